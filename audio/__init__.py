@@ -1,0 +1,1 @@
+"""Decoding, voice activity, prosody, the recognisers and their models."""

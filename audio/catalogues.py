@@ -1,0 +1,159 @@
+"""What can be downloaded: the Vosk catalogue and the faster-whisper models."""
+
+import json
+import os
+import re
+import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from http.client import HTTPException, HTTPResponse
+from typing import Any
+from urllib import request
+from urllib.error import HTTPError, URLError
+from urllib.parse import quote, urlsplit
+
+import truststore
+
+from audio.errors import AudioError
+from audio.speech_models import ANY_LANGUAGE, vosk_language
+
+_TIMEOUT_S, _MAX_LISTING_BYTES = 20, 5_000_000
+_SAFE_NAME = re.compile(r"\w[\w.+-]*")
+_WHISPER_FILE = re.compile(
+    r"(config|preprocessor_config|tokenizer)\.json|model\.bin|vocabulary\.\w+"
+)
+_WHISPER_MEGABYTES = {
+    "tiny": 78, "base": 148, "base.en": 148, "small": 486, "small.en": 486,
+    "medium": 1530, "medium.en": 1530, "large-v3": 3090,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class RemoteFile:
+    name: str
+    url: str
+    size: int
+    algorithm: str  # md5, sha256, or git for git's own SHA-1 of a blob
+    digest: str
+
+
+@dataclass(frozen=True)
+class Offer:
+    name: str
+    kind: str
+    language: str
+    size: int  # for Whisper an estimate, until `with_files`
+    page: str  # where a person can fetch it by hand
+    files: tuple[RemoteFile, ...] = ()
+
+
+def _vosk_catalogue() -> str:
+    default = "https://alphacephei.com/vosk/models/model-list.json"
+    return os.environ.get("PAUSEMARK_VOSK_CATALOGUE", default)
+
+
+def _hub() -> str:
+    return os.environ.get("HF_ENDPOINT", "https://huggingface.co").rstrip("/")
+
+
+@contextmanager
+def fetch(url: str, page: str, start: int = 0) -> Iterator[HTTPResponse]:
+    """Open a web address through the system's proxy, trusting the system's certificates."""
+    if urlsplit(url).scheme not in ("http", "https"):
+        raise AudioError(f"{url}: not a web address")
+    secure = request.HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+    headers = {"User-Agent": "pausemark"} | ({"Range": f"bytes={start}-"} if start else {})
+    try:
+        with request.build_opener(secure).open(
+            request.Request(url, headers=headers), timeout=_TIMEOUT_S
+        ) as reply:
+            yield reply
+    except (URLError, HTTPException, ConnectionError, TimeoutError, ssl.SSLError) as error:
+        cause = (
+            f"answered with error {error.code}"
+            if isinstance(error, HTTPError)
+            else "cannot be reached"
+        )
+        raise AudioError(
+            f"{urlsplit(url).netloc} {cause}. Try again later, or fetch the model on "
+            "another computer from "
+            f"{page} and drop its zip or folder on the window (or run: pausemark models add PATH)"
+        ) from error
+
+
+def whisper_offers() -> list[Offer]:
+    return [
+        Offer(
+            f"faster-whisper-{size}",
+            "Whisper",
+            "en" if size.endswith(".en") else ANY_LANGUAGE,
+            megabytes * 10**6,
+            f"{_hub()}/Systran/faster-whisper-{size}",
+        )
+        for size, megabytes in _WHISPER_MEGABYTES.items()
+    ]
+
+
+@contextmanager
+def _listing(url: str, page: str) -> Iterator[Any]:
+    with fetch(url, page) as reply:
+        data = reply.read(_MAX_LISTING_BYTES)
+    try:
+        yield json.loads(data)
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise AudioError(
+            f"{url}: the answer is not a list of models; a sign-in page may be in the way"
+        ) from error
+
+
+def vosk_offers() -> list[Offer]:
+    with _listing(_vosk_catalogue(), _vosk_catalogue().rpartition("/")[0]) as rows:
+        return [
+            Offer(
+                row["name"],
+                "Vosk",
+                vosk_language(row["lang"]),
+                int(row["size"]),
+                row["url"],
+                (
+                    RemoteFile(
+                        f"{row['name']}.zip", row["url"], int(row["size"]), "md5", row["md5"]
+                    ),
+                ),
+            )
+            for row in rows
+            # The catalogue also lists voices and speaker models, and `obsolete` is a string.
+            if str(row["obsolete"]).lower() != "true"
+            and row["type"] not in ("spk", "tts")
+            and _SAFE_NAME.fullmatch(row["name"])
+        ]
+
+
+def with_files(offer: Offer) -> Offer:
+    """Ask the hub for a Whisper model's files, sizes and checksums at its current revision."""
+    if offer.files:
+        return offer
+    with _listing(f"{_hub()}/api/models/Systran/{offer.name}?blobs=true", offer.page) as info:
+        files = tuple(
+            RemoteFile(
+                entry["rfilename"],
+                f"{offer.page}/resolve/{quote(info['sha'])}/{entry['rfilename']}",
+                int(entry["size"]),
+                *(
+                    ("sha256", entry["lfs"]["sha256"])
+                    if entry.get("lfs")
+                    else ("git", entry["blobId"])
+                ),
+            )
+            for entry in info["siblings"]
+            if _WHISPER_FILE.fullmatch(entry["rfilename"])
+        )
+    return replace(offer, files=files, size=sum(file.size for file in files))
+
+
+def find_offer(name: str) -> Offer:
+    whisper = [o for o in whisper_offers() if o.name in (name, f"faster-whisper-{name}")]
+    for offer in whisper or [offer for offer in vosk_offers() if offer.name == name]:
+        return with_files(offer)
+    raise AudioError(f"{name}: no such model is on offer; see: pausemark models list --online")

@@ -1,0 +1,35 @@
+"""Mixing channels by where the speech is. A plain average can cancel it or drown it."""
+
+import numpy as np
+
+from audio.signal import FRAME, Samples, levels_db
+from audio.voice import has_speech
+
+_SAME_SOUND = 0.9  # correlation
+_STEADY_DB, _NOISY_DB, _FAR_WORSE_DB = 5.0, 20.0, 12.0
+
+
+def mix_down(block: Samples) -> Samples:
+    """Turn a block of (samples, channels) into one channel."""
+    if block.shape[1] == 1 or len(block) < FRAME:
+        return block[:, 0]
+    channels = np.ascontiguousarray(block.T)
+    covariance = np.cov(channels[:, ::3])
+    spread = np.sqrt(np.diag(covariance)) + 1e-12
+    correlation = covariance / np.outer(spread, spread)
+    chosen = [index for index in range(len(channels)) if spread[index] > 1e-6] or [0]
+    if len(chosen) > 1 and np.abs(correlation[np.ix_(chosen, chosen)]).min() < _SAME_SOUND:
+        chosen = _with_speech(channels, chosen)
+    lead = max(chosen, key=lambda index: spread[index])
+    signs = np.where(correlation[lead, chosen] < -0.1, -1, 1).astype(np.float32)
+    return np.asarray((signs[:, None] * channels[chosen]).mean(axis=0), dtype=np.float32)
+
+
+def _with_speech(channels: Samples, sounding: list[int]) -> list[int]:
+    contrast = {i: float(np.ptp(np.percentile(levels_db(channels[i]), [5, 98]))) for i in sounding}
+    speaking = [i for i in sounding if contrast[i] > _STEADY_DB and has_speech(channels[i])]
+    if not speaking:
+        # A word or two at the block's edge is too little to be recognised as speech.
+        return [max(sounding, key=contrast.__getitem__)]
+    best = max(contrast[i] for i in speaking)
+    return [i for i in speaking if contrast[i] > min(_NOISY_DB, best - _FAR_WORSE_DB)]

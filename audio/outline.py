@@ -1,0 +1,16 @@
+"""A recording's loudness over time, small enough to keep and draw."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from audio.decoding import Recording
+from audio.signal import Samples, in_frames
+
+
+def peaks(path: Path, track: int | None) -> Iterator[Samples]:
+    """The highest sample of each frame, block by block."""
+    with Recording(path, track) as recording:
+        for block in recording.blocks():
+            yield np.abs(in_frames(block)).max(axis=1)

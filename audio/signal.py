@@ -1,0 +1,39 @@
+"""The one form that sound takes after decoding, and its loudness over time."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Samples = NDArray[np.float32]
+
+RATE = 16_000
+FRAME = 320
+FRAMES_PER_S = RATE // FRAME
+_SPEECH_BAND = slice(200 * FRAME // RATE, 4000 * FRAME // RATE)
+_TAPER = np.hanning(FRAME).astype(np.float32)
+
+
+def in_frames(samples: Samples) -> Samples:
+    return samples[: len(samples) // FRAME * FRAME].reshape(-1, FRAME)
+
+
+def levels_db(samples: Samples) -> Samples:
+    """Each frame's level in the speech band, which leaves out hum and rumble."""
+    spectrum = np.fft.rfft(in_frames(samples) * _TAPER)[:, _SPEECH_BAND]
+    power = (spectrum.real**2 + spectrum.imag**2).sum(axis=1) / (FRAME * FRAME * 3 / 16)
+    return np.asarray(10 * np.log10(power + 1e-12), dtype=np.float32)
+
+
+def audible(samples: Samples) -> Samples:
+    """Raise a quiet stretch to an ordinary level."""
+    peak = float(np.percentile(np.abs(samples[::7]), 99.9)) if len(samples) else 0.0
+    return samples * np.float32(0.2 / peak) if 1e-5 < peak < 0.2 else samples
+
+
+def as_int16(samples: Samples) -> bytes:
+    return (np.clip(samples, -1, 1) * 32767).astype("<i2").tobytes()
+
+
+def runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """The start and end of each run of true values."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

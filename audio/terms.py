@@ -1,0 +1,64 @@
+"""Guiding Whisper with a glossary, without letting the glossary disturb the rest.
+
+A prompt changes the whole decoding, often for the worse. So a chunk is first decoded without one.
+Only if something in it sounds like a term is it decoded again, and only the terms are taken over.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+
+from rapidfuzz import fuzz, process
+
+from audio.recogniser import HeardWord
+
+_MIN_LIKENESS, _MAX_TERMS, _MAX_WORDS, _SURE = 65, 12, 3, 0.9
+
+
+def squashed(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.lower())
+
+
+def _spoken(words: Sequence[HeardWord]) -> str:
+    return squashed("".join(word.text for word in words))
+
+
+def terms_near(words: Sequence[HeardWord], terms: Sequence[str]) -> list[str]:
+    """The terms that some unsure run of words resembles without being them."""
+    runs = [words[i : i + n] for i in range(len(words)) for n in range(1, _MAX_WORDS + 1)]
+    unsure = [_spoken(run) for run in runs if min(word.confidence for word in run) < _SURE]
+    found = []
+    for term in terms:
+        key = squashed(term)
+        others = [heard for heard in unsure if key not in heard]
+        if best := process.extractOne(key, others, scorer=fuzz.ratio, score_cutoff=_MIN_LIKENESS):
+            found.append((-best[1], term))
+    return [term for _, term in sorted(found)[:_MAX_TERMS]]
+
+
+def with_terms_from(
+    first: list[HeardWord], guided: Sequence[HeardWord], terms: Sequence[str]
+) -> list[HeardWord]:
+    keys = {squashed(term) for term in terms}
+    parts = keys | {squashed(part) for term in terms for part in term.split()}
+    texts = [[squashed(word.text) for word in words] for words in (first, guided)]
+    merged: list[HeardWord] = []
+    for kind, a, b, c, d in SequenceMatcher(None, texts[0], texts[1], autojunk=False).get_opcodes():
+        old, new = first[a:b], guided[c:d]
+        around = "".join(texts[1][max(c - 2, 0) : d + 2])
+        if (
+            kind == "replace"
+            and max(len(old), len(new)) <= _MAX_WORDS
+            and any(text in parts for text in texts[1][c:d])
+            and any(key in around for key in keys)
+            and _spoken(old) not in parts
+            and fuzz.ratio(_spoken(old), _spoken(new)) >= _MIN_LIKENESS - 15
+        ):
+            mark = old[-1].text[len(old[-1].text.rstrip(".,?!")) :]
+            last = replace(
+                new[-1], text=new[-1].text.rstrip(".,?!") + mark, end_odds=old[-1].end_odds
+            )
+            old = [*new[:-1], last]
+        merged += old
+    return merged

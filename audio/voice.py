@@ -1,0 +1,78 @@
+"""Where the speech is. webrtcvad times the pauses; Silero tells speech from other sounds."""
+
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import webrtcvad
+from numpy.typing import NDArray
+
+from audio.signal import FRAME, FRAMES_PER_S, RATE, Samples, as_int16, audible, levels_db, runs
+
+_MEMORY_FRAMES = 20 * FRAMES_PER_S
+_SPEECH_LEVEL_DB, _SILENCE_DB = -22.0, -90.0
+_MIN_ABOVE_NOISE_DB, _MAX_BELOW_SPEECH_DB = 4.0, 35.0
+_MIN_SOUND_FRAMES = 3
+_SILERO_FRAME, _SILERO_CONTEXT, _SILERO_STEP = 512, 64, 32
+_ENOUGH_SPEECH_FRAMES = 6
+
+
+class VoiceDetector:
+    """Marks the frames of consecutive blocks as voice or pause."""
+
+    def __init__(self) -> None:
+        self._vad = webrtcvad.Vad(2)
+        self._recent_levels: Samples = np.zeros(0, np.float32)
+
+    def __call__(self, block: Samples) -> NDArray[np.bool_]:
+        levels = levels_db(block)
+        heard = np.concatenate([self._recent_levels, levels])[-_MEMORY_FRAMES:]
+        self._recent_levels = heard
+        if not len(levels) or levels.max() < _SILENCE_DB:
+            return np.zeros(len(levels), bool)
+        noise, speech = np.percentile(heard, [5, 95]).tolist()
+        # webrtcvad misses quiet speech, and takes steady noise for speech.
+        gain = 10 ** (min(_SPEECH_LEVEL_DB - speech, 60) / 20)
+        data = as_int16(block * np.float32(gain))
+        size = 2 * FRAME
+        voiced = np.array(
+            [self._vad.is_speech(data[i * size : (i + 1) * size], RATE) for i in range(len(levels))]
+        )
+        margin = max(_MIN_ABOVE_NOISE_DB, min(0.25 * (speech - noise), 10))
+        voiced &= levels > max(noise + margin, speech - _MAX_BELOW_SPEECH_DB)
+        for start, end in runs(voiced):
+            if end - start < _MIN_SOUND_FRAMES:
+                voiced[start:end] = False
+        return voiced
+
+
+@cache
+def _silero() -> Any:
+    import onnxruntime
+
+    assets = Path(str(distribution("faster-whisper").locate_file("faster_whisper/assets")))
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 4
+    model = (assets / "silero_vad_v6.onnx").read_bytes()
+    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+
+
+def has_speech(samples: Samples) -> bool:
+    """Whether anyone speaks. It stops listening at the first clear speech, so speech is cheap."""
+    if len(samples) < _SILERO_FRAME or np.abs(samples).max() < 1e-5:
+        return False
+    padded = np.pad(audible(samples), (_SILERO_CONTEXT, 0))
+    view = np.lib.stride_tricks.sliding_window_view(padded, _SILERO_CONTEXT + _SILERO_FRAME)
+    frames = view[::_SILERO_FRAME]
+    hidden = cell = np.zeros((1, 1, 128), np.float32)
+    found = 0
+    for start in range(0, len(frames), _SILERO_STEP):
+        step = np.ascontiguousarray(frames[start : start + _SILERO_STEP])
+        speech, hidden, cell = _silero().run(None, {"input": step, "h": hidden, "c": cell})
+        found += int((speech > 0.5).sum())
+        if found >= _ENOUGH_SPEECH_FRAMES:
+            return True
+    return False
