@@ -1,0 +1,1 @@
+"""The scorers, language packs and their training. They see tokens and arrays only."""

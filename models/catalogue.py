@@ -1,0 +1,31 @@
+"""The scorers' names and needs. It imports nothing heavy, so `--help` can list them."""
+
+from typing import NamedTuple
+
+
+class Scorer(NamedTuple):
+    title: str
+    parts: tuple[str, ...] = ()  # of a language pack
+    at_pauses: bool = False  # by default only pauses are candidates
+    hears_pauses: bool = False
+    searches: bool = False  # a bias changes its search, not only its threshold
+
+
+SCORERS = {
+    "auto": Scorer("Automatic (best)", hears_pauses=True),
+    "pauses": Scorer("Pauses only", at_pauses=True, hears_pauses=True),
+    "ngram": Scorer("N-gram, voting", ("ngram",), at_pauses=True, searches=True),
+    "ngram-viterbi": Scorer("N-gram, Viterbi", ("ngram",), searches=True),
+    "ngram-posterior": Scorer("N-gram, forward-backward", ("ngram",), searches=True),
+    "ngram-tags": Scorer("N-gram on parts of speech", ("tag-ngrams",), searches=True),
+    "ngram-cues": Scorer("N-gram on tags and cue words", ("tag-ngrams",), searches=True),
+    "reverse": Scorer("Reverse n-gram", ("reverse",)),
+    "bidirectional": Scorer("Bidirectional n-gram", ("ngram", "reverse")),
+    "mebn": Scorer("Maxent-weighted bidirectional", ("ngram", "reverse", "mebn")),
+    "slm": Scorer("Structured language model", ("slm",), at_pauses=True, searches=True),
+    "hmm": Scorer("HMM with prosody", ("ngram", "classes"), hears_pauses=True, searches=True),
+    "maxent": Scorer("Maximum entropy with prosody", ("maxent",), hears_pauses=True),
+    "hmm-maxent": Scorer("HMM and maximum entropy", ("classes", "maxent"), hears_pauses=True),
+    "rules": Scorer("Rules (Chinese)", ("grammar",)),
+    "neural": Scorer("Neural network", ("neural",), hears_pauses=True),
+}

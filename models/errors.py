@@ -1,0 +1,2 @@
+class PackError(Exception):
+    """A language pack or training file that cannot be used. The text is for the user."""

@@ -1,0 +1,1 @@
+"""A small bidirectional transformer that predicts marks and casing."""

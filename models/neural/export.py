@@ -1,0 +1,82 @@
+"""From a trained network to the pack's int8 ONNX file and its word lists. Needs torch."""
+
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import torch
+from onnxruntime.quantization import QuantType, quantize_dynamic
+from torch import Tensor, nn
+
+from models.arrays import Array, from_strings
+from models.neural.batches import ANY_STYLE, Source
+from models.neural.encoding import WINDOW
+from models.neural.fitting import fit, pretrained_tokenizer
+from models.neural.network import Network
+from models.text import ends_sentence
+from models.training.material import Material
+
+_CHECKPOINT = "neural.checkpoint"
+
+
+class _InOneStyle(nn.Module):
+    def __init__(self, network: Network, styles: Sequence[int]) -> None:
+        super().__init__()
+        self.network = network
+        with torch.no_grad():
+            network.styles.weight[ANY_STYLE] = network.styles.weight[list(styles)].mean(0)
+
+    def forward(self, pieces: Tensor, pauses: Tensor) -> Tensor:
+        return self.network(pieces, pauses, torch.tensor([ANY_STYLE]))
+
+
+def export(network: Network, styles: Sequence[int], path: Path) -> None:
+    names, example = ["pieces", "pauses"], torch.zeros((2, WINDOW), dtype=torch.int64)
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        exact, small = Path(folder, "exact.onnx"), Path(folder, "small.onnx")
+        torch.onnx.export(
+            _InOneStyle(network, styles).eval(),
+            (example, example.clone()),
+            exact,
+            input_names=names,
+            dynamic_axes={name: {0: "windows", 1: "places"} for name in names},
+            dynamo=False,
+        )
+        # Seven-bit weights cannot overflow on processors without VNNI.
+        quantize_dynamic(
+            exact, small, weight_type=QuantType.QInt8, per_channel=True, reduce_range=True
+        )
+        small.replace(path)
+
+
+def _mixed_case_forms(sources: Iterable[Source]) -> list[str]:
+    """Spellings such as "GitHub" and "APIs", which no casing class gives."""
+    forms: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for source in sources:
+        for before, token, cased in zip(
+            source.marks, source.tokens[1:], source.cased[1:], strict=False
+        ):
+            if source.has_case and not ends_sentence(before):
+                forms[token][cased] += 1
+    usual = (counts.most_common(1)[0] for counts in forms.values())
+    plain = (str.lower, str.upper, str.capitalize)
+    return sorted(form for form, n in usual if n > 1 and all(form != case(form) for case in plain))
+
+
+def train_neural(material: Material, folder: Path) -> dict[str, Array]:
+    recipe = material.recipe
+    corpora = [corpus for corpus in recipe.corpora if corpus.neural_weight]
+    sources = [
+        Source([d for d in material.by_corpus[corpus] if not d.held_out], corpus.neural_weight)
+        for corpus in corpora
+    ]
+    network = fit(sources, recipe.neural_steps, folder / _CHECKPOINT, material.report)
+    names = [corpus.path.name.split(".")[0] for corpus in corpora]
+    styles = [names.index(name) + 1 for name in recipe.neural_styles] or [ANY_STYLE]
+    export(network, styles, folder / "neural.onnx")
+    (folder / _CHECKPOINT).unlink()
+    return {
+        "tokenizer": from_strings([pretrained_tokenizer().to_str()]),
+        "mixed_case": from_strings(_mixed_case_forms(sources)),
+    }

@@ -1,0 +1,75 @@
+"""MiniLM-L6 with two more inputs (pause, transcriber's style) and two heads. Needs torch."""
+
+from pathlib import Path
+
+import torch
+from safetensors.torch import load_file
+from torch import Tensor, nn
+from torch.nn import functional
+
+from models.neural.encoding import PAUSE_CLASSES, WINDOW
+from models.text import MARKS
+
+_WIDTH, _HEADS, _LAYERS, _PIECES, _CASINGS = 384, 12, 6, 30522, 3
+_PRETRAINED_NAMES = {
+    "attended": "attention.output.dense",
+    "attention_norm": "attention.output.LayerNorm",
+    "widen": "intermediate.dense",
+    "narrow": "output.dense",
+    "output_norm": "output.LayerNorm",
+}
+
+
+class Layer(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        self.project = nn.Linear(_WIDTH, 3 * _WIDTH)
+        self.attended = nn.Linear(_WIDTH, _WIDTH)
+        self.attention_norm = nn.LayerNorm(_WIDTH, eps=1e-12)
+        self.widen = nn.Linear(_WIDTH, 4 * _WIDTH)
+        self.narrow = nn.Linear(4 * _WIDTH, _WIDTH)
+        self.output_norm = nn.LayerNorm(_WIDTH, eps=1e-12)
+
+    def forward(self, x: Tensor) -> Tensor:
+        heads = self.project(x).view(x.shape[0], x.shape[1], 3, _HEADS, _WIDTH // _HEADS)
+        query, key, value = heads.permute(2, 0, 3, 1, 4).unbind()
+        # On a CPU this trains twice as fast as torch's fused attention.
+        mixed = (query * (_WIDTH // _HEADS) ** -0.5 @ key.transpose(2, 3)).softmax(3) @ value
+        x = self.attention_norm(x + self.attended(mixed.transpose(1, 2).flatten(2)))
+        return self.output_norm(x + self.narrow(functional.gelu(self.widen(x))))
+
+
+class Network(nn.Module):
+    def __init__(self, styles: int) -> None:
+        super().__init__()
+        self.pieces = nn.Embedding(_PIECES, _WIDTH)
+        self.positions = nn.Parameter(torch.zeros(WINDOW, _WIDTH))
+        self.pauses = nn.Embedding.from_pretrained(torch.zeros(PAUSE_CLASSES, _WIDTH), freeze=False)
+        self.styles = nn.Embedding.from_pretrained(torch.zeros(styles, _WIDTH), freeze=False)
+        self.norm = nn.LayerNorm(_WIDTH, eps=1e-12)
+        self.layers = nn.Sequential(*(Layer() for _ in range(_LAYERS)))
+        self.head = nn.Linear(_WIDTH, len(MARKS) + _CASINGS)
+
+    def forward(self, pieces: Tensor, pauses: Tensor, style: Tensor) -> Tensor:
+        x = self.pieces(pieces) + self.positions[: pieces.shape[1]]
+        x = x + self.pauses(pauses) + self.styles(style)[:, None]
+        return self.head(self.layers(self.norm(x)))
+
+    def load_pretrained(self, folder: Path) -> None:
+        source = load_file(folder / "model.safetensors")
+        state = {
+            "pieces.weight": source["embeddings.word_embeddings.weight"],
+            "positions": source["embeddings.position_embeddings.weight"][1 : WINDOW + 1]
+            + source["embeddings.token_type_embeddings.weight"][0],
+        }
+        for part in ("weight", "bias"):
+            state[f"norm.{part}"] = source[f"embeddings.LayerNorm.{part}"]
+            for index in range(_LAYERS):
+                theirs, ours = f"encoder.layer.{index}", f"layers.{index}"
+                roles = ("query", "key", "value")
+                state[f"{ours}.project.{part}"] = torch.cat(
+                    [source[f"{theirs}.attention.self.{role}.{part}"] for role in roles]
+                )
+                for name, pretrained in _PRETRAINED_NAMES.items():
+                    state[f"{ours}.{name}.{part}"] = source[f"{theirs}.{pretrained}.{part}"]
+        self.load_state_dict(state, strict=False)

@@ -1,0 +1,1 @@
+"""The Chinese rules of Zong and Ren."""

@@ -1,0 +1,1 @@
+"""The structured language model of Mori, Itoh and Nishimura."""

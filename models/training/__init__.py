@@ -1,0 +1,1 @@
+"""Building language packs from text, treebanks and timed words."""

@@ -1,0 +1,144 @@
+"""How each part of a pack is made. A part may use those before it in PARTS."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from models.arrays import Array, from_strings, nested, shifted
+from models.bidirectional import matching_strings
+from models.classes import FIRST_FREE_ID, tag_symbols
+from models.pack import Pack
+from models.prosody import TIMING_FEATURES, prosodic_features
+from models.scorers import maxent_keys
+from models.training.classifiers import fit_forest, fit_maxent, fit_scaling
+from models.training.clustering import class_model
+from models.training.grammar import train_grammar
+from models.training.kneser_ney import estimate, for_storing
+from models.training.material import Material, gaps_of, sample, sentence_ends, with_boundaries
+from models.training.recipe import Recipe
+from models.training.structure import gather_trees, train_structure
+from models.training.tagging import train_tagger
+from models.vocabulary import BOUNDARY
+
+Arrays = Mapping[str, Array]
+_CUE_WORDS, _TAGGED_TOKENS, _MEBN_TOKENS, _MAXENT_TEXT_TOKENS = 150, 3_000_000, 8_000_000, 1_500_000
+
+
+def _vocabulary(material: Material, _: Pack) -> Arrays:
+    vocabulary = material.vocabulary
+    leaning = np.zeros(len(vocabulary))  # towards a capital inside a sentence
+    for document in material.training:
+        capitals = np.fromiter((word[0].isupper() for word in document.cased), bool)
+        inside = ~shifted(sentence_ends(document), -1, True) & capitals.any()
+        np.add.at(leaning, vocabulary.ids(document.tokens)[inside], 2 * capitals[inside] - 1)
+    return {"tokens": from_strings(vocabulary.tokens), "lower_case": (leaning < 0).astype(np.uint8)}
+
+
+def _ngram(material: Material, _: Pack) -> Arrays:
+    stream = material.stream(material.training)
+    return for_storing(estimate(stream, len(material.vocabulary), material.min_count))
+
+
+def _reverse(material: Material, _: Pack) -> Arrays:
+    stream = shifted(material.stream(material.training, turns=False)[::-1], 1, BOUNDARY)
+    return for_storing(estimate(stream, len(material.vocabulary), material.min_count))
+
+
+def _mebn(material: Material, _: Pack) -> Arrays:
+    documents = sample(material.training, _MEBN_TOKENS)
+    ids = material.vocabulary.ids(token for document in documents for token in document.tokens)
+    ends = np.concatenate([sentence_ends(document) for document in documents])
+    return fit_scaling(matching_strings(ids, ends, ends), ends, 3 * material.min_count).arrays
+
+
+def _classes(material: Material, _: Pack) -> Arrays:
+    stream = material.stream(material.training, turns=False)
+    return class_model(stream, len(material.vocabulary), material.min_count)
+
+
+def _tagger(material: Material, _: Pack) -> Arrays:
+    return train_tagger(material.treebank, material.recipe.own_tags)
+
+
+def _tag_ngrams(material: Material, pack: Pack) -> Arrays:
+    documents = sample(material.training, _TAGGED_TOKENS)
+    stream, size = material.stream(documents, turns=False), len(material.vocabulary)
+    # Cue words are those most often found beside a boundary.
+    beside = (shifted(stream, -1) == BOUNDARY) | (shifted(stream, 1) == BOUNDARY)
+    counts = np.bincount(stream[beside], minlength=size)[FIRST_FREE_ID:]
+    cues = np.argsort(-counts, kind="stable")[:_CUE_WORDS] + FIRST_FREE_ID
+    first_cue = FIRST_FREE_ID + len(pack.tagger.tag_names)
+    cue_numbers = np.zeros(size, np.uint16)
+    cue_numbers[cues] = first_cue + np.arange(len(cues))
+    streams: dict[str, list[Array]] = {"tags": [], "cues": []}
+    for document in documents:
+        tagged = pack.tagger.tag(document.tokens)
+        ids, tags = material.vocabulary.ids(document.tokens), tagged.per_token(tagged.tags)
+        for name, numbers in (("tags", None), ("cues", cue_numbers)):
+            streams[name].append(with_boundaries(tag_symbols(ids, tags, numbers), document))
+    arrays: dict[str, Array] = {"cue_numbers": cue_numbers}
+    for name, pieces in streams.items():
+        model = estimate(np.concatenate(pieces), first_cue + len(cues), material.min_count)
+        arrays |= nested(name, for_storing(model))
+    return arrays
+
+
+def _slm(material: Material, pack: Pack) -> Arrays:
+    documents = sample(material.training, material.recipe.parsed_tokens)
+    head_final = material.recipe.head_final
+    return train_structure(gather_trees(pack.tagger, material.treebank, documents, head_final))
+
+
+def _prosody(material: Material, _: Pack) -> Arrays:
+    every = [gaps_of(document) for document in material.timed]
+    rows = np.concatenate([prosodic_features(gaps)[:, :TIMING_FEATURES] for gaps in every])
+    ends = np.concatenate([sentence_ends(document) for document in material.timed])
+    known = np.concatenate([np.isfinite(gaps.pauses) for gaps in every])
+    return fit_forest(rows[known], ends[known]).arrays
+
+
+def _maxent(material: Material, pack: Pack) -> Arrays:
+    text = [document for document in material.training if not document.starts]
+    documents = material.timed + sample(text, _MAXENT_TEXT_TOKENS)
+    keys, ends = [], []
+    # The auxiliary model must not have seen what it scores, or it would be trusted too much.
+    for fold in (documents[start::3] for start in range(min(3, len(documents)))):
+        inside = set(map(id, fold))
+        others = [d for d in material.training if id(d) not in inside] or fold
+        auxiliary = estimate(material.stream(others), len(material.vocabulary), material.min_count)
+        keys += [maxent_keys(pack, gaps_of(document), auxiliary) for document in fold]
+        ends += [sentence_ends(document) for document in fold]
+    return fit_maxent(np.concatenate(keys), np.concatenate(ends)).arrays
+
+
+def _grammar(material: Material, pack: Pack) -> Arrays:
+    return train_grammar(material.treebank, material.recipe.rules, pack.folder)
+
+
+def _neural(material: Material, pack: Pack) -> Arrays:
+    from models.neural.export import train_neural
+
+    return train_neural(material, pack.folder)
+
+
+PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
+    "vocabulary": _vocabulary,
+    "ngram": _ngram,
+    "reverse": _reverse,
+    "mebn": _mebn,
+    "classes": _classes,
+    "tagger": _tagger,
+    "tag-ngrams": _tag_ngrams,
+    "slm": _slm,
+    "prosody": _prosody,
+    "maxent": _maxent,
+    "grammar": _grammar,
+    "neural": _neural,
+}
+
+
+def possible_parts(recipe: Recipe, has_timings: bool) -> list[str]:
+    needs = dict.fromkeys(("tagger", "tag-ngrams", "slm"), bool(recipe.treebanks))
+    needs |= {"prosody": has_timings, "neural": recipe.neural_steps > 0}
+    needs["grammar"] = bool(recipe.treebanks and recipe.rules)
+    return [part for part in PARTS if needs.get(part, True)]

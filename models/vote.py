@@ -1,0 +1,125 @@
+"""The `auto` scorer: a logistic vote, with weights for each kind of evidence.
+
+A feature is named `voter.detail`, and is centred so that 0 says nothing either way.
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+import resources
+from models.arrays import Flags, Floats, Ints
+from models.gaps import Gaps
+from models.pack import Pack
+from models.scorers import score
+
+WEIGHTS_FILE = resources.FOLDER / "vote.json"
+Features = dict[str, Floats]
+Weights = Mapping[str, Mapping[str, float]]
+_USUAL_THRESHOLD_S = 0.3
+_MAX_UNMARKED, _MAX_UNENDED = 45, 90  # tokens
+
+
+@dataclass(frozen=True)
+class SourceMarks:
+    """The marks that came with the words, one entry for each token."""
+
+    ends: Flags
+    commas: Flags
+    odds: Floats  # the recogniser's own log-odds of an end; NaN if it gave none
+    seams: Flags  # the recogniser's chunk ended here
+
+    @property
+    def trusted(self) -> Flags:
+        """False where the source has no marks, or has stopped giving them."""
+        real_ends = self.ends & ~self.seams
+        marked = real_ends | self.commas
+        if not (marked[:-1].any() or self.ends[-1]):
+            return np.zeros(len(marked), bool)
+        punctuated = (_run_lengths(marked) <= _MAX_UNMARKED) & (
+            _run_lengths(self.ends) <= _MAX_UNENDED
+        )
+        return np.asarray(punctuated | real_ends)
+
+
+def _run_lengths(flags: Flags) -> Ints:
+    """For each gap, the length of the unflagged stretch that it lies in."""
+    stretch = flags.cumsum()
+    return np.where(flags, 0, np.bincount(stretch)[stretch])
+
+
+def wording_voter(pack: Pack | None) -> str:
+    """The best judge of wording that the pack has."""
+    return next((name for name in ("neural", "ngram") if pack and pack.has(name)), "none")
+
+
+def kinds(wording: str, gaps: Gaps, marks: SourceMarks) -> dict[str, Flags]:
+    """Which gaps have which kind of evidence."""
+    trusted, soft = marks.trusted, bool(np.isfinite(marks.odds).any())
+    timed = np.isfinite(gaps.pauses)
+    sources = {"bare": ~trusted, "odds" if soft else "marks": trusted}
+    sounds = {"text": ~timed, "timed": timed}
+    return {
+        f"{wording}/{source}/{sound}": here & there
+        for source, here in sources.items()
+        for sound, there in sounds.items()
+        if (here & there).any()
+    }
+
+
+def against_threshold(gaps: Gaps, threshold_s: float) -> Gaps:
+    """The voters learnt with the usual threshold; a higher one makes every pause count as shorter."""
+    return replace(gaps, pauses=gaps.pauses * (_USUAL_THRESHOLD_S + 0.1) / (threshold_s + 0.1))
+
+
+def observe(wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> Features:
+    pauses = np.nan_to_num(gaps.pauses).clip(0, 3) + 0.1
+    sign = np.where(marks.ends, 1.0, -1.0)
+    odds = np.where(np.isnan(marks.odds), 3 * sign, marks.odds.clip(-8, 8))
+    features = {
+        "pause.length": np.log(pauses / (_USUAL_THRESHOLD_S + 0.1)),
+        "source.end": sign * ~marks.seams,
+        "source.odds": odds * ~marks.seams / 2,
+        # Whisper tends to put a period wherever its chunk ends, so that mark has its own weight.
+        "source.end_at_seam": sign * marks.seams,
+    }
+    if pack and wording != "none":
+        phrasing = "mebn" if pack.has("mebn") else "ngram-posterior"
+        by_counts = score(phrasing, pack, Gaps.of_text(gaps.tokens))
+        features["phrases.odds"] = by_counts.clip(-15, 15) / 4
+    if pack and wording == "neural":
+        by_network = pack.neural.predict(gaps.tokens, gaps.pauses).end_odds
+        features["wording.odds"] = by_network.clip(-10, 10) / 2
+    return features
+
+
+def tally(
+    features: Features, kinds: Mapping[str, Flags], weights: Weights
+) -> tuple[Floats, dict[str, Floats]]:
+    """The log-odds, and each voter's part in them (NaN where it has no vote)."""
+    size = len(next(iter(features.values())))
+    total, parts = np.zeros(size), dict[str, Floats]()
+    for kind, here in kinds.items():
+        for name, weight in weights[kind].items():
+            push = weight if name == "prior" else weight * features[name][here]
+            total[here] += push
+            if name != "prior":
+                part = parts.setdefault(name.partition(".")[0], np.full(size, np.nan))
+                part[here] = np.nan_to_num(part[here]) + push
+    return total, parts
+
+
+@cache
+def shipped() -> tuple[Weights, float]:
+    """The weights, and the probability above which a sentence ends."""
+    stored = json.loads(WEIGHTS_FILE.read_text("utf-8"))
+    return stored["weights"], stored["threshold"]
+
+
+def vote(pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> tuple[Floats, dict[str, Floats]]:
+    wording = wording_voter(pack)
+    features = observe(wording, pack, gaps, marks)
+    return tally(features, kinds(wording, gaps, marks), shipped()[0])
