@@ -1,0 +1,67 @@
+"""How each word is written inside a sentence. The capital that opens one is added when shown."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from core.transcript import Word
+from models.text import ends_sentence
+
+_ENGLISH_I = re.compile(r"\W*i(['’](m|ve|ll|d))?\W*", re.IGNORECASE)
+
+
+def capitalised(text: str) -> str:
+    """With a capital on the first letter, unless the word has its own, as "iPhone" does."""
+    if not text.islower():
+        return text
+    first = next(
+        index for index, character in enumerate(text) if character.isalnum() or character.islower()
+    )
+    return text[:first] + text[first].title() + text[first + 1 :]
+
+
+def _in_predicted_case(text: str, cased_tokens: Sequence[str]) -> str:
+    done = 0
+    for token in cased_tokens:
+        bare = token.partition("'")[0]
+        if (at := text.find(bare.lower(), done)) >= 0 and len(bare) == len(bare.lower()):
+            done = at + len(bare)
+            text = text[:at] + bare + text[done:]
+    # "u.s." is one token, "US", which the search above does not find.
+    return text.upper() if not done and cased_tokens and cased_tokens[0].isupper() else text
+
+
+def inner_forms(
+    words: Sequence[Word],
+    language: str,
+    predicted: Sequence[Sequence[str]] | None,
+    unpunctuated: Sequence[bool],
+    usually_lower: Collection[str],
+) -> list[str]:
+    """`predicted` holds each word's tokens as the network would case them."""
+    shouted = 10 * sum(w.text.isupper() for w in words) > 9 * sum(
+        w.text != w.text.swapcase() for w in words
+    )
+    caseless = shouted or not any(
+        word.text != word.text.lower() for word in words if not word.spelled
+    )
+    opens = [True, *(ends_sentence(word.source_mark) or word.seam for word in words)]
+    inside = Counter(word.text for word, first in zip(words, opens, strict=False) if not first)
+    forms = []
+    for index, word in enumerate(words):
+        text = word.text.lower() if shouted and not word.spelled else word.text
+        lower = text.lower()
+        guess = _in_predicted_case(lower, predicted[index]) if predicted else lower
+        if word.spelled:
+            form = text
+        elif language == "en" and _ENGLISH_I.fullmatch(text):
+            form = capitalised(text)
+        elif text == lower:
+            form = guess if caseless or unpunctuated[index] else text
+        elif opens[index] and text == capitalised(lower) and inside[text] <= inside[lower]:
+            is_common = lower in usually_lower or inside[lower] > 0
+            form = guess if predicted else lower if is_common else text
+        else:
+            form = text
+        forms.append(form)
+    return forms

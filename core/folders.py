@@ -1,0 +1,31 @@
+"""Where Pausemark keeps things, in the platform's user folders."""
+
+from pathlib import Path
+
+from platformdirs import PlatformDirs
+
+_DIRS = PlatformDirs("pausemark", appauthor=False)
+
+
+def settings() -> Path:
+    return _DIRS.user_config_path
+
+
+def models() -> Path:
+    return _DIRS.user_data_path / "models"
+
+
+def packs() -> Path:
+    return _DIRS.user_data_path / "packs"
+
+
+def autosaves() -> Path:
+    return _DIRS.user_data_path / "autosaves"
+
+
+def unfinished() -> Path:
+    return _DIRS.user_cache_path / "unfinished"
+
+
+def logs() -> Path:
+    return _DIRS.user_log_path

@@ -1,0 +1,1 @@
+"""Reading and writing files. `readers` and `writers` hold the tables of formats."""

@@ -1,0 +1,135 @@
+"""The `.pausemark` document: versioned JSON that holds a transcript whole."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Callable
+from dataclasses import asdict
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from core.errors import InputError
+from core.languages import language_code
+from core.transcript import MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, Transcript, Tuning, Word
+from models.catalogue import SCORERS
+
+FORMAT, VERSION, SUFFIX = "pausemark", 1, ".pausemark"
+_DEFAULTS = tuple(Word._field_defaults.get(name) for name in Word._fields)
+_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
+_UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
+
+
+def _stored(word: Word) -> str:
+    fields: dict[str, object] = {
+        n: v for n, v, default in zip(Word._fields, word, _DEFAULTS, strict=True) if v != default
+    }
+    if word.votes:
+        fields["votes"] = dict(word.votes)
+    return _encode(fields)
+
+
+def to_document(transcript: Transcript) -> bytes:
+    head = {
+        "format": FORMAT,
+        "version": VERSION,
+        "language": transcript.language,
+        "recording": transcript.recording and os.fspath(transcript.recording),
+        "track": transcript.track,
+        "tuning": asdict(transcript.tuning),
+        "threshold": transcript.threshold,
+        "notices": transcript.notices,
+    }
+    words = ",\n".join(map(_stored, transcript.words))
+    # A path may hold bytes that are not UTF-8; JSON's own escapes carry them.
+    return f'{_encode(head)[:-1]},"words":[\n{words}\n]}}\n'.encode(errors="backslashreplace")
+
+
+def _number(value: Any, least: float = -1e9, most: float = 1e9) -> float:
+    if type(value) not in (int, float) or not least <= value <= most:
+        raise ValueError(value)
+    return float(value)
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str) or not (value.isprintable() or not _UNWRITABLE.search(value)):
+        raise ValueError(value)
+    return value
+
+
+def _flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise TypeError(value)
+    return value
+
+
+def _prosody(values: Any) -> tuple[float, ...]:
+    a, b, c, d = map(_number, values)
+    return a, b, c, d
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    **{
+        n: _flag if isinstance(d, bool) else _text
+        for n, d in zip(Word._fields, _DEFAULTS, strict=True)
+    },
+    **dict.fromkeys(("start", "end", "pause"), lambda value: _number(value, 0)),
+    **dict.fromkeys(("confidence", "probability"), lambda value: _number(value, 0, 1)),
+    "source_odds": _number,
+    "prosody": _prosody,
+    "votes": lambda votes: tuple((name, _number(push)) for name, push in votes.items()),
+}
+_FAULTS = (ValueError, TypeError, KeyError, AttributeError)
+
+
+def _words(rows: list[dict[str, Any]]) -> tuple[Word, ...]:
+    words: list[Word] = []
+    try:
+        for row in rows:
+            word = Word(**{name: _READERS[name](value) for name, value in row.items()})
+            if not word.text or (word.start is None) != (word.end is None):
+                raise ValueError(word)
+            words.append(word)
+    except _FAULTS as error:
+        raise InputError(f"the document is damaged at word {len(words) + 1}") from error
+    times = [time for word in words for time in (word.start, word.end) if time is not None]
+    if len(times) not in (0, 2 * len(words)) or any(a > b for a, b in pairwise(times)):
+        raise InputError("the document is damaged: its word times are out of order")
+    return tuple(words)
+
+
+def read_tuning(stored: dict[str, Any]) -> Tuning:
+    if stored["scorer"] not in SCORERS or stored["candidates"] not in (None, "pauses", "all"):
+        raise ValueError(stored)
+    pause_ms = int(_number(stored["pause_ms"], 0, MAX_PAUSE_MS))
+    return Tuning(
+        stored["scorer"],
+        stored["candidates"],
+        pause_ms,
+        _number(stored["bias"], MIN_BIAS, MAX_BIAS),
+    )
+
+
+def is_document(content: Any) -> bool:
+    return isinstance(content, dict) and content.get("format") == FORMAT
+
+
+def from_document(content: Any) -> Transcript:
+    if not is_document(content):
+        raise InputError("not a Pausemark document")
+    try:
+        if _number(content["version"], 1, math.inf) > VERSION:
+            raise InputError("the document was saved by a newer Pausemark; update to open it")
+        recording, track = content["recording"], content["track"]
+        return Transcript(
+            words=_words(content["words"]),
+            language=language_code(content["language"]),
+            tuning=read_tuning(content["tuning"]),
+            threshold=_number(content["threshold"], 0.001, 0.999),
+            recording=None if recording is None else Path(recording),
+            track=None if track is None else int(_number(track, 1)),
+            notices=tuple(map(_text, content["notices"])),
+        )
+    except _FAULTS as error:
+        raise InputError("the document is damaged: its header cannot be read") from error

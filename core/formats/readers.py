@@ -1,0 +1,98 @@
+"""Opening a saved document, or importing words from any format, told by content first."""
+
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
+
+from core.errors import InputError
+from core.formats.captions import TIME_LINE, read_captions
+from core.formats.document import from_document, is_document
+from core.formats.encodings import MAX_MEGABYTES, decode, read_limited
+from core.formats.kinds import extension
+from core.formats.plain import read_plain
+from core.formats.timed_words import json_values, looks_like_ctm, read_ctm, read_recognised
+from core.languages import guess_language, language_code
+from core.transcript import Transcript, Word, in_time_order
+
+MAX_WORDS = 500_000  # about 50 hours of speech
+_MAX_DOCUMENT_MEGABYTES = 300  # MAX_WORDS with all that is stored about each
+_MAX_WORD_CHARACTERS = 10_000
+
+
+class Opened(NamedTuple):
+    transcript: Transcript
+    is_document: bool  # already punctuated, and perhaps edited
+
+
+def _looks_like_json(text: str) -> bool:
+    start = "".join(text[:200].split())
+    return start.startswith(('{"', '[{"'))
+
+
+def _words(text: str, kind: str) -> list[Word]:
+    is_captions = text.lstrip()[:6].upper() == "WEBVTT" or TIME_LINE.search(text[:2000])
+    if is_captions or kind in ("srt", "vtt"):
+        return read_captions(text)
+    if kind == "ctm" or looks_like_ctm(text):
+        return read_ctm(text)
+    return read_plain(text)
+
+
+def _check_size(text: str, most_words: int) -> None:
+    parts = text.split(maxsplit=most_words)
+    if (
+        len(parts) > most_words
+        or len(text) > 12 * most_words
+        or (len(text) > 2 * most_words and len(parts) < len(text) / 30)
+    ):
+        raise InputError(f"more than the limit of {MAX_WORDS:,} words")
+
+
+def parse(
+    data: bytes, kind: str = "", language: str | None = None, encoding: str | None = None
+) -> Opened:
+    """`kind` is the file's extension, if it has one."""
+    text, notices = decode(data, encoding, language)
+    if not text.strip():
+        raise InputError("the file is empty")
+    if kind in ("json", "jsonl", "pausemark") or _looks_like_json(text):
+        values = json_values(text)
+        if kind == "pausemark" or is_document(values[0]):
+            return Opened(from_document(values[0]), is_document=True)
+        words = read_recognised(values)
+        language = language or _stated_language(values[0])
+    else:
+        has_times = kind in ("ctm", "srt", "vtt") or "-->" in text[:2000] or looks_like_ctm(text)
+        _check_size(text, MAX_WORDS * (7 if has_times else 1))
+        words = _words(text, kind)
+    if len(words) > MAX_WORDS:
+        raise InputError(f"more than the limit of {MAX_WORDS:,} words")
+    if any(len(word.text) > _MAX_WORD_CHARACTERS for word in words):
+        raise InputError(
+            f"not a transcript: it has a word of over {_MAX_WORD_CHARACTERS:,} characters"
+        )
+    language = language or guess_language([word.text for word in words])
+    notices += [] if words else ["there are no words in it"]
+    return Opened(Transcript(tuple(in_time_order(words)), language, notices=tuple(notices)), False)
+
+
+def _stated_language(content: object) -> str | None:
+    try:
+        return language_code(content["language"]) if isinstance(content, dict) else None
+    except (KeyError, ValueError, AttributeError):
+        return None
+
+
+def read(path: Path, language: str | None = None, encoding: str | None = None) -> Opened:
+    try:
+        with path.open("rb") as file:
+            is_ours = b'"pausemark"' in file.peek(100)[:100]
+            data = read_limited(file, _MAX_DOCUMENT_MEGABYTES if is_ours else MAX_MEGABYTES)
+        transcript, saved = parse(data, extension(path), language, encoding)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    if transcript.recording and not transcript.recording.exists():
+        # A folder that was moved whole, even from another system, still has both files.
+        beside = path.absolute().parent / PureWindowsPath(transcript.recording).name
+        transcript = replace(transcript, recording=beside) if beside.is_file() else transcript
+    return Opened(transcript, saved)

@@ -1,0 +1,44 @@
+"""Undo and redo."""
+
+from core.transcript import Transcript
+
+_MAX_STEPS = 1000
+
+
+class History:
+    """Whole transcripts are kept. They share their words, so a step costs a pointer for each."""
+
+    def __init__(self, transcript: Transcript) -> None:
+        self.current = transcript
+        self._undone: list[Transcript] = []
+        self._done: list[Transcript] = []
+        self._gesture: str | None = None
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._done)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._undone)
+
+    def apply(self, transcript: Transcript, gesture: str | None = None) -> None:
+        """Changes in a row with the same `gesture`, such as a slider's, are undone as one."""
+        if transcript == self.current:
+            return
+        if gesture is None or gesture != self._gesture:
+            self._done.append(self.current)
+            del self._done[:-_MAX_STEPS]
+        self.current, self._gesture = transcript, gesture
+        self._undone.clear()
+
+    def undo(self) -> None:
+        self._step(self._done, self._undone)
+
+    def redo(self) -> None:
+        self._step(self._undone, self._done)
+
+    def _step(self, source: list[Transcript], target: list[Transcript]) -> None:
+        if source:
+            target.append(self.current)
+            self.current, self._gesture = source.pop(), None

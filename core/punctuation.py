@@ -1,0 +1,179 @@
+"""Putting a scorer's verdict on the words, around what the user has decided."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from core.casing import inner_forms
+from core.errors import InputError
+from core.evidence import Evidence, gather
+from core.languages import UNKNOWN, find_pack, language_name
+from core.paragraphs import with_paragraphs
+from core.transcript import Transcript, Tuning, Word
+from models import scorers, vote
+from models.arrays import Floats, sigmoid
+from models.catalogue import SCORERS
+from models.chain import NEVER
+from models.gaps import Gaps
+from models.pack import Pack
+from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
+
+_COMMA_ODDS = -0.55  # commas are uncertain, and their F1 peaks below even odds
+_WEAKENED_END_COMMA_ODDS = -1.5
+_NEW_SPEAKER_ODDS = 6.0
+
+
+def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
+    if scorer not in (names := scorers.available(pack)):
+        raise InputError(
+            f"there is no '{scorer}' scorer for {language_name(language)}; its scorers "
+            f"are {', '.join(names)}"
+        )
+
+
+def punctuate(transcript: Transcript, pack: Pack | None = None) -> Transcript:
+    """Vote afresh with the transcript's own tuning, and the language's pack unless one is given."""
+    evidence = gather(transcript.words)
+    if evidence is None:
+        return decide(transcript)
+    pack = pack or find_pack(transcript.language)
+    tuning = transcript.tuning
+    check_scorer(tuning.scorer, transcript.language, pack)
+    gaps = _with_candidates(evidence.gaps, tuning)
+    if tuning.scorer == "auto" and not pack and not evidence.marks.trusted.any():
+        tuning = replace(tuning, scorer="pauses")  # there is no one else to ask
+    elif tuning.scorer == "auto":
+        gaps = vote.against_threshold(gaps, tuning.pause_ms / 1000)
+    evidence = replace(evidence, gaps=gaps)
+    log_odds, voters, threshold = _verdict(evidence, tuning, pack)
+    words = _with_verdict(transcript.words, evidence, log_odds, voters)
+    words = _with_marks_and_case(words, evidence, transcript, pack)
+    notices = (*transcript.notices, *_notices(transcript, evidence, pack))
+    return decide(
+        replace(
+            transcript,
+            words=tuple(words),
+            threshold=threshold,
+            notices=tuple(dict.fromkeys(notices)),
+        )
+    )
+
+
+def decide(transcript: Transcript) -> Transcript:
+    """Set marks and paragraphs from the stored probabilities. It is quick enough for a slider."""
+    cutoff, last = transcript.cutoff, len(transcript.words) - 1
+    words = list(transcript.words)
+    for index, word in enumerate(words):
+        ends = index == last or (word.probability or 0.0) > cutoff
+        mark = word.closing_mark if ends else word.inner_mark
+        if mark != word.mark and not word.decided:
+            words[index] = word._replace(mark=mark)
+    return replace(transcript, words=with_paragraphs(words))
+
+
+def _with_candidates(gaps: Gaps, tuning: Tuning) -> Gaps:
+    wanted = tuning.candidates or ("pauses" if SCORERS[tuning.scorer].at_pauses else "all")
+    return (
+        scorers.at_pauses(gaps, tuning.pause_ms / 1000)
+        if wanted == "pauses" and gaps.timed
+        else gaps
+    )
+
+
+def _by_pauses(gaps: Gaps, threshold_s: float) -> Floats:
+    pauses = np.round(np.nan_to_num(gaps.pauses), 3)
+    return np.asarray(4 * np.log((pauses + 0.01) / (threshold_s + 0.0105)))
+
+
+def _verdict(
+    evidence: Evidence, tuning: Tuning, pack: Pack | None
+) -> tuple[Floats, dict[str, Floats], float]:
+    """Each token's log-odds without the bias, each voter's part in them, and the threshold."""
+    gaps, name, threshold = evidence.gaps, tuning.scorer, 0.5
+    if name == "pauses":
+        log_odds = _by_pauses(gaps, tuning.pause_ms / 1000)
+        voters = {"pause": log_odds.copy()}
+    elif name == "auto":
+        log_odds, voters = vote.vote(pack, gaps, evidence.marks)
+        threshold = vote.shipped()[1]
+    else:
+        assert pack is not None
+        favour = math.log(tuning.bias)
+        log_odds = scorers.score(name, pack, gaps, favour) - favour
+        voters = {name: log_odds}
+    if name in ("auto", "pauses"):
+        voters["speaker"] = np.where(gaps.turns, _NEW_SPEAKER_ODDS, np.nan)
+        log_odds = log_odds + _NEW_SPEAKER_ODDS * gaps.turns
+    return np.where(gaps.candidates, log_odds, NEVER), voters, threshold
+
+
+def _with_verdict(
+    words: Sequence[Word], evidence: Evidence, log_odds: Floats, voters: dict[str, Floats]
+) -> list[Word]:
+    result, at = list(words), evidence.last_tokens
+    probabilities = sigmoid(log_odds[at]).round(6).tolist()
+    is_open = (log_odds[at] > NEVER / 2).tolist()
+    pushes = np.stack([part[at] for part in voters.values()], axis=1).round(2).tolist()
+    for index, probability, candidate, row in zip(
+        evidence.owners, probabilities, is_open, pushes, strict=True
+    ):
+        votes = tuple(pair for pair in zip(voters, row, strict=True) if not math.isnan(pair[1]))
+        result[index] = words[index]._replace(
+            probability=probability if candidate else None, votes=votes if candidate else ()
+        )
+    return result
+
+
+def _with_marks_and_case(
+    words: list[Word], evidence: Evidence, transcript: Transcript, pack: Pack | None
+) -> list[Word]:
+    """Which mark each gap gets if a sentence ends there and if not, and each word's casing."""
+    scorer, gaps = transcript.tuning.scorer, evidence.gaps
+    keeps_marks = scorer == "auto"
+    unpunctuated, commas, questions = np.zeros((3, len(words)), bool)
+    unpunctuated[evidence.owners] = ~evidence.marks.trusted[evidence.last_tokens]
+    predicted: list[Sequence[str]] | None = None
+    weakened = np.array([keeps_marks and ends_sentence(word.source_mark) for word in words])
+    if pack and pack.has("neural") and scorer in ("auto", "neural"):
+        prediction = pack.neural.predict(gaps.tokens, gaps.pauses)
+        comma_odds = np.full(len(words), NEVER)
+        comma_odds[evidence.owners] = prediction.comma_odds[evidence.last_tokens]
+        commas = (comma_odds > _COMMA_ODDS) & (unpunctuated | (not keeps_marks))
+        commas |= weakened & (comma_odds > _WEAKENED_END_COMMA_ODDS)
+        questions[evidence.owners] = prediction.question_odds[evidence.last_tokens] > 0
+        predicted, first = [()] * len(words), 0
+        for index, last in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
+            predicted[index], first = prediction.cased[first : last + 1], last + 1
+    else:
+        commas = weakened
+    lower_case = pack.lower_case if pack else ()
+    forms = inner_forms(words, transcript.language, predicted, unpunctuated.tolist(), lower_case)
+    result = []
+    for word, form, comma, question in zip(words, forms, commas, questions, strict=True):
+        inner = COMMA if comma and not is_title(word.text) else NONE
+        closing = QUESTION if question else PERIOD
+        if keeps_marks and ends_sentence(word.source_mark):
+            closing = word.source_mark
+            inner = closing if word.probability is None else inner
+        elif keeps_marks and word.source_mark:
+            inner = word.source_mark
+        form = "" if form == word.text else form
+        result.append(word._replace(form=form, inner_mark=inner, closing_mark=closing))
+    return result
+
+
+def _notices(transcript: Transcript, evidence: Evidence, pack: Pack | None) -> list[str]:
+    has_pauses = bool(np.isfinite(evidence.gaps.pauses).any())
+    if pack:
+        lacking = transcript.tuning.scorer == "pauses" and not has_pauses
+        return ["these words have no timings, so there are no pauses to go by"] if lacking else []
+    has_marks = transcript.tuning.scorer == "auto" and evidence.marks.trusted.any()
+    clues = " and ".join(
+        ["pauses"] * has_pauses + ["the marks that came with the words"] * int(has_marks)
+    )
+    outcome = f"sentences were found from {clues} alone" if clues else "no sentences could be found"
+    if transcript.language == UNKNOWN:
+        return [f"the language was not recognised, so no language pack was used and {outcome}"]
+    return [f"there is no language pack for {language_name(transcript.language)}, so {outcome}"]

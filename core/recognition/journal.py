@@ -1,0 +1,99 @@
+"""Finished chunks, kept on disk as they come, so that an interrupted recording resumes."""
+
+import hashlib
+import json
+import os
+import shutil
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from core import folders
+from core.recognition.messages import Job
+from core.transcript import Word
+
+# Raise this whenever chunking or recognition changes, so that old journals are not mixed in.
+_VERSION = 1
+MAX_MEGABYTES, MAX_DAYS = 200, 30
+_SAMPLED_BYTES = 1 << 20
+
+
+class Heard(NamedTuple):
+    """One chunk's result."""
+
+    first_frame: int
+    words: tuple[Word, ...]
+    troubles: tuple[float, ...]
+
+
+def _name(job: Job) -> str:
+    status = job.path.stat()
+    model = job.model and (job.model.folder, job.model.folder.stat().st_mtime_ns)
+    settings = (
+        _VERSION,
+        status.st_size,
+        status.st_mtime_ns,
+        model,
+        job.language,
+        job.terms,
+        job.track,
+    )
+    with job.path.open("rb") as file:
+        return hashlib.sha256(ascii(settings).encode() + file.read(_SAMPLED_BYTES)).hexdigest()[:32]
+
+
+class Journal:
+    def __init__(self, job: Job) -> None:
+        self.path = folders.unfinished() / f"{_name(job)}.jsonl"
+        self._done: dict[int, Heard] = {}
+        _trim(keep=self.path)
+        with suppress(OSError), self.path.open("rb") as file:
+            for line in file:
+                with suppress(ValueError, TypeError):  # a kill can cut a line short
+                    frame, rows, troubles = json.loads(line)
+                    words = (Word(*row) for row in rows)
+                    restored = tuple(w._replace(prosody=tuple(w.prosody), votes=()) for w in words)
+                    self._done[frame] = Heard(frame, restored, tuple(troubles))
+
+    def take(self, first_frame: int) -> Heard | None:
+        return self._done.pop(first_frame, None)
+
+    def add(self, heard: Heard) -> None:
+        """A full disk costs the chance to resume, not the transcript."""
+        with suppress(OSError):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with self.path.open("ab") as file:
+                file.write(b"\n" + json.dumps(heard).encode())
+                file.flush()
+                os.fsync(file.fileno())
+
+
+def _trim(keep: Path) -> None:
+    with suppress(OSError):
+        files = sorted(
+            ((f.stat(), f) for f in keep.parent.glob("*.jsonl")), key=lambda f: -f[0].st_mtime
+        )
+        total = 0
+        for status, file in files:
+            total += status.st_size
+            is_old = time.time() - status.st_mtime > MAX_DAYS * 86400
+            if file != keep and (is_old or total > MAX_MEGABYTES * 10**6):
+                file.unlink()
+
+
+def discard(journal: Path | None) -> None:
+    """Call once the transcript is safe elsewhere."""
+    if journal:
+        with suppress(OSError):
+            journal.unlink()
+
+
+def clear_unfinished() -> int:
+    """Remove unfinished recognitions and downloads, and return how many bytes that freed."""
+    freed = 0
+    for folder in (folders.unfinished(), *folders.models().glob(".*/")):
+        if folder.exists():
+            freed += sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+            shutil.rmtree(folder)
+    return freed

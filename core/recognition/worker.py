@@ -1,0 +1,157 @@
+"""The worker process: jobs come in on standard input, events go out on standard output.
+
+One thread decodes and cuts, a pool recognises, and one thread reports in order. The next
+recording is cut while the last chunks of this one are recognised, so no core waits.
+"""
+
+import faulthandler
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from queue import Queue
+from typing import BinaryIO, NoReturn
+
+import numpy as np
+
+from audio import speech_models
+from audio.chunks import Chunk, speech_chunks
+from audio.decoding import Recording
+from audio.listening import listen
+from audio.recogniser import Recogniser
+from audio.signal import FRAMES_PER_S, runs
+from audio.voice import VoiceDetector, has_speech
+from core.errors import explain
+from core.recognition.journal import Heard, Journal
+from core.recognition.messages import Event, Failed, Finished, Job, Progress
+from core.transcript import Word
+from models.text import split_mark
+
+_Report = Callable[[], Event]  # waits for its result, if need be
+_CHUNKS_AHEAD = 10
+
+
+def _hear(recogniser: Recogniser, chunk: Chunk, language: str, terms: tuple[str, ...]) -> Heard:
+    hearing = listen(recogniser, chunk, language, terms)
+    words = []
+    for heard, following in zip(hearing.words, [*hearing.words[1:], None], strict=False):
+        text, mark, tail = split_mark(heard.text, following.text if following else "")
+        words.append(
+            Word(
+                text,
+                round(heard.start, 3),
+                round(heard.end, 3),
+                confidence=round(min(heard.confidence, 1.0), 3),
+                pause=None if heard.pause is None else round(heard.pause, 3),
+                source_mark=mark,
+                source_odds=None if heard.end_odds is None else round(heard.end_odds, 2),
+                tail=tail,
+                prosody=heard.prosody or (),
+                seam=following is None,
+            )
+        )
+    return Heard(chunk.first_frame, tuple(words), tuple(hearing.troubles))
+
+
+class _Engine:
+    """The model of the latest job, kept loaded, and its threads."""
+
+    def __init__(self, model: speech_models.SpeechModel) -> None:
+        self.model = model
+        self.recogniser, workers = speech_models.load(model)
+        self.pool = ThreadPoolExecutor(workers)
+
+
+def _recognise(job: Job, recording: Recording, engine: _Engine) -> Iterator[_Report]:
+    journal, troubles = Journal(job), list[float]()
+    language = job.language or engine.model.language
+
+    def report(result: Heard | Future[Heard], seconds: float) -> Progress:
+        if isinstance(result, Future):
+            result = result.result()
+            journal.add(result)
+        troubles.extend(result.troubles)
+        return Progress(job.number, seconds, recording.duration, result.words)
+
+    for chunk in speech_chunks(recording.blocks()):
+        if language == speech_models.ANY_LANGUAGE:
+            if not has_speech(chunk.samples):
+                continue
+            language = engine.recogniser.detect_language(chunk.samples)
+        known = journal.take(chunk.first_frame)
+        result = known or engine.pool.submit(
+            _hear, engine.recogniser, chunk, language or "en", job.terms
+        )
+        yield partial(report, result, chunk.end)
+    spoken = None if language == speech_models.ANY_LANGUAGE else language
+    track = recording.track if recording.tracks > 1 else None
+    yield lambda: Finished(
+        job.number, spoken, track, tuple(recording.warnings), tuple(troubles), journal=journal.path
+    )
+
+
+def _measure_silences(job: Job, recording: Recording) -> Iterator[_Report]:
+    detect, voiced = VoiceDetector(), [np.zeros(0, bool)]
+    for count, block in enumerate(recording.blocks(), 1):
+        voiced.append(detect(block))
+        yield partial(
+            Progress, job.number, count * len(voiced[1]) / FRAMES_PER_S, recording.duration
+        )
+    silences = tuple((a / FRAMES_PER_S, b / FRAMES_PER_S) for a, b in runs(~np.concatenate(voiced)))
+    yield partial(Finished, job.number, None, None, tuple(recording.warnings), silences=silences)
+
+
+def _feed(jobs: Queue[Job], reports: Queue[tuple[Job, _Report]]) -> NoReturn:
+    engine: _Engine | None = None
+    while True:
+        job = jobs.get()
+        try:
+            with Recording(job.path, job.track) as recording:
+                reports.put((job, partial(Progress, job.number, 0.0, recording.duration)))
+                if job.model and not (engine and engine.model == job.model):
+                    engine = None  # free the last model before the next is loaded
+                    engine = _Engine(job.model)
+                steps = (
+                    _recognise(job, recording, engine)
+                    if job.model and engine
+                    else _measure_silences(job, recording)
+                )
+                for step in steps:
+                    reports.put((job, step))
+        except Exception as error:
+            reports.put((job, partial(Failed, job.number, explain(error, job.path))))
+
+
+def _report(reports: Queue[tuple[Job, _Report]], output: BinaryIO) -> NoReturn:
+    while True:
+        job, report = reports.get()
+        try:
+            event = report()
+        except Exception as error:
+            event = Failed(job.number, explain(error, job.path))
+        pickle.dump(event, output)
+        output.flush()
+
+
+def main() -> NoReturn:
+    faulthandler.enable()
+    # Native libraries print to standard output, which must carry events alone.
+    output = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    jobs: Queue[Job] = Queue()
+    reports: Queue[tuple[Job, _Report]] = Queue(_CHUNKS_AHEAD)
+    threading.excepthook = lambda _: os._exit(1)
+    threading.Thread(target=_feed, args=(jobs, reports), daemon=True).start()
+    threading.Thread(target=_report, args=(reports, output), daemon=True).start()
+    with suppress(EOFError):
+        while True:
+            jobs.put(pickle.load(sys.stdin.buffer))
+    os._exit(0)  # the app has gone, even if it was killed
+
+
+if __name__ == "__main__":
+    main()

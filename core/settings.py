@@ -1,0 +1,75 @@
+"""The user's settings, in one versioned JSON file."""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from core import folders
+from core.cue_rules import RULE_RANGES, CueRules
+from core.errors import InputError
+from core.files import write_atomically
+from core.formats.document import read_tuning
+from core.transcript import Tuning
+
+VERSION = 1
+
+
+@dataclass
+class Settings:
+    language: str = "en"
+    models: dict[str, str] = field(default_factory=dict)  # language → model name or folder
+    tuning: Tuning = Tuning()
+    cues: CueRules = CueRules()
+    timestamps: bool = False
+    remove_fillers: bool = False
+    export_format: str = "txt"
+    recent: list[str] = field(default_factory=list)
+    text_size: int = 13
+    geometry: str = ""
+    advanced: bool = False
+
+
+def _path() -> Path:
+    return folders.settings() / "settings.json"
+
+
+def _stored() -> dict[str, Any]:
+    with suppress(OSError, ValueError):
+        if isinstance(content := json.loads(_path().read_text("utf-8-sig")), dict):
+            return content
+    return {}
+
+
+def _value(name: str, value: Any, default: Any) -> Any:
+    if name == "tuning":
+        return read_tuning(value)
+    if name == "cues":
+        rules = {n: type(getattr(default, n))(value[n]) for n in RULE_RANGES}
+        in_range = all(least <= rules[n] <= most for n, (least, most) in RULE_RANGES.items())
+        return CueRules(**rules) if in_range else default
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return (
+        value
+        if type(value) is type(default) and all(isinstance(i, str) for i in items)
+        else default
+    )
+
+
+def load_settings() -> Settings:
+    """Anything missing or damaged takes its default."""
+    stored, settings = _stored(), Settings()
+    for name in (f.name for f in fields(settings)):
+        with suppress(KeyError, ValueError, TypeError, OverflowError):
+            setattr(settings, name, _value(name, stored[name], getattr(settings, name)))
+    return settings
+
+
+def save_settings(**changes: Any) -> None:
+    """Change only what is named, so that the window and a command do not undo each other."""
+    stored = {"version": VERSION} | _stored()
+    if isinstance(stored["version"], int) and stored["version"] > VERSION:
+        raise InputError(f"{_path()}: written by a newer Pausemark, so it was not changed")
+    text = json.dumps(stored | changes, default=asdict, indent=1)
+    write_atomically(_path(), text.encode(), make_folder=True)

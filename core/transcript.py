@@ -1,0 +1,91 @@
+"""A transcript: an unchanging list of words, from which sentences, capitals and cues follow."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+MIN_BIAS, MAX_BIAS = 0.01, 100.0
+MAX_PAUSE_MS = 10_000
+
+
+class Word(NamedTuple):
+    """A word and the gap after it. docs/formats.md describes each field."""
+
+    # What the recogniser or the imported file gave.
+    text: str
+    start: float | None = None
+    end: float | None = None
+    confidence: float | None = None
+    pause: float | None = None
+    source_mark: str = ""
+    source_odds: float | None = None
+    tail: str = ""
+    speaker: str = ""
+    prosody: tuple[float, ...] = ()
+    seam: bool = False
+    cue_end: bool = False
+    suspect: bool = False
+    # What the vote made of it.
+    form: str = ""
+    probability: float | None = None
+    votes: tuple[tuple[str, float], ...] = ()
+    inner_mark: str = ""
+    closing_mark: str = "."
+    mark: str = ""
+    paragraph: bool = False
+    # What the user settled, which no vote changes.
+    decided: bool = False
+    paragraph_decided: bool = False
+    spelled: bool = False
+
+
+@dataclass(frozen=True)
+class Tuning:
+    scorer: str = "auto"
+    candidates: str | None = None  # "pauses", "all", or the scorer's own default
+    pause_ms: int = 300
+    bias: float = 1.0
+
+
+@dataclass(frozen=True)
+class Transcript:
+    words: tuple[Word, ...]
+    language: str = "en"
+    tuning: Tuning = Tuning()
+    threshold: float = 0.5  # the probability above which a sentence ends, before the bias
+    recording: Path | None = None
+    track: int | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def timed(self) -> bool:
+        return bool(self.words) and self.words[0].start is not None
+
+    @property
+    def cutoff(self) -> float:
+        """The threshold with the bias, which multiplies the odds of every sentence end."""
+        odds = self.threshold / (1 - self.threshold) / self.tuning.bias
+        return odds / (1 + odds)
+
+
+def shared_times(texts: list[str], start: float, end: float) -> list[tuple[float, float]]:
+    """Share a stretch of time among words by their length."""
+    total, done, edges = sum(len(text) + 1 for text in texts), 0, [start]
+    for text in texts[:-1]:
+        done += len(text) + 1
+        edges.append(min(max(round(start + (end - start) * done / total, 3), start), end))
+    return list(zip(edges, [*edges[1:], end], strict=True))[: len(texts)]
+
+
+def in_time_order(words: list[Word]) -> list[Word]:
+    """Nudge times so that no word starts before the one before it ends."""
+    ordered: list[Word] = []
+    for word in words:
+        if word.start is None or word.end is None:
+            return words
+        before = ordered[-1] if ordered else Word("", 0.0, 0.0)
+        start = max(round(word.start, 3), before.start or 0.0)
+        if ordered and (before.end or 0.0) > start:
+            ordered[-1] = before._replace(end=start)
+        ordered.append(word._replace(start=start, end=max(round(word.end, 3), start)))
+    return ordered
