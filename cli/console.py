@@ -1,0 +1,18 @@
+"""Messages and progress, on standard error."""
+
+import sys
+from typing import Any
+
+from tqdm import tqdm
+
+
+def say(message: str) -> None:
+    # A file name may hold control characters, which a terminal would obey.
+    plain = "".join(c if c.isprintable() else "?" for c in message)
+    tqdm.write(f"pausemark: {plain}", file=sys.stderr)
+
+
+def progress_bar(title: str, **options: Any) -> Any:
+    """Drawn only on a terminal."""
+    name = "".join(filter(str.isprintable, title))[-40:]
+    return tqdm(desc=name, disable=None, leave=False, dynamic_ncols=True, **options)

@@ -1,0 +1,32 @@
+"""From parsed options to the core's own values."""
+
+from argparse import Namespace
+from dataclasses import fields, replace
+from typing import Any
+
+from core.glossary import Glossary, read_glossary
+from core.languages import open_pack
+from core.transcript import Tuning
+from models.pack import Pack
+
+
+def tuning_changes(options: Namespace) -> dict[str, Any]:
+    given = {field.name: getattr(options, field.name) for field in fields(Tuning)}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def tuning_of(options: Namespace, base: Tuning | None = None) -> Tuning:
+    return replace(base or Tuning(), **tuning_changes(options))
+
+
+def pack_of(options: Namespace) -> Pack | None:
+    """The pack that was named, which also settles the language."""
+    if not options.pack:
+        return None
+    pack = open_pack(options.pack)
+    options.language = options.language or pack.language
+    return pack
+
+
+def glossary_of(options: Namespace) -> Glossary:
+    return read_glossary(options.glossary) if options.glossary else Glossary()

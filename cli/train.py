@@ -1,0 +1,60 @@
+"""`pausemark train`."""
+
+import shutil
+import time
+from argparse import Namespace
+from pathlib import Path
+
+from cli.console import say
+from core import folders
+from core.errors import InputError
+from core.prose import clock
+from models.pack import MANIFEST
+from models.scorers import available
+from models.training.recipe import Corpus, Recipe, read_recipe
+
+
+def _recipe(options: Namespace) -> Recipe:
+    if options.recipe:
+        return read_recipe(options.recipe, options.data)
+    corpora = tuple(Corpus(path) for path in options.files + options.timed)
+    return Recipe(options.language, corpora, tuple(options.treebank), head_final=options.head_final)
+
+
+def run(options: Namespace) -> bool:
+    recipe = _recipe(options)
+    folder: Path = (options.output or folders.packs() / recipe.language).absolute()
+    is_pack = (folder / MANIFEST).exists()
+    if not is_pack and folder.exists() and any(folder.iterdir()):
+        raise InputError(f"{folder}: holds other files; choose a new folder for the pack")
+    started = time.monotonic()
+    # A half-built pack is never used. An interrupted run leaves only the network's checkpoint.
+    staging = folder.with_name(f".{folder.name}.training")
+    for stale in staging.glob("*.npz"):
+        stale.unlink()
+    if is_pack:
+        rebuilt = None if options.only else shutil.ignore_patterns("*.npz", "*.onnx", MANIFEST)
+        shutil.copytree(folder, staging, ignore=rebuilt, dirs_exist_ok=True)
+    try:
+        from models.training.building import build_pack
+
+        pack = build_pack(
+            recipe,
+            staging,
+            lambda step: say(f"{clock(time.monotonic() - started)} {step}"),
+            options.only,
+        )
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"training needs {error.name}; install Pausemark's 'neural' extra"
+        ) from error
+    scorers = ", ".join(available(pack))
+    replaced = folder.with_name(f".{folder.name}.old")
+    shutil.rmtree(replaced, ignore_errors=True)
+    if folder.exists():
+        folder.rename(replaced)
+    staging.rename(folder)
+    shutil.rmtree(replaced, ignore_errors=True)
+    say(f"the pack has these scorers: {scorers}")
+    print(folder)
+    return True

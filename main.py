@@ -1,0 +1,20 @@
+"""Pausemark's entry point: the window, or a command."""
+
+import sys
+
+from cli.arguments import parse
+
+
+def main() -> int:
+    options = parse(sys.argv[1:])
+    if options.command:
+        from cli.running import run
+
+        return run(options)
+    from gui.launch import launch
+
+    return launch(options.files)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
