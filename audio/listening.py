@@ -1,21 +1,24 @@
 """Hearing one chunk with care: no words where nobody speaks, and a second try when it derails."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from statistics import fmean
 
 from audio.chunks import Chunk
 from audio.pauses import fit_pauses
 from audio.prosody import add_prosody
 from audio.recogniser import HeardWord, Recogniser
 from audio.signal import FRAMES_PER_S, RATE
-from audio.voice import has_speech
+from audio.voice import has_speech, near_speech
 
 _MAX_PHRASE, _MIN_REPEATS, _MIN_LOOP_WORDS = 15, 3, 6
 _MAX_CHARACTERS_PER_S = 30  # nobody speaks faster
 _MAX_WORD_CHARACTERS = 60
-_MAX_UNEXPLAINED_S = 2.5
-_MIN_WORDS_PER_S = 0.9
+# Speech beyond what a word can account for: enough to try again, and enough to tell the user.
+_RETRY_S, _REPORT_S = 1.0, 2.0
+_LETTER_S, _DIGIT_S = 0.07, 0.6
+_MIN_WORDS_PER_S, _HOPELESS_CONFIDENCE = 0.9, 0.5
 _MIN_SPLIT_S, _MAX_SPLITS = 4.0, 2
 _CONTEXT_S = 0.15
 
@@ -30,6 +33,7 @@ def listen(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[
     """The chunk's words on the recording's clock, with pauses and prosody."""
     if not has_speech(chunk.samples):
         return Hearing()
+    chunk = replace(chunk, voiced=chunk.voiced.copy())
     hearing = _hear(recogniser, chunk, language, terms, splits=0)
     fit_pauses(hearing.words, chunk.voiced)
     add_prosody(hearing.words, chunk.samples)
@@ -39,22 +43,33 @@ def listen(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[
 def _hear(
     recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str], splits: int
 ) -> Hearing:
-    words = _spoken(
-        recogniser.recognise(chunk.samples, language, terms, splits == _MAX_SPLITS), chunk
-    )
+    heard = recogniser.recognise(chunk.samples, language, terms, retry=splits == _MAX_SPLITS)
     if not recogniser.can_derail:
-        return Hearing(words)
-    first = _without_loops(words)
-    first.troubles += _unexplained_speech(first.words, chunk)
-    if not first.troubles or splits == _MAX_SPLITS or chunk.end - chunk.start < _MIN_SPLIT_S:
+        return Hearing(_spoken(heard, chunk))
+    first = _without_loops(_spoken(heard, chunk))
+    unexplained = _unexplained_speech(first.words, chunk)
+    first.troubles += [time for time, seconds in unexplained if seconds > _REPORT_S]
+    wants_retry = first.troubles or (unexplained and not splits)
+    can_split = splits < _MAX_SPLITS and chunk.end - chunk.start >= _MIN_SPLIT_S
+    if not (wants_retry and can_split) or (splits and _is_hopeless(first.words)):
         return first
     second = Hearing()
     for half in chunk.halves():
         if has_speech(half.samples):
-            heard = _hear(recogniser, half, language, terms, splits + 1)
-            second.words += _shifted(heard, half.start - chunk.start).words
-            second.troubles += heard.troubles
-    return second if not second.troubles or len(second.words) > len(first.words) else first
+            part = _shifted(
+                _hear(recogniser, half, language, terms, splits + 1), half.start - chunk.start
+            )
+            second.words += part.words
+            second.troubles += part.troubles
+    is_mended = first.troubles and not second.troubles
+    return second if is_mended or len(second.words) > len(first.words) else first
+
+
+def _is_hopeless(words: list[HeardWord]) -> bool:
+    """Many unsure words mean another language or very bad sound, which no further try mends."""
+    return (
+        len(words) > _MIN_LOOP_WORDS and fmean(w.confidence for w in words) < _HOPELESS_CONFIDENCE
+    )
 
 
 def _shifted(hearing: Hearing, seconds: float) -> Hearing:
@@ -121,19 +136,21 @@ def _repetition(keys: list[str], start: int) -> tuple[int, int]:
     return 0, start
 
 
-def _unexplained_speech(words: list[HeardWord], chunk: Chunk) -> list[float]:
-    """The start of each stretch that holds more speech than its words account for."""
-    edges = [0.0, *(word.start for word in words[1:]), chunk.end - chunk.start]
-    voiced_s = [
-        chunk.voiced[int(start * FRAMES_PER_S) : int(end * FRAMES_PER_S)].sum() / FRAMES_PER_S
-        for start, end in pairwise(edges)
-    ]
-    skipped = [
-        edges[index]
-        for index, seconds in enumerate(voiced_s)
-        if seconds > _MAX_UNEXPLAINED_S and _speaks(chunk, edges[index] + 1, edges[index + 1] - 0.7)
-    ]
-    is_thin = len(words) < _MIN_WORDS_PER_S * (sum(voiced_s) - _MAX_UNEXPLAINED_S)
-    if not skipped and is_thin and max(voiced_s) <= _MAX_UNEXPLAINED_S:
-        return [0.0]
-    return skipped
+def _unexplained_speech(words: list[HeardWord], chunk: Chunk) -> list[tuple[float, float]]:
+    """Where there is more speech than the words account for, and how many seconds more.
+
+    Applause and music found on the way are struck from `chunk.voiced`, and so become pauses.
+    """
+    edges = [0, *(int(word.start * FRAMES_PER_S) for word in words[1:]), len(chunk.voiced)]
+    found = []
+    for text, (start, end) in zip(
+        [word.text for word in words] or [""], pairwise(edges), strict=True
+    ):
+        needed = sum(_DIGIT_S if character in "0123456789$%" else _LETTER_S for character in text)
+        if chunk.voiced[start:end].sum() / FRAMES_PER_S > needed + _RETRY_S:
+            early = max(start - FRAMES_PER_S // 2, 0)
+            chunk.voiced[start:end] &= near_speech(chunk.part(early, end).samples)[start - early :]
+        if (spare := chunk.voiced[start:end].sum() / FRAMES_PER_S - needed) > _RETRY_S:
+            found.append((start / FRAMES_PER_S, float(spare)))
+    spare = chunk.voiced.sum() / FRAMES_PER_S - len(words) / _MIN_WORDS_PER_S
+    return found or ([(0.0, float(spare))] if spare > _REPORT_S else [])

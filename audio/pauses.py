@@ -23,7 +23,7 @@ def fit_pauses(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> None:
         return
     seconds = np.arange(len(voiced) + 1) / FRAMES_PER_S
     # A little weight on silence keeps words that lie wholly inside a pause in order.
-    clock = np.concatenate([[0], np.cumsum(np.where(voiced, 1, 0.05))])
+    clock = np.concatenate([[0], np.cumsum(np.where(voiced, 1, 0.01))])
     spans = np.interp([(word.start, word.end) for word in words], seconds, clock)
     midpoints = np.maximum.accumulate(spans.mean(axis=1)).tolist()
     found: dict[int, list[tuple[float, float]]] = {}

@@ -56,12 +56,15 @@ def _language_of_vosk(folder: Path) -> str | None:
     return vosk_language(match[1]) if match else None
 
 
+def whisper_vocabulary(folder: Path) -> list[str]:
+    if (folder / "vocabulary.json").exists():
+        return list(json.loads((folder / "vocabulary.json").read_bytes()))
+    return (folder / "vocabulary.txt").read_text("utf-8").removesuffix("\n").split("\n")
+
+
 def _language_of_whisper(folder: Path) -> str | None:
-    for file in folder.glob("vocabulary.*"):
-        with suppress(ValueError):
-            data = file.read_bytes()
-            size = len(json.loads(data)) if file.suffix == ".json" else data.count(b"\n")
-            return "en" if size <= _ENGLISH_ONLY_VOCABULARY else ANY_LANGUAGE
+    with suppress(OSError, ValueError, TypeError):
+        return "en" if len(whisper_vocabulary(folder)) <= _ENGLISH_ONLY_VOCABULARY else ANY_LANGUAGE
     return None
 
 
@@ -92,7 +95,9 @@ KINDS = {
         (("am/final.mdl", "conf"), ("final.mdl", "mfcc.conf")), _language_of_vosk, _load_vosk
     ),
     "Whisper": _Kind(
-        (("model.bin", "config.json", "tokenizer.json"),), _language_of_whisper, _load_whisper
+        (("model.bin", "vocabulary.txt"), ("model.bin", "vocabulary.json")),
+        _language_of_whisper,
+        _load_whisper,
     ),
 }
 

@@ -1,7 +1,9 @@
 """Where the speech is. webrtcvad times the pauses; Silero tells speech from other sounds."""
 
+from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import distribution
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ _MIN_ABOVE_NOISE_DB, _MAX_BELOW_SPEECH_DB = 4.0, 35.0
 _MIN_SOUND_FRAMES = 3
 _SILERO_FRAME, _SILERO_CONTEXT, _SILERO_STEP = 512, 64, 32
 _ENOUGH_SPEECH_FRAMES = 6
+_NEAR = np.ones(9)  # Silero is slow to notice that speech has begun
 
 
 class VoiceDetector:
@@ -28,10 +31,14 @@ class VoiceDetector:
 
     def __call__(self, block: Samples) -> NDArray[np.bool_]:
         levels = levels_db(block)
-        heard = np.concatenate([self._recent_levels, levels])[-_MEMORY_FRAMES:]
-        self._recent_levels = heard
-        if not len(levels) or levels.max() < _SILENCE_DB:
+        sounding = np.flatnonzero(levels > _SILENCE_DB)
+        if not len(sounding):
             return np.zeros(len(levels), bool)
+        # Digital silence before or after the sound says nothing of the room's noise.
+        inside = levels[sounding[0] : sounding[-1] + 1]
+        heard = self._recent_levels = np.concatenate([self._recent_levels, inside])[
+            -_MEMORY_FRAMES:
+        ]
         noise, speech = np.percentile(heard, [5, 95]).tolist()
         # webrtcvad misses quiet speech, and takes steady noise for speech.
         gain = 10 ** (min(_SPEECH_LEVEL_DB - speech, 60) / 20)
@@ -60,19 +67,28 @@ def _silero() -> Any:
     return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
 
 
-def has_speech(samples: Samples) -> bool:
-    """Whether anyone speaks. It stops listening at the first clear speech, so speech is cheap."""
+def _listen(samples: Samples) -> Iterator[NDArray[np.bool_]]:
+    """Whether each of Silero's frames is speech, about a second at a time."""
     if len(samples) < _SILERO_FRAME or np.abs(samples).max() < 1e-5:
-        return False
+        return
     padded = np.pad(audible(samples), (_SILERO_CONTEXT, 0))
     view = np.lib.stride_tricks.sliding_window_view(padded, _SILERO_CONTEXT + _SILERO_FRAME)
     frames = view[::_SILERO_FRAME]
     hidden = cell = np.zeros((1, 1, 128), np.float32)
-    found = 0
     for start in range(0, len(frames), _SILERO_STEP):
         step = np.ascontiguousarray(frames[start : start + _SILERO_STEP])
         speech, hidden, cell = _silero().run(None, {"input": step, "h": hidden, "c": cell})
-        found += int((speech > 0.5).sum())
-        if found >= _ENOUGH_SPEECH_FRAMES:
-            return True
-    return False
+        yield speech.ravel() > 0.5
+
+
+def has_speech(samples: Samples) -> bool:
+    """Whether anyone speaks. It stops listening at the first clear speech, so speech is cheap."""
+    found = accumulate(int(step.sum()) for step in _listen(samples))
+    return any(count >= _ENOUGH_SPEECH_FRAMES for count in found)
+
+
+def near_speech(samples: Samples) -> NDArray[np.bool_]:
+    """For each of our own frames, whether there is speech in or close to it."""
+    speech = np.concatenate([*_listen(samples), np.zeros(len(_NEAR), bool)])
+    places = np.arange(len(samples) // FRAME) * FRAME // _SILERO_FRAME
+    return np.asarray(np.convolve(speech, _NEAR, "same")[places.clip(max=len(speech) - 1)] > 0)

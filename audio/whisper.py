@@ -10,10 +10,13 @@ import ctranslate2
 import numpy as np
 from faster_whisper.feature_extractor import FeatureExtractor
 from numpy.typing import NDArray
-from tokenizers import Tokenizer
+from tokenizers import Tokenizer, decoders, pre_tokenizers
+from tokenizers.models import WordPiece
 
+from audio.errors import AudioError
 from audio.recogniser import HeardWord
 from audio.signal import RATE, Samples, audible
+from audio.speech_models import whisper_vocabulary
 from audio.terms import terms_near, with_terms_from
 
 _WINDOW_S, _FEATURES_PER_S, _ALIGNED_PER_S = 30, 100, 50
@@ -24,11 +27,22 @@ _UNSPACED_LANGUAGES = {"zh", "ja", "yue"}
 _END_TOKEN = re.compile(r"[%)\"'\]]*[.?!]+[)\"']*|ãĢĤ")  # the last is 。 in the vocabulary's bytes
 
 
+def _tokenizer_in(folder: Path) -> Tokenizer:
+    if (folder / "tokenizer.json").exists():
+        return Tokenizer.from_str((folder / "tokenizer.json").read_text("utf-8"))
+    # The converter leaves that file out by default. Longest matches do well enough for prompts.
+    pieces = {piece: token for token, piece in enumerate(whisper_vocabulary(folder))}
+    tokenizer = Tokenizer(WordPiece(pieces, unk_token="?", continuing_subword_prefix=""))
+    tokenizer.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=False)
+    tokenizer.decoder = decoders.ByteLevel()
+    return tokenizer
+
+
 class Whisper:
     can_derail = True
 
     def __init__(self, folder: Path, workers: int, threads: int) -> None:
-        self._tokenizer = Tokenizer.from_str((folder / "tokenizer.json").read_text("utf-8"))
+        self._tokenizer = _tokenizer_in(folder)
         self._model = ctranslate2.models.Whisper(
             str(folder), compute_type="int8", inter_threads=workers, intra_threads=threads
         )
@@ -91,7 +105,7 @@ class Whisper:
     def _special(self, name: str) -> int:
         token = self._tokenizer.token_to_id(f"<|{name}|>")
         if token is None:
-            raise ValueError(f"the model does not know '{name}'")
+            raise AudioError(f"this Whisper model does not know '{name}'")
         return int(token)
 
     def _ids(self, text: str) -> list[int]:

@@ -68,6 +68,7 @@ class _Lines:
 
     def __init__(self, items: Sequence[_Item], rules: CueRules) -> None:
         self._items, self._limit = items, rules.line_length
+        self._rest = lru_cache(maxsize=1024)(self.best)
         self._spaces = [int(needs_space(a.text, b.text)) for a, b in pairwise(items)] + [0]
         self._edges = [
             0,
@@ -89,7 +90,7 @@ class _Lines:
                 break
             if whole - first > (lines - 1) * (self._limit + 1):
                 continue
-            cost, ends = self.best(cut, stop, lines - 1)
+            cost, ends = self._rest(cut, stop, lines - 1)
             if ends:
                 imbalance = (first - (whole - first) / len(ends)) / self._limit
                 cost += _LINE_COST + _IMBALANCE_COST * imbalance**2

@@ -1,5 +1,6 @@
 """Writing a file whole or not at all."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -18,6 +19,8 @@ def write_atomically(path: Path, data: bytes, make_folder: bool = False) -> None
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # a device or a pipe must not be replaced
             return
+        if path.exists() and not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, "the file is read-only")
         if make_folder:
             target.parent.mkdir(parents=True, exist_ok=True)
         with unfinished.open("xb") as file:

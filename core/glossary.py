@@ -8,7 +8,7 @@ from core import folders
 from core.editing import retyped
 from core.errors import InputError
 from core.files import write_atomically
-from core.formats.encodings import decode, read_limited
+from core.formats.encodings import decode, read_limited, visible
 from core.transcript import Transcript, Word
 from models.text import split_words, tokens_of
 
@@ -92,7 +92,10 @@ def parse_glossary(text: str) -> Glossary:
 
 def _text_of(path: Path) -> str:
     with path.open("rb") as file:
-        return decode(read_limited(file, 1))[0]
+        text, guessed = decode(read_limited(file, 1))
+    if guessed and "cp1252" not in guessed[0]:  # single terms are too little to guess from
+        raise InputError("its letters cannot be told; save the file as UTF-8")
+    return visible(text)
 
 
 def read_glossary(path: Path) -> Glossary:

@@ -9,7 +9,7 @@ import numpy as np
 from core.casing import inner_forms
 from core.errors import InputError
 from core.evidence import Evidence, gather
-from core.languages import UNKNOWN, find_pack, language_name
+from core.languages import find_pack, language_name
 from core.paragraphs import with_paragraphs
 from core.transcript import Transcript, Tuning, Word
 from models import scorers, vote
@@ -23,6 +23,7 @@ from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
 _COMMA_ODDS = -0.55  # commas are uncertain, and their F1 peaks below even odds
 _WEAKENED_END_COMMA_ODDS = -1.5
 _NEW_SPEAKER_ODDS = 6.0
+_OWN_NOTICES = ("these words have no timings", "there is no language pack")
 
 
 def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
@@ -50,15 +51,9 @@ def punctuate(transcript: Transcript, pack: Pack | None = None) -> Transcript:
     log_odds, voters, threshold = _verdict(evidence, tuning, pack)
     words = _with_verdict(transcript.words, evidence, log_odds, voters)
     words = _with_marks_and_case(words, evidence, transcript, pack)
-    notices = (*transcript.notices, *_notices(transcript, evidence, pack))
-    return decide(
-        replace(
-            transcript,
-            words=tuple(words),
-            threshold=threshold,
-            notices=tuple(dict.fromkeys(notices)),
-        )
-    )
+    lasting = (notice for notice in transcript.notices if not notice.startswith(_OWN_NOTICES))
+    notices = (*lasting, *_notices(transcript, evidence, pack))
+    return decide(replace(transcript, words=tuple(words), threshold=threshold, notices=notices))
 
 
 def decide(transcript: Transcript) -> Transcript:
@@ -90,7 +85,7 @@ def _by_pauses(gaps: Gaps, threshold_s: float) -> Floats:
 def _verdict(
     evidence: Evidence, tuning: Tuning, pack: Pack | None
 ) -> tuple[Floats, dict[str, Floats], float]:
-    """Each token's log-odds without the bias, each voter's part in them, and the threshold."""
+    """Each token's log-odds without the bias, each voter's opinion, and the threshold."""
     gaps, name, threshold = evidence.gaps, tuning.scorer, 0.5
     if name == "pauses":
         log_odds = _by_pauses(gaps, tuning.pause_ms / 1000)
@@ -115,9 +110,9 @@ def _with_verdict(
     result, at = list(words), evidence.last_tokens
     probabilities = sigmoid(log_odds[at]).round(6).tolist()
     is_open = (log_odds[at] > NEVER / 2).tolist()
-    pushes = np.stack([part[at] for part in voters.values()], axis=1).round(2).tolist()
+    opinions = np.stack([part[at] for part in voters.values()], axis=1).round(2).tolist()
     for index, probability, candidate, row in zip(
-        evidence.owners, probabilities, is_open, pushes, strict=True
+        evidence.owners, probabilities, is_open, opinions, strict=True
     ):
         votes = tuple(pair for pair in zip(voters, row, strict=True) if not math.isnan(pair[1]))
         result[index] = words[index]._replace(
@@ -174,6 +169,4 @@ def _notices(transcript: Transcript, evidence: Evidence, pack: Pack | None) -> l
         ["pauses"] * has_pauses + ["the marks that came with the words"] * int(has_marks)
     )
     outcome = f"sentences were found from {clues} alone" if clues else "no sentences could be found"
-    if transcript.language == UNKNOWN:
-        return [f"the language was not recognised, so no language pack was used and {outcome}"]
     return [f"there is no language pack for {language_name(transcript.language)}, so {outcome}"]

@@ -47,7 +47,9 @@ def with_recognised_times(words: Sequence[Word], heard: Sequence[Word]) -> list[
         if step.tag in ("equal", "replace"):
             equal += (step.src_end - step.src_start) * (step.tag == "equal")
             matches |= zip(
-                range(step.src_start, step.src_end), heard[step.dest_start :], strict=False
+                range(step.src_start, step.src_end),
+                heard[step.dest_start : step.dest_end],
+                strict=False,
             )
     if equal <= _MIN_MATCHED_SHARE * min(len(words), len(heard)):
         raise InputError("the words of the transcript were not found in the recording")

@@ -20,6 +20,7 @@ WEIGHTS_FILE = resources.FOLDER / "vote.json"
 Features = dict[str, Floats]
 Weights = Mapping[str, Mapping[str, float]]
 _USUAL_THRESHOLD_S = 0.3
+_OPINIONS = ("wording.odds", "phrases.odds", "pause.length", "source.odds")
 _MAX_UNMARKED, _MAX_UNENDED = 45, 90  # tokens
 
 
@@ -71,7 +72,7 @@ def kinds(wording: str, gaps: Gaps, marks: SourceMarks) -> dict[str, Flags]:
 
 
 def against_threshold(gaps: Gaps, threshold_s: float) -> Gaps:
-    """The voters learnt with the usual threshold; a higher one makes every pause count as shorter."""
+    """The voters learnt with the usual threshold; a higher one makes each pause count less."""
     return replace(gaps, pauses=gaps.pauses * (_USUAL_THRESHOLD_S + 0.1) / (threshold_s + 0.1))
 
 
@@ -96,20 +97,11 @@ def observe(wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> 
     return features
 
 
-def tally(
-    features: Features, kinds: Mapping[str, Flags], weights: Weights
-) -> tuple[Floats, dict[str, Floats]]:
-    """The log-odds, and each voter's part in them (NaN where it has no vote)."""
-    size = len(next(iter(features.values())))
-    total, parts = np.zeros(size), dict[str, Floats]()
-    for kind, here in kinds.items():
-        for name, weight in weights[kind].items():
-            push = weight if name == "prior" else weight * features[name][here]
-            total[here] += push
-            if name != "prior":
-                part = parts.setdefault(name.partition(".")[0], np.full(size, np.nan))
-                part[here] = np.nan_to_num(part[here]) + push
-    return total, parts
+def tally(features: Features, weights: Mapping[str, float]) -> Floats:
+    total = np.full(len(features["source.end"]), weights["prior"])
+    for name in sorted(weights.keys() - {"prior"}):
+        total += weights[name] * features[name]
+    return total
 
 
 @cache
@@ -120,6 +112,15 @@ def shipped() -> tuple[Weights, float]:
 
 
 def vote(pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> tuple[Floats, dict[str, Floats]]:
+    """The log-odds, and each voter's own opinion as rough log-odds (NaN where it has no vote)."""
     wording = wording_voter(pack)
-    features = observe(wording, pack, gaps, marks)
-    return tally(features, kinds(wording, gaps, marks), shipped()[0])
+    features, total = observe(wording, pack, gaps, marks), np.zeros(len(gaps.tokens))
+    for kind, here in kinds(wording, gaps, marks).items():
+        total[here] = tally(features, shipped()[0][kind])[here]
+    opinions = {
+        name.partition(".")[0]: 2 * features[name] for name in _OPINIONS if name in features
+    }
+    opinions["pause"][np.isnan(gaps.pauses)] = np.nan
+    opinions["source"] += features["source.end_at_seam"]
+    opinions["source"][~marks.trusted] = np.nan
+    return total, opinions

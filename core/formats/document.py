@@ -78,7 +78,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("confidence", "probability"), lambda value: _number(value, 0, 1)),
     "source_odds": _number,
     "prosody": _prosody,
-    "votes": lambda votes: tuple((name, _number(push)) for name, push in votes.items()),
+    "votes": lambda votes: tuple((name, _number(odds)) for name, odds in votes.items()),
 }
 _FAULTS = (ValueError, TypeError, KeyError, AttributeError)
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from typing import BinaryIO
 
 from core.errors import InputError
@@ -30,6 +31,7 @@ _CODE_PAGES = {
 _INVISIBLE = re.compile(
     "[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\ufeff\ufffe\uffff\ud800-\udfff]"
 )
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _BINARY_STARTS = (
     b"%PDF",
     b"PK\x03\x04",
@@ -51,8 +53,9 @@ def read_limited(file: BinaryIO, megabytes: int = MAX_MEGABYTES) -> bytes:
 
 
 def visible(text: str) -> str:
-    """Without control characters, which no export format can hold."""
-    return _INVISIBLE.sub("", text)
+    """With plain line ends, composed accents, and no control characters, which no export holds."""
+    lines = re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", _COLOUR_CODE.sub("", text))
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", lines))
 
 
 def _unicode_encoding(data: bytes) -> str | None:
@@ -95,7 +98,7 @@ def _line_of(error: UnicodeDecodeError) -> int:
 def decode(
     data: bytes, encoding: str | None = None, language: str | None = None
 ) -> tuple[str, list[str]]:
-    """The text with plain line ends, and a notice if its encoding had to be guessed."""
+    """The text, and a notice if its encoding had to be guessed."""
     stated, notices = encoding or _unicode_encoding(data), []
     try:
         text = data.decode(stated or "utf-8")
@@ -110,4 +113,4 @@ def decode(
         except UnicodeDecodeError:
             raise InputError(f"{problem}; save the file as UTF-8, or name its encoding") from error
         notices.append(f"{problem}, so the file was read as {page}; check its accented letters")
-    return visible(re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", text)), notices
+    return text, notices

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from core.errors import InputError
 from core.formats.captions import TIME_LINE, read_captions
 from core.formats.document import from_document, is_document
-from core.formats.encodings import MAX_MEGABYTES, decode, read_limited
+from core.formats.encodings import MAX_MEGABYTES, decode, read_limited, visible
 from core.formats.kinds import extension
 from core.formats.plain import read_plain
 from core.formats.timed_words import json_values, looks_like_ctm, read_ctm, read_recognised
@@ -53,15 +53,18 @@ def parse(
 ) -> Opened:
     """`kind` is the file's extension, if it has one."""
     text, notices = decode(data, encoding, language)
-    if not text.strip():
+    if not text.strip().strip("\ufeff").strip():
         raise InputError("the file is empty")
     if kind in ("json", "jsonl", "pausemark") or _looks_like_json(text):
-        values = json_values(text)
+        values = json_values(text.lstrip("\ufeff"))
         if kind == "pausemark" or is_document(values[0]):
+            if notices:
+                raise InputError("the document is damaged: it is no longer UTF-8")
             return Opened(from_document(values[0]), is_document=True)
         words = read_recognised(values)
         language = language or _stated_language(values[0])
     else:
+        text = visible(text)
         has_times = kind in ("ctm", "srt", "vtt") or "-->" in text[:2000] or looks_like_ctm(text)
         _check_size(text, MAX_WORDS * (7 if has_times else 1))
         words = _words(text, kind)

@@ -19,7 +19,7 @@ from core.transcript import Transcript
 # What SRT players take for styling or a time line. SRT has no escapes.
 _SRT_MARKUP = re.compile(
     r"<(?=/?\w[^<]*>|\s*/?(?:[biusBIUS]|font|br)\b[^<]*>)"
-    r"|\{(?=\\|\w:)|\\(?=[Nnh])|(?<=\d --)(?=> \d)"
+    r"|\{(?=\\|\w:)|\\(?=[Nnh])|&(?=#?\w{1,8};)|(?<=\d --)(?=> \d)"
 )
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>&~|$]|^[#+=-]|(?<=\d)[.)](?=\s|$)")
 

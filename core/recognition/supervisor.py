@@ -114,8 +114,6 @@ class Supervisor:
             return None
         if event is None:
             event = self._after_crash()
-        elif event.number not in self._words:
-            return None  # what was under way when its job failed
         elif isinstance(event, Progress):
             self._words[event.number] += event.words
         else:

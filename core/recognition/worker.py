@@ -12,6 +12,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from queue import Queue
 from typing import BinaryIO, NoReturn
@@ -105,34 +106,43 @@ def _measure_silences(job: Job, recording: Recording) -> Iterator[_Report]:
     yield partial(Finished, job.number, None, None, tuple(recording.warnings), silences=silences)
 
 
-def _feed(jobs: Queue[Job], reports: Queue[tuple[Job, _Report]]) -> NoReturn:
+@dataclass
+class _Running:
+    job: Job
+    has_failed: bool = False
+
+
+def _feed(jobs: Queue[Job], reports: Queue[tuple[_Running, _Report]]) -> NoReturn:
     engine: _Engine | None = None
     while True:
-        job = jobs.get()
+        running = _Running(job := jobs.get())
         try:
             with Recording(job.path, job.track) as recording:
-                reports.put((job, partial(Progress, job.number, 0.0, recording.duration)))
-                if job.model and not (engine and engine.model == job.model):
-                    engine = None  # free the last model before the next is loaded
-                    engine = _Engine(job.model)
-                steps = (
-                    _recognise(job, recording, engine)
-                    if job.model and engine
-                    else _measure_silences(job, recording)
-                )
+                reports.put((running, partial(Progress, job.number, 0.0, recording.duration)))
+                steps = _measure_silences(job, recording)
+                if job.model:
+                    if not (engine and engine.model == job.model):
+                        engine = None  # free the last model before the next is loaded
+                        engine = _Engine(job.model)
+                    steps = _recognise(job, recording, engine)
                 for step in steps:
-                    reports.put((job, step))
+                    if running.has_failed:
+                        break
+                    reports.put((running, step))
         except Exception as error:
-            reports.put((job, partial(Failed, job.number, explain(error, job.path))))
+            reports.put((running, partial(Failed, job.number, explain(error, job.path))))
 
 
-def _report(reports: Queue[tuple[Job, _Report]], output: BinaryIO) -> NoReturn:
+def _report(reports: Queue[tuple[_Running, _Report]], output: BinaryIO) -> NoReturn:
     while True:
-        job, report = reports.get()
+        running, report = reports.get()
+        if running.has_failed:
+            continue
         try:
             event = report()
         except Exception as error:
-            event = Failed(job.number, explain(error, job.path))
+            event = Failed(running.job.number, explain(error, running.job.path))
+        running.has_failed = isinstance(event, Failed)
         pickle.dump(event, output)
         output.flush()
 
@@ -143,7 +153,7 @@ def main() -> NoReturn:
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     jobs: Queue[Job] = Queue()
-    reports: Queue[tuple[Job, _Report]] = Queue(_CHUNKS_AHEAD)
+    reports: Queue[tuple[_Running, _Report]] = Queue(_CHUNKS_AHEAD)
     threading.excepthook = lambda _: os._exit(1)
     threading.Thread(target=_feed, args=(jobs, reports), daemon=True).start()
     threading.Thread(target=_report, args=(reports, output), daemon=True).start()

@@ -1,5 +1,6 @@
 """Running the network over a talk in overlapping windows."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +24,16 @@ class Prediction:
     comma_odds: Floats  # if the sentence goes on
     question_odds: Floats  # if it ends
     cased: list[str]
+
+
+def _with_steady_acronyms(tokens: Sequence[str], casings: list[int]) -> list[int]:
+    """What is often an acronym in a talk is always one, unless as short as "us" and "it"."""
+    seen = Counter(tokens)
+    upper = Counter(token for token, casing in zip(tokens, casings, strict=True) if casing == UPPER)
+    acronyms = {
+        token for token, count in upper.items() if len(token) > 2 and 2 * count >= seen[token]
+    }
+    return [UPPER if token in acronyms else c for token, c in zip(tokens, casings, strict=True)]
 
 
 class Predictor:
@@ -50,7 +61,7 @@ class Predictor:
             return last[1]
         logits = self._logits(tokens, classes)
         none, comma, period, question = logits[:, : len(MARKS)].T
-        casings = logits[:, len(MARKS) :].argmax(axis=1).tolist()
+        casings = _with_steady_acronyms(tokens, logits[:, len(MARKS) :].argmax(axis=1).tolist())
         prediction = Prediction(
             end_odds=np.logaddexp(period, question) - np.logaddexp(none, comma),
             comma_odds=comma - none,

@@ -21,7 +21,12 @@ from models.training.tagging import train_tagger
 from models.vocabulary import BOUNDARY
 
 Arrays = Mapping[str, Array]
-_CUE_WORDS, _TAGGED_TOKENS, _MEBN_TOKENS, _MAXENT_TEXT_TOKENS = 150, 3_000_000, 8_000_000, 1_500_000
+_CUE_WORDS, _TAGGED_TOKENS, _MEBN_TOKENS, _MAXENT_TEXT_TOKENS = (
+    150,
+    3_000_000,
+    12_000_000,
+    1_500_000,
+)
 
 
 def _vocabulary(material: Material, _: Pack) -> Arrays:

@@ -20,8 +20,8 @@ def best_threshold(log_odds: Floats, ends: Flags) -> float:
     """The middle of the thresholds whose F1 is within a hair of the best, which is steadier."""
     order = np.argsort(-log_odds, kind="stable")
     f1 = 2 * ends[order].cumsum() / (np.arange(1, len(ends) + 1) + ends.sum())
-    near = log_odds[order][f1 >= f1.max() - 0.004]
-    return float(near[0] + near[-1]) / 2
+    near = np.flatnonzero(f1 >= f1.max() - 0.004)
+    return float(log_odds[order][[near[0], min(near[-1] + 1, len(ends) - 1)]].mean())
 
 
 def _opening(document: Document) -> Document:
