@@ -1,0 +1,1 @@
+"""Speech models, the glossary and the About box."""

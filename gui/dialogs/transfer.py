@@ -1,0 +1,73 @@
+"""A copy or download in the background, with a progress bar and Cancel."""
+
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from threading import Event
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from audio.installing import Progress
+from gui.background import Background, Result
+from gui.widgets import button, label, row
+
+
+class Transfer(QWidget):
+    busy_changed = Signal()
+    failed = Signal(object)
+    _advanced = Signal(float, float)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.background = Background(self)
+        self.is_busy = False
+        self._cancelled = Event()
+        self._title, self._amount, self._bar = (
+            label(),
+            label(role="quiet"),
+            QProgressBar(textVisible=False),
+        )
+        self._bar.setAccessibleName("Progress")
+        self.cancel_button = button("Cancel", self.cancel)
+        self.setLayout(row(self._title, self._bar, self._amount, self.cancel_button))
+        self._advanced.connect(self._show_progress)
+        self.hide()
+
+    def start(
+        self, title: str, task: Callable[[Progress], Result], done: Callable[[Result], object]
+    ) -> None:
+        cancelled = self._cancelled = Event()
+
+        def progress(so_far: int, total: int) -> None:
+            if cancelled.is_set():
+                raise CancelledError
+            self._advanced.emit(so_far / 1e6, total / 1e6)
+
+        def finish(action: Callable[[], object]) -> None:
+            if not cancelled.is_set():
+                self._set_busy(False)
+                action()
+
+        self._title.setText(title)
+        self._amount.clear()
+        self._bar.setRange(0, 0)
+        self._set_busy(True)
+        self.background.run(
+            lambda: task(progress),
+            lambda result: finish(lambda: done(result)),
+            lambda error: finish(lambda: self.failed.emit(error)),
+        )
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+        self._set_busy(False)
+
+    def _set_busy(self, busy: bool) -> None:
+        self.is_busy = busy
+        self.setVisible(busy)
+        self.busy_changed.emit()
+
+    def _show_progress(self, megabytes: float, total: float) -> None:
+        self._bar.setRange(0, round(total) or 1)
+        self._bar.setValue(round(megabytes))
+        self._amount.setText(f"{megabytes:.0f} of {total:.0f} MB")

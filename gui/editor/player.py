@@ -1,0 +1,131 @@
+"""Playback. Without Qt Multimedia everything else still works."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer, QUrl, Signal
+
+from gui.system_libraries import PLAYBACK, install_advice
+
+if TYPE_CHECKING:
+    from PySide6.QtMultimedia import QMediaPlayer
+
+_TICK_MS = 40
+
+
+class Player(QObject):
+    moved = Signal(float)
+    state_changed = Signal()
+    problem = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.position = 0.0
+        self._source: tuple[Path | None, int | None] = (None, None)
+        self._backend: QMediaPlayer | None = None
+        self._loaded = self._lacks_backend = False
+        self._stop_at: float | None = None
+        self._speed = 1.0
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._tick)
+
+    @property
+    def can_play(self) -> bool:
+        return self._source[0] is not None and not self._lacks_backend
+
+    @property
+    def is_playing(self) -> bool:
+        return self._timer.isActive()
+
+    @property
+    def plays_excerpt(self) -> bool:
+        return self._stop_at is not None
+
+    def set_source(self, path: Path | None, track: int | None = None) -> None:
+        if (path, track) != self._source:
+            self.pause()
+            self._source, self._loaded = (path, track), False
+            if self._backend:
+                self._backend.setSource(QUrl())
+            self.seek(0.0)
+            self.state_changed.emit()
+
+    def set_speed(self, speed: float) -> None:
+        self._speed = speed
+        if self._backend:
+            self._backend.setPlaybackRate(speed)
+
+    def seek(self, seconds: float) -> None:
+        self.position, self._stop_at = max(seconds, 0.0), None
+        if self._backend and self._loaded:
+            self._backend.setPosition(round(1000 * self.position))
+        self.moved.emit(self.position)
+
+    def play(self, start: float | None = None, stop_at: float | None = None) -> None:
+        if start is not None:
+            self.seek(start)
+        if not (self.can_play and (backend := self._ready_backend())):
+            return
+        self._stop_at = stop_at
+        self._timer.start()
+        if self._loaded:
+            backend.setPosition(round(1000 * self.position))
+            backend.play()
+        elif backend.source().isEmpty():
+            backend.setSource(QUrl.fromLocalFile(str(self._source[0])))
+        self.state_changed.emit()
+
+    def pause(self) -> None:
+        self._timer.stop()
+        self._stop_at = None
+        if self._backend and self._loaded:
+            self._backend.pause()
+        self.state_changed.emit()
+
+    def toggle(self) -> None:
+        if self.is_playing:
+            self.pause()
+        else:
+            self.play()
+
+    def _ready_backend(self) -> "QMediaPlayer | None":
+        """Loaded at the first play, since it slows the start."""
+        if self._backend is None:
+            os.environ.setdefault("QT_FFMPEG_PROTOCOL_WHITELIST", "file")
+            try:
+                from PySide6.QtMultimedia import QAudioOutput, QMediaPlayer
+            except ImportError as error:
+                self._lacks_backend = True
+                self.problem.emit(f"Sound cannot be played: {install_advice(PLAYBACK) or error}")
+                self.state_changed.emit()
+                return None
+            self._backend = QMediaPlayer(self)
+            self._backend.setAudioOutput(QAudioOutput(self))
+            self._backend.setPlaybackRate(self._speed)
+            self._backend.mediaStatusChanged.connect(self._status_changed)
+            self._backend.errorOccurred.connect(self._failed)
+        return self._backend
+
+    def _status_changed(self, status: "QMediaPlayer.MediaStatus") -> None:
+        assert self._backend
+        if status == type(status).LoadedMedia and not self._loaded:
+            self._loaded = True
+            if track := self._source[1]:
+                self._backend.setActiveAudioTrack(track - 1)
+            if self.is_playing:
+                self.play(stop_at=self._stop_at)
+        elif status == type(status).EndOfMedia:
+            self.pause()
+            self.position = 0.0
+
+    def _failed(self, _: object, cause: str) -> None:
+        self.pause()
+        self.problem.emit(f"{self._source[0]}: cannot be played ({cause})")
+
+    def _tick(self) -> None:
+        if self._backend and self._loaded:
+            self.position = self._backend.position() / 1000
+            self.moved.emit(self.position)
+            if self._stop_at is not None and self.position >= self._stop_at:
+                self.pause()

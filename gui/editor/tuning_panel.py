@@ -1,0 +1,80 @@
+"""The sentence-length slider, and the method and pause threshold under Advanced."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QToolButton, QWidget
+
+from core.languages import find_pack
+from core.settings import load_settings
+from core.transcript import MAX_PAUSE_MS, Tuning
+from gui.preferences import remember
+from gui.widgets import STRETCH, column, frame, label, row
+from models.catalogue import SCORERS
+from models.scorers import available
+
+_STEPS, _LOG_BIAS_PER_STEP = 10, 0.3
+
+
+class TuningPanel(QWidget):
+    tuned = Signal(Tuning)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._tuning, self._language = Tuning(), ""
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(-_STEPS, _STEPS)
+        self.slider.setPageStep(2)
+        self.slider.setAccessibleName("Shorter or longer sentences")
+        self.slider.valueChanged.connect(
+            lambda step: self._change(bias=round(math.exp(-step * _LOG_BIAS_PER_STEP), 4))
+        )
+        self.scorer = QComboBox()
+        self.scorer.setAccessibleName("Scorer")
+        self.scorer.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.scorer.activated.connect(
+            lambda: self._change(scorer=self.scorer.currentData(), candidates=None)
+        )
+        self.pause = QSpinBox(maximum=MAX_PAUSE_MS, singleStep=50, suffix=" ms")
+        self.pause.setKeyboardTracking(False)
+        self.pause.setAccessibleName("Pause threshold")
+        self.pause.valueChanged.connect(lambda value: self._change(pause_ms=value))
+        self._busy = label(role="quiet")
+        self._details = frame(
+            "", column(row(label("Scorer"), self.scorer), row(label("A pause is over"), self.pause))
+        )
+        self.advanced = QToolButton(autoRaise=True)
+        self.advanced.setText("Advanced")
+        self.advanced.setCheckable(True)
+        self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.advanced.setChecked(load_settings().advanced)
+        self.advanced.toggled.connect(self._show_advanced)
+        self.advanced.toggled.connect(lambda shown: remember(advanced=shown))
+        ends = row(label("Shorter", "quiet"), STRETCH, label("Longer", "quiet"))
+        heading = row(label("Sentences", "heading"), STRETCH, self._busy)
+        self.setLayout(column(heading, self.slider, ends, self.advanced, self._details, spacing=6))
+        self._show_advanced(self.advanced.isChecked())
+
+    def show_tuning(self, tuning: Tuning, language: str, is_busy: bool) -> None:
+        self._tuning = tuning
+        with QSignalBlocker(self.slider), QSignalBlocker(self.pause):
+            if language != self._language:
+                self._language = language
+                self.scorer.clear()
+                for name in available(find_pack(language)):
+                    self.scorer.addItem(SCORERS[name].title, name)
+            self.scorer.setCurrentIndex(self.scorer.findData(tuning.scorer))
+            self.slider.setValue(round(-math.log(tuning.bias) / _LOG_BIAS_PER_STEP))
+            self.pause.setValue(tuning.pause_ms)
+        self._busy.setText("Working…" * is_busy)
+
+    def _change(self, **changes: Any) -> None:
+        self.tuned.emit(replace(self._tuning, **changes))
+
+    def _show_advanced(self, shown: bool) -> None:
+        self.advanced.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+        self._details.setVisible(shown)

@@ -1,0 +1,50 @@
+"""Starting the window."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from gui.system_libraries import window_problem
+
+
+def _give_up(problem: str) -> NoReturn:
+    print(f"pausemark: the window cannot open: {problem}", file=sys.stderr, flush=True)
+    os._exit(1)
+
+
+def launch(files: Sequence[Path]) -> int:
+    if problem := window_problem():
+        _give_up(problem)
+    try:
+        from PySide6.QtCore import QLoggingCategory, QTimer, QtMsgType, qInstallMessageHandler
+        from PySide6.QtGui import QIcon
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        _give_up(str(error))
+    import resources
+    from core.errors import explain
+    from gui import theme
+    from gui.window import MainWindow
+
+    def on_qt_message(kind: QtMsgType, _: object, text: str) -> None:
+        if kind == QtMsgType.QtFatalMsg:
+            _give_up(f"Qt could not use the display ({text.splitlines()[0]})")
+
+    QLoggingCategory.setFilterRules("qt.multimedia.*=false")  # it lists every file that it plays
+    qInstallMessageHandler(on_qt_message)
+    app = QApplication(["Pausemark"])
+    app.setApplicationName("Pausemark")
+    app.setDesktopFileName("pausemark")
+    app.setWindowIcon(QIcon(str(resources.FOLDER / "icon.svg")))
+    theme.follow_system(app)
+    window = MainWindow()
+    sys.excepthook = lambda _, error, __: window.banner.tell(explain(error))
+    # Work is autosaved and the worker ends with its parent, so Ctrl-C may simply end the process.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window.show()
+    QTimer.singleShot(0, lambda: window.opener.open(files))
+    status = app.exec()
+    os._exit(status)  # all is saved; a vote still running in the background must not hold us up

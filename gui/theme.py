@@ -1,0 +1,137 @@
+"""Colours and the style sheet, light or dark as the system is."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+
+@dataclass(frozen=True)
+class Colours:
+    page: str
+    panel: str
+    line: str
+    text: str
+    quiet: str
+    accent: str
+    on_accent: str
+    selection: str
+    doubt: str
+    doubt_wash: str
+
+
+LIGHT = Colours(
+    "#fffefb",
+    "#f4f2ec",
+    "#dcd8ce",
+    "#23272a",
+    "#666c6e",
+    "#1f6f68",
+    "#ffffff",
+    "#d3e9e5",
+    "#a85f00",
+    "#ffe9bd",
+)
+DARK = Colours(
+    "#1b1e20",
+    "#24282b",
+    "#3b4145",
+    "#e6e4de",
+    "#9ba3a6",
+    "#62c4b8",
+    "#10211f",
+    "#27494a",
+    "#ffc65c",
+    "#4d3d1a",
+)
+
+_STYLE = """
+QPushButton {{ background: {page}; border: 1px solid {line}; border-radius: 6px;
+    padding: 6px 12px; }}
+QPushButton:hover {{ border-color: {accent}; }}
+QPushButton:focus {{ border: 2px solid {accent}; padding: 5px 11px; }}
+QPushButton:pressed, QPushButton:checked {{ background: {selection}; }}
+QPushButton[primary="true"] {{ background: {accent}; color: {on_accent}; border-color: {accent};
+    font-weight: 600; }}
+QPushButton[primary="true"]:focus {{ border-color: {text}; }}
+QPushButton:disabled {{ background: {panel}; color: {quiet}; border-color: {line}; }}
+QLabel[role="quiet"] {{ color: {quiet}; }}
+QLabel[role="heading"] {{ font-weight: 600; }}
+QLineEdit {{ background: {page}; border: 1px solid {line}; border-radius: 5px; padding: 4px 6px; }}
+QLineEdit:focus {{ border-color: {accent}; }}
+QProgressBar {{ background: {line}; border: none; border-radius: 3px; max-height: 6px; }}
+QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
+QSlider {{ min-height: 20px; }}
+QSlider::groove:horizontal {{ height: 4px; background: {line}; border-radius: 2px; }}
+QSlider::handle:horizontal {{ background: {accent}; width: 16px; margin: -6px 0;
+    border-radius: 8px; }}
+QSlider::handle:horizontal:focus {{ background: {text}; }}
+QScrollBar:vertical {{ background: transparent; width: 12px; margin: 2px; }}
+QScrollBar::handle:vertical {{ background: {line}; border-radius: 4px; min-height: 32px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ height: 0; width: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+QTextEdit#page, QTableView#page {{ background: {page}; border: none; }}
+QTreeWidget::item {{ padding: 5px 18px 5px 2px; }}
+QTreeWidget::item:selected {{ background: {selection}; color: {text}; }}
+QListWidget#talks {{ background: transparent; border: none; }}
+QListWidget#talks::item {{ padding: 8px 6px; border-radius: 6px; }}
+QListWidget#talks::item:selected {{ background: {selection}; color: {text}; }}
+#dropZone {{ background: {page}; border: 2px dashed {line}; border-radius: 18px; }}
+#dropZone[active="true"] {{ border-color: {accent}; background: {selection}; }}
+#notice {{ background: {doubt_wash}; border-bottom: 1px solid {line}; }}
+#top {{ border-bottom: 1px solid {line}; }}
+#bottom {{ border-top: 1px solid {line}; }}
+#left {{ border-right: 1px solid {line}; }}
+#right {{ border: none; border-left: 1px solid {line}; }}
+"""
+
+
+def _is_dark(palette: QPalette) -> bool:
+    return palette.color(QPalette.ColorRole.Window).lightness() < 128
+
+
+def colours() -> Colours:
+    return DARK if _is_dark(QApplication.palette()) else LIGHT
+
+
+def apply(app: QApplication, chosen: Colours) -> None:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(chosen.panel), QColor(chosen.panel))
+    for colour, roles in (
+        (chosen.page, (role.Base, role.ToolTipBase, role.Button)),
+        (chosen.panel, (role.AlternateBase,)),
+        (
+            chosen.text,
+            (role.Text, role.WindowText, role.ButtonText, role.ToolTipText, role.HighlightedText),
+        ),
+        (chosen.quiet, (role.PlaceholderText,)),
+        (chosen.selection, (role.Highlight,)),
+        (chosen.accent, (role.Accent, role.Link)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(
+            QPalette.ColorGroup.Disabled,
+            each,
+            QColor(chosen.quiet).lighter(130 if chosen is LIGHT else 70),
+        )
+    app.setPalette(palette)
+    app.setStyleSheet(_STYLE.format_map(vars(chosen)))
+
+
+def follow_system(app: QApplication) -> None:
+    started_dark = _is_dark(app.palette())  # some desktops tell only through the palette
+    hints = app.styleHints()
+
+    def update() -> None:
+        scheme = hints.colorScheme()
+        is_dark = (
+            started_dark if scheme == Qt.ColorScheme.Unknown else scheme == Qt.ColorScheme.Dark
+        )
+        apply(app, DARK if is_dark else LIGHT)
+
+    app.setStyle("Fusion")
+    hints.colorSchemeChanged.connect(update)
+    update()

@@ -1,0 +1,115 @@
+"""Small makers of ordinary widgets. None of them reads a user's text as markup."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMessageBox,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+STRETCH = None
+Item = QWidget | QLayout | int | None  # a number is a space of that size
+
+
+def as_sentence(message: str) -> str:
+    """A message from the core, which may open with a file's name, as the window shows it."""
+    opening = (
+        message[:1]
+        if ": " in message[:200] and "." in message.partition(": ")[0]
+        else message[:1].upper()
+    )
+    return opening + message[1:] + ("" if message.endswith((".", "?")) else ".")
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def label(text: str = "", role: str = "", wrap: bool = False, scale: float = 1.0) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setProperty("role", role)
+    made.setWordWrap(wrap)
+    if scale != 1:
+        font = made.font()
+        font.setPointSizeF(font.pointSizeF() * scale)
+        made.setFont(font)
+    return made
+
+
+def button(
+    text: str, action: Callable[[], object], primary: bool = False, tip: str = ""
+) -> QPushButton:
+    made = QPushButton(text)
+    made.setProperty("primary", primary)
+    made.setToolTip(tip)
+    made.setAutoDefault(False)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def _filled(layout: QBoxLayout, items: Sequence[Item], margin: int, spacing: int) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, int):
+            layout.addSpacing(item)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item)
+    return layout
+
+
+def row(*items: Item, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    return _filled(QHBoxLayout(), items, margin, spacing)
+
+
+def column(*items: Item, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    return _filled(QVBoxLayout(), items, margin, spacing)
+
+
+def frame(name: str, layout: QLayout) -> QFrame:
+    made = QFrame()
+    made.setObjectName(name)
+    made.setLayout(layout)
+    return made
+
+
+def dialog_buttons(dialog: QDialog, accept: str) -> QDialogButtonBox:
+    box = QDialogButtonBox()
+    box.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
+    box.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole).setProperty("primary", True)
+    box.accepted.connect(dialog.accept)
+    box.rejected.connect(dialog.reject)
+    return box
+
+
+def ask(parent: QWidget, question: str, *answers: str) -> str | None:
+    """The chosen answer, or None for Cancel. The first answer is the default."""
+    box = QMessageBox(parent)
+    box.setWindowTitle("Pausemark")
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(question)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.setEscapeButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    chosen = next(
+        (a for a, b in zip(answers, buttons, strict=True) if b is box.clickedButton()), None
+    )
+    box.deleteLater()
+    return chosen
