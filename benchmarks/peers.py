@@ -1,0 +1,46 @@
+"""The usual ways to transcribe, each as a program of its own: peers.py KIND FOLDER RECORDING..."""
+
+import os
+import sys
+from pathlib import Path
+
+from audio.speech_models import default_model
+
+
+def faster_whisper(folder: Path, recordings: list[str], batched: bool) -> None:
+    from faster_whisper import BatchedInferencePipeline, WhisperModel
+
+    model = WhisperModel(
+        str(default_model().folder), compute_type="int8", cpu_threads=os.cpu_count()
+    )
+    runner = BatchedInferencePipeline(model) if batched else model
+    for recording in recordings:
+        segments, _ = runner.transcribe(recording, word_timestamps=True)
+        (folder / f"{Path(recording).stem}.txt").write_text(
+            "".join(s.text for s in segments), "utf-8"
+        )
+
+
+def vosk_loop(model: Path, recording: str) -> None:
+    import vosk
+
+    from audio.decoding import Recording
+    from audio.signal import RATE, as_int16
+
+    vosk.SetLogLevel(-1)
+    recogniser = vosk.KaldiRecognizer(vosk.Model(str(model)), RATE)
+    recogniser.SetWords(True)
+    with Recording(Path(recording)) as opened:
+        for block in opened.blocks():
+            for start in range(0, len(block), 4000):
+                if recogniser.AcceptWaveform(as_int16(block[start : start + 4000])):
+                    print(recogniser.Result())
+    print(recogniser.FinalResult())
+
+
+if __name__ == "__main__":
+    kind, place, *files = sys.argv[1:]
+    if kind == "vosk":
+        vosk_loop(Path(place), files[0])
+    else:
+        faster_whisper(Path(place), files, batched=kind == "batched")

@@ -1,0 +1,34 @@
+"""Sentence F1 of every English scorer, with its defaults, on every development set."""
+
+import time
+from dataclasses import replace
+
+from benchmarks import dev
+from core.languages import find_pack
+from core.punctuation import punctuate
+from core.transcript import Tuning
+from models.scorers import available
+
+SETS = ("talks-bare", "recognised", "lectures-text", "ted-text")
+WORDS_AN_HOUR = 10_000
+
+
+def main() -> None:
+    data = dev.arguments(__doc__).parse_args().data
+    sets = {name: dev.load(data, name) for name in SETS}
+    dev.print_head(["Scorer", *SETS, "Seconds for an hour"])
+    for scorer in available(find_pack("en")):
+        cells, pace = [], 0.0
+        for name, examples in sets.items():
+            started = time.perf_counter()
+            outputs = [
+                (e.reference, punctuate(replace(e.words, tuning=Tuning(scorer)))) for e in examples
+            ]
+            if name == "recognised":
+                pace = (time.perf_counter() - started) / sum(len(e.words.words) for e in examples)
+            cells.append(dev.scored(outputs)["f1"] or "–")
+        dev.print_row(f"`{scorer}`", *cells, pace * WORDS_AN_HOUR)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,142 @@
+"""The default vote, cross-validated by speaker: its F1, what each voter adds, and its honesty."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+from benchmarks import dev
+from benchmarks.dev import Example
+from benchmarks.fit_vote import pitch_forest
+from benchmarks.vote_fitting import FEATURES, Observed, Sets, fit
+from core.doubts import doubtful_gaps
+from core.languages import find_pack
+from core.punctuation import decide
+from core.transcript import Transcript, Tuning
+from models import vote
+from models.arrays import Floats, shifted, sigmoid
+from models.gaps import Gaps
+from models.prosody import prosodic_evidence, prosodic_features
+from models.scorers import score
+
+KINDS = {
+    "talks": "odds/timed",
+    "talks-bare": "bare/timed",
+    "recognised": "bare/timed",
+    "lectures-text": "bare/text",
+    "ted-text": "bare/text",
+}
+LEFT_OUT = {
+    "the network": ("wording.odds",),
+    "the phrase counts": ("phrases.odds",),
+    "the pause voter": ("pause.length",),
+    "Whisper's marks": ("source.end", "source.odds", "source.end_at_seam"),
+    "Whisper's odds": ("source.odds",),
+}
+ADDED = {
+    "the speaker's usual pause": "usual_pause",
+    "the prosody trees": "prosody",
+    "a prior on sentence length": "length",
+    "`hmm-maxent`": "hmm-maxent",
+}
+
+
+def add_trials(one: Observed, forests) -> None:
+    """The features of voters that are not in the vote."""
+    gaps: Gaps = one.example.labelled()[0].gaps
+    index = np.arange(len(one.ends))
+    since_end = index - shifted(
+        np.maximum.accumulate((one.features["wording.odds"] > 0) * index), -1
+    )
+    one.features["length"] = np.log(since_end.clip(1, 40) / 12)
+    one.features["usual_pause"] = np.log(prosodic_features(gaps)[:, 1].clip(0, 6) + 0.2)
+    one.features["prosody"] = np.nan_to_num(prosodic_evidence(gaps, *forests))
+    one.features["hmm-maxent"] = score("hmm-maxent", find_pack("en"), gaps).clip(-10, 10) / 2
+
+
+def held_out(sets: Sets, name: str, names: Sequence[str]) -> list[tuple[Observed, Floats]]:
+    """Each example's probabilities, from weights fitted without its speaker."""
+    pool, tested = sets.for_kind(f"/{KINDS[name]}"), sets.observed(name)
+    weights = {
+        speaker: fit([one for one in pool if one.example.speaker != speaker], names)
+        for speaker in {one.example.speaker for one in tested}
+    }
+    return [
+        (one, sigmoid(vote.tally(one.features, weights[one.example.speaker])) * one.candidates)
+        for one in tested
+    ]
+
+
+def transcript(example: Example, probabilities: Floats) -> Transcript:
+    evidence, words = example.labelled()[0], list(example.words.words)
+    for owner, last in zip(evidence.owners, evidence.last_tokens, strict=True):
+        words[owner] = words[owner]._replace(probability=float(probabilities[last]))
+    return decide(
+        replace(example.words, words=tuple(words), threshold=vote.shipped()[1], tuning=Tuning())
+    )
+
+
+def f1(results: list[tuple[Observed, Floats]]) -> float:
+    return dev.scored((one.example.reference, transcript(one.example, p)) for one, p in results)[
+        "f1"
+    ]
+
+
+def review(results: list[tuple[Observed, Floats]]) -> tuple[float, float]:
+    """The share of gaps offered, and the share of errors among them, in percent."""
+    gaps = offered = errors = caught = 0
+    for one, probabilities in results:
+        voted, lasts = transcript(one.example, probabilities), one.example.labelled()[0]
+        doubts = set(doubtful_gaps(voted))
+        wrong = ((probabilities > voted.cutoff) != one.ends)[lasts.last_tokens][:-1]
+        gaps, offered, errors = gaps + len(wrong), offered + len(doubts), errors + wrong.sum()
+        caught += sum(lasts.owners[place] in doubts for place in np.flatnonzero(wrong))
+    return 100 * offered / gaps, 100 * caught / errors
+
+
+def plot(results: dict[str, list[tuple[Observed, Floats]]]) -> None:
+    figure, axes = plt.subplots(figsize=(5, 4.6), layout="constrained")
+    axes.plot([0, 1], [0, 1], color="grey", linewidth=1, linestyle="--")
+    for name, pairs in results.items():
+        said = np.concatenate([p[:-1] for _, p in pairs])
+        true = np.concatenate([one.ends[:-1] for one, _ in pairs])
+        bins = np.digitize(said, [0.05, 0.2, 0.4, 0.6, 0.8, 0.95])
+        counts = np.bincount(bins)
+        axes.plot(
+            np.bincount(bins, said) / counts, np.bincount(bins, true) / counts, "o-", label=name
+        )
+    axes.set(xlabel="Probability given", ylabel="Share of those gaps that end a sentence")
+    axes.legend()
+    figure.savefig(dev.ROOT / "docs/images/reliability.png", dpi=110)
+
+
+def main() -> None:
+    sets = Sets(dev.arguments(__doc__).parse_args().data)
+    timings, talks = find_pack("en").forests[0], sets.examples("talks")
+    sound = {
+        s: pitch_forest([e for e in talks if e.speaker != s]) for s in {e.speaker for e in talks}
+    }
+    for name in KINDS:
+        for one in sets.observed(name):
+            add_trials(one, (timings, sound.get(one.example.speaker)))
+    usual = {name: FEATURES[f"neural/{kind}"] for name, kind in KINDS.items()}
+    results = {name: held_out(sets, name, usual[name]) for name in KINDS}
+    dev.print_head(["", *KINDS])
+    dev.print_row("Sentence F1", *map(f1, results.values()))
+    offered, caught = zip(*map(review, results.values()), strict=True)
+    dev.print_row("Gaps offered for review, %", *offered)
+    dev.print_row("Errors among them, % of all", *caught)
+    for title, dropped in LEFT_OUT.items():
+        kept = {name: [n for n in names if n not in dropped] for name, names in usual.items()}
+        cells = (f1(held_out(sets, n, kept[n])) if kept[n] != usual[n] else "–" for n in KINDS)
+        dev.print_row(f"F1 without {title}", *cells)
+    for title, added in ADDED.items():
+        dev.print_row(
+            f"F1 with {title}", *(f1(held_out(sets, n, [*usual[n], added])) for n in KINDS)
+        )
+    plot(results)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""How quickly the window and the commands answer: at the start, and on a 3-hour transcript."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+from PySide6.QtWidgets import QApplication
+
+from benchmarks import dev
+from benchmarks.processes import fresh_environment
+from core.formats.document import to_document
+from core.punctuation import punctuate
+from core.transcript import Tuning
+from gui import theme
+from gui.window import MainWindow
+
+WORDS = 30_000
+EXIT_AT_FIRST_PAINT = """
+import os, main
+from gui.welcome import Welcome
+Welcome.paintEvent = lambda *_: os._exit(0)
+main.main()
+"""
+
+
+def milliseconds(action, until=lambda: True) -> float:
+    """Including the repaint."""
+    started = time.perf_counter()
+    action()
+    while not until():
+        QApplication.processEvents()
+        time.sleep(0.001)
+    QApplication.processEvents()
+    return 1000 * (time.perf_counter() - started)
+
+
+def long_document(data: Path, path: Path) -> None:
+    talks, words = dev.load(data, "talks"), []
+    while len(words) < WORDS:
+        for talk in talks:
+            late = words[-1].end if words else 0
+            words += [w._replace(start=w.start + late, end=w.end + late) for w in talk.words.words]
+    whole = replace(
+        talks[0].words, words=tuple(words[:WORDS]), tuning=Tuning(), recording=None, notices=()
+    )
+    path.write_bytes(to_document(punctuate(whole)))
+
+
+def main() -> None:
+    data = dev.arguments(__doc__).parse_args().data
+    with tempfile.TemporaryDirectory() as home:
+        long_document(data, document := Path(home, "long.pausemark"))
+        os.environ.update(fresh_environment(home))
+        app = QApplication([])
+        theme.follow_system(app)
+        dev.print_head(["Step", "Median ms", "Slowest ms"])
+
+        def report(title: str, times: list[float]) -> None:
+            dev.print_row(title, round(median(times)), round(max(times)))
+
+        for title, command in (
+            ("`--help`", [*dev.PAUSEMARK, "--help"]),
+            ("The window appears", [sys.executable, "-c", EXIT_AT_FIRST_PAINT]),
+        ):
+            run = partial(subprocess.run, command, capture_output=True, check=True)
+            report(title, [milliseconds(run) for _ in range(5)])
+        window = MainWindow()
+        window.show()
+        editor, firsts, cancels, opens = window.editor, [], [], []
+        for recording in sorted(dev.recordings(data), key=os.path.getsize)[-3:]:
+            firsts.append(
+                milliseconds(partial(window.opener.open, [recording]), lambda: window.talk.heard)
+            )
+            cancels.append(milliseconds(lambda: window.queue.remove(window.talk)))
+        report("First words after a drop", firsts)
+        report("Cancel", cancels)
+        for _ in range(3):
+            window.with_talk(window.queue.remove)
+            opens.append(milliseconds(partial(window.opener.open, [document]), editor.isVisible))
+        report("Open 30,000 words", opens)
+        edits, slides = [], []
+        for place in range(100, WORDS, 3300):
+            milliseconds(partial(editor.text.select, place))
+            steps = (
+                partial(editor.edits.answer, "?"),
+                editor.edits.toggle_paragraph,
+                editor.edits.delete,
+                window.talk.undo,
+            )
+            edits += map(milliseconds, steps)
+            slides.append(milliseconds(partial(editor.tuning.slider.setValue, place % 19 - 9)))
+        report("An edit or undo", edits)
+        report("The slider", slides)
+        window.shut_down()
+
+
+if __name__ == "__main__":
+    main()

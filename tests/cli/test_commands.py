@@ -1,0 +1,252 @@
+import json
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+import srt
+
+from core import VERSION
+from tests.helpers import (
+    KOREAN,
+    ROOT,
+    SAMPLE,
+    SAMPLE_TEXT,
+    VOSK_MODEL,
+    bare,
+    pausemark,
+    word_errors,
+)
+
+DEV = ROOT.parent / "shared/data/dev"
+needs_dev = pytest.mark.skipif(
+    not DEV.exists(), reason="the development data is not beside the project"
+)
+
+
+def test_transcribe_then_export_the_saved_document(tmp_path):
+    (tmp_path / "terms.txt").write_text("program => programme\n")
+    out, err = pausemark(
+        "transcribe",
+        SAMPLE,
+        "-d",
+        tmp_path,
+        "-f",
+        "txt,srt,json",
+        "--glossary",
+        tmp_path / "terms.txt",
+    )
+    text = (tmp_path / "sample.txt").read_text("utf-8")
+    assert (out, err) == ("", "")
+    assert word_errors(SAMPLE_TEXT, text) < 0.04
+    assert "\nSo how does a listener know where a sentence ends?\n" in text.replace("So, ", "So ")
+    assert "This programme weighs" in text
+    assert pausemark("punctuate", tmp_path / "sample.json", "-f", "srt")[0] == (
+        tmp_path / "sample.srt"
+    ).read_text("utf-8")
+    assert "," not in pausemark("punctuate", tmp_path / "sample.json", "--scorer", "ngram")[0]
+
+
+def test_real_vosk_gives_timed_and_segmented_korean():
+    out, err = pausemark("transcribe", KOREAN, "--model", VOSK_MODEL, "-f", "srt")
+    cues = list(srt.parse(out))
+    assert "하세요" in cues[0].content
+    assert out.count(".") == 4
+    assert cues[-1].end.total_seconds() == pytest.approx(11.5, abs=1)
+    assert "no language pack for Korean" in err
+
+
+def test_speech_that_is_not_english_gets_a_warning():
+    assert "does not sound like English" in pausemark("transcribe", KOREAN)[1]
+
+
+@needs_dev
+def test_real_foreign_speech_gets_a_warning():
+    assert (
+        "does not sound like English"
+        in pausemark("transcribe", DEV / "other-languages/zh_funasr_vad.wav")[1]
+    )
+
+
+def test_standard_input_and_utf_8_output_in_any_locale():
+    out, _ = pausemark(
+        "punctuate",
+        stdin="thank you so much josé what is next".encode(),
+        env=os.environ | {"LC_ALL": "C", "PYTHONIOENCODING": "ascii"},
+    )
+    assert re.fullmatch(r"Thank you so much,? [Jj]osé\.\nWhat is next\?\n", out)
+
+
+@pytest.mark.parametrize("name", ["plain.txt", "cues.srt"])
+def test_a_transcript_with_its_recording_gets_times_and_measured_pauses(tmp_path, name):
+    times = "1\n00:00:00,300 --> 00:00:09,000\n" * (name == "cues.srt")
+    (tmp_path / name).write_text(times + SAMPLE_TEXT[: SAMPLE_TEXT.index(" So how")])
+    words = json.loads(
+        pausemark("punctuate", tmp_path / name, "--recording", SAMPLE, "-f", "json")[0]
+    )["words"]
+    assert (words[9]["text"], words[9]["pause"] > 0.3) == ("speech", True)
+    assert words[9]["end"] == pytest.approx(4.5, abs=0.7)
+
+
+def test_one_bad_input_does_not_stop_the_others_and_no_output_replaces_another(tmp_path):
+    for folder in ("a", "b"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "talk.txt").write_text(f"this is talk {folder}")
+    _, err = pausemark(
+        "punctuate", "gone.txt", "a/talk.txt", "b/talk.txt", "-d", "out", status=1, cwd=tmp_path
+    )
+    assert err == "pausemark: gone.txt: no such file or folder\n"
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "talk (2).txt",
+        "talk.txt",
+    ]
+    assert (
+        "was not overwritten"
+        in pausemark("punctuate", "a/talk.txt", "-d", "a", status=1, cwd=tmp_path)[1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--model", "."], "holds no Vosk model"),
+        (["--model", "broken"], "Vosk model is damaged"),
+        (["--model", "huge"], "no such model"),
+        (["--language", "de"], "no speech model for German; find one with"),
+        (["--language", "de", "--model", "tiny.en"], "for English, not German"),
+        (["--scorer", "rules"], "its scorers are auto, pauses, ngram"),
+        (["-o", "nowhere/talk.txt"], "nowhere: cannot write"),
+        (["--glossary", "none.txt"], "none.txt: no such file"),
+    ],
+)
+def test_what_cannot_work_is_one_line_and_status_1(tmp_path, options, message):
+    for folder in ("broken/am", "broken/conf", "other"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "broken/am/final.mdl").write_text("junk")
+    out, err = pausemark("transcribe", SAMPLE, *options, status=1, cwd=tmp_path)
+    assert (out, err.count("\n")) == ("", 1)
+    assert message in err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "transcribe",
+        "transcibe a.mp3",
+        "punctuate a b -o c.txt",
+        "punctuate a -o c.pdf",
+        "punctuate a -f txt,srt",
+        "punctuate a --bias nan",
+        "punctuate a --language ../x",
+        "models",
+        "train",
+    ],
+)
+def test_wrong_usage_is_status_2(arguments):
+    assert "usage:" in pausemark(*arguments.split(), status=2)[1]
+
+
+def test_help_has_examples_and_loads_nothing_heavy():
+    assert pausemark("--version")[0] == f"pausemark {VERSION}\n"
+    assert "examples:\n  pausemark transcribe talk.mp4" in pausemark("transcribe", "--help")[0]
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", ROOT / "main.py", "-h"], capture_output=True, text=True
+    ).stderr
+    assert "argparse" in imports
+    assert "numpy" not in imports
+
+
+def test_evaluate_on_a_case_counted_by_hand(tmp_path):
+    (tmp_path / "t.ref.txt").write_text("A b. C d. E f g. H.")
+    starts = {"a": 0, "b": 1, "c": 3, "x": 4, "e": 5, "f": 7, "g": 8, "h": 10}
+    (tmp_path / "t.ctm").write_text(
+        "".join(f"t A {start} 1 {word}\n" for word, start in starts.items())
+    )
+    figures = json.loads(pausemark("evaluate", tmp_path, "--scorer", "pauses", "--json")[0])
+    assert figures == {
+        **dict.fromkeys(("precision", "recall", "f1", "su_error", "accuracy_at_pauses"), 66.7),
+        "wer": 12.5,
+        "always_no_at_pauses": 33.3,
+    }
+    assert re.search(
+        r"F1 +100.0", pausemark("evaluate", tmp_path / "t.ref.txt", tmp_path / "t.ref.txt")[0]
+    )
+
+
+@needs_dev
+def test_the_shipped_ngram_keeps_its_figure_on_real_recogniser_output():
+    assert (
+        json.loads(pausemark("evaluate", DEV / "recognised", "--scorer", "ngram", "--json")[0])[
+            "f1"
+        ]
+        >= 55
+    )
+
+
+def test_a_trained_pack_is_installed_and_used(tmp_path):
+    sentences = [
+        f"{who} {does} {what}"
+        for who in ("ich", "du", "wir")
+        for does in ("sehe", "mag")
+        for what in ("katzen", "hunde")
+    ] * 30
+    (tmp_path / "text.txt").write_text(
+        "\n\n".join(". ".join(sentences[i : i + 7]) + "." for i in range(300))
+    )
+    columns = ("1 {} _ PRON _ _ 2 nsubj", "2 {} _ VERB _ _ 0 root", "3 {} _ NOUN _ _ 2 obj")
+    rows = "".join(f"{row} _ _\n" for row in columns).replace(" ", "\t") + "\n"
+    (tmp_path / "trees.conllu").write_text(
+        "".join(rows.format(*sentence.split()) for sentence in sentences)
+    )
+    timed = [
+        [w, 2 * n + i / 4, 2 * n + (i + 1) / 4, "." * (i == 2)]
+        for n, s in enumerate(sentences)
+        for i, w in enumerate(s.split())
+    ]
+    (tmp_path / "timed.jsonl").write_text(json.dumps({"id": "t", "words": timed}))
+    training = (
+        "train",
+        "--language",
+        "de",
+        "text.txt",
+        "--treebank",
+        "trees.conllu",
+        "--timed",
+        "timed.jsonl",
+    )
+    assert "training slm" in pausemark(*training, cwd=tmp_path)[1]
+    for scorer in ("auto", "slm", "mebn", "hmm-maxent", "ngram-cues"):
+        out, _ = pausemark(
+            "punctuate",
+            "--language",
+            "de",
+            "--scorer",
+            scorer,
+            stdin=b"wir mag hunde ich sehe katzen",
+        )
+        assert out == "Wir mag hunde.\nIch sehe katzen.\n", scorer
+    (tmp_path / "text.txt").write_text(bare(SAMPLE_TEXT))
+    assert (
+        "punctuated sentences"
+        in pausemark("train", "--language", "de", "text.txt", cwd=tmp_path, status=1)[1]
+    )
+    assert (
+        pausemark("punctuate", "--language", "de", "--scorer", "slm", stdin=b"du mag hunde")[0]
+        == "Du mag hunde.\n"
+    )
+
+
+def test_the_launcher_comes_and_goes(own_home):
+    entry = own_home / "data/applications/pausemark.desktop"
+    pausemark("launcher")
+    assert f'"{ROOT / "main.py"}" %F' in entry.read_text()
+    assert "audio/mpeg;" in entry.read_text()
+    pausemark("launcher", "--remove")
+    assert not entry.exists()
+
+
+def test_without_a_display_the_window_says_so():
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {name: value for name, value in os.environ.items() if name not in hidden}
+    assert "there is no display" in pausemark(status=1, env=environment)[1]

@@ -1,0 +1,46 @@
+import os
+import socket
+import threading
+
+import psutil
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest_plugins = ["tests.model_server"]
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path_factory, monkeypatch):
+    """Each test has user folders of its own, and catalogues that point at a port that refuses."""
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("HOME", str(home))
+    for kind in ("DATA", "CONFIG", "CACHE", "STATE"):
+        monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
+    monkeypatch.delenv("VOSK_MODEL_PATH", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"http://127.0.0.1:{deaf.getsockname()[1]}"
+        monkeypatch.setenv("PAUSEMARK_VOSK_CATALOGUE", f"{address}/model-list.json")
+        monkeypatch.setenv("HF_ENDPOINT", address)
+        yield home
+
+
+@pytest.fixture(autouse=True)
+def nothing_left_running():
+    yield
+    ours = [thread for thread in threading.enumerate() if thread.name.startswith("pausemark")]
+    for thread in ours:
+        thread.join(5)
+    assert not [thread for thread in ours if thread.is_alive()]
+    assert not psutil.Process().children()

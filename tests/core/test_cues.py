@@ -1,0 +1,74 @@
+from itertools import pairwise
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core.cue_rules import CueRules, faults, width
+from core.cues import LONG_SILENCE_MS, make_cues
+from core.errors import InputError
+from core.prose import written
+from tests.helpers import SAMPLE_TEXT, spoken, transcripts, voted
+
+RULES = st.builds(
+    CueRules, st.integers(10, 60), st.integers(1, 3), max_seconds=st.sampled_from([2.0, 7.0])
+)
+
+
+def lines(text, rules=None, **options):
+    return [cue.lines for cue in make_cues(spoken(text, **options), rules or CueRules())]
+
+
+@given(transcripts(), RULES)
+def test_every_word_appears_once_in_order_within_the_limits(transcript, rules):
+    cues, words = make_cues(transcript, rules), transcript.words
+    assert [index for cue in cues for index in cue.words] == list(range(len(words)))
+    assert "".join(line for cue in cues for line in cue.lines).replace(" ", "") == "".join(
+        written(transcript)
+    )
+    for cue in cues:
+        assert len(cue.lines) <= rules.lines
+        assert all(width(line) <= rules.line_length or " " not in line for line in cue.lines)
+        assert 0 < cue.end_ms - cue.start_ms <= 1000 * rules.max_seconds
+        assert cue.start_ms >= round(1000 * words[cue.words[0]].start)
+        assert all(
+            1000 * (words[b].start - words[a].end) < LONG_SILENCE_MS for a, b in pairwise(cue.words)
+        )
+    assert all(b.start_ms - a.end_ms >= rules.gap_ms for a, b in pairwise(cues))
+
+
+def test_an_ordinary_talk_breaks_no_rule_and_strands_no_article():
+    cues = make_cues(spoken(SAMPLE_TEXT), CueRules())
+    assert not [cue for cue in cues if faults(cue, CueRules())]
+    assert not {line.split()[-1] for cue in cues for line in cue.lines} & {
+        "a",
+        "the",
+        "of",
+        "to",
+        "and",
+    }
+
+
+def test_lines_break_at_a_comma_or_before_a_conjunction():
+    assert lines("When the results came back, nobody believed them.") == [
+        ("When the results came back,", "nobody believed them.")
+    ]
+    assert lines("We ran every test twice because nobody believed it.") == [
+        ("We ran every test twice", "because nobody believed it.")
+    ]
+
+
+def test_a_short_cue_lingers_into_silence():
+    first, _ = make_cues(spoken("Yes. | | | No."), CueRules())
+    assert (first.start_ms, first.end_ms) == (0, 833)
+
+
+def test_wide_characters_count_double_and_get_no_spaces():
+    assert lines(
+        "今天讲语言模型。明天讲语音识别。", CueRules(line_length=16), language="zh", word_s=0.2
+    ) == [("今天讲语言模型。", "明天讲语音识别。")]
+
+
+def test_untimed_words_cannot_become_subtitles():
+    with pytest.raises(InputError, match="no timings"):
+        make_cues(voted("hello there"), CueRules())

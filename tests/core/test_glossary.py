@@ -1,0 +1,61 @@
+import json
+
+import pytest
+
+from audio.recogniser import HeardWord
+from audio.terms import terms_near, with_terms_from
+from core import folders, log
+from core.errors import InputError, explain
+from core.glossary import parse_glossary
+from core.prose import as_prose
+from core.settings import Settings, load_settings, save_settings
+from tests.helpers import spoken
+
+
+def test_terms_set_spelling_and_casing_and_keep_marks_and_times():
+    glossary = parse_glossary(
+        "# maths\nPyTorch\nAPI\nC++\n\noiler => Euler\nnew york => New York\neigenvalue"
+    )
+    result = glossary.apply(
+        spoken("use py torch, a pi or api in c. oiler saw new york. eigen value")
+    )
+    assert as_prose(result) == "Use PyTorch, a pi or API in c. Euler saw New York. Eigenvalue"
+    assert result.words[1][1:3] == (0.35, 1.05)
+
+
+def test_a_broken_line_is_named():
+    with pytest.raises(InputError, match="line 2"):
+        parse_glossary("fine\nheard =>")
+
+
+def heard(text):
+    return [HeardWord(word, index, index + 1, 0.5) for index, word in enumerate(text.split())]
+
+
+def test_only_terms_that_sound_near_guide_whisper_and_only_they_are_taken():
+    first = heard("we plot with mat plot live. then stop")
+    assert terms_near(first, ["Matplotlib", "photosynthesis"]) == ["Matplotlib"]
+    merged = with_terms_from(first, heard("he plots with Matplotlib then stops"), ["Matplotlib"])
+    assert " ".join(word.text for word in merged) == "we plot with Matplotlib. then stop"
+
+
+def test_damaged_settings_take_their_defaults_and_the_rest_stay():
+    save_settings(
+        text_size=20, language=7, tuning={"scorer": "gone"}, cues={"lines": 0}, later="kept"
+    )
+    save_settings(advanced=True)
+    assert load_settings() == Settings(text_size=20, advanced=True)
+    stored = json.loads((folders.settings() / "settings.json").read_text())
+    assert (stored["version"], stored["later"]) == (1, "kept")
+
+
+def test_an_unexpected_error_points_to_a_log_that_holds_no_text():
+    secret = "confidential"
+    try:
+        {}[secret]
+    except KeyError as error:
+        message = explain(error, "talk.mp3")
+    assert message.startswith("talk.mp3: ")
+    assert str(log.path()) in message
+    assert "KeyError" in log.path().read_text()
+    assert secret not in log.path().read_text()

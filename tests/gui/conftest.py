@@ -1,0 +1,159 @@
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from PySide6.QtCore import QCoreApplication, QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
+
+from core.formats.document import to_document
+from core.punctuation import decide, punctuate
+from gui import theme
+from gui.talk import State
+from gui.window import MainWindow
+from tests.helpers import SAMPLE, SAMPLE_TEXT, spoken
+
+DOUBTS = [14, 45, 67]
+
+
+@cache
+def lecture():
+    """The sample talk, really voted on, with three gaps made doubtful."""
+    transcript = punctuate(spoken(SAMPLE_TEXT.replace(". ", ". | "), word_s=0.28))
+    words = [word._replace(probability=float(word.mark in (".", "?"))) for word in transcript.words]
+    for index in DOUBTS:
+        words[index] = words[index]._replace(probability=0.3)
+    return decide(replace(transcript, words=tuple(words), recording=SAMPLE))
+
+
+def press(parent, text):
+    (found,) = [
+        b
+        for b in parent.findChildren(QAbstractButton)
+        if b.text().replace("&", "") == text and b.isVisible()
+    ]
+    assert found.isEnabled()
+    found.click()
+
+
+class User:
+    """Does to the real window what a person would."""
+
+    def __init__(self, qtbot):
+        self.bot, self.windows, self._answers = qtbot, [], []
+        self._answering = QTimer(interval=20)
+        self._answering.timeout.connect(self._answer)
+        self._answering.start()
+        self.start()
+
+    def start(self):
+        self.window = MainWindow()
+        self.windows.append(self.window)
+        self.editor, self.text = self.window.editor, self.window.editor.text
+        self.window.show()
+        self.window.activateWindow()
+        self.bot.waitUntil(self.window.isActiveWindow)
+
+    def wait(self, condition):
+        self.bot.waitUntil(lambda: bool(condition()), timeout=30_000)
+
+    def drop(self, *paths):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        state = (
+            Qt.DropAction.CopyAction,
+            data,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+        for event in (
+            QDragEnterEvent(QPoint(300, 300), *state),
+            QDropEvent(QPointF(300, 300), *state),
+        ):
+            QApplication.sendEvent(self.window.windowHandle(), event)
+            assert event.isAccepted()
+
+    def open(self, *paths):
+        before = len(self.window.queue.talks)
+        self.drop(*paths)
+        self.wait(
+            lambda: (
+                len(talks := self.window.queue.talks) > before
+                and not any(t.is_working for t in talks)
+            )
+        )
+        return self.window.talk
+
+    def keys(self, *keys):
+        for key in keys:
+            self.window.activateWindow()
+            self.wait(self.window.isActiveWindow)
+            self.bot.keySequence(QApplication.focusWidget() or self.window, key)
+
+    def type(self, text):
+        self.bot.keyClicks(QApplication.focusWidget(), text)
+
+    def click(self, rect):
+        self.bot.mouseClick(
+            self.text.viewport(), Qt.MouseButton.LeftButton, pos=rect.center().toPoint()
+        )
+
+    def will_answer(self, *answers):
+        """For each dialog to come: a path to type, buttons to press, or a function to call."""
+        self._answers += answers
+
+    def _answer(self):
+        dialog = QApplication.activeModalWidget()
+        if not (dialog and self._answers):
+            return
+        answer = self._answers.pop(0)
+        if callable(answer):
+            answer(dialog)
+        elif isinstance(dialog, QFileDialog):
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(answer))
+            dialog.accept()
+        else:
+            for text in answer.split(" > "):
+                press(dialog, text)
+
+    @property
+    def shown(self):
+        return self.text.toPlainText()
+
+    def leave(self):
+        self._answering.stop()
+        running = []
+        for window in self.windows:
+            window.shut_down()
+            window.statusBar().clearMessage()
+            running += [timer.parent() for timer in window.findChildren(QTimer) if timer.isActive()]
+            window.deleteLater()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        assert not self._answers
+        assert not [owner for owner in running if type(owner).__module__.startswith("gui")]
+
+
+@pytest.fixture(scope="session")
+def styled(qapp):
+    theme.follow_system(qapp)
+
+
+@pytest.fixture
+def user(qtbot, styled):
+    person = User(qtbot)
+    yield person
+    person.leave()
+
+
+@pytest.fixture
+def document(tmp_path):
+    path = tmp_path / "lecture.pausemark"
+    path.write_bytes(to_document(lecture()))
+    return path
+
+
+@pytest.fixture
+def talk(user, document):
+    opened = user.open(document)
+    assert opened.state == State.READY
+    return opened

@@ -1,0 +1,57 @@
+import math
+from collections import Counter
+
+import pytest
+
+from core.languages import find_pack
+from core.prose import as_prose
+from models.arrays import read_arrays, to_strings
+from models.rules.chart import Grammar, Phrase, best_cover
+from models.rules.verbs import unit_ends
+from tests.helpers import voted
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        "我预订两个单人间。需要多少钱。",
+        "晚上9点以后办理入住手续。可以吗。",
+        "我来确认一下。您是要带浴缸的单人间。预算在一晚一百美元左右。最好是在闹市区。是吗。",
+        "你好。太贵了。不客气。",
+        "如果下雨的话。我们去酒店。",
+        "因为房间太小。所以我取消预订。",
+    ],
+)
+def test_the_papers_examples(units):
+    assert as_prose(voted(units.replace("。", ""), "zh", scorer="rules")).replace("\n", "") == units
+
+
+@pytest.mark.parametrize(
+    ("labels", "ends"),
+    [
+        ("NP V0 NP V0", [2, 4]),
+        ("V1 NP NP V0", [2, 4]),
+        ("V2 NP NP NP", [3]),
+        ("V2 NP V0", [2, 3]),
+        ("Vc NP", [2]),
+        ("Vc NP V0", [1, 3]),
+        ("Vj NP", [2]),
+        ("Vj NP V1 NP", [4]),
+    ],
+)
+def test_splitting_by_verb_type(labels, ends):
+    assert list(unit_ends(labels.split())) == ends
+
+
+def test_the_chart_holds_the_best_derivation():
+    grammar = Grammar(["0.6 NP NOUN", "0.3 NP NP NP", "0.1 NP ADJ NP", "1 VP VERB"])
+    chart = grammar.chart(["ADJ", "NOUN", "NOUN", "VERB"])
+    assert math.exp(chart[0, 3]["NP"]) == pytest.approx(0.1 * 0.3 * 0.6 * 0.6)
+    assert best_cover(chart, 0, 4) == [Phrase("NP", 0, 3), Phrase("VP", 3, 4)]
+
+
+def test_the_shipped_grammar_is_a_proper_pcfg():
+    totals = Counter()
+    for rule in to_strings(read_arrays(find_pack("zh").folder / "grammar.npz")["rules"]):
+        totals[rule.split()[1]] += float(rule.split()[0])
+    assert totals == pytest.approx({"NP": 1, "VP": 1, "AP": 1, "QP": 1}, abs=1e-4)
