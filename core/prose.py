@@ -31,13 +31,13 @@ def written(transcript: Transcript, start: int = 0, stop: int | None = None) -> 
     return shown
 
 
-def ends_paragraph(word: Word, following: Word) -> bool:
-    return word.speaker != following.speaker or (word.paragraph and ends_sentence(word.mark))
-
-
 def paragraph_spans(words: Sequence[Word], start: int = 0, stop: int | None = None) -> list[range]:
     stop = len(words) if stop is None else stop
-    cuts = [i + 1 for i in range(start, stop - 1) if ends_paragraph(words[i], words[i + 1])]
+    cuts = [
+        after
+        for after, (word, following) in enumerate(pairwise(words[start:stop]), start + 1)
+        if word.speaker != following.speaker or (word.paragraph and ends_sentence(word.mark))
+    ]
     return [range(a, b) for a, b in pairwise([start, *cuts, stop]) if a < b]
 
 

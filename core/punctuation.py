@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.casing import inner_forms
 from core.errors import InputError
 from core.evidence import Evidence, gather
 from core.languages import find_pack, language_name
+from core.marking import with_marks_and_case
 from core.paragraphs import with_paragraphs
 from core.transcript import Transcript, Tuning, Word
 from models import scorers, vote
@@ -18,10 +18,7 @@ from models.catalogue import SCORERS
 from models.chain import NEVER
 from models.gaps import Gaps
 from models.pack import Pack
-from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
 
-_COMMA_ODDS = -0.55  # commas are uncertain, and their F1 peaks below even odds
-_WEAKENED_END_COMMA_ODDS = -1.5
 _NEW_SPEAKER_ODDS = 6.0
 _OWN_NOTICES = ("these words have no timings", "there is no language pack")
 
@@ -50,7 +47,7 @@ def punctuate(transcript: Transcript, pack: Pack | None = None) -> Transcript:
     evidence = replace(evidence, gaps=gaps)
     log_odds, voters, threshold = _verdict(evidence, tuning, pack)
     words = _with_verdict(transcript.words, evidence, log_odds, voters)
-    words = _with_marks_and_case(words, evidence, transcript, pack)
+    words = with_marks_and_case(words, evidence, transcript, pack)
     lasting = (notice for notice in transcript.notices if not notice.startswith(_OWN_NOTICES))
     notices = (*lasting, *_notices(transcript, evidence, pack))
     return decide(replace(transcript, words=tuple(words), threshold=threshold, notices=notices))
@@ -118,44 +115,6 @@ def _with_verdict(
         result[index] = words[index]._replace(
             probability=probability if candidate else None, votes=votes if candidate else ()
         )
-    return result
-
-
-def _with_marks_and_case(
-    words: list[Word], evidence: Evidence, transcript: Transcript, pack: Pack | None
-) -> list[Word]:
-    """Which mark each gap gets if a sentence ends there and if not, and each word's casing."""
-    scorer, gaps = transcript.tuning.scorer, evidence.gaps
-    keeps_marks = scorer == "auto"
-    unpunctuated, commas, questions = np.zeros((3, len(words)), bool)
-    unpunctuated[evidence.owners] = ~evidence.marks.trusted[evidence.last_tokens]
-    predicted: list[Sequence[str]] | None = None
-    weakened = np.array([keeps_marks and ends_sentence(word.source_mark) for word in words])
-    if pack and pack.has("neural") and scorer in ("auto", "neural"):
-        prediction = pack.neural.predict(gaps.tokens, gaps.pauses)
-        comma_odds = np.full(len(words), NEVER)
-        comma_odds[evidence.owners] = prediction.comma_odds[evidence.last_tokens]
-        commas = (comma_odds > _COMMA_ODDS) & (unpunctuated | (not keeps_marks))
-        commas |= weakened & (comma_odds > _WEAKENED_END_COMMA_ODDS)
-        questions[evidence.owners] = prediction.question_odds[evidence.last_tokens] > 0
-        predicted, first = [()] * len(words), 0
-        for index, last in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
-            predicted[index], first = prediction.cased[first : last + 1], last + 1
-    else:
-        commas = weakened
-    lower_case = pack.lower_case if pack else ()
-    forms = inner_forms(words, transcript.language, predicted, unpunctuated.tolist(), lower_case)
-    result = []
-    for word, form, comma, question in zip(words, forms, commas, questions, strict=True):
-        inner = COMMA if comma and not is_title(word.text) else NONE
-        closing = QUESTION if question else PERIOD
-        if keeps_marks and ends_sentence(word.source_mark):
-            closing = word.source_mark
-            inner = closing if word.probability is None else inner
-        elif keeps_marks and word.source_mark:
-            inner = word.source_mark
-        form = "" if form == word.text else form
-        result.append(word._replace(form=form, inner_mark=inner, closing_mark=closing))
     return result
 
 

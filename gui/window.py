@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from core.errors import InputError
 from core.settings import load_settings
+from gui.background import favour_the_window
 from gui.banner import Banner
 from gui.editor.page import EditorPage
 from gui.keeper import Keeper
@@ -32,6 +33,7 @@ _STATUS_MS = 6000
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        favour_the_window()
         self.queue = TalkQueue(self)
         self.keeper, self.saver = Keeper(self.queue), Saver(self)
         self.opener, self.tools = Opener(self, self.queue), Tools(self)

@@ -13,6 +13,7 @@ from models.arrays import Array, read_arrays, to_strings, within
 from models.classes import ClassModel
 from models.errors import PackError
 from models.linear import Linear
+from models.marks import MarkModel
 from models.ngram import Trigram
 from models.prosody import Forest
 from models.rules.splitter import Splitter
@@ -74,6 +75,10 @@ class Pack:
     @cached_property
     def mebn(self) -> Linear:
         return self._load("mebn", Linear)
+
+    @cached_property
+    def marks(self) -> MarkModel:
+        return self._load("marks", MarkModel)
 
     @cached_property
     def classes(self) -> ClassModel:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 NONE, COMMA, PERIOD, QUESTION = "", ",", ".", "?"
@@ -124,9 +125,7 @@ def needs_space(left: str, right: str) -> bool:
 
 
 def join_words(words: Iterable[str]) -> str:
-    pieces: list[str] = []
-    for word in words:
-        if pieces and needs_space(pieces[-1], word):
-            pieces.append(" ")
-        pieces.append(word)
-    return "".join(pieces)
+    written = list(words)
+    if (spaced := " ".join(written)).isascii():
+        return spaced
+    return "".join(" " * needs_space(a, b) + b for a, b in pairwise(["", *written]))

@@ -21,9 +21,10 @@ _BROKEN_TIME_LINE = re.compile(
 _INLINE_TIME = re.compile(rf"<({_TIME})>")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]*)?\s+([^<>]{0,200})>", re.I)
 _STYLING = re.compile(
-    r"<rt>[^<]*</rt>|</?(?:[biusc]|font|span|em|strong|ruby|lang|v)(?:[.\s][^<>]{0,300})?>|\{\\[^{}]{0,300}\}",
+    r"<rt>[^<]*</rt>|</?(?:[biusc]|font|span|em|strong|ruby|lang|v)(?:[.\s][^<>]{0,300})?>",
     re.I,
 )
+_SRT_OVERRIDE = re.compile(r"\{\\[^{}]{0,300}\}")
 _LINE_BREAK = re.compile(r"<br\s*/?>", re.I)
 _LABEL = re.compile(r"([^\s:<>\d][^:<>?!]{0,59}):\s+(?=\S)")
 _SIDE_BLOCK = re.compile(r"(NOTE(\s|$)|(STYLE|REGION)\s*$)")
@@ -70,7 +71,7 @@ def _cues(text: str, is_vtt: bool) -> list[_Cue]:
         if stamps.get(following) and (is_name or (is_numbered and line.isdigit())):
             continue
         if cues and not aside:
-            cues[-1].lines.append(line)
+            cues[-1].lines.append(line if is_vtt else _SRT_OVERRIDE.sub("", line))
     if not cues and len(filled) > is_vtt and not is_vtt:
         raise InputError(
             f"line {filled[0] + 1}: no subtitle times (00:00:01,000 --> 00:00:02,000) were found"

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=
 _UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
 
 
+@lru_cache(maxsize=40_000)  # an autosave encodes only the words that changed
 def _stored(word: Word) -> str:
     fields: dict[str, object] = {
         n: v for n, v, default in zip(Word._fields, word, _DEFAULTS, strict=True) if v != default

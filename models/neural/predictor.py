@@ -10,20 +10,16 @@ import onnxruntime
 from tokenizers import Tokenizer
 
 from models.arrays import Array, Floats, to_strings
+from models.marks import Prediction
 from models.neural.encoding import CAPITAL, UPPER, WINDOW, pause_classes
 from models.text import MARKS
 
 _STRIDE, _BATCH, _MAX_PIECES = 64, 2, 12
 
 
-@dataclass(frozen=True)
-class Prediction:
-    """Log-odds for each token."""
-
+@dataclass(frozen=True, kw_only=True)
+class Verdict(Prediction):
     end_odds: Floats
-    comma_odds: Floats  # if the sentence goes on
-    question_odds: Floats  # if it ends
-    cased: list[str]
 
 
 def _with_steady_acronyms(tokens: Sequence[str], casings: list[int]) -> list[int]:
@@ -51,9 +47,9 @@ class Predictor:
             )
         except Exception as error:  # onnxruntime's errors share no other base
             raise ValueError(f"{network} cannot be loaded") from error
-        self._last: tuple[object, Prediction] | None = None
+        self._last: tuple[object, Verdict] | None = None
 
-    def predict(self, tokens: Sequence[str], pauses: Floats) -> Prediction:
+    def predict(self, tokens: Sequence[str], pauses: Floats) -> Verdict:
         """The last result is kept, so that a change of settings costs no second run."""
         classes = pause_classes(pauses)
         key, last = (tuple(tokens), classes.tobytes()), self._last
@@ -62,7 +58,7 @@ class Predictor:
         logits = self._logits(tokens, classes)
         none, comma, period, question = logits[:, : len(MARKS)].T
         casings = _with_steady_acronyms(tokens, logits[:, len(MARKS) :].argmax(axis=1).tolist())
-        prediction = Prediction(
+        prediction = Verdict(
             end_odds=np.logaddexp(period, question) - np.logaddexp(none, comma),
             comma_odds=comma - none,
             question_odds=question - period,

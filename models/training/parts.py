@@ -7,9 +7,11 @@ import numpy as np
 from models.arrays import Array, from_strings, nested, shifted
 from models.bidirectional import matching_strings
 from models.classes import FIRST_FREE_ID, tag_symbols
+from models.marks import mark_features
 from models.pack import Pack
 from models.prosody import TIMING_FEATURES, prosodic_features
 from models.scorers import maxent_keys
+from models.text import COMMA, PERIOD, QUESTION
 from models.training.classifiers import fit_forest, fit_maxent, fit_scaling
 from models.training.clustering import class_model
 from models.training.grammar import train_grammar
@@ -54,6 +56,16 @@ def _mebn(material: Material, _: Pack) -> Arrays:
     ids = material.vocabulary.ids(token for document in documents for token in document.tokens)
     ends = np.concatenate([sentence_ends(document) for document in documents])
     return fit_scaling(matching_strings(ids, ends, ends), ends, 3 * material.min_count).arrays
+
+
+def _marks(material: Material, _: Pack) -> Arrays:
+    documents = sample(material.training, _MEBN_TOKENS)
+    keys = mark_features(material.vocabulary.ids(t for d in documents for t in d.tokens))
+    marks = np.array([mark for document in documents for mark in document.marks])
+    ends, least = np.isin(marks, (PERIOD, QUESTION)), 3 * material.min_count
+    comma = fit_scaling(keys[~ends], marks[~ends] == COMMA, least)
+    question = fit_scaling(keys[ends], marks[ends] == QUESTION, least)
+    return nested("comma", comma.arrays) | nested("question", question.arrays)
 
 
 def _classes(material: Material, _: Pack) -> Arrays:
@@ -131,6 +143,7 @@ PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
     "ngram": _ngram,
     "reverse": _reverse,
     "mebn": _mebn,
+    "marks": _marks,
     "classes": _classes,
     "tagger": _tagger,
     "tag-ngrams": _tag_ngrams,
@@ -145,5 +158,6 @@ PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
 def possible_parts(recipe: Recipe, has_timings: bool) -> list[str]:
     needs = dict.fromkeys(("tagger", "tag-ngrams", "slm"), bool(recipe.treebanks))
     needs |= {"prosody": has_timings, "neural": recipe.neural_steps > 0}
+    needs["marks"] = not needs["neural"]
     needs["grammar"] = bool(recipe.treebanks and recipe.rules)
     return [part for part in PARTS if needs.get(part, True)]

@@ -80,9 +80,9 @@ def test_a_third_without_marks_still_comes_out_in_sentences(timed):
 @pytest.mark.parametrize(
     ("language", "text", "mark"),
     [
-        ("en", bare(SAMPLE_TEXT), ". "),
-        ("ja", "こんにちは今日はいい天気ですね私は東京に行きましたとても楽しかったです", "。"),
-        ("zh", "你好我想找一个景点有什么推荐吗谢谢你的帮助", "。"),
+        ("en", bare(SAMPLE_TEXT), "[.?] "),
+        ("ja", "こんにちは今日はいい天気ですね私は東京に行きましたとても楽しかったです", "[。？]"),
+        ("zh", "你好我想找一个景点有什么推荐吗谢谢你的帮助", "[。？]"),
     ],
     ids=["en", "ja", "zh"],
 )
@@ -90,7 +90,7 @@ def test_every_scorer_of_every_pack_finds_sentences_and_keeps_the_words(language
     for scorer in set(available(find_pack(language))) - {"pauses"}:
         result = voted(text, scorer=scorer, bias=6)
         assert result.language == language
-        assert mark in prose.as_prose(result)[:-1], scorer
+        assert re.search(mark, prose.as_prose(result)[:-1]), scorer
         assert tokens(prose.as_prose(result)) == tokens(text)
         for short in (text[:1], "…"):
             assert len(voted(short, language, scorer=scorer).words) == 1
@@ -98,6 +98,14 @@ def test_every_scorer_of_every_pack_finds_sentences_and_keeps_the_words(language
 
 def test_chinese_has_its_own_marks_and_no_spaces():
     assert prose.as_prose(spoken("你 好, 吃 了 吗? 好.", "zh")) == "你好，吃了吗？好。"
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["你好，我想找一个景点。这个景点的门票是多少？", "東京に行きたいのですが、ホテルはありますか？"],
+)
+def test_packs_without_a_network_give_commas_and_question_marks(text):
+    assert prose.as_prose(voted(re.sub("[，、。？]", "", text))) == text
 
 
 def test_a_missing_scorer_lists_those_there_are():

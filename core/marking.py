@@ -1,0 +1,62 @@
+"""Which mark each gap gets if a sentence ends there and if not, and each word's casing."""
+
+from collections.abc import Sequence
+
+from core.casing import inner_forms
+from core.evidence import Evidence
+from core.transcript import Transcript, Word
+from models.gaps import Gaps
+from models.marks import Prediction
+from models.pack import Pack
+from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
+
+_COMMA_ODDS = -0.55  # commas are uncertain, and their F1 peaks below even odds
+_WEAKENED_END_COMMA_ODDS = -1.5
+
+
+def _prediction(scorer: str, pack: Pack | None, gaps: Gaps) -> Prediction | None:
+    """The papers' scorers find sentence ends only."""
+    if pack and pack.has("neural") and scorer in ("auto", "neural"):
+        return pack.neural.predict(gaps.tokens, gaps.pauses)
+    if pack and pack.has("marks") and scorer == "auto":
+        return pack.marks.predict(pack.vocabulary.ids(gaps.tokens))
+    return None
+
+
+def _marked(word: Word, keeps_marks: bool, comma_odds: float | None, asks: bool) -> Word:
+    was_end = keeps_marks and ends_sentence(word.source_mark)
+    least = _WEAKENED_END_COMMA_ODDS if was_end else _COMMA_ODDS
+    has_comma = was_end if comma_odds is None else comma_odds > least
+    inner = COMMA if has_comma and not is_title(word.text) else NONE
+    closing = word.source_mark if was_end else QUESTION if asks else PERIOD
+    if keeps_marks and word.source_mark and (not was_end or word.probability is None):
+        inner = word.source_mark
+    return word._replace(inner_mark=inner, closing_mark=closing)
+
+
+def with_marks_and_case(
+    words: Sequence[Word], evidence: Evidence, transcript: Transcript, pack: Pack | None
+) -> list[Word]:
+    keeps_marks = transcript.tuning.scorer == "auto"
+    prediction = _prediction(transcript.tuning.scorer, pack, evidence.gaps)
+    trusted = evidence.marks.trusted.tolist()
+    marked = [_marked(word, keeps_marks, None, asks=False) for word in words]
+    unpunctuated, cased = [False] * len(words), list[Sequence[str]]([()] * len(words))
+    first = 0
+    for index, last in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
+        word, unpunctuated[index] = words[index], not trusted[last]
+        if prediction:
+            is_open = not (keeps_marks and trusted[last]) or ends_sentence(word.source_mark)
+            comma_odds = prediction.comma_odds[last] if is_open else None
+            marked[index] = _marked(
+                word, keeps_marks, comma_odds, prediction.question_odds[last] > 0
+            )
+            cased[index], first = prediction.cased[first : last + 1], last + 1
+    predicted = cased if prediction and prediction.cased else None
+    forms = inner_forms(
+        words, transcript.language, predicted, unpunctuated, pack.lower_case if pack else ()
+    )
+    return [
+        word._replace(form="" if f == word.text else f)
+        for word, f in zip(marked, forms, strict=True)
+    ]
