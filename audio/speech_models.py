@@ -28,7 +28,7 @@ _DEFAULT_SHA256 = {
 _VOSK_NAME = re.compile(r"vosk[-_]model[-_](?:small[-_])?([a-z]{2})(?![a-z])")
 _VOSK_CODES = {"cn": "zh", "vn": "vi", "ua": "uk", "kz": "kk"}
 _ENGLISH_ONLY_VOCABULARY = 51864
-_MAX_WORKERS, _LARGE_MODEL_BYTES = 4, 400_000_000
+_MAX_CORES, _WHISPER_WORKERS = 8, 2
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,8 @@ def _load_vosk(folder: Path, cores: int) -> tuple["Recogniser", int]:
 def _load_whisper(folder: Path, cores: int) -> tuple["Recogniser", int]:
     from audio.whisper import Whisper
 
-    # Workers of one thread each beat threads within a worker, but each takes memory.
-    is_large = (folder / "model.bin").stat().st_size > _LARGE_MODEL_BYTES
-    workers = min(cores, 2 if is_large else _MAX_WORKERS)
+    # Workers beat threads within a worker, but each takes 200 MB with even the smallest model.
+    workers = min(cores, _WHISPER_WORKERS)
     return Whisper(folder, workers, threads=cores // workers), workers
 
 
@@ -171,7 +170,7 @@ def load(model: SpeechModel) -> tuple["Recogniser", int]:
         _verify_default(model.folder)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     try:
-        return KINDS[model.kind].load(model.folder, min(cores or 1, 2 * _MAX_WORKERS))
+        return KINDS[model.kind].load(model.folder, min(cores or 1, _MAX_CORES))
     except ImportError as error:
         raise AudioError(
             f"{model.folder}: {model.kind} cannot run on this system ({error})"

@@ -53,7 +53,7 @@ def with_terms_from(
             and any(text in parts for text in texts[1][c:d])
             and any(key in around for key in keys)
             and _spoken(old) not in parts
-            and fuzz.ratio(_spoken(old), _spoken(new)) >= _MIN_LIKENESS - 15
+            and fuzz.ratio(_spoken(old), _spoken(new)) >= _MIN_LIKENESS
         ):
             mark = old[-1].text[len(old[-1].text.rstrip(".,?!")) :]
             last = replace(

@@ -13,8 +13,7 @@ from models.arrays import write_arrays
 from models.prosody import Forest, prosodic_features
 from models.training.classifiers import fit_forest
 
-# A sentence ends above this probability. F1 peaks a little below one half.
-THRESHOLD = 0.42
+THRESHOLDS = {"marks": 0.48, "bare": 0.39}
 
 
 def pitch_forest(examples: list[Example]) -> Forest:
@@ -26,7 +25,7 @@ def pitch_forest(examples: list[Example]) -> Forest:
 def main() -> None:
     sets = Sets(dev.arguments(__doc__).parse_args().data)
     weights = {kind: fit(sets.for_kind(kind), names) for kind, names in FEATURES.items()}
-    stored = {"version": 1, "threshold": THRESHOLD, "weights": weights}
+    stored = {"version": 1, "thresholds": THRESHOLDS, "weights": weights}
     vote.WEIGHTS_FILE.write_text(json.dumps(stored, indent=1) + "\n", "utf-8")
     write_arrays(
         resources.FOLDER / "packs/en/pitch.npz", pitch_forest(sets.examples("talks")).arrays

@@ -13,9 +13,9 @@ PEER = [sys.executable, "-m", "benchmarks.peers"]
 
 def main() -> None:
     parser = dev.arguments(__doc__)
-    parser.add_argument("--every", type=int, default=1, help="take only every nth recording")
+    parser.add_argument("--alone", action="store_true", help="leave the peers out")
     options = parser.parse_args()
-    recordings = dev.recordings(options.data)[:: options.every]
+    recordings = dev.recordings(options.data)
     dev.print_head(["Tool", "Seconds", "Peak MB", "WER", "Sentence F1"])
     for title, command in (
         ("Pausemark", [*dev.PAUSEMARK, "transcribe", "-f", "txt,srt", "-d"]),
@@ -30,6 +30,8 @@ def main() -> None:
             )
             figures = dev.scored(pairs, source_marks=True)
         dev.print_row(title, seconds, megabytes, figures["wer"], figures["f1"])
+        if options.alone:
+            break
 
 
 if __name__ == "__main__":

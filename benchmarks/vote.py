@@ -73,7 +73,12 @@ def transcript(example: Example, probabilities: Floats) -> Transcript:
     for owner, last in zip(evidence.owners, evidence.last_tokens, strict=True):
         words[owner] = words[owner]._replace(probability=float(probabilities[last]))
     return decide(
-        replace(example.words, words=tuple(words), threshold=vote.shipped()[1], tuning=Tuning())
+        replace(
+            example.words,
+            words=tuple(words),
+            threshold=vote.threshold(evidence.marks),
+            tuning=Tuning(),
+        )
     )
 
 

@@ -89,7 +89,7 @@ def _verdict(
         voters = {"pause": log_odds.copy()}
     elif name == "auto":
         log_odds, voters = vote.vote(pack, gaps, evidence.marks)
-        threshold = vote.shipped()[1]
+        threshold = vote.threshold(evidence.marks)
     else:
         assert pack is not None
         favour = math.log(tuning.bias)

@@ -7,6 +7,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,6 @@ from models.scorers import score
 
 WEIGHTS_FILE = resources.FOLDER / "vote.json"
 Features = dict[str, Floats]
-Weights = Mapping[str, Mapping[str, float]]
 _USUAL_THRESHOLD_S = 0.3
 _OPINIONS = ("wording.odds", "phrases.odds", "pause.length", "source.odds")
 _MAX_UNMARKED, _MAX_UNENDED = 45, 90  # tokens
@@ -105,10 +105,13 @@ def tally(features: Features, weights: Mapping[str, float]) -> Floats:
 
 
 @cache
-def shipped() -> tuple[Weights, float]:
-    """The weights, and the probability above which a sentence ends."""
-    stored = json.loads(WEIGHTS_FILE.read_text("utf-8"))
-    return stored["weights"], stored["threshold"]
+def _stored() -> Any:
+    return json.loads(WEIGHTS_FILE.read_text("utf-8"))
+
+
+def threshold(marks: SourceMarks) -> float:
+    """The probability above which a sentence ends. F1 peaks near half of its own best value."""
+    return float(_stored()["thresholds"]["marks" if marks.trusted.mean() > 0.5 else "bare"])
 
 
 def vote(pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> tuple[Floats, dict[str, Floats]]:
@@ -116,7 +119,7 @@ def vote(pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> tuple[Floats, dic
     wording = wording_voter(pack)
     features, total = observe(wording, pack, gaps, marks), np.zeros(len(gaps.tokens))
     for kind, here in kinds(wording, gaps, marks).items():
-        total[here] = tally(features, shipped()[0][kind])[here]
+        total[here] = tally(features, _stored()["weights"][kind])[here]
     opinions = {
         name.partition(".")[0]: 2 * features[name] for name in _OPINIONS if name in features
     }

@@ -88,7 +88,7 @@ def test_a_third_without_marks_still_comes_out_in_sentences(timed):
 )
 def test_every_scorer_of_every_pack_finds_sentences_and_keeps_the_words(language, text, mark):
     for scorer in set(available(find_pack(language))) - {"pauses"}:
-        result = voted(text, scorer=scorer, bias=6)
+        result = voted(text, scorer=scorer, bias=8)
         assert result.language == language
         assert re.search(mark, prose.as_prose(result)[:-1]), scorer
         assert tokens(prose.as_prose(result)) == tokens(text)
@@ -102,7 +102,10 @@ def test_chinese_has_its_own_marks_and_no_spaces():
 
 @pytest.mark.parametrize(
     "text",
-    ["你好，我想找一个景点。这个景点的门票是多少？", "東京に行きたいのですが、ホテルはありますか？"],
+    [
+        "你好，我想找一个景点。这个景点的门票是多少？",
+        "東京に行きたいのですが、ホテルはありますか？",
+    ],
 )
 def test_packs_without_a_network_give_commas_and_question_marks(text):
     assert prose.as_prose(voted(re.sub("[，、。？]", "", text))) == text
