@@ -31,6 +31,12 @@ def _in_predicted_case(text: str, cased_tokens: Sequence[str]) -> str:
     return text.upper() if not done and cased_tokens and cased_tokens[0].isupper() else text
 
 
+def _is_all_capitals(words: Sequence[Word]) -> bool:
+    """Such a text tells as little about case as one with none."""
+    lettered = [word.text for word in words if any(map(str.isalpha, word.text))]
+    return sum(map(str.isupper, lettered)) > 0.9 * len(lettered)
+
+
 def inner_forms(
     words: Sequence[Word],
     language: str,
@@ -39,9 +45,7 @@ def inner_forms(
     usually_lower: Collection[str],
 ) -> list[str]:
     """`predicted` holds each word's tokens as the network would case them."""
-    shouted = 10 * sum(w.text.isupper() for w in words) > 9 * sum(
-        w.text != w.text.swapcase() for w in words
-    )
+    shouted = _is_all_capitals(words)
     caseless = shouted or not any(
         word.text != word.text.lower() for word in words if not word.spelled
     )

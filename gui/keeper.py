@@ -107,7 +107,7 @@ class Keeper(QObject):
 
     def _keep(self, talk: Talk, afterwards: Callable[[], None] = lambda: None) -> None:
         self._changed.discard(talk)
-        if talk.is_unsaved:
+        if talk.is_unsaved and talk in self._queue.talks:
             self._run(self._task(talk), afterwards)
         else:
             self.forget(talk)

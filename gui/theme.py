@@ -60,6 +60,11 @@ QLabel[role="quiet"] {{ color: {quiet}; }}
 QLabel[role="heading"] {{ font-weight: 600; }}
 QLineEdit {{ background: {page}; border: 1px solid {line}; border-radius: 5px; padding: 4px 6px; }}
 QLineEdit:focus {{ border-color: {accent}; }}
+QRadioButton::indicator, QCheckBox::indicator {{ width: 12px; height: 12px; background: {page};
+    border: 1px solid {quiet}; border-radius: 3px; }}
+QRadioButton::indicator {{ border-radius: 7px; }}
+QRadioButton::indicator:checked, QCheckBox::indicator:checked {{ background: {accent}; }}
+QRadioButton::indicator:disabled, QCheckBox::indicator:disabled {{ border-color: {line}; }}
 QProgressBar {{ background: {line}; border: none; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
 QSlider {{ min-height: 20px; }}

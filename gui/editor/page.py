@@ -67,7 +67,7 @@ class EditorPage(QWidget):
         side.setObjectName("right")
         side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        side.setWidget(frame("", column(self.review, STRETCH, self.tuning, margin=14)))
+        side.setWidget(frame("", column(self.review, STRETCH, self.tuning, margin=12)))
         side.setFixedWidth(max(_SIDE_WIDTH_EMS * self.fontMetrics().height() * 9 // 10, 256))
         middle = row(self._views, side, spacing=0)
         layout = column(
@@ -155,6 +155,8 @@ class EditorPage(QWidget):
         self.tuning.show_tuning(talk.tuning, transcript.language, talk.is_voting)
         if transcript is self.text.transcript:
             return
+        if len(transcript.words) != len(self.text.transcript.words):
+            self.edits.word_editor.abandon()  # it would now stand over another word
         self.edits.doubts = doubtful_gaps(transcript)
         self.text.doubts = set(self.edits.doubts)
         self.review.show_count(len(self.edits.doubts))

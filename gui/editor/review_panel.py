@@ -80,7 +80,7 @@ class ReviewPanel(QWidget):
             row(self.voters, self.opinions),
             spacing=4,
         )
-        self.setLayout(column(self.count, self.next_button, grid, 8, why))
+        self.setLayout(column(self.count, self.next_button, grid, 2, why))
 
     def show_count(self, doubts: int) -> None:
         self.count.setText(

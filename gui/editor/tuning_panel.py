@@ -44,8 +44,10 @@ class TuningPanel(QWidget):
         self.pause.setAccessibleName("Pause threshold")
         self.pause.valueChanged.connect(lambda value: self._change(pause_ms=value))
         self._busy = label(role="quiet")
+        scorer = row(label("Scorer"), self.scorer)
+        scorer.setStretch(1, 1)
         self._details = frame(
-            "", column(row(label("Scorer"), self.scorer), row(label("A pause is over"), self.pause))
+            "", column(scorer, row(label("A pause is over"), self.pause), spacing=4)
         )
         self.advanced = QToolButton(autoRaise=True)
         self.advanced.setText("Advanced")
@@ -54,9 +56,9 @@ class TuningPanel(QWidget):
         self.advanced.setChecked(load_settings().advanced)
         self.advanced.toggled.connect(self._show_advanced)
         self.advanced.toggled.connect(lambda shown: remember(advanced=shown))
-        ends = row(label("Shorter", "quiet"), STRETCH, label("Longer", "quiet"))
+        ends = row(label("Shorter", "quiet"), self.slider, label("Longer", "quiet"))
         heading = row(label("Sentences", "heading"), STRETCH, self._busy)
-        self.setLayout(column(heading, self.slider, ends, self.advanced, self._details, spacing=6))
+        self.setLayout(column(heading, ends, self.advanced, self._details, spacing=6))
         self._show_advanced(self.advanced.isChecked())
 
     def show_tuning(self, tuning: Tuning, language: str, is_busy: bool) -> None:
@@ -67,6 +69,7 @@ class TuningPanel(QWidget):
                 self.scorer.clear()
                 for name in available(find_pack(language)):
                     self.scorer.addItem(SCORERS[name].title, name)
+                self.scorer.view().setMinimumWidth(self.scorer.view().sizeHintForColumn(0) + 32)
             self.scorer.setCurrentIndex(self.scorer.findData(tuning.scorer))
             self.slider.setValue(round(-math.log(tuning.bias) / _LOG_BIAS_PER_STEP))
             self.pause.setValue(tuning.pause_ms)

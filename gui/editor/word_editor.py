@@ -40,10 +40,14 @@ class WordEditor(QLineEdit):
         if accept:
             accept(visible(self.text()))
 
+    def abandon(self) -> None:
+        self._accept = None
+        self.commit()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
-            self._accept = None
-        if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.abandon()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.commit()
         else:
             super().keyPressEvent(event)

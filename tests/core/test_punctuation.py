@@ -111,6 +111,10 @@ def test_packs_without_a_network_give_commas_and_question_marks(text):
     assert prose.as_prose(voted(re.sub("[，、。？]", "", text))) == text
 
 
+def test_acronyms_in_chinese_keep_their_capitals():
+    assert "GPU" in prose.as_prose(voted("这个GPU很快"))
+
+
 def test_a_missing_scorer_lists_those_there_are():
     with pytest.raises(InputError, match=r"no 'rules' scorer for English.*ngram.*slm"):
         voted("hello there", scorer="rules")

@@ -1,0 +1,41 @@
+"""Checking the values of options."""
+
+import codecs
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+
+from core.formats.kinds import EXPORT_FORMATS
+from core.languages import language_code
+
+
+def within(least: float, most: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not least <= (value := type(least)(text)) <= most:
+            raise ArgumentTypeError(f"must be between {least} and {most}")
+        return value
+
+    return number
+
+
+def language(text: str) -> str:
+    try:
+        return language_code(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from error
+
+
+def encoding(text: str) -> str:
+    try:
+        b"a\0\0\0".decode(text)
+    except LookupError as error:
+        raise ArgumentTypeError(f"'{text}' is not an encoding such as cp1250") from error
+    return codecs.lookup(text).name
+
+
+def formats(text: str) -> list[str]:
+    names = [name.strip(" .").lower() for name in text.split(",")]
+    if unknown := [name for name in names if name not in EXPORT_FORMATS]:
+        raise ArgumentTypeError(
+            f"no format '{unknown[0]}'; choose from {', '.join(EXPORT_FORMATS)}"
+        )
+    return list(dict.fromkeys(names))
