@@ -63,8 +63,7 @@ def measure(
     return math.exp(-total / count), 200 * (given & truth).sum() / (given.sum() + truth.sum())
 
 
-def stored(arrays, with_trigram: bool = False) -> StructuredModel:
-    arrays = {n: a for n, a in arrays.items() if with_trigram or not n.startswith("recent")}
+def stored(arrays) -> StructuredModel:
     with TemporaryDirectory() as folder:
         write_arrays(Path(folder, "slm.npz"), arrays)
         return StructuredModel(read_arrays(Path(folder, "slm.npz")))
@@ -79,12 +78,11 @@ def main() -> None:
         documents = sample(material.training, PARSED_TOKENS)
         trees = gather_trees(tagger, material.treebank, documents, recipe.head_final)
         stream = np.insert(trees.symbols[1:], trees.lengths.cumsum(), BOUNDARY)
-        grown = stored(arrays := train_structure(trees))
+        grown = stored(train_structure(trees))
         models = {
             "trigram": estimate(stream, len(trees.names), min_count=2),
             "slm, two heads": stored(train_structure(trees, TWO_HEADS)),
             "slm, context tree": grown,
-            "slm, context tree and trigram": stored(arrays, with_trigram=True),
         }
         tests = {f"{language}, held-out text": at_marks(material.held_out)}
         if language == "en":

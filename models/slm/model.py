@@ -18,7 +18,6 @@ from models.vocabulary import BOUNDARY
 
 SHIFT, LEFT, RIGHT, END = ACTIONS = range(4)
 MAX_OPEN_TREES = 9
-_TRIGRAM_SHARE = 0.4
 _LEAST_END = 1e-5  # the beam may have lost every parse that can close
 
 Tree = tuple[int, int, int]  # the head, its newest child, and the child before that
@@ -46,8 +45,6 @@ class StructuredModel:
         self._head_final = bool(arrays["head_final"][0])
         tag_of = arrays["tag_of"].tolist()
         self._words = ContextTree(within("words", arrays), tag_of)
-        recent = within("recent", arrays)
-        self._recent = ContextTree(recent, tag_of) if recent else None
         self._structure = ContextTree(within("structure", arrays), tag_of)
         self._action_chances: dict[int, list[float]] = {}
         self.start = Beam([((), 1.0)])
@@ -67,11 +64,6 @@ class StructuredModel:
         if token == BOUNDARY:
             return math.log(max(end, _LEAST_END)), self.start
         chances = {node: self._words.probability(node, token) for node in {row[1] for row in ready}}
-        if self._recent:  # a trigram takes a share, as in Chelba and Jelinek
-            by_words = self._recent.probability(
-                self._recent.node(_history((), state.last_two)), token
-            )
-            chances = {n: p + _TRIGRAM_SHARE * (by_words - p) for n, p in chances.items()}
         scored = [(parse, weight * chances[node]) for parse, node, weight in ready]
         best = nlargest(self._width, scored, key=itemgetter(1))
         kept = sum(weight for _, weight in best)

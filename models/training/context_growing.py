@@ -23,7 +23,6 @@ _HANGS_ON = {
 _QUESTIONS = range(2 * OPEN_TREES + 1)
 _MAX_DEPTH, _DISCOUNT, _MIN_GAIN = 7, 0.8, 2.0
 TWO_HEADS = tuple(question(place, tag) for place in ("tree1", "tree2") for tag in (True, False))
-TWO_WORDS = (question("last"), question("before_last"))
 
 
 @dataclass

@@ -11,7 +11,7 @@ from models.linear import hashes
 from models.slm.model import ACTIONS, SHIFT, symbol_name
 from models.tagger import Tagger
 from models.training import treebank
-from models.training.context_growing import TWO_WORDS, grow
+from models.training.context_growing import grow
 from models.training.corpus import Document
 from models.training.parsing import Parses, oracle, parse, train_parser
 
@@ -108,12 +108,9 @@ def train_structure(trees: Trees, fixed: Sequence[int] | None = None) -> dict[st
     scale = 1 + len(trees.symbols) // 1_000_000
     words = grow(histories[shifts], following[shifts], len(tag_of), tag_of, 2 * scale, fixed)
     structure = grow(histories[begun], actions[begun], len(ACTIONS), tag_of, 8 * scale, fixed)
-    recent = grow(histories[shifts], following[shifts], len(tag_of), tag_of, 2, TWO_WORDS)
     arrays = {
         "symbols": from_strings(trees.names),
         "tag_of": tag_of.astype(np.uint8),
         "head_final": np.array([trees.head_final], np.uint8),
     }
-    return (
-        arrays | nested("words", words) | nested("recent", recent) | nested("structure", structure)
-    )
+    return arrays | nested("words", words) | nested("structure", structure)

@@ -39,7 +39,6 @@ def tiny_model(is_head_final=False):
     arrays = {
         n: a.astype(np.float32) if a.dtype == np.float16 else a
         for n, a in train_structure(trees).items()
-        if not n.startswith("recent")
     }
     return StructuredModel(arrays, width=10_000, floor=0.0)
 
