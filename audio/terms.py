@@ -24,10 +24,14 @@ def _spoken(words: Sequence[HeardWord]) -> str:
     return squashed("".join(word.text for word in words))
 
 
+def _confidence(words: Sequence[HeardWord]) -> float:
+    return min(word.confidence for word in words)
+
+
 def terms_near(words: Sequence[HeardWord], terms: Sequence[str]) -> list[str]:
     """The terms that some unsure run of words resembles without being them."""
     runs = [words[i : i + n] for i in range(len(words)) for n in range(1, _MAX_WORDS + 1)]
-    unsure = [_spoken(run) for run in runs if min(word.confidence for word in run) < _SURE]
+    unsure = [_spoken(run) for run in runs if _confidence(run) < _SURE]
     found = []
     for term in terms:
         key = squashed(term)
@@ -53,6 +57,7 @@ def with_terms_from(
             and any(text in parts for text in texts[1][c:d])
             and any(key in around for key in keys)
             and _spoken(old) not in parts
+            and _confidence(old) < min(_confidence(new), _SURE)
             and fuzz.ratio(_spoken(old), _spoken(new)) >= _MIN_LIKENESS
         ):
             mark = old[-1].text[len(old[-1].text.rstrip(".,?!")) :]
