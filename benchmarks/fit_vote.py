@@ -13,7 +13,7 @@ from models.arrays import write_arrays
 from models.prosody import Forest, prosodic_features
 from models.training.classifiers import fit_forest
 
-THRESHOLDS = {"marks": 0.48, "bare": 0.39}
+THRESHOLDS = {"marks": 0.48, "timed": 0.39, "text": 0.33}
 
 
 def pitch_forest(examples: list[Example]) -> Forest:

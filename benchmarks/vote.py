@@ -29,12 +29,12 @@ KINDS = {
 }
 LEFT_OUT = {
     "the network": ("wording.odds",),
-    "the phrase counts": ("phrases.odds",),
     "the pause voter": ("pause.length",),
     "Whisper's marks": ("source.end", "source.odds", "source.end_at_seam"),
     "Whisper's odds": ("source.odds",),
 }
 ADDED = {
+    "`mebn`": "phrases.odds",
     "the speaker's usual pause": "usual_pause",
     "the prosody trees": "prosody",
     "a prior on sentence length": "length",
@@ -76,7 +76,7 @@ def transcript(example: Example, probabilities: Floats) -> Transcript:
         replace(
             example.words,
             words=tuple(words),
-            threshold=vote.threshold(evidence.marks),
+            threshold=vote.threshold(evidence.gaps, evidence.marks),
             tuning=Tuning(),
         )
     )

@@ -15,7 +15,7 @@ from core.timing import with_recognised_times
 from models import vote
 from models.arrays import Flags
 
-_WORDING = {"neural": ["wording.odds", "phrases.odds"], "ngram": ["phrases.odds"], "none": []}
+_WORDING = {"neural": ["wording.odds"], "ngram": ["phrases.odds"], "none": []}
 _SOURCE = {
     "bare": [],
     "marks": ["source.end"],
@@ -51,6 +51,7 @@ class Observed:
 def observed(example: Example) -> Observed:
     evidence, ends = example.labelled()
     features = vote.observe("neural", find_pack("en"), evidence.gaps, evidence.marks)
+    features |= vote.observe("ngram", find_pack("en"), evidence.gaps, evidence.marks)
     candidates = evidence.gaps.candidates.copy()
     candidates[-1] = False
     return Observed(example, features, ends, candidates, evidence.marks.trusted)

@@ -5,7 +5,7 @@ import numpy as np
 from core.transcript import Transcript, Word
 
 MAX_SHARE = 0.03
-_MIN_CHANCE_OF_ERROR = 0.1
+_MIN_CHANCE_OF_ERROR = 0.05
 _LOW_CONFIDENCE = 0.35
 
 

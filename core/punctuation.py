@@ -89,7 +89,7 @@ def _verdict(
         voters = {"pause": log_odds.copy()}
     elif name == "auto":
         log_odds, voters = vote.vote(pack, gaps, evidence.marks)
-        threshold = vote.threshold(evidence.marks)
+        threshold = vote.threshold(gaps, evidence.marks)
     else:
         assert pack is not None
         favour = math.log(tuning.bias)

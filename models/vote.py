@@ -87,7 +87,7 @@ def observe(wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> 
         # Whisper tends to put a period wherever its chunk ends, so that mark has its own weight.
         "source.end_at_seam": sign * marks.seams,
     }
-    if pack and wording != "none":
+    if pack and wording == "ngram":
         phrasing = "mebn" if pack.has("mebn") else "ngram-posterior"
         by_counts = score(phrasing, pack, Gaps.of_text(gaps.tokens))
         features["phrases.odds"] = by_counts.clip(-15, 15) / 4
@@ -109,9 +109,10 @@ def _stored() -> Any:
     return json.loads(WEIGHTS_FILE.read_text("utf-8"))
 
 
-def threshold(marks: SourceMarks) -> float:
-    """The probability above which a sentence ends. F1 peaks near half of its own best value."""
-    return float(_stored()["thresholds"]["marks" if marks.trusted.mean() > 0.5 else "bare"])
+def threshold(gaps: Gaps, marks: SourceMarks) -> float:
+    """The probability above which a sentence ends. With less evidence, F1 peaks at a lower one."""
+    evidence = "marks" if marks.trusted.mean() > 0.5 else "timed" if gaps.timed else "text"
+    return float(_stored()["thresholds"][evidence])
 
 
 def vote(pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> tuple[Floats, dict[str, Floats]]:

@@ -29,13 +29,17 @@ def test_a_broken_line_is_named():
 
 
 def heard(text, confidence=0.5):
-    return [HeardWord(word, index, index + 1, confidence) for index, word in enumerate(text.split())]
+    return [
+        HeardWord(word, index, index + 1, confidence) for index, word in enumerate(text.split())
+    ]
 
 
 def test_only_terms_that_sound_near_guide_whisper_and_only_they_are_taken():
     first = heard("we plot with mat plot live. then stop")
     assert terms_near(first, ["Matplotlib", "photosynthesis"]) == ["Matplotlib"]
-    merged = with_terms_from(first, heard("he plots with Matplotlib then stops", 0.8), ["Matplotlib"])
+    merged = with_terms_from(
+        first, heard("he plots with Matplotlib then stops", 0.8), ["Matplotlib"]
+    )
     assert " ".join(word.text for word in merged) == "we plot with Matplotlib. then stop"
 
 
