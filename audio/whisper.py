@@ -80,19 +80,10 @@ class Whisper:
         budget = 12 + round(_TOKENS_PER_S * size / RATE)
         # CTranslate2 generates at most half of max_length.
         options = {"beam_size": 1, "max_length": min(448, 2 * max(budget, len(prompt)))}
-        (result,) = self._model.generate(encoded, [prompt], return_logits_vocab=True, **options)
-        steps = [
-            (token, np.asarray(logits))
-            for token, logits in zip(
-                [*result.sequences_ids[0], self._end_of_text], result.logits[0], strict=False
-            )
-            if token <= self._end_of_text
-        ]
-        tokens = [token for token, _ in steps if token != self._end_of_text]
+        tokens, chances = self._generate(encoded, prompt, options)
         if not tokens:
             return []
         times = self._align(encoded, opening, tokens, size)
-        chances = [self._chances(token, logits) for token, logits in steps]
         words = []
         for first, spoken, last in self._word_spans(tokens, language in _UNSPACED_LANGUAGES):
             text = self._tokenizer.decode(tokens[first:last]).strip()
@@ -101,6 +92,19 @@ class Whisper:
             if any(character.isalnum() for character in text):
                 words.append(HeardWord(text, times[first], times[spoken], confidence, odds))
         return words
+
+    def _generate(
+        self, encoded: Any, prompt: list[int], options: dict[str, int]
+    ) -> tuple[list[int], list[tuple[float, float]]]:
+        """The text tokens, and the chances at each step. The large logits are freed on return."""
+        (result,) = self._model.generate(encoded, [prompt], return_logits_vocab=True, **options)
+        chosen = [*result.sequences_ids[0], self._end_of_text]
+        chances = [
+            self._chances(token, np.asarray(logits))
+            for token, logits in zip(chosen, result.logits[0], strict=False)
+            if token <= self._end_of_text
+        ]
+        return [token for token in chosen if token < self._end_of_text], chances
 
     def _special(self, name: str) -> int:
         token = self._tokenizer.token_to_id(f"<|{name}|>")

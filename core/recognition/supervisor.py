@@ -19,8 +19,10 @@ _WORKER_ENVIRONMENT = {
     # The worker runs a thread for each core already.
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
-    # glibc would hand the encoder's buffers back to the system after every chunk.
-    # One arena lets the threads share them.
+}
+# glibc would hand the encoder's buffers back after every chunk, or keep a set for each thread.
+# Kaldi, with its many small allocations, is faster left alone.
+_WHISPER_ENVIRONMENT = {
     "MALLOC_ARENA_MAX": "1",
     "MALLOC_MMAP_THRESHOLD_": "268435456",
     "MALLOC_TRIM_THRESHOLD_": "268435456",
@@ -29,7 +31,8 @@ _AT_ONCE = 2
 
 
 class _Process:
-    def __init__(self) -> None:
+    def __init__(self, first: Job) -> None:
+        is_whisper = first.model and first.model.kind == "Whisper"
         root = os.fspath(resources.FOLDER.parent)
         start = (
             "import sys; sys.path.insert(0, sys.argv[1]); from "
@@ -42,7 +45,7 @@ class _Process:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
-                env=os.environ | _WORKER_ENVIRONMENT,
+                env=os.environ | _WORKER_ENVIRONMENT | (_WHISPER_ENVIRONMENT if is_whisper else {}),
                 start_new_session=True,  # Ctrl-C is the app's to handle
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
@@ -131,7 +134,7 @@ class Supervisor:
                 continue
             if self._words and self._run_alone & {number, *self._words}:
                 break
-            self._process = self._process or _Process()
+            self._process = self._process or _Process(job)
             self._words[number] = []
             self._process.send(job)
 
