@@ -4,7 +4,9 @@ One thread decodes and cuts, a pool recognises, and one thread reports in order.
 recording is cut while the last chunks of this one are recognised, so no core waits.
 """
 
+import ctypes
 import faulthandler
+import gc
 import os
 import pickle
 import sys
@@ -14,6 +16,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from queue import Queue
 from typing import BinaryIO, NoReturn
 
@@ -33,7 +36,7 @@ from core.transcript import Word
 from models.text import split_mark
 
 _Report = Callable[[], Event]  # waits for its result, if need be
-_CHUNKS_AHEAD = 10
+_CHUNKS_AHEAD, _EVENTS_BETWEEN_TRIMS = 10, 5
 
 
 def _hear(recogniser: Recogniser, chunk: Chunk, language: str, terms: tuple[str, ...]) -> Heard:
@@ -97,10 +100,10 @@ def _recognise(job: Job, recording: Recording, engine: _Engine) -> Iterator[_Rep
 
 def _measure_silences(job: Job, recording: Recording) -> Iterator[_Report]:
     detect, voiced = VoiceDetector(), [np.zeros(0, bool)]
-    for count, block in enumerate(recording.blocks(), 1):
+    for number, block in enumerate(recording.blocks(), 1):
         voiced.append(detect(block))
         yield partial(
-            Progress, job.number, count * len(voiced[1]) / FRAMES_PER_S, recording.duration
+            Progress, job.number, number * len(voiced[1]) / FRAMES_PER_S, recording.duration
         )
     silences = tuple((a / FRAMES_PER_S, b / FRAMES_PER_S) for a, b in runs(~np.concatenate(voiced)))
     yield partial(Finished, job.number, None, None, tuple(recording.warnings), silences=silences)
@@ -133,7 +136,15 @@ def _feed(jobs: Queue[Job], reports: Queue[tuple[_Running, _Report]]) -> NoRetur
             reports.put((running, partial(Failed, job.number, explain(error, job.path))))
 
 
+def _return_memory() -> None:
+    """Closed decoders and holes in glibc's heap would add up over a queue of recordings."""
+    gc.collect()
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def _report(reports: Queue[tuple[_Running, _Report]], output: BinaryIO) -> NoReturn:
+    reported = count(1)
     while True:
         running, report = reports.get()
         if running.has_failed:
@@ -145,6 +156,8 @@ def _report(reports: Queue[tuple[_Running, _Report]], output: BinaryIO) -> NoRet
         running.has_failed = isinstance(event, Failed)
         pickle.dump(event, output)
         output.flush()
+        if next(reported) % _EVENTS_BETWEEN_TRIMS == 0:
+            _return_memory()
 
 
 def main() -> NoReturn:
