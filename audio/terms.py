@@ -10,10 +10,12 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 
 from rapidfuzz import fuzz, process
+from rapidfuzz.distance import Prefix
 
 from audio.recogniser import HeardWord
 
 _MIN_LIKENESS, _MAX_TERMS, _MAX_WORDS, _SURE = 65, 12, 3, 0.9
+_MIN_STEM = 5
 
 
 def squashed(text: str) -> str:
@@ -26,6 +28,12 @@ def _spoken(words: Sequence[HeardWord]) -> str:
 
 def _confidence(words: Sequence[HeardWord]) -> float:
     return min(word.confidence for word in words)
+
+
+def _are_forms_of_one_word(heard: str, term: str) -> bool:
+    """Such as "resonant" and "resonance". A prompt pulls Whisper to the listed one."""
+    stem = Prefix.similarity(heard, term)
+    return heard != term and stem >= max(_MIN_STEM, min(len(heard), len(term)) - 1)
 
 
 def terms_near(words: Sequence[HeardWord], terms: Sequence[str]) -> list[str]:
@@ -57,7 +65,7 @@ def with_terms_from(
             and any(text in parts for text in texts[1][c:d])
             and any(key in around for key in keys)
             and _spoken(old) not in parts
-            and _confidence(old) < min(_confidence(new), _SURE)
+            and not (len(old) == 1 and _are_forms_of_one_word(_spoken(old), _spoken(new)))
             and fuzz.ratio(_spoken(old), _spoken(new)) >= _MIN_LIKENESS
         ):
             mark = old[-1].text[len(old[-1].text.rstrip(".,?!")) :]

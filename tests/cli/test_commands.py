@@ -72,10 +72,10 @@ def test_real_foreign_speech_gets_a_warning():
 def test_standard_input_and_utf_8_output_in_any_locale():
     out, _ = pausemark(
         "punctuate",
-        stdin="thank you so much josé what is next".encode(),
+        stdin="the café is closed today where should we go".encode(),
         env=os.environ | {"LC_ALL": "C", "PYTHONIOENCODING": "ascii"},
     )
-    assert re.fullmatch(r"Thank you so much,? [Jj]osé\.\nWhat is next\?\n", out)
+    assert re.fullmatch(r"The [Cc]afé is closed today\.\nWhere should we go\?\n", out)
 
 
 @pytest.mark.parametrize("name", ["plain.txt", "cues.srt"])

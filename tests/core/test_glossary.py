@@ -43,6 +43,11 @@ def test_only_terms_that_sound_near_guide_whisper_and_only_they_are_taken():
     assert " ".join(word.text for word in merged) == "we plot with Matplotlib. then stop"
 
 
+def test_another_form_of_a_term_is_left_as_heard():
+    merged = with_terms_from(heard("the resonant room"), heard("the resonance room"), ["resonance"])
+    assert merged[1].text == "resonant"
+
+
 def test_damaged_settings_take_their_defaults_and_the_rest_stay():
     save_settings(
         text_size=20, language=7, tuning={"scorer": "gone"}, cues={"lines": 0}, later="kept"
