@@ -68,7 +68,9 @@ class Predictor:
         return prediction
 
     def _cased(self, token: str, casing: int) -> str:
-        by_class = {CAPITAL: token.capitalize(), UPPER: token.upper()}.get(casing, token)
+        # The network sees no accents, so it may take "café" for the acronym CAFE.
+        acronym = token.upper() if token.isascii() else token
+        by_class = {CAPITAL: token.capitalize(), UPPER: acronym}.get(casing, token)
         return self._mixed_case.get(token, by_class)
 
     def _logits(self, tokens: Sequence[str], classes: Array) -> Floats:

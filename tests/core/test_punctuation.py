@@ -115,6 +115,10 @@ def test_acronyms_in_chinese_keep_their_capitals():
     assert "GPU" in prose.as_prose(voted("这个GPU很快"))
 
 
+def test_a_word_with_accents_is_no_acronym():
+    assert "café" in prose.as_prose(voted("we met at the café last night what is next"))
+
+
 def test_a_missing_scorer_lists_those_there_are():
     with pytest.raises(InputError, match=r"no 'rules' scorer for English.*ngram.*slm"):
         voted("hello there", scorer="rules")
