@@ -45,9 +45,8 @@ def gather(words: Sequence[Word]) -> Evidence | None:
         result[last] = np.array(values, float)
         return result
 
-    measured = any(word.pause is not None for word in own)
     lengths = np.array([w.end for w in own], float) - np.array([w.start for w in own], float)
-    is_timed = 2 * sum(word.pause is not None for word in own) >= len(own) and measured
+    is_timed = 2 * sum(word.pause is not None for word in own) >= len(own)
     prosody = np.array([word.prosody or (np.nan,) * 4 for word in own], float)
     parts.append(["the end"])
     gaps = Gaps(

@@ -86,7 +86,7 @@ def _verdict(
     gaps, name, threshold = evidence.gaps, tuning.scorer, 0.5
     if name == "pauses":
         log_odds = _by_pauses(gaps, tuning.pause_ms / 1000)
-        voters = {"pause": log_odds.copy()}
+        voters = {"pause": log_odds}
     elif name == "auto":
         log_odds, voters = vote.vote(pack, gaps, evidence.marks)
         threshold = vote.threshold(gaps, evidence.marks)

@@ -6,7 +6,7 @@ A feature is named `voter.detail`, and is centred so that 0 says nothing either 
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ class SourceMarks:
     odds: Floats  # the recogniser's own log-odds of an end; NaN if it gave none
     seams: Flags  # the recogniser's chunk ended here
 
-    @property
+    @cached_property
     def trusted(self) -> Flags:
         """False where the source has no marks, or has stopped giving them."""
         real_ends = self.ends & ~self.seams

@@ -174,7 +174,3 @@ def main() -> NoReturn:
         while True:
             jobs.put(pickle.load(sys.stdin.buffer))
     os._exit(0)  # the app has gone, even if it was killed
-
-
-if __name__ == "__main__":
-    main()
