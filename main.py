@@ -2,7 +2,7 @@
 
 import sys
 
-from cli.arguments import parse
+from cli.options.parser import parse
 
 
 def main() -> int:

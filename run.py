@@ -2,10 +2,17 @@
 
 python run.py [ARGUMENTS]       the window, or a command
 python run.py test [ARGUMENTS]  the tests
+
+Any Python 3.7 or newer may start it, so it uses nothing that came later.
 """
 
+from __future__ import annotations
+
 import hashlib
+import json
 import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,37 +20,117 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+MINORS = (13, 12, 11, 14)  # of Python 3, the best first; pyproject.toml has the same range
+_DESCRIBE = (
+    "import json, platform, sys, sysconfig; print(json.dumps([sys.version_info[1], "
+    "sysconfig.get_platform(), platform.machine(), sys.maxsize > 2**32, "
+    "bool(sysconfig.get_config_var('Py_GIL_DISABLED'))]))"
+)
+
+
+class SetUpError(Exception):
+    """The text is for the user."""
+
+
+def unfitness(minor: int, system: str, machine: str, is_64_bit: bool, is_threaded: bool) -> str:
+    """Why Pausemark's libraries have no build for such a Python; empty if they have."""
+    if system == "win-arm64":
+        return (
+            "Pausemark's speech libraries are not built for Windows on ARM. "
+            "Install Python 3.13 for x64, which Windows can run here"
+        )
+    if not is_64_bit:
+        return "Pausemark needs a 64-bit Python, and this one is 32-bit. Install Python 3.13"
+    if minor not in MINORS:
+        return f"Pausemark runs on Python 3.11 to 3.14, and this is 3.{minor}. Install Python 3.13"
+    if system.startswith("macosx") and machine == "x86_64" and minor > 13:
+        return "On an Intel Mac, ONNX Runtime is built for Python 3.13 at most. Install Python 3.13"
+    if is_threaded:
+        return "Pausemark's libraries are not built for free-threaded Python. Install Python 3.13"
+    return ""
+
+
+def _objection(python: list[str]) -> str:
+    try:
+        answer = subprocess.run([*python, "-c", _DESCRIBE], capture_output=True, check=True)
+        return unfitness(*json.loads(answer.stdout))
+    except (OSError, ValueError, subprocess.CalledProcessError):
+        return f"{python[0]} does not run"
+
+
+def fitting_python(first: str) -> list[str]:
+    """The command of `first` if it fits, else of another Python that is installed and does."""
+    objection = _objection([first])
+    if not objection:
+        return [first]
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    for minor in MINORS:
+        others = [["py", f"-3.{minor}"], [f"python3.{minor}"]]
+        others += [[str(path)] for path in pyenv.glob(f"versions/3.{minor}.*/bin/python")]
+        for python in others:
+            if shutil.which(python[0]) and not _objection(python):
+                print(f"Using {' '.join(python)}, which fits Pausemark.", file=sys.stderr)
+                return python
+    raise SetUpError(f"{objection} from python.org, and run this again.")
+
+
+def cause_in(log: str) -> str:
+    """Why pip failed, from what it wrote."""
+    missing = re.search(r"No matching distribution found for ([\w.-]+)", log)
+    if re.search(r"No space left|Errno 28|not enough space", log):
+        return "The disk is full. Setting up needs about 2 GB."
+    if re.search(r"Connection|ProxyError|SSLError|timed out|name resolution", log):
+        return "The packages could not be fetched. Check the connection."
+    if missing:
+        return f"There is no build of {missing[1]} for this Python on this system. Try Python 3.13."
+    return "Setting up failed. The lines above say why."
+
+
+def _install(target: str) -> None:
+    pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check"]
+    # Without a build, pip would try to compile, and fail with a page about compilers.
+    builds = ["--only-binary", ":all:", "--no-binary", "srt"]
+    with subprocess.Popen(
+        [*pip, *builds, "--editable", target],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+    ) as process:
+        lines = []
+        for line in process.stdout or ():
+            sys.stderr.write(line)
+            lines.append(line)
+    if process.returncode:
+        raise SetUpError(cause_in("".join(lines)))
 
 
 def set_up(for_tests: bool) -> None:
     """Install again only when pyproject.toml has changed or the folder has moved."""
-    import venv
-
     state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
     stamp = ENVIRONMENT / ("ready-for-tests" if for_tests else "ready")
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == state:
         return
+    if not (ENVIRONMENT / "ready").exists() or _objection([str(PYTHON)]):
+        python = fitting_python(sys.executable)
+        if subprocess.run([*python, "-m", "venv", "--clear", str(ENVIRONMENT)]).returncode:
+            raise SetUpError(
+                f"{ENVIRONMENT} could not be made. Debian and Ubuntu need python3-venv."
+            )
     print("Setting up Pausemark. This needs the internet, once.", file=sys.stderr)
-    venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    install = ["-m", "pip", "install", "--disable-pip-version-check", "--editable"]
-    target = ".[test]" if for_tests else "."
-    subprocess.run([PYTHON, *install, target], cwd=ROOT, stdout=sys.stderr, check=True)
+    _install(".[test]" if for_tests else ".")
     stamp.write_text(state)
     (ENVIRONMENT / "ready").write_text(state)
 
 
 def main() -> int:
-    if sys.version_info[:2] < (3, 11):  # noqa: UP036 (it may be started by any Python)
-        sys.exit("Pausemark needs Python 3.11 or newer.")
     for_tests = sys.argv[1:2] == ["test"]
     try:
         set_up(for_tests)
-    except (subprocess.CalledProcessError, OSError):
-        sys.exit(
-            "Setting up failed. Check the connection; Debian and Ubuntu also need python3-venv."
-        )
+    except (SetUpError, OSError) as error:
+        sys.exit(str(error))
     if for_tests:
-        return subprocess.run([PYTHON, "-m", "pytest", *sys.argv[2:]], cwd=ROOT).returncode
+        return subprocess.run([str(PYTHON), "-m", "pytest", *sys.argv[2:]], cwd=ROOT).returncode
     command = [str(PYTHON), str(ROOT / "main.py"), *sys.argv[1:]]
     if os.name != "nt":
         os.execv(PYTHON, command)

@@ -7,18 +7,21 @@ import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from http.client import HTTPException, HTTPResponse
+from http.client import HTTPException, HTTPResponse, IncompleteRead
 from typing import Any
 from urllib import request
 from urllib.error import HTTPError, URLError
 from urllib.parse import quote, urlsplit
 
+import psutil
 import truststore
 
 from audio.errors import AudioError
+from audio.retrying import failure_of, patiently
 from audio.speech_models import ANY_LANGUAGE, vosk_language
 
 _TIMEOUT_S, _MAX_LISTING_BYTES = 20, 5_000_000
+_BIG_VOSK_BYTES = 500 * 10**6
 _SAFE_NAME = re.compile(r"\w[\w.+-]*")
 _WHISPER_FILE = re.compile(
     r"(config|preprocessor_config|tokenizer)\.json|model\.bin|vocabulary\.\w+"
@@ -46,6 +49,14 @@ class Offer:
     size: int  # for Whisper an estimate, until `with_files`
     page: str  # where a person can fetch it by hand
     files: tuple[RemoteFile, ...] = ()
+
+    @property
+    def memory_warning(self) -> str:
+        """For a model that an ordinary laptop may be unable to load; else empty."""
+        if self.kind != "Vosk" or self.size < _BIG_VOSK_BYTES:
+            return ""
+        here = psutil.virtual_memory().total / 2**30
+        return f"it needs up to 16 GB of memory to run, and this computer has {here:.0f} GB"
 
 
 def _vosk_catalogue() -> str:
@@ -75,10 +86,11 @@ def fetch(url: str, page: str, start: int = 0) -> Iterator[HTTPResponse]:
             if isinstance(error, HTTPError)
             else "cannot be reached"
         )
-        raise AudioError(
+        raise failure_of(
+            error,
             f"{urlsplit(url).netloc} {cause}. Try again later, or fetch the model on "
             "another computer from "
-            f"{page} and drop its zip or folder on the window (or run: pausemark models add PATH)"
+            f"{page} and drop its zip or folder on the window (or run: pausemark models add PATH)",
         ) from error
 
 
@@ -97,8 +109,14 @@ def whisper_offers() -> list[Offer]:
 
 @contextmanager
 def _listing(url: str, page: str) -> Iterator[Any]:
-    with fetch(url, page) as reply:
-        data = reply.read(_MAX_LISTING_BYTES)
+    def read() -> bytes:
+        with fetch(url, page) as reply:
+            data = reply.read(_MAX_LISTING_BYTES)
+            if reply.length and len(data) < _MAX_LISTING_BYTES:
+                raise IncompleteRead(data)
+            return data
+
+    data = patiently(read)
     try:
         yield json.loads(data)
     except (ValueError, KeyError, TypeError, AttributeError) as error:

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from audio.signal import FRAME, Samples, levels_db
+from audio.levelling import without_rumble
+from audio.signal import FRAME, Samples, in_frames, levels_db, speech_band
 from audio.voice import has_speech
 
 _SAME_SOUND = 0.9  # correlation
+_FRAME_STEP = 2
 _STEADY_DB, _NOISY_DB, _FAR_WORSE_DB = 5.0, 20.0, 12.0
 
 
@@ -14,7 +16,11 @@ def mix_down(block: Samples) -> Samples:
     if block.shape[1] == 1 or len(block) < FRAME:
         return block[:, 0]
     channels = np.ascontiguousarray(block.T)
-    covariance = np.cov(channels[:, ::3])
+    if (channels[1:] == channels[0]).all():
+        return np.asarray(channels[0])
+    frames = np.stack([in_frames(channel)[::_FRAME_STEP] for channel in channels])
+    band = speech_band(frames).reshape(len(channels), -1)
+    covariance = (band @ band.conj().T).real / (frames[0].size * FRAME * 3 / 16)
     spread = np.sqrt(np.diag(covariance)) + 1e-12
     correlation = covariance / np.outer(spread, spread)
     chosen = [index for index in range(len(channels)) if spread[index] > 1e-6] or [0]
@@ -26,8 +32,9 @@ def mix_down(block: Samples) -> Samples:
 
 
 def _with_speech(channels: Samples, sounding: list[int]) -> list[int]:
-    contrast = {i: float(np.ptp(np.percentile(levels_db(channels[i]), [5, 98]))) for i in sounding}
-    speaking = [i for i in sounding if contrast[i] > _STEADY_DB and has_speech(channels[i])]
+    clean = {i: np.concatenate([*without_rumble([channels[i]])]) for i in sounding}
+    contrast = {i: float(np.ptp(np.percentile(levels_db(clean[i]), [5, 98]))) for i in sounding}
+    speaking = [i for i in sounding if contrast[i] > _STEADY_DB and has_speech(clean[i])]
     if not speaking:
         # A word or two at the block's edge is too little to be recognised as speech.
         return [max(sounding, key=contrast.__getitem__)]

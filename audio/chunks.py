@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from audio.levelling import evened
 from audio.signal import FRAME, FRAMES_PER_S, Samples, runs
 from audio.voice import VoiceDetector
 
@@ -70,7 +71,7 @@ def speech_chunks(blocks: Iterable[Samples]) -> Iterator[Chunk]:
     """Chunks of at most 30 s, in order. Long silences are in none."""
     detect = VoiceDetector()
     waiting = Chunk(0, np.zeros(0, np.float32), np.zeros(0, bool))
-    for block in blocks:
+    for block in evened(blocks):
         samples = np.concatenate([waiting.samples, block])
         voiced = np.concatenate([waiting.voiced, detect(block)])
         waiting = Chunk(waiting.first_frame, samples, voiced)

@@ -8,6 +8,7 @@ from pathlib import Path
 from audio.catalogues import Offer, RemoteFile, fetch, with_files
 from audio.errors import AudioError
 from audio.installing import BLOCK_BYTES, Progress, check_room, install
+from audio.retrying import PassingError, patiently
 from audio.speech_models import SpeechModel
 
 _PARTIAL_FOLDER = ".downloads"
@@ -24,18 +25,23 @@ def _is_sound(file: RemoteFile, path: Path) -> bool:
 
 
 def _complete(file: RemoteFile, path: Path, offer: Offer, before: int, progress: Progress) -> None:
-    have = path.stat().st_size if path.exists() else 0
-    if have < file.size:
-        with fetch(file.url, offer.page, have) as reply:
-            have = have if reply.status == HTTPStatus.PARTIAL_CONTENT else 0
-            with path.open("ab" if have else "wb") as output:
-                while block := reply.read1(min(BLOCK_BYTES, file.size - have)):
-                    have += output.write(block)
-                    progress(before + have, offer.size)
-    if have < file.size:
-        raise AudioError(
-            f"{offer.name}: the download broke off; start it again to go on from there"
-        )
+    def arrived() -> int:
+        return path.stat().st_size if path.exists() else 0
+
+    def fetch_the_rest() -> None:
+        if (have := arrived()) < file.size:
+            with fetch(file.url, offer.page, have) as reply:
+                have = have if reply.status == HTTPStatus.PARTIAL_CONTENT else 0
+                with path.open("ab" if have else "wb") as output:
+                    while block := reply.read1(min(BLOCK_BYTES, file.size - have)):
+                        have += output.write(block)
+                        progress(before + have, offer.size)
+        if have < file.size:
+            raise PassingError(
+                f"{offer.name}: the download broke off; start it again to go on from there"
+            )
+
+    patiently(fetch_the_rest, arrived, lambda: progress(before + arrived(), offer.size))
     if not _is_sound(file, path):
         path.unlink()
         raise AudioError(

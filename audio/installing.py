@@ -1,8 +1,8 @@
 """Putting a speech model into the models folder, whole or not at all."""
 
 import json
+import secrets
 import shutil
-import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,7 +14,8 @@ from typing import IO
 from zipfile import BadZipFile, ZipFile
 
 from audio.errors import AudioError
-from audio.speech_models import DEFAULT_NAME, LABEL_FILE, SpeechModel, model_in
+from audio.speech_models import DEFAULT_NAME, KINDS, LABEL_FILE, SpeechModel, model_in
+from audio.whisper_folder import stored_config, working_config
 
 Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
 BLOCK_BYTES = 1 << 18
@@ -79,9 +80,13 @@ def _copy_folder(source: Path, folder: Path, progress: Progress) -> None:
 @contextmanager
 def _staging(home: Path) -> Iterator[Path]:
     """A hidden folder, which no listing shows, on the same disk as the models."""
-    home.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".adding-", dir=home) as folder:
-        yield Path(folder)
+    # Not by tempfile, which on Windows takes a refusal for a name in use, and tries for hours.
+    folder = home / f".adding-{secrets.token_hex(6)}"
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _checked(
@@ -91,6 +96,10 @@ def _checked(
         raise AudioError(f"{source}: holds no Vosk model and no CTranslate2 Whisper model")
     if model.name == DEFAULT_NAME or (home / model.name).exists():
         raise AudioError(f"{source}: a model named {model.name} is already installed")
+    try:
+        KINDS[model.kind].check(model.folder)
+    except AudioError as error:
+        raise AudioError(str(error).replace(str(model.folder), str(source), 1)) from error
     if model.kind == "Whisper" and model.language:
         return model
     if not (language or model.language):
@@ -111,6 +120,8 @@ def install(source: Path, home: Path, language: str | None, progress: Progress) 
             _unpack(source, staging / source.stem, progress)
             model = _checked(model_in(staging / source.stem), source, home, language)
             staged = model.folder
+        if model.kind == "Whisper" and (config := working_config(staged)) != stored_config(staged):
+            (staged / "config.json").write_text(json.dumps(config), "utf-8")
         label = {"version": 1, "language": model.language}
         (staged / LABEL_FILE).write_text(json.dumps(label), "utf-8")
         staged.rename(home / model.name)

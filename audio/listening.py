@@ -34,24 +34,45 @@ def listen(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[
     if not has_speech(chunk.samples):
         return Hearing()
     chunk = replace(chunk, voiced=chunk.voiced.copy())
-    hearing = _hear(recogniser, chunk, language, terms, splits=0)
-    fit_pauses(hearing.words, chunk.voiced)
-    add_prosody(hearing.words, chunk.samples)
-    return _shifted(hearing, chunk.start)
+    return placed(hear(recogniser, chunk, language, terms), chunk)
+
+
+def hear(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str]) -> Hearing:
+    """The words alone, on the chunk's clock. Noise found on the way is struck from `voiced`."""
+    return _hear(recogniser, chunk, language, terms, splits=0)
+
+
+def placed(hearing: Hearing, chunk: Chunk) -> Hearing:
+    """A copy on the recording's clock, with pauses and prosody."""
+    words = [replace(word) for word in hearing.words]
+    fit_pauses(words, chunk.voiced)
+    add_prosody(words, chunk.samples)
+    return _shifted(Hearing(words, hearing.troubles), chunk.start)
+
+
+def _attempt(
+    recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str], is_retry: bool
+) -> tuple[Hearing, bool]:
+    """The words, and whether there is more speech than they account for."""
+    spoken = _spoken(recogniser.recognise(chunk.samples, language, terms, retry=is_retry), chunk)
+    hearing = _without_loops(spoken) if recogniser.can_derail else Hearing(spoken)
+    unexplained = _unexplained_speech(hearing.words, chunk)
+    hearing.troubles += [time for time, seconds in unexplained if seconds > _REPORT_S]
+    return hearing, bool(unexplained)
 
 
 def _hear(
     recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str], splits: int
 ) -> Hearing:
-    heard = recogniser.recognise(chunk.samples, language, terms, retry=splits == _MAX_SPLITS)
-    if not recogniser.can_derail:
-        return Hearing(_spoken(heard, chunk))
-    first = _without_loops(_spoken(heard, chunk))
-    unexplained = _unexplained_speech(first.words, chunk)
-    first.troubles += [time for time, seconds in unexplained if seconds > _REPORT_S]
-    wants_retry = first.troubles or (unexplained and not splits)
+    first, lacks_words = _attempt(recogniser, chunk, language, terms, splits == _MAX_SPLITS)
+    if not (recogniser.can_derail and (first.troubles or (lacks_words and not splits))):
+        return first
+    if not splits:  # the prompt is the usual cause, and without it the chunk can stay whole
+        bare, still_lacks = _attempt(recogniser, chunk, language, terms, is_retry=True)
+        if not (bare.troubles or still_lacks):
+            return bare
     can_split = splits < _MAX_SPLITS and chunk.end - chunk.start >= _MIN_SPLIT_S
-    if not (wants_retry and can_split) or (splits and _is_hopeless(first.words)):
+    if not can_split or (splits and _is_hopeless(first.words)):
         return first
     second = Hearing()
     for half in chunk.halves():
@@ -154,3 +175,8 @@ def _unexplained_speech(words: list[HeardWord], chunk: Chunk) -> list[tuple[floa
             found.append((start / FRAMES_PER_S, float(spare)))
     spare = chunk.voiced.sum() / FRAMES_PER_S - len(words) / _MIN_WORDS_PER_S
     return found or ([(0.0, float(spare))] if spare > _REPORT_S else [])
+
+
+def troubles_in(words: list[HeardWord], chunk: Chunk) -> list[float]:
+    """The times, on the chunk's clock, of speech that the words are far too few for."""
+    return [time for time, seconds in _unexplained_speech(words, chunk) if seconds > _REPORT_S]

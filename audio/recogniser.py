@@ -16,6 +16,8 @@ class HeardWord:
     end_odds: float | None = None  # its own log-odds that a sentence ends here
     pause: float | None = None
     prosody: tuple[float, float, float, float] | None = None
+    is_spaced: bool = True  # whether a space came before it, which matters in Thai and its like
+    runners_up: tuple[str, ...] = ()  # other words that it might be, the likeliest first
 
 
 class Recogniser(Protocol):

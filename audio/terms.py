@@ -30,7 +30,7 @@ def _confidence(words: Sequence[HeardWord]) -> float:
     return min(word.confidence for word in words)
 
 
-def _are_forms_of_one_word(heard: str, term: str) -> bool:
+def are_forms_of_one_word(heard: str, term: str) -> bool:
     """Such as "resonant" and "resonance". A prompt pulls Whisper to the listed one."""
     stem = Prefix.similarity(heard, term)
     return heard != term and stem >= max(_MIN_STEM, min(len(heard), len(term)) - 1)
@@ -65,7 +65,7 @@ def with_terms_from(
             and any(text in parts for text in texts[1][c:d])
             and any(key in around for key in keys)
             and _spoken(old) not in parts
-            and not (len(old) == 1 and _are_forms_of_one_word(_spoken(old), _spoken(new)))
+            and not (len(old) == 1 and are_forms_of_one_word(_spoken(old), _spoken(new)))
             and fuzz.ratio(_spoken(old), _spoken(new)) >= _MIN_LIKENESS
         ):
             mark = old[-1].text[len(old[-1].text.rstrip(".,?!")) :]

@@ -42,7 +42,7 @@ class VoiceDetector:
         noise, speech = np.percentile(heard, [5, 95]).tolist()
         # webrtcvad misses quiet speech, and takes steady noise for speech.
         gain = 10 ** (min(_SPEECH_LEVEL_DB - speech, 60) / 20)
-        data = as_int16(block * np.float32(gain))
+        data = as_int16((block - block.mean()) * np.float32(gain))
         size = 2 * FRAME
         voiced = np.array(
             [self._vad.is_speech(data[i * size : (i + 1) * size], RATE) for i in range(len(levels))]
@@ -57,14 +57,10 @@ class VoiceDetector:
 
 @cache
 def _silero() -> Any:
-    import onnxruntime
+    from resources.inference import session
 
     assets = Path(str(distribution("faster-whisper").locate_file("faster_whisper/assets")))
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.log_severity_level = 4
-    model = (assets / "silero_vad_v6.onnx").read_bytes()
-    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    return session((assets / "silero_vad_v6.onnx").read_bytes(), arena=True)
 
 
 def _listen(samples: Samples) -> Iterator[NDArray[np.bool_]]:

@@ -27,6 +27,11 @@ PAUSEMARK = [sys.executable, str(ROOT / "main.py")]
 RECOGNISED = ROOT / "build" / "talks"
 
 
+def speaker_of(name: str) -> str:
+    """Files of one speaker share the first two parts of their names, or all but a number."""
+    return "_".join(part for part in name.split("_")[:2] if not part.isdigit())
+
+
 @dataclass(frozen=True)
 class Example:
     name: str
@@ -35,8 +40,7 @@ class Example:
 
     @property
     def speaker(self) -> str:
-        """Files of one speaker share the first two parts of their names."""
-        return "_".join(self.name.split("_")[:2])
+        return speaker_of(self.name)
 
     def labelled(self) -> tuple[Evidence, Flags]:
         evidence = gather(self.words.words)
@@ -52,8 +56,12 @@ def arguments(description: str | None) -> ArgumentParser:
     return parser
 
 
+def recordings_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if extension(path) in RECORDING_SUFFIXES)
+
+
 def recordings(data: Path) -> list[Path]:
-    return sorted(p for p in (data / "dev/talks").iterdir() if extension(p) in RECORDING_SUFFIXES)
+    return recordings_in(data / "dev/talks")
 
 
 def write_looped(path: Path, sources: Sequence[Path], lap_s: int, laps: int = 1) -> None:

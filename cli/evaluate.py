@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from cli.options import pack_of, tuning_of
+from cli.options.to_core import pack_of, tuning_of
 from core.errors import InputError
 from core.evaluation import compare, figures
 from core.formats.kinds import TRANSCRIPT_SUFFIXES

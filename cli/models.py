@@ -2,12 +2,11 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 from audio import catalogues, downloading, installing
 from audio.speech_models import ANY_LANGUAGE, SpeechModel
-from cli.console import progress_bar, say
+from cli.console import bytes_bar, say
 from core import folders, library
 from core.errors import InputError
 from core.languages import language_name
@@ -45,17 +44,6 @@ def _list(options: Namespace) -> None:
     )
 
 
-@contextmanager
-def _bytes_bar(title: str) -> Iterator[installing.Progress]:
-    with progress_bar(title, unit="B", unit_scale=True) as bar:
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield show
-
-
 def _adopt(model: SpeechModel, language: str | None) -> None:
     if language:
         library.remember(model, language)
@@ -68,7 +56,7 @@ def _adopt(model: SpeechModel, language: str | None) -> None:
 
 
 def _add(options: Namespace) -> None:
-    with _bytes_bar(options.source.name) as show:
+    with bytes_bar(options.source.name) as show:
         model = installing.install(options.source, folders.models(), options.language, show)
     _adopt(model, model.own_language or options.language)
 
@@ -76,11 +64,13 @@ def _add(options: Namespace) -> None:
 def _download(options: Namespace) -> None:
     offer = catalogues.find_offer(options.name)
     say(f"{offer.name} is a download of {offer.size / 1e6:.0f} MB")
+    if offer.memory_warning:
+        say(offer.memory_warning)
     if sys.stdin.isatty() and not options.yes:
         print("Download it? [Y/n] ", end="", file=sys.stderr, flush=True)
         if sys.stdin.readline()[:1].lower() not in ("y", "\n"):
             return
-    with _bytes_bar(offer.name) as show:
+    with bytes_bar(offer.name) as show:
         model = downloading.download(offer, folders.models(), show)
     _adopt(model, model.own_language)
 

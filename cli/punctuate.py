@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cli.console import say
 from cli.jobs import outcomes
-from cli.options import glossary_of, pack_of, tuning_changes, tuning_of
+from cli.options.to_core import glossary_of, pack_of, tuning_changes, tuning_of
 from cli.output import Output
 from core import pipeline
 from core.errors import InputError, explain
@@ -16,6 +16,8 @@ from core.formats.encodings import read_limited
 from core.recognition import journal
 from core.recognition.messages import Failed
 from core.recognition.supervisor import Supervisor
+from core.slides.applying import with_terms
+from core.slides.terms import slide_terms
 from core.transcript import Transcript
 
 
@@ -41,7 +43,7 @@ def _with_recording(words: Transcript, recording: Path) -> Transcript:
 def run(options: Namespace) -> bool:
     pack, glossary, output = pack_of(options), glossary_of(options), Output(options)
     asks_for_vote = tuning_changes(options) or pack or options.language or options.recording
-    succeeded = True
+    terms, succeeded = slide_terms(options.slides, options.language), True
     for number, path in enumerate(options.files):
         try:
             transcript, is_document = _open(path, options)
@@ -49,8 +51,13 @@ def run(options: Namespace) -> bool:
                 transcript = _with_recording(transcript, options.recording)
             if is_document and not asks_for_vote:
                 transcript = glossary.apply(transcript)
+                transcript = with_terms(transcript, terms) if terms else transcript
             else:
-                transcript = replace(transcript, language=options.language or transcript.language)
+                transcript = replace(
+                    transcript,
+                    language=options.language or transcript.language,
+                    terms=(*transcript.terms, *terms),
+                )
                 transcript = pipeline.finish(
                     transcript, tuning_of(options, transcript.tuning), glossary, pack
                 )

@@ -1,6 +1,7 @@
 """`pausemark train`."""
 
 import shutil
+import sys
 import time
 from argparse import Namespace
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from cli.console import say
 from core import folders
 from core.errors import InputError
+from core.files import write_atomically
 from core.prose import clock
 from models.pack import MANIFEST
 from models.scorers import available
@@ -22,6 +24,26 @@ def _recipe(options: Namespace) -> Recipe:
 
 
 def run(options: Namespace) -> bool:
+    if getattr(sys, "frozen", False):
+        raise InputError(
+            "the built app cannot train; get Pausemark's source, and there run: python run.py train"
+        )
+    try:
+        (_convert_voices if options.voices else _train_pack)(options)
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"this needs {error.name}; docs/commands.md says what to install for training"
+        ) from error
+    return True
+
+
+def _convert_voices(options: Namespace) -> None:
+    from models.voices.export import export_voices
+
+    write_atomically(options.output, export_voices())
+
+
+def _train_pack(options: Namespace) -> None:
     recipe = _recipe(options)
     folder: Path = (options.output or folders.packs() / recipe.language).absolute()
     is_pack = (folder / MANIFEST).exists()
@@ -35,19 +57,12 @@ def run(options: Namespace) -> bool:
     if is_pack:
         rebuilt = None if options.only else shutil.ignore_patterns("*.npz", "*.onnx", MANIFEST)
         shutil.copytree(folder, staging, ignore=rebuilt, dirs_exist_ok=True)
-    try:
-        from models.training.building import build_pack
+    from models.training.building import build_pack
 
-        pack = build_pack(
-            recipe,
-            staging,
-            lambda step: say(f"{clock(time.monotonic() - started)} {step}"),
-            options.only,
-        )
-    except ModuleNotFoundError as error:
-        raise InputError(
-            f"training needs {error.name}; install Pausemark's 'neural' extra"
-        ) from error
+    def report(step: str) -> None:
+        say(f"{clock(time.monotonic() - started)} {step}")
+
+    pack = build_pack(recipe, staging, report, options.only)
     scorers = ", ".join(available(pack))
     replaced = folder.with_name(f".{folder.name}.old")
     shutil.rmtree(replaced, ignore_errors=True)
@@ -57,4 +72,3 @@ def run(options: Namespace) -> bool:
     shutil.rmtree(replaced, ignore_errors=True)
     say(f"the pack has these scorers: {scorers}")
     print(folder)
-    return True

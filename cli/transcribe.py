@@ -1,32 +1,40 @@
 """`pausemark transcribe`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from cli.console import say
 from cli.jobs import outcomes
-from cli.options import glossary_of, pack_of, tuning_of
+from cli.options.to_core import glossary_of, pack_of, tuning_of
 from cli.output import Output
 from core import pipeline
 from core.errors import explain
 from core.languages import find_pack
-from core.library import choose_model
 from core.punctuation import check_scorer
 from core.recognition import journal
-from core.recognition.messages import Failed, Job
+from core.recognition.messages import Failed
 from core.recognition.supervisor import Supervisor
+from core.slides.terms import slide_terms
 
 
 def run(options: Namespace) -> bool:
     pack, glossary, tuning = pack_of(options), glossary_of(options), tuning_of(options)
-    model, output = choose_model(options.model, options.language), Output(options)
-    # Without --model, the model was chosen for English; a named one may find the language itself.
-    language = options.language or (model.own_language if options.model else "en")
-    if language:
-        check_scorer(tuning.scorer, language, pack or find_pack(language))
-    jobs = [
-        Job(n, path, model, language, glossary.terms, options.track)
-        for n, path in enumerate(options.files)
-    ]
+    output, terms = Output(options), slide_terms(options.slides, options.language)
+    first = pipeline.recognition_job(
+        0, options.files[0], options.language, options.model, options.quick
+    )
+    first = replace(
+        first,
+        terms=(*glossary.terms, *terms),
+        track=options.track,
+        speakers=options.speakers,
+        finds_language=first.finds_language and not options.quick,
+    )
+    if first.language:
+        check_scorer(tuning.scorer, first.language, pack or find_pack(first.language))
+    jobs = [replace(first, number=number, path=path) for number, path in enumerate(options.files)]
+    if options.output:
+        output.check_video(0, first.path)
     succeeded = True
     with Supervisor() as supervisor:
         for job in jobs:
@@ -40,10 +48,8 @@ def run(options: Namespace) -> bool:
                 succeeded = False
                 continue
             try:
-                output.write(
-                    job.number,
-                    pipeline.finish(pipeline.words_from(job, outcome), tuning, glossary, pack),
-                )
+                words = replace(pipeline.words_from(job, outcome), terms=terms)
+                output.write(job.number, pipeline.finish(words, tuning, glossary, pack))
                 journal.discard(outcome.journal)
             except BrokenPipeError:
                 raise

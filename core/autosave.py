@@ -3,16 +3,17 @@
 import json
 import secrets
 import shutil
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from core import folders
-from core.files import write_atomically
+from core.files import fingerprint, write_atomically
 from core.formats.document import SUFFIX, to_document
 from core.transcript import Transcript
 
-_VERSION = 1
+_VERSION, _QUEUE_FILE = 1, "queue"
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,18 @@ class Leftover:
     file: Path
     title: str
     saved_as: Path | None  # the user's own document, of which this is a newer state
+    saved_print: str | None = None  # of that document, as it was when this state began
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    """A file that was waiting in the queue, or being transcribed."""
+
+    source: Path
+    recording: Path | None = None
+    language: str | None = None
+    track: int | None = None
+    terms: tuple[str, ...] = ()
 
 
 def new_folder() -> Path:
@@ -31,9 +44,15 @@ def other_folders(own: Path) -> list[Path]:
 
 
 def keep(
-    folder: Path, number: int, transcript: Transcript, title: str, saved_as: Path | None
+    folder: Path,
+    number: int,
+    transcript: Transcript,
+    title: str,
+    saved_as: Path | None,
+    saved_print: str | None = None,
 ) -> None:
     label = {"version": _VERSION, "title": title, "saved_as": saved_as and str(saved_as)}
+    label["saved_print"] = saved_print
     write_atomically(folder / f"{number}{SUFFIX}", to_document(transcript), make_folder=True)
     write_atomically(folder / f"{number}.json", json.dumps(label).encode())
 
@@ -50,13 +69,43 @@ def leftovers(folder: Path) -> list[Leftover]:
         leftover = Leftover(file, "Recovered transcript", None)
         with suppress(OSError, ValueError, KeyError, TypeError):
             label = json.loads(file.with_suffix(".json").read_text("utf-8"))
-            leftover = Leftover(
-                file, str(label["title"]), label["saved_as"] and Path(label["saved_as"])
-            )
+            saved_as = label["saved_as"] and Path(label["saved_as"])
+            leftover = Leftover(file, str(label["title"]), saved_as, label.get("saved_print"))
+            if (
+                saved_as
+                and "saved_print" not in label
+                and saved_as.stat().st_mtime < file.stat().st_mtime
+            ):
+                leftover = replace(leftover, saved_print=fingerprint(saved_as))  # untouched since
         found.append(leftover)
     return found
 
 
+def keep_queue(folder: Path, files: Sequence[Unfinished]) -> None:
+    if not files:
+        (folder / _QUEUE_FILE).unlink(missing_ok=True)
+        return
+    stored = {"version": _VERSION, "files": [asdict(file) for file in files]}
+    write_atomically(
+        folder / _QUEUE_FILE, json.dumps(stored, default=str).encode(), make_folder=True
+    )
+
+
+def unfinished(folder: Path) -> list[Unfinished]:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return [
+            Unfinished(
+                Path(row["source"]),
+                row["recording"] and Path(row["recording"]),
+                row["language"],
+                row["track"],
+                tuple(row["terms"]),
+            )
+            for row in json.loads((folder / _QUEUE_FILE).read_bytes())["files"]
+        ]
+    return []
+
+
 def remove_if_empty(folder: Path) -> None:
-    if not leftovers(folder):
+    if not (leftovers(folder) or unfinished(folder)):
         shutil.rmtree(folder, ignore_errors=True)

@@ -17,7 +17,8 @@ def capitalised(text: str) -> str:
     first = next(
         index for index, character in enumerate(text) if character.isalnum() or character.islower()
     )
-    return text[:first] + text[first].title() + text[first + 1 :]
+    capital = text[first].title()
+    return text[:first] + capital + text[first + 1 :] if len(capital) == 1 else text
 
 
 def _in_predicted_case(text: str, cased_tokens: Sequence[str]) -> str:
@@ -33,7 +34,7 @@ def _in_predicted_case(text: str, cased_tokens: Sequence[str]) -> str:
 
 def _is_all_capitals(words: Sequence[Word]) -> bool:
     """Such a text tells as little about case as one with none."""
-    lettered = [word.text for word in words if any(map(str.isalpha, word.text))]
+    lettered = [w.text for w in words if w.text.lower() != w.text.upper() and not w.role]
     return sum(map(str.isupper, lettered)) > 0.9 * len(lettered)
 
 
@@ -47,24 +48,31 @@ def inner_forms(
     """`predicted` holds each word's tokens as the network would case them."""
     shouted = _is_all_capitals(words)
     caseless = shouted or not any(
-        word.text != word.text.lower() for word in words if not word.spelled
+        word.text != word.text.lower() for word in words if not (word.spelled or word.role)
     )
-    opens = [True, *(ends_sentence(word.source_mark) or word.seam for word in words)]
+    opens = [True, *(ends_sentence(w.source_mark) or w.seam or bool(w.role) for w in words)]
     inside = Counter(word.text for word, first in zip(words, opens, strict=False) if not first)
+    # Where the writer gives the pronoun its capital, a small "i" is a variable.
+    knows_i = not caseless and inside["I"] > inside["i"] / 2
     forms = []
     for index, word in enumerate(words):
         text = word.text.lower() if shouted and not word.spelled else word.text
         lower = text.lower()
         guess = _in_predicted_case(lower, predicted[index]) if predicted else lower
-        if word.spelled:
-            form = text
+        if word.spelled or word.role:
+            form = word.text
         elif language == "en" and _ENGLISH_I.fullmatch(text):
-            form = capitalised(text)
+            form = (
+                text
+                if knows_i and not unpunctuated[index] and len(text) == 1
+                else capitalised(text)
+            )
         elif text == lower:
             form = guess if caseless or unpunctuated[index] else text
         elif opens[index] and text == capitalised(lower) and inside[text] <= inside[lower]:
             is_common = lower in usually_lower or inside[lower] > 0
-            form = guess if predicted else lower if is_common else text
+            is_common = guess == lower if predicted else is_common
+            form = lower if is_common else guess if predicted and unpunctuated[index] else text
         else:
             form = text
         forms.append(form)

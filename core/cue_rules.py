@@ -1,5 +1,6 @@
 """What a subtitle is, and the limits that it should keep."""
 
+import math
 import unicodedata
 from dataclasses import dataclass
 
@@ -40,6 +41,8 @@ class Cue:
     lines: tuple[str, ...]
     words: range
     speaker: str = ""
+    is_set: bool = False  # by the user, so that the optimiser leaves it alone
+    asides: tuple[range, ...] = ()  # words said meanwhile by others; each run is one last line
 
 
 def width(text: str) -> int:
@@ -53,8 +56,28 @@ def faults(cue: Cue, rules: CueRules) -> list[str]:
     milliseconds = cue.end_ms - cue.start_ms
     checks = {
         "line too long": max(map(width, cue.lines)) > rules.line_length,
+        "too many lines": len(cue.lines) > rules.lines,
+        "too long on screen": milliseconds > round(1000 * rules.max_seconds),
+        "before the start": cue.end_ms <= 0,
         "too brief": milliseconds < round(1000 * rules.min_seconds),
         "too fast to read": 1000 * sum(map(width, cue.lines))
         > rules.characters_per_second * milliseconds,
     }
     return [fault for fault, broken in checks.items() if broken]
+
+
+def reasons(cue: Cue, rules: CueRules) -> list[str]:
+    """Each of the cue's faults, with its figure and the limit."""
+    seconds, widths = (cue.end_ms - cue.start_ms) / 1000, [width(line) for line in cue.lines]
+    details = {
+        "line too long": f"{max(widths)} characters, over {rules.line_length}",
+        "too many lines": f"{len(widths)}, over {rules.lines}",
+        "too long on screen": f"{seconds:.1f} s, over {rules.max_seconds:g}",
+        "before the start": "so it is left out",
+        "too brief": f"{seconds:.2f} s, under {rules.min_seconds:g}",
+        "too fast to read": (
+            f"{math.ceil(sum(widths) / seconds)} characters a second, "
+            f"over {rules.characters_per_second:g}"
+        ),
+    }
+    return [f"{fault}: {details[fault]}" for fault in faults(cue, rules)]

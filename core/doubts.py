@@ -1,4 +1,7 @@
-"""Which places deserve the user's eye."""
+"""Which places deserve the user's eye: gaps that may have the wrong mark, and misheard words."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -7,21 +10,101 @@ from core.transcript import Transcript, Word
 MAX_SHARE = 0.03
 _MIN_CHANCE_OF_ERROR = 0.05
 _LOW_CONFIDENCE = 0.35
+SPEAKER, WORDS, GAP = range(3)  # in the order in which they come at one word
+_SECONDS_EACH = {SPEAKER: 8, WORDS: 7, GAP: 5}  # to hear the place and answer
+
+
+class Thoroughness(NamedTuple):
+    title: str
+    share_of_gaps: float
+    share_of_words: float
+    confidence: float  # a surer word is never asked about
+
+
+THOROUGHNESS = {
+    "quick": Thoroughness("Quick", 0.012, 0.02, 0.6),
+    "usual": Thoroughness("Usual", MAX_SHARE, 0.05, 0.85),
+    "thorough": Thoroughness("Thorough", 0.06, 0.12, 0.96),
+}
+
+
+class Doubt(NamedTuple):
+    """They sort in the order of the text."""
+
+    start: int
+    kind: int
+    stop: int
+
+
+class Limits(NamedTuple):
+    """What counts as doubtful in one transcript. Settling a place brings up no other."""
+
+    cutoff: float = 0.5
+    chance_of_error: float = 1.0
+    confidence: float = -1.0
+
+    def doubts_gap(self, word: Word) -> bool:
+        chance = word.probability or 0.0
+        wrong = 1 - chance if chance > self.cutoff else chance
+        return not word.decided and (word.suspect or wrong >= self.chance_of_error)
+
+    def doubts_word(self, word: Word) -> bool:
+        return (
+            not word.spelled and word.confidence is not None and word.confidence <= self.confidence
+        )
+
+
+def _last_within(values: np.ndarray, share: float, bound: float) -> float:
+    """The greatest of the lowest `share` of the values that are under `bound`."""
+    lowest = np.sort(values[values < bound])[: int(share * len(values))]
+    return float(lowest[-1]) if len(lowest) else -np.inf
+
+
+def limits_for(transcript: Transcript, level: Thoroughness = THOROUGHNESS["usual"]) -> Limits:
+    words, cutoff = transcript.words, transcript.cutoff
+    chances = np.array([word.probability or 0.0 for word in words[:-1]])
+    wrong = np.where(chances > cutoff, 1 - chances, chances)
+    sure = np.array([1.0 if word.confidence is None else word.confidence for word in words])
+    return Limits(
+        cutoff,
+        -_last_within(-wrong, level.share_of_gaps, -_MIN_CHANCE_OF_ERROR),
+        max(_last_within(sure, level.share_of_words, level.confidence), _LOW_CONFIDENCE),
+    )
 
 
 def doubtful_gaps(transcript: Transcript) -> list[int]:
-    """The undecided gaps likeliest to be wrong, and places where recognition failed, in order.
-
-    Decided gaps keep their rank, so that settling one does not bring up another.
-    """
-    words = transcript.words
-    probabilities = np.array([word.probability or 0.0 for word in words[:-1]])
-    wrong = np.where(probabilities > transcript.cutoff, 1 - probabilities, probabilities)
-    likely = np.flatnonzero(wrong > _MIN_CHANCE_OF_ERROR)
-    ranked = likely[np.argsort(-wrong[likely], kind="stable")][: int(MAX_SHARE * len(wrong))]
-    suspects = [index for index, word in enumerate(words) if word.suspect]
-    return sorted(index for index in {*ranked.tolist(), *suspects} if not words[index].decided)
+    """The undecided gaps likeliest to be wrong, and places where recognition failed, in order."""
+    found = doubts(transcript.words, limits_for(transcript))
+    return [doubt.start for doubt in found if doubt.kind == GAP]
 
 
 def is_unsure(word: Word) -> bool:
     return not word.spelled and word.confidence is not None and word.confidence < _LOW_CONFIDENCE
+
+
+def _run_around(words: Sequence[Word], index: int) -> tuple[int, int]:
+    """Words that share their alternatives are asked about together."""
+    start, stop, offers = index, index + 1, words[index].alternatives
+    while offers and start and words[start - 1].alternatives == offers:
+        start -= 1
+    while offers and stop < len(words) and words[stop].alternatives == offers:
+        stop += 1
+    return start, stop
+
+
+def doubts(words: Sequence[Word], limits: Limits, span: range | None = None) -> list[Doubt]:
+    found, last = set[Doubt](), len(words) - 1
+    for index in range(len(words)) if span is None else span:
+        word = words[index]
+        if word.speaker_unsure:
+            found.add(Doubt(index, SPEAKER, index + 1))
+        if limits.doubts_word(word):
+            start, stop = _run_around(words, index)
+            found.add(Doubt(start, WORDS, stop))
+        if limits.doubts_gap(word) and (index < last or word.suspect):
+            found.add(Doubt(index, GAP, index + 1))
+    return sorted(found)
+
+
+def minutes_for(found: Sequence[Doubt]) -> float:
+    return sum(_SECONDS_EACH[doubt.kind] for doubt in found) / 60

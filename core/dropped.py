@@ -1,15 +1,21 @@
 """Sorting dropped files and folders into models, recordings and transcripts."""
 
+import json
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from audio.speech_models import model_in
 from core.errors import InputError
-from core.formats.kinds import RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
+from core.files import is_same_file
+from core.formats.document import SUFFIX
+from core.formats.kinds import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
+from core.formats.layouts.table import layout_of
+from core.slides.reading import slide_text
 
-_MAX_FILES, _MAX_FOLDERS = 1000, 2000
+_MAX_FILES, _MAX_FOLDERS, _MAX_HEAD_BYTES = 1000, 2000, 1 << 20
 
 
 def _talks_in(folder: Path) -> list[Path]:
@@ -45,3 +51,38 @@ def sort_dropped(paths: Sequence[Path]) -> tuple[list[Path], list[tuple[Path, Pa
         if len(files) == 2 and len(sounds) == 1:
             (partners[text],) = sounds.values()
     return models, [(file, partners.get(file)) for file in files if file not in partners.values()]
+
+
+def is_slides(path: Path) -> bool:
+    """A Word document is notes, unless it is timed as a meeting's transcript is."""
+    if extension(path) != "docx":
+        return extension(path) in (*SLIDE_SUFFIXES, "ppt", "doc")
+    try:
+        return layout_of(slide_text(path), "") is None
+    except (InputError, OSError):
+        return True  # reading it as slides will say what is wrong
+
+
+def _recording_of(document: Path) -> Path | None:
+    with suppress(OSError, ValueError, KeyError, TypeError), document.open("rb") as file:
+        return Path(json.loads(file.readline(_MAX_HEAD_BYTES) + b"]}")["recording"])
+    return None
+
+
+def document_for(recording: Path, known: Sequence[Path]) -> Path | None:
+    """The newest document of this recording, among the known ones and those beside it."""
+    beside = list(islice(recording.absolute().parent.glob(f"*{SUFFIX}"), _MAX_FILES))
+    found = [
+        document
+        for document in (*known, *beside)
+        if (own := _recording_of(document))
+        and (
+            is_same_file(own, recording)
+            or (
+                document in beside
+                and PureWindowsPath(own).name == recording.name
+                and not own.exists()
+            )
+        )
+    ]
+    return max(found, key=lambda document: document.stat().st_mtime, default=None)

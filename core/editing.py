@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from core.casing import capitalised
+from core.opening_marks import with_opening_marks
 from core.prose import written
 from core.transcript import Transcript, Word, shared_times
 from models.text import PERIOD, ends_sentence, join_words, mark_kind, split_words, tokens_of
@@ -17,8 +18,12 @@ def set_mark(transcript: Transcript, index: int, mark: str) -> Transcript:
     """Settle the gap after a word. Confirming a "!" as a period leaves it a "!"."""
     word = transcript.words[index]
     kept = word.mark if mark_kind(word.mark) == mark else mark
-    settled = word._replace(mark=kept, decided=True, suspect=False)
-    return _spliced(transcript, index, index + 1, [settled])
+    is_exact = word.exact_mark and kept == word.mark
+    settled = word._replace(mark=kept, decided=True, suspect=False, exact_mark=is_exact)
+    edited = _spliced(transcript, index, index + 1, [settled])
+    if transcript.language == "es":
+        return replace(edited, words=tuple(with_opening_marks(edited.words)))
+    return edited
 
 
 def toggle_sentence_end(transcript: Transcript, index: int) -> Transcript:
@@ -29,6 +34,7 @@ def toggle_sentence_end(transcript: Transcript, index: int) -> Transcript:
 def set_paragraph(transcript: Transcript, index: int, ends_here: bool) -> Transcript:
     """Split after a word, which ends its sentence too, or join."""
     word = transcript.words[index]._replace(paragraph=ends_here, paragraph_decided=True)
+    word = word._replace(space=None) if "\n" in (word.space or "") or ends_here else word
     if ends_here:
         word = word._replace(mark=word.mark if ends_sentence(word.mark) else PERIOD, decided=True)
     return _spliced(transcript, index, index + 1, [word])
@@ -48,11 +54,20 @@ def retyped(old: Sequence[Word], text: str) -> list[Word]:
     words = []
     for base, new, (begin, finish) in zip(bases, typed, times, strict=True):
         word = base._replace(
-            text=new.text, start=begin, end=finish, form="", spelled=True, suspect=False
+            text=new.text,
+            start=begin,
+            end=finish,
+            form="",
+            spelled=True,
+            suspect=False,
+            alternatives=(),
         )
         words.append(
             word._replace(mark=new.mark, tail=new.tail, decided=True) if new.mark else word
         )
+    if len(words) > 1:
+        words[-1] = words[-1]._replace(heading="", cue_start=None)
+    words[0] = words[0]._replace(heading=old[0].heading, cue_start=old[0].cue_start)
     return words
 
 

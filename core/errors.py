@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from audio.errors import AudioError
+from audio.errors import AudioError, library_problem
 from core import log
 from models.errors import PackError
 
@@ -15,6 +15,8 @@ def explain(error: BaseException, subject: Path | str = "") -> str:
     """One line that names the file and the cause."""
     if isinstance(error, InputError | AudioError | PackError):
         message = str(error)
+    elif cause := library_problem(error):
+        message = cause
     elif isinstance(error, FileNotFoundError):
         message = f"{error.filename or subject}: no such file or folder"
     elif isinstance(error, OSError) and error.strerror:

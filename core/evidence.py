@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.transcript import Word
+from core.transcript import TURN, Word
 from models.arrays import Flags, Floats, Ints
-from models.gaps import Gaps
+from models.gaps import Gaps, mostly_measured
 from models.text import COMMA, ends_sentence, is_title, mark_kind, tokens_of
 from models.vote import SourceMarks
 
@@ -26,7 +26,7 @@ def _is_candidate(word: Word, following_tokens: Sequence[str]) -> bool:
 
 def gather(words: Sequence[Word]) -> Evidence | None:
     """None if no word has a letter or digit."""
-    parts = [tokens_of(word.text) for word in words]
+    parts = [[] if word.role else tokens_of(word.text) for word in words]
     owners = [index for index, tokens in enumerate(parts) if tokens]
     if not owners:
         return None
@@ -46,16 +46,26 @@ def gather(words: Sequence[Word]) -> Evidence | None:
         return result
 
     lengths = np.array([w.end for w in own], float) - np.array([w.start for w in own], float)
-    is_timed = 2 * sum(word.pause is not None for word in own) >= len(own)
+    # A gap inside a word has no pause if pauses were measured, and an unknown one if not.
+    in_word = 0.0 if mostly_measured(np.array([word.pause for word in own], float)) else np.nan
     prosody = np.array([word.prosody or (np.nan,) * 4 for word in own], float)
+    stops = [*owners[1:], len(words)]
+    # What follows a word in the text: the next word's tokens, or a sign that has none.
+    parts = [
+        tokens or ["a sign"] * bool(word.role) for word, tokens in zip(words, parts, strict=True)
+    ]
     parts.append(["the end"])
+    turns = [
+        a.speaker != b.speaker or any(word.role == TURN for word in words[index + 1 : stop])
+        for a, b, index, stop in zip(own, following, owners, stops, strict=True)
+    ]
     gaps = Gaps(
         tokens=[token for index in owners for token in parts[index]],
         candidates=flags([_is_candidate(words[index], parts[index + 1]) for index in owners]),
-        pauses=numbers([word.pause for word in own], 0.0 if is_timed else np.nan),
+        pauses=numbers([word.pause for word in own], in_word),
         durations=np.repeat(lengths / counts, counts),
         prosody=np.repeat(prosody, counts, axis=0),
-        turns=flags([a.speaker != b.speaker for a, b in zip(own, following, strict=True)]),
+        turns=flags(turns),
     )
     marks = SourceMarks(
         ends=flags([ends_sentence(word.source_mark) for word in own]),

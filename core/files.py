@@ -1,31 +1,37 @@
 """Writing a file whole or not at all."""
 
 import errno
+import hashlib
 import os
 import secrets
 import shutil
-import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from core.errors import InputError
 
 
-def write_atomically(path: Path, data: bytes, make_folder: bool = False) -> None:
-    """If this fails, a file that was already there is untouched."""
+def _unfinished(folder: Path) -> Path:
+    return folder / f".pausemark-{secrets.token_hex(6)}.part"
+
+
+@contextmanager
+def replacing(path: Path, make_folder: bool = False) -> Iterator[Path]:
+    """A file to write, which then takes the place of `path`. A failure leaves `path` untouched."""
     target = Path(os.path.realpath(path))
-    unfinished = target.with_name(f".pausemark-{secrets.token_hex(6)}.part")
+    unfinished = _unfinished(target.parent)
     try:
         if path.exists() and not path.is_file():
-            path.write_bytes(data)  # a device or a pipe must not be replaced
+            yield path  # a device or a pipe must not be replaced
             return
         if path.exists() and not os.access(path, os.W_OK):
             raise PermissionError(errno.EACCES, "the file is read-only")
         if make_folder:
             target.parent.mkdir(parents=True, exist_ok=True)
-        with unfinished.open("xb") as file:
-            file.write(data)
-            file.flush()
+        unfinished.touch(exist_ok=False)
+        yield unfinished
+        with unfinished.open("ab") as file:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, unfinished)
@@ -35,6 +41,25 @@ def write_atomically(path: Path, data: bytes, make_folder: bool = False) -> None
     finally:
         with suppress(OSError):
             unfinished.unlink()
+
+
+def write_atomically(path: Path, data: bytes, make_folder: bool = False) -> None:
+    """If this fails, a file that was already there is untouched."""
+    with replacing(path, make_folder) as unfinished:
+        unfinished.write_bytes(data)
+
+
+def fingerprint(path: Path) -> str | None:
+    """It changes with the file's content, which a time stamp may not. None if there is no file."""
+    with suppress(OSError), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
+def unused_name(path: Path) -> Path:
+    """`NAME (2).EXT` or the like, beside `path`."""
+    taken = {other.stem.casefold() for other in path.parent.glob(f"*{path.suffix}")}
+    return path.with_stem(numbered(path.stem, taken))
 
 
 def is_same_file(a: Path, b: Path) -> bool:
@@ -55,6 +80,9 @@ def check_folder(folder: Path, create: bool = False) -> None:
     try:
         if create:
             folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not by tempfile, which on Windows takes a refusal for a name in use, and tries for hours.
+        probe = _unfinished(folder)
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         raise InputError(f"{folder}: cannot write in this folder ({error.strerror})") from error

@@ -29,3 +29,7 @@ def unfinished() -> Path:
 
 def logs() -> Path:
     return _DIRS.user_log_path
+
+
+def playable() -> Path:
+    return _DIRS.user_cache_path / "playable"

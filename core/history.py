@@ -26,11 +26,18 @@ class History:
         """Changes in a row with the same `gesture`, such as a slider's, are undone as one."""
         if transcript == self.current:
             return
-        if gesture is None or gesture != self._gesture:
+        if not self.continues(gesture):
             self._done.append(self.current)
             del self._done[:-_MAX_STEPS]
         self.current, self._gesture = transcript, gesture
         self._undone.clear()
+
+    def continues(self, gesture: str | None) -> bool:
+        return gesture is not None and gesture == self._gesture
+
+    def amend(self, transcript: Transcript) -> None:
+        """Put a change that is not the user's in place of the current state, with no step."""
+        self.current = transcript
 
     def undo(self) -> None:
         self._step(self._done, self._undone)

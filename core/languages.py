@@ -1,35 +1,78 @@
 """Language codes, their marks and their packs."""
 
 import re
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import resources
 from core import folders
+from core.transcript import Word
 
 if TYPE_CHECKING:
     from models.pack import Pack
 
 UNKNOWN = "und"
-NAMES = {
-    "ar": "Arabic", "ca": "Catalan", "cs": "Czech", "da": "Danish", "de": "German", "el": "Greek",
-    "en": "English", "es": "Spanish", "fa": "Persian", "fi": "Finnish", "fr": "French",
-    "he": "Hebrew", "hi": "Hindi", "hu": "Hungarian", "id": "Indonesian", "it": "Italian",
-    "ja": "Japanese", "ko": "Korean", "nl": "Dutch", "no": "Norwegian", "pl": "Polish",
-    "pt": "Portuguese", "ro": "Romanian", "ru": "Russian", "sv": "Swedish", "tr": "Turkish",
-    "uk": "Ukrainian", "vi": "Vietnamese", "zh": "Chinese",
-}  # fmt: skip
-_MARKS = {"zh": "，。？", "ja": "、。？", "ar": "،.؟", "fa": "،.؟", "hi": ",।?"}
+# Those of Whisper and of the Vosk catalogue. Their names are CLDR's.
+CODES = (
+    "af am ar as az ba be bg bn bo br bs ca cs cy da de el en eo es et eu fa fi fo fr gl gu ha haw "
+    "he hi hr ht hu hy id is it ja jw ka kk km kn ko ky la lb ln lo lt lv mg mi mk ml mn mr ms mt "
+    "my ne nl nn no oc pa pl ps pt ro ru sa sd si sk sl sn so sq sr su sv sw ta te tg th tk tl "
+    "tr tt uk ur uz vi yi yo yue zh"
+).split()
+_STANDARD_CODES = {"jw": "jv", "tl": "fil"}  # where Whisper's differ
+_MARKS = {
+    "zh": "，。？",
+    "yue": "，。？",
+    "ja": "、。？",
+    "ur": "،۔؟",
+    "el": ",.;",
+    "am": "፣።?",
+    "hy": ",։։",
+    **dict.fromkeys(("ar", "fa", "ps", "sd"), "،.؟"),
+    **dict.fromkeys(("hi", "bn", "ne", "as", "pa", "sa"), ",।?"),
+    "fr": (",", ".", "\xa0?"),
+}
+_BIBLIOGRAPHIC = (
+    "alb arm baq bur chi cze dut fre geo ger gre ice mac mao may per rum slo tib wel".split()
+)
+_RIGHT_TO_LEFT = {"ar", "fa", "he", "ps", "sd", "ur", "yi"}
 _SCRIPTS = (("ja", "[\u3041-\u30ff]", 0.1), ("zh", "[\u3400-\u9fff]", 0.3), ("ko", "[가-힣]", 0.3))
-_SAMPLE_WORDS, _MIN_WORDS, _ENGLISH_SHARE = 2000, 20, 0.65
+_SAMPLE_WORDS, _MIN_WORDS, _KNOWN_SHARE, _EVERYDAY_WORDS = 2000, 20, 0.65, 200
+_TOLD_BY_VOCABULARY = ("en", "de", "fr", "es")
+
+
+@cache
+def _names() -> dict[str, str]:
+    from babel import Locale
+
+    known = Locale("en").languages
+    return {code: str(known[_STANDARD_CODES.get(code, code)]) for code in CODES}
+
+
+class _Names(Mapping[str, str]):
+    """Read when first needed, so that `--help` stays quick."""
+
+    def __getitem__(self, code: str) -> str:
+        return _names()[code]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(CODES)
+
+    def __len__(self) -> int:
+        return len(CODES)
+
+
+NAMES = _Names()
 
 
 def language_code(text: str) -> str:
     """`en` from "en-US", "EN" or "English"."""
-    by_name = {name.lower(): code for code, name in NAMES.items()}
-    match = re.fullmatch(r"([a-z]{2,3})([-_][a-z0-9-]+)?", by_name.get(text.lower(), text.lower()))
+    code = text.lower()
+    if code not in CODES:
+        code = {name.lower(): known for known, name in NAMES.items()}.get(code, code)
+    match = re.fullmatch(r"([a-z]{2,3})([-_][a-z0-9-]+)?", code)
     if not match:
         raise ValueError(f"'{text}' is not a language code such as en, de or ja")
     return match[1]
@@ -39,8 +82,46 @@ def language_name(code: str) -> str:
     return "this language" if code == UNKNOWN else NAMES.get(code, f"'{code}'")
 
 
+def standard_code(code: str) -> str:
+    """As web pages and Word name the language."""
+    return _STANDARD_CODES.get(code, code)
+
+
+def three_letter_code(code: str, bibliographic: bool) -> str:
+    """ISO 639-2. Twenty languages have two codes: MP4 wants "deu", and Matroska "ger"."""
+    from babel.core import get_global
+
+    aliases = get_global("language_aliases").items()
+    # CLDR lists those of single dialects first, and the bibliographic ones last.
+    found = [alias for alias, own in aliases if own == standard_code(code) and len(alias) == 3]
+    fitting = [alias for alias in found if bibliographic or alias not in _BIBLIOGRAPHIC]
+    return str(fitting[-1]) if fitting else code if len(code) == 3 else UNKNOWN
+
+
+def is_right_to_left(language: str) -> bool:
+    return language in _RIGHT_TO_LEFT
+
+
 def written_marks(language: str) -> dict[str, str]:
     return dict(zip(",.?", _MARKS.get(language, ",.?"), strict=True))
+
+
+def with_own_marks(words: Sequence[Word], language: str) -> list[Word]:
+    """Marks that mean or are spaced otherwise in this language, as they came with the words."""
+
+    def read(word: Word) -> Word:
+        mark = word.source_mark
+        if language == "el" and mark.strip() == ";":
+            return word._replace(source_mark="?")
+        if language == "fr" and mark == "?":  # as Canada writes it, with no space
+            return word._replace(exact_mark=True)
+        return (
+            word._replace(source_mark=mark.strip())
+            if language == "en" and mark[0].isspace()
+            else word
+        )
+
+    return [read(word) if word.source_mark else word for word in words]
 
 
 def find_pack(language: str) -> "Pack | None":
@@ -51,7 +132,7 @@ def find_pack(language: str) -> "Pack | None":
     return None
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=6)
 def open_pack(folder: Path) -> "Pack":
     from models.pack import Pack
 
@@ -59,16 +140,36 @@ def open_pack(folder: Path) -> "Pack":
 
 
 def guess_language(words: Sequence[str]) -> str:
-    """By script, and for English by its vocabulary."""
+    """By script, or by the vocabularies of the shipped packs."""
     from models.text import tokens_of
     from models.vocabulary import UNKNOWN as UNKNOWN_WORD
 
     tokens = [token for word in words[:_SAMPLE_WORDS] for token in tokens_of(word)]
     letters = "".join(tokens)
+
+    def shares(code: str) -> tuple[float, float]:
+        """Of the tokens that are everyday words of a language, and that are words of it at all."""
+        if not (tokens and (folder := resources.FOLDER / "packs" / code).exists()):
+            return 0.0, 0.0
+        ids = open_pack(folder).vocabulary.ids(tokens)
+        known = ids != UNKNOWN_WORD
+        is_word = [token.isalpha() for token in tokens]
+        return float((known & (ids < _EVERYDAY_WORDS) & is_word).mean()), float(known.mean())
+
+    everyday, known = shares("en")
+    quotes_a_few = everyday * len(tokens) >= 2 and everyday > 0.12
     for code, script, share in _SCRIPTS:
-        if len(re.findall(script, letters)) > share * len(letters):
+        if len(re.findall(script, letters)) > share * len(letters) and not quotes_a_few:
             return code
-    if len(tokens) < _MIN_WORDS and 2 * sum(map(str.isascii, letters)) >= len(letters):
+    is_brief = len(tokens) < _MIN_WORDS and 2 * sum(map(str.isascii, letters)) >= len(letters)
+    if (
+        is_brief
+        or (quotes_a_few and len(tokens) < 2 * _MIN_WORDS and everyday > 0.2)
+        or (known > 0.85 and everyday > 0.35)
+    ):
         return "en"
-    known = open_pack(resources.FOLDER / "packs" / "en").vocabulary.ids(tokens) != UNKNOWN_WORD
-    return "en" if known.mean() > _ENGLISH_SHARE else UNKNOWN
+    (_, known), code = max((shares(code), code) for code in _TOLD_BY_VOCABULARY)
+    is_mixed_english = (
+        code == "en" and quotes_a_few and any(re.search(s, letters) for _, s, _ in _SCRIPTS)
+    )
+    return code if known > _KNOWN_SHARE or is_mixed_english else UNKNOWN

@@ -6,6 +6,7 @@ from pathlib import Path
 from audio.speech_models import (
     ANY_LANGUAGE,
     SpeechModel,
+    base_model,
     default_model,
     model_in,
     models_under,
@@ -13,8 +14,10 @@ from audio.speech_models import (
 )
 from core import folders
 from core.errors import InputError
-from core.languages import language_name
+from core.languages import CODES, language_name
 from core.settings import load_settings, save_settings
+
+_UNKNOWN_TO_WHISPER = {"eo", "ky"}  # only Vosk has models for these
 
 
 def known_models() -> list[SpeechModel]:
@@ -24,7 +27,7 @@ def known_models() -> list[SpeechModel]:
         model_in(Path(name)) for name in load_settings().models.values() if os.path.isabs(name)
     ]
     by_name: dict[str, SpeechModel] = {}
-    for model in (*found, *filter(None, chosen)):
+    for model in (*found, *filter(None, (*chosen, base_model()))):
         by_name.setdefault(model.name, model)
     return list(by_name.values())
 
@@ -49,7 +52,13 @@ def model_for(language: str) -> SpeechModel | None:
     ranked = (
         [model for model in models if chosen in (model.name, str(model.folder))],
         [model for model in models if model.language == language],
-        [model for model in models if model.language == ANY_LANGUAGE],
+        [
+            m
+            for m in models
+            if m.language == ANY_LANGUAGE
+            and language not in _UNKNOWN_TO_WHISPER
+            and language in CODES
+        ],
     )
     return next((model for group in ranked for model in group), None)
 
@@ -81,6 +90,9 @@ def choose_model(name: str | None, language: str | None) -> SpeechModel:
 
 
 def remember(model: SpeechModel, language: str) -> None:
-    is_listed = model.folder.is_relative_to(folders.models()) or model == default_model()
+    is_listed = model.folder.is_relative_to(folders.models()) or model in (
+        default_model(),
+        base_model(),
+    )
     choice = model.name if is_listed else str(model.folder)
     save_settings(models=load_settings().models | {language: choice})

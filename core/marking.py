@@ -23,7 +23,7 @@ def _prediction(scorer: str, pack: Pack | None, gaps: Gaps) -> Prediction | None
     return None
 
 
-def _marked(word: Word, keeps_marks: bool, comma_odds: float | None, asks: bool) -> Word:
+def _marked(word: Word, keeps_marks: bool, comma_odds: float | None, asks: bool, form: str) -> Word:
     was_end = keeps_marks and ends_sentence(word.source_mark)
     least = _WEAKENED_END_COMMA_ODDS if was_end else _COMMA_ODDS
     has_comma = was_end if comma_odds is None else comma_odds > least
@@ -31,7 +31,9 @@ def _marked(word: Word, keeps_marks: bool, comma_odds: float | None, asks: bool)
     closing = word.source_mark if was_end else QUESTION if asks else PERIOD
     if keeps_marks and word.source_mark and (not was_end or word.probability is None):
         inner = word.source_mark
-    return word._replace(inner_mark=inner, closing_mark=closing)
+    return word._replace(
+        inner_mark=inner, closing_mark=closing, form="" if form == word.text else form
+    )
 
 
 def with_marks_and_case(
@@ -40,23 +42,22 @@ def with_marks_and_case(
     keeps_marks = transcript.tuning.scorer == "auto"
     prediction = _prediction(transcript.tuning.scorer, pack, evidence.gaps)
     trusted = evidence.marks.trusted.tolist()
-    marked = [_marked(word, keeps_marks, None, asks=False) for word in words]
-    unpunctuated, cased = [False] * len(words), list[Sequence[str]]([()] * len(words))
+    size = len(words)
+    unpunctuated, cased = [False] * size, list[Sequence[str]]([()] * size)
+    comma_odds, asks = list[float | None]([None] * size), [False] * size
     first = 0
     for index, last in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
-        word, unpunctuated[index] = words[index], not trusted[last]
+        unpunctuated[index] = not trusted[last]
         if prediction:
-            is_open = not (keeps_marks and trusted[last]) or ends_sentence(word.source_mark)
-            comma_odds = prediction.comma_odds[last] if is_open else None
-            marked[index] = _marked(
-                word, keeps_marks, comma_odds, prediction.question_odds[last] > 0
-            )
+            if not (keeps_marks and trusted[last]) or ends_sentence(words[index].source_mark):
+                comma_odds[index] = prediction.comma_odds[last]
+            asks[index] = prediction.question_odds[last] > 0
             cased[index], first = prediction.cased[first : last + 1], last + 1
     predicted = cased if prediction and prediction.cased else None
     forms = inner_forms(
         words, transcript.language, predicted, unpunctuated, pack.lower_case if pack else ()
     )
     return [
-        word._replace(form="" if f == word.text else f)
-        for word, f in zip(marked, forms, strict=True)
+        _marked(word, keeps_marks, odds, is_question, form)
+        for word, odds, is_question, form in zip(words, comma_odds, asks, forms, strict=True)
     ]

@@ -3,11 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
+from audio.speech_models import default_model
 from core.glossary import Glossary
 from core.library import choose_model
 from core.punctuation import punctuate
 from core.recognition.messages import Finished, Job
 from core.recognition.results import transcript_of
+from core.slides.applying import with_terms
+from core.speakers.naming import with_speakers, with_speakers_by_time
 from core.timing import with_measured_pauses, with_recognised_times
 from core.transcript import Transcript, Tuning
 from models.pack import Pack
@@ -20,6 +23,25 @@ def timing_job(number: int, imported: Transcript, recording: Path) -> Job:
     return Job(number, recording, choose_model(None, imported.language), imported.language)
 
 
+def recognition_job(
+    number: int,
+    path: Path,
+    language: str | None,
+    model_name: str | None = None,
+    is_quick: bool = False,
+) -> Job:
+    """With no language, it is found out. A named model works alone."""
+    if model_name:
+        model = choose_model(model_name, language)
+        return Job(number, path, model, language or model.own_language)
+    is_english = language in (None, "en")
+    model = default_model() if is_quick and is_english else choose_model(None, language)
+    is_careful = not is_quick and model == default_model()
+    return Job(
+        number, path, model, language or "en", is_careful=is_careful, finds_language=not language
+    )
+
+
 def words_from(job: Job, finished: Finished, imported: Transcript | None = None) -> Transcript:
     """A finished job's own words, or the imported ones with what it measured."""
     if imported is None:
@@ -28,11 +50,19 @@ def words_from(job: Job, finished: Finished, imported: Transcript | None = None)
         words = with_recognised_times(imported.words, transcript_of(job, finished).words)
     else:
         words = with_measured_pauses(imported.words, finished.silences)
+    if finished.turns and not any(word.speaker for word in words):
+        words = with_speakers_by_time(words, with_speakers(finished.words, finished.turns))
     notices = (*imported.notices, *finished.notices)
-    return replace(imported, words=tuple(words), recording=job.path.absolute(), notices=notices)
+    return replace(
+        imported,
+        words=tuple(words),
+        recording=job.path.absolute(),
+        notices=notices,
+        duration=finished.duration and round(finished.duration, 3),
+    )
 
 
 def finish(
     words: Transcript, tuning: Tuning, glossary: Glossary, pack: Pack | None = None
 ) -> Transcript:
-    return punctuate(replace(glossary.apply(words), tuning=tuning), pack)
+    return punctuate(replace(with_terms(glossary.apply(words)), tuning=tuning), pack)

@@ -6,29 +6,46 @@ from itertools import pairwise
 
 from core.casing import capitalised
 from core.languages import written_marks
-from core.transcript import Transcript, Word
-from models.text import ends_sentence, join_words
+from core.transcript import NEW_CUE, NEW_LINE, SOUND, TURN, Transcript, Word
+from models.text import ends_sentence, needs_space
 
 _FILLERS = {"um", "uh", "umm", "uhh", "uhm", "erm"}
+
+
+def opens_sentence(words: Sequence[Word], index: int) -> bool:
+    """Sounds and lone signs are passed over."""
+    for at in range(index - 1, -1, -1):
+        word = words[at]
+        if word.mark or (not word.role and any(map(str.isalnum, word.text))):
+            return ends_sentence(word.mark)
+    return True
 
 
 def written(transcript: Transcript, start: int = 0, stop: int | None = None) -> list[str]:
     """Each word of a range with its capital and its mark."""
     words, marks = transcript.words, written_marks(transcript.language)
-    opens = start == 0 or ends_sentence(words[start - 1].mark)
+    opens = opens_sentence(words, start)
     shown = []
     for word in words[start:stop]:
         text = word.form or word.text
-        if opens:
+        if opens and not (word.exact_case or word.role):
             text = capitalised(text)
         if word.mark:
-            mark = marks.get(word.mark, word.mark)
-            text += "" if mark == "." and text.endswith(".") else mark
+            mark = word.mark if word.exact_mark else marks.get(word.mark, word.mark)
+            text += "" if mark == "." and text.endswith(".") and not word.exact_mark else mark
             opens = ends_sentence(word.mark)
         elif opens:
-            opens = not any(map(str.isalnum, text))
+            opens = bool(word.role) or not any(map(str.isalnum, word.text))
         shown.append(text + word.tail)
     return shown
+
+
+def ends_paragraph(word: Word, following: Word) -> bool:
+    if word.speaker != following.speaker or following.heading:
+        return True
+    if word.space is not None and (word.paragraph_decided or "\n" in word.space):
+        return "\n" in word.space
+    return (word.paragraph and ends_sentence(word.mark)) or following.role == TURN
 
 
 def paragraph_spans(words: Sequence[Word], start: int = 0, stop: int | None = None) -> list[range]:
@@ -36,9 +53,20 @@ def paragraph_spans(words: Sequence[Word], start: int = 0, stop: int | None = No
     cuts = [
         after
         for after, (word, following) in enumerate(pairwise(words[start:stop]), start + 1)
-        if word.speaker != following.speaker or (word.paragraph and ends_sentence(word.mark))
+        if ends_paragraph(word, following)
     ]
     return [range(a, b) for a, b in pairwise([start, *cuts, stop]) if a < b]
+
+
+def space_between(word: Word, left: str, right: str) -> str:
+    """What stands between a word, written as `left`, and the next one of its paragraph."""
+    return " " * needs_space(left, right) if word.space is None else word.space
+
+
+def joined(words: Sequence[Word], shown: Sequence[str]) -> str:
+    """Words of one paragraph, each written as in `shown`."""
+    pairs = zip(words, shown, shown[1:], strict=False)
+    return "".join([*(a + space_between(word, a, b) for word, a, b in pairs), *shown[-1:]])
 
 
 def speaker_label(words: Sequence[Word], index: int) -> str:
@@ -47,17 +75,30 @@ def speaker_label(words: Sequence[Word], index: int) -> str:
     return f"{speaker}: " if speaker and (index == 0 or words[index - 1].speaker != speaker) else ""
 
 
+def sentence_spans(words: Sequence[Word], span: range) -> Iterator[range]:
+    """A sound that was a cue of its own stands alone, if it is not inside a sentence."""
+    first = span.start
+    for index in span:
+        is_lone_sound = words[index].cue_end and all(
+            words[at].role == SOUND for at in range(index, first - 1, -1)
+        )
+        if ends_sentence(words[index].mark) or is_lone_sound or index == span[-1]:
+            yield range(first, index + 1)
+            first = index + 1
+
+
+def text_of(transcript: Transcript, span: range) -> str:
+    return joined(
+        transcript.words[span.start : span.stop], written(transcript, span.start, span.stop)
+    )
+
+
 def sentences(transcript: Transcript, span: range) -> Iterator[str]:
-    shown, first = written(transcript, span.start, span.stop), 0
-    for count, index in enumerate(span, 1):
-        if ends_sentence(transcript.words[index].mark) or count == len(span):
-            yield join_words(shown[first:count])
-            first = count
+    return (text_of(transcript, part) for part in sentence_spans(transcript.words, span))
 
 
 def paragraph_text(transcript: Transcript, span: range) -> str:
-    text = join_words(written(transcript, span.start, span.stop))
-    return speaker_label(transcript.words, span.start) + text
+    return speaker_label(transcript.words, span.start) + text_of(transcript, span)
 
 
 def as_prose(transcript: Transcript, start: int = 0, stop: int | None = None) -> str:
@@ -70,17 +111,25 @@ def without_fillers(transcript: Transcript) -> Transcript:
     if transcript.language != "en":  # "um" is a real word in German and Portuguese
         return transcript
     kept: list[Word] = []
+    heading = ""
     for word in transcript.words:
         if word.text.lower() not in _FILLERS:
-            kept.append(word)
-        elif kept and not ends_sentence(kept[-1].mark) and word.mark:
+            kept.append(word._replace(heading=word.heading or heading) if heading else word)
+            heading = ""
+            continue
+        heading = heading or word.heading
+        if kept and not ends_sentence(kept[-1].mark) and word.mark:
             mark = word.mark if ends_sentence(word.mark) else ""
             kept[-1] = kept[-1]._replace(mark=mark, paragraph=word.paragraph)
+        if kept and "\n" in (word.space or ""):
+            kept[-1] = kept[-1]._replace(space=word.space)
+        if kept and word.cue_break in (NEW_CUE, NEW_LINE) and kept[-1].cue_break != NEW_CUE:
+            kept[-1] = kept[-1]._replace(cue_break=word.cue_break, cue_stop=word.cue_stop)
     return replace(transcript, words=tuple(kept))
 
 
 def clock(seconds: float) -> str:
-    minutes, rest = divmod(int(seconds), 60)
+    minutes, rest = divmod(max(int(seconds), 0), 60)
     return (
         f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
     )

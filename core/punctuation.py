@@ -10,6 +10,7 @@ from core.errors import InputError
 from core.evidence import Evidence, gather
 from core.languages import find_pack, language_name
 from core.marking import with_marks_and_case
+from core.opening_marks import with_opening_marks
 from core.paragraphs import with_paragraphs
 from core.transcript import Transcript, Tuning, Word
 from models import scorers, vote
@@ -20,7 +21,6 @@ from models.gaps import Gaps
 from models.pack import Pack
 
 _NEW_SPEAKER_ODDS = 6.0
-_OWN_NOTICES = ("these words have no timings", "there is no language pack")
 
 
 def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
@@ -48,20 +48,23 @@ def punctuate(transcript: Transcript, pack: Pack | None = None) -> Transcript:
     log_odds, voters, threshold = _verdict(evidence, tuning, pack)
     words = _with_verdict(transcript.words, evidence, log_odds, voters)
     words = with_marks_and_case(words, evidence, transcript, pack)
-    lasting = (notice for notice in transcript.notices if not notice.startswith(_OWN_NOTICES))
-    notices = (*lasting, *_notices(transcript, evidence, pack))
-    return decide(replace(transcript, words=tuple(words), threshold=threshold, notices=notices))
+    lasting = (notice for notice in transcript.notices if notice not in transcript.vote_notices)
+    own = tuple(_notices(transcript, evidence, pack))
+    voted = replace(transcript, words=tuple(words), threshold=threshold)
+    return decide(replace(voted, notices=(*lasting, *own), vote_notices=own))
 
 
 def decide(transcript: Transcript) -> Transcript:
     """Set marks and paragraphs from the stored probabilities. It is quick enough for a slider."""
-    cutoff, last = transcript.cutoff, len(transcript.words) - 1
-    words = list(transcript.words)
+    cutoff, words = transcript.cutoff, list(transcript.words)
+    last = next((index for index in reversed(range(len(words))) if not words[index].role), -1)
     for index, word in enumerate(words):
         ends = index == last or (word.probability or 0.0) > cutoff
         mark = word.closing_mark if ends else word.inner_mark
         if mark != word.mark and not word.decided:
             words[index] = word._replace(mark=mark)
+    if transcript.language == "es":
+        words = with_opening_marks(words)
     return replace(transcript, words=with_paragraphs(words))
 
 

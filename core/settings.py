@@ -29,6 +29,13 @@ class Settings:
     text_size: int = 13
     geometry: str = ""
     advanced: bool = False
+    finds_language: bool = True  # else every recording is taken to be in `language`
+    quick: bool = False
+    thoroughness: str = "usual"
+    names: bool = True  # of the speakers, in exports
+    video: bool = True
+    side_width: int = 0
+    decisions: dict[str, str] = field(default_factory=dict)  # see core.leaning
 
 
 def _path() -> Path:
@@ -60,6 +67,7 @@ def _value(name: str, value: Any, default: Any) -> Any:
 def load_settings() -> Settings:
     """Anything missing or damaged takes its default."""
     stored, settings = _stored(), Settings()
+    settings.finds_language = stored.get("language", "en") == "en"  # for those who never said
     for name in (f.name for f in fields(settings)):
         with suppress(KeyError, ValueError, TypeError, OverflowError):
             setattr(settings, name, _value(name, stored[name], getattr(settings, name)))

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 MIN_BIAS, MAX_BIAS = 0.01, 100.0
 MAX_PAUSE_MS = 10_000
+SOUND, TURN = "sound", "turn"  # the roles of "[MUSIC]", and of the dash that opens a turn
+NEW_CUE, NEW_LINE, SAME_CUE = "cue", "line", "join"  # what the user set after a word
 
 
 class Word(NamedTuple):
@@ -37,6 +39,18 @@ class Word(NamedTuple):
     decided: bool = False
     paragraph_decided: bool = False
     spelled: bool = False
+    exact_case: bool = False
+    exact_mark: bool = False
+    space: str | None = None
+    heading: str = ""
+    cue_break: str = ""
+    cue_start: float | None = None
+    cue_stop: float | None = None
+    # More of what was heard or imported. Fields keep their places, so new ones come last.
+    alternatives: tuple[str, ...] = ()
+    role: str = ""
+    spoken_at: tuple[float, ...] = ()
+    speaker_unsure: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +70,13 @@ class Transcript:
     recording: Path | None = None
     track: int | None = None
     notices: tuple[str, ...] = ()
+    vote_notices: tuple[str, ...] = ()  # those of the notices that the next vote replaces
+    duration: float | None = None  # of the recording, as decoded
+    terms: tuple[str, ...] = ()  # from the talk's slides
+    opening: str = ""  # white space that the user typed before the first word
+    shift: float = 0.0  # the times are those that were heard, times `stretch`, plus `shift`
+    stretch: float = 1.0
+    heard_until: float | None = None  # while its recognition is unfinished: how far the words reach
 
     @property
     def timed(self) -> bool:

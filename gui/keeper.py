@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import astuple
 from functools import partial
 from pathlib import Path
 
@@ -37,11 +38,14 @@ class Keeper(QObject):
             f: lock for f in autosave.other_folders(self._folder) if (lock := _locked(f))
         }
         self.leftovers = [left for folder in self._locks for left in autosave.leftovers(folder)]
+        self.unfinished = [file for folder in self._locks for file in autosave.unfinished(folder)]
+        self._queued: list[autosave.Unfinished] = []
         self.background = Background(self)
         self._changed: set[Talk] = set()
         self._timer = QTimer(self, interval=_DELAY_MS, singleShot=True)
         self._timer.timeout.connect(self._keep_changed)
-        queue.added.connect(lambda talk: talk.changed.connect(partial(self._note_change, talk)))
+        queue.added.connect(self._watch)
+        queue.removed.connect(self._note_progress)
         queue.removed.connect(self.forget)
         queue.recognised.connect(
             lambda talk, file: self._keep(talk, partial(journal.discard, file))
@@ -59,14 +63,53 @@ class Keeper(QObject):
             )
             talk.title = leftover.title
             talk.begin_editing(transcript)
-            talk.saved_as = leftover.saved_as
+            talk.saved_as, talk.saved_print = leftover.saved_as, leftover.saved_print
+            talk.is_recovered = True
             self._keep(talk, partial(autosave.drop, leftover.file))
-        self.leftovers = []
+            if talk.is_partial:
+                self._queue.start(talk)
+        under_way = {talk.transcript.recording for talk in self._queue.talks}
+        for file in (file for file in self.unfinished if file.source not in under_way):
+            talk = self._queue.new_talk(file.source)
+            talk.recording, talk.language, talk.track, talk.terms = astuple(file)[1:]
+            self._queue.start(talk)
+        self._keep_queue()
+        self._forget_others()
 
     def discard_leftovers(self) -> None:
         for leftover in self.leftovers:
             autosave.drop(leftover.file)
-        self.leftovers = []
+        self._forget_others()
+
+    def _forget_others(self) -> None:
+        self.leftovers, self.unfinished = [], []
+        for folder in self._locks.keys() - {self._folder}:
+            self._run(partial(autosave.keep_queue, folder, ()))
+
+    def _watch(self, talk: Talk) -> None:
+        talk.changed.connect(partial(self._note_change, talk))
+        talk.progressed.connect(self._note_progress)
+
+    def _note_progress(self) -> None:
+        if not self._timer.isActive():  # steady typing must not put the saving off
+            self._timer.start()
+
+    def _keep_queue(self) -> None:
+        queued = [
+            autosave.Unfinished(
+                t.source.absolute(),
+                t.recording and t.recording.absolute(),
+                t.language,
+                t.track,
+                t.terms,
+            )
+            for t in self._queue.talks
+            if t.is_working and t.pasted is None and not t.saved_as
+        ]
+        if queued != self._queued:
+            self._queued = queued
+            self._lock_own()
+            self._run(partial(autosave.keep_queue, self._folder, queued))
 
     def forget(self, talk: Talk) -> None:
         self._changed.discard(talk)
@@ -87,22 +130,26 @@ class Keeper(QObject):
 
     def _note_change(self, talk: Talk) -> None:
         self._changed.add(talk)
-        if not self._timer.isActive():  # steady typing must not put the saving off
-            self._timer.start()
+        self._note_progress()
 
     def _keep_changed(self) -> None:
         self._timer.stop()
         while self._changed:
             self._keep(self._changed.pop())
+        self._keep_queue()
 
-    def _task(self, talk: Talk) -> Callable[[], None]:
+    def _lock_own(self) -> None:
         if self._folder not in self._locks:
             with suppress(OSError):  # the write will fail too, and say why
                 self._folder.mkdir(parents=True, exist_ok=True)
             if lock := _locked(self._folder):
                 self._locks[self._folder] = lock
+
+    def _task(self, talk: Talk) -> Callable[[], None]:
+        self._lock_own()
+        saved = talk.saved_as, talk.saved_print
         return partial(
-            autosave.keep, self._folder, talk.number, talk.transcript, talk.title, talk.saved_as
+            autosave.keep, self._folder, talk.number, talk.transcript, talk.title, *saved
         )
 
     def _keep(self, talk: Talk, afterwards: Callable[[], None] = lambda: None) -> None:

@@ -27,6 +27,7 @@ def launch(files: Sequence[Path]) -> int:
     import resources
     from core.errors import explain
     from gui import theme
+    from gui.opener import FileOpenFilter
     from gui.window import MainWindow
 
     def on_qt_message(kind: QtMsgType, _: object, text: str) -> None:
@@ -41,6 +42,8 @@ def launch(files: Sequence[Path]) -> int:
     app.setWindowIcon(QIcon(str(resources.FOLDER / "icon.svg")))
     theme.follow_system(app)
     window = MainWindow()
+    if sys.platform == "darwin":  # elsewhere, a filter on every event would only cost time
+        app.installEventFilter(FileOpenFilter(window.opener))
     sys.excepthook = lambda _, error, __: window.banner.tell(explain(error))
     # Work is autosaved and the worker ends with its parent, so Ctrl-C may simply end the process.
     signal.signal(signal.SIGINT, signal.SIG_DFL)

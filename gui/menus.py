@@ -1,66 +1,62 @@
-"""The menus and their shortcuts."""
+"""The menus and their shortcuts. No shortcut is a key that types."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QPlainTextEdit, QTextEdit
 
 from core.settings import load_settings
+from gui.commands import Commands
 from gui.dialogs.about import show_about
-from gui.editor.review_panel import ANSWERS
+from gui.dialogs.help import show_guide, show_keys
+from gui.editor.listening import SKIP_S
 from gui.editor.transport import ZOOM_STEP
-from gui.talk import State
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.talk import Talk
+from gui.widgets import menu_text
 
 Standard = QKeySequence.StandardKey
 _Condition = Callable[[], object]
 
 
+def _always() -> bool:
+    return True
+
+
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._editor, self._edits = window, window.editor, window.editor.edits
+    def __init__(self, window: QMainWindow, commands: Commands) -> None:
+        self._window, self._commands, self._editor = window, commands, commands.editor
         self.actions: dict[str, QAction] = {}
         self._conditions: dict[QAction, _Condition] = {}
+        self._menus: dict[str, QMenu] = {}
         for title, fill in (
             ("&File", self._file),
             ("&Edit", self._edit),
             ("&Review", self._review),
+            ("&Subtitles", self._subtitles),
             ("&Playback", self._playback),
             ("&View", self._view),
             ("&Tools", self._tools),
             ("&Help", self._help),
         ):
-            self._menu = window.menuBar().addMenu(title)
+            self._menu = self._menus[title[1:]] = window.menuBar().addMenu(title)
             fill()
         self._context = QMenu(window)
-        names = (
-            "Correct Words",
-            "Insert Words After",
-            "Delete Words",
-            "Split or Join Paragraph",
-            "Copy",
-        )
         self._context.addActions(
-            [self.actions[name] for name in (*(n for n, _ in ANSWERS.values()), *names)]
+            [self.actions[n] for n in ("Cut", "Copy", "Paste", "Listen Again", "Heading")]
         )
-        self._context.insertSeparator(self.actions[names[0]])
-        text = self._editor.text
-        text.customContextMenuRequested.connect(
-            lambda point: self._context.popup(text.viewport().mapToGlobal(point))
-        )
+        self._context.insertSeparator(self.actions["Listen Again"])
+        self._context.addMenu(self.speakers)
+        self._editor.text.customContextMenuRequested.connect(self._show_context)
 
     def update(self) -> None:
         for action, condition in self._conditions.items():
             action.setEnabled(bool(condition()))
 
-    def _is_editing(self) -> bool:
-        return self._edits.talk is not None
+    def _show_context(self, point: QPoint) -> None:
+        self._context.popup(self._editor.text.viewport().mapToGlobal(point))
 
     def _add(
         self,
@@ -68,164 +64,205 @@ class Menus:
         command: Callable[[], object],
         *keys: str | Standard,
         when: _Condition | None = None,
-        within: tuple[QWidget, ...] = (),
-    ) -> None:
-        """A key without Ctrl works only `within` the given widgets, so typing elsewhere is safe."""
+    ) -> QAction:
         action = self._menu.addAction(title)
-        bindings = [QKeySequence(key) for key in keys if isinstance(key, str)]
-        standard = [
-            b for key in keys if not isinstance(key, str) for b in QKeySequence.keyBindings(key)
-        ]
-        action.setShortcuts(
-            [*standard, *(binding for binding in bindings if binding not in standard)]
+        bindings = (
+            binding
+            for key in keys
+            for binding in (
+                [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
+            )
         )
+        action.setShortcuts(list({binding.toString(): binding for binding in bindings}.values()))
         action.triggered.connect(lambda: command())
-        for widget in within:
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            widget.addAction(action)
-        self.actions[title.replace("&", "").rstrip("…")] = action
-        self._conditions[action] = when or self._is_editing
+        self.actions[title.partition("\t")[0].replace("&", "").rstrip("…")] = action
+        self._conditions[action] = when or (lambda: self._editor.talk)
+        return action
 
-    def _add_in_text(
-        self, title: str, command: Callable[[], object], *keys: str | Standard
-    ) -> None:
-        self._add(title, partial(self._editor.in_text, command), *keys, within=(self._editor.text,))
+    def _on_talk(self, command: Callable[[Talk], object]) -> Callable[[], None]:
+        return partial(self._commands.with_talk, command)
+
+    def _in_text(self, command: Callable[[], object]) -> Callable[[], None]:
+        return partial(self._editor.in_text, command)
 
     def _file(self) -> None:
-        window, add = self._window, self._add
-        add("&Open…", window.opener.choose, Standard.Open, when=_always)
-        recent = self.recent = self._menu.addMenu("Open &Recent")
-        recent.aboutToShow.connect(self._fill_recent)
+        commands, add, on_talk = self._commands, self._add, self._on_talk
+        add("&Open…", commands.opener.choose, Standard.Open, when=_always)
+        self.recent = self._menu.addMenu("Open &Recent")
+        self.recent.aboutToShow.connect(self._fill_recent)
+        add("&New from the Clipboard", commands.paste, "Ctrl+Shift+V", when=_always)
+        add("Add Sli&des…", commands.opener.choose_slides, when=lambda: commands.panel.current)
         self._menu.addSeparator()
-        add("&Save", lambda: window.with_talk(window.saver.save), Standard.Save)
-        add(
-            "Save &As…",
-            lambda: window.with_talk(partial(window.saver.save, choose_name=True)),
-            "Ctrl+Shift+S",
-        )
-        add("&Export…", lambda: window.with_talk(window.saver.export), "Ctrl+E")
+        add("&Save", on_talk(commands.saver.save), Standard.Save)
+        add("Save &As…", on_talk(partial(commands.saver.save, choose_name=True)), "Ctrl+Shift+S")
+        add("&Export…", on_talk(commands.saver.export), "Ctrl+E")
         add(
             "Export A&ll…",
-            window.export_all,
+            commands.export_all,
             "Ctrl+Shift+E",
-            when=lambda: any(t.transcript.words for t in window.queue.talks),
+            when=lambda: any(t.transcript.words for t in commands.queue.talks),
         )
         self._menu.addSeparator()
         add("&Find the Recording…", self._editor.locate_recording)
-        add(
-            "&Close",
-            lambda: window.with_talk(window.close_talk),
-            "Ctrl+W",
-            when=lambda: window.talk,
-        )
-        add("&Quit", window.close, "Ctrl+Q", when=_always)
+        add("&Close", on_talk(commands.close_talk), "Ctrl+W", when=lambda: commands.panel.current)
+        add("&Quit", self._window.close, "Ctrl+Q", when=_always)
 
     def _fill_recent(self) -> None:
         self.recent.clear()
         for name in load_settings().recent:
             self.recent.addAction(
-                name.replace("&", "&&"), partial(self._window.opener.open, [Path(name)])
+                menu_text(name), partial(self._commands.opener.open, [Path(name)])
             )
         if self.recent.isEmpty():
             self.recent.addAction("Nothing yet").setEnabled(False)
 
+    def _in_field(self, name: str) -> None:
+        """A command of whichever text has the keyboard."""
+        field = QApplication.focusWidget()
+        if isinstance(field, QTextEdit | QPlainTextEdit | QLineEdit):
+            getattr(field, name)()
+            self._editor.text.report()
+        elif name == "paste" and not self._commands.panel.current:
+            self._commands.paste()
+
     def _edit(self) -> None:
-        edits, add, in_text = self._edits, self._add, self._add_in_text
+        editor, add, commands = self._editor, self._add, self._commands
         add(
             "&Undo",
-            partial(edits.step_history, True),
+            partial(editor.step_history, True),
             Standard.Undo,
-            when=lambda: edits.talk and edits.talk.history.can_undo,
+            when=lambda: editor.talk and editor.talk.history.can_undo,
         )
         add(
             "&Redo",
-            partial(edits.step_history, False),
+            partial(editor.step_history, False),
             Standard.Redo,
             "Ctrl+Y",
-            when=lambda: edits.talk and edits.talk.history.can_redo,
+            when=lambda: editor.talk and editor.talk.history.can_redo,
         )
         self._menu.addSeparator()
-        add("&Copy", edits.copy, Standard.Copy)
-        add("Copy All as &Prose", partial(edits.copy, everything=True), "Ctrl+Shift+C")
-        add("Select &All", edits.select_all, Standard.SelectAll)
+        add("Cu&t", partial(self._in_field, "cut"), Standard.Cut)
+        add("&Copy", partial(self._in_field, "copy"), Standard.Copy)
+        add("&Paste", partial(self._in_field, "paste"), Standard.Paste, when=_always)
+        add("Select &All", partial(self._in_field, "selectAll"), Standard.SelectAll)
+        add("Copy All as Pr&ose", self._on_talk(commands.copy_prose), "Ctrl+Shift+C")
         self._menu.addSeparator()
-        in_text("Correct &Words", edits.correct, "Return", "Enter", "F2")
-        in_text("&Insert Words After", edits.insert, "I", "Ins")
-        in_text("Insert Words &Before", partial(edits.insert, after=False), "Shift+I")
-        in_text("&Delete Words", edits.delete, "Del", "Backspace")
-        in_text("&Split or Join Paragraph", edits.toggle_paragraph, "P")
+        add("&Heading…", self._in_text(editor.labelling.edit_heading), "Ctrl+Shift+H")
+        add("Copy Chapter &List", self._on_talk(commands.copy_chapters))
+        self.speakers = self._menu.addMenu("&Speaker")
+        self.speakers.aboutToShow.connect(partial(editor.labelling.fill, self.speakers))
+        self._conditions[self.speakers.menuAction()] = lambda: editor.talk
         self._menu.addSeparator()
         add(
             "&Find and Replace…",
-            partial(self._editor.in_text, self._editor.find_bar.open),
+            self._in_text(editor.find_bar.open),
             Standard.Find,
-            "Ctrl+H",
+            Standard.Replace,
         )
-        add("Find &Next", self._editor.find_bar.find_next, Standard.FindNext)
+        add("Find &Next", editor.find_bar.find_next, Standard.FindNext)
+        add(
+            "Find Pre&vious",
+            partial(editor.find_bar.find_next, forward=False),
+            Standard.FindPrevious,
+        )
 
     def _review(self) -> None:
-        self._add_in_text("&Next Place to Check", self._edits.go_to_doubt, "N")
-        self._add_in_text(
-            "Pre&vious Place", partial(self._edits.go_to_doubt, forward=False), "Shift+N"
+        review = self._editor.review
+        self._add("&Next Place to Check\tTab", self._in_text(review.go))
+        self._add("&Previous Place\tShift+Tab", self._in_text(partial(review.go, forward=False)))
+        self._add("&Listen Again", review.listen_again, "Ctrl+R")
+
+    def _subtitles(self) -> None:
+        editor, cues = self._editor, self._editor.subtitles
+        for title, name, *keys in (
+            ("Next &Flagged", "Next Flagged", "Ctrl+N"),
+            ("&Split at the Caret", "Split", "Ctrl+Return", "Ctrl+Enter"),
+            ("&Merge with Next", "Merge with Next", "Ctrl+Shift+M"),
+            ("Move a Word to the Line &Below", "Word Down", "Ctrl+Down"),
+            ("Move a Word to the Line &Above", "Word Up", "Ctrl+Up"),
+            ("S&tart at the Playhead", "Start Here", "F11", "Ctrl+Shift+I"),
+            ("&End at the Playhead", "End Here", "F12", "Ctrl+Shift+O"),
+            ("&Release This Subtitle", "Release", "Ctrl+Shift+R"),
+        ):
+            self._add(
+                title,
+                cues.commands[name],
+                *keys,
+                when=lambda: editor.talk and editor.shows_subtitles,
+            )
+        self._add(
+            "Release A&ll",
+            partial(cues.release, everything=True),
+            when=lambda: editor.talk and editor.shows_subtitles,
         )
-        self._add_in_text("&Listen Again", self._edits.play_gap, "L")
         self._menu.addSeparator()
-        for mark, (name, key) in ANSWERS.items():
-            self._add_in_text(name, partial(self._edits.answer, mark), key)
+        self._add(
+            "S&hift or Stretch All Times…",
+            cues.shift,
+            when=lambda: editor.talk and editor.talk.transcript.timed,
+        )
+        self._add("Subtitle R&ules…", cues.edit_rules, when=_always)
 
     def _playback(self) -> None:
-        player, transport = self._editor.player, self._editor.transport
-        views = (self._editor.text, self._editor.subtitles.table, transport.waveform)
-        self._add("&Play or Pause", player.toggle, "Space", within=views)
-        self._add("&Back 5 Seconds", lambda: player.seek(player.position - 5), "Alt+Left")
-        self._add("&Forward 5 Seconds", lambda: player.seek(player.position + 5), "Alt+Right")
-        self._add("&Slower", partial(transport.change_speed, -1), "Ctrl+[")
-        self._add("F&aster", partial(transport.change_speed, 1), "Ctrl+]")
+        listening, transport = self._editor.listening, self._editor.transport
+        self._add("&Play or Pause", listening.toggle, "F8", "Ctrl+K")
+        self._add("&Back 3 Seconds", partial(listening.skip, -SKIP_S), "F7", "Ctrl+J")
+        self._add("&Forward 3 Seconds", partial(listening.skip, SKIP_S), "F9", "Ctrl+L")
+        self._add("&Slower", partial(transport.change_speed, -1), "F5", "Ctrl+[")
+        self._add("F&aster", partial(transport.change_speed, 1), "F6", "Ctrl+]")
+        self._add(
+            "&Caret to the Word Just Heard", self._in_text(listening.go_to_heard), "F4", "Ctrl+I"
+        )
 
     def _view(self) -> None:
-        editor, window, zoom = self._editor, self._window, self._editor.transport.waveform.zoom
+        editor, resize, zoom = (
+            self._editor,
+            self._commands.change_text_size,
+            self._editor.transport.waveform.zoom,
+        )
         self._add("&Text", partial(editor.show_subtitles, False), "Ctrl+1")
-        self._add("&Subtitles", editor.subtitles_button.click, "Ctrl+2")
+        self._add("&Subtitles", editor.header.subtitles_button.click, "Ctrl+2")
+        video = self._add("&Video", editor.video.toggle, "Ctrl+3", when=_always)
+        video.setCheckable(True)
+        video.setChecked(editor.video.is_wanted)
         self._menu.addSeparator()
-        self._add(
-            "&Larger Text",
-            partial(window.change_text_size, 1),
-            Standard.ZoomIn,
-            "Ctrl+=",
-            when=_always,
-        )
-        self._add(
-            "S&maller Text", partial(window.change_text_size, -1), Standard.ZoomOut, when=_always
-        )
-        self._add("Zoom Waveform &In", partial(zoom, ZOOM_STEP), "Alt+Up")
-        self._add("Zoom Waveform &Out", partial(zoom, 1 / ZOOM_STEP), "Alt+Down")
+        self._add("&Larger Text", partial(resize, 1), Standard.ZoomIn, "Ctrl+=", when=_always)
+        self._add("S&maller Text", partial(resize, -1), Standard.ZoomOut, when=_always)
+        self._add("Zoom Waveform &In", partial(zoom, ZOOM_STEP), "Ctrl+F6")
+        self._add("Zoom Waveform &Out", partial(zoom, 1 / ZOOM_STEP), "Ctrl+F5")
 
     def _tools(self) -> None:
-        tools, edits = self._window.tools, self._edits
-        self._add("Language and Speech &Models…", tools.show_models, when=_always)
-        self._add("&Glossary…", tools.edit_glossary, when=_always)
-        self._add("&Subtitle Rules…", self._editor.subtitles.edit_rules, when=_always)
+        commands, editor, add = self._commands, self._editor, self._add
+        add("Language and Speech &Models…", commands.show_models, when=_always)
+        add("&Glossary…", commands.edit_glossary, when=_always)
+        careful = add("&Hear English Twice", commands.toggle_quick, when=_always)
+        careful.setCheckable(True)
+        self._menu.aboutToShow.connect(lambda: careful.setChecked(not load_settings().quick))
         self._menu.addSeparator()
-        self._add(
+        add("Change This Talk’s &Language…", self._on_talk(commands.change_language))
+        add(
             "Transcribe &Again",
-            tools.transcribe_again,
-            when=lambda: edits.talk and edits.talk.transcript.recording,
+            self._on_talk(commands.transcribe_again),
+            when=lambda: editor.talk and editor.talk.transcript.recording,
         )
-        self._add(
+        add(
             "Transcribe Another Sound &Track…",
-            tools.choose_track,
-            when=lambda: edits.talk and edits.talk.transcript.track,
+            self._on_talk(commands.choose_track),
+            when=lambda: editor.talk and editor.talk.transcript.track,
         )
-        self._add(
+        add(
             "&Clear Unfinished Work",
-            tools.clear_unfinished,
-            when=lambda: not any(t.state == State.LISTENING for t in self._window.queue.talks),
+            commands.clear_unfinished,
+            when=lambda: not any(t.is_working for t in commands.queue.talks),
         )
 
     def _help(self) -> None:
-        self._add("Try a &Sample", self._window.opener.open_sample, when=_always)
-        self._add("&About Pausemark", partial(show_about, self._window), when=_always)
-
-
-def _always() -> bool:
-    return True
+        window = self._window
+        self._add("&Guide", partial(show_guide, window), "F1", when=_always)
+        self._add(
+            "&Keys",
+            lambda: show_keys(window, [(t, m.actions()) for t, m in self._menus.items()]),
+            when=_always,
+        )
+        self._add("Try a &Sample", self._commands.opener.open_sample, when=_always)
+        self._add("&About Pausemark", partial(show_about, window), when=_always)

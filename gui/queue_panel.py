@@ -19,10 +19,11 @@ class QueuePanel(QFrame):
     def __init__(self, queue: TalkQueue) -> None:
         super().__init__()
         self.setObjectName("left")
-        self.setFixedWidth(200)
+        self.setFixedWidth(180)
         self._queue = queue
         self._items: dict[Talk, QListWidgetItem] = {}
         self.list = QListWidget()
+        self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.list.setObjectName("talks")
         self.list.setAccessibleName("Talks")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -68,7 +69,7 @@ class QueuePanel(QFrame):
 
     def _update(self, talk: Talk) -> None:
         if talk in self._items:
-            self._items[talk].setText(f"{talk.title}\n{status_text(talk).replace('about ', '')}")
+            self._items[talk].setText(f"{talk.title}\n{status_text(talk).partition(', ')[0]}")
             self._update_buttons()
 
     def _update_buttons(self) -> None:

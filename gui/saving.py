@@ -1,64 +1,34 @@
 """Saving and exporting, with the questions that go with them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QCheckBox, QDialog, QFileDialog, QRadioButton, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 import resources
+from audio.errors import AudioError
 from core.errors import InputError, explain
-from core.files import numbered
-from core.formats.kinds import EXPORT_FORMATS, extension
+from core.files import fingerprint, numbered, unused_name
+from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS, extension
 from core.formats.writers import ExportOptions, export
-from core.settings import load_settings
-from gui.preferences import remember, remember_recent
+from core.publishing.page import missing_recording
+from gui.dialogs.export import ExportDialog
+from gui.dialogs.transfer import run_with_progress
+from gui.preferences import remember_recent
 from gui.talk import Talk
-from gui.widgets import ask, column, counted, dialog_buttons, label
-
-_SUBTITLES, _PROSE = ("srt", "vtt"), ("docx", "md")
-
-
-class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, timed: bool) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Export")
-        settings = load_settings()
-        self.formats = {
-            name: QRadioButton(title) for name, title in EXPORT_FORMATS.items() if name != "json"
-        }
-        self.timestamps = QCheckBox("A &time stamp before each paragraph")
-        self.timestamps.setChecked(settings.timestamps)
-        self.fillers = QCheckBox("&Leave out “um” and “uh”")
-        self.fillers.setChecked(settings.remove_fillers)
-        for name, choice in self.formats.items():
-            choice.setEnabled(timed or name not in _SUBTITLES)
-            choice.toggled.connect(
-                lambda: self.timestamps.setEnabled(timed and self.format_name in _PROSE)
-            )
-        last = self.formats.get(settings.export_format)
-        (last if last and last.isEnabled() else self.formats["txt"]).setChecked(True)
-        self.setLayout(
-            column(
-                label("Export as", "heading"),
-                *self.formats.values(),
-                8,
-                self.timestamps,
-                self.fillers,
-                8,
-                dialog_buttons(self, "Export…"),
-                margin=20,
-            )
-        )
-
-    @property
-    def format_name(self) -> str:
-        return next((name for name, choice in self.formats.items() if choice.isChecked()), "txt")
+from gui.widgets import ask, counted
 
 
 def _home_of(talk: Talk) -> Path:
     folder = (talk.saved_as or talk.source).absolute().parent
     return Path.home() if folder == resources.FOLDER else folder
+
+
+def _name_for(talk: Talk, format_name: str) -> str:
+    return talk.title + " (subtitled)" * (format_name in VIDEO_FORMATS)
 
 
 class Saver(QObject):
@@ -70,39 +40,56 @@ class Saver(QObject):
         self._window = window
 
     def save(self, talk: Talk, choose_name: bool = False) -> bool:
-        path = (
-            self._ask_path(talk, "Save", "pausemark")
-            if choose_name or not talk.saved_as
-            else talk.saved_as
-        )
+        if choose_name or not talk.saved_as:
+            path = self._ask_path(talk, "Save", "pausemark")
+        else:
+            path = self._unless_changed(talk, talk.saved_as)
         if not (path and self._write(talk, path, "pausemark", ExportOptions())):
             return False
-        talk.mark_saved(path)
+        talk.mark_saved(path, fingerprint(path))
         remember_recent(path)
         self.done.emit(f"Saved {path}")
         return True
 
+    def _unless_changed(self, talk: Talk, path: Path) -> Path | None:
+        if fingerprint(path) in (talk.saved_print, None):
+            return path
+        beside = unused_name(path)
+        question = (
+            f"“{path.name}” was changed elsewhere since you opened it. "
+            f"To keep both, yours is saved as “{beside.name}”."
+        )
+        answer = ask(self._window, question, "Keep Both", "Replace the Other")
+        return beside if answer == "Keep Both" else path if answer else None
+
     def export(self, talk: Talk) -> None:
-        if not (choice := self._ask_format(talk.transcript.timed)):
+        if not (choice := self._ask_format([talk])):
             return
         name, options = choice
-        if path := self._ask_path(talk, "Export", name):
-            typed = extension(path)  # a name typed with another format's ending means that format
-            if self._write(talk, path, typed if typed in EXPORT_FORMATS else name, options):
-                self.done.emit(f"Exported {path}")
+        if not (path := self._ask_path(talk, "Export", name)):
+            return
+        name = extension(path)  # a name typed with another format's ending means that format
+        if self._write(talk, path, name, options):
+            advice = missing_recording(talk.transcript, path) if name == "html" else ""
+            if talk.is_partial:
+                advice = "the recording was not heard to its end yet, so export again later"
+            (self.problem if advice else self.done).emit(
+                f"Exported {path}" + f"; {advice}" * bool(advice)
+            )
 
     def export_all(self, talks: Sequence[Talk]) -> None:
-        if not (choice := self._ask_format(any(talk.transcript.timed for talk in talks))):
+        if not (choice := self._ask_format(talks)):
             return
         name, options = choice
-        if not (
-            folder := QFileDialog.getExistingDirectory(
-                self._window, "Export All", str(_home_of(talks[0]))
-            )
-        ):
+        folder = QFileDialog.getExistingDirectory(
+            self._window, "Export All", str(_home_of(talks[0]))
+        )
+        if not folder:
             return
         taken: set[str] = set()
-        paths = {talk: Path(folder, f"{numbered(talk.title, taken)}.{name}") for talk in talks}
+        paths = {
+            talk: Path(folder, f"{numbered(_name_for(talk, name), taken)}.{name}") for talk in talks
+        }
         if existing := [path.name for path in paths.values() if path.exists()]:
             question = (
                 f"This folder already has {counted(len(existing), 'file')} to be "
@@ -112,25 +99,32 @@ class Saver(QObject):
             paths = {
                 t: p for t, p in paths.items() if answer == "Replace" or (answer and not p.exists())
             }
-        written = sum(self._write(talk, path, name, options) for talk, path in paths.items())
-        self.done.emit(f"Exported {counted(written, 'file')} to {folder}")
+        failures, written = list[str](), 0
+        for talk, path in paths.items():
+            try:
+                if not self._export(talk, path, name, options):
+                    break
+                written += 1
+            except (InputError, AudioError) as error:
+                failures.append(explain(error, path))
+        summary = f"Exported {counted(written, 'file')} to {folder}"
+        if failures:
+            self.problem.emit(f"{summary}, and {len(failures)} failed. The first: {failures[0]}")
+        else:
+            self.done.emit(summary)
 
-    def _ask_format(self, timed: bool) -> tuple[str, ExportOptions] | None:
-        dialog = ExportDialog(self._window, timed)
+    def _ask_format(self, talks: Sequence[Talk]) -> tuple[str, ExportOptions] | None:
+        dialog = ExportDialog(self._window, talks)
         dialog.exec()
         dialog.deleteLater()
-        if not dialog.result():
-            return None
-        timestamps, fillers = dialog.timestamps.isChecked(), dialog.fillers.isChecked()
-        remember(export_format=dialog.format_name, timestamps=timestamps, remove_fillers=fillers)
-        return dialog.format_name, ExportOptions(load_settings().cues, timestamps, fillers)
+        return dialog.chosen() if dialog.result() else None
 
     def _ask_path(self, talk: Talk, title: str, format_name: str) -> Path | None:
         # The question about overwriting is ours, because the extension may be added afterwards.
         name, _ = QFileDialog.getSaveFileName(
             self._window,
             title,
-            str(_home_of(talk) / f"{talk.title}.{format_name}"),
+            str(_home_of(talk) / f"{_name_for(talk, format_name)}.{format_name}"),
             f"{EXPORT_FORMATS[format_name]} (*.{format_name})",
             options=QFileDialog.Option.DontConfirmOverwrite,
         )
@@ -144,10 +138,23 @@ class Saver(QObject):
             return None
         return path
 
+    def _export(self, talk: Talk, path: Path, format_name: str, options: ExportOptions) -> bool:
+        """False if it was cancelled."""
+        task = partial(
+            export,
+            talk.transcript,
+            path,
+            format_name,
+            replace(options, title=options.title or talk.title),
+        )
+        if format_name in VIDEO_FORMATS:
+            return run_with_progress(self._window, f"Writing “{path.name}”", task)
+        task()
+        return True
+
     def _write(self, talk: Talk, path: Path, format_name: str, options: ExportOptions) -> bool:
         try:
-            export(talk.transcript, path, format_name, options)
-        except InputError as error:
+            return self._export(talk, path, format_name, options)
+        except (InputError, AudioError) as error:
             self.problem.emit(explain(error, path))
             return False
-        return True

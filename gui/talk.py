@@ -9,9 +9,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from core.errors import explain
+from core.hearing.arriving import Revision, revised
 from core.history import History
 from core.punctuation import decide, punctuate
-from core.transcript import Transcript, Tuning, Word
+from core.subtitles.retiming import retimed
+from core.transcript import Transcript, Tuning
 from gui.background import Background
 from models.catalogue import SCORERS
 
@@ -21,6 +23,7 @@ _numbers = count(1)
 class State(Enum):
     WAITING = "Waiting"
     LISTENING = "Transcribing"
+    CHECKING = "Listening again"
     PUNCTUATING = "Finding sentences"
     READY = "Ready"
     CANCELLED = "Cancelled"
@@ -36,19 +39,27 @@ class Talk(QObject):
         super().__init__()
         self.number = next(_numbers)
         self.source, self.title = source, source.stem
+        self.pasted: str | None = None  # the text itself, if it came from no file
         self.recording: Path | None = None  # dropped together with a transcript
-        self.language: str | None = None  # if not the one in the settings
+        self.language: str | None = None  # if not as in the settings
         self.track: int | None = None
+        self.terms: tuple[str, ...] = ()
         self.state, self.message = State.WAITING, ""
-        self.heard: list[Word] = []
         self.share_done: float | None = None
         self.seconds_left: float | None = None
         self.history = History(Transcript(()))
+        self.is_editable = self.is_recovered = False
+        self.revision = 0  # counts the times that words came from the recogniser
+        self.held = range(0)  # the words that the user is on
         self.saved_as: Path | None = None
+        self.saved_print: str | None = None
         self._saved: Transcript | None = None
         self._voting = voting
         self._wanted: Tuning | None = None
         self._pace: list[tuple[float, float]] = []
+        # A step that is undone or redone catches up with the words that arrived since.
+        self._revisions: list[Revision] = []
+        self._revisions_seen: dict[int, tuple[Transcript, int]] = {}
 
     @property
     def transcript(self) -> Transcript:
@@ -60,7 +71,11 @@ class Talk(QObject):
 
     @property
     def is_working(self) -> bool:
-        return self.state in (State.WAITING, State.LISTENING, State.PUNCTUATING)
+        return self.state in (State.WAITING, State.LISTENING, State.CHECKING, State.PUNCTUATING)
+
+    @property
+    def is_partial(self) -> bool:
+        return self.transcript.heard_until is not None
 
     @property
     def is_voting(self) -> bool:
@@ -68,17 +83,17 @@ class Talk(QObject):
 
     @property
     def is_unsaved(self) -> bool:
-        has_content = bool(self.transcript.words) or self.history.can_undo
-        return self.state == State.READY and has_content and self.transcript is not self._saved
+        """A draft that nobody has edited is kept by its journal."""
+        is_whole = self.transcript.words and not self.is_partial
+        has_work = is_whole or self.history.can_undo or self.saved_as or self.is_recovered
+        return bool(has_work) and self.transcript is not self._saved
 
     def set_state(self, state: State, message: str = "") -> None:
         self.state, self.message = state, message
-        if state != State.PUNCTUATING:
-            self.heard, self._pace, self.share_done, self.seconds_left = [], [], None, None
+        self._pace, self.share_done, self.seconds_left = [], None, None
         self.progressed.emit()
 
-    def advance(self, seconds: float, duration: float, words: tuple[Word, ...]) -> None:
-        self.heard += words
+    def advance(self, seconds: float, duration: float) -> None:
         now = time.monotonic()
         # Only the recent pace counts: loading the model and resuming say nothing of it.
         self._pace = [*(point for point in self._pace if now - point[0] < 20), (now, seconds)]
@@ -89,27 +104,65 @@ class Talk(QObject):
                 self.seconds_left = max(duration - seconds, 0) * (now - then) / (seconds - before)
         self.progressed.emit()
 
-    def begin_editing(self, transcript: Transcript, saved_as: Path | None = None) -> None:
-        self.history, self.saved_as = History(transcript), saved_as
+    def begin_editing(
+        self, transcript: Transcript, saved_as: Path | None = None, saved_print: str | None = None
+    ) -> None:
+        self.history, self.is_editable = History(transcript), True
+        self.saved_as, self.saved_print = saved_as, saved_print
         self._saved = transcript if saved_as else None
-        self.set_state(State.READY)
+        self.set_state(State.CANCELLED if self.is_partial else State.READY)
         self.changed.emit()
 
-    def mark_saved(self, path: Path) -> None:
+    def revise(self, revision: Revision) -> None:
+        """Take in words from the recogniser. It is no step of the history."""
+        if not self.is_editable:
+            self.history = History(replace(revision.heard, words=(), heard_until=0.0))
+        if revision.heard.heard_until is None:  # the last, which has all the words
+            revision = revision._replace(sets_paragraphs=not self.history.can_undo)
+            self._revisions, self._revisions_seen = [], {}
+        self._revisions.append(revision)
+        self.revision += 1
+        self._take(revision, self.held)
+        self.is_editable |= bool(self.transcript.words) or not self.is_partial
+        self.changed.emit()
+
+    def _take(self, revision: Revision, held: range) -> None:
+        own = self.transcript
+        start, end = (time * own.stretch + own.shift for time in (revision.start, revision.end))
+        heard = retimed(revision.heard, own.shift, own.stretch)
+        self.history.amend(
+            revised(own, Revision(heard, start, end, revision.sets_paragraphs), held)
+        )
+
+    def _leave_state(self) -> None:
+        if self.is_partial:
+            self._revisions_seen[id(self.transcript)] = self.transcript, len(self._revisions)
+
+    def _catch_up(self) -> None:
+        _, seen = self._revisions_seen.pop(id(self.transcript), (None, 0))
+        for revision in self._revisions[seen:] if self.is_partial else ():
+            self._take(revision, range(0))
+
+    def mark_saved(self, path: Path, saved_print: str | None) -> None:
         self.saved_as, self.title, self._saved = path, path.stem, self.transcript
+        self.saved_print = saved_print
         self.changed.emit()
 
     def edit(self, transcript: Transcript, gesture: str | None = None) -> None:
+        self._apply(transcript, gesture)
+        self.changed.emit()
+
+    def _apply(self, transcript: Transcript, gesture: str | None) -> None:
+        if not self.history.continues(gesture):
+            self._leave_state()
         self.history.apply(transcript, gesture)
-        self.changed.emit()
 
-    def undo(self) -> None:
+    def step(self, back: bool) -> None:
+        """Undo or redo."""
         self._wanted = None
-        self.history.undo()
-        self.changed.emit()
-
-    def redo(self) -> None:
-        self.history.redo()
+        self._leave_state()
+        (self.history.undo if back else self.history.redo)()
+        self._catch_up()
         self.changed.emit()
 
     def tune(self, tuning: Tuning) -> None:
@@ -118,12 +171,19 @@ class Talk(QObject):
         only_bias = replace(before, bias=tuning.bias) == tuning
         if only_bias:
             biased = replace(self.transcript.tuning, bias=tuning.bias)
-            self.history.apply(decide(replace(self.transcript, tuning=biased)), "bias")
+            self._apply(decide(replace(self.transcript, tuning=biased)), "bias")
         if self.is_voting:
             self._wanted = tuning
         elif not only_bias or SCORERS[tuning.scorer].searches:
             self._wanted = tuning
             self._vote(tuning, "bias" if only_bias else None)
+        self.changed.emit()
+
+    def vote_again(self, transcript: Transcript) -> None:
+        """Take an edit that calls for a new vote. Both are undone as one."""
+        self._apply(transcript, gesture := f"vote {next(_numbers)}")
+        self._wanted = transcript.tuning
+        self._vote(transcript.tuning, gesture)
         self.changed.emit()
 
     def _vote(self, tuning: Tuning, gesture: str | None) -> None:

@@ -1,35 +1,62 @@
 """All the talks in the window, and getting each from its file to a transcript."""
 
+import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from core import library, pipeline
+from core import leaning, library, pipeline
 from core.errors import InputError, explain
+from core.files import fingerprint
 from core.formats import readers
 from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
 from core.glossary import own_glossary
+from core.hearing.arriving import Arrivals, Revision
 from core.languages import UNKNOWN, find_pack, language_name
 from core.recognition.messages import Failed, Finished, Job, Progress
-from core.recognition.results import NOT_ENGLISH, sounds_foreign
 from core.recognition.supervisor import Supervisor
 from core.settings import load_settings
-from core.transcript import Transcript
+from core.slides.applying import with_terms
+from core.transcript import Transcript, Tuning
 from gui.background import Background, Result
 from gui.talk import State, Talk
 from models.scorers import available
 
-_POLL_MS, _IDLE_MS, _EARLY_WORDS = 40, 60_000, 150
+_POLL_MS, _IDLE_MS = 40, 60_000
 
 
-def _finish(words: Transcript) -> Transcript:
-    tuning = load_settings().tuning
-    if tuning.scorer not in available(find_pack(words.language)):
-        tuning = replace(tuning, scorer="auto")
-    return pipeline.finish(words, tuning, own_glossary())
+def _voter(talk: Talk) -> Callable[[Transcript], Transcript]:
+    """It may run on any thread."""
+    own, terms = talk.tuning if talk.is_editable else None, (*talk.terms, *talk.transcript.terms)
+
+    def vote(words: Transcript) -> Transcript:
+        tuning: Tuning = own or load_settings().tuning
+        if tuning.scorer not in available(find_pack(words.language)):
+            tuning = replace(tuning, scorer="auto")
+        if not own and tuning.scorer == "auto":
+            tuning = replace(tuning, bias=leaning.learnt_bias(leaning.remembered_decisions()))
+        return pipeline.finish(replace(words, terms=terms), tuning, own_glossary())
+
+    return vote
+
+
+def _read(talk: Talk) -> tuple[readers.Opened, str | None]:
+    if talk.pasted is not None:
+        return readers.parse(talk.pasted.encode(errors="replace"), language=talk.language), None
+    before = fingerprint(talk.source)  # taken first, so that a change meanwhile is noticed
+    return readers.read(talk.source, talk.language), before
+
+
+@dataclass
+class _Running:
+    talk: Talk
+    job: Job
+    imported: Transcript | None
+    arrivals: Arrivals = field(default_factory=Arrivals)
+    has_drafted: bool = False
 
 
 class TalkQueue(QObject):
@@ -42,7 +69,7 @@ class TalkQueue(QObject):
         self.talks: list[Talk] = []
         self.background = Background(self)
         self._supervisor = Supervisor()
-        self._jobs: dict[int, tuple[Talk, Job, Transcript | None]] = {}
+        self._jobs: dict[int, _Running] = {}
         self._attempts: dict[Talk, object] = {}
         self._poll = QTimer(self, interval=_POLL_MS)
         self._poll.timeout.connect(self._take_events)
@@ -56,25 +83,32 @@ class TalkQueue(QObject):
         return talk
 
     def start(self, talk: Talk) -> None:
+        """A talk that has some of its words goes on from there."""
+        self._attempts[talk] = object()
         talk.set_state(State.WAITING)
-        if extension(talk.source) in TRANSCRIPT_SUFFIXES:
-            self._in_background(
-                talk, partial(readers.read, talk.source), partial(self._opened, talk)
-            )
+        if not talk.is_editable and (talk.pasted or extension(talk.source) in TRANSCRIPT_SUFFIXES):
+            self._in_background(talk, partial(_read, talk), lambda read: self._opened(talk, *read))
             return
-        language = talk.language or load_settings().language
         try:
-            if not (model := library.model_for(language)):
-                raise InputError(
-                    f"there is no speech model for {language_name(language)} yet. "
-                    "Add or download one under Tools ▸ Language and Speech Models, then try again"
-                )
-            self._submit(
-                talk,
-                Job(talk.number, talk.source, model, language, own_glossary().terms, talk.track),
-            )
+            self._submit(talk, self._job_for(talk))
         except (InputError, OSError) as error:
             talk.set_state(State.FAILED, explain(error))
+
+    def _job_for(self, talk: Talk) -> Job:
+        settings, so_far = load_settings(), talk.transcript
+        language = talk.language or (None if settings.finds_language else settings.language)
+        language = so_far.language if talk.is_editable else language
+        if language and not library.model_for(language):
+            raise InputError(
+                f"there is no speech model for {language_name(language)} yet. "
+                "Add or download one under Tools ▸ Language and Speech Models, then try again"
+            )
+        path = so_far.recording or talk.source
+        job = pipeline.recognition_job(talk.number, path, language, is_quick=settings.quick)
+        terms = (*own_glossary().terms, *(talk.terms or so_far.terms))
+        return replace(
+            job, terms=terms, track=talk.track or so_far.track, wants_draft=True, speakers=0
+        )
 
     def cancel(self, talk: Talk) -> None:
         self._attempts.pop(talk, None)
@@ -98,70 +132,92 @@ class TalkQueue(QObject):
         self, talk: Talk, task: Callable[[], Result], done: Callable[[Result], None]
     ) -> None:
         """The result is dropped if the talk was cancelled meanwhile."""
-        attempt = self._attempts[talk] = object()
+        attempt = self._attempts.get(talk)
 
         def unless_cancelled(action: Callable[[], None]) -> None:
             if self._attempts.get(talk) is attempt:
-                del self._attempts[talk]
                 action()
+
+        def fail(error: BaseException) -> None:
+            self.cancel(talk)
+            talk.set_state(State.FAILED, explain(error, talk.source))
 
         self.background.run(
             task,
             lambda result: unless_cancelled(partial(done, result)),
-            lambda error: unless_cancelled(
-                partial(talk.set_state, State.FAILED, explain(error, talk.source))
-            ),
+            lambda error: unless_cancelled(partial(fail, error)),
         )
 
-    def _opened(self, talk: Talk, opened: readers.Opened) -> None:
-        words, chosen = opened.transcript, load_settings().language
-        if words.language == UNKNOWN and chosen != "en" and not opened.is_document:
-            words = replace(words, language=chosen)
+    def _opened(self, talk: Talk, opened: readers.Opened, saved_print: str | None) -> None:
+        words, settings = opened.transcript, load_settings()
+        if words.language == UNKNOWN and settings.language != "en" and not opened.is_document:
+            words = replace(words, language=settings.language)
         if opened.is_document:
-            talk.begin_editing(words, saved_as=talk.source.absolute())
-            if talk.recording:
+            talk.begin_editing(words, None if talk.pasted else talk.source.absolute(), saved_print)
+            if talk.recording and talk.recording.absolute() != words.recording:
                 talk.edit(replace(words, recording=talk.recording.absolute()))
+            if talk.terms:
+                talk.edit(with_terms(talk.transcript, talk.terms))
         elif talk.recording and (words.timed or library.model_for(words.language)):
             self._submit(talk, pipeline.timing_job(talk.number, words, talk.recording), words)
         else:
             talk.set_state(State.PUNCTUATING)
-            self._in_background(talk, partial(_finish, words), talk.begin_editing)
+            self._in_background(talk, partial(_voter(talk), words), talk.begin_editing)
 
     def _submit(self, talk: Talk, job: Job, imported: Transcript | None = None) -> None:
-        self._jobs[job.number] = talk, job, imported
+        self._jobs[job.number] = _Running(talk, job, imported)
         self._supervisor.submit(job)
         self._idle.stop()
         self._poll.start()
 
     def _take_events(self) -> None:
         while event := self._supervisor.next_event(timeout=0):
-            talk, job, imported = self._jobs[event.number]
+            running = self._jobs[event.number]
             if isinstance(event, Progress):
-                self._progressed(talk, job, event)
+                self._progressed(running, event)
                 continue
             del self._jobs[event.number]
             if isinstance(event, Failed):
-                talk.set_state(State.FAILED, event.message)
+                running.talk.set_state(State.FAILED, event.message)
             else:
-                self._punctuate(talk, job, event, imported)
+                self._finish(running, event)
         if not self._supervisor.busy:
             self._poll.stop()
             self._idle.start()
 
-    def _progressed(self, talk: Talk, job: Job, event: Progress) -> None:
+    def _progressed(self, running: _Running, event: Progress) -> None:
+        talk = running.talk
         if not event.seconds:
+            running.arrivals, running.has_drafted = Arrivals(), False
             talk.set_state(State.LISTENING)
             return
-        if len(talk.heard) < _EARLY_WORDS <= len(talk.heard) + len(event.words):
-            talk.message = NOT_ENGLISH if sounds_foreign(job, [*talk.heard, *event.words]) else ""
-        talk.advance(event.seconds, event.duration, event.words)
+        running.has_drafted |= event.is_draft
+        if running.has_drafted and not event.is_draft and talk.state != State.CHECKING:
+            talk.set_state(State.CHECKING)
+        talk.advance(event.seconds, event.duration)
+        if running.imported is None:
+            blank = Transcript(
+                (),
+                event.language or "en",
+                recording=running.job.path.absolute(),
+                track=running.job.track,
+            )
+            blank = replace(blank, duration=event.duration or None)
+            add = partial(running.arrivals.add, event.words, event.seconds, event.is_draft)
+            self._in_background(talk, partial(add, blank, _voter(talk)), talk.revise)
 
-    def _punctuate(
-        self, talk: Talk, job: Job, event: Finished, imported: Transcript | None
-    ) -> None:
+    def _finish(self, running: _Running, event: Finished) -> None:
+        talk, vote = running.talk, _voter(running.talk)
+
         def done(transcript: Transcript) -> None:
-            talk.begin_editing(transcript)
+            if running.imported is None:
+                talk.revise(Revision(transcript, -math.inf, math.inf, True))
+                talk.set_state(State.READY)
+            else:
+                talk.begin_editing(transcript)
             self.recognised.emit(talk, event.journal)
 
         talk.set_state(State.PUNCTUATING)
-        self._in_background(talk, lambda: _finish(pipeline.words_from(job, event, imported)), done)
+        self._in_background(
+            talk, lambda: vote(pipeline.words_from(running.job, event, running.imported)), done
+        )

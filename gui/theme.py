@@ -84,11 +84,19 @@ QListWidget#talks::item {{ padding: 8px 6px; border-radius: 6px; }}
 QListWidget#talks::item:selected {{ background: {selection}; color: {text}; }}
 #dropZone {{ background: {page}; border: 2px dashed {line}; border-radius: 18px; }}
 #dropZone[active="true"] {{ border-color: {accent}; background: {selection}; }}
-#notice {{ background: {doubt_wash}; border-bottom: 1px solid {line}; }}
+#notice, #done, #chooser {{ background: {doubt_wash}; border: 1px solid {doubt};
+    border-radius: 8px; }}
+#done {{ background: {selection}; border-color: {accent}; }}
+#chooser {{ background: {panel}; border-color: {accent}; }}
+#chooser QPushButton {{ padding: 3px 9px; }}
+QPushButton[flat="true"] {{ background: none; border: none; padding: 0; color: {accent}; }}
+QPushButton[flat="true"]:focus, QPushButton[flat="true"]:hover {{ text-decoration: underline; }}
+QPlainTextEdit#cue {{ background: {page}; border: 2px solid {accent}; border-radius: 4px; }}
+QSplitter::handle {{ background: {line}; }}
 #top {{ border-bottom: 1px solid {line}; }}
 #bottom {{ border-top: 1px solid {line}; }}
 #left {{ border-right: 1px solid {line}; }}
-#right {{ border: none; border-left: 1px solid {line}; }}
+#right {{ border: none; }}
 """
 
 

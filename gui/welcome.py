@@ -1,37 +1,52 @@
 """The empty window."""
 
+import html
+import os
+from functools import partial
+from pathlib import Path
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 import resources
 from core.languages import NAMES, language_name
 from core.library import known_models, model_for
 from core.settings import load_settings
 from gui.preferences import remember
-from gui.widgets import STRETCH, button, column, frame, label, row
+from gui.widgets import STRETCH, button, column, frame, label, menu_text, row
+
+_RECENT_SHOWN = 4
 
 
 class LanguageBox(QComboBox):
-    def __init__(self) -> None:
+    """With `can_detect`, its first entry stands for any language, and has no code."""
+
+    def __init__(self, can_detect: bool = False) -> None:
         super().__init__()
+        self._can_detect = can_detect
         self.setAccessibleName("Language spoken")
         self.setMaxVisibleItems(16)
+        self.setStyleSheet("combobox-popup: 0")  # else Fusion lists all hundred at once
         self.refresh()
 
     def refresh(self) -> None:
-        chosen = load_settings().language
-        codes = {*NAMES, chosen, *filter(None, (model.own_language for model in known_models()))}
+        settings = load_settings()
+        own = filter(None, (model.own_language for model in known_models()))
         self.clear()
-        for code in sorted(codes, key=language_name):
+        if self._can_detect:
+            self.addItem("Find out by listening", None)
+        for code in sorted({*NAMES, settings.language, *own}, key=language_name):
             self.addItem(language_name(code), code)
-        self.setCurrentIndex(self.findData(chosen))
+        is_open = self._can_detect and settings.finds_language
+        self.setCurrentIndex(0 if is_open else self.findData(settings.language))
 
 
 class Welcome(QWidget):
     open_wanted = Signal()
     sample_wanted = Signal()
     models_wanted = Signal()
+    recent_chosen = Signal(Path)
 
     def __init__(self) -> None:
         super().__init__()
@@ -44,14 +59,15 @@ class Welcome(QWidget):
             scale=1.15,
         )
         kinds = label(
-            "Sound or video, many files or a folder. Existing captions and transcripts work too.",
+            "Drop its slides with it, for the hard words. Captions and transcripts work too.",
             "quiet",
         )
         for centred in (icon, title, promise, kinds):
             centred.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.open_button = button("Open…", self.open_wanted.emit, primary=True)
         self.sample_button = button("Try a sample", self.sample_wanted.emit)
-        self._zone = frame(
+        self._recent = row()
+        self.zone = frame(
             "dropZone",
             column(
                 STRETCH,
@@ -62,33 +78,68 @@ class Welcome(QWidget):
                 14,
                 row(STRETCH, self.open_button, self.sample_button, STRETCH),
                 STRETCH,
+                self._recent,
                 kinds,
                 margin=24,
             ),
         )
-        self.language = LanguageBox()
+        self.language = LanguageBox(can_detect=True)
         self.language.activated.connect(self._choose_language)
         self._model = label(role="quiet")
+        self.careful = QCheckBox("Hear English twice")
+        self.careful.setToolTip("Fewer misheard words. The draft shows just as soon.")
+        self.careful.clicked.connect(lambda checked: remember(quick=not checked))
         models = button("Speech models…", self.models_wanted.emit)
         choice = row(
-            STRETCH, label("Language spoken"), self.language, 8, self._model, 8, models, STRETCH
+            STRETCH,
+            label("Language"),
+            self.language,
+            self._model,
+            16,
+            self.careful,
+            16,
+            models,
+            STRETCH,
         )
-        layout = column(self._zone, choice, margin=32, spacing=20)
+        layout = column(self.zone, choice, margin=32, spacing=20)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.refresh()
 
     def refresh(self) -> None:
         self.language.refresh()
-        model = model_for(self.language.currentData())
+        self.careful.setChecked(not load_settings().quick)
+        language = self.language.currentData()
+        model = model_for(language or "en")
         self._model.setText(
-            f"Using {model.name}" if model else "This language needs a speech model:"
+            "needs a speech model"
+            if not model
+            else f"by {model.name}" * (language not in (None, "en"))
         )
+        self._list_recent()
+
+    def _list_recent(self) -> None:
+        while item := self._recent.takeAt(0):
+            if widget := item.widget():
+                widget.hide()
+                widget.deleteLater()
+        paths = [Path(name) for name in load_settings().recent if os.path.isfile(name)]
+        self._recent.addStretch(1)
+        for number, path in enumerate(paths[:_RECENT_SHOWN]):
+            if not number:
+                self._recent.addWidget(label("Recent talks", "quiet"))
+            title = self.fontMetrics().elidedText(path.stem, Qt.TextElideMode.ElideMiddle, 150)
+            tip = html.escape(str(path))
+            self._recent.addWidget(
+                button(menu_text(title), partial(self.recent_chosen.emit, path), tip=f"<qt>{tip}")
+            )
+        self._recent.addStretch(1)
 
     def show_drag(self, active: bool) -> None:
-        self._zone.setProperty("active", active)
-        self._zone.style().polish(self._zone)
+        self.zone.setProperty("active", active)
+        self.zone.style().polish(self.zone)
 
     def _choose_language(self) -> None:
-        remember(language=self.language.currentData())
+        language = self.language.currentData()
+        remember(language=language or "en", finds_language=not language)
         self.refresh()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QBoxLayout,
     QDialog,
@@ -11,11 +12,14 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QMessageBox,
     QPushButton,
     QVBoxLayout,
     QWidget,
 )
+
+from core.formats.encodings import visible
 
 STRETCH = None
 Item = QWidget | QLayout | int | None  # a number is a space of that size
@@ -55,6 +59,7 @@ def button(
     made.setProperty("primary", primary)
     made.setToolTip(tip)
     made.setAutoDefault(False)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, typing still goes to the text
     made.clicked.connect(lambda: action())
     return made
 
@@ -113,3 +118,33 @@ def ask(parent: QWidget, question: str, *answers: str) -> str | None:
     )
     box.deleteLater()
     return chosen
+
+
+def ask_text(parent: QWidget, question: str, text: str, most: int) -> str | None:
+    """One line. None for Cancel."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Pausemark")
+    field = QLineEdit(text, maxLength=most)
+    field.setAccessibleName(question)
+    field.setMinimumWidth(320)
+    field.selectAll()
+    dialog.setLayout(
+        column(label(question), field, dialog_buttons(dialog, "OK"), margin=20, spacing=12)
+    )
+    answer = " ".join(visible(field.text()).split()) if dialog.exec() else None
+    dialog.deleteLater()
+    return answer
+
+
+def menu_text(text: str) -> str:
+    """A menu or button would take "&" for the mark of a shortcut."""
+    return text.replace("&", "&&")
+
+
+def is_menu_key(widget: QWidget, event: QKeyEvent) -> bool:
+    """A text would keep some of the menus' keys, such as Undo, for itself."""
+    pressed = QKeySequence(event.keyCombination())
+    actions = widget.window().findChildren(QAction)
+    return bool(event.modifiers()) and any(
+        a.isEnabled() and pressed in a.shortcuts() for a in actions
+    )

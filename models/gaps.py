@@ -9,6 +9,10 @@ import numpy as np
 from models.arrays import Flags, Floats
 
 
+def mostly_measured(pauses: Floats) -> bool:
+    return bool(2 * np.isfinite(pauses).sum() >= max(len(pauses), 1))
+
+
 @dataclass(frozen=True)
 class Gaps:
     """One entry for each token. NaN means not known."""
@@ -30,7 +34,7 @@ class Gaps:
 
     @property
     def timed(self) -> bool:
-        return bool(2 * np.isfinite(self.pauses).sum() > len(self.tokens))
+        return mostly_measured(self.pauses)
 
     @property
     def condition(self) -> str:

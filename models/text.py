@@ -7,13 +7,20 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+import regex
+
 NONE, COMMA, PERIOD, QUESTION = "", ",", ".", "?"
 MARKS = (NONE, COMMA, PERIOD, QUESTION)
 
 TITLES = frozenset({"mr", "mrs", "ms", "dr", "st", "vs", "prof", "e.g", "i.e", "cf"})
 _ABBREVIATIONS = frozenset({"etc", "inc", "ltd", "corp", "jr", "sr", "approx", "ph.d"})
 _DOTTED = re.compile(r"(?:[^\W\d_]\.)+[^\W\d_]")
-_MARK_CHARACTERS = ".,?!;:…。，、？！；：．؟،।"
+_PUNCTUATION = "".join(map(chr, (*range(0x3100), *range(0xA4FE, 0xAC00), *range(0xFE50, 0xFF65))))
+_ENDS = "".join(regex.findall(r"\p{Sentence_Terminal}", _PUNCTUATION)) + "…"
+_QUESTIONS = "".join(mark for mark in _ENDS if "QUESTION" in unicodedata.name(mark, ""))
+_MARK_CHARACTERS = _ENDS + ",;:，、；：،؛՝፣፤၊"
+_MARKS_AFTER_A_SPACE = "!?:;»।॥"  # as French and Hindi are written
+_SPACES = " \xa0\u202f"
 _CLOSERS = "\"'”’»)]}」』）》】"
 _OPENERS = "“‘«([{「『（《【"
 # Han and kana are written without spaces. Hangul is as wide, but spaced.
@@ -45,14 +52,18 @@ def mark_kind(mark: str) -> str:
     """Reduce any written mark to one of MARKS."""
     if not mark:
         return NONE
-    if any(character in "?？؟" for character in mark):
+    if any(character in _QUESTIONS for character in mark):
         return QUESTION
-    return PERIOD if any(character in ".!…。！．।" for character in mark) else COMMA
+    return PERIOD if any(character in _ENDS for character in mark) else COMMA
 
 
 @lru_cache(maxsize=256)
 def ends_sentence(mark: str) -> bool:
     return mark_kind(mark) in (PERIOD, QUESTION)
+
+
+def is_mark(text: str) -> bool:
+    return bool(text) and not text.strip(_MARK_CHARACTERS)
 
 
 def is_title(text: str) -> bool:
@@ -62,8 +73,8 @@ def is_title(text: str) -> bool:
 
 def split_mark(token: str, following: str = "") -> Written:
     """Take the mark off a token. An abbreviation keeps its period."""
-    body = token.rstrip(_CLOSERS)
-    text = body.rstrip(_MARK_CHARACTERS)
+    body = token.rstrip(_CLOSERS + _SPACES)
+    text = body.rstrip(_MARK_CHARACTERS + _SPACES)
     if not text or text == body:
         return Written(token)
     mark, tail = body[len(text) :], token[len(body) :]
@@ -80,14 +91,24 @@ def split_mark(token: str, following: str = "") -> Written:
 def split_units(text: str) -> list[str]:
     """Cut at spaces, and between the characters of scripts that have none."""
     units: list[str] = []
-    for token in text.split():
-        parts = _UNIT.findall(token) if _UNSPACED_CHARACTER.search(token) else [token]
-        for part in parts:
-            if units and not part.strip(_MARK_CHARACTERS) and units[-1][-1].isalnum():
-                units[-1] += part
+    for space, token in re.findall(r"(\s*)(\S+)", text):
+        kept = space if space in tuple(_SPACES) else " " * bool(space)
+        for part in _UNIT.findall(token) if _UNSPACED_CHARACTER.search(token) else [token]:
+            if units and units[-1] == "«":
+                units[-1] += kept + part
+            elif units and _leans_back(part, units[-1]):
+                units[-1] += kept * (part[0] in _MARKS_AFTER_A_SPACE) + part
             else:
                 units.append(part)
+            kept = ""
     return units
+
+
+def _leans_back(part: str, before: str) -> bool:
+    """Whether it is only marks or a closing guillemet, which belong to the word before."""
+    if part.strip(_MARK_CHARACTERS + "»"):
+        return False
+    return part[0] == "»" or before[-1] in "»%" or unicodedata.category(before[-1])[0] in "LMN"
 
 
 def split_words(text: str) -> list[Written]:

@@ -22,6 +22,7 @@ Features = dict[str, Floats]
 _USUAL_THRESHOLD_S = 0.3
 _OPINIONS = ("wording.odds", "phrases.odds", "pause.length", "source.odds")
 _MAX_UNMARKED, _MAX_UNENDED = 45, 90  # tokens
+_CAREFUL_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,12 @@ class SourceMarks:
         marked = real_ends | self.commas
         if not (marked[:-1].any() or self.ends[-1]):
             return np.zeros(len(marked), bool)
-        punctuated = (_run_lengths(marked) <= _MAX_UNMARKED) & (
-            _run_lengths(self.ends) <= _MAX_UNENDED
+        lengths = np.maximum(
+            _run_lengths(marked) / _MAX_UNMARKED, _run_lengths(self.ends) / _MAX_UNENDED
         )
-        return np.asarray(punctuated | real_ends)
+        # A writer who punctuates nearly everywhere meant the odd long sentence too.
+        is_careful = (lengths <= 1).mean() > _CAREFUL_SHARE and not np.isfinite(self.odds).any()
+        return np.asarray((lengths <= 1 + is_careful) | real_ends)
 
 
 def _run_lengths(flags: Flags) -> Ints:

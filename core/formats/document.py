@@ -13,13 +13,28 @@ from typing import Any
 
 from core.errors import InputError
 from core.languages import language_code
-from core.transcript import MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, Transcript, Tuning, Word
+from core.transcript import (
+    MAX_BIAS,
+    MAX_PAUSE_MS,
+    MIN_BIAS,
+    NEW_CUE,
+    NEW_LINE,
+    SAME_CUE,
+    SOUND,
+    TURN,
+    Transcript,
+    Tuning,
+    Word,
+)
 from models.catalogue import SCORERS
 
-FORMAT, VERSION, SUFFIX = "pausemark", 1, ".pausemark"
+FORMAT, VERSION, SUFFIX = "pausemark", 2, ".pausemark"
 _DEFAULTS = tuple(Word._field_defaults.get(name) for name in Word._fields)
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 _UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
+_WORDS_AT_ONCE = 200
+# Version 1 did not say which notices came from the vote. These are all that it had.
+_VOTE_NOTICES_OF_VERSION_1 = ("these words have no timings", "there is no language pack")
 
 
 @lru_cache(maxsize=40_000)  # an autosave encodes only the words that changed
@@ -43,9 +58,16 @@ def to_document(transcript: Transcript) -> bytes:
         "threshold": transcript.threshold,
         "notices": transcript.notices,
     }
-    words = ",\n".join(map(_stored, transcript.words))
+    for name in _OPTIONAL_READERS:
+        if (value := getattr(transcript, name)) != getattr(Transcript, name):
+            head[name] = value
+    # In batches: one long call into C would hold up the window while this runs on its thread.
+    words, size = transcript.words, _WORDS_AT_ONCE
+    batches = [",\n".join(map(_stored, words[at : at + size])) for at in range(0, len(words), size)]
     # A path may hold bytes that are not UTF-8; JSON's own escapes carry them.
-    return f'{_encode(head)[:-1]},"words":[\n{words}\n]}}\n'.encode(errors="backslashreplace")
+    opening = f'{_encode(head)[:-1]},"words":[\n'.encode(errors="backslashreplace")
+    body = b",\n".join(batch.encode(errors="backslashreplace") for batch in batches)
+    return b"".join([opening, body, b"\n]}\n"])
 
 
 def _number(value: Any, least: float = -1e9, most: float = 1e9) -> float:
@@ -66,6 +88,27 @@ def _flag(value: Any) -> bool:
     return value
 
 
+def _texts(values: Any) -> tuple[str, ...]:
+    if not isinstance(values, list):
+        raise TypeError(values)
+    return tuple(map(_text, values))
+
+
+def _white_space(value: Any) -> str:
+    if not isinstance(value, str) or value.strip():
+        raise ValueError(value)
+    return value
+
+
+def _one_of(*choices: str) -> Callable[[Any], str]:
+    return lambda value: choices[choices.index(value)]
+
+
+def _interval(values: Any) -> tuple[float, ...]:
+    start, end = values
+    return _number(start), _number(end, start)
+
+
 def _prosody(values: Any) -> tuple[float, ...]:
     a, b, c, d = map(_number, values)
     return a, b, c, d
@@ -76,11 +119,26 @@ _READERS: dict[str, Callable[[Any], Any]] = {
         n: _flag if isinstance(d, bool) else _text
         for n, d in zip(Word._fields, _DEFAULTS, strict=True)
     },
-    **dict.fromkeys(("start", "end", "pause"), lambda value: _number(value, 0)),
+    **dict.fromkeys(("start", "end", "cue_start", "cue_stop"), _number),
+    "pause": lambda value: _number(value, 0),
+    "space": _white_space,
+    "cue_break": _one_of("", NEW_CUE, NEW_LINE, SAME_CUE),
+    "role": _one_of("", SOUND, TURN),
+    "alternatives": _texts,
+    "spoken_at": _interval,
     **dict.fromkeys(("confidence", "probability"), lambda value: _number(value, 0, 1)),
     "source_odds": _number,
     "prosody": _prosody,
     "votes": lambda votes: tuple((name, _number(odds)) for name, odds in votes.items()),
+}
+_OPTIONAL_READERS: dict[str, Callable[[Any], Any]] = {
+    "vote_notices": _texts,
+    "duration": lambda value: _number(value, 0),
+    "terms": _texts,
+    "opening": _white_space,
+    "shift": _number,
+    "heard_until": _number,
+    "stretch": lambda value: _number(value, 1e-6),
 }
 _FAULTS = (ValueError, TypeError, KeyError, AttributeError)
 
@@ -124,6 +182,12 @@ def from_document(content: Any) -> Transcript:
         if _number(content["version"], 1, math.inf) > VERSION:
             raise InputError("the document was saved by a newer Pausemark; update to open it")
         recording, track = content["recording"], content["track"]
+        notices = _texts(content["notices"])
+        more = {n: read(content[n]) for n, read in _OPTIONAL_READERS.items() if n in content}
+        if content["version"] == 1:
+            more["vote_notices"] = tuple(
+                n for n in notices if n.startswith(_VOTE_NOTICES_OF_VERSION_1)
+            )
         return Transcript(
             words=_words(content["words"]),
             language=language_code(content["language"]),
@@ -131,7 +195,8 @@ def from_document(content: Any) -> Transcript:
             threshold=_number(content["threshold"], 0.001, 0.999),
             recording=None if recording is None else Path(recording),
             track=None if track is None else int(_number(track, 1)),
-            notices=tuple(map(_text, content["notices"])),
+            notices=notices,
+            **more,
         )
     except _FAULTS as error:
         raise InputError("the document is damaged: its header cannot be read") from error

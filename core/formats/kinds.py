@@ -2,19 +2,31 @@
 
 from pathlib import Path
 
+VIDEO_FORMATS = {
+    "mp4": "The video with subtitles, as MP4",
+    "mkv": "The video with subtitles, as MKV",
+    "webm": "The video with subtitles, as WebM",
+}
 EXPORT_FORMATS = {
     "txt": "Text, a sentence a line",
     "srt": "SRT subtitles",
     "vtt": "WebVTT subtitles",
     "docx": "Word document",
     "md": "Markdown",
+    "html": "Web page with a player",
+    **VIDEO_FORMATS,
     "json": "Pausemark document as JSON",
     "pausemark": "Pausemark document",
 }
-TRANSCRIPT_SUFFIXES = ("pausemark", "txt", "text", "srt", "vtt", "ctm", "json", "jsonl")
+TRANSCRIPT_SUFFIXES = (
+    *("pausemark", "txt", "text", "srt", "vtt", "ctm", "json", "jsonl", "sbv", "tsv", "csv"),
+    *("ass", "ssa", "ttml", "dfxp", "xml", "smi", "sub", "lrc", "docx"),
+)
+SLIDE_SUFFIXES = ("pdf", "pptx", "docx")
+VIDEO_SUFFIXES = ("mp4", "m4v", "mov", "mkv", "webm", "avi", "wmv", "mpg", "mpeg", "mts", "3gp")
 RECORDING_SUFFIXES = (
     *("wav", "flac", "ogg", "oga", "opus", "mp3", "m4a", "m4b", "aac", "wma", "aif", "aiff", "amr"),
-    *("caf", "mka", "mp4", "m4v", "mov", "mkv", "webm", "avi", "wmv", "mpg", "mpeg", "mts", "3gp"),
+    *("caf", "mka", *VIDEO_SUFFIXES),
 )
 
 

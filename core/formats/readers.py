@@ -4,15 +4,18 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
+from core.abbreviations import with_abbreviations
 from core.errors import InputError
-from core.formats.captions import TIME_LINE, read_captions
 from core.formats.document import from_document, is_document
 from core.formats.encodings import MAX_MEGABYTES, decode, read_limited, visible
 from core.formats.kinds import extension
+from core.formats.layouts.recognised import stated_language
+from core.formats.layouts.table import layout_of
+from core.formats.layouts.word_document import is_word_document, word_text
 from core.formats.plain import read_plain
-from core.formats.timed_words import json_values, looks_like_ctm, read_ctm, read_recognised
-from core.languages import guess_language, language_code
-from core.transcript import Transcript, Word, in_time_order
+from core.formats.timed_words import json_values, read_recognised
+from core.languages import guess_language, with_own_marks
+from core.transcript import Transcript, in_time_order
 
 MAX_WORDS = 500_000  # about 50 hours of speech
 _MAX_DOCUMENT_MEGABYTES = 300  # MAX_WORDS with all that is stored about each
@@ -25,17 +28,8 @@ class Opened(NamedTuple):
 
 
 def _looks_like_json(text: str) -> bool:
-    start = "".join(text[:200].split())
+    start = "".join(text[:200].lstrip("\ufeff").split())
     return start.startswith(('{"', '[{"'))
-
-
-def _words(text: str, kind: str) -> list[Word]:
-    is_captions = text.lstrip()[:6].upper() == "WEBVTT" or TIME_LINE.search(text[:2000])
-    if is_captions or kind in ("srt", "vtt"):
-        return read_captions(text)
-    if kind == "ctm" or looks_like_ctm(text):
-        return read_ctm(text)
-    return read_plain(text)
 
 
 def _check_size(text: str, most_words: int) -> None:
@@ -52,7 +46,9 @@ def parse(
     data: bytes, kind: str = "", language: str | None = None, encoding: str | None = None
 ) -> Opened:
     """`kind` is the file's extension, if it has one."""
-    text, notices = decode(data, encoding, language)
+    text, notices = (
+        (word_text(data), []) if is_word_document(data) else decode(data, encoding, language)
+    )
     if not text.strip().strip("\ufeff").strip():
         raise InputError("the file is empty")
     if kind in ("json", "jsonl", "pausemark") or _looks_like_json(text):
@@ -62,12 +58,12 @@ def parse(
                 raise InputError("the document is damaged: it is no longer UTF-8")
             return Opened(from_document(values[0]), is_document=True)
         words = read_recognised(values)
-        language = language or _stated_language(values[0])
+        language = language or stated_language(values[0])
     else:
         text = visible(text)
-        has_times = kind in ("ctm", "srt", "vtt") or "-->" in text[:2000] or looks_like_ctm(text)
-        _check_size(text, MAX_WORDS * (7 if has_times else 1))
-        words = _words(text, kind)
+        layout = layout_of(text, kind)
+        _check_size(text, MAX_WORDS * (7 if layout else 1))
+        words = layout.read(text) if layout else read_plain(text)
     if len(words) > MAX_WORDS:
         raise InputError(f"more than the limit of {MAX_WORDS:,} words")
     if any(len(word.text) > _MAX_WORD_CHARACTERS for word in words):
@@ -75,15 +71,9 @@ def parse(
             f"not a transcript: it has a word of over {_MAX_WORD_CHARACTERS:,} characters"
         )
     language = language or guess_language([word.text for word in words])
+    words = with_own_marks(with_abbreviations(words, language), language)
     notices += [] if words else ["there are no words in it"]
     return Opened(Transcript(tuple(in_time_order(words)), language, notices=tuple(notices)), False)
-
-
-def _stated_language(content: object) -> str | None:
-    try:
-        return language_code(content["language"]) if isinstance(content, dict) else None
-    except (KeyError, ValueError, AttributeError):
-        return None
 
 
 def read(path: Path, language: str | None = None, encoding: str | None = None) -> Opened:

@@ -1,27 +1,25 @@
 """The export formats."""
 
-import html
-import io
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from core import prose
 from core.cue_rules import CueRules
-from core.cues import make_cues
 from core.errors import InputError
 from core.files import is_same_file, write_atomically
 from core.formats.document import to_document
-from core.formats.encodings import WORD_JOINER
+from core.formats.encodings import WORD_JOINER as WORD_JOINER
+from core.formats.encodings import visible
+from core.formats.kinds import VIDEO_FORMATS
+from core.formats.subtitle_files import published_cues, to_srt, to_vtt
+from core.publishing.outline import paragraphs
+from core.publishing.page import to_page
+from core.speakers.naming import without_speakers
 from core.transcript import Transcript
 
-# What SRT players take for styling or a time line. SRT has no escapes.
-_SRT_MARKUP = re.compile(
-    r"<(?=/?\w[^<]*>|\s*/?(?:[biusBIUS]|font|br)\b[^<]*>)"
-    r"|\{(?=\\|\w:)|\\(?=[Nnh])|&(?=#?\w{1,8};)|(?<=\d --)(?=> \d)"
-)
-_MARKDOWN = re.compile(r"[\\`*_\[\]<>&~|$]|^[#+=-]|(?<=\d)[.)](?=\s|$)")
+_MARKDOWN = re.compile(r"[\\`*_\[\]<>&~|$]|^[#+=-]|#$|(?<=\d)[.)](?=\s|$)")
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,9 @@ class ExportOptions:
     cues: CueRules = CueRules()
     timestamps: bool = False  # before each paragraph of md and docx
     remove_fillers: bool = False
+    title: str = ""  # of docx and html
+    names: bool = True  # of the speakers
+    path: Path | None = None  # where it goes, so that a page can find its recording
 
 
 def _txt(transcript: Transcript, _: ExportOptions) -> bytes:
@@ -40,79 +41,72 @@ def _txt(transcript: Transcript, _: ExportOptions) -> bytes:
     return "\n".join(blocks).encode()
 
 
-def _stamp(milliseconds: int, separator: str) -> str:
-    seconds, rest = divmod(milliseconds, 1000)
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{separator}{rest:03}"
-
-
-def _cue_blocks(
-    transcript: Transcript, rules: CueRules, separator: str, escape: Callable[[str], str]
-) -> str:
-    return "".join(
-        f"{number}\n{_stamp(cue.start_ms, separator)} --> {_stamp(cue.end_ms, separator)}\n"
-        + escape("\n".join(cue.lines))
-        + "\n\n"
-        for number, cue in enumerate(make_cues(transcript, rules), 1)
-    )
-
-
-def _srt(transcript: Transcript, options: ExportOptions) -> bytes:
-    def escape(text: str) -> str:
-        return _SRT_MARKUP.sub(lambda match: match[0] + WORD_JOINER, text)
-
-    return _cue_blocks(transcript, options.cues, ",", escape).encode()
-
-
-def _vtt(transcript: Transcript, options: ExportOptions) -> bytes:
-    blocks = _cue_blocks(transcript, options.cues, ".", lambda text: html.escape(text, quote=False))
-    return f"WEBVTT\n\n{blocks}".encode()
-
-
-def _paragraphs(transcript: Transcript, options: ExportOptions) -> Iterator[tuple[str, str]]:
-    for span in prose.paragraph_spans(transcript.words):
-        start = transcript.words[span.start].start
-        stamp = prose.clock(start) if options.timestamps and start is not None else ""
-        yield stamp, prose.paragraph_text(transcript, span)
-
-
-def _md(transcript: Transcript, options: ExportOptions) -> bytes:
+def _as_markdown(text: str) -> str:
     def escape(match: re.Match[str]) -> str:
         is_inner_number = match[0] in ".)" and not match.string[: match.start()].isdigit()
         return match[0] if is_inner_number else "\\" + match[0]
 
-    blocks = (
-        (f"**{stamp}** " if stamp else "") + _MARKDOWN.sub(escape, text) + "\n"
-        for stamp, text in _paragraphs(transcript, options)
-    )
+    return _MARKDOWN.sub(escape, text)
+
+
+def _md(transcript: Transcript, options: ExportOptions) -> bytes:
+    blocks = []
+    for _, heading, speaker, start, text in paragraphs(transcript):
+        blocks += [f"## {_as_markdown(heading)}\n"] * bool(heading)
+        stamp = f"**{prose.clock(start)}** " if options.timestamps and start is not None else ""
+        blocks.append(
+            stamp + (speaker and f"**{_as_markdown(speaker)}:** ") + _as_markdown(text) + "\n"
+        )
     return "\n".join(blocks).encode()
 
 
 def _docx(transcript: Transcript, options: ExportOptions) -> bytes:
-    import docx
+    from core.publishing.word import to_docx
 
-    document = docx.Document()
-    document.core_properties.author = document.core_properties.comments = ""
-    for stamp, text in _paragraphs(transcript, options):
-        paragraph = document.add_paragraph()
-        if stamp:
-            paragraph.add_run(f"{stamp} ").bold = True
-        paragraph.add_run(text)
-    buffer = io.BytesIO()
-    document.save(buffer)
-    return buffer.getvalue()
+    return to_docx(transcript, options.title, options.timestamps)
 
 
-_WRITERS = {"txt": _txt, "srt": _srt, "vtt": _vtt, "md": _md, "docx": _docx}
+_WRITERS: dict[str, Callable[[Transcript, ExportOptions], bytes]] = {
+    "txt": _txt,
+    "srt": lambda transcript, options: to_srt(transcript, options.cues),
+    "vtt": lambda transcript, options: to_vtt(transcript, options.cues),
+    "md": _md,
+    "docx": _docx,
+    "html": lambda transcript, options: to_page(transcript, options.title, options.path),
+}
+
+
+def _as_shown(transcript: Transcript, options: ExportOptions) -> Transcript:
+    shown = prose.without_fillers(transcript) if options.remove_fillers else transcript
+    return shown if options.names else without_speakers(shown)
 
 
 def render(transcript: Transcript, format_name: str, options: ExportOptions) -> bytes:
     if format_name in ("json", "pausemark"):
         return to_document(transcript)
-    shown = prose.without_fillers(transcript) if options.remove_fillers else transcript
-    return _WRITERS[format_name](shown, options)
+    title = " ".join(visible(options.title).split())  # it may be a file's name
+    return _WRITERS[format_name](_as_shown(transcript, options), replace(options, title=title))
 
 
-def export(transcript: Transcript, path: Path, format_name: str, options: ExportOptions) -> None:
+def export(
+    transcript: Transcript,
+    path: Path,
+    format_name: str,
+    options: ExportOptions,
+    progress: Callable[[int, int], None] = lambda *_: None,
+) -> None:
+    """A copy of the video reports its bytes done and in all. `progress` may raise to cancel it."""
     if transcript.recording and is_same_file(path, transcript.recording):
         raise InputError(f"{path}: this is the recording itself; choose another name")
-    write_atomically(path, render(transcript, format_name, options))
+    if format_name not in VIDEO_FORMATS:
+        write_atomically(path, render(transcript, format_name, replace(options, path=path)))
+        return
+    from core.publishing.video import write_video
+
+    if not (transcript.recording and transcript.recording.is_file()):
+        where = (
+            f"is no longer at {transcript.recording}" if transcript.recording else "is not known"
+        )
+        raise InputError(f"{path}: the recording to put the subtitles in {where}")
+    cues = published_cues(_as_shown(transcript, options), options.cues)
+    write_video(transcript.recording, cues, transcript.language, path, format_name, progress)

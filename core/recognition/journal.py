@@ -14,7 +14,7 @@ from core.recognition.messages import Job
 from core.transcript import Word
 
 # Raise this whenever chunking or recognition changes, so that old journals are not mixed in.
-_VERSION = 1
+_VERSION = 2
 MAX_MEGABYTES, MAX_DAYS = 200, 30
 _SAMPLED_BYTES = 1 << 20
 
@@ -25,6 +25,8 @@ class Heard(NamedTuple):
     first_frame: int
     words: tuple[Word, ...]
     troubles: tuple[float, ...]
+    said: str = ""  # the first hearing's text, which prompts the next chunk's second hearing
+    is_draft: bool = False
 
 
 def _name(job: Job) -> str:
@@ -38,6 +40,7 @@ def _name(job: Job) -> str:
         job.language,
         job.terms,
         job.track,
+        job.is_careful,
     )
     with job.path.open("rb") as file:
         return hashlib.sha256(ascii(settings).encode() + file.read(_SAMPLED_BYTES)).hexdigest()[:32]
@@ -47,17 +50,26 @@ class Journal:
     def __init__(self, job: Job) -> None:
         self.path = folders.unfinished() / f"{_name(job)}.jsonl"
         self._done: dict[int, Heard] = {}
+        self._drafts: dict[int, Heard] = {}
         _trim(keep=self.path)
         with suppress(OSError), self.path.open("rb") as file:
             for line in file:
                 with suppress(ValueError, TypeError):  # a kill can cut a line short
-                    frame, rows, troubles = json.loads(line)
-                    words = (Word(*row) for row in rows)
-                    restored = tuple(w._replace(prosody=tuple(w.prosody), votes=()) for w in words)
-                    self._done[frame] = Heard(frame, restored, tuple(troubles))
+                    frame, rows, troubles, said, is_draft = json.loads(line)
+                    words = (
+                        Word._make(tuple(v) if isinstance(v, list) else v for v in row)
+                        for row in rows
+                    )
+                    heard = Heard(frame, tuple(words), tuple(troubles), said, is_draft)
+                    (self._drafts if is_draft else self._done)[frame] = heard
 
     def take(self, first_frame: int) -> Heard | None:
         return self._done.pop(first_frame, None)
+
+    def take_draft(self, first_frame: int) -> Heard | None:
+        """The best that is known of a chunk. A finished one is left for `take`."""
+        draft = self._drafts.pop(first_frame, None)
+        return self._done.get(first_frame, draft)
 
     def add(self, heard: Heard) -> None:
         """A full disk costs the chance to resume, not the transcript."""
@@ -92,7 +104,7 @@ def discard(journal: Path | None) -> None:
 def clear_unfinished() -> int:
     """Remove unfinished recognitions and downloads, and return how many bytes that freed."""
     freed = 0
-    for folder in (folders.unfinished(), *folders.models().glob(".*/")):
+    for folder in (folders.unfinished(), folders.playable(), *folders.models().glob(".*/")):
         if folder.exists():
             freed += sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
             shutil.rmtree(folder)

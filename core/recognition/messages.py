@@ -15,6 +15,10 @@ class Job:
     language: str | None = None
     terms: tuple[str, ...] = ()
     track: int | None = None
+    is_careful: bool = False  # English gets a second hearing
+    finds_language: bool = False  # another language than `model`'s goes to the model for that one
+    wants_draft: bool = False  # the first hearing is sent ahead, as Progress with `is_draft`
+    speakers: int | None = None  # how many to tell apart; 0 if that is to be found out
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Progress:
     seconds: float  # 0 when the job starts, or starts again
     duration: float  # 0 if not known
     words: tuple[Word, ...] = ()
+    is_draft: bool = False  # the same stretch will come again, heard better
+    language: str | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,9 @@ class Finished:
     silences: tuple[tuple[float, float], ...] = ()
     journal: Path | None = None
     words: tuple[Word, ...] = ()  # gathered by the app from the job's progress
+    duration: float | None = None
+    model: SpeechModel | None = None  # the one that was used
+    turns: tuple[tuple[int, int, bool], ...] = ()  # first word, speaker, and whether it is in doubt
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,17 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
-from core.languages import guess_language
+from audio.speech_models import base_model
+from core.abbreviations import with_abbreviations
+from core.hearing.spellings import with_own_spellings
+from core.languages import guess_language, language_name, with_own_marks
 from core.prose import clock
 from core.recognition.messages import Finished, Job
+from core.speakers.naming import with_speakers
 from core.transcript import Transcript, Word, in_time_order
 
 NO_SPEECH = "no speech was found"
@@ -15,7 +20,16 @@ NOT_ENGLISH = (
     "this does not sound like English, so the text is probably nonsense; "
     "choose the language that is spoken, with a speech model for it"
 )
-_FOREIGN_CONFIDENCE, _LISTED_TROUBLES = 0.55, 5
+_FOREIGN_CONFIDENCE, _LISTED_TROUBLES = 0.7, 5
+# The large languages, which had the most hours in Whisper's training.
+_FAIR_WITH_BASE = {*"en es it pt de fr ru ja nl pl tr ko ca zh".split()}
+
+
+def rough_notice(language: str) -> str:
+    return (
+        f"the built-in model is rough in {language_name(language)}; a larger one, such as "
+        "faster-whisper-medium, mishears far less"
+    )
 
 
 def sounds_foreign(job: Job, words: Sequence[Word], troubles: int = 0) -> bool:
@@ -26,11 +40,21 @@ def sounds_foreign(job: Job, words: Sequence[Word], troubles: int = 0) -> bool:
     return len(confidences) > 3 and fmean(confidences) < _FOREIGN_CONFIDENCE
 
 
-def transcript_of(job: Job, finished: Finished) -> Transcript:
-    words = in_time_order(list(finished.words))
-    for index, (word, following) in enumerate(pairwise(words)):
+def heard_words(words: Sequence[Word], language: str) -> list[Word]:
+    """Chunks' words as one run: in order, with the pauses between chunks and with abbreviations."""
+    ordered = in_time_order(list(words))
+    for index, (word, following) in enumerate(pairwise(ordered)):
         if word.pause is None:  # the last word of a chunk
-            words[index] = word._replace(pause=round((following.start or 0) - (word.end or 0), 3))
+            ordered[index] = word._replace(pause=round((following.start or 0) - (word.end or 0), 3))
+    return with_own_marks(with_abbreviations(ordered, language), language)
+
+
+def transcript_of(job: Job, finished: Finished) -> Transcript:
+    job = replace(job, model=finished.model or job.model)
+    language = finished.language or guess_language([word.text for word in finished.words])
+    words = with_speakers(heard_words(finished.words, language), finished.turns)
+    if language == "en":
+        words = with_own_spellings(words)
     starts = [word.start or 0.0 for word in words]
     for time in finished.troubles if words else ():
         index = max(bisect_right(starts, time) - 1, 0)
@@ -45,10 +69,13 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
         notices.append(f"some speech could not be made out near {times}{more}")
     elif not words:
         notices.append(NO_SPEECH)
+    if words and job.model == base_model() and language not in _FAIR_WITH_BASE:
+        notices.append(rough_notice(language))
     return Transcript(
         tuple(words),
-        finished.language or guess_language([word.text for word in words]),
+        language,
         recording=job.path.absolute(),
         track=finished.track,
         notices=tuple(notices),
+        duration=finished.duration and round(finished.duration, 3),
     )

@@ -30,18 +30,26 @@ _WHISPER_ENVIRONMENT = {
 _AT_ONCE = 2
 
 
+WORKER_FLAG = "--recognition-worker"
+
+
+def _command() -> list[str]:
+    if getattr(sys, "frozen", False):  # the built app is its own interpreter
+        return [sys.executable, WORKER_FLAG]
+    start = (
+        "import sys; sys.path.insert(0, sys.argv[1]); "
+        "from core.recognition.worker import main; main()"
+    )
+    return [sys.executable, "-P", "-c", start, os.fspath(resources.FOLDER.parent)]
+
+
 class _Process:
     def __init__(self, first: Job) -> None:
         is_whisper = first.model and first.model.kind == "Whisper"
-        root = os.fspath(resources.FOLDER.parent)
-        start = (
-            "import sys; sys.path.insert(0, sys.argv[1]); from "
-            "core.recognition.worker import main; main()"
-        )
         log.write("worker started")
         with open(log.path() if log.path().exists() else os.devnull, "ab") as errors:
             self._child = subprocess.Popen(
-                [sys.executable, "-P", "-c", start, root],
+                _command(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
@@ -120,7 +128,7 @@ class Supervisor:
         if event is None:
             event = self._after_crash()
         elif isinstance(event, Progress):
-            self._words[event.number] += event.words
+            self._words[event.number] += () if event.is_draft else event.words
         else:
             words = self._words.pop(event.number)
             del self._jobs[event.number]

@@ -16,10 +16,11 @@ from PySide6.QtWidgets import (
 
 from audio import catalogues, downloading, installing
 from audio.catalogues import Offer
-from audio.speech_models import ANY_LANGUAGE, SpeechModel
+from audio.speech_models import ANY_LANGUAGE, SpeechModel, base_model
 from core import folders, library
 from core.errors import explain
 from core.languages import NAMES, language_code, language_name
+from core.settings import load_settings
 from gui.dialogs.transfer import Transfer
 from gui.preferences import remember
 from gui.welcome import LanguageBox
@@ -120,7 +121,10 @@ class ModelsDialog(QDialog):
             f"There is no model for {language_name(language)} here yet. Look online, "
             "or add one that you have."
         )
-        self.message.setText("Larger models hear better, and take longer." if used else advice)
+        hint = "Larger models hear better, and take longer."
+        if used == base_model():
+            hint = f"The built-in model is rough outside the largest languages. {hint}"
+        self.message.setText(hint if used else advice)
         self._update_buttons()
 
     def _update_buttons(self) -> None:
@@ -133,13 +137,15 @@ class ModelsDialog(QDialog):
             source.setEnabled(idle)
 
     def _choose_language(self) -> None:
-        remember(language=self.language.currentData())
+        remember(language=self.language.currentData(), finds_language=False)
         self._refresh()
 
     def _adopt(self, model: SpeechModel) -> None:
         language = model.own_language or self.language.currentData()
         library.remember(model, language)
-        remember(language=language)
+        remember(
+            language=language, finds_language=load_settings().finds_language and language == "en"
+        )
         self._refresh()
         self.message.setText(
             f"New recordings will be transcribed as {language_name(language)}, with {model.name}."
@@ -147,6 +153,9 @@ class ModelsDialog(QDialog):
 
     def _use_or_download(self) -> None:
         if isinstance(chosen := self._selected, Offer):
+            warning = chosen.memory_warning
+            if warning and not ask(self, f"{chosen.name}: {warning}.", "Download Anyway"):
+                return
             self.transfer.start(
                 "Downloading", partial(downloading.download, chosen, folders.models()), self._adopt
             )

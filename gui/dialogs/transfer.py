@@ -5,11 +5,11 @@ from concurrent.futures import CancelledError
 from threading import Event
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from audio.installing import Progress
 from gui.background import Background, Result
-from gui.widgets import button, label, row
+from gui.widgets import button, column, label, row
 
 
 class Transfer(QWidget):
@@ -71,3 +71,22 @@ class Transfer(QWidget):
         self._bar.setRange(0, round(total) or 1)
         self._bar.setValue(round(megabytes))
         self._amount.setText(f"{megabytes:.0f} of {total:.0f} MB")
+
+
+def run_with_progress(parent: QWidget, title: str, task: Callable[[Progress], object]) -> bool:
+    """In a dialog. False if it was cancelled; the task's own error is raised."""
+    dialog, transfer, errors = QDialog(parent), Transfer(), list[BaseException]()
+    dialog.setWindowTitle("Pausemark")
+    dialog.setLayout(column(label(title, wrap=True), transfer, margin=20, spacing=12))
+    dialog.setMinimumWidth(440)
+    transfer.failed.connect(errors.append)
+    transfer.failed.connect(dialog.reject)
+    transfer.cancel_button.clicked.connect(dialog.reject)
+    transfer.start("", task, lambda _: dialog.accept())
+    is_done = bool(dialog.exec())
+    transfer.cancel()
+    transfer.background.close(finish=True)  # so that its unfinished file is gone
+    dialog.deleteLater()
+    if errors:
+        raise errors[0]
+    return is_done

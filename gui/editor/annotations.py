@@ -1,16 +1,14 @@
-"""What is drawn around the words: time stamps, doubts, the spoken word and the selected gap."""
-
-from collections.abc import Collection
+"""What is drawn around the words: time stamps, headings, names, doubts and the spoken word."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from core.doubts import is_unsure
+from core.doubts import GAP, WORDS, Limits, doubts
 from core.prose import clock
 from gui import theme
-from gui.editor.word_page import WordPage
-from gui.reading import GUTTER
+from gui.editor.reading import GUTTER
+from gui.editor.word_page import HEADING, WordPage
 
 
 def _wash(painter: QPainter, rect: QRectF, colour: str) -> None:
@@ -25,27 +23,59 @@ def draw_triangle(painter: QPainter, tip: QPointF, size: float, colour: str) -> 
     painter.drawPolygon([tip, tip + QPointF(size, size * 1.3), tip + QPointF(-size, size * 1.3)])
 
 
-def draw_page(painter: QPainter, page: WordPage, doubts: Collection[int]) -> None:
-    colours, words, visible = theme.colours(), page.transcript.words, page.visible_words()
-    for index in visible:
-        word = words[index]
-        if index in doubts:
-            gap = page.gap_rect(index)
+def _draw_doubts(painter: QPainter, page: WordPage, limits: Limits, visible: range) -> None:
+    colours, words = theme.colours(), page.transcript.words
+    for start, kind, stop in doubts(words, limits, visible):
+        if kind == GAP:
+            gap = page.gap_rect(start)
             _wash(painter, gap.adjusted(0, 1, 0, -1), colours.doubt_wash)
-            tip = QPointF(gap.center().x(), gap.bottom() - 2)
-            draw_triangle(painter, tip, gap.height() / 5.5, colours.doubt)
-        if word.suspect or is_unsure(word):
-            rect = page.word_rect(index).adjusted(0, 0, 0, -2)
-            dotted = QPen(QColor(colours.quiet), 1, Qt.PenStyle.DotLine)
-            painter.setPen(
-                QPen(QColor(colours.doubt), 2, Qt.PenStyle.DashLine) if word.suspect else dotted
+            draw_triangle(
+                painter,
+                QPointF(gap.center().x(), gap.bottom() - 2),
+                gap.height() / 5.5,
+                colours.doubt,
             )
-            painter.drawLine(rect.bottomLeft(), rect.bottomRight())
-    painter.setPen(QColor(colours.quiet))
-    painter.setFont(QApplication.font())
-    for span in page.map.spans:
-        if span.start in visible and (start := words[span.start].start) is not None:
-            line = page.word_rect(span.start)
+        if kind == WORDS or words[start].suspect:
+            style = Qt.PenStyle.DotLine if kind == WORDS else Qt.PenStyle.DashLine
+            painter.setPen(QPen(QColor(colours.doubt), 2, style))
+            for rect in page.rects(
+                page.map.place(start).start, page.map.place(stop - 1).letters_end
+            ):
+                painter.drawLine(
+                    rect.bottomLeft() - QPointF(0, 1), rect.bottomRight() - QPointF(0, 1)
+                )
+
+
+def draw_page(painter: QPainter, page: WordPage, limits: Limits, visible: range) -> None:
+    colours, words = theme.colours(), page.transcript.words
+    _draw_doubts(painter, page, limits, visible)
+    for index in page.map.firsts[
+        page.map.paragraph_of(visible.start) : page.map.paragraph_of(visible[-1]) + 1
+    ]:
+        for label, rect in page.label_rects(index):
+            is_unsure = label.kind != HEADING and words[index].speaker_unsure
+            painter.setFont(label.font)
+            painter.setPen(
+                QColor(
+                    colours.text
+                    if label.kind == HEADING
+                    else colours.doubt
+                    if is_unsure
+                    else colours.accent
+                )
+            )
+            text = QFontMetrics(label.font).elidedText(
+                label.text, Qt.TextElideMode.ElideRight, round(rect.width())
+            )
+            painter.drawText(
+                rect.adjusted(0, 0, 20, 0),
+                Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute,
+                text + "?" * is_unsure,
+            )
+        if (start := words[index].start) is not None:
+            line = page.word_rect(index)
+            painter.setPen(QColor(colours.quiet))
+            painter.setFont(QApplication.font())
             margin = QRectF(0, line.top() + 1, GUTTER - 16, line.height())
             painter.drawText(
                 margin, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, clock(start)
@@ -57,12 +87,3 @@ def draw_spoken(painter: QPainter, rect: QRectF) -> None:
     _wash(painter, rect.adjusted(-2, 0, 2, 0), colours.selection)
     painter.setPen(QPen(QColor(colours.accent), 2))
     painter.drawLine(rect.bottomLeft(), rect.bottomRight())
-
-
-def draw_caret(painter: QPainter, gap: QRectF, is_selected: bool) -> None:
-    colours = theme.colours()
-    painter.setPen(
-        QPen(QColor(colours.accent if is_selected else colours.quiet), 2 if is_selected else 1)
-    )
-    x = gap.right() - min(gap.width() / 2, 3)
-    painter.drawLine(QPointF(x, gap.top() + 1), QPointF(x, gap.bottom() - 1))

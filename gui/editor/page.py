@@ -1,118 +1,183 @@
 """The editor's parts put together, and kept in step with the talk."""
 
 import os
-from bisect import bisect_right
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFileDialog, QScrollArea, QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import QFileDialog, QScrollArea, QSplitter, QStackedWidget, QWidget
 
-from core.doubts import doubtful_gaps
+from core.errors import InputError
 from core.formats.kinds import RECORDING_SUFFIXES
-from core.languages import UNKNOWN, language_name
-from core.recognition.results import NOT_ENGLISH
+from core.leaning import remember_decisions
+from core.recognition.results import NOT_ENGLISH, rough_notice
 from core.settings import load_settings
-from core.transcript import Tuning
+from core.transcript import Transcript, Tuning
 from gui.banner import Banner
-from gui.editor.editing import Editing
+from gui.editor import term_offer
 from gui.editor.find_bar import FindBar
+from gui.editor.header import Header
+from gui.editor.labelling import Labelling
+from gui.editor.listening import Listening
 from gui.editor.player import Player
+from gui.editor.review import Review
 from gui.editor.review_panel import ReviewPanel
-from gui.editor.subtitle_view import SubtitleView
 from gui.editor.text_view import TextView
 from gui.editor.transport import Transport
 from gui.editor.tuning_panel import TuningPanel
+from gui.editor.typist import Typist
 from gui.opener import name_filter
 from gui.preferences import remember
-from gui.talk import Talk
-from gui.widgets import STRETCH, button, column, counted, frame, label, row
+from gui.subtitles.editor import SubtitleEditor
+from gui.subtitles.video import VideoPane
+from gui.talk import State, Talk
+from gui.widgets import STRETCH, column, frame
 
-_SIDE_WIDTH_EMS = 17
+_LEAST_SIDE_WIDTH, _SIDE_WIDTH, _WIDTH_WITH_VIDEO = 256, 264, 380
 
 
 class EditorPage(QWidget):
-    export_wanted = Signal()
     models_wanted = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, banner: Banner) -> None:
         super().__init__()
-        self.banner, self.player, self.text = Banner(), Player(self), TextView()
-        self.edits = Editing(self.text, self.player, self.banner)
-        self.find_bar, self.subtitles = FindBar(self.edits), SubtitleView()
-        self.review, self.tuning = ReviewPanel(), TuningPanel()
-        self.transport = Transport(self.player)
-        self._title, self._facts = label(role="heading", scale=1.3), label(role="quiet")
-        self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.text_button = button("Text", lambda: self.show_subtitles(False))
-        self.subtitles_button = button("Subtitles", lambda: self.show_subtitles(True))
-        self.export_button = button("Export…", self.export_wanted.emit, primary=True)
-        self._views = QStackedWidget()
+        self.talk: Talk | None = None
+        self.banner, self.player, self.text, self.header = (
+            banner,
+            Player(self),
+            TextView(),
+            Header(),
+        )
+        self.panel, self.tuning, self.transport = (
+            ReviewPanel(),
+            TuningPanel(),
+            Transport(self.player),
+        )
+        self.review = Review(self.text, self.player, self.panel.level.currentData())
+        self.typist, self.listening = Typist(self.text), Listening(self.text, self.player)
+        self.find_bar, self.labelling = (
+            FindBar(self.text, self.apply),
+            Labelling(self.text, self.apply),
+        )
+        self.subtitles = SubtitleEditor(self.player, self.transport.waveform)
+        self.video = VideoPane(self.player, self.subtitles.cues)
+        self.views, self._text_side = (
+            QStackedWidget(),
+            frame("", column(self.panel, STRETCH, self.tuning)),
+        )
+        self._splitter = QSplitter(childrenCollapsible=False, handleWidth=3)
+        self.video_width = load_settings().side_width or _WIDTH_WITH_VIDEO
+        self._told: set[str] = set()
         self._lay_out()
         self._connect()
         self.show_subtitles(False)
 
     def _lay_out(self) -> None:
-        self._views.addWidget(self.text)
-        self._views.addWidget(self.subtitles)
-        for choice in (self.text_button, self.subtitles_button):
-            choice.setCheckable(True)
-        views = row(self.text_button, self.subtitles_button, spacing=2)
-        header = row(
-            6, column(self._title, self._facts, spacing=0), views, 12, self.export_button, margin=10
-        )
-        header.setStretch(1, 1)
-        side = QScrollArea(widgetResizable=True)
-        side.setObjectName("right")
-        side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        side.setWidget(frame("", column(self.review, STRETCH, self.tuning, margin=12)))
-        side.setFixedWidth(max(_SIDE_WIDTH_EMS * self.fontMetrics().height() * 9 // 10, 256))
-        middle = row(self._views, side, spacing=0)
-        layout = column(
-            frame("top", header), self.banner, self.find_bar, middle, self.transport, spacing=0
-        )
-        layout.setStretch(3, 1)
+        self.views.addWidget(self.text)
+        self.views.addWidget(self.subtitles)
+        controls = QScrollArea(widgetResizable=True)
+        controls.setObjectName("right")
+        controls.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        controls.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        controls.setWidget(frame("", column(self._text_side, self.subtitles.panel, margin=12)))
+        side = frame("", column(self.video, controls, spacing=0))
+        side.setMinimumWidth(max(_LEAST_SIDE_WIDTH, 15 * self.fontMetrics().height()))
+        self._splitter.addWidget(frame("", column(self.find_bar, self.views, spacing=0)))
+        self._splitter.addWidget(side)
+        self._splitter.setStretchFactor(0, 1)
+        layout = column(self.header, self._splitter, self.transport, spacing=0)
+        layout.setStretch(1, 1)
         self.setLayout(layout)
 
     def _connect(self) -> None:
-        self.text.moved.connect(self._show_gap)
-        self.review.next_wanted.connect(lambda: self.in_text(self.edits.go_to_doubt))
-        self.review.answered.connect(lambda mark: self.in_text(lambda: self.edits.answer(mark)))
+        self.text.cursorPositionChanged.connect(self._caret_moved)
+        self.header.view_chosen.connect(self.show_subtitles)
+        self.panel.next_wanted.connect(lambda: self.in_text(self.review.go))
+        self.panel.level_chosen.connect(self.review.set_level)
+        self.panel.level_chosen.connect(lambda level: remember(thoroughness=level))
+        self.review.counted.connect(self._show_doubts)
+        self.review.moving_on.connect(self.typist.leave)
+        self.typist.began.connect(self.listening.give_way)
+        for source in (self.review, self.typist):
+            source.corrected.connect(self._offer_term)
         self.tuning.tuned.connect(self._tune)
-        self.subtitles.seek_wanted.connect(self.player.seek)
-        self.player.moved.connect(self._follow)
-        self.player.problem.connect(self.banner.tell)
+        self.player.problem.connect(lambda message: self.banner.tell(message, of_talk=True))
+        self.subtitles.problem.connect(self.banner.tell)
+        self.subtitles.recording_wanted.connect(self.locate_recording)
+        self.video.shown_changed.connect(self._fit_side)
+        self._splitter.splitterMoved.connect(self._side_moved)
 
     def set_talk(self, talk: Talk | None) -> None:
-        if talk is self.edits.talk:
+        if talk is self.talk:
             return
-        self.edits.word_editor.commit()
-        if self.edits.talk:
-            self.edits.talk.changed.disconnect(self._refresh)
-        self.edits.talk = talk
-        self.banner.clear()
+        self.commit()
+        self.typist.forget()
+        self.review.leave()
+        self.listening.resuming.stop()
+        if self.talk:
+            self.talk.changed.disconnect(self._refresh)
+            self.talk.progressed.disconnect(self._show_progress)
+            self.talk.held = range(0)
+        self.talk = self.typist.talk = self.review.talk = self.subtitles.talk = talk
+        self.banner.leave_talk()
+        self._told.clear()
         self._set_recording(None, None)
+        self.text.show_transcript(Transcript(()))
         if talk:
             talk.changed.connect(self._refresh)
-            self.text.show_transcript(replace(talk.transcript, words=()))
+            talk.progressed.connect(self._show_progress)
             self.show_subtitles(False)
+            self.tuning.show_leaning(talk.tuning)
             self._refresh()
-            self._tell_notices(talk)
+            self._fit_side()
+            self.text.select(0, reveal=False)
+
+    def commit(self) -> None:
+        """Before the talk is saved, exported or left."""
+        self.text.report()
+        self.subtitles.commit()
+        with suppress(InputError):  # settings that cannot be written cost only the leaning
+            if self.talk and self.talk.history.can_undo:
+                remember_decisions(self.talk.transcript)
+
+    def apply(self, transcript: Transcript) -> None:
+        if self.talk:
+            self.talk.edit(transcript)
+
+    def step_history(self, back: bool) -> None:
+        self.subtitles.commit()
+        self.typist.forget()
+        self.review.leave()
+        self.banner.withdraw(term_offer.TOPIC)
+        if self.talk:
+            before, text = self.talk.transcript, self.text.map.text(range(len(self.text.map)))
+            self.talk.step(back)
+            if before.tuning == self.talk.transcript.tuning:
+                self.text.select_change_from(text)
 
     def in_text(self, command: Callable[[], object]) -> None:
         """Run a command with the text in view and the keyboard on it."""
         self.show_subtitles(False)
         command()
 
+    @property
+    def shows_subtitles(self) -> bool:
+        return self.views.currentWidget() is self.subtitles
+
     def show_subtitles(self, shown: bool) -> None:
-        self.text_button.setChecked(not shown)
-        self.subtitles_button.setChecked(shown)
-        self._views.setCurrentIndex(int(shown))
+        was_shown = self.shows_subtitles
+        self.subtitles.commit()
+        self.header.show_view(shown)
+        self.views.setCurrentIndex(int(shown))
+        self._text_side.setVisible(not shown)
+        self.subtitles.set_active(shown, self.text.current)
         (self.subtitles.table if shown else self.text).setFocus()
         if shown:
-            self.subtitles.show_transcript(self.text.transcript)
+            self.review.leave()
+        elif was_shown and (cue := self.subtitles.current) and self.text.current not in cue.words:
+            self.text.select(self.text.map.place(cue.words.start).start)
 
     def set_text_size(self, points: int) -> None:
         self.text.set_text_size(points)
@@ -122,78 +187,86 @@ class EditorPage(QWidget):
         kinds = name_filter("Recordings", RECORDING_SUFFIXES)
         if name := QFileDialog.getOpenFileName(self, "Find the Recording", filter=kinds)[0]:
             self.banner.withdraw("recording")
-            self.edits.apply(replace(self.text.transcript, recording=Path(name)))
+            self.apply(replace(self.text.transcript, recording=Path(name), duration=None))
 
     def shut_down(self) -> None:
         self.set_talk(None)
-        self.subtitles.background.close()
+        self.review.recount.stop()
+        self.subtitles.cues.close()
+        self.player.background.close()
         self.transport.waveform.background.close()
 
-    def _tell_notices(self, talk: Talk) -> None:
-        for notice in talk.transcript.notices:
-            self.banner.tell(
-                notice,
-                {"Choose Language…": self.models_wanted.emit} if notice == NOT_ENGLISH else {},
-            )
-        if (recording := talk.transcript.recording) and not os.path.isfile(recording):
-            message = f"The recording is no longer at {recording}, so it cannot be played"
-            self.banner.tell(message, {"Find It…": self.locate_recording}, topic="recording")
+    def _tell_notices(self, transcript: Transcript) -> None:
+        offers = {
+            NOT_ENGLISH: {"Choose Language…": self.header.language_wanted.emit},
+            rough_notice(transcript.language): {"Speech Models…": self.models_wanted.emit},
+        }
+        for notice in (notice for notice in transcript.notices if notice not in self._told):
+            self._told.add(notice)
+            self.banner.tell(notice, offers.get(notice), of_talk=True)
 
     def _set_recording(self, path: Path | None, track: int | None) -> None:
+        if path and not os.path.isfile(path):
+            if str(path) not in self._told:
+                self._told.add(str(path))
+                message = f"The recording is no longer at {path}, so it cannot be played"
+                self.banner.tell(
+                    message, {"Find It…": self.locate_recording}, "recording", of_talk=True
+                )
+            path = None
         self.player.set_source(path, track)
         self.transport.waveform.set_source(path, track)
 
+    def _show_progress(self) -> None:
+        assert self.talk
+        self.header.show_talk(self.talk)
+        if self.talk.state == State.FAILED:
+            self.banner.tell(self.talk.message, of_talk=True)
+
     def _refresh(self) -> None:
-        talk = self.edits.talk
+        talk, is_typed = self.talk, self.typist.is_applying
         assert talk
-        transcript, recording = talk.transcript, talk.transcript.recording
-        self._title.setText(talk.title)
-        language = (
-            "" if transcript.language == UNKNOWN else f" · {language_name(transcript.language)}"
-        )
-        self._facts.setText(counted(len(transcript.words), "word") + language)
+        transcript = talk.transcript
+        self.header.show_talk(talk)
         self.tuning.show_tuning(talk.tuning, transcript.language, talk.is_voting)
-        if transcript is self.text.transcript:
-            return
-        if len(transcript.words) != len(self.text.transcript.words):
-            self.edits.word_editor.abandon()  # it would now stand over another word
-        self.edits.doubts = doubtful_gaps(transcript)
-        self.text.doubts = set(self.edits.doubts)
-        self.review.show_count(len(self.edits.doubts))
-        self.text.show_transcript(transcript)
-        self.review.setEnabled(bool(transcript.words))
-        self.transport.setVisible(transcript.timed)
-        self.subtitles_button.setEnabled(transcript.timed)
+        if transcript is not self.text.transcript:
+            self.text.show_transcript(transcript)
+        self.review.refresh(is_typed)
+        self.subtitles.cues.follow(transcript, at_once=not is_typed)
         self.transport.waveform.set_transcript(transcript)
-        self._set_recording(
-            recording if recording and os.path.isfile(recording) else None, transcript.track
-        )
-        self.transport.refresh()
-        if self.subtitles_button.isChecked():
-            self.subtitles.show_transcript(transcript)
+        self._caret_moved()
+        if not is_typed:
+            self.transport.setVisible(transcript.timed or bool(transcript.recording))
+            self._set_recording(transcript.recording, transcript.track)
+            self._tell_notices(transcript)
+            self.transport.refresh()
+
+    def _show_doubts(self) -> None:
+        self.panel.show_doubts(self.review.doubts, self.text.transcript.heard_until is not None)
+
+    def _offer_term(self, old: str, new: str) -> None:
+        if self.talk:
+            term_offer.offer_term(self.talk, self.banner, old, new)
 
     def _tune(self, tuning: Tuning) -> None:
-        if self.edits.talk:
-            self.edits.talk.tune(tuning)
+        if self.talk:
+            self.talk.tune(tuning)
             # The slider suits one talk; the method and the threshold suit a lecturer.
             if (lasting := replace(tuning, bias=1.0)) != load_settings().tuning:
                 remember(tuning=lasting)
 
-    def _show_gap(self) -> None:
-        if words := self.text.transcript.words[self.text.current : self.text.current + 2]:
-            self.review.show_gap(words[0], "".join(word.form or word.text for word in words[1:]))
+    def _caret_moved(self) -> None:
+        if self.text.is_settled and self.talk and (words := self.text.transcript.words):
+            is_placed = self.text.textCursor().position() or self.review.place
+            self.talk.held = self.text.selection if is_placed else range(0)
+            word, *following = words[self.text.current : self.text.current + 2]
+            self.panel.show_gap(word, "".join(other.form or other.text for other in following))
 
-    def _follow(self, seconds: float) -> None:
-        transcript = self.text.transcript
-        if transcript.timed and self.edits.talk:
-            index = (
-                bisect_right(transcript.words, seconds + 0.001, key=lambda word: word.start or 0.0)
-                - 1
-            )
-            is_busy = (
-                self.player.plays_excerpt
-                or self.edits.word_editor.isVisible()
-                or index == self.text.current
-            )
-            self.text.set_spoken(index if index >= 0 else None, follow=not is_busy)
-            self.subtitles.follow(seconds)
+    def _fit_side(self) -> None:
+        has_video = self.video.isVisibleTo(self)
+        width = self.video_width if has_video else _SIDE_WIDTH
+        self._splitter.setSizes([max(self._splitter.width() - width, 1), width])
+
+    def _side_moved(self) -> None:
+        if self.video.isVisible():
+            self.video_width = self._splitter.sizes()[1]

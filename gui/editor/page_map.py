@@ -1,86 +1,105 @@
-"""Which characters of which paragraph each word is."""
+"""Where each word is in the editor's text. Positions are in UTF-16 units, as Qt counts."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
-from itertools import compress, count
-from operator import is_not, ne
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import NamedTuple
 
 from core import prose
+from core.changes import common_edges
 from core.transcript import Transcript
-from models.text import needs_space
+from core.writing.passage import Passage, passage_of
 
 
 class Place(NamedTuple):
-    """Offsets in the paragraph, in UTF-16 units as Qt counts."""
-
     start: int
     letters_end: int
     end: int  # after the mark
 
 
-def _units(text: str) -> int:
-    return len(text) if text.isascii() else len(text.encode("utf-16-le")) // 2
+class Change(NamedTuple):
+    """Whole paragraphs that now read otherwise."""
+
+    position: int
+    old: str
+    new: str
+    paragraphs: range  # the new ones
+    words: range  # the new ones that are not the old ones
 
 
-def _common_edges(old: Sequence[Any], new: Sequence[Any], differs: Any) -> tuple[int, int]:
-    """How many items are the same at the start, and of the rest at the end."""
-    most = min(len(old), len(new))
-    head = next(compress(count(), map(differs, old, new)), most)
-    tail = next(compress(count(), map(differs, reversed(old), reversed(new))), most)
-    return head, min(tail, most - head)
+def units(text: str) -> int:
+    return len(text) if text.isascii() else len(text.encode("utf-16-le", "surrogatepass")) // 2
+
+
+def characters(text: str, count: int) -> int:
+    """How many characters the first `count` units of a text are."""
+    if text.isascii():
+        return count
+    return len(text.encode("utf-16-le", "surrogatepass")[: 2 * count].decode("utf-16-le", "ignore"))
 
 
 class PageMap:
     def __init__(self) -> None:
         self.transcript = Transcript(())
-        self.spans: list[range] = []
-        self.texts: list[str] = []
-        self.first_change = 0  # the first word that the last update touched
-        self._places: dict[int, list[Place]] = {}
+        # There is always a paragraph, even with no words. Their own spans go stale as words shift.
+        self._passages = [passage_of(self.transcript, range(0))]
+        self._sizes = [0]
+        self.firsts, self.positions = [0, 0], [0, 0]
 
-    def update(self, transcript: Transcript) -> tuple[range, list[str]]:
-        """Return the old paragraphs that changed, and the texts that take their place."""
-        old_words, words, old_texts = self.transcript.words, transcript.words, self.texts
-        head, tail = _common_edges(old_words, words, is_not)
-        if transcript.language != self.transcript.language:
+    def __len__(self) -> int:
+        return len(self._passages)
+
+    def update(self, transcript: Transcript) -> Change:
+        old, words = self.transcript, transcript.words
+        head, tail = common_edges(old.words, words)
+        changed = range(head, len(words) - tail)
+        if transcript.language != old.language:
             head = tail = 0
-        shift = len(words) - len(old_words)
-        known = {
-            (span if span.stop < head else range(span.start + shift, span.stop + shift)): text
-            for span, text in zip(self.spans, old_texts, strict=True)
-            if span.stop < head or span.start > len(old_words) - tail
-        }
-        self.transcript, self.first_change = transcript, head
-        self.spans = prose.paragraph_spans(words)
-        self.texts = [
-            known.get(span) or prose.paragraph_text(transcript, span) for span in self.spans
-        ]
-        self._places.clear()
-        head, tail = _common_edges(old_texts, self.texts, ne)
-        return range(head, len(old_texts) - tail), self.texts[head : len(self.texts) - tail]
+        head = head if transcript.opening == old.opening else 0
+        # A word's change shows in the space before it, and in the next word's capital.
+        after = len(old.words) - tail
+        while after < len(old.words) and not any(
+            map(str.isalnum, old.words[after].text * (not old.words[after].role))
+        ):
+            after += 1
+        first, last = self.paragraph_of(head - 1), self.paragraph_of(after) + 1
+        start, stop = self.firsts[first], self.firsts[last] + len(words) - len(old.words)
+        spans = prose.paragraph_spans(words, start, stop) or [range(0)] * (not words)
+        before = "".join(passage.text for passage in self._passages[first:last])
+        self._passages[first:last] = fresh = [passage_of(transcript, span) for span in spans]
+        self._sizes[first:last] = [units(passage.text) for passage in fresh]
+        self.firsts = [0, *accumulate(len(passage.span) for passage in self._passages)]
+        self.positions, self.transcript = [0, *accumulate(self._sizes)], transcript
+        text = "".join(passage.text for passage in fresh)
+        return Change(
+            self.positions[first], before, text, range(first, first + len(fresh)), changed
+        )
 
     def paragraph_of(self, index: int) -> int:
-        return bisect_right(self.spans, index, key=lambda span: span.start) - 1
+        return min(max(bisect_right(self.firsts, index) - 1, 0), len(self) - 1)
 
-    def places(self, paragraph: int) -> list[Place]:
-        if paragraph not in self._places:
-            span, words = self.spans[paragraph], self.transcript.words
-            at, before = _units(prose.speaker_label(words, span.start)), ""
-            places = self._places[paragraph] = []
-            for index, text in zip(
-                span, prose.written(self.transcript, span.start, span.stop), strict=True
-            ):
-                at += needs_space(before, text)
-                letters = _units(words[index].form or words[index].text)
-                places.append(Place(at, at + letters, at + _units(text)))
-                at, before = places[-1].end, text
-        return self._places[paragraph]
+    def paragraph_at(self, position: int) -> int:
+        return min(max(bisect_right(self.positions, position) - 1, 0), len(self) - 1)
 
-    def place(self, index: int) -> tuple[int, Place]:
-        paragraph = self.paragraph_of(index)
-        return paragraph, self.places(paragraph)[index - self.spans[paragraph].start]
+    def passage(self, paragraph: int) -> Passage:
+        return self._passages[paragraph]._replace(
+            span=range(*self.firsts[paragraph : paragraph + 2])
+        )
 
-    def word_at(self, paragraph: int, offset: int) -> int:
-        found = bisect_right(self.places(paragraph), offset, key=lambda place: place.start) - 1
-        return self.spans[paragraph].start + max(found, 0)
+    def text(self, paragraphs: range) -> str:
+        return "".join(
+            passage.text for passage in self._passages[paragraphs.start : paragraphs.stop]
+        )
+
+    def place(self, index: int) -> Place:
+        paragraph, word = self.paragraph_of(index), self.transcript.words[index]
+        passage, number = self._passages[paragraph], index - self.firsts[paragraph]
+        start = self.positions[paragraph] + units(passage.text[: passage.starts[number]])
+        return Place(
+            start, start + units(word.form or word.text), start + units(passage.shown[number])
+        )
+
+    def word_at(self, position: int) -> int:
+        """The word that the position is in, or after."""
+        paragraph = self.paragraph_at(position)
+        passage = self.passage(paragraph)
+        return passage.word_at(characters(passage.text, position - self.positions[paragraph]))

@@ -6,18 +6,28 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, QUrl, Signal
 
+from core import folders
+from core.formats.kinds import VIDEO_SUFFIXES, extension
+from gui.background import Background
 from gui.system_libraries import PLAYBACK, install_advice
 
 if TYPE_CHECKING:
-    from PySide6.QtMultimedia import QMediaPlayer
+    from PySide6.QtMultimedia import QMediaPlayer, QVideoFrame
 
 _TICK_MS = 40
+
+
+def _playable_copy(path: Path) -> Path:
+    from audio.seekable import seekable
+
+    return seekable(path, folders.playable())
 
 
 class Player(QObject):
     moved = Signal(float)
     state_changed = Signal()
     problem = Signal(str)
+    picture_changed = Signal(object)  # a QVideoFrame, or None
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -27,6 +37,8 @@ class Player(QObject):
         self._loaded = self._lacks_backend = False
         self._stop_at: float | None = None
         self._speed = 1.0
+        self._playable: Path | None = None
+        self.background = Background(self)
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._tick)
 
@@ -43,13 +55,29 @@ class Player(QObject):
         return self._stop_at is not None
 
     def set_source(self, path: Path | None, track: int | None = None) -> None:
-        if (path, track) != self._source:
-            self.pause()
-            self._source, self._loaded = (path, track), False
-            if self._backend:
-                self._backend.setSource(QUrl())
-            self.seek(0.0)
-            self.state_changed.emit()
+        if (path, track) == self._source:
+            return
+        self.pause()
+        source = self._source = path, track
+        self._loaded, self._playable = False, None
+        if self._backend:
+            self._backend.setSource(QUrl())
+        self.picture_changed.emit(None)
+        self.seek(0.0)
+        self.state_changed.emit()
+
+        def found(playable: Path) -> None:
+            if self._source is source:
+                self._playable = playable
+                if self.is_playing or extension(playable) in VIDEO_SUFFIXES:
+                    self._load()
+
+        if path:
+            self.background.run(lambda: _playable_copy(path), found, lambda _: found(path))
+
+    def _load(self) -> None:
+        if self._playable and (backend := self._ready_backend()) and backend.source().isEmpty():
+            backend.setSource(QUrl.fromLocalFile(str(self._playable)))
 
     def set_speed(self, speed: float) -> None:
         self._speed = speed
@@ -72,8 +100,8 @@ class Player(QObject):
         if self._loaded:
             backend.setPosition(round(1000 * self.position))
             backend.play()
-        elif backend.source().isEmpty():
-            backend.setSource(QUrl.fromLocalFile(str(self._source[0])))
+        else:
+            self._load()
         self.state_changed.emit()
 
     def pause(self) -> None:
@@ -90,11 +118,11 @@ class Player(QObject):
             self.play()
 
     def _ready_backend(self) -> "QMediaPlayer | None":
-        """Loaded at the first play, since it slows the start."""
-        if self._backend is None:
+        """Loaded only for a picture or the first play, since it slows the start."""
+        if self._backend is None and not self._lacks_backend:
             os.environ.setdefault("QT_FFMPEG_PROTOCOL_WHITELIST", "file")
             try:
-                from PySide6.QtMultimedia import QAudioOutput, QMediaPlayer
+                from PySide6.QtMultimedia import QAudioOutput, QMediaPlayer, QVideoSink
             except ImportError as error:
                 self._lacks_backend = True
                 self.problem.emit(f"Sound cannot be played: {install_advice(PLAYBACK) or error}")
@@ -102,6 +130,8 @@ class Player(QObject):
                 return None
             self._backend = QMediaPlayer(self)
             self._backend.setAudioOutput(QAudioOutput(self))
+            self._backend.setVideoSink(sink := QVideoSink(self))
+            sink.videoFrameChanged.connect(self._show_picture)
             self._backend.setPlaybackRate(self._speed)
             self._backend.mediaStatusChanged.connect(self._status_changed)
             self._backend.errorOccurred.connect(self._failed)
@@ -115,9 +145,16 @@ class Player(QObject):
                 self._backend.setActiveAudioTrack(track - 1)
             if self.is_playing:
                 self.play(stop_at=self._stop_at)
+            elif self._backend.hasVideo():
+                self._backend.pause()  # which shows a picture
+                self._backend.setPosition(round(1000 * self.position))
         elif status == type(status).EndOfMedia:
             self.pause()
             self.position = 0.0
+
+    def _show_picture(self, frame: "QVideoFrame") -> None:
+        if self._loaded and frame.isValid():
+            self.picture_changed.emit(frame)
 
     def _failed(self, _: object, cause: str) -> None:
         self.pause()

@@ -1,21 +1,16 @@
-"""The doubts that are left, the four answers, and why the selected gap came out as it did."""
+"""The places that are left to check, and why the gap at the caret came out as it did."""
 
-from functools import partial
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
+from core.doubts import THOROUGHNESS, Doubt, minutes_for
+from core.settings import load_settings
 from core.transcript import Word
 from gui.widgets import button, column, counted, label, row
 from models.catalogue import SCORERS
-from models.text import COMMA, NONE, PERIOD, QUESTION, mark_kind
 
-ANSWERS = {
-    PERIOD: ("Period", "."),
-    QUESTION: ("Question", "?"),
-    COMMA: ("Comma", ","),
-    NONE: ("Nothing", "0"),
-}
 _VOTERS = {
     "wording": "Wording and rhythm",
     "phrases": "Common phrases",
@@ -51,46 +46,47 @@ def _summary(word: Word) -> str:
 
 class ReviewPanel(QWidget):
     next_wanted = Signal()
-    answered = Signal(str)
+    level_chosen = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
-        self.count = label(role="heading", scale=1.15)
-        self.next_button = button("Next place  (N)", self.next_wanted.emit, primary=True)
-        grid = QGridLayout()
-        grid.setSpacing(6)
-        self.answers = {}
-        for place, (mark, (name, key)) in enumerate(ANSWERS.items()):
-            answer = button(
-                f"{name}  ({key})",
-                partial(self.answered.emit, mark),
-                tip=f"Press {key} in the text",
-            )
-            answer.setCheckable(True)
-            grid.addWidget(answer, place // 2, place % 2)
-            self.answers[mark] = answer
+        self.count, self.time = label(role="heading", scale=1.1, wrap=True), label(role="quiet")
+        self.next_button = button("Next place  (Tab)", self.next_wanted.emit, primary=True)
+        self.level = QComboBox()
+        self.level.setAccessibleName("How thorough")
+        self.level.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for name, level in THOROUGHNESS.items():
+            self.level.addItem(level.title, name)
+        chosen = load_settings().thoroughness
+        self.level.setCurrentIndex(
+            self.level.findData(chosen if chosen in THOROUGHNESS else "usual")
+        )
+        self.level.currentIndexChanged.connect(
+            lambda: self.level_chosen.emit(self.level.currentData())
+        )
         self._context, self.summary = label(role="quiet"), label(wrap=True)
         self._context.setMinimumWidth(1)
         self.voters, self.opinions = label(role="quiet"), label()
         self.opinions.setAlignment(Qt.AlignmentFlag.AlignRight)
         why = column(
-            label("Why here?", "heading"),
+            label("Why this mark?", "heading"),
             self._context,
             self.summary,
             row(self.voters, self.opinions),
             spacing=4,
         )
-        self.setLayout(column(self.count, self.next_button, grid, 2, why))
+        self.setLayout(column(self.count, row(self.level, self.time), self.next_button, 2, why))
 
-    def show_count(self, doubts: int) -> None:
-        self.count.setText(
-            f"▲ {counted(doubts, 'place')} to check" if doubts else "✓ Nothing left to check"
+    def show_doubts(self, doubts: Sequence[Doubt], is_partial: bool) -> None:
+        done = "Nothing to check so far" if is_partial else "✓ Nothing left to check"
+        self.count.setText(f"▲ {counted(len(doubts), 'place')} to check" if doubts else done)
+        minutes = round(minutes_for(doubts))
+        self.time.setText(
+            f"about {counted(minutes, 'minute')}" if minutes else "under a minute" * bool(doubts)
         )
-        self.next_button.setEnabled(doubts > 0)
+        self.next_button.setEnabled(bool(doubts))
 
     def show_gap(self, word: Word, following: str) -> None:
-        for mark, answer in self.answers.items():
-            answer.setChecked(mark == mark_kind(word.mark))
         self._context.setText(f"“{(word.form or word.text)[-14:]} | {following[:14]}”")
         self.summary.setText(_summary(word))
         names = (

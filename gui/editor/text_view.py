@@ -1,67 +1,115 @@
-"""Selecting words and gaps with the mouse and the keyboard."""
+"""The text that the user types in. Qt edits it as any text, and this says what they changed."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QPoint, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QTextCursor
+from PySide6.QtCore import QEvent, QMimeData, QPoint, Qt, QTimer, Signal
+from PySide6.QtGui import QInputMethodEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 
+from core.changes import common_edges
+from core.doubts import Limits
 from core.transcript import Transcript
 from gui.editor import annotations
+from gui.editor.page_map import Change, characters, units
 from gui.editor.word_page import WordPage
+from gui.widgets import is_menu_key
 
-Key = Qt.Key
+_LINE_END = re.compile("\r\n?|[\x0b\x0c\x85\u2028\u2029]")
+_UNWRITABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufdd0\ufdd1\ufffc\ufffe\uffff]")
+_JUMP_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+
+
+def plain(text: str) -> str:
+    """Without what no export could hold."""
+    return _UNWRITABLE.sub("", _LINE_END.sub("\n", text))
 
 
 class TextView(WordPage):
-    """The selection is a run of whole words. The selected gap is the one after `current`."""
-
-    moved = Signal()
-    word_clicked = Signal(int)
-    gap_clicked = Signal(int)
-    correction_wanted = Signal()
+    typed = Signal(int, int, str)  # the positions that were replaced, and the text now there
+    word_clicked = Signal(int, bool)  # and whether a modifier was held
+    label_clicked = Signal(int, str, QPoint)
 
     def __init__(self) -> None:
-        super().__init__()
-        self.current = self._anchor = 0
-        self.doubts: Collection[int] = ()
+        self.limits = Limits()
         self.spoken: int | None = None
-        self._hovered_gap: int | None = None
-        self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        # It sees each key and each text from an input method first, and may keep them.
+        self.intercept: Callable[[QKeyEvent], bool] = lambda _: False
+        self._touched: tuple[int, int] | None = None  # from the start, and from the end
+        super().__init__()
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.setMouseTracking(True)
+        self.document().contentsChange.connect(self._note_change)
+
+    @property
+    def current(self) -> int:
+        """The word that the caret is in, or after."""
+        return self.map.word_at(self.textCursor().position())
 
     @property
     def selection(self) -> range:
-        first, last = sorted((self.current, self._anchor))
-        return range(first, min(last + 1, len(self.transcript.words)))
+        """The words that the selection touches, or the one at the caret."""
+        cursor = self.textCursor()
+        if not self.transcript.words:
+            return range(0)
+        first = self.map.word_at(cursor.selectionStart())
+        last = self.map.word_at(max(cursor.selectionEnd() - 1, cursor.selectionStart()))
+        return range(
+            first + (first < last and cursor.selectionStart() >= self.map.place(first).end),
+            last + 1,
+        )
 
-    def show_transcript(self, transcript: Transcript) -> None:
-        self.spoken = self._hovered_gap = None
-        super().show_transcript(transcript)
-        self.select(self.current, reveal=False)
-
-    def select(self, index: int, anchor: int | None = None, reveal: bool = True) -> None:
-        last = max(len(self.transcript.words) - 1, 0)
-        self.current = min(max(index, 0), last)
-        self._anchor = self.current if anchor is None else min(anchor, last)
-        if self.selection:
-            self._show_selection()
-            if reveal:
-                self.reveal(self.current)
-        self.viewport().update()
-        self.moved.emit()
-
-    def _show_selection(self) -> None:
-        """As the text's own selection, which screen readers follow."""
-        document, cursor = self.document(), QTextCursor(self.document())
-        (first, opening), (last, closing) = (self.map.place(self.selection[i]) for i in (0, -1))
-        cursor.setPosition(document.findBlockByNumber(first).position() + opening.start)
-        end = document.findBlockByNumber(last).position() + closing.letters_end
-        cursor.setPosition(end, QTextCursor.MoveMode.KeepAnchor)
-        scrolled = self.verticalScrollBar().value()
+    def select(self, start: int, stop: int | None = None, reveal: bool = True) -> None:
+        """By positions in the text."""
+        cursor, bar = (
+            self.cursor_over(start, start if stop is None else stop),
+            self.verticalScrollBar(),
+        )
+        scrolled = bar.value()
         self.setTextCursor(cursor)
-        self.verticalScrollBar().setValue(scrolled)
+        bar.setValue(scrolled)
+        if reveal and self.transcript.words:
+            self.reveal(self.map.word_at(cursor.selectionStart()))
+
+    def select_words(self, span: range) -> None:
+        self.select(self.map.place(span[0]).start, self.map.place(span[-1]).letters_end)
+
+    def show_transcript(self, transcript: Transcript, is_typed: bool = False) -> Change:
+        """After typing, only capitals are mended, so the caret keeps its very position."""
+        cursor, old = self.textCursor(), self.transcript
+        kept, time = (
+            (cursor.anchor(), cursor.position()),
+            old.words[self.current].start if old.words else None,
+        )
+        offset = cursor.position() - self.map.place(self.current).start if old.words else 0
+        change = super().show_transcript(transcript)
+        self.spoken = None
+        was_inside = change.position <= kept[1] <= change.position + units(change.old)
+        if not is_typed and was_inside and not cursor.hasSelection() and transcript.words:
+            same = (
+                [i for i in change.words if transcript.words[i].start == time]
+                if time is not None
+                else []
+            )
+            at = self.map.place(same[0]).start + offset if same else self.textCursor().position()
+            kept = (at, at) if old.words and kept[1] else (0, 0)
+        if (is_typed or (was_inside and not cursor.hasSelection())) and kept != (
+            self.textCursor().anchor(),
+            self.textCursor().position(),
+        ):
+            self.select(*kept, reveal=False)
+        return change
+
+    def select_change_from(self, old: str) -> None:
+        """Put the caret where the text stops differing from what it was."""
+        if (new := self.map.text(range(len(self.map)))) != old:
+            self.select(units(new[: len(new) - common_edges(old, new, str.__ne__)[1]]))
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the text on the page is that of the words."""
+        return (
+            not (self._touched or self.is_writing)
+            and self.document().characterCount() - 1 == self.map.positions[-1]
+        )
 
     def set_spoken(self, index: int | None, follow: bool) -> None:
         if index != self.spoken:
@@ -70,86 +118,106 @@ class TextView(WordPage):
                 self.reveal(index)
             self.viewport().update()
 
+    def _note_change(self, position: int, _: int, added: int) -> None:
+        if not self.is_writing:
+            tail = max(self.document().characterCount() - 1 - position - added, 0)
+            head, earlier_tail = self._touched or (position, tail)
+            self._touched = min(head, position), min(earlier_tail, tail)
+            QTimer.singleShot(0, self, self.report)  # for changes that came by no key
+
+    def report(self) -> None:
+        if not self._touched:
+            return
+        (start, tail), self._touched = self._touched, None
+        stop = self.map.positions[-1] - tail
+        paragraphs = range(self.map.paragraph_at(start), self.map.paragraph_at(stop) + 1)
+        text, origin = self.map.text(paragraphs), self.map.positions[paragraphs.start]
+        old = text[characters(text, start - origin) : characters(text, stop - origin)]
+        new = self.text_between(start, self.document().characterCount() - 1 - tail)
+        if len(new) > 1 and old:  # Qt may name a whole paragraph where little or nothing changed
+            head, same_end = common_edges(old, new, str.__ne__)
+            start, stop = start + units(old[:head]), stop - units(old[len(old) - same_end :])
+            old, new = old[head : len(old) - same_end], new[head : len(new) - same_end]
+        if old or new:
+            self.typed.emit(start, stop, new)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent):
+            if event.type() == QEvent.Type.ShortcutOverride and is_menu_key(self, event):
+                event.ignore()
+                return False
+            if event.type() == QEvent.Type.KeyPress and self.intercept(event):
+                return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (
+            Qt.Key.Key_Return,
+            Qt.Key.Key_Enter,
+        ):  # with Shift too: there is one kind of break
+            self.insertPlainText("\n")
+            self.ensureCursorVisible()
+        elif event.key() == Qt.Key.Key_Tab:
+            self.window().focusNextChild()  # Ctrl+Tab; Tab alone is the review's
+        else:
+            super().keyPressEvent(event)
+        self.report()
+
+    def inputMethodEvent(self, event: QInputMethodEvent) -> None:
+        as_key = QKeyEvent(
+            QEvent.Type.KeyPress, 0, Qt.KeyboardModifier.NoModifier, event.commitString()
+        )
+        if event.commitString() and self.intercept(as_key):
+            event = QInputMethodEvent()
+        super().inputMethodEvent(event)
+        self.report()
+
+    def canInsertFromMimeData(self, source: QMimeData) -> bool:
+        return source.hasText()
+
+    def insertFromMimeData(self, source: QMimeData) -> None:
+        if text := plain(source.text()):
+            self.insertPlainText(text)
+            self.ensureCursorVisible()
+
+    def createMimeDataFromSelection(self) -> QMimeData:
+        data, cursor = QMimeData(), self.textCursor()
+        data.setText(self.text_between(cursor.selectionStart(), cursor.selectionEnd()))
+        return data
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.selection:
-            visible = self.visible_words()
+        if self.is_settled and (visible := self.visible_words()):
             with QPainter(self.viewport()) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 if self.spoken is not None and self.spoken in visible:
                     annotations.draw_spoken(painter, self.word_rect(self.spoken))
-                annotations.draw_page(painter, self, self.doubts)
-                for gap in (self._hovered_gap, self.current):
-                    if gap is not None and gap in visible:
-                        annotations.draw_caret(painter, self.gap_rect(gap), gap == self.current)
+                annotations.draw_page(painter, self, self.limits, visible)
         super().paintEvent(event)
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if not self.selection:
-            return
-        index, on_gap = self.hit(event.position().toPoint())
-        if event.button() != Qt.MouseButton.LeftButton:
-            if index not in self.selection:
-                self.select(index, reveal=False)
-        elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.select(index, self._anchor, reveal=False)
-        else:
-            self.select(index, reveal=False)
-            (self.gap_clicked if on_gap else self.word_clicked).emit(index)
+    def _label_at(self, point: QPoint) -> tuple[int, str] | None:
+        near = self.map.paragraph_at(self.cursorForPosition(point).position())
+        for index in (
+            self.map.firsts[near : min(near + 2, len(self.map))] if self.transcript.words else ()
+        ):
+            for label, rect in self.label_rects(index):
+                if rect.contains(point):
+                    return index, label.kind
+        return None
 
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if not self.selection:
-            return
+    def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position().toPoint()
-        index, on_gap = self.hit(point)
-        if event.buttons() & Qt.MouseButton.LeftButton and index != self.current and not on_gap:
-            self.select(index, self._anchor, reveal=not self.viewport().rect().contains(point))
-        self._hover(index if on_gap else None)
+        if event.button() == Qt.MouseButton.LeftButton and (label := self._label_at(point)):
+            self.select(self.map.place(label[0]).start, reveal=False)
+            self.label_clicked.emit(*label, event.globalPosition().toPoint())
+        elif event.button() == Qt.MouseButton.RightButton:
+            cursor, at = self.textCursor(), self.cursorForPosition(point).position()
+            if not cursor.selectionStart() <= at <= cursor.selectionEnd():
+                self.select(at, reveal=False)
+        elif event.button() == Qt.MouseButton.LeftButton:
+            super().mousePressEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        event.accept()
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.selection and not self.hit(event.position().toPoint())[1]:
-            self.correction_wanted.emit()
-
-    def leaveEvent(self, event: QEvent) -> None:
-        self._hover(None)
-
-    def _hover(self, gap: int | None) -> None:
-        if gap != self._hovered_gap:
-            self._hovered_gap = gap
-            shape = Qt.CursorShape.ArrowCursor if gap is None else Qt.CursorShape.PointingHandCursor
-            self.viewport().setCursor(shape)
-            self.viewport().update()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        target = self._target(event.key()) if self.selection else None
-        if target is None:
-            event.ignore()
-        else:
-            extends = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-            self.select(target, self._anchor if extends else None)
-
-    def _target(self, key: int) -> int | None:
-        rect, page = self.word_rect(self.current), self.viewport().height() * 0.8
-        line = rect.height() * 1.5 + 8
-        steps = {
-            Key.Key_Left: -1,
-            Key.Key_Right: 1,
-            Key.Key_Home: -self.current,
-            Key.Key_End: len(self.transcript.words),
-        }
-        rises = {
-            Key.Key_Up: -line,
-            Key.Key_Down: line,
-            Key.Key_PageUp: -page,
-            Key.Key_PageDown: page,
-        }
-        if (pressed := Key(key)) in steps:
-            return self.current + steps[pressed]
-        if pressed not in rises:
-            return None
-        found = self.word_near(
-            QPoint(round(rect.center().x()), round(rect.center().y() + rises[pressed]))
-        )
-        return found if found != self.current else found + (1 if rises[pressed] > 0 else -1)
+        if event.button() == Qt.MouseButton.LeftButton:  # the middle one would paste
+            super().mouseReleaseEvent(event)
+            if self.transcript.words and not self.textCursor().hasSelection():
+                self.word_clicked.emit(self.current, bool(event.modifiers() & _JUMP_KEYS))

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFrame
 
 from core.prose import clock
@@ -18,10 +19,11 @@ class Transport(QFrame):
         super().__init__()
         self.setObjectName("bottom")
         self._player = player
-        self.play_button = button("Play", player.toggle, tip="Play or pause (Space)")
+        self.play_button = button("Play", player.toggle, tip="Play or pause (F8)")
         self.play_button.setMinimumWidth(72)
         self.speed = QComboBox()
         self.speed.setAccessibleName("Playback speed")
+        self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
         self.speed.setCurrentIndex(SPEEDS.index(1.0))
         self.speed.currentIndexChanged.connect(lambda index: player.set_speed(SPEEDS[index]))

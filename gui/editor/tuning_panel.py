@@ -8,10 +8,11 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QToolButton, QWidget
 
 from core.languages import find_pack
+from core.leaning import learnt_bias, remembered_decisions
 from core.settings import load_settings
 from core.transcript import MAX_PAUSE_MS, Tuning
 from gui.preferences import remember
-from gui.widgets import STRETCH, column, frame, label, row
+from gui.widgets import STRETCH, button, column, frame, label, row
 from models.catalogue import SCORERS
 from models.scorers import available
 
@@ -27,6 +28,7 @@ class TuningPanel(QWidget):
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(-_STEPS, _STEPS)
         self.slider.setPageStep(2)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.slider.setAccessibleName("Shorter or longer sentences")
         self.slider.valueChanged.connect(
             lambda step: self._change(bias=round(math.exp(-step * _LOG_BIAS_PER_STEP), 4))
@@ -58,7 +60,13 @@ class TuningPanel(QWidget):
         self.advanced.toggled.connect(lambda shown: remember(advanced=shown))
         ends = row(label("Shorter", "quiet"), self.slider, label("Longer", "quiet"))
         heading = row(label("Sentences", "heading"), STRETCH, self._busy)
-        self.setLayout(column(heading, ends, self.advanced, self._details, spacing=6))
+        self.leaning = label(role="quiet", wrap=True)
+        self._learnt = frame(
+            "",
+            row(self.leaning, button("Reset", self._reset_leaning, tip="Forget what was learnt")),
+        )
+        self._learnt.hide()
+        self.setLayout(column(heading, ends, self._learnt, self.advanced, self._details, spacing=6))
         self._show_advanced(self.advanced.isChecked())
 
     def show_tuning(self, tuning: Tuning, language: str, is_busy: bool) -> None:
@@ -74,6 +82,19 @@ class TuningPanel(QWidget):
             self.slider.setValue(round(-math.log(tuning.bias) / _LOG_BIAS_PER_STEP))
             self.pause.setValue(tuning.pause_ms)
         self._busy.setText("Working…" * is_busy)
+
+    def show_leaning(self, tuning: Tuning) -> None:
+        """If this talk began with the user's leaning."""
+        bias = learnt_bias(remembered_decisions())
+        self.leaning.setText(
+            f"Set to {'shorter' if bias > 1 else 'longer'} sentences, as you decided before."
+        )
+        self._learnt.setVisible(bias != 1 and tuning.bias != 1 and (bias > 1) == (tuning.bias > 1))
+
+    def _reset_leaning(self) -> None:
+        remember(decisions={})
+        self._learnt.hide()
+        self._change(bias=1.0)
 
     def _change(self, **changes: Any) -> None:
         self.tuned.emit(replace(self._tuning, **changes))

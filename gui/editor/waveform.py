@@ -1,6 +1,7 @@
 """The recording's outline, with its pauses, sentence ends and the playhead."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import Path
 
@@ -10,16 +11,20 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QWidget
 
 from audio.signal import FRAMES_PER_S, Samples
+from core.cue_rules import Cue
 from core.transcript import Transcript
 from gui import theme
 from gui.background import Background
 from models.text import ends_sentence
 
 _MIN_SPAN_S, _FIRST_SPAN_S, _MAX_DETAIL_S, _BAR_PIXELS = 2.0, 30.0, 600.0, 3
+_GRAB_PIXELS = 6
 
 
 class Waveform(QWidget):
     seek_wanted = Signal(float)
+    edge_dragged = Signal(int, bool, int)  # the cue, whether it is its start, and milliseconds
+    edge_dropped = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -31,13 +36,23 @@ class Waveform(QWidget):
         self.peaks: Samples = np.zeros(0, np.float32)
         self.start, self.span = 0.0, _FIRST_SPAN_S
         self._position = 0.0
+        self._cues: Sequence[Cue] = ()
+        self._chosen = -1
+        self._dragged: tuple[int, bool] | None = None
+        self.setMouseTracking(True)
         self._transcript = Transcript(())
         self._source: tuple[Path | None, int | None] = (None, None)
 
     @property
     def duration(self) -> float:
         words = self._transcript.words
-        return max(len(self.peaks) / FRAMES_PER_S, (words[-1].end or 0.0) if words else 0.0)
+        known = len(self.peaks) / FRAMES_PER_S or self._transcript.duration or 0.0
+        return max(known, (words[-1].end or 0.0) if words else 0.0)
+
+    def show_cues(self, cues: Sequence[Cue], chosen: int = -1) -> None:
+        """They are drawn in place of the gaps, and their edges can be dragged."""
+        self._cues, self._chosen = cues, chosen
+        self.update()
 
     def set_transcript(self, transcript: Transcript) -> None:
         self._transcript = transcript
@@ -66,7 +81,7 @@ class Waveform(QWidget):
 
     def set_position(self, seconds: float) -> None:
         self._position = seconds
-        if not self.start <= seconds <= self.start + 0.95 * self.span:
+        if not (self._dragged or self.start <= seconds <= self.start + 0.95 * self.span):
             self._move_to(seconds - 0.2 * self.span)
         self.update()
 
@@ -87,7 +102,37 @@ class Waveform(QWidget):
         return (seconds - self.start) / self.span * self.width()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.seek_wanted.emit(self._time_at(event.position().x()))
+        self._dragged = self._edge_at(event.position().x())
+        if not self._dragged:
+            self.seek_wanted.emit(self._time_at(event.position().x()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        x = event.position().x()
+        if self._dragged:
+            self.edge_dragged.emit(*self._dragged, round(1000 * self._time_at(x)))
+        is_on_edge = self._dragged or self._edge_at(x)
+        self.setCursor(Qt.CursorShape.SizeHorCursor if is_on_edge else Qt.CursorShape.ArrowCursor)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._dragged:
+            self._dragged = None
+            self.edge_dropped.emit()
+
+    def _visible_cues(self) -> range:
+        first, last = (
+            bisect_left(self._cues, 1000 * time, key=lambda cue: cue.start_ms)
+            for time in (self.start, self.start + self.span)
+        )
+        return range(max(first - 1, 0), last if self.span <= _MAX_DETAIL_S else 0)
+
+    def _edge_at(self, x: float) -> tuple[int, bool] | None:
+        """Two cues' edges are often a pixel apart, so each is grabbed from inside its own cue."""
+        edges = [
+            (abs(self._x(time / 1000) + inwards - x), number, inwards > 0)
+            for number in self._visible_cues()
+            for time, inwards in ((self._cues[number].start_ms, 2), (self._cues[number].end_ms, -2))
+        ]
+        return min(edges)[1:] if edges and min(edges)[0] <= _GRAB_PIXELS else None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turned = event.angleDelta()
@@ -111,7 +156,9 @@ class Waveform(QWidget):
             painter.setPen(QColor(colours.accent if self.hasFocus() else colours.line))
             painter.setBrush(QColor(colours.page))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 6, 6)
-            if self.span <= _MAX_DETAIL_S:
+            if self._cues:
+                self._draw_cues(painter, colours)
+            elif self.span <= _MAX_DETAIL_S:
                 self._draw_gaps(painter, colours)
             painter.setPen(QPen(QColor(colours.quiet), 1.6))
             painter.drawLines(self._bars())
@@ -132,6 +179,14 @@ class Waveform(QWidget):
             QLineF(x, middle - h, x, middle + h)
             for x, h in zip(xs.tolist(), heights.tolist(), strict=False)
         ]
+
+    def _draw_cues(self, painter: QPainter, colours: theme.Colours) -> None:
+        for number in self._visible_cues():
+            cue, is_chosen = self._cues[number], number == self._chosen
+            left, right = self._x(cue.start_ms / 1000), self._x(cue.end_ms / 1000)
+            painter.setPen(QPen(QColor(colours.accent), 2 if is_chosen else 1))
+            painter.setBrush(QColor(colours.selection if is_chosen else colours.panel))
+            painter.drawRoundedRect(QRectF(left, 3, right - left, self.height() - 6), 3, 3)
 
     def _draw_gaps(self, painter: QPainter, colours: theme.Colours) -> None:
         words, threshold = self._transcript.words, self._transcript.tuning.pause_ms / 1000

@@ -1,120 +1,206 @@
 """A transcript laid out as text, and where on the screen each word and gap is."""
 
-from typing import cast
+from collections.abc import Iterator
+from typing import NamedTuple, cast
 
-from PySide6.QtCore import QPoint, QRectF, Qt
-from PySide6.QtGui import QTextCursor
+from PySide6.QtCore import QPoint, QRectF
+from PySide6.QtGui import QFont, QFontMetrics, QTextBlock, QTextCursor
+from PySide6.QtWidgets import QApplication
+from rapidfuzz.distance import Levenshtein
 
+from core.changes import common_edges
+from core.prose import speaker_label
 from core.transcript import Transcript
-from gui.editor.page_map import PageMap
-from gui.reading import ReadingPane
+from gui.editor.page_map import Change, PageMap, units
+from gui.editor.reading import GUTTER, MARGIN, PARAGRAPH_GAP, ReadingPane
 
-_GAP_REACH = 2  # pixels into the neighbouring words
+_FINE_DIFFERENCE = 6000  # characters; a longer change is put in whole
+HEADING, SPEAKER = "heading", "speaker"
+
+
+class Label(NamedTuple):
+    """A heading or a speaker's name. It is drawn above its paragraph, and is not in the text."""
+
+    kind: str
+    text: str
+    font: QFont
+    height: int
 
 
 class WordPage(ReadingPane):
     def __init__(self) -> None:
-        super().__init__("Transcript")
         self.map = PageMap()
+        self.is_writing = False  # the text is being changed, and not by the user
+        super().__init__("Transcript")
 
     @property
     def transcript(self) -> Transcript:
         return self.map.transcript
 
-    def show_transcript(self, transcript: Transcript) -> None:
-        """Only paragraphs that changed are laid out again, and the reader keeps their place."""
-        visible = self.visible_words()
-        top = self.word_rect(visible.start).top() if visible else 0.0
-        count = len(self.map.texts)
-        stale, fresh = self.map.update(transcript)
-        if len(stale) == count:
-            self.set_paragraphs(self.map.texts)
-        elif stale or fresh:
-            self._replace(stale, fresh, count)
-        if len(stale) > 2 and visible and visible.start < len(transcript.words):
-            self.scroll_by(self.word_rect(visible.start).top() - top)
-        self.viewport().update()
+    def text_between(self, start: int, stop: int) -> str:
+        return self.cursor_over(start, stop).selectedText().replace("\u2029", "\n")
 
-    def _replace(self, stale: range, fresh: list[str], count: int) -> None:
-        document, cursor = self.document(), QTextCursor(self.document())
-        if stale.stop < count:
-            start, end = (
-                document.findBlockByNumber(n).position() for n in (stale.start, stale.stop)
-            )
-            text = "".join(f"{paragraph}\n" for paragraph in fresh)
-        else:  # the last paragraph has no line end of its own
-            before = document.findBlockByNumber(stale.start - 1)
-            start, end = before.position() + before.length() - 1, document.characterCount() - 1
-            text = "".join(f"\n{paragraph}" for paragraph in fresh)
-        cursor.setPosition(start)
-        cursor.setPosition(end, QTextCursor.MoveMode.KeepAnchor)
-        cursor.insertText(text)
+    def cursor_over(self, start: int, stop: int) -> QTextCursor:
+        cursor, last = QTextCursor(self.document()), self.document().characterCount() - 1
+        cursor.setPosition(min(max(start, 0), last))
+        cursor.setPosition(min(max(stop, 0), last), QTextCursor.MoveMode.KeepAnchor)
+        return cursor
+
+    def show_transcript(self, transcript: Transcript) -> Change:
+        """Only what changed is written again, and the reader keeps their place."""
+        top = self.cursorForPosition(QPoint(0, 0))
+        height, is_scrolled = self.cursorRect(top).top(), self.verticalScrollBar().value() > 0
+        total = self.map.positions[-1]
+        change = self.map.update(transcript)
+        # The user's own keys may have changed these paragraphs already.
+        stop = change.position + units(change.old) + self.document().characterCount() - 1 - total
+        self.is_writing = True
+        self._write(change.position, self.text_between(change.position, stop), change.new)
+        self._make_room_for_labels(
+            range(change.paragraphs.start, min(change.paragraphs.stop + 1, len(self.map)))
+        )
+        self.is_writing = False
+        if is_scrolled and change.position < top.position() and len(change.new) <= _FINE_DIFFERENCE:
+            self.scroll_by(self.cursorRect(top).top() - height)
+        self.viewport().update()
+        return change
+
+    def _write(self, position: int, old: str, new: str) -> None:
+        head, tail = common_edges(old, new, str.__ne__) if old != new else (len(old), 0)
+        position += units(old[:head])
+        old, new = old[head : len(old) - tail], new[head : len(new) - tail]
+        steps = [(0, len(old), 0, len(new))] * (old != new)
+        if steps and max(len(old), len(new)) <= _FINE_DIFFERENCE:  # carets in between stay put
+            steps = [
+                (s.src_start, s.src_end, s.dest_start, s.dest_end)
+                for s in Levenshtein.opcodes(old, new)
+                if s.tag != "equal"
+            ]
+        whole = QTextCursor(self.document())
+        whole.beginEditBlock()
+        for a, b, c, d in reversed(steps):
+            cursor = self.cursor_over(position + units(old[:a]), position + units(old[:b]))
+            cursor.removeSelectedText()
+            cursor.insertText(new[c:d])
+        whole.endEditBlock()
+
+    def labels(self, index: int) -> list[Label]:
+        """Those above the paragraph that starts with a word."""
+        words, found = self.transcript.words, []
+        for kind, text, scale in (
+            (HEADING, words[index].heading, 1.2),
+            (SPEAKER, speaker_label(words, index) and words[index].speaker, 0.8),
+        ):
+            if text:
+                font = QFont(QApplication.font())
+                font.setPointSizeF(self.font().pointSizeF() * scale)
+                font.setWeight(QFont.Weight.DemiBold)
+                found.append(
+                    Label(
+                        kind,
+                        text,
+                        font,
+                        QFontMetrics(font).height() + (10 if kind == HEADING else 3),
+                    )
+                )
+        return found
+
+    def label_rects(self, index: int) -> Iterator[tuple[Label, QRectF]]:
+        block = self.document().findBlock(self.map.place(index).start)
+        bottom, room = self._block_top(block), self.viewport().width() - GUTTER - MARGIN
+        for label in reversed(self.labels(index)):
+            width = min(QFontMetrics(label.font).horizontalAdvance(label.text) + 4, room)
+            is_reversed = block.textDirection().name == "RightToLeft"
+            bottom -= label.height
+            yield label, QRectF(GUTTER + (room - width) * is_reversed, bottom, width, label.height)
+
+    def set_text_size(self, points: int) -> None:
+        super().set_text_size(points)
+        self.is_writing = True
+        self._make_room_for_labels(range(len(self.map)))
+        self.is_writing = False
+
+    def _make_room_for_labels(self, paragraphs: range) -> None:
+        document, rooms = self.document(), {}
+        for index in (
+            self.map.firsts[paragraphs.start : paragraphs.stop] if self.transcript.words else ()
+        ):
+            if room := sum(label.height for label in self.labels(index)):
+                rooms[document.findBlock(self.map.place(index).start).blockNumber()] = room
+        block, stop = (
+            document.findBlock(self.map.positions[paragraphs.start]),
+            self.map.positions[paragraphs.stop],
+        )
+        whole = QTextCursor(document)
+        whole.beginEditBlock()
+        while block.isValid() and (block.position() < stop or paragraphs.stop == len(self.map)):
+            room, form = rooms.get(block.blockNumber(), 0), block.blockFormat()
+            if not block.blockNumber():  # the first block's own margin is never used
+                self.set_top_margin(MARGIN + room)
+            if form.topMargin() != (room and room + PARAGRAPH_GAP) or not form.bottomMargin():
+                QTextCursor(block).setBlockFormat(
+                    self.paragraph_format(room and room + PARAGRAPH_GAP)
+                )
+            block = block.next()
+        whole.endEditBlock()
 
     def scroll_by(self, pixels: float) -> None:
         bar = self.verticalScrollBar()
         target = bar.value() + round(pixels)
-        bar.setMaximum(
-            max(bar.maximum(), min(target, int(self.document().size().height()) - bar.pageStep()))
-        )
+        if target > bar.maximum():  # the layout of a long text may not have got that far yet
+            bar.setMaximum(
+                max(
+                    bar.maximum(),
+                    min(target, int(self.document().size().height()) - bar.pageStep()),
+                )
+            )
         bar.setValue(target)
 
     def reveal(self, index: int) -> None:
         rect, height = self.word_rect(index), self.viewport().height()
-        if not height / 12 < rect.top() < rect.bottom() < height * 5 / 6:
+        if not height / 12 < rect.top() < rect.bottom() < height * 2 / 3:
             self.scroll_by(rect.top() - height / 3)
 
-    def _rect(self, paragraph: int, start: int, end: int) -> QRectF:
-        """The part of one line between two offsets."""
-        block = self.document().findBlockByNumber(paragraph)
+    def _block_top(self, block: QTextBlock) -> float:
         self.document().documentLayout().blockBoundingRect(block)  # lays the block out
-        layout = block.layout()
-        line = layout.lineForTextPosition(start)
-        if not line.isValid():
-            return QRectF()
-        end = min(end, line.textStart() + line.textLength())
-        left, right = sorted(cast(tuple[float, int], line.cursorToX(at))[0] for at in (start, end))
-        origin = layout.position()
-        top = origin.y() + line.y() - self.verticalScrollBar().value()
-        return QRectF(origin.x() + left, top, right - left, line.height())
+        return block.layout().position().y() - self.verticalScrollBar().value()
+
+    def rects(self, start: int, end: int) -> Iterator[QRectF]:
+        """The text between two positions of one paragraph, a line at a time."""
+        block = self.document().findBlock(start)
+        top, layout = self._block_top(block), block.layout()
+        start, end = start - block.position(), min(end - block.position(), block.length() - 1)
+        while (line := layout.lineForTextPosition(start)).isValid():
+            stop = min(end, line.textStart() + line.textLength())
+            left, right = sorted(
+                cast(tuple[float, int], line.cursorToX(at))[0] for at in (start, stop)
+            )
+            yield QRectF(layout.position().x() + left, top + line.y(), right - left, line.height())
+            if stop >= end or stop <= start:
+                break
+            start = stop
 
     def word_rect(self, index: int) -> QRectF:
-        paragraph, place = self.map.place(index)
-        return self._rect(paragraph, place.start, place.letters_end)
+        return next(self.rects(*self.map.place(index)[:2]), QRectF())
 
     def gap_rect(self, index: int) -> QRectF:
         """The word's mark and the space after it."""
-        paragraph, place = self.map.place(index)
-        letter = self._rect(paragraph, max(place.letters_end - 1, place.start), place.letters_end)
-        whole = self._rect(paragraph, max(place.letters_end - 1, place.start), place.end + 1)
-        if (
-            self.document().findBlockByNumber(paragraph).textDirection()
-            == Qt.LayoutDirection.RightToLeft
-        ):
-            return QRectF(whole.left(), whole.top(), letter.left() - whole.left(), whole.height())
-        ends_line = place.end >= self.document().findBlockByNumber(paragraph).length() - 1
-        width = (
-            whole.right() - letter.right() + ends_line * self.fontMetrics().horizontalAdvance(" ")
+        place = self.map.place(index)
+        *_, letters = QRectF(), *self.rects(place.start, place.letters_end)
+        *_, whole = QRectF(), *self.rects(place.start, place.end)
+        width = max(whole.width() - letters.width(), 0) + self.fontMetrics().horizontalAdvance(" ")
+        is_reversed = self.document().findBlock(place.start).textDirection().name == "RightToLeft"
+        return QRectF(
+            letters.left() - width if is_reversed else letters.right(),
+            letters.top(),
+            width,
+            letters.height(),
         )
-        return QRectF(letter.right(), whole.top(), width, whole.height())
-
-    def word_near(self, point: QPoint) -> int:
-        cursor = self.cursorForPosition(point)
-        return self.map.word_at(cursor.blockNumber(), cursor.positionInBlock())
-
-    def hit(self, point: QPoint) -> tuple[int, bool]:
-        """The word at a point, and whether the point is on the gap after it."""
-        index = self.word_near(point)
-        for near in (index, max(index - 1, 0)):
-            if self.gap_rect(near).adjusted(-_GAP_REACH, 0, _GAP_REACH, 4).contains(point):
-                return near, True
-        return (index - 1 if index and self.word_rect(index - 1).contains(point) else index), False
 
     def visible_words(self) -> range:
-        if not self.map.spans:
-            return range(0)
         corner = self.viewport().rect()
         first, last = (
-            self.cursorForPosition(p).blockNumber()
-            for p in (corner.topLeft(), corner.bottomRight())
+            self.map.paragraph_at(self.cursorForPosition(point).position())
+            for point in (corner.topLeft(), corner.bottomRight())
         )
-        return range(self.map.spans[first].start, self.map.spans[last].stop)
+        return range(self.map.firsts[first], self.map.firsts[min(last + 2, len(self.map))])

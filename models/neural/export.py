@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import torch
-from onnxruntime.quantization import QuantType, quantize_dynamic
 from torch import Tensor, nn
 
 from models.arrays import Array, from_strings
@@ -16,6 +15,7 @@ from models.neural.fitting import fit, pretrained_tokenizer
 from models.neural.network import Network
 from models.text import ends_sentence
 from models.training.material import Material
+from resources.inference import quantise
 
 _CHECKPOINT = "neural.checkpoint"
 
@@ -33,8 +33,8 @@ class _InOneStyle(nn.Module):
 
 def export(network: Network, styles: Sequence[int], path: Path) -> None:
     names, example = ["pieces", "pauses"], torch.zeros((2, WINDOW), dtype=torch.int64)
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        exact, small = Path(folder, "exact.onnx"), Path(folder, "small.onnx")
+    with tempfile.TemporaryDirectory() as folder:
+        exact, small = Path(folder, "exact.onnx"), path.with_suffix(".part")
         torch.onnx.export(
             _InOneStyle(network, styles).eval(),
             (example, example.clone()),
@@ -43,10 +43,7 @@ def export(network: Network, styles: Sequence[int], path: Path) -> None:
             dynamic_axes={name: {0: "windows", 1: "places"} for name in names},
             dynamo=False,
         )
-        # Seven-bit weights cannot overflow on processors without VNNI.
-        quantize_dynamic(
-            exact, small, weight_type=QuantType.QInt8, per_channel=True, reduce_range=True
-        )
+        quantise(str(exact), str(small))
         small.replace(path)
 
 

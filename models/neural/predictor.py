@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import onnxruntime
 from tokenizers import Tokenizer
 
 from models.arrays import Array, Floats, to_strings
 from models.marks import Prediction
 from models.neural.encoding import CAPITAL, UPPER, WINDOW, pause_classes
 from models.text import MARKS
+from resources.inference import session
 
 _STRIDE, _BATCH, _MAX_PIECES = 64, 2, 12
 
@@ -36,15 +36,10 @@ class Predictor:
     def __init__(self, arrays: Mapping[str, Array], network: Path) -> None:
         self._tokenizer = Tokenizer.from_str(arrays["tokenizer"].tobytes().decode())
         self._mixed_case = {form.lower(): form for form in to_strings(arrays["mixed_case"])}
-        options = onnxruntime.SessionOptions()
-        options.log_severity_level = 3
-        options.enable_cpu_mem_arena = False
-        # Spinning threads would take time from a recognition that runs alongside.
-        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
         try:
-            self._session = onnxruntime.InferenceSession(
-                network.read_bytes(), options, providers=["CPUExecutionProvider"]
-            )
+            self._session = session(network.read_bytes(), threads=0)
+        except MemoryError:
+            raise
         except Exception as error:  # onnxruntime's errors share no other base
             raise ValueError(f"{network} cannot be loaded") from error
         self._last: tuple[object, Verdict] | None = None

@@ -37,4 +37,5 @@ def test_only_unspaced_scripts_are_joined_without_spaces():
 
 @given(st.text("ab1 .,?\"'(「」講義の。、-\n", max_size=30))
 def test_splitting_loses_no_character(text):
-    assert "".join("".join(word) for word in split_words(text)) == "".join(text.split())
+    kept = "".join("".join(word) for word in split_words(text))
+    assert kept.replace(" ", "") == "".join(text.split())

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from core.formats.kinds import EXPORT_FORMATS
 from core.languages import language_code
 
+_MAX_SPEAKERS = 30
+
 
 def within(least: float, most: float) -> Callable[[str], float]:
     def number(text: str) -> float:
@@ -39,3 +41,12 @@ def formats(text: str) -> list[str]:
             f"no format '{unknown[0]}'; choose from {', '.join(EXPORT_FORMATS)}"
         )
     return list(dict.fromkeys(names))
+
+
+def speakers(text: str) -> int:
+    """0 stands for "auto"."""
+    if text != "auto" and not (
+        text.isascii() and text.isdigit() and 1 <= int(text) <= _MAX_SPEAKERS
+    ):
+        raise ArgumentTypeError(f"must be auto, or a number from 1 to {_MAX_SPEAKERS}")
+    return 0 if text == "auto" else int(text)

@@ -1,18 +1,19 @@
-"""The arguments of each command."""
+"""The options of each command."""
 
 from argparse import ArgumentParser
 from pathlib import Path
 
-from cli import values
+from cli.options import checks
 from core.cue_rules import RULE_RANGES, RULE_TITLES, CueRules
 from core.formats.kinds import EXPORT_FORMATS
+from core.subtitles.retiming import MAX_SHIFT_S
 from core.transcript import MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS
 from models.catalogue import SCORERS
 
 
 def _add_language(parser: ArgumentParser, text: str, required: bool = False) -> None:
     parser.add_argument(
-        "--language", type=values.language, metavar="CODE", help=text, required=required
+        "--language", type=checks.language, metavar="CODE", help=text, required=required
     )
 
 
@@ -27,13 +28,13 @@ def _add_voting(parser: ArgumentParser) -> None:
     )
     add(
         "--pause-ms",
-        type=values.within(0, MAX_PAUSE_MS),
+        type=checks.within(0, MAX_PAUSE_MS),
         metavar="MS",
         help="what counts as a pause (default: 300)",
     )
     add(
         "--bias",
-        type=values.within(MIN_BIAS, MAX_BIAS),
+        type=checks.within(MIN_BIAS, MAX_BIAS),
         metavar="X",
         help="above 1: shorter sentences",
     )
@@ -43,6 +44,14 @@ def _add_voting(parser: ArgumentParser) -> None:
 def _add_output(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--glossary", type=Path, metavar="FILE", help="a term a line, or 'heard => written'"
+    )
+    parser.add_argument(
+        "--slides",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="take the talk's terms from PDF, PPTX, DOCX, text or Markdown",
     )
     group = parser.add_argument_group("output (default: text on standard output)")
     where = group.add_mutually_exclusive_group().add_argument
@@ -55,18 +64,29 @@ def _add_output(parser: ArgumentParser) -> None:
         help="FOLDER/NAME.txt and so on for each input",
     )
     group.add_argument(
-        "-f", "--formats", type=values.formats, metavar="LIST", help=", ".join(EXPORT_FORMATS)
+        "-f", "--formats", type=checks.formats, metavar="LIST", help=", ".join(EXPORT_FORMATS)
     )
     group.add_argument(
         "--timestamps", action="store_true", help="before each paragraph of md and docx"
     )
     group.add_argument("--remove-fillers", action="store_true", help='leave out "um" and "uh"')
+    group.add_argument("--no-names", action="store_true", help="leave out the speakers' names")
+    group.add_argument(
+        "--title", metavar="TEXT", help="of html and docx (default: the file's name)"
+    )
     cues = parser.add_argument_group("subtitles")
+    cues.add_argument(
+        "--shift",
+        type=checks.within(-MAX_SHIFT_S, MAX_SHIFT_S),
+        default=0.0,
+        metavar="SECONDS",
+        help="add this to all times; -12 if 12 s were cut from the start",
+    )
     for name, text in RULE_TITLES.items():
         default, flag = getattr(CueRules, name), "--" + name.replace("_", "-")
         cues.add_argument(
             flag,
-            type=values.within(*RULE_RANGES[name]),
+            type=checks.within(*RULE_RANGES[name]),
             default=default,
             metavar="N",
             help=f"{text} (default: {default:g})",
@@ -75,10 +95,22 @@ def _add_output(parser: ArgumentParser) -> None:
 
 def transcribe(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="RECORDING")
-    parser.add_argument("--model", metavar="NAME|FOLDER", help="a Vosk or Whisper model")
+    hearing = parser.add_mutually_exclusive_group().add_argument
+    hearing("--model", metavar="NAME|FOLDER", help="this Vosk or Whisper model alone")
+    hearing(
+        "--quick",
+        action="store_true",
+        help="hear English once, by tiny.en: faster, and more errors",
+    )
+    parser.add_argument(
+        "--speakers",
+        type=checks.speakers,
+        metavar="auto|N",
+        help="tell the speakers apart, and name them",
+    )
     parser.add_argument(
         "--track",
-        type=values.within(1, 99),
+        type=checks.within(1, 99),
         metavar="N",
         help="sound track (default: the one with speech)",
     )
@@ -93,14 +125,14 @@ def punctuate(parser: ArgumentParser) -> None:
         type=Path,
         default=[Path("-")],
         metavar="FILE",
-        help="txt, srt, vtt, ctm, json or pausemark; - or none: standard input",
+        help="a transcript, captions or a saved document; - or none: standard input",
     )
     parser.add_argument(
         "--recording", type=Path, metavar="FILE", help="measure pauses and times on this recording"
     )
     parser.add_argument(
         "--encoding",
-        type=values.encoding,
+        type=checks.encoding,
         metavar="NAME",
         help="of the input, if it is not Unicode",
     )
@@ -155,6 +187,7 @@ def train(parser: ArgumentParser) -> None:
         metavar="PARTS",
         help="rebuild only these parts",
     )
+    add("--voices", action="store_true", help="convert the speaker model to the file named by -o")
 
 
 def evaluate(parser: ArgumentParser) -> None:

@@ -4,37 +4,41 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from cli import flags
+from cli.options import by_command
 from core import VERSION
-from core.formats.kinds import EXPORT_FORMATS, extension
+from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS, extension
 
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None, list[str]]] = {
     "transcribe": (
         "recognise and punctuate recordings",
-        flags.transcribe,
-        ["talk.mp4 -o talk.srt", "*.mp3 -d out -f txt,srt"],
+        by_command.transcribe,
+        [
+            "talk.mp4 -o talk.srt",
+            "talk.mp4 --slides talk.pdf -o talk.html",
+            "*.mp3 -d out -f txt,srt",
+        ],
     ),
     "punctuate": (
         "punctuate existing words, or export a saved document",
-        flags.punctuate,
-        ["captions.vtt -o notes.docx", "talk.pausemark -f srt"],
+        by_command.punctuate,
+        ["captions.vtt -o notes.docx", "talk.pausemark -o subtitled.mp4"],
     ),
     "models": (
         "list, add, download or remove speech models",
-        flags.models,
+        by_command.models,
         ["list --online --language de", "add vosk-model-small-de-0.15.zip"],
     ),
     "train": (
         "make a language pack from punctuated text",
-        flags.train,
+        by_command.train,
         ["--language de talks.txt --treebank de.conllu"],
     ),
     "evaluate": (
         "score sentence ends against a reference",
-        flags.evaluate,
+        by_command.evaluate,
         ["talk.ref.txt talk.pausemark", "references --scorer slm"],
     ),
-    "launcher": ('add a launcher and "Open with" on Linux', flags.launcher, [""]),
+    "launcher": ('add a launcher and "Open with" on Linux', by_command.launcher, [""]),
     "clear-cache": ("forget unfinished recognitions and downloads", None, [""]),
 }
 
@@ -73,8 +77,8 @@ def _settle_output(parser: ArgumentParser, options: Namespace) -> None:
     options.formats = options.formats or ["txt"]
     if not options.folder and len(options.formats) > 1:
         parser.error("several formats need -d FOLDER")
-    if not (options.folder or options.output) and options.formats == ["docx"]:
-        parser.error("docx needs -o FILE or -d FOLDER")
+    if not (options.folder or options.output) and options.formats[0] in ("docx", *VIDEO_FORMATS):
+        parser.error(f"{options.formats[0]} needs -o FILE or -d FOLDER")
     if options.min_seconds > options.max_seconds:
         parser.error("--min-seconds must not be above --max-seconds")
 
@@ -90,21 +94,23 @@ def parse(arguments: Sequence[str]) -> Namespace:
             )
         return options
     command = arguments[0]
-    summary, add_arguments, examples = _COMMANDS[command]
+    summary, add_options, examples = _COMMANDS[command]
     parser = ArgumentParser(
         f"pausemark {command}",
         description=summary[0].upper() + summary[1:] + ".",
         epilog=_examples([f"{command} {example}" for example in examples]),
         formatter_class=RawDescriptionHelpFormatter,
     )
-    if add_arguments:
-        add_arguments(parser)
+    if add_options:
+        add_options(parser)
     read = parser.parse_args if command == "models" else parser.parse_intermixed_args
     options = read(arguments[1:], Namespace(command=command))
     if command in ("transcribe", "punctuate"):
         _settle_output(parser, options)
+    if command == "train" and options.voices and not options.output:
+        parser.error("--voices needs -o FILE")
     if command == "train" and not (
-        options.recipe or (options.language and options.files + options.timed)
+        options.voices or options.recipe or (options.language and options.files + options.timed)
     ):
         parser.error("give --language and some text, or --recipe")
     return options

@@ -1,0 +1,1 @@
+"""The built-in Whisper models on ONNX Runtime, as graphs made from their own model.bin."""

@@ -1,0 +1,105 @@
+"""A built-in model as a recogniser, and its listening to one chunk."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from audio.engine.decoder import Sound
+from audio.engine.encoder import Encoded
+from audio.engine.network import Decoding, Network
+from audio.recogniser import HeardWord
+from audio.signal import Samples
+from audio.terms import squashed, terms_near, with_terms_from
+from audio.whisper_text import Spelling
+
+_LEAST_LOG_CHANCE, _MAX_RUNNERS_UP = -4.2, 3
+
+
+class Ear:
+    """Listens to one chunk, or parts of it. The chunk is encoded once, however often it is used."""
+
+    can_derail = True
+
+    def __init__(
+        self,
+        network: Network,
+        samples: Samples,
+        draft: str = "",
+        encoded: Encoded | None = None,
+        said: str = "",
+    ) -> None:
+        """`draft` is another model's text of the chunk, and `said` of what came before it."""
+        self.network, self._samples, self._draft, self.said = network, samples, draft, said
+        self.encoded = encoded or network.encoder(samples)
+
+    @cached_property
+    def sound(self) -> Sound:
+        return self.network.decoder.read(self.encoded)
+
+    def detect_language(self, samples: Samples) -> str | None:
+        return BuiltInWhisper(self.network).detect_language(samples)
+
+    def recognise(
+        self, samples: Samples, language: str, terms: Sequence[str], retry: bool = False
+    ) -> list[HeardWord]:
+        if samples is not self._samples:
+            return Ear(self.network, samples).recognise(samples, language, terms, retry)
+        network, script = self.network, self.network.script
+        prompt, draft = script.prompt(language, (), retry, self.said), script.tokens(self._draft)
+        heard = network.decode(samples, self.sound, language, prompt, draft)
+        words = [
+            replace(word, runners_up=self._runners_up(heard, spelling, word.text))
+            for word, spelling in zip(heard.words, heard.spellings, strict=True)
+        ]
+        if near := terms_near(words, terms):
+            prompt = script.prompt(language, near, said=self.said)
+            guided = network.decode(samples, self.sound, language, prompt, heard.tokens)
+            words = with_terms_from(words, guided.words, near)
+        return words
+
+    def _runners_up(self, heard: Decoding, spelling: Spelling, text: str) -> tuple[str, ...]:
+        found = {squashed(text): ""}
+        for _, other in sorted(self._variants(heard, spelling), reverse=True):
+            if squashed(other) and "\ufffd" not in other:
+                found.setdefault(squashed(other), other)
+        return tuple(found.values())[1 : _MAX_RUNNERS_UP + 1]
+
+    def _variants(self, heard: Decoding, spelling: Spelling) -> Iterator[tuple[float, str]]:
+        """The word with another token at one place, with and without the rest of it."""
+        script, (first, spoken, _) = self.network.script, spelling
+        for at in range(first, min(spoken + 1, len(heard.tokens))):
+            ranked = zip(
+                heard.chances.tokens[at].tolist(), heard.chances.log_chances[at], strict=True
+            )
+            for token, log_chance in ranked:
+                if log_chance < _LEAST_LOG_CHANCE or token >= script.end_of_text:
+                    break
+                piece = script.text([token])
+                # Straight after the word, only a token that lengthens it gives another word.
+                if at == spoken and not piece.strip("'")[:1].isalpha():
+                    continue
+                if token != heard.tokens[at] and any(map(str.isalnum, piece)):
+                    before, after = heard.tokens[first:at], heard.tokens[at + 1 : spoken]
+                    yield log_chance, script.text([*before, token, *after]).strip()
+                    yield log_chance - 0.1, script.text([*before, token]).strip()
+
+
+class BuiltInWhisper:
+    can_derail = True
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+
+    def detect_language(self, samples: Samples) -> str | None:
+        chances = self.language_chances(samples)
+        return max(chances, key=chances.__getitem__, default=None)
+
+    def language_chances(self, samples: Samples) -> dict[str, float]:
+        if not self.network.script.is_multilingual:
+            return {}
+        return self.network.language_chances(Ear(self.network, samples).sound)
+
+    def recognise(
+        self, samples: Samples, language: str, terms: Sequence[str], retry: bool = False
+    ) -> list[HeardWord]:
+        return Ear(self.network, samples).recognise(samples, language, terms, retry)

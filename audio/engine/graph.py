@@ -1,0 +1,120 @@
+"""Putting an ONNX graph together from a model's arrays, with its products in few bits."""
+
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from onnx import TensorProto, helper, numpy_helper
+
+from audio.model_file import ModelFile
+from resources.inference import session
+
+Array = NDArray[Any]
+_CONTRIBUTED = {"DynamicQuantizeMatMul", "MatMulNBits", "MultiHeadAttention", "Gelu"}
+_ROWS_AT_ONCE = 2048  # bounds the memory that quantising an output layer takes
+_BLOCK, _LEAST_SCALE = 128, 1.5
+
+
+def _by_rows(weights: Array, block: int, most: int) -> tuple[Array, Array]:
+    """Integers up to `most` either way, and a scale for each block of each row."""
+    steps = np.empty(weights.shape, np.int8)
+    scales = np.empty((len(weights), weights.shape[1] // block), np.float32)
+    for first in range(0, len(weights), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        blocks = weights[rows].astype(np.float32).reshape(-1, scales.shape[1], block)
+        scales[rows] = np.abs(blocks).max(axis=2) / most + 1e-12
+        blocks /= scales[rows][..., None]
+        steps[rows] = np.rint(blocks).reshape(len(blocks), -1)
+    return steps, scales
+
+
+class Graph:
+    """Values are known by name. With `exact`, every product is in float32, for checking."""
+
+    def __init__(self, model: ModelFile, threads: int, exact: bool) -> None:
+        self._model, self._threads, self._exact = model, threads, exact
+        self._built = helper.make_model(
+            helper.make_graph([], "whisper", [], []),
+            opset_imports=[helper.make_opsetid("", 17), helper.make_opsetid("com.microsoft", 1)],
+            ir_version=9,
+        )
+        self._numbers = count()
+
+    def given(self, name: str, kind: int = TensorProto.FLOAT) -> str:
+        self._built.graph.input.append(helper.make_tensor_value_info(name, kind, None))
+        return name
+
+    def given_halves(self, name: str) -> str:
+        """An input in float16, as float32."""
+        if self._exact:
+            return self.given(name)
+        return self("Cast", self.given(name, TensorProto.FLOAT16), to=TensorProto.FLOAT)
+
+    def _named(self, value: str | Array | list[int]) -> str:
+        if isinstance(value, str):
+            return value
+        name = f"c{next(self._numbers)}"
+        array = np.array(value, np.int64) if isinstance(value, list) else value
+        self._built.graph.initializer.append(numpy_helper.from_array(array, name))
+        return name
+
+    def several(
+        self, results: int, kind: str, *inputs: str | Array | list[int], **attributes: Any
+    ) -> list[str]:
+        names = [f"v{next(self._numbers)}" for _ in range(results)]
+        domain = "com.microsoft" if kind in _CONTRIBUTED else ""
+        node = helper.make_node(
+            kind, [*map(self._named, inputs)], names, domain=domain, **attributes
+        )
+        self._built.graph.node.append(node)
+        return names
+
+    def __call__(self, kind: str, *inputs: str | Array | list[int], **attributes: Any) -> str:
+        return self.several(1, kind, *inputs, **attributes)[0]
+
+    def norm(self, x: str, name: str) -> str:
+        scale, shift = (self._model[f"{name}/layer_norm/{part}"] for part in ("gamma", "beta"))
+        return self("LayerNormalization", x, scale, shift, epsilon=1e-5)
+
+    def product(self, x: str, weights: Array, bias: Array | None = None, bits: int = 0) -> str:
+        """x times the transposed weights. `bits` (4 or 8) picks the kernel for few rows at a time.
+
+        Without VNNI, x86 adds pairs of 8-bit products in 16 bits, so the kernel for many rows gets
+        weights of 7 bits, which cannot overflow there.
+        """
+        outputs, inputs = weights.shape
+        last = [] if bias is None else [bias]
+        if self._exact:
+            result = self("MatMul", x, np.ascontiguousarray(weights.T, np.float32))
+            return self("Add", result, *last) if last else result
+        if not bits:
+            steps, scales = _by_rows(weights, inputs, 63)
+            columns = np.ascontiguousarray(steps.T)
+            return self("DynamicQuantizeMatMul", x, columns, scales.ravel(), "", *last)
+        middle = 1 << (bits - 1)
+        steps, scales = _by_rows(weights, _BLOCK, middle - 1)
+        packed: Array = steps.view(np.uint8) + np.uint8(middle)
+        if bits == 4:
+            packed = packed[:, ::2] | packed[:, 1::2] << 4
+        blocks = packed.reshape(outputs, inputs // _BLOCK, -1)
+        form = {"K": inputs, "N": outputs, "bits": bits, "block_size": _BLOCK, "accuracy_level": 4}
+        rest: list[str | Array] = ["", "", *last] * len(last)
+        return self("MatMulNBits", x, blocks, scales.ravel(), *rest, **form)
+
+    def linear(self, x: str, name: str) -> str:
+        return self.product(x, self._model.stored(f"{name}/weight"), self._model[f"{name}/bias"])
+
+    def feed_forward(self, x: str, layer: str) -> str:
+        name = f"{layer}/ffn"
+        wide = self("Gelu", self.linear(self.norm(x, name), f"{name}/linear_0"))
+        # A few rows have huge values, and on one scale with them the others would round to nothing.
+        scales = self("Max", self("ReduceMax", wide, axes=[1]), np.array(_LEAST_SCALE, np.float32))
+        weights, bias = (self._model[f"{name}/linear_1/{part}"] for part in ("weight", "bias"))
+        narrow = self.product(self("Mul", wide, self("Reciprocal", scales)), weights)
+        return self("Add", self("Add", x, bias), self("Mul", narrow, scales))
+
+    def finish(self, *results: str) -> Any:
+        """A session that gives the results."""
+        self._built.graph.output.extend(map(helper.make_empty_tensor_value_info, results))
+        return session(self._built.SerializeToString(), self._threads)

@@ -1,0 +1,156 @@
+"""One Whisper model: its parts together, and its greedy decoding."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from audio.engine.alignment import time_attended, token_times
+from audio.engine.decoder import Decoder, Sound, shortened
+from audio.engine.encoder import Encoder
+from audio.engine.graph import Array
+from audio.engine.output import Chances, OutputLayer
+from audio.model_file import ModelFile
+from audio.recogniser import HeardWord
+from audio.signal import FRAME, RATE, Samples
+from audio.voice import has_speech
+from audio.whisper_folder import stored_config
+from audio.whisper_text import MAX_TOKENS, Script, Spelling, end_odds, token_budget
+
+_GUESSES, _MATCHED, _DRAFT_REACH = 7, 2, 24  # tokens
+_MAX_REFUSALS, _WORD_S, _MIN_REST_S = 2, 0.7, 0.8
+_LONGEST_LOOP, _LOOP_REPEATS, _LOOP_TOKENS = 24, 4, 24
+
+
+@dataclass
+class Decoding:
+    """The arrays have a row for each token, and one for the end of the text."""
+
+    prompt: list[int]
+    tokens: list[int]
+    chances: Chances
+    past: list[Array]
+    spellings: list[Spelling]
+    words: list[HeardWord]
+    states: Array
+
+
+class _Draft:
+    """Guesses what comes next from another hearing's tokens, so that a pass can check several."""
+
+    def __init__(self, tokens: Sequence[int]) -> None:
+        self._tokens, self._at = list(tokens), 0
+
+    def after(self, so_far: list[int]) -> list[int]:
+        if not so_far:
+            return self._tokens[:_GUESSES]
+        for size in range(min(_MATCHED, len(so_far)), 0, -1):
+            for end in range(max(self._at, size), min(self._at + _DRAFT_REACH, len(self._tokens))):
+                if self._tokens[end - size : end] == so_far[-size:]:
+                    self._at = end
+                    return self._tokens[end : end + _GUESSES]
+        return []
+
+
+def _is_looping(tokens: list[int]) -> bool:
+    for size in range(1, _LONGEST_LOOP):
+        reach = max(_LOOP_REPEATS * size, _LOOP_TOKENS)
+        if len(tokens) >= reach and tokens[-reach:-size] == tokens[size - reach :]:
+            return True
+    return False
+
+
+class Network:
+    def __init__(
+        self,
+        folder: Path,
+        parts: Sequence[Path],
+        kept: Sequence[float],
+        threads: int = 1,
+        exact: bool = False,
+    ) -> None:
+        model, config = ModelFile(parts), stored_config(folder)
+        self.script = Script(folder)
+        self.encoder = Encoder(model, threads, kept, exact)
+        self.decoder = Decoder(model, config["alignment_heads"], threads, exact)
+        self._never_first = config["suppress_ids_begin"]
+        written = self.decoder.embeddings[: self.script.end_of_text + 1]
+        self.output = OutputLayer(model, written, config["suppress_ids"], threads, exact)
+
+    def language_chances(self, sound: Sound) -> dict[str, float]:
+        start, languages = self.script.special("startoftranscript"), self.script.languages
+        (state,) = self.decoder.run(sound, self.decoder.no_past, [start]).states
+        logits = self.decoder.embeddings[list(languages.values())].astype(np.float32) @ state
+        return dict(
+            zip(languages, np.exp(logits - np.logaddexp.reduce(logits)).tolist(), strict=True)
+        )
+
+    def decode(
+        self,
+        samples: Samples,
+        sound: Sound,
+        language: str,
+        prompt: list[int],
+        draft: Sequence[int] = (),
+    ) -> Decoding:
+        """The likeliest token at each step. A draft makes it quicker, and has no other effect."""
+        budget = min(token_budget(language, len(samples) / RATE), MAX_TOKENS - len(prompt) - 1)
+        tokens, rows, attention, states = list[int](), list[Chances](), list[Array](), list[Array]()
+        choose = self._chooser(samples, sound, tokens, attention)
+        past, fed, guesser, has_ended = self.decoder.no_past, prompt, _Draft(draft), False
+        while not has_ended:
+            guesses = guesser.after(tokens)
+            done = self.decoder.run(sound, past, fed + guesses)
+            chances = self.output(done.states[len(fed) - 1 :])
+            for row, guess in enumerate([*guesses, None]):
+                rows.append(Chances(*(part[row] for part in chances)))
+                attention.append(done.attention[len(fed) - 1 + row])
+                states.append(done.states[len(fed) - 1 + row])
+                token = choose(rows[-1].tokens.tolist())
+                has_ended = token is None or len(tokens) == budget or _is_looping(tokens)
+                if token is None or has_ended:
+                    break
+                tokens.append(token)
+                if token != guess:
+                    break
+            past, fed = shortened(done.past, len(prompt) + len(rows) - 1), tokens[-1:]
+        all_chances, all_states = Chances(*map(np.stack, zip(*rows, strict=True))), np.stack(states)
+        spellings = list(self.script.spellings(tokens, language))
+        times = token_times(np.stack(attention), sound.sizes, max(len(samples) // FRAME, 8))
+        steps = self._steps(tokens, all_states, all_chances.log_total)
+        words = [self.script.word(tokens, spelling, times, *steps) for spelling in spellings]
+        return Decoding(prompt, tokens, all_chances, past, spellings, words, all_states)
+
+    def _chooser(
+        self, samples: Samples, sound: Sound, tokens: list[int], attention: list[Array]
+    ) -> Callable[[list[int]], int | None]:
+        """Picks from the likeliest tokens. The text may not end while someone still speaks."""
+        end_of_text, refusals = self.script.end_of_text, list[float]()
+
+        def choose(ranked: list[int]) -> int | None:
+            if not tokens:
+                return next(token for token in ranked if token not in self._never_first)
+            if ranked[0] != end_of_text:
+                return ranked[0]
+            reached = time_attended(np.stack(attention[-3:-1]), sound.sizes)
+            rest = samples[int((reached + _WORD_S) * RATE) :]
+            if (
+                len(refusals) == _MAX_REFUSALS
+                or len(rest) < _MIN_REST_S * RATE
+                or not has_speech(rest)
+            ):
+                return None
+            refusals.append(reached)
+            return ranked[1]
+
+        return choose
+
+    def _steps(
+        self, tokens: list[int], states: Array, log_total: Array
+    ) -> tuple[list[float], list[float]]:
+        """Each token's probability, and the log-odds that a sentence end had in its place."""
+        chosen = np.array([*tokens, self.script.end_of_text])[:, None]
+        own = np.exp(self.output.logits(states, chosen)[:, 0] - log_total)
+        ends = np.exp(self.output.logits(states, self.script.ends) - log_total[:, None]).sum(axis=1)
+        return own.tolist(), [end_odds(chance) for chance in ends.tolist()]

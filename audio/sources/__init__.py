@@ -1,0 +1,1 @@
+"""The two readers behind `audio.decoding.Recording`: libsndfile and FFmpeg."""

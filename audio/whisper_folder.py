@@ -1,0 +1,90 @@
+"""What a CTranslate2 Whisper folder holds: checking it, and making up for what converters omit."""
+
+import json
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from audio.errors import AudioError
+
+if TYPE_CHECKING:
+    from audio.model_file import ModelFile
+
+ENGLISH_ONLY_VOCABULARY = 51864
+_HEAD_WIDTH, _DISTILLED_LAYERS = 64, 2
+_ENGLISH_DISTILLATE = re.compile(r"distil-(whisper-)?large(-v[\d.]+)?(-ct2|-int8|-float16)*$")
+_LANGUAGE_TOKEN = re.compile(r"<\|[a-z]{2,3}\|>")
+# Brackets and notes open Whisper's remarks on sounds. Ġ is a space, as the vocabulary writes it.
+_NOT_SPEECH = re.compile(r'Ġ?(["#()*+/:;<=>@\[\\\]^_`{|}~]|[<>()\[\]{}-]{2,3}|âĻ.*)|Ġ[-\']')
+
+
+def whisper_vocabulary(folder: Path) -> list[str]:
+    if (folder / "vocabulary.json").exists():
+        return list(json.loads((folder / "vocabulary.json").read_bytes()))
+    return (folder / "vocabulary.txt").read_text("utf-8").removesuffix("\n").split("\n")
+
+
+def _model_file(folder: Path) -> "ModelFile":
+    from audio.model_file import ModelFile
+
+    try:
+        model = ModelFile([folder / "model.bin"])
+    except ValueError as error:
+        raise AudioError(f"{folder}: its model.bin is damaged or incomplete") from error
+    if model.kind != "WhisperSpec":
+        raise AudioError(f"{folder}: a CTranslate2 model, but not Whisper; it cannot hear speech")
+    return model
+
+
+def is_distilled(folder: Path) -> bool:
+    """Such a model keeps its teacher's vocabulary, but writes only the language it was taught."""
+    with suppress(AudioError, OSError):
+        return _model_file(folder).layers("decoder") <= _DISTILLED_LAYERS
+    return False
+
+
+def distilled_language(name: str) -> str | None:
+    return "en" if _ENGLISH_DISTILLATE.search(name.lower()) else None
+
+
+def stored_config(folder: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError):
+        if isinstance(config := json.loads((folder / "config.json").read_bytes()), dict):
+            return config
+    return {}
+
+
+def _are_all_in(values: Any, allowed: Any) -> bool:
+    return isinstance(values, list) and bool(values) and all(value in allowed for value in values)
+
+
+def working_config(folder: Path) -> dict[str, Any]:
+    """The folder's config.json, with what is missing or out of range worked out from the model."""
+    model, config = _model_file(folder), stored_config(folder)
+    try:
+        vocabulary = whisper_vocabulary(folder)
+        end_of_text = vocabulary.index("<|endoftext|>")
+        size, width = model.shape("decoder/embeddings/weight")
+    except (ValueError, TypeError, KeyError) as error:
+        raise AudioError(f"{folder}: its vocabulary is damaged, or not Whisper's") from error
+    if len(vocabulary) != size:
+        raise AudioError(
+            f"{folder}: its vocabulary has {len(vocabulary):,} entries and its model.bin "
+            f"{size:,}, so they come from different models"
+        )
+    layers = model.layers("decoder")
+    heads = [[layer, head] for layer in range(layers) for head in range(width // _HEAD_WIDTH)]
+    numbered = list(enumerate(vocabulary))
+    usual = {
+        "alignment_heads": heads[len(heads) // 2 :],  # Whisper's own choice where none are named
+        "lang_ids": [token for token, text in numbered if _LANGUAGE_TOKEN.fullmatch(text)],
+        "suppress_ids": [
+            token for token, text in numbered if token > end_of_text or _NOT_SPEECH.fullmatch(text)
+        ],
+        "suppress_ids_begin": [vocabulary.index("Ġ"), end_of_text],
+    }
+    for name, values in usual.items():
+        if not _are_all_in(config.get(name), heads if name == "alignment_heads" else range(size)):
+            config[name] = values
+    return config

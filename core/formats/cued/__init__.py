@@ -1,0 +1,1 @@
+"""From timed blocks of text, in whatever layout they came, to words."""

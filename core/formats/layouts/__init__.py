@@ -1,0 +1,1 @@
+"""The layouts that transcripts are saved in, one to a file. `table` lists them."""

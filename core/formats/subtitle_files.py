@@ -1,0 +1,60 @@
+"""Writing SRT and WebVTT."""
+
+import html
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from core.cue_rules import Cue, CueRules
+from core.cues import make_cues
+from core.formats.encodings import WORD_JOINER
+from core.transcript import Transcript
+
+# What SRT players take for styling or a time line. SRT has no escapes.
+_SRT_MARKUP = re.compile(
+    r"<(?=/?\w[^<]*>|\s*/?(?:[biusBIUS]|font|br)\b[^<]*>)"
+    r"|\{(?=\\|\w:)|\\(?=[Nnh])|&(?=#?\w{1,8};)|(?<=\d --)(?=> \d)"
+)
+
+
+def published_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
+    """Without those that a shift has put before the start."""
+    cues = make_cues(transcript, rules, with_names)
+    return [replace(cue, start_ms=max(cue.start_ms, 0)) for cue in cues if cue.end_ms > 0]
+
+
+def srt_text(text: str) -> str:
+    return _SRT_MARKUP.sub(lambda match: match[0] + WORD_JOINER, text)
+
+
+def _stamp(milliseconds: int, separator: str) -> str:
+    seconds, rest = divmod(milliseconds, 1000)
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{separator}{rest:03}"
+
+
+def _blocks(cues: Sequence[Cue], separator: str, text_of: Callable[[Cue], str]) -> str:
+    return "".join(
+        f"{number}\n{_stamp(cue.start_ms, separator)} --> {_stamp(cue.end_ms, separator)}\n"
+        f"{text_of(cue)}\n\n"
+        for number, cue in enumerate(cues, 1)
+    )
+
+
+def to_srt(transcript: Transcript, rules: CueRules) -> bytes:
+    cues = published_cues(transcript, rules)
+    return _blocks(cues, ",", lambda cue: srt_text("\n".join(cue.lines))).encode()
+
+
+def to_vtt(transcript: Transcript, rules: CueRules) -> bytes:
+    def voiced(speaker: str, lines: Sequence[str]) -> str:
+        name, text = (html.escape(part, quote=False) for part in (speaker, "\n".join(lines)))
+        return f"<v {name}>{text}</v>" if name else text
+
+    def text_of(cue: Cue) -> str:
+        own = len(cue.lines) - len(cue.asides)
+        others = zip(cue.asides, cue.lines[own:], strict=True)
+        asides = (voiced(transcript.words[span.start].speaker, [line]) for span, line in others)
+        return "\n".join([voiced(cue.speaker, cue.lines[:own]), *asides])
+
+    cues = published_cues(transcript, rules, with_names=False)
+    return f"WEBVTT\n\n{_blocks(cues, '.', text_of)}".encode()

@@ -1,0 +1,121 @@
+"""From a chunk to its words, by one hearing or two."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from audio.chunks import Chunk
+from audio.engine.ears import BuiltInWhisper, Ear
+from audio.engine.encoder import Encoded
+from audio.listening import Hearing, hear, placed, troubles_in
+from audio.recogniser import HeardWord, Recogniser
+from audio.terms import squashed
+from audio.voice import has_speech
+from core.hearing import weighing
+from core.hearing.contests import Heard, compared
+from core.transcript import Word
+from models.text import is_unspaced, needs_space, split_mark
+
+
+class Draft(NamedTuple):
+    """A chunk's first hearing, with what the second would otherwise work out again."""
+
+    hearing: Hearing
+    voiced: NDArray[np.bool_]
+    encoded: Encoded | None = None
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.text for word in self.hearing.words)
+
+
+def words_of(hearing: Hearing, language: str) -> tuple[Word, ...]:
+    words = []
+    for heard, following in zip(hearing.words, [*hearing.words[1:], None], strict=False):
+        text, mark, tail = split_mark(heard.text, following.text if following else "")
+        # Thai and its like have spaces only between clauses, which no rule could put back.
+        is_joined = (
+            following and not following.is_spaced and needs_space(heard.text, following.text)
+        )
+        words.append(
+            Word(
+                text,
+                round(heard.start, 3),
+                round(heard.end, 3),
+                confidence=round(min(heard.confidence, 1.0), 4),
+                pause=None if heard.pause is None else round(heard.pause, 3),
+                source_mark=mark,
+                source_odds=None if heard.end_odds is None else round(heard.end_odds, 2),
+                tail=tail,
+                prosody=heard.prosody or (),
+                seam=following is None,
+                space="" if is_joined and language != "en" and not is_unspaced(text[-1]) else None,
+                alternatives=heard.runners_up,
+            )
+        )
+    return tuple(words)
+
+
+class Hearer:
+    def __init__(
+        self, first: Recogniser, second: BuiltInWhisper | None, language: str, terms: Sequence[str]
+    ) -> None:
+        self._first, self._second, self._language, self._terms = first, second, language, terms
+        self._keys = {squashed(term) for term in terms}
+
+    @property
+    def hears_twice(self) -> bool:
+        return self._second is not None
+
+    def draft(self, chunk: Chunk) -> Draft:
+        chunk = replace(chunk, voiced=chunk.voiced.copy())
+        if not has_speech(chunk.samples):
+            return Draft(Hearing(), chunk.voiced)
+        if not isinstance(self._first, BuiltInWhisper):
+            return Draft(hear(self._first, chunk, self._language, self._terms), chunk.voiced)
+        ear = Ear(self._first.network, chunk.samples)
+        return Draft(hear(ear, chunk, self._language, self._terms), chunk.voiced, ear.encoded)
+
+    def as_drafted(self, chunk: Chunk, draft: Draft) -> Hearing:
+        kind = "whisper" if self._first.can_derail else "vosk"
+        judged = weighing.alone(draft.hearing.words, self._language == "en")
+        words = weighing.calibrated(judged, weighing.stored_weights()["confidence"][kind])
+        return placed(Hearing(words, draft.hearing.troubles), replace(chunk, voiced=draft.voiced))
+
+    def compare(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Heard:
+        """`said` waits for the text of the chunk before, so it is asked as late as can be."""
+        assert isinstance(self._first, BuiltInWhisper)
+        ears = [Ear(self._first.network, chunk.samples, encoded=draft.encoded)]
+        hearings = [draft.hearing]
+        if self._second:
+            ears.append(Ear(self._second.network, chunk.samples, f" {draft.text}"))
+            ears[1].said = said()
+            hearings.append(hear(ears[1], replace(chunk, voiced=draft.voiced), "en", self._terms))
+            sound = [hearing for hearing in hearings if not hearing.troubles]
+            hearings = sound * 2 if len(sound) == 1 else hearings  # a derailed one has no vote
+        return compared(ears, [hearing.words for hearing in hearings])
+
+    def finished(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Hearing:
+        if draft.encoded is None or self._language != "en":
+            return self.as_drafted(chunk, draft)
+        kind, weights = "careful" if self._second else "quick", weighing.stored_weights()
+        judged = weighing.judged(
+            self.compare(chunk, draft, said), weights["readings"][kind], self._keys
+        )
+        words = weighing.calibrated(list(judged), weights["confidence"][kind])
+        chunk = replace(chunk, voiced=draft.voiced)
+        troubles = troubles_in(_in_order(words), chunk) if self._second else draft.hearing.troubles
+        return placed(Hearing(_in_order(words), troubles), chunk)
+
+
+def _in_order(words: list[HeardWord]) -> list[HeardWord]:
+    """Words from the second hearing bring its times, which may cross the first's."""
+    for before, word in pairwise(words):
+        word.start = max(word.start, before.start)
+        word.end = max(word.end, word.start)
+        before.end = min(before.end, word.start)
+    return words

@@ -1,0 +1,55 @@
+"""Telling a recording's language from stretches all over it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from itertools import islice
+from statistics import fmean
+
+from audio.decoding import Recording
+from audio.recogniser import Recogniser
+from audio.signal import RATE, Samples
+from audio.voice import has_speech, near_speech
+
+# Shares of the length, each far from those before it. An opening may be in another language.
+_PLACES = (0.35, 0.7, 0.15, 0.85, 0.5, 0.0, 0.6, 0.25, 0.93, 0.07, 0.43, 0.78)
+_STRETCH_S, _LEAST, _MOST, _CLEAR = 8, 2, 6, 0.85
+_ENGLISH_CONFIDENCE, _LEAST_ENGLISH_CHANCE = 0.75, 0.02
+
+
+def _stretches(recording: Recording) -> Iterator[Samples]:
+    last_start, taken = max(recording.duration - _STRETCH_S, 0), list[float]()
+    for at in (place * last_start for place in _PLACES):
+        if all(abs(at - other) >= _STRETCH_S / 2 for other in taken):
+            taken.append(at)
+            if has_speech(samples := recording.excerpt(at)[: _STRETCH_S * RATE]):
+                yield samples
+
+
+def spoken_language(
+    recording: Recording,
+    chances_in: Callable[[Samples], dict[str, float]],
+    pool: Executor,
+    english: Recogniser | None = None,
+) -> str | None:
+    """None if no speech was met. A strong accent misleads Whisper, so `english` gets a say."""
+    stretches, heard, total = _stretches(recording), list[Samples](), Counter[str]()
+    while len(heard) < _MOST and (more := list(islice(stretches, _LEAST))):
+        heard += more
+        for chances in pool.map(chances_in, more):
+            total.update(chances)  # a Counter adds floats as well
+        if max(total.values(), default=0) > _CLEAR * len(heard):
+            break
+    if not total:
+        return None
+    ((best, _),) = total.most_common(1)
+    if best != "en" and english and total["en"] > _LEAST_ENGLISH_CHANCE * len(heard):
+        words = [
+            w for found in pool.map(lambda s: english.recognise(s, "en", ()), heard) for w in found
+        ]
+        speech_s = sum(
+            float(near_speech(samples).mean()) * len(samples) / RATE for samples in heard
+        )
+        if len(words) > speech_s and fmean(word.confidence for word in words) > _ENGLISH_CONFIDENCE:
+            return "en"
+    return best

@@ -1,0 +1,191 @@
+"""Choosing among readings, and how likely each word is to be right. Both are logistic."""
+
+import json
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import resources
+from audio.recogniser import HeardWord
+from audio.terms import squashed
+from core.hearing.contests import Contest, Heard, Reading
+from core.languages import open_pack
+from models.arrays import Floats
+from models.text import ends_sentence, split_mark, tokens_of
+from models.vocabulary import BOUNDARY, UNKNOWN
+
+WEIGHTS_FILE = resources.FOLDER / "words.json"
+Features = dict[str, float]
+Weights = Mapping[str, float]
+_MAX_ALTERNATIVES, _OFFERED_BELOW, _TERM_BONUS = 3, 0.97, 2.5
+_WORD_GAIN, _WORD_COST, _LEAST_SHARE = 1.0, 5.0, 0.003
+
+
+class Judged(NamedTuple):
+    word: HeardWord
+    features: Features
+    run: int  # the number of its contest, or -1
+    alternatives: tuple[str, ...] = ()
+
+
+@cache
+def stored_weights() -> Any:
+    return json.loads(WEIGHTS_FILE.read_text("utf-8"))
+
+
+def _english() -> Any:
+    return open_pack(resources.FOLDER / "packs/en")
+
+
+def _logit(chance: float) -> float:
+    chance = min(max(chance, 1e-3), 1 - 1e-3)
+    return math.log(chance / (1 - chance))
+
+
+def _phrase_chance(words: Sequence[HeardWord]) -> tuple[float, int]:
+    """The trigram's log probability, and how many of the words it does not know."""
+    pack, total, unknown = _english(), 0.0, 0
+    state = (UNKNOWN, UNKNOWN)
+    for word in words:
+        ids = pack.vocabulary.ids(tokens_of(word.text)).tolist()
+        unknown += ids.count(UNKNOWN)
+        for token in ids + [BOUNDARY] * ends_sentence(split_mark(word.text).mark):
+            chance, state = pack.ngram.score(state, token)
+            total += chance
+    return total, unknown
+
+
+def reading_features(heard: Heard, contest: Contest) -> list[Features]:
+    before = heard.words[max(contest.start - 2, 0) : contest.start]
+    after, rows = heard.words[contest.stop : contest.stop + 2], []
+    sizes = [sum(len(tokens_of(word.text)) for word in r.words) for r in contest.readings]
+    # Every word costs probability, so a reading that skips some would win on that alone.
+    gains = np.array([r.gains for r in contest.readings]) + _WORD_GAIN * np.array(sizes)[:, None]
+    # One model's certainty against a reading counts only so far: it may have lost its place.
+    opinions = np.log(np.exp(gains - np.logaddexp.reduce(gains, axis=0)) + _LEAST_SHARE)
+    for reading, size, own in zip(contest.readings, sizes, opinions.tolist(), strict=True):
+        phrase, unknown = _phrase_chance([*before, *reading.words, *after])
+        sureness = fmean(word.confidence for word in reading.words) if reading.words else 0.45
+        row = {f"model {number}": opinion for number, opinion in enumerate(own)}
+        row |= {f"heard {n}": float(n in reading.heard_by) for n in range(len(own))}
+        row |= {"phrase": phrase + _WORD_COST * size, "unknown": unknown}
+        rows.append(row | {"sureness": sureness * bool(reading.heard_by)})
+    return rows
+
+
+def _sum(features: Features, weights: Weights) -> float:
+    return weights.get("prior", 0.0) + sum(
+        weights[name] * value for name, value in features.items()
+    )
+
+
+def _shares(heard: Heard, contest: Contest, weights: Weights, terms: Collection[str]) -> Floats:
+    totals = np.array([_sum(row, weights) for row in reading_features(heard, contest)])
+    totals += [_TERM_BONUS * _has_term(reading, terms) for reading in contest.readings]
+    return np.asarray(np.exp(totals - np.logaddexp.reduce(totals)))
+
+
+def _has_term(reading: Reading, terms: Collection[str]) -> bool:
+    """Only a term that a model really heard counts, so that one that does not fit does no harm."""
+    keys = (reading.key, *(squashed(word.text) for word in reading.words))
+    return bool(reading.heard_by) and any(key in terms for key in keys)
+
+
+def word_features(word: HeardWord, is_english: bool) -> Features:
+    """What any recogniser tells."""
+    tokens, seconds = tokens_of(word.text), max(word.end - word.start, 0.02)
+    features = {
+        "own": _logit(word.confidence),
+        "pace": abs(math.log(seconds / (0.06 * (len("".join(tokens)) + 1)))),
+    }
+    rank = (
+        max(_english().vocabulary.ids(tokens), default=0, key=lambda i: i == UNKNOWN or i / 1e6)
+        if is_english
+        else 300
+    )
+    return features | {"rarity": math.log(60_000 if rank == UNKNOWN else rank + 10) - 6}
+
+
+def judged(heard: Heard, weights: Weights, terms: Collection[str] = ()) -> Iterator[Judged]:
+    """The winning words, each with the evidence that it is right."""
+    contests = {(contest.start, contest.stop): contest for contest in heard.contests}
+    starts = {start: stop for start, stop in contests if stop > start}
+    index = 0
+    for number in range(2 * len(heard.words) + 1):
+        stop = index if number % 2 == 0 else starts.get(index, index + 1)  # gaps and words in turn
+        if stop > len(heard.words):
+            return
+        if contest := contests.get((index, stop)):
+            yield from _winners(heard, contest, _shares(heard, contest, weights, terms), number)
+        elif stop > index:
+            yield _judged(heard, heard.words[index], index, 1.0, -1)
+        index = stop
+
+
+def _winners(heard: Heard, contest: Contest, shares: Floats, run: int) -> Iterator[Judged]:
+    best, *others = np.argsort(-shares, kind="stable").tolist()
+    reading, size = contest.readings[best], contest.stop - contest.start
+    offers = tuple(contest.readings[other].text for other in others[:_MAX_ALTERNATIVES])
+    for place, word in enumerate(reading.words):
+        is_own = place < size and squashed(word.text) == squashed(
+            heard.words[contest.start + place].text
+        )
+        one = _judged(heard, word, contest.start + place if is_own else None, shares[best], run)
+        yield one._replace(alternatives=offers)
+
+
+def _judged(heard: Heard, word: HeardWord, index: int | None, share: float, run: int) -> Judged:
+    twin = None if index is None else heard.twins.get(index)
+    features = word_features(word, is_english=True)
+    features |= {"share": _logit(share), "changed": float(index is None)}
+    for number, chances in enumerate(heard.log_chances):
+        # The word's marks are left out, as far as they are tokens of their own at its end.
+        own = [] if index is None else chances[index]
+        own = own[:-1] if len(own) > 1 and split_mark(word.text).mark else own
+        features[f"model {number}"] = _logit(math.exp(sum(own))) if own else 0.0
+    if len(heard.log_chances) > 1:
+        disputed = (
+            (i for i in (index - 1, index + 1) if 0 <= i < len(heard.words))
+            if index is not None
+            else ()
+        )
+        features["agreed"] = float(twin is not None)
+        features["twin"] = _logit(twin.confidence) if twin else 0.0
+        features["beside dispute"] = float(any(i not in heard.twins for i in disputed))
+    if twin and twin.end_odds is not None and word.end_odds is not None:
+        word = replace(word, end_odds=(word.end_odds + twin.end_odds) / 2)
+    return Judged(word, features, run)
+
+
+def with_neighbours(rows: Sequence[Features]) -> list[Features]:
+    """Mishearing comes in runs."""
+    own = [6.9, *(min(row["own"], row.get("share", 6.9)) for row in rows), 6.9]
+    return [
+        row
+        | {
+            "neighbours": min(own[n], own[n + 2]),
+            "around": float(np.mean(own[max(n - 5, 0) : n + 8])),
+        }
+        for n, row in enumerate(rows)
+    ]
+
+
+def calibrated(words: Sequence[Judged], weights: Weights) -> list[HeardWord]:
+    """Each word with its probability of being right. Alternatives stay where a run is in doubt."""
+    rows = with_neighbours([word.features for word in words])
+    chances = [1 / (1 + math.exp(-_sum(row, weights))) for row in rows]
+    doubted = {w.run for w, chance in zip(words, chances, strict=True) if chance < _OFFERED_BELOW}
+    return [
+        replace(w.word, confidence=chance, runners_up=w.alternatives if w.run in doubted else ())
+        for w, chance in zip(words, chances, strict=True)
+    ]
+
+
+def alone(words: Sequence[HeardWord], is_english: bool) -> list[Judged]:
+    """For a hearing that nothing else was compared with."""
+    return [Judged(w, word_features(w, is_english), n, w.runners_up) for n, w in enumerate(words)]

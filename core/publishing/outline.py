@@ -1,0 +1,49 @@
+"""A transcript as the prose exports lay it out, and its chapters."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from core import prose
+from core.transcript import Transcript
+
+MAX_HEADING = 100
+_FIRST_CHAPTER_S = 10  # YouTube wants a chapter at 0:00, and none shorter than this
+
+
+class Paragraph(NamedTuple):
+    span: range
+    heading: str
+    speaker: str  # only where that speaker begins
+    start: float | None
+    text: str
+
+
+def paragraphs(transcript: Transcript) -> Iterator[Paragraph]:
+    words = transcript.words
+    for span in prose.paragraph_spans(words):
+        first = words[span.start]
+        speaker = first.speaker if prose.speaker_label(words, span.start) else ""
+        yield Paragraph(span, first.heading, speaker, first.start, prose.text_of(transcript, span))
+
+
+def with_heading(transcript: Transcript, index: int, heading: str) -> Transcript:
+    """Before the paragraph that starts with that word. An empty one removes it."""
+    words = list(transcript.words)
+    words[index] = words[index]._replace(heading=" ".join(heading.split()))
+    if index and "\n" not in (words[index - 1].space or ""):
+        words[index - 1] = words[index - 1]._replace(
+            space="\n", paragraph=True, paragraph_decided=True
+        )
+    return replace(transcript, words=tuple(words))
+
+
+def chapter_list(transcript: Transcript) -> str:
+    """As YouTube takes it in a description. Empty if there are no headings."""
+    chapters = [(word.start or 0.0, word.heading) for word in transcript.words if word.heading]
+    if not chapters:
+        return ""
+    early = [title for start, title in chapters if start < _FIRST_CHAPTER_S]
+    later = [(start, title) for start, title in chapters if start >= _FIRST_CHAPTER_S]
+    rows = [(0.0, early[-1] if early else "Introduction"), *later]
+    return "".join(f"{prose.clock(start)} {title}\n" for start, title in rows)

@@ -1,0 +1,75 @@
+"""The DOCX export."""
+
+import io
+import unicodedata
+from datetime import UTC, datetime
+from typing import Any
+
+import docx
+from docx.enum.style import WD_STYLE_TYPE
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Pt, RGBColor
+
+from core.languages import UNKNOWN, standard_code
+from core.prose import clock
+from core.publishing.outline import paragraphs
+from core.transcript import Transcript
+
+_INK, _QUIET = RGBColor(0x1F, 0x3F, 0x3C), RGBColor(0x66, 0x6C, 0x6E)
+
+
+def _runs_right_to_left(text: str) -> bool:
+    kinds = [unicodedata.bidirectional(character) for character in text[:400]]
+    return kinds.count("R") + kinds.count("AL") > kinds.count("L")
+
+
+def _set_styles(document: Any, language: str) -> None:
+    styles = document.styles
+    body = styles["Body Text"]
+    body.paragraph_format.space_after, body.paragraph_format.line_spacing = Pt(10), 1.2
+    styles["Title"].font.color.rgb = styles["Heading 1"].font.color.rgb = _INK
+    styles["Heading 1"].paragraph_format.space_after = Pt(6)
+    speaker = styles.add_style("Speaker", WD_STYLE_TYPE.CHARACTER)
+    speaker.font.bold = speaker.font.cs_bold = True
+    styles.add_style("Time Stamp", WD_STYLE_TYPE.CHARACTER).font.color.rgb = _QUIET
+    if language != UNKNOWN:
+        document.core_properties.language = code = standard_code(language)
+        for stated in styles.element.iter(qn("w:lang")):
+            for script in ("val", "eastAsia", "bidi"):
+                stated.set(qn(f"w:{script}"), code)
+
+
+def _add(document: Any, style: str, *parts: tuple[str, str | None]) -> None:
+    paragraph, is_reversed = document.add_paragraph(style=style), _runs_right_to_left(parts[-1][0])
+    if is_reversed:
+        paragraph.paragraph_format.element.get_or_add_pPr().append(OxmlElement("w:bidi"))
+    for text, run_style in parts:
+        if text:
+            run = paragraph.add_run(text, run_style)
+            run.font.rtl = (is_reversed and _runs_right_to_left(text)) or None
+            run.bold = run_style == "Speaker" or None  # for readers that know no styles
+
+
+def to_docx(transcript: Transcript, title: str, timestamps: bool) -> bytes:
+    document = docx.Document()
+    facts = document.core_properties
+    facts.author = facts.comments = facts.last_modified_by = ""
+    facts.title, facts.created, facts.modified = title[:255], datetime.now(UTC), datetime.now(UTC)
+    _set_styles(document, transcript.language)
+    if title:
+        _add(document, "Title", (title, None))
+    for _, heading, speaker, start, text in paragraphs(transcript):
+        if heading:
+            _add(document, "Heading 1", (heading, None))
+        stamp = f"{clock(start)} " if timestamps and start is not None else ""
+        _add(
+            document,
+            "Body Text",
+            (stamp, "Time Stamp"),
+            (speaker and f"{speaker}: ", "Speaker"),
+            (text, None),
+        )
+    buffer = io.BytesIO()
+    document.save(buffer)
+    return buffer.getvalue()

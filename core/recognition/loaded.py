@@ -1,0 +1,35 @@
+"""The models that the worker keeps between jobs, and its threads."""
+
+from collections.abc import Collection
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from audio import speech_models
+from audio.recogniser import Recogniser
+from audio.speech_models import SpeechModel
+
+
+class Loaded:
+    def __init__(self) -> None:
+        self._loader = ThreadPoolExecutor(2)
+        self._models: dict[SpeechModel, Future[tuple[Recogniser, int]]] = {}
+        self._pools: dict[int, ThreadPoolExecutor] = {}
+
+    def keep_only(self, models: Collection[SpeechModel]) -> None:
+        """Others are freed first, and these then load side by side."""
+        self._models = {
+            model: loading
+            for model, loading in self._models.items()
+            if model in models and not (loading.done() and loading.exception())
+        }
+        for model in models:
+            if model not in self._models:
+                self._models[model] = self._loader.submit(speech_models.load, model)
+
+    def recogniser(self, model: SpeechModel) -> Recogniser:
+        return self._models[model].result()[0]
+
+    def pool(self, model: SpeechModel) -> ThreadPoolExecutor:
+        workers = self._models[model].result()[1]
+        if workers not in self._pools:
+            self._pools[workers] = ThreadPoolExecutor(workers)
+        return self._pools[workers]

@@ -1,0 +1,1 @@
+"""Terms from a talk's slides or notes."""

@@ -1,0 +1,97 @@
+"""The text of slides or notes."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from core.errors import InputError
+from core.formats.encodings import decode, visible
+from core.formats.layouts.word_document import check_unpacked_size, is_word_document, word_text
+
+MAX_MEGABYTES, MAX_PAGES, MAX_CHARACTERS = 500, 2000, 5_000_000
+_LOCKED = "it is locked with a password; save a copy without one"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+
+
+def _check_pages(count: int) -> None:
+    if count > MAX_PAGES:
+        raise InputError(f"it has more than the limit of {MAX_PAGES:,} pages")
+
+
+def _pdf_pages(data: bytes) -> Iterator[str]:
+    import pypdfium2
+
+    try:
+        with pypdfium2.PdfDocument(data) as document:
+            _check_pages(len(document))
+            for page in document:
+                # U+FFFE and U+0002 are hyphens at a line's end.
+                yield page.get_textpage().get_text_range().replace("\ufffe", "").replace("\x02", "")
+    except pypdfium2.PdfiumError as error:
+        raise InputError(_LOCKED if "password" in str(error) else "this PDF is damaged") from error
+
+
+def _slide_text(slide: Any) -> str:
+    """From the XML, which has tables and grouped shapes too."""
+    return "\n".join(
+        "".join(
+            part.text or "" if part.tag.endswith("}t") else "\n"
+            for part in paragraph.iter("{*}t", "{*}br")
+        )
+        for paragraph in slide.element.iter("{*}p")
+    )
+
+
+def _slides(data: bytes) -> Iterator[str]:
+    import pptx
+
+    try:
+        check_unpacked_size(data)
+        slides = pptx.Presentation(io.BytesIO(data)).slides
+        _check_pages(len(slides))
+        for slide in slides:
+            yield _slide_text(slide)
+            if slide.has_notes_slide:
+                yield _slide_text(slide.notes_slide)
+    except InputError:
+        raise
+    except Exception as error:  # from zipfile, lxml or python-pptx
+        raise InputError("it is damaged, or not PDF, PPTX or DOCX") from error
+
+
+def _pages(data: bytes, suffix: str) -> Iterator[str]:
+    if data.startswith(_COMPOUND_FILE):  # Office wraps a locked file in its old format
+        is_locked = "EncryptedPackage".encode("utf-16-le") in data
+        raise InputError(_LOCKED if is_locked else "it is in an old Office format; save it as PDF")
+    if b"%PDF" in data[:1024] or suffix == ".pdf":
+        yield from _pdf_pages(data)
+    elif is_word_document(data) or suffix == ".docx":
+        yield word_text(data)
+    elif data.startswith(b"PK") or suffix == ".pptx":
+        yield from _slides(data)
+    else:
+        yield (
+            decode(data[: 4 * MAX_CHARACTERS])[0]
+            if len(data) <= 4 * MAX_CHARACTERS
+            else " " * len(data)
+        )
+
+
+def slide_text(path: Path) -> str:
+    try:
+        if path.stat().st_size > MAX_MEGABYTES * 10**6:
+            raise InputError(f"larger than the limit of {MAX_MEGABYTES} MB for slides")
+        if not path.is_file():
+            raise InputError("not a file")
+        pages, size = [], 0
+        for page in _pages(path.read_bytes(), path.suffix.lower()):
+            pages.append(page)
+            if (size := size + len(page)) > MAX_CHARACTERS:
+                raise InputError(f"it has more than the limit of {MAX_CHARACTERS:,} characters")
+        text = visible("\n".join(pages))
+        if not any(map(str.isalpha, text)):
+            raise InputError("it holds no text; scanned pages and pictures cannot be read")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return text

@@ -1,0 +1,115 @@
+"""Taking voice prints between the pauses of each chunk, and giving the words their speakers."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, Future
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from audio.chunks import Chunk
+from audio.signal import FRAMES_PER_S, Samples, audible, in_frames, runs
+from core.transcript import Word
+from models.text import ends_sentence
+from models.voices.grouping import Thresholds, speakers_of
+from models.voices.prints import voice_print
+
+_SHORTEST, _ENOUGH, _LONGEST = (round(seconds * FRAMES_PER_S) for seconds in (0.3, 1.3, 3.2))
+_BREATH, _PAUSE = (round(seconds * FRAMES_PER_S) for seconds in (0.2, 0.5))
+_SNAP_S = 0.7
+
+
+class Stretch(NamedTuple):
+    start: float
+    end: float
+    seconds: float  # of voice
+    voice: Samples
+
+
+def _spans(voiced: np.ndarray) -> Iterator[tuple[int, int]]:
+    """Cut at pauses, where speakers change; but too short a stretch shows no voice."""
+    spans: list[tuple[int, int]] = []
+    for start, end in runs(voiced):
+        gap, size = (start - spans[-1][1], spans[-1][1] - spans[-1][0]) if spans else (_PAUSE, 0)
+        if gap < _PAUSE and (size < _ENOUGH or (gap < _BREATH and end - spans[-1][0] <= _LONGEST)):
+            spans[-1] = spans[-1][0], end
+        else:
+            spans.append((start, end))
+    for start, end in spans:
+        edges = np.linspace(start, end, (end - start) // _LONGEST + 2).astype(int).tolist()
+        yield from pairwise(edges)
+
+
+def stretches_in(chunk: Chunk) -> list[Stretch]:
+    found, frames = [], in_frames(chunk.samples)
+    for start, end in _spans(chunk.voiced):
+        if len(spoken := frames[start:end][chunk.voiced[start:end]]) >= _SHORTEST:
+            begin, finish = (chunk.start + at / FRAMES_PER_S for at in (start, end))
+            voice = voice_print(audible(spoken.ravel()))
+            found.append(Stretch(begin, finish, len(spoken) / FRAMES_PER_S, voice))
+    return found
+
+
+def _best_gap(words: Sequence[Word], near: int, time: float) -> int:
+    """A change that falls close to a sentence end or a longer pause is moved there."""
+
+    def worth(index: int) -> float:
+        before, word = words[index - 1], words[index]
+        distance = max((before.end or 0) - time, time - (word.start or 0), 0)
+        pause = min((word.start or 0) - (before.end or 0), 1.0)
+        return pause + 0.5 * ends_sentence(before.source_mark) - 0.5 * distance / _SNAP_S
+
+    return max(range(max(near - 2, 1), min(near + 3, len(words))), key=worth, default=near)
+
+
+def turns_of(
+    words: Sequence[Word],
+    stretches: Sequence[Stretch],
+    count: int | None,
+    limits: Thresholds = Thresholds(),
+) -> tuple[tuple[int, int, bool], ...]:
+    """Each turn's first word, its speaker, and whether it is in doubt. One voice has none."""
+    middles = np.array([((word.start or 0) + (word.end or 0)) / 2 for word in words])
+    # Laughter, music and applause have no words, and are nobody.
+    spoken = [
+        s for s in stretches if np.searchsorted(middles, s.start) < np.searchsorted(middles, s.end)
+    ]
+    if len(spoken) < 2 or count == 1:
+        return ()
+    starts, ends, seconds = np.array([stretch[:3] for stretch in spoken]).T
+    pauses = starts - np.concatenate([[0], ends[:-1]])
+    speakers, doubts = speakers_of(
+        np.stack([s.voice for s in spoken]), seconds, pauses, count, limits
+    )
+    turns = [(0, int(speakers[0]), bool(doubts[0]))]
+    for at in np.flatnonzero(np.diff(speakers)) + 1:
+        time = float(starts[at] + ends[at - 1]) / 2
+        first = _best_gap(words, int(np.searchsorted(middles, time)), time)
+        while turns and turns[-1][0] >= first:
+            turns.pop()
+        if not turns or turns[-1][1] != speakers[at]:
+            turns.append((first if turns else 0, int(speakers[at]), bool(doubts[at])))
+    return tuple(turns) if len(turns) > 1 else ()
+
+
+class Listener:
+    """Chunks are added as they are cut, and their words noted in the same order."""
+
+    def __init__(self, pool: Executor) -> None:
+        self._pool = pool
+        self._stretches: list[Future[list[Stretch]]] = []
+        self._words: list[Word] = []
+        self._noted = 0
+
+    def add(self, chunk: Chunk) -> None:
+        self._stretches.append(self._pool.submit(stretches_in, chunk))
+
+    def note(self, words: Sequence[Word]) -> None:
+        self._stretches[self._noted].result()  # so that chunks do not pile up when words are known
+        self._noted += 1
+        self._words += (
+            Word("", word.start, word.end, source_mark=word.source_mark) for word in words
+        )
+
+    def turns(self, count: int | None) -> tuple[tuple[int, int, bool], ...]:
+        return turns_of(self._words, [s for some in self._stretches for s in some.result()], count)

@@ -1,0 +1,122 @@
+"""Cue and line breaks, chosen together by one optimisation for each stretch of speech."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+from core.cue_rules import CueRules, width
+from core.transcript import NEW_LINE
+
+MAX_LINGER_MS = 1500
+_CUE_COST, _LINE_COST, _LINE_BREAK_SHARE, _IMBALANCE_COST = 5.0, 1.0, 0.6, 5.0
+_TOO_BRIEF_COST, _TOO_FAST_COST, _BURIED_END_COST, _OVERFULL_COST = 40.0, 5.0, 4.0, 100.0
+
+
+class Item(NamedTuple):
+    text: str
+    space: str  # after it
+    start_ms: int
+    end_ms: int
+    break_cost: float
+    ends_sentence: bool
+    held: str  # NEW_LINE or SAME_CUE, where no cue may end
+    leaves_a_line: bool  # for another speaker, who cuts in here
+
+
+class _Lines:
+    """The widths of a stretch's words, and the best way to set a run of them in lines."""
+
+    def __init__(self, items: Sequence[Item], rules: CueRules) -> None:
+        self._items, self._limit = items, rules.line_length
+        self._rest = lru_cache(maxsize=1024)(self.best)
+        self._spaces = [len(item.space) for item in items]
+        self._edges = [
+            0,
+            *accumulate(width(i.text) + s for i, s in zip(items, self._spaces, strict=True)),
+        ]
+
+    def width(self, start: int, stop: int) -> int:
+        return self._edges[stop] - self._edges[start] - self._spaces[stop - 1]
+
+    def best(self, start: int, stop: int, lines: int) -> tuple[float, tuple[int, ...]]:
+        """The cost, and where each line ends."""
+        whole = self.width(start, stop)
+        if whole <= self._limit or stop - start == 1:
+            return 0.0, (stop,)
+        best: tuple[float, tuple[int, ...]] = (math.inf, ())
+        for cut in range(start + 1, stop if lines > 1 else 0):
+            first = self.width(start, cut)
+            if first > self._limit and cut > start + 1:
+                break
+            if whole - first > (lines - 1) * (self._limit + 1):
+                continue
+            cost, ends = self._rest(cut, stop, lines - 1)
+            if ends:
+                imbalance = (first - (whole - first) / len(ends)) / self._limit
+                cost += _LINE_COST + _IMBALANCE_COST * imbalance**2
+                best = min(
+                    best, (cost + _LINE_BREAK_SHARE * self._items[cut - 1].break_cost, (cut, *ends))
+                )
+        return best
+
+    def held(self, start: int, stop: int, lines: int) -> tuple[float, tuple[int, ...]]:
+        """For words that must share a cue: with the user's line breaks, or as well as they fit."""
+        if set_here := [
+            at + 1 for at in range(start, stop - 1) if self._items[at].held == NEW_LINE
+        ]:
+            return 0.0, (*set_here, stop)
+        cost, ends = self.best(start, stop, lines)
+        if ends:
+            return cost, ends
+        share = self.width(start, stop) / lines
+        cuts = (
+            min(range(start + 1, stop), key=lambda cut: abs(self.width(start, cut) - line * share))
+            for line in range(1, lines)
+        )
+        return _OVERFULL_COST, (*dict.fromkeys(cuts), stop)
+
+
+def _timing_cost(characters: int, seconds: float, rules: CueRules) -> float:
+    haste = characters / seconds / rules.characters_per_second - 1
+    too_fast = _TOO_FAST_COST * (1 + 4 * min(haste, 2)) * (haste > 0)
+    return too_fast + _TOO_BRIEF_COST * (seconds < rules.min_seconds)
+
+
+def best_breaks(items: Sequence[Item], next_ms: int, rules: CueRules) -> list[tuple[int, ...]]:
+    """For each cue, the edges of its lines."""
+    lines = _Lines(items, rules)
+    room, longest_ms = rules.lines * (rules.line_length + 1), 1000 * rules.max_seconds
+    best: list[tuple[float, tuple[int, ...]]] = [(0.0, ())]
+    for stop, last in enumerate(items, 1):
+        free_until = (items[stop].start_ms if stop < len(items) else next_ms) - rules.gap_ms
+        free_until = min(free_until, last.end_ms + MAX_LINGER_MS)
+        choice: tuple[float, tuple[int, ...]] = (math.inf, ())
+        buried, most_lines, is_held = 0.0, rules.lines, False
+        for start in range(stop - 1, -1, -1) if stop == len(items) or not last.held else ():
+            first, characters = items[start], lines.width(start, stop)
+            most_lines = max(rules.lines - 1, 1) if first.leaves_a_line else most_lines
+            if start < stop - 1:
+                is_too_much = characters > room or last.end_ms - first.start_ms > longest_ms
+                if is_too_much and choice[1]:
+                    break
+                is_held |= bool(first.held)
+                # Two whole sentences may share a cue; one and a bit should not.
+                buried += (
+                    first.ends_sentence * _BURIED_END_COST * (1 if last.ends_sentence else 2.5)
+                )
+            if start and items[start - 1].held:
+                continue
+            seconds = max(min(free_until - first.start_ms, longest_ms), 1) / 1000
+            cost = best[start][0] + _CUE_COST + last.break_cost + buried
+            cost += _timing_cost(characters, seconds, rules)
+            if cost < choice[0]:
+                extra, ends = (lines.held if is_held else lines.best)(start, stop, most_lines)
+                choice = min(choice, (cost + extra, (start, *ends)))
+        best.append(choice)
+    cues, stop = [], len(items)
+    while stop:
+        cues.append(best[stop][1])
+        stop = cues[-1][0]
+    return cues[::-1]

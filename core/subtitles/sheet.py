@@ -1,0 +1,129 @@
+"""The cues of a transcript. After an edit, only the stretches near it are worked out again."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+from core.changes import common_edges
+from core.cue_breaks import break_cost
+from core.cue_rules import Cue, CueRules, width
+from core.errors import InputError
+from core.prose import space_between, speaker_label, written
+from core.subtitles.breaking import Item, best_breaks
+from core.subtitles.showing import Spoken, shown
+from core.transcript import NEW_CUE, SAME_CUE, SOUND, TURN, Transcript, Word
+from models.text import ends_sentence
+
+LONG_SILENCE_MS = 2000
+_LONG_SENTENCE = 7  # words; two such never share a cue to any advantage
+
+
+def _ms(seconds: float | None) -> int:
+    return round(1000 * (seconds or 0))
+
+
+def _starts_stretch(words: Sequence[Word], index: int) -> bool:
+    before, word = words[index - 1], words[index]
+    if bool(before.spoken_at) != bool(word.spoken_at):
+        return True
+    if before.cue_break:
+        return before.cue_break == NEW_CUE
+    if before.role == TURN:
+        return False
+    if ends_sentence(before.mark):
+        around = (
+            *words[max(index - _LONG_SENTENCE, 0) : index - 1],
+            *words[index : index + _LONG_SENTENCE - 1],
+        )
+        if not any(ends_sentence(other.mark) for other in around):
+            return True
+    start, end = (
+        (word.spoken_at[0], before.spoken_at[1]) if word.spoken_at else (word.start, before.end)
+    )
+    return (
+        _ms(start) - _ms(end) >= LONG_SILENCE_MS
+        or word.speaker != before.speaker
+        or word.role == TURN
+        or (before.cue_end and SOUND in (before.role, word.role))
+    )
+
+
+class CueSheet:
+    def __init__(self, rules: CueRules, with_names: bool = True) -> None:
+        self.rules, self._with_names = rules, with_names
+        self._transcript = Transcript(())
+        self._asides: list[float] = []
+        self._stretches: list[tuple[int, list[Spoken]]] = []  # each with its number of words
+
+    def cues(self, transcript: Transcript) -> list[Cue]:
+        words, old = transcript.words, self._transcript
+        if words and not transcript.timed:
+            raise InputError("these words have no timings, so they cannot become subtitles")
+        asides = sorted(
+            word.spoken_at[0]
+            for index, word in enumerate(words)
+            if word.spoken_at and (not index or _starts_stretch(words, index))
+        )
+        head, tail = common_edges(old.words, words)
+        if (asides, transcript.language) != (self._asides, old.language):
+            head = tail = 0
+        self._transcript, self._asides = transcript, asides
+        edges = [0, *accumulate(size for size, _ in self._stretches)]
+        first = max(bisect_left(edges, head - _LONG_SENTENCE) - 1, 0)
+        last = min(bisect_left(edges, len(old.words) - tail + _LONG_SENTENCE + 1), len(edges) - 1)
+        start, stop = edges[first], edges[last] + len(words) - len(old.words)
+        cuts = [index for index in range(start + 1, stop) if _starts_stretch(words, index)]
+        self._stretches[first:last] = [
+            (b - a, list(self._spoken(range(a, b))))
+            for a, b in pairwise([start, *cuts, stop])
+            if a < b
+        ]
+        return shown([cue for _, cues in self._stretches for cue in cues], self.rules)
+
+    def _items(self, span: range) -> Iterator[Item]:
+        words, language = self._transcript.words, self._transcript.language
+        texts = [*written(self._transcript, span.start, span.stop), ""]
+        for index, text, after in zip(span, texts, texts[1:], strict=False):
+            word, following = words[index], words[min(index + 1, len(words) - 1)]
+            start, end = word.spoken_at or (word.start or 0.0, word.end or 0.0)
+            until = max(following.start or 0.0, end)
+            yield Item(
+                speaker_label(words, index) * self._with_names + text,
+                " " * bool(space_between(word, text, after)),
+                _ms(start),
+                _ms(end),
+                break_cost(word, following, language),
+                ends_sentence(word.mark),
+                word.cue_break or SAME_CUE * (word.role == TURN),
+                bisect_left(self._asides, until) > bisect_left(self._asides, start),
+            )
+
+    def _spoken(self, span: range) -> Iterator[Spoken]:
+        words, rules, items = self._transcript.words, self.rules, list(self._items(span))
+        is_aside = bool(words[span.start].spoken_at)
+        is_followed = span.stop < len(words) and not is_aside
+        next_ms = _ms(words[span.stop].start) if is_followed else items[-1].end_ms + LONG_SILENCE_MS
+        for edges in best_breaks(items, next_ms, replace(rules, lines=1) if is_aside else rules):
+            lines = tuple(
+                "".join(item.text + item.space for item in items[a:b]).rstrip()
+                for a, b in pairwise(edges)
+            )
+            start, stop = span.start + edges[0], span.start + edges[-1]
+            first, last = words[start], words[stop - 1]
+            reading_s = sum(map(width, lines)) / rules.characters_per_second
+            breaks = [word.cue_break for word in words[start : stop - 1]]
+            is_alone = not breaks and last.cue_break and (not start or words[start - 1].cue_break)
+            yield Spoken(
+                items[edges[0]].start_ms,
+                items[edges[-1] - 1].end_ms,
+                lines,
+                stop - start,
+                first.speaker,
+                max(math.ceil(1000 * reading_s), round(1000 * rules.min_seconds)),
+                None if first.cue_start is None else _ms(first.cue_start),
+                None if last.cue_stop is None else _ms(last.cue_stop),
+                bool(any(breaks) or is_alone or (first.cue_start, last.cue_stop) != (None, None)),
+                is_aside,
+            )

@@ -1,0 +1,103 @@
+"""Answers to the review's questions about words, and replacing text that was found."""
+
+import re
+from dataclasses import replace
+
+from core import editing, prose
+from core.languages import find_pack
+from core.transcript import Transcript, Word
+from core.writing.passage import passage_of
+from core.writing.rewriting import rewrite
+from models.text import tokens_of
+from models.vocabulary import UNKNOWN
+
+_COMMON_WORDS, _MAX_TERM_WORDS = 4000, 4
+
+
+def accepted(transcript: Transcript, span: range) -> Transcript:
+    """The words are right as they stand."""
+    words = list(transcript.words)
+    words[span.start : span.stop] = [
+        word._replace(text=word.form or word.text, form="", spelled=True, alternatives=())
+        for word in words[span.start : span.stop]
+    ]
+    return replace(transcript, words=tuple(words))
+
+
+def _is_common(text: str, language: str) -> bool:
+    """Whether every part is an everyday word, written in no special way."""
+    pack, tokens = find_pack(language), tokens_of(text)
+    if not pack:
+        return len(text) <= 4 and text[1:] == text[1:].lower()
+    ids = pack.vocabulary.ids(tokens)
+    is_plain = text[1:] == text[1:].lower() and (
+        text.islower() or {*tokens} <= pack.lower_case | {"i"}
+    )
+    return is_plain and bool(((ids != UNKNOWN) & (ids < _COMMON_WORDS)).all())
+
+
+def as_offered(transcript: Transcript, index: int, text: str) -> str:
+    """An alternative without a capital that it had only from opening the recogniser's sentence."""
+    first, space, rest = text.partition(" ")
+    pack, word = find_pack(transcript.language), transcript.words[index]
+    is_small = (word.form or word.text).islower() and pack and first.lower() in pack.lower_case
+    return first.lower() + space + rest if is_small and first.istitle() else text
+
+
+def with_alternative(transcript: Transcript, span: range, text: str) -> Transcript:
+    """No text deletes the words."""
+    edited = editing.replace_words(
+        transcript, span.start, span.stop, as_offered(transcript, span.start, text)
+    )
+    if text.strip() or not edited.words:
+        return edited
+    words, before = list(edited.words), span.start - 1
+    if heading := transcript.words[span.start].heading:
+        words[span.start : span.start + 1] = [
+            w._replace(heading=heading) for w in words[span.start : span.start + 1]
+        ]
+    if before < 0:
+        return accepted(replace(edited, words=tuple(words)), range(1))
+    words[before] = words[before]._replace(decided=True)
+    return replace(edited, words=tuple(words))
+
+
+def looks_like_term(old: str, new: str, language: str) -> bool:
+    """Whether a correction is worth making everywhere: a name, an acronym or a rare word."""
+    parts = new.split()
+    is_short = 0 < max(len(parts), len(old.split())) <= _MAX_TERM_WORDS
+    if not (is_short and old != new and tokens_of(old) and any(map(str.isalpha, new))):
+        return False
+    # Rewriting every "the" would do harm, whatever it was meant to be here.
+    is_everywhere = " " not in old and len(old) <= 3 and _is_common(old, language)
+    is_only_case = old.lower() == new.lower()
+    is_harmful = is_everywhere or (
+        is_only_case and _is_common(old.lower(), language) and new.istitle()
+    )
+    return not is_harmful and not all(_is_common(part, language) for part in parts)
+
+
+def pattern_for(phrase: str, matches_case: bool, whole_words: bool) -> re.Pattern[str]:
+    """Either kind of apostrophe matches the other, since keyboards have only one."""
+    body = re.sub("['’]", "['’]", re.escape(phrase))
+    bounded = rf"(?<!\w){body}(?!\w)" if whole_words else body
+    return re.compile(bounded if phrase else "(?!)", 0 if matches_case else re.IGNORECASE)
+
+
+def replaced_everywhere(
+    transcript: Transcript, pattern: re.Pattern[str], text: str
+) -> tuple[Transcript, int]:
+    """With the number of places. Each paragraph is rewritten alone, so the time stays linear."""
+    words, count, done = transcript.words, 0, list[tuple[Word, ...]]()
+    for span in prose.paragraph_spans(words):
+        # The neighbours are there for the capital and the line end, and are dropped again.
+        before, after = int(span.start > 0), int(span.stop < len(words))
+        part = replace(transcript, words=words[span.start - before : span.stop + after])
+        for match in reversed([*pattern.finditer(passage_of(transcript, span).text)]):
+            own = range(before, len(part.words) - after)
+            old, at = passage_of(part, own).text, match.start()
+            new = old[:at] + text + old[match.end() :]
+            part = rewrite(part, own, new, range(at, at + len(text)), keeps_case=False)
+            count += 1
+        done.append(part.words[before : len(part.words) - after])
+    return replace(transcript, words=tuple(word for piece in done for word in piece)), count

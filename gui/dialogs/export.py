@@ -1,0 +1,88 @@
+"""Choosing what to export."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QRadioButton, QWidget
+
+from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS
+from core.formats.writers import ExportOptions
+from core.settings import load_settings
+from core.speakers.naming import speakers_in
+from gui.preferences import remember
+from gui.talk import Talk
+from gui.widgets import STRETCH, column, dialog_buttons, label, row
+
+_COLUMNS = {
+    "To read": ("html", "docx", "md", "txt", "pausemark"),
+    "To watch": ("srt", "vtt", *VIDEO_FORMATS),
+}
+
+
+class ExportDialog(QDialog):
+    def __init__(self, parent: QWidget, talks: Sequence[Talk]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export")
+        settings, transcripts = load_settings(), [talk.transcript for talk in talks]
+        self._is_timed = any(transcript.timed for transcript in transcripts)
+        has_recording = any(t.timed and t.recording for t in transcripts)
+        self.formats = {
+            n: QRadioButton(EXPORT_FORMATS[n]) for names in _COLUMNS.values() for n in names
+        }
+        self.timestamps = QCheckBox("A &time stamp before each paragraph")
+        self.fillers = QCheckBox("&Leave out “um” and “uh”")
+        self.names = QCheckBox("Show the speakers’ &names")
+        self.title = QLineEdit(talks[0].title if len(talks) == 1 else "", maxLength=200)
+        self.title.setPlaceholderText("Each talk’s own name")
+        self.title.setAccessibleName("Title")
+        self._is_one = len(talks) == 1
+        self.timestamps.setChecked(settings.timestamps)
+        self.fillers.setChecked(settings.remove_fillers)
+        self.names.setChecked(settings.names)
+        self.names.setEnabled(any(map(speakers_in, transcripts)))
+        for name, choice in self.formats.items():
+            is_subtitles = name in _COLUMNS["To watch"]
+            choice.setEnabled(
+                has_recording if name in VIDEO_FORMATS else self._is_timed or not is_subtitles
+            )
+            choice.toggled.connect(self._show_what_applies)
+        last = self.formats.get(settings.export_format)
+        (last if last and last.isEnabled() else self.formats["txt"]).setChecked(True)
+        columns = (
+            column(label(title, "heading"), *(self.formats[name] for name in names), STRETCH)
+            for title, names in _COLUMNS.items()
+        )
+        self.setLayout(
+            column(
+                row(*columns, spacing=32),
+                8,
+                row(label("Title"), self.title),
+                self.timestamps,
+                self.fillers,
+                self.names,
+                8,
+                dialog_buttons(self, "Export…"),
+                margin=20,
+            )
+        )
+        self.formats[self.format_name].setFocus()
+
+    @property
+    def format_name(self) -> str:
+        return next((name for name, choice in self.formats.items() if choice.isChecked()), "txt")
+
+    def chosen(self) -> tuple[str, ExportOptions]:
+        timestamps, fillers, names = (
+            b.isChecked() for b in (self.timestamps, self.fillers, self.names)
+        )
+        remember(
+            export_format=self.format_name,
+            timestamps=timestamps,
+            remove_fillers=fillers,
+            names=names,
+        )
+        options = ExportOptions(load_settings().cues, timestamps, fillers, self.title.text(), names)
+        return self.format_name, options
+
+    def _show_what_applies(self) -> None:
+        self.timestamps.setEnabled(self._is_timed and self.format_name in ("docx", "md"))
+        self.title.setEnabled(self._is_one and self.format_name in ("docx", "html"))

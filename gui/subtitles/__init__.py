@@ -1,0 +1,1 @@
+"""Seeing and editing subtitles, and the video that they are on."""

@@ -1,0 +1,87 @@
+"""The open talk's cues, kept up to date for the table, the waveform and the video."""
+
+from bisect import bisect_right
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from core.changes import common_edges
+from core.cue_rules import Cue, CueRules
+from core.settings import load_settings
+from core.subtitles.sheet import CueSheet
+from core.transcript import Transcript
+from gui.background import Background
+
+_AFTER_TYPING_MS, _WORDS_AT_ONCE = 400, 1200
+
+
+class Cues(QObject):
+    """They are worked out only while something shows them, and a large change in the background."""
+
+    changed = Signal()
+    failed = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.background = Background(self)
+        self.list: list[Cue] = []
+        self.transcript = self._wanted = Transcript(())  # the first is the one that the list is of
+        self._sheet = CueSheet(load_settings().cues)
+        self._viewers: set[object] = set()
+        self._timer = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
+        self._timer.timeout.connect(self._update)
+
+    @property
+    def rules(self) -> CueRules:
+        return self._sheet.rules
+
+    @property
+    def is_current(self) -> bool:
+        return self.transcript is self._wanted
+
+    def number_at(self, seconds: float) -> int:
+        """The last cue that has started by then; -1 if none has."""
+        return bisect_right(self.list, round(1000 * seconds), key=lambda cue: cue.start_ms) - 1
+
+    def set_viewed(self, viewer: object, is_viewed: bool) -> None:
+        (self._viewers.add if is_viewed else self._viewers.discard)(viewer)
+        self._update()
+
+    def follow(self, transcript: Transcript, at_once: bool = True) -> None:
+        self._wanted = transcript
+        if at_once:
+            self._update()
+        elif self._viewers:
+            self._timer.start()
+
+    def take_new_rules(self) -> None:
+        self._sheet, self.transcript = CueSheet(load_settings().cues), Transcript(())
+        self._update()
+
+    def close(self) -> None:
+        self._timer.stop()
+        self.background.close()
+
+    def _update(self) -> None:
+        wanted = self._wanted
+        if self.is_current or not self._viewers or self.background.pending:
+            return
+        if not wanted.timed:
+            self._show(wanted, CueSheet(self.rules), [])
+        elif (
+            len(wanted.words) - sum(common_edges(self.transcript.words, wanted.words))
+            <= _WORDS_AT_ONCE
+        ):
+            self._show(wanted, self._sheet, self._sheet.cues(wanted))
+        else:
+            sheet = CueSheet(self.rules)
+            self.background.run(
+                lambda: sheet.cues(wanted),
+                lambda cues: self._show(wanted, sheet, cues),
+                self.failed.emit,
+            )
+
+    def _show(self, transcript: Transcript, sheet: CueSheet, cues: list[Cue]) -> None:
+        if sheet.rules == self.rules:
+            self.transcript, self._sheet, self.list = transcript, sheet, cues
+            self.changed.emit()
+        self._update()

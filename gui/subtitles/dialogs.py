@@ -1,0 +1,64 @@
+"""The subtitle rules, and shifting or stretching all times."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QDoubleSpinBox, QFormLayout, QWidget
+
+from core.cue_rules import RULE_RANGES, RULE_TITLES, CueRules
+from core.subtitles.retiming import MAX_SHIFT_S, MAX_STRETCH, MIN_STRETCH
+from core.transcript import Transcript
+from gui.widgets import column, dialog_buttons, label
+
+
+class RulesDialog(QDialog):
+    def __init__(self, parent: QWidget, rules: CueRules) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Subtitle Rules")
+        form = QFormLayout()
+        self.fields: dict[str, QDoubleSpinBox] = {}
+        for name, (least, most) in RULE_RANGES.items():
+            field = self.fields[name] = QDoubleSpinBox(decimals=3 if "seconds" in name else 0)
+            field.setRange(least, most)
+            field.setValue(getattr(rules, name))
+            form.addRow(RULE_TITLES[name].capitalize(), field)
+        self.setLayout(column(form, dialog_buttons(self, "Apply"), margin=20, spacing=16))
+
+    @property
+    def rules(self) -> CueRules:
+        values = {
+            name: type(getattr(CueRules, name))(field.value())
+            for name, field in self.fields.items()
+        }
+        return replace(
+            CueRules(**values), min_seconds=min(values["min_seconds"], values["max_seconds"])
+        )
+
+
+class ShiftDialog(QDialog):
+    def __init__(self, parent: QWidget, transcript: Transcript) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Shift or Stretch All Times")
+        self.shift = QDoubleSpinBox(
+            decimals=3, minimum=-MAX_SHIFT_S, maximum=MAX_SHIFT_S, suffix=" s"
+        )
+        self.stretch = QDoubleSpinBox(
+            decimals=3, minimum=100 * MIN_STRETCH, maximum=100 * MAX_STRETCH, suffix=" %"
+        )
+        self.shift.setValue(transcript.shift)
+        self.stretch.setValue(100 * transcript.stretch)
+        self.shift.selectAll()
+        self.other_video = QCheckBox("Then choose the trimmed video")
+        form = QFormLayout()
+        form.addRow("Shift by", self.shift)
+        form.addRow("Stretch to", self.stretch)
+        advice = label(
+            "If 12 seconds were cut from the start of the video, shift by −12. If it was sped up "
+            "1.25 times, stretch to 80 %. 0 and 100 % bring back the times as they were heard.",
+            "quiet",
+            wrap=True,
+        )
+        self.setLayout(
+            column(
+                form, advice, self.other_video, dialog_buttons(self, "Apply"), margin=20, spacing=14
+            )
+        )

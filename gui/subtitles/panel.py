@@ -1,0 +1,54 @@
+"""Beside the subtitles: what is wrong with the chosen one, and the buttons that edit it."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtWidgets import QWidget
+
+from core.cue_rules import Cue, CueRules, reasons
+from gui.widgets import STRETCH, button, column, counted, label, row
+
+_TIPS = {
+    "Split": "At the caret (Ctrl+Enter)",
+    "Word Down": "Move the first line’s last word to the second line",
+    "Word Up": "Move the second line’s first word to the first line",
+    "Start Here": "At the playhead. Or drag the edge on the waveform.",
+    "End Here": "At the playhead. Or drag the edge on the waveform.",
+    "Release": "Let Pausemark break and time this subtitle again",
+    "Shift…": "Shift or stretch all times, for a video that was trimmed",
+}
+_ROWS = (
+    ("Split", "Merge with Next"),
+    ("Word Down", "Word Up"),
+    ("Start Here", "End Here"),
+    ("Release", "Shift…", "Rules…"),
+)
+
+
+class CuePanel(QWidget):
+    def __init__(self, commands: Mapping[str, Callable[[], None]]) -> None:
+        super().__init__()
+        self._buttons = {
+            name: button(name, command, name == "Next Flagged", _TIPS.get(name, ""))
+            for name, command in commands.items()
+        }
+        self.summary, self.reasons = label(role="heading", wrap=True), label(wrap=True)
+        rows = (row(*(self._buttons[name] for name in names), spacing=4) for names in _ROWS)
+        self.setLayout(
+            column(
+                row(self.summary, self._buttons["Next Flagged"]),
+                *rows,
+                2,
+                self.reasons,
+                STRETCH,
+                spacing=5,
+            )
+        )
+
+    def show_count(self, cues: int, flagged: int) -> None:
+        self.summary.setText(f"{counted(cues, 'subtitle')}, {flagged or 'none'} flagged")
+        self._buttons["Next Flagged"].setEnabled(flagged > 0)
+
+    def show_cue(self, cue: Cue, rules: CueRules) -> None:
+        lines = [f"▲ {reason[0].upper()}{reason[1:]}." for reason in reasons(cue, rules)]
+        self.reasons.setText("\n".join(lines + ["● You set this one."] * cue.is_set))
+        self._buttons["Release"].setEnabled(cue.is_set)

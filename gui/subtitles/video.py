@@ -1,0 +1,90 @@
+"""The picture, with the current subtitle drawn as a player draws it."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from core.settings import load_settings
+from gui.editor.player import Player
+from gui.preferences import remember
+from gui.subtitles.cues import Cues
+
+if TYPE_CHECKING:
+    from PySide6.QtMultimedia import QVideoFrame
+
+_TEXT_SHARE, _LEAST_TEXT_PIXELS, _MOST_OF_WINDOW = 0.06, 11, 0.55
+
+
+class VideoPane(QWidget):
+    """It takes no room until there is a picture."""
+
+    shown_changed = Signal()
+
+    def __init__(self, player: Player, cues: Cues) -> None:
+        super().__init__()
+        self.setAccessibleName("Video")
+        self._player, self._cues = player, cues
+        self.picture: QVideoFrame | None = None
+        self.is_wanted = load_settings().video
+        player.picture_changed.connect(self._take)
+        player.moved.connect(lambda _: self.update())
+        cues.changed.connect(self.update)
+        self.hide()
+
+    @property
+    def subtitle(self) -> tuple[str, ...]:
+        number = self._cues.number_at(self._player.position)
+        is_on = number >= 0 and 1000 * self._player.position < self._cues.list[number].end_ms
+        return self._cues.list[number].lines if is_on else ()
+
+    def toggle(self) -> None:
+        self.is_wanted = not self.is_wanted
+        remember(video=self.is_wanted)
+        self._take(self.picture)
+
+    def _take(self, picture: "QVideoFrame | None") -> None:
+        self.picture, is_shown = picture, self.is_wanted and picture is not None
+        if is_shown == self.isHidden():
+            self.setVisible(is_shown)
+            self._cues.set_viewed(self, is_shown)
+            self.shown_changed.emit()
+        self._fit()
+        self.update()
+
+    def _fit(self) -> None:
+        size = self.picture.size() if self.picture else QSize(16, 9)
+        height = self.width() * size.height() / max(size.width(), 1)
+        self.setFixedHeight(round(min(height, _MOST_OF_WINDOW * self.window().height())))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), Qt.GlobalColor.black)
+            if self.picture and not (image := self.picture.toImage()).isNull():
+                ratio = self.devicePixelRatioF()
+                fitted = image.scaled(
+                    self.size() * ratio,
+                    Qt.AspectRatioMode.KeepAspectRatio,
+                    Qt.TransformationMode.SmoothTransformation,
+                )
+                box = QRectF(0, 0, fitted.width() / ratio, fitted.height() / ratio)
+                box.moveCenter(QRectF(self.rect()).center())
+                painter.drawImage(box, fitted)
+            self._draw_subtitle(painter)
+
+    def _draw_subtitle(self, painter: QPainter) -> None:
+        font = self.font()
+        font.setPixelSize(max(round(_TEXT_SHARE * self.height()), _LEAST_TEXT_PIXELS))
+        painter.setFont(font)
+        painter.setPen(Qt.GlobalColor.white)
+        metrics, bottom = QFontMetricsF(font), 0.95 * self.height()
+        for line in reversed(self.subtitle):
+            width = metrics.horizontalAdvance(line) + metrics.height() / 2
+            bottom -= round(metrics.height())
+            box = QRectF((self.width() - width) / 2, round(bottom), width, round(metrics.height()))
+            painter.fillRect(box, QColor(0, 0, 0, 190))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, line)

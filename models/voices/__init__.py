@@ -1,0 +1,1 @@
+"""Voice prints from CAM++, and grouping them into speakers."""

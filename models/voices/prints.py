@@ -1,0 +1,50 @@
+"""A voice print for a stretch of speech. Prints live in memory only."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+import resources
+from models.arrays import Array
+
+MODEL_FILE = resources.FOLDER / "voices.onnx"
+BANDS = 80
+_RATE, _FRAME, _HOP, _FFT_SIZE, _LOWEST_HZ, _EMPHASIS = 16_000, 400, 160, 512, 20, 0.97
+_POVEY_WINDOW = (np.hanning(_FRAME) ** 0.85).astype(np.float32)
+
+
+@cache
+def _filters() -> Array:
+    def mels(hertz: Any) -> Any:
+        return 1127 * np.log1p(hertz / 700)
+
+    corners = np.linspace(mels(_LOWEST_HZ), mels(_RATE / 2), BANDS + 2)
+    bins = mels(np.fft.rfftfreq(_FFT_SIZE, 1 / _RATE))
+    triangles = [np.interp(bins, corners[band : band + 3], [0, 1, 0]) for band in range(BANDS)]
+    return np.array(triangles, np.float32).T
+
+
+def filter_banks(samples: Array) -> Array:
+    """Kaldi's, without dither."""
+    frames = sliding_window_view(samples, _FRAME)[::_HOP]
+    frames = frames - frames.mean(axis=1, keepdims=True)
+    frames = frames - _EMPHASIS * np.concatenate([frames[:, :1], frames[:, :-1]], axis=1)
+    spectrum = np.fft.rfft(frames * _POVEY_WINDOW, _FFT_SIZE)
+    power = (spectrum.real**2 + spectrum.imag**2) @ _filters()
+    return np.asarray(np.log(np.maximum(power, np.finfo(np.float32).eps)), np.float32)
+
+
+@cache
+def _network() -> Any:
+    from resources.inference import session
+
+    return session(MODEL_FILE.read_bytes())
+
+
+def voice_print(samples: Array) -> Array:
+    """Of length 1, so that the product of two is their cosine."""
+    bands = filter_banks(samples)
+    ((values,),) = _network().run(None, {"bands": (bands - bands.mean(axis=0))[None]})
+    return np.asarray(values / (np.linalg.norm(values) + 1e-9))
