@@ -18,6 +18,7 @@ class HeardWord:
     prosody: tuple[float, float, float, float] | None = None
     is_spaced: bool = True  # whether a space came before it, which matters in Thai and its like
     runners_up: tuple[str, ...] = ()  # other words that it might be, the likeliest first
+    runner_chances: tuple[float, ...] = ()
 
 
 class Recogniser(Protocol):

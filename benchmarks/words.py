@@ -78,9 +78,7 @@ def fit_confidence(talks: Sequence[tuple[Sequence[str], Chunks]]) -> Features:
     for reference, chunks in talks:
         texts = [one.word.text for chunk in chunks for one in chunk]
         wrong = right_texts(reference, texts)
-        rows += [
-            r for chunk in chunks for r in weighing.with_neighbours([one.features for one in chunk])
-        ]
+        rows += [r for chunk in chunks for r in weighing.with_neighbours(chunk)]
         is_right += [index not in wrong for index in range(len(texts))]
     names = list(rows[0])
     model = LogisticRegression(max_iter=500).fit(

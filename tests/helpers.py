@@ -5,6 +5,7 @@ from dataclasses import replace
 from importlib.metadata import distribution
 from pathlib import Path
 
+import pptx
 from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
@@ -121,3 +122,11 @@ def transcripts(draw, texts=TEXTS, max_size=40):
         )
         time += length + pause
     return Transcript(tuple(words))
+
+
+def slides(path, *titles):
+    deck = pptx.Presentation()
+    for title in titles:
+        deck.slides.add_slide(deck.slide_layouts[0]).shapes.title.text = title
+    deck.save(path)
+    return path

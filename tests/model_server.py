@@ -75,12 +75,19 @@ class _Handler(BaseHTTPRequestHandler):
         if path not in self.server.pages:
             self.send_error(404)
             return
+        # Each request for the zip meets the next trouble: a status, or the bytes until a break.
+        trouble = self.server.troubles.pop(0) if self.server.troubles and path == ZIP_PATH else None
+        if isinstance(trouble, str):
+            self.send_response(int(trouble))
+            self.send_header("Retry-After", "1")
+            self.end_headers()
+            return
         body = memoryview(self.server.pages[path])[start:]
         self.send_response(206 if start else 200)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         with suppress(ConnectionError):
-            self.wfile.write(body[: self.server.breaks_after])
+            self.wfile.write(body[:trouble])
 
     def log_message(self, *_):
         pass
@@ -91,7 +98,7 @@ def server(monkeypatch, own_home):
     with HTTPServer(("127.0.0.1", 0), _Handler) as running:
         running.address = f"http://127.0.0.1:{running.server_port}"
         running.pages, running.requests = _pages(running.address), []
-        running.breaks_after, running.resumes = None, True
+        running.troubles, running.resumes = [], True
         monkeypatch.setenv("PAUSEMARK_VOSK_CATALOGUE", f"{running.address}/model-list.json")
         monkeypatch.setenv("HF_ENDPOINT", running.address)
         threading.Thread(target=running.serve_forever, args=(0.05,), name="pausemark-test").start()

@@ -1,5 +1,6 @@
 """A built-in model as a recogniser, and its listening to one chunk."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from audio.signal import Samples
 from audio.terms import squashed, terms_near, with_terms_from
 from audio.whisper_text import Spelling
 
-_LEAST_LOG_CHANCE, _MAX_RUNNERS_UP = -4.2, 3
+_LEAST_LOG_CHANCE, _MAX_RUNNERS_UP = -4.6, 4
 
 
 class Ear:
@@ -48,7 +49,7 @@ class Ear:
         prompt, draft = script.prompt(language, (), retry, self.said), script.tokens(self._draft)
         heard = network.decode(samples, self.sound, language, prompt, draft)
         words = [
-            replace(word, runners_up=self._runners_up(heard, spelling, word.text))
+            self._with_runners_up(word, heard, spelling)
             for word, spelling in zip(heard.words, heard.spellings, strict=True)
         ]
         if near := terms_near(words, terms):
@@ -57,12 +58,15 @@ class Ear:
             words = with_terms_from(words, guided.words, near)
         return words
 
-    def _runners_up(self, heard: Decoding, spelling: Spelling, text: str) -> tuple[str, ...]:
-        found = {squashed(text): ""}
-        for _, other in sorted(self._variants(heard, spelling), reverse=True):
+    def _with_runners_up(self, word: HeardWord, heard: Decoding, spelling: Spelling) -> HeardWord:
+        found = {squashed(word.text): ("", 0.0)}
+        for log_chance, other in sorted(self._variants(heard, spelling), reverse=True):
             if squashed(other) and "\ufffd" not in other:
-                found.setdefault(squashed(other), other)
-        return tuple(found.values())[1 : _MAX_RUNNERS_UP + 1]
+                found.setdefault(squashed(other), (other, math.exp(log_chance)))
+        kept = list(found.values())[1 : _MAX_RUNNERS_UP + 1]
+        return replace(
+            word, runners_up=tuple(t for t, _ in kept), runner_chances=tuple(c for _, c in kept)
+        )
 
     def _variants(self, heard: Decoding, spelling: Spelling) -> Iterator[tuple[float, str]]:
         """The word with another token at one place, with and without the rest of it."""
@@ -80,8 +84,9 @@ class Ear:
                     continue
                 if token != heard.tokens[at] and any(map(str.isalnum, piece)):
                     before, after = heard.tokens[first:at], heard.tokens[at + 1 : spoken]
-                    yield log_chance, script.text([*before, token, *after]).strip()
-                    yield log_chance - 0.1, script.text([*before, token]).strip()
+                    yield log_chance, script.text([*before, token]).strip()
+                    if after and any(map(str.isalpha, script.text(after)[:1])):
+                        yield log_chance - 1, script.text([*before, token, *after]).strip()
 
 
 class BuiltInWhisper:

@@ -1,7 +1,6 @@
 """How likely a model finds a text, and other readings of parts of it, all in one pass."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +22,10 @@ def _spelled(network: Network, words: Sequence[str]) -> list[list[int]]:
     return [network.script.tokens(f" {word}") for word in words]
 
 
-def scores(
-    ear: Ear, words: Sequence[str], branches: Sequence[Branch]
-) -> tuple[list[list[float]], list[float]]:
-    """The log probabilities of each English word's tokens, and the gain from taking each branch."""
+def gains(ear: Ear, words: Sequence[str], branches: Sequence[Branch]) -> list[float]:
+    """How much the log probability of the English words rises by taking each branch."""
+    if not branches:
+        return []
     network, sound, script = ear.network, ear.sound, ear.network.script
     prompt = script.prompt("en", said=ear.said)
     spelled = [*_spelled(network, words), [script.end_of_text]]
@@ -47,8 +46,7 @@ def scores(
                 path.append(at := nodes[at, token])
         paths.append(path)
     chances = _log_chances(network, sound, tokens, parents, len(prompt))
-    own = [chances[a:b].tolist() for a, b in pairwise(edges[:-1])]
-    return own, [
+    return [
         float(
             chances[path].sum()
             - chances[edges[start] : edges[min(stop + _WORDS_AFTER, len(spelled))]].sum()

@@ -1,7 +1,8 @@
-"""The places in a chunk where there is more than one reading, with each model's opinion of them."""
+"""The places in a chunk where there is more than one reading, with what speaks for each."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from statistics import fmean
 from typing import TYPE_CHECKING
 
 from rapidfuzz.distance import Levenshtein
@@ -14,14 +15,15 @@ if TYPE_CHECKING:
     from audio.engine.ears import Ear
 
 MARKS = ".,?!;:…"
-_MAX_READINGS = 6
+_MAX_READINGS, _CHANCE_OF_NO_WORDS = 5, 0.45
 
 
 @dataclass
 class Reading:
     words: list[HeardWord]
-    heard_by: tuple[int, ...] = ()  # the hearings that gave it; none for a runner-up
-    gains: list[float] = field(default_factory=list)  # over the first reading, by each model
+    heard_by: tuple[int, ...]  # the hearings that gave it; none for a runner-up
+    support: list[float] = field(default_factory=list)  # its chance in each hearing
+    gain: float = 0.0  # in log probability over the first reading, with the next words too
 
     @property
     def key(self) -> str:
@@ -46,7 +48,7 @@ class Heard:
     words: list[HeardWord]
     twins: dict[int, HeardWord]  # the same words in the second hearing, by their index in the first
     contests: list[Contest]
-    log_chances: list[list[list[float]]]  # by model, word and token
+    is_twice: bool
 
 
 def _in_place_of(own: Sequence[HeardWord], others: Sequence[HeardWord]) -> list[HeardWord]:
@@ -59,39 +61,38 @@ def _in_place_of(own: Sequence[HeardWord], others: Sequence[HeardWord]) -> list[
     return words
 
 
-def _runners_up(words: Sequence[HeardWord]) -> Iterator[list[HeardWord]]:
-    """The run with one word changed, the likeliest changes first."""
-    changes = [
-        (rank, i, t) for i, word in enumerate(words) for rank, t in enumerate(word.runners_up)
-    ]
-    for _, index, text in sorted(changes):
-        word, parts = words[index], text.split()
-        instead = [
-            replace(word, text=part, start=start, end=end, confidence=0.0, runners_up=())
-            for part, (start, end) in zip(
-                parts, shared_times(parts, word.start, word.end), strict=True
-            )
-        ]
-        yield [*words[:index], *_in_place_of([word], instead), *words[index + 1 :]]
+def _variants(words: Sequence[HeardWord]) -> Iterator[tuple[list[HeardWord], float]]:
+    """The run, and then the run with one word changed, each with its chance."""
+    yield list(words), fmean(word.confidence for word in words) if words else _CHANCE_OF_NO_WORDS
+    for index, word in enumerate(words):
+        for text, chance in zip(word.runners_up, word.runner_chances, strict=False):
+            parts = text.split()
+            instead = [
+                HeardWord(part, start, end, chance, word.end_odds)
+                for part, (start, end) in zip(
+                    parts, shared_times(parts, word.start, word.end), strict=True
+                )
+            ]
+            yield [*words[:index], *_in_place_of([word], instead), *words[index + 1 :]], chance
 
 
 def _contest(
     words: Sequence[HeardWord], start: int, stop: int, second: Sequence[HeardWord] | None
 ) -> Contest:
     own = list(words[start:stop])
-    candidates = [(own, (0,))]
-    if second is not None:
-        candidates.append((_in_place_of(own, second), (1,)))
-    by_hearing = [list(_runners_up(run)) for run, _ in candidates]
-    ranked = sorted(
-        (rank, -n, run) for n, runs in enumerate(by_hearing) for rank, run in enumerate(runs)
-    )
+    hearings = [own] if second is None else [own, _in_place_of(own, second)]
     readings: dict[str, Reading] = {}
-    for run, heard_by in (*candidates, *((run, ()) for _, _, run in ranked)):
-        reading = Reading(run, heard_by)
-        known = readings.setdefault(reading.key, reading)
-        known.heard_by = tuple({*known.heard_by, *heard_by})
-    return Contest(start, stop, list(readings.values())[:_MAX_READINGS])
+    for number, run in enumerate(hearings):
+        for rank, (variant, chance) in enumerate(_variants(run)):
+            new = Reading(variant, (), [0.0] * len(hearings))
+            reading = readings.setdefault(new.key, new)
+            reading.support[number] = max(reading.support[number], chance)
+            if not rank:
+                reading.words = reading.words if reading.heard_by else variant
+                reading.heard_by += (number,)
+    first, *others = readings.values()
+    others.sort(key=lambda reading: (not reading.heard_by, -sum(reading.support)))
+    return Contest(start, stop, [first, *others][:_MAX_READINGS])
 
 
 def _matches(
@@ -121,24 +122,25 @@ def _aligned(
     return twins, contests
 
 
-def compared(ears: Sequence["Ear"], hearings: Sequence[list[HeardWord]]) -> Heard:
-    """One or two hearings of an English chunk, and the ears that they came from."""
-    from audio.engine.scoring import Branch, scores
+def _real(contests: Sequence[Contest]) -> list[Contest]:
+    return [contest for contest in contests if len(contest.readings) > 1]
 
-    words = hearings[0]
-    if len(hearings) > 1:
-        twins, contests = _aligned(words, hearings[1])
-    else:
-        twins, contests = {}, [_contest(words, i, i + 1, None) for i in range(len(words))]
-    contests = [contest for contest in contests if len(contest.readings) > 1]
+
+def compared(first: list[HeardWord], second: list[HeardWord]) -> Heard:
+    """Having each model score the other's words as well costs a fifth more time, for no gain."""
+    twins, contests = _aligned(first, second)
+    return Heard(first, twins, _real(contests), is_twice=True)
+
+
+def reconsidered(ear: "Ear", words: list[HeardWord]) -> Heard:
+    """A lone hearing, whose model tries its runners-up with the words that followed."""
+    from audio.engine.scoring import Branch, gains
+
+    contests = _real([_contest(words, i, i + 1, None) for i in range(len(words))])
     rivals = [(contest, reading) for contest in contests for reading in contest.readings[1:]]
     branches = [Branch(c.start, c.stop, [word.text for word in r.words]) for c, r in rivals]
-    log_chances = []
-    for ear in ears:
-        own, gains = scores(ear, [word.text for word in words], branches)
-        log_chances.append(own)
-        for contest in contests:
-            contest.readings[0].gains.append(0.0)
-        for (_, reading), gain in zip(rivals, gains, strict=True):
-            reading.gains.append(gain)
-    return Heard(words, twins, contests, log_chances)
+    for (_, reading), gain in zip(
+        rivals, gains(ear, [w.text for w in words], branches), strict=True
+    ):
+        reading.gain = gain
+    return Heard(words, {}, contests, is_twice=False)

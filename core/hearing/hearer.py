@@ -16,7 +16,7 @@ from audio.recogniser import HeardWord, Recogniser
 from audio.terms import squashed
 from audio.voice import has_speech
 from core.hearing import weighing
-from core.hearing.contests import Heard, compared
+from core.hearing.contests import Heard, compared, reconsidered
 from core.transcript import Word
 from models.text import is_unspaced, needs_space, split_mark
 
@@ -89,15 +89,18 @@ class Hearer:
     def compare(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Heard:
         """`said` waits for the text of the chunk before, so it is asked as late as can be."""
         assert isinstance(self._first, BuiltInWhisper)
-        ears = [Ear(self._first.network, chunk.samples, encoded=draft.encoded)]
-        hearings = [draft.hearing]
-        if self._second:
-            ears.append(Ear(self._second.network, chunk.samples, f" {draft.text}"))
-            ears[1].said = said()
-            hearings.append(hear(ears[1], replace(chunk, voiced=draft.voiced), "en", self._terms))
-            sound = [hearing for hearing in hearings if not hearing.troubles]
-            hearings = sound * 2 if len(sound) == 1 else hearings  # a derailed one has no vote
-        return compared(ears, [hearing.words for hearing in hearings])
+        if not self._second:
+            ear = Ear(self._first.network, chunk.samples, encoded=draft.encoded)
+            return reconsidered(ear, draft.hearing.words)
+        ear = Ear(self._second.network, chunk.samples, f" {draft.text}")
+        ear.said = said()
+        hearings = [
+            draft.hearing,
+            hear(ear, replace(chunk, voiced=draft.voiced), "en", self._terms),
+        ]
+        sound = [hearing for hearing in hearings if not hearing.troubles]
+        hearings = sound * 2 if len(sound) == 1 else hearings  # a derailed one has no vote
+        return compared(hearings[0].words, hearings[1].words)
 
     def finished(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Hearing:
         if draft.encoded is None or self._language != "en":

@@ -47,34 +47,38 @@ def _logit(chance: float) -> float:
     return math.log(chance / (1 - chance))
 
 
-def _phrase_chance(words: Sequence[HeardWord]) -> tuple[float, int]:
-    """The trigram's log probability, and how many of the words it does not know."""
-    pack, total, unknown = _english(), 0.0, 0
-    state = (UNKNOWN, UNKNOWN)
+def _word_chances(words: Sequence[HeardWord]) -> Iterator[tuple[float, int]]:
+    """For each word, the trigram's log probability, and how many of its parts it does not know."""
+    pack, state = _english(), (UNKNOWN, UNKNOWN)
     for word in words:
-        ids = pack.vocabulary.ids(tokens_of(word.text)).tolist()
-        unknown += ids.count(UNKNOWN)
+        ids, total = pack.vocabulary.ids(tokens_of(word.text)).tolist(), 0.0
         for token in ids + [BOUNDARY] * ends_sentence(split_mark(word.text).mark):
             chance, state = pack.ngram.score(state, token)
             total += chance
-    return total, unknown
+        yield total, ids.count(UNKNOWN)
 
 
 def reading_features(heard: Heard, contest: Contest) -> list[Features]:
     before = heard.words[max(contest.start - 2, 0) : contest.start]
     after, rows = heard.words[contest.stop : contest.stop + 2], []
     sizes = [sum(len(tokens_of(word.text)) for word in r.words) for r in contest.readings]
-    # Every word costs probability, so a reading that skips some would win on that alone.
-    gains = np.array([r.gains for r in contest.readings]) + _WORD_GAIN * np.array(sizes)[:, None]
-    # One model's certainty against a reading counts only so far: it may have lost its place.
-    opinions = np.log(np.exp(gains - np.logaddexp.reduce(gains, axis=0)) + _LEAST_SHARE)
-    for reading, size, own in zip(contest.readings, sizes, opinions.tolist(), strict=True):
-        phrase, unknown = _phrase_chance([*before, *reading.words, *after])
+    for reading, size in zip(contest.readings, sizes, strict=True):
+        phrase, unknown = map(
+            sum, zip((0.0, 0), *_word_chances([*before, *reading.words, *after]), strict=True)
+        )
         sureness = fmean(word.confidence for word in reading.words) if reading.words else 0.45
-        row = {f"model {number}": opinion for number, opinion in enumerate(own)}
-        row |= {f"heard {n}": float(n in reading.heard_by) for n in range(len(own))}
-        row |= {"phrase": phrase + _WORD_COST * size, "unknown": unknown}
+        # Every word costs probability, so a reading that skips some would win on that alone.
+        row = {"phrase": phrase + _WORD_COST * size, "unknown": unknown}
+        for number, support in enumerate(reading.support):
+            row[f"heard {number}"] = float(number in reading.heard_by)
+            row |= {f"support {number}": support, f"log support {number}": math.log(support + 0.02)}
         rows.append(row | {"sureness": sureness * bool(reading.heard_by)})
+    if not heard.is_twice:
+        gains = np.array([r.gain for r in contest.readings]) + _WORD_GAIN * np.array(sizes)
+        # The model's certainty against a reading counts only so far: it may have lost its place.
+        opinions = np.log(np.exp(gains - np.logaddexp.reduce(gains)) + _LEAST_SHARE)
+        for row, opinion in zip(rows, opinions.tolist(), strict=True):
+            row["in context"] = opinion
     return rows
 
 
@@ -143,12 +147,7 @@ def _judged(heard: Heard, word: HeardWord, index: int | None, share: float, run:
     twin = None if index is None else heard.twins.get(index)
     features = word_features(word, is_english=True)
     features |= {"share": _logit(share), "changed": float(index is None)}
-    for number, chances in enumerate(heard.log_chances):
-        # The word's marks are left out, as far as they are tokens of their own at its end.
-        own = [] if index is None else chances[index]
-        own = own[:-1] if len(own) > 1 and split_mark(word.text).mark else own
-        features[f"model {number}"] = _logit(math.exp(sum(own))) if own else 0.0
-    if len(heard.log_chances) > 1:
+    if heard.is_twice:
         disputed = (
             (i for i in (index - 1, index + 1) if 0 <= i < len(heard.words))
             if index is not None
@@ -156,28 +155,30 @@ def _judged(heard: Heard, word: HeardWord, index: int | None, share: float, run:
         )
         features["agreed"] = float(twin is not None)
         features["twin"] = _logit(twin.confidence) if twin else 0.0
+        features["least"] = min(features["own"], features["twin"])
         features["beside dispute"] = float(any(i not in heard.twins for i in disputed))
     if twin and twin.end_odds is not None and word.end_odds is not None:
         word = replace(word, end_odds=(word.end_odds + twin.end_odds) / 2)
     return Judged(word, features, run)
 
 
-def with_neighbours(rows: Sequence[Features]) -> list[Features]:
+def with_neighbours(words: Sequence[Judged]) -> list[Features]:
     """Mishearing comes in runs."""
-    own = [6.9, *(min(row["own"], row.get("share", 6.9)) for row in rows), 6.9]
+    rows = [word.features for word in words]
+    own = [
+        6.9,
+        *(min(row["own"], row.get("share", 6.9), row.get("least", 6.9)) for row in rows),
+        6.9,
+    ]
     return [
-        row
-        | {
-            "neighbours": min(own[n], own[n + 2]),
-            "around": float(np.mean(own[max(n - 5, 0) : n + 8])),
-        }
+        row | {"before": own[n], "after": own[n + 2], "around": fmean(own[max(n - 5, 0) : n + 8])}
         for n, row in enumerate(rows)
     ]
 
 
 def calibrated(words: Sequence[Judged], weights: Weights) -> list[HeardWord]:
     """Each word with its probability of being right. Alternatives stay where a run is in doubt."""
-    rows = with_neighbours([word.features for word in words])
+    rows = with_neighbours(words)
     chances = [1 / (1 + math.exp(-_sum(row, weights))) for row in rows]
     doubted = {w.run for w, chance in zip(words, chances, strict=True) if chance < _OFFERED_BELOW}
     return [

@@ -1,9 +1,10 @@
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from audio import speech_models
+from audio import built_in, speech_models
 from audio.chunks import speech_chunks
 from audio.errors import AudioError
 from audio.listening import listen
@@ -113,7 +114,6 @@ def test_vosk_times_each_chunk_from_its_own_start():
     assert again[-1].end == pytest.approx(first[-1].end, abs=0.3)
 
 
-def test_tampered_built_in_weights_are_refused(tmp_path):
-    (tmp_path / "model.bin").write_bytes(b"other weights")
-    with pytest.raises(AudioError, match="built-in model is damaged"):
-        speech_models._verify_default(tmp_path)
+def test_tampered_built_in_weights_are_refused():
+    with pytest.raises(AudioError, match="damaged"):
+        built_in.verified_parts(replace(built_in.TINY, sha256={"model.bin": "0" * 64}))

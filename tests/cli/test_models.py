@@ -13,7 +13,7 @@ from tests.sounds import opening, write
 
 
 def installed():
-    return [model.name for model in library.known_models()][1:]
+    return [model.name for model in library.known_models() if model.name not in ("tiny.en", "base")]
 
 
 def test_the_online_list_leaves_out_what_is_obsolete_unsafe_or_no_recogniser(server):
@@ -26,15 +26,19 @@ def test_the_online_list_leaves_out_what_is_obsolete_unsafe_or_no_recogniser(ser
 
 
 @pytest.mark.parametrize("resumes", [True, False])
-def test_a_broken_download_is_not_installed_and_goes_on_later(server, resumes):
-    server.breaks_after, server.resumes = 1_000_000, resumes
-    message = pausemark("models", "download", VOSK_NAME, status=1)[1]
-    assert "is a download of" in message
-    assert "broke off" in message
-    assert installed() == []
-    server.breaks_after = None
+def test_a_download_goes_on_after_a_dropped_connection_and_a_429(server, resumes):
+    server.troubles, server.resumes = [1_000_000, "429"], resumes
     pausemark("models", "download", VOSK_NAME)
-    assert server.requests[-1] == (ZIP_PATH, 1_000_000 * resumes)
+    assert server.requests[1:] == [(ZIP_PATH, 0), *[(ZIP_PATH, 1_000_000 * resumes)] * 2]
+    assert installed() == [VOSK_NAME]
+
+
+def test_a_download_that_has_to_stop_is_not_installed_and_goes_on_later(server):
+    server.troubles = [1_000_000, "404"]
+    assert "404" in pausemark("models", "download", VOSK_NAME, status=1)[1]
+    assert installed() == []
+    pausemark("models", "download", VOSK_NAME)
+    assert server.requests[-1] == (ZIP_PATH, 1_000_000)
     assert installed() == [VOSK_NAME]
 
 

@@ -93,9 +93,9 @@ class User:
     def type(self, text):
         self.bot.keyClicks(QApplication.focusWidget(), text)
 
-    def click(self, rect):
+    def click(self, rect, modifier=Qt.KeyboardModifier.NoModifier):
         self.bot.mouseClick(
-            self.text.viewport(), Qt.MouseButton.LeftButton, pos=rect.center().toPoint()
+            self.text.viewport(), Qt.MouseButton.LeftButton, modifier, pos=rect.center().toPoint()
         )
 
     def will_answer(self, *answers):
@@ -116,6 +116,21 @@ class User:
             for text in answer.split(" > "):
                 press(dialog, text)
 
+    def caret_after(self, text):
+        self.text.setFocus()
+        self.text.select(self.shown.index(text) + len(text))
+
+    def select(self, text):
+        self.text.setFocus()
+        self.text.select(start := self.shown.index(text), start + len(text))
+
+    def delete_first_word(self):
+        self.keys("Ctrl+Home", "Ctrl+Del")
+
+    @property
+    def told(self):
+        return " ".join(self.window.banner.messages)
+
     @property
     def shown(self):
         return self.text.toPlainText()
@@ -125,7 +140,6 @@ class User:
         running = []
         for window in self.windows:
             window.shut_down()
-            window.statusBar().clearMessage()
             running += [timer.parent() for timer in window.findChildren(QTimer) if timer.isActive()]
             window.deleteLater()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -1,16 +1,21 @@
+import os
 import shutil
 import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtWidgets import QTextBrowser
 
 from core import folders
+from core.files import write_atomically
 from core.formats.document import to_document
 from core.formats.readers import read
 from gui.talk import State
 from tests.gui.conftest import lecture, press
-from tests.helpers import ROOT, SAMPLE, wait_until
+from tests.helpers import DATA, ROOT, SAMPLE, wait_until
+from tests.sounds import talk as sample_sound
+from tests.sounds import write
 
 EDITING_PROCESS = """
 import sys
@@ -26,7 +31,7 @@ window.show()
 window.opener.open([Path(sys.argv[1])])
 while not window.editor.isVisible():
     QTest.qWait(20)
-window.menus.actions["Delete Words"].trigger()
+QTest.keyClick(window.editor.text, Qt.Key.Key_Delete, Qt.KeyboardModifier.ControlModifier)
 app.exec()
 """
 
@@ -52,7 +57,8 @@ def test_edits_are_offered_back_after_a_kill(user, document):
 
 def test_quitting_keeps_work_settings_and_geometry(user, talk):
     user.window.resize(780, 555)
-    user.keys("Del", "Ctrl+=")
+    user.delete_first_word()
+    user.keys("Ctrl+=")
     user.will_answer("Cancel", "Keep for Next Time")
     assert not user.window.close()
     assert user.window.close()
@@ -67,7 +73,8 @@ def test_quitting_keeps_work_settings_and_geometry(user, talk):
 
 def test_save_as_close_and_reopen_from_recent_files(user, talk, tmp_path):
     user.will_answer(tmp_path / "Q&A")
-    user.keys("Del", "Ctrl+Shift+S", "Ctrl+W")
+    user.delete_first_word()
+    user.keys("Ctrl+Shift+S", "Ctrl+W")
     assert user.window.welcome.isVisible()
     user.window.menus.recent.aboutToShow.emit()
     newest = user.window.menus.recent.actions()[0]
@@ -80,7 +87,8 @@ def test_save_as_close_and_reopen_from_recent_files(user, talk, tmp_path):
 def test_export_has_the_edits_and_asks_before_overwriting(user, talk, tmp_path):
     (target := tmp_path / "notes.txt").write_text("old")
     user.will_answer("Export…", tmp_path / "notes", "Cancel")
-    user.keys("Del", "Ctrl+E")
+    user.delete_first_word()
+    user.keys("Ctrl+E")
     assert target.read_text() == "old"
     user.will_answer("Export…", target, "Replace")
     user.keys("Ctrl+E")
@@ -89,7 +97,8 @@ def test_export_has_the_edits_and_asks_before_overwriting(user, talk, tmp_path):
 
 def test_a_failed_save_is_a_message_and_the_work_stays(user, talk, tmp_path):
     shutil.rmtree(tmp_path)
-    user.keys("Del", "Ctrl+S")
+    user.delete_first_word()
+    user.keys("Ctrl+S")
     assert "cannot be written" in user.window.banner.messages[0]
     assert talk.is_unsaved
 
@@ -102,13 +111,13 @@ def test_a_moved_recording_can_be_pointed_to(user, tmp_path):
     assert user.shown.startswith("Good morning")
     assert not user.editor.transport.play_button.isEnabled()
     user.will_answer(SAMPLE)
-    press(user.editor.banner, "Find It…")
+    press(user.window.banner, "Find It…")
     assert talk.transcript.recording == SAMPLE
     assert user.editor.transport.play_button.isEnabled()
 
 
 def test_a_newer_document_is_explained_and_not_touched(user, document):
-    document.write_bytes(newer := document.read_bytes().replace(b'"version":1', b'"version":9'))
+    document.write_bytes(newer := document.read_bytes().replace(b'"version":2', b'"version":9'))
     assert user.open(document).state == State.FAILED
     assert "newer Pausemark" in user.window.progress.message.text()
     user.keys("Ctrl+S")
@@ -124,3 +133,76 @@ def test_about_shows_the_credits(user):
     user.will_answer(look)
     user.window.menus.actions["About Pausemark"].trigger()
     assert "CC BY-SA 4.0" in seen[0]
+
+
+def test_saving_over_another_windows_edit_offers_to_keep_both(user, talk, document):
+    user.caret_after("Good morning")
+    user.type(" all")
+    first = user.window
+    user.start()
+    user.open(document)
+    user.caret_after("Good morning")
+    user.type(" friends")
+    user.keys("Ctrl+S")
+    user.will_answer("Keep Both")
+    first.menus.actions["Save"].trigger()
+    assert read(document).transcript.words[2].text == "friends"
+    assert read(document.with_name("lecture (2).pausemark")).transcript.words[2].text == "all"
+
+
+def test_a_change_that_keeps_size_and_time_is_noticed_too(user, talk, document):
+    before = document.stat()
+    write_atomically(document, other := document.read_bytes().replace(b"morning", b"evening"))
+    os.utime(document, ns=(before.st_atime_ns, before.st_mtime_ns))
+    user.will_answer("Cancel")
+    user.keys("Ctrl+S")
+    assert document.read_bytes() == other
+
+
+def test_a_recording_with_its_document_offers_the_corrected_one(user, tmp_path):
+    recording = tmp_path / "week 1.opus"
+    shutil.copy(SAMPLE, recording)
+    corrected = to_document(replace(lecture(), recording=recording)).replace(b"morning", b"day")
+    recording.with_suffix(".pausemark").write_bytes(corrected)
+    user.will_answer("Open the Transcript")
+    user.open(recording)
+    assert user.shown.startswith("Good day")
+
+
+def test_the_queue_is_offered_back_after_a_kill(user, tmp_path):
+    recording = write(tmp_path / "week 2.wav", np.tile(sample_sound(), 3))
+    with subprocess.Popen([sys.executable, ROOT / "main.py", recording]) as process:
+        wait_until(lambda: list(folders.unfinished().glob("*.jsonl")))
+        process.kill()
+    user.start()
+    assert "week 2" in user.told
+    press(user.window.banner, "Restore")
+    user.wait(lambda: user.shown.startswith("Good morning"))
+
+
+def test_an_autosave_of_version_1_is_restored(user):
+    shutil.copytree(DATA / "version-1/autosave", folders.autosaves(), dirs_exist_ok=True)
+    user.start()
+    press(user.window.banner, "Restore")
+    assert user.window.talk.title == "kept talk"
+    assert user.window.talk.transcript.words == read(DATA / "version-1.pausemark").transcript.words
+
+
+def test_the_start_page_lists_recent_talks(user, talk):
+    user.keys("Ctrl+W")
+    press(user.window.welcome, "lecture")
+    user.wait(user.editor.isVisible)
+    assert user.window.talk.transcript == talk.transcript
+
+
+def test_help_has_the_guide_and_the_keys(user):
+    def look(dialog):
+        seen.append(dialog.findChild(QTextBrowser).toPlainText())
+        press(dialog, "Close")
+
+    seen = []
+    user.will_answer(look, look)
+    for name in ("Guide", "Keys"):
+        user.window.menus.actions[name].trigger()
+    assert "subtitle" in seen[0]
+    assert "F8" in seen[1]

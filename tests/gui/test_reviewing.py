@@ -1,5 +1,6 @@
 import shutil
 import sys
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -7,7 +8,6 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSlider,
-    QApplication,
     QComboBox,
     QLineEdit,
     QScrollBar,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from core import glossary, prose
 from core.settings import load_settings
+from core.speakers.naming import speakers_in
 from gui import theme
 from gui.editor.text_view import TextView
 from tests.core.test_editing import EDITS, edited
@@ -25,68 +26,104 @@ from tests.gui.conftest import DOUBTS, press
 from tests.helpers import transcripts
 
 
+def doubt_words(talk, start, stop, *alternatives):
+    words = list(talk.transcript.words)
+    words[start:stop] = [
+        w._replace(confidence=0.2, alternatives=alternatives) for w in words[start:stop]
+    ]
+    talk.edit(replace(talk.transcript, words=tuple(words)))
+
+
 def test_review_by_doubt_with_one_key_each(user, talk):
-    review, player, words = user.editor.review, user.editor.player, talk.transcript.words
-    assert "3 places" in review.count.text()
-    user.keys("N")
+    panel, player, words = user.editor.panel, user.editor.player, talk.transcript.words
+    assert "3 places" in panel.count.text()
+    user.keys("Tab")
     assert user.text.current == DOUBTS[0]
     assert player.plays_excerpt
     assert player.position == pytest.approx(words[DOUBTS[0]].end - 2, abs=0.3)
-    assert "30% likely" in review.summary.text()
+    assert "30% likely" in panel.summary.text()
     assert {"Wording and rhythm", "The pause", "As transcribed"} <= set(
-        review.voters.text().split("\n")
+        panel.voters.text().split("\n")
     )
-    user.keys("?")
-    assert (user.text.current, review.count.text()) == (DOUBTS[1], "▲ 2 places to check")
-    user.keys(",", "0")
+    user.type("?")
+    assert (user.text.current, panel.count.text()) == (DOUBTS[1], "▲ 2 places to check")
+    user.type(",0")
     assert [talk.transcript.words[index].mark for index in DOUBTS] == ["?", ",", ""]
-    assert "Nothing left" in review.count.text()
+    assert "Nothing left" in panel.count.text()
 
 
-def test_a_click_on_a_gap_ends_or_joins_a_sentence(user, talk):
-    user.click(user.text.gap_rect(3))
-    assert "welcome. To this" in user.shown
-    user.click(user.text.gap_rect(9))
-    assert "speech when we" in user.shown
-    user.keys("Ctrl+Z", "Ctrl+Z")
-    assert not talk.is_unsaved
-    user.keys("Ctrl+Y")
-    assert "welcome. To this" in user.shown
+def test_words_and_gaps_are_reviewed_together_in_order(user, talk):
+    doubt_words(talk, 1, 2, "evening", "day")
+    doubt_words(talk, 6, 8, "shortwalk")
+    doubt_words(talk, 20, 21)
+    user.keys("Tab")
+    assert [answer.title for answer in user.editor.review.chooser.answers] == [
+        "Keep",
+        "evening",
+        "day",
+    ]
+    user.type("2brief lecture")
+    user.keys("Return")
+    assert user.shown.startswith("Good day, and welcome to this brief lecture about")
+    assert user.text.current == DOUBTS[0]
+    user.keys("Return")
+    assert user.text.current == 20
+    user.keys("Return", "Return", "Shift+Tab", "Esc")
+    assert "1 place to" in user.editor.panel.count.text()
+    assert not user.editor.review.chooser.isVisible()
+    user.keys("Ctrl+Home")
+    user.type("2")
+    assert user.shown.startswith("2Good")
 
 
-def test_correct_insert_delete_split_and_copy_by_keyboard(user, talk):
-    user.keys("Right", "Return")
-    user.type("evening")
-    user.keys("Return", "I")
-    user.type("dear friends,")
-    user.keys("Return", "Home", "Del", "F2")
-    user.type("never mind")
-    user.keys("Esc", "P")
-    assert user.shown.startswith("Evening.\nDear friends, and welcome")
-    user.keys("P", "Ctrl+Shift+C")
-    assert QApplication.clipboard().text().startswith("Evening. Dear friends, and")
-    user.keys("Shift+Right", "Ctrl+C")
-    assert QApplication.clipboard().text() == "Evening. Dear"
-
-
-def test_everything_can_be_deleted_and_brought_back(user, talk):
-    before = user.shown
-    user.keys("Ctrl+A", "Del", "N", ".", "P", "Down", "Return")
-    assert user.shown == ""
-    user.keys("Ctrl+Z")
-    assert user.shown == before
-
-
-def test_a_correction_is_offered_throughout_and_remembered(user, talk):
-    user.text.select(
-        next(i for i, word in enumerate(talk.transcript.words) if word.text == "answer")
+def test_more_thoroughness_brings_more_places(user, talk):
+    words = (
+        word._replace(confidence=0.5 + n / 300) for n, word in enumerate(talk.transcript.words)
     )
-    user.keys("Return")
-    user.type("reply")
-    user.keys("Return")
-    press(user.editor.banner, "Replace and Remember")
-    assert (user.shown.count("reply"), user.shown.count("answer")) == (2, 0)
-    assert glossary.own_text() == "answer => reply\n"
+    talk.edit(replace(talk.transcript, words=tuple(words)))
+    counts = []
+    for level in (0, 2):
+        user.editor.panel.level.setCurrentIndex(level)
+        counts.append(sum(doubt.stop - doubt.start for doubt in user.editor.review.doubts))
+    assert counts[0] < counts[1]
+    assert "minute" in user.editor.panel.time.text()
+
+
+def test_a_term_is_offered_throughout_and_remembered(user, talk):
+    user.select("answer")
+    user.type("Ansa")
+    user.keys("Tab")
+    press(user.window.banner, "Replace and Remember")
+    assert (user.shown.count("Ansa"), user.shown.count("answer")) == (2, 0)
+    assert glossary.own_text() == "answer => Ansa\n"
+
+
+def test_a_common_word_is_not_offered_and_undo_withdraws_an_offer(user, talk):
+    user.select("When")
+    user.type("And")
+    user.keys("Tab")
+    assert not user.told
+    user.keys("Esc")
+    user.select("answer")
+    user.type("Ansa")
+    place = user.text.mapToGlobal(user.text.word_rect(3).center())
+    user.editor.typist.leave()
+    assert "Ansa" in user.told
+    assert user.text.mapToGlobal(user.text.word_rect(3).center()) == place
+    user.keys("Ctrl+Z")
+    assert not user.told
+
+
+def test_find_matches_parts_of_words_with_options(user, talk):
+    bar = user.editor.find_bar
+    user.keys("Ctrl+F")
+    user.type("good mor")
+    assert user.text.textCursor().selectedText() == "Good mor"
+    for option in (bar.case, bar.whole):
+        option.setChecked(True)
+        assert " of " not in bar.found.text()
+        option.setChecked(False)
+        assert bar.found.text() == "1 of 1"
 
 
 def test_find_and_replace(user, talk):
@@ -102,14 +139,14 @@ def test_find_and_replace(user, talk):
 
 def test_tuning_applies_without_recognition_and_spares_the_users_decisions(user, talk):
     tuning = user.editor.tuning
-    user.text.select(DOUBTS[0])
-    user.keys("0")
+    user.keys("Tab", "0", "Esc")
     tuning.slider.setValue(tuning.slider.minimum())
     assert [talk.transcript.words[index].mark for index in DOUBTS] == ["", ".", "."]
     tuning.slider.setValue(0)
     tuning.scorer.setCurrentIndex(tuning.scorer.findData("pauses"))
     tuning.scorer.activated.emit(0)
-    user.click(user.text.gap_rect(3))  # while the vote runs
+    user.caret_after("welcome")
+    user.type(".")  # while the vote runs
     user.wait(lambda: not talk.is_voting)
     assert "Good morning and welcome. To this short talk about speech. When" in user.shown
     tuning.pause.setValue(2000)
@@ -120,12 +157,12 @@ def test_tuning_applies_without_recognition_and_spares_the_users_decisions(user,
 
 def test_listening_follows_clicks_and_highlights_the_spoken_word(user, talk):
     player, waveform = user.editor.player, user.editor.transport.waveform
-    user.click(user.text.word_rect(20))
-    assert (player.position, user.text.spoken) == (talk.transcript.words[20].start, 20)
-    user.keys("Ctrl+]", "Space")
+    user.click(user.text.word_rect(20), Qt.KeyboardModifier.ControlModifier)
+    assert user.text.spoken == 20
+    user.keys("F6")
     user.wait(lambda: user.text.spoken > 21)
     assert user.editor.transport.speed.currentText() == "1.25×"
-    user.keys("Space")
+    user.keys("F8")
     assert not player.is_playing
     user.wait(lambda: len(waveform.peaks))
     press(user.editor.transport, "+")
@@ -136,24 +173,46 @@ def test_listening_follows_clicks_and_highlights_the_spoken_word(user, talk):
 
 def test_without_qt_multimedia_reviewing_goes_on(user, talk, monkeypatch):
     monkeypatch.setitem(sys.modules, "PySide6.QtMultimedia", None)
-    user.keys("N", ".")
-    assert "Sound cannot be played" in user.editor.banner.messages[0]
+    user.keys("Tab", ".")
+    assert "Sound cannot be played" in user.window.banner.messages[0]
     assert talk.transcript.words[DOUBTS[0]].mark == "."
 
 
-def test_the_subtitle_view_follows_playback_and_flags_broken_rules(user, talk):
-    def slow_reader(dialog):
-        dialog.fields["characters_per_second"].setValue(5)
-        press(dialog, "Apply")
+def test_typing_pauses_playback_which_resumes_a_second_earlier(user, talk):
+    player = user.editor.player
+    user.keys("F9", "F9", "F9", "F7", "F8")
+    user.wait(lambda: player.position > 6.3)
+    user.keys("F4")
+    assert talk.transcript.words[user.text.current].start == pytest.approx(player.position, abs=1)
+    user.type("s")
+    assert not player.is_playing
+    paused_at = player.position
+    user.wait(lambda: player.is_playing)
+    assert player.position == pytest.approx(paused_at - 1, abs=0.4)
 
-    view = user.editor.subtitles
-    user.keys("Ctrl+2")
-    user.wait(lambda: view.model.cues)
-    user.editor.player.seek(view.model.cues[3].start_ms / 1000 + 0.1)
-    assert view.table.currentIndex().row() == 3
-    user.will_answer(slow_reader)
-    press(view, "Rules…")
-    user.wait(lambda: view.model.index(0, 2).data() == "▲ too fast to read")
+
+def test_speakers_are_named_given_merged_and_undone(user, talk):
+    def choose(start, name=None):
+        def answer(dialog):
+            dialog.findChild(QLineEdit).setText(name)
+            dialog.accept()
+
+        user.will_answer(*[answer] * bool(name))
+        user.editor.labelling.fill(menu := user.window.menus.speakers)
+        next(a for a in menu.actions() if a.text().replace("&", "").startswith(start)).trigger()
+
+    user.select("welcome to this")
+    choose("Give This Selection to a New", "<Guest>")
+    assert speakers_in(talk.transcript) == ["Speaker 1", "<Guest>"]
+    assert user.shown.lower().split("\n")[1] == "welcome to this"
+    assert "Guest" not in user.shown
+    user.caret_after("Good")
+    choose("Rename", "Lecturer")
+    assert {word.speaker for word in talk.transcript.words[6:]} == {"Lecturer"}
+    choose("Merge")
+    assert speakers_in(talk.transcript) == ["<Guest>"]
+    user.keys("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
+    assert not talk.is_unsaved
 
 
 @settings(max_examples=40)
@@ -165,7 +224,8 @@ def test_the_page_always_shows_the_transcript(qtbot, transcript, edits):
         view.show_transcript(transcript := edited(transcript, *edit))
         assert view.toPlainText() == prose.as_prose(transcript).replace("\n\n", "\n")
         if transcript.words:
-            view.select(edit[1])
+            index = edit[1] % len(transcript.words)
+            view.select_words(range(index, index + 1))
             word = transcript.words[view.current]
             assert view.textCursor().selectedText().lower() == word.text.lower()
 
@@ -206,5 +266,5 @@ def test_the_window_fits_a_small_screen(user, talk, document):
     user.open(shutil.copy(document, document.with_name("a long name " * 15 + ".pausemark")))
     user.keys("Ctrl+F")
     size = user.window.minimumSizeHint()
-    assert size.width() <= 1024
-    assert size.height() <= 640
+    assert size.width() <= 1024 - 16  # with its frame
+    assert size.height() <= 640 - 48

@@ -3,22 +3,21 @@ import shutil
 import numpy as np
 import psutil
 import srt
-from PySide6.QtWidgets import QPlainTextEdit
+from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
 from core import glossary
 from core.settings import load_settings, save_settings
 from gui.system_libraries import install_advice
 from gui.talk import State
 from tests.gui.conftest import press
-from tests.helpers import KOREAN, SAMPLE, SAMPLE_TEXT, word_errors
+from tests.helpers import KOREAN, SAMPLE, SAMPLE_TEXT, slides, tokens, word_errors
 from tests.model_server import VOSK_NAME, vosk_zip
 from tests.sounds import opening, talk, write
 
 
 def test_drop_a_recording_and_read_back_the_exported_srt(user, tmp_path):
     user.drop(SAMPLE)
-    user.wait(lambda: "Good morning" in user.window.progress.text.toPlainText())
-    user.wait(user.editor.isVisible)
+    user.wait(lambda: user.window.talk and user.window.talk.state == State.READY)
     user.will_answer("SRT subtitles > Export…", tmp_path / "talk")
     press(user.editor, "Export…")
     cues = list(srt.parse((tmp_path / "talk.srt").read_text("utf-8")))
@@ -42,24 +41,24 @@ def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path):
     folder = tmp_path / "talks"
     folder.mkdir()
     write(folder / "a.wav", opening())
-    write(folder / "b.wav", np.tile(talk(), 5))
+    write(folder / "b.wav", np.tile(talk(), 4))
     user.drop(folder)
     user.wait(user.editor.isVisible)
     first, second = user.window.queue.talks
-    assert second.is_working
-    user.keys("Del")
+    user.wait(lambda: first.state == State.READY)
+    user.delete_first_word()
     assert user.shown.startswith("Morning")
 
     user.window.panel.select(second)
-    user.wait(lambda: second.heard)
+    user.wait(lambda: second.is_editable and second.share_done)
     assert "%" in user.window.panel.list.item(1).text()
     press(user.window.panel, "Cancel")
     assert second.state == State.CANCELLED
     assert not psutil.Process().children()
     press(user.window.panel, "Retry")
     psutil.Process().children()[0].kill()
-    user.wait(lambda: "the recogniser crashed" in user.window.progress.message.text())
-    press(user.window.progress, "Try Again")
+    user.wait(lambda: "the recogniser crashed" in user.told)
+    press(user.editor.header, "Go On")
     user.wait(lambda: second.state == State.READY)
 
     (folder / "b.txt").write_text("mine")
@@ -96,7 +95,7 @@ def test_a_dropped_vosk_model_is_installed_chosen_and_used(user, tmp_path):
     assert load_settings().models == {"ko": VOSK_NAME}
     user.open(KOREAN)
     assert "하세요" in user.shown
-    assert "no language pack for Korean" in user.editor.banner.messages[0]
+    assert "no language pack for Korean" in user.window.banner.messages[0]
 
 
 def test_a_language_without_a_model_says_what_to_do_and_one_can_be_downloaded(user, server):
@@ -138,3 +137,49 @@ def test_a_missing_system_library_is_named_with_its_package():
     assert "apt install libgone1" in install_advice(
         {"libc.so.6": "libc6", "libgone.so.1": "libgone1"}
     )
+
+
+def test_space_does_not_cancel(user):
+    user.drop(SAMPLE)
+    user.wait(user.window.progress.isVisible)
+    user.keys("Space", "Return")
+    assert user.window.talk.is_working
+
+
+def test_the_draft_can_be_edited_and_undone_while_the_rest_arrives(user, tmp_path):
+    user.drop(write(tmp_path / "a.wav", np.tile(talk(), 2)))
+    user.wait(lambda: "morning" in user.shown)
+    assert user.window.talk.is_partial
+    user.select("morning")
+    user.type("evening")
+    user.wait(lambda: user.window.talk.state == State.READY)
+    assert user.shown.startswith("Good evening")
+    assert word_errors(f"{SAMPLE_TEXT} {SAMPLE_TEXT}", user.shown) < 0.03
+    whole = user.shown
+    user.keys("Ctrl+Z")
+    assert tokens(user.shown) == tokens(whole.replace("evening", "morning", 1))
+
+
+def test_slides_dropped_on_an_open_talk_give_its_terms(user, document, tmp_path):
+    user.open(document)
+    user.drop(slides(tmp_path / "slides.pptx", "About PauseMark", "Why PauseMark?"))
+    user.wait(lambda: "The slides gave" in user.told)
+    assert "PauseMark" in user.window.talk.transcript.terms
+
+
+def test_a_pasted_youtube_transcript_becomes_a_timed_talk(user):
+    QApplication.clipboard().setText("0:01\nwelcome to the course\n0:04\ntoday we look at sound\n")
+    user.keys("Ctrl+V")
+    user.wait(user.editor.isVisible)
+    assert tokens(user.shown) == tokens("welcome to the course today we look at sound")
+    assert user.window.talk.transcript.words[4].start == 4
+
+
+def test_a_failed_export_all_gives_one_message(user, document, tmp_path):
+    user.open(document, shutil.copy(document, tmp_path / "other.pausemark"))
+    for name in ("lecture.txt", "other.txt"):
+        (tmp_path / "out" / name).mkdir(parents=True)
+    user.will_answer("Export…", tmp_path / "out", "Replace")
+    press(user.window.panel, "Export All…")
+    assert len(user.window.banner.messages) == 1
+    assert "2 failed" in user.told

@@ -1,0 +1,62 @@
+import av
+import numpy as np
+import pytest
+import soundfile
+
+from audio import speech_models
+from audio.chunks import speech_chunks
+from audio.decoding import Recording
+from audio.listening import listen
+from audio.seekable import seekable
+from audio.signal import RATE
+from tests.helpers import SAMPLE_TEXT, pausemark, word_errors
+from tests.sounds import OPENING_TEXT, decoded, opening, talk, write
+
+
+@pytest.fixture(scope="module")
+def heard():
+    whisper = speech_models.load(speech_models.default_model())[0]
+
+    def text_of(path):
+        with Recording(path) as recording:
+            chunks = list(speech_chunks(recording.blocks()))
+        return " ".join(w.text for chunk in chunks for w in listen(whisper, chunk, "en", ()).words)
+
+    return text_of
+
+
+@pytest.mark.parametrize("hertz", [0, 12])
+def test_what_lies_below_the_speech_band_does_not_count(heard, tmp_path, hertz):
+    below = 0.4 * np.cos(np.arange(len(opening())) * 2 * np.pi * hertz / RATE)
+    assert (
+        word_errors(OPENING_TEXT, heard(write(tmp_path / "a.wav", 0.2 * opening() + below))) <= 0.11
+    )
+
+
+def test_a_quiet_voice_between_loud_ones_is_heard(heard, tmp_path):
+    sound = talk().copy()
+    sound[int(9.2 * RATE) : 20 * RATE] *= 10 ** (-30 / 20)
+    assert word_errors(SAMPLE_TEXT, heard(write(tmp_path / "a.wav", sound))) < 0.04
+
+
+@pytest.mark.parametrize("name", ["a.wav", "a.flac", "a.aiff", "a.w64"])
+def test_plain_sound_files_are_read_by_soundfile(tmp_path, monkeypatch, name):
+    soundfile.write(tmp_path / name, opening(), RATE)
+    monkeypatch.setattr(av, "open", None)
+    sound = decoded(tmp_path / name)
+    assert len(sound) == len(opening())
+    assert np.corrcoef(sound, opening())[0, 1] > 0.9
+
+
+def test_a_vbr_mp3_without_a_header_gets_its_true_length(tmp_path):
+    path = tmp_path / "a.mp3"
+    with av.open(str(path), "w", options={"write_xing": "0"}) as output:
+        stream = output.add_stream("libmp3lame", RATE, layout="mono", options={"abr": "1"})
+        sound = np.concatenate([opening(), np.zeros(40 * RATE, np.float32)])
+        frame = av.AudioFrame.from_ndarray(sound[None], "fltp", "mono")
+        frame.sample_rate = RATE
+        output.mux([*stream.encode(frame), *stream.encode(None)])
+    with av.open(str(path)) as guessed, av.open(str(seekable(path, tmp_path / "cache"))) as copy:
+        assert abs(guessed.duration / 1e6 - 49.2) > 2
+        assert copy.duration / 1e6 == pytest.approx(49.2, abs=0.3)
+    assert '"duration":49.' in pausemark("transcribe", path, "--quick", "-f", "json")[0]

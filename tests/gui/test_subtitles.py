@@ -1,0 +1,99 @@
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from core.cue_rules import CueRules
+from core.cues import make_cues
+from core.formats.readers import read
+from tests.gui.conftest import press
+from tests.sounds import talk as sample_sound
+from tests.sounds import write
+
+
+@pytest.fixture
+def view(user, talk):
+    user.keys("Ctrl+2")
+    user.wait(lambda: user.editor.subtitles.current)
+    return user.editor.subtitles
+
+
+def test_the_view_follows_playback_and_a_flagged_cue_says_why(user, view):
+    def slow_reader(dialog):
+        dialog.fields["characters_per_second"].setValue(5)
+        press(dialog, "Apply")
+
+    user.editor.player.play(view.cues.list[3].start_ms / 1000 + 0.1)
+    user.wait(lambda: view.number == 3)
+    user.keys("F8")
+    user.will_answer(slow_reader)
+    press(view.panel, "Rules…")
+    user.wait(lambda: "too fast to read" in view.table.model().index(0, 2).data())
+
+
+def test_retype_split_merge_save_and_undo(user, talk, view, document):
+    original = view.cues.list
+    user.keys("Return", "Ctrl+Home", "Ctrl+Right", "Ctrl+Del")
+    user.type("day")
+    user.keys("Right", "Ctrl+Return")
+    user.wait(lambda: view.cues.list[0].lines == ("Good day,",))
+    assert user.shown.startswith("Good day, and")
+    user.keys("Ctrl+S")
+    assert make_cues(read(document).transcript, CueRules()) == view.cues.list
+    view.table.selectRow(0)
+    user.keys("Ctrl+Shift+M")
+    user.wait(lambda: len(view.cues.list[0].words) > 2)
+    while talk.history.can_undo:
+        user.keys("Ctrl+Z")
+    user.wait(lambda: view.cues.list == original)
+
+
+def test_an_edge_is_dragged_on_the_waveform_and_released(user, view):
+    waveform = user.editor.transport.waveform
+    user.wait(lambda: len(waveform.peaks))
+    view.table.selectRow(1)
+    before = view.current
+    x = round((before.end_ms / 1000 - waveform.start) / waveform.span * waveform.width())
+    points = [QPoint(x - step, waveform.height() // 2) for step in (1, 12)]
+    user.bot.mousePress(waveform, Qt.MouseButton.LeftButton, pos=points[0])
+    user.bot.mouseMove(waveform, points[1])
+    user.bot.mouseRelease(waveform, Qt.MouseButton.LeftButton, pos=points[1])
+    user.wait(lambda: view.current and view.current.end_ms < before.end_ms)
+    press(view.panel, "Release")
+    user.wait(lambda: view.current == before)
+
+
+def test_all_times_are_shifted(user, view):
+    def later(dialog):
+        dialog.shift.setValue(2.5)
+        dialog.accept()
+
+    start = view.cues.list[1].start_ms
+    user.will_answer(later)
+    press(view.panel, "Shift…")
+    user.wait(lambda: view.cues.list[1].start_ms == start + 2500)
+
+
+def test_only_a_video_gets_the_pane_which_shows_the_subtitle(user, talk, tmp_path):
+    pane = user.editor.video
+    assert not pane.isVisible()
+    video = write(tmp_path / "a.mp4", sample_sound(), codec="aac", video=True)
+    talk.edit(replace(talk.transcript, recording=video))
+    user.wait(pane.isVisible)
+    user.editor.player.seek(0.5)
+    user.wait(lambda: pane.subtitle and pane.subtitle[0].startswith("Good morning"))
+    user.keys("Ctrl+3")
+    assert not pane.isVisible()
+
+
+def test_a_heading_becomes_a_chapter(user, talk):
+    def name(dialog):
+        dialog.findChild(QLineEdit).setText("The <first> part")
+        dialog.accept()
+
+    user.will_answer(name)
+    user.keys("Ctrl+Shift+H")
+    user.window.menus.actions["Copy Chapter List"].trigger()
+    assert QApplication.clipboard().text().strip() == "0:00 The <first> part"
+    assert "first>" not in user.shown

@@ -1,0 +1,117 @@
+import random
+
+import pytest
+from PySide6.QtCore import QMimeData, Qt
+from PySide6.QtGui import QInputMethodEvent, QKeyEvent
+from PySide6.QtWidgets import QApplication, QTextEdit
+
+from core.formats.document import to_document
+from core.formats.readers import parse
+from core.prose import as_prose
+from core.punctuation import punctuate
+
+KEYS = (
+    "Left Right Left Right Ctrl+Left Ctrl+Right Shift+Left Shift+Right Ctrl+Shift+Left "
+    "Ctrl+Shift+Right Backspace Backspace Del Del Ctrl+Backspace Return Ctrl+X Ctrl+V"
+).split()
+TYPED = [*"ab Z..,,?!:\"'(-3é講ש😀  ", "plenty", "def ", "e.g. "]
+PASTED = ["one. two", "a\nb", "\n\n", "  x  ", "שלום، עולם", "<b>", "講義です。はい"]
+
+
+def send(widget, text):
+    for character in text:
+        event = QKeyEvent(QKeyEvent.Type.KeyPress, 0, Qt.KeyboardModifier.NoModifier, character)
+        QApplication.sendEvent(widget, event)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_keys_leave_the_same_text_as_in_a_plain_editor(user, talk, qtbot, seed):
+    chance, original, plain = random.Random(seed), talk.transcript, QTextEdit()
+    qtbot.addWidget(plain)
+    plain.setPlainText(user.shown)
+    for step in range(120):
+        if step % 20 == 0:
+            size, cursor = plain.document().characterCount(), plain.textCursor()
+            cursor.setPosition(chance.choice([0, size - 1, *chance.choices(range(size), k=4)]))
+            cursor.movePosition(cursor.MoveOperation.StartOfWord)
+            plain.setTextCursor(cursor)
+            user.text.select(cursor.position())
+        QApplication.clipboard().setText(chance.choice(PASTED))
+        key, text = chance.choice(KEYS), chance.choice([None, chance.choice(TYPED)])
+        for widget in (plain, user.text):
+            send(widget, text) if text else qtbot.keySequence(widget, key)
+        assert user.shown.lower() == plain.toPlainText().lower()
+        assert user.text.textCursor().position() == plain.textCursor().position()
+    edited, shown = talk.transcript, user.shown
+    times = [time for word in edited.words for time in (word.start, word.end)]
+    assert times == sorted(times)
+    assert as_prose(edited).split() == shown.split()
+    assert parse(to_document(edited)).transcript == edited
+    while talk.history.can_undo:
+        user.keys("Ctrl+Z")
+    assert talk.transcript == original
+    while talk.history.can_redo:
+        user.keys("Ctrl+Y")
+    assert user.shown == shown
+
+
+def test_what_is_typed_stays_through_a_later_vote(user, talk):
+    user.select("When we")
+    user.type('def "many": plenty!')
+    assert 'speech. def "many": plenty! ' in user.shown
+    assert 'def "many": plenty! ' in as_prose(punctuate(talk.transcript))
+
+
+def test_a_sentence_end_mends_the_next_capital_and_words_keep_their_times(user, talk):
+    before = talk.transcript.words
+    user.caret_after("welcome")
+    user.type(".")
+    assert "welcome. To this" in user.shown
+    user.caret_after("about speech.")
+    user.keys("Backspace")
+    assert "speech when we" in user.shown
+    assert [word[:3] for word in talk.transcript.words] == [word[:3] for word in before]
+
+
+def test_undo_goes_by_bursts(user, talk):
+    user.caret_after("Good morning")
+    user.type(" dear friends")
+    user.caret_after("short")
+    user.type("ish")
+    user.keys("Ctrl+Z")
+    assert "dear friends, and welcome to this short talk" in user.shown
+    user.keys("Ctrl+Z")
+    assert not talk.is_unsaved
+
+
+def test_a_click_changes_nothing(user, talk):
+    for rect in (user.text.gap_rect(3), user.text.word_rect(5), user.text.gap_rect(9)):
+        user.click(rect)
+    assert not talk.history.can_undo
+    assert not user.editor.player.is_playing
+
+
+def test_rich_text_is_pasted_plain_and_an_input_method_types(user, talk):
+    data = QMimeData()
+    data.setText("bold\x00 ")
+    data.setHtml("<h1>bold</h1>")
+    QApplication.clipboard().setMimeData(data)
+    user.keys("Ctrl+V")
+    QApplication.sendEvent(user.text, QInputMethodEvent("こうぎ", []))
+    assert "こうぎ" not in as_prose(talk.transcript)
+    committed = QInputMethodEvent()
+    committed.setCommitString("講義 ")
+    QApplication.sendEvent(user.text, committed)
+    assert as_prose(talk.transcript).startswith("bold 講義 Good")
+    QApplication.clipboard().clear()
+
+
+def test_everything_can_be_deleted_typed_anew_and_brought_back(user, talk):
+    before = user.shown
+    user.keys("Ctrl+A", "Del", "Tab", "Down")
+    assert user.shown == ""
+    user.type("Anew.")
+    assert as_prose(talk.transcript) == "Anew."
+    while talk.history.can_undo:
+        user.keys("Ctrl+Z")
+    assert user.shown == before

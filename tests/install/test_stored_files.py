@@ -1,0 +1,47 @@
+"""The files under data/version-1 were written by the first release."""
+
+import json
+import shutil
+
+from core import autosave, folders
+from core.cue_rules import CueRules
+from core.formats.document import to_document
+from core.formats.readers import parse, read
+from core.settings import load_settings, save_settings
+from tests.helpers import DATA, pausemark
+
+STORED = DATA / "version-1"
+
+
+def test_a_document_keeps_every_value_when_saved_again():
+    old = json.loads((DATA / "version-1.pausemark").read_bytes())
+    new = json.loads(to_document(read(DATA / "version-1.pausemark").transcript))
+    assert (old["version"], new["version"]) == (1, 2)
+    for before, after in zip(old["words"], new["words"], strict=True):
+        assert before.items() <= after.items()
+
+
+def test_settings_open_whole_and_survive_a_change():
+    folders.settings().mkdir(parents=True)
+    shutil.copy(STORED / "settings.json", folders.settings())
+    save_settings(quick=True)
+    settings = load_settings()
+    assert (settings.language, settings.models, settings.text_size) == ("de", {"ko": "mine"}, 17)
+    assert (settings.tuning.pause_ms, settings.cues) == (450, CueRules(lines=1))
+    assert (settings.export_format, settings.recent) == ("srt", ["talks/a.pausemark"])
+    assert settings.timestamps and settings.advanced
+
+
+def test_an_autosave_opens_whole():
+    (left,) = autosave.leftovers(next((STORED / "autosave").iterdir()))
+    assert left.title == "kept talk"
+    assert (
+        parse(left.file.read_bytes()).transcript.words
+        == read(DATA / "version-1.pausemark").transcript.words
+    )
+
+
+def test_a_pack_still_punctuates():
+    shutil.copytree(STORED / "pack", folders.packs() / "de")
+    out, _ = pausemark("punctuate", "--language", "de", stdin=b"wir mag hunde ich sehe katzen")
+    assert out == "Wir mag hunde.\nIch sehe katzen.\n"
