@@ -1,18 +1,14 @@
-"""The usual ways to transcribe, each as a program of its own: peers.py KIND FOLDER RECORDING..."""
+"""The usual ways to transcribe, as programs: peers.py KIND MODEL [FOLDER] RECORDING..."""
 
 import os
 import sys
 from pathlib import Path
 
-from audio.speech_models import default_model
 
-
-def faster_whisper(folder: Path, recordings: list[str], batched: bool) -> None:
+def faster_whisper(weights: str, folder: Path, recordings: list[str], batched: bool) -> None:
     from faster_whisper import BatchedInferencePipeline, WhisperModel
 
-    model = WhisperModel(
-        str(default_model().folder), compute_type="int8", cpu_threads=os.cpu_count()
-    )
+    model = WhisperModel(weights, compute_type="int8", cpu_threads=os.cpu_count())
     runner = BatchedInferencePipeline(model) if batched else model
     for recording in recordings:
         segments, _ = runner.transcribe(recording, word_timestamps=True)
@@ -43,4 +39,4 @@ if __name__ == "__main__":
     if kind == "vosk":
         vosk_loop(Path(place), files[0])
     else:
-        faster_whisper(Path(place), files, batched=kind == "batched")
+        faster_whisper(place, Path(files[0]), files[1:], batched=kind == "batched")

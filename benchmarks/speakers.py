@@ -181,7 +181,7 @@ def main() -> None:
         )
         dev.print_head(["Same voice", "Least speech", *sets, "One voice"])
         for limits in map(
-            Thresholds._make, product((0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7), (1.5, 2.5, 3.5))
+            Thresholds._make, product((0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65), (1.5, 2.5))
         ):
             shares = (right_share(list(heard.values()), limits) for heard in sets.values())
             dev.print_row(*map(str, limits), *shares, lone_share(list(lone.values()), limits))

@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks import dev
@@ -18,6 +20,7 @@ from core.formats.document import to_document
 from core.punctuation import punctuate
 from core.transcript import Tuning
 from gui import theme
+from gui.editor.page import EditorPage
 from gui.window import MainWindow
 
 WORDS = 30_000
@@ -40,6 +43,10 @@ def milliseconds(action, until=lambda: True) -> float:
     return 1000 * (time.perf_counter() - started)
 
 
+def report(title: str, times: list[float]) -> None:
+    dev.print_row(title, round(median(times)), round(max(times)))
+
+
 def long_document(data: Path, path: Path) -> None:
     talks, words = dev.load(data, "talks"), []
     while len(words) < WORDS:
@@ -52,6 +59,33 @@ def long_document(data: Path, path: Path) -> None:
     path.write_bytes(to_document(punctuate(whole)))
 
 
+def time_typing(editor: EditorPage) -> None:
+    keys, undos, slides = [], [], []
+    for place in range(100, WORDS, 3300):
+        milliseconds(partial(editor.text.select, editor.text.map.place(place).end))
+        for key in [*" new. words", Qt.Key.Key_Backspace, Qt.Key.Key_Return]:
+            keys.append(milliseconds(partial(QTest.keyClick, editor.text, key)))
+            QTest.qWait(30)
+        undos.append(milliseconds(partial(editor.step_history, True)))
+        slides.append(milliseconds(partial(editor.tuning.slider.setValue, place % 19 - 9)))
+    report("A keystroke", keys)
+    report("Undo", undos)
+    report("The slider", slides)
+
+
+def time_cue_edits(editor: EditorPage) -> None:
+    view, times = editor.subtitles, []
+    report(
+        "Show the subtitles",
+        [milliseconds(partial(editor.show_subtitles, True), lambda: view.current)],
+    )
+    for number in range(10, len(view.cues.list), 400):
+        view.table.selectRow(number)
+        for name in ("Split", "Merge with Next", "Word Down", "Release"):
+            times.append(milliseconds(view.commands[name], lambda: view.current))
+    report("A subtitle edit", times)
+
+
 def main() -> None:
     data = dev.arguments(__doc__).parse_args().data
     with tempfile.TemporaryDirectory() as home:
@@ -60,10 +94,6 @@ def main() -> None:
         app = QApplication([])
         theme.follow_system(app)
         dev.print_head(["Step", "Median ms", "Slowest ms"])
-
-        def report(title: str, times: list[float]) -> None:
-            dev.print_row(title, round(median(times)), round(max(times)))
-
         for title, command in (
             ("`--help`", [*dev.PAUSEMARK, "--help"]),
             ("The window appears", [sys.executable, "-c", EXIT_AT_FIRST_PAINT]),
@@ -74,29 +104,16 @@ def main() -> None:
         window.show()
         editor, firsts, cancels, opens = window.editor, [], [], []
         for recording in sorted(dev.recordings(data), key=os.path.getsize)[-3:]:
-            firsts.append(
-                milliseconds(partial(window.opener.open, [recording]), lambda: window.talk.heard)
-            )
+            firsts.append(milliseconds(partial(window.opener.open, [recording]), editor.isVisible))
             cancels.append(milliseconds(lambda: window.queue.remove(window.talk)))
         report("First words after a drop", firsts)
         report("Cancel", cancels)
         for _ in range(3):
-            window.with_talk(window.queue.remove)
+            window.commands.with_talk(window.queue.remove)
             opens.append(milliseconds(partial(window.opener.open, [document]), editor.isVisible))
         report("Open 30,000 words", opens)
-        edits, slides = [], []
-        for place in range(100, WORDS, 3300):
-            milliseconds(partial(editor.text.select, place))
-            steps = (
-                partial(editor.edits.answer, "?"),
-                editor.edits.toggle_paragraph,
-                editor.edits.delete,
-                window.talk.undo,
-            )
-            edits += map(milliseconds, steps)
-            slides.append(milliseconds(partial(editor.tuning.slider.setValue, place % 19 - 9)))
-        report("An edit or undo", edits)
-        report("The slider", slides)
+        time_typing(editor)
+        time_cue_edits(editor)
         window.shut_down()
 
 

@@ -53,8 +53,9 @@ def _keeps_period(text: str, following: Word, language: str, opens: Callable[[st
     if after[:1].isdigit():  # "Fig. 3", but not "I agree with Tom. 30 people do."
         return _is_listed(language, text) or (len(text) < _SHORT and text.istitle())
     if len(text) == 1:
-        is_pronoun = language == "en" and text == "I"
-        return not is_pronoun and (is_initial_next or not opens(after))
+        # In English, that is the pronoun, or a variable at the end of a sentence.
+        is_word = language == "en" and (text == "I" or (text.islower() and after[:1].isupper()))
+        return not is_word and (is_initial_next or not opens(after))
     if not _is_listed(language, text):
         return False
     # The English list has plain words too ("no", "art"), so there the next word must agree.

@@ -34,7 +34,7 @@ def _in_predicted_case(text: str, cased_tokens: Sequence[str]) -> str:
 
 def _is_all_capitals(words: Sequence[Word]) -> bool:
     """Such a text tells as little about case as one with none."""
-    lettered = [w.text for w in words if w.text.lower() != w.text.upper() and not w.role]
+    lettered = [w.text for w in words if any(map(str.isalpha, w.text)) and not w.role]
     return sum(map(str.isupper, lettered)) > 0.9 * len(lettered)
 
 

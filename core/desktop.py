@@ -37,7 +37,8 @@ def _quoted(argument: str) -> str:
 
 
 def _files() -> dict[Path, bytes]:
-    command = " ".join(map(_quoted, (sys.executable, str(resources.FOLDER.parent / "main.py"))))
+    script = [] if getattr(sys, "frozen", False) else [str(resources.FOLDER.parent / "main.py")]
+    command = " ".join(map(_quoted, (sys.executable, *script)))
     entry = (
         "[Desktop Entry]\nType=Application\nName=Pausemark\nGenericName=Lecture transcriber\n"
         "Comment=Turn a recorded talk into a punctuated transcript and subtitles\n"

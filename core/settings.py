@@ -67,7 +67,8 @@ def _value(name: str, value: Any, default: Any) -> Any:
 def load_settings() -> Settings:
     """Anything missing or damaged takes its default."""
     stored, settings = _stored(), Settings()
-    settings.finds_language = stored.get("language", "en") == "en"  # for those who never said
+    # Whoever chose a language before it could be found keeps it.
+    settings.finds_language = _value("language", stored.get("language"), "en") == "en"
     for name in (f.name for f in fields(settings)):
         with suppress(KeyError, ValueError, TypeError, OverflowError):
             setattr(settings, name, _value(name, stored[name], getattr(settings, name)))

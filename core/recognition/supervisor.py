@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import threading
@@ -30,12 +31,9 @@ _WHISPER_ENVIRONMENT = {
 _AT_ONCE = 2
 
 
-WORKER_FLAG = "--recognition-worker"
-
-
 def _command() -> list[str]:
-    if getattr(sys, "frozen", False):  # the built app is its own interpreter
-        return [sys.executable, WORKER_FLAG]
+    if getattr(sys, "frozen", False):  # the built app has a program for it
+        return [shutil.which("pausemark-worker", path=os.path.dirname(sys.executable)) or ""]
     start = (
         "import sys; sys.path.insert(0, sys.argv[1]); "
         "from core.recognition.worker import main; main()"

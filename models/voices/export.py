@@ -32,6 +32,8 @@ def _network() -> torch.nn.Module:
     spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
     network = module.CAMPPlus(feat_dim=BANDS, embedding_size=_WIDTH)
     network.load_state_dict(torch.load(io.BytesIO(data), map_location="cpu", weights_only=True))
+    # The published model ends without it. With it, half of each print is zero.
+    del network.xvector.dense.nonlinear.relu
     return network.eval()
 
 

@@ -18,8 +18,8 @@ _SHARPNESS, _CHANGE_COST, _SHORT_TURN_S, _CLEAR_MARGIN = 14.0, 3.0, 4.0, 0.18
 
 
 class Thresholds(NamedTuple):
-    same_voice: float = 0.5  # the likeness of two groups, with the chance in their prints taken out
-    least_speech_s: float = 2.5
+    same_voice: float = 0.52  # the likeness of two groups, with the noise in their prints taken out
+    least_speech_s: float = 2.0
 
 
 class _Groups(NamedTuple):

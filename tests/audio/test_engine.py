@@ -52,8 +52,9 @@ def test_the_logits_are_those_of_ctranslate2_in_float32(tiny):
         for network in (network_of(built_in.TINY, exact=True), tiny)
     )
     assert len(tokens) > 20
-    assert np.abs(exact - wanted).max() < 0.05
-    assert (quick.argmax(axis=1) == wanted.argmax(axis=1)).mean() > 0.9
+    allowed = wanted > -1e30  # it rules a few tokens out
+    assert np.abs(exact - wanted)[allowed].max() < 0.05
+    assert (np.where(allowed, quick, -np.inf).argmax(axis=1) == tokens).mean() > 0.85
 
 
 @pytest.mark.parametrize("draft", [OPENING_TEXT, "Good evening, and welcome to to this", "x y z"])

@@ -50,12 +50,13 @@ def test_plain_sound_files_are_read_by_soundfile(tmp_path, monkeypatch, name):
 
 def test_a_vbr_mp3_without_a_header_gets_its_true_length(tmp_path):
     path = tmp_path / "a.mp3"
-    with av.open(str(path), "w", options={"write_xing": "0"}) as output:
-        stream = output.add_stream("libmp3lame", RATE, layout="mono", options={"abr": "1"})
-        sound = np.concatenate([opening(), np.zeros(40 * RATE, np.float32)])
-        frame = av.AudioFrame.from_ndarray(sound[None], "fltp", "mono")
-        frame.sample_rate = RATE
-        output.mux([*stream.encode(frame), *stream.encode(None)])
+    with path.open("wb") as file:
+        for sound, bit_rate in ((opening(), 128_000), (np.zeros(40 * RATE, np.float32), 8000)):
+            with av.open(file, "w", "mp3", {"write_xing": "0", "id3v2_version": "0"}) as output:
+                stream = output.add_stream("libmp3lame", RATE, layout="mono", bit_rate=bit_rate)
+                frame = av.AudioFrame.from_ndarray(sound[None], "fltp", "mono")
+                frame.sample_rate = RATE
+                output.mux([*stream.encode(frame), *stream.encode(None)])
     with av.open(str(path)) as guessed, av.open(str(seekable(path, tmp_path / "cache"))) as copy:
         assert abs(guessed.duration / 1e6 - 49.2) > 2
         assert copy.duration / 1e6 == pytest.approx(49.2, abs=0.3)

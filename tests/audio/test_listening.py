@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -116,4 +115,4 @@ def test_vosk_times_each_chunk_from_its_own_start():
 
 def test_tampered_built_in_weights_are_refused():
     with pytest.raises(AudioError, match="damaged"):
-        built_in.verified_parts(replace(built_in.TINY, sha256={"model.bin": "0" * 64}))
+        built_in.verified_parts(built_in.TINY._replace(sha256={"model.bin": "0" * 64}))

@@ -58,5 +58,5 @@ def test_the_model_is_not_blamed_for_the_machine(monkeypatch):
 
 
 def test_only_a_big_vosk_model_comes_with_a_warning_on_memory():
-    assert "16 GB" in Offer("vosk-model-en-us-0.22", "Vosk", "en", 1_900_000_000).memory_warning
-    assert not Offer("vosk-model-small-en-us-0.15", "Vosk", "en", 40_000_000).memory_warning
+    assert "16 GB" in Offer("vosk-model-en-us-0.22", "Vosk", "en", 1_900_000_000, "").memory_warning
+    assert not Offer("vosk-model-small-en-us-0.15", "Vosk", "en", 40_000_000, "").memory_warning

@@ -58,15 +58,13 @@ def test_real_vosk_gives_timed_and_segmented_korean():
 
 
 def test_speech_that_is_not_english_gets_a_warning():
-    assert "does not sound like English" in pausemark("transcribe", KOREAN)[1]
+    assert "does not sound like English" in pausemark("transcribe", KOREAN, "--quick")[1]
 
 
 @needs_dev
-def test_real_foreign_speech_gets_a_warning():
-    assert (
-        "does not sound like English"
-        in pausemark("transcribe", DEV / "other-languages/zh_funasr_vad.wav")[1]
-    )
+def test_real_foreign_speech_is_heard_in_its_language():
+    out, _ = pausemark("transcribe", DEV / "other-languages/zh_funasr_vad.wav")
+    assert len(re.findall("[一-鿿]", out)) > 0.7 * len(out) > 10
 
 
 def test_standard_input_and_utf_8_output_in_any_locale():
@@ -113,7 +111,6 @@ def test_one_bad_input_does_not_stop_the_others_and_no_output_replaces_another(t
         (["--model", "."], "holds no Vosk model"),
         (["--model", "broken"], "Vosk model is damaged"),
         (["--model", "huge"], "no such model"),
-        (["--language", "de"], "no speech model for German; find one with"),
         (["--language", "de", "--model", "tiny.en"], "for English, not German"),
         (["--scorer", "rules"], "its scorers are auto, pauses, ngram"),
         (["-o", "nowhere/talk.txt"], "nowhere: cannot write"),

@@ -17,12 +17,14 @@ from tests.sounds import opening, talk, write
 
 @pytest.fixture(scope="module")
 def lecture(tmp_path_factory):
-    return write(tmp_path_factory.mktemp("lecture") / "lecture.wav", np.tile(talk(), 4))
+    return write(tmp_path_factory.mktemp("lecture") / "lecture.wav", np.tile(talk(), 3))
 
 
 def journals():
     return [
-        path for path in folders.unfinished().glob("*.jsonl") if path.read_bytes().endswith(b"]]")
+        path
+        for path in folders.unfinished().glob("*.jsonl")
+        if path.read_bytes().endswith(b"false]")
     ]
 
 

@@ -108,13 +108,13 @@ def test_a_version_1_document_opens_whole():
     path = DATA / "version-1.pausemark"
     transcript = read(path).transcript
     assert as_prose(transcript).startswith("Good morning")
-    assert json.loads(to_document(transcript)) == json.loads(path.read_bytes())
+    assert json.loads(to_document(transcript)) == json.loads(path.read_bytes()) | {"version": 2}
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b'"version":1', b'"version":2', "newer Pausemark"),
+        (b'"version":2', b'"version":3', "newer Pausemark"),
         (b'"text":"b"', b'"text":7', "damaged at word 2"),
         (b'"start":0.35', b'"start":NaN', "damaged at word 2"),
         (b'"start":0.35', b'"start":0.1', "out of order"),

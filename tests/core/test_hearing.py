@@ -48,14 +48,14 @@ def test_each_hearing_fills_what_the_other_skipped():
 
 
 def test_better_words_spare_those_that_the_user_typed_or_is_on():
-    draft = replace(spoken("Won two tree for five."), heard_until=2.0)
-    draft = rewrite(draft, range(5), "Won 2 tree for five.")
-    better = Revision(spoken("One two three four five."), 0.0, 2.0, False)
-    assert as_prose(revised(draft, better, held=[3])) == "One 2 three for five."
+    draft = replace(spoken("Won and two and tree and for and five."), heard_until=4.0)
+    draft = rewrite(draft, range(9), "Won and 2 and tree and for and five.")
+    better = Revision(spoken("One and two and three and four and five."), 0.0, 4.0, False)
+    assert as_prose(revised(draft, better, held=[6])) == "One and 2 and three and for and five."
 
 
 def test_noise_brings_doubts_with_alternatives(tmp_path):
-    path = write(tmp_path / "a.wav", talk() + noise(len(talk()), 1.6 * np.std(talk())))
+    path = write(tmp_path / "a.wav", talk() + noise(len(talk()), 0.6 * np.std(talk())))
     words = parse(pausemark("transcribe", path, "-f", "json")[0].encode()).transcript.words
     offers = [word for word in words if word.alternatives]
     assert offers

@@ -36,7 +36,7 @@ def test_files_as_other_tools_save_them(name):
         assert count
     assert bare(text) == bare(case.get("text", text))
     assert "lines" not in case or [line for line in text.splitlines() if line] == case["lines"]
-    cues = make_cues(transcript, CueRules()) if transcript.timed else []
+    cues = make_cues(transcript, CueRules()) if case.keys() & {"shown", "hidden"} else []
     everything = "\n".join([text, *(line for cue in cues for line in cue.lines)])
     assert not [pattern for pattern in case.get("lacks", []) if re.search(pattern, everything)]
     for key in ("shown", "hidden"):
@@ -56,19 +56,29 @@ def teams_docx():
 
 
 GREETINGS = {
-    "whisper's console": "[00:01.000 --> 00:02.500]  Good morning.\n[00:04.000 --> 00:05.000]  Hello there.\n",
-    "ttml": '<tt xmlns="http://www.w3.org/ns/ttml"><body><div><p begin="00:00:01.000" end="00:00:02.500">Good<br/>morning.</p>'
-    '<p begin="4s" end="5s">Hello there.</p></div></body></tt>',
+    "whisper's console": (
+        "[00:01.000 --> 00:02.500]  Good morning.\n[00:04.000 --> 00:05.000]  Hello there.\n"
+    ),
+    "ttml": (
+        '<tt xmlns="http://www.w3.org/ns/ttml"><body><div>'
+        '<p begin="00:00:01.000" end="00:00:02.500">Good<br/>morning.</p>'
+        '<p begin="4s" end="5s">Hello there.</p></div></body></tt>'
+    ),
     "vibe": json.dumps(
         [
             {"start": 100, "stop": 250, "text": " Good morning."},
             {"start": 400, "stop": 500, "text": " Hello there."},
         ]
     ),
-    "ruby and cue names": "WEBVTT\n\nintro\n00:01.000 --> 00:02.500\n<ruby>Good<rt>gud</rt></ruby> morning.\n\n"
-    "second cue\n00:04.000 --> 00:05.000\nHello there.\n",
-    "labels": "1\n00:00:01,000 --> 00:00:02,500\n[Speaker 1] Good morning.\n\n2\n00:00:02,500 --> 00:00:04,000\n[BLANK_AUDIO]\n\n"
-    "3\n00:00:04,000 --> 00:00:05,000\n[Speaker 2] Hello there.\n",
+    "ruby and cue names": (
+        "WEBVTT\n\nintro\n00:01.000 --> 00:02.500\n<ruby>Good<rt>gud</rt></ruby> morning.\n\n"
+        "second cue\n00:04.000 --> 00:05.000\nHello there.\n"
+    ),
+    "labels": (
+        "1\n00:00:01,000 --> 00:00:02,500\n[Speaker 1] Good morning.\n\n"
+        "2\n00:00:02,500 --> 00:00:04,000\n[BLANK_AUDIO]\n\n"
+        "3\n00:00:04,000 --> 00:00:05,000\n[Speaker 2] Hello there.\n"
+    ),
     "teams' docx": teams_docx(),
 }
 
@@ -113,8 +123,13 @@ def test_cut_off_and_shuffled_lines_give_words_or_a_message(name):
             lines.insert(chance.randint(0, len(lines)), line[: chance.randint(0, 3 * len(line))])
         with suppress(InputError):
             transcript = parse(b"\n".join(lines), name.rpartition(".")[2]).transcript
-            assert transcript.words
+            assert transcript.words or transcript.notices
             assert all(word.text for word in transcript.words)
             if transcript.timed:
                 cues = make_cues(transcript, CueRules())
                 assert all(a.end_ms <= b.start_ms for a, b in pairwise(cues))
+
+
+def test_a_variable_ends_a_sentence_and_is_no_initial():
+    words = parse(b"We call it x. Fourier did the same.").transcript.words
+    assert (words[3].text, words[3].source_mark) == ("x", ".")

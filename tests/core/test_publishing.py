@@ -34,7 +34,8 @@ def test_headings_and_names_go_into_each_format(lecture):
     def text(kind, **options):
         return render(lecture, kind, ExportOptions(title="Week 1", **options)).decode()
 
-    assert chapter_list(lecture).splitlines() == ["0:00 Welcome", "0:03 The <idea>"]
+    later = with_heading(lecture, 44, "Pauses")
+    assert chapter_list(later).splitlines() == ["0:00 The <idea>", "0:15 Pauses"]
     assert "## Welcome" in text("md")
     assert "**Ben:**" in text("md")
     assert "<v Ada &lt;1&gt;>" in text("vtt")

@@ -157,7 +157,7 @@ TIMED = [
         ),
         json.dumps({"segments": [{"words": TIMED}], "language": "english"})
         .replace("conf", "probability")
-        .replace('": "h', '": " h'),
+        .replace('"word": "', '"word": " '),
     ],
 )
 def test_timed_words(text):

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.signal import resample_poly
 
 from audio.signal import RATE
 from core.cue_rules import CueRules
@@ -8,17 +7,16 @@ from core.cues import make_cues
 from core.formats.readers import parse
 from core.punctuation import punctuate
 from core.speakers import naming
-from tests.helpers import SAMPLE, pausemark, spoken
-from tests.sounds import opening, silence, talk, write
+from tests.helpers import DATA, SAMPLE, pausemark, spoken
+from tests.sounds import decoded, opening, silence, talk, write
 
 
 @pytest.fixture(scope="module")
 def with_question(tmp_path_factory):
-    """A quieter voice with a far smaller vocal tract speaks from 10 s to 18 s."""
-    other = 0.18 * resample_poly(talk()[int(9.2 * RATE) : 20 * RATE], 3, 4)
-    sound = np.concatenate(
-        [opening(), silence(0.7), other, silence(0.7), talk()[20 * RATE : 40 * RATE]]
-    )
+    """Another voice, 15 dB quieter, speaks from 10 s to 17 s."""
+    other, pause = 0.18 * decoded(DATA / "question.opus"), silence(0.7)
+    other = np.pad(other, (0, 7 * RATE - len(other)))
+    sound = np.concatenate([opening(), pause, other, pause, talk()[20 * RATE : 40 * RATE]])
     return write(tmp_path_factory.mktemp("voices") / "a.wav", sound)
 
 
@@ -31,7 +29,7 @@ def transcribed(*arguments):
 def test_a_question_gets_its_own_speaker_paragraph_and_cue(with_question, count):
     transcript = transcribed(with_question, "--speakers", count)
     words = transcript.words
-    assert [w.speaker for w in words] == [f"Speaker {1 + (9.5 < w.start < 18.4)}" for w in words]
+    assert [w.speaker for w in words] == [f"Speaker {1 + (9.5 < w.start < 17.2)}" for w in words]
     for cue in make_cues(transcript, CueRules()):
         assert len({words[index].speaker for index in cue.words}) == 1
 

@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtWidgets import QTextBrowser
+from PySide6.QtWidgets import QApplication, QTextBrowser
 
 from core import folders
 from core.files import write_atomically
@@ -190,6 +190,7 @@ def test_an_autosave_of_version_1_is_restored(user):
 
 def test_the_start_page_lists_recent_talks(user, talk):
     user.keys("Ctrl+W")
+    QApplication.processEvents()
     press(user.window.welcome, "lecture")
     user.wait(user.editor.isVisible)
     assert user.window.talk.transcript == talk.transcript

@@ -226,7 +226,7 @@ def test_the_page_always_shows_the_transcript(qtbot, transcript, edits):
         if transcript.words:
             index = edit[1] % len(transcript.words)
             view.select_words(range(index, index + 1))
-            word = transcript.words[view.current]
+            word = transcript.words[view.selection.start]
             assert view.textCursor().selectedText().lower() == word.text.lower()
 
 

@@ -98,9 +98,10 @@ def test_a_dropped_vosk_model_is_installed_chosen_and_used(user, tmp_path):
     assert "no language pack for Korean" in user.window.banner.messages[0]
 
 
-def test_a_language_without_a_model_says_what_to_do_and_one_can_be_downloaded(user, server):
+def test_a_language_that_base_is_rough_in_says_so_and_a_model_can_be_downloaded(user, server):
     save_settings(language="ko")
-    assert "no speech model for Korean" in user.open(KOREAN).message
+    user.open(KOREAN)
+    assert "rough in Korean" in user.told
     assert not server.requests
 
     def download(dialog):

@@ -102,7 +102,7 @@ def test_rich_text_is_pasted_plain_and_an_input_method_types(user, talk):
     committed = QInputMethodEvent()
     committed.setCommitString("講義 ")
     QApplication.sendEvent(user.text, committed)
-    assert as_prose(talk.transcript).startswith("bold 講義 Good")
+    assert as_prose(talk.transcript).startswith("bold 講義 good")
     QApplication.clipboard().clear()
 
 

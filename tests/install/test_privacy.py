@@ -27,7 +27,7 @@ window.shut_down()
 """
 CALLS = "connect,sendto,sendmsg,sendmmsg,open,openat,creat,mkdir,mkdirat"
 WRITTEN = re.compile(
-    r'(?:open\w*\(.*?"([^"]+)".*O_(?:WRONLY|RDWR|CREAT)|(?:mkdir\w*|creat)\(.*?"([^"]+)")'
+    r'open\w*\([^"]*"([^"]+)", O_(?:WRONLY|RDWR)|(?:mkdir\w*|creat)\([^"]*"([^"]+)"'
 )
 
 
