@@ -8,6 +8,7 @@ from pathlib import Path
 from audio import speech_models
 from audio.chunks import speech_chunks
 from audio.decoding import Recording
+from audio.recogniser import HeardWord
 from benchmarks import dev
 from benchmarks.judging import plain
 from core.hearing.contests import Heard
@@ -18,21 +19,22 @@ from core.hearing.hearer import Hearer
 class Talk:
     name: str
     reference: tuple[str, ...]
-    chunks: dict[str, list[Heard]]  # "quick" and "careful"
+    drafts: list[list[HeardWord]]
+    chunks: list[Heard]
 
     @property
     def speaker(self) -> str:
         return dev.speaker_of(self.name)
 
 
-def _heard(recording: Path, hearers: dict[str, Hearer]) -> Talk:
+def _heard(recording: Path, hearer: Hearer) -> Talk:
     reference = plain(recording.with_suffix(".ref.txt").read_text("utf-8"))
-    talk, said = Talk(recording.stem, reference, {kind: [] for kind in hearers}), ""
+    talk, said = Talk(recording.stem, reference, [], []), ""
     with Recording(recording) as opened:
         for chunk in speech_chunks(opened.blocks()):
-            draft = hearers["quick"].draft(chunk)
-            for kind, hearer in hearers.items() if draft.encoded else ():
-                talk.chunks[kind].append(hearer.compare(chunk, draft, lambda text=said: text))
+            if (draft := hearer.draft(chunk)).has_speech:
+                talk.drafts.append(draft.hearing.words)
+                talk.chunks.append(hearer.compare(chunk, draft, lambda text=said: text))
             said = draft.text
     return talk
 
@@ -45,9 +47,9 @@ def hearings(folder: Path) -> list[Talk]:
             speech_models.load(model)
             for model in (speech_models.default_model(), speech_models.base_model())
         )
-        hearers = {"quick": Hearer(tiny, None, "en", ()), "careful": Hearer(tiny, base, "en", ())}
+        hearer = Hearer(tiny, base, "en", ())
         with ThreadPoolExecutor(workers) as pool:
-            talks = list(pool.map(lambda path: _heard(path, hearers), dev.recordings_in(folder)))
+            talks = list(pool.map(lambda path: _heard(path, hearer), dev.recordings_in(folder)))
         kept.parent.mkdir(parents=True, exist_ok=True)
         kept.write_bytes(pickle.dumps(talks))
     return pickle.loads(kept.read_bytes())

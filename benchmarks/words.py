@@ -25,16 +25,16 @@ LIKELIHOOD_SHARE, DECAY, MAX_COST = 0.3, 0.5, 8
 Chunks = list[list[Judged]]
 
 
-def contests_of(talk: Talk, kind: str) -> Iterator[tuple[list[Features], np.ndarray]]:
+def contests_of(talk: Talk) -> Iterator[tuple[list[Features], np.ndarray]]:
     """Each reading's features, and what choosing it costs in errors."""
-    texts = [[word.text for word in heard.words] for heard in talk.chunks[kind]]
+    texts = [[word.text for word in heard.words] for heard in talk.chunks]
     tokens = [plain(" ".join(chunk)) for chunk in texts]
     places = np.full(sum(map(len, tokens)) + 1, len(talk.reference))
     for step in Levenshtein.opcodes(talk.reference, [token for chunk in tokens for token in chunk]):
         within = step.src_start + np.arange(step.dest_end - step.dest_start)
         places[step.dest_start : step.dest_end] = within.clip(max=step.src_end)
     edges = places[np.cumsum([0, *map(len, tokens)])]
-    for heard, own, start, stop in zip(talk.chunks[kind], texts, edges, edges[1:], strict=False):
+    for heard, own, start, stop in zip(talk.chunks, texts, edges, edges[1:], strict=False):
         for contest in heard.contests:
             before, after = own[: contest.start], own[contest.stop :]
             counts = (
@@ -93,21 +93,23 @@ def fit_confidence(talks: Sequence[tuple[Sequence[str], Chunks]]) -> Features:
     )
 
 
-def fitter(
-    talks: Sequence[Talk], kind: str
-) -> Callable[[Sequence[int]], tuple[Features, Features]]:
-    contests = cache(lambda number: list(contests_of(talks[number], kind)))
+def fitter(talks: Sequence[Talk]) -> Callable[[Sequence[int]], tuple[Features, Features]]:
+    contests = cache(lambda number: list(contests_of(talks[number])))
 
     def fit(numbers: Sequence[int]) -> tuple[Features, Features]:
         readings = fit_readings([contest for number in numbers for contest in contests(number)])
-        judged = [(talks[n].reference, judged_with(talks[n], kind, readings)) for n in numbers]
+        judged = [(talks[n].reference, judged_with(talks[n], readings)) for n in numbers]
         return readings, fit_confidence(judged)
 
     return fit
 
 
-def judged_with(talk: Talk, kind: str, readings: Features) -> Chunks:
-    return [list(weighing.judged(heard, readings)) for heard in talk.chunks[kind]]
+def judged_with(talk: Talk, readings: Features) -> Chunks:
+    return [list(weighing.judged(heard, readings)) for heard in talk.chunks]
+
+
+def calibrated(chunks: Chunks, weights: Features) -> list[HeardWord]:
+    return [word for chunk in chunks for word in weighing.calibrated(chunk, weights)]
 
 
 def report(title: str, results: Sequence[tuple[Sequence[str], list[HeardWord]]]) -> np.ndarray:
@@ -160,33 +162,31 @@ def main() -> None:
     talks = [talk for group in sets.values() for talk in group]
     speakers = sorted({talk.speaker for talk in talks})
     fold_of = {speaker: number % FOLDS for number, speaker in enumerate(speakers)}
-    stored, curves = {"version": 1, "readings": {}, "confidence": {}}, {}
+    curves, fit = {}, fitter(talks)
     dev.print_head(
         ["Set", "Missed", "WER", "Wrong words in the least sure 5%", "Right text on offer"]
     )
-    for kind in ("quick", "careful"):
-        fit = fitter(talks, kind)
-        folds = [
-            fit([n for n, t in enumerate(talks) if fold_of[t.speaker] != f]) for f in range(FOLDS)
-        ]
-        for name, group in sets.items():
-            results = []
-            for talk in group:
-                readings, confidence = folds[fold_of[talk.speaker]]
-                chunks = judged_with(talk, kind, readings)
-                results.append(
-                    (
-                        talk.reference,
-                        [w for c in chunks for w in weighing.calibrated(c, confidence)],
-                    )
-                )
-            curves[name] = report(f"{name}, {kind}", results)
-        stored["readings"][kind], stored["confidence"][kind] = fit(range(len(talks)))
-    drafts = [
-        (t.reference, [weighing.alone(h.words, True) for h in t.chunks["quick"]]) for t in talks
-    ]
+    drafts = {
+        id(t): (t.reference, [weighing.alone(words, True) for words in t.drafts]) for t in talks
+    }
+    others = [[n for n, t in enumerate(talks) if fold_of[t.speaker] != f] for f in range(FOLDS)]
+    twice = [fit(numbers) for numbers in others]
+    once = [fit_confidence([drafts[id(talks[n])] for n in numbers]) for numbers in others]
+    for name, group in sets.items():
+        quick, careful = [], []
+        for talk in group:
+            readings, confidence = twice[fold := fold_of[talk.speaker]]
+            quick.append((talk.reference, calibrated(drafts[id(talk)][1], once[fold])))
+            careful.append((talk.reference, calibrated(judged_with(talk, readings), confidence)))
+        report(f"{name}, `--quick`", quick)
+        curves[name] = report(name, careful)
+    readings, confidence = fit(range(len(talks)))
+    stored = {"version": 1, "readings": readings, "confidence": {"twice": confidence}}
     calls = kaldi_calls(options.data)
-    stored["confidence"] |= {"whisper": fit_confidence(drafts), "vosk": fit_confidence(calls)}
+    stored["confidence"] |= {
+        "whisper": fit_confidence(list(drafts.values())),
+        "vosk": fit_confidence(calls),
+    }
     halves = fit_confidence(calls[1::2]), fit_confidence(calls[::2])
     results = [(ref, weighing.calibrated(c[0], halves[n % 2])) for n, (ref, c) in enumerate(calls)]
     curves["Kaldi"] = report("recognised (Kaldi)", results)

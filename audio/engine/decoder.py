@@ -1,4 +1,4 @@
-"""Whisper's decoder. One pass takes any number of tokens, in a row or as branches of a tree."""
+"""Whisper's decoder. One pass takes any number of tokens."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -49,14 +49,10 @@ class Decoder:
         inputs = dict(zip(self._sound_names, parts, strict=True))
         return Sound(inputs | {"weights": np.log(encoded.sizes)}, encoded.sizes)
 
-    def run(
-        self, sound: Sound, past: Sequence[Array], tokens: Sequence[int], sees: Array | None = None
-    ) -> Pass:
-        """`sees` says which past and fed tokens each fed one follows, itself among them."""
+    def run(self, sound: Sound, past: Sequence[Array], tokens: Sequence[int]) -> Pass:
         before = past[0].shape[1]
-        if sees is None:
-            sees = np.tri(len(tokens), before + len(tokens), before, bool)
-        places = (sees.sum(axis=1) - 1).clip(max=len(self.positions) - 1)
+        sees = np.tri(len(tokens), before + len(tokens), before, bool)
+        places = np.arange(before, before + len(tokens)).clip(max=len(self.positions) - 1)
         inputs = {
             "x": self.embeddings[tokens] + self.positions[places],
             "mask": ~sees * _HIDDEN,

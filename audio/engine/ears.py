@@ -3,10 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 
-from audio.engine.decoder import Sound
-from audio.engine.encoder import Encoded
 from audio.engine.network import Decoding, Network
 from audio.recogniser import HeardWord
 from audio.signal import Samples
@@ -21,21 +18,11 @@ class Ear:
 
     can_derail = True
 
-    def __init__(
-        self,
-        network: Network,
-        samples: Samples,
-        draft: str = "",
-        encoded: Encoded | None = None,
-        said: str = "",
-    ) -> None:
-        """`draft` is another model's text of the chunk, and `said` of what came before it."""
-        self.network, self._samples, self._draft, self.said = network, samples, draft, said
-        self.encoded = encoded or network.encoder(samples)
-
-    @cached_property
-    def sound(self) -> Sound:
-        return self.network.decoder.read(self.encoded)
+    def __init__(self, network: Network, samples: Samples, draft: str = "") -> None:
+        """`draft` is another model's text of the chunk."""
+        self.network, self._samples, self._draft = network, samples, draft
+        self.said = ""  # the text before the chunk
+        self.sound = network.decoder.read(network.encoder(samples))
 
     def detect_language(self, samples: Samples) -> str | None:
         return BuiltInWhisper(self.network).detect_language(samples)

@@ -1,18 +1,14 @@
 """The places in a chunk where there is more than one reading, with what speaks for each."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import TYPE_CHECKING
 
 from rapidfuzz.distance import Levenshtein
 
 from audio.recogniser import HeardWord
 from audio.terms import squashed
 from core.transcript import shared_times
-
-if TYPE_CHECKING:
-    from audio.engine.ears import Ear
 
 MARKS = ".,?!;:…"
 _MAX_READINGS, _CHANCE_OF_NO_WORDS = 5, 0.45
@@ -22,8 +18,7 @@ _MAX_READINGS, _CHANCE_OF_NO_WORDS = 5, 0.45
 class Reading:
     words: list[HeardWord]
     heard_by: tuple[int, ...]  # the hearings that gave it; none for a runner-up
-    support: list[float] = field(default_factory=list)  # its chance in each hearing
-    gain: float = 0.0  # in log probability over the first reading, with the next words too
+    support: list[float]  # its chance in each hearing
 
     @property
     def key(self) -> str:
@@ -48,7 +43,6 @@ class Heard:
     words: list[HeardWord]
     twins: dict[int, HeardWord]  # the same words in the second hearing, by their index in the first
     contests: list[Contest]
-    is_twice: bool
 
 
 def _in_place_of(own: Sequence[HeardWord], others: Sequence[HeardWord]) -> list[HeardWord]:
@@ -77,10 +71,10 @@ def _variants(words: Sequence[HeardWord]) -> Iterator[tuple[list[HeardWord], flo
 
 
 def _contest(
-    words: Sequence[HeardWord], start: int, stop: int, second: Sequence[HeardWord] | None
+    words: Sequence[HeardWord], start: int, stop: int, second: Sequence[HeardWord]
 ) -> Contest:
     own = list(words[start:stop])
-    hearings = [own] if second is None else [own, _in_place_of(own, second)]
+    hearings = [own, _in_place_of(own, second)]
     readings: dict[str, Reading] = {}
     for number, run in enumerate(hearings):
         for rank, (variant, chance) in enumerate(_variants(run)):
@@ -122,25 +116,6 @@ def _aligned(
     return twins, contests
 
 
-def _real(contests: Sequence[Contest]) -> list[Contest]:
-    return [contest for contest in contests if len(contest.readings) > 1]
-
-
 def compared(first: list[HeardWord], second: list[HeardWord]) -> Heard:
-    """Having each model score the other's words as well costs a fifth more time, for no gain."""
     twins, contests = _aligned(first, second)
-    return Heard(first, twins, _real(contests), is_twice=True)
-
-
-def reconsidered(ear: "Ear", words: list[HeardWord]) -> Heard:
-    """A lone hearing, whose model tries its runners-up with the words that followed."""
-    from audio.engine.scoring import Branch, gains
-
-    contests = _real([_contest(words, i, i + 1, None) for i in range(len(words))])
-    rivals = [(contest, reading) for contest in contests for reading in contest.readings[1:]]
-    branches = [Branch(c.start, c.stop, [word.text for word in r.words]) for c, r in rivals]
-    for (_, reading), gain in zip(
-        rivals, gains(ear, [w.text for w in words], branches), strict=True
-    ):
-        reading.gain = gain
-    return Heard(words, {}, contests, is_twice=False)
+    return Heard(first, twins, [contest for contest in contests if len(contest.readings) > 1])

@@ -10,23 +10,22 @@ from numpy.typing import NDArray
 
 from audio.chunks import Chunk
 from audio.engine.ears import BuiltInWhisper, Ear
-from audio.engine.encoder import Encoded
 from audio.listening import Hearing, hear, placed, troubles_in
 from audio.recogniser import HeardWord, Recogniser
 from audio.terms import squashed
 from audio.voice import has_speech
 from core.hearing import weighing
-from core.hearing.contests import Heard, compared, reconsidered
+from core.hearing.contests import Heard, compared
 from core.transcript import Word
 from models.text import is_unspaced, needs_space, split_mark
 
 
 class Draft(NamedTuple):
-    """A chunk's first hearing, with what the second would otherwise work out again."""
+    """A chunk's first hearing, and where it found the voice."""
 
     hearing: Hearing
     voiced: NDArray[np.bool_]
-    encoded: Encoded | None = None
+    has_speech: bool = True
 
     @property
     def text(self) -> str:
@@ -74,11 +73,11 @@ class Hearer:
     def draft(self, chunk: Chunk) -> Draft:
         chunk = replace(chunk, voiced=chunk.voiced.copy())
         if not has_speech(chunk.samples):
-            return Draft(Hearing(), chunk.voiced)
+            return Draft(Hearing(), chunk.voiced, has_speech=False)
         if not isinstance(self._first, BuiltInWhisper):
             return Draft(hear(self._first, chunk, self._language, self._terms), chunk.voiced)
         ear = Ear(self._first.network, chunk.samples)
-        return Draft(hear(ear, chunk, self._language, self._terms), chunk.voiced, ear.encoded)
+        return Draft(hear(ear, chunk, self._language, self._terms), chunk.voiced)
 
     def as_drafted(self, chunk: Chunk, draft: Draft) -> Hearing:
         kind = "whisper" if self._first.can_derail else "vosk"
@@ -88,10 +87,7 @@ class Hearer:
 
     def compare(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Heard:
         """`said` waits for the text of the chunk before, so it is asked as late as can be."""
-        assert isinstance(self._first, BuiltInWhisper)
-        if not self._second:
-            ear = Ear(self._first.network, chunk.samples, encoded=draft.encoded)
-            return reconsidered(ear, draft.hearing.words)
+        assert self._second
         ear = Ear(self._second.network, chunk.samples, f" {draft.text}")
         ear.said = said()
         hearings = [
@@ -103,16 +99,14 @@ class Hearer:
         return compared(hearings[0].words, hearings[1].words)
 
     def finished(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Hearing:
-        if draft.encoded is None or self._language != "en":
+        if not (self._second and draft.has_speech and self._language == "en"):
             return self.as_drafted(chunk, draft)
-        kind, weights = "careful" if self._second else "quick", weighing.stored_weights()
-        judged = weighing.judged(
-            self.compare(chunk, draft, said), weights["readings"][kind], self._keys
-        )
-        words = weighing.calibrated(list(judged), weights["confidence"][kind])
+        weights = weighing.stored_weights()
+        judged = weighing.judged(self.compare(chunk, draft, said), weights["readings"], self._keys)
+        words = weighing.calibrated(list(judged), weights["confidence"]["twice"])
         chunk = replace(chunk, voiced=draft.voiced)
-        troubles = troubles_in(_in_order(words), chunk) if self._second else draft.hearing.troubles
-        return placed(Hearing(_in_order(words), troubles), chunk)
+        troubles = troubles_in(_in_order(words), chunk)
+        return placed(Hearing(words, troubles), chunk)
 
 
 def _in_order(words: list[HeardWord]) -> list[HeardWord]:

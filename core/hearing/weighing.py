@@ -23,7 +23,7 @@ WEIGHTS_FILE = resources.FOLDER / "words.json"
 Features = dict[str, float]
 Weights = Mapping[str, float]
 _MAX_ALTERNATIVES, _OFFERED_BELOW, _TERM_BONUS = 3, 0.97, 2.5
-_WORD_GAIN, _WORD_COST, _LEAST_SHARE = 1.0, 5.0, 0.003
+_WORD_COST = 5.0
 
 
 class Judged(NamedTuple):
@@ -73,12 +73,6 @@ def reading_features(heard: Heard, contest: Contest) -> list[Features]:
             row[f"heard {number}"] = float(number in reading.heard_by)
             row |= {f"support {number}": support, f"log support {number}": math.log(support + 0.02)}
         rows.append(row | {"sureness": sureness * bool(reading.heard_by)})
-    if not heard.is_twice:
-        gains = np.array([r.gain for r in contest.readings]) + _WORD_GAIN * np.array(sizes)
-        # The model's certainty against a reading counts only so far: it may have lost its place.
-        opinions = np.log(np.exp(gains - np.logaddexp.reduce(gains)) + _LEAST_SHARE)
-        for row, opinion in zip(rows, opinions.tolist(), strict=True):
-            row["in context"] = opinion
     return rows
 
 
@@ -147,16 +141,11 @@ def _judged(heard: Heard, word: HeardWord, index: int | None, share: float, run:
     twin = None if index is None else heard.twins.get(index)
     features = word_features(word, is_english=True)
     features |= {"share": _logit(share), "changed": float(index is None)}
-    if heard.is_twice:
-        disputed = (
-            (i for i in (index - 1, index + 1) if 0 <= i < len(heard.words))
-            if index is not None
-            else ()
-        )
-        features["agreed"] = float(twin is not None)
-        features["twin"] = _logit(twin.confidence) if twin else 0.0
-        features["least"] = min(features["own"], features["twin"])
-        features["beside dispute"] = float(any(i not in heard.twins for i in disputed))
+    beside = () if index is None else range(max(index - 1, 0), min(index + 2, len(heard.words)))
+    features["agreed"] = float(twin is not None)
+    features["twin"] = _logit(twin.confidence) if twin else 0.0
+    features["least"] = min(features["own"], features["twin"])
+    features["beside dispute"] = float(any(i != index and i not in heard.twins for i in beside))
     if twin and twin.end_odds is not None and word.end_odds is not None:
         word = replace(word, end_odds=(word.end_odds + twin.end_odds) / 2)
     return Judged(word, features, run)
@@ -189,4 +178,7 @@ def calibrated(words: Sequence[Judged], weights: Weights) -> list[HeardWord]:
 
 def alone(words: Sequence[HeardWord], is_english: bool) -> list[Judged]:
     """For a hearing that nothing else was compared with."""
-    return [Judged(w, word_features(w, is_english), n, w.runners_up) for n, w in enumerate(words)]
+    return [
+        Judged(w, word_features(w, is_english), n, w.runners_up[:_MAX_ALTERNATIVES])
+        for n, w in enumerate(words)
+    ]

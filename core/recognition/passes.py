@@ -20,7 +20,6 @@ from core.recognition.messages import Event, Finished, Job, Progress
 from core.speakers.listening import Listener
 
 Report = Callable[[], Event]  # waits for its result, if need be
-_DRAFTS_KEPT = 200  # half a megabyte each; the chunks after them are drafted again
 _WITHOUT_BASE = (
     "the built-in model base is missing or damaged, so this was heard once, and as English; "
     "reinstall Pausemark to have it back"
@@ -108,8 +107,7 @@ class Recognition:
 
     def _draft(self, chunk: Chunk) -> Heard:
         draft = self._hearer.draft(chunk)
-        if len(self._drafts) < _DRAFTS_KEPT:
-            self._drafts[chunk.first_frame] = draft
+        self._drafts[chunk.first_frame] = draft
         hearing = self._hearer.as_drafted(chunk, draft)
         return Heard(chunk.first_frame, words_of(hearing, self._language), (), is_draft=True)
 

@@ -6,7 +6,6 @@ from faster_whisper.feature_extractor import FeatureExtractor
 from audio import built_in, speech_models
 from audio.engine.ears import Ear
 from audio.engine.network import Network
-from audio.engine.scoring import Branch, gains
 from audio.signal import RATE
 from tests.helpers import word_errors
 from tests.sounds import OPENING_TEXT, opening
@@ -63,14 +62,6 @@ def test_a_draft_does_not_change_the_words(tiny, draft):
         Ear(tiny, opening(), d).recognise(opening(), "en", ()) for d in ("", f" {draft}")
     )
     assert [word.text for word in drafted] == [word.text for word in alone]
-
-
-def test_a_wrong_word_loses_to_the_right_one(tiny):
-    words = OPENING_TEXT.replace("welcome", "elephant").split()
-    right, wrong = gains(
-        Ear(tiny, opening()), words, [Branch(3, 4, ["welcome"]), Branch(0, 1, ["Bad"])]
-    )
-    assert right > 3 > -3 > wrong
 
 
 def test_base_hears_english_and_knows_that_it_is():

@@ -26,10 +26,8 @@ def hearing(text):
 
 def voted_on(first, second):
     weights = weighing.stored_weights()
-    judged = weighing.judged(
-        compared(hearing(first), hearing(second)), weights["readings"]["careful"]
-    )
-    return weighing.calibrated(list(judged), weights["confidence"]["careful"])
+    judged = weighing.judged(compared(hearing(first), hearing(second)), weights["readings"])
+    return weighing.calibrated(list(judged), weights["confidence"]["twice"])
 
 
 def test_the_surer_reading_wins_and_the_other_is_on_offer():
