@@ -102,11 +102,18 @@ def main() -> None:
             report(title, [milliseconds(run) for _ in range(5)])
         window = MainWindow()
         window.show()
-        editor, firsts, cancels, opens = window.editor, [], [], []
+        editor, firsts, colds, cancels, opens = window.editor, [], [], [], []
         for recording in sorted(dev.recordings(data), key=os.path.getsize)[-3:]:
-            firsts.append(milliseconds(partial(window.opener.open, [recording]), editor.isVisible))
-            cancels.append(milliseconds(lambda: window.queue.remove(window.talk)))
+            window.queue.prepare()
+            QTest.qWait(4000)  # the user looks for the file
+            for times in (firsts, colds):
+                times.append(
+                    milliseconds(partial(window.opener.open, [recording]), editor.isVisible)
+                )
+                cancels.append(milliseconds(lambda: window.queue.remove(window.talk)))
+                window.commands.clear_unfinished()
         report("First words after a drop", firsts)
+        report("The same, before the models are loaded", colds)
         report("Cancel", cancels)
         for _ in range(3):
             window.commands.with_talk(window.queue.remove)

@@ -9,6 +9,8 @@ from typing import NoReturn
 
 from gui.system_libraries import window_problem
 
+_SETTLED_MS = 200
+
 
 def _give_up(problem: str) -> NoReturn:
     print(f"pausemark: the window cannot open: {problem}", file=sys.stderr, flush=True)
@@ -49,5 +51,6 @@ def launch(files: Sequence[Path]) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
     QTimer.singleShot(0, lambda: window.opener.open(files))
+    QTimer.singleShot(_SETTLED_MS, window.queue.prepare)
     status = app.exec()
     os._exit(status)  # all is saved; a vote still running in the background must not hold us up

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from audio.speech_models import base_model, default_model
 from core import leaning, library, pipeline
 from core.errors import InputError, explain
 from core.files import fingerprint
@@ -25,7 +26,7 @@ from gui.background import Background, Result
 from gui.talk import State, Talk
 from models.scorers import available
 
-_POLL_MS, _IDLE_MS = 40, 60_000
+_POLL_MS, _IDLE_MS = 40, 120_000
 
 
 def _voter(talk: Talk) -> Callable[[Transcript], Transcript]:
@@ -41,6 +42,11 @@ def _voter(talk: Talk) -> Callable[[Transcript], Transcript]:
         return pipeline.finish(replace(words, terms=terms), tuning, own_glossary())
 
     return vote
+
+
+def _load_the_vote() -> None:
+    """A fault here is told when a talk meets it."""
+    pipeline.finish(readers.parse(b"good morning").transcript, Tuning(), own_glossary())
 
 
 def _read(talk: Talk) -> tuple[readers.Opened, str | None]:
@@ -75,6 +81,14 @@ class TalkQueue(QObject):
         self._poll.timeout.connect(self._take_events)
         self._idle = QTimer(self, interval=_IDLE_MS, singleShot=True)
         self._idle.timeout.connect(self._supervisor.stop)
+
+    def prepare(self) -> None:
+        """Load the built-in models while the user looks for a recording, if they will serve."""
+        settings = load_settings()
+        if settings.language == "en" and "en" not in settings.models and not self.talks:
+            self._supervisor.prepare([default_model(), *filter(None, [base_model()])])
+            self._idle.start()
+        self.background.run(_load_the_vote, lambda _: None, lambda _: None)
 
     def new_talk(self, source: Path) -> Talk:
         talk = Talk(source, self.background)

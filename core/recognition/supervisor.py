@@ -12,6 +12,7 @@ from queue import Empty, Queue
 from typing import IO, Self
 
 import resources
+from audio.speech_models import SpeechModel
 from core import log
 from core.recognition.messages import Event, Failed, Finished, Job, Progress
 from core.transcript import Word
@@ -42,8 +43,8 @@ def _command() -> list[str]:
 
 
 class _Process:
-    def __init__(self, first: Job) -> None:
-        is_whisper = first.model and first.model.kind == "Whisper"
+    def __init__(self, first: SpeechModel | None) -> None:
+        is_whisper = first and first.kind == "Whisper"
         log.write("worker started")
         with open(log.path() if log.path().exists() else os.devnull, "ab") as errors:
             self._child = subprocess.Popen(
@@ -65,7 +66,7 @@ class _Process:
                 self.events.put(pickle.load(stream))
         self.events.put(None)
 
-    def send(self, job: Job) -> None:
+    def send(self, job: Job | list[SpeechModel]) -> None:
         assert self._child.stdin
         with suppress(OSError):  # a dead worker is noticed by the reader
             pickle.dump(job, self._child.stdin)
@@ -102,6 +103,12 @@ class Supervisor:
     def submit(self, job: Job) -> None:
         self._jobs[job.number] = job
         self._hand_over()
+
+    def prepare(self, models: list[SpeechModel]) -> None:
+        """Have these loaded before the first job comes."""
+        if not self._process:
+            self._process = _Process(models[0])
+            self._process.send(models)
 
     def cancel(self, number: int) -> None:
         """The worker is killed if it has the job. Its other job then resumes from the journal."""
@@ -140,7 +147,7 @@ class Supervisor:
                 continue
             if self._words and self._run_alone & {number, *self._words}:
                 break
-            self._process = self._process or _Process(job)
+            self._process = self._process or _Process(job.model)
             self._words[number] = []
             self._process.send(job)
 

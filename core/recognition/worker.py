@@ -24,7 +24,7 @@ import numpy as np
 from audio.decoding import Recording
 from audio.levelling import evened
 from audio.signal import FRAMES_PER_S, runs
-from audio.speech_models import usable_cores
+from audio.speech_models import SpeechModel, usable_cores
 from audio.voice import VoiceDetector
 from core.errors import explain
 from core.recognition.loaded import Loaded
@@ -59,10 +59,15 @@ class _Running:
     has_failed: bool = False
 
 
-def _feed(jobs: Queue[Job], reports: Queue[tuple[_Running, Report]]) -> NoReturn:
+def _feed(
+    jobs: Queue[Job | list[SpeechModel]], reports: Queue[tuple[_Running, Report]]
+) -> NoReturn:
     loaded = Loaded()
     while True:
-        running = _Running(job := jobs.get())
+        if isinstance(job := jobs.get(), list):
+            loaded.keep_only(job)
+            continue
+        running = _Running(job)
         try:
             with Recording(job.path, job.track) as recording:
                 reports.put((running, partial(Progress, job.number, 0.0, recording.duration)))
@@ -123,7 +128,7 @@ def main() -> NoReturn:
     # Native libraries print to standard output, which must carry events alone.
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    jobs: Queue[Job] = Queue()
+    jobs: Queue[Job | list[SpeechModel]] = Queue()
     reports: Queue[tuple[_Running, Report]] = Queue(_CHUNKS_AHEAD_PER_CORE * usable_cores())
     threading.excepthook = lambda _: os._exit(1)
     threading.Thread(target=_feed, args=(jobs, reports), daemon=True).start()

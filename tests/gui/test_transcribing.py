@@ -184,3 +184,11 @@ def test_a_failed_export_all_gives_one_message(user, document, tmp_path):
     press(user.window.panel, "Export All…")
     assert len(user.window.banner.messages) == 1
     assert "2 failed" in user.told
+
+
+def test_the_worker_that_was_prepared_does_the_first_job(user, tmp_path):
+    user.window.queue.prepare()
+    prepared = psutil.Process().children()
+    user.open(write(tmp_path / "a.wav", opening()))
+    assert user.shown.startswith("Good morning")
+    assert psutil.Process().children() == prepared
