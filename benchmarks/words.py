@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -108,10 +109,6 @@ def judged_with(talk: Talk, readings: Features) -> Chunks:
     return [list(weighing.judged(heard, readings)) for heard in talk.chunks]
 
 
-def calibrated(chunks: Chunks, weights: Features) -> list[HeardWord]:
-    return [word for chunk in chunks for word in weighing.calibrated(chunk, weights)]
-
-
 def report(title: str, results: Sequence[tuple[Sequence[str], list[HeardWord]]]) -> np.ndarray:
     """Prints a row, and returns each word's confidence and whether it is wrong."""
     counts, rows = Counter(), []
@@ -176,8 +173,13 @@ def main() -> None:
         quick, careful = [], []
         for talk in group:
             readings, confidence = twice[fold := fold_of[talk.speaker]]
-            quick.append((talk.reference, calibrated(drafts[id(talk)][1], once[fold])))
-            careful.append((talk.reference, calibrated(judged_with(talk, readings), confidence)))
+            firsts = [weighing.calibrated(chunk, once[fold]) for chunk in drafts[id(talk)][1]]
+            bests = (
+                first if weighing.is_beyond_doubt(first) else weighing.calibrated(both, confidence)
+                for first, both in zip(firsts, judged_with(talk, readings), strict=True)
+            )
+            quick.append((talk.reference, [*chain(*firsts)]))
+            careful.append((talk.reference, [*chain(*bests)]))
         report(f"{name}, `--quick`", quick)
         curves[name] = report(name, careful)
     readings, confidence = fit(range(len(talks)))

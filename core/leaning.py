@@ -15,15 +15,22 @@ from models.text import ends_sentence
 MAX_DECISIONS, MIN_DECISIONS, _MAX_TALKS = 300, 15, 20
 _CLOSE = (0.08, 0.92)
 _SPREAD = 0.7  # of lecturers' leanings, in log-odds; a few decisions move it little
-_LEAST_EVIDENCE = 1.0  # standard errors
-Decision = tuple[float, bool]  # the vote's probability of an end, and whether the user put one
+_LEAST_EVIDENCE = 1.5  # standard errors
+_ENDS_AT_THRESHOLD = 0.45  # the share of gaps there that end a sentence, if it is rightly set
+Decision = tuple[float, bool]  # how likely an end was, and whether the user put one
 
 
 def decisions_in(transcript: Transcript) -> list[Decision]:
+    """Chances count from the vote's threshold, which already makes up for its own leaning."""
+    decided = [word for word in transcript.words[:-1] if word.decided and word.probability]
+    threshold, usual, *own = logit(
+        np.array([transcript.threshold, _ENDS_AT_THRESHOLD, *(w.probability for w in decided)])
+    )
+    chances = sigmoid(np.array(own) - threshold + usual).tolist()
     return [
-        (word.probability, ends_sentence(word.mark))
-        for word in transcript.words[:-1]
-        if word.decided and word.probability and _CLOSE[0] < word.probability < _CLOSE[1]
+        (chance, ends_sentence(word.mark))
+        for word, chance in zip(decided, chances, strict=True)
+        if _CLOSE[0] < chance < _CLOSE[1]
     ]
 
 

@@ -99,8 +99,11 @@ class Hearer:
         return compared(hearings[0].words, hearings[1].words)
 
     def finished(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Hearing:
+        drafted = self.as_drafted(chunk, draft)
         if not (self._second and draft.has_speech and self._language == "en"):
-            return self.as_drafted(chunk, draft)
+            return drafted
+        if not drafted.troubles and weighing.is_beyond_doubt(drafted.words):
+            return drafted
         weights = weighing.stored_weights()
         judged = weighing.judged(self.compare(chunk, draft, said), weights["readings"], self._keys)
         words = weighing.calibrated(list(judged), weights["confidence"]["twice"])

@@ -14,6 +14,7 @@ from audio.voice import has_speech, near_speech
 # Shares of the length, each far from those before it. An opening may be in another language.
 _PLACES = (0.35, 0.7, 0.15, 0.85, 0.5, 0.0, 0.6, 0.25, 0.93, 0.07, 0.43, 0.78)
 _STRETCH_S, _LEAST, _MOST, _CLEAR = 8, 2, 6, 0.85
+_SHORT_S = 300
 _ENGLISH_CONFIDENCE, _LEAST_ENGLISH_CHANCE = 0.75, 0.02
 
 
@@ -34,7 +35,8 @@ def spoken_language(
 ) -> str | None:
     """None if no speech was met. A strong accent misleads Whisper, so `english` gets a say."""
     stretches, heard, total = _stretches(recording), list[Samples](), Counter[str]()
-    while len(heard) < _MOST and (more := list(islice(stretches, _LEAST))):
+    at_once = 1 if recording.duration < _SHORT_S else _LEAST  # there, a stretch is much of the work
+    while len(heard) < _MOST and (more := list(islice(stretches, at_once))):
         heard += more
         for chances in pool.map(chances_in, more):
             total.update(chances)  # a Counter adds floats as well

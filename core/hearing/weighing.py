@@ -23,7 +23,7 @@ WEIGHTS_FILE = resources.FOLDER / "words.json"
 Features = dict[str, float]
 Weights = Mapping[str, float]
 _MAX_ALTERNATIVES, _OFFERED_BELOW, _TERM_BONUS = 3, 0.97, 2.5
-_WORD_COST = 5.0
+_WORD_COST, _BEYOND_DOUBT = 5.0, 0.9
 
 
 class Judged(NamedTuple):
@@ -182,3 +182,8 @@ def alone(words: Sequence[HeardWord], is_english: bool) -> list[Judged]:
         Judged(w, word_features(w, is_english), n, w.runners_up[:_MAX_ALTERNATIVES])
         for n, w in enumerate(words)
     ]
+
+
+def is_beyond_doubt(words: Sequence[HeardWord]) -> bool:
+    """A second hearing mends nothing in such a chunk."""
+    return min((word.confidence for word in words), default=0.0) > _BEYOND_DOUBT

@@ -79,3 +79,15 @@ def test_a_leaning_is_learnt_from_decisions(odds, least, most):
     decisions = [(p, chance.random() < odds * p / (odds * p + 1 - p)) for p in calls]
     assert least < leaning.learnt_bias(decisions) < most
     assert leaning.learnt_bias(decisions[:5]) == 1
+
+
+def test_decisions_that_fit_a_low_threshold_are_no_leaning():
+    talk = spoken(SAMPLE_TEXT)
+    words = (
+        w._replace(probability=0.33, decided=True, mark="." * (n % 2))
+        for n, w in enumerate(talk.words)
+    )
+    assert (
+        leaning.learnt_bias(leaning.decisions_in(replace(talk, words=tuple(words), threshold=0.33)))
+        == 1
+    )
