@@ -19,6 +19,7 @@ class HeardWord:
     is_spaced: bool = True  # whether a space came before it, which matters in Thai and its like
     runners_up: tuple[str, ...] = ()  # other words that it might be, the likeliest first
     runner_chances: tuple[float, ...] = ()
+    comma_odds: float | None = None  # its own log-odds of a comma, if the sentence goes on
 
 
 class Recogniser(Protocol):

@@ -69,9 +69,8 @@ def with_terms_from(
             and fuzz.ratio(_spoken(old), _spoken(new)) >= _MIN_LIKENESS
         ):
             mark = old[-1].text[len(old[-1].text.rstrip(".,?!")) :]
-            last = replace(
-                new[-1], text=new[-1].text.rstrip(".,?!") + mark, end_odds=old[-1].end_odds
-            )
+            last = replace(new[-1], text=new[-1].text.rstrip(".,?!") + mark)
+            last.end_odds, last.comma_odds = old[-1].end_odds, old[-1].comma_odds
             old = [*new[:-1], last]
         merged += old
     return merged

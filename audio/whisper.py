@@ -15,9 +15,10 @@ from audio.signal import FRAMES_PER_S, RATE, Samples
 from audio.spectrogram import HOP, WINDOW_ROWS, log_mel
 from audio.terms import terms_near, with_terms_from
 from audio.whisper_folder import stored_config, working_config
-from audio.whisper_text import MAX_TOKENS, Script, end_odds, token_budget
+from audio.whisper_text import MAX_TOKENS, Script, mark_odds, token_budget
 
 _MOST_AT_ONCE = MAX_TOKENS // 2  # CTranslate2 generates at most half of max_length
+_Step = tuple[float, tuple[float, float]]
 
 
 def _model_in(folder: Path, **options: Any) -> Any:
@@ -72,7 +73,7 @@ class Whisper:
 
     def _generate(
         self, encoded: Any, prompt: list[int], options: dict[str, int]
-    ) -> tuple[list[int], list[tuple[float, float]]]:
+    ) -> tuple[list[int], list[_Step]]:
         """The text tokens, and the chances at each step. The large logits are freed on return."""
         (result,) = self._model.generate(encoded, [prompt], return_logits_vocab=True, **options)
         end_of_text = self._script.end_of_text
@@ -95,10 +96,9 @@ class Whisper:
         firsts = np.searchsorted(token_at, np.arange(len(tokens) + 1)).clip(max=len(frame_at) - 1)
         return list((frame_at[firsts] / FRAMES_PER_S).tolist())
 
-    def _chances(self, token: int, logits: NDArray[np.float32]) -> tuple[float, float]:
-        """The chosen token's probability, and the log-odds that a sentence end had in its place."""
-        weights = np.exp(np.maximum(logits - logits.max(), -30))
-        total = float(weights.sum())
-        return float(weights[token]) / total, end_odds(
-            float(weights[self._script.ends].sum()) / total
-        )
+    def _chances(self, token: int, logits: NDArray[np.float32]) -> _Step:
+        """The chosen token's probability, and the log-odds that the marks had in its place."""
+        chances = np.exp(np.maximum(logits - logits.max(), -30))
+        chances /= chances.sum()
+        ends, commas = (float(chances[at].sum()) for at in (self._script.ends, self._script.commas))
+        return float(chances[token]), mark_odds(ends, commas)

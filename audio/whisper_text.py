@@ -24,6 +24,7 @@ _UNSPACED_LANGUAGES = {"zh", "ja", "yue", "th", "lo", "my", "km", "bo"}
 _TOKENS_PER_S = {"en": 9}
 _OTHER_TOKENS_PER_S = 36  # scripts that the vocabulary spells out in bytes take up to 25
 _END = re.compile(r" ?[%)\"'\]]*[.?!。？！।॥؟۔։።။]+[)\"']*")
+_COMMAS = {",", ',"', "%,", "),", '",', ";", ":"}
 _ENDS_IN_BYTES = re.compile(r"[.?!]|ãĢĤ|ï¼|à¥|ØŁ|ÛĶ|Öī|áį|áģ")
 # The multilingual tokenizers were saved without their first merge, so " the" came out in pieces.
 _LOST_MERGE = re.compile(r'("merges": ?\[\s*)(?="Ġ a")')
@@ -54,8 +55,11 @@ def _has_letters(text: str) -> bool:
     return any(unicodedata.category(character)[0] in "LMN" for character in text)
 
 
-def end_odds(chance: float) -> float:
-    return math.log((chance + 1e-5) / (max(1 - chance, 0) + 1e-5))
+def mark_odds(end_chance: float, comma_chance: float) -> tuple[float, float]:
+    """The log-odds of a sentence end, and those of a comma against no mark."""
+    going_on = max(1 - end_chance, 0) + 1e-5
+    unmarked = max(1 - end_chance - comma_chance, 0) + 1e-5
+    return math.log((end_chance + 1e-5) / going_on), math.log((comma_chance + 1e-5) / unmarked)
 
 
 def token_budget(language: str, seconds: float) -> int:
@@ -77,6 +81,10 @@ class Script:
             for token, piece in enumerate(self._vocabulary[: self.end_of_text])
             if _ENDS_IN_BYTES.search(piece) and _END.fullmatch(self.text([token]))
         ]
+
+    @cached_property
+    def commas(self) -> list[int]:
+        return [token for token, piece in enumerate(self._vocabulary) if piece in _COMMAS]
 
     @cached_property
     def languages(self) -> dict[str, int]:
@@ -149,16 +157,18 @@ class Script:
         spelling: Spelling,
         times: Sequence[float],
         chances: Sequence[float],
-        odds: Sequence[float],
+        odds: Sequence[tuple[float, float]],
     ) -> HeardWord:
         """The sequences have an entry for each token, and one for the end of the text."""
         first, spoken, last = spelling
         text = self.text(tokens[first:last]).replace("\ufffd", "")
+        after = odds[spoken : last + 1]
         return HeardWord(
             "\xa0".join(text.split()),
             times[first],
             times[spoken],
             min(chances[first:spoken]),
-            max(odds[spoken : last + 1], default=None),
+            max((end for end, _ in after), default=None),
             is_spaced=text.startswith(" "),
+            comma_odds=max((comma for _, comma in after), default=None),
         )

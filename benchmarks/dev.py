@@ -1,53 +1,25 @@
-"""The development sets: folders in which NAME.ref.txt is the reference for NAME.*."""
+"""What the benchmarks share: the development sets, scoring, and printing tables."""
 
-import subprocess
 import sys
 import wave
 from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 from pathlib import Path
-
-import numpy as np
 
 from audio.decoding import Recording
 from audio.signal import RATE, as_int16
-from core.evaluation import carried_over, compare, figures
-from core.evidence import Evidence, gather
+from core.evaluation import compare, figures
+from core.fitting.examples import Example
+from core.fitting.weights import Sets
 from core.formats.kinds import RECORDING_SUFFIXES, extension
 from core.formats.readers import read
+from core.languages import find_pack
 from core.transcript import Transcript
-from models.arrays import Flags
-from models.training.corpus import text_document
-from models.training.material import sentence_ends
 
 ROOT = Path(__file__).parent.parent
 PAUSEMARK = [sys.executable, str(ROOT / "main.py")]
-RECOGNISED = ROOT / "build" / "talks"
-
-
-def speaker_of(name: str) -> str:
-    """Files of one speaker share the first two parts of their names, or all but a number."""
-    return "_".join(part for part in name.split("_")[:2] if not part.isdigit())
-
-
-@dataclass(frozen=True)
-class Example:
-    name: str
-    words: Transcript
-    reference: Path
-
-    @property
-    def speaker(self) -> str:
-        return speaker_of(self.name)
-
-    def labelled(self) -> tuple[Evidence, Flags]:
-        evidence = gather(self.words.words)
-        assert evidence
-        truth = text_document(self.name, self.reference.read_text("utf-8"))
-        ends = carried_over(truth.tokens, sentence_ends(truth).tolist(), evidence.gaps.tokens)
-        return evidence, np.array(ends)
+RECOGNISED = ROOT / "build/recognised"  # delete it after changing the recognition
 
 
 def arguments(description: str | None) -> ArgumentParser:
@@ -76,36 +48,13 @@ def write_looped(path: Path, sources: Sequence[Path], lap_s: int, laps: int = 1)
             file.writeframes((sound * (size // len(sound) + 1))[:size])
 
 
-def _talks(data: Path) -> list[Path]:
-    """Recognised once; delete build/talks after changing the recognition."""
-    if missing := [
-        p for p in recordings(data) if not (RECOGNISED / f"{p.stem}.pausemark").exists()
-    ]:
-        options = ["-d", RECOGNISED, "-f", "pausemark", "--scorer", "pauses"]
-        subprocess.run([*PAUSEMARK, "transcribe", *missing, *options], check=True)
-    return sorted(RECOGNISED.glob("*.pausemark"))
-
-
-def without_marks(transcript: Transcript) -> Transcript:
-    """As a recogniser without marks and capitals would give the words."""
-    bare = (
-        w._replace(text=w.text.lower(), source_mark="", source_odds=None) for w in transcript.words
-    )
-    return replace(transcript, words=tuple(bare))
+def sets(data: Path) -> Sets:
+    return Sets(data / "dev", RECOGNISED, find_pack("en"))
 
 
 def load(data: Path, name: str) -> list[Example]:
-    """`talks-bare` is `talks` with the recogniser's marks and capitals removed."""
-    folder = data / "dev" / name.removesuffix("-bare")
-    inputs = (
-        _talks(data)
-        if folder.name == "talks"
-        else sorted(p for p in folder.iterdir() if ".ref" not in p.suffixes)
-    )
-    change = without_marks if name.endswith("-bare") else lambda transcript: transcript
-    return [
-        Example(p.stem, change(read(p).transcript), folder / f"{p.stem}.ref.txt") for p in inputs
-    ]
+    """`talks bare` is `talks` with the recogniser's marks and capitals removed."""
+    return sets(data).examples(name)
 
 
 def scored(

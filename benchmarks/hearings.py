@@ -11,6 +11,7 @@ from audio.decoding import Recording
 from audio.recogniser import HeardWord
 from benchmarks import dev
 from benchmarks.judging import plain
+from core.fitting.examples import speaker_of
 from core.hearing.contests import Heard
 from core.hearing.hearer import Hearer
 
@@ -24,7 +25,7 @@ class Talk:
 
     @property
     def speaker(self) -> str:
-        return dev.speaker_of(self.name)
+        return speaker_of(self.name)
 
 
 def _heard(recording: Path, hearer: Hearer) -> Talk:

@@ -9,7 +9,7 @@ from core.punctuation import punctuate
 from core.transcript import Tuning
 from models.scorers import available
 
-SETS = ("talks-bare", "recognised", "lectures-text", "ted-text")
+SETS = ("talks bare", "recognised", "lectures-text", "ted-text")
 WORDS_AN_HOUR = 10_000
 
 

@@ -25,6 +25,7 @@ from audio.decoding import Recording
 from audio.listening import listen
 from audio.signal import RATE, as_int16, levels_db
 from benchmarks import dev
+from core.fitting.examples import speaker_of
 from core.hearing.hearer import words_of
 from core.speakers.listening import Stretch, stretches_in, turns_of
 from core.transcript import Word
@@ -57,8 +58,7 @@ def quietest_near(sound: np.ndarray, seconds: float) -> int:
 def join_lectures(recordings: Sequence[Path], folder: Path) -> None:
     """Each voice lectures once, and two others ask it a question each."""
     by_voice = {
-        dev.speaker_of(path.stem): path
-        for path in sorted(recordings, key=lambda p: p.stat().st_size)
+        speaker_of(path.stem): path for path in sorted(recordings, key=lambda p: p.stat().st_size)
     }
     sounds, chance = {voice: sound_of(path) for voice, path in by_voice.items()}, random.Random(0)
     folder.mkdir(parents=True)

@@ -7,10 +7,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks import dev
-from benchmarks.dev import Example
-from benchmarks.fit_vote import pitch_forest
-from benchmarks.vote_fitting import FEATURES, Observed, Sets, fit
 from core.doubts import doubtful_gaps
+from core.fitting.examples import Example
+from core.fitting.weights import FEATURES, Observed, Sets, fit, pitch_forest
 from core.languages import find_pack
 from core.punctuation import decide
 from core.transcript import Transcript, Tuning
@@ -22,7 +21,7 @@ from models.scorers import score
 
 KINDS = {
     "talks": "odds/timed",
-    "talks-bare": "bare/timed",
+    "talks bare": "bare/timed",
     "recognised": "bare/timed",
     "lectures-text": "bare/text",
     "ted-text": "bare/text",
@@ -117,7 +116,7 @@ def plot(results: dict[str, list[tuple[Observed, Floats]]]) -> None:
 
 
 def main() -> None:
-    sets = Sets(dev.arguments(__doc__).parse_args().data)
+    sets = dev.sets(dev.arguments(__doc__).parse_args().data)
     timings, talks = find_pack("en").forests[0], sets.examples("talks")
     sound = {
         s: pitch_forest([e for e in talks if e.speaker != s]) for s in {e.speaker for e in talks}

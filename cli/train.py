@@ -5,15 +5,17 @@ import sys
 import time
 from argparse import Namespace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from cli.console import say
 from core import folders
 from core.errors import InputError
 from core.files import write_atomically
 from core.prose import clock
-from models.pack import MANIFEST
+from models.pack import MANIFEST, Pack
 from models.scorers import available
 from models.training.recipe import Corpus, Recipe, read_recipe
+from models.vote import WEIGHTS_FILE
 
 
 def _recipe(options: Namespace) -> Recipe:
@@ -29,7 +31,7 @@ def run(options: Namespace) -> bool:
             "the built app cannot train; get Pausemark's source, and there run: python run.py train"
         )
     try:
-        (_convert_voices if options.voices else _train_pack)(options)
+        (_convert_voices if options.voices else _fit_vote if options.vote else _train_pack)(options)
     except ModuleNotFoundError as error:
         raise InputError(
             f"this needs {error.name}; docs/commands.md says what to install for training"
@@ -41,6 +43,15 @@ def _convert_voices(options: Namespace) -> None:
     from models.voices.export import export_voices
 
     write_atomically(options.output, export_voices())
+
+
+def _fit_vote(options: Namespace) -> None:
+    from core.fitting.weights import Sets, write_vote
+
+    pack = Pack(options.output / "packs/en")
+    with TemporaryDirectory() as kept:
+        sets = Sets(options.vote, Path(kept), pack)
+        write_vote(sets, options.output / WEIGHTS_FILE.name, pack.folder / "pitch.npz")
 
 
 def _train_pack(options: Namespace) -> None:

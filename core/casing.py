@@ -23,8 +23,13 @@ def capitalised(text: str) -> str:
 
 def _in_predicted_case(text: str, cased_tokens: Sequence[str]) -> str:
     done = 0
-    for token in cased_tokens:
-        bare = token.partition("'")[0]
+    # After an apostrophe only a name has a capital: "l'Europe", but not "NASA'S".
+    parts = (
+        part if not place or (len(part) > 2 and part.istitle()) else part.lower()
+        for token in cased_tokens
+        for place, part in enumerate(token.split("'"))
+    )
+    for bare in parts:
         if (at := text.find(bare.lower(), done)) >= 0 and len(bare) == len(bare.lower()):
             done = at + len(bare)
             text = text[:at] + bare + text[done:]

@@ -72,5 +72,6 @@ def gather(words: Sequence[Word]) -> Evidence | None:
         commas=flags([mark_kind(word.source_mark) == COMMA for word in own]),
         odds=numbers([word.source_odds for word in own], np.nan),
         seams=flags([word.seam for word in own]),
+        comma_odds=numbers([word.source_comma_odds for word in own], np.nan),
     )
     return Evidence(gaps, marks, owners, last)

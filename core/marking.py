@@ -1,17 +1,21 @@
 """Which mark each gap gets if a sentence ends there and if not, and each word's casing."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from core.casing import inner_forms
 from core.evidence import Evidence
 from core.transcript import Transcript, Word
+from models import vote
+from models.arrays import Floats
 from models.gaps import Gaps
 from models.marks import Prediction
 from models.pack import Pack
 from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
 
 _COMMA_ODDS = -0.55  # commas are uncertain, and their F1 peaks below even odds
-_WEAKENED_END_COMMA_ODDS = -1.5
+_WEAKENED_END_COMMA_ODDS, _VOTED_COMMA_ODDS = -1.5, -0.4
 
 
 def _prediction(scorer: str, pack: Pack | None, gaps: Gaps) -> Prediction | None:
@@ -19,7 +23,11 @@ def _prediction(scorer: str, pack: Pack | None, gaps: Gaps) -> Prediction | None
     if pack and pack.has("neural") and scorer in ("auto", "neural"):
         return pack.neural.predict(gaps.tokens, gaps.pauses)
     if pack and pack.has("marks") and scorer == "auto":
-        return pack.marks.predict(pack.vocabulary.ids(gaps.tokens))
+        prediction = pack.marks.predict(ids := pack.vocabulary.ids(gaps.tokens))
+        if pack.has("capitals", "classes"):
+            cased = pack.capitals.cased(gaps.tokens, pack.classes.of_word[ids])
+            return replace(prediction, cased=cased)
+        return prediction
     return None
 
 
@@ -34,6 +42,17 @@ def _marked(word: Word, keeps_marks: bool, comma_odds: float | None, asks: bool,
     return word._replace(
         inner_mark=inner, closing_mark=closing, form="" if form == word.text else form
     )
+
+
+def _with_voted_commas(words: list[Word], evidence: Evidence, wording_odds: Floats) -> list[Word]:
+    """A recogniser's commas are put to the vote. A writer's, and stronger marks, stand."""
+    odds = vote.comma_vote(wording_odds, evidence.marks)[evidence.last_tokens].tolist()
+    for index, own in zip(evidence.owners, odds, strict=True):
+        word = words[index]
+        is_open = word.inner_mark in (NONE, COMMA) and not (word.tail or is_title(word.text))
+        if is_open and not math.isnan(own):
+            words[index] = word._replace(inner_mark=COMMA if own > _VOTED_COMMA_ODDS else NONE)
+    return words
 
 
 def with_marks_and_case(
@@ -57,7 +76,10 @@ def with_marks_and_case(
     forms = inner_forms(
         words, transcript.language, predicted, unpunctuated, pack.lower_case if pack else ()
     )
-    return [
+    marked = [
         _marked(word, keeps_marks, odds, is_question, form)
         for word, odds, is_question, form in zip(words, comma_odds, asks, forms, strict=True)
     ]
+    if prediction and keeps_marks and vote.wording_voter(pack) == "neural":
+        return _with_voted_commas(marked, evidence, prediction.comma_odds)
+    return marked

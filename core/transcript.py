@@ -51,6 +51,7 @@ class Word(NamedTuple):
     role: str = ""
     spoken_at: tuple[float, ...] = ()
     speaker_unsure: bool = False
+    source_comma_odds: float | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 from zipfile import BadZipFile
 
 from models.arrays import Array, read_arrays, to_strings, within
+from models.capitals import CapitalModel
 from models.classes import ClassModel
 from models.errors import PackError
 from models.linear import Linear
@@ -79,6 +80,10 @@ class Pack:
     @cached_property
     def marks(self) -> MarkModel:
         return self._load("marks", MarkModel)
+
+    @cached_property
+    def capitals(self) -> CapitalModel:
+        return self._load("capitals", CapitalModel)
 
     @cached_property
     def classes(self) -> ClassModel:

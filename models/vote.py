@@ -33,6 +33,7 @@ class SourceMarks:
     commas: Flags
     odds: Floats  # the recogniser's own log-odds of an end; NaN if it gave none
     seams: Flags  # the recogniser's chunk ended here
+    comma_odds: Floats | None = None  # the recogniser's own; NaN if it gave none
 
     @cached_property
     def trusted(self) -> Flags:
@@ -100,8 +101,22 @@ def observe(wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> 
     return features
 
 
+def observe_commas(wording_odds: Floats, marks: SourceMarks) -> Features:
+    """For a comma, where the sentence goes on. NaN where no recogniser gave its odds."""
+    heard = np.nan if marks.comma_odds is None else marks.comma_odds.clip(-8, 8)
+    return {
+        "wording.odds": wording_odds.clip(-10, 10) / 2,
+        "source.odds": np.where(marks.trusted, heard, np.nan) / 2,
+        "source.mark": np.where(marks.commas | marks.ends, 1.0, -1.0),
+    }
+
+
+def comma_vote(wording_odds: Floats, marks: SourceMarks) -> Floats:
+    return tally(observe_commas(wording_odds, marks), _stored()["commas"])
+
+
 def tally(features: Features, weights: Mapping[str, float]) -> Floats:
-    total = np.full(len(features["source.end"]), weights["prior"])
+    total = np.full(len(next(iter(features.values()))), weights["prior"])
     for name in sorted(weights.keys() - {"prior"}):
         total += weights[name] * features[name]
     return total

@@ -16,7 +16,7 @@ from audio.recogniser import HeardWord
 from audio.signal import FRAME, RATE, Samples
 from audio.voice import has_speech
 from audio.whisper_folder import stored_config
-from audio.whisper_text import MAX_TOKENS, Script, Spelling, end_odds, token_budget
+from audio.whisper_text import MAX_TOKENS, Script, Spelling, mark_odds, token_budget
 
 _GUESSES, _MATCHED, _DRAFT_REACH = 7, 2, 24  # tokens
 _MAX_REFUSALS, _WORD_S, _MIN_REST_S = 2, 0.7, 0.8
@@ -148,9 +148,12 @@ class Network:
 
     def _steps(
         self, tokens: list[int], states: Array, log_total: Array
-    ) -> tuple[list[float], list[float]]:
-        """Each token's probability, and the log-odds that a sentence end had in its place."""
+    ) -> tuple[list[float], list[tuple[float, float]]]:
+        """Each token's probability, and the log-odds that the marks had in its place."""
         chosen = np.array([*tokens, self.script.end_of_text])[:, None]
         own = np.exp(self.output.logits(states, chosen)[:, 0] - log_total)
-        ends = np.exp(self.output.logits(states, self.script.ends) - log_total[:, None]).sum(axis=1)
-        return own.tolist(), [end_odds(chance) for chance in ends.tolist()]
+        ends, commas = (
+            np.exp(self.output.logits(states, marks) - log_total[:, None]).sum(axis=1).tolist()
+            for marks in (self.script.ends, self.script.commas)
+        )
+        return own.tolist(), list(map(mark_odds, ends, commas))

@@ -187,6 +187,12 @@ def train(parser: ArgumentParser) -> None:
         metavar="PARTS",
         help="rebuild only these parts",
     )
+    add(
+        "--vote",
+        type=Path,
+        metavar="SETS",
+        help="fit the vote on these development sets, into the resources folder named by -o",
+    )
     add("--voices", action="store_true", help="convert the speaker model to the file named by -o")
 
 

@@ -83,6 +83,14 @@ def _settle_output(parser: ArgumentParser, options: Namespace) -> None:
         parser.error("--min-seconds must not be above --max-seconds")
 
 
+def _check_training(parser: ArgumentParser, options: Namespace) -> None:
+    if options.voices or options.vote:
+        if not options.output:
+            parser.error("--voices and --vote need -o")
+    elif not (options.recipe or (options.language and options.files + options.timed)):
+        parser.error("give --language and some text, or --recipe")
+
+
 def parse(arguments: Sequence[str]) -> Namespace:
     """Wrong usage exits with status 2."""
     if not arguments or arguments[0] not in _COMMANDS:
@@ -107,10 +115,6 @@ def parse(arguments: Sequence[str]) -> Namespace:
     options = read(arguments[1:], Namespace(command=command))
     if command in ("transcribe", "punctuate"):
         _settle_output(parser, options)
-    if command == "train" and options.voices and not options.output:
-        parser.error("--voices needs -o FILE")
-    if command == "train" and not (
-        options.voices or options.recipe or (options.language and options.files + options.timed)
-    ):
-        parser.error("give --language and some text, or --recipe")
+    if command == "train":
+        _check_training(parser, options)
     return options

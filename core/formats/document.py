@@ -127,7 +127,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "alternatives": _texts,
     "spoken_at": _interval,
     **dict.fromkeys(("confidence", "probability"), lambda value: _number(value, 0, 1)),
-    "source_odds": _number,
+    **dict.fromkeys(("source_odds", "source_comma_odds"), _number),
     "prosody": _prosody,
     "votes": lambda votes: tuple((name, _number(odds)) for name, odds in votes.items()),
 }

@@ -50,7 +50,8 @@ def _in_place_of(own: Sequence[HeardWord], others: Sequence[HeardWord]) -> list[
     words = [replace(word) for word in others]
     if own and words:
         mark = own[-1].text[len(own[-1].text.rstrip(MARKS)) :]
-        words[-1].text, words[-1].end_odds = words[-1].text.rstrip(MARKS) + mark, own[-1].end_odds
+        words[-1].text = words[-1].text.rstrip(MARKS) + mark
+        words[-1].end_odds, words[-1].comma_odds = own[-1].end_odds, own[-1].comma_odds
         words[0].start, words[-1].end = own[0].start, max(own[-1].end, words[-1].start)
     return words
 
@@ -62,7 +63,7 @@ def _variants(words: Sequence[HeardWord]) -> Iterator[tuple[list[HeardWord], flo
         for text, chance in zip(word.runners_up, word.runner_chances, strict=False):
             parts = text.split()
             instead = [
-                HeardWord(part, start, end, chance, word.end_odds)
+                HeardWord(part, start, end, chance)
                 for part, (start, end) in zip(
                     parts, shared_times(parts, word.start, word.end), strict=True
                 )

@@ -54,6 +54,7 @@ def words_of(hearing: Hearing, language: str) -> tuple[Word, ...]:
                 seam=following is None,
                 space="" if is_joined and language != "en" and not is_unspaced(text[-1]) else None,
                 alternatives=heard.runners_up,
+                source_comma_odds=None if heard.comma_odds is None else round(heard.comma_odds, 1),
             )
         )
     return tuple(words)

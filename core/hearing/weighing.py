@@ -146,9 +146,14 @@ def _judged(heard: Heard, word: HeardWord, index: int | None, share: float, run:
     features["twin"] = _logit(twin.confidence) if twin else 0.0
     features["least"] = min(features["own"], features["twin"])
     features["beside dispute"] = float(any(i != index and i not in heard.twins for i in beside))
-    if twin and twin.end_odds is not None and word.end_odds is not None:
-        word = replace(word, end_odds=(word.end_odds + twin.end_odds) / 2)
+    if twin:
+        ends, commas = _mean(word.end_odds, twin.end_odds), _mean(word.comma_odds, twin.comma_odds)
+        word = replace(word, end_odds=ends, comma_odds=commas)
     return Judged(word, features, run)
+
+
+def _mean(own: float | None, other: float | None) -> float | None:
+    return own if own is None or other is None else (own + other) / 2
 
 
 def with_neighbours(words: Sequence[Judged]) -> list[Features]:

@@ -22,7 +22,7 @@ NOT_ENGLISH = (
 )
 _FOREIGN_CONFIDENCE, _LISTED_TROUBLES = 0.7, 5
 # The large languages, which had the most hours in Whisper's training.
-_FAIR_WITH_BASE = {*"en es it pt de fr ru ja nl pl tr ko ca zh".split()}
+_FAIR_WITH_BASE = {*"en es it pt de fr ru ja zh".split()}
 
 
 def rough_notice(language: str) -> str:

@@ -14,10 +14,11 @@ from core.prose import space_between, speaker_label, written
 from core.subtitles.breaking import Item, best_breaks
 from core.subtitles.showing import Spoken, shown
 from core.transcript import NEW_CUE, SAME_CUE, SOUND, TURN, Transcript, Word
-from models.text import ends_sentence
+from models.text import ends_sentence, is_unspaced
 
 LONG_SILENCE_MS = 2000
-_LONG_SENTENCE = 7  # words; two such never share a cue to any advantage
+# Two sentences of so many words, or Chinese and Japanese characters, gain nothing by sharing a cue.
+_LONG_SENTENCE, _LONG_IN_CHARACTERS = 7, 16
 
 
 def _ms(seconds: float | None) -> int:
@@ -33,10 +34,8 @@ def _starts_stretch(words: Sequence[Word], index: int) -> bool:
     if before.role == TURN:
         return False
     if ends_sentence(before.mark):
-        around = (
-            *words[max(index - _LONG_SENTENCE, 0) : index - 1],
-            *words[index : index + _LONG_SENTENCE - 1],
-        )
+        reach = _LONG_IN_CHARACTERS if is_unspaced(before.text[-1]) else _LONG_SENTENCE
+        around = (*words[max(index - reach, 0) : index - 1], *words[index : index + reach - 1])
         if not any(ends_sentence(other.mark) for other in around):
             return True
     start, end = (
@@ -71,8 +70,10 @@ class CueSheet:
             head = tail = 0
         self._transcript, self._asides = transcript, asides
         edges = [0, *accumulate(size for size, _ in self._stretches)]
-        first = max(bisect_left(edges, head - _LONG_SENTENCE) - 1, 0)
-        last = min(bisect_left(edges, len(old.words) - tail + _LONG_SENTENCE + 1), len(edges) - 1)
+        first = max(bisect_left(edges, head - _LONG_IN_CHARACTERS) - 1, 0)
+        last = min(
+            bisect_left(edges, len(old.words) - tail + _LONG_IN_CHARACTERS + 1), len(edges) - 1
+        )
         start, stop = edges[first], edges[last] + len(words) - len(old.words)
         cuts = [index for index in range(start + 1, stop) if _starts_stretch(words, index)]
         self._stretches[first:last] = [

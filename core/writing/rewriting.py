@@ -21,7 +21,7 @@ _INSERTED_WORD_S, _LEAST_ROOM_S = 0.3, 0.1
 _GAP_FIELDS = (
     *("pause", "source_mark", "source_odds", "seam", "cue_end", "probability", "votes"),
     *("inner_mark", "closing_mark", "mark", "exact_mark", "tail", "decided"),
-    *("paragraph", "paragraph_decided", "space", "cue_break", "cue_stop"),
+    *("paragraph", "paragraph_decided", "space", "cue_break", "cue_stop", "source_comma_odds"),
 )
 
 

@@ -1,14 +1,14 @@
 """From a trained network to the pack's int8 ONNX file and its word lists. Needs torch."""
 
 import tempfile
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import torch
 from torch import Tensor, nn
 
 from models.arrays import Array, from_strings
+from models.capitals import mixed_case_forms
 from models.neural.batches import ANY_STYLE, Source
 from models.neural.encoding import WINDOW
 from models.neural.fitting import fit, pretrained_tokenizer
@@ -47,18 +47,11 @@ def export(network: Network, styles: Sequence[int], path: Path) -> None:
         small.replace(path)
 
 
-def _mixed_case_forms(sources: Iterable[Source]) -> list[str]:
-    """Spellings such as "GitHub" and "APIs", which no casing class gives."""
-    forms: defaultdict[str, Counter[str]] = defaultdict(Counter)
+def _inside_sentences(sources: Iterable[Source]) -> Iterator[str]:
     for source in sources:
-        for before, token, cased in zip(
-            source.marks, source.tokens[1:], source.cased[1:], strict=False
-        ):
-            if source.has_case and not ends_sentence(before):
-                forms[token][cased] += 1
-    usual = (counts.most_common(1)[0] for counts in forms.values())
-    plain = (str.lower, str.upper, str.capitalize)
-    return sorted(form for form, n in usual if n > 1 and all(form != case(form) for case in plain))
+        if source.has_case:
+            pairs = zip(source.marks, source.cased[1:], strict=False)
+            yield from (cased for before, cased in pairs if not ends_sentence(before))
 
 
 def train_neural(material: Material, folder: Path) -> dict[str, Array]:
@@ -68,12 +61,13 @@ def train_neural(material: Material, folder: Path) -> dict[str, Array]:
         Source([d for d in material.by_corpus[corpus] if not d.held_out], corpus.neural_weight)
         for corpus in corpora
     ]
-    network = fit(sources, recipe.neural_steps, folder / _CHECKPOINT, material.report)
+    start, layers, checkpoint = recipe.neural_start, recipe.neural_layers, folder / _CHECKPOINT
+    network = fit(sources, recipe.neural_steps, checkpoint, material.report, start, layers)
     names = [corpus.path.name.split(".")[0] for corpus in corpora]
     styles = [names.index(name) + 1 for name in recipe.neural_styles] or [ANY_STYLE]
     export(network, styles, folder / "neural.onnx")
-    (folder / _CHECKPOINT).unlink()
+    checkpoint.unlink()
     return {
-        "tokenizer": from_strings([pretrained_tokenizer().to_str()]),
-        "mixed_case": from_strings(_mixed_case_forms(sources)),
+        "tokenizer": from_strings([pretrained_tokenizer(start).to_str()]),
+        "mixed_case": from_strings(mixed_case_forms(_inside_sentences(sources), least=2)),
     }

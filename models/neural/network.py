@@ -1,4 +1,4 @@
-"""MiniLM-L6 with two more inputs (pause, transcriber's style) and two heads. Needs torch."""
+"""A MiniLM with two more inputs (pause, transcriber's style) and two heads. Needs torch."""
 
 from pathlib import Path
 
@@ -40,14 +40,14 @@ class Layer(nn.Module):
 
 
 class Network(nn.Module):
-    def __init__(self, styles: int) -> None:
+    def __init__(self, styles: int, layers: int = _LAYERS) -> None:
         super().__init__()
         self.pieces = nn.Embedding(_PIECES, _WIDTH)
         self.positions = nn.Parameter(torch.zeros(WINDOW, _WIDTH))
         self.pauses = nn.Embedding.from_pretrained(torch.zeros(PAUSE_CLASSES, _WIDTH), freeze=False)
         self.styles = nn.Embedding.from_pretrained(torch.zeros(styles, _WIDTH), freeze=False)
         self.norm = nn.LayerNorm(_WIDTH, eps=1e-12)
-        self.layers = nn.Sequential(*(Layer() for _ in range(_LAYERS)))
+        self.layers = nn.Sequential(*(Layer() for _ in range(layers)))
         self.head = nn.Linear(_WIDTH, len(MARKS) + _CASINGS)
 
     def forward(self, pieces: Tensor, pauses: Tensor, style: Tensor) -> Tensor:
@@ -64,7 +64,7 @@ class Network(nn.Module):
         }
         for part in ("weight", "bias"):
             state[f"norm.{part}"] = source[f"embeddings.LayerNorm.{part}"]
-            for index in range(_LAYERS):
+            for index in range(len(self.layers)):
                 theirs, ours = f"encoder.layer.{index}", f"layers.{index}"
                 roles = ("query", "key", "value")
                 state[f"{ours}.project.{part}"] = torch.cat(

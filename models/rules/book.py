@@ -25,6 +25,7 @@ class RuleBook:
     keywords: set[str] = field(default_factory=set)
     pairs: list[tuple[set[str], set[str]]] = field(default_factory=list)
     patterns: list[list[str]] = field(default_factory=list)
+    openers: set[str] = field(default_factory=set)  # words that a new unit may begin with
 
 
 def read_book(folder: Path) -> RuleBook:
@@ -35,6 +36,8 @@ def read_book(folder: Path) -> RuleBook:
         if line.startswith("%"):
             first, second = (set(_SEPARATOR.split(half.strip())) for half in line[1:].split("$"))
             book.pairs.append((first, second))
+        elif line.startswith("^"):
+            book.openers.update(_SEPARATOR.split(line[1:].strip()))
         elif re.search("[A-Z]", line):
             book.patterns.append(line.lstrip("#").split())
         else:

@@ -12,7 +12,9 @@ from models.rules.chart import MAX_PHRASE, Chart, Grammar, Phrase, best_cover
 from models.rules.verbs import unit_ends
 from models.tagger import Tagger
 
-_MAX_PAIR_SPAN, _MAX_PART = 15, 200  # words
+_MAX_PAIR_SPAN, _MAX_UNIT, _MAX_PART = 15, 30, 200  # words
+_LEANING = ("DE", "ADP", "ADV", "AUX", "SCONJ", "CCONJ", "DET")
+_COUNTED = ("个", "家", "间", "张", "位")
 _NUMERALS = "0123456789零一二两三四五六七八九十百千万几"
 
 
@@ -49,7 +51,7 @@ class Splitter:
             size = next(
                 (n for n in sizes if "".join(tokens[start : start + n]) in self._book.tags), 1
             )
-            if size > 1 or self._book.tags.get(tokens[start]) in ("PART", "PRON", "DE", "CLF"):
+            if size > 1 or self._book.tags.get(tokens[start]) in ("PART", "PRON", "DE", "CLF", "ADP"):
                 ends[start : start + size] = False
                 ends[[start - 1, start + size - 1]] = True
             start += size
@@ -75,24 +77,36 @@ class Splitter:
             matches = (_match(pattern, words, chart, at) for pattern in self._book.patterns)
             end = max(matches, default=0)
             if end or at == len(words):
-                phrases = list(self._with_subjects(best_cover(chart, rest, at), words, tags))
-                labels = [self._label(phrase, words, tags) for phrase in phrases]
-                yield from (phrases[count - 1].end for count in unit_ends(labels))
-                if end:
-                    yield from (at, end)
+                yield from self._by_verbs(words, tags, chart, range(rest, at))
+                while 0 < end < len(tags) and tags[end] in ("PART", "ASPECT"):
+                    end += 1
+                if end and self._may_end(words, at):
+                    yield at
+                if 0 < end < len(tags) and tags[end] != "DE":
+                    yield end
                 rest = end
             at = end or at + 1
 
-    def _with_subjects(
-        self, phrases: Sequence[Phrase], words: Sequence[str], tags: Sequence[str]
-    ) -> Iterator[Phrase]:
-        """Of two nouns that end a phrase before a copula, the second is the copula's subject."""
-        for (label, start, end), following in pairwise([*phrases, Phrase("", 0, 0)]):
-            two_nouns = end - start > 1 and tags[end - 2] == tags[end - 1] == "NOUN"
-            if two_nouns and self._label(following, words, tags) == "Vbe":
-                yield Phrase(label, start, end - 1)
-                start = end - 1
-            yield Phrase(label, start, end)
+    def _by_verbs(
+        self, words: Sequence[str], tags: Sequence[str], chart: Chart, span: range
+    ) -> Iterator[int]:
+        """A verb keeps its object, and all else up to a word that can open the next unit."""
+        start, openers = span.start, self._book.openers
+        for at in span[1:-1]:
+            if (not openers or words[at] in openers) and self._may_end(words, at):
+                phrases = best_cover(chart, max(start, at - _MAX_UNIT), at)
+                if any(unit_ends([self._label(phrase, words, tags) for phrase in phrases])):
+                    yield (start := at)
+
+    def _may_end(self, words: Sequence[str], at: int) -> bool:
+        """Not after a word that leans on what follows."""
+        before, book = words[at - 1] if at else "", self._book
+        if at > 1 and book.tags.get(before) in ("ASPECT", "PRON"):
+            kind = book.verbs.get(words[at - 2], "")
+            # "Tell me" and "ask you" wait for more, as does "look up for a moment".
+            return kind not in ("V2", "Vj") and (kind != "V1" or before != "一下")
+        needs_object = book.verbs.get(before, "V0") != "V0"
+        return not (needs_object or book.tags.get(before) in _LEANING or before in _COUNTED)
 
     def _label(self, phrase: Phrase, words: Sequence[str], tags: Sequence[str]) -> str:
         if phrase.label != "VP":

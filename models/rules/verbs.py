@@ -27,19 +27,18 @@ def unit_ends(labels: Sequence[str]) -> Iterator[int]:
             return one_object
         if kind == "V2":
             return skip(after, _OBJECTS, 2)
-        if kind in ("Vc", "Vbe"):
-            # Only a noun follows if no verb does; a noun before a verb opens a clause.
-            has_clause = one_object > after and label(one_object).startswith("V")
-            return after if has_clause else one_object
-        if kind == "Vj":
-            return None if label(one_object).startswith("V") else one_object
+        if kind in ("Vc", "Vbe", "Vj"):
+            # A noun before a verb opens a clause, which is the object.
+            return None if one_object == at + 1 or label(one_object)[:1] == "V" else one_object
         return None
 
     at = 0
     while at < len(labels):
         end = end_of_unit(at)
-        # A verb with another straight after it, or before 的, has not closed its unit.
-        if end is None or (end == at + 1 and label(end)[:1] == "V") or label(end) == "DE":
+        # A verb with another straight after it has not closed its unit, nor has one in a phrase
+        # that ends in 的 and describes a noun.
+        describes = end is not None and label(end) == "DE" and label(end + 1) in _OBJECTS
+        if end is None or (end == at + 1 and label(end)[:1] == "V") or describes:
             at += 1
         else:
             at = skip(end, _TRAILING)

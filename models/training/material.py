@@ -94,6 +94,12 @@ class Material:
         return [document for document in self.training if document.starts]
 
     @cached_property
+    def has_capitals(self) -> bool:
+        """Not so for Chinese with a few Latin names in it."""
+        firsts = [document.cased[0] for document in self.training]
+        return 4 * sum(first != first.lower() for first in firsts) > len(firsts)
+
+    @cached_property
     def min_count(self) -> int:
         """N-grams seen once are worth their room only in a small corpus."""
         return 2 if sum(len(document.tokens) for document in self.training) > 1_500_000 else 1

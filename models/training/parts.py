@@ -1,18 +1,22 @@
 """How each part of a pack is made. A part may use those before it in PARTS."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
+from itertools import compress
 
 import numpy as np
 
 from models.arrays import Array, from_strings, nested, shifted
 from models.bidirectional import matching_strings
+from models.capitals import capital_features, mixed_case_forms
 from models.classes import FIRST_FREE_ID, tag_symbols
 from models.marks import mark_features
+from models.neural.encoding import UPPER, casing_of
 from models.pack import Pack
 from models.prosody import TIMING_FEATURES, prosodic_features
 from models.scorers import maxent_keys
 from models.text import COMMA, PERIOD, QUESTION
-from models.training.classifiers import fit_forest, fit_maxent, fit_scaling
+from models.training.classifiers import fit_forest, fit_maxent, fit_scaling, fit_softmax
 from models.training.clustering import class_model
 from models.training.grammar import train_grammar
 from models.training.kneser_ney import estimate, for_storing
@@ -71,6 +75,18 @@ def _marks(material: Material, _: Pack) -> Arrays:
 def _classes(material: Material, _: Pack) -> Arrays:
     stream = material.stream(material.training, turns=False)
     return class_model(stream, len(material.vocabulary), material.min_count)
+
+
+def _capitals(material: Material, pack: Pack) -> Arrays:
+    documents = sample([d for d in material.training if d.cased != d.tokens], _TAGGED_TOKENS)
+    tokens = [token for document in documents for token in document.tokens]
+    inside = np.concatenate([~shifted(sentence_ends(d), -1, True) for d in documents])
+    forms = list(compress((form for document in documents for form in document.cased), inside))
+    keys = capital_features(tokens, pack.classes.of_word[material.vocabulary.ids(tokens)])[inside]
+    casings = np.fromiter(map(cache(casing_of), forms), np.int64)
+    classifier = fit_softmax(keys, casings, UPPER + 1, material.min_count)
+    mixed_case = from_strings(mixed_case_forms(forms, least=1))
+    return nested("classifier", classifier.arrays) | {"mixed_case": mixed_case}
 
 
 def _tagger(material: Material, _: Pack) -> Arrays:
@@ -145,6 +161,7 @@ PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
     "mebn": _mebn,
     "marks": _marks,
     "classes": _classes,
+    "capitals": _capitals,
     "tagger": _tagger,
     "tag-ngrams": _tag_ngrams,
     "slm": _slm,
@@ -155,9 +172,10 @@ PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
 }
 
 
-def possible_parts(recipe: Recipe, has_timings: bool) -> list[str]:
+def possible_parts(recipe: Recipe, has_timings: bool, has_capitals: bool = False) -> list[str]:
     needs = dict.fromkeys(("tagger", "tag-ngrams", "slm"), bool(recipe.treebanks))
     needs |= {"prosody": has_timings, "neural": recipe.neural_steps > 0}
     needs["marks"] = not needs["neural"]
+    needs["capitals"] = has_capitals and needs["marks"]
     needs["grammar"] = bool(recipe.treebanks and recipe.rules)
     return [part for part in PARTS if needs.get(part, True)]

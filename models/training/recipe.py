@@ -28,6 +28,8 @@ class Recipe:
     parsed_tokens: int = 3_000_000
     neural_steps: int = 0
     neural_styles: tuple[str, ...] = ()  # the corpora whose habits the shipped network follows
+    neural_start: Path | None = None  # a pretrained MiniLM's folder; by default all-MiniLM-L6-v2
+    neural_layers: int = 6  # how many of its layers are kept
 
 
 def read_recipe(path: Path, data: Path) -> Recipe:
@@ -38,6 +40,8 @@ def read_recipe(path: Path, data: Path) -> Recipe:
         table["treebanks"] = tuple(data / name for name in table.get("treebanks", ()))
         if "rules" in table:
             table["rules"] = path.parent / table["rules"]
+        if "neural_start" in table:
+            table["neural_start"] = data / table["neural_start"]
         return Recipe(**table)
     except (ValueError, KeyError, TypeError) as error:
         raise PackError(f"{path}: not a valid recipe ({error})") from error

@@ -30,7 +30,11 @@ def journals():
 
 def started(*arguments):
     command = subprocess.Popen(
-        [*COMMAND, "transcribe", *map(str, arguments)], stderr=subprocess.PIPE, text=True
+        [*COMMAND, "transcribe", *map(str, arguments)],
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job inherits an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     wait_until(journals)
     (worker,) = psutil.Process(command.pid).children()

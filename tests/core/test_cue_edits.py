@@ -8,6 +8,7 @@ from core.cue_rules import CueRules
 from core.cues import make_cues
 from core.formats.document import to_document
 from core.formats.readers import parse
+from core.formats.subtitle_files import published_cues
 from core.punctuation import punctuate
 from core.subtitles import edits
 from core.subtitles.retiming import retimed
@@ -73,5 +74,5 @@ def test_what_the_user_set_survives_a_vote_and_can_be_released():
 def test_a_shift_before_the_start_drops_cues_and_can_be_taken_back():
     original = spoken(SAMPLE_TEXT)
     trimmed = retimed(original, -10)
-    assert "Good morning" not in make_cues(trimmed, RULES)[0].lines[0]
+    assert "Good morning" not in published_cues(trimmed, RULES)[0].lines[0]
     assert make_cues(retimed(trimmed, 0), RULES) == make_cues(original, RULES)

@@ -19,10 +19,13 @@ from tests.helpers import voted
         "我来确认一下。您是要带浴缸的单人间。预算在一晚一百美元左右。最好是在闹市区。是吗。",
         "你好。太贵了。不客气。",
         "如果下雨的话。我们去酒店。",
+        "我要一张去上海的机票。",
+        "我们昨天参观的博物馆很大。",
+        "请告诉我这家酒店的电话。",
         "因为房间太小。所以我取消预订。",
     ],
 )
-def test_the_papers_examples(units):
+def test_the_papers_examples_and_sentences_that_stay_whole(units):
     assert as_prose(voted(units.replace("。", ""), "zh", scorer="rules")).replace("\n", "") == units
 
 
@@ -34,7 +37,8 @@ def test_the_papers_examples(units):
         ("V2 NP NP NP", [3]),
         ("V2 NP V0", [2, 3]),
         ("Vc NP", [2]),
-        ("Vc NP V0", [1, 3]),
+        ("Vc NP V0", [3]),
+        ("NP V1 NP DE NP AP", [6]),
         ("Vj NP", [2]),
         ("Vj NP V1 NP", [4]),
     ],

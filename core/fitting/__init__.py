@@ -1,0 +1,1 @@
+"""Fitting the vote's few weights on development sets."""
