@@ -4,31 +4,40 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from core.casing import inner_forms
 from core.evidence import Evidence
 from core.transcript import Transcript, Word
 from models import vote
 from models.arrays import Floats
-from models.gaps import Gaps
 from models.marks import Prediction
 from models.pack import Pack
 from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
 
+_LIKELY_END = 0.35
 _COMMA_ODDS = -0.55  # commas are uncertain, and their F1 peaks below even odds
 _WEAKENED_END_COMMA_ODDS, _VOTED_COMMA_ODDS = -1.5, -0.4
 
 
-def _prediction(scorer: str, pack: Pack | None, gaps: Gaps) -> Prediction | None:
+def _prediction(
+    scorer: str, pack: Pack | None, words: Sequence[Word], evidence: Evidence
+) -> Prediction | None:
     """The papers' scorers find sentence ends only."""
+    gaps = evidence.gaps
     if pack and pack.has("neural") and scorer in ("auto", "neural"):
         return pack.neural.predict(gaps.tokens, gaps.pauses)
-    if pack and pack.has("marks") and scorer == "auto":
-        prediction = pack.marks.predict(ids := pack.vocabulary.ids(gaps.tokens))
-        if pack.has("capitals", "classes"):
-            cased = pack.capitals.cased(gaps.tokens, pack.classes.of_word[ids])
-            return replace(prediction, cased=cased)
-        return prediction
-    return None
+    if not (pack and scorer == "auto"):
+        return None
+    if pack.has("context-marks", "capitals"):
+        ids, ends = pack.vocabulary.ids(gaps.tokens), np.zeros(len(gaps.tokens), bool)
+        ends[evidence.last_tokens] = [
+            (words[index].probability or 0.0) > _LIKELY_END for index in evidence.owners
+        ]
+        classes = pack.classes.of_word[ids]
+        prediction = pack.context_marks.predict(ids, classes, ends)
+        return replace(prediction, cased=pack.capitals.cased(gaps.tokens, classes))
+    return pack.marks.predict(pack.vocabulary.ids(gaps.tokens)) if pack.has("marks") else None
 
 
 def _marked(word: Word, keeps_marks: bool, comma_odds: float | None, asks: bool, form: str) -> Word:
@@ -59,7 +68,7 @@ def with_marks_and_case(
     words: Sequence[Word], evidence: Evidence, transcript: Transcript, pack: Pack | None
 ) -> list[Word]:
     keeps_marks = transcript.tuning.scorer == "auto"
-    prediction = _prediction(transcript.tuning.scorer, pack, evidence.gaps)
+    prediction = _prediction(transcript.tuning.scorer, pack, words, evidence)
     trusted = evidence.marks.trusted.tolist()
     size = len(words)
     unpunctuated, cased = [False] * size, list[Sequence[str]]([()] * size)

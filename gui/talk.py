@@ -9,9 +9,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from core.errors import explain
-from core.hearing.arriving import Revision, revised
 from core.history import History
 from core.punctuation import decide, punctuate
+from core.recognition.arriving import Revision, revised
 from core.subtitles.retiming import retimed
 from core.transcript import Transcript, Tuning
 from gui.background import Background

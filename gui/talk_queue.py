@@ -15,8 +15,8 @@ from core.files import fingerprint
 from core.formats import readers
 from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
 from core.glossary import own_glossary
-from core.hearing.arriving import Arrivals, Revision
 from core.languages import UNKNOWN, find_pack, language_name
+from core.recognition.arriving import Arrivals, Revision
 from core.recognition.messages import Failed, Finished, Job, Progress
 from core.recognition.supervisor import Supervisor
 from core.settings import load_settings

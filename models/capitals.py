@@ -7,7 +7,14 @@ import numpy as np
 
 from models.arrays import Array, Ints, shifted, to_strings, within
 from models.linear import Linear, features, hashes, windows
-from models.neural.encoding import CAPITAL, UPPER
+
+LOWER, CAPITAL, UPPER = range(3)
+
+
+def casing_of(token: str) -> int:
+    if token.islower() or not any(character.isalpha() for character in token):
+        return LOWER
+    return UPPER if token.isupper() and len(token) > 1 else CAPITAL
 
 
 def mixed_case_forms(inside_sentences: Iterable[str], least: int) -> list[str]:

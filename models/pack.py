@@ -12,6 +12,7 @@ from zipfile import BadZipFile
 from models.arrays import Array, read_arrays, to_strings, within
 from models.capitals import CapitalModel
 from models.classes import ClassModel
+from models.context_marks import ContextMarks
 from models.errors import PackError
 from models.linear import Linear
 from models.marks import MarkModel
@@ -80,6 +81,10 @@ class Pack:
     @cached_property
     def marks(self) -> MarkModel:
         return self._load("marks", MarkModel)
+
+    @cached_property
+    def context_marks(self) -> ContextMarks:
+        return self._load("context-marks", ContextMarks)
 
     @cached_property
     def capitals(self) -> CapitalModel:

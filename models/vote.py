@@ -23,6 +23,7 @@ _USUAL_THRESHOLD_S = 0.3
 _OPINIONS = ("wording.odds", "phrases.odds", "pause.length", "source.odds")
 _MAX_UNMARKED, _MAX_UNENDED = 45, 90  # tokens
 _CAREFUL_SHARE = 0.9
+_CONTEXT_WEIGHT = 2.5  # brings its odds to the scale of those from counts
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,10 @@ def observe(wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> 
     if pack and wording == "ngram":
         phrasing = "mebn" if pack.has("mebn") else "ngram-posterior"
         by_counts = score(phrasing, pack, Gaps.of_text(gaps.tokens))
+        if pack.has("context-marks"):
+            ids = pack.vocabulary.ids(gaps.tokens)
+            by_context = pack.context_marks.end_odds(ids, pack.classes.of_word[ids])
+            by_counts = by_counts / 2 + _CONTEXT_WEIGHT * by_context
         features["phrases.odds"] = by_counts.clip(-15, 15) / 4
     if pack and wording == "neural":
         by_network = pack.neural.predict(gaps.tokens, gaps.pauses).end_odds
@@ -137,12 +142,17 @@ def vote(pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> tuple[Floats, dic
     """The log-odds, and each voter's own opinion as rough log-odds (NaN where it has no vote)."""
     wording = wording_voter(pack)
     features, total = observe(wording, pack, gaps, marks), np.zeros(len(gaps.tokens))
+    # No real speech has shown that such a pack betters the marks that came with the words.
+    defers = pack is not None and wording == "ngram" and pack.has("context-marks")
     for kind, here in kinds(wording, gaps, marks).items():
+        kind = kind.replace("ngram", "none") if defers and "/bare/" not in kind else kind
         total[here] = tally(features, _stored()["weights"][kind])[here]
     opinions = {
         name.partition(".")[0]: 2 * features[name] for name in _OPINIONS if name in features
     }
     opinions["pause"][np.isnan(gaps.pauses)] = np.nan
+    if defers:
+        opinions["phrases"][marks.trusted] = np.nan
     opinions["source"] += features["source.end_at_seam"]
     opinions["source"][~marks.trusted] = np.nan
     return total, opinions

@@ -6,9 +6,9 @@ import unicodedata
 from typing import BinaryIO
 
 from core.errors import InputError
+from core.subtitles.markup import WORD_JOINER as WORD_JOINER
 
 MAX_MEGABYTES = 50
-WORD_JOINER = "\u2060"  # invisible; it keeps text in an SRT file from being read as styling
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -9,10 +9,10 @@ from core.errors import InputError
 from core.formats.document import from_document, is_document
 from core.formats.encodings import MAX_MEGABYTES, decode, read_limited, visible
 from core.formats.kinds import extension
-from core.formats.layouts.recognised import stated_language
 from core.formats.layouts.table import layout_of
 from core.formats.layouts.word_document import is_word_document, word_text
 from core.formats.plain import read_plain
+from core.formats.recognised import stated_language
 from core.formats.timed_words import json_values, read_recognised
 from core.languages import guess_language, with_own_marks
 from core.transcript import Transcript, in_time_order

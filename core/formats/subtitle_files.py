@@ -1,30 +1,19 @@
 """Writing SRT and WebVTT."""
 
 import html
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from core.cue_rules import Cue, CueRules
 from core.cues import make_cues
-from core.formats.encodings import WORD_JOINER
+from core.subtitles.markup import srt_text
 from core.transcript import Transcript
-
-# What SRT players take for styling or a time line. SRT has no escapes.
-_SRT_MARKUP = re.compile(
-    r"<(?=/?\w[^<]*>|\s*/?(?:[biusBIUS]|font|br)\b[^<]*>)"
-    r"|\{(?=\\|\w:)|\\(?=[Nnh])|&(?=#?\w{1,8};)|(?<=\d --)(?=> \d)"
-)
 
 
 def published_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
     """Without those that a shift has put before the start."""
     cues = make_cues(transcript, rules, with_names)
     return [replace(cue, start_ms=max(cue.start_ms, 0)) for cue in cues if cue.end_ms > 0]
-
-
-def srt_text(text: str) -> str:
-    return _SRT_MARKUP.sub(lambda match: match[0] + WORD_JOINER, text)
 
 
 def _stamp(milliseconds: int, separator: str) -> str:

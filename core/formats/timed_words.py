@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from core.errors import InputError
-from core.formats.layouts import recognised
-from core.formats.layouts.recognised import Entry, time_of
+from core.formats import recognised
+from core.formats.recognised import Entry, time_of
 from core.transcript import Word
 
 _ALTERNATION = ("<ALT_BEGIN>", "<ALT>", "<ALT_END>")

@@ -12,7 +12,7 @@ from core.files import is_same_file, write_atomically
 from core.formats.document import to_document
 from core.formats.encodings import WORD_JOINER as WORD_JOINER
 from core.formats.encodings import visible
-from core.formats.kinds import VIDEO_FORMATS
+from core.formats.kinds import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.formats.subtitle_files import published_cues, to_srt, to_vtt
 from core.publishing.outline import paragraphs
 from core.publishing.page import to_page
@@ -66,13 +66,18 @@ def _docx(transcript: Transcript, options: ExportOptions) -> bytes:
     return to_docx(transcript, options.title, options.timestamps)
 
 
+def _html(transcript: Transcript, options: ExportOptions) -> bytes:
+    is_video = bool(transcript.recording and extension(transcript.recording) in VIDEO_SUFFIXES)
+    return to_page(transcript, options.title, options.path, is_video)
+
+
 _WRITERS: dict[str, Callable[[Transcript, ExportOptions], bytes]] = {
     "txt": _txt,
     "srt": lambda transcript, options: to_srt(transcript, options.cues),
     "vtt": lambda transcript, options: to_vtt(transcript, options.cues),
     "md": _md,
     "docx": _docx,
-    "html": lambda transcript, options: to_page(transcript, options.title, options.path),
+    "html": _html,
 }
 
 

@@ -10,7 +10,6 @@ from urllib.parse import quote
 
 import resources
 from core import prose
-from core.formats.kinds import VIDEO_SUFFIXES, extension
 from core.languages import UNKNOWN, is_right_to_left, standard_code
 from core.publishing.outline import Paragraph, paragraphs
 from core.transcript import Transcript
@@ -71,10 +70,10 @@ def _paragraph(transcript: Transcript, paragraph: Paragraph) -> str:
     return f'{title}<p dir="auto">{stamp}{name}{"".join(_sentences(transcript, span))}</p>'
 
 
-def _player(transcript: Transcript, link: str) -> str:
+def _player(transcript: Transcript, link: str, is_video: bool) -> str:
     if not (transcript.recording and transcript.timed):
         return ""
-    kind = "video" if extension(transcript.recording) in VIDEO_SUFFIXES else "audio"
+    kind = "video" if is_video else "audio"
     name = escape(transcript.recording.name)
     return (
         f'<{kind} id="player" controls playsinline preload="metadata" src="{link}"></{kind}>\n'
@@ -83,7 +82,7 @@ def _player(transcript: Transcript, link: str) -> str:
     )
 
 
-def to_page(transcript: Transcript, title: str, page: Path | None) -> bytes:
+def to_page(transcript: Transcript, title: str, page: Path | None, is_video: bool) -> bytes:
     style, script = (
         (resources.FOLDER / "page" / name).read_text("utf-8") for name in ("page.css", "page.js")
     )
@@ -107,7 +106,7 @@ def to_page(transcript: Transcript, title: str, page: Path | None) -> bytes:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(title or 'Transcript')}</title>\n<style>{style}</style></head>",
         f'<body><h1 dir="auto">{escape(title or "Transcript")}</h1>',
-        f"<aside>{_player(transcript, link)}\n{_SEARCH}</aside>",
+        f"<aside>{_player(transcript, link, is_video)}\n{_SEARCH}</aside>",
         "<main>",
         f'<nav aria-label="Chapters"><ol>{chapters}</ol></nav>' if chapters else "",
         *(_paragraph(transcript, paragraph) for paragraph in laid_out),

@@ -15,8 +15,8 @@ from audio.sources.container import open_container
 from core.cue_rules import Cue
 from core.errors import InputError
 from core.files import is_same_file, replacing
-from core.formats.subtitle_files import srt_text
 from core.languages import three_letter_code
+from core.subtitles.markup import srt_text
 
 Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
 _CONTAINERS = {"mp4": "mp4", "mkv": "matroska", "webm": "webm"}

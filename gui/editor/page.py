@@ -24,14 +24,14 @@ from gui.editor.listening import Listening
 from gui.editor.player import Player
 from gui.editor.review import Review
 from gui.editor.review_panel import ReviewPanel
+from gui.editor.subtitles.editor import SubtitleEditor
+from gui.editor.subtitles.video import VideoPane
 from gui.editor.text_view import TextView
 from gui.editor.transport import Transport
 from gui.editor.tuning_panel import TuningPanel
 from gui.editor.typist import Typist
 from gui.opener import name_filter
 from gui.preferences import remember
-from gui.subtitles.editor import SubtitleEditor
-from gui.subtitles.video import VideoPane
 from gui.talk import State, Talk
 from gui.widgets import STRETCH, column, frame
 

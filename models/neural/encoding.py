@@ -3,8 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from models.capitals import CAPITAL as CAPITAL
+from models.capitals import LOWER as LOWER
+from models.capitals import UPPER as UPPER
+from models.capitals import casing_of as casing_of
+
 WINDOW = 128  # word pieces
-LOWER, CAPITAL, UPPER = range(3)
 UNKNOWN_PAUSE = 0
 _PAUSE_EDGES_S = (0.02, 0.05, 0.1, 0.17, 0.25, 0.35, 0.45, 0.6, 0.8, 1.1, 1.6)
 PAUSE_CLASSES = len(_PAUSE_EDGES_S) + 2
@@ -13,9 +17,3 @@ PAUSE_CLASSES = len(_PAUSE_EDGES_S) + 2
 def pause_classes(pauses: NDArray[np.float64]) -> NDArray[np.int64]:
     classes = np.searchsorted(_PAUSE_EDGES_S, np.nan_to_num(pauses)) + 1
     return np.where(np.isnan(pauses), UNKNOWN_PAUSE, classes).astype(np.int64)
-
-
-def casing_of(token: str) -> int:
-    if token.islower() or not any(character.isalpha() for character in token):
-        return LOWER
-    return UPPER if token.isupper() and len(token) > 1 else CAPITAL

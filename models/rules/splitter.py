@@ -51,7 +51,13 @@ class Splitter:
             size = next(
                 (n for n in sizes if "".join(tokens[start : start + n]) in self._book.tags), 1
             )
-            if size > 1 or self._book.tags.get(tokens[start]) in ("PART", "PRON", "DE", "CLF", "ADP"):
+            if size > 1 or self._book.tags.get(tokens[start]) in (
+                "PART",
+                "PRON",
+                "DE",
+                "CLF",
+                "ADP",
+            ):
                 ends[start : start + size] = False
                 ends[[start - 1, start + size - 1]] = True
             start += size

@@ -35,7 +35,8 @@ def build_pack(
 ) -> Pack:
     """Build every part that the recipe allows into `folder`, or rebuild `only` those named."""
     material = Material(recipe, report)
-    possible = possible_parts(recipe, bool(material.timed), material.has_capitals)
+    has_capitals = material.has_capitals and "marks" not in only  # older packs have that part
+    possible = possible_parts(recipe, bool(material.timed), has_capitals)
     if unknown := set(only) - set(possible):
         raise PackError(f"cannot build {', '.join(unknown)}; the parts are {', '.join(possible)}")
     parts = [part for part in possible if part in only or not only]

@@ -10,7 +10,7 @@ from models.arrays import Array, Flags, Floats, Ints, coarse, sigmoid
 from models.linear import Linear
 from models.prosody import Forest
 
-_BATCH, _RATE = 256, 0.25
+_BATCH, _RATE, _LOGISTIC_RATE = 256, 0.25, 0.12
 
 
 def _design(keys: Array, min_count: int) -> tuple[Array, csr_matrix]:
@@ -47,6 +47,22 @@ def fit_softmax(keys: Array, labels: Ints, classes: int, min_count: int = 2) -> 
             squares[used] += gradient**2
             weights[used] -= _RATE * gradient / np.sqrt(squares[used])
     return _linear(known, weights, 4)
+
+
+def fit_logistic(keys: Array, labels: Flags, min_count: int, passes: int = 2) -> Linear:
+    """A two-class model by AdaGrad, for more rows than L-BFGS can go over often."""
+    known, rows = _design(keys, min_count)
+    weights, squares = np.zeros(len(known), np.float32), np.full(len(known), 1.0, np.float32)
+    random = np.random.default_rng(0)
+    for _ in range(passes):
+        for batch in np.array_split(random.permutation(len(keys)), len(keys) // _BATCH + 1):
+            part = rows[batch]
+            errors = sigmoid(part @ weights) - labels[batch]
+            used, columns = np.unique(part.indices, return_inverse=True)
+            gradient = np.bincount(columns, np.repeat(errors, np.diff(part.indptr)))
+            squares[used] += gradient**2
+            weights[used] -= _LOGISTIC_RATE * gradient / np.sqrt(squares[used])
+    return _linear(known, weights, 12)
 
 
 def fit_maxent(keys: Array, labels: Flags, variance: float = 0.1) -> Linear:

@@ -102,7 +102,8 @@ class Material:
     @cached_property
     def min_count(self) -> int:
         """N-grams seen once are worth their room only in a small corpus."""
-        return 2 if sum(len(document.tokens) for document in self.training) > 1_500_000 else 1
+        is_large = sum(len(document.tokens) for document in self.training) > 1_500_000
+        return self.recipe.min_count or 1 + is_large
 
     def stream(self, documents: Iterable[Document], turns: bool = True) -> Ints:
         ids = self.vocabulary.ids

@@ -8,15 +8,21 @@ import numpy as np
 
 from models.arrays import Array, from_strings, nested, shifted
 from models.bidirectional import matching_strings
-from models.capitals import capital_features, mixed_case_forms
+from models.capitals import UPPER, capital_features, casing_of, mixed_case_forms
 from models.classes import FIRST_FREE_ID, tag_symbols
+from models.context_marks import comma_features, end_features, question_features
 from models.marks import mark_features
-from models.neural.encoding import UPPER, casing_of
 from models.pack import Pack
 from models.prosody import TIMING_FEATURES, prosodic_features
 from models.scorers import maxent_keys
 from models.text import COMMA, PERIOD, QUESTION
-from models.training.classifiers import fit_forest, fit_maxent, fit_scaling, fit_softmax
+from models.training.classifiers import (
+    fit_forest,
+    fit_logistic,
+    fit_maxent,
+    fit_scaling,
+    fit_softmax,
+)
 from models.training.clustering import class_model
 from models.training.grammar import train_grammar
 from models.training.kneser_ney import estimate, for_storing
@@ -75,6 +81,19 @@ def _marks(material: Material, _: Pack) -> Arrays:
 def _classes(material: Material, _: Pack) -> Arrays:
     stream = material.stream(material.training, turns=False)
     return class_model(stream, len(material.vocabulary), material.min_count)
+
+
+def _context_marks(material: Material, pack: Pack) -> Arrays:
+    documents = sample(material.training, _TAGGED_TOKENS)
+    ids = material.vocabulary.ids(token for document in documents for token in document.tokens)
+    marks = np.array([mark for document in documents for mark in document.marks])
+    classes, ends = pack.classes.of_word[ids], np.isin(marks, (PERIOD, QUESTION))
+    least = 3 + len(ids) // 600_000  # keeps the part near 2 MB
+    end = fit_logistic(end_features(ids, classes), ends, least)
+    comma = fit_logistic(comma_features(ids, classes, ends)[~ends], marks[~ends] == COMMA, least)
+    asks = fit_logistic(question_features(ids, classes, ends)[ends], marks[ends] == QUESTION, 2, 5)
+    models = {"end": end, "comma": comma, "question": asks}
+    return {key: a for name, m in models.items() for key, a in nested(name, m.arrays).items()}
 
 
 def _capitals(material: Material, pack: Pack) -> Arrays:
@@ -161,6 +180,7 @@ PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
     "mebn": _mebn,
     "marks": _marks,
     "classes": _classes,
+    "context-marks": _context_marks,
     "capitals": _capitals,
     "tagger": _tagger,
     "tag-ngrams": _tag_ngrams,
@@ -175,7 +195,7 @@ PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
 def possible_parts(recipe: Recipe, has_timings: bool, has_capitals: bool = False) -> list[str]:
     needs = dict.fromkeys(("tagger", "tag-ngrams", "slm"), bool(recipe.treebanks))
     needs |= {"prosody": has_timings, "neural": recipe.neural_steps > 0}
-    needs["marks"] = not needs["neural"]
-    needs["capitals"] = has_capitals and needs["marks"]
+    needs["marks"] = not (needs["neural"] or has_capitals)
+    needs["context-marks"] = needs["capitals"] = has_capitals and not needs["neural"]
     needs["grammar"] = bool(recipe.treebanks and recipe.rules)
     return [part for part in PARTS if needs.get(part, True)]

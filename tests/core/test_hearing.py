@@ -8,9 +8,9 @@ from audio.recogniser import HeardWord
 from core import leaning
 from core.formats.readers import parse
 from core.hearing import weighing
-from core.hearing.arriving import Revision, revised
 from core.hearing.contests import compared
 from core.prose import as_prose
+from core.recognition.arriving import Revision, revised
 from core.writing.rewriting import rewrite
 from tests.helpers import SAMPLE_TEXT, pausemark, spoken, word_errors
 from tests.sounds import OPENING_TEXT, noise, opening, talk, write

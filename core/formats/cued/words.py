@@ -14,8 +14,8 @@ from core.formats.cued.block import (
     seconds,
     without_markup,
 )
-from core.formats.cued.labels import labelled, speaker_names
 from core.formats.cued.repeats import unroll, without_highlights
+from core.formats.labels import labelled, speaker_names
 from core.formats.plain import is_banner, line_words
 from core.transcript import Word, shared_times
 from models.text import ends_sentence

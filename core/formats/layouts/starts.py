@@ -9,8 +9,8 @@ from itertools import pairwise
 
 from core.errors import InputError
 from core.formats.cued.block import Block, as_text, seconds
-from core.formats.cued.labels import labelled
 from core.formats.cued.words import words_of_blocks
+from core.formats.labels import labelled
 from core.formats.plain import is_banner
 from core.transcript import Word
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from core.settings import load_settings
 from gui.editor.player import Player
+from gui.editor.subtitles.cues import Cues
 from gui.preferences import remember
-from gui.subtitles.cues import Cues
 
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QVideoFrame

@@ -15,12 +15,12 @@ from core.subtitles import edits
 from core.subtitles.retiming import retimed
 from core.transcript import Transcript
 from gui.editor.player import Player
+from gui.editor.subtitles.cues import Cues
+from gui.editor.subtitles.dialogs import RulesDialog, ShiftDialog
+from gui.editor.subtitles.panel import CuePanel
+from gui.editor.subtitles.table import TEXT, CueTable
 from gui.editor.waveform import Waveform
 from gui.preferences import remember
-from gui.subtitles.cues import Cues
-from gui.subtitles.dialogs import RulesDialog, ShiftDialog
-from gui.subtitles.panel import CuePanel
-from gui.subtitles.table import TEXT, CueTable
 from gui.talk import Talk
 from gui.widgets import column
 
