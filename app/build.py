@@ -40,6 +40,7 @@ def for_macos() -> Path:
 def main() -> None:
     options = ["--noconfirm", "--log-level=WARN", f"--distpath={DIST}", f"--workpath={WORK}"]
     PyInstaller.__main__.run([*options, str(ROOT / "app/pausemark.spec")])
+    shutil.copy(DIST / "Pausemark/_internal/LICENCES.txt", DIST / "Pausemark")
     result = {"win32": for_windows, "darwin": for_macos}.get(sys.platform, for_linux)()
     print(f"{result}: {result.stat().st_size / 1e6:.0f} MB")
 

@@ -19,12 +19,16 @@ UNUSED_MODULES = [
     *"torch transformers sklearn scipy num2words safetensors".split(),
     *"matplotlib tkinter pytest hypothesis mypy setuptools faster_whisper huggingface_hub".split(),
     *"ctranslate2.converters onnx.reference onnx.backend onnxruntime.transformers".split(),
+    "PIL._avif",
 ]
 _UNUSED_QT = re.compile(
     r"PySide6.*(translations|virtualkeyboard|Qt6?Pdf|qpdf|qgtk3|eglfs|linuxfb|qvnc|minimalegl|vkkhr"
-    r"|[\\/]generic[\\/]|egldeviceintegrations|opengl32sw)",
+    r"|[\\/]generic[\\/]|egldeviceintegrations|opengl32sw|networkinformation|[\\/]tls[\\/]"
+    r"|imageformats[\\/](lib)?q(gif|tga|tiff|wbmp|webp))",
     re.I,
 )
+# Only Qt's GTK theme, which is left out, needs these.
+_GTK = re.compile(r"lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|pixman|thai|datrie|fribidi)[^/]*$")
 # Qt is linked to these. They hold no driver, and only pass calls on to the system's.
 _GRAPHICS = ("libGL.so.1", "libEGL.so.1", "libGLX.so.0", "libGLdispatch.so.0")
 
@@ -53,7 +57,7 @@ def imported_by_name() -> list[str]:
 
 
 def is_used(entry: tuple[str, str, str]) -> bool:
-    return not _UNUSED_QT.search(f"{entry[0]} {entry[1]}")
+    return not (_UNUSED_QT.search(f"{entry[0]} {entry[1]}") or _GTK.match(entry[0]))
 
 
 def mac_properties() -> dict[str, object]:

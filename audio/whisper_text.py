@@ -19,7 +19,11 @@ MAX_TOKENS = 448  # prompt and text together
 _MAX_PROMPT_TOKENS, _MAX_SAID_TOKENS = 120, 48
 # A punctuated prompt keeps Whisper punctuating. After one that ends a sentence, it invents an
 # opening for a chunk that starts inside one.
-_PROMPTS = {"en": "Okay, thanks. So, as I said,", "zh": "你好，欢迎。我们开始吧。"}
+_PROMPTS = {
+    "en": "Okay, thanks. So, as I said,",
+    "zh": "你好，欢迎。我们开始吧。",
+    "hi": "ठीक है। तो,",  # without it, base writes Hindi in the script of Urdu
+}
 _UNSPACED_LANGUAGES = {"zh", "ja", "yue", "th", "lo", "my", "km", "bo"}
 _TOKENS_PER_S = {"en": 9}
 _OTHER_TOKENS_PER_S = 36  # scripts that the vocabulary spells out in bytes take up to 25
@@ -162,7 +166,10 @@ class Script:
         """The sequences have an entry for each token, and one for the end of the text."""
         first, spoken, last = spelling
         text = self.text(tokens[first:last]).replace("\ufffd", "")
-        after = odds[spoken : last + 1]
+        after = list(odds[spoken : last + 1])
+        if last - spoken > 1 and _END.fullmatch(self.text(tokens[spoken:last])):
+            # "।" and "？" are spelt in bytes, so no one token's chance tells of them.
+            after.append(mark_odds(math.prod(chances[spoken:last]), 0.0))
         return HeardWord(
             "\xa0".join(text.split()),
             times[first],

@@ -11,7 +11,7 @@ from models.arrays import Array, Flags, Floats, Ints, shifted, within
 from models.linear import Linear, features, windows
 from models.marks import Prediction
 
-_END_FAVOUR, _COMMA_FAVOUR = 1.1, 0.3  # where F1 peaks in French
+_END_FAVOUR, _COMMA_FAVOUR, _QUESTION_FAVOUR = 1.1, 0.2, 0.4  # where F1 peaks
 _OPENING_WORDS = 6
 
 
@@ -82,5 +82,5 @@ class ContextMarks:
     def predict(self, ids: Ints, classes: Ints, ends: Flags) -> Prediction:
         return Prediction(
             self._comma.scores(comma_features(ids, classes, ends)) + _COMMA_FAVOUR,
-            self._question.scores(question_features(ids, classes, ends)),
+            self._question.scores(question_features(ids, classes, ends)) + _QUESTION_FAVOUR,
         )

@@ -9,6 +9,7 @@ from PySide6.QtGui import QInputMethodEvent, QKeyEvent, QMouseEvent, QPainter, Q
 from core.changes import common_edges
 from core.doubts import Limits
 from core.transcript import Transcript
+from core.writing.unspaced import whole_word
 from gui.editor import annotations
 from gui.editor.page_map import Change, characters, units
 from gui.editor.word_page import WordPage
@@ -215,6 +216,16 @@ class TextView(WordPage):
                 self.select(at, reveal=False)
         elif event.button() == Qt.MouseButton.LeftButton:
             super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Qt would take all that lies between two spaces."""
+        point = event.position().toPoint()
+        at = self.cursorForPosition(point)
+        under = at.position() - (point.x() < self.cursorRect(at).x())
+        if span := whole_word(self.transcript, self.map.word_at(max(under, 0))):
+            self.select_words(span)
+        else:
+            super().mouseDoubleClickEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:  # the middle one would paste

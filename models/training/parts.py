@@ -88,7 +88,7 @@ def _context_marks(material: Material, pack: Pack) -> Arrays:
     ids = material.vocabulary.ids(token for document in documents for token in document.tokens)
     marks = np.array([mark for document in documents for mark in document.marks])
     classes, ends = pack.classes.of_word[ids], np.isin(marks, (PERIOD, QUESTION))
-    least = 3 + len(ids) // 600_000  # keeps the part near 2 MB
+    least = max(3, len(ids) // 375_000)  # keeps the part within 3 MB
     end = fit_logistic(end_features(ids, classes), ends, least)
     comma = fit_logistic(comma_features(ids, classes, ends)[~ends], marks[~ends] == COMMA, least)
     asks = fit_logistic(question_features(ids, classes, ends)[ends], marks[ends] == QUESTION, 2, 5)

@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -232,6 +233,28 @@ def test_a_trained_pack_is_installed_and_used(tmp_path):
         pausemark("punctuate", "--language", "de", "--scorer", "slm", stdin=b"du mag hunde")[0]
         == "Du mag hunde.\n"
     )
+
+
+def test_the_vote_is_fitted_on_development_sets(tmp_path):
+    for name, suffix in (("recognised", "ctm"), ("lectures-text", "txt"), ("ted-text", "txt")):
+        (folder := tmp_path / "sets" / name).mkdir(parents=True)
+        words = bare(SAMPLE_TEXT).split()
+        rows = (f"t A {n / 2} 0.4 {word}\n" for n, word in enumerate(words))
+        (folder / f"t.{suffix}").write_text("".join(rows) if suffix == "ctm" else " ".join(words))
+        (folder / "t.ref.txt").write_text(SAMPLE_TEXT)
+    fitting = ("train", "--vote", tmp_path / "sets", "-o", tmp_path)
+    shutil.copytree(ROOT / "resources/packs/en", tmp_path / "packs/en")
+    assert "talks: holds no NAME.ref.txt" in pausemark(*fitting, status=1)[1]
+    (talks := tmp_path / "sets/talks").mkdir()
+    shutil.copy(SAMPLE, talks / "t.opus")
+    (talks / "t.ref.txt").write_text(SAMPLE_TEXT)
+    pausemark(*fitting)
+    fitted, shipped = (
+        json.loads((folder / "vote.json").read_text()) for folder in (tmp_path, ROOT / "resources")
+    )
+    assert fitted["weights"].keys() == shipped["weights"].keys()
+    assert fitted["weights"]["neural/bare/text"]["wording.odds"] > 0.5
+    assert fitted["commas"]["source.odds"] > 0
 
 
 def test_the_launcher_comes_and_goes(own_home):

@@ -115,3 +115,11 @@ def test_everything_can_be_deleted_typed_anew_and_brought_back(user, talk):
     while talk.history.can_undo:
         user.keys("Ctrl+Z")
     assert user.shown == before
+
+
+def test_a_double_click_selects_a_whole_japanese_word(user, tmp_path):
+    (tmp_path / "講義.txt").write_text("今日は言語の歴史について話します。", "utf-8")
+    user.open(tmp_path / "講義.txt")
+    place = user.text.word_rect(user.shown.index("史")).center().toPoint()
+    user.bot.mouseDClick(user.text.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    assert user.text.textCursor().selectedText() == "歴史"

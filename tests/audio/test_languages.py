@@ -1,0 +1,94 @@
+"""Other languages, by the built-in base and by the same weights added as a user's model."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from audio import built_in
+from audio.whisper_text import Script, mark_odds
+from core.formats.readers import parse
+from core.prose import as_prose
+from tests.helpers import KOREAN, pausemark
+
+BASE = built_in.folder_of(built_in.BASE)
+SPOKEN = {
+    "fr": "Bonjour à tous et bienvenue dans ce cours. Est-ce que vous avez des questions ? "
+    "Nous allons parler de l'histoire de la France.",
+    "ta": "வணக்கம். இன்று நாம் இந்தியாவின் வரலாறு பற்றி பேசுவோம். இது மிகவும் முக்கியமான பாடம்.",
+    "th": "สวัสดีครับ วันนี้เราจะพูดถึงประวัติศาสตร์ของประเทศไทย เรื่องนี้เป็นเรื่องที่สำคัญมาก",
+}
+
+
+@pytest.fixture(scope="module")
+def added(tmp_path_factory):
+    folder = shutil.copytree(BASE, tmp_path_factory.mktemp("added") / "base")
+    parts = built_in.verified_parts(built_in.BASE)
+    (folder / "model.bin").write_bytes(b"".join(part.read_bytes() for part in parts))
+    return folder
+
+
+@pytest.fixture(params=["built in", "added"])
+def heard(request, tmp_path):
+    if not shutil.which("espeak-ng"):
+        pytest.skip("espeak-ng is not installed")
+    model = ["--model", request.getfixturevalue("added")] if request.param == "added" else []
+
+    def hear(language, *options):
+        path = tmp_path / "talk.wav"
+        voice = ["espeak-ng", "-v", language, "-s", "150", "-w", path]
+        subprocess.run([*voice, SPOKEN[language]], check=True)
+        document, _ = pausemark("transcribe", path, "-f", "json", *model, *options)
+        return parse(document.encode()).transcript
+
+    return hear
+
+
+def test_french_is_told_and_keeps_its_spaced_question_mark(heard):
+    transcript = heard("fr")
+    assert transcript.language == "fr"
+    assert "questions\xa0? Nous" in as_prose(transcript).replace("\n", " ")
+    (asking,) = (word for word in transcript.words if word.text == "questions")
+    assert asking.source_odds > 0
+
+
+def test_a_script_spelt_out_in_bytes_is_heard_to_the_end(heard):
+    text = as_prose(heard("ta", "--language", "ta"))
+    assert sum("\u0b80" <= character <= "\u0bff" for character in text) > 0.7 * len(SPOKEN["ta"])
+
+
+def test_thai_comes_in_short_words_with_no_added_spaces(heard):
+    transcript = heard("th", "--language", "th")
+    assert max(len(word.text) for word in transcript.words) < 20
+    assert len(as_prose(transcript).split()) < len(transcript.words) / 3
+
+
+def test_real_korean_is_told_from_the_sound():
+    document, message = pausemark("transcribe", KOREAN, "-f", "json")
+    assert parse(document.encode()).transcript.language == "ko"
+    assert "rough in Korean" in message
+
+
+@pytest.mark.parametrize(
+    ("text", "language", "words"),
+    [
+        (" Oui ? Comme 20 % de", "fr", ["Oui ?", "Comme", "20 %", "de"]),
+        (" 20 € und mehr", "de", ["20 €", "und", "mehr"]),
+        (" Sí. ¿Qué es?", "es", ["Sí.", "¿Qué", "es?"]),
+    ],
+)
+def test_a_spaced_mark_stays_with_the_word_before(text, language, words):
+    script = Script(BASE)
+    tokens = script.tokens(text)
+    spellings = script.spellings(tokens, language)
+    assert [script.text(tokens[s.first : s.last]).strip() for s in spellings] == words
+
+
+@pytest.mark.parametrize("mark", [" ?", "。", "؟", "।", "？"])
+def test_the_odds_of_an_end_count_other_scripts_marks(mark):
+    script = Script(BASE)
+    tokens = script.tokens(" ja") + script.tokens(mark)
+    (spelling,) = script.spellings(tokens, "fr")
+    odds = [mark_odds(0.99 * (token in script.ends), 0.0) for token in [*tokens, 0]]
+    steps = len(odds)
+    assert script.word(tokens, spelling, [0.0] * steps, [0.99] * steps, odds).end_odds > 3
