@@ -8,6 +8,7 @@ from pathlib import Path
 from PyInstaller.utils import hooks
 
 from core.formats.kinds import RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES
+from gui.system_libraries import STAND_INS
 
 ROOT = Path(__file__).parent.parent
 _MODEL_PACKAGES = (
@@ -29,8 +30,7 @@ _UNUSED_QT = re.compile(
 )
 # Only Qt's GTK theme, which is left out, needs these.
 _GTK = re.compile(r"lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|pixman|thai|datrie|fribidi)[^/]*$")
-# Qt is linked to these. They hold no driver, and only pass calls on to the system's.
-_GRAPHICS = ("libGL.so.1", "libEGL.so.1", "libGLX.so.0", "libGLdispatch.so.0")
+_FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
 
 
 def data() -> list[tuple[str, str]]:
@@ -45,11 +45,15 @@ def data() -> list[tuple[str, str]]:
 
 
 def libraries() -> list[tuple[str, str]]:
-    files = hooks.collect_dynamic_libs("vosk", search_patterns=["*.so", "*.dll", "*.dyld"])
-    if sys.platform == "linux":
-        listing = subprocess.check_output(["/sbin/ldconfig", "-p"], text=True)
-        files += [(re.search(rf"{name} .*64.* => (.*)", listing)[1], ".") for name in _GRAPHICS]
-    return files
+    return hooks.collect_dynamic_libs("vosk", search_patterns=["*.so", "*.dll", "*.dyld"])
+
+
+def stand_ins() -> list[str]:
+    """For a Linux that lacks them. A desktop's own are used first, since they fit its drivers."""
+    if sys.platform != "linux":
+        return []
+    listing = subprocess.check_output(["/sbin/ldconfig", "-p"], text=True)
+    return [_FONT, *(re.search(rf"{name} .*64.* => (.*)", listing)[1] for name in STAND_INS)]
 
 
 def imported_by_name() -> list[str]:

@@ -18,6 +18,7 @@ found = Analysis(
     excludes=contents.UNUSED_MODULES,
 )
 binaries, datas = (list(filter(contents.is_used, part)) for part in (found.binaries, found.datas))
+datas += [(f"stand-ins/{Path(path).name}", path, "DATA") for path in contents.stand_ins()]
 notices = licences.write(WORK / "LICENCES.txt", [e[1] for e in (*found.pure, *binaries, *datas)])
 modules, icon = PYZ(found.pure), icons.write(WORK)
 

@@ -53,6 +53,15 @@ class App:
         return output
 
 
+def share_display(root: Path) -> None:
+    """With no network, the display is reached only through its socket file, and its key."""
+    number = os.environ["DISPLAY"].partition(":")[2].partition(".")[0]
+    for path in filter(None, (f"/tmp/.X11-unix/X{number}", os.environ.get("XAUTHORITY"))):
+        (inside := root / path.lstrip("/")).parent.mkdir(parents=True, exist_ok=True)
+        inside.unlink(missing_ok=True)
+        inside.hardlink_to(path)
+
+
 def try_commands(app: App) -> None:
     write(app.folder / "talk.mp4", decoded(SAMPLE), codec="aac", video=True)
     slides(app.folder / "slides.pptx", "About Pausemark")
@@ -91,6 +100,8 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--root", type=Path)
     root = parser.parse_args().root
+    if root:
+        share_display(root := root.resolve())
     with tempfile.TemporaryDirectory(prefix="Mes leçons ", dir=root and root / "tmp") as folder:
         app = App(Path(folder), root)
         try_commands(app)

@@ -7,9 +7,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks import dev
+from core import marking
 from core.doubts import doubtful_gaps
 from core.fitting.examples import Example
-from core.fitting.weights import FEATURES, Observed, Sets, fit, pitch_forest
+from core.fitting.weights import FEATURES, Observed, Sets, fit, fit_commas, pitch_forest
 from core.languages import find_pack
 from core.punctuation import decide
 from core.transcript import Transcript, Tuning
@@ -21,13 +22,14 @@ from models.scorers import score
 
 KINDS = {
     "talks": "odds/timed",
+    "courses": "odds/timed",
     "talks bare": "bare/timed",
     "recognised": "bare/timed",
     "lectures-text": "bare/text",
     "ted-text": "bare/text",
 }
 LEFT_OUT = {
-    "the network": ("wording.odds",),
+    "the network": ("wording.odds", "wording.at_seam"),
     "the pause voter": ("pause.length",),
     "Whisper's marks": ("source.end", "source.odds", "source.end_at_seam"),
     "Whisper's odds": ("source.odds",),
@@ -87,6 +89,20 @@ def f1(results: list[tuple[Observed, Floats]]) -> float:
     ]
 
 
+def comma_f1(sets: Sets, name: str, results: list[tuple[Observed, Floats]]) -> float:
+    pool, right, total = sets.for_kind("/odds/timed"), 0, 0
+    for one, probabilities in results:
+        evidence, wanted = one.example.labelled()[0], one.example.commas()[:-1]
+        given = 2 * one.comma_features["wording.odds"] > marking.COMMA_ODDS
+        if KINDS[name] == "odds/timed":
+            weights = fit_commas([o for o in pool if o.example.speaker != one.example.speaker])
+            odds = vote.tally(one.comma_features, weights)
+            given = np.where(np.isnan(odds), given, odds > marking.COMMA_ODDS)
+        given = (given & (probabilities <= vote.threshold(evidence.gaps, evidence.marks)))[:-1]
+        right, total = right + (given & wanted).sum(), total + given.sum() + wanted.sum()
+    return float(200 * right / total)
+
+
 def review(results: list[tuple[Observed, Floats]]) -> tuple[float, float]:
     """The share of gaps offered, and the share of errors among them, in percent."""
     gaps = offered = errors = caught = 0
@@ -128,6 +144,7 @@ def main() -> None:
     results = {name: held_out(sets, name, usual[name]) for name in KINDS}
     dev.print_head(["", *KINDS])
     dev.print_row("Sentence F1", *map(f1, results.values()))
+    dev.print_row("Comma F1", *(comma_f1(sets, name, own) for name, own in results.items()))
     offered, caught = zip(*map(review, results.values()), strict=True)
     dev.print_row("Gaps offered for review, %", *offered)
     dev.print_row("Errors among them, % of all", *caught)

@@ -16,8 +16,8 @@ from models.pack import Pack
 from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
 
 _LIKELY_END = 0.35
-_COMMA_ODDS = -0.55  # commas are uncertain, and their F1 peaks below even odds
-_WEAKENED_END_COMMA_ODDS, _VOTED_COMMA_ODDS = -1.5, -0.4
+COMMA_ODDS = -0.55  # commas are uncertain, and their F1 peaks below even odds
+_WEAKENED_END_COMMA_ODDS = -1.5
 
 
 def _prediction(
@@ -42,7 +42,7 @@ def _prediction(
 
 def _marked(word: Word, keeps_marks: bool, comma_odds: float | None, asks: bool, form: str) -> Word:
     was_end = keeps_marks and ends_sentence(word.source_mark)
-    least = _WEAKENED_END_COMMA_ODDS if was_end else _COMMA_ODDS
+    least = _WEAKENED_END_COMMA_ODDS if was_end else COMMA_ODDS
     has_comma = was_end if comma_odds is None else comma_odds > least
     inner = COMMA if has_comma and not is_title(word.text) else NONE
     closing = word.source_mark if was_end else QUESTION if asks else PERIOD
@@ -60,7 +60,7 @@ def _with_voted_commas(words: list[Word], evidence: Evidence, wording_odds: Floa
         word = words[index]
         is_open = word.inner_mark in (NONE, COMMA) and not (word.tail or is_title(word.text))
         if is_open and not math.isnan(own):
-            words[index] = word._replace(inner_mark=COMMA if own > _VOTED_COMMA_ODDS else NONE)
+            words[index] = word._replace(inner_mark=COMMA if own > COMMA_ODDS else NONE)
     return words
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from gui.system_libraries import window_problem
+from gui.system_libraries import stand_in, window_problem
 
 _SETTLED_MS = 200
 
@@ -22,7 +22,7 @@ def launch(files: Sequence[Path]) -> int:
         _give_up(problem)
     try:
         from PySide6.QtCore import QLoggingCategory, QTimer, QtMsgType, qInstallMessageHandler
-        from PySide6.QtGui import QIcon
+        from PySide6.QtGui import QFontDatabase, QIcon
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
         _give_up(str(error))
@@ -42,6 +42,8 @@ def launch(files: Sequence[Path]) -> int:
     app.setApplicationName("Pausemark")
     app.setDesktopFileName("pausemark")
     app.setWindowIcon(QIcon(str(resources.FOLDER / "icon.svg")))
+    if not QFontDatabase.families():
+        QFontDatabase.addApplicationFont(str(stand_in("DejaVuSans.ttf")))
     theme.follow_system(app)
     window = MainWindow()
     if sys.platform == "darwin":  # elsewhere, a filter on every event would only cost time

@@ -4,6 +4,10 @@ import ctypes
 import os
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import resources
 
 _ALWAYS = {
     "libGL.so.1": "libgl1",
@@ -13,33 +17,31 @@ _ALWAYS = {
     "libdbus-1.so.3": "libdbus-1-3",
     "libxkbcommon.so.0": "libxkbcommon0",
 }
+_XCB = {
+    **dict.fromkeys(("cursor", "image", "randr", "render", "render-util", "shape", "shm"), 0),
+    "xfixes": 0, "icccm": 4, "keysyms": 1, "sync": 1, "util": 1, "xkb": 1,
+}
 _X11 = {
     "libX11-xcb.so.1": "libx11-xcb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
-    **{
-        f"libxcb-{name}.so.{version}": f"libxcb-{name}{version}"
-        for name, version in (
-            *(
-                ("cursor", 0),
-                ("icccm", 4),
-                ("image", 0),
-                ("keysyms", 1),
-                ("randr", 0),
-                ("render", 0),
-            ),
-            *(
-                ("render-util", 0),
-                ("shape", 0),
-                ("shm", 0),
-                ("sync", 1),
-                ("util", 1),
-                ("xfixes", 0),
-                ("xkb", 1),
-            ),
-        )
-    },
+    **{f"libxcb-{name}.so.{version}": f"libxcb-{name}{version}" for name, version in _XCB.items()},
 }
 PLAYBACK = {"libpulse.so.0": "libpulse0"}
+# The built app has copies of these, each after those that it needs.
+STAND_INS = ("libxcb.so.1", "libGLdispatch.so.0", "libGLX.so.0", "libGL.so.1", "libEGL.so.1")
+
+
+def stand_in(name: str) -> Path:
+    return resources.FOLDER.parent / "stand-ins" / name
+
+
+def _load_stand_ins() -> None:
+    for library in STAND_INS:
+        try:
+            ctypes.CDLL(library)
+        except OSError:
+            with suppress(OSError):
+                ctypes.CDLL(str(stand_in(library)))
 
 
 def install_advice(libraries: Mapping[str, str]) -> str | None:
@@ -66,5 +68,6 @@ def window_problem() -> str | None:
     uses_x11 = platform.startswith("xcb") or not (platform or wayland)
     if uses_x11 and not os.environ.get("DISPLAY"):
         return "there is no display. The commands need none; see pausemark --help"
+    _load_stand_ins()
     needed = _ALWAYS | (_X11 if uses_x11 else {})
     return install_advice(needed) and install_advice(needed | PLAYBACK)

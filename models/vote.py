@@ -103,6 +103,8 @@ def observe(wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> 
     if pack and wording == "neural":
         by_network = pack.neural.predict(gaps.tokens, gaps.pauses).end_odds
         features["wording.odds"] = by_network.clip(-10, 10) / 2
+        # There, Whisper has not heard the next word, and the network has.
+        features["wording.at_seam"] = features["wording.odds"] * marks.seams
     return features
 
 

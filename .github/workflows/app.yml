@@ -17,7 +17,7 @@ jobs:
           python-version: "3.13"
       - if: runner.os == 'Linux'
         run: >-
-          sudo apt-get update && sudo apt-get install -y xvfb xdotool libegl1 libgl1 libpulse0
+          sudo apt-get update && sudo apt-get install -y xvfb xdotool libegl1 libgl1 libpulse0 fonts-dejavu-core
           libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1
           libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xkb1
       - run: pip install --editable ".[app,test]"

@@ -27,14 +27,15 @@ _SOURCE = {
 _SOUND = {"text": [], "timed": ["pause.length"]}
 FEATURES = {
     f"{wording}/{source}/{sound}": [*_WORDING[wording], *_SOURCE[source], *_SOUND[sound]]
+    + ["wording.at_seam"] * ((wording, source) == ("neural", "odds"))
     for wording in _WORDING
     for source in _SOURCE
     for sound in _SOUND
 }
 # Imported marks are a recogniser's or a person's, so their weight is fitted on both.
 _DATA = {
-    "odds/timed": ["talks"],
-    "odds/text": ["talks untimed"],
+    "odds/timed": ["talks", "courses"],
+    "odds/text": ["talks untimed", "courses untimed"],
     "marks/timed": ["talks imported", "talks written"],
     "marks/text": ["talks imported untimed", "talks written untimed"],
     "bare/timed": ["talks bare", "recognised"],
@@ -92,8 +93,12 @@ def _logistic(
     ]
     labels = np.concatenate([labels[use] for _, labels, use in parts])
     model = LogisticRegression(max_iter=500).fit(np.concatenate(rows), labels)
-    weights = zip(["prior", *names], [*model.intercept_, *model.coef_[0, 1:]], strict=True)
-    return {name: round(float(weight), 3) for name, weight in weights}
+    weights = dict(zip(names, model.coef_[0, 1:], strict=True))
+    if (weakest := min(names, key=weights.__getitem__, default="")) and weights[weakest] < 0:
+        # Others say the same already, and no voter may count against its own opinion.
+        return _logistic(parts, [name for name in names if name != weakest])
+    weights = {"prior": model.intercept_[0], **weights}
+    return {name: round(float(weight), 3) for name, weight in weights.items()}
 
 
 def fit(sets: Sequence[Observed], names: Sequence[str]) -> dict[str, float]:
@@ -124,7 +129,7 @@ def write_vote(sets: Sets, weights_file: Path, pitch_file: Path) -> None:
     stored = {
         "version": 1,
         "thresholds": _THRESHOLDS,
-        "commas": fit_commas(sets.observed("talks")),
+        "commas": fit_commas(sets.for_kind("neural/odds/timed")),
         "weights": {kind: fit(sets.for_kind(kind), names) for kind, names in FEATURES.items()},
     }
     forest = pitch_forest(sets.examples("talks"))

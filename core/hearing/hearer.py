@@ -16,6 +16,7 @@ from audio.terms import squashed
 from audio.voice import has_speech
 from core.hearing import weighing
 from core.hearing.contests import Heard, compared
+from core.hearing.numerals import with_percent_signs
 from core.transcript import Word
 from models.text import is_unspaced, needs_space, split_mark
 
@@ -57,7 +58,7 @@ def words_of(hearing: Hearing, language: str) -> tuple[Word, ...]:
                 source_comma_odds=None if heard.comma_odds is None else round(heard.comma_odds, 1),
             )
         )
-    return tuple(words)
+    return tuple(with_percent_signs(words) if language == "en" else words)
 
 
 class Hearer:

@@ -245,9 +245,10 @@ def test_the_vote_is_fitted_on_development_sets(tmp_path):
     fitting = ("train", "--vote", tmp_path / "sets", "-o", tmp_path)
     shutil.copytree(ROOT / "resources/packs/en", tmp_path / "packs/en")
     assert "talks: holds no NAME.ref.txt" in pausemark(*fitting, status=1)[1]
-    (talks := tmp_path / "sets/talks").mkdir()
-    shutil.copy(SAMPLE, talks / "t.opus")
-    (talks / "t.ref.txt").write_text(SAMPLE_TEXT)
+    for name in ("talks", "courses"):
+        (folder := tmp_path / "sets" / name).mkdir()
+        shutil.copy(SAMPLE, folder / "t.opus")
+        (folder / "t.ref.txt").write_text(SAMPLE_TEXT)
     pausemark(*fitting)
     fitted, shipped = (
         json.loads((folder / "vote.json").read_text()) for folder in (tmp_path, ROOT / "resources")

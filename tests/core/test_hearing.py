@@ -4,11 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from audio.listening import Hearing
 from audio.recogniser import HeardWord
 from core import leaning
 from core.formats.readers import parse
 from core.hearing import weighing
 from core.hearing.contests import compared
+from core.hearing.hearer import words_of
 from core.prose import as_prose
 from core.recognition.arriving import Revision, revised
 from core.writing.rewriting import rewrite
@@ -91,3 +93,19 @@ def test_decisions_that_fit_a_low_threshold_are_no_leaning():
         leaning.learnt_bias(leaning.decisions_in(replace(talk, words=tuple(words), threshold=0.33)))
         == 1
     )
+
+
+def test_percent_after_a_numeral_becomes_its_sign():
+    texts = "up 2.5 percent. One percent, in 2016, percent".split()
+    heard = [HeardWord(text, n, n + 1, 0.9) for n, text in enumerate(texts)]
+    words = words_of(Hearing(heard), "en")
+    assert [word.text for word in words] == [
+        "up",
+        "2.5%",
+        "One",
+        "percent",
+        "in",
+        "2016",
+        "percent",
+    ]
+    assert (words[1].start, words[1].end, words[1].source_mark) == (1, 3, ".")
