@@ -22,6 +22,7 @@ _MAX_PROMPT_TOKENS, _MAX_SAID_TOKENS = 120, 48
 _PROMPTS = {
     "en": "Okay, thanks. So, as I said,",
     "zh": "你好，欢迎。我们开始吧。",
+    "ja": "はい、ありがとうございます。では、",
     "hi": "ठीक है। तो,",  # without it, base writes Hindi in the script of Urdu
 }
 _UNSPACED_LANGUAGES = {"zh", "ja", "yue", "th", "lo", "my", "km", "bo"}

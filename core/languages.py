@@ -113,6 +113,8 @@ def with_own_marks(words: Sequence[Word], language: str) -> list[Word]:
         mark = word.source_mark
         if language == "el" and mark.strip() == ";":
             return word._replace(source_mark="?")
+        if language in ("ja", "zh", "yue") and mark == "!":
+            return word._replace(source_mark="！")
         if language == "fr" and mark == "?":  # as Canada writes it, with no space
             return word._replace(exact_mark=True)
         return (

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from gui.progress_page import status_text
@@ -53,6 +53,8 @@ class QueuePanel(QFrame):
 
     def _add(self, talk: Talk) -> None:
         self._items[talk] = QListWidgetItem(self.list)
+        # A name in another script comes in a taller font, and would push the second line out.
+        self._items[talk].setSizeHint(QSize(0, round(3.6 * self.list.fontMetrics().height())))
         talk.progressed.connect(partial(self._update, talk))
         talk.changed.connect(partial(self._update, talk))
         self._update(talk)

@@ -19,7 +19,12 @@ _ALWAYS = {
 }
 _XCB = {
     **dict.fromkeys(("cursor", "image", "randr", "render", "render-util", "shape", "shm"), 0),
-    "xfixes": 0, "icccm": 4, "keysyms": 1, "sync": 1, "util": 1, "xkb": 1,
+    "xfixes": 0,
+    "icccm": 4,
+    "keysyms": 1,
+    "sync": 1,
+    "util": 1,
+    "xkb": 1,
 }
 _X11 = {
     "libX11-xcb.so.1": "libx11-xcb1",

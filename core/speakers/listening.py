@@ -9,6 +9,7 @@ import numpy as np
 
 from audio.chunks import Chunk
 from audio.signal import FRAMES_PER_S, Samples, audible, in_frames, runs
+from audio.voice import near_speech
 from core.transcript import Word
 from models.text import ends_sentence
 from models.voices.grouping import Thresholds, speakers_of
@@ -16,7 +17,7 @@ from models.voices.prints import voice_print
 
 _SHORTEST, _ENOUGH, _LONGEST = (round(seconds * FRAMES_PER_S) for seconds in (0.3, 1.3, 3.2))
 _BREATH, _PAUSE = (round(seconds * FRAMES_PER_S) for seconds in (0.2, 0.5))
-_SNAP_S = 0.7
+_SNAP_S, _SPARSE_SHARE = 0.7, 0.45
 
 
 class Stretch(NamedTuple):
@@ -40,10 +41,20 @@ def _spans(voiced: np.ndarray) -> Iterator[tuple[int, int]]:
         yield from pairwise(edges)
 
 
+def _with_faint_speech(chunk: Chunk) -> np.ndarray:
+    """A question from the back of a hall is hardly above the noise, and passes for a pause."""
+    voiced, window = chunk.voiced.copy(), np.full(_LONGEST // 2, 2 / _LONGEST)
+    if len(voiced) > len(window):
+        is_sparse = np.convolve(voiced, window, "same") < _SPARSE_SHARE
+        for start, end in runs(is_sparse & near_speech(chunk.samples)[: len(voiced)]):
+            voiced[start:end] |= end - start >= _PAUSE
+    return voiced
+
+
 def stretches_in(chunk: Chunk) -> list[Stretch]:
-    found, frames = [], in_frames(chunk.samples)
-    for start, end in _spans(chunk.voiced):
-        if len(spoken := frames[start:end][chunk.voiced[start:end]]) >= _SHORTEST:
+    found, frames, voiced = [], in_frames(chunk.samples), _with_faint_speech(chunk)
+    for start, end in _spans(voiced):
+        if len(spoken := frames[start:end][voiced[start:end]]) >= _SHORTEST:
             begin, finish = (chunk.start + at / FRAMES_PER_S for at in (start, end))
             voice = voice_print(audible(spoken.ravel()))
             found.append(Stretch(begin, finish, len(spoken) / FRAMES_PER_S, voice))

@@ -86,6 +86,15 @@ def _best_path(gains: Array, change_costs: Floats) -> Ints:
     return np.array(path[::-1])
 
 
+def _turn_numbers(path: Ints) -> Ints:
+    return np.cumsum(np.diff(path, prepend=path[0]) != 0)
+
+
+def _holding_the_floor(path: Ints, seconds: Floats, least_s: float) -> Ints:
+    turns = _turn_numbers(path)
+    return np.unique(path[np.bincount(turns, seconds)[turns] >= least_s])
+
+
 def speakers_of(
     prints: Array,
     seconds: Floats,
@@ -95,13 +104,16 @@ def speakers_of(
 ) -> tuple[Ints, Flags]:
     """Each stretch's speaker, and whether its turn is in doubt. `pauses` are those before each."""
     likeness = prints @ _voices(prints, seconds, count, limits).centres.T
-    trust = seconds / (seconds + _NOISE_S)
-    path = _best_path(
-        _SHARPNESS * trust[:, None] * likeness, _CHANGE_COST / (1 + 2 * pauses.clip(0, 1))
-    )
+    trust, costs = seconds / (seconds + _NOISE_S), _CHANGE_COST / (1 + 2 * pauses.clip(0, 1))
+    path = _best_path(_SHARPNESS * trust[:, None] * likeness, costs)
+    # Over an hour, stray sounds add up to seconds. A speaker holds the floor for so long at once.
+    holders = _holding_the_floor(path, seconds, limits.least_speech_s)
+    if count is None and 0 < len(holders) < likeness.shape[1]:
+        likeness = likeness[:, holders]
+        path = _best_path(_SHARPNESS * trust[:, None] * likeness, costs)
     own = likeness[np.arange(len(path)), path]
     others = np.where(np.eye(likeness.shape[1], dtype=bool)[path], -1, likeness).max(axis=1)
-    turns = np.cumsum(np.diff(path, prepend=path[0]) != 0)
+    turns = _turn_numbers(path)
     lengths = np.bincount(turns, seconds)
     margins = np.bincount(turns, seconds * (own - others)) / lengths
     return path, np.asarray((lengths < _SHORT_TURN_S) & (margins < _CLEAR_MARGIN))[turns]

@@ -1,12 +1,17 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from audio.chunks import speech_chunks
 from audio.signal import RATE
 from core.cue_rules import CueRules
 from core.cues import make_cues
 from core.formats.readers import parse
 from core.punctuation import punctuate
 from core.speakers import naming
+from core.speakers.listening import stretches_in
+from models.voices.grouping import speakers_of
 from tests.helpers import DATA, SAMPLE, pausemark, spoken
 from tests.sounds import decoded, opening, silence, talk, write
 
@@ -45,3 +50,18 @@ def test_a_change_of_speaker_votes_for_an_end():
     word = punctuate(two).words[6]
     assert dict(word.votes)["speaker"] > 0
     assert word.mark in (".", "?")
+
+
+def test_stray_sounds_that_add_up_over_an_hour_are_no_speaker():
+    lecturer, cough = np.eye(2)
+    is_cough = np.arange(1000) % 100 == 50
+    prints, seconds = np.where(is_cough[:, None], cough, lecturer), np.where(is_cough, 1.2, 3.0)
+    assert set(speakers_of(prints, seconds, np.ones(1000))[0]) == {0}
+    prints[500:502] = cough
+    assert set(speakers_of(prints, seconds, np.ones(1000))[0]) == {0, 1}
+
+
+def test_speech_too_faint_to_count_as_voiced_still_gets_a_print():
+    (chunk,) = speech_chunks([opening()])
+    faint = replace(chunk, voiced=np.zeros_like(chunk.voiced))
+    assert sum(stretch.seconds for stretch in stretches_in(faint)) > 5
