@@ -1,35 +1,54 @@
-"""What slides mend when they are added after recognition. It reads what `speed` left in build/.
+"""What slides mend, given with the recording and added after recognition.
 
 The slides in slides_written/ are model-written, from each lecture's subject and opening lines.
 """
 
+import subprocess
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 from benchmarks import dev
 from benchmarks.judging import errors, percent, plain
-from benchmarks.speed import KEPT
-from core.formats.readers import read
+from core.formats.readers import parse
 from core.prose import as_prose
 from core.slides.applying import with_terms
 from core.slides.terms import slide_terms
+from core.transcript import Transcript
+
+SLIDES = sorted(Path(__file__).with_name("slides_written").glob("*.md"))
+
+
+@cache
+def heard(recording: Path, slides: Path | None) -> Transcript:
+    options = ["--language", "en", "-f", "json", *(["--slides", slides] if slides else [])]
+    return parse(
+        subprocess.check_output([*dev.PAUSEMARK, "transcribe", recording, *options])
+    ).transcript
 
 
 def main() -> None:
     data = dev.arguments(__doc__).parse_args().data
-    files = sorted(Path(__file__).with_name("slides_written").glob("*.md"))
-    terms = {path.stem: slide_terms([path]) for path in files}
+    folders = (data / "dev" / name for name in ("talks", "courses"))
+    recordings = {path.stem: path for folder in folders for path in dev.recordings_in(folder)}
+    ways = {
+        "None": lambda path, own, other: heard(path, None),
+        "Their own": lambda path, own, other: heard(path, own),
+        "Their own, afterwards": lambda path, own, other: with_terms(
+            heard(path, None), slide_terms([own])
+        ),
+        "Another lecture's": lambda path, own, other: heard(path, other),
+    }
     dev.print_head(["Slides", "Terms said", "Wrong", "Words missed, %"])
-    for title, step in (("None", None), ("Their own", 0), ("Another lecture's", 1)):
+    for title, way in ways.items():
         counts = Counter()
-        for number, name in enumerate(terms):
-            reference = plain(next(data.glob(f"dev/*/{name}.ref.txt")).read_text("utf-8"))
-            talk = read(next(KEPT.glob(f"*/Pausemark/{name}.json"))).transcript
-            given = () if step is None else terms[files[(number + step) % len(files)].stem]
-            heard, own = plain(as_prose(with_terms(talk, given))), set(plain(" ".join(terms[name])))
-            said = Counter(word for word in reference if word in own)
-            counts += errors(reference, heard)
-            counts.update(said=said.total(), wrong=(said - Counter(heard)).total())
+        for own, other in zip(SLIDES, [*SLIDES[1:], SLIDES[0]], strict=True):
+            recording, terms = recordings[own.stem], set(plain(" ".join(slide_terms([own]))))
+            reference = plain(recording.with_suffix(".ref.txt").read_text("utf-8"))
+            words = plain(as_prose(way(recording, own, other)))
+            said = Counter(word for word in reference if word in terms)
+            counts += errors(reference, words)
+            counts.update(said=said.total(), wrong=(said - Counter(words)).total())
         dev.print_row(title, counts["said"], counts["wrong"], percent(counts, "missed"))
 
 

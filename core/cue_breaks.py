@@ -20,6 +20,11 @@ _PARTICLES = "はがをにでともへのてらば的了是在和"
 _STRANDED = 40.0
 
 
+def leans_forward(word: Word) -> bool:
+    """Whether it is an English article or the like, which no line should end in."""
+    return not word.mark and word.text.lower().rpartition("-")[2] in _LEANS_FORWARD
+
+
 def break_cost(word: Word, following: Word, language: str) -> float:
     """0 at a sentence end, about 10 between two ordinary words."""
     if word.mark:
@@ -29,7 +34,7 @@ def break_cost(word: Word, following: Word, language: str) -> float:
     if language == "en":
         cost -= 4.5 * (right in _OPENS_CLAUSE) + 2.5 * (right in _OPENS_PHRASE)
         cost += 5.0 * (left in _LEANS_A_LITTLE) + 4.0 * (right == "of")
-        cost += _STRANDED * (left.rpartition("-")[2] in _LEANS_FORWARD or is_title(word.text))
+        cost += _STRANDED * (leans_forward(word) or is_title(word.text))
         cost += 5.0 * (
             (word.form or word.text).istitle() and (following.form or following.text).istitle()
         )

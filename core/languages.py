@@ -40,6 +40,7 @@ _BIBLIOGRAPHIC = (
 _RIGHT_TO_LEFT = {"ar", "fa", "he", "ps", "sd", "ur", "yi"}
 _SCRIPTS = (("ja", "[\u3041-\u30ff]", 0.1), ("zh", "[\u3400-\u9fff]", 0.3), ("ko", "[가-힣]", 0.3))
 _SAMPLE_WORDS, _MIN_WORDS, _KNOWN_SHARE, _EVERYDAY_WORDS = 2000, 20, 0.65, 200
+_PLAIN_WORDS = 5  # so many everyday words of one language tell it even in a brief text
 _TOLD_BY_VOCABULARY = ("en", "de", "fr", "es")
 
 
@@ -164,13 +165,13 @@ def guess_language(words: Sequence[str]) -> str:
         if len(re.findall(script, letters)) > share * len(letters) and not quotes_a_few:
             return code
     is_brief = len(tokens) < _MIN_WORDS and 2 * sum(map(str.isascii, letters)) >= len(letters)
-    if (
-        is_brief
-        or (quotes_a_few and len(tokens) < 2 * _MIN_WORDS and everyday > 0.2)
-        or (known > 0.85 and everyday > 0.35)
-    ):
+    if known > 0.85 and everyday > 0.35:
         return "en"
-    (_, known), code = max((shares(code), code) for code in _TOLD_BY_VOCABULARY)
+    (likeness, known), code = max((shares(code), code) for code in _TOLD_BY_VOCABULARY)
+    is_plain = likeness * len(tokens) >= _PLAIN_WORDS and likeness > max(2 * everyday, 0.35)
+    is_short_english = quotes_a_few and len(tokens) < 2 * _MIN_WORDS and everyday > 0.2
+    if (is_brief or is_short_english) and not is_plain:
+        return "en"
     is_mixed_english = (
         code == "en" and quotes_a_few and any(re.search(s, letters) for _, s, _ in _SCRIPTS)
     )

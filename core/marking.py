@@ -10,7 +10,6 @@ from core.casing import inner_forms
 from core.evidence import Evidence
 from core.transcript import Transcript, Word
 from models import vote
-from models.arrays import Floats
 from models.marks import Prediction
 from models.pack import Pack
 from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
@@ -40,28 +39,18 @@ def _prediction(
     return pack.marks.predict(pack.vocabulary.ids(gaps.tokens)) if pack.has("marks") else None
 
 
-def _marked(word: Word, keeps_marks: bool, comma_odds: float | None, asks: bool, form: str) -> Word:
+def _inner_mark(word: Word, keeps_marks: bool, comma_odds: float | None, voted: float) -> str:
+    """A recogniser's commas are put to the vote. A writer's, and stronger marks, stand."""
     was_end = keeps_marks and ends_sentence(word.source_mark)
+    stands = keeps_marks and word.source_mark and (not was_end or word.probability is None)
+    is_voted = not (math.isnan(voted) or word.tail or is_title(word.text))
+    if stands and not (is_voted and word.source_mark == COMMA):
+        return word.source_mark
+    if is_voted:
+        return COMMA if voted > COMMA_ODDS else NONE
     least = _WEAKENED_END_COMMA_ODDS if was_end else COMMA_ODDS
     has_comma = was_end if comma_odds is None else comma_odds > least
-    inner = COMMA if has_comma and not is_title(word.text) else NONE
-    closing = word.source_mark if was_end else QUESTION if asks else PERIOD
-    if keeps_marks and word.source_mark and (not was_end or word.probability is None):
-        inner = word.source_mark
-    return word._replace(
-        inner_mark=inner, closing_mark=closing, form="" if form == word.text else form
-    )
-
-
-def _with_voted_commas(words: list[Word], evidence: Evidence, wording_odds: Floats) -> list[Word]:
-    """A recogniser's commas are put to the vote. A writer's, and stronger marks, stand."""
-    odds = vote.comma_vote(wording_odds, evidence.marks)[evidence.last_tokens].tolist()
-    for index, own in zip(evidence.owners, odds, strict=True):
-        word = words[index]
-        is_open = word.inner_mark in (NONE, COMMA) and not (word.tail or is_title(word.text))
-        if is_open and not math.isnan(own):
-            words[index] = word._replace(inner_mark=COMMA if own > COMMA_ODDS else NONE)
-    return words
+    return COMMA if has_comma and not is_title(word.text) else NONE
 
 
 def with_marks_and_case(
@@ -69,11 +58,13 @@ def with_marks_and_case(
 ) -> list[Word]:
     keeps_marks = transcript.tuning.scorer == "auto"
     prediction = _prediction(transcript.tuning.scorer, pack, words, evidence)
-    trusted = evidence.marks.trusted.tolist()
-    size = len(words)
+    trusted, size = evidence.marks.trusted.tolist(), len(words)
     unpunctuated, cased = [False] * size, list[Sequence[str]]([()] * size)
     comma_odds, asks = list[float | None]([None] * size), [False] * size
-    first = 0
+    voted, first = np.full(size, np.nan), 0
+    if prediction and keeps_marks and vote.wording_voter(pack) == "neural":
+        by_token = vote.comma_vote(prediction.comma_odds, evidence.marks)
+        voted[evidence.owners] = by_token[evidence.last_tokens]
     for index, last in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
         unpunctuated[index] = not trusted[last]
         if prediction:
@@ -85,10 +76,11 @@ def with_marks_and_case(
     forms = inner_forms(
         words, transcript.language, predicted, unpunctuated, pack.lower_case if pack else ()
     )
-    marked = [
-        _marked(word, keeps_marks, odds, is_question, form)
-        for word, odds, is_question, form in zip(words, comma_odds, asks, forms, strict=True)
-    ]
-    if prediction and keeps_marks and vote.wording_voter(pack) == "neural":
-        return _with_voted_commas(marked, evidence, prediction.comma_odds)
+    marked = []
+    for index, (word, form) in enumerate(zip(words, forms, strict=True)):
+        inner = _inner_mark(word, keeps_marks, comma_odds[index], voted[index])
+        was_end = keeps_marks and ends_sentence(word.source_mark)
+        closing = word.source_mark if was_end else QUESTION if asks[index] else PERIOD
+        own = "" if form == word.text else form
+        marked.append(word._replace(inner_mark=inner, closing_mark=closing, form=own))
     return marked

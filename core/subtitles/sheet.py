@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from core.changes import common_edges
-from core.cue_breaks import break_cost
+from core.cue_breaks import break_cost, leans_forward
 from core.cue_rules import Cue, CueRules, width
 from core.errors import InputError
 from core.prose import space_between, speaker_label, written
@@ -16,7 +16,7 @@ from core.subtitles.showing import Spoken, shown
 from core.transcript import NEW_CUE, SAME_CUE, SOUND, TURN, Transcript, Word
 from models.text import ends_sentence, is_unspaced
 
-LONG_SILENCE_MS = 2000
+LONG_SILENCE_MS, _HESITATION_MS = 2000, 5000
 # Two sentences of so many words, or Chinese and Japanese characters, gain nothing by sharing a cue.
 _LONG_SENTENCE, _LONG_IN_CHARACTERS = 7, 16
 
@@ -42,7 +42,7 @@ def _starts_stretch(words: Sequence[Word], index: int) -> bool:
         (word.spoken_at[0], before.spoken_at[1]) if word.spoken_at else (word.start, before.end)
     )
     return (
-        _ms(start) - _ms(end) >= LONG_SILENCE_MS
+        _ms(start) - _ms(end) >= (_HESITATION_MS if leans_forward(before) else LONG_SILENCE_MS)
         or word.speaker != before.speaker
         or word.role == TURN
         or (before.cue_end and SOUND in (before.role, word.role))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from core.cue_rules import Cue, CueRules
 from core.subtitles.breaking import MAX_LINGER_MS
 
-_LINGER_MS, _MAX_DELAY_MS = 300, 300
+_LINGER_MS, _MAX_DELAY_MS = 300, 400
 
 
 class Spoken(NamedTuple):

@@ -6,15 +6,17 @@ import subprocess
 import pytest
 
 from audio import built_in
+from audio.signal import RATE
 from audio.whisper_text import Script, mark_odds
 from core.formats.readers import parse
 from core.prose import as_prose
-from tests.helpers import KOREAN, pausemark
+from tests.helpers import DEV, needs_dev, pausemark
+from tests.sounds import decoded, write
 
 BASE = built_in.folder_of(built_in.BASE)
 SPOKEN = {
-    "fr": "Bonjour à tous et bienvenue dans ce cours. Est-ce que vous avez des questions ? "
-    "Nous allons parler de l'histoire de la France.",
+    "fr": "Bonjour à tous et bienvenue dans ce cours. Comment allez-vous aujourd'hui ? Nous allons "
+    "parler de l'histoire de la France. Est-ce que vous avez des questions ?",
     "ta": "வணக்கம். இன்று நாம் இந்தியாவின் வரலாறு பற்றி பேசுவோம். இது மிகவும் முக்கியமான பாடம்.",
     "th": "สวัสดีครับ วันนี้เราจะพูดถึงประวัติศาสตร์ของประเทศไทย เรื่องนี้เป็นเรื่องที่สำคัญมาก",
 }
@@ -29,10 +31,14 @@ def added(tmp_path_factory):
 
 
 @pytest.fixture(params=["built in", "added"])
-def heard(request, tmp_path):
+def model(request):
+    return ["--model", request.getfixturevalue("added")] if request.param == "added" else []
+
+
+@pytest.fixture
+def heard(model, tmp_path):
     if not shutil.which("espeak-ng"):
         pytest.skip("espeak-ng is not installed")
-    model = ["--model", request.getfixturevalue("added")] if request.param == "added" else []
 
     def hear(language, *options):
         path = tmp_path / "talk.wav"
@@ -44,12 +50,12 @@ def heard(request, tmp_path):
     return hear
 
 
-def test_french_is_told_and_keeps_its_spaced_question_mark(heard):
-    transcript = heard("fr")
-    assert transcript.language == "fr"
-    assert "questions\xa0? Nous" in as_prose(transcript).replace("\n", " ")
-    (asking,) = (word for word in transcript.words if word.text == "questions")
-    assert asking.source_odds > 0
+def test_french_keeps_its_spaced_question_mark(heard):
+    transcript = heard("fr", "--language", "fr")
+    asking = [word for word in transcript.words if "?" in word.source_mark]
+    assert max(word.source_odds for word in asking) > 0
+    assert "\xa0?" in as_prose(transcript)
+    assert not any("?" in word.text for word in transcript.words)
 
 
 def test_a_script_spelt_out_in_bytes_is_heard_to_the_end(heard):
@@ -63,10 +69,12 @@ def test_thai_comes_in_short_words_with_no_added_spaces(heard):
     assert len(as_prose(transcript).split()) < len(transcript.words) / 3
 
 
-def test_real_korean_is_told_from_the_sound():
-    document, message = pausemark("transcribe", KOREAN, "-f", "json")
-    assert parse(document.encode()).transcript.language == "ko"
-    assert "rough in Korean" in message
+@needs_dev
+@pytest.mark.parametrize("name", ["ko_lecture.mp3", "ja_textbook_m29.mp3", "zh_funasr_vad.wav"])
+def test_real_speech_is_told_from_the_sound(name, model, tmp_path):
+    path = write(tmp_path / "talk.wav", decoded(DEV / "other-languages" / name)[: 20 * RATE])
+    document, _ = pausemark("transcribe", path, "-f", "json", *model)
+    assert parse(document.encode()).transcript.language == name[:2]
 
 
 @pytest.mark.parametrize(

@@ -10,19 +10,16 @@ import srt
 
 from core import VERSION
 from tests.helpers import (
+    DEV,
     KOREAN,
     ROOT,
     SAMPLE,
     SAMPLE_TEXT,
     VOSK_MODEL,
     bare,
+    needs_dev,
     pausemark,
     word_errors,
-)
-
-DEV = ROOT.parent / "shared/data/dev"
-needs_dev = pytest.mark.skipif(
-    not DEV.exists(), reason="the development data is not beside the project"
 )
 
 

@@ -63,6 +63,10 @@ def test_a_short_cue_lingers_into_silence():
     assert (first.start_ms, first.end_ms) == (0, 833)
 
 
+def test_a_hesitation_strands_no_article():
+    assert not any(cue[-1].endswith(" a") for cue in lines("I am sitting in a | | | small room."))
+
+
 def test_wide_characters_count_double_and_get_no_spaces():
     assert lines(
         "今天讲语言模型。明天讲语音识别。", CueRules(line_length=16), language="zh", word_s=0.2

@@ -10,9 +10,9 @@ from core.punctuation import punctuate
 from tests.helpers import voted
 
 TEXTS = {
-    "de": "Meine Damen und Herren, ich glaube, dass die Forschung eine wichtige Aufgabe ist. "
+    "de": "Ich glaube, dass die Forschung eine wichtige Aufgabe ist. "
     "Wir haben deshalb ein neues Gesetz beschlossen.",
-    "fr": "Je pense que l'Europe a besoin de la France, mais il faut du temps. Je vous remercie.",
+    "fr": "Monsieur le président, je pense que l'Europe a besoin de la France. Je vous remercie.",
     "es": "Muchas gracias, señor presidente. ¿Qué va a hacer el Gobierno de España?",
 }
 

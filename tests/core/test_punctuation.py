@@ -125,9 +125,9 @@ def test_a_missing_scorer_lists_those_there_are():
 
 
 def test_a_language_without_a_pack_goes_by_pauses_and_says_so():
-    result = punctuate(spoken("guten tag | wir beginnen", "de"))
+    result = punctuate(spoken("guten tag | wir beginnen", "nl"))
     assert prose.as_prose(result) == "Guten tag. Wir beginnen."
-    assert "no language pack for German" in result.notices[0]
+    assert "no language pack for Dutch" in result.notices[0]
 
 
 def test_bias_orders_sentence_counts_and_never_overrides_the_user():
