@@ -1,4 +1,7 @@
-"""Time, memory and drift on one hour of talks and on the same hour ten times over."""
+"""Time, memory and drift on one hour of talks and on the same hour ten times over.
+
+Further options, such as --speakers auto, are passed on to `transcribe`.
+"""
 
 import tempfile
 from pathlib import Path
@@ -11,13 +14,17 @@ HOUR_S = 3600
 
 
 def main() -> None:
-    talks = dev.recordings(dev.arguments(__doc__).parse_args().data)
+    parser = dev.arguments(__doc__)
+    parser.add_argument("--hours", type=int, default=10)
+    options, passed_on = parser.parse_known_args()
+    talks = dev.recordings(options.data)
     dev.print_head(["Hours", "Seconds", "Peak MB", "Words", "Last word starts, s into its hour"])
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "long.wav")
-        for hours in (1, 10):
+        for hours in (1, options.hours):
             dev.write_looped(path, talks, HOUR_S, hours)
-            cost = measure([*dev.PAUSEMARK, "transcribe", path, "-d", folder, "-f", "srt,json"])
+            output = ["-d", folder, "-f", "srt,json"]
+            cost = measure([*dev.PAUSEMARK, "transcribe", path, *output, *passed_on])
             words = read(path.with_suffix(".json")).transcript.words
             dev.print_row(hours, *cost, len(words), f"{words[-1].start - (hours - 1) * HOUR_S:.2f}")
 

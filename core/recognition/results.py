@@ -20,7 +20,8 @@ NOT_ENGLISH = (
     "this does not sound like English, so the text is probably nonsense; "
     "choose the language that is spoken, with a speech model for it"
 )
-_FOREIGN_CONFIDENCE, _LISTED_TROUBLES = 0.7, 5
+_FOREIGN_CONFIDENCE = 0.55  # other languages reach 0.42; an accent in an echoing hall, 0.64
+_LISTED_TROUBLES = 5
 # The large languages, which had the most hours in Whisper's training.
 _FAIR_WITH_BASE = {*"en es it pt de fr ru ja zh".split()}
 

@@ -6,6 +6,7 @@ import pytest
 
 from audio.listening import Hearing
 from audio.recogniser import HeardWord
+from audio.speech_models import default_model
 from core import leaning
 from core.formats.readers import parse
 from core.hearing import weighing
@@ -13,8 +14,11 @@ from core.hearing.contests import compared
 from core.hearing.hearer import words_of
 from core.prose import as_prose
 from core.recognition.arriving import Revision, revised
+from core.recognition.messages import Job
+from core.recognition.results import sounds_foreign
+from core.transcript import Word
 from core.writing.rewriting import rewrite
-from tests.helpers import SAMPLE_TEXT, pausemark, spoken, word_errors
+from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, word_errors
 from tests.sounds import OPENING_TEXT, noise, opening, talk, write
 
 
@@ -109,3 +113,9 @@ def test_percent_after_a_numeral_becomes_its_sign():
         "percent",
     ]
     assert (words[1].start, words[1].end, words[1].source_mark) == (1, 3, ".")
+
+
+@pytest.mark.parametrize(("confidence", "is_foreign"), [(0.42, True), (0.64, False)])
+def test_english_in_bad_sound_is_not_called_another_language(confidence, is_foreign):
+    job = Job(0, SAMPLE, default_model())
+    assert sounds_foreign(job, [Word("word", confidence=confidence)] * 20) == is_foreign
