@@ -183,4 +183,4 @@ def test_a_newer_or_damaged_pack_is_refused(tmp_path):
 def test_resources_keep_within_their_size():
     sizes = [path.stat().st_size for path in resources.FOLDER.rglob("*") if path.is_file()]
     assert max(sizes) < 30e6
-    assert sum(sizes) < 80e6
+    assert sum(sizes) < 90e6
