@@ -18,7 +18,6 @@ from models import vote
 from models.arrays import Floats, shifted, sigmoid
 from models.gaps import Gaps
 from models.prosody import prosodic_evidence, prosodic_features
-from models.scorers import score
 
 KINDS = {
     "talks": "odds/timed",
@@ -30,6 +29,7 @@ KINDS = {
 }
 LEFT_OUT = {
     "the network": ("wording.odds", "wording.at_seam"),
+    "`hmm-maxent`": ("wording.counts",),
     "the pause voter": ("pause.length",),
     "Whisper's marks": ("source.end", "source.odds", "source.end_at_seam"),
     "Whisper's odds": ("source.odds",),
@@ -39,7 +39,6 @@ ADDED = {
     "the speaker's usual pause": "usual_pause",
     "the prosody trees": "prosody",
     "a prior on sentence length": "length",
-    "`hmm-maxent`": "hmm-maxent",
 }
 
 
@@ -53,7 +52,6 @@ def add_trials(one: Observed, forests) -> None:
     one.features["length"] = np.log(since_end.clip(1, 40) / 12)
     one.features["usual_pause"] = np.log(prosodic_features(gaps)[:, 1].clip(0, 6) + 0.2)
     one.features["prosody"] = np.nan_to_num(prosodic_evidence(gaps, *forests))
-    one.features["hmm-maxent"] = score("hmm-maxent", find_pack("en"), gaps).clip(-10, 10) / 2
 
 
 def held_out(sets: Sets, name: str, names: Sequence[str]) -> list[tuple[Observed, Floats]]:
@@ -150,7 +148,9 @@ def main() -> None:
     dev.print_row("Errors among them, % of all", *caught)
     for title, dropped in LEFT_OUT.items():
         kept = {name: [n for n in names if n not in dropped] for name, names in usual.items()}
-        cells = (f1(held_out(sets, n, kept[n])) if kept[n] != usual[n] else "–" for n in KINDS)
+        cells = (
+            f1(held_out(sets, n, kept[n])) if kept[n] not in ([], usual[n]) else "–" for n in KINDS
+        )
         dev.print_row(f"F1 without {title}", *cells)
     for title, added in ADDED.items():
         dev.print_row(

@@ -15,7 +15,7 @@ from models.pack import Pack
 from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
 
 _LIKELY_END = 0.35
-COMMA_ODDS = -0.55  # commas are uncertain, and their F1 peaks below even odds
+COMMA_ODDS = -0.8  # commas are uncertain, and their F1 peaks below even odds
 _WEAKENED_END_COMMA_ODDS = -1.5
 
 

@@ -9,7 +9,7 @@ from models.arrays import Array, Floats, Ints, within
 from models.bidirectional import matching_strings
 from models.linear import Linear
 
-_COMMA_CAUTION = -0.6  # a gap with no known string sums to 0, and should get no comma
+_COMMA_CAUTION = -0.85  # a gap with no known string sums to 0, and should get no comma
 
 
 @dataclass(frozen=True)

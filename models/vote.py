@@ -105,6 +105,9 @@ def observe(wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> 
         features["wording.odds"] = by_network.clip(-10, 10) / 2
         # There, Whisper has not heard the next word, and the network has.
         features["wording.at_seam"] = features["wording.odds"] * marks.seams
+        features["wording.counts"] = np.zeros(len(by_network))
+        if gaps.timed and marks.trusted.mean() < 0.5 and pack.has("classes", "maxent"):
+            features["wording.counts"] = score("hmm-maxent", pack, gaps).clip(-10, 10) / 2
     return features
 
 

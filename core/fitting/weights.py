@@ -17,7 +17,7 @@ from models.prosody import Forest, prosodic_features
 from models.training.classifiers import fit_forest
 
 # Where F1 peaks on the development sets. The peaks are too flat to be fitted anew each time.
-_THRESHOLDS = {"marks": 0.45, "timed": 0.39, "text": 0.33}
+_THRESHOLDS = {"marks": 0.42, "timed": 0.39, "text": 0.33}
 _WORDING = {"neural": ["wording.odds"], "ngram": ["phrases.odds"], "none": []}
 _SOURCE = {
     "bare": [],
@@ -28,6 +28,7 @@ _SOUND = {"text": [], "timed": ["pause.length"]}
 FEATURES = {
     f"{wording}/{source}/{sound}": [*_WORDING[wording], *_SOURCE[source], *_SOUND[sound]]
     + ["wording.at_seam"] * ((wording, source) == ("neural", "odds"))
+    + ["wording.counts"] * ((wording, source, sound) == ("neural", "bare", "timed"))
     for wording in _WORDING
     for source in _SOURCE
     for sound in _SOUND

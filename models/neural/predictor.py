@@ -14,7 +14,9 @@ from models.neural.encoding import CAPITAL, UPPER, WINDOW, pause_classes
 from models.text import MARKS
 from resources.inference import session
 
-_STRIDE, _BATCH, _MAX_PIECES = 64, 2, 12
+_BATCH, _MAX_PIECES = 2, 12
+# With no pauses to go by, the mean of more windows is worth their time.
+_STRIDE, _TEXT_STRIDE = 64, 32
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +82,8 @@ class Predictor:
         pauses = np.zeros_like(pieces)
         pauses[lasts] = classes
         size = min(WINDOW, len(pieces))
-        starts = np.array([*range(0, len(pieces) - size, _STRIDE), len(pieces) - size])
+        stride = _STRIDE if classes.any() else _TEXT_STRIDE
+        starts = np.array([*range(0, len(pieces) - size, stride), len(pieces) - size])
         # A window counts most where it has context on both sides.
         taper = np.minimum(np.arange(1, size + 1), np.arange(size, 0, -1))[:, None] ** 2.0
         sums, weights = np.zeros((len(pieces), len(MARKS) + UPPER + 1)), np.zeros((len(pieces), 1))
