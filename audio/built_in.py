@@ -39,7 +39,7 @@ BASE = BuiltIn(
         "tokenizer.json": "fb7b63191e9bb045082c79fd742a3106a12c99513ab30df4a0d47fa6cb6fd0ab",
         "vocabulary.txt": "34ce3fe1c5041027b3f8d42912270993f986dbc4bb34cf27f951e34a1e453913",
     },
-    (1, 0.85, 0.8, 0.75, 0.7, 0.65, 0.5),
+    (1,) * 7,  # merging costs the careful hearing up to a tenth more missed words
 )
 
 
