@@ -106,7 +106,13 @@ class User:
         dialog = QApplication.activeModalWidget()
         if not (dialog and self._answers):
             return
-        answer = self._answers.pop(0)
+        try:
+            self._give(self._answers.pop(0), dialog)
+        except BaseException:
+            dialog.reject()  # or the failed test would wait in it for ever
+            raise
+
+    def _give(self, answer, dialog):
         if callable(answer):
             answer(dialog)
         elif isinstance(dialog, QFileDialog):

@@ -3,6 +3,7 @@ import shutil
 import numpy as np
 import psutil
 import srt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
 from core import glossary
@@ -107,8 +108,9 @@ def test_a_language_that_base_is_rough_in_says_so_and_a_model_can_be_downloaded(
     def download(dialog):
         press(dialog, "Look Online")
         user.wait(lambda: not dialog.transfer.is_busy)
-        dialog.list.setCurrentItem(offer := dialog.list.topLevelItem(1))
-        assert (offer.text(0), offer.text(3)[-2:]) == (VOSK_NAME, "MB")
+        (offer,) = dialog.list.findItems(VOSK_NAME, Qt.MatchFlag.MatchExactly)
+        dialog.list.setCurrentItem(offer)
+        assert offer.text(3).endswith("MB")
         press(dialog, "Download")
         press(dialog, "Cancel")
         user.wait(lambda: not dialog.transfer.background.pending)
