@@ -53,15 +53,14 @@ def width(text: str) -> int:
 
 
 def faults(cue: Cue, rules: CueRules) -> list[str]:
-    milliseconds = cue.end_ms - cue.start_ms
+    milliseconds, widths = cue.end_ms - cue.start_ms, [*map(width, cue.lines)]
     checks = {
-        "line too long": max(map(width, cue.lines)) > rules.line_length,
+        "line too long": max(widths) > rules.line_length,
         "too many lines": len(cue.lines) > rules.lines,
         "too long on screen": milliseconds > round(1000 * rules.max_seconds),
         "before the start": cue.end_ms <= 0,
         "too brief": milliseconds < round(1000 * rules.min_seconds),
-        "too fast to read": 1000 * sum(map(width, cue.lines))
-        > rules.characters_per_second * milliseconds,
+        "too fast to read": 1000 * sum(widths) > rules.characters_per_second * milliseconds,
     }
     return [fault for fault, broken in checks.items() if broken]
 

@@ -231,7 +231,7 @@ class EditorPage(QWidget):
         self.tuning.show_tuning(talk.tuning, transcript.language, talk.is_voting)
         if transcript is not self.text.transcript:
             self.text.show_transcript(transcript)
-        self.review.refresh(is_typed)
+        self.review.refresh(is_typed or self.shows_subtitles)  # there, the count is out of sight
         self.subtitles.cues.follow(transcript, at_once=not is_typed)
         self.transport.waveform.set_transcript(transcript)
         self._caret_moved()
