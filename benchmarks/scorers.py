@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from operator import attrgetter
 
 from benchmarks import dev
 from core.languages import find_pack
@@ -17,10 +16,10 @@ WORDS_AN_HOUR = 10_000
 def main() -> None:
     parser = dev.arguments(__doc__)
     parser.add_argument("--only", nargs="+", default=available(find_pack("en")))
-    data, scorers = attrgetter("data", "only")(parser.parse_args())
-    sets = {name: dev.load(data, name) for name in SETS}
+    options = parser.parse_args()
+    sets = {name: dev.load(options.data, name) for name in SETS}
     dev.print_head(["Scorer", *SETS, "Seconds for an hour"])
-    for scorer in scorers:
+    for scorer in options.only:
         cells, pace = [], 0.0
         for name, examples in sets.items():
             started = time.perf_counter()

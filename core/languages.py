@@ -150,6 +150,7 @@ def guess_language(words: Sequence[str]) -> str:
     tokens = [token for word in words[:_SAMPLE_WORDS] for token in tokens_of(word)]
     letters = "".join(tokens)
 
+    @cache
     def shares(code: str) -> tuple[float, float]:
         """Of the tokens that are everyday words of a language, and that are words of it at all."""
         if not (tokens and (folder := resources.FOLDER / "packs" / code).exists()):

@@ -39,9 +39,10 @@ def _prediction(
     return pack.marks.predict(pack.vocabulary.ids(gaps.tokens)) if pack.has("marks") else None
 
 
-def _inner_mark(word: Word, keeps_marks: bool, comma_odds: float | None, voted: float) -> str:
+def _inner_mark(
+    word: Word, keeps_marks: bool, was_end: bool, comma_odds: float | None, voted: float
+) -> str:
     """A recogniser's commas are put to the vote. A writer's, and stronger marks, stand."""
-    was_end = keeps_marks and ends_sentence(word.source_mark)
     stands = keeps_marks and word.source_mark and (not was_end or word.probability is None)
     is_voted = not (math.isnan(voted) or word.tail or is_title(word.text))
     if stands and not (is_voted and word.source_mark == COMMA):
@@ -78,8 +79,8 @@ def with_marks_and_case(
     )
     marked = []
     for index, (word, form) in enumerate(zip(words, forms, strict=True)):
-        inner = _inner_mark(word, keeps_marks, comma_odds[index], voted[index])
         was_end = keeps_marks and ends_sentence(word.source_mark)
+        inner = _inner_mark(word, keeps_marks, was_end, comma_odds[index], voted[index])
         closing = word.source_mark if was_end else QUESTION if asks[index] else PERIOD
         own = "" if form == word.text else form
         marked.append(word._replace(inner_mark=inner, closing_mark=closing, form=own))

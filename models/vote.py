@@ -126,7 +126,7 @@ def comma_vote(wording_odds: Floats, marks: SourceMarks) -> Floats:
 
 
 def tally(features: Features, weights: Mapping[str, float]) -> Floats:
-    total = np.full(len(next(iter(features.values()))), float(weights["prior"]))
+    total = np.full(len(next(iter(features.values()))), weights["prior"])
     for name in sorted(weights.keys() - {"prior"}):
         total += weights[name] * features[name]
     return total
