@@ -118,7 +118,13 @@ def set_up(for_tests: bool) -> None:
                 f"{ENVIRONMENT} could not be made. Debian and Ubuntu need python3-venv."
             )
     print("Setting up Pausemark. This needs the internet, once.", file=sys.stderr)
-    _install(".[test]" if for_tests else ".")
+    try:
+        _install(".[test]" if for_tests else ".")
+    except SetUpError as error:
+        if for_tests or not (ENVIRONMENT / "ready").exists():
+            raise
+        print(f"{error} Going on with the libraries of the last release.", file=sys.stderr)
+        return
     stamp.write_text(state)
     (ENVIRONMENT / "ready").write_text(state)
 

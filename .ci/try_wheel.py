@@ -49,7 +49,8 @@ def lower_bounds() -> list[str]:
     return [line.replace(">=", "==") for line in wanted]
 
 
-def try_on(python: str, wheel: Path, pins: list[str]) -> None:
+def try_on(python: str, wheel: Path, pins: list[str], voices: str) -> None:
+    """All share one new models folder, so they fetch the real default models together."""
     with tempfile.TemporaryDirectory() as folder:
         homes = {f"XDG_{kind}_HOME": folder for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
         own = Path(folder, "env/bin/python")
@@ -57,6 +58,7 @@ def try_on(python: str, wheel: Path, pins: list[str]) -> None:
         pip = [own, "-m", "pip", "install", "-q", "--no-compile", "--disable-pip-version-check"]
         subprocess.run([*pip, wheel, *pins], check=True)
         environment = os.environ | homes | {"QT_QPA_PLATFORM": "offscreen"}
+        environment["PAUSEMARK_MODELS"] = str(wheel.with_name("models"))
         run = partial(subprocess.run, cwd=folder, env=environment, check=True)
         job = [
             ROOT / "resources/sample.opus",
@@ -67,6 +69,7 @@ def try_on(python: str, wheel: Path, pins: list[str]) -> None:
             "-f",
             "srt,docx,mkv,mp4",
         ]
+        run([own.with_name("pausemark"), "models", "add", voices])
         run([own.with_name("pausemark"), "transcribe", *job])
         if "Thank you for listening." not in Path(folder, "sample.srt").read_text("utf-8"):
             sys.exit(f"The wheel misheard the sample on {python}")
@@ -81,7 +84,9 @@ def main() -> None:
         subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
         (wheel,) = Path(folder).glob("*.whl")
         chosen = {found[0], found[0 if pins else -1]}
-        list(pool.map(partial(try_on, wheel=wheel, pins=pins), chosen))
+        fetch = [sys.executable, "-m", "tests.real_models"]
+        voices = subprocess.check_output(fetch, cwd=ROOT, text=True).splitlines()[-1]
+        list(pool.map(partial(try_on, wheel=wheel, pins=pins, voices=voices), chosen))
 
 
 if __name__ == "__main__":

@@ -42,7 +42,9 @@ class App:
         ]
         homes = {f"XDG_{kind}_HOME": str(here) for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
         command = [*isolation * bool(self._root), here / BUILT / program, *arguments]
-        return subprocess.Popen(command, cwd=self.folder, env=os.environ | homes, **options)
+        return subprocess.Popen(
+            command, cwd=self.folder, env=os.environ | homes | {"PAUSEMARK_MODELS": ""}, **options
+        )
 
     def run(self, command: str, status: int = 0) -> str:
         process = self.start(
@@ -71,7 +73,7 @@ def try_commands(app: App) -> None:
     assert "Thank you for listening." in (app.folder / "out/talk.srt").read_text("utf-8")
     assert "Good morning" in app.run("punctuate out/talk.docx --scorer hmm-maxent")
     assert "100.0" in app.run("evaluate out/talk.srt out/talk.json")
-    assert "tiny.en" in app.run("models list")
+    assert {"base", "small", "speakers"} <= set(app.run("models list").split())
     assert "python run.py train" in app.run("train --language de out/talk.srt", status=1)
 
 

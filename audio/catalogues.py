@@ -3,24 +3,23 @@
 import json
 import os
 import re
-import ssl
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
-from http.client import HTTPException, HTTPResponse, IncompleteRead
+from http.client import HTTPResponse, IncompleteRead
 from typing import Any
-from urllib import request
-from urllib.error import HTTPError, URLError
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote
 
 import psutil
-import truststore
 
 from audio.errors import AudioError
-from audio.retrying import failure_of, patiently
+from audio.fetching.published import HUB
+from audio.fetching.transfer import RemoteFile as RemoteFile
+from audio.fetching.transfer import opened
+from audio.retrying import patiently
 from audio.speech_models import ANY_LANGUAGE, vosk_language
 
-_TIMEOUT_S, _MAX_LISTING_BYTES = 20, 5_000_000
+_MAX_LISTING_BYTES = 5_000_000
 _BIG_VOSK_BYTES = 500 * 10**6
 _SAFE_NAME = re.compile(r"\w[\w.+-]*")
 _WHISPER_FILE = re.compile(
@@ -30,15 +29,6 @@ _WHISPER_MEGABYTES = {
     "tiny": 78, "base": 148, "base.en": 148, "small": 486, "small.en": 486,
     "medium": 1530, "medium.en": 1530, "large-v3": 3090,
 }  # fmt: skip
-
-
-@dataclass(frozen=True)
-class RemoteFile:
-    name: str
-    url: str
-    size: int
-    algorithm: str  # md5, sha256, or git for git's own SHA-1 of a blob
-    digest: str
 
 
 @dataclass(frozen=True)
@@ -64,34 +54,16 @@ def _vosk_catalogue() -> str:
     return os.environ.get("PAUSEMARK_VOSK_CATALOGUE", default)
 
 
-def _hub() -> str:
-    return os.environ.get("HF_ENDPOINT", "https://huggingface.co").rstrip("/")
+def by_hand(page: str) -> str:
+    return (
+        f"Try again later, or fetch the model on another computer from {page} and drop its zip or "
+        "folder on the window (or run: pausemark models add PATH)"
+    )
 
 
-@contextmanager
-def fetch(url: str, page: str, start: int = 0) -> Iterator[HTTPResponse]:
-    """Open a web address through the system's proxy, trusting the system's certificates."""
-    if urlsplit(url).scheme not in ("http", "https"):
-        raise AudioError(f"{url}: not a web address")
-    secure = request.HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
-    headers = {"User-Agent": "pausemark"} | ({"Range": f"bytes={start}-"} if start else {})
-    try:
-        with request.build_opener(secure).open(
-            request.Request(url, headers=headers), timeout=_TIMEOUT_S
-        ) as reply:
-            yield reply
-    except (URLError, HTTPException, ConnectionError, TimeoutError, ssl.SSLError) as error:
-        cause = (
-            f"answered with error {error.code}"
-            if isinstance(error, HTTPError)
-            else "cannot be reached"
-        )
-        raise failure_of(
-            error,
-            f"{urlsplit(url).netloc} {cause}. Try again later, or fetch the model on "
-            "another computer from "
-            f"{page} and drop its zip or folder on the window (or run: pausemark models add PATH)",
-        ) from error
+def fetch(url: str, page: str, start: int = 0) -> AbstractContextManager[HTTPResponse]:
+    """Open a web address. If that fails, the message points to `page`."""
+    return opened(url, by_hand(page), start)
 
 
 def whisper_offers() -> list[Offer]:
@@ -101,7 +73,7 @@ def whisper_offers() -> list[Offer]:
             "Whisper",
             "en" if size.endswith(".en") else ANY_LANGUAGE,
             megabytes * 10**6,
-            f"{_hub()}/Systran/faster-whisper-{size}",
+            f"{HUB.in_use}/Systran/faster-whisper-{size}",
         )
         for size, megabytes in _WHISPER_MEGABYTES.items()
     ]
@@ -152,7 +124,7 @@ def with_files(offer: Offer) -> Offer:
     """Ask the hub for a Whisper model's files, sizes and checksums at its current revision."""
     if offer.files:
         return offer
-    with _listing(f"{_hub()}/api/models/Systran/{offer.name}?blobs=true", offer.page) as info:
+    with _listing(f"{HUB.in_use}/api/models/Systran/{offer.name}?blobs=true", offer.page) as info:
         files = tuple(
             RemoteFile(
                 entry["rfilename"],

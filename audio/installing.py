@@ -14,25 +14,18 @@ from typing import IO
 from zipfile import BadZipFile, ZipFile
 
 from audio.errors import AudioError
-from audio.speech_models import DEFAULT_NAME, KINDS, LABEL_FILE, SpeechModel, model_in
-from audio.whisper_folder import stored_config, working_config
+from audio.fetching.transfer import BLOCK_BYTES as BLOCK_BYTES
+from audio.fetching.transfer import Progress as Progress
+from audio.fetching.transfer import check_room as check_room
+from audio.speech_models import KINDS, LABEL_FILE, SpeechModel, model_in
+from audio.whisper_folder import is_checkpoint, stored_config, working_config
+from resources import model_folders
 
-Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
-BLOCK_BYTES = 1 << 18
-_MAX_BYTES, _MAX_FILES, _MAX_EXPANSION, _SPARE_BYTES = 20 * 10**9, 10_000, 50, 200 * 10**6
+_MAX_FILES, _MAX_EXPANSION = 10_000, 50
 
 
 class UnknownLanguageError(AudioError):
     """The model is sound, but the user must say which language it is for."""
-
-
-def check_room(folder: Path, size: int, subject: object) -> None:
-    if size > _MAX_BYTES:
-        raise AudioError(
-            f"{subject}: larger than the limit of {_MAX_BYTES // 10**9} GB for a model"
-        )
-    if size + _SPARE_BYTES > shutil.disk_usage(folder).free:
-        raise AudioError(f"{subject}: needs {size // 10**6} MB, and the disk has too little room")
 
 
 def _copy(files: list[tuple[Callable[[], IO[bytes]], Path]], size: int, progress: Progress) -> None:
@@ -93,8 +86,8 @@ def _checked(
     model: SpeechModel | None, source: Path, home: Path, language: str | None
 ) -> SpeechModel:
     if model is None:
-        raise AudioError(f"{source}: holds no Vosk model and no CTranslate2 Whisper model")
-    if model.name == DEFAULT_NAME or (home / model.name).exists():
+        raise AudioError(f"{source}: holds no Vosk model and no Whisper model")
+    if (home / model.name).exists():
         raise AudioError(f"{source}: a model named {model.name} is already installed")
     try:
         KINDS[model.kind].check(model.folder)
@@ -109,17 +102,30 @@ def _checked(
     return replace(model, language=language or model.language)
 
 
+def _converted(source: Path, staged: Path, progress: Progress) -> Path:
+    from audio.fetching.conversion import convert_whisper
+
+    staged.mkdir(parents=True)
+    size = sum(path.stat().st_size for path in source.glob("*.safetensors"))
+    check_room(staged, size, source)
+    convert_whisper(source, staged, lambda: progress(0, size))
+    model_folders.write_record(staged, staged.name, "added by the user")
+    return staged
+
+
 def install(source: Path, home: Path, language: str | None, progress: Progress) -> SpeechModel:
     """Copy a model from a folder or a zip into `home`."""
     with _staging(home) as staging:
         if source.is_dir():
             model = _checked(model_in(source), source, home, language)
-            staged = staging / model.name
-            _copy_folder(model.folder, staged, progress)
         else:
             _unpack(source, staging / source.stem, progress)
             model = _checked(model_in(staging / source.stem), source, home, language)
-            staged = model.folder
+        staged = model.folder
+        if is_checkpoint(staged):
+            staged = _converted(staged, staging / ".converted" / model.name, progress)
+        elif source.is_dir():
+            _copy_folder(model.folder, staged := staging / model.name, progress)
         if model.kind == "Whisper" and (config := working_config(staged)) != stored_config(staged):
             (staged / "config.json").write_text(json.dumps(config), "utf-8")
         label = {"version": 1, "language": model.language}

@@ -1,5 +1,6 @@
 """Trying a request again after a failure that may pass."""
 
+import re
 import ssl
 import time
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from audio.errors import AudioError
 
 Result = TypeVar("Result")
 _BACK_OFF_S = (0.5, 1, 2, 4, 8)
-_LONGEST_WAIT_S, _TICK_S = 120, 0.1
+_LONGEST_WAIT_S, _TICK_S = 330, 0.1  # the hub counts requests over five minutes
 _PASSING_STATUSES = {408, 429, 500, 502, 503, 504}
 _DROPS = (ConnectionResetError, ConnectionAbortedError, BrokenPipeError, TimeoutError)
 
@@ -36,11 +37,18 @@ def _retry_after(value: str) -> float:
     return 0.0
 
 
+def _until_refilled(value: str) -> float:
+    """From a header such as `"resolvers";r=0;t=55`, which may list several quotas."""
+    quotas = (dict(re.findall(r"\b([rt])=(\d{1,9})", quota)) for quota in value.split(","))
+    return max((float(q.get("t", 0)) for q in quotas if not int(q.get("r", 0))), default=0.0)
+
+
 def failure_of(error: Exception, message: str) -> AudioError:
     if isinstance(error, HTTPError):
         if error.code not in _PASSING_STATUSES:
             return AudioError(message)
-        return PassingError(message, _retry_after(error.headers.get("Retry-After", "")))
+        asked = _retry_after(error.headers.get("Retry-After", ""))
+        return PassingError(message, asked or _until_refilled(error.headers.get("RateLimit", "")))
     cause = error.reason if isinstance(error, URLError) else error
     if isinstance(cause, (*_DROPS, HTTPException, ssl.SSLEOFError)):
         return PassingError(message)

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,19 +12,22 @@ from typing import TYPE_CHECKING
 
 from audio import built_in, whisper_folder
 from audio.errors import AudioError, loading_problem
+from audio.fetching import published
+from audio.fetching.published import Published
 from audio.whisper_folder import whisper_vocabulary as whisper_vocabulary
+from resources import model_folders
 
 if TYPE_CHECKING:
     from audio.recogniser import Recogniser
 
-DEFAULT_NAME = built_in.TINY.name
+DEFAULT_NAME = published.BASE.name
 ANY_LANGUAGE = "*"
 LABEL_FILE = "pausemark-model.json"
 _VOSK_NAME = re.compile(r"vosk[-_]model[-_](?:small[-_])?([a-z]{2})(?![a-z])")
 _VOSK_CODES = {"cn": "zh", "vn": "vi", "ua": "uk", "kz": "kk"}
 _MAX_CORES = 16
-# What a worker takes beside the weights, which all share.
-_ENGINE_WORKER_BYTES, _LEAST_WORKER_BYTES = 150 * 10**6, 200 * 10**6
+# What a worker takes beside the weights, which all share: mostly a chunk's keys and values.
+_WORKER_BYTES, _BYTES_PER_WIDTH_AND_LAYER = 150 * 10**6, 12_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ def _language_of_whisper(folder: Path) -> str | None:
     try:
         if len(whisper_vocabulary(folder)) <= whisper_folder.ENGLISH_ONLY_VOCABULARY:
             return "en"
-    except (OSError, ValueError, TypeError):
+    except (OSError, ValueError, TypeError, KeyError, AudioError):
         return None
     if whisper_folder.is_distilled(folder):
         return whisper_folder.distilled_language(_name_of(folder))
@@ -90,19 +94,19 @@ def workers_for(cores: int, bytes_each: int) -> int:
 
 
 def _load_whisper(folder: Path, cores: int) -> tuple["Recogniser", int]:
+    from audio.engine.ears import BuiltInWhisper
+    from audio.engine.network import Network
+
+    version = model_folders.record_in(folder).get("version", model_folders.VERSION)
+    if version != model_folders.VERSION:
+        raise AudioError(f"{folder}: stored by a newer Pausemark, in a form that this cannot read")
+    packaged = built_in.in_folder(folder)
+    parts = built_in.verified_parts(packaged) if packaged else []
+    weights = whisper_folder.weights_in(folder, parts)
+    size = weights.shape("decoder/layer_norm/gamma")[0] * weights.layers("decoder")
     # Workers beat threads within a worker, so threads get only the cores that memory leaves over.
-    if (own := built_in.in_folder(folder)) is not None:
-        from audio.engine.ears import BuiltInWhisper
-        from audio.engine.network import Network
-
-        workers = workers_for(cores, _ENGINE_WORKER_BYTES)
-        network = Network(folder, built_in.verified_parts(own), own.frames_kept, cores // workers)
-        return BuiltInWhisper(network), workers
-    from audio.whisper import Whisper
-
-    weights = (folder / "model.bin").stat().st_size
-    workers = workers_for(cores, max(_LEAST_WORKER_BYTES, weights))
-    return Whisper(folder, workers, threads=cores // workers), workers
+    workers = workers_for(cores, _WORKER_BYTES + _BYTES_PER_WIDTH_AND_LAYER * size)
+    return BuiltInWhisper(Network(folder, parts, (), cores // workers)), workers
 
 
 @dataclass(frozen=True)
@@ -121,7 +125,11 @@ KINDS = {
         _check_vosk,
     ),
     "Whisper": _Kind(
-        (("model.bin", "vocabulary.txt"), ("model.bin", "vocabulary.json")),
+        (
+            ("model.bin", "vocabulary.txt"),
+            ("model.bin", "vocabulary.json"),
+            (whisper_folder.CHECKPOINT, "tokenizer.json"),
+        ),
         _language_of_whisper,
         _load_whisper,
         whisper_folder.working_config,
@@ -130,6 +138,9 @@ KINDS = {
 
 
 def _name_of(folder: Path) -> str:
+    for model in published.WHISPERS.values():
+        if folder.name == model.folder_name:
+            return model.name
     return folder.parent.name if folder.name == "model" else folder.name
 
 
@@ -164,16 +175,45 @@ def model_in(folder: Path) -> SpeechModel | None:
     return None
 
 
+def published_model(model: Published) -> SpeechModel:
+    """It may be still to fetch."""
+    return SpeechModel(model.name, "Whisper", model.folder, ANY_LANGUAGE)
+
+
+def publication_of(model: SpeechModel) -> Published | None:
+    own = published.WHISPERS.get(model.name)
+    return own if own and own.folder_name == model.folder.name else None
+
+
+def is_here(model: SpeechModel) -> bool:
+    return not publication_of(model) or model_folders.is_whole(model.folder)
+
+
+def packaged_model(model: built_in.BuiltIn) -> SpeechModel | None:
+    """None unless an earlier release left its packages installed."""
+    with suppress(AudioError):
+        language = "en" if model is built_in.TINY else ANY_LANGUAGE
+        return SpeechModel(model.name, "Whisper", built_in.folder_of(model), language)
+    return None
+
+
 def default_model() -> SpeechModel:
-    return SpeechModel(DEFAULT_NAME, "Whisper", built_in.folder_of(built_in.TINY), "en")
+    """The one that drafts. Until the publisher's base has come, any older weights stand in."""
+    if not published.BASE.is_here and (
+        older := packaged_model(built_in.BASE) or packaged_model(built_in.TINY)
+    ):
+        return older
+    return published_model(published.BASE)
 
 
 def base_model() -> SpeechModel | None:
-    """The built-in model for all languages. None if its packages are not installed."""
-    with suppress(AudioError):
-        folder = built_in.folder_of(built_in.BASE)
-        return SpeechModel(built_in.BASE.name, "Whisper", folder, ANY_LANGUAGE)
-    return None
+    """The default model, unless what stands in for it knows only English."""
+    return model if (model := default_model()).language == ANY_LANGUAGE else None
+
+
+def second_model() -> SpeechModel:
+    """The one that hears again what the default model drafted."""
+    return published_model(published.SMALL)
 
 
 def models_under(folder: Path) -> Iterator[SpeechModel]:
@@ -193,8 +233,19 @@ def vosk_folders() -> list[Path]:
     return [Path(own), *usual] if (own := os.environ.get("VOSK_MODEL_PATH")) else usual
 
 
+def fetch_if_lacking(model: SpeechModel) -> None:
+    """For programs that count on the default models. The commands and the window fetch ahead."""
+    if (own := publication_of(model)) and not own.is_here:
+        from audio.fetching.conversion import convert_whisper
+        from audio.fetching.store import obtain
+
+        print(f"pausemark: {published.announcement([own])}", file=sys.stderr)
+        obtain(own, convert_whisper, lambda *_: None, published.way_round([own]))
+
+
 def load(model: SpeechModel) -> tuple["Recogniser", int]:
     """The recogniser, and how many chunks it should be given at once."""
+    fetch_if_lacking(model)
     try:
         return KINDS[model.kind].load(model.folder, usable_cores())
     except AudioError:

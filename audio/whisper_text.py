@@ -109,6 +109,9 @@ class Script:
     def text(self, tokens: Sequence[int]) -> str:
         return str(self._tokenizer.decode(tokens))
 
+    def piece(self, token: int) -> str:
+        return self.text([token])
+
     def opening(self, language: str) -> list[int]:
         task = [language, "transcribe"] if self.is_multilingual else []
         return [self.special(name) for name in ("startoftranscript", *task)]

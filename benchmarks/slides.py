@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks import dev
-from benchmarks.judging import errors, percent, plain
+from core.fitting.word_errors import errors, percent, plain
 from core.formats.readers import parse
 from core.prose import as_prose
 from core.slides.applying import with_terms

@@ -13,8 +13,8 @@ from statistics import median
 
 from audio import built_in
 from benchmarks import dev
-from benchmarks.judging import errors, percent, plain
 from benchmarks.processes import measure
+from core.fitting.word_errors import errors, percent, plain
 from core.formats.readers import read
 
 KEPT = dev.ROOT / "build/speed"

@@ -5,9 +5,12 @@ from argparse import Namespace
 from collections.abc import Callable, Sequence
 
 from audio import catalogues, downloading, installing
-from audio.speech_models import ANY_LANGUAGE, SpeechModel
+from audio.fetching import published
+from audio.fetching.published import BASE, SMALL, VOICES, Published, megabytes
+from audio.speech_models import ANY_LANGUAGE, SpeechModel, is_here
 from cli.console import bytes_bar, say
-from core import folders, library
+from cli.fetching import fetch
+from core import folders, library, model_supply
 from core.errors import InputError
 from core.languages import language_name
 
@@ -22,6 +25,10 @@ def _language(code: str | None) -> str:
     return "any" if code == ANY_LANGUAGE else code or "?"
 
 
+def _kind(model: Published) -> str:
+    return "Voices" if model is VOICES else "Whisper"
+
+
 def _list(options: Namespace) -> None:
     if options.online:
         offers = [*catalogues.vosk_offers(), *catalogues.whisper_offers()]
@@ -29,7 +36,8 @@ def _list(options: Namespace) -> None:
             o for o in offers if o.language in (options.language or o.language, ANY_LANGUAGE)
         ]
         rows = [(o.name, o.kind, _language(o.language), f"{o.size / 1e6:.0f} MB") for o in fitting]
-        _print_table([("NAME", "KIND", "LANGUAGE", "SIZE"), *rows])
+        own = [(m.name, _kind(m), "any", f"{m.size / 1e6:.0f} MB") for m in published.ALL.values()]
+        _print_table([("NAME", "KIND", "LANGUAGE", "SIZE"), *own, *rows])
         return
     models = [
         m for m in library.known_models() if not options.language or m.knows(options.language)
@@ -41,7 +49,12 @@ def _list(options: Namespace) -> None:
             (m.name, m.kind, _language(m.language), ",".join(used.get(m.name, [])), str(m.folder))
             for m in models
         ]
+        + [(VOICES.name, _kind(VOICES), "any", "", str(VOICES.folder))] * VOICES.is_here
     )
+    if lacking := [model.name for model in (BASE, SMALL) if not model.is_here]:
+        say(
+            f"{' and '.join(lacking)} will be fetched when needed, or by: pausemark models download"
+        )
 
 
 def _adopt(model: SpeechModel, language: str | None) -> None:
@@ -55,21 +68,50 @@ def _adopt(model: SpeechModel, language: str | None) -> None:
         say(f"{model.name} is installed: pausemark transcribe --model {model.name} FILE")
 
 
+def _tell_arrival(model: Published) -> None:
+    is_automatic = model in (BASE, SMALL, VOICES)
+    use = "" if is_automatic else f": pausemark transcribe --model {model.name} FILE"
+    say(f"{model.name} is installed{use}")
+
+
 def _add(options: Namespace) -> None:
-    with bytes_bar(options.source.name) as show:
-        model = installing.install(options.source, folders.models(), options.language, show)
-    _adopt(model, model.own_language or options.language)
+    for source in model_supply.models_at(options.source) or [options.source]:
+        with bytes_bar(source.name) as show:
+            model = model_supply.add(source, options.language, show)
+        if isinstance(model, Published):
+            _tell_arrival(model)
+        else:
+            _adopt(model, model.own_language or options.language)
+
+
+def _is_agreed(options: Namespace) -> bool:
+    if options.yes or not sys.stdin.isatty():
+        return True
+    print("Download it? [Y/n] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline()[:1].lower() in ("y", "\n")
+
+
+def _download_published(models: Sequence[Published], options: Namespace) -> None:
+    if lacking := [model for model in models if not model.is_here]:
+        say(published.announcement(lacking))
+        if not _is_agreed(options):
+            return
+        fetch(lacking, is_announced=True)
+    for model in models:
+        _tell_arrival(model)
 
 
 def _download(options: Namespace) -> None:
+    if not options.name or options.name in published.ALL:
+        own = [published.ALL[options.name]] if options.name else [BASE, SMALL]
+        _download_published(own, options)
+        return
     offer = catalogues.find_offer(options.name)
-    say(f"{offer.name} is a download of {offer.size / 1e6:.0f} MB")
+    say(f"{offer.name} is a download of {megabytes(offer.size)} from {offer.page}")
     if offer.memory_warning:
         say(offer.memory_warning)
-    if sys.stdin.isatty() and not options.yes:
-        print("Download it? [Y/n] ", end="", file=sys.stderr, flush=True)
-        if sys.stdin.readline()[:1].lower() not in ("y", "\n"):
-            return
+    if not _is_agreed(options):
+        return
     with bytes_bar(offer.name) as show:
         model = downloading.download(offer, folders.models(), show)
     _adopt(model, model.own_language)
@@ -83,8 +125,15 @@ def _use(options: Namespace) -> None:
 
 
 def _remove(options: Namespace) -> None:
-    model = library.named_model(options.name)
-    installing.uninstall(model, folders.models())
+    if options.name == VOICES.name:
+        model = SpeechModel(VOICES.name, _kind(VOICES), VOICES.folder, None)
+    else:
+        model = library.named_model(options.name)
+    if not (model.folder.exists() and model.name.endswith(options.name)) and (
+        library.is_default(model) or not is_here(model) or model.name == VOICES.name
+    ):
+        raise InputError(f"{options.name}: no such model is installed")
+    installing.uninstall(model, library.home_of(model))
     say(f"{model.name} was removed")
 
 

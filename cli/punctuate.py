@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cli.console import say
+from cli.fetching import fetch_for
 from cli.jobs import outcomes
 from cli.options.to_core import glossary_of, pack_of, tuning_changes, tuning_of
 from cli.output import Output
@@ -30,6 +31,8 @@ def _open(path: Path, options: Namespace) -> readers.Opened:
 
 
 def _with_recording(words: Transcript, recording: Path) -> Transcript:
+    recording.stat()  # a mistyped name is not worth a download
+    fetch_for(pipeline.timing_job(0, words, recording))
     job = pipeline.timing_job(0, words, recording)
     with Supervisor() as supervisor:
         supervisor.submit(job)

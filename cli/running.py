@@ -27,6 +27,6 @@ def run(options: Namespace) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except Exception as error:
-        say(explain(error, getattr(options, "source", None) or getattr(options, "name", "")))
+        say(explain(error, getattr(options, "source", None) or getattr(options, "name", "") or ""))
         return 1
     return 0 if succeeded else 1

@@ -40,17 +40,32 @@ def run(options: Namespace) -> bool:
 
 
 def _convert_voices(options: Namespace) -> None:
+    from audio.fetching.published import VOICES
+    from cli.fetching import fetch
     from models.voices.export import export_voices
+
+    fetch([VOICES] * (not VOICES.is_here))
 
     write_atomically(options.output, export_voices())
 
 
 def _fit_vote(options: Namespace) -> None:
+    from audio.fetching.published import BASE, SMALL
+    from cli.fetching import fetch
     from core.fitting.weights import Sets, write_vote
+    from core.fitting.word_weights import write_word_vote
+    from core.hearing import weighing
 
-    pack = Pack(options.output / "packs/en")
-    with TemporaryDirectory() as kept:
-        sets = Sets(options.vote, Path(kept), pack)
+    pack, words_file = (
+        Pack(options.output / "packs/en"),
+        options.output / weighing.WEIGHTS_FILE.name,
+    )
+    fetch([model for model in (BASE, SMALL) if not model.is_here])
+    with TemporaryDirectory() as temporary:
+        kept = options.keep or Path(temporary)
+        write_word_vote(options.vote, options.hall, kept, words_file, say)
+        say("fitting the vote on marks")
+        sets = Sets(options.vote, kept, pack)
         write_vote(sets, options.output / WEIGHTS_FILE.name, pack.folder / "pitch.npz")
 
 

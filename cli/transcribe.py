@@ -3,39 +3,74 @@
 from argparse import Namespace
 from dataclasses import replace
 
+from audio.decoding import Recording
+from audio.errors import AudioError
+from audio.fetching.published import VOICES
 from cli.console import say
+from cli.fetching import fetch, fetch_for
 from cli.jobs import outcomes
 from cli.options.to_core import glossary_of, pack_of, tuning_of
 from cli.output import Output
-from core import pipeline
+from core import model_supply, pipeline
 from core.errors import explain
 from core.languages import find_pack
 from core.punctuation import check_scorer
 from core.recognition import journal
-from core.recognition.messages import Failed
+from core.recognition.messages import Failed, Job
 from core.recognition.supervisor import Supervisor
 from core.slides.terms import slide_terms
+
+
+def _job(options: Namespace) -> Job:
+    job = pipeline.recognition_job(
+        0, options.files[0], options.language, options.model, options.quick
+    )
+    if options.model == "tiny.en" and job.model and "tiny.en" not in job.model.name:
+        job = replace(job, language=job.language or "en")  # base stands in for it
+    return replace(job, track=options.track, speakers=options.speakers)
+
+
+def _can_read_any(options: Namespace) -> bool:
+    """A mistyped name is not worth a download."""
+    problems = []
+    for path in options.files:
+        try:
+            with Recording(path, options.track):
+                return True
+        except AudioError as error:
+            problems.append(explain(error, path))
+    for problem in problems:
+        say(problem)
+    return False
+
+
+def _has_speaker_model() -> bool:
+    try:
+        fetch([VOICES] * (not VOICES.is_here))
+    except AudioError as error:
+        say(f"{error}. Until then, speakers are not told apart")
+    return VOICES.is_here
 
 
 def run(options: Namespace) -> bool:
     pack, glossary, tuning = pack_of(options), glossary_of(options), tuning_of(options)
     output, terms = Output(options), slide_terms(options.slides, options.language)
-    first = pipeline.recognition_job(
-        0, options.files[0], options.language, options.model, options.quick
-    )
-    first = replace(
-        first,
-        terms=(*glossary.terms, *terms),
-        track=options.track,
-        speakers=options.speakers,
-        finds_language=first.finds_language and not options.quick,
-    )
+    first = _job(options)
     if first.language:
         check_scorer(tuning.scorer, first.language, pack or find_pack(first.language))
-    jobs = [replace(first, number=number, path=path) for number, path in enumerate(options.files)]
     if options.output:
         output.check_video(0, first.path)
-    succeeded = True
+    lacks_voices = first.speakers is not None and not VOICES.is_here
+    if (model_supply.lacking(first) or lacks_voices) and not _can_read_any(options):
+        return False
+    fetch_for(first)
+    succeeded = not lacks_voices or _has_speaker_model()
+    first = replace(
+        _job(options),  # a model may have come meanwhile
+        terms=(*glossary.terms, *terms),
+        speakers=first.speakers if succeeded else None,
+    )
+    jobs = [replace(first, number=number, path=path) for number, path in enumerate(options.files)]
     with Supervisor() as supervisor:
         for job in jobs:
             supervisor.submit(job)

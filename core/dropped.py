@@ -13,6 +13,7 @@ from core.files import is_same_file
 from core.formats.document import SUFFIX
 from core.formats.kinds import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
 from core.formats.layouts.table import layout_of
+from core.model_supply import models_at
 from core.slides.reading import slide_text
 
 _MAX_FILES, _MAX_FOLDERS, _MAX_HEAD_BYTES = 1000, 2000, 1 << 20
@@ -36,9 +37,13 @@ def _talks_in(folder: Path) -> list[Path]:
     raise InputError(f"{folder}: there are no recordings or transcripts in this folder")
 
 
+def _has_model(path: Path) -> bool:
+    return bool(model_in(path)) or any(inner.is_dir() for inner in models_at(path))
+
+
 def sort_dropped(paths: Sequence[Path]) -> tuple[list[Path], list[tuple[Path, Path | None]]]:
     """The models, and each talk's file with the recording that came with it, if one did."""
-    models = [path for path in paths if extension(path) == "zip" or model_in(path)]
+    models = [path for path in paths if extension(path) in ("zip", "pt") or _has_model(path)]
     files = [
         f for p in paths if p not in models for f in (_talks_in(p) if os.path.isdir(p) else [p])
     ]

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from platformdirs import PlatformDirs
 
+from resources.model_folders import writable_home
+
 _DIRS = PlatformDirs("pausemark", appauthor=False)
 
 
@@ -12,7 +14,8 @@ def settings() -> Path:
 
 
 def models() -> Path:
-    return _DIRS.user_data_path / "models"
+    """Where new ones go."""
+    return writable_home()
 
 
 def packs() -> Path:

@@ -3,73 +3,101 @@
 import os
 from pathlib import Path
 
+from audio import built_in
+from audio.fetching import published
 from audio.speech_models import (
     ANY_LANGUAGE,
     SpeechModel,
-    base_model,
     default_model,
+    is_here,
     model_in,
     models_under,
+    packaged_model,
+    publication_of,
+    published_model,
     vosk_folders,
+    whisper_vocabulary,
 )
-from core import folders
 from core.errors import InputError
 from core.languages import CODES, language_name
 from core.settings import load_settings, save_settings
+from resources.model_folders import homes, writable_home
 
 _UNKNOWN_TO_WHISPER = {"eo", "ky"}  # only Vosk has models for these
+_NEWEST_WHISPERS_ONLY = {"yue"}
 
 
 def known_models() -> list[SpeechModel]:
-    homes = [folders.models(), *vosk_folders()]
-    found = [default_model(), *(model for home in homes for model in models_under(home))]
+    """Those on this computer. Of two with one name, a user's own comes first."""
+    found = [model for home in (*homes(), *vosk_folders()) for model in models_under(home)]
     chosen = [
         model_in(Path(name)) for name in load_settings().models.values() if os.path.isabs(name)
     ]
+    older = map(packaged_model, (built_in.BASE, built_in.TINY))
     by_name: dict[str, SpeechModel] = {}
-    for model in (*found, *filter(None, (*chosen, base_model()))):
-        by_name.setdefault(model.name, model)
+    for model in sorted(filter(None, (*found, *chosen, *older)), key=is_default):
+        if is_here(model):
+            by_name.setdefault(model.name, model)
     return list(by_name.values())
 
 
+def is_default(model: SpeechModel) -> bool:
+    """Whether it is one of the two that hear by default, or stands in for them."""
+    is_fetched = publication_of(model) in (published.BASE, published.SMALL)
+    return is_fetched or built_in.in_folder(model.folder) is not None
+
+
 def named_model(name: str) -> SpeechModel:
-    """A known model by its name, or the model in a folder."""
-    for model in known_models():
-        if model.name in (name, f"faster-whisper-{name}"):
-            return model
+    """A known model by its name, the model in a folder, or a publisher's that is still to fetch."""
+    models = {model.name: model for model in known_models()}
+    for known in (name, f"faster-whisper-{name}", f"whisper-{name}"):
+        if known in models:
+            return models[known]
     if in_folder := model_in(Path(name)):
         return in_folder
+    if name in published.WHISPERS:
+        return published_model(published.WHISPERS[name])
+    if name == built_in.TINY.name:  # it once came with Pausemark, and base hears better
+        return default_model()
     if os.path.isdir(name):
-        raise InputError(
-            f"{name}: this folder holds no Vosk model and no CTranslate2 Whisper model"
-        )
+        raise InputError(f"{name}: this folder holds no Vosk model and no Whisper model")
     raise InputError(f"{name}: no such model or folder; see: pausemark models list")
 
 
+def _hears(model: SpeechModel, language: str) -> bool:
+    if model.language != ANY_LANGUAGE or language not in CODES or language in _UNKNOWN_TO_WHISPER:
+        return model.language == language
+    return language not in _NEWEST_WHISPERS_ONLY or (
+        is_here(model) and f"<|{language}|>" in whisper_vocabulary(model.folder)
+    )
+
+
 def model_for(language: str) -> SpeechModel | None:
-    """The one that the user chose, else one made for the language, else one for any."""
-    models, chosen = known_models(), load_settings().models.get(language)
+    """The one that the user chose, else one made for the language, else one for any.
+
+    The default model, which may be still to fetch, comes first for English and last for others.
+    """
+    chosen, default = load_settings().models.get(language), default_model()
+    own = [model for model in known_models() if not is_default(model)]
+    wants_default = language == "en" or chosen in (published.BASE.name, published.SMALL.name)
     ranked = (
-        [model for model in models if chosen in (model.name, str(model.folder))],
-        [model for model in models if model.language == language],
-        [
-            m
-            for m in models
-            if m.language == ANY_LANGUAGE
-            and language not in _UNKNOWN_TO_WHISPER
-            and language in CODES
-        ],
+        [model for model in own if chosen in (model.name, str(model.folder))],
+        [default] * (wants_default and _hears(default, language)),
+        [model for model in own if model.language == language],
+        [model for model in own if _hears(model, language) and not publication_of(model)],
+        [model for model in (default, *own) if _hears(model, language)],
     )
     return next((model for group in ranked for model in group), None)
 
 
 def models_in_use() -> dict[str, list[str]]:
     """For each model's name, the languages that it serves."""
-    languages = {model.own_language for model in known_models()} | set(load_settings().models)
+    languages = {model.own_language for model in known_models()} | {"en", *load_settings().models}
     used: dict[str, list[str]] = {}
     for language in sorted(filter(None, languages)):
         if model := model_for(language):
-            used.setdefault(model.name, []).append(language)
+            for name in (model.name, *[published.SMALL.name] * is_default(model)):
+                used.setdefault(name, []).append(language)
     return used
 
 
@@ -81,6 +109,8 @@ def choose_model(name: str | None, language: str | None) -> SpeechModel:
             f"'pausemark models list --online --language {language}' and download it, "
             "or add one that you have with 'pausemark models add PATH'"
         )
+    if language and model.language == ANY_LANGUAGE and not _hears(model, language):
+        raise InputError(f"{model.name}: this model does not know {language_name(language)}")
     if language and not model.knows(language):
         raise InputError(
             f"{model.name}: this model is for {language_name(model.language or '')}, not "
@@ -89,10 +119,12 @@ def choose_model(name: str | None, language: str | None) -> SpeechModel:
     return model
 
 
+def home_of(model: SpeechModel) -> Path:
+    """The models folder that it lies in, or else the one for new models."""
+    return next(filter(model.folder.is_relative_to, homes()[:-1]), writable_home())
+
+
 def remember(model: SpeechModel, language: str) -> None:
-    is_listed = model.folder.is_relative_to(folders.models()) or model in (
-        default_model(),
-        base_model(),
-    )
+    is_listed = is_default(model) or any(map(model.folder.is_relative_to, homes()))
     choice = model.name if is_listed else str(model.folder)
     save_settings(models=load_settings().models | {language: choice})

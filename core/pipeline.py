@@ -36,9 +36,8 @@ def recognition_job(
         return Job(number, path, model, language or model.own_language)
     is_english = language in (None, "en")
     model = default_model() if is_quick and is_english else choose_model(None, language)
-    is_careful = not is_quick and model == default_model()
     return Job(
-        number, path, model, language or "en", is_careful=is_careful, finds_language=not language
+        number, path, model, language or "en", is_careful=not is_quick, finds_language=not language
     )
 
 

@@ -36,6 +36,7 @@ class Settings:
     video: bool = True
     side_width: int = 0
     decisions: dict[str, str] = field(default_factory=dict)  # see core.leaning
+    may_fetch: bool = False  # the user agreed to the download of the speech models
 
 
 def _path() -> Path:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
+from audio.fetching.published import VOICES, Published
 from core import prose
 from core.glossary import own_glossary
 from core.languages import NAMES, language_code, language_name
@@ -15,6 +16,7 @@ from core.settings import load_settings
 from gui.dialogs.glossary import GlossaryDialog
 from gui.editor.page import EditorPage
 from gui.editor.reading import MAX_TEXT_SIZE, MIN_TEXT_SIZE
+from gui.model_bar import ModelBar
 from gui.opener import Opener
 from gui.preferences import remember
 from gui.queue_panel import QueuePanel
@@ -33,7 +35,9 @@ class Commands:
         panel: QueuePanel,
         editor: EditorPage,
         welcome: Welcome,
+        models: ModelBar,
     ) -> None:
+        self._models = models
         self._window, self._welcome, self._banner = window, welcome, editor.banner
         self.queue, self.panel, self.editor = queue, panel, editor
         self.saver, self.opener = Saver(window), Opener(window, queue, lambda: panel.current)
@@ -97,6 +101,7 @@ class Commands:
         dialog.exec()
         dialog.deleteLater()
         self._welcome.refresh()
+        self._models.refresh()
         after, talk = load_settings(), self.editor.talk
         has_changed = (before.language, before.models) != (after.language, after.models)
         if talk and talk.transcript.recording and has_changed:
@@ -104,6 +109,11 @@ class Commands:
             self._banner.tell(
                 "Your new choice applies to recordings from now on", offer, of_talk=True
             )
+
+    def offer_speakers(self, arrived: Published) -> None:
+        if arrived is VOICES and (talk := self.editor.talk) and talk.transcript.recording:
+            offer = {"Transcribe Again": lambda: self.transcribe_again(talk)}
+            self._banner.tell("Speakers are told apart from now on", offer, of_talk=True)
 
     def edit_glossary(self) -> None:
         dialog = GlossaryDialog(self._window)

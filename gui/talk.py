@@ -22,6 +22,7 @@ _numbers = count(1)
 
 class State(Enum):
     WAITING = "Waiting"
+    LACKS_MODEL = "Waiting for a speech model"
     LISTENING = "Transcribing"
     CHECKING = "Listening again"
     PUNCTUATING = "Finding sentences"
@@ -71,7 +72,7 @@ class Talk(QObject):
 
     @property
     def is_working(self) -> bool:
-        return self.state in (State.WAITING, State.LISTENING, State.CHECKING, State.PUNCTUATING)
+        return self.state not in (State.READY, State.CANCELLED, State.FAILED)
 
     @property
     def is_partial(self) -> bool:

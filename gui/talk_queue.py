@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from audio.speech_models import base_model, default_model
-from core import leaning, library, pipeline
+from audio.fetching.published import SMALL, VOICES
+from audio.speech_models import default_model, is_here, second_model
+from core import leaning, library, model_supply, pipeline
 from core.errors import InputError, explain
 from core.files import fingerprint
 from core.formats import readers
 from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
 from core.glossary import own_glossary
 from core.languages import UNKNOWN, find_pack, language_name
+from core.recognition import journal
 from core.recognition.arriving import Arrivals, Revision
 from core.recognition.messages import Failed, Finished, Job, Progress
 from core.recognition.supervisor import Supervisor
@@ -23,10 +26,12 @@ from core.settings import load_settings
 from core.slides.applying import with_terms
 from core.transcript import Transcript, Tuning
 from gui.background import Background, Result
+from gui.model_bar import ModelBar
 from gui.talk import State, Talk
 from models.scorers import available
 
 _POLL_MS, _IDLE_MS = 40, 120_000
+_NO_MODEL = "the speech model is not on this computer yet. Try again, and choose Download"
 
 
 def _voter(talk: Talk) -> Callable[[Transcript], Transcript]:
@@ -56,6 +61,17 @@ def _read(talk: Talk) -> tuple[readers.Opened, str | None]:
     return readers.read(talk.source, talk.language), before
 
 
+def _job_by_settings(number: int, path: Path, language: str | None) -> Job:
+    settings = load_settings()
+    language = language or (None if settings.finds_language else settings.language)
+    if language and not library.model_for(language):
+        raise InputError(
+            f"there is no speech model for {language_name(language)} yet. "
+            "Add or download one under Tools ▸ Language and Speech Models, then try again"
+        )
+    return pipeline.recognition_job(number, path, language, is_quick=settings.quick)
+
+
 @dataclass
 class _Running:
     talk: Talk
@@ -63,6 +79,7 @@ class _Running:
     imported: Transcript | None
     arrivals: Arrivals = field(default_factory=Arrivals)
     has_drafted: bool = False
+    is_only_draft: bool = False  # the larger model is on its way, and will hear it again
 
 
 class TalkQueue(QObject):
@@ -70,8 +87,11 @@ class TalkQueue(QObject):
     removed = Signal(Talk)
     recognised = Signal(Talk, object)  # with the journal, which can go once the talk is safe
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, models: ModelBar) -> None:
         super().__init__(parent)
+        self._models = models
+        self._lacking: dict[Talk, Job] = {}  # those that wait for a model
+        models.changed.connect(self._models_changed)
         self.talks: list[Talk] = []
         self.background = Background(self)
         self._supervisor = Supervisor()
@@ -83,11 +103,14 @@ class TalkQueue(QObject):
         self._idle.timeout.connect(self._supervisor.stop)
 
     def prepare(self) -> None:
-        """Load the built-in models while the user looks for a recording, if they will serve."""
-        settings = load_settings()
-        if settings.language == "en" and "en" not in settings.models and not self.talks:
-            self._supervisor.prepare([default_model(), *filter(None, [base_model()])])
-            self._idle.start()
+        """Ask for the default models, or load them, while the user looks for a recording."""
+        with suppress(InputError, OSError):  # it is told once a recording comes
+            job = _job_by_settings(0, Path(), None)
+            self._models.want(model_supply.lacking(job))
+            usual = [default_model(), *[second_model()] * job.is_careful]
+            if job.model == usual[0] and is_here(usual[0]) and not self.talks:
+                self._supervisor.prepare(list(filter(is_here, usual)))
+                self._idle.start()
         self.background.run(_load_the_vote, lambda _: None, lambda _: None)
 
     def new_talk(self, source: Path) -> Talk:
@@ -109,23 +132,16 @@ class TalkQueue(QObject):
             talk.set_state(State.FAILED, explain(error))
 
     def _job_for(self, talk: Talk) -> Job:
-        settings, so_far = load_settings(), talk.transcript
-        language = talk.language or (None if settings.finds_language else settings.language)
-        language = so_far.language if talk.is_editable else language
-        if language and not library.model_for(language):
-            raise InputError(
-                f"there is no speech model for {language_name(language)} yet. "
-                "Add or download one under Tools ▸ Language and Speech Models, then try again"
-            )
-        path = so_far.recording or talk.source
-        job = pipeline.recognition_job(talk.number, path, language, is_quick=settings.quick)
+        so_far = talk.transcript
+        language = so_far.language if talk.is_editable else talk.language
+        job = _job_by_settings(talk.number, so_far.recording or talk.source, language)
         terms = (*own_glossary().terms, *(talk.terms or so_far.terms))
-        return replace(
-            job, terms=terms, track=talk.track or so_far.track, wants_draft=True, speakers=0
-        )
+        track, speakers = talk.track or so_far.track, 0 if VOICES.is_here else None
+        return replace(job, terms=terms, track=track, wants_draft=True, speakers=speakers)
 
     def cancel(self, talk: Talk) -> None:
         self._attempts.pop(talk, None)
+        self._lacking.pop(talk, None)
         if self._jobs.pop(talk.number, None):
             self._supervisor.cancel(talk.number)
         if talk.is_working:
@@ -179,10 +195,34 @@ class TalkQueue(QObject):
             self._in_background(talk, partial(_voter(talk), words), talk.begin_editing)
 
     def _submit(self, talk: Talk, job: Job, imported: Transcript | None = None) -> None:
-        self._jobs[job.number] = _Running(talk, job, imported)
+        can_start = not job.model or is_here(job.model)
+        self._models.want(lacking := model_supply.lacking(job), is_essential=not can_start)
+        if not can_start:
+            self._wait_for_model(talk, job)
+            return
+        is_only_draft = imported is None and SMALL in lacking and self._models.is_fetching(SMALL)
+        if is_only_draft:
+            job = replace(job, is_careful=False, speakers=None)
+        self._jobs[job.number] = _Running(talk, job, imported, is_only_draft=is_only_draft)
         self._supervisor.submit(job)
         self._idle.stop()
         self._poll.start()
+
+    def _wait_for_model(self, talk: Talk, job: Job) -> None:
+        self._lacking[talk] = job
+        talk.set_state(State.LACKS_MODEL)
+
+    def _models_changed(self) -> None:
+        for talk, job in list(self._lacking.items()):
+            lacking = model_supply.lacking(job)
+            if not job.is_careful and talk.is_editable and self._models.is_fetching(SMALL):
+                continue
+            if job.model and is_here(job.model):
+                del self._lacking[talk]
+                self.start(talk)
+            elif not any(map(self._models.is_open, lacking)):
+                del self._lacking[talk]
+                talk.set_state(State.FAILED, _NO_MODEL)
 
     def _take_events(self) -> None:
         while event := self._supervisor.next_event(timeout=0):
@@ -193,6 +233,8 @@ class TalkQueue(QObject):
             del self._jobs[event.number]
             if isinstance(event, Failed):
                 running.talk.set_state(State.FAILED, event.message)
+            elif running.is_only_draft:
+                self._wait_after_draft(running, event)
             else:
                 self._finish(running, event)
         if not self._supervisor.busy:
@@ -205,6 +247,7 @@ class TalkQueue(QObject):
             running.arrivals, running.has_drafted = Arrivals(), False
             talk.set_state(State.LISTENING)
             return
+        event = replace(event, is_draft=event.is_draft or running.is_only_draft)
         running.has_drafted |= event.is_draft
         if running.has_drafted and not event.is_draft and talk.state != State.CHECKING:
             talk.set_state(State.CHECKING)
@@ -220,6 +263,14 @@ class TalkQueue(QObject):
             add = partial(running.arrivals.add, event.words, event.seconds, event.is_draft)
             self._in_background(talk, partial(add, blank, _voter(talk)), talk.revise)
 
+    def _wait_after_draft(self, running: _Running, event: Finished) -> None:
+        def wait(_: None) -> None:
+            self._wait_for_model(running.talk, running.job)
+            self._models_changed()
+
+        # After the votes on the draft, which are still in line there.
+        self._in_background(running.talk, partial(journal.discard, event.journal), wait)
+
     def _finish(self, running: _Running, event: Finished) -> None:
         talk, vote = running.talk, _voter(running.talk)
 
@@ -230,6 +281,7 @@ class TalkQueue(QObject):
             else:
                 talk.begin_editing(transcript)
             self.recognised.emit(talk, event.journal)
+            self._models.want([VOICES] * (running.imported is None and bool(transcript.words)))
 
         talk.set_state(State.PUNCTUATING)
         self._in_background(

@@ -93,6 +93,7 @@ QPushButton[flat="true"] {{ background: none; border: none; padding: 0; color: {
 QPushButton[flat="true"]:focus, QPushButton[flat="true"]:hover {{ text-decoration: underline; }}
 QPlainTextEdit#cue {{ background: {page}; border: 2px solid {accent}; border-radius: 4px; }}
 QSplitter::handle {{ background: {line}; }}
+#strip {{ background: {selection}; border-bottom: 1px solid {line}; }}
 #top {{ border-bottom: 1px solid {line}; }}
 #bottom {{ border-top: 1px solid {line}; }}
 #left {{ border-right: 1px solid {line}; }}

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 import resources
 from core.languages import NAMES, language_name
-from core.library import known_models, model_for
+from core.library import is_default, known_models, model_for
 from core.settings import load_settings
 from gui.preferences import remember
 from gui.widgets import STRETCH, button, column, frame, label, menu_text, row
@@ -112,9 +112,7 @@ class Welcome(QWidget):
         language = self.language.currentData()
         model = model_for(language or "en")
         self._model.setText(
-            "needs a speech model"
-            if not model
-            else f"by {model.name}" * (language not in (None, "en"))
+            "needs a speech model" if not model else f"by {model.name}" * (not is_default(model))
         )
         self._list_recent()
 

@@ -14,6 +14,7 @@ from gui.commands import Commands
 from gui.editor.page import EditorPage
 from gui.keeper import Keeper
 from gui.menus import Menus
+from gui.model_bar import ModelBar
 from gui.opener import local_files
 from gui.preferences import remember, remember_recent
 from gui.progress_page import ProgressPage
@@ -21,7 +22,7 @@ from gui.queue_panel import QueuePanel
 from gui.talk import Talk
 from gui.talk_queue import TalkQueue
 from gui.welcome import Welcome
-from gui.widgets import ask, counted, frame, row
+from gui.widgets import ask, column, counted, frame, row
 
 _USUAL_SIZE, _FRAME = QSize(1180, 760), QSize(16, 48)
 
@@ -30,19 +31,24 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         favour_the_window()
-        self.queue, self.banner = TalkQueue(self), Banner(self)
+        self.models = ModelBar(self)
+        self.queue, self.banner = TalkQueue(self, self.models), Banner(self)
         self.keeper, self.panel = Keeper(self.queue), QueuePanel(self.queue)
         self.welcome, self.progress, self.editor = (
             Welcome(),
             ProgressPage(),
             EditorPage(self.banner),
         )
-        self.commands = Commands(self, self.queue, self.panel, self.editor, self.welcome)
+        self.commands = Commands(
+            self, self.queue, self.panel, self.editor, self.welcome, self.models
+        )
         self.opener = self.commands.opener
         self.pages = QStackedWidget()
         for page in (self.welcome, self.progress, self.editor):
             self.pages.addWidget(page)
-        self.setCentralWidget(frame("", row(self.panel, self.pages, spacing=0)))
+        whole = column(self.models, row(self.panel, self.pages, spacing=0), spacing=0)
+        whole.setStretch(1, 1)
+        self.setCentralWidget(frame("", whole))
         self.setAcceptDrops(True)
         self.menus = Menus(self, self.commands)
         self._connect()
@@ -65,6 +71,8 @@ class MainWindow(QMainWindow):
         self.queue.added.connect(self._watch)
         opener.opened.connect(self.panel.select)
         opener.model_given.connect(commands.show_models)
+        self.models.given.connect(commands.show_models)
+        self.models.arrived.connect(commands.offer_speakers)
         self.panel.chosen.connect(self._show_talk)
         self.panel.export_all_wanted.connect(commands.export_all)
         self.welcome.open_wanted.connect(opener.choose)
@@ -181,5 +189,6 @@ class MainWindow(QMainWindow):
     def shut_down(self) -> None:
         self.banner.expiry.stop()
         self.editor.shut_down()
+        self.models.shut_down()
         self.queue.close()
         self.keeper.close()

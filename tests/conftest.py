@@ -1,10 +1,14 @@
 import os
+import shutil
 import socket
 import threading
 
 import psutil
 import pytest
 from hypothesis import HealthCheck, settings
+
+from core import folders
+from tests import real_models
 
 pytest_plugins = ["tests.model_server"]
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -19,6 +23,25 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_sessionstart():
+    real_models.fetch_once()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def models_for_wider_fixtures(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(
+            "PAUSEMARK_MODELS", str(real_models.lay_out(tmp_path_factory.mktemp("all") / "m"))
+        )
+        yield
+
+
+@pytest.fixture
+def no_models():
+    """As on a new computer."""
+    shutil.rmtree(folders.models())
+
+
 @pytest.fixture(autouse=True)
 def own_home(tmp_path_factory, monkeypatch):
     """Each test has user folders of its own, and catalogues that point at a port that refuses."""
@@ -27,12 +50,15 @@ def own_home(tmp_path_factory, monkeypatch):
     for kind in ("DATA", "CONFIG", "CACHE", "STATE"):
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
     monkeypatch.delenv("VOSK_MODEL_PATH", raising=False)
+    monkeypatch.delenv("PAUSEMARK_MODELS")
+    real_models.lay_out(folders.models())
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"http://127.0.0.1:{deaf.getsockname()[1]}"
         monkeypatch.setenv("PAUSEMARK_VOSK_CATALOGUE", f"{address}/model-list.json")
         monkeypatch.setenv("HF_ENDPOINT", address)
+        monkeypatch.setenv("MODELSCOPE_ENDPOINT", address)
         yield home
 
 

@@ -11,11 +11,26 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from audio.speech_models import default_model
+from audio.fetching import published
 from tests.helpers import VOSK_MODEL
+from tests.real_models import TINY_EN, TINY_FILES, VOICES_FILE
 
 VOSK_NAME = "vosk-model-small-ko-0.22"
 ZIP_PATH = f"/{VOSK_NAME}.zip"
+
+
+def path_of(model, name):
+    return f"/{model.repository}/resolve/{model.revision}/{name}"
+
+
+WEIGHTS_PATH = path_of(published.TINY, "model.safetensors")
+
+
+@cache
+def _published_pages():
+    files = {path_of(published.TINY, path.name): path for path in TINY_FILES.iterdir()}
+    files[path_of(published.VOICES, VOICES_FILE.name)] = VOICES_FILE
+    return {page: path.read_bytes() for page, path in files.items()}
 
 
 @cache
@@ -48,7 +63,7 @@ def _pages(address):
     ]
     pages = {"/model-list.json": json.dumps([entry, *others]).encode(), ZIP_PATH: vosk_zip()}
     siblings = [{"rfilename": "README.md", "size": 1, "blobId": "0"}]
-    for path in default_model().folder.iterdir():
+    for path in TINY_EN.iterdir():
         data = pages[f"/Systran/faster-whisper-base.en/resolve/abc/{path.name}"] = path.read_bytes()
         sibling = {
             "rfilename": path.name,
@@ -64,7 +79,11 @@ def _pages(address):
             )
         )
     listing = json.dumps({"sha": "abc", "siblings": siblings}).encode()
-    return pages | {"/api/models/Systran/faster-whisper-base.en?blobs=true": listing}
+    return (
+        pages
+        | _published_pages()
+        | {"/api/models/Systran/faster-whisper-base.en?blobs=true": listing}
+    )
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -72,14 +91,19 @@ class _Handler(BaseHTTPRequestHandler):
         path = self.path.removeprefix(self.server.address)  # a proxy is asked for whole addresses
         start = int(self.headers.get("Range", "bytes=0-")[6:-1]) * self.server.resumes
         self.server.requests.append((self.path, start))
+        self.server.headers.append(dict(self.headers))
         if path not in self.server.pages:
             self.send_error(404)
             return
-        # Each request for the zip meets the next trouble: a status, or the bytes until a break.
-        trouble = self.server.troubles.pop(0) if self.server.troubles and path == ZIP_PATH else None
+        # Each request for weights meets the next trouble: a status, the bytes until a break, or
+        # an event to wait for.
+        troubles = self.server.troubles if path in (ZIP_PATH, WEIGHTS_PATH) else []
+        trouble = troubles.pop(0) if troubles else None
+        if isinstance(trouble, threading.Event):
+            trouble = None if trouble.wait(60) else 0
         if isinstance(trouble, str):
             self.send_response(int(trouble))
-            self.send_header("Retry-After", "1")
+            self.send_header(*self.server.asking_to_wait)
             self.end_headers()
             return
         body = memoryview(self.server.pages[path])[start:]
@@ -98,7 +122,9 @@ def server(monkeypatch, own_home):
     with HTTPServer(("127.0.0.1", 0), _Handler) as running:
         running.address = f"http://127.0.0.1:{running.server_port}"
         running.pages, running.requests = _pages(running.address), []
-        running.troubles, running.resumes = [], True
+        running.troubles, running.resumes, running.headers = [], True, []
+        running.asking_to_wait = "Retry-After", "1"
+        monkeypatch.setenv("MODELSCOPE_ENDPOINT", running.address)
         monkeypatch.setenv("PAUSEMARK_VOSK_CATALOGUE", f"{running.address}/model-list.json")
         monkeypatch.setenv("HF_ENDPOINT", running.address)
         threading.Thread(target=running.serve_forever, args=(0.05,), name="pausemark-test").start()

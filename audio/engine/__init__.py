@@ -1,1 +1,1 @@
-"""The built-in Whisper models on ONNX Runtime, as graphs made from their own model.bin."""
+"""Whisper on ONNX Runtime, as graphs made from a model's own weights."""

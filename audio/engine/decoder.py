@@ -7,9 +7,10 @@ import numpy as np
 
 from audio.engine.encoder import HEAD_WIDTH, Encoded
 from audio.engine.graph import Array, Graph
-from audio.model_file import ModelFile
+from audio.model_file import Weights
 
 _HIDDEN = np.float32(-1e9)
+_EMBEDDINGS = "decoder/embeddings/weight"
 
 
 class Sound(NamedTuple):
@@ -33,9 +34,11 @@ def shortened(past: Sequence[Array], tokens: int) -> list[Array]:
 
 class Decoder:
     def __init__(
-        self, model: ModelFile, alignment_heads: list[list[int]], threads: int, exact: bool
+        self, model: Weights, alignment_heads: list[list[int]], threads: int, exact: bool
     ) -> None:
-        self.embeddings = model.stored("decoder/embeddings/weight")
+        self.embeddings = model.stored(_EMBEDDINGS)
+        if self.embeddings.dtype.kind == "i":
+            self.embeddings = model[_EMBEDDINGS].astype(np.float16)
         self.positions = model["decoder/position_encodings/encodings"]
         layers, heads = model.layers("decoder"), self.positions.shape[1] // HEAD_WIDTH
         self._past_names = [f"past_{number}" for number in range(2 * layers)]
@@ -62,7 +65,7 @@ class Decoder:
         return Pass(states, attention, present)
 
     def _build(
-        self, model: ModelFile, graph: Graph, heads: int, alignment_heads: list[list[int]]
+        self, model: Weights, graph: Graph, heads: int, alignment_heads: list[list[int]]
     ) -> Any:
         def by_head(x: str, groups: int) -> str:
             split = graph("Reshape", x, [0, groups * heads, HEAD_WIDTH])
@@ -73,8 +76,8 @@ class Decoder:
 
         def projected(x: str, name: str) -> str:
             # Queries are scaled in the weights: a scaled product misses the kernel for one row.
-            weights, bias = (model[f"{name}/linear_0/{part}"] for part in ("weight", "bias"))
-            for part in (weights, bias):
+            weights, bias = model.matrix(f"{name}/linear_0/weight"), model[f"{name}/linear_0/bias"]
+            for part in (weights.factors, bias):
                 part[: heads * HEAD_WIDTH] *= HEAD_WIDTH**-0.5
             return graph.product(graph.norm(x, name), weights, bias)
 

@@ -1,4 +1,4 @@
-"""A built-in model as a recogniser, and its listening to one chunk."""
+"""A Whisper model as a recogniser, and its listening to one chunk."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -18,11 +18,13 @@ class Ear:
 
     can_derail = True
 
-    def __init__(self, network: Network, samples: Samples, draft: str = "") -> None:
-        """`draft` is another model's text of the chunk."""
+    def __init__(
+        self, network: Network, samples: Samples, draft: str = "", kept: Sequence[float] = ()
+    ) -> None:
+        """`draft` is another model's text of the chunk. For `kept`, see the encoder."""
         self.network, self._samples, self._draft = network, samples, draft
         self.said = ""  # the text before the chunk
-        self.sound = network.decoder.read(network.encoder(samples))
+        self.sound = network.decoder.read(network.encoder(samples, kept))
 
     def detect_language(self, samples: Samples) -> str | None:
         return BuiltInWhisper(self.network).detect_language(samples)
@@ -36,7 +38,7 @@ class Ear:
         prompt, draft = script.prompt(language, (), retry, self.said), script.tokens(self._draft)
         heard = network.decode(samples, self.sound, language, prompt, draft)
         words = [
-            self._with_runners_up(word, heard, spelling)
+            self._with_runners_up(word, heard, spelling, language)
             for word, spelling in zip(heard.words, heard.spellings, strict=True)
         ]
         if near := terms_near(words, terms):
@@ -45,9 +47,11 @@ class Ear:
             words = with_terms_from(words, guided.words, near)
         return words
 
-    def _with_runners_up(self, word: HeardWord, heard: Decoding, spelling: Spelling) -> HeardWord:
+    def _with_runners_up(
+        self, word: HeardWord, heard: Decoding, spelling: Spelling, language: str
+    ) -> HeardWord:
         found = {squashed(word.text): ("", 0.0)}
-        for log_chance, other in sorted(self._variants(heard, spelling), reverse=True):
+        for log_chance, other in sorted(self._variants(heard, spelling, language), reverse=True):
             if squashed(other) and "\ufffd" not in other:
                 found.setdefault(squashed(other), (other, math.exp(log_chance)))
         kept = list(found.values())[1 : _MAX_RUNNERS_UP + 1]
@@ -55,8 +59,13 @@ class Ear:
             word, runners_up=tuple(t for t, _ in kept), runner_chances=tuple(c for _, c in kept)
         )
 
-    def _variants(self, heard: Decoding, spelling: Spelling) -> Iterator[tuple[float, str]]:
-        """The word with another token at one place, with and without the rest of it."""
+    def _variants(
+        self, heard: Decoding, spelling: Spelling, language: str
+    ) -> Iterator[tuple[float, str]]:
+        """The word with another token at one place, with and without the rest of it.
+
+        Outside English the rest stays: it is often an ending or a particle.
+        """
         script, (first, spoken, _) = self.network.script, spelling
         for at in range(first, min(spoken + 1, len(heard.tokens))):
             ranked = zip(
@@ -71,9 +80,12 @@ class Ear:
                     continue
                 if token != heard.tokens[at] and any(map(str.isalnum, piece)):
                     before, after = heard.tokens[first:at], heard.tokens[at + 1 : spoken]
-                    yield log_chance, script.text([*before, token]).strip()
-                    if after and any(map(str.isalpha, script.text(after)[:1])):
-                        yield log_chance - 1, script.text([*before, token, *after]).strip()
+                    goes_on = any(map(str.isalpha, script.text(after)[:1]))
+                    if language == "en" or not after:
+                        yield log_chance, script.text([*before, token]).strip()
+                    if goes_on or (after and language != "en"):
+                        whole = script.text([*before, token, *after]).strip()
+                        yield log_chance - (language == "en"), whole
 
 
 class BuiltInWhisper:

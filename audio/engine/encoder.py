@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from audio.engine.graph import Array, Graph
-from audio.model_file import ModelFile
+from audio.model_file import Weights
 from audio.signal import FRAME, Samples
 from audio.spectrogram import WINDOW_ROWS, log_mel
 
@@ -47,8 +47,11 @@ def merged(frames: Array, sizes: Array, count: int, pairs: int) -> tuple[Array, 
 
 
 class Encoder:
-    def __init__(self, model: ModelFile, threads: int, kept: Sequence[float], exact: bool) -> None:
-        """`kept` is the share of the sound's frames that each layer gets, and then the decoder."""
+    def __init__(self, model: Weights, threads: int, kept: Sequence[float], exact: bool) -> None:
+        """`kept` is the share of the sound's frames that each layer gets, and then the decoder.
+
+        If it is empty, no frames are merged.
+        """
         self._kept, self._exact = kept, exact
         self._positions = model["encoder/position_encodings/encodings"]
         self._bands = model.shape("encoder/conv1/weight")[1]
@@ -59,7 +62,8 @@ class Encoder:
             for number in range(layers)
         ]
 
-    def __call__(self, samples: Samples) -> Encoded:
+    def __call__(self, samples: Samples, kept: Sequence[float] = ()) -> Encoded:
+        kept = kept or self._kept or [1] * (len(self._layers) + 1)
         sounding = _FRAMES if self._exact else min(len(samples) // FRAME + _WHOLE_PADDING, _FRAMES)
         rows = log_mel(samples, self._bands, 2 * sounding)
         (frames,) = self._stem.run(None, {"rows": np.pad(rows, ((1, 1), (0, 0)))})
@@ -69,7 +73,7 @@ class Encoder:
             frames = frames[starts.clip(max=sounding - 2)]
         frames = frames + self._positions[starts + sizes // 2]
         sizes, padding = sizes.astype(np.float32), len(starts) - sounding
-        for layer, share in zip([*self._layers, None], self._kept, strict=True):
+        for layer, share in zip([*self._layers, None], kept, strict=True):
             count = len(frames) - padding
             if (pairs := count - round(share * sounding)) > 0 and not self._exact:
                 frames, sizes = merged(frames, sizes, count, pairs)
@@ -78,7 +82,7 @@ class Encoder:
         return Encoded(frames if self._exact else frames.astype(np.float16), sizes)
 
 
-def _stem(model: ModelFile, graph: Graph) -> Any:
+def _stem(model: Weights, graph: Graph) -> Any:
     """The two convolutions, as products on three rows side by side."""
 
     def convolved(rows: str, name: str, stride: int) -> str:

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from onnx import TensorProto, helper, numpy_helper
 
-from audio.model_file import ModelFile
+from audio.model_file import Matrix, Weights
 from resources.inference import session
 
 Array = NDArray[Any]
 _CONTRIBUTED = {"DynamicQuantizeMatMul", "MatMulNBits", "MultiHeadAttention", "Gelu"}
 _ROWS_AT_ONCE = 2048  # bounds the memory that quantising an output layer takes
 _BLOCK, _LEAST_SCALE = 128, 1.5
+_MOST_STEPS = 63  # seven bits; see Graph.product
 
 
 def _by_rows(weights: Array, block: int, most: int) -> tuple[Array, Array]:
@@ -29,10 +30,19 @@ def _by_rows(weights: Array, block: int, most: int) -> tuple[Array, Array]:
     return steps, scales
 
 
+def in_seven_bits(weights: Matrix) -> Matrix:
+    """As the kernel for many rows takes them. A converted model is stored so already."""
+    values = weights.values
+    if values.dtype == np.int8 and values.min() >= -_MOST_STEPS and values.max() <= _MOST_STEPS:
+        return weights
+    steps, scales = _by_rows(values, values.shape[1], _MOST_STEPS)
+    return Matrix(steps, scales.ravel() * weights.factors)
+
+
 class Graph:
     """Values are known by name. With `exact`, every product is in float32, for checking."""
 
-    def __init__(self, model: ModelFile, threads: int, exact: bool) -> None:
+    def __init__(self, model: Weights, threads: int, exact: bool) -> None:
         self._model, self._threads, self._exact = model, threads, exact
         self._built = helper.make_model(
             helper.make_graph([], "whisper", [], []),
@@ -77,23 +87,30 @@ class Graph:
         scale, shift = (self._model[f"{name}/layer_norm/{part}"] for part in ("gamma", "beta"))
         return self("LayerNormalization", x, scale, shift, epsilon=1e-5)
 
-    def product(self, x: str, weights: Array, bias: Array | None = None, bits: int = 0) -> str:
+    def product(
+        self, x: str, weights: Array | Matrix, bias: Array | None = None, bits: int = 0
+    ) -> str:
         """x times the transposed weights. `bits` (4 or 8) picks the kernel for few rows at a time.
 
         Without VNNI, x86 adds pairs of 8-bit products in 16 bits, so the kernel for many rows gets
         weights of 7 bits, which cannot overflow there.
         """
-        outputs, inputs = weights.shape
+        if not isinstance(weights, Matrix):
+            weights = Matrix(weights, np.ones(len(weights), np.float32))
+        (outputs, inputs), factors = weights.values.shape, weights.factors[:, None]
         last = [] if bias is None else [bias]
         if self._exact:
-            result = self("MatMul", x, np.ascontiguousarray(weights.T, np.float32))
+            whole = np.ascontiguousarray((weights.values * factors).T, np.float32)
+            result = self("MatMul", x, whole)
             return self("Add", result, *last) if last else result
         if not bits:
-            steps, scales = _by_rows(weights, inputs, 63)
-            columns = np.ascontiguousarray(steps.T)
-            return self("DynamicQuantizeMatMul", x, columns, scales.ravel(), "", *last)
+            steps, scales = in_seven_bits(weights)
+            return self(
+                "DynamicQuantizeMatMul", x, np.ascontiguousarray(steps.T), scales, "", *last
+            )
         middle = 1 << (bits - 1)
-        steps, scales = _by_rows(weights, _BLOCK, middle - 1)
+        steps, scales = _by_rows(weights.values, _BLOCK, middle - 1)
+        scales *= factors
         packed: Array = steps.view(np.uint8) + np.uint8(middle)
         if bits == 4:
             packed = packed[:, ::2] | packed[:, 1::2] << 4
@@ -103,14 +120,15 @@ class Graph:
         return self("MatMulNBits", x, blocks, scales.ravel(), *rest, **form)
 
     def linear(self, x: str, name: str) -> str:
-        return self.product(x, self._model.stored(f"{name}/weight"), self._model[f"{name}/bias"])
+        return self.product(x, self._model.matrix(f"{name}/weight"), self._model[f"{name}/bias"])
 
     def feed_forward(self, x: str, layer: str) -> str:
         name = f"{layer}/ffn"
         wide = self("Gelu", self.linear(self.norm(x, name), f"{name}/linear_0"))
         # A few rows have huge values, and on one scale with them the others would round to nothing.
         scales = self("Max", self("ReduceMax", wide, axes=[1]), np.array(_LEAST_SCALE, np.float32))
-        weights, bias = (self._model[f"{name}/linear_1/{part}"] for part in ("weight", "bias"))
+        weights = self._model.matrix(f"{name}/linear_1/weight")
+        bias = self._model[f"{name}/linear_1/bias"]
         narrow = self.product(self("Mul", wide, self("Reciprocal", scales)), weights)
         return self("Add", self("Add", x, bias), self("Mul", narrow, scales))
 

@@ -11,14 +11,13 @@ from audio.engine.decoder import Decoder, Sound, shortened
 from audio.engine.encoder import Encoder
 from audio.engine.graph import Array
 from audio.engine.output import Chances, OutputLayer
-from audio.model_file import ModelFile
+from audio.engine.speculation import Speculator
 from audio.recogniser import HeardWord
 from audio.signal import FRAME, RATE, Samples
 from audio.voice import has_speech
-from audio.whisper_folder import stored_config
+from audio.whisper_folder import weights_in, working_config
 from audio.whisper_text import MAX_TOKENS, Script, Spelling, mark_odds, token_budget
 
-_GUESSES, _MATCHED, _DRAFT_REACH = 7, 2, 24  # tokens
 _MAX_REFUSALS, _WORD_S, _MIN_REST_S = 2, 0.7, 0.8
 _LONGEST_LOOP, _LOOP_REPEATS, _LOOP_TOKENS = 24, 4, 24
 
@@ -34,23 +33,6 @@ class Decoding:
     spellings: list[Spelling]
     words: list[HeardWord]
     states: Array
-
-
-class _Draft:
-    """Guesses what comes next from another hearing's tokens, so that a pass can check several."""
-
-    def __init__(self, tokens: Sequence[int]) -> None:
-        self._tokens, self._at = list(tokens), 0
-
-    def after(self, so_far: list[int]) -> list[int]:
-        if not so_far:
-            return self._tokens[:_GUESSES]
-        for size in range(min(_MATCHED, len(so_far)), 0, -1):
-            for end in range(max(self._at, size), min(self._at + _DRAFT_REACH, len(self._tokens))):
-                if self._tokens[end - size : end] == so_far[-size:]:
-                    self._at = end
-                    return self._tokens[end : end + _GUESSES]
-        return []
 
 
 def _is_looping(tokens: list[int]) -> bool:
@@ -70,7 +52,9 @@ class Network:
         threads: int = 1,
         exact: bool = False,
     ) -> None:
-        model, config = ModelFile(parts), stored_config(folder)
+        """Without `parts`, the weights are those in the folder."""
+        model = weights_in(folder, parts)
+        config = working_config(folder, model)
         self.script = Script(folder)
         self.encoder = Encoder(model, threads, kept, exact)
         self.decoder = Decoder(model, config["alignment_heads"], threads, exact)
@@ -98,7 +82,8 @@ class Network:
         budget = min(token_budget(language, len(samples) / RATE), MAX_TOKENS - len(prompt) - 1)
         tokens, rows, attention, states = list[int](), list[Chances](), list[Array](), list[Array]()
         choose = self._chooser(samples, sound, tokens, attention)
-        past, fed, guesser, has_ended = self.decoder.no_past, prompt, _Draft(draft), False
+        guesser = Speculator(draft, self.script.piece)
+        past, fed, has_ended = self.decoder.no_past, prompt, False
         while not has_ended:
             guesses = guesser.after(tokens)
             done = self.decoder.run(sound, past, fed + guesses)

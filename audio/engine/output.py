@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from audio.engine.graph import Array, Graph
-from audio.model_file import ModelFile
+from audio.model_file import Weights
 
 _SHORTLIST, _FEW_ROWS, _ROWS_AT_ONCE = 10, 4, 64
 
@@ -25,7 +25,7 @@ class Chances(NamedTuple):
 
 class OutputLayer:
     def __init__(
-        self, model: ModelFile, embeddings: Array, never: Collection[int], threads: int, exact: bool
+        self, model: Weights, embeddings: Array, never: Collection[int], threads: int, exact: bool
     ) -> None:
         self._embeddings = embeddings
         bias = np.zeros(len(embeddings), np.float32)

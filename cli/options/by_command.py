@@ -100,7 +100,7 @@ def transcribe(parser: ArgumentParser) -> None:
     hearing(
         "--quick",
         action="store_true",
-        help="hear English once, by tiny.en: faster, and more errors",
+        help="hear once, by Whisper base: faster, and more errors",
     )
     parser.add_argument(
         "--speakers",
@@ -191,9 +191,11 @@ def train(parser: ArgumentParser) -> None:
         "--vote",
         type=Path,
         metavar="SETS",
-        help="fit the vote on these development sets, into the resources folder named by -o",
+        help="fit both votes on these development sets, into the resources folder named by -o",
     )
-    add("--voices", action="store_true", help="convert the speaker model to the file named by -o")
+    add("--hall", type=Path, metavar="FOLDER", help="with --vote: more English, in bad sound")
+    add("--keep", type=Path, metavar="FOLDER", help="with --vote: keep the recognitions here")
+    add("--voices", action="store_true", help="write the speaker model, as ONNX, to -o")
 
 
 def evaluate(parser: ArgumentParser) -> None:
@@ -215,11 +217,11 @@ def models(parser: ArgumentParser) -> None:
     listing = actions.add_parser("list", help="show the models on this computer")
     listing.add_argument("--online", action="store_true", help="show those that can be downloaded")
     _add_language(listing, "only for this language")
-    adding = actions.add_parser("add", help="install a model from a folder or zip")
+    adding = actions.add_parser("add", help="install a model from a folder, zip or file")
     adding.add_argument("source", type=Path, metavar="PATH")
     _add_language(adding, "its language, if that cannot be told")
     download = actions.add_parser("download", help="download and install a model")
-    download.add_argument("name", metavar="NAME")
+    download.add_argument("name", nargs="?", metavar="NAME", help="default: base and small")
     download.add_argument(
         "-y", "--yes", action="store_true", help="do not ask after showing the size"
     )

@@ -4,14 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from rapidfuzz.distance import Levenshtein
-
 from audio.recogniser import HeardWord
-from audio.terms import squashed
+from core.hearing.alignment import differences, spoken_key
 from core.transcript import shared_times
 
-MARKS = ".,?!;:…"
+MARKS = ".,?!;:…。，、？！；：।॥،؟۔\xa0"
 _MAX_READINGS, _CHANCE_OF_NO_WORDS = 5, 0.45
+
+
+def written(words: Sequence[HeardWord]) -> str:
+    """Without the mark at the end."""
+    return "".join(" " * word.is_spaced + word.text for word in words).strip().rstrip(MARKS)
 
 
 @dataclass
@@ -22,11 +25,11 @@ class Reading:
 
     @property
     def key(self) -> str:
-        return "".join(squashed(word.text) for word in self.words)
+        return "".join(spoken_key(word.text) for word in self.words)
 
     @property
     def text(self) -> str:
-        return " ".join(word.text for word in self.words).rstrip(MARKS)
+        return written(self.words)
 
 
 @dataclass
@@ -46,12 +49,13 @@ class Heard:
 
 
 def _in_place_of(own: Sequence[HeardWord], others: Sequence[HeardWord]) -> list[HeardWord]:
-    """With the same opening case and closing mark, so that only the words are compared."""
+    """With the same times and closing mark, so that only the words are compared."""
     words = [replace(word) for word in others]
     if own and words:
         mark = own[-1].text[len(own[-1].text.rstrip(MARKS)) :]
         words[-1].text = words[-1].text.rstrip(MARKS) + mark
         words[-1].end_odds, words[-1].comma_odds = own[-1].end_odds, own[-1].comma_odds
+        words[0].is_spaced = own[0].is_spaced
         words[0].start, words[-1].end = own[0].start, max(own[-1].end, words[-1].start)
     return words
 
@@ -90,30 +94,23 @@ def _contest(
     return Contest(start, stop, [first, *others][:_MAX_READINGS])
 
 
-def _matches(
-    first: Sequence[HeardWord], second: Sequence[HeardWord]
-) -> Iterator[tuple[int, int, int]]:
-    """A lone shared word between two shifts may be chance, and deciding them apart loses words."""
-    keys = [[squashed(word.text) for word in words] for words in (first, second)]
-    blocks = [(m.a, m.b, m.size) for m in Levenshtein.opcodes(*keys).as_matching_blocks()]
-    offsets = [0, *(a - b for a, b, _ in blocks)]
-    for number, (a, b, size) in enumerate(blocks):
-        if size != 1 or offsets[number + 1] in (offsets[number], offsets[number + 2]):
-            yield a, b, size
-
-
 def _aligned(
     first: Sequence[HeardWord], second: Sequence[HeardWord]
 ) -> tuple[dict[int, HeardWord], list[Contest]]:
+    own, other = ([spoken_key(word.text) for word in words] for words in (first, second))
     twins: dict[int, HeardWord] = {}
     contests, a, b = [], 0, 0
-    for start, other_start, size in _matches(first, second):
-        if (a, b) != (start, other_start):
-            contests.append(_contest(first, a, start, second[b:other_start]))
-        a, b = start + size, other_start + size
-        for index, twin in enumerate(second[other_start:b], start):
+    ending = range(len(first), len(first)), range(len(second), len(second))
+    for mine, theirs in (*differences(own, other), ending):
+        for index, twin in zip(range(a, mine.start), second[b : theirs.start], strict=True):
             twins[index] = twin
             contests.append(_contest(first, index, index + 1, [twin]))
+        a, b = mine.stop, theirs.stop
+        if mine or theirs:
+            contests.append(_contest(first, mine.start, a, second[theirs.start : b]))
+        if mine and theirs and len(contests[-1].readings[0].heard_by) == 2:  # only spaced otherwise
+            least = min(word.confidence for word in second[theirs.start : b])
+            twins |= {index: replace(first[index], confidence=least) for index in mine}
     return twins, contests
 
 

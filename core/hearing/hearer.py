@@ -16,7 +16,8 @@ from audio.terms import squashed
 from audio.voice import has_speech
 from core.hearing import weighing
 from core.hearing.contests import Heard, compared
-from core.hearing.numerals import with_percent_signs
+from core.hearing.n_best import with_whole_runners_up
+from core.hearing.numerals import with_clock_times, with_percent_signs
 from core.transcript import Word
 from models.text import is_unspaced, needs_space, split_mark
 
@@ -30,7 +31,9 @@ class Draft(NamedTuple):
 
     @property
     def text(self) -> str:
-        return " ".join(word.text for word in self.hearing.words)
+        """Spaced as Whisper writes it."""
+        spaced = (" " * word.is_spaced + word.text for word in self.hearing.words)
+        return "".join(spaced).replace("\xa0", " ").strip()
 
 
 def words_of(hearing: Hearing, language: str) -> tuple[Word, ...]:
@@ -61,11 +64,29 @@ def words_of(hearing: Hearing, language: str) -> tuple[Word, ...]:
     return tuple(with_percent_signs(words) if language == "en" else words)
 
 
+def tidied(hearing: Hearing, language: str) -> list[HeardWord]:
+    words = with_whole_runners_up(hearing.words, language)
+    return with_clock_times(words) if language == "en" else words
+
+
+def aligned(draft: Hearing, second: Hearing, language: str) -> Heard:
+    """The larger model leads, so its marks and times stand. A derailed hearing has no vote."""
+    sound = [hearing for hearing in (second, draft) if not hearing.troubles]
+    lead, other = sound * 2 if len(sound) == 1 else (second, draft)
+    return compared(tidied(lead, language), tidied(other, language))
+
+
 class Hearer:
     def __init__(
-        self, first: Recogniser, second: BuiltInWhisper | None, language: str, terms: Sequence[str]
+        self,
+        first: Recogniser,
+        second: BuiltInWhisper | Callable[[], BuiltInWhisper | None] | None,
+        language: str,
+        terms: Sequence[str],
     ) -> None:
-        self._first, self._second, self._language, self._terms = first, second, language, terms
+        """A function in place of `second` waits for it, and gives None if it did not load."""
+        self._first, self._language, self._terms = first, language, terms
+        self._second = (lambda: second) if isinstance(second, BuiltInWhisper) else second
         self._keys = {squashed(term) for term in terms}
 
     @property
@@ -83,32 +104,27 @@ class Hearer:
 
     def as_drafted(self, chunk: Chunk, draft: Draft) -> Hearing:
         kind = "whisper" if self._first.can_derail else "vosk"
-        judged = weighing.alone(draft.hearing.words, self._language == "en")
-        words = weighing.calibrated(judged, weighing.stored_weights()["confidence"][kind])
+        judged = weighing.alone(tidied(draft.hearing, self._language), self._language == "en")
+        weights = weighing.weights_for(self._language if kind == "whisper" else "en")
+        words = weighing.calibrated(judged, weights["confidence"][kind])
         return placed(Hearing(words, draft.hearing.troubles), replace(chunk, voiced=draft.voiced))
 
-    def compare(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Heard:
+    def second_hypothesis(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Hearing:
         """`said` waits for the text of the chunk before, so it is asked as late as can be."""
-        assert self._second
-        ear = Ear(self._second.network, chunk.samples, f" {draft.text}")
+        second = self._second and self._second()
+        assert second
+        ear = Ear(second.network, chunk.samples, f" {draft.text}")
         ear.said = said()
-        hearings = [
-            draft.hearing,
-            hear(ear, replace(chunk, voiced=draft.voiced), "en", self._terms),
-        ]
-        sound = [hearing for hearing in hearings if not hearing.troubles]
-        hearings = sound * 2 if len(sound) == 1 else hearings  # a derailed one has no vote
-        return compared(hearings[0].words, hearings[1].words)
+        return hear(ear, replace(chunk, voiced=draft.voiced), self._language, self._terms)
+
+    def compare(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Heard:
+        return aligned(draft.hearing, self.second_hypothesis(chunk, draft, said), self._language)
 
     def finished(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Hearing:
         drafted = self.as_drafted(chunk, draft)
-        if not (self._second and draft.has_speech and self._language == "en"):
+        if not (draft.has_speech and self._second and self._second()):
             return drafted
-        if not drafted.troubles and weighing.is_beyond_doubt(drafted.words):
-            return drafted
-        weights = weighing.stored_weights()
-        judged = weighing.judged(self.compare(chunk, draft, said), weights["readings"], self._keys)
-        words = weighing.calibrated(list(judged), weights["confidence"]["twice"])
+        words = weighing.voted(self.compare(chunk, draft, said), self._language, self._keys)
         chunk = replace(chunk, voiced=draft.voiced)
         troubles = troubles_in(_in_order(words), chunk)
         return placed(Hearing(words, troubles), chunk)

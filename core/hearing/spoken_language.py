@@ -14,7 +14,7 @@ from audio.voice import has_speech, near_speech
 # Shares of the length, each far from those before it. An opening may be in another language.
 _PLACES = (0.35, 0.7, 0.15, 0.85, 0.5, 0.0, 0.6, 0.25, 0.93, 0.07, 0.43, 0.78)
 _STRETCH_S, _LEAST, _MOST, _CLEAR = 8, 2, 6, 0.85
-_SHORT_S = 300
+_SHORT_S, _REFEREE_WEIGHT = 300, 3
 _ENGLISH_CONFIDENCE, _LEAST_ENGLISH_CHANCE = 0.75, 0.02
 
 
@@ -32,8 +32,13 @@ def spoken_language(
     chances_in: Callable[[Samples], dict[str, float]],
     pool: Executor,
     english: Recogniser | None = None,
+    referee: Callable[[Samples], dict[str, float]] | None = None,
 ) -> str | None:
-    """None if no speech was met. A strong accent misleads Whisper, so `english` gets a say."""
+    """None if no speech was met.
+
+    A strong accent misleads a small Whisper. So `referee`, a larger one, decides where that is
+    unsure, and `english`, a model that knows nothing else, gets a say.
+    """
     stretches, heard, total = _stretches(recording), list[Samples](), Counter[str]()
     at_once = 1 if recording.duration < _SHORT_S else _LEAST  # there, a stretch is much of the work
     while len(heard) < _MOST and (more := list(islice(stretches, at_once))):
@@ -44,7 +49,11 @@ def spoken_language(
             break
     if not total:
         return None
-    ((best, _),) = total.most_common(1)
+    ((best, chance),) = total.most_common(1)
+    if referee and chance <= _CLEAR * len(heard):
+        for chances in pool.map(referee, heard):
+            total.update({code: _REFEREE_WEIGHT * own for code, own in chances.items()})
+        ((best, _),) = total.most_common(1)
     if best != "en" and english and total["en"] > _LEAST_ENGLISH_CHANCE * len(heard):
         words = [
             w for found in pool.map(lambda s: english.recognise(s, "en", ()), heard) for w in found

@@ -13,7 +13,8 @@ import numpy as np
 import resources
 from audio.recogniser import HeardWord
 from audio.terms import squashed
-from core.hearing.contests import Contest, Heard, Reading
+from core.hearing.alignment import is_numeric, spoken_key
+from core.hearing.contests import Contest, Heard, Reading, written
 from core.languages import open_pack
 from models.arrays import Floats
 from models.text import ends_sentence, split_mark, tokens_of
@@ -24,6 +25,7 @@ Features = dict[str, float]
 Weights = Mapping[str, float]
 _MAX_ALTERNATIVES, _OFFERED_BELOW, _TERM_BONUS = 3, 0.97, 2.5
 _WORD_COST, _BEYOND_DOUBT = 5.0, 0.9
+_TWINS_SAY = 0.25  # the smaller model's share in the odds of a mark
 
 
 class Judged(NamedTuple):
@@ -36,6 +38,11 @@ class Judged(NamedTuple):
 @cache
 def stored_weights() -> Any:
     return json.loads(WEIGHTS_FILE.read_text("utf-8"))
+
+
+def weights_for(language: str) -> Any:
+    """The smaller model is far weaker outside English, so those languages have their own."""
+    return stored_weights() if language == "en" else stored_weights()["other languages"]
 
 
 def _english() -> Any:
@@ -58,32 +65,40 @@ def _word_chances(words: Sequence[HeardWord]) -> Iterator[tuple[float, int]]:
         yield total, ids.count(UNKNOWN)
 
 
-def reading_features(heard: Heard, contest: Contest) -> list[Features]:
+def _wording(heard: Heard, contest: Contest, reading: Reading) -> Features:
     before = heard.words[max(contest.start - 2, 0) : contest.start]
-    after, rows = heard.words[contest.stop : contest.stop + 2], []
-    sizes = [sum(len(tokens_of(word.text)) for word in r.words) for r in contest.readings]
-    for reading, size in zip(contest.readings, sizes, strict=True):
-        phrase, unknown = map(
-            sum, zip((0.0, 0), *_word_chances([*before, *reading.words, *after]), strict=True)
-        )
-        sureness = fmean(word.confidence for word in reading.words) if reading.words else 0.45
-        # Every word costs probability, so a reading that skips some would win on that alone.
-        row = {"phrase": phrase + _WORD_COST * size, "unknown": unknown}
+    after = heard.words[contest.stop : contest.stop + 2]
+    chances = list(_word_chances([*before, *reading.words, *after]))
+    size = sum(len(tokens_of(word.text)) for word in reading.words)
+    # Every word costs probability, so a reading that skips some would win on that alone.
+    phrase = sum(chance for chance, _ in chances) + _WORD_COST * size
+    return {"phrase": phrase, "unknown": sum(unknown for _, unknown in chances)}
+
+
+def reading_features(heard: Heard, contest: Contest, is_english: bool = True) -> list[Features]:
+    rows = []
+    for reading in contest.readings:
+        row = _wording(heard, contest, reading) if is_english else {}
         for number, support in enumerate(reading.support):
             row[f"heard {number}"] = float(number in reading.heard_by)
             row |= {f"support {number}": support, f"log support {number}": math.log(support + 0.02)}
-        rows.append(row | {"sureness": sureness * bool(reading.heard_by)})
+        sureness = fmean(word.confidence for word in reading.words) if reading.words else 0.45
+        row["sureness"] = sureness * bool(reading.heard_by)
+        # Whisper skips far more often than it invents.
+        row["length"] = math.log(len(reading.key) + 8) * bool(reading.heard_by)
+        rows.append(row)
     return rows
 
 
 def _sum(features: Features, weights: Weights) -> float:
     return weights.get("prior", 0.0) + sum(
-        weights[name] * value for name, value in features.items()
+        weights.get(name, 0.0) * value for name, value in features.items()
     )
 
 
 def _shares(heard: Heard, contest: Contest, weights: Weights, terms: Collection[str]) -> Floats:
-    totals = np.array([_sum(row, weights) for row in reading_features(heard, contest)])
+    rows = reading_features(heard, contest, is_english="phrase" in weights)
+    totals = np.array([_sum(row, weights) for row in rows])
     totals += [_TERM_BONUS * _has_term(reading, terms) for reading in contest.readings]
     return np.asarray(np.exp(totals - np.logaddexp.reduce(totals)))
 
@@ -113,33 +128,75 @@ def judged(heard: Heard, weights: Weights, terms: Collection[str] = ()) -> Itera
     """The winning words, each with the evidence that it is right."""
     contests = {(contest.start, contest.stop): contest for contest in heard.contests}
     starts = {start: stop for start, stop in contests if stop > start}
-    index = 0
+    is_english, index = "phrase" in weights, 0
+    runs: list[list[Judged]] = []
     for number in range(2 * len(heard.words) + 1):
         stop = index if number % 2 == 0 else starts.get(index, index + 1)  # gaps and words in turn
         if stop > len(heard.words):
-            return
+            break
         if contest := contests.get((index, stop)):
-            yield from _winners(heard, contest, _shares(heard, contest, weights, terms), number)
+            shares = _shares(heard, contest, weights, terms)
+            if winners := _winners(heard, contest, shares, number, is_english):
+                runs.append(winners)
+            elif runs:
+                runs[-1] = _offering_more(runs[-1], contest, shares, number)
         elif stop > index:
-            yield _judged(heard, heard.words[index], index, 1.0, -1)
+            runs.append([_judged(heard, heard.words[index], index, 1.0, -1, is_english)])
         index = stop
+    return (word for run in runs for word in run)
 
 
-def _winners(heard: Heard, contest: Contest, shares: Floats, run: int) -> Iterator[Judged]:
-    best, *others = np.argsort(-shares, kind="stable").tolist()
-    reading, size = contest.readings[best], contest.stop - contest.start
-    offers = tuple(contest.readings[other].text for other in others[:_MAX_ALTERNATIVES])
-    for place, word in enumerate(reading.words):
-        is_own = place < size and squashed(word.text) == squashed(
-            heard.words[contest.start + place].text
+def _best(contest: Contest, shares: Floats) -> int:
+    """Only what a model heard whole may win: a runner-up is one token's guess.
+
+    Digits against words are mostly one number written in two ways, so the lead's way stands.
+    """
+    heard = [n for n, reading in enumerate(contest.readings) if reading.heard_by]
+    keys = [contest.readings[n].key for n in heard]
+    if all(keys) and len({is_numeric(key) for key in keys}) > 1:
+        return 0
+    return max(heard, key=lambda n: shares[n])
+
+
+def _winners(
+    heard: Heard, contest: Contest, shares: Floats, run: int, is_english: bool
+) -> list[Judged]:
+    best, size = _best(contest, shares), contest.stop - contest.start
+    ranked = sorted(
+        range(len(shares)), key=lambda n: (not contest.readings[n].heard_by, -shares[n])
+    )
+    offers = tuple(contest.readings[n].text for n in ranked if n != best)[:_MAX_ALTERNATIVES]
+    winners = []
+    for index, word in enumerate(contest.readings[best].words, contest.start):
+        is_own = index < contest.start + size and (
+            spoken_key(word.text) == spoken_key(heard.words[index].text)
         )
-        one = _judged(heard, word, contest.start + place if is_own else None, shares[best], run)
-        yield one._replace(alternatives=offers)
+        one = _judged(heard, word, index if is_own else None, shares[best], run, is_english)
+        winners.append(one._replace(alternatives=offers))
+    return winners
 
 
-def _judged(heard: Heard, word: HeardWord, index: int | None, share: float, run: int) -> Judged:
+def _offering_more(
+    before: list[Judged], contest: Contest, shares: Floats, run: int
+) -> list[Judged]:
+    """Words that lost to no words have no place of their own, and are offered at the run before."""
+    lost = next(
+        n for n, reading in enumerate(contest.readings) if reading.heard_by and reading.words
+    )
+    longer = written([*(one.word for one in before), *contest.readings[lost].words])
+    offers = (longer, *before[0].alternatives)[:_MAX_ALTERNATIVES]
+    share = _logit(1 - shares[lost])
+    return [
+        Judged(word, features | {"share": min(features["share"], share)}, run, offers)
+        for word, features, *_ in before
+    ]
+
+
+def _judged(
+    heard: Heard, word: HeardWord, index: int | None, share: float, run: int, is_english: bool
+) -> Judged:
     twin = None if index is None else heard.twins.get(index)
-    features = word_features(word, is_english=True)
+    features = word_features(word, is_english)
     features |= {"share": _logit(share), "changed": float(index is None)}
     beside = () if index is None else range(max(index - 1, 0), min(index + 2, len(heard.words)))
     features["agreed"] = float(twin is not None)
@@ -153,7 +210,7 @@ def _judged(heard: Heard, word: HeardWord, index: int | None, share: float, run:
 
 
 def _mean(own: float | None, other: float | None) -> float | None:
-    return own if own is None or other is None else (own + other) / 2
+    return own if own is None or other is None else own + _TWINS_SAY * (other - own)
 
 
 def with_neighbours(words: Sequence[Judged]) -> list[Features]:
@@ -179,6 +236,11 @@ def calibrated(words: Sequence[Judged], weights: Weights) -> list[HeardWord]:
         replace(w.word, confidence=chance, runners_up=w.alternatives if w.run in doubted else ())
         for w, chance in zip(words, chances, strict=True)
     ]
+
+
+def voted(heard: Heard, language: str, terms: Collection[str] = ()) -> list[HeardWord]:
+    stored = weights_for(language)
+    return calibrated(list(judged(heard, stored["readings"], terms)), stored["confidence"]["twice"])
 
 
 def alone(words: Sequence[HeardWord], is_english: bool) -> list[Judged]:

@@ -9,12 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from audio.speech_models import SpeechModel
 from core import folders
 from core.recognition.messages import Job
 from core.transcript import Word
 
 # Raise this whenever chunking or recognition changes, so that old journals are not mixed in.
-_VERSION = 2
+_VERSION = 3
 MAX_MEGABYTES, MAX_DAYS = 200, 30
 _SAMPLED_BYTES = 1 << 20
 
@@ -29,9 +30,9 @@ class Heard(NamedTuple):
     is_draft: bool = False
 
 
-def _name(job: Job) -> str:
+def _name(job: Job, other: SpeechModel | None) -> str:
     status = job.path.stat()
-    model = job.model and (job.model.folder, job.model.folder.stat().st_mtime_ns)
+    model = [(m.folder, m.folder.stat().st_mtime_ns) for m in (job.model, other) if m]
     settings = (
         _VERSION,
         status.st_size,
@@ -47,8 +48,9 @@ def _name(job: Job) -> str:
 
 
 class Journal:
-    def __init__(self, job: Job) -> None:
-        self.path = folders.unfinished() / f"{_name(job)}.jsonl"
+    def __init__(self, job: Job, other: SpeechModel | None = None) -> None:
+        """`other` hears together with the job's own model."""
+        self.path = folders.unfinished() / f"{_name(job, other)}.jsonl"
         self._done: dict[int, Heard] = {}
         self._drafts: dict[int, Heard] = {}
         _trim(keep=self.path)

@@ -2,10 +2,14 @@
 
 from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TYPE_CHECKING, cast
 
 from audio import speech_models
 from audio.recogniser import Recogniser
 from audio.speech_models import SpeechModel
+
+if TYPE_CHECKING:
+    from audio.engine.ears import BuiltInWhisper
 
 
 class Loaded:
@@ -24,6 +28,12 @@ class Loaded:
         for model in models:
             if model not in self._models:
                 self._models[model] = self._loader.submit(speech_models.load, model)
+
+    def loading(self, model: SpeechModel) -> Future[tuple[Recogniser, int]]:
+        return self._models[model]
+
+    def whisper(self, model: SpeechModel) -> "BuiltInWhisper":
+        return cast("BuiltInWhisper", self.recogniser(model))
 
     def recogniser(self, model: SpeechModel) -> Recogniser:
         return self._models[model].result()[0]

@@ -15,7 +15,7 @@ class Job:
     language: str | None = None
     terms: tuple[str, ...] = ()
     track: int | None = None
-    is_careful: bool = False  # English gets a second hearing
+    is_careful: bool = False  # what the default model drafts is heard again
     finds_language: bool = False  # another language than `model`'s goes to the model for that one
     wants_draft: bool = False  # the first hearing is sent ahead, as Progress with `is_draft`
     speakers: int | None = None  # how many to tell apart; 0 if that is to be found out

@@ -2,28 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import partial
-from typing import cast
 
 from audio.chunks import Chunk, speech_chunks
 from audio.decoding import Recording
 from audio.engine.ears import BuiltInWhisper
 from audio.errors import AudioError
-from audio.speech_models import ANY_LANGUAGE, SpeechModel, base_model, default_model
-from core import library
+from audio.speech_models import SpeechModel
 from core.hearing.hearer import Draft, Hearer, words_of
-from core.hearing.spoken_language import spoken_language
+from core.recognition.casting import WITHOUT_SMALL, cast
 from core.recognition.journal import Heard, Journal
 from core.recognition.loaded import Loaded
 from core.recognition.messages import Event, Finished, Job, Progress
 from core.speakers.listening import Listener
 
 Report = Callable[[], Event]  # waits for its result, if need be
-_WITHOUT_BASE = (
-    "the built-in model base is missing or damaged, so this was heard once, and as English; "
-    "reinstall Pausemark to have it back"
-)
 
 
 def _known(text: str) -> Future[str]:
@@ -34,55 +27,32 @@ def _known(text: str) -> Future[str]:
 
 class Recognition:
     def __init__(self, job: Job, recording: Recording, loaded: Loaded) -> None:
-        assert job.model
-        self._recording, self._loaded = recording, loaded
-        self._notices, self._troubles = list[str](), list[float]()
+        self._recording, self._troubles = recording, list[float]()
         self._drafts: dict[int, Draft] = {}
-        base = self._base_for(job, job.model)
-        self._job = job = self._with_language(job, job.model, base)
-        assert job.model
-        self._pool, self._language = loaded.pool(job.model), job.language or "en"
-        second = base if job.is_careful else None
-        self._hearer = Hearer(loaded.recogniser(job.model), second, self._language, job.terms)
-        self._journal = Journal(job)
+        self._job, first, second, notices = cast(job, recording.track, loaded)
+        self._notices, self._language = list(notices), self._job.language or "en"
+        self._pool = loaded.pool(first)
+        later = self._once_loaded(second, loaded) if second else None
+        self._hearer = Hearer(loaded.recogniser(first), later, self._language, job.terms)
+        self._journal = Journal(self._job, second)
         self._listener = None if job.speakers is None else Listener(self._pool)
 
-    def _base_for(self, job: Job, model: SpeechModel) -> BuiltInWhisper | None:
-        is_needed = job.is_careful or job.finds_language
-        base = base_model() if is_needed else None
-        self._loaded.keep_only([model, *filter(None, [base])])
-        try:
-            if base:
-                return cast(BuiltInWhisper, self._loaded.recogniser(base))
-        except AudioError:
-            pass  # the first model does the job alone
-        self._notices += [_WITHOUT_BASE] * is_needed
-        return None
+    def _once_loaded(
+        self, model: SpeechModel, loaded: Loaded
+    ) -> Callable[[], BuiltInWhisper | None]:
+        """So that the draft need not wait for the larger model."""
+        loading = loaded.loading(model)
 
-    def _with_language(self, job: Job, model: SpeechModel, base: BuiltInWhisper | None) -> Job:
-        first = self._loaded.recogniser(model)
-        is_open = (job.language or model.language) == ANY_LANGUAGE
-        judge = cast(BuiltInWhisper, first) if is_open else base if job.finds_language else None
-        if judge is None:
-            return replace(
-                job,
-                language=job.language or model.own_language,
-                is_careful=job.is_careful and bool(base),
-            )
-        with Recording(job.path, self._recording.track) as sampled:
-            english = first if model.language == "en" else None
-            language = spoken_language(
-                sampled, judge.language_chances, self._loaded.pool(model), english
-            )
-        if is_open or language in (None, "en"):
-            return replace(job, language=language or job.language)
-        other = library.choose_model(None, language)
-        self._loaded.keep_only(
-            [other, *filter(None, [default_model(), base_model()])]
-            if other == base_model()
-            else [other]
-        )
-        return replace(job, model=other, language=language, is_careful=False)
+        def whisper() -> BuiltInWhisper | None:
+            try:
+                recogniser = loading.result()[0]
+            except AudioError:
+                self._notices.append(WITHOUT_SMALL)
+                return None  # the first model does the job alone
+            assert isinstance(recogniser, BuiltInWhisper)
+            return recogniser
+
+        return whisper
 
     def steps(self) -> Iterator[Report]:
         if self._job.wants_draft and self._hearer.hears_twice:
@@ -141,7 +111,7 @@ class Recognition:
             job.number,
             job.language,
             recording.track if recording.tracks > 1 else None,
-            (*recording.warnings, *self._notices),
+            tuple(dict.fromkeys((*recording.warnings, *self._notices))),
             tuple(self._troubles),
             journal=self._journal.path,
             duration=recording.duration,

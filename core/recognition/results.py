@@ -24,12 +24,13 @@ _FOREIGN_CONFIDENCE = 0.55  # other languages reach 0.42; an accent in an echoin
 _LISTED_TROUBLES = 5
 # The large languages, which had the most hours in Whisper's training.
 _FAIR_WITH_BASE = {*"en es it pt de fr ru ja zh".split()}
+_FAIR_WITH_SMALL = _FAIR_WITH_BASE | {*"ko nl pl tr ca id sv uk".split()}
 
 
 def rough_notice(language: str) -> str:
     return (
-        f"the built-in model is rough in {language_name(language)}; a larger one, such as "
-        "faster-whisper-medium, mishears far less"
+        f"the usual models are rough in {language_name(language)}; a larger one, such as "
+        "large-v3-turbo, mishears far less"
     )
 
 
@@ -70,7 +71,8 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
         notices.append(f"some speech could not be made out near {times}{more}")
     elif not words:
         notices.append(NO_SPEECH)
-    if words and job.model == base_model() and language not in _FAIR_WITH_BASE:
+    fair = _FAIR_WITH_SMALL if job.is_careful else _FAIR_WITH_BASE
+    if words and job.model == base_model() and language not in fair:
         notices.append(rough_notice(language))
     return Transcript(
         tuple(words),

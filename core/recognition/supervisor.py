@@ -12,7 +12,7 @@ from queue import Empty, Queue
 from typing import IO, Self
 
 import resources
-from audio.speech_models import SpeechModel
+from audio.speech_models import SpeechModel, fetch_if_lacking, is_here, second_model
 from core import log
 from core.recognition.messages import Event, Failed, Finished, Job, Progress
 from core.transcript import Word
@@ -101,6 +101,9 @@ class Supervisor:
         return bool(self._jobs)
 
     def submit(self, job: Job) -> None:
+        if job.model and not is_here(job.model):
+            for model in (job.model, *[second_model()] * job.is_careful):
+                fetch_if_lacking(model)
         self._jobs[job.number] = job
         self._hand_over()
 

@@ -16,8 +16,10 @@ from PySide6.QtWidgets import (
 
 from audio import catalogues, downloading, installing
 from audio.catalogues import Offer
-from audio.speech_models import ANY_LANGUAGE, SpeechModel, base_model
-from core import folders, library
+from audio.fetching import published
+from audio.fetching.published import BASE, SMALL, TURBO, VOICES, Published
+from audio.speech_models import ANY_LANGUAGE, SpeechModel, published_model
+from core import folders, library, model_supply
 from core.errors import explain
 from core.languages import NAMES, language_code, language_name
 from core.settings import load_settings
@@ -25,6 +27,14 @@ from gui.dialogs.transfer import Transfer
 from gui.preferences import remember
 from gui.welcome import LanguageBox
 from gui.widgets import STRETCH, as_sentence, ask, button, column, label, row
+
+_Row = SpeechModel | Offer | Published
+_PURPOSES = {
+    BASE.name: "Drafts, quickly",
+    SMALL.name: "Corrects the draft",
+    TURBO.name: "Most exact; for a strong computer",
+    VOICES.name: "Tells speakers apart",
+}
 
 
 def _language(code: str | None) -> str:
@@ -36,7 +46,7 @@ class ModelsDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Language and Speech Models")
         self._offers: list[Offer] = []
-        self._rows: list[SpeechModel | Offer] = []
+        self._rows: list[_Row] = []
         self._adding: Path | None = None
         self.language = LanguageBox()
         self.language.activated.connect(self._choose_language)
@@ -54,7 +64,7 @@ class ModelsDialog(QDialog):
         self.use_button = button("Use", self._use_or_download, primary=True)
         self.remove_button = button("Remove", self._remove)
         self.online_button = button(
-            "Look Online", self._look_online, tip="The only thing that uses the internet"
+            "Look Online", self._look_online, tip="List more models, from the internet"
         )
         self._sources = [
             self.online_button,
@@ -72,7 +82,7 @@ class ModelsDialog(QDialog):
                 spacing=10,
             )
         )
-        self.resize(680, 440)
+        self.resize(780, 440)
         self._refresh()
 
     def done(self, result: int) -> None:
@@ -82,12 +92,15 @@ class ModelsDialog(QDialog):
 
     def add(self, source: Path, language: str | None = None) -> None:
         self._adding = source
-        self.transfer.start(
-            "Adding", partial(installing.install, source, folders.models(), language), self._adopt
-        )
+
+        def add_each(progress: model_supply.Progress) -> Published | SpeechModel:
+            sources = model_supply.models_at(source) or [source]
+            return [model_supply.add(one, language, progress) for one in sources][-1]
+
+        self.transfer.start("Adding", add_each, self._adopt)
 
     @property
-    def _selected(self) -> SpeechModel | Offer | None:
+    def _selected(self) -> _Row | None:
         place = self.list.currentIndex().row()
         return self._rows[place] if 0 <= place < len(self._rows) else None
 
@@ -101,19 +114,24 @@ class ModelsDialog(QDialog):
             if o.language in (language, ANY_LANGUAGE) and o.name not in names
         ]
         self.list.clear()
-        self._rows = [*models, *offers]
+        own = [m for m in (BASE, SMALL, TURBO, VOICES) if not m.is_here or m is VOICES]
+        self._rows = [*models, *own, *offers]
         for entry in self._rows:
-            state = (
-                f"Download of {entry.size / 1e6:,.0f} MB"
-                if isinstance(entry, Offer)
-                else "On this computer"
+            is_remote = isinstance(entry, Offer) or (
+                isinstance(entry, Published) and not entry.is_here
             )
-            cells = [
-                entry.name,
-                entry.kind,
-                _language(entry.language),
-                "✓ In use" if entry == used else state,
-            ]
+            is_used = entry == used or (
+                isinstance(entry, SpeechModel)
+                and entry.name == SMALL.name
+                and bool(used and library.is_default(used))
+            )
+            state = "✓ In use" if is_used else "On this computer"
+            if is_remote and not isinstance(entry, SpeechModel):
+                state = f"Download of {published.megabytes(entry.size)}"
+            kind, code = (
+                ("", ANY_LANGUAGE) if isinstance(entry, Published) else (entry.kind, entry.language)
+            )
+            cells = [entry.name, _PURPOSES.get(entry.name, kind), _language(code), state]
             item = QTreeWidgetItem(self.list, cells)
             if entry == used:
                 self.list.setCurrentItem(item)
@@ -122,16 +140,18 @@ class ModelsDialog(QDialog):
             "or add one that you have."
         )
         hint = "Larger models hear better, and take longer."
-        if used == base_model():
-            hint = f"The built-in model is rough outside the largest languages. {hint}"
         self.message.setText(hint if used else advice)
         self._update_buttons()
 
     def _update_buttons(self) -> None:
         chosen, idle = self._selected, not self.transfer.is_busy
-        self.use_button.setText("Download" if isinstance(chosen, Offer) else "Use This Model")
-        self.use_button.setEnabled(idle and chosen is not None)
-        is_ours = isinstance(chosen, SpeechModel) and chosen.folder.is_relative_to(folders.models())
+        is_model = isinstance(chosen, SpeechModel)
+        self.use_button.setText("Use This Model" if is_model or not chosen else "Download")
+        is_done = isinstance(chosen, Published) and chosen.is_here
+        self.use_button.setEnabled(idle and chosen is not None and not is_done)
+        is_ours = isinstance(chosen, SpeechModel) and chosen.folder.is_relative_to(
+            library.home_of(chosen)
+        )
         self.remove_button.setEnabled(idle and is_ours)
         for source in self._sources:
             source.setEnabled(idle)
@@ -140,7 +160,12 @@ class ModelsDialog(QDialog):
         remember(language=self.language.currentData(), finds_language=False)
         self._refresh()
 
-    def _adopt(self, model: SpeechModel) -> None:
+    def _adopt(self, model: SpeechModel | Published) -> None:
+        if model in (BASE, SMALL, VOICES):  # they serve with no more ado
+            self._refresh()
+            self.message.setText(f"The model “{model.name}” is now on this computer.")
+            return
+        model = published_model(model) if isinstance(model, Published) else model
         language = model.own_language or self.language.currentData()
         library.remember(model, language)
         remember(
@@ -152,7 +177,13 @@ class ModelsDialog(QDialog):
         )
 
     def _use_or_download(self) -> None:
-        if isinstance(chosen := self._selected, Offer):
+        if isinstance(chosen := self._selected, Published):
+            self.transfer.start(
+                f"Downloading from {chosen.host}",
+                partial(model_supply.fetch, chosen, together=[chosen]),
+                lambda _: self._adopt(chosen),
+            )
+        elif isinstance(chosen, Offer):
             warning = chosen.memory_warning
             if warning and not ask(self, f"{chosen.name}: {warning}.", "Download Anyway"):
                 return
@@ -185,7 +216,7 @@ class ModelsDialog(QDialog):
         ):
             self.transfer.start(
                 "Removing",
-                lambda _: installing.uninstall(chosen, folders.models()),
+                lambda _: installing.uninstall(chosen, library.home_of(chosen)),
                 lambda _: self._refresh(),
             )
 

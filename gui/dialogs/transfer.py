@@ -70,7 +70,9 @@ class Transfer(QWidget):
     def _show_progress(self, megabytes: float, total: float) -> None:
         self._bar.setRange(0, round(total) or 1)
         self._bar.setValue(round(megabytes))
-        self._amount.setText(f"{megabytes:.0f} of {total:.0f} MB")
+        self._amount.setText(
+            f"{megabytes:.0f} of {total:.0f} MB" if megabytes < total else "Finishing…"
+        )
 
 
 def run_with_progress(parent: QWidget, title: str, task: Callable[[Progress], object]) -> bool:

@@ -1,15 +1,16 @@
 """A voice print for a stretch of speech. Prints live in memory only."""
 
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-import resources
 from models.arrays import Array
+from models.errors import PackError
+from resources.model_folders import VOICES_FILE, VOICES_FOLDER, converted
 
-MODEL_FILE = resources.FOLDER / "voices.onnx"
 BANDS = 80
 _RATE, _FRAME, _HOP, _FFT_SIZE, _LOWEST_HZ, _EMPHASIS = 16_000, 400, 160, 512, 20, 0.97
 _POVEY_WINDOW = (np.hanning(_FRAME) ** 0.85).astype(np.float32)
@@ -36,11 +37,25 @@ def filter_banks(samples: Array) -> Array:
     return np.asarray(np.log(np.maximum(power, np.finfo(np.float32).eps)), np.float32)
 
 
+def model_file() -> Path:
+    if (folder := converted(VOICES_FOLDER)) is None:
+        raise PackError(
+            "the speaker model is not here yet; run: pausemark models download speakers"
+        )
+    return folder / VOICES_FILE
+
+
+def __getattr__(name: str) -> Path:
+    if name == "MODEL_FILE":  # a released name, from when the file had one fixed place
+        return model_file()
+    raise AttributeError(name)
+
+
 @cache
 def _network() -> Any:
     from resources.inference import session
 
-    return session(MODEL_FILE.read_bytes())
+    return session(model_file().read_bytes())
 
 
 def voice_print(samples: Array) -> Array:

@@ -1,24 +1,28 @@
+import json
+
 import ctranslate2
 import numpy as np
 import pytest
 from faster_whisper.feature_extractor import FeatureExtractor
+from safetensors.numpy import load_file, save_file
 
-from audio import built_in, speech_models
+from audio import speech_models
 from audio.engine.ears import Ear
+from audio.engine.graph import in_seven_bits
 from audio.engine.network import Network
+from audio.model_file import write_model
 from audio.signal import RATE
-from tests.helpers import word_errors
-from tests.sounds import OPENING_TEXT, opening
-
-
-def network_of(model, **options):
-    parts = built_in.verified_parts(model)
-    return Network(built_in.folder_of(model), parts, model.frames_kept, **options)
+from audio.whisper import Whisper
+from audio.whisper_folder import weights_in
+from core import library
+from tests.helpers import pausemark, word_errors
+from tests.real_models import TINY, TINY_EN, TINY_FILES
+from tests.sounds import OPENING_TEXT, opening, write
 
 
 @pytest.fixture(scope="module")
 def tiny():
-    return network_of(built_in.TINY)
+    return Network(TINY_EN, (), ())
 
 
 def logits(network, tokens):
@@ -30,9 +34,7 @@ def logits(network, tokens):
 def test_the_logits_are_those_of_ctranslate2_in_float32(tiny):
     script = tiny.script
     prompt = script.opening("en")
-    reference = ctranslate2.models.Whisper(
-        str(built_in.folder_of(built_in.TINY)), compute_type="float32"
-    )
+    reference = ctranslate2.models.Whisper(str(TINY_EN), compute_type="float32")
     features = FeatureExtractor()(np.pad(opening(), (0, 30 * RATE - len(opening()))))[
         None, :, :3000
     ]
@@ -48,7 +50,7 @@ def test_the_logits_are_those_of_ctranslate2_in_float32(tiny):
     wanted = np.stack([np.array(step).reshape(-1) for step in result.logits[0]])[: len(tokens)]
     exact, quick = (
         logits(network, prompt + tokens)[len(prompt) - 1 : -1]
-        for network in (network_of(built_in.TINY, exact=True), tiny)
+        for network in (Network(TINY_EN, (), (), exact=True), tiny)
     )
     assert len(tokens) > 20
     allowed = wanted > -1e30  # it rules a few tokens out
@@ -71,6 +73,65 @@ def test_base_hears_english_and_knows_that_it_is():
         word_errors(OPENING_TEXT, " ".join(w.text for w in base.recognise(opening(), "en", ())))
         < 0.11
     )
+
+
+def test_the_publishers_files_and_their_conversion_hear_alike():
+    original, converted = (Network(folder, (), ()) for folder in (TINY_FILES, TINY))
+    tokens = original.script.prompt("en") + original.script.tokens(f" {OPENING_TEXT}")
+    assert np.abs(logits(original, tokens) - logits(converted, tokens)).mean() < 0.3
+    words = Ear(original, opening()).recognise(opening(), "en", ())
+    assert word_errors(OPENING_TEXT, " ".join(word.text for word in words)) < 0.11
+
+
+def test_a_ctranslate2_folder_in_eight_bits_works(tmp_path):
+    def quantised(model):
+        for name in model.names:
+            if name.endswith("/weight") and "conv" not in name:
+                steps, factors = in_seven_bits(model.matrix(name))
+                yield from ((name, 2 * steps), (f"{name}_scale", 2 / factors))
+            else:
+                yield name, model.stored(name)
+
+    (tmp_path / "vocabulary.txt").symlink_to(TINY_EN / "vocabulary.txt")
+    with (tmp_path / "model.bin").open("wb") as file:
+        write_model(file, quantised(weights_in(TINY_EN)))
+    words = Whisper(tmp_path, 1, 1).recognise(opening(), "en", ())
+    assert word_errors(OPENING_TEXT, " ".join(word.text for word in words)) < 0.11
+
+
+@pytest.fixture
+def like_turbo(tmp_path):
+    """Random float16 weights, with 128 bands, fewer decoder layers and one more language."""
+    (folder := tmp_path / "like-turbo").mkdir()
+    chance, arrays = np.random.default_rng(0), {}
+    sizes = {384: 128, 1536: 512, 80: 128, 51865: 51866}
+    for name, array in load_file(TINY_FILES / "model.safetensors").items():
+        if "decoder.layers.3" not in name:
+            shape = [sizes.get(size, size) for size in array.shape]
+            arrays[name] = chance.normal("norm.weight" in name, 0.05, shape).astype(np.float16)
+    save_file(arrays, folder / "model.safetensors")
+    tokenizer = json.loads((TINY_FILES / "tokenizer.json").read_bytes())
+    added = tokenizer["added_tokens"]
+    at = [token["content"] for token in added].index("<|translate|>")
+    added[at:] = [
+        added[at] | {"content": "<|yue|>"},
+        *(t | {"id": t["id"] + 1} for t in added[at:]),
+    ]
+    (folder / "tokenizer.json").write_text(json.dumps(tokenizer))
+    (folder / "generation_config.json").write_text('{"alignment_heads": [[2, 1]]}')
+    return folder
+
+
+def test_a_model_of_turbos_shape_is_added_and_runs(like_turbo, tmp_path):
+    assert library.model_for("yue") is None
+    pausemark("models", "add", like_turbo)
+    model = library.model_for("yue")
+    assert weights_in(model.folder).shape("encoder/conv1/weight") == (128, 128, 3)
+    chances = speech_models.load(model)[0].language_chances(opening())
+    assert (len(chances), sum(chances.values())) == (100, pytest.approx(1, abs=1e-3))
+    sound = write(tmp_path / "a.wav", opening()[: 2 * RATE])
+    out, _ = pausemark("transcribe", sound, "--language", "yue", "-f", "json")
+    assert json.loads(out)["language"] == "yue"
 
 
 def test_workers_follow_the_cores_and_the_free_memory():

@@ -1,19 +1,18 @@
-"""Other languages, by the built-in base and by the same weights added as a user's model."""
+"""Other languages, by two models and their vote, and by one model alone."""
 
 import shutil
 import subprocess
 
 import pytest
 
-from audio import built_in
 from audio.signal import RATE
 from audio.whisper_text import Script, mark_odds
 from core.formats.readers import parse
 from core.prose import as_prose
 from tests.helpers import DEV, needs_dev, pausemark
+from tests.real_models import BASE
 from tests.sounds import decoded, write
 
-BASE = built_in.folder_of(built_in.BASE)
 SPOKEN = {
     "fr": "Bonjour à tous et bienvenue dans ce cours. Comment allez-vous aujourd'hui ? Nous allons "
     "parler de l'histoire de la France. Est-ce que vous avez des questions ?",
@@ -22,17 +21,9 @@ SPOKEN = {
 }
 
 
-@pytest.fixture(scope="module")
-def added(tmp_path_factory):
-    folder = shutil.copytree(BASE, tmp_path_factory.mktemp("added") / "base")
-    parts = built_in.verified_parts(built_in.BASE)
-    (folder / "model.bin").write_bytes(b"".join(part.read_bytes() for part in parts))
-    return folder
-
-
-@pytest.fixture(params=["built in", "added"])
+@pytest.fixture(params=["twice", "alone"])
 def model(request):
-    return ["--model", request.getfixturevalue("added")] if request.param == "added" else []
+    return ["--model", BASE] if request.param == "alone" else []
 
 
 @pytest.fixture

@@ -7,9 +7,8 @@ from audio.catalogues import Offer
 from audio.errors import AudioError, loading_problem
 from audio.whisper_folder import distilled_language, working_config
 from tests.helpers import word_errors
+from tests.real_models import TINY_EN as TINY
 from tests.sounds import OPENING_TEXT, opening
-
-TINY = speech_models.default_model().folder
 
 
 @pytest.fixture

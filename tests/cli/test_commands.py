@@ -21,6 +21,7 @@ from tests.helpers import (
     pausemark,
     word_errors,
 )
+from tests.real_models import TINY_EN
 
 
 def test_transcribe_then_export_the_saved_document(tmp_path):
@@ -109,7 +110,7 @@ def test_one_bad_input_does_not_stop_the_others_and_no_output_replaces_another(t
         (["--model", "."], "holds no Vosk model"),
         (["--model", "broken"], "Vosk model is damaged"),
         (["--model", "huge"], "no such model"),
-        (["--language", "de", "--model", "tiny.en"], "for English, not German"),
+        (["--language", "de", "--model", TINY_EN], "for English, not German"),
         (["--scorer", "rules"], "its scorers are auto, pauses, ngram"),
         (["-o", "nowhere/talk.txt"], "nowhere: cannot write"),
         (["--glossary", "none.txt"], "none.txt: no such file"),

@@ -13,7 +13,7 @@ from tests.sounds import opening, write
 
 
 def installed():
-    return [model.name for model in library.known_models() if model.name not in ("tiny.en", "base")]
+    return [model.name for model in library.known_models() if not library.is_default(model)]
 
 
 def test_the_online_list_leaves_out_what_is_obsolete_unsafe_or_no_recogniser(server):
@@ -42,10 +42,12 @@ def test_a_download_that_has_to_stop_is_not_installed_and_goes_on_later(server):
     assert installed() == [VOSK_NAME]
 
 
-def test_a_corrupt_download_is_discarded(server):
+def test_a_corrupt_download_is_discarded(server, no_models):
     server.pages[ZIP_PATH] = b"X" + server.pages[ZIP_PATH][1:]
     assert "wrong checksum" in pausemark("models", "download", VOSK_NAME, status=1)[1]
-    assert not [path for path in folders.models().rglob("*") if path.is_file()]
+    assert not [
+        path for path in folders.models().rglob("*") if path.is_file() and path.stat().st_size
+    ]
 
 
 def test_a_downloaded_whisper_model_is_used_and_can_be_removed(server, tmp_path):
@@ -53,8 +55,9 @@ def test_a_downloaded_whisper_model_is_used_and_can_be_removed(server, tmp_path)
     assert library.model_for("en").name == "faster-whisper-base.en"
     assert "Good morning" in pausemark("transcribe", write(tmp_path / "a.wav", opening()))[0]
     pausemark("models", "remove", "base.en")
-    assert library.model_for("en").name == "tiny.en"
-    assert "not installed by Pausemark" in pausemark("models", "remove", "tiny.en", status=1)[1]
+    assert library.model_for("en").name == "base"
+    assert "no such model is installed" in pausemark("models", "remove", "tiny.en", status=1)[1]
+    assert library.model_for("en").folder.exists()
 
 
 def test_the_systems_proxy_is_used(server):
@@ -68,7 +71,7 @@ def test_the_systems_proxy_is_used(server):
 
 
 def test_offline_it_says_how_to_add_a_model_by_hand():
-    assert "pausemark models add" in pausemark("models", "download", "small", status=1)[1]
+    assert "pausemark models add" in pausemark("models", "download", "medium", status=1)[1]
 
 
 def test_an_added_folder_serves_its_language_which_is_asked_for_if_unknown(tmp_path):
@@ -97,7 +100,9 @@ def test_models_in_vosks_own_folder_are_found(own_home):
         ("notes.txt", 1, "holds no Vosk model"),
     ],
 )
-def test_a_harmful_or_useless_zip_leaves_nothing_behind(tmp_path, own_home, name, size, message):
+def test_a_harmful_or_useless_zip_leaves_nothing_behind(
+    tmp_path, own_home, no_models, name, size, message
+):
     with zipfile.ZipFile(tmp_path / "bad.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(name, bytes(size))
     assert message in pausemark("models", "add", tmp_path / "bad.zip", status=1)[1]

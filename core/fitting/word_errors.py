@@ -7,11 +7,16 @@ from functools import lru_cache
 from rapidfuzz.distance import Levenshtein
 from whisper_normalizer.english import EnglishTextNormalizer
 
+from models.text import tokens_of
+
 _normalise = EnglishTextNormalizer()
 
 
 @lru_cache(maxsize=100_000)
-def plain(text: str) -> tuple[str, ...]:
+def plain(text: str, language: str = "en") -> tuple[str, ...]:
+    """Outside English, numbers stay as written, and unspaced scripts count by character."""
+    if language != "en":
+        return tuple(tokens_of(text.replace("ё", "е")))
     return tuple(_normalise(text.replace("_", " ").replace("’", "'")).split())
 
 
@@ -35,12 +40,14 @@ def percent(counts: Counter[str], name: str) -> str:
     return f"{100 * counts[name] / counts['words']:.2f}"
 
 
-def right_texts(reference: Sequence[str], texts: Sequence[str]) -> dict[int, str]:
+def right_texts(
+    reference: Sequence[str], texts: Sequence[str], language: str = "en"
+) -> dict[int, str]:
     """For each wrong word, what should stand in place of its run. Extra words are not wrong."""
-    pieces = [(piece, index) for index, text in enumerate(texts) for piece in plain(text)]
-    wanted = {}
+    pieces = [(piece, index) for index, text in enumerate(texts) for piece in plain(text, language)]
+    wanted: dict[int, str] = {}
     for own, given in _differences(reference, [piece for piece, _ in pieces]):
         right = "".join(reference[own.start : own.stop])
-        if right and right != "".join(plain(" ".join(pieces[at][0] for at in given))):
+        if right and right != "".join(plain(" ".join(pieces[at][0] for at in given), language)):
             wanted |= {pieces[at][1]: right for at in given}
     return wanted

@@ -1,0 +1,1 @@
+"""Getting the models from their publishers: what there is, downloading, converting and finding."""

@@ -1,0 +1,50 @@
+"""Getting the publishers' models, with a word first and a progress bar."""
+
+import sys
+from collections.abc import Sequence
+
+from audio.errors import AudioError
+from audio.fetching import published
+from audio.fetching.published import Published
+from audio.speech_models import is_here
+from cli.console import bytes_bar, say
+from core import model_supply
+from core.recognition.messages import Job
+
+_STEPS = 4  # told in lines, where no bar can be drawn
+
+
+def _fetch_one(model: Published, together: list[Published]) -> None:
+    told = 0
+    with bytes_bar(model.name) as show:
+
+        def progress(done: int, total: int) -> None:
+            nonlocal told
+            show(done, total)
+            if (step := _STEPS * done // total) > told:
+                told = step
+                if step == _STEPS:
+                    say(f"{model.name}: downloaded; checking and converting it")
+                elif not sys.stderr.isatty():
+                    say(f"{model.name}: {done / total:.0%}")
+
+        model_supply.fetch(model, progress, together)
+
+
+def fetch(models: Sequence[Published], is_announced: bool = False) -> None:
+    """They are all from one site."""
+    if models and not is_announced:
+        say(published.announcement(list(models)))
+    for number, model in enumerate(models):
+        _fetch_one(model, list(models[number:]))
+
+
+def fetch_for(job: Job) -> None:
+    """It fails only if no model that is here can do the job."""
+    lacking = model_supply.lacking(job)
+    try:
+        fetch(lacking)
+    except AudioError as error:
+        if not (job.model and is_here(job.model)):
+            raise
+        say(f"{error}. Meanwhile, {job.model.name} serves")

@@ -1,0 +1,63 @@
+"""Where the models lie that Pausemark fetched and converted, and the record that each carries."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_data_path
+
+import resources
+
+RECORD, VERSION = "converted.json", 1
+VOICES_FOLDER, VOICES_FILE = "iic--campplus", "voices.onnx"
+
+
+def _named() -> Path | None:
+    name = os.environ.get("PAUSEMARK_MODELS")
+    return Path(os.path.abspath(os.path.expanduser(name))) if name else None
+
+
+def _own() -> Path:
+    return user_data_path("pausemark", appauthor=False) / "models"
+
+
+def homes() -> list[Path]:
+    """In the order of search. The last is there only in the built app."""
+    return list(dict.fromkeys(filter(None, (_named(), _own(), resources.FOLDER / "models"))))
+
+
+def writable_home() -> Path:
+    """A shared folder that is read-only leaves new models to the user's own."""
+    if (named := _named()) is None:
+        return _own()
+    existing = next(folder for folder in (named, *named.parents) if os.path.exists(folder))
+    return named if os.access(existing, os.W_OK) else _own()
+
+
+def record_in(folder: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError):
+        if isinstance(record := json.loads((folder / RECORD).read_bytes()), dict):
+            return record
+    return {}
+
+
+def write_record(folder: Path, name: str, source: str) -> None:
+    sizes = {file.name: file.stat().st_size for file in sorted(folder.iterdir())}
+    record = {"version": VERSION, "name": name, "source": source, "sizes": sizes}
+    (folder / RECORD).write_text(json.dumps(record, indent=1), "utf-8")
+
+
+def is_whole(folder: Path) -> bool:
+    """A copy that broke off, or a form that this release does not know, is not."""
+    record = record_in(folder)
+    with suppress(OSError, KeyError, AttributeError):
+        return record["version"] == VERSION and all(
+            (folder / name).stat().st_size == size for name, size in record["sizes"].items()
+        )
+    return False
+
+
+def converted(folder_name: str) -> Path | None:
+    return next((home / folder_name for home in homes() if is_whole(home / folder_name)), None)

@@ -1,0 +1,90 @@
+import threading
+
+import pytest
+
+from audio.fetching import published
+from audio.fetching.published import Published
+from core.settings import load_settings
+from gui.talk import State
+from tests import real_models
+from tests.gui.conftest import press
+from tests.model_server import WEIGHTS_PATH
+from tests.sounds import opening, write
+
+
+@pytest.fixture
+def recording(tmp_path):
+    return write(tmp_path / "a.wav", opening())
+
+
+@pytest.fixture
+def tiny_for_both(server, monkeypatch):
+    """The server has only tiny's files, so they are fetched for base and for small."""
+    for model in (published.BASE, published.SMALL):
+        monkeypatch.setitem(vars(model), "files", published.TINY.files)
+    url = Published.url
+    monkeypatch.setattr(
+        Published,
+        "url",
+        lambda model, file: url(published.TINY if model.site == published.HUB else model, file),
+    )
+
+
+def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
+    no_models, tiny_for_both, server, user, recording
+):
+    server.troubles, bar = [None, gate := threading.Event()], user.window.models
+    user.drop(recording)
+    user.wait(bar.isVisible)
+    talk = user.window.talk
+    assert talk.state == State.LACKS_MODEL
+    assert "307 MB from 127.0.0.1" in bar.message.text()
+    assert not server.requests
+    press(bar, "Download")
+    user.wait(lambda: "morning" in user.shown and talk.state == State.LACKS_MODEL)
+    assert talk.is_partial
+    user.select("morning")
+    user.type("evening")
+    gate.set()
+    user.wait(lambda: talk.state == State.READY)
+    assert user.shown.startswith("Good evening")
+    assert not user.told
+    assert server.requests.count((WEIGHTS_PATH, 0)) == 2
+    assert load_settings().may_fetch
+
+
+def test_with_no_network_it_says_so_and_takes_a_copy(no_models, user, recording, tmp_path):
+    bar = user.window.models
+    user.drop(recording)
+    user.wait(bar.isVisible)
+    press(bar, "Download")
+    user.wait(lambda: "huggingface.co" in bar.message.text())
+
+    def close_when_done(dialog):
+        user.wait(lambda: not dialog.transfer.is_busy)
+        dialog.accept()
+
+    user.will_answer(real_models.BASE, close_when_done)
+    press(bar, "I Have a Copy…")
+    user.wait(lambda: user.window.talk.state == State.READY)
+    assert user.shown.startswith("Good morning")
+    assert "larger speech model is missing" in user.told
+
+
+def test_not_now_leaves_the_talk_to_be_tried_again(no_models, user, recording):
+    user.drop(recording)
+    user.wait(user.window.models.isVisible)
+    press(user.window.models, "Not Now")
+    assert user.window.talk.state == State.FAILED
+    press(user.window.progress, "Try Again")
+    assert user.window.models.isVisible()
+
+
+def test_the_speaker_model_is_offered_in_one_line(server, user, recording):
+    (published.VOICES.folder / "converted.json").unlink()
+    assert user.open(recording).state == State.READY
+    assert "tell speakers apart" in user.window.models.message.text()
+    assert not server.requests
+    press(user.window.models, "Download")
+    user.wait(lambda: "Speakers are told apart" in user.told)
+    assert published.VOICES.is_here
