@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.prose import ends_paragraph
 from core.transcript import Transcript, Word
 
 MAX_SHARE = 0.03
 _MIN_CHANCE_OF_ERROR = 0.05
-_LOW_CONFIDENCE = 0.35
+_LOW_CONFIDENCE, _NO_GAP = 0.35, 2.0
 SPEAKER, WORDS, GAP = range(3)  # in the order in which they come at one word
 _SECONDS_EACH = {SPEAKER: 8, WORDS: 7, GAP: 5}  # to hear the place and answer
 
@@ -67,7 +68,7 @@ def limits_for(transcript: Transcript, level: Thoroughness = THOROUGHNESS["usual
     sure = np.array([1.0 if word.confidence is None else word.confidence for word in words])
     return Limits(
         cutoff,
-        -_last_within(-wrong, level.share_of_gaps, -_MIN_CHANCE_OF_ERROR),
+        min(-_last_within(-wrong, level.share_of_gaps, -_MIN_CHANCE_OF_ERROR), _NO_GAP),
         max(_last_within(sure, level.share_of_words, level.confidence), _LOW_CONFIDENCE),
     )
 
@@ -82,14 +83,19 @@ def is_unsure(word: Word) -> bool:
     return not word.spelled and word.confidence is not None and word.confidence < _LOW_CONFIDENCE
 
 
-def _run_around(words: Sequence[Word], index: int) -> tuple[int, int]:
-    """Words that share their alternatives are asked about together."""
+def run_at(words: Sequence[Word], index: int) -> range:
+    """Words that share their alternatives are asked about together, within their paragraph."""
     start, stop, offers = index, index + 1, words[index].alternatives
-    while offers and start and words[start - 1].alternatives == offers:
+
+    def is_joined(at: int) -> bool:
+        before, word = words[at - 1], words[at]
+        return before.alternatives == word.alternatives and not ends_paragraph(before, word)
+
+    while offers and start and is_joined(start):
         start -= 1
-    while offers and stop < len(words) and words[stop].alternatives == offers:
+    while offers and stop < len(words) and is_joined(stop):
         stop += 1
-    return start, stop
+    return range(start, stop)
 
 
 def doubts(words: Sequence[Word], limits: Limits, span: range | None = None) -> list[Doubt]:
@@ -99,8 +105,8 @@ def doubts(words: Sequence[Word], limits: Limits, span: range | None = None) -> 
         if word.speaker_unsure:
             found.add(Doubt(index, SPEAKER, index + 1))
         if limits.doubts_word(word):
-            start, stop = _run_around(words, index)
-            found.add(Doubt(start, WORDS, stop))
+            run = run_at(words, index)
+            found.add(Doubt(run.start, WORDS, run.stop))
         if limits.doubts_gap(word) and (index < last or word.suspect):
             found.add(Doubt(index, GAP, index + 1))
     return sorted(found)

@@ -118,6 +118,11 @@ def own_glossary() -> Glossary:
     return read_glossary(own_path()) if own_path().exists() else Glossary()
 
 
+def set_own_rule(rule: str, is_wanted: bool) -> None:
+    others = [line for line in own_text().splitlines() if line != rule]
+    save_own("\n".join([*others, *[rule] * is_wanted]))
+
+
 def save_own(text: str) -> None:
     parse_glossary(text)
     write_atomically(own_path(), (text.strip() + "\n").encode(), make_folder=True)

@@ -13,6 +13,12 @@ class History:
         self._undone: list[Transcript] = []
         self._done: list[Transcript] = []
         self._gesture: str | None = None
+        self._steps, self._undone_steps, self._made = [0], list[int](), 0
+
+    @property
+    def step(self) -> int:
+        """Tells the current state from all others, however it is amended."""
+        return self._steps[-1]
 
     @property
     def can_undo(self) -> bool:
@@ -28,9 +34,12 @@ class History:
             return
         if not self.continues(gesture):
             self._done.append(self.current)
-            del self._done[:-_MAX_STEPS]
+            self._made += 1
+            self._steps.append(self._made)
+            del self._done[:-_MAX_STEPS], self._steps[: -_MAX_STEPS - 1]
         self.current, self._gesture = transcript, gesture
         self._undone.clear()
+        self._undone_steps.clear()
 
     def continues(self, gesture: str | None) -> bool:
         return gesture is not None and gesture == self._gesture
@@ -40,9 +49,13 @@ class History:
         self.current = transcript
 
     def undo(self) -> None:
+        if self._done:
+            self._undone_steps.append(self._steps.pop())
         self._step(self._done, self._undone)
 
     def redo(self) -> None:
+        if self._undone:
+            self._steps.append(self._undone_steps.pop())
         self._step(self._undone, self._done)
 
     def _step(self, source: list[Transcript], target: list[Transcript]) -> None:

@@ -50,7 +50,7 @@ def punctuate(transcript: Transcript, pack: Pack | None = None) -> Transcript:
     words = with_marks_and_case(words, evidence, transcript, pack)
     lasting = (notice for notice in transcript.notices if notice not in transcript.vote_notices)
     own = tuple(_notices(transcript, evidence, pack))
-    voted = replace(transcript, words=tuple(words), threshold=threshold)
+    voted = replace(transcript, words=tuple(words), threshold=threshold, doubt_limits=())
     return decide(replace(voted, notices=(*lasting, *own), vote_notices=own))
 
 

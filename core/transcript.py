@@ -78,6 +78,10 @@ class Transcript:
     shift: float = 0.0  # the times are those that were heard, times `stretch`, plus `shift`
     stretch: float = 1.0
     heard_until: float | None = None  # while its recognition is unfinished: how far the words reach
+    title: str = ""  # if not the file's name
+    listened: tuple[tuple[float, float], ...] = ()  # what the user has heard, before any shift
+    # For each thoroughness, what counts as doubtful: its name, and the fields of doubts.Limits.
+    doubt_limits: tuple[tuple[str, float, float, float], ...] = ()
 
     @property
     def timed(self) -> bool:

@@ -46,21 +46,22 @@ class Banner(QWidget):
         """A message replaces the last one on the same topic. One `of_talk` goes with its talk."""
         topic, text = topic or message, as_sentence(message)
         self.withdraw(topic)
-        if len(self._shown) == _MAX_SHOWN:
-            self.withdraw(next(iter(self._shown)))
         words = label(text, wrap=True)
         words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         words.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        choices = {**(actions or {}), "Dismiss": lambda: None}
+        choices = dict(actions or {})
+        choices.setdefault("Dismiss", int)
         line = row(words, *(button(n, partial(self._choose, topic, a)) for n, a in choices.items()))
         line.setContentsMargins(14, 6, 8, 6)
         line.setStretch(0, 1)
         self._shown[topic] = frame("done" if topic == _BRIEF else "notice", line), text
         self._of_talk.update([topic] * of_talk)
         self._stack.addWidget(self._shown[topic][0])
-        self._shown[topic][0].show()
         self._place()
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, text))
+
+    def tell_of_talk(self, message: str) -> None:
+        self.tell(message, of_talk=True)
 
     def mention(self, message: str) -> None:
         """For what went well. It goes away by itself."""
@@ -85,6 +86,8 @@ class Banner(QWidget):
 
     def _place(self) -> None:
         self.setVisible(bool(self._shown))
+        for age, (shown, _) in enumerate(reversed(self._shown.values())):
+            shown.setVisible(age < _MAX_SHOWN)  # older ones come back when there is room
         if self._shown:
             self._stack.invalidate()
             width = min(self._over.width() - 2 * _MARGIN, _MAX_WIDTH)

@@ -10,7 +10,7 @@ from audio.fetching.published import VOICES, Published
 from core import prose
 from core.glossary import own_glossary
 from core.languages import NAMES, language_code, language_name
-from core.publishing.outline import chapter_list
+from core.publishing.outline import chapter_list, prose_with_headings
 from core.recognition.journal import clear_unfinished
 from core.settings import load_settings
 from gui.dialogs.glossary import GlossaryDialog
@@ -70,7 +70,7 @@ class Commands:
             if load_settings().remove_fillers
             else talk.transcript
         )
-        QApplication.clipboard().setText(prose.as_prose(shown))
+        QApplication.clipboard().setText(prose_with_headings(shown))
         self._banner.mention("The whole text is copied")
 
     def copy_chapters(self, talk: Talk) -> None:

@@ -88,6 +88,7 @@ class Keeper(QObject):
 
     def _watch(self, talk: Talk) -> None:
         talk.changed.connect(partial(self._note_change, talk))
+        talk.listened_more.connect(partial(self._note_change, talk))
         talk.progressed.connect(self._note_progress)
 
     def _note_progress(self) -> None:
@@ -148,9 +149,7 @@ class Keeper(QObject):
     def _task(self, talk: Talk) -> Callable[[], None]:
         self._lock_own()
         saved = talk.saved_as, talk.saved_print
-        return partial(
-            autosave.keep, self._folder, talk.number, talk.transcript, talk.title, *saved
-        )
+        return partial(autosave.keep, self._folder, talk.number, talk.document, talk.title, *saved)
 
     def _keep(self, talk: Talk, afterwards: Callable[[], None] = lambda: None) -> None:
         self._changed.discard(talk)

@@ -49,6 +49,7 @@ class Menus:
         )
         self._context.insertSeparator(self.actions["Listen Again"])
         self._context.addMenu(self.speakers)
+        self._offers: list[QAction] = []
         self._editor.text.customContextMenuRequested.connect(self._show_context)
 
     def update(self) -> None:
@@ -56,6 +57,15 @@ class Menus:
             action.setEnabled(bool(condition()))
 
     def _show_context(self, point: QPoint) -> None:
+        for action in self._offers:
+            self._context.removeAction(action)
+            action.deleteLater()
+        first, self._offers = self._context.actions()[0], []
+        for text, take in self._editor.offers_at_caret().items():
+            self._offers.append(action := QAction(menu_text(text) or "(nothing)", self._context))
+            action.triggered.connect(lambda _=False, take=take: take())
+        self._context.insertActions(first, self._offers)
+        self._offers += [self._context.insertSeparator(first)] if self._offers else []
         self._context.popup(self._editor.text.viewport().mapToGlobal(point))
 
     def _add(
@@ -170,7 +180,15 @@ class Menus:
         review = self._editor.review
         self._add("&Next Place to Check\tTab", self._in_text(review.go))
         self._add("&Previous Place\tShift+Tab", self._in_text(partial(review.go, forward=False)))
-        self._add("&Listen Again", review.listen_again, "Ctrl+R")
+        self._add("Take In the Next &Word", review.widen, "F2", when=self._shows_text)
+        widen_back = partial(review.widen, forward=False)
+        self._add("Take In the Word &Before", widen_back, "Shift+F2", when=self._shows_text)
+        self._add("&Listen Again", self._editor.listening.play_place, "Ctrl+R")
+        self._menu.addSeparator()
+        self._add("Listen &Through", self._in_text(self._editor.through.toggle), "Ctrl+Shift+L")
+
+    def _shows_text(self) -> bool:
+        return bool(self._editor.talk) and not self._editor.shows_subtitles
 
     def _subtitles(self) -> None:
         editor, cues = self._editor, self._editor.subtitles

@@ -142,7 +142,7 @@ class Saver(QObject):
         """False if it was cancelled."""
         task = partial(
             export,
-            talk.transcript,
+            talk.document,
             path,
             format_name,
             replace(options, title=options.title or talk.title),

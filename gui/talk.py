@@ -1,17 +1,21 @@
 """One recording or transcript in the window: its state, its history and its re-votes."""
 
 import time
+from collections import defaultdict
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from enum import Enum
 from itertools import count
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
+from core.doubts import THOROUGHNESS, Limits, limits_for
 from core.errors import explain
 from core.history import History
 from core.punctuation import decide, punctuate
-from core.recognition.arriving import Revision, revised
+from core.recognition.arriving import Revision, Withheld, released, revised
+from core.reviewing.listening_plan import Intervals, joined
 from core.subtitles.retiming import retimed
 from core.transcript import Transcript, Tuning
 from gui.background import Background
@@ -34,12 +38,14 @@ class State(Enum):
 class Talk(QObject):
     progressed = Signal()
     changed = Signal()  # the transcript, or whether it is saved
+    listened_more = Signal()
     problem = Signal(str)
 
     def __init__(self, source: Path, voting: Background) -> None:
         super().__init__()
         self.number = next(_numbers)
         self.source, self.title = source, source.stem
+        self.is_named = False  # by the user, and not after its file
         self.pasted: str | None = None  # the text itself, if it came from no file
         self.recording: Path | None = None  # dropped together with a transcript
         self.language: str | None = None  # if not as in the settings
@@ -51,7 +57,14 @@ class Talk(QObject):
         self.history = History(Transcript(()))
         self.is_editable = self.is_recovered = False
         self.revision = 0  # counts the times that words came from the recogniser
-        self.held = range(0)  # the words that the user is on
+        self._held: Collection[int] = ()  # the words that the user is on
+        self._withheld: list[Withheld] = []
+        # What is known of the checking is saved with the talk, and is no step of its history.
+        self._listened: Intervals = ()
+        self._saved_listened: Intervals = ()
+        self._limits: dict[str, Limits] = {}
+        self._limits_basis: object = None
+        self._followers: defaultdict[int, list[Callable[[bool], object]]] = defaultdict(list)
         self.saved_as: Path | None = None
         self.saved_print: str | None = None
         self._saved: Transcript | None = None
@@ -65,6 +78,59 @@ class Talk(QObject):
     @property
     def transcript(self) -> Transcript:
         return self.history.current
+
+    @property
+    def document(self) -> Transcript:
+        """As it is saved."""
+        is_current = self._limits_basis == self._evidence
+        limits = tuple((name, *own) for name, own in self._limits.items() if is_current)
+        title = self.title if self.is_named else ""
+        return replace(self.transcript, listened=self._listened, doubt_limits=limits, title=title)
+
+    @property
+    def _evidence(self) -> object:
+        transcript = self.transcript
+        return transcript.cutoff, transcript.tuning, transcript.terms, self.revision
+
+    def limits(self, level: str) -> Limits:
+        """They follow new evidence, not the user's answers: settling a place brings up none."""
+        if self._limits_basis != self._evidence:
+            self._limits, self._limits_basis = {}, self._evidence
+        if level not in self._limits:
+            self._limits[level] = limits_for(self.transcript, THOROUGHNESS[level])
+        return self._limits[level]
+
+    @property
+    def listened(self) -> Intervals:
+        shift, stretch = self.transcript.shift, self.transcript.stretch
+        return tuple((a * stretch + shift, b * stretch + shift) for a, b in self._listened)
+
+    def note_listened(self, start: float, end: float) -> None:
+        shift, stretch = self.transcript.shift, self.transcript.stretch
+        first, last = (round((seconds - shift) / stretch, 2) for seconds in (start, end))
+        self._listened = joined([*self._listened, (first, last)])
+        self.listened_more.emit()
+
+    def hold(self, words: Collection[int]) -> None:
+        """Arriving words spare these, until the user has moved on."""
+        self._held = words
+        if self._withheld:
+            QTimer.singleShot(0, self, self._release)  # not in the midst of the editor's own step
+
+    def _release(self) -> None:
+        transcript, self._withheld = released(self.transcript, self._withheld, self._held)
+        if transcript is not self.transcript:
+            self.history.amend(transcript)
+            self.changed.emit()
+
+    def follow_step(self, change: Callable[[bool], object]) -> None:
+        """`change` is told False when the last edit is undone, and True when it is redone."""
+        self._followers[self.history.step].append(change)
+
+    def rename(self, title: str) -> None:
+        if title != self.title:
+            self.title, self.is_named, self._saved = title, True, None
+            self.changed.emit()
 
     @property
     def tuning(self) -> Tuning:
@@ -87,7 +153,8 @@ class Talk(QObject):
         """A draft that nobody has edited is kept by its journal."""
         is_whole = self.transcript.words and not self.is_partial
         has_work = is_whole or self.history.can_undo or self.saved_as or self.is_recovered
-        return bool(has_work) and self.transcript is not self._saved
+        is_same = self.transcript is self._saved and self._listened == self._saved_listened
+        return bool(has_work) and not is_same
 
     def set_state(self, state: State, message: str = "") -> None:
         self.state, self.message = state, message
@@ -111,6 +178,11 @@ class Talk(QObject):
         self.history, self.is_editable = History(transcript), True
         self.saved_as, self.saved_print = saved_as, saved_print
         self._saved = transcript if saved_as else None
+        self._listened = self._saved_listened = transcript.listened
+        self._limits = {name: Limits(*own) for name, *own in transcript.doubt_limits}
+        self._limits_basis, self._withheld = self._evidence, []
+        if transcript.title:
+            self.title, self.is_named = transcript.title, True
         self.set_state(State.CANCELLED if self.is_partial else State.READY)
         self.changed.emit()
 
@@ -123,16 +195,18 @@ class Talk(QObject):
             self._revisions, self._revisions_seen = [], {}
         self._revisions.append(revision)
         self.revision += 1
-        self._take(revision, self.held)
+        self._take(revision, self._held)
         self.is_editable |= bool(self.transcript.words) or not self.is_partial
         self.changed.emit()
 
-    def _take(self, revision: Revision, held: range) -> None:
+    def _take(self, revision: Revision, held: Collection[int]) -> None:
         own = self.transcript
         start, end = (time * own.stretch + own.shift for time in (revision.start, revision.end))
         heard = retimed(revision.heard, own.shift, own.stretch)
         self.history.amend(
-            revised(own, Revision(heard, start, end, revision.sets_paragraphs), held)
+            revised(
+                own, Revision(heard, start, end, revision.sets_paragraphs), held, self._withheld
+            )
         )
 
     def _leave_state(self) -> None:
@@ -145,7 +219,8 @@ class Talk(QObject):
             self._take(revision, range(0))
 
     def mark_saved(self, path: Path, saved_print: str | None) -> None:
-        self.saved_as, self.title, self._saved = path, path.stem, self.transcript
+        self.saved_as, self._saved, self._saved_listened = path, self.transcript, self._listened
+        self.title = self.title if self.is_named else path.stem
         self.saved_print = saved_print
         self.changed.emit()
 
@@ -158,13 +233,17 @@ class Talk(QObject):
             self._leave_state()
         self.history.apply(transcript, gesture)
 
-    def step(self, back: bool) -> None:
-        """Undo or redo."""
-        self._wanted = None
+    def step(self, back: bool) -> int:
+        """Undo or redo. It returns which step of the history that was."""
+        self._wanted, before = None, self.history.step
         self._leave_state()
         (self.history.undo if back else self.history.redo)()
         self._catch_up()
+        step = before if back else self.history.step
+        for change in self._followers.get(step, ()) if before != self.history.step else ():
+            change(not back)
         self.changed.emit()
+        return step
 
     def tune(self, tuning: Tuning) -> None:
         """A new bias shows at once; anything that needs a new vote follows when that is done."""

@@ -19,6 +19,7 @@ class Colours:
     selection: str
     doubt: str
     doubt_wash: str
+    spoken: str
 
 
 LIGHT = Colours(
@@ -32,6 +33,7 @@ LIGHT = Colours(
     "#d3e9e5",
     "#a85f00",
     "#ffe9bd",
+    "#e2d9fb",
 )
 DARK = Colours(
     "#1b1e20",
@@ -44,6 +46,7 @@ DARK = Colours(
     "#27494a",
     "#ffc65c",
     "#4d3d1a",
+    "#463a72",
 )
 
 _STYLE = """
@@ -84,10 +87,11 @@ QListWidget#talks::item {{ padding: 8px 6px; border-radius: 6px; }}
 QListWidget#talks::item:selected {{ background: {selection}; color: {text}; }}
 #dropZone {{ background: {page}; border: 2px dashed {line}; border-radius: 18px; }}
 #dropZone[active="true"] {{ border-color: {accent}; background: {selection}; }}
-#notice, #done, #chooser {{ background: {doubt_wash}; border: 1px solid {doubt};
+#notice, #done {{ background: {doubt_wash}; border: 1px solid {doubt};
     border-radius: 8px; }}
 #done {{ background: {selection}; border-color: {accent}; }}
-#chooser {{ background: {panel}; border-color: {accent}; }}
+#chooser {{ border-top: 2px solid {accent}; }}
+#chooser QPushButton:checked {{ border-color: {accent}; }}
 #chooser QPushButton {{ padding: 3px 9px; }}
 QPushButton[flat="true"] {{ background: none; border: none; padding: 0; color: {accent}; }}
 QPushButton[flat="true"]:focus, QPushButton[flat="true"]:hover {{ text-decoration: underline; }}

@@ -64,8 +64,9 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         commands, opener, header = self.commands, self.opener, self.editor.header
-        for source in (self.keeper, commands.saver, opener):
+        for source in (self.keeper, opener):
             source.problem.connect(self.banner.tell)
+        commands.saver.problem.connect(self.banner.tell_of_talk)
         for worker in (commands.saver, opener):
             worker.done.connect(self.banner.mention)
         self.queue.added.connect(self._watch)
@@ -98,7 +99,8 @@ class MainWindow(QMainWindow):
 
         talk.progressed.connect(progressed)
         talk.changed.connect(self._show_talk)
-        talk.problem.connect(self.banner.tell)
+        talk.listened_more.connect(self._show_talk)
+        talk.problem.connect(self.banner.tell_of_talk)
 
     def _show_talk(self) -> None:
         talk = self.talk

@@ -14,7 +14,9 @@ class Speculator:
         self._lead = 0  # of the place in the draft over the count of decoded tokens
 
     def _matched(self, last: Sequence[str], end: int) -> int:
-        pairs = zip(reversed(last), reversed(self._keys[max(end - _MATCHED, 0) : end]), strict=False)
+        pairs = zip(
+            reversed(last), reversed(self._keys[max(end - _MATCHED, 0) : end]), strict=False
+        )
         return next((n for n, (a, b) in enumerate(pairs) if a != b), min(len(last), end))
 
     def after(self, so_far: Sequence[int]) -> list[int]:

@@ -13,6 +13,7 @@ from typing import Any
 
 from core.errors import InputError
 from core.languages import language_code
+from core.reviewing.listening_plan import joined
 from core.transcript import (
     MAX_BIAS,
     MAX_PAUSE_MS,
@@ -28,7 +29,7 @@ from core.transcript import (
 )
 from models.catalogue import SCORERS
 
-FORMAT, VERSION, SUFFIX = "pausemark", 2, ".pausemark"
+FORMAT, VERSION, SUFFIX = "pausemark", 3, ".pausemark"
 _DEFAULTS = tuple(Word._field_defaults.get(name) for name in Word._fields)
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 _UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
@@ -138,6 +139,11 @@ _OPTIONAL_READERS: dict[str, Callable[[Any], Any]] = {
     "opening": _white_space,
     "shift": _number,
     "heard_until": _number,
+    "title": _text,
+    "listened": lambda rows: joined([(a, b) for a, b in map(_interval, rows)]),
+    "doubt_limits": lambda rows: tuple(
+        (_text(n), _number(a), _number(b), _number(c)) for n, a, b, c in rows
+    ),
     "stretch": lambda value: _number(value, 1e-6),
 }
 _FAULTS = (ValueError, TypeError, KeyError, AttributeError)

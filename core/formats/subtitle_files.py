@@ -45,5 +45,6 @@ def to_vtt(transcript: Transcript, rules: CueRules) -> bytes:
         asides = (voiced(transcript.words[span.start].speaker, [line]) for span, line in others)
         return "\n".join([voiced(cue.speaker, cue.lines[:own]), *asides])
 
-    cues = published_cues(transcript, rules, with_names=False)
+    # The very cues of the subtitle view, names and all: players do not show a voice's name.
+    cues = published_cues(transcript, rules)
     return f"WEBVTT\n\n{_blocks(cues, '.', text_of)}".encode()

@@ -34,7 +34,8 @@ class ExportOptions:
 
 def _txt(transcript: Transcript, _: ExportOptions) -> bytes:
     blocks = (
-        prose.speaker_label(transcript.words, span.start)
+        f"{transcript.words[span.start].heading}\n\n".lstrip("\n")
+        + prose.speaker_label(transcript.words, span.start)
         + "".join(f"{sentence}\n" for sentence in prose.sentences(transcript, span))
         for span in prose.paragraph_spans(transcript.words)
     )

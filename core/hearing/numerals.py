@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-
 from dataclasses import replace
 
 from audio.recogniser import HeardWord

@@ -26,7 +26,7 @@ _SOUNDS = [
 ]  # fmt: skip
 
 
-def _sound(text: str) -> str:
+def sound_of(text: str) -> str:
     sound = squashed(text)
     for pattern, instead in _SOUNDS:
         sound = pattern.sub(instead, sound)
@@ -67,13 +67,13 @@ def mended(
     words: Sequence[Word], spellings: Iterable[str], language: str, offers: bool = True
 ) -> list[Word]:
     """A run that sounds much like a spelling becomes it. One somewhat like it gets it on offer."""
-    by_sound = {_sound(text): text for text in spellings if len(squashed(text)) >= _MIN_LETTERS}
+    by_sound = {sound_of(text): text for text in spellings if len(squashed(text)) >= _MIN_LETTERS}
     known, sounds, found = {squashed(text) for text in by_sound.values()}, list(by_sound), []
     for span in _runs(words, known) if by_sound else ():
         run = words[span.start : span.stop]
         heard = "".join(word.text for word in run)
         if best := process.extractOne(
-            _sound(heard), sounds, scorer=fuzz.ratio, score_cutoff=_OFFERED_LIKENESS
+            sound_of(heard), sounds, scorer=fuzz.ratio, score_cutoff=_OFFERED_LIKENESS
         ):
             text = by_sound[best[0]]
             is_offered = squashed(text) in map(squashed, run[0].alternatives)

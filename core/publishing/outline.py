@@ -27,6 +27,13 @@ def paragraphs(transcript: Transcript) -> Iterator[Paragraph]:
         yield Paragraph(span, first.heading, speaker, first.start, prose.text_of(transcript, span))
 
 
+def prose_with_headings(transcript: Transcript) -> str:
+    return "\n\n".join(
+        f"{heading}\n\n" * bool(heading) + f"{speaker}: " * bool(speaker) + text
+        for _, heading, speaker, _, text in paragraphs(transcript)
+    )
+
+
 def with_heading(transcript: Transcript, index: int, heading: str) -> Transcript:
     """Before the paragraph that starts with that word. An empty one removes it."""
     words = list(transcript.words)

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from operator import is_
 from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
@@ -12,6 +13,7 @@ from core.prose import paragraph_spans
 from core.recognition.results import heard_words
 from core.speakers.naming import with_speakers_by_time
 from core.transcript import Transcript, Word
+from models.text import join_words
 
 _CONTEXT_WORDS, _SEAM_WORDS = 50, 12
 
@@ -23,6 +25,17 @@ class Revision(NamedTuple):
     start: float
     end: float
     sets_paragraphs: bool
+
+
+class Withheld(NamedTuple):
+    """Better words that were kept out only because the user was on those that they replace."""
+
+    own: tuple[Word, ...]
+    better: tuple[Word, ...]
+
+    @property
+    def start(self) -> float:
+        return (self.own or self.better)[0].start or 0.0
 
 
 def _first_from(words: Sequence[Word], time: float) -> int:
@@ -84,6 +97,7 @@ def _merged(
     span: range,
     held: Collection[int],
     sets_paragraphs: bool,
+    withheld: list[Withheld],
 ) -> Iterator[Word]:
     keys = [[squashed(word.text) for word in side] for side in (own[span.start : span.stop], new)]
     a, b = span.start, 0
@@ -91,24 +105,36 @@ def _merged(
         old, better = range(a, span.start + match.a), list(new[b : match.b])
         # Deleting a word settles the gap before it, so a touched neighbour counts too.
         near = range(max(old.start - 1, 0), min(old.stop + (not old), len(own)))
-        if not own or any(
-            _is_touched(own[i]) or (i in held and (i in old or not old)) for i in near
-        ):
-            yield from own[old.start : old.stop]
-        elif better:
-            last = better[-1]
-            ends = last.paragraph if sets_paragraphs else bool(old) and own[old[-1]].paragraph
-            for word in (
-                *(w._replace(paragraph=w.paragraph and sets_paragraphs) for w in better[:-1]),
-                last._replace(paragraph=ends),
-            ):
-                yield word._replace(speaker=own[near[-1]].speaker or word.speaker) if near else word
+        kept = tuple(own[old.start : old.stop])
+        if better and own:
+            ends = better[-1].paragraph if sets_paragraphs else bool(old) and kept[-1].paragraph
+            speaker = own[near[-1]].speaker if near else ""
+            better = [
+                word._replace(
+                    paragraph=ends if word is better[-1] else word.paragraph and sets_paragraphs,
+                    speaker=speaker or word.speaker,
+                )
+                for word in better
+            ]
+        if not own or any(_is_touched(own[i]) for i in near):
+            yield from kept
+        elif (kept or better) and any(i in held and (i in old or not old) for i in near):
+            withheld.append(Withheld(kept, tuple(better)))
+            offer = join_words(word.text for word in better)
+            yield from (word._replace(alternatives=(offer,)) for word in kept)
+        else:
+            yield from better
         a, b = span.start + match.a + match.size, match.b + match.size
         for index, word in enumerate(new[match.b : b], span.start + match.a):
-            is_respelled = index in held and (word.form or word.text) != (
-                own[index].form or own[index].text
-            )
-            yield own[index] if is_respelled else _refreshed(own[index], word, sets_paragraphs)
+            fresh = _refreshed(own[index], word, sets_paragraphs)
+            if index in held and _as_read(fresh) != _as_read(own[index]):
+                withheld.append(Withheld((own[index],), (fresh,)))
+                fresh = own[index]
+            yield fresh
+
+
+def _as_read(word: Word) -> tuple[object, ...]:
+    return word.form or word.text, word.mark, word.tail, word.paragraph
 
 
 def _in_order(words: list[Word], span: range) -> None:
@@ -120,15 +146,47 @@ def _in_order(words: list[Word], span: range) -> None:
             words[index] = word._replace(start=start, end=max(word.end or 0.0, start))
 
 
-def revised(transcript: Transcript, revision: Revision, held: Collection[int] = ()) -> Transcript:
-    """Better words replace those that the user has not touched, and is not on (`held`)."""
+def released(
+    transcript: Transcript, withheld: Sequence[Withheld], held: Collection[int]
+) -> tuple[Transcript, list[Withheld]]:
+    """With the better words wherever the user has moved on, and those that must still wait."""
+    words, waiting = list(transcript.words), list[Withheld]()
+    for one in sorted(withheld, key=lambda one: -one.start):
+        start = _first_from(words, one.start)
+        stop = start + len(one.own)
+        near = range(max(start - 1, 0), min(stop + (not one.own), len(words)))
+        is_there = [word.text for word in words[start:stop]] == [word.text for word in one.own]
+        if not is_there or any(_is_touched(words[index]) for index in near):
+            continue
+        if any(index in held for index in near):
+            waiting.append(one)
+            continue
+        speaker = words[near[-1]].speaker if near else ""
+        words[start:stop] = [word._replace(speaker=speaker) for word in one.better]
+        _in_order(words, range(start, start + len(one.better)))
+    is_same = len(words) == len(transcript.words) and all(map(is_, words, transcript.words))
+    return transcript if is_same else replace(transcript, words=tuple(words)), waiting
+
+
+def revised(
+    transcript: Transcript,
+    revision: Revision,
+    held: Collection[int] = (),
+    withheld: list[Withheld] | None = None,
+) -> Transcript:
+    """Better words replace those that the user has not touched, and is not on (`held`).
+
+    At the latter they go on offer, and into `withheld`.
+    """
+    withheld = [] if withheld is None else withheld
+    withheld[:] = [one for one in withheld if not revision.start <= one.start < revision.end]
     heard, own, horizon = revision.heard, transcript.words, transcript.heard_until
     if horizon is None or (own and not transcript.timed):
         return transcript
     span = range(_first_from(own, revision.start), _first_from(own, revision.end))
     span = range(span.start, len(own)) if revision.end > horizon else span
     known = _first_from(heard.words, horizon)
-    fresh = [*_merged(own, heard.words[:known], span, held, revision.sets_paragraphs)]
+    fresh = [*_merged(own, heard.words[:known], span, held, revision.sets_paragraphs, withheld)]
     speaker = (fresh or own[: span.start] or [Word("")])[-1].speaker
     fresh += (word._replace(speaker=word.speaker or speaker) for word in heard.words[known:])
     words = [*own[: span.start], *fresh, *own[span.stop :]]

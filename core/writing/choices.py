@@ -11,7 +11,7 @@ from core.writing.rewriting import rewrite
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN
 
-_COMMON_WORDS, _MAX_TERM_WORDS = 4000, 4
+_COMMON_WORDS, _EVERYDAY_WORDS, _MAX_TERM_WORDS = 4000, 12_000, 4
 
 
 def accepted(transcript: Transcript, span: range) -> Transcript:
@@ -34,6 +34,14 @@ def _is_common(text: str, language: str) -> bool:
         text.islower() or {*tokens} <= pack.lower_case | {"i"}
     )
     return is_plain and bool(((ids != UNKNOWN) & (ids < _COMMON_WORDS)).all())
+
+
+def is_everyday(text: str, language: str) -> bool:
+    """Whether it may well be said, and meant, in another talk. With no pack, small letters tell."""
+    if not ((pack := find_pack(language)) and (tokens := tokens_of(text))):
+        return text == text.lower()
+    ids = pack.vocabulary.ids(tokens)
+    return bool(((ids != UNKNOWN) & (ids < _EVERYDAY_WORDS)).all())
 
 
 def as_offered(transcript: Transcript, index: int, text: str) -> str:
@@ -84,11 +92,24 @@ def pattern_for(phrase: str, matches_case: bool, whole_words: bool) -> re.Patter
     return re.compile(bounded if phrase else "(?!)", 0 if matches_case else re.IGNORECASE)
 
 
+def with_headings_replaced(
+    transcript: Transcript, pattern: re.Pattern[str], text: str
+) -> tuple[Transcript, int]:
+    """With the number of places."""
+    words, total = list(transcript.words), 0
+    for index, word in enumerate(transcript.words):
+        if word.heading and pattern.search(word.heading):
+            heading, count = pattern.subn(lambda _: text, word.heading)
+            words[index], total = word._replace(heading=" ".join(heading.split())), total + count
+    return replace(transcript, words=tuple(words)), total
+
+
 def replaced_everywhere(
     transcript: Transcript, pattern: re.Pattern[str], text: str
 ) -> tuple[Transcript, int]:
     """With the number of places. Each paragraph is rewritten alone, so the time stays linear."""
-    words, count, done = transcript.words, 0, list[tuple[Word, ...]]()
+    transcript, count = with_headings_replaced(transcript, pattern, text)
+    words, done = transcript.words, list[tuple[Word, ...]]()
     for span in prose.paragraph_spans(words):
         # The neighbours are there for the capital and the line end, and are dropped again.
         before, after = int(span.start > 0), int(span.stop < len(words))

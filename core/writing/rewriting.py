@@ -213,11 +213,18 @@ class _Rewriter:
         return replace(transcript, words=tuple(words))
 
     def _cased(self, word: Word, shown: str, unit: _Unit) -> Word:
-        """A first letter that the user typed stands, at the start of a sentence too."""
+        """A first letter that the user typed stands, unless a plain word now opens their sentence.
+
+        Typing only that letter again then takes the capital away.
+        """
         letter = next((n for n, character in enumerate(unit.shown) if character.isalnum()), 0)
         if unit.at + letter not in self._typed or shown == unit.shown:
             return word
         own = unit.shown[: len(word.form or word.text)]
+        is_first = not self._text[self._typed.start : unit.at].strip()
+        is_letter_alone = self._typed.stop == unit.at + letter + 1 < unit.at + len(own)
+        if is_first and own.islower() and not (is_letter_alone or word.exact_case):
+            return word
         is_exact = word.exact_case or (
             capitalised(own) != own and shown.startswith(capitalised(own))
         )

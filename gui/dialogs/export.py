@@ -1,21 +1,41 @@
 """Choosing what to export."""
 
+import html
 from collections.abc import Sequence
+from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QRadioButton, QWidget
 
+from audio.errors import AudioError
+from core.errors import InputError, explain
 from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS
 from core.formats.writers import ExportOptions
 from core.settings import load_settings
 from core.speakers.naming import speakers_in
+from core.transcript import Transcript
 from gui.preferences import remember
 from gui.talk import Talk
-from gui.widgets import STRETCH, column, dialog_buttons, label, row
+from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, label, row
 
 _COLUMNS = {
     "To read": ("html", "docx", "md", "txt", "pausemark"),
     "To watch": ("srt", "vtt", *VIDEO_FORMATS),
 }
+
+
+def _misfit(transcripts: Sequence[Transcript], kind: str) -> str:
+    """Why that container can hold none of their recordings; empty if it can hold one."""
+    from core.publishing.video import check_fits
+
+    cause = ""
+    for recording in filter(None, (transcript.recording for transcript in transcripts)):
+        try:
+            check_fits(recording, Path(), kind)
+        except (InputError, AudioError) as error:
+            cause = explain(error)
+        else:
+            return ""
+    return cause
 
 
 class ExportDialog(QDialog):
@@ -44,6 +64,9 @@ class ExportDialog(QDialog):
             choice.setEnabled(
                 has_recording if name in VIDEO_FORMATS else self._is_timed or not is_subtitles
             )
+            if name in VIDEO_FORMATS and has_recording and (misfit := _misfit(transcripts, name)):
+                choice.setEnabled(False)
+                choice.setToolTip(f"<qt>{html.escape(as_sentence(misfit))}")
             choice.toggled.connect(self._show_what_applies)
         last = self.formats.get(settings.export_format)
         (last if last and last.isEnabled() else self.formats["txt"]).setChecked(True)

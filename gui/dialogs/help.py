@@ -12,19 +12,23 @@ from gui.widgets import STRETCH, button, column, row
 
 _KEYS_OUTSIDE_MENUS = {
     "At a place to check": (
-        ("1, 2, 3", "Take that word, or that speaker"),
-        (".  ?  ,  0", "Period, question mark, comma or nothing"),
-        ("Enter", "It is right as it stands; go on"),
-        ("Delete", "Delete the word; go on"),
-        ("Space", "Listen again"),
+        ("Any key that edits", "Edits, as in plain text"),
+        ("Up, Down", "Put each offer into the text"),
+        (".  ?  ,", "At a gap: that mark; go on"),
+        ("Delete", "At a gap: no mark"),
+        ("Enter", "It is right as it now reads; go on"),
         ("Escape", "Back to plain typing"),
+    ),
+    "While listening through": (
+        ("Tab", "Stop at the word that sounded wrong"),
+        ("Enter", "Go on from just before it"),
     ),
     "In a subtitle": (
         ("Enter", "Start or finish editing it"),
         ("Shift+Enter", "Break the line at the caret"),
         ("Escape", "Leave it as it was"),
     ),
-    "With the mouse": (("Ctrl+click", "Play from that word"),),
+    "With the mouse": (("Ctrl+click", "Play from that word"), ("Right click", "A word’s offers")),
 }
 
 

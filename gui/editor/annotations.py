@@ -1,5 +1,7 @@
 """What is drawn around the words: time stamps, headings, names, doubts and the spoken word."""
 
+from collections.abc import Iterable
+
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
@@ -83,7 +85,11 @@ def draw_page(painter: QPainter, page: WordPage, limits: Limits, visible: range)
 
 
 def draw_spoken(painter: QPainter, rect: QRectF) -> None:
-    colours = theme.colours()
-    _wash(painter, rect.adjusted(-2, 0, 2, 0), colours.selection)
-    painter.setPen(QPen(QColor(colours.accent), 2))
-    painter.drawLine(rect.bottomLeft(), rect.bottomRight())
+    _wash(painter, rect.adjusted(-2, 0, 2, 0), theme.colours().spoken)
+
+
+def draw_open_place(painter: QPainter, rects: Iterable[QRectF]) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(theme.colours().accent), 1.6))
+    for rect in rects:
+        painter.drawRoundedRect(rect.adjusted(-2, -1, 3, 1), 3, 3)

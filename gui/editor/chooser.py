@@ -1,60 +1,56 @@
-"""The small row of answers that stands at a place to check."""
+"""The bar under the text that shows the offers at the open place. It covers none of the text."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import partial
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy
 
-from gui.widgets import button, label, menu_text, row
+from gui.widgets import STRETCH, button, column, label, menu_text, row
 
-_MAX_TITLE_PIXELS = 150
-
-
-class Answer(NamedTuple):
-    key: str
-    title: str
-    choose: Callable[[], object]
-    stands: bool = False
+_MOST_OFFERS, _MAX_TITLE_PIXELS = 6, 260
 
 
 class Chooser(QFrame):
     """It never takes the keyboard, which stays in the text."""
 
-    def __init__(self, viewport: QWidget) -> None:
-        super().__init__(viewport)
+    taken = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
         self.setObjectName("chooser")
-        self.setCursor(Qt.CursorShape.ArrowCursor)
-        self.answers: Sequence[Answer] = ()
-        self._row = row(margin=5, spacing=4)
-        self.setLayout(self._row)
+        self.titles: Sequence[str] = ()
+        self.question, self.hint = label(role="heading"), label(role="quiet", wrap=True)
+        self._buttons: list[QPushButton] = []
+        for number in range(_MOST_OFFERS):
+            choice = button(f"Offer {number}", partial(self.taken.emit, number))
+            choice.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            choice.setCheckable(True)
+            self._buttons.append(choice)
+        offers = row(self.question, 6, *self._buttons, STRETCH, spacing=4)
+        self.setLayout(column(offers, self.hint, margin=8, spacing=4))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hide()
 
-    def offer(self, answers: Sequence[Answer], hint: str = "") -> None:
-        self.answers = answers
-        while item := self._row.takeAt(0):
-            if widget := item.widget():
-                widget.hide()
-                widget.deleteLater()
-        for answer in answers:
-            title = self.fontMetrics().elidedText(
-                answer.title, Qt.TextElideMode.ElideRight, _MAX_TITLE_PIXELS
-            )
-            choice = button(f"{answer.key}  {menu_text(title)}", answer.choose)
-            choice.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            choice.setCheckable(answer.stands)
-            choice.setChecked(answer.stands)
-            self._row.addWidget(choice)
-            choice.show()
-        if hint:
-            self._row.addWidget(note := label(f" {hint} ", "quiet"))
-            note.show()
-        self.adjustSize()
+    def offer(self, question: str, titles: Sequence[str], chosen: int | None, hint: str) -> None:
+        self.titles = titles[:_MOST_OFFERS]
+        self.question.setText(question)
+        self.hint.setText(hint)
         self.show()
-        spoken = ", ".join(f"{answer.key}: {answer.title}" for answer in answers)
+        around = self.parentWidget() or self
+        spare = around.width() - self.question.sizeHint().width() - 32
+        width = min(spare // max(len(self.titles), 1) - 26, _MAX_TITLE_PIXELS)
+        for number, choice in enumerate(self._buttons):
+            choice.setVisible(number < len(self.titles))
+        for choice, title in zip(self._buttons, self.titles, strict=False):
+            shortened = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, width)
+            choice.setText(menu_text(shortened))
+            choice.setAccessibleName(title)
+        self.show_chosen(chosen)
+        spoken = f"{question} {', '.join(self.titles)}"
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, spoken))
 
-    def stand_under(self, place: QRectF) -> None:
-        room = self.parentWidget().width() - self.width() - 4  # type: ignore[union-attr]
-        self.move(max(min(round(place.left()) - 12, room), 4), round(place.bottom()) + 8)
+    def show_chosen(self, chosen: int | None) -> None:
+        for number, choice in enumerate(self._buttons):
+            choice.setChecked(number == chosen)

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple, cast
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QFrame, QLineEdit
 
+from core.publishing.outline import with_heading
 from core.transcript import Transcript
 from core.writing.choices import pattern_for, replaced_everywhere
 from core.writing.rewriting import rewrite
@@ -14,12 +16,32 @@ from gui.editor.page_map import characters, units
 from gui.editor.text_view import TextView, plain
 from gui.widgets import STRETCH, button, column, counted, label, row
 
+_STEPS = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
 
-def _field(name: str) -> QLineEdit:
-    field = QLineEdit(placeholderText=name)
-    field.setAccessibleName(name)
-    field.setAcceptDrops(False)
-    return field
+
+class _Field(QLineEdit):
+    def __init__(self, name: str) -> None:
+        super().__init__(placeholderText=name)
+        self.setAccessibleName(name)
+        self.setAcceptDrops(False)
+
+    def event(self, event: QEvent) -> bool:
+        """Undo is for what was done last: the typing here, or else the replacing in the text."""
+        is_override = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
+        if (
+            is_override
+            and not self.isModified()
+            and any(map(cast(QKeyEvent, event).matches, _STEPS))
+        ):
+            event.ignore()
+            return False
+        return super().event(event)
+
+
+class _Match(NamedTuple):
+    start: int
+    stop: int
+    in_heading: tuple[int, int] | None = None  # then the positions are those of its paragraph
 
 
 class FindBar(QFrame):
@@ -27,7 +49,8 @@ class FindBar(QFrame):
         super().__init__()
         self.setObjectName("top")
         self._view, self._apply = view, apply
-        self.wanted, self.replacement = _field("Find"), _field("Replace with")
+        self.wanted, self.replacement = _Field("Find"), _Field("Replace with")
+        self._current: _Match | None = None
         self.found = label(role="quiet")
         self.case, self.whole = QCheckBox("Match case"), QCheckBox("Whole words")
         for changed in (self.wanted.textChanged, self.case.toggled, self.whole.toggled):
@@ -59,38 +82,65 @@ class FindBar(QFrame):
     def _pattern(self) -> re.Pattern[str]:
         return pattern_for(self.wanted.text(), self.case.isChecked(), self.whole.isChecked())
 
-    def _matches(self) -> list[tuple[int, int]]:
-        page, pattern = self._view.map, self._pattern
-        return [
-            (
-                start := page.positions[number] + units(match.string[: match.start()]),
-                start + units(match[0]),
-            )
-            for number in range(len(page))
-            for match in pattern.finditer(page.text(range(number, number + 1)))
-        ]
+    def _matches(self) -> list[_Match]:
+        page, pattern, found = self._view.map, self._pattern, list[_Match]()
+        for number, at in enumerate(page.positions[:-1] if page.transcript.words else ()):
+            heading = page.transcript.words[page.firsts[number]].heading
+            found += (_Match(at, at, match.span()) for match in pattern.finditer(heading))
+            for match in pattern.finditer(page.text(range(number, number + 1))):
+                start = at + units(match.string[: match.start()])
+                found.append(_Match(start, start + units(match[0])))
+        return found
+
+    def _selected(self, matches: list[_Match]) -> _Match | None:
+        cursor = self._view.textCursor()
+        here = [m for m in matches if m[:2] == (cursor.selectionStart(), cursor.selectionEnd())]
+        return self._current if self._current in here else next(iter(here), None)
 
     def find_next(self, skip_current: bool = True, forward: bool = True) -> None:
-        matches, cursor = self._matches(), self._view.textCursor()
-        start = cursor.selectionEnd() if skip_current and forward else cursor.selectionStart()
-        number = (sum(match[0] < start for match in matches) - (not forward)) % max(len(matches), 1)
-        self.found.setText(
-            f"{number + 1} of {len(matches)}" if matches else "None" * bool(self.wanted.text())
-        )
-        if matches:
-            self._view.select(*matches[number])
+        matches, start = self._matches(), self._view.textCursor().selectionStart()
+        if not matches:
+            self.found.setText("None" * bool(self.wanted.text()))
+            return
+        if selected := self._selected(matches):
+            number = matches.index(selected) + (skip_current if forward else -1)
+        else:
+            number = sum(match.start < start for match in matches) - (not forward)
+        self._current = match = matches[number % len(matches)]
+        where = ", in the heading" * bool(match.in_heading)
+        self.found.setText(f"{number % len(matches) + 1} of {len(matches)}{where}")
+        self._view.select(match.start, match.stop)
+
+    def _replace(self, edited: Transcript) -> None:
+        self._apply(edited)
+        for field in (self.wanted, self.replacement):
+            field.setModified(False)
 
     def replace_one(self) -> None:
-        cursor, page, new = self._view.textCursor(), self._view.map, plain(self.replacement.text())
-        start, stop = cursor.selectionStart(), cursor.selectionEnd()
-        if (start, stop) in self._matches():
+        page, new = self._view.map, plain(self.replacement.text())
+        match = self._selected(self._matches())
+        if match and match.in_heading:
+            index, (a, b) = page.firsts[page.paragraph_at(match.start)], match.in_heading
+            old = page.transcript.words[index].heading
+            self._replace(with_heading(page.transcript, index, old[:a] + new + old[b:]))
+            later = (m for m in self._matches() if m.start >= match.start)
+            done = (
+                m
+                for m in later
+                if not m.in_heading or m.start > match.start or m.in_heading[0] >= a + len(new)
+            )
+            if following := next(done, None):
+                self._current = following
+                self._view.select(following.start, following.stop)
+        elif match:
+            start, stop, _ = match
             passage, origin = (
                 page.passage(number := page.paragraph_at(start)),
                 page.positions[number],
             )
             a, b = (characters(passage.text, at - origin) for at in (start, stop))
             text = passage.text[:a] + new + passage.text[b:]
-            self._apply(
+            self._replace(
                 rewrite(
                     page.transcript, passage.span, text, range(a, a + len(new)), keeps_case=False
                 )
@@ -102,7 +152,7 @@ class FindBar(QFrame):
         edited, count = replaced_everywhere(
             self._view.transcript, self._pattern, plain(self.replacement.text())
         )
-        self._apply(edited)
+        self._replace(edited)
         self.found.setText(f"Replaced in {counted(count, 'place')}")
 
     def _close(self) -> None:

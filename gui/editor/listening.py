@@ -4,10 +4,12 @@ from bisect import bisect_right
 
 from PySide6.QtCore import QObject, QTimer
 
+from core.doubts import GAP, SPEAKER, WORDS
 from gui.editor.player import Player
 from gui.editor.text_view import TextView
 
 SKIP_S, _STEP_BACK_S, _REACTION_S, _TYPING_PAUSE_MS = 3.0, 1.0, 0.25, 1500
+_AROUND_GAP_S, _BEFORE_WORD_S, _AFTER_WORD_S, _LONGEST_TURN_S = 2.0, 1.5, 1.0, 6.0
 
 
 class Listening(QObject):
@@ -24,6 +26,28 @@ class Listening(QObject):
         if self.resuming.isActive() or (self._player.is_playing and not self._player.plays_excerpt):
             self._player.pause()
             self.resuming.start()
+
+    def play_place(self) -> None:
+        """The open place, or else the word at the caret."""
+        view, place, words = self._view, self._view.open_place, self._view.transcript.words
+        if not view.transcript.timed:
+            return
+        kind, span = (place.kind, place.words(view.map)) if place else (WORDS, view.selection)
+        first, last = words[min(span.start, len(words) - 1)], words[max(span.stop - 1, 0)]
+        start = (first.spoken_at or (first.start or 0.0,))[0]
+        end = max((last.spoken_at or (last.end or 0.0,))[-1], start)
+        self.resuming.stop()
+        if kind == GAP:
+            resumes = words[min(span.stop, len(words) - 1)].start or 0.0
+            until = max(min(resumes, end + _AROUND_GAP_S), end) + _AROUND_GAP_S
+            self._player.play(end - _AROUND_GAP_S, until)
+        else:
+            after = _LONGEST_TURN_S if kind == SPEAKER else _AFTER_WORD_S
+            self._player.play(start - _BEFORE_WORD_S, end + after)
+
+    def stop_excerpt(self) -> None:
+        if self._player.plays_excerpt:
+            self._player.pause()
 
     def toggle(self) -> None:
         if self.resuming.isActive():  # it counts as playing

@@ -4,28 +4,35 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QFileDialog, QScrollArea, QSplitter, QStackedWidget, QWidget
 
+from core.doubts import GAP, WORDS, Doubt, run_at
 from core.errors import InputError
 from core.formats.kinds import RECORDING_SUFFIXES
 from core.leaning import remember_decisions
 from core.recognition.results import NOT_ENGLISH, rough_notice
+from core.reviewing.listening_plan import seconds_for
+from core.reviewing.places import offers_at
 from core.settings import load_settings
 from core.transcript import Transcript, Tuning
 from gui.banner import Banner
-from gui.editor import term_offer
 from gui.editor.find_bar import FindBar
 from gui.editor.header import Header
 from gui.editor.labelling import Labelling
+from gui.editor.listen_through import ListenThrough
 from gui.editor.listening import Listening
+from gui.editor.open_doubts import OpenDoubts
 from gui.editor.player import Player
 from gui.editor.review import Review
 from gui.editor.review_panel import ReviewPanel
 from gui.editor.subtitles.editor import SubtitleEditor
 from gui.editor.subtitles.video import VideoPane
+from gui.editor.term_offer import TermOffers
 from gui.editor.text_view import TextView
 from gui.editor.transport import Transport
 from gui.editor.tuning_panel import TuningPanel
@@ -36,6 +43,8 @@ from gui.talk import State, Talk
 from gui.widgets import STRETCH, column, frame
 
 _LEAST_SIDE_WIDTH, _SIDE_WIDTH, _WIDTH_WITH_VIDEO = 256, 264, 380
+_WORDS_EXPLAINED = 12
+_TEXT_WIDTH = 560  # the video gives way until the text has so much
 
 
 class EditorPage(QWidget):
@@ -55,8 +64,11 @@ class EditorPage(QWidget):
             TuningPanel(),
             Transport(self.player),
         )
-        self.review = Review(self.text, self.player, self.panel.level.currentData())
+        self.doubts = OpenDoubts(self.text, self.panel.level.currentData())
         self.typist, self.listening = Typist(self.text), Listening(self.text, self.player)
+        self.review = Review(self.text, self.typist, self.doubts)
+        self.through = ListenThrough(self.text, self.player, self.review, self.doubts)
+        self.terms = TermOffers(self, banner)
         self.find_bar, self.labelling = (
             FindBar(self.text, self.apply),
             Labelling(self.text, self.apply),
@@ -84,7 +96,9 @@ class EditorPage(QWidget):
         controls.setWidget(frame("", column(self._text_side, self.subtitles.panel, margin=12)))
         side = frame("", column(self.video, controls, spacing=0))
         side.setMinimumWidth(max(_LEAST_SIDE_WIDTH, 15 * self.fontMetrics().height()))
-        self._splitter.addWidget(frame("", column(self.find_bar, self.views, spacing=0)))
+        self._splitter.addWidget(
+            frame("", column(self.find_bar, self.views, self.review.chooser, spacing=0))
+        )
         self._splitter.addWidget(side)
         self._splitter.setStretchFactor(0, 1)
         layout = column(self.header, self._splitter, self.transport, spacing=0)
@@ -95,16 +109,25 @@ class EditorPage(QWidget):
         self.text.cursorPositionChanged.connect(self._caret_moved)
         self.header.view_chosen.connect(self.show_subtitles)
         self.panel.next_wanted.connect(lambda: self.in_text(self.review.go))
-        self.panel.level_chosen.connect(self.review.set_level)
+        self.panel.listening_wanted.connect(lambda: self.in_text(self.through.toggle))
+        self.panel.level_chosen.connect(self.doubts.set_level)
         self.panel.level_chosen.connect(lambda level: remember(thoroughness=level))
-        self.review.counted.connect(self._show_doubts)
-        self.review.moving_on.connect(self.typist.leave)
-        self.typist.began.connect(self.listening.give_way)
+        self.text.intercept = self._take_key
+        self.text.typed.connect(self.typist.take)  # after the review, which follows it first
+        self.doubts.counted.connect(self._show_doubts)
+        self.through.changed.connect(self._show_listening)
+        self.review.opened.connect(self._place_opened)
+        self.review.ended.connect(self.listening.stop_excerpt)
+        self.review.ended.connect(self._caret_moved)
+        self.typist.began.connect(self.review.note_typing)
+        for typing in (self.typist.began, self.subtitles.table.field.typed):
+            typing.connect(self.listening.give_way)
         for source in (self.review, self.typist):
-            source.corrected.connect(self._offer_term)
+            source.corrected.connect(self.terms.offer)
+        self.terms.places_added.connect(self._open_words)
         self.tuning.tuned.connect(self._tune)
-        self.player.problem.connect(lambda message: self.banner.tell(message, of_talk=True))
-        self.subtitles.problem.connect(self.banner.tell)
+        for part in (self.player, self.subtitles):
+            part.problem.connect(self.banner.tell_of_talk)
         self.subtitles.recording_wanted.connect(self.locate_recording)
         self.video.shown_changed.connect(self._fit_side)
         self._splitter.splitterMoved.connect(self._side_moved)
@@ -115,12 +138,15 @@ class EditorPage(QWidget):
         self.commit()
         self.typist.forget()
         self.review.leave()
+        self.through.stop()
         self.listening.resuming.stop()
         if self.talk:
             self.talk.changed.disconnect(self._refresh)
             self.talk.progressed.disconnect(self._show_progress)
-            self.talk.held = range(0)
+            self.talk.hold(())
         self.talk = self.typist.talk = self.review.talk = self.subtitles.talk = talk
+        self.doubts.talk = self.through.talk = talk
+        self.terms.set_talk(talk)
         self.banner.leave_talk()
         self._told.clear()
         self._set_recording(None, None)
@@ -138,6 +164,7 @@ class EditorPage(QWidget):
         """Before the talk is saved, exported or left."""
         self.text.report()
         self.subtitles.commit()
+        self.through.note()
         with suppress(InputError):  # settings that cannot be written cost only the leaning
             if self.talk and self.talk.history.can_undo:
                 remember_decisions(self.talk.transcript)
@@ -149,13 +176,31 @@ class EditorPage(QWidget):
     def step_history(self, back: bool) -> None:
         self.subtitles.commit()
         self.typist.forget()
-        self.review.leave()
-        self.banner.withdraw(term_offer.TOPIC)
         if self.talk:
             before, text = self.talk.transcript, self.text.map.text(range(len(self.text.map)))
-            self.talk.step(back)
-            if before.tuning == self.talk.transcript.tuning:
+            step = self.talk.step(back)
+            if back:
+                self.terms.withdraw(step)
+            if self.review.is_active:
+                self.review.reopen_at_step(step)
+            elif before.tuning == self.talk.transcript.tuning:
                 self.text.select_change_from(text)
+
+    def offers_at_caret(self) -> dict[str, Callable[[], None]]:
+        """For a right click on a word: each offer, with what takes it."""
+        transcript = self.text.transcript
+        if not transcript.words or transcript.words[self.text.current].spelled:
+            return {}
+        run = run_at(transcript.words, self.text.current)
+
+        def take(text: str) -> None:
+            if self.text.transcript is transcript:
+                self.review.answer_at(Doubt(run.start, WORDS, run.stop), text)
+
+        return {text: partial(take, text) for text in offers_at(transcript, run)}
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_side()
 
     def in_text(self, command: Callable[[], object]) -> None:
         """Run a command with the text in view and the keyboard on it."""
@@ -172,10 +217,12 @@ class EditorPage(QWidget):
         self.header.show_view(shown)
         self.views.setCurrentIndex(int(shown))
         self._text_side.setVisible(not shown)
+        self.subtitles.table.show_doubts(self.text.limits)
         self.subtitles.set_active(shown, self.text.current)
         (self.subtitles.table if shown else self.text).setFocus()
         if shown:
             self.review.leave()
+            self.through.stop()
         elif was_shown and (cue := self.subtitles.current) and self.text.current not in cue.words:
             self.text.select(self.text.map.place(cue.words.start).start)
 
@@ -191,7 +238,7 @@ class EditorPage(QWidget):
 
     def shut_down(self) -> None:
         self.set_talk(None)
-        self.review.recount.stop()
+        self.doubts.recount.stop()
         self.subtitles.cues.close()
         self.player.background.close()
         self.transport.waveform.background.close()
@@ -230,8 +277,9 @@ class EditorPage(QWidget):
         self.header.show_talk(talk)
         self.tuning.show_tuning(talk.tuning, transcript.language, talk.is_voting)
         if transcript is not self.text.transcript:
-            self.text.show_transcript(transcript)
-        self.review.refresh(is_typed or self.shows_subtitles)  # there, the count is out of sight
+            with self.review.keeping_places():
+                self.text.show_transcript(transcript)
+        self.doubts.refresh(is_typed or self.shows_subtitles)  # there, the count is out of sight
         self.subtitles.cues.follow(transcript, at_once=not is_typed)
         self.transport.waveform.set_transcript(transcript)
         self._caret_moved()
@@ -240,13 +288,26 @@ class EditorPage(QWidget):
             self._set_recording(transcript.recording, transcript.track)
             self._tell_notices(transcript)
             self.transport.refresh()
+            self._show_listening()
+
+    def _take_key(self, event: QKeyEvent) -> bool:
+        return self.through.take_key(event) or self.review.take_key(event)
 
     def _show_doubts(self) -> None:
-        self.panel.show_doubts(self.review.doubts, self.text.transcript.heard_until is not None)
+        self.panel.show_doubts(self.doubts.all, self.text.transcript.heard_until is not None)
 
-    def _offer_term(self, old: str, new: str) -> None:
-        if self.talk:
-            term_offer.offer_term(self.talk, self.banner, old, new)
+    def _show_listening(self) -> None:
+        seconds = seconds_for(self.through.plan) * self.player.can_play
+        self.panel.show_listening(self.through.is_on, seconds_for(self.through.left), seconds)
+        self.transport.waveform.show_listened(self.talk.listened if self.talk else ())
+
+    def _place_opened(self) -> None:
+        self._caret_moved()
+        if not self.review.is_interrupting:  # then it has just been heard
+            self.listening.play_place()
+
+    def _open_words(self, span: range) -> None:
+        self.in_text(partial(self.review.open_at, Doubt(span.start, WORDS, span.stop)))
 
     def _tune(self, tuning: Tuning) -> None:
         if self.talk:
@@ -256,16 +317,24 @@ class EditorPage(QWidget):
                 remember(tuning=lasting)
 
     def _caret_moved(self) -> None:
-        if self.text.is_settled and self.talk and (words := self.text.transcript.words):
-            is_placed = self.text.textCursor().position() or self.review.place
-            self.talk.held = self.text.selection if is_placed else range(0)
-            word, *following = words[self.text.current : self.text.current + 2]
+        if not (self.text.is_settled and self.talk and (words := self.text.transcript.words)):
+            return
+        text, place, position = self.text, self.review.place, self.text.textCursor().position()
+        span = place.words(text.map) if place else text.selection
+        if not self.shows_subtitles:
+            around = range(max(span.start - 1, 0), span.stop + 1) if place else ()
+            self.talk.hold({*around, *text.selection} if position or place else ())
+        is_at_gap = position >= text.map.place(text.current).letters_end
+        if place.kind == GAP if place else is_at_gap and not text.textCursor().hasSelection():
+            word, *following = words[span.start : span.start + 2]
             self.panel.show_gap(word, "".join(other.form or other.text for other in following))
+        elif span:
+            self.panel.show_words(words[span.start : span.stop][:_WORDS_EXPLAINED])
 
     def _fit_side(self) -> None:
-        has_video = self.video.isVisibleTo(self)
-        width = self.video_width if has_video else _SIDE_WIDTH
-        self._splitter.setSizes([max(self._splitter.width() - width, 1), width])
+        spare = max(self.width() - _TEXT_WIDTH, _SIDE_WIDTH)
+        width = min(self.video_width, spare) if self.video.isVisibleTo(self) else _SIDE_WIDTH
+        self._splitter.setSizes([max(self.width() - width, 1), width])
 
     def _side_moved(self) -> None:
         if self.video.isVisible():

@@ -25,6 +25,7 @@ def _playable_copy(path: Path) -> Path:
 
 class Player(QObject):
     moved = Signal(float)
+    reached_end = Signal()
     state_changed = Signal()
     problem = Signal(str)
     picture_changed = Signal(object)  # a QVideoFrame, or None
@@ -36,7 +37,7 @@ class Player(QObject):
         self._backend: QMediaPlayer | None = None
         self._loaded = self._lacks_backend = False
         self._stop_at: float | None = None
-        self._speed = 1.0
+        self._speed = self._pace = 1.0
         self._playable: Path | None = None
         self.background = Background(self)
         self._timer = QTimer(self, interval=_TICK_MS)
@@ -80,9 +81,19 @@ class Player(QObject):
             backend.setSource(QUrl.fromLocalFile(str(self._playable)))
 
     def set_speed(self, speed: float) -> None:
+        """The user's own."""
         self._speed = speed
+        self._set_rate()
+
+    def set_pace(self, factor: float) -> None:
+        """On top of the user's speed. Qt keeps the pitch."""
+        if factor != self._pace:
+            self._pace = factor
+            self._set_rate()
+
+    def _set_rate(self) -> None:
         if self._backend:
-            self._backend.setPlaybackRate(speed)
+            self._backend.setPlaybackRate(self._speed * self._pace)
 
     def seek(self, seconds: float) -> None:
         self.position, self._stop_at = max(seconds, 0.0), None
@@ -92,6 +103,7 @@ class Player(QObject):
 
     def play(self, start: float | None = None, stop_at: float | None = None) -> None:
         if start is not None:
+            self._timer.stop()  # so that no one takes the jump for listening
             self.seek(start)
         if not (self.can_play and (backend := self._ready_backend())):
             return
@@ -132,7 +144,7 @@ class Player(QObject):
             self._backend.setAudioOutput(QAudioOutput(self))
             self._backend.setVideoSink(sink := QVideoSink(self))
             sink.videoFrameChanged.connect(self._show_picture)
-            self._backend.setPlaybackRate(self._speed)
+            self._set_rate()
             self._backend.mediaStatusChanged.connect(self._status_changed)
             self._backend.errorOccurred.connect(self._failed)
         return self._backend
@@ -150,6 +162,7 @@ class Player(QObject):
                 self._backend.setPosition(round(1000 * self.position))
         elif status == type(status).EndOfMedia:
             self.pause()
+            self.reached_end.emit()
             self.position = 0.0
 
     def _show_picture(self, frame: "QVideoFrame") -> None:

@@ -1,4 +1,4 @@
-"""The places that are left to check, and why the gap at the caret came out as it did."""
+"""What is left to check and to hear, and why the word or gap at the caret came out as it did."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from core.settings import load_settings
 from core.transcript import Word
 from gui.widgets import button, column, counted, label, row
 from models.catalogue import SCORERS
+from models.text import join_words
 
 _VOTERS = {
     "wording": "Wording and rhythm",
@@ -44,8 +45,22 @@ def _summary(word: Word) -> str:
     return "\n".join(lines)
 
 
+def _word_summary(words: Sequence[Word]) -> str:
+    if all(word.spelled for word in words):
+        return "You settled these words." if len(words) > 1 else "You settled this word."
+    chances = [word.confidence for word in words if word.confidence is not None]
+    if not chances:
+        return "It came with the text."
+    return f"{min(max(min(chances), 0.01), 0.99):.0%} likely to be heard right."
+
+
+def _about(seconds: float) -> str:
+    return f"about {counted(round(seconds / 60), 'minute')}" if seconds > 50 else "under a minute"
+
+
 class ReviewPanel(QWidget):
     next_wanted = Signal()
+    listening_wanted = Signal()
     level_chosen = Signal(str)
 
     def __init__(self) -> None:
@@ -68,25 +83,56 @@ class ReviewPanel(QWidget):
         self._context.setMinimumWidth(1)
         self.voters, self.opinions = label(role="quiet"), label()
         self.opinions.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.why, self.unheard = label(role="heading"), label(role="quiet", wrap=True)
+        self.listen_button = button(
+            "Listen through",
+            self.listening_wanted.emit,
+            tip="Hear the whole talk quickly: slower where the words are unsure (Ctrl+Shift+L)",
+        )
         why = column(
-            label("Why this mark?", "heading"),
+            self.why,
             self._context,
             self.summary,
             row(self.voters, self.opinions),
             spacing=4,
         )
-        self.setLayout(column(self.count, row(self.level, self.time), self.next_button, 2, why))
+        self.setLayout(
+            column(
+                self.count,
+                row(self.level, self.time),
+                self.next_button,
+                self.listen_button,
+                self.unheard,
+                2,
+                why,
+            )
+        )
 
     def show_doubts(self, doubts: Sequence[Doubt], is_partial: bool) -> None:
         done = "Nothing to check so far" if is_partial else "✓ Nothing left to check"
         self.count.setText(f"▲ {counted(len(doubts), 'place')} to check" if doubts else done)
-        minutes = round(minutes_for(doubts))
-        self.time.setText(
-            f"about {counted(minutes, 'minute')}" if minutes else "under a minute" * bool(doubts)
-        )
+        self.time.setText(_about(60 * minutes_for(doubts)) * bool(doubts))
         self.next_button.setEnabled(bool(doubts))
 
+    def show_listening(self, is_on: bool, seconds_left: float, seconds: float) -> None:
+        """With no seconds in all, there is nothing to play."""
+        self.listen_button.setText("Stop listening" if is_on else "Listen through")
+        for widget in (self.listen_button, self.unheard):
+            widget.setVisible(bool(seconds))
+        share = min(1 - seconds_left / (seconds or 1), 0.99)
+        left = f"{share:.0%} heard; {_about(seconds_left)} left"
+        self.unheard.setText(left if seconds_left else "✓ You have heard it all")
+
+    def show_words(self, words: Sequence[Word]) -> None:
+        self.why.setText("Why these words?" if len(words) > 1 else "Why this word?")
+        self._context.setText(f"“{join_words(word.form or word.text for word in words)[:30]}”")
+        others = ", ".join(f"“{text}”" for text in words[0].alternatives if text)
+        self.summary.setText(_word_summary(words) + f"\nIt may be {others}." * bool(others))
+        self.voters.clear()
+        self.opinions.clear()
+
     def show_gap(self, word: Word, following: str) -> None:
+        self.why.setText("Why this mark?")
         self._context.setText(f"“{(word.form or word.text)[-14:]} | {following[:14]}”")
         self.summary.setText(_summary(word))
         names = (

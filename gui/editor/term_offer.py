@@ -1,40 +1,122 @@
-"""After a term is corrected: offering to correct it everywhere, and in future talks."""
+"""After a correction: offering it for the places that sound like it, and for future talks."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
 
 from core import editing, glossary
 from core.errors import InputError
-from core.writing.choices import looks_like_term
+from core.reviewing.sound_alikes import sound_alikes, with_offer
+from core.writing.choices import is_everyday, looks_like_term, pattern_for, with_headings_replaced
 from gui.banner import Banner
 from gui.talk import Talk
 from gui.widgets import counted
 
-TOPIC = "term"
+_TOPIC, _MAX_WORDS = "term", 4
 
 
-def _other_places(talk: Talk, old: str) -> list[range]:
+class _Correction(NamedTuple):
+    old: str
+    new: str
+    step: int  # of the history
+
+
+class TermOffers(QObject):
+    """One is shown at a time, and the others wait their turn."""
+
+    places_added = Signal(range)  # the first of them
+
+    def __init__(self, parent: QObject, banner: Banner) -> None:
+        super().__init__(parent)
+        self._banner = banner
+        self._talk: Talk | None = None
+        self._waiting: list[_Correction] = []
+
+    def set_talk(self, talk: Talk | None) -> None:
+        self._talk, self._waiting = talk, []
+
+    def offer(self, old: str, new: str) -> None:
+        old, new = (text.strip('"“”()[] .,') for text in (old, new))
+        is_short = 0 < len(old.split()) <= _MAX_WORDS and 0 < len(new.split()) <= _MAX_WORDS
+        is_known = any(one[:2] == (old, new) for one in self._waiting)
+        if (
+            self._talk
+            and is_short
+            and old != new
+            and not is_known
+            and glossary.ARROW not in old + new
+        ):
+            self._waiting.append(_Correction(old, new, self._talk.history.step))
+            if len(self._waiting) == 1:
+                self._show_first()
+
+    def withdraw(self, step: int) -> None:
+        """Those of a step that was undone."""
+        if any(one.step == step for one in self._waiting):
+            self._waiting = [one for one in self._waiting if one.step != step]
+            self._show_first()
+
+    def _show_first(self) -> None:
+        self._banner.withdraw(_TOPIC)
+        while self._talk and self._waiting:
+            question, actions = self._question(self._talk, *self._waiting[0][:2])
+            if actions:
+                answers = {
+                    title: partial(self._answer, action)
+                    for title, action in (actions | {"Dismiss": int}).items()
+                }
+                self._banner.tell(question, answers, _TOPIC, of_talk=True)
+                return
+            del self._waiting[0]
+
+    def _answer(self, action: Callable[[], object]) -> None:
+        del self._waiting[:1]
+        action()
+        self._show_first()
+
+    def _question(
+        self, talk: Talk, old: str, new: str
+    ) -> tuple[str, dict[str, Callable[[], object]]]:
+        language, same = talk.transcript.language, len(_same_places(talk, old))
+        actions: dict[str, Callable[[], object]] = {}
+        is_term = looks_like_term(old, new, language)
+        alike = len(sound_alikes(talk.transcript, old, new)) if old.lower() != new.lower() else 0
+        if alike:
+            actions[f"Check {counted(alike, 'Like Place')}"] = partial(self._flag, talk, old, new)
+        if not is_term:
+            return f"{counted(alike, 'other place')} may be “{new}” too", actions
+        if same:
+            actions["Only in This Talk"] = partial(self._adopt, talk, old, new, False)
+        where = f"in {counted(same, 'more place')}, and " if same else ""
+        question = f"Write “{new}” for “{old}” {where}in future talks?"
+        title = "Replace and Remember" if same else "Remember"
+        if is_everyday(old, language):
+            question += f" Careful: “{old}” is everyday language, and would be changed everywhere"
+            title += " Anyway"
+        return question, actions | {title: partial(self._adopt, talk, old, new, True)}
+
+    def _flag(self, talk: Talk, old: str, new: str) -> None:
+        if runs := sound_alikes(talk.transcript, old, new):
+            talk.edit(with_offer(talk.transcript, runs, new))
+            self.places_added.emit(runs[0])
+
+    def _adopt(self, talk: Talk, old: str, new: str, remembers: bool) -> None:
+        edited = editing.replace_all(talk.transcript, _same_places(talk, old), new)
+        talk.edit(with_headings_replaced(edited, pattern_for(old, False, True), new)[0])
+        if remembers:
+            change = partial(self._change_glossary, f"{old} {glossary.ARROW} {new}")
+            change(True)
+            talk.follow_step(change)
+
+    def _change_glossary(self, rule: str, is_wanted: bool) -> None:
+        try:
+            glossary.set_own_rule(rule, is_wanted)
+        except InputError as error:
+            self._banner.tell(str(error))
+
+
+def _same_places(talk: Talk, old: str) -> list[range]:
     words = talk.transcript.words
     return [span for span in editing.find(talk.transcript, old) if not words[span.start].spelled]
-
-
-def offer_term(talk: Talk, banner: Banner, old: str, new: str) -> None:
-    def adopt(remember: bool) -> None:
-        talk.edit(editing.replace_all(talk.transcript, _other_places(talk, old), new))
-        try:
-            if remember:
-                glossary.save_own(f"{glossary.own_text()}{old} {glossary.ARROW} {new}")
-        except InputError as error:
-            banner.tell(str(error))
-
-    old, new = (text.strip('"“”()[]') for text in (old, new))
-    if glossary.ARROW in old + new or not looks_like_term(old, new, talk.transcript.language):
-        return
-    others = len(_other_places(talk, old))
-    where = f"in {counted(others, 'more place')}, and " if others else ""
-    actions: dict[str, Callable[[], object]] = {
-        "Replace and Remember" if others else "Remember": partial(adopt, True)
-    }
-    if others:
-        actions["Only in This Talk"] = partial(adopt, False)
-    banner.tell(f"Write “{new}” for “{old}” {where}in future talks?", actions, TOPIC, of_talk=True)

@@ -12,6 +12,7 @@ from core.transcript import Transcript
 from core.writing.unspaced import whole_word
 from gui.editor import annotations
 from gui.editor.page_map import Change, characters, units
+from gui.editor.place import Place
 from gui.editor.word_page import WordPage
 from gui.widgets import is_menu_key
 
@@ -28,11 +29,13 @@ def plain(text: str) -> str:
 class TextView(WordPage):
     typed = Signal(int, int, str)  # the positions that were replaced, and the text now there
     word_clicked = Signal(int, bool)  # and whether a modifier was held
+    pressed = Signal()  # a button of the mouse
     label_clicked = Signal(int, str, QPoint)
 
     def __init__(self) -> None:
         self.limits = Limits()
         self.spoken: int | None = None
+        self.open_place: Place | None = None
         # It sees each key and each text from an input method first, and may keep them.
         self.intercept: Callable[[QKeyEvent], bool] = lambda _: False
         self._touched: tuple[int, int] | None = None  # from the start, and from the end
@@ -194,6 +197,9 @@ class TextView(WordPage):
                     annotations.draw_spoken(painter, self.word_rect(self.spoken))
                 annotations.draw_page(painter, self, self.limits, visible)
         super().paintEvent(event)
+        if self.is_settled and (place := self.open_place):
+            with QPainter(self.viewport()) as painter:
+                annotations.draw_open_place(painter, self.rects(place.start, place.stop))
 
     def _label_at(self, point: QPoint) -> tuple[int, str] | None:
         near = self.map.paragraph_at(self.cursorForPosition(point).position())
@@ -207,6 +213,7 @@ class TextView(WordPage):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position().toPoint()
+        self.pressed.emit()
         if event.button() == Qt.MouseButton.LeftButton and (label := self._label_at(point)):
             self.select(self.map.place(label[0]).start, reveal=False)
             self.label_clicked.emit(*label, event.globalPosition().toPoint())

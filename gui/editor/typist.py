@@ -33,11 +33,9 @@ class _Spot:
     result: Transcript | None = None
 
     def takes(self, start: int, stop: int) -> bool:
-        own = self.position + units(self.head)
-        end = own + units(self.typed)
+        end = self.position + units(self.head) + units(self.typed)
         return (
-            start <= end
-            and stop >= own
+            start <= end <= stop
             and start >= self.position
             and stop < end + units(self.tail) + self._is_last
         )
@@ -70,7 +68,12 @@ class Typist(QObject):
         self._burst, self._last_key = "", 0.0
         self._settled = QTimer(self, interval=_SETTLED_MS, singleShot=True)
         self._settled.timeout.connect(self._tell_correction)
-        view.typed.connect(self._take)
+        self._gesture: str | None = None
+
+    def use_gesture(self, gesture: str | None) -> None:
+        """A place of the review is undone as one, and tells of its own corrections."""
+        self.leave()
+        self._gesture = gesture
 
     def leave(self) -> None:
         """The next key starts afresh."""
@@ -82,7 +85,7 @@ class Typist(QObject):
         self._settled.stop()
         self._spot = None
 
-    def _take(self, start: int, stop: int, text: str) -> None:
+    def take(self, start: int, stop: int, text: str) -> None:
         if not self.talk:
             return
         spot, now = self._spot, time.monotonic()
@@ -97,9 +100,10 @@ class Typist(QObject):
         edited = rewrite(spot.before, spot.span, spot.head + spot.typed + spot.tail, typed)
         self._last_key, self.is_applying = now, True
         self._view.show_transcript(edited, is_typed=True)
-        self.talk.edit(edited, self._burst)
+        self.talk.edit(edited, self._gesture or self._burst)
         spot.result, self.is_applying = self.talk.transcript, False
-        self._settled.start()
+        if not self._gesture:
+            self._settled.start()
         self.began.emit()
 
     def _spot_at(self, start: int, stop: int) -> _Spot:

@@ -28,6 +28,7 @@ class Waveform(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._listened: Sequence[tuple[float, float]] = ()
         self.setAccessibleName("Waveform")
         self.setToolTip("Click to jump there. Scroll to zoom.")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -52,6 +53,10 @@ class Waveform(QWidget):
     def show_cues(self, cues: Sequence[Cue], chosen: int = -1) -> None:
         """They are drawn in place of the gaps, and their edges can be dragged."""
         self._cues, self._chosen = cues, chosen
+        self.update()
+
+    def show_listened(self, listened: Sequence[tuple[float, float]]) -> None:
+        self._listened = listened
         self.update()
 
     def set_transcript(self, transcript: Transcript) -> None:
@@ -160,6 +165,11 @@ class Waveform(QWidget):
                 self._draw_cues(painter, colours)
             elif self.span <= _MAX_DETAIL_S:
                 self._draw_gaps(painter, colours)
+            for start, end in self._listened:
+                left, right = max(self._x(start), 3), min(self._x(end), self.width() - 3)
+                if left < right:
+                    band = QRectF(left, self.height() - 5, right - left, 3)
+                    painter.fillRect(band, QColor(colours.accent))
             painter.setPen(QPen(QColor(colours.quiet), 1.6))
             painter.drawLines(self._bars())
             painter.setPen(QPen(QColor(colours.doubt), 2))

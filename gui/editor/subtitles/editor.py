@@ -91,7 +91,8 @@ class SubtitleEditor(QWidget):
 
     def edit(self) -> None:
         if (cue := self.current) and self.talk and not self._edited:
-            self._edited, self.talk.held = (self.cues.transcript, cue), cue.words
+            self._edited = self.cues.transcript, cue
+            self.talk.hold(cue.words)
             self.table.open_field(edits.editable_lines(self.cues.transcript, cue))
 
     def commit(self, keeps: bool = True) -> None:
@@ -104,6 +105,7 @@ class SubtitleEditor(QWidget):
         if field.hasFocus():
             self.table.setFocus()
         field.hide()
+        self.talk.hold(())
         transcript, cue = edited
         if transcript is not self.talk.transcript:  # words arrived meanwhile
             transcript, cue = (
@@ -205,7 +207,7 @@ class SubtitleEditor(QWidget):
         if not self._is_active:
             self._waveform.show_cues(())
             return
-        self.table.show_cues(cues, rules)
+        self.table.show_cues(cues, rules, self.cues.transcript.words)
         self._flagged = [number for number, cue in enumerate(cues) if faults(cue, rules)]
         self.panel.show_count(len(cues), len(self._flagged))
         if cues:

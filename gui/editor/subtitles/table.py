@@ -1,22 +1,37 @@
 """The list of cues, and the field in which one is edited."""
 
+import re
+from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 from PySide6.QtCore import (
     QAbstractTableModel,
     QEvent,
+    QLineF,
     QModelIndex,
     QPersistentModelIndex,
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QTextCursor
-from PySide6.QtWidgets import QHeaderView, QPlainTextEdit, QTableView, QWidget
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QInputMethodEvent,
+    QKeyEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QTextCursor,
+    QTextLayout,
+)
+from PySide6.QtWidgets import QHeaderView, QPlainTextEdit, QStyle, QTableView, QWidget
 
 from core.cue_rules import Cue, CueRules, faults
+from core.doubts import Limits
 from core.prose import clock
+from core.transcript import Word
 from gui import theme
-from gui.editor.page_map import characters
+from gui.editor.page_map import characters, units
 from gui.editor.text_view import plain
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -30,6 +45,21 @@ def precise_clock(milliseconds: int) -> str:
         "−" * (milliseconds < 0)
         + f"{clock(abs(milliseconds) / 1000)}.{abs(milliseconds) % 1000 // 100}"
     )
+
+
+def doubtful_parts(
+    cue: Cue, words: Sequence[Word], limits: Limits
+) -> Iterator[tuple[int, int, int]]:
+    """For each doubtful word: its line, and where in that it starts and stops."""
+    text = "\n".join(cue.lines)
+    label = f"{cue.speaker}: "
+    at = len(label) if text.startswith(label) else 0
+    for word in words[cue.words.start : cue.words.stop]:
+        found = re.compile(re.escape(word.form or word.text), re.I).search(text, at)
+        if found:
+            line_start, at = text.rfind("\n", 0, found.start()) + 1, found.end()
+            if limits.doubts_word(word):
+                yield text.count("\n", 0, at), found.start() - line_start, at - line_start
 
 
 class CueModel(QAbstractTableModel):
@@ -64,6 +94,7 @@ class CueModel(QAbstractTableModel):
 
 class CueField(QPlainTextEdit):
     finished = Signal(bool)  # whether the text is to be kept
+    typed = Signal()
 
     def __init__(self, viewport: QWidget) -> None:
         super().__init__(viewport)
@@ -113,8 +144,16 @@ class CueField(QPlainTextEdit):
         elif event.key() in (*_ENTER, Qt.Key.Key_Escape):
             self.finished.emit(event.key() in _ENTER)
         else:
+            before = self.text
             super().keyPressEvent(event)
+            if self.text != before:
+                self.typed.emit()
         event.accept()
+
+    def inputMethodEvent(self, event: QInputMethodEvent) -> None:
+        super().inputMethodEvent(event)
+        if event.preeditString() or event.commitString():
+            self.typed.emit()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
@@ -133,6 +172,8 @@ class CueTable(QTableView):
 
     def __init__(self) -> None:
         super().__init__(showGrid=False, wordWrap=False)
+        self._words: Sequence[Word] = ()
+        self._limits = Limits()
         self.cues = CueModel(self)
         self.field = CueField(self.viewport())
         self.setObjectName("page")
@@ -146,7 +187,34 @@ class CueTable(QTableView):
         self.horizontalHeader().hide()
         self.horizontalHeader().setSectionResizeMode(TEXT, QHeaderView.ResizeMode.Stretch)
 
-    def show_cues(self, cues: list[Cue], rules: CueRules) -> None:
+    def show_doubts(self, limits: Limits) -> None:
+        self._limits = limits
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        first, last = self.rowAt(0), self.rowAt(self.viewport().height() - 1)
+        with QPainter(self.viewport()) as painter:
+            painter.setPen(QPen(QColor(theme.colours().doubt), 2, Qt.PenStyle.DotLine))
+            for number in range(max(first, 0), len(self.cues.cues) if last < 0 else last + 1):
+                painter.drawLines(list(self._dotted_lines(number)))
+
+    def _dotted_lines(self, number: int) -> Iterator[QLineF]:
+        cue, metrics = self.cues.cues[number], self.fontMetrics()
+        box = self.visualRect(self.cues.index(number, TEXT))
+        left = box.left() + self.style().pixelMetric(QStyle.PixelMetric.PM_FocusFrameHMargin) + 1
+        top = box.center().y() - metrics.lineSpacing() * len(cue.lines) / 2
+        for line, start, stop in doubtful_parts(cue, self._words, self._limits):
+            layout = QTextLayout(cue.lines[line], self.font())
+            layout.beginLayout()
+            laid = layout.createLine()
+            layout.endLayout()
+            ends = (units(cue.lines[line][:at]) for at in (start, stop))
+            a, b = (left + cast(tuple[float, int], laid.cursorToX(at))[0] for at in ends)
+            y = top + (line + 1) * metrics.lineSpacing()
+            yield QLineF(min(a, box.right()), y, min(b, box.right()), y)
+
+    def show_cues(self, cues: list[Cue], rules: CueRules, words: Sequence[Word]) -> None:
+        self._words = words
         scrolled = self.verticalScrollBar().value()
         self.cues.beginResetModel()
         self.cues.cues, self.cues.rules = cues, rules
