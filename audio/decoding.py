@@ -1,12 +1,13 @@
 """Any recording or video as a stream of 16 kHz mono blocks on the file's own clock."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Self
 
 from audio.errors import AudioError
 from audio.signal import RATE, Samples
-from audio.sources import pieces
+from audio.sources import pieces, tracks
 from audio.sources.container import ContainerSource
 from audio.sources.sound_file import DamagedError, SoundFileSource
 
@@ -17,28 +18,34 @@ BLOCK = pieces.BLOCK
 class Recording:
     """An open recording. `warnings` is complete once `blocks()` has been read to its end."""
 
-    def __init__(self, path: Path, track: int | None = None) -> None:
+    def __init__(self, path: Path, track: int | None = None, more: Sequence[int] = ()) -> None:
+        """With no `track`, all that have speech of their own are heard: `track`, `more_tracks`."""
         self.path = path
+        self._others: dict[int, ContainerSource] = {}
         self.warnings: list[str] = []
         self._source = SoundFileSource.open(path, _first_bytes(path)) or ContainerSource(path)
         try:
             self.tracks = self._source.tracks if isinstance(self._source, ContainerSource) else 1
             self.duration = self._source.duration
             self._check_length(self.duration)
-            self.track = self._choose_track(track)
+            self.track, *others = self._choose_tracks([] if track is None else [track, *more])
+            self.more_tracks = tuple(others)
+            self._others.update((number, ContainerSource(path)) for number in others)
         except BaseException:
-            self._source.close()
+            self.__exit__()
             raise
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._source.close()
+        for source in (self._source, *self._others.values()):
+            source.close()
 
     def blocks(self) -> Iterator[Samples]:
-        count = 0
-        for block in pieces.regrouped(self._pieces()):
+        count, own = 0, pieces.regrouped(self._pieces())
+        others = [pieces.regrouped(source.pieces(n)) for n, source in self._others.items()]
+        for block in tracks.mixed([own, *others]) if others else own:
             count += len(block)
             self._check_length(count / RATE)
             yield block
@@ -50,7 +57,9 @@ class Recording:
 
     def excerpt(self, seconds: float) -> Samples:
         """About a block from near that time. It moves the place that `blocks()` reads from."""
-        return self._source.excerpt(self.track, seconds)
+        own = self._source.excerpt(self.track, seconds)
+        others = [source.excerpt(number, seconds) for number, source in self._others.items()]
+        return tracks.mix_of([own, *others]) if others else own
 
     def _pieces(self) -> Iterator[Samples]:
         given = 0
@@ -80,17 +89,26 @@ class Recording:
         if seconds > MAX_HOURS * 3600:
             raise AudioError(f"{self.path}: longer than the limit of {MAX_HOURS} hours; split it")
 
-    def _choose_track(self, wanted: int | None) -> int:
+    def _choose_tracks(self, wanted: list[int]) -> list[int]:
         if not self.tracks:
             raise AudioError(f"{self.path}: the file has no sound")
-        if wanted is not None and not 1 <= wanted <= self.tracks:
-            raise AudioError(f"{self.path}: no sound track {wanted}; the file has {self.tracks}")
-        if wanted is not None or self.tracks == 1:
-            return wanted or 1
+        for track in wanted:
+            if not 1 <= track <= self.tracks:
+                raise AudioError(f"{self.path}: no sound track {track}; the file has {self.tracks}")
+        if wanted or self.tracks == 1:
+            return wanted or [1]
         assert isinstance(self._source, ContainerSource)
-        track = self._source.track_with_speech()
-        self.warnings.append(f"the file has {self.tracks} sound tracks; track {track} was used")
-        return track
+        *first, last = chosen = tracks.with_own_speech(
+            {track: self._activity(track) for track in self._source.preferred_tracks()}
+        )
+        named = f"tracks {', '.join(map(str, first))} and {last} were" if first else ""
+        used = named or f"track {last} was"
+        self.warnings.append(f"the file has {self.tracks} sound tracks; {used} used")
+        return chosen
+
+    def _activity(self, track: int) -> tracks.Activity:
+        with closing(ContainerSource(self.path)) as source:
+            return tracks.activity_of(pieces.regrouped(source.pieces(track)))
 
 
 def _first_bytes(path: Path) -> bytes:

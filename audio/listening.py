@@ -12,7 +12,7 @@ from audio.recogniser import HeardWord, Recogniser
 from audio.signal import FRAMES_PER_S, RATE
 from audio.voice import has_speech, near_speech
 
-_MAX_PHRASE, _MIN_REPEATS, _MIN_LOOP_WORDS = 15, 3, 6
+_MAX_PHRASE, _MIN_REPEATS, _MIN_LOOP_WORDS = 40, 3, 6
 _MAX_CHARACTERS_PER_S = 30  # nobody speaks faster
 _MAX_WORD_CHARACTERS = 60
 # Speech beyond what a word can account for: enough to try again, and enough to tell the user.

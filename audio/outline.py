@@ -1,6 +1,6 @@
 """A recording's loudness over time, small enough to keep and draw."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +9,8 @@ from audio.decoding import Recording
 from audio.signal import Samples, in_frames
 
 
-def peaks(path: Path, track: int | None) -> Iterator[Samples]:
+def peaks(path: Path, track: int | None, more: Sequence[int] = ()) -> Iterator[Samples]:
     """The highest sample of each frame, block by block."""
-    with Recording(path, track) as recording:
+    with Recording(path, track, more) as recording:
         for block in recording.blocks():
             yield np.abs(in_frames(block)).max(axis=1)

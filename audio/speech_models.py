@@ -14,6 +14,7 @@ from audio import built_in, whisper_folder
 from audio.errors import AudioError, loading_problem
 from audio.fetching import published
 from audio.fetching.published import Published
+from audio.language_aliases import ALIASES
 from audio.whisper_folder import whisper_vocabulary as whisper_vocabulary
 from resources import model_folders
 
@@ -160,6 +161,7 @@ def model_in(folder: Path) -> SpeechModel | None:
             language = KINDS[kind].language(inner)
             with suppress(OSError, ValueError, KeyError, TypeError):
                 labelled = str(json.loads((inner / LABEL_FILE).read_text("utf-8"))["language"])
+                labelled = ALIASES.get(labelled, labelled)
                 # Whether it knows many is for the model to show: a label may claim so wrongly.
                 language = language if labelled == ANY_LANGUAGE else labelled
             return SpeechModel(_name_of(inner), kind, inner, language)

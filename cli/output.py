@@ -27,7 +27,7 @@ class Output:
         )
         taken: set[str] = set()
         self._names = [numbered("stdin" if str(p) == "-" else p.stem, taken) for p in options.files]
-        self._printed = False
+        self._printed, self._checked = False, set[Path]()
         if options.folder:
             check_folder(options.folder, create=True)
         elif options.output and not options.output.exists():
@@ -36,9 +36,16 @@ class Output:
     def check_video(self, number: int, recording: Path) -> None:
         for path, name in self._targets(number):
             if name in VIDEO_FORMATS:
-                from core.publishing.video import check_fits
+                self._check_copy(recording, path, name)
 
-                check_fits(recording, path, name)
+    def _check_copy(self, recording: Path, path: Path, kind: str) -> None:
+        from core.publishing.video import cautions_for, check_fits
+
+        if path not in self._checked:
+            self._checked.add(path)
+            check_fits(recording, path, kind)
+            for caution in cautions_for(recording, kind):
+                say(f"{path}: {caution}")
 
     def _targets(self, number: int) -> list[tuple[Path, str]]:
         options = self._options
@@ -62,6 +69,8 @@ class Output:
                 raise InputError(
                     f"{path}: this is an input, and was not overwritten; choose another folder"
                 )
+            if name in VIDEO_FORMATS and transcript.recording and transcript.recording.is_file():
+                self._check_copy(transcript.recording, path, name)
             with (
                 bytes_bar(path.name)
                 if name in VIDEO_FORMATS

@@ -4,6 +4,7 @@ import shutil
 import sys
 import time
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -16,6 +17,8 @@ from models.pack import MANIFEST, Pack
 from models.scorers import available
 from models.training.recipe import Corpus, Recipe, read_recipe
 from models.vote import WEIGHTS_FILE
+
+_MANY_LANGUAGES = "mul"
 
 
 def _recipe(options: Namespace) -> Recipe:
@@ -69,13 +72,29 @@ def _fit_vote(options: Namespace) -> None:
         write_vote(sets, options.output / WEIGHTS_FILE.name, pack.folder / "pitch.npz")
 
 
+def _timed_report() -> Callable[[str], None]:
+    started = time.monotonic()
+    return lambda step: say(f"{clock(time.monotonic() - started)} {step}")
+
+
+def _train_network(recipe: Recipe, folder: Path | None) -> None:
+    if folder is None:
+        raise InputError("name a folder for the multilingual network with -o")
+    from models.multilingual.building import build_network
+
+    build_network(recipe, folder, _timed_report())
+    print(folder)
+
+
 def _train_pack(options: Namespace) -> None:
     recipe = _recipe(options)
+    if options.recipe and recipe.language == _MANY_LANGUAGES and recipe.neural_frozen:
+        _train_network(recipe, options.output)
+        return
     folder: Path = (options.output or folders.packs() / recipe.language).absolute()
     is_pack = (folder / MANIFEST).exists()
     if not is_pack and folder.exists() and any(folder.iterdir()):
         raise InputError(f"{folder}: holds other files; choose a new folder for the pack")
-    started = time.monotonic()
     # A half-built pack is never used. An interrupted run leaves only the network's checkpoint.
     staging = folder.with_name(f".{folder.name}.training")
     for stale in staging.glob("*.npz"):
@@ -85,10 +104,7 @@ def _train_pack(options: Namespace) -> None:
         shutil.copytree(folder, staging, ignore=rebuilt, dirs_exist_ok=True)
     from models.training.building import build_pack
 
-    def report(step: str) -> None:
-        say(f"{clock(time.monotonic() - started)} {step}")
-
-    pack = build_pack(recipe, staging, report, options.only)
+    pack = build_pack(recipe, staging, _timed_report(), options.only)
     scorers = ", ".join(available(pack))
     replaced = folder.with_name(f".{folder.name}.old")
     shutil.rmtree(replaced, ignore_errors=True)

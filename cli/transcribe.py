@@ -22,8 +22,9 @@ from core.slides.terms import slide_terms
 
 
 def _job(options: Namespace) -> Job:
+    language, path = options.variant or options.language, options.files[0]
     job = pipeline.recognition_job(
-        0, options.files[0], options.language, options.model, options.quick
+        0, path, language, options.model, options.quick, options.unhurried
     )
     if options.model == "tiny.en" and job.model and "tiny.en" not in job.model.name:
         job = replace(job, language=job.language or "en")  # base stands in for it
@@ -35,7 +36,7 @@ def _can_read_any(options: Namespace) -> bool:
     problems = []
     for path in options.files:
         try:
-            with Recording(path, options.track):
+            with Recording(path, options.track or 1):
                 return True
         except AudioError as error:
             problems.append(explain(error, path))

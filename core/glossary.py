@@ -1,6 +1,6 @@
 """A lecturer's own terms: a term a line, or `heard => written`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -30,8 +30,15 @@ class Glossary:
     def terms(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(written for _, written in self.entries))
 
-    def apply(self, transcript: Transcript) -> Transcript:
-        """Set spelling and casing. Words that the user typed are left alone."""
+    def apply(
+        self,
+        transcript: Transcript,
+        instead: Callable[[Sequence[Word], str], list[Word] | None] = lambda *_: None,
+    ) -> Transcript:
+        """Set spelling and casing. Words that the user typed are left alone.
+
+        `instead` is given the words and their term, and may return what is to stand there.
+        """
         if not self.entries:
             return transcript
         by_key = {_key(heard): (heard, written) for heard, written in self.entries}
@@ -47,7 +54,8 @@ class Glossary:
                 if key not in beginnings:
                     break
                 if key in by_key and _fits(words[start:stop], key, *by_key[key]):
-                    best = (stop, _respelled(words[start:stop], by_key[key][1]))
+                    run, written = words[start:stop], by_key[key][1]
+                    best = (stop, instead(run, written) or _respelled(run, written))
                 if words[stop - 1].source_mark or words[stop - 1].decided:
                     break
             start = best[0]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import resources
+from audio.language_aliases import ALIASES
 from core import folders
 from core.transcript import Word
 
@@ -21,6 +22,11 @@ CODES = (
     "my ne nl nn no oc pa pl ps pt ro ru sa sd si sk sl sn so sq sr su sv sw ta te tg th tk tl "
     "tr tt uk ur uz vi yi yo yue zh"
 ).split()
+VARIANTS = {
+    "zh-Hant": "Chinese, Traditional",
+    "zh-HK": "Chinese, Traditional (Hong Kong)",
+    "zh-TW": "Chinese, Traditional (Taiwan)",
+}
 _STANDARD_CODES = {"jw": "jv", "tl": "fil"}  # where Whisper's differ
 _MARKS = {
     "zh": "，。？",
@@ -34,9 +40,15 @@ _MARKS = {
     **dict.fromkeys(("hi", "bn", "ne", "as", "pa", "sa"), ",।?"),
     "fr": (",", ".", "\xa0?"),
 }
-_BIBLIOGRAPHIC = (
-    "alb arm baq bur chi cze dut fre geo ger gre ice mac mao may per rum slo tib wel".split()
-)
+# ISO 639-2, in the order of CODES. Twenty languages have a second, bibliographic code.
+_THREE_LETTERS = (
+    "afr amh ara asm aze bak bel bul ben bod/tib bre bos cat ces/cze cym/wel dan deu/ger ell/gre "
+    "eng epo spa est eus/baq fas/per fin fao fra/fre glg guj hau haw heb hin hrv hat hun hye/arm "
+    "ind isl/ice ita jpn jav kat/geo kaz khm kan kor kir lat ltz lin lao lit lav mlg mri/mao "
+    "mkd/mac mal mon mar msa/may mlt mya/bur nep nld/dut nno nor oci pan pol pus por ron/rum rus "
+    "san snd sin slk/slo slv sna som sqi/alb srp sun swe swa tam tel tgk tha tuk tgl tur tat ukr "
+    "urd uzb vie yid yor yue zho/chi"
+).split()
 _RIGHT_TO_LEFT = {"ar", "fa", "he", "ps", "sd", "ur", "yi"}
 _SCRIPTS = (("ja", "[\u3041-\u30ff]", 0.1), ("zh", "[\u3400-\u9fff]", 0.3), ("ko", "[가-힣]", 0.3))
 _SAMPLE_WORDS, _MIN_WORDS, _KNOWN_SHARE, _EVERYDAY_WORDS = 2000, 20, 0.65, 200
@@ -76,10 +88,27 @@ def language_code(text: str) -> str:
     match = re.fullmatch(r"([a-z]{2,3})([-_][a-z0-9-]+)?", code)
     if not match:
         raise ValueError(f"'{text}' is not a language code such as en, de or ja")
-    return match[1]
+    return ALIASES.get(match[1], match[1])
+
+
+def variant_of(text: str) -> str:
+    """One of VARIANTS, from "zh_tw", "zh-Hant-HK" or its name. Empty for any other language."""
+    tag = {name: own for own, name in VARIANTS.items()}.get(text, text)
+    code, *parts = re.split("[-_]", tag.lower())
+    if code not in ("zh", "cmn", "yue") or "hans" in parts:
+        return ""
+    named = {"tw": "zh-TW", "hk": "zh-HK", "mo": "zh-HK", "hant": "zh-Hant"}
+    return next((own for part, own in named.items() if part in parts), "")
+
+
+def language_tag(text: str) -> str:
+    """The code, or its variant where that is written otherwise."""
+    return text if text in VARIANTS else variant_of(text) or language_code(text)
 
 
 def language_name(code: str) -> str:
+    if code in VARIANTS:
+        return VARIANTS[code]
     return "this language" if code == UNKNOWN else NAMES.get(code, f"'{code}'")
 
 
@@ -90,13 +119,9 @@ def standard_code(code: str) -> str:
 
 def three_letter_code(code: str, bibliographic: bool) -> str:
     """ISO 639-2. Twenty languages have two codes: MP4 wants "deu", and Matroska "ger"."""
-    from babel.core import get_global
-
-    aliases = get_global("language_aliases").items()
-    # CLDR lists those of single dialects first, and the bibliographic ones last.
-    found = [alias for alias, own in aliases if own == standard_code(code) and len(alias) == 3]
-    fitting = [alias for alias in found if bibliographic or alias not in _BIBLIOGRAPHIC]
-    return str(fitting[-1]) if fitting else code if len(code) == 3 else UNKNOWN
+    if (code := ALIASES.get(code, code)) not in CODES:
+        return code if len(code) == 3 else UNKNOWN
+    return _THREE_LETTERS[CODES.index(code)].split("/")[-bibliographic]
 
 
 def is_right_to_left(language: str) -> bool:
@@ -110,7 +135,7 @@ def written_marks(language: str) -> dict[str, str]:
 def with_own_marks(words: Sequence[Word], language: str) -> list[Word]:
     """Marks that mean or are spaced otherwise in this language, as they came with the words."""
 
-    def read(word: Word) -> Word:
+    def read(word: Word, language: str) -> Word:
         mark = word.source_mark
         if language == "el" and mark.strip() == ";":
             return word._replace(source_mark="?")
@@ -124,12 +149,13 @@ def with_own_marks(words: Sequence[Word], language: str) -> list[Word]:
             else word
         )
 
-    return [read(word) if word.source_mark else word for word in words]
+    return [read(word, word.language or language) if word.source_mark else word for word in words]
 
 
 def find_pack(language: str) -> "Pack | None":
     """A pack that the user trained comes before a shipped one."""
-    for folder in (folders.packs() / language, resources.FOLDER / "packs" / language):
+    names = [language, *(alias for alias, own in ALIASES.items() if own == language)]
+    for folder in (*(folders.packs() / n for n in names), resources.FOLDER / "packs" / language):
         if (folder / "pack.json").is_file():
             return open_pack(folder)
     return None

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from audio import built_in
 from audio.fetching import published
+from audio.language_aliases import ALIASES
 from audio.speech_models import (
     ANY_LANGUAGE,
     SpeechModel,
@@ -19,7 +20,7 @@ from audio.speech_models import (
     whisper_vocabulary,
 )
 from core.errors import InputError
-from core.languages import CODES, language_name
+from core.languages import CODES, VARIANTS, language_name
 from core.settings import load_settings, save_settings
 from resources.model_folders import homes, writable_home
 
@@ -77,7 +78,9 @@ def model_for(language: str) -> SpeechModel | None:
 
     The default model, which may be still to fetch, comes first for English and last for others.
     """
-    chosen, default = load_settings().models.get(language), default_model()
+    language = "zh" if language in VARIANTS else ALIASES.get(language, language)
+    choices = {ALIASES.get(code, code): name for code, name in load_settings().models.items()}
+    chosen, default = choices.get(language), default_model()
     own = [model for model in known_models() if not is_default(model)]
     wants_default = language == "en" or chosen in (published.BASE.name, published.SMALL.name)
     ranked = (
@@ -88,6 +91,14 @@ def model_for(language: str) -> SpeechModel | None:
         [model for model in (default, *own) if _hears(model, language)],
     )
     return next((model for group in ranked for model in group), None)
+
+
+def offered_languages() -> list[str]:
+    """By name: those that a model on this computer hears, or that the default models will."""
+    models = [default_model(), *known_models()]
+    codes = {*CODES, *filter(None, (model.own_language for model in models))}
+    heard = {code for code in codes if any(_hears(model, code) for model in models)}
+    return sorted([*heard, *(VARIANTS if "zh" in heard else ())], key=language_name)
 
 
 def models_in_use() -> dict[str, list[str]]:
@@ -127,4 +138,5 @@ def home_of(model: SpeechModel) -> Path:
 def remember(model: SpeechModel, language: str) -> None:
     is_listed = is_default(model) or any(map(model.folder.is_relative_to, homes()))
     choice = model.name if is_listed else str(model.folder)
-    save_settings(models=load_settings().models | {language: choice})
+    code = "zh" if language in VARIANTS else language
+    save_settings(models=load_settings().models | {code: choice})

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from audio.speech_models import default_model
 from core.glossary import Glossary
+from core.languages import language_code, variant_of
 from core.library import choose_model
 from core.punctuation import punctuate
 from core.recognition.messages import Finished, Job
@@ -29,15 +30,21 @@ def recognition_job(
     language: str | None,
     model_name: str | None = None,
     is_quick: bool = False,
+    is_unhurried: bool = False,
 ) -> Job:
-    """With no language, it is found out. A named model works alone."""
+    """With no language, it is found out. A named model works alone, and takes no shortcuts."""
+    variant, language = variant_of(language or ""), language and language_code(language)
+    job = Job(number, path, None, variant=variant, is_unhurried=is_unhurried or bool(model_name))
     if model_name:
         model = choose_model(model_name, language)
-        return Job(number, path, model, language or model.own_language)
+        return replace(job, model=model, language=language or model.own_language)
     is_english = language in (None, "en")
-    model = default_model() if is_quick and is_english else choose_model(None, language)
-    return Job(
-        number, path, model, language or "en", is_careful=not is_quick, finds_language=not language
+    return replace(
+        job,
+        model=default_model() if is_quick and is_english else choose_model(None, language),
+        language=language or "en",
+        is_careful=not is_quick,
+        finds_language=not language,
     )
 
 

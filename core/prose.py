@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from core.casing import capitalised
-from core.languages import written_marks
+from core.languages import UNKNOWN, written_marks
 from core.transcript import NEW_CUE, NEW_LINE, SOUND, TURN, Transcript, Word
 from models.text import ends_sentence, needs_space
 
@@ -31,7 +31,8 @@ def written(transcript: Transcript, start: int = 0, stop: int | None = None) -> 
         if opens and not (word.exact_case or word.role):
             text = capitalised(text)
         if word.mark:
-            mark = word.mark if word.exact_mark else marks.get(word.mark, word.mark)
+            own = written_marks(word.language) if word.language not in ("", UNKNOWN) else marks
+            mark = word.mark if word.exact_mark else own.get(word.mark, word.mark)
             text += "" if mark == "." and text.endswith(".") and not word.exact_mark else mark
             opens = ends_sentence(word.mark)
         elif opens:
@@ -113,7 +114,7 @@ def without_fillers(transcript: Transcript) -> Transcript:
     kept: list[Word] = []
     heading = ""
     for word in transcript.words:
-        if word.text.lower() not in _FILLERS:
+        if word.text.lower() not in _FILLERS or word.language:
             kept.append(word._replace(heading=word.heading or heading) if heading else word)
             heading = ""
             continue

@@ -36,6 +36,9 @@ class Settings:
     video: bool = True
     side_width: int = 0
     decisions: dict[str, str] = field(default_factory=dict)  # see core.leaning
+    unhurried: bool = False  # unless `quick`
+    export_formats: list[str] = field(default_factory=list)  # of Export All
+    export_folder: str = ""
     may_fetch: bool = False  # the user agreed to the download of the speech models
 
 

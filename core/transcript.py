@@ -52,6 +52,7 @@ class Word(NamedTuple):
     spoken_at: tuple[float, ...] = ()
     speaker_unsure: bool = False
     source_comma_odds: float | None = None
+    language: str = ""  # if not the transcript's
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,8 @@ class Transcript:
     listened: tuple[tuple[float, float], ...] = ()  # what the user has heard, before any shift
     # For each thoroughness, what counts as doubtful: its name, and the fields of doubts.Limits.
     doubt_limits: tuple[tuple[str, float, float, float], ...] = ()
+    more_tracks: tuple[int, ...] = ()  # heard together with `track`
+    variant: str = ""  # such as zh-TW
 
     @property
     def timed(self) -> bool:

@@ -9,10 +9,12 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 from audio.fetching.published import VOICES, Published
 from core import prose
 from core.glossary import own_glossary
-from core.languages import NAMES, language_code, language_name
+from core.languages import NAMES, language_name
+from core.library import offered_languages
 from core.publishing.outline import chapter_list, prose_with_headings
 from core.recognition.journal import clear_unfinished
 from core.settings import load_settings
+from gui import care
 from gui.dialogs.glossary import GlossaryDialog
 from gui.editor.page import EditorPage
 from gui.editor.reading import MAX_TEXT_SIZE, MIN_TEXT_SIZE
@@ -88,8 +90,8 @@ class Commands:
         self.editor.set_text_size(points)
         remember(text_size=points)
 
-    def toggle_quick(self) -> None:
-        remember(quick=not load_settings().quick)
+    def choose_care(self, choice: str) -> None:
+        care.choose_care(choice)
         self._welcome.refresh()
 
     def show_models(self, adding: Path | None = None) -> None:
@@ -126,14 +128,17 @@ class Commands:
     ) -> None:
         """As a new talk, so that the edits to this one stay."""
         if recording := talk.transcript.recording:
-            track = track or talk.transcript.track
+            track = track or talk.chosen_track
             self.panel.select(
                 self.opener.transcribe(recording, None, language, track, talk.transcript.terms)
             )
 
     def change_language(self, talk: Talk) -> None:
         """Words that were heard are heard again; imported ones are only punctuated again."""
-        names, own = sorted(NAMES.values()), language_name(talk.transcript.language)
+        transcript = talk.transcript
+        is_heard = transcript.recording and any(word.seam for word in transcript.words)
+        codes = {language_name(code): code for code in (offered_languages() if is_heard else NAMES)}
+        names, own = sorted(codes), language_name(transcript.variant or transcript.language)
         name, accepted = QInputDialog.getItem(
             self._window,
             "Pausemark",
@@ -145,14 +150,14 @@ class Commands:
         if not accepted or name == own:
             return
         transcript = talk.transcript
-        if transcript.recording and any(word.seam for word in transcript.words):
-            self.transcribe_again(talk, language=language_code(name))
+        if is_heard:
+            self.transcribe_again(talk, language=codes[name])
             (self.queue.cancel if talk.history.can_undo or talk.saved_as else self.queue.remove)(
                 talk
             )
         else:
             tuning = replace(transcript.tuning, scorer="auto")
-            talk.vote_again(replace(transcript, language=language_code(name), tuning=tuning))
+            talk.vote_again(replace(transcript, language=codes[name], variant="", tuning=tuning))
 
     def choose_track(self, talk: Talk) -> None:
         used = talk.transcript.track or 1

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QPlainTextEdit, QTextEdit
 
 from core.settings import load_settings
+from gui import care
 from gui.commands import Commands
 from gui.dialogs.about import show_about
 from gui.dialogs.help import show_guide, show_keys
@@ -253,9 +254,8 @@ class Menus:
         commands, editor, add = self._commands, self._editor, self._add
         add("Language and Speech &Models…", commands.show_models, when=_always)
         add("&Glossary…", commands.edit_glossary, when=_always)
-        careful = add("&Hear English Twice", commands.toggle_quick, when=_always)
-        careful.setCheckable(True)
-        self._menu.aboutToShow.connect(lambda: careful.setChecked(not load_settings().quick))
+        self.care = self._menu.addMenu("&How Carefully to Listen")
+        self.care.aboutToShow.connect(self._fill_care)
         self._menu.addSeparator()
         add("Change This Talk’s &Language…", self._on_talk(commands.change_language))
         add(
@@ -273,6 +273,14 @@ class Menus:
             commands.clear_unfinished,
             when=lambda: not any(t.is_working for t in commands.queue.talks),
         )
+
+    def _fill_care(self) -> None:
+        self.care.clear()
+        for choice in care.CHOICES:
+            choose = partial(self._commands.choose_care, choice)
+            action = self.care.addAction(care.title_of(choice), choose)
+            action.setCheckable(True)
+            action.setChecked(choice == care.chosen_care())
 
     def _help(self) -> None:
         window = self._window

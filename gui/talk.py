@@ -88,6 +88,11 @@ class Talk(QObject):
         return replace(self.transcript, listened=self._listened, doubt_limits=limits, title=title)
 
     @property
+    def chosen_track(self) -> int | None:
+        """None where several are heard together, as they will be again."""
+        return self.track or (None if self.transcript.more_tracks else self.transcript.track)
+
+    @property
     def _evidence(self) -> object:
         transcript = self.transcript
         return transcript.cutoff, transcript.tuning, transcript.terms, self.revision

@@ -17,7 +17,7 @@ from core.files import fingerprint
 from core.formats import readers
 from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
 from core.glossary import own_glossary
-from core.languages import UNKNOWN, find_pack, language_name
+from core.languages import UNKNOWN, find_pack, language_code, language_name
 from core.recognition import journal
 from core.recognition.arriving import Arrivals, Revision
 from core.recognition.messages import Failed, Finished, Job, Progress
@@ -69,7 +69,9 @@ def _job_by_settings(number: int, path: Path, language: str | None) -> Job:
             f"there is no speech model for {language_name(language)} yet. "
             "Add or download one under Tools ▸ Language and Speech Models, then try again"
         )
-    return pipeline.recognition_job(number, path, language, is_quick=settings.quick)
+    return pipeline.recognition_job(
+        number, path, language, None, settings.quick, settings.unhurried
+    )
 
 
 @dataclass
@@ -133,10 +135,10 @@ class TalkQueue(QObject):
 
     def _job_for(self, talk: Talk) -> Job:
         so_far = talk.transcript
-        language = so_far.language if talk.is_editable else talk.language
+        language = (so_far.variant or so_far.language) if talk.is_editable else talk.language
         job = _job_by_settings(talk.number, so_far.recording or talk.source, language)
         terms = (*own_glossary().terms, *(talk.terms or so_far.terms))
-        track, speakers = talk.track or so_far.track, 0 if VOICES.is_here else None
+        track, speakers = talk.chosen_track, 0 if VOICES.is_here else None
         return replace(job, terms=terms, track=track, wants_draft=True, speakers=speakers)
 
     def cancel(self, talk: Talk) -> None:
@@ -181,7 +183,7 @@ class TalkQueue(QObject):
     def _opened(self, talk: Talk, opened: readers.Opened, saved_print: str | None) -> None:
         words, settings = opened.transcript, load_settings()
         if words.language == UNKNOWN and settings.language != "en" and not opened.is_document:
-            words = replace(words, language=settings.language)
+            words = replace(words, language=language_code(settings.language))
         if opened.is_document:
             talk.begin_editing(words, None if talk.pasted else talk.source.absolute(), saved_print)
             if talk.recording and talk.recording.absolute() != words.recording:
@@ -259,7 +261,9 @@ class TalkQueue(QObject):
                 recording=running.job.path.absolute(),
                 track=running.job.track,
             )
-            blank = replace(blank, duration=event.duration or None)
+            blank = replace(blank, duration=event.duration or None, variant=running.job.variant)
+            if event.tracks:
+                blank = replace(blank, track=event.tracks[0], more_tracks=event.tracks[1:])
             add = partial(running.arrivals.add, event.words, event.seconds, event.is_draft)
             self._in_background(talk, partial(add, blank, _voter(talk)), talk.revise)
 

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 import resources
 from core.languages import NAMES, language_name
-from core.library import is_default, known_models, model_for
+from core.library import is_default, model_for, offered_languages
 from core.settings import load_settings
+from gui.care import CareBox
 from gui.preferences import remember
 from gui.widgets import STRETCH, button, column, frame, label, menu_text, row
 
@@ -23,6 +24,7 @@ class LanguageBox(QComboBox):
     """With `can_detect`, its first entry stands for any language, and has no code."""
 
     def __init__(self, can_detect: bool = False) -> None:
+        """Without it, languages that still lack a model are listed too, to get one for."""
         super().__init__()
         self._can_detect = can_detect
         self.setAccessibleName("Language spoken")
@@ -32,11 +34,11 @@ class LanguageBox(QComboBox):
 
     def refresh(self) -> None:
         settings = load_settings()
-        own = filter(None, (model.own_language for model in known_models()))
         self.clear()
         if self._can_detect:
             self.addItem("Find out by listening", None)
-        for code in sorted({*NAMES, settings.language, *own}, key=language_name):
+        lacking = () if self._can_detect else NAMES
+        for code in sorted({*offered_languages(), *lacking, settings.language}, key=language_name):
             self.addItem(language_name(code), code)
         is_open = self._can_detect and settings.finds_language
         self.setCurrentIndex(0 if is_open else self.findData(settings.language))
@@ -86,9 +88,7 @@ class Welcome(QWidget):
         self.language = LanguageBox(can_detect=True)
         self.language.activated.connect(self._choose_language)
         self._model = label(role="quiet")
-        self.careful = QCheckBox("Hear English twice")
-        self.careful.setToolTip("Fewer misheard words. The draft shows just as soon.")
-        self.careful.clicked.connect(lambda checked: remember(quick=not checked))
+        self.care = CareBox()
         models = button("Speech models…", self.models_wanted.emit)
         choice = row(
             STRETCH,
@@ -96,7 +96,7 @@ class Welcome(QWidget):
             self.language,
             self._model,
             16,
-            self.careful,
+            self.care,
             16,
             models,
             STRETCH,
@@ -108,7 +108,7 @@ class Welcome(QWidget):
 
     def refresh(self) -> None:
         self.language.refresh()
-        self.careful.setChecked(not load_settings().quick)
+        self.care.refresh()
         language = self.language.currentData()
         model = model_for(language or "en")
         self._model.setText(

@@ -64,6 +64,16 @@ class Decoder:
         states, attention, *present = self._stack.run(None, inputs | sound.inputs)
         return Pass(states, attention, present)
 
+    def first_states(self, sound: Sound, token: int, views: Array) -> Array:
+        """The state after one token, once for each row of flags that says which frames it sees."""
+        inputs = {
+            "x": np.tile(self.embeddings[token] + self.positions[0], (len(views), 1)),
+            "mask": ~np.eye(len(views), dtype=bool) * _HIDDEN,
+            "weights": sound.inputs["weights"] + ~views * _HIDDEN,
+            **dict(zip(self._past_names, self.no_past, strict=True)),
+        }
+        return np.asarray(self._stack.run(None, sound.inputs | inputs)[0])
+
     def _build(
         self, model: Weights, graph: Graph, heads: int, alignment_heads: list[list[int]]
     ) -> Any:

@@ -62,6 +62,10 @@ class Encoder:
             for number in range(layers)
         ]
 
+    @property
+    def layers(self) -> int:
+        return len(self._layers)
+
     def __call__(self, samples: Samples, kept: Sequence[float] = ()) -> Encoded:
         kept = kept or self._kept or [1] * (len(self._layers) + 1)
         sounding = _FRAMES if self._exact else min(len(samples) // FRAME + _WHOLE_PADDING, _FRAMES)

@@ -63,12 +63,22 @@ class Network:
         self.output = OutputLayer(model, written, config["suppress_ids"], threads, exact)
 
     def language_chances(self, sound: Sound) -> dict[str, float]:
+        return self._languages_in(sound, np.ones((1, len(sound.sizes)), bool))[0]
+
+    def languages_between(
+        self, sound: Sound, spans: Sequence[tuple[int, int]]
+    ) -> list[dict[str, float]]:
+        """For spans of frames, all in one pass. It is rough: each frame has heard the others."""
+        starts, ends = np.array(spans).T[..., None]
+        stops = sound.sizes.cumsum()
+        return self._languages_in(sound, (stops > starts) & (stops - sound.sizes < ends))
+
+    def _languages_in(self, sound: Sound, views: Array) -> list[dict[str, float]]:
         start, languages = self.script.special("startoftranscript"), self.script.languages
-        (state,) = self.decoder.run(sound, self.decoder.no_past, [start]).states
-        logits = self.decoder.embeddings[list(languages.values())].astype(np.float32) @ state
-        return dict(
-            zip(languages, np.exp(logits - np.logaddexp.reduce(logits)).tolist(), strict=True)
-        )
+        states = self.decoder.first_states(sound, start, views)
+        logits = states @ self.decoder.embeddings[list(languages.values())].astype(np.float32).T
+        chances = np.exp(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True))
+        return [dict(zip(languages, row, strict=True)) for row in chances.tolist()]
 
     def decode(
         self,

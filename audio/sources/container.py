@@ -26,10 +26,10 @@ _ANY_TAGS: dict[str, Any] = (
 )
 
 
-def open_container(path: Path) -> av.container.InputContainer:
+def open_container(path: Path, **more: str) -> av.container.InputContainer:
     try:
         # The whitelist keeps a playlist from reaching the network.
-        options = {"protocol_whitelist": "file"}
+        options = {"protocol_whitelist": "file", **more}
         opened = av.open(f"file:{path.absolute()}", "r", options=options, **_ANY_TAGS)
         return cast(av.container.InputContainer, opened)
     except av.FFmpegError as error:
@@ -57,6 +57,16 @@ def _counted_length(path: Path) -> float:
     return seconds
 
 
+def _last_time(path: Path) -> float:
+    """For a file that was written as a stream, as browsers and screen recorders do."""
+    seconds = 0.0
+    with open_container(path) as container, suppress(av.FFmpegError):
+        for packet in container.demux(*container.streams.audio):
+            ticks = (packet.pts or 0) + (packet.duration or 0)
+            seconds = max(seconds, ticks * float(packet.time_base or 0))
+    return seconds
+
+
 class ContainerSource:
     def __init__(self, path: Path) -> None:
         self._path, self._container = path, open_container(path)
@@ -66,9 +76,22 @@ class ContainerSource:
         self.duration = max(self._container.duration or 0, 0) / av.time_base
         if self.tracks and guesses_length(self._container):
             self.duration = _counted_length(path)
+        elif self.tracks and not self.duration:
+            self.duration = max(_last_time(path) - self._origin, 0)
 
     def close(self) -> None:
         self._container.close()
+
+    def preferred_tracks(self) -> list[int]:
+        """First the one that a player would choose, and last those that are marked as dubbed."""
+        flags, audio = av.stream.Disposition, self._container.streams.audio
+
+        def rank(track: int) -> tuple[bool, bool]:
+            own = audio[track - 1].disposition
+            return bool(own & flags.dub), not own & flags.default
+
+        numbers = range(1, self.tracks + 1)
+        return sorted((n for n in numbers if audio[n - 1].codec_context), key=rank) or [1]
 
     def track_with_speech(self) -> int:
         speech = [self._speech_found(track) for track in range(1, self.tracks + 1)]

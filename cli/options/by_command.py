@@ -13,12 +13,18 @@ from models.catalogue import SCORERS
 
 def _add_language(parser: ArgumentParser, text: str, required: bool = False) -> None:
     parser.add_argument(
-        "--language", type=checks.language, metavar="CODE", help=text, required=required
+        "--language",
+        type=checks.language,
+        action=checks.WithVariant,
+        metavar="CODE",
+        help=text,
+        required=required,
     )
+    parser.set_defaults(variant="")
 
 
 def _add_voting(parser: ArgumentParser) -> None:
-    _add_language(parser, "the language spoken, such as en, de or ja")
+    _add_language(parser, "the language spoken, such as en, de, ja or zh-TW")
     add = parser.add_argument_group("sentences").add_argument
     add("--scorer", choices=SCORERS, metavar="NAME", help=f"{', '.join(SCORERS)} (default: auto)")
     add(
@@ -103,6 +109,11 @@ def transcribe(parser: ArgumentParser) -> None:
         help="hear once, by Whisper base: faster, and more errors",
     )
     parser.add_argument(
+        "--unhurried",
+        action="store_true",
+        help="take no shortcuts: about half as fast, and slightly fewer errors",
+    )
+    parser.add_argument(
         "--speakers",
         type=checks.speakers,
         metavar="auto|N",
@@ -112,7 +123,7 @@ def transcribe(parser: ArgumentParser) -> None:
         "--track",
         type=checks.within(1, 99),
         metavar="N",
-        help="sound track (default: the one with speech)",
+        help="sound track (default: all that have speech of their own)",
     )
     _add_voting(parser)
     _add_output(parser)

@@ -1,11 +1,11 @@
 """Checking the values of options."""
 
 import codecs
-from argparse import ArgumentTypeError
+from argparse import Action, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
 from core.formats.kinds import EXPORT_FORMATS
-from core.languages import language_code
+from core.languages import language_code, language_tag, variant_of
 
 _MAX_SPEAKERS = 30
 
@@ -21,9 +21,16 @@ def within(least: float, most: float) -> Callable[[str], float]:
 
 def language(text: str) -> str:
     try:
-        return language_code(text)
+        return language_tag(text)
     except ValueError as error:
         raise ArgumentTypeError(str(error)) from error
+
+
+class WithVariant(Action):
+    """Keeps "zh" as the language, and "zh-TW" as its variant."""
+
+    def __call__(self, _: object, options: Namespace, tag: object, __: object = None) -> None:
+        options.language, options.variant = language_code(str(tag)), variant_of(str(tag))
 
 
 def encoding(text: str) -> str:

@@ -59,7 +59,9 @@ def _recognise(recording: Path, hearer: Hearer) -> list[tuple[Hearing, Hearing]]
 
 def _hearing(stored: Any) -> Hearing:
     def word(fields: dict[str, Any]) -> HeardWord:
-        lists: Any = {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
+        lists: Any = {
+            name: tuple(value) for name, value in fields.items() if isinstance(value, list)
+        }
         return HeardWord(**fields | lists)
 
     return Hearing(list(map(word, stored["words"])), stored["troubles"])

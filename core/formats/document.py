@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import InputError
-from core.languages import language_code
+from core.languages import VARIANTS, language_code
 from core.reviewing.listening_plan import joined
 from core.transcript import (
     MAX_BIAS,
@@ -126,6 +126,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "cue_break": _one_of("", NEW_CUE, NEW_LINE, SAME_CUE),
     "role": _one_of("", SOUND, TURN),
     "alternatives": _texts,
+    "language": language_code,
     "spoken_at": _interval,
     **dict.fromkeys(("confidence", "probability"), lambda value: _number(value, 0, 1)),
     **dict.fromkeys(("source_odds", "source_comma_odds"), _number),
@@ -140,6 +141,8 @@ _OPTIONAL_READERS: dict[str, Callable[[Any], Any]] = {
     "shift": _number,
     "heard_until": _number,
     "title": _text,
+    "more_tracks": lambda numbers: tuple(int(_number(number, 1)) for number in numbers),
+    "variant": _one_of(*VARIANTS),
     "listened": lambda rows: joined([(a, b) for a, b in map(_interval, rows)]),
     "doubt_limits": lambda rows: tuple(
         (_text(n), _number(a), _number(b), _number(c)) for n, a, b, c in rows

@@ -14,10 +14,12 @@ from audio.listening import Hearing, hear, placed, troubles_in
 from audio.recogniser import HeardWord, Recogniser
 from audio.terms import squashed
 from audio.voice import has_speech
-from core.hearing import weighing
+from core.hearing import effort, weighing
 from core.hearing.contests import Heard, compared
 from core.hearing.n_best import with_whole_runners_up
 from core.hearing.numerals import with_clock_times, with_percent_signs
+from core.hearing.passages import Passage, foreign_passages, suspect_spans, with_own_parts
+from core.languages import UNKNOWN
 from core.transcript import Word
 from models.text import is_unspaced, needs_space, split_mark
 
@@ -28,6 +30,8 @@ class Draft(NamedTuple):
     hearing: Hearing
     voiced: NDArray[np.bool_]
     has_speech: bool = True
+    is_hurried: bool = False  # the sound is clear enough to save work on
+    suspects: tuple[tuple[int, int], ...] = ()  # frames that may be in another language
 
     @property
     def text(self) -> str:
@@ -83,8 +87,11 @@ class Hearer:
         second: BuiltInWhisper | Callable[[], BuiltInWhisper | None] | None,
         language: str,
         terms: Sequence[str],
+        may_hurry: bool = False,
     ) -> None:
         """A function in place of `second` waits for it, and gives None if it did not load."""
+        # Other languages lose more by a shortcut, and the draft's errors are many there anyway.
+        self._may_hurry = may_hurry and language == "en"
         self._first, self._language, self._terms = first, language, terms
         self._second = (lambda: second) if isinstance(second, BuiltInWhisper) else second
         self._keys = {squashed(term) for term in terms}
@@ -99,21 +106,53 @@ class Hearer:
             return Draft(Hearing(), chunk.voiced, has_speech=False)
         if not isinstance(self._first, BuiltInWhisper):
             return Draft(hear(self._first, chunk, self._language, self._terms), chunk.voiced)
-        ear = Ear(self._first.network, chunk.samples)
-        return Draft(hear(ear, chunk, self._language, self._terms), chunk.voiced)
+        network, is_hurried = (
+            self._first.network,
+            self._may_hurry and effort.is_clear(chunk.samples),
+        )
+        kept = effort.draft_shares(network.encoder.layers, self.hears_twice) if is_hurried else ()
+        ear = Ear(network, chunk.samples, kept=kept)
+        suspects = suspect_spans(ear, chunk, self._language)
+        hearing = hear(ear, chunk, self._language, self._terms)
+        return Draft(hearing, chunk.voiced, True, is_hurried, suspects)
 
-    def as_drafted(self, chunk: Chunk, draft: Draft) -> Hearing:
+    def passages(self, chunk: Chunk, draft: Draft) -> list[Passage]:
+        """Those in another language."""
+        if not (draft.suspects and isinstance(self._first, BuiltInWhisper)):
+            return []
+        judge = (self._second and self._second()) or self._first
+        return list(foreign_passages(chunk, draft.suspects, self._language, self._first, judge))
+
+    def in_parts(self, chunk: Chunk, passages: Sequence[Passage]) -> tuple[list[Word], list[float]]:
+        """The words and troubles of a chunk with such passages, each part heard by itself."""
+        words, troubles = list[Word](), list[float]()
+        for start, stop, tag in with_own_parts(passages, len(chunk.voiced), self._language):
+            language, part = self._language if tag == UNKNOWN else tag, chunk.part(start, stop)
+            hearer = Hearer(self._first, self._second, language, self._terms)
+            hearing = hearer.finished(part, hearer.draft(part), str)
+            own = "" if tag == self._language else tag
+            words += (word._replace(language=own) for word in words_of(hearing, language))
+            troubles += hearing.troubles or [part.start] * (bool(own) and not hearing.words)
+        return words, troubles
+
+    def _judged(self, draft: Draft) -> Hearing:
         kind = "whisper" if self._first.can_derail else "vosk"
         judged = weighing.alone(tidied(draft.hearing, self._language), self._language == "en")
         weights = weighing.weights_for(self._language if kind == "whisper" else "en")
         words = weighing.calibrated(judged, weights["confidence"][kind])
-        return placed(Hearing(words, draft.hearing.troubles), replace(chunk, voiced=draft.voiced))
+        return Hearing(words, draft.hearing.troubles)
+
+    def as_drafted(self, chunk: Chunk, draft: Draft) -> Hearing:
+        return placed(self._judged(draft), replace(chunk, voiced=draft.voiced))
 
     def second_hypothesis(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Hearing:
         """`said` waits for the text of the chunk before, so it is asked as late as can be."""
         second = self._second and self._second()
         assert second
-        ear = Ear(second.network, chunk.samples, f" {draft.text}")
+        kept: Sequence[float] = ()
+        if draft.is_hurried:
+            kept = effort.second_shares(second.network.encoder.layers, self._judged(draft))
+        ear = Ear(second.network, chunk.samples, f" {draft.text}", kept)
         ear.said = said()
         return hear(ear, replace(chunk, voiced=draft.voiced), self._language, self._terms)
 
@@ -121,9 +160,9 @@ class Hearer:
         return aligned(draft.hearing, self.second_hypothesis(chunk, draft, said), self._language)
 
     def finished(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Hearing:
-        drafted = self.as_drafted(chunk, draft)
-        if not (draft.has_speech and self._second and self._second()):
-            return drafted
+        is_settled = draft.is_hurried and not effort.needs_second_hearing(self._judged(draft))
+        if is_settled or not (draft.has_speech and self._second and self._second()):
+            return self.as_drafted(chunk, draft)
         words = weighing.voted(self.compare(chunk, draft, said), self._language, self._keys)
         chunk = replace(chunk, voiced=draft.voiced)
         troubles = troubles_in(_in_order(words), chunk)

@@ -1,5 +1,6 @@
 """Mending unsure words from spellings that are known: the talk's own sure ones, or its slides'."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,6 +16,7 @@ from models.vocabulary import UNKNOWN
 
 _RARE_RANK, _MIN_LETTERS, _MAX_WORDS, _SURE = 5000, 4, 3, 0.93
 _OFFERED_LIKENESS, _MAX_ALTERNATIVES = 68, 3
+_FAIRLY_SURE, _CERTAIN = 0.75, 0.98
 # English letters that sound alike, written alike.
 _SOUNDS = [
     (re.compile(pattern), sound)
@@ -45,8 +47,26 @@ def _doubt(run: Sequence[Word]) -> float:
     return 1 - min(1.0 if word.confidence is None else word.confidence for word in run)
 
 
+def is_beyond_a_term(run: Sequence[Word], language: str, is_same_word: bool = False) -> bool:
+    """Whether the words are sure and ordinary, so that a slide's term may only be offered."""
+    pack = find_pack(language)
+
+    def is_ordinary(word: Word) -> bool:
+        if pack and all(token in pack.lower_case for token in tokens_of(word.text)):
+            return True
+        # The packs know few learned words. A recogniser gives a name its capital.
+        is_plain = word.text.islower() or (language == "de" and word.text.istitle())
+        is_sure = word.confidence is not None and word.confidence > _SURE
+        return is_plain and is_sure and len(word.text) > _MIN_LETTERS and not is_same_word
+
+    return _doubt(run) < 1 - _FAIRLY_SURE and all(map(is_ordinary, run))
+
+
 def _least_likeness(run: Sequence[Word], language: str, is_offered: bool) -> float:
     """The surer and the more ordinary the heard words, the more alike a spelling must sound."""
+    is_certain = all(word.confidence is not None for word in run) and _doubt(run) < 1 - _CERTAIN
+    if is_certain or is_beyond_a_term(run, language):
+        return math.inf
     is_odd = any(is_rare(word.text, language) for word in run)
     return (93 if is_odd else 104) - 38 * min(_doubt(run), 0.5) - 22 * is_offered
 

@@ -45,7 +45,9 @@ def spoken_language(
         heard += more
         for chances in pool.map(chances_in, more):
             total.update(chances)  # a Counter adds floats as well
-        if max(total.values(), default=0) > _CLEAR * len(heard):
+        # One stretch may be a quotation. English ones are told apart later at little cost.
+        is_enough = len(heard) >= _LEAST or total["en"] > _CLEAR
+        if is_enough and max(total.values(), default=0) > _CLEAR * len(heard):
             break
     if not total:
         return None

@@ -8,7 +8,7 @@ from core import prose
 from core.transcript import Transcript
 
 MAX_HEADING = 100
-_FIRST_CHAPTER_S = 10  # YouTube wants a chapter at 0:00, and none shorter than this
+_LEAST_CHAPTER_S = 10  # YouTube wants a chapter at 0:00, and none shorter than this
 
 
 class Paragraph(NamedTuple):
@@ -50,7 +50,12 @@ def chapter_list(transcript: Transcript) -> str:
     chapters = [(word.start or 0.0, word.heading) for word in transcript.words if word.heading]
     if not chapters:
         return ""
-    early = [title for start, title in chapters if start < _FIRST_CHAPTER_S]
-    later = [(start, title) for start, title in chapters if start >= _FIRST_CHAPTER_S]
-    rows = [(0.0, early[-1] if early else "Introduction"), *later]
+    rows = [(0, "Introduction")]
+    for start, title in chapters:
+        # A chapter that would be too short gives its time to the next.
+        is_soon = int(start) - rows[-1][0] < _LEAST_CHAPTER_S
+        rows[len(rows) - is_soon :] = [(rows[-1][0] if is_soon else int(start), title)]
+    length = transcript.duration and transcript.duration * transcript.stretch + transcript.shift
+    if len(rows) > 1 and (length or transcript.words[-1].end or 0) - rows[-1][0] < _LEAST_CHAPTER_S:
+        del rows[-1]
     return "".join(f"{prose.clock(start)} {title}\n" for start, title in rows)

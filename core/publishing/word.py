@@ -2,10 +2,12 @@
 
 import io
 import unicodedata
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
 import docx
+import regex
 from docx.enum.style import WD_STYLE_TYPE
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -16,12 +18,23 @@ from core.prose import clock
 from core.publishing.outline import paragraphs
 from core.transcript import Transcript
 
+_LEFT_TO_RIGHT, _RIGHT_TO_LEFT = r"\p{Bidi_Class=L}", r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"
 _INK, _QUIET = RGBColor(0x1F, 0x3F, 0x3C), RGBColor(0x66, 0x6C, 0x6E)
 
 
 def _runs_right_to_left(text: str) -> bool:
     kinds = [unicodedata.bidirectional(character) for character in text[:400]]
     return kinds.count("R") + kinds.count("AL") > kinds.count("L")
+
+
+def _by_direction(text: str, is_reversed: bool) -> Iterator[tuple[str, bool]]:
+    """What runs against its paragraph is a run of its own, or Word would turn its words round."""
+    against, own = (_LEFT_TO_RIGHT, _RIGHT_TO_LEFT)[:: 1 if is_reversed else -1]
+    digits = r"\d+#" if is_reversed else ""  # as in "Python 3" and "C++"
+    pieces = regex.split(rf"([{against}](?:[^{own}]*[{against}{digits}])?\p{{M}}*)", text)
+    for number, piece in enumerate(pieces):
+        if piece:
+            yield piece, is_reversed != bool(number % 2)
 
 
 def _set_styles(document: Any, language: str) -> None:
@@ -45,9 +58,9 @@ def _add(document: Any, style: str, *parts: tuple[str, str | None]) -> None:
     if is_reversed:
         paragraph.paragraph_format.element.get_or_add_pPr().append(OxmlElement("w:bidi"))
     for text, run_style in parts:
-        if text:
-            run = paragraph.add_run(text, run_style)
-            run.font.rtl = (is_reversed and _runs_right_to_left(text)) or None
+        for piece, is_right_to_left in _by_direction(text, is_reversed):
+            run = paragraph.add_run(piece, run_style)
+            run.font.rtl = is_right_to_left or None
             run.bold = run_style == "Speaker" or None  # for readers that know no styles
 
 
@@ -56,7 +69,7 @@ def to_docx(transcript: Transcript, title: str, timestamps: bool) -> bytes:
     facts = document.core_properties
     facts.author = facts.comments = facts.last_modified_by = ""
     facts.title, facts.created, facts.modified = title[:255], datetime.now(UTC), datetime.now(UTC)
-    _set_styles(document, transcript.language)
+    _set_styles(document, transcript.variant or transcript.language)
     if title:
         _add(document, "Title", (title, None))
     for _, heading, speaker, start, text in paragraphs(transcript):

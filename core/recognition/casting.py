@@ -54,7 +54,7 @@ def _referee(small: SpeechModel, loaded: Loaded) -> Callable[[Samples], dict[str
     return chances
 
 
-def _with_language(job: Job, track: int, loaded: Loaded) -> tuple[Job, tuple[str, ...]]:
+def _with_language(job: Job, recording: Recording, loaded: Loaded) -> tuple[Job, tuple[str, ...]]:
     assert job.model
     model, small = job.model, _small_for(job)
     is_open = (job.language or model.language) == ANY_LANGUAGE
@@ -71,7 +71,7 @@ def _with_language(job: Job, track: int, loaded: Loaded) -> tuple[Job, tuple[str
             raise
         return job, (_WITHOUT_BASE,)
     english = loaded.recogniser(model) if model.language == "en" else None
-    with Recording(job.path, track) as sampled:
+    with Recording(job.path, recording.track, recording.more_tracks) as sampled:
         language = spoken_language(
             sampled,
             chances_in,
@@ -86,9 +86,9 @@ def _with_language(job: Job, track: int, loaded: Loaded) -> tuple[Job, tuple[str
     return replace(job, model=other, language=language), ()
 
 
-def cast(job: Job, track: int, loaded: Loaded) -> Cast:
+def cast(job: Job, recording: Recording, loaded: Loaded) -> Cast:
     """The models start loading, and are not waited for."""
-    job, notices = _with_language(job, track, loaded)
+    job, notices = _with_language(job, recording, loaded)
     assert job.model
     first, second = job.model, _small_for(job)
     if job.is_careful and first == default_model() and not second:

@@ -42,6 +42,8 @@ def _name(job: Job, other: SpeechModel | None) -> str:
         job.terms,
         job.track,
         job.is_careful,
+        job.is_unhurried,
+        job.variant,
     )
     with job.path.open("rb") as file:
         return hashlib.sha256(ascii(settings).encode() + file.read(_SAMPLED_BYTES)).hexdigest()[:32]

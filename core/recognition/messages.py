@@ -19,6 +19,8 @@ class Job:
     finds_language: bool = False  # another language than `model`'s goes to the model for that one
     wants_draft: bool = False  # the first hearing is sent ahead, as Progress with `is_draft`
     speakers: int | None = None  # how many to tell apart; 0 if that is to be found out
+    is_unhurried: bool = False  # no frames are merged, and every chunk is heard again
+    variant: str = ""  # Traditional Chinese: one of core.languages.VARIANTS
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Progress:
     words: tuple[Word, ...] = ()
     is_draft: bool = False  # the same stretch will come again, heard better
     language: str | None = None
+    tracks: tuple[int, ...] = ()  # those that are heard, if there was a choice
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Finished:
     duration: float | None = None
     model: SpeechModel | None = None  # the one that was used
     turns: tuple[tuple[int, int, bool], ...] = ()  # first word, speaker, and whether it is in doubt
+    more_tracks: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """One job in the worker: its language, a draft if one is wanted, the full hearing, the speakers."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from functools import partial
 
@@ -8,13 +8,15 @@ from audio.chunks import Chunk, speech_chunks
 from audio.decoding import Recording
 from audio.engine.ears import BuiltInWhisper
 from audio.errors import AudioError
-from audio.speech_models import SpeechModel
+from audio.speech_models import SpeechModel, default_model
 from core.hearing.hearer import Draft, Hearer, words_of
+from core.hearing.traditional import in_traditional
 from core.recognition.casting import WITHOUT_SMALL, cast
 from core.recognition.journal import Heard, Journal
 from core.recognition.loaded import Loaded
 from core.recognition.messages import Event, Finished, Job, Progress
 from core.speakers.listening import Listener
+from core.transcript import Word
 
 Report = Callable[[], Event]  # waits for its result, if need be
 
@@ -29,11 +31,12 @@ class Recognition:
     def __init__(self, job: Job, recording: Recording, loaded: Loaded) -> None:
         self._recording, self._troubles = recording, list[float]()
         self._drafts: dict[int, Draft] = {}
-        self._job, first, second, notices = cast(job, recording.track, loaded)
+        self._job, first, second, notices = cast(job, recording, loaded)
         self._notices, self._language = list(notices), self._job.language or "en"
         self._pool = loaded.pool(first)
         later = self._once_loaded(second, loaded) if second else None
-        self._hearer = Hearer(loaded.recogniser(first), later, self._language, job.terms)
+        may_hurry = first == default_model() and not job.is_unhurried
+        self._hearer = Hearer(loaded.recogniser(first), later, self._language, job.terms, may_hurry)
         self._journal = Journal(self._job, second)
         self._listener = None if job.speakers is None else Listener(self._pool)
 
@@ -56,7 +59,8 @@ class Recognition:
 
     def steps(self) -> Iterator[Report]:
         if self._job.wants_draft and self._hearer.hears_twice:
-            with Recording(self._job.path, self._recording.track) as ahead:
+            tracks = self._recording.track, self._recording.more_tracks
+            with Recording(self._job.path, *tracks) as ahead:
                 for chunk in speech_chunks(ahead.blocks()):
                     known = self._journal.take_draft(chunk.first_frame)
                     yield partial(
@@ -79,17 +83,25 @@ class Recognition:
         draft = self._hearer.draft(chunk)
         self._drafts[chunk.first_frame] = draft
         hearing = self._hearer.as_drafted(chunk, draft)
-        return Heard(chunk.first_frame, words_of(hearing, self._language), (), is_draft=True)
+        words = self._in_script(words_of(hearing, self._language))
+        return Heard(chunk.first_frame, words, (), is_draft=True)
+
+    def _in_script(self, words: Sequence[Word]) -> tuple[Word, ...]:
+        return in_traditional(words, self._job.variant) if self._job.variant else tuple(words)
 
     def _hear(self, chunk: Chunk, before: Future[str], said: Future[str]) -> Heard:
         text = ""
         try:
             draft = self._drafts.pop(chunk.first_frame, None) or self._hearer.draft(chunk)
-            text = draft.text * self._hearer.hears_twice
+            passages = self._hearer.passages(chunk, draft)
+            text = draft.text * (self._hearer.hears_twice and not passages)
         finally:
             said.set_result(text)  # the next chunk waits for it
+        if passages:
+            mixed, troubles = self._hearer.in_parts(chunk, passages)
+            return Heard(chunk.first_frame, self._in_script(mixed), tuple(troubles), text)
         hearing = self._hearer.finished(chunk, draft, before.result)
-        words = words_of(hearing, self._language)
+        words = self._in_script(words_of(hearing, self._language))
         return Heard(chunk.first_frame, words, tuple(hearing.troubles), text)
 
     def _report(self, result: Heard | Future[Heard], seconds: float, is_draft: bool) -> Progress:
@@ -100,9 +112,10 @@ class Recognition:
             self._troubles += result.troubles
             if self._listener:
                 self._listener.note(result.words)
-        duration = self._recording.duration
+        job, recording = self._job, self._recording
+        tracks = (recording.track, *recording.more_tracks) if recording.tracks > 1 else ()
         return Progress(
-            self._job.number, seconds, duration, result.words, is_draft, self._job.language
+            job.number, seconds, recording.duration, result.words, is_draft, job.language, tracks
         )
 
     def _finish(self) -> Finished:
@@ -117,4 +130,5 @@ class Recognition:
             duration=recording.duration,
             model=job.model,
             turns=self._listener.turns(job.speakers or None) if self._listener else (),
+            more_tracks=recording.more_tracks,
         )

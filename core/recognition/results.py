@@ -12,6 +12,7 @@ from core.hearing.spellings import with_own_spellings
 from core.languages import guess_language, language_name, with_own_marks
 from core.prose import clock
 from core.recognition.messages import Finished, Job
+from core.recognition.mixed_languages import in_main_language, with_passages_told
 from core.speakers.naming import with_speakers
 from core.transcript import Transcript, Word, in_time_order
 
@@ -54,14 +55,18 @@ def heard_words(words: Sequence[Word], language: str) -> list[Word]:
 def transcript_of(job: Job, finished: Finished) -> Transcript:
     job = replace(job, model=finished.model or job.model)
     language = finished.language or guess_language([word.text for word in finished.words])
-    words = with_speakers(heard_words(finished.words, language), finished.turns)
+    words = list(finished.words)
+    if job.finds_language or not job.language:
+        words, language = in_main_language(words, language)
+    words = with_speakers(heard_words(words, language), finished.turns)
     if language == "en":
         words = with_own_spellings(words)
     starts = [word.start or 0.0 for word in words]
     for time in finished.troubles if words else ():
         index = max(bisect_right(starts, time) - 1, 0)
         words[index] = words[index]._replace(suspect=True)
-    notices = list(finished.notices)
+    words, told = with_passages_told(words)
+    notices = [*finished.notices, *told]
     if sounds_foreign(job, words, len(finished.troubles)):
         notices.insert(0, NOT_ENGLISH)
     elif finished.troubles:
@@ -81,4 +86,6 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
         track=finished.track,
         notices=tuple(notices),
         duration=finished.duration and round(finished.duration, 3),
+        more_tracks=finished.more_tracks,
+        variant=job.variant,
     )

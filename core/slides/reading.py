@@ -1,16 +1,22 @@
 """The text of slides or notes."""
 
 import io
+import re
+import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile, ZipFile
 
 from core.errors import InputError
 from core.formats.encodings import decode, visible
 from core.formats.layouts.word_document import check_unpacked_size, is_word_document, word_text
+from core.slides.pdf_text import mended_text
 
 MAX_MEGABYTES, MAX_PAGES, MAX_CHARACTERS = 500, 2000, 5_000_000
 _LOCKED = "it is locked with a password; save a copy without one"
+_GRAPHIC = re.compile(r".*/(diagrams/data|charts/chart)[^/]*\.xml")
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
@@ -26,20 +32,19 @@ def _pdf_pages(data: bytes) -> Iterator[str]:
         with pypdfium2.PdfDocument(data) as document:
             _check_pages(len(document))
             for page in document:
-                # U+FFFE and U+0002 are hyphens at a line's end.
-                yield page.get_textpage().get_text_range().replace("\ufffe", "").replace("\x02", "")
+                yield page.get_textpage().get_text_range()
     except pypdfium2.PdfiumError as error:
         raise InputError(_LOCKED if "password" in str(error) else "this PDF is damaged") from error
 
 
-def _slide_text(slide: Any) -> str:
+def _paragraphs(element: Any) -> str:
     """From the XML, which has tables and grouped shapes too."""
     return "\n".join(
         "".join(
             part.text or "" if part.tag.endswith("}t") else "\n"
             for part in paragraph.iter("{*}t", "{*}br")
         )
-        for paragraph in slide.element.iter("{*}p")
+        for paragraph in element.iter("{*}p")
     )
 
 
@@ -51,13 +56,34 @@ def _slides(data: bytes) -> Iterator[str]:
         slides = pptx.Presentation(io.BytesIO(data)).slides
         _check_pages(len(slides))
         for slide in slides:
-            yield _slide_text(slide)
+            yield _paragraphs(slide.element)
             if slide.has_notes_slide:
-                yield _slide_text(slide.notes_slide)
+                yield _paragraphs(slide.notes_slide.element)
     except InputError:
         raise
     except Exception as error:  # from zipfile, lxml or python-pptx
         raise InputError("it is damaged, or not PDF, PPTX or DOCX") from error
+
+
+def _graphics(data: bytes) -> Iterator[str]:
+    """SmartArt and charts keep their text in parts of their own."""
+    from pptx.oxml import parse_xml
+
+    with ZipFile(io.BytesIO(data)) as archive:
+        for name in filter(_GRAPHIC.fullmatch, archive.namelist()):
+            with suppress(SyntaxError, BadZipFile, zlib.error):  # the rest is still worth having
+                part = parse_xml(archive.read(name))
+                yield _paragraphs(part)
+                yield from (label.text or "" for label in part.iter("{*}v"))
+
+
+def _within_limit(pages: Iterator[str]) -> str:
+    kept, size = [], 0
+    for page in pages:
+        kept.append(page)
+        if (size := size + len(page)) > MAX_CHARACTERS:
+            raise InputError(f"it has more than the limit of {MAX_CHARACTERS:,} characters")
+    return "\n".join(kept)
 
 
 def _pages(data: bytes, suffix: str) -> Iterator[str]:
@@ -65,11 +91,13 @@ def _pages(data: bytes, suffix: str) -> Iterator[str]:
         is_locked = "EncryptedPackage".encode("utf-16-le") in data
         raise InputError(_LOCKED if is_locked else "it is in an old Office format; save it as PDF")
     if b"%PDF" in data[:1024] or suffix == ".pdf":
-        yield from _pdf_pages(data)
+        yield mended_text(_within_limit(_pdf_pages(data)))
     elif is_word_document(data) or suffix == ".docx":
         yield word_text(data)
+        yield from _graphics(data)
     elif data.startswith(b"PK") or suffix == ".pptx":
         yield from _slides(data)
+        yield from _graphics(data)
     else:
         yield (
             decode(data[: 4 * MAX_CHARACTERS])[0]
@@ -84,12 +112,7 @@ def slide_text(path: Path) -> str:
             raise InputError(f"larger than the limit of {MAX_MEGABYTES} MB for slides")
         if not path.is_file():
             raise InputError("not a file")
-        pages, size = [], 0
-        for page in _pages(path.read_bytes(), path.suffix.lower()):
-            pages.append(page)
-            if (size := size + len(page)) > MAX_CHARACTERS:
-                raise InputError(f"it has more than the limit of {MAX_CHARACTERS:,} characters")
-        text = visible("\n".join(pages))
+        text = visible(_within_limit(_pages(path.read_bytes(), path.suffix.lower())))
         if not any(map(str.isalpha, text)):
             raise InputError("it holds no text; scanned pages and pictures cannot be read")
     except InputError as error:

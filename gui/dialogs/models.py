@@ -111,7 +111,7 @@ class ModelsDialog(QDialog):
         offers = [
             o
             for o in self._offers
-            if o.language in (language, ANY_LANGUAGE) and o.name not in names
+            if o.language in (language_code(language), ANY_LANGUAGE) and o.name not in names
         ]
         self.list.clear()
         own = [m for m in (BASE, SMALL, TURBO, VOICES) if not m.is_here or m is VOICES]

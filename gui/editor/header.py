@@ -56,7 +56,9 @@ class Header(QFrame):
         self._facts.setText(f"{counted(len(transcript.words), 'word')} ·")
         is_known = transcript.language != UNKNOWN
         self.language.setText(
-            language_name(transcript.language) if is_known else "Language not known"
+            language_name(transcript.variant or transcript.language)
+            if is_known
+            else "Language not known"
         )
         self.subtitles_button.setEnabled(transcript.timed)
         self.status.setText(

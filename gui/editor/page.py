@@ -149,7 +149,7 @@ class EditorPage(QWidget):
         self.terms.set_talk(talk)
         self.banner.leave_talk()
         self._told.clear()
-        self._set_recording(None, None)
+        self._set_recording(Transcript(()))
         self.text.show_transcript(Transcript(()))
         if talk:
             talk.changed.connect(self._refresh)
@@ -252,7 +252,8 @@ class EditorPage(QWidget):
             self._told.add(notice)
             self.banner.tell(notice, offers.get(notice), of_talk=True)
 
-    def _set_recording(self, path: Path | None, track: int | None) -> None:
+    def _set_recording(self, transcript: Transcript) -> None:
+        path = transcript.recording
         if path and not os.path.isfile(path):
             if str(path) not in self._told:
                 self._told.add(str(path))
@@ -261,8 +262,8 @@ class EditorPage(QWidget):
                     message, {"Find It…": self.locate_recording}, "recording", of_talk=True
                 )
             path = None
-        self.player.set_source(path, track)
-        self.transport.waveform.set_source(path, track)
+        for part in (self.player, self.transport.waveform):
+            part.set_source(path, transcript.track, transcript.more_tracks)
 
     def _show_progress(self) -> None:
         assert self.talk
@@ -285,7 +286,7 @@ class EditorPage(QWidget):
         self._caret_moved()
         if not is_typed:
             self.transport.setVisible(transcript.timed or bool(transcript.recording))
-            self._set_recording(transcript.recording, transcript.track)
+            self._set_recording(transcript)
             self._tell_notices(transcript)
             self.transport.refresh()
             self._show_listening()

@@ -14,6 +14,8 @@ from gui.system_libraries import PLAYBACK, install_advice
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QMediaPlayer, QVideoFrame
 
+    from gui.editor.other_tracks import OtherTracks
+
 _TICK_MS = 40
 
 
@@ -33,7 +35,8 @@ class Player(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.position = 0.0
-        self._source: tuple[Path | None, int | None] = (None, None)
+        self._source: tuple[Path | None, int | None, tuple[int, ...]] = (None, None, ())
+        self.others: OtherTracks | None = None
         self._backend: QMediaPlayer | None = None
         self._loaded = self._lacks_backend = False
         self._stop_at: float | None = None
@@ -55,11 +58,16 @@ class Player(QObject):
     def plays_excerpt(self) -> bool:
         return self._stop_at is not None
 
-    def set_source(self, path: Path | None, track: int | None = None) -> None:
-        if (path, track) == self._source:
+    def set_source(
+        self, path: Path | None, track: int | None = None, more: tuple[int, ...] = ()
+    ) -> None:
+        if (path, track, more) == self._source:
             return
         self.pause()
-        source = self._source = path, track
+        source = self._source = path, track, more
+        if self.others:
+            self.others.close()
+            self.others = None
         self._loaded, self._playable = False, None
         if self._backend:
             self._backend.setSource(QUrl())
@@ -121,6 +129,8 @@ class Player(QObject):
         self._stop_at = None
         if self._backend and self._loaded:
             self._backend.pause()
+        if self.others:
+            self.others.follow()
         self.state_changed.emit()
 
     def toggle(self) -> None:
@@ -155,6 +165,10 @@ class Player(QObject):
             self._loaded = True
             if track := self._source[1]:
                 self._backend.setActiveAudioTrack(track - 1)
+            if more := self._source[2]:
+                from gui.editor.other_tracks import OtherTracks
+
+                self.others = OtherTracks(self._backend, more)
             if self.is_playing:
                 self.play(stop_at=self._stop_at)
             elif self._backend.hasVideo():
@@ -177,5 +191,7 @@ class Player(QObject):
         if self._backend and self._loaded:
             self.position = self._backend.position() / 1000
             self.moved.emit(self.position)
+            if self.others:
+                self.others.follow()
             if self._stop_at is not None and self.position >= self._stop_at:
                 self.pause()

@@ -42,7 +42,7 @@ class Waveform(QWidget):
         self._dragged: tuple[int, bool] | None = None
         self.setMouseTracking(True)
         self._transcript = Transcript(())
-        self._source: tuple[Path | None, int | None] = (None, None)
+        self._source: tuple[Path | None, int | None, tuple[int, ...]] = (None, None, ())
 
     @property
     def duration(self) -> float:
@@ -63,16 +63,18 @@ class Waveform(QWidget):
         self._transcript = transcript
         self.update()
 
-    def set_source(self, path: Path | None, track: int | None = None) -> None:
-        if (path, track) == self._source:
+    def set_source(
+        self, path: Path | None, track: int | None = None, more: tuple[int, ...] = ()
+    ) -> None:
+        if (path, track, more) == self._source:
             return
-        source = self._source = path, track
+        source = self._source = path, track, more
         self.peaks, self.start, self.span = self.peaks[:0], 0.0, _FIRST_SPAN_S
 
         def measure(recording: Path) -> Samples:
             from audio.outline import peaks
 
-            blocks = takewhile(lambda _: self._source is source, peaks(recording, track))
+            blocks = takewhile(lambda _: self._source is source, peaks(recording, track, more))
             whole = np.concatenate([np.zeros(1, np.float32), *blocks])
             return np.asarray(np.minimum(whole / max(np.percentile(whole, 99.5), 1e-4), 1))
 

@@ -1,5 +1,6 @@
 """A MiniLM with two more inputs (pause, transcriber's style) and two heads. Needs torch."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import torch
@@ -20,21 +21,38 @@ _PRETRAINED_NAMES = {
 }
 
 
+def pretrained_layers(tensor: Callable[[str], Tensor], layers: int) -> dict[str, Tensor]:
+    """A BERT's first norm and its layers, under our names."""
+    state = {}
+    for part in ("weight", "bias"):
+        state[f"norm.{part}"] = tensor(f"embeddings.LayerNorm.{part}")
+        for index in range(layers):
+            theirs, ours = f"encoder.layer.{index}", f"layers.{index}"
+            roles = ("query", "key", "value")
+            state[f"{ours}.project.{part}"] = torch.cat(
+                [tensor(f"{theirs}.attention.self.{role}.{part}") for role in roles]
+            )
+            for name, pretrained in _PRETRAINED_NAMES.items():
+                state[f"{ours}.{name}.{part}"] = tensor(f"{theirs}.{pretrained}.{part}")
+    return state
+
+
 class Layer(nn.Module):
-    def __init__(self) -> None:
+    def __init__(self, width: int = _WIDTH, epsilon: float = 1e-12) -> None:
         super().__init__()
-        self.project = nn.Linear(_WIDTH, 3 * _WIDTH)
-        self.attended = nn.Linear(_WIDTH, _WIDTH)
-        self.attention_norm = nn.LayerNorm(_WIDTH, eps=1e-12)
-        self.widen = nn.Linear(_WIDTH, 4 * _WIDTH)
-        self.narrow = nn.Linear(4 * _WIDTH, _WIDTH)
-        self.output_norm = nn.LayerNorm(_WIDTH, eps=1e-12)
+        self.head_width = width // _HEADS
+        self.project = nn.Linear(width, 3 * width)
+        self.attended = nn.Linear(width, width)
+        self.attention_norm = nn.LayerNorm(width, eps=epsilon)
+        self.widen = nn.Linear(width, 4 * width)
+        self.narrow = nn.Linear(4 * width, width)
+        self.output_norm = nn.LayerNorm(width, eps=epsilon)
 
     def forward(self, x: Tensor) -> Tensor:
-        heads = self.project(x).view(x.shape[0], x.shape[1], 3, _HEADS, _WIDTH // _HEADS)
+        heads = self.project(x).view(x.shape[0], x.shape[1], 3, _HEADS, self.head_width)
         query, key, value = heads.permute(2, 0, 3, 1, 4).unbind()
         # On a CPU this trains twice as fast as torch's fused attention.
-        mixed = (query * (_WIDTH // _HEADS) ** -0.5 @ key.transpose(2, 3)).softmax(3) @ value
+        mixed = (query * self.head_width**-0.5 @ key.transpose(2, 3)).softmax(3) @ value
         x = self.attention_norm(x + self.attended(mixed.transpose(1, 2).flatten(2)))
         return self.output_norm(x + self.narrow(functional.gelu(self.widen(x))))
 
@@ -62,14 +80,5 @@ class Network(nn.Module):
             "positions": source["embeddings.position_embeddings.weight"][1 : WINDOW + 1]
             + source["embeddings.token_type_embeddings.weight"][0],
         }
-        for part in ("weight", "bias"):
-            state[f"norm.{part}"] = source[f"embeddings.LayerNorm.{part}"]
-            for index in range(len(self.layers)):
-                theirs, ours = f"encoder.layer.{index}", f"layers.{index}"
-                roles = ("query", "key", "value")
-                state[f"{ours}.project.{part}"] = torch.cat(
-                    [source[f"{theirs}.attention.self.{role}.{part}"] for role in roles]
-                )
-                for name, pretrained in _PRETRAINED_NAMES.items():
-                    state[f"{ours}.{name}.{part}"] = source[f"{theirs}.{pretrained}.{part}"]
+        state |= pretrained_layers(source.__getitem__, len(self.layers))
         self.load_state_dict(state, strict=False)

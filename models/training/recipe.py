@@ -31,6 +31,7 @@ class Recipe:
     neural_start: Path | None = None  # a pretrained MiniLM's folder; by default all-MiniLM-L6-v2
     neural_layers: int = 6  # how many of its layers are kept
     min_count: int = 0  # rarer n-grams are dropped; by default it follows the amount of text
+    neural_frozen: int = 0  # how many of the multilingual network's layers stay as they came
 
 
 def read_recipe(path: Path, data: Path) -> Recipe:

@@ -57,6 +57,8 @@ def _turns(blocks: Sequence[Block]) -> Iterator[_Turn]:
                 pieces = VOICE.split(timed)
                 for voice, piece in zip([None, *pieces[1::2]], pieces[::2], strict=True):
                     speaker = speaker if voice is None else " ".join(without_markup(voice).split())
+                    if voice:  # players do not show a voice, so its name may be written out too
+                        piece = piece.removeprefix(f"{voice.strip()}:")
                     parts[-1][1].extend(line_words(without_markup(piece), speaker, not number))
         if filled := [part for part in parts if part[1]]:
             yield _Turn(block, filled)

@@ -1,7 +1,7 @@
 """The text of a DOCX file, which may then be in any layout."""
 
 import io
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
 from core.errors import InputError
 
@@ -11,7 +11,13 @@ _SIGNS = {"tab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 
 
 def is_word_document(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04") and b"word/" in data
+    if not data.startswith(b"PK\x03\x04"):
+        return False
+    try:  # by its own parts: a deck may have a Word file inside
+        with ZipFile(io.BytesIO(data)) as archive:
+            return any(name.startswith("word/") for name in archive.namelist())
+    except (BadZipFile, ValueError, NotImplementedError):
+        return b"word/" in data and b"ppt/" not in data
 
 
 def check_unpacked_size(data: bytes) -> None:

@@ -1,0 +1,222 @@
+"""Writing a copy of a recording, stream by stream, without what should not be published."""
+
+import io
+import re
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Protocol
+
+import av
+
+from audio.sources.container import open_container
+from core.cue_rules import Cue
+from core.errors import InputError
+from core.files import replacing
+from core.media import matroska
+from core.media.edit_lists import write_edit_lists
+from core.media.encoding import SoundEncoder, VideoEncoder
+from core.media.text_tracks import add_text_track, text_in, text_packet
+from core.media.timeline import EditedTimeline, Timeline, is_trimmed
+
+Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
+CONTAINERS = {"mp4": "mp4", "mkv": "matroska", "webm": "webm"}
+LOCATION = re.compile(r"location|gps|xyz|^geo|latitude|longitude|^xmp$", re.IGNORECASE)
+_STALE_TAG = re.compile(r"^(duration|number_of_|bps|_statistics)", re.IGNORECASE)
+_PACKETS_BETWEEN_REPORTS = 100
+_MP4_TAGS = {"hvc1", "hev1", "avc1", "avc3", "dvh1"}
+
+
+def codec_of(stream: Any) -> str:
+    return str(stream.codec_context.codec.canonical_name) if stream.codec_context else "unknown"
+
+
+def is_cover(stream: Any) -> bool:
+    return bool(stream.disposition & av.stream.Disposition.attached_pic)
+
+
+def open_source(recording: Path) -> Any:
+    return open_container(recording, fflags="+genpts", export_xmp="1")
+
+
+def _publishable(tags: Mapping[str, str]) -> dict[str, str]:
+    return {n: v for n, v in tags.items() if not (LOCATION.search(n) or _STALE_TAG.match(n))}
+
+
+def is_listed_for(stream: Any, kind: str) -> bool:
+    """Whether FFmpeg names the codec as one of that container's own."""
+    with av.open(io.BytesIO(), "w", CONTAINERS[kind]) as output, suppress(ValueError):
+        return bool(stream.codec_context and output.add_stream_from_template(stream, opaque=True))
+    return False
+
+
+class _Lane(Protocol):
+    stream: Any
+
+    def take(self, packet: Any) -> None: ...
+    def finish(self) -> None: ...
+
+
+class _Copied:
+    def __init__(self, source: Any, output: Any, keeps_edits: bool) -> None:
+        self._output, self._skips_hidden = output, not keeps_edits and is_trimmed(source)
+        self.timeline = EditedTimeline(source) if keeps_edits else Timeline(source)
+        self.stream = output.add_stream_from_template(source, opaque=True)
+
+    def take(self, packet: Any) -> None:
+        if not (self._skips_hidden and packet.is_discard):
+            for placed in self.timeline.placed(packet):
+                placed.stream = self.stream
+                self._output.mux(placed)
+
+    def finish(self) -> None:
+        """Nothing is held back."""
+
+
+class _Retyped:
+    """A subtitle track in a form that the copy's container does not have."""
+
+    def __init__(self, source: Any, output: Any, kind: str) -> None:
+        self._output, self._kind, self._codec = output, kind, codec_of(source)
+        self._origin = Fraction(source.container.start_time or 0, av.time_base)
+        self._last_ms, self.stream = -1, add_text_track(output, kind)
+
+    def take(self, packet: Any) -> None:
+        if (text := text_in(bytes(packet), self._codec)) and not packet.is_discard:
+            start = round(1000 * ((packet.pts or 0) * packet.time_base - self._origin))
+            end = start + round(1000 * (packet.duration or 0) * packet.time_base)
+            self._last_ms = start = max(start, self._last_ms + 1)
+            self._output.mux(text_packet(text, start, max(end, start + 1), self._kind, self.stream))
+
+    def finish(self) -> None:
+        """Nothing is held back."""
+
+
+class Copy:
+    """Its streams are named first, in their order, and then it is written."""
+
+    def __init__(self, recording: Path, source: Any, output: Any, kind: str, edits: bool) -> None:
+        self._recording, self._source, self._output, self._kind = recording, source, output, kind
+        self._keeps_edits = edits
+        self.lanes: dict[int, _Lane] = {}
+        self.display_sizes: dict[int, tuple[int, int]] = {}
+        self._cues: deque[Cue] = deque()
+        self._cue_track: Any = None
+
+    def _add(self, streams: Sequence[Any], lane: _Lane) -> None:
+        lane.stream.metadata.update(_publishable(streams[0].metadata))
+        lane.stream.disposition = streams[0].disposition.value
+        self.lanes |= dict.fromkeys((stream.index for stream in streams), lane)
+
+    def copy(self, stream: Any) -> None:
+        keeps_edits = self._keeps_edits and stream.type != "subtitle" and not is_cover(stream)
+        self._add([stream], lane := _Copied(stream, self._output, keeps_edits))
+        if stream.type != "video" or is_cover(stream):
+            return
+        own, shape = stream.codec_context, stream.sample_aspect_ratio
+        if self._kind == "mp4" and (own.codec_tag in _MP4_TAGS or codec_of(stream) == "hevc"):
+            is_from_mp4 = "mov" in self._source.format.name and own.codec_tag in _MP4_TAGS
+            if is_from_mp4 or codec_of(stream) == "hevc":  # Apple's players take only hvc1
+                lane.stream.codec_context.codec_tag = own.codec_tag if is_from_mp4 else "hvc1"
+        if shape and (shape != 1 or own.sample_aspect_ratio not in (None, 0, 1)):
+            lane.stream.codec_context.sample_aspect_ratio = shape
+            if self._kind != "mp4":
+                wide, high = own.width * shape.numerator, own.height * shape.denominator
+                exact = Fraction(wide, high) if wide % shape.denominator else None
+                self.display_sizes[lane.stream.index] = (
+                    exact.limit_denominator(9999).as_integer_ratio()
+                    if exact
+                    else (wide // shape.denominator, own.height)
+                )
+                lane.stream.metadata["title"] = stream.metadata.get("title", "") + matroska.PADDING
+
+    def retype(self, stream: Any) -> None:
+        self._add([stream], _Retyped(stream, self._output, self._kind))
+
+    def encode_video(self, stream: Any) -> None:
+        with open_source(self._recording) as ahead:
+            first = next(ahead.decode(ahead.streams[stream.index]), None)
+        if first is None:
+            raise InputError(f"{self._recording}: its picture cannot be decoded")
+        self._add([stream], VideoEncoder(stream, first, self._output, self._kind))
+
+    def encode_sound(self, streams: Sequence[Any]) -> None:
+        self._add(streams, SoundEncoder(streams, self._output))
+
+    def attach(self, stream: Any) -> None:
+        """A font that the subtitles need, or a cover picture."""
+        if stream.type == "attachment":
+            self._output.add_stream_from_template(stream)
+            return
+        with open_source(self._recording) as ahead:
+            picture = bytes(next(ahead.demux(ahead.streams[stream.index])))
+        form = "png" if codec_of(stream) == "png" else "jpeg"
+        self._output.add_attachment(f"cover.{form}", f"image/{form}", picture)
+
+    def add_cues(self, cues: Sequence[Cue], language: str) -> None:
+        self._cues, self._cue_track = deque(cues), add_text_track(self._output, self._kind)
+        self._cue_track.metadata["language"] = language
+
+    def write(self, progress: Progress) -> None:
+        source, size, done = self._source, self._recording.stat().st_size, 0
+        self._output.metadata.update(_publishable(source.metadata))
+        self._output.set_chapters(source.chapters())
+        origin, reached = Fraction(source.start_time or 0, av.time_base), Fraction(0)
+        for number, packet in enumerate(source.demux([source.streams[i] for i in self.lanes])):
+            if number % _PACKETS_BETWEEN_REPORTS == 0:
+                progress(min(done, size), size)
+            if packet.size:
+                reached = max(reached, (packet.dts or 0) * packet.time_base - origin)
+                self._write_cues(1000 * reached)
+                done += packet.size
+                self.lanes[packet.stream.index].take(packet)
+        # The clock of joined files starts anew, so their later cues are still waiting.
+        self._write_cues(float("inf") if source.format.name.startswith("mpeg") else 1000 * reached)
+        for lane in dict.fromkeys(self.lanes.values()):
+            lane.finish()
+        progress(size, size)
+
+    def _write_cues(self, until_ms: float | Fraction) -> None:
+        while self._cues and (cue := self._cues[0]).start_ms <= until_ms:
+            text = "\n".join(self._cues.popleft().lines)
+            self._output.mux(
+                text_packet(text, cue.start_ms, cue.end_ms, self._kind, self._cue_track)
+            )
+
+
+@contextmanager
+def copy_of(
+    recording: Path,
+    source: Any,
+    target: Path,
+    kind: str,
+    edits: bool = False,
+    any_codec: bool = False,
+) -> Iterator[Copy]:
+    """With `edits`, an MP4 keeps the source's edit lists. `any_codec` is for Matroska."""
+    muxer, options = CONTAINERS[kind], dict[str, str]()
+    if kind == "mp4":
+        options = {"movie_timescale": "48000"} if edits else {"movflags": "+faststart"}
+    if any_codec:  # PyAV refuses WMV and its like, but not through this go-between
+        muxer, options = "fifo", {"fifo_format": muxer}
+    try:
+        with replacing(target) as unfinished:
+            with av.open(f"file:{unfinished.absolute()}", "w", muxer, options=options) as output:
+                yield (copy := Copy(recording, source, output, kind, edits))
+                lists = {
+                    lane.stream.index: own
+                    for lane in copy.lanes.values()
+                    if isinstance(lane, _Copied)
+                    and isinstance(lane.timeline, EditedTimeline)
+                    and (own := lane.timeline.edits())
+                }
+            if lists:
+                write_edit_lists(unfinished, lists)
+            if copy.display_sizes:
+                matroska.write_display_sizes(unfinished, copy.display_sizes)
+    except av.FFmpegError as error:
+        raise InputError(
+            f"{recording}: cannot be copied into {kind.upper()} ({error.strerror})"
+        ) from error

@@ -1,0 +1,1 @@
+"""One network for marks and capitals in every language that XLM-RoBERTa knows. Internal."""
