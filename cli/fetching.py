@@ -39,6 +39,14 @@ def fetch(models: Sequence[Published], is_announced: bool = False) -> None:
         _fetch_one(model, list(models[number:]))
 
 
+def has_speaker_model() -> bool:
+    try:
+        fetch([published.VOICES] * (not published.VOICES.is_here))
+    except AudioError as error:
+        say(f"{error}. Until then, speakers are not told apart")
+    return published.VOICES.is_here
+
+
 def fetch_for(job: Job) -> None:
     """It fails only if no model that is here can do the job."""
     lacking = model_supply.lacking(job)

@@ -2,17 +2,18 @@
 
 import sys
 from argparse import Namespace
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from cli.console import bytes_bar, say
-from core.cue_rules import RULE_RANGES, CueRules
+import pausemark
+from cli.console import say
+from cli.jobs import Bars
+from cli.options.to_core import export_options_of
+from core.cue_rules import RULE_RANGES
 from core.errors import InputError
 from core.files import check_folder, is_same_file, numbered
 from core.formats.kinds import VIDEO_FORMATS
-from core.formats.writers import ExportOptions, export, render
-from core.publishing.page import missing_recording
+from core.formats.writers import render
 from core.subtitles.retiming import retimed
 from core.transcript import Transcript
 
@@ -21,13 +22,10 @@ class Output:
     def __init__(self, options: Namespace) -> None:
         """A place that cannot be written is reported now, before any long work."""
         self._options = options
-        rules = CueRules(**{name: getattr(options, name) for name in RULE_RANGES})
-        self._export = ExportOptions(
-            rules, options.timestamps, options.remove_fillers, names=not options.no_names
-        )
+        self._export = export_options_of(options)
         taken: set[str] = set()
         self._names = [numbered("stdin" if str(p) == "-" else p.stem, taken) for p in options.files]
-        self._printed, self._checked = False, set[Path]()
+        self._printed, self._checked = False, dict[Path, list[str]]()
         if options.folder:
             check_folder(options.folder, create=True)
         elif options.output and not options.output.exists():
@@ -42,9 +40,9 @@ class Output:
         from core.publishing.video import cautions_for, check_fits
 
         if path not in self._checked:
-            self._checked.add(path)
             check_fits(recording, path, kind)
-            for caution in cautions_for(recording, kind):
+            self._checked[path] = cautions_for(recording, kind)
+            for caution in self._checked[path]:
                 say(f"{path}: {caution}")
 
     def _targets(self, number: int) -> list[tuple[Path, str]]:
@@ -55,6 +53,18 @@ class Output:
             ]
         return [(options.output, options.formats[0])] if options.output else []
 
+    def _export_to(self, words: Transcript, path: Path, kind: str, title: str) -> tuple[str, ...]:
+        names = ("timestamps", "remove_fillers", "no_names", *RULE_RANGES)
+        with Bars() as bars:
+            return pausemark.export(
+                pausemark.Transcript(words),
+                path,
+                format=kind,
+                title=title,
+                progress=lambda _, share: bars(path.name, share, 1),
+                **{name: getattr(self._options, name) for name in names},
+            )
+
     def write(self, number: int, transcript: Transcript) -> None:
         options, source = self._options, self._options.files[number]
         for notice in transcript.notices:
@@ -62,7 +72,9 @@ class Output:
         if options.shift and transcript.words and not transcript.timed:
             raise InputError("these words have no timings to shift")
         transcript = retimed(transcript, transcript.shift + options.shift, transcript.stretch)
-        title = options.title if options.title is not None else source.stem.strip("-")
+        title = (
+            transcript.title or source.stem.strip("-") if options.title is None else options.title
+        )
         wanted = replace(self._export, title=title)
         for path, name in self._targets(number):
             if options.folder and any(is_same_file(path, other) for other in options.files):
@@ -71,14 +83,9 @@ class Output:
                 )
             if name in VIDEO_FORMATS and transcript.recording and transcript.recording.is_file():
                 self._check_copy(transcript.recording, path, name)
-            with (
-                bytes_bar(path.name)
-                if name in VIDEO_FORMATS
-                else nullcontext(lambda *_: None) as show
-            ):
-                export(transcript, path, name, wanted, show)
-            if name == "html" and (advice := missing_recording(transcript, path)):
-                say(f"{path}: {advice}")
+            for warning in self._export_to(transcript, path, name, title):
+                if warning not in self._checked.get(path, ()):
+                    say(f"{path}: {warning}")
         if not (options.folder or options.output):
             sys.stdout.buffer.write(
                 b"\n" * self._printed + render(transcript, options.formats[0], wanted)

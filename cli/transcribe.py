@@ -7,7 +7,7 @@ from audio.decoding import Recording
 from audio.errors import AudioError
 from audio.fetching.published import VOICES
 from cli.console import say
-from cli.fetching import fetch, fetch_for
+from cli.fetching import fetch_for, has_speaker_model
 from cli.jobs import outcomes
 from cli.options.to_core import glossary_of, pack_of, tuning_of
 from cli.output import Output
@@ -17,7 +17,6 @@ from core.languages import find_pack
 from core.punctuation import check_scorer
 from core.recognition import journal
 from core.recognition.messages import Failed, Job
-from core.recognition.supervisor import Supervisor
 from core.slides.terms import slide_terms
 
 
@@ -26,8 +25,6 @@ def _job(options: Namespace) -> Job:
     job = pipeline.recognition_job(
         0, path, language, options.model, options.quick, options.unhurried
     )
-    if options.model == "tiny.en" and job.model and "tiny.en" not in job.model.name:
-        job = replace(job, language=job.language or "en")  # base stands in for it
     return replace(job, track=options.track, speakers=options.speakers)
 
 
@@ -45,14 +42,6 @@ def _can_read_any(options: Namespace) -> bool:
     return False
 
 
-def _has_speaker_model() -> bool:
-    try:
-        fetch([VOICES] * (not VOICES.is_here))
-    except AudioError as error:
-        say(f"{error}. Until then, speakers are not told apart")
-    return VOICES.is_here
-
-
 def run(options: Namespace) -> bool:
     pack, glossary, tuning = pack_of(options), glossary_of(options), tuning_of(options)
     output, terms = Output(options), slide_terms(options.slides, options.language)
@@ -65,31 +54,26 @@ def run(options: Namespace) -> bool:
     if (model_supply.lacking(first) or lacks_voices) and not _can_read_any(options):
         return False
     fetch_for(first)
-    succeeded = not lacks_voices or _has_speaker_model()
+    succeeded = not lacks_voices or has_speaker_model()
     first = replace(
         _job(options),  # a model may have come meanwhile
         terms=(*glossary.terms, *terms),
         speakers=first.speakers if succeeded else None,
     )
     jobs = [replace(first, number=number, path=path) for number, path in enumerate(options.files)]
-    with Supervisor() as supervisor:
-        for job in jobs:
-            supervisor.submit(job)
-        for outcome in outcomes(supervisor, jobs):
-            job = jobs[outcome.number]
-            if not supervisor.busy:
-                supervisor.stop()  # its memory is free before the vote takes its own
-            if isinstance(outcome, Failed):
-                say(outcome.message)
-                succeeded = False
-                continue
-            try:
-                words = replace(pipeline.words_from(job, outcome), terms=terms)
-                output.write(job.number, pipeline.finish(words, tuning, glossary, pack))
-                journal.discard(outcome.journal)
-            except BrokenPipeError:
-                raise
-            except Exception as error:
-                say(explain(error, job.path))
-                succeeded = False
+    for outcome in outcomes(jobs):
+        job = jobs[outcome.number]
+        if isinstance(outcome, Failed):
+            say(outcome.message)
+            succeeded = False
+            continue
+        try:
+            words = replace(pipeline.words_from(job, outcome), terms=terms)
+            output.write(job.number, pipeline.finish(words, tuning, glossary, pack))
+            journal.discard(outcome.journal)
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            say(explain(error, job.path))
+            succeeded = False
     return succeeded

@@ -1,5 +1,7 @@
 """A transcript's subtitles."""
 
+from dataclasses import replace
+
 from core.cue_rules import Cue, CueRules
 from core.subtitles import sheet
 from core.transcript import Transcript
@@ -9,3 +11,9 @@ LONG_SILENCE_MS = sheet.LONG_SILENCE_MS
 
 def make_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
     return sheet.CueSheet(rules, with_names).cues(transcript)
+
+
+def published_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
+    """Without those that a shift has put before the start."""
+    cues = make_cues(transcript, rules, with_names)
+    return [replace(cue, start_ms=max(cue.start_ms, 0)) for cue in cues if cue.end_ms > 0]

@@ -41,6 +41,11 @@ def _has_model(path: Path) -> bool:
     return bool(model_in(path)) or any(inner.is_dir() for inner in models_at(path))
 
 
+def is_course(path: Path) -> bool:
+    """Any folder is one, unless it holds a speech model."""
+    return os.path.isdir(path) and not _has_model(path)
+
+
 def sort_dropped(paths: Sequence[Path]) -> tuple[list[Path], list[tuple[Path, Path | None]]]:
     """The models, and each talk's file with the recording that came with it, if one did."""
     models = [path for path in paths if extension(path) in ("zip", "pt") or _has_model(path)]
@@ -68,7 +73,7 @@ def is_slides(path: Path) -> bool:
         return True  # reading it as slides will say what is wrong
 
 
-def _recording_of(document: Path) -> Path | None:
+def recording_named_in(document: Path) -> Path | None:
     with suppress(OSError, ValueError, KeyError, TypeError), document.open("rb") as file:
         return Path(json.loads(file.readline(_MAX_HEAD_BYTES) + b"]}")["recording"])
     return None
@@ -80,7 +85,7 @@ def document_for(recording: Path, known: Sequence[Path]) -> Path | None:
     found = [
         document
         for document in (*known, *beside)
-        if (own := _recording_of(document))
+        if (own := recording_named_in(document))
         and (
             is_same_file(own, recording)
             or (

@@ -11,9 +11,13 @@ class InputError(Exception):
     """Something the user gave that cannot be used. The text is for the user."""
 
 
+class ExplainedError(Exception):
+    """Its text is already the one line for the user."""
+
+
 def explain(error: BaseException, subject: Path | str = "") -> str:
     """One line that names the file and the cause."""
-    if isinstance(error, InputError | AudioError | PackError):
+    if isinstance(error, InputError | AudioError | PackError | ExplainedError):
         message = str(error)
     elif cause := library_problem(error):
         message = cause

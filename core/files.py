@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -60,6 +61,12 @@ def unused_name(path: Path) -> Path:
     """`NAME (2).EXT` or the like, beside `path`."""
     taken = {other.stem.casefold() for other in path.parent.glob(f"*{path.suffix}")}
     return path.with_stem(numbered(path.stem, taken))
+
+
+def safe_name(title: str) -> str:
+    """A title as a file's name, on any system."""
+    name = re.sub(r'[\x00-\x1f/\\:*?"<>|]+', "-", title).strip(" .")
+    return name.encode(errors="replace")[:200].decode(errors="ignore") or "talk"
 
 
 def is_same_file(a: Path, b: Path) -> bool:

@@ -1,9 +1,12 @@
 """Which of the publishers' models a job lacks, and getting them, from the web or from a folder."""
 
+import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from audio import speech_models
+from audio.errors import AudioError
 from audio.fetching import published
 from audio.fetching.published import BASE, SMALL, VOICES, Published
 from audio.speech_models import SpeechModel
@@ -38,6 +41,19 @@ def fetch(
 
     convert = convert_voices if model is VOICES else convert_whisper
     obtain(model, convert, progress, published.way_round(together), source)
+
+
+def fetch_for(job: Job, progress: Callable[[str, int, int], None]) -> None:
+    """All that it lacks, with a word on standard error first. Older weights may serve instead."""
+    voices = [VOICES] * (job.speakers is not None and not VOICES.is_here)
+    for models in filter(None, (lacking(job), voices)):
+        print(f"pausemark: {published.announcement(models)}", file=sys.stderr)
+        try:
+            for number, model in enumerate(models):
+                fetch(model, partial(progress, model.name), models[number:])
+        except AudioError:
+            if models is voices or not (job.model and speech_models.is_here(job.model)):
+                raise
 
 
 def _is_publishers(path: Path) -> bool:

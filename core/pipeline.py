@@ -37,7 +37,8 @@ def recognition_job(
     job = Job(number, path, None, variant=variant, is_unhurried=is_unhurried or bool(model_name))
     if model_name:
         model = choose_model(model_name, language)
-        return replace(job, model=model, language=language or model.own_language)
+        stand_in = "en" if model_name == "tiny.en" else None  # base may stand in for it
+        return replace(job, model=model, language=language or model.own_language or stand_in)
     is_english = language in (None, "en")
     return replace(
         job,

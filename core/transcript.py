@@ -91,6 +91,11 @@ class Transcript:
         return bool(self.words) and self.words[0].start is not None
 
     @property
+    def heard_tracks(self) -> tuple[int, ...]:
+        """Empty if there was no choice."""
+        return (self.track, *self.more_tracks) if self.track else ()
+
+    @property
     def cutoff(self) -> float:
         """The threshold with the bias, which multiplies the odds of every sentence end."""
         odds = self.threshold / (1 - self.threshold) / self.tuning.bias

@@ -16,11 +16,13 @@ from core.recognition.journal import clear_unfinished
 from core.settings import load_settings
 from gui import care
 from gui.dialogs.glossary import GlossaryDialog
+from gui.dialogs.report import show_report
 from gui.editor.page import EditorPage
 from gui.editor.reading import MAX_TEXT_SIZE, MIN_TEXT_SIZE
 from gui.model_bar import ModelBar
 from gui.opener import Opener
 from gui.preferences import remember
+from gui.publishing import Publisher
 from gui.queue_panel import QueuePanel
 from gui.saving import Saver
 from gui.talk import Talk
@@ -43,6 +45,7 @@ class Commands:
         self._window, self._welcome, self._banner = window, welcome, editor.banner
         self.queue, self.panel, self.editor = queue, panel, editor
         self.saver, self.opener = Saver(window), Opener(window, queue, lambda: panel.current)
+        self._publisher = Publisher(window, queue, self.opener.courses, self.saver, self._banner)
 
     def with_talk(self, command: Callable[[Talk], object]) -> None:
         self.editor.commit()
@@ -51,7 +54,26 @@ class Commands:
 
     def export_all(self) -> None:
         self.editor.commit()
-        self.saver.export_all([talk for talk in self.queue.talks if talk.transcript.words])
+        self.saver.export_all(list(self.queue.talks))
+
+    def save_all(self) -> None:
+        self.editor.commit()
+        self.saver.save_all(list(self.queue.talks))
+
+    def publish(self, talk: Talk) -> None:
+        if talk.course:
+            self._publisher.publish(talk.course)
+
+    def report(self, summary: str, lines: list[str]) -> None:
+        details = {"Show All": lambda: show_report(self._window, "Export All", lines)}
+        self._banner.tell(summary, details if len(lines) > 1 else None, "exported")
+
+    def edit_course_terms(self, talk: Talk) -> None:
+        if course := talk.course:
+            dialog = GlossaryDialog(self._window, course)
+            if dialog.exec():
+                self.editor.terms.offer_those_of_the_course()
+            dialog.deleteLater()
 
     def close_talk(self, talk: Talk) -> None:
         if talk.is_unsaved:

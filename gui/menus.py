@@ -99,6 +99,7 @@ class Menus:
     def _file(self) -> None:
         commands, add, on_talk = self._commands, self._add, self._on_talk
         add("&Open…", commands.opener.choose, Standard.Open, when=_always)
+        add("Open a Co&urse…", commands.opener.choose_course, "Ctrl+Shift+D", when=_always)
         self.recent = self._menu.addMenu("Open &Recent")
         self.recent.aboutToShow.connect(self._fill_recent)
         add("&New from the Clipboard", commands.paste, "Ctrl+Shift+V", when=_always)
@@ -106,6 +107,8 @@ class Menus:
         self._menu.addSeparator()
         add("&Save", on_talk(commands.saver.save), Standard.Save)
         add("Save &As…", on_talk(partial(commands.saver.save, choose_name=True)), "Ctrl+Shift+S")
+        add("Sa&ve All", commands.save_all, when=lambda: commands.queue.talks)
+        add("Rena&me…", commands.panel.rename, when=lambda: commands.panel.current)
         add("&Export…", on_talk(commands.saver.export), "Ctrl+E")
         add(
             "Export A&ll…",
@@ -113,10 +116,16 @@ class Menus:
             "Ctrl+Shift+E",
             when=lambda: any(t.transcript.words for t in commands.queue.talks),
         )
+        add(
+            "&Publish the Course…", on_talk(commands.publish), "Ctrl+Shift+P", when=self._has_course
+        )
         self._menu.addSeparator()
         add("&Find the Recording…", self._editor.locate_recording)
         add("&Close", on_talk(commands.close_talk), "Ctrl+W", when=lambda: commands.panel.current)
         add("&Quit", self._window.close, "Ctrl+Q", when=_always)
+
+    def _has_course(self) -> bool:
+        return bool((talk := self._commands.panel.current) and talk.course)
 
     def _fill_recent(self) -> None:
         self.recent.clear()
@@ -254,6 +263,9 @@ class Menus:
         commands, editor, add = self._commands, self._editor, self._add
         add("Language and Speech &Models…", commands.show_models, when=_always)
         add("&Glossary…", commands.edit_glossary, when=_always)
+        add(
+            "The Course’s Te&rms…", self._on_talk(commands.edit_course_terms), when=self._has_course
+        )
         self.care = self._menu.addMenu("&How Carefully to Listen")
         self.care.aboutToShow.connect(self._fill_care)
         self._menu.addSeparator()

@@ -9,14 +9,16 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 import resources
-from core.dropped import document_for, is_slides, sort_dropped
+from core.dropped import document_for, is_course, is_slides, sort_dropped
 from core.errors import InputError, explain
 from core.files import is_same_file
 from core.formats.kinds import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
+from core.own_names import COURSE_FILE
 from core.settings import load_settings
 from core.slides.applying import with_terms
 from core.slides.terms import slide_terms
 from core.transcript import Transcript
+from gui.courses import Courses
 from gui.talk import Talk
 from gui.talk_queue import TalkQueue
 from gui.widgets import ask, counted
@@ -41,6 +43,9 @@ class Opener(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._queue, self._current = window, queue, current
+        self.courses = Courses(queue, self._start_with_slides)
+        self.courses.opened.connect(self.opened)
+        self.courses.problem.connect(self.problem)
 
     def _ask_files(self, title: str, kinds: str) -> list[Path]:
         names, _ = QFileDialog.getOpenFileNames(
@@ -54,12 +59,21 @@ class Opener(QObject):
             self._ask_files("Open", name_filter("Recordings, transcripts and slides", suffixes))
         )
 
+    def choose_course(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self._window, "Open a Course"):
+            self.courses.open(Path(folder))
+
     def choose_slides(self) -> None:
         kinds = name_filter("Slides and notes", (*SLIDE_SUFFIXES, "txt", "md"))
         if (talk := self._current()) and (paths := self._ask_files("Add Slides", kinds)):
             self._read_slides(paths, partial(self._add_terms, talk))
 
     def open(self, paths: Sequence[Path]) -> None:
+        paths = [path.parent if path.name == COURSE_FILE else path for path in paths]
+        folders = [path for path in paths if is_course(path)]
+        for folder in folders:
+            self.courses.open(folder)
+        paths = [path for path in paths if path not in folders]
         slides, current = [path for path in paths if is_slides(path)], self._current()
         if len(slides) == len(paths) and not current:  # then a Word document can only be a text
             slides = [path for path in slides if extension(path) != "docx"]
@@ -116,18 +130,23 @@ class Opener(QObject):
 
     def _new_talk(self, source: Path, recording: Path | None, slides: Sequence[Path]) -> Talk:
         """Slides named like the talk are its alone; otherwise all of them serve."""
-        if not slides:
-            return self.transcribe(source, recording)
         talk = self._queue.new_talk(source)
         talk.recording = recording
+        self._start_with_slides(
+            talk, [path for path in slides if path.stem == source.stem] or slides
+        )
+        return talk
 
+    def _start_with_slides(self, talk: Talk, slides: Sequence[Path]) -> None:
         def start(terms: tuple[str, ...]) -> None:
             talk.terms = terms
             if talk in self._queue.talks and talk.is_working:
                 self._queue.start(talk)
 
-        self._read_slides([path for path in slides if path.stem == source.stem] or slides, start)
-        return talk
+        if slides or talk.course:  # in the same line as those with slides, to keep their order
+            self._read_slides(slides, start)
+        else:
+            self._queue.start(talk)
 
     def _read_slides(self, paths: Sequence[Path], use: Callable[[tuple[str, ...]], None]) -> None:
         def failed(error: BaseException) -> None:

@@ -10,8 +10,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from core.course.course import Course
+from core.course.listing import Lecture
 from core.doubts import THOROUGHNESS, Limits, limits_for
 from core.errors import explain
+from core.glossary import Glossary, own_glossary
 from core.history import History
 from core.punctuation import decide, punctuate
 from core.recognition.arriving import Revision, Withheld, released, revised
@@ -39,6 +42,7 @@ class Talk(QObject):
     progressed = Signal()
     changed = Signal()  # the transcript, or whether it is saved
     listened_more = Signal()
+    renamed = Signal()
     problem = Signal(str)
 
     def __init__(self, source: Path, voting: Background) -> None:
@@ -46,6 +50,9 @@ class Talk(QObject):
         self.number = next(_numbers)
         self.source, self.title = source, source.stem
         self.is_named = False  # by the user, and not after its file
+        self.course: Course | None = None
+        self.lecture: Lecture | None = None  # its files in that course
+        self.terms_declined: set[tuple[str, str]] = set()  # the course's
         self.pasted: str | None = None  # the text itself, if it came from no file
         self.recording: Path | None = None  # dropped together with a transcript
         self.language: str | None = None  # if not as in the settings
@@ -135,7 +142,17 @@ class Talk(QObject):
     def rename(self, title: str) -> None:
         if title != self.title:
             self.title, self.is_named, self._saved = title, True, None
+            self.renamed.emit()
             self.changed.emit()
+
+    def take_title_from_course(self) -> None:
+        if self.course and self.lecture and (title := self.course.titles.get(self.lecture.key)):
+            self.title, self.is_named = title, True
+
+    def glossary(self) -> Glossary:
+        """The user's own terms, and its course's. It may be called on any thread."""
+        of_course = self.course.glossary().entries if self.course else ()
+        return Glossary((*own_glossary().entries, *of_course))
 
     @property
     def tuning(self) -> Tuning:
@@ -188,6 +205,7 @@ class Talk(QObject):
         self._limits_basis, self._withheld = self._evidence, []
         if transcript.title:
             self.title, self.is_named = transcript.title, True
+        self.take_title_from_course()
         self.set_state(State.CANCELLED if self.is_partial else State.READY)
         self.changed.emit()
 
@@ -225,7 +243,7 @@ class Talk(QObject):
 
     def mark_saved(self, path: Path, saved_print: str | None) -> None:
         self.saved_as, self._saved, self._saved_listened = path, self.transcript, self._listened
-        self.title = self.title if self.is_named else path.stem
+        self.title = self.title if self.is_named or self.course else path.stem
         self.saved_print = saved_print
         self.changed.emit()
 

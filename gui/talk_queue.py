@@ -1,7 +1,7 @@
 """All the talks in the window, and getting each from its file to a transcript."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from audio.fetching.published import SMALL, VOICES
 from audio.speech_models import default_model, is_here, second_model
 from core import leaning, library, model_supply, pipeline
+from core.course.course import Course
 from core.errors import InputError, explain
 from core.files import fingerprint
 from core.formats import readers
@@ -44,7 +45,7 @@ def _voter(talk: Talk) -> Callable[[Transcript], Transcript]:
             tuning = replace(tuning, scorer="auto")
         if not own and tuning.scorer == "auto":
             tuning = replace(tuning, bias=leaning.learnt_bias(leaning.remembered_decisions()))
-        return pipeline.finish(replace(words, terms=terms), tuning, own_glossary())
+        return pipeline.finish(replace(words, terms=terms), tuning, talk.glossary())
 
     return vote
 
@@ -87,6 +88,7 @@ class _Running:
 class TalkQueue(QObject):
     added = Signal(Talk)
     removed = Signal(Talk)
+    reordered = Signal()
     recognised = Signal(Talk, object)  # with the journal, which can go once the talk is safe
 
     def __init__(self, parent: QObject, models: ModelBar) -> None:
@@ -121,6 +123,15 @@ class TalkQueue(QObject):
         self.added.emit(talk)
         return talk
 
+    def talks_of(self, course: Course) -> list[Talk]:
+        return [talk for talk in self.talks if talk.course is course]
+
+    def set_order(self, talks: Sequence[Talk]) -> None:
+        """Those that are not named keep their places."""
+        moved = iter(talks)
+        self.talks[:] = [next(moved) if talk in talks else talk for talk in self.talks]
+        self.reordered.emit()
+
     def start(self, talk: Talk) -> None:
         """A talk that has some of its words goes on from there."""
         self._attempts[talk] = object()
@@ -137,7 +148,7 @@ class TalkQueue(QObject):
         so_far = talk.transcript
         language = (so_far.variant or so_far.language) if talk.is_editable else talk.language
         job = _job_by_settings(talk.number, so_far.recording or talk.source, language)
-        terms = (*own_glossary().terms, *(talk.terms or so_far.terms))
+        terms = (*talk.glossary().terms, *(talk.terms or so_far.terms))
         track, speakers = talk.chosen_track, 0 if VOICES.is_here else None
         return replace(job, terms=terms, track=track, wants_draft=True, speakers=speakers)
 
@@ -185,6 +196,8 @@ class TalkQueue(QObject):
         if words.language == UNKNOWN and settings.language != "en" and not opened.is_document:
             words = replace(words, language=language_code(settings.language))
         if opened.is_document:
+            if talk.course and talk.recording:  # a course that was moved needs no saving for that
+                words = replace(words, recording=talk.recording.absolute())
             talk.begin_editing(words, None if talk.pasted else talk.source.absolute(), saved_print)
             if talk.recording and talk.recording.absolute() != words.recording:
                 talk.edit(replace(words, recording=talk.recording.absolute()))

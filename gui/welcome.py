@@ -61,7 +61,7 @@ class Welcome(QWidget):
             scale=1.15,
         )
         kinds = label(
-            "Drop its slides with it, for the hard words. Captions and transcripts work too.",
+            "Drop its slides with it, for the hard words. Or drop a folder: a whole course.",
             "quiet",
         )
         for centred in (icon, title, promise, kinds):

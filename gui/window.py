@@ -76,6 +76,11 @@ class MainWindow(QMainWindow):
         self.models.arrived.connect(commands.offer_speakers)
         self.panel.chosen.connect(self._show_talk)
         self.panel.export_all_wanted.connect(commands.export_all)
+        self.panel.save_all_wanted.connect(commands.save_all)
+        self.panel.moved.connect(opener.courses.keep_order)
+        commands.saver.reported.connect(commands.report)
+        self.editor.find_bar.other_talks = self._other_talks
+        self.editor.find_bar.other_wanted.connect(self.panel.select)
         self.welcome.open_wanted.connect(opener.choose)
         self.welcome.sample_wanted.connect(opener.open_sample)
         self.welcome.recent_chosen.connect(lambda path: opener.open([path]))
@@ -86,10 +91,18 @@ class MainWindow(QMainWindow):
             *((part.cancel_wanted, self.queue.cancel) for part in (self.progress, header)),
             *((part.retry_wanted, self.queue.start) for part in (self.progress, header)),
             (self.progress.close_wanted, commands.close_talk),
+            (self.panel.publish_wanted, commands.publish),
             (header.export_wanted, commands.saver.export),
             (header.language_wanted, commands.change_language),
         ):
             wanted.connect(partial(commands.with_talk, command))
+
+    def _other_talks(self) -> list[Talk]:
+        if not (self.talk and self.talk.course):
+            return []
+        talks = self.queue.talks_of(self.talk.course)
+        at = talks.index(self.talk)
+        return [talk for talk in (*talks[at + 1 :], *talks[:at]) if talk.is_editable]
 
     def _watch(self, talk: Talk) -> None:
         def progressed() -> None:
@@ -194,3 +207,4 @@ class MainWindow(QMainWindow):
         self.models.shut_down()
         self.queue.close()
         self.keeper.close()
+        self.panel.counting.stop()

@@ -26,7 +26,7 @@ def talk():
 @cache
 def opening():
     """The first two sentences."""
-    return talk()[: int(9.2 * RATE)]
+    return talk()[: int(8.6 * RATE)]
 
 
 def silence(seconds):

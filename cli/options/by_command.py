@@ -47,10 +47,14 @@ def _add_voting(parser: ArgumentParser) -> None:
     add("--pack", type=Path, metavar="FOLDER", help="a language pack made by 'pausemark train'")
 
 
-def _add_output(parser: ArgumentParser) -> None:
+def _add_glossary(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--glossary", type=Path, metavar="FILE", help="a term a line, or 'heard => written'"
     )
+
+
+def _add_output(parser: ArgumentParser) -> None:
+    _add_glossary(parser)
     parser.add_argument(
         "--slides",
         type=Path,
@@ -72,22 +76,23 @@ def _add_output(parser: ArgumentParser) -> None:
     group.add_argument(
         "-f", "--formats", type=checks.formats, metavar="LIST", help=", ".join(EXPORT_FORMATS)
     )
+    group.add_argument("--title", metavar="TEXT", help="of html and docx (default: the talk's own)")
     group.add_argument(
-        "--timestamps", action="store_true", help="before each paragraph of md and docx"
-    )
-    group.add_argument("--remove-fillers", action="store_true", help='leave out "um" and "uh"')
-    group.add_argument("--no-names", action="store_true", help="leave out the speakers' names")
-    group.add_argument(
-        "--title", metavar="TEXT", help="of html and docx (default: the file's name)"
-    )
-    cues = parser.add_argument_group("subtitles")
-    cues.add_argument(
         "--shift",
         type=checks.within(-MAX_SHIFT_S, MAX_SHIFT_S),
         default=0.0,
         metavar="SECONDS",
         help="add this to all times; -12 if 12 s were cut from the start",
     )
+    _add_wording(parser)
+
+
+def _add_wording(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("text").add_argument
+    add("--timestamps", action="store_true", help="before each paragraph of md and docx")
+    add("--remove-fillers", action="store_true", help='leave out "um" and "uh"')
+    add("--no-names", action="store_true", help="leave out the speakers' names")
+    cues = parser.add_argument_group("subtitles")
     for name, text in RULE_TITLES.items():
         default, flag = getattr(CueRules, name), "--" + name.replace("_", "-")
         cues.add_argument(
@@ -99,8 +104,7 @@ def _add_output(parser: ArgumentParser) -> None:
         )
 
 
-def transcribe(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="RECORDING")
+def _add_hearing(parser: ArgumentParser) -> None:
     hearing = parser.add_mutually_exclusive_group().add_argument
     hearing("--model", metavar="NAME|FOLDER", help="this Vosk or Whisper model alone")
     hearing(
@@ -119,6 +123,22 @@ def transcribe(parser: ArgumentParser) -> None:
         metavar="auto|N",
         help="tell the speakers apart, and name them",
     )
+
+
+def publish(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", type=Path, metavar="FOLDER", help="a course's recordings, slides and documents")
+    add("-d", "--folder", type=Path, required=True, metavar="SITE", help="where the site goes")
+    add("--title", metavar="TEXT", help="of the course (default: its own, or its folder's name)")
+    _add_language(parser, "of the talks that have no document yet")
+    _add_glossary(parser)
+    _add_hearing(parser)
+    _add_wording(parser)
+
+
+def transcribe(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="RECORDING")
+    _add_hearing(parser)
     parser.add_argument(
         "--track",
         type=checks.within(1, 99),

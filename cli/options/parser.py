@@ -23,6 +23,11 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None, list[st
         by_command.punctuate,
         ["captions.vtt -o notes.docx", "talk.pausemark -o subtitled.mp4"],
     ),
+    "publish": (
+        "make a searchable web site of a folder of lectures",
+        by_command.publish,
+        ["lectures -d site"],
+    ),
     "models": (
         "list, add, download or remove speech models",
         by_command.models,
@@ -79,8 +84,6 @@ def _settle_output(parser: ArgumentParser, options: Namespace) -> None:
         parser.error("several formats need -d FOLDER")
     if not (options.folder or options.output) and options.formats[0] in ("docx", *VIDEO_FORMATS):
         parser.error(f"{options.formats[0]} needs -o FILE or -d FOLDER")
-    if options.min_seconds > options.max_seconds:
-        parser.error("--min-seconds must not be above --max-seconds")
 
 
 def _check_training(parser: ArgumentParser, options: Namespace) -> None:
@@ -115,6 +118,8 @@ def parse(arguments: Sequence[str]) -> Namespace:
     options = read(arguments[1:], Namespace(command=command))
     if command in ("transcribe", "punctuate"):
         _settle_output(parser, options)
+    if "min_seconds" in options and options.min_seconds > options.max_seconds:
+        parser.error("--min-seconds must not be above --max-seconds")
     if command == "train":
         _check_training(parser, options)
     return options

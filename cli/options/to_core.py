@@ -4,6 +4,8 @@ from argparse import Namespace
 from dataclasses import fields, replace
 from typing import Any
 
+from core.cue_rules import RULE_RANGES, CueRules
+from core.formats.writers import ExportOptions
 from core.glossary import Glossary, read_glossary
 from core.languages import open_pack
 from core.transcript import Tuning
@@ -26,6 +28,13 @@ def pack_of(options: Namespace) -> Pack | None:
     pack = open_pack(options.pack)
     options.language = options.language or pack.language
     return pack
+
+
+def export_options_of(options: Namespace) -> ExportOptions:
+    rules = CueRules(**{name: getattr(options, name) for name in RULE_RANGES})
+    return ExportOptions(
+        rules, options.timestamps, options.remove_fillers, names=not options.no_names
+    )
 
 
 def glossary_of(options: Namespace) -> Glossary:

@@ -2,18 +2,11 @@
 
 import html
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from core.cue_rules import Cue, CueRules
-from core.cues import make_cues
+from core.cues import published_cues as published_cues
 from core.subtitles.markup import srt_text
 from core.transcript import Transcript
-
-
-def published_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
-    """Without those that a shift has put before the start."""
-    cues = make_cues(transcript, rules, with_names)
-    return [replace(cue, start_ms=max(cue.start_ms, 0)) for cue in cues if cue.end_ms > 0]
 
 
 def _stamp(milliseconds: int, separator: str) -> str:
@@ -30,7 +23,10 @@ def _blocks(cues: Sequence[Cue], separator: str, text_of: Callable[[Cue], str]) 
 
 
 def to_srt(transcript: Transcript, rules: CueRules) -> bytes:
-    cues = published_cues(transcript, rules)
+    return srt_of(published_cues(transcript, rules))
+
+
+def srt_of(cues: Sequence[Cue]) -> bytes:
     return _blocks(cues, ",", lambda cue: srt_text("\n".join(cue.lines))).encode()
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from core import prose
 from core.cue_rules import CueRules
 from core.errors import InputError
-from core.files import is_same_file, write_atomically
+from core.files import check_folder, is_same_file, write_atomically
 from core.formats.document import to_document
 from core.formats.encodings import WORD_JOINER as WORD_JOINER
 from core.formats.encodings import visible
@@ -16,6 +16,7 @@ from core.formats.kinds import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.formats.subtitle_files import published_cues, to_srt, to_vtt
 from core.publishing.outline import paragraphs
 from core.publishing.page import to_page
+from core.publishing.page_recording import playable_for, write_playable
 from core.speakers.naming import without_speakers
 from core.transcript import Transcript
 
@@ -69,7 +70,24 @@ def _docx(transcript: Transcript, options: ExportOptions) -> bytes:
 
 def _html(transcript: Transcript, options: ExportOptions) -> bytes:
     is_video = bool(transcript.recording and extension(transcript.recording) in VIDEO_SUFFIXES)
-    return to_page(transcript, options.title, options.path, is_video)
+    return to_page(transcript, options.title, options.path, is_video, options.cues)
+
+
+def _export_page(
+    transcript: Transcript, path: Path, options: ExportOptions, progress: Callable[[int, int], None]
+) -> None:
+    is_file = not path.exists() or path.is_file()  # not a pipe
+    if not (playable := playable_for(transcript, path) if is_file else None):
+        write_atomically(path, render(transcript, "html", replace(options, path=path)))
+        return
+    check_folder(path.absolute().parent)
+    write_playable(transcript, playable, progress)
+    shown = replace(as_shown(transcript, options), recording=playable.path)
+    write_atomically(path, to_page(shown, _title(options), path, playable.is_video, options.cues))
+
+
+def _title(options: ExportOptions) -> str:
+    return " ".join(visible(options.title).split())  # it may be a file's name
 
 
 _WRITERS: dict[str, Callable[[Transcript, ExportOptions], bytes]] = {
@@ -82,7 +100,7 @@ _WRITERS: dict[str, Callable[[Transcript, ExportOptions], bytes]] = {
 }
 
 
-def _as_shown(transcript: Transcript, options: ExportOptions) -> Transcript:
+def as_shown(transcript: Transcript, options: ExportOptions) -> Transcript:
     shown = prose.without_fillers(transcript) if options.remove_fillers else transcript
     return shown if options.names else without_speakers(shown)
 
@@ -90,8 +108,8 @@ def _as_shown(transcript: Transcript, options: ExportOptions) -> Transcript:
 def render(transcript: Transcript, format_name: str, options: ExportOptions) -> bytes:
     if format_name in ("json", "pausemark"):
         return to_document(transcript)
-    title = " ".join(visible(options.title).split())  # it may be a file's name
-    return _WRITERS[format_name](_as_shown(transcript, options), replace(options, title=title))
+    titled = replace(options, title=_title(options))
+    return _WRITERS[format_name](as_shown(transcript, options), titled)
 
 
 def export(
@@ -104,6 +122,9 @@ def export(
     """A copy of the video reports its bytes done and in all. `progress` may raise to cancel it."""
     if transcript.recording and is_same_file(path, transcript.recording):
         raise InputError(f"{path}: this is the recording itself; choose another name")
+    if format_name == "html":
+        _export_page(transcript, path, options, progress)
+        return
     if format_name not in VIDEO_FORMATS:
         write_atomically(path, render(transcript, format_name, replace(options, path=path)))
         return
@@ -114,5 +135,5 @@ def export(
             f"is no longer at {transcript.recording}" if transcript.recording else "is not known"
         )
         raise InputError(f"{path}: the recording to put the subtitles in {where}")
-    cues = published_cues(_as_shown(transcript, options), options.cues)
+    cues = published_cues(as_shown(transcript, options), options.cues)
     write_video(transcript.recording, cues, transcript.language, path, format_name, progress)

@@ -25,6 +25,7 @@ Features = dict[str, float]
 Weights = Mapping[str, float]
 _MAX_ALTERNATIVES, _OFFERED_BELOW, _TERM_BONUS = 3, 0.97, 2.5
 _WORD_COST, _BEYOND_DOUBT = 5.0, 0.9
+_SKIPPED_WORDS, _SURELY_SAID = 3, 0.7
 _TWINS_SAY = 0.25  # the smaller model's share in the odds of a mark
 
 
@@ -155,6 +156,11 @@ def _best(contest: Contest, shares: Floats) -> int:
     keys = [contest.readings[n].key for n in heard]
     if all(keys) and len({is_numeric(key) for key in keys}) > 1:
         return 0
+    # Few such skips are in the sets that the weights were fitted on, and each costs a phrase.
+    for n in heard if not contest.readings[0].words else ():
+        words = contest.readings[n].words
+        if len(words) >= _SKIPPED_WORDS and min(word.confidence for word in words) > _SURELY_SAID:
+            return n
     return max(heard, key=lambda n: shares[n])
 
 

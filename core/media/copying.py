@@ -20,6 +20,7 @@ from core.media.edit_lists import write_edit_lists
 from core.media.encoding import SoundEncoder, VideoEncoder
 from core.media.text_tracks import add_text_track, text_in, text_packet
 from core.media.timeline import EditedTimeline, Timeline, is_trimmed
+from core.own_names import TRACK_MARK
 
 Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
 CONTAINERS = {"mp4": "mp4", "mkv": "matroska", "webm": "webm"}
@@ -157,7 +158,7 @@ class Copy:
 
     def add_cues(self, cues: Sequence[Cue], language: str) -> None:
         self._cues, self._cue_track = deque(cues), add_text_track(self._output, self._kind)
-        self._cue_track.metadata["language"] = language
+        self._cue_track.metadata.update(language=language, handler_name=TRACK_MARK)
 
     def write(self, progress: Progress) -> None:
         source, size, done = self._source, self._recording.stat().st_size, 0

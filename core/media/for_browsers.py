@@ -11,7 +11,6 @@ import numpy as np
 
 from core.errors import InputError
 from core.files import replacing
-from core.formats.kinds import extension
 from core.media.copying import LOCATION, Progress, codec_of, copy_of, is_cover, open_source
 from core.media.timeline import is_trimmed
 
@@ -72,7 +71,7 @@ def form_for_browsers(recording: Path, tracks: Sequence[int] = ()) -> Form:
     with open_source(recording) as source:
         if not (source.streams.audio or _picture(source)):
             raise InputError(f"{recording}: the file has no sound")
-        return _form(source, extension(recording), tracks)
+        return _form(source, recording.suffix[1:].lower(), tracks)
 
 
 def _copy_file(recording: Path, target: Path, progress: Progress) -> None:
@@ -91,7 +90,7 @@ def write_for_browsers(
     recording: Path, tracks: Sequence[int], target: Path, progress: Progress
 ) -> None:
     with open_source(recording) as source:
-        form = _form(source, extension(recording), tracks)
+        form = _form(source, recording.suffix[1:].lower(), tracks)
         if form.is_as_it_is:
             _copy_file(recording, target, progress)
             return

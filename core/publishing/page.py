@@ -1,17 +1,20 @@
-"""The web page: one file, which loads nothing but the recording beside it."""
+"""A talk's web page: one file, which loads nothing but the recording beside it."""
 
-import base64
-import hashlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from html import escape
 from pathlib import Path
-from urllib.parse import quote
+from typing import NamedTuple
+from urllib.parse import quote, unquote
 
-import resources
 from core import prose
-from core.languages import UNKNOWN, is_right_to_left, standard_code
+from core.cue_rules import Cue, CueRules
+from core.cues import published_cues
+from core.languages import standard_code
+from core.publishing.html import as_data, html_page
 from core.publishing.outline import Paragraph, paragraphs
+from core.publishing.page_recording import playable_for
 from core.transcript import Transcript
 
 _SEARCH = """<form id="search" role="search" lang="en" hidden>
@@ -20,6 +23,29 @@ _SEARCH = """<form id="search" role="search" lang="en" hidden>
 <button type="button" value="-1" aria-label="Previous match">↑</button>
 <button value="1" aria-label="Next match">↓</button>
 </form>"""
+_CONTROLS = """<div id="controls" lang="en" hidden>
+<label>Speed <select id="speed"><option value="0.75">0.75×<option value="1" selected>1×
+<option value="1.25">1.25×<option value="1.5">1.5×<option value="1.75">1.75×<option value="2">2×
+</select></label>
+<label><input id="captions" type="checkbox" checked> Captions</label>
+<a id="moment" href="#t=0">Link to <span>0:00</span></a>
+</div>"""
+
+
+class Link(NamedTuple):
+    address: str
+    text: str
+    saved_as: str = ""  # the name of a download
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What a lecture's page has as part of a course."""
+
+    home: Link | None = None
+    before: Link | None = None
+    after: Link | None = None
+    downloads: Sequence[Link] = ()
 
 
 def recording_link(recording: Path, page: Path | None) -> str:
@@ -38,15 +64,13 @@ def missing_recording(transcript: Transcript, page: Path) -> str:
     recording = transcript.recording
     if not (recording and transcript.timed) or recording.is_relative_to(page.absolute().parent):
         return ""
+    if (playable := playable_for(transcript, page)) and playable.is_there:
+        return ""
     return (
         ""
         if page.with_name(recording.name).exists()
         else f"put {recording.name} beside the page, for its player"
     )
-
-
-def _allowed(source: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
 
 
 def _sentences(transcript: Transcript, span: range) -> Iterator[str]:
@@ -55,7 +79,9 @@ def _sentences(transcript: Transcript, span: range) -> Iterator[str]:
         text, first, last = prose.text_of(transcript, part), words[part[0]], words[part[-1]]
         yield prose.space_between(words[part.start - 1], before, text) if before else ""
         times = "" if first.start is None else f' data-start="{first.start}" data-end="{last.end}"'
-        yield f'<span class="s"{times}>{escape(text, quote=False)}</span>'
+        times = times or f' id="s{part.start}"'
+        language = f' lang="{standard_code(first.language)}"' * bool(first.language)
+        yield f'<span class="s"{times}{language}>{escape(text, quote=False)}</span>'
         before = text
 
 
@@ -70,46 +96,70 @@ def _paragraph(transcript: Transcript, paragraph: Paragraph) -> str:
     return f'{title}<p dir="auto">{stamp}{name}{"".join(_sentences(transcript, span))}</p>'
 
 
-def _player(transcript: Transcript, link: str, is_video: bool) -> str:
-    if not (transcript.recording and transcript.timed):
+def _player(link: str, is_video: bool, cues: Sequence[Cue]) -> str:
+    if not link:
         return ""
-    kind = "video" if is_video else "audio"
-    name = escape(transcript.recording.name)
+    kind, name = "video" if is_video else "audio", escape(unquote(link))
+    rows = [(cue.start_ms, cue.end_ms, "\n".join(cue.lines)) for cue in cues]
     return (
         f'<{kind} id="player" controls playsinline preload="metadata" src="{link}"></{kind}>\n'
-        f'<p id="missing" lang="en" hidden>The recording cannot be played. It belongs beside this '
-        f"page, as “<bdi>{name}</bdi>”.</p>"
+        + '<p id="caption" dir="auto" hidden></p>\n' * (not is_video)
+        + '<p id="missing" lang="en" hidden>The recording cannot be played. It belongs beside this '
+        f"page, as “<bdi>{name}</bdi>”.</p>\n{_CONTROLS}\n{as_data('cues', rows)}"
     )
 
 
-def to_page(transcript: Transcript, title: str, page: Path | None, is_video: bool) -> bytes:
-    style, script = (
-        (resources.FOLDER / "page" / name).read_text("utf-8") for name in ("page.css", "page.js")
-    )
-    policy = (
-        f"default-src 'none'; media-src 'self' file:; "
-        f"style-src {_allowed(style)}; script-src {_allowed(script)}"
-    )
-    laid_out, language = list(paragraphs(transcript)), transcript.language
+def _link(link: Link | None, relation: str = "", lead: str = "") -> str:
+    if link is None:
+        return ""
+    more = f' rel="{relation}"' * bool(relation)
+    more += f' download="{escape(link.saved_as)}"' * bool(link.saved_as)
+    return f'<a href="{link.address}"{more}>{lead}<bdi>{escape(link.text)}</bdi></a>'
+
+
+def lecture_page(
+    transcript: Transcript,
+    title: str,
+    link: str,
+    is_video: bool,
+    cues: Sequence[Cue],
+    around: Surroundings,
+) -> bytes:
+    """`link` is the address of its recording, if it has one."""
+    laid_out = list(paragraphs(transcript))
     chapters = "".join(
         f'<li><a href="#c{p.span.start}" dir="auto">{escape(p.heading)}</a></li>'
         for p in laid_out
         if p.heading
     )
-    link = recording_link(transcript.recording, page) if transcript.recording else ""
-    lines = (
-        "<!doctype html>",
-        f'<html lang="{"" if language == UNKNOWN else standard_code(language)}" '
-        f'dir="{"rtl" if is_right_to_left(language) else "ltr"}">',
-        '<head><meta charset="utf-8">',
-        f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(title or 'Transcript')}</title>\n<style>{style}</style></head>",
-        f'<body><h1 dir="auto">{escape(title or "Transcript")}</h1>',
-        f"<aside>{_player(transcript, link, is_video)}\n{_SEARCH}</aside>",
-        "<main>",
-        f'<nav aria-label="Chapters"><ol>{chapters}</ol></nav>' if chapters else "",
-        *(_paragraph(transcript, paragraph) for paragraph in laid_out),
-        f"</main>\n<script>{script}</script></body></html>\n",
+    downloads = "".join(map(_link, around.downloads))
+    neighbours = _link(around.before, "prev", '<small lang="en">Previous</small> ') + _link(
+        around.after, "next", '<small lang="en">Next</small> '
     )
-    return "\n".join(filter(None, lines)).encode(errors="replace")
+    steps = f'<nav class="steps" aria-label="Lectures">{neighbours}</nav>' * bool(neighbours)
+    body = (
+        f"<aside>{_player(link, is_video, cues)}\n{_SEARCH}</aside>",
+        "<main>",
+        f'<nav class="files" lang="en" aria-label="Downloads">{downloads}</nav>' * bool(downloads),
+        f'<nav aria-label="Chapters"><ol>{chapters}</ol></nav>' * bool(chapters),
+        *(_paragraph(transcript, paragraph) for paragraph in laid_out),
+        "</main>",
+    )
+    above = f'<nav class="course" aria-label="Course">{_link(around.home)}</nav>' * bool(
+        around.home
+    )
+    language = transcript.variant or transcript.language
+    return html_page(title or "Transcript", language, body, "page.js", above + steps)
+
+
+def to_page(
+    transcript: Transcript,
+    title: str,
+    page: Path | None,
+    is_video: bool,
+    rules: CueRules = CueRules(),
+) -> bytes:
+    recording = transcript.recording if transcript.timed else None
+    link = recording_link(recording, page) if recording else ""
+    cues = published_cues(transcript, rules) if recording else []
+    return lecture_page(transcript, title, link, is_video, cues, Surroundings())

@@ -39,22 +39,23 @@ def _misfit(transcripts: Sequence[Transcript], kind: str) -> str:
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, talks: Sequence[Talk]) -> None:
+    def __init__(self, parent: QWidget, talks: Sequence[Talk], is_for_all: bool) -> None:
+        """For all talks, several formats can be chosen."""
         super().__init__(parent)
         self.setWindowTitle("Export")
         settings, transcripts = load_settings(), [talk.transcript for talk in talks]
         self._is_timed = any(transcript.timed for transcript in transcripts)
         has_recording = any(t.timed and t.recording for t in transcripts)
-        self.formats = {
-            n: QRadioButton(EXPORT_FORMATS[n]) for names in _COLUMNS.values() for n in names
-        }
+        kind = QCheckBox if is_for_all else QRadioButton
+        self.formats = {n: kind(EXPORT_FORMATS[n]) for names in _COLUMNS.values() for n in names}
+        self._buttons = dialog_buttons(self, "Export…")
         self.timestamps = QCheckBox("A &time stamp before each paragraph")
         self.fillers = QCheckBox("&Leave out “um” and “uh”")
         self.names = QCheckBox("Show the speakers’ &names")
-        self.title = QLineEdit(talks[0].title if len(talks) == 1 else "", maxLength=200)
+        self.title = QLineEdit("" if is_for_all else talks[0].title, maxLength=200)
         self.title.setPlaceholderText("Each talk’s own name")
         self.title.setAccessibleName("Title")
-        self._is_one = len(talks) == 1
+        self._is_one = not is_for_all
         self.timestamps.setChecked(settings.timestamps)
         self.fillers.setChecked(settings.remove_fillers)
         self.names.setChecked(settings.names)
@@ -68,8 +69,10 @@ class ExportDialog(QDialog):
                 choice.setEnabled(False)
                 choice.setToolTip(f"<qt>{html.escape(as_sentence(misfit))}")
             choice.toggled.connect(self._show_what_applies)
-        last = self.formats.get(settings.export_format)
-        (last if last and last.isEnabled() else self.formats["txt"]).setChecked(True)
+        last = (settings.export_formats if is_for_all else []) or [settings.export_format]
+        usable = [name for name in last if name in self.formats and self.formats[name].isEnabled()]
+        for name in usable or ["txt"]:
+            self.formats[name].setChecked(True)
         columns = (
             column(label(title, "heading"), *(self.formats[name] for name in names), STRETCH)
             for title, names in _COLUMNS.items()
@@ -83,29 +86,29 @@ class ExportDialog(QDialog):
                 self.fillers,
                 self.names,
                 8,
-                dialog_buttons(self, "Export…"),
+                self._buttons,
                 margin=20,
             )
         )
-        self.formats[self.format_name].setFocus()
+        self.formats[self.format_names[0]].setFocus()
 
     @property
-    def format_name(self) -> str:
-        return next((name for name, choice in self.formats.items() if choice.isChecked()), "txt")
+    def format_names(self) -> list[str]:
+        return [name for name, choice in self.formats.items() if choice.isChecked()]
 
-    def chosen(self) -> tuple[str, ExportOptions]:
+    def chosen(self) -> tuple[list[str], ExportOptions]:
         timestamps, fillers, names = (
             b.isChecked() for b in (self.timestamps, self.fillers, self.names)
         )
-        remember(
-            export_format=self.format_name,
-            timestamps=timestamps,
-            remove_fillers=fillers,
-            names=names,
-        )
+        chosen = self.format_names
+        last = {"export_format": chosen[0]} if self._is_one else {"export_formats": chosen}
+        remember(**last, timestamps=timestamps, remove_fillers=fillers, names=names)
         options = ExportOptions(load_settings().cues, timestamps, fillers, self.title.text(), names)
-        return self.format_name, options
+        return chosen, options
 
     def _show_what_applies(self) -> None:
-        self.timestamps.setEnabled(self._is_timed and self.format_name in ("docx", "md"))
-        self.title.setEnabled(self._is_one and self.format_name in ("docx", "html"))
+        chosen = set(self.format_names)
+        self.timestamps.setEnabled(self._is_timed and bool(chosen & {"docx", "md"}))
+        self.title.setEnabled(self._is_one and bool(chosen & {"docx", "html"}))
+        for choice in self._buttons.buttons():
+            choice.setEnabled(bool(chosen) or not choice.property("primary"))

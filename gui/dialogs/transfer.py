@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from functools import partial
 from threading import Event
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
@@ -73,6 +75,46 @@ class Transfer(QWidget):
         self._amount.setText(
             f"{megabytes:.0f} of {total:.0f} MB" if megabytes < total else "Finishing…"
         )
+
+
+class _Steps(QDialog):
+    named, advanced = Signal(str), Signal(int)
+
+
+def run_in_steps(
+    parent: QWidget, title: str, task: Callable[[Callable[[str, int, int], None]], Result]
+) -> Result | None:
+    """For a task that names its steps. None if it was cancelled; its own error is raised."""
+    dialog, step, bar = _Steps(parent), label(role="quiet"), QProgressBar(textVisible=False)
+    bar.setAccessibleName("Progress")
+    step.setMinimumWidth(1)
+    dialog.setWindowTitle("Pausemark")
+    cancel = button("Cancel", dialog.reject)
+    dialog.setLayout(column(label(title, wrap=True), step, row(bar, cancel), margin=20, spacing=12))
+    dialog.setMinimumWidth(440)
+    dialog.named.connect(step.setText)
+    dialog.advanced.connect(bar.setValue)
+    background, cancelled = Background(dialog), Event()
+    results, errors = list[Result](), list[BaseException]()
+
+    def progress(name: str, done: int, total: int) -> None:
+        if cancelled.is_set():
+            raise CancelledError
+        dialog.named.emit(name)
+        dialog.advanced.emit(100 * done // (total or 1))
+
+    def end(kept: list[Any], outcome: object) -> None:
+        kept.append(outcome)
+        dialog.accept()
+
+    background.run(partial(task, progress), partial(end, results), partial(end, errors))
+    dialog.exec()
+    cancelled.set()
+    background.close(finish=True)
+    dialog.deleteLater()
+    if errors:
+        raise errors[0]
+    return next(iter(results), None)
 
 
 def run_with_progress(parent: QWidget, title: str, task: Callable[[Progress], object]) -> bool:

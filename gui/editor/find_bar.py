@@ -4,16 +4,17 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QFrame, QLineEdit
 
-from core.publishing.outline import with_heading
+from core.publishing.outline import prose_with_headings, with_heading
 from core.transcript import Transcript
 from core.writing.choices import pattern_for, replaced_everywhere
 from core.writing.rewriting import rewrite
 from gui.editor.page_map import characters, units
 from gui.editor.text_view import TextView, plain
+from gui.talk import Talk
 from gui.widgets import STRETCH, button, column, counted, label, row
 
 _STEPS = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
@@ -45,15 +46,26 @@ class _Match(NamedTuple):
 
 
 class FindBar(QFrame):
+    other_wanted = Signal(Talk)  # the next of the course that has a match
+
     def __init__(self, view: TextView, apply: Callable[[Transcript], None]) -> None:
         super().__init__()
         self.setObjectName("top")
         self._view, self._apply = view, apply
         self.wanted, self.replacement = _Field("Find"), _Field("Replace with")
         self._current: _Match | None = None
+        self._texts: dict[Talk, tuple[Transcript, str]] = {}
         self.found = label(role="quiet")
         self.case, self.whole = QCheckBox("Match case"), QCheckBox("Whole words")
-        for changed in (self.wanted.textChanged, self.case.toggled, self.whole.toggled):
+        self.everywhere = QCheckBox("Whole course")
+        # The course's other talks, from the one after the open one round to the one before it.
+        self.other_talks: Callable[[], list[Talk]] = list
+        for changed in (
+            self.everywhere.toggled,
+            self.wanted.textChanged,
+            self.case.toggled,
+            self.whole.toggled,
+        ):
             changed.connect(lambda: self.find_next(skip_current=False))
         self.wanted.returnPressed.connect(self.find_next)
         self.replacement.returnPressed.connect(self.replace_one)
@@ -66,7 +78,15 @@ class FindBar(QFrame):
             button("Replace All", self.replace_all),
             spacing=6,
         )
-        options = row(self.case, self.whole, 8, self.found, STRETCH, button("Done", self._close))
+        options = row(
+            self.case,
+            self.whole,
+            self.everywhere,
+            8,
+            self.found,
+            STRETCH,
+            button("Done", self._close),
+        )
         self.setLayout(column(fields, options, margin=8, spacing=4))
         self.hide()
 
@@ -77,6 +97,19 @@ class FindBar(QFrame):
         self.show()
         self.wanted.setFocus()
         self.wanted.selectAll()
+
+    def show_course(self, is_in_one: bool) -> None:
+        self.everywhere.setVisible(is_in_one)
+
+    def _others_with_matches(self) -> list[Talk]:
+        def has_match(talk: Talk) -> bool:
+            if self._texts.get(talk, (None,))[0] is not talk.transcript:
+                self._texts[talk] = talk.transcript, prose_with_headings(talk.transcript)
+            return bool(pattern.search(self._texts[talk][1]))
+
+        pattern, talks = self._pattern, self.other_talks() if self.everywhere.isChecked() else []
+        self._texts = {talk: own for talk, own in self._texts.items() if talk in talks}
+        return list(filter(has_match, talks))
 
     @property
     def _pattern(self) -> re.Pattern[str]:
@@ -99,16 +132,23 @@ class FindBar(QFrame):
 
     def find_next(self, skip_current: bool = True, forward: bool = True) -> None:
         matches, start = self._matches(), self._view.textCursor().selectionStart()
-        if not matches:
-            self.found.setText("None" * bool(self.wanted.text()))
-            return
+        others = self._others_with_matches()
+        more = f"; more in {counted(len(others), 'other talk')}" * bool(others)
         if selected := self._selected(matches):
             number = matches.index(selected) + (skip_current if forward else -1)
         else:
             number = sum(match.start < start for match in matches) - (not forward)
+        if others and skip_current and number not in range(len(matches)):
+            self.other_wanted.emit(others[0 if forward else -1])
+            self.find_next(skip_current=False, forward=forward)
+            self.wanted.setFocus()
+            return
+        if not matches:
+            self.found.setText(f"None{' here' * bool(more)}{more}" * bool(self.wanted.text()))
+            return
         self._current = match = matches[number % len(matches)]
         where = ", in the heading" * bool(match.in_heading)
-        self.found.setText(f"{number % len(matches) + 1} of {len(matches)}{where}")
+        self.found.setText(f"{number % len(matches) + 1} of {len(matches)}{where}{more}")
         self._view.select(match.start, match.stop)
 
     def _replace(self, edited: Transcript) -> None:
@@ -149,11 +189,18 @@ class FindBar(QFrame):
         self.find_next(skip_current=False)
 
     def replace_all(self) -> None:
-        edited, count = replaced_everywhere(
-            self._view.transcript, self._pattern, plain(self.replacement.text())
-        )
-        self._replace(edited)
-        self.found.setText(f"Replaced in {counted(count, 'place')}")
+        new = plain(self.replacement.text())
+        edited, count = replaced_everywhere(self._view.transcript, self._pattern, new)
+        talks, others = int(count > 0), self._others_with_matches()
+        if count:
+            self._replace(edited)
+        for talk in others:
+            edited, more = replaced_everywhere(talk.transcript, self._pattern, new)
+            if more:
+                talk.edit(edited)
+                count, talks = count + more, talks + 1
+        spread = f" of {counted(talks, 'talk')}; each has its own Undo" * bool(others)
+        self.found.setText(f"Replaced in {counted(count, 'place')}{spread}")
 
     def _close(self) -> None:
         self.hide()

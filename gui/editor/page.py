@@ -159,6 +159,8 @@ class EditorPage(QWidget):
             self._refresh()
             self._fit_side()
             self.text.select(0, reveal=False)
+            self.find_bar.show_course(bool(talk.course))
+            self.terms.offer_those_of_the_course()
 
     def commit(self) -> None:
         """Before the talk is saved, exported or left."""

@@ -7,14 +7,17 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from core import editing, glossary
+from core.course.course import Course
 from core.errors import InputError
 from core.reviewing.sound_alikes import sound_alikes, with_offer
 from core.writing.choices import is_everyday, looks_like_term, pattern_for, with_headings_replaced
 from gui.banner import Banner
 from gui.talk import Talk
 from gui.widgets import counted
+from models.text import join_words
 
 _TOPIC, _MAX_WORDS = "term", 4
+_OF_THE_COURSE = -1  # in place of a step
 
 
 class _Correction(NamedTuple):
@@ -36,6 +39,14 @@ class TermOffers(QObject):
 
     def set_talk(self, talk: Talk | None) -> None:
         self._talk, self._waiting = talk, []
+
+    def offer_those_of_the_course(self) -> None:
+        if not ((talk := self._talk) and talk.course):
+            return
+        known = {one[:2] for one in self._waiting} | talk.terms_declined
+        rules = (rule for rule in talk.course.glossary().entries if rule not in known)
+        self._waiting += (_Correction(old, new, _OF_THE_COURSE) for old, new in rules)
+        self._show_first()
 
     def offer(self, old: str, new: str) -> None:
         old, new = (text.strip('"“”()[] .,') for text in (old, new))
@@ -61,7 +72,9 @@ class TermOffers(QObject):
     def _show_first(self) -> None:
         self._banner.withdraw(_TOPIC)
         while self._talk and self._waiting:
-            question, actions = self._question(self._talk, *self._waiting[0][:2])
+            old, new, step = self._waiting[0]
+            ask = self._course_question if step == _OF_THE_COURSE else self._question
+            question, actions = ask(self._talk, old, new)
             if actions:
                 answers = {
                     title: partial(self._answer, action)
@@ -72,9 +85,22 @@ class TermOffers(QObject):
             del self._waiting[0]
 
     def _answer(self, action: Callable[[], object]) -> None:
+        if self._talk:
+            self._talk.terms_declined.update(one[:2] for one in self._waiting[:1])
         del self._waiting[:1]
         action()
         self._show_first()
+
+    def _course_question(
+        self, talk: Talk, old: str, new: str
+    ) -> tuple[str, dict[str, Callable[[], object]]]:
+        words = talk.transcript.words
+        texts = (
+            [w.form or w.text for w in words[s.start : s.stop]] for s in _same_places(talk, old)
+        )
+        same = sum(join_words(text) != new for text in texts)
+        question = f"This course writes “{new}”. Replace “{old}” in {counted(same, 'place')} here?"
+        return question, {"Replace": partial(self._adopt, talk, old, new, False)} if same else {}
 
     def _question(
         self, talk: Talk, old: str, new: str
@@ -89,8 +115,9 @@ class TermOffers(QObject):
             return f"{counted(alike, 'other place')} may be “{new}” too", actions
         if same:
             actions["Only in This Talk"] = partial(self._adopt, talk, old, new, False)
+        scope = "the rest of the course" if talk.course else "future talks"
         where = f"in {counted(same, 'more place')}, and " if same else ""
-        question = f"Write “{new}” for “{old}” {where}in future talks?"
+        question = f"Write “{new}” for “{old}” {where}in {scope}?"
         title = "Replace and Remember" if same else "Remember"
         if is_everyday(old, language):
             question += f" Careful: “{old}” is everyday language, and would be changed everywhere"
@@ -106,13 +133,17 @@ class TermOffers(QObject):
         edited = editing.replace_all(talk.transcript, _same_places(talk, old), new)
         talk.edit(with_headings_replaced(edited, pattern_for(old, False, True), new)[0])
         if remembers:
-            change = partial(self._change_glossary, f"{old} {glossary.ARROW} {new}")
+            change = partial(self._change_glossary, talk.course, f"{old} {glossary.ARROW} {new}")
             change(True)
             talk.follow_step(change)
 
-    def _change_glossary(self, rule: str, is_wanted: bool) -> None:
+    def _change_glossary(self, course: Course | None, rule: str, is_wanted: bool) -> None:
         try:
-            glossary.set_own_rule(rule, is_wanted)
+            if course:
+                course.terms = [*(own for own in course.terms if own != rule), *[rule] * is_wanted]
+                course.save()
+            else:
+                glossary.set_own_rule(rule, is_wanted)
         except InputError as error:
             self._banner.tell(str(error))
 

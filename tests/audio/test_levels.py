@@ -35,7 +35,7 @@ def test_what_lies_below_the_speech_band_does_not_count(heard, tmp_path, hertz):
 
 def test_a_quiet_voice_between_loud_ones_is_heard(heard, tmp_path):
     sound = talk().copy()
-    sound[int(9.2 * RATE) : 20 * RATE] *= 10 ** (-30 / 20)
+    sound[int(8.6 * RATE) : 20 * RATE] *= 10 ** (-30 / 20)
     assert word_errors(SAMPLE_TEXT, heard(write(tmp_path / "a.wav", sound))) < 0.04
 
 
@@ -58,6 +58,6 @@ def test_a_vbr_mp3_without_a_header_gets_its_true_length(tmp_path):
                 frame.sample_rate = RATE
                 output.mux([*stream.encode(frame), *stream.encode(None)])
     with av.open(str(path)) as guessed, av.open(str(seekable(path, tmp_path / "cache"))) as copy:
-        assert abs(guessed.duration / 1e6 - 49.2) > 2
-        assert copy.duration / 1e6 == pytest.approx(49.2, abs=0.3)
-    assert '"duration":49.' in pausemark("transcribe", path, "--quick", "-f", "json")[0]
+        assert abs(guessed.duration / 1e6 - 48.6) > 2
+        assert copy.duration / 1e6 == pytest.approx(48.6, abs=0.3)
+    assert '"duration":48.' in pausemark("transcribe", path, "--quick", "-f", "json")[0]

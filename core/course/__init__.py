@@ -1,0 +1,1 @@
+"""A course: a folder of lectures, with their order, titles and terms. Internal."""

@@ -1,0 +1,87 @@
+"""Giving a single exported page a recording that it can play."""
+
+import filecmp
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from audio.errors import AudioError
+from core.errors import InputError
+from core.own_names import FOR_A_PAGE
+from core.prose import clock
+from core.transcript import Transcript
+
+_SAME_LENGTH_S, _SLIGHT_SHIFT_S = 0.5, 1.0
+
+
+class Playable(NamedTuple):
+    path: Path
+    is_video: bool
+    is_there: bool
+
+
+def playable_for(transcript: Transcript, page: Path) -> Playable | None:
+    """The recording itself if browsers play it and it lies with the page, or else its copy."""
+    from core.media.for_browsers import form_for_browsers
+
+    if not ((recording := transcript.recording) and transcript.timed and recording.is_file()):
+        return None
+    try:
+        form = form_for_browsers(recording, transcript.heard_tracks)
+    except (AudioError, InputError):
+        return None
+    page = page.absolute()
+    if form.is_as_it_is:
+        beside = page.with_name(recording.name)
+        if recording.is_relative_to(page.parent):
+            return Playable(recording, form.is_video, True)
+        if beside.is_file() and filecmp.cmp(beside, recording):
+            return Playable(beside, form.is_video, True)
+    copy = page.with_name(f"{page.stem}{FOR_A_PAGE}.{form.suffix}")
+    is_there = copy.is_file() and copy.stat().st_mtime_ns == _stamp(transcript)
+    return Playable(copy, form.is_video, is_there)
+
+
+def _stamp(transcript: Transcript) -> int:
+    """The copy's date says what it was made from: the recording's, moved by its size and tracks."""
+    assert transcript.recording
+    status = transcript.recording.stat()
+    moved = hash((status.st_size, transcript.heard_tracks)) % 1800
+    return 2 * (int(status.st_mtime) // 2 - moved) * 10**9  # FAT keeps only even seconds
+
+
+def write_playable(
+    transcript: Transcript, to: Playable, progress: Callable[[int, int], None]
+) -> None:
+    from core.media.for_browsers import write_for_browsers
+
+    if transcript.recording and not to.is_there:
+        write_for_browsers(transcript.recording, transcript.heard_tracks, to.path, progress)
+        with suppress(OSError, OverflowError):
+            os.utime(to.path, ns=(_stamp(transcript),) * 2)
+
+
+def misfit_of_times(transcript: Transcript) -> str:
+    """A warning if the times were shifted for a trimmed video, and this is not that video."""
+    from audio.decoding import Recording
+
+    if not (transcript.recording and transcript.timed):
+        return ""
+    end = transcript.words[-1].start or 0.0
+    moved = max(abs(transcript.shift), abs(end - (end - transcript.shift) / transcript.stretch))
+    if moved < _SLIGHT_SHIFT_S:
+        return ""
+    try:
+        with Recording(transcript.recording, 1) as recording:
+            length = recording.duration
+    except AudioError:
+        return ""
+    is_as_heard = transcript.duration and abs(length - transcript.duration) < _SAME_LENGTH_S
+    if not (is_as_heard or end > length):
+        return ""
+    return (
+        f"the times were shifted by {clock(moved)}, so they no longer fit "
+        f"{transcript.recording.name}; name the recording that they were shifted for"
+    )

@@ -1,0 +1,23 @@
+"""What was left out of an export or a site, and why."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
+
+from gui.widgets import STRETCH, as_sentence, button, column, label, row
+
+
+def show_report(parent: QWidget, summary: str, lines: Sequence[str]) -> None:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Pausemark")
+    details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+    details.setAccessibleName("Details")
+    details.setPlainText("\n\n".join(map(as_sentence, lines)))
+    close = button("Close", dialog.accept, primary=True)
+    close.setDefault(True)
+    heading = label(as_sentence(summary), wrap=True)
+    dialog.setLayout(column(heading, details, row(STRETCH, close), margin=20, spacing=12))
+    dialog.resize(560, 320)
+    close.setFocus()
+    dialog.exec()
+    dialog.deleteLater()

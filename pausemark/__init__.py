@@ -1,0 +1,20 @@
+"""Turn a recorded talk into a punctuated transcript and subtitles, offline. See docs/python.md."""
+
+from core import VERSION as __version__
+from pausemark._errors import Error
+from pausemark._functions import Progress, export, open, punctuate, transcribe
+from pausemark._transcript import Cue, Sentence, Transcript, Word
+
+__all__ = [
+    "Cue",
+    "Error",
+    "Progress",
+    "Sentence",
+    "Transcript",
+    "Word",
+    "__version__",
+    "export",
+    "open",
+    "punctuate",
+    "transcribe",
+]

@@ -1,0 +1,176 @@
+"""The four functions. What is heavy is imported once it is needed."""
+
+import os
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Unpack
+
+from core.errors import InputError
+from core.formats.kinds import EXPORT_FORMATS, TRANSCRIPT_SUFFIXES, VIDEO_FORMATS, extension
+from core.subtitles.retiming import MAX_SHIFT_S, retimed
+from core.transcript import Tuning
+from pausemark._errors import check_within, explained, guarded
+from pausemark._options import CueOptions, PathLike, SentenceOptions, rules_of, voting_of
+from pausemark._transcript import Transcript
+
+if TYPE_CHECKING:
+    from core.recognition.messages import Finished, Job
+
+Progress = Callable[[str, float], object]  # what is being done, and its share that is, from 0 to 1
+_MAX_SPEAKERS, _MAX_TRACK = 30, 99
+
+
+def _recognised(make_job: Callable[[], "Job"], progress: Progress | None) -> "tuple[Job, Finished]":
+    from audio.decoding import Recording
+    from core import model_supply
+    from core.recognition import batch, journal
+    from core.recognition.messages import Failed
+
+    report, job = guarded(progress), make_job()
+    with Recording(job.path, job.track or 1):  # a mistyped name is not worth a download
+        model_supply.fetch_for(job, lambda model, *amounts: report(f"fetching {model}", *amounts))
+    job = make_job()  # a model may have come meanwhile
+    events = batch.outcomes([job], lambda e: report("transcribing", e.seconds, e.duration))
+    with closing(events):
+        (outcome,) = events
+    if isinstance(outcome, Failed):
+        raise InputError(outcome.message)
+    journal.discard(outcome.journal)
+    report("transcribing", 1, 1)
+    return job, outcome
+
+
+def transcribe(
+    path: PathLike,
+    *,
+    model: PathLike | None = None,
+    quick: bool = False,
+    unhurried: bool = False,
+    speakers: int | Literal["auto"] | None = None,
+    track: int | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[SentenceOptions],
+) -> Transcript:
+    """Recognise and punctuate a recording. The first call fetches the speech models."""
+    with explained(path):
+        from core import pipeline
+        from core.languages import find_pack
+        from core.punctuation import check_scorer
+
+        count = 0 if speakers == "auto" else speakers
+        check_within("speakers", 1 if speakers in (None, "auto") else count, 1, _MAX_SPEAKERS)
+        check_within("track", 1 if track is None else track, 1, _MAX_TRACK)
+        voting, name = voting_of(options), None if model is None else os.fspath(model)
+        tuning, terms = Tuning(**voting.tuning_changes), (*voting.glossary.terms, *voting.terms)
+        if language := voting.language:
+            check_scorer(tuning.scorer, language, voting.pack or find_pack(language))
+
+        def make_job() -> "Job":
+            job = pipeline.recognition_job(0, Path(path), voting.tag, name, quick, unhurried)
+            return replace(job, terms=terms, track=track, speakers=count)
+
+        words = replace(pipeline.words_from(*_recognised(make_job, progress)), terms=voting.terms)
+        voted = pipeline.finish(words, tuning, voting.glossary, voting.pack)
+        return Transcript(voted, Path(path).stem)
+
+
+def _is_path(source: PathLike) -> bool:
+    """A mistyped name must not be punctuated as if it were the text."""
+    if not isinstance(source, str):
+        return True
+    with suppress(OSError, ValueError):
+        is_named = extension(Path(source)) in TRANSCRIPT_SUFFIXES and len(source.split()) == 1
+        return is_named or ("\n" not in source and Path(source).is_file())
+    return False
+
+
+def punctuate(
+    source: PathLike | bytes | Transcript,
+    *,
+    recording: PathLike | None = None,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[SentenceOptions],
+) -> Transcript:
+    """Punctuate a text, a file or a transcript. A saved document changes only if options ask."""
+    is_file = isinstance(source, str | os.PathLike) and _is_path(source)
+    with explained(source if is_file else ""):
+        from core import pipeline
+        from core.formats import readers
+        from core.slides.applying import with_terms
+
+        voting, title = voting_of(options), ""
+        if isinstance(source, Transcript):
+            (words, is_saved), title = (source._inner, True), source.title
+        elif isinstance(source, bytes):
+            words, is_saved = readers.parse(source, "", voting.language, encoding)
+        elif is_file:
+            words, is_saved = readers.read(Path(source), voting.language, encoding)
+            title = Path(source).stem
+        else:
+            words, is_saved = readers.parse(
+                str(source).encode(errors="replace"), "", voting.language
+            )
+        if recording:
+            timing = partial(pipeline.timing_job, 0, words, Path(recording))
+            words = pipeline.words_from(*_recognised(timing, progress), words)
+        if is_saved and not (voting.tuning_changes or voting.tag or recording):
+            words = voting.glossary.apply(words)
+            return Transcript(with_terms(words, voting.terms) if voting.terms else words, title)
+        if voting.tag and voting.language:
+            variant = voting.tag if voting.tag != voting.language else ""
+            words = replace(words, language=voting.language, variant=variant)
+        words = replace(words, terms=(*words.terms, *voting.terms))
+        tuning = replace(words.tuning, **voting.tuning_changes)
+        return Transcript(pipeline.finish(words, tuning, voting.glossary, voting.pack), title)
+
+
+def open(path: PathLike, *, language: str | None = None, encoding: str | None = None) -> Transcript:
+    """Read a saved document, captions or a transcript, with its own marks and no new vote."""
+    with explained(path):
+        from core.formats import readers
+
+        code = voting_of({"language": language}).language
+        words, is_saved = readers.read(Path(path), code, encoding)
+        as_given = (word._replace(mark=word.source_mark, exact_case=True) for word in words.words)
+        return Transcript(
+            words if is_saved else replace(words, words=(*as_given,)), Path(path).stem
+        )
+
+
+def export(
+    transcript: Transcript,
+    path: PathLike,
+    *,
+    format: str | None = None,
+    title: str | None = None,
+    timestamps: bool = False,
+    remove_fillers: bool = False,
+    no_names: bool = False,
+    shift: float = 0.0,
+    progress: Progress | None = None,
+    **rules: Unpack[CueOptions],
+) -> tuple[str, ...]:
+    """Write it in the format that the file's name ends in. It returns any warnings."""
+    with explained(path):
+        from core.formats import writers
+        from core.formats.warnings import warnings_after, warnings_before
+
+        if (kind := format or extension(Path(path))) not in EXPORT_FORMATS:
+            raise InputError(f"{path}: the format must be one of {', '.join(EXPORT_FORMATS)}")
+        if not isinstance(transcript, Transcript):
+            raise InputError("export needs a Transcript first, and then the file's name")
+        check_within("shift", shift, -MAX_SHIFT_S, MAX_SHIFT_S)
+        words, title = transcript._inner, transcript.title if title is None else title
+        if shift and words.words and not words.timed:
+            raise InputError("these words have no timings to shift")
+        words = retimed(words, words.shift + shift, words.stretch)
+        options = writers.ExportOptions(
+            rules_of(rules), timestamps, remove_fillers, title, not no_names
+        )
+        before = warnings_before(words.recording, kind) if kind in VIDEO_FORMATS else []
+        writers.export(words, Path(path), kind, options, partial(guarded(progress), "exporting"))
+        return (*before, *warnings_after(words, Path(path), kind))

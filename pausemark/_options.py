@@ -1,0 +1,95 @@
+"""The commands' options as keywords, and what they mean to the core."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
+
+from core.cue_rules import RULE_RANGES, CueRules
+from core.errors import InputError
+from core.languages import language_code, language_tag, open_pack
+from core.transcript import MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, Tuning
+from models.catalogue import SCORERS
+from pausemark._errors import check_within
+
+if TYPE_CHECKING:
+    from core.glossary import Glossary
+    from models.pack import Pack
+
+PathLike = str | os.PathLike[str]
+
+
+class SentenceOptions(TypedDict, total=False):
+    language: str | None
+    scorer: str | None
+    candidates: Literal["pauses", "all"] | None
+    pause_ms: int | None
+    bias: float | None
+    pack: PathLike | None
+    glossary: PathLike | None
+    slides: PathLike | Sequence[PathLike] | None
+
+
+class CueOptions(TypedDict, total=False):
+    line_length: int
+    lines: int
+    min_seconds: float
+    max_seconds: float
+    gap_ms: int
+    characters_per_second: float
+
+
+@dataclass(frozen=True)
+class Voting:
+    tag: str | None  # the language, or its variant
+    tuning_changes: dict[str, Any]
+    pack: "Pack | None"
+    glossary: "Glossary"
+    terms: tuple[str, ...]
+
+    @property
+    def language(self) -> str | None:
+        return self.tag and language_code(self.tag)
+
+
+def _check_names(given: Mapping[str, object], known: Any) -> None:
+    if unknown := given.keys() - known.__annotations__.keys():
+        raise InputError(f"there is no option '{min(unknown)}'")
+
+
+def voting_of(options: SentenceOptions) -> Voting:
+    from core.glossary import Glossary, read_glossary
+    from core.slides.terms import slide_terms
+
+    _check_names(options, SentenceOptions)
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    check_within("pause_ms", given.get("pause_ms", 0), 0, MAX_PAUSE_MS)
+    check_within("bias", given.get("bias", 1.0), MIN_BIAS, MAX_BIAS)
+    for name, choices in (("scorer", [*SCORERS]), ("candidates", ["pauses", "all"])):
+        if given.get(name, choices[0]) not in choices:
+            raise InputError(f"{name} must be one of {', '.join(choices)}")
+    pack = open_pack(Path(given["pack"])) if "pack" in given else None
+    try:
+        own = pack.language if pack else None
+        tag = language_tag(given["language"]) if "language" in given else own
+    except ValueError as error:
+        raise InputError(str(error)) from error
+    slides = given.get("slides", ())
+    paths = [*map(Path, [slides] if isinstance(slides, str | os.PathLike) else slides)]
+    return Voting(
+        tag,
+        {field.name: given[field.name] for field in fields(Tuning) if field.name in given},
+        pack,
+        read_glossary(Path(given["glossary"])) if "glossary" in given else Glossary(),
+        slide_terms(paths, tag and language_code(tag)),
+    )
+
+
+def rules_of(options: CueOptions) -> CueRules:
+    _check_names(options, CueOptions)
+    for name, value in options.items():
+        check_within(name, value, *RULE_RANGES[name])
+    if (rules := CueRules(**options)).min_seconds > rules.max_seconds:
+        raise InputError("min_seconds must not be above max_seconds")
+    return rules

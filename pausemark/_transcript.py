@@ -1,0 +1,77 @@
+"""A transcript as programs read it."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from core import prose, transcript
+from core.cue_rules import CueRules
+
+
+class Word(NamedTuple):
+    """Times are in seconds, and None where the words came without them."""
+
+    text: str  # as it is written, with its capital and the mark after it
+    start: float | None
+    end: float | None
+    confidence: float | None  # the probability that it was heard right
+    speaker: str
+
+
+class Sentence(NamedTuple):
+    text: str
+    start: float | None
+    end: float | None
+    speaker: str
+    words: tuple[Word, ...]
+
+
+class Cue(NamedTuple):
+    text: str  # its lines, with "\n" between them
+    start: float
+    end: float
+
+
+class Transcript:
+    """It never changes. `transcribe`, `punctuate` and `open` give one."""
+
+    def __init__(self, inner: transcript.Transcript, name: str = "") -> None:
+        self._inner = inner
+        self.title: str = inner.title or name
+        self.language: str = inner.variant or inner.language
+        self.recording: Path | None = inner.recording
+        self.notices: tuple[str, ...] = inner.notices
+
+    def __repr__(self) -> str:
+        return f"<Transcript {self.title!r}: {len(self._inner.words)} words, {self.language}>"
+
+    @cached_property
+    def text(self) -> str:
+        """With a blank line between paragraphs."""
+        return prose.as_prose(self._inner)
+
+    @cached_property
+    def words(self) -> tuple[Word, ...]:
+        pairs = zip(prose.written(self._inner), self._inner.words, strict=True)
+        return tuple(Word(text, w.start, w.end, w.confidence, w.speaker) for text, w in pairs)
+
+    @cached_property
+    def sentences(self) -> tuple[Sentence, ...]:
+        def sentence(span: range) -> Sentence:
+            own, text = self.words[span.start : span.stop], prose.text_of(self._inner, span)
+            return Sentence(text, own[0].start, own[-1].end, own[0].speaker, own)
+
+        words = self._inner.words
+        return tuple(
+            sentence(span)
+            for paragraph in prose.paragraph_spans(words)
+            for span in prose.sentence_spans(words, paragraph)
+        )
+
+    @cached_property
+    def cues(self) -> tuple[Cue, ...]:
+        """The subtitles, by the default rules. There are none if the words have no times."""
+        from core.cues import published_cues
+
+        cues = published_cues(self._inner, CueRules()) if self._inner.timed else []
+        return tuple(Cue("\n".join(c.lines), c.start_ms / 1000, c.end_ms / 1000) for c in cues)
