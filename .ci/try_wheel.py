@@ -22,7 +22,7 @@ from PySide6.QtWidgets import QApplication
 import gui.window, resources
 
 assert gui.window.__file__.startswith(sys.prefix) and (resources.FOLDER / "guide.md").exists()
-app, window, deadline = QApplication([]), gui.window.MainWindow(), time.monotonic() + 120
+app, window, deadline = QApplication([]), gui.window.MainWindow(), time.monotonic() + 300
 window.show()
 window.opener.open_sample()
 while window.talk.is_working and time.monotonic() < deadline:

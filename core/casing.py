@@ -7,17 +7,29 @@ from collections.abc import Collection, Sequence
 from core.transcript import Word
 from models.text import ends_sentence
 
+_DOTTED_I = ("tr", "az")
 _ENGLISH_I = re.compile(r"\W*i(['’](m|ve|ll|d))?\W*", re.IGNORECASE)
 
 
-def capitalised(text: str) -> str:
+def _capital(letter: str, language: str) -> str:
+    return "İ" if letter == "i" and language in _DOTTED_I else letter.title()
+
+
+def lowered(text: str, language: str) -> str:
+    dotted = text.replace("İ", "i").replace("I", "ı") if language in _DOTTED_I else text
+    return dotted.lower()
+
+
+def capitalised(text: str, language: str = "") -> str:
     """With a capital on the first letter, unless the word has its own, as "iPhone" does."""
     if not text.islower():
         return text
     first = next(
         index for index, character in enumerate(text) if character.isalnum() or character.islower()
     )
-    capital = text[first].title()
+    if language == "nl" and text.startswith("ij", first):
+        return f"{text[:first]}IJ{text[first + 2 :]}"
+    capital = _capital(text[first], language)
     return text[:first] + capital + text[first + 1 :] if len(capital) == 1 else text
 
 
@@ -35,6 +47,14 @@ def _in_predicted_case(text: str, cased_tokens: Sequence[str]) -> str:
             text = text[:at] + bare + text[done:]
     # "u.s." is one token, "US", which the search above does not find.
     return text.upper() if not done and cased_tokens and cased_tokens[0].isupper() else text
+
+
+def _in_own_capitals(lower: str, guess: str, language: str) -> str:
+    if guess == capitalised(lower):
+        return capitalised(lower, language)
+    return "".join(
+        a if a == b else _capital(a, language) for a, b in zip(lower, guess, strict=True)
+    )
 
 
 def _is_all_capitals(words: Sequence[Word]) -> bool:
@@ -61,9 +81,11 @@ def inner_forms(
     knows_i = not caseless and inside["I"] > inside["i"] / 2
     forms = []
     for index, word in enumerate(words):
-        text = word.text.lower() if shouted and not word.spelled else word.text
-        lower = text.lower()
+        text = lowered(word.text, language) if shouted and not word.spelled else word.text
+        lower = lowered(text, language)
         guess = _in_predicted_case(lower, predicted[index]) if predicted else lower
+        if guess != lower and len(guess) == len(lower) and language in (*_DOTTED_I, "nl"):
+            guess = _in_own_capitals(lower, guess, language)
         if word.spelled or word.role:
             form = word.text
         elif language == "en" and _ENGLISH_I.fullmatch(text):
@@ -74,7 +96,9 @@ def inner_forms(
             )
         elif text == lower:
             form = guess if caseless or unpunctuated[index] else text
-        elif opens[index] and text == capitalised(lower) and inside[text] <= inside[lower]:
+        elif (
+            opens[index] and text == capitalised(lower, language) and inside[text] <= inside[lower]
+        ):
             is_common = lower in usually_lower or inside[lower] > 0
             is_common = guess == lower if predicted else is_common
             form = lower if is_common else guess if predicted and unpunctuated[index] else text

@@ -53,6 +53,7 @@ _RIGHT_TO_LEFT = {"ar", "fa", "he", "ps", "sd", "ur", "yi"}
 _SCRIPTS = (("ja", "[\u3041-\u30ff]", 0.1), ("zh", "[\u3400-\u9fff]", 0.3), ("ko", "[가-힣]", 0.3))
 _SAMPLE_WORDS, _MIN_WORDS, _KNOWN_SHARE, _EVERYDAY_WORDS = 2000, 20, 0.65, 200
 _PLAIN_WORDS = 5  # so many everyday words of one language tell it even in a brief text
+_HALF_KNOWN, _WELL_KNOWN = 0.55, 0.93
 _TOLD_BY_VOCABULARY = ("en", "de", "fr", "es")
 
 
@@ -169,7 +170,7 @@ def open_pack(folder: Path) -> "Pack":
 
 
 def guess_language(words: Sequence[str]) -> str:
-    """By script, or by the vocabularies of the shipped packs."""
+    """By script, or by our packs' vocabularies where that is plain or brief, else by langid."""
     from models.text import tokens_of
     from models.vocabulary import UNKNOWN as UNKNOWN_WORD
 
@@ -197,9 +198,27 @@ def guess_language(words: Sequence[str]) -> str:
     (likeness, known), code = max((shares(code), code) for code in _TOLD_BY_VOCABULARY)
     is_plain = likeness * len(tokens) >= _PLAIN_WORDS and likeness > max(2 * everyday, 0.35)
     is_short_english = quotes_a_few and len(tokens) < 2 * _MIN_WORDS and everyday > 0.2
-    if (is_brief or is_short_english) and not is_plain:
+    is_half_english = shares("en")[1] > _HALF_KNOWN or len(tokens) < _PLAIN_WORDS
+    if ((is_brief and is_half_english) or is_short_english) and not is_plain:
         return "en"
     is_mixed_english = (
         code == "en" and quotes_a_few and any(re.search(s, letters) for _, s, _ in _SCRIPTS)
     )
-    return code if known > _KNOWN_SHARE or is_mixed_english else UNKNOWN
+    if is_mixed_english or (is_plain and known > _WELL_KNOWN):
+        return code
+    identified = _identified(" ".join(words[:_SAMPLE_WORDS]))
+    return identified or ("en" if is_brief else code if known > _KNOWN_SHARE else UNKNOWN)
+
+
+def _identified(text: str) -> str | None:
+    """The model is not kept: it takes 100 MB, and is needed once for a text."""
+    from py3langid.langid import MODEL_FILE, LanguageIdentifier
+
+    identifier = LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
+    ranked = [(ALIASES.get(code, code), chance) for code, chance in identifier.rank(text.lower())]
+    if ranked[0][0] == "zxx":  # its code for what is no language
+        return None
+    # It knows dialects, such as Egyptian Arabic, that are punctuated as their standard is.
+    total = sum(chance for code, chance in ranked if code in CODES)
+    code, chance = next(row for row in ranked if row[0] in CODES)
+    return code if chance > total / 2 else None

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.casing import inner_forms
 from core.evidence import Evidence
+from core.languages import UNKNOWN
 from core.transcript import Transcript, Word
 from models import vote
 from models.marks import Prediction
@@ -15,17 +16,27 @@ from models.pack import Pack
 from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title
 
 _LIKELY_END = 0.35
-COMMA_ODDS = -0.8  # commas are uncertain, and their F1 peaks below even odds
+COMMA_ODDS = vote.COMMA_ODDS
 _WEAKENED_END_COMMA_ODDS = -1.5
 
 
 def _prediction(
-    scorer: str, pack: Pack | None, words: Sequence[Word], evidence: Evidence
+    scorer: str, pack: Pack | None, words: Sequence[Word], evidence: Evidence, language: str
 ) -> Prediction | None:
     """The papers' scorers find sentence ends only."""
     gaps = evidence.gaps
     if pack and pack.has("neural") and scorer in ("auto", "neural"):
-        return pack.neural.predict(gaps.tokens, gaps.pauses)
+        own = pack.neural.predict(gaps.tokens, gaps.pauses)
+        if scorer == "neural" or not vote.has_second_opinion(pack, evidence.marks):
+            return own
+        second = vote.multilingual_verdict(gaps, language)
+        return replace(
+            own,
+            comma_odds=(own.comma_odds + second.comma_odds) / 2,
+            question_odds=(own.question_odds + second.question_odds) / 2,
+        )
+    if scorer == "auto" and vote.wording_voter(pack, language) == vote.MULTILINGUAL:
+        return vote.multilingual_verdict(gaps, language)
     if not (pack and scorer == "auto"):
         return None
     if pack.has("context-marks", "capitals"):
@@ -58,7 +69,7 @@ def with_marks_and_case(
     words: Sequence[Word], evidence: Evidence, transcript: Transcript, pack: Pack | None
 ) -> list[Word]:
     keeps_marks = transcript.tuning.scorer == "auto"
-    prediction = _prediction(transcript.tuning.scorer, pack, words, evidence)
+    prediction = _prediction(transcript.tuning.scorer, pack, words, evidence, transcript.language)
     trusted, size = evidence.marks.trusted.tolist(), len(words)
     unpunctuated, cased = [False] * size, list[Sequence[str]]([()] * size)
     comma_odds, asks = list[float | None]([None] * size), [False] * size
@@ -83,5 +94,7 @@ def with_marks_and_case(
         inner = _inner_mark(word, keeps_marks, was_end, comma_odds[index], voted[index])
         closing = word.source_mark if was_end else QUESTION if asks[index] else PERIOD
         own = "" if form == word.text else form
+        if word.language not in ("", UNKNOWN):  # as it was heard
+            inner, own = NONE if was_end else word.source_mark, ""
         marked.append(word._replace(inner_mark=inner, closing_mark=closing, form=own))
     return marked

@@ -29,7 +29,7 @@ def written(transcript: Transcript, start: int = 0, stop: int | None = None) -> 
     for word in words[start:stop]:
         text = word.form or word.text
         if opens and not (word.exact_case or word.role):
-            text = capitalised(text)
+            text = capitalised(text, word.language or transcript.language)
         if word.mark:
             own = written_marks(word.language) if word.language not in ("", UNKNOWN) else marks
             mark = word.mark if word.exact_mark else own.get(word.mark, word.mark)

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.errors import InputError
 from core.evidence import Evidence, gather
-from core.languages import find_pack, language_name
+from core.languages import UNKNOWN, find_pack, language_name
 from core.marking import with_marks_and_case
 from core.opening_marks import with_opening_marks
 from core.paragraphs import with_paragraphs
@@ -20,7 +20,7 @@ from models.chain import NEVER
 from models.gaps import Gaps
 from models.pack import Pack
 
-_NEW_SPEAKER_ODDS = 6.0
+_NEW_SPEAKER_ODDS, _SETTLED_ODDS = 6.0, 4.0
 
 
 def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
@@ -40,16 +40,19 @@ def punctuate(transcript: Transcript, pack: Pack | None = None) -> Transcript:
     tuning = transcript.tuning
     check_scorer(tuning.scorer, transcript.language, pack)
     gaps = _with_candidates(evidence.gaps, tuning)
-    if tuning.scorer == "auto" and not pack and not evidence.marks.trusted.any():
+    has_judge = vote.wording_voter(pack, transcript.language) == vote.MULTILINGUAL
+    if tuning.scorer == "auto" and not (pack or has_judge or evidence.marks.trusted.any()):
         tuning = replace(tuning, scorer="pauses")  # there is no one else to ask
     elif tuning.scorer == "auto":
         gaps = vote.against_threshold(gaps, tuning.pause_ms / 1000)
     evidence = replace(evidence, gaps=gaps)
-    log_odds, voters, threshold = _verdict(evidence, tuning, pack)
+    log_odds, voters, threshold = _verdict(evidence, tuning, pack, transcript.language)
+    if tuning.scorer == "auto":
+        log_odds = _with_settled_ends(log_odds, transcript.words, evidence)
     words = _with_verdict(transcript.words, evidence, log_odds, voters)
     words = with_marks_and_case(words, evidence, transcript, pack)
     lasting = (notice for notice in transcript.notices if notice not in transcript.vote_notices)
-    own = tuple(_notices(transcript, evidence, pack))
+    own = tuple(_notices(transcript, evidence, bool(pack) or has_judge))
     voted = replace(transcript, words=tuple(words), threshold=threshold, doubt_limits=())
     return decide(replace(voted, notices=(*lasting, *own), vote_notices=own))
 
@@ -82,8 +85,27 @@ def _by_pauses(gaps: Gaps, threshold_s: float) -> Floats:
     return np.asarray(4 * np.log((pauses + 0.01) / (threshold_s + 0.0105)))
 
 
+def _with_settled_ends(log_odds: Floats, words: Sequence[Word], evidence: Evidence) -> Floats:
+    """Where the voters know less than the source does.
+
+    They see no capitals, and so take two surnames for one name. Nor do they know a passage in
+    another language.
+    """
+    settled = log_odds.copy()
+    for index, last in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
+        word, is_end = words[index], evidence.marks.ends[last]
+        after = words[min(index + 1, len(words) - 1)].text
+        is_between_names = is_end and word.text.istitle() and after.istitle() and not word.seam
+        is_foreign = word.language not in ("", UNKNOWN)
+        if settled[last] > NEVER / 2 and (
+            is_foreign or (is_between_names and word.source_odds is None)
+        ):
+            settled[last] = _SETTLED_ODDS if is_end else -_SETTLED_ODDS
+    return settled
+
+
 def _verdict(
-    evidence: Evidence, tuning: Tuning, pack: Pack | None
+    evidence: Evidence, tuning: Tuning, pack: Pack | None, language: str
 ) -> tuple[Floats, dict[str, Floats], float]:
     """Each token's log-odds without the bias, each voter's opinion, and the threshold."""
     gaps, name, threshold = evidence.gaps, tuning.scorer, 0.5
@@ -91,7 +113,7 @@ def _verdict(
         log_odds = _by_pauses(gaps, tuning.pause_ms / 1000)
         voters = {"pause": log_odds}
     elif name == "auto":
-        log_odds, voters = vote.vote(pack, gaps, evidence.marks)
+        log_odds, voters = vote.vote(pack, gaps, evidence.marks, language)
         threshold = vote.threshold(gaps, evidence.marks)
     else:
         assert pack is not None
@@ -121,9 +143,9 @@ def _with_verdict(
     return result
 
 
-def _notices(transcript: Transcript, evidence: Evidence, pack: Pack | None) -> list[str]:
+def _notices(transcript: Transcript, evidence: Evidence, knows_wording: bool) -> list[str]:
     has_pauses = bool(np.isfinite(evidence.gaps.pauses).any())
-    if pack:
+    if knows_wording:
         lacking = transcript.tuning.scorer == "pauses" and not has_pauses
         return ["these words have no timings, so there are no pauses to go by"] if lacking else []
     has_marks = transcript.tuning.scorer == "auto" and evidence.marks.trusted.any()

@@ -74,9 +74,9 @@ class Saver(QObject):
         return True
 
     def save_all(self, talks: Sequence[Talk]) -> None:
-        if unsaved := [talk for talk in talks if talk.is_unsaved]:
-            if (saved := sum(map(self.save, unsaved))) == len(unsaved):
-                self.done.emit(f"Saved {counted(saved, 'talk')}")
+        unsaved = [talk for talk in talks if talk.is_unsaved]
+        if unsaved and sum(map(self.save, unsaved)) == len(unsaved):
+            self.done.emit(f"Saved {counted(len(unsaved), 'talk')}")
 
     def _unless_changed(self, talk: Talk, path: Path) -> Path | None:
         if fingerprint(path) in (talk.saved_print, None):

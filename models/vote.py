@@ -7,23 +7,38 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 import resources
-from models.arrays import Flags, Floats, Ints
+from models.arrays import Flags, Floats, Ints, logit
 from models.gaps import Gaps
+from models.multilingual.languages import KNOWN
 from models.pack import Pack
 from models.scorers import score
 
+if TYPE_CHECKING:
+    from models.neural.predictor import Verdict
+
 WEIGHTS_FILE = resources.FOLDER / "vote.json"
 Features = dict[str, Floats]
+MULTILINGUAL, ANY_LANGUAGE = "multilingual", "*"
+COMMA_ODDS = -0.8  # commas are uncertain, and their F1 peaks below even odds
+_WRITTEN_ODDS = 3.0  # the least for a writer's mark, or for its absence
 _USUAL_THRESHOLD_S = 0.3
 _OPINIONS = ("wording.odds", "phrases.odds", "pause.length", "source.odds")
 _MAX_UNMARKED, _MAX_UNENDED = 45, 90  # tokens
 _CAREFUL_SHARE = 0.9
 _CONTEXT_WEIGHT = 2.5  # brings its odds to the scale of those from counts
+
+
+class Offsets(NamedTuple):
+    """For one language: with these added, the multilingual network's F1 peaks at even odds."""
+
+    ends: float = 0.0
+    commas: float = 0.0
+    questions: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -57,9 +72,34 @@ def _run_lengths(flags: Flags) -> Ints:
     return np.where(flags, 0, np.bincount(stretch)[stretch])
 
 
-def wording_voter(pack: Pack | None) -> str:
-    """The best judge of wording that the pack has."""
+def wording_voter(pack: Pack | None, language: str = "") -> str:
+    """The best judge of wording. A pack that the user trained comes before our network."""
+    is_ours = pack is not None and pack.folder.is_relative_to(resources.FOLDER)
+    if language in KNOWN and (pack is None or (is_ours and not pack.has("neural"))):
+        return MULTILINGUAL
     return next((name for name in ("neural", "ngram") if pack and pack.has(name)), "none")
+
+
+def multilingual_verdict(gaps: Gaps, language: str) -> "Verdict":
+    """Moved so that the English thresholds suit this language too."""
+    from models.multilingual.predictor import shipped
+
+    verdict, offsets = shipped().predict(gaps.tokens, gaps.pauses), _stored()["languages"]
+    if language == "en":
+        return verdict
+    own = Offsets(*offsets.get(language, offsets[ANY_LANGUAGE]))
+    return replace(
+        verdict,
+        end_odds=verdict.end_odds + own.ends + logit(np.array(_stored()["thresholds"]["text"])),
+        comma_odds=verdict.comma_odds + own.commas + COMMA_ODDS,
+        question_odds=verdict.question_odds + own.questions,
+    )
+
+
+def has_second_opinion(pack: Pack | None, marks: SourceMarks) -> bool:
+    """On bare English both networks vote. Beside a recogniser's marks, one is enough."""
+    is_ours = pack is not None and pack.folder == resources.FOLDER / "packs/en"
+    return is_ours and bool(marks.trusted.mean() < 0.5)
 
 
 def kinds(wording: str, gaps: Gaps, marks: SourceMarks) -> dict[str, Flags]:
@@ -81,7 +121,9 @@ def against_threshold(gaps: Gaps, threshold_s: float) -> Gaps:
     return replace(gaps, pauses=gaps.pauses * (_USUAL_THRESHOLD_S + 0.1) / (threshold_s + 0.1))
 
 
-def observe(wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> Features:
+def observe(
+    wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks, language: str = "en"
+) -> Features:
     pauses = np.nan_to_num(gaps.pauses).clip(0, 3) + 0.1
     sign = np.where(marks.ends, 1.0, -1.0)
     odds = np.where(np.isnan(marks.odds), 3 * sign, marks.odds.clip(-8, 8))
@@ -105,9 +147,15 @@ def observe(wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> 
         features["wording.odds"] = by_network.clip(-10, 10) / 2
         # There, Whisper has not heard the next word, and the network has.
         features["wording.at_seam"] = features["wording.odds"] * marks.seams
+        if has_second_opinion(pack, marks):
+            by_network = multilingual_verdict(gaps, language).end_odds
+        features["wording.second"] = by_network.clip(-10, 10) / 2
         features["wording.counts"] = np.zeros(len(by_network))
         if gaps.timed and marks.trusted.mean() < 0.5 and pack.has("classes", "maxent"):
             features["wording.counts"] = score("hmm-maxent", pack, gaps).clip(-10, 10) / 2
+    if wording == MULTILINGUAL:
+        features["wording.odds"] = multilingual_verdict(gaps, language).end_odds.clip(-10, 10) / 2
+        features["wording.at_seam"] = features["wording.odds"] * marks.seams
     return features
 
 
@@ -143,15 +191,23 @@ def threshold(gaps: Gaps, marks: SourceMarks) -> float:
     return float(_stored()["thresholds"][evidence])
 
 
-def vote(pack: Pack | None, gaps: Gaps, marks: SourceMarks) -> tuple[Floats, dict[str, Floats]]:
+def vote(
+    pack: Pack | None, gaps: Gaps, marks: SourceMarks, language: str = ""
+) -> tuple[Floats, dict[str, Floats]]:
     """The log-odds, and each voter's own opinion as rough log-odds (NaN where it has no vote)."""
-    wording = wording_voter(pack)
-    features, total = observe(wording, pack, gaps, marks), np.zeros(len(gaps.tokens))
+    wording = wording_voter(pack, language)
+    features = observe(wording, pack, gaps, marks, language or "en")
+    total = np.zeros(len(gaps.tokens))
     # No real speech has shown that such a pack betters the marks that came with the words.
     defers = pack is not None and wording == "ngram" and pack.has("context-marks")
     for kind, here in kinds(wording, gaps, marks).items():
         kind = kind.replace("ngram", "none") if defers and "/bare/" not in kind else kind
         total[here] = tally(features, _stored()["weights"][kind])[here]
+        # Marks that came with no odds are mostly a writer's. Only English was measured against
+        # those of other recognisers, which come with times.
+        if "/marks/" in kind and (wording == MULTILINGUAL or not gaps.timed):
+            sign = np.where(marks.ends, 1, -1)
+            total[here] = (sign * np.maximum(sign * total, _WRITTEN_ODDS))[here]
     opinions = {
         name.partition(".")[0]: 2 * features[name] for name in _OPINIONS if name in features
     }

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 from core import folders
 from tests import real_models
 
-pytest_plugins = ["tests.model_server"]
+pytest_plugins = ["tests.model_server", "tests.browser"]
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile(
     "quick",

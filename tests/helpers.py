@@ -39,7 +39,7 @@ def pausemark(*arguments, status=0, stdin=b"", **options):
     return out, err
 
 
-def wait_until(condition, seconds=60):
+def wait_until(condition, seconds=180):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline

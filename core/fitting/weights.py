@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from sklearn.linear_model import LogisticRegression
 
 from core.files import write_atomically
 from core.fitting.examples import Example, load
+from core.fitting.language_offsets import fit_offsets, predicted_in
 from models import vote
 from models.arrays import Flags, Floats, write_arrays
 from models.pack import Pack
@@ -18,7 +20,12 @@ from models.training.classifiers import fit_forest
 
 # Where F1 peaks on the development sets. The peaks are too flat to be fitted anew each time.
 _THRESHOLDS = {"marks": 0.42, "timed": 0.39, "text": 0.33}
-_WORDING = {"neural": ["wording.odds"], "ngram": ["phrases.odds"], "none": []}
+_WORDING = {
+    "neural": ["wording.odds"],
+    vote.MULTILINGUAL: ["wording.odds"],
+    "ngram": ["phrases.odds"],
+    "none": [],
+}
 _SOURCE = {
     "bare": [],
     "marks": ["source.end"],
@@ -27,12 +34,15 @@ _SOURCE = {
 _SOUND = {"text": [], "timed": ["pause.length"]}
 FEATURES = {
     f"{wording}/{source}/{sound}": [*_WORDING[wording], *_SOURCE[source], *_SOUND[sound]]
-    + ["wording.at_seam"] * ((wording, source) == ("neural", "odds"))
+    + ["wording.at_seam"] * (_WORDING[wording] == ["wording.odds"] and source == "odds")
+    + ["wording.second"] * ((wording, source) == ("neural", "bare"))
     + ["wording.counts"] * ((wording, source, sound) == ("neural", "bare", "timed"))
     for wording in _WORDING
     for source in _SOURCE
     for sound in _SOUND
 }
+# There the network is the only voter, and each language's offset does the tuning.
+_BARE_TEXT, _ALONE = f"{vote.MULTILINGUAL}/bare/text", {"prior": 0.0, "wording.odds": 2.0}
 # Imported marks are a recogniser's or a person's, so their weight is fitted on both.
 _DATA = {
     "odds/timed": ["talks", "courses"],
@@ -53,6 +63,13 @@ class Observed:
     candidates: Flags
     trusted: Flags
 
+    @cached_property
+    def by_multilingual(self) -> "Observed":
+        """Only English comes with times and a recogniser's marks, so its weights serve all."""
+        evidence = self.example.labelled()[0]
+        features = vote.observe(vote.MULTILINGUAL, None, evidence.gaps, evidence.marks)
+        return replace(self, features=features)
+
 
 class Sets:
     """A name is a folder, followed by the changes that `Example.varied` makes."""
@@ -71,7 +88,12 @@ class Sets:
         return self._observed[name]
 
     def for_kind(self, kind: str) -> list[Observed]:
-        return [one for name in _DATA[kind.partition("/")[2]] for one in self.observed(name)]
+        found = [one for name in _DATA[kind.partition("/")[2]] for one in self.observed(name)]
+        return [one.by_multilingual for one in found] if vote.MULTILINGUAL in kind else found
+
+    def offsets(self) -> dict[str, vote.Offsets]:
+        languages = predicted_in(self._folder / "text")
+        return fit_offsets(languages) if languages else {vote.ANY_LANGUAGE: vote.Offsets()}
 
     def _observe(self, example: Example) -> Observed:
         evidence, ends = example.labelled()
@@ -131,7 +153,11 @@ def write_vote(sets: Sets, weights_file: Path, pitch_file: Path) -> None:
         "version": 1,
         "thresholds": _THRESHOLDS,
         "commas": fit_commas(sets.for_kind("neural/odds/timed")),
-        "weights": {kind: fit(sets.for_kind(kind), names) for kind, names in FEATURES.items()},
+        "weights": {
+            kind: _ALONE if kind == _BARE_TEXT else fit(sets.for_kind(kind), names)
+            for kind, names in FEATURES.items()
+        },
+        "languages": sets.offsets(),
     }
     forest = pitch_forest(sets.examples("talks"))
     write_atomically(weights_file, (json.dumps(stored, indent=1) + "\n").encode())

@@ -68,7 +68,9 @@ def offers_at(transcript: Transcript, span: range) -> list[str]:
     own = editing.editable_text(transcript, span.start, span.stop)
     texts = {own.lower(): own}
     for _, text in sorted(_offers_by_run(transcript, span), key=lambda pair: pair[0]):
-        texts.setdefault(text.lower(), capitalised(text) if opens and text else text)
+        texts.setdefault(
+            text.lower(), capitalised(text, transcript.language) if opens and text else text
+        )
     return list(texts.values())[1 : _MAX_OFFERS + 1]
 
 

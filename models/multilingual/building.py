@@ -6,13 +6,15 @@ from pathlib import Path
 from models.arrays import write_arrays
 from models.errors import PackError
 from models.multilingual.examples import Examples, Source
-from models.multilingual.fitting import fit
+from models.multilingual.export import export
+from models.multilingual.fitting import fit, inputs_of
 from models.multilingual.network import Network
 from models.multilingual.pieces import Pieces
+from models.multilingual.predictor import NETWORK_FILE, PIECES_FILE
 from models.multilingual.trimming import trimmed_pieces
 from models.training.recipe import Recipe
 
-_CHECKPOINT = "training.checkpoint"
+_CHECKPOINT, _CALIBRATED_ON = "training.checkpoint", 24  # windows
 
 
 def build_network(recipe: Recipe, folder: Path, report: Callable[[str], None]) -> None:
@@ -32,5 +34,8 @@ def build_network(recipe: Recipe, folder: Path, report: Callable[[str], None]) -
     network = Network(recipe.neural_layers, recipe.neural_frozen)
     network.load_pretrained(start)
     folder.mkdir(parents=True, exist_ok=True)
-    fit(network, pieces, Examples(sources), recipe.neural_steps, folder / _CHECKPOINT, report)
-    write_arrays(folder / "pieces.npz", arrays)
+    examples, checkpoint = Examples(sources), folder / _CHECKPOINT
+    fit(network, pieces, examples, recipe.neural_steps, checkpoint, report)
+    export(network, inputs_of(examples.draw(_CALIBRATED_ON, 0), pieces), folder / NETWORK_FILE)
+    write_arrays(folder / PIECES_FILE, arrays)
+    checkpoint.unlink(missing_ok=True)

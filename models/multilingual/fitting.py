@@ -6,6 +6,7 @@ from pathlib import Path
 import torch
 from torch.nn.functional import cross_entropy
 
+from models.arrays import Ints
 from models.multilingual.examples import Examples
 from models.multilingual.network import Network
 from models.multilingual.pieces import CLOSING, OPENING, Pieces, framed
@@ -15,6 +16,12 @@ from models.text import MARKS
 _BATCH, _WARM_UP_STEPS, _CHECKPOINT_STEPS = 5, 60, 50
 _PEAK_RATES = 1.2e-4, 1e-3  # of the pretrained layers, and of the new parts
 _COOL_DOWN_SHARE, _CASING_WEIGHT = 0.75, 0.4
+
+
+def inputs_of(windows: Ints, pieces: Pieces) -> tuple[torch.Tensor, torch.Tensor]:
+    vectors = pieces.vectors(framed(windows[..., 0], OPENING, CLOSING))
+    pauses = framed(windows[..., 1], UNKNOWN_PAUSE, UNKNOWN_PAUSE)
+    return torch.from_numpy(vectors), torch.from_numpy(pauses)
 
 
 def fit(
@@ -38,10 +45,9 @@ def fit(
         optimiser.load_state_dict(saved["optimiser"])
         done = saved["step"]
     for step in range(done + 1, steps + 1):
-        ids, pauses, marks, casings = examples.draw(_BATCH, seed=step).transpose(2, 0, 1)
-        vectors = torch.from_numpy(pieces.vectors(framed(ids, OPENING, CLOSING)))
-        classes = torch.from_numpy(framed(pauses, UNKNOWN_PAUSE, UNKNOWN_PAUSE))
-        logits = network(vectors, classes)[:, 1:-1].flatten(0, 1)
+        windows = examples.draw(_BATCH, seed=step)
+        marks, casings = windows[..., 2], windows[..., 3]
+        logits = network(*inputs_of(windows, pieces))[:, 1:-1].flatten(0, 1)
         mark_loss = cross_entropy(logits[:, : len(MARKS)], torch.from_numpy(marks.flatten()))
         casing_loss = cross_entropy(logits[:, len(MARKS) :], torch.from_numpy(casings.flatten()))
         (mark_loss + _CASING_WEIGHT * casing_loss.nan_to_num()).backward()

@@ -24,7 +24,7 @@ class Verdict(Prediction):
     end_odds: Floats
 
 
-def _with_steady_acronyms(tokens: Sequence[str], casings: list[int]) -> list[int]:
+def with_steady_acronyms(tokens: Sequence[str], casings: list[int]) -> list[int]:
     """What is often an acronym in a talk is always one, unless as short as "us" and "it"."""
     seen = Counter(tokens)
     upper = Counter(token for token, casing in zip(tokens, casings, strict=True) if casing == UPPER)
@@ -54,7 +54,7 @@ class Predictor:
             return last[1]
         logits = self._logits(tokens, classes)
         none, comma, period, question = logits[:, : len(MARKS)].T
-        casings = _with_steady_acronyms(tokens, logits[:, len(MARKS) :].argmax(axis=1).tolist())
+        casings = with_steady_acronyms(tokens, logits[:, len(MARKS) :].argmax(axis=1).tolist())
         prediction = Verdict(
             end_odds=np.logaddexp(period, question) - np.logaddexp(none, comma),
             comma_odds=comma - none,

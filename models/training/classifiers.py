@@ -1,5 +1,7 @@
 """Fitting the linear models and the bagged trees."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.optimize import minimize
 from scipy.sparse import csr_matrix
@@ -30,38 +32,39 @@ def _linear(keys: Array, weights: Array, steps_per_unit: int) -> Linear:
     return Linear({"keys": keys[used], "weights": rounded[used]})
 
 
-def fit_softmax(keys: Array, labels: Ints, classes: int, min_count: int = 2) -> Linear:
-    """A many-class model by AdaGrad."""
-    known, rows = _design(keys, min_count)
-    weights = np.zeros((len(known), classes), np.float32)
-    squares = np.full_like(weights, 0.1)
-    random = np.random.default_rng(0)
-    for _ in range(4):
-        for batch in np.array_split(random.permutation(len(keys)), len(keys) // _BATCH + 1):
+def _descend(
+    rows: csr_matrix,
+    weights: Array,
+    errors_of: Callable[[Array, Ints], Array],
+    passes: int,
+    rate: float,
+    damping: float,
+) -> None:
+    """AdaGrad, in place. `errors_of` gets a batch's scores and its row numbers."""
+    squares, random, size = np.full_like(weights, damping), np.random.default_rng(0), rows.shape[0]
+    for _ in range(passes):
+        for batch in np.array_split(random.permutation(size), size // _BATCH + 1):
             whole = rows[batch]
             used, columns = np.unique(whole.indices, return_inverse=True)
             local = csr_matrix((whole.data, columns, whole.indptr), (len(batch), len(used)))
-            errors = softmax(local @ weights[used], axis=1)
-            errors[np.arange(len(batch)), labels[batch]] -= 1
-            gradient = local.T @ errors
+            gradient = local.T @ errors_of(local @ weights[used], batch)
             squares[used] += gradient**2
-            weights[used] -= _RATE * gradient / np.sqrt(squares[used])
+            weights[used] -= rate * gradient / np.sqrt(squares[used])
+
+
+def fit_softmax(keys: Array, labels: Ints, classes: int, min_count: int = 2) -> Linear:
+    """A many-class model."""
+    known, rows = _design(keys, min_count)
+    weights, wanted = np.zeros((len(known), classes), np.float32), np.eye(classes, dtype=np.float32)
+    _descend(rows, weights, lambda x, at: softmax(x, axis=1) - wanted[labels[at]], 4, _RATE, 0.1)
     return _linear(known, weights, 4)
 
 
 def fit_logistic(keys: Array, labels: Flags, min_count: int, passes: int = 2) -> Linear:
-    """A two-class model by AdaGrad, for more rows than L-BFGS can go over often."""
+    """A two-class model, for more rows than L-BFGS can go over often."""
     known, rows = _design(keys, min_count)
-    weights, squares = np.zeros(len(known), np.float32), np.full(len(known), 1.0, np.float32)
-    random = np.random.default_rng(0)
-    for _ in range(passes):
-        for batch in np.array_split(random.permutation(len(keys)), len(keys) // _BATCH + 1):
-            part = rows[batch]
-            errors = sigmoid(part @ weights) - labels[batch]
-            used, columns = np.unique(part.indices, return_inverse=True)
-            gradient = np.bincount(columns, np.repeat(errors, np.diff(part.indptr)))
-            squares[used] += gradient**2
-            weights[used] -= _LOGISTIC_RATE * gradient / np.sqrt(squares[used])
+    weights = np.zeros(len(known), np.float32)
+    _descend(rows, weights, lambda x, at: sigmoid(x) - labels[at], passes, _LOGISTIC_RATE, 1.0)
     return _linear(known, weights, 12)
 
 

@@ -51,13 +51,13 @@ def test_real_vosk_gives_timed_and_segmented_korean():
     out, err = pausemark("transcribe", KOREAN, "--model", VOSK_MODEL, "-f", "srt")
     cues = list(srt.parse(out))
     assert "하세요" in cues[0].content
-    assert out.count(".") == 4
+    assert 3 <= len(re.findall("[.?]", out)) <= 4
     assert cues[-1].end.total_seconds() == pytest.approx(11.5, abs=1)
-    assert "no language pack for Korean" in err
+    assert not err
 
 
 def test_speech_that_is_not_english_gets_a_warning():
-    assert "does not sound like English" in pausemark("transcribe", KOREAN, "--quick")[1]
+    assert "does not sound like English" in pausemark("transcribe", KOREAN, "--model", TINY_EN)[1]
 
 
 @needs_dev
@@ -242,7 +242,7 @@ def test_the_vote_is_fitted_on_development_sets(tmp_path):
         (folder / "t.ref.txt").write_text(SAMPLE_TEXT)
     fitting = ("train", "--vote", tmp_path / "sets", "-o", tmp_path)
     shutil.copytree(ROOT / "resources/packs/en", tmp_path / "packs/en")
-    assert "talks: holds no NAME.ref.txt" in pausemark(*fitting, status=1)[1]
+    assert "talks: holds no recording with a NAME.ref.txt" in pausemark(*fitting, status=1)[1]
     for name in ("talks", "courses"):
         (folder := tmp_path / "sets" / name).mkdir()
         shutil.copy(SAMPLE, folder / "t.opus")

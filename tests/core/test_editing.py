@@ -104,17 +104,18 @@ def test_a_sliders_steps_are_one_undo():
     assert history.current is first
 
 
-def test_a_version_1_document_opens_whole():
-    path = DATA / "version-1.pausemark"
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_document_opens_whole(version):
+    path = DATA / f"version-{version}.pausemark"
     transcript = read(path).transcript
-    assert as_prose(transcript).startswith("Good morning")
-    assert json.loads(to_document(transcript)) == json.loads(path.read_bytes()) | {"version": 2}
+    assert "Good morning" in as_prose(transcript)
+    assert json.loads(to_document(transcript)) == json.loads(path.read_bytes()) | {"version": 3}
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b'"version":2', b'"version":3', "newer Pausemark"),
+        (b'"version":3', b'"version":4', "newer Pausemark"),
         (b'"text":"b"', b'"text":7', "damaged at word 2"),
         (b'"start":0.35', b'"start":NaN', "damaged at word 2"),
         (b'"start":0.35', b'"start":0.1', "out of order"),

@@ -46,7 +46,7 @@ PHRASES = st.sampled_from(
 def hearing(text):
     """A star marks a word that the model was unsure of."""
     return [
-        HeardWord(word.rstrip("*"), n / 3, (n + 1) / 3, 0.2 if word.endswith("*") else 0.97)
+        HeardWord(word.rstrip("*"), n / 3, (n + 1) / 3, 0.05 if word.endswith("*") else 0.97)
         for n, word in enumerate(text.split())
     ]
 

@@ -1,6 +1,5 @@
 import io
 import json
-import os
 import shutil
 import subprocess
 from dataclasses import replace
@@ -8,15 +7,17 @@ from dataclasses import replace
 import av
 import docx
 import pytest
-from selenium import webdriver
+import webvtt
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
+from core.cues import make_cues
 from core.errors import InputError
 from core.formats.writers import ExportOptions, export, render
 from core.publishing.outline import chapter_list, with_heading
 from core.speakers.naming import given_to
 from core.writing.rewriting import rewrite
+from tests.browser import as_phone
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, wait_until
 from tests.sounds import opening, write
 
@@ -108,24 +109,24 @@ def test_a_cancelled_copy_leaves_nothing_and_the_original_is_never_replaced(tmp_
     assert source.read_bytes() == before
 
 
-@pytest.fixture
-def browser():
-    program, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (program and driver):
-        pytest.skip("it needs chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    flags = [
-        "--headless",
-        "--mute-audio",
-        "--disable-dev-shm-usage",
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-    ]
-    for flag in flags + ["--no-sandbox"] * (os.getuid() == 0):  # its sandbox cannot run as root
-        options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as running:
-        yield running
+def test_every_chapter_lasts_ten_seconds():
+    talk = spoken(" ".join(["We go on."] * 30), word_s=1)
+    for index, title in ((0, "A"), (30, "B"), (36, "C"), (60, "D"), (87, "E")):
+        talk = with_heading(talk, index, title)
+    assert chapter_list(talk).splitlines() == ["0:00 A", "0:30 C", "1:00 D"]
+    assert render(talk, "txt", ExportOptions()).startswith(b"A\n\nWe go on.\n")
+
+
+def test_english_terms_inside_arabic_run_their_own_way():
+    talk = spoken("نستخدم لغة Python 3 في هذه المحاضرة اليوم.", "ar")
+    runs = docx.Document(io.BytesIO(render(talk, "docx", ExportOptions()))).paragraphs[-1].runs
+    assert [run.text for run in runs if not run.font.rtl] == ["Python 3"]
+
+
+def test_webvtt_has_the_cues_that_were_checked(lecture):
+    vtt = webvtt.from_string(render(lecture, "vtt", ExportOptions()).decode())
+    checked = make_cues(lecture, ExportOptions().cues)
+    assert [cue.start for cue in vtt] == [f"00:00:{cue.start_ms / 1000:06.3f}" for cue in checked]
 
 
 def test_the_page_in_a_browser(browser, tmp_path, lecture):
@@ -142,18 +143,15 @@ def test_the_page_in_a_browser(browser, tmp_path, lecture):
     browser.get(page.as_uri())
     assert browser.title == find("h1").text == MARKUP
     assert MARKUP in find("main").text
-    wait_until(lambda: script("player.duration > 40"), 20)
+    wait_until(lambda: script("player.duration > 40"))
     (sentence := browser.find_elements(By.CSS_SELECTOR, ".s")[3]).click()
-    wait_until(lambda: "spoken" in sentence.get_attribute("class"), 20)
+    wait_until(lambda: "spoken" in sentence.get_attribute("class"))
     script("player.pause()")
     find("input").send_keys("ANSWER", Keys.ENTER)
     assert (find("output").text, find("mark.current").text) == ("2 of 2", "answer")
     find("#p0").send_keys(Keys.ENTER)
     assert script("player.currentTime") < 3
-    browser.execute_cdp_cmd(
-        "Emulation.setDeviceMetricsOverride",
-        {"width": 360, "height": 640, "deviceScaleFactor": 1, "mobile": True},
-    )
+    as_phone(browser)
     assert script("document.documentElement.scrollWidth") <= 360
     assert not script(
         "performance.getEntriesByType('resource').filter(r => !r.name.startsWith('file:'))"

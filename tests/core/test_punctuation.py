@@ -107,7 +107,7 @@ def test_chinese_has_its_own_marks_and_no_spaces():
         "東京に行きたいのですが、ホテルはありますか？",
     ],
 )
-def test_packs_without_a_network_give_commas_and_question_marks(text):
+def test_unspaced_scripts_get_commas_and_question_marks(text):
     assert prose.as_prose(voted(re.sub("[，、。？]", "", text))) == text
 
 
@@ -124,10 +124,10 @@ def test_a_missing_scorer_lists_those_there_are():
         voted("hello there", scorer="rules")
 
 
-def test_a_language_without_a_pack_goes_by_pauses_and_says_so():
-    result = punctuate(spoken("guten tag | wir beginnen", "nl"))
-    assert prose.as_prose(result) == "Guten tag. Wir beginnen."
-    assert "no language pack for Dutch" in result.notices[0]
+def test_a_language_that_no_model_knows_goes_by_pauses_and_says_so():
+    result = punctuate(spoken("kia ora | ka timata", "mi"))
+    assert prose.as_prose(result) == "Kia ora. Ka timata."
+    assert "no language pack for Māori" in result.notices[0]
 
 
 def test_bias_orders_sentence_counts_and_never_overrides_the_user():
@@ -182,5 +182,5 @@ def test_a_newer_or_damaged_pack_is_refused(tmp_path):
 
 def test_resources_keep_within_their_size():
     sizes = [path.stat().st_size for path in resources.FOLDER.rglob("*") if path.is_file()]
-    assert max(sizes) < 30e6
-    assert sum(sizes) < 90e6
+    assert max(sizes) < 95e6
+    assert sum(sizes) < 190e6

@@ -1,12 +1,20 @@
+import zipfile
+
 import docx
+import pptx
 import pytest
 from matplotlib.figure import Figure
+from pptx.chart.data import CategoryChartData
+from pptx.enum.chart import XL_CHART_TYPE
 
+from core.doubts import limits_for
 from core.errors import InputError
 from core.prose import as_prose
+from core.reviewing.places import offers_at, places
 from core.slides import reading
 from core.slides.applying import with_terms
-from core.slides.terms import slide_terms
+from core.slides.pdf_text import mended_text
+from core.slides.terms import slide_terms, terms_in
 from tests.helpers import SAMPLE_TEXT, slides, spoken
 
 LINE = "We run Kubernetes and gRPC on the cluster"
@@ -75,3 +83,51 @@ def test_another_subjects_terms_change_nothing():
     assert as_prose(
         with_terms(talk, ["Kubernetes", "Bagnold", "mitochondria", "Sentinel"])
     ) == as_prose(talk)
+
+
+@pytest.mark.parametrize(
+    "slide",
+    [
+        "from agents import ReinforcementLearning",
+        "Reinforcement Learning",
+        "REINFORCEMENT LEARNING",
+        "we study reinforcment learning and its gradeint",
+    ],
+)
+def test_a_slide_never_overwrites_sure_ordinary_words(slide):
+    talk = heard("We use reinforcement learning with a gradient today.", 0.98)
+    assert as_prose(with_terms(talk, terms_in(slide, "en"))) == as_prose(talk)
+
+
+def test_such_a_term_is_on_offer_in_the_review():
+    talk = with_terms(heard("We use reinforcement learning.", 0.98), ["ReinforcementLearning"])
+    (place,) = places(talk.words, limits_for(talk))
+    assert offers_at(talk, range(place.start, place.stop)) == ["ReinforcementLearning"]
+
+
+@pytest.mark.parametrize(
+    ("drawn", "meant"),
+    [
+        ("the Navier\ufffeStokes law", "the Navier-Stokes law"),
+        ("more infor\ufffemation", "more information"),
+        ("G¨odel and Poincar´e", "Gödel and Poincaré"),
+        ("Erd˝os met Fran¸cois", "Erdős met François"),
+        ("Newton´s `law'", "Newton´s `law'"),
+    ],
+)
+def test_a_pdfs_hyphens_and_accents_are_mended(drawn, meant):
+    assert mended_text(drawn) == meant
+
+
+def test_charts_and_smartart_are_read_and_an_embedded_word_file_is_no_damage(tmp_path):
+    deck, figures = pptx.Presentation(), CategoryChartData()
+    figures.categories = ["Kubernetes"]
+    figures.add_series("gRPC", [1])
+    shapes = deck.slides.add_slide(deck.slide_layouts[6]).shapes
+    shapes.add_chart(XL_CHART_TYPE.PIE, 0, 0, 9, 9, figures)
+    notes(embedded := tmp_path / "inner.docx", "Notes")
+    deck.save(path := tmp_path / "a.pptx")
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.write(embedded, "ppt/embeddings/inner.docx")
+        archive.writestr("ppt/diagrams/data1.xml", "<data><p><r><t>FastICA</t></r></p></data>")
+    assert {"Kubernetes", "gRPC", "FastICA"} <= set(slide_terms([path], "en"))

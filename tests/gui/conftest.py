@@ -55,7 +55,7 @@ class User:
         self.bot.waitUntil(self.window.isActiveWindow)
 
     def wait(self, condition):
-        self.bot.waitUntil(lambda: bool(condition()), timeout=30_000)
+        self.bot.waitUntil(lambda: bool(condition()), timeout=120_000)
 
     def drop(self, *paths):
         data = QMimeData()

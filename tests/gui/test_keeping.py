@@ -81,7 +81,7 @@ def test_save_as_close_and_reopen_from_recent_files(user, talk, tmp_path):
     assert newest.text().endswith("Q&&A.pausemark")
     newest.trigger()
     user.wait(user.editor.isVisible)
-    assert user.window.talk.transcript == talk.transcript
+    assert user.window.talk.transcript == talk.document
 
 
 def test_export_has_the_edits_and_asks_before_overwriting(user, talk, tmp_path):
@@ -117,7 +117,7 @@ def test_a_moved_recording_can_be_pointed_to(user, tmp_path):
 
 
 def test_a_newer_document_is_explained_and_not_touched(user, document):
-    document.write_bytes(newer := document.read_bytes().replace(b'"version":2', b'"version":9'))
+    document.write_bytes(newer := document.read_bytes().replace(b'"version":3', b'"version":9'))
     assert user.open(document).state == State.FAILED
     assert "newer Pausemark" in user.window.progress.message.text()
     user.keys("Ctrl+S")

@@ -17,9 +17,11 @@ from PySide6.QtWidgets import (
 )
 
 from core import glossary, prose
+from core.publishing.outline import with_heading
 from core.settings import load_settings
 from core.speakers.naming import speakers_in
 from gui import theme
+from gui.editor.chooser import Chooser
 from gui.editor.text_view import TextView
 from tests.core.test_editing import EDITS, edited
 from tests.gui.conftest import DOUBTS, press
@@ -47,7 +49,8 @@ def test_review_by_doubt_with_one_key_each(user, talk):
     )
     user.type("?")
     assert (user.text.current, panel.count.text()) == (DOUBTS[1], "▲ 2 places to check")
-    user.type(",0")
+    user.type(",")
+    user.keys("Del", "Return")
     assert [talk.transcript.words[index].mark for index in DOUBTS] == ["?", ",", ""]
     assert "Nothing left" in panel.count.text()
 
@@ -57,12 +60,9 @@ def test_words_and_gaps_are_reviewed_together_in_order(user, talk):
     doubt_words(talk, 6, 8, "shortwalk")
     doubt_words(talk, 20, 21)
     user.keys("Tab")
-    assert [answer.title for answer in user.editor.review.chooser.answers] == [
-        "Keep",
-        "evening",
-        "day",
-    ]
-    user.type("2brief lecture")
+    assert user.editor.review.chooser.titles == ["morning", "evening", "day"]
+    user.keys("Down", "Down", "Return")
+    user.type("brief lecture")
     user.keys("Return")
     assert user.shown.startswith("Good day, and welcome to this brief lecture about")
     assert user.text.current == DOUBTS[0]
@@ -84,7 +84,7 @@ def test_more_thoroughness_brings_more_places(user, talk):
     counts = []
     for level in (0, 2):
         user.editor.panel.level.setCurrentIndex(level)
-        counts.append(sum(doubt.stop - doubt.start for doubt in user.editor.review.doubts))
+        counts.append(sum(doubt.stop - doubt.start for doubt in user.editor.doubts.all))
     assert counts[0] < counts[1]
     assert "minute" in user.editor.panel.time.text()
 
@@ -93,9 +93,35 @@ def test_a_term_is_offered_throughout_and_remembered(user, talk):
     user.select("answer")
     user.type("Ansa")
     user.keys("Tab")
-    press(user.window.banner, "Replace and Remember")
+    assert "everyday language" in user.told
+    press(user.window.banner, "Replace and Remember Anyway")
     assert (user.shown.count("Ansa"), user.shown.count("answer")) == (2, 0)
     assert glossary.own_text() == "answer => Ansa\n"
+    user.keys("Ctrl+Z")
+    assert (user.shown.count("Ansa"), glossary.own_text()) == (1, "")
+    user.keys("Ctrl+Y")
+    assert glossary.own_text() == "answer => Ansa\n"
+
+
+def test_a_new_offer_waits_for_the_unanswered_one(user, talk):
+    for old, new in (("answer", "Ansa"), ("program", "PauseMark")):
+        user.select(old)
+        user.type(new)
+        user.editor.typist.leave()
+    assert "PauseMark" not in user.told
+    press(user.window.banner, "Dismiss")
+    assert "PauseMark" in user.told
+
+
+def test_a_correction_offers_the_places_that_sound_like_it(user, tmp_path):
+    (tmp_path / "t.txt").write_text("We use oiler here. Then we go home. We use oyler there too.")
+    user.open(tmp_path / "t.txt")
+    user.select("oiler")
+    user.type("Euler")
+    user.editor.typist.leave()
+    press(user.window.banner, "Check 1 Like Place")
+    user.keys("Down", "Return")
+    assert user.shown == "We use Euler here. Then we go home. We use Euler there too."
 
 
 def test_a_common_word_is_not_offered_and_undo_withdraws_an_offer(user, talk):
@@ -133,13 +159,23 @@ def test_find_and_replace(user, talk):
     user.editor.find_bar.replacement.setText("one <phrase>")
     press(user.editor.find_bar, "Replace All")
     assert user.shown.count("one <phrase>") == 2
-    user.keys("Esc", "Ctrl+Z")
+    user.keys("Ctrl+Z")
     assert user.shown.count("a sentence") == 2
+    assert user.editor.find_bar.wanted.text() == "a sentence"
+
+
+def test_replace_reaches_the_headings(user, talk):
+    talk.edit(with_heading(talk.transcript, 0, "On speech"))
+    user.keys("Ctrl+F")
+    user.type("speech")
+    user.editor.find_bar.replacement.setText("song")
+    press(user.editor.find_bar, "Replace All")
+    assert talk.transcript.words[0].heading == "On song"
 
 
 def test_tuning_applies_without_recognition_and_spares_the_users_decisions(user, talk):
     tuning = user.editor.tuning
-    user.keys("Tab", "0", "Esc")
+    user.keys("Tab", "Del", "Return", "Esc")
     tuning.slider.setValue(tuning.slider.minimum())
     assert [talk.transcript.words[index].mark for index in DOUBTS] == ["", ".", "."]
     tuning.slider.setValue(0)
@@ -244,7 +280,8 @@ def test_every_control_has_a_name_and_takes_the_keyboard(user, talk):
     own = [
         w
         for w in controls
-        if not isinstance(w, QScrollBar) and not isinstance(w.parent(), QSpinBox | QTableView)
+        if not isinstance(w, QScrollBar)
+        and not isinstance(w.parent(), QSpinBox | QTableView | Chooser)  # Up and Down work that
     ]
     assert len(own) > 30
     for control in own:

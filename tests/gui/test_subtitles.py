@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 from core.cue_rules import CueRules
 from core.cues import make_cues
 from core.formats.readers import read
+from gui.editor.subtitles.table import doubtful_parts
 from tests.gui.conftest import press
 from tests.sounds import talk as sample_sound
 from tests.sounds import write
@@ -97,3 +98,32 @@ def test_a_heading_becomes_a_chapter(user, talk):
     user.window.menus.actions["Copy Chapter List"].trigger()
     assert QApplication.clipboard().text().strip() == "0:00 The <first> part"
     assert "first>" not in user.shown
+
+
+def test_typing_in_a_subtitle_pauses_playback(user, view):
+    user.keys("F8")
+    user.wait(lambda: user.editor.player.is_playing)
+    user.keys("Return")
+    user.type("s")
+    assert not user.editor.player.is_playing
+
+
+def test_doubtful_words_are_found_in_their_subtitle(user, talk, view):
+    words = list(talk.transcript.words)
+    words[1] = words[1]._replace(confidence=0.1)
+    assert list(doubtful_parts(view.cues.list[0], words, user.text.limits)) == [(0, 5, 12)]
+
+
+def test_the_video_gives_way_in_a_small_window_and_webm_is_not_offered(user, talk, tmp_path):
+    def look(dialog):
+        seen.extend(dialog.formats[name].isEnabled() for name in ("mp4", "webm"))
+        dialog.reject()
+
+    video, seen = write(tmp_path / "a.mp4", sample_sound(), codec="aac", video=True), []
+    talk.edit(replace(talk.transcript, recording=video))
+    user.wait(user.editor.video.isVisible)
+    user.window.resize(820, 600)
+    user.wait(lambda: user.window.width() == 820 and user.text.width() > 500)
+    user.will_answer(look)
+    user.keys("Ctrl+E")
+    assert seen == [True, False]

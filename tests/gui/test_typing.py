@@ -58,8 +58,8 @@ def test_random_keys_leave_the_same_text_as_in_a_plain_editor(user, talk, qtbot,
 def test_what_is_typed_stays_through_a_later_vote(user, talk):
     user.select("When we")
     user.type('def "many": plenty!')
-    assert 'speech. def "many": plenty! ' in user.shown
-    assert 'def "many": plenty! ' in as_prose(punctuate(talk.transcript))
+    assert 'speech. Def "many": plenty! ' in user.shown
+    assert 'Def "many": plenty! ' in as_prose(punctuate(talk.transcript))
 
 
 def test_a_sentence_end_mends_the_next_capital_and_words_keep_their_times(user, talk):
@@ -102,7 +102,7 @@ def test_rich_text_is_pasted_plain_and_an_input_method_types(user, talk):
     committed = QInputMethodEvent()
     committed.setCommitString("講義 ")
     QApplication.sendEvent(user.text, committed)
-    assert as_prose(talk.transcript).startswith("bold 講義 good")
+    assert as_prose(talk.transcript).startswith("Bold 講義 good")
     QApplication.clipboard().clear()
 
 

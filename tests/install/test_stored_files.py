@@ -16,7 +16,7 @@ STORED = DATA / "version-1"
 def test_a_document_keeps_every_value_when_saved_again():
     old = json.loads((DATA / "version-1.pausemark").read_bytes())
     new = json.loads(to_document(read(DATA / "version-1.pausemark").transcript))
-    assert (old["version"], new["version"]) == (1, 2)
+    assert (old["version"], new["version"]) == (1, 3)
     for before, after in zip(old["words"], new["words"], strict=True):
         assert before.items() <= after.items()
 

@@ -1,0 +1,97 @@
+"""Several sound tracks, and several languages in one recording."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+
+from audio.decoding import Recording
+from audio.signal import RATE
+from core import library
+from core.hearing.traditional import in_traditional
+from core.languages import language_tag
+from core.transcript import Word
+from tests.helpers import KOREAN, pausemark
+from tests.sounds import decoded, music, opening, silence, talk, write
+from tests.videos import ffmpeg, needs_ffmpeg
+
+HANGUL = re.compile("[가-힣]")
+
+
+def at(seconds, sound, total=24):
+    return np.concatenate([silence(seconds), sound, silence(total)])[: total * RATE]
+
+
+@pytest.fixture(scope="module")
+def tracks():
+    host, guest = at(0, opening()), at(12, talk()[20 * RATE : 30 * RATE])
+    return {
+        "host": host,
+        "guest": guest,
+        "mix": host + guest,
+        "copy": 0.3 * host,
+        "leaky": guest + 0.03 * host,
+        "dubbing": at(0.3, decoded(KOREAN)[: 9 * RATE]),
+        "music": music(24),
+    }
+
+
+@pytest.mark.parametrize(
+    ("names", "heard"),
+    [
+        ("host guest", {1, 2}),
+        ("host leaky", {1, 2}),
+        ("mix host guest", {2, 3}),
+        ("host mix", {2}),
+        ("host copy", {1}),
+        ("host dubbing", {1}),
+        ("music guest", {2}),
+    ],
+)
+def test_every_track_with_speech_of_its_own_is_heard(tmp_path, tracks, names, heard):
+    path = write(tmp_path / "a.mkv", *(tracks[name] for name in names.split()))
+    with Recording(path) as recording:
+        assert {recording.track, *recording.more_tracks} == heard
+
+
+def test_host_and_guest_are_both_written_and_one_can_be_picked(tmp_path, tracks):
+    path = write(tmp_path / "a.mkv", tracks["host"], tracks["guest"])
+    out, err = pausemark("transcribe", path, "--quick")
+    guest, _ = pausemark("transcribe", path, "--quick", "--track", "2")
+    assert "tracks 1 and 2 were used" in err
+    assert "Good morning" in out
+    assert "Good morning" not in guest
+    assert len(out.split()) > len(guest.split()) + 15 > 30
+
+
+@pytest.mark.parametrize("place", [0, 2])
+def test_a_passage_in_another_language_is_written_in_it(tmp_path, place):
+    parts = [opening(), silence(0.5), talk()[int(8.6 * RATE) : 32 * RATE]]
+    parts.insert(place, np.concatenate([decoded(KOREAN), silence(0.5)]))
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", np.concatenate(parts)))
+    assert len(HANGUL.findall(out)) > 20
+    assert all(text in out for text in ("Good morning", "sentence"))
+    assert re.search(r"from 0:\d\d to 0:\d\d is in Korean", err)
+
+
+@needs_ffmpeg
+def test_a_webm_without_a_length_has_the_language_of_most_of_it(tmp_path):
+    sound = write(tmp_path / "a.wav", np.concatenate([decoded(KOREAN), talk()]))
+    ffmpeg("-i", sound, "-c:a", "libopus", "-live", "1", path := tmp_path / "a.webm")
+    with Recording(path) as recording:
+        assert recording.duration == pytest.approx(len(decoded(sound)) / RATE, abs=0.5)
+    assert json.loads(pausemark("transcribe", path, "--quick", "-f", "json")[0])["language"] == "en"
+
+
+def test_language_tags_become_whispers_and_only_those_it_knows_are_offered():
+    tags = [language_tag(tag) for tag in ("nb", "jv", "fil", "zh_tw", "zh-Hant-HK", "zh-CN")]
+    assert tags == ["no", "jw", "tl", "zh-TW", "zh-HK", "zh"]
+    offered = library.offered_languages()
+    assert "zh-TW" in offered
+    assert "yue" not in offered
+
+
+def test_traditional_characters_follow_their_compounds():
+    words = in_traditional([Word(character) for character in "头发发展"], "zh-TW")
+    assert "".join(word.text for word in words) == "頭髮發展"

@@ -1,0 +1,34 @@
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+
+
+def chromium():
+    """It can reach no host but this one."""
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    flags = [
+        "--headless",
+        "--mute-audio",
+        "--disable-dev-shm-usage",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ]
+    for flag in flags + ["--no-sandbox"] * (os.getuid() == 0):  # its sandbox cannot run as root
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+
+
+def as_phone(browser):
+    metrics = {"width": 360, "height": 640, "deviceScaleFactor": 1, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+
+
+@pytest.fixture
+def browser():
+    if not (shutil.which("chromium") and shutil.which("chromedriver")):
+        pytest.skip("it needs chromium and chromedriver")
+    with chromium() as running:
+        yield running

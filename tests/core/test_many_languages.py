@@ -1,0 +1,62 @@
+"""The multilingual network, on texts written for these tests."""
+
+import re
+
+import pytest
+
+from core.casing import capitalised
+from core.prose import as_prose
+from models.arrays import read_arrays
+from models.multilingual.pieces import UNKNOWN, Pieces
+from models.multilingual.predictor import FOLDER, PIECES_FILE
+from tests.helpers import DEV, needs_dev, tokens, voted
+
+TEXTS = {
+    "de": "Ich glaube, dass die Forschung eine wichtige Aufgabe ist. Warum ist das so? "
+    "Wir sehen uns heute ein Beispiel aus Berlin an.",
+    "es": "Hoy vamos a hablar de las derivadas. ¿Qué es una derivada? "
+    "Es la pendiente de una curva en un punto.",
+    "it": "Oggi parliamo della storia di Roma. Perché è così importante? "
+    "Questa città ha cambiato il mondo intero.",
+    "pl": "Dzisiaj porozmawiamy o historii Polski. Dlaczego to jest ważne? "
+    "Myślę, że każdy powinien ją znać.",
+    "ru": "Сегодня мы поговорим об истории России. Почему это так важно? "
+    "Я думаю, что каждый должен её знать.",
+    "tr": "Bugün türev konusunu anlatacağım. Türev nedir? İkinci derste örnekler çözeceğiz.",
+    "hi": "आज हम भारत के इतिहास के बारे में बात करेंगे। यह क्यों ज़रूरी है? इससे हम बहुत कुछ सीखते हैं।",
+    "ko": "오늘은 한국의 역사에 대해 이야기하겠습니다. 왜 이것이 중요할까요? "
+    "우리는 역사에서 많은 것을 배웁니다.",
+}
+
+
+@pytest.mark.parametrize("language", TEXTS)
+def test_bare_words_are_told_and_get_their_own_marks_and_capitals(language):
+    transcript = voted(re.sub("[,.?¿।]", "", TEXTS[language].replace("İ", "i").lower()))
+    assert transcript.language == language
+    assert as_prose(transcript) == TEXTS[language]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *TEXTS.values(),
+        "We follow J. S. Mill. Smith disagreed with him.",
+        "The proof is due to Cauchy. Riemann later made it general.",
+        "Wir folgen hier J. S. Bach. Händel sah das anders, wie wir wissen.",
+    ],
+)
+def test_text_that_is_right_stays_as_it_is(text):
+    assert as_prose(voted(text)) == text
+
+
+def test_capitals_follow_the_language():
+    pairs = [("iki", "tr"), ("ıslak", "tr"), ("ijs", "nl"), ("iki", "en")]
+    assert [capitalised(*pair) for pair in pairs] == ["İki", "Islak", "IJs", "Iki"]
+
+
+@needs_dev
+def test_no_script_falls_to_unknown_pieces():
+    pieces = Pieces(read_arrays(FOLDER / PIECES_FILE))
+    for folder in (DEV / "text").iterdir():
+        words = tokens(min(folder.glob("*.ref.txt")).read_text("utf-8"))
+        assert (pieces.cut(words).ids == UNKNOWN).mean() < 0.002, folder.name

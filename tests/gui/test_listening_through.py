@@ -1,0 +1,51 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+
+from core.formats.readers import read
+from core.reviewing import listening_plan
+from core.reviewing.listening_plan import FAST, SLOW
+from tests.helpers import spoken, transcripts
+
+
+def with_unsure(transcript, index):
+    words = [
+        w._replace(confidence=0.3 if n == index else 0.99) for n, w in enumerate(transcript.words)
+    ]
+    return replace(transcript, words=tuple(words))
+
+
+def test_the_plan_skips_silence_and_slows_at_a_doubt():
+    talk = with_unsure(spoken("a b c d e f | | | g h i j k l m n o p", word_s=1), 10)
+    plan = listening_plan.plan_for(talk.words)
+    speeds = [listening_plan.stretch_from(plan, seconds).speed for seconds in (1, 13.5, 18)]
+    assert speeds == [FAST, SLOW, FAST]
+    assert listening_plan.stretch_from(plan, 7).start == pytest.approx(9, abs=0.2)
+
+
+@given(transcripts())
+def test_every_word_is_played_and_what_was_heard_is_not_left(transcript):
+    plan = listening_plan.plan_for(transcript.words)
+    for word in transcript.words:
+        assert listening_plan.stretch_from(plan, word.start).start <= word.start
+    assert not listening_plan.unheard(plan, ((0, plan[-1].end),))
+
+
+def test_tab_opens_the_likeliest_error_and_enter_goes_on_from_before_it(user, talk, document):
+    talk.edit(with_unsure(talk.transcript, 6))
+    player, through = user.editor.player, user.editor.through
+    whole = listening_plan.seconds_for(through.left)
+    user.keys("Ctrl+Shift+L")
+    user.wait(lambda: player.position > 3)
+    user.keys("Tab")
+    assert (user.text.textCursor().selectedText(), player.is_playing) == ("short", False)
+    user.type("brief")
+    user.keys("Return")
+    assert "this brief talk" in user.shown
+    assert through.is_on
+    assert player.position == pytest.approx(talk.transcript.words[6].start - 1, abs=0.5)
+    user.keys("Esc", "Ctrl+S")
+    assert not player.is_playing
+    assert listening_plan.seconds_for(through.left) < whole - 1
+    assert read(document).transcript.listened[0][1] > 2.5
