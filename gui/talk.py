@@ -80,7 +80,7 @@ class Talk(QObject):
         self._pace: list[tuple[float, float]] = []
         # A step that is undone or redone catches up with the words that arrived since.
         self._revisions: list[Revision] = []
-        self._revisions_seen: dict[int, tuple[Transcript, int]] = {}
+        self._revisions_seen: dict[int, tuple[Transcript, int, list[Withheld]]] = {}
 
     @property
     def transcript(self) -> Transcript:
@@ -233,11 +233,12 @@ class Talk(QObject):
         )
 
     def _leave_state(self) -> None:
-        if self.is_partial:
-            self._revisions_seen[id(self.transcript)] = self.transcript, len(self._revisions)
+        if self.is_partial or self._withheld:
+            seen = self.transcript, len(self._revisions), list(self._withheld)
+            self._revisions_seen[id(self.transcript)] = seen
 
     def _catch_up(self) -> None:
-        _, seen = self._revisions_seen.pop(id(self.transcript), (None, 0))
+        _, seen, self._withheld = self._revisions_seen.pop(id(self.transcript), (None, 0, []))
         for revision in self._revisions[seen:] if self.is_partial else ():
             self._take(revision, range(0))
 

@@ -121,7 +121,7 @@ def test_a_pdfs_hyphens_and_accents_are_mended(drawn, meant):
 
 def test_charts_and_smartart_are_read_and_an_embedded_word_file_is_no_damage(tmp_path):
     deck, figures = pptx.Presentation(), CategoryChartData()
-    figures.categories = ["Kubernetes"]
+    figures.categories = ["jobs on Kubernetes"]
     figures.add_series("gRPC", [1])
     shapes = deck.slides.add_slide(deck.slide_layouts[6]).shapes
     shapes.add_chart(XL_CHART_TYPE.PIE, 0, 0, 9, 9, figures)
@@ -129,5 +129,7 @@ def test_charts_and_smartart_are_read_and_an_embedded_word_file_is_no_damage(tmp
     deck.save(path := tmp_path / "a.pptx")
     with zipfile.ZipFile(path, "a") as archive:
         archive.write(embedded, "ppt/embeddings/inner.docx")
-        archive.writestr("ppt/diagrams/data1.xml", "<data><p><r><t>FastICA</t></r></p></data>")
+        archive.writestr(
+            "ppt/diagrams/data1.xml", "<data xmlns='a'><p><r><t>FastICA</t></r></p></data>"
+        )
     assert {"Kubernetes", "gRPC", "FastICA"} <= set(slide_terms([path], "en"))

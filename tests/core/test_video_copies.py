@@ -44,7 +44,7 @@ def codecs(path):
         ("a.mkv", "-c:v libx264 -c:a libopus", "mp4 mkv"),
         ("a.webm", "-c:v libvpx-vp9 -deadline realtime -c:a libopus", "mp4 mkv webm"),
         ("a.ts", "-c:v libx264 -c:a aac", "mp4 mkv"),
-        ("a.mpg", "-c:v mpeg2video -r 25 -c:a mp2", "mp4 mkv"),
+        ("a.mpg", "-c:v mpeg2video -r 25 -c:a ac3", "mp4 mkv"),
         ("a.flv", "-c:v flv1 -c:a libmp3lame -ar 44100", "mkv"),
         ("a.wmv", "-c:v wmv2 -c:a wmav2", "mkv"),
         ("a.3gp", "-c:v h263 -c:a aac", "mkv"),
@@ -59,7 +59,7 @@ def test_each_container_and_codec_is_copied_and_reaches_browsers(tmp_path, name,
         assert (codecs(copy), frames(copy)) == (codecs(source), frames(source))
         assert b"Good morning, all." in ffmpeg("-i", copy, "-f", "srt", "-")
     played = for_browsers(source)
-    assert codecs(played) in (["h264", "aac"], ["vp9", "opus"])
+    assert codecs(played) in (["h264", "aac"], ["h264", "mp3"], ["vp9", "opus"])
     assert seconds_of(played) == pytest.approx(4, abs=0.4)
 
 

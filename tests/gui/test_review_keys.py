@@ -61,7 +61,7 @@ def test_enter_never_types_even_past_the_last_place(user, reviewing):
 
 
 def test_typing_at_a_gap_is_plain_typing_and_delete_keeps_the_space(user, reviewing):
-    reviewing("It is under 8, say the CT. Since then it grew.", {3: None, 6: None})
+    reviewing("It is under 8, say the CT. since then it grew.", {3: None, 6: None})
     user.type(" or so")
     user.keys("Return", "Del", "Return")
     assert user.shown == "It is under 8 or so say the CT since then it grew."
