@@ -11,6 +11,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -50,6 +51,17 @@ def unfitness(minor: int, system: str, machine: str, is_64_bit: bool, is_threade
     return ""
 
 
+def too_old(libc: tuple[str, str]) -> str:
+    """`libc` is a name and a version. No other Python would help here."""
+    name, version = libc
+    if name == "glibc" and tuple(map(int, re.findall(r"\d+", version)[:2])) < (2, 34):
+        return (
+            f"This Linux is too old: it has glibc {version}, and Pausemark's window needs 2.34, "
+            "as in Ubuntu 22.04, Debian 12 or RHEL 9."
+        )
+    return ""
+
+
 def _objection(python: list[str]) -> str:
     try:
         answer = subprocess.run([*python, "-c", _DESCRIBE], capture_output=True, check=True)
@@ -81,6 +93,10 @@ def cause_in(log: str) -> str:
         return "The disk is full. Setting up needs about 2 GB."
     if re.search(r"Connection|ProxyError|SSLError|timed out|name resolution", log):
         return "The packages could not be fetched. Check the connection."
+    if missing and too_old(platform.libc_ver()):
+        return too_old(platform.libc_ver())
+    if missing and platform.mac_ver()[0] and int(platform.mac_ver()[0].split(".")[0]) < 13:
+        return "This macOS is too old: Pausemark's libraries need macOS 13."
     if missing:
         return f"There is no build of {missing[1]} for this Python on this system. Try Python 3.13."
     return "Setting up failed. The lines above say why."

@@ -29,6 +29,10 @@ while window.talk.is_working and time.monotonic() < deadline:
     QTest.qWait(50)
 assert "Thank you for listening." in window.editor.text.toPlainText(), window.talk.message
 window.shut_down()
+
+import pausemark
+assert pausemark.__file__.startswith(sys.prefix)
+assert pausemark.punctuate("buongiorno a tutti oggi parliamo della storia di roma").language == "it"
 """
 
 

@@ -73,6 +73,12 @@ def try_commands(app: App) -> None:
     assert "Thank you for listening." in (app.folder / "out/talk.srt").read_text("utf-8")
     assert "Good morning" in app.run("punctuate out/talk.docx --scorer hmm-maxent")
     assert "100.0" in app.run("evaluate out/talk.srt out/talk.json")
+    (app.folder / "it.txt").write_text("buongiorno a tutti oggi parliamo della storia di roma")
+    assert "Roma." in app.run("punctuate it.txt")
+    app.run("transcribe talk.mp4 --quick --language zh-TW -o traditional.txt")
+    (app.folder / "course").mkdir()
+    shutil.copy(app.folder / "out/talk.json", app.folder / "course/talk.pausemark")
+    assert "published 1 of 1" in app.run("publish course -d site")
     assert {"base", "small", "speakers"} <= set(app.run("models list").split())
     assert "python run.py train" in app.run("train --language de out/talk.srt", status=1)
 

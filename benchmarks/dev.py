@@ -5,6 +5,7 @@ import wave
 from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from audio.decoding import Recording
@@ -15,7 +16,8 @@ from core.fitting.weights import Sets
 from core.formats.kinds import RECORDING_SUFFIXES, extension
 from core.formats.readers import read
 from core.languages import find_pack
-from core.transcript import Transcript
+from core.punctuation import punctuate
+from core.transcript import Transcript, Tuning
 
 ROOT = Path(__file__).parent.parent
 PAUSEMARK = [sys.executable, str(ROOT / "main.py")]
@@ -55,6 +57,17 @@ def sets(data: Path) -> Sets:
 def load(data: Path, name: str) -> list[Example]:
     """`talks bare` is `talks` with the recogniser's marks and capitals removed."""
     return sets(data).examples(name)
+
+
+def long_talk(data: Path, size: int) -> Transcript:
+    """The talks of courses, voted on, end to end until they have that many words."""
+    talks = [punctuate(replace(talk.words, tuning=Tuning())) for talk in load(data, "courses")]
+    words = []
+    while len(words) < size:
+        for talk in talks:
+            late = words[-1].end if words else 0
+            words += [w._replace(start=w.start + late, end=w.end + late) for w in talk.words]
+    return replace(talks[0], words=tuple(words[:size]), recording=None, notices=(), duration=None)
 
 
 def scored(

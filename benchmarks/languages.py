@@ -1,42 +1,67 @@
-"""The packs with no network, on the bare words of the documents held out from their training."""
+"""Sentences, commas, questions and case on the bare words of lectures in many languages.
+
+Each document is scored with offsets that were fitted without it, or any translation of it.
+"""
 
 from collections import Counter
+from unittest.mock import patch
 
-import resources
+import numpy as np
+
 from benchmarks import dev
+from core.casing import lowered
+from core.fitting.language_offsets import Predicted, fit_offsets, predicted_in
 from core.prose import written
 from core.punctuation import punctuate
 from core.transcript import Transcript, Word
+from models import vote
+from models.multilingual.predictor import shipped
 from models.text import COMMA, cased_tokens, ends_sentence, mark_kind
-from models.training.corpus import Document, read_documents
-from models.training.recipe import read_recipe
+from models.training.corpus import Document, text_document
 
-LANGUAGES = ("de", "fr", "es")
+TESTS = {
+    "ends": ends_sentence,
+    "commas": lambda mark: mark_kind(mark) == COMMA,
+    "questions": lambda mark: mark_kind(mark) == "?",
+}
+FOLDS = 4
 
 
 def counted(document: Document, language: str) -> Counter[str]:
-    voted = punctuate(Transcript(tuple(map(Word, document.tokens)), language))
+    bare = (Word(lowered(text, language)) for text in document.cased)
+    voted = punctuate(Transcript(tuple(bare), language))
     counts = Counter(words=len(document.tokens))
     forms = [cased_tokens(text)[0] for text in written(voted)]
     counts["cased"] = sum(a == b for a, b in zip(forms, document.cased, strict=True))
     for wanted, word in zip(document.marks[:-1], voted.words, strict=False):
-        for name, test in (("ends", ends_sentence), ("commas", lambda m: mark_kind(m) == COMMA)):
+        for name, test in TESTS.items():
             counts[f"{name} right"] += test(wanted) and test(word.mark)
             counts[name] += test(wanted) + test(word.mark)
-        counts["questions right"] += wanted == "?" == mark_kind(word.mark)
-        counts["questions"] += (wanted == "?") + (mark_kind(word.mark) == "?")
     return counts
 
 
 def main() -> None:
-    data = dev.arguments(__doc__).parse_args().data
-    dev.print_head(["Pack", "Words", "Ends, F1", "Commas, F1", "Questions, F1", "Cased right, %"])
-    for language in LANGUAGES:
-        recipe = read_recipe(resources.FOLDER / f"recipes/{language}.toml", data / "train")
-        documents = (d for c in recipe.corpora for d in read_documents(c.path) if d.held_out)
-        counts = sum((counted(d, language) for d in documents if d.tokens), Counter())
-        f1s = (200 * counts[f"{n} right"] / counts[n] for n in ("ends", "commas", "questions"))
-        dev.print_row(language, counts["words"], *f1s, 100 * counts["cased"] / counts["words"])
+    folder = dev.arguments(__doc__).parse_args().data / "dev/text"
+    predicted = predicted_in(folder)
+    paths = {code: sorted((folder / code).glob("*.ref.txt")) for code in predicted}
+    names = sorted({path.name for own in paths.values() for path in own})
+    counts = {code: Counter() for code in predicted}
+    for fold in range(FOLDS):
+        held, rest = [], dict[str, list[Predicted]]()
+        for code, own in paths.items():
+            for path, one in zip(own, predicted[code], strict=True):
+                if names.index(path.name) % FOLDS == fold:
+                    held.append((code, path, one))
+                else:
+                    rest.setdefault(code, []).append(one)
+        with patch.dict(vote._stored(), languages=fit_offsets(rest)):
+            for code, path, one in held:
+                with patch.object(shipped(), "predict", return_value=one.verdict):
+                    counts[code] += counted(text_document("", path.read_text("utf-8")), code)
+    dev.print_head(["Language", "Ends, F1", "Commas, F1", "Questions, F1", "Cased right, %"])
+    for code, own in counts.items():
+        f1s = (200 * own[f"{name} right"] / np.maximum(own[name], 1.0) for name in TESTS)
+        dev.print_row(code, *f1s, 100 * own["cased"] / own["words"])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """Plays a lecturer who corrects the words of dev/talks to the references, in the real window.
 
-First they answer every place of the review. Then they mend what is left, where a click or a drag
-to the place counts as one key. Keys for marks and for right words are counted apart.
+First they answer every place of the review, which they widen to an error's whole span. Then they
+mend what is left, where a click or a drag to the place counts as one key. Keys for marks and for
+right words are counted apart. It also gives the time that listening through takes.
 """
 
 import os
@@ -22,9 +23,18 @@ from benchmarks.processes import fresh_environment
 from core.doubts import WORDS
 from core.formats.document import to_document
 from core.punctuation import punctuate
+from core.reviewing.listening_plan import plan_for, seconds_for
 from core.transcript import Tuning
 from gui.editor.page import EditorPage
 from gui.window import MainWindow
+
+KEYS = {
+    "\r": Qt.Key.Key_Return,
+    "\t": Qt.Key.Key_Tab,
+    "\b": Qt.Key.Key_Backspace,
+    "\x1b": Qt.Key.Key_Escape,
+    "↓": Qt.Key.Key_Down,
+}
 
 
 class Lecturer:
@@ -46,10 +56,9 @@ class Lecturer:
     def _type(self, text: str, purpose: str) -> None:
         self._counts[purpose] += len(text)
         for character in text:
-            key = {"\r": Qt.Key.Key_Return, "\t": Qt.Key.Key_Tab, "\b": Qt.Key.Key_Backspace}
             event = QKeyEvent(
                 QKeyEvent.Type.KeyPress,
-                key.get(character, 0),
+                KEYS.get(character, 0),
                 Qt.KeyboardModifier.NoModifier,
                 character,
             )
@@ -59,37 +68,55 @@ class Lecturer:
         review = self._editor.review
         self._type("\t", "other keys")
         while place := review.place:
-            right = dict(self.differences()).get(range(place.start, place.stop))
-            if place.kind != WORDS or right is None:
-                self._type("\r", "other keys")
-                continue
-            self._counts.update(corrections=1, characters=len(right))
-            offers = [
-                a.key for a in review.chooser.answers[1:] if squashed(a.title) == squashed(right)
+            span = place.words(self._text.map)
+            errors = [
+                (own, right)
+                for own, right in self.differences()
+                if place.kind == WORDS and own.start < span.stop and span.start < own.stop
             ]
-            if offers:
-                self._counts["offered"] += 1
-                self._type(offers[0], "keys")
-            elif right[:1].isdigit():  # it would choose an answer
-                self._counts["keys"] += 1
-                QTest.keyClick(self._text, Qt.Key.Key_Escape)
-                self._type(f"{right}\t", "keys")
-            else:
-                self._type(f"{right}\r" if right else "\b", "keys")
+            if errors:
+                self._correct(span, errors)
+            self._type("\r", "keys" if errors else "other keys")
+        self._type("\x1b", "other keys")
+
+    def _correct(self, span: range, errors: list[tuple[range, str]]) -> None:
+        review, words = self._editor.review, self._text.transcript.words
+        start, stop = min(errors[0][0].start, span.start), max(errors[-1][0].stop, span.stop)
+        for forward in [False] * (span.start - start) + [True] * (stop - span.stop):
+            review.widen(forward)
+            self._counts["keys"] += 1
+        if review.place.words(self._text.map) != range(start, stop):
+            return  # it runs over a paragraph's end
+        texts = [word.text for word in words[start:stop]]
+        for own, right in reversed(errors):
+            texts[own.start - start : own.stop - start] = right.split()
+            self._counts.update(corrections=1, characters=len(right))
+        offers, right = [*map(squashed, review.place.offers)], " ".join(texts)
+        if squashed(right) in offers:
+            self._counts["offered"] += 1
+            self._type("↓" * offers.index(squashed(right)), "keys")
+        elif len(errors) == 1 and errors[0][0] != range(start, stop):
+            self._mend(*errors[0], 2)  # a double click ends the review, and Tab takes it up again
+        else:
+            self._type(right or "\b\b"[: 1 + bool(start)], "keys")
+
+    def _mend(self, span: range, right: str, keys_to_get_there: int) -> None:
+        page, count = self._text.map, len(self._text.transcript.words)
+        self._counts["keys"] += keys_to_get_there
+        if span:
+            self._text.select_words(span)
+            self._type(right or "\b\b"[: 1 + bool(span.start)], "keys")
+        elif span.start < count:
+            self._text.select(page.place(span.start).start)
+            self._type(f"{right} ", "keys")
+        else:
+            self._text.select(page.place(count - 1).letters_end)
+            self._type(f" {right}", "keys")
 
     def mend_the_rest(self) -> None:
         for span, right in reversed(self.differences()):
-            page, count = self._text.map, len(self._text.transcript.words)
-            self._counts.update(corrections=1, characters=len(right), keys=1)
-            if span:
-                self._text.select_words(span)
-                self._type(right or "\b\b"[: 1 + bool(span.start)], "keys")
-            elif span.start < count:
-                self._text.select(page.place(span.start).start)
-                self._type(f"{right} ", "keys")
-            else:
-                self._text.select(page.place(count - 1).letters_end)
-                self._type(f" {right}", "keys")
+            self._counts.update(corrections=1, characters=len(right))
+            self._mend(span, right, 1)
 
 
 def main() -> None:
@@ -105,6 +132,8 @@ def main() -> None:
             while not window.editor.isVisible():
                 QTest.qWait(10)
             lecturer = Lecturer(window.editor, talk.reference.read_text("utf-8"), counts)
+            counts["listening"] += seconds_for(plan_for(voted.words))
+            counts["length"] += voted.duration
             lecturer.review()
             lecturer.mend_the_rest()
             counts["left wrong"] += len(lecturer.differences())
@@ -117,6 +146,7 @@ def main() -> None:
     dev.print_row(
         *(counts[name] for name in names), *(f"{r / counts['characters']:.2f}" for r in ratios)
     )
+    print(f"\nListening through takes {counts['listening'] / counts['length']:.1%} of the length")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,8 @@ def faster_whisper(weights: str, folder: Path, recordings: list[str], batched: b
     model = WhisperModel(weights, compute_type="int8", cpu_threads=os.cpu_count())
     runner = BatchedInferencePipeline(model) if batched else model
     for recording in recordings:
-        segments, _ = runner.transcribe(recording, word_timestamps=True)
+        beam = {"beam_size": 1} if batched else {}  # its fastest way
+        segments, _ = runner.transcribe(recording, "en", word_timestamps=True, **beam)
         (folder / f"{Path(recording).stem}.txt").write_text(
             "".join(s.text for s in segments), "utf-8"
         )

@@ -10,9 +10,13 @@ from pathlib import Path
 
 import psutil
 
+from core import folders
+
 
 def fresh_environment(home: str) -> dict[str, str]:
-    return os.environ | {f"XDG_{kind}_HOME": home for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
+    """Only the speech models are the user's own."""
+    homes = {f"XDG_{kind}_HOME": home for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
+    return os.environ | homes | {"PAUSEMARK_MODELS": str(folders.models())}
 
 
 def measure(command: Sequence[str | Path]) -> tuple[float, int]:

@@ -94,7 +94,7 @@ def join_lectures(recordings: Sequence[Path], folder: Path) -> None:
 def hear_all(name: str, recordings: Sequence[Path]) -> dict[str, Heard]:
     """By the quick hearing. Delete build/speakers after changing the recognition or the prints."""
     if not (kept := KEPT / f"{name}.pickle").exists():
-        tiny, workers = speech_models.load(speech_models.default_model())
+        whisper, workers = speech_models.load(speech_models.default_model())
 
         def hear(path: Path) -> Heard:
             rttm = path.with_suffix(".rttm")
@@ -106,7 +106,7 @@ def hear_all(name: str, recordings: Sequence[Path]) -> dict[str, Heard]:
             heard = Heard([], [], [(float(r[3]), float(r[3]) + float(r[4]), r[7]) for r in rows])
             with Recording(path) as recording:
                 for chunk in speech_chunks(recording.blocks()):
-                    heard.words.extend(words_of(listen(tiny, chunk, "en", ()), "en"))
+                    heard.words.extend(words_of(listen(whisper, chunk, "en", ()), "en"))
                     heard.stretches.extend(stretches_in(chunk))
             return heard
 

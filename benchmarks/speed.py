@@ -1,17 +1,19 @@
 """Pausemark beside faster-whisper on the same weights: whole processes, one after the other.
 
-The order is turned round in every other round. Run it on an idle machine.
+The order is turned round in every other round. Run it on an idle machine. PEERS holds the folders
+base and small, each made, with transformers and torch, by:
+
+  ct2-transformers-converter --model openai/whisper-small --output_dir PEERS/small
+      --copy_files tokenizer.json --quantization float16
 """
 
 import platform
 import re
-import shutil
 import sys
 from collections import Counter
 from pathlib import Path
 from statistics import median
 
-from audio import built_in
 from benchmarks import dev
 from benchmarks.processes import measure
 from core.fitting.word_errors import errors, percent, plain
@@ -20,26 +22,21 @@ from core.formats.readers import read
 KEPT = dev.ROOT / "build/speed"
 OURS = [*dev.PAUSEMARK, "transcribe", "-f", "txt,srt,json"]
 PEER = [sys.executable, "-m", "benchmarks.peers"]
-TOOLS = {
-    "faster-whisper tiny.en, batched": [*PEER, "batched", built_in.folder_of(built_in.TINY)],
-    "Pausemark --quick": [*OURS, "--quick", "-d"],
-    "faster-whisper tiny.en": [*PEER, "defaults", built_in.folder_of(built_in.TINY)],
-    "Pausemark": [*OURS, "-d"],
-    "faster-whisper base": [*PEER, "defaults", KEPT / "base"],
-}
+
+
+def tools(peers: Path | None) -> dict[str, list]:
+    found = {}
+    for model, options in (("base", ["--quick"]), ("small", [])):
+        found[" ".join(["Pausemark", *options])] = [*OURS, *options, "-d"]
+        for mode in ("batched", "defaults") if peers else ():
+            found[f"faster-whisper {model}, {mode}"] = [*PEER, mode, peers / model]
+    return found
 
 
 def processor() -> str:
     listing = Path("/proc/cpuinfo")
     named = listing.exists() and re.search(r"model name\s*: (.*)", listing.read_text())
     return named[1] if named else platform.processor()
-
-
-def join_base() -> None:
-    """The peer needs its weights in one file."""
-    shutil.copytree(built_in.folder_of(built_in.BASE), KEPT / "base", dirs_exist_ok=True)
-    parts = built_in.verified_parts(built_in.BASE)
-    (KEPT / "base/model.bin").write_bytes(b"".join(part.read_bytes() for part in parts))
 
 
 def quality(recordings: list[Path], folder: Path) -> tuple[str, str, float]:
@@ -54,11 +51,11 @@ def quality(recordings: list[Path], folder: Path) -> tuple[str, str, float]:
 def main() -> None:
     parser = dev.arguments(__doc__)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--sets", nargs="+", default=["talks", "courses"])
-    parser.add_argument("--alone", action="store_true", help="leave the peers out")
+    parser.add_argument("--sets", nargs="+", default=["talks", "courses"], help="or folders")
+    parser.add_argument("--peers", type=Path, help="without it, Pausemark runs alone")
     options = parser.parse_args()
-    titles = [title for title in TOOLS if title.startswith("Pausemark") or not options.alone]
-    join_base()
+    commands = tools(options.peers)
+    titles = list(commands)
     print(f"{processor()}; medians of {options.rounds}\n")
     dev.print_head(["Set", "Tool", "Seconds", "Times as fast", "Peak MB", "Missed", "WER", "F1"])
     for name in options.sets:
@@ -66,16 +63,15 @@ def main() -> None:
         costs = {title: [] for title in titles}
         for number in range(options.rounds):
             for title in titles[:: -1 if number % 2 else 1]:
-                (folder := KEPT / name / title).mkdir(parents=True, exist_ok=True)
-                costs[title].append(measure([*TOOLS[title], folder, *recordings]))
+                (folder := KEPT / Path(name).name / title).mkdir(parents=True, exist_ok=True)
+                costs[title].append(measure([*commands[title], folder, *recordings]))
         seconds = {title: median(s for s, _ in runs) for title, runs in costs.items()}
         for title in titles:
-            ours = seconds["Pausemark --quick" if "tiny" in title else "Pausemark"]
+            ours = seconds["Pausemark --quick" if "base" in title else "Pausemark"]
             ratio = "" if title.startswith("Pausemark") else f"{seconds[title] / ours:.2f}"
             peak = max(megabytes for _, megabytes in costs[title])
-            dev.print_row(
-                name, title, seconds[title], ratio, peak, *quality(recordings, KEPT / name / title)
-            )
+            figures = quality(recordings, KEPT / Path(name).name / title)
+            dev.print_row(Path(name).name, title, seconds[title], ratio, peak, *figures)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
-"""Where the quick hearing's time goes on one core, beside what that core could do at best.
+"""Where the default hearing's time goes on one core, beside what that core could do at best.
 
 The limits come from counting the products of the encoder and the bytes that each token reads.
 """
 
-import cProfile
-import pstats
 import time
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -13,15 +12,12 @@ import numpy as np
 from audio import speech_models
 from audio.chunks import speech_chunks
 from audio.decoding import Recording
-from audio.engine.decoder import Decoder
-from audio.engine.encoder import Encoder
 from audio.engine.graph import Graph
-from audio.engine.output import OutputLayer
-from audio.listening import listen
+from audio.engine.network import Network
 from benchmarks import dev
+from core.hearing.hearer import Hearer
 
-WIDTH, LAYERS, TOKENS = 384, 4, 50_257  # of tiny.en
-STAGES = {"Encoder": Encoder.__call__, "Decoder": Decoder.run, "Output layer": OutputLayer.__call__}
+TOKENS = 50_257
 
 
 def per_second(action: Callable[[], object], amount: float) -> float:
@@ -39,39 +35,69 @@ def product_rate(is_exact: bool) -> float:
     return per_second(lambda: session.run(None, {"x": rows}), 2 * rows.size * 1536)
 
 
+class Meter:
+    """Adds up each stage's seconds, and those that its products or its reading need at least."""
+
+    def __init__(self) -> None:
+        memory = np.ones(4_000_000)
+        self._reading = per_second(memory.max, memory.nbytes)
+        self._integer, self._exact = product_rate(False), product_rate(True)
+        self.seconds, self.limits = Counter(), Counter()
+
+    def watch(self, title: str, owner: object, name: str, limit: Callable[..., float]) -> None:
+        real = getattr(owner, name)
+
+        def timed(*arguments):
+            started, result = time.perf_counter(), real(*arguments)
+            self.seconds[title] += time.perf_counter() - started
+            self.limits[title] += limit(*arguments)
+            return result
+
+        setattr(owner, name, timed)
+
+    def watch_all(self, title: str, network: Network) -> None:
+        decoder, width = network.decoder, network.decoder.positions.shape[1]
+        layers = len(decoder.no_past) // 2
+
+        def of_layer(_, inputs) -> float:
+            frames = len(inputs["frames"])
+            return 24 * width**2 * frames / self._integer + 4 * width * frames**2 / self._exact
+
+        def of_pass(sound, _, tokens) -> float:
+            read = layers * (14 * width**2 + 8 * width * len(sound.sizes)) / self._reading
+            return max(read, layers * 28 * width**2 * len(tokens) / self._integer)
+
+        for layer in network.encoder._layers:
+            self.watch(f"{title}: encoder", layer, "run", of_layer)
+        self.watch(
+            f"{title}: decoder",
+            decoder,
+            "read",
+            lambda encoded: layers * 4 * width**2 * len(encoded.sizes) / self._integer,
+        )
+        self.watch(f"{title}: decoder", decoder, "run", of_pass)
+        shortlisting = TOKENS * width / 2 / self._reading
+        self.watch(f"{title}: output layer", network, "output", lambda _: shortlisting)
+
+
 def main() -> None:
     recordings = dev.recordings_in(dev.arguments(__doc__).parse_args().data / "dev/courses")
-    tiny, _ = speech_models.load(speech_models.default_model())
-    encoder, frames = tiny.network.encoder, []
-
-    def counting(samples):
-        frames.append(len((encoded := encoder(samples)).frames))
-        return encoded
-
-    tiny.network.encoder = counting
-    with cProfile.Profile() as profile:
-        for path in recordings:
-            with Recording(path) as recording:
-                for chunk in speech_chunks(recording.blocks()):
-                    listen(tiny, chunk, "en", ())
-    stats, memory, sizes = pstats.Stats(profile), np.ones(4_000_000), np.array(frames, float)
-    calls, seconds = {}, {}
-    for title, method in STAGES.items():
-        code = method.__code__
-        found = stats.stats[code.co_filename, code.co_firstlineno, code.co_name]
-        calls[title], seconds[title] = found[0], found[3]
-    reading = per_second(memory.max, memory.nbytes)
-    layer_bytes = 14 * WIDTH**2 + 2 * 4 * WIDTH * sizes.mean()
-    limits = {
-        "Encoder": LAYERS * 24 * WIDTH**2 * sizes.sum() / product_rate(False)
-        + LAYERS * 4 * WIDTH * (sizes**2).sum() / product_rate(True),
-        "Decoder": calls["Decoder"] * LAYERS * layer_bytes / reading,
-        "Output layer": calls["Output layer"] * TOKENS * WIDTH / 2 / reading,
-    }
+    models = speech_models.default_model(), speech_models.second_model()
+    whispers, meter = [speech_models.load(model)[0] for model in models], Meter()
+    for model, whisper in zip(models, whispers, strict=True):
+        exact_logits = whisper.network.output.logits
+        meter.watch_all(model.name, whisper.network)
+        whisper.network.output.logits = exact_logits
+    hearer, started = Hearer(*whispers, "en", (), may_hurry=True), time.perf_counter()
+    for path in recordings:
+        with Recording(path) as recording:
+            for chunk in speech_chunks(recording.blocks()):
+                hearer.finished(chunk, hearer.draft(chunk), str)
+    rest = time.perf_counter() - started - meter.seconds.total()
     dev.print_head(["Stage", "Seconds", "At the processor's limit"])
-    for title in STAGES:
-        dev.print_row(title, seconds[title], float(limits[title]))
-    dev.print_row("Sound, voice, word times and Python", stats.total_tt - sum(seconds.values()), "")
+    for title, seconds in meter.seconds.items():
+        dev.print_row(title, seconds, float(meter.limits[title]))
+    dev.print_row("Sound, voice, merging, word times and the vote", rest, "")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -17,8 +16,6 @@ from PySide6.QtWidgets import QApplication
 from benchmarks import dev
 from benchmarks.processes import fresh_environment
 from core.formats.document import to_document
-from core.punctuation import punctuate
-from core.transcript import Tuning
 from gui import theme
 from gui.editor.page import EditorPage
 from gui.window import MainWindow
@@ -45,18 +42,6 @@ def milliseconds(action, until=lambda: True) -> float:
 
 def report(title: str, times: list[float]) -> None:
     dev.print_row(title, round(median(times)), round(max(times)))
-
-
-def long_document(data: Path, path: Path) -> None:
-    talks, words = dev.load(data, "talks"), []
-    while len(words) < WORDS:
-        for talk in talks:
-            late = words[-1].end if words else 0
-            words += [w._replace(start=w.start + late, end=w.end + late) for w in talk.words.words]
-    whole = replace(
-        talks[0].words, words=tuple(words[:WORDS]), tuning=Tuning(), recording=None, notices=()
-    )
-    path.write_bytes(to_document(punctuate(whole)))
 
 
 def time_typing(editor: EditorPage) -> None:
@@ -89,7 +74,8 @@ def time_cue_edits(editor: EditorPage) -> None:
 def main() -> None:
     data = dev.arguments(__doc__).parse_args().data
     with tempfile.TemporaryDirectory() as home:
-        long_document(data, document := Path(home, "long.pausemark"))
+        document = Path(home, "long.pausemark")
+        document.write_bytes(to_document(dev.long_talk(data, WORDS)))
         os.environ.update(fresh_environment(home))
         app = QApplication([])
         theme.follow_system(app)

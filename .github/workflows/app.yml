@@ -1,4 +1,4 @@
-# Builds and tries the app on each system. Only the Linux steps have ever been run.
+# Builds and tries the app on each system. Only the Linux commands have ever been run.
 name: App
 on: [workflow_dispatch]
 
@@ -7,23 +7,29 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The app needs a C library at least as new as that of the Linux it was built on.
-        system: [ubuntu-22.04, windows-2022, macos-14]
+        system: [windows-2025, macos-15]
+        container: [""]
+        # The app needs a C library as new as that of the Linux it was built on: here glibc 2.35.
+        include: [{ system: ubuntu-24.04, container: "ubuntu:22.04" }]
     runs-on: ${{ matrix.system }}
+    container: ${{ matrix.container }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: "3.13"
+      - uses: actions/checkout@v6
       - if: runner.os == 'Linux'
+        env:
+          DEBIAN_FRONTEND: noninteractive
         run: >-
-          sudo apt-get update && sudo apt-get install -y xvfb xdotool libegl1 libgl1 libpulse0 fonts-dejavu-core
+          apt-get update && apt-get install -y ca-certificates binutils xvfb xauth xdotool libegl1 libgl1
+          libglib2.0-0 libdbus-1-3 libfontconfig1 libpulse0 libsqlite3-0 fonts-dejavu-core
           libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1
           libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xkb1
-      - run: pip install --editable ".[app,test]"
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - run: python -m pip install --editable ".[app,test]"
       - run: python -m app.build
       - run: ${{ runner.os == 'Linux' && 'xvfb-run ' || '' }}python -m app.smoke_test
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.system }}
           path: dist/Pausemark-*

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 FILES = ("rules.txt", "verbs.txt", "words.txt")
@@ -26,6 +27,8 @@ class RuleBook:
     pairs: list[tuple[set[str], set[str]]] = field(default_factory=list)
     patterns: list[list[str]] = field(default_factory=list)
     openers: set[str] = field(default_factory=set)  # words that a new unit may begin with
+    replies: set[str] = field(default_factory=set)  # units of their own, where a unit begins
+    closers: set[tuple[str, str]] = field(default_factory=set)  # a word, and the next one's tag
 
 
 def read_book(folder: Path) -> RuleBook:
@@ -36,6 +39,11 @@ def read_book(folder: Path) -> RuleBook:
         if line.startswith("%"):
             first, second = (set(_SEPARATOR.split(half.strip())) for half in line[1:].split("$"))
             book.pairs.append((first, second))
+        elif line.startswith("~"):
+            lasts, tags = (_SEPARATOR.split(half.strip()) for half in line[1:].split("$"))
+            book.closers.update(product(lasts, tags))
+        elif line.startswith("@"):
+            book.replies.update(_SEPARATOR.split(line[1:].strip()))
         elif line.startswith("^"):
             book.openers.update(_SEPARATOR.split(line[1:].strip()))
         elif re.search("[A-Z]", line):

@@ -1,6 +1,6 @@
 """The three levels in turn: keywords, patterns over phrases, then verb types."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from models.tagger import Tagger
 
 _MAX_PAIR_SPAN, _MAX_UNIT, _MAX_PART = 15, 30, 200  # words
 _LEANING = ("DE", "ADP", "ADV", "AUX", "SCONJ", "CCONJ", "DET")
+_NEVER_JOINED = ("PART", "PRON", "DE", "CLF", "ADP")
 _COUNTED = ("个", "家", "间", "张", "位")
 _NUMERALS = "0123456789零一二两三四五六七八九十百千万几"
 
@@ -36,6 +37,9 @@ class Splitter:
             for first in range(start, end, _MAX_PART):  # bounds the chart's memory
                 span = slice(first, min(first + _MAX_PART, end))
                 cuts.update(first + cut for cut in self._by_phrases(words[span], tags[span]))
+        pairs = enumerate(zip(words, tags[1:], strict=False), 1)
+        cuts.update(at for at, pair in pairs if pair in self._book.closers)
+        cuts.update(self._after_replies(words, tags, cuts))
         ends = np.zeros(len(tokens), bool)
         ends[tagged.last_tokens[[cut - 1 for cut in cuts if cut]]] = True
         return ends
@@ -51,13 +55,9 @@ class Splitter:
             size = next(
                 (n for n in sizes if "".join(tokens[start : start + n]) in self._book.tags), 1
             )
-            if size > 1 or self._book.tags.get(tokens[start]) in (
-                "PART",
-                "PRON",
-                "DE",
-                "CLF",
-                "ADP",
-            ):
+            kinds = [self._book.tags.get(token) for token in tokens[max(start - 1, 0) : start + 2]]
+            is_graded = ("ADV", "ADJ") in pairwise(kinds)  # 太远 is two words
+            if size > 1 or is_graded or self._book.tags.get(tokens[start]) in _NEVER_JOINED:
                 ends[start : start + size] = False
                 ends[[start - 1, start + size - 1]] = True
             start += size
@@ -76,6 +76,17 @@ class Splitter:
                 opened.clear()
                 yield index + 1
 
+    def _after_replies(
+        self, words: Sequence[str], tags: Sequence[str], cuts: Collection[int]
+    ) -> list[int]:
+        found: list[int] = []
+        for at, word in enumerate(words[:-1]):
+            opens = at in cuts or found[-1:] == [at]
+            goes_on = tags[at + 1] in ("PART", "ASPECT", "DE") or words[at + 1] == word
+            if opens and word in self._book.replies and not goes_on:
+                found.append(at + 1)
+        return found
+
     def _by_phrases(self, words: Sequence[str], tags: Sequence[str]) -> Iterator[int]:
         chart = self._grammar.chart(tags)
         rest = at = 0
@@ -86,7 +97,7 @@ class Splitter:
                 yield from self._by_verbs(words, tags, chart, range(rest, at))
                 while 0 < end < len(tags) and tags[end] in ("PART", "ASPECT"):
                     end += 1
-                if end and self._may_end(words, at):
+                if end and tags[at] != "ADV" and self._may_end(words, at):  # not after its subject
                     yield at
                 if 0 < end < len(tags) and tags[end] != "DE":
                     yield end

@@ -25,6 +25,13 @@ def test_the_connection_is_blamed_only_when_it_failed():
     assert "disk is full" in run.cause_in("OSError: [Errno 28] No space left on device")
 
 
+def test_an_old_linux_is_named_as_the_cause(monkeypatch):
+    monkeypatch.setattr(run.platform, "libc_ver", lambda: ("glibc", "2.31"))
+    cause = run.cause_in("ERROR: No matching distribution found for PySide6-Addons>=6.10")
+    assert "glibc 2.31" in cause
+    assert "Python" not in cause
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it uses shell scripts as Pythons")
 def test_another_installed_python_is_used_if_it_fits(tmp_path, monkeypatch):
     (too_new := tmp_path / "python").write_text(

@@ -1,0 +1,41 @@
+"""Publishing 30 saved lectures of 90 minutes, and searching them in Chromium."""
+
+import tempfile
+from pathlib import Path
+from statistics import median
+
+from benchmarks import dev
+from benchmarks.processes import measure
+from core.formats.document import to_document
+from core.subtitles.retiming import retimed
+from tests.browser import chromium
+
+LECTURES, WORDS = 30, 13_500
+SEARCH = """
+const field = document.querySelector("input"), started = performance.now();
+field.value = arguments[0];
+field.dispatchEvent(new Event("input"));
+document.body.offsetHeight;
+return performance.now() - started;
+"""
+
+
+def main() -> None:
+    lecture = dev.long_talk(dev.arguments(__doc__).parse_args().data, WORDS)
+    with tempfile.TemporaryDirectory() as folder:
+        course, site = Path(folder, "course"), Path(folder, "site")
+        course.mkdir()
+        for number in range(LECTURES):
+            (course / f"{number}.pausemark").write_bytes(to_document(retimed(lecture, number, 1)))
+        dev.print_head(["Step", "Seconds", "Peak MB"])
+        for title in ("Publish", "Publish again"):
+            dev.print_row(title, *measure([*dev.PAUSEMARK, "publish", course, "-d", site]))
+        with chromium() as browser:
+            browser.get((site / "index.html").as_uri())
+            phrases = ("e", "the", "model", "of the", "data learning", "zzz")
+            times = [browser.execute_script(SEARCH, phrase) for phrase in phrases]
+        print(f"\nA search takes {median(times):.0f} ms at the median, {max(times):.0f} at most")
+
+
+if __name__ == "__main__":
+    main()
