@@ -41,7 +41,12 @@ def token_times(attention: Array, sizes: Array, frames: int) -> list[float]:
     return [column / FRAMES_PER_S for column in _entries(gains)]
 
 
-def time_attended(attention: Array, sizes: Array) -> float:
-    """Where some tokens' attention lies: its median over tokens and heads."""
-    places = (attention / sizes).argmax(axis=2)
-    return float(np.median(sizes.cumsum()[places])) / FRAMES_PER_S
+def time_attended(attention: Array, sizes: Array, frames: int | None = None) -> float:
+    """Where some tokens' attention lies: its median over tokens and heads.
+
+    A head that rests on the padding after the sound's `frames` points nowhere, and has no say.
+    """
+    stops = sizes.cumsum()
+    places = stops[(attention / sizes).argmax(axis=2)]
+    has_say = stops[attention.argmax(axis=2)] <= (frames or stops[-1])
+    return float(np.median(places[has_say] if has_say.any() else places)) / FRAMES_PER_S

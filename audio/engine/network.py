@@ -128,7 +128,7 @@ class Network:
                 return next(token for token in ranked if token not in self._never_first)
             if ranked[0] != end_of_text:
                 return ranked[0]
-            reached = time_attended(np.stack(attention[-3:-1]), sound.sizes)
+            reached = time_attended(np.stack(attention[-3:-1]), sound.sizes, len(samples) // FRAME)
             rest = samples[int((reached + _WORD_S) * RATE) :]
             if (
                 len(refusals) == _MAX_REFUSALS

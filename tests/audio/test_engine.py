@@ -78,7 +78,8 @@ def test_base_hears_english_and_knows_that_it_is():
 def test_the_publishers_files_and_their_conversion_hear_alike():
     original, converted = (Network(folder, (), ()) for folder in (TINY_FILES, TINY))
     tokens = original.script.prompt("en") + original.script.tokens(f" {OPENING_TEXT}")
-    assert np.abs(logits(original, tokens) - logits(converted, tokens)).mean() < 0.3
+    before, after = (logits(network, tokens) for network in (original, converted))
+    assert (before - after).std(axis=1).mean() < 0.3  # a shift of a whole row changes no chance
     words = Ear(original, opening()).recognise(opening(), "en", ())
     assert word_errors(OPENING_TEXT, " ".join(word.text for word in words)) < 0.11
 

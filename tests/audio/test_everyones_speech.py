@@ -12,11 +12,9 @@ from core import library
 from core.hearing.traditional import in_traditional
 from core.languages import language_tag
 from core.transcript import Word
-from tests.helpers import KOREAN, pausemark
+from tests.helpers import DEV, KOREAN, needs_dev, pausemark
 from tests.sounds import decoded, music, opening, silence, talk, write
 from tests.videos import ffmpeg, needs_ffmpeg
-
-HANGUL = re.compile("[가-힣]")
 
 
 def at(seconds, sound, total=24):
@@ -66,13 +64,25 @@ def test_host_and_guest_are_both_written_and_one_can_be_picked(tmp_path, tracks)
 
 
 @pytest.mark.parametrize("place", [0, 2])
-def test_a_passage_in_another_language_is_written_in_it(tmp_path, place):
+def test_a_passage_whose_language_is_unsure_is_marked_and_timed(tmp_path, place):
     parts = [opening(), silence(0.5), talk()[int(8.6 * RATE) : 32 * RATE]]
-    parts.insert(place, np.concatenate([decoded(KOREAN), silence(0.5)]))
-    out, err = pausemark("transcribe", write(tmp_path / "a.wav", np.concatenate(parts)))
-    assert len(HANGUL.findall(out)) > 20
+    parts.insert(place, np.concatenate([decoded(KOREAN), silence(0.5)]))  # a robot's Korean
+    path = write(tmp_path / "a.wav", np.concatenate(parts))
+    out, err = pausemark("transcribe", path, "-f", "json")
+    first = int(re.search(r"from 0:(\d\d) to 0:\d\d may be in another language", err)[1])
+    assert first == pytest.approx(4.5 * place, abs=1)
+    marked = [word["start"] for word in json.loads(out)["words"] if word.get("suspect")]
+    assert any(first <= start < first + 1 for start in marked)
+
+
+@needs_dev
+def test_a_passage_in_another_language_is_written_in_it(tmp_path):
+    chinese = decoded(DEV / "other-languages/zh_funasr_vad.wav")[2 * RATE : 12 * RATE]
+    sound = np.concatenate([opening(), chinese, silence(0.5), talk()[int(8.6 * RATE) : 24 * RATE]])
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", sound))
+    assert len(re.findall("[一-鿿]", out)) > 15
     assert all(text in out for text in ("Good morning", "sentence"))
-    assert re.search(r"from 0:\d\d to 0:\d\d is in Korean", err)
+    assert re.search(r"from 0:\d\d to 0:\d\d is in Chinese", err)
 
 
 @needs_ffmpeg
