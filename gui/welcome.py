@@ -89,6 +89,8 @@ class Welcome(QWidget):
         self.language.activated.connect(self._choose_language)
         self._model = label(role="quiet")
         self.care = CareBox()
+        for box in (self.language, self.care):  # beside the list of talks, a small screen is tight
+            box.setMinimumWidth(150)
         models = button("Speech models…", self.models_wanted.emit)
         choice = row(
             STRETCH,

@@ -10,11 +10,16 @@ from core.languages import find_pack
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN
 
+_SHORT_WORDS = frozenset(
+    "a i am an as at be by do go he hi if in is it me my no of on or so to uh um up us we".split()
+)
 _UNIT = regex.compile(r"(\p{Sc}?).*?([%°\p{Sc}]?)[^\p{L}\p{N}%°\p{Sc}]*")
 
 
 def _is_fragment(text: str, word: str) -> bool:
     """Whisper's runners-up are tokens, so a short one may be only the start of a word."""
+    if len(text) < min(len(word), 3) and text.isalpha():  # "T" and "tr" are in any vocabulary
+        return text.lower() not in _SHORT_WORDS
     pack = find_pack("en")
     is_known = pack is None or UNKNOWN not in pack.vocabulary.ids(tokens_of(text))
     return not is_known and len(text) < len(word) - 1 and not text[-1].isdigit()

@@ -35,13 +35,16 @@ def sound_alikes(transcript: Transcript, old: str, new: str) -> list[range]:
             sound, heard, scorer=fuzz.ratio, score_cutoff=_ALIKE, limit=10 * _MAX_PLACES
         )
     )
-    found, taken = list[range](), set[int]()
+    found, taken, is_term = list[range](), set[int](), is_rare(new, transcript.language)
     for likeness, run in sorted(matches, key=lambda match: (-match[0], len(match[1]))):
         own = words[run.start : run.stop]
         text = squashed("".join(word.text for word in own))
         is_unsure = any((word.confidence or 1.0) < _SURE for word in own)
         is_odd = any(is_rare(word.text, transcript.language) for word in own)
-        is_likely = is_unsure or is_odd or (likeness >= _SAME and is_rare(new, transcript.language))
+        is_same = likeness >= _SAME
+        is_likely = (
+            (is_same or is_unsure or is_odd) if is_term else (is_same and is_unsure) or is_odd
+        )
         is_right = text == right or are_forms_of_one_word(text, right)
         if is_likely and not is_right and taken.isdisjoint(run):
             taken.update(run)

@@ -40,7 +40,9 @@ class Chooser(QFrame):
         self.show()
         around = self.parentWidget() or self
         spare = around.width() - self.question.sizeHint().width() - 32
-        width = min(spare // max(len(self.titles), 1) - 26, _MAX_TITLE_PIXELS)
+        needed = sum(self.fontMetrics().horizontalAdvance(title) + 26 for title in self.titles)
+        share = spare if needed <= spare else spare // max(len(self.titles), 1) - 26
+        width = min(share, _MAX_TITLE_PIXELS)
         for number, choice in enumerate(self._buttons):
             choice.setVisible(number < len(self.titles))
         for choice, title in zip(self._buttons, self.titles, strict=False):

@@ -77,13 +77,13 @@ def test_standard_input_and_utf_8_output_in_any_locale():
 
 @pytest.mark.parametrize("name", ["plain.txt", "cues.srt"])
 def test_a_transcript_with_its_recording_gets_times_and_measured_pauses(tmp_path, name):
-    times = "1\n00:00:00,300 --> 00:00:09,000\n" * (name == "cues.srt")
+    times = "1\n00:00:00,200 --> 00:00:08,000\n" * (name == "cues.srt")
     (tmp_path / name).write_text(times + SAMPLE_TEXT[: SAMPLE_TEXT.index(" So how")])
     words = json.loads(
         pausemark("punctuate", tmp_path / name, "--recording", SAMPLE, "-f", "json")[0]
     )["words"]
     assert (words[9]["text"], words[9]["pause"] > 0.3) == ("speech", True)
-    assert words[9]["end"] == pytest.approx(4.5, abs=0.7)
+    assert words[9]["end"] == pytest.approx(4, abs=0.7)
 
 
 def test_one_bad_input_does_not_stop_the_others_and_no_output_replaces_another(tmp_path):

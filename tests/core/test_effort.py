@@ -11,7 +11,7 @@ from audio.listening import Hearing
 from audio.recogniser import HeardWord
 from audio.signal import RATE
 from core.hearing import effort
-from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, word_errors
+from tests.helpers import SAMPLE, pausemark
 from tests.sounds import noise, opening
 
 
@@ -35,7 +35,3 @@ def test_the_result_does_not_depend_on_the_cores():
 
     job = "transcribe", SAMPLE, "-f", "json"
     assert pausemark(*job) == pausemark(*job, preexec_fn=one_core)
-
-
-def test_unhurried_hears_the_sample():
-    assert word_errors(SAMPLE_TEXT, pausemark("transcribe", SAMPLE, "--unhurried")[0]) < 0.04

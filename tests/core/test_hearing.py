@@ -119,7 +119,9 @@ def test_the_vote_never_doubles_drops_or_cuts_what_both_heard(language, phrases,
 
 def test_offers_keep_their_unit_and_are_no_fragments():
     number = HeardWord("8%,", 0, 1, 0.5, runners_up=("18", "eight"), runner_chances=(0.3, 0.1))
-    word = HeardWord("rescaling", 1, 2, 0.5, runners_up=("resc", "rest"), runner_chances=(0.3, 0.1))
+    word = HeardWord(
+        "rescaling", 1, 2, 0.5, runners_up=("resc", "rest", "R"), runner_chances=(0.3, 0.1, 0.1)
+    )
     sifted = with_whole_runners_up([number, word], "en")
     assert [word.runners_up for word in sifted] == [("18%", "eight"), ("rest",)]
 
@@ -148,7 +150,7 @@ def test_with_small_damaged_it_hears_once_and_says_so(tmp_path):
     weights.unlink()
     with weights.open("wb") as file:
         file.truncate(size)
-    out, err = pausemark("transcribe", write(tmp_path / "a.wav", opening()))
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", opening()), "--unhurried")
     assert word_errors(OPENING_TEXT, out) <= 0.11
     assert "larger speech model is missing or damaged" in err
 

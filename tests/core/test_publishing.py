@@ -147,7 +147,7 @@ def test_the_page_in_a_browser(browser, tmp_path, lecture):
     (sentence := browser.find_elements(By.CSS_SELECTOR, ".s")[3]).click()
     wait_until(lambda: "spoken" in sentence.get_attribute("class"))
     script("player.pause()")
-    find("input").send_keys("ANSWER", Keys.ENTER)
+    find("#search input").send_keys("ANSWER", Keys.ENTER)
     assert (find("output").text, find("mark.current").text) == ("2 of 2", "answer")
     find("#p0").send_keys(Keys.ENTER)
     assert script("player.currentTime") < 3

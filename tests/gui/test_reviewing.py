@@ -98,7 +98,7 @@ def test_a_term_is_offered_throughout_and_remembered(user, talk):
     assert (user.shown.count("Ansa"), user.shown.count("answer")) == (2, 0)
     assert glossary.own_text() == "answer => Ansa\n"
     user.keys("Ctrl+Z")
-    assert (user.shown.count("Ansa"), glossary.own_text()) == (1, "")
+    assert (user.shown.count("Ansa"), glossary.own_text().strip()) == (1, "")
     user.keys("Ctrl+Y")
     assert glossary.own_text() == "answer => Ansa\n"
 

@@ -72,7 +72,7 @@ def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path):
 
 def test_captions_dropped_with_their_recording_get_playback_and_pauses(user, tmp_path):
     (tmp_path / "t.en.vtt").write_text(
-        "WEBVTT\n\n00:00.300 --> 00:09.000\n" + SAMPLE_TEXT[: SAMPLE_TEXT.index(" So how")]
+        "WEBVTT\n\n00:00.200 --> 00:08.000\n" + SAMPLE_TEXT[: SAMPLE_TEXT.index(" So how")]
     )
     opened = user.open(tmp_path / "t.en.vtt", shutil.copy(SAMPLE, tmp_path / "t.opus"))
     assert len(user.window.queue.talks) == 1

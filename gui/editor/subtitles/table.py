@@ -21,6 +21,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPen,
+    QResizeEvent,
     QTextCursor,
     QTextLayout,
 )
@@ -228,7 +229,20 @@ class CueTable(QTableView):
             metrics.lineSpacing() * max(self.cues.rules.lines, 2) + 16
         )
         self.setColumnWidth(TIME, metrics.horizontalAdvance("  0:00:00.0  "))
-        self.setColumnWidth(FAULTS, metrics.horizontalAdvance("▲ too long on screen "))
+        self._fit_faults()
+
+    def _fit_faults(self) -> None:
+        """In a narrow window they give way, so that a whole line of text shows."""
+        width = self.fontMetrics().horizontalAdvance
+        line = width("e" * self.cues.rules.line_length)
+        spare = self.viewport().width() - self.columnWidth(TIME) - line
+        self.setColumnWidth(
+            FAULTS, min(width("▲ too long on screen "), max(spare, width("▲ too fast")))
+        )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_faults()
 
     def open_field(self, text: str) -> None:
         place = self.cues.index(self.currentIndex().row(), TEXT)
