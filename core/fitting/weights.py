@@ -35,7 +35,6 @@ _SOUND = {"text": [], "timed": ["pause.length"]}
 FEATURES = {
     f"{wording}/{source}/{sound}": [*_WORDING[wording], *_SOURCE[source], *_SOUND[sound]]
     + ["wording.at_seam"] * (_WORDING[wording] == ["wording.odds"] and source == "odds")
-    + ["wording.second"] * ((wording, source) == ("neural", "bare"))
     + ["wording.counts"] * ((wording, source, sound) == ("neural", "bare", "timed"))
     for wording in _WORDING
     for source in _SOURCE
@@ -52,6 +51,8 @@ _DATA = {
     "bare/timed": ["talks bare", "recognised"],
     "bare/text": ["lectures-text", "ted-text"],
 }
+# The network has learnt from calls like those of `recognised`, and is never used on such.
+_LECTURES = {f"{vote.MULTILINGUAL}/bare/timed": ["talks bare", "courses bare"]}
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,8 @@ class Sets:
         return self._observed[name]
 
     def for_kind(self, kind: str) -> list[Observed]:
-        found = [one for name in _DATA[kind.partition("/")[2]] for one in self.observed(name)]
+        names = _LECTURES.get(kind) or _DATA[kind.partition("/")[2]]
+        found = [one for name in names for one in self.observed(name)]
         return [one.by_multilingual for one in found] if vote.MULTILINGUAL in kind else found
 
     def offsets(self) -> dict[str, vote.Offsets]:
