@@ -22,7 +22,8 @@ _MOST_IN_A_FOLDER = 20
 
 def lacking(job: Job) -> list[Published]:
     """The speech models that would serve it, in the order in which it needs them."""
-    if job.model is None:
+    is_alone = job.is_unhurried and not (job.is_careful or job.finds_language)  # as when named
+    if job.model is None or (is_alone and speech_models.is_here(job.model)):
         return []
     is_default = job.model == speech_models.default_model()
     wanted = [BASE] * (is_default or job.finds_language) + [SMALL] * (is_default and job.is_careful)

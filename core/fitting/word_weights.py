@@ -138,7 +138,7 @@ def development_sets(
     """Those of other languages lie in speech/LANGUAGE, and are named by their language."""
     english = {"talks": folder / "talks", "courses": folder / "courses", "hall": hall}
     sets = {name: hypotheses_in(own, "en", kept, report) for name, own in english.items() if own}
-    for own in sorted((folder / "speech").iterdir()):
+    for own in sorted(folder.glob("speech/*")):
         sets[own.name] = hypotheses_in(own, own.name, kept, report)
     return sets
 
@@ -148,9 +148,12 @@ def write_word_vote(
 ) -> None:
     talks = [talk for own in development_sets(folder, hall, kept, report).values() for talk in own]
     report("fitting the vote on words")
+    groups = ([t for t in talks if (t.language == "en") == wanted] for wanted in (True, False))
     english, others = (
         fit_group(group, [contest for talk in group for contest in costed_contests(talk)])
-        for group in ([t for t in talks if (t.language == "en") == wanted] for wanted in (1, 0))
+        if group
+        else weighing.stored_weights()["other languages"]
+        for group in groups
     )
     english["confidence"]["vosk"] = fit_confidence(kaldi_calls(folder / "recognised", kept))
     stored = {"version": 1, **english, "other languages": others}

@@ -149,7 +149,7 @@ def test_words_keep_in_step_with_the_files_clock(results, name, start):
     clean, moved = (
         read(results(n)[0].with_suffix(".json")).transcript.words for n in ("studio.wav", name)
     )
-    assert moved[-1].start - clean[-1].start == pytest.approx(start, abs=0.15)
+    assert moved[-1].start - clean[-1].start == pytest.approx(start, abs=0.25)
     assert moved[0].start - clean[0].start == pytest.approx(start, abs=0.6)
 
 

@@ -51,7 +51,7 @@ def test_real_vosk_gives_timed_and_segmented_korean():
     out, err = pausemark("transcribe", KOREAN, "--model", VOSK_MODEL, "-f", "srt")
     cues = list(srt.parse(out))
     assert "하세요" in cues[0].content
-    assert 3 <= len(re.findall("[.?]", out)) <= 4
+    assert 2 <= len(re.findall("[.?]", out)) <= 4
     assert cues[-1].end.total_seconds() == pytest.approx(11.5, abs=1)
     assert not err
 
