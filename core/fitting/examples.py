@@ -1,6 +1,7 @@
 """Development sets: folders in which NAME.ref.txt is the reference for NAME.*."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,9 +15,8 @@ from core.files import write_atomically
 from core.formats.document import SUFFIX, to_document
 from core.formats.kinds import RECORDING_SUFFIXES, extension
 from core.formats.readers import read
-from core.recognition import journal
-from core.recognition.messages import Failed, Finished
-from core.recognition.supervisor import Supervisor
+from core.recognition import batch, journal
+from core.recognition.messages import Failed
 from core.timing import with_recognised_times
 from core.transcript import Transcript
 from models.arrays import Flags
@@ -68,16 +68,12 @@ class Example:
 
 def _recognised(paths: Sequence[Path]) -> Iterator[tuple[Path, Transcript]]:
     jobs = [pipeline.recognition_job(number, path, "en") for number, path in enumerate(paths)]
-    with Supervisor() as supervisor:
-        for job in jobs:
-            supervisor.submit(job)
-        while supervisor.busy:
-            event = supervisor.next_event(timeout=1)
-            if isinstance(event, Failed):
-                raise InputError(event.message)
-            if isinstance(event, Finished):
-                yield paths[event.number], pipeline.words_from(jobs[event.number], event)
-                journal.discard(event.journal)
+    with closing(batch.outcomes(jobs, lambda _: None)) as outcomes:
+        for outcome in outcomes:
+            if isinstance(outcome, Failed):
+                raise InputError(outcome.message)
+            yield paths[outcome.number], pipeline.words_from(jobs[outcome.number], outcome)
+            journal.discard(outcome.journal)
 
 
 def load(folder: Path, kept: Path) -> list[Example]:
