@@ -14,6 +14,7 @@ from audio.voice import has_speech, near_speech
 
 _MAX_PHRASE, _MIN_REPEATS, _MIN_LOOP_WORDS = 40, 3, 6
 _MAX_CHARACTERS_PER_S = 30  # nobody speaks faster
+_RUSHED_SHARE = 0.75  # of the repeated words
 _MAX_WORD_CHARACTERS = 60
 # Speech beyond what a word can account for: enough to try again, and enough to tell the user.
 _RETRY_S, _REPORT_S = 1.0, 2.0
@@ -136,7 +137,7 @@ def _without_loops(words: list[HeardWord]) -> Hearing:
         if len(words[index].text) > _MAX_WORD_CHARACTERS:
             hearing.troubles.append(words[index].start)
             index += 1
-        elif size and 2 * rushed > len(run):
+        elif size and rushed > min(len(run) / 2, _RUSHED_SHARE * (len(run) - size)):
             hearing.words += run[:size]
             hearing.troubles.append(run[0].start)
             index = end
@@ -152,7 +153,8 @@ def _repetition(keys: list[str], start: int) -> tuple[int, int]:
         end = start + size
         while end < len(keys) and keys[end] == keys[end - size]:
             end += 1
-        if end - start >= max(_MIN_REPEATS * size, _MIN_LOOP_WORDS):
+        repeats = _MIN_REPEATS if size < _MIN_LOOP_WORDS else 2  # once more is odd for a sentence
+        if end - start >= max(repeats * size, _MIN_LOOP_WORDS):
             return size, end
     return 0, start
 

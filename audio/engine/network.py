@@ -43,6 +43,11 @@ def _is_looping(tokens: list[int]) -> bool:
     return False
 
 
+def _speech_follows(samples: Samples, word_start: float) -> bool:
+    rest = samples[int((word_start + _WORD_S) * RATE) :]
+    return len(rest) >= _MIN_REST_S * RATE and has_speech(rest)
+
+
 class Network:
     def __init__(
         self,
@@ -128,13 +133,13 @@ class Network:
                 return next(token for token in ranked if token not in self._never_first)
             if ranked[0] != end_of_text:
                 return ranked[0]
-            reached = time_attended(np.stack(attention[-3:-1]), sound.sizes, len(samples) // FRAME)
-            rest = samples[int((reached + _WORD_S) * RATE) :]
-            if (
-                len(refusals) == _MAX_REFUSALS
-                or len(rest) < _MIN_REST_S * RATE
-                or not has_speech(rest)
-            ):
+            # A stray head can mislead either clock, and a wrong refusal repeats the text.
+            frames = max(len(samples) // FRAME, 8)
+            reached = time_attended(np.stack(attention[-3:-1]), sound.sizes, frames)
+            if len(refusals) == _MAX_REFUSALS or not _speech_follows(samples, reached):
+                return None
+            aligned = token_times(np.stack(attention), sound.sizes, frames)[-3:][0]
+            if aligned > reached and not _speech_follows(samples, aligned):
                 return None
             refusals.append(reached)
             return ranked[1]

@@ -64,7 +64,11 @@ def test_chunks_are_cut_in_pauses_and_words_get_their_pauses(whisper):
     )
 
 
-@pytest.mark.parametrize("spoil", [looping, lambda words: words[:3], lambda _: []])
+def echoing(words):
+    return words + [HeardWord(word.text, words[-1].end, words[-1].end, 0.9) for word in words]
+
+
+@pytest.mark.parametrize("spoil", [looping, echoing, lambda words: words[:3], lambda _: []])
 def test_a_loop_or_a_short_result_is_decoded_again(whisper, spoil):
     hearing = listen(Derailing(whisper, spoil), chunks_of(opening())[0], "en", ())
     assert word_errors(OPENING_TEXT, text_of(hearing.words)) <= 0.11

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from core.formats.document import to_document
 from core.prose import as_prose
+from core.punctuation import punctuate
 from core.recognition.arriving import Revision, revised
 from tests.gui.conftest import lecture
 from tests.gui.test_typing import send
@@ -21,7 +22,10 @@ def reviewing(user, tmp_path):
 
     def start(text, doubts, language="en"):
         transcript = spoken(text, language)
-        words = [w._replace(probability=float(w.mark in (".", "。"))) for w in transcript.words]
+        words = [
+            word._replace(probability=float(word.mark in (".", "。")), form=voted.form)
+            for word, voted in zip(transcript.words, punctuate(transcript).words, strict=True)
+        ]
         for index, offers in doubts.items():
             doubted = {"confidence": 0.2, "alternatives": offers}
             words[index] = words[index]._replace(**doubted if offers else {"suspect": True})
@@ -61,7 +65,7 @@ def test_enter_never_types_even_past_the_last_place(user, reviewing):
 
 
 def test_typing_at_a_gap_is_plain_typing_and_delete_keeps_the_space(user, reviewing):
-    reviewing("It is under 8, say the CT. since then it grew.", {3: None, 6: None})
+    reviewing("It is under 8, say the CT. Since then it grew.", {3: None, 6: None})
     user.type(" or so")
     user.keys("Return", "Del", "Return")
     assert user.shown == "It is under 8 or so say the CT since then it grew."
