@@ -1,5 +1,6 @@
 """Running a command, and turning whatever happens into an exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -16,6 +17,7 @@ _MODULES = {"launcher": "upkeep", "clear-cache": "upkeep"}
 def run(options: Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(100_000)  # a full collection walks every word, and words form no cycles
     try:
         module = import_module(f"cli.{_MODULES.get(options.command, options.command)}")
         succeeded = module.run(options)

@@ -144,7 +144,6 @@ def menu_text(text: str) -> str:
 def is_menu_key(widget: QWidget, event: QKeyEvent) -> bool:
     """A text would keep some of the menus' keys, such as Undo, for itself."""
     pressed = QKeySequence(event.keyCombination())
-    actions = widget.window().findChildren(QAction)
     return bool(event.modifiers()) and any(
-        a.isEnabled() and pressed in a.shortcuts() for a in actions
+        a.isEnabled() and pressed in a.shortcuts() for a in widget.window().findChildren(QAction)
     )

@@ -133,7 +133,8 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(
             f"{talk.title.replace('[*]', '[*][*]')}[*] – Pausemark" if talk else "Pausemark[*]"
         )
-        self.setWindowModified(bool(talk and talk.is_unsaved))
+        if (is_unsaved := bool(talk and talk.is_unsaved)) != self.isWindowModified():
+            self.setWindowModified(is_unsaved)  # it asks the window manager each time
         self.menus.update()
 
     def _offer_leftovers(self) -> None:

@@ -54,7 +54,9 @@ def _set_styles(document: Any, language: str) -> None:
 
 
 def _add(document: Any, style: str, *parts: tuple[str, str | None]) -> None:
-    paragraph, is_reversed = document.add_paragraph(style=style), _runs_right_to_left(parts[-1][0])
+    paragraph, is_reversed = document.add_paragraph(), _runs_right_to_left(parts[-1][0])
+    # By its id, since python-docx reads through all styles to find one by name.
+    paragraph.paragraph_format.element.style = style.replace(" ", "")
     if is_reversed:
         paragraph.paragraph_format.element.get_or_add_pPr().append(OxmlElement("w:bidi"))
     for text, run_style in parts:

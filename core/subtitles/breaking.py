@@ -1,6 +1,7 @@
 """Cue and line breaks, chosen together by one optimisation for each stretch of speech."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate
@@ -46,11 +47,14 @@ class _Lines:
         if whole <= self._limit or stop - start == 1:
             return 0.0, (stop,)
         best: tuple[float, tuple[int, ...]] = (math.inf, ())
-        for cut in range(start + 1, stop if lines > 1 else 0):
-            first = self.width(start, cut)
-            if first > self._limit and cut > start + 1:
+        edges, limit = self._edges, self._limit
+        # With an earlier cut, the rest could not fit its lines.
+        earliest = bisect_left(edges, edges[start] + whole - (lines - 1) * (limit + 1), start + 1)
+        for cut in range(earliest, stop if lines > 1 else 0):
+            first = edges[cut] - edges[start] - self._spaces[cut - 1]
+            if first > limit and cut > start + 1:
                 break
-            if whole - first > (lines - 1) * (self._limit + 1):
+            if whole - first > (lines - 1) * (limit + 1):
                 continue
             cost, ends = self._rest(cut, stop, lines - 1)
             if ends:
@@ -108,9 +112,10 @@ def best_breaks(items: Sequence[Item], next_ms: int, rules: CueRules) -> list[tu
                 )
             if start and items[start - 1].held:
                 continue
-            seconds = max(min(free_until - first.start_ms, longest_ms), 1) / 1000
             cost = best[start][0] + _CUE_COST + last.break_cost + buried
-            cost += _timing_cost(characters, seconds, rules)
+            if cost < choice[0]:
+                seconds = max(min(free_until - first.start_ms, longest_ms), 1) / 1000
+                cost += _timing_cost(characters, seconds, rules)
             if cost < choice[0]:
                 extra, ends = (lines.held if is_held else lines.best)(start, stop, most_lines)
                 choice = min(choice, (cost + extra, (start, *ends)))

@@ -284,7 +284,7 @@ class EditorPage(QWidget):
                 self.text.show_transcript(transcript)
         self.doubts.refresh(is_typed or self.shows_subtitles)  # there, the count is out of sight
         self.subtitles.cues.follow(transcript, at_once=not is_typed)
-        self.transport.waveform.set_transcript(transcript)
+        self.transport.waveform.set_transcript(transcript, at_once=not is_typed)
         self._caret_moved()
         if not is_typed:
             self.transport.setVisible(transcript.timed or bool(transcript.recording))
@@ -297,6 +297,7 @@ class EditorPage(QWidget):
         return self.through.take_key(event) or self.review.take_key(event)
 
     def _show_doubts(self) -> None:
+        self.transport.waveform.update()  # it, too, waits for a pause in the typing
         self.panel.show_doubts(self.doubts.all, self.text.transcript.heard_until is not None)
 
     def _show_listening(self) -> None:

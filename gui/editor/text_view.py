@@ -85,7 +85,9 @@ class TextView(WordPage):
         )
         offset = cursor.position() - self.map.place(self.current).start if old.words else 0
         change = super().show_transcript(transcript)
-        self.spoken = None
+        if self.spoken is not None or not is_typed:
+            self.spoken = None
+            self.viewport().update()
         was_inside = change.position <= kept[1] <= change.position + units(change.old)
         if not is_typed and was_inside and not cursor.hasSelection() and transcript.words:
             same = (
@@ -190,7 +192,7 @@ class TextView(WordPage):
         return data
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.is_settled and (visible := self.visible_words()):
+        if self.is_settled and (visible := self.words_in(event.rect())):
             with QPainter(self.viewport()) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 if self.spoken is not None and self.spoken in visible:

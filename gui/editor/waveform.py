@@ -59,9 +59,10 @@ class Waveform(QWidget):
         self._listened = listened
         self.update()
 
-    def set_transcript(self, transcript: Transcript) -> None:
+    def set_transcript(self, transcript: Transcript, at_once: bool = True) -> None:
         self._transcript = transcript
-        self.update()
+        if at_once:
+            self.update()
 
     def set_source(
         self, path: Path | None, track: int | None = None, more: tuple[int, ...] = ()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple, cast
 
-from PySide6.QtCore import QPoint, QRectF
+from PySide6.QtCore import QPoint, QRect, QRectF
 from PySide6.QtGui import QFont, QFontMetrics, QTextBlock, QTextCursor
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Levenshtein
@@ -62,8 +62,22 @@ class WordPage(ReadingPane):
         self.is_writing = False
         if is_scrolled and change.position < top.position() and len(change.new) <= _FINE_DIFFERENCE:
             self.scroll_by(self.cursorRect(top).top() - height)
-        self.viewport().update()
+        self.viewport().update(self._area_of(change.paragraphs))
         return change
+
+    def _area_of(self, paragraphs: range) -> QRect:
+        """With their labels and those of the next. Qt itself repaints what has moved."""
+        whole = self.viewport().rect()
+        if len(paragraphs) != 1 or not 0 < paragraphs.start < len(self.map) - 1:
+            return whole
+        above, below = (
+            self.cursorRect(self.cursor_over(at, at))
+            for at in (
+                self.map.positions[paragraphs.start] - 1,
+                self.map.positions[paragraphs.stop],
+            )
+        )
+        return QRect(0, above.bottom(), whole.width(), below.top() - above.bottom()) & whole
 
     def _write(self, position: int, old: str, new: str) -> None:
         head, tail = common_edges(old, new, str.__ne__) if old != new else (len(old), 0)
@@ -197,10 +211,12 @@ class WordPage(ReadingPane):
             letters.height(),
         )
 
-    def visible_words(self) -> range:
-        corner = self.viewport().rect()
+    def words_in(self, area: QRect) -> range:
+        """Whole paragraphs, and the first word of the next, whose labels may reach up there."""
         first, last = (
             self.map.paragraph_at(self.cursorForPosition(point).position())
-            for point in (corner.topLeft(), corner.bottomRight())
+            for point in (area.topLeft(), area.bottomRight())
         )
-        return range(self.map.firsts[first], self.map.firsts[min(last + 2, len(self.map))])
+        return range(
+            self.map.firsts[first], min(self.map.firsts[last + 1] + 1, len(self.transcript.words))
+        )
