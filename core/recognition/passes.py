@@ -8,6 +8,7 @@ from audio.chunks import Chunk, speech_chunks
 from audio.decoding import Recording
 from audio.engine.ears import BuiltInWhisper
 from audio.errors import AudioError
+from audio.signal import FRAMES_PER_S
 from audio.speech_models import SpeechModel, default_model
 from core.hearing.hearer import Draft, Hearer, words_of
 from core.hearing.traditional import in_traditional
@@ -19,6 +20,7 @@ from core.speakers.listening import Listener
 from core.transcript import Word
 
 Report = Callable[[], Event]  # waits for its result, if need be
+_OPENING_S = 14  # it is cut at its best pause, near the middle
 
 
 def _known(text: str) -> Future[str]:
@@ -61,14 +63,13 @@ class Recognition:
         if self._job.wants_draft and self._hearer.hears_twice:
             tracks = self._recording.track, self._recording.more_tracks
             with Recording(self._job.path, *tracks) as ahead:
-                for chunk in speech_chunks(ahead.blocks()):
+                for number, chunk in enumerate(speech_chunks(ahead.blocks())):
                     known = self._journal.take_draft(chunk.first_frame)
-                    yield partial(
-                        self._report,
-                        known or self._pool.submit(self._draft, chunk),
-                        chunk.end,
-                        True,
-                    )
+                    if number or known or chunk.end - chunk.start < _OPENING_S:
+                        draft = known or self._pool.submit(self._draft, chunk)
+                        yield partial(self._report, draft, chunk.end, True)
+                    else:
+                        yield from self._opening(chunk)
         said = _known("")
         for chunk in speech_chunks(self._recording.blocks()):
             known = self._journal.take(chunk.first_frame)
@@ -79,9 +80,17 @@ class Recognition:
             yield partial(self._report, result, chunk.end, False)
         yield self._finish
 
-    def _draft(self, chunk: Chunk) -> Heard:
+    def _opening(self, chunk: Chunk) -> Iterator[Report]:
+        """Its first seconds apart, so that words show soon. Nothing later rests on these drafts."""
+        cut = len(chunk.part(0, _OPENING_S * FRAMES_PER_S).halves()[0].voiced)
+        for part in (chunk.part(0, cut), chunk.part(cut, len(chunk.voiced))):
+            heard = self._pool.submit(self._draft, part, is_kept=False)
+            yield partial(self._report, heard, part.end, True, is_kept=False)
+
+    def _draft(self, chunk: Chunk, is_kept: bool = True) -> Heard:
         draft = self._hearer.draft(chunk)
-        self._drafts[chunk.first_frame] = draft
+        if is_kept:
+            self._drafts[chunk.first_frame] = draft
         hearing = self._hearer.as_drafted(chunk, draft)
         words = self._in_script(words_of(hearing, self._language))
         return Heard(chunk.first_frame, words, (), is_draft=True)
@@ -104,10 +113,13 @@ class Recognition:
         words = self._in_script(words_of(hearing, self._language))
         return Heard(chunk.first_frame, words, tuple(hearing.troubles), text)
 
-    def _report(self, result: Heard | Future[Heard], seconds: float, is_draft: bool) -> Progress:
+    def _report(
+        self, result: Heard | Future[Heard], seconds: float, is_draft: bool, is_kept: bool = True
+    ) -> Progress:
         if isinstance(result, Future):
             result = result.result()
-            self._journal.add(result)
+            if is_kept:
+                self._journal.add(result)
         if not is_draft:
             self._troubles += result.troubles
             if self._listener:
