@@ -28,7 +28,8 @@ KINDS = {
     "ted-text": "bare/text",
 }
 LEFT_OUT = {
-    "the network": ("wording.odds", "wording.at_seam"),
+    "the networks": ("wording.odds", "wording.at_seam", "wording.second"),
+    "the multilingual network": ("wording.second",),
     "`hmm-maxent`": ("wording.counts",),
     "the pause voter": ("pause.length",),
     "Whisper's marks": ("source.end", "source.odds", "source.end_at_seam"),
@@ -91,7 +92,10 @@ def comma_f1(sets: Sets, name: str, results: list[tuple[Observed, Floats]]) -> f
     pool, right, total = sets.for_kind("/odds/timed"), 0, 0
     for one, probabilities in results:
         evidence, wanted = one.example.labelled()[0], one.example.commas()[:-1]
-        given = 2 * one.comma_features["wording.odds"] > marking.COMMA_ODDS
+        wording = 2 * one.comma_features["wording.odds"]
+        if vote.has_second_opinion(find_pack("en"), evidence.marks):
+            wording = (wording + vote.multilingual_verdict(evidence.gaps, "en").comma_odds) / 2
+        given = wording > marking.COMMA_ODDS
         if KINDS[name] == "odds/timed":
             weights = fit_commas([o for o in pool if o.example.speaker != one.example.speaker])
             odds = vote.tally(one.comma_features, weights)

@@ -26,7 +26,15 @@ def _prediction(
     """The papers' scorers find sentence ends only."""
     gaps = evidence.gaps
     if pack and pack.has("neural") and scorer in ("auto", "neural"):
-        return pack.neural.predict(gaps.tokens, gaps.pauses)
+        own = pack.neural.predict(gaps.tokens, gaps.pauses)
+        if scorer == "neural" or not vote.has_second_opinion(pack, evidence.marks):
+            return own
+        second = vote.multilingual_verdict(gaps, language)
+        return replace(
+            own,
+            comma_odds=(own.comma_odds + second.comma_odds) / 2,
+            question_odds=(own.question_odds + second.question_odds) / 2,
+        )
     if scorer == "auto" and vote.wording_voter(pack, language) == vote.MULTILINGUAL:
         return vote.multilingual_verdict(gaps, language)
     if not (pack and scorer == "auto"):

@@ -85,7 +85,7 @@ def multilingual_verdict(gaps: Gaps, language: str) -> "Verdict":
     from models.multilingual.predictor import shipped
 
     verdict, offsets = shipped().predict(gaps.tokens, gaps.pauses), _stored()["languages"]
-    if language == "en":  # only to fit the weights that the other languages borrow
+    if language == "en":
         return verdict
     own = Offsets(*offsets.get(language, offsets[ANY_LANGUAGE]))
     return replace(
@@ -94,6 +94,12 @@ def multilingual_verdict(gaps: Gaps, language: str) -> "Verdict":
         comma_odds=verdict.comma_odds + own.commas + COMMA_ODDS,
         question_odds=verdict.question_odds + own.questions,
     )
+
+
+def has_second_opinion(pack: Pack | None, marks: SourceMarks) -> bool:
+    """On bare English both networks vote. Beside a recogniser's marks, one is enough."""
+    is_ours = pack is not None and pack.folder == resources.FOLDER / "packs/en"
+    return is_ours and bool(marks.trusted.mean() < 0.5)
 
 
 def kinds(wording: str, gaps: Gaps, marks: SourceMarks) -> dict[str, Flags]:
@@ -141,6 +147,9 @@ def observe(
         features["wording.odds"] = by_network.clip(-10, 10) / 2
         # There, Whisper has not heard the next word, and the network has.
         features["wording.at_seam"] = features["wording.odds"] * marks.seams
+        if has_second_opinion(pack, marks):
+            by_network = multilingual_verdict(gaps, language).end_odds
+        features["wording.second"] = by_network.clip(-10, 10) / 2
         features["wording.counts"] = np.zeros(len(by_network))
         if gaps.timed and marks.trusted.mean() < 0.5 and pack.has("classes", "maxent"):
             features["wording.counts"] = score("hmm-maxent", pack, gaps).clip(-10, 10) / 2

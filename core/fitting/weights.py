@@ -35,6 +35,7 @@ _SOUND = {"text": [], "timed": ["pause.length"]}
 FEATURES = {
     f"{wording}/{source}/{sound}": [*_WORDING[wording], *_SOURCE[source], *_SOUND[sound]]
     + ["wording.at_seam"] * (_WORDING[wording] == ["wording.odds"] and source == "odds")
+    + ["wording.second"] * ((wording, source) == ("neural", "bare"))
     + ["wording.counts"] * ((wording, source, sound) == ("neural", "bare", "timed"))
     for wording in _WORDING
     for source in _SOURCE
@@ -51,7 +52,7 @@ _DATA = {
     "bare/timed": ["talks bare", "recognised"],
     "bare/text": ["lectures-text", "ted-text"],
 }
-# The network has learnt from calls like those of `recognised`, and is never used on such.
+# The network has learnt from calls like those of `recognised`, and never judges such alone.
 _LECTURES = {f"{vote.MULTILINGUAL}/bare/timed": ["talks bare", "courses bare"]}
 
 
