@@ -12,6 +12,7 @@ from scipy.optimize import minimize
 from sklearn.linear_model import LogisticRegression
 
 from audio.recogniser import HeardWord
+from core.errors import InputError
 from core.files import write_atomically
 from core.fitting import examples
 from core.fitting.hypotheses import Hypotheses, hypotheses_in
@@ -22,6 +23,7 @@ from core.hearing.hearer import tidied
 from core.hearing.weighing import Features, Judged
 from models.arrays import Floats
 
+_TOO_EASY = "the development sets need both right and misheard words; add more recordings"
 _EXTRA_WORD = 0.25  # of a missed one: captioners leave out false starts
 _LIKELIHOOD_SHARE, _DECAY, _MAX_COST = 0.3, 0.5, 8
 
@@ -66,6 +68,8 @@ def costed_contests(talk: Hypotheses) -> Iterator[Costed]:
 
 def fit_readings(contests: Sequence[Costed]) -> Features:
     """For the least expected cost of those that may win, with some likelihood for honest shares."""
+    if not contests:
+        raise InputError(_TOO_EASY)
     names, most = list(contests[0].features[0]), max(len(one.costs) for one in contests)
     rows = np.zeros((len(contests), most, len(names)))
     given = np.full((len(contests), most), np.nan)
@@ -94,6 +98,8 @@ def fit_confidence(talks: Sequence[Marked]) -> Features:
         wrong = right_texts(plain(reference, language), texts, language)
         rows += [row for chunk in chunks for row in weighing.with_neighbours(chunk)]
         is_right += [index not in wrong for index in range(len(texts))]
+    if len(set(is_right)) < 2:
+        raise InputError(_TOO_EASY)
     names = list(rows[0])
     model = LogisticRegression(max_iter=500).fit([[r[n] for n in names] for r in rows], is_right)
     weights = np.r_[model.intercept_, model.coef_[0]].round(3).tolist()

@@ -1,5 +1,6 @@
 """Running the multilingual network over a talk, in overlapping windows."""
 
+import re
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -21,6 +22,14 @@ FOLDER, NETWORK_FILE, PIECES_FILE = resources.FOLDER / "multilingual", "network.
 _STRIDE, _MOST_THREADS = 94, 4
 _BRIEF, _BRIEF_STRIDE = 1500, 42  # pieces: in so short a text, more windows cost little
 _UNREAD_ODDS = -6.0  # of a mark inside a piece
+_ELIDED = re.compile(r"([ld]|\w*qu|un|(a|da|de|ne|su|co)ll)'")  # as in "l'Europe", "dell'Italia"
+
+
+def _cased(token: str, casing: int) -> str:
+    if casing == CAPITAL:
+        start = elided.end() if (elided := _ELIDED.match(token)) else 0
+        return token[:start] + token[start:].capitalize()
+    return token.upper() if casing == UPPER else token
 
 
 class MultilingualPredictor:
@@ -53,14 +62,7 @@ class MultilingualPredictor:
             end_odds=np.where(is_read, ends, _UNREAD_ODDS),
             comma_odds=np.where(is_read, comma - none, _UNREAD_ODDS),
             question_odds=np.where(is_read, question - period, _UNREAD_ODDS),
-            cased=[
-                token.capitalize()
-                if casing == CAPITAL
-                else token.upper()
-                if casing == UPPER
-                else token
-                for token, casing in zip(tokens, with_steady_acronyms(tokens, casings), strict=True)
-            ],
+            cased=list(map(_cased, tokens, with_steady_acronyms(tokens, casings))),
         )
         self._last = key, verdict
         return verdict

@@ -234,19 +234,22 @@ def test_a_trained_pack_is_installed_and_used(tmp_path):
 
 
 def test_the_vote_is_fitted_on_development_sets(tmp_path):
+    reworded = SAMPLE_TEXT.replace("short", "brief").replace("small", "little")
     for name, suffix in (("recognised", "ctm"), ("lectures-text", "txt"), ("ted-text", "txt")):
         (folder := tmp_path / "sets" / name).mkdir(parents=True)
         words = bare(SAMPLE_TEXT).split()
         rows = (f"t A {n / 2} 0.4 {word}\n" for n, word in enumerate(words))
         (folder / f"t.{suffix}").write_text("".join(rows) if suffix == "ctm" else " ".join(words))
-        (folder / "t.ref.txt").write_text(SAMPLE_TEXT)
-    fitting = ("train", "--vote", tmp_path / "sets", "-o", tmp_path)
+        (folder / "t.ref.txt").write_text(reworded)
+    fitting = ("train", "--vote", tmp_path / "sets", "-o", tmp_path, "--keep", tmp_path / "kept")
     shutil.copytree(ROOT / "resources/packs/en", tmp_path / "packs/en")
     assert "talks: holds no recording with a NAME.ref.txt" in pausemark(*fitting, status=1)[1]
     for name in ("talks", "courses"):
         (folder := tmp_path / "sets" / name).mkdir()
         shutil.copy(SAMPLE, folder / "t.opus")
         (folder / "t.ref.txt").write_text(SAMPLE_TEXT)
+    assert "both right and misheard words" in pausemark(*fitting, status=1)[1]
+    (folder / "t.ref.txt").write_text(reworded)
     pausemark(*fitting)
     fitted, shipped = (
         json.loads((folder / "vote.json").read_text()) for folder in (tmp_path, ROOT / "resources")

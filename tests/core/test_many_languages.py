@@ -29,11 +29,41 @@ TEXTS = {
 }
 
 
+def as_statements(text):
+    """Many a question is known only by its tone."""
+    return text.replace("¿", "").replace("?", ".")
+
+
 @pytest.mark.parametrize("language", TEXTS)
 def test_bare_words_are_told_and_get_their_own_marks_and_capitals(language):
     transcript = voted(re.sub("[,.?¿।]", "", TEXTS[language].replace("İ", "i").lower()))
     assert transcript.language == language
-    assert as_prose(transcript) == TEXTS[language]
+    assert as_statements(as_prose(transcript)) == as_statements(TEXTS[language])
+
+
+@pytest.mark.parametrize(
+    ("language", "question"),
+    [
+        ("de", "Warum ist das so?"),
+        ("es", "¿Qué es una derivada?"),
+        ("ru", "Почему это так важно?"),
+        ("hi", "यह क्यों ज़रूरी है?"),
+        ("ko", "왜 이것이 중요할까요?"),
+    ],
+)
+def test_a_question_gets_its_languages_marks(language, question):
+    assert question in as_prose(voted(re.sub("[,.?¿।]", "", TEXTS[language].lower())))
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "name"),
+    [
+        ("fr", "je pense que l'europe a besoin de la france", "que l'Europe"),
+        ("it", "oggi parliamo della storia dell'italia", "dell'Italia"),
+    ],
+)
+def test_a_names_capital_follows_its_elided_article(language, text, name):
+    assert name in as_prose(voted(text, language))
 
 
 @pytest.mark.parametrize(

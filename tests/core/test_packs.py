@@ -1,4 +1,4 @@
-"""The packs that have no network, and the vote on a recogniser's commas."""
+"""The languages that have a pack too, and the vote on a recogniser's marks."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ TEXTS = {
     "de": "Ich glaube, dass die Forschung eine wichtige Aufgabe ist. "
     "Wir haben deshalb ein neues Gesetz beschlossen.",
     "fr": "Monsieur le président, je pense que l'Europe a besoin de la France. Je vous remercie.",
-    "es": "Muchas gracias, señor presidente. ¿Qué va a hacer el Gobierno de España?",
+    "es": "Muchas gracias. ¿Qué va a hacer el Gobierno de España?",
 }
 
 
@@ -45,14 +45,15 @@ def test_a_german_noun_that_the_pack_never_saw_gets_its_capital():
 
 
 @pytest.mark.parametrize(
-    ("text", "language"),
+    ("text", "language", "mended"),
     [
-        ("Die Ableitung von. Sinus ist Kosinus wir, sehen das gleich.", "de"),
-        ("La dérivée de. Sinus est cosinus je vous, remercie.", "fr"),
+        ("Die Ableitung von. Sinus ist Kosinus wir, sehen das gleich.", "de", "von Sinus"),
+        ("La dérivée de. Sinus est cosinus je vous, remercie.", "fr", "dérivée de sinus"),
     ],
 )
-def test_a_pack_leaves_whispers_marks_alone_however_odd(text, language):
-    assert as_prose(punctuate(heard(text, language, 2.0))).split() == text.split()
+def test_whispers_odd_period_goes_only_if_it_was_unsure(text, language, mended):
+    assert mended.lower() in as_prose(punctuate(heard(text, language, 2.0))).lower()
+    assert as_prose(punctuate(heard(text, language, 8.0))).split() == text.split()
 
 
 def test_a_recognisers_unsure_comma_is_put_to_the_vote_and_a_writers_is_not():

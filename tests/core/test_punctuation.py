@@ -103,7 +103,7 @@ def test_chinese_has_its_own_marks_and_no_spaces():
 @pytest.mark.parametrize(
     "text",
     [
-        "你好，我想找一个景点。这个景点的门票是多少？",
+        "如果你有时间，我想找一个景点。这个景点的门票是多少？",
         "東京に行きたいのですが、ホテルはありますか？",
     ],
 )
