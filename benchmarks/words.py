@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks import dev
@@ -51,24 +50,12 @@ def held_out(talks: Sequence[Hypotheses]) -> dict[str, dict]:
     return weights
 
 
-def plot(curves: dict[str, np.ndarray]) -> None:
-    figure, axes = plt.subplots(figsize=(5, 4.6), layout="constrained")
-    axes.plot([0, 1], [0, 1], color="grey", linewidth=1, linestyle="--")
-    for name, rows in curves.items():
-        bins = np.digitize(rows[:, 0], [0.45, 0.65, 0.8, 0.9, 0.97])
-        means = [rows[bins == number].mean(axis=0) for number in np.unique(bins)]
-        axes.plot([mean[0] for mean in means], [1 - mean[1] for mean in means], "o-", label=name)
-    axes.set(xlabel="Confidence given", ylabel="Share of those words that are right")
-    axes.legend()
-    figure.savefig(dev.ROOT / "docs/images/word-reliability.png", dpi=110)
-
-
 def main() -> None:
     parser = dev.arguments(__doc__)
     parser.add_argument("hall", type=Path, help="dev/courses as heard in a lecture hall")
     options = parser.parse_args()
     sets = word_weights.development_sets(options.data / "dev", options.hall, dev.RECOGNISED)
-    talks, curves = [talk for group in sets.values() for talk in group], {}
+    talks = [talk for group in sets.values() for talk in group]
     weights = held_out([t for t in talks if t.language == "en"])
     weights |= held_out([t for t in talks if t.language != "en"])
     titles = "Set", "base", "small", "Vote", "Its WER", "Wrong words in the least sure 5%"
@@ -76,22 +63,19 @@ def main() -> None:
     for name, group in sets.items():
         own = [weights[talk.speaker] for talk in group]
         alone = (judge([(heard_once(talk, which), {}) for talk in group])[0] for which in (0, 1))
-        counts, curves[name] = judge(
+        counts, ranked = judge(
             [
                 (voted_with(talk, fitted["readings"]), fitted["confidence"]["twice"])
                 for talk, fitted in zip(group, own, strict=True)
             ]
         )
         missed = (percent(one, "missed") for one in (*alone, counts))
-        dev.print_row(name, *missed, percent(counts, "wer"), *review_shares(curves[name]))
+        dev.print_row(name, *missed, percent(counts, "wer"), *review_shares(ranked))
     calls = word_weights.kaldi_calls(options.data / "dev/recognised", dev.RECOGNISED)
     halves = word_weights.fit_confidence(calls[1::2]), word_weights.fit_confidence(calls[::2])
     counts, kaldi = judge([(call, halves[number % 2]) for number, call in enumerate(calls)])
     figures = percent(counts, "missed"), percent(counts, "wer"), review_shares(kaldi)[0]
     dev.print_row("recognised (Kaldi)", "", "", *figures, "")
-    others = np.concatenate([rows for name, rows in curves.items() if len(name) == 2])
-    english = {name: rows for name, rows in curves.items() if len(name) > 2}
-    plot(english | {"other languages": others, "Kaldi": kaldi})
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from models.vocabulary import UNKNOWN
 
 _RARE_RANK, _MIN_LETTERS, _MAX_WORDS, _SURE = 5000, 4, 3, 0.93
 _OFFERED_LIKENESS, _MAX_ALTERNATIVES = 68, 3
-_FAIRLY_SURE, _CERTAIN = 0.75, 0.98
+_LIKELY, _FAIRLY_SURE, _CERTAIN = 0.5, 0.75, 0.98
 # English letters that sound alike, written alike.
 _SOUNDS = [
     (re.compile(pattern), sound)
@@ -59,7 +59,8 @@ def is_beyond_a_term(run: Sequence[Word], language: str, is_same_word: bool = Fa
         is_sure = word.confidence is not None and word.confidence > _SURE
         return is_plain and is_sure and len(word.text) > _MIN_LETTERS and not is_same_word
 
-    return _doubt(run) < 1 - _FAIRLY_SURE and all(map(is_ordinary, run))
+    # A misheard term mostly falls into several words; one ordinary word is more often right.
+    return _doubt(run) < 1 - (_FAIRLY_SURE if run[1:] else _LIKELY) and all(map(is_ordinary, run))
 
 
 def _least_likeness(run: Sequence[Word], language: str, is_offered: bool) -> float:
