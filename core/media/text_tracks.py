@@ -6,8 +6,7 @@ import struct
 from fractions import Fraction
 from typing import Any
 
-import av
-
+from core.media.packets import packet_of
 from core.subtitles.markup import srt_text
 
 OWN_CODECS = {"mp4": "mov_text", "mkv": "subrip", "webm": "webvtt"}
@@ -35,7 +34,7 @@ def add_text_track(output: Any, kind: str) -> Any:
 
 def text_packet(text: str, start_ms: int, end_ms: int, kind: str, stream: Any) -> Any:
     data = {"mkv": srt_text(text), "webm": html.escape(text, quote=False)}.get(kind, text).encode()
-    packet = av.Packet(struct.pack(">H", len(data)) + data if kind == "mp4" else data)
+    packet = packet_of(struct.pack(">H", len(data)) + data if kind == "mp4" else data)
     packet.stream, packet.time_base, packet.is_keyframe = stream, _MILLISECOND, True
     packet.pts = packet.dts = start_ms
     packet.duration = end_ms - start_ms

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import av
 
+from core.media.packets import packet_of
+
 _STEP_BACK_S = 0.5
 _PRIMING_S = 0.25  # an encoder's own lead-in is hidden in the same way as a trim
 
@@ -87,7 +89,7 @@ class EditedTimeline:
         part = self._parts[-1]
         part[:2] = max(min(part[0], packet.pts), 0), max(part[1], packet.pts + packet.duration)
         for one in needed:
-            stored = av.Packet(bytes(one))  # a new one, which the muxer will not take as hidden
+            stored = packet_of(bytes(one))  # a new one, which the muxer will not take as hidden
             stored.dts = self._last_dts = max(one.dts + part[2], self._last_dts + 1)
             stored.pts, stored.duration = max(one.pts + part[2], stored.dts), one.duration
             stored.time_base, stored.is_keyframe = self._unit, one.is_keyframe

@@ -1,5 +1,6 @@
 """The subtitled copy is the same video, plus subtitles."""
 
+import sys
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ from core.formats.writers import ExportOptions, export
 from core.languages import CODES, three_letter_code
 from core.media.edit_lists import write_edit_lists
 from core.media.for_browsers import form_for_browsers, write_for_browsers
+from core.media.packets import packet_of
 from core.media.timeline import Edit
 from core.publishing.video import cautions_for
 from tests.helpers import spoken
@@ -142,3 +144,10 @@ def test_every_language_has_a_code_of_its_own():
         assert len({three_letter_code(code, bibliographic) for code in CODES}) == len(CODES)
     found = [three_letter_code(code, False) for code in ("gu", "de", "jw", "nb", "tl", "zh")]
     assert found == ["guj", "deu", "jav", "nor", "tgl", "zho"]
+
+
+def test_a_muxers_thread_needs_no_python_to_free_a_packet():
+    data = bytes(range(100))
+    holders = sys.getrefcount(data)
+    packet = packet_of(data)
+    assert (bytes(packet), sys.getrefcount(data)) == (data, holders)
