@@ -29,6 +29,9 @@ def _runs_right_to_left(text: str) -> bool:
 
 def _by_direction(text: str, is_reversed: bool) -> Iterator[tuple[str, bool]]:
     """What runs against its paragraph is a run of its own, or Word would turn its words round."""
+    if text.isascii() and not is_reversed:
+        yield from [(text, False)] * bool(text)
+        return
     against, own = (_LEFT_TO_RIGHT, _RIGHT_TO_LEFT)[:: 1 if is_reversed else -1]
     digits = r"\d+#" if is_reversed else ""  # as in "Python 3" and "C++"
     pieces = regex.split(rf"([{against}](?:[^{own}]*[{against}{digits}])?\p{{M}}*)", text)
@@ -62,8 +65,10 @@ def _add(document: Any, style: str, *parts: tuple[str, str | None]) -> None:
     for text, run_style in parts:
         for piece, is_right_to_left in _by_direction(text, is_reversed):
             run = paragraph.add_run(piece, run_style)
-            run.font.rtl = is_right_to_left or None
-            run.bold = run_style == "Speaker" or None  # for readers that know no styles
+            if is_right_to_left:
+                run.font.rtl = True
+            if run_style == "Speaker":
+                run.bold = True  # for readers that know no styles
 
 
 def to_docx(transcript: Transcript, title: str, timestamps: bool) -> bytes:

@@ -33,13 +33,13 @@ class _Lines:
         self._items, self._limit = items, rules.line_length
         self._rest = lru_cache(maxsize=1024)(self.best)
         self._spaces = [len(item.space) for item in items]
-        self._edges = [
+        self.edges = [
             0,
             *accumulate(width(i.text) + s for i, s in zip(items, self._spaces, strict=True)),
         ]
 
     def width(self, start: int, stop: int) -> int:
-        return self._edges[stop] - self._edges[start] - self._spaces[stop - 1]
+        return self.edges[stop] - self.edges[start] - self._spaces[stop - 1]
 
     def best(self, start: int, stop: int, lines: int) -> tuple[float, tuple[int, ...]]:
         """The cost, and where each line ends."""
@@ -47,7 +47,8 @@ class _Lines:
         if whole <= self._limit or stop - start == 1:
             return 0.0, (stop,)
         best: tuple[float, tuple[int, ...]] = (math.inf, ())
-        edges, limit = self._edges, self._limit
+        edges, limit = self.edges, self._limit
+        ends: tuple[int, ...]
         # With an earlier cut, the rest could not fit its lines.
         earliest = bisect_left(edges, edges[start] + whole - (lines - 1) * (limit + 1), start + 1)
         for cut in range(earliest, stop if lines > 1 else 0):
@@ -56,7 +57,10 @@ class _Lines:
                 break
             if whole - first > (lines - 1) * (limit + 1):
                 continue
-            cost, ends = self._rest(cut, stop, lines - 1)
+            if edges[stop] - edges[cut] <= limit:
+                cost, ends = 0.0, (stop,)
+            else:
+                cost, ends = self._rest(cut, stop, lines - 1)
             if ends:
                 imbalance = (first - (whole - first) / len(ends)) / self._limit
                 cost += _LINE_COST + _IMBALANCE_COST * imbalance**2
@@ -91,32 +95,35 @@ def _timing_cost(characters: int, seconds: float, rules: CueRules) -> float:
 def best_breaks(items: Sequence[Item], next_ms: int, rules: CueRules) -> list[tuple[int, ...]]:
     """For each cue, the edges of its lines."""
     lines = _Lines(items, rules)
+    edges = lines.edges
     room, longest_ms = rules.lines * (rules.line_length + 1), 1000 * rules.max_seconds
     best: list[tuple[float, tuple[int, ...]]] = [(0.0, ())]
     for stop, last in enumerate(items, 1):
         free_until = (items[stop].start_ms if stop < len(items) else next_ms) - rules.gap_ms
         free_until = min(free_until, last.end_ms + MAX_LINGER_MS)
         choice: tuple[float, tuple[int, ...]] = (math.inf, ())
-        buried, most_lines, is_held = 0.0, rules.lines, False
+        buried, most_lines, is_held, easiest = 0.0, rules.lines, False, math.inf
+        right, fixed = edges[stop] - len(last.space), last.break_cost
         for start in range(stop - 1, -1, -1) if stop == len(items) or not last.held else ():
-            first, characters = items[start], lines.width(start, stop)
+            first, characters = items[start], right - edges[start]
             most_lines = max(rules.lines - 1, 1) if first.leaves_a_line else most_lines
             if start < stop - 1:
                 is_too_much = characters > room or last.end_ms - first.start_ms > longest_ms
                 if is_too_much and choice[1]:
                     break
-                is_held |= bool(first.held)
-                # Two whole sentences may share a cue; one and a bit should not.
-                buried += (
-                    first.ends_sentence * _BURIED_END_COST * (1 if last.ends_sentence else 2.5)
-                )
+                is_held = is_held or first.held != ""
+                easiest = first.break_cost if first.break_cost < easiest else easiest
+                if first.ends_sentence:  # two whole sentences may share a cue, not one and a bit
+                    buried += _BURIED_END_COST * (1 if last.ends_sentence else 2.5)
             if start and items[start - 1].held:
                 continue
-            cost = best[start][0] + _CUE_COST + last.break_cost + buried
-            if cost < choice[0]:
+            cost, limit = best[start][0] + _CUE_COST + fixed + buried, choice[0]
+            if characters > rules.line_length and start < stop - 1 and not is_held:
+                limit -= _LINE_COST + _LINE_BREAK_SHARE * easiest - 1e-9  # it needs a line break
+            if cost < limit:
                 seconds = max(min(free_until - first.start_ms, longest_ms), 1) / 1000
                 cost += _timing_cost(characters, seconds, rules)
-            if cost < choice[0]:
+            if cost < limit:
                 extra, ends = (lines.held if is_held else lines.best)(start, stop, most_lines)
                 choice = min(choice, (cost + extra, (start, *ends)))
         best.append(choice)
