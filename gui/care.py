@@ -7,7 +7,7 @@ from core.settings import load_settings
 from gui.preferences import remember
 
 # Processor minutes for an hour of clear English on an ordinary laptop.
-_MINUTES = {"Quick": 4, "Usual": 10, "Unhurried": 17}
+_MINUTES = {"Quick": 4, "Usual": 8, "Unhurried": 15}
 CHOICES = tuple(_MINUTES)
 
 
