@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from onnx import TensorProto, helper, numpy_helper
 
+from audio.engine import onnx_file
+from audio.engine.onnx_file import TYPES
 from audio.model_file import Matrix, Weights
 from resources.inference import session
 
 Array = NDArray[Any]
 _CONTRIBUTED = {"DynamicQuantizeMatMul", "MatMulNBits", "MultiHeadAttention", "Gelu"}
+_VERSIONS = {"": 17, "com.microsoft": 1}
 _ROWS_AT_ONCE = 2048  # bounds the memory that quantising an output layer takes
 _BLOCK, _LEAST_SCALE = 128, 1.5
 _MOST_STEPS = 63  # seven bits; see Graph.product
@@ -44,29 +46,25 @@ class Graph:
 
     def __init__(self, model: Weights, threads: int, exact: bool) -> None:
         self._model, self._threads, self._exact = model, threads, exact
-        self._built = helper.make_model(
-            helper.make_graph([], "whisper", [], []),
-            opset_imports=[helper.make_opsetid("", 17), helper.make_opsetid("com.microsoft", 1)],
-            ir_version=9,
-        )
+        self._nodes, self._constants, self._inputs = (list[onnx_file.Message]() for _ in range(3))
         self._numbers = count()
 
-    def given(self, name: str, kind: int = TensorProto.FLOAT) -> str:
-        self._built.graph.input.append(helper.make_tensor_value_info(name, kind, None))
+    def given(self, name: str, kind: int = TYPES["float32"]) -> str:
+        self._inputs.append(onnx_file.tensor_input(name, kind))
         return name
 
     def given_halves(self, name: str) -> str:
         """An input in float16, as float32."""
         if self._exact:
             return self.given(name)
-        return self("Cast", self.given(name, TensorProto.FLOAT16), to=TensorProto.FLOAT)
+        return self("Cast", self.given(name, TYPES["float16"]), to=TYPES["float32"])
 
     def _named(self, value: str | Array | list[int]) -> str:
         if isinstance(value, str):
             return value
         name = f"c{next(self._numbers)}"
         array = np.array(value, np.int64) if isinstance(value, list) else value
-        self._built.graph.initializer.append(numpy_helper.from_array(array, name))
+        self._constants.append(onnx_file.tensor(name, array))
         return name
 
     def several(
@@ -74,10 +72,8 @@ class Graph:
     ) -> list[str]:
         names = [f"v{next(self._numbers)}" for _ in range(results)]
         domain = "com.microsoft" if kind in _CONTRIBUTED else ""
-        node = helper.make_node(
-            kind, [*map(self._named, inputs)], names, domain=domain, **attributes
-        )
-        self._built.graph.node.append(node)
+        given = [*map(self._named, inputs)]
+        self._nodes.append(onnx_file.node(kind, domain, given, names, attributes))
         return names
 
     def __call__(self, kind: str, *inputs: str | Array | list[int], **attributes: Any) -> str:
@@ -122,17 +118,25 @@ class Graph:
     def linear(self, x: str, name: str) -> str:
         return self.product(x, self._model.matrix(f"{name}/weight"), self._model[f"{name}/bias"])
 
-    def feed_forward(self, x: str, layer: str) -> str:
+    def feed_forward(self, x: str, layer: str, idle: tuple[Array, Array] | None = None) -> str:
+        """`idle` has the neurons to leave out, and the value that each is taken to have."""
         name = f"{layer}/ffn"
-        wide = self("Gelu", self.linear(self.norm(x, name), f"{name}/linear_0"))
+        into, out_of = (self._model.matrix(f"{name}/linear_{number}/weight") for number in (0, 1))
+        shift, bias = (self._model[f"{name}/linear_{number}/bias"] for number in (0, 1))
+        if idle and len(idle[0]):
+            neurons, values = idle
+            bias += out_of.values.take(neurons, 1) @ values.astype(np.float32) * out_of.factors
+            busy = np.delete(np.arange(len(shift)), neurons)
+            into, shift = Matrix(into.values[busy], into.factors[busy]), shift[busy]
+            out_of = Matrix(out_of.values.take(busy, 1), out_of.factors)
+        wide = self("Gelu", self.product(self.norm(x, name), into, shift))
         # A few rows have huge values, and on one scale with them the others would round to nothing.
         scales = self("Max", self("ReduceMax", wide, axes=[1]), np.array(_LEAST_SCALE, np.float32))
-        weights = self._model.matrix(f"{name}/linear_1/weight")
-        bias = self._model[f"{name}/linear_1/bias"]
-        narrow = self.product(self("Mul", wide, self("Reciprocal", scales)), weights)
+        narrow = self.product(self("Mul", wide, self("Reciprocal", scales)), out_of)
         return self("Add", self("Add", x, bias), self("Mul", narrow, scales))
 
     def finish(self, *results: str) -> Any:
         """A session that gives the results."""
-        self._built.graph.output.extend(map(helper.make_empty_tensor_value_info, results))
-        return session(self._built.SerializeToString(), self._threads)
+        built = onnx_file.model(self._nodes, self._constants, self._inputs, results, _VERSIONS)
+        self._constants.clear()  # the session makes two more copies of them
+        return session(built, self._threads)

@@ -1,0 +1,89 @@
+"""The few messages of onnx.proto that our graphs need, as protocol buffers.
+
+The onnx package takes about a second to import, which every recording would wait for.
+"""
+
+import struct
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Message = list[bytes | memoryview]  # in pieces, so that the weights are copied only once
+Attribute = int | float | list[int]
+TYPES = {"float32": 1, "uint8": 2, "int8": 3, "int64": 7, "float16": 10}
+_FLOAT, _INT, _INTS = 1, 2, 7  # kinds of attribute
+_IR_VERSION = 9
+
+
+def _varint(number: int) -> bytes:
+    number %= 1 << 64
+    sevens = [number >> shift & 127 for shift in range(0, number.bit_length() or 1, 7)]
+    return bytes([*(seven | 128 for seven in sevens[:-1]), sevens[-1]])
+
+
+def _message(*fields: tuple[int, int | float | str | Message]) -> Message:
+    """Each field is its number in onnx.proto, and its value."""
+    pieces: Message = []
+    for number, value in fields:
+        if isinstance(value, int):
+            pieces.append(_varint(number << 3) + _varint(value))
+        elif isinstance(value, float):
+            pieces.append(_varint(number << 3 | 5) + struct.pack("<f", value))
+        else:
+            inner = [value.encode()] if isinstance(value, str) else value
+            pieces += [_varint(number << 3 | 2) + _varint(sum(map(len, inner))), *inner]
+    return pieces
+
+
+def tensor(name: str, array: NDArray[Any]) -> Message:
+    sizes = ((1, size) for size in array.shape)
+    data = array.ravel().view(np.uint8).data
+    return _message(*sizes, (2, TYPES[array.dtype.name]), (8, name), (9, [data]))
+
+
+def tensor_input(name: str, kind: int) -> Message:
+    return _message((1, name), (2, _message((1, _message((1, kind))))))
+
+
+def _attribute(name: str, value: Attribute) -> Message:
+    if isinstance(value, list):
+        return _message((1, name), *((8, number) for number in value), (20, _INTS))
+    field, kind = (3, _INT) if isinstance(value, int) else (2, _FLOAT)
+    return _message((1, name), (field, value), (20, kind))
+
+
+def node(
+    kind: str,
+    domain: str,
+    inputs: Iterable[str],
+    outputs: Iterable[str],
+    attributes: Mapping[str, Attribute],
+) -> Message:
+    return _message(
+        *((1, name) for name in inputs),
+        *((2, name) for name in outputs),
+        (4, kind),
+        *((5, _attribute(*pair)) for pair in attributes.items()),
+        (7, domain),
+    )
+
+
+def model(
+    nodes: Sequence[Message],
+    constants: Sequence[Message],
+    inputs: Sequence[Message],
+    outputs: Sequence[str],
+    versions: Mapping[str, int],
+) -> bytes:
+    """`versions` has that of each domain's operators."""
+    graph = _message(
+        *((1, one) for one in nodes),
+        (2, "graph"),
+        *((5, one) for one in constants),
+        *((11, one) for one in inputs),
+        *((12, _message((1, name))) for name in outputs),
+    )
+    domains = ((8, _message((1, domain), (2, version))) for domain, version in versions.items())
+    return b"".join(_message((1, _IR_VERSION), (7, graph), *domains))
