@@ -92,9 +92,9 @@ def comma_f1(sets: Sets, name: str, results: list[tuple[Observed, Floats]]) -> f
     pool, right, total = sets.for_kind("/odds/timed"), 0, 0
     for one, probabilities in results:
         evidence, wanted = one.example.labelled()[0], one.example.commas()[:-1]
-        wording = 2 * one.comma_features["wording.odds"]
-        if vote.has_second_opinion(find_pack("en"), evidence.marks):
-            wording = (wording + vote.multilingual_verdict(evidence.gaps, "en").comma_odds) / 2
+        pack, gaps = find_pack("en"), evidence.gaps
+        own = pack.neural.predict(gaps.tokens, gaps.pauses)
+        wording = vote.with_second_opinion(own, pack, gaps, evidence.marks).comma_odds
         given = wording > marking.COMMA_ODDS
         if KINDS[name] == "odds/timed":
             weights = fit_commas([o for o in pool if o.example.speaker != one.example.speaker])

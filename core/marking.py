@@ -27,14 +27,9 @@ def _prediction(
     gaps = evidence.gaps
     if pack and pack.has("neural") and scorer in ("auto", "neural"):
         own = pack.neural.predict(gaps.tokens, gaps.pauses)
-        if scorer == "neural" or not vote.has_second_opinion(pack, evidence.marks):
+        if scorer == "neural":
             return own
-        second = vote.multilingual_verdict(gaps, language)
-        return replace(
-            own,
-            comma_odds=(own.comma_odds + second.comma_odds) / 2,
-            question_odds=(own.question_odds + second.question_odds) / 2,
-        )
+        return vote.with_second_opinion(own, pack, gaps, evidence.marks)
     if scorer == "auto" and vote.wording_voter(pack, language) == vote.MULTILINGUAL:
         return vote.multilingual_verdict(gaps, language)
     if not (pack and scorer == "auto"):

@@ -102,6 +102,18 @@ def has_second_opinion(pack: Pack | None, marks: SourceMarks) -> bool:
     return is_ours and bool(marks.trusted.mean() < 0.5)
 
 
+def with_second_opinion(own: "Verdict", pack: Pack, gaps: Gaps, marks: SourceMarks) -> "Verdict":
+    """Where both networks vote, commas and questions get the mean of their odds."""
+    if not has_second_opinion(pack, marks):
+        return own
+    second = multilingual_verdict(gaps, "en")
+    return replace(
+        own,
+        comma_odds=(own.comma_odds + second.comma_odds) / 2,
+        question_odds=(own.question_odds + second.question_odds) / 2,
+    )
+
+
 def kinds(wording: str, gaps: Gaps, marks: SourceMarks) -> dict[str, Flags]:
     """Which gaps have which kind of evidence."""
     trusted, soft = marks.trusted, bool(np.isfinite(marks.odds).any())

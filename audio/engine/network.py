@@ -48,6 +48,10 @@ def _speech_follows(samples: Samples, word_start: float) -> bool:
     return len(rest) >= _MIN_REST_S * RATE and has_speech(rest)
 
 
+def _frames_in(samples: Samples) -> int:
+    return max(len(samples) // FRAME, 8)
+
+
 class Network:
     def __init__(
         self,
@@ -117,7 +121,7 @@ class Network:
             past, fed = shortened(done.past, len(prompt) + len(rows) - 1), tokens[-1:]
         all_chances, all_states = Chances(*map(np.stack, zip(*rows, strict=True))), np.stack(states)
         spellings = list(self.script.spellings(tokens, language))
-        times = token_times(np.stack(attention), sound.sizes, max(len(samples) // FRAME, 8))
+        times = token_times(np.stack(attention), sound.sizes, _frames_in(samples))
         steps = self._steps(tokens, all_states, all_chances.log_total)
         words = [self.script.word(tokens, spelling, times, *steps) for spelling in spellings]
         return Decoding(prompt, tokens, all_chances, past, spellings, words, all_states)
@@ -134,7 +138,7 @@ class Network:
             if ranked[0] != end_of_text:
                 return ranked[0]
             # A stray head can mislead either clock, and a wrong refusal repeats the text.
-            frames = max(len(samples) // FRAME, 8)
+            frames = _frames_in(samples)
             reached = time_attended(np.stack(attention[-3:-1]), sound.sizes, frames)
             if len(refusals) == _MAX_REFUSALS or not _speech_follows(samples, reached):
                 return None

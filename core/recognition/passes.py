@@ -67,7 +67,7 @@ class Recognition:
                     known = self._journal.take_draft(chunk.first_frame)
                     if number or known or chunk.end - chunk.start < _OPENING_S:
                         draft = known or self._pool.submit(self._draft, chunk)
-                        yield partial(self._report, draft, chunk.end, True)
+                        yield partial(self._report, draft, chunk.end, is_draft=True)
                     else:
                         yield from self._opening(chunk)
         said = _known("")
@@ -77,20 +77,27 @@ class Recognition:
             result = known or self._pool.submit(self._hear, chunk, before, said)
             if self._listener:
                 self._listener.add(chunk)
-            yield partial(self._report, result, chunk.end, False)
+            yield partial(self._report, result, chunk.end, is_draft=False)
         yield self._finish
 
     def _opening(self, chunk: Chunk) -> Iterator[Report]:
         """Its first seconds apart, so that words show soon. Nothing later rests on these drafts."""
         cut = len(chunk.part(0, _OPENING_S * FRAMES_PER_S).halves()[0].voiced)
-        for part in (chunk.part(0, cut), chunk.part(cut, len(chunk.voiced))):
-            heard = self._pool.submit(self._draft, part, is_kept=False)
-            yield partial(self._report, heard, part.end, True, is_kept=False)
 
-    def _draft(self, chunk: Chunk, is_kept: bool = True) -> Heard:
-        draft = self._hearer.draft(chunk)
-        if is_kept:
-            self._drafts[chunk.first_frame] = draft
+        def glimpse(part: Chunk) -> Heard:
+            return self._as_drafted(part, self._hearer.draft(part))
+
+        def report(heard: Future[Heard], seconds: float) -> Progress:
+            return self._report(heard.result(), seconds, is_draft=True)
+
+        for part in (chunk.part(0, cut), chunk.part(cut, len(chunk.voiced))):
+            yield partial(report, self._pool.submit(glimpse, part), part.end)
+
+    def _draft(self, chunk: Chunk) -> Heard:
+        draft = self._drafts[chunk.first_frame] = self._hearer.draft(chunk)
+        return self._as_drafted(chunk, draft)
+
+    def _as_drafted(self, chunk: Chunk, draft: Draft) -> Heard:
         hearing = self._hearer.as_drafted(chunk, draft)
         words = self._in_script(words_of(hearing, self._language))
         return Heard(chunk.first_frame, words, (), is_draft=True)
@@ -113,13 +120,9 @@ class Recognition:
         words = self._in_script(words_of(hearing, self._language))
         return Heard(chunk.first_frame, words, tuple(hearing.troubles), text)
 
-    def _report(
-        self, result: Heard | Future[Heard], seconds: float, is_draft: bool, is_kept: bool = True
-    ) -> Progress:
+    def _report(self, result: Heard | Future[Heard], seconds: float, is_draft: bool) -> Progress:
         if isinstance(result, Future):
-            result = result.result()
-            if is_kept:
-                self._journal.add(result)
+            self._journal.add(result := result.result())
         if not is_draft:
             self._troubles += result.troubles
             if self._listener:

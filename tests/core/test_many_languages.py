@@ -29,6 +29,10 @@ TEXTS = {
 }
 
 
+def bare(language):
+    return re.sub("[,.?¿।]", "", TEXTS[language].replace("İ", "i").lower())
+
+
 def as_statements(text):
     """Many a question is known only by its tone."""
     return text.replace("¿", "").replace("?", ".")
@@ -36,7 +40,7 @@ def as_statements(text):
 
 @pytest.mark.parametrize("language", TEXTS)
 def test_bare_words_are_told_and_get_their_own_marks_and_capitals(language):
-    transcript = voted(re.sub("[,.?¿।]", "", TEXTS[language].replace("İ", "i").lower()))
+    transcript = voted(bare(language))
     assert transcript.language == language
     assert as_statements(as_prose(transcript)) == as_statements(TEXTS[language])
 
@@ -47,12 +51,13 @@ def test_bare_words_are_told_and_get_their_own_marks_and_capitals(language):
         ("de", "Warum ist das so?"),
         ("es", "¿Qué es una derivada?"),
         ("ru", "Почему это так важно?"),
+        ("tr", "Türev nedir?"),
         ("hi", "यह क्यों ज़रूरी है?"),
         ("ko", "왜 이것이 중요할까요?"),
     ],
 )
 def test_a_question_gets_its_languages_marks(language, question):
-    assert question in as_prose(voted(re.sub("[,.?¿।]", "", TEXTS[language].lower())))
+    assert question in as_prose(voted(bare(language)))
 
 
 @pytest.mark.parametrize(
