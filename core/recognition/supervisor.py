@@ -28,6 +28,7 @@ _WHISPER_ENVIRONMENT = {
     "MALLOC_ARENA_MAX": "1",
     "MALLOC_MMAP_THRESHOLD_": "268435456",
     "MALLOC_TRIM_THRESHOLD_": "268435456",
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # each token reads all of the decoder's weights
 }
 _AT_ONCE = 2
 
@@ -65,6 +66,7 @@ class _Process:
             while True:
                 self.events.put(pickle.load(stream))
         self.events.put(None)
+        self._child.wait()
 
     def send(self, job: Job | list[SpeechModel]) -> None:
         assert self._child.stdin
@@ -72,11 +74,13 @@ class _Process:
             pickle.dump(job, self._child.stdin)
             self._child.stdin.flush()
 
-    def stop(self) -> int:
+    def kill(self) -> None:
         assert self._child.stdin
         self._child.kill()
         with suppress(OSError):
             self._child.stdin.close()
+
+    def wait(self) -> int:
         self._reader.join()
         return self._child.wait()
 
@@ -86,6 +90,7 @@ class Supervisor:
 
     def __init__(self) -> None:
         self._process: _Process | None = None
+        self._killed: _Process | None = None  # freeing its memory would hold up the window
         self._jobs: dict[int, Job] = {}
         self._words: dict[int, list[Word]] = {}  # of the jobs that the worker has
         self._run_alone: set[int] = set()
@@ -117,14 +122,24 @@ class Supervisor:
         """The worker is killed if it has the job. Its other job then resumes from the journal."""
         self._jobs.pop(number, None)
         if number in self._words:
-            self.stop()
+            self._kill()
         self._hand_over()
 
     def stop(self) -> int | None:
         """End the worker process. Another starts when there is work."""
-        process, self._process = self._process, None
+        self._kill()
+        return self._wait_for_killed()
+
+    def _kill(self) -> None:
+        self._wait_for_killed()
+        self._killed, self._process = self._process, None
         self._words.clear()
-        return process.stop() if process else None
+        if self._killed:
+            self._killed.kill()
+
+    def _wait_for_killed(self) -> int | None:
+        killed, self._killed = self._killed, None
+        return killed.wait() if killed else None
 
     def next_event(self, timeout: float) -> Event | None:
         try:
