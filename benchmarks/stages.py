@@ -6,13 +6,16 @@ The limits come from counting the products of the encoder and the bytes that eac
 import time
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from audio import speech_models
 from audio.chunks import speech_chunks
 from audio.decoding import Recording
+from audio.engine.encoder import HEAD_WIDTH
 from audio.engine.graph import Graph
+from audio.engine.near_attention import blocks_of
 from audio.engine.network import Network
 from benchmarks import dev
 from core.hearing.hearer import Hearer
@@ -59,16 +62,18 @@ class Meter:
         decoder, width = network.decoder, network.decoder.positions.shape[1]
         layers = len(decoder.no_past) // 2
 
-        def of_layer(_, inputs) -> float:
-            frames = len(inputs["frames"])
-            return 24 * width**2 * frames / self._integer + 4 * width * frames**2 / self._exact
+        def of_layer(layer, frames, sizes) -> float:
+            near_keys = blocks_of(frames, sizes).keys.shape[1]
+            keys = len(layer.near_heads) * near_keys + len(layer.far_heads) * len(frames)
+            weights = width * (12 * width - 2 * layer.idle_neurons)
+            return len(frames) * (2 * weights / self._integer + 4 * HEAD_WIDTH * keys / self._exact)
 
         def of_pass(sound, _, tokens) -> float:
             read = layers * (14 * width**2 + 8 * width * len(sound.sizes)) / self._reading
             return max(read, layers * 28 * width**2 * len(tokens) / self._integer)
 
         for layer in network.encoder._layers:
-            self.watch(f"{title}: encoder", layer, "run", of_layer)
+            self.watch(f"{title}: encoder", layer, "run", partial(of_layer, layer))
         self.watch(
             f"{title}: decoder",
             decoder,

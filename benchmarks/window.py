@@ -91,7 +91,7 @@ def main() -> None:
         editor, firsts, colds, cancels, opens = window.editor, [], [], [], []
         for recording in sorted(dev.recordings(data), key=os.path.getsize)[-3:]:
             window.queue.prepare()
-            QTest.qWait(6000)  # the user looks for the file
+            QTest.qWait(4000)  # the user looks for the file
             for times in (firsts, colds):
                 times.append(
                     milliseconds(partial(window.opener.open, [recording]), editor.isVisible)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from audio.engine.graph import Array
 from audio.engine.network import Decoding, Network
 from audio.recogniser import HeardWord
 from audio.signal import Samples
@@ -19,12 +20,17 @@ class Ear:
     can_derail = True
 
     def __init__(
-        self, network: Network, samples: Samples, draft: str = "", kept: Sequence[float] = ()
+        self,
+        network: Network,
+        samples: Samples,
+        draft: str = "",
+        kept: Sequence[float] = (),
+        care: Array | None = None,
     ) -> None:
-        """`draft` is another model's text of the chunk. For `kept`, see the encoder."""
+        """`draft` is another model's text of the chunk. For the last two, see the encoder."""
         self.network, self._samples, self._draft = network, samples, draft
         self.said = ""  # the text before the chunk
-        self.sound = network.decoder.read(network.encoder(samples, kept))
+        self.sound = network.decoder.read(network.encoder(samples, kept, care))
 
     def detect_language(self, samples: Samples) -> str | None:
         return BuiltInWhisper(self.network).detect_language(samples)

@@ -6,11 +6,15 @@ frames that are exactly alike changes nothing.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from audio.engine.graph import Array, Graph
+from audio.engine.near_attention import blocks_of
+from audio.engine.onnx_file import TYPES
+from audio.engine.savings import Savings, savings_for
 from audio.model_file import Weights
 from audio.signal import FRAME, Samples
 from audio.spectrogram import WINDOW_ROWS, log_mel
@@ -25,11 +29,18 @@ class Encoded(NamedTuple):
     sizes: Array  # how many frames of 20 ms each stands for
 
 
-def merged(frames: Array, sizes: Array, count: int, pairs: int) -> tuple[Array, Array]:
-    """Join the `pairs` most alike neighbours among the first `count` frames, each only once."""
+def merged(
+    frames: Array, sizes: Array, count: int, pairs: int, care: Array | None = None
+) -> tuple[Array, Array]:
+    """Join the `pairs` most alike neighbours among the first `count` frames, each only once.
+
+    `care` says, for each 20 ms, how much a difference there counts.
+    """
     steps = np.diff(frames[:count], axis=0)
     unlikeness = np.einsum("ij,ij->i", steps, steps)
     before, after = sizes[: count - 1], sizes[1:count]
+    if care is not None:
+        unlikeness *= care.take(before.cumsum().astype(int), mode="clip")
     taken, chosen = bytearray(count), list[int]()
     for at in np.argsort(unlikeness * before * after / (before + after), kind="stable").tolist():
         if len(chosen) == pairs:
@@ -46,47 +57,100 @@ def merged(frames: Array, sizes: Array, count: int, pairs: int) -> tuple[Array, 
     return np.delete(frames, firsts + 1, axis=0), np.delete(sizes, firsts + 1)
 
 
+class Stem:
+    """From sound to the first layer's frames."""
+
+    def __init__(self, model: Weights, threads: int, exact: bool) -> None:
+        self._positions, self._exact = model["encoder/position_encodings/encodings"], exact
+        self._bands = model.shape("encoder/conv1/weight")[1]
+        self._convolutions = _convolutions(model, Graph(model, threads, exact))
+
+    def __call__(self, samples: Samples) -> tuple[Array, Array, int]:
+        """The frames, their sizes, and how many come before the sampled padding."""
+        sounding = _FRAMES if self._exact else min(len(samples) // FRAME + _WHOLE_PADDING, _FRAMES)
+        rows = log_mel(samples, self._bands, 2 * sounding)
+        (frames,) = self._convolutions.run(None, {"rows": np.pad(rows, ((1, 1), (0, 0)))})
+        starts = np.concatenate([np.arange(sounding), np.arange(sounding, _FRAMES, _PADDING_STEP)])
+        sizes = np.diff(starts, append=_FRAMES)
+        if sounding < _FRAMES:  # the last frame has seen the edge; the one before it is silence
+            frames = frames[starts.clip(max=sounding - 2)]
+        return frames + self._positions[starts + sizes // 2], sizes.astype(np.float32), sounding
+
+
+class _Layer:
+    def __init__(
+        self, graph: Graph, number: int, heads: int, savings: Savings, is_last: bool
+    ) -> None:
+        self.idle_neurons = len(savings.idle_neurons)
+        self.near_heads: list[int] = savings.near_heads.tolist()
+        self.far_heads = [head for head in range(heads) if head not in self.near_heads]
+        name, x = f"encoder/layer_{number}/self_attention", graph.given("frames")
+        projected = graph.linear(graph.norm(x, name), f"{name}/linear_0")
+        by_head = graph("Reshape", projected, [-1, 3 * heads, HEAD_WIDTH])
+
+        def parts(chosen: list[int]) -> list[str]:
+            places = ([part * heads + head for head in chosen] for part in range(3))
+            return [graph("Gather", by_head, one, axis=1) for one in places]
+
+        mixed = []
+        if near := self.near_heads:
+            queries, keys = (graph.given(one, TYPES["int64"]) for one in ("queries", "keys"))
+            query, key, value = map(partial(graph, "Gather"), parts(near), (queries, keys, keys))
+            blocks = _attention(graph, query, key, value, graph.given("key_weights"), len(near))
+            mixed.append(graph("Slice", blocks, [0], graph("Shape", x, end=1)))
+        if far := self.far_heads:
+            query, key, value = (graph("Unsqueeze", part, [0]) for part in parts(far))
+            mixed.append(_attention(graph, query, key, value, graph.given("weights"), len(far)))
+        order = np.argsort([*near, *far]).tolist()
+        joined = graph("Flatten", graph("Gather", graph("Concat", *mixed, axis=1), order, axis=1))
+        x = graph("Add", x, graph.linear(joined, f"{name}/linear_1"))
+        idle = savings.idle_neurons, savings.idle_values
+        x = graph.feed_forward(x, f"encoder/layer_{number}", idle)
+        self._session = graph.finish(graph.norm(x, "encoder") if is_last else x)
+
+    def run(self, frames: Array, sizes: Array) -> Array:
+        inputs = {"frames": frames}
+        if self.near_heads:
+            inputs |= blocks_of(frames, sizes)._asdict()
+        if self.far_heads:
+            inputs["weights"] = np.log(sizes)[None]
+        return np.asarray(self._session.run(None, inputs)[0])
+
+
 class Encoder:
     def __init__(self, model: Weights, threads: int, kept: Sequence[float], exact: bool) -> None:
         """`kept` is the share of the sound's frames that each layer gets, and then the decoder.
 
         If it is empty, no frames are merged.
         """
-        self._kept, self._exact = kept, exact
-        self._positions = model["encoder/position_encodings/encodings"]
-        self._bands = model.shape("encoder/conv1/weight")[1]
-        self._stem = _stem(model, Graph(model, threads, exact))
-        layers, heads = model.layers("encoder"), self._positions.shape[1] // HEAD_WIDTH
+        self._kept, self._exact, self._stem = kept, exact, Stem(model, threads, exact)
+        heads = model.shape("encoder/layer_norm/gamma")[0] // HEAD_WIDTH
+        savings = [Savings()] * model.layers("encoder") if exact else savings_for(model)
         self._layers = [
-            _layer(Graph(model, threads, exact), number, heads, is_last=number == layers - 1)
-            for number in range(layers)
+            _Layer(Graph(model, threads, exact), number, heads, own, number == len(savings) - 1)
+            for number, own in enumerate(savings)
         ]
 
     @property
     def layers(self) -> int:
         return len(self._layers)
 
-    def __call__(self, samples: Samples, kept: Sequence[float] = ()) -> Encoded:
+    def __call__(
+        self, samples: Samples, kept: Sequence[float] = (), care: Array | None = None
+    ) -> Encoded:
         kept = kept or self._kept or [1] * (len(self._layers) + 1)
-        sounding = _FRAMES if self._exact else min(len(samples) // FRAME + _WHOLE_PADDING, _FRAMES)
-        rows = log_mel(samples, self._bands, 2 * sounding)
-        (frames,) = self._stem.run(None, {"rows": np.pad(rows, ((1, 1), (0, 0)))})
-        starts = np.concatenate([np.arange(sounding), np.arange(sounding, _FRAMES, _PADDING_STEP)])
-        sizes = np.diff(starts, append=_FRAMES)
-        if sounding < _FRAMES:  # the last frame has seen the edge; the one before it is silence
-            frames = frames[starts.clip(max=sounding - 2)]
-        frames = frames + self._positions[starts + sizes // 2]
-        sizes, padding = sizes.astype(np.float32), len(starts) - sounding
+        frames, sizes, sounding = self._stem(samples)
+        padding = len(frames) - sounding
         for layer, share in zip([*self._layers, None], kept, strict=True):
             count = len(frames) - padding
             if (pairs := count - round(share * sounding)) > 0 and not self._exact:
-                frames, sizes = merged(frames, sizes, count, pairs)
+                frames, sizes = merged(frames, sizes, count, pairs, care)
             if layer:
-                (frames,) = layer.run(None, {"frames": frames, "weights": np.log(sizes)})
+                frames = layer.run(frames, sizes)
         return Encoded(frames if self._exact else frames.astype(np.float16), sizes)
 
 
-def _stem(model: Weights, graph: Graph) -> Any:
+def _convolutions(model: Weights, graph: Graph) -> Any:
     """The two convolutions, as products on three rows side by side."""
 
     def convolved(rows: str, name: str, stride: int) -> str:
@@ -105,20 +169,13 @@ def _stem(model: Weights, graph: Graph) -> Any:
     return graph.finish(convolved(graph("Pad", first, [1, 0, 1, 0]), "encoder/conv2", 2))
 
 
-def _layer(graph: Graph, number: int, heads: int, is_last: bool) -> Any:
-    name, x = f"encoder/layer_{number}/self_attention", graph.given("frames")
-    projected = graph.linear(graph.norm(x, name), f"{name}/linear_0")
-    by_head = graph("Reshape", projected, [1, -1, 3 * heads, HEAD_WIDTH])
-    query, key, value = graph.several(3, "Split", by_head, axis=2)
+def _attention(graph: Graph, query: str, key: str, value: str, weights: str, heads: int) -> str:
+    """From (block, frame, head, width) to (frame, head, width)."""
     # The weights go in as one more column of the keys: given as a bias, they would turn off
     # the kernel that works in the processor's cache.
-    weights = graph(
-        "Expand", graph("Reshape", graph.given("weights"), [1, -1, 1, 1]), [1, 1, heads, 1]
-    )
-    key = graph("Concat", key, weights, axis=3)
+    column = graph("Expand", graph("Unsqueeze", weights, [2, 3]), [1, 1, heads, 1])
+    key = graph("Concat", key, column, axis=3)
     query = graph("Pad", query, [0] * 7 + [1], np.array(HEAD_WIDTH**0.5, np.float32))
     flat = (graph("Reshape", part, [0, 0, -1]) for part in (query, key, value))
     mixed = graph("MultiHeadAttention", *flat, num_heads=heads, scale=HEAD_WIDTH**-0.5)
-    x = graph("Add", x, graph.linear(graph("Squeeze", mixed, [0]), f"{name}/linear_1"))
-    x = graph.feed_forward(x, f"encoder/layer_{number}")
-    return graph.finish(graph.norm(x, "encoder") if is_last else x)
+    return graph("Reshape", mixed, [-1, heads, HEAD_WIDTH])

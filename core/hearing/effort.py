@@ -9,10 +9,11 @@ from audio.listening import Hearing
 from audio.signal import FRAMES_PER_S, Samples, levels_db
 
 # The share of the frames that is left, from the first layer to the decoder.
-_DRAFT = (1, 1, 0.8, 0.7, 0.6, 0.6, 0.5)
-_ONLY_HEARING = (1, 1, 0.9, 0.75, 0.7, 0.65, 0.5)
-_EASY = (1, 1, 1, 0.6, 0.5, 0.5, 0.5, 0.5, 0.45, 0.45, 0.4, 0.4, 0.4)
-_HARD = (1, 1, 1, 1, 0.7, 0.65, 0.6, 0.6, 0.55, 0.5, 0.5, 0.5, 0.5)
+_DRAFT = (0.85, 0.8, 0.7, 0.65, 0.6, 0.55, 0.5)
+_ONLY_HEARING = (0.88, 0.85, 0.8, 0.75, 0.7, 0.65, 0.5)
+_EASY = (0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.5, 0.5, 0.45, 0.45, 0.4, 0.4, 0.4)
+_HARD = (0.9, 0.85, 0.8, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.55, 0.5, 0.5, 0.5)
+_LEAST_DOUBT, _CARE_POWER, _CARE_REACH_S = 0.01, 0.4, 0.25
 _CLEAR_DB = 21.0  # an echoing hall has 16 to 19, and a near microphone 23 or more
 _WORTH_A_SECOND_HEARING, _HARD_FROM = 0.014, 0.04  # expected errors a word
 
@@ -46,3 +47,13 @@ def needs_second_hearing(drafted: Hearing) -> bool:
 
 def second_shares(layers: int, drafted: Hearing) -> list[float]:
     return _for_layers(_HARD if _expected_errors(drafted) > _HARD_FROM else _EASY, layers)
+
+
+def care(drafted: Hearing, frames: int) -> Samples:
+    """For each frame. Those in and beside the draft's doubtful words are merged last."""
+    doubts = np.zeros(frames, np.float32)
+    for word in drafted.words:
+        start = max(int((word.start - _CARE_REACH_S) * FRAMES_PER_S), 0)
+        near = doubts[start : int((word.end + _CARE_REACH_S) * FRAMES_PER_S)]
+        near[:] = np.maximum(near, 1 - word.confidence)
+    return np.asarray((doubts + _LEAST_DOUBT) ** _CARE_POWER, np.float32)

@@ -149,10 +149,13 @@ class Hearer:
         """`said` waits for the text of the chunk before, so it is asked as late as can be."""
         second = self._second and self._second()
         assert second
-        kept: Sequence[float] = ()
+        network, text = second.network, f" {draft.text}"
         if draft.is_hurried:
-            kept = effort.second_shares(second.network.encoder.layers, self._judged(draft))
-        ear = Ear(second.network, chunk.samples, f" {draft.text}", kept)
+            judged = self._judged(draft)
+            kept = effort.second_shares(network.encoder.layers, judged)
+            ear = Ear(network, chunk.samples, text, kept, effort.care(judged, len(chunk.voiced)))
+        else:
+            ear = Ear(network, chunk.samples, text)
         ear.said = said()
         return hear(ear, replace(chunk, voiced=draft.voiced), self._language, self._terms)
 

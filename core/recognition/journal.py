@@ -15,7 +15,7 @@ from core.recognition.messages import Job
 from core.transcript import Word
 
 # Raise this whenever chunking or recognition changes, so that old journals are not mixed in.
-_VERSION = 3
+_VERSION = 4
 MAX_MEGABYTES, MAX_DAYS = 200, 30
 _SAMPLED_BYTES = 1 << 20
 

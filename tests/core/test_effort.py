@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.signal import fftconvolve
 
+from audio.engine.encoder import merged
 from audio.listening import Hearing
 from audio.recogniser import HeardWord
 from audio.signal import RATE
@@ -35,3 +36,10 @@ def test_the_result_does_not_depend_on_the_cores():
 
     job = "transcribe", SAMPLE, "-f", "json"
     assert pausemark(*job) == pausemark(*job, preexec_fn=one_core)
+
+
+def test_frames_near_a_doubtful_word_are_merged_last():
+    drafted = Hearing([HeardWord("sure", 0, 1, 0.999), HeardWord("odd", 1.25, 2, 0.5)])
+    frames = np.random.default_rng(0).normal(size=(100, 64)).astype(np.float32)
+    _, sizes = merged(frames, np.ones(100, np.float32), 100, 15, effort.care(drafted, 100))
+    assert (len(sizes), sizes.cumsum()[sizes == 2].max() <= 50) == (85, True)

@@ -1,0 +1,73 @@
+"""What the encoder leaves out: far keys for the heads that look nearby, and idle neurons."""
+
+import numpy as np
+import pytest
+
+from audio.engine import encoder, savings, survey
+from audio.engine.graph import Graph
+from audio.engine.near_attention import blocks_of
+from audio.signal import RATE
+from audio.whisper_folder import weights_in
+from tests.real_models import BASE, TINY, TINY_FILES
+from tests.sounds import opening, talk
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_each_block_sees_its_own_frames_and_its_keys_stand_for_the_whole_chunk(seed):
+    chance = np.random.default_rng(seed)
+    count = int(chance.integers(60, [200, 1500][seed % 2]))
+    frames = chance.normal(size=(count, 8)).astype(np.float32)
+    frames[sink := chance.integers(count)] *= 100
+    sizes = chance.integers(1, 17, count).astype(np.float32)
+    blocks = blocks_of(frames, sizes)
+    assert blocks.queries.ravel()[:count].tolist() == list(range(count))
+    for queries, keys, weights in zip(*blocks, strict=True):
+        stands_for = np.bincount(keys, np.exp(weights), count)
+        assert stands_for.sum() == pytest.approx(sizes.sum(), rel=1e-4)
+        assert stands_for[sink] == pytest.approx(sizes[sink], rel=1e-4)
+        assert (stands_for[queries] >= sizes[queries] * 0.999).all()
+
+
+def test_base_has_its_savings_and_another_model_has_none():
+    base, *others = (
+        sum(len(layer.near_heads) for layer in savings.savings_for(weights_in(folder)))
+        for folder in (BASE, TINY, TINY_FILES)
+    )
+    assert (base > 0, others) == (True, [0, 0])
+
+
+def test_a_surveys_savings_change_the_frames_far_less_than_arbitrary_ones(monkeypatch, tmp_path):
+    model = weights_in(TINY)
+    monkeypatch.setattr(survey, "_LEAST_IDLE", 0)
+    monkeypatch.setattr(survey, "_NEURON_STEP", 8)
+    frames, sizes, _ = encoder.Stem(model, 1, exact=False)(talk()[-20 * RATE :])
+    found = survey.savings_from([survey.observe(model, frames, sizes)])
+    assert any(len(one.near_heads) for one in found)
+    assert any(len(one.idle_neurons) for one in found)
+
+    def encoded(layers):
+        np.savez(
+            file := tmp_path / "a.npz", **savings.as_arrays({savings.fingerprint(model): layers})
+        )
+        monkeypatch.setattr(encoder, "savings_for", lambda _: savings.savings_for(model, file))
+        return encoder.Encoder(model, 1, (), exact=False)(opening()).frames.astype(np.float32)
+
+    whole = encoded([savings.Savings()] * len(found))
+    shifted = [one._replace(idle_neurons=np.arange(len(one.idle_neurons))) for one in found]
+    surveyed, unsurveyed = (
+        np.median(np.linalg.norm(encoded(layers) - whole, axis=1) / np.linalg.norm(whole, axis=1))
+        for layers in (found, shifted)
+    )
+    assert surveyed < unsurveyed / 2, (surveyed, unsurveyed)
+
+
+@pytest.mark.parametrize("near", [[1, 4], range(6)])
+def test_near_heads_change_nothing_where_all_frames_are_near(near):
+    model = weights_in(TINY)
+    frames = encoder.Stem(model, 1, exact=True)(opening())[0][:100]
+    sizes = np.random.default_rng(0).integers(1, 4, 100).astype(np.float32)
+    whole, in_blocks = (
+        encoder._Layer(Graph(model, 1, exact=True), 0, 6, own, False).run(frames, sizes)
+        for own in (savings.Savings(), savings.Savings(np.array(near)))
+    )
+    np.testing.assert_allclose(in_blocks, whole, atol=1e-3)
