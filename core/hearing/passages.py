@@ -1,6 +1,7 @@
 """Finding the passages of a chunk that are in another language than the talk."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from audio.chunks import Chunk
 from audio.engine.ears import BuiltInWhisper, Ear
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S, runs
+from audio.terms import squashed
 from core.languages import UNKNOWN
 
 _WINDOW, _STEP = 4 * FRAMES_PER_S, FRAMES_PER_S
@@ -66,7 +68,11 @@ def suspect_spans(ear: Ear, chunk: Chunk, language: str) -> tuple[tuple[int, int
 
 
 def _sureness(words: Sequence[HeardWord]) -> float:
-    return fmean(word.confidence for word in words) if words else 0.0
+    """Whisper grows ever surer of a loop, so a pair of words counts only the first time."""
+    firsts: dict[tuple[str, str], float] = {}
+    for pair, word in zip(pairwise(["", *(squashed(w.text) for w in words)]), words, strict=True):
+        firsts.setdefault(pair, word.confidence)
+    return fmean(firsts.values()) if words else 0.0
 
 
 def _language_of(part: Chunk, own: str, judge: BuiltInWhisper) -> str:

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from audio.decoding import Recording
+from audio.recogniser import HeardWord
 from audio.signal import RATE
 from core import library
+from core.hearing import passages
 from core.hearing.traditional import in_traditional
 from core.languages import language_tag
 from core.transcript import Word
@@ -73,6 +75,12 @@ def test_a_passage_whose_language_is_unsure_is_marked_and_timed(tmp_path, place)
     assert first == pytest.approx(4.5 * place, abs=1)
     marked = [word["start"] for word in json.loads(out)["words"] if word.get("suspect")]
     assert any(first <= start < first + 1 for start in marked)
+
+
+def test_a_loop_does_not_make_a_passage_seem_well_heard():
+    texts, chances = ["your", "son,"] * 10, [0.2, 0.2, 0.2] + [1.0] * 17
+    looping = [HeardWord(text, 0, 1, chance) for text, chance in zip(texts, chances, strict=True)]
+    assert passages._sureness(looping) == pytest.approx(0.2)
 
 
 @needs_dev
