@@ -81,8 +81,12 @@ class Meter:
             lambda encoded: layers * 4 * width**2 * len(encoded.sizes) / self._integer,
         )
         self.watch(f"{title}: decoder", decoder, "run", of_pass)
-        shortlisting = TOKENS * width / 2 / self._reading
-        self.watch(f"{title}: output layer", network, "output", lambda _: shortlisting)
+        self.watch(
+            f"{title}: output layer",
+            network,
+            "output",
+            lambda rows: TOKENS * width * max(0.5 / self._reading, 2 * len(rows) / self._integer),
+        )
 
 
 def main() -> None:
