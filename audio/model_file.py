@@ -3,7 +3,8 @@
 import math
 import struct
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -61,28 +62,57 @@ class _Entry(NamedTuple):
     size: int
 
 
+class _Reader:
+    """Open files, read as if they were one."""
+
+    def __init__(self, parts: Sequence[tuple[BinaryIO, int]]) -> None:
+        self._parts, self.at = parts, 0
+
+    def take(self, size: int) -> bytes:
+        data, offset = b"", self.at
+        for file, length in self._parts:
+            if len(data) < size and offset < length:
+                file.seek(offset)
+                data += file.read(size - len(data))
+            offset = max(offset - length, 0)
+        if len(data) < size:
+            raise ValueError("cut off")
+        self.at += size
+        return data
+
+    def numbers(self, layout: str) -> tuple[int, ...]:
+        return struct.unpack(f"<{layout}", self.take(struct.calcsize(f"<{layout}")))
+
+    def string(self) -> str:
+        return self.take(self.numbers("H")[0])[:-1].decode()
+
+
 class ModelFile(Weights):
     """Only the index is read at first. A damaged or cut-off file raises ValueError."""
 
     def __init__(self, parts: Sequence[Path]) -> None:
         self._parts = [(path, path.stat().st_size) for path in parts]
-        self._at = 0
-        (version,) = self._numbers("I")
-        if version < _FIRST_VERSION_WITH_TYPES:
-            raise ValueError(version)
-        self.kind = self._string()
         self._entries: dict[str, _Entry] = {}
-        for _ in range(self._numbers("II")[1]):
-            name = self._string()
-            shape = self._numbers("I" * self._numbers("B")[0])
-            type_number, size = self._numbers("BI")
-            self._entries[name] = _Entry(shape, type_number, self._at, size)
-            self._at += size
-        for _ in range(self._numbers("I")[0]):
-            alias, name = self._string(), self._string()
-            if name not in self._entries:
-                raise ValueError(name)
-            self._entries[alias] = self._entries[name]
+        with self._opened() as reader:
+            if (version := reader.numbers("I")[0]) < _FIRST_VERSION_WITH_TYPES:
+                raise ValueError(version)
+            self.kind = reader.string()
+            for _ in range(reader.numbers("II")[1]):
+                name = reader.string()
+                shape = reader.numbers("I" * reader.numbers("B")[0])
+                type_number, size = reader.numbers("BI")
+                self._entries[name] = _Entry(shape, type_number, reader.at, size)
+                reader.at += size
+            for _ in range(reader.numbers("I")[0]):
+                alias, name = reader.string(), reader.string()
+                if name not in self._entries:
+                    raise ValueError(name)
+                self._entries[alias] = self._entries[name]
+
+    @contextmanager
+    def _opened(self) -> Iterator[_Reader]:
+        with ExitStack() as files:
+            yield _Reader([(files.enter_context(p.open("rb")), size) for p, size in self._parts])
 
     @property
     def names(self) -> Iterable[str]:
@@ -93,33 +123,13 @@ class ModelFile(Weights):
 
     def stored(self, name: str) -> NDArray[Any]:
         shape, type_number, offset, size = self._entries[name]
-        data, count = self._read(offset, size), math.prod(shape)
+        with self._opened() as reader:
+            reader.at = offset
+            data, count = reader.take(size), math.prod(shape)
         if type_number == _BFLOAT16:  # the upper half of a float32
             halves = np.frombuffer(data, "<u2", count).astype("<u4")
             return np.asarray(halves << 16).view("<f4").reshape(shape)
         return np.frombuffer(data, _TYPES[type_number], count).reshape(shape)
-
-    def _read(self, offset: int, size: int) -> bytes:
-        data = b""
-        for path, length in self._parts:
-            if len(data) < size and offset < length:
-                with path.open("rb") as file:
-                    file.seek(offset)
-                    data += file.read(size - len(data))
-            offset = max(offset - length, 0)
-        if len(data) < size:
-            raise ValueError("cut off")
-        return data
-
-    def _numbers(self, layout: str) -> tuple[int, ...]:
-        size = struct.calcsize(f"<{layout}")
-        self._at += size
-        return struct.unpack(f"<{layout}", self._read(self._at - size, size))
-
-    def _string(self) -> str:
-        (size,) = self._numbers("H")
-        self._at += size
-        return self._read(self._at - size, size)[:-1].decode()
 
 
 def write_model(file: BinaryIO, arrays: Iterable[tuple[str, NDArray[Any]]]) -> None:

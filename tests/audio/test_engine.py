@@ -1,4 +1,6 @@
+import io
 import json
+from pathlib import Path
 
 import ctranslate2
 import numpy as np
@@ -10,7 +12,7 @@ from audio import speech_models
 from audio.engine.ears import Ear
 from audio.engine.graph import in_seven_bits
 from audio.engine.network import Network
-from audio.model_file import write_model
+from audio.model_file import ModelFile, write_model
 from audio.signal import RATE
 from audio.whisper import Whisper
 from audio.whisper_folder import weights_in
@@ -133,6 +135,20 @@ def test_a_model_of_turbos_shape_is_added_and_runs(like_turbo, tmp_path):
     sound = write(tmp_path / "a.wav", opening()[: 2 * RATE])
     out, _ = pausemark("transcribe", sound, "--language", "yue", "-f", "json")
     assert json.loads(out)["language"] == "yue"
+
+
+def test_an_index_over_several_parts_opens_each_once(tmp_path, monkeypatch):
+    arrays = {f"array_{size}": np.arange(size, dtype=np.float32) for size in range(1, 50)}
+    write_model(whole := io.BytesIO(), arrays.items())
+    data, parts = whole.getvalue(), [tmp_path / name for name in "abc"]
+    for path, piece in zip(parts, (data[:7], data[7:3001], data[3001:]), strict=True):
+        path.write_bytes(piece)
+    opened, real = [], Path.open
+    monkeypatch.setattr(Path, "open", lambda path, *mode: opened.append(path) or real(path, *mode))
+    model = ModelFile(parts)
+    assert opened == parts
+    assert all(np.array_equal(model.stored(name), array) for name, array in arrays.items())
+    monkeypatch.undo()
 
 
 def test_workers_follow_the_cores_and_the_free_memory():
