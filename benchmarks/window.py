@@ -88,7 +88,7 @@ def main() -> None:
             report(title, [milliseconds(run) for _ in range(5)])
         window = MainWindow()
         window.show()
-        editor, firsts, colds, cancels, opens = window.editor, [], [], [], []
+        editor, firsts, colds, cancels, removals, opens = window.editor, [], [], [], [], []
         for recording in sorted(dev.recordings(data), key=os.path.getsize)[-3:]:
             window.queue.prepare()
             QTest.qWait(4000)  # the user looks for the file
@@ -96,11 +96,13 @@ def main() -> None:
                 times.append(
                     milliseconds(partial(window.opener.open, [recording]), editor.isVisible)
                 )
-                cancels.append(milliseconds(lambda: window.queue.remove(window.talk)))
+                cancels.append(milliseconds(lambda: window.queue.cancel(window.talk)))
+                removals.append(milliseconds(lambda: window.queue.remove(window.talk)))
                 window.commands.clear_unfinished()
         report("First words after a drop", firsts)
         report("The same, before the models are loaded", colds)
         report("Cancel", cancels)
+        report("Remove the talk", removals)
         for _ in range(3):
             window.commands.with_talk(window.queue.remove)
             opens.append(milliseconds(partial(window.opener.open, [document]), editor.isVisible))
