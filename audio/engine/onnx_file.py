@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Message = list[bytes | memoryview]  # in pieces, so that the weights are copied only once
-Attribute = int | float | list[int]
-TYPES = {"float32": 1, "uint8": 2, "int8": 3, "int64": 7, "float16": 10}
-_FLOAT, _INT, _INTS = 1, 2, 7  # kinds of attribute
+Attribute = int | float | str | list[int]
+_NUMBERED = "float32 uint8 int8 uint16 int16 int32 int64 text bool float16 float64 uint32 uint64"
+TYPES = {name: number for number, name in enumerate(_NUMBERED.split(), 1)}
+_FLOAT, _INT, _STRING, _INTS = 1, 2, 3, 7  # kinds of attribute
 _IR_VERSION = 9
 
 
@@ -50,6 +51,8 @@ def tensor_input(name: str, kind: int) -> Message:
 def _attribute(name: str, value: Attribute) -> Message:
     if isinstance(value, list):
         return _message((1, name), *((8, number) for number in value), (20, _INTS))
+    if isinstance(value, str):
+        return _message((1, name), (4, value), (20, _STRING))
     field, kind = (3, _INT) if isinstance(value, int) else (2, _FLOAT)
     return _message((1, name), (field, value), (20, kind))
 

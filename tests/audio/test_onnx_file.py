@@ -7,7 +7,13 @@ import pytest
 from audio.engine import onnx_file
 
 
-@pytest.mark.parametrize("kind", [np.float32, np.float16, np.int8, np.uint8, np.int64])
+def test_a_text_attribute_is_written():
+    node = onnx_file.node("Pad", "", ["x"], ["y"], {"mode": "reflect"})
+    (attribute,) = onnx.NodeProto.FromString(b"".join(node)).attribute
+    assert onnx.helper.get_attribute_value(attribute) == b"reflect"
+
+
+@pytest.mark.parametrize("kind", "f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8 bool".split())
 def test_onnx_reads_what_was_written(kind):
     chance = np.random.default_rng(0)
     arrays = [
