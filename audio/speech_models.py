@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -57,6 +58,18 @@ def _language_of_vosk(folder: Path) -> str | None:
 
 
 def _language_of_whisper(folder: Path) -> str | None:
+    """The window lists the models often, so each is read again only once its files change."""
+    files = set()
+    with suppress(OSError):
+        for file in folder.iterdir():
+            with suppress(OSError):
+                state = file.stat()
+                files.add((file.name, state.st_size, state.st_mtime_ns, state.st_ctime_ns))
+    return _read_language(folder, frozenset(files))
+
+
+@lru_cache(maxsize=64)
+def _read_language(folder: Path, _files: frozenset[object]) -> str | None:
     try:
         if len(whisper_vocabulary(folder)) <= whisper_folder.ENGLISH_ONLY_VOCABULARY:
             return "en"

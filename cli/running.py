@@ -1,6 +1,5 @@
 """Running a command, and turning whatever happens into an exit status."""
 
-import gc
 import io
 import os
 import sys
@@ -8,6 +7,7 @@ from argparse import Namespace
 from importlib import import_module
 
 from cli.console import say
+from core.collector import collect_rarely
 from core.errors import explain
 
 _INTERRUPTED = 130
@@ -17,7 +17,7 @@ _MODULES = {"launcher": "upkeep", "clear-cache": "upkeep"}
 def run(options: Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    gc.set_threshold(100_000)  # a full collection walks every word, and words form no cycles
+    collect_rarely()
     try:
         module = import_module(f"cli.{_MODULES.get(options.command, options.command)}")
         succeeded = module.run(options)

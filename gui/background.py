@@ -1,6 +1,5 @@
 """Slow work off the window's thread."""
 
-import gc
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -9,13 +8,15 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from core.collector import collect_rarely
+
 Result = TypeVar("Result")
 
 
 def favour_the_window() -> None:
     """Keep the interpreter from holding the window up in a long transcript."""
     sys.setswitchinterval(0.0003)  # every call into Qt lets a background thread take over this long
-    gc.set_threshold(100_000)  # a full collection walks every word, and words form no cycles
+    collect_rarely()
 
 
 class Background(QObject):

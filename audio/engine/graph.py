@@ -46,6 +46,7 @@ class Graph:
 
     def __init__(self, model: Weights, threads: int, exact: bool) -> None:
         self._model, self._threads, self._exact = model, threads, exact
+        self._built = onnx_file.empty_model(_VERSIONS)
         self._nodes, self._constants, self._inputs = (list[onnx_file.Message]() for _ in range(3))
         self._numbers = count()
 
@@ -137,6 +138,8 @@ class Graph:
 
     def finish(self, *results: str) -> Any:
         """A session that gives the results."""
-        built = onnx_file.model(self._nodes, self._constants, self._inputs, results, _VERSIONS)
-        self._constants.clear()  # the session makes two more copies of them
-        return session(built, self._threads)
+        pending = self._nodes, self._constants, self._inputs
+        self._built = onnx_file.extended(self._built, *pending, results)
+        for part in pending:
+            part.clear()  # the session makes two more copies of the weights
+        return session(self._built, self._threads)

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -28,10 +27,10 @@ def fingerprint(model: Weights) -> str:
     return hashlib.sha256(b"".join(model.stored(n).tobytes() for n in names)).hexdigest()[:16]
 
 
-def savings_for(model: Weights, file: Path = FILE) -> list[Savings]:
+def savings_for(model: Weights) -> list[Savings]:
     """A model that was not surveyed has none."""
     key, layers = fingerprint(model), range(model.layers("encoder"))
-    with np.load(file) as stored:
+    with np.load(FILE) as stored:
         if not any(name.startswith(key) for name in stored):
             return [Savings() for _ in layers]
         return [Savings(*(stored[f"{key}.{n}.{part}"] for part in Savings._fields)) for n in layers]

@@ -66,7 +66,6 @@ class _Process:
             while True:
                 self.events.put(pickle.load(stream))
         self.events.put(None)
-        self._child.wait()
 
     def send(self, job: Job | list[SpeechModel]) -> None:
         assert self._child.stdin
@@ -74,13 +73,11 @@ class _Process:
             pickle.dump(job, self._child.stdin)
             self._child.stdin.flush()
 
-    def kill(self) -> None:
+    def stop(self) -> int:
         assert self._child.stdin
         self._child.kill()
         with suppress(OSError):
             self._child.stdin.close()
-
-    def wait(self) -> int:
         self._reader.join()
         return self._child.wait()
 
@@ -90,7 +87,6 @@ class Supervisor:
 
     def __init__(self) -> None:
         self._process: _Process | None = None
-        self._killed: _Process | None = None  # freeing its memory would hold up the window
         self._jobs: dict[int, Job] = {}
         self._words: dict[int, list[Word]] = {}  # of the jobs that the worker has
         self._run_alone: set[int] = set()
@@ -122,24 +118,14 @@ class Supervisor:
         """The worker is killed if it has the job. Its other job then resumes from the journal."""
         self._jobs.pop(number, None)
         if number in self._words:
-            self._kill()
+            self.stop()
         self._hand_over()
 
     def stop(self) -> int | None:
         """End the worker process. Another starts when there is work."""
-        self._kill()
-        return self._wait_for_killed()
-
-    def _kill(self) -> None:
-        self._wait_for_killed()
-        self._killed, self._process = self._process, None
+        process, self._process = self._process, None
         self._words.clear()
-        if self._killed:
-            self._killed.kill()
-
-    def _wait_for_killed(self) -> int | None:
-        killed, self._killed = self._killed, None
-        return killed.wait() if killed else None
+        return process.stop() if process else None
 
     def next_event(self, timeout: float) -> Event | None:
         try:

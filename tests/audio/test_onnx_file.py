@@ -5,12 +5,34 @@ import onnx
 import pytest
 
 from audio.engine import onnx_file
+from audio.engine.graph import Graph
+
+TENSOR = onnx.numpy_helper.from_array(np.arange(3))
 
 
-def test_a_text_attribute_is_written():
-    node = onnx_file.node("Pad", "", ["x"], ["y"], {"mode": "reflect"})
-    (attribute,) = onnx.NodeProto.FromString(b"".join(node)).attribute
-    assert onnx.helper.get_attribute_value(attribute) == b"reflect"
+@pytest.mark.parametrize(
+    "value",
+    ["reflect", [0.5, 2], ["a", "b"], (1, 2), np.int64(3), np.float32(0.5), True, None, TENSOR],
+)
+def test_an_attribute_is_written_as_onnx_would(value):
+    written = onnx_file.node("Op", "", ["x"], ["y"], {"some": value})
+    wanted = onnx.helper.make_node("Op", ["x"], ["y"], some=value)
+    assert onnx.NodeProto.FromString(b"".join(written)).attribute == wanted.attribute
+
+
+def test_a_graph_may_grow_after_it_gave_a_session():
+    graph, steps = Graph({}, 1, exact=True), np.arange(3, dtype=np.float32)
+    moved = graph("Add", graph.given("x"), steps)
+    first, second = graph.finish(moved), graph.finish(graph("Mul", moved, steps))
+    given = {"x": np.ones(3, np.float32)}
+    np.testing.assert_array_equal(first.run(None, given), [[1, 2, 3]])
+    np.testing.assert_array_equal(second.run(None, given), [[1, 2, 3], [0, 2, 6]])
+
+
+def test_a_constant_may_be_text():
+    graph = Graph({}, 1, exact=True)
+    (texts,) = graph.finish(graph("Identity", np.array(["a", "bc"], object))).run(None, {})
+    assert texts.tolist() == ["a", "bc"]
 
 
 @pytest.mark.parametrize("kind", "f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8 bool".split())
@@ -21,12 +43,12 @@ def test_onnx_reads_what_was_written(kind):
         for shape in [(), (1,), (127,), (128,), (3, 0), (130, 129), (2, 3, 4)]
     ]
     attributes = {"axis": -1, "perm": [1, 0, 1 << 40], "scale": 0.125, "keepdims": 0}
-    written = onnx_file.model(
+    written = onnx_file.extended(
+        onnx_file.empty_model({"": 17, "ours": 1}),
         [onnx_file.node("Op", "ours", ["x", "", "c0"], ["y", "z"], attributes)],
         [onnx_file.tensor(f"c{number}", array) for number, array in enumerate(arrays)],
         [onnx_file.tensor_input("x", onnx_file.TYPES[np.dtype(kind).name])],
         ["z", "y"],
-        {"": 17, "ours": 1},
     )
     model = onnx.load_from_string(written)
     assert {one.domain: one.version for one in model.opset_import} == {"": 17, "ours": 1}

@@ -49,7 +49,7 @@ def test_a_surveys_savings_change_the_frames_far_less_than_arbitrary_ones(monkey
         np.savez(
             file := tmp_path / "a.npz", **savings.as_arrays({savings.fingerprint(model): layers})
         )
-        monkeypatch.setattr(encoder, "savings_for", lambda _: savings.savings_for(model, file))
+        monkeypatch.setattr(savings, "FILE", file)
         return encoder.Encoder(model, 1, (), exact=False)(opening()).frames.astype(np.float32)
 
     whole = encoded([savings.Savings()] * len(found))

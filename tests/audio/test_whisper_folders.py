@@ -43,6 +43,13 @@ def test_what_cannot_be_made_up_for_is_named(folder, name, content, cause):
         working_config(folder)
 
 
+def test_a_models_language_is_read_again_once_its_files_change(folder):
+    assert speech_models.model_in(folder).language == "en"
+    (folder / "vocabulary.txt").unlink()
+    (folder / "vocabulary.txt").write_text("token\n" * 51_865)
+    assert speech_models.model_in(folder).language == speech_models.ANY_LANGUAGE
+
+
 def test_distil_large_is_english_only():
     assert distilled_language("faster-distil-whisper-large-v3") == "en"
     assert distilled_language("distil-large-v3-german") is None

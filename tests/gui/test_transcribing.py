@@ -55,7 +55,7 @@ def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path):
     assert "%" in user.window.panel.list.item(1).text()
     press(user.window.panel, "Cancel")
     assert second.state == State.CANCELLED
-    user.wait(lambda: not psutil.Process().children())
+    assert not psutil.Process().children()
     press(user.window.panel, "Retry")
     psutil.Process().children()[0].kill()
     user.wait(lambda: "the recogniser crashed" in user.told)

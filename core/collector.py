@@ -1,0 +1,8 @@
+"""Keeping Python's garbage collector out of the way of long transcripts."""
+
+import gc
+
+
+def collect_rarely() -> None:
+    """A full collection walks every word, and words form no cycles."""
+    gc.set_threshold(100_000)
