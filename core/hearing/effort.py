@@ -1,21 +1,36 @@
-"""How much work a chunk gets: how far like frames are merged, and whether it is heard again."""
+"""How much work a chunk gets: how far like frames are merged, and what is heard again."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations, pairwise
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from audio.listening import Hearing
+from audio.pauses import fit_pauses
+from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S, Samples, levels_db
 
 # The share of the frames that is left, from the first layer to the decoder.
-_DRAFT = (0.85, 0.8, 0.7, 0.65, 0.6, 0.55, 0.5)
-_ONLY_HEARING = (0.88, 0.85, 0.8, 0.75, 0.7, 0.65, 0.5)
+_DRAFT = (0.88, 0.85, 0.8, 0.75, 0.7, 0.65, 0.5)
 _EASY = (0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.5, 0.5, 0.45, 0.45, 0.4, 0.4, 0.4)
 _HARD = (0.9, 0.85, 0.8, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.55, 0.5, 0.5, 0.5)
 _LEAST_DOUBT, _CARE_POWER, _CARE_REACH_S = 0.01, 0.4, 0.25
 _CLEAR_DB = 21.0  # an echoing hall has 16 to 19, and a near microphone 23 or more
-_WORTH_A_SECOND_HEARING, _HARD_FROM = 0.014, 0.04  # expected errors a word
+# The expected errors that it takes to pay for a second hearing: for each word, and for its start.
+_COST_OF_A_WORD, _COST_OF_A_START = 0.023, 0.1
+_HARD_FROM = 0.05  # expected errors a word
+_LEAST_PAUSE_S = 0.2
+
+
+class Cut(NamedTuple):
+    """A place in a chunk, by how many of the draft's words and how many frames come before it."""
+
+    words: int
+    frames: int
 
 
 def is_clear(samples: Samples) -> bool:
@@ -30,8 +45,8 @@ def _for_layers(shares: Sequence[float], layers: int) -> list[float]:
     return [float(share) for share in np.interp(places, np.arange(len(shares)), shares)]
 
 
-def draft_shares(layers: int, is_heard_again: bool) -> list[float]:
-    return _for_layers(_DRAFT if is_heard_again else _ONLY_HEARING, layers)
+def draft_shares(layers: int) -> list[float]:
+    return _for_layers(_DRAFT, layers)
 
 
 def _expected_errors(drafted: Hearing) -> float:
@@ -41,8 +56,41 @@ def _expected_errors(drafted: Hearing) -> float:
     return fmean(1 - word.confidence for word in drafted.words)
 
 
-def needs_second_hearing(drafted: Hearing) -> bool:
-    return _expected_errors(drafted) > _WORTH_A_SECOND_HEARING
+def sentence_cuts(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> list[Cut]:
+    """The chunk's two ends, and between them each sentence end at which the speaker pauses."""
+    fit_pauses(fitted := [replace(word) for word in words], voiced)
+    inner = (
+        Cut(number, round((word.end + following.start) / 2 * FRAMES_PER_S))
+        for number, (word, following) in enumerate(pairwise(fitted), 1)
+        if word.text.endswith((".", "?")) and (word.pause or 0) >= _LEAST_PAUSE_S
+    )
+    return [Cut(0, 0), *inner, Cut(len(words), len(voiced))]
+
+
+def doubtful_span(
+    words: Sequence[HeardWord], drafted: Hearing, voiced: NDArray[np.bool_]
+) -> tuple[Cut, Cut] | None:
+    """The run of sentences that is most worth hearing again, if any is.
+
+    `drafted` has the draft's `words`, tidied and with calibrated confidences.
+    """
+    cuts = sentence_cuts(words, voiced)
+    if drafted.troubles or not words:
+        return cuts[0], cuts[-1]
+    starts = [word.start for word in words] + [np.inf]
+    worth_before = {
+        cut: sum(
+            1 - word.confidence - _COST_OF_A_WORD
+            for word in drafted.words
+            if word.start < starts[cut.words]
+        )
+        for cut in cuts
+    }
+    worth, start, stop = max(
+        (worth_before[stop] - worth_before[start], start, stop)
+        for start, stop in combinations(cuts, 2)
+    )
+    return (start, stop) if worth > _COST_OF_A_START else None
 
 
 def second_shares(layers: int, drafted: Hearing) -> list[float]:

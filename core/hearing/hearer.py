@@ -12,10 +12,12 @@ from audio.chunks import Chunk
 from audio.engine.ears import BuiltInWhisper, Ear
 from audio.listening import Hearing, hear, placed, troubles_in
 from audio.recogniser import HeardWord, Recogniser
+from audio.signal import FRAMES_PER_S
 from audio.terms import squashed
 from audio.voice import has_speech
 from core.hearing import effort, weighing
 from core.hearing.contests import Heard, compared
+from core.hearing.effort import Cut
 from core.hearing.n_best import with_whole_runners_up
 from core.hearing.numerals import with_clock_times, with_percent_signs
 from core.hearing.passages import Passage, foreign_passages, suspect_spans, with_own_parts
@@ -38,6 +40,17 @@ class Draft(NamedTuple):
         """Spaced as Whisper writes it."""
         spaced = (" " * word.is_spaced + word.text for word in self.hearing.words)
         return "".join(spaced).replace("\xa0", " ").strip()
+
+    def part(self, start: Cut, stop: Cut) -> "Draft":
+        """On its own clock. Only a draft without troubles is cut."""
+        words = _moved(self.hearing.words[start.words : stop.words], -start.frames)
+        hearing = Hearing(words, self.hearing.troubles)
+        return self._replace(hearing=hearing, voiced=self.voiced[start.frames : stop.frames])
+
+
+def _moved(words: Sequence[HeardWord], frames: int) -> list[HeardWord]:
+    by = frames / FRAMES_PER_S
+    return [replace(w, start=max(w.start + by, 0), end=max(w.end + by, 0)) for w in words]
 
 
 def words_of(hearing: Hearing, language: str) -> tuple[Word, ...]:
@@ -110,7 +123,7 @@ class Hearer:
             self._first.network,
             self._may_hurry and effort.is_clear(chunk.samples),
         )
-        kept = effort.draft_shares(network.encoder.layers, self.hears_twice) if is_hurried else ()
+        kept = effort.draft_shares(network.encoder.layers) if is_hurried else ()
         ear = Ear(network, chunk.samples, kept=kept)
         suspects = suspect_spans(ear, chunk, self._language)
         hearing = hear(ear, chunk, self._language, self._terms)
@@ -163,10 +176,22 @@ class Hearer:
         return aligned(draft.hearing, self.second_hypothesis(chunk, draft, said), self._language)
 
     def finished(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Hearing:
-        is_settled = draft.is_hurried and not effort.needs_second_hearing(self._judged(draft))
-        if is_settled or not (draft.has_speech and self._second and self._second()):
+        first, last = Cut(0, 0), Cut(len(draft.hearing.words), len(draft.voiced))
+        span: tuple[Cut, Cut] | None = first, last
+        if draft.is_hurried and self._second:
+            span = effort.doubtful_span(draft.hearing.words, self._judged(draft), draft.voiced)
+        if not (span and draft.has_speech and self._second and self._second()):
             return self.as_drafted(chunk, draft)
-        words = weighing.voted(self.compare(chunk, draft, said), self._language, self._keys)
+        start, stop = span
+        before, within, after = (draft.part(*cuts) for cuts in pairwise([first, *span, last]))
+        part = chunk if span == (first, last) else chunk.part(start.frames, stop.frames)
+        heard = self.compare(part, within, lambda: f"{said()} {before.text}".strip())
+        voted = weighing.voted(heard, self._language, self._keys)
+        words = [
+            *self._judged(before).words,
+            *_moved(voted, start.frames),
+            *_moved(self._judged(after).words, stop.frames),
+        ]
         chunk = replace(chunk, voiced=draft.voiced)
         troubles = troubles_in(_in_order(words), chunk)
         return placed(Hearing(words, troubles), chunk)

@@ -1,19 +1,26 @@
 """Saving work where the sound and the draft allow it."""
 
 import os
+import random
 import sys
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from scipy.signal import fftconvolve
 
+from audio import speech_models
+from audio.chunks import speech_chunks
 from audio.engine.encoder import merged
 from audio.listening import Hearing
 from audio.recogniser import HeardWord
-from audio.signal import RATE
+from audio.signal import FRAMES_PER_S, RATE
+from audio.terms import squashed
 from core.hearing import effort
+from core.hearing.hearer import Draft, Hearer
 from tests.helpers import SAMPLE, pausemark
-from tests.sounds import noise, opening
+from tests.sounds import noise, opening, talk
 
 
 def test_echo_and_noise_allow_no_shortcuts():
@@ -22,11 +29,65 @@ def test_echo_and_noise_allow_no_shortcuts():
     assert [effort.is_clear(sound) for sound in (opening(), echo, noisy)] == [True, False, False]
 
 
-def test_the_draft_is_heard_again_and_merged_less_the_more_errors_it_may_have():
-    sure, unsure, poor = (Hearing([HeardWord("a", 0, 1, c)] * 50) for c in (0.995, 0.98, 0.8))
-    assert [effort.needs_second_hearing(one) for one in (sure, unsure, poor)] == [False, True, True]
+def sentences(*confidences, pause=0.4):
+    """Of ten words in 3 s each, with the flags for the voice."""
+    words, voiced = [], []
+    for confidence in confidences:
+        start = len(voiced) / FRAMES_PER_S
+        for number, text in enumerate(["word"] * 9 + ["end."]):
+            words.append(
+                HeardWord(text, start + number * 0.3, start + number * 0.3 + 0.3, confidence)
+            )
+        voiced += [True] * 3 * FRAMES_PER_S + [False] * round(pause * FRAMES_PER_S)
+    return words, np.array(voiced)
+
+
+def heard_again(*confidences, pause=0.4, troubles=()):
+    words, voiced = sentences(*confidences, pause=pause)
+    span = effort.doubtful_span(words, Hearing(words, list(troubles)), voiced)
+    return span and [cut.words for cut in span]
+
+
+def test_only_the_doubtful_sentences_are_heard_again():
+    assert heard_again(0.995, 0.995, 0.995) is None
+    assert heard_again(0.995, 0.9, 0.995) == [10, 20]
+    assert heard_again(0.9, 0.995, 0.9, 0.995) == [0, 30]
+    assert heard_again(0.995, 0.9, 0.995, pause=0.1) == [0, 30]
+    assert heard_again(0.995, 0.995, troubles=[1.0]) == [0, 20]
+
+
+def test_a_chunk_is_cut_only_in_silence_and_its_parts_keep_every_word():
+    chance = random.Random(0)
+    for _ in range(50):
+        words, voiced = sentences(*[0.9] * chance.randint(1, 8), pause=chance.uniform(0, 1))
+        cuts = effort.sentence_cuts(words, voiced)
+        assert not any(voiced[cut.frames] for cut in cuts[1:-1])
+        times = [
+            word.start + start.frames / FRAMES_PER_S
+            for start, stop in pairwise(cuts)
+            for word in Draft(Hearing(words), voiced).part(start, stop).hearing.words
+        ]
+        assert times == pytest.approx([word.start for word in words])
+
+
+def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
+    base, _ = speech_models.load(speech_models.default_model())
+    hearer, chunk = Hearer(base, base, "en", (), may_hurry=True), next(speech_chunks([talk()]))
+    draft = hearer.draft(chunk)
+    right, words = hearer.as_drafted(chunk, draft).words, draft.hearing.words
+    third = effort.sentence_cuts(words, draft.voiced)[2].words
+    words[:] = [replace(word, confidence=0.999, runners_up=()) for word in words]
+    for at in (third + 1, third + 2):
+        words[at] = replace(words[at], text="zebra", confidence=0.05)
+    words[1].text = right[1].text = "evening"  # wrong, but sure, and in another sentence
+    mended = hearer.finished(chunk, draft, str).words
+    assert [squashed(word.text) for word in mended] == [squashed(word.text) for word in right]
+    assert [word.start for word in mended] == pytest.approx([w.start for w in right], abs=0.3)
+
+
+def test_the_more_errors_a_draft_may_have_the_less_is_merged():
+    unsure, poor = (Hearing([HeardWord("a", 0, 1, c)] * 50) for c in (0.97, 0.8))
     assert sum(effort.second_shares(12, unsure)) < sum(effort.second_shares(12, poor))
-    assert effort.needs_second_hearing(Hearing(sure.words, troubles=[0.0]))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it limits a process's cores")
