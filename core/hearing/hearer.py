@@ -18,6 +18,7 @@ from audio.voice import has_speech
 from core.hearing import effort, weighing
 from core.hearing.contests import Heard, compared
 from core.hearing.effort import Cut
+from core.hearing.large_languages import FAIR_WITH_SMALL
 from core.hearing.n_best import with_whole_runners_up
 from core.hearing.numerals import with_clock_times, with_percent_signs
 from core.hearing.passages import Passage, foreign_passages, suspect_spans, with_own_parts
@@ -169,7 +170,8 @@ class Hearer:
             ear = Ear(network, chunk.samples, text, kept, effort.care(judged, len(chunk.voiced)))
         else:
             ear = Ear(network, chunk.samples, text)
-        ear.said = said()
+        # Elsewhere the draft may be in a wrong script, which the larger model would follow.
+        ear.said = said() if self._language in FAIR_WITH_SMALL else ""
         return hear(ear, replace(chunk, voiced=draft.voiced), self._language, self._terms)
 
     def compare(self, chunk: Chunk, draft: Draft, said: Callable[[], str]) -> Heard:

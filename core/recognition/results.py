@@ -8,6 +8,7 @@ from statistics import fmean
 
 from audio.speech_models import base_model
 from core.abbreviations import with_abbreviations
+from core.hearing.large_languages import FAIR_WITH_BASE, FAIR_WITH_SMALL
 from core.hearing.spellings import with_own_spellings
 from core.languages import guess_language, language_name, with_own_marks
 from core.prose import clock
@@ -23,9 +24,6 @@ NOT_ENGLISH = (
 )
 _FOREIGN_CONFIDENCE = 0.55  # other languages reach 0.42; an accent in an echoing hall, 0.64
 _LISTED_TROUBLES = 5
-# The large languages, which had the most hours in Whisper's training.
-_FAIR_WITH_BASE = {*"en es it pt de fr ru ja zh".split()}
-_FAIR_WITH_SMALL = _FAIR_WITH_BASE | {*"ko nl pl tr ca id sv uk".split()}
 
 
 def rough_notice(language: str) -> str:
@@ -76,7 +74,7 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
         notices.append(f"some speech could not be made out near {times}{more}")
     elif not words:
         notices.append(NO_SPEECH)
-    fair = _FAIR_WITH_SMALL if job.is_careful else _FAIR_WITH_BASE
+    fair = FAIR_WITH_SMALL if job.is_careful else FAIR_WITH_BASE
     if words and job.model == base_model() and language not in fair:
         notices.append(rough_notice(language))
     return Transcript(

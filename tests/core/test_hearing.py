@@ -7,14 +7,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from audio.chunks import speech_chunks
 from audio.listening import Hearing
 from audio.recogniser import HeardWord
-from audio.speech_models import model_in, second_model
+from audio.signal import RATE
+from audio.speech_models import load, model_in, second_model
 from core import leaning
 from core.formats.readers import parse
 from core.hearing import weighing
 from core.hearing.contests import compared
-from core.hearing.hearer import aligned, tidied, words_of
+from core.hearing.hearer import Hearer, aligned, tidied, words_of
 from core.hearing.n_best import with_whole_runners_up
 from core.prose import as_prose
 from core.recognition.arriving import Revision, revised
@@ -201,3 +203,15 @@ def test_percent_after_a_numeral_becomes_its_sign():
 def test_english_in_bad_sound_is_not_called_another_language(confidence, is_foreign):
     job = Job(0, SAMPLE, model_in(TINY_EN))
     assert sounds_foreign(job, [Word("word", confidence=confidence)] * 20) == is_foreign
+
+
+@pytest.mark.parametrize(("language", "is_led"), [("en", True), ("hi", False)])
+def test_the_text_before_leads_the_second_hearing_only_in_a_large_language(language, is_led):
+    tiny, _ = load(second_model())
+    hearer, chunk = Hearer(tiny, tiny, language, ()), next(speech_chunks([opening()[: 4 * RATE]]))
+    draft = hearer.draft(chunk)
+    alone, led = (
+        hearer.second_hypothesis(chunk, draft, said.__str__) for said in ("", "TAUM SWARTHI THA.")
+    )
+    assert alone.words
+    assert (alone != led) == is_led
