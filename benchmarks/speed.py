@@ -65,6 +65,7 @@ def main() -> None:
             for title in titles[:: -1 if number % 2 else 1]:
                 (folder := KEPT / Path(name).name / title).mkdir(parents=True, exist_ok=True)
                 costs[title].append(measure([*commands[title], folder, *recordings]))
+                print(f"{name}, {title}: {costs[title][-1][0]:.0f} s", file=sys.stderr)
         seconds = {title: median(s for s, _ in runs) for title, runs in costs.items()}
         for title in titles:
             ours = seconds["Pausemark --quick" if "base" in title else "Pausemark"]

@@ -13,6 +13,7 @@ from audio.listening import Hearing
 from audio.pauses import fit_pauses
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S, Samples, levels_db
+from models.text import ends_sentence, split_mark
 
 # The share of the frames that is left, from the first layer to the decoder.
 _DRAFT = (0.88, 0.85, 0.8, 0.75, 0.7, 0.65, 0.5)
@@ -21,8 +22,8 @@ _HARD = (0.9, 0.85, 0.8, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.55, 0.5, 0.5, 0.5)
 _LEAST_DOUBT, _CARE_POWER, _CARE_REACH_S = 0.01, 0.4, 0.25
 _CLEAR_DB = 21.0  # an echoing hall has 16 to 19, and a near microphone 23 or more
 # The expected errors that it takes to pay for a second hearing: for each word, and for its start.
-_COST_OF_A_WORD, _COST_OF_A_START = 0.023, 0.1
-_HARD_FROM = 0.05  # expected errors a word
+_COST_OF_A_WORD, _COST_OF_A_START = 0.017, 0.1
+_HARD_FROM = 0.04  # expected errors a word
 _LEAST_PAUSE_S = 0.2
 
 
@@ -62,7 +63,8 @@ def sentence_cuts(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> list
     inner = (
         Cut(number, round((word.end + following.start) / 2 * FRAMES_PER_S))
         for number, (word, following) in enumerate(pairwise(fitted), 1)
-        if word.text.endswith((".", "?")) and (word.pause or 0) >= _LEAST_PAUSE_S
+        if ends_sentence(split_mark(word.text, following.text).mark)
+        and (word.pause or 0) >= _LEAST_PAUSE_S
     )
     return [Cut(0, 0), *inner, Cut(len(words), len(voiced))]
 

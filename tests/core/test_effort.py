@@ -56,6 +56,15 @@ def test_only_the_doubtful_sentences_are_heard_again():
     assert heard_again(0.995, 0.995, troubles=[1.0]) == [0, 20]
 
 
+def test_a_chunk_is_cut_after_any_closing_mark_but_not_after_a_title():
+    def is_cut_after(text):
+        words, voiced = sentences(0.9, 0.9)
+        words[9].text = text
+        return len(effort.sentence_cuts(words, voiced)) == 3
+
+    assert [is_cut_after(text) for text in ("end!", 'end."', "Dr.", "end,")] == [1, 1, 0, 0]
+
+
 def test_a_chunk_is_cut_only_in_silence_and_its_parts_keep_every_word():
     chance = random.Random(0)
     for _ in range(50):
@@ -86,7 +95,7 @@ def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
 
 
 def test_the_more_errors_a_draft_may_have_the_less_is_merged():
-    unsure, poor = (Hearing([HeardWord("a", 0, 1, c)] * 50) for c in (0.97, 0.8))
+    unsure, poor = (Hearing([HeardWord("a", 0, 1, c)] * 50) for c in (0.98, 0.8))
     assert sum(effort.second_shares(12, unsure)) < sum(effort.second_shares(12, poor))
 
 
