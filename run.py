@@ -51,14 +51,20 @@ def unfitness(minor: int, system: str, machine: str, is_64_bit: bool, is_threade
     return ""
 
 
-def too_old(libc: tuple[str, str]) -> str:
+def too_old(libc: tuple[str, str], macos: str = "", machine: str = "") -> str:
     """`libc` is a name and a version. No other Python would help here."""
     name, version = libc
-    if name == "glibc" and tuple(map(int, re.findall(r"\d+", version)[:2])) < (2, 34):
+    is_arm = machine in ("arm64", "aarch64")
+    # PySide6's builds set these limits, and on Apple's processors PyAV's.
+    minor, systems = (39, "Ubuntu 24.04") if is_arm else (34, "Ubuntu 22.04, Debian 12 or RHEL 9")
+    oldest_macos = 14 if is_arm else 13
+    if name == "glibc" and tuple(map(int, re.findall(r"\d+", version)[:2])) < (2, minor):
         return (
-            f"This Linux is too old: it has glibc {version}, and Pausemark's window needs 2.34, "
-            "as in Ubuntu 22.04, Debian 12 or RHEL 9."
+            f"This Linux is too old: it has glibc {version}, and Pausemark's window needs "
+            f"2.{minor}, as in {systems}."
         )
+    if macos and int(macos.split(".")[0]) < oldest_macos:
+        return f"This macOS is too old: Pausemark's libraries need macOS {oldest_macos}."
     return ""
 
 
@@ -93,10 +99,9 @@ def cause_in(log: str) -> str:
         return "The disk is full. Setting up needs about 2 GB."
     if re.search(r"Connection|ProxyError|SSLError|timed out|name resolution", log):
         return "The packages could not be fetched. Check the connection."
-    if missing and too_old(platform.libc_ver()):
-        return too_old(platform.libc_ver())
-    if missing and platform.mac_ver()[0] and int(platform.mac_ver()[0].split(".")[0]) < 13:
-        return "This macOS is too old: Pausemark's libraries need macOS 13."
+    age = too_old(platform.libc_ver(), platform.mac_ver()[0], platform.machine())
+    if missing and age:
+        return age
     if missing:
         return f"There is no build of {missing[1]} for this Python on this system. Try Python 3.13."
     return "Setting up failed. The lines above say why."

@@ -32,6 +32,14 @@ def test_an_old_linux_is_named_as_the_cause(monkeypatch):
     assert "Python" not in cause
 
 
+def test_arm_processors_need_newer_systems():
+    assert run.too_old(("glibc", "2.36"), "", "x86_64") == ""
+    assert "needs 2.39" in run.too_old(("glibc", "2.36"), "", "aarch64")
+    assert run.too_old(("", ""), "13.6", "x86_64") == ""
+    assert "need macOS 13" in run.too_old(("", ""), "12.7", "x86_64")
+    assert "need macOS 14" in run.too_old(("", ""), "13.6", "arm64")
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it uses shell scripts as Pythons")
 def test_another_installed_python_is_used_if_it_fits(tmp_path, monkeypatch):
     (too_new := tmp_path / "python").write_text(
