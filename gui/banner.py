@@ -51,7 +51,9 @@ class Banner(QWidget):
         words.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         choices = dict(actions or {})
         choices.setdefault("Dismiss", int)
-        line = row(words, *(button(n, partial(self._choose, topic, a)) for n, a in choices.items()))
+        buttons = [button(n, partial(self._choose, topic, a)) for n, a in choices.items()]
+        is_crowded = sum(one.sizeHint().width() for one in buttons) > _MAX_WIDTH / 3
+        line = column(words, row(None, *buttons)) if is_crowded else row(words, *buttons)
         line.setContentsMargins(14, 6, 8, 6)
         line.setStretch(0, 1)
         self._shown[topic] = frame("done" if topic == _BRIEF else "notice", line), text

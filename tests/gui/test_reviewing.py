@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSlider,
     QComboBox,
+    QLabel,
     QLineEdit,
     QScrollBar,
     QSpinBox,
@@ -101,6 +102,14 @@ def test_a_term_is_offered_throughout_and_remembered(user, talk):
     assert (user.shown.count("Ansa"), glossary.own_text().strip()) == (1, "")
     user.keys("Ctrl+Y")
     assert glossary.own_text() == "answer => Ansa\n"
+
+
+@pytest.mark.parametrize("answers", range(4))
+def test_an_offers_buttons_leave_room_for_its_question(user, talk, answers):
+    banner = user.window.banner
+    banner.tell("Replace it?", {f"A Long Answer, Number {n}": int for n in range(answers)})
+    shown = (one for one in banner.findChildren(QLabel) if one.text() == "Replace it?")
+    assert next(shown).width() > 0.4 * banner.width()
 
 
 def test_a_new_offer_waits_for_the_unanswered_one(user, talk):
