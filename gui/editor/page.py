@@ -290,6 +290,7 @@ class EditorPage(QWidget):
             self.transport.setVisible(transcript.timed or bool(transcript.recording))
             self._set_recording(transcript)
             self._tell_notices(transcript)
+            self.terms.recount_once_heard()
             self.transport.refresh()
             self._show_listening()
 

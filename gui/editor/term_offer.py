@@ -36,6 +36,7 @@ class TermOffers(QObject):
         self._banner = banner
         self._talk: Talk | None = None
         self._waiting: list[_Correction] = []
+        self._was_partial = False  # when the shown offer's places were counted
 
     def set_talk(self, talk: Talk | None) -> None:
         self._talk, self._waiting = talk, []
@@ -69,8 +70,14 @@ class TermOffers(QObject):
             self._waiting = [one for one in self._waiting if one.step != step]
             self._show_first()
 
+    def recount_once_heard(self) -> None:
+        """Not after each chunk: the buttons would move under the pointer."""
+        if self._was_partial and self._talk and not self._talk.is_partial:
+            self._show_first()
+
     def _show_first(self) -> None:
         self._banner.withdraw(_TOPIC)
+        self._was_partial = bool(self._talk and self._talk.is_partial)
         while self._talk and self._waiting:
             old, new, step = self._waiting[0]
             ask = self._course_question if step == _OF_THE_COURSE else self._question

@@ -1,3 +1,4 @@
+import math
 import shutil
 import sys
 from dataclasses import replace
@@ -19,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from core import glossary, prose
 from core.publishing.outline import with_heading
+from core.recognition.arriving import Revision
 from core.settings import load_settings
 from core.speakers.naming import speakers_in
 from gui import theme
@@ -26,7 +28,7 @@ from gui.editor.chooser import Chooser
 from gui.editor.text_view import TextView
 from tests.core.test_editing import EDITS, edited
 from tests.gui.conftest import DOUBTS, press
-from tests.helpers import transcripts
+from tests.helpers import spoken, transcripts
 
 
 def doubt_words(talk, start, stop, *alternatives):
@@ -102,6 +104,21 @@ def test_a_term_is_offered_throughout_and_remembered(user, talk):
     assert (user.shown.count("Ansa"), glossary.own_text().strip()) == (1, "")
     user.keys("Ctrl+Y")
     assert glossary.own_text() == "answer => Ansa\n"
+
+
+def test_an_offer_made_on_a_draft_counts_the_places_of_the_final_words(user, tmp_path):
+    talk = user.window.queue.new_talk(tmp_path / "live")
+    draft = spoken("We use oiler here. Then oiler again. And oiler there. Last oiler too.")
+    talk.revise(Revision(replace(draft, heard_until=60.0), -math.inf, math.inf, False))
+    talk.progressed.emit()
+    user.wait(user.editor.isVisible)
+    user.select("oiler")
+    user.type("Euler")
+    user.editor.typist.leave()
+    assert "in 3 more places" in user.told
+    final = spoken("We use oiler here. Then Euler again. And Euler there. Last oiler too.")
+    talk.revise(Revision(final, -math.inf, math.inf, True))
+    assert "in 1 more place," in user.told
 
 
 @pytest.mark.parametrize("answers", range(4))
