@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer
 from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
-from gui.widgets import as_sentence, button, column, frame, label, row
+from gui.widgets import STRETCH, as_sentence, button, column, frame, label, row
 
 _MAX_SHOWN, _MAX_WIDTH, _MARGIN, _BRIEF_MS = 3, 760, 10, 6000
 _BRIEF = "brief"
@@ -53,7 +53,7 @@ class Banner(QWidget):
         choices.setdefault("Dismiss", int)
         buttons = [button(n, partial(self._choose, topic, a)) for n, a in choices.items()]
         is_crowded = sum(one.sizeHint().width() for one in buttons) > _MAX_WIDTH / 3
-        line = column(words, row(None, *buttons)) if is_crowded else row(words, *buttons)
+        line = column(words, row(STRETCH, *buttons)) if is_crowded else row(words, *buttons)
         line.setContentsMargins(14, 6, 8, 6)
         line.setStretch(0, 1)
         self._shown[topic] = frame("done" if topic == _BRIEF else "notice", line), text
