@@ -36,6 +36,17 @@ def are_forms_of_one_word(heard: str, term: str) -> bool:
     return heard != term and stem >= max(_MIN_STEM, min(len(heard), len(term)) - 1)
 
 
+def drops_a_part(heard: str, term: str) -> bool:
+    """Whether the term is like only some of what was heard, as "axis" is of "z-axis"."""
+    whole, key = squashed(heard), squashed(term)
+    if key != whole and key in whole:
+        return True
+    parts = re.findall(r"[^\W_]+", heard.lower())
+    likeness = fuzz.ratio(whole, key)
+    rests = (parts[1:], parts[:-1]) if len(parts) > 1 else ()
+    return any(fuzz.ratio("".join(rest), key) > likeness for rest in rests)
+
+
 def terms_near(words: Sequence[HeardWord], terms: Sequence[str]) -> list[str]:
     """The terms that some unsure run of words resembles without being them."""
     runs = [words[i : i + n] for i in range(len(words)) for n in range(1, _MAX_WORDS + 1)]
@@ -66,6 +77,7 @@ def with_terms_from(
             and any(key in around for key in keys)
             and _spoken(old) not in parts
             and not (len(old) == 1 and are_forms_of_one_word(_spoken(old), _spoken(new)))
+            and not drops_a_part(*(" ".join(word.text for word in run) for run in (old, new)))
             and fuzz.ratio(_spoken(old), _spoken(new)) >= _MIN_LIKENESS
         ):
             mark = old[-1].text[len(old[-1].text.rstrip(".,?!")) :]

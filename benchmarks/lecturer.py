@@ -39,7 +39,7 @@ KEYS = {
 
 class Lecturer:
     def __init__(self, editor: EditorPage, reference: str, counts: Counter[str]) -> None:
-        self._editor, self._text, self._counts = editor, editor.text, counts
+        self._editor, self._text, self._counts = editor.model, editor.text, counts
         self._wanted = [word.strip('.,?!;:"“”') for word in reference.split() if squashed(word)]
 
     def differences(self) -> list[tuple[range, str]]:
@@ -98,19 +98,19 @@ class Lecturer:
         elif len(errors) == 1 and errors[0][0] != range(start, stop):
             self._mend(*errors[0], 2)  # a double click ends the review, and Tab takes it up again
         else:
-            self._type(right or "\b\b"[: 1 + bool(start)], "keys")
+            self._type(right or "\b", "keys")
 
     def _mend(self, span: range, right: str, keys_to_get_there: int) -> None:
         page, count = self._text.map, len(self._text.transcript.words)
         self._counts["keys"] += keys_to_get_there
         if span:
-            self._text.select_words(span)
+            self._editor.page.select_words(span)
             self._type(right or "\b\b"[: 1 + bool(span.start)], "keys")
         elif span.start < count:
-            self._text.select(page.place(span.start).start)
+            self._editor.page.select(page.place(span.start).start)
             self._type(f"{right} ", "keys")
         else:
-            self._text.select(page.place(count - 1).letters_end)
+            self._editor.page.select(page.place(count - 1).letters_end)
             self._type(f" {right}", "keys")
 
     def mend_the_rest(self) -> None:
@@ -129,7 +129,7 @@ def main() -> None:
             voted = punctuate(replace(talk.words, tuning=Tuning(), recording=None))
             (path := Path(home, f"{talk.name}.pausemark")).write_bytes(to_document(voted))
             window.opener.open([path])
-            while not window.editor.isVisible():
+            while not window.editor:
                 QTest.qWait(10)
             lecturer = Lecturer(window.editor, talk.reference.read_text("utf-8"), counts)
             counts["listening"] += seconds_for(plan_for(voted.words))
@@ -137,7 +137,7 @@ def main() -> None:
             lecturer.review()
             lecturer.mend_the_rest()
             counts["left wrong"] += len(lecturer.differences())
-            window.queue.remove(window.talk)
+            window.session.talks.remove(window.talk)
         window.shut_down()
         app.quit()
     names = ["corrections", "offered", "characters", "keys", "other keys", "left wrong"]

@@ -47,11 +47,11 @@ def report(title: str, times: list[float]) -> None:
 def time_typing(editor: EditorPage) -> None:
     keys, undos, slides = [], [], []
     for place in range(100, WORDS, 3300):
-        milliseconds(partial(editor.text.select, editor.text.map.place(place).end))
+        milliseconds(partial(editor.model.page.select, editor.text.map.place(place).end))
         for key in [*" new. words", Qt.Key.Key_Backspace, Qt.Key.Key_Return]:
             keys.append(milliseconds(partial(QTest.keyClick, editor.text, key)))
             QTest.qWait(30)
-        undos.append(milliseconds(partial(editor.step_history, True)))
+        undos.append(milliseconds(partial(editor.model.step_history, True)))
         slides.append(milliseconds(partial(editor.tuning.slider.setValue, place % 19 - 9)))
     report("A keystroke", keys)
     report("Undo", undos)
@@ -62,7 +62,7 @@ def time_cue_edits(editor: EditorPage) -> None:
     view, times = editor.subtitles, []
     report(
         "Show the subtitles",
-        [milliseconds(partial(editor.show_subtitles, True), lambda: view.current)],
+        [milliseconds(partial(editor.model.show_subtitles, True), lambda: view.current)],
     )
     for number in range(10, len(view.cues.list), 400):
         view.table.selectRow(number)
@@ -88,27 +88,29 @@ def main() -> None:
             report(title, [milliseconds(run) for _ in range(5)])
         window = MainWindow()
         window.show()
-        editor, firsts, colds, cancels, removals, opens = window.editor, [], [], [], [], []
+        session, firsts, colds, cancels, removals, opens = window.session, [], [], [], [], []
         for recording in sorted(dev.recordings(data), key=os.path.getsize)[-3:]:
-            window.queue.prepare()
+            session.queue.prepare()
             QTest.qWait(4000)  # the user looks for the file
             for times in (firsts, colds):
                 times.append(
-                    milliseconds(partial(window.opener.open, [recording]), editor.isVisible)
+                    milliseconds(partial(window.opener.open, [recording]), lambda: window.editor)
                 )
-                cancels.append(milliseconds(lambda: window.queue.cancel(window.talk)))
-                removals.append(milliseconds(lambda: window.queue.remove(window.talk)))
+                cancels.append(milliseconds(lambda: session.queue.cancel(window.talk)))
+                removals.append(milliseconds(lambda: session.talks.remove(window.talk)))
                 window.commands.clear_unfinished()
         report("First words after a drop", firsts)
         report("The same, before the models are loaded", colds)
         report("Cancel", cancels)
         report("Remove the talk", removals)
         for _ in range(3):
-            window.commands.with_talk(window.queue.remove)
-            opens.append(milliseconds(partial(window.opener.open, [document]), editor.isVisible))
+            window.commands.with_talk(session.talks.remove)
+            opens.append(
+                milliseconds(partial(window.opener.open, [document]), lambda: window.editor)
+            )
         report("Open 30,000 words", opens)
-        time_typing(editor)
-        time_cue_edits(editor)
+        time_typing(window.editor)
+        time_cue_edits(window.editor)
         window.shut_down()
 
 

@@ -8,10 +8,13 @@ from typing import Any
 from tqdm import tqdm
 
 
+def printable(text: str) -> str:
+    """A file name may hold control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() else "?" for c in text)
+
+
 def say(message: str) -> None:
-    # A file name may hold control characters, which a terminal would obey.
-    plain = "".join(c if c.isprintable() else "?" for c in message)
-    tqdm.write(f"pausemark: {plain}", file=sys.stderr)
+    tqdm.write(f"pausemark: {printable(message)}", file=sys.stderr)
 
 
 def progress_bar(title: str, **options: Any) -> Any:

@@ -5,6 +5,7 @@ from contextlib import closing
 from typing import Any, Self
 
 from cli.console import progress_bar
+from core.awake import staying_awake
 from core.recognition import batch
 from core.recognition.messages import Failed, Finished, Job
 
@@ -43,6 +44,7 @@ class Bars:
 def outcomes(jobs: Sequence[Job]) -> Iterator[Finished | Failed]:
     names = {job.number: job.path.name for job in jobs}
     with (
+        staying_awake(),
         Bars() as bars,
         closing(
             batch.outcomes(jobs, lambda e: bars(names[e.number], e.seconds, e.duration))

@@ -1,22 +1,20 @@
 """Sorting dropped files and folders into models, recordings and transcripts."""
 
-import json
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import islice
 from pathlib import Path, PureWindowsPath
 
 from audio.speech_models import model_in
 from core.errors import InputError
 from core.files import is_same_file
-from core.formats.document import SUFFIX
+from core.formats.document import SUFFIX, header_of
 from core.formats.kinds import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
 from core.formats.layouts.table import layout_of
 from core.model_supply import models_at
 from core.slides.reading import slide_text
 
-_MAX_FILES, _MAX_FOLDERS, _MAX_HEAD_BYTES = 1000, 2000, 1 << 20
+_MAX_FILES, _MAX_FOLDERS = 1000, 2000
 
 
 def _talks_in(folder: Path) -> list[Path]:
@@ -74,9 +72,8 @@ def is_slides(path: Path) -> bool:
 
 
 def recording_named_in(document: Path) -> Path | None:
-    with suppress(OSError, ValueError, KeyError, TypeError), document.open("rb") as file:
-        return Path(json.loads(file.readline(_MAX_HEAD_BYTES) + b"]}")["recording"])
-    return None
+    named = header_of(document).get("recording")
+    return Path(named) if named and isinstance(named, str) else None
 
 
 def document_for(recording: Path, known: Sequence[Path]) -> Path | None:

@@ -70,6 +70,11 @@ def safe_name(title: str) -> str:
 
 
 def is_same_file(a: Path, b: Path) -> bool:
+    """By the files themselves if both are there: a disk may ignore case, and links have names."""
+    with suppress(OSError, ValueError):
+        first, second = os.stat(a), os.stat(b)
+        if first.st_ino:  # some network disks number no files
+            return os.path.samestat(first, second)
     return os.path.normcase(os.path.realpath(a)) == os.path.normcase(os.path.realpath(b))
 
 

@@ -36,3 +36,12 @@ def logs() -> Path:
 
 def playable() -> Path:
     return _DIRS.user_cache_path / "playable"
+
+
+def versions() -> Path:
+    return _DIRS.user_data_path / "versions"
+
+
+def courses() -> Path:
+    """Their locks, and the folder that each was last published from."""
+    return _DIRS.user_data_path / "courses"

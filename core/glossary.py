@@ -98,6 +98,14 @@ def parse_glossary(text: str) -> Glossary:
     return Glossary(tuple(entries))
 
 
+def is_rule(heard: str, written: str) -> bool:
+    """Whether a glossary can hold it as one line."""
+    try:
+        return len(parse_glossary(f"{heard} {ARROW} {written}").entries) == 1
+    except InputError:
+        return False
+
+
 def _text_of(path: Path) -> str:
     with path.open("rb") as file:
         text, guessed = decode(read_limited(file, 1))

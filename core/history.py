@@ -1,5 +1,7 @@
 """Undo and redo."""
 
+from collections.abc import Callable
+
 from core.transcript import Transcript
 
 _MAX_STEPS = 1000
@@ -21,6 +23,11 @@ class History:
         return self._steps[-1]
 
     @property
+    def undone_step(self) -> int | None:
+        """The one that `redo` brings back."""
+        return self._undone_steps[-1] if self._undone_steps else None
+
+    @property
     def can_undo(self) -> bool:
         return bool(self._done)
 
@@ -33,11 +40,19 @@ class History:
         if transcript == self.current:
             return
         if not self.continues(gesture):
-            self._done.append(self.current)
-            self._made += 1
-            self._steps.append(self._made)
-            del self._done[:-_MAX_STEPS], self._steps[: -_MAX_STEPS - 1]
+            self.add_step()
         self.current, self._gesture = transcript, gesture
+
+    def add_step(self) -> None:
+        """One that has changed nothing yet."""
+        self._done.append(self.current)
+        self._made += 1
+        self._steps.append(self._made)
+        del self._done[:-_MAX_STEPS], self._steps[: -_MAX_STEPS - 1]
+        self._gesture = None
+        self.forget_undone()
+
+    def forget_undone(self) -> None:
         self._undone.clear()
         self._undone_steps.clear()
 
@@ -47,6 +62,11 @@ class History:
     def amend(self, transcript: Transcript) -> None:
         """Put a change that is not the user's in place of the current state, with no step."""
         self.current = transcript
+
+    def amend_all(self, change: Callable[[Transcript], Transcript]) -> None:
+        """In the states that undo and redo lead to, too."""
+        self.current = change(self.current)
+        self._done, self._undone = [*map(change, self._done)], [*map(change, self._undone)]
 
     def undo(self) -> None:
         if self._done:

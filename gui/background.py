@@ -1,16 +1,14 @@
-"""Slow work off the window's thread."""
+"""Running the session's loop, and other calls from threads, on the window's thread."""
 
+import math
 import sys
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
-from typing import TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from core.collector import collect_rarely
-
-Result = TypeVar("Result")
+from core.session.background import Background
+from core.session.loop import Loop
 
 
 def favour_the_window() -> None:
@@ -19,45 +17,33 @@ def favour_the_window() -> None:
     collect_rarely()
 
 
-class Background(QObject):
-    """Runs tasks one after another, and hands each result back on the window's thread."""
-
-    _finished = Signal(object)
+class _Courier(QObject):
+    sent = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._pool = ThreadPoolExecutor(1, "pausemark")
-        self._closed = False
-        self.pending = 0
-        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self.sent.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
-    def run(
-        self,
-        task: Callable[[], Result],
-        done: Callable[[Result], object],
-        failed: Callable[[BaseException], object],
-    ) -> None:
-        def report(future: Future[Result]) -> None:
-            if not self._closed:
-                error = future.exception()
-                self._finished.emit(
-                    partial(failed, error) if error else partial(done, future.result())
-                )
+    def _call(self, callback: Callable[[], object]) -> None:
+        callback()
 
-        if not self._closed:
-            self.pending += 1
-            self._pool.submit(task).add_done_callback(report)
 
-    def wait_for(self, task: Callable[[], Result]) -> Result:
-        """Run a task after those already waiting, and block until it is done."""
-        return self._pool.submit(task).result()
+def background_of(parent: QObject) -> Background:
+    """For a widget's own slow work. Close it before the widget goes."""
+    return Background(_Courier(parent).sent.emit)
 
-    def _deliver(self, callback: Callable[[], object]) -> None:
-        self.pending -= 1
-        if not self._closed:
-            callback()
 
-    def close(self, finish: bool = False) -> None:
-        """No result is delivered after this. With `finish`, the tasks still run to their end."""
-        self._closed = True
-        self._pool.shutdown(wait=finish, cancel_futures=not finish)
+class LoopDriver(QObject):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.loop, courier = Loop(), _Courier(self)
+        self.loop.wake = lambda: courier.sent.emit(self._turn)
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._turn)
+
+    def _turn(self) -> None:
+        if (seconds := self.loop.turn()) is not None:
+            self._timer.start(math.ceil(1000 * seconds))
+
+    def stop(self) -> None:
+        self._timer.stop()

@@ -1,26 +1,26 @@
-"""Messages and offers. They float over the foot of the page, so that they never move the text."""
+"""Messages and offers. They take room under the text, so that they neither cover nor move it."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from gui.widgets import STRETCH, as_sentence, button, column, frame, label, row
 
-_MAX_SHOWN, _MAX_WIDTH, _MARGIN, _BRIEF_MS = 3, 760, 10, 6000
+_MAX_SHOWN, _MAX_WIDTH, _MARGIN, _BRIEF_MS = 3, 760, 6, 6000
 _BRIEF = "brief"
 
 
 class Banner(QWidget):
-    def __init__(self, window: QWidget) -> None:
-        super().__init__(window)
-        self._stack = column(spacing=4)
+    def __init__(self) -> None:
+        super().__init__()
+        self._stack = column(margin=_MARGIN, spacing=4)
         self.setLayout(self._stack)
         self._shown: dict[str, tuple[QFrame, str]] = {}
         self._of_talk: set[str] = set()
-        self._over = window
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.expiry = QTimer(self, interval=_BRIEF_MS, singleShot=True)
         self.expiry.timeout.connect(partial(self.withdraw, _BRIEF))
         self.hide()
@@ -28,13 +28,6 @@ class Banner(QWidget):
     @property
     def messages(self) -> list[str]:
         return [text for _, text in self._shown.values()]
-
-    def float_over(self, page: QWidget) -> None:
-        if page is not self._over:
-            self._over.removeEventFilter(self)
-            self._over = page
-            page.installEventFilter(self)
-            self._place()
 
     def tell(
         self,
@@ -54,10 +47,11 @@ class Banner(QWidget):
         buttons = [button(n, partial(self._choose, topic, a)) for n, a in choices.items()]
         is_crowded = sum(one.sizeHint().width() for one in buttons) > _MAX_WIDTH / 3
         line = column(words, row(STRETCH, *buttons)) if is_crowded else row(words, *buttons)
-        line.setContentsMargins(14, 6, 8, 6)
+        line.setContentsMargins(14, 4, 6, 4)
         line.setStretch(0, 1)
         self._shown[topic] = frame("done" if topic == _BRIEF else "notice", line), text
-        self._of_talk.update([topic] * of_talk)
+        if of_talk:
+            self._of_talk.add(topic)
         self._stack.addWidget(self._shown[topic][0])
         self._place()
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, text))
@@ -81,25 +75,10 @@ class Banner(QWidget):
         for topic in list(self._of_talk):
             self.withdraw(topic)
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.Resize, QEvent.Type.Move, QEvent.Type.Show):
-            self._place()
-        return False
-
     def _place(self) -> None:
         self.setVisible(bool(self._shown))
         for age, (shown, _) in enumerate(reversed(self._shown.values())):
             shown.setVisible(age < _MAX_SHOWN)  # older ones come back when there is room
-        if self._shown:
-            self._stack.invalidate()
-            width = min(self._over.width() - 2 * _MARGIN, _MAX_WIDTH)
-            height = self._stack.totalHeightForWidth(width)
-            corner = QPoint(
-                (self._over.width() - width) // 2, self._over.height() - height - _MARGIN
-            )
-            self.move(self._over.mapTo(self.window(), corner))
-            self.setFixedSize(width, height)
-            self.raise_()
 
     def _choose(self, topic: str, action: Callable[[], object]) -> None:
         self.withdraw(topic)

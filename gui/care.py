@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QComboBox
 
 from audio.speech_models import usable_cores
+from core.session.preferences import remember
 from core.settings import load_settings
-from gui.preferences import remember
 
 # Processor minutes for an hour of clear English on an ordinary laptop.
 _MINUTES = {"Quick": 4, "Usual": 8, "Unhurried": 15}

@@ -27,7 +27,6 @@ def launch(files: Sequence[Path]) -> int:
     except ImportError as error:
         _give_up(str(error))
     import resources
-    from core.errors import explain
     from gui import theme
     from gui.opener import FileOpenFilter
     from gui.window import MainWindow
@@ -48,11 +47,11 @@ def launch(files: Sequence[Path]) -> int:
     window = MainWindow()
     if sys.platform == "darwin":  # elsewhere, a filter on every event would only cost time
         app.installEventFilter(FileOpenFilter(window.opener))
-    sys.excepthook = lambda _, error, __: window.banner.tell(explain(error))
+    sys.excepthook = lambda _, error, __: window.recover(error)
     # Work is autosaved and the worker ends with its parent, so Ctrl-C may simply end the process.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
     QTimer.singleShot(0, lambda: window.opener.open(files))
-    QTimer.singleShot(_SETTLED_MS, window.queue.prepare)
+    QTimer.singleShot(_SETTLED_MS, window.session.queue.prepare)
     status = app.exec()
     os._exit(status)  # all is saved; a vote still running in the background must not hold us up

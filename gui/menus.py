@@ -8,14 +8,21 @@ from PySide6.QtCore import QPoint
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QPlainTextEdit, QTextEdit
 
+from core.session.editor.editor import Editor
+from core.session.editor.listening import SKIP_S
+from core.session.preferences import remember
+from core.session.session import Session
+from core.session.talk import Talk
 from core.settings import load_settings
 from gui import care
 from gui.commands import Commands
 from gui.dialogs.about import show_about
 from gui.dialogs.help import show_guide, show_keys
-from gui.editor.listening import SKIP_S
+from gui.editor.find_bar import FindBar
+from gui.editor.page import EditorPage
+from gui.editor.reading import MAX_TEXT_SIZE, MIN_TEXT_SIZE
+from gui.editor.subtitles.dialogs import ask_rules
 from gui.editor.transport import ZOOM_STEP
-from gui.talk import Talk
 from gui.widgets import menu_text
 
 Standard = QKeySequence.StandardKey
@@ -27,8 +34,16 @@ def _always() -> bool:
 
 
 class Menus:
-    def __init__(self, window: QMainWindow, commands: Commands) -> None:
-        self._window, self._commands, self._editor = window, commands, commands.editor
+    def __init__(
+        self,
+        window: QMainWindow,
+        session: Session,
+        commands: Commands,
+        find_bar: FindBar,
+        page: Callable[[], EditorPage | None],
+    ) -> None:
+        self._window, self._session, self._commands = window, session, commands
+        self._find_bar, self._page = find_bar, page
         self.actions: dict[str, QAction] = {}
         self._conditions: dict[QAction, _Condition] = {}
         self._menus: dict[str, QMenu] = {}
@@ -51,23 +66,24 @@ class Menus:
         self._context.insertSeparator(self.actions["Listen Again"])
         self._context.addMenu(self.speakers)
         self._offers: list[QAction] = []
-        self._editor.text.customContextMenuRequested.connect(self._show_context)
 
     def update(self) -> None:
         for action, condition in self._conditions.items():
             action.setEnabled(bool(condition()))
 
-    def _show_context(self, point: QPoint) -> None:
+    def show_context(self, point: QPoint) -> None:
+        if not (page := self._page()):
+            return
         for action in self._offers:
             self._context.removeAction(action)
             action.deleteLater()
         first, self._offers = self._context.actions()[0], []
-        for text, take in self._editor.offers_at_caret().items():
+        for text, take in page.model.offers_at_caret().items():
             self._offers.append(action := QAction(menu_text(text) or "(nothing)", self._context))
             action.triggered.connect(lambda _=False, take=take: take())
         self._context.insertActions(first, self._offers)
         self._offers += [self._context.insertSeparator(first)] if self._offers else []
-        self._context.popup(self._editor.text.viewport().mapToGlobal(point))
+        self._context.popup(page.text.viewport().mapToGlobal(point))
 
     def _add(
         self,
@@ -87,45 +103,57 @@ class Menus:
         action.setShortcuts(list({binding.toString(): binding for binding in bindings}.values()))
         action.triggered.connect(lambda: command())
         self.actions[title.partition("\t")[0].replace("&", "").rstrip("…")] = action
-        self._conditions[action] = when or (lambda: self._editor.talk)
+        self._conditions[action] = when or self._page
         return action
 
     def _on_talk(self, command: Callable[[Talk], object]) -> Callable[[], None]:
         return partial(self._commands.with_talk, command)
 
-    def _in_text(self, command: Callable[[], object]) -> Callable[[], None]:
-        return partial(self._editor.in_text, command)
+    def _on_page(self, command: Callable[[EditorPage], object]) -> Callable[[], object]:
+        return lambda: (page := self._page()) and command(page)
+
+    def _on_editor(self, command: Callable[[Editor], object]) -> Callable[[], object]:
+        return self._on_page(lambda page: command(page.model))
+
+    def _if_talk(self, condition: Callable[[Talk], object] = bool) -> _Condition:
+        return lambda: (talk := self._session.talks.current) and condition(talk)
 
     def _file(self) -> None:
-        commands, add, on_talk = self._commands, self._add, self._on_talk
+        commands, add, on_talk, session = self._commands, self._add, self._on_talk, self._session
+        has_words, has_course = (
+            self._if_talk(lambda t: t.is_editable),
+            self._if_talk(lambda t: t.course),
+        )
         add("&Open…", commands.opener.choose, Standard.Open, when=_always)
         add("Open a Co&urse…", commands.opener.choose_course, "Ctrl+Shift+D", when=_always)
         self.recent = self._menu.addMenu("Open &Recent")
         self.recent.aboutToShow.connect(self._fill_recent)
         add("&New from the Clipboard", commands.paste, "Ctrl+Shift+V", when=_always)
-        add("Add Sli&des…", commands.opener.choose_slides, when=lambda: commands.panel.current)
+        add("Add Sli&des…", on_talk(commands.opener.choose_slides), when=self._if_talk())
         self._menu.addSeparator()
-        add("&Save", on_talk(commands.saver.save), Standard.Save)
-        add("Save &As…", on_talk(partial(commands.saver.save, choose_name=True)), "Ctrl+Shift+S")
-        add("Sa&ve All", commands.save_all, when=lambda: commands.queue.talks)
-        add("Rena&me…", commands.panel.rename, when=lambda: commands.panel.current)
-        add("&Export…", on_talk(commands.saver.export), "Ctrl+E")
+        add("&Save", on_talk(session.saving.save), Standard.Save, when=has_words)
+        save_as = partial(session.saving.save, choose_name=True)
+        add("Save &As…", on_talk(save_as), "Ctrl+Shift+S", when=has_words)
+        add("Sa&ve All", commands.save_all, when=lambda: session.talks.all)
+        add(
+            "Earl&ier Versions…",
+            on_talk(commands.show_versions),
+            when=self._if_talk(lambda t: not t.is_working),
+        )
+        add("Rena&me…", on_talk(commands.rename), when=self._if_talk())
+        add("&Export…", on_talk(commands.exporter.export), "Ctrl+E", when=has_words)
         add(
             "Export A&ll…",
             commands.export_all,
             "Ctrl+Shift+E",
-            when=lambda: any(t.transcript.words for t in commands.queue.talks),
+            when=lambda: any(t.transcript.words for t in session.talks.all),
         )
-        add(
-            "&Publish the Course…", on_talk(commands.publish), "Ctrl+Shift+P", when=self._has_course
-        )
+        add("&Publish the Course…", on_talk(commands.publish), "Ctrl+Shift+P", when=has_course)
         self._menu.addSeparator()
-        add("&Find the Recording…", self._editor.locate_recording)
-        add("&Close", on_talk(commands.close_talk), "Ctrl+W", when=lambda: commands.panel.current)
+        add("&Find the Recording…", self._on_page(EditorPage.locate_recording))
+        add("&Close", on_talk(session.close_talk), "Ctrl+W", when=self._if_talk())
+        add("Close &the Course", on_talk(session.close_course), "Ctrl+Shift+W", when=has_course)
         add("&Quit", self._window.close, "Ctrl+Q", when=_always)
-
-    def _has_course(self) -> bool:
-        return bool((talk := self._commands.panel.current) and talk.course)
 
     def _fill_recent(self) -> None:
         self.recent.clear()
@@ -141,24 +169,30 @@ class Menus:
         field = QApplication.focusWidget()
         if isinstance(field, QTextEdit | QPlainTextEdit | QLineEdit):
             getattr(field, name)()
-            self._editor.text.report()
-        elif name == "paste" and not self._commands.panel.current:
+            if page := self._page():
+                page.text.report()
+        elif name == "paste" and not self._session.talks.current:
             self._commands.paste()
 
     def _edit(self) -> None:
-        editor, add, commands = self._editor, self._add, self._commands
+        add, commands, on_editor, search = (
+            self._add,
+            self._commands,
+            self._on_editor,
+            self._session.search,
+        )
         add(
             "&Undo",
-            partial(editor.step_history, True),
+            on_editor(lambda e: e.step_history(back=True)),
             Standard.Undo,
-            when=lambda: editor.talk and editor.talk.history.can_undo,
+            when=on_editor(lambda e: e.talk.history.can_undo),
         )
         add(
             "&Redo",
-            partial(editor.step_history, False),
+            on_editor(lambda e: e.step_history(back=False)),
             Standard.Redo,
             "Ctrl+Y",
-            when=lambda: editor.talk and editor.talk.history.can_redo,
+            when=on_editor(lambda e: e.talk.history.can_redo),
         )
         self._menu.addSeparator()
         add("Cu&t", partial(self._in_field, "cut"), Standard.Cut)
@@ -167,41 +201,40 @@ class Menus:
         add("Select &All", partial(self._in_field, "selectAll"), Standard.SelectAll)
         add("Copy All as Pr&ose", self._on_talk(commands.copy_prose), "Ctrl+Shift+C")
         self._menu.addSeparator()
-        add("&Heading…", self._in_text(editor.labelling.edit_heading), "Ctrl+Shift+H")
+        add("&Heading…", self._on_page(lambda page: page.labelling.edit_heading()), "Ctrl+Shift+H")
         add("Copy Chapter &List", self._on_talk(commands.copy_chapters))
         self.speakers = self._menu.addMenu("&Speaker")
-        self.speakers.aboutToShow.connect(partial(editor.labelling.fill, self.speakers))
-        self._conditions[self.speakers.menuAction()] = lambda: editor.talk
+        self.speakers.aboutToShow.connect(
+            self._on_page(lambda page: page.labelling.fill(self.speakers))
+        )
+        self._conditions[self.speakers.menuAction()] = self._page
         self._menu.addSeparator()
-        add(
-            "&Find and Replace…",
-            self._in_text(editor.find_bar.open),
-            Standard.Find,
-            Standard.Replace,
-        )
-        add("Find &Next", editor.find_bar.find_next, Standard.FindNext)
-        add(
-            "Find Pre&vious",
-            partial(editor.find_bar.find_next, forward=False),
-            Standard.FindPrevious,
-        )
+        add("&Find and Replace…", on_editor(self._open_find), Standard.Find, Standard.Replace)
+        add("Find &Next", search.find_next, Standard.FindNext)
+        add("Find Pre&vious", partial(search.find_next, forward=False), Standard.FindPrevious)
+
+    def _open_find(self, editor: Editor) -> None:
+        selected = editor.page.text_between(editor.page.start, editor.page.stop)
+        editor.turn_to_text()
+        self._find_bar.open(selected)
 
     def _review(self) -> None:
-        review = self._editor.review
-        self._add("&Next Place to Check\tTab", self._in_text(review.go))
-        self._add("&Previous Place\tShift+Tab", self._in_text(partial(review.go, forward=False)))
-        self._add("Take In the Next &Word", review.widen, "F2", when=self._shows_text)
-        widen_back = partial(review.widen, forward=False)
-        self._add("Take In the Word &Before", widen_back, "Shift+F2", when=self._shows_text)
-        self._add("&Listen Again", self._editor.listening.play_place, "Ctrl+R")
+        add, on_editor = self._add, self._on_editor
+        shows_text = on_editor(lambda editor: not editor.shows_subtitles)
+        add("&Next Place to Check\tTab", on_editor(Editor.go))
+        add("&Previous Place\tShift+Tab", on_editor(partial(Editor.go, forward=False)))
+        add("Take In the Next &Word", on_editor(lambda e: e.review.widen()), "F2", when=shows_text)
+        widen_back = on_editor(lambda editor: editor.review.widen(forward=False))
+        add("Take In the Word &Before", widen_back, "Shift+F2", when=shows_text)
+        add("&Listen Again", on_editor(Editor.play_place), "Ctrl+R")
         self._menu.addSeparator()
-        self._add("Listen &Through", self._in_text(self._editor.through.toggle), "Ctrl+Shift+L")
-
-    def _shows_text(self) -> bool:
-        return bool(self._editor.talk) and not self._editor.shows_subtitles
+        add("Listen &Through", on_editor(Editor.toggle_listening_through), "Ctrl+Shift+L")
 
     def _subtitles(self) -> None:
-        editor, cues = self._editor, self._editor.subtitles
+        def on_cue(name: str) -> Callable[[], object]:
+            return self._on_page(lambda page: page.subtitles.commands[name]())
+
+        are_shown = self._on_editor(lambda editor: editor.shows_subtitles)
         for title, name, *keys in (
             ("Next &Flagged", "Next Flagged", "Ctrl+N"),
             ("&Split at the Caret", "Split", "Ctrl+Return", "Ctrl+Enter"),
@@ -212,78 +245,81 @@ class Menus:
             ("&End at the Playhead", "End Here", "F12", "Ctrl+Shift+O"),
             ("&Release This Subtitle", "Release", "Ctrl+Shift+R"),
         ):
-            self._add(
-                title,
-                cues.commands[name],
-                *keys,
-                when=lambda: editor.talk and editor.shows_subtitles,
-            )
-        self._add(
-            "Release A&ll",
-            partial(cues.release, everything=True),
-            when=lambda: editor.talk and editor.shows_subtitles,
-        )
+            self._add(title, on_cue(name), *keys, when=are_shown)
+        release_all = self._on_page(lambda page: page.subtitles.release(everything=True))
+        self._add("Release A&ll", release_all, when=are_shown)
         self._menu.addSeparator()
-        self._add(
-            "S&hift or Stretch All Times…",
-            cues.shift,
-            when=lambda: editor.talk and editor.talk.transcript.timed,
-        )
-        self._add("Subtitle R&ules…", cues.edit_rules, when=_always)
+        is_timed = self._on_editor(lambda editor: editor.talk.transcript.timed)
+        self._add("S&hift or Stretch All Times…", on_cue("Shift…"), when=is_timed)
+        self._add("Subtitle R&ules…", self._edit_rules, when=_always)
+
+    def _edit_rules(self) -> None:
+        if page := self._page():
+            page.subtitles.edit_rules()
+        else:
+            ask_rules(self._window)
 
     def _playback(self) -> None:
-        listening, transport = self._editor.listening, self._editor.transport
-        self._add("&Play or Pause", listening.toggle, "F8", "Ctrl+K")
-        self._add("&Back 3 Seconds", partial(listening.skip, -SKIP_S), "F7", "Ctrl+J")
-        self._add("&Forward 3 Seconds", partial(listening.skip, SKIP_S), "F9", "Ctrl+L")
-        self._add("&Slower", partial(transport.change_speed, -1), "F5", "Ctrl+[")
-        self._add("F&aster", partial(transport.change_speed, 1), "F6", "Ctrl+]")
-        self._add(
-            "&Caret to the Word Just Heard", self._in_text(listening.go_to_heard), "F4", "Ctrl+I"
-        )
+        add, on_editor, on_page = self._add, self._on_editor, self._on_page
+        add("&Play or Pause", on_editor(lambda e: e.listening.toggle()), "F8", "Ctrl+K")
+        add("&Back 3 Seconds", on_editor(lambda e: e.listening.skip(-SKIP_S)), "F7", "Ctrl+J")
+        add("&Forward 3 Seconds", on_editor(lambda e: e.listening.skip(SKIP_S)), "F9", "Ctrl+L")
+        add("&Slower", on_page(lambda page: page.transport.change_speed(-1)), "F5", "Ctrl+[")
+        add("F&aster", on_page(lambda page: page.transport.change_speed(1)), "F6", "Ctrl+]")
+        add("&Caret to the Word Just Heard", on_editor(Editor.go_to_heard), "F4", "Ctrl+I")
 
     def _view(self) -> None:
-        editor, resize, zoom = (
-            self._editor,
-            self._commands.change_text_size,
-            self._editor.transport.waveform.zoom,
-        )
-        self._add("&Text", partial(editor.show_subtitles, False), "Ctrl+1")
-        self._add("&Subtitles", editor.header.subtitles_button.click, "Ctrl+2")
-        video = self._add("&Video", editor.video.toggle, "Ctrl+3", when=_always)
+        def zoom(factor: float) -> Callable[[], object]:
+            return self._on_page(lambda page: page.transport.waveform.zoom(factor))
+
+        add, resize = self._add, self._change_text_size
+        add("&Text", self._on_editor(lambda editor: editor.show_subtitles(False)), "Ctrl+1")
+        add("&Subtitles", self._on_editor(lambda editor: editor.show_subtitles(True)), "Ctrl+2")
+        video = add("&Video", self._toggle_video, "Ctrl+3", when=_always)
         video.setCheckable(True)
-        video.setChecked(editor.video.is_wanted)
+        video.setChecked(load_settings().video)
         self._menu.addSeparator()
-        self._add("&Larger Text", partial(resize, 1), Standard.ZoomIn, "Ctrl+=", when=_always)
-        self._add("S&maller Text", partial(resize, -1), Standard.ZoomOut, when=_always)
-        self._add("Zoom Waveform &In", partial(zoom, ZOOM_STEP), "Ctrl+F6")
-        self._add("Zoom Waveform &Out", partial(zoom, 1 / ZOOM_STEP), "Ctrl+F5")
+        add("&Larger Text", partial(resize, 1), Standard.ZoomIn, "Ctrl+=", when=_always)
+        add("S&maller Text", partial(resize, -1), Standard.ZoomOut, when=_always)
+        add("Zoom Waveform &In", zoom(ZOOM_STEP), "Ctrl+F6")
+        add("Zoom Waveform &Out", zoom(1 / ZOOM_STEP), "Ctrl+F5")
+
+    def _toggle_video(self) -> None:
+        remember(video=(is_wanted := self.actions["Video"].isChecked()))
+        if page := self._page():
+            page.video.set_wanted(is_wanted)
+
+    def _change_text_size(self, step: int) -> None:
+        page = self._page()
+        now = page.text.font().pointSize() if page else load_settings().text_size
+        remember(text_size=(points := min(max(now + step, MIN_TEXT_SIZE), MAX_TEXT_SIZE)))
+        if page:
+            page.set_text_size(points)
 
     def _tools(self) -> None:
-        commands, editor, add = self._commands, self._editor, self._add
+        commands, add, on_talk, if_talk = self._commands, self._add, self._on_talk, self._if_talk
         add("Language and Speech &Models…", commands.show_models, when=_always)
         add("&Glossary…", commands.edit_glossary, when=_always)
         add(
-            "The Course’s Te&rms…", self._on_talk(commands.edit_course_terms), when=self._has_course
+            "The Course’s Te&rms…",
+            on_talk(commands.edit_course_terms),
+            when=if_talk(lambda t: t.course),
         )
         self.care = self._menu.addMenu("&How Carefully to Listen")
         self.care.aboutToShow.connect(self._fill_care)
         self._menu.addSeparator()
-        add("Change This Talk’s &Language…", self._on_talk(commands.change_language))
-        add(
-            "Transcribe &Again",
-            self._on_talk(commands.transcribe_again),
-            when=lambda: editor.talk and editor.talk.transcript.recording,
-        )
+        add("Change This Talk’s &Language…", on_talk(commands.change_language))
+        again = on_talk(self._session.opening.transcribe_again)
+        add("Transcribe &Again", again, when=if_talk(lambda talk: talk.transcript.recording))
         add(
             "Transcribe Another Sound &Track…",
-            self._on_talk(commands.choose_track),
-            when=lambda: editor.talk and editor.talk.transcript.track,
+            on_talk(commands.choose_track),
+            when=if_talk(lambda talk: talk.transcript.track),
         )
         add(
             "&Clear Unfinished Work",
             commands.clear_unfinished,
-            when=lambda: not any(t.is_working for t in commands.queue.talks),
+            when=lambda: not any(talk.is_working for talk in self._session.talks.all),
         )
 
     def _fill_care(self) -> None:

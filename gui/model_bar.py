@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QFileDialog, QFrame, QWidget
 from audio.fetching.published import BASE, SMALL, VOICES, Published, megabytes
 from core import model_supply
 from core.errors import explain
+from core.session.preferences import remember
 from core.settings import load_settings
 from gui.dialogs.transfer import Transfer
-from gui.preferences import remember
 from gui.widgets import as_sentence, button, column, label, row
 
 _DOING = {

@@ -3,8 +3,9 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from gui.talk import State, Talk
-from gui.widgets import STRETCH, as_sentence, button, column, counted, frame, label, row
+from core.prose import counted
+from core.session.talk import State, Talk
+from gui.widgets import STRETCH, as_sentence, button, column, frame, label, row
 
 _STEPS = 1000
 
@@ -60,11 +61,17 @@ class ProgressPage(QWidget):
         self._title.setText(talk.title)
         self.status.setText(status_text(talk))
         resumes = "Trying again goes on from where it stopped" * (talk.state == State.CANCELLED)
-        self.message.setText(as_sentence(talk.message or resumes))
-        self.message.setVisible(bool(talk.message or resumes))
+        unshown = (
+            "Its words are kept, but cannot be shown. You can still save them"
+            if talk.is_editable
+            else ""
+        )
+        message = unshown or talk.message or resumes
+        self.message.setText(as_sentence(message))
+        self.message.setVisible(bool(message))
         self._bar.show_talk(talk)
         if self.cancel_button.isVisibleTo(self) != talk.is_working:
             self.setFocus()  # a button that is hidden would hand the keyboard to the next
         self.cancel_button.setVisible(talk.is_working)
-        for widget in (self.retry_button, self._close):
-            widget.setVisible(not talk.is_working)
+        self._close.setVisible(not talk.is_working)
+        self.retry_button.setVisible(talk.state in (State.FAILED, State.CANCELLED))

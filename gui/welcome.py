@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QComboBox, QWidget
 import resources
 from core.languages import NAMES, language_name
 from core.library import is_default, model_for, offered_languages
+from core.session.preferences import remember
 from core.settings import load_settings
 from gui.care import CareBox
-from gui.preferences import remember
 from gui.widgets import STRETCH, button, column, frame, label, menu_text, row
 
 _RECENT_SHOWN = 4
@@ -123,12 +123,13 @@ class Welcome(QWidget):
             if widget := item.widget():
                 widget.hide()
                 widget.deleteLater()
-        paths = [Path(name) for name in load_settings().recent if os.path.isfile(name)]
+        paths = [Path(name) for name in load_settings().recent if os.path.exists(name)]
         self._recent.addStretch(1)
         for number, path in enumerate(paths[:_RECENT_SHOWN]):
             if not number:
-                self._recent.addWidget(label("Recent talks", "quiet"))
-            title = self.fontMetrics().elidedText(path.stem, Qt.TextElideMode.ElideMiddle, 150)
+                self._recent.addWidget(label("Recent", "quiet"))
+            name = f"Course: {path.name}" if path.is_dir() else path.stem
+            title = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 170)
             tip = html.escape(str(path))
             self._recent.addWidget(
                 button(menu_text(title), partial(self.recent_chosen.emit, path), tip=f"<qt>{tip}")

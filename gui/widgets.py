@@ -35,10 +35,6 @@ def as_sentence(message: str) -> str:
     return opening + message[1:] + ("" if message.endswith((".", "?")) else ".")
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
-
-
 def label(text: str = "", role: str = "", wrap: bool = False, scale: float = 1.0) -> QLabel:
     made = QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)

@@ -1,158 +1,185 @@
-"""The main window: it holds the parts, and shows the page that fits the selected talk."""
+"""The main window: it holds the session, and shows the page that fits its present talk."""
 
+import time
+from collections import deque
 from functools import partial
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
-from core.errors import InputError
+from core.errors import explain
+from core.prose import counted
+from core.session.editor.editor import Editor
+from core.session.preferences import remember
+from core.session.session import Session
+from core.session.talk import Talk
 from core.settings import load_settings
-from gui.background import favour_the_window
+from gui.background import LoopDriver, favour_the_window
 from gui.banner import Banner
 from gui.commands import Commands
-from gui.editor.page import EditorPage
-from gui.keeper import Keeper
+from gui.editor.find_bar import FindBar
+from gui.editor.page import EditorPage, Fixtures
+from gui.editor.player import Player
 from gui.menus import Menus
 from gui.model_bar import ModelBar
 from gui.opener import local_files
-from gui.preferences import remember, remember_recent
 from gui.progress_page import ProgressPage
+from gui.prompts import Prompts
 from gui.queue_panel import QueuePanel
-from gui.talk import Talk
-from gui.talk_queue import TalkQueue
 from gui.welcome import Welcome
-from gui.widgets import ask, column, counted, frame, row
+from gui.widgets import ask, column, frame, row
 
 _USUAL_SIZE, _FRAME = QSize(1180, 760), QSize(16, 48)
+# A fault that comes with the view itself would have it built again for ever.
+_MOST_REBUILDS, _REBUILDS_WITHIN_S = 3, 5.0
 
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         favour_the_window()
-        self.models = ModelBar(self)
-        self.queue, self.banner = TalkQueue(self, self.models), Banner(self)
-        self.keeper, self.panel = Keeper(self.queue), QueuePanel(self.queue)
-        self.welcome, self.progress, self.editor = (
-            Welcome(),
-            ProgressPage(),
-            EditorPage(self.banner),
-        )
-        self.commands = Commands(
-            self, self.queue, self.panel, self.editor, self.welcome, self.models
-        )
-        self.opener = self.commands.opener
+        self._driver, self.models, self.banner = LoopDriver(self), ModelBar(self), Banner()
+        self.session = session = Session(self._driver.loop, Prompts(self), self.models)
+        self.player, self.find_bar = Player(self, session), FindBar(session.search)
+        self.welcome, self.progress = Welcome(), ProgressPage()
+        self.editor: EditorPage | None = None  # made anew for each talk that is shown
+        self._shown: tuple[Talk | None, Editor | None] = None, None
+        self._rebuilds = deque[float](maxlen=_MOST_REBUILDS)
+        self._is_rebuild_due = False
+        self.commands = Commands(self, session, self.banner, self.welcome, self.models)
+        self.opener, self.panel = self.commands.opener, QueuePanel(session, self.commands)
         self.pages = QStackedWidget()
-        for page in (self.welcome, self.progress, self.editor):
+        for page in (self.welcome, self.progress):
             self.pages.addWidget(page)
-        whole = column(self.models, row(self.panel, self.pages, spacing=0), spacing=0)
+        self._foot = column(self.find_bar, self.pages, self.banner, spacing=0)
+        whole = column(self.models, row(self.panel, self._foot, spacing=0), spacing=0)
         whole.setStretch(1, 1)
+        self._foot.setStretch(1, 1)
         self.setCentralWidget(frame("", whole))
         self.setAcceptDrops(True)
-        self.menus = Menus(self, self.commands)
+        self.menus = Menus(self, session, self.commands, self.find_bar, lambda: self.editor)
         self._connect()
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(_USUAL_SIZE))
         self.restoreGeometry(QByteArray.fromBase64(load_settings().geometry.encode()))
-        self.editor.set_text_size(load_settings().text_size)
-        self._show_talk()
+        self._show()
         self._offer_leftovers()
 
     @property
     def talk(self) -> Talk | None:
-        return self.panel.current
+        return self.session.talks.current
 
     def _connect(self) -> None:
-        commands, opener, header = self.commands, self.opener, self.editor.header
-        for source in (self.keeper, opener):
-            source.problem.connect(self.banner.tell)
-        commands.saver.problem.connect(self.banner.tell_of_talk)
-        for worker in (commands.saver, opener):
-            worker.done.connect(self.banner.mention)
-        self.queue.added.connect(self._watch)
-        opener.opened.connect(self.panel.select)
-        opener.model_given.connect(commands.show_models)
+        session, commands, opener = self.session, self.commands, self.opener
+        session.changed.connect(self._show)
+        session.talks.talk_changed.connect(
+            lambda talk: None if talk is self.talk else self.menus.update()
+        )
+        session.messages.problem.connect(self.banner.tell)
+        session.messages.done.connect(self.banner.mention)
+        session.talks.talk_problem.connect(self._tell_of)
+        session.opening.model_given.connect(commands.show_models)
+        self.models.changed.connect(session.queue.models_changed)
         self.models.given.connect(commands.show_models)
         self.models.arrived.connect(commands.offer_speakers)
-        self.panel.chosen.connect(self._show_talk)
-        self.panel.export_all_wanted.connect(commands.export_all)
-        self.panel.save_all_wanted.connect(commands.save_all)
-        self.panel.moved.connect(opener.courses.keep_order)
-        commands.saver.reported.connect(commands.report)
-        self.editor.find_bar.other_talks = self._other_talks
-        self.editor.find_bar.other_wanted.connect(self.panel.select)
+        self.player.problem.connect(self.banner.tell_of_talk)
         self.welcome.open_wanted.connect(opener.choose)
         self.welcome.sample_wanted.connect(opener.open_sample)
         self.welcome.recent_chosen.connect(lambda path: opener.open([path]))
-        for page in (self.welcome, self.editor):
-            page.models_wanted.connect(commands.show_models)
-        self.editor.views.currentChanged.connect(self.menus.update)
+        self.welcome.models_wanted.connect(commands.show_models)
         for wanted, command in (
-            *((part.cancel_wanted, self.queue.cancel) for part in (self.progress, header)),
-            *((part.retry_wanted, self.queue.start) for part in (self.progress, header)),
-            (self.progress.close_wanted, commands.close_talk),
-            (self.panel.publish_wanted, commands.publish),
-            (header.export_wanted, commands.saver.export),
-            (header.language_wanted, commands.change_language),
+            (self.progress.cancel_wanted, session.queue.cancel),
+            (self.progress.retry_wanted, session.courses.start),
+            (self.progress.close_wanted, session.close_talk),
         ):
             wanted.connect(partial(commands.with_talk, command))
 
-    def _other_talks(self) -> list[Talk]:
-        if not (self.talk and self.talk.course):
-            return []
-        talks = self.queue.talks_of(self.talk.course)
-        at = talks.index(self.talk)
-        return [talk for talk in (*talks[at + 1 :], *talks[:at]) if talk.is_editable]
+    def _tell_of(self, talk: Talk, message: str) -> None:
+        is_shown = talk is self.talk
+        self.banner.tell(message if is_shown else f"{talk.title}: {message}", of_talk=is_shown)
 
-    def _watch(self, talk: Talk) -> None:
-        def progressed() -> None:
-            if talk.saved_as and not talk.is_working:
-                remember_recent(talk.saved_as)
-            self._show_talk()
-
-        talk.progressed.connect(progressed)
-        talk.changed.connect(self._show_talk)
-        talk.listened_more.connect(self._show_talk)
-        talk.problem.connect(self.banner.tell_of_talk)
-
-    def _show_talk(self) -> None:
-        talk = self.talk
-        editable = talk if talk and talk.is_editable else None
-        page = self.editor if editable else self.progress if talk else self.welcome
-        if page is not self.pages.currentWidget():
-            self.pages.setCurrentWidget(page)
-            page.setFocus()
-            if page is self.welcome:
-                self.welcome.refresh()
-        self.banner.float_over(
-            self.editor.views if editable else self.welcome.zone if not talk else page
-        )
-        self.editor.set_talk(editable)
-        if talk and not editable:
+    def _show(self) -> None:
+        talk, model = shown = self.talk, self.session.editor
+        if shown != self._shown:
+            if talk is not self._shown[0]:
+                self.banner.leave_talk()
+            self._shown = shown
+            self._turn_page(model if model and model.talk is talk else None)
+        if talk and not self.editor:
             self.progress.show_talk(talk)
-        self.setWindowTitle(
-            f"{talk.title.replace('[*]', '[*][*]')}[*] – Pausemark" if talk else "Pausemark[*]"
-        )
+        title = f"{talk.title.replace('[*]', '[*][*]')}[*] – Pausemark" if talk else "Pausemark[*]"
+        self.setWindowTitle(title)
         if (is_unsaved := bool(talk and talk.is_unsaved)) != self.isWindowModified():
             self.setWindowModified(is_unsaved)  # it asks the window manager each time
         self.menus.update()
 
+    def _turn_page(self, model: Editor | None) -> None:
+        """If the new page cannot be built, one that edits nothing is left showing."""
+        old, self.editor, keyboard = self.editor, None, self.focusWidget()
+        self._foot.addWidget(self.banner)
+        self.find_bar.dock(self._foot)
+        self.pages.setCurrentWidget(page := self.progress if self.talk else self.welcome)
+        if old:
+            self.pages.removeWidget(old)
+            old.dispose()
+        if page is self.welcome:
+            self.welcome.refresh()
+        if model:
+            fixtures = Fixtures(
+                self.session, self.commands, self.player, self.banner, self.find_bar
+            )
+            self.editor = EditorPage(model, fixtures)
+            self.pages.setCurrentIndex(self.pages.addWidget(self.editor))
+            self.editor.lend_room()
+            model.view_changed.connect(self.menus.update)
+            self.editor.text.customContextMenuRequested.connect(self.menus.show_context)
+        stays = (
+            keyboard
+            and model
+            and (self.find_bar.isAncestorOf(keyboard) or keyboard is self.panel.list)
+        )
+        target: QWidget = self.editor.text if self.editor else page
+        (keyboard if keyboard and stays and keyboard.isVisible() else target).setFocus()
+
+    def recover(self, error: BaseException) -> None:
+        """After an internal error: the talks stand, and all else is made from them again."""
+        self.banner.tell(f"{explain(error)}. Your work is kept", topic="internal error")
+        now = time.monotonic()
+        is_futile = (
+            len(self._rebuilds) == _MOST_REBUILDS and now - self._rebuilds[0] < _REBUILDS_WITHIN_S
+        )
+        if not (self._is_rebuild_due or is_futile):
+            self._is_rebuild_due = True
+            self._rebuilds.append(now)
+            self.session.loop.call_soon(self._rebuild)
+
+    def _rebuild(self) -> None:
+        self._is_rebuild_due = False
+        self.session.rebuild_editor()
+        self.panel.show_list()
+
     def _offer_leftovers(self) -> None:
-        left = {each.title: True for each in self.keeper.leftovers}
+        kept = self.session.autosaving
+        left = {each.title: True for each in kept.leftovers}
         titles = [
             *left,
-            *(file.source.stem for file in self.keeper.unfinished if file.source.stem not in left),
+            *(file.source.stem for file in kept.unfinished if file.source.stem not in left),
         ]
         if titles:
             more = f" and {counted(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
-            actions = {"Restore": self.keeper.restore, "Delete": self._delete_leftovers}
+            actions = {"Restore": kept.restore, "Delete": self._delete_leftovers}
             kind = "unsaved" if left else "unfinished"
             self.banner.tell(f"Your {kind} work on “{titles[0]}”{more} was kept", actions)
 
     def _delete_leftovers(self) -> None:
         if ask(self, "Delete the unsaved work for good?", "Delete"):
-            self.keeper.discard_leftovers()
+            self.session.autosaving.discard_leftovers()
         self._offer_leftovers()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.session.courses.refresh()  # the lecturer may come from their file manager
+        super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         data = event.mimeData()
@@ -170,42 +197,21 @@ class MainWindow(QMainWindow):
         # A move would let the file manager delete the recording.
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        opening = (
-            partial(self.opener.open, paths) if paths else partial(self.opener.open_text, text)
-        )
-        QTimer.singleShot(0, self, opening)  # lets the drag end first
+        opening = self.session.opening
+        action = partial(opening.open, paths) if paths else partial(opening.open_text, text)
+        QTimer.singleShot(0, self, action)  # lets the drag end first
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.editor.commit()
-        if not self._may_quit():
+        if not self.session.may_quit():
             event.ignore()
             return
-        geometry = bytes(self.saveGeometry().toBase64().data()).decode()
-        remember(geometry=geometry, side_width=self.editor.video_width)
+        remember(geometry=bytes(self.saveGeometry().toBase64().data()).decode())
         self.shut_down()
 
-    def _may_quit(self) -> bool:
-        if not (unsaved := [talk for talk in self.queue.talks if talk.is_unsaved]):
-            return True
-        subject = (
-            f"“{unsaved[0].title}” is" if len(unsaved) == 1 else f"{len(unsaved)} transcripts are"
-        )
-        answer = ask(self, f"{subject} not saved.", "Keep for Next Time", "Discard")
-        if answer == "Discard":
-            for talk in unsaved:
-                self.keeper.forget(talk)
-        elif answer:
-            try:
-                self.keeper.keep_now()
-            except InputError as error:
-                self.banner.tell(str(error))
-                return False
-        return answer is not None
-
     def shut_down(self) -> None:
+        self.session.close()
+        self._driver.stop()
         self.banner.expiry.stop()
-        self.editor.shut_down()
+        self.player.shut_down()
         self.models.shut_down()
-        self.queue.close()
-        self.keeper.close()
         self.panel.counting.stop()

@@ -72,6 +72,8 @@ class ContainerSource:
         self._path, self._container = path, open_container(path)
         self.damaged = False
         self.tracks = len(self._container.streams.audio)
+        cover = av.stream.Disposition.attached_pic
+        self.has_picture = any(not s.disposition & cover for s in self._container.streams.video)
         self._origin = (self._container.start_time or 0) / av.time_base
         self.duration = max(self._container.duration or 0, 0) / av.time_base
         if self.tracks and guesses_length(self._container):

@@ -130,6 +130,29 @@ def publish(parser: ArgumentParser) -> None:
     add("source", type=Path, metavar="FOLDER", help="a course's recordings, slides and documents")
     add("-d", "--folder", type=Path, required=True, metavar="SITE", help="where the site goes")
     add("--title", metavar="TEXT", help="of the course (default: its own, or its folder's name)")
+    add(
+        "--dry-run", action="store_true", help="only print what would be added, changed and removed"
+    )
+    add(
+        "--zip",
+        type=Path,
+        metavar="FILE",
+        help="also pack the site for Moodle or Canvas (SCORM 1.2)",
+    )
+    add("--take-over", action="store_true", help="replace another course's site")
+    add = parser.add_argument_group("choices, which the course keeps").add_argument
+    add(
+        "--media",
+        choices=("full", "small", "sound"),
+        help="as recorded, a smaller picture, or sound only",
+    )
+    for flag, text in (
+        ("--hold", "keep this talk, or these slides, off the site"),
+        ("--unhold", "publish this talk, or these slides or notes"),
+        ("--hear-again", "transcribe this talk again, in place of its corrections"),
+        ("--keep-words", "its words still fit its replaced recording"),
+    ):
+        add(flag, action="append", default=[], metavar="NAME", help=text)
     _add_language(parser, "of the talks that have no document yet")
     _add_glossary(parser)
     _add_hearing(parser)

@@ -26,7 +26,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None, list[st
     "publish": (
         "make a searchable web site of a folder of lectures",
         by_command.publish,
-        ["lectures -d site"],
+        ["lectures -d site --dry-run", "lectures -d site --hold week9.mp4 --zip course.zip"],
     ),
     "models": (
         "list, add, download or remove speech models",

@@ -5,6 +5,7 @@ import math
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
 from functools import lru_cache
 from itertools import pairwise
@@ -34,6 +35,7 @@ _DEFAULTS = tuple(Word._field_defaults.get(name) for name in Word._fields)
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 _UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
 _WORDS_AT_ONCE = 200
+_MAX_HEAD_BYTES, _MAX_RELAID_BYTES = 1 << 20, 50 << 20
 # Version 1 did not say which notices came from the vote. These are all that it had.
 _VOTE_NOTICES_OF_VERSION_1 = ("these words have no timings", "there is no language pack")
 
@@ -178,6 +180,16 @@ def read_tuning(stored: dict[str, Any]) -> Tuning:
         pause_ms,
         _number(stored["bias"], MIN_BIAS, MAX_BIAS),
     )
+
+
+def header_of(path: Path) -> dict[str, Any]:
+    """All but the words, without reading those. Empty if the document is damaged."""
+    with suppress(OSError, ValueError, RecursionError), path.open("rb") as file:
+        line = file.readline(_MAX_HEAD_BYTES)
+        is_ours = line.endswith(b'"words":[\n')  # and not laid out anew by another program
+        content = json.loads(line + b"]}" if is_ours else line + file.read(_MAX_RELAID_BYTES))
+        return content if is_document(content) else {}
+    return {}
 
 
 def is_document(content: Any) -> bool:

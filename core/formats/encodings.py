@@ -114,3 +114,8 @@ def decode(
             raise InputError(f"{problem}; save the file as UTF-8, or name its encoding") from error
         notices.append(f"{problem}, so the file was read as {page}; check its accented letters")
     return text, notices
+
+
+def one_line(text: str) -> str:
+    """A title or a name, which may be a file's, as every export can hold it."""
+    return " ".join(visible(text.encode(errors="replace").decode()).split())

@@ -23,10 +23,14 @@ TRANSCRIPT_SUFFIXES = (
     *("ass", "ssa", "ttml", "dfxp", "xml", "smi", "sub", "lrc", "docx"),
 )
 SLIDE_SUFFIXES = ("pdf", "pptx", "docx")
-VIDEO_SUFFIXES = ("mp4", "m4v", "mov", "mkv", "webm", "avi", "wmv", "mpg", "mpeg", "mts", "3gp")
+VIDEO_SUFFIXES = (
+    *("mp4", "m4v", "mov", "mkv", "webm", "avi", "wmv", "mpg", "mpeg", "mts", "3gp", "3g2"),
+    *("flv", "f4v", "ts", "m2ts", "m2t", "mxf", "ogv", "asf", "vob", "dv", "qt", "wtv", "rm"),
+)
 RECORDING_SUFFIXES = (
     *("wav", "flac", "ogg", "oga", "opus", "mp3", "m4a", "m4b", "aac", "wma", "aif", "aiff", "amr"),
-    *("caf", "mka", *VIDEO_SUFFIXES),
+    *("caf", "mka", "mp2", "ac3", "aifc", "au", "w64", "wv", "weba", "spx", "dss", "3ga"),
+    *VIDEO_SUFFIXES,
 )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rapidfuzz import fuzz, process
 
-from audio.terms import are_forms_of_one_word, squashed
+from audio.terms import are_forms_of_one_word, drops_a_part, squashed
 from core.editing import retyped
 from core.languages import find_pack
 from core.transcript import Word
@@ -92,13 +92,14 @@ def mended(
     known, sounds, found = {squashed(text) for text in by_sound.values()}, list(by_sound), []
     for span in _runs(words, known) if by_sound else ():
         run = words[span.start : span.stop]
-        heard = "".join(word.text for word in run)
+        heard = " ".join(word.text for word in run)
         if best := process.extractOne(
             sound_of(heard), sounds, scorer=fuzz.ratio, score_cutoff=_OFFERED_LIKENESS
         ):
             text = by_sound[best[0]]
             is_offered = squashed(text) in map(squashed, run[0].alternatives)
-            if not any(are_forms_of_one_word(squashed(word.text), squashed(text)) for word in run):
+            is_form = any(are_forms_of_one_word(squashed(w.text), squashed(text)) for w in run)
+            if not (is_form or drops_a_part(heard, text)):
                 found.append(
                     (
                         best[1],

@@ -17,13 +17,13 @@ from core.errors import InputError
 from core.files import replacing
 from core.media import matroska
 from core.media.edit_lists import write_edit_lists
-from core.media.encoding import SoundEncoder, VideoEncoder
+from core.media.encoding import FULL, Effort, SoundEncoder, VideoEncoder
 from core.media.text_tracks import add_text_track, text_in, text_packet
 from core.media.timeline import EditedTimeline, Timeline, is_trimmed
 from core.own_names import TRACK_MARK
 
 Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
-CONTAINERS = {"mp4": "mp4", "mkv": "matroska", "webm": "webm"}
+CONTAINERS = {"mp4": "mp4", "mkv": "matroska", "webm": "webm", "ogg": "ogg", "mp3": "mp3"}
 LOCATION = re.compile(r"location|gps|xyz|^geo|latitude|longitude|^xmp$", re.IGNORECASE)
 _STALE_TAG = re.compile(r"^(duration|number_of_|bps|_statistics)", re.IGNORECASE)
 _PACKETS_BETWEEN_REPORTS = 100
@@ -98,16 +98,24 @@ class _Retyped:
 class Copy:
     """Its streams are named first, in their order, and then it is written."""
 
-    def __init__(self, recording: Path, source: Any, output: Any, kind: str, edits: bool) -> None:
+    def __init__(
+        self, recording: Path, source: Any, output: Any, kind: str, edits: bool, keeps_tags: bool
+    ) -> None:
         self._recording, self._source, self._output, self._kind = recording, source, output, kind
-        self._keeps_edits = edits
+        self._keeps_edits, self._keeps_tags = edits, keeps_tags
         self.lanes: dict[int, _Lane] = {}
         self.display_sizes: dict[int, tuple[int, int]] = {}
         self._cues: deque[Cue] = deque()
         self._cue_track: Any = None
 
+    def _tags(self, tags: Mapping[str, str]) -> dict[str, str]:
+        if self._keeps_tags:
+            return _publishable(tags)
+        return {name: text for name, text in tags.items() if name == "language"}
+
     def _add(self, streams: Sequence[Any], lane: _Lane) -> None:
-        lane.stream.metadata.update(_publishable(streams[0].metadata))
+        lane.stream.metadata.clear()  # some PyAV versions take them over from the template
+        lane.stream.metadata.update(self._tags(streams[0].metadata))
         lane.stream.disposition = streams[0].disposition.value
         self.lanes |= dict.fromkeys((stream.index for stream in streams), lane)
 
@@ -131,17 +139,19 @@ class Copy:
                     if exact
                     else (wide // shape.denominator, own.height)
                 )
-                lane.stream.metadata["title"] = stream.metadata.get("title", "") + matroska.PADDING
+                lane.stream.metadata["title"] = (
+                    lane.stream.metadata.get("title", "") + matroska.PADDING
+                )
 
     def retype(self, stream: Any) -> None:
         self._add([stream], _Retyped(stream, self._output, self._kind))
 
-    def encode_video(self, stream: Any) -> None:
+    def encode_video(self, stream: Any, effort: Effort = FULL) -> None:
         with open_source(self._recording) as ahead:
             first = next(ahead.decode(ahead.streams[stream.index]), None)
         if first is None:
             raise InputError(f"{self._recording}: its picture cannot be decoded")
-        self._add([stream], VideoEncoder(stream, first, self._output, self._kind))
+        self._add([stream], VideoEncoder(stream, first, self._output, self._kind, effort))
 
     def encode_sound(self, streams: Sequence[Any]) -> None:
         self._add(streams, SoundEncoder(streams, self._output))
@@ -162,8 +172,9 @@ class Copy:
 
     def write(self, progress: Progress) -> None:
         source, size, done = self._source, self._recording.stat().st_size, 0
-        self._output.metadata.update(_publishable(source.metadata))
-        self._output.set_chapters(source.chapters())
+        self._output.metadata.update(self._tags(source.metadata))
+        if self._keeps_tags:
+            self._output.set_chapters(source.chapters())
         origin, reached = Fraction(source.start_time or 0, av.time_base), Fraction(0)
         for number, packet in enumerate(source.demux([source.streams[i] for i in self.lanes])):
             if number % _PACKETS_BETWEEN_REPORTS == 0:
@@ -195,6 +206,7 @@ def copy_of(
     kind: str,
     edits: bool = False,
     any_codec: bool = False,
+    keeps_tags: bool = True,
 ) -> Iterator[Copy]:
     """With `edits`, an MP4 keeps the source's edit lists. `any_codec` is for Matroska."""
     muxer, options = CONTAINERS[kind], dict[str, str]()
@@ -205,7 +217,7 @@ def copy_of(
     try:
         with replacing(target) as unfinished:
             with av.open(f"file:{unfinished.absolute()}", "w", muxer, options=options) as output:
-                yield (copy := Copy(recording, source, output, kind, edits))
+                yield (copy := Copy(recording, source, output, kind, edits, keeps_tags))
                 lists = {
                     lane.stream.index: own
                     for lane in copy.lanes.values()

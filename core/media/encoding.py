@@ -3,17 +3,28 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import av
 import av.filter
 
 from core.media.timeline import Timeline
 
-_VIDEO = {
-    "webm": ("libvpx-vp9", {"crf": "30", "b": "0", "deadline": "realtime", "cpu-used": "7"}),
-    "": ("libx264", {"crf": "21", "preset": "veryfast"}),
-}
+
+class Effort(NamedTuple):
+    """How much of a picture is kept."""
+
+    crf: int  # of x264; higher is smaller
+    short_side: int | None  # at most
+
+
+FULL = Effort(21, None)
+SMALL = Effort(28, 540)  # the print on a slide can still be read
+_VP9 = {"crf": "30", "b": "0", "deadline": "realtime", "cpu-used": "7"}
+# FFmpeg's numbers for colour matrices, primaries and transfer curves.
+_BT709, _UNSTATED, _BT601, _LIMITED_RANGE = 1, 2, 6, 1
+_HDR_CURVES = (16, 18)  # PQ and HLG
+_HD_LINES = 720
 _TURNS = {90: ["transpose=cclock"], 180: ["hflip", "vflip"], 270: ["transpose=clock"]}
 _TICK, _SOUND_RATE = Fraction(1, 90_000), 48_000
 
@@ -36,30 +47,53 @@ def _decoded(stream: Any, packet: Any) -> Iterator[Any]:
         yield from stream.codec_context.decode(packet)
 
 
-class VideoEncoder:
-    """Upright, progressive, and in square pixels, so that every player shows it alike."""
+def _matrix_of(frame: Any) -> int:
+    """Where none is stated, players go by the size."""
+    if frame.colorspace != _UNSTATED or frame.format.is_rgb:
+        return int(frame.colorspace)
+    return _BT709 if min(frame.width, frame.height) >= _HD_LINES else _BT601
 
-    def __init__(self, stream: Any, first: Any, output: Any, kind: str) -> None:
+
+class VideoEncoder:
+    """Upright, progressive, in square pixels and BT.709, so that every player shows it alike."""
+
+    def __init__(self, stream: Any, first: Any, output: Any, kind: str, effort: Effort) -> None:
         """`first` is the stream's first frame."""
         self._source, self._output, self._first = stream, output, first
         self._timeline, self._last = Timeline(stream), -1
         self._is_edited = "mov" in stream.container.format.name
         stream.codec_context.thread_type = "AUTO"
         wide = round(first.width * (stream.sample_aspect_ratio or 1))
-        width, height = (max(side - side % 2, 2) for side in (wide, first.height))
+        shrink = min((effort.short_side or wide) / min(wide, first.height), 1)
+        width, height = (max(int(side * shrink) // 2 * 2, 2) for side in (wide, first.height))
         turn = round(first.rotation) % 360
         self._graph = av.filter.Graph()
-        source = self._graph.add_buffer(
-            width=first.width, height=first.height, format=first.format, time_base=_TICK
+        self._matrix = _matrix_of(first)
+        source = self._graph.add(
+            "buffer",
+            f"video_size={first.width}x{first.height}:pix_fmt={first.format.name}:time_base={_TICK}"
+            f":pixel_aspect=1:colorspace={self._matrix}:range={int(first.color_range)}",
         )
-        steps = ["yadif=deint=interlaced", f"scale={width}:{height}", "setsar=1"]
+        scale = f"scale={width}:{height}:out_color_matrix=bt709:out_range=tv"
+        is_hdr = first.color_trc in _HDR_CURVES
+        if is_hdr:  # its diffuse white becomes white, so that slides and faces look as they did
+            scale += ":out_primaries=bt709:out_transfer=bt709"
+        steps = ["yadif=deint=interlaced", scale, "setsar=1"]
         _chain(self._graph, source, [*steps, *_TURNS.get(turn, ()), "format=yuv420p", "buffersink"])
-        codec, options = _VIDEO.get(kind, _VIDEO[""])
+        x264 = {"crf": str(effort.crf), "preset": "veryfast"}
+        codec, options = ("libvpx-vp9", _VP9) if kind == "webm" else ("libx264", x264)
         self.stream = output.add_stream(codec, stream.guessed_rate or 25, options)
         self.stream.width, self.stream.height = (width, height)[:: -1 if turn % 180 else 1]
         self.stream.codec_context.time_base = self.stream.time_base = _TICK
         self.stream.codec_context.thread_type = "AUTO"
         self.stream.codec_context.gop_size = 120
+        self.stream.codec_context.colorspace = _BT709
+        self.stream.codec_context.color_range = _LIMITED_RANGE
+        for name in ("color_primaries", "color_trc"):
+            stated = getattr(first, name)
+            setattr(
+                self.stream.codec_context, name, _BT709 if is_hdr or stated == _UNSTATED else stated
+            )
 
     def take(self, packet: Any) -> None:
         # Under an edit list, the demuxer's times are right, though hidden frames run back.
@@ -77,6 +111,7 @@ class VideoEncoder:
         for frame in frames:
             ticks = round((frame.pts or 0) * self._source.time_base / _TICK)
             frame = frame.reformat(first.width, first.height, first.format)
+            frame.colorspace, frame.color_range = self._matrix, first.color_range
             self._last = frame.pts = ticks if ticks > self._last else self._last + step
             frame.time_base = _TICK
             self._graph.push(frame)

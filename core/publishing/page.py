@@ -1,9 +1,11 @@
 """A talk's web page: one file, which loads nothing but the recording beside it."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote, unquote
@@ -12,7 +14,7 @@ from core import prose
 from core.cue_rules import Cue, CueRules
 from core.cues import published_cues
 from core.languages import standard_code
-from core.publishing.html import as_data, html_page
+from core.publishing.html import MAX_PAGE_BYTES, as_data, as_data_file, html_page
 from core.publishing.outline import Paragraph, paragraphs
 from core.publishing.page_recording import playable_for
 from core.transcript import Transcript
@@ -30,6 +32,12 @@ _CONTROLS = """<div id="controls" lang="en" hidden>
 <label><input id="captions" type="checkbox" checked> Captions</label>
 <a id="moment" href="#t=0">Link to <span>0:00</span></a>
 </div>"""
+_NEEDS_SCRIPT = (
+    '<noscript><p lang="en">The rest of the text is in the Word document.</p></noscript>'
+)
+_ROOM_FOR_LINKS = 8_000  # bytes; the links to other lectures may change without the rest
+_HEADER = re.compile(r"(?<=<body><header>).*?(?=<h1 )")
+_DOWNLOADS = re.compile(r'<nav class="files".*?</nav>')
 
 
 class Link(NamedTuple):
@@ -96,16 +104,15 @@ def _paragraph(transcript: Transcript, paragraph: Paragraph) -> str:
     return f'{title}<p dir="auto">{stamp}{name}{"".join(_sentences(transcript, span))}</p>'
 
 
-def _player(link: str, is_video: bool, cues: Sequence[Cue]) -> str:
+def _player(link: str, is_video: bool, data: str) -> str:
     if not link:
         return ""
     kind, name = "video" if is_video else "audio", escape(unquote(link))
-    rows = [(cue.start_ms, cue.end_ms, "\n".join(cue.lines)) for cue in cues]
     return (
         f'<{kind} id="player" controls playsinline preload="metadata" src="{link}"></{kind}>\n'
         + '<p id="caption" dir="auto" hidden></p>\n' * (not is_video)
         + '<p id="missing" lang="en" hidden>The recording cannot be played. It belongs beside this '
-        f"page, as “<bdi>{name}</bdi>”.</p>\n{_CONTROLS}\n{as_data('cues', rows)}"
+        f"page, as “<bdi>{name}</bdi>”.</p>\n{_CONTROLS}\n{data}"
     )
 
 
@@ -117,6 +124,26 @@ def _link(link: Link | None, relation: str = "", lead: str = "") -> str:
     return f'<a href="{link.address}"{more}>{lead}<bdi>{escape(link.text)}</bdi></a>'
 
 
+def _above_title(around: Surroundings) -> str:
+    neighbours = _link(around.before, "prev", '<small lang="en">Previous</small> ') + _link(
+        around.after, "next", '<small lang="en">Next</small> '
+    )
+    course = f'<nav class="course" aria-label="Course">{_link(around.home)}</nav>'
+    steps = f'<nav class="steps" aria-label="Lectures">{neighbours}</nav>'
+    return (course if around.home else "") + (steps if neighbours else "")
+
+
+def _downloads(around: Surroundings) -> str:
+    links = "".join(map(_link, around.downloads))
+    return f'<nav class="files" lang="en" aria-label="Downloads">{links}</nav>' if links else ""
+
+
+def with_surroundings(page: str, around: Surroundings) -> str:
+    """A published page with today's links, and all else as it was."""
+    page = _HEADER.sub(lambda _: _above_title(around), page, 1)
+    return _DOWNLOADS.sub(lambda _: _downloads(around), page, 1)
+
+
 def lecture_page(
     transcript: Transcript,
     title: str,
@@ -124,32 +151,46 @@ def lecture_page(
     is_video: bool,
     cues: Sequence[Cue],
     around: Surroundings,
-) -> bytes:
-    """`link` is the address of its recording, if it has one."""
+    data_file: str = "",
+) -> tuple[bytes, bytes]:
+    """The page, and the content of `data_file`, which takes what a long one has no room for.
+
+    `link` is the address of its recording, if it has one.
+    """
     laid_out = list(paragraphs(transcript))
     chapters = "".join(
         f'<li><a href="#c{p.span.start}" dir="auto">{escape(p.heading)}</a></li>'
         for p in laid_out
         if p.heading
     )
-    downloads = "".join(map(_link, around.downloads))
-    neighbours = _link(around.before, "prev", '<small lang="en">Previous</small> ') + _link(
-        around.after, "next", '<small lang="en">Next</small> '
-    )
-    steps = f'<nav class="steps" aria-label="Lectures">{neighbours}</nav>' * bool(neighbours)
-    body = (
-        f"<aside>{_player(link, is_video, cues)}\n{_SEARCH}</aside>",
-        "<main>",
-        f'<nav class="files" lang="en" aria-label="Downloads">{downloads}</nav>' * bool(downloads),
-        f'<nav aria-label="Chapters"><ol>{chapters}</ol></nav>' * bool(chapters),
-        *(_paragraph(transcript, paragraph) for paragraph in laid_out),
-        "</main>",
-    )
-    above = f'<nav class="course" aria-label="Course">{_link(around.home)}</nav>' * bool(
-        around.home
-    )
+    texts = [_paragraph(transcript, paragraph) for paragraph in laid_out]
+    rows = [(cue.start_ms, cue.end_ms, "\n".join(cue.lines)) for cue in cues] if link else []
     language = transcript.variant or transcript.language
-    return html_page(title or "Transcript", language, body, "page.js", above + steps)
+
+    def page(shown: Sequence[str], has_data_file: bool) -> bytes:
+        player = _player(link, is_video, "" if has_data_file else as_data("cues", rows))
+        body = (
+            f"<aside>{player}\n{_SEARCH}</aside>",
+            "<main>",
+            _downloads(around),
+            f'<nav aria-label="Chapters"><ol>{chapters}</ol></nav>' if chapters else "",
+            *shown,
+            _NEEDS_SCRIPT if len(shown) < len(texts) else "",
+            "</main>",
+        )
+        files = [data_file] if has_data_file else []
+        return html_page(
+            title or "Transcript", language, body, "page.js", _above_title(around), files
+        )
+
+    room = MAX_PAGE_BYTES - _ROOM_FOR_LINKS
+    if len(whole := page(texts, has_data_file=False)) <= room or not data_file:
+        return whole, b""
+    room -= len(page((), has_data_file=True))
+    sizes = accumulate(len(text.encode(errors="replace")) + 1 for text in texts)
+    count = sum(size <= room for size in sizes)
+    data = as_data_file("cues", rows) + as_data_file("text", "\n".join(texts[count:]))
+    return page(texts[:count], has_data_file=True), data
 
 
 def to_page(
@@ -162,4 +203,4 @@ def to_page(
     recording = transcript.recording if transcript.timed else None
     link = recording_link(recording, page) if recording else ""
     cues = published_cues(transcript, rules) if recording else []
-    return lecture_page(transcript, title, link, is_video, cues, Surroundings())
+    return lecture_page(transcript, title, link, is_video, cues, Surroundings())[0]

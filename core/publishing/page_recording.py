@@ -33,7 +33,7 @@ def playable_for(transcript: Transcript, page: Path) -> Playable | None:
     except (AudioError, InputError):
         return None
     page = page.absolute()
-    if form.is_as_it_is:
+    if form.plays_as_it_is:
         beside = page.with_name(recording.name)
         if recording.is_relative_to(page.parent):
             return Playable(recording, form.is_video, True)

@@ -21,7 +21,14 @@ _WRAPPED_CODECS = ("wmv", "wma", "vc1", "h263", "flv1", "msmpeg4", "adpcm_ms", "
 
 
 def _pictures_and_sounds(source: Any) -> list[Any]:
-    return [s for s in source.streams if s.type in ("video", "audio") and not is_cover(s)]
+    own = [s for s in source.streams if s.type in ("video", "audio") and not is_cover(s)]
+    return [stream for stream in own if stream not in _unknown_sounds(source)]
+
+
+def _unknown_sounds(source: Any) -> list[Any]:
+    """Beside one that can be decoded, as an iPhone's spatial sound is."""
+    unknown = [stream for stream in source.streams.audio if not stream.codec_context]
+    return unknown if len(unknown) < len(source.streams.audio) else []
 
 
 def _fits(stream: Any, kind: str) -> bool:
@@ -57,6 +64,8 @@ def _cautions(source: Any, recording: Path, kind: str) -> list[str]:
         if codec_of(stream) not in TEXT_CODECS and not _is_copied_subtitle(stream, kind):
             advice = "; MKV keeps them" * _is_copied_subtitle(stream, "mkv")
             cautions.append(f"{name} cannot hold its {codec_of(stream)} subtitles{advice}")
+    if _unknown_sounds(source):
+        cautions.append("a sound track in a format that cannot be read is left out")
     if source.chapters() and not all(is_listed_for(stream, kind) for stream in streams):
         cautions.append("its chapters cannot be kept beside so old a codec")
     return list(dict.fromkeys(cautions))

@@ -1,182 +1,248 @@
-"""From a course's transcripts to its site."""
+"""Carrying out a plan: writing each talk's files, and keeping those that need not or cannot be."""
 
-import hashlib
-import os
-import re
 import shutil
-import unicodedata
-from collections import Counter
-from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from audio.errors import AudioError
 from core import VERSION
-from core.course.reading import Ready
+from core.course.names import suffix_of
 from core.errors import InputError, explain
 from core.files import replacing, safe_name, write_atomically
-from core.formats.kinds import extension
 from core.formats.subtitle_files import published_cues, srt_of
-from core.formats.writers import ExportOptions, as_shown
+from core.formats.writers import as_shown
 from core.media.for_browsers import form_for_browsers, still_picture, write_for_browsers
+from core.publishing.html import MAX_PAGE_BYTES
 from core.publishing.outline import paragraphs
-from core.publishing.page import Link, Surroundings, lecture_page
+from core.publishing.page import Link, Surroundings, lecture_page, with_surroundings
 from core.publishing.page_recording import misfit_of_times
 from core.publishing.word import to_docx
-from core.site.folder import INDEX, SiteFolder, opened_site, signature_of
-from core.site.index import Entry, entry_for, outline_picture, to_index
+from core.site import index
+from core.site.folder import SiteFolder, opened_site
+from core.site.plan import Plan, Step, TalkPlan, size_cautions
+from core.site.planning import Progress
+from core.site.published import INDEX, Published, is_slides, search_file, signature_of
+from core.slides.cleaning import cleaned_deck
+from core.transcript import Transcript
 
-Progress = Callable[[str, int, int], None]  # what is being done, and how far; it may raise to stop
-_SAMPLES, _SAMPLE_BYTES, _MAX_SLUG = 16, 1 << 16, 60
-_RESERVED = re.compile(r"index|files|con|prn|aux|nul|(com|lpt)\d|")
+_PLAYED_SUFFIXES = ("mp4", "m4a", "webm", "mp3", "ogg", "oga", "opus", "wav", "flac")
 
 
 @dataclass
 class Report:
-    published: int = 0
+    published: int = 0  # talks that are online as they are now
     written: int = 0  # files
+    size: int = 0  # of the whole site
+    is_packed: bool = False
     left_out: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
 
 
-def slugs_for(keys: Sequence[str]) -> dict[str, str]:
-    """Addresses follow the files' names, so that a new title or order breaks no student's link."""
+@dataclass(frozen=True)
+class _Page:
+    """A talk's page, before it is known which others it links to."""
 
-    def slug(key: str) -> str:
-        letters = unicodedata.normalize("NFKD", os.path.splitext(key)[0].casefold())
-        bare = "".join(c for c in letters if not unicodedata.combining(c))
-        plain = "-".join(re.findall("[a-z0-9]+", bare))
-        is_whole = len(plain) <= _MAX_SLUG and not re.search(r"[^\W\x00-\x7f]", bare)
-        return plain if is_whole and not _RESERVED.fullmatch(plain) else marked(plain, key)
-
-    def marked(plain: str, key: str) -> str:
-        return f"{plain[:_MAX_SLUG] or 'lecture'}-{signature_of(key)[:6]}"
-
-    slugs = {key: slug(key) for key in keys}
-    counts = Counter(slugs.values())
-    return {key: marked(own, key) if counts[own] > 1 else own for key, own in slugs.items()}
+    talk: TalkPlan
+    title: str
+    html: str
+    card: str
+    downloads: list[Link]
 
 
-def _identity(path: Path) -> str:
-    """Of the content, and not of dates or places, which change when a course is moved."""
-    size, digest = path.stat().st_size, hashlib.sha256()
-    with path.open("rb") as file:
-        for number in range(_SAMPLES + 1):
-            file.seek(max(size - _SAMPLE_BYTES, 0) * number // _SAMPLES)
-            digest.update(file.read(_SAMPLE_BYTES))
-    return f"{size}-{digest.hexdigest()}"
-
-
-def _copy(source: Path, target: Path) -> None:
+def _share(source: Path, target: Path) -> None:
+    if suffix_of(source.name) == "pptx":
+        write_atomically(target, cleaned_deck(source))
+        return
     with replacing(target) as unfinished:
         shutil.copyfile(source, unfinished)
 
 
+def _own_downloads(address: str, has_subtitles: bool) -> list[Link]:
+    subtitles = [Link(f"files/{address}.srt", "Subtitles (SRT)")] if has_subtitles else []
+    return [*subtitles, Link(f"files/{address}.docx", "Word document")]
+
+
 class _Builder:
-    def __init__(self, site: SiteFolder, options: ExportOptions, progress: Progress) -> None:
-        self._site, self._options, self._progress = site, options, progress
-        self._recordings: dict[str, tuple[str, bool, str]] = {}
+    def __init__(self, plan: Plan, site: SiteFolder, progress: Progress) -> None:
+        self._plan, self._site, self._progress = plan, site, progress
         self.report = Report()
 
-    def _recording(self, one: Ready, slug: str) -> tuple[str, bool, str]:
+    def _free_name(self, talk: TalkPlan, suffix: str) -> str:
+        """Not that of a recording which another talk's page shares."""
+        name, old = f"files/{talk.lecture.address}.{suffix}", self._site.old
+        others = old.addresses - {talk.lecture.address} if name in old.files else ()
+        if any(name in old.files_of(other) for other in others):
+            return f"files/{talk.lecture.address}.{talk.media_signature[:6]}.{suffix}"
+        return name
+
+    def _recording(self, talk: TalkPlan, words: Transcript) -> tuple[str, bool, str]:
         """Its name in the site, whether it is a video, and the name of its picture."""
-        path, tracks = one.transcript.recording, one.transcript.heard_tracks
-        assert path
-        if (signature := signature_of(_identity(path), tracks)) not in self._recordings:
-            form = form_for_browsers(path, tracks)
-            name, verb = (
-                f"files/{slug}.{form.suffix}",
-                "Copying" if form.is_as_it_is else "Converting",
-            )
-            progress = partial(self._progress, f"{verb} {path.name}")
-            write = partial(write_for_browsers, path, tracks, progress=progress)
-            written, picture = self._site.add(name, signature, write), ""
-            if form.is_video:
-                still = self._site.add(
-                    picture := f"files/{slug}.jpg",
-                    signature,
-                    lambda target: write_atomically(target, still_picture(written)),
-                )
-                picture *= bool(still.stat().st_size)
-            self._recordings[signature] = name, form.is_video, picture
-        return self._recordings[signature]
+        site, signature, path = self._site, talk.media_signature, words.recording
+        still_signature, quality = f"{signature}-still", self._plan.course.quality
+        name, picture = site.name_with(signature), site.name_with(still_signature)
+        if not (name or path) or not words.timed:
+            return "", False, ""
+        if path and not name:
+            form = form_for_browsers(path, words.heard_tracks, quality)
+            name = self._free_name(talk, form.suffix)
+            picture = self._free_name(talk, "jpg") if form.is_video else None
+        elif name and not picture and suffix_of(name) == "mp4":
+            picture = self._free_name(talk, "jpg")
+        assert name
 
-    def _player(self, one: Ready, slug: str) -> tuple[str, bool, str]:
-        if one.transcript.recording and one.transcript.timed:
-            try:
-                found = self._recording(one, slug)
-            except (InputError, AudioError, OSError) as error:
-                cause = explain(error, one.transcript.recording)
-                self.report.left_out.append(f"{cause}; its text is published without it")
-            else:
-                if misfit := misfit_of_times(one.transcript):
-                    self.report.cautions.append(f"{one.title}: {misfit}")
-                return found
-        return "", False, ""
+        def write(target: Path) -> None:
+            assert path
+            now, seen = path.stat(), talk.lecture.recording
+            if not seen or (now.st_size, now.st_mtime_ns) != seen.stamp:
+                raise InputError(f"{path}: it changed while the course was being published")
+            progress = partial(self._progress, f"Preparing {path.name}")
+            write_for_browsers(path, words.heard_tracks, target, progress, quality)
 
-    def _slides(self, one: Ready, slug: str) -> list[Link]:
-        links = []
-        for path in one.lecture.slides:
-            name, kind = f"files/{slug}.slides.{extension(path)}", extension(path).upper()
-            try:
-                with path.open("rb") as file:
-                    signature = hashlib.file_digest(file, "sha256").hexdigest()[:24]
-            except OSError as error:
-                self.report.left_out.append(explain(error, path))
-                continue
-            self._site.add(name, signature, partial(_copy, path))
-            links.append(Link(name, f"{'Notes' if kind == 'DOCX' else 'Slides'} ({kind})"))
-        return links
-
-    def add(self, one: Ready, slug: str, around: Surroundings) -> Entry:
-        site, options, title = self._site, self._options, one.title
-        shown = as_shown(one.transcript, options)
-        cues = published_cues(shown, options.cues) if shown.timed else []
-        media, is_video, picture = self._player(one, slug)
+        written = site.add(name, signature, write)
         if not picture:
-            site.add_bytes(picture := f"files/{slug}.svg", outline_picture(shown))
-        downloads = [Link(f"files/{slug}.docx", "Word document")]
+            return name, False, ""
+        still = site.add(
+            picture, still_signature, lambda p: write_atomically(p, still_picture(written))
+        )
+        return name, True, picture if still.stat().st_size else ""
+
+    def _player(self, talk: TalkPlan, words: Transcript) -> tuple[str, bool, str]:
+        """A new talk whose recording is unreadable goes without. One that is online stays whole."""
+        try:
+            found = self._recording(talk, words)
+        except AudioError as error:
+            online = self._site.old.files_of(talk.lecture.address)
+            if any(suffix_of(name) in _PLAYED_SUFFIXES for name in online):
+                raise
+            self.report.left_out.append(f"{explain(error)}; its text is published without it")
+            return "", False, ""
+        if misfit := misfit_of_times(words):
+            self.report.cautions.append(f"{talk.title}: {misfit}")
+        return found
+
+    def _made(self, talk: TalkPlan, words: Transcript) -> _Page:
+        site, options, title = self._site, self._plan.request.options, talk.title
+        address, shown = talk.lecture.address, as_shown(words, options)
+        page, data_file = f"{address}.html", f"files/{address}.data.js"
+        site.old.check_is_ours(page)
+        cues = published_cues(shown, options.cues) if shown.timed else []
+        problems = len(self.report.left_out)
+        media, is_video, picture = self._player(talk, words)
+        if not picture:
+            site.add_bytes(picture := f"files/{address}.svg", index.outline_picture(shown))
+        downloads = _own_downloads(address, bool(cues))
         # A Word file holds the time at which it was made, so its content is compared instead.
         signature = signature_of(VERSION, title, shown.language, options, [*paragraphs(shown)])
         word_file = partial(to_docx, shown, title, options.timestamps)
-        site.add(downloads[0].address, signature, lambda p: write_atomically(p, word_file()))
+        site.add(downloads[-1].address, signature, lambda p: write_atomically(p, word_file()))
         if cues:
-            downloads.insert(0, Link(f"files/{slug}.srt", "Subtitles (SRT)"))
             site.add_bytes(downloads[0].address, srt_of(cues))
-        named = [
-            link._replace(saved_as=safe_name(title) + PurePosixPath(link.address).suffix)
-            for link in (*downloads, *self._slides(one, slug))
-        ]
-        page = lecture_page(shown, title, media, is_video, cues, replace(around, downloads=named))
-        site.add_bytes(f"{slug}.html", page)
+        around = Surroundings(downloads=downloads)
+        html, data = lecture_page(shown, title, media, is_video, cues, around, data_file)
+        if data:
+            site.add_bytes(data_file, data)
+        site.add_bytes(search_file(address), index.search_data(shown, page, title))
+        if talk.made and problems == len(self.report.left_out):
+            site.talks[address] = talk.made
+        return _Page(
+            talk, title, html.decode(), index.card_for(shown, page, title, picture), downloads
+        )
+
+    def _kept(self, talk: TalkPlan) -> _Page:
+        site, old, address = self._site, self._site.old, talk.lecture.address
+        page, names = f"{address}.html", old.files_of(address)
+        for name in names:
+            if name != page and not is_slides(name):
+                site.keep(name)
+        if search_file(address) not in names:
+            site.add_bytes(search_file(address), index.search_data_in(old.text(INDEX), page))
+        # After a run that was killed half way, nothing is known of what the files were made from.
+        if address in old.talks and all(map(old.signature, names)):
+            site.talks[address] = old.talks[address]
+        title = old.title_of(page)
+        card = old.cards.get(page) or index.card_for(Transcript(()), page, title, "")
+        downloads = _own_downloads(address, f"files/{address}.srt" in names)
+        return _Page(talk, title, old.text(page), card, downloads)
+
+    def _slides(self, talk: TalkPlan) -> list[Link]:
+        links = []
+        for own in (own for own in talk.files if own.step.is_online):
+            path, kind = self._plan.course.path_of(own.file), suffix_of(own.name).upper()
+            try:
+                if own.step == Step.STAY:
+                    self._site.keep(own.name)
+                else:
+                    self._site.add(own.name, own.signature, partial(_share, path))
+            except (InputError, OSError) as error:
+                self.report.left_out.append(explain(error, path))
+                # Version 1 shared a PowerPoint with its notes, so that must not stay.
+                if (
+                    own.name not in self._site.old.files
+                    or talk.lecture.address not in self._site.old.talks
+                ):
+                    continue
+                self._site.keep(own.name)
+            links.append(Link(own.name, f"{'Notes' if kind == 'DOCX' else 'Slides'} ({kind})"))
+        return links
+
+    def _left_out(self, talk: TalkPlan, cause: str) -> _Page | None:
+        is_online = talk.lecture.address in self._site.old.addresses
+        self.report.left_out.append(f"{cause}; it stays online as it was" if is_online else cause)
+        return self._kept(talk) if is_online else None
+
+    def page(self, talk: TalkPlan) -> _Page | None:
+        if talk.is_problem:
+            return self._left_out(talk, talk.note)
+        if not talk.step.is_online:
+            return None
+        try:
+            with self._site.all_or_nothing():
+                page = self._made(talk, talk.words) if talk.words else self._kept(talk)
+        except CancelledError:
+            raise
+        except Exception as error:
+            return self._left_out(talk, explain(error, talk.lecture.name))
         self.report.published += 1
-        return entry_for(shown, f"{slug}.html", title, picture)
+        if talk.note:
+            self.report.cautions.append(f"{talk.title}: {talk.note}")
+        return page
+
+    def link_up(self, pages: list[_Page]) -> None:
+        site, title = self._site, self._plan.title
+        links = [None, *(Link(f"{p.talk.lecture.address}.html", p.title) for p in pages), None]
+        for number, page in enumerate(pages):
+            downloads = [
+                link._replace(saved_as=safe_name(page.title) + PurePosixPath(link.address).suffix)
+                for link in (*page.downloads, *self._slides(page.talk))
+            ]
+            around = Surroundings(Link(INDEX, title), links[number], links[number + 2], downloads)
+            name = f"{page.talk.lecture.address}.html"
+            site.add_bytes(name, with_surroundings(page.html, around).encode(errors="replace"))
+            for address in page.talk.lecture.old_addresses:
+                site.add_bytes(f"{address}.html", index.redirection(name))
+        entries = [index.Entry(p.card, search_file(p.talk.lecture.address)) for p in pages]
+        site.add_bytes(INDEX, first_page := index.to_index(title, entries))
+        if len(first_page) > MAX_PAGE_BYTES:
+            self.report.cautions.append(
+                "the first page is over the 128 KB that Canvas serves itself"
+            )
 
 
-def check_site(course: Path, site: Path) -> None:
-    """Raise now what would otherwise be raised after hours of recognition."""
-    if Path(os.path.realpath(course)).is_relative_to(os.path.realpath(site)):
-        raise InputError(f"{site}: the course itself lies here; give the site a folder of its own")
-    with opened_site(site):
-        pass
-
-
-def build_site(
-    title: str,
-    lectures: Sequence[Ready],
-    slugs: dict[str, str],
-    folder: Path,
-    options: ExportOptions,
-    progress: Progress,
-) -> Report:
-    links = [None, *(Link(f"{slugs[one.lecture.key]}.html", one.title) for one in lectures), None]
-    with opened_site(folder) as site:
-        builder, entries = _Builder(site, options, progress), []
-        for number, one in enumerate(lectures):
-            progress("Writing the pages", number, len(lectures))
-            around = Surroundings(Link(INDEX, title), links[number], links[number + 2])
-            entries.append(builder.add(one, slugs[one.lecture.key], around))
-        site.add_bytes(INDEX, to_index(title, entries))
-        builder.report.written = site.finish()
-    return builder.report
+def build_site(plan: Plan, progress: Progress) -> Report:
+    with opened_site(plan.request.site) as site:
+        builder, pages = _Builder(plan, site, progress), []
+        for number, talk in enumerate(plan.talks):
+            progress("Writing the pages", number, len(plan.talks))
+            if page := builder.page(talk):
+                pages.append(page)
+        report = builder.report
+        if not (pages or site.old.addresses) and report.left_out:
+            return report
+        builder.link_up(pages)
+        written = site.finish(plan.course.id)
+    now = Published.at(plan.request.site)
+    sizes = [(name, now.size([name])) for name in now.files]
+    cautions = [*report.cautions, *size_cautions(sizes, bool(plan.request.zip_file))]
+    return replace(report, written=written, size=sum(size for _, size in sizes), cautions=cautions)

@@ -1,44 +1,50 @@
 """A course's first page: its lectures, and the search through all of them."""
 
-from collections.abc import Sequence
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from html import escape
 from typing import NamedTuple
 
 from core import prose
 from core.languages import UNKNOWN, standard_code
-from core.publishing.html import as_data, html_page
+from core.publishing.html import as_data_file, html_page
 from core.publishing.outline import paragraphs
 from core.transcript import Transcript
 
 _BARS = 40
+_CARD = re.compile(
+    r'^<li lang="(?P<language>[^"]*)"><a href="(?P<page>[^"]+)".*</li>$', re.MULTILINE
+)
+_OWN_SEARCH_DATA = re.compile(r'<script type="application/json" id="course">(.*?)</script>')
 _SEARCH = """<form id="search" role="search" lang="en" hidden>
 <input type="search" aria-label="Search the whole course" placeholder="Search the whole course"
 dir="auto"><output aria-live="polite"></output></form>"""
 
 
 class Entry(NamedTuple):
-    page: str
-    title: str
-    language: str
-    seconds: float
-    picture: str
-    headings: list[tuple[str, str]]  # each with its address on the page
-    passages: list[tuple[str, str]]  # sentences and headings, likewise
+    """What the index needs of a lecture."""
+
+    card: str  # HTML
+    search_file: str  # its address
 
 
-def entry_for(transcript: Transcript, page: str, title: str, picture: str) -> Entry:
-    words, headings, passages = transcript.words, [], [(title, "")]
+def _places(transcript: Transcript) -> Iterator[tuple[str, str, bool]]:
+    """Each heading and sentence, its address on the page, and whether it is a heading."""
+    words = transcript.words
     for paragraph in paragraphs(transcript):
         for part in prose.sentence_spans(words, paragraph.span):
             start = words[part.start].start
             place = f"s{part.start}" if start is None else f"t={max(start, 0):.2f}"
             if paragraph.heading and part.start == paragraph.span.start:
-                headings.append((paragraph.heading, place))
-                passages.append(headings[-1])
-            passages.append((prose.text_of(transcript, part), place))
-    seconds = transcript.duration or (words[-1].end if words else 0) or 0
-    language = transcript.variant or transcript.language
-    return Entry(page, title, language, seconds, picture, headings, passages)
+                yield paragraph.heading, place, True
+            yield prose.text_of(transcript, part), place, False
+
+
+def search_data(transcript: Transcript, page: str, title: str) -> bytes:
+    passages = [(title, ""), *((text, place) for text, place, _ in _places(transcript))]
+    return as_data_file("passages", (page, title, passages))
 
 
 def outline_picture(transcript: Transcript) -> bytes:
@@ -55,33 +61,59 @@ def outline_picture(transcript: Transcript) -> bytes:
     ).encode()
 
 
-def _card(entry: Entry) -> str:
-    length = f'<span class="time">{prose.clock(entry.seconds)}</span>' * bool(entry.seconds)
+def card_for(transcript: Transcript, page: str, title: str, picture: str) -> str:
+    words = transcript.words
+    seconds = transcript.duration or (words[-1].end if words else 0) or 0
+    length = f'<span class="time">{prose.clock(seconds)}</span>' if seconds else ""
     headings = "".join(
-        f'<li><a href="{entry.page}#{place}" dir="auto">{escape(text)}</a></li>'
-        for text, place in entry.headings
+        f'<li><a href="{page}#{place}" dir="auto">{escape(text)}</a></li>'
+        for text, place, is_heading in _places(transcript)
+        if is_heading
     )
-    language = "" if entry.language == UNKNOWN else standard_code(entry.language)
+    language = transcript.variant or transcript.language
+    code = "" if language == UNKNOWN else standard_code(language)
+    image = f'<img src="{picture}" alt="" loading="lazy">' if picture else ""
     return (
-        f'<li lang="{language}"><a href="{entry.page}" tabindex="-1" aria-hidden="true">'
-        f'<img src="{entry.picture}" alt="" loading="lazy"></a><div><h2 dir="auto">'
-        f'<a href="{entry.page}">{escape(entry.title)}</a></h2>{length}'
-        + f"<ul>{headings}</ul>" * bool(headings)
+        f'<li lang="{code}"><a href="{page}" tabindex="-1" aria-hidden="true">{image}</a>'
+        f'<div><h2 dir="auto"><a href="{page}">{escape(title)}</a></h2>{length}'
+        + (f"<ul>{headings}</ul>" if headings else "")
         + "</div></li>"
     )
 
 
+def cards_in(index: str) -> dict[str, str]:
+    """Those of a published index, by their pages."""
+    return {match["page"]: match[0] for match in _CARD.finditer(index)}
+
+
+def search_data_in(index: str, page: str) -> bytes:
+    """From an index of version 1, which held that of all lectures itself."""
+    with suppress(ValueError, TypeError, IndexError):
+        for row in json.loads(match[1]) if (match := _OWN_SEARCH_DATA.search(index)) else ():
+            if row[0] == page:
+                return as_data_file("passages", row)
+    return b""
+
+
 def to_index(title: str, entries: Sequence[Entry]) -> bytes:
-    languages = [entry.language for entry in entries]
-    rows = [(entry.page, entry.title, entry.passages) for entry in entries]
+    cards = [entry.card for entry in entries]
+    languages = [match["language"] for card in cards if (match := _CARD.match(card))]
     body = (
         f"<aside>{_SEARCH}</aside>",
         '<main><ol id="hits" hidden></ol>',
         '<button id="more" type="button" lang="en" hidden>Show more</button>',
         '<ol id="lectures">',
-        *map(_card, entries),
+        *cards,
         "</ol></main>",
-        as_data("course", rows),
     )
-    language = max(dict.fromkeys(languages), key=languages.count, default=UNKNOWN)
-    return html_page(title, language, body, "course.js")
+    language = max(dict.fromkeys(languages), key=languages.count, default="") or UNKNOWN
+    files = [entry.search_file for entry in entries]
+    return html_page(title, language, body, "course.js", data_files=files)
+
+
+def redirection(page: str) -> bytes:
+    """For the address of a talk that became part of another."""
+    return (
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Moved</title>'
+        f'<meta http-equiv="refresh" content="0; url={page}"><a href="{page}">Moved</a></html>\n'
+    ).encode()

@@ -47,7 +47,7 @@ def _key(text: str) -> str:
     return "".join(tokens_of(text)) or text
 
 
-def _with_gap_of(word: Word, other: Word) -> Word:
+def with_gap_of(word: Word, other: Word) -> Word:
     return word._replace(**{name: getattr(other, name) for name in _GAP_FIELDS})
 
 
@@ -132,7 +132,7 @@ class _Rewriter:
             blank = Word("", speaker=speaker, decided=True)
             new = [self._as_typed(blank, "", unit) for unit in units]
             if old:
-                last = _with_gap_of(blank, old[-1])._replace(text=old[-1].text, form=old[-1].form)
+                last = with_gap_of(blank, old[-1])._replace(text=old[-1].text, form=old[-1].form)
                 last = self._as_typed(last, self._shown[numbers[-1]], units[-1])
                 new[-1] = last._replace(spelled=True)
                 if (own := old[0].form or old[0].text) != self._shown[numbers[0]][: len(own)]:

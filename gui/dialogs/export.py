@@ -10,11 +10,11 @@ from audio.errors import AudioError
 from core.errors import InputError, explain
 from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS
 from core.formats.writers import ExportOptions
+from core.session.preferences import remember
+from core.session.talk import Talk
 from core.settings import load_settings
 from core.speakers.naming import speakers_in
 from core.transcript import Transcript
-from gui.preferences import remember
-from gui.talk import Talk
 from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, label, row
 
 _COLUMNS = {

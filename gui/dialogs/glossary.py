@@ -1,9 +1,10 @@
 """Editing the user's own terms."""
 
+from collections.abc import Sequence
+
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from core import glossary
-from core.course.course import Course
 from core.errors import InputError
 from core.formats.encodings import visible
 from gui.widgets import as_sentence, column, dialog_buttons, label
@@ -13,23 +14,23 @@ _HELP = (
     "always misheard, write what is heard, then =>, then what to write. "
 )
 _OWN = "The list applies to the open talk and to every new one."
-_OF_A_COURSE = "They are offered in each talk of this course, and apply to its new ones."
+_OF_A_COURSE = "They apply to every talk of this course, except to words that you typed."
 
 
 class GlossaryDialog(QDialog):
-    def __init__(self, parent: QWidget, course: Course | None = None) -> None:
+    def __init__(self, parent: QWidget, of_course: Sequence[str] | None = None) -> None:
         super().__init__(parent)
-        self._course = course
-        self.setWindowTitle("The Course’s Terms" if course else "Glossary")
+        self._is_own = of_course is None
+        self.setWindowTitle("Glossary" if self._is_own else "The Course’s Terms")
         self.text = QPlainTextEdit(
             placeholderText="PyTorch\neigenvalue\noiler => Euler", tabChangesFocus=True
         )
         self.text.setAccessibleName("Terms")
-        self.text.setPlainText("\n".join(course.terms) if course else glossary.own_text())
+        self.text.setPlainText(glossary.own_text() if of_course is None else "\n".join(of_course))
         self.problem = label(wrap=True)
         self.setLayout(
             column(
-                label(_HELP + (_OF_A_COURSE if course else _OWN), wrap=True),
+                label(_HELP + (_OWN if self._is_own else _OF_A_COURSE), wrap=True),
                 self.text,
                 self.problem,
                 dialog_buttons(self, "Save"),
@@ -38,15 +39,13 @@ class GlossaryDialog(QDialog):
         )
         self.resize(480, 440)
 
+    @property
+    def lines(self) -> list[str]:
+        return visible(self.text.toPlainText()).strip().splitlines()
+
     def accept(self) -> None:
-        text = visible(self.text.toPlainText())
         try:
-            if self._course:
-                glossary.parse_glossary(text)
-                self._course.terms = text.strip().splitlines()
-                self._course.save()
-            else:
-                glossary.save_own(text)
+            (glossary.save_own if self._is_own else glossary.parse_glossary)("\n".join(self.lines))
         except InputError as error:
             self.problem.setText(as_sentence(str(error)))
         else:

@@ -12,15 +12,18 @@ from gui.widgets import STRETCH, button, column, row
 
 _KEYS_OUTSIDE_MENUS = {
     "At a place to check": (
-        ("Any key that edits", "Edits, as in plain text"),
+        ("A letter or a digit", "Type over the word; at a gap, add a word"),
+        ("Backspace, Delete", "Delete the word; at a gap, its mark"),
+        (".  ?  ,", "Put that mark after the word"),
+        ("Space", "Play or pause"),
         ("Up, Down", "Put each offer into the text"),
-        (".  ?  ,", "At a gap: that mark; go on"),
-        ("Delete", "At a gap: no mark"),
         ("Enter", "It is right as it now reads; go on"),
-        ("Escape", "Back to plain typing"),
+        ("Escape", "Drop the offer, and end the check"),
     ),
     "While listening through": (
         ("Tab", "Stop at the word that sounded wrong"),
+        ("A key that edits", "Stop at the word just heard"),
+        ("Space", "Play or pause"),
         ("Enter", "Go on from just before it"),
     ),
     "In a subtitle": (

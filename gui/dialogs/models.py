@@ -22,9 +22,9 @@ from audio.speech_models import ANY_LANGUAGE, SpeechModel, published_model
 from core import folders, library, model_supply
 from core.errors import explain
 from core.languages import NAMES, language_code, language_name
+from core.session.preferences import remember
 from core.settings import load_settings
 from gui.dialogs.transfer import Transfer
-from gui.preferences import remember
 from gui.welcome import LanguageBox
 from gui.widgets import STRETCH, as_sentence, ask, button, column, label, row
 

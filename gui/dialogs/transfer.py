@@ -10,7 +10,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from audio.installing import Progress
-from gui.background import Background, Result
+from core.awake import staying_awake
+from core.session.background import Result
+from gui.background import background_of
 from gui.widgets import button, column, label, row
 
 
@@ -21,7 +23,7 @@ class Transfer(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.background = Background(self)
+        self.background = background_of(self)
         self.is_busy = False
         self._cancelled = Event()
         self._title, self._amount, self._bar = (
@@ -77,7 +79,7 @@ class Transfer(QWidget):
         )
 
 
-class _Steps(QDialog):
+class Steps(QDialog):
     named, advanced = Signal(str), Signal(int)
 
 
@@ -85,7 +87,7 @@ def run_in_steps(
     parent: QWidget, title: str, task: Callable[[Callable[[str, int, int], None]], Result]
 ) -> Result | None:
     """For a task that names its steps. None if it was cancelled; its own error is raised."""
-    dialog, step, bar = _Steps(parent), label(role="quiet"), QProgressBar(textVisible=False)
+    dialog, step, bar = Steps(parent), label(role="quiet"), QProgressBar(textVisible=False)
     bar.setAccessibleName("Progress")
     step.setMinimumWidth(1)
     dialog.setWindowTitle("Pausemark")
@@ -94,7 +96,7 @@ def run_in_steps(
     dialog.setMinimumWidth(440)
     dialog.named.connect(step.setText)
     dialog.advanced.connect(bar.setValue)
-    background, cancelled = Background(dialog), Event()
+    background, cancelled = background_of(dialog), Event()
     results, errors = list[Result](), list[BaseException]()
 
     def progress(name: str, done: int, total: int) -> None:
@@ -103,11 +105,15 @@ def run_in_steps(
         dialog.named.emit(name)
         dialog.advanced.emit(100 * done // (total or 1))
 
+    def work() -> Result:
+        with staying_awake():
+            return task(progress)
+
     def end(kept: list[Any], outcome: object) -> None:
         kept.append(outcome)
         dialog.accept()
 
-    background.run(partial(task, progress), partial(end, results), partial(end, errors))
+    background.run(work, partial(end, results), partial(end, errors))
     dialog.exec()
     cancelled.set()
     background.close(finish=True)

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
 from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy
 
+from core.session.editor.review import Prompt
 from gui.widgets import STRETCH, button, column, label, menu_text, row
 
 _MOST_OFFERS, _MAX_TITLE_PIXELS = 6, 260
@@ -21,6 +22,7 @@ class Chooser(QFrame):
         super().__init__()
         self.setObjectName("chooser")
         self.titles: Sequence[str] = ()
+        self._prompt: Prompt | None = None
         self.question, self.hint = label(role="heading"), label(role="quiet", wrap=True)
         self._buttons: list[QPushButton] = []
         for number in range(_MOST_OFFERS):
@@ -33,11 +35,18 @@ class Chooser(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hide()
 
-    def offer(self, question: str, titles: Sequence[str], chosen: int | None, hint: str) -> None:
-        self.titles = titles[:_MOST_OFFERS]
+    def show_prompt(self, prompt: Prompt | None) -> None:
+        old, self._prompt = self._prompt, prompt
+        self.setVisible(bool(prompt))
+        if prompt and (not old or old[:3] != prompt[:3]):
+            self._offer(prompt.question, prompt.offers, prompt.hint)
+        for number, choice in enumerate(self._buttons):
+            choice.setChecked(prompt is not None and number == prompt.chosen)
+
+    def _offer(self, question: str, titles: Sequence[str], hint: str) -> None:
+        self.titles = list(titles[:_MOST_OFFERS])
         self.question.setText(question)
         self.hint.setText(hint)
-        self.show()
         around = self.parentWidget() or self
         spare = around.width() - self.question.sizeHint().width() - 32
         needed = sum(self.fontMetrics().horizontalAdvance(title) + 26 for title in self.titles)
@@ -49,10 +58,5 @@ class Chooser(QFrame):
             shortened = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, width)
             choice.setText(menu_text(shortened))
             choice.setAccessibleName(title)
-        self.show_chosen(chosen)
         spoken = f"{question} {', '.join(self.titles)}"
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, spoken))
-
-    def show_chosen(self, chosen: int | None) -> None:
-        for number, choice in enumerate(self._buttons):
-            choice.setChecked(number == chosen)

@@ -4,9 +4,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from core.languages import UNKNOWN, language_name
+from core.prose import counted
+from core.session.talk import Talk
 from gui.progress_page import ProgressBar, status_text
-from gui.talk import Talk
-from gui.widgets import STRETCH, button, column, counted, label, row
+from gui.widgets import STRETCH, button, column, label, row
 
 
 class Header(QFrame):

@@ -1,12 +1,12 @@
 """Commands for what stands above a paragraph: its heading, and its speaker."""
 
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMenu
 
 from core.publishing.outline import MAX_HEADING, with_heading
+from core.session.editor.editor import Editor
 from core.speakers import naming
 from core.transcript import Transcript
 from gui.editor.text_view import TextView
@@ -15,37 +15,46 @@ from gui.widgets import ask_text, menu_text
 
 
 class Labelling:
-    def __init__(self, view: TextView, apply: Callable[[Transcript], None]) -> None:
-        self._view, self._apply = view, apply
+    def __init__(self, view: TextView, model: Editor) -> None:
+        self._view, self._model, self._page = view, model, model.page
         self.popup = QMenu(view)
         view.label_clicked.connect(self._clicked)
 
     @property
     def _paragraph(self) -> range:
-        page = self._view.map
-        return page.passage(page.paragraph_of(self._view.selection.start)).span
+        page = self._page.map
+        return page.passage(page.paragraph_of(self._page.selection.start)).span
 
     @property
     def _subject(self) -> range:
-        return self._view.selection if self._view.textCursor().hasSelection() else self._paragraph
+        return self._page.selection if self._page.has_selection else self._paragraph
+
+    def _apply(self, edited: Transcript) -> None:
+        self._model.talk.edit(self._page.transcript, edited)
+        self._page.select(self._page.anchor, self._page.caret)  # into view
 
     def edit_heading(self) -> None:
+        self._model.turn_to_text()
         if not self._paragraph:
             return
-        old = self._view.transcript.words[self._paragraph.start].heading
+        old = self._page.transcript.words[self._paragraph.start].heading
         new = ask_text(
-            self._view, "The heading before this paragraph (none removes it):", old, MAX_HEADING
+            self._view.window(),
+            "The heading before this paragraph (none removes it):",
+            old,
+            MAX_HEADING,
         )
         if new is not None and self._paragraph:
-            self._apply(with_heading(self._view.transcript, self._paragraph.start, new))
+            self._apply(with_heading(self._page.transcript, self._paragraph.start, new))
 
     def fill(self, menu: QMenu) -> None:
         menu.clear()
+        self._model.turn_to_text()
         if not self._subject:
             return
-        transcript = self._view.transcript
+        transcript = self._page.transcript
         own, names = transcript.words[self._subject.start].speaker, naming.speakers_in(transcript)
-        subject = "Selection" if self._view.textCursor().hasSelection() else "Paragraph"
+        subject = "Selection" if self._page.has_selection else "Paragraph"
         if own:
             menu.addAction(f"&Rename “{menu_text(own)}”…", partial(self._rename, own))
         others = [name for name in names if name != own]
@@ -70,14 +79,14 @@ class Labelling:
             self.popup.popup(point)
 
     def _rename(self, old: str) -> None:
-        if name := ask_text(self._view, "The speaker’s name:", old, naming.MAX_NAME):
+        if name := ask_text(self._view.window(), "The speaker’s name:", old, naming.MAX_NAME):
             self._merge(old, name)
 
     def _merge(self, old: str, new: str) -> None:
-        self._apply(naming.renamed(self._view.transcript, old, new))
+        self._apply(naming.renamed(self._page.transcript, old, new))
 
     def _give(self, name: str) -> None:
-        transcript = self._view.transcript
+        transcript = self._page.transcript
         # The words around the first named ones are somebody's too.
         if not naming.speakers_in(transcript) and len(self._subject) < len(transcript.words):
             transcript = naming.renamed(
@@ -86,13 +95,13 @@ class Labelling:
         self._apply(naming.given_to(transcript, self._subject, name))
 
     def _give_to_new(self) -> None:
-        transcript = self._view.transcript
+        transcript = self._page.transcript
         suggested = (
             naming.new_speaker(transcript) if naming.speakers_in(transcript) else "Speaker 2"
         )
-        if name := ask_text(self._view, "The speaker’s name:", suggested, naming.MAX_NAME):
+        if name := ask_text(self._view.window(), "The speaker’s name:", suggested, naming.MAX_NAME):
             self._give(name)
 
     def _remove_names(self) -> None:
-        transcript = self._view.transcript
+        transcript = self._page.transcript
         self._apply(naming.given_to(transcript, range(len(transcript.words)), ""))

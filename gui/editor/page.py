@@ -1,90 +1,86 @@
-"""The editor's parts put together, and kept in step with the talk."""
+"""The page of one talk. It is built when the talk is shown, and goes when another is."""
 
 import os
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent, QResizeEvent
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFileDialog, QScrollArea, QSplitter, QStackedWidget, QWidget
 
-from core.doubts import GAP, WORDS, Doubt, run_at
-from core.errors import InputError
+from core.doubts import GAP
 from core.formats.kinds import RECORDING_SUFFIXES
-from core.leaning import remember_decisions
 from core.recognition.results import NOT_ENGLISH, rough_notice
 from core.reviewing.listening_plan import seconds_for
-from core.reviewing.places import offers_at
+from core.session.editor.editor import Editor
+from core.session.events import Subscriptions
+from core.session.preferences import remember
+from core.session.session import Session
+from core.session.talk import State
 from core.settings import load_settings
-from core.transcript import Transcript, Tuning
 from gui.banner import Banner
+from gui.commands import Commands
+from gui.editor.chooser import Chooser
 from gui.editor.find_bar import FindBar
 from gui.editor.header import Header
 from gui.editor.labelling import Labelling
-from gui.editor.listen_through import ListenThrough
-from gui.editor.listening import Listening
-from gui.editor.open_doubts import OpenDoubts
 from gui.editor.player import Player
-from gui.editor.review import Review
 from gui.editor.review_panel import ReviewPanel
 from gui.editor.subtitles.editor import SubtitleEditor
 from gui.editor.subtitles.video import VideoPane
-from gui.editor.term_offer import TermOffers
 from gui.editor.text_view import TextView
 from gui.editor.transport import Transport
 from gui.editor.tuning_panel import TuningPanel
-from gui.editor.typist import Typist
 from gui.opener import name_filter
-from gui.preferences import remember
-from gui.talk import State, Talk
 from gui.widgets import STRETCH, column, frame
 
 _LEAST_SIDE_WIDTH, _SIDE_WIDTH, _WIDTH_WITH_VIDEO = 256, 264, 380
-_WORDS_EXPLAINED = 12
 _TEXT_WIDTH = 560  # the video gives way until the text has so much
+_WORDS_EXPLAINED = 12
+_RECOUNT_MS = 250  # counting a long talk's places would slow each key
+_REPLACED = (
+    "The recording was replaced after these words were corrected. Until you choose, the site "
+    "keeps this talk as it was"
+)
+
+
+@dataclass(frozen=True)
+class Fixtures:
+    """What outlives a page. None of it holds anything of a talk."""
+
+    session: Session
+    commands: Commands
+    player: Player
+    banner: Banner
+    find_bar: FindBar
 
 
 class EditorPage(QWidget):
-    models_wanted = Signal()
-
-    def __init__(self, banner: Banner) -> None:
+    def __init__(self, model: Editor, fixtures: Fixtures) -> None:
         super().__init__()
-        self.talk: Talk | None = None
-        self.banner, self.player, self.text, self.header = (
-            banner,
-            Player(self),
-            TextView(),
-            Header(),
-        )
-        self.panel, self.tuning, self.transport = (
-            ReviewPanel(),
-            TuningPanel(),
-            Transport(self.player),
-        )
-        self.doubts = OpenDoubts(self.text, self.panel.level.currentData())
-        self.typist, self.listening = Typist(self.text), Listening(self.text, self.player)
-        self.review = Review(self.text, self.typist, self.doubts)
-        self.through = ListenThrough(self.text, self.player, self.review, self.doubts)
-        self.terms = TermOffers(self, banner)
-        self.find_bar, self.labelling = (
-            FindBar(self.text, self.apply),
-            Labelling(self.text, self.apply),
-        )
-        self.subtitles = SubtitleEditor(self.player, self.transport.waveform)
-        self.video = VideoPane(self.player, self.subtitles.cues)
-        self.views, self._text_side = (
-            QStackedWidget(),
-            frame("", column(self.panel, STRETCH, self.tuning)),
-        )
+        self.model, self.talk, self._fixtures = model, model.talk, fixtures
+        self._banner, self._subscriptions = fixtures.banner, Subscriptions()
+        loop, own = fixtures.session.loop, self._subscriptions
+        self.text, self.header, self.chooser = TextView(model), Header(), Chooser()
+        self.panel, self.tuning = ReviewPanel(), TuningPanel()
+        self.transport = Transport(model, loop, own)
+        self.labelling = Labelling(self.text, model)
+        self.subtitles = SubtitleEditor(model, self.transport.waveform, loop, own)
+        self.video = VideoPane(fixtures.player, model.playback, self.subtitles.cues, own)
+        self.views = QStackedWidget()
+        self._text_side = frame("", column(self.panel, STRETCH, self.tuning))
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=3)
-        self.video_width = load_settings().side_width or _WIDTH_WITH_VIDEO
+        self._recount = QTimer(self, interval=_RECOUNT_MS, singleShot=True)
         self._told: set[str] = set()
         self._lay_out()
         self._connect()
-        self.show_subtitles(False)
+        self.subtitles.set_text_size(load_settings().text_size)
+        self.tuning.show_leaning(self.talk.tuning)
+        self._show_view()
+        self._refresh(is_typed=False)
+        self._show_progress()
+        self._show_offer()
 
     def _lay_out(self) -> None:
         self.views.addWidget(self.text)
@@ -96,241 +92,173 @@ class EditorPage(QWidget):
         controls.setWidget(frame("", column(self._text_side, self.subtitles.panel, margin=12)))
         side = frame("", column(self.video, controls, spacing=0))
         side.setMinimumWidth(max(_LEAST_SIDE_WIDTH, 15 * self.fontMetrics().height()))
-        self._splitter.addWidget(
-            frame("", column(self.find_bar, self.views, self.review.chooser, spacing=0))
-        )
+        self._middle = column(self.views, self.chooser, spacing=0)
+        self._middle.setStretch(0, 1)
+        self._splitter.addWidget(frame("", self._middle))
         self._splitter.addWidget(side)
         self._splitter.setStretchFactor(0, 1)
         layout = column(self.header, self._splitter, self.transport, spacing=0)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
+    def lend_room(self) -> None:
+        """To the parts that outlive it; not sooner, or a page that fails would take them along."""
+        self._middle.insertWidget(1, self._banner)
+        self._fixtures.find_bar.dock(self._middle, self.text, is_in_course=bool(self.talk.course))
+
     def _connect(self) -> None:
-        self.text.cursorPositionChanged.connect(self._caret_moved)
-        self.header.view_chosen.connect(self.show_subtitles)
-        self.panel.next_wanted.connect(lambda: self.in_text(self.review.go))
-        self.panel.listening_wanted.connect(lambda: self.in_text(self.through.toggle))
-        self.panel.level_chosen.connect(self.doubts.set_level)
-        self.panel.level_chosen.connect(lambda level: remember(thoroughness=level))
-        self.text.intercept = self._take_key
-        self.text.typed.connect(self.typist.take)  # after the review, which follows it first
-        self.doubts.counted.connect(self._show_doubts)
-        self.through.changed.connect(self._show_listening)
-        self.review.opened.connect(self._place_opened)
-        self.review.ended.connect(self.listening.stop_excerpt)
-        self.review.ended.connect(self._caret_moved)
-        self.typist.began.connect(self.review.note_typing)
-        for typing in (self.typist.began, self.subtitles.table.field.typed):
-            typing.connect(self.listening.give_way)
-        for source in (self.review, self.typist):
-            source.corrected.connect(self.terms.offer)
-        self.terms.places_added.connect(self._open_words)
-        self.tuning.tuned.connect(self._tune)
-        for part in (self.player, self.subtitles):
-            part.problem.connect(self.banner.tell_of_talk)
+        model, session, commands = self.model, self._fixtures.session, self._fixtures.commands
+        for event in (model.review.changed, model.through.changed):
+            event.connect(self._show_prompt)
+        model.changed.connect(self._refresh)
+        model.view_changed.connect(self._show_view)
+        model.page.selected.connect(lambda _: self._explain())
+        model.through.changed.connect(self._show_listening)
+        model.terms.changed.connect(self._show_offer)
+        self._subscriptions.add(self.talk.progressed, self._show_progress)
+        self._recount.timeout.connect(self._show_doubts)
+        self.header.view_chosen.connect(model.show_subtitles)
+        self.panel.next_wanted.connect(model.go)
+        self.panel.listening_wanted.connect(model.toggle_listening_through)
+        self.panel.level_chosen.connect(model.set_level)
+        self.chooser.taken.connect(model.review.take_offer)
+        self.tuning.tuned.connect(model.tune)
+        self.subtitles.problem.connect(self._banner.tell_of_talk)
         self.subtitles.recording_wanted.connect(self.locate_recording)
         self.video.shown_changed.connect(self._fit_side)
         self._splitter.splitterMoved.connect(self._side_moved)
+        for wanted, command in (
+            (self.header.cancel_wanted, session.queue.cancel),
+            (self.header.retry_wanted, session.courses.start),
+            (self.header.export_wanted, commands.exporter.export),
+            (self.header.language_wanted, commands.change_language),
+        ):
+            wanted.connect(partial(commands.with_talk, command))
 
-    def set_talk(self, talk: Talk | None) -> None:
-        if talk is self.talk:
-            return
-        self.commit()
-        self.typist.forget()
-        self.review.leave()
-        self.through.stop()
-        self.listening.resuming.stop()
-        if self.talk:
-            self.talk.changed.disconnect(self._refresh)
-            self.talk.progressed.disconnect(self._show_progress)
-            self.talk.hold(())
-        self.talk = self.typist.talk = self.review.talk = self.subtitles.talk = talk
-        self.doubts.talk = self.through.talk = talk
-        self.terms.set_talk(talk)
-        self.banner.leave_talk()
-        self._told.clear()
-        self._set_recording(Transcript(()))
-        self.text.show_transcript(Transcript(()))
-        if talk:
-            talk.changed.connect(self._refresh)
-            talk.progressed.connect(self._show_progress)
-            self.show_subtitles(False)
-            self.tuning.show_leaning(talk.tuning)
-            self._refresh()
-            self._fit_side()
-            self.text.select(0, reveal=False)
-            self.find_bar.show_course(bool(talk.course))
-            self.terms.offer_those_of_the_course()
-
-    def commit(self) -> None:
-        """Before the talk is saved, exported or left."""
-        self.text.report()
-        self.subtitles.commit()
-        self.through.note()
-        with suppress(InputError):  # settings that cannot be written cost only the leaning
-            if self.talk and self.talk.history.can_undo:
-                remember_decisions(self.talk.transcript)
-
-    def apply(self, transcript: Transcript) -> None:
-        if self.talk:
-            self.talk.edit(transcript)
-
-    def step_history(self, back: bool) -> None:
-        self.subtitles.commit()
-        self.typist.forget()
-        if self.talk:
-            before, text = self.talk.transcript, self.text.map.text(range(len(self.text.map)))
-            step = self.talk.step(back)
-            if back:
-                self.terms.withdraw(step)
-            if self.review.is_active:
-                self.review.reopen_at_step(step)
-            elif before.tuning == self.talk.transcript.tuning:
-                self.text.select_change_from(text)
-
-    def offers_at_caret(self) -> dict[str, Callable[[], None]]:
-        """For a right click on a word: each offer, with what takes it."""
-        transcript = self.text.transcript
-        if not transcript.words or transcript.words[self.text.current].spelled:
-            return {}
-        run = run_at(transcript.words, self.text.current)
-
-        def take(text: str) -> None:
-            if self.text.transcript is transcript:
-                self.review.answer_at(Doubt(run.start, WORDS, run.stop), text)
-
-        return {text: partial(take, text) for text in offers_at(transcript, run)}
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit_side()
-
-    def in_text(self, command: Callable[[], object]) -> None:
-        """Run a command with the text in view and the keyboard on it."""
-        self.show_subtitles(False)
-        command()
-
-    @property
-    def shows_subtitles(self) -> bool:
-        return self.views.currentWidget() is self.subtitles
-
-    def show_subtitles(self, shown: bool) -> None:
-        was_shown = self.shows_subtitles
-        self.subtitles.commit()
-        self.header.show_view(shown)
-        self.views.setCurrentIndex(int(shown))
-        self._text_side.setVisible(not shown)
-        self.subtitles.table.show_doubts(self.text.limits)
-        self.subtitles.set_active(shown, self.text.current)
-        (self.subtitles.table if shown else self.text).setFocus()
-        if shown:
-            self.review.leave()
-            self.through.stop()
-        elif was_shown and (cue := self.subtitles.current) and self.text.current not in cue.words:
-            self.text.select(self.text.map.place(cue.words.start).start)
+    def dispose(self) -> None:
+        self._subscriptions.end()
+        self._recount.stop()
+        self.subtitles.cues.close()
+        self.transport.waveform.close_source()
+        for topic in ("term", "recording", "replaced"):
+            self._banner.withdraw(topic)
+        self.hide()
+        self.deleteLater()
 
     def set_text_size(self, points: int) -> None:
         self.text.set_text_size(points)
         self.subtitles.set_text_size(points)
 
     def locate_recording(self) -> None:
-        kinds = name_filter("Recordings", RECORDING_SUFFIXES)
-        if name := QFileDialog.getOpenFileName(self, "Find the Recording", filter=kinds)[0]:
-            self.banner.withdraw("recording")
-            self.apply(replace(self.text.transcript, recording=Path(name), duration=None))
+        kinds, window = name_filter("Recordings", RECORDING_SUFFIXES), self.window()
+        talk, banner = self.talk, self._banner  # the page may go while the dialog is open
+        if name := QFileDialog.getOpenFileName(window, "Find the Recording", filter=kinds)[0]:
+            banner.withdraw("recording")
+            talk.edit(
+                talk.transcript, replace(talk.transcript, recording=Path(name), duration=None)
+            )
 
-    def shut_down(self) -> None:
-        self.set_talk(None)
-        self.doubts.recount.stop()
-        self.subtitles.cues.close()
-        self.player.background.close()
-        self.transport.waveform.background.close()
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_side()
 
-    def _tell_notices(self, transcript: Transcript) -> None:
-        offers = {
-            NOT_ENGLISH: {"Choose Language…": self.header.language_wanted.emit},
-            rough_notice(transcript.language): {"Speech Models…": self.models_wanted.emit},
-        }
-        for notice in (notice for notice in transcript.notices if notice not in self._told):
-            self._told.add(notice)
-            self.banner.tell(notice, offers.get(notice), of_talk=True)
+    def _show_view(self) -> None:
+        shown, page = self.model.shows_subtitles, self.model.page
+        cue = self.subtitles.current if self.views.currentWidget() is self.subtitles else None
+        self.header.show_view(shown)
+        self.views.setCurrentIndex(int(shown))
+        self._text_side.setVisible(not shown)
+        self.subtitles.set_active(shown, page.current)
+        if not self._fixtures.find_bar.has_keyboard:
+            (self.subtitles.table if shown else self.text).setFocus()
+        if cue and not shown and page.current not in cue.words:
+            page.select(page.map.place(cue.words.start).start)
 
-    def _set_recording(self, transcript: Transcript) -> None:
-        path = transcript.recording
-        if path and not os.path.isfile(path):
-            if str(path) not in self._told:
-                self._told.add(str(path))
-                message = f"The recording is no longer at {path}, so it cannot be played"
-                self.banner.tell(
-                    message, {"Find It…": self.locate_recording}, "recording", of_talk=True
-                )
-            path = None
-        for part in (self.player, self.transport.waveform):
-            part.set_source(path, transcript.track, transcript.more_tracks)
-
-    def _show_progress(self) -> None:
-        assert self.talk
-        self.header.show_talk(self.talk)
-        if self.talk.state == State.FAILED:
-            self.banner.tell(self.talk.message, of_talk=True)
-
-    def _refresh(self) -> None:
-        talk, is_typed = self.talk, self.typist.is_applying
-        assert talk
-        transcript = talk.transcript
+    def _refresh(self, is_typed: bool) -> None:
+        talk, transcript = self.talk, self.model.page.transcript
         self.header.show_talk(talk)
         self.tuning.show_tuning(talk.tuning, transcript.language, talk.is_voting)
-        if transcript is not self.text.transcript:
-            with self.review.keeping_places():
-                self.text.show_transcript(transcript)
-        self.doubts.refresh(is_typed or self.shows_subtitles)  # there, the count is out of sight
         self.subtitles.cues.follow(transcript, at_once=not is_typed)
         self.transport.waveform.set_transcript(transcript, at_once=not is_typed)
-        self._caret_moved()
+        if is_typed or self.model.shows_subtitles:  # there, the count is out of sight
+            self._recount.start()
+        else:
+            self._show_doubts()
         if not is_typed:
             self.transport.setVisible(transcript.timed or bool(transcript.recording))
-            self._set_recording(transcript)
-            self._tell_notices(transcript)
-            self.terms.recount_once_heard()
             self.transport.refresh()
+            self._explain()
+            self._tell_notices()
             self._show_listening()
 
-    def _take_key(self, event: QKeyEvent) -> bool:
-        return self.through.take_key(event) or self.review.take_key(event)
+    def _is_news(self, message: str) -> bool:
+        is_news = message not in self._told
+        self._told.add(message)
+        return is_news
+
+    def _tell_notices(self) -> None:
+        transcript, commands = self.model.page.transcript, self._fixtures.commands
+        offers = {
+            NOT_ENGLISH: {
+                "Choose Language…": partial(commands.with_talk, commands.change_language)
+            },
+            rough_notice(transcript.language): {
+                "Speech Models…": partial(commands.show_models, None)
+            },
+        }
+        for notice in filter(self._is_news, transcript.notices):
+            self._banner.tell(notice, offers.get(notice), of_talk=True)
+        if not (path := transcript.recording) or os.path.isfile(path):
+            self._banner.withdraw("recording")
+        elif self._is_news(
+            message := f"The recording is no longer at {path}, so it cannot be played"
+        ):
+            self._banner.tell(
+                message, {"Find It…": self.locate_recording}, "recording", of_talk=True
+            )
+
+    def _show_progress(self) -> None:
+        talk, courses = self.talk, self._fixtures.session.courses
+        self.header.show_talk(talk)
+        if talk.state == State.FAILED and self._is_news(talk.message):
+            self._banner.tell(talk.message, of_talk=True)
+        if not talk.is_outdated:
+            self._told.discard(_REPLACED)
+            self._banner.withdraw("replaced")
+        elif self._is_news(_REPLACED):
+            answers = {
+                "Transcribe Again": partial(self._fixtures.commands.with_talk, courses.hear_again),
+                "The Words Still Fit": partial(courses.keep_words, talk),
+            }
+            self._banner.tell(_REPLACED, answers, "replaced", of_talk=True)
+
+    def _show_offer(self) -> None:
+        self._banner.withdraw("term")
+        if offer := self.model.terms.offer:
+            self._banner.tell(offer.question, offer.answers, "term", of_talk=True)
+
+    def _show_prompt(self) -> None:
+        self.chooser.show_prompt(self.model.prompt)
+        self._explain()
 
     def _show_doubts(self) -> None:
         self.transport.waveform.update()  # it, too, waits for a pause in the typing
-        self.panel.show_doubts(self.doubts.all, self.text.transcript.heard_until is not None)
+        self.panel.show_doubts(self.model.doubts.all, self.talk.is_partial)
 
     def _show_listening(self) -> None:
-        seconds = seconds_for(self.through.plan) * self.player.can_play
-        self.panel.show_listening(self.through.is_on, seconds_for(self.through.left), seconds)
-        self.transport.waveform.show_listened(self.talk.listened if self.talk else ())
+        through = self.model.through
+        seconds = seconds_for(through.plan) if self.model.playback.can_play else 0
+        self.panel.show_listening(through.is_on, seconds_for(through.left), seconds)
+        self.transport.waveform.show_listened(self.talk.listened)
 
-    def _place_opened(self) -> None:
-        self._caret_moved()
-        if not self.review.is_interrupting:  # then it has just been heard
-            self.listening.play_place()
-
-    def _open_words(self, span: range) -> None:
-        self.in_text(partial(self.review.open_at, Doubt(span.start, WORDS, span.stop)))
-
-    def _tune(self, tuning: Tuning) -> None:
-        if self.talk:
-            self.talk.tune(tuning)
-            # The slider suits one talk; the method and the threshold suit a lecturer.
-            if (lasting := replace(tuning, bias=1.0)) != load_settings().tuning:
-                remember(tuning=lasting)
-
-    def _caret_moved(self) -> None:
-        if not (self.text.is_settled and self.talk and (words := self.text.transcript.words)):
+    def _explain(self) -> None:
+        page, place = self.model.page, self.model.review.place
+        if not (words := page.transcript.words):
             return
-        text, place, position = self.text, self.review.place, self.text.textCursor().position()
-        span = place.words(text.map) if place else text.selection
-        if not self.shows_subtitles:
-            around = range(max(span.start - 1, 0), span.stop + 1) if place else ()
-            self.talk.hold({*around, *text.selection} if position or place else ())
-        is_at_gap = position >= text.map.place(text.current).letters_end
-        if place.kind == GAP if place else is_at_gap and not text.textCursor().hasSelection():
+        span = place.words(page.map) if place else page.selection
+        is_at_gap = (
+            page.caret >= page.map.place(page.current).letters_end and not page.has_selection
+        )
+        if span and (place.kind == GAP if place else is_at_gap):
             word, *following = words[span.start : span.start + 2]
             self.panel.show_gap(word, "".join(other.form or other.text for other in following))
         elif span:
@@ -338,9 +266,10 @@ class EditorPage(QWidget):
 
     def _fit_side(self) -> None:
         spare = max(self.width() - _TEXT_WIDTH, _SIDE_WIDTH)
-        width = min(self.video_width, spare) if self.video.isVisibleTo(self) else _SIDE_WIDTH
+        wanted = load_settings().side_width or _WIDTH_WITH_VIDEO
+        width = min(wanted, spare) if self.video.isVisibleTo(self) else _SIDE_WIDTH
         self._splitter.setSizes([max(self.width() - width, 1), width])
 
     def _side_moved(self) -> None:
         if self.video.isVisible():
-            self.video_width = self._splitter.sizes()[1]
+            remember(side_width=self._splitter.sizes()[1])

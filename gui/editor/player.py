@@ -1,4 +1,4 @@
-"""Playback. Without Qt Multimedia everything else still works."""
+"""The sound and picture of the session's playback. Without Qt Multimedia all else works."""
 
 import os
 from pathlib import Path
@@ -8,7 +8,9 @@ from PySide6.QtCore import QObject, QTimer, QUrl, Signal
 
 from core import folders
 from core.formats.kinds import VIDEO_SUFFIXES, extension
-from gui.background import Background
+from core.session.background import Background
+from core.session.events import Event
+from core.session.session import Session
 from gui.system_libraries import PLAYBACK, install_advice
 
 if TYPE_CHECKING:
@@ -26,172 +28,119 @@ def _playable_copy(path: Path) -> Path:
 
 
 class Player(QObject):
-    moved = Signal(float)
-    reached_end = Signal()
-    state_changed = Signal()
     problem = Signal(str)
-    picture_changed = Signal(object)  # a QVideoFrame, or None
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, session: Session) -> None:
         super().__init__(parent)
-        self.position = 0.0
-        self._source: tuple[Path | None, int | None, tuple[int, ...]] = (None, None, ())
+        self._playback = playback = session.playback
+        self.picture: QVideoFrame | None = None
+        self.picture_changed = Event[()]()
         self.others: OtherTracks | None = None
         self._backend: QMediaPlayer | None = None
-        self._loaded = self._lacks_backend = False
-        self._stop_at: float | None = None
-        self._speed = self._pace = 1.0
+        self._is_loaded = False
         self._playable: Path | None = None
-        self.background = Background(self)
+        self._background = Background(session.loop.call_soon)
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._tick)
+        playback.source_changed.connect(self._change_source)
+        playback.state_changed.connect(self._follow)
+        playback.sought.connect(self._seek)
 
-    @property
-    def can_play(self) -> bool:
-        return self._source[0] is not None and not self._lacks_backend
+    def shut_down(self) -> None:
+        self._timer.stop()
+        self._background.close()
 
-    @property
-    def is_playing(self) -> bool:
-        return self._timer.isActive()
-
-    @property
-    def plays_excerpt(self) -> bool:
-        return self._stop_at is not None
-
-    def set_source(
-        self, path: Path | None, track: int | None = None, more: tuple[int, ...] = ()
-    ) -> None:
-        if (path, track, more) == self._source:
-            return
-        self.pause()
-        source = self._source = path, track, more
+    def _change_source(self) -> None:
+        source = self._playback.source
         if self.others:
             self.others.close()
-            self.others = None
-        self._loaded, self._playable = False, None
+        self.others, self._is_loaded, self._playable, self.picture = None, False, None, None
         if self._backend:
             self._backend.setSource(QUrl())
-        self.picture_changed.emit(None)
-        self.seek(0.0)
-        self.state_changed.emit()
+        self.picture_changed.emit()
 
         def found(playable: Path) -> None:
-            if self._source is source:
+            if self._playback.source is source:
                 self._playable = playable
-                if self.is_playing or extension(playable) in VIDEO_SUFFIXES:
+                if self._playback.is_playing or extension(playable) in VIDEO_SUFFIXES:
                     self._load()
 
-        if path:
-            self.background.run(lambda: _playable_copy(path), found, lambda _: found(path))
+        if path := source.path:
+            self._background.run(lambda: _playable_copy(path), found, lambda _: found(path))
 
     def _load(self) -> None:
-        if self._playable and (backend := self._ready_backend()) and backend.source().isEmpty():
+        if (backend := self._ready_backend()) and self._playable and backend.source().isEmpty():
             backend.setSource(QUrl.fromLocalFile(str(self._playable)))
 
-    def set_speed(self, speed: float) -> None:
-        """The user's own."""
-        self._speed = speed
-        self._set_rate()
+    def _seek(self) -> None:
+        if self._backend and self._is_loaded:
+            self._backend.setPosition(round(1000 * self._playback.position))
 
-    def set_pace(self, factor: float) -> None:
-        """On top of the user's speed. Qt keeps the pitch."""
-        if factor != self._pace:
-            self._pace = factor
-            self._set_rate()
-
-    def _set_rate(self) -> None:
-        if self._backend:
-            self._backend.setPlaybackRate(self._speed * self._pace)
-
-    def seek(self, seconds: float) -> None:
-        self.position, self._stop_at = max(seconds, 0.0), None
-        if self._backend and self._loaded:
-            self._backend.setPosition(round(1000 * self.position))
-        self.moved.emit(self.position)
-
-    def play(self, start: float | None = None, stop_at: float | None = None) -> None:
-        if start is not None:
-            self._timer.stop()  # so that no one takes the jump for listening
-            self.seek(start)
-        if not (self.can_play and (backend := self._ready_backend())):
+    def _follow(self) -> None:
+        playback, was_playing = self._playback, self._timer.isActive()
+        if playback.is_playing != was_playing:
+            (self._timer.start if playback.is_playing else self._timer.stop)()
+        if not (self._backend and self._is_loaded):
+            if playback.is_playing:
+                self._load()
             return
-        self._stop_at = stop_at
-        self._timer.start()
-        if self._loaded:
-            backend.setPosition(round(1000 * self.position))
-            backend.play()
-        else:
-            self._load()
-        self.state_changed.emit()
-
-    def pause(self) -> None:
-        self._timer.stop()
-        self._stop_at = None
-        if self._backend and self._loaded:
+        self._backend.setPlaybackRate(playback.rate)  # Qt keeps the pitch
+        if playback.is_playing and not self._backend.isPlaying():
+            self._seek()
+            self._backend.play()
+        elif was_playing and not playback.is_playing:
             self._backend.pause()
         if self.others:
             self.others.follow()
-        self.state_changed.emit()
-
-    def toggle(self) -> None:
-        if self.is_playing:
-            self.pause()
-        else:
-            self.play()
 
     def _ready_backend(self) -> "QMediaPlayer | None":
         """Loaded only for a picture or the first play, since it slows the start."""
-        if self._backend is None and not self._lacks_backend:
+        if self._backend is None and self._playback.has_player:
             os.environ.setdefault("QT_FFMPEG_PROTOCOL_WHITELIST", "file")
             try:
                 from PySide6.QtMultimedia import QAudioOutput, QMediaPlayer, QVideoSink
             except ImportError as error:
-                self._lacks_backend = True
+                self._playback.has_player = False
+                self._playback.pause()
                 self.problem.emit(f"Sound cannot be played: {install_advice(PLAYBACK) or error}")
-                self.state_changed.emit()
                 return None
             self._backend = QMediaPlayer(self)
             self._backend.setAudioOutput(QAudioOutput(self))
             self._backend.setVideoSink(sink := QVideoSink(self))
             sink.videoFrameChanged.connect(self._show_picture)
-            self._set_rate()
             self._backend.mediaStatusChanged.connect(self._status_changed)
             self._backend.errorOccurred.connect(self._failed)
         return self._backend
 
     def _status_changed(self, status: "QMediaPlayer.MediaStatus") -> None:
         assert self._backend
-        if status == type(status).LoadedMedia and not self._loaded:
-            self._loaded = True
-            if track := self._source[1]:
+        if status == type(status).LoadedMedia and not self._is_loaded and self._playable:
+            self._is_loaded, (_, track, more) = True, self._playback.source
+            if track:
                 self._backend.setActiveAudioTrack(track - 1)
-            if more := self._source[2]:
+            if more:
                 from gui.editor.other_tracks import OtherTracks
 
                 self.others = OtherTracks(self._backend, more)
-            if self.is_playing:
-                self.play(stop_at=self._stop_at)
+            if self._playback.is_playing:
+                self._follow()
             elif self._backend.hasVideo():
                 self._backend.pause()  # which shows a picture
-                self._backend.setPosition(round(1000 * self.position))
+                self._seek()
         elif status == type(status).EndOfMedia:
-            self.pause()
-            self.reached_end.emit()
-            self.position = 0.0
+            self._playback.end()
 
     def _show_picture(self, frame: "QVideoFrame") -> None:
-        if self._loaded and frame.isValid():
-            self.picture_changed.emit(frame)
+        if self._is_loaded and frame.isValid():
+            self.picture = frame
+            self.picture_changed.emit()
 
     def _failed(self, _: object, cause: str) -> None:
-        self.pause()
-        self.problem.emit(f"{self._source[0]}: cannot be played ({cause})")
+        self._playback.pause()
+        self.problem.emit(f"{self._playback.source.path}: cannot be played ({cause})")
 
     def _tick(self) -> None:
-        if self._backend and self._loaded:
-            self.position = self._backend.position() / 1000
-            self.moved.emit(self.position)
+        if self._backend and self._is_loaded:
+            self._playback.reach(self._backend.position() / 1000)
             if self.others:
                 self.others.follow()
-            if self._stop_at is not None and self.position >= self._stop_at:
-                self.pause()

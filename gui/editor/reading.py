@@ -4,11 +4,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QResizeEvent, QTextBlockFormat
 from PySide6.QtWidgets import QTextEdit
 
+from core.settings import load_settings
+
 _FAMILIES = ["Charter", "Georgia", "Noto Serif", "DejaVu Serif"]
 _LINE_OF_TEXT = "the quick brown fox jumps over the lazy dog, and is on its way to the hall"
 GUTTER = 72  # room for time stamps
 MARGIN, PARAGRAPH_GAP = 24, 16
-_ROOM_BELOW = 110  # so that the last lines can be scrolled clear of a message
+_ROOM_BELOW = 110  # so that the last lines need not be read at the very foot
 MIN_TEXT_SIZE, MAX_TEXT_SIZE = 9, 32
 
 
@@ -22,7 +24,7 @@ class ReadingPane(QTextEdit):
         self.setAcceptDrops(False)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.set_top_margin(MARGIN)
-        self.set_text_size(13)
+        self.set_text_size(load_settings().text_size)
 
     def set_text_size(self, points: int) -> None:
         font = QFont(_FAMILIES, min(max(points, MIN_TEXT_SIZE), MAX_TEXT_SIZE))

@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from core.doubts import THOROUGHNESS, Doubt, minutes_for
-from core.settings import load_settings
+from core.prose import counted
+from core.session.editor.doubts import chosen_level
 from core.transcript import Word
-from gui.widgets import button, column, counted, label, row
+from gui.widgets import button, column, label, row
 from models.catalogue import SCORERS
 from models.text import join_words
 
@@ -72,10 +73,7 @@ class ReviewPanel(QWidget):
         self.level.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for name, level in THOROUGHNESS.items():
             self.level.addItem(level.title, name)
-        chosen = load_settings().thoroughness
-        self.level.setCurrentIndex(
-            self.level.findData(chosen if chosen in THOROUGHNESS else "usual")
-        )
+        self.level.setCurrentIndex(self.level.findData(chosen_level()))
         self.level.currentIndexChanged.connect(
             lambda: self.level_chosen.emit(self.level.currentData())
         )

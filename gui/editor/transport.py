@@ -6,7 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QFrame
 
 from core.prose import clock
-from gui.editor.player import Player
+from core.session.editor.editor import Editor
+from core.session.events import Subscriptions
+from core.session.loop import Loop
 from gui.editor.waveform import Waveform
 from gui.widgets import button, column, label, row
 
@@ -15,20 +17,20 @@ ZOOM_STEP = 1.6
 
 
 class Transport(QFrame):
-    def __init__(self, player: Player) -> None:
+    def __init__(self, model: Editor, loop: Loop, subscriptions: Subscriptions) -> None:
         super().__init__()
         self.setObjectName("bottom")
-        self._player = player
-        self.play_button = button("Play", player.toggle, tip="Play or pause (F8)")
+        self._playback = playback = model.playback
+        self.play_button = button("Play", model.listening.toggle, tip="Play or pause (F8)")
         self.play_button.setMinimumWidth(72)
         self.speed = QComboBox()
         self.speed.setAccessibleName("Playback speed")
         self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
-        self.speed.setCurrentIndex(SPEEDS.index(1.0))
-        self.speed.currentIndexChanged.connect(lambda index: player.set_speed(SPEEDS[index]))
+        self.speed.setCurrentIndex(SPEEDS.index(playback.speed))
+        self.speed.currentIndexChanged.connect(lambda index: playback.set_speed(SPEEDS[index]))
         self._time = label(role="quiet")
-        self.waveform = Waveform()
+        self.waveform = Waveform(loop)
         zooms = column(spacing=2)
         for sign, name, factor in (("+", "Zoom in", ZOOM_STEP), ("−", "Zoom out", 1 / ZOOM_STEP)):
             zoom = button(sign, partial(self.waveform.zoom, factor), tip=name)
@@ -38,15 +40,17 @@ class Transport(QFrame):
         layout = row(controls, 4, self.waveform, zooms, margin=10)
         layout.setStretch(2, 1)
         self.setLayout(layout)
-        self.waveform.seek_wanted.connect(player.seek)
-        player.moved.connect(self.waveform.set_position)
-        player.moved.connect(self.refresh)
-        player.state_changed.connect(self.refresh)
+        self.waveform.seek_wanted.connect(playback.seek)
+        self.waveform.measured.connect(self.refresh)
+        subscriptions.add(playback.moved, self.waveform.set_position)
+        subscriptions.add(playback.moved, lambda _: self.refresh())
+        subscriptions.add(playback.state_changed, self.refresh)
 
     def change_speed(self, steps: int) -> None:
         self.speed.setCurrentIndex(min(max(self.speed.currentIndex() + steps, 0), len(SPEEDS) - 1))
 
     def refresh(self) -> None:
-        self.play_button.setText("Pause" if self._player.is_playing else "Play")
-        self.play_button.setEnabled(self._player.can_play)
-        self._time.setText(f" {clock(self._player.position)} of {clock(self.waveform.duration)}")
+        self.waveform.set_source(self._playback.source)
+        self.play_button.setText("Pause" if self._playback.is_playing else "Play")
+        self.play_button.setEnabled(self._playback.can_play)
+        self._time.setText(f" {clock(self._playback.position)} of {clock(self.waveform.duration)}")

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QToolButton, QWidget
 
 from core.languages import find_pack
 from core.leaning import learnt_bias, remembered_decisions
+from core.session.preferences import remember
 from core.settings import load_settings
 from core.transcript import MAX_PAUSE_MS, Tuning
-from gui.preferences import remember
 from gui.widgets import STRETCH, button, column, frame, label, row
 from models.catalogue import SCORERS
 from models.scorers import available

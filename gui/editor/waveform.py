@@ -12,9 +12,11 @@ from PySide6.QtWidgets import QWidget
 
 from audio.signal import FRAMES_PER_S, Samples
 from core.cue_rules import Cue
+from core.session.background import Background
+from core.session.loop import Loop
+from core.session.playback import Source
 from core.transcript import Transcript
 from gui import theme
-from gui.background import Background
 from models.text import ends_sentence
 
 _MIN_SPAN_S, _FIRST_SPAN_S, _MAX_DETAIL_S, _BAR_PIXELS = 2.0, 30.0, 600.0, 3
@@ -25,15 +27,16 @@ class Waveform(QWidget):
     seek_wanted = Signal(float)
     edge_dragged = Signal(int, bool, int)  # the cue, whether it is its start, and milliseconds
     edge_dropped = Signal()
+    measured = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, loop: Loop) -> None:
         super().__init__()
         self._listened: Sequence[tuple[float, float]] = ()
         self.setAccessibleName("Waveform")
         self.setToolTip("Click to jump there. Scroll to zoom.")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setFixedHeight(60)
-        self.background = Background(self)
+        self.background = Background(loop.call_soon)
         self.peaks: Samples = np.zeros(0, np.float32)
         self.start, self.span = 0.0, _FIRST_SPAN_S
         self._position = 0.0
@@ -42,7 +45,7 @@ class Waveform(QWidget):
         self._dragged: tuple[int, bool] | None = None
         self.setMouseTracking(True)
         self._transcript = Transcript(())
-        self._source: tuple[Path | None, int | None, tuple[int, ...]] = (None, None, ())
+        self._source = Source()
 
     @property
     def duration(self) -> float:
@@ -64,12 +67,14 @@ class Waveform(QWidget):
         if at_once:
             self.update()
 
-    def set_source(
-        self, path: Path | None, track: int | None = None, more: tuple[int, ...] = ()
-    ) -> None:
-        if (path, track, more) == self._source:
+    def close_source(self) -> None:
+        self._source = Source()
+        self.background.close()
+
+    def set_source(self, source: Source) -> None:
+        if source == self._source:
             return
-        source = self._source = path, track, more
+        path, track, more = self._source = source
         self.peaks, self.start, self.span = self.peaks[:0], 0.0, _FIRST_SPAN_S
 
         def measure(recording: Path) -> Samples:
@@ -83,6 +88,7 @@ class Waveform(QWidget):
             if self._source is source:
                 self.peaks = measured
                 self.zoom(1)
+                self.measured.emit()
 
         if path:  # without an outline, the pauses and the playhead are still drawn
             self.background.run(lambda: measure(path), show, lambda _: None)

@@ -10,8 +10,8 @@ from rapidfuzz.distance import Levenshtein
 
 from core.changes import common_edges
 from core.prose import speaker_label
+from core.session.editor.page_map import PageMap, units
 from core.transcript import Transcript
-from gui.editor.page_map import Change, PageMap, units
 from gui.editor.reading import GUTTER, MARGIN, PARAGRAPH_GAP, ReadingPane
 
 _FINE_DIFFERENCE = 6000  # characters; a longer change is put in whole
@@ -28,10 +28,16 @@ class Label(NamedTuple):
 
 
 class WordPage(ReadingPane):
-    def __init__(self) -> None:
-        self.map = PageMap()
+    def __init__(self, page: PageMap) -> None:
+        self.map = PageMap()  # until the font is set
         self.is_writing = False  # the text is being changed, and not by the user
         super().__init__("Transcript")
+        self.map = page
+        self.write_between(0, 0)
+
+    @property
+    def size_of_text(self) -> int:
+        return self.document().characterCount() - 1
 
     @property
     def transcript(self) -> Transcript:
@@ -46,24 +52,25 @@ class WordPage(ReadingPane):
         cursor.setPosition(min(max(stop, 0), last), QTextCursor.MoveMode.KeepAnchor)
         return cursor
 
-    def show_transcript(self, transcript: Transcript) -> Change:
-        """Only what changed is written again, and the reader keeps their place."""
-        top = self.cursorForPosition(QPoint(0, 0))
+    def write_between(self, head: int, tail: int) -> None:
+        """Make the text that of the map. Its first `head` and last `tail` units are so already."""
+        top, positions = self.cursorForPosition(QPoint(0, 0)), self.map.positions
         height, is_scrolled = self.cursorRect(top).top(), self.verticalScrollBar().value() > 0
-        total = self.map.positions[-1]
-        change = self.map.update(transcript)
-        # The user's own keys may have changed these paragraphs already.
-        stop = change.position + units(change.old) + self.document().characterCount() - 1 - total
+        last = self.map.paragraph_at(max(positions[-1] - tail - 1, head))
+        paragraphs = range(self.map.paragraph_at(head), last + 1)
+        start, new = positions[paragraphs.start], self.map.text(paragraphs)
+        stop = positions[paragraphs.stop] + self.size_of_text - positions[-1]
         self.is_writing = True
-        self._write(change.position, self.text_between(change.position, stop), change.new)
-        self._make_room_for_labels(
-            range(change.paragraphs.start, min(change.paragraphs.stop + 1, len(self.map)))
-        )
-        self.is_writing = False
-        if is_scrolled and change.position < top.position() and len(change.new) <= _FINE_DIFFERENCE:
-            self.scroll_by(self.cursorRect(top).top() - height)
-        self.viewport().update(self._area_of(change.paragraphs))
-        return change
+        try:
+            self._write(start, self.text_between(start, stop), new)
+            self._make_room_for_labels(
+                range(paragraphs.start, min(paragraphs.stop + 1, len(self.map)))
+            )
+        finally:
+            self.is_writing = False
+        if is_scrolled and start < top.position() and len(new) <= _FINE_DIFFERENCE:
+            self.scroll_by(self.cursorRect(top).top() - height)  # the reader keeps their place
+        self.viewport().update(self._area_of(paragraphs))
 
     def _area_of(self, paragraphs: range) -> QRect:
         """With their labels and those of the next. Qt itself repaints what has moved."""

@@ -2,7 +2,7 @@ const AT_ONCE = 50;
 const [form, hits, more, lectures] =
   ["search", "hits", "more", "lectures"].map((id) => document.getElementById(id));
 const [field, count] = [form.querySelector("input"), form.querySelector("output")];
-const passages = JSON.parse(document.getElementById("course").textContent).flatMap(
+const passages = dataNamed("passages").flatMap(
   ([page, title, own]) => own.map(([text, place]) => ({ page, title, text, place, key: folded(text) })),
 );
 let [found, terms] = [[], []];

@@ -1,5 +1,6 @@
 const player = document.getElementById("player");
 const form = document.getElementById("search");
+document.querySelector("main").insertAdjacentHTML("beforeend", dataNamed("text").join(""));
 const sentences = [...document.querySelectorAll(".s")];
 const startOf = (sentence) => Number(sentence.dataset.start);
 
@@ -47,7 +48,7 @@ function offerControls() {
     ["speed", "captions", "moment", "caption"].map((id) => document.getElementById(id));
   // A <track> file would not load from a disk, so the cues are in the page.
   const track = player.addTextTrack("captions", "Captions", document.documentElement.lang);
-  for (const [start, end, text] of JSON.parse(document.getElementById("cues").textContent)) {
+  for (const [start, end, text] of dataNamed("cues").flat()) {
     track.addCue(new VTTCue(start / 1000, end / 1000, text.replace(/&/g, "&amp;").replace(/</g, "&lt;")));
   }
   const showCaptions = () => {

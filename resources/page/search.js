@@ -27,6 +27,13 @@ function withMarks(text, terms) {
   return nodes.map(([isFound, part]) => (isFound ? element("mark", { textContent: part }) : part));
 }
 
+// What came under a name: in the page itself, or in files of its own.
+function dataNamed(name) {
+  const own = document.getElementById(name);
+  const loaded = (window.pausemark ?? []).filter(([key]) => key === name).map(([, value]) => value);
+  return own ? [JSON.parse(own.textContent)] : loaded;
+}
+
 const element = (kind, properties) => Object.assign(document.createElement(kind), properties);
 const phraseIn = (field) => folded(field.value).trim().replace(/\s+/g, " ");
 

@@ -13,7 +13,7 @@ import pytest
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
-from core.course.course import Course
+from core.course.store import compare_course
 from core.errors import InputError
 from core.formats.document import to_document
 from core.formats.writers import ExportOptions, export
@@ -61,8 +61,8 @@ def test_talks_come_in_natural_order_with_their_files_and_without_our_exports(co
     for kind in ("mkv", "docx", "srt", "txt"):
         export(talk, course / f"week2/lecture.{kind}", kind, ExportOptions())
     pausemark("publish", course, "-d", course / "site")
-    lectures = Course.of(course).lectures()
-    assert [one.key for one in lectures] == [
+    lectures = compare_course(course).listed
+    assert [one.name for one in lectures] == [
         "Lecture 2.opus",
         "Lecture 3.opus",
         "week2/lecture.mp4",
@@ -121,12 +121,12 @@ def test_a_kill_leaves_the_old_site(course, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"), [("{", "damaged"), ('{"version": 2}', "newer"), ("[]", "damaged")]
+    ("content", "cause"), [("{", "damaged"), ('{"version": 3}', "newer"), ("[]", "damaged")]
 )
 def test_a_damaged_or_newer_course_file_is_named(course, content, cause):
     (course / "pausemark-course.json").write_text(content)
     with pytest.raises(InputError, match=f"pausemark-course.json: .*{cause}"):
-        Course.of(course)
+        compare_course(course)
 
 
 @needs_ffmpeg
@@ -136,7 +136,7 @@ def test_a_single_page_gets_a_recording_that_plays_and_warns_of_shifted_times(tm
     _, err = pausemark("punctuate", document, "-o", page := tmp_path / "page.html")
     assert "no longer fit a.avi" in err
     assert re.search(r'<video[^>]* src="[^"]*\.mp4"', page.read_text("utf-8"))
-    assert [one.key for one in Course.of(tmp_path).lectures()] == ["a.avi"]
+    assert [one.name for one in compare_course(tmp_path).listed] == ["a.avi"]
 
 
 @pytest.fixture(params=["disk", "server"])
@@ -187,4 +187,4 @@ def test_a_student_searches_follows_a_hit_and_sees_a_caption(browser, address_of
     find("[rel=prev]").send_keys(Keys.ENTER)
     wait_until(lambda: browser.title == "Lecture 3")
     assert not browser.get_log("browser")
-    assert json.loads((site / ".pausemark-site.json").read_bytes())["version"] == 1
+    assert json.loads((site / ".pausemark-site.json").read_bytes())["version"] == 2

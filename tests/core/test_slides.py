@@ -1,4 +1,5 @@
 import zipfile
+from dataclasses import replace
 
 import docx
 import pptx
@@ -7,6 +8,8 @@ from matplotlib.figure import Figure
 from pptx.chart.data import CategoryChartData
 from pptx.enum.chart import XL_CHART_TYPE
 
+from audio.recogniser import HeardWord
+from audio.terms import with_terms_from
 from core.doubts import limits_for
 from core.errors import InputError
 from core.prose import as_prose
@@ -140,3 +143,30 @@ def test_an_ordinary_word_that_is_likely_right_only_gets_the_term_on_offer():
     words = [word._replace(alternatives=("scoop",) * (word.text == "cup")) for word in talk.words]
     cup = with_terms(type(talk)(tuple(words), "en"), ["scoop"]).words[2]
     assert (cup.text, cup.alternatives) == ("cup", ("scoop",))
+
+
+@pytest.mark.parametrize("confidence", [None, 0.3, 0.8])
+@pytest.mark.parametrize(
+    ("heard", "term"),
+    [
+        ("z-axis", "axis"),
+        ("x-accis", "axis"),
+        ("non-Euclidean", "Euclidean"),
+        ("aperiodic", "periodic"),
+        ("eigenvalue-2", "eigenvalue"),
+        ("3D-convolution", "convolution"),
+        ("Laplace's", "Laplace"),
+    ],
+)
+def test_a_term_never_drops_a_part_of_a_word(heard, term, confidence):
+    talk = spoken(f"We look along the {heard} now.")
+    words = tuple(word._replace(confidence=confidence) for word in talk.words)
+    assert with_terms(replace(talk, words=words), [term]).words[4].text == heard
+
+
+def test_a_guided_hearing_never_drops_a_part_of_a_word():
+    first, guided = (
+        [HeardWord(text, n, n + 1, 0.5) for n, text in enumerate(("the", own, "now"))]
+        for own in ("z-axis", "axis")
+    )
+    assert with_terms_from(first, guided, ["axis"]) == first

@@ -14,7 +14,7 @@ from core.media.for_browsers import form_for_browsers, write_for_browsers
 from core.media.packets import packet_of
 from core.media.timeline import Edit
 from core.publishing.video import cautions_for
-from tests.helpers import spoken
+from tests.helpers import SAMPLE, spoken
 from tests.videos import ffmpeg, frames, needs_ffmpeg, probe, seconds_of, streams, video
 
 pytestmark = needs_ffmpeg
@@ -151,3 +151,78 @@ def test_a_muxers_thread_needs_no_python_to_free_a_packet():
     holders = sys.getrefcount(data)
     packet = packet_of(data)
     assert (bytes(packet), sys.getrefcount(data)) == (data, holders)
+
+
+def colours_of(path, filters="null"):
+    """In the middle of each quarter, as a player that heeds the tags shows them."""
+    scale = f"{filters},scale=4:1:flags=neighbor,format=rgb24"
+    return list(ffmpeg("-i", path, "-frames:v", 1, "-vf", scale, "-f", "rawvideo", "-"))
+
+
+@pytest.mark.parametrize(
+    ("into", "tags"),
+    [
+        ("m=709:r=tv,format=yuv422p", "bt709 bt709 bt709"),
+        ("m=709:r=pc,format=yuv444p", "bt709 bt709 bt709"),
+        ("m=170m:r=tv,format=yuv422p", "smpte170m bt709 bt709"),
+        (
+            "m=2020_ncl:p=2020:t=arib-std-b67:npl=203:r=tv,format=yuv420p10le",
+            "bt2020nc bt2020 arib-std-b67",
+        ),
+        (
+            "m=2020_ncl:p=2020:t=smpte2084:npl=203:r=tv,format=yuv420p10le",
+            "bt2020nc bt2020 smpte2084",
+        ),
+    ],
+)
+def test_a_picture_that_is_encoded_again_keeps_its_colours(tmp_path, into, tags):
+    wanted = [180, 50, 50, 60, 160, 70, 200, 150, 120, 128, 128, 128]
+    (picture := tmp_path / "a.ppm").write_bytes(b"P6 4 1 255\n" + bytes(wanted))
+    convert = f"scale=256:64:flags=neighbor,format=gbrp,zscale=tin=709:pin=709:{into}"
+    stated = (
+        a
+        for pair in zip(
+            ("-colorspace", "-color_primaries", "-color_trc"), tags.split(), strict=True
+        )
+        for a in pair
+    )
+    ffmpeg(
+        "-loop",
+        1,
+        "-i",
+        picture,
+        "-i",
+        SAMPLE,
+        "-t",
+        1,
+        "-vf",
+        convert,
+        *stated,
+        source := tmp_path / "a.mkv",
+    )
+    copy = for_browsers(source)
+    (stream,) = streams(copy, "video")
+    assert [stream[f"color_{name}"] for name in ("space", "primaries", "transfer")] == ["bt709"] * 3
+    assert colours_of(copy) == pytest.approx(wanted, abs=16 if "2020" in tags else 4)
+
+
+def test_av1_is_encoded_again_for_apples_devices(tmp_path):
+    source = video(tmp_path / "a.mp4", "-c:v", "libaom-av1", "-cpu-used", 8, seconds=1)
+    assert codecs(for_browsers(source)) == ["h264", "aac"]
+
+
+@pytest.mark.parametrize("unknown", [0, 1])
+def test_a_sound_track_of_an_unknown_kind_is_left_out_with_a_warning(tmp_path, unknown):
+    maps = ["-map", "0:v", "-map", "1:a", "-map", "1:a", "-c:a", "aac", f"-c:a:{unknown}", "alac"]
+    source = video(tmp_path / "a.mov", *maps)
+    source.write_bytes(source.read_bytes().replace(b"alac", b"apac"))
+    assert "sound track" in cautions_for(source, "mp4")[0]
+    assert codecs(copied(source, "mp4")) == codecs(for_browsers(source)) == ["h264", "aac"]
+
+
+def test_the_recording_is_known_under_any_name(tmp_path):
+    """A hard link stands in for a disk that ignores case: two names, and one file."""
+    source = video(tmp_path / "C0001.MP4")
+    (tmp_path / "copy.mp4").hardlink_to(source)
+    with pytest.raises(InputError, match="the recording itself"):
+        copied(source, "mp4")

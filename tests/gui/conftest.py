@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineE
 
 from core.formats.document import to_document
 from core.punctuation import decide, punctuate
+from core.session.talk import State
 from gui import theme
-from gui.talk import State
+from gui.dialogs.transfer import Steps
 from gui.window import MainWindow
 from tests.helpers import SAMPLE, SAMPLE_TEXT, spoken
 
@@ -49,10 +50,51 @@ class User:
     def start(self):
         self.window = MainWindow()
         self.windows.append(self.window)
-        self.editor, self.text = self.window.editor, self.window.editor.text
+        self.session = self.window.session
         self.window.show()
         self.window.activateWindow()
         self.bot.waitUntil(self.window.isActiveWindow)
+
+    @property
+    def editor(self):
+        return self.window.editor
+
+    @property
+    def text(self):
+        return self.editor.text
+
+    @property
+    def model(self):
+        return self.session.editor
+
+    @property
+    def page(self):
+        return self.model.page
+
+    @property
+    def talks(self):
+        return self.session.talks.all
+
+    def new_talk(self, source):
+        return self.session.talks.add(self.session.talks.make(source))
+
+    def show(self, talk):
+        panel = self.window.panel
+        place = panel.list.visualItemRect(panel.item_of(talk)).center()
+        self.bot.mouseClick(panel.list.viewport(), Qt.MouseButton.LeftButton, pos=place)
+        assert self.window.talk is talk
+
+    def publish(self, *answers, choose=lambda dialog: None):
+        """`answers` are for the questions that come after the plan."""
+
+        def agree(dialog):
+            self.wait(lambda: dialog.plan)
+            choose(dialog)
+            self.wait(lambda: dialog.plan)
+            press(dialog, "Publish")
+
+        self.will_answer(agree, *answers)
+        press(self.window.panel, "Publish…")
 
     def wait(self, condition):
         self.bot.waitUntil(lambda: bool(condition()), timeout=120_000)
@@ -74,13 +116,10 @@ class User:
             assert event.isAccepted()
 
     def open(self, *paths):
-        before = len(self.window.queue.talks)
+        before = len(self.talks)
         self.drop(*paths)
         self.wait(
-            lambda: (
-                len(talks := self.window.queue.talks) > before
-                and not any(t.is_working for t in talks)
-            )
+            lambda: len(talks := self.talks) > before and not any(t.is_working for t in talks)
         )
         return self.window.talk
 
@@ -104,7 +143,7 @@ class User:
 
     def _answer(self):
         dialog = QApplication.activeModalWidget()
-        if not (dialog and self._answers):
+        if not (dialog and self._answers) or isinstance(dialog, Steps):
             return
         try:
             self._give(self._answers.pop(0), dialog)
@@ -124,11 +163,11 @@ class User:
 
     def caret_after(self, text):
         self.text.setFocus()
-        self.text.select(self.shown.index(text) + len(text))
+        self.page.select(self.shown.index(text) + len(text))
 
     def select(self, text):
         self.text.setFocus()
-        self.text.select(start := self.shown.index(text), start + len(text))
+        self.page.select(start := self.shown.index(text), start + len(text))
 
     def delete_first_word(self):
         self.keys("Ctrl+Home", "Ctrl+Del")
@@ -139,7 +178,7 @@ class User:
 
     @property
     def shown(self):
-        return self.text.toPlainText()
+        return self.text.toPlainText() if self.editor else ""
 
     def leave(self):
         self._answering.stop()

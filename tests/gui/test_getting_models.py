@@ -4,8 +4,8 @@ import pytest
 
 from audio.fetching import published
 from audio.fetching.published import Published
+from core.session.talk import State
 from core.settings import load_settings
-from gui.talk import State
 from tests import real_models
 from tests.gui.conftest import press
 from tests.model_server import WEIGHTS_PATH

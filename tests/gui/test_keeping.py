@@ -11,7 +11,7 @@ from core import folders
 from core.files import write_atomically
 from core.formats.document import to_document
 from core.formats.readers import read
-from gui.talk import State
+from core.session.talk import State
 from tests.gui.conftest import lecture, press
 from tests.helpers import DATA, ROOT, SAMPLE, wait_until
 from tests.sounds import talk as sample_sound
@@ -29,7 +29,7 @@ app = QApplication([])
 window = MainWindow()
 window.show()
 window.opener.open([Path(sys.argv[1])])
-while not window.editor.isVisible():
+while not window.editor:
     QTest.qWait(20)
 QTest.keyClick(window.editor.text, Qt.Key.Key_Delete, Qt.KeyboardModifier.ControlModifier)
 app.exec()
@@ -63,8 +63,8 @@ def test_quitting_keeps_work_settings_and_geometry(user, talk):
     assert not user.window.close()
     assert user.window.close()
     user.start()
-    assert (user.window.height(), user.text.font().pointSize()) == (555, 14)
     press(user.window.banner, "Restore")
+    assert (user.window.height(), user.text.font().pointSize()) == (555, 14)
     assert user.shown.startswith("Morning")
     user.will_answer("Discard")
     user.window.close()
@@ -80,7 +80,7 @@ def test_save_as_close_and_reopen_from_recent_files(user, talk, tmp_path):
     newest = user.window.menus.recent.actions()[0]
     assert newest.text().endswith("Q&&A.pausemark")
     newest.trigger()
-    user.wait(user.editor.isVisible)
+    user.wait(lambda: user.editor)
     assert user.window.talk.transcript == talk.document
 
 
@@ -192,7 +192,7 @@ def test_the_start_page_lists_recent_talks(user, talk):
     user.keys("Ctrl+W")
     QApplication.processEvents()
     press(user.window.welcome, "lecture")
-    user.wait(user.editor.isVisible)
+    user.wait(lambda: user.editor)
     assert user.window.talk.transcript == talk.transcript
 
 

@@ -33,8 +33,8 @@ def test_every_word_is_played_and_what_was_heard_is_not_left(transcript):
 
 
 def test_tab_opens_the_likeliest_error_and_enter_goes_on_from_before_it(user, talk, document):
-    talk.edit(with_unsure(talk.transcript, 6))
-    player, through = user.editor.player, user.editor.through
+    talk.edit(talk.transcript, with_unsure(talk.transcript, 6))
+    player, through = user.session.playback, user.model.through
     whole = listening_plan.seconds_for(through.left)
     user.keys("Ctrl+Shift+L")
     user.wait(lambda: player.position > 3)
@@ -49,3 +49,26 @@ def test_tab_opens_the_likeliest_error_and_enter_goes_on_from_before_it(user, ta
     assert not player.is_playing
     assert listening_plan.seconds_for(through.left) < whole - 1
     assert read(document).transcript.listened[0][1] > 2.5
+
+
+@pytest.mark.parametrize(("key", "start"), [("Backspace", "this short talk"), ("X", "this x talk")])
+def test_an_editing_key_stops_and_opens_the_word_just_heard(user, talk, key, start):
+    user.keys("Ctrl+Shift+L", "Space")
+    assert not user.session.playback.is_playing
+    user.session.playback.seek(talk.transcript.words[6].start + 0.1)
+    user.keys(key)
+    assert user.shown.startswith(f"Good morning, and welcome to {start}")
+    assert user.model.review.place.words(user.page.map) == range(6, 7)
+    assert not user.session.playback.is_playing
+
+
+def test_typing_during_playback_never_edits_out_of_sight(user, talk):
+    user.window.resize(820, 420)
+    for _ in range(12):
+        user.keys("Ctrl+=")
+    playback, words = user.session.playback, talk.transcript.words
+    playback.play(words[-8].start)
+    user.wait(lambda: not user.text.is_caret_in_view)
+    user.type("x")
+    assert user.shown.startswith("Good morning")
+    assert user.text.is_caret_in_view

@@ -1,10 +1,11 @@
-"""The review's one rule: keys that edit stay at the place, and keys that go on never type."""
+"""The review's rule: only Enter and Tab move on, and no ordinary key destroys a word."""
 
 import random
 from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QInputMethodEvent
 from PySide6.QtWidgets import QApplication
 
 from core.formats.document import to_document
@@ -13,7 +14,7 @@ from core.punctuation import punctuate
 from core.recognition.arriving import Revision, revised
 from tests.gui.conftest import lecture
 from tests.gui.test_typing import send
-from tests.helpers import spoken
+from tests.helpers import spoken, tokens
 
 
 @pytest.fixture
@@ -52,7 +53,9 @@ def test_digits_are_text(user, reviewing):
 
 def test_backspace_stays_at_the_place(user, reviewing):
     reviewing("We see a big dog. It runs far.", {3: ("pig",), 6: ("rains",)})
-    user.keys(*["Backspace"] * 4)
+    user.keys("Backspace")
+    assert user.shown == "We see a dog. It runs far."
+    user.keys("Backspace", "Backspace")
     assert user.shown == "We see dog. It runs far."
 
 
@@ -64,11 +67,93 @@ def test_enter_never_types_even_past_the_last_place(user, reviewing):
     assert "\n" in user.shown
 
 
-def test_typing_at_a_gap_is_plain_typing_and_delete_keeps_the_space(user, reviewing):
+def test_typing_at_a_gap_adds_words_and_delete_keeps_the_space(user, reviewing):
     reviewing("It is under 8, say the CT. Since then it grew.", {3: None, 6: None})
-    user.type(" or so")
+    user.keys("Del")
+    user.type("or so")
     user.keys("Return", "Del", "Return")
     assert user.shown == "It is under 8 or so say the CT since then it grew."
+
+
+@pytest.mark.parametrize(
+    ("doubts", "typed", "expected"),
+    [
+        ({3: ("pig",)}, " ", "We see a big dog. It runs far."),
+        ({3: ("pig",)}, ",", "We see a big, dog. It runs far."),
+        ({3: ("pig",)}, ", red", "We see a big, red dog. It runs far."),
+        ({3: ("pig",)}, "!", "We see a big! Dog. It runs far."),
+        ({3: ("pig",)}, "(", "We see a (big dog. It runs far."),
+        ({3: ("pig",)}, "%", "We see a big% dog. It runs far."),
+        ({3: ("pig",)}, "red ", "We see a red dog. It runs far."),
+        ({4: ("fog",)}, "cat.", "We see a big cat. It runs far."),
+        ({4: ("fog",)}, "?", "We see a big dog? It runs far."),
+        ({1: None, 3: ("pig",)}, ". ", "We see. A big dog. It runs far."),
+        ({3: None}, "and", "We see a big and dog. It runs far."),
+        ({3: None}, "and red ", "We see a big and red dog. It runs far."),
+    ],
+)
+def test_no_ordinary_key_destroys_a_word(user, reviewing, doubts, typed, expected):
+    reviewing("We see a big dog. It runs far.", doubts)
+    user.type(typed)
+    user.keys("Return")
+    assert user.shown == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "index", "keys", "expected"),
+    [
+        ("We see a big dog.", 3, ["Del"], "We see a dog."),
+        ("We see a big dog.", 3, ["Backspace", "R", "E", "D"], "We see a red dog."),
+        ("We see a big dog.", 3, ["Right", *["Backspace"] * 3, "Return"], "We see a dog."),
+        ("We see a big dog.", 4, ["Del"], "We see a big."),
+        ("We see it, dog. It runs.", 3, ["Backspace"], "We see it. It runs."),
+        ("Well, we see it.", 0, ["Backspace"], "We see it."),
+        ("We see a big dog.", 3, ["Esc", "Space", "Backspace"], "We see a big dog."),
+    ],
+)
+def test_a_deleted_word_leaves_no_trace(user, reviewing, text, index, keys, expected):
+    reviewing(text, {index: ("pig",)})
+    user.keys(*keys)
+    assert user.shown == expected
+
+
+def test_space_plays_and_pauses_at_a_place(user, talk):
+    user.keys("Tab")
+    assert user.session.playback.is_playing
+    user.type(" ")
+    assert not user.session.playback.is_playing
+    user.type(" ")
+    assert user.session.playback.is_playing
+    assert not talk.history.can_undo
+
+
+@pytest.mark.parametrize("doubts", [{3: ("", "pig")}, {3: None}])
+def test_escape_drops_an_offer_that_was_not_confirmed(user, reviewing, doubts):
+    talk = reviewing("We see a big dog.", doubts)
+    before = talk.transcript
+    user.keys("Down")
+    assert user.shown != "We see a big dog."
+    user.keys("Esc")
+    assert (talk.transcript, talk.history.can_redo) == (before, False)
+    assert user.shown == "We see a big dog."
+
+
+def test_escape_keeps_what_was_typed_before_an_offer(user, reviewing):
+    reviewing("We see a big dog.", {3: ("pig",)})
+    user.type("red")
+    user.keys("Down", "Down", "Esc")
+    assert user.shown == "We see a red dog."
+
+
+def test_beginning_a_letter_in_an_input_method_deletes_nothing(user, reviewing):
+    reviewing("We see a big dog.", {3: ("pig",)})
+    for event in (QInputMethodEvent("´", []), QInputMethodEvent()):
+        QApplication.sendEvent(user.text, event)
+        assert user.shown == "We see a big dog."
+    QApplication.sendEvent(user.text, QInputMethodEvent("´", []))
+    (committed := QInputMethodEvent()).setCommitString("é")
+    QApplication.sendEvent(user.text, committed)
+    assert user.shown == "We see a é dog."
 
 
 def test_a_place_widens_and_its_offers_fit_their_neighbours(user, reviewing):
@@ -99,7 +184,7 @@ def test_going_back_and_undo_reopen_the_answered_place(user, reviewing, key, wor
 
 def test_a_click_ends_the_review_and_a_right_click_has_the_offers(user, reviewing):
     reviewing("We see a big dog.", {3: ("pig",)})
-    chooser = user.editor.review.chooser
+    chooser = user.editor.chooser
     assert (
         chooser.mapToGlobal(QPoint()).y()
         >= user.text.mapToGlobal(QPoint()).y() + user.text.height()
@@ -120,10 +205,10 @@ def test_saving_and_reopening_keeps_the_places(user, talk, document):
     user.keys("Ctrl+W")
     user.open(document)
     user.keys("Tab", "Backspace", "Return")
-    places = user.editor.doubts.all
+    places = user.model.doubts.all
     user.keys("Ctrl+S", "Ctrl+W")
     user.open(document)
-    assert user.editor.doubts.all == places
+    assert user.model.doubts.all == places
 
 
 KEYS = "Return Return Tab Tab Shift+Tab Up Down Down F2 Shift+F2 Backspace Del Left Right".split()
@@ -154,12 +239,12 @@ def arrivals(chance):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_random_keys_change_only_the_open_place_while_words_arrive(user, tmp_path, seed):
-    chance, talk = random.Random(seed), user.window.queue.new_talk(tmp_path / "live")
+    chance, talk = random.Random(seed), user.new_talk(tmp_path / "live")
     coming = list(arrivals(chance))
     talk.revise(coming.pop(0))
     talk.progressed.emit()
-    user.wait(user.editor.isVisible)
-    untouched, review = talk.transcript, user.editor.review
+    user.wait(lambda: user.editor)
+    untouched, review = talk.transcript, user.model.review
     user.text.setFocus()
     user.keys("Tab")
     for _ in range(100):
@@ -176,9 +261,9 @@ def test_random_keys_change_only_the_open_place_while_words_arrive(user, tmp_pat
         send(user.text, key) if key in TYPED else user.bot.keySequence(user.text, key)
         after = user.shown.lower()
         if key in ("Return", "Tab", "Shift+Tab", "F2", "Shift+F2", "Left", "Right"):
-            assert after == before
-        assert after.startswith(before[: max(min(ends) - 1, 0)])
-        assert after.endswith(before[max(ends) + 1 :])
+            assert tokens(after) == tokens(before)  # a space or a mark left doubled may go
+        assert after.startswith(before[: max(min(ends) - 2, 0)])
+        assert after.endswith(before[max(ends) + 2 :])
         assert "\n" not in after
         assert review.is_active
         QApplication.processEvents()  # words that were held back come now

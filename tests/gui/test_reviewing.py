@@ -25,7 +25,6 @@ from core.settings import load_settings
 from core.speakers.naming import speakers_in
 from gui import theme
 from gui.editor.chooser import Chooser
-from gui.editor.text_view import TextView
 from tests.core.test_editing import EDITS, edited
 from tests.gui.conftest import DOUBTS, press
 from tests.helpers import spoken, transcripts
@@ -36,14 +35,14 @@ def doubt_words(talk, start, stop, *alternatives):
     words[start:stop] = [
         w._replace(confidence=0.2, alternatives=alternatives) for w in words[start:stop]
     ]
-    talk.edit(replace(talk.transcript, words=tuple(words)))
+    talk.edit(talk.transcript, replace(talk.transcript, words=tuple(words)))
 
 
-def test_review_by_doubt_with_one_key_each(user, talk):
-    panel, player, words = user.editor.panel, user.editor.player, talk.transcript.words
+def test_review_by_doubt_with_a_mark_and_enter(user, talk):
+    panel, player, words = user.editor.panel, user.session.playback, talk.transcript.words
     assert "3 places" in panel.count.text()
     user.keys("Tab")
-    assert user.text.current == DOUBTS[0]
+    assert user.page.current == DOUBTS[0]
     assert player.plays_excerpt
     assert player.position == pytest.approx(words[DOUBTS[0]].end - 2, abs=0.3)
     assert "30% likely" in panel.summary.text()
@@ -51,9 +50,11 @@ def test_review_by_doubt_with_one_key_each(user, talk):
         panel.voters.text().split("\n")
     )
     user.type("?")
-    assert (user.text.current, panel.count.text()) == (DOUBTS[1], "▲ 2 places to check")
+    assert user.page.current == DOUBTS[0]
+    user.keys("Return")
+    assert (user.page.current, panel.count.text()) == (DOUBTS[1], "▲ 2 places to check")
     user.type(",")
-    user.keys("Del", "Return")
+    user.keys("Return", "Del", "Return")
     assert [talk.transcript.words[index].mark for index in DOUBTS] == ["?", ",", ""]
     assert "Nothing left" in panel.count.text()
 
@@ -63,17 +64,17 @@ def test_words_and_gaps_are_reviewed_together_in_order(user, talk):
     doubt_words(talk, 6, 8, "shortwalk")
     doubt_words(talk, 20, 21)
     user.keys("Tab")
-    assert user.editor.review.chooser.titles == ["morning", "evening", "day"]
+    assert user.editor.chooser.titles == ["morning", "evening", "day"]
     user.keys("Down", "Down", "Return")
     user.type("brief lecture")
     user.keys("Return")
     assert user.shown.startswith("Good day, and welcome to this brief lecture about")
-    assert user.text.current == DOUBTS[0]
+    assert user.page.current == DOUBTS[0]
     user.keys("Return")
-    assert user.text.current == 20
+    assert user.page.current == 20
     user.keys("Return", "Return", "Shift+Tab", "Esc")
     assert "1 place to" in user.editor.panel.count.text()
-    assert not user.editor.review.chooser.isVisible()
+    assert not user.editor.chooser.isVisible()
     user.keys("Ctrl+Home")
     user.type("2")
     assert user.shown.startswith("2Good")
@@ -83,11 +84,11 @@ def test_more_thoroughness_brings_more_places(user, talk):
     words = (
         word._replace(confidence=0.5 + n / 300) for n, word in enumerate(talk.transcript.words)
     )
-    talk.edit(replace(talk.transcript, words=tuple(words)))
+    talk.edit(talk.transcript, replace(talk.transcript, words=tuple(words)))
     counts = []
     for level in (0, 2):
         user.editor.panel.level.setCurrentIndex(level)
-        counts.append(sum(doubt.stop - doubt.start for doubt in user.editor.doubts.all))
+        counts.append(sum(doubt.stop - doubt.start for doubt in user.model.doubts.all))
     assert counts[0] < counts[1]
     assert "minute" in user.editor.panel.time.text()
 
@@ -107,14 +108,14 @@ def test_a_term_is_offered_throughout_and_remembered(user, talk):
 
 
 def test_an_offer_made_on_a_draft_counts_the_places_of_the_final_words(user, tmp_path):
-    talk = user.window.queue.new_talk(tmp_path / "live")
+    talk = user.new_talk(tmp_path / "live")
     draft = spoken("We use oiler here. Then oiler again. And oiler there. Last oiler too.")
     talk.revise(Revision(replace(draft, heard_until=60.0), -math.inf, math.inf, False))
     talk.progressed.emit()
-    user.wait(user.editor.isVisible)
+    user.wait(lambda: user.editor)
     user.select("oiler")
     user.type("Euler")
-    user.editor.typist.leave()
+    user.model.typist.leave()
     assert "in 3 more places" in user.told
     final = spoken("We use oiler here. Then Euler again. And Euler there. Last oiler too.")
     talk.revise(Revision(final, -math.inf, math.inf, True))
@@ -133,7 +134,7 @@ def test_a_new_offer_waits_for_the_unanswered_one(user, talk):
     for old, new in (("answer", "Ansa"), ("program", "PauseMark")):
         user.select(old)
         user.type(new)
-        user.editor.typist.leave()
+        user.model.typist.leave()
     assert "PauseMark" not in user.told
     press(user.window.banner, "Dismiss")
     assert "PauseMark" in user.told
@@ -144,7 +145,7 @@ def test_a_correction_offers_the_places_that_sound_like_it(user, tmp_path):
     user.open(tmp_path / "t.txt")
     user.select("oiler")
     user.type("Euler")
-    user.editor.typist.leave()
+    user.model.typist.leave()
     press(user.window.banner, "Check 1 Like Place")
     user.keys("Down", "Return")
     assert user.shown == "We use Euler here. Then we go home. We use Euler there too."
@@ -159,7 +160,7 @@ def test_a_common_word_is_not_offered_and_undo_withdraws_an_offer(user, talk):
     user.select("answer")
     user.type("Ansa")
     place = user.text.mapToGlobal(user.text.word_rect(3).center())
-    user.editor.typist.leave()
+    user.model.typist.leave()
     assert "Ansa" in user.told
     assert user.text.mapToGlobal(user.text.word_rect(3).center()) == place
     user.keys("Ctrl+Z")
@@ -167,7 +168,7 @@ def test_a_common_word_is_not_offered_and_undo_withdraws_an_offer(user, talk):
 
 
 def test_find_matches_parts_of_words_with_options(user, talk):
-    bar = user.editor.find_bar
+    bar = user.window.find_bar
     user.keys("Ctrl+F")
     user.type("good mor")
     assert user.text.textCursor().selectedText() == "Good mor"
@@ -181,21 +182,21 @@ def test_find_matches_parts_of_words_with_options(user, talk):
 def test_find_and_replace(user, talk):
     user.keys("Ctrl+F")
     user.type("a sentence")
-    assert user.editor.find_bar.found.text() == "1 of 2"
-    user.editor.find_bar.replacement.setText("one <phrase>")
-    press(user.editor.find_bar, "Replace All")
+    assert user.window.find_bar.found.text() == "1 of 2"
+    user.window.find_bar.replacement.setText("one <phrase>")
+    press(user.window.find_bar, "Replace All")
     assert user.shown.count("one <phrase>") == 2
     user.keys("Ctrl+Z")
     assert user.shown.count("a sentence") == 2
-    assert user.editor.find_bar.wanted.text() == "a sentence"
+    assert user.window.find_bar.wanted.text() == "a sentence"
 
 
 def test_replace_reaches_the_headings(user, talk):
-    talk.edit(with_heading(talk.transcript, 0, "On speech"))
+    talk.edit(talk.transcript, with_heading(talk.transcript, 0, "On speech"))
     user.keys("Ctrl+F")
     user.type("speech")
-    user.editor.find_bar.replacement.setText("song")
-    press(user.editor.find_bar, "Replace All")
+    user.window.find_bar.replacement.setText("song")
+    press(user.window.find_bar, "Replace All")
     assert talk.transcript.words[0].heading == "On song"
 
 
@@ -218,11 +219,11 @@ def test_tuning_applies_without_recognition_and_spares_the_users_decisions(user,
 
 
 def test_listening_follows_clicks_and_highlights_the_spoken_word(user, talk):
-    player, waveform = user.editor.player, user.editor.transport.waveform
+    player, waveform = user.session.playback, user.editor.transport.waveform
     user.click(user.text.word_rect(20), Qt.KeyboardModifier.ControlModifier)
-    assert user.text.spoken == 20
+    assert user.model.listening.spoken == 20
     user.keys("F6")
-    user.wait(lambda: user.text.spoken > 21)
+    user.wait(lambda: user.model.listening.spoken > 21)
     assert user.editor.transport.speed.currentText() == "1.25×"
     user.keys("F8")
     assert not player.is_playing
@@ -241,11 +242,11 @@ def test_without_qt_multimedia_reviewing_goes_on(user, talk, monkeypatch):
 
 
 def test_typing_pauses_playback_which_resumes_a_second_earlier(user, talk):
-    player = user.editor.player
+    player = user.session.playback
     user.keys("F9", "F9", "F9", "F7", "F8")
     user.wait(lambda: player.position > 6.3)
     user.keys("F4")
-    assert talk.transcript.words[user.text.current].start == pytest.approx(player.position, abs=1)
+    assert talk.transcript.words[user.page.current].start == pytest.approx(player.position, abs=1)
     user.type("s")
     assert not player.is_playing
     paused_at = player.position
@@ -279,17 +280,19 @@ def test_speakers_are_named_given_merged_and_undone(user, talk):
 
 @settings(max_examples=40)
 @given(transcripts(), EDITS)
-def test_the_page_always_shows_the_transcript(qtbot, transcript, edits):
-    view = TextView()
-    view.show_transcript(transcript)
+def test_the_page_always_shows_the_transcript(user, tmp_path, transcript, edits):
+    talk = user.new_talk(tmp_path / "made")
+    talk.begin_editing(transcript)
+    view = user.text
     for edit in edits:
-        view.show_transcript(transcript := edited(transcript, *edit))
+        talk.edit(talk.transcript, transcript := edited(transcript, *edit))
         assert view.toPlainText() == prose.as_prose(transcript).replace("\n\n", "\n")
         if transcript.words:
             index = edit[1] % len(transcript.words)
-            view.select_words(range(index, index + 1))
-            word = transcript.words[view.selection.start]
+            user.page.select_words(range(index, index + 1))
+            word = transcript.words[user.page.selection.start]
             assert view.textCursor().selectedText().lower() == word.text.lower()
+    user.session.talks.remove(talk)
 
 
 def test_every_control_has_a_name_and_takes_the_keyboard(user, talk):

@@ -25,7 +25,7 @@ def test_the_view_follows_playback_and_a_flagged_cue_says_why(user, view):
         dialog.fields["characters_per_second"].setValue(5)
         press(dialog, "Apply")
 
-    user.editor.player.play(view.cues.list[3].start_ms / 1000 + 0.1)
+    user.session.playback.play(view.cues.list[3].start_ms / 1000 + 0.1)
     user.wait(lambda: view.number == 3)
     user.keys("F8")
     user.will_answer(slow_reader)
@@ -80,9 +80,9 @@ def test_only_a_video_gets_the_pane_which_shows_the_subtitle(user, talk, tmp_pat
     pane = user.editor.video
     assert not pane.isVisible()
     video = write(tmp_path / "a.mp4", sample_sound(), codec="aac", video=True)
-    talk.edit(replace(talk.transcript, recording=video))
+    talk.edit(talk.transcript, replace(talk.transcript, recording=video))
     user.wait(pane.isVisible)
-    user.editor.player.seek(0.5)
+    user.session.playback.seek(0.5)
     user.wait(lambda: pane.subtitle and pane.subtitle[0].startswith("Good morning"))
     user.keys("Ctrl+3")
     assert not pane.isVisible()
@@ -102,16 +102,16 @@ def test_a_heading_becomes_a_chapter(user, talk):
 
 def test_typing_in_a_subtitle_pauses_playback(user, view):
     user.keys("F8")
-    user.wait(lambda: user.editor.player.is_playing)
+    user.wait(lambda: user.session.playback.is_playing)
     user.keys("Return")
     user.type("s")
-    assert not user.editor.player.is_playing
+    assert not user.session.playback.is_playing
 
 
 def test_doubtful_words_are_found_in_their_subtitle(user, talk, view):
     words = list(talk.transcript.words)
     words[1] = words[1]._replace(confidence=0.1)
-    assert list(doubtful_parts(view.cues.list[0], words, user.text.limits)) == [(0, 5, 12)]
+    assert list(doubtful_parts(view.cues.list[0], words, user.model.doubts.limits)) == [(0, 5, 12)]
 
 
 def test_the_video_gives_way_in_a_small_window_and_webm_is_not_offered(user, talk, tmp_path):
@@ -120,7 +120,7 @@ def test_the_video_gives_way_in_a_small_window_and_webm_is_not_offered(user, tal
         dialog.reject()
 
     video, seen = write(tmp_path / "a.mp4", sample_sound(), codec="aac", video=True), []
-    talk.edit(replace(talk.transcript, recording=video))
+    talk.edit(talk.transcript, replace(talk.transcript, recording=video))
     user.wait(user.editor.video.isVisible)
     user.window.resize(820, 600)
     user.wait(lambda: user.window.width() == 820 and user.text.width() > 500)

@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
 from core import glossary
+from core.session.talk import State
 from core.settings import load_settings, save_settings
 from gui.system_libraries import install_advice
-from gui.talk import State
 from tests.gui.conftest import press
 from tests.helpers import KOREAN, SAMPLE, SAMPLE_TEXT, slides, tokens, word_errors
 from tests.model_server import VOSK_NAME, vosk_zip
@@ -28,7 +28,7 @@ def test_drop_a_recording_and_read_back_the_exported_srt(user, tmp_path):
 
 def test_try_a_sample(user):
     press(user.window.welcome, "Try a sample")
-    user.wait(user.editor.isVisible)
+    user.wait(lambda: user.editor)
     assert user.shown.startswith("Good morning")
 
 
@@ -44,13 +44,13 @@ def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path):
     write(folder / "a.wav", opening())
     write(folder / "b.wav", np.tile(talk(), 4))
     user.drop(folder)
-    user.wait(user.editor.isVisible)
-    first, second = user.window.queue.talks
+    user.wait(lambda: user.editor)
+    first, second = user.talks
     user.wait(lambda: first.state == State.READY)
     user.delete_first_word()
     assert user.shown.startswith("Morning")
 
-    user.window.panel.select(second)
+    user.show(second)
     user.wait(lambda: second.is_editable and second.share_done)
     assert "%" in user.window.panel.list.item(1).text()
     press(user.window.panel, "Cancel")
@@ -75,7 +75,7 @@ def test_captions_dropped_with_their_recording_get_playback_and_pauses(user, tmp
         "WEBVTT\n\n00:00.200 --> 00:08.000\n" + SAMPLE_TEXT[: SAMPLE_TEXT.index(" So how")]
     )
     opened = user.open(tmp_path / "t.en.vtt", shutil.copy(SAMPLE, tmp_path / "t.opus"))
-    assert len(user.window.queue.talks) == 1
+    assert len(user.talks) == 1
     assert opened.transcript.words[9].pause > 0.3
     assert user.editor.transport.play_button.isEnabled()
 
@@ -173,7 +173,7 @@ def test_slides_dropped_on_an_open_talk_give_its_terms(user, document, tmp_path)
 def test_a_pasted_youtube_transcript_becomes_a_timed_talk(user):
     QApplication.clipboard().setText("0:01\nwelcome to the course\n0:04\ntoday we look at sound\n")
     user.keys("Ctrl+V")
-    user.wait(user.editor.isVisible)
+    user.wait(lambda: user.editor)
     assert tokens(user.shown) == tokens("welcome to the course today we look at sound")
     assert user.window.talk.transcript.words[4].start == 4
 
@@ -190,7 +190,7 @@ def test_a_failed_export_all_gives_one_message(user, document, tmp_path):
 
 
 def test_the_worker_that_was_prepared_does_the_first_job(user, tmp_path):
-    user.window.queue.prepare()
+    user.session.queue.prepare()
     prepared = psutil.Process().children()
     user.open(write(tmp_path / "a.wav", opening()))
     assert user.shown.startswith("Good morning")

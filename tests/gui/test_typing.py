@@ -35,7 +35,7 @@ def test_random_keys_leave_the_same_text_as_in_a_plain_editor(user, talk, qtbot,
             cursor.setPosition(chance.choice([0, size - 1, *chance.choices(range(size), k=4)]))
             cursor.movePosition(cursor.MoveOperation.StartOfWord)
             plain.setTextCursor(cursor)
-            user.text.select(cursor.position())
+            user.page.select(cursor.position())
         QApplication.clipboard().setText(chance.choice(PASTED))
         key, text = chance.choice(KEYS), chance.choice([None, chance.choice(TYPED)])
         for widget in (plain, user.text):
@@ -88,7 +88,7 @@ def test_a_click_changes_nothing(user, talk):
     for rect in (user.text.gap_rect(3), user.text.word_rect(5), user.text.gap_rect(9)):
         user.click(rect)
     assert not talk.history.can_undo
-    assert not user.editor.player.is_playing
+    assert not user.session.playback.is_playing
 
 
 def test_rich_text_is_pasted_plain_and_an_input_method_types(user, talk):

@@ -6,10 +6,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from core.changes import common_edges
 from core.cue_rules import Cue, CueRules
+from core.session.background import Background
+from core.session.loop import Loop
 from core.settings import load_settings
 from core.subtitles.sheet import CueSheet
 from core.transcript import Transcript
-from gui.background import Background
 
 _AFTER_TYPING_MS, _WORDS_AT_ONCE = 400, 1200
 
@@ -20,9 +21,9 @@ class Cues(QObject):
     changed = Signal()
     failed = Signal(object)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, loop: Loop) -> None:
         super().__init__(parent)
-        self.background = Background(self)
+        self.background = Background(loop.call_soon)
         self.list: list[Cue] = []
         self.transcript = self._wanted = Transcript(())  # the first is the one that the list is of
         self._sheet = CueSheet(load_settings().cues)

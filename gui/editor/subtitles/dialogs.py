@@ -5,6 +5,8 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox, QDialog, QDoubleSpinBox, QFormLayout, QWidget
 
 from core.cue_rules import RULE_RANGES, RULE_TITLES, CueRules
+from core.session.preferences import remember
+from core.settings import load_settings
 from core.subtitles.retiming import MAX_SHIFT_S, MAX_STRETCH, MIN_STRETCH
 from core.transcript import Transcript
 from gui.widgets import column, dialog_buttons, label
@@ -32,6 +34,15 @@ class RulesDialog(QDialog):
         return replace(
             CueRules(**values), min_seconds=min(values["min_seconds"], values["max_seconds"])
         )
+
+
+def ask_rules(parent: QWidget) -> bool:
+    """Whether new ones were set."""
+    dialog = RulesDialog(parent, load_settings().cues)
+    if is_set := bool(dialog.exec()):
+        remember(cues=dialog.rules)
+    dialog.deleteLater()
+    return is_set
 
 
 class ShiftDialog(QDialog):

@@ -11,17 +11,17 @@ from PySide6.QtWidgets import QWidget
 
 from core.cue_rules import Cue, faults
 from core.errors import explain
+from core.session.editor.editor import Editor
+from core.session.events import Subscriptions
+from core.session.loop import Loop
 from core.subtitles import edits
 from core.subtitles.retiming import retimed
 from core.transcript import Transcript
-from gui.editor.player import Player
 from gui.editor.subtitles.cues import Cues
-from gui.editor.subtitles.dialogs import RulesDialog, ShiftDialog
+from gui.editor.subtitles.dialogs import ShiftDialog, ask_rules
 from gui.editor.subtitles.panel import CuePanel
 from gui.editor.subtitles.table import TEXT, CueTable
 from gui.editor.waveform import Waveform
-from gui.preferences import remember
-from gui.talk import Talk
 from gui.widgets import column
 
 _drags = count()
@@ -31,11 +31,13 @@ class SubtitleEditor(QWidget):
     problem = Signal(str)
     recording_wanted = Signal()
 
-    def __init__(self, player: Player, waveform: Waveform) -> None:
+    def __init__(
+        self, model: Editor, waveform: Waveform, loop: Loop, subscriptions: Subscriptions
+    ) -> None:
         super().__init__()
-        self._player, self._waveform = player, waveform
-        self.talk: Talk | None = None
-        self.cues, self.table = Cues(self), CueTable()
+        self._model, self.talk, self._playback = model, model.talk, model.playback
+        self._waveform = waveform
+        self.cues, self.table = Cues(self, loop), CueTable()
         self.commands: dict[str, Callable[[], None]] = {
             "Next Flagged": self.go_to_flagged,
             "Split": self.split,
@@ -58,11 +60,14 @@ class SubtitleEditor(QWidget):
         self.table.selectionModel().currentRowChanged.connect(self._chosen)
         self.table.clicked.connect(self._clicked)
         self.table.edit_wanted.connect(self.edit)
-        self.table.play_wanted.connect(player.toggle)
+        self.table.play_wanted.connect(model.listening.toggle)
         self.table.field.finished.connect(self.commit)
         waveform.edge_dragged.connect(self._drag_edge)
         waveform.edge_dropped.connect(self._drop_edge)
-        player.moved.connect(self._follow)
+        self.table.field.typed.connect(model.listening.give_way)
+        model.committing.connect(self.commit)
+        model.page.selected.connect(self._follow_selection)
+        subscriptions.add(model.playback.moved, self._follow)
         self._is_following = False
 
     @property
@@ -90,7 +95,7 @@ class SubtitleEditor(QWidget):
         self.table.fit_rows()
 
     def edit(self) -> None:
-        if (cue := self.current) and self.talk and not self._edited:
+        if (cue := self.current) and not self._edited:
             self._edited = self.cues.transcript, cue
             self.talk.hold(cue.words)
             self.table.open_field(edits.editable_lines(self.cues.transcript, cue))
@@ -100,7 +105,7 @@ class SubtitleEditor(QWidget):
 
     def _close_field(self, keeps: bool = True, splits: bool = False) -> None:
         edited, self._edited, field = self._edited, None, self.table.field
-        if not (edited and self.talk):
+        if not edited:
             return
         if field.hasFocus():
             self.table.setFocus()
@@ -113,18 +118,20 @@ class SubtitleEditor(QWidget):
                 edits.found_again(transcript, cue, self.talk.transcript),
             )
         if keeps and cue.words:
+            basis = transcript
             transcript, span = edits.retyped(transcript, cue, field.text)
             if splits:
                 transcript = edits.split(
                     transcript, span, edits.word_after(transcript, span, field.before_caret)
                 )
-            self.talk.edit(transcript)
+            self.talk.edit(basis, transcript)
 
     def _change(self, edit: Callable[[Transcript, Cue], Transcript]) -> None:
         self.commit()
-        if (cue := self.current) and self.talk:
+        if cue := self.current:
             self._word = cue.words.start
-            self.talk.edit(edit(self.talk.transcript, cue))
+            self.table.scrollTo(self.table.currentIndex())
+            self.talk.edit(self.cues.transcript, edit(self.cues.transcript, cue))
 
     def split(self) -> None:
         """At the caret; with none, at the line break or in the middle."""
@@ -153,7 +160,7 @@ class SubtitleEditor(QWidget):
 
     def set_time(self, is_start: bool) -> None:
         """To where the playhead is."""
-        now = round(1000 * self._player.position)
+        now = round(1000 * self._playback.position)
         self._change(lambda t, _: edits.with_time(t, self.cues.list, self.number, is_start, now))
 
     def release(self, everything: bool = False) -> None:
@@ -164,24 +171,20 @@ class SubtitleEditor(QWidget):
 
     def shift(self) -> None:
         self.commit()
-        if self.talk:
-            dialog = ShiftDialog(self, self.talk.transcript)
-            if dialog.exec():
-                self.talk.edit(
-                    retimed(
-                        self.talk.transcript, dialog.shift.value(), dialog.stretch.value() / 100
-                    )
-                )
-                if dialog.other_video.isChecked():
-                    self.recording_wanted.emit()
-            dialog.deleteLater()
+        dialog = ShiftDialog(self.window(), self.talk.transcript)
+        if dialog.exec():
+            basis = self.talk.transcript
+            self.talk.edit(
+                basis, retimed(basis, dialog.shift.value(), dialog.stretch.value() / 100)
+            )
+            if dialog.other_video.isChecked():
+                self.recording_wanted.emit()
+        dialog.deleteLater()
 
     def edit_rules(self) -> None:
-        dialog = RulesDialog(self, self.cues.rules)
-        if dialog.exec():
-            remember(cues=dialog.rules)
+        self.commit()
+        if ask_rules(self.window()):
             self.cues.take_new_rules()
-        dialog.deleteLater()
 
     def go_to_flagged(self) -> None:
         self.commit()
@@ -192,12 +195,12 @@ class SubtitleEditor(QWidget):
 
     def _drag_edge(self, number: int, is_start: bool, milliseconds: int) -> None:
         self.commit()
-        if self.talk and self.cues.is_current and number < len(self.cues.list):
+        if self.cues.is_current and number < len(self.cues.list):
             self._word = self.cues.list[number].words.start
             edited = edits.with_time(
-                self.talk.transcript, self.cues.list, number, is_start, milliseconds
+                self.cues.transcript, self.cues.list, number, is_start, milliseconds
             )
-            self.talk.edit(edited, f"drag {self._drag}")
+            self.talk.edit(self.cues.transcript, edited, f"drag {self._drag}")
 
     def _drop_edge(self) -> None:
         self._drag = next(_drags)
@@ -207,6 +210,7 @@ class SubtitleEditor(QWidget):
         if not self._is_active:
             self._waveform.show_cues(())
             return
+        self.table.show_doubts(self._model.doubts.limits)
         self.table.show_cues(cues, rules, self.cues.transcript.words)
         self._flagged = [number for number, cue in enumerate(cues) if faults(cue, rules)]
         self.panel.show_count(len(cues), len(self._flagged))
@@ -214,6 +218,12 @@ class SubtitleEditor(QWidget):
             self._select_quietly(
                 max(bisect_right(cues, self._word, key=lambda cue: cue.words.start) - 1, 0)
             )
+
+    def _follow_selection(self, is_revealed: bool) -> None:
+        """Such as to a change that was undone."""
+        if is_revealed and self._is_active:
+            self._word = self._model.page.current
+            self._show_cues()
 
     def _select_quietly(self, number: int) -> None:
         self._is_following = True
@@ -228,7 +238,7 @@ class SubtitleEditor(QWidget):
         self.panel.show_cue(cue, self.cues.rules)
         self._waveform.show_cues(self.cues.list, index.row())
         if not self._is_following:
-            self._player.seek(cue.start_ms / 1000)
+            self._playback.seek(cue.start_ms / 1000)
 
     def _clicked(self, index: QModelIndex) -> None:
         """A click on the words puts a caret there."""
@@ -244,7 +254,7 @@ class SubtitleEditor(QWidget):
         number = self.cues.number_at(seconds)
         if (
             self._is_active
-            and self._player.is_playing
+            and self._playback.is_playing
             and not self._edited
             and number not in (-1, self.number)
         ):

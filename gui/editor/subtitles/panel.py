@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from PySide6.QtWidgets import QWidget
 
 from core.cue_rules import Cue, CueRules, reasons
-from gui.widgets import STRETCH, button, column, counted, label, row
+from core.prose import counted
+from gui.widgets import STRETCH, button, column, label, row
 
 _TIPS = {
     "Split": "At the caret (Ctrl+Enter)",

@@ -6,10 +6,11 @@ from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from core.session.events import Subscriptions
+from core.session.playback import Playback
 from core.settings import load_settings
 from gui.editor.player import Player
 from gui.editor.subtitles.cues import Cues
-from gui.preferences import remember
 
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QVideoFrame
@@ -22,30 +23,34 @@ class VideoPane(QWidget):
 
     shown_changed = Signal()
 
-    def __init__(self, player: Player, cues: Cues) -> None:
+    def __init__(
+        self, player: Player, playback: Playback, cues: Cues, subscriptions: Subscriptions
+    ) -> None:
         super().__init__()
         self.setAccessibleName("Video")
-        self._player, self._cues = player, cues
-        self.picture: QVideoFrame | None = None
-        self.is_wanted = load_settings().video
-        player.picture_changed.connect(self._take)
-        player.moved.connect(lambda _: self.update())
+        self._player, self._playback, self._cues = player, playback, cues
+        self._is_wanted = load_settings().video
+        subscriptions.add(player.picture_changed, self._take)
+        subscriptions.add(playback.moved, lambda _: self.update())
         cues.changed.connect(self.update)
         self.hide()
 
     @property
+    def picture(self) -> "QVideoFrame | None":
+        return self._player.picture
+
+    @property
     def subtitle(self) -> tuple[str, ...]:
-        number = self._cues.number_at(self._player.position)
-        is_on = number >= 0 and 1000 * self._player.position < self._cues.list[number].end_ms
+        number = self._cues.number_at(self._playback.position)
+        is_on = number >= 0 and 1000 * self._playback.position < self._cues.list[number].end_ms
         return self._cues.list[number].lines if is_on else ()
 
-    def toggle(self) -> None:
-        self.is_wanted = not self.is_wanted
-        remember(video=self.is_wanted)
-        self._take(self.picture)
+    def set_wanted(self, is_wanted: bool) -> None:
+        self._is_wanted = is_wanted
+        self._take()
 
-    def _take(self, picture: "QVideoFrame | None") -> None:
-        self.picture, is_shown = picture, self.is_wanted and picture is not None
+    def _take(self) -> None:
+        is_shown = self._is_wanted and self.picture is not None
         if is_shown == self.isHidden():
             self.setVisible(is_shown)
             self._cues.set_viewed(self, is_shown)

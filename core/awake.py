@@ -1,0 +1,25 @@
+"""Keeping the computer from falling asleep while there is work. The screen may still go dark."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from core import log
+
+
+@contextmanager
+def staying_awake() -> Iterator[None]:
+    """Leave it on the thread that entered it. Where the system refuses, the work goes on."""
+    from wakepy import keep
+
+    stack = ExitStack()
+    try:
+        stack.enter_context(keep.running(on_fail="pass"))
+    except Exception as error:
+        log.failure(error)
+    try:
+        yield
+    finally:
+        try:
+            stack.close()
+        except Exception as error:  # such as a desktop session that has ended
+            log.failure(error)

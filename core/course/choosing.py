@@ -1,0 +1,50 @@
+"""The talks and slides that a lecturer means by a name."""
+
+import os
+import unicodedata
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from core.course.record import Course, File, Lecture
+from core.errors import InputError
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def find(course: Course, name: str) -> tuple[Lecture, File | None]:
+    """A talk by its file, title or address; with its slides, if those are meant."""
+    paths = {_folded(Path(name).as_posix()), _folded(course.name_of(Path(os.path.abspath(name))))}
+    files: list[tuple[PurePosixPath, Lecture, File | None]] = [
+        (PurePosixPath(_folded(file.name)), one, file if file in one.slides else None)
+        for one in course.lectures
+        for file in (*one.own_files, *one.slides)
+    ]
+    wanted = _folded(name)
+    for found in (
+        [(one, slides) for path, one, slides in files if str(path) in paths],
+        [(one, slides) for path, one, slides in files if path.name == wanted],
+        [(one, None) for path, one, _ in files if wanted in (path.stem, str(path.with_suffix("")))],
+        [
+            (one, None)
+            for one in course.lectures
+            if name and wanted in (_folded(one.title), one.address)
+        ],
+    ):
+        if len(distinct := list(dict.fromkeys(found))) == 1:
+            return distinct[0]
+        if distinct:
+            names = " or ".join((slides or one).name for one, slides in distinct[:2])
+            raise InputError(f"{course.folder}: “{name}” may be {names}; give the file's path")
+    raise InputError(f"{course.folder}: no talk or slides here are called “{name}”")
+
+
+def with_tick(course: Course, lecture_id: str, slides: str | None, is_published: bool) -> Course:
+    """For the talk, or for its slides of that name."""
+    if slides is None or not (lecture := course.lecture(lecture_id)):
+        return course.with_lecture(lecture_id, is_published=is_published)
+    files = (
+        replace(f, is_published=is_published) if f.name == slides else f for f in lecture.slides
+    )
+    return course.with_lecture(lecture_id, slides=tuple(files))

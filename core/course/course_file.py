@@ -1,0 +1,232 @@
+"""The course file: a record as JSON, which a lecturer may edit by hand."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path, PurePosixPath
+from typing import Any, TypeVar
+
+from core.course.record import QUALITIES, Course, File, Lecture, new_id
+from core.errors import InputError
+from core.formats.encodings import decode, one_line
+from core.formats.json_lines import line_of
+from core.glossary import parse_glossary
+
+FORMAT, VERSION = "pausemark-course", 2
+_ADDRESS = re.compile(r"(?!index$)[a-z0-9][a-z0-9-]{0,99}|")
+_ID = re.compile(r"[\w-]{1,64}|", re.ASCII)
+_KEYS = {"is_published": "published", "has_picture": "picture", "name": "path", "lectures": "talks"}
+_KINDS = {str: "text in quotes", bool: "true or false", list: "a list", dict: "an object"}
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """What version 1 held about its talks, by the paths of their recordings."""
+
+    order: tuple[str, ...]
+    titles: dict[str, str]
+
+
+class _FaultError(Exception):
+    """Its arguments are the way to the value, and the cause."""
+
+
+@dataclass(frozen=True)
+class _Node:
+    """A value of the file, which knows where it stands."""
+
+    value: Any
+    path: tuple[str | int, ...] = ()
+
+    def fault(self, cause: str) -> _FaultError:
+        return _FaultError(self.path, cause)
+
+    def of_kind(self, *kinds: type) -> Any:
+        if type(self.value) not in kinds:
+            key = next((step for step in reversed(self.path) if isinstance(step, str)), "")
+            subject = f"“{key}”" if key else "the file"
+            raise self.fault(f"{subject} must be {_KINDS.get(kinds[0], 'a number')}")
+        return self.value
+
+    def items(self) -> dict[str, "_Node"]:
+        return {key: _Node(own, (*self.path, key)) for key, own in self.of_kind(dict).items()}
+
+    def each(self, read: Callable[["_Node"], Value]) -> tuple[Value, ...]:
+        rows = enumerate(self.of_kind(list))
+        return tuple(read(_Node(own, (*self.path, at))) for at, own in rows)
+
+    def fields(self, readers: dict[str, Callable[["_Node"], Any]]) -> dict[str, Any]:
+        """A mistyped key is a fault: overlooking "publised": false would publish the talk."""
+        names = {_KEYS.get(name, name): name for name in readers}
+        for key, node in (nodes := self.items()).items():
+            if key not in names:
+                raise node.fault(
+                    f"there is no “{one_line(key)[:40]}”; choose from {', '.join(names)}"
+                )
+        return {names[key]: readers[names[key]](node) for key, node in nodes.items()}
+
+
+def _text(node: _Node) -> str:
+    return one_line(node.of_kind(str))
+
+
+def _flag(node: _Node) -> bool:
+    return bool(node.of_kind(bool))
+
+
+def _whole_number(node: _Node) -> int:
+    return int(node.of_kind(int))
+
+
+def _matching(pattern: re.Pattern[str], wanted: str) -> Callable[[_Node], str]:
+    def read(node: _Node) -> str:
+        if not pattern.fullmatch(text := str(node.of_kind(str))):
+            raise node.fault(f"expected {wanted}")
+        return text
+
+    return read
+
+
+_address = _matching(_ADDRESS, "an address of small letters, digits and hyphens")
+_id = _matching(_ID, "an id of letters and digits")
+
+
+def _path(node: _Node) -> str:
+    if "\0" in (name := str(node.of_kind(str))) or not PurePosixPath(name).name:
+        raise node.fault("expected the path of a file")
+    return name
+
+
+def _term(node: _Node) -> str:
+    try:
+        parse_glossary(line := _text(node))
+    except InputError as error:
+        raise node.fault(str(error).removeprefix("line 1: ")) from error
+    return line
+
+
+def _file(node: _Node) -> File:
+    if isinstance(node.value, str):  # all that a person needs to write
+        return File(_path(node))
+    own = node.fields(
+        {
+            "name": _path,
+            "size": _whole_number,
+            "modified_ns": _whole_number,
+            "digest": _text,
+            "seconds": lambda seconds: seconds.of_kind(float, int),
+            "has_picture": _flag,
+            "is_published": _flag,
+        }
+    )
+    if "name" not in own:
+        raise node.fault("this file has no “path”")
+    return File(**own)
+
+
+def _optional_file(node: _Node) -> File | None:
+    return None if node.value is None else _file(node)
+
+
+def _files(node: _Node) -> tuple[File, ...]:
+    return node.each(_file)
+
+
+def _lecture(node: _Node) -> Lecture:
+    own = node.fields(
+        {
+            "id": _id,
+            "address": _address,
+            "old_addresses": lambda addresses: addresses.each(_address),
+            "is_published": _flag,
+            **dict.fromkeys(("title", "spoken_language", "as_heard"), _text),
+            **dict.fromkeys(("recording", "document", "heard_from"), _optional_file),
+            **dict.fromkeys(("companions", "captions", "slides"), _files),
+        }
+    )
+    own["id"] = own.get("id") or new_id()
+    return Lecture(**own)
+
+
+def _lectures(node: _Node) -> tuple[Lecture, ...]:
+    lectures, taken = node.each(_lecture), set[tuple[str, str]]()
+    for at, one in enumerate(lectures):
+        names = {("id", one.id), *(("address", a) for a in (one.address, *one.old_addresses) if a)}
+        names |= {("file", file.name) for file in one.own_files if not file.name.startswith("..")}
+        if twice := names & taken:
+            raise _FaultError((*node.path, at), "two talks have the {} “{}”".format(*min(twice)))
+        taken |= names
+    return lectures
+
+
+_SHARED_READERS: dict[str, Callable[[_Node], Any]] = {
+    "title": _text,
+    "site": _text,
+    "terms": lambda terms: terms.each(_term),
+}
+
+
+def _course(root: _Node, folder: Path) -> tuple[Course, Arrangement | None]:
+    nodes = root.items()
+    if "version" not in nodes:
+        raise root.fault("its “version” is missing")
+    if (version := nodes["version"].of_kind(int, float)) > VERSION:
+        raise InputError("it was saved by a newer Pausemark; update to open it")
+    if version < VERSION:
+        own = {name: read(nodes[name]) for name, read in _SHARED_READERS.items() if name in nodes}
+        order = nodes.get("order", _Node([])).each(_path)
+        titles = {
+            key: _text(title) for key, title in nodes.get("titles", _Node({})).items().items()
+        }
+        return Course(folder, **own), Arrangement(order, titles)
+    quality = _matching(re.compile("|".join(QUALITIES)), f"one of {', '.join(QUALITIES)}")
+    own = root.fields(
+        _SHARED_READERS
+        | {"format": _text, "version": lambda _: None, "id": _id, "quality": quality}
+        | {"lectures": _lectures, "ignored": _files}
+    )
+    del own["version"]
+    own.pop("format", None)
+    return Course(folder, **own), None
+
+
+def parse_course(data: bytes, folder: Path) -> tuple[Course, Arrangement | None]:
+    """With what is still to be applied, if it is of version 1."""
+    text = decode(data)[0]
+    try:
+        course, arrangement = _course(_Node(json.loads(text)), folder)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: it is damaged here ({error.msg})") from error
+    except _FaultError as error:
+        path, cause = error.args
+        raise InputError(f"line {line_of(text, path)}: it is damaged here: {cause}") from error
+    except (RecursionError, ValueError) as error:
+        raise InputError("it is damaged") from error
+    course.glossary()  # which has a limit
+    return course, arrangement
+
+
+def _stored(value: Course | Lecture | File) -> dict[str, Any]:
+    """Without what is at its default, except for what a lecturer may want to change."""
+
+    def plain(own: Any) -> Any:
+        if isinstance(own, tuple):
+            return [plain(item) for item in own]
+        return _stored(own) if isinstance(own, Lecture | File) else own
+
+    shown = () if isinstance(value, File) else ("title", "terms", "is_published")
+    return {
+        _KEYS.get(field.name, field.name): plain(getattr(value, field.name))
+        for field in fields(value)
+        if field.name != "folder"
+        and (field.name in shown or getattr(value, field.name) != field.default)
+    }
+
+
+def course_bytes(course: Course) -> bytes:
+    stored = {"format": FORMAT, "version": VERSION, **_stored(course)}
+    text = json.dumps(stored, indent=1, ensure_ascii=False)
+    return f"{text}\n".encode(errors="backslashreplace")

@@ -1,0 +1,116 @@
+"""Telling where each recorded file is today: in place, renamed, changed or gone."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from audio.errors import AudioError
+from core.course.exports import is_our_export
+from core.course.names import suffix_of
+from core.course.record import Course, File
+from core.course.scanning import Scan, is_recording
+from core.files import fingerprint
+from core.formats.document import header_of
+
+_TRANSPORT_PACKET, _SYNC_BYTE = 188, 0x47
+
+
+def digest_of(path: Path) -> str:
+    """A document changes with each correction, so it is known by the recording that it names."""
+    if suffix_of(path.name) != "pausemark":
+        return fingerprint(path) or ""
+    named = header_of(path).get("recording")
+    return hashlib.sha256(ascii(named).encode()).hexdigest() if named else ""
+
+
+def seen_now(course: Course, path: Path) -> File:
+    """For a small file, such as a document that was just saved."""
+    status = path.stat()
+    return File(course.name_of(path), status.st_size, status.st_mtime_ns, digest_of(path))
+
+
+def measured(file: File, path: Path) -> File:
+    """A recording with its length, and whether it has a picture. A damaged one has neither."""
+    from audio.sources.container import ContainerSource
+
+    with suppress(AudioError, OSError):
+        source = ContainerSource(path)
+        try:
+            return replace(file, seconds=round(source.duration, 3), has_picture=source.has_picture)
+        finally:
+            source.close()
+    return file
+
+
+def is_no_talk(path: Path) -> bool:
+    """Our own export, or a TypeScript program, which ends as a broadcast recording does."""
+    if suffix_of(path.name) in ("ts", "mts"):
+        with suppress(OSError), path.open("rb") as file:
+            head = file.read(4 * _TRANSPORT_PACKET)
+            if b"\0" not in head and head[::_TRANSPORT_PACKET].count(_SYNC_BYTE) < 4:
+                return True
+    return is_our_export(path)
+
+
+def _kind(name: str) -> str:
+    return "recording" if is_recording(name) else suffix_of(name)
+
+
+def follow(course: Course, known: Sequence[File], scan: Scan) -> dict[File, File]:
+    """Today's state of each known file that is still there, under whatever name.
+
+    Content counts before a name, so two files that swap names keep their talks. A recording is
+    read only if its date has changed and its size has not.
+    """
+    free, found = dict(scan.files), dict[File, File]()
+    by_size = defaultdict[int, list[File]](list)
+    for file in free.values():
+        by_size[file.size].append(file)
+    digest = cache(lambda name: digest_of(course.folder / name))
+
+    def in_place(old: File) -> list[File]:
+        return [free[old.name]] if old.name in free else []
+
+    def elsewhere(old: File) -> list[File]:
+        others = free.values() if _kind(old.name) == "pausemark" else by_size[old.size]
+        return [new for new in others if new.name in free and _kind(new.name) == _kind(old.name)]
+
+    def has_stamp(old: File, new: File) -> bool:
+        return old.stamp == new.stamp
+
+    def has_digest(old: File, new: File) -> bool:
+        may_match = old.size == new.size or _kind(old.name) == "pausemark"
+        return may_match and bool(old.digest) and old.digest == digest(new.name)
+
+    def claim(places: Callable[[File], list[File]], fits: Callable[[File, File], bool]) -> None:
+        for old in known:
+            if old in found or scan.cannot_reach(old.name):
+                continue
+            fitting = [new for new in places(old) if fits(old, new)]
+            if len(fitting) > 1:
+                fitting = [new for new in fitting if has_digest(old, new)] or fitting
+            if fitting:
+                new = free.pop(fitting[0].name)
+                found[old] = replace(old, name=new.name, size=new.size, modified_ns=new.modified_ns)
+
+    claim(in_place, has_stamp)
+    claim(elsewhere, has_stamp)
+    claim(in_place, has_digest)
+    claim(elsewhere, has_digest)
+    for old in known:
+        if old not in found and old.name in free:
+            new = replace(free.pop(old.name), is_published=old.is_published)
+            found[old] = described(course, new)
+    return found
+
+
+def described(course: Course, file: File) -> File:
+    """A new or changed file. Hashing a recording is slow, and is left for later."""
+    path = course.path_of(file)
+    return (
+        measured(file, path) if is_recording(file.name) else replace(file, digest=digest_of(path))
+    )

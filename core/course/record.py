@@ -1,0 +1,162 @@
+"""The record of a course: its talks, the files of each, and what the lecturer chose for them."""
+
+import os
+import secrets
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import Any, Self
+
+from core.files import numbered
+from core.formats.document import SUFFIX
+from core.formats.encodings import one_line
+from core.glossary import Glossary, parse_glossary
+
+MAX_TALKS = 1000
+UNSEEN = -1  # in place of the size of a file that is only known by name
+QUALITIES = {"full": "As recorded", "small": "A smaller picture", "sound": "Sound only"}
+
+
+def new_id() -> str:
+    return secrets.token_hex(6)
+
+
+@dataclass(frozen=True)
+class File:
+    """A file as it was last seen. While its size and date stay, it need not be opened."""
+
+    name: str  # its path from the course's folder, with "/"
+    size: int = UNSEEN
+    modified_ns: int = 0
+    # SHA-256 of the content; for a document, of the recording that it names. Empty until read.
+    digest: str = ""
+    seconds: float = 0.0  # of a recording
+    has_picture: bool = False
+    is_published: bool = True  # of slides and notes
+
+    @property
+    def stamp(self) -> tuple[int, int]:
+        return self.size, self.modified_ns
+
+    def has_content_of(self, other: "File") -> bool:
+        return self.stamp == other.stamp or (bool(self.digest) and self.digest == other.digest)
+
+
+@dataclass(frozen=True)
+class Lecture:
+    """One talk of a course. Its `id` and address outlast every name."""
+
+    id: str
+    recording: File | None = None
+    companions: tuple[File, ...] = ()  # the same lecture in other files, which are not published
+    document: File | None = None
+    captions: tuple[File, ...] = ()  # or other transcripts
+    slides: tuple[File, ...] = ()
+    title: str = ""  # if not its file's name
+    address: str = ""  # given when it is first published
+    old_addresses: tuple[str, ...] = ()  # they lead on to it
+    is_published: bool = True
+    spoken_language: str = ""  # once it was listened for, to choose among captions
+    heard_from: File | None = None  # the recording that its words belong to, if that was replaced
+    as_heard: str = ""  # a digest of the wording before any correction, if that is known
+
+    @property
+    def name(self) -> str:
+        """The path of the file that it is called after."""
+        named = self.recording or self.document or next(iter(self.captions), None)
+        return named.name if named else self.id
+
+    @property
+    def own_files(self) -> Iterator[File]:
+        """Without its slides, which are no talk by themselves."""
+        yield from filter(None, (self.recording, *self.companions, self.document, *self.captions))
+
+
+@dataclass(frozen=True)
+class Course:
+    folder: Path
+    id: str = ""  # given when it is first published; its site holds the same
+    title: str = ""
+    terms: tuple[str, ...] = ()  # lines, as in a glossary
+    site: str = ""  # where it was last published, if that is in or beside the folder
+    quality: str = "full"  # one of QUALITIES
+    lectures: tuple[Lecture, ...] = ()  # also those whose files are gone, which may come back
+    ignored: tuple[File, ...] = ()  # found to be no talk, such as our own exports
+
+    @property
+    def name(self) -> str:
+        return self.title or one_line(self.folder.name) or "Course"
+
+    def glossary(self) -> Glossary:
+        return parse_glossary("\n".join(self.terms))
+
+    def path_of(self, file: File) -> Path:
+        return Path(os.path.normpath(self.folder / file.name))
+
+    def present(self, file: File | None) -> Path | None:
+        return self.path_of(file) if file and os.path.isfile(self.path_of(file)) else None
+
+    def recording_path(self, lecture: Lecture) -> Path | None:
+        """Also if it is missing."""
+        return self.path_of(lecture.recording) if lecture.recording else None
+
+    def name_of(self, path: Path) -> str:
+        """From the course's folder. It starts with ".." for a file outside."""
+        try:
+            return Path(os.path.relpath(path, self.folder)).as_posix()
+        except ValueError:  # on another drive
+            return path.as_posix()
+
+    def holds(self, path: Path) -> bool:
+        return Path(os.path.abspath(path)).is_relative_to(self.folder)
+
+    def has_files_of(self, lecture: Lecture) -> bool:
+        return any(map(self.present, lecture.own_files))
+
+    def lecture(self, lecture_id: str) -> Lecture | None:
+        return next((one for one in self.lectures if one.id == lecture_id), None)
+
+    def with_lecture(self, lecture_id: str, **changes: Any) -> Self:
+        changed = (
+            replace(one, **changes) if one.id == lecture_id else one for one in self.lectures
+        )
+        return replace(self, lectures=tuple(changed))
+
+    def with_order(self, ids: Sequence[str]) -> Self:
+        """Lectures that are not named keep their places."""
+        by_id = {one.id: one for one in self.lectures}
+        moved = iter([by_id[own] for own in ids if own in by_id])
+        named = set(ids)
+        ordered = (next(moved) if one.id in named else one for one in self.lectures)
+        return replace(self, lectures=tuple(ordered))
+
+    def with_term(self, rule: str, is_wanted: bool) -> Self:
+        others = tuple(line for line in self.terms if line != rule)
+        return replace(self, terms=(*others, rule) if is_wanted else others)
+
+    def with_site(self, site: Path) -> Self:
+        is_near = Path(os.path.abspath(site)).is_relative_to(self.folder.parent)
+        return replace(self, site=self.name_of(site) if is_near else "")
+
+    def file_titles(self) -> dict[str, str]:
+        """By id, from the files' names. Two of one name are told apart by their folders."""
+        paths = {one.id: PurePosixPath(one.name) for one in self.lectures}
+        counts = Counter(
+            paths[one.id].stem.casefold() for one in self.lectures if self.has_files_of(one)
+        )
+
+        def title(path: PurePosixPath) -> str:
+            if counts[path.stem.casefold()] > 1:
+                return " – ".join(part for part in path.with_suffix("").parts if part != "..")
+            return path.stem
+
+        return {own: one_line(title(path)) for own, path in paths.items()}
+
+    def document_path(self, lecture: Lecture) -> Path:
+        """Where its corrections are saved."""
+        if lecture.document:
+            return self.path_of(lecture.document)
+        wanted = (self.folder / lecture.name).with_suffix(SUFFIX)
+        taken = {other.stem.casefold() for other in wanted.parent.glob(f"*{SUFFIX}")}
+        return wanted.with_stem(numbered(wanted.stem, taken))

@@ -1,0 +1,125 @@
+"""The words of a course's talks: where they come from, and whether they were corrected."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from audio.speech_models import is_here
+from core import pipeline
+from core.course.following import seen_now
+from core.course.names import caption_language
+from core.course.record import Course, File, Lecture
+from core.formats import readers
+from core.glossary import Glossary
+from core.publishing.outline import prose_with_headings
+from core.recognition import batch
+from core.recognition.messages import Finished, Progress
+from core.transcript import Transcript, Tuning
+
+_UNNAMED_SPEAKER = re.compile(r"(Speaker \d+)?")
+
+
+def wording_digest(transcript: Transcript) -> str:
+    """It changes with all that a lecturer can correct, and not with what they only heard."""
+    words = [
+        (
+            w.form or w.text,
+            w.mark,
+            w.paragraph,
+            w.heading,
+            w.speaker,
+            w.cue_break,
+            w.cue_start,
+            w.cue_stop,
+        )
+        for w in transcript.words
+    ]
+    whole = words, transcript.shift, transcript.stretch
+    return hashlib.sha256(ascii(whole).encode()).hexdigest()[:24]
+
+
+def has_corrections(transcript: Transcript, as_heard: str = "") -> bool:
+    """Without the digest of how it was heard, a glossary's spellings count as corrections too."""
+    if as_heard:
+        return wording_digest(transcript) != as_heard
+    is_retimed = (transcript.shift, transcript.stretch) != (0, 1)
+    return is_retimed or any(
+        word.spelled
+        or word.decided
+        or word.paragraph_decided
+        or word.heading
+        or word.cue_break
+        or not _UNNAMED_SPEAKER.fullmatch(word.speaker)
+        for word in transcript.words
+    )
+
+
+def if_it_shows(edit: Callable[[Transcript], Transcript], transcript: Transcript) -> Transcript:
+    """A glossary also settles the words that are right already, which is not worth saving."""
+    edited = edit(transcript)
+    is_same = edited == transcript or prose_with_headings(edited) == prose_with_headings(transcript)
+    return transcript if is_same else edited
+
+
+def needs_listening(course: Course, lecture: Lecture, language: str | None) -> bool:
+    """Whether its captions state a language, and it is not known which one is spoken."""
+    if language or lecture.spoken_language or lecture.document or lecture.heard_from:
+        return False
+    is_stated = any(caption_language(file.name) for file in lecture.captions)
+    return is_stated and bool(course.present(lecture.recording))
+
+
+def spoken_language(recording: Path) -> str:
+    """From its first speech. Empty if it cannot be told; no model is fetched for it."""
+    job = pipeline.recognition_job(0, recording, None, is_quick=True)
+    if not (job.model and is_here(job.model)):
+        return ""
+    with closing(batch.events([job])) as events:
+        for event in events:
+            if isinstance(event, Progress | Finished) and event.words:
+                return event.language or ""
+    return ""
+
+
+def captions_for(course: Course, lecture: Lecture, language: str | None) -> File | None:
+    """Those in the language that is spoken. Where that is unknown, a guess."""
+    spoken = language or lecture.spoken_language
+    present = [file for file in lecture.captions if course.present(file)]
+    for wanted in (spoken, "") if spoken else ("", "en"):
+        if own := next((f for f in present if caption_language(f.name) == wanted), None):
+            return own
+    is_only_source = not course.present(lecture.recording)
+    return present[0] if present and (is_only_source or not spoken) else None
+
+
+def source_of(course: Course, lecture: Lecture, language: str | None = None) -> Path | None:
+    """The file with its words. None if it is still to be heard."""
+    return course.present(lecture.document or captions_for(course, lecture, language))
+
+
+def stored_words(
+    course: Course,
+    lecture: Lecture,
+    source: Path,
+    glossary: Glossary,
+    language: str | None = None,
+    terms: Callable[[], tuple[str, ...]] = tuple,
+) -> Transcript:
+    """Saved corrections, or else captions that are punctuated. Typed words escape the glossary."""
+    words, is_saved = readers.read(source, caption_language(source.name) or language)
+    # Never the recording that the document names: in a copied course, that is last year's.
+    words = replace(words, recording=course.present(lecture.recording))
+    if is_saved:
+        return glossary.apply(words)
+    return pipeline.finish(replace(words, terms=terms()), Tuning(), glossary)
+
+
+def with_document(course: Course, lecture_id: str, path: Path, as_heard: str | None) -> Course:
+    """After it was saved. `as_heard` is given if its words were just heard, even an empty one."""
+    course = course.with_lecture(lecture_id, document=seen_now(course, path))
+    if as_heard is None:
+        return course
+    return course.with_lecture(lecture_id, heard_from=None, as_heard=as_heard)

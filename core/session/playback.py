@@ -1,0 +1,95 @@
+"""What is being played, and where. A player makes the sound, and tells how far it has got."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from core.session.events import Event
+
+
+class Source(NamedTuple):
+    path: Path | None = None
+    track: int | None = None
+    more_tracks: tuple[int, ...] = ()
+
+
+class Playback:
+    def __init__(self) -> None:
+        self.source = Source()
+        self.position = 0.0
+        self.is_playing = False
+        self.has_player = True  # until one is found to be missing
+        self.speed = 1.0  # the user's own
+        self._pace = 1.0
+        self._stop_at: float | None = None
+        self.source_changed = Event[()]()
+        self.state_changed = Event[()]()  # whether it plays, or how fast
+        self.sought = Event[()]()
+        self.moved = Event[float]()
+        self.reached_end = Event[()]()
+
+    @property
+    def can_play(self) -> bool:
+        return self.source.path is not None and self.has_player
+
+    @property
+    def plays_excerpt(self) -> bool:
+        return self._stop_at is not None
+
+    @property
+    def plays_on(self) -> bool:
+        return self.is_playing and not self.plays_excerpt
+
+    @property
+    def rate(self) -> float:
+        return self.speed * self._pace
+
+    def set_source(self, source: Source) -> None:
+        if source != self.source:
+            self.pause()
+            self.source = source
+            self.source_changed.emit()
+            self.seek(0.0)
+            self.state_changed.emit()
+
+    def set_speed(self, speed: float) -> None:
+        self.speed = speed
+        self.state_changed.emit()
+
+    def set_pace(self, factor: float) -> None:
+        """On top of the user's speed."""
+        if factor != self._pace:
+            self._pace = factor
+            self.state_changed.emit()
+
+    def seek(self, seconds: float) -> None:
+        self.position, self._stop_at = max(seconds, 0.0), None
+        self.sought.emit()
+        self.moved.emit(self.position)
+
+    def play(self, start: float | None = None, stop_at: float | None = None) -> None:
+        if start is not None:
+            self.is_playing = False  # so that no one takes the jump for listening
+            self.seek(start)
+        self.is_playing = self.can_play
+        self._stop_at = stop_at if self.is_playing else None
+        self.state_changed.emit()
+
+    def pause(self) -> None:
+        self.is_playing, self._stop_at = False, None
+        self.state_changed.emit()
+
+    def toggle(self) -> None:
+        (self.pause if self.is_playing else self.play)()
+
+    def reach(self, seconds: float) -> None:
+        """From the player."""
+        self.position = seconds
+        self.moved.emit(seconds)
+        if self._stop_at is not None and self.position >= self._stop_at:
+            self.pause()
+
+    def end(self) -> None:
+        """From the player."""
+        self.pause()
+        self.reached_end.emit()
+        self.position = 0.0

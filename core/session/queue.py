@@ -1,0 +1,350 @@
+"""Getting each talk from its file to a transcript."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Protocol
+
+from audio.fetching.published import SMALL, VOICES, Published
+from audio.speech_models import default_model, is_here, second_model
+from core import leaning, library, model_supply, pipeline
+from core.awake import staying_awake
+from core.course.names import caption_language
+from core.course.words import if_it_shows
+from core.errors import InputError, explain
+from core.files import fingerprint
+from core.formats import readers
+from core.formats.document import SUFFIX
+from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
+from core.glossary import own_glossary
+from core.languages import UNKNOWN, find_pack, language_code, language_name
+from core.recognition import journal
+from core.recognition.arriving import Arrivals, Revision
+from core.recognition.messages import Failed, Finished, Job, Progress
+from core.recognition.supervisor import Supervisor
+from core.session.background import Background, Result
+from core.session.events import Event, Messages
+from core.session.loop import Loop, Timer
+from core.session.preferences import remember_recent
+from core.session.talk import State, Talk
+from core.session.talks import OpenTalks
+from core.settings import load_settings
+from core.slides.applying import with_terms
+from core.slides.terms import slide_terms
+from core.transcript import Transcript, Tuning
+from models.scorers import available
+
+_POLL_S = 0.04
+_IDLE_S = 120.0  # after so long, the worker gives its memory back
+_NO_MODEL = "the speech model is not on this computer yet. Try again, and choose Download"
+
+
+class ModelSupply(Protocol):
+    """It asks the user about the publishers' models, and fetches them."""
+
+    def want(self, models: Sequence[Published], is_essential: bool = False) -> None: ...
+
+    def is_open(self, model: Published) -> bool: ...
+
+    def is_fetching(self, model: Published) -> bool: ...
+
+
+def _voter(talk: Talk) -> Callable[[Transcript], Transcript]:
+    """It may run on any thread."""
+    own, terms = talk.tuning if talk.is_editable else None, (*talk.terms, *talk.transcript.terms)
+
+    def vote(words: Transcript) -> Transcript:
+        tuning: Tuning = own or load_settings().tuning
+        if tuning.scorer not in available(find_pack(words.language)):
+            tuning = replace(tuning, scorer="auto")
+        if not own and tuning.scorer == "auto":
+            tuning = replace(tuning, bias=leaning.learnt_bias(leaning.remembered_decisions()))
+        return pipeline.finish(replace(words, terms=terms), tuning, talk.glossary())
+
+    return vote
+
+
+def _load_the_vote() -> None:
+    """A fault here is told when a talk meets it."""
+    pipeline.finish(readers.parse(b"good morning").transcript, Tuning(), own_glossary())
+
+
+def _read(talk: Talk) -> tuple[readers.Opened, str | None]:
+    if talk.pasted is not None:
+        return readers.parse(talk.pasted.encode(errors="replace"), language=talk.language), None
+    before = fingerprint(talk.source)  # taken first, so that a change meanwhile is noticed
+    stated = caption_language(talk.source.name) if talk.course else ""
+    return readers.read(talk.source, stated or talk.language), before
+
+
+def _job_by_settings(number: int, path: Path, language: str | None) -> Job:
+    settings = load_settings()
+    language = language or (None if settings.finds_language else settings.language)
+    if language and not library.model_for(language):
+        raise InputError(
+            f"there is no speech model for {language_name(language)} yet. "
+            "Add or download one under Tools ▸ Language and Speech Models, then try again"
+        )
+    return pipeline.recognition_job(
+        number, path, language, None, settings.quick, settings.unhurried
+    )
+
+
+@dataclass
+class _Running:
+    talk: Talk
+    job: Job
+    imported: Transcript | None
+    arrivals: Arrivals = field(default_factory=Arrivals)
+    has_drafted: bool = False
+    is_only_draft: bool = False  # the larger model is on its way, and will hear it again
+
+
+class Queue:
+    def __init__(
+        self, loop: Loop, talks: OpenTalks, models: ModelSupply, messages: Messages
+    ) -> None:
+        self._talks, self._models, self._messages = talks, models, messages
+        self.recognised = Event[
+            Talk, Path | None
+        ]()  # with the journal, which can go once it is safe
+        self.reading = Background(loop.call_soon)  # of slides, in the order in which talks came
+        self.keeps_awake = False
+        self._awake, self._waking = ExitStack(), Background(loop.call_soon)
+        self._lacking: dict[Talk, Job] = {}  # those that wait for a model
+        self._supervisor = Supervisor()
+        self._jobs: dict[int, _Running] = {}
+        self._attempts: dict[Talk, object] = {}
+        self._poll = Timer(loop, _POLL_S, self._take_events)
+        self._idle = Timer(loop, _IDLE_S, self._supervisor.stop)
+        talks.removed.connect(self.cancel)
+
+    def prepare(self) -> None:
+        """Ask for the default models, or load them, while the user looks for a recording."""
+        with suppress(InputError, OSError):  # it is told once a recording comes
+            job = _job_by_settings(0, Path(), None)
+            self._models.want(model_supply.lacking(job))
+            usual = [default_model(), *[second_model()] * job.is_careful]
+            if job.model == usual[0] and is_here(usual[0]) and not self._talks.all:
+                self._supervisor.prepare(list(filter(is_here, usual)))
+                self._idle.start()
+        self._talks.lanes.run(None, _load_the_vote, lambda _: None, lambda _: None)
+
+    def read_slides(self, paths: Sequence[Path], use: Callable[[tuple[str, ...]], None]) -> None:
+        def failed(error: BaseException) -> None:
+            self._messages.problem.emit(explain(error, paths[0] if len(paths) == 1 else ""))
+            use(())
+
+        self.reading.run(partial(slide_terms, paths), use, failed)
+
+    def start_with_slides(self, talk: Talk, slides: Sequence[Path]) -> None:
+        def start(terms: tuple[str, ...]) -> None:
+            talk.terms = terms
+            if self._attempts.get(talk) is attempt:
+                self.start(talk)
+
+        # A course's recordings wait in the same line as those with slides, to keep their order.
+        if slides or (talk.course and talk.source.suffix != SUFFIX):
+            attempt = self._attempts[talk] = object()
+            self.read_slides(slides, start)
+        else:
+            self.start(talk)
+
+    def start(self, talk: Talk) -> None:
+        """A talk that has some of its words goes on from there."""
+        self._attempts[talk] = object()
+        talk.set_state(State.WAITING)
+        if not talk.is_editable and (talk.pasted or extension(talk.source) in TRANSCRIPT_SUFFIXES):
+            self._in_background(talk, partial(_read, talk), lambda read: self._opened(talk, *read))
+            return
+        try:
+            self._submit(talk, self._job_for(talk))
+        except (InputError, OSError) as error:
+            talk.set_state(State.FAILED, explain(error))
+
+    def _job_for(self, talk: Talk) -> Job:
+        so_far = talk.transcript
+        language = (so_far.variant or so_far.language) if talk.is_editable else talk.language
+        job = _job_by_settings(talk.number, so_far.recording or talk.source, language)
+        terms = (*talk.glossary().terms, *(talk.terms or so_far.terms))
+        track, speakers = talk.chosen_track, 0 if VOICES.is_here else None
+        return replace(job, terms=terms, track=track, wants_draft=True, speakers=speakers)
+
+    def cancel(self, talk: Talk) -> None:
+        self._attempts.pop(talk, None)
+        self._lacking.pop(talk, None)
+        if self._jobs.pop(talk.number, None):
+            self._supervisor.cancel(talk.number)
+        if talk.is_working:
+            talk.set_state(State.CANCELLED)
+
+    def close(self) -> None:
+        self._supervisor.stop()
+        self.reading.close()
+        self._set_awake(False)
+        self._waking.close(finish=True)
+
+    def _in_background(
+        self, talk: Talk, task: Callable[[], Result], done: Callable[[Result], None]
+    ) -> None:
+        """The result is dropped if the talk was cancelled meanwhile."""
+        attempt = self._attempts.get(talk)
+
+        def unless_cancelled(action: Callable[[], None]) -> None:
+            if self._attempts.get(talk) is attempt:
+                action()
+
+        def fail(error: BaseException) -> None:
+            self.cancel(talk)
+            if talk.course and not talk.saved_as:  # it is tried again once that file changes
+                talk.saved_print = (
+                    fingerprint(talk.source) if talk.source.suffix == SUFFIX else None
+                )
+            talk.set_state(State.FAILED, explain(error, talk.source))
+
+        self._talks.lanes.run(
+            talk,
+            task,
+            lambda result: unless_cancelled(partial(done, result)),
+            lambda error: unless_cancelled(partial(fail, error)),
+        )
+
+    def _opened(self, talk: Talk, opened: readers.Opened, saved_print: str | None) -> None:
+        words, settings = opened.transcript, load_settings()
+        if words.language == UNKNOWN and settings.language != "en" and not opened.is_document:
+            words = replace(words, language=language_code(settings.language))
+        if opened.is_document:
+            self._begin_document(talk, words, saved_print)
+        elif talk.recording and (words.timed or library.model_for(words.language)):
+            self._submit(talk, pipeline.timing_job(talk.number, words, talk.recording), words)
+        else:
+            talk.set_state(State.PUNCTUATING)
+            self._in_background(talk, partial(_voter(talk), words), talk.begin_editing)
+
+    def _begin_document(self, talk: Talk, words: Transcript, saved_print: str | None) -> None:
+        if talk.course and (
+            lecture := talk.lecture
+        ):  # a course that was moved needs no saving for that
+            words = replace(words, recording=talk.course.record.recording_path(lecture))
+        if talk.pasted is None:
+            talk.saved_as, talk.saved_print = talk.source.absolute(), saved_print
+            if not talk.course:
+                remember_recent(talk.source)
+        talk.begin_editing(words, is_saved=talk.pasted is None)
+        if talk.recording and not talk.course:
+            words = replace(words, recording=talk.recording.absolute())
+        if talk.course:  # as it will be published
+            words = if_it_shows(talk.course.record.glossary().apply, words)
+        talk.edit(talk.transcript, with_terms(words, talk.terms) if talk.terms else words)
+
+    def _submit(self, talk: Talk, job: Job, imported: Transcript | None = None) -> None:
+        can_start = not job.model or is_here(job.model)
+        self._models.want(lacking := model_supply.lacking(job), is_essential=not can_start)
+        if not can_start:
+            self._wait_for_model(talk, job)
+            return
+        is_only_draft = imported is None and SMALL in lacking and self._models.is_fetching(SMALL)
+        if is_only_draft:
+            job = replace(job, is_careful=False, speakers=None)
+        self._jobs[job.number] = _Running(talk, job, imported, is_only_draft=is_only_draft)
+        self._supervisor.submit(job)
+        self._idle.stop()
+        self._poll.start()
+        self._set_awake(True)
+
+    def _set_awake(self, is_wanted: bool) -> None:
+        if is_wanted != self.keeps_awake:
+            self.keeps_awake = is_wanted
+            task = (
+                (lambda: self._awake.enter_context(staying_awake()))
+                if is_wanted
+                else self._awake.close
+            )
+            self._waking.run(task, lambda _: None, lambda _: None)
+
+    def _wait_for_model(self, talk: Talk, job: Job) -> None:
+        self._lacking[talk] = job
+        talk.set_state(State.LACKS_MODEL)
+
+    def models_changed(self) -> None:
+        for talk, job in list(self._lacking.items()):
+            lacking = model_supply.lacking(job)
+            if not job.is_careful and talk.is_editable and self._models.is_fetching(SMALL):
+                continue
+            if job.model and is_here(job.model):
+                del self._lacking[talk]
+                self.start(talk)
+            elif not any(map(self._models.is_open, lacking)):
+                del self._lacking[talk]
+                talk.set_state(State.FAILED, _NO_MODEL)
+
+    def _take_events(self) -> None:
+        self._poll.start()
+        while event := self._supervisor.next_event(timeout=0):
+            running = self._jobs[event.number]
+            if isinstance(event, Progress):
+                self._progressed(running, event)
+                continue
+            del self._jobs[event.number]
+            if isinstance(event, Failed):
+                running.talk.set_state(State.FAILED, event.message)
+            elif running.is_only_draft:
+                self._wait_after_draft(running, event)
+            else:
+                self._finish(running, event)
+        if not self._supervisor.busy:
+            self._poll.stop()
+            self._idle.start()
+            self._set_awake(False)
+
+    def _progressed(self, running: _Running, event: Progress) -> None:
+        talk = running.talk
+        if not event.seconds:
+            running.arrivals, running.has_drafted = Arrivals(), False
+            talk.set_state(State.LISTENING)
+            return
+        event = replace(event, is_draft=event.is_draft or running.is_only_draft)
+        running.has_drafted |= event.is_draft
+        if running.has_drafted and not event.is_draft and talk.state != State.CHECKING:
+            talk.set_state(State.CHECKING)
+        talk.advance(event.seconds, event.duration)
+        if running.imported is None:
+            blank = Transcript(
+                (),
+                event.language or "en",
+                recording=running.job.path.absolute(),
+                track=running.job.track,
+            )
+            blank = replace(blank, duration=event.duration or None, variant=running.job.variant)
+            if event.tracks:
+                blank = replace(blank, track=event.tracks[0], more_tracks=event.tracks[1:])
+            add = partial(running.arrivals.add, event.words, event.seconds, event.is_draft)
+            self._in_background(talk, partial(add, blank, _voter(talk)), talk.revise)
+
+    def _wait_after_draft(self, running: _Running, event: Finished) -> None:
+        def wait(_: None) -> None:
+            self._wait_for_model(running.talk, running.job)
+            self.models_changed()
+
+        # After the votes on the draft, which are still in line there.
+        self._in_background(running.talk, partial(journal.discard, event.journal), wait)
+
+    def _finish(self, running: _Running, event: Finished) -> None:
+        talk, vote = running.talk, _voter(running.talk)
+
+        def done(transcript: Transcript) -> None:
+            if running.imported is None:
+                talk.revise(Revision(transcript, -math.inf, math.inf, True))
+                talk.set_state(State.READY)
+            else:
+                talk.begin_editing(transcript)
+            self.recognised.emit(talk, event.journal)
+            self._models.want([VOICES] * (running.imported is None and bool(transcript.words)))
+
+        talk.set_state(State.PUNCTUATING)
+        self._in_background(
+            talk, lambda: vote(pipeline.words_from(running.job, event, running.imported)), done
+        )

@@ -1,0 +1,518 @@
+"""A lecturer does everything, in any order, to a course whose words are still arriving.
+
+PAUSEMARK_STEPS_FOR=3600 runs it for that many seconds, on new seeds.
+"""
+
+import math
+import os
+import random
+import shutil
+import sys
+import time
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+import pytest
+from hypothesis import Phase, seed, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+from PySide6.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QApplication,
+    QDoubleSpinBox,
+    QFileDialog,
+    QLineEdit,
+    QMessageBox,
+    QPlainTextEdit,
+    QPushButton,
+)
+
+from core import folders
+from core.formats.document import to_document
+from core.formats.readers import read
+from core.recognition.arriving import Revision, revised
+from core.session.events import Event
+from core.session.talk import STALE, State
+from core.writing.passage import passage_of
+from gui.dialogs.publish import PublishDialog
+from gui.dialogs.transfer import Steps
+from gui.window import MainWindow
+from tests.gui.conftest import lecture
+from tests.gui.test_review_keys import arrivals
+from tests.gui.test_typing import PASTED, send
+from tests.helpers import SAMPLE
+
+KEYS = (
+    "Tab Tab Tab Shift+Tab Return Return Esc Up Down Down Left Right Backspace Backspace Del Space "
+    "Ctrl+Backspace Ctrl+Del Shift+Right Ctrl+Shift+Left Ctrl+Home Ctrl+End PgDown Home End "
+    "Ctrl+Z Ctrl+Z Ctrl+Y Ctrl+S Ctrl+1 Ctrl+2 Ctrl+2 Ctrl+Shift+L F8 F2 Ctrl+Return Ctrl+A"
+).split()
+TYPED = [*'a0 .,?!("-é講😀', ". ", "and", "Euler", "two words ", "PyTorch"]
+NUMBERS = st.integers(0, 10**6)
+
+
+def doubted(transcript, chance):
+    words = (
+        word._replace(confidence=0.2, alternatives=(f"{word.text}y", "", "oh no")[: n % 4])
+        if chance.random() < 0.15
+        else word
+        for n, word in enumerate(transcript.words)
+    )
+    return replace(transcript, words=tuple(words))
+
+
+def write_course(folder, chance):
+    """A long talk with speakers, a short one, and one that is not heard to its end."""
+    one, coming = lecture(), list(arrivals(chance))
+    step = one.words[-1].end + 1
+    long = [
+        word._replace(
+            start=round(word.start + n * step, 3),
+            end=round(word.end + n * step, 3),
+            speaker=f"Speaker {n % 2 + 1}",
+            speaker_unsure=n == 1 and not at,
+        )
+        for n in range(3)
+        for at, word in enumerate(one.words)
+    ]
+    folder.mkdir()
+    talks = (
+        doubted(replace(one, words=tuple(long), track=1), chance),
+        doubted(replace(one, words=one.words[:10]), chance),
+        coming.pop(0).heard,
+    )
+    for number, talk in enumerate(talks, 1):
+        recording = shutil.copy(SAMPLE, folder / f"week {number}.opus")
+        document = to_document(replace(talk, recording=recording))
+        recording.with_suffix(".pausemark").write_bytes(document)
+    return [*coming, Revision(doubted(one, chance), -math.inf, math.inf, True)]
+
+
+def texts(transcript):
+    return [word.text.lower() for word in transcript.words]
+
+
+class Declining(random.Random):
+    """It cancels every dialog."""
+
+    def random(self):
+        return 0.0
+
+    def choice(self, buttons):
+        return next(
+            (b for b in buttons if isinstance(b, QPushButton) and b.text() == "Cancel"), buttons[0]
+        )
+
+
+class Lecturer(RuleBasedStateMachine):
+    places = None  # makes a new folder
+
+    def __init__(self):
+        super().__init__()
+        self.window, self.errors, self.chance = None, [], random.Random(0)
+        self.patch = pytest.MonkeyPatch()
+        self.patch.setattr(sys, "excepthook", lambda _, error, __: self.errors.append(error))
+        emit = Event.emit
+
+        def emit_in_any_order(event, *arguments):
+            self.order.shuffle(event.listeners)
+            emit(event, *arguments)
+
+        self.order = random.Random(0)
+        self.patch.setattr(Event, "emit", emit_in_any_order)
+        self.answering = QTimer(interval=5)
+        self.answering.timeout.connect(self.answer_dialog)
+        self.answering.start()
+
+    @initialize(number=NUMBERS)
+    def open_course(self, number):
+        for folder in (folders.settings(), folders.autosaves(), folders.versions()):
+            shutil.rmtree(folder, ignore_errors=True)
+        self.chance, self.order = random.Random(number), random.Random(number)
+        self.folder = type(self).places() / "Course"
+        self.coming = write_course(self.folder, self.chance)
+        self.start_window()
+        self.live = self.talks[2]
+        self.untouched = self.live.transcript
+
+    def start_window(self):
+        self.window = MainWindow()
+        self.session, self.shared_steps = self.window.session, set()
+        self.talks = self.session.talks.all
+        self.window.show()
+        self.session.autosaving.restore()
+        self.reopen()
+
+    def reopen(self):
+        self.window.opener.open([self.folder])
+        self.wait(lambda: not self.session.courses.listing.pending)
+        self.settle()
+        assert len([talk for talk in self.talks if talk.course]) >= 3
+
+    def wait(self, condition):
+        deadline = time.monotonic() + 120
+        while not condition():
+            assert time.monotonic() < deadline
+            QApplication.processEvents()
+            time.sleep(0.002)
+
+    def settle(self):
+        def is_opening(talk):
+            return (
+                talk.state == State.WAITING
+                and talk.source.suffix == ".pausemark"
+                and not talk.is_editable
+            )
+
+        self.wait(lambda: not any(map(is_opening, self.talks)))
+        for _ in range(3):
+            QApplication.processEvents()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+    def answer_dialog(self):
+        dialog, chance = QApplication.activeModalWidget(), self.chance
+        if not dialog or isinstance(dialog, Steps) or dialog.findChild(QPushButton) is None:
+            return
+        if isinstance(dialog, QMessageBox):
+            answer = chance.choice(dialog.buttons()).click
+        elif isinstance(dialog, PublishDialog) and not dialog.plan and dialog.talks.isEnabled():
+            return
+        elif chance.random() < 0.25 or "Model" in dialog.windowTitle():
+            answer = dialog.reject
+        elif isinstance(dialog, QFileDialog):
+            answer = self.fill_in_path(dialog)
+        else:
+            self.fill_in(dialog)
+            answer = dialog.accept
+        answer()
+        if dialog.isVisible():
+            dialog.reject()
+
+    def fill_in_path(self, dialog):
+        paths = {
+            "Save": self.chance.choice([self.folder, self.folder.parent])
+            / f"as {self.chance.random()}",
+            "Export": self.folder.parent / f"out {self.chance.random()}.txt",
+            "Export All": self.folder.parent,
+            "Open a Course": self.folder,
+            "Open": self.folder / "week 2.opus",
+            "Find the Recording": SAMPLE,
+        }
+        if not (path := paths.get(dialog.windowTitle())):
+            return dialog.reject
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        return dialog.accept
+
+    def fill_in(self, dialog):
+        title = dialog.windowTitle()
+        if "Shift" in title:
+            dialog.findChild(QDoubleSpinBox).setValue(self.chance.choice([-3, 0, 2.5]))
+        elif title in ("Glossary", "The Course’s Terms"):
+            dialog.findChild(QPlainTextEdit).setPlainText(
+                self.chance.choice(["", "speech => Spee CH"])
+            )
+        elif title == "Pausemark" and (field := dialog.findChild(QLineEdit)):
+            field.setText(self.chance.choice(["<b>Ann & Bo", "講義", ""]))
+
+    def do(self, action, may_reach_others=False):
+        """Do it, and check all that must hold after any step."""
+        window, shown = self.window, self.window.talk
+        window.activateWindow()
+        self.wait(window.isActiveWindow)
+        # What the recogniser or a vote is working on changes by itself.
+        before = {t: t.transcript for t in self.talks if not (t.is_working or t.is_voting)}
+        steps = {talk: talk.history.step for talk in self.talks}
+        action()
+        self.settle()
+        self.check_errors()
+        if not window.isVisible():  # it has quit
+            window.deleteLater()
+            self.start_window()
+            return
+        moved = {
+            (t, step)
+            for t in steps
+            for step in (steps[t], t.history.step)
+            if t.history.step != steps[t]
+        }
+        if may_reach_others:
+            self.shared_steps |= {(talk, talk.history.step) for talk, _ in moved}
+        elif not moved & self.shared_steps:
+            for talk in before.keys() - {shown, window.talk}:
+                assert talk.transcript.words is before[talk].words
+        self.check_window()
+
+    def check_errors(self):
+        if self.errors:
+            raise self.errors[0]
+
+    def check_window(self):
+        window, talk = self.window, self.window.talk
+        told = " ".join(window.banner.messages)
+        assert "went wrong" not in told
+        assert STALE not in told
+        assert bool(window.editor) == bool(talk and talk.is_editable)
+        if not window.editor:
+            return
+        transcript, page, cursor = (
+            talk.transcript,
+            self.session.editor.page,
+            window.editor.text.textCursor(),
+        )
+        assert window.editor.talk is talk
+        assert window.pages.currentWidget() is window.editor
+        assert window.windowTitle().startswith(talk.title)
+        assert (
+            window.editor.text.toPlainText()
+            == passage_of(transcript, range(len(transcript.words))).text
+        )
+        assert (cursor.anchor(), cursor.position()) == (page.anchor, page.caret)
+        if window.editor.subtitles.current:
+            assert window.editor.subtitles.cues.transcript is transcript
+        if talk.saved_as and not (talk.is_unsaved or talk.is_working or talk.heard_from):
+            assert read(talk.saved_as).transcript.words == transcript.words
+
+    @property
+    def keyboard(self):
+        return QApplication.focusWidget() or self.window
+
+    @rule(keys=st.lists(st.sampled_from(KEYS + TYPED), min_size=1, max_size=8))
+    def press_keys(self, keys):
+        for key in keys:
+            # In the find bar, Return may replace; Space may press a button that has the keyboard.
+            self.do(
+                lambda key=key: (
+                    QTest.keySequence(self.keyboard, key)
+                    if key in KEYS
+                    else send(self.keyboard, key)
+                )
+            )
+
+    @rule(numbers=st.lists(NUMBERS, min_size=1, max_size=3))
+    def use_menus(self, numbers):
+        for number in numbers:
+            actions = self.window.menus.actions
+            names = sorted(name for name, action in actions.items() if action.isEnabled())
+            self.use_menu(names[number % len(names)])
+
+    def use_menu(self, name):
+        QApplication.clipboard().setText(self.chance.choice(PASTED))
+        action = self.window.menus.actions[name]
+        self.do(action.trigger, may_reach_others=name == "The Course’s Terms")
+
+    @rule(which=st.sampled_from(["speakers", "speakers", "recent", "care"]), number=NUMBERS)
+    def use_submenu(self, which, number):
+        def choose():
+            (menu := getattr(self.window.menus, which)).aboutToShow.emit()
+            if actions := menu.actions() if menu.menuAction().isEnabled() else []:
+                actions[number % len(actions)].trigger()
+
+        self.do(choose)
+
+    @rule(number=NUMBERS)
+    def change_talk(self, number):
+        if not any(talk.course for talk in self.talks):
+            self.do(self.reopen)
+        panel, talk = self.window.panel, self.talks[number % len(self.talks)]
+        panel.list.scrollToItem(panel.item_of(talk))
+        place = panel.list.visualItemRect(panel.item_of(talk)).center()
+        self.do(
+            lambda: QTest.mouseClick(panel.list.viewport(), Qt.MouseButton.LeftButton, pos=place)
+        )
+
+    @rule()
+    def close_talk(self):
+        self.do(self.window.menus.actions["Close"].trigger)
+
+    @rule(
+        x=NUMBERS,
+        y=NUMBERS,
+        where=st.sampled_from(["view", "view", "waveform"]),
+        twice=st.booleans(),
+    )
+    def click(self, x, y, where, twice):
+        if editor := self.window.editor:
+            view = editor.subtitles.table if editor.model.shows_subtitles else editor.text
+            target = view.viewport() if where == "view" else editor.transport.waveform
+            place = QPoint(x % target.width(), y % max(target.height(), 1))
+            click = QTest.mouseDClick if twice else QTest.mouseClick
+            self.do(lambda: click(target, Qt.MouseButton.LeftButton, pos=place))
+
+    @rule(number=NUMBERS)
+    def choose_a_late_subtitle(self, number):
+        if editor := self.window.editor:
+            self.do(editor.header.subtitles_button.click)
+            self.do(
+                lambda: editor.subtitles.table.selectRow(
+                    len(editor.subtitles.cues.list) - 1 - number % 3
+                )
+            )
+
+    @rule(number=NUMBERS)
+    def press_a_button(self, number):
+        buttons = self.window.centralWidget().findChildren(QPushButton)
+        usable = [
+            b
+            for b in buttons
+            if b.isVisible() and b.isEnabled() and not self.window.models.isAncestorOf(b)
+        ]
+        if usable:
+            one = usable[number % len(usable)]
+            self.do(
+                one.click, may_reach_others=one.text().startswith(("Replace All", "Replace and"))
+            )
+
+    @rule(
+        old=st.sampled_from(["speech", "sentence", "morning"]),
+        new=st.sampled_from(["PyTorch", "Van Gogh"]),
+    )
+    def correct_a_term(self, old, new):
+        if (editor := self.window.editor) and (at := editor.model.page.text.find(old)) >= 0:
+            self.do(editor.model.turn_to_text)
+            self.do(
+                lambda: (
+                    editor.model.point(at, at + len(old))
+                    if editor.model.page.text.isascii()
+                    else None
+                )
+            )
+            self.do(lambda: send(editor.text, new))
+            self.do(editor.model.typist.leave)
+            if offer := editor.model.terms.offer:
+                self.do([*offer.answers.values()][-2], may_reach_others=True)
+
+    @rule(
+        old=st.sampled_from(["a", "the ", "speech."]),
+        new=st.sampled_from(["", "X y"]),
+        everywhere=st.booleans(),
+    )
+    def replace_all(self, old, new, everywhere):
+        if self.window.editor:
+            bar = self.window.find_bar
+            self.do(self.window.menus.actions["Find and Replace"].trigger)
+            self.do(
+                lambda: (
+                    bar.wanted.setText(old),
+                    bar.replacement.setText(new),
+                    bar.everywhere.setChecked(everywhere),
+                )
+            )
+            self.do(bar.replace_all, may_reach_others=everywhere)
+            self.do(lambda: QTest.keyClick(bar, Qt.Key.Key_Escape))
+
+    @rule(step=st.integers(-10, 10))
+    def move_the_slider(self, step):
+        if editor := self.window.editor:
+            self.do(lambda: editor.tuning.slider.setValue(step))
+
+    @rule(share=st.floats(0, 1))
+    def listen_on(self, share):
+        self.do(lambda: self.session.playback.seek(50 * share))
+        self.do(lambda: QTest.qWait(60))
+
+    @rule()
+    def let_words_arrive(self):
+        live = self.live
+        if self.coming and live in self.talks and live.is_partial and not live.is_working:
+            revision = self.coming.pop(0)
+            self.untouched = revised(self.untouched, revision)
+            live.revise(revision)
+            live.set_state(State.CANCELLED if live.is_partial else State.READY)
+            self.do(lambda: None)
+
+    @rule()
+    def undo_and_redo(self):
+        talk = self.window.talk
+        if (
+            self.window.editor
+            and talk.history.can_undo
+            and not (talk.revision or talk.is_working or talk.is_voting)
+        ):
+            self.session.commit()
+            before = talk.transcript
+            self.do(self.window.menus.actions["Undo"].trigger)
+            self.do(self.window.menus.actions["Redo"].trigger)
+            assert talk.transcript == before
+
+    def undo_everything(self):
+        for talk in self.talks:
+            self.session.queue.cancel(talk)
+        while talk := next((t for t in self.talks if t.is_editable and t.history.can_undo), None):
+            self.session.courses.show(talk)
+            self.session.editor.turn_to_text()
+            self.session.editor.step_history(back=True)
+        undone = [talk for talk in self.talks if talk.is_editable]
+        self.session.talks.select(None)
+        self.settle()
+        self.check_errors()
+        for talk in undone:
+            if talk is self.live and talk.revision == self.arrived:
+                assert texts(talk.transcript) == texts(self.untouched)
+            elif not talk.revision:
+                assert talk.transcript.words == talk.first_words.words
+
+    def teardown(self):
+        try:
+            if self.window and not sys.exception():
+                self.arrived = len(list(arrivals(random.Random(0)))) - len(self.coming)
+                self.undo_everything()
+        finally:
+            self.answering.stop()
+            if self.window:
+                with suppress(RuntimeError):
+                    self.window.shut_down()
+                    self.window.deleteLater()
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+            self.patch.undo()
+
+
+@pytest.fixture
+def lecturer(qapp, styled, tmp_path_factory):
+    return type("Lecturer", (Lecturer,), {"places": lambda: tmp_path_factory.mktemp("steps")})
+
+
+def run(lecturer, number, examples):
+    # Threads and real timers take part, so a failure cannot be replayed to shrink it.
+    own = settings(max_examples=examples, stateful_step_count=60, phases=[Phase.generate])
+    run_state_machine_as_test(seed(number)(lecturer), settings=own)
+
+
+def test_no_order_of_steps_loses_or_mixes_up_words(lecturer):
+    deadline = time.monotonic() + float(os.environ.get("PAUSEMARK_STEPS_FOR", 0))
+    numbers = count(int(time.time()))
+    while time.monotonic() < deadline:
+        print(f"seed {(number := next(numbers))}")
+        run(lecturer, number, examples=6)
+    if "PAUSEMARK_STEPS_FOR" not in os.environ:
+        run(lecturer, 0, examples=8)
+
+
+def test_every_menu_action_leaves_all_that_true(lecturer):
+    one = lecturer()
+    try:
+        one.open_course(1)
+        for name in list(one.window.menus.actions):
+            one.do(one.reopen)
+            talk = next(own for own in one.talks if own.course)
+            one.do(partial(one.session.courses.show, talk))
+            one.wait(lambda: not one.window.talk.is_working)
+            one.do(partial(one.session.queue.cancel, one.window.talk))
+            one.use_menu("Text")
+            one.window.editor.text.setFocus()
+            one.press_keys(["a", "Ctrl+End", "a", "Ctrl+Z"])
+            if not one.window.menus.actions[name].isEnabled():
+                one.use_menu("Subtitles")
+            if name.startswith(
+                ("Transcribe", "Try", "Clear")
+            ):  # the recogniser has tests of its own
+                one.chance = Declining()
+            assert one.window.menus.actions[name].isEnabled(), name
+            one.use_menu(name)
+            one.chance = random.Random(name)
+            for lone in one.session.talks.of_course(None):
+                one.session.talks.remove(lone)
+    finally:
+        one.teardown()

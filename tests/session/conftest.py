@@ -1,0 +1,111 @@
+"""A session with no window. These tests turn its loop, and answer its questions."""
+
+import shutil
+import sys
+from dataclasses import replace
+
+import pytest
+
+from core.formats.document import to_document
+from core.session.loop import Loop
+from core.session.session import Session
+from tests.helpers import SAMPLE, spoken, wait_until
+
+TEXTS = {
+    "week 1": "We use oiler here. Then oiler again. That is all for today.",
+    "week 2": "Now oiler comes back.",
+    "week 3": "Last of all comes oiler once more, and then we stop.",
+}
+
+
+class NoModelBar:
+    def want(self, models, is_essential=False):
+        """The tests' models are there."""
+
+    def is_open(self, model):
+        return False
+
+    def is_fetching(self, model):
+        return False
+
+
+class Desk:
+    def __init__(self):
+        self.answers, self.asked, self.problems = [], [], []
+        self.session = Session(Loop(), self, NoModelBar())
+        self.session.messages.problem.connect(self.problems.append)
+        self.session.talks.talk_problem.connect(lambda _, message: self.problems.append(message))
+        self.talks = self.session.talks.all
+
+    def ask(self, question, *answers):
+        self.asked.append(question)
+        assert self.answers[0] in (*answers, None)
+        return self.answers.pop(0)
+
+    def ask_where_to_save(self, talk):
+        return self.answers.pop(0)
+
+    def wait(self, condition):
+        wait_until(lambda: (self.session.loop.turn(), condition())[1])
+
+    def settle(self):
+        courses = self.session.courses
+        for _ in range(2):
+            self.wait(
+                lambda: (
+                    not (
+                        courses.listing.pending
+                        or courses.reading.pending
+                        or any(talk.is_working for talk in self.talks)
+                    )
+                )
+            )
+
+    def open(self, *paths):
+        self.session.opening.open(paths)
+        self.settle()
+        return self.session.talks.current
+
+    def refresh(self):
+        self.session.courses.refresh()
+        self.settle()
+
+    @property
+    def editor(self):
+        return self.session.editor
+
+    def type_over(self, old, new):
+        page = self.editor.page
+        start = page.text.index(old)
+        caret = start + len(new)
+        assert self.editor.type(page.transcript, start, start + len(old), new, (caret, caret))
+        self.editor.typist.leave()
+
+
+@pytest.fixture
+def new_desk(monkeypatch):
+    desks, errors = [], []
+    monkeypatch.setattr(sys, "excepthook", lambda _, error, __: errors.append(error))
+    yield lambda: desks.append(Desk()) or desks[-1]
+    for desk in desks:
+        desk.session.close()
+    if errors:
+        raise errors[0]
+    assert not any(desk.answers for desk in desks)
+
+
+@pytest.fixture
+def desk(new_desk):
+    return new_desk()
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (own := tmp_path / "Course").mkdir()
+    for name, text in TEXTS.items():
+        recording = shutil.copy(SAMPLE, own / f"{name}.opus")
+        with recording.open("ab") as file:  # so that each has a content of its own
+            file.write(name.encode())
+        document = to_document(replace(spoken(text), recording=recording))
+        recording.with_suffix(".pausemark").write_bytes(document)
+    return own

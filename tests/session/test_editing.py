@@ -1,0 +1,94 @@
+import subprocess
+import sys
+import threading
+from dataclasses import replace
+
+from core import editing
+from core.prose import as_prose
+from core.session import talk as talk_module
+from core.session.editor.keys import Key
+from core.session.events import Event
+from core.session.talk import STALE
+from tests.helpers import ROOT, SAMPLE
+from tests.session.conftest import TEXTS
+
+
+def test_the_session_imports_no_qt():
+    code = "import sys, core.session.publication; sys.exit('PySide6' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
+
+
+def test_an_edit_of_an_older_version_or_of_another_talk_is_refused(desk, folder):
+    talk = desk.open(folder)
+    old = talk.transcript
+    desk.type_over("We", "You")
+    for basis in (old, desk.talks[1].transcript, replace(talk.transcript)):
+        assert not talk.edit(basis, editing.delete_words(basis, 0, 3))
+        assert not desk.editor.type(basis, 0, 20, "x", (1, 1))
+    assert as_prose(talk.transcript).startswith("You use oiler")
+    assert set(desk.problems) == {STALE}
+
+
+def test_the_editor_of_a_talk_that_is_no_longer_shown_changes_nothing(desk, folder):
+    first, old = desk.open(folder), desk.editor
+    desk.session.talks.select(desk.talks[1])
+    assert not old.type(first.transcript, 0, 5, "x", (1, 1))
+    assert [as_prose(talk.transcript) for talk in desk.talks] == [*TEXTS.values()]
+
+
+def test_a_fault_in_one_listener_keeps_no_other_from_hearing(monkeypatch):
+    heard, faults, event = [], [], Event()
+    monkeypatch.setattr(sys, "excepthook", lambda kind, *_: faults.append(kind))
+    for listener in (lambda: [][0], lambda: heard.append(True)):
+        event.connect(listener)
+    event.emit()
+    assert (heard, faults) == ([True], [IndexError])
+
+
+def test_a_talk_comes_back_with_its_caret_and_its_unanswered_offer(desk, folder):
+    first = desk.open(folder)
+    desk.type_over("oiler", "Euler")
+    for talk in (desk.talks[1], first):
+        desk.session.talks.select(talk)
+        assert bool(desk.editor.terms.offer) == (talk is first)
+    assert desk.editor.page.current == 2
+
+
+def test_listening_through_is_followed_with_no_player(desk, folder):
+    talk, playback = desk.open(folder), desk.session.playback
+    desk.editor.toggle_listening_through()
+    for tenth in range(1, 22):
+        playback.reach(tenth / 10)
+    assert desk.editor.press("x")
+    assert as_prose(talk.transcript).startswith("We use oiler here. Then x again")
+    assert (playback.is_playing, talk.listened) == (False, ((0.1, 2.1),))
+    desk.editor.press(Key.ENTER)
+    assert desk.editor.through.is_on
+
+
+def test_long_votes_hold_up_no_file_that_is_opened(desk, folder, tmp_path, monkeypatch):
+    def slow(transcript):
+        release.wait(60)
+        return vote(transcript)
+
+    release, vote = threading.Event(), talk_module.punctuate
+    monkeypatch.setattr(talk_module, "punctuate", slow)
+    desk.open(folder)
+    for talk in desk.talks:
+        desk.session.talks.select(talk)
+        talk.tune(replace(talk.tuning, scorer="pauses"))
+    (text := tmp_path / "notes.txt").write_text("good morning to you all")
+    assert desk.open(text).is_editable
+    assert all(talk.is_voting for talk in desk.talks[:3])
+    release.set()
+    desk.wait(lambda: not any(talk.is_voting for talk in desk.talks))
+
+
+def test_the_computer_is_kept_awake_just_while_there_is_work(desk, monkeypatch):
+    import wakepy
+
+    monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")  # this computer has no desktop to ask
+    desk.session.opening.open([SAMPLE])
+    desk.wait(lambda: wakepy.modecount() == 1)
+    desk.session.queue.cancel(desk.talks[0])
+    desk.wait(lambda: wakepy.modecount() == 0)
