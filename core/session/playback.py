@@ -10,6 +10,7 @@ class Source(NamedTuple):
     path: Path | None = None
     track: int | None = None
     more_tracks: tuple[int, ...] = ()
+    modified_ns: int = 0  # a file that is replaced is another source
 
 
 class Playback:

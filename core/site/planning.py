@@ -28,7 +28,7 @@ from core.transcript import Transcript
 
 Progress = Callable[[str, int, int], None]  # what is being done, and how far; it may raise to stop
 Unsaved = Mapping[str, Transcript | str]  # by talk: its words in the window, or why it is not ready
-REPLACED = "its recording was replaced, and its corrections were made for the earlier one"
+REPLACED = "its recording was replaced after it was corrected"
 
 _LAYOUT = 1  # raise it when a talk's files are written otherwise, so that they are written again
 _BYTES_PER_SECOND = {"sound": 16_000, "small": 45_000}  # as a lecture usually comes out

@@ -47,6 +47,10 @@ _NAME, _STEP, _SIZE, _UNCHECKED, _NOTE = range(5)
 _AFTER_TYPING_MS = 300
 
 
+def _zip_beside(site: Path, title: str) -> Path:
+    return site.parent / f"{safe_name(title or site.name)} (SCORM).zip"
+
+
 class PublishDialog(QDialog):
     def __init__(self, parent: QWidget, publication: Publication) -> None:
         super().__init__(parent)
@@ -64,6 +68,8 @@ class PublishDialog(QDialog):
             self.quality.addItem(title, name)
         self.quality.setCurrentIndex(self.quality.findData(choices.quality))
         self.zip = QCheckBox("Also pack it as one &zip file, for Moodle or Canvas")
+        # One that is there would otherwise go on holding the old words.
+        self.zip.setChecked(os.path.exists(_zip_beside(choices.site, choices.title)))
         self.take_over = QCheckBox("&Replace that course’s site")
         self.talks = QTreeWidget()
         self.talks.setRootIsDecorated(False)
@@ -136,9 +142,7 @@ class PublishDialog(QDialog):
             title=title,
             site=site,
             quality=self.quality.currentData(),
-            zip_file=site.parent / f"{safe_name(title or site.name)}.zip"
-            if self.zip.isChecked()
-            else None,
+            zip_file=_zip_beside(site, title) if self.zip.isChecked() else None,
             takes_over=self.take_over.isChecked(),
             **changes,
         )
@@ -241,6 +245,10 @@ class PublishDialog(QDialog):
         if zip_file := plan.request.zip_file:
             lines.append(
                 f"The zip file {'replaces' if zip_file.exists() else 'goes to'} {zip_file}"
+            )
+        if problems := [talk for talk in plan.talks if talk.is_problem]:
+            lines.append(
+                f"{counted(len(problems), 'talk')} cannot be brought up to date. {problems[0].note}"
             )
         lines += (*size_cautions(plan.sizes, bool(zip_file)), *plan.doubts[:3])
         self.summary.setText("\n".join(map(as_sentence, lines)))

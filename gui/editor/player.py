@@ -115,7 +115,7 @@ class Player(QObject):
     def _status_changed(self, status: "QMediaPlayer.MediaStatus") -> None:
         assert self._backend
         if status == type(status).LoadedMedia and not self._is_loaded and self._playable:
-            self._is_loaded, (_, track, more) = True, self._playback.source
+            self._is_loaded, (_, track, more, _) = True, self._playback.source
             if track:
                 self._backend.setActiveAudioTrack(track - 1)
             if more:

@@ -74,7 +74,7 @@ class Waveform(QWidget):
     def set_source(self, source: Source) -> None:
         if source == self._source:
             return
-        path, track, more = self._source = source
+        path, track, more, _ = self._source = source
         self.peaks, self.start, self.span = self.peaks[:0], 0.0, _FIRST_SPAN_S
 
         def measure(recording: Path) -> Samples:

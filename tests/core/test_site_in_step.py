@@ -27,8 +27,10 @@ from tests.cli.test_publish import check_is_whole
 from tests.helpers import spoken
 from tests.sounds import decoded, write
 
-CHANGES = "rename rename_all swap replace keep_words correct damage "
-"hold unhold remove remove_recording add"
+CHANGES = (
+    "rename rename_all swap replace keep_words correct damage "
+    "hold unhold remove remove_recording add"
+)
 STEPS = st.lists(
     st.tuples(
         st.lists(st.tuples(st.sampled_from(CHANGES.split()), st.integers(0, 99)), max_size=3),

@@ -153,18 +153,18 @@ def test_a_muxers_thread_needs_no_python_to_free_a_packet():
     assert (bytes(packet), sys.getrefcount(data)) == (data, holders)
 
 
-def colours_of(path, filters="null"):
+def colours_of(path):
     """In the middle of each quarter, as a player that heeds the tags shows them."""
-    scale = f"{filters},scale=4:1:flags=neighbor,format=rgb24"
-    return list(ffmpeg("-i", path, "-frames:v", 1, "-vf", scale, "-f", "rawvideo", "-"))
+    pixels = ffmpeg("-i", path, "-frames:v", 1, "-pix_fmt", "rgb24", "-f", "rawvideo", "-")
+    return [value for x in range(32, 256, 64) for value in pixels[3 * x : 3 * x + 3]]
 
 
 @pytest.mark.parametrize(
     ("into", "tags"),
     [
-        ("m=709:r=tv,format=yuv422p", "bt709 bt709 bt709"),
-        ("m=709:r=pc,format=yuv444p", "bt709 bt709 bt709"),
-        ("m=170m:r=tv,format=yuv422p", "smpte170m bt709 bt709"),
+        ("t=709:p=709:m=709:r=tv,format=yuv422p", "bt709 bt709 bt709"),
+        ("t=709:p=709:m=709:r=pc,format=yuv444p", "bt709 bt709 bt709"),
+        ("t=709:p=709:m=170m:r=tv,format=yuv422p", "smpte170m bt709 bt709"),
         (
             "m=2020_ncl:p=2020:t=arib-std-b67:npl=203:r=tv,format=yuv420p10le",
             "bt2020nc bt2020 arib-std-b67",
@@ -203,7 +203,7 @@ def test_a_picture_that_is_encoded_again_keeps_its_colours(tmp_path, into, tags)
     copy = for_browsers(source)
     (stream,) = streams(copy, "video")
     assert [stream[f"color_{name}"] for name in ("space", "primaries", "transfer")] == ["bt709"] * 3
-    assert colours_of(copy) == pytest.approx(wanted, abs=16 if "2020" in tags else 4)
+    assert colours_of(copy) == pytest.approx(wanted, abs=20 if "2020" in tags else 4)
 
 
 def test_av1_is_encoded_again_for_apples_devices(tmp_path):

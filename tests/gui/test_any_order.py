@@ -461,6 +461,7 @@ class Lecturer(RuleBasedStateMachine):
                 self.undo_everything()
         finally:
             self.answering.stop()
+            QApplication.clipboard().clear()  # Qt crashes at exit if it holds data of Python's
             if self.window:
                 with suppress(RuntimeError):
                     self.window.shut_down()

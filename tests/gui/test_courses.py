@@ -161,7 +161,7 @@ def test_the_dialog_shows_the_plan_and_its_ticks_last(user, folder):
 
     slides(folder / "week 1.pptx", "About PauseMark")
     user.publish(choose=untick)
-    assert "packed Speech.zip" in user.told
+    assert "packed Speech (SCORM).zip" in user.told
     assert {path.name for path in folder.glob("site/*.html")} == {
         "index.html",
         "week-1.html",

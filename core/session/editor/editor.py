@@ -1,6 +1,5 @@
 """The editing of one talk. It is made when the talk is shown, and goes when another is."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -63,6 +62,7 @@ class Editor:
     def _connect(self) -> None:
         review = self.review
         self._subscriptions.add(self.talk.changed, self._follow)
+        self._subscriptions.add(self.talk.progressed, self._set_source)
         self.page.selected.connect(lambda _: self._hold())
         self.typist.began.connect(self.listening.give_way)
         self.typist.corrected.connect(self.terms.add)
@@ -102,8 +102,13 @@ class Editor:
 
     def _set_source(self) -> None:
         transcript = self.page.transcript
-        path = transcript.recording if os.path.isfile(transcript.recording or "") else None
-        self.playback.set_source(Source(path, transcript.track, transcript.more_tracks))
+        source = Source()
+        with suppress(OSError):
+            if (path := transcript.recording) and path.is_file():
+                source = Source(
+                    path, transcript.track, transcript.more_tracks, path.stat().st_mtime_ns
+                )
+        self.playback.set_source(source)
 
     def _hold(self) -> None:
         page, place = self.page, self.review.place
