@@ -1,5 +1,11 @@
-"""The built app's second program, in which recognition runs."""
+"""The built app's second program, in which recognition runs, and subtitles are painted."""
 
-from core.recognition.worker import main
+import sys
+
+# Imported by name, so that the build finds them.
+if sys.argv[1:] == ["gui.subtitle_painter"]:
+    from gui.subtitle_painter import main
+else:
+    from core.recognition.worker import main
 
 main()

@@ -10,12 +10,15 @@ from cli.console import say
 from cli.jobs import Bars
 from cli.options.to_core import export_options_of
 from core.cue_rules import RULE_RANGES
+from core.cutting.offers import deleted_speech, still_audible
 from core.errors import InputError
 from core.files import check_folder, is_same_file, numbered
 from core.formats.kinds import VIDEO_FORMATS
+from core.formats.warnings import which_times
 from core.formats.writers import render
 from core.subtitles.retiming import retimed
 from core.transcript import Transcript
+from pausemark._options import removal_of
 
 
 class Output:
@@ -34,14 +37,18 @@ class Output:
     def check_video(self, number: int, recording: Path) -> None:
         for path, name in self._targets(number):
             if name in VIDEO_FORMATS:
-                self._check_copy(recording, path, name)
+                self._check_copy(
+                    recording, path, name, bool(self._options.cut or self._options.mute)
+                )
 
-    def _check_copy(self, recording: Path, path: Path, kind: str) -> None:
+    def _check_copy(self, recording: Path, path: Path, kind: str, has_edits: bool) -> None:
         from core.publishing.video import cautions_for, check_fits
 
         if path not in self._checked:
             check_fits(recording, path, kind)
-            self._checked[path] = cautions_for(recording, kind)
+            self._checked[path] = cautions_for(
+                recording, kind, has_edits or self._options.burn_subtitles
+            )
             for caution in self._checked[path]:
                 say(f"{path}: {caution}")
 
@@ -54,7 +61,14 @@ class Output:
         return [(options.output, options.formats[0])] if options.output else []
 
     def _export_to(self, words: Transcript, path: Path, kind: str, title: str) -> tuple[str, ...]:
-        names = ("timestamps", "remove_fillers", "no_names", *RULE_RANGES)
+        names = (
+            "timestamps",
+            "remove_fillers",
+            "no_names",
+            "original_times",
+            "burn_subtitles",
+            *RULE_RANGES,
+        )
         with Bars() as bars:
             return pausemark.export(
                 pausemark.Transcript(words),
@@ -72,21 +86,30 @@ class Output:
         if options.shift and transcript.words and not transcript.timed:
             raise InputError("these words have no timings to shift")
         transcript = retimed(transcript, transcript.shift + options.shift, transcript.stretch)
+        transcript = removal_of(options.cut, options.mute)(transcript)
         title = (
             transcript.title or source.stem.strip("-") if options.title is None else options.title
         )
-        wanted = replace(self._export, title=title)
+        wanted = replace(self._export, title=title, original_times=options.original_times)
         for path, name in self._targets(number):
             if options.folder and any(is_same_file(path, other) for other in options.files):
                 raise InputError(
                     f"{path}: this is an input, and was not overwritten; choose another folder"
                 )
             if name in VIDEO_FORMATS and transcript.recording and transcript.recording.is_file():
-                self._check_copy(transcript.recording, path, name)
+                self._check_copy(transcript.recording, path, name, bool(transcript.edits))
             for warning in self._export_to(transcript, path, name, title):
                 if warning not in self._checked.get(path, ()):
                     say(f"{path}: {warning}")
         if not (options.folder or options.output):
+            kind = options.formats[0]
+            audible = (
+                "" if kind in ("json", "pausemark") else still_audible(deleted_speech(transcript))
+            )
+            for warning in filter(
+                None, (audible, which_times(transcript, kind, options.original_times))
+            ):
+                say(f"{source}: {warning}")
             sys.stdout.buffer.write(
                 b"\n" * self._printed + render(transcript, options.formats[0], wanted)
             )

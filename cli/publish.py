@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,8 +15,10 @@ from core.course import choosing, words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, Lecture
 from core.course.store import compare_course, open_course, update_course
+from core.cutting.clocks import edits_on_recording
 from core.errors import InputError, explain
 from core.files import check_folder, write_atomically
+from core.formats import readers
 from core.formats.document import to_document
 from core.glossary import Glossary
 from core.recognition import journal
@@ -128,7 +131,11 @@ class _Publisher:
     def _save(self, lecture: Lecture, heard: Transcript, outcome: Finished) -> None:
         for notice in heard.notices:
             say(f"{heard.recording}: {notice}")
-        path, data = self.comparison.course.document_path(lecture), to_document(heard)
+        path = self.comparison.course.document_path(lecture)
+        with suppress(InputError, OSError):  # the same recording keeps its cuts
+            if not lecture.heard_from:
+                heard = replace(heard, edits=edits_on_recording(readers.read(path).transcript))
+        data = to_document(heard)
         try:
             versions.keep_replaced(lecture.id, path, data)
             write_atomically(path, data)
@@ -136,7 +143,7 @@ class _Publisher:
             say(f"{error}; the talk is published all the same")
             self.unsaved[lecture.id] = heard
             return
-        as_heard = words.wording_digest(heard)
+        as_heard = words.wording_digest(replace(heard, edits=()))
         self.change(
             partial(words.with_document, lecture_id=lecture.id, path=path, as_heard=as_heard)
         )

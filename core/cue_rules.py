@@ -43,6 +43,11 @@ class Cue:
     speaker: str = ""
     is_set: bool = False  # by the user, so that the optimiser leaves it alone
     asides: tuple[range, ...] = ()  # words said meanwhile by others; each run is one last line
+    cut_ms: int = 0  # of its time, where that is given on a recording that still has its cuts
+
+    @property
+    def shown_ms(self) -> int:
+        return self.end_ms - self.start_ms - self.cut_ms
 
 
 def width(text: str) -> int:
@@ -53,7 +58,7 @@ def width(text: str) -> int:
 
 
 def faults(cue: Cue, rules: CueRules) -> list[str]:
-    milliseconds, widths = cue.end_ms - cue.start_ms, [*map(width, cue.lines)]
+    milliseconds, widths = cue.shown_ms, [*map(width, cue.lines)]
     checks = {
         "line too long": max(widths) > rules.line_length,
         "too many lines": len(cue.lines) > rules.lines,
@@ -67,7 +72,7 @@ def faults(cue: Cue, rules: CueRules) -> list[str]:
 
 def reasons(cue: Cue, rules: CueRules) -> list[str]:
     """Each of the cue's faults, with its figure and the limit."""
-    seconds, widths = (cue.end_ms - cue.start_ms) / 1000, [width(line) for line in cue.lines]
+    seconds, widths = cue.shown_ms / 1000, [width(line) for line in cue.lines]
     details = {
         "line too long": f"{max(widths)} characters, over {rules.line_length}",
         "too many lines": f"{len(widths)}, over {rules.lines}",

@@ -65,7 +65,8 @@ def words_from(job: Job, finished: Finished, imported: Transcript | None = None)
         words=tuple(words),
         recording=job.path.absolute(),
         notices=notices,
-        duration=finished.duration and round(finished.duration, 3),
+        # Words that were heard keep the length of what was heard, by which a trimmed copy is told.
+        duration=imported.duration or (finished.duration and round(finished.duration, 3)),
     )
 
 

@@ -8,6 +8,7 @@ MIN_BIAS, MAX_BIAS = 0.01, 100.0
 MAX_PAUSE_MS = 10_000
 SOUND, TURN = "sound", "turn"  # the roles of "[MUSIC]", and of the dash that opens a turn
 NEW_CUE, NEW_LINE, SAME_CUE = "cue", "line", "join"  # what the user set after a word
+CUT, MUTE = "cut", "mute"  # the kinds of an edit of the recording
 
 
 class Word(NamedTuple):
@@ -55,6 +56,14 @@ class Word(NamedTuple):
     language: str = ""  # if not the transcript's
 
 
+class Edit(NamedTuple):
+    """A stretch of the recording that no output has. Its times are before any shift."""
+
+    kind: str
+    start: float
+    end: float
+
+
 @dataclass(frozen=True)
 class Tuning:
     scorer: str = "auto"
@@ -85,6 +94,7 @@ class Transcript:
     doubt_limits: tuple[tuple[str, float, float, float], ...] = ()
     more_tracks: tuple[int, ...] = ()  # heard together with `track`
     variant: str = ""  # such as zh-TW
+    edits: tuple[Edit, ...] = ()  # in order
 
     @property
     def timed(self) -> bool:

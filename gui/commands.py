@@ -36,7 +36,7 @@ class Commands:
         self._window, self._session, self._banner = window, session, banner
         self._welcome, self._models = welcome, models
         self.exporter, self.opener = (
-            Exporter(window, session.saving, banner),
+            Exporter(window, session, banner),
             Opener(window, session),
         )
 

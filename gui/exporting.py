@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from audio.errors import AudioError
+from core.cutting.offers import deleted_speech
 from core.errors import InputError, explain
 from core.files import numbered, safe_name
 from core.formats.document import to_document
@@ -20,20 +21,23 @@ from core.own_names import SUBTITLED
 from core.prose import counted
 from core.publishing.page_recording import playable_for
 from core.session.preferences import remember
-from core.session.saving import Saving
+from core.session.session import Session
 from core.session.talk import Talk
 from core.settings import load_settings
 from gui.banner import Banner
+from gui.dialogs.cuts import ask_about_deleted_speech
 from gui.dialogs.export import ExportDialog
 from gui.dialogs.report import show_report
 from gui.dialogs.transfer import run_with_progress
 from gui.prompts import Prompts, home_of
 from gui.widgets import as_sentence, ask
 
+_DOCUMENTS = ("pausemark", "json")
+
 
 class Exporter:
-    def __init__(self, window: QWidget, saving: Saving, banner: Banner) -> None:
-        self._window, self._saving, self._banner = window, saving, banner
+    def __init__(self, window: QWidget, session: Session, banner: Banner) -> None:
+        self._window, self._session, self._banner = window, session, banner
 
     def export(self, talk: Talk) -> None:
         if not (choice := self._ask_formats([talk], is_for_all=False)):
@@ -43,8 +47,8 @@ class Exporter:
         if not (path := Prompts(self._window).ask_path(talk, "Export", name)):
             return
         name = extension(path)  # a name typed with another format's ending means that format
-        if self._write(talk, path, name, options):
-            warnings = warnings_after(talk.transcript, path, name)
+        if self._may_export([talk], [name]) and self._write(talk, path, name, options):
+            warnings = warnings_after(talk.transcript, path, name, options.original_times)
             (self._banner.tell_of_talk if warnings else self._banner.mention)(
                 "; ".join([f"Exported {path}", *warnings])
             )
@@ -76,7 +80,17 @@ class Exporter:
             for path in existing if answer == "Skip Those" else ():
                 left_out.append(f"{path.name}: it is there already, and was skipped")
                 del wanted[path]
-        self._export_each(wanted, choice[1], folder, left_out)
+        if self._may_export(list(dict.fromkeys(wanted.values())), choice[0]):
+            self._export_each(wanted, choice[1], folder, left_out)
+
+    def _may_export(self, talks: Sequence[Talk], formats: Sequence[str]) -> bool:
+        """It asks about speech whose words were only deleted. False for Cancel."""
+        if set(formats) <= set(_DOCUMENTS):
+            return True
+        audible = {talk: deleted_speech(talk.transcript) for talk in talks}
+        taken = ask_about_deleted_speech(self._window, audible)
+        self._session.cut_suggested(taken or {})
+        return taken is not None
 
     def _export_each(
         self, wanted: dict[Path, Talk], options: ExportOptions, folder: str, left_out: list[str]
@@ -86,7 +100,9 @@ class Exporter:
             try:
                 if goes_on := goes_on and self._export(talk, path, extension(path), options):
                     written += 1
-                    told = warnings_after(talk.transcript, path, extension(path))
+                    told = warnings_after(
+                        talk.transcript, path, extension(path), options.original_times
+                    )
                     warnings += (f"{path.name}: {warning}" for warning in told)
                 else:
                     left_out.append(f"{path.name}: the export was cancelled")
@@ -112,8 +128,8 @@ class Exporter:
 
     def _export(self, talk: Talk, path: Path, format_name: str, options: ExportOptions) -> bool:
         """False if it was cancelled."""
-        if format_name in ("pausemark", "json"):
-            self._saving.write(talk, path, to_document(talk.document))
+        if format_name in _DOCUMENTS:
+            self._session.saving.write(talk, path, to_document(talk.document))
             return True
         task = partial(
             export,
@@ -122,7 +138,8 @@ class Exporter:
             format_name,
             replace(options, title=options.title or talk.title),
         )
-        cautions = warnings_before(talk.transcript.recording, format_name)
+        is_remade = bool(talk.transcript.edits) or options.burns_subtitles
+        cautions = warnings_before(talk.transcript.recording, format_name, is_remade)
         if cautions and not ask(self._window, as_sentence("; ".join(cautions)), "Go On"):
             return False
         playable = playable_for(talk.transcript, path) if format_name == "html" else None

@@ -14,6 +14,7 @@ from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings import load_settings
+from core.transcript import CUT, MUTE
 from gui import care
 from gui.commands import Commands
 from gui.dialogs.about import show_about
@@ -27,6 +28,11 @@ from gui.widgets import menu_text
 
 Standard = QKeySequence.StandardKey
 _Condition = Callable[[], object]
+_CONTEXT = (
+    ("Cut", "Copy", "Paste"),
+    ("Cut from the Recording", "Mute in the Recording", "Restore"),
+    ("Listen Again", "Heading"),
+)
 
 
 def _always() -> bool:
@@ -60,10 +66,9 @@ class Menus:
             self._menu = self._menus[title[1:]] = window.menuBar().addMenu(title)
             fill()
         self._context = QMenu(window)
-        self._context.addActions(
-            [self.actions[n] for n in ("Cut", "Copy", "Paste", "Listen Again", "Heading")]
-        )
-        self._context.insertSeparator(self.actions["Listen Again"])
+        for names in _CONTEXT:
+            self._context.addSeparator()
+            self._context.addActions([self.actions[name] for name in names])
         self._context.addMenu(self.speakers)
         self._offers: list[QAction] = []
 
@@ -200,6 +205,16 @@ class Menus:
         add("&Paste", partial(self._in_field, "paste"), Standard.Paste, when=_always)
         add("Select &All", partial(self._in_field, "selectAll"), Standard.SelectAll)
         add("Copy All as Pr&ose", self._on_talk(commands.copy_prose), "Ctrl+Shift+C")
+        self._menu.addSeparator()
+        can_cut = on_editor(lambda editor: editor.cutting.is_possible)
+        for title, kind, key in (
+            ("Cut from the Recor&ding", CUT, "Ctrl+Shift+X"),
+            ("&Mute in the Recording", MUTE, "Ctrl+Shift+U"),
+        ):
+            add(title, self._on_page(partial(EditorPage.remove, kind=kind)), key, when=can_cut)
+        has_edits = on_editor(lambda editor: editor.talk.transcript.edits)
+        add("R&estore", on_editor(lambda editor: editor.cutting.restore()), when=has_edits)
+        add("Cut S&ilences…", self._on_page(EditorPage.offer_silences), when=can_cut)
         self._menu.addSeparator()
         add("&Heading…", self._on_page(lambda page: page.labelling.edit_heading()), "Ctrl+Shift+H")
         add("Copy Chapter &List", self._on_talk(commands.copy_chapters))

@@ -15,6 +15,7 @@ from core.session.session import Session
 from core.site.building import Report
 from core.site.plan import size_text
 from gui.banner import Banner
+from gui.dialogs.cuts import ask_about_deleted_speech
 from gui.dialogs.publish import PublishDialog
 from gui.dialogs.report import show_report
 from gui.dialogs.transfer import run_in_steps
@@ -51,6 +52,9 @@ def publish_course(window: QWidget, session: Session, folder: Path, banner: Bann
         dialog.deleteLater()
         if not plan:
             return
+        if (taken := ask_about_deleted_speech(window, publication.audible(plan))) is None:
+            return
+        session.cut_suggested(taken)
         if not (task := publication.prepare(plan)):
             banner.tell("Nothing was published, since not everything is saved", topic=_TOPIC)
             return

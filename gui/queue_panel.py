@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy
 
 from core.reviewing import listening_plan
-from core.reviewing.places import places
+from core.reviewing.places import open_places
 from core.session.editor.doubts import chosen_level
 from core.session.open_course import OpenCourse
 from core.session.session import Session
@@ -25,9 +25,9 @@ _ROW_NUMBER = Qt.ItemDataRole.UserRole
 
 def _how_far_checked(talk: Talk) -> str:
     words = talk.transcript.words
-    left = len(places(words, talk.limits(chosen_level())))
+    left = len(open_places(talk.transcript, talk.limits(chosen_level())))
     checked = f"{left} to check" if left else "Checked" if words else "No words"
-    if not (talk.listened and (plan := listening_plan.plan_for(words))):
+    if not (talk.listened and (plan := listening_plan.plan_without_edits(talk.transcript))):
         return checked
     unheard = listening_plan.seconds_for(listening_plan.unheard(plan, talk.listened))
     share = 1 - unheard / (listening_plan.seconds_for(plan) or 1)

@@ -20,6 +20,7 @@ class Colours:
     doubt: str
     doubt_wash: str
     spoken: str
+    cut: str
 
 
 LIGHT = Colours(
@@ -34,6 +35,7 @@ LIGHT = Colours(
     "#a85f00",
     "#ffe9bd",
     "#e2d9fb",
+    "#b3261e",
 )
 DARK = Colours(
     "#1b1e20",
@@ -47,6 +49,7 @@ DARK = Colours(
     "#ffc65c",
     "#4d3d1a",
     "#463a72",
+    "#ff8a80",
 )
 
 _STYLE = """

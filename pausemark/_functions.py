@@ -9,11 +9,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Unpack
 
 from core.errors import InputError
-from core.formats.kinds import EXPORT_FORMATS, TRANSCRIPT_SUFFIXES, VIDEO_FORMATS, extension
+from core.formats.kinds import EXPORT_FORMATS, TRANSCRIPT_SUFFIXES, extension
 from core.subtitles.retiming import MAX_SHIFT_S, retimed
 from core.transcript import Tuning
 from pausemark._errors import check_within, explained, guarded
-from pausemark._options import CueOptions, PathLike, SentenceOptions, rules_of, voting_of
+from pausemark._options import (
+    CueOptions,
+    PathLike,
+    SentenceOptions,
+    Spans,
+    removal_of,
+    rules_of,
+    voting_of,
+)
 from pausemark._transcript import Transcript
 
 if TYPE_CHECKING:
@@ -52,6 +60,8 @@ def transcribe(
     speakers: int | Literal["auto"] | None = None,
     track: int | None = None,
     progress: Progress | None = None,
+    cut: Spans | None = None,
+    mute: Spans | None = None,
     **options: Unpack[SentenceOptions],
 ) -> Transcript:
     """Recognise and punctuate a recording. The first call fetches the speech models."""
@@ -63,6 +73,7 @@ def transcribe(
         count = 0 if speakers == "auto" else speakers
         check_within("speakers", 1 if speakers in (None, "auto") else count, 1, _MAX_SPEAKERS)
         check_within("track", 1 if track is None else track, 1, _MAX_TRACK)
+        removed = removal_of(cut, mute)
         voting, name = voting_of(options), None if model is None else os.fspath(model)
         tuning, terms = Tuning(**voting.tuning_changes), (*voting.glossary.terms, *voting.terms)
         if language := voting.language:
@@ -74,7 +85,7 @@ def transcribe(
 
         words = replace(pipeline.words_from(*_recognised(make_job, progress)), terms=voting.terms)
         voted = pipeline.finish(words, tuning, voting.glossary, voting.pack)
-        return Transcript(voted, Path(path).stem)
+        return Transcript(removed(voted), Path(path).stem)
 
 
 def _is_path(source: PathLike) -> bool:
@@ -93,6 +104,8 @@ def punctuate(
     recording: PathLike | None = None,
     encoding: str | None = None,
     progress: Progress | None = None,
+    cut: Spans | None = None,
+    mute: Spans | None = None,
     **options: Unpack[SentenceOptions],
 ) -> Transcript:
     """Punctuate a text, a file or a transcript. A saved document changes only if options ask."""
@@ -102,7 +115,7 @@ def punctuate(
         from core.formats import readers
         from core.slides.applying import with_terms
 
-        voting, title = voting_of(options), ""
+        voting, title, removed = voting_of(options), "", removal_of(cut, mute)
         if isinstance(source, Transcript):
             (words, is_saved), title = (source._inner, True), source.title
         elif isinstance(source, bytes):
@@ -119,13 +132,16 @@ def punctuate(
             words = pipeline.words_from(*_recognised(timing, progress), words)
         if is_saved and not (voting.tuning_changes or voting.tag or recording):
             words = voting.glossary.apply(words)
-            return Transcript(with_terms(words, voting.terms) if voting.terms else words, title)
+            words = with_terms(words, voting.terms) if voting.terms else words
+            return Transcript(removed(words), title)
         if voting.tag and voting.language:
             variant = voting.tag if voting.tag != voting.language else ""
             words = replace(words, language=voting.language, variant=variant)
         words = replace(words, terms=(*words.terms, *voting.terms))
         tuning = replace(words.tuning, **voting.tuning_changes)
-        return Transcript(pipeline.finish(words, tuning, voting.glossary, voting.pack), title)
+        return Transcript(
+            removed(pipeline.finish(words, tuning, voting.glossary, voting.pack)), title
+        )
 
 
 def open(path: PathLike, *, language: str | None = None, encoding: str | None = None) -> Transcript:
@@ -152,10 +168,15 @@ def export(
     no_names: bool = False,
     shift: float = 0.0,
     progress: Progress | None = None,
+    cut: Spans | None = None,
+    mute: Spans | None = None,
+    original_times: bool = False,
+    burn_subtitles: bool = False,
     **rules: Unpack[CueOptions],
 ) -> tuple[str, ...]:
     """Write it in the format that the file's name ends in. It returns any warnings."""
     with explained(path):
+        from core.cutting.offers import deleted_speech, still_audible
         from core.formats import writers
         from core.formats.warnings import warnings_after, warnings_before
 
@@ -167,10 +188,19 @@ def export(
         words, title = transcript._inner, transcript.title if title is None else title
         if shift and words.words and not words.timed:
             raise InputError("these words have no timings to shift")
-        words = retimed(words, words.shift + shift, words.stretch)
+        words = removal_of(cut, mute)(retimed(words, words.shift + shift, words.stretch))
         options = writers.ExportOptions(
-            rules_of(rules), timestamps, remove_fillers, title, not no_names
+            rules_of(rules),
+            timestamps,
+            remove_fillers,
+            title,
+            not no_names,
+            None,
+            original_times,
+            burn_subtitles,
         )
-        before = warnings_before(words.recording, kind) if kind in VIDEO_FORMATS else []
+        before = warnings_before(words.recording, kind, bool(words.edits or burn_subtitles))
+        if kind not in ("json", "pausemark") and (audible := still_audible(deleted_speech(words))):
+            before.append(f"{audible}; cut them to take them out of the recording")
         writers.export(words, Path(path), kind, options, partial(guarded(progress), "exporting"))
-        return (*before, *warnings_after(words, Path(path), kind))
+        return (*before, *warnings_after(words, Path(path), kind, original_times))

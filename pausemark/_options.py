@@ -1,15 +1,18 @@
 """The commands' options as keywords, and what they mean to the core."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from core.cue_rules import RULE_RANGES, CueRules
+from core.cutting.spans import MAX_SPANS, read_span
 from core.errors import InputError
 from core.languages import language_code, language_tag, open_pack
-from core.transcript import MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, Tuning
+from core.prose import clock
+from core.transcript import CUT, MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, MUTE, Transcript, Tuning
 from models.catalogue import SCORERS
 from pausemark._errors import check_within
 
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
     from models.pack import Pack
 
 PathLike = str | os.PathLike[str]
+_Span = str | tuple[float | str, float | str]  # "12.5-1:02:03", or its two times
+Spans = _Span | Iterable[_Span]
 
 
 class SentenceOptions(TypedDict, total=False):
@@ -93,3 +98,39 @@ def rules_of(options: CueOptions) -> CueRules:
     if (rules := CueRules(**options)).min_seconds > rules.max_seconds:
         raise InputError("min_seconds must not be above max_seconds")
     return rules
+
+
+def spans_of(name: str, given: Spans | None) -> list[tuple[float, float]]:
+    """One span may come without a list around it."""
+    is_pair = isinstance(given, tuple | list) and any(
+        isinstance(part, int | float) for part in given
+    )
+    is_one = is_pair or not isinstance(given, Iterable) or isinstance(given, str)
+    spans = [] if given is None else [given] if is_one else list(islice(given, MAX_SPANS + 1))
+    if len(spans) > MAX_SPANS:
+        raise InputError(f"{name}: more than the limit of {MAX_SPANS:,} stretches")
+    try:
+        return [read_span(span) for span in spans]
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from error
+
+
+def removal_of(cut: Spans | None, mute: Spans | None) -> Callable[[Transcript], Transcript]:
+    """The spans are checked now, before any long work."""
+    stretches = [(CUT, span) for span in spans_of("cut", cut)]
+    stretches += [(MUTE, span) for span in spans_of("mute", mute)]
+
+    def removed(words: Transcript) -> Transcript:
+        from core.cutting.clocks import recording_length
+        from core.cutting.edges import with_stretch_removed
+
+        length = (recording_length(words) or words.duration) if stretches else None
+        for kind, (start, end) in stretches:
+            if length and start >= length:
+                raise InputError(
+                    f"the {kind} at {clock(start)} is past the recording's end, {clock(length)}"
+                )
+            words = with_stretch_removed(words, kind, start, end)
+        return words
+
+    return removed

@@ -46,22 +46,29 @@ class Transcript:
         return f"<Transcript {self.title!r}: {len(self._inner.words)} words, {self.language}>"
 
     @cached_property
+    def _shown(self) -> transcript.Transcript:
+        """As in every export: without what is cut or muted, and timed for the cut copy."""
+        from core.cutting.applying import as_cut
+
+        return as_cut(self._inner)
+
+    @cached_property
     def text(self) -> str:
         """With a blank line between paragraphs."""
-        return prose.as_prose(self._inner)
+        return prose.as_prose(self._shown)
 
     @cached_property
     def words(self) -> tuple[Word, ...]:
-        pairs = zip(prose.written(self._inner), self._inner.words, strict=True)
+        pairs = zip(prose.written(self._shown), self._shown.words, strict=True)
         return tuple(Word(text, w.start, w.end, w.confidence, w.speaker) for text, w in pairs)
 
     @cached_property
     def sentences(self) -> tuple[Sentence, ...]:
         def sentence(span: range) -> Sentence:
-            own, text = self.words[span.start : span.stop], prose.text_of(self._inner, span)
+            own, text = self.words[span.start : span.stop], prose.text_of(self._shown, span)
             return Sentence(text, own[0].start, own[-1].end, own[0].speaker, own)
 
-        words = self._inner.words
+        words = self._shown.words
         return tuple(
             sentence(span)
             for paragraph in prose.paragraph_spans(words)
@@ -73,5 +80,5 @@ class Transcript:
         """The subtitles, by the default rules. There are none if the words have no times."""
         from core.cues import published_cues
 
-        cues = published_cues(self._inner, CueRules()) if self._inner.timed else []
+        cues = published_cues(self._shown, CueRules()) if self._shown.timed else []
         return tuple(Cue("\n".join(c.lines), c.start_ms / 1000, c.end_ms / 1000) for c in cues)

@@ -84,6 +84,22 @@ def _add_output(parser: ArgumentParser) -> None:
         metavar="SECONDS",
         help="add this to all times; -12 if 12 s were cut from the start",
     )
+    group.add_argument(
+        "--burn-subtitles", action="store_true", help="draw them into the picture of a video copy"
+    )
+    cutting = parser.add_argument_group("cuts (times in seconds or as 1:02:03; repeat for more)")
+    for flag, text in (
+        ("--cut", "take this out of the text and of every copy of the recording"),
+        ("--mute", "silence this and take its words out, but keep the picture"),
+    ):
+        cutting.add_argument(
+            flag, type=checks.span, action="append", default=[], metavar="START-END", help=text
+        )
+    cutting.add_argument(
+        "--original-times",
+        action="store_true",
+        help="time subtitles and text for the recording, not for its cut copy",
+    )
     _add_wording(parser)
 
 

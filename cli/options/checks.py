@@ -4,6 +4,7 @@ import codecs
 from argparse import Action, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
+from core.cutting.spans import read_span
 from core.formats.kinds import EXPORT_FORMATS
 from core.languages import language_code, language_tag, variant_of
 
@@ -57,3 +58,10 @@ def speakers(text: str) -> int:
     ):
         raise ArgumentTypeError(f"must be auto, or a number from 1 to {_MAX_SPEAKERS}")
     return 0 if text == "auto" else int(text)
+
+
+def span(text: str) -> tuple[float, float]:
+    try:
+        return read_span(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from error

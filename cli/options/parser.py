@@ -21,7 +21,7 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None, list[st
     "punctuate": (
         "punctuate existing words, or export a saved document",
         by_command.punctuate,
-        ["captions.vtt -o notes.docx", "talk.pausemark -o subtitled.mp4"],
+        ["captions.vtt -o notes.docx", "talk.pausemark --cut 12:30-21:05 -o subtitled.mp4"],
     ),
     "publish": (
         "make a searchable web site of a folder of lectures",
@@ -73,6 +73,8 @@ def _window_parser() -> ArgumentParser:
 def _settle_output(parser: ArgumentParser, options: Namespace) -> None:
     if (options.output or getattr(options, "recording", None)) and len(options.files) > 1:
         parser.error("-o and --recording take one input; use -d FOLDER for several")
+    if (options.cut or options.mute) and len(options.files) > 1:
+        parser.error("--cut and --mute take one input")
     if options.output and not options.formats:
         if extension(options.output) not in EXPORT_FORMATS:
             parser.error(
@@ -80,6 +82,8 @@ def _settle_output(parser: ArgumentParser, options: Namespace) -> None:
             )
         options.formats = [extension(options.output)]
     options.formats = options.formats or ["txt"]
+    if options.burn_subtitles and not VIDEO_FORMATS.keys() & options.formats:
+        parser.error(f"--burn-subtitles needs a video to write: {', '.join(VIDEO_FORMATS)}")
     if not options.folder and len(options.formats) > 1:
         parser.error("several formats need -d FOLDER")
     if not (options.folder or options.output) and options.formats[0] in ("docx", *VIDEO_FORMATS):

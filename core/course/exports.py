@@ -18,7 +18,7 @@ def _has_our_track(path: Path) -> bool:
     from audio.sources.container import open_container
 
     with suppress(AudioError), open_container(path) as container:
-        return any(TRACK_MARK in track.metadata.values() for track in container.streams.subtitles)
+        return any(TRACK_MARK in track.metadata.values() for track in container.streams)
     return False
 
 

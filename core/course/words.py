@@ -37,7 +37,7 @@ def wording_digest(transcript: Transcript) -> str:
         )
         for w in transcript.words
     ]
-    whole = words, transcript.shift, transcript.stretch
+    whole = words, transcript.shift, transcript.stretch, transcript.edits
     return hashlib.sha256(ascii(whole).encode()).hexdigest()[:24]
 
 
@@ -46,14 +46,18 @@ def has_corrections(transcript: Transcript, as_heard: str = "") -> bool:
     if as_heard:
         return wording_digest(transcript) != as_heard
     is_retimed = (transcript.shift, transcript.stretch) != (0, 1)
-    return is_retimed or any(
-        word.spelled
-        or word.decided
-        or word.paragraph_decided
-        or word.heading
-        or word.cue_break
-        or not _UNNAMED_SPEAKER.fullmatch(word.speaker)
-        for word in transcript.words
+    return (
+        is_retimed
+        or bool(transcript.edits)
+        or any(
+            word.spelled
+            or word.decided
+            or word.paragraph_decided
+            or word.heading
+            or word.cue_break
+            or not _UNNAMED_SPEAKER.fullmatch(word.speaker)
+            for word in transcript.words
+        )
     )
 
 

@@ -12,25 +12,29 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from core.cutting.edit_list import in_order
 from core.errors import InputError
+from core.intervals import joined
 from core.languages import VARIANTS, language_code
-from core.reviewing.listening_plan import joined
 from core.transcript import (
+    CUT,
     MAX_BIAS,
     MAX_PAUSE_MS,
     MIN_BIAS,
+    MUTE,
     NEW_CUE,
     NEW_LINE,
     SAME_CUE,
     SOUND,
     TURN,
+    Edit,
     Transcript,
     Tuning,
     Word,
 )
 from models.catalogue import SCORERS
 
-FORMAT, VERSION, SUFFIX = "pausemark", 3, ".pausemark"
+FORMAT, VERSION, SUFFIX = "pausemark", 4, ".pausemark"
 _DEFAULTS = tuple(Word._field_defaults.get(name) for name in Word._fields)
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 _UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
@@ -148,6 +152,9 @@ _OPTIONAL_READERS: dict[str, Callable[[Any], Any]] = {
     "listened": lambda rows: joined([(a, b) for a, b in map(_interval, rows)]),
     "doubt_limits": lambda rows: tuple(
         (_text(n), _number(a), _number(b), _number(c)) for n, a, b, c in rows
+    ),
+    "edits": lambda rows: in_order(
+        Edit(_one_of(CUT, MUTE)(k), *_interval(own)) for k, *own in rows
     ),
     "stretch": lambda value: _number(value, 1e-6),
 }

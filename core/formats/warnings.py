@@ -5,20 +5,32 @@ from pathlib import Path
 from core.formats.kinds import VIDEO_FORMATS
 from core.publishing.page import missing_recording
 from core.publishing.page_recording import misfit_of_times
-from core.transcript import Transcript
+from core.transcript import CUT, Transcript
 
 
-def warnings_before(recording: Path | None, kind: str) -> list[str]:
+def warnings_before(recording: Path | None, kind: str, is_remade: bool = False) -> list[str]:
     """How a copy will differ from its recording. It raises if there can be none."""
     if not (kind in VIDEO_FORMATS and recording and recording.is_file()):
         return []
     from core.publishing.video import cautions_for
 
-    return cautions_for(recording, kind)
+    return cautions_for(recording, kind, is_remade)
 
 
-def warnings_after(transcript: Transcript, path: Path, kind: str) -> list[str]:
+def which_times(transcript: Transcript, kind: str, original_times: bool) -> str:
+    """Empty unless these are subtitles of a talk with cuts."""
+    if kind not in ("srt", "vtt") or not any(edit.kind == CUT for edit in transcript.edits):
+        return ""
+    if original_times:
+        return "these subtitles are timed for the original recording, not for its cut copy"
+    return "these subtitles are timed for the cut copy, not for the original recording"
+
+
+def warnings_after(
+    transcript: Transcript, path: Path, kind: str, original_times: bool = False
+) -> list[str]:
     warnings = [
+        which_times(transcript, kind, original_times),
         missing_recording(transcript, path) if kind == "html" else "",
         misfit_of_times(transcript) if kind in ("html", *VIDEO_FORMATS) else "",
         "the recording was not heard to its end yet, so export again later"

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from core import prose
 from core.cue_rules import CueRules
+from core.cutting.applying import as_cut
+from core.cutting.clocks import media_edits
 from core.errors import InputError
 from core.files import check_folder, is_same_file, write_atomically
 from core.formats.document import to_document
@@ -31,6 +33,8 @@ class ExportOptions:
     title: str = ""  # of docx and html
     names: bool = True  # of the speakers
     path: Path | None = None  # where it goes, so that a page can find its recording
+    original_times: bool = False  # subtitles alone are for the recording as it is, not its cut copy
+    burns_subtitles: bool = False  # into a video's picture
 
 
 def _txt(transcript: Transcript, _: ExportOptions) -> bytes:
@@ -101,15 +105,23 @@ _WRITERS: dict[str, Callable[[Transcript, ExportOptions], bytes]] = {
 
 
 def as_shown(transcript: Transcript, options: ExportOptions) -> Transcript:
-    shown = prose.without_fillers(transcript) if options.remove_fillers else transcript
+    shown = as_cut(transcript, options.original_times)
+    shown = prose.without_fillers(shown) if options.remove_fillers else shown
     return shown if options.names else without_speakers(shown)
+
+
+def _for_format(options: ExportOptions, format_name: str) -> ExportOptions:
+    return options if format_name in ("srt", "vtt") else replace(options, original_times=False)
 
 
 def render(transcript: Transcript, format_name: str, options: ExportOptions) -> bytes:
     if format_name in ("json", "pausemark"):
         return to_document(transcript)
-    titled = replace(options, title=_title(options))
-    return _WRITERS[format_name](as_shown(transcript, options), titled)
+    titled = replace(_for_format(options, format_name), title=_title(options))
+    shown = as_shown(transcript, titled)
+    if transcript.edits:  # a page must not lead to the recording that still has it all
+        shown = replace(shown, recording=None)
+    return _WRITERS[format_name](shown, titled)
 
 
 def export(
@@ -122,13 +134,14 @@ def export(
     """A copy of the video reports its bytes done and in all. `progress` may raise to cancel it."""
     if transcript.recording and is_same_file(path, transcript.recording):
         raise InputError(f"{path}: this is the recording itself; choose another name")
+    options = _for_format(options, format_name)
     if format_name == "html":
         _export_page(transcript, path, options, progress)
         return
     if format_name not in VIDEO_FORMATS:
         write_atomically(path, render(transcript, format_name, replace(options, path=path)))
         return
-    from core.publishing.video import write_video
+    from core.publishing.video import write_remade_video, write_video
 
     if not (transcript.recording and transcript.recording.is_file()):
         where = (
@@ -136,4 +149,9 @@ def export(
         )
         raise InputError(f"{path}: the recording to put the subtitles in {where}")
     cues = published_cues(as_shown(transcript, options), options.cues)
-    write_video(transcript.recording, cues, transcript.language, path, format_name, progress)
+    if (edits := media_edits(transcript)) or options.burns_subtitles:
+        write_remade_video(
+            transcript, edits, cues, path, format_name, progress, options.burns_subtitles
+        )
+    else:
+        write_video(transcript.recording, cues, transcript.language, path, format_name, progress)

@@ -4,7 +4,7 @@ import io
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Protocol
@@ -13,11 +13,15 @@ import av
 
 from audio.sources.container import open_container
 from core.cue_rules import Cue
+from core.cutting.time_map import MediaEdits, TimeMap
 from core.errors import InputError
 from core.files import replacing
 from core.media import matroska
+from core.media.burning import Burner
 from core.media.edit_lists import write_edit_lists
-from core.media.encoding import FULL, Effort, SoundEncoder, VideoEncoder
+from core.media.encoding import FULL, Effort, VideoEncoder
+from core.media.smart_cut import SmartCutter, can_smart_cut
+from core.media.sound_encoding import SoundEncoder
 from core.media.text_tracks import add_text_track, text_in, text_packet
 from core.media.timeline import EditedTimeline, Timeline, is_trimmed
 from core.own_names import TRACK_MARK
@@ -61,9 +65,9 @@ class _Lane(Protocol):
 
 
 class _Copied:
-    def __init__(self, source: Any, output: Any, keeps_edits: bool) -> None:
-        self._output, self._skips_hidden = output, not keeps_edits and is_trimmed(source)
-        self.timeline = EditedTimeline(source) if keeps_edits else Timeline(source)
+    def __init__(self, source: Any, output: Any, keeps_trims: bool) -> None:
+        self._output, self._skips_hidden = output, not keeps_trims and is_trimmed(source)
+        self.timeline = EditedTimeline(source) if keeps_trims else Timeline(source)
         self.stream = output.add_stream_from_template(source, opaque=True)
 
     def take(self, packet: Any) -> None:
@@ -99,10 +103,18 @@ class Copy:
     """Its streams are named first, in their order, and then it is written."""
 
     def __init__(
-        self, recording: Path, source: Any, output: Any, kind: str, edits: bool, keeps_tags: bool
+        self,
+        recording: Path,
+        source: Any,
+        output: Any,
+        kind: str,
+        keeps_trims: bool,
+        keeps_tags: bool,
+        edits: MediaEdits,
     ) -> None:
         self._recording, self._source, self._output, self._kind = recording, source, output, kind
-        self._keeps_edits, self._keeps_tags = edits, keeps_tags
+        self._keeps_trims, self._keeps_tags = keeps_trims, keeps_tags and not edits
+        self._edits, self._times = edits, TimeMap(edits.cuts)
         self.lanes: dict[int, _Lane] = {}
         self.display_sizes: dict[int, tuple[int, int]] = {}
         self._cues: deque[Cue] = deque()
@@ -120,10 +132,12 @@ class Copy:
         self.lanes |= dict.fromkeys((stream.index for stream in streams), lane)
 
     def copy(self, stream: Any) -> None:
-        keeps_edits = self._keeps_edits and stream.type != "subtitle" and not is_cover(stream)
-        self._add([stream], lane := _Copied(stream, self._output, keeps_edits))
-        if stream.type != "video" or is_cover(stream):
-            return
+        keeps_trims = self._keeps_trims and stream.type != "subtitle" and not is_cover(stream)
+        self._add([stream], lane := _Copied(stream, self._output, keeps_trims))
+        if stream.type == "video" and not is_cover(stream):
+            self._describe_picture(stream, lane)
+
+    def _describe_picture(self, stream: Any, lane: _Lane) -> None:
         own, shape = stream.codec_context, stream.sample_aspect_ratio
         if self._kind == "mp4" and (own.codec_tag in _MP4_TAGS or codec_of(stream) == "hevc"):
             is_from_mp4 = "mov" in self._source.format.name and own.codec_tag in _MP4_TAGS
@@ -146,15 +160,37 @@ class Copy:
     def retype(self, stream: Any) -> None:
         self._add([stream], _Retyped(stream, self._output, self._kind))
 
-    def encode_video(self, stream: Any, effort: Effort = FULL) -> None:
+    def _first_frame(self, stream: Any) -> Any:
         with open_source(self._recording) as ahead:
             first = next(ahead.decode(ahead.streams[stream.index]), None)
         if first is None:
             raise InputError(f"{self._recording}: its picture cannot be decoded")
-        self._add([stream], VideoEncoder(stream, first, self._output, self._kind, effort))
+        return first
+
+    def encode_video(
+        self, stream: Any, effort: Effort = FULL, burner: Burner | None = None
+    ) -> None:
+        first = self._first_frame(stream)
+        lane = VideoEncoder(stream, first, self._output, self._kind, effort, self._times, burner)
+        self._add([stream], lane)
+        if burner:
+            lane.stream.metadata["handler_name"] = TRACK_MARK
+
+    def keep_video(self, stream: Any) -> None:
+        """Without its cuts, and copied as far as its codec allows."""
+        first = self._first_frame(stream) if self._edits else None
+        if first and first.side_data.get("A53_CC") is not None:
+            self.encode_video(stream)  # captions inside its frames hold the words
+        elif not self._edits.cuts:
+            self.copy(stream)
+        elif can_smart_cut(stream, first):
+            self._add([stream], lane := SmartCutter(stream, first, self._output, self._times))
+            self._describe_picture(stream, lane)
+        else:
+            self.encode_video(stream)
 
     def encode_sound(self, streams: Sequence[Any]) -> None:
-        self._add(streams, SoundEncoder(streams, self._output))
+        self._add(streams, SoundEncoder(streams, self._output, self._kind, self._edits))
 
     def attach(self, stream: Any) -> None:
         """A font that the subtitles need, or a cover picture."""
@@ -175,22 +211,34 @@ class Copy:
         self._output.metadata.update(self._tags(source.metadata))
         if self._keeps_tags:
             self._output.set_chapters(source.chapters())
+        self._output.start_encoding()
         origin, reached = Fraction(source.start_time or 0, av.time_base), Fraction(0)
         for number, packet in enumerate(source.demux([source.streams[i] for i in self.lanes])):
             if number % _PACKETS_BETWEEN_REPORTS == 0:
                 progress(min(done, size), size)
             if packet.size:
                 reached = max(reached, (packet.dts or 0) * packet.time_base - origin)
-                self._write_cues(1000 * reached)
+                self._write_cues(1000 * self._times(float(reached)))
                 done += packet.size
                 self.lanes[packet.stream.index].take(packet)
+        if self._edits.cuts and self._times(float(reached)) <= 0:
+            raise InputError(f"{self._recording}: all of it is cut, so there is nothing to write")
         # The clock of joined files starts anew, so their later cues are still waiting.
-        self._write_cues(float("inf") if source.format.name.startswith("mpeg") else 1000 * reached)
+        self._write_cues(
+            float("inf")
+            if source.format.name.startswith("mpeg")
+            else 1000 * self._times(float(reached))
+        )
         for lane in dict.fromkeys(self.lanes.values()):
             lane.finish()
         progress(size, size)
 
-    def _write_cues(self, until_ms: float | Fraction) -> None:
+    def close(self) -> None:
+        for lane in self.lanes.values():
+            if isinstance(lane, SoundEncoder):
+                lane.close()
+
+    def _write_cues(self, until_ms: float) -> None:
         while self._cues and (cue := self._cues[0]).start_ms <= until_ms:
             text = "\n".join(self._cues.popleft().lines)
             self._output.mux(
@@ -204,20 +252,24 @@ def copy_of(
     source: Any,
     target: Path,
     kind: str,
-    edits: bool = False,
+    keeps_trims: bool = False,
     any_codec: bool = False,
     keeps_tags: bool = True,
+    edits: MediaEdits = MediaEdits(),
 ) -> Iterator[Copy]:
-    """With `edits`, an MP4 keeps the source's edit lists. `any_codec` is for Matroska."""
+    """With `keeps_trims`, an MP4 keeps the source's edit lists. `any_codec` is for Matroska."""
     muxer, options = CONTAINERS[kind], dict[str, str]()
     if kind == "mp4":
-        options = {"movie_timescale": "48000"} if edits else {"movflags": "+faststart"}
+        options = {"movie_timescale": "48000"} if keeps_trims else {"movflags": "+faststart"}
     if any_codec:  # PyAV refuses WMV and its like, but not through this go-between
         muxer, options = "fifo", {"fifo_format": muxer}
     try:
         with replacing(target) as unfinished:
             with av.open(f"file:{unfinished.absolute()}", "w", muxer, options=options) as output:
-                yield (copy := Copy(recording, source, output, kind, edits, keeps_tags))
+                with closing(
+                    Copy(recording, source, output, kind, keeps_trims, keeps_tags, edits)
+                ) as copy:
+                    yield copy
                 lists = {
                     lane.stream.index: own
                     for lane in copy.lanes.values()

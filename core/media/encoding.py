@@ -1,13 +1,16 @@
-"""Encoding a picture or a sound again, where it cannot be copied."""
+"""Encoding a picture again, where it cannot be copied."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import av
 import av.filter
 
+from core.cutting.time_map import TimeMap
+from core.media.burning import Burner
+from core.media.cut_picture import FrameSplicer
+from core.media.frames import chain, decoded, ready
 from core.media.timeline import Timeline
 
 
@@ -25,26 +28,9 @@ _VP9 = {"crf": "30", "b": "0", "deadline": "realtime", "cpu-used": "7"}
 _BT709, _UNSTATED, _BT601, _LIMITED_RANGE = 1, 2, 6, 1
 _HDR_CURVES = (16, 18)  # PQ and HLG
 _HD_LINES = 720
+_LONGEST_STILL_S = 0.15  # a subtitle may come so late
 _TURNS = {90: ["transpose=cclock"], 180: ["hflip", "vflip"], 270: ["transpose=clock"]}
-_TICK, _SOUND_RATE = Fraction(1, 90_000), 48_000
-
-
-def _chain(graph: Any, source: Any, steps: Sequence[str]) -> None:
-    for step in steps:
-        name, _, arguments = step.partition("=")
-        source.link_to(source := graph.add(name, arguments or None))
-    graph.configure()
-
-
-def _ready(graph: Any) -> Iterator[Any]:
-    with suppress(BlockingIOError, EOFError):
-        while True:
-            yield graph.pull()
-
-
-def _decoded(stream: Any, packet: Any) -> Iterator[Any]:
-    with suppress(av.InvalidDataError):  # a damaged packet costs a moment, not the recording
-        yield from stream.codec_context.decode(packet)
+_TICK = Fraction(1, 90_000)
 
 
 def _matrix_of(frame: Any) -> int:
@@ -57,10 +43,23 @@ def _matrix_of(frame: Any) -> int:
 class VideoEncoder:
     """Upright, progressive, in square pixels and BT.709, so that every player shows it alike."""
 
-    def __init__(self, stream: Any, first: Any, output: Any, kind: str, effort: Effort) -> None:
+    def __init__(
+        self,
+        stream: Any,
+        first: Any,
+        output: Any,
+        kind: str,
+        effort: Effort,
+        times: TimeMap,
+        burner: Burner | None,
+    ) -> None:
         """`first` is the stream's first frame."""
         self._source, self._output, self._first = stream, output, first
         self._timeline, self._last = Timeline(stream), -1
+        self._splicer, self._burner = FrameSplicer(times, _TICK), burner
+        self._times, self._step = times, round(1 / (stream.guessed_rate or 25) / _TICK)
+        self._held: Any = None  # the last frame, until it is known which subtitles show on it
+        self._written, self._last_duration = -1, self._step
         self._is_edited = "mov" in stream.container.format.name
         stream.codec_context.thread_type = "AUTO"
         wide = round(first.width * (stream.sample_aspect_ratio or 1))
@@ -79,8 +78,9 @@ class VideoEncoder:
         if is_hdr:  # its diffuse white becomes white, so that slides and faces look as they did
             scale += ":out_primaries=bt709:out_transfer=bt709"
         steps = ["yadif=deint=interlaced", scale, "setsar=1"]
-        _chain(self._graph, source, [*steps, *_TURNS.get(turn, ()), "format=yuv420p", "buffersink"])
-        x264 = {"crf": str(effort.crf), "preset": "veryfast"}
+        chain(self._graph, source, [*steps, *_TURNS.get(turn, ()), "format=yuv420p", "buffersink"])
+        # A broadcast carries captions inside its frames, which would keep the words that are cut.
+        x264 = {"crf": str(effort.crf), "preset": "veryfast", "a53cc": "0"}
         codec, options = ("libvpx-vp9", _VP9) if kind == "webm" else ("libx264", x264)
         self.stream = output.add_stream(codec, stream.guessed_rate or 25, options)
         self.stream.width, self.stream.height = (width, height)[:: -1 if turn % 180 else 1]
@@ -98,80 +98,49 @@ class VideoEncoder:
     def take(self, packet: Any) -> None:
         # Under an edit list, the demuxer's times are right, though hidden frames run back.
         for placed in [packet] if self._is_edited else self._timeline.placed(packet):
-            self._filter(_decoded(self._source, placed))
+            self._filter(decoded(self._source, placed))
 
     def finish(self) -> None:
-        self._filter(_decoded(self._source, None))
+        self._filter(decoded(self._source, None))
+        self._push(self._splicer.until(end := self._last + self._last_duration))
         self._graph.push(None)
         self._encode()
+        self._show_held(until=round(self._times(float(end * _TICK)) / _TICK))
         self._output.mux(self.stream.encode(None))
 
+    def _push(self, frames: Iterator[Any]) -> None:
+        for frame in frames:
+            self._graph.push(frame)
+            self._encode()
+
     def _filter(self, frames: Iterator[Any]) -> None:
-        first, step = self._first, round(1 / (self._source.guessed_rate or 25) / _TICK)
+        first, step = self._first, self._step
         for frame in frames:
             ticks = round((frame.pts or 0) * self._source.time_base / _TICK)
+            self._last_duration = (
+                round((frame.duration or 0) * self._source.time_base / _TICK) or step
+            )
             frame = frame.reformat(first.width, first.height, first.format)
             frame.colorspace, frame.color_range = self._matrix, first.color_range
             self._last = frame.pts = ticks if ticks > self._last else self._last + step
             frame.time_base = _TICK
-            self._graph.push(frame)
-            self._encode()
+            self._push(self._splicer.take(frame))
 
     def _encode(self) -> None:
-        for frame in _ready(self._graph):
+        for frame in ready(self._graph):
+            frame.pts, frame.time_base = round(frame.pts * frame.time_base / _TICK), _TICK
+            self._show_held(until=frame.pts)
+            self._held = frame
+
+    def _show_held(self, until: int) -> None:
+        """A picture that stands still is written again wherever its subtitle changes."""
+        if not (held := self._held):
+            return
+        times = [float(held.pts * _TICK)]
+        if self._burner and (until - held.pts) * _TICK > _LONGEST_STILL_S:
+            times += self._burner.changes(times[0], float(until * _TICK))
+        for seconds in times:
+            frame = self._burner.draw(held, seconds) if self._burner else held
+            self._written = frame.pts = max(round(seconds / _TICK), self._written + 1)
             frame.pict_type = av.video.frame.PictureType.NONE
-            self._output.mux(self.stream.encode(frame))
-
-
-class SoundEncoder:
-    """One track, or the mix of several, as AAC."""
-
-    def __init__(self, streams: Sequence[Any], output: Any) -> None:
-        self._output, self._graph = output, av.filter.Graph()
-        layout = "mono" if all(stream.channels == 1 for stream in streams) else "stereo"
-        mix = self._graph.add("amix", f"inputs={len(streams)}:normalize=0:dropout_transition=0")
-        self._inputs: dict[int, tuple[Any, Timeline, Any]] = {}
-        self._form, self._resamplers = ("fltp", layout, _SOUND_RATE), dict[object, Any]()
-        self._written = dict.fromkeys((stream.index for stream in streams), 0)
-        for number, stream in enumerate(streams):
-            source = self._graph.add_abuffer(
-                None, _SOUND_RATE, "fltp", layout, time_base=Fraction(1, _SOUND_RATE)
-            )
-            source.link_to(filled := self._graph.add("aresample", "async=1:first_pts=0"))
-            filled.link_to(mix, 0, number)
-            self._inputs[stream.index] = stream, Timeline(stream), source
-        _chain(self._graph, mix, ["aformat=fltp", "abuffersink"])
-        self.stream = output.add_stream("aac", _SOUND_RATE, {"aac_coder": "fast"}, layout=layout)
-        self.stream.bit_rate = 80_000 if layout == "mono" else 128_000
-
-    def take(self, packet: Any) -> None:
-        stream, timeline, _ = self._inputs[packet.stream.index]
-        is_edited = "mov" in stream.container.format.name
-        for placed in [packet] if is_edited else timeline.placed(packet):
-            self._mix(stream, placed)
-
-    def finish(self) -> None:
-        for stream, _, source in self._inputs.values():
-            self._mix(stream, None)
-            source.push(None)
-        self._encode()
-        self._output.mux(self.stream.encode(None))
-
-    def _mix(self, stream: Any, packet: Any) -> None:
-        for frame in _decoded(stream, packet):
-            at = round((frame.pts or 0) * stream.time_base * _SOUND_RATE)
-            if at > self._written[stream.index] + _SOUND_RATE // 10:
-                self._written[stream.index] = at  # the filter fills the gap with silence
-            form = (stream.index, frame.sample_rate, frame.format.name, frame.layout.name)
-            if form not in self._resamplers:
-                self._resamplers[form] = av.AudioResampler(*self._form)
-            frame.pts = None
-            for even in self._resamplers[form].resample(frame):
-                even.pts, even.time_base = self._written[stream.index], Fraction(1, _SOUND_RATE)
-                self._written[stream.index] += even.samples
-                self._inputs[stream.index][2].push(even)
-            self._encode()
-
-    def _encode(self) -> None:
-        for frame in _ready(self._graph):
             self._output.mux(self.stream.encode(frame))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import av
 import numpy as np
 
+from core.cutting.time_map import MediaEdits
 from core.errors import InputError
 from core.media.copying import LOCATION, Progress, codec_of, copy_of, is_cover, open_source
 from core.media.encoding import FULL, SMALL
@@ -23,6 +24,7 @@ _PLAYED = {
     "flac": ("flac", {"flac"}),
     "wav": ("wav", {"pcm_s16le", "pcm_s24le", "pcm_u8", "pcm_f32le"}),
 }
+PLAYED_SUFFIXES = tuple(_PLAYED)
 _KIND_OF_COPY = {"m4a": "mp4", "oga": "ogg", "opus": "ogg"}
 _PLAYED_PIXELS = {"yuv420p", "yuvj420p"}
 _PICTURE_WIDTH, _PICTURE_AT = 480, 0.2
@@ -61,45 +63,60 @@ def _is_plain(source: Any) -> bool:
     return len(source.streams.audio) <= 1 and not source.streams.data and not is_located
 
 
-def _form(source: Any, suffix: str, tracks: Sequence[int], quality: str) -> Form:
+def _form(source: Any, suffix: str, tracks: Sequence[int], quality: str, edits: MediaEdits) -> Form:
     sounds = sounds_of(source, tracks)
     picture = None if quality == "sound" and sounds else picture_of(source)
     used = [*filter(None, [picture]), *sounds]
     fits = suffix in _PLAYED and _PLAYED[suffix][0] in source.format.name and source.duration
-    plays = bool(fits) and all(_plays(stream, suffix) for stream in used)
+    plays = bool(fits) and not edits and all(_plays(stream, suffix) for stream in used)
     is_alone = len(sounds) == 1
     if plays and is_alone and suffix in ("mp3", "ogg", "oga", "opus"):
         own = suffix
-    elif is_alone and quality == "full" and all(_plays(stream, "webm") for stream in used):
+    elif (
+        is_alone
+        and quality == "full"
+        and (picture or not edits)
+        and all(_plays(stream, "webm") for stream in used)
+    ):
         own = "webm"
     else:
         own = "mp4" if picture else "m4a"
     return Form(own, bool(picture), plays and _is_plain(source))
 
 
-def form_for_browsers(recording: Path, tracks: Sequence[int] = (), quality: str = "full") -> Form:
+def form_for_browsers(
+    recording: Path,
+    tracks: Sequence[int] = (),
+    quality: str = "full",
+    edits: MediaEdits = MediaEdits(),
+) -> Form:
     """`tracks` are the sound tracks that were heard. A browser plays only one."""
     with open_source(recording) as source:
         if not (sounds_of(source, tracks) or picture_of(source)):
             raise InputError(f"{recording}: the file has no sound")
-        return _form(source, recording.suffix[1:].lower(), tracks, quality)
+        return _form(source, recording.suffix[1:].lower(), tracks, quality, edits)
 
 
 def write_for_browsers(
-    recording: Path, tracks: Sequence[int], target: Path, progress: Progress, quality: str = "full"
+    recording: Path,
+    tracks: Sequence[int],
+    target: Path,
+    progress: Progress,
+    quality: str = "full",
+    edits: MediaEdits = MediaEdits(),
 ) -> None:
     with open_source(recording) as source:
-        form = _form(source, recording.suffix[1:].lower(), tracks, quality)
+        form = _form(source, recording.suffix[1:].lower(), tracks, quality, edits)
         kind, sounds = _KIND_OF_COPY.get(form.suffix, form.suffix), sounds_of(source, tracks)
-        with copy_of(recording, source, target, kind, keeps_tags=False) as copy:
+        with copy_of(recording, source, target, kind, keeps_tags=False, edits=edits) as copy:
             if form.is_video:
                 picture = picture_of(source)
                 # AVI states no order of display, which MP4 must.
                 if quality == "full" and _plays(picture, kind) and source.format.name != "avi":
-                    copy.copy(picture)
+                    copy.keep_video(picture)
                 else:
                     copy.encode_video(picture, FULL if quality == "full" else SMALL)
-            if len(sounds) == 1 and _plays(sounds[0], kind):
+            if len(sounds) == 1 and not edits and _plays(sounds[0], kind):
                 copy.copy(sounds[0])
             elif sounds:
                 copy.encode_sound(sounds)

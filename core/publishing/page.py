@@ -70,7 +70,13 @@ def recording_link(recording: Path, page: Path | None) -> str:
 def missing_recording(transcript: Transcript, page: Path) -> str:
     """What to do so that the page can play; empty if it can."""
     recording = transcript.recording
-    if not (recording and transcript.timed) or recording.is_relative_to(page.absolute().parent):
+    if transcript.edits and recording and not recording.is_file():
+        return f"the recording is no longer at {recording}, so the page has no player"
+    if (
+        transcript.edits
+        or not (recording and transcript.timed)
+        or recording.is_relative_to(page.absolute().parent)
+    ):
         return ""
     if (playable := playable_for(transcript, page)) and playable.is_there:
         return ""

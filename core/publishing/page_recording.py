@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from audio.errors import AudioError
+from core.cutting.clocks import is_recording_as_heard, media_edits, recording_length
 from core.errors import InputError
+from core.files import is_same_file
 from core.own_names import FOR_A_PAGE
 from core.prose import clock
 from core.transcript import Transcript
 
-_SAME_LENGTH_S, _SLIGHT_SHIFT_S = 0.5, 1.0
+_SLIGHT_SHIFT_S = 1.0
 
 
 class Playable(NamedTuple):
@@ -29,7 +31,7 @@ def playable_for(transcript: Transcript, page: Path) -> Playable | None:
     if not ((recording := transcript.recording) and transcript.timed and recording.is_file()):
         return None
     try:
-        form = form_for_browsers(recording, transcript.heard_tracks)
+        form = form_for_browsers(recording, transcript.heard_tracks, edits=media_edits(transcript))
     except (AudioError, InputError):
         return None
     page = page.absolute()
@@ -40,7 +42,9 @@ def playable_for(transcript: Transcript, page: Path) -> Playable | None:
         if beside.is_file() and filecmp.cmp(beside, recording):
             return Playable(beside, form.is_video, True)
     copy = page.with_name(f"{page.stem}{FOR_A_PAGE}.{form.suffix}")
-    is_there = copy.is_file() and copy.stat().st_mtime_ns == _stamp(transcript)
+    is_there = (
+        not transcript.edits and copy.is_file() and copy.stat().st_mtime_ns == _stamp(transcript)
+    )
     return Playable(copy, form.is_video, is_there)
 
 
@@ -55,31 +59,32 @@ def _stamp(transcript: Transcript) -> int:
 def write_playable(
     transcript: Transcript, to: Playable, progress: Callable[[int, int], None]
 ) -> None:
-    from core.media.for_browsers import write_for_browsers
+    from core.media.for_browsers import PLAYED_SUFFIXES, write_for_browsers
 
     if transcript.recording and not to.is_there:
-        write_for_browsers(transcript.recording, transcript.heard_tracks, to.path, progress)
+        edits = media_edits(transcript)
+        write_for_browsers(
+            transcript.recording, transcript.heard_tracks, to.path, progress, edits=edits
+        )
         with suppress(OSError, OverflowError):
-            os.utime(to.path, ns=(_stamp(transcript),) * 2)
+            if not edits:
+                os.utime(to.path, ns=(_stamp(transcript),) * 2)
+        # An earlier copy in another form would still hold what is cut now.
+        for other in (to.path.with_suffix(f".{suffix}") for suffix in PLAYED_SUFFIXES if edits):
+            if other != to.path and not is_same_file(other, transcript.recording):
+                other.unlink(missing_ok=True)
 
 
 def misfit_of_times(transcript: Transcript) -> str:
     """A warning if the times were shifted for a trimmed video, and this is not that video."""
-    from audio.decoding import Recording
-
     if not (transcript.recording and transcript.timed):
         return ""
     end = transcript.words[-1].start or 0.0
     moved = max(abs(transcript.shift), abs(end - (end - transcript.shift) / transcript.stretch))
     if moved < _SLIGHT_SHIFT_S:
         return ""
-    try:
-        with Recording(transcript.recording, 1) as recording:
-            length = recording.duration
-    except AudioError:
-        return ""
-    is_as_heard = transcript.duration and abs(length - transcript.duration) < _SAME_LENGTH_S
-    if not (is_as_heard or end > length):
+    length = recording_length(transcript)
+    if length is None or not (is_recording_as_heard(transcript) or end > length):
         return ""
     return (
         f"the times were shifted by {clock(moved)}, so they no longer fit "

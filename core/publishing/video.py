@@ -1,18 +1,27 @@
 """A copy of the recording with the subtitles as one more track."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from core.cue_rules import Cue
+from core.cutting.time_map import MediaEdits
 from core.errors import InputError
 from core.files import is_same_file
 from core.languages import three_letter_code
+from core.media.burning import burner_for
 from core.media.copying import Progress as Progress
 from core.media.copying import codec_of, copy_of, is_cover, is_listed_for, open_source
+from core.media.for_browsers import picture_of, sounds_of
 from core.media.text_tracks import OWN_CODECS, TEXT_CODECS
 from core.media.timeline import is_trimmed
+from core.transcript import Transcript
 
+_ONLY_WHAT_WAS_HEARD = (
+    "the copy has only the sound that was transcribed, and none of the recording's own subtitles "
+    "or chapters"
+)
 _WEBM_CODECS = {"vp8", "vp9", "av1", "opus", "vorbis"}
 # Matroska holds these in the way of Windows, or of QuickTime.
 _WRAPPED_CODECS = ("wmv", "wma", "vc1", "h263", "flv1", "msmpeg4", "adpcm_ms", "adpcm_ima_wav",
@@ -71,10 +80,14 @@ def _cautions(source: Any, recording: Path, kind: str) -> list[str]:
     return list(dict.fromkeys(cautions))
 
 
-def cautions_for(recording: Path, kind: str) -> list[str]:
+def cautions_for(recording: Path, kind: str, is_remade: bool = False) -> list[str]:
     """How the copy will differ from the recording. It raises if there can be none."""
     with open_source(recording) as source:
-        return _cautions(source, recording, kind)
+        cautions = _cautions(source, recording, kind)
+        if not is_remade:
+            return cautions
+        has_more = len(source.streams.audio) > 1 or source.streams.subtitles or source.chapters()
+        return [_ONLY_WHAT_WAS_HEARD] if has_more else []
 
 
 def check_fits(recording: Path, target: Path, kind: str) -> None:
@@ -90,11 +103,11 @@ def write_video(
     check_fits(recording, target, kind)
     with open_source(recording) as source:
         streams = _pictures_and_sounds(source)
-        edits = kind == "mp4" and any(map(is_trimmed, streams))
+        keeps_trims = kind == "mp4" and any(map(is_trimmed, streams))
         any_codec = not all(is_listed_for(stream, kind) for stream in streams)
-        with copy_of(recording, source, target, kind, edits, any_codec) as copy:
+        with copy_of(recording, source, target, kind, keeps_trims, any_codec) as copy:
             for stream in streams:
-                must_encode = stream.type == "video" and not edits and is_trimmed(stream)
+                must_encode = stream.type == "video" and not keeps_trims and is_trimmed(stream)
                 (copy.encode_video if must_encode else copy.copy)(stream)
             for stream in source.streams.subtitles:
                 if _is_copied_subtitle(stream, kind):
@@ -109,3 +122,42 @@ def write_video(
                 elif kind == "mp4" and has_cover:
                     copy.copy(stream)
             copy.write(progress)
+
+
+def write_remade_video(
+    transcript: Transcript,
+    edits: MediaEdits,
+    cues: Sequence[Cue],
+    target: Path,
+    kind: str,
+    progress: Progress,
+    burns: bool = False,
+) -> None:
+    """With cuts or mutes, or with the subtitles in its picture.
+
+    It has one picture and one sound, and no tags: any other part might hold what was removed.
+    """
+    recording, language = transcript.recording, transcript.language
+    assert recording
+    check_fits(recording, target, kind)
+    with ExitStack() as stack:
+        source = stack.enter_context(open_source(recording))
+        picture, sounds = picture_of(source), sounds_of(source, transcript.heard_tracks)
+        if burns and not picture:
+            raise InputError(f"{recording}: it has no picture to draw the subtitles into")
+        copy = stack.enter_context(
+            copy_of(recording, source, target, kind, keeps_tags=False, edits=edits)
+        )
+        if burns:
+            burner = stack.enter_context(burner_for(cues, transcript.variant or language))
+            copy.encode_video(picture, burner=burner)
+        elif picture:
+            is_kept = is_listed_for(picture, kind) and not is_trimmed(picture)
+            (copy.keep_video if is_kept else copy.encode_video)(picture)
+        if not edits and len(sounds) == 1 and is_listed_for(sounds[0], kind):
+            copy.copy(sounds[0])
+        elif sounds:
+            copy.encode_sound(sounds)
+        if not burns:  # or a player would show them twice
+            copy.add_cues(cues, three_letter_code(language, bibliographic=kind != "mp4"))
+        copy.write(progress)

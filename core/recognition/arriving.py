@@ -204,5 +204,10 @@ def revised(
         words = with_speakers_by_time(words, heard.words)
     terms = tuple(dict.fromkeys((*transcript.terms, *heard.terms)))
     return replace(
-        heard, words=tuple(words), tuning=transcript.tuning, opening=transcript.opening, terms=terms
+        heard,
+        words=tuple(words),
+        tuning=transcript.tuning,
+        opening=transcript.opening,
+        terms=terms,
+        edits=transcript.edits,
     )

@@ -2,18 +2,16 @@
 
 import os
 import pickle
-import shutil
 import subprocess
-import sys
 import threading
 from contextlib import suppress
 from dataclasses import replace
 from queue import Empty, Queue
 from typing import IO, Self
 
-import resources
 from audio.speech_models import SpeechModel, fetch_if_lacking, is_here, second_model
 from core import log
+from core.helper_process import helper_command
 from core.recognition.messages import Event, Failed, Finished, Job, Progress
 from core.transcript import Word
 
@@ -33,23 +31,13 @@ _WHISPER_ENVIRONMENT = {
 _AT_ONCE = 2
 
 
-def _command() -> list[str]:
-    if getattr(sys, "frozen", False):  # the built app has a program for it
-        return [shutil.which("pausemark-worker", path=os.path.dirname(sys.executable)) or ""]
-    start = (
-        "import sys; sys.path.insert(0, sys.argv[1]); "
-        "from core.recognition.worker import main; main()"
-    )
-    return [sys.executable, "-P", "-c", start, os.fspath(resources.FOLDER.parent)]
-
-
 class _Process:
     def __init__(self, first: SpeechModel | None) -> None:
         is_whisper = first and first.kind == "Whisper"
         log.write("worker started")
         with open(log.path() if log.path().exists() else os.devnull, "ab") as errors:
             self._child = subprocess.Popen(
-                _command(),
+                helper_command("core.recognition.worker"),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,

@@ -4,30 +4,21 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from core.transcript import Word
+from core.cutting.clocks import word_clock
+from core.intervals import Intervals, joined
+from core.transcript import Transcript, Word
 
 FAST, MIDDLING, SLOW = 1.8, 1.5, 1.15
-Intervals = tuple[tuple[float, float], ...]  # in order, and apart
 _UNSURE, _BEFORE_UNSURE_S, _AFTER_UNSURE_S = 0.85, 0.7, 0.4
 # A jump or a change of speed is heard as a small jolt, so neither is made for a little gain.
 _LEAST_SILENCE_S, _MARGIN_S, _LEAST_STRETCH_S = 0.7, 0.18, 1.5
-_LOOK_BACK_S, _HALVING_S, _JOINED_WITHIN_S = 6.0, 2.5, 0.05
+_LOOK_BACK_S, _HALVING_S = 6.0, 2.5
 
 
 class Stretch(NamedTuple):
     start: float
     end: float
     speed: float
-
-
-def joined(intervals: Sequence[tuple[float, float]], within: float = _JOINED_WITHIN_S) -> Intervals:
-    result: list[tuple[float, float]] = []
-    for start, end in sorted(intervals):
-        if result and start <= result[-1][1] + within:
-            result[-1] = result[-1][0], max(result[-1][1], end)
-        else:
-            result.append((start, end))
-    return tuple(result)
 
 
 def _speech(words: Sequence[Word]) -> Intervals:
@@ -74,6 +65,14 @@ def plan_for(words: Sequence[Word]) -> list[Stretch]:
         for start, end in _speech(words)
         for first, last, is_slow in _cut(start, end, slow)
     ]
+
+
+def plan_without_edits(transcript: Transcript) -> list[Stretch]:
+    """What is cut or muted need not be heard."""
+    clock = word_clock(transcript)
+    removed = [(clock.of_heard(start), clock.of_heard(end)) for _, start, end in transcript.edits]
+    plan = plan_for(transcript.words)
+    return unheard(plan, joined(removed)) if removed else plan
 
 
 def unheard(plan: Sequence[Stretch], heard: Intervals) -> list[Stretch]:

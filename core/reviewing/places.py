@@ -8,6 +8,7 @@ from itertools import groupby
 from core import editing, prose
 from core.casing import capitalised
 from core.changes import common_edges
+from core.cutting.edit_list import Removals
 from core.doubts import WORDS, Doubt, Limits, doubts, run_at
 from core.transcript import Transcript, Word
 from core.writing.choices import as_offered
@@ -30,6 +31,15 @@ def places(words: Sequence[Word], limits: Limits, span: range | None = None) -> 
         last = len(found) if doubt.kind == WORDS else last
         found.append(doubt)
     return found
+
+
+def open_places(transcript: Transcript, limits: Limits, span: range | None = None) -> list[Doubt]:
+    """No one need check what is cut or muted."""
+    words, found = transcript.words, places(transcript.words, limits, span)
+    if not transcript.edits:
+        return found
+    removals = Removals(transcript)
+    return [own for own in found if not all(map(removals.at, words[own.start : own.stop]))]
 
 
 def _keys(texts: Sequence[str]) -> list[str]:

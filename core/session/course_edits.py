@@ -98,7 +98,7 @@ class CourseEdits:
         if change_record:
             course.update(partial(change_record, True))
         for talk in self._talks.of_course(course):
-            before, after = self._edit(talk, partial(if_it_shows, edit))
+            before, after = self.edit_one(talk, partial(if_it_shows, edit))
             if after is before and talk is origin:
                 talk.add_empty_step()
             if after is not before or talk is origin:
@@ -121,9 +121,9 @@ class CourseEdits:
             talk.step(back=not is_done)
         elif part.differences:  # it was edited or closed since
             pairs = part.differences if is_done else [(new, old) for old, new in part.differences]
-            self._edit(talk, partial(_exchanged, pairs))
+            self.edit_one(talk, partial(_exchanged, pairs))
 
-    def _edit(self, talk: Talk, edit: Edit) -> tuple[Transcript, Transcript]:
+    def edit_one(self, talk: Talk, edit: Edit) -> tuple[Transcript, Transcript]:
         """Its words before and after."""
         if talk.is_editable:
             before = talk.transcript

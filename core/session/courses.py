@@ -9,6 +9,7 @@ from core.course import words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, File, Lecture
 from core.course.store import course_holding, hashed, open_course, unhashed
+from core.cutting.clocks import edits_on_recording
 from core.errors import InputError, explain
 from core.files import fingerprint, is_same_file
 from core.formats.document import to_document
@@ -298,6 +299,7 @@ class Courses:
         fresh = self._replaced(talk)
         fresh.saved_as, fresh.saved_print = talk.saved_as, talk.saved_print
         fresh.state, fresh.language, fresh.track = State.WAITING, language, track
+        fresh.kept_edits = () if talk.is_outdated else edits_on_recording(talk.transcript)
         self._talks.remove(talk, fresh)
         self.start(fresh, hears_again=True)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import resources
 from core.course.store import course_holding
+from core.cutting.clocks import edits_on_recording
 from core.dropped import document_for, is_course, is_slides, sort_dropped
 from core.errors import InputError, explain
 from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
@@ -96,6 +97,7 @@ class Opening:
         elif recording := talk.transcript.recording:
             new = self._talks.make(recording)
             new.language, new.track, new.terms = language, track, talk.transcript.terms
+            new.kept_edits = edits_on_recording(talk.transcript)
             self._begin(new)
             if language and (talk.history.can_undo or talk.saved_as or talk.is_recovered):
                 self._queue.cancel(talk)

@@ -3,7 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from core.cutting.time_map import MediaEdits
+from core.intervals import interval_at
 from core.session.events import Event
+
+_AHEAD_S = 0.05  # a player tells its position only now and then
 
 
 class Source(NamedTuple):
@@ -16,6 +20,7 @@ class Source(NamedTuple):
 class Playback:
     def __init__(self) -> None:
         self.source = Source()
+        self.edits = MediaEdits()
         self.position = 0.0
         self.is_playing = False
         self.has_player = True  # until one is found to be missing
@@ -44,6 +49,11 @@ class Playback:
     def rate(self) -> float:
         return self.speed * self._pace
 
+    @property
+    def is_silent(self) -> bool:
+        moments = self.position, self.position + _AHEAD_S * self.rate
+        return any(interval_at(self.edits.mutes, moment) for moment in moments)
+
     def set_source(self, source: Source) -> None:
         if source != self.source:
             self.pause()
@@ -66,6 +76,7 @@ class Playback:
         self.position, self._stop_at = max(seconds, 0.0), None
         self.sought.emit()
         self.moved.emit(self.position)
+        self._skip_cut()
 
     def play(self, start: float | None = None, stop_at: float | None = None) -> None:
         if start is not None:
@@ -73,6 +84,7 @@ class Playback:
             self.seek(start)
         self.is_playing = self.can_play
         self._stop_at = stop_at if self.is_playing else None
+        self._skip_cut()
         self.state_changed.emit()
 
     def pause(self) -> None:
@@ -86,8 +98,17 @@ class Playback:
         """From the player."""
         self.position = seconds
         self.moved.emit(seconds)
+        self._skip_cut()
         if self._stop_at is not None and self.position >= self._stop_at:
             self.pause()
+
+    def _skip_cut(self) -> None:
+        moments = self.position + _AHEAD_S * self.rate, self.position
+        cut = next(filter(None, (interval_at(self.edits.cuts, at) for at in moments)), None)
+        if cut and self.is_playing:
+            self.position = cut[1]
+            self.sought.emit()
+            self.moved.emit(self.position)
 
     def end(self) -> None:
         """From the player."""

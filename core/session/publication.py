@@ -9,9 +9,10 @@ from pathlib import Path
 from core.course.choosing import with_tick
 from core.course.comparing import Comparison
 from core.course.record import Course
+from core.cutting.offers import Suggestion
 from core.formats.writers import ExportOptions
 from core.session.session import Session
-from core.session.talk import State
+from core.session.talk import State, Talk
 from core.settings import load_settings
 from core.site.building import Report
 from core.site.plan import Plan, Request
@@ -85,6 +86,12 @@ class Publication:
         """The result may run on any thread."""
         comparison = replace(self._comparison, course=self.choices.applied_to(self._course.record))
         return partial(self.planner.plan, comparison, self._request(), self._unsaved())
+
+    def audible(self, shown: Plan) -> dict[Talk, tuple[Suggestion, ...]]:
+        """The speech that would go online although its words were deleted."""
+        found = {own.lecture.id: own.audible for own in shown.talks}
+        talks = self._session.talks.of_course(self._course)
+        return {talk: found.get(talk.lecture_id, ()) for talk in talks}
 
     def prepare(self, shown: Plan) -> Callable[[Progress], Report] | None:
         """Save the talks and the choices. None if that fails; else what publishes them."""

@@ -1,10 +1,11 @@
 """All that a window holds. Widgets show this, and send it commands."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from core.course.record import Course
+from core.cutting.offers import Suggestion, with_suggestions_cut
 from core.glossary import Glossary, parse_glossary
 from core.session.autosaving import Autosaving
 from core.session.course_edits import CourseEdits
@@ -103,6 +104,11 @@ class Session:
             self.course_edits.apply(talk, partial(Glossary.apply, glossary), change)
         elif talk.course:
             talk.course.update(partial(change, True))
+
+    def cut_suggested(self, taken: Mapping[Talk, Sequence[Suggestion]]) -> None:
+        """Also in a course's talks that are closed."""
+        for talk, own in taken.items():
+            self.course_edits.edit_one(talk, partial(with_suggestions_cut, taken=own))
 
     def may_quit(self) -> bool:
         self.commit()

@@ -14,15 +14,15 @@ from core.doubts import THOROUGHNESS, Limits, limits_for
 from core.errors import explain
 from core.glossary import Glossary, own_glossary
 from core.history import History
+from core.intervals import Intervals, joined
 from core.punctuation import decide, punctuate
 from core.recognition.arriving import Revision, Withheld, released, revised
-from core.reviewing.listening_plan import Intervals, joined
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop
 from core.session.open_course import OpenCourse
 from core.subtitles.retiming import retimed
-from core.transcript import Transcript, Tuning
+from core.transcript import Edit, Transcript, Tuning
 from models.catalogue import SCORERS
 
 STALE = "The text had changed meanwhile, so that change was not made"
@@ -68,6 +68,7 @@ class Talk:
         self.language: str | None = None  # if not as in the settings
         self.track: int | None = None
         self.terms: tuple[str, ...] = ()
+        self.kept_edits: tuple[Edit, ...] = ()  # from the words that it is heard again in place of
         self.state, self.message = State.WAITING, ""
         self.share_done: float | None = None
         self.seconds_left: float | None = None
@@ -254,7 +255,9 @@ class Talk:
     def revise(self, revision: Revision) -> None:
         """Take in words from the recogniser. It is no step of the history."""
         if not self.is_editable:
-            self.history = History(replace(revision.heard, words=(), heard_until=0.0))
+            self.history = History(
+                replace(revision.heard, words=(), heard_until=0.0, edits=self.kept_edits)
+            )
         if revision.heard.heard_until is None:  # the last, which has all the words
             revision = revision._replace(sets_paragraphs=not self.history.can_undo)
             self._revisions, self._revisions_seen = [], {}

@@ -9,11 +9,17 @@ from pathlib import Path, PurePosixPath
 from audio.errors import AudioError
 from core import VERSION
 from core.course.names import suffix_of
+from core.cutting.clocks import media_edits
 from core.errors import InputError, explain
 from core.files import replacing, safe_name, write_atomically
 from core.formats.subtitle_files import published_cues, srt_of
 from core.formats.writers import as_shown
-from core.media.for_browsers import form_for_browsers, still_picture, write_for_browsers
+from core.media.for_browsers import (
+    PLAYED_SUFFIXES,
+    form_for_browsers,
+    still_picture,
+    write_for_browsers,
+)
 from core.publishing.html import MAX_PAGE_BYTES
 from core.publishing.outline import paragraphs
 from core.publishing.page import Link, Surroundings, lecture_page, with_surroundings
@@ -26,8 +32,6 @@ from core.site.planning import Progress
 from core.site.published import INDEX, Published, is_slides, search_file, signature_of
 from core.slides.cleaning import cleaned_deck
 from core.transcript import Transcript
-
-_PLAYED_SUFFIXES = ("mp4", "m4a", "webm", "mp3", "ogg", "oga", "opus", "wav", "flac")
 
 
 @dataclass
@@ -85,7 +89,7 @@ class _Builder:
         if not (name or path) or not words.timed:
             return "", False, ""
         if path and not name:
-            form = form_for_browsers(path, words.heard_tracks, quality)
+            form = form_for_browsers(path, words.heard_tracks, quality, media_edits(words))
             name = self._free_name(talk, form.suffix)
             picture = self._free_name(talk, "jpg") if form.is_video else None
         elif name and not picture and suffix_of(name) == "mp4":
@@ -98,7 +102,9 @@ class _Builder:
             if not seen or (now.st_size, now.st_mtime_ns) != seen.stamp:
                 raise InputError(f"{path}: it changed while the course was being published")
             progress = partial(self._progress, f"Preparing {path.name}")
-            write_for_browsers(path, words.heard_tracks, target, progress, quality)
+            write_for_browsers(
+                path, words.heard_tracks, target, progress, quality, media_edits(words)
+            )
 
         written = site.add(name, signature, write)
         if not picture:
@@ -114,7 +120,7 @@ class _Builder:
             found = self._recording(talk, words)
         except AudioError as error:
             online = self._site.old.files_of(talk.lecture.address)
-            if any(suffix_of(name) in _PLAYED_SUFFIXES for name in online):
+            if any(suffix_of(name) in PLAYED_SUFFIXES for name in online):
                 raise
             self.report.left_out.append(f"{explain(error)}; its text is published without it")
             return "", False, ""
@@ -203,7 +209,18 @@ class _Builder:
         except CancelledError:
             raise
         except Exception as error:
-            return self._left_out(talk, explain(error, talk.lecture.name))
+            cause, old = (
+                explain(error, talk.lecture.name),
+                self._site.old.talks.get(talk.lecture.address),
+            )
+            if (
+                talk.step == Step.CHANGE
+                and talk.made
+                and talk.made.edits not in ("", old and old.edits)
+            ):
+                self.report.left_out.append(f"{cause}; it is taken offline, since it has new cuts")
+                return None
+            return self._left_out(talk, cause)
         self.report.published += 1
         if talk.note:
             self.report.cautions.append(f"{talk.title}: {talk.note}")

@@ -5,6 +5,7 @@ from enum import Enum
 from pathlib import Path
 
 from core.course.record import Course, File, Lecture
+from core.cutting.offers import Suggestion
 from core.formats.writers import ExportOptions
 from core.glossary import Glossary
 from core.site.published import Made
@@ -66,6 +67,7 @@ class TalkPlan:
     media_signature: str = ""
     words: Transcript | None = None  # if its files have to be made
     files: tuple[FilePlan, ...] = ()
+    audible: tuple[Suggestion, ...] = ()  # speech whose words were only deleted
 
 
 @dataclass(frozen=True)

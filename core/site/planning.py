@@ -14,12 +14,13 @@ from core.course.comparing import Comparison
 from core.course.names import suffix_of
 from core.course.record import File, Lecture
 from core.course.words import has_corrections, source_of, stored_words
+from core.cutting.offers import deleted_speech, still_audible
 from core.doubts import Limits, limits_for
 from core.errors import InputError, explain
 from core.files import fingerprint
 from core.formats.document import header_of, to_document
 from core.glossary import Glossary
-from core.reviewing.places import places
+from core.reviewing.places import open_places
 from core.site.claiming import claim
 from core.site.plan import FilePlan, Plan, Request, Step, TalkPlan
 from core.site.published import Made, Published, is_slides, signature_of
@@ -43,7 +44,7 @@ def _design() -> str:
 
 def unchecked_places(transcript: Transcript) -> int:
     stored = {name: Limits(*own) for name, *own in transcript.doubt_limits}
-    return len(places(transcript.words, stored.get("usual") or limits_for(transcript)))
+    return len(open_places(transcript, stored.get("usual") or limits_for(transcript)))
 
 
 def _content(file: File) -> object:
@@ -176,17 +177,22 @@ class _Planning:
             raise InputError("it was not heard to its end; open it, and go on")
         if not words.words:
             raise InputError("there are no words in it")
-        media = signature_of(recording, words.heard_tracks, course.quality) if recording else ""
+        edits = signature_of(words.edits, words.shift, words.stretch) if words.edits else ""
+        media = (
+            signature_of(recording, words.heard_tracks, course.quality, edits) if recording else ""
+        )
         online = site.name_with(media) if media else None
         size = _estimated_size(lecture.recording if is_here else None, course.quality)
+        audible = deleted_speech(words)
+        if note:
+            note += ", so its copy online stays" if online else ", so only its text is published"
         return replace(
             base,
             step=new,
             size=_TEXT_BYTES + site.size([online]) if online else size,
-            note=note
-            and f"{note}, so "
-            + ("its copy online stays" if online else "only its text is published"),
-            made=Made(signature, recording, unchecked_places(words)),
+            note="; ".join(filter(None, (note, still_audible(audible)))),
+            audible=tuple(audible),
+            made=Made(signature, recording, unchecked_places(words), edits),
             media_signature=media,
             words=words,
         )

@@ -39,6 +39,7 @@ class Made(NamedTuple):
     signature: str  # of all that went into them
     recording: str  # a signature of its content
     unchecked: int  # places
+    edits: str = ""  # a signature of its cuts and mutes, if it has any
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,10 @@ class Published:
                 raise InputError(f"{folder}: this site was written by a newer Pausemark")
             files = {name: str(own) for name, own in stored["files"].items() if _is_inside(name)}
             talks = {
-                address: Made(str(signature), str(recording), int(unchecked))
-                for address, (signature, recording, unchecked) in stored.get("talks", {}).items()
+                address: Made(str(signature), str(recording), int(unchecked), str(edits))
+                for address, (signature, recording, unchecked, edits) in stored.get(
+                    "talks", {}
+                ).items()
             }
             return cls(folder, stored["version"], str(stored.get("course", "")), files, talks)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:

@@ -2,9 +2,10 @@
 
 import html
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QRadioButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QLineEdit, QRadioButton, QWidget
 
 from audio.errors import AudioError
 from core.errors import InputError, explain
@@ -14,8 +15,8 @@ from core.session.preferences import remember
 from core.session.talk import Talk
 from core.settings import load_settings
 from core.speakers.naming import speakers_in
-from core.transcript import Transcript
-from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, label, row
+from core.transcript import CUT, Transcript
+from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, label, row
 
 _COLUMNS = {
     "To read": ("html", "docx", "md", "txt", "pausemark"),
@@ -52,6 +53,12 @@ class ExportDialog(QDialog):
         self.timestamps = QCheckBox("A &time stamp before each paragraph")
         self.fillers = QCheckBox("&Leave out “um” and “uh”")
         self.names = QCheckBox("Show the speakers’ &names")
+        self.burn = QCheckBox("&Draw the subtitles into the picture (slower)")
+        self.times = QComboBox()
+        self.times.setAccessibleName("Subtitles are timed for")
+        self.times.addItems(["the cut copy", "the original recording"])
+        self._times_row = frame("", row(label("Subtitles are timed for"), self.times, STRETCH))
+        self._times_row.setHidden(all(e.kind != CUT for t in transcripts for e in t.edits))
         self.title = QLineEdit("" if is_for_all else talks[0].title, maxLength=200)
         self.title.setPlaceholderText("Each talk’s own name")
         self.title.setAccessibleName("Title")
@@ -85,6 +92,8 @@ class ExportDialog(QDialog):
                 self.timestamps,
                 self.fillers,
                 self.names,
+                self.burn,
+                self._times_row,
                 8,
                 self._buttons,
                 margin=20,
@@ -104,11 +113,17 @@ class ExportDialog(QDialog):
         last = {"export_format": chosen[0]} if self._is_one else {"export_formats": chosen}
         remember(**last, timestamps=timestamps, remove_fillers=fillers, names=names)
         options = ExportOptions(load_settings().cues, timestamps, fillers, self.title.text(), names)
-        return chosen, options
+        return chosen, replace(
+            options,
+            original_times=self.times.isEnabled() and self.times.currentIndex() == 1,
+            burns_subtitles=self.burn.isEnabled() and self.burn.isChecked(),
+        )
 
     def _show_what_applies(self) -> None:
         chosen = set(self.format_names)
         self.timestamps.setEnabled(self._is_timed and bool(chosen & {"docx", "md"}))
+        self.burn.setEnabled(bool(chosen & set(VIDEO_FORMATS)))
+        self._times_row.setEnabled(bool(chosen & {"srt", "vtt"}))
         self.title.setEnabled(self._is_one and bool(chosen & {"docx", "html"}))
         for choice in self._buttons.buttons():
             choice.setEnabled(bool(chosen) or not choice.property("primary"))

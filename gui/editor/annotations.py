@@ -1,13 +1,17 @@
 """What is drawn around the words: time stamps, headings, names, doubts and the spoken word."""
 
 from collections.abc import Iterable
+from itertools import groupby
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
+from core.cutting.applying import is_heading_cut
+from core.cutting.edit_list import Removals
 from core.doubts import GAP, WORDS, Limits, doubts
 from core.prose import clock
+from core.transcript import CUT
 from gui import theme
 from gui.editor.reading import GUTTER
 from gui.editor.word_page import HEADING, WordPage
@@ -27,7 +31,10 @@ def draw_triangle(painter: QPainter, tip: QPointF, size: float, colour: str) -> 
 
 def _draw_doubts(painter: QPainter, page: WordPage, limits: Limits, visible: range) -> None:
     colours, words = theme.colours(), page.transcript.words
+    removals = Removals(page.transcript)
     for start, kind, stop in doubts(words, limits, visible):
+        if all(map(removals.at, words[start:stop])):
+            continue
         if kind == GAP:
             gap = page.gap_rect(start)
             _wash(painter, gap.adjusted(0, 1, 0, -1), colours.doubt_wash)
@@ -56,6 +63,9 @@ def draw_page(painter: QPainter, page: WordPage, limits: Limits, visible: range)
     ]:
         for label, rect in page.label_rects(index):
             is_unsure = label.kind != HEADING and words[index].speaker_unsure
+            label.font.setStrikeOut(
+                label.kind == HEADING and is_heading_cut(page.transcript, index)
+            )
             painter.setFont(label.font)
             painter.setPen(
                 QColor(
@@ -82,6 +92,25 @@ def draw_page(painter: QPainter, page: WordPage, limits: Limits, visible: range)
             painter.drawText(
                 margin, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, clock(start)
             )
+
+
+def draw_removed(painter: QPainter, page: WordPage, visible: range) -> None:
+    """Over the text: a red line through what is cut, and grey dashes through what is muted."""
+    colours, words, removals = theme.colours(), page.transcript.words, Removals(page.transcript)
+    veil = QColor(colours.page)
+    veil.setAlpha(110)
+    for (edit, _), group in groupby(
+        visible, lambda index: (removals.at(words[index]), page.map.paragraph_of(index))
+    ):
+        if not edit:
+            continue
+        run, is_cut = list(group), edit.kind == CUT
+        style = Qt.PenStyle.SolidLine if is_cut else Qt.PenStyle.DashLine
+        painter.setPen(QPen(QColor(colours.cut if is_cut else colours.quiet), 1.6, style))
+        for rect in page.rects(page.map.place(run[0]).start, page.map.place(run[-1]).end):
+            painter.fillRect(rect, veil)
+            height = rect.center().y() + 1
+            painter.drawLine(QPointF(rect.left(), height), QPointF(rect.right(), height))
 
 
 def draw_spoken(painter: QPainter, rect: QRectF) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFileDialog, QScrollArea, QSplitter, QStackedWidget, QWidget
 
+from core.cutting.offers import silences
 from core.doubts import GAP
 from core.formats.kinds import RECORDING_SUFFIXES
 from core.recognition.results import NOT_ENGLISH, rough_notice
@@ -21,6 +22,7 @@ from core.session.talk import State
 from core.settings import load_settings
 from gui.banner import Banner
 from gui.commands import Commands
+from gui.dialogs.cuts import ask_about_silences
 from gui.editor.chooser import Chooser
 from gui.editor.find_bar import FindBar
 from gui.editor.header import Header
@@ -121,6 +123,9 @@ class EditorPage(QWidget):
         self.panel.next_wanted.connect(model.go)
         self.panel.listening_wanted.connect(model.toggle_listening_through)
         self.panel.level_chosen.connect(model.set_level)
+        self.panel.silences_wanted.connect(self.offer_silences)
+        self.transport.removal_wanted.connect(self.remove)
+        model.cutting.said.connect(self._banner.mention)
         self.chooser.taken.connect(model.review.take_offer)
         self.tuning.tuned.connect(model.tune)
         self.subtitles.problem.connect(self._banner.tell_of_talk)
@@ -154,9 +159,24 @@ class EditorPage(QWidget):
         talk, banner = self.talk, self._banner  # the page may go while the dialog is open
         if name := QFileDialog.getOpenFileName(window, "Find the Recording", filter=kinds)[0]:
             banner.withdraw("recording")
-            talk.edit(
-                talk.transcript, replace(talk.transcript, recording=Path(name), duration=None)
-            )
+            talk.edit(talk.transcript, replace(talk.transcript, recording=Path(name)))
+
+    def remove(self, kind: str) -> None:
+        """Among the subtitles, the chosen one counts as selected."""
+        self.subtitles.commit()
+        cue = self.subtitles.current if self.model.shows_subtitles else None
+        self.model.remove(kind, cue.words if cue else None)
+
+    def offer_silences(self) -> None:
+        talk, playback, session = self.talk, self.model.playback, self._fixtures.session
+        if not (found := silences(talk.transcript)):
+            self._banner.mention("There is no long silence left to cut")
+            return
+        taken = ask_about_silences(
+            self.window(), {talk: found}, lambda one: playback.play(one.start, one.end)
+        )
+        playback.pause()
+        session.cut_suggested(taken or {})
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_side()
@@ -189,6 +209,7 @@ class EditorPage(QWidget):
             self._explain()
             self._tell_notices()
             self._show_listening()
+            self.panel.show_silences(len(silences(transcript)))
 
     def _is_news(self, message: str) -> bool:
         is_news = message not in self._told

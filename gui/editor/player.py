@@ -74,7 +74,12 @@ class Player(QObject):
 
     def _seek(self) -> None:
         if self._backend and self._is_loaded:
+            self._mute()
             self._backend.setPosition(round(1000 * self._playback.position))
+
+    def _mute(self) -> None:
+        for player in filter(None, (self._backend, *(self.others.players if self.others else ()))):
+            player.audioOutput().setMuted(self._playback.is_silent)
 
     def _follow(self) -> None:
         playback, was_playing = self._playback, self._timer.isActive()
@@ -142,5 +147,6 @@ class Player(QObject):
     def _tick(self) -> None:
         if self._backend and self._is_loaded:
             self._playback.reach(self._backend.position() / 1000)
+            self._mute()
             if self.others:
                 self.others.follow()

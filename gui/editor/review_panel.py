@@ -62,6 +62,7 @@ def _about(seconds: float) -> str:
 class ReviewPanel(QWidget):
     next_wanted = Signal()
     listening_wanted = Signal()
+    silences_wanted = Signal()
     level_chosen = Signal(str)
 
     def __init__(self) -> None:
@@ -87,6 +88,9 @@ class ReviewPanel(QWidget):
             self.listening_wanted.emit,
             tip="Hear the whole talk quickly: slower where the words are unsure (Ctrl+Shift+L)",
         )
+        self.silences_button = button(
+            "", self.silences_wanted.emit, tip="See the long silences, and choose which to cut"
+        )
         why = column(
             self.why,
             self._context,
@@ -101,6 +105,7 @@ class ReviewPanel(QWidget):
                 self.next_button,
                 self.listen_button,
                 self.unheard,
+                self.silences_button,
                 2,
                 why,
             )
@@ -120,6 +125,10 @@ class ReviewPanel(QWidget):
         share = min(1 - seconds_left / (seconds or 1), 0.99)
         left = f"{share:.0%} heard; {_about(seconds_left)} left"
         self.unheard.setText(left if seconds_left else "✓ You have heard it all")
+
+    def show_silences(self, count: int) -> None:
+        self.silences_button.setText(f"Cut {counted(count, 'long silence')}…")
+        self.silences_button.setVisible(bool(count))
 
     def show_words(self, words: Sequence[Word]) -> None:
         self.why.setText("Why these words?" if len(words) > 1 else "Why this word?")

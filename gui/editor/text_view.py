@@ -78,6 +78,7 @@ class TextView(WordPage):
         super().__init__(model.page.map)
         self._shown = self._page.transcript  # the version that the user sees
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.viewport().setMouseTracking(True)
         self._show_selection(reveal=False)
         self.document().contentsChange.connect(self._note_change)
         self.cursorPositionChanged.connect(self._tell_selection)
@@ -254,6 +255,9 @@ class TextView(WordPage):
                     annotations.draw_spoken(painter, self.word_rect(spoken))
                 annotations.draw_page(painter, self, self._model.doubts.limits, visible)
         super().paintEvent(event)
+        if self.is_settled and self.transcript.edits:
+            with QPainter(self.viewport()) as painter:
+                annotations.draw_removed(painter, self, self.words_in(event.rect()))
         if self.is_settled and (place := self._model.review.place):
             with QPainter(self.viewport()) as painter:
                 annotations.draw_open_place(painter, self.rects(place.start, place.stop))
@@ -290,11 +294,34 @@ class TextView(WordPage):
             self._model.point(self.map.place(span[0]).start, self.map.place(span[-1]).letters_end)
         else:
             super().mouseDoubleClickEvent(event)
+            self._tell_selection()  # on an empty line, Qt moves the caret without a signal
+
+    def _struck_at(self, point: QPoint) -> int | None:
+        """The word under the pointer, if it is cut or muted."""
+        if not (self.transcript.edits and self.is_settled and self.transcript.words):
+            return None
+        index = self.map.word_at(self.cursorForPosition(point).position())
+        place = self.map.place(index)
+        is_on_it = any(rect.contains(point) for rect in self.rects(place.start, place.end))
+        return index if is_on_it and self._model.cutting.is_removed(index) else None
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        is_struck = not event.buttons() and self._struck_at(event.position().toPoint()) is not None
+        shape = Qt.CursorShape.PointingHandCursor if is_struck else Qt.CursorShape.IBeamCursor
+        self.viewport().setCursor(shape)
+        self.setToolTip("Click to restore" * is_struck)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:  # the middle one would paste
             super().mouseReleaseEvent(event)
-            if not self.textCursor().hasSelection():
+            if self.textCursor().hasSelection():
+                return
+            if (struck := self._struck_at(event.position().toPoint())) is not None and not (
+                event.modifiers()
+            ):
+                self._model.cutting.restore(struck)
+            else:
                 self._is_pointing = False  # the word stays under the pointer
                 self._model.click(bool(event.modifiers() & _JUMP_KEYS))
                 self._is_pointing = True

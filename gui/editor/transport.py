@@ -1,22 +1,28 @@
-"""The bar at the bottom: play, speed and the waveform."""
+"""The bar at the bottom: play, speed, the waveform, and cutting."""
 
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFrame
 
 from core.prose import clock
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
 from core.session.loop import Loop
+from core.transcript import CUT, MUTE
 from gui.editor.waveform import Waveform
 from gui.widgets import button, column, label, row
 
 SPEEDS = (0.75, 1.0, 1.25, 1.5, 1.75, 2.0)
 ZOOM_STEP = 1.6
+_CUT_TIP = "Take what is selected out of the recording (Ctrl+Shift+X)"
+_MUTE_TIP = "Silence what is selected, and keep the picture (Ctrl+Shift+U)"
+_RESTORE_TIP = "Bring back the cut or muted passage that is selected, or at the playhead"
 
 
 class Transport(QFrame):
+    removal_wanted = Signal(str)
+
     def __init__(self, model: Editor, loop: Loop, subscriptions: Subscriptions) -> None:
         super().__init__()
         self.setObjectName("bottom")
@@ -30,14 +36,21 @@ class Transport(QFrame):
         self.speed.setCurrentIndex(SPEEDS.index(playback.speed))
         self.speed.currentIndexChanged.connect(lambda index: playback.set_speed(SPEEDS[index]))
         self._time = label(role="quiet")
-        self.waveform = Waveform(loop)
+        self.waveform = Waveform(loop, model.cutting)
         zooms = column(spacing=2)
         for sign, name, factor in (("+", "Zoom in", ZOOM_STEP), ("−", "Zoom out", 1 / ZOOM_STEP)):
             zoom = button(sign, partial(self.waveform.zoom, factor), tip=name)
             zoom.setAccessibleName(name)
             zooms.addWidget(zoom)
+        self._cutting = model.cutting
+        self.cut_button = button("Cut", partial(self.removal_wanted.emit, CUT), tip=_CUT_TIP)
+        self.mute_button = button("Mute", partial(self.removal_wanted.emit, MUTE), tip=_MUTE_TIP)
+        self.restore_button = button("Restore", model.cutting.restore, tip=_RESTORE_TIP)
+        edits = column(
+            row(self.cut_button, self.mute_button, spacing=2), self.restore_button, spacing=2
+        )
         controls = column(row(self.play_button, self.speed), self._time, spacing=4)
-        layout = row(controls, 4, self.waveform, zooms, margin=10)
+        layout = row(controls, 4, self.waveform, zooms, edits, margin=10)
         layout.setStretch(2, 1)
         self.setLayout(layout)
         self.waveform.seek_wanted.connect(playback.seek)
@@ -53,4 +66,7 @@ class Transport(QFrame):
         self.waveform.set_source(self._playback.source)
         self.play_button.setText("Pause" if self._playback.is_playing else "Play")
         self.play_button.setEnabled(self._playback.can_play)
+        for own in (self.cut_button, self.mute_button):
+            own.setEnabled(self._cutting.is_possible)
+        self.restore_button.setEnabled(bool(self._cutting.bands))
         self._time.setText(f" {clock(self._playback.position)} of {clock(self.waveform.duration)}")

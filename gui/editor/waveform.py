@@ -13,14 +13,15 @@ from PySide6.QtWidgets import QWidget
 from audio.signal import FRAMES_PER_S, Samples
 from core.cue_rules import Cue
 from core.session.background import Background
+from core.session.editor.cutting import Cutting
 from core.session.loop import Loop
 from core.session.playback import Source
 from core.transcript import Transcript
 from gui import theme
+from gui.editor.edit_bands import GRAB_PIXELS, EditBands
 from models.text import ends_sentence
 
 _MIN_SPAN_S, _FIRST_SPAN_S, _MAX_DETAIL_S, _BAR_PIXELS = 2.0, 30.0, 600.0, 3
-_GRAB_PIXELS = 6
 
 
 class Waveform(QWidget):
@@ -29,11 +30,13 @@ class Waveform(QWidget):
     edge_dropped = Signal()
     measured = Signal()
 
-    def __init__(self, loop: Loop) -> None:
+    def __init__(self, loop: Loop, cutting: Cutting) -> None:
         super().__init__()
+        self._bands = EditBands(cutting, self._x)
+        cutting.changed.connect(self.update)
         self._listened: Sequence[tuple[float, float]] = ()
         self.setAccessibleName("Waveform")
-        self.setToolTip("Click to jump there. Scroll to zoom.")
+        self.setToolTip("Click to jump there. Drag to select. Scroll to zoom.")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setFixedHeight(60)
         self.background = Background(loop.call_soon)
@@ -95,7 +98,8 @@ class Waveform(QWidget):
 
     def set_position(self, seconds: float) -> None:
         self._position = seconds
-        if not (self._dragged or self.start <= seconds <= self.start + 0.95 * self.span):
+        is_held = self._dragged or self._bands.is_held
+        if not (is_held or self.start <= seconds <= self.start + 0.95 * self.span):
             self._move_to(seconds - 0.2 * self.span)
         self.update()
 
@@ -118,19 +122,27 @@ class Waveform(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._dragged = self._edge_at(event.position().x())
         if not self._dragged:
-            self.seek_wanted.emit(self._time_at(event.position().x()))
+            self._bands.press(seconds := self._time_at(event.position().x()))
+            self.seek_wanted.emit(seconds)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         x = event.position().x()
         if self._dragged:
             self.edge_dragged.emit(*self._dragged, round(1000 * self._time_at(x)))
-        is_on_edge = self._dragged or self._edge_at(x)
+        elif self._bands.is_held:
+            if not 0 <= x <= self.width():  # a break is longer than what is in view
+                self._move_to(self.start + self.span * (0.03 if x > 0 else -0.03))
+            self._bands.drag(min(self._time_at(x), self.duration))
+            self.update()
+        is_on_edge = self._dragged or self._edge_at(x) or self._bands.edge_at(x)
         self.setCursor(Qt.CursorShape.SizeHorCursor if is_on_edge else Qt.CursorShape.ArrowCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._dragged:
             self._dragged = None
             self.edge_dropped.emit()
+        self._bands.release()
+        self.update()
 
     def _visible_cues(self) -> range:
         first, last = (
@@ -146,7 +158,7 @@ class Waveform(QWidget):
             for number in self._visible_cues()
             for time, inwards in ((self._cues[number].start_ms, 2), (self._cues[number].end_ms, -2))
         ]
-        return min(edges)[1:] if edges and min(edges)[0] <= _GRAB_PIXELS else None
+        return min(edges)[1:] if edges and min(edges)[0] <= GRAB_PIXELS else None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turned = event.angleDelta()
@@ -181,6 +193,7 @@ class Waveform(QWidget):
                     painter.fillRect(band, QColor(colours.accent))
             painter.setPen(QPen(QColor(colours.quiet), 1.6))
             painter.drawLines(self._bars())
+            self._bands.draw(painter, QRectF(self.rect()).adjusted(1, 2, -1, -2))
             painter.setPen(QPen(QColor(colours.doubt), 2))
             painter.drawLine(
                 QLineF(self._x(self._position), 1, self._x(self._position), self.height() - 1)

@@ -41,6 +41,7 @@ from gui.dialogs.publish import PublishDialog
 from gui.dialogs.transfer import Steps
 from gui.window import MainWindow
 from tests.gui.conftest import lecture
+from tests.gui.test_cutting import drag
 from tests.gui.test_review_keys import arrivals
 from tests.gui.test_typing import PASTED, send
 from tests.helpers import SAMPLE
@@ -50,6 +51,7 @@ KEYS = (
     "Ctrl+Backspace Ctrl+Del Shift+Right Ctrl+Shift+Left Ctrl+Home Ctrl+End PgDown Home End "
     "Ctrl+Z Ctrl+Z Ctrl+Y Ctrl+S Ctrl+1 Ctrl+2 Ctrl+2 Ctrl+Shift+L F8 F2 Ctrl+Return Ctrl+A"
 ).split()
+CUTTING = ["Ctrl+Shift+X", "Ctrl+Shift+U", "Del"]
 TYPED = [*'a0 .,?!("-é講😀', ". ", "and", "Euler", "two words ", "PyTorch"]
 NUMBERS = st.integers(0, 10**6)
 
@@ -167,7 +169,8 @@ class Lecturer(RuleBasedStateMachine):
                 and not talk.is_editable
             )
 
-        self.wait(lambda: not any(map(is_opening, self.talks)))
+        listing = self.session.courses.listing
+        self.wait(lambda: not (listing.pending or any(map(is_opening, self.talks))))
         for _ in range(3):
             QApplication.processEvents()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -286,7 +289,7 @@ class Lecturer(RuleBasedStateMachine):
             self.do(
                 lambda key=key: (
                     QTest.keySequence(self.keyboard, key)
-                    if key in KEYS
+                    if key in KEYS + CUTTING
                     else send(self.keyboard, key)
                 )
             )
@@ -340,6 +343,18 @@ class Lecturer(RuleBasedStateMachine):
             place = QPoint(x % target.width(), y % max(target.height(), 1))
             click = QTest.mouseDClick if twice else QTest.mouseClick
             self.do(lambda: click(target, Qt.MouseButton.LeftButton, pos=place))
+
+    @rule(first=NUMBERS, last=NUMBERS, on_waveform=st.booleans(), key=st.sampled_from(CUTTING))
+    def cut_or_mute(self, first, last, on_waveform, key):
+        if editor := self.window.editor:
+            waveform, size = editor.transport.waveform, editor.model.page.size + 1
+            start, end = ((own % 1000) / 1000 * waveform.span for own in (first, last))
+            self.do(
+                partial(drag, waveform, waveform.start + start, waveform.start + end)
+                if on_waveform
+                else partial(editor.model.point, first % size, first % size + last % 80)
+            )
+            self.press_keys([key])
 
     @rule(number=NUMBERS)
     def choose_a_late_subtitle(self, number):
@@ -504,6 +519,8 @@ def test_every_menu_action_leaves_all_that_true(lecturer):
             one.use_menu("Text")
             one.window.editor.text.setFocus()
             one.press_keys(["a", "Ctrl+End", "a", "Ctrl+Z"])
+            if name == "Restore":
+                one.cut_or_mute(3, 20, on_waveform=False, key=CUTTING[0])
             if not one.window.menus.actions[name].isEnabled():
                 one.use_menu("Subtitles")
             if name.startswith(

@@ -117,7 +117,7 @@ def test_a_moved_recording_can_be_pointed_to(user, tmp_path):
 
 
 def test_a_newer_document_is_explained_and_not_touched(user, document):
-    document.write_bytes(newer := document.read_bytes().replace(b'"version":3', b'"version":9'))
+    document.write_bytes(newer := document.read_bytes().replace(b'"version":4', b'"version":9'))
     assert user.open(document).state == State.FAILED
     assert "newer Pausemark" in user.window.progress.message.text()
     user.keys("Ctrl+S")

@@ -1,7 +1,9 @@
-"""The files under data/version-1 were written by the first release."""
+"""The files under data/version-1 were written by the first release that had them."""
 
 import json
 import shutil
+
+import pytest
 
 from core import autosave, folders
 from core.cue_rules import CueRules
@@ -13,10 +15,11 @@ from tests.helpers import DATA, pausemark
 STORED = DATA / "version-1"
 
 
-def test_a_document_keeps_every_value_when_saved_again():
-    old = json.loads((DATA / "version-1.pausemark").read_bytes())
-    new = json.loads(to_document(read(DATA / "version-1.pausemark").transcript))
-    assert (old["version"], new["version"]) == (1, 3)
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_a_document_keeps_every_value_when_saved_again(version):
+    path = DATA / f"version-{version}.pausemark"
+    old, new = json.loads(path.read_bytes()), json.loads(to_document(read(path).transcript))
+    assert (old["version"], new["version"], old.get("shift")) == (version, 4, new.get("shift"))
     for before, after in zip(old["words"], new["words"], strict=True):
         assert before.items() <= after.items()
 

@@ -1,7 +1,7 @@
 """The places that are left to check in a talk."""
 
 from core.doubts import THOROUGHNESS, Doubt, Limits
-from core.reviewing.places import places
+from core.reviewing.places import open_places
 from core.session.editor.page import Page
 from core.session.talk import Talk
 from core.settings import load_settings
@@ -24,7 +24,7 @@ class OpenDoubts:
 
     @property
     def all(self) -> list[Doubt]:
-        words, limits = self._page.transcript.words, self.limits
-        if self._found[0] is not words or self._found[1] != limits:
-            self._found = words, limits, places(words, limits)
+        transcript, limits = self._page.transcript, self.limits
+        if self._found[0] is not transcript or self._found[1] != limits:
+            self._found = transcript, limits, open_places(transcript, limits)
         return self._found[2]

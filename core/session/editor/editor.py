@@ -6,11 +6,13 @@ from dataclasses import replace
 from functools import partial
 
 from core.changes import common_edges
+from core.cutting.time_map import MediaEdits
 from core.doubts import WORDS, Doubt, run_at
 from core.errors import InputError
 from core.leaning import remember_decisions
 from core.reviewing.places import offers_at
 from core.session.course_edits import CourseEdits
+from core.session.editor.cutting import Cutting
 from core.session.editor.doubts import OpenDoubts
 from core.session.editor.keys import Key, Press, edits
 from core.session.editor.listen_through import ListenThrough
@@ -27,7 +29,7 @@ from core.session.playback import Playback, Source
 from core.session.preferences import remember
 from core.session.talk import STALE, Talk
 from core.settings import load_settings
-from core.transcript import Transcript, Tuning
+from core.transcript import CUT, Transcript, Tuning
 from core.writing.unspaced import whole_word
 
 _LISTENING_THROUGH = Prompt(
@@ -54,6 +56,7 @@ class Editor:
         self.listening = Listening(self.page, playback, loop, self._subscriptions)
         self.through = ListenThrough(talk, self.page, playback, self._subscriptions)
         self.terms = TermOffers(talk, course_edits)
+        self.cutting = Cutting(talk, self.page, playback)
         if 0 < talk.caret < len(talk.transcript.words):
             self.page.select(self.page.map.place(talk.caret).start)
         self._connect()
@@ -109,6 +112,7 @@ class Editor:
                     path, transcript.track, transcript.more_tracks, path.stat().st_mtime_ns
                 )
         self.playback.set_source(source)
+        self.cutting.follow()
 
     def _hold(self) -> None:
         page, place = self.page, self.review.place
@@ -121,6 +125,7 @@ class Editor:
     def point(self, anchor: int, caret: int) -> None:
         """The user has moved the caret, or selected."""
         self._has_pointed = True
+        self.cutting.deselect()
         self.page.select(anchor, caret, reveal=False)
 
     def click(self, with_modifier: bool) -> None:
@@ -143,6 +148,7 @@ class Editor:
             self.talk.problem.emit(STALE)
             return False
         self.through.stop()
+        self.cutting.deselect()
         self.review.type(start, stop, text, selection)
         return True
 
@@ -151,7 +157,11 @@ class Editor:
         is_at_caret = is_caret_in_view and (self._has_pointed or not self.through.is_on)
         is_listening = self.through.is_on or self.playback.plays_on
         is_space = isinstance(key, str) and key.isspace()
-        if self.through.is_on and key in (Key.TAB, Key.BACK_TAB):
+        if self.cutting.stretch and key in (Key.DELETE, Key.BACKSPACE):
+            self.remove(CUT)
+        elif self.cutting.stretch and key == Key.ESCAPE:
+            self.cutting.deselect()
+        elif self.through.is_on and key in (Key.TAB, Key.BACK_TAB):
             self._open_heard(self.through.likeliest_error)
         elif self.through.is_on and key == Key.ESCAPE:
             self.through.stop()
@@ -186,6 +196,13 @@ class Editor:
         self.through.stop()
         if not self.review.is_interrupting:
             self.play_place()
+
+    def remove(self, kind: str, words: range | None = None) -> None:
+        self.committing.emit()
+        start, stop = self.page.anchor, self.page.caret
+        self.review.leave()
+        self.page.select(start, stop, reveal=False)
+        self.cutting.remove(kind, words)
 
     def go_to_heard(self) -> None:
         self.show_subtitles(False)
@@ -296,4 +313,5 @@ class Editor:
             self.listening.stop()
             self.playback.set_pace(1.0)
             self.playback.set_source(Source())
+            self.playback.edits = MediaEdits()
             self.talk.hold(())

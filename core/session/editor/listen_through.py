@@ -34,8 +34,9 @@ class ListenThrough:
         """Typing hardly changes it, so it is made again only for new words or times."""
         transcript = self._page.transcript
         basis = self._talk.revision, transcript.shift, transcript.stretch, transcript.timed
-        if basis != self._planned_for:
-            self._planned_for, self._plan = basis, listening_plan.plan_for(transcript.words)
+        if (basis, transcript.edits) != self._planned_for:
+            self._planned_for = basis, transcript.edits
+            self._plan = listening_plan.plan_without_edits(transcript)
         return self._plan
 
     @property

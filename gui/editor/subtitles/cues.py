@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from core.changes import common_edges
 from core.cue_rules import Cue, CueRules
+from core.cutting.cues import cues_in_place
 from core.session.background import Background
 from core.session.loop import Loop
 from core.settings import load_settings
@@ -62,21 +63,24 @@ class Cues(QObject):
         self._timer.stop()
         self.background.close()
 
+    def _words_changed(self, wanted: Transcript) -> int:
+        """A cut moves all that follow it."""
+        is_cut_alike = wanted.edits == self.transcript.edits
+        same = sum(common_edges(self.transcript.words, wanted.words)) if is_cut_alike else 0
+        return len(wanted.words) - same
+
     def _update(self) -> None:
         wanted = self._wanted
         if self.is_current or not self._viewers or self.background.pending:
             return
         if not wanted.timed:
             self._show(wanted, CueSheet(self.rules), [])
-        elif (
-            len(wanted.words) - sum(common_edges(self.transcript.words, wanted.words))
-            <= _WORDS_AT_ONCE
-        ):
-            self._show(wanted, self._sheet, self._sheet.cues(wanted))
+        elif self._words_changed(wanted) <= _WORDS_AT_ONCE:
+            self._show(wanted, self._sheet, cues_in_place(self._sheet, wanted))
         else:
             sheet = CueSheet(self.rules)
             self.background.run(
-                lambda: sheet.cues(wanted),
+                lambda: cues_in_place(sheet, wanted),
                 lambda cues: self._show(wanted, sheet, cues),
                 self.failed.emit,
             )

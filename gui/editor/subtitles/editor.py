@@ -10,6 +10,7 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QWidget
 
 from core.cue_rules import Cue, faults
+from core.cutting.cues import with_own_words
 from core.errors import explain
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
@@ -77,7 +78,9 @@ class SubtitleEditor(QWidget):
     @property
     def current(self) -> Cue | None:
         is_known = self.cues.is_current and 0 <= self.number < len(self.cues.list)
-        return self.cues.list[self.number] if is_known else None
+        return (
+            with_own_words(self.cues.transcript, self.cues.list[self.number]) if is_known else None
+        )
 
     def set_active(self, is_active: bool, word: int) -> None:
         """The cue with that word is chosen."""

@@ -86,7 +86,7 @@ class CueModel(QAbstractTableModel):
         if role != Qt.ItemDataRole.DisplayRole:
             return None
         if index.column() == TIME:
-            length = f"{(cue.end_ms - cue.start_ms) / 1000:.1f} s{'  ●' * cue.is_set}"
+            length = f"{cue.shown_ms / 1000:.1f} s{'  ●' * cue.is_set}"
             return f"  {precise_clock(cue.start_ms)}\n  {length}"
         return "\n".join(
             cue.lines if index.column() == TEXT else [f"▲ {f}" for f in faults(cue, self.rules)[:2]]

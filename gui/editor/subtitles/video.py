@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from core.session.events import Subscriptions
@@ -11,11 +11,12 @@ from core.session.playback import Playback
 from core.settings import load_settings
 from gui.editor.player import Player
 from gui.editor.subtitles.cues import Cues
+from gui.subtitle_drawing import draw_subtitle
 
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QVideoFrame
 
-_TEXT_SHARE, _LEAST_TEXT_PIXELS, _MOST_OF_WINDOW = 0.06, 11, 0.55
+_MOST_OF_WINDOW = 0.55
 
 
 class VideoPane(QWidget):
@@ -79,17 +80,4 @@ class VideoPane(QWidget):
                 box = QRectF(0, 0, fitted.width() / ratio, fitted.height() / ratio)
                 box.moveCenter(QRectF(self.rect()).center())
                 painter.drawImage(box, fitted)
-            self._draw_subtitle(painter)
-
-    def _draw_subtitle(self, painter: QPainter) -> None:
-        font = self.font()
-        font.setPixelSize(max(round(_TEXT_SHARE * self.height()), _LEAST_TEXT_PIXELS))
-        painter.setFont(font)
-        painter.setPen(Qt.GlobalColor.white)
-        metrics, bottom = QFontMetricsF(font), 0.95 * self.height()
-        for line in reversed(self.subtitle):
-            width = metrics.horizontalAdvance(line) + metrics.height() / 2
-            bottom -= round(metrics.height())
-            box = QRectF((self.width() - width) / 2, round(bottom), width, round(metrics.height()))
-            painter.fillRect(box, QColor(0, 0, 0, 190))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, line)
+            draw_subtitle(painter, self.subtitle, self.font(), self.size())
