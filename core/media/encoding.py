@@ -61,6 +61,7 @@ class VideoEncoder:
         self._held: Any = None  # the last frame, until it is known which subtitles show on it
         self._written, self._last_duration = -1, self._step
         self._is_edited = "mov" in stream.container.format.name
+        self._is_mpeg = stream.container.format.name in ("mpeg", "mpegts")
         stream.codec_context.thread_type = "AUTO"
         wide = round(first.width * (stream.sample_aspect_ratio or 1))
         shrink = min((effort.short_side or wide) / min(wide, first.height), 1)
@@ -122,7 +123,11 @@ class VideoEncoder:
             )
             frame = frame.reformat(first.width, first.height, first.format)
             frame.colorspace, frame.color_range = self._matrix, first.color_range
-            self._last = frame.pts = ticks if ticks > self._last else self._last + step
+            # MPEG stamps only some frames. One that was guessed late must not delay all the rest.
+            is_guess = self._is_mpeg and abs(ticks - self._last) < step
+            self._last = frame.pts = (
+                ticks if ticks > self._last else self._last + (1 if is_guess else step)
+            )
             frame.time_base = _TICK
             self._push(self._splicer.take(frame))
 

@@ -248,6 +248,11 @@ class Lecturer(RuleBasedStateMachine):
                 assert talk.transcript.words is before[talk].words
         self.check_window()
 
+    def do_on(self, editor, *actions):
+        """A talk that was still being opened may take the page's place meanwhile."""
+        for action in actions:
+            self.do(lambda action=action: self.window.editor is editor and action())
+
     def check_errors(self):
         if self.errors:
             raise self.errors[0]
@@ -349,21 +354,23 @@ class Lecturer(RuleBasedStateMachine):
         if editor := self.window.editor:
             waveform, size = editor.transport.waveform, editor.model.page.size + 1
             start, end = ((own % 1000) / 1000 * waveform.span for own in (first, last))
-            self.do(
+            self.do_on(
+                editor,
                 partial(drag, waveform, waveform.start + start, waveform.start + end)
                 if on_waveform
-                else partial(editor.model.point, first % size, first % size + last % 80)
+                else partial(editor.model.point, first % size, first % size + last % 80),
             )
             self.press_keys([key])
 
     @rule(number=NUMBERS)
     def choose_a_late_subtitle(self, number):
         if editor := self.window.editor:
-            self.do(editor.header.subtitles_button.click)
-            self.do(
+            self.do_on(
+                editor,
+                editor.header.subtitles_button.click,
                 lambda: editor.subtitles.table.selectRow(
                     len(editor.subtitles.cues.list) - 1 - number % 3
-                )
+                ),
             )
 
     @rule(number=NUMBERS)
@@ -386,17 +393,15 @@ class Lecturer(RuleBasedStateMachine):
     )
     def correct_a_term(self, old, new):
         if (editor := self.window.editor) and (at := editor.model.page.text.find(old)) >= 0:
-            self.do(editor.model.turn_to_text)
-            self.do(
-                lambda: (
-                    editor.model.point(at, at + len(old))
-                    if editor.model.page.text.isascii()
-                    else None
-                )
+            model = editor.model
+            self.do_on(
+                editor,
+                model.turn_to_text,
+                lambda: model.page.text.isascii() and model.point(at, at + len(old)),
+                lambda: send(editor.text, new),
+                model.typist.leave,
             )
-            self.do(lambda: send(editor.text, new))
-            self.do(editor.model.typist.leave)
-            if offer := editor.model.terms.offer:
+            if self.window.editor is editor and (offer := model.terms.offer):
                 self.do([*offer.answers.values()][-2], may_reach_others=True)
 
     @rule(
