@@ -61,7 +61,7 @@ class VideoEncoder:
         self._held: Any = None  # the last frame, until it is known which subtitles show on it
         self._written, self._last_duration = -1, self._step
         self._is_edited = "mov" in stream.container.format.name
-        self._is_mpeg = stream.container.format.name in ("mpeg", "mpegts")
+        self._is_program_stream = stream.container.format.name == "mpeg"
         stream.codec_context.thread_type = "AUTO"
         wide = round(first.width * (stream.sample_aspect_ratio or 1))
         shrink = min((effort.short_side or wide) / min(wide, first.height), 1)
@@ -118,16 +118,16 @@ class VideoEncoder:
         first, step = self._first, self._step
         for frame in frames:
             ticks = round((frame.pts or 0) * self._source.time_base / _TICK)
+            # It stamps only some frames, and FFmpeg may give a stamp to the frame before.
+            due = self._last + self._last_duration
+            if self._is_program_stream and self._last >= 0 and abs(ticks - due) < 1.5 * step:
+                ticks = due
             self._last_duration = (
                 round((frame.duration or 0) * self._source.time_base / _TICK) or step
             )
             frame = frame.reformat(first.width, first.height, first.format)
             frame.colorspace, frame.color_range = self._matrix, first.color_range
-            # MPEG stamps only some frames. One that was guessed late must not delay all the rest.
-            is_guess = self._is_mpeg and abs(ticks - self._last) < step
-            self._last = frame.pts = (
-                ticks if ticks > self._last else self._last + (1 if is_guess else step)
-            )
+            self._last = frame.pts = ticks if ticks > self._last else self._last + step
             frame.time_base = _TICK
             self._push(self._splicer.take(frame))
 
