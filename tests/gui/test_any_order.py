@@ -170,7 +170,8 @@ class Lecturer(RuleBasedStateMachine):
             )
 
         listing = self.session.courses.listing
-        self.wait(lambda: not (listing.pending or any(map(is_opening, self.talks))))
+        if self.window.isVisible():  # once it has quit, nothing more is opened
+            self.wait(lambda: not (listing.pending or any(map(is_opening, self.talks))))
         for _ in range(3):
             QApplication.processEvents()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
