@@ -29,7 +29,7 @@ _UNSPACED_LANGUAGES = {"zh", "ja", "yue", "th", "lo", "my", "km", "bo"}
 _TOKENS_PER_S = {"en": 9}
 _OTHER_TOKENS_PER_S = 36  # scripts that the vocabulary spells out in bytes take up to 25
 _END = re.compile(r" ?[%)\"'\]]*[.?!。？！।॥؟۔։።။]+[)\"']*")
-_COMMAS = {",", ',"', "%,", "),", '",', ";", ":"}
+_COMMAS = {",", ',"', "%,", "),", '",', ";", ":", "ãĢģ", "ï¼Į", "ØĮ"}  # in bytes: 、，،
 _ENDS_IN_BYTES = re.compile(r"[.?!]|ãĢĤ|ï¼|à¥|ØŁ|ÛĶ|Öī|áį|áģ")
 # The multilingual tokenizers were saved without their first merge, so " the" came out in pieces.
 _LOST_MERGE = re.compile(r'("merges": ?\[\s*)(?="Ġ a")')

@@ -10,12 +10,11 @@ import numpy as np
 
 from benchmarks import dev
 from core.casing import lowered
-from core.fitting.language_offsets import Predicted, fit_offsets, predicted_in
+from core.fitting.language_offsets import Predicted, fit_offsets, predicted, references_in
 from core.prose import written
 from core.punctuation import punctuate
 from core.transcript import Transcript, Word
-from models import vote
-from models.multilingual.predictor import shipped
+from models.multilingual.offsets import stored_vote
 from models.text import COMMA, cased_tokens, ends_sentence, mark_kind
 from models.training.corpus import Document, text_document
 
@@ -41,23 +40,21 @@ def counted(document: Document, language: str) -> Counter[str]:
 
 
 def main() -> None:
-    folder = dev.arguments(__doc__).parse_args().data / "dev/text"
-    predicted = predicted_in(folder)
-    paths = {code: sorted((folder / code).glob("*.ref.txt")) for code in predicted}
+    paths = references_in(dev.arguments(__doc__).parse_args().data / "dev")
     names = sorted({path.name for own in paths.values() for path in own})
-    counts = {code: Counter() for code in predicted}
+    counts = {code: Counter() for code in paths}
+    verdicts = {path: predicted(path) for own in paths.values() for path in own}
     for fold in range(FOLDS):
         held, rest = [], dict[str, list[Predicted]]()
         for code, own in paths.items():
-            for path, one in zip(own, predicted[code], strict=True):
+            for path in own:
                 if names.index(path.name) % FOLDS == fold:
-                    held.append((code, path, one))
+                    held.append((code, path))
                 else:
-                    rest.setdefault(code, []).append(one)
-        with patch.dict(vote._stored(), languages=fit_offsets(rest)):
-            for code, path, one in held:
-                with patch.object(shipped(), "predict", return_value=one.verdict):
-                    counts[code] += counted(text_document("", path.read_text("utf-8")), code)
+                    rest.setdefault(code, []).append(verdicts[path])
+        with patch.dict(stored_vote(), languages=fit_offsets(rest)):
+            for code, path in held:
+                counts[code] += counted(text_document("", path.read_text("utf-8")), code)
     dev.print_head(["Language", "Ends, F1", "Commas, F1", "Questions, F1", "Cased right, %"])
     for code, own in counts.items():
         f1s = (200 * own[f"{name} right"] / np.maximum(own[name], 1.0) for name in TESTS)

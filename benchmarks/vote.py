@@ -10,7 +10,16 @@ from benchmarks import dev
 from core import marking
 from core.doubts import doubtful_gaps
 from core.fitting.examples import Example
-from core.fitting.weights import FEATURES, Observed, Sets, fit, fit_commas, pitch_forest
+from core.fitting.weights import (
+    ALONE,
+    BARE_TEXT,
+    FEATURES,
+    Observed,
+    Sets,
+    fit,
+    fit_commas,
+    pitch_forest,
+)
 from core.languages import find_pack
 from core.punctuation import decide
 from core.transcript import Transcript, Tuning
@@ -28,12 +37,10 @@ KINDS = {
     "ted-text": "bare/text",
 }
 LEFT_OUT = {
-    "the networks": ("wording.odds", "wording.at_seam", "wording.second"),
-    "the multilingual network": ("wording.second",),
+    "the network": ("wording.odds",),
     "`hmm-maxent`": ("wording.counts",),
     "the pause voter": ("pause.length",),
-    "Whisper's marks": ("source.end", "source.odds", "source.end_at_seam"),
-    "Whisper's odds": ("source.odds",),
+    "Whisper's marks": ("source.end", "source.odds", "source.odds_at_seam"),
 }
 ADDED = {
     "`mebn`": "phrases.odds",
@@ -58,6 +65,8 @@ def add_trials(one: Observed, forests) -> None:
 def held_out(sets: Sets, name: str, names: Sequence[str]) -> list[tuple[Observed, Floats]]:
     """Each example's probabilities, from weights fitted without its speaker."""
     pool, tested = sets.for_kind(f"/{KINDS[name]}"), sets.observed(name)
+    if f"neural/{KINDS[name]}" == BARE_TEXT and names == FEATURES[BARE_TEXT]:
+        return [(one, sigmoid(vote.tally(one.features, ALONE)) * one.candidates) for one in tested]
     weights = {
         speaker: fit([one for one in pool if one.example.speaker != speaker], names)
         for speaker in {one.example.speaker for one in tested}
@@ -92,14 +101,12 @@ def comma_f1(sets: Sets, name: str, results: list[tuple[Observed, Floats]]) -> f
     pool, right, total = sets.for_kind("/odds/timed"), 0, 0
     for one, probabilities in results:
         evidence, wanted = one.example.labelled()[0], one.example.commas()[:-1]
-        pack, gaps = find_pack("en"), evidence.gaps
-        own = pack.neural.predict(gaps.tokens, gaps.pauses)
-        wording = vote.with_second_opinion(own, pack, gaps, evidence.marks).comma_odds
+        wording = 2 * one.comma_features["wording.odds"]
         given = wording > marking.COMMA_ODDS
         if KINDS[name] == "odds/timed":
             weights = fit_commas([o for o in pool if o.example.speaker != one.example.speaker])
             odds = vote.tally(one.comma_features, weights)
-            given = np.where(np.isnan(odds), given, odds > marking.COMMA_ODDS)
+            given = np.where(np.isnan(odds), given, odds > marking.VOTED_COMMA_ODDS)
         given = (given & (probabilities <= vote.threshold(evidence.gaps, evidence.marks)))[:-1]
         right, total = right + (given & wanted).sum(), total + given.sum() + wanted.sum()
     return float(200 * right / total)

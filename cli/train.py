@@ -88,7 +88,8 @@ def _train_network(recipe: Recipe, folder: Path | None) -> None:
 
 def _train_pack(options: Namespace) -> None:
     recipe = _recipe(options)
-    if options.recipe and recipe.language == _MANY_LANGUAGES and recipe.neural_frozen:
+    is_network = recipe.neural_frozen or recipe.teacher_start
+    if options.recipe and recipe.language == _MANY_LANGUAGES and is_network:
         _train_network(recipe, options.output)
         return
     folder: Path = (options.output or folders.packs() / recipe.language).absolute()

@@ -71,6 +71,10 @@ def words_from(job: Job, finished: Finished, imported: Transcript | None = None)
 
 
 def finish(
-    words: Transcript, tuning: Tuning, glossary: Glossary, pack: Pack | None = None
+    words: Transcript,
+    tuning: Tuning,
+    glossary: Glossary,
+    pack: Pack | None = None,
+    is_draft: bool = False,
 ) -> Transcript:
-    return punctuate(replace(with_terms(glossary.apply(words)), tuning=tuning), pack)
+    return punctuate(replace(with_terms(glossary.apply(words)), tuning=tuning), pack, is_draft)

@@ -31,8 +31,13 @@ def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
         )
 
 
-def punctuate(transcript: Transcript, pack: Pack | None = None) -> Transcript:
-    """Vote afresh with the transcript's own tuning, and the language's pack unless one is given."""
+def punctuate(
+    transcript: Transcript, pack: Pack | None = None, is_draft: bool = False
+) -> Transcript:
+    """Vote afresh with the transcript's own tuning, and the language's pack unless one is given.
+
+    A draft that came with marks is not worth the network's time, since better words will follow.
+    """
     evidence = gather(transcript.words)
     if evidence is None:
         return decide(transcript)
@@ -40,17 +45,20 @@ def punctuate(transcript: Transcript, pack: Pack | None = None) -> Transcript:
     tuning = transcript.tuning
     check_scorer(tuning.scorer, transcript.language, pack)
     gaps = _with_candidates(evidence.gaps, tuning)
-    has_judge = vote.wording_voter(pack, transcript.language) == vote.MULTILINGUAL
+    wording = vote.wording_voter(pack, transcript.language)
+    has_judge = wording == "neural"
+    if has_judge and is_draft and tuning.scorer == "auto" and evidence.marks.trusted.all():
+        wording = "none"
     if tuning.scorer == "auto" and not (pack or has_judge or evidence.marks.trusted.any()):
         tuning = replace(tuning, scorer="pauses")  # there is no one else to ask
     elif tuning.scorer == "auto":
         gaps = vote.against_threshold(gaps, tuning.pause_ms / 1000)
     evidence = replace(evidence, gaps=gaps)
-    log_odds, voters, threshold = _verdict(evidence, tuning, pack, transcript.language)
+    log_odds, voters, threshold = _verdict(evidence, tuning, pack, transcript.language, wording)
     if tuning.scorer == "auto":
         log_odds = _with_settled_ends(log_odds, transcript.words, evidence)
     words = _with_verdict(transcript.words, evidence, log_odds, voters)
-    words = with_marks_and_case(words, evidence, transcript, pack)
+    words = with_marks_and_case(words, evidence, transcript, pack, wording)
     lasting = (notice for notice in transcript.notices if notice not in transcript.vote_notices)
     own = tuple(_notices(transcript, evidence, bool(pack) or has_judge))
     voted = replace(transcript, words=tuple(words), threshold=threshold, doubt_limits=())
@@ -105,7 +113,7 @@ def _with_settled_ends(log_odds: Floats, words: Sequence[Word], evidence: Eviden
 
 
 def _verdict(
-    evidence: Evidence, tuning: Tuning, pack: Pack | None, language: str
+    evidence: Evidence, tuning: Tuning, pack: Pack | None, language: str, wording: str
 ) -> tuple[Floats, dict[str, Floats], float]:
     """Each token's log-odds without the bias, each voter's opinion, and the threshold."""
     gaps, name, threshold = evidence.gaps, tuning.scorer, 0.5
@@ -113,7 +121,7 @@ def _verdict(
         log_odds = _by_pauses(gaps, tuning.pause_ms / 1000)
         voters = {"pause": log_odds}
     elif name == "auto":
-        log_odds, voters = vote.vote(pack, gaps, evidence.marks, language)
+        log_odds, voters = vote.vote(pack, gaps, evidence.marks, language, wording)
         threshold = vote.threshold(gaps, evidence.marks)
     else:
         assert pack is not None

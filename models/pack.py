@@ -39,6 +39,7 @@ class Pack:
             if manifest["version"] > VERSION:
                 raise PackError(f"{folder}: this language pack needs a newer Pausemark")
             self.language = str(manifest["language"])
+            self.shares_network = manifest.get("shared_network") is True
             self.offsets: dict[str, dict[str, float]] = {
                 scorer: {condition: float(offset) for condition, offset in tuned.items()}
                 for scorer, tuned in manifest["offsets"].items()
@@ -47,7 +48,11 @@ class Pack:
             raise PackError(f"{folder}: not a language pack (no readable {MANIFEST})") from error
 
     def has(self, *parts: str) -> bool:
-        return all((self.folder / f"{part}.npz").exists() for part in parts)
+        """The shipped network counts as the part `neural` of a pack that shares it."""
+        return all(
+            (part == "neural" and self.shares_network) or (self.folder / f"{part}.npz").exists()
+            for part in parts
+        )
 
     def _load(self, part: str, build: Callable[[dict[str, Array]], Part]) -> Part:
         path = self.folder / f"{part}.npz"
@@ -128,6 +133,10 @@ class Pack:
 
     @cached_property
     def neural(self) -> "Predictor":
-        from models.neural.predictor import Predictor
+        from models.multilingual.predictor import MultilingualPredictor
+        from models.neural.predictor import Predictor, spellings_in
 
+        if self.shares_network:
+            spellings = self._load("spellings", spellings_in) if self.has("spellings") else {}
+            return MultilingualPredictor(spellings=spellings)
         return self._load("neural", lambda arrays: Predictor(arrays, self.folder / "neural.onnx"))

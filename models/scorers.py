@@ -15,6 +15,7 @@ from models.catalogue import SCORERS
 from models.classes import ClassModel, tag_symbols
 from models.gaps import Gaps
 from models.maxent import maxent_features
+from models.multilingual.offsets import offsets_for
 from models.ngram import Trigram
 from models.pack import Pack
 from models.prosody import prosodic_evidence
@@ -154,6 +155,8 @@ def available(pack: Pack | None) -> list[str]:
 
 def _offset(name: str, pack: Pack, gaps: Gaps) -> float:
     tuned = pack.offsets.get(name, {})
+    if name == "neural" and pack.shares_network:
+        return offsets_for(pack.language).ends
     if gaps.condition in tuned:
         return tuned[gaps.condition]
     untuned = _UNTUNED_PAUSE_OFFSET * (gaps.at_pauses and not SCORERS[name].hears_pauses)

@@ -3,42 +3,36 @@
 A feature is named `voter.detail`, and is centred so that 0 says nothing either way.
 """
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-import resources
 from models.arrays import Flags, Floats, Ints, logit
 from models.gaps import Gaps
 from models.multilingual.languages import KNOWN
+from models.multilingual.offsets import WEIGHTS_FILE as WEIGHTS_FILE
+from models.multilingual.offsets import Offsets, offsets_for, stored_vote
 from models.pack import Pack
 from models.scorers import score
 
 if TYPE_CHECKING:
     from models.neural.predictor import Verdict
 
-WEIGHTS_FILE = resources.FOLDER / "vote.json"
 Features = dict[str, Floats]
-MULTILINGUAL, ANY_LANGUAGE = "multilingual", "*"
+# A sentence ends above this probability. With less evidence, F1 peaks at a lower one. The peaks
+# on the development sets are too flat to be fitted anew each time.
+THRESHOLDS = {"marks": 0.36, "timed": 0.39, "text": 0.33}
 COMMA_ODDS = -0.8  # commas are uncertain, and their F1 peaks below even odds
 _WRITTEN_ODDS = 3.0  # the least for a writer's mark, or for its absence
+_HEARD_QUESTION_ODDS, _HEARD_PERIOD_ODDS = 3.0, -1.0
 _USUAL_THRESHOLD_S = 0.3
 _OPINIONS = ("wording.odds", "phrases.odds", "pause.length", "source.odds")
 _MAX_UNMARKED, _MAX_UNENDED = 45, 90  # tokens
 _CAREFUL_SHARE = 0.9
 _CONTEXT_WEIGHT = 2.5  # brings its odds to the scale of those from counts
-
-
-class Offsets(NamedTuple):
-    """For one language: with these added, the multilingual network's F1 peaks at even odds."""
-
-    ends: float = 0.0
-    commas: float = 0.0
-    questions: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -73,44 +67,26 @@ def _run_lengths(flags: Flags) -> Ints:
 
 
 def wording_voter(pack: Pack | None, language: str = "") -> str:
-    """The best judge of wording. A pack that the user trained comes before our network."""
-    is_ours = pack is not None and pack.folder.is_relative_to(resources.FOLDER)
-    if language in KNOWN and (pack is None or (is_ours and not pack.has("neural"))):
-        return MULTILINGUAL
-    return next((name for name in ("neural", "ngram") if pack and pack.has(name)), "none")
+    """The best judge of wording that the pack holds. With no pack, it is the shipped network."""
+    if pack is None:
+        return "neural" if language in KNOWN else "none"
+    return next((name for name in ("neural", "ngram") if pack.has(name)), "none")
 
 
-def multilingual_verdict(gaps: Gaps, language: str) -> "Verdict":
-    """Moved so that the English thresholds suit this language too."""
-    from models.multilingual.predictor import shipped
+def network_verdict(pack: Pack | None, gaps: Gaps, language: str) -> "Verdict":
+    from models.multilingual.predictor import MultilingualPredictor
 
-    verdict, offsets = shipped().predict(gaps.tokens, gaps.pauses), _stored()["languages"]
-    if language == "en":
-        return verdict
-    own = Offsets(*offsets.get(language, offsets[ANY_LANGUAGE]))
+    verdict = (pack.neural if pack else MultilingualPredictor()).predict(gaps.tokens, gaps.pauses)
+    return verdict if pack and not pack.shares_network else moved(verdict, offsets_for(language))
+
+
+def moved(verdict: "Verdict", offsets: Offsets) -> "Verdict":
+    """So that the same thresholds and weights suit every language."""
     return replace(
         verdict,
-        end_odds=verdict.end_odds + own.ends + logit(np.array(_stored()["thresholds"]["text"])),
-        comma_odds=verdict.comma_odds + own.commas + COMMA_ODDS,
-        question_odds=verdict.question_odds + own.questions,
-    )
-
-
-def has_second_opinion(pack: Pack | None, marks: SourceMarks) -> bool:
-    """On bare English both networks vote. Beside a recogniser's marks, one is enough."""
-    is_ours = pack is not None and pack.folder == resources.FOLDER / "packs/en"
-    return is_ours and bool(marks.trusted.mean() < 0.5)
-
-
-def with_second_opinion(own: "Verdict", pack: Pack, gaps: Gaps, marks: SourceMarks) -> "Verdict":
-    """Where both networks vote, commas and questions get the mean of their odds."""
-    if not has_second_opinion(pack, marks):
-        return own
-    second = multilingual_verdict(gaps, "en")
-    return replace(
-        own,
-        comma_odds=(own.comma_odds + second.comma_odds) / 2,
-        question_odds=(own.question_odds + second.question_odds) / 2,
+        end_odds=verdict.end_odds + offsets.ends + logit(np.array(THRESHOLDS["text"])),
+        comma_odds=verdict.comma_odds + offsets.commas + COMMA_ODDS,
+        question_odds=verdict.question_odds + offsets.questions,
     )
 
 
@@ -143,8 +119,9 @@ def observe(
         "pause.length": np.log(pauses / (_USUAL_THRESHOLD_S + 0.1)),
         "source.end": sign * ~marks.seams,
         "source.odds": odds * ~marks.seams / 2,
-        # Whisper tends to put a period wherever its chunk ends, so that mark has its own weight.
+        # Whisper tends to put a period wherever its chunk ends, so there it has another weight.
         "source.end_at_seam": sign * marks.seams,
+        "source.odds_at_seam": odds * marks.seams / 2,
     }
     if pack and wording == "ngram":
         phrasing = "mebn" if pack.has("mebn") else "ngram-posterior"
@@ -154,26 +131,34 @@ def observe(
             by_context = pack.context_marks.end_odds(ids, pack.classes.of_word[ids])
             by_counts = by_counts / 2 + _CONTEXT_WEIGHT * by_context
         features["phrases.odds"] = by_counts.clip(-15, 15) / 4
-    if pack and wording == "neural":
-        by_network = pack.neural.predict(gaps.tokens, gaps.pauses).end_odds
-        features["wording.odds"] = by_network.clip(-10, 10) / 2
-        # There, Whisper has not heard the next word, and the network has.
-        features["wording.at_seam"] = features["wording.odds"] * marks.seams
-        if has_second_opinion(pack, marks):
-            by_network = multilingual_verdict(gaps, language).end_odds
-        features["wording.second"] = by_network.clip(-10, 10) / 2
-        features["wording.counts"] = np.zeros(len(by_network))
-        if gaps.timed and marks.trusted.mean() < 0.5 and pack.has("classes", "maxent"):
-            features["wording.counts"] = score("hmm-maxent", pack, gaps).clip(-10, 10) / 2
-    if wording == MULTILINGUAL:
-        features["wording.odds"] = multilingual_verdict(gaps, language).end_odds.clip(-10, 10) / 2
-        features["wording.at_seam"] = features["wording.odds"] * marks.seams
+    if wording == "neural":
+        features |= observe_network(network_verdict(pack, gaps, language), pack, gaps, marks)
     return features
+
+
+def observe_network(
+    verdict: "Verdict", pack: Pack | None, gaps: Gaps, marks: SourceMarks
+) -> Features:
+    """On bare timed words, prosody trees add a little. Without them, the network has their say."""
+    by_network = by_counts = verdict.end_odds
+    if (
+        pack
+        and pack.has("classes", "maxent", "prosody")
+        and gaps.timed
+        and marks.trusted.mean() < 0.5
+    ):
+        by_counts = score("hmm-maxent", pack, gaps)
+    return {
+        "wording.odds": by_network.clip(-10, 10) / 2,
+        "wording.counts": by_counts.clip(-10, 10) / 2,
+    }
 
 
 def observe_commas(wording_odds: Floats, marks: SourceMarks) -> Features:
     """For a comma, where the sentence goes on. NaN where no recogniser gave its odds."""
     heard = np.nan if marks.comma_odds is None else marks.comma_odds.clip(-8, 8)
+    # It wrote a comma against such odds only if they did not count that script's commas.
+    heard = np.where(marks.commas & (heard < -_WRITTEN_ODDS), _WRITTEN_ODDS, heard)
     return {
         "wording.odds": wording_odds.clip(-10, 10) / 2,
         "source.odds": np.where(marks.trusted, heard, np.nan) / 2,
@@ -181,8 +166,13 @@ def observe_commas(wording_odds: Floats, marks: SourceMarks) -> Features:
     }
 
 
+def asks_by_vote(question_odds: float, was_heard_to_ask: bool) -> bool:
+    """A recogniser that heard a question has its tone to go by; it often misses one, though."""
+    return question_odds + (_HEARD_QUESTION_ODDS if was_heard_to_ask else _HEARD_PERIOD_ODDS) > 0
+
+
 def comma_vote(wording_odds: Floats, marks: SourceMarks) -> Floats:
-    return tally(observe_commas(wording_odds, marks), _stored()["commas"])
+    return tally(observe_commas(wording_odds, marks), stored_vote()["commas"])
 
 
 def tally(features: Features, weights: Mapping[str, float]) -> Floats:
@@ -192,32 +182,29 @@ def tally(features: Features, weights: Mapping[str, float]) -> Floats:
     return total
 
 
-@cache
-def _stored() -> Any:
-    return json.loads(WEIGHTS_FILE.read_text("utf-8"))
-
-
 def threshold(gaps: Gaps, marks: SourceMarks) -> float:
-    """The probability above which a sentence ends. With less evidence, F1 peaks at a lower one."""
+    """The probability above which a sentence ends."""
     evidence = "marks" if marks.trusted.mean() > 0.5 else "timed" if gaps.timed else "text"
-    return float(_stored()["thresholds"][evidence])
+    return THRESHOLDS[evidence]
 
 
 def vote(
-    pack: Pack | None, gaps: Gaps, marks: SourceMarks, language: str = ""
+    pack: Pack | None, gaps: Gaps, marks: SourceMarks, language: str = "", wording: str = ""
 ) -> tuple[Floats, dict[str, Floats]]:
     """The log-odds, and each voter's own opinion as rough log-odds (NaN where it has no vote)."""
-    wording = wording_voter(pack, language)
+    wording = wording or wording_voter(pack, language)
     features = observe(wording, pack, gaps, marks, language or "en")
     total = np.zeros(len(gaps.tokens))
     # No real speech has shown that such a pack betters the marks that came with the words.
     defers = pack is not None and wording == "ngram" and pack.has("context-marks")
     for kind, here in kinds(wording, gaps, marks).items():
         kind = kind.replace("ngram", "none") if defers and "/bare/" not in kind else kind
-        total[here] = tally(features, _stored()["weights"][kind])[here]
+        total[here] = tally(features, stored_vote()["weights"][kind])[here]
         # Marks that came with no odds are mostly a writer's. Only English was measured against
         # those of other recognisers, which come with times.
-        if "/marks/" in kind and (wording == MULTILINGUAL or not gaps.timed):
+        if "/marks/" in kind and (
+            (wording == "neural" and language not in ("", "en")) or not gaps.timed
+        ):
             sign = np.where(marks.ends, 1, -1)
             total[here] = (sign * np.maximum(sign * total, _WRITTEN_ODDS))[here]
     opinions = {
@@ -226,6 +213,6 @@ def vote(
     opinions["pause"][np.isnan(gaps.pauses)] = np.nan
     if defers:
         opinions["phrases"][marks.trusted] = np.nan
-    opinions["source"] += features["source.end_at_seam"]
+    opinions["source"] += 2 * features["source.odds_at_seam"]
     opinions["source"][~marks.trusted] = np.nan
     return total, opinions

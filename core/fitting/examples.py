@@ -66,8 +66,8 @@ class Example:
         return replace(self, words=replace(self.words, words=tuple(words)))
 
 
-def _recognised(paths: Sequence[Path]) -> Iterator[tuple[Path, Transcript]]:
-    jobs = [pipeline.recognition_job(number, path, "en") for number, path in enumerate(paths)]
+def _recognised(paths: Sequence[Path], language: str) -> Iterator[tuple[Path, Transcript]]:
+    jobs = [pipeline.recognition_job(number, path, language) for number, path in enumerate(paths)]
     with closing(batch.outcomes(jobs, lambda _: None)) as outcomes:
         for outcome in outcomes:
             if isinstance(outcome, Failed):
@@ -76,7 +76,7 @@ def _recognised(paths: Sequence[Path]) -> Iterator[tuple[Path, Transcript]]:
             journal.discard(outcome.journal)
 
 
-def load(folder: Path, kept: Path) -> list[Example]:
+def load(folder: Path, kept: Path, language: str = "en") -> list[Example]:
     """Recordings are recognised into `kept`, unless they are there already."""
     inputs = sorted(p for p in folder.glob("*") if p.with_suffix(".ref.txt").exists())
     if not inputs:
@@ -86,7 +86,8 @@ def load(folder: Path, kept: Path) -> list[Example]:
         for path in inputs
         if extension(path) in RECORDING_SUFFIXES
     }
-    for path, words in _recognised([p for p, own in documents.items() if not own.exists()]):
+    missing = [path for path, own in documents.items() if not own.exists()]
+    for path, words in _recognised(missing, language):
         documents[path].parent.mkdir(parents=True, exist_ok=True)
         write_atomically(documents[path], to_document(words))
     return [

@@ -7,15 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats
-from models.multilingual.predictor import shipped
+from models.multilingual.offsets import ANY_LANGUAGE, Offsets
+from models.multilingual.predictor import MultilingualPredictor
 from models.neural.predictor import Verdict
 from models.text import COMMA, PERIOD, QUESTION
 from models.training.corpus import text_document
-from models.vote import ANY_LANGUAGE, Offsets
 
 _TRIED = np.arange(-3, 3.01, 0.1)
 # A language has some 500 sentences and 40 questions, so it is drawn towards what suits them all.
-_PULL = (0.003, 0.003, 0.03)  # F1 given up for a step of one from there
+_PULL = (0.003, 0.003, 0.3)  # F1 given up for a step of one from there
+_USUAL_TOKENS = 12_000  # a language with more text is drawn less
+# F1 hardly tells offsets for questions apart. Of those so near the best, the boldest is taken.
+_QUESTION_TOLERANCE = 0.005
 
 
 class Predicted(NamedTuple):
@@ -23,19 +26,17 @@ class Predicted(NamedTuple):
     marks: list[str]
 
 
-def predicted_in(folder: Path) -> dict[str, list[Predicted]]:
-    """For LANGUAGE/NAME.ref.txt."""
+def references_in(folder: Path) -> dict[str, list[Path]]:
+    """By language: text/LANGUAGE/NAME.ref.txt, and the English sets of text."""
+    found = {own.name: sorted(own.glob("*.ref.txt")) for own in sorted(folder.glob("text/*"))}
+    found["en"] = sorted(folder.glob("*-text/*.ref.txt"))
+    return {language: paths for language, paths in found.items() if paths}
 
-    def predicted(path: Path) -> Predicted:
-        document = text_document(path.name, path.read_text("utf-8"))
-        pauses = np.full(len(document.tokens), np.nan)
-        return Predicted(shipped().predict(document.tokens, pauses), document.marks)
 
-    return {
-        own.name: list(map(predicted, paths))
-        for own in sorted(folder.glob("*"))
-        if (paths := sorted(own.glob("*.ref.txt")))
-    }
+def predicted(reference: Path) -> Predicted:
+    document = text_document(reference.name, reference.read_text("utf-8"))
+    pauses = np.full(len(document.tokens), np.nan)
+    return Predicted(MultilingualPredictor().predict(document.tokens, pauses), document.marks)
 
 
 def _f1s(odds: Floats, allowed: Flags, wanted: Flags) -> Floats:
@@ -61,11 +62,18 @@ def _curves(documents: Sequence[Predicted], end_offset: float) -> list[Floats]:
 def fit_offsets(languages: dict[str, list[Predicted]]) -> dict[str, Offsets]:
     """What is added to the log-odds, so that F1 peaks at 0."""
     ends = dict.fromkeys(languages, 0.0)
+    sizes = {code: sum(len(one.marks) for one in own) for code, own in languages.items()}
+    weights = {code: max(size / _USUAL_TOKENS, 1) ** 2 for code, size in sizes.items()}
     for _ in range(2):  # commas and questions depend on where the ends are
         curves = {code: _curves(own, ends[code]) for code, own in languages.items()}
-        usual = _TRIED[np.mean([*curves.values()], axis=0).argmax(axis=1)]
+        means = np.mean([*curves.values()], axis=0)
+        usual = _TRIED[means.argmax(axis=1)]
+        usual[2] = _TRIED[means[2] >= means[2].max() - _QUESTION_TOLERANCE].max()
         penalties = np.array(_PULL)[:, None] * (_TRIED - usual[:, None]) ** 2
-        best = {code: _TRIED[(own - penalties).argmax(axis=1)] for code, own in curves.items()}
+        best = {
+            code: _TRIED[(own - penalties / weights[code]).argmax(axis=1)]
+            for code, own in curves.items()
+        }
         ends = {code: own[0] for code, own in best.items()}
     rows = {ANY_LANGUAGE: usual, **best}
     return {

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -11,38 +11,36 @@ from sklearn.linear_model import LogisticRegression
 
 from core.files import write_atomically
 from core.fitting.examples import Example, load
-from core.fitting.language_offsets import fit_offsets, predicted_in
+from core.fitting.language_offsets import fit_offsets, predicted, references_in
 from models import vote
 from models.arrays import Flags, Floats, write_arrays
+from models.multilingual.offsets import Offsets
 from models.pack import Pack
 from models.prosody import Forest, prosodic_features
 from models.training.classifiers import fit_forest
 
-# Where F1 peaks on the development sets. The peaks are too flat to be fitted anew each time.
-_THRESHOLDS = {"marks": 0.42, "timed": 0.39, "text": 0.33}
-_WORDING = {
-    "neural": ["wording.odds"],
-    vote.MULTILINGUAL: ["wording.odds"],
-    "ngram": ["phrases.odds"],
-    "none": [],
-}
+_WORDING = {"neural": ["wording.odds"], "ngram": ["phrases.odds"], "none": []}
 _SOURCE = {
     "bare": [],
     "marks": ["source.end"],
-    "odds": ["source.end", "source.odds", "source.end_at_seam"],
+    "odds": ["source.end", "source.odds", "source.odds_at_seam"],
 }
 _SOUND = {"text": [], "timed": ["pause.length"]}
+# Beside Whisper's odds and the network, which hears the pauses too, these add nothing.
+_REDUNDANT = ("source.end", "pause.length")
 FEATURES = {
-    f"{wording}/{source}/{sound}": [*_WORDING[wording], *_SOURCE[source], *_SOUND[sound]]
-    + ["wording.at_seam"] * (_WORDING[wording] == ["wording.odds"] and source == "odds")
-    + ["wording.second"] * ((wording, source) == ("neural", "bare"))
-    + ["wording.counts"] * ((wording, source, sound) == ("neural", "bare", "timed"))
+    f"{wording}/{source}/{sound}": [
+        name
+        for name in (*_WORDING[wording], *_SOURCE[source], *_SOUND[sound])
+        if (wording, source) != ("neural", "odds") or name not in _REDUNDANT
+    ]
     for wording in _WORDING
     for source in _SOURCE
     for sound in _SOUND
 }
+FEATURES["neural/bare/timed"].append("wording.counts")
 # There the network is the only voter, and each language's offset does the tuning.
-_BARE_TEXT, _ALONE = f"{vote.MULTILINGUAL}/bare/text", {"prior": 0.0, "wording.odds": 2.0}
+BARE_TEXT, ALONE = "neural/bare/text", {"prior": 0.0, "wording.odds": 2.0}
 # Imported marks are a recogniser's or a person's, so their weight is fitted on both.
 _DATA = {
     "odds/timed": ["talks", "courses"],
@@ -52,8 +50,6 @@ _DATA = {
     "bare/timed": ["talks bare", "recognised"],
     "bare/text": ["lectures-text", "ted-text"],
 }
-# The network has learnt from calls like those of `recognised`, and never judges such alone.
-_LECTURES = {f"{vote.MULTILINGUAL}/bare/timed": ["talks bare", "courses bare"]}
 
 
 @dataclass(frozen=True)
@@ -64,13 +60,6 @@ class Observed:
     ends: Flags
     candidates: Flags
     trusted: Flags
-
-    @cached_property
-    def by_multilingual(self) -> "Observed":
-        """Only English comes with times and a recogniser's marks, so its weights serve all."""
-        evidence = self.example.labelled()[0]
-        features = vote.observe(vote.MULTILINGUAL, None, evidence.gaps, evidence.marks)
-        return replace(self, features=features)
 
 
 class Sets:
@@ -90,22 +79,24 @@ class Sets:
         return self._observed[name]
 
     def for_kind(self, kind: str) -> list[Observed]:
-        names = _LECTURES.get(kind) or _DATA[kind.partition("/")[2]]
-        found = [one for name in names for one in self.observed(name)]
-        return [one.by_multilingual for one in found] if vote.MULTILINGUAL in kind else found
+        """Only English comes with times and a recogniser's marks, so its weights serve all."""
+        return [one for name in _DATA[kind.partition("/")[2]] for one in self.observed(name)]
 
-    def offsets(self) -> dict[str, vote.Offsets]:
-        languages = predicted_in(self._folder / "text")
-        return fit_offsets(languages) if languages else {vote.ANY_LANGUAGE: vote.Offsets()}
+    @cached_property
+    def offsets(self) -> dict[str, Offsets]:
+        references = references_in(self._folder).items()
+        return fit_offsets({code: list(map(predicted, paths)) for code, paths in references})
 
     def _observe(self, example: Example) -> Observed:
         evidence, ends = example.labelled()
         gaps, marks = evidence.gaps, evidence.marks
-        features = vote.observe("neural", self._pack, gaps, marks)
-        features |= vote.observe("ngram", self._pack, gaps, marks)
-        wording = self._pack.neural.predict(gaps.tokens, gaps.pauses).comma_odds
+        verdict = vote.moved(
+            self._pack.neural.predict(gaps.tokens, gaps.pauses), self.offsets["en"]
+        )
+        features = vote.observe("ngram", self._pack, gaps, marks)
+        features |= vote.observe_network(verdict, self._pack, gaps, marks)
         candidates = np.append(gaps.candidates[:-1], False)
-        commas = vote.observe_commas(wording, marks)
+        commas = vote.observe_commas(verdict.comma_odds, marks)
         return Observed(example, features, commas, ends, candidates, marks.trusted)
 
 
@@ -154,13 +145,12 @@ def pitch_forest(examples: Sequence[Example]) -> Forest:
 def write_vote(sets: Sets, weights_file: Path, pitch_file: Path) -> None:
     stored = {
         "version": 1,
-        "thresholds": _THRESHOLDS,
         "commas": fit_commas(sets.for_kind("neural/odds/timed")),
         "weights": {
-            kind: _ALONE if kind == _BARE_TEXT else fit(sets.for_kind(kind), names)
+            kind: ALONE if kind == BARE_TEXT else fit(sets.for_kind(kind), names)
             for kind, names in FEATURES.items()
         },
-        "languages": sets.offsets(),
+        "languages": sets.offsets,
     }
     forest = pitch_forest(sets.examples("talks"))
     write_atomically(weights_file, (json.dumps(stored, indent=1) + "\n").encode())

@@ -15,7 +15,7 @@ from core.speakers.naming import with_speakers_by_time
 from core.transcript import Transcript, Word
 from models.text import join_words
 
-_CONTEXT_WORDS, _SEAM_WORDS = 50, 12
+_CONTEXT_WORDS, _SEAM_WORDS = 35, 12
 
 
 class Revision(NamedTuple):

@@ -52,7 +52,7 @@ class ModelSupply(Protocol):
     def is_fetching(self, model: Published) -> bool: ...
 
 
-def _voter(talk: Talk) -> Callable[[Transcript], Transcript]:
+def _voter(talk: Talk, is_draft: bool = False) -> Callable[[Transcript], Transcript]:
     """It may run on any thread."""
     own, terms = talk.tuning if talk.is_editable else None, (*talk.terms, *talk.transcript.terms)
 
@@ -62,7 +62,7 @@ def _voter(talk: Talk) -> Callable[[Transcript], Transcript]:
             tuning = replace(tuning, scorer="auto")
         if not own and tuning.scorer == "auto":
             tuning = replace(tuning, bias=leaning.learnt_bias(leaning.remembered_decisions()))
-        return pipeline.finish(replace(words, terms=terms), tuning, talk.glossary())
+        return pipeline.finish(replace(words, terms=terms), tuning, talk.glossary(), None, is_draft)
 
     return vote
 
@@ -322,7 +322,9 @@ class Queue:
             if event.tracks:
                 blank = replace(blank, track=event.tracks[0], more_tracks=event.tracks[1:])
             add = partial(running.arrivals.add, event.words, event.seconds, event.is_draft)
-            self._in_background(talk, partial(add, blank, _voter(talk)), talk.revise)
+            self._in_background(
+                talk, partial(add, blank, _voter(talk, event.is_draft)), talk.revise
+            )
 
     def _wait_after_draft(self, running: _Running, event: Finished) -> None:
         def wait(_: None) -> None:

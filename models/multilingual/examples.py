@@ -1,105 +1,86 @@
 """Random training windows from a weighted mix of corpora."""
 
-import random
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Array, Ints
-from models.multilingual.pieces import INSIDE_A_PIECE, WINDOW, Pieces
-from models.neural.encoding import (
-    PAUSE_CLASSES,
-    UNKNOWN_PAUSE,
-    UPPER,
-    casing_of,
-    pause_classes,
-)
-from models.text import MARKS, NONE, PERIOD, QUESTION, ends_sentence, is_unspaced
-from models.training.corpus import Document, read_documents
-from models.training.material import gaps_of
-from models.training.recipe import Corpus
+from models.arrays import Array, Flags, Floats, Ints
+from models.multilingual.pieces import WINDOW
+from models.multilingual.rows import MARK, PAUSE, language_of
+from models.neural.encoding import PAUSE_CLASSES, UNKNOWN_PAUSE
+from models.neural.mishearing import IGNORED
+from models.text import MARKS
+from models.training.recipe import Corpus, Recipe
 
-IGNORED = -100
-_MAX_TOKENS = 500_000  # of one corpus: several times what training gets to see
-_TITLES = frozenset({"sr", "sra", "srs", "sras", "exa", "art", "ust", "nr", "abs", "tzv", "dhr"})
-_AT_A_QUESTION = 0.15  # of the windows: parliaments ask far fewer questions than lecturers
-_WITH_REAL_PAUSES, _WITH_DRAWN_PAUSES = 0.85, 0.15
-_PIECE, _PAUSE, _MARK, _CASING = range(4)
+ANY_STYLE = "any"
+# Mostly long and half as long, and now and then as short as a brief text.
+_WINDOW_SIZES = (*[WINDOW, 126] * 9, 62, 30)
+_MOST_EPOCHS = 2.0  # of the teacher, over any one corpus
+_BALANCING_ROUNDS = 30
+# How often a window has pauses. Only English comes with times; the others borrow its pauses.
+_REAL_PAUSES, _DRAWN_IN_ENGLISH, _DRAWN_ELSEWHERE = 0.85, 0.1, 0.25
 
 
-def _mark_label(token: str, mark: str, following: str) -> int:
-    """Minutes are full of periods that end nothing: "art. 5", "3. Oktober", "M. Dupont"."""
-    if mark == PERIOD and not is_unspaced(token):
-        if following[:1].islower():
-            return MARKS.index(NONE)
-        if len(token) == 1 or token in _TITLES or (token.isdigit() and len(token) < 3):
-            return IGNORED
-    return MARKS.index(mark)
+class Batch(NamedTuple):
+    rows: Ints  # by window, place and column
+    styles: Ints  # of each window's source
+    is_english: Flags
 
 
-def _rows(document: Document, pieces: Pieces) -> Ints:
-    has_case = document.cased != document.tokens
-    following = [*document.cased[1:], ""] if has_case else [""] * len(document.tokens)
-    marks = list(map(_mark_label, document.tokens, document.marks, following))
-    casings = np.array([casing_of(word) for word in document.cased])
-    opens = np.array([True, *map(ends_sentence, document.marks[:-1])])
-    has_no_case = np.array([token == token.upper() for token in document.tokens])
-    casings[(opens & (casings != UPPER)) | has_no_case | (not has_case)] = IGNORED
-    cut = pieces.cut(document.tokens)
-    rows = np.full((len(cut.ids), 4), IGNORED)
-    rows[:, _PIECE], rows[:, _PAUSE] = cut.ids, UNKNOWN_PAUSE
-    labels = np.stack([pause_classes(gaps_of(document).pauses), marks, casings], axis=1)
-    is_read = cut.lasts != INSIDE_A_PIECE
-    rows[cut.lasts[is_read], _PAUSE:] = labels[is_read]
-    return rows
+def style_of(corpus: Corpus) -> str:
+    """Translations of one source share its name, and its manner."""
+    return corpus.path.name.split(".")[0]
 
 
-class Source:
-    """One corpus as rows of piece, pause class, mark and casing."""
-
-    def __init__(self, corpus: Corpus, pieces: Pieces) -> None:
-        self.weight = corpus.neural_weight
-        parts, tokens = [], 0
-        for document in read_documents(corpus.path):
-            if document.tokens:
-                parts.append(_rows(document, pieces))
-            if (tokens := tokens + len(document.tokens)) > _MAX_TOKENS:
-                break
-        self.rows = np.concatenate(parts) if parts else np.zeros((0, 4), np.int64)
-        self.questions = np.flatnonzero(self.rows[:, _MARK] == MARKS.index(QUESTION))
-        self.is_timed = bool(self.rows[:, _PAUSE].any())
-
-
-def _pause_counts(sources: Sequence[Source]) -> Array:
-    """How often each mark has each class of pause, in the timed corpora."""
-    counts = np.zeros((len(MARKS), PAUSE_CLASSES))
-    for source in sources:
-        rows = source.rows[(source.rows[:, _MARK] != IGNORED) & (source.rows[:, _PAUSE] > 0)]
-        np.add.at(counts, (rows[:, _MARK], rows[:, _PAUSE]), 1)
-    return counts
+def _shares(recipe: Recipe, sizes: Ints, is_english: Flags) -> Floats:
+    by_language = dict(recipe.language_weights)
+    own = [c.neural_weight * by_language.get(language_of(c.path), 1) for c in recipe.corpora]
+    weights = np.array(own) * sizes**recipe.size_power
+    seen = recipe.teacher_steps * recipe.neural_batch
+    if recipe.english_share is not None and is_english.any() and not is_english.all():
+        for _ in range(_BALANCING_ROUNDS):
+            weights[is_english] *= recipe.english_share / weights[is_english].sum()
+            weights[~is_english] *= (1 - recipe.english_share) / weights[~is_english].sum()
+            weights = np.minimum(weights, _MOST_EPOCHS * sizes / max(seen, 1))
+    return np.asarray(weights / weights.sum())
 
 
 class Examples:
-    def __init__(self, sources: Sequence[Source]) -> None:
-        self._sources = sources
-        self._pause_counts = _pause_counts(sources)
+    def __init__(self, recipe: Recipe, rows: Sequence[Array]) -> None:
+        """`rows` are those of each of the recipe's corpora."""
+        self.style_names = [ANY_STYLE, *sorted(set(map(style_of, recipe.corpora)))]
+        self.styles = np.array([self.style_names.index(style_of(c)) for c in recipe.corpora])
+        self.is_english = np.array([language_of(corpus.path) == "en" for corpus in recipe.corpora])
+        self.shares = _shares(recipe, np.array([len(own) for own in rows]), self.is_english)
+        self._rows, self._batch = rows, recipe.neural_batch
+        self._is_timed = np.array([own[:, PAUSE].any() for own in rows])
+        counts = np.zeros((len(MARKS), PAUSE_CLASSES))
+        for own in rows:
+            heard = own[(own[:, MARK] >= 0) & (own[:, PAUSE] != UNKNOWN_PAUSE)]
+            np.add.at(counts, (heard[:, MARK], heard[:, PAUSE]), 1)
+        counts[~counts.any(1), UNKNOWN_PAUSE] = 1
+        self._pauses_up_to = counts.cumsum(1) / counts.sum(1, keepdims=True)  # for each mark
 
-    def draw(self, size: int, seed: int) -> Ints:
-        chance = random.Random(seed)
-        chosen = chance.choices(self._sources, [s.weight for s in self._sources], k=size)
-        return np.array([self._window(source, chance) for source in chosen])
-
-    def _window(self, source: Source, chance: random.Random) -> Ints:
-        start = chance.randrange(len(source.rows))
-        if len(source.questions) > WINDOW and chance.random() < _AT_A_QUESTION:
-            start = chance.choice(source.questions) - chance.randrange(WINDOW // 4, WINDOW - 8)
-        rows = source.rows.take(range(start, start + WINDOW), axis=0, mode="wrap")
-        if source.is_timed:
-            rows[:, _PAUSE] *= chance.random() < _WITH_REAL_PAUSES
-        elif self._pause_counts.any(1).all() and chance.random() < _WITH_DRAWN_PAUSES:
-            # Only English comes with times. Other languages borrow its pauses for each mark.
-            for row in rows:
-                if row[_MARK] != IGNORED:
-                    counts = self._pause_counts[row[_MARK]].tolist()
-                    (row[_PAUSE],) = chance.choices(range(PAUSE_CLASSES), counts)
-        return np.asarray(rows)
+    def draw(self, step: int) -> Batch:
+        """The same for the same step, so that an interrupted run goes on as it would have."""
+        chance, size = np.random.default_rng(step), _WINDOW_SIZES[step % len(_WINDOW_SIZES)]
+        chosen = chance.choice(len(self._rows), max(self._batch // (size + 2), 1), p=self.shares)
+        corpora = (self._rows[number] for number in chosen)
+        rows = np.array(
+            [own[(chance.integers(len(own)) + np.arange(size)) % len(own)] for own in corpora],
+            np.int64,
+        )
+        marks, is_timed, is_english = (
+            rows[..., MARK],
+            self._is_timed[chosen],
+            self.is_english[chosen],
+        )
+        drawn = (chance.random((*marks.shape, 1)) > self._pauses_up_to[marks.clip(0), :-1]).sum(2)
+        pauses = np.where(is_timed[:, None], rows[..., PAUSE], drawn)
+        share = np.select(
+            [is_timed, is_english], [_REAL_PAUSES, _DRAWN_IN_ENGLISH], _DRAWN_ELSEWHERE
+        )
+        is_known = (chance.random(len(chosen)) < share)[:, None] & (marks != IGNORED)
+        rows[..., PAUSE] = np.where(is_known, pauses, UNKNOWN_PAUSE)
+        return Batch(rows, self.styles[chosen], is_english)

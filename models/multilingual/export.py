@@ -7,8 +7,7 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from models.multilingual.network import WIDTH, Network
-from models.multilingual.pieces import WINDOW
+from models.multilingual.network import Network
 from resources.inference import quantise
 
 
@@ -49,7 +48,7 @@ def _evened(network: Network, examples: Sequence[Tensor]) -> Network:
 def export(network: Network, examples: Sequence[Tensor], path: Path) -> None:
     """`examples` are usual inputs. The network is changed."""
     names = ["vectors", "pauses"]
-    example = torch.ones(2, WINDOW + 2, WIDTH), torch.zeros((2, WINDOW + 2), dtype=torch.int64)
+    example = tuple(inputs[:2] for inputs in examples)
     with tempfile.TemporaryDirectory() as folder, torch.no_grad():
         exact, small = Path(folder, "exact.onnx"), path.with_suffix(".part")
         torch.onnx.export(

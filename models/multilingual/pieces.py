@@ -7,11 +7,11 @@ import numpy as np
 from tokenizers import Tokenizer, models
 
 from models.arrays import Array, Ints, to_strings
+from models.neural.predictor import INSIDE_A_PIECE
 from models.text import is_unspaced
 
 OPENING, CLOSING, UNKNOWN = 0, 2, 3  # XLM-RoBERTa's <s>, </s> and <unk>
-WINDOW = 126  # pieces, between the opening and the closing one
-INSIDE_A_PIECE = -1
+WINDOW = 254  # pieces, between the opening and the closing one
 WORD_START = "▁"
 _MAX_WORD_PIECES, _MAX_RUN = 16, 400
 _LEVELS, _STEP = 16, 0.335  # in standard deviations: the least error for normal values

@@ -1,94 +1,73 @@
-"""Running the multilingual network over a talk, in overlapping windows."""
+"""The shipped network, which judges the wording in every language that it knows."""
 
 import re
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-import psutil
 
 import resources
 from models.arrays import Array, Floats, Ints, read_arrays
 from models.errors import PackError
-from models.multilingual.pieces import CLOSING, INSIDE_A_PIECE, OPENING, WINDOW, Pieces, framed
-from models.neural.encoding import CAPITAL, UNKNOWN_PAUSE, UPPER, pause_classes
-from models.neural.predictor import Verdict, with_steady_acronyms
-from models.text import MARKS
+from models.multilingual.pieces import CLOSING, OPENING, WINDOW, Pieces, framed
+from models.neural.encoding import CAPITAL, UNKNOWN_PAUSE, UPPER
+from models.neural.predictor import Predictor, Verdict
+from models.neural.windows import Windows
 from resources.inference import session
 
-FOLDER, NETWORK_FILE, PIECES_FILE = resources.FOLDER / "multilingual", "network.onnx", "pieces.npz"
-_STRIDE, _MOST_THREADS = 94, 4
-_BRIEF, _BRIEF_STRIDE = 1500, 42  # pieces: in so short a text, more windows cost little
-_UNREAD_ODDS = -6.0  # of a mark inside a piece
+FOLDER = resources.FOLDER / "multilingual"
+NETWORK_FILE = "network.onnx"
+PIECES_FILE = "pieces.npz"
+_STRIDES = range(160, 223)  # so that windows overlap by a quarter, and by 32 pieces at least
 _ELIDED = re.compile(r"([ld]|\w*qu|un|(a|da|de|ne|su|co)ll)'")  # as in "l'Europe", "dell'Italia"
-
-
-def _cased(token: str, casing: int) -> str:
-    if casing == CAPITAL:
-        start = elided.end() if (elided := _ELIDED.match(token)) else 0
-        return token[:start] + token[start:].capitalize()
-    return token.upper() if casing == UPPER else token
-
-
-class MultilingualPredictor:
-    def __init__(self, folder: Path) -> None:
-        try:
-            self._pieces = Pieces(read_arrays(folder / PIECES_FILE))
-            self._session = session((folder / NETWORK_FILE).read_bytes())
-        except MemoryError:
-            raise
-        except Exception as error:  # onnxruntime's errors share no other base
-            raise PackError(
-                f"{folder}: the network here is damaged; install Pausemark again"
-            ) from error
-        self._last: tuple[object, Verdict] | None = None
-
-    def predict(self, tokens: Sequence[str], pauses: Floats) -> Verdict:
-        """The last result is kept, so that a change of settings costs no second run."""
-        classes = pause_classes(pauses)
-        key, last = (tuple(tokens), classes.tobytes()), self._last
-        if last and last[0] == key:
-            return last[1]
-        ids, lasts = self._pieces.cut(tokens)
-        is_read, by_piece = lasts != INSIDE_A_PIECE, np.full_like(ids, UNKNOWN_PAUSE)
-        by_piece[lasts[is_read]] = classes[is_read]
-        logits = self._logits(ids, by_piece)[lasts]
-        none, comma, period, question = logits[:, : len(MARKS)].T
-        casings = (logits[:, len(MARKS) :].argmax(axis=1) * is_read).tolist()
-        ends = np.logaddexp(period, question) - np.logaddexp(none, comma)
-        verdict = Verdict(
-            end_odds=np.where(is_read, ends, _UNREAD_ODDS),
-            comma_odds=np.where(is_read, comma - none, _UNREAD_ODDS),
-            question_odds=np.where(is_read, question - period, _UNREAD_ODDS),
-            cased=list(map(_cased, tokens, with_steady_acronyms(tokens, casings))),
-        )
-        self._last = key, verdict
-        return verdict
-
-    def _logits(self, ids: Ints, pauses: Ints) -> Floats:
-        size, stride = min(WINDOW, len(ids)), _BRIEF_STRIDE if len(ids) < _BRIEF else _STRIDE
-        starts = [*range(0, len(ids) - size, stride), len(ids) - size]
-
-        def run(start: int) -> Array:
-            window = np.arange(start, start + size)[None]
-            inputs = {
-                "vectors": self._pieces.vectors(framed(ids[window], OPENING, CLOSING)),
-                "pauses": framed(pauses[window], UNKNOWN_PAUSE, UNKNOWN_PAUSE),
-            }
-            return np.asarray(self._session.run(None, inputs)[0][0, 1:-1])
-
-        # A window counts most where it has context on both sides.
-        taper = np.minimum(np.arange(1, size + 1), np.arange(size, 0, -1))[:, None] ** 2.0
-        sums, weights = np.zeros((len(ids), len(MARKS) + UPPER + 1)), np.zeros((len(ids), 1))
-        with ThreadPoolExecutor(min(psutil.cpu_count() or 1, _MOST_THREADS)) as pool:
-            for start, logits in zip(starts, pool.map(run, starts), strict=True):
-                sums[start : start + size] += logits * taper
-                weights[start : start + size] += taper
-        return sums / weights
+# Training ignores periods after these, as in "3. Oktober" and "J. Bach", so it saw no end there.
+_SHORT_SYMBOL = re.compile(r"[0-9]{1,2}|[a-z]")
+_AFTER_A_SYMBOL_ODDS = 3.5
+_loading = threading.Lock()
 
 
 @cache
-def shipped() -> MultilingualPredictor:
-    return MultilingualPredictor(FOLDER)
+def _loaded(folder: Path) -> tuple[Pieces, Windows]:
+    """One copy serves all languages."""
+    try:
+        network = session((folder / NETWORK_FILE).read_bytes())
+        vocabulary = Pieces(read_arrays(folder / PIECES_FILE))
+    except MemoryError:
+        raise
+    except Exception as error:  # onnxruntime's errors share no other base
+        raise PackError(
+            f"{folder}: the network here is damaged; install Pausemark again"
+        ) from error
+
+    def judge(pieces: Ints, pauses: Ints) -> Array:
+        inputs = {
+            "vectors": vocabulary.vectors(framed(pieces[None], OPENING, CLOSING)),
+            "pauses": framed(pauses[None], UNKNOWN_PAUSE, UNKNOWN_PAUSE),
+        }
+        return np.asarray(network.run(None, inputs)[0][0, 1:-1])
+
+    return vocabulary, Windows(judge, WINDOW, _STRIDES)
+
+
+class MultilingualPredictor(Predictor):
+    def __init__(self, folder: Path = FOLDER, spellings: Mapping[str, str] | None = None) -> None:
+        with _loading:
+            self._pieces, self._windows = _loaded(folder)
+        self._spellings = dict(spellings or {})
+
+    def predict(self, tokens: Sequence[str], pauses: Floats) -> Verdict:
+        verdict = super().predict(tokens, pauses)
+        is_symbol = np.array([bool(_SHORT_SYMBOL.fullmatch(token)) for token in tokens])
+        return replace(verdict, end_odds=verdict.end_odds + _AFTER_A_SYMBOL_ODDS * is_symbol)
+
+    def _cut(self, tokens: Sequence[str]) -> tuple[Ints, Ints]:
+        return self._pieces.cut(tokens)
+
+    def _in_case(self, token: str, casing: int) -> str:
+        if casing == CAPITAL:
+            start = elided.end() if (elided := _ELIDED.match(token)) else 0
+            return token[:start] + token[start:].capitalize()
+        return token.upper() if casing == UPPER else token

@@ -3,17 +3,18 @@
 import random
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import count
 
 import numpy as np
-from num2words import num2words
 from numpy.typing import NDArray
 from tokenizers import Tokenizer
 
 from models.neural.encoding import UNKNOWN_PAUSE, UPPER, WINDOW, casing_of, pause_classes
-from models.text import MARKS, NONE, ends_sentence, tokens_of
+from models.neural.mishearing import IGNORED as IGNORED
+from models.neural.mishearing import Labelled, misheard
+from models.text import MARKS, ends_sentence
 from models.training.corpus import Document
 
-IGNORED = -100
 ANY_STYLE = 0
 _Row = tuple[str, int, str, int]  # token, pause class, mark, casing
 
@@ -62,30 +63,13 @@ class Batches:
         for token, pause, mark, casing in self._misheard(source):
             pieces = self._pieces(token)
             places += [(piece, UNKNOWN_PAUSE, IGNORED, IGNORED) for piece in pieces[:-1]]
-            places += [(piece, pause, MARKS.index(mark), casing) for piece in pieces[-1:]]
+            places += [(piece, pause, mark, casing) for piece in pieces[-1:]]
             if len(places) >= WINDOW:
                 break
         return places[:WINDOW]
 
-    def _misheard(self, source: Source) -> Iterator[_Row]:
-        chance = self._random.random
-        error_rate = self._random.choice((0, 0, 0.03, 0.08))
-        with_pause, spell_numbers = chance() < 0.8, chance() < 0.4
-        index = self._random.randrange(len(source.tokens))
-        while True:
-            index = (index + 1) % len(source.tokens)
-            token, pause, mark, casing = source.row(index, with_pause)
-            no_pause = min(pause, UNKNOWN_PAUSE + 1)
-            if spell_numbers and token.isascii() and token.isdigit() and len(token) < 7:
-                spoken = num2words(int(token), to="year" if len(token) == 4 else "cardinal")
-                *leading, token = tokens_of(spoken)
-                yield from ((part, no_pause, NONE, IGNORED) for part in leading)
-            if chance() < error_rate:
-                kind = chance()
-                if kind < 0.25 and not mark:
-                    continue
-                if kind < 0.45:
-                    yield self._random.choice(("uh", "um", "the", token)), no_pause, NONE, IGNORED
-                else:
-                    token, casing = self._random.choice(source.tokens), IGNORED
-            yield token, pause, mark, casing
+    def _misheard(self, source: Source) -> Iterator[Labelled]:
+        with_pause, size = self._random.random() < 0.8, len(source.tokens)
+        rows = (source.row(at % size, with_pause) for at in count(self._random.randrange(size)))
+        words = (Labelled(token, pause, MARKS.index(m), case) for token, pause, m, case in rows)
+        return misheard(words, "en", source.tokens, self._random)

@@ -38,9 +38,10 @@ def pretrained_layers(tensor: Callable[[str], Tensor], layers: int) -> dict[str,
 
 
 class Layer(nn.Module):
-    def __init__(self, width: int = _WIDTH, epsilon: float = 1e-12) -> None:
+    def __init__(self, width: int = _WIDTH, epsilon: float = 1e-12, heads: int = _HEADS) -> None:
         super().__init__()
-        self.head_width = width // _HEADS
+        self.heads = heads
+        self.head_width = width // heads
         self.project = nn.Linear(width, 3 * width)
         self.attended = nn.Linear(width, width)
         self.attention_norm = nn.LayerNorm(width, eps=epsilon)
@@ -49,10 +50,12 @@ class Layer(nn.Module):
         self.output_norm = nn.LayerNorm(width, eps=epsilon)
 
     def forward(self, x: Tensor) -> Tensor:
-        heads = self.project(x).view(x.shape[0], x.shape[1], 3, _HEADS, self.head_width)
+        heads = self.project(x).view(x.shape[0], x.shape[1], 3, self.heads, self.head_width)
         query, key, value = heads.permute(2, 0, 3, 1, 4).unbind()
-        # On a CPU this trains twice as fast as torch's fused attention.
-        mixed = (query * self.head_width**-0.5 @ key.transpose(2, 3)).softmax(3) @ value
+        if x.is_cpu:  # there this trains twice as fast as torch's fused attention
+            mixed = (query * self.head_width**-0.5 @ key.transpose(2, 3)).softmax(3) @ value
+        else:
+            mixed = functional.scaled_dot_product_attention(query, key, value)
         x = self.attention_norm(x + self.attended(mixed.transpose(1, 2).flatten(2)))
         return self.output_norm(x + self.narrow(functional.gelu(self.widen(x))))
 

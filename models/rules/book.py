@@ -28,7 +28,9 @@ class RuleBook:
     patterns: list[list[str]] = field(default_factory=list)
     openers: set[str] = field(default_factory=set)  # words that a new unit may begin with
     replies: set[str] = field(default_factory=set)  # units of their own, where a unit begins
-    closers: set[tuple[str, str]] = field(default_factory=set)  # a word, and the next one's tag
+    # What stands before a gap and after it. Each is words, tags or verb types, joined by "+".
+    closers: set[tuple[str, str]] = field(default_factory=set)
+    joiners: set[tuple[str, str]] = field(default_factory=set)  # no unit ends between these
 
 
 def read_book(folder: Path) -> RuleBook:
@@ -39,9 +41,10 @@ def read_book(folder: Path) -> RuleBook:
         if line.startswith("%"):
             first, second = (set(_SEPARATOR.split(half.strip())) for half in line[1:].split("$"))
             book.pairs.append((first, second))
-        elif line.startswith("~"):
-            lasts, tags = (_SEPARATOR.split(half.strip()) for half in line[1:].split("$"))
-            book.closers.update(product(lasts, tags))
+        elif line.startswith(("~", "!")):
+            sides = (_SEPARATOR.split(half.strip()) for half in line[1:].split("$"))
+            before, after = sides
+            (book.closers if line[0] == "~" else book.joiners).update(product(before, after))
         elif line.startswith("@"):
             book.replies.update(_SEPARATOR.split(line[1:].strip()))
         elif line.startswith("^"):

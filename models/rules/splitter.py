@@ -1,18 +1,20 @@
 """The three levels in turn: keywords, patterns over phrases, then verb types."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
 
-from models.arrays import Array, Flags, to_strings
+from models.arrays import Array, Flags, Ints, to_strings
 from models.rules.book import read_book
 from models.rules.chart import MAX_PHRASE, Chart, Grammar, Phrase, best_cover
+from models.rules.contexts import Contexts
 from models.rules.verbs import unit_ends
 from models.tagger import Tagger
 
 _MAX_PAIR_SPAN, _MAX_UNIT, _MAX_PART = 15, 30, 200  # words
+_ADJECTIVE_SIZES = (1, 2)  # characters
 _LEANING = ("DE", "ADP", "ADV", "AUX", "SCONJ", "CCONJ", "DET")
 _NEVER_JOINED = ("PART", "PRON", "DE", "CLF", "ADP")
 _COUNTED = ("个", "家", "间", "张", "位")
@@ -25,27 +27,50 @@ class Splitter:
         self._book = read_book(folder)
         self._tagger = tagger
         self._longest = max(map(len, self._book.tags))
+        self._closers = Contexts(self._book.closers)
+        self._joiners = Contexts(self._book.joiners)
+        # A pattern such as 太 AP 了 tells that what it encloses is an adjective.
+        self._frames = {(p[0], p[2]) for p in self._book.patterns if p[1:2] == ["AP"] and p[2:]}
 
     def split(self, tokens: Sequence[str], turns: Flags) -> Flags:
         """Whether a unit ends after each token."""
-        tagged = self._tagger.tag(tokens, self._word_ends(tokens) | turns)
-        words, names = tagged.words, self._tagger.tag_names
-        tags = [self._tag(word, names[tag]) for word, tag in zip(words, tagged.tags, strict=True)]
-        cuts = {0, len(words), *(np.flatnonzero(turns[tagged.last_tokens]) + 1).tolist()}
-        cuts.update(self._by_keywords(words))
+        words, tags, last_tokens = self._words(tokens, turns)
+        turn_cuts = {0, len(words), *(np.flatnonzero(turns[last_tokens]) + 1).tolist()}
+        cuts = turn_cuts | set(self._by_keywords(words))
         for start, end in pairwise(sorted(cuts)):
             for first in range(start, end, _MAX_PART):  # bounds the chart's memory
                 span = slice(first, min(first + _MAX_PART, end))
                 cuts.update(first + cut for cut in self._by_phrases(words[span], tags[span]))
-        pairs = enumerate(zip(words, tags[1:], strict=False), 1)
-        cuts.update(at for at, pair in pairs if pair in self._book.closers)
+        names = [
+            (word, tag, self._book.verbs.get(word, "V1") if tag == "VERB" else tag)
+            for word, tag in zip(words, tags, strict=True)
+        ]
+        cuts.update(self._closers.gaps_in(names))
         cuts.update(self._after_replies(words, tags, cuts))
+        cuts -= set(self._joiners.gaps_in(names)) - turn_cuts
         ends = np.zeros(len(tokens), bool)
-        ends[tagged.last_tokens[[cut - 1 for cut in cuts if cut]]] = True
+        ends[last_tokens[[cut - 1 for cut in cuts if cut]]] = True
         return ends
 
+    def _words(self, tokens: Sequence[str], turns: Flags) -> tuple[Sequence[str], list[str], Ints]:
+        """The words, their parts of speech, and the last token of each."""
+        ends, adjective_ends = self._word_ends(tokens), set[int]()
+        for at, size in product(range(len(tokens)), _ADJECTIVE_SIZES):
+            last = at + size
+            if (tokens[at], "".join(tokens[last + 1 : last + 2])) in self._frames:
+                ends[at:last] = False
+                ends[[at - 1, at, last, last + 1]] = True
+                adjective_ends.add(last)
+        tagged, names = self._tagger.tag(tokens, ends | turns), self._tagger.tag_names
+        tags = [
+            "ADJ" if last in adjective_ends else self._tag(word, names[tag])
+            for word, tag, last in zip(tagged.words, tagged.tags, tagged.last_tokens, strict=True)
+        ]
+        return tagged.words, tags, tagged.last_tokens
+
     def _tag(self, word: str, guess: str) -> str:
-        return self._book.tags.get(word, "NUM" if not word.strip(_NUMERALS) else guess)
+        by_letters = "NUM" if not word.strip(_NUMERALS) else "X" if word.isascii() else guess
+        return self._book.tags.get(word, by_letters)
 
     def _word_ends(self, tokens: Sequence[str]) -> Flags:
         """The segmenter's words, overruled by the longest dictionary word at each place."""

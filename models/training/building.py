@@ -23,6 +23,7 @@ def _write_manifest(folder: Path, recipe: Recipe, offsets: dict[str, dict[str, f
         "language": recipe.language,
         "licence": recipe.licence,
         "credits": recipe.credits,
+        "shared_network": recipe.shared_network,
         "offsets": offsets,
     }
     unfinished = folder / f"{MANIFEST}.part"

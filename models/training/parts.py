@@ -108,6 +108,17 @@ def _capitals(material: Material, pack: Pack) -> Arrays:
     return nested("classifier", classifier.arrays) | {"mixed_case": mixed_case}
 
 
+def _spellings(material: Material, _: Pack) -> Arrays:
+    inside_sentences = (
+        form
+        for documents in material.by_corpus.values()
+        for document in documents
+        if document.cased != document.tokens
+        for form in compress(document.cased, ~shifted(sentence_ends(document), -1, True))
+    )
+    return {"mixed_case": from_strings(mixed_case_forms(inside_sentences, least=2))}
+
+
 def _tagger(material: Material, _: Pack) -> Arrays:
     return train_tagger(material.treebank, material.recipe.own_tags)
 
@@ -182,6 +193,7 @@ PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
     "classes": _classes,
     "context-marks": _context_marks,
     "capitals": _capitals,
+    "spellings": _spellings,
     "tagger": _tagger,
     "tag-ngrams": _tag_ngrams,
     "slm": _slm,
@@ -195,7 +207,9 @@ PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
 def possible_parts(recipe: Recipe, has_timings: bool, has_capitals: bool = False) -> list[str]:
     needs = dict.fromkeys(("tagger", "tag-ngrams", "slm"), bool(recipe.treebanks))
     needs |= {"prosody": has_timings, "neural": recipe.neural_steps > 0}
-    needs["marks"] = not (needs["neural"] or has_capitals)
-    needs["context-marks"] = needs["capitals"] = has_capitals and not needs["neural"]
+    has_network = needs["neural"] or recipe.shared_network
+    needs["marks"] = not (has_network or has_capitals)
+    needs["context-marks"] = needs["capitals"] = has_capitals and not has_network
+    needs["spellings"] = has_capitals and recipe.shared_network
     needs["grammar"] = bool(recipe.treebanks and recipe.rules)
     return [part for part in PARTS if needs.get(part, True)]

@@ -33,16 +33,11 @@ def bare(language):
     return re.sub("[,.?¿।]", "", TEXTS[language].replace("İ", "i").lower())
 
 
-def as_statements(text):
-    """Many a question is known only by its tone."""
-    return text.replace("¿", "").replace("?", ".")
-
-
 @pytest.mark.parametrize("language", TEXTS)
 def test_bare_words_are_told_and_get_their_own_marks_and_capitals(language):
     transcript = voted(bare(language))
     assert transcript.language == language
-    assert as_statements(as_prose(transcript)) == as_statements(TEXTS[language])
+    assert as_prose(transcript) == TEXTS[language]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from tests.helpers import voted
 TEXTS = {
     "de": "Ich glaube, dass die Forschung eine wichtige Aufgabe ist. "
     "Wir haben deshalb ein neues Gesetz beschlossen.",
-    "fr": "Monsieur le président, je pense que l'Europe a besoin de la France. Je vous remercie.",
+    "fr": "Monsieur le Président, je pense que l'Europe a besoin de la France. Je vous remercie.",
     "es": "Muchas gracias. ¿Qué va a hacer el Gobierno de España?",
 }
 
@@ -47,8 +47,8 @@ def test_a_german_noun_that_the_pack_never_saw_gets_its_capital():
 @pytest.mark.parametrize(
     ("text", "language", "mended"),
     [
-        ("Die Ableitung von. Sinus ist Kosinus wir, sehen das gleich.", "de", "von Sinus"),
-        ("La dérivée de. Sinus est cosinus je vous, remercie.", "fr", "dérivée de sinus"),
+        ("Die Ableitung von. Sinus ist Kosinus, wir sehen das gleich.", "de", "von Sinus"),
+        ("La dérivée de. Sinus est cosinus, je vous remercie.", "fr", "dérivée de sinus"),
     ],
 )
 def test_whispers_odd_period_goes_only_if_it_was_unsure(text, language, mended):

@@ -174,7 +174,7 @@ def test_a_newer_or_damaged_pack_is_refused(tmp_path):
     folder = shutil.copytree(resources.FOLDER / "packs/zh", tmp_path / "zh")
     (folder / "ngram.npz").write_bytes(b"junk")
     with pytest.raises(PackError, match=r"ngram\.npz.*damaged"):
-        punctuate(spoken("你 好", "zh"), Pack(folder))
+        punctuate(replace(spoken("你 好", "zh"), tuning=Tuning("ngram")), Pack(folder))
     (folder / "pack.json").write_text('{"version": 2}')
     with pytest.raises(PackError, match="newer"):
         Pack(folder)
