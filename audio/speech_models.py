@@ -20,6 +20,7 @@ from audio.whisper_folder import whisper_vocabulary as whisper_vocabulary
 from resources import model_folders
 
 if TYPE_CHECKING:
+    from audio.model_file import Weights
     from audio.recogniser import Recogniser
 
 DEFAULT_NAME = published.BASE.name
@@ -107,6 +108,23 @@ def workers_for(cores: int, bytes_each: int) -> int:
     return int(max(min(cores, psutil.virtual_memory().available // 2 // bytes_each), 1))
 
 
+def _bytes_of_a_worker(weights: "Weights") -> int:
+    width = weights.shape("decoder/layer_norm/gamma")[0]
+    return _WORKER_BYTES + _BYTES_PER_WIDTH_AND_LAYER * width * weights.layers("decoder")
+
+
+def workers_of(whisper: SpeechModel) -> int:
+    """How many chunks it can hear at once, with room left for its weights. It is not loaded."""
+    import psutil
+
+    with suppress(AudioError, OSError, KeyError):  # it is told of once it is loaded
+        weights = whisper_folder.weights_in(whisper.folder)
+        stored = sum(file.stat().st_size for file in whisper.folder.iterdir())
+        spare = (psutil.virtual_memory().available - stored) // 2
+        return int(max(min(usable_cores(), spare // _bytes_of_a_worker(weights)), 1))
+    return usable_cores()
+
+
 def _load_whisper(folder: Path, cores: int) -> tuple["Recogniser", int]:
     from audio.engine.ears import BuiltInWhisper
     from audio.engine.network import Network
@@ -117,9 +135,8 @@ def _load_whisper(folder: Path, cores: int) -> tuple["Recogniser", int]:
     packaged = built_in.in_folder(folder)
     parts = built_in.verified_parts(packaged) if packaged else []
     weights = whisper_folder.weights_in(folder, parts)
-    size = weights.shape("decoder/layer_norm/gamma")[0] * weights.layers("decoder")
     # Workers beat threads within a worker, so threads get only the cores that memory leaves over.
-    workers = workers_for(cores, _WORKER_BYTES + _BYTES_PER_WIDTH_AND_LAYER * size)
+    workers = workers_for(cores, _bytes_of_a_worker(weights))
     return BuiltInWhisper(Network(folder, parts, (), cores // workers)), workers
 
 

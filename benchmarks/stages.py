@@ -18,7 +18,8 @@ from audio.engine.graph import Graph
 from audio.engine.near_attention import blocks_of
 from audio.engine.network import Network
 from benchmarks import dev
-from core.hearing.hearer import Hearer
+from core.hearing.cascade import Cascade, Stage
+from core.hearing.plan import CHECKING, DRAFTING
 
 TOKENS = 50_257
 
@@ -97,7 +98,17 @@ def main() -> None:
         exact_logits = whisper.network.output.logits
         meter.watch_all(model.name, whisper.network)
         whisper.network.output.logits = exact_logits
-    hearer, started = Hearer(*whispers, "en", (), may_hurry=True), time.perf_counter()
+    hearer, started = (
+        Cascade(
+            [
+                Stage(lambda w=w: w, own)
+                for w, own in zip(whispers, (DRAFTING, CHECKING), strict=True)
+            ],
+            "en",
+            (),
+        ),
+        time.perf_counter(),
+    )
     for path in recordings:
         with Recording(path) as recording:
             for chunk in speech_chunks(recording.blocks()):

@@ -1,13 +1,12 @@
 """Waiting for recognition jobs, with a progress bar."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import closing
 from typing import Any, Self
 
-from cli.console import progress_bar
-from core.awake import staying_awake
-from core.recognition import batch
-from core.recognition.messages import Failed, Finished, Job
+from cli.console import progress_bar, say
+from cli.fetching import fetch_for, has_speaker_model
+from core.recognition.advice import cost_of_best, why_hear_best
+from core.recognition.messages import Job, Progress
+from core.transcribing import Done
 
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {remaining} left"
 
@@ -41,15 +40,24 @@ class Bars:
         self._title = ""
 
 
-def outcomes(jobs: Sequence[Job]) -> Iterator[Finished | Failed]:
-    names = {job.number: job.path.name for job in jobs}
-    with (
-        staying_awake(),
-        Bars() as bars,
-        closing(
-            batch.outcomes(jobs, lambda e: bars(names[e.number], e.seconds, e.duration))
-        ) as ends,
-    ):
-        for outcome in ends:
-            bars.close()
-            yield outcome
+class Terminal(Bars):
+    """Shows the commands' recognitions."""
+
+    _has_hinted = False
+
+    def fetch_for(self, job: Job) -> None:
+        fetch_for(job)
+        if job.speakers is not None:
+            has_speaker_model()
+
+    def progress(self, job: Job, event: Progress | None) -> None:
+        if event:
+            self(job.path.name, event.seconds, event.duration)
+        else:
+            self.close()
+
+    def hint(self, done: Done) -> None:
+        """Once in a run."""
+        if not self._has_hinted and (reason := why_hear_best(done.words, done.finished.heard_by)):
+            self._has_hinted = True
+            say(f"{reason}; --best mishears far less ({cost_of_best(done.words.duration)})")

@@ -7,10 +7,9 @@ from dataclasses import replace
 from functools import partial
 
 from cli.console import printable, say
-from cli.fetching import fetch_for, has_speaker_model
-from cli.jobs import Bars, outcomes
-from cli.options.to_core import export_options_of, glossary_of
-from core import pipeline, versions
+from cli.jobs import Bars, Terminal
+from cli.options.to_core import export_options_of, glossary_of, hearing_of
+from core import versions
 from core.course import choosing, words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, Lecture
@@ -21,14 +20,13 @@ from core.files import check_folder, write_atomically
 from core.formats import readers
 from core.formats.document import to_document
 from core.glossary import Glossary
-from core.recognition import journal
-from core.recognition.messages import Failed, Finished, Job
 from core.site.claiming import OtherCourseError
 from core.site.plan import Plan, Request, size_cautions, size_text
 from core.site.planning import REPLACED, Planner
 from core.site.publishing import publish
 from core.slides.terms import slide_terms
-from core.transcript import Transcript, Tuning
+from core.transcribing import Done, Source, transcribe, voted
+from core.transcript import Transcript
 
 _HOW_TO_DECIDE = "choose --hear-again NAME, or --keep-words NAME if they still fit"
 
@@ -101,34 +99,21 @@ class _Publisher:
             say(f"{explain(error)}; the talk is heard without its terms")
             return ()
 
-    def _job(self, number: int, lecture: Lecture) -> Job:
-        options, recording = self._options, self.comparison.course.folder / lecture.name
-        language = options.variant or options.language
-        return pipeline.recognition_job(
-            number, recording, language, options.model, options.quick, options.unhurried
-        )
-
     def transcribe(self, lectures: list[Lecture], given: Glossary) -> None:
-        fetch_for(self._job(0, lectures[0]))
-        glossary = Glossary((*given.entries, *self.comparison.course.glossary().entries))
-        speakers = self._options.speakers
-        speakers = speakers if speakers is not None and has_speaker_model() else None
-        terms = [self._terms(lecture) for lecture in lectures]
-        jobs = [
-            replace(self._job(n, one), terms=(*glossary.terms, *terms[n]), speakers=speakers)
-            for n, one in enumerate(lectures)
-        ]
-        for outcome in outcomes(jobs):
-            lecture = lectures[outcome.number]
-            if isinstance(outcome, Failed):
-                self.unsaved[lecture.id] = outcome.message
-                continue
-            heard = replace(
-                pipeline.words_from(jobs[outcome.number], outcome), terms=terms[outcome.number]
-            )
-            self._save(lecture, pipeline.finish(heard, Tuning(), glossary), outcome)
+        course = self.comparison.course
+        chosen = hearing_of(self._options, Glossary((*given.entries, *course.glossary().entries)))
+        sources = [Source(course.folder / one.name, self._terms(one)) for one in lectures]
 
-    def _save(self, lecture: Lecture, heard: Transcript, outcome: Finished) -> None:
+        def save(done: Done) -> bool:
+            is_saved = self._save(lectures[done.number], voted(done, chosen))
+            terminal.hint(done)
+            return is_saved
+
+        with Terminal() as terminal:
+            for failure in transcribe(sources, chosen, terminal, save):
+                self.unsaved[lectures[failure.number].id] = failure.message
+
+    def _save(self, lecture: Lecture, heard: Transcript) -> bool:
         for notice in heard.notices:
             say(f"{heard.recording}: {notice}")
         path = self.comparison.course.document_path(lecture)
@@ -142,12 +127,12 @@ class _Publisher:
         except InputError as error:  # the journal then spares the next run the hearing
             say(f"{error}; the talk is published all the same")
             self.unsaved[lecture.id] = heard
-            return
+            return False
         as_heard = words.wording_digest(replace(heard, edits=()))
         self.change(
             partial(words.with_document, lecture_id=lecture.id, path=path, as_heard=as_heard)
         )
-        journal.discard(outcome.journal)
+        return True
 
 
 def _tell_news(comparison: Comparison) -> None:

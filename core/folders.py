@@ -45,3 +45,8 @@ def versions() -> Path:
 def courses() -> Path:
     """Their locks, and the folder that each was last published from."""
     return _DIRS.user_data_path / "courses"
+
+
+def pace() -> Path:
+    """A file: how fast this computer recognises."""
+    return _DIRS.user_cache_path / "pace.json"

@@ -20,6 +20,7 @@ from audio.speech_models import (
     whisper_vocabulary,
 )
 from core.errors import InputError
+from core.hearing.plan import ALONE, BEST, QUICK
 from core.languages import CODES, VARIANTS, language_name
 from core.settings import load_settings, save_settings
 from resources.model_folders import homes, writable_home
@@ -128,6 +129,13 @@ def choose_model(name: str | None, language: str | None) -> SpeechModel:
             f"{language_name(language)}"
         )
     return model
+
+
+def first_model(preset: str, language: str) -> SpeechModel:
+    """The one that a plan begins with. Some presets pass over the user's choice for a language."""
+    is_fixed = preset == BEST or (preset in (QUICK, ALONE) and language == "en")
+    default = default_model()
+    return default if is_fixed and _hears(default, language) else choose_model(None, language)
 
 
 def home_of(model: SpeechModel) -> Path:

@@ -8,11 +8,12 @@ from pathlib import Path
 from audio import speech_models
 from audio.errors import AudioError
 from audio.fetching import published
-from audio.fetching.published import BASE, SMALL, VOICES, Published
+from audio.fetching.published import BASE, VOICES, Published
 from audio.speech_models import SpeechModel
 from audio.whisper_folder import CHECKPOINT, is_checkpoint
 from core import folders
 from core.errors import InputError
+from core.hearing.plan import ALONE
 from core.recognition.messages import Job
 from resources import model_folders
 
@@ -22,13 +23,13 @@ _MOST_IN_A_FOLDER = 20
 
 def lacking(job: Job) -> list[Published]:
     """The speech models that would serve it, in the order in which it needs them."""
-    is_alone = job.is_unhurried and not (job.is_careful or job.finds_language)  # as when named
-    if job.model is None or (is_alone and speech_models.is_here(job.model)):
+    is_named = job.preset == ALONE and not job.finds_language
+    if job.model is None or (is_named and speech_models.is_here(job.model)):
         return []
-    is_default = job.model == speech_models.default_model()
-    wanted = [BASE] * (is_default or job.finds_language) + [SMALL] * (is_default and job.is_careful)
-    if not is_default and (own := speech_models.publication_of(job.model)):
-        wanted.insert(0, own)
+    # Older weights may stand in for base, which also tells the language for any other model.
+    needs_base = job.finds_language or job.model == speech_models.default_model()
+    first, *later = (speech_models.publication_of(one.model) for one in job.plan)
+    wanted = filter(None, (first, BASE if needs_base else None, *later))
     return [model for model in dict.fromkeys(wanted) if not model.is_here]
 
 

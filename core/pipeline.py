@@ -3,10 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-from audio.speech_models import default_model
 from core.glossary import Glossary
+from core.hearing.plan import ALONE, QUICK, USUAL, preset_for
 from core.languages import language_code, variant_of
-from core.library import choose_model
+from core.library import choose_model, first_model
 from core.punctuation import punctuate
 from core.recognition.messages import Finished, Job
 from core.recognition.results import transcript_of
@@ -30,22 +30,25 @@ def recognition_job(
     language: str | None,
     model_name: str | None = None,
     is_quick: bool = False,
-    is_unhurried: bool = False,
+    preset: str = "",
 ) -> Job:
     """With no language, it is found out. A named model works alone, and takes no shortcuts."""
     variant, language = variant_of(language or ""), language and language_code(language)
-    job = Job(number, path, None, variant=variant, is_unhurried=is_unhurried or bool(model_name))
     if model_name:
         model = choose_model(model_name, language)
         stand_in = "en" if model_name == "tiny.en" else None  # base may stand in for it
-        return replace(job, model=model, language=language or model.own_language or stand_in)
-    is_english = language in (None, "en")
-    return replace(
-        job,
-        model=default_model() if is_quick and is_english else choose_model(None, language),
-        language=language or "en",
-        is_careful=not is_quick,
+        language = language or model.own_language or stand_in
+        return Job(number, path, model, language, variant=variant, preset=ALONE)
+    chosen = preset or preset_for(is_quick)
+    return Job(
+        number,
+        path,
+        first_model(chosen, language or "en"),
+        language or "en",
+        is_careful=chosen not in (QUICK, ALONE),
         finds_language=not language,
+        variant=variant,
+        preset="" if chosen in (QUICK, USUAL) else chosen,  # `is_careful` tells those two apart
     )
 
 

@@ -37,9 +37,23 @@ class Settings:
     side_width: int = 0
     decisions: dict[str, str] = field(default_factory=dict)  # see core.leaning
     unhurried: bool = False  # unless `quick`
+    best: bool = False  # it comes before those two
     export_formats: list[str] = field(default_factory=list)  # of Export All
     export_folder: str = ""
     may_fetch: bool = False  # the user agreed to the download of the speech models
+
+    @property
+    def preset(self) -> str:
+        """Of core.hearing.plan."""
+        return (
+            "best"
+            if self.best
+            else "quick"
+            if self.quick
+            else "unhurried"
+            if self.unhurried
+            else "usual"
+        )
 
 
 def _path() -> Path:

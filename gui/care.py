@@ -1,29 +1,30 @@
-"""The three choices of how carefully a recording is heard."""
+"""The choices of how carefully a recording is heard."""
 
 from PySide6.QtWidgets import QComboBox
 
-from audio.speech_models import usable_cores
+from audio.fetching.published import TURBO, megabytes
+from core.hearing.plan import BEST, QUICK, UNHURRIED, USUAL
+from core.recognition.pace import estimate
 from core.session.preferences import remember
 from core.settings import load_settings
 
-# Processor minutes for an hour of clear English on an ordinary laptop.
-_MINUTES = {"Quick": 4, "Usual": 8, "Unhurried": 15}
-CHOICES = tuple(_MINUTES)
+CHOICES = (QUICK, USUAL, UNHURRIED, BEST)
+_HOUR_S = 3600
 
 
 def title_of(choice: str) -> str:
-    # A laptop slows down once many cores are busy.
-    minutes = max(round(_MINUTES[choice] / usable_cores() ** 0.85), 1)
-    return f"{choice}: an hour takes about {minutes} min"
+    notes = [f"an hour takes {time}"] if (time := estimate(choice, _HOUR_S)) else []
+    if choice == BEST and not TURBO.is_here:
+        notes.append(f"a download of {megabytes(TURBO.size)}")
+    return f"{choice.capitalize()}: {'; '.join(notes)}" if notes else choice.capitalize()
 
 
 def chosen_care() -> str:
-    settings = load_settings()
-    return "Quick" if settings.quick else "Unhurried" if settings.unhurried else "Usual"
+    return load_settings().preset
 
 
 def choose_care(choice: str) -> None:
-    remember(quick=choice == "Quick", unhurried=choice == "Unhurried")
+    remember(quick=choice == QUICK, unhurried=choice == UNHURRIED, best=choice == BEST)
 
 
 class CareBox(QComboBox):
@@ -31,8 +32,10 @@ class CareBox(QComboBox):
         super().__init__()
         self.setAccessibleName("How carefully to listen")
         self.setToolTip("More care means fewer misheard words. The draft shows just as soon.")
-        self.addItems([title_of(choice) for choice in CHOICES])
+        self.addItems(CHOICES)
         self.activated.connect(lambda index: choose_care(CHOICES[index]))
 
     def refresh(self) -> None:
+        for index, choice in enumerate(CHOICES):
+            self.setItemText(index, title_of(choice))
         self.setCurrentIndex(CHOICES.index(chosen_care()))

@@ -1,7 +1,9 @@
 """The commands on whole talks, and those that open a tool."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
@@ -11,6 +13,7 @@ from core.glossary import own_glossary
 from core.languages import NAMES, language_name
 from core.library import offered_languages
 from core.publishing.outline import chapter_list, prose_with_headings
+from core.recognition.advice import cost_of_best
 from core.recognition.journal import clear_unfinished
 from core.session.session import Session
 from core.session.talk import Talk
@@ -34,6 +37,7 @@ class Commands:
         self, window: QWidget, session: Session, banner: Banner, welcome: Welcome, models: ModelBar
     ) -> None:
         self._window, self._session, self._banner = window, session, banner
+        self._best_offers = WeakKeyDictionary[Talk, str]()
         self._welcome, self._models = welcome, models
         self.exporter, self.opener = (
             Exporter(window, session, banner),
@@ -111,6 +115,26 @@ class Commands:
     def choose_care(self, choice: str) -> None:
         care.choose_care(choice)
         self._welcome.refresh()
+
+    def offer_best(self, talk: Talk, reason: str) -> None:
+        """It waits for its talk to be shown."""
+        self._best_offers[talk] = reason
+        self.show_offer_of_best()
+
+    def show_offer_of_best(self) -> None:
+        if (talk := self._session.talks.current) and (reason := self._best_offers.pop(talk, "")):
+            cost = cost_of_best(talk.transcript.duration)
+            self._banner.tell(
+                f"{reason}. The best speech model mishears far less ({cost})",
+                {"Hear Again": partial(self._session.queue.hear_best, talk)},
+                of_talk=True,
+            )
+
+    def hear_best(self, talk: Talk) -> None:
+        cost = cost_of_best(talk.transcript.duration)
+        question = f"Hear “{talk.title}” again with the best model ({cost})? Your corrections stay."
+        if self._session.prompts.ask(question, "Hear Again") and not talk.is_working:
+            self._session.queue.hear_best(talk)
 
     def show_models(self, adding: Path | None = None) -> None:
         from gui.dialogs.models import ModelsDialog  # it loads the network libraries

@@ -327,6 +327,13 @@ class Menus:
         again = on_talk(self._session.opening.transcribe_again)
         add("Transcribe &Again", again, when=if_talk(lambda talk: talk.transcript.recording))
         add(
+            "Hear Again with the &Best Model…",
+            on_talk(commands.hear_best),
+            when=if_talk(
+                lambda t: t.transcript.recording and t.transcript.timed and not t.why_not_ready
+            ),
+        )
+        add(
             "Transcribe Another Sound &Track…",
             on_talk(commands.choose_track),
             when=if_talk(lambda talk: talk.transcript.track),

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QFrame, QWidget
 
-from audio.fetching.published import BASE, SMALL, VOICES, Published, megabytes
+from audio.fetching.published import BASE, SMALL, TURBO, VOICES, Published, megabytes
 from core import model_supply
 from core.errors import explain
 from core.session.preferences import remember
@@ -18,6 +18,7 @@ from gui.widgets import as_sentence, button, column, label, row
 _DOING = {
     BASE: "Downloading the quick speech model",
     SMALL: "Downloading the larger speech model",
+    TURBO: "Downloading the best speech model",
     VOICES: "Downloading the speaker model",
 }
 

@@ -81,6 +81,7 @@ class MainWindow(QMainWindow):
         session.opening.model_given.connect(commands.show_models)
         self.models.changed.connect(session.queue.models_changed)
         self.models.given.connect(commands.show_models)
+        session.queue.best_advised.connect(commands.offer_best)
         self.models.arrived.connect(commands.offer_speakers)
         self.player.problem.connect(self.banner.tell_of_talk)
         self.welcome.open_wanted.connect(opener.choose)
@@ -105,6 +106,7 @@ class MainWindow(QMainWindow):
                 self.banner.leave_talk()
             self._shown = shown
             self._turn_page(model if model and model.talk is talk else None)
+            self.commands.show_offer_of_best()
         if talk and not self.editor:
             self.progress.show_talk(talk)
         title = f"{talk.title.replace('[*]', '[*][*]')}[*] – Pausemark" if talk else "Pausemark[*]"

@@ -25,30 +25,46 @@ from pausemark._options import (
 from pausemark._transcript import Transcript
 
 if TYPE_CHECKING:
-    from core.recognition.messages import Finished, Job
+    from core import transcript as inner
+    from core.recognition import messages
+    from core.recognition.messages import Job
+    from core.transcribing import Done, Options, Source
 
 Progress = Callable[[str, float], object]  # what is being done, and its share that is, from 0 to 1
 _MAX_SPEAKERS, _MAX_TRACK = 30, 99
 
 
-def _recognised(make_job: Callable[[], "Job"], progress: Progress | None) -> "tuple[Job, Finished]":
-    from audio.decoding import Recording
-    from core import model_supply
-    from core.recognition import batch, journal
-    from core.recognition.messages import Failed
+class _Host:
+    def __init__(self, progress: Progress | None) -> None:
+        self._report = guarded(progress)
 
-    report, job = guarded(progress), make_job()
-    with Recording(job.path, job.track or 1):  # a mistyped name is not worth a download
-        model_supply.fetch_for(job, lambda model, *amounts: report(f"fetching {model}", *amounts))
-    job = make_job()  # a model may have come meanwhile
-    events = batch.outcomes([job], lambda e: report("transcribing", e.seconds, e.duration))
-    with closing(events):
-        (outcome,) = events
-    if isinstance(outcome, Failed):
-        raise InputError(outcome.message)
-    journal.discard(outcome.journal)
-    report("transcribing", 1, 1)
-    return job, outcome
+    def fetch_for(self, job: "Job") -> None:
+        from core.model_supply import fetch_for
+
+        fetch_for(job, lambda model, *amounts: self._report(f"fetching {model}", *amounts))
+
+    def progress(self, _: "Job", event: "messages.Progress | None") -> None:
+        self._report("transcribing", *((event.seconds, event.duration) if event else (1, 1)))
+
+
+def _recognised(
+    source: "Source",
+    options: "Options",
+    progress: Progress | None,
+    finish: "Callable[[Done], Transcript]",
+) -> Transcript:
+    from core import transcribing
+
+    results: list[Transcript] = []
+
+    def keep(done: "Done") -> bool:
+        results.append(finish(done))
+        return True
+
+    with closing(transcribing.transcribe([source], options, _Host(progress), keep)) as failures:
+        if failure := next(failures, None):
+            raise InputError(failure.message)
+    return results[0]
 
 
 def transcribe(
@@ -62,30 +78,37 @@ def transcribe(
     progress: Progress | None = None,
     cut: Spans | None = None,
     mute: Spans | None = None,
+    best: bool = False,
     **options: Unpack[SentenceOptions],
 ) -> Transcript:
     """Recognise and punctuate a recording. The first call fetches the speech models."""
     with explained(path):
-        from core import pipeline
-        from core.languages import find_pack
-        from core.punctuation import check_scorer
+        from core.hearing.plan import preset_for
+        from core.transcribing import Options, Source, voted
 
         count = 0 if speakers == "auto" else speakers
         check_within("speakers", 1 if speakers in (None, "auto") else count, 1, _MAX_SPEAKERS)
         check_within("track", 1 if track is None else track, 1, _MAX_TRACK)
         removed = removal_of(cut, mute)
         voting, name = voting_of(options), None if model is None else os.fspath(model)
-        tuning, terms = Tuning(**voting.tuning_changes), (*voting.glossary.terms, *voting.terms)
-        if language := voting.language:
-            check_scorer(tuning.scorer, language, voting.pack or find_pack(language))
-
-        def make_job() -> "Job":
-            job = pipeline.recognition_job(0, Path(path), voting.tag, name, quick, unhurried)
-            return replace(job, terms=terms, track=track, speakers=count)
-
-        words = replace(pipeline.words_from(*_recognised(make_job, progress)), terms=voting.terms)
-        voted = pipeline.finish(words, tuning, voting.glossary, voting.pack)
-        return Transcript(removed(voted), Path(path).stem)
+        if best and (quick or name):
+            raise InputError("best cannot go together with quick or model")
+        chosen = Options(
+            voting.tag,
+            name,
+            preset_for(quick, unhurried, best),
+            track,
+            count,
+            Tuning(**voting.tuning_changes),
+            voting.glossary,
+            voting.pack,
+        )
+        return _recognised(
+            Source(Path(path), voting.terms),
+            chosen,
+            progress,
+            lambda done: Transcript(removed(voted(done, chosen)), Path(path).stem),
+        )
 
 
 def _is_path(source: PathLike) -> bool:
@@ -127,21 +150,26 @@ def punctuate(
             words, is_saved = readers.parse(
                 str(source).encode(errors="replace"), "", voting.language
             )
-        if recording:
-            timing = partial(pipeline.timing_job, 0, words, Path(recording))
-            words = pipeline.words_from(*_recognised(timing, progress), words)
         if is_saved and not (voting.tuning_changes or voting.tag or recording):
             words = voting.glossary.apply(words)
             words = with_terms(words, voting.terms) if voting.terms else words
             return Transcript(removed(words), title)
-        if voting.tag and voting.language:
-            variant = voting.tag if voting.tag != voting.language else ""
-            words = replace(words, language=voting.language, variant=variant)
-        words = replace(words, terms=(*words.terms, *voting.terms))
-        tuning = replace(words.tuning, **voting.tuning_changes)
-        return Transcript(
-            removed(pipeline.finish(words, tuning, voting.glossary, voting.pack)), title
-        )
+
+        def finished(timed: "inner.Transcript") -> Transcript:
+            if voting.tag and voting.language:
+                variant = voting.tag if voting.tag != voting.language else ""
+                timed = replace(timed, language=voting.language, variant=variant)
+            timed = replace(timed, terms=(*timed.terms, *voting.terms))
+            tuning = replace(timed.tuning, **voting.tuning_changes)
+            result = pipeline.finish(timed, tuning, voting.glossary, voting.pack)
+            return Transcript(removed(result), title)
+
+        if not recording:
+            return finished(words)
+        from core.transcribing import Options, Source
+
+        timing = Source(Path(recording), words=words)
+        return _recognised(timing, Options(), progress, lambda done: finished(done.words))
 
 
 def open(path: PathLike, *, language: str | None = None, encoding: str | None = None) -> Transcript:

@@ -128,6 +128,12 @@ def _add_hearing(parser: ArgumentParser) -> None:
         action="store_true",
         help="hear once, by Whisper base: faster, and more errors",
     )
+    hearing(
+        "--best",
+        action="store_true",
+        help="hear again by large-v3-turbo (1.6 GB): slower, and far fewer errors in poor sound "
+        "and outside English",
+    )
     parser.add_argument(
         "--unhurried",
         action="store_true",

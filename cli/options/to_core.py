@@ -7,7 +7,9 @@ from typing import Any
 from core.cue_rules import RULE_RANGES, CueRules
 from core.formats.writers import ExportOptions
 from core.glossary import Glossary, read_glossary
+from core.hearing.plan import preset_for
 from core.languages import open_pack
+from core.transcribing import Options
 from core.transcript import Tuning
 from models.pack import Pack
 
@@ -39,3 +41,9 @@ def export_options_of(options: Namespace) -> ExportOptions:
 
 def glossary_of(options: Namespace) -> Glossary:
     return read_glossary(options.glossary) if options.glossary else Glossary()
+
+
+def hearing_of(options: Namespace, glossary: Glossary) -> Options:
+    preset = preset_for(options.quick, options.unhurried, options.best)
+    language = options.variant or options.language
+    return Options(language, options.model, preset, speakers=options.speakers, glossary=glossary)

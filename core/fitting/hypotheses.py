@@ -19,7 +19,8 @@ from core.files import write_atomically
 from core.fitting.examples import speaker_of
 from core.formats.kinds import RECORDING_SUFFIXES, extension
 from core.hearing.contests import Heard
-from core.hearing.hearer import Hearer, aligned
+from core.hearing.hearer import Hearer
+from core.hearing.hypotheses import aligned
 
 
 @dataclass

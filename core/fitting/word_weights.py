@@ -19,7 +19,7 @@ from core.fitting.hypotheses import Hypotheses, hypotheses_in
 from core.fitting.word_errors import errors, plain, right_texts
 from core.hearing import weighing
 from core.hearing.contests import written
-from core.hearing.hearer import tidied
+from core.hearing.hypotheses import tidied
 from core.hearing.weighing import Features, Judged
 from models.arrays import Floats
 

@@ -13,16 +13,11 @@ from audio.listening import Hearing
 from audio.pauses import fit_pauses
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S, Samples, levels_db
+from core.hearing.plan import Merging, Selection
 from models.text import ends_sentence, split_mark
 
-# The share of the frames that is left, from the first layer to the decoder.
-_DRAFT = (0.88, 0.85, 0.8, 0.75, 0.7, 0.65, 0.5)
-_EASY = (0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.5, 0.5, 0.45, 0.45, 0.4, 0.4, 0.4)
-_HARD = (0.9, 0.85, 0.8, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.55, 0.5, 0.5, 0.5)
-_LEAST_DOUBT, _CARE_POWER, _CARE_REACH_S = 0.01, 0.4, 0.25
+_LEAST_DOUBT, _IMPORTANCE_POWER, _DOUBT_REACH_S = 0.01, 0.4, 0.25
 _CLEAR_DB = 21.0  # an echoing hall has 16 to 19, and a near microphone 23 or more
-# The expected errors that it takes to pay for a second hearing: for each word, and for its start.
-_COST_OF_A_WORD, _COST_OF_A_START = 0.017, 0.1
 _HARD_FROM = 0.04  # expected errors a word
 _LEAST_PAUSE_S = 0.2
 
@@ -39,15 +34,6 @@ def is_clear(samples: Samples) -> bool:
     levels, size = levels_db(samples), FRAMES_PER_S // 2
     rows = levels[: len(levels) // size * size].reshape(-1, size)
     return bool(len(rows)) and float(np.median(np.ptp(rows, axis=1))) > _CLEAR_DB
-
-
-def _for_layers(shares: Sequence[float], layers: int) -> list[float]:
-    places = np.linspace(0, len(shares) - 1, layers + 1)
-    return [float(share) for share in np.interp(places, np.arange(len(shares)), shares)]
-
-
-def draft_shares(layers: int) -> list[float]:
-    return _for_layers(_DRAFT, layers)
 
 
 def _expected_errors(drafted: Hearing) -> float:
@@ -70,7 +56,7 @@ def sentence_cuts(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> list
 
 
 def doubtful_span(
-    words: Sequence[HeardWord], drafted: Hearing, voiced: NDArray[np.bool_]
+    words: Sequence[HeardWord], drafted: Hearing, voiced: NDArray[np.bool_], selection: Selection
 ) -> tuple[Cut, Cut] | None:
     """The run of sentences that is most worth hearing again, if any is.
 
@@ -82,7 +68,7 @@ def doubtful_span(
     starts = [word.start for word in words] + [np.inf]
     worth_before = {
         cut: sum(
-            1 - word.confidence - _COST_OF_A_WORD
+            1 - word.confidence - selection.per_word
             for word in drafted.words
             if word.start < starts[cut.words]
         )
@@ -92,18 +78,25 @@ def doubtful_span(
         (worth_before[stop] - worth_before[start], start, stop)
         for start, stop in combinations(cuts, 2)
     )
-    return (start, stop) if worth > _COST_OF_A_START else None
+    return (start, stop) if worth > selection.per_run else None
 
 
-def second_shares(layers: int, drafted: Hearing) -> list[float]:
-    return _for_layers(_HARD if _expected_errors(drafted) > _HARD_FROM else _EASY, layers)
+def kept_shares(
+    merging: Merging | None, layers: int, drafted: Hearing | None = None
+) -> list[float]:
+    """Of the frames, for each layer and then the decoder. It is empty if none are merged."""
+    if not merging:
+        return []
+    shares = merging.hard if drafted and _expected_errors(drafted) > _HARD_FROM else merging.easy
+    places = np.linspace(0, len(shares) - 1, layers + 1)
+    return [float(share) for share in np.interp(places, np.arange(len(shares)), shares)]
 
 
-def care(drafted: Hearing, frames: int) -> Samples:
+def frame_importance(drafted: Hearing, frames: int) -> Samples:
     """For each frame. Those in and beside the draft's doubtful words are merged last."""
     doubts = np.zeros(frames, np.float32)
     for word in drafted.words:
-        start = max(int((word.start - _CARE_REACH_S) * FRAMES_PER_S), 0)
-        near = doubts[start : int((word.end + _CARE_REACH_S) * FRAMES_PER_S)]
+        start = max(int((word.start - _DOUBT_REACH_S) * FRAMES_PER_S), 0)
+        near = doubts[start : int((word.end + _DOUBT_REACH_S) * FRAMES_PER_S)]
         near[:] = np.maximum(near, 1 - word.confidence)
-    return np.asarray((doubts + _LEAST_DOUBT) ** _CARE_POWER, np.float32)
+    return np.asarray((doubts + _LEAST_DOUBT) ** _IMPORTANCE_POWER, np.float32)

@@ -14,7 +14,7 @@ from audio.voice import has_speech, near_speech
 # Shares of the length, each far from those before it. An opening may be in another language.
 _PLACES = (0.35, 0.7, 0.15, 0.85, 0.5, 0.0, 0.6, 0.25, 0.93, 0.07, 0.43, 0.78)
 _STRETCH_S, _LEAST, _MOST, _CLEAR = 8, 2, 6, 0.85
-_SHORT_S, _REFEREE_WEIGHT = 300, 3
+_SHORT_S, _SECOND_OPINION_WEIGHT = 300, 3
 _ENGLISH_CONFIDENCE, _LEAST_ENGLISH_CHANCE = 0.75, 0.02
 
 
@@ -32,12 +32,12 @@ def spoken_language(
     chances_in: Callable[[Samples], dict[str, float]],
     pool: Executor,
     english: Recogniser | None = None,
-    referee: Callable[[Samples], dict[str, float]] | None = None,
+    second_opinion: Callable[[Samples], dict[str, float]] | None = None,
 ) -> str | None:
     """None if no speech was met.
 
-    A strong accent misleads a small Whisper. So `referee`, a larger one, decides where that is
-    unsure, and `english`, a model that knows nothing else, gets a say.
+    A strong accent misleads a small Whisper. So a larger one gives a `second_opinion` where
+    that is unsure, and `english`, a model that knows nothing else, gets a say.
     """
     stretches, heard, total = _stretches(recording), list[Samples](), Counter[str]()
     at_once = 1 if recording.duration < _SHORT_S else _LEAST  # there, a stretch is much of the work
@@ -52,9 +52,9 @@ def spoken_language(
     if not total:
         return None
     ((best, chance),) = total.most_common(1)
-    if referee and chance <= _CLEAR * len(heard):
-        for chances in pool.map(referee, heard):
-            total.update({code: _REFEREE_WEIGHT * own for code, own in chances.items()})
+    if second_opinion and chance <= _CLEAR * len(heard):
+        for chances in pool.map(second_opinion, heard):
+            total.update({code: _SECOND_OPINION_WEIGHT * own for code, own in chances.items()})
         ((best, _),) = total.most_common(1)
     if best != "en" and english and total["en"] > _LEAST_ENGLISH_CHANCE * len(heard):
         words = [

@@ -41,9 +41,13 @@ def stored_weights() -> Any:
     return json.loads(WEIGHTS_FILE.read_text("utf-8"))
 
 
-def weights_for(language: str) -> Any:
-    """The smaller model is far weaker outside English, so those languages have their own."""
-    return stored_weights() if language == "en" else stored_weights()["other languages"]
+def weights_for(language: str, model: str = "") -> Any:
+    """For that model, alone or after base. Those that were fitted on base and small serve the rest.
+
+    base is far weaker outside English, so those languages have their own.
+    """
+    own = stored_weights().get("models", {}).get(model) or stored_weights()
+    return own if language == "en" else own["other languages"]
 
 
 def _english() -> Any:
@@ -244,8 +248,10 @@ def calibrated(words: Sequence[Judged], weights: Weights) -> list[HeardWord]:
     ]
 
 
-def voted(heard: Heard, language: str, terms: Collection[str] = ()) -> list[HeardWord]:
-    stored = weights_for(language)
+def voted(
+    heard: Heard, language: str, terms: Collection[str] = (), model: str = ""
+) -> list[HeardWord]:
+    stored = weights_for(language, model)
     return calibrated(list(judged(heard, stored["readings"], terms)), stored["confidence"]["twice"])
 
 

@@ -1,5 +1,6 @@
 """A transcript that the user works on while its words still arrive, and then get better."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
@@ -12,6 +13,7 @@ from audio.terms import squashed
 from core.prose import paragraph_spans
 from core.recognition.results import heard_words
 from core.speakers.naming import with_speakers_by_time
+from core.subtitles.retiming import retimed
 from core.transcript import Transcript, Word
 from models.text import join_words
 
@@ -166,6 +168,14 @@ def released(
         _in_order(words, range(start, start + len(one.better)))
     is_same = len(words) == len(transcript.words) and all(map(is_, words, transcript.words))
     return transcript if is_same else replace(transcript, words=tuple(words)), waiting
+
+
+def heard_again(transcript: Transcript, heard: Transcript) -> Transcript:
+    """A finished talk with a better recognition's words, except where the user has been."""
+    heard = retimed(heard, transcript.shift, transcript.stretch)
+    whole = Revision(heard, -math.inf, math.inf, sets_paragraphs=False)
+    words = revised(replace(transcript, heard_until=math.inf), whole).words
+    return replace(transcript, words=words, notices=heard.notices, threshold=heard.threshold)
 
 
 def revised(

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from audio.speech_models import SpeechModel
 from core import folders
+from core.hearing.plan import Pass, Plan
 from core.recognition.messages import Job
 from core.transcript import Word
 
 # Raise this whenever chunking or recognition changes, so that old journals are not mixed in.
-_VERSION = 4
+_VERSION = 5
 MAX_MEGABYTES, MAX_DAYS = 200, 30
 _SAMPLED_BYTES = 1 << 20
 
@@ -30,9 +31,9 @@ class Heard(NamedTuple):
     is_draft: bool = False
 
 
-def _name(job: Job, other: SpeechModel | None) -> str:
+def _name(job: Job, plan: Plan) -> str:
     status = job.path.stat()
-    model = [(m.folder, m.folder.stat().st_mtime_ns) for m in (job.model, other) if m]
+    model = [(one, one.model.folder.stat().st_mtime_ns) for one in plan]
     settings = (
         _VERSION,
         status.st_size,
@@ -41,8 +42,6 @@ def _name(job: Job, other: SpeechModel | None) -> str:
         job.language,
         job.terms,
         job.track,
-        job.is_careful,
-        job.is_unhurried,
         job.variant,
     )
     with job.path.open("rb") as file:
@@ -50,9 +49,10 @@ def _name(job: Job, other: SpeechModel | None) -> str:
 
 
 class Journal:
-    def __init__(self, job: Job, other: SpeechModel | None = None) -> None:
-        """`other` hears together with the job's own model."""
-        self.path = folders.unfinished() / f"{_name(job, other)}.jsonl"
+    def __init__(self, job: Job, other: SpeechModel | None = None, plan: Plan = ()) -> None:
+        """With no `plan`, `other` hears after the job's own model."""
+        plan = plan or tuple(Pass(model) for model in (job.model, other) if model)
+        self.path = folders.unfinished() / f"{_name(job, plan)}.jsonl"
         self._done: dict[int, Heard] = {}
         self._drafts: dict[int, Heard] = {}
         _trim(keep=self.path)

@@ -1,5 +1,6 @@
 """The models that the worker keeps between jobs, and its threads."""
 
+import threading
 from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, cast
@@ -17,29 +18,36 @@ class Loaded:
         self._loader = ThreadPoolExecutor(2)
         self._models: dict[SpeechModel, Future[tuple[Recogniser, int]]] = {}
         self._pools: dict[int, ThreadPoolExecutor] = {}
+        self._lock = threading.Lock()
 
-    def keep_only(self, models: Collection[SpeechModel]) -> None:
+    def keep_only(
+        self, models: Collection[SpeechModel], if_loaded: Collection[SpeechModel] = ()
+    ) -> None:
         """Others are freed first, and these then load side by side."""
-        self._models = {
-            model: loading
-            for model, loading in self._models.items()
-            if model in models and not (loading.done() and loading.exception())
-        }
+        with self._lock:
+            self._models = {
+                model: loading
+                for model, loading in self._models.items()
+                if model in (*models, *if_loaded) and not (loading.done() and loading.exception())
+            }
         for model in models:
-            if model not in self._models:
-                self._models[model] = self._loader.submit(speech_models.load, model)
+            self.loading(model)
 
     def loading(self, model: SpeechModel) -> Future[tuple[Recogniser, int]]:
-        return self._models[model]
+        with self._lock:
+            if model not in self._models:
+                self._models[model] = self._loader.submit(speech_models.load, model)
+            return self._models[model]
 
     def whisper(self, model: SpeechModel) -> "BuiltInWhisper":
         return cast("BuiltInWhisper", self.recogniser(model))
 
     def recogniser(self, model: SpeechModel) -> Recogniser:
-        return self._models[model].result()[0]
+        return self.loading(model).result()[0]
 
-    def pool(self, model: SpeechModel) -> ThreadPoolExecutor:
-        workers = self._models[model].result()[1]
+    def pool(self, model: SpeechModel, later: Collection[SpeechModel] = ()) -> ThreadPoolExecutor:
+        """With as many threads as the memory allows for the largest of the models."""
+        workers = min([self.loading(model).result()[1], *map(speech_models.workers_of, later)])
         if workers not in self._pools:
             self._pools[workers] = ThreadPoolExecutor(workers)
         return self._pools[workers]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from audio.speech_models import SpeechModel
+from core.hearing.plan import Plan, plan_for, preset_for
 from core.transcript import Word
 
 
@@ -19,8 +20,13 @@ class Job:
     finds_language: bool = False  # another language than `model`'s goes to the model for that one
     wants_draft: bool = False  # the first hearing is sent ahead, as Progress with `is_draft`
     speakers: int | None = None  # how many to tell apart; 0 if that is to be found out
-    is_unhurried: bool = False  # no frames are merged, and every chunk is heard again
     variant: str = ""  # Traditional Chinese: one of core.languages.VARIANTS
+    preset: str = ""  # of core.hearing.plan; without one, `is_careful` chooses
+
+    @property
+    def plan(self) -> Plan:
+        preset = self.preset or preset_for(is_quick=not self.is_careful)
+        return plan_for(preset, self.model) if self.model else ()
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,7 @@ class Finished:
     model: SpeechModel | None = None  # the one that was used
     turns: tuple[tuple[int, int, bool], ...] = ()  # first word, speaker, and whether it is in doubt
     more_tracks: tuple[int, ...] = ()
+    heard_by: tuple[str, ...] = ()  # the models' names
 
 
 @dataclass(frozen=True)

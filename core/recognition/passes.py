@@ -2,20 +2,23 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import suppress
 from functools import partial
 
 from audio.chunks import Chunk, speech_chunks
 from audio.decoding import Recording
-from audio.engine.ears import BuiltInWhisper
 from audio.errors import AudioError
+from audio.recogniser import Recogniser
 from audio.signal import FRAMES_PER_S
-from audio.speech_models import SpeechModel, default_model
-from core.hearing.hearer import Draft, Hearer, words_of
+from audio.speech_models import SpeechModel
+from core.hearing.cascade import Cascade, Stage
+from core.hearing.hypotheses import Draft, words_of
+from core.hearing.plan import Pass
 from core.hearing.traditional import in_traditional
-from core.recognition.casting import WITHOUT_SMALL, cast
 from core.recognition.journal import Heard, Journal
 from core.recognition.loaded import Loaded
 from core.recognition.messages import Event, Finished, Job, Progress
+from core.recognition.planning import missing_notice, planned
 from core.speakers.listening import Listener
 from core.transcript import Word
 
@@ -29,38 +32,41 @@ def _known(text: str) -> Future[str]:
     return future
 
 
+def _if_it_loads(loaded: Loaded, model: SpeechModel) -> Recogniser | None:
+    with suppress(AudioError):
+        return loaded.recogniser(model)
+    return None
+
+
 class Recognition:
     def __init__(self, job: Job, recording: Recording, loaded: Loaded) -> None:
         self._recording, self._troubles = recording, list[float]()
         self._drafts: dict[int, Draft] = {}
-        self._job, first, second, notices = cast(job, recording, loaded)
+        self._job, self._plan, judge, notices = planned(job, recording, loaded)
         self._notices, self._language = list(notices), self._job.language or "en"
-        self._pool = loaded.pool(first)
-        later = self._once_loaded(second, loaded) if second else None
-        may_hurry = first == default_model() and not job.is_unhurried
-        self._hearer = Hearer(loaded.recogniser(first), later, self._language, job.terms, may_hurry)
-        self._journal = Journal(self._job, second)
+        first, *later = (one.model for one in self._plan)
+        self._pool = loaded.pool(first, later)
+        stages = [self._stage(one, loaded) for one in self._plan]
+        judging = Stage(partial(_if_it_loads, loaded, judge)) if judge else None
+        self._cascade = Cascade(stages, self._language, job.terms, judging)
+        self._journal = Journal(self._job, plan=self._plan)
         self._listener = None if job.speakers is None else Listener(self._pool)
 
-    def _once_loaded(
-        self, model: SpeechModel, loaded: Loaded
-    ) -> Callable[[], BuiltInWhisper | None]:
-        """So that the draft need not wait for the larger model."""
-        loading = loaded.loading(model)
+    def _stage(self, one: Pass, loaded: Loaded) -> Stage:
+        """The draft need not wait for the larger model."""
+        loading = loaded.loading(one.model)
 
-        def whisper() -> BuiltInWhisper | None:
+        def recogniser() -> Recogniser | None:
             try:
-                recogniser = loading.result()[0]
+                return loading.result()[0]
             except AudioError:
-                self._notices.append(WITHOUT_SMALL)
+                self._notices.append(missing_notice(one.model))
                 return None  # the first model does the job alone
-            assert isinstance(recogniser, BuiltInWhisper)
-            return recogniser
 
-        return whisper
+        return Stage(recogniser, one.on_clear_english, one.elsewhere, one.model.name)
 
     def steps(self) -> Iterator[Report]:
-        if self._job.wants_draft and self._hearer.hears_twice:
+        if self._job.wants_draft and self._cascade.hears_twice:
             tracks = self._recording.track, self._recording.more_tracks
             with Recording(self._job.path, *tracks) as ahead:
                 for number, chunk in enumerate(speech_chunks(ahead.blocks())):
@@ -85,7 +91,7 @@ class Recognition:
         cut = len(chunk.part(0, _OPENING_S * FRAMES_PER_S).halves()[0].voiced)
 
         def glimpse(part: Chunk) -> Heard:
-            return self._as_drafted(part, self._hearer.draft(part))
+            return self._as_drafted(part, self._cascade.draft(part))
 
         def report(heard: Future[Heard], seconds: float) -> Progress:
             return self._report(heard.result(), seconds, is_draft=True)
@@ -94,11 +100,11 @@ class Recognition:
             yield partial(report, self._pool.submit(glimpse, part), part.end)
 
     def _draft(self, chunk: Chunk) -> Heard:
-        draft = self._drafts[chunk.first_frame] = self._hearer.draft(chunk)
+        draft = self._drafts[chunk.first_frame] = self._cascade.draft(chunk)
         return self._as_drafted(chunk, draft)
 
     def _as_drafted(self, chunk: Chunk, draft: Draft) -> Heard:
-        hearing = self._hearer.as_drafted(chunk, draft)
+        hearing = self._cascade.as_drafted(chunk, draft)
         words = self._in_script(words_of(hearing, self._language))
         return Heard(chunk.first_frame, words, (), is_draft=True)
 
@@ -108,15 +114,15 @@ class Recognition:
     def _hear(self, chunk: Chunk, before: Future[str], said: Future[str]) -> Heard:
         text = ""
         try:
-            draft = self._drafts.pop(chunk.first_frame, None) or self._hearer.draft(chunk)
-            passages = self._hearer.passages(chunk, draft)
-            text = draft.text * (self._hearer.hears_twice and not passages)
+            draft = self._drafts.pop(chunk.first_frame, None) or self._cascade.draft(chunk)
+            passages = self._cascade.passages(chunk, draft)
+            text = draft.text * (self._cascade.hears_twice and not passages)
         finally:
             said.set_result(text)  # the next chunk waits for it
         if passages:
-            mixed, troubles = self._hearer.in_parts(chunk, passages)
+            mixed, troubles = self._cascade.in_parts(chunk, passages)
             return Heard(chunk.first_frame, self._in_script(mixed), tuple(troubles), text)
-        hearing = self._hearer.finished(chunk, draft, before.result)
+        hearing = self._cascade.finished(chunk, draft, before.result)
         words = self._in_script(words_of(hearing, self._language))
         return Heard(chunk.first_frame, words, tuple(hearing.troubles), text)
 
@@ -146,4 +152,5 @@ class Recognition:
             model=job.model,
             turns=self._listener.turns(job.speakers or None) if self._listener else (),
             more_tracks=recording.more_tracks,
+            heard_by=tuple(one.model.name for one in self._plan),
         )

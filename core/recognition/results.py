@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
+from audio.fetching.published import TURBO
 from audio.speech_models import base_model
 from core.abbreviations import with_abbreviations
 from core.hearing.large_languages import FAIR_WITH_BASE, FAIR_WITH_SMALL
@@ -74,8 +75,9 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
         notices.append(f"some speech could not be made out near {times}{more}")
     elif not words:
         notices.append(NO_SPEECH)
-    fair = FAIR_WITH_SMALL if job.is_careful else FAIR_WITH_BASE
-    if words and job.model == base_model() and language not in fair:
+    fair = FAIR_WITH_SMALL if len(job.plan) > 1 else FAIR_WITH_BASE
+    is_usual = job.model == base_model() and TURBO.name not in finished.heard_by
+    if words and is_usual and language not in fair:
         notices.append(rough_notice(language))
     return Transcript(
         tuple(words),

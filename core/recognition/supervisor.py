@@ -9,7 +9,7 @@ from dataclasses import replace
 from queue import Empty, Queue
 from typing import IO, Self
 
-from audio.speech_models import SpeechModel, fetch_if_lacking, is_here, second_model
+from audio.speech_models import SpeechModel, fetch_if_lacking, is_here
 from core import log
 from core.helper_process import helper_command
 from core.recognition.messages import Event, Failed, Finished, Job, Progress
@@ -91,8 +91,8 @@ class Supervisor:
 
     def submit(self, job: Job) -> None:
         if job.model and not is_here(job.model):
-            for model in (job.model, *[second_model()] * job.is_careful):
-                fetch_if_lacking(model)
+            for one in job.plan:
+                fetch_if_lacking(one.model)
         self._jobs[job.number] = job
         self._hand_over()
 

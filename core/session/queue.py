@@ -8,8 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol
 
-from audio.fetching.published import SMALL, VOICES, Published
-from audio.speech_models import default_model, is_here, second_model
+from rapidfuzz.distance import Levenshtein
+
+from audio.fetching.published import VOICES, Published
+from audio.speech_models import default_model, is_here, publication_of
 from core import leaning, library, model_supply, pipeline
 from core.awake import staying_awake
 from core.course.names import caption_language
@@ -20,9 +22,12 @@ from core.formats import readers
 from core.formats.document import SUFFIX
 from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
 from core.glossary import own_glossary
+from core.hearing.plan import BEST, QUICK
 from core.languages import UNKNOWN, find_pack, language_code, language_name
+from core.prose import counted
 from core.recognition import journal
-from core.recognition.arriving import Arrivals, Revision
+from core.recognition.advice import why_hear_best
+from core.recognition.arriving import Arrivals, Revision, heard_again
 from core.recognition.messages import Failed, Finished, Job, Progress
 from core.recognition.supervisor import Supervisor
 from core.session.background import Background, Result
@@ -80,7 +85,7 @@ def _read(talk: Talk) -> tuple[readers.Opened, str | None]:
     return readers.read(talk.source, stated or talk.language), before
 
 
-def _job_by_settings(number: int, path: Path, language: str | None) -> Job:
+def _job_by_settings(number: int, path: Path, language: str | None, preset: str = "") -> Job:
     settings = load_settings()
     language = language or (None if settings.finds_language else settings.language)
     if language and not library.model_for(language):
@@ -88,9 +93,17 @@ def _job_by_settings(number: int, path: Path, language: str | None) -> Job:
             f"there is no speech model for {language_name(language)} yet. "
             "Add or download one under Tools ▸ Language and Speech Models, then try again"
         )
-    return pipeline.recognition_job(
-        number, path, language, None, settings.quick, settings.unhurried
-    )
+    preset = preset or settings.preset
+    return pipeline.recognition_job(number, path, language, preset=preset)
+
+
+def _is_whole(talk: Talk) -> bool:
+    return talk.is_editable and not talk.is_partial
+
+
+def _can_start(talk: Talk, job: Job) -> bool:
+    """A finished talk gains nothing from the first model alone."""
+    return all(is_here(one.model) for one in (job.plan if _is_whole(talk) else job.plan[:1]))
 
 
 @dataclass
@@ -111,6 +124,7 @@ class Queue:
         self.recognised = Event[
             Talk, Path | None
         ]()  # with the journal, which can go once it is safe
+        self.best_advised = Event[Talk, str]()  # with the reason
         self.reading = Background(loop.call_soon)  # of slides, in the order in which talks came
         self.keeps_awake = False
         self._awake, self._waking = ExitStack(), Background(loop.call_soon)
@@ -127,9 +141,8 @@ class Queue:
         with suppress(InputError, OSError):  # it is told once a recording comes
             job = _job_by_settings(0, Path(), None)
             self._models.want(model_supply.lacking(job))
-            usual = [default_model(), *[second_model()] * job.is_careful]
-            if job.model == usual[0] and is_here(usual[0]) and not self._talks.all:
-                self._supervisor.prepare(list(filter(is_here, usual)))
+            if job.model == default_model() and is_here(job.model) and not self._talks.all:
+                self._supervisor.prepare([one.model for one in job.plan if is_here(one.model)])
                 self._idle.start()
         self._talks.lanes.run(None, _load_the_vote, lambda _: None, lambda _: None)
 
@@ -163,15 +176,31 @@ class Queue:
         try:
             self._submit(talk, self._job_for(talk))
         except (InputError, OSError) as error:
-            talk.set_state(State.FAILED, explain(error))
+            self._stop(talk, State.FAILED, explain(error))
 
     def _job_for(self, talk: Talk) -> Job:
         so_far = talk.transcript
         language = (so_far.variant or so_far.language) if talk.is_editable else talk.language
-        job = _job_by_settings(talk.number, so_far.recording or talk.source, language)
+        job = _job_by_settings(talk.number, so_far.recording or talk.source, language, talk.preset)
         terms = (*talk.glossary().terms, *(talk.terms or so_far.terms))
         track, speakers = talk.chosen_track, 0 if VOICES.is_here else None
+        if _is_whole(talk):  # it keeps its speakers, and shows no draft
+            return replace(job, terms=terms, track=track)
         return replace(job, terms=terms, track=track, wants_draft=True, speakers=speakers)
+
+    def hear_best(self, talk: Talk) -> None:
+        """A finished talk again, by the most accurate model. Every correction stays."""
+        talk.preset = BEST
+        self.start(talk)
+
+    def _stop(self, talk: Talk, state: State, message: str = "") -> None:
+        """A finished talk that was being heard again is as good as before."""
+        if _is_whole(talk):
+            talk.set_state(State.READY)
+            if message:
+                self._messages.problem.emit(message)
+        else:
+            talk.set_state(state, message)
 
     def cancel(self, talk: Talk) -> None:
         self._attempts.pop(talk, None)
@@ -179,7 +208,7 @@ class Queue:
         if self._jobs.pop(talk.number, None):
             self._supervisor.cancel(talk.number)
         if talk.is_working:
-            talk.set_state(State.CANCELLED)
+            self._stop(talk, State.CANCELLED)
 
     def close(self) -> None:
         self._supervisor.stop()
@@ -203,7 +232,7 @@ class Queue:
                 talk.saved_print = (
                     fingerprint(talk.source) if talk.source.suffix == SUFFIX else None
                 )
-            talk.set_state(State.FAILED, explain(error, talk.source))
+            self._stop(talk, State.FAILED, explain(error, talk.source))
 
         self._talks.lanes.run(
             talk,
@@ -241,19 +270,23 @@ class Queue:
         talk.edit(talk.transcript, with_terms(words, talk.terms) if talk.terms else words)
 
     def _submit(self, talk: Talk, job: Job, imported: Transcript | None = None) -> None:
-        can_start = not job.model or is_here(job.model)
-        self._models.want(lacking := model_supply.lacking(job), is_essential=not can_start)
+        can_start = _can_start(talk, job)
+        self._models.want(model_supply.lacking(job), is_essential=not can_start)
         if not can_start:
             self._wait_for_model(talk, job)
             return
-        is_only_draft = imported is None and SMALL in lacking and self._models.is_fetching(SMALL)
-        if is_only_draft:
-            job = replace(job, is_careful=False, speakers=None)
+        is_only_draft = imported is None and self._awaits_a_later_model(job)
         self._jobs[job.number] = _Running(talk, job, imported, is_only_draft=is_only_draft)
+        if is_only_draft:
+            job = replace(job, is_careful=False, preset=QUICK, speakers=None)
         self._supervisor.submit(job)
         self._idle.stop()
         self._poll.start()
         self._set_awake(True)
+
+    def _awaits_a_later_model(self, job: Job) -> bool:
+        later = filter(None, (publication_of(one.model) for one in job.plan[1:]))
+        return any(not model.is_here and self._models.is_fetching(model) for model in later)
 
     def _set_awake(self, is_wanted: bool) -> None:
         if is_wanted != self.keeps_awake:
@@ -272,14 +305,14 @@ class Queue:
     def models_changed(self) -> None:
         for talk, job in list(self._lacking.items()):
             lacking = model_supply.lacking(job)
-            if not job.is_careful and talk.is_editable and self._models.is_fetching(SMALL):
+            if talk.is_editable and self._awaits_a_later_model(job):
                 continue
-            if job.model and is_here(job.model):
+            if _can_start(talk, job):
                 del self._lacking[talk]
                 self.start(talk)
             elif not any(map(self._models.is_open, lacking)):
                 del self._lacking[talk]
-                talk.set_state(State.FAILED, _NO_MODEL)
+                self._stop(talk, State.FAILED, "" if _is_whole(talk) else _NO_MODEL)
 
     def _take_events(self) -> None:
         self._poll.start()
@@ -290,7 +323,7 @@ class Queue:
                 continue
             del self._jobs[event.number]
             if isinstance(event, Failed):
-                running.talk.set_state(State.FAILED, event.message)
+                self._stop(running.talk, State.FAILED, event.message)
             elif running.is_only_draft:
                 self._wait_after_draft(running, event)
             else:
@@ -311,7 +344,7 @@ class Queue:
         if running.has_drafted and not event.is_draft and talk.state != State.CHECKING:
             talk.set_state(State.CHECKING)
         talk.advance(event.seconds, event.duration)
-        if running.imported is None:
+        if running.imported is None and not _is_whole(talk):
             blank = Transcript(
                 (),
                 event.language or "en",
@@ -338,15 +371,33 @@ class Queue:
         talk, vote = running.talk, _voter(running.talk)
 
         def done(transcript: Transcript) -> None:
-            if running.imported is None:
+            if _is_whole(talk):
+                self._take_better_words(talk, transcript)
+            elif running.imported is None:
                 talk.revise(Revision(transcript, -math.inf, math.inf, True))
                 talk.set_state(State.READY)
             else:
                 talk.begin_editing(transcript)
             self.recognised.emit(talk, event.journal)
+            if running.imported is None and (reason := why_hear_best(transcript, event.heard_by)):
+                self.best_advised.emit(talk, reason)
             self._models.want([VOICES] * (running.imported is None and bool(transcript.words)))
 
         talk.set_state(State.PUNCTUATING)
         self._in_background(
             talk, lambda: vote(pipeline.words_from(running.job, event, running.imported)), done
+        )
+
+    def _take_better_words(self, talk: Talk, heard: Transcript) -> None:
+        """As one step, which can be undone."""
+        before = talk.transcript
+        after = heard_again(before, heard)
+        changed = Levenshtein.distance(
+            *([w.text.lower() for w in t.words] for t in (before, after))
+        )
+        talk.edit(before, after)
+        talk.set_state(State.READY)
+        self._messages.done.emit(
+            f"“{talk.title}” was heard again: {counted(changed, 'word')} changed, and your "
+            "corrections stay"
         )

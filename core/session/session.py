@@ -24,7 +24,7 @@ from core.session.talks import OpenTalks
 
 class Session:
     def __init__(self, loop: Loop, prompts: Prompts, models: ModelSupply) -> None:
-        self.loop, self._prompts = loop, prompts
+        self.loop, self.prompts = loop, prompts
         self.messages, self.playback, self.talks = Messages(), Playback(), OpenTalks(loop)
         self.queue = Queue(loop, self.talks, models, self.messages)
         self.courses = Courses(loop, self.talks, self.queue, self.messages)
@@ -78,7 +78,7 @@ class Session:
         self.commit()
         if not any(talk.is_unsaved for talk in talks):
             return True
-        answer = self._prompts.ask(f"Save “{subject}” before closing it?", "Save", "Don’t Save")
+        answer = self.prompts.ask(f"Save “{subject}” before closing it?", "Save", "Don’t Save")
         return answer == "Don’t Save" or (answer == "Save" and self.saving.save_all(talks))
 
     def close_talk(self, talk: Talk) -> None:
@@ -117,7 +117,7 @@ class Session:
         subject = (
             f"“{unsaved[0].title}” is" if len(unsaved) == 1 else f"{len(unsaved)} transcripts are"
         )
-        answer = self._prompts.ask(f"{subject} not saved.", "Save", "Keep for Next Time", "Discard")
+        answer = self.prompts.ask(f"{subject} not saved.", "Save", "Keep for Next Time", "Discard")
         if answer == "Discard":
             for talk in unsaved:
                 self.autosaving.discard(talk)

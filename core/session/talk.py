@@ -67,6 +67,7 @@ class Talk:
         self.recording: Path | None = None  # dropped together with a transcript
         self.language: str | None = None  # if not as in the settings
         self.track: int | None = None
+        self.preset = ""  # of its recognition, if not as in the settings
         self.terms: tuple[str, ...] = ()
         self.kept_edits: tuple[Edit, ...] = ()  # from the words that it is heard again in place of
         self.state, self.message = State.WAITING, ""

@@ -18,7 +18,9 @@ from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S, RATE
 from audio.terms import squashed
 from core.hearing import effort
-from core.hearing.hearer import Draft, Hearer
+from core.hearing.cascade import Cascade, Stage
+from core.hearing.hypotheses import Draft
+from core.hearing.plan import CHECKING, DRAFTING
 from tests.helpers import SAMPLE, pausemark
 from tests.sounds import noise, opening, talk
 
@@ -44,7 +46,7 @@ def sentences(*confidences, pause=0.4):
 
 def heard_again(*confidences, pause=0.4, troubles=()):
     words, voiced = sentences(*confidences, pause=pause)
-    span = effort.doubtful_span(words, Hearing(words, list(troubles)), voiced)
+    span = effort.doubtful_span(words, Hearing(words, list(troubles)), voiced, CHECKING.selection)
     return span and [cut.words for cut in span]
 
 
@@ -81,7 +83,10 @@ def test_a_chunk_is_cut_only_in_silence_and_its_parts_keep_every_word():
 
 def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
     base, _ = speech_models.load(speech_models.default_model())
-    hearer, chunk = Hearer(base, base, "en", (), may_hurry=True), next(speech_chunks([talk()]))
+    hearer, chunk = (
+        Cascade([Stage(lambda: base, DRAFTING), Stage(lambda: base, CHECKING)], "en", ()),
+        next(speech_chunks([talk()])),
+    )
     draft = hearer.draft(chunk)
     right, words = hearer.as_drafted(chunk, draft).words, draft.hearing.words
     third = effort.sentence_cuts(words, draft.voiced)[2].words
@@ -96,7 +101,9 @@ def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
 
 def test_the_more_errors_a_draft_may_have_the_less_is_merged():
     unsure, poor = (Hearing([HeardWord("a", 0, 1, c)] * 50) for c in (0.98, 0.8))
-    assert sum(effort.second_shares(12, unsure)) < sum(effort.second_shares(12, poor))
+    assert sum(effort.kept_shares(CHECKING.merging, 12, unsure)) < sum(
+        effort.kept_shares(CHECKING.merging, 12, poor)
+    )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it limits a process's cores")
@@ -111,5 +118,7 @@ def test_the_result_does_not_depend_on_the_cores():
 def test_frames_near_a_doubtful_word_are_merged_last():
     drafted = Hearing([HeardWord("sure", 0, 1, 0.999), HeardWord("odd", 1.25, 2, 0.5)])
     frames = np.random.default_rng(0).normal(size=(100, 64)).astype(np.float32)
-    _, sizes = merged(frames, np.ones(100, np.float32), 100, 15, effort.care(drafted, 100))
+    _, sizes = merged(
+        frames, np.ones(100, np.float32), 100, 15, effort.frame_importance(drafted, 100)
+    )
     assert (len(sizes), sizes.cumsum()[sizes == 2].max() <= 50) == (85, True)

@@ -16,7 +16,8 @@ from core import leaning
 from core.formats.readers import parse
 from core.hearing import weighing
 from core.hearing.contests import compared
-from core.hearing.hearer import Hearer, aligned, tidied, words_of
+from core.hearing.hearer import Hearer
+from core.hearing.hypotheses import aligned, tidied, words_of
 from core.hearing.n_best import with_whole_runners_up
 from core.prose import as_prose
 from core.recognition.arriving import Revision, revised

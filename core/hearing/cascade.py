@@ -1,0 +1,162 @@
+"""Running a plan's passes on a chunk: a draft, which each later model hears again and votes on."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from audio.chunks import Chunk
+from audio.engine.ears import BuiltInWhisper, Ear
+from audio.listening import Hearing, hear, placed, troubles_in
+from audio.recogniser import HeardWord, Recogniser
+from audio.terms import squashed
+from audio.voice import has_speech
+from core.hearing import effort, weighing
+from core.hearing.contests import Heard
+from core.hearing.effort import Cut
+from core.hearing.hypotheses import Draft, aligned, moved, tidied, words_of
+from core.hearing.large_languages import FAIR_WITH_SMALL
+from core.hearing.passages import Passage, foreign_passages, suspect_spans, with_own_parts
+from core.hearing.plan import Shortcuts
+from core.languages import UNKNOWN
+from core.transcript import Word
+
+Said = Callable[[], str]  # the text of the chunk before
+
+
+class Stage(NamedTuple):
+    """A pass of a plan, with its model loading."""
+
+    recogniser: Callable[[], Recogniser | None]  # it waits; None if the model did not load
+    on_clear_english: Shortcuts = Shortcuts()
+    elsewhere: Shortcuts = Shortcuts()
+    name: str = ""  # of the model, which may have weights of its own
+
+    def shortcuts(self, is_clear_english: bool) -> Shortcuts:
+        return self.on_clear_english if is_clear_english else self.elsewhere
+
+    def whisper(self) -> BuiltInWhisper | None:
+        recogniser = self.recogniser()
+        return recogniser if isinstance(recogniser, BuiltInWhisper) else None
+
+
+class Cascade:
+    def __init__(
+        self,
+        stages: Sequence[Stage],
+        language: str,
+        terms: Sequence[str],
+        language_judge: Stage | None = None,
+    ) -> None:
+        """`language_judge` checks the first model where that suspects another language."""
+        first = stages[0].recogniser()
+        assert first
+        self._first, self._stages, self._language_judge = first, stages, language_judge
+        self._language, self._terms = language, terms
+        self._keys = {squashed(term) for term in terms}
+
+    @property
+    def hears_twice(self) -> bool:
+        return len(self._stages) > 1
+
+    def draft(self, chunk: Chunk) -> Draft:
+        chunk = replace(chunk, voiced=chunk.voiced.copy())
+        if not has_speech(chunk.samples):
+            return Draft(Hearing(), chunk.voiced, has_speech=False)
+        if not isinstance(self._first, BuiltInWhisper):
+            return Draft(hear(self._first, chunk, self._language, self._terms), chunk.voiced)
+        network = self._first.network
+        is_clear_english = self._language == "en" and effort.is_clear(chunk.samples)
+        merging = self._stages[0].shortcuts(is_clear_english).merging
+        ear = Ear(network, chunk.samples, kept=effort.kept_shares(merging, network.encoder.layers))
+        suspects = suspect_spans(ear, chunk, self._language)
+        hearing = hear(ear, chunk, self._language, self._terms)
+        return Draft(hearing, chunk.voiced, True, is_clear_english, suspects)
+
+    def passages(self, chunk: Chunk, draft: Draft) -> list[Passage]:
+        """Those in another language."""
+        if not (draft.suspects and isinstance(self._first, BuiltInWhisper)):
+            return []
+        judge = (self._language_judge and self._language_judge.whisper()) or self._first
+        return list(foreign_passages(chunk, draft.suspects, self._language, self._first, judge))
+
+    def in_parts(self, chunk: Chunk, passages: Sequence[Passage]) -> tuple[list[Word], list[float]]:
+        """The words and troubles of a chunk with such passages, each part heard by itself."""
+        words, troubles = list[Word](), list[float]()
+        unhurried = [Stage(stage.recogniser, name=stage.name) for stage in self._stages]
+        for start, stop, tag in with_own_parts(passages, len(chunk.voiced), self._language):
+            language, part = self._language if tag == UNKNOWN else tag, chunk.part(start, stop)
+            cascade = Cascade(unhurried, language, self._terms)
+            hearing = cascade.finished(part, cascade.draft(part), str)
+            own = "" if tag == self._language else tag
+            words += (word._replace(language=own) for word in words_of(hearing, language))
+            troubles += hearing.troubles or [part.start] * (bool(own) and not hearing.words)
+        return words, troubles
+
+    def _judged(self, draft: Draft) -> Hearing:
+        if draft.is_voted:
+            return draft.hearing
+        kind = "whisper" if self._first.can_derail else "vosk"
+        judged = weighing.alone(tidied(draft.hearing, self._language), self._language == "en")
+        language = self._language if kind == "whisper" else "en"
+        weights = weighing.weights_for(language, self._stages[0].name)["confidence"]
+        return Hearing(weighing.calibrated(judged, weights[kind]), draft.hearing.troubles)
+
+    def as_drafted(self, chunk: Chunk, draft: Draft) -> Hearing:
+        return placed(self._judged(draft), replace(chunk, voiced=draft.voiced))
+
+    def second_hypothesis(self, chunk: Chunk, draft: Draft, said: Said, number: int = 1) -> Hearing:
+        """That of a later stage."""
+        stage = self._stages[number]
+        whisper = stage.whisper()
+        assert whisper
+        network, text = whisper.network, f" {draft.text}"
+        if merging := stage.shortcuts(draft.is_clear_english).merging:
+            judged = self._judged(draft)
+            kept = effort.kept_shares(merging, network.encoder.layers, judged)
+            importance = effort.frame_importance(judged, len(chunk.voiced))
+            ear = Ear(network, chunk.samples, text, kept, importance)
+        else:
+            ear = Ear(network, chunk.samples, text)
+        # Elsewhere the draft may be in a wrong script, which the larger model would follow.
+        ear.said = said() if self._language in FAIR_WITH_SMALL else ""
+        return hear(ear, replace(chunk, voiced=draft.voiced), self._language, self._terms)
+
+    def compare(self, chunk: Chunk, draft: Draft, said: Said, number: int = 1) -> Heard:
+        second = self.second_hypothesis(chunk, draft, said, number)
+        return aligned(draft.hearing, second, self._language)
+
+    def finished(self, chunk: Chunk, draft: Draft, said: Said) -> Hearing:
+        for number in range(1, len(self._stages)):
+            draft = self._heard_again(chunk, draft, said, number)
+        return self.as_drafted(chunk, draft)
+
+    def _heard_again(self, chunk: Chunk, draft: Draft, said: Said, number: int) -> Draft:
+        stage = self._stages[number]
+        first, last = Cut(0, 0), Cut(len(draft.hearing.words), len(draft.voiced))
+        span: tuple[Cut, Cut] | None = first, last
+        if selection := stage.shortcuts(draft.is_clear_english).selection:
+            judged = self._judged(draft)
+            span = effort.doubtful_span(draft.hearing.words, judged, draft.voiced, selection)
+        if not (span and draft.has_speech and stage.whisper()):
+            return draft
+        start, stop = span
+        before, within, after = (draft.part(*cuts) for cuts in pairwise([first, *span, last]))
+        part = chunk if span == (first, last) else chunk.part(start.frames, stop.frames)
+        heard = self.compare(part, within, lambda: f"{said()} {before.text}".strip(), number)
+        words = [
+            *self._judged(before).words,
+            *moved(weighing.voted(heard, self._language, self._keys, stage.name), start.frames),
+            *moved(self._judged(after).words, stop.frames),
+        ]
+        troubles = troubles_in(_in_order(words), replace(chunk, voiced=draft.voiced))
+        return draft._replace(hearing=Hearing(words, troubles), is_voted=True)
+
+
+def _in_order(words: list[HeardWord]) -> list[HeardWord]:
+    """Words from the second hearing bring its times, which may cross the first's."""
+    for before, word in pairwise(words):
+        word.start = max(word.start, before.start)
+        word.end = max(word.end, word.start)
+        before.end = min(before.end, word.start)
+    return words

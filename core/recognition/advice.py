@@ -1,0 +1,31 @@
+"""When large-v3-turbo is worth offering for a talk, and what it would cost."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from audio.fetching.published import BASE, TURBO, megabytes
+from core.hearing.plan import BEST
+from core.languages import language_name
+from core.recognition import pace
+from core.transcript import Transcript
+
+_POOR_FROM = 0.045  # expected errors a word; clear lectures have under 0.03
+_LEAST_WORDS = 30
+
+
+def why_hear_best(heard: Transcript, heard_by: Sequence[str]) -> str:
+    """Empty if it is not worth it, or the user chose their own model."""
+    doubts = [1 - word.confidence for word in heard.words if word.confidence is not None]
+    if BASE.name not in heard_by or TURBO.name in heard_by or len(doubts) < _LEAST_WORDS:
+        return ""
+    if heard.language != "en":
+        return f"this talk is in {language_name(heard.language)}"
+    return "many words here are unsure" if fmean(doubts) > _POOR_FROM else ""
+
+
+def cost_of_best(sound_s: float | None) -> str:
+    time = pace.estimate(BEST, sound_s) if sound_s else ""
+    parts = [f"{time} for this talk" if time else "several times slower"]
+    if not TURBO.is_here:
+        parts.append(f"a download of {megabytes(TURBO.size)}, once")
+    return "; ".join(parts)
