@@ -22,6 +22,7 @@ class Chunk:
     first_frame: int
     samples: Samples
     voiced: NDArray[np.bool_]
+    difference: Samples | None = None  # of its two channels, where that is wanted
 
     @property
     def start(self) -> float:

@@ -5,6 +5,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Self
 
+from audio.channels import mix_down
 from audio.errors import AudioError
 from audio.signal import RATE, Samples
 from audio.sources import pieces, tracks
@@ -61,11 +62,15 @@ class Recording:
         others = [source.excerpt(number, seconds) for number, source in self._others.items()]
         return tracks.mix_of([own, *others]) if others else own
 
-    def _pieces(self) -> Iterator[Samples]:
+    def mixed_by(self, mix: pieces.Mix) -> Iterator[Samples]:
+        """The blocks of its first track, with the channels mixed in another way."""
+        return pieces.regrouped(self._pieces(mix))
+
+    def _pieces(self, mix: pieces.Mix = mix_down) -> Iterator[Samples]:
         given = 0
         if isinstance(self._source, SoundFileSource):
             try:
-                for piece in self._source.pieces():
+                for piece in self._source.pieces(mix):
                     given += len(piece)
                     yield piece
                 return
@@ -73,7 +78,7 @@ class Recording:
                 self._source.close()
                 self._source = ContainerSource(self.path)
                 self._source.damaged = True
-        for piece in self._source.pieces(self.track):
+        for piece in self._source.pieces(self.track, mix=mix):
             yield piece[given:]
             given = max(given - len(piece), 0)
 

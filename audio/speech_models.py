@@ -29,6 +29,7 @@ LABEL_FILE = "pausemark-model.json"
 _VOSK_NAME = re.compile(r"vosk[-_]model[-_](?:small[-_])?([a-z]{2})(?![a-z])")
 _VOSK_CODES = {"cn": "zh", "vn": "vi", "ua": "uk", "kz": "kk"}
 _MAX_CORES = 16
+_CHUNKS_OF_A_WORKER = 4  # it may draft so many together
 # What a worker takes beside the weights, which all share: mostly a chunk's keys and values.
 _WORKER_BYTES, _BYTES_PER_WIDTH_AND_LAYER = 150 * 10**6, 12_000
 
@@ -110,7 +111,8 @@ def workers_for(cores: int, bytes_each: int) -> int:
 
 def _bytes_of_a_worker(weights: "Weights") -> int:
     width = weights.shape("decoder/layer_norm/gamma")[0]
-    return _WORKER_BYTES + _BYTES_PER_WIDTH_AND_LAYER * width * weights.layers("decoder")
+    one_chunk = _BYTES_PER_WIDTH_AND_LAYER * width * weights.layers("decoder")
+    return _WORKER_BYTES + _CHUNKS_OF_A_WORKER * one_chunk
 
 
 def workers_of(whisper: SpeechModel) -> int:

@@ -13,6 +13,7 @@ from core.fitting.word_errors import errors, percent, plain, right_texts
 from core.fitting.word_weights import Marked, heard_once, voted_with
 from core.hearing import weighing
 from core.hearing.contests import written
+from core.hearing.plan import BEST, UNHURRIED
 
 FOLDS = 5
 
@@ -53,12 +54,23 @@ def held_out(talks: Sequence[Hypotheses]) -> dict[str, dict]:
 def main() -> None:
     parser = dev.arguments(__doc__)
     parser.add_argument("hall", type=Path, help="dev/courses as heard in a lecture hall")
+    parser.add_argument("--best", action="store_true", help="with turbo in place of small")
     options = parser.parse_args()
-    sets = word_weights.development_sets(options.data / "dev", options.hall, dev.RECOGNISED)
+    preset = BEST if options.best else UNHURRIED
+    sets = word_weights.development_sets(
+        options.data / "dev", options.hall, dev.RECOGNISED, preset=preset
+    )
     talks = [talk for group in sets.values() for talk in group]
     weights = held_out([t for t in talks if t.language == "en"])
     weights |= held_out([t for t in talks if t.language != "en"])
-    titles = "Set", "base", "small", "Vote", "Its WER", "Wrong words in the least sure 5%"
+    titles = (
+        "Set",
+        "base",
+        "turbo" if options.best else "small",
+        "Vote",
+        "Its WER",
+        "Wrong words in the least sure 5%",
+    )
     dev.print_head([*titles, "Right text on offer"])
     for name, group in sets.items():
         own = [weights[talk.speaker] for talk in group]

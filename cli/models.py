@@ -13,6 +13,7 @@ from cli.fetching import fetch
 from core import folders, library, model_supply
 from core.errors import InputError
 from core.languages import language_name
+from resources import model_folders
 
 
 def _print_table(rows: Sequence[Sequence[str]]) -> None:
@@ -92,6 +93,9 @@ def _is_agreed(options: Namespace) -> bool:
 
 
 def _download_published(models: Sequence[Published], options: Namespace) -> None:
+    for model in models:
+        if model_folders.record_in(model.folder) and not model_folders.is_whole(model.folder, True):
+            say(f"{model.name} is damaged in {model.folder}, and is fetched again")
     if lacking := [model for model in models if not model.is_here]:
         say(published.announcement(lacking))
         if not _is_agreed(options):

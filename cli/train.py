@@ -80,7 +80,7 @@ def _timed_report() -> Callable[[str], None]:
 def _train_network(recipe: Recipe, folder: Path | None) -> None:
     if folder is None:
         raise InputError("name a folder for the multilingual network with -o")
-    from models.multilingual.building import build_network
+    from models.distillation.building import build_network
 
     build_network(recipe, folder, _timed_report())
     print(folder)

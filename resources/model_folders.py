@@ -2,6 +2,7 @@
 
 import json
 import os
+import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,17 @@ from typing import Any
 from platformdirs import user_data_path
 
 import resources
+from resources.checksums import checksum_of, is_intact
 
 RECORD, VERSION = "converted.json", 1
 VOICES_FOLDER, VOICES_FILE = "iic--campplus", "voices.onnx"
+# Earlier releases wrote no checksums, but every computer converts these to the same bytes.
+_UNRECORDED_CHECKSUMS = {
+    "tiny": {"model.bin": 3919442500},
+    "base": {"model.bin": 2036418805},
+    "small": {"model.bin": 3468826355},
+    "large-v3-turbo": {"model.bin": 319240272},
+}
 
 
 def _named() -> Path | None:
@@ -28,12 +37,23 @@ def homes() -> list[Path]:
     return list(dict.fromkeys(filter(None, (_named(), _own(), resources.FOLDER / "models"))))
 
 
+def _is_writable(folder: Path) -> bool:
+    """By trying, since on Windows `os.access` calls every folder writable."""
+    probe = folder / f".writable-{os.getpid()}-{threading.get_ident()}"
+    try:
+        probe.mkdir()
+        probe.rmdir()
+    except OSError:
+        return False
+    return True
+
+
 def writable_home() -> Path:
     """A shared folder that is read-only leaves new models to the user's own."""
     if (named := _named()) is None:
         return _own()
     existing = next(folder for folder in (named, *named.parents) if os.path.exists(folder))
-    return named if os.access(existing, os.W_OK) else _own()
+    return named if _is_writable(existing) else _own()
 
 
 def record_in(folder: Path) -> dict[str, Any]:
@@ -45,16 +65,36 @@ def record_in(folder: Path) -> dict[str, Any]:
 
 def write_record(folder: Path, name: str, source: str) -> None:
     sizes = {file.name: file.stat().st_size for file in sorted(folder.iterdir())}
-    record = {"version": VERSION, "name": name, "source": source, "sizes": sizes}
+    checksums = {own: checksum_of(folder / own) for own in sizes}
+    record = {
+        "version": VERSION,
+        "name": name,
+        "source": source,
+        "sizes": sizes,
+        "checksums": checksums,
+    }
     (folder / RECORD).write_text(json.dumps(record, indent=1), "utf-8")
 
 
-def is_whole(folder: Path) -> bool:
-    """A copy that broke off, or a form that this release does not know, is not."""
+def is_whole(folder: Path, reads_all: bool = False) -> bool:
+    """A copy that broke off or was damaged, or a form that this release does not know, is not.
+
+    Only files that changed after the record are read, and only once, unless it `reads_all`.
+    """
     record = record_in(folder)
     with suppress(OSError, KeyError, AttributeError):
-        return record["version"] == VERSION and all(
-            (folder / name).stat().st_size == size for name, size in record["sizes"].items()
+        checksums = record.get("checksums") or _UNRECORDED_CHECKSUMS.get(
+            str(record.get("name")), {}
+        )
+        return (
+            record["version"] == VERSION
+            and all(
+                (folder / name).stat().st_size == size for name, size in record["sizes"].items()
+            )
+            and all(
+                is_intact(folder / name, checksum, folder / RECORD, reads_all)
+                for name, checksum in checksums.items()
+            )
         )
     return False
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from audio.engine.graph import Array
-from audio.engine.network import Decoding, Network
+from audio.engine.network import Decoding, Network, Request
 from audio.recogniser import HeardWord
 from audio.signal import Samples
 from audio.terms import squashed, terms_near, with_terms_from
@@ -30,7 +30,21 @@ class Ear:
         """`draft` is another model's text of the chunk. For the last two, see the encoder."""
         self.network, self._samples, self._draft = network, samples, draft
         self.said = ""  # the text before the chunk
+        self._decoded: dict[str, Decoding] = {}
         self.sound = network.decoder.read(network.encoder(samples, kept, care))
+
+    def _request(self, language: str, retry: bool) -> Request:
+        script = self.network.script
+        prompt = script.prompt(language, (), retry, self.said)
+        return Request(self._samples, self.sound, language, prompt, script.tokens(self._draft))
+
+    @staticmethod
+    def decode_ahead(ears: Sequence["Ear"], language: str) -> None:
+        """Those of one model, together. Each keeps the result for its first `recognise`."""
+        if ears:
+            requests = [ear._request(language, retry=False) for ear in ears]
+            for ear, heard in zip(ears, ears[0].network.decode_together(requests), strict=True):
+                ear._decoded[language] = heard
 
     def detect_language(self, samples: Samples) -> str | None:
         return BuiltInWhisper(self.network).detect_language(samples)
@@ -41,8 +55,8 @@ class Ear:
         if samples is not self._samples:
             return Ear(self.network, samples).recognise(samples, language, terms, retry)
         network, script = self.network, self.network.script
-        prompt, draft = script.prompt(language, (), retry, self.said), script.tokens(self._draft)
-        heard = network.decode(samples, self.sound, language, prompt, draft)
+        heard = None if retry else self._decoded.pop(language, None)
+        heard = heard or network.decode(*self._request(language, retry))
         words = [
             self._with_runners_up(word, heard, spelling, language)
             for word, spelling in zip(heard.words, heard.spellings, strict=True)

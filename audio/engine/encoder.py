@@ -14,7 +14,7 @@ import numpy as np
 from audio.engine.graph import Array, Graph
 from audio.engine.near_attention import blocks_of
 from audio.engine.onnx_file import TYPES
-from audio.engine.savings import Savings, savings_for
+from audio.engine.pruning import Masks, masks_for, sinks_of
 from audio.model_file import Weights
 from audio.signal import FRAME, Samples
 from audio.spectrogram import WINDOW_ROWS, log_mel
@@ -22,6 +22,7 @@ from audio.spectrogram import WINDOW_ROWS, log_mel
 HEAD_WIDTH = 64
 _FRAMES = WINDOW_ROWS // 2
 _WHOLE_PADDING, _PADDING_STEP = 24, 16
+_HUGE = 2.5  # times a frame's usual length; a sink has some 30
 
 
 class Encoded(NamedTuple):
@@ -40,7 +41,7 @@ def merged(
     unlikeness = np.einsum("ij,ij->i", steps, steps)
     before, after = sizes[: count - 1], sizes[1:count]
     if care is not None:
-        unlikeness *= care.take(before.cumsum().astype(int), mode="clip")
+        unlikeness = (unlikeness + 1e-20) * care.take(before.cumsum().astype(int), mode="clip")
     taken, chosen = bytearray(count), list[int]()
     for at in np.argsort(unlikeness * before * after / (before + after), kind="stable").tolist():
         if len(chosen) == pairs:
@@ -62,15 +63,21 @@ class Stem:
 
     def __init__(self, model: Weights, threads: int, exact: bool) -> None:
         self._positions, self._exact = model["encoder/position_encodings/encodings"], exact
+        self.sinks = sinks_of(model)
         self._bands = model.shape("encoder/conv1/weight")[1]
         self._convolutions = _convolutions(model, Graph(model, threads, exact))
 
     def __call__(self, samples: Samples) -> tuple[Array, Array, int]:
         """The frames, their sizes, and how many come before the sampled padding."""
-        sounding = _FRAMES if self._exact else min(len(samples) // FRAME + _WHOLE_PADDING, _FRAMES)
+        is_whole = self._exact or self.sinks is None
+        sounding = _FRAMES if is_whole else min(len(samples) // FRAME + _WHOLE_PADDING, _FRAMES)
         rows = log_mel(samples, self._bands, 2 * sounding)
         (frames,) = self._convolutions.run(None, {"rows": np.pad(rows, ((1, 1), (0, 0)))})
         starts = np.concatenate([np.arange(sounding), np.arange(sounding, _FRAMES, _PADDING_STEP)])
+        if self.sinks is not None and len(self.sinks):  # each stands for itself alone
+            starts = np.union1d(
+                starts, np.concatenate([self.sinks, self.sinks + 1]).clip(max=_FRAMES - 1)
+            )
         sizes = np.diff(starts, append=_FRAMES)
         if sounding < _FRAMES:  # the last frame has seen the edge; the one before it is silence
             frames = frames[starts.clip(max=sounding - 2)]
@@ -78,11 +85,9 @@ class Stem:
 
 
 class _Layer:
-    def __init__(
-        self, graph: Graph, number: int, heads: int, savings: Savings, is_last: bool
-    ) -> None:
-        self.idle_neurons = len(savings.idle_neurons)
-        self.near_heads: list[int] = savings.near_heads.tolist()
+    def __init__(self, graph: Graph, number: int, heads: int, masks: Masks, is_last: bool) -> None:
+        self.idle_neurons = len(masks.idle_neurons)
+        self.near_heads: list[int] = masks.near_heads.tolist()
         self.far_heads = [head for head in range(heads) if head not in self.near_heads]
         name, x = f"encoder/layer_{number}/self_attention", graph.given("frames")
         projected = graph.linear(graph.norm(x, name), f"{name}/linear_0")
@@ -104,7 +109,7 @@ class _Layer:
         order = np.argsort([*near, *far]).tolist()
         joined = graph("Flatten", graph("Gather", graph("Concat", *mixed, axis=1), order, axis=1))
         x = graph("Add", x, graph.linear(joined, f"{name}/linear_1"))
-        idle = savings.idle_neurons, savings.idle_values
+        idle = masks.idle_neurons, masks.idle_values
         x = graph.feed_forward(x, f"encoder/layer_{number}", idle)
         self._session = graph.finish(graph.norm(x, "encoder") if is_last else x)
 
@@ -125,11 +130,19 @@ class Encoder:
         """
         self._kept, self._exact, self._stem = kept, exact, Stem(model, threads, exact)
         heads = model.shape("encoder/layer_norm/gamma")[0] // HEAD_WIDTH
-        savings = [Savings()] * model.layers("encoder") if exact else savings_for(model)
+        masks = [Masks()] * model.layers("encoder") if exact else masks_for(model)
         self._layers = [
-            _Layer(Graph(model, threads, exact), number, heads, own, number == len(savings) - 1)
-            for number, own in enumerate(savings)
+            _Layer(Graph(model, threads, exact), number, heads, own, number == len(masks) - 1)
+            for number, own in enumerate(masks)
         ]
+
+    def sinks_in(self, samples: Samples) -> Array:
+        """The frames whose values grow huge. The model's sinks must not be known yet."""
+        frames, sizes, _ = self._stem(samples)
+        for layer in self._layers[:-1]:
+            frames = layer.run(frames, sizes)
+        lengths = np.linalg.norm(frames, axis=1)
+        return np.flatnonzero(lengths > _HUGE * np.median(lengths))
 
     @property
     def layers(self) -> int:
@@ -141,6 +154,11 @@ class Encoder:
         kept = kept or self._kept or [1] * (len(self._layers) + 1)
         frames, sizes, sounding = self._stem(samples)
         padding = len(frames) - sounding
+        if (sinks := self._stem.sinks) is not None and len(sinks):  # they are merged last of all
+            care = (
+                np.ones(_FRAMES, np.float32) if care is None else np.pad(care, (0, _FRAMES), "edge")
+            )
+            care[np.concatenate([sinks, sinks + 1]).clip(max=len(care) - 1)] = np.inf
         for layer, share in zip([*self._layers, None], kept, strict=True):
             count = len(frames) - padding
             if (pairs := count - round(share * sounding)) > 0 and not self._exact:

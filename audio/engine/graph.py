@@ -12,10 +12,17 @@ from audio.model_file import Matrix, Weights
 from resources.inference import session
 
 Array = NDArray[Any]
-_CONTRIBUTED = {"DynamicQuantizeMatMul", "MatMulNBits", "MultiHeadAttention", "Gelu"}
+_CONTRIBUTED = {
+    "DynamicQuantizeMatMul",
+    "MatMulIntegerToFloat",
+    "MatMulNBits",
+    "MultiHeadAttention",
+    "Gelu",
+}
 _VERSIONS = {"": 17, "com.microsoft": 1}
 _ROWS_AT_ONCE = 2048  # bounds the memory that quantising an output layer takes
 _BLOCK, _LEAST_SCALE = 128, 1.5
+_TINY = np.array(1e-20, np.float32)
 _MOST_STEPS = 63  # seven bits; see Graph.product
 
 
@@ -44,8 +51,8 @@ def in_seven_bits(weights: Matrix) -> Matrix:
 class Graph:
     """Values are known by name. With `exact`, every product is in float32, for checking."""
 
-    def __init__(self, model: Weights, threads: int, exact: bool) -> None:
-        self._model, self._threads, self._exact = model, threads, exact
+    def __init__(self, model: Weights, threads: int, exact: bool, by_row: bool = False) -> None:
+        self._model, self._threads, self._exact, self._by_row = model, threads, exact, by_row
         self._built = onnx_file.empty_model(_VERSIONS)
         self._nodes, self._constants, self._inputs = (list[onnx_file.Message]() for _ in range(3))
         self._numbers = count()
@@ -102,9 +109,10 @@ class Graph:
             return self("Add", result, *last) if last else result
         if not bits:
             steps, scales = in_seven_bits(weights)
-            return self(
-                "DynamicQuantizeMatMul", x, np.ascontiguousarray(steps.T), scales, "", *last
-            )
+            steps = np.ascontiguousarray(steps.T)
+            if self._by_row:
+                return self._row_by_row(x, steps, scales, bias)
+            return self("DynamicQuantizeMatMul", x, steps, scales, "", *last)
         middle = 1 << (bits - 1)
         steps, scales = _by_rows(weights.values, _BLOCK, middle - 1)
         scales *= factors
@@ -115,6 +123,16 @@ class Graph:
         form = {"K": inputs, "N": outputs, "bits": bits, "block_size": _BLOCK, "accuracy_level": 4}
         rest: list[str | Array] = ["", "", *last] * len(last)
         return self("MatMulNBits", x, blocks, scales.ravel(), *rest, **form)
+
+    def _row_by_row(self, x: str, steps: Array, scales: Array, bias: Array | None) -> str:
+        """Each row has its own scale, so that its result is the same beside any others."""
+        reach = self("ReduceMax", self("Abs", x), axes=[1])
+        unit, middle = np.array(1 / 127, np.float32), np.array(128, np.uint8)
+        quantised = self("QuantizeLinear", self("Div", x, self("Max", reach, _TINY)), unit, middle)
+        result = self(
+            "Mul", self("MatMulIntegerToFloat", quantised, steps, unit, scales, middle), reach
+        )
+        return result if bias is None else self("Add", result, bias)
 
     def linear(self, x: str, name: str) -> str:
         return self.product(x, self._model.matrix(f"{name}/weight"), self._model[f"{name}/bias"])
@@ -131,6 +149,8 @@ class Graph:
             into, shift = Matrix(into.values[busy], into.factors[busy]), shift[busy]
             out_of = Matrix(out_of.values.take(busy, 1), out_of.factors)
         wide = self("Gelu", self.product(self.norm(x, name), into, shift))
+        if self._by_row:
+            return self("Add", x, self.product(wide, out_of, bias))
         # A few rows have huge values, and on one scale with them the others would round to nothing.
         scales = self("Max", self("ReduceMax", wide, axes=[1]), np.array(_LEAST_SCALE, np.float32))
         narrow = self.product(self("Mul", wide, self("Reciprocal", scales)), out_of)

@@ -1,13 +1,14 @@
 """One Whisper model: its parts together, and its greedy decoding."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from audio.engine.alignment import time_attended, token_times
-from audio.engine.decoder import Decoder, Sound, shortened
+from audio.engine.decoder import STREAMS, Decoder, Pass, Sound, Step, shortened
 from audio.engine.encoder import Encoder
 from audio.engine.graph import Array
 from audio.engine.output import Chances, OutputLayer
@@ -33,6 +34,14 @@ class Decoding:
     spellings: list[Spelling]
     words: list[HeardWord]
     states: Array
+
+
+class Request(NamedTuple):
+    samples: Samples
+    sound: Sound
+    language: str
+    prompt: list[int]
+    draft: Sequence[int] = ()
 
 
 def _is_looping(tokens: list[int]) -> bool:
@@ -98,6 +107,40 @@ class Network:
         draft: Sequence[int] = (),
     ) -> Decoding:
         """The likeliest token at each step. A draft makes it quicker, and has no other effect."""
+        return self.decode_together([Request(samples, sound, language, prompt, draft)])[0]
+
+    def decode_together(self, requests: Sequence[Request]) -> list[Decoding]:
+        """Each gives exactly what it would alone."""
+        runs = [self._decoding(*request) for request in requests]
+        asked = {number: next(run) for number, run in enumerate(runs)}
+        results: dict[int, Decoding] = {}
+        while asked:
+            # Prompts go first and alone, so that all then have one token at a time.
+            long = [number for number, (step, _) in asked.items() if len(step.tokens) > 1]
+            numbers = long[:1] or list(asked)[:STREAMS]
+            for number, answer in zip(
+                numbers, self._answers([asked[n] for n in numbers]), strict=True
+            ):
+                try:
+                    asked[number] = runs[number].send(answer)
+                except StopIteration as end:
+                    results[number] = end.value
+                    del asked[number]
+        return [results[number] for number in range(len(runs))]
+
+    def _answers(self, asked: Sequence[tuple[Step, int]]) -> list[tuple[Pass, Chances]]:
+        """Each step comes with the first of its rows whose chances are wanted."""
+        if len(asked) == 1:
+            ((step, first),) = asked
+            done = self.decoder.run(*step)
+            return [(done, self.output(done.states[first:]))]
+        passes = self.decoder.run_together([step for step, _ in asked])
+        # The output layer is bound by arithmetic, not by reading, so it gains nothing together.
+        return [(one, self.output(one.states)) for one in passes]
+
+    def _decoding(
+        self, samples: Samples, sound: Sound, language: str, prompt: list[int], draft: Sequence[int]
+    ) -> Generator[tuple[Step, int], tuple[Pass, Chances], Decoding]:
         budget = min(token_budget(language, len(samples) / RATE), MAX_TOKENS - len(prompt) - 1)
         tokens, rows, attention, states = list[int](), list[Chances](), list[Array](), list[Array]()
         choose = self._chooser(samples, sound, tokens, attention)
@@ -105,8 +148,7 @@ class Network:
         past, fed, has_ended = self.decoder.no_past, prompt, False
         while not has_ended:
             guesses = guesser.after(tokens)
-            done = self.decoder.run(sound, past, fed + guesses)
-            chances = self.output(done.states[len(fed) - 1 :])
+            done, chances = yield Step(sound, past, fed + guesses), len(fed) - 1
             for row, guess in enumerate([*guesses, None]):
                 rows.append(Chances(*(part[row] for part in chances)))
                 attention.append(done.attention[len(fed) - 1 + row])

@@ -12,6 +12,7 @@ from resources import model_folders
 class Site(NamedTuple):
     address: str
     variable: str  # of the environment, which may name a mirror
+    main_branch: str
 
     @property
     def in_use(self) -> str:
@@ -25,8 +26,8 @@ class Pinned(NamedTuple):
     algorithm: str = "sha256"
 
 
-HUB = Site("https://huggingface.co", "HF_ENDPOINT")
-_MODELSCOPE = Site("https://modelscope.cn", "MODELSCOPE_ENDPOINT")
+HUB = Site("https://huggingface.co", "HF_ENDPOINT", "main")
+_MODELSCOPE = Site("https://modelscope.cn", "MODELSCOPE_ENDPOINT", "master")
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,10 @@ class Published:
     def page(self) -> str:
         return f"{self.site.address}/{self.repository}"
 
-    def url(self, file: Pinned) -> str:
-        return f"{self.site.in_use}/{self.repository}/resolve/{self.revision}/{file.name}"
+    def url(self, file: Pinned, revision: str = "") -> str:
+        return (
+            f"{self.site.in_use}/{self.repository}/resolve/{revision or self.revision}/{file.name}"
+        )
 
 
 _TOKENIZER = Pinned(
@@ -106,7 +109,6 @@ SMALL = _whisper(
     (3868, "71565b8ef50d0bf7a1193ed4bbed195b94e70c18894d81bba2f1233dcec3ab53"),
     (966_995_080, "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b"),
 )
-# These sizes and digests are as other projects record them.
 TURBO = Published(
     "large-v3-turbo",
     "openai/whisper-large-v3-turbo",

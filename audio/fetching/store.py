@@ -94,7 +94,15 @@ def store(
 
 def _files_of(model: Published) -> tuple[RemoteFile, ...]:
     return tuple(
-        RemoteFile(f.name, model.url(f), f.size, f.algorithm, f.digest) for f in model.files
+        RemoteFile(
+            f.name,
+            model.url(f),
+            f.size,
+            f.algorithm,
+            f.digest,
+            model.url(f, model.site.main_branch),
+        )
+        for f in model.files
     )
 
 

@@ -10,9 +10,10 @@ from typing import Any, cast
 import av
 import numpy as np
 
+from audio.channels import mix_down
 from audio.errors import AudioError
 from audio.signal import RATE, Samples
-from audio.sources.pieces import BLOCK, first_piece, pieces_of, silence
+from audio.sources.pieces import BLOCK, Mix, first_piece, pieces_of, silence
 from audio.voice import has_speech
 
 _MAX_DRIFT_S, _MAX_GAP_S = 0.08, 24 * 3600
@@ -143,11 +144,11 @@ class ContainerSource:
             form = (number, frame.sample_rate, frame.format.name, frame.layout.name)
             yield form, late if is_gap else 0.0, frame
 
-    def pieces(self, track: int, fill_gaps: bool = True) -> Iterator[Samples]:
+    def pieces(self, track: int, fill_gaps: bool = True, mix: Mix = mix_down) -> Iterator[Samples]:
         for _, stretch in groupby(self._stretches(track), key=lambda item: item[0]):
             _, silence_s, first = next(stretch)
             yield from silence(round(silence_s * RATE) if fill_gaps else 0)
-            yield from pieces_of(chain([first], (frame for _, _, frame in stretch)))  # noqa: B031
+            yield from pieces_of(chain([first], (frame for _, _, frame in stretch)), mix)  # noqa: B031
 
     def is_cut_off(self, track: int, seconds: float) -> bool:
         name = self._container.format.name

@@ -1,6 +1,6 @@
 """From decoded frames of any form to pieces of 16 kHz mono sound."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import av
 import numpy as np
@@ -10,14 +10,15 @@ from audio.levelling import without_rumble
 from audio.signal import RATE, Samples
 
 BLOCK = 10 * RATE
+Mix = Callable[[Samples], Samples]  # from (samples, channels) to one channel
 
 
-def _mono(frames: Iterable[av.AudioFrame]) -> Iterator[Samples]:
+def _mono(frames: Iterable[av.AudioFrame], mix: Mix) -> Iterator[Samples]:
     for frame in frames:
         samples = np.asarray(frame.to_ndarray(), dtype=np.float32).reshape(frame.samples, -1)
         if not np.isfinite(samples).all():
             samples = np.nan_to_num(samples, posinf=0, neginf=0)
-        yield mix_down(samples)
+        yield mix(samples)
 
 
 def _resampled(frames: Iterable[av.AudioFrame]) -> Iterator[av.AudioFrame]:
@@ -33,9 +34,9 @@ def _resampled(frames: Iterable[av.AudioFrame]) -> Iterator[av.AudioFrame]:
     yield from resampler.resample(None)
 
 
-def pieces_of(frames: Iterable[av.AudioFrame]) -> Iterator[Samples]:
+def pieces_of(frames: Iterable[av.AudioFrame], mix: Mix = mix_down) -> Iterator[Samples]:
     """The frames are unbroken, and all of one rate, format and layout."""
-    return without_rumble(_mono(_resampled(frames)))
+    return without_rumble(_mono(_resampled(frames), mix))
 
 
 def silence(count: int) -> Iterator[Samples]:

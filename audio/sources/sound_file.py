@@ -7,8 +7,9 @@ from typing import Any, Self
 
 import av
 
+from audio.channels import mix_down
 from audio.signal import Samples
-from audio.sources.pieces import first_piece, pieces_of
+from audio.sources.pieces import Mix, first_piece, pieces_of
 
 _SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"fLaC", b"caff", b".snd")
 _PLAIN_SUBTYPES = ("PCM_", "FLOAT", "DOUBLE", "ULAW", "ALAW")
@@ -49,8 +50,8 @@ class SoundFileSource:
     def close(self) -> None:
         self._sound.close()
 
-    def pieces(self) -> Iterator[Samples]:
-        return pieces_of(self._frames())
+    def pieces(self, mix: Mix = mix_down) -> Iterator[Samples]:
+        return pieces_of(self._frames(), mix)
 
     def excerpt(self, track: int, at: float) -> Samples:
         with suppress(RuntimeError, DamagedError):

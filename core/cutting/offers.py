@@ -41,11 +41,15 @@ def _open(
     return [one for one in found if removed(one.end) - removed(one.start) >= least]
 
 
+def _start_of_recording(transcript: Transcript) -> float:
+    return word_clock(transcript).of_heard(recording_clock(transcript).to_heard(0.0))
+
+
 def _ends_of_recording(transcript: Transcript) -> tuple[float, float | None]:
     words, own = word_clock(transcript), recording_clock(transcript)
     is_as_heard = own == Clock() and transcript.duration
     length = transcript.duration if is_as_heard else recording_length(transcript)
-    return words.of_heard(own.to_heard(0.0)), length and words.of_heard(own.to_heard(length))
+    return _start_of_recording(transcript), length and words.of_heard(own.to_heard(length))
 
 
 def _silences(transcript: Transcript) -> Iterator[Suggestion]:
@@ -84,7 +88,9 @@ def _deleted(transcript: Transcript) -> Iterator[Suggestion]:
     def speech(start: float, end: float) -> Suggestion:
         return Suggestion(f"{clock(start)} to {clock(end)}", start, end)
 
-    words, (begin, finish) = transcript.words, _ends_of_recording(transcript)
+    words, begin = transcript.words, _start_of_recording(transcript)
+    # Its length may have to be read from the recording, which listing a course must not open.
+    finish = _ends_of_recording(transcript)[1] if words[-1].decided else None
     first = words[0].start or 0.0
     if words[0].spelled and first - begin >= _DELETED_S and _has_speech_before(transcript, first):
         yield speech(begin, first)

@@ -4,23 +4,25 @@ import json
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from audio import speech_models
 from audio.chunks import speech_chunks
 from audio.decoding import Recording
-from audio.engine.ears import BuiltInWhisper
 from audio.listening import Hearing
-from audio.recogniser import HeardWord
+from audio.recogniser import HeardWord, Recogniser
+from audio.speech_models import SpeechModel
+from audio.stereo import with_differences
 from core.errors import InputError
 from core.files import write_atomically
 from core.fitting.examples import speaker_of
 from core.formats.kinds import RECORDING_SUFFIXES, extension
+from core.hearing.cascade import Cascade, Stage
 from core.hearing.contests import Heard
-from core.hearing.hearer import Hearer
 from core.hearing.hypotheses import aligned
+from core.hearing.plan import UNHURRIED, plan_for
 
 
 @dataclass
@@ -41,19 +43,29 @@ class Hypotheses:
         return [aligned(*pair, self.language) for pair in self.pairs]
 
 
+def _cascade(preset: str, language: str) -> Cascade:
+    stages = [
+        Stage(partial(_recogniser, one.model), one.on_clear_english, one.elsewhere)
+        for one in plan_for(preset, speech_models.default_model())
+    ]
+    for stage in stages:
+        stage.recogniser()
+    return Cascade(stages, language, (), removes_echo=True)
+
+
 @cache
-def _models() -> tuple[BuiltInWhisper, BuiltInWhisper]:
-    models = speech_models.default_model(), speech_models.second_model()
-    first, second = (cast(BuiltInWhisper, speech_models.load(model)[0]) for model in models)
-    return first, second
+def _recogniser(model: SpeechModel) -> Recogniser:
+    return speech_models.load(model)[0]
 
 
-def _recognise(recording: Path, hearer: Hearer) -> list[tuple[Hearing, Hearing]]:
+def _recognise(recording: Path, cascade: Cascade) -> list[tuple[Hearing, Hearing]]:
+    """Every chunk is heard twice, also where the plan would choose."""
     pairs, said = [], ""
     with Recording(recording) as opened:
-        for chunk in speech_chunks(opened.blocks()):
-            if (draft := hearer.draft(chunk)).has_speech:
-                pairs.append((draft.hearing, hearer.second_hypothesis(chunk, draft, said.__str__)))
+        for own in with_differences(speech_chunks(opened.blocks()), opened):
+            ((chunk, draft),) = cascade.drafts([own])
+            if draft.has_speech:
+                pairs.append((draft.hearing, cascade.second_hypothesis(chunk, draft, said.__str__)))
             said = draft.text
     return pairs
 
@@ -69,11 +81,15 @@ def _hearing(stored: Any) -> Hearing:
 
 
 def hypotheses_in(
-    folder: Path, language: str, kept: Path, report: Callable[[str], object] = len
+    folder: Path,
+    language: str,
+    kept: Path,
+    report: Callable[[str], object] = len,
+    preset: str = UNHURRIED,
 ) -> list[Hypotheses]:
     """Recordings are recognised into `kept`, unless they are there already."""
     files = {
-        path: kept / "hypotheses" / folder.name / f"{path.stem}.json"
+        path: kept / f"hypotheses-{preset}" / folder.name / f"{path.stem}.json"
         for path in sorted(folder.glob("*"))
         if extension(path) in RECORDING_SUFFIXES and path.with_suffix(".ref.txt").exists()
     }
@@ -81,10 +97,10 @@ def hypotheses_in(
         raise InputError(f"{folder}: holds no recording with a NAME.ref.txt beside it")
     if missing := [path for path, file in files.items() if not file.exists()]:
         report(f"hearing {folder}")
-        hearer = Hearer(*_models(), language, ())
+        cascade = _cascade(preset, language)
 
         def keep(path: Path) -> None:
-            text = json.dumps(_recognise(path, hearer), default=asdict)
+            text = json.dumps(_recognise(path, cascade), default=asdict)
             write_atomically(files[path], text.encode(), make_folder=True)
 
         with ThreadPoolExecutor(speech_models.usable_cores()) as pool:

@@ -11,6 +11,7 @@ from rapidfuzz.distance import Levenshtein
 from scipy.optimize import minimize
 from sklearn.linear_model import LogisticRegression
 
+from audio.fetching.published import TURBO
 from audio.recogniser import HeardWord
 from core.errors import InputError
 from core.files import write_atomically
@@ -20,6 +21,7 @@ from core.fitting.word_errors import errors, plain, right_texts
 from core.hearing import weighing
 from core.hearing.contests import written
 from core.hearing.hypotheses import tidied
+from core.hearing.plan import BEST, UNHURRIED
 from core.hearing.weighing import Features, Judged
 from models.arrays import Floats
 
@@ -118,11 +120,14 @@ def heard_once(talk: Hypotheses, which: int) -> Marked:
     return Marked(talk.reference, talk.language, chunks)
 
 
-def fit_group(talks: Sequence[Hypotheses], contests: Sequence[Costed]) -> dict[str, Any]:
+def fit_group(
+    talks: Sequence[Hypotheses], contests: Sequence[Costed], alone: int = 0
+) -> dict[str, Any]:
+    """`alone` is the one of the two hearings that may also be used by itself."""
     readings = fit_readings(contests)
     confidence = {
         "twice": fit_confidence([voted_with(talk, readings) for talk in talks]),
-        "whisper": fit_confidence([heard_once(talk, 0) for talk in talks]),
+        "whisper": fit_confidence([heard_once(talk, alone) for talk in talks]),
     }
     return {"readings": readings, "confidence": confidence}
 
@@ -139,29 +144,51 @@ def kaldi_calls(folder: Path, kept: Path) -> list[Marked]:
 
 
 def development_sets(
-    folder: Path, hall: Path | None, kept: Path, report: Callable[[str], object] = len
+    folder: Path,
+    hall: Path | None,
+    kept: Path,
+    report: Callable[[str], object] = len,
+    preset: str = UNHURRIED,
 ) -> dict[str, list[Hypotheses]]:
     """Those of other languages lie in speech/LANGUAGE, and are named by their language."""
-    english = {"talks": folder / "talks", "courses": folder / "courses", "hall": hall}
-    sets = {name: hypotheses_in(own, "en", kept, report) for name, own in english.items() if own}
+    # turbo is slow, and is wanted where the sound is hard.
+    names = ("classroom",) if preset == BEST else ("talks", "courses")
+    english = {name: folder / name for name in names} | ({"hall": hall} if hall else {})
+    sets = {name: hypotheses_in(own, "en", kept, report, preset) for name, own in english.items()}
     for own in sorted(folder.glob("speech/*")):
-        sets[own.name] = hypotheses_in(own, own.name, kept, report)
+        sets[own.name] = hypotheses_in(own, own.name, kept, report, preset)
     return sets
+
+
+def _fit_languages(sets: dict[str, list[Hypotheses]], alone: int) -> dict[str, Any]:
+    talks = [talk for own in sets.values() for talk in own]
+    groups = ([t for t in talks if (t.language == "en") == wanted] for wanted in (True, False))
+    english, others = (
+        fit_group(group, [contest for talk in group for contest in costed_contests(talk)], alone)
+        if group
+        else weighing.stored_weights()["other languages"]
+        for group in groups
+    )
+    return english | {"other languages": others}
+
+
+def fit_turbo(
+    folder: Path, hall: Path | None, kept: Path, report: Callable[[str], object]
+) -> dict[str, Any]:
+    """For its vote with base, and for its words when it hears alone."""
+    return _fit_languages(development_sets(folder, hall, kept, report, BEST), alone=1)
 
 
 def write_word_vote(
     folder: Path, hall: Path | None, kept: Path, target: Path, report: Callable[[str], object]
 ) -> None:
-    talks = [talk for own in development_sets(folder, hall, kept, report).values() for talk in own]
+    """turbo's weights stay as they are, unless it is installed."""
+    sets = development_sets(folder, hall, kept, report)
     report("fitting the vote on words")
-    groups = ([t for t in talks if (t.language == "en") == wanted] for wanted in (True, False))
-    english, others = (
-        fit_group(group, [contest for talk in group for contest in costed_contests(talk)])
-        if group
-        else weighing.stored_weights()["other languages"]
-        for group in groups
-    )
-    english["confidence"]["vosk"] = fit_confidence(kaldi_calls(folder / "recognised", kept))
-    stored = {"version": 1, **english, "other languages": others}
+    stored: dict[str, Any] = {"version": 1} | _fit_languages(sets, alone=0)
+    stored["confidence"]["vosk"] = fit_confidence(kaldi_calls(folder / "recognised", kept))
+    stored["models"] = weighing.stored_weights().get("models", {})
+    if TURBO.is_here:
+        stored["models"] = {TURBO.name: fit_turbo(folder, hall, kept, report)}
     write_atomically(target, (json.dumps(stored, indent=1) + "\n").encode())
     weighing.stored_weights.cache_clear()

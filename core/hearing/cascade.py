@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from audio.chunks import Chunk
+from audio.echo import echo_in, without_echo
 from audio.engine.ears import BuiltInWhisper, Ear
 from audio.listening import Hearing, hear, placed, troubles_in
 from audio.recogniser import HeardWord, Recogniser
@@ -40,6 +41,14 @@ class Stage(NamedTuple):
         return recogniser if isinstance(recogniser, BuiltInWhisper) else None
 
 
+def as_heard(chunk: Chunk, draft: Draft) -> Chunk:
+    """The chunk once more as `Cascade.drafts` gave it, from a new reading of the recording."""
+    if draft.room is None:
+        return chunk
+    dry = without_echo(chunk.samples, chunk.difference, draft.room)
+    return Chunk(chunk.first_frame, dry, chunk.voiced)
+
+
 class Cascade:
     def __init__(
         self,
@@ -47,12 +56,14 @@ class Cascade:
         language: str,
         terms: Sequence[str],
         language_judge: Stage | None = None,
+        removes_echo: bool = False,
     ) -> None:
         """`language_judge` checks the first model where that suspects another language."""
         first = stages[0].recogniser()
         assert first
         self._first, self._stages, self._language_judge = first, stages, language_judge
         self._language, self._terms = language, terms
+        self._removes_echo = removes_echo
         self._keys = {squashed(term) for term in terms}
 
     @property
@@ -60,18 +71,40 @@ class Cascade:
         return len(self._stages) > 1
 
     def draft(self, chunk: Chunk) -> Draft:
-        chunk = replace(chunk, voiced=chunk.voiced.copy())
-        if not has_speech(chunk.samples):
-            return Draft(Hearing(), chunk.voiced, has_speech=False)
+        return self.drafts([chunk])[0][1]
+
+    def drafts(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Draft]]:
+        """Each with its chunk as it was heard, without any echo. No draft depends on the others."""
+        begun = [self._begun(chunk) for chunk in chunks]
+        Ear.decode_ahead([ear for _, _, ear in begun if ear], self._language)
+        results = []
+        for chunk, draft, ear in begun:
+            if draft.has_speech:
+                own = replace(chunk, voiced=draft.voiced)
+                draft = draft._replace(
+                    hearing=hear(ear or self._first, own, self._language, self._terms)
+                )
+            results.append((chunk, draft))
+        return results
+
+    def _begun(self, chunk: Chunk) -> tuple[Chunk, Draft, Ear | None]:
+        """All of a draft but its words."""
+        draft = Draft(Hearing(), chunk.voiced.copy(), has_speech(chunk.samples))
+        if not draft.has_speech:
+            return chunk, draft, None
+        if self._removes_echo and (found := echo_in(chunk.samples, chunk.difference)):
+            draft, chunk = (
+                draft._replace(room=found[0]),
+                Chunk(chunk.first_frame, found[1], chunk.voiced),
+            )
         if not isinstance(self._first, BuiltInWhisper):
-            return Draft(hear(self._first, chunk, self._language, self._terms), chunk.voiced)
-        network = self._first.network
-        is_clear_english = self._language == "en" and effort.is_clear(chunk.samples)
-        merging = self._stages[0].shortcuts(is_clear_english).merging
+            return chunk, draft, None
+        # What is left of an echo still makes frames seem alike.
+        is_clear = self._language == "en" and draft.room is None and effort.is_clear(chunk.samples)
+        network, merging = self._first.network, self._stages[0].shortcuts(is_clear).merging
         ear = Ear(network, chunk.samples, kept=effort.kept_shares(merging, network.encoder.layers))
         suspects = suspect_spans(ear, chunk, self._language)
-        hearing = hear(ear, chunk, self._language, self._terms)
-        return Draft(hearing, chunk.voiced, True, is_clear_english, suspects)
+        return chunk, draft._replace(is_clear_english=is_clear, suspects=suspects), ear
 
     def passages(self, chunk: Chunk, draft: Draft) -> list[Passage]:
         """Those in another language."""

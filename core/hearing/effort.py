@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from audio.echo import modulation_db
 from audio.listening import Hearing
 from audio.pauses import fit_pauses
 from audio.recogniser import HeardWord
-from audio.signal import FRAMES_PER_S, Samples, levels_db
+from audio.signal import FRAMES_PER_S, Samples
 from core.hearing.plan import Merging, Selection
 from models.text import ends_sentence, split_mark
 
@@ -31,9 +32,7 @@ class Cut(NamedTuple):
 
 def is_clear(samples: Samples) -> bool:
     """Echo and noise fill the dips between syllables, and frames then only seem alike."""
-    levels, size = levels_db(samples), FRAMES_PER_S // 2
-    rows = levels[: len(levels) // size * size].reshape(-1, size)
-    return bool(len(rows)) and float(np.median(np.ptp(rows, axis=1))) > _CLEAR_DB
+    return modulation_db(samples) > _CLEAR_DB
 
 
 def _expected_errors(drafted: Hearing) -> float:

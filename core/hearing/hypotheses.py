@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from audio.echo import Filter
 from audio.listening import Hearing
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S
@@ -27,6 +28,7 @@ class Draft(NamedTuple):
     is_clear_english: bool = False
     suspects: tuple[tuple[int, int], ...] = ()  # frames that may be in another language
     is_voted: bool = False  # its words are tidied, and have calibrated confidences
+    room: Filter | None = None  # by which its echo was taken out
 
     @property
     def text(self) -> str:

@@ -29,6 +29,7 @@ class Heard(NamedTuple):
     troubles: tuple[float, ...]
     said: str = ""  # the first hearing's text, which prompts the next chunk's second hearing
     is_draft: bool = False
+    has_echo: bool = False
 
 
 def _name(job: Job, plan: Plan) -> str:
@@ -59,12 +60,12 @@ class Journal:
         with suppress(OSError), self.path.open("rb") as file:
             for line in file:
                 with suppress(ValueError, TypeError):  # a kill can cut a line short
-                    frame, rows, troubles, said, is_draft = json.loads(line)
+                    frame, rows, troubles, said, is_draft, has_echo = json.loads(line)
                     words = (
                         Word._make(tuple(v) if isinstance(v, list) else v for v in row)
                         for row in rows
                     )
-                    heard = Heard(frame, tuple(words), tuple(troubles), said, is_draft)
+                    heard = Heard(frame, tuple(words), tuple(troubles), said, is_draft, has_echo)
                     (self._drafts if is_draft else self._done)[frame] = heard
 
     def take(self, first_frame: int) -> Heard | None:

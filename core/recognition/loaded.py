@@ -45,9 +45,17 @@ class Loaded:
     def recogniser(self, model: SpeechModel) -> Recogniser:
         return self.loading(model).result()[0]
 
+    def workers(self, model: SpeechModel, later: Collection[SpeechModel] = ()) -> int:
+        """As many as the memory allows for the largest model. No later one is waited for."""
+        counts = [self.loading(model).result()[1]]
+        for own in later:
+            loading = self.loading(own)
+            is_loaded = loading.done() and not loading.exception()
+            counts.append(loading.result()[1] if is_loaded else speech_models.workers_of(own))
+        return min(counts)
+
     def pool(self, model: SpeechModel, later: Collection[SpeechModel] = ()) -> ThreadPoolExecutor:
-        """With as many threads as the memory allows for the largest of the models."""
-        workers = min([self.loading(model).result()[1], *map(speech_models.workers_of, later)])
+        workers = self.workers(model, later)
         if workers not in self._pools:
             self._pools[workers] = ThreadPoolExecutor(workers)
         return self._pools[workers]

@@ -55,6 +55,7 @@ class Finished:
     turns: tuple[tuple[int, int, bool], ...] = ()  # first word, speaker, and whether it is in doubt
     more_tracks: tuple[int, ...] = ()
     heard_by: tuple[str, ...] = ()  # the models' names
+    echo_share: float = 0.0  # of its chunks had an echo taken out
 
 
 @dataclass(frozen=True)

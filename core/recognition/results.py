@@ -25,6 +25,12 @@ NOT_ENGLISH = (
 )
 _FOREIGN_CONFIDENCE = 0.55  # other languages reach 0.42; an accent in an echoing hall, 0.64
 _LISTED_TROUBLES = 5
+ECHO = (
+    "this room echoes, which costs some words even with most of the echo taken out. Next time, "
+    "a microphone nearer to you, such as one on a clip or a headset, will save you checking"
+)
+_MOSTLY = 0.5
+_SURE = 0.96  # mean confidence; above it, the echo has cost little
 
 
 def rough_notice(language: str) -> str:
@@ -75,6 +81,8 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
         notices.append(f"some speech could not be made out near {times}{more}")
     elif not words:
         notices.append(NO_SPEECH)
+    if finished.echo_share > _MOSTLY and words and fmean(w.confidence or 0 for w in words) < _SURE:
+        notices.append(ECHO)
     fair = FAIR_WITH_SMALL if len(job.plan) > 1 else FAIR_WITH_BASE
     is_usual = job.model == base_model() and TURBO.name not in finished.heard_by
     if words and is_usual and language not in fair:

@@ -31,7 +31,7 @@ from core.recognition.loaded import Loaded
 from core.recognition.messages import Failed, Finished, Job, Progress
 from core.recognition.passes import Recognition, Report
 
-_CHUNKS_AHEAD_PER_CORE, _EVENTS_BETWEEN_TRIMS = 4, 10
+_CHUNKS_AHEAD_PER_CORE, _EVENTS_BETWEEN_TRIMS = 8, 10
 
 
 def _measure_silences(job: Job, recording: Recording) -> Iterator[Report]:
@@ -73,7 +73,7 @@ def _feed(
                 reports.put((running, partial(Progress, job.number, 0.0, recording.duration)))
                 steps = _measure_silences(job, recording)
                 if job.model:
-                    steps = Recognition(job, recording, loaded).steps()
+                    steps = Recognition(job, recording, loaded, lambda: not jobs.empty()).steps()
                 for step in steps:
                     if running.has_failed:
                         break

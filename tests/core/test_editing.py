@@ -104,18 +104,18 @@ def test_a_sliders_steps_are_one_undo():
     assert history.current is first
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_an_older_document_opens_whole(version):
     path = DATA / f"version-{version}.pausemark"
     transcript = read(path).transcript
     assert "Good morning" in as_prose(transcript)
-    assert json.loads(to_document(transcript)) == json.loads(path.read_bytes()) | {"version": 3}
+    assert json.loads(to_document(transcript)) == json.loads(path.read_bytes()) | {"version": 4}
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b'"version":3', b'"version":4', "newer Pausemark"),
+        (b'"version":4', b'"version":5', "newer Pausemark"),
         (b'"text":"b"', b'"text":7', "damaged at word 2"),
         (b'"start":0.35', b'"start":NaN', "damaged at word 2"),
         (b'"start":0.35', b'"start":0.1', "out of order"),

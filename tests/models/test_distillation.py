@@ -97,7 +97,7 @@ def data(tmp_path):
 
 
 def build(data, recipe, report):
-    from models.multilingual.building import build_network
+    from models.distillation.building import build_network
 
     (data / "recipe.toml").write_text(recipe)
     build_network(read_recipe(data / "recipe.toml", data), data / "network", report)

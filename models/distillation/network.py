@@ -8,8 +8,8 @@ from safetensors import safe_open
 from torch import Tensor, nn
 
 from models.arrays import Array, Ints
+from models.distillation.rows import PAUSE, PIECE
 from models.multilingual.pieces import CLOSING, OPENING, WINDOW, Pieces, framed
-from models.multilingual.rows import PAUSE, PIECE
 from models.neural.encoding import PAUSE_CLASSES, UNKNOWN_PAUSE, UPPER
 from models.neural.network import Layer, pretrained_layers
 from models.text import MARKS

@@ -7,7 +7,7 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from models.multilingual.network import Network
+from models.distillation.network import Network
 from resources.inference import quantise
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Array, Flags, Floats, Ints
+from models.distillation.rows import MARK, PAUSE, language_of
 from models.multilingual.pieces import WINDOW
-from models.multilingual.rows import MARK, PAUSE, language_of
 from models.neural.encoding import PAUSE_CLASSES, UNKNOWN_PAUSE
 from models.neural.mishearing import IGNORED
 from models.text import MARKS

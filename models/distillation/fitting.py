@@ -10,9 +10,9 @@ import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy, kl_div
 
-from models.multilingual.examples import Batch, Examples
-from models.multilingual.network import Model
-from models.multilingual.rows import CASING, MARK
+from models.distillation.examples import Batch, Examples
+from models.distillation.network import Model
+from models.distillation.rows import CASING, MARK
 from models.neural.mishearing import IGNORED
 from models.text import MARKS
 

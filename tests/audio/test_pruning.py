@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from audio.engine import encoder, savings, survey
+from audio.engine import encoder, pruning, pruning_analysis
 from audio.engine.graph import Graph
 from audio.engine.near_attention import blocks_of
 from audio.signal import RATE
@@ -28,37 +28,39 @@ def test_each_block_sees_its_own_frames_and_its_keys_stand_for_the_whole_chunk(s
         assert (stands_for[queries] >= sizes[queries] * 0.999).all()
 
 
-def test_base_has_its_savings_and_another_model_has_none():
+def test_base_has_its_masks_and_another_model_has_none():
     base, *others = (
-        sum(len(layer.near_heads) for layer in savings.savings_for(weights_in(folder)))
+        sum(len(layer.near_heads) for layer in pruning.masks_for(weights_in(folder)))
         for folder in (BASE, TINY, TINY_FILES)
     )
     assert (base > 0, others) == (True, [0, 0])
 
 
-def test_a_surveys_savings_change_the_frames_far_less_than_arbitrary_ones(monkeypatch, tmp_path):
+def test_the_masks_that_are_found_change_the_frames_far_less_than_arbitrary_ones(
+    monkeypatch, tmp_path
+):
     model = weights_in(TINY)
-    monkeypatch.setattr(survey, "_LEAST_IDLE", 0)
-    monkeypatch.setattr(survey, "_NEURON_STEP", 8)
+    monkeypatch.setattr(pruning_analysis, "_LEAST_IDLE", 0)
+    monkeypatch.setattr(pruning_analysis, "_NEURON_STEP", 8)
     frames, sizes, _ = encoder.Stem(model, 1, exact=False)(talk()[-20 * RATE :])
-    found = survey.savings_from([survey.observe(model, frames, sizes)])
+    found = pruning_analysis.masks_from([pruning_analysis.observe(model, frames, sizes)])
     assert any(len(one.near_heads) for one in found)
     assert any(len(one.idle_neurons) for one in found)
 
     def encoded(layers):
         np.savez(
-            file := tmp_path / "a.npz", **savings.as_arrays({savings.fingerprint(model): layers})
+            file := tmp_path / "a.npz", **pruning.as_arrays({pruning.fingerprint(model): layers})
         )
-        monkeypatch.setattr(savings, "FILE", file)
+        monkeypatch.setattr(pruning, "FILE", file)
         return encoder.Encoder(model, 1, (), exact=False)(opening()).frames.astype(np.float32)
 
-    whole = encoded([savings.Savings()] * len(found))
+    whole = encoded([pruning.Masks()] * len(found))
     shifted = [one._replace(idle_neurons=np.arange(len(one.idle_neurons))) for one in found]
-    surveyed, unsurveyed = (
+    analysed, arbitrary = (
         np.median(np.linalg.norm(encoded(layers) - whole, axis=1) / np.linalg.norm(whole, axis=1))
         for layers in (found, shifted)
     )
-    assert surveyed < unsurveyed / 2, (surveyed, unsurveyed)
+    assert analysed < arbitrary / 2, (analysed, arbitrary)
 
 
 @pytest.mark.parametrize("near", [[1, 4], range(6)])
@@ -68,6 +70,6 @@ def test_near_heads_change_nothing_where_all_frames_are_near(near):
     sizes = np.random.default_rng(0).integers(1, 4, 100).astype(np.float32)
     whole, in_blocks = (
         encoder._Layer(Graph(model, 1, exact=True), 0, 6, own, False).run(frames, sizes)
-        for own in (savings.Savings(), savings.Savings(np.array(near)))
+        for own in (pruning.Masks(), pruning.Masks(np.array(near)))
     )
     np.testing.assert_allclose(in_blocks, whole, atol=1e-3)

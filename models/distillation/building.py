@@ -8,17 +8,17 @@ import torch
 from torch import Tensor
 
 from models.arrays import write_arrays
+from models.distillation import fitting
+from models.distillation.examples import Examples
+from models.distillation.export import export
+from models.distillation.network import Model
+from models.distillation.rows import language_of, reference_rows, training_rows
+from models.distillation.styles import check_styles, chosen_style
+from models.distillation.trimming import trimmed_pieces
 from models.errors import PackError
-from models.multilingual import fitting
-from models.multilingual.examples import Examples
-from models.multilingual.export import export
 from models.multilingual.languages import KNOWN
-from models.multilingual.network import Model
 from models.multilingual.pieces import WINDOW, Pieces
 from models.multilingual.predictor import NETWORK_FILE, PIECES_FILE
-from models.multilingual.rows import language_of, reference_rows, training_rows
-from models.multilingual.styles import check_styles, chosen_style
-from models.multilingual.trimming import trimmed_pieces
 from models.training.recipe import Recipe
 
 _TEACHER_CHECKPOINT, _STUDENT_CHECKPOINT = "teacher.checkpoint", "student.checkpoint"

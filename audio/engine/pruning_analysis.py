@@ -1,4 +1,4 @@
-"""Finding an encoder's savings, by running it in float32 on varied sound.
+"""Finding an encoder's pruning masks, by running it in float32 on varied sound.
 
 Errors are shares of a frame's usual length. A neuron is judged by the chunk that stirs it most.
 """
@@ -12,7 +12,7 @@ import numpy as np
 from audio.engine.encoder import HEAD_WIDTH
 from audio.engine.graph import Array
 from audio.engine.near_attention import blocks_of
-from audio.engine.savings import Savings
+from audio.engine.pruning import Masks
 from audio.model_file import Weights
 
 _HEAD_ERROR, _NEURONS_ERROR, _NEURON_STEP = 0.012, 0.012, 64
@@ -71,7 +71,7 @@ def observe(model: Weights, frames: Array, sizes: Array) -> list[Observed]:
     return layers
 
 
-def _of_layer(chunks: Sequence[Observed]) -> Savings:
+def _of_layer(chunks: Sequence[Observed]) -> Masks:
     head_errors, means, variances, loudness = map(np.stack, zip(*chunks, strict=True))
     values = means.mean(axis=0)
     effects = ((variances + np.square(means - values)) * loudness).max(axis=0)
@@ -80,8 +80,8 @@ def _of_layer(chunks: Sequence[Observed]) -> Savings:
     count = count - count % _NEURON_STEP if count >= _LEAST_IDLE else 0
     idle = np.sort(order[:count]).astype(np.int16)
     near = np.flatnonzero(np.square(head_errors).mean(axis=0) < _HEAD_ERROR**2)
-    return Savings(near.astype(np.int16), idle, values[idle].astype(np.float16))
+    return Masks(near.astype(np.int16), idle, values[idle].astype(np.float16))
 
 
-def savings_from(chunks: Iterable[Sequence[Observed]]) -> list[Savings]:
+def masks_from(chunks: Iterable[Sequence[Observed]]) -> list[Masks]:
     return [_of_layer(layer) for layer in zip(*chunks, strict=True)]

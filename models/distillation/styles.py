@@ -8,11 +8,11 @@ import torch
 from torch import Tensor
 
 from models.arrays import Array, Flags, Floats
+from models.distillation.examples import ANY_STYLE, Examples
+from models.distillation.network import Model
+from models.distillation.rows import MARK
 from models.errors import PackError
-from models.multilingual.examples import ANY_STYLE, Examples
-from models.multilingual.network import Model
 from models.multilingual.pieces import WINDOW
-from models.multilingual.rows import MARK
 from models.text import COMMA, MARKS, PERIOD, QUESTION
 
 _MOST_TRIED = 13  # sources: those with the largest shares

@@ -1,0 +1,1 @@
+"""Training the shipped network: a large teacher, and the student that learns from it. Internal."""
