@@ -39,6 +39,7 @@ def data() -> list[tuple[str, str]]:
         fetch([model] * (not model.is_here))
         files.append((str(model.folder), f"resources/models/{model.folder_name}"))
     files += hooks.collect_data_files("py3langid") + hooks.collect_data_files("opencc")
+    files += hooks.collect_data_files("budoux")
     # python-docx and python-pptx reach their templates through folders that hold only modules.
     for name in ("docx", "pptx"):
         files += hooks.collect_data_files(name, include_py_files=True)

@@ -21,6 +21,7 @@ _RETRY_S, _REPORT_S = 1.0, 2.0
 _LETTER_S, _DIGIT_S = 0.07, 0.6
 _MIN_WORDS_PER_S, _HOPELESS_CONFIDENCE = 0.9, 0.5
 _MIN_SPLIT_S, _MAX_SPLITS = 4.0, 2
+_MAX_SPLITS_AT_REPEATS = 5
 _CONTEXT_S = 0.15
 
 
@@ -40,7 +41,7 @@ def listen(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[
 
 def hear(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str]) -> Hearing:
     """The words alone, on the chunk's clock. Noise found on the way is struck from `voiced`."""
-    return _hear(recogniser, chunk, language, terms, splits=0)
+    return _hear(recogniser, chunk, language, terms, splits=0, repeats=[])
 
 
 def placed(hearing: Hearing, chunk: Chunk) -> Hearing:
@@ -63,28 +64,48 @@ def _attempt(
 
 
 def _hear(
-    recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str], splits: int
+    recogniser: Recogniser,
+    chunk: Chunk,
+    language: str,
+    terms: Sequence[str],
+    splits: int,
+    repeats: list[float],
 ) -> Hearing:
-    first, lacks_words = _attempt(recogniser, chunk, language, terms, splits == _MAX_SPLITS)
-    if not (recogniser.can_derail and (first.troubles or (lacks_words and not splits))):
+    """`repeats` gathers where the speaker repeats a phrase. Whisper loses count there."""
+    first, lacks_words = _attempt(recogniser, chunk, language, terms, splits >= _MAX_SPLITS)
+    if not recogniser.can_derail:
         return first
-    if not splits:  # the prompt is the usual cause, and without it the chunk can stay whole
+    is_repetitive = has_repetition(first.words)
+    if is_repetitive:
+        repeats.append(chunk.start)
+    if not (first.troubles or is_repetitive or (lacks_words and (repeats or not splits))):
+        return first
+    if not (splits or is_repetitive):  # the prompt is the usual cause, and the chunk can stay whole
         bare, still_lacks = _attempt(recogniser, chunk, language, terms, is_retry=True)
-        if not (bare.troubles or still_lacks):
+        if not (bare.troubles or still_lacks or has_repetition(bare.words)):
             return bare
-    can_split = splits < _MAX_SPLITS and chunk.end - chunk.start >= _MIN_SPLIT_S
+    most = _MAX_SPLITS_AT_REPEATS if repeats else _MAX_SPLITS
+    can_split = splits < most and chunk.end - chunk.start >= _MIN_SPLIT_S
     if not can_split or (splits and _is_hopeless(first.words)):
         return first
     second = Hearing()
     for half in chunk.halves():
         if has_speech(half.samples):
-            part = _shifted(
-                _hear(recogniser, half, language, terms, splits + 1), half.start - chunk.start
-            )
+            heard = _hear(recogniser, half, language, terms, splits + 1, repeats)
+            part = _shifted(heard, half.start - chunk.start)
             second.words += part.words
             second.troubles += part.troubles
-    is_mended = first.troubles and not second.troubles
+    is_mended = (first.troubles or is_repetitive) and not second.troubles
     return second if is_mended or len(second.words) > len(first.words) else first
+
+
+def _keys(words: Sequence[HeardWord]) -> list[str]:
+    return [word.text.lower().strip(".,?!") for word in words]
+
+
+def has_repetition(words: Sequence[HeardWord]) -> bool:
+    keys = _keys(words)
+    return any(_repetition(keys, start)[0] for start in range(len(keys)))
 
 
 def _is_hopeless(words: list[HeardWord]) -> bool:
@@ -126,8 +147,7 @@ def _spoken(words: list[HeardWord], chunk: Chunk) -> list[HeardWord]:
 
 def _without_loops(words: list[HeardWord]) -> Hearing:
     """Cut back a repetition that is faster than speech. A speaker's own repetition takes time."""
-    keys = [word.text.lower().strip(".,?!") for word in words]
-    hearing, index = Hearing(), 0
+    keys, hearing, index = _keys(words), Hearing(), 0
     while index < len(words):
         size, end = _repetition(keys, index)
         run = words[index:end]

@@ -9,6 +9,11 @@ from models.text import ends_sentence
 
 _DOTTED_I = ("tr", "az")
 _ENGLISH_I = re.compile(r"\W*i(['’](m|ve|ll|d))?\W*", re.IGNORECASE)
+_GREEK = re.compile("[\u00b5\u0370-\u03ff]")
+# A digit after a letter, or a sign inside the word. Abbreviations such as "e.g." end in a period.
+_CODE = re.compile(r"[a-z]+\d|[^\W\d]\w*(?:[_@=(\[\\^]|::|://|\.\w{2,}(?![\w.]*\.$))|_")
+_UNITS = frozenset("nm mm cm km mg kg ml mmol ppm".split())
+_UNITS_AND_KEYWORDS = {"en": _UNITS | set("ms ns def elif printf sudo npm malloc".split())}
 
 
 def _capital(letter: str, language: str) -> str:
@@ -31,6 +36,36 @@ def capitalised(text: str, language: str = "") -> str:
         return f"{text[:first]}IJ{text[first + 2 :]}"
     capital = _capital(text[first], language)
     return text[:first] + capital + text[first + 1 :] if len(capital) == 1 else text
+
+
+def is_symbol(text: str, language: str) -> bool:
+    """A symbol, unit, address or piece of code, which means something else with a capital."""
+    bare = text.lstrip("\"'“‘«([{").rstrip("\"'”’»]}")
+    is_greek = language != "el" and _GREEK.match(bare)
+    return bool(is_greek or bare in _UNITS_AND_KEYWORDS.get(language, _UNITS) or _CODE.match(bare))
+
+
+def with_opening_capital(text: str, language: str) -> str:
+    return text if is_symbol(text, language) else capitalised(text, language)
+
+
+def with_writers_small_letters(words: Sequence[Word], everyday: Collection[str]) -> list[Word]:
+    """A writer who opens nearly every sentence with a capital meant the odd "x" or "numpy"."""
+    firsts = [
+        index
+        for index, word in enumerate(words)
+        if (not index or ends_sentence(words[index - 1].source_mark))
+        and not word.role
+        and word.text[0].lower() != word.text[0].upper()
+    ]
+    small = [index for index in firsts if words[index].text[0].islower()]
+    meant = [index for index in small if words[index].text not in everyday]
+    if not everyday or 2 * len(small) > len(firsts) or len(meant) < len(small) / 2:
+        return list(words)
+    result = list(words)
+    for index in meant:
+        result[index] = words[index]._replace(exact_case=True)
+    return result
 
 
 def _in_predicted_case(text: str, cased_tokens: Sequence[str]) -> str:

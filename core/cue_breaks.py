@@ -18,6 +18,8 @@ _OPENS_CLAUSE = frozenset(
 _OPENS_PHRASE = frozenset("to in for with at by from on about as into through without than".split())
 _PARTICLES = "はがをにでともへのてらば的了是在和"
 _STRANDED = 40.0
+_INSIDE_A_WORD = 20.0
+_KATAKANA = frozenset(map(chr, range(0x30A1, 0x30FF))) - {"・"}
 
 
 def leans_forward(word: Word) -> bool:
@@ -25,7 +27,7 @@ def leans_forward(word: Word) -> bool:
     return not word.mark and word.text.lower().rpartition("-")[2] in _LEANS_FORWARD
 
 
-def break_cost(word: Word, following: Word, language: str) -> float:
+def break_cost(word: Word, following: Word, language: str, ends_phrase: bool = True) -> float:
     """0 at a sentence end, about 10 between two ordinary words."""
     if word.mark:
         return 0.0 if ends_sentence(word.mark) else 3.0
@@ -41,5 +43,7 @@ def break_cost(word: Word, following: Word, language: str) -> float:
     elif is_unspaced(left[-1]):
         is_kana = "\u3041" <= right[0] <= "\u309f" or right[0] in "ーッャュョ"
         cost += 8.0 * is_kana - 4.0 * (left[-1] in _PARTICLES)
+        cost += _INSIDE_A_WORD * (left[-1] in _KATAKANA and right[0] in _KATAKANA)
+    cost += _INSIDE_A_WORD * (not ends_phrase)
     # An imported cue's edge is the only place where its times are exact.
     return max(cost - min(8 * (word.pause or 0.0), 4.0) - 2.0 * word.cue_end, 3.0)

@@ -51,10 +51,11 @@ class Cue:
 
 
 def width(text: str) -> int:
-    """Wide (CJK) characters count double."""
+    """Wide (CJK) characters count double, and marks above or below a letter not at all."""
     if text.isascii():
         return len(text)
-    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
+    shown = (sign for sign in text if unicodedata.category(sign) not in ("Mn", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(sign) in "WF" else 1 for sign in shown)
 
 
 def faults(cue: Cue, rules: CueRules) -> list[str]:

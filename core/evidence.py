@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.phrases import is_in_joined_script
 from core.transcript import TURN, Word
 from models.arrays import Flags, Floats, Ints
 from models.gaps import Gaps, mostly_measured
 from models.text import COMMA, ends_sentence, is_title, mark_kind, tokens_of
 from models.vote import SourceMarks
+
+_PAUSE_IN_A_CLAUSE_S = 0.3
+_LONGEST_TITLE = 60  # characters; beyond that, a bracket was left open
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,24 @@ class Evidence:
 
 
 def _is_candidate(word: Word, following_tokens: Sequence[str]) -> bool:
+    is_joined = word.space == "" and is_in_joined_script(word.text) and not word.source_mark
+    if (
+        is_joined and (word.pause or 0) < _PAUSE_IN_A_CLAUSE_S
+    ):  # such scripts end a clause with a space
+        return False
     return not is_title(word.text) and bool(following_tokens or word.source_mark)
+
+
+def inside_titles(words: Sequence[Word]) -> set[int]:
+    """The words after which a title in 《》 or 〈〉 goes on."""
+    inside, opened = set[int](), list[int]()
+    for index, word in enumerate(words):
+        for sign in () if word.text.isascii() and not word.tail else word.text + word.tail:
+            if sign in "《〈":
+                opened.append(index)
+            elif sign in "》〉" and opened and index - (first := opened.pop()) < _LONGEST_TITLE:
+                inside.update(range(first, index))
+    return inside
 
 
 def gather(words: Sequence[Word]) -> Evidence | None:
@@ -59,9 +80,15 @@ def gather(words: Sequence[Word]) -> Evidence | None:
         a.speaker != b.speaker or any(word.role == TURN for word in words[index + 1 : stop])
         for a, b, index, stop in zip(own, following, owners, stops, strict=True)
     ]
+    titles = inside_titles(words)
     gaps = Gaps(
         tokens=[token for index in owners for token in parts[index]],
-        candidates=flags([_is_candidate(words[index], parts[index + 1]) for index in owners]),
+        candidates=flags(
+            [
+                index not in titles and _is_candidate(words[index], parts[index + 1])
+                for index in owners
+            ]
+        ),
         pauses=numbers([word.pause for word in own], in_word),
         durations=np.repeat(lengths / counts, counts),
         prosody=np.repeat(prosody, counts, axis=0),

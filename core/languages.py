@@ -38,6 +38,7 @@ _MARKS = {
     "hy": ",։։",
     **dict.fromkeys(("ar", "fa", "ps", "sd"), "،.؟"),
     **dict.fromkeys(("hi", "bn", "ne", "as", "pa", "sa"), ",।?"),
+    **dict.fromkeys(("th", "lo"), ("", "", "")),  # a space is all that parts their sentences
     "fr": (",", ".", "\xa0?"),
 }
 # ISO 639-2, in the order of CODES. Twenty languages have a second, bibliographic code.
@@ -52,6 +53,7 @@ _THREE_LETTERS = (
 _RIGHT_TO_LEFT = {"ar", "fa", "he", "ps", "sd", "ur", "yi"}
 _SCRIPTS = (("ja", "[\u3041-\u30ff]", 0.1), ("zh", "[\u3400-\u9fff]", 0.3), ("ko", "[가-힣]", 0.3))
 _SAMPLE_WORDS, _MIN_WORDS, _KNOWN_SHARE, _EVERYDAY_WORDS = 2000, 20, 0.65, 200
+_COMMON_WORDS = 3000
 _PLAIN_WORDS = 5  # so many everyday words of one language tell it even in a brief text
 _HALF_KNOWN, _WELL_KNOWN = 0.55, 0.93
 _TOLD_BY_VOCABULARY = ("en", "de", "fr", "es")
@@ -167,6 +169,17 @@ def open_pack(folder: Path) -> "Pack":
     from models.pack import Pack
 
     return Pack(folder)
+
+
+@lru_cache(maxsize=6)
+def _everyday_words_of(pack: "Pack") -> frozenset[str]:
+    common = pack.vocabulary.tokens[:_COMMON_WORDS]
+    return frozenset(word for word in common if len(word) > 1 or word in "aiàeoy")
+
+
+def everyday_words(language: str) -> frozenset[str]:
+    """Empty for a language with no pack."""
+    return _everyday_words_of(pack) if (pack := find_pack(language)) else frozenset()
 
 
 def guess_language(words: Sequence[str]) -> str:

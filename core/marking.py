@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from core.casing import inner_forms
-from core.evidence import Evidence
+from core.evidence import Evidence, inside_titles
 from core.languages import UNKNOWN
+from core.phrases import is_in_joined_script
 from core.transcript import Transcript, Word
 from models import vote
 from models.marks import Prediction
@@ -108,11 +109,13 @@ def with_marks_and_case(
     forms = inner_forms(
         words, transcript.language, predicted, unpunctuated, pack.lower_case if pack else ()
     )
-    marked = []
+    marked, titles = [], inside_titles(words)
     for index, (word, form) in enumerate(zip(words, forms, strict=True)):
         was_end = keeps_marks and ends_sentence(word.source_mark)
         inner = _inner_mark(word, keeps_marks, was_end, comma_odds[index], voted[index])
         closing = _closing_mark(word, was_end, question_odds[index], votes_on_questions)
+        if index in titles or (word.space == "" and is_in_joined_script(word.text)):
+            inner = word.source_mark
         own = "" if form == word.text else form
         if word.language not in ("", UNKNOWN):  # as it was heard
             inner, own = NONE if was_end else word.source_mark, ""

@@ -10,6 +10,7 @@ from core.library import choose_model, first_model
 from core.punctuation import punctuate
 from core.recognition.messages import Finished, Job
 from core.recognition.results import transcript_of
+from core.scripts import as_spoken
 from core.slides.applying import with_terms
 from core.speakers.naming import with_speakers, with_speakers_by_time
 from core.timing import with_measured_pauses, with_recognised_times
@@ -21,7 +22,9 @@ def timing_job(number: int, imported: Transcript, recording: Path) -> Job:
     """Words with times need only the recording's silences; words without need it recognised."""
     if imported.timed:
         return Job(number, recording, None)
-    return Job(number, recording, choose_model(None, imported.language), imported.language)
+    return Job(
+        number, recording, choose_model(None, imported.language), imported.language, is_careful=True
+    )
 
 
 def recognition_job(
@@ -56,13 +59,17 @@ def words_from(job: Job, finished: Finished, imported: Transcript | None = None)
     """A finished job's own words, or the imported ones with what it measured."""
     if imported is None:
         return transcript_of(job, finished)
+    differences: list[str] = []
     if job.model:
-        words = with_recognised_times(imported.words, transcript_of(job, finished).words)
+        heard = transcript_of(job, finished).words
+        with_recognised_times(imported.words, heard)  # it refuses the script of another talk
+        words, differences = as_spoken(imported.words, heard)
+        words = with_recognised_times(words, heard)
     else:
         words = with_measured_pauses(imported.words, finished.silences)
     if finished.turns and not any(word.speaker for word in words):
         words = with_speakers_by_time(words, with_speakers(finished.words, finished.turns))
-    notices = (*imported.notices, *finished.notices)
+    notices = (*imported.notices, *finished.notices, *differences)
     return replace(
         imported,
         words=tuple(words),

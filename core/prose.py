@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from core.casing import capitalised
+from core.casing import with_opening_capital
 from core.languages import UNKNOWN, written_marks
 from core.transcript import NEW_CUE, NEW_LINE, SOUND, TURN, Transcript, Word
 from models.text import ends_sentence, needs_space
@@ -29,7 +29,7 @@ def written(transcript: Transcript, start: int = 0, stop: int | None = None) -> 
     for word in words[start:stop]:
         text = word.form or word.text
         if opens and not (word.exact_case or word.role):
-            text = capitalised(text, word.language or transcript.language)
+            text = with_opening_capital(text, word.language or transcript.language)
         if word.mark:
             own = written_marks(word.language) if word.language not in ("", UNKNOWN) else marks
             mark = word.mark if word.exact_mark else own.get(word.mark, word.mark)

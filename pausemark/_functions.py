@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import IO, TYPE_CHECKING, Literal, Unpack
 
 from core.errors import InputError
 from core.formats.kinds import EXPORT_FORMATS, TRANSCRIPT_SUFFIXES, extension
@@ -104,7 +104,7 @@ def transcribe(
             voting.pack,
         )
         return _recognised(
-            Source(Path(path), voting.terms),
+            Source(_path_of("path", path), voting.terms),
             chosen,
             progress,
             lambda done: Transcript(removed(voted(done, chosen)), Path(path).stem),
@@ -121,8 +121,36 @@ def _is_path(source: PathLike) -> bool:
     return False
 
 
+def _content_of(source: object) -> tuple[bytes | str, str]:
+    """Of bytes or an open file, with its title."""
+    from core.formats.encodings import MAX_MEGABYTES
+
+    if isinstance(source, bytes | bytearray | memoryview):
+        return bytes(source), ""
+    if not callable(read := getattr(source, "read", None)):
+        raise InputError(
+            "punctuate needs a text, a file's name, an open file, bytes or a Transcript, "
+            f"not {'None' if source is None else f'a {type(source).__name__}'}"
+        )
+    name = getattr(source, "name", "")
+    subject = name if name and isinstance(name, str) else "the open file"
+    try:
+        content = read(MAX_MEGABYTES * 10**6 + 1)
+    except (OSError, ValueError) as error:  # closed, not for reading, or in another encoding
+        raise InputError(f"{subject}: it cannot be read ({error})") from error
+    if len(content) > MAX_MEGABYTES * 10**6:
+        raise InputError(f"{subject}: larger than the limit of {MAX_MEGABYTES} MB")
+    return content, Path(name).stem if isinstance(name, str) and not name.startswith("<") else ""
+
+
+def _path_of(name: str, path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{name} must be a file's name, not {type(path).__name__}")
+    return Path(path)
+
+
 def punctuate(
-    source: PathLike | bytes | Transcript,
+    source: PathLike | bytes | Transcript | IO[str] | IO[bytes],
     *,
     recording: PathLike | None = None,
     encoding: str | None = None,
@@ -139,6 +167,8 @@ def punctuate(
         from core.slides.applying import with_terms
 
         voting, title, removed = voting_of(options), "", removal_of(cut, mute)
+        if not isinstance(source, str | os.PathLike | Transcript):
+            source, title = _content_of(source)
         if isinstance(source, Transcript):
             (words, is_saved), title = (source._inner, True), source.title
         elif isinstance(source, bytes):
@@ -168,7 +198,7 @@ def punctuate(
             return finished(words)
         from core.transcribing import Options, Source
 
-        timing = Source(Path(recording), words=words)
+        timing = Source(_path_of("recording", recording), words=words)
         return _recognised(timing, Options(), progress, lambda done: finished(done.words))
 
 
@@ -178,7 +208,7 @@ def open(path: PathLike, *, language: str | None = None, encoding: str | None = 
         from core.formats import readers
 
         code = voting_of({"language": language}).language
-        words, is_saved = readers.read(Path(path), code, encoding)
+        words, is_saved = readers.read(_path_of("path", path), code, encoding)
         as_given = (word._replace(mark=word.source_mark, exact_case=True) for word in words.words)
         return Transcript(
             words if is_saved else replace(words, words=(*as_given,)), Path(path).stem
@@ -208,7 +238,7 @@ def export(
         from core.formats import writers
         from core.formats.warnings import warnings_after, warnings_before
 
-        if (kind := format or extension(Path(path))) not in EXPORT_FORMATS:
+        if (kind := format or extension(_path_of("path", path))) not in EXPORT_FORMATS:
             raise InputError(f"{path}: the format must be one of {', '.join(EXPORT_FORMATS)}")
         if not isinstance(transcript, Transcript):
             raise InputError("export needs a Transcript first, and then the file's name")

@@ -21,6 +21,7 @@ from audio.whisper_text import MAX_TOKENS, Script, Spelling, mark_odds, token_bu
 
 _MAX_REFUSALS, _WORD_S, _MIN_REST_S = 2, 0.7, 0.8
 _LONGEST_LOOP, _LOOP_REPEATS, _LOOP_TOKENS = 24, 4, 24
+_LEAST_S_PER_TOKEN = 0.08
 
 
 @dataclass
@@ -44,12 +45,26 @@ class Request(NamedTuple):
     draft: Sequence[int] = ()
 
 
-def _is_looping(tokens: list[int]) -> bool:
+def _repeated_tokens(tokens: list[int]) -> int:
+    """How many of the last ones are a loop's, if any."""
     for size in range(1, _LONGEST_LOOP):
         reach = max(_LOOP_REPEATS * size, _LOOP_TOKENS)
-        if len(tokens) >= reach and tokens[-reach:-size] == tokens[size - reach :]:
-            return True
-    return False
+        if len(tokens) < reach:
+            break
+        if tokens[-1] == tokens[-1 - size] and tokens[-reach:-size] == tokens[size - reach :]:
+            return reach
+    return 0
+
+
+def _is_looping(tokens: list[int], attention: list[Array], sound: Sound, frames: int) -> bool:
+    """A speaker's own repetition takes time, so the attention moves on with it."""
+    if not (reach := _repeated_tokens(tokens)):
+        return False
+    then, now = (
+        time_attended(np.stack(attention[at - 3 : at or None]), sound.sizes, frames)
+        for at in (3 - reach, 0)
+    )
+    return now - then < reach * _LEAST_S_PER_TOKEN
 
 
 def _speech_follows(samples: Samples, word_start: float) -> bool:
@@ -154,7 +169,11 @@ class Network:
                 attention.append(done.attention[len(fed) - 1 + row])
                 states.append(done.states[len(fed) - 1 + row])
                 token = choose(rows[-1].tokens.tolist())
-                has_ended = token is None or len(tokens) == budget or _is_looping(tokens)
+                has_ended = (
+                    token is None
+                    or len(tokens) == budget
+                    or _is_looping(tokens, attention, sound, _frames_in(samples))
+                )
                 if token is None or has_ended:
                     break
                 tokens.append(token)

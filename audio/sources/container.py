@@ -14,9 +14,10 @@ from audio.channels import mix_down
 from audio.errors import AudioError
 from audio.signal import RATE, Samples
 from audio.sources.pieces import BLOCK, Mix, first_piece, pieces_of, silence
+from audio.sources.stamps import on_the_clock
 from audio.voice import has_speech
 
-_MAX_DRIFT_S, _MAX_GAP_S = 0.08, 24 * 3600
+_MAX_GAP_S = 24 * 3600
 _TRACK_PROBES = 24
 _MAX_READ_ERRORS = 50
 _BARE_STREAMS = {"mp3", "aac", "ac3", "eac3", "amr"}
@@ -130,24 +131,24 @@ class ContainerSource:
             except av.FFmpegError:
                 self.damaged = True
 
-    def _stretches(self, track: int) -> Iterator[tuple[tuple[object, ...], float, av.AudioFrame]]:
+    def _stretches(
+        self, track: int, fill_gaps: bool
+    ) -> Iterator[tuple[tuple[object, ...], float, av.AudioFrame]]:
         """Label each frame with its unbroken stretch, and the silence that comes before that."""
-        clock, number = self._origin, 0
-        for frame in self._frames(track):
-            late = 0.0 if frame.time is None else frame.time - clock
-            if abs(late) <= _MAX_DRIFT_S:
-                late = 0.0
-            clock += late + frame.samples / frame.sample_rate
-            # A stamp that runs back or past the end marks joined files or damage, not silence.
-            is_gap = late > 0 and clock - self._origin < (self.duration or _MAX_GAP_S) + 1
-            number += is_gap
-            form = (number, frame.sample_rate, frame.format.name, frame.layout.name)
-            yield form, late if is_gap else 0.0, frame
+        frames, number = self._frames(track), 0
+        timed = (
+            on_the_clock(frames, self._origin, self.duration or _MAX_GAP_S)
+            if fill_gaps
+            else ((0.0, frame) for frame in frames)
+        )
+        for gap, frame in timed:
+            number += gap > 0
+            yield (number, frame.sample_rate, frame.format.name, frame.layout.name), gap, frame
 
     def pieces(self, track: int, fill_gaps: bool = True, mix: Mix = mix_down) -> Iterator[Samples]:
-        for _, stretch in groupby(self._stretches(track), key=lambda item: item[0]):
+        for _, stretch in groupby(self._stretches(track, fill_gaps), key=lambda item: item[0]):
             _, silence_s, first = next(stretch)
-            yield from silence(round(silence_s * RATE) if fill_gaps else 0)
+            yield from silence(round(silence_s * RATE))
             yield from pieces_of(chain([first], (frame for _, _, frame in stretch)), mix)  # noqa: B031
 
     def is_cut_off(self, track: int, seconds: float) -> bool:

@@ -22,7 +22,7 @@ TRANSCRIPT_SUFFIXES = (
     *("pausemark", "txt", "text", "srt", "vtt", "ctm", "json", "jsonl", "sbv", "tsv", "csv"),
     *("ass", "ssa", "ttml", "dfxp", "xml", "smi", "sub", "lrc", "docx"),
 )
-SLIDE_SUFFIXES = ("pdf", "pptx", "docx")
+SLIDE_SUFFIXES = ("pdf", "pptx", "odp", "docx")
 VIDEO_SUFFIXES = (
     *("mp4", "m4v", "mov", "mkv", "webm", "avi", "wmv", "mpg", "mpeg", "mts", "3gp", "3g2"),
     *("flv", "f4v", "ts", "m2ts", "m2t", "mxf", "ogv", "asf", "vob", "dv", "qt", "wtv", "rm"),

@@ -5,6 +5,7 @@ from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from core.abbreviations import with_abbreviations
+from core.casing import with_writers_small_letters
 from core.errors import InputError
 from core.formats.document import from_document, is_document
 from core.formats.encodings import MAX_MEGABYTES, decode, read_limited, visible
@@ -14,7 +15,8 @@ from core.formats.layouts.word_document import is_word_document, word_text
 from core.formats.plain import read_plain
 from core.formats.recognised import stated_language
 from core.formats.timed_words import json_values, read_recognised
-from core.languages import guess_language, with_own_marks
+from core.languages import everyday_words, guess_language, with_own_marks
+from core.phrases import with_phrases_apart
 from core.transcript import Transcript, in_time_order
 
 MAX_WORDS = 500_000  # about 50 hours of speech
@@ -72,6 +74,7 @@ def parse(
         )
     language = language or guess_language([word.text for word in words])
     words = with_own_marks(with_abbreviations(words, language), language)
+    words = with_phrases_apart(with_writers_small_letters(words, everyday_words(language)))
     notices += [] if words else ["there are no words in it"]
     return Opened(Transcript(tuple(in_time_order(words)), language, notices=tuple(notices)), False)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from audio.chunks import Chunk
 from audio.echo import echo_in, without_echo
 from audio.engine.ears import BuiltInWhisper, Ear
-from audio.listening import Hearing, hear, placed, troubles_in
+from audio.listening import Hearing, has_repetition, hear, placed, troubles_in
 from audio.recogniser import HeardWord, Recogniser
 from audio.terms import squashed
 from audio.voice import has_speech
@@ -177,9 +177,13 @@ class Cascade:
         before, within, after = (draft.part(*cuts) for cuts in pairwise([first, *span, last]))
         part = chunk if span == (first, last) else chunk.part(start.frames, stop.frames)
         heard = self.compare(part, within, lambda: f"{said()} {before.text}".strip(), number)
+        voted = weighing.voted(heard, self._language, self._keys, stage.name)
+        drafted = within.hearing.words
+        if len(voted) < len(drafted) - 1 and has_repetition(drafted):
+            return draft  # which counted the repeats one by one; a larger model skips more of them
         words = [
             *self._judged(before).words,
-            *moved(weighing.voted(heard, self._language, self._keys, stage.name), start.frames),
+            *moved(voted, start.frames),
             *moved(self._judged(after).words, stop.frames),
         ]
         troubles = troubles_in(_in_order(words), replace(chunk, voiced=draft.voiced))

@@ -9,6 +9,7 @@ import numpy as np
 
 from audio.chunks import Chunk
 from audio.engine.ears import BuiltInWhisper, Ear
+from audio.listening import has_repetition
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S, runs
 from audio.terms import squashed
@@ -83,7 +84,9 @@ def _language_of(part: Chunk, own: str, judge: BuiltInWhisper) -> str:
     is_confusable = any({own, best} <= group for group in _ALIKE)
     if chances[own] > _NOT_OWN or is_confusable or not (own in _WELL_TOLD or best == "en"):
         return own
-    as_own = _sureness(ear.recognise(part.samples, own, ()))
+    as_own = _sureness(words := ear.recognise(part.samples, own, ()))
+    if as_own > _WELL_HEARD and has_repetition(words):  # a drill sounds like no language
+        return own
     if best in _WELL_TOLD and chances[best] > _CLEAR:
         as_other = _sureness(ear.recognise(part.samples, best, ()))
         if as_other > max(_WELL_HEARD, as_own + _BETTER):

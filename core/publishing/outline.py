@@ -9,6 +9,7 @@ from core.transcript import Transcript
 
 MAX_HEADING = 100
 _LEAST_CHAPTER_S = 10  # YouTube wants a chapter at 0:00, and none shorter than this
+_ANGLES = str.maketrans("<>", "＜＞")  # YouTube refuses a description that has the plain ones
 
 
 class Paragraph(NamedTuple):
@@ -58,4 +59,4 @@ def chapter_list(transcript: Transcript) -> str:
     length = transcript.duration and transcript.duration * transcript.stretch + transcript.shift
     if len(rows) > 1 and (length or transcript.words[-1].end or 0) - rows[-1][0] < _LEAST_CHAPTER_S:
         del rows[-1]
-    return "".join(f"{prose.clock(start)} {title}\n" for start, title in rows)
+    return "".join(f"{prose.clock(start)} {title.translate(_ANGLES)}\n" for start, title in rows)

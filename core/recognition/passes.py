@@ -10,6 +10,7 @@ from typing import NamedTuple
 from audio.chunks import Chunk, speech_chunks
 from audio.decoding import Recording
 from audio.errors import AudioError
+from audio.excerpts import excerpt
 from audio.recogniser import Recogniser
 from audio.signal import FRAMES_PER_S
 from audio.speech_models import SpeechModel, base_model
@@ -200,6 +201,7 @@ class Recognition:
 
     def _finish(self) -> Finished:
         job, recording = self._job, self._recording
+        sound = None if recording.more_tracks else partial(excerpt, job.path, recording.track)
         if self._timings and self._plan[0].model == base_model():
             pace.record(*map(sum, zip(*self._timings, strict=True)))
         return Finished(
@@ -211,7 +213,7 @@ class Recognition:
             journal=self._journal.path,
             duration=recording.duration,
             model=job.model,
-            turns=self._listener.turns(job.speakers or None) if self._listener else (),
+            turns=self._listener.turns(job.speakers or None, sound) if self._listener else (),
             more_tracks=recording.more_tracks,
             heard_by=tuple(one.model.name for one in self._plan),
             echo_share=sum(self._echoes) / max(len(self._echoes), 1),

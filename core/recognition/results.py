@@ -10,6 +10,7 @@ from audio.fetching.published import TURBO
 from audio.speech_models import base_model
 from core.abbreviations import with_abbreviations
 from core.hearing.large_languages import FAIR_WITH_BASE, FAIR_WITH_SMALL
+from core.hearing.numerals import with_steady_numbers
 from core.hearing.spellings import with_own_spellings
 from core.languages import guess_language, language_name, with_own_marks
 from core.prose import clock
@@ -65,7 +66,7 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
         words, language = in_main_language(words, language)
     words = with_speakers(heard_words(words, language), finished.turns)
     if language == "en":
-        words = with_own_spellings(words)
+        words = with_steady_numbers(with_own_spellings(words))
     starts = [word.start or 0.0 for word in words]
     for time in finished.troubles if words else ():
         index = max(bisect_right(starts, time) - 1, 0)

@@ -10,6 +10,13 @@ from models.vocabulary import UNKNOWN
 _BROKEN = re.compile(r"(?<!\w)(\w*+)[\ufffe\x02]\s*+(?=(\w*))")
 _ACCENTS = dict(zip("`´ˆ˜¯˘˙¨˚˝ˇ¸˛", "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328", strict=True))  # noqa: E501  # fmt: skip
 _LOOSE_ACCENT = re.compile(rf"([^\W\d_ˆˇ])?([{''.join(_ACCENTS)}]) ?([^\W\d_ˆˇ])?")
+# A bitmap font tells only its own codes: those of TeX's encodings T1 and OT1.
+_LIGATURES = {
+    chr(first + number): letters
+    for first in (27, 11)
+    for number, letters in enumerate(("ff", "fi", "fl", "ffi", "ffl"))
+}
+_LIGATURE = re.compile(r"(?<=[^\W\d_])[\x0b-\x0f\x1b-\x1f](?!\n)|[\x0b-\x0f\x1b-\x1f](?=[a-z])")
 
 
 def _on_letter(letter: str | None, accent: str) -> str:
@@ -32,6 +39,7 @@ def _with_accent(match: re.Match[str]) -> str:
 
 
 def mended_text(text: str) -> str:
+    text = _LIGATURE.sub(lambda match: _LIGATURES[match[0]], text)
     for _ in range(2):  # a match takes up the letter before the next accent
         text = _LOOSE_ACCENT.sub(_with_accent, text)
     pack, unbroken = find_pack("en"), _BROKEN.sub(" ", text).lower()

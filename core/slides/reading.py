@@ -17,6 +17,7 @@ from core.slides.pdf_text import mended_text
 MAX_MEGABYTES, MAX_PAGES, MAX_CHARACTERS = 500, 2000, 5_000_000
 _LOCKED = "it is locked with a password; save a copy without one"
 _GRAPHIC = re.compile(r".*/(diagrams/data|charts/chart)[^/]*\.xml")
+_OPEN_DOCUMENT = b"application/vnd.oasis.opendocument"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
@@ -62,7 +63,35 @@ def _slides(data: bytes) -> Iterator[str]:
     except InputError:
         raise
     except Exception as error:  # from zipfile, lxml or python-pptx
-        raise InputError("it is damaged, or not PDF, PPTX or DOCX") from error
+        raise InputError("it is damaged, or not PDF, PPTX, ODP or DOCX") from error
+
+
+def _open_document_text(element: Any) -> Iterator[str]:
+    name = str(element.tag).rpartition("}")[2]
+    yield " " if name in ("s", "tab", "line-break") else ""
+    if name not in ("annotation", "binary-data"):
+        yield element.text or ""
+        for child in element:
+            yield from _open_document_text(child)
+            yield child.tail or ""
+    yield "\n" if name in ("p", "h") else ""
+
+
+def _open_document(data: bytes) -> Iterator[str]:
+    """LibreOffice's slides, with their notes."""
+    from pptx.oxml import parse_xml
+
+    try:
+        check_unpacked_size(data)
+        with ZipFile(io.BytesIO(data)) as archive:
+            if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+                raise InputError(_LOCKED)
+            content = parse_xml(archive.read("content.xml"))
+    except (SyntaxError, BadZipFile, KeyError, zlib.error, EOFError, NotImplementedError) as error:
+        raise InputError("this OpenDocument file is damaged") from error
+    pages = list(content.iter("{*}page"))
+    _check_pages(len(pages))
+    return ("".join(_open_document_text(page)) for page in pages or content.iter("{*}body"))
 
 
 def _graphics(data: bytes) -> Iterator[str]:
@@ -95,6 +124,8 @@ def _pages(data: bytes, suffix: str) -> Iterator[str]:
     elif is_word_document(data) or suffix == ".docx":
         yield word_text(data)
         yield from _graphics(data)
+    elif _OPEN_DOCUMENT in data[:100] or suffix == ".odp":
+        yield from _open_document(data)
     elif data.startswith(b"PK") or suffix == ".pptx":
         yield from _slides(data)
         yield from _graphics(data)

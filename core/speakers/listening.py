@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, Future
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from audio.chunks import Chunk
+from audio.errors import AudioError
 from audio.signal import FRAMES_PER_S, Samples, audible, in_frames, runs
 from audio.voice import near_speech
+from core.speakers.changes import Sound, placed_change
 from core.transcript import Word
 from models.text import ends_sentence
 from models.voices.grouping import Thresholds, speakers_of
@@ -18,6 +21,7 @@ from models.voices.prints import voice_print
 _SHORTEST, _ENOUGH, _LONGEST = (round(seconds * FRAMES_PER_S) for seconds in (0.3, 1.3, 3.2))
 _BREATH, _PAUSE = (round(seconds * FRAMES_PER_S) for seconds in (0.2, 0.5))
 _SNAP_S, _SPARSE_SHARE = 0.7, 0.45
+_LONGEST_CHANGE_S = 9  # of two stretches; with a longer silence between them, the change is there
 
 
 class Stretch(NamedTuple):
@@ -78,8 +82,12 @@ def turns_of(
     stretches: Sequence[Stretch],
     count: int | None,
     limits: Thresholds = Thresholds(),
+    sound: Sound | None = None,
 ) -> tuple[tuple[int, int, bool], ...]:
-    """Each turn's first word, its speaker, and whether it is in doubt. One voice has none."""
+    """Each turn's first word, its speaker, and whether it is in doubt. One voice has none.
+
+    With the `sound`, a change is also found inside a stretch, as when someone comes in at once.
+    """
     middles = np.array([((word.start or 0) + (word.end or 0)) / 2 for word in words])
     # Laughter, music and applause have no words, and are nobody.
     spoken = [
@@ -89,17 +97,27 @@ def turns_of(
         return ()
     starts, ends, seconds = np.array([stretch[:3] for stretch in spoken]).T
     pauses = starts - np.concatenate([[0], ends[:-1]])
-    speakers, doubts = speakers_of(
-        np.stack([s.voice for s in spoken]), seconds, pauses, count, limits
-    )
+    prints = np.stack([s.voice for s in spoken])
+    speakers, doubts = speakers_of(prints, seconds, pauses, count, limits)
+    sums = np.eye(speakers.max() + 1)[speakers].T @ (prints * seconds[:, None])
+    voices = (sums / (np.linalg.norm(sums, axis=1, keepdims=True) + 1e-9)).astype(np.float32)
     turns = [(0, int(speakers[0]), bool(doubts[0]))]
     for at in np.flatnonzero(np.diff(speakers)) + 1:
         time = float(starts[at] + ends[at - 1]) / 2
         first = _best_gap(words, int(np.searchsorted(middles, time)), time)
+        is_unsure, span = bool(doubts[at]), (float(starts[at - 1]), float(ends[at]))
+        earliest, latest = np.searchsorted(middles, span).tolist()
+        gaps = range(max(earliest, turns[-1][0] if turns else 0) + 1, latest)
+        if sound and len(gaps) > 1 and span[1] - span[0] < _LONGEST_CHANGE_S:
+            with suppress(AudioError):
+                first, is_close = placed_change(
+                    words, gaps, span, voices[speakers[at - 1 : at + 1]], sound
+                )
+                is_unsure |= is_close
         while turns and turns[-1][0] >= first:
             turns.pop()
         if not turns or turns[-1][1] != speakers[at]:
-            turns.append((first if turns else 0, int(speakers[at]), bool(doubts[at])))
+            turns.append((first if turns else 0, int(speakers[at]), is_unsure))
     return tuple(turns) if len(turns) > 1 else ()
 
 
@@ -122,5 +140,8 @@ class Listener:
             Word("", word.start, word.end, source_mark=word.source_mark) for word in words
         )
 
-    def turns(self, count: int | None) -> tuple[tuple[int, int, bool], ...]:
-        return turns_of(self._words, [s for some in self._stretches for s in some.result()], count)
+    def turns(
+        self, count: int | None, sound: Sound | None = None
+    ) -> tuple[tuple[int, int, bool], ...]:
+        stretches = [one for some in self._stretches for one in some.result()]
+        return turns_of(self._words, stretches, count, sound=sound)

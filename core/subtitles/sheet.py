@@ -10,6 +10,7 @@ from core.changes import common_edges
 from core.cue_breaks import break_cost, leans_forward
 from core.cue_rules import Cue, CueRules, width
 from core.errors import InputError
+from core.phrases import phrase_ends
 from core.prose import space_between, speaker_label, written
 from core.subtitles.breaking import Item, best_breaks
 from core.subtitles.showing import Spoken, shown
@@ -86,16 +87,18 @@ class CueSheet:
     def _items(self, span: range) -> Iterator[Item]:
         words, language = self._transcript.words, self._transcript.language
         texts = [*written(self._transcript, span.start, span.stop), ""]
-        for index, text, after in zip(span, texts, texts[1:], strict=False):
+        ends = phrase_ends(texts[:-1], language, bool(self._transcript.variant))
+        for index, text, after, ends_phrase in zip(span, texts, texts[1:], ends, strict=False):
             word, following = words[index], words[min(index + 1, len(words) - 1)]
             start, end = word.spoken_at or (word.start or 0.0, word.end or 0.0)
             until = max(following.start or 0.0, end)
+            space = space_between(word, text, after)
             yield Item(
                 speaker_label(words, index) * self._with_names + text,
-                " " * bool(space_between(word, text, after)),
+                " " if space else "",
                 _ms(start),
                 _ms(end),
-                break_cost(word, following, language),
+                break_cost(word, following, language, ends_phrase or bool(space)),
                 ends_sentence(word.mark),
                 word.cue_break or SAME_CUE * (word.role == TURN),
                 bisect_left(self._asides, until) > bisect_left(self._asides, start),

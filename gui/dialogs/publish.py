@@ -41,6 +41,7 @@ _HELP = (
 _HOW_SHARED = {
     ".pptx": "without notes, comments, hidden slides and author",
     ".pdf": "as it is",
+    ".odp": "as it is, with any notes and hidden slides",
     ".docx": "as it is; it may be a private script",
 }
 _NAME, _STEP, _SIZE, _UNCHECKED, _NOTE = range(5)

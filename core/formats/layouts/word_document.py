@@ -1,9 +1,14 @@
 """The text of a DOCX file, which may then be in any layout."""
 
 import io
+from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from core.errors import InputError
+from core.formats.layouts.word_equations import MATH, equation_text, lowered, raised_in_prose
 
 _MAX_UNPACKED_MEGABYTES = 300
 _NAMESPACE = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
@@ -39,13 +44,32 @@ def word_text(data: bytes) -> str:
         raise
     except Exception as error:  # from zipfile, lxml or python-docx
         raise InputError("this Word document is damaged") from error
-    return "\n\n".join(
-        "".join(
-            part.text or ""
-            if part.tag == f"{_NAMESPACE}t"
-            else _SIGNS.get(str(part.tag).removeprefix(_NAMESPACE), "")
-            for run in paragraph.iter(f"{_NAMESPACE}r")
-            for part in run
-        )
-        for paragraph in body.iter(f"{_NAMESPACE}p")
-    )
+    return "\n\n".join(map(_paragraph_text, body.iter(f"{_NAMESPACE}p")))
+
+
+def _pieces(element: Any) -> Iterator[tuple[str, str]]:
+    """Each with its place: on the line, `superscript` or `subscript`."""
+    for child in element:
+        if child.tag == f"{MATH}oMath":
+            yield "", equation_text(child)
+        elif child.tag == f"{_NAMESPACE}r":
+            style = child.find(f"{_NAMESPACE}rPr/{_NAMESPACE}vertAlign")
+            parts = (
+                part.text or ""
+                if part.tag == f"{_NAMESPACE}t"
+                else _SIGNS.get(str(part.tag).removeprefix(_NAMESPACE), "")
+                for part in child
+            )
+            yield "" if style is None else style.get(f"{_NAMESPACE}val", ""), "".join(parts)
+        elif child.tag != f"{_NAMESPACE}p":  # that of a text box comes by itself
+            yield from _pieces(child)
+
+
+def _paragraph_text(paragraph: Any) -> str:
+    parts = [""]
+    for place, pieces in groupby(_pieces(paragraph), key=itemgetter(0)):
+        text = "".join(text for _, text in pieces)
+        if place == "superscript":
+            text = raised_in_prose(text, parts[-1])
+        parts.append(lowered(text) if place == "subscript" else text)
+    return "".join(parts)
