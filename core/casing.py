@@ -59,7 +59,9 @@ def with_writers_small_letters(words: Sequence[Word], everyday: Collection[str])
         and word.text[0].lower() != word.text[0].upper()
     ]
     small = [index for index in firsts if words[index].text[0].islower()]
-    meant = [index for index in small if words[index].text not in everyday]
+    meant = [
+        index for index in small if (own := words[index].text) not in everyday and own[-1] != "."
+    ]
     if not everyday or 2 * len(small) > len(firsts) or len(meant) < len(small) / 2:
         return list(words)
     result = list(words)

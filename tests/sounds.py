@@ -93,3 +93,14 @@ def write(
                     packet.pts = packet.dts = packet.pts + int(late / packet.time_base)
                 output.mux(packet)
     return path
+
+
+def in_a_room(sound, seed=0, decay_s=0.8):
+    """With an echo that is louder than the direct sound. Each seed is another place in the room."""
+    seconds = np.arange(int(decay_s * RATE)) / RATE
+    room = np.random.default_rng(seed).normal(size=len(seconds)) * 10 ** (-3 * seconds / decay_s)
+    room *= 1.5 / np.linalg.norm(room)
+    room[0] = 1
+    size = 1 << (len(sound) + len(room)).bit_length()
+    heard = np.fft.irfft(np.fft.rfft(sound, size) * np.fft.rfft(room, size))[: len(sound)]
+    return (heard * sound.std() / heard.std()).astype(np.float32)

@@ -17,6 +17,9 @@ from audio.model_file import Weights
 
 _HEAD_ERROR, _NEURONS_ERROR, _NEURON_STEP = 0.012, 0.012, 64
 _LEAST_IDLE = 256  # fewer are only the quiet end of a busy layer, and cost more than they save
+# In a deeper encoder, errors that look as small add up, and ruin the words. It is pruned only in
+# its first quarter, where that changes a token's probability little.
+_DEEP = 12
 
 
 class Observed(NamedTuple):
@@ -84,4 +87,6 @@ def _of_layer(chunks: Sequence[Observed]) -> Masks:
 
 
 def masks_from(chunks: Iterable[Sequence[Observed]]) -> list[Masks]:
-    return [_of_layer(layer) for layer in zip(*chunks, strict=True)]
+    layers = list(zip(*chunks, strict=True))
+    pruned = len(layers) if len(layers) <= _DEEP else len(layers) // 4
+    return [_of_layer(own) if number < pruned else Masks() for number, own in enumerate(layers)]

@@ -46,8 +46,10 @@ CHECKING = Shortcuts(
     ),
     Selection(per_word=0.017, per_run=0.1),
 )
-_TURBO_ON_CLEAR_ENGLISH = Shortcuts()
-_TURBO_ELSEWHERE = Shortcuts()
+_TURBO_FRAMES = (0.85, 0.7, 0.55, 0.5, 0.5)
+_TURBO_CHECKING = Shortcuts(
+    Merging(_TURBO_FRAMES, _TURBO_FRAMES), Selection(per_word=0.004, per_run=0.05)
+)
 
 
 def plan_for(preset: str, model: SpeechModel) -> Plan:
@@ -60,7 +62,7 @@ def plan_for(preset: str, model: SpeechModel) -> Plan:
         QUICK: (Pass(model, DRAFTING),),
         USUAL: (Pass(model, DRAFTING), Pass(small, CHECKING)),
         UNHURRIED: (Pass(model), Pass(small)),
-        BEST: (Pass(model, DRAFTING), Pass(turbo, _TURBO_ON_CLEAR_ENGLISH, _TURBO_ELSEWHERE)),
+        BEST: (Pass(model, DRAFTING), Pass(turbo, _TURBO_CHECKING)),
     }[preset]
 
 

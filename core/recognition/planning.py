@@ -105,6 +105,6 @@ def planned(job: Job, recording: Recording, loaded: Loaded) -> Planned:
     tiny = packaged_model(built_in.TINY) if later and len(plan) == 1 else None
     if tiny and tiny != first.model and job.language == "en":  # as before the upgrade
         plan = (Pass(tiny), Pass(first.model))
-    judge = _language_judge(plan)
-    loaded.keep_only([one.model for one in plan], [judge] if judge else [])
-    return Planned(job, plan, judge, notices)
+    loaded.keep_only(models := [one.model for one in plan])
+    judge = _language_judge(plan)  # beside turbo, there is no room to keep it for passages
+    return Planned(job, plan, judge if judge in models else None, notices)

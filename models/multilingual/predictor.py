@@ -33,7 +33,7 @@ _loading = threading.Lock()
 def _loaded(folder: Path) -> tuple[Pieces, Windows]:
     """One copy serves all languages."""
     try:
-        network = session((folder / NETWORK_FILE).read_bytes())
+        network = session((folder / NETWORK_FILE).read_bytes(), arena=True)
         vocabulary = Pieces(read_arrays(folder / PIECES_FILE))
     except MemoryError:
         raise

@@ -6,14 +6,17 @@ import srt
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
+from audio.signal import RATE
 from core import glossary
+from core.prose import as_prose
 from core.session.talk import State
 from core.settings import load_settings, save_settings
 from gui.system_libraries import install_advice
+from tests import real_models
 from tests.gui.conftest import press
 from tests.helpers import KOREAN, SAMPLE, SAMPLE_TEXT, slides, tokens, word_errors
 from tests.model_server import VOSK_NAME, vosk_zip
-from tests.sounds import opening, talk, write
+from tests.sounds import in_a_room, opening, talk, write
 
 
 def test_drop_a_recording_and_read_back_the_exported_srt(user, tmp_path):
@@ -195,3 +198,34 @@ def test_the_worker_that_was_prepared_does_the_first_job(user, tmp_path):
     user.open(write(tmp_path / "a.wav", opening()))
     assert user.shown.startswith("Good morning")
     assert psutil.Process().children() == prepared
+
+
+def test_the_best_model_is_offered_for_a_poor_draft_and_keeps_every_correction(user, tmp_path):
+    real_models.stand_in_for_turbo()
+    save_settings(quick=True)
+    own = user.open(write(tmp_path / "a.wav", in_a_room(talk()[: 25 * RATE], decay_s=1.5)))
+    user.wait(lambda: "The best speech model" in user.told)
+    assert "min for this talk" in user.told
+    user.text.setFocus()
+    user.keys("Ctrl+Home")
+    user.type("Zebra ")
+    user.session.commit()
+    before = own.transcript
+    press(user.window.banner, "Hear Again")
+    assert own.is_working
+    user.wait(lambda: "was heard again" in user.told)
+    assert own.state == State.READY and user.shown.startswith("Zebra")
+    wanted = " ".join(SAMPLE_TEXT.split()[: len(before.words)])
+    assert word_errors(wanted, user.shown) < word_errors(wanted, as_prose(before))
+    user.keys("Ctrl+Z")
+    assert own.transcript.words == before.words
+
+
+def test_declining_the_best_models_download_leaves_the_talk_as_it_was(user, document):
+    own = user.open(document)
+    before = own.transcript
+    user.will_answer("Hear Again")
+    user.window.menus.actions["Hear Again with the Best Model"].trigger()
+    assert "1,621 MB" in user.window.models.message.text()
+    press(user.window.models, "Not Now")
+    assert (own.state, own.transcript) == (State.READY, before)

@@ -1,0 +1,158 @@
+"""Plans of passes, drafting chunks together, and hearing with the best model."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import pausemark as api
+from audio import speech_models
+from audio.chunks import speech_chunks
+from audio.engine import encoder, pruning
+from audio.fetching.published import BASE, SMALL, TURBO
+from audio.signal import RATE
+from audio.whisper_folder import weights_in
+from core import folders, model_supply, pipeline
+from core.hearing import plan, weighing
+from core.hearing.cascade import Cascade, Stage
+from core.recognition import pace
+from core.recognition.advice import cost_of_best, why_hear_best
+from core.recognition.arriving import heard_again
+from core.recognition.messages import Job
+from core.settings import save_settings
+from tests import real_models
+from tests.helpers import KOREAN, pausemark, spoken, word_errors
+from tests.sounds import OPENING_TEXT, decoded, in_a_room, opening, silence, talk, write
+
+
+def models_of(job):
+    return [one.model.name for one in job.plan]
+
+
+@pytest.mark.parametrize(
+    ("preset", "models", "takes_shortcuts"),
+    [
+        (plan.QUICK, [BASE], True),
+        (plan.USUAL, [BASE, SMALL], True),
+        (plan.UNHURRIED, [BASE, SMALL], False),
+        (plan.ALONE, [BASE], False),
+        (plan.BEST, [BASE, TURBO], True),
+    ],
+)
+def test_each_preset_is_a_plan(no_models, preset, models, takes_shortcuts):
+    job = pipeline.recognition_job(0, Path("a.wav"), None, preset=preset)
+    assert models_of(job) == [model.name for model in models]
+    assert model_supply.lacking(job) == models
+    assert any(one.on_clear_english.merging for one in job.plan) == takes_shortcuts
+
+
+def test_the_released_flags_choose_among_the_presets():
+    job = Job(0, Path("a.wav"), speech_models.default_model())
+    assert [models_of(replace(job, is_careful=own)) for own in (False, True)] == [
+        ["base"],
+        ["base", "small"],
+    ]
+    assert models_of(pipeline.recognition_job(0, job.path, "en", None, True)) == ["base"]
+
+
+def test_a_model_of_ones_own_works_alone_unless_the_best_is_asked_for():
+    save_settings(models={"de": str(real_models.TINY)})
+    jobs = (pipeline.recognition_job(0, Path("a"), "de", preset=p) for p in (plan.USUAL, plan.BEST))
+    assert list(map(models_of, jobs)) == [[real_models.TINY.name], [BASE.name, TURBO.name]]
+
+
+def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
+    whisper = speech_models.load(speech_models.default_model())[0]
+    cascade = Cascade([Stage(lambda: whisper, plan.DRAFTING)], "en", (), removes_echo=True)
+    sounds = (
+        opening(),
+        talk()[9 * RATE : 22 * RATE],
+        in_a_room(talk()[30 * RATE :]),
+        talk()[-4 * RATE :],
+        opening()[RATE:],
+    )
+    chunks = [next(speech_chunks([sound])) for sound in sounds]
+    chunks.insert(1, replace(chunks[0], samples=silence(len(chunks[0].samples) / RATE)))
+    alone = [cascade.draft(chunk).hearing for chunk in chunks]
+    assert [bool(own.words) for own in alone] == [True, False, True, True, True, True]
+    for order in ([0, 1, 2, 3, 4, 5], [3, 2], [5, 0, 4]):
+        together = cascade.drafts([chunks[number] for number in order])
+        assert [draft.hearing for _, draft in together] == [alone[number] for number in order]
+
+
+def test_a_deep_encoder_keeps_its_sinks_and_all_its_padding_until_they_are_known(
+    monkeypatch, tmp_path
+):
+    model, sinks = weights_in(real_models.TINY), np.array([100, 971, 1456], np.int16)
+    monkeypatch.setattr(pruning, "_MOST_LAYERS_WITHOUT_SINKS", 0)
+    assert len(encoder.Encoder(model, 1, (), False)(opening()).sizes) == 1500
+    np.savez(file := tmp_path / "masks.npz", **{pruning.sinks_key(model): sinks})
+    monkeypatch.setattr(pruning, "FILE", file)
+    sizes = encoder.Encoder(model, 1, (), False)(opening(), [0.8, 0.6, 0.5, 0.4, 0.3]).sizes
+    assert len(sizes) < 300 and sizes.sum() == 1500
+    assert set(sinks.tolist()) <= set((sizes.cumsum() - sizes)[sizes == 1].tolist())
+
+
+def test_turbo_has_weights_of_its_own():
+    for language in ("en", "fr"):
+        own, usual = (weighing.weights_for(language, name) for name in (TURBO.name, SMALL.name))
+        assert own["readings"].keys() == usual["readings"].keys() and own != usual
+
+
+def test_best_hears_with_turbo_from_the_command_and_from_python(tmp_path):
+    real_models.stand_in_for_turbo()
+    path = write(tmp_path / "a.wav", in_a_room(opening()))
+    out, err = pausemark("transcribe", path, "--best")
+    assert word_errors(OPENING_TEXT, out) <= 0.2 and "--best" not in err
+    assert api.transcribe(path, best=True).text.split() == out.split()
+    with pytest.raises(api.Error, match="best cannot go together"):
+        api.transcribe(path, best=True, quick=True)
+
+
+def test_best_says_what_it_would_fetch_and_falls_back_to_small(tmp_path):
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", opening()), "--best")
+    assert "whisper-large-v3-turbo" in err.splitlines()[0] and "1,621 MB" in err
+    assert "models download large-v3-turbo" in err and word_errors(OPENING_TEXT, out) <= 0.11
+
+
+def test_the_command_hints_at_best_once_and_fetches_nothing(server, tmp_path):
+    path = write(tmp_path / "a.wav", np.tile(decoded(KOREAN), 3))
+    _, err = pausemark("transcribe", path, path, "--quick", "--language", "ko", "-d", tmp_path)
+    assert err.count("this talk is in Korean; --best") == 1 and not server.requests
+
+
+def test_best_is_advised_for_a_poor_draft_but_not_for_a_good_one():
+    def heard(confidence):
+        own = spoken("Good morning, all. " * 20)
+        return replace(own, words=tuple(w._replace(confidence=confidence) for w in own.words))
+
+    assert why_hear_best(heard(0.9), ["base", "small"])
+    assert not why_hear_best(heard(0.99), ["base", "small"])
+    assert not why_hear_best(heard(0.9), ["base", TURBO.name])
+
+
+def test_estimates_follow_this_computers_pace():
+    assert pace.estimate(plan.USUAL, 3600) == "" and "download of 1,621 MB" in cost_of_best(3600)
+    pace.record(working_s=60, sound_s=3600)
+    quick = [int(word) for word in pace.estimate(plan.USUAL, 3600).split() if word.isdigit()]
+    pace.record(working_s=6000, sound_s=36_000)
+    slow = [int(word) for word in pace.estimate(plan.USUAL, 3600).split() if word.isdigit()]
+    assert 8 * quick[0] < slow[0] < slow[1] and "min for this talk" in cost_of_best(3600)
+    folders.pace().write_text(json.dumps({"version": 1, "pace": "fast"}))
+    assert pace.estimate(plan.USUAL, 3600) == ""
+
+
+def test_hearing_again_keeps_all_that_the_lecturer_did():
+    own = spoken("The food function calls bar. It prints a lime and stops.")
+    words = list(own.words)
+    words[1] = words[1]._replace(text="foo", spelled=True)
+    words[5] = words[5]._replace(heading="Output")
+    own = replace(own, words=tuple(words), title="Week 1")
+    merged = heard_again(own, spoken("The full function calls bar. He prints a line and stops."))
+    assert (
+        " ".join(word.text for word in merged.words)
+        == "The foo function calls bar It prints a line and stops"
+    )
+    assert (merged.words[5].heading, merged.title, merged.heard_until) == ("Output", "Week 1", None)
