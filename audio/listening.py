@@ -41,7 +41,7 @@ def listen(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[
 
 def hear(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str]) -> Hearing:
     """The words alone, on the chunk's clock. Noise found on the way is struck from `voiced`."""
-    return _hear(recogniser, chunk, language, terms, splits=0, repeats=[])
+    return _hear(recogniser, chunk, language, terms, splits=0, repeats=set())
 
 
 def placed(hearing: Hearing, chunk: Chunk) -> Hearing:
@@ -69,16 +69,18 @@ def _hear(
     language: str,
     terms: Sequence[str],
     splits: int,
-    repeats: list[float],
+    repeats: set[str],
 ) -> Hearing:
-    """`repeats` gathers where the speaker repeats a phrase. Whisper loses count there."""
+    """`repeats` gathers the phrases that the speaker repeats. Whisper skips some with no sign."""
     first, lacks_words = _attempt(recogniser, chunk, language, terms, splits >= _MAX_SPLITS)
     if not recogniser.can_derail:
         return first
-    is_repetitive = has_repetition(first.words)
-    if is_repetitive:
-        repeats.append(chunk.start)
-    if not (first.troubles or is_repetitive or (lacks_words and (repeats or not splits))):
+    own_repeats = _repeated_phrases(first.words)
+    is_repetitive = bool(own_repeats)
+    repeats |= own_repeats
+    text = " ".join(_keys(first.words))
+    may_skip = any(phrase in text for phrase in repeats)
+    if not (first.troubles or may_skip or (lacks_words and (repeats or not splits))):
         return first
     if not (splits or is_repetitive):  # the prompt is the usual cause, and the chunk can stay whole
         bare, still_lacks = _attempt(recogniser, chunk, language, terms, is_retry=True)
@@ -103,9 +105,14 @@ def _keys(words: Sequence[HeardWord]) -> list[str]:
     return [word.text.lower().strip(".,?!") for word in words]
 
 
-def has_repetition(words: Sequence[HeardWord]) -> bool:
+def _repeated_phrases(words: Sequence[HeardWord]) -> set[str]:
     keys = _keys(words)
-    return any(_repetition(keys, start)[0] for start in range(len(keys)))
+    sizes = (_repetition(keys, start)[0] for start in range(len(keys)))
+    return {" ".join(keys[start : start + size]) for start, size in enumerate(sizes) if size}
+
+
+def has_repetition(words: Sequence[HeardWord]) -> bool:
+    return bool(_repeated_phrases(words))
 
 
 def _is_hopeless(words: list[HeardWord]) -> bool:
