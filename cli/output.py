@@ -13,12 +13,12 @@ from core.cue_rules import RULE_RANGES
 from core.cutting.offers import deleted_speech, still_audible
 from core.errors import InputError
 from core.files import check_folder, is_same_file, numbered
-from core.formats.kinds import VIDEO_FORMATS
+from core.formats.kinds import VIDEO_FORMATS, decks_among
 from core.formats.warnings import which_times
 from core.formats.writers import render
 from core.subtitles.retiming import retimed
 from core.transcript import Transcript
-from pausemark._options import removal_of
+from pausemark._options import figures_if, removal_of, with_slides_and_chapters
 
 
 class Output:
@@ -67,6 +67,7 @@ class Output:
             "no_names",
             "original_times",
             "burn_subtitles",
+            "show_slides",
             *RULE_RANGES,
         )
         with Bars() as bars:
@@ -87,10 +88,17 @@ class Output:
             raise InputError("these words have no timings to shift")
         transcript = retimed(transcript, transcript.shift + options.shift, transcript.stretch)
         transcript = removal_of(options.cut, options.mute)(transcript)
+        decks = decks_among(options.slides)
+        transcript = with_slides_and_chapters(transcript, decks, options.chapters)
         title = (
             transcript.title or source.stem.strip("-") if options.title is None else options.title
         )
-        wanted = replace(self._export, title=title, original_times=options.original_times)
+        wanted = replace(
+            self._export,
+            title=title,
+            original_times=options.original_times,
+            figures=figures_if(options.show_slides),
+        )
         for path, name in self._targets(number):
             if options.folder and any(is_same_file(path, other) for other in options.files):
                 raise InputError(

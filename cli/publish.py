@@ -39,7 +39,8 @@ def _with_choices(options: Namespace, course: Course) -> Course:
             )
     for lecture, _ in [choosing.find(course, name) for name in options.keep_words]:
         course = course.with_lecture(lecture.id, heard_from=None)
-    return replace(course, quality=options.media or course.quality)
+    shows_slides = course.shows_slides if options.show_slides is None else options.show_slides
+    return replace(course, quality=options.media or course.quality, shows_slides=shows_slides)
 
 
 def _print(plan: Plan) -> None:
@@ -153,6 +154,7 @@ def run(options: Namespace) -> bool:
         options.language,
         options.zip,
         options.take_over,
+        accepts_chapters=options.chapters,
     )
     publisher = _Publisher(
         options, (compare_course if options.dry_run else open_course)(options.source)

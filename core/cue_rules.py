@@ -15,6 +15,19 @@ class CueRules:
     characters_per_second: float = 20.0
 
 
+# From each one's published guide. A rule that it does not state is ours.
+CUE_PRESETS = {
+    "pausemark": CueRules(),
+    # The Captioning Key: from 40 frames to 6 s, at up to 160 words a minute.
+    "dcmp": CueRules(
+        line_length=32, min_seconds=1.333, max_seconds=6.0, characters_per_second=15.0
+    ),
+    # Up to 180 words a minute, and 1.2 s for four words.
+    "bbc": CueRules(line_length=37, min_seconds=1.2, characters_per_second=17.0),
+    # Its speed for adults in most languages; in English it allows 20.
+    "netflix": CueRules(characters_per_second=17.0),
+}
+PRESET_TITLES = {"pausemark": "Pausemark", "dcmp": "DCMP", "bbc": "BBC", "netflix": "Netflix"}
 RULE_TITLES = {
     "line_length": "characters in a line",
     "lines": "lines in a subtitle",

@@ -11,8 +11,8 @@ from core.transcript import Transcript, Word
 MAX_SHARE = 0.03
 _MIN_CHANCE_OF_ERROR = 0.05
 _LOW_CONFIDENCE, _NO_GAP = 0.35, 2.0
-SPEAKER, WORDS, GAP = range(3)  # in the order in which they come at one word
-_SECONDS_EACH = {SPEAKER: 8, WORDS: 7, GAP: 5}  # to hear the place and answer
+SPEAKER, WORDS, GAP, NOISE = range(4)  # in the order in which they come at one word
+_SECONDS_EACH = {SPEAKER: 8, WORDS: 7, GAP: 5, NOISE: 6}  # to hear the place and answer
 
 
 class Thoroughness(NamedTuple):
@@ -30,7 +30,7 @@ THOROUGHNESS = {
 
 
 class Doubt(NamedTuple):
-    """They sort in the order of the text."""
+    """They sort in the order of the text. A noise lies before the word at `stop`."""
 
     start: int
     kind: int

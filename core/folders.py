@@ -50,3 +50,8 @@ def courses() -> Path:
 def pace() -> Path:
     """A file: how fast this computer recognises."""
     return _DIRS.user_cache_path / "pace.json"
+
+
+def stills() -> Path:
+    """The slides that were found in each video."""
+    return _DIRS.user_cache_path / "stills"

@@ -88,6 +88,10 @@ def sentence_spans(words: Sequence[Word], span: range) -> Iterator[range]:
             first = index + 1
 
 
+def all_sentence_spans(words: Sequence[Word]) -> list[range]:
+    return [span for whole in paragraph_spans(words) for span in sentence_spans(words, whole)]
+
+
 def text_of(transcript: Transcript, span: range) -> str:
     return joined(
         transcript.words[span.start : span.stop], written(transcript, span.start, span.stop)

@@ -41,6 +41,7 @@ class Settings:
     export_formats: list[str] = field(default_factory=list)  # of Export All
     export_folder: str = ""
     may_fetch: bool = False  # the user agreed to the download of the speech models
+    shows_slides: bool = False  # beside the text, on a page and in Word
 
     @property
     def preset(self) -> str:

@@ -95,6 +95,9 @@ class Transcript:
     more_tracks: tuple[int, ...] = ()  # heard together with `track`
     variant: str = ""  # such as zh-TW
     edits: tuple[Edit, ...] = ()  # in order
+    decks: tuple[Path, ...] = ()  # the files of its slides
+    sounds: tuple[tuple[float, float], ...] = ()  # loud, without speech, and not yet named
+    dropped_chapters: tuple[float, ...] = ()  # where one was suggested in vain
 
     @property
     def timed(self) -> bool:

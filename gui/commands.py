@@ -110,7 +110,9 @@ class Commands:
             few = "; YouTube shows them only if there are three or more" if is_few else ""
             self._banner.mention(f"The chapters are copied{few}")
         else:
-            self._banner.mention("There are no chapters yet: add them with Edit ▸ Heading")
+            self._banner.mention(
+                "There are no chapters yet: see those suggested under Edit ▸ Chapters"
+            )
 
     def choose_care(self, choice: str) -> None:
         care.choose_care(choice)

@@ -143,7 +143,8 @@ class Exporter:
         if cautions and not ask(self._window, as_sentence("; ".join(cautions)), "Go On"):
             return False
         playable = playable_for(talk.transcript, path) if format_name == "html" else None
-        if format_name in VIDEO_FORMATS or (playable and not playable.is_there):
+        is_slow = format_name in VIDEO_FORMATS or options.figures
+        if is_slow or (playable and not playable.is_there):
             return run_with_progress(self._window, f"Writing “{path.name}”", task)
         task()
         return True

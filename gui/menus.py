@@ -217,6 +217,7 @@ class Menus:
         add("Cut S&ilences…", self._on_page(EditorPage.offer_silences), when=can_cut)
         self._menu.addSeparator()
         add("&Heading…", self._on_page(lambda page: page.labelling.edit_heading()), "Ctrl+Shift+H")
+        add("Chapters", self._on_page(EditorPage.show_outline), "Ctrl+4")
         add("Copy Chapter &List", self._on_talk(commands.copy_chapters))
         self.speakers = self._menu.addMenu("&Speaker")
         self.speakers.aboutToShow.connect(

@@ -21,35 +21,41 @@ class Colours:
     doubt_wash: str
     spoken: str
     cut: str
+    error_wash: str
+    disabled: str
 
 
 LIGHT = Colours(
-    "#fffefb",
-    "#f4f2ec",
-    "#dcd8ce",
-    "#23272a",
-    "#666c6e",
-    "#1f6f68",
-    "#ffffff",
-    "#d3e9e5",
-    "#a85f00",
-    "#ffe9bd",
-    "#e2d9fb",
-    "#b3261e",
+    page="#fffefb",
+    panel="#f4f2ec",
+    line="#dcd8ce",
+    text="#23272a",
+    quiet="#585e60",
+    accent="#1b6660",
+    on_accent="#ffffff",
+    selection="#d3e9e5",
+    doubt="#8a4d00",
+    doubt_wash="#ffe9bd",
+    spoken="#e2d9fb",
+    cut="#ad231b",
+    error_wash="#fde3e0",
+    disabled="#9a9e9c",
 )
 DARK = Colours(
-    "#1b1e20",
-    "#24282b",
-    "#3b4145",
-    "#e6e4de",
-    "#9ba3a6",
-    "#62c4b8",
-    "#10211f",
-    "#27494a",
-    "#ffc65c",
-    "#4d3d1a",
-    "#463a72",
-    "#ff8a80",
+    page="#1b1e20",
+    panel="#24282b",
+    line="#3b4145",
+    text="#e6e4de",
+    quiet="#b0b8bb",
+    accent="#6ccabf",
+    on_accent="#10211f",
+    selection="#27494a",
+    doubt="#ffc65c",
+    doubt_wash="#4d3d1a",
+    spoken="#463a72",
+    cut="#ff9d94",
+    error_wash="#542622",
+    disabled="#6a7275",
 )
 
 _STYLE = """
@@ -62,6 +68,17 @@ QPushButton[primary="true"] {{ background: {accent}; color: {on_accent}; border-
     font-weight: 600; }}
 QPushButton[primary="true"]:focus {{ border-color: {text}; }}
 QPushButton:disabled {{ background: {panel}; color: {quiet}; border-color: {line}; }}
+QPushButton[tool="true"] {{ background: none; border: 2px solid transparent; padding: 5px; }}
+QPushButton[tool="true"]:hover, QPushButton[tool="true"]:checked {{ background: {selection}; }}
+QPushButton[tool="true"]:focus {{ border-color: {accent}; }}
+QTabWidget::pane {{ border: none; border-top: 1px solid {line}; top: -1px; }}
+QTabBar::tab {{ background: none; color: {quiet}; padding: 7px 12px; border: none;
+    border-bottom: 2px solid transparent; }}
+QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
+QTabBar::tab:selected:focus {{ background: {selection}; }}
+QTreeWidget#outline {{ border: 1px solid {line}; border-radius: 6px; }}
+QTreeWidget#outline::item {{ padding: 6px 3px; }}
+QTreeWidget#outline QLineEdit {{ padding: 0; }}
 QLabel[role="quiet"] {{ color: {quiet}; }}
 QLabel[role="heading"] {{ font-weight: 600; }}
 QLineEdit {{ background: {page}; border: 1px solid {line}; border-radius: 5px; padding: 4px 6px; }}
@@ -133,11 +150,7 @@ def apply(app: QApplication, chosen: Colours) -> None:
         for each in roles:
             palette.setColor(each, QColor(colour))
     for each in (role.Text, role.WindowText, role.ButtonText):
-        palette.setColor(
-            QPalette.ColorGroup.Disabled,
-            each,
-            QColor(chosen.quiet).lighter(130 if chosen is LIGHT else 70),
-        )
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.disabled))
     app.setPalette(palette)
     app.setStyleSheet(_STYLE.format_map(vars(chosen)))
 

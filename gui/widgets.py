@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QAction, QIcon, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QBoxLayout,
     QDialog,
@@ -20,7 +20,9 @@ from PySide6.QtWidgets import (
 )
 
 from core.formats.encodings import visible
+from gui import icons, theme
 
+_NEW_LOOK = (QEvent.Type.PaletteChange, QEvent.Type.StyleChange, QEvent.Type.DevicePixelRatioChange)
 STRETCH = None
 Item = QWidget | QLayout | int | None  # a number is a space of that size
 
@@ -48,15 +50,58 @@ def label(text: str = "", role: str = "", wrap: bool = False, scale: float = 1.0
     return made
 
 
+class Button(QPushButton):
+    """Its icon follows the theme and the screen."""
+
+    _icon_name = ""
+
+    def show_icon(self, name: str) -> None:
+        if name != self._icon_name:
+            self._icon_name = name
+            self._draw_icon()
+
+    def set_primary(self, is_primary: bool) -> None:
+        """The one main action in view."""
+        if is_primary != self.property("primary"):
+            self.setProperty("primary", is_primary)
+            self.style().unpolish(self)
+            self.style().polish(self)
+            self.updateGeometry()
+            self._draw_icon()
+
+    def _draw_icon(self) -> None:
+        if not self._icon_name:
+            return
+        colours, ratio = theme.colours(), self.devicePixelRatioF()
+        ink = colours.on_accent if self.property("primary") else colours.text
+        icon = QIcon(icons.pixmap(self._icon_name, ink, ratio))
+        icon.addPixmap(icons.pixmap(self._icon_name, colours.disabled, ratio), QIcon.Mode.Disabled)
+        self.setIconSize(QSize(icons.SIZE, icons.SIZE))
+        self.setIcon(icon)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in _NEW_LOOK:
+            self._draw_icon()
+        return super().event(event)
+
+
 def button(
-    text: str, action: Callable[[], object], primary: bool = False, tip: str = ""
-) -> QPushButton:
-    made = QPushButton(text)
+    text: str, action: Callable[[], object], primary: bool = False, tip: str = "", icon: str = ""
+) -> Button:
+    made = Button(text)
     made.setProperty("primary", primary)
+    made.show_icon(icon)
     made.setToolTip(tip)
     made.setAutoDefault(False)
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, typing still goes to the text
     made.clicked.connect(lambda: action())
+    return made
+
+
+def icon_button(icon: str, name: str, action: Callable[[], object], tip: str = "") -> Button:
+    made = button("", action, tip=tip or name, icon=icon)
+    made.setProperty("tool", True)
+    made.setAccessibleName(name)
     return made
 
 

@@ -3,13 +3,15 @@
 from core import VERSION as __version__
 from pausemark._errors import Error
 from pausemark._functions import Progress, export, open, punctuate, transcribe
-from pausemark._transcript import Cue, Sentence, Transcript, Word
+from pausemark._transcript import Chapter, Cue, Sentence, Slide, Transcript, Word
 
 __all__ = [
+    "Chapter",
     "Cue",
     "Error",
     "Progress",
     "Sentence",
+    "Slide",
     "Transcript",
     "Word",
     "__version__",

@@ -18,9 +18,11 @@ from pausemark._options import (
     PathLike,
     SentenceOptions,
     Spans,
+    figures_if,
     removal_of,
     rules_of,
     voting_of,
+    with_slides_and_chapters,
 )
 from pausemark._transcript import Transcript
 
@@ -79,6 +81,7 @@ def transcribe(
     cut: Spans | None = None,
     mute: Spans | None = None,
     best: bool = False,
+    chapters: bool = False,
     **options: Unpack[SentenceOptions],
 ) -> Transcript:
     """Recognise and punctuate a recording. The first call fetches the speech models."""
@@ -103,12 +106,12 @@ def transcribe(
             voting.glossary,
             voting.pack,
         )
-        return _recognised(
-            Source(_path_of("path", path), voting.terms),
-            chosen,
-            progress,
-            lambda done: Transcript(removed(voted(done, chosen)), Path(path).stem),
-        )
+
+        def finished(done: "Done") -> Transcript:
+            words = with_slides_and_chapters(removed(voted(done, chosen)), voting.decks, chapters)
+            return Transcript(words, Path(path).stem)
+
+        return _recognised(Source(_path_of("path", path), voting.terms), chosen, progress, finished)
 
 
 def _is_path(source: PathLike) -> bool:
@@ -157,6 +160,7 @@ def punctuate(
     progress: Progress | None = None,
     cut: Spans | None = None,
     mute: Spans | None = None,
+    chapters: bool = False,
     **options: Unpack[SentenceOptions],
 ) -> Transcript:
     """Punctuate a text, a file or a transcript. A saved document changes only if options ask."""
@@ -183,7 +187,9 @@ def punctuate(
         if is_saved and not (voting.tuning_changes or voting.tag or recording):
             words = voting.glossary.apply(words)
             words = with_terms(words, voting.terms) if voting.terms else words
-            return Transcript(removed(words), title)
+            return Transcript(
+                with_slides_and_chapters(removed(words), voting.decks, chapters), title
+            )
 
         def finished(timed: "inner.Transcript") -> Transcript:
             if voting.tag and voting.language:
@@ -192,7 +198,9 @@ def punctuate(
             timed = replace(timed, terms=(*timed.terms, *voting.terms))
             tuning = replace(timed.tuning, **voting.tuning_changes)
             result = pipeline.finish(timed, tuning, voting.glossary, voting.pack)
-            return Transcript(removed(result), title)
+            return Transcript(
+                with_slides_and_chapters(removed(result), voting.decks, chapters), title
+            )
 
         if not recording:
             return finished(words)
@@ -230,6 +238,8 @@ def export(
     mute: Spans | None = None,
     original_times: bool = False,
     burn_subtitles: bool = False,
+    chapters: bool = False,
+    show_slides: bool = False,
     **rules: Unpack[CueOptions],
 ) -> tuple[str, ...]:
     """Write it in the format that the file's name ends in. It returns any warnings."""
@@ -247,6 +257,7 @@ def export(
         if shift and words.words and not words.timed:
             raise InputError("these words have no timings to shift")
         words = removal_of(cut, mute)(retimed(words, words.shift + shift, words.stretch))
+        words = with_slides_and_chapters(words, (), chapters)
         options = writers.ExportOptions(
             rules_of(rules),
             timestamps,
@@ -256,6 +267,7 @@ def export(
             None,
             original_times,
             burn_subtitles,
+            figures_if(show_slides),
         )
         before = warnings_before(words.recording, kind, bool(words.edits or burn_subtitles))
         if kind not in ("json", "pausemark") and (audible := still_audible(deleted_speech(words))):

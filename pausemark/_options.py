@@ -2,14 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
-from core.cue_rules import RULE_RANGES, CueRules
+from core.cue_rules import CUE_PRESETS, RULE_RANGES, CueRules
 from core.cutting.spans import MAX_SPANS, read_span
 from core.errors import InputError
+from core.formats.kinds import decks_among
 from core.languages import language_code, language_tag, open_pack
 from core.prose import clock
 from core.transcript import CUT, MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, MUTE, Transcript, Tuning
@@ -18,6 +19,7 @@ from pausemark._errors import check_within
 
 if TYPE_CHECKING:
     from core.glossary import Glossary
+    from core.publishing.notes import Figure
     from models.pack import Pack
 
 PathLike = str | os.PathLike[str]
@@ -43,6 +45,7 @@ class CueOptions(TypedDict, total=False):
     max_seconds: float
     gap_ms: int
     characters_per_second: float
+    subtitle_rules: Literal["pausemark", "dcmp", "bbc", "netflix"]
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Voting:
     pack: "Pack | None"
     glossary: "Glossary"
     terms: tuple[str, ...]
+    decks: tuple[Path, ...]
 
     @property
     def language(self) -> str | None:
@@ -88,16 +92,39 @@ def voting_of(options: SentenceOptions) -> Voting:
         pack,
         read_glossary(Path(given["glossary"])) if "glossary" in given else Glossary(),
         slide_terms(paths, tag and language_code(tag)),
+        decks_among(paths),
     )
 
 
 def rules_of(options: CueOptions) -> CueRules:
     _check_names(options, CueOptions)
-    for name, value in options.items():
+    given: dict[str, Any] = dict(options)
+    if (preset := str(given.pop("subtitle_rules", "pausemark")).lower()) not in CUE_PRESETS:
+        raise InputError(f"subtitle_rules must be one of {', '.join(CUE_PRESETS)}")
+    for name, value in given.items():
         check_within(name, value, *RULE_RANGES[name])
-    if (rules := CueRules(**options)).min_seconds > rules.max_seconds:
+    if (rules := replace(CUE_PRESETS[preset], **given)).min_seconds > rules.max_seconds:
         raise InputError("min_seconds must not be above max_seconds")
     return rules
+
+
+def with_slides_and_chapters(
+    words: Transcript, decks: tuple[Path, ...], chapters: bool
+) -> Transcript:
+    words = replace(words, decks=decks or words.decks)
+    if not chapters:
+        return words
+    from core.chapters.headings import with_chapters
+
+    return with_chapters(words)
+
+
+def figures_if(shows_slides: bool) -> "Callable[..., Sequence[Figure]] | None":
+    if not shows_slides:
+        return None
+    from core.slides.figures import figures_for
+
+    return figures_for
 
 
 def spans_of(name: str, given: Spans | None) -> list[tuple[float, float]]:

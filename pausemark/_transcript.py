@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from core import prose, transcript
 from core.cue_rules import CueRules
+from pausemark._errors import explained
 
 
 class Word(NamedTuple):
@@ -30,6 +31,17 @@ class Cue(NamedTuple):
     text: str  # its lines, with "\n" between them
     start: float
     end: float
+
+
+class Slide(NamedTuple):
+    start: float | None
+    page: int | None  # from 1; None if it is in no deck
+    title: str
+
+
+class Chapter(NamedTuple):
+    title: str
+    start: float | None
 
 
 class Transcript:
@@ -68,12 +80,21 @@ class Transcript:
             own, text = self.words[span.start : span.stop], prose.text_of(self._shown, span)
             return Sentence(text, own[0].start, own[-1].end, own[0].speaker, own)
 
-        words = self._shown.words
-        return tuple(
-            sentence(span)
-            for paragraph in prose.paragraph_spans(words)
-            for span in prose.sentence_spans(words, paragraph)
-        )
+        return tuple(map(sentence, prose.all_sentence_spans(self._shown.words)))
+
+    @cached_property
+    def slides(self) -> tuple[Slide, ...]:
+        """Those found in the video, or placed by their words. A video is searched at first use."""
+        from core.slides.placing import slides_of
+
+        with explained(self.recording or ""):
+            found = slides_of(self._inner, self._shown)
+        return tuple(Slide(own.start, own.page and own.page.number, own.title) for own in found)
+
+    @cached_property
+    def chapters(self) -> tuple[Chapter, ...]:
+        """Its headings."""
+        return tuple(Chapter(w.heading, w.start) for w in self._shown.words if w.heading)
 
     @cached_property
     def cues(self) -> tuple[Cue, ...]:

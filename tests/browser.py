@@ -12,6 +12,7 @@ def chromium():
     flags = [
         "--headless",
         "--mute-audio",
+        "--autoplay-policy=no-user-gesture-required",
         "--disable-dev-shm-usage",
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ]

@@ -1,14 +1,16 @@
 """The options of each command."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from pathlib import Path
 
 from cli.options import checks
-from core.cue_rules import RULE_RANGES, RULE_TITLES, CueRules
+from core.cue_rules import CUE_PRESETS, RULE_RANGES, RULE_TITLES, CueRules
 from core.formats.kinds import EXPORT_FORMATS
 from core.subtitles.retiming import MAX_SHIFT_S
 from core.transcript import MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS
 from models.catalogue import SCORERS
+
+_SHOW_SLIDES = "on the page and in the Word file, show each slide beside what was said on it"
 
 
 def _add_language(parser: ArgumentParser, text: str, required: bool = False) -> None:
@@ -61,7 +63,7 @@ def _add_output(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="take the talk's terms from PDF, PPTX, DOCX, text or Markdown",
+        help="the talk's slides or notes: PDF, PPTX, ODP, DOCX, text or Markdown",
     )
     group = parser.add_argument_group("output (default: text on standard output)")
     where = group.add_mutually_exclusive_group().add_argument
@@ -100,6 +102,7 @@ def _add_output(parser: ArgumentParser) -> None:
         action="store_true",
         help="time subtitles and text for the recording, not for its cut copy",
     )
+    group.add_argument("--show-slides", action="store_true", help=_SHOW_SLIDES)
     _add_wording(parser)
 
 
@@ -108,13 +111,20 @@ def _add_wording(parser: ArgumentParser) -> None:
     add("--timestamps", action="store_true", help="before each paragraph of md and docx")
     add("--remove-fillers", action="store_true", help='leave out "um" and "uh"')
     add("--no-names", action="store_true", help="leave out the speakers' names")
+    add("--chapters", action="store_true", help="accept all suggested chapters as headings")
     cues = parser.add_argument_group("subtitles")
+    cues.add_argument(
+        "--subtitle-rules",
+        choices=CUE_PRESETS,
+        type=str.lower,
+        default="pausemark",
+        help="a named set of the rules below, which may change it",
+    )
     for name, text in RULE_TITLES.items():
         default, flag = getattr(CueRules, name), "--" + name.replace("_", "-")
         cues.add_argument(
             flag,
             type=checks.within(*RULE_RANGES[name]),
-            default=default,
             metavar="N",
             help=f"{text} (default: {default:g})",
         )
@@ -168,6 +178,7 @@ def publish(parser: ArgumentParser) -> None:
         choices=("full", "small", "sound"),
         help="as recorded, a smaller picture, or sound only",
     )
+    add("--show-slides", action=BooleanOptionalAction, help=_SHOW_SLIDES)
     for flag, text in (
         ("--hold", "keep this talk, or these slides, off the site"),
         ("--unhold", "publish this talk, or these slides or notes"),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cli.options import by_command
 from core import VERSION
+from core.cue_rules import CUE_PRESETS, RULE_RANGES
 from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS, extension
 
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None, list[str]]] = {
@@ -90,6 +91,14 @@ def _settle_output(parser: ArgumentParser, options: Namespace) -> None:
         parser.error(f"{options.formats[0]} needs -o FILE or -d FOLDER")
 
 
+def _settle_rules(parser: ArgumentParser, options: Namespace) -> None:
+    for name in RULE_RANGES:
+        if getattr(options, name) is None:
+            setattr(options, name, getattr(CUE_PRESETS[options.subtitle_rules], name))
+    if options.min_seconds > options.max_seconds:
+        parser.error("--min-seconds must not be above --max-seconds")
+
+
 def _check_training(parser: ArgumentParser, options: Namespace) -> None:
     if options.voices or options.vote:
         if not options.output:
@@ -122,8 +131,8 @@ def parse(arguments: Sequence[str]) -> Namespace:
     options = read(arguments[1:], Namespace(command=command))
     if command in ("transcribe", "punctuate"):
         _settle_output(parser, options)
-    if "min_seconds" in options and options.min_seconds > options.max_seconds:
-        parser.error("--min-seconds must not be above --max-seconds")
+    if "subtitle_rules" in options:
+        _settle_rules(parser, options)
     if command == "train":
         _check_training(parser, options)
     return options

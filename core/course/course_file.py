@@ -186,7 +186,7 @@ def _course(root: _Node, folder: Path) -> tuple[Course, Arrangement | None]:
     own = root.fields(
         _SHARED_READERS
         | {"format": _text, "version": lambda _: None, "id": _id, "quality": quality}
-        | {"lectures": _lectures, "ignored": _files}
+        | {"lectures": _lectures, "ignored": _files, "shows_slides": _flag}
     )
     del own["version"]
     own.pop("format", None)

@@ -81,6 +81,7 @@ class Course:
     terms: tuple[str, ...] = ()  # lines, as in a glossary
     site: str = ""  # where it was last published, if that is in or beside the folder
     quality: str = "full"  # one of QUALITIES
+    shows_slides: bool = False  # beside the text
     lectures: tuple[Lecture, ...] = ()  # also those whose files are gone, which may come back
     ignored: tuple[File, ...] = ()  # found to be no talk, such as our own exports
 

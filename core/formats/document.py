@@ -67,7 +67,7 @@ def to_document(transcript: Transcript) -> bytes:
     }
     for name in _OPTIONAL_READERS:
         if (value := getattr(transcript, name)) != getattr(Transcript, name):
-            head[name] = value
+            head[name] = [*map(os.fspath, value)] if name == "decks" else value
     # In batches: one long call into C would hold up the window while this runs on its thread.
     words, size = transcript.words, _WORDS_AT_ONCE
     batches = [",\n".join(map(_stored, words[at : at + size])) for at in range(0, len(words), size)]
@@ -95,10 +95,14 @@ def _flag(value: Any) -> bool:
     return value
 
 
-def _texts(values: Any) -> tuple[str, ...]:
+def _list(values: Any) -> list[Any]:
     if not isinstance(values, list):
         raise TypeError(values)
-    return tuple(map(_text, values))
+    return values
+
+
+def _texts(values: Any) -> tuple[str, ...]:
+    return tuple(map(_text, _list(values)))
 
 
 def _white_space(value: Any) -> str:
@@ -156,6 +160,9 @@ _OPTIONAL_READERS: dict[str, Callable[[Any], Any]] = {
     "edits": lambda rows: in_order(
         Edit(_one_of(CUT, MUTE)(k), *_interval(own)) for k, *own in rows
     ),
+    "decks": lambda names: tuple(map(Path, _list(names))),
+    "sounds": lambda rows: joined([(a, b) for a, b in map(_interval, rows)]),
+    "dropped_chapters": lambda places: tuple(map(_number, places)),
     "stretch": lambda value: _number(value, 1e-6),
 }
 _FAULTS = (ValueError, TypeError, KeyError, AttributeError)

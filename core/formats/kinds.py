@@ -1,5 +1,6 @@
 """File types by their extension. It imports nothing heavy, so `--help` can list them."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 VIDEO_FORMATS = {
@@ -32,7 +33,13 @@ RECORDING_SUFFIXES = (
     *("caf", "mka", "mp2", "ac3", "aifc", "au", "w64", "wv", "weba", "spx", "dss", "3ga"),
     *VIDEO_SUFFIXES,
 )
+DECK_FORMATS = ("pdf", "pptx", "odp")  # of these, the first that a talk has is used
 
 
 def extension(path: Path) -> str:
     return path.suffix[1:].lower()
+
+
+def decks_among(paths: Iterable[Path]) -> tuple[Path, ...]:
+    """Slides that have pages, and not notes or a script."""
+    return tuple(path.absolute() for path in paths if extension(path) in DECK_FORMATS)

@@ -1,7 +1,7 @@
 """The export formats."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,12 +16,14 @@ from core.formats.encodings import WORD_JOINER as WORD_JOINER
 from core.formats.encodings import visible
 from core.formats.kinds import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.formats.subtitle_files import published_cues, to_srt, to_vtt
-from core.publishing.outline import paragraphs
+from core.publishing.notes import Figure
+from core.publishing.outline import chapters_of, paragraphs
 from core.publishing.page import to_page
 from core.publishing.page_recording import playable_for, write_playable
 from core.speakers.naming import without_speakers
 from core.transcript import Transcript
 
+Progress = Callable[[int, int], None]
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>&~|$]|^[#+=-]|#$|(?<=\d)[.)](?=\s|$)")
 
 
@@ -35,6 +37,8 @@ class ExportOptions:
     path: Path | None = None  # where it goes, so that a page can find its recording
     original_times: bool = False  # subtitles alone are for the recording as it is, not its cut copy
     burns_subtitles: bool = False  # into a video's picture
+    # The slides for html and docx, from the transcript and from what is shown of it.
+    figures: Callable[[Transcript, Transcript, Progress], Sequence[Figure]] | None = None
 
 
 def _txt(transcript: Transcript, _: ExportOptions) -> bytes:
@@ -58,7 +62,7 @@ def _as_markdown(text: str) -> str:
 def _md(transcript: Transcript, options: ExportOptions) -> bytes:
     blocks = []
     for _, heading, speaker, start, text in paragraphs(transcript):
-        blocks += [f"## {_as_markdown(heading)}\n"] * bool(heading)
+        blocks += [f"## {_as_markdown(heading)}\n"] if heading else []
         stamp = f"**{prose.clock(start)}** " if options.timestamps and start is not None else ""
         blocks.append(
             stamp + (speaker and f"**{_as_markdown(speaker)}:** ") + _as_markdown(text) + "\n"
@@ -66,28 +70,43 @@ def _md(transcript: Transcript, options: ExportOptions) -> bytes:
     return "\n".join(blocks).encode()
 
 
-def _docx(transcript: Transcript, options: ExportOptions) -> bytes:
+def _figures(
+    transcript: Transcript, options: ExportOptions, progress: Progress = lambda *_: None
+) -> Sequence[Figure]:
+    return (
+        options.figures(transcript, as_shown(transcript, options), progress)
+        if options.figures
+        else ()
+    )
+
+
+def _docx(transcript: Transcript, options: ExportOptions, figures: Sequence[Figure] = ()) -> bytes:
     from core.publishing.word import to_docx
 
-    return to_docx(transcript, options.title, options.timestamps)
+    return to_docx(transcript, options.title, options.timestamps, figures)
 
 
-def _html(transcript: Transcript, options: ExportOptions) -> bytes:
+def _html(transcript: Transcript, options: ExportOptions, figures: Sequence[Figure] = ()) -> bytes:
     is_video = bool(transcript.recording and extension(transcript.recording) in VIDEO_SUFFIXES)
-    return to_page(transcript, options.title, options.path, is_video, options.cues)
+    return to_page(transcript, options.title, options.path, is_video, options.cues, figures)
 
 
 def _export_page(
-    transcript: Transcript, path: Path, options: ExportOptions, progress: Callable[[int, int], None]
+    transcript: Transcript, path: Path, options: ExportOptions, progress: Progress
 ) -> None:
     is_file = not path.exists() or path.is_file()  # not a pipe
     if not (playable := playable_for(transcript, path) if is_file else None):
-        write_atomically(path, render(transcript, "html", replace(options, path=path)))
+        write_atomically(path, render(transcript, "html", replace(options, path=path), progress))
         return
+    from core.media.for_browsers import still_picture
+
     check_folder(path.absolute().parent)
     write_playable(transcript, playable, progress)
     shown = replace(as_shown(transcript, options), recording=playable.path)
-    write_atomically(path, to_page(shown, _title(options), path, playable.is_video, options.cues))
+    figures = _figures(transcript, options, progress)
+    poster = still_picture(playable.path) if playable.is_video else b""
+    page = to_page(shown, _title(options), path, playable.is_video, options.cues, figures, poster)
+    write_atomically(path, page)
 
 
 def _title(options: ExportOptions) -> str:
@@ -99,9 +118,8 @@ _WRITERS: dict[str, Callable[[Transcript, ExportOptions], bytes]] = {
     "srt": lambda transcript, options: to_srt(transcript, options.cues),
     "vtt": lambda transcript, options: to_vtt(transcript, options.cues),
     "md": _md,
-    "docx": _docx,
-    "html": _html,
 }
+_WRITERS_WITH_SLIDES = {"docx": _docx, "html": _html}
 
 
 def as_shown(transcript: Transcript, options: ExportOptions) -> Transcript:
@@ -114,13 +132,22 @@ def _for_format(options: ExportOptions, format_name: str) -> ExportOptions:
     return options if format_name in ("srt", "vtt") else replace(options, original_times=False)
 
 
-def render(transcript: Transcript, format_name: str, options: ExportOptions) -> bytes:
+def render(
+    transcript: Transcript,
+    format_name: str,
+    options: ExportOptions,
+    progress: Progress = lambda *_: None,
+) -> bytes:
     if format_name in ("json", "pausemark"):
         return to_document(transcript)
     titled = replace(_for_format(options, format_name), title=_title(options))
     shown = as_shown(transcript, titled)
     if transcript.edits:  # a page must not lead to the recording that still has it all
         shown = replace(shown, recording=None)
+    if format_name in _WRITERS_WITH_SLIDES:
+        return _WRITERS_WITH_SLIDES[format_name](
+            shown, titled, _figures(transcript, titled, progress)
+        )
     return _WRITERS[format_name](shown, titled)
 
 
@@ -129,7 +156,7 @@ def export(
     path: Path,
     format_name: str,
     options: ExportOptions,
-    progress: Callable[[int, int], None] = lambda *_: None,
+    progress: Progress = lambda *_: None,
 ) -> None:
     """A copy of the video reports its bytes done and in all. `progress` may raise to cancel it."""
     if transcript.recording and is_same_file(path, transcript.recording):
@@ -139,7 +166,9 @@ def export(
         _export_page(transcript, path, options, progress)
         return
     if format_name not in VIDEO_FORMATS:
-        write_atomically(path, render(transcript, format_name, replace(options, path=path)))
+        write_atomically(
+            path, render(transcript, format_name, replace(options, path=path), progress)
+        )
         return
     from core.publishing.video import write_remade_video, write_video
 
@@ -148,10 +177,13 @@ def export(
             f"is no longer at {transcript.recording}" if transcript.recording else "is not known"
         )
         raise InputError(f"{path}: the recording to put the subtitles in {where}")
-    cues = published_cues(as_shown(transcript, options), options.cues)
+    shown = as_shown(transcript, options)
+    cues, chapters = published_cues(shown, options.cues), chapters_of(shown)
     if (edits := media_edits(transcript)) or options.burns_subtitles:
         write_remade_video(
-            transcript, edits, cues, path, format_name, progress, options.burns_subtitles
+            transcript, edits, cues, path, format_name, progress, options.burns_subtitles, chapters
         )
     else:
-        write_video(transcript.recording, cues, transcript.language, path, format_name, progress)
+        write_video(
+            transcript.recording, cues, transcript.language, path, format_name, progress, chapters
+        )

@@ -57,6 +57,16 @@ def is_listed_for(stream: Any, kind: str) -> bool:
     return False
 
 
+def _chapter(number: int, start: float, end: float, title: str) -> dict[str, object]:
+    return {
+        "id": number,
+        "start": round(1000 * start),
+        "end": round(1000 * end),
+        "time_base": Fraction(1, 1000),
+        "metadata": {"title": title},
+    }
+
+
 class _Lane(Protocol):
     stream: Any
 
@@ -117,6 +127,7 @@ class Copy:
         self._edits, self._times = edits, TimeMap(edits.cuts)
         self.lanes: dict[int, _Lane] = {}
         self.display_sizes: dict[int, tuple[int, int]] = {}
+        self.chapters: Sequence[tuple[float, float, str]] = ()  # in place of the recording's own
         self._cues: deque[Cue] = deque()
         self._cue_track: Any = None
 
@@ -209,7 +220,9 @@ class Copy:
     def write(self, progress: Progress) -> None:
         source, size, done = self._source, self._recording.stat().st_size, 0
         self._output.metadata.update(self._tags(source.metadata))
-        if self._keeps_tags:
+        if self.chapters:
+            self._output.set_chapters([_chapter(n, *own) for n, own in enumerate(self.chapters, 1)])
+        elif self._keeps_tags:
             self._output.set_chapters(source.chapters())
         self._output.start_encoding()
         origin, reached = Fraction(source.start_time or 0, av.time_base), Fraction(0)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from core import prose
+from core.publishing.wording import wording_for
 from core.transcript import Transcript
 
 MAX_HEADING = 100
@@ -18,6 +19,12 @@ class Paragraph(NamedTuple):
     speaker: str  # only where that speaker begins
     start: float | None
     text: str
+
+
+class Chapter(NamedTuple):
+    start: float
+    end: float
+    title: str
 
 
 def paragraphs(transcript: Transcript) -> Iterator[Paragraph]:
@@ -46,17 +53,30 @@ def with_heading(transcript: Transcript, index: int, heading: str) -> Transcript
     return replace(transcript, words=tuple(words))
 
 
+def chapters_of(transcript: Transcript, least_s: float = 1.0) -> list[Chapter]:
+    """Its headings, from 0 to its end. One that would be too short gives its time to the next."""
+    headed = [
+        (max(word.start or 0.0, 0.0), word.heading) for word in transcript.words if word.heading
+    ]
+    if not (headed and transcript.timed):
+        return []
+    rows = [(0.0, wording_for(transcript.variant or transcript.language)["introduction"])]
+    for start, title in headed:
+        if int(start) - int(rows[-1][0]) < least_s or (
+            len(rows) == 1 and start <= (transcript.words[0].start or 0)
+        ):
+            rows[-1] = rows[-1][0], title
+        else:
+            rows.append((start, title))
+    length = transcript.duration and transcript.duration * transcript.stretch + transcript.shift
+    length = length or transcript.words[-1].end or 0.0
+    if len(rows) > 1 and length - int(rows[-1][0]) < least_s:
+        del rows[-1]
+    ends = [*(start for start, _ in rows[1:]), max(length, rows[-1][0])]
+    return [Chapter(start, end, title) for (start, title), end in zip(rows, ends, strict=True)]
+
+
 def chapter_list(transcript: Transcript) -> str:
     """As YouTube takes it in a description. Empty if there are no headings."""
-    chapters = [(word.start or 0.0, word.heading) for word in transcript.words if word.heading]
-    if not chapters:
-        return ""
-    rows = [(0, "Introduction")]
-    for start, title in chapters:
-        # A chapter that would be too short gives its time to the next.
-        is_soon = int(start) - rows[-1][0] < _LEAST_CHAPTER_S
-        rows[len(rows) - is_soon :] = [(rows[-1][0] if is_soon else int(start), title)]
-    length = transcript.duration and transcript.duration * transcript.stretch + transcript.shift
-    if len(rows) > 1 and (length or transcript.words[-1].end or 0) - rows[-1][0] < _LEAST_CHAPTER_S:
-        del rows[-1]
-    return "".join(f"{prose.clock(start)} {title.translate(_ANGLES)}\n" for start, title in rows)
+    chapters = chapters_of(transcript, _LEAST_CHAPTER_S)
+    return "".join(f"{prose.clock(c.start)} {c.title.translate(_ANGLES)}\n" for c in chapters)

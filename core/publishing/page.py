@@ -8,33 +8,44 @@ from html import escape
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import quote, unquote
+from urllib.parse import quote
 
 from core import prose
 from core.cue_rules import Cue, CueRules
 from core.cues import published_cues
 from core.languages import standard_code
-from core.publishing.html import MAX_PAGE_BYTES, as_data, as_data_file, html_page
-from core.publishing.outline import Paragraph, paragraphs
+from core.publishing.html import (
+    MAX_PAGE_BYTES,
+    as_data,
+    as_data_address,
+    as_data_file,
+    html_page,
+    in_own_words,
+)
+from core.publishing.notes import Figure, Section, sections
+from core.publishing.outline import Paragraph
 from core.publishing.page_recording import playable_for
+from core.publishing.wording import wording_for
 from core.transcript import Transcript
 
-_SEARCH = """<form id="search" role="search" lang="en" hidden>
-<input type="search" aria-label="Search the transcript" placeholder="Search" dir="auto">
+_SEARCH = """<form id="search" role="search"{own} hidden>
+<input type="search" aria-label="{search}" placeholder="{search}" dir="auto">
 <output aria-live="polite"></output>
-<button type="button" value="-1" aria-label="Previous match">↑</button>
-<button value="1" aria-label="Next match">↓</button>
+<button type="button" value="-1" aria-label="{previous_match}">↑</button>
+<button value="1" aria-label="{next_match}">↓</button>
 </form>"""
-_CONTROLS = """<div id="controls" lang="en" hidden>
-<label>Speed <select id="speed"><option value="0.75">0.75×<option value="1" selected>1×
+_CONTROLS = """<p id="missing" role="alert"{own} hidden>{failed}</p>
+<div id="controls"{own} hidden>
+<label>{speed} <select id="speed"><option value="0.75">0.75×<option value="1" selected>1×
 <option value="1.25">1.25×<option value="1.5">1.5×<option value="1.75">1.75×<option value="2">2×
 </select></label>
-<label><input id="captions" type="checkbox" checked> Captions</label>
-<a id="moment" href="#t=0">Link to <span>0:00</span></a>
-</div>"""
-_NEEDS_SCRIPT = (
-    '<noscript><p lang="en">The rest of the text is in the Word document.</p></noscript>'
-)
+<label><input id="captions" type="checkbox" checked> {captions}</label>
+<a id="moment" href="#t=0"></a></div>
+<p id="said" role="status"{own}></p><p id="keys"{own} hidden>{keys}</p>
+<button id="follow" type="button"{own} hidden>{follow}</button>"""
+_NEEDS_SCRIPT = "<noscript><p{own}>{rest}</p></noscript>"
+_SCRIPTS = ("following.js", "playing.js", "finding.js", "page.js")
+_LANGUAGE = re.compile(r'<html lang="([^"]*)"')
 _ROOM_FOR_LINKS = 8_000  # bytes; the links to other lectures may change without the rest
 _HEADER = re.compile(r"(?<=<body><header>).*?(?=<h1 )")
 _DOWNLOADS = re.compile(r'<nav class="files".*?</nav>')
@@ -44,6 +55,13 @@ class Link(NamedTuple):
     address: str
     text: str
     saved_as: str = ""  # the name of a download
+
+
+class Media(NamedTuple):
+    link: str = ""  # to the recording, if there is one
+    is_video: bool = False
+    poster: str = ""  # the address of a picture
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -94,100 +112,145 @@ def _sentences(transcript: Transcript, span: range) -> Iterator[str]:
         yield prose.space_between(words[part.start - 1], before, text) if before else ""
         times = "" if first.start is None else f' data-start="{first.start}" data-end="{last.end}"'
         times = times or f' id="s{part.start}"'
-        language = f' lang="{standard_code(first.language)}"' * bool(first.language)
+        language = f' lang="{standard_code(first.language)}"' if first.language else ""
         yield f'<span class="s"{times}{language}>{escape(text, quote=False)}</span>'
         before = text
 
 
+def _in_words(template: str, language: str) -> str:
+    wording = wording_for(language)
+    escaped = {key: escape(text) for key, text in wording.items()}
+    return template.format(own=in_own_words(wording, language), **escaped)
+
+
+def _heading(paragraph: Paragraph) -> str:
+    text = escape(paragraph.heading)
+    return f'<h2 id="c{paragraph.span.start}" dir="auto">{text}</h2>\n' if text else ""
+
+
 def _paragraph(transcript: Transcript, paragraph: Paragraph) -> str:
-    span, heading, speaker, start, _ = paragraph
-    title = f'<h2 id="c{span.start}" dir="auto">{escape(heading)}</h2>\n' if heading else ""
+    span, _, speaker, start, _ = paragraph
     stamp = ""
     if start is not None:
         own = f"p{span.start}"
         stamp = f'<a class="time" id="{own}" href="#{own}" dir="ltr">{prose.clock(start)}</a> '
     name = f"<b><bdi>{escape(speaker)}</bdi>:</b> " if speaker else ""
-    return f'{title}<p dir="auto">{stamp}{name}{"".join(_sentences(transcript, span))}</p>'
+    return f'<p dir="auto">{stamp}{name}{"".join(_sentences(transcript, span))}</p>'
 
 
-def _player(link: str, is_video: bool, data: str) -> str:
-    if not link:
+def _figure(figure: Figure) -> str:
+    """Its text is there for the search and for screen readers, also where its picture shows."""
+    place = f' id="f{figure.word}"' if figure.start is None else f' data-start="{figure.start}"'
+    picture, (width, height) = "", figure.size
+    if figure.jpeg:
+        source = figure.address or as_data_address(figure.jpeg)
+        picture = (
+            f'<img src="{source}" width="{width}" height="{height}" loading="lazy" '
+            f'alt="{escape(figure.caption)}">'
+        )
+    label = escape(figure.caption if figure.text and figure.jpeg else figure.label)
+    caption = f"<figcaption>{label}</figcaption>"
+    if figure.text:
+        text = f'<p class="slide-text" dir="auto">{escape(figure.text, quote=False)}</p>'
+        caption = (
+            f"<details{'' if figure.jpeg else ' open'}><summary>{label}</summary>{text}</details>"
+        )
+    return f"<figure{place}{'' if figure.is_shown else ' hidden'}>{picture}{caption}</figure>"
+
+
+def _blocks(transcript: Transcript, section: Section) -> list[str]:
+    """Each is whole, so that a long page may be divided between any two."""
+    texts = [_paragraph(transcript, paragraph) for paragraph in section.paragraphs]
+    figures = "".join(map(_figure, section.figures))
+    heading = _heading(section.paragraphs[0])
+    if any(figure.is_shown for figure in section.figures):
+        text = "\n".join(texts)
+        return [f'{heading}<div class="notes"><div>{figures}</div><div>{text}</div></div>']
+    return [heading + figures + texts[0], *texts[1:]]
+
+
+def _player(media: Media, language: str, data: str) -> str:
+    if not media.link:
         return ""
-    kind, name = "video" if is_video else "audio", escape(unquote(link))
+    kind = "video" if media.is_video else "audio"
+    poster = f' poster="{media.poster}"' if media.poster and media.is_video else ""
+    name = _in_words('aria-label="{player}"', language)
+    line = "" if media.is_video else '<p id="caption" dir="auto" hidden></p>\n'
     return (
-        f'<{kind} id="player" controls playsinline preload="metadata" src="{link}"></{kind}>\n'
-        + '<p id="caption" dir="auto" hidden></p>\n' * (not is_video)
-        + '<p id="missing" lang="en" hidden>The recording cannot be played. It belongs beside this '
-        f"page, as “<bdi>{name}</bdi>”.</p>\n{_CONTROLS}\n{data}"
+        f'<{kind} id="player" {name} controls playsinline preload="metadata"{poster} '
+        f'src="{media.link}"></{kind}>\n{line}{_in_words(_CONTROLS, language)}\n{data}'
     )
 
 
 def _link(link: Link | None, relation: str = "", lead: str = "") -> str:
     if link is None:
         return ""
-    more = f' rel="{relation}"' * bool(relation)
-    more += f' download="{escape(link.saved_as)}"' * bool(link.saved_as)
+    more = f' rel="{relation}"' if relation else ""
+    more += f' download="{escape(link.saved_as)}"' if link.saved_as else ""
     return f'<a href="{link.address}"{more}>{lead}<bdi>{escape(link.text)}</bdi></a>'
 
 
-def _above_title(around: Surroundings) -> str:
-    neighbours = _link(around.before, "prev", '<small lang="en">Previous</small> ') + _link(
-        around.after, "next", '<small lang="en">Next</small> '
-    )
-    course = f'<nav class="course" aria-label="Course">{_link(around.home)}</nav>'
-    steps = f'<nav class="steps" aria-label="Lectures">{neighbours}</nav>'
-    return (course if around.home else "") + (steps if neighbours else "")
+def _above_title(around: Surroundings, language: str) -> str:
+    before = _link(around.before, "prev", _in_words("<small{own}>{previous}</small> ", language))
+    after = _link(around.after, "next", _in_words("<small{own}>{next}</small> ", language))
+    course = _in_words('<nav class="course" aria-label="{course}">', language)
+    steps = _in_words('<nav class="steps" aria-label="{lectures}">', language)
+    home = f"{course}{_link(around.home)}</nav>" if around.home else ""
+    return home + (f"{steps}{before}{after}</nav>" if before or after else "")
 
 
-def _downloads(around: Surroundings) -> str:
+def _downloads(around: Surroundings, language: str) -> str:
     links = "".join(map(_link, around.downloads))
-    return f'<nav class="files" lang="en" aria-label="Downloads">{links}</nav>' if links else ""
+    opening = _in_words('<nav class="files"{own} aria-label="{downloads}">', language)
+    return f"{opening}{links}</nav>" if links else ""
+
+
+def language_of(page: str) -> str:
+    return match[1] if (match := _LANGUAGE.search(page)) else "en"
 
 
 def with_surroundings(page: str, around: Surroundings) -> str:
     """A published page with today's links, and all else as it was."""
-    page = _HEADER.sub(lambda _: _above_title(around), page, 1)
-    return _DOWNLOADS.sub(lambda _: _downloads(around), page, 1)
+    language = language_of(page)
+    page = _HEADER.sub(lambda _: _above_title(around, language), page, 1)
+    return _DOWNLOADS.sub(lambda _: _downloads(around, language), page, 1)
 
 
 def lecture_page(
     transcript: Transcript,
     title: str,
-    link: str,
-    is_video: bool,
+    media: Media,
     cues: Sequence[Cue],
     around: Surroundings,
     data_file: str = "",
+    figures: Sequence[Figure] = (),
 ) -> tuple[bytes, bytes]:
-    """The page, and the content of `data_file`, which takes what a long one has no room for.
-
-    `link` is the address of its recording, if it has one.
-    """
-    laid_out = list(paragraphs(transcript))
-    chapters = "".join(
-        f'<li><a href="#c{p.span.start}" dir="auto">{escape(p.heading)}</a></li>'
-        for p in laid_out
-        if p.heading
-    )
-    texts = [_paragraph(transcript, paragraph) for paragraph in laid_out]
-    rows = [(cue.start_ms, cue.end_ms, "\n".join(cue.lines)) for cue in cues] if link else []
+    """The page, and the content of `data_file`, which takes what a long one has no room for."""
     language = transcript.variant or transcript.language
+    laid_out = sections(transcript, figures)
+    chapters = "".join(
+        f'<li><a href="#c{first.span.start}" dir="auto">{escape(first.heading)}</a></li>'
+        for first in (section.paragraphs[0] for section in laid_out)
+        if first.heading
+    )
+    contents = _in_words('<nav class="chapters" aria-label="{chapters}">', language)
+    texts = [block for section in laid_out for block in _blocks(transcript, section)]
+    rows = [(cue.start_ms, cue.end_ms, "\n".join(cue.lines)) for cue in cues] if media.link else []
 
     def page(shown: Sequence[str], has_data_file: bool) -> bytes:
-        player = _player(link, is_video, "" if has_data_file else as_data("cues", rows))
+        player = _player(media, language, "" if has_data_file else as_data("cues", rows))
         body = (
-            f"<aside>{player}\n{_SEARCH}</aside>",
+            f"<aside>{player}\n{_in_words(_SEARCH, language)}</aside>",
             "<main>",
-            _downloads(around),
-            f'<nav aria-label="Chapters"><ol>{chapters}</ol></nav>' if chapters else "",
+            _downloads(around, language),
+            f"{contents}<ol>{chapters}</ol></nav>" if chapters else "",
             *shown,
-            _NEEDS_SCRIPT if len(shown) < len(texts) else "",
+            _in_words(_NEEDS_SCRIPT, language) if len(shown) < len(texts) else "",
             "</main>",
         )
         files = [data_file] if has_data_file else []
-        return html_page(
-            title or "Transcript", language, body, "page.js", _above_title(around), files
-        )
+        name = title or wording_for(language)["transcript"]
+        return html_page(name, language, body, _SCRIPTS, _above_title(around, language), files)
 
     room = MAX_PAGE_BYTES - _ROOM_FOR_LINKS
     if len(whole := page(texts, has_data_file=False)) <= room or not data_file:
@@ -205,8 +268,11 @@ def to_page(
     page: Path | None,
     is_video: bool,
     rules: CueRules = CueRules(),
+    figures: Sequence[Figure] = (),
+    poster: bytes = b"",
 ) -> bytes:
     recording = transcript.recording if transcript.timed else None
     link = recording_link(recording, page) if recording else ""
+    media = Media(link, is_video, as_data_address(poster) if poster else "")
     cues = published_cues(transcript, rules) if recording else []
-    return lecture_page(transcript, title, link, is_video, cues, Surroundings())[0]
+    return lecture_page(transcript, title, media, cues, Surroundings(), figures=figures)[0]

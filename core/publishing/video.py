@@ -16,6 +16,7 @@ from core.media.copying import codec_of, copy_of, is_cover, is_listed_for, open_
 from core.media.for_browsers import picture_of, sounds_of
 from core.media.text_tracks import OWN_CODECS, TEXT_CODECS
 from core.media.timeline import is_trimmed
+from core.publishing.outline import Chapter
 from core.transcript import Transcript
 
 _ONLY_WHAT_WAS_HEARD = (
@@ -98,7 +99,13 @@ def check_fits(recording: Path, target: Path, kind: str) -> None:
 
 
 def write_video(
-    recording: Path, cues: Sequence[Cue], language: str, target: Path, kind: str, progress: Progress
+    recording: Path,
+    cues: Sequence[Cue],
+    language: str,
+    target: Path,
+    kind: str,
+    progress: Progress,
+    chapters: Sequence[Chapter] = (),
 ) -> None:
     check_fits(recording, target, kind)
     with open_source(recording) as source:
@@ -121,6 +128,7 @@ def write_video(
                     copy.attach(stream)
                 elif kind == "mp4" and has_cover:
                     copy.copy(stream)
+            copy.chapters = () if any_codec else chapters
             copy.write(progress)
 
 
@@ -132,6 +140,7 @@ def write_remade_video(
     kind: str,
     progress: Progress,
     burns: bool = False,
+    chapters: Sequence[Chapter] = (),
 ) -> None:
     """With cuts or mutes, or with the subtitles in its picture.
 
@@ -160,4 +169,5 @@ def write_remade_video(
             copy.encode_sound(sounds)
         if not burns:  # or a player would show them twice
             copy.add_cues(cues, three_letter_code(language, bibliographic=kind != "mp4"))
+        copy.chapters = chapters
         copy.write(progress)

@@ -2,24 +2,31 @@
 
 import io
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 import docx
 import regex
 from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.table import WD_TABLE_DIRECTION
+from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.shared import Pt, RGBColor
+from docx.shared import Inches, Pt, RGBColor
 
-from core.languages import UNKNOWN, standard_code
+from core.languages import UNKNOWN, is_right_to_left, standard_code
 from core.prose import clock
-from core.publishing.outline import paragraphs
+from core.publishing.notes import Figure, Section, sections
+from core.publishing.outline import Paragraph
 from core.transcript import Transcript
 
 _LEFT_TO_RIGHT, _RIGHT_TO_LEFT = r"\p{Bidi_Class=L}", r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"
-_INK, _QUIET = RGBColor(0x1F, 0x3F, 0x3C), RGBColor(0x66, 0x6C, 0x6E)
+_INK = RGBColor(0x1F, 0x3F, 0x3C)
+_QUIET = RGBColor(0x66, 0x6C, 0x6E)
+_MARGIN = Inches(0.8)  # of a page with slides
+_SLIDE_COLUMN = Inches(3.0)
+_PICTURE_WIDTH = Inches(2.8)
 
 
 def _runs_right_to_left(text: str) -> bool:
@@ -46,6 +53,7 @@ def _set_styles(document: Any, language: str) -> None:
     body.paragraph_format.space_after, body.paragraph_format.line_spacing = Pt(10), 1.2
     styles["Title"].font.color.rgb = styles["Heading 1"].font.color.rgb = _INK
     styles["Heading 1"].paragraph_format.space_after = Pt(6)
+    styles["Caption"].font.color.rgb = styles["Quote"].font.color.rgb = _QUIET
     speaker = styles.add_style("Speaker", WD_STYLE_TYPE.CHARACTER)
     speaker.font.bold = speaker.font.cs_bold = True
     styles.add_style("Time Stamp", WD_STYLE_TYPE.CHARACTER).font.color.rgb = _QUIET
@@ -56,22 +64,68 @@ def _set_styles(document: Any, language: str) -> None:
                 stated.set(qn(f"w:{script}"), code)
 
 
-def _add(document: Any, style: str, *parts: tuple[str, str | None]) -> None:
-    paragraph, is_reversed = document.add_paragraph(), _runs_right_to_left(parts[-1][0])
+def _add(container: Any, style: str, *parts: tuple[str, str | None]) -> None:
+    paragraph, is_reversed = container.add_paragraph(), _runs_right_to_left(parts[-1][0])
     # By its id, since python-docx reads through all styles to find one by name.
     paragraph.paragraph_format.element.style = style.replace(" ", "")
     if is_reversed:
         paragraph.paragraph_format.element.get_or_add_pPr().append(OxmlElement("w:bidi"))
     for text, run_style in parts:
-        for piece, is_right_to_left in _by_direction(text, is_reversed):
+        for piece, runs_leftward in _by_direction(text, is_reversed):
             run = paragraph.add_run(piece, run_style)
-            if is_right_to_left:
+            if runs_leftward:
                 run.font.rtl = True
             if run_style == "Speaker":
                 run.bold = True  # for readers that know no styles
 
 
-def to_docx(transcript: Transcript, title: str, timestamps: bool) -> bytes:
+def _number_pages(document: Any) -> None:
+    footer = document.sections[0].footer.paragraphs[0]
+    footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+    field = OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"})
+    field.append(footer.add_run("1").element)
+    footer.paragraph_format.element.append(field)
+
+
+def _add_text(container: Any, paragraphs: Sequence[Paragraph], timestamps: bool) -> None:
+    for _, _, speaker, start, text in paragraphs:
+        stamp = f"{clock(start)} " if timestamps and start is not None else ""
+        name = speaker and f"{speaker}: "
+        _add(container, "Body Text", (stamp, "Time Stamp"), (name, "Speaker"), (text, None))
+
+
+def _add_figure(cell: Any, figure: Figure) -> None:
+    if figure.jpeg:
+        paragraph = cell.add_paragraph()
+        paragraph.paragraph_format.space_after = Pt(2)
+        paragraph.paragraph_format.keep_with_next = True
+        picture = paragraph.add_run().add_picture(io.BytesIO(figure.jpeg), _PICTURE_WIDTH)
+        picture._inline.docPr.set("descr", figure.text or figure.label)  # for screen readers
+    _add(cell, "Caption", (figure.caption if figure.jpeg else figure.label, None))
+    if not figure.jpeg:
+        _add(cell, "Quote", (figure.text, None))
+
+
+def _add_beside_slides(document: Any, section: Section, language: str, timestamps: bool) -> None:
+    page, table = document.sections[0], document.add_table(1, 2)
+    table.autofit = False
+    if is_right_to_left(language):
+        table.table_direction = WD_TABLE_DIRECTION.RTL
+    slides, text = cells = table.rows[0].cells
+    widths = _SLIDE_COLUMN, page.page_width - 2 * _MARGIN - _SLIDE_COLUMN
+    for figure in section.figures:
+        _add_figure(slides, figure)
+    _add_text(text, section.paragraphs, timestamps)
+    for column, cell, width in zip(table.columns, cells, widths, strict=True):
+        column.width = cell.width = width
+        if len(cell.paragraphs) > 1:  # a cell is born with an empty one
+            empty = cell.paragraphs[0].paragraph_format.element
+            empty.getparent().remove(empty)
+
+
+def to_docx(
+    transcript: Transcript, title: str, timestamps: bool, figures: Sequence[Figure] = ()
+) -> bytes:
     document = docx.Document()
     facts = document.core_properties
     facts.author = facts.comments = facts.last_modified_by = ""
@@ -79,17 +133,16 @@ def to_docx(transcript: Transcript, title: str, timestamps: bool) -> bytes:
     _set_styles(document, transcript.variant or transcript.language)
     if title:
         _add(document, "Title", (title, None))
-    for _, heading, speaker, start, text in paragraphs(transcript):
-        if heading:
+    _number_pages(document)
+    if figures := [figure for figure in figures if figure.is_shown]:
+        document.sections[0].left_margin = document.sections[0].right_margin = _MARGIN
+    for section in sections(transcript, figures):
+        if heading := section.paragraphs[0].heading:
             _add(document, "Heading 1", (heading, None))
-        stamp = f"{clock(start)} " if timestamps and start is not None else ""
-        _add(
-            document,
-            "Body Text",
-            (stamp, "Time Stamp"),
-            (speaker and f"{speaker}: ", "Speaker"),
-            (text, None),
-        )
+        if figures:
+            _add_beside_slides(document, section, transcript.language, timestamps)
+        else:
+            _add_text(document, section.paragraphs, timestamps)
     buffer = io.BytesIO()
     document.save(buffer)
     return buffer.getvalue()

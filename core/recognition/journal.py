@@ -109,7 +109,8 @@ def discard(journal: Path | None) -> None:
 def clear_unfinished() -> int:
     """Remove unfinished recognitions and downloads, and return how many bytes that freed."""
     freed = 0
-    for folder in (folders.unfinished(), folders.playable(), *folders.models().glob(".*/")):
+    caches = folders.unfinished(), folders.playable(), folders.stills()
+    for folder in (*caches, *folders.models().glob(".*/")):
         if folder.exists():
             freed += sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
             shutil.rmtree(folder)

@@ -56,6 +56,7 @@ class Finished:
     more_tracks: tuple[int, ...] = ()
     heard_by: tuple[str, ...] = ()  # the models' names
     echo_share: float = 0.0  # of its chunks had an echo taken out
+    loudness: bytes = b""  # see audio.loudness
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from audio.chunks import Chunk, speech_chunks
 from audio.decoding import Recording
 from audio.errors import AudioError
 from audio.excerpts import excerpt
+from audio.loudness import measured
 from audio.recogniser import Recogniser
 from audio.signal import FRAMES_PER_S
 from audio.speech_models import SpeechModel, base_model
@@ -72,6 +73,7 @@ class Recognition:
         self._echoes: list[bool] = []  # for each chunk with words
         self._timings: list[tuple[float, float]] = []  # of drafts: seconds of work, and of sound
         self._read_until = 0.0
+        self._loudness = bytearray()
 
     def _stage(self, one: Pass, loaded: Loaded) -> Stage:
         """The draft need not wait for the larger model."""
@@ -87,7 +89,9 @@ class Recognition:
         return Stage(recogniser, one.on_clear_english, one.elsewhere, one.model.name)
 
     def _chunks(self, recording: Recording) -> Iterator[Chunk]:
-        for chunk in with_differences(speech_chunks(recording.blocks()), recording):
+        self._loudness = bytearray()
+        chunks = speech_chunks(measured(recording.blocks(), self._loudness))
+        for chunk in with_differences(chunks, recording):
             self._read_until = chunk.end
             yield chunk
 
@@ -217,4 +221,5 @@ class Recognition:
             more_tracks=recording.more_tracks,
             heard_by=tuple(one.model.name for one in self._plan),
             echo_share=sum(self._echoes) / max(len(self._echoes), 1),
+            loudness=bytes(self._loudness),
         )

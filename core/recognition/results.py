@@ -16,6 +16,7 @@ from core.languages import guess_language, language_name, with_own_marks
 from core.prose import clock
 from core.recognition.messages import Finished, Job
 from core.recognition.mixed_languages import in_main_language, with_passages_told
+from core.sounds import loud_stretches
 from core.speakers.naming import with_speakers
 from core.transcript import Transcript, Word, in_time_order
 
@@ -97,4 +98,5 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
         duration=finished.duration and round(finished.duration, 3),
         more_tracks=finished.more_tracks,
         variant=job.variant,
+        sounds=loud_stretches(words, finished.loudness),
     )

@@ -9,7 +9,8 @@ from core import editing, prose
 from core.casing import capitalised
 from core.changes import common_edges
 from core.cutting.edit_list import Removals
-from core.doubts import WORDS, Doubt, Limits, doubts, run_at
+from core.doubts import NOISE, WORDS, Doubt, Limits, doubts, run_at
+from core.sounds import unnamed_sounds
 from core.transcript import Transcript, Word
 from core.writing.choices import as_offered
 from models.text import join_words, split_units, tokens_of
@@ -36,10 +37,16 @@ def places(words: Sequence[Word], limits: Limits, span: range | None = None) -> 
 def open_places(transcript: Transcript, limits: Limits, span: range | None = None) -> list[Doubt]:
     """No one need check what is cut or muted."""
     words, found = transcript.words, places(transcript.words, limits, span)
-    if not transcript.edits:
-        return found
-    removals = Removals(transcript)
-    return [own for own in found if not all(map(removals.at, words[own.start : own.stop]))]
+    if transcript.edits:
+        removals = Removals(transcript)
+        found = [own for own in found if not all(map(removals.at, words[own.start : own.stop]))]
+    noises = [noise_before(count) for count, _ in unnamed_sounds(transcript)]
+    noises = [own for own in noises if span is None or own.start in span]
+    return sorted([*found, *noises]) if noises else found
+
+
+def noise_before(word: int) -> Doubt:
+    return Doubt(max(word - 1, 0), NOISE, word)
 
 
 def _keys(texts: Sequence[str]) -> list[str]:

@@ -97,6 +97,7 @@ class Opening:
         elif recording := talk.transcript.recording:
             new = self._talks.make(recording)
             new.language, new.track, new.terms = language, track, talk.transcript.terms
+            new.set_decks(talk.decks)
             new.kept_edits = edits_on_recording(talk.transcript)
             self._begin(new)
             if language and (talk.history.can_undo or talk.saved_as or talk.is_recovered):
@@ -112,10 +113,13 @@ class Opening:
         """Slides named like the talk are its alone; otherwise all of them serve."""
         talk = self._talks.add(self._talks.make(source))
         talk.recording = recording
-        self._queue.start_with_slides(talk, [p for p in slides if p.stem == source.stem] or slides)
+        own = [path for path in slides if path.stem == source.stem] or slides
+        talk.set_decks(own)
+        self._queue.start_with_slides(talk, own)
         return talk
 
     def add_slides(self, talk: Talk, paths: Sequence[Path]) -> None:
+        talk.set_decks(paths)
         self._queue.read_slides(paths, partial(self._add_terms, talk))
 
     def _add_terms(self, talk: Talk, terms: tuple[str, ...]) -> None:

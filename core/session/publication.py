@@ -31,12 +31,15 @@ class Choices:
     zip_file: Path | None = None
     takes_over: bool = False
     ticks: Mapping[Tick, bool] = field(default_factory=dict)
+    shows_slides: bool = False
 
     def applied_to(self, course: Course) -> Course:
         for (lecture_id, slides), is_published in self.ticks.items():
             course = with_tick(course, lecture_id, slides, is_published)
         title = course.title if self.title == course.name else self.title
-        return replace(course, title=title, quality=self.quality).with_site(self.site)
+        return replace(
+            course, title=title, quality=self.quality, shows_slides=self.shows_slides
+        ).with_site(self.site)
 
 
 class Publication:
@@ -51,7 +54,11 @@ class Publication:
         ticks = {(t.lecture_id, None): False for t in closed if t.lecture and not t.lecture.address}
         site = Path(os.path.normpath(record.folder / (record.site or "site")))
         self.choices = Choices(
-            record.name, site, record.quality, ticks=dict[Tick, bool](ticks.items())
+            record.name,
+            site,
+            record.quality,
+            ticks=dict[Tick, bool](ticks.items()),
+            shows_slides=record.shows_slides,
         )
 
     @property

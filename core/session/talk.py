@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from enum import Enum
 from itertools import count
@@ -12,6 +12,7 @@ from typing import NamedTuple
 from core.course.record import File, Lecture
 from core.doubts import THOROUGHNESS, Limits, limits_for
 from core.errors import explain
+from core.formats.kinds import decks_among
 from core.glossary import Glossary, own_glossary
 from core.history import History
 from core.intervals import Intervals, joined
@@ -69,6 +70,7 @@ class Talk:
         self.track: int | None = None
         self.preset = ""  # of its recognition, if not as in the settings
         self.terms: tuple[str, ...] = ()
+        self._decks: tuple[Path, ...] = ()
         self.kept_edits: tuple[Edit, ...] = ()  # from the words that it is heard again in place of
         self.state, self.message = State.WAITING, ""
         self.share_done: float | None = None
@@ -106,7 +108,25 @@ class Talk:
         is_current = self._limits_basis == self._evidence
         limits = tuple((name, *own) for name, own in self._limits.items() if is_current)
         title = self.title if self.is_named else ""
-        return replace(self.transcript, listened=self._listened, doubt_limits=limits, title=title)
+        return replace(
+            self.transcript,
+            listened=self._listened,
+            doubt_limits=limits,
+            title=title,
+            decks=self.decks,
+        )
+
+    @property
+    def decks(self) -> tuple[Path, ...]:
+        """The files of its slides. In a course, those named after it come before any others."""
+        lecture, record = self.lecture, self.course and self.course.record
+        own = decks_among([record.path_of(f) for f in lecture.slides]) if lecture and record else ()
+        return own or self._decks or self.transcript.decks
+
+    def set_decks(self, paths: Sequence[Path]) -> None:
+        if (decks := decks_among(paths)) and decks != self.decks and decks != self._decks:
+            self._decks, self._saved = decks, None
+            self.changed.emit()
 
     @property
     def lecture(self) -> Lecture | None:

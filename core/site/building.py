@@ -2,18 +2,23 @@
 
 import shutil
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+import av
+
 from audio.errors import AudioError
 from core import VERSION
+from core.chapters.headings import with_chapters
 from core.course.names import suffix_of
 from core.cutting.clocks import media_edits
 from core.errors import InputError, explain
 from core.files import replacing, safe_name, write_atomically
 from core.formats.subtitle_files import published_cues, srt_of
 from core.formats.writers import as_shown
+from core.media.copying import open_source
 from core.media.for_browsers import (
     PLAYED_SUFFIXES,
     form_for_browsers,
@@ -21,17 +26,37 @@ from core.media.for_browsers import (
     write_for_browsers,
 )
 from core.publishing.html import MAX_PAGE_BYTES
+from core.publishing.notes import Figure
 from core.publishing.outline import paragraphs
-from core.publishing.page import Link, Surroundings, lecture_page, with_surroundings
+from core.publishing.page import (
+    Link,
+    Media,
+    Surroundings,
+    language_of,
+    lecture_page,
+    with_surroundings,
+)
 from core.publishing.page_recording import misfit_of_times
 from core.publishing.word import to_docx
+from core.publishing.wording import wording_for
 from core.site import index
 from core.site.folder import SiteFolder, opened_site
 from core.site.plan import Plan, Step, TalkPlan, size_cautions
 from core.site.planning import Progress
-from core.site.published import INDEX, Published, is_slides, search_file, signature_of
+from core.site.published import (
+    INDEX,
+    Published,
+    is_slides,
+    search_file,
+    signature_of,
+    slide_picture,
+)
 from core.slides.cleaning import cleaned_deck
+from core.slides.deck import pages_of
+from core.slides.figures import figures_for
 from core.transcript import Transcript
+
+_WORD_LAYOUT = 2  # raise it when the Word file is laid out otherwise
 
 
 @dataclass
@@ -63,9 +88,17 @@ def _share(source: Path, target: Path) -> None:
         shutil.copyfile(source, unfinished)
 
 
-def _own_downloads(address: str, has_subtitles: bool) -> list[Link]:
-    subtitles = [Link(f"files/{address}.srt", "Subtitles (SRT)")] if has_subtitles else []
-    return [*subtitles, Link(f"files/{address}.docx", "Word document")]
+def _own_downloads(address: str, has_subtitles: bool, language: str) -> list[Link]:
+    wording = wording_for(language)
+    subtitles = Link(f"files/{address}.srt", f"{wording['subtitles']} (SRT)")
+    word = Link(f"files/{address}.docx", wording["word"])
+    return [subtitles, word] if has_subtitles else [word]
+
+
+def _length(recording: Path) -> float:
+    with suppress(AudioError), open_source(recording) as source:
+        return float((source.duration or 0) / av.time_base)
+    return 0.0
 
 
 class _Builder:
@@ -81,13 +114,12 @@ class _Builder:
             return f"files/{talk.lecture.address}.{talk.media_signature[:6]}.{suffix}"
         return name
 
-    def _recording(self, talk: TalkPlan, words: Transcript) -> tuple[str, bool, str]:
-        """Its name in the site, whether it is a video, and the name of its picture."""
+    def _recording(self, talk: TalkPlan, words: Transcript) -> Media:
         site, signature, path = self._site, talk.media_signature, words.recording
         still_signature, quality = f"{signature}-still", self._plan.course.quality
         name, picture = site.name_with(signature), site.name_with(still_signature)
         if not (name or path) or not words.timed:
-            return "", False, ""
+            return Media()
         if path and not name:
             form = form_for_browsers(path, words.heard_tracks, quality, media_edits(words))
             name = self._free_name(talk, form.suffix)
@@ -108,13 +140,13 @@ class _Builder:
 
         written = site.add(name, signature, write)
         if not picture:
-            return name, False, ""
+            return Media(name, seconds=_length(written))
         still = site.add(
             picture, still_signature, lambda p: write_atomically(p, still_picture(written))
         )
-        return name, True, picture if still.stat().st_size else ""
+        return Media(name, True, picture if still.stat().st_size else "", _length(written))
 
-    def _player(self, talk: TalkPlan, words: Transcript) -> tuple[str, bool, str]:
+    def _player(self, talk: TalkPlan, words: Transcript) -> Media:
         """A new talk whose recording is unreadable goes without. One that is online stays whole."""
         try:
             found = self._recording(talk, words)
@@ -123,38 +155,62 @@ class _Builder:
             if any(suffix_of(name) in PLAYED_SUFFIXES for name in online):
                 raise
             self.report.left_out.append(f"{explain(error)}; its text is published without it")
-            return "", False, ""
+            return Media()
         if misfit := misfit_of_times(words):
             self.report.cautions.append(f"{talk.title}: {misfit}")
         return found
 
+    def _with_slides(self, talk: TalkPlan, words: Transcript) -> tuple[Transcript, list[Figure]]:
+        """The words as they are published, and the slides. Damaged slides cost only themselves."""
+        course, request = self._plan.course, self._plan.request
+        progress = partial(self._progress, f"Finding the slides of {talk.title}")
+        try:
+            pages_of(words.decks)
+        except (InputError, OSError) as error:
+            self.report.cautions.append(f"{explain(error)}; the search does without its text")
+            words = replace(words, decks=())
+        words = with_chapters(words, progress) if request.accepts_chapters else words
+        shown = as_shown(words, request.options)
+        figures = figures_for(
+            words, shown, progress, course.shows_slides, course.quality != "sound"
+        )
+        for at, figure in enumerate(figures):
+            if figure.jpeg:
+                self._site.add_bytes(
+                    name := slide_picture(talk.lecture.address, at + 1), figure.jpeg
+                )
+                figures[at] = figure._replace(address=name)
+        return shown, figures
+
     def _made(self, talk: TalkPlan, words: Transcript) -> _Page:
         site, options, title = self._site, self._plan.request.options, talk.title
-        address, shown = talk.lecture.address, as_shown(words, options)
+        address = talk.lecture.address
         page, data_file = f"{address}.html", f"files/{address}.data.js"
         site.old.check_is_ours(page)
+        shown, figures = self._with_slides(talk, words)
         cues = published_cues(shown, options.cues) if shown.timed else []
         problems = len(self.report.left_out)
-        media, is_video, picture = self._player(talk, words)
-        if not picture:
+        media = self._player(talk, words)
+        if not (picture := media.poster):
             site.add_bytes(picture := f"files/{address}.svg", index.outline_picture(shown))
-        downloads = _own_downloads(address, bool(cues))
+        downloads = _own_downloads(address, bool(cues), shown.variant or shown.language)
         # A Word file holds the time at which it was made, so its content is compared instead.
-        signature = signature_of(VERSION, title, shown.language, options, [*paragraphs(shown)])
-        word_file = partial(to_docx, shown, title, options.timestamps)
+        signature = signature_of(
+            VERSION, title, shown.language, options, [*paragraphs(shown)], figures, _WORD_LAYOUT
+        )
+        word_file = partial(to_docx, shown, title, options.timestamps, figures)
         site.add(downloads[-1].address, signature, lambda p: write_atomically(p, word_file()))
         if cues:
             site.add_bytes(downloads[0].address, srt_of(cues))
         around = Surroundings(downloads=downloads)
-        html, data = lecture_page(shown, title, media, is_video, cues, around, data_file)
+        html, data = lecture_page(shown, title, media, cues, around, data_file, figures)
         if data:
             site.add_bytes(data_file, data)
-        site.add_bytes(search_file(address), index.search_data(shown, page, title))
+        site.add_bytes(search_file(address), index.search_data(shown, page, title, figures))
         if talk.made and problems == len(self.report.left_out):
             site.talks[address] = talk.made
-        return _Page(
-            talk, title, html.decode(), index.card_for(shown, page, title, picture), downloads
-        )
+        card = index.card_for(shown, page, title, picture, media.seconds)
+        return _Page(talk, title, html.decode(), card, downloads)
 
     def _kept(self, talk: TalkPlan) -> _Page:
         site, old, address = self._site, self._site.old, talk.lecture.address
@@ -169,10 +225,12 @@ class _Builder:
             site.talks[address] = old.talks[address]
         title = old.title_of(page)
         card = old.cards.get(page) or index.card_for(Transcript(()), page, title, "")
-        downloads = _own_downloads(address, f"files/{address}.srt" in names)
+        downloads = _own_downloads(
+            address, f"files/{address}.srt" in names, language_of(old.text(page))
+        )
         return _Page(talk, title, old.text(page), card, downloads)
 
-    def _slides(self, talk: TalkPlan) -> list[Link]:
+    def _slides(self, talk: TalkPlan, language: str) -> list[Link]:
         links = []
         for own in (own for own in talk.files if own.step.is_online):
             path, kind = self._plan.course.path_of(own.file), suffix_of(own.name).upper()
@@ -190,7 +248,8 @@ class _Builder:
                 ):
                     continue
                 self._site.keep(own.name)
-            links.append(Link(own.name, f"{'Notes' if kind == 'DOCX' else 'Slides'} ({kind})"))
+            title = wording_for(language)["notes" if kind == "DOCX" else "slides"]
+            links.append(Link(own.name, f"{title} ({kind})"))
         return links
 
     def _left_out(self, talk: TalkPlan, cause: str) -> _Page | None:
@@ -232,7 +291,7 @@ class _Builder:
         for number, page in enumerate(pages):
             downloads = [
                 link._replace(saved_as=safe_name(page.title) + PurePosixPath(link.address).suffix)
-                for link in (*page.downloads, *self._slides(page.talk))
+                for link in (*page.downloads, *self._slides(page.talk, language_of(page.html)))
             ]
             around = Surroundings(Link(INDEX, title), links[number], links[number + 2], downloads)
             name = f"{page.talk.lecture.address}.html"

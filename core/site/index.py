@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from core import prose
 from core.languages import UNKNOWN, standard_code
-from core.publishing.html import as_data_file, html_page
+from core.publishing.html import as_data_file, html_page, in_own_words
+from core.publishing.notes import Figure
 from core.publishing.outline import paragraphs
+from core.publishing.wording import wording_for
 from core.transcript import Transcript
 
 _BARS = 40
@@ -18,8 +20,8 @@ _CARD = re.compile(
     r'^<li lang="(?P<language>[^"]*)"><a href="(?P<page>[^"]+)".*</li>$', re.MULTILINE
 )
 _OWN_SEARCH_DATA = re.compile(r'<script type="application/json" id="course">(.*?)</script>')
-_SEARCH = """<form id="search" role="search" lang="en" hidden>
-<input type="search" aria-label="Search the whole course" placeholder="Search the whole course"
+_SEARCH = """<form id="search" role="search"{own} hidden>
+<input type="search" aria-label="{search_course}" placeholder="{search_course}"
 dir="auto"><output aria-live="polite"></output></form>"""
 
 
@@ -42,8 +44,15 @@ def _places(transcript: Transcript) -> Iterator[tuple[str, str, bool]]:
             yield prose.text_of(transcript, part), place, False
 
 
-def search_data(transcript: Transcript, page: str, title: str) -> bytes:
+def search_data(
+    transcript: Transcript, page: str, title: str, figures: Sequence[Figure] = ()
+) -> bytes:
     passages = [(title, ""), *((text, place) for text, place, _ in _places(transcript))]
+    passages += (
+        (own.text, f"f{own.word}" if own.start is None else f"t={own.start:.2f}")
+        for own in figures
+        if own.text
+    )
     return as_data_file("passages", (page, title, passages))
 
 
@@ -61,9 +70,12 @@ def outline_picture(transcript: Transcript) -> bytes:
     ).encode()
 
 
-def card_for(transcript: Transcript, page: str, title: str, picture: str) -> str:
+def card_for(
+    transcript: Transcript, page: str, title: str, picture: str, seconds: float = 0.0
+) -> str:
+    """`seconds` is the length of its recording as published, if there is one."""
     words = transcript.words
-    seconds = transcript.duration or (words[-1].end if words else 0) or 0
+    seconds = seconds or transcript.duration or (words[-1].end if words else 0) or 0
     length = f'<span class="time">{prose.clock(seconds)}</span>' if seconds else ""
     headings = "".join(
         f'<li><a href="{page}#{place}" dir="auto">{escape(text)}</a></li>'
@@ -98,17 +110,19 @@ def search_data_in(index: str, page: str) -> bytes:
 def to_index(title: str, entries: Sequence[Entry]) -> bytes:
     cards = [entry.card for entry in entries]
     languages = [match["language"] for card in cards if (match := _CARD.match(card))]
+    language = max(dict.fromkeys(languages), key=languages.count, default="") or UNKNOWN
+    wording = wording_for(language)
+    own = in_own_words(wording, language)
     body = (
-        f"<aside>{_SEARCH}</aside>",
+        f"<aside>{_SEARCH.format(own=own, **wording)}</aside>",
         '<main><ol id="hits" hidden></ol>',
-        '<button id="more" type="button" lang="en" hidden>Show more</button>',
+        f'<button id="more" type="button"{own} hidden>{wording["more"]}</button>',
         '<ol id="lectures">',
         *cards,
         "</ol></main>",
     )
-    language = max(dict.fromkeys(languages), key=languages.count, default="") or UNKNOWN
     files = [entry.search_file for entry in entries]
-    return html_page(title, language, body, "course.js", data_files=files)
+    return html_page(title, language, body, ["course.js"], data_files=files)
 
 
 def redirection(page: str) -> bytes:

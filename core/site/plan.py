@@ -42,6 +42,7 @@ class Request:
     zip_file: Path | None = None
     takes_over: bool = False  # another course's site
     can_hear: bool = True  # talks that have no words yet; if not, they are left out
+    accepts_chapters: bool = False  # all that are suggested; the documents stay as they are
 
 
 @dataclass(frozen=True)

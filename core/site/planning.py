@@ -19,6 +19,7 @@ from core.doubts import Limits, limits_for
 from core.errors import InputError, explain
 from core.files import fingerprint
 from core.formats.document import header_of, to_document
+from core.formats.kinds import decks_among
 from core.glossary import Glossary
 from core.reviewing.places import open_places
 from core.site.claiming import claim
@@ -158,8 +159,17 @@ class _Planning:
         wording = content, slides, self._glossary, request.language
         recording = signature_of(_content(lecture.recording)) if lecture.recording else ""
         is_here = bool(course.present(lecture.recording))
+        shared = [file for file in lecture.slides if file.is_published and course.present(file)]
+        notes = [*map(_content, shared)], course.shows_slides, request.accepts_chapters
         signature = signature_of(
-            _design(), wording, base.title, request.options, recording, is_here, course.quality
+            _design(),
+            wording,
+            base.title,
+            request.options,
+            recording,
+            is_here,
+            course.quality,
+            notes,
         )
         old = site.talks.get(lecture.address)
         note = "" if is_here or not lecture.recording else f"{lecture.recording.name} is missing"
@@ -172,7 +182,8 @@ class _Planning:
             return replace(base, step=Step.SAME, made=old, note=note)
 
         words = self._glossary.apply(unsaved) if unsaved else self._words(lecture, source, wording)
-        words = replace(words, recording=course.present(lecture.recording))
+        decks = decks_among([course.path_of(file) for file in shared])
+        words = replace(words, recording=course.present(lecture.recording), decks=decks)
         if words.heard_until is not None:
             raise InputError("it was not heard to its end; open it, and go on")
         if not words.words:

@@ -121,7 +121,8 @@ class Published:
         """Its page, and all that belongs to that. Two talks may share a recording."""
         page = f"{address}.html"
         linked = _LINKED_FILE.findall(self.text(page) + self.cards.get(page, ""))
-        own = (page, *linked, search_file(address))
+        pictures = (name for name in self.files if is_picture_of(address, name))
+        own = (page, *linked, *pictures, search_file(address))
         return [name for name in dict.fromkeys(own) if name in self.files]
 
     def size(self, names: list[str]) -> int:
@@ -130,6 +131,14 @@ class Published:
 
 def search_file(address: str) -> str:
     return f"files/{address}.search.js"
+
+
+def slide_picture(address: str, number: int) -> str:
+    return f"files/{address}.slide-{number}.jpg"
+
+
+def is_picture_of(address: str, name: str) -> bool:
+    return name.startswith(f"files/{address}.slide-")
 
 
 def is_slides(name: str) -> bool:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QLineEdit, QRadioBu
 
 from audio.errors import AudioError
 from core.errors import InputError, explain
-from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS
+from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.formats.writers import ExportOptions
 from core.session.preferences import remember
 from core.session.talk import Talk
@@ -17,11 +17,16 @@ from core.settings import load_settings
 from core.speakers.naming import speakers_in
 from core.transcript import CUT, Transcript
 from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, label, row
+from pausemark._options import figures_if
 
 _COLUMNS = {
     "To read": ("html", "docx", "md", "txt", "pausemark"),
     "To watch": ("srt", "vtt", *VIDEO_FORMATS),
 }
+
+
+def _is_video(transcript: Transcript) -> bool:
+    return bool(transcript.recording and extension(transcript.recording) in VIDEO_SUFFIXES)
 
 
 def _misfit(transcripts: Sequence[Transcript], kind: str) -> str:
@@ -53,6 +58,9 @@ class ExportDialog(QDialog):
         self.timestamps = QCheckBox("A &time stamp before each paragraph")
         self.fillers = QCheckBox("&Leave out “um” and “uh”")
         self.names = QCheckBox("Show the speakers’ &names")
+        self.slides = QCheckBox("Show each &slide beside what was said on it")
+        self.slides.setChecked(settings.shows_slides)
+        self._may_have_slides = any(talk.decks or _is_video(talk.transcript) for talk in talks)
         self.burn = QCheckBox("&Draw the subtitles into the picture (slower)")
         self.times = QComboBox()
         self.times.setAccessibleName("Subtitles are timed for")
@@ -92,6 +100,7 @@ class ExportDialog(QDialog):
                 self.timestamps,
                 self.fillers,
                 self.names,
+                self.slides,
                 self.burn,
                 self._times_row,
                 8,
@@ -112,16 +121,19 @@ class ExportDialog(QDialog):
         chosen = self.format_names
         last = {"export_format": chosen[0]} if self._is_one else {"export_formats": chosen}
         remember(**last, timestamps=timestamps, remove_fillers=fillers, names=names)
+        remember(shows_slides=self.slides.isChecked())
         options = ExportOptions(load_settings().cues, timestamps, fillers, self.title.text(), names)
         return chosen, replace(
             options,
             original_times=self.times.isEnabled() and self.times.currentIndex() == 1,
+            figures=figures_if(self.slides.isEnabled() and self.slides.isChecked()),
             burns_subtitles=self.burn.isEnabled() and self.burn.isChecked(),
         )
 
     def _show_what_applies(self) -> None:
         chosen = set(self.format_names)
         self.timestamps.setEnabled(self._is_timed and bool(chosen & {"docx", "md"}))
+        self.slides.setEnabled(self._may_have_slides and bool(chosen & {"docx", "html"}))
         self.burn.setEnabled(bool(chosen & set(VIDEO_FORMATS)))
         self._times_row.setEnabled(bool(chosen & {"srt", "vtt"}))
         self.title.setEnabled(self._is_one and bool(chosen & {"docx", "html"}))

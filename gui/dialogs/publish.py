@@ -71,6 +71,8 @@ class PublishDialog(QDialog):
         self.zip = QCheckBox("Also pack it as one &zip file, for Moodle or Canvas")
         # One that is there would otherwise go on holding the old words.
         self.zip.setChecked(os.path.exists(_zip_beside(choices.site, choices.title)))
+        self.slides = QCheckBox("Show each &slide beside what was said on it")
+        self.slides.setChecked(choices.shows_slides)
         self.take_over = QCheckBox("&Replace that course’s site")
         self.talks = QTreeWidget()
         self.talks.setRootIsDecorated(False)
@@ -82,7 +84,12 @@ class PublishDialog(QDialog):
         self._typing.timeout.connect(self._replan)
         for field in (self.title, self.site):
             field.textChanged.connect(self._typed)
-        for changed in (self.quality.currentIndexChanged, self.zip.toggled, self.take_over.toggled):
+        for changed in (
+            self.quality.currentIndexChanged,
+            self.zip.toggled,
+            self.slides.toggled,
+            self.take_over.toggled,
+        ):
             changed.connect(lambda _: self._replan())
         self.talks.itemChanged.connect(self._ticked)
         publication.planner.progress = self._check_is_wanted
@@ -97,6 +104,7 @@ class PublishDialog(QDialog):
         ):
             field.setAccessibleName(name)
             fields.addRow(name, line)
+        fields.addRow("", self.slides)
         self.talks.setAccessibleName("What is published")
         self.talks.setHeaderLabels(["Talk or file", "On the site", "Size", "Unchecked", "Note"])
         for number in (_STEP, _SIZE, _UNCHECKED):
@@ -144,6 +152,7 @@ class PublishDialog(QDialog):
             site=site,
             quality=self.quality.currentData(),
             zip_file=_zip_beside(site, title) if self.zip.isChecked() else None,
+            shows_slides=self.slides.isChecked(),
             takes_over=self.take_over.isChecked(),
             **changes,
         )

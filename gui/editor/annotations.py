@@ -11,8 +11,9 @@ from core.cutting.applying import is_heading_cut
 from core.cutting.edit_list import Removals
 from core.doubts import GAP, WORDS, Limits, doubts
 from core.prose import clock
+from core.sounds import unnamed_sounds
 from core.transcript import CUT
-from gui import theme
+from gui import icons, theme
 from gui.editor.reading import GUTTER
 from gui.editor.word_page import HEADING, WordPage
 
@@ -55,9 +56,22 @@ def _draw_doubts(painter: QPainter, page: WordPage, limits: Limits, visible: ran
                 )
 
 
+def _draw_sounds(painter: QPainter, page: WordPage, visible: range) -> None:
+    """A small note under each gap that has a sound to name."""
+    for count, _ in unnamed_sounds(page.transcript):
+        if (index := max(count - 1, 0)) in visible:
+            word, gap = page.word_rect(index), page.gap_rect(index)
+            centre = QPointF(gap.right() - 2 if count else word.left() - 6, word.top() + 2)
+            size = round(0.65 * word.height())
+            box = QRectF(0, 0, size, size)
+            box.moveCenter(centre)
+            icons.paint(painter, "music", box, theme.colours().doubt)
+
+
 def draw_page(painter: QPainter, page: WordPage, limits: Limits, visible: range) -> None:
     colours, words = theme.colours(), page.transcript.words
     _draw_doubts(painter, page, limits, visible)
+    _draw_sounds(painter, page, visible)
     for index in page.map.firsts[
         page.map.paragraph_of(visible.start) : page.map.paragraph_of(visible[-1]) + 1
     ]:

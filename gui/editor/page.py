@@ -7,7 +7,14 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QFileDialog, QScrollArea, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QFileDialog,
+    QScrollArea,
+    QSplitter,
+    QStackedWidget,
+    QTabWidget,
+    QWidget,
+)
 
 from core.cutting.offers import silences
 from core.doubts import GAP
@@ -27,6 +34,7 @@ from gui.editor.chooser import Chooser
 from gui.editor.find_bar import FindBar
 from gui.editor.header import Header
 from gui.editor.labelling import Labelling
+from gui.editor.outline_panel import OutlinePanel
 from gui.editor.player import Player
 from gui.editor.review_panel import ReviewPanel
 from gui.editor.subtitles.editor import SubtitleEditor
@@ -71,7 +79,8 @@ class EditorPage(QWidget):
         self.subtitles = SubtitleEditor(model, self.transport.waveform, loop, own)
         self.video = VideoPane(fixtures.player, model.playback, self.subtitles.cues, own)
         self.views = QStackedWidget()
-        self._text_side = frame("", column(self.panel, STRETCH, self.tuning))
+        self.outline = OutlinePanel(model)
+        self.tabs = QTabWidget()
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=3)
         self._recount = QTimer(self, interval=_RECOUNT_MS, singleShot=True)
         self._told: set[str] = set()
@@ -91,7 +100,11 @@ class EditorPage(QWidget):
         controls.setObjectName("right")
         controls.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         controls.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        controls.setWidget(frame("", column(self._text_side, self.subtitles.panel, margin=12)))
+        self.tabs.tabBar().setAccessibleName("Beside the text")
+        self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.tabs.addTab(frame("", column(10, self.panel, STRETCH, self.tuning)), "Check")
+        self.tabs.addTab(frame("", column(10, self.outline)), "Chapters")
+        controls.setWidget(frame("", column(self.tabs, self.subtitles.panel, margin=10)))
         side = frame("", column(self.video, controls, spacing=0))
         side.setMinimumWidth(max(_LEAST_SIDE_WIDTH, 15 * self.fontMetrics().height()))
         self._middle = column(self.views, self.chooser, spacing=0)
@@ -143,6 +156,7 @@ class EditorPage(QWidget):
     def dispose(self) -> None:
         self._subscriptions.end()
         self._recount.stop()
+        self.outline.refreshing.stop()
         self.subtitles.cues.close()
         self.transport.waveform.close_source()
         for topic in ("term", "recording", "replaced"):
@@ -153,6 +167,11 @@ class EditorPage(QWidget):
     def set_text_size(self, points: int) -> None:
         self.text.set_text_size(points)
         self.subtitles.set_text_size(points)
+
+    def show_outline(self) -> None:
+        self.model.turn_to_text()
+        self.tabs.setCurrentIndex(1)
+        self.outline.list.setFocus()
 
     def locate_recording(self) -> None:
         kinds, window = name_filter("Recordings", RECORDING_SUFFIXES), self.window()
@@ -186,7 +205,7 @@ class EditorPage(QWidget):
         cue = self.subtitles.current if self.views.currentWidget() is self.subtitles else None
         self.header.show_view(shown)
         self.views.setCurrentIndex(int(shown))
-        self._text_side.setVisible(not shown)
+        self.tabs.setVisible(not shown)
         self.subtitles.set_active(shown, page.current)
         if not self._fixtures.find_bar.has_keyboard:
             (self.subtitles.table if shown else self.text).setFocus()

@@ -1,11 +1,12 @@
+
 const AT_ONCE = 50;
-const [form, hits, more, lectures] =
-  ["search", "hits", "more", "lectures"].map((id) => document.getElementById(id));
+const [form, hits, more, lectures] = ["search", "hits", "more", "lectures"].map(byId);
 const [field, count] = [form.querySelector("input"), form.querySelector("output")];
 const passages = dataNamed("passages").flatMap(
   ([page, title, own]) => own.map(([text, place]) => ({ page, title, text, place, key: folded(text) })),
 );
-let [found, terms] = [[], []];
+let found = [];
+let query = queryOf("");
 
 function showMore() {
   const first = hits.children.length;
@@ -13,8 +14,9 @@ function showMore() {
     const time = place.startsWith("t=") ? ` · ${clock(Number(place.slice(2)))}` : "";
     const [where, sentence] = [element("small"), element("span", { dir: "auto" })];
     where.append(element("bdi", { textContent: title }), time);
-    sentence.append(...withMarks(text, terms));
-    const [link, item] = [element("a", { href: place ? `${page}#${place}` : page }), element("li")];
+    sentence.append(...withMarks(text.replaceAll("\n", " · "), query));
+    const link = element("a", { href: withQuery(place ? `${page}#${place}` : page, field.value) });
+    const item = element("li");
     link.append(where, sentence);
     item.append(link);
     return item;
@@ -24,25 +26,40 @@ function showMore() {
 }
 
 function search() {
-  const phrase = phraseIn(field);
-  const matching = () => passages.filter(({ key }) => terms.every((term) => key.includes(term)));
-  terms = [phrase];
-  found = phrase ? matching() : [];
-  if (phrase.includes(" ") && !found.length) {
-    terms = phrase.split(" ");
-    found = matching();
-  }
+  query = queryOf(field.value);
+  const isExact = ({ key }) => key.includes(query.phrase);
+  const matching = passages.filter(({ key }) => query.matches(key));
+  found = [...matching.filter(isExact), ...matching.filter((passage) => !isExact(passage))];
   hits.replaceChildren();
   showMore();
-  [hits.hidden, lectures.hidden] = [!phrase, Boolean(phrase)];
-  count.value = phrase ? `${found.length || "None"} found` : "";
+  [hits.hidden, lectures.hidden] = [!found.length, Boolean(query.phrase)];
+  count.value = !query.phrase ? "" : found.length ? say("found", found.length) : say("none");
 }
 
-field.addEventListener("input", search);
+function showProgress() {
+  for (const link of lectures.querySelectorAll("h2 a")) {
+    const card = link.closest("div");
+    const { seconds, length } = recalled(progressKey(link)) ?? {};
+    const percent = Math.min(Math.round((100 * seconds) / length), 100);
+    card.querySelector(".progress")?.remove();
+    if (!(percent > 0)) continue;
+    const line = element("label", { className: "progress" });
+    line.append(element("progress", { max: 100, value: percent }), say("watched", percent));
+    (card.querySelector(".time") ?? link.parentNode).after(line);
+  }
+}
+
+field.addEventListener("input", () => {
+  search();
+  replaceAddress(withQuery(location.href, field.value));
+});
 more.addEventListener("click", () => showMore()?.focus());
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   hits.querySelector("a")?.focus();
 });
-addEventListener("pageshow", () => setTimeout(search)); // going back refills the field
+addEventListener("pageshow", showProgress);
+field.autocomplete = "off"; // or the browser would refill it behind our back
+field.value = queryInAddress();
+search();
 form.hidden = false;

@@ -36,7 +36,7 @@ def test_headings_and_names_go_into_each_format(lecture):
         return render(lecture, kind, ExportOptions(title="Week 1", **options)).decode()
 
     later = with_heading(lecture, 44, "Pauses")
-    assert chapter_list(later).splitlines() == ["0:00 The <idea>", "0:15 Pauses"]
+    assert chapter_list(later).splitlines() == ["0:00 The ＜idea＞", "0:15 Pauses"]
     assert "## Welcome" in text("md")
     assert "**Ben:**" in text("md")
     assert "<v Ada &lt;1&gt;>" in text("vtt")

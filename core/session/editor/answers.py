@@ -5,12 +5,14 @@ import unicodedata
 from typing import NamedTuple
 
 from core import editing
-from core.doubts import GAP, SPEAKER, WORDS, Doubt
+from core.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
 from core.languages import written_marks
+from core.publishing.wording import wording_for
 from core.reviewing import places
 from core.session.editor.page import Page
 from core.session.editor.page_map import units
 from core.session.editor.place import Place, extent
+from core.sounds import SOUND_NAMES, unnamed_sounds, with_sound_settled
 from core.speakers import naming
 from core.transcript import Transcript
 from core.writing import choices
@@ -65,6 +67,11 @@ def _offers(page: Page, doubt: Doubt) -> list[str]:
 
 
 def place_for(page: Page, doubt: Doubt) -> Place:
+    if doubt.kind == NOISE:
+        wording = wording_for(page.transcript.language)
+        offers = ["", *(f"[{wording[name]}]" for name in SOUND_NAMES)]
+        sound = dict(unnamed_sounds(page.transcript)).get(doubt.stop)
+        return Place(WORDS, *extent(page.map, doubt), offers, sound=sound)
     return Place(doubt.kind, *extent(page.map, doubt), _offers(page, doubt))
 
 
@@ -99,7 +106,7 @@ def with_offer(page: Page, place: Place, offer: str) -> Transcript:
 def typed_over(page: Page, start: int, stop: int, text: str) -> Typing:
     """With just the spaces that its neighbours need."""
     before, after = page.text_between(start - 1, start), page.text_between(stop, stop + 1)
-    follows_word = before.isalnum() or (start == stop and is_mark(before))
+    follows_word = before.isalnum() or (start == stop and bool(before.strip()))
     lead = " " if follows_word and needs_space(before, text) else ""
     return Typing(
         start, stop, text, lead, " " if after.isalnum() and needs_space(text, after) else ""
@@ -182,6 +189,8 @@ def widen(page: Page, place: Place, forward: bool) -> None:
 def settled(page: Page, place: Place) -> Transcript:
     """The place is right as it now reads."""
     transcript, span = page.transcript, place.words(page.map)
+    if place.sound:
+        return with_sound_settled(transcript, place.sound, span)
     if not span:
         return transcript
     if place.kind == SPEAKER:

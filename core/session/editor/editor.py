@@ -17,6 +17,7 @@ from core.session.editor.doubts import OpenDoubts
 from core.session.editor.keys import Key, Press, edits
 from core.session.editor.listen_through import ListenThrough
 from core.session.editor.listening import Listening
+from core.session.editor.outline import Outline
 from core.session.editor.page import Page
 from core.session.editor.page_map import units
 from core.session.editor.place import Bookmarks
@@ -57,6 +58,7 @@ class Editor:
         self.through = ListenThrough(talk, self.page, playback, self._subscriptions)
         self.terms = TermOffers(talk, course_edits)
         self.cutting = Cutting(talk, self.page, playback)
+        self.outline = Outline(talk, loop)
         if 0 < talk.caret < len(talk.transcript.words):
             self.page.select(self.page.map.place(talk.caret).start)
         self._connect()
@@ -101,6 +103,7 @@ class Editor:
         if not typed:
             self._set_source()
             self.terms.follow()
+            self.outline.follow()
         self.changed.emit(bool(typed))
 
     def _set_source(self) -> None:
@@ -309,6 +312,7 @@ class Editor:
         finally:
             self._is_closed = True
             self._subscriptions.end()
+            self.outline.close()
             self.typist.forget()
             self.listening.stop()
             self.playback.set_pace(1.0)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from core.doubts import GAP, SPEAKER, WORDS, Doubt
+from core.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
 from core.reviewing.places import correspondence
 from core.session.editor.page_map import PageMap, units
 from core.transcript import Word
@@ -22,6 +22,7 @@ class Place:
     is_typed_in: bool = False
     steps: set[int] = field(default_factory=set)  # of the history, that were made here
     gesture: str = ""
+    sound: tuple[float, float] | None = None  # that words are wanted for, which name it
 
     def begin_visit(self) -> None:
         """All that is done on one visit is undone as one."""
@@ -50,6 +51,9 @@ class Place:
 
 
 def extent(page: PageMap, doubt: Doubt) -> tuple[int, int]:
+    if doubt.kind == NOISE:
+        at = page.place(doubt.start).end if doubt.stop else page.place(0).start
+        return at, at
     first, last = page.place(doubt.start), page.place(doubt.stop - 1)
     if doubt.kind == GAP:
         return last.letters_end, last.end - units(page.transcript.words[doubt.start].tail)

@@ -28,6 +28,7 @@ _HINTS = {
     GAP: "Press the mark, or ↑ ↓",
     SPEAKER: "↑ ↓ for the names",
 }
+_SOUND_HINT = "↑ ↓ for the offers, or type its name in [ ]"
 _ONWARD = "Space plays · Enter goes on · Esc ends the check"
 
 
@@ -68,9 +69,10 @@ class Review:
             return Prompt(question, f"{more}Shift+Tab goes back · Esc ends the check")
         transcript, span = self._page.transcript, place.words(self._page.map)
         is_lacking = place.kind == GAP and span and transcript.words[span.start].suspect
+        question = "Words may be missing." if is_lacking else _QUESTIONS[place.kind]
         return Prompt(
-            "Words may be missing." if is_lacking else _QUESTIONS[place.kind],
-            f"{_HINTS[place.kind]} · {_ONWARD}",
+            "What is this sound?" if place.sound else question,
+            f"{_SOUND_HINT if place.sound else _HINTS[place.kind]} · {_ONWARD}",
             tuple(answers.titles(place, transcript.language)),
             place.chosen,
         )
@@ -150,7 +152,7 @@ class Review:
 
         def follow() -> tuple[int, int] | None:
             restore()
-            is_fresh = place and place.kind == WORDS and not place.steps
+            is_fresh = place and place.kind == WORDS and not (place.steps or place.sound)
             if place and is_fresh and (span := place.words(self._page.map)):
                 better = answers.place_for(self._page, Doubt(span.start, WORDS, span.stop)).offers
                 place.offers = list(dict.fromkeys([*better, *place.offers[1:]]))
@@ -193,7 +195,8 @@ class Review:
         is_word = any(map(str.isalnum, text))
         if place.kind == GAP and (is_word or answers.opens_phrase(text)):
             typing = answers.typed_after(page, index, text)
-        elif is_word:
+        elif is_word or (place.sound and answers.opens_phrase(text)):
+            is_word = True
             typing = answers.typed_over(page, place.start, place.stop, text)
         else:
             at = place.start if answers.opens_phrase(text) else place.stop
@@ -320,7 +323,7 @@ class Review:
             self._note_step(place)
         self.place = None
         self._typist.use_gesture(None)
-        if is_changed:
+        if is_changed and not place.sound:
             self.corrected.emit(*changed_part(arrived_as, text))
 
     def _open(self, place: Place, is_quiet: bool = False) -> None:

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 
-from core.doubts import GAP, WORDS, Doubt
+from core.doubts import GAP, NOISE, WORDS, Doubt
 from core.session.editor import answers
 from core.session.editor.doubts import OpenDoubts
 from core.session.editor.page import Page
@@ -36,8 +36,10 @@ class Route:
 
     def at_place(self, place: Place, is_past: bool) -> Doubt:
         span, side = place.words(self._page.map), _AFTER_ALL if is_past else 0
+        if place.sound and not span:
+            return Doubt(max(span.start - 1, 0), NOISE, side)
         if not span:  # deleted words stood after the gap before them
-            return Doubt(span.start - 1, GAP + 1, side)
+            return Doubt(span.start - 1, NOISE, side)
         return Doubt(span[-1] if place.kind == GAP else span.start, place.kind, side)
 
     def next(self, here: Doubt, wraps: bool) -> Place | None:

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox, QDialog, QDoubleSpinBox, QFormLayout, QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QWidget
 
-from core.cue_rules import RULE_RANGES, RULE_TITLES, CueRules
+from core.cue_rules import CUE_PRESETS, PRESET_TITLES, RULE_RANGES, RULE_TITLES, CueRules
 from core.session.preferences import remember
 from core.settings import load_settings
 from core.subtitles.retiming import MAX_SHIFT_S, MAX_STRETCH, MIN_STRETCH
@@ -17,13 +18,32 @@ class RulesDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Subtitle Rules")
         form = QFormLayout()
+        self.preset = QComboBox()
+        for name, title in PRESET_TITLES.items():
+            self.preset.addItem(title, name)
+        self.preset.setPlaceholderText("Your own")
+        form.addRow("Follow the rules of", self.preset)
         self.fields: dict[str, QDoubleSpinBox] = {}
         for name, (least, most) in RULE_RANGES.items():
             field = self.fields[name] = QDoubleSpinBox(decimals=3 if "seconds" in name else 0)
             field.setRange(least, most)
             field.setValue(getattr(rules, name))
             form.addRow(RULE_TITLES[name].capitalize(), field)
+            field.valueChanged.connect(self._show_preset)
+        self._show_preset()
+        self.preset.currentIndexChanged.connect(self._take_preset)
         self.setLayout(column(form, dialog_buttons(self, "Apply"), margin=20, spacing=16))
+
+    def _show_preset(self) -> None:
+        name = next((name for name, own in CUE_PRESETS.items() if own == self.rules), None)
+        with QSignalBlocker(self.preset):
+            self.preset.setCurrentIndex(self.preset.findData(name))
+
+    def _take_preset(self) -> None:
+        rules = CUE_PRESETS[self.preset.currentData()]
+        for name, field in self.fields.items():
+            with QSignalBlocker(field):
+                field.setValue(getattr(rules, name))
 
     @property
     def rules(self) -> CueRules:

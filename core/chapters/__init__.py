@@ -1,0 +1,1 @@
+"""Suggesting chapters, from the slides or the shifts of topic, and putting them in."""

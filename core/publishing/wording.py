@@ -1,0 +1,22 @@
+"""The words that a page or a caption says in its own voice, in the talk's language."""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+
+import resources
+from core.languages import VARIANTS
+
+Wording = Mapping[str, str]
+
+
+@cache
+def _all() -> dict[str, dict[str, str]]:
+    tables = tomllib.loads((resources.FOLDER / "page/wording.toml").read_text("utf-8"))
+    return {code: {**table, "language": code} for code, table in tables.items()}
+
+
+def wording_for(language: str) -> Wording:
+    """English where there is none. `language` in the result says which it is."""
+    code = "zh-Hant" if language in VARIANTS else language
+    return _all().get(code, _all()["en"])

@@ -1,0 +1,31 @@
+"""Lucide's icons, drawn from their outlines in any colour and at any scale."""
+
+from functools import cache
+
+from PySide6.QtCore import QByteArray, QRectF, Qt
+from PySide6.QtGui import QPainter, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+
+import resources
+
+SIZE = 18
+
+
+@cache
+def _outline(name: str, colour: str) -> QByteArray:
+    source = (resources.FOLDER / "icons" / f"{name}.svg").read_text("utf-8")
+    return QByteArray(source.replace("currentColor", colour).encode())
+
+
+def paint(painter: QPainter, name: str, box: QRectF, colour: str) -> None:
+    QSvgRenderer(_outline(name, colour)).render(painter, box)
+
+
+def pixmap(name: str, colour: str, pixel_ratio: float, size: int = SIZE) -> QPixmap:
+    pixels = round(size * pixel_ratio)
+    made = QPixmap(pixels, pixels)
+    made.fill(Qt.GlobalColor.transparent)
+    with QPainter(made) as painter:
+        paint(painter, name, QRectF(made.rect()), colour)
+    made.setDevicePixelRatio(pixel_ratio)
+    return made
