@@ -13,7 +13,6 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Levenshtein
 
@@ -130,7 +129,7 @@ def main() -> None:
             (path := Path(home, f"{talk.name}.pausemark")).write_bytes(to_document(voted))
             window.opener.open([path])
             while not window.editor:
-                QTest.qWait(10)
+                app.processEvents()
             lecturer = Lecturer(window.editor, talk.reference.read_text("utf-8"), counts)
             counts["listening"] += seconds_for(plan_for(voted.words))
             counts["length"] += voted.duration

@@ -193,6 +193,7 @@ def run(options: Namespace) -> bool:
         say(f"left out: {cause}" + (f"; {_HOW_TO_DECIDE}" if REPLACED in cause else ""))
     if not report.size:
         raise InputError(f"{options.source}: no talk could be published")
+    publisher.change(lambda course: course.with_site(options.folder.absolute()))
     total, size = len(publisher.comparison.listed), size_text(report.size)
     say(f"published {report.published} of {total} talks; files written: {report.written}")
     say(f"the site takes {size}")

@@ -20,11 +20,12 @@ class Thoroughness(NamedTuple):
     share_of_gaps: float
     share_of_words: float
     confidence: float  # a surer word is never asked about
+    least_worth: float = 0.0  # see core.reviewing.harm
 
 
 THOROUGHNESS = {
-    "quick": Thoroughness("Quick", 0.012, 0.02, 0.6),
-    "usual": Thoroughness("Usual", MAX_SHARE, 0.05, 0.85),
+    "quick": Thoroughness("Quick", 0.012, 0.02, 0.6, 0.45),
+    "usual": Thoroughness("Usual", MAX_SHARE, 0.08, 0.9, 0.2),
     "thorough": Thoroughness("Thorough", 0.06, 0.12, 0.96),
 }
 
@@ -43,6 +44,7 @@ class Limits(NamedTuple):
     cutoff: float = 0.5
     chance_of_error: float = 1.0
     confidence: float = -1.0
+    least_worth: float = 0.0  # only the review heeds it
 
     def doubts_gap(self, word: Word) -> bool:
         chance = word.probability or 0.0
@@ -70,7 +72,17 @@ def limits_for(transcript: Transcript, level: Thoroughness = THOROUGHNESS["usual
         cutoff,
         min(-_last_within(-wrong, level.share_of_gaps, -_MIN_CHANCE_OF_ERROR), _NO_GAP),
         max(_last_within(sure, level.share_of_words, level.confidence), _LOW_CONFIDENCE),
+        level.least_worth,
     )
+
+
+def stored_limits(transcript: Transcript) -> dict[str, Limits]:
+    """By thoroughness: what counted as doubtful when the document was saved."""
+    return {
+        name: Limits(cutoff, chance, confidence, THOROUGHNESS[name].least_worth)
+        for name, cutoff, chance, confidence in transcript.doubt_limits
+        if name in THOROUGHNESS
+    }
 
 
 def doubtful_gaps(transcript: Transcript) -> list[int]:

@@ -42,6 +42,9 @@ class Settings:
     export_folder: str = ""
     may_fetch: bool = False  # the user agreed to the download of the speech models
     shows_slides: bool = False  # beside the text, on a page and in Word
+    appearance: str = "system"  # or light, or dark
+    large_video: bool = False
+    shows_reasons: bool = False  # of the voters, in the review
 
     @property
     def preset(self) -> str:

@@ -9,6 +9,7 @@ from core.session.preferences import remember
 from core.settings import load_settings
 
 CHOICES = (QUICK, USUAL, UNHURRIED, BEST)
+_TITLES = {QUICK: "Quick", USUAL: "Standard", UNHURRIED: "Careful", BEST: "Best"}
 _HOUR_S = 3600
 
 
@@ -16,7 +17,7 @@ def title_of(choice: str) -> str:
     notes = [f"an hour takes {time}"] if (time := estimate(choice, _HOUR_S)) else []
     if choice == BEST and not TURBO.is_here:
         notes.append(f"a download of {megabytes(TURBO.size)}")
-    return f"{choice.capitalize()}: {'; '.join(notes)}" if notes else choice.capitalize()
+    return f"{_TITLES[choice]}: {'; '.join(notes)}" if notes else _TITLES[choice]
 
 
 def chosen_care() -> str:

@@ -126,7 +126,7 @@ class Commands:
     def show_offer_of_best(self) -> None:
         if (talk := self._session.talks.current) and (reason := self._best_offers.pop(talk, "")):
             cost = cost_of_best(talk.transcript.duration)
-            self._banner.tell(
+            self._banner.offer(
                 f"{reason}. The best speech model mishears far less ({cost})",
                 {"Hear Again": partial(self._session.queue.hear_best, talk)},
                 of_talk=True,
@@ -161,7 +161,7 @@ class Commands:
             offer = {
                 "Transcribe Again": lambda: self.with_talk(self._session.opening.transcribe_again)
             }
-            self._banner.tell(message, offer, of_talk=True)
+            self._banner.offer(message, offer)
 
     def change_language(self, talk: Talk) -> None:
         """Words that were heard are heard again; imported ones are only punctuated again."""

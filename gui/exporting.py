@@ -153,5 +153,5 @@ class Exporter:
         try:
             return self._export(talk, path, format_name, options)
         except (InputError, AudioError) as error:
-            self._banner.tell_of_talk(explain(error, path))
+            self._banner.complain(explain(error, path), of_talk=True)
             return False

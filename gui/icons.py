@@ -21,11 +21,11 @@ def paint(painter: QPainter, name: str, box: QRectF, colour: str) -> None:
     QSvgRenderer(_outline(name, colour)).render(painter, box)
 
 
-def pixmap(name: str, colour: str, pixel_ratio: float, size: int = SIZE) -> QPixmap:
-    pixels = round(size * pixel_ratio)
-    made = QPixmap(pixels, pixels)
+def pixmap(name: str, colour: str, pixel_ratio: float, gap: int = 0) -> QPixmap:
+    pixels = round(SIZE * pixel_ratio)
+    made = QPixmap(pixels + round(gap * pixel_ratio), pixels)
     made.fill(Qt.GlobalColor.transparent)
     with QPainter(made) as painter:
-        paint(painter, name, QRectF(made.rect()), colour)
+        paint(painter, name, QRectF(0, 0, pixels, pixels), colour)
     made.setDevicePixelRatio(pixel_ratio)
     return made

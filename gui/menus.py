@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPoint
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QPlainTextEdit, QTextEdit
 
 from core.session.editor.editor import Editor
@@ -15,7 +15,7 @@ from core.session.session import Session
 from core.session.talk import Talk
 from core.settings import load_settings
 from core.transcript import CUT, MUTE
-from gui import care
+from gui import care, theme
 from gui.commands import Commands
 from gui.dialogs.about import show_about
 from gui.dialogs.help import show_guide, show_keys
@@ -252,18 +252,18 @@ class Menus:
 
         are_shown = self._on_editor(lambda editor: editor.shows_subtitles)
         for title, name, *keys in (
-            ("Next &Flagged", "Next Flagged", "Ctrl+N"),
+            ("Next to &Fix", "Next Flagged", "Ctrl+N"),
             ("&Split at the Caret", "Split", "Ctrl+Return", "Ctrl+Enter"),
             ("&Merge with Next", "Merge with Next", "Ctrl+Shift+M"),
             ("Move a Word to the Line &Below", "Word Down", "Ctrl+Down"),
             ("Move a Word to the Line &Above", "Word Up", "Ctrl+Up"),
             ("S&tart at the Playhead", "Start Here", "F11", "Ctrl+Shift+I"),
             ("&End at the Playhead", "End Here", "F12", "Ctrl+Shift+O"),
-            ("&Release This Subtitle", "Release", "Ctrl+Shift+R"),
+            ("Make This One Automatic A&gain", "Release", "Ctrl+Shift+R"),
         ):
             self._add(title, on_cue(name), *keys, when=are_shown)
         release_all = self._on_page(lambda page: page.subtitles.release(everything=True))
-        self._add("Release A&ll", release_all, when=are_shown)
+        self._add("Make A&ll Automatic Again", release_all, when=are_shown)
         self._menu.addSeparator()
         is_timed = self._on_editor(lambda editor: editor.talk.transcript.timed)
         self._add("S&hift or Stretch All Times…", on_cue("Shift…"), when=is_timed)
@@ -291,9 +291,29 @@ class Menus:
         add, resize = self._add, self._change_text_size
         add("&Text", self._on_editor(lambda editor: editor.show_subtitles(False)), "Ctrl+1")
         add("&Subtitles", self._on_editor(lambda editor: editor.show_subtitles(True)), "Ctrl+2")
+        add(
+            "Go to the &Buttons, or Back to the Text",
+            self._on_page(EditorPage.toggle_keyboard),
+            "Ctrl+T",
+        )
         video = add("&Video", self._toggle_video, "Ctrl+3", when=_always)
         video.setCheckable(True)
         video.setChecked(load_settings().video)
+        has_video = self._on_page(lambda page: page.video.picture is not None)
+        add(
+            "Make the Video Lar&ge or Small",
+            self._on_page(EditorPage.toggle_video_size),
+            "Ctrl+5",
+            when=has_video,
+        )
+        self.appearance = self._menu.addMenu("&Appearance")
+        choices = QActionGroup(self.appearance)
+        for name, title in theme.APPEARANCES.items():
+            action = choices.addAction(
+                self.appearance.addAction(title, partial(theme.choose, name))
+            )
+            action.setCheckable(True)
+            action.setChecked(name == load_settings().appearance)
         self._menu.addSeparator()
         add("&Larger Text", partial(resize, 1), Standard.ZoomIn, "Ctrl+=", when=_always)
         add("S&maller Text", partial(resize, -1), Standard.ZoomOut, when=_always)

@@ -37,6 +37,7 @@ def _question(models: Sequence[Published]) -> str:
 
 class ModelBar(QFrame):
     changed = Signal()  # a model came, or is no longer coming
+    asked = Signal()  # or it has stopped asking
     arrived = Signal(object)
     given = Signal(Path)
 
@@ -61,6 +62,10 @@ class ModelBar(QFrame):
         asking.setStretch(0, 1)
         self.setLayout(column(asking, self.transfer, margin=8, spacing=0))
         self.hide()
+
+    @property
+    def is_asking(self) -> bool:
+        return not (self.isHidden() or self._download.isHidden())
 
     def is_open(self, model: Published) -> bool:
         """Whether it is asked about, or on its way."""
@@ -103,6 +108,7 @@ class ModelBar(QFrame):
         for widget in (self.message, *self._answers):
             widget.setVisible(is_asking)
         self.show()
+        self.asked.emit()
 
     def _agree(self) -> None:
         if VOICES not in self._wanted:

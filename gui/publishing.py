@@ -35,7 +35,10 @@ def _tell(window: QWidget, banner: Banner, choices: Choices, report: Report) -> 
         actions["Show the Zip"] = _opener(choices.zip_file.parent)
     if lines := [*(f"Left out: {cause}" for cause in report.left_out), *report.cautions]:
         show_report(window, summary, lines)
-    banner.tell(summary, actions, _TOPIC)
+    if report.left_out or not report.size:
+        banner.tell(f"{summary}, and left out {len(report.left_out)}", actions, _TOPIC)
+    else:
+        banner.mention(summary, actions)
 
 
 def publish_course(window: QWidget, session: Session, folder: Path, banner: Banner) -> None:
@@ -56,12 +59,12 @@ def publish_course(window: QWidget, session: Session, folder: Path, banner: Bann
             return
         session.cut_suggested(taken)
         if not (task := publication.prepare(plan)):
-            banner.tell("Nothing was published, since not everything is saved", topic=_TOPIC)
+            banner.complain("Nothing was published, since not everything is saved", topic=_TOPIC)
             return
         report = run_in_steps(window, f"Publishing “{plan.title}”", task)
         publication.finish()
     except Exception as error:
-        banner.tell(explain(error), topic=_TOPIC)
+        banner.complain(explain(error), topic=_TOPIC)
         return
     if report:
         _tell(window, banner, publication.choices, report)

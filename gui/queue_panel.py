@@ -1,37 +1,38 @@
 """The list of talks, shown for a course, or when there is more than one."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy
 
-from core.reviewing import listening_plan
-from core.reviewing.places import open_places
-from core.session.editor.doubts import chosen_level
+from audio.errors import AudioError
+from core.formats.kinds import VIDEO_SUFFIXES, extension
+from core.session.background import Background
 from core.session.open_course import OpenCourse
 from core.session.session import Session
+from core.session.standing import Checking, addresses_online, how_far_checked
 from core.session.talk import State, Talk
 from gui.commands import Commands
 from gui.progress_page import status_text
-from gui.widgets import button, column, label, row
+from gui.talk_card import ROW_NUMBER, Card, CardPainter
+from gui.widgets import STRETCH, button, column, icon_button, label, row
 
-_WIDTH = 216
-# Counting a long talk's places is too slow for every key, so it waits for a lull.
-_RECOUNT_MS, _NEXT_COUNT_MS = 900, 20
+_WIDTH = 256
+_RECOUNT_MS = 900  # counting a long talk's places is too slow for every key
+_NEXT_COUNT_MS = 20
 _Row = Talk | OpenCourse | None  # a talk, or the heading of a course or of the talks in none
-_ROW_NUMBER = Qt.ItemDataRole.UserRole
 
 
-def _how_far_checked(talk: Talk) -> str:
-    words = talk.transcript.words
-    left = len(open_places(talk.transcript, talk.limits(chosen_level())))
-    checked = f"{left} to check" if left else "Checked" if words else "No words"
-    if not (talk.listened and (plan := listening_plan.plan_without_edits(talk.transcript))):
-        return checked
-    unheard = listening_plan.seconds_for(listening_plan.unheard(plan, talk.listened))
-    share = 1 - unheard / (listening_plan.seconds_for(plan) or 1)
-    return f"{checked} · {share:.0%} heard"
+def _still_of(video: Path) -> bytes:
+    from core.media.for_browsers import still_picture
+
+    with suppress(AudioError, OSError):
+        return still_picture(video)
+    return b""
 
 
 class QueuePanel(QFrame):
@@ -42,11 +43,15 @@ class QueuePanel(QFrame):
         self._session, self._talks = session, session.talks
         self._rows: list[_Row] = []
         self._items: dict[_Row, QListWidgetItem] = {}
-        self._checked: dict[Talk, str] = {}
+        self._checked: dict[Talk, Checking] = {}
+        self._cards: dict[int, Card] = {}  # by row
+        self._online: dict[OpenCourse, set[str]] = {}
+        self._pictures: dict[Path, QPixmap | None] = {}
+        self._stills = Background(session.loop.call_soon)
         self._to_count: set[Talk] = set()
         self.counting = QTimer(self, singleShot=True)
         self.counting.timeout.connect(self._count_one)
-        self.heading = label("Talks", "heading", wrap=True)
+        self.heading = label("Talks", "heading", wrap=True, scale=1.15)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.heading.setIndent(4)
         self.list = QListWidget()
@@ -54,7 +59,10 @@ class QueuePanel(QFrame):
         self.list.setObjectName("talks")
         self.list.setAccessibleName("Talks")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self._painter = CardPainter(self._cards)
+        self.list.setItemDelegate(self._painter)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setToolTip("Drag a talk to change the order")
         self.list.setDragDropMode(QListWidget.DragDropMode.InternalMove)
 
         def on_talk(command: Callable[[Talk], object]) -> Callable[[], None]:
@@ -65,29 +73,31 @@ class QueuePanel(QFrame):
         self.list.model().rowsMoved.connect(lambda *_: session.loop.call_soon(self._take_order))
         self.cancel_button = button("Cancel", on_talk(session.queue.cancel))
         self.retry_button = button("Retry", on_talk(session.courses.start))
-        self.save_button = button("Save All", commands.save_all)
-        self.export_button = button("Export All…", commands.export_all)
-        self.publish_button = button("Publish…", on_talk(commands.publish), primary=True)
-        arrows = [button(arrow, partial(self.move_by, n)) for arrow, n in (("↑", -1), ("↓", 1))]
-        for arrow, name in zip(arrows, ("Move up", "Move down"), strict=True):
-            arrow.setAccessibleName(name)
-            arrow.setToolTip(name)
-        self.setLayout(
-            column(
-                4,
-                self.heading,
-                self.list,
-                row(self.cancel_button, self.retry_button),
-                row(button("Rename…", on_talk(commands.rename)), *arrows, spacing=4),
-                row(self.save_button, self.export_button, spacing=4),
-                self.publish_button,
-                margin=10,
-                spacing=6,
-            )
+        self.save_button = icon_button("save", "Save All", commands.save_all)
+        self.export_button = icon_button("download", "Export All…", commands.export_all)
+        self.publish_button = button("Publish…", on_talk(commands.publish), icon="globe")
+        tools = row(
+            icon_button("pencil", "Rename…", on_talk(commands.rename)),
+            icon_button("arrow-up", "Move up", partial(self.move_by, -1)),
+            icon_button("arrow-down", "Move down", partial(self.move_by, 1)),
+            STRETCH,
+            self.save_button,
+            self.export_button,
+            spacing=2,
         )
+        retrying = row(self.cancel_button, self.retry_button)
+        parts = 4, self.heading, self.list, retrying, tools, self.publish_button
+        self.setLayout(column(*parts, margin=10, spacing=6))
         self._talks.listed.connect(self.show_list)
         self._talks.talk_changed.connect(self._changed)
         self.hide()
+
+    def shut_down(self) -> None:
+        self.counting.stop()
+        self._stills.close()
+
+    def card_of(self, talk: Talk) -> Card:
+        return self._cards[self._items[talk].data(ROW_NUMBER)]
 
     def item_of(self, talk: Talk) -> QListWidgetItem:
         return self._items[talk]
@@ -95,12 +105,15 @@ class QueuePanel(QFrame):
     def show_list(self) -> None:
         """Each course has a heading of its own, if there is more than that course."""
         groups = list(dict.fromkeys(talk.course for talk in self._talks.all))
+        self._online = {own: addresses_online(own.record) for own in groups if own}
         rows: list[_Row] = []
         for course in groups:
             rows += [course, *self._talks.of_course(course)][len(groups) == 1 :]
         with QSignalBlocker(self.list):
             if rows != self._rows:
                 self._fill(rows)
+            for talk in self._talks.all:
+                self._update(talk)
             if self._talks.current in self._items and self._talks.current:
                 self.list.setCurrentItem(self._items[self._talks.current])
         only = groups[0] if len(groups) == 1 else None
@@ -116,15 +129,14 @@ class QueuePanel(QFrame):
     def _fill(self, rows: list[_Row]) -> None:
         scrolled = self.list.verticalScrollBar().value()
         self.list.clear()
+        self._cards.clear()
         self._rows, self._items = rows, {}
         self._checked = {talk: text for talk, text in self._checked.items() if talk in rows}
         self._to_count.intersection_update(rows)
         for number, own in enumerate(rows):
             item = self._items[own] = QListWidgetItem(self.list)
-            item.setData(_ROW_NUMBER, number)
+            item.setData(ROW_NUMBER, number)
             if isinstance(own, Talk):
-                # A name in another script comes in a taller font, and would push the last line out.
-                item.setSizeHint(QSize(0, round(4.5 * self.list.fontMetrics().height())))
                 self._update(own, recounts=own not in self._checked)
             else:
                 item.setFlags(Qt.ItemFlag.NoItemFlags)
@@ -132,7 +144,7 @@ class QueuePanel(QFrame):
         self.list.verticalScrollBar().setValue(scrolled)
 
     def _choose(self, item: QListWidgetItem | None) -> None:
-        if item and isinstance(talk := self._rows[item.data(_ROW_NUMBER)], Talk):
+        if item and isinstance(talk := self._rows[item.data(ROW_NUMBER)], Talk):
             self._session.courses.show(talk)
 
     def move_by(self, step: int) -> None:
@@ -158,28 +170,47 @@ class QueuePanel(QFrame):
     def _count_one(self) -> None:
         if self._to_count and not self.isHidden():
             talk = self._to_count.pop()
-            self._checked[talk] = _how_far_checked(talk)
+            self._checked[talk] = how_far_checked(talk)
             self._update(talk)
             self.counting.start(_NEXT_COUNT_MS)
 
+    def _picture_of(self, talk: Talk) -> QPixmap | None:
+        video = talk.transcript.recording or talk.source
+        if self.isHidden() or extension(video) not in VIDEO_SUFFIXES:
+            return None
+        if video not in self._pictures:
+            self._pictures[video] = None
+            self._stills.run(partial(_still_of, video), partial(self._take_still, video), id)
+        return self._pictures[video]
+
+    def _take_still(self, video: Path, jpeg: bytes) -> None:
+        if (picture := QPixmap()).loadFromData(jpeg):
+            self._pictures[video] = picture
+            for talk in self._talks.all:
+                if talk in self._items:
+                    self._update(talk)
+
+    def _site_status(self, talk: Talk) -> tuple[str, bool]:
+        if not (talk.course and (lecture := talk.lecture)):
+            return "", False
+        is_online = lecture.address in self._online.get(talk.course, ())
+        if not lecture.is_published:
+            return "Held back, still online" if is_online else "Held back", is_online
+        return "Online" if is_online else "Not online", is_online
+
     def _update(self, talk: Talk, recounts: bool = False) -> None:
-        status = status_text(talk).partition(", ")[0]
+        status, share = status_text(talk).partition(", ")[0], talk.share_done
         if talk.state == State.READY:
-            status = "Recording replaced" if talk.is_outdated else self._checked.get(talk, status)
+            status, share = self._checked.get(talk, (status, share))
+            status = "Recording replaced" if talk.is_outdated else status
             if recounts:
                 self._to_count.add(talk)
                 self.counting.start(_RECOUNT_MS if talk in self._checked else _NEXT_COUNT_MS)
-        saved = (
-            "Not saved"
-            if talk.is_unsaved
-            else "Saved"
-            if talk.saved_as and talk.is_editable
-            else ""
-        )
-        held = "Held back" if talk.lecture and not talk.lecture.is_published else ""
-        self._items[talk].setText(
-            f"{talk.title}\n{status}\n{' · '.join(filter(None, (saved, held)))}"
-        )
+        item, picture = self._items[talk], self._picture_of(talk)
+        card = Card(talk.title, status, share, *self._site_status(talk), talk.is_unsaved, picture)
+        self._cards[item.data(ROW_NUMBER)] = card
+        item.setText(card.spoken)
+        self.list.update(self.list.indexFromItem(item))
 
     def _update_buttons(self) -> None:
         talk, talks = self._talks.current, self._talks.all

@@ -1,10 +1,17 @@
-"""Colours and the style sheet, light or dark as the system is."""
+"""Colours and the style sheet, light or dark by choice or as the system is."""
 
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
+
+import resources
+from core.session.preferences import remember
+from core.settings import load_settings
+
+_TICK = (resources.FOLDER / "icons/check.svg").as_posix()  # black, so it needs a light ground
+APPEARANCES = {"system": "As the &System", "light": "&Light", "dark": "&Dark"}
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,7 @@ QPushButton:pressed, QPushButton:checked {{ background: {selection}; }}
 QPushButton[primary="true"] {{ background: {accent}; color: {on_accent}; border-color: {accent};
     font-weight: 600; }}
 QPushButton[primary="true"]:focus {{ border-color: {text}; }}
-QPushButton:disabled {{ background: {panel}; color: {quiet}; border-color: {line}; }}
+QPushButton:disabled {{ background: {panel}; color: {disabled}; border-color: {line}; }}
 QPushButton[tool="true"] {{ background: none; border: 2px solid transparent; padding: 5px; }}
 QPushButton[tool="true"]:hover, QPushButton[tool="true"]:checked {{ background: {selection}; }}
 QPushButton[tool="true"]:focus {{ border-color: {accent}; }}
@@ -83,11 +90,14 @@ QLabel[role="quiet"] {{ color: {quiet}; }}
 QLabel[role="heading"] {{ font-weight: 600; }}
 QLineEdit {{ background: {page}; border: 1px solid {line}; border-radius: 5px; padding: 4px 6px; }}
 QLineEdit:focus {{ border-color: {accent}; }}
-QRadioButton::indicator, QCheckBox::indicator {{ width: 12px; height: 12px; background: {page};
-    border: 1px solid {quiet}; border-radius: 3px; }}
-QRadioButton::indicator {{ border-radius: 7px; }}
-QRadioButton::indicator:checked, QCheckBox::indicator:checked {{ background: {accent}; }}
-QRadioButton::indicator:disabled, QCheckBox::indicator:disabled {{ border-color: {line}; }}
+QRadioButton::indicator, QCheckBox::indicator, QAbstractItemView::indicator {{ width: 14px;
+    height: 14px; background: {page}; border: 1px solid {quiet}; border-radius: 3px; }}
+QRadioButton::indicator {{ border-radius: 8px; }}
+QRadioButton::indicator:checked {{ background: {accent}; }}
+QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {{ background: {ticked};
+    image: url("{tick}"); }}
+QRadioButton::indicator:disabled, QCheckBox::indicator:disabled {{ background: {panel};
+    border-color: {line}; }}
 QProgressBar {{ background: {line}; border: none; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
 QSlider {{ min-height: 20px; }}
@@ -103,13 +113,17 @@ QTextEdit#page, QTableView#page {{ background: {page}; border: none; }}
 QTreeWidget::item {{ padding: 5px 18px 5px 2px; }}
 QTreeWidget::item:selected {{ background: {selection}; color: {text}; }}
 QListWidget#talks {{ background: transparent; border: none; }}
-QListWidget#talks::item {{ padding: 8px 6px; border-radius: 6px; }}
-QListWidget#talks::item:selected {{ background: {selection}; color: {text}; }}
 #dropZone {{ background: {page}; border: 2px dashed {line}; border-radius: 18px; }}
 #dropZone[active="true"] {{ border-color: {accent}; background: {selection}; }}
-#notice, #done {{ background: {doubt_wash}; border: 1px solid {doubt};
-    border-radius: 8px; }}
+#done, #offer, #warning, #error {{ border: 1px solid {line}; border-radius: 8px; }}
 #done {{ background: {selection}; border-color: {accent}; }}
+#offer {{ background: {page}; }}
+#warning {{ background: {doubt_wash}; border-color: {doubt}; }}
+#error {{ background: {error_wash}; border-color: {cut}; }}
+QPushButton[disclosure="true"] {{ background: none; border: 2px solid transparent; padding: 2px 0;
+    text-align: left; }}
+QPushButton[disclosure="true"]:focus {{ border-color: {accent}; }}
+QComboBox {{ padding: 4px 8px; }}
 #chooser {{ border-top: 2px solid {accent}; }}
 #chooser QPushButton:checked {{ border-color: {accent}; }}
 #chooser QPushButton {{ padding: 3px 9px; }}
@@ -152,20 +166,27 @@ def apply(app: QApplication, chosen: Colours) -> None:
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.disabled))
     app.setPalette(palette)
-    app.setStyleSheet(_STYLE.format_map(vars(chosen)))
+    app.setStyleSheet(_STYLE.format(**vars(chosen), tick=_TICK, ticked=DARK.accent))
+
+
+def _chosen(app: QApplication) -> Colours:
+    choice, scheme = load_settings().appearance, app.styleHints().colorScheme()
+    if choice in ("light", "dark"):
+        return DARK if choice == "dark" else LIGHT
+    if scheme == Qt.ColorScheme.Unknown:  # some desktops tell only through their palette
+        return DARK if app.property("started dark") else LIGHT
+    return DARK if scheme == Qt.ColorScheme.Dark else LIGHT
+
+
+def choose(appearance: str) -> None:
+    remember(appearance=appearance)
+    if isinstance(app := QApplication.instance(), QApplication):
+        apply(app, _chosen(app))
 
 
 def follow_system(app: QApplication) -> None:
-    started_dark = _is_dark(app.palette())  # some desktops tell only through the palette
-    hints = app.styleHints()
-
-    def update() -> None:
-        scheme = hints.colorScheme()
-        is_dark = (
-            started_dark if scheme == Qt.ColorScheme.Unknown else scheme == Qt.ColorScheme.Dark
-        )
-        apply(app, DARK if is_dark else LIGHT)
-
+    """Unless the user has chosen light or dark."""
+    app.setProperty("started dark", _is_dark(app.palette()))
     app.setStyle("Fusion")
-    hints.colorSchemeChanged.connect(update)
-    update()
+    app.styleHints().colorSchemeChanged.connect(lambda _: apply(app, _chosen(app)))
+    apply(app, _chosen(app))

@@ -66,8 +66,8 @@ class Welcome(QWidget):
         )
         for centred in (icon, title, promise, kinds):
             centred.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.open_button = button("Open…", self.open_wanted.emit, primary=True)
-        self.sample_button = button("Try a sample", self.sample_wanted.emit)
+        self.open_button = button("Open…", self.open_wanted.emit, primary=True, icon="folder-open")
+        self.sample_button = button("Try a Sample", self.sample_wanted.emit)
         self._recent = row()
         self.zone = frame(
             "dropZone",
@@ -91,13 +91,14 @@ class Welcome(QWidget):
         self.care = CareBox()
         for box in (self.language, self.care):  # beside the list of talks, a small screen is tight
             box.setMinimumWidth(150)
-        models = button("Speech models…", self.models_wanted.emit)
+        models = button("Speech Models…", self.models_wanted.emit)
         choice = row(
             STRETCH,
             label("Language"),
             self.language,
             self._model,
             16,
+            label("Listening"),
             self.care,
             16,
             models,
@@ -114,7 +115,7 @@ class Welcome(QWidget):
         language = self.language.currentData()
         model = model_for(language or "en")
         self._model.setText(
-            "needs a speech model" if not model else f"by {model.name}" * (not is_default(model))
+            "needs a speech model" if not model else "" if is_default(model) else f"by {model.name}"
         )
         self._list_recent()
 

@@ -1,11 +1,13 @@
 """Small makers of ordinary widgets. None of them reads a user's text as markup."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
-from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QAction, QIcon, QKeyEvent, QKeySequence
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt
+from PySide6.QtGui import QAction, QIcon, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFrame,
@@ -23,6 +25,7 @@ from core.formats.encodings import visible
 from gui import icons, theme
 
 _NEW_LOOK = (QEvent.Type.PaletteChange, QEvent.Type.StyleChange, QEvent.Type.DevicePixelRatioChange)
+_GAP_AFTER_ICON = 4
 STRETCH = None
 Item = QWidget | QLayout | int | None  # a number is a space of that size
 
@@ -74,9 +77,12 @@ class Button(QPushButton):
             return
         colours, ratio = theme.colours(), self.devicePixelRatioF()
         ink = colours.on_accent if self.property("primary") else colours.text
-        icon = QIcon(icons.pixmap(self._icon_name, ink, ratio))
-        icon.addPixmap(icons.pixmap(self._icon_name, colours.disabled, ratio), QIcon.Mode.Disabled)
-        self.setIconSize(QSize(icons.SIZE, icons.SIZE))
+        gap = _GAP_AFTER_ICON if self.text() else 0
+        icon = QIcon(icons.pixmap(self._icon_name, ink, ratio, gap))
+        icon.addPixmap(
+            icons.pixmap(self._icon_name, colours.disabled, ratio, gap), QIcon.Mode.Disabled
+        )
+        self.setIconSize(QSize(icons.SIZE + gap, icons.SIZE))
         self.setIcon(icon)
 
     def event(self, event: QEvent) -> bool:
@@ -105,6 +111,37 @@ def icon_button(icon: str, name: str, action: Callable[[], object], tip: str = "
     return made
 
 
+class IconLabel(QWidget):
+    def __init__(self, name: str, colour: str) -> None:
+        """`colour` is a name among the theme's."""
+        super().__init__()
+        self._name, self._colour = name, colour
+        self.setFixedSize(icons.SIZE, icons.SIZE)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            colour = getattr(theme.colours(), self._colour)
+            icons.paint(painter, self._name, QRectF(self.rect()), colour)
+
+
+class Disclosure(QWidget):
+    """Details that stay folded until they are wanted."""
+
+    def __init__(self, title: str, details: QLayout, is_open: bool = False) -> None:
+        super().__init__()
+        self._details = frame("", details)
+        self.toggle = button(title, self._show)
+        self.toggle.setProperty("disclosure", True)
+        self.toggle.setCheckable(True)
+        self.toggle.setChecked(is_open)
+        self.setLayout(column(self.toggle, self._details, spacing=4))
+        self._show()
+
+    def _show(self) -> None:
+        self.toggle.show_icon("chevron-down" if self.toggle.isChecked() else "chevron-right")
+        self._details.setVisible(self.toggle.isChecked())
+
+
 def _filled(layout: QBoxLayout, items: Sequence[Item], margin: int, spacing: int) -> QBoxLayout:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)
@@ -121,6 +158,10 @@ def _filled(layout: QBoxLayout, items: Sequence[Item], margin: int, spacing: int
 
 
 def row(*items: Item, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    for name, field in pairwise(items):
+        # On Linux, a screen reader takes a combo box's name only from its label.
+        if isinstance(name, QLabel) and isinstance(field, QComboBox):
+            name.setBuddy(field)
     return _filled(QHBoxLayout(), items, margin, spacing)
 
 

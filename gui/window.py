@@ -75,11 +75,13 @@ class MainWindow(QMainWindow):
         session.talks.talk_changed.connect(
             lambda talk: None if talk is self.talk else self.menus.update()
         )
-        session.messages.problem.connect(self.banner.tell)
+        session.messages.problem.connect(self.banner.complain)
         session.messages.done.connect(self.banner.mention)
         session.talks.talk_problem.connect(self._tell_of)
         session.opening.model_given.connect(commands.show_models)
         self.models.changed.connect(session.queue.models_changed)
+        self.models.asked.connect(self._choose_main_action)
+        self.models.changed.connect(self._choose_main_action)
         self.models.given.connect(commands.show_models)
         session.queue.best_advised.connect(commands.offer_best)
         self.models.arrived.connect(commands.offer_speakers)
@@ -97,7 +99,7 @@ class MainWindow(QMainWindow):
 
     def _tell_of(self, talk: Talk, message: str) -> None:
         is_shown = talk is self.talk
-        self.banner.tell(message if is_shown else f"{talk.title}: {message}", of_talk=is_shown)
+        self.banner.complain(message if is_shown else f"{talk.title}: {message}", of_talk=is_shown)
 
     def _show(self) -> None:
         talk, model = shown = self.talk, self.session.editor
@@ -114,6 +116,19 @@ class MainWindow(QMainWindow):
         if (is_unsaved := bool(talk and talk.is_unsaved)) != self.isWindowModified():
             self.setWindowModified(is_unsaved)  # it asks the window manager each time
         self.menus.update()
+        self._choose_main_action()
+
+    def _choose_main_action(self) -> None:
+        """One button at a time is filled: that for the next step of the lecturer's work."""
+        is_free = not self.models.is_asking
+        is_busy = bool(self.editor and self.editor.lead(is_free))
+        in_course = bool(self.talk and self.talk.course)
+        is_ready = is_free and bool(self.editor) and not is_busy
+        self.welcome.open_button.set_primary(is_free)
+        self.progress.retry_button.set_primary(is_free)
+        self.panel.publish_button.set_primary(is_ready and in_course)
+        if self.editor:
+            self.editor.header.export_button.set_primary(is_ready and not in_course)
 
     def _turn_page(self, model: Editor | None) -> None:
         """If the new page cannot be built, one that edits nothing is left showing."""
@@ -134,6 +149,7 @@ class MainWindow(QMainWindow):
             self.pages.setCurrentIndex(self.pages.addWidget(self.editor))
             self.editor.lend_room()
             model.view_changed.connect(self.menus.update)
+            self.editor.next_step_changed.connect(self._choose_main_action)
             self.editor.text.customContextMenuRequested.connect(self.menus.show_context)
         stays = (
             keyboard
@@ -145,7 +161,7 @@ class MainWindow(QMainWindow):
 
     def recover(self, error: BaseException) -> None:
         """After an internal error: the talks stand, and all else is made from them again."""
-        self.banner.tell(f"{explain(error)}. Your work is kept", topic="internal error")
+        self.banner.complain(f"{explain(error)}. Your work is kept", topic="internal error")
         now = time.monotonic()
         is_futile = (
             len(self._rebuilds) == _MOST_REBUILDS and now - self._rebuilds[0] < _REBUILDS_WITHIN_S
@@ -171,7 +187,9 @@ class MainWindow(QMainWindow):
             more = f" and {counted(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
             actions = {"Restore": kept.restore, "Delete": self._delete_leftovers}
             kind = "unsaved" if left else "unfinished"
-            self.banner.tell(f"Your {kind} work on “{titles[0]}”{more} was kept", actions)
+            self.banner.offer(
+                f"Your {kind} work on “{titles[0]}”{more} was kept", actions, of_talk=False
+            )
 
     def _delete_leftovers(self) -> None:
         if ask(self, "Delete the unsaved work for good?", "Delete"):
@@ -216,4 +234,4 @@ class MainWindow(QMainWindow):
         self.banner.expiry.stop()
         self.player.shut_down()
         self.models.shut_down()
-        self.panel.counting.stop()
+        self.panel.shut_down()

@@ -44,6 +44,7 @@ def _name(job: Job, plan: Plan) -> str:
         job.terms,
         job.track,
         job.variant,
+        job.within,
     )
     with job.path.open("rb") as file:
         return hashlib.sha256(ascii(settings).encode() + file.read(_SAMPLED_BYTES)).hexdigest()[:32]

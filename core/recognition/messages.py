@@ -22,6 +22,7 @@ class Job:
     speakers: int | None = None  # how many to tell apart; 0 if that is to be found out
     variant: str = ""  # Traditional Chinese: one of core.languages.VARIANTS
     preset: str = ""  # of core.hearing.plan; without one, `is_careful` chooses
+    within: tuple[tuple[float, float], ...] = ()  # if given, only chunks that reach into these
 
     @property
     def plan(self) -> Plan:

@@ -92,8 +92,9 @@ class Recognition:
         self._loudness = bytearray()
         chunks = speech_chunks(measured(recording.blocks(), self._loudness))
         for chunk in with_differences(chunks, recording):
-            self._read_until = chunk.end
-            yield chunk
+            self._read_until, wanted = chunk.end, self._job.within
+            if not wanted or any(chunk.start < end and start < chunk.end for start, end in wanted):
+                yield chunk
 
     def _sharers(self) -> int:
         has_plenty = self._recording.duration - self._read_until > _PLENTY_S

@@ -10,6 +10,9 @@ from core.casing import capitalised
 from core.changes import common_edges
 from core.cutting.edit_list import Removals
 from core.doubts import NOISE, WORDS, Doubt, Limits, doubts, run_at
+from core.reviewing.harm import worth_of
+from core.reviewing.non_words import has_non_word
+from core.reviewing.terms import Term, terms_in
 from core.sounds import unnamed_sounds
 from core.transcript import Transcript, Word
 from core.writing.choices import as_offered
@@ -35,14 +38,35 @@ def places(words: Sequence[Word], limits: Limits, span: range | None = None) -> 
 
 
 def open_places(transcript: Transcript, limits: Limits, span: range | None = None) -> list[Doubt]:
-    """No one need check what is cut or muted."""
+    """Those that are worth a stop. No one need check what is cut or muted."""
     words, found = transcript.words, places(transcript.words, limits, span)
+    if limits.least_worth:
+        language = transcript.language
+        found = [
+            own for own in found if worth_of(own, words, language, limits) >= limits.least_worth
+        ]
     if transcript.edits:
         removals = Removals(transcript)
         found = [own for own in found if not all(map(removals.at, words[own.start : own.stop]))]
     noises = [noise_before(count) for count, _ in unnamed_sounds(transcript)]
     noises = [own for own in noises if span is None or own.start in span]
     return sorted([*found, *noises]) if noises else found
+
+
+def stops_in(transcript: Transcript, limits: Limits) -> tuple[list[Term], list[Doubt]]:
+    """The review asks about the terms first, and then about the places that those leave."""
+    terms = terms_in(transcript)
+    covered = {index for term in terms for index in term.places}
+    return terms, [
+        own
+        for own in open_places(transcript, limits)
+        if own.kind != WORDS or not covered.issuperset(range(own.start, own.stop))
+    ]
+
+
+def count_stops(transcript: Transcript, limits: Limits) -> int:
+    terms, others = stops_in(transcript, limits)
+    return len(terms) + len(others)
 
 
 def noise_before(word: int) -> Doubt:
@@ -85,6 +109,8 @@ def offers_at(transcript: Transcript, span: range) -> list[str]:
     own = editing.editable_text(transcript, span.start, span.stop)
     texts = {own.lower(): own}
     for _, text in sorted(_offers_by_run(transcript, span), key=lambda pair: pair[0]):
+        if has_non_word(text, own, transcript):
+            continue
         texts.setdefault(
             text.lower(), capitalised(text, transcript.language) if opens and text else text
         )

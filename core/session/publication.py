@@ -129,3 +129,4 @@ class Publication:
     def finish(self) -> None:
         """Take in the addresses that it gave."""
         self._course.update(lambda record: record)
+        self._session.talks.listed.emit()  # other talks are online now

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Protocol
 
@@ -23,6 +24,7 @@ from core.formats.document import SUFFIX
 from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
 from core.glossary import own_glossary
 from core.hearing.plan import BEST, QUICK
+from core.intervals import Intervals
 from core.languages import UNKNOWN, find_pack, language_code, language_name
 from core.prose import counted
 from core.recognition import journal
@@ -131,6 +133,8 @@ class Queue:
         self._lacking: dict[Talk, Job] = {}  # those that wait for a model
         self._supervisor = Supervisor()
         self._jobs: dict[int, _Running] = {}
+        self._asides: dict[int, Callable[[Finished], None]] = {}
+        self._aside_numbers = count(-1, -1)
         self._attempts: dict[Talk, object] = {}
         self._poll = Timer(loop, _POLL_S, self._take_events)
         self._idle = Timer(loop, _IDLE_S, self._supervisor.stop)
@@ -192,6 +196,18 @@ class Queue:
         """A finished talk again, by the most accurate model. Every correction stays."""
         talk.preset = BEST
         self.start(talk)
+
+    def hear_aside(
+        self, talk: Talk, terms: Sequence[str], within: Intervals, done: Callable[[Finished], None]
+    ) -> None:
+        """Parts of a finished talk, which stays ready meanwhile. A failure changes nothing."""
+        with suppress(InputError, OSError):
+            job = replace(self._job_for(talk), number=next(self._aside_numbers), within=within)
+            if _can_start(talk, job):
+                self._asides[job.number] = done
+                self._supervisor.submit(replace(job, terms=(*terms, *job.terms)))
+                self._idle.stop()
+                self._poll.start()
 
     def _stop(self, talk: Talk, state: State, message: str = "") -> None:
         """A finished talk that was being heard again is as good as before."""
@@ -317,6 +333,9 @@ class Queue:
     def _take_events(self) -> None:
         self._poll.start()
         while event := self._supervisor.next_event(timeout=0):
+            if event.number in self._asides:
+                self._take_aside(event)
+                continue
             running = self._jobs[event.number]
             if isinstance(event, Progress):
                 self._progressed(running, event)
@@ -332,6 +351,13 @@ class Queue:
             self._poll.stop()
             self._idle.start()
             self._set_awake(False)
+
+    def _take_aside(self, event: Progress | Finished | Failed) -> None:
+        if not isinstance(event, Progress):
+            done = self._asides.pop(event.number)
+            if isinstance(event, Finished):
+                journal.discard(event.journal)
+                done(event)
 
     def _progressed(self, running: _Running, event: Progress) -> None:
         talk = running.talk

@@ -16,6 +16,7 @@ from core.session.loop import Loop
 from core.session.opening import Opening
 from core.session.playback import Playback
 from core.session.queue import ModelSupply, Queue
+from core.session.rehearing import Rehearing
 from core.session.saving import Prompts, Saving
 from core.session.search import Search
 from core.session.talk import Talk
@@ -29,6 +30,7 @@ class Session:
         self.queue = Queue(loop, self.talks, models, self.messages)
         self.courses = Courses(loop, self.talks, self.queue, self.messages)
         self.course_edits = CourseEdits(self.talks, self.courses, self.messages)
+        self._rehearing = Rehearing(self.talks, self.queue, self.messages)
         self.saving = Saving(prompts, self.messages)
         self.opening = Opening(self.talks, self.queue, self.courses, prompts, self.messages)
         self.autosaving = Autosaving(loop, self.talks, self.queue, self.courses, self.messages)
@@ -51,6 +53,7 @@ class Session:
                 self._close_editor()
                 if wanted:
                     self.editor = Editor(wanted, self.loop, self.playback, self.course_edits)
+                    self.editor.review.terms_given.connect(partial(self._rehearing.start, wanted))
         finally:
             self.changed.emit()
 

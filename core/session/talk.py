@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from core.course.record import File, Lecture
-from core.doubts import THOROUGHNESS, Limits, limits_for
+from core.doubts import THOROUGHNESS, Limits, limits_for, stored_limits
 from core.errors import explain
 from core.formats.kinds import decks_among
 from core.glossary import Glossary, own_glossary
@@ -106,7 +106,7 @@ class Talk:
     def document(self) -> Transcript:
         """As it is saved."""
         is_current = self._limits_basis == self._evidence
-        limits = tuple((name, *own) for name, own in self._limits.items() if is_current)
+        limits = tuple((name, *own[:3]) for name, own in self._limits.items() if is_current)
         title = self.title if self.is_named else ""
         return replace(
             self.transcript,
@@ -180,6 +180,12 @@ class Talk:
         transcript, self._withheld = released(self.transcript, self._withheld, self._held)
         if transcript is not self.transcript:
             self.history.amend(transcript)
+            self.changed.emit()
+
+    def amend(self, change: Callable[[Transcript, Collection[int]], Transcript]) -> None:
+        """By the recogniser, and so no step of the history. `change` gets the words to spare."""
+        if (amended := change(self.transcript, self._held)) is not self.transcript:
+            self.history.amend(amended)
             self.changed.emit()
 
     def follow_step(self, change: Callable[[bool], object]) -> None:
@@ -266,7 +272,7 @@ class Talk:
         self.history, self.first_words, self.is_editable = History(transcript), transcript, True
         self._saved = transcript if is_saved else None
         self._listened = self._saved_listened = transcript.listened
-        self._limits = {name: Limits(*own) for name, *own in transcript.doubt_limits}
+        self._limits = stored_limits(transcript)
         self._limits_basis, self._withheld = self._evidence, []
         if transcript.title and not (self.lecture and self.lecture.title):
             self.title, self.is_named = transcript.title, True

@@ -15,13 +15,13 @@ from core.course.names import suffix_of
 from core.course.record import File, Lecture
 from core.course.words import has_corrections, source_of, stored_words
 from core.cutting.offers import deleted_speech, still_audible
-from core.doubts import Limits, limits_for
+from core.doubts import limits_for, stored_limits
 from core.errors import InputError, explain
 from core.files import fingerprint
 from core.formats.document import header_of, to_document
 from core.formats.kinds import decks_among
 from core.glossary import Glossary
-from core.reviewing.places import open_places
+from core.reviewing.places import count_stops
 from core.site.claiming import claim
 from core.site.plan import FilePlan, Plan, Request, Step, TalkPlan
 from core.site.published import Made, Published, is_slides, signature_of
@@ -44,8 +44,8 @@ def _design() -> str:
 
 
 def unchecked_places(transcript: Transcript) -> int:
-    stored = {name: Limits(*own) for name, *own in transcript.doubt_limits}
-    return len(open_places(transcript, stored.get("usual") or limits_for(transcript)))
+    limits = stored_limits(transcript).get("usual") or limits_for(transcript)
+    return count_stops(transcript, limits)
 
 
 def _content(file: File) -> object:

@@ -32,7 +32,7 @@ _SAME_PAGE = 0.01  # of correlation; a deck may repeat its outline
 def _detail(grey: Image.Image) -> Rows:
     """Without its broad shades, which a projector or a camera changes."""
     shades = grey.filter(ImageFilter.GaussianBlur(1.5))
-    return np.asarray(np.subtract(grey, shades, dtype=np.float32))
+    return np.asarray(np.array(grey, np.float32) - np.array(shades), np.float32)
 
 
 def _resized(picture: Image.Image, size: tuple[int, int], box: Box | None = None) -> Rows:

@@ -103,7 +103,8 @@ class PublishDialog(QDialog):
             ("Recordings", self.quality, row(self.quality, 16, self.zip, None)),
         ):
             field.setAccessibleName(name)
-            fields.addRow(name, line)
+            fields.addRow(title := label(name), line)
+            title.setBuddy(field)
         fields.addRow("", self.slides)
         self.talks.setAccessibleName("What is published")
         self.talks.setHeaderLabels(["Talk or file", "On the site", "Size", "Unchecked", "Note"])

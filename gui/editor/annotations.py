@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QApplication
 
 from core.cutting.applying import is_heading_cut
 from core.cutting.edit_list import Removals
-from core.doubts import GAP, WORDS, Limits, doubts
+from core.doubts import GAP, NOISE, WORDS, Doubt
 from core.prose import clock
+from core.reviewing.places import open_places
+from core.session.editor.doubts import OpenDoubts
 from core.sounds import unnamed_sounds
 from core.transcript import CUT
 from gui import icons, theme
@@ -30,11 +32,16 @@ def draw_triangle(painter: QPainter, tip: QPointF, size: float, colour: str) -> 
     painter.drawPolygon([tip, tip + QPointF(size, size * 1.3), tip + QPointF(-size, size * 1.3)])
 
 
-def _draw_doubts(painter: QPainter, page: WordPage, limits: Limits, visible: range) -> None:
+def _draw_doubts(painter: QPainter, page: WordPage, left: OpenDoubts, visible: range) -> None:
     colours, words = theme.colours(), page.transcript.words
-    removals = Removals(page.transcript)
-    for start, kind, stop in doubts(words, limits, visible):
-        if all(map(removals.at, words[start:stop])):
+    is_term = (at for at in visible if words[at].start in left.term_times and not words[at].spelled)
+    found = open_places(page.transcript, left.limits, visible)
+    covered = {at for own in found if own.kind == WORDS for at in range(own.start, own.stop)}
+    for start, kind, stop in (
+        *found,
+        *(Doubt(at, WORDS, at + 1) for at in is_term if at not in covered),
+    ):
+        if kind == NOISE:
             continue
         if kind == GAP:
             gap = page.gap_rect(start)
@@ -68,9 +75,9 @@ def _draw_sounds(painter: QPainter, page: WordPage, visible: range) -> None:
             icons.paint(painter, "music", box, theme.colours().doubt)
 
 
-def draw_page(painter: QPainter, page: WordPage, limits: Limits, visible: range) -> None:
+def draw_page(painter: QPainter, page: WordPage, left: OpenDoubts, visible: range) -> None:
     colours, words = theme.colours(), page.transcript.words
-    _draw_doubts(painter, page, limits, visible)
+    _draw_doubts(painter, page, left, visible)
     _draw_sounds(painter, page, visible)
     for index in page.map.firsts[
         page.map.paragraph_of(visible.start) : page.map.paragraph_of(visible[-1]) + 1
@@ -96,7 +103,7 @@ def draw_page(painter: QPainter, page: WordPage, limits: Limits, visible: range)
             painter.drawText(
                 rect.adjusted(0, 0, 20, 0),
                 Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute,
-                text + "?" * is_unsure,
+                f"{text}?" if is_unsure else text,
             )
         if (start := words[index].start) is not None:
             line = page.word_rect(index)

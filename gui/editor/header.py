@@ -30,6 +30,7 @@ class Header(QFrame):
         self.retry_button = button("Go On", self.retry_wanted.emit, tip="Transcribe the rest")
         self.text_button = button("Text", lambda: self.view_chosen.emit(False))
         self.subtitles_button = button("Subtitles", lambda: self.view_chosen.emit(True))
+        self.export_button = button("Export…", self.export_wanted.emit, icon="download")
         for choice in (self.text_button, self.subtitles_button):
             choice.setCheckable(True)
         layout = row(
@@ -41,7 +42,7 @@ class Header(QFrame):
             12,
             row(self.text_button, self.subtitles_button, spacing=2),
             12,
-            button("Export…", self.export_wanted.emit, primary=True),
+            self.export_button,
             margin=8,
         )
         layout.setStretch(1, 1)
@@ -63,7 +64,11 @@ class Header(QFrame):
         )
         self.subtitles_button.setEnabled(transcript.timed)
         self.status.setText(
-            status_text(talk) if talk.is_working else "Not heard to the end" * talk.is_partial
+            status_text(talk)
+            if talk.is_working
+            else "Not heard to the end"
+            if talk.is_partial
+            else ""
         )
         self._bar.show_talk(talk)
         self.cancel_button.setVisible(talk.is_working)

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
 from core.prose import clock, counted
 from core.session.editor.editor import Editor
@@ -30,6 +30,8 @@ class _Chapters(QTreeWidget):
         self.setHeaderHidden(True)
         self.setRootIsDecorated(False)
         self.setWordWrap(True)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.setMinimumHeight(3 * self.fontMetrics().height())
         self.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
         self.header().setSectionResizeMode(_TIME, QHeaderView.ResizeMode.ResizeToContents)
 
@@ -54,6 +56,8 @@ class _Chapters(QTreeWidget):
 
 
 class OutlinePanel(QWidget):
+    refreshed = Signal()
+
     def __init__(self, model: Editor) -> None:
         super().__init__()
         self._model, self._outline = model, model.outline
@@ -71,7 +75,7 @@ class OutlinePanel(QWidget):
             }
         )
         self.status = label(role="quiet", wrap=True)
-        self.accept_all = button("Accept All", self._accept_all, primary=True)
+        self.accept_all = button("Accept All", self._accept_all)
         self.accept_button = icon_button("check", "Accept this chapter", accept)
         self._for_one = [
             icon_button("pencil", "Rename this chapter", self.rename),
@@ -127,6 +131,7 @@ class OutlinePanel(QWidget):
         self.status.setText(self._status(suggested))
         self.accept_all.setVisible(bool(suggested))
         self._enable()
+        self.refreshed.emit()
 
     def _status(self, suggested: int) -> str:
         if self._model.talk.is_partial:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QFileDialog,
+    QPushButton,
     QScrollArea,
     QSplitter,
     QStackedWidget,
@@ -21,6 +22,7 @@ from core.doubts import GAP
 from core.formats.kinds import RECORDING_SUFFIXES
 from core.recognition.results import NOT_ENGLISH, rough_notice
 from core.reviewing.listening_plan import seconds_for
+from core.reviewing.places import offers_at
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
 from core.session.preferences import remember
@@ -45,8 +47,12 @@ from gui.editor.tuning_panel import TuningPanel
 from gui.opener import name_filter
 from gui.widgets import STRETCH, column, frame
 
-_LEAST_SIDE_WIDTH, _SIDE_WIDTH, _WIDTH_WITH_VIDEO = 256, 264, 380
+_LEAST_SIDE_WIDTH = 256
+_SIDE_WIDTH = 272
+_VIDEO_SHARE = 0.33  # of the page's width
+_LARGE_VIDEO_SHARE = 0.6
 _TEXT_WIDTH = 560  # the video gives way until the text has so much
+_LEAST_TEXT_WIDTH = 400  # beside a large video
 _WORDS_EXPLAINED = 12
 _RECOUNT_MS = 250  # counting a long talk's places would slow each key
 _REPLACED = (
@@ -67,6 +73,8 @@ class Fixtures:
 
 
 class EditorPage(QWidget):
+    next_step_changed = Signal()
+
     def __init__(self, model: Editor, fixtures: Fixtures) -> None:
         super().__init__()
         self.model, self.talk, self._fixtures = model, model.talk, fixtures
@@ -84,6 +92,7 @@ class EditorPage(QWidget):
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=3)
         self._recount = QTimer(self, interval=_RECOUNT_MS, singleShot=True)
         self._told: set[str] = set()
+        self._dragged_width = 0
         self._lay_out()
         self._connect()
         self.subtitles.set_text_size(load_settings().text_size)
@@ -125,6 +134,8 @@ class EditorPage(QWidget):
         model, session, commands = self.model, self._fixtures.session, self._fixtures.commands
         for event in (model.review.changed, model.through.changed):
             event.connect(self._show_prompt)
+        for event in (model.review.opened, model.review.ended, model.through.changed):
+            event.connect(self._announce)
         model.changed.connect(self._refresh)
         model.view_changed.connect(self._show_view)
         model.page.selected.connect(lambda _: self._explain())
@@ -139,10 +150,18 @@ class EditorPage(QWidget):
         self.panel.silences_wanted.connect(self.offer_silences)
         self.transport.removal_wanted.connect(self.remove)
         model.cutting.said.connect(self._banner.mention)
+        self.chooser.example_wanted.connect(model.play_place)
         self.chooser.taken.connect(model.review.take_offer)
         self.tuning.tuned.connect(model.tune)
         self.subtitles.problem.connect(self._banner.tell_of_talk)
         self.subtitles.recording_wanted.connect(self.locate_recording)
+        self.video.size_wanted.connect(self.toggle_video_size)
+        for changed in (
+            self.tabs.currentChanged,
+            self.outline.refreshed,
+            self.subtitles.panel.counted,
+        ):
+            changed.connect(lambda *_: self.next_step_changed.emit())
         self.video.shown_changed.connect(self._fit_side)
         self._splitter.splitterMoved.connect(self._side_moved)
         for wanted, command in (
@@ -167,6 +186,25 @@ class EditorPage(QWidget):
     def set_text_size(self, points: int) -> None:
         self.text.set_text_size(points)
         self.subtitles.set_text_size(points)
+
+    def lead(self, may_lead: bool) -> bool:
+        """Fill the button for what is left to do in this talk. It says whether anything is."""
+        steps = self.panel.next_button, self.outline.accept_all, self.subtitles.panel.next_button
+        due = next((own for own in steps if own.isVisibleTo(self) and own.isEnabled()), None)
+        for own in steps:
+            own.set_primary(may_lead and own is due)
+        return bool(due) or self.talk.is_working
+
+    def toggle_keyboard(self) -> None:
+        """Tab goes to the next place in the text, so another key must lead out of it."""
+        main = self.subtitles.table if self.model.shows_subtitles else self.text
+        side = self.subtitles.panel if self.model.shows_subtitles else self.tabs.tabBar()
+        target = side.findChild(QPushButton) or side if main.hasFocus() else main
+        target.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def toggle_video_size(self) -> None:
+        remember(large_video=not load_settings().large_video)
+        self._fit_side()
 
     def show_outline(self) -> None:
         self.model.turn_to_text()
@@ -207,8 +245,10 @@ class EditorPage(QWidget):
         self.views.setCurrentIndex(int(shown))
         self.tabs.setVisible(not shown)
         self.subtitles.set_active(shown, page.current)
-        if not self._fixtures.find_bar.has_keyboard:
+        is_in_outline = not shown and self.outline.isAncestorOf(self.focusWidget() or self)
+        if not (self._fixtures.find_bar.has_keyboard or is_in_outline):
             (self.subtitles.table if shown else self.text).setFocus()
+        self.next_step_changed.emit()
         if cue and not shown and page.current not in cue.words:
             page.select(page.map.place(cue.words.start).start)
 
@@ -260,7 +300,7 @@ class EditorPage(QWidget):
         talk, courses = self.talk, self._fixtures.session.courses
         self.header.show_talk(talk)
         if talk.state == State.FAILED and self._is_news(talk.message):
-            self._banner.tell(talk.message, of_talk=True)
+            self._banner.complain(talk.message, of_talk=True)
         if not talk.is_outdated:
             self._told.discard(_REPLACED)
             self._banner.withdraw("replaced")
@@ -274,15 +314,22 @@ class EditorPage(QWidget):
     def _show_offer(self) -> None:
         self._banner.withdraw("term")
         if offer := self.model.terms.offer:
-            self._banner.tell(offer.question, offer.answers, "term", of_talk=True)
+            self._banner.offer(offer.question, offer.answers, "term")
 
     def _show_prompt(self) -> None:
         self.chooser.show_prompt(self.model.prompt)
         self._explain()
 
+    def _announce(self) -> None:
+        self._show_prompt()
+        self.chooser.announce()
+
     def _show_doubts(self) -> None:
         self.transport.waveform.update()  # it, too, waits for a pause in the typing
-        self.panel.show_doubts(self.model.doubts.all, self.talk.is_partial)
+        doubts = self.model.doubts
+        self.panel.show_doubts(doubts.all, len(doubts.terms), self.talk.is_partial)
+        self.text.viewport().update()  # the terms may be others now
+        self.next_step_changed.emit()
 
     def _show_listening(self) -> None:
         through = self.model.through
@@ -302,14 +349,22 @@ class EditorPage(QWidget):
             word, *following = words[span.start : span.start + 2]
             self.panel.show_gap(word, "".join(other.form or other.text for other in following))
         elif span:
-            self.panel.show_words(words[span.start : span.stop][:_WORDS_EXPLAINED])
+            span = span[:_WORDS_EXPLAINED]
+            self.panel.show_words(words[span.start : span.stop], offers_at(page.transcript, span))
 
     def _fit_side(self) -> None:
-        spare = max(self.width() - _TEXT_WIDTH, _SIDE_WIDTH)
-        wanted = load_settings().side_width or _WIDTH_WITH_VIDEO
-        width = min(wanted, spare) if self.video.isVisibleTo(self) else _SIDE_WIDTH
+        settings = load_settings()
+        if settings.large_video:
+            width = min(round(_LARGE_VIDEO_SHARE * self.width()), self.width() - _LEAST_TEXT_WIDTH)
+        else:
+            wanted = max(settings.side_width, round(_VIDEO_SHARE * self.width()))
+            width = min(self._dragged_width or wanted, self.width() - _TEXT_WIDTH)
+        width = max(width, _SIDE_WIDTH) if self.video.isVisibleTo(self) else _SIDE_WIDTH
+        self.video.show_size(settings.large_video)
         self._splitter.setSizes([max(self.width() - width, 1), width])
 
     def _side_moved(self) -> None:
         if self.video.isVisible():
-            remember(side_width=self._splitter.sizes()[1])
+            self._dragged_width = self._splitter.sizes()[1]
+            remember(side_width=self._dragged_width, large_video=False)
+            self.video.show_size(False)

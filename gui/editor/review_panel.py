@@ -5,28 +5,34 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from core.doubts import THOROUGHNESS, Doubt, minutes_for
+from core.doubts import Doubt, minutes_for
 from core.prose import counted
 from core.session.editor.doubts import chosen_level
+from core.session.preferences import remember
+from core.settings import load_settings
 from core.transcript import Word
-from gui.widgets import button, column, label, row
+from gui.widgets import Disclosure, button, column, label, row
 from models.catalogue import SCORERS
 from models.text import join_words
 
 _VOTERS = {
-    "wording": "Wording and rhythm",
+    "wording": "The wording",
     "phrases": "Common phrases",
     "pause": "The pause",
-    "source": "As transcribed",
+    "source": "The voice",
     "speaker": "A new speaker",
 }
+_LEVELS = {"quick": "Only the worst", "usual": "What matters", "thorough": "Every doubt"}
+_NO_OPINION = 0.4  # in log-odds
+_FIRM_OPINION = 2.0
+_TERM_MINUTES = 0.2
 
 
 def _opinion(odds: float) -> str:
-    if abs(odds) < 0.4:
-        return "can’t tell"
-    strength = "leans to" if abs(odds) < 2 else "says"
-    return f"{strength} {'end' if odds > 0 else 'go on'}"
+    if abs(odds) < _NO_OPINION:
+        return "no hint"
+    doubt = "" if abs(odds) >= _FIRM_OPINION else "maybe "
+    return f"{doubt}{'an end' if odds > 0 else 'no end'}"
 
 
 def _summary(word: Word) -> str:
@@ -68,12 +74,14 @@ class ReviewPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.count, self.time = label(role="heading", scale=1.1, wrap=True), label(role="quiet")
-        self.next_button = button("Next place  (Tab)", self.next_wanted.emit, primary=True)
+        self.next_button = button(
+            "Next Place", self.next_wanted.emit, tip="Go there, and hear it (Tab)"
+        )
         self.level = QComboBox()
-        self.level.setAccessibleName("How thorough")
+        self.level.setAccessibleName("What to stop at")
         self.level.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for name, level in THOROUGHNESS.items():
-            self.level.addItem(level.title, name)
+        for name, title in _LEVELS.items():
+            self.level.addItem(title, name)
         self.level.setCurrentIndex(self.level.findData(chosen_level()))
         self.level.currentIndexChanged.connect(
             lambda: self.level_chosen.emit(self.level.currentData())
@@ -82,59 +90,72 @@ class ReviewPanel(QWidget):
         self._context.setMinimumWidth(1)
         self.voters, self.opinions = label(role="quiet"), label()
         self.opinions.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.why, self.unheard = label(role="heading"), label(role="quiet", wrap=True)
+        self.unheard = label(role="quiet", wrap=True)
         self.listen_button = button(
-            "Listen through",
+            "Listen Through",
             self.listening_wanted.emit,
             tip="Hear the whole talk quickly: slower where the words are unsure (Ctrl+Shift+L)",
+            icon="headphones",
         )
         self.silences_button = button(
-            "", self.silences_wanted.emit, tip="See the long silences, and choose which to cut"
+            "",
+            self.silences_wanted.emit,
+            tip="See the long silences, and choose which to cut",
+            icon="scissors",
         )
         why = column(
-            self.why,
             self._context,
             self.summary,
             row(self.voters, self.opinions),
             spacing=4,
         )
+        reasons = Disclosure("Why this word?", why, load_settings().shows_reasons)
+        self.why = reasons.toggle
+        self.why.toggled.connect(lambda is_open: remember(shows_reasons=is_open))
+        stop_at = row(label("Stop at"), self.level)
+        stop_at.setStretch(1, 1)
         self.setLayout(
             column(
                 self.count,
-                row(self.level, self.time),
+                self.time,
                 self.next_button,
+                stop_at,
+                6,
                 self.listen_button,
                 self.unheard,
                 self.silences_button,
                 2,
-                why,
+                reasons,
             )
         )
 
-    def show_doubts(self, doubts: Sequence[Doubt], is_partial: bool) -> None:
-        done = "Nothing to check so far" if is_partial else "✓ Nothing left to check"
-        self.count.setText(f"▲ {counted(len(doubts), 'place')} to check" if doubts else done)
-        self.time.setText(_about(60 * minutes_for(doubts)) * bool(doubts))
-        self.next_button.setEnabled(bool(doubts))
+    def show_doubts(self, doubts: Sequence[Doubt], terms: int, is_partial: bool) -> None:
+        stops = len(doubts) + terms
+        done = "Nothing to check so far" if is_partial else "Nothing left to check"
+        self.count.setText(f"{counted(stops, 'place')} to check" if stops else done)
+        time = _about(60 * (minutes_for(doubts) + _TERM_MINUTES * terms)).capitalize()
+        self.time.setText(f"{time}; {counted(terms, 'term')} first" if terms else time)
+        self.time.setVisible(bool(stops))
+        self.next_button.setEnabled(bool(stops))
 
     def show_listening(self, is_on: bool, seconds_left: float, seconds: float) -> None:
         """With no seconds in all, there is nothing to play."""
-        self.listen_button.setText("Stop listening" if is_on else "Listen through")
+        self.listen_button.setText("Stop Listening" if is_on else "Listen Through")
         for widget in (self.listen_button, self.unheard):
             widget.setVisible(bool(seconds))
         share = min(1 - seconds_left / (seconds or 1), 0.99)
         left = f"{share:.0%} heard; {_about(seconds_left)} left"
-        self.unheard.setText(left if seconds_left else "✓ You have heard it all")
+        self.unheard.setText(left if seconds_left else "You have heard it all")
 
     def show_silences(self, count: int) -> None:
-        self.silences_button.setText(f"Cut {counted(count, 'long silence')}…")
+        self.silences_button.setText(f"Cut {counted(count, 'Long Silence')}…")
         self.silences_button.setVisible(bool(count))
 
-    def show_words(self, words: Sequence[Word]) -> None:
+    def show_words(self, words: Sequence[Word], offers: Sequence[str]) -> None:
         self.why.setText("Why these words?" if len(words) > 1 else "Why this word?")
         self._context.setText(f"“{join_words(word.form or word.text for word in words)[:30]}”")
-        others = ", ".join(f"“{text}”" for text in words[0].alternatives if text)
-        self.summary.setText(_word_summary(words) + f"\nIt may be {others}." * bool(others))
+        others = ", ".join(f"“{text}”" for text in offers if text)
+        self.summary.setText(_word_summary(words) + (f"\nIt may be {others}." if others else ""))
         self.voters.clear()
         self.opinions.clear()
 

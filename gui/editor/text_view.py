@@ -253,7 +253,7 @@ class TextView(WordPage):
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 if (spoken := self._model.listening.spoken) is not None and spoken in visible:
                     annotations.draw_spoken(painter, self.word_rect(spoken))
-                annotations.draw_page(painter, self, self._model.doubts.limits, visible)
+                annotations.draw_page(painter, self, self._model.doubts, visible)
         super().paintEvent(event)
         if self.is_settled and self.transcript.edits:
             with QPainter(self.viewport()) as painter:

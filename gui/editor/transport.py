@@ -7,11 +7,12 @@ from PySide6.QtWidgets import QComboBox, QFrame
 
 from core.prose import clock
 from core.session.editor.editor import Editor
+from core.session.editor.listening import SKIP_S
 from core.session.events import Subscriptions
 from core.session.loop import Loop
 from core.transcript import CUT, MUTE
 from gui.editor.waveform import Waveform
-from gui.widgets import button, column, label, row
+from gui.widgets import button, column, icon_button, label, row
 
 SPEEDS = (0.75, 1.0, 1.25, 1.5, 1.75, 2.0)
 ZOOM_STEP = 1.6
@@ -27,8 +28,15 @@ class Transport(QFrame):
         super().__init__()
         self.setObjectName("bottom")
         self._playback = playback = model.playback
-        self.play_button = button("Play", model.listening.toggle, tip="Play or pause (F8)")
-        self.play_button.setMinimumWidth(72)
+        self.play_button = icon_button("play", "Play", model.listening.toggle, "Play or pause (F8)")
+        self.play_button.setProperty("tool", False)
+        back, forward = (
+            icon_button(icon, name, partial(model.listening.skip, seconds), f"{name} ({key})")
+            for icon, name, seconds, key in (
+                ("rotate-ccw", "Back 3 seconds", -SKIP_S, "F7"),
+                ("rotate-cw", "Forward 3 seconds", SKIP_S, "F9"),
+            )
+        )
         self.speed = QComboBox()
         self.speed.setAccessibleName("Playback speed")
         self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -37,19 +45,25 @@ class Transport(QFrame):
         self.speed.currentIndexChanged.connect(lambda index: playback.set_speed(SPEEDS[index]))
         self._time = label(role="quiet")
         self.waveform = Waveform(loop, model.cutting)
-        zooms = column(spacing=2)
-        for sign, name, factor in (("+", "Zoom in", ZOOM_STEP), ("−", "Zoom out", 1 / ZOOM_STEP)):
-            zoom = button(sign, partial(self.waveform.zoom, factor), tip=name)
-            zoom.setAccessibleName(name)
-            zooms.addWidget(zoom)
-        self._cutting = model.cutting
-        self.cut_button = button("Cut", partial(self.removal_wanted.emit, CUT), tip=_CUT_TIP)
-        self.mute_button = button("Mute", partial(self.removal_wanted.emit, MUTE), tip=_MUTE_TIP)
-        self.restore_button = button("Restore", model.cutting.restore, tip=_RESTORE_TIP)
-        edits = column(
-            row(self.cut_button, self.mute_button, spacing=2), self.restore_button, spacing=2
+        zooms = column(
+            icon_button("zoom-in", "Zoom in", partial(self.waveform.zoom, ZOOM_STEP)),
+            icon_button("zoom-out", "Zoom out", partial(self.waveform.zoom, 1 / ZOOM_STEP)),
+            spacing=2,
         )
-        controls = column(row(self.play_button, self.speed), self._time, spacing=4)
+        self._cutting = model.cutting
+        cut, mute = (partial(self.removal_wanted.emit, kind) for kind in (CUT, MUTE))
+        self.cut_button = button("Cut", cut, tip=_CUT_TIP, icon="scissors")
+        self.mute_button = button("Mute", mute, tip=_MUTE_TIP, icon="volume-x")
+        self.restore_button = button(
+            "Restore", model.cutting.restore, tip=_RESTORE_TIP, icon="undo-2"
+        )
+        edits = column(
+            row(self.cut_button, self.mute_button, spacing=4), self.restore_button, spacing=4
+        )
+        speed_name = label("Playback speed")
+        speed_name.hide()
+        buttons = row(back, self.play_button, forward, speed_name, self.speed, spacing=4)
+        controls = column(buttons, self._time, spacing=4)
         layout = row(controls, 4, self.waveform, zooms, edits, margin=10)
         layout.setStretch(2, 1)
         self.setLayout(layout)
@@ -64,7 +78,9 @@ class Transport(QFrame):
 
     def refresh(self) -> None:
         self.waveform.set_source(self._playback.source)
-        self.play_button.setText("Pause" if self._playback.is_playing else "Play")
+        name = "Pause" if self._playback.is_playing else "Play"
+        self.play_button.show_icon(name.lower())
+        self.play_button.setAccessibleName(name)
         self.play_button.setEnabled(self._playback.can_play)
         for own in (self.cut_button, self.mute_button):
             own.setEnabled(self._cutting.is_possible)

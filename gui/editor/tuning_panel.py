@@ -1,18 +1,18 @@
-"""The sentence-length slider, and the method and pause threshold under Advanced."""
+"""The sentence-length slider, and the method and pause threshold behind a disclosure."""
 
 import math
 from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QWidget
 
 from core.languages import find_pack
 from core.leaning import learnt_bias, remembered_decisions
 from core.session.preferences import remember
 from core.settings import load_settings
 from core.transcript import MAX_PAUSE_MS, Tuning
-from gui.widgets import STRETCH, button, column, frame, label, row
+from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row
 from models.catalogue import SCORERS
 from models.scorers import available
 
@@ -34,7 +34,7 @@ class TuningPanel(QWidget):
             lambda step: self._change(bias=round(math.exp(-step * _LOG_BIAS_PER_STEP), 4))
         )
         self.scorer = QComboBox()
-        self.scorer.setAccessibleName("Scorer")
+        self.scorer.setAccessibleName("How sentence ends are found")
         self.scorer.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
@@ -46,28 +46,21 @@ class TuningPanel(QWidget):
         self.pause.setAccessibleName("Pause threshold")
         self.pause.valueChanged.connect(lambda value: self._change(pause_ms=value))
         self._busy = label(role="quiet")
-        scorer = row(label("Scorer"), self.scorer)
+        scorer = row(label("Found by"), self.scorer)
         scorer.setStretch(1, 1)
-        self._details = frame(
-            "", column(scorer, row(label("A pause is over"), self.pause), spacing=4)
-        )
-        self.advanced = QToolButton(autoRaise=True)
-        self.advanced.setText("Advanced")
-        self.advanced.setCheckable(True)
-        self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.advanced.setChecked(load_settings().advanced)
-        self.advanced.toggled.connect(self._show_advanced)
+        details = column(scorer, row(label("A pause is over"), self.pause), spacing=4)
+        more = Disclosure("How sentences are found", details, load_settings().advanced)
+        self.advanced = more.toggle
         self.advanced.toggled.connect(lambda shown: remember(advanced=shown))
         ends = row(label("Shorter", "quiet"), self.slider, label("Longer", "quiet"))
-        heading = row(label("Sentences", "heading"), STRETCH, self._busy)
+        heading = row(label("Sentence length", "heading"), STRETCH, self._busy)
         self.leaning = label(role="quiet", wrap=True)
         self._learnt = frame(
             "",
             row(self.leaning, button("Reset", self._reset_leaning, tip="Forget what was learnt")),
         )
         self._learnt.hide()
-        self.setLayout(column(heading, ends, self._learnt, self.advanced, self._details, spacing=6))
-        self._show_advanced(self.advanced.isChecked())
+        self.setLayout(column(heading, ends, self._learnt, more, spacing=6))
 
     def show_tuning(self, tuning: Tuning, language: str, is_busy: bool) -> None:
         self._tuning = tuning
@@ -81,7 +74,7 @@ class TuningPanel(QWidget):
             self.scorer.setCurrentIndex(self.scorer.findData(tuning.scorer))
             self.slider.setValue(round(-math.log(tuning.bias) / _LOG_BIAS_PER_STEP))
             self.pause.setValue(tuning.pause_ms)
-        self._busy.setText("Working…" * is_busy)
+        self._busy.setText("Working…" if is_busy else "")
 
     def show_leaning(self, tuning: Tuning) -> None:
         """If this talk began with the user's leaning."""
@@ -98,7 +91,3 @@ class TuningPanel(QWidget):
 
     def _change(self, **changes: Any) -> None:
         self.tuned.emit(replace(self._tuning, **changes))
-
-    def _show_advanced(self, shown: bool) -> None:
-        self.advanced.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
-        self._details.setVisible(shown)

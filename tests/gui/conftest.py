@@ -31,7 +31,7 @@ def press(parent, text):
     (found,) = [
         b
         for b in parent.findChildren(QAbstractButton)
-        if b.text().replace("&", "") == text and b.isVisible()
+        if text in (b.text().replace("&", ""), b.accessibleName()) and b.isVisible()
     ]
     assert found.isEnabled()
     found.click()

@@ -4,11 +4,12 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from core import editing
+from core import editing, prose
 from core.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
 from core.languages import written_marks
 from core.publishing.wording import wording_for
-from core.reviewing import places
+from core.reviewing import places, terms
+from core.reviewing.terms import Term
 from core.session.editor.page import Page
 from core.session.editor.page_map import units
 from core.session.editor.place import Place, extent
@@ -24,12 +25,14 @@ from models.text import (
     QUESTION,
     ends_sentence,
     is_mark,
+    join_words,
     mark_kind,
     needs_space,
 )
 
 _MARK_NAMES = {PERIOD: "Period", QUESTION: "Question", COMMA: "Comma", NONE: "Nothing"}
 _MAX_NAMES = 4
+_MAX_TERM_OFFERS = 5
 
 
 class Typing(NamedTuple):
@@ -73,6 +76,37 @@ def place_for(page: Page, doubt: Doubt) -> Place:
         sound = dict(unnamed_sounds(page.transcript)).get(doubt.stop)
         return Place(WORDS, *extent(page.map, doubt), offers, sound=sound)
     return Place(doubt.kind, *extent(page.map, doubt), _offers(page, doubt))
+
+
+def place_for_term(page: Page, term: Term) -> Place:
+    example, *others = term.places
+    span = extent(page.map, Doubt(example, WORDS, example + 1))
+    own = places.offers_at(page.transcript, range(example, example + 1))
+    offers: dict[str, str] = {}
+    for text in (page.text_between(*span), *terms.offers_for(page.transcript, term), *own):
+        offers.setdefault(text.lower(), text)
+    examples = tuple(page.transcript.words[index] for index in others)
+    return Place(WORDS, *span, [*offers.values()][:_MAX_TERM_OFFERS], examples=examples)
+
+
+def term_answer(page: Page, place: Place) -> str:
+    """What its other places are to read; empty if this one turned out to be something else."""
+    transcript, span = page.transcript, place.words(page.map)
+    if not (place.examples and span):
+        return ""
+    words = transcript.words[span.start : span.stop]
+    answer = join_words(word.form or word.text for word in words)
+    if prose.opens_sentence(transcript.words, span.start) and answer.istitle():
+        is_small = any((word.form or word.text).islower() for word in place.examples)
+        answer = answer.lower() if is_small else answer
+    return answer if terms.is_respelling(place.offers[0], answer) else ""
+
+
+def _with_term_everywhere(transcript: Transcript, place: Place, answer: str) -> Transcript:
+    said = {(word.start, word.text) for word in place.examples}
+    words = enumerate(transcript.words)
+    found = [at for at, word in words if (word.start, word.text) in said and not word.spelled]
+    return terms.with_term(transcript, found, answer)
 
 
 def titles(place: Place, language: str) -> list[str]:
@@ -176,6 +210,7 @@ def widen(page: Page, place: Place, forward: bool) -> None:
         return
     more = whole_word(page.transcript, index) or range(index, index + 1)
     first, last = own.place(more.start).start, own.place(more[-1]).letters_end
+    place.examples = ()  # more words are no answer for the term's other places
     if place.kind != WORDS:
         place.kind, place.start, place.stop, place.chosen = WORDS, first, last, 0
         place.offers = [page.text_between(first, last)]
@@ -197,4 +232,5 @@ def settled(page: Page, place: Place) -> Transcript:
         return naming.given_to(transcript, span, transcript.words[span.start].speaker)
     if place.kind == GAP:
         return places.with_gaps_settled(transcript, span)
-    return choices.accepted(transcript, span)
+    accepted, answer = choices.accepted(transcript, span), term_answer(page, place)
+    return _with_term_everywhere(accepted, place, answer) if answer else accepted

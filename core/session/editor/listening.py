@@ -39,10 +39,17 @@ class Listening:
             return
         kind, span = (place.kind, place.words(page.map)) if place else (WORDS, page.selection)
         first, last = words[min(span.start, len(words) - 1)], words[max(span.stop - 1, 0)]
+        if place and place.examples:
+            turn, place.plays = place.plays % (len(place.examples) + 1), place.plays + 1
+            first, last = (place.examples[turn - 1],) * 2 if turn else (first, last)
         start = (first.spoken_at or (first.start or 0.0,))[0]
         end = max((last.spoken_at or (last.end or 0.0,))[-1], start)
         self.resuming.stop()
-        if kind == GAP:
+        if place and place.sound:
+            self._playback.play(
+                place.sound[0], min(place.sound[1], place.sound[0] + _LONGEST_TURN_S)
+            )
+        elif kind == GAP:
             resumes = words[min(span.stop, len(words) - 1)].start or 0.0
             until = max(min(resumes, end + _AROUND_GAP_S), end) + _AROUND_GAP_S
             self._playback.play(end - _AROUND_GAP_S, until)

@@ -23,6 +23,8 @@ class Place:
     steps: set[int] = field(default_factory=set)  # of the history, that were made here
     gesture: str = ""
     sound: tuple[float, float] | None = None  # that words are wanted for, which name it
+    examples: tuple[Word, ...] = ()  # of a term: its other places, which get the same answer
+    plays: int = 0  # a term's examples are played in turn
 
     def begin_visit(self) -> None:
         """All that is done on one visit is undone as one."""

@@ -4,7 +4,7 @@ Only Enter and Tab move on. At an untouched place Space plays, a mark goes after
 a letter, a digit, Backspace or Delete changes it. After that, keys edit as in plain text.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from core.doubts import GAP, SPEAKER, WORDS, Doubt
@@ -29,6 +29,10 @@ _HINTS = {
     SPEAKER: "↑ ↓ for the names",
 }
 _SOUND_HINT = "↑ ↓ for the offers, or type its name in [ ]"
+_TERM_HINT = (
+    "Type over it, or ↑ ↓ for the offers · Space plays the next example · "
+    "Enter writes it so everywhere · Tab leaves it"
+)
 _ONWARD = "Space plays · Enter goes on · Esc ends the check"
 
 
@@ -39,6 +43,7 @@ class Prompt(NamedTuple):
     hint: str
     offers: tuple[str, ...] = ()
     chosen: int | None = None
+    has_examples: bool = False
 
 
 class Review:
@@ -49,6 +54,7 @@ class Review:
         self.ended = Event[()]()
         self.play_wanted = Event[()]()
         self.corrected = Event[str, str]()
+        self.terms_given = Event[Sequence[str]]()  # the spellings that the user answered with
         self.resumed = Event[Place]()  # in place of going on, while `is_interrupting`
         self.is_active = False  # also past the last place, when none is open
         self.is_interrupting = False  # the place was opened while listening
@@ -58,16 +64,28 @@ class Review:
         self._is_browsing = False  # an offer is in the text, and was not confirmed
         self._marked: Place | None = None  # the words whose mark is open in their stead
         self._was_last = False
+        self._before_terms = Doubt(0, -1, 0)
+        self._given_terms: list[str] = []
 
     @property
     def prompt(self) -> Prompt | None:
         if not self.is_active:
             return None
         if not (place := self.place):
-            more = "Tab goes to those that are left · " if self._doubts.all else ""
+            more = (
+                "Tab goes to those that are left · "
+                if self._doubts.all or self._doubts.terms
+                else ""
+            )
             question = "That was the last place." if self._was_last else "No more places."
             return Prompt(question, f"{more}Shift+Tab goes back · Esc ends the check")
         transcript, span = self._page.transcript, place.words(self._page.map)
+        if place.examples:
+            times = f"{len(place.examples) + 1} times" if place.examples[1:] else "twice"
+            question = f"How is this written? It is said {times}."
+            return Prompt(
+                question, _TERM_HINT, tuple(answers.titles(place, "")), place.chosen, True
+            )
         is_lacking = place.kind == GAP and span and transcript.words[span.start].suspect
         question = "Words may be missing." if is_lacking else _QUESTIONS[place.kind]
         return Prompt(
@@ -95,24 +113,48 @@ class Review:
         self._close(settles=False)
         self.is_active = self.is_interrupting = False
         self._route.visited.clear()
+        self._tell_terms()
         self.changed.emit()
         self.ended.emit()
 
     def go(self, forward: bool = True, settles: bool = False) -> None:
         """A place that was changed is settled in any case."""
-        place, route, is_new = self.place, self._route, not self.is_active
+        place, is_new = self.place, not self.is_active
         self._close(settles)
         if place and forward and self.is_interrupting:
             self._page.select(place.stop, reveal=False)
             self.leave()
             self.resumed.emit(place)
             return
-        here = route.at_place(place, forward) if place else route.at_caret(self.is_active)
-        target = route.next(here, wraps=not place) if forward else route.previous(here, is_new)
-        if target := target or (None if forward else place):
+        if target := self._onward(place) if forward else self._back(place, is_new):
             self._open(target)
         else:
             self._show_end(place)
+        if not (target and target.examples):
+            self._tell_terms()
+
+    def _onward(self, place: Place | None) -> Place | None:
+        """The terms come first, and then the review goes on from where it was."""
+        route = self._route
+        if not (place and place.examples):
+            self._before_terms = (
+                route.at_place(place, True) if place else route.at_caret(self.is_active)
+            )
+        wraps = not place or bool(place.examples)
+        target = (route.next_term() if wraps else None) or route.next(self._before_terms, wraps)
+        return target or route.next_term(again=not place)
+
+    def _back(self, place: Place | None, is_new: bool) -> Place | None:
+        route = self._route
+        if place and place.examples:
+            return route.term_before(place) or place
+        here = route.at_place(place, False) if place else route.at_caret(self.is_active)
+        return route.previous(here, is_new) or place
+
+    def _tell_terms(self) -> None:
+        if given := self._given_terms:
+            self._given_terms = []
+            self.terms_given.emit(given)
 
     def open_at(self, doubt: Doubt, is_interrupting: bool = False) -> None:
         self.leave()
@@ -152,7 +194,9 @@ class Review:
 
         def follow() -> tuple[int, int] | None:
             restore()
-            is_fresh = place and place.kind == WORDS and not (place.steps or place.sound)
+            is_fresh = (
+                place and place.kind == WORDS and not (place.steps or place.sound or place.examples)
+            )
             if place and is_fresh and (span := place.words(self._page.map)):
                 better = answers.place_for(self._page, Doubt(span.start, WORDS, span.stop)).offers
                 place.offers = list(dict.fromkeys([*better, *place.offers[1:]]))
@@ -318,6 +362,7 @@ class Review:
         text = page.text_between(place.start, place.stop)
         is_changed, arrived_as = place.kind == WORDS and text != self._arrived_as, self._arrived_as
         if settles or is_changed or (place.kind != WORDS and place.is_typed_in):
+            self._given_terms += filter(None, [answers.term_answer(page, place)])
             for own in (place, marked) if marked and settles else (place,):
                 self._talk.edit(page.transcript, answers.settled(page, own), place.gesture)
             self._note_step(place)

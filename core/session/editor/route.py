@@ -19,6 +19,21 @@ class Route:
     def __init__(self, page: Page, doubts: OpenDoubts) -> None:
         self._page, self._doubts = page, doubts
         self.visited: list[Place] = []
+        self._asked: set[str] = set()  # the spellings of the terms that have come up
+
+    def next_term(self, again: bool = False) -> Place | None:
+        """Each comes up once. `again` begins another round with those that were left open."""
+        if again:
+            self._asked.clear()
+        for term in self._doubts.terms:
+            if self._asked.isdisjoint(term.spellings):
+                self._asked.update(term.spellings)
+                return answers.place_for_term(self._page, term)
+        return None
+
+    def term_before(self, place: Place) -> Place | None:
+        earlier = (own for own in reversed(self.visited) if own.examples and own is not place)
+        return next(earlier, None)
 
     def visit(self, place: Place) -> None:
         others = [own for own in self.visited if own is not place]
@@ -63,6 +78,11 @@ class Route:
     def renew(self, place: Place) -> None:
         """If it is in doubt again, it gets the words and the offers that it first had."""
         span = place.words(self._page.map)
+        for term in self._doubts.terms if place.examples else ():
+            if span.start in term.places:
+                fresh = answers.place_for_term(self._page, term)
+                place.start, place.stop, place.offers = fresh.start, fresh.stop, fresh.offers
+                return
         for doubt in self._doubts.all:
             overlaps = doubt.start <= max(span.start, span.stop - 1) and span.start < doubt.stop
             if doubt.kind == place.kind and overlaps:

@@ -82,7 +82,7 @@ class TermOffers:
         actions: dict[str, Callable[[], None]] = {}
         alike = len(sound_alikes(transcript, old, new)) if old.lower() != new.lower() else 0
         if alike:
-            actions[f"Check {counted(alike, 'Like Place')}"] = partial(self._flag, old, new)
+            actions["Check Those" if alike > 1 else "Check It"] = partial(self._flag, old, new)
         if not looks_like_term(old, new, transcript.language):
             return f"{counted(alike, 'other place')} may be “{new}” too", actions
         if same:
@@ -91,6 +91,8 @@ class TermOffers:
         where = f"in {counted(same, 'more place')}, and " if same else ""
         question = f"Write “{new}” for “{old}” {where}in {scope}?"
         title = "Replace and Remember" if same or talk.course else "Remember"
+        if alike:
+            question += f" {counted(alike, 'other place')} may be “{new}” too."
         if is_everyday(old, transcript.language):
             question += f" Careful: “{old}” is everyday language, and would be changed everywhere"
             title += " Anyway"

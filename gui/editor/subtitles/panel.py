@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from core.cue_rules import Cue, CueRules, reasons
@@ -17,26 +18,33 @@ _TIPS = {
     "Release": "Let Pausemark break and time this subtitle again",
     "Shift…": "Shift or stretch all times, for a video that was trimmed",
 }
+_TITLES = {"Release": "Back to Automatic", "Shift…": "Shift Times…", "Next Flagged": "Next to Fix"}
 _ROWS = (
     ("Split", "Merge with Next"),
     ("Word Down", "Word Up"),
     ("Start Here", "End Here"),
-    ("Release", "Shift…", "Rules…"),
+    ("Shift…", "Rules…"),
+    ("Release",),
 )
 
 
 class CuePanel(QWidget):
+    counted = Signal()
+
     def __init__(self, commands: Mapping[str, Callable[[], None]]) -> None:
         super().__init__()
         self._buttons = {
-            name: button(name, command, name == "Next Flagged", _TIPS.get(name, ""))
+            name: button(_TITLES.get(name, name), command, tip=_TIPS.get(name, ""))
             for name, command in commands.items()
         }
+        self.next_button = self._buttons["Next Flagged"]
         self.summary, self.reasons = label(role="heading", wrap=True), label(wrap=True)
         rows = (row(*(self._buttons[name] for name in names), spacing=4) for names in _ROWS)
         self.setLayout(
             column(
-                row(self.summary, self._buttons["Next Flagged"]),
+                self.summary,
+                self.next_button,
+                4,
                 *rows,
                 2,
                 self.reasons,
@@ -46,10 +54,11 @@ class CuePanel(QWidget):
         )
 
     def show_count(self, cues: int, flagged: int) -> None:
-        self.summary.setText(f"{counted(cues, 'subtitle')}, {flagged or 'none'} flagged")
+        self.summary.setText(f"{counted(cues, 'subtitle')}, {flagged or 'none'} to fix")
         self._buttons["Next Flagged"].setEnabled(flagged > 0)
+        self.counted.emit()
 
     def show_cue(self, cue: Cue, rules: CueRules) -> None:
         lines = [f"▲ {reason[0].upper()}{reason[1:]}." for reason in reasons(cue, rules)]
-        self.reasons.setText("\n".join(lines + ["● You set this one."] * cue.is_set))
+        self.reasons.setText("\n".join([*lines, "● You set this one."] if cue.is_set else lines))
         self._buttons["Release"].setEnabled(cue.is_set)

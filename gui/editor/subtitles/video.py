@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from core.session.events import Subscriptions
@@ -12,6 +12,7 @@ from core.settings import load_settings
 from gui.editor.player import Player
 from gui.editor.subtitles.cues import Cues
 from gui.subtitle_drawing import draw_subtitle
+from gui.widgets import STRETCH, column, icon_button, row
 
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QVideoFrame
@@ -23,6 +24,7 @@ class VideoPane(QWidget):
     """It takes no room until there is a picture."""
 
     shown_changed = Signal()
+    size_wanted = Signal()
 
     def __init__(
         self, player: Player, playback: Playback, cues: Cues, subscriptions: Subscriptions
@@ -34,7 +36,20 @@ class VideoPane(QWidget):
         subscriptions.add(player.picture_changed, self._take)
         subscriptions.add(playback.moved, lambda _: self.update())
         cues.changed.connect(self.update)
+        self.size_button = icon_button("maximize-2", "Make the video large", self.size_wanted.emit)
+        self.size_button.setProperty("tool", False)
+        self.setLayout(column(row(STRETCH, self.size_button), STRETCH, margin=6))
         self.hide()
+
+    def show_size(self, is_large: bool) -> None:
+        name = "Make the video small" if is_large else "Make the video large"
+        self.size_button.show_icon("minimize-2" if is_large else "maximize-2")
+        self.size_button.setAccessibleName(name)
+        self.size_button.setToolTip(f"{name} (Ctrl+5)")
+        self._fit()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.size_wanted.emit()
 
     @property
     def picture(self) -> "QVideoFrame | None":
