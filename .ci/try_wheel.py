@@ -17,7 +17,6 @@ ROOT = Path(__file__).resolve().parent.parent
 MINORS = range(11, 15)
 WINDOW = """
 import sys, time
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 import gui.window, resources
 
@@ -26,7 +25,8 @@ app, window, deadline = QApplication([]), gui.window.MainWindow(), time.monotoni
 window.show()
 window.opener.open_sample()
 while window.talk.is_working and time.monotonic() < deadline:
-    QTest.qWait(50)
+    app.processEvents()
+    time.sleep(0.02)
 assert "Thank you for listening." in window.editor.text.toPlainText(), window.talk.message
 window.shut_down()
 
@@ -53,8 +53,8 @@ def lower_bounds() -> list[str]:
     return [line.replace(">=", "==") for line in wanted]
 
 
-def try_on(python: str, wheel: Path, pins: list[str], voices: str) -> None:
-    """All share one new models folder, so they fetch the real default models together."""
+def try_on(python: str, wheel: Path, pins: list[str], voices: str, models: str) -> None:
+    """On a new machine, they fetch the real default models together, which the tests then use."""
     with tempfile.TemporaryDirectory() as folder:
         homes = {f"XDG_{kind}_HOME": folder for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
         own = Path(folder, "env/bin/python")
@@ -62,7 +62,7 @@ def try_on(python: str, wheel: Path, pins: list[str], voices: str) -> None:
         pip = [own, "-m", "pip", "install", "-q", "--no-compile", "--disable-pip-version-check"]
         subprocess.run([*pip, wheel, *pins], check=True)
         environment = os.environ | homes | {"QT_QPA_PLATFORM": "offscreen"}
-        environment["PAUSEMARK_MODELS"] = str(wheel.with_name("models"))
+        environment["PAUSEMARK_MODELS"] = models
         run = partial(subprocess.run, cwd=folder, env=environment, check=True)
         job = [
             ROOT / "resources/sample.opus",
@@ -89,8 +89,10 @@ def main() -> None:
         (wheel,) = Path(folder).glob("*.whl")
         chosen = {found[0], found[0 if pins else -1]}
         fetch = [sys.executable, "-m", "tests.real_models"]
-        voices = subprocess.check_output(fetch, cwd=ROOT, text=True).splitlines()[-1]
-        list(pool.map(partial(try_on, wheel=wheel, pins=pins, voices=voices), chosen))
+        *_, voices, models = subprocess.check_output(fetch, cwd=ROOT, text=True).splitlines()
+        list(
+            pool.map(partial(try_on, wheel=wheel, pins=pins, voices=voices, models=models), chosen)
+        )
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ import PyInstaller.__main__
 from core import VERSION
 
 ROOT = Path(__file__).parent.parent
-DIST, WORK = ROOT / "dist", ROOT / "build/app"
+DIST = ROOT / "dist"  # what is handed on
+WORK = ROOT / "build/app"  # PyInstaller's own files
 NAME = f"Pausemark-{VERSION}-{platform.system()}-{platform.machine()}"
 
 

@@ -34,9 +34,8 @@ _FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
 def data() -> list[tuple[str, str]]:
     files = hooks.collect_data_files("resources", excludes=["recipes"])
     files += [(str(ROOT / "docs/guide.md"), "resources")]
-    files += hooks.copy_metadata("faster-whisper") + hooks.collect_data_files("faster_whisper")
     for model in _MODELS:
-        fetch([model] * (not model.is_here))
+        fetch([] if model.is_here else [model])
         files.append((str(model.folder), f"resources/models/{model.folder_name}"))
     files += hooks.collect_data_files("py3langid") + hooks.collect_data_files("opencc")
     files += hooks.collect_data_files("budoux")

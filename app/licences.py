@@ -12,9 +12,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 _NOTICE = re.compile(r"(^|/)(licen[cs]e|copying|notice|thirdparty)(?!.*\.pyc?$)", re.I)
-_COMMON = Path(
-    "/usr/share/common-licenses"
-)  # Debian's notices refer to these, and Qt's to the LGPL
+_NOTICES = ROOT / "app/notices"  # for what the packages do not carry, on any system
+_COMMON = Path("/usr/share/common-licenses")  # Debian's notices refer to these
 
 
 def _of_packages(sources: set[str]) -> Iterator[tuple[str, list[Path]]]:
@@ -36,13 +35,27 @@ def _of_the_system(sources: set[str]) -> Iterator[tuple[str, list[Path]]]:
         yield "Common licences", sorted(_COMMON.glob("*"))
 
 
+def unlisted_libraries(sources: Iterable[str]) -> list[str]:
+    """Those that a newer PyAV brings, and that the list does not name yet."""
+    listed = (_NOTICES / "bundled.txt").read_text("utf-8").lower()
+    inside = (Path(s).name for s in sources if re.search(r"av(\.libs|.\.dylibs)", s))
+    names = {re.split(r"[-.]", name)[0].lower().removeprefix("lib") for name in inside}
+    return sorted(name for name in names if name not in listed)
+
+
 def write(path: Path, sources: Iterable[str]) -> Path:
     used = {os.path.normpath(source) for source in sources if source}
+    if unlisted := unlisted_libraries(used):
+        print(f"Add the licence of {', '.join(unlisted)} to {_NOTICES}", file=sys.stderr)
     python = [
         Path(folder, "LICENSE.txt") for folder in (sysconfig.get_path("stdlib"), sys.base_prefix)
     ]
     parts = [
         ("Pausemark", [ROOT / "LICENSE", ROOT / "resources/CREDITS.md"]),
+        ("Lucide", [ROOT / "resources/icons/LICENSE.txt"]),
+        ("Silero VAD", [ROOT / "resources/silero/LICENSE.txt"]),
+        ("Libraries inside the packages", [_NOTICES / "bundled.txt"]),
+        *((own.stem, [own]) for own in sorted(_NOTICES.glob("*.txt")) if own.stem != "bundled"),
         ("Python", python),
         *_of_packages(used),
         *_of_the_system(used),

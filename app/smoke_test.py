@@ -14,6 +14,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from tests.helpers import ROOT, SAMPLE, slides, wait_until
+from tests.lectures import DECK, pdf_of
 from tests.sounds import decoded, write
 
 BUILT, PROGRAM, COMMANDS = {
@@ -41,16 +42,17 @@ class App:
             f"--wd={here}",
         ]
         homes = {f"XDG_{kind}_HOME": str(here) for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
-        command = [*isolation * bool(self._root), here / BUILT / program, *arguments]
-        return subprocess.Popen(
-            command, cwd=self.folder, env=os.environ | homes | {"PAUSEMARK_MODELS": ""}, **options
-        )
+        # Windows keeps its user folders elsewhere, where the build's own models lie.
+        homes |= {"PAUSEMARK_MODELS": str(here / "no models")}
+        homes |= {f"WIN_PD_OVERRIDE_{kind}": str(here) for kind in ("APPDATA", "LOCAL_APPDATA")}
+        command = [*(isolation if self._root else []), here / BUILT / program, *arguments]
+        return subprocess.Popen(command, cwd=self.folder, env=os.environ | homes, **options)
 
     def run(self, command: str, status: int = 0) -> str:
         process = self.start(
             COMMANDS, *command.split(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         )
-        output = process.communicate()[0].decode()
+        output = process.communicate()[0].decode("utf-8", "replace")
         assert process.returncode == status, output
         return output
 
@@ -75,6 +77,8 @@ def try_commands(app: App) -> None:
     assert "100.0" in app.run("evaluate out/talk.srt out/talk.json")
     (app.folder / "it.txt").write_text("buongiorno a tutti oggi parliamo della storia di roma")
     assert "Roma." in app.run("punctuate it.txt")
+    (app.folder / "deck.pdf").write_bytes(pdf_of(DECK))
+    app.run("punctuate out/talk.json --slides deck.pdf --chapters --show-slides -o notes.html")
     app.run("transcribe talk.mp4 --quick --language zh-TW -o traditional.txt")
     (app.folder / "course").mkdir()
     shutil.copy(app.folder / "out/talk.json", app.folder / "course/talk.pausemark")

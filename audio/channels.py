@@ -8,7 +8,9 @@ from audio.voice import has_speech
 
 _SAME_SOUND = 0.9  # correlation
 _FRAME_STEP = 2
-_STEADY_DB, _NOISY_DB, _FAR_WORSE_DB = 5.0, 20.0, 12.0
+_STEADY_DB = 5.0  # a channel whose level moves less holds only hum
+_NOISY_DB = 20.0  # with more contrast, a channel is always clean enough
+_FAR_WORSE_DB = 12.0  # than the best channel; it would only add noise
 
 
 def mix_down(block: Samples) -> Samples:

@@ -1,3 +1,5 @@
+"""Errors of decoding and of speech models, worded for the user."""
+
 import re
 import sys
 

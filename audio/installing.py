@@ -21,7 +21,8 @@ from audio.speech_models import KINDS, LABEL_FILE, SpeechModel, model_in
 from audio.whisper_folder import is_checkpoint, stored_config, working_config
 from resources import model_folders
 
-_MAX_FILES, _MAX_EXPANSION = 10_000, 50
+_MAX_FILES = 10_000  # in a zip
+_MAX_EXPANSION = 50  # of its own size; more is a zip bomb
 
 
 class UnknownLanguageError(AudioError):

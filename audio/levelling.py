@@ -1,4 +1,4 @@
-"""Taking out what lies below speech, and raising a quiet voice that is heard beside a loud one."""
+"""A high-pass filter, and gain control for a quiet voice beside a loud one."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -10,11 +10,19 @@ from numpy.lib.stride_tricks import sliding_window_view
 from audio.signal import FRAME, FRAMES_PER_S, RATE, Samples, levels_db, runs
 from audio.voice import has_speech, near_speech
 
-_CUTOFF_HZ, _REACH, _FFT_SIZE = 70, 1024, 16384  # mains hum is gone, and a low voice is whole
-_MEMORY_FRAMES, _CONTEXT = 30 * FRAMES_PER_S, 2 * RATE
-_MIN_QUIET_FRAMES, _MIN_SPEECH_FRAMES = 3 * FRAMES_PER_S // 2, FRAMES_PER_S // 2
-_QUIET_DB, _MIN_CONTRAST_DB, _MAX_GAIN_DB, _SILENCE_DB = 14.0, 10.0, 45.0, -100.0
-_HOLD_FRAMES, _RAMP_FRAMES = 11, 5
+_CUTOFF_HZ = 70  # mains hum is gone, and a low voice is whole
+_REACH = 1024  # samples of the filter on each side
+_FFT_SIZE = 16384  # several times the filter, for overlap-save
+_MEMORY_FRAMES = 30 * FRAMES_PER_S  # over which the usual level is taken
+_CONTEXT = 2 * RATE  # of the next block, so that a stretch is seen whole
+_MIN_QUIET_FRAMES = 3 * FRAMES_PER_S // 2  # a shorter dip is only a pause
+_MIN_SPEECH_FRAMES = FRAMES_PER_S // 2  # of speech in a stretch, for it to be raised
+_QUIET_DB = 14.0  # below the usual level: another, distant voice
+_MIN_CONTRAST_DB = 10.0  # over the noise, to count as speech
+_MAX_GAIN_DB = 45.0  # more would only raise the noise
+_SILENCE_DB = -100.0  # digital silence
+_HOLD_FRAMES = 11  # a peak lasts across a syllable
+_RAMP_FRAMES = 5  # a gain changes over so many, with no click
 
 
 @cache

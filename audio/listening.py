@@ -1,4 +1,4 @@
-"""Hearing one chunk with care: no words where nobody speaks, and a second try when it derails."""
+"""Decoding one chunk with fallbacks: no prompt, then halves, if Whisper loops or skips speech."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,15 +12,21 @@ from audio.recogniser import HeardWord, Recogniser
 from audio.signal import FRAMES_PER_S, RATE
 from audio.voice import has_speech, near_speech
 
-_MAX_PHRASE, _MIN_REPEATS, _MIN_LOOP_WORDS = 40, 3, 6
+_MAX_PHRASE = 40  # words in a phrase that may repeat
+_MIN_REPEATS = 3  # of a short phrase; twice is common in speech
+_MIN_LOOP_WORDS = 6  # in all of a repetition
 _MAX_CHARACTERS_PER_S = 30  # nobody speaks faster
 _RUSHED_SHARE = 0.75  # of the repeated words
 _MAX_WORD_CHARACTERS = 60
 # Speech beyond what a word can account for: enough to try again, and enough to tell the user.
-_RETRY_S, _REPORT_S = 1.0, 2.0
-_LETTER_S, _DIGIT_S = 0.07, 0.6
-_MIN_WORDS_PER_S, _HOPELESS_CONFIDENCE = 0.9, 0.5
-_MIN_SPLIT_S, _MAX_SPLITS = 4.0, 2
+_RETRY_S = 1.0
+_REPORT_S = 2.0
+_LETTER_S = 0.07  # the time that a letter may take to say
+_DIGIT_S = 0.6  # a digit may be a word of its own
+_MIN_WORDS_PER_S = 0.9  # slower speech has lost words
+_HOPELESS_CONFIDENCE = 0.5  # mean; see `_is_hopeless`
+_MIN_SPLIT_S = 4.0  # a shorter part gives Whisper too little context
+_MAX_SPLITS = 2  # into quarters
 _MAX_SPLITS_AT_REPEATS = 5
 _CONTEXT_S = 0.15
 

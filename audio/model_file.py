@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 
 _TYPES = ("<f4", "i1", "<i2", "<i4", "<f2")  # in the order of CTranslate2's DataType
 _BFLOAT16 = 5
-_FIRST_VERSION_WITH_TYPES, _WRITTEN_VERSION, _WRITTEN_REVISION = 4, 6, 3
+_FIRST_VERSION_WITH_TYPES = 4  # older files cannot be read
+_WRITTEN_VERSION = 6  # of CTranslate2's format
+_WRITTEN_REVISION = 3  # of its Whisper layout
 WHISPER = "WhisperSpec"
 
 

@@ -1,4 +1,4 @@
-"""A recording's loudness over time, small enough to keep and draw."""
+"""A recording's amplitude envelope, for drawing its waveform."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path

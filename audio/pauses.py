@@ -1,4 +1,4 @@
-"""Giving the pauses measured on the sound to the gaps between words."""
+"""Assigning the pauses that were measured on the sound to the gaps between words."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -10,7 +10,10 @@ from numpy.typing import NDArray
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S, runs
 
-_MIN_PAUSE_S, _MIN_WORD_S, _MAX_BREATH_S = 0.1, 0.04, 0.5
+_MIN_PAUSE_S = 0.1  # a shorter gap is a stop consonant
+_MIN_WORD_S = 0.04  # no word is trimmed to less
+_MAX_BREATH_S = 0.5  # a sound so short between two pauses is a breath
+_LONG_LEAD_S = 1.0  # a chunk opens with less silence, unless noise was struck from it
 
 
 def fit_pauses(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> None:
@@ -30,6 +33,8 @@ def fit_pauses(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> None:
     for first, last in runs(~voiced):
         if last - first >= _MIN_PAUSE_S * FRAMES_PER_S:
             following = bisect_right(midpoints, (clock[first] + clock[last]) / 2)
+            if not first and last > _LONG_LEAD_S * FRAMES_PER_S:
+                following = 0  # Whisper may time its first word at 0, before any applause
             found.setdefault(following, []).append((first / FRAMES_PER_S, last / FRAMES_PER_S))
     for word in words[:-1]:
         word.pause = 0.0

@@ -9,7 +9,8 @@ from audio.signal import FRAME, FRAMES_PER_S, RATE, Samples, in_frames, levels_d
 
 _DECIMATION = 4
 _LOW_RATE = RATE // _DECIMATION
-_SHORTEST_LAG, _LONGEST_LAG = _LOW_RATE // 400, _LOW_RATE // 60
+_SHORTEST_LAG = _LOW_RATE // 400  # a pitch of 400 Hz
+_LONGEST_LAG = _LOW_RATE // 60  # of 60 Hz
 _MIN_PERIODICITY = 0.4
 _EDGE_FRAMES = 8
 

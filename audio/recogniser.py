@@ -1,4 +1,4 @@
-"""What every recogniser is, and gives."""
+"""The interface of a speech recogniser, and the timed word that it returns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -14,7 +14,8 @@ from audio.errors import AudioError
 
 Result = TypeVar("Result")
 _BACK_OFF_S = (0.5, 1, 2, 4, 8)
-_LONGEST_WAIT_S, _TICK_S = 330, 0.1  # the hub counts requests over five minutes
+_LONGEST_WAIT_S = 330  # the hub counts requests over five minutes
+_TICK_S = 0.1  # between looks at whether it was cancelled
 _PASSING_STATUSES = {408, 429, 500, 502, 503, 504}
 _DROPS = (ConnectionResetError, ConnectionAbortedError, BrokenPipeError, TimeoutError)
 

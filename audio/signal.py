@@ -1,4 +1,4 @@
-"""The one form that sound takes after decoding, and its loudness over time."""
+"""The sample format used after decoding (16 kHz mono float), and frame levels in dB."""
 
 import numpy as np
 from numpy.typing import NDArray

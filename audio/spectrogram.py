@@ -7,7 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from audio.signal import RATE, Samples, audible
 
-HOP, WINDOW_ROWS = 160, 3000
+HOP = 160  # samples: 10 ms
+WINDOW_ROWS = 3000  # Whisper's 30 s
 _SIZE = 400
 _TAPER = np.hanning(_SIZE + 1)[:-1].astype(np.float32)
 

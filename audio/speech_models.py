@@ -31,7 +31,8 @@ _VOSK_CODES = {"cn": "zh", "vn": "vi", "ua": "uk", "kz": "kk"}
 _MAX_CORES = 16
 _CHUNKS_OF_A_WORKER = 4  # it may draft so many together
 # What a worker takes beside the weights, which all share: mostly a chunk's keys and values.
-_WORKER_BYTES, _BYTES_PER_WIDTH_AND_LAYER = 150 * 10**6, 12_000
+_WORKER_BYTES = 150 * 10**6  # a thread's own, whatever the model
+_BYTES_PER_WIDTH_AND_LAYER = 12_000  # of one chunk's activations
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,10 @@ from rapidfuzz.distance import Prefix
 
 from audio.recogniser import HeardWord
 
-_MIN_LIKENESS, _MAX_TERMS, _MAX_WORDS, _SURE = 65, 12, 3, 0.9
+_MIN_LIKENESS = 65  # in percent, for a term to be tried
+_MAX_TERMS = 12  # more would crowd the prompt
+_MAX_WORDS = 3  # in which a term may have been heard
+_SURE = 0.9  # surer words are left alone
 _MIN_STEM = 5
 
 

@@ -1,23 +1,27 @@
-"""Where the speech is. webrtcvad times the pauses; Silero tells speech from other sounds."""
+"""Voice activity detection. webrtcvad times the pauses; Silero tells speech from noise."""
 
 from collections.abc import Iterator
 from functools import cache
-from importlib.metadata import distribution
 from itertools import accumulate
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import webrtcvad
 from numpy.typing import NDArray
 
+import resources
 from audio.signal import FRAME, FRAMES_PER_S, RATE, Samples, as_int16, audible, levels_db, runs
 
+_SILERO_FILE = resources.FOLDER / "silero/silero_vad_16k_sequence.onnx"  # of silero-vad 6.3
 _MEMORY_FRAMES = 20 * FRAMES_PER_S
-_SPEECH_LEVEL_DB, _SILENCE_DB = -22.0, -90.0
-_MIN_ABOVE_NOISE_DB, _MAX_BELOW_SPEECH_DB = 4.0, 35.0
+_SPEECH_LEVEL_DB = -22.0  # webrtcvad hears best at about this level
+_SILENCE_DB = -90.0  # digital silence
+_MIN_ABOVE_NOISE_DB = 4.0  # for a frame to count as voice
+_MAX_BELOW_SPEECH_DB = 35.0  # anything fainter is breath or echo
 _MIN_SOUND_FRAMES = 3
-_SILERO_FRAME, _SILERO_CONTEXT, _SILERO_STEP = 512, 64, 32
+_SILERO_FRAME = 512  # samples that Silero judges at once
+_SILERO_CONTEXT = 64  # samples before each frame
+_SILERO_STEP = 32  # frames in one run: about a second
 _ENOUGH_SPEECH_FRAMES = 6
 _NEAR = np.ones(9)  # Silero is slow to notice that speech has begun
 
@@ -59,8 +63,7 @@ class VoiceDetector:
 def _silero() -> Any:
     from resources.inference import session
 
-    assets = Path(str(distribution("faster-whisper").locate_file("faster_whisper/assets")))
-    return session((assets / "silero_vad_v6.onnx").read_bytes(), arena=True)
+    return session(_SILERO_FILE.read_bytes(), arena=True)
 
 
 def _listen(samples: Samples) -> Iterator[NDArray[np.bool_]]:

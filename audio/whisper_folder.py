@@ -1,4 +1,4 @@
-"""What a Whisper folder holds, CTranslate2's or the publisher's, and what it lacks made up for."""
+"""Reading a Whisper folder, CTranslate2's or the publisher's, with defaults for missing files."""
 
 import json
 import re
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 CHECKPOINT = "model.safetensors"
 ENGLISH_ONLY_VOCABULARY = 51864
 _EMBEDDINGS = "decoder/embeddings/weight"
-_HEAD_WIDTH, _DISTILLED_LAYERS = 64, 2
+_HEAD_WIDTH = 64  # in every Whisper
+_DISTILLED_LAYERS = 2  # distil-whisper has no more in its decoder
 _ENGLISH_DISTILLATE = re.compile(r"distil-(whisper-)?large(-v[\d.]+)?(-ct2|-int8|-float16)*$")
 _LANGUAGE_TOKEN = re.compile(r"<\|[a-z]{2,3}\|>")
 # Brackets and notes open Whisper's remarks on sounds. Ġ is a space, as the vocabulary writes it.

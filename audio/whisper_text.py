@@ -16,7 +16,8 @@ from audio.recogniser import HeardWord
 from audio.whisper_folder import ENGLISH_ONLY_VOCABULARY, whisper_vocabulary
 
 MAX_TOKENS = 448  # prompt and text together
-_MAX_PROMPT_TOKENS, _MAX_SAID_TOKENS = 120, 48
+_MAX_PROMPT_TOKENS = 120  # of terms; the words need the rest
+_MAX_SAID_TOKENS = 48  # of the text before; more only costs time
 # A punctuated prompt keeps Whisper punctuating. After one that ends a sentence, it invents an
 # opening for a chunk that starts inside one.
 _PROMPTS = {

@@ -12,7 +12,9 @@ from models.text import tokens_of
 from models.training.corpus import text_document
 from models.vocabulary import UNKNOWN
 
-RARE_RANK, MIN_LETTERS, MAX_TERMS = 10_000, 5, 200
+RARE_RANK = 10_000  # in the pack's vocabulary
+MIN_LETTERS = 5  # shorter words are rarely terms
+MAX_TERMS = 200  # as a lecturer might list
 
 
 def rare_words(references: list[Path]) -> list[str]:

@@ -1,8 +1,9 @@
-"""Plays a lecturer who corrects the words of dev/talks to the references, in the real window.
+"""Plays a lecturer who corrects talks, courses and classroom to the references, in the window.
 
-First they answer every place of the review, which they widen to an error's whole span. Then they
-mend what is left, where a click or a drag to the place counts as one key. Keys for marks and for
-right words are counted apart. It also gives the time that listening through takes.
+First they answer every stop of the usual review, which they widen to an error's whole span. Then
+they mend what is left, where a click or a drag to the place counts as one key. Keys for marks and
+for right words are counted apart. With --unranked, the review stops at every doubtful gap and at
+the least sure 5% of the words, and asks about no terms.
 """
 
 import os
@@ -15,18 +16,23 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Levenshtein
+from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
 from audio.terms import squashed
 from benchmarks import dev
 from benchmarks.processes import fresh_environment
-from core.doubts import WORDS
+from core.doubts import THOROUGHNESS, WORDS, Thoroughness
+from core.fitting.examples import Example
+from core.fitting.word_errors import plain
 from core.formats.document import to_document
 from core.punctuation import punctuate
+from core.reviewing import places
 from core.reviewing.listening_plan import plan_for, seconds_for
 from core.transcript import Tuning
 from gui.editor.page import EditorPage
 from gui.window import MainWindow
 
+GRAMMAR = ENGLISH_STOP_WORDS - {"no", "not", "never"}
 KEYS = {
     "\r": Qt.Key.Key_Return,
     "\t": Qt.Key.Key_Tab,
@@ -52,6 +58,13 @@ class Lecturer:
             a, b = match.a + match.size, match.b + match.size
         return found
 
+    def wrong_content_words(self) -> int:
+        """Of the reference, after Whisper's normaliser."""
+        own = plain(" ".join(word.text for word in self._text.transcript.words))
+        wanted = plain(" ".join(self._wanted))
+        steps = Levenshtein.editops(wanted, own)
+        return sum(step.tag != "insert" and wanted[step.src_pos] not in GRAMMAR for step in steps)
+
     def _type(self, text: str, purpose: str) -> None:
         self._counts[purpose] += len(text)
         for character in text:
@@ -73,6 +86,7 @@ class Lecturer:
                 for own, right in self.differences()
                 if place.kind == WORDS and own.start < span.stop and span.start < own.stop
             ]
+            self._counts.update(stops=1, errors=len(errors))
             if errors:
                 self._correct(span, errors)
             self._type("\r", "keys" if errors else "other keys")
@@ -118,34 +132,58 @@ class Lecturer:
             self._mend(span, right, 1)
 
 
+def corrected(window: MainWindow, talks: list[Example], home: str) -> Counter[str]:
+    counts = Counter()
+    for talk in talks:
+        voted = punctuate(replace(talk.words, tuning=Tuning(), recording=None))
+        (path := Path(home, f"{talk.name}.pausemark")).write_bytes(to_document(voted))
+        window.opener.open([path])
+        while not window.editor:
+            QApplication.processEvents()
+        lecturer = Lecturer(window.editor, talk.reference.read_text("utf-8"), counts)
+        counts.update(listening=seconds_for(plan_for(voted.words)), length=voted.duration)
+        wrong = lecturer.wrong_content_words()
+        lecturer.review()
+        counts.update(wrong=wrong, mended=wrong - lecturer.wrong_content_words())
+        lecturer.mend_the_rest()
+        window.session.talks.remove(window.talk)
+    return counts
+
+
 def main() -> None:
-    talks, counts = dev.load(dev.arguments(__doc__).parse_args().data, "talks"), Counter()
+    parser = dev.arguments(__doc__)
+    parser.add_argument("--unranked", action="store_true")
+    options = parser.parse_args()
+    if options.unranked:
+        THOROUGHNESS["usual"], places.terms_in = Thoroughness("", 0.03, 0.05, 0.85), lambda _: []
+    sets = {name: dev.load(options.data, name) for name in ("talks", "courses", "classroom")}
+    dev.print_head(
+        [
+            "Set",
+            "Stops",
+            "Errors a stop",
+            "Wrong content words",
+            "Mended",
+            "Keys a character",
+            "With the other keys",
+            "Listening through, %",
+        ]
+    )
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(fresh_environment(home))
         app, window = QApplication([]), MainWindow()
         window.show()
-        for talk in talks:
-            voted = punctuate(replace(talk.words, tuning=Tuning(), recording=None))
-            (path := Path(home, f"{talk.name}.pausemark")).write_bytes(to_document(voted))
-            window.opener.open([path])
-            while not window.editor:
-                app.processEvents()
-            lecturer = Lecturer(window.editor, talk.reference.read_text("utf-8"), counts)
-            counts["listening"] += seconds_for(plan_for(voted.words))
-            counts["length"] += voted.duration
-            lecturer.review()
-            lecturer.mend_the_rest()
-            counts["left wrong"] += len(lecturer.differences())
-            window.session.talks.remove(window.talk)
+        for name, talks in sets.items():
+            own = corrected(window, talks, home)
+            keys = (
+                f"{(own['keys'] + more) / own['characters']:.2f}" for more in (0, own["other keys"])
+            )
+            errors, listening = own["errors"] / own["stops"], 100 * own["listening"] / own["length"]
+            dev.print_row(
+                name, own["stops"], f"{errors:.2f}", own["wrong"], own["mended"], *keys, listening
+            )
         window.shut_down()
         app.quit()
-    names = ["corrections", "offered", "characters", "keys", "other keys", "left wrong"]
-    dev.print_head([*map(str.capitalize, names), "Keys a character", "With the other keys"])
-    ratios = (counts["keys"] + more for more in (0, counts["other keys"]))
-    dev.print_row(
-        *(counts[name] for name in names), *(f"{r / counts['characters']:.2f}" for r in ratios)
-    )
-    print(f"\nListening through takes {counts['listening'] / counts['length']:.1%} of the length")
 
 
 if __name__ == "__main__":

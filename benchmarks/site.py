@@ -10,7 +10,8 @@ from core.formats.document import to_document
 from core.subtitles.retiming import retimed
 from tests.browser import chromium
 
-LECTURES, WORDS = 30, 13_500
+LECTURES = 30  # a semester
+WORDS = 13_500  # 90 minutes
 SEARCH = """
 const field = document.querySelector("input"), started = performance.now();
 field.value = arguments[0];

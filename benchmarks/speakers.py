@@ -32,7 +32,9 @@ from core.transcript import Word
 from models.voices.grouping import Thresholds
 
 KEPT = dev.ROOT / "build/speakers"
-QUIETER_DB, QUESTION_S, LECTURE_S = 15, (3, 20), 75
+QUIETER_DB = 15  # a student far from the microphone
+QUESTION_S = (3, 20)  # least and most
+LECTURE_S = 75  # around each question
 Truth = list[tuple[float, float, str]]
 
 

@@ -26,7 +26,8 @@ from models.training.structure import gather_trees, train_structure
 from models.training.tuning import best_threshold
 from models.vocabulary import BOUNDARY
 
-PARSED_TOKENS, TEST_TOKENS = 1_500_000, 30_000
+PARSED_TOKENS = 1_500_000  # as much as the shipped pack parses
+TEST_TOKENS = 30_000  # enough for a steady F1
 Test = tuple[Sequence[str], Flags, Flags]  # tokens, candidates, sentence ends
 
 

@@ -41,7 +41,7 @@ def fetch(models: Sequence[Published], is_announced: bool = False) -> None:
 
 def has_speaker_model() -> bool:
     try:
-        fetch([published.VOICES] * (not published.VOICES.is_here))
+        fetch([] if published.VOICES.is_here else [published.VOICES])
     except AudioError as error:
         say(f"{error}. Until then, speakers are not told apart")
     return published.VOICES.is_here

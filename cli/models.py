@@ -50,7 +50,7 @@ def _list(options: Namespace) -> None:
             (m.name, m.kind, _language(m.language), ",".join(used.get(m.name, [])), str(m.folder))
             for m in models
         ]
-        + [(VOICES.name, _kind(VOICES), "any", "", str(VOICES.folder))] * VOICES.is_here
+        + ([(VOICES.name, _kind(VOICES), "any", "", str(VOICES.folder))] if VOICES.is_here else [])
     )
     if lacking := [model.name for model in (BASE, SMALL) if not model.is_here]:
         say(

@@ -119,7 +119,7 @@ class Output:
             ):
                 say(f"{source}: {warning}")
             sys.stdout.buffer.write(
-                b"\n" * self._printed + render(transcript, options.formats[0], wanted)
+                (b"\n" if self._printed else b"") + render(transcript, options.formats[0], wanted)
             )
             sys.stdout.buffer.flush()
             self._printed = True

@@ -47,7 +47,7 @@ def _convert_voices(options: Namespace) -> None:
     from cli.fetching import fetch
     from models.voices.export import export_voices
 
-    fetch([VOICES] * (not VOICES.is_here))
+    fetch([] if VOICES.is_here else [VOICES])
 
     write_atomically(options.output, export_voices())
 

@@ -13,7 +13,8 @@ from core.files import fingerprint, write_atomically
 from core.formats.document import SUFFIX, to_document
 from core.transcript import Transcript
 
-_VERSION, _QUEUE_FILE = 1, "queue"
+_VERSION = 1  # of a label
+_QUEUE_FILE = "queue"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Keeping Python's garbage collector out of the way of long transcripts."""
+"""Tuning Python's garbage collector, whose full passes are slow over long transcripts."""
 
 import gc
 

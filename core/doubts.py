@@ -10,7 +10,8 @@ from core.transcript import Transcript, Word
 
 MAX_SHARE = 0.03
 _MIN_CHANCE_OF_ERROR = 0.05
-_LOW_CONFIDENCE, _NO_GAP = 0.35, 2.0
+_LOW_CONFIDENCE = 0.35  # a word so unsure is always doubted
+_NO_GAP = 2.0  # a chance that no gap reaches
 SPEAKER, WORDS, GAP, NOISE = range(4)  # in the order in which they come at one word
 _SECONDS_EACH = {SPEAKER: 8, WORDS: 7, GAP: 5, NOISE: 6}  # to hear the place and answer
 

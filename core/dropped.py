@@ -14,7 +14,8 @@ from core.formats.layouts.table import layout_of
 from core.model_supply import models_at
 from core.slides.reading import slide_text
 
-_MAX_FILES, _MAX_FOLDERS = 1000, 2000
+_MAX_FILES = 1000  # more is surely a wrong folder
+_MAX_FOLDERS = 2000  # likewise
 
 
 def _talks_in(folder: Path) -> list[Path]:

@@ -1,4 +1,4 @@
-"""From words to the tokens and arrays that the scorers see."""
+"""Feature extraction: from words to the tokens and arrays that the scorers see."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -73,7 +73,8 @@ def gather(words: Sequence[Word]) -> Evidence | None:
     stops = [*owners[1:], len(words)]
     # What follows a word in the text: the next word's tokens, or a sign that has none.
     parts = [
-        tokens or ["a sign"] * bool(word.role) for word, tokens in zip(words, parts, strict=True)
+        tokens or (["a sign"] if word.role else [])
+        for word, tokens in zip(words, parts, strict=True)
     ]
     parts.append(["the end"])
     turns = [

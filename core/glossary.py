@@ -13,7 +13,8 @@ from core.transcript import Transcript, Word
 from models.text import split_words, tokens_of
 
 ARROW = "=>"
-_MAX_ENTRIES, _MAX_TERM_CHARACTERS = 5000, 100
+_MAX_ENTRIES = 5000  # far above any course's terms
+_MAX_TERM_CHARACTERS = 100  # a longer line is no term
 _MIN_JOINED_LETTERS = 6  # "py torch" is PyTorch, but "a pi" need not be API
 
 
@@ -136,7 +137,7 @@ def own_glossary() -> Glossary:
 
 def set_own_rule(rule: str, is_wanted: bool) -> None:
     others = [line for line in own_text().splitlines() if line != rule]
-    save_own("\n".join([*others, *[rule] * is_wanted]))
+    save_own("\n".join([*others, *([rule] if is_wanted else [])]))
 
 
 def save_own(text: str) -> None:

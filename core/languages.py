@@ -52,10 +52,14 @@ _THREE_LETTERS = (
 ).split()
 _RIGHT_TO_LEFT = {"ar", "fa", "he", "ps", "sd", "ur", "yi"}
 _SCRIPTS = (("ja", "[\u3041-\u30ff]", 0.1), ("zh", "[\u3400-\u9fff]", 0.3), ("ko", "[가-힣]", 0.3))
-_SAMPLE_WORDS, _MIN_WORDS, _KNOWN_SHARE, _EVERYDAY_WORDS = 2000, 20, 0.65, 200
+_SAMPLE_WORDS = 2000  # enough to tell a language by
+_MIN_WORDS = 20  # a shorter text is taken for English
+_KNOWN_SHARE = 0.65  # of its words, for a pack's language
+_EVERYDAY_WORDS = 200  # the commonest ones of a pack
 _COMMON_WORDS = 3000
 _PLAIN_WORDS = 5  # so many everyday words of one language tell it even in a brief text
-_HALF_KNOWN, _WELL_KNOWN = 0.55, 0.93
+_HALF_KNOWN = 0.55  # share of English words in a mixed text
+_WELL_KNOWN = 0.93  # share at which a pack overrules py3langid
 _TOLD_BY_VOCABULARY = ("en", "de", "fr", "es")
 
 

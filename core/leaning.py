@@ -1,4 +1,4 @@
-"""A lecturer's leaning to shorter or longer sentences, from their decisions on close calls."""
+"""Learning a lecturer's bias to shorter or longer sentences, from their close decisions."""
 
 import hashlib
 import math
@@ -12,7 +12,9 @@ from core.transcript import Transcript
 from models.arrays import logit, sigmoid
 from models.text import ends_sentence
 
-MAX_DECISIONS, MIN_DECISIONS, _MAX_TALKS = 300, 15, 20
+MAX_DECISIONS = 300  # the latest; taste may change
+MIN_DECISIONS = 15  # fewer say nothing
+_MAX_TALKS = 20  # whose decisions are kept
 _CLOSE = (0.08, 0.92)
 _SPREAD = 0.7  # of lecturers' leanings, in log-odds; a few decisions move it little
 _LEAST_EVIDENCE = 1.5  # standard errors

@@ -86,7 +86,7 @@ def model_for(language: str) -> SpeechModel | None:
     wants_default = language == "en" or chosen in (published.BASE.name, published.SMALL.name)
     ranked = (
         [model for model in own if chosen in (model.name, str(model.folder))],
-        [default] * (wants_default and _hears(default, language)),
+        [default] if wants_default and _hears(default, language) else [],
         [model for model in own if model.language == language],
         [model for model in own if _hears(model, language) and not publication_of(model)],
         [model for model in (default, *own) if _hears(model, language)],
@@ -108,7 +108,7 @@ def models_in_use() -> dict[str, list[str]]:
     used: dict[str, list[str]] = {}
     for language in sorted(filter(None, languages)):
         if model := model_for(language):
-            for name in (model.name, *[published.SMALL.name] * is_default(model)):
+            for name in (model.name, *([published.SMALL.name] if is_default(model) else [])):
                 used.setdefault(name, []).append(language)
     return used
 

@@ -47,7 +47,7 @@ def fetch(
 
 def fetch_for(job: Job, progress: Callable[[str, int, int], None]) -> None:
     """All that it lacks, with a word on standard error first. Older weights may serve instead."""
-    voices = [VOICES] * (job.speakers is not None and not VOICES.is_here)
+    voices = [VOICES] if job.speakers is not None and not VOICES.is_here else []
     for models in filter(None, (lacking(job), voices)):
         print(f"pausemark: {published.announcement(models)}", file=sys.stderr)
         try:

@@ -19,9 +19,8 @@ def with_opening_marks(words: Sequence[Word]) -> list[Word]:
         for index in spoken:
             word = words[index]
             if not (word.spelled or _SIGN in word.text):
-                form = _SIGN * (is_wanted and index == spoken[0]) + (word.form or word.text).lstrip(
-                    _SIGN
-                )
+                sign = _SIGN if is_wanted and index == spoken[0] else ""
+                form = sign + (word.form or word.text).lstrip(_SIGN)
                 if form != (word.form or word.text):
                     marked[index] = word._replace(form="" if form == word.text else form)
     return marked

@@ -1,6 +1,9 @@
 """The names and marks by which Pausemark knows the files that it wrote."""
 
-COURSE_FILE, SITE_FILE = "pausemark-course.json", ".pausemark-site.json"
+COURSE_FILE = "pausemark-course.json"
+SITE_FILE = ".pausemark-site.json"
 SCORM_FILE = "imsmanifest.xml"
-SUBTITLED, FOR_A_PAGE = " (subtitled)", " (recording)"  # added to a file's name
+# Added to a file's name.
+SUBTITLED = " (subtitled)"
+FOR_A_PAGE = " (recording)"
 TRACK_MARK = "Pausemark"  # the handler's name of the subtitle track that we add

@@ -9,9 +9,12 @@ from statistics import fmean, pstdev
 from core.transcript import Word
 from models.text import ends_sentence
 
-_CONTEXT_SENTENCES, _MAX_SENTENCES, _COMFORTABLE_WORDS = 3, 12, 130
+_CONTEXT_SENTENCES = 3  # compared on each side of a break
+_MAX_SENTENCES = 12  # in a paragraph
+_COMFORTABLE_WORDS = 130  # a longer paragraph costs
 _LENGTH_COSTS = {1: 5.0, 2: 3.0, 9: 2.0, 10: 3.5, 11: 5.0, 12: 6.5}
-_BREAK_COST, _STEM = 0.9, 6
+_BREAK_COST = 0.9  # in standard deviations of the evidence
+_STEM = 6  # letters by which words are compared
 
 
 def _standardised(values: list[float]) -> list[float]:

@@ -61,7 +61,7 @@ def paragraph_spans(words: Sequence[Word], start: int = 0, stop: int | None = No
 
 def space_between(word: Word, left: str, right: str) -> str:
     """What stands between a word, written as `left`, and the next one of its paragraph."""
-    return " " * needs_space(left, right) if word.space is None else word.space
+    return (" " if needs_space(left, right) else "") if word.space is None else word.space
 
 
 def joined(words: Sequence[Word], shown: Sequence[str]) -> str:

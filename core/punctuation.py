@@ -1,4 +1,4 @@
-"""Putting a scorer's verdict on the words, around what the user has decided."""
+"""Punctuating a transcript with a scorer's log-odds, keeping what the user has decided."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,8 @@ from models.chain import NEVER
 from models.gaps import Gaps
 from models.pack import Pack
 
-_NEW_SPEAKER_ODDS, _SETTLED_ODDS = 6.0, 4.0
+_NEW_SPEAKER_ODDS = 6.0  # in log-odds: a turn nearly always ends a sentence
+_SETTLED_ODDS = 4.0  # tells the search what the user decided
 
 
 def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
@@ -158,7 +159,8 @@ def _notices(transcript: Transcript, evidence: Evidence, knows_wording: bool) ->
         return ["these words have no timings, so there are no pauses to go by"] if lacking else []
     has_marks = transcript.tuning.scorer == "auto" and evidence.marks.trusted.any()
     clues = " and ".join(
-        ["pauses"] * has_pauses + ["the marks that came with the words"] * int(has_marks)
+        (["pauses"] if has_pauses else [])
+        + (["the marks that came with the words"] if has_marks else [])
     )
     outcome = f"sentences were found from {clues} alone" if clues else "no sentences could be found"
     return [f"there is no language pack for {language_name(transcript.language)}, so {outcome}"]

@@ -10,7 +10,9 @@ from core.errors import InputError
 from core.transcript import Word, in_time_order, shared_times
 from models.text import tokens_of
 
-_MIN_PAUSE_S, _MAX_DISTANCE_S, _LIKELY_GAP_S = 0.1, 0.8, 0.4
+_MIN_PAUSE_S = 0.1  # a shorter gap is a stop consonant
+_MAX_DISTANCE_S = 0.8  # between a silence and the gap that gets it
+_LIKELY_GAP_S = 0.4  # in favour of a gap with a mark or a cue's end
 _MIN_MATCHED_SHARE = 0.3
 
 

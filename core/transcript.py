@@ -4,11 +4,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-MIN_BIAS, MAX_BIAS = 0.01, 100.0
+MIN_BIAS = 0.01  # factors on the odds of a sentence end
+MAX_BIAS = 100.0
 MAX_PAUSE_MS = 10_000
-SOUND, TURN = "sound", "turn"  # the roles of "[MUSIC]", and of the dash that opens a turn
-NEW_CUE, NEW_LINE, SAME_CUE = "cue", "line", "join"  # what the user set after a word
-CUT, MUTE = "cut", "mute"  # the kinds of an edit of the recording
+# The roles of "[MUSIC]", and of the dash that opens a turn.
+SOUND = "sound"
+TURN = "turn"
+# What the user set after a word.
+NEW_CUE = "cue"
+NEW_LINE = "line"
+SAME_CUE = "join"
+# The kinds of an edit of the recording.
+CUT = "cut"
+MUTE = "mute"
 
 
 class Word(NamedTuple):

@@ -18,7 +18,7 @@ from core.recognition.journal import clear_unfinished
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings import load_settings
-from gui import care
+from gui import presets
 from gui.banner import Banner
 from gui.dialogs.glossary import GlossaryDialog
 from gui.dialogs.versions import VersionsDialog
@@ -114,8 +114,8 @@ class Commands:
                 "There are no chapters yet: see those suggested under Edit ▸ Chapters"
             )
 
-    def choose_care(self, choice: str) -> None:
-        care.choose_care(choice)
+    def choose_preset(self, choice: str) -> None:
+        presets.choose_preset(choice)
         self._welcome.refresh()
 
     def offer_best(self, talk: Talk, reason: str) -> None:

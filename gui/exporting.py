@@ -65,7 +65,7 @@ class Exporter:
         stems = {talk: numbered(safe_name(talk.title), taken) for talk in talks}
         left_out = [f"{talk.title}: {cause}" for talk in talks if (cause := talk.why_not_ready)]
         wanted = {
-            Path(folder, f"{stem}{SUBTITLED * (name in VIDEO_FORMATS)}.{name}"): talk
+            Path(folder, f"{stem}{SUBTITLED if name in VIDEO_FORMATS else ''}.{name}"): talk
             for talk, stem in stems.items()
             for name in choice[0]
             if not talk.why_not_ready
@@ -110,7 +110,7 @@ class Exporter:
                 left_out.append(explain(error, path))
         summary = f"Exported {counted(written, 'file')} to {folder}"
         if lines := [*(f"Left out: {cause}" for cause in left_out), *warnings]:
-            lacking = f", and left out {len(left_out)}" * bool(left_out)
+            lacking = f", and left out {len(left_out)}" if left_out else ""
             details = {"Show All": lambda: show_report(self._window, "Export All", lines)}
             self._banner.tell(
                 f"{summary}{lacking}. {lines[0]}", details if lines[1:] else None, "exported"

@@ -15,7 +15,7 @@ from core.session.session import Session
 from core.session.talk import Talk
 from core.settings import load_settings
 from core.transcript import CUT, MUTE
-from gui import care, theme
+from gui import presets, theme
 from gui.commands import Commands
 from gui.dialogs.about import show_about
 from gui.dialogs.help import show_guide, show_keys
@@ -299,13 +299,7 @@ class Menus:
         video = add("&Video", self._toggle_video, "Ctrl+3", when=_always)
         video.setCheckable(True)
         video.setChecked(load_settings().video)
-        has_video = self._on_page(lambda page: page.video.picture is not None)
-        add(
-            "Make the Video Lar&ge or Small",
-            self._on_page(EditorPage.toggle_video_size),
-            "Ctrl+5",
-            when=has_video,
-        )
+        add("Make the Video Lar&ge or Small", self._on_page(EditorPage.toggle_video_size), "Ctrl+5")
         self.appearance = self._menu.addMenu("&Appearance")
         choices = QActionGroup(self.appearance)
         for name, title in theme.APPEARANCES.items():
@@ -341,8 +335,8 @@ class Menus:
             on_talk(commands.edit_course_terms),
             when=if_talk(lambda t: t.course),
         )
-        self.care = self._menu.addMenu("&How Carefully to Listen")
-        self.care.aboutToShow.connect(self._fill_care)
+        self.presets = self._menu.addMenu("&How Carefully to Listen")
+        self.presets.aboutToShow.connect(self._fill_presets)
         self._menu.addSeparator()
         add("Change This Talk’s &Language…", on_talk(commands.change_language))
         again = on_talk(self._session.opening.transcribe_again)
@@ -365,13 +359,13 @@ class Menus:
             when=lambda: not any(talk.is_working for talk in self._session.talks.all),
         )
 
-    def _fill_care(self) -> None:
-        self.care.clear()
-        for choice in care.CHOICES:
-            choose = partial(self._commands.choose_care, choice)
-            action = self.care.addAction(care.title_of(choice), choose)
+    def _fill_presets(self) -> None:
+        self.presets.clear()
+        for choice in presets.CHOICES:
+            choose = partial(self._commands.choose_preset, choice)
+            action = self.presets.addAction(presets.title_of(choice), choose)
             action.setCheckable(True)
-            action.setChecked(choice == care.chosen_care())
+            action.setChecked(choice == presets.chosen_preset())
 
     def _help(self) -> None:
         window = self._window

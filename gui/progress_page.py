@@ -12,7 +12,7 @@ _STEPS = 1000
 
 def status_text(talk: Talk) -> str:
     if talk.share_done is None:
-        return talk.state.value + "…" * talk.is_working
+        return talk.state.value + ("…" if talk.is_working else "")
     done = f"{talk.state.value}: {talk.share_done:.0%}"
     if talk.seconds_left is None:
         return done
@@ -60,7 +60,9 @@ class ProgressPage(QWidget):
     def show_talk(self, talk: Talk) -> None:
         self._title.setText(talk.title)
         self.status.setText(status_text(talk))
-        resumes = "Trying again goes on from where it stopped" * (talk.state == State.CANCELLED)
+        resumes = (
+            "Trying again goes on from where it stopped" if talk.state == State.CANCELLED else ""
+        )
         unshown = (
             "Its words are kept, but cannot be shown. You can still save them"
             if talk.is_editable

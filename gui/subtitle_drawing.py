@@ -7,7 +7,8 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 _TEXT_SHARE = 0.055  # of the picture's height
 _LEAST_TEXT_PIXELS = 11
-_MOST_OF_WIDTH, _BOTTOM = 0.96, 0.95
+_MOST_OF_WIDTH = 0.96  # a wider line gets a smaller font
+_BOTTOM = 0.95  # of the height
 
 
 def laid_out(lines: Sequence[str], font: QFont, size: QSize) -> tuple[QFont, list[QRect]]:

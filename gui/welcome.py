@@ -14,7 +14,7 @@ from core.languages import NAMES, language_name
 from core.library import is_default, model_for, offered_languages
 from core.session.preferences import remember
 from core.settings import load_settings
-from gui.care import CareBox
+from gui.presets import PresetBox
 from gui.widgets import STRETCH, button, column, frame, label, menu_text, row
 
 _RECENT_SHOWN = 4
@@ -88,8 +88,11 @@ class Welcome(QWidget):
         self.language = LanguageBox(can_detect=True)
         self.language.activated.connect(self._choose_language)
         self._model = label(role="quiet")
-        self.care = CareBox()
-        for box in (self.language, self.care):  # beside the list of talks, a small screen is tight
+        self.presets = PresetBox()
+        for box in (
+            self.language,
+            self.presets,
+        ):  # beside the list of talks, a small screen is tight
             box.setMinimumWidth(150)
         models = button("Speech Models…", self.models_wanted.emit)
         choice = row(
@@ -99,7 +102,7 @@ class Welcome(QWidget):
             self._model,
             16,
             label("Listening"),
-            self.care,
+            self.presets,
             16,
             models,
             STRETCH,
@@ -111,7 +114,7 @@ class Welcome(QWidget):
 
     def refresh(self) -> None:
         self.language.refresh()
-        self.care.refresh()
+        self.presets.refresh()
         language = self.language.currentData()
         model = model_for(language or "en")
         self._model.setText(

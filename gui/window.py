@@ -30,9 +30,11 @@ from gui.queue_panel import QueuePanel
 from gui.welcome import Welcome
 from gui.widgets import ask, column, frame, row
 
-_USUAL_SIZE, _FRAME = QSize(1180, 760), QSize(16, 48)
+_USUAL_SIZE = QSize(1180, 760)
+_FRAME = QSize(16, 48)  # left for the window's border and title
 # A fault that comes with the view itself would have it built again for ever.
-_MOST_REBUILDS, _REBUILDS_WITHIN_S = 3, 5.0
+_MOST_REBUILDS = 3
+_REBUILDS_WITHIN_S = 5.0
 
 
 class MainWindow(QMainWindow):

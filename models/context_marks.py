@@ -11,7 +11,9 @@ from models.arrays import Array, Flags, Floats, Ints, shifted, within
 from models.linear import Linear, features, windows
 from models.marks import Prediction
 
-_END_FAVOUR, _COMMA_FAVOUR, _QUESTION_FAVOUR = 1.1, -0.05, 0.4  # where F1 peaks
+_END_FAVOUR = 1.1  # in log-odds, where F1 peaks
+_COMMA_FAVOUR = -0.05  # likewise
+_QUESTION_FAVOUR = 0.4  # likewise
 _OPENING_WORDS = 6
 
 

@@ -1,4 +1,4 @@
-"""All that a scorer knows: tokens, and what was observed in the gap after each."""
+"""A scorer's input: tokens, and what was observed in the gap after each."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 import regex
 
-NONE, COMMA, PERIOD, QUESTION = "", ",", ".", "?"
+NONE = ""
+COMMA = ","
+PERIOD = "."
+QUESTION = "?"
 MARKS = (NONE, COMMA, PERIOD, QUESTION)
 
 TITLES = frozenset({"mr", "mrs", "ms", "dr", "st", "vs", "prof", "e.g", "i.e", "cf"})
@@ -92,12 +95,12 @@ def split_units(text: str) -> list[str]:
     """Cut at spaces, and between the characters of scripts that have none."""
     units: list[str] = []
     for space, token in re.findall(r"(\s*)(\S+)", text):
-        kept = space if space in tuple(_SPACES) else " " * bool(space)
+        kept = space if space in tuple(_SPACES) else (" " if space else "")
         for part in _UNIT.findall(token) if _UNSPACED_CHARACTER.search(token) else [token]:
             if units and units[-1] == "«":
                 units[-1] += kept + part
             elif units and _leans_back(part, units[-1]):
-                units[-1] += kept * (part[0] in _MARKS_AFTER_A_SPACE) + part
+                units[-1] += (kept if part[0] in _MARKS_AFTER_A_SPACE else "") + part
             else:
                 units.append(part)
             kept = ""
@@ -149,4 +152,4 @@ def join_words(words: Iterable[str]) -> str:
     written = list(words)
     if (spaced := " ".join(written)).isascii():
         return spaced
-    return "".join(" " * needs_space(a, b) + b for a, b in pairwise(["", *written]))
+    return "".join((" " if needs_space(a, b) else "") + b for a, b in pairwise(["", *written]))

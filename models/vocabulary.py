@@ -1,3 +1,5 @@
+"""A pack's tokens and their ids, the most frequent first."""
+
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Self

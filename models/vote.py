@@ -27,10 +27,12 @@ Features = dict[str, Floats]
 THRESHOLDS = {"marks": 0.36, "timed": 0.39, "text": 0.33}
 COMMA_ODDS = -0.8  # commas are uncertain, and their F1 peaks below even odds
 _WRITTEN_ODDS = 3.0  # the least for a writer's mark, or for its absence
-_HEARD_QUESTION_ODDS, _HEARD_PERIOD_ODDS = 3.0, -1.0
+_HEARD_QUESTION_ODDS = 3.0  # in log-odds: Whisper's question mark is seldom wrong
+_HEARD_PERIOD_ODDS = -1.0  # its period is weaker evidence
 _USUAL_THRESHOLD_S = 0.3
 _OPINIONS = ("wording.odds", "phrases.odds", "pause.length", "source.odds")
-_MAX_UNMARKED, _MAX_UNENDED = 45, 90  # tokens
+_MAX_UNMARKED = 45  # tokens, after which the source is taken to have no marks
+_MAX_UNENDED = 90  # likewise, for sentence ends
 _CAREFUL_SHARE = 0.9
 _CONTEXT_WEIGHT = 2.5  # brings its odds to the scale of those from counts
 

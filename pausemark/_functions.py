@@ -33,7 +33,8 @@ if TYPE_CHECKING:
     from core.transcribing import Done, Options, Source
 
 Progress = Callable[[str, float], object]  # what is being done, and its share that is, from 0 to 1
-_MAX_SPEAKERS, _MAX_TRACK = 30, 99
+_MAX_SPEAKERS = 30  # as the command allows
+_MAX_TRACK = 99  # likewise
 
 
 class _Host:

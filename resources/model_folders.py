@@ -12,8 +12,10 @@ from platformdirs import user_data_path
 import resources
 from resources.checksums import checksum_of, is_intact
 
-RECORD, VERSION = "converted.json", 1
-VOICES_FOLDER, VOICES_FILE = "iic--campplus", "voices.onnx"
+RECORD = "converted.json"
+VERSION = 1  # of the record
+VOICES_FOLDER = "iic--campplus"
+VOICES_FILE = "voices.onnx"
 # Earlier releases wrote no checksums, but every computer converts these to the same bytes.
 _UNRECORDED_CHECKSUMS = {
     "tiny": {"model.bin": 3919442500},

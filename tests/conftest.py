@@ -2,10 +2,12 @@ import os
 import shutil
 import socket
 import threading
+from functools import cache
 
 import psutil
 import pytest
 from hypothesis import HealthCheck, settings
+from py3langid.langid import LanguageIdentifier
 
 from core import folders
 from tests import real_models
@@ -24,6 +26,8 @@ settings.load_profile("quick")
 
 
 def pytest_sessionstart():
+    # The product loads this anew for each text, to save memory. That takes half a second.
+    LanguageIdentifier.from_model_file = cache(LanguageIdentifier.from_model_file)
     real_models.fetch_once()
 
 
@@ -40,6 +44,12 @@ def models_for_wider_fixtures(tmp_path_factory):
 def no_models():
     """As on a new computer."""
     shutil.rmtree(folders.models())
+
+
+@pytest.fixture
+def default_models(monkeypatch):
+    """base and small themselves, in place of their stand-ins."""
+    monkeypatch.setenv("PAUSEMARK_MODELS", str(real_models.DEFAULTS))
 
 
 @pytest.fixture(autouse=True)

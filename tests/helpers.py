@@ -1,5 +1,7 @@
+import io
 import subprocess
 import sys
+import threading
 import time
 from dataclasses import replace
 from importlib.metadata import distribution
@@ -13,6 +15,7 @@ from rapidfuzz.distance import Levenshtein
 from core.formats.readers import parse
 from core.punctuation import punctuate
 from core.transcript import Transcript, Tuning, Word
+from main import main
 from models.text import tokens_of
 
 ROOT = Path(__file__).parent.parent
@@ -28,12 +31,32 @@ needs_dev = pytest.mark.skipif(
 COMMAND = [sys.executable, str(ROOT / "main.py")]
 
 
+def _in_process(arguments, stdin):
+    """Which spares each call the loading of Python, the libraries and the network."""
+    streams = [io.TextIOWrapper(io.BytesIO(data), "utf-8") for data in (stdin, b"", b"")]
+    with pytest.MonkeyPatch.context() as patch:
+        for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):
+            patch.setattr(sys, name, stream)
+        patch.setattr(sys, "argv", ["pausemark", *arguments])
+        try:
+            status = main()
+        except SystemExit as stop:
+            status = stop.code or 0
+    for stream in streams[1:]:
+        stream.flush()
+    return status, *(stream.buffer.getvalue() for stream in streams[1:])
+
+
 def pausemark(*arguments, status=0, stdin=b"", **options):
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)], input=stdin, capture_output=True, **options
-    )
-    out, err = done.stdout.decode(), done.stderr.decode()
-    assert done.returncode == status, err
+    """With options for `subprocess.run`, it is a process of its own."""
+    arguments = [*map(str, arguments)]
+    if options or threading.current_thread() is not threading.main_thread():
+        done = subprocess.run([*COMMAND, *arguments], input=stdin, capture_output=True, **options)
+        returned, out, err = done.returncode, done.stdout, done.stderr
+    else:
+        returned, out, err = _in_process(arguments, stdin)
+    out, err = out.decode(), err.decode()
+    assert returned == status, err
     assert "Traceback" not in err
     assert "went wrong inside" not in err
     return out, err

@@ -1,4 +1,4 @@
-"""A Whisper model as a recogniser, and its listening to one chunk."""
+"""The Whisper recogniser, and `Ear`: one chunk's encoder output, with its decodings."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,8 @@ from audio.signal import Samples
 from audio.terms import squashed, terms_near, with_terms_from
 from audio.whisper_text import Spelling
 
-_LEAST_LOG_CHANCE, _MAX_RUNNERS_UP = -4.6, 4
+_LEAST_LOG_CHANCE = -4.6  # 1%; a rarer token is no runner-up
+_MAX_RUNNERS_UP = 4  # for each word
 
 
 class Ear:
@@ -25,13 +26,13 @@ class Ear:
         samples: Samples,
         draft: str = "",
         kept: Sequence[float] = (),
-        care: Array | None = None,
+        importance: Array | None = None,
     ) -> None:
         """`draft` is another model's text of the chunk. For the last two, see the encoder."""
         self.network, self._samples, self._draft = network, samples, draft
         self.said = ""  # the text before the chunk
         self._decoded: dict[str, Decoding] = {}
-        self.sound = network.decoder.read(network.encoder(samples, kept, care))
+        self.sound = network.decoder.read(network.encoder(samples, kept, importance))
 
     def _request(self, language: str, retry: bool) -> Request:
         script = self.network.script

@@ -1,4 +1,4 @@
-"""Whisper's encoder, on fewer frames than Whisper gives it.
+"""Whisper's encoder, with subsampled padding and token merging of like frames.
 
 Neighbouring frames that are nearly alike are merged between layers, and the silence that pads a
 chunk to 30 s is sampled. Attention weighs each frame by how many it stands for, so that merging
@@ -21,7 +21,8 @@ from audio.spectrogram import WINDOW_ROWS, log_mel
 
 HEAD_WIDTH = 64
 _FRAMES = WINDOW_ROWS // 2
-_WHOLE_PADDING, _PADDING_STEP = 24, 16
+_WHOLE_PADDING = 24  # frames of silence kept after the sound
+_PADDING_STEP = 16  # of the rest, one in so many is kept
 _HUGE = 2.5  # times a frame's usual length; a sink has some 30
 
 
@@ -31,17 +32,19 @@ class Encoded(NamedTuple):
 
 
 def merged(
-    frames: Array, sizes: Array, count: int, pairs: int, care: Array | None = None
+    frames: Array, sizes: Array, count: int, pairs: int, importance: Array | None = None
 ) -> tuple[Array, Array]:
     """Join the `pairs` most alike neighbours among the first `count` frames, each only once.
 
-    `care` says, for each 20 ms, how much a difference there counts.
+    `importance` says, for each 20 ms, how much a difference there counts.
     """
     steps = np.diff(frames[:count], axis=0)
     unlikeness = np.einsum("ij,ij->i", steps, steps)
     before, after = sizes[: count - 1], sizes[1:count]
-    if care is not None:
-        unlikeness = (unlikeness + 1e-20) * care.take(before.cumsum().astype(int), mode="clip")
+    if importance is not None:
+        unlikeness = (unlikeness + 1e-20) * importance.take(
+            before.cumsum().astype(int), mode="clip"
+        )
     taken, chosen = bytearray(count), list[int]()
     for at in np.argsort(unlikeness * before * after / (before + after), kind="stable").tolist():
         if len(chosen) == pairs:
@@ -149,20 +152,22 @@ class Encoder:
         return len(self._layers)
 
     def __call__(
-        self, samples: Samples, kept: Sequence[float] = (), care: Array | None = None
+        self, samples: Samples, kept: Sequence[float] = (), importance: Array | None = None
     ) -> Encoded:
         kept = kept or self._kept or [1] * (len(self._layers) + 1)
         frames, sizes, sounding = self._stem(samples)
         padding = len(frames) - sounding
         if (sinks := self._stem.sinks) is not None and len(sinks):  # they are merged last of all
-            care = (
-                np.ones(_FRAMES, np.float32) if care is None else np.pad(care, (0, _FRAMES), "edge")
+            importance = (
+                np.ones(_FRAMES, np.float32)
+                if importance is None
+                else np.pad(importance, (0, _FRAMES), "edge")
             )
-            care[np.concatenate([sinks, sinks + 1]).clip(max=len(care) - 1)] = np.inf
+            importance[np.concatenate([sinks, sinks + 1]).clip(max=len(importance) - 1)] = np.inf
         for layer, share in zip([*self._layers, None], kept, strict=True):
             count = len(frames) - padding
             if (pairs := count - round(share * sounding)) > 0 and not self._exact:
-                frames, sizes = merged(frames, sizes, count, pairs, care)
+                frames, sizes = merged(frames, sizes, count, pairs, importance)
             if layer:
                 frames = layer.run(frames, sizes)
         return Encoded(frames if self._exact else frames.astype(np.float16), sizes)

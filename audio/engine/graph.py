@@ -1,4 +1,4 @@
-"""Putting an ONNX graph together from a model's arrays, with its products in few bits."""
+"""Building ONNX graphs from a model's weights, with quantised matrix products."""
 
 from itertools import count
 from typing import Any
@@ -21,7 +21,8 @@ _CONTRIBUTED = {
 }
 _VERSIONS = {"": 17, "com.microsoft": 1}
 _ROWS_AT_ONCE = 2048  # bounds the memory that quantising an output layer takes
-_BLOCK, _LEAST_SCALE = 128, 1.5
+_BLOCK = 128  # weights that share one scale
+_LEAST_SCALE = 1.5  # keeps a near-silent row from being scaled up to noise
 _TINY = np.array(1e-20, np.float32)
 _MOST_STEPS = 63  # seven bits; see Graph.product
 

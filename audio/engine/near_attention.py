@@ -1,4 +1,4 @@
-"""Attention for heads that look only nearby: each block of frames gets its own few keys.
+"""Local attention for pruned heads: a block sees near keys, strided far ones and the sinks.
 
 They are the frames around the block, a sample of the others, and the attention sinks, which are
 the frames with huge values.
@@ -10,7 +10,10 @@ import numpy as np
 
 from audio.engine.graph import Array
 
-_BLOCK, _MARGIN, _STRIDE, _SINKS = 64, 32, 16, 16
+_BLOCK = 64  # frames that share their keys
+_MARGIN = 32  # frames seen whole on each side of a block
+_STRIDE = 16  # of the far frames, one in so many is a key
+_SINKS = 16  # the strongest frames, which every block sees
 
 
 class Blocks(NamedTuple):

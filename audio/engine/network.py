@@ -1,4 +1,4 @@
-"""One Whisper model: its parts together, and its greedy decoding."""
+"""A Whisper model's encoder, decoder and output layer, with greedy decoding."""
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
@@ -19,8 +19,12 @@ from audio.voice import has_speech
 from audio.whisper_folder import weights_in, working_config
 from audio.whisper_text import MAX_TOKENS, Script, Spelling, mark_odds, token_budget
 
-_MAX_REFUSALS, _WORD_S, _MIN_REST_S = 2, 0.7, 0.8
-_LONGEST_LOOP, _LOOP_REPEATS, _LOOP_TOKENS = 24, 4, 24
+_MAX_REFUSALS = 2  # of an end of text, in one chunk
+_WORD_S = 0.7  # allowed for the last word itself
+_MIN_REST_S = 0.8  # of speech after it, for an end to be refused
+_LONGEST_LOOP = 24  # tokens in a repeated phrase
+_LOOP_REPEATS = 4  # of that phrase, before it counts as a loop
+_LOOP_TOKENS = 24  # and at least so many tokens in all
 _LEAST_S_PER_TOKEN = 0.08
 
 

@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 Message = list[bytes | memoryview]  # in pieces, so that the weights are copied only once
 _NUMBERED = "float32 uint8 int8 uint16 int16 int32 int64 text bool float16 float64 uint32 uint64"
 TYPES = {name: number for number, name in enumerate(_NUMBERED.split(), 1)}
-_FLOAT, _INT, _INTS = 1, 2, 7  # kinds of attribute
+_FLOAT = 1  # AttributeProto's number for a float
+_INT = 2  # for an integer
+_INTS = 7  # for a list of integers
 _IR_VERSION = 9
 
 

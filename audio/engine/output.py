@@ -1,4 +1,4 @@
-"""From the decoder's states to the chances of tokens.
+"""The output layer: a shortlist of tokens in 4 bits, whose log-probabilities are exact.
 
 The whole vocabulary is scored in few bits, only to find the likeliest tokens and the weight of the
 rest. Those few are then scored exactly.
@@ -12,7 +12,9 @@ import numpy as np
 from audio.engine.graph import Array, Graph
 from audio.model_file import Weights
 
-_SHORTLIST, _FEW_ROWS, _ROWS_AT_ONCE = 10, 4, 64
+_SHORTLIST = 10  # tokens that are scored exactly
+_FEW_ROWS = 4  # up to so many, the 4-bit product is the faster
+_ROWS_AT_ONCE = 64  # bounds the memory of the logits
 
 
 class Chances(NamedTuple):

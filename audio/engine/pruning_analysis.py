@@ -15,14 +15,16 @@ from audio.engine.near_attention import blocks_of
 from audio.engine.pruning import Masks
 from audio.model_file import Weights
 
-_HEAD_ERROR, _NEURONS_ERROR, _NEURON_STEP = 0.012, 0.012, 64
+_HEAD_ERROR = 0.012  # relative change allowed for one pruned head
+_NEURONS_ERROR = 0.012  # and for all pruned neurons of a layer
+_NEURON_STEP = 64  # keeps the products' sizes aligned
 _LEAST_IDLE = 256  # fewer are only the quiet end of a busy layer, and cost more than they save
 # In a deeper encoder, errors that look as small add up, and ruin the words. It is pruned only in
 # its first quarter, where that changes a token's probability little.
 _DEEP = 12
 
 
-class Observed(NamedTuple):
+class LayerStatistics(NamedTuple):
     """One layer on one chunk."""
 
     head_errors: Array  # if each saw only its near keys
@@ -43,7 +45,7 @@ def _near_weights(frames: Array, sizes: Array) -> Array:
     return weights
 
 
-def observe(model: Weights, frames: Array, sizes: Array) -> list[Observed]:
+def observe(model: Weights, frames: Array, sizes: Array) -> list[LayerStatistics]:
     """`frames` and `sizes` are those that the first layer gets."""
 
     def widened(x: Array, name: str) -> Array:
@@ -70,11 +72,13 @@ def observe(model: Weights, frames: Array, sizes: Array) -> list[Observed]:
         wide *= (1 + np.tanh(math.sqrt(2 / math.pi) * wide * (1 + 0.044715 * wide * wide))) / 2
         frames = frames + wide @ output.T + model[f"{name}/linear_1/bias"]
         loudness = np.square(output / np.median(np.linalg.norm(frames, axis=1))).sum(axis=0)
-        layers.append(Observed(np.array(errors), wide.mean(axis=0), wide.var(axis=0), loudness))
+        layers.append(
+            LayerStatistics(np.array(errors), wide.mean(axis=0), wide.var(axis=0), loudness)
+        )
     return layers
 
 
-def _of_layer(chunks: Sequence[Observed]) -> Masks:
+def _of_layer(chunks: Sequence[LayerStatistics]) -> Masks:
     head_errors, means, variances, loudness = map(np.stack, zip(*chunks, strict=True))
     values = means.mean(axis=0)
     effects = ((variances + np.square(means - values)) * loudness).max(axis=0)
@@ -86,7 +90,7 @@ def _of_layer(chunks: Sequence[Observed]) -> Masks:
     return Masks(near.astype(np.int16), idle, values[idle].astype(np.float16))
 
 
-def masks_from(chunks: Iterable[Sequence[Observed]]) -> list[Masks]:
+def masks_from(chunks: Iterable[Sequence[LayerStatistics]]) -> list[Masks]:
     layers = list(zip(*chunks, strict=True))
     pruned = len(layers) if len(layers) <= _DEEP else len(layers) // 4
     return [_of_layer(own) if number < pruned else Masks() for number, own in enumerate(layers)]

@@ -1,8 +1,11 @@
-"""Guessing the next tokens from another model's text, so that one pass can check several."""
+"""Speculative decoding: a smaller model's text proposes tokens, which one pass verifies."""
 
 from collections.abc import Callable, Sequence
 
-_BEHIND, _AHEAD, _MATCHED, _COST_OF_A_STEP = 10, 30, 4, 0.1
+_BEHIND = 10  # tokens searched before the expected place
+_AHEAD = 30  # and after it
+_MATCHED = 4  # last tokens that are compared with the draft
+_COST_OF_A_STEP = 0.1  # for each token of distance, against 1 for a match
 _GUESSES = (3, 6, 10)  # by how many tokens before them match
 
 

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from resources import model_folders
 
 
-class Site(NamedTuple):
+class Hub(NamedTuple):
     address: str
     variable: str  # of the environment, which may name a mirror
     main_branch: str
@@ -26,8 +26,8 @@ class Pinned(NamedTuple):
     algorithm: str = "sha256"
 
 
-HUB = Site("https://huggingface.co", "HF_ENDPOINT", "main")
-_MODELSCOPE = Site("https://modelscope.cn", "MODELSCOPE_ENDPOINT", "master")
+HUB = Hub("https://huggingface.co", "HF_ENDPOINT", "main")
+_MODELSCOPE = Hub("https://modelscope.cn", "MODELSCOPE_ENDPOINT", "master")
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Published:
     revision: str
     files: tuple[Pinned, ...]  # the weights last
     stored_size: int  # about, once converted
-    site: Site = HUB
+    site: Hub = HUB
     own_folder_name: str = ""
 
     @property

@@ -24,7 +24,9 @@ from audio.retrying import PassingError, failure_of, patiently
 Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
 BLOCK_BYTES = 1 << 18
 _RANGE = re.compile(r"bytes (\d{1,15})-")
-_TIMEOUT_S, _MAX_BYTES, _SPARE_BYTES = 20, 20 * 10**9, 200 * 10**6
+_TIMEOUT_S = 20  # of silence from the server
+_MAX_BYTES = 20 * 10**9  # no speech model is larger
+_SPARE_BYTES = 200 * 10**6  # that stay free on the disk
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,13 @@ from audio.voice import has_speech
 
 _Flags = NDArray[np.bool_]
 # A voice this far below a track's own has only leaked in from another microphone.
-_LEAKED_DB, _SILENCE_DB = 22.0, -80.0
-_BREATH, _LEAST_SPEECH = 7 * FRAMES_PER_S // 10, 8 * FRAMES_PER_S // 10
-_MAX_LAG, _SAME_VOICE, _TALKS_ALONG = FRAMES_PER_S // 2, 0.55, 0.55
+_LEAKED_DB = 22.0  # below a track's usual speech: another microphone's voice
+_SILENCE_DB = -80.0  # an unused track
+_BREATH = 7 * FRAMES_PER_S // 10  # frames; a shorter pause does not end a turn
+_LEAST_SPEECH = 8 * FRAMES_PER_S // 10  # frames in a row; less is a cough
+_MAX_LAG = FRAMES_PER_S // 2  # frames by which a copy may be delayed
+_SAME_VOICE = 0.55  # correlation of two tracks' levels
+_TALKS_ALONG = 0.55  # of the time; a track that speaks along so is a dubbing
 
 
 class Activity(NamedTuple):

@@ -17,7 +17,8 @@ from core.formats.document import SUFFIX, header_of
 from core.own_names import COURSE_FILE
 
 # A document and a recording whose lengths differ by more do not belong together.
-_OTHER_LENGTH_S, _OTHER_LENGTH_SHARE = 2.0, 0.02
+_OTHER_LENGTH_S = 2.0  # decoders disagree by so much
+_OTHER_LENGTH_SHARE = 0.02  # and by this share of the length
 
 
 class News(Enum):

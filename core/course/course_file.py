@@ -13,7 +13,8 @@ from core.formats.encodings import decode, one_line
 from core.formats.json_lines import line_of
 from core.glossary import parse_glossary
 
-FORMAT, VERSION = "pausemark-course", 2
+FORMAT = "pausemark-course"
+VERSION = 2
 _ADDRESS = re.compile(r"(?!index$)[a-z0-9][a-z0-9-]{0,99}|")
 _ID = re.compile(r"[\w-]{1,64}|", re.ASCII)
 _KEYS = {"is_published": "published", "has_picture": "picture", "name": "path", "lectures": "talks"}

@@ -16,7 +16,8 @@ from core.course.scanning import Scan, is_recording
 from core.files import fingerprint
 from core.formats.document import header_of
 
-_TRANSPORT_PACKET, _SYNC_BYTE = 188, 0x47
+_TRANSPORT_PACKET = 188  # bytes, in an MPEG transport stream
+_SYNC_BYTE = 0x47  # opens each of them
 
 
 def digest_of(path: Path) -> str:

@@ -40,7 +40,8 @@ FEATURES = {
 }
 FEATURES["neural/bare/timed"].append("wording.counts")
 # There the network is the only voter, and each language's offset does the tuning.
-BARE_TEXT, ALONE = "neural/bare/text", {"prior": 0.0, "wording.odds": 2.0}
+BARE_TEXT = "neural/bare/text"
+ALONE = {"prior": 0.0, "wording.odds": 2.0}  # the network as it stands
 # Imported marks are a recogniser's or a person's, so their weight is fitted on both.
 _DATA = {
     "odds/timed": ["talks", "courses"],

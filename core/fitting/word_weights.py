@@ -27,7 +27,9 @@ from models.arrays import Floats
 
 _TOO_EASY = "the development sets need both right and misheard words; add more recordings"
 _EXTRA_WORD = 0.25  # of a missed one: captioners leave out false starts
-_LIKELIHOOD_SHARE, _DECAY, _MAX_COST = 0.3, 0.5, 8
+_LIKELIHOOD_SHARE = 0.3  # of the loss; the rest is the expected errors
+_DECAY = 0.5  # the L2 penalty
+_MAX_COST = 8  # errors; one derailed chunk must not decide the fit
 
 
 class Costed(NamedTuple):

@@ -45,7 +45,7 @@ def _block(stamp: re.Match[str], number: int, read: Callable[[str], float]) -> B
         raise InputError(f"line {number + 1}: the cue ends before it starts")
     rest = stamp.string[stamp.end(2) :].split()
     is_speech = not all(map(_SETTING.fullmatch, rest))
-    return Block(start, end, [" ".join(rest)] * is_speech)
+    return Block(start, end, [" ".join(rest)] if is_speech else [])
 
 
 def _take_names(blocks: list[Block]) -> None:

@@ -34,12 +34,15 @@ from core.transcript import (
 )
 from models.catalogue import SCORERS
 
-FORMAT, VERSION, SUFFIX = "pausemark", 4, ".pausemark"
+FORMAT = "pausemark"
+VERSION = 4
+SUFFIX = ".pausemark"
 _DEFAULTS = tuple(Word._field_defaults.get(name) for name in Word._fields)
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 _UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
 _WORDS_AT_ONCE = 200
-_MAX_HEAD_BYTES, _MAX_RELAID_BYTES = 1 << 20, 50 << 20
+_MAX_HEAD_BYTES = 1 << 20  # read for the header of our own layout
+_MAX_RELAID_BYTES = 50 << 20  # of a document that another program laid out anew
 # Version 1 did not say which notices came from the vote. These are all that it had.
 _VOTE_NOTICES_OF_VERSION_1 = ("these words have no timings", "there is no language pack")
 

@@ -15,7 +15,8 @@ from core.languages import language_code
 from core.transcript import Word, shared_times
 from models.text import is_unspaced
 
-_MAX_SECONDS, _WORD_S = 1e7, 0.4
+_MAX_SECONDS = 1e7  # a later time is a damaged file
+_WORD_S = 0.4  # for a word that came without a time
 _CONFIDENCES = ("conf", "probability", "score", "confidence", "p")
 
 
@@ -83,9 +84,10 @@ def _pieces(segment: dict[str, Any]) -> list[Entry]:
     tokens = [t for t in segment.get("tokens") or () if isinstance(t, dict) and "offsets" in t]
     tokens = [token for token in tokens if not token["text"].startswith("[_")]
     is_whole = "".join(token["text"] for token in tokens) == segment.get("text")
-    listed = segment.get("result") or segment.get("words") or tokens * is_whole
+    listed = segment.get("result") or segment.get("words") or (tokens if is_whole else [])
     entries = [
-        _entry(item, segment.get("speaker")) for item in listed or [segment] * ("word" in segment)
+        _entry(item, segment.get("speaker"))
+        for item in listed or ([segment] if "word" in segment else [])
     ]
     text, at = visible(str(segment.get("text") or "")), 0
     for number, entry in enumerate(entries):
@@ -205,7 +207,7 @@ def read(values: list[Any]) -> list[Word]:
             own = _pieces(segment)
             if not (own or "partial" in segment) and (whole := _entry(segment)).text:
                 segments.append(whole)
-                own = [replace(whole, is_joined=False)] * bool(whole.text.strip())
+                own = [replace(whole, is_joined=False)] if whole.text.strip() else []
             pieces += own
             count += 1
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:

@@ -34,6 +34,7 @@ def warnings_after(
         missing_recording(transcript, path) if kind == "html" else "",
         misfit_of_times(transcript) if kind in ("html", *VIDEO_FORMATS) else "",
         "the recording was not heard to its end yet, so export again later"
-        * (transcript.heard_until is not None),
+        if transcript.heard_until is not None
+        else "",
     ]
     return list(filter(None, warnings))

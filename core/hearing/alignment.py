@@ -10,7 +10,9 @@ from rapidfuzz.distance import Levenshtein
 # Units and decimal points count, but no other marks.
 _UNSPOKEN = regex.compile(r"(?!(?<=\d)\.\d)[^\p{L}\p{M}\p{N}\p{Sc}%°+]")
 _NUMERIC = regex.compile(r"[\p{N}\p{Sc}°]|percent")
-_NUMBER_REACH, _MOVE_REACH, _LEAST_PART = 3, 6, 3
+_NUMBER_REACH = 3  # words between the parts of one number
+_MOVE_REACH = 6  # words by which a shifted word may have moved
+_LEAST_PART = 3  # letters, for one word to count as part of another
 
 
 class Difference(NamedTuple):

@@ -1,4 +1,4 @@
-"""Running a plan's passes on a chunk: a draft, which each later model hears again and votes on."""
+"""Multi-pass recognition of a chunk: a draft, which each later model rescores and votes on."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from audio.terms import squashed
 from audio.voice import has_speech
 from core.hearing import effort, weighing
 from core.hearing.contests import Heard
-from core.hearing.effort import Cut
+from core.hearing.effort import SplitPoint
 from core.hearing.hypotheses import Draft, aligned, moved, tidied, words_of
 from core.hearing.large_languages import FAIR_WITH_SMALL
 from core.hearing.passages import Passage, foreign_passages, suspect_spans, with_own_parts
@@ -123,7 +123,7 @@ class Cascade:
             hearing = cascade.finished(part, cascade.draft(part), str)
             own = "" if tag == self._language else tag
             words += (word._replace(language=own) for word in words_of(hearing, language))
-            troubles += hearing.troubles or [part.start] * (bool(own) and not hearing.words)
+            troubles += hearing.troubles or ([part.start] if own and not hearing.words else [])
         return words, troubles
 
     def _judged(self, draft: Draft) -> Hearing:
@@ -166,8 +166,8 @@ class Cascade:
 
     def _heard_again(self, chunk: Chunk, draft: Draft, said: Said, number: int) -> Draft:
         stage = self._stages[number]
-        first, last = Cut(0, 0), Cut(len(draft.hearing.words), len(draft.voiced))
-        span: tuple[Cut, Cut] | None = first, last
+        first, last = SplitPoint(0, 0), SplitPoint(len(draft.hearing.words), len(draft.voiced))
+        span: tuple[SplitPoint, SplitPoint] | None = first, last
         if selection := stage.shortcuts(draft.is_clear_english).selection:
             judged = self._judged(draft)
             span = effort.doubtful_span(draft.hearing.words, judged, draft.voiced, selection)

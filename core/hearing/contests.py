@@ -1,4 +1,4 @@
-"""The places in a chunk where there is more than one reading, with what speaks for each."""
+"""A chunk's confusion network: each span's competing readings, with their evidence."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,12 +9,15 @@ from core.hearing.alignment import differences, spoken_key
 from core.transcript import shared_times
 
 MARKS = ".,?!;:…。，、？！；：।॥،؟۔\xa0"
-_MAX_READINGS, _CHANCE_OF_NO_WORDS = 5, 0.45
+_MAX_READINGS = 5  # at one place
+_CHANCE_OF_NO_WORDS = 0.45  # stands in for the confidence of an empty reading
 
 
 def written(words: Sequence[HeardWord]) -> str:
     """Without the mark at the end."""
-    return "".join(" " * word.is_spaced + word.text for word in words).strip().rstrip(MARKS)
+    return (
+        "".join((" " if word.is_spaced else "") + word.text for word in words).strip().rstrip(MARKS)
+    )
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""How much work a chunk gets: how far like frames are merged, and what is heard again."""
+"""Per-chunk compute budget: how far encoder frames are merged, and which span is rescored."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,13 +17,15 @@ from audio.signal import FRAMES_PER_S, Samples
 from core.hearing.plan import Merging, Selection
 from models.text import ends_sentence, split_mark
 
-_LEAST_DOUBT, _IMPORTANCE_POWER, _DOUBT_REACH_S = 0.01, 0.4, 0.25
+_LEAST_DOUBT = 0.01  # even a sure word's frames count a little
+_IMPORTANCE_POWER = 0.4  # evens the doubts out
+_DOUBT_REACH_S = 0.25  # on each side of a word
 _CLEAR_DB = 21.0  # an echoing hall has 16 to 19, and a near microphone 23 or more
 _HARD_FROM = 0.04  # expected errors a word
 _LEAST_PAUSE_S = 0.2
 
 
-class Cut(NamedTuple):
+class SplitPoint(NamedTuple):
     """A place in a chunk, by how many of the draft's words and how many frames come before it."""
 
     words: int
@@ -42,26 +44,26 @@ def _expected_errors(drafted: Hearing) -> float:
     return fmean(1 - word.confidence for word in drafted.words)
 
 
-def sentence_cuts(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> list[Cut]:
+def sentence_splits(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> list[SplitPoint]:
     """The chunk's two ends, and between them each sentence end at which the speaker pauses."""
     fit_pauses(fitted := [replace(word) for word in words], voiced)
     inner = (
-        Cut(number, round((word.end + following.start) / 2 * FRAMES_PER_S))
+        SplitPoint(number, round((word.end + following.start) / 2 * FRAMES_PER_S))
         for number, (word, following) in enumerate(pairwise(fitted), 1)
         if ends_sentence(split_mark(word.text, following.text).mark)
         and (word.pause or 0) >= _LEAST_PAUSE_S
     )
-    return [Cut(0, 0), *inner, Cut(len(words), len(voiced))]
+    return [SplitPoint(0, 0), *inner, SplitPoint(len(words), len(voiced))]
 
 
 def doubtful_span(
     words: Sequence[HeardWord], drafted: Hearing, voiced: NDArray[np.bool_], selection: Selection
-) -> tuple[Cut, Cut] | None:
+) -> tuple[SplitPoint, SplitPoint] | None:
     """The run of sentences that is most worth hearing again, if any is.
 
     `drafted` has the draft's `words`, tidied and with calibrated confidences.
     """
-    cuts = sentence_cuts(words, voiced)
+    cuts = sentence_splits(words, voiced)
     if drafted.troubles or not words:
         return cuts[0], cuts[-1]
     starts = [word.start for word in words] + [np.inf]

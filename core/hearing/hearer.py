@@ -1,4 +1,4 @@
-"""Hearing a chunk once or twice, for programs that bring their own recognisers."""
+"""One- or two-pass recognition of a chunk, for programs that bring their own recognisers."""
 
 from collections.abc import Sequence
 

@@ -12,7 +12,7 @@ from audio.listening import Hearing
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S
 from core.hearing.contests import Heard, compared
-from core.hearing.effort import Cut
+from core.hearing.effort import SplitPoint
 from core.hearing.n_best import with_whole_runners_up
 from core.hearing.numerals import with_clock_times, with_percent_signs
 from core.transcript import Word
@@ -33,10 +33,10 @@ class Draft(NamedTuple):
     @property
     def text(self) -> str:
         """Spaced as Whisper writes it."""
-        spaced = (" " * word.is_spaced + word.text for word in self.hearing.words)
+        spaced = ((" " if word.is_spaced else "") + word.text for word in self.hearing.words)
         return "".join(spaced).replace("\xa0", " ").strip()
 
-    def part(self, start: Cut, stop: Cut) -> "Draft":
+    def part(self, start: SplitPoint, stop: SplitPoint) -> "Draft":
         """On its own clock. Only a draft without troubles is cut."""
         words = moved(self.hearing.words[start.words : stop.words], -start.frames)
         hearing = Hearing(words, self.hearing.troubles)

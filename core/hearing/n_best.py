@@ -1,4 +1,4 @@
-"""Keeping those of a word's runners-up that could stand in its place."""
+"""Filtering a word's n-best alternatives to those that could stand in its place."""
 
 from collections.abc import Sequence
 from dataclasses import replace

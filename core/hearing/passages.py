@@ -1,4 +1,4 @@
-"""Finding the passages of a chunk that are in another language than the talk."""
+"""Code-switching: finding the passages of a chunk that are in another language."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -15,10 +15,17 @@ from audio.signal import FRAMES_PER_S, runs
 from audio.terms import squashed
 from core.languages import UNKNOWN
 
-_WINDOW, _STEP = 4 * FRAMES_PER_S, FRAMES_PER_S
-_NEAR, _LEAST_VOICE, _LEAST_UNSURE_VOICE = 75, 100, 175  # frames
-_SUSPECT, _ODD, _NOT_OWN, _CLEAR = 0.1, 0.3, 0.05, 0.7  # chances of a language
-_WELL_HEARD, _BETTER = 0.6, 0.04  # mean confidence of the words
+_WINDOW = 4 * FRAMES_PER_S  # whose language is told at once
+_STEP = FRAMES_PER_S  # between windows
+_NEAR = 75  # frames; so near to a chunk's edge, a passage reaches it
+_LEAST_VOICE = 100  # voiced frames of a passage
+_LEAST_UNSURE_VOICE = 175  # of one whose language is unclear
+_SUSPECT = 0.1  # chance of the talk's language, in a window worth a look
+_ODD = 0.3  # in a window that the passage takes in
+_NOT_OWN = 0.05  # above it, the passage is in the talk's language
+_CLEAR = 0.7  # chance of another language, to be believed
+_WELL_HEARD = 0.6  # mean confidence of the words
+_BETTER = 0.04  # by which the other language must be surer
 # Whisper tells these reliably. It takes accents for the others, and the others for these.
 _WELL_TOLD = set(
     "ar bg ca cs da de el en es fa fi fr he hi hr hu id it ja ko nl no pl pt ro ru sv ta th tr uk "

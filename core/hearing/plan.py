@@ -5,7 +5,10 @@ from typing import NamedTuple
 from audio.fetching.published import SMALL, TURBO
 from audio.speech_models import SpeechModel, default_model, published_model
 
-QUICK, USUAL, UNHURRIED, BEST = "quick", "usual", "unhurried", "best"
+QUICK = "quick"
+USUAL = "usual"
+UNHURRIED = "unhurried"
+BEST = "best"
 ALONE = "alone"  # one model, with no shortcuts
 
 

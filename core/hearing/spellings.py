@@ -14,9 +14,15 @@ from core.transcript import Word
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN
 
-_RARE_RANK, _MIN_LETTERS, _MAX_WORDS, _SURE = 5000, 4, 3, 0.93
-_OFFERED_LIKENESS, _MAX_ALTERNATIVES = 68, 3
-_LIKELY, _FAIRLY_SURE, _CERTAIN = 0.5, 0.75, 0.98
+_RARE_RANK = 5000  # in the pack's vocabulary
+_MIN_LETTERS = 4  # shorter spellings match by chance
+_MAX_WORDS = 3  # in which a term may have been heard
+_SURE = 0.93  # confidence
+_OFFERED_LIKENESS = 68  # in percent, for a spelling to go on offer
+_MAX_ALTERNATIVES = 3  # as the document stores
+_LIKELY = 0.5  # confidence at which one ordinary word stands
+_FAIRLY_SURE = 0.75  # at which several do
+_CERTAIN = 0.98  # at which nothing is mended
 # English letters that sound alike, written alike.
 _SOUNDS = [
     (re.compile(pattern), sound)

@@ -1,4 +1,4 @@
-"""Telling a recording's language from stretches all over it."""
+"""Spoken language identification, from stretches all over a recording."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -13,9 +13,14 @@ from audio.voice import has_speech, near_speech
 
 # Shares of the length, each far from those before it. An opening may be in another language.
 _PLACES = (0.35, 0.7, 0.15, 0.85, 0.5, 0.0, 0.6, 0.25, 0.93, 0.07, 0.43, 0.78)
-_STRETCH_S, _LEAST, _MOST, _CLEAR = 8, 2, 6, 0.85
-_SHORT_S, _SECOND_OPINION_WEIGHT = 300, 3
-_ENGLISH_CONFIDENCE, _LEAST_ENGLISH_CHANCE = 0.75, 0.02
+_STRETCH_S = 8  # enough to tell a language by
+_LEAST = 2  # stretches, since a talk may open with music or a greeting
+_MOST = 6  # stretches
+_CLEAR = 0.85  # chance at which the search stops early
+_SHORT_S = 300  # a recording that is told from one stretch at a time
+_SECOND_OPINION_WEIGHT = 3  # of the larger model, against 1
+_ENGLISH_CONFIDENCE = 0.75  # mean, of words heard as English: it is an accent
+_LEAST_ENGLISH_CHANCE = 0.02  # below it, English is not tried
 
 
 def _stretches(recording: Recording) -> Iterator[Samples]:

@@ -1,4 +1,4 @@
-"""Choosing among readings, and how likely each word is to be right. Both are logistic."""
+"""System combination and word confidence, each by a logistic model."""
 
 import json
 import math
@@ -23,9 +23,13 @@ from models.vocabulary import BOUNDARY, UNKNOWN
 WEIGHTS_FILE = resources.FOLDER / "words.json"
 Features = dict[str, float]
 Weights = Mapping[str, float]
-_MAX_ALTERNATIVES, _OFFERED_BELOW, _TERM_BONUS = 3, 0.97, 2.5
-_WORD_COST, _BEYOND_DOUBT = 5.0, 0.9
-_SKIPPED_WORDS, _SURELY_SAID = 3, 0.7
+_MAX_ALTERNATIVES = 3  # as the document stores
+_OFFERED_BELOW = 0.97  # a surer word gets no alternatives
+_TERM_BONUS = 2.5  # in log-odds, for a reading with a glossary's term
+_WORD_COST = 5.0  # offsets the trigram's liking for fewer words
+_BEYOND_DOUBT = 0.9  # confidence
+_SKIPPED_WORDS = 3  # in a run that one hypothesis lacks
+_SURELY_SAID = 0.7  # confidence at which such a run is kept
 _TWINS_SAY = 0.25  # the smaller model's share in the odds of a mark
 
 
@@ -64,7 +68,7 @@ def _word_chances(words: Sequence[HeardWord]) -> Iterator[tuple[float, int]]:
     pack, state = _english(), (UNKNOWN, UNKNOWN)
     for word in words:
         ids, total = pack.vocabulary.ids(tokens_of(word.text)).tolist(), 0.0
-        for token in ids + [BOUNDARY] * ends_sentence(split_mark(word.text).mark):
+        for token in ids + ([BOUNDARY] if ends_sentence(split_mark(word.text).mark) else []):
             chance, state = pack.ngram.score(state, token)
             total += chance
         yield total, ids.count(UNKNOWN)

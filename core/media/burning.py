@@ -17,7 +17,9 @@ from core.cue_rules import Cue
 from core.errors import InputError
 from core.helper_process import helper_command
 
-_BLACK, _WHITE, _GREY = 16, 235, 128  # of video's limited range
+_BLACK = 16  # of video's limited range
+_WHITE = 235  # likewise
+_GREY = 128  # no colour
 
 
 class Burner:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from core.media.timeline import Edit
 
-_NOTHING_SHOWN, _USUAL_RATE = -1, 1 << 16
+_NOTHING_SHOWN = -1  # the media time of an empty edit
+_USUAL_RATE = 1 << 16  # 1.0, in fixed point
 _Box = tuple[bytes, bytes]  # its kind and its content
 
 
@@ -39,7 +40,9 @@ def _with_duration(header: bytes, skipped: int, ticks: int) -> bytes:
 def _edited(track: bytes, edits: Sequence[Edit], movie_scale: int) -> bytes:
     boxes = dict(_boxes(track))
     scale = _timescale(dict(_boxes(boxes[b"mdia"]))[b"mdhd"])
-    rows = [(round(edits[0].shown_at * movie_scale), _NOTHING_SHOWN)] * (edits[0].shown_at > 0)
+    rows = (
+        [(round(edits[0].shown_at * movie_scale), _NOTHING_SHOWN)] if edits[0].shown_at > 0 else []
+    )
     rows += [(round(e.length * movie_scale), round(e.stored_at * scale)) for e in edits]
     entries = b"".join(struct.pack(">QqI", *row, _USUAL_RATE) for row in rows)
     header = _with_duration(boxes.pop(b"tkhd"), 8, sum(length for length, _ in rows))

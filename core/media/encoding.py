@@ -25,7 +25,10 @@ FULL = Effort(21, None)
 SMALL = Effort(28, 540)  # the print on a slide can still be read
 _VP9 = {"crf": "30", "b": "0", "deadline": "realtime", "cpu-used": "7"}
 # FFmpeg's numbers for colour matrices, primaries and transfer curves.
-_BT709, _UNSTATED, _BT601, _LIMITED_RANGE = 1, 2, 6, 1
+_BT709 = 1  # FFmpeg's numbers: the colours of HD
+_UNSTATED = 2
+_BT601 = 6  # of SD
+_LIMITED_RANGE = 1
 _HDR_CURVES = (16, 18)  # PQ and HLG
 _HD_LINES = 720
 _LONGEST_STILL_S = 0.15  # a subtitle may come so late

@@ -27,7 +27,8 @@ _PLAYED = {
 PLAYED_SUFFIXES = tuple(_PLAYED)
 _KIND_OF_COPY = {"m4a": "mp4", "oga": "ogg", "opus": "ogg"}
 _PLAYED_PIXELS = {"yuv420p", "yuvj420p"}
-_PICTURE_WIDTH, _PICTURE_AT = 480, 0.2
+_PICTURE_WIDTH = 480  # pixels of a still
+_PICTURE_AT = 0.2  # of the length
 
 
 class Form(NamedTuple):

@@ -7,7 +7,10 @@ from collections.abc import Iterator
 # Our frames get parameter sets of their own, beside the recording's, under a number that no
 # encoder chooses by itself.
 PARAMETER_SET = 29
-_IDR, _SEI, _SPS, _PPS = 5, 6, 7, 8
+_IDR = 5  # the kinds of NAL unit: a key frame
+_SEI = 6  # extra messages
+_SPS = 7  # the sequence's parameters
+_PPS = 8  # the picture's parameters
 _START_CODE = re.compile(b"\0\0\0?\1")
 _LENGTH_BYTES = 4
 

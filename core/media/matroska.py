@@ -7,8 +7,16 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 PADDING = "_" * 48
-_SEGMENT, _TRACKS, _TRACK, _NAME, _VIDEO = 0x18538067, 0x1654AE6B, 0xAE, 0x536E, 0xE0
-_WIDTH, _HEIGHT, _UNIT, _VOID, _CHECKSUM = 0x54B0, 0x54BA, 0x54B2, 0xEC, 0xBF
+_SEGMENT = 0x18538067  # EBML's element ids
+_TRACKS = 0x1654AE6B
+_TRACK = 0xAE
+_NAME = 0x536E
+_VIDEO = 0xE0
+_WIDTH = 0x54B0  # of the display
+_HEIGHT = 0x54BA  # of the display
+_UNIT = 0x54B2  # of those two
+_VOID = 0xEC  # padding
+_CHECKSUM = 0xBF
 _HEAD_BYTES = 1 << 20
 _Element = tuple[int, bytes]
 

@@ -37,7 +37,7 @@ def paragraphs(transcript: Transcript) -> Iterator[Paragraph]:
 
 def prose_with_headings(transcript: Transcript) -> str:
     return "\n\n".join(
-        f"{heading}\n\n" * bool(heading) + f"{speaker}: " * bool(speaker) + text
+        (f"{heading}\n\n" if heading else "") + (f"{speaker}: " if speaker else "") + text
         for _, heading, speaker, _, text in paragraphs(transcript)
     )
 

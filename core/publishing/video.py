@@ -65,14 +65,16 @@ def _cautions(source: Any, recording: Path, kind: str) -> list[str]:
                 f"{advice}"
             )
     if kind != "mp4" and any(is_trimmed(s) for s in streams if s.type == "video"):
-        advice = "; MP4 keeps it as it is" * all(_fits(stream, "mp4") for stream in streams)
+        advice = (
+            "; MP4 keeps it as it is" if all(_fits(stream, "mp4") for stream in streams) else ""
+        )
         cautions.append(
             f"{name} cannot hide what was trimmed from this video, so its picture is encoded again "
             f"without that{advice}"
         )
     for stream in source.streams.subtitles:
         if codec_of(stream) not in TEXT_CODECS and not _is_copied_subtitle(stream, kind):
-            advice = "; MKV keeps them" * _is_copied_subtitle(stream, "mkv")
+            advice = "; MKV keeps them" if _is_copied_subtitle(stream, "mkv") else ""
             cautions.append(f"{name} cannot hold its {codec_of(stream)} subtitles{advice}")
     if _unknown_sounds(source):
         cautions.append("a sound track in a format that cannot be read is left out")

@@ -21,7 +21,8 @@ from core.publishing.notes import Figure, Section, sections
 from core.publishing.outline import Paragraph
 from core.transcript import Transcript
 
-_LEFT_TO_RIGHT, _RIGHT_TO_LEFT = r"\p{Bidi_Class=L}", r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"
+_LEFT_TO_RIGHT = r"\p{Bidi_Class=L}"
+_RIGHT_TO_LEFT = r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"
 _INK = RGBColor(0x1F, 0x3F, 0x3C)
 _QUIET = RGBColor(0x66, 0x6C, 0x6E)
 _MARGIN = Inches(0.8)  # of a page with slides
@@ -37,7 +38,8 @@ def _runs_right_to_left(text: str) -> bool:
 def _by_direction(text: str, is_reversed: bool) -> Iterator[tuple[str, bool]]:
     """What runs against its paragraph is a run of its own, or Word would turn its words round."""
     if text.isascii() and not is_reversed:
-        yield from [(text, False)] * bool(text)
+        if text:
+            yield text, False
         return
     against, own = (_LEFT_TO_RIGHT, _RIGHT_TO_LEFT)[:: 1 if is_reversed else -1]
     digits = r"\d+#" if is_reversed else ""  # as in "Python 3" and "C++"

@@ -1,4 +1,4 @@
-"""A transcript that the user works on while its words still arrive, and then get better."""
+"""Merging the recogniser's partial results into a transcript that the user is editing."""
 
 import math
 from bisect import bisect_left
@@ -17,7 +17,8 @@ from core.subtitles.retiming import retimed
 from core.transcript import Transcript, Word
 from models.text import join_words
 
-_CONTEXT_WORDS, _SEAM_WORDS = 35, 12
+_CONTEXT_WORDS = 35  # that the vote sees around new words
+_SEAM_WORDS = 12  # before them, which are voted on again
 
 
 class Revision(NamedTuple):

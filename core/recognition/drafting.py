@@ -1,4 +1,4 @@
-"""Drafting waiting chunks in groups, whose size follows the load and changes no result."""
+"""Batching chunks for the first pass. A batch's size follows the load, and changes no result."""
 
 import math
 import threading
@@ -13,7 +13,7 @@ from audio.engine.decoder import STREAMS
 Result = TypeVar("Result")
 
 
-class Groups(Generic[Result]):
+class Batcher(Generic[Result]):
     def __init__(
         self,
         work: Callable[[Sequence[Chunk]], Sequence[Result]],

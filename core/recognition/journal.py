@@ -17,7 +17,8 @@ from core.transcript import Word
 
 # Raise this whenever chunking or recognition changes, so that old journals are not mixed in.
 _VERSION = 5
-MAX_MEGABYTES, MAX_DAYS = 200, 30
+MAX_MEGABYTES = 200  # of all journals; the oldest go first
+MAX_DAYS = 30  # after which one is forgotten
 _SAMPLED_BYTES = 1 << 20
 
 

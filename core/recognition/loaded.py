@@ -1,4 +1,4 @@
-"""The models that the worker keeps between jobs, and its threads."""
+"""The worker's cache of loaded models, and its thread pool."""
 
 import threading
 from collections.abc import Collection

@@ -35,7 +35,7 @@ def with_passages_told(words: Sequence[Word]) -> tuple[list[Word], list[str]]:
             times.setdefault(language, []).append(span)
     notices = []
     for language, spans in times.items():
-        where = ", ".join(spans[:_LISTED]) + " and elsewhere" * (len(spans) > _LISTED)
+        where = ", ".join(spans[:_LISTED]) + (" and elsewhere" if len(spans) > _LISTED else "")
         notices.append(
             f"the speech from {where} may be in another language, and then is written wrongly"
             if language == UNKNOWN

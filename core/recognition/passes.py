@@ -22,7 +22,7 @@ from core.hearing.passages import Passage
 from core.hearing.plan import Pass
 from core.hearing.traditional import in_traditional
 from core.recognition import pace
-from core.recognition.drafting import Groups, after
+from core.recognition.drafting import Batcher, after
 from core.recognition.journal import Heard, Journal
 from core.recognition.loaded import Loaded
 from core.recognition.messages import Event, Finished, Job, Progress
@@ -103,7 +103,7 @@ class Recognition:
     def steps(self) -> Iterator[Report]:
         if self._job.wants_draft and self._cascade.hears_twice:
             yield from self._draft_steps()
-        groups = Groups(self._drafted, self._pool, self._sharers)
+        groups = Batcher(self._drafted, self._pool, self._sharers)
         before: Future[_Drafted] | str = ""
         for chunk in self._chunks(self._recording):
             result: Heard | Future[Heard]
@@ -120,7 +120,7 @@ class Recognition:
         yield self._finish
 
     def _draft_steps(self) -> Iterator[Report]:
-        groups = Groups(self._shown_drafts, self._pool, self._sharers)
+        groups = Batcher(self._shown_drafts, self._pool, self._sharers)
         with Recording(self._job.path, self._recording.track, self._recording.more_tracks) as ahead:
             for number, chunk in enumerate(self._chunks(ahead)):
                 known = self._journal.take_draft(chunk.first_frame)

@@ -31,7 +31,8 @@ from core.recognition.loaded import Loaded
 from core.recognition.messages import Failed, Finished, Job, Progress
 from core.recognition.passes import Recognition, Report
 
-_CHUNKS_AHEAD_PER_CORE, _EVENTS_BETWEEN_TRIMS = 8, 10
+_CHUNKS_AHEAD_PER_CORE = 8  # bounds the sound that waits in memory
+_EVENTS_BETWEEN_TRIMS = 10  # of the heap, which takes a moment
 
 
 def _measure_silences(job: Job, recording: Recording) -> Iterator[Report]:

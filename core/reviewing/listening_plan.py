@@ -8,11 +8,18 @@ from core.cutting.clocks import word_clock
 from core.intervals import Intervals, joined
 from core.transcript import Transcript, Word
 
-FAST, MIDDLING, SLOW = 1.8, 1.5, 1.15
-_UNSURE, _BEFORE_UNSURE_S, _AFTER_UNSURE_S = 0.85, 0.7, 0.4
+FAST = 1.8  # playback speeds: over sure words
+MIDDLING = 1.5  # where no confidence is known
+SLOW = 1.15  # around unsure words
+_UNSURE = 0.85  # confidence
+_BEFORE_UNSURE_S = 0.7  # to slow down in time
+_AFTER_UNSURE_S = 0.4  # and to react
 # A jump or a change of speed is heard as a small jolt, so neither is made for a little gain.
-_LEAST_SILENCE_S, _MARGIN_S, _LEAST_STRETCH_S = 0.7, 0.18, 1.5
-_LOOK_BACK_S, _HALVING_S = 6.0, 2.5
+_LEAST_SILENCE_S = 0.7  # a shorter one is not worth a jump
+_MARGIN_S = 0.18  # kept around the speech
+_LEAST_STRETCH_S = 1.5  # or the speed would flutter
+_LOOK_BACK_S = 6.0  # in which Tab looks for the wrong word
+_HALVING_S = 2.5  # a word so long ago is half as likely to be meant
 
 
 class Stretch(NamedTuple):

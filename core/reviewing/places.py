@@ -18,7 +18,9 @@ from core.transcript import Transcript, Word
 from core.writing.choices import as_offered
 from models.text import join_words, split_units, tokens_of
 
-_MAX_OFFERS, _MAX_JOINED_WORDS, _NEAR = 4, 8, 4
+_MAX_OFFERS = 4  # more are slower to read than to type
+_MAX_JOINED_WORDS = 8  # in one place
+_NEAR = 4  # words searched for a neighbour
 
 
 def places(words: Sequence[Word], limits: Limits, span: range | None = None) -> list[Doubt]:

@@ -9,8 +9,13 @@ from audio.terms import are_forms_of_one_word, squashed
 from core.hearing.spellings import is_rare, sound_of
 from core.transcript import Transcript
 
-_MAX_WORDS, _MIN_SOUNDS, _MAX_PLACES = 3, 3, 50
-_ALIKE, _SAME, _SURE, _FLAGGED = 75, 92, 0.97, 0.3
+_MAX_WORDS = 3  # in which it may have been heard
+_MIN_SOUNDS = 3  # shorter words match by chance
+_MAX_PLACES = 50  # more would be a poor match
+_ALIKE = 75  # in percent
+_SAME = 92  # likewise
+_SURE = 0.97  # confidence
+_FLAGGED = 0.3  # a confidence at which every review stops
 
 
 def sound_alikes(transcript: Transcript, old: str, new: str) -> list[range]:
@@ -19,7 +24,7 @@ def sound_alikes(transcript: Transcript, old: str, new: str) -> list[range]:
     wanted = [sound for text in (old, new) if len(sound := sound_of(text)) >= _MIN_SOUNDS]
     sounds = {text: sound_of(text) for text in {word.text for word in words}}
     runs, heard = list[range](), list[str]()
-    for start in range(len(words) * bool(wanted and right)):
+    for start in range(len(words) if wanted and right else 0):
         sound = ""
         for stop, word in enumerate(words[start : start + _MAX_WORDS], start + 1):
             if word.spelled or word.role or squashed(word.text) == right:

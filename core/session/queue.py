@@ -407,7 +407,7 @@ class Queue:
             self.recognised.emit(talk, event.journal)
             if running.imported is None and (reason := why_hear_best(transcript, event.heard_by)):
                 self.best_advised.emit(talk, reason)
-            self._models.want([VOICES] * (running.imported is None and bool(transcript.words)))
+            self._models.want([VOICES] if running.imported is None and transcript.words else [])
 
         talk.set_state(State.PUNCTUATING)
         self._in_background(

@@ -1,4 +1,4 @@
-"""How far a talk is checked, and whether it is online."""
+"""A talk's status in the course list: how far it is checked, and whether it is online."""
 
 import os
 from contextlib import suppress

@@ -20,7 +20,8 @@ from core.site.published import INDEX, Published, signature_of
 
 _MAX_ADDRESS = 60
 _RESERVED = re.compile(r"index|files|con|prn|aux|nul|(com|lpt)\d|")
-_SAMPLES, _SAMPLE_BYTES = 16, 1 << 16  # by which version 1 knew a recording
+_SAMPLES = 16  # by which version 1 knew a recording
+_SAMPLE_BYTES = 1 << 16  # of each
 _TRACKS_TRIED = ((), (1,), (2,), (1, 2))
 
 

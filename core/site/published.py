@@ -15,7 +15,8 @@ from core.errors import InputError
 from core.own_names import SITE_FILE
 from core.site.index import cards_in
 
-VERSION, INDEX = 2, "index.html"
+VERSION = 2  # of the list of files
+INDEX = "index.html"
 _LINKED_FILE = re.compile(r'<(?:a|img|video|audio|script) [^<>]*?(?:href|src)="(files/[^"]+)"')
 _TITLE = re.compile(r"<title>(.*?)</title>")
 

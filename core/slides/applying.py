@@ -10,7 +10,8 @@ from core.transcript import Transcript, Word
 from models.text import join_words
 
 _ASKED_ABOUT = 0.35  # a confidence at which every review stops
-_UNSURE, _LONGEST_ACRONYM = 0.5, 6
+_UNSURE = 0.5  # confidence
+_LONGEST_ACRONYM = 6  # letters; a longer word in capitals is only a title's style
 
 
 def _is_only_styled(heard: str, term: str) -> bool:

@@ -55,6 +55,6 @@ def mended_text(text: str) -> str:
         is_name = (right[:1].isupper() and not right.isupper()) or right[:1].isdigit()
         is_compound = min(len(left), len(right)) > 3 and is_word(left) and is_word(right)
         has_own = is_name or is_compound or (left.isupper() and right.islower() and len(left) > 1)
-        return left + "-" * (has_own or f"{left}-{right}".lower() in elsewhere)
+        return left + ("-" if has_own or f"{left}-{right}".lower() in elsewhere else "")
 
     return _BROKEN.sub(joined, text)

@@ -18,7 +18,9 @@ from models.text import is_unspaced
 MAX_TERMS = 1000
 _WORD = re.compile(r"[^\W\d_](?:[^\W_]|[-'’](?=[^\W_]))*+(?:\+\+|#)?")
 _ADDRESS = re.compile(r"\b(?:https?://|www\.)\S+|(?<![\w.+-])[\w.+-]++@\S+")
-_MIN_LETTERS, _MAX_LETTERS, _MIN_SLIP_LETTERS = 4, 40, 6
+_MIN_LETTERS = 4  # shorter ones count only as acronyms
+_MAX_LETTERS = 40  # a longer one is an address or a hash
+_MIN_SLIP_LETTERS = 6  # a shorter word has too many real neighbours
 _SMALL_IN_TITLES = {"with", "from", "into", "over", "about", "versus", "under", "through", "using"}
 
 

@@ -1,4 +1,4 @@
-"""Taking voice prints between the pauses of each chunk, and giving the words their speakers."""
+"""Diarisation: a speaker embedding for each stretch between pauses, and each word's speaker."""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, Future
@@ -20,7 +20,8 @@ from models.voices.prints import voice_print
 
 _SHORTEST, _ENOUGH, _LONGEST = (round(seconds * FRAMES_PER_S) for seconds in (0.3, 1.3, 3.2))
 _BREATH, _PAUSE = (round(seconds * FRAMES_PER_S) for seconds in (0.2, 0.5))
-_SNAP_S, _SPARSE_SHARE = 0.7, 0.45
+_SNAP_S = 0.7  # by which a change may move to a word gap
+_SPARSE_SHARE = 0.45  # of voiced frames; below it, Silero listens again
 _LONGEST_CHANGE_S = 9  # of two stretches; with a longer silence between them, the change is there
 
 

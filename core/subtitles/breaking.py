@@ -11,8 +11,14 @@ from core.cue_rules import CueRules, width
 from core.transcript import NEW_LINE
 
 MAX_LINGER_MS = 1500
-_CUE_COST, _LINE_COST, _LINE_BREAK_SHARE, _IMBALANCE_COST = 5.0, 1.0, 0.6, 5.0
-_TOO_BRIEF_COST, _TOO_FAST_COST, _BURIED_END_COST, _OVERFULL_COST = 40.0, 5.0, 4.0, 100.0
+_CUE_COST = 5.0  # against many short cues
+_LINE_COST = 1.0  # against a needless second line
+_LINE_BREAK_SHARE = 0.6  # of a cue break's cost at that gap
+_IMBALANCE_COST = 5.0  # for lines of unequal length
+_TOO_BRIEF_COST = 40.0  # worse than any awkward break
+_TOO_FAST_COST = 5.0  # grows with the haste
+_BURIED_END_COST = 4.0  # for a sentence end inside a cue
+_OVERFULL_COST = 100.0  # only where nothing else fits
 
 
 class Item(NamedTuple):

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from core.transcript import Transcript
 
-MAX_SHIFT_S, MIN_STRETCH, MAX_STRETCH = 86_400.0, 0.25, 4.0
+MAX_SHIFT_S = 86_400.0  # the longest recording
+MIN_STRETCH = 0.25
+MAX_STRETCH = 4.0
 
 
 def retimed(transcript: Transcript, shift: float, stretch: float = 1.0) -> Transcript:

@@ -17,9 +17,11 @@ from core.subtitles.showing import Spoken, shown
 from core.transcript import NEW_CUE, SAME_CUE, SOUND, TURN, Transcript, Word
 from models.text import ends_sentence, is_unspaced
 
-LONG_SILENCE_MS, _HESITATION_MS = 2000, 5000
+LONG_SILENCE_MS = 2000  # ends a stretch
+_HESITATION_MS = 5000  # the same, after a word such as "the"
 # Two sentences of so many words, or Chinese and Japanese characters, gain nothing by sharing a cue.
-_LONG_SENTENCE, _LONG_IN_CHARACTERS = 7, 16
+_LONG_SENTENCE = 7  # words on both sides, at whose end the search may split
+_LONG_IN_CHARACTERS = 16  # the same, in scripts without spaces
 
 
 def _ms(seconds: float | None) -> int:
@@ -100,7 +102,7 @@ class CueSheet:
                 _ms(end),
                 break_cost(word, following, language, ends_phrase or bool(space)),
                 ends_sentence(word.mark),
-                word.cue_break or SAME_CUE * (word.role == TURN),
+                word.cue_break or (SAME_CUE if word.role == TURN else ""),
                 bisect_left(self._asides, until) > bisect_left(self._asides, start),
             )
 

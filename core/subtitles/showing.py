@@ -9,7 +9,8 @@ from typing import NamedTuple
 from core.cue_rules import Cue, CueRules
 from core.subtitles.breaking import MAX_LINGER_MS
 
-_LINGER_MS, _MAX_DELAY_MS = 300, 400
+_LINGER_MS = 300  # after the speech
+_MAX_DELAY_MS = 400  # by which a cue may hold up the next
 
 
 class Spoken(NamedTuple):

@@ -11,7 +11,9 @@ from core.writing.rewriting import rewrite
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN
 
-_COMMON_WORDS, _EVERYDAY_WORDS, _MAX_TERM_WORDS = 4000, 12_000, 4
+_COMMON_WORDS = 4000  # the commonest of a pack, which are never terms
+_EVERYDAY_WORDS = 12_000  # those that any talk may have
+_MAX_TERM_WORDS = 4  # a longer correction is a sentence
 
 
 def accepted(transcript: Transcript, span: range) -> Transcript:

@@ -16,7 +16,8 @@ from core.transcript import NEW_CUE, NEW_LINE, Transcript, Word, shared_times
 from core.writing.passage import Passage, passage_of, space_after
 from models.text import ends_sentence, is_title, split_mark, split_units, tokens_of
 
-_INSERTED_WORD_S, _LEAST_ROOM_S = 0.3, 0.1
+_INSERTED_WORD_S = 0.3  # the time that a typed word gets
+_LEAST_ROOM_S = 0.1  # with less, it shares its neighbour's
 # What belongs to the gap after a word, and so goes to whichever word now stands before that gap.
 _GAP_FIELDS = (
     *("pause", "source_mark", "source_odds", "seam", "cue_end", "probability", "votes"),

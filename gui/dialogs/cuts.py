@@ -29,7 +29,7 @@ class CutsDialog(QDialog):
         self.list = QListWidget()
         self.list.setAccessibleName(title)
         for talk, one in self.rows:
-            name = f"{talk.title}: " * (len(offered) > 1)
+            name = f"{talk.title}: " if len(offered) > 1 else ""
             item = QListWidgetItem(f"{name}{one.title}  ({clock(one.end - one.start)})", self.list)
             item.setCheckState(Qt.CheckState.Checked)
         self.buttons = dialog_buttons(self, "Cut What Is Ticked")

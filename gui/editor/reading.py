@@ -9,9 +9,11 @@ from core.settings import load_settings
 _FAMILIES = ["Charter", "Georgia", "Noto Serif", "DejaVu Serif"]
 _LINE_OF_TEXT = "the quick brown fox jumps over the lazy dog, and is on its way to the hall"
 GUTTER = 72  # room for time stamps
-MARGIN, PARAGRAPH_GAP = 24, 16
+MARGIN = 24  # pixels
+PARAGRAPH_GAP = 16  # pixels
 _ROOM_BELOW = 110  # so that the last lines need not be read at the very foot
-MIN_TEXT_SIZE, MAX_TEXT_SIZE = 9, 32
+MIN_TEXT_SIZE = 9  # points
+MAX_TEXT_SIZE = 32  # points
 
 
 class ReadingPane(QTextEdit):

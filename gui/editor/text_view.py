@@ -310,7 +310,7 @@ class TextView(WordPage):
         is_struck = not event.buttons() and self._struck_at(event.position().toPoint()) is not None
         shape = Qt.CursorShape.PointingHandCursor if is_struck else Qt.CursorShape.IBeamCursor
         self.viewport().setCursor(shape)
-        self.setToolTip("Click to restore" * is_struck)
+        self.setToolTip("Click to restore" if is_struck else "")
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:  # the middle one would paste

@@ -16,7 +16,8 @@ from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row
 from models.catalogue import SCORERS
 from models.scorers import available
 
-_STEPS, _LOG_BIAS_PER_STEP = 10, 0.3
+_STEPS = 10  # on each side of the middle
+_LOG_BIAS_PER_STEP = 0.3  # 20 times the odds at the ends
 
 
 class TuningPanel(QWidget):

@@ -21,7 +21,10 @@ from gui import theme
 from gui.editor.edit_bands import GRAB_PIXELS, EditBands
 from models.text import ends_sentence
 
-_MIN_SPAN_S, _FIRST_SPAN_S, _MAX_DETAIL_S, _BAR_PIXELS = 2.0, 30.0, 600.0, 3
+_MIN_SPAN_S = 2.0  # fully zoomed in
+_FIRST_SPAN_S = 30.0
+_MAX_DETAIL_S = 600.0  # a wider view shows no single marks
+_BAR_PIXELS = 3  # from one bar to the next
 
 
 class Waveform(QWidget):

@@ -15,7 +15,8 @@ from core.transcript import Transcript
 from gui.editor.reading import GUTTER, MARGIN, PARAGRAPH_GAP, ReadingPane
 
 _FINE_DIFFERENCE = 6000  # characters; a longer change is put in whole
-HEADING, SPEAKER = "heading", "speaker"
+HEADING = "heading"
+SPEAKER = "speaker"
 
 
 class Label(NamedTuple):
@@ -90,7 +91,7 @@ class WordPage(ReadingPane):
         head, tail = common_edges(old, new, str.__ne__) if old != new else (len(old), 0)
         position += units(old[:head])
         old, new = old[head : len(old) - tail], new[head : len(new) - tail]
-        steps = [(0, len(old), 0, len(new))] * (old != new)
+        steps = [(0, len(old), 0, len(new))] if old != new else []
         if steps and max(len(old), len(new)) <= _FINE_DIFFERENCE:  # carets in between stay put
             steps = [
                 (s.src_start, s.src_end, s.dest_start, s.dest_end)

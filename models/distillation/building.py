@@ -21,7 +21,8 @@ from models.multilingual.pieces import WINDOW, Pieces
 from models.multilingual.predictor import NETWORK_FILE, PIECES_FILE
 from models.training.recipe import Recipe
 
-_TEACHER_CHECKPOINT, _STUDENT_CHECKPOINT = "teacher.checkpoint", "student.checkpoint"
+_TEACHER_CHECKPOINT = "teacher.checkpoint"
+_STUDENT_CHECKPOINT = "student.checkpoint"
 _CALIBRATED_ON = 64  # windows
 _Report = Callable[[str], None]
 

@@ -19,7 +19,9 @@ _WINDOW_SIZES = (*[WINDOW, 126] * 9, 62, 30)
 _MOST_EPOCHS = 2.0  # of the teacher, over any one corpus
 _BALANCING_ROUNDS = 30
 # How often a window has pauses. Only English comes with times; the others borrow its pauses.
-_REAL_PAUSES, _DRAWN_IN_ENGLISH, _DRAWN_ELSEWHERE = 0.85, 0.1, 0.25
+_REAL_PAUSES = 0.85  # share of windows that show their pauses, in timed text
+_DRAWN_IN_ENGLISH = 0.1  # share that get drawn ones, in untimed English
+_DRAWN_ELSEWHERE = 0.25  # and in other languages
 
 
 class Batch(NamedTuple):

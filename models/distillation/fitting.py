@@ -17,12 +17,14 @@ from models.neural.mishearing import IGNORED
 from models.text import MARKS
 
 Loss = Callable[[Batch], Tensor]
-_OF_MARKS, _OF_CASINGS = slice(len(MARKS)), slice(len(MARKS), None)  # among the logits
+_OF_MARKS = slice(len(MARKS))  # among the logits
+_OF_CASINGS = slice(len(MARKS), None)  # likewise
 _CASING_WEIGHT = 0.4
 _STYLE_SHARE = 0.7  # of the windows are told their source; the rest teach the common style
 _TEMPERATURE = 1.5
 _NEW_PARTS_RATE = 5e-4
-_WARM_UP_SHARE, _COOL_DOWN_SHARE = 0.02, 0.8
+_WARM_UP_SHARE = 0.02  # of the steps
+_COOL_DOWN_SHARE = 0.8  # likewise
 _REPORTS = 20  # in a run
 _CHECKPOINT_S = 300
 
@@ -32,7 +34,8 @@ class Rates(NamedTuple):
     decay: float  # each layer learns so much more slowly than the one above it
 
 
-TEACHER_RATES, STUDENT_RATES = Rates(5e-5, 0.93), Rates(2e-4, 0.88)
+TEACHER_RATES = Rates(5e-5, 0.93)  # the peak rate, and its decay from layer to layer
+STUDENT_RATES = Rates(2e-4, 0.88)  # likewise
 
 
 def against_labels(model: Model, with_styles: bool) -> Loss:

@@ -1,4 +1,4 @@
-"""The manner in which the teacher labels: transcribers differ in where they end sentences."""
+"""The teacher's style vector: transcribers differ in where they end sentences."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence

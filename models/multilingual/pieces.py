@@ -10,11 +10,15 @@ from models.arrays import Array, Ints, to_strings
 from models.neural.predictor import INSIDE_A_PIECE
 from models.text import is_unspaced
 
-OPENING, CLOSING, UNKNOWN = 0, 2, 3  # XLM-RoBERTa's <s>, </s> and <unk>
+OPENING = 0  # XLM-RoBERTa's <s>
+CLOSING = 2  # </s>
+UNKNOWN = 3  # <unk>
 WINDOW = 254  # pieces, between the opening and the closing one
 WORD_START = "▁"
-_MAX_WORD_PIECES, _MAX_RUN = 16, 400
-_LEVELS, _STEP = 16, 0.335  # in standard deviations: the least error for normal values
+_MAX_WORD_PIECES = 16  # a longer word keeps its end
+_MAX_RUN = 400  # tokens of an unspaced script that are cut at once
+_LEVELS = 16  # four bits
+_STEP = 0.335  # in standard deviations: the least error for normal values
 
 
 class Cut(NamedTuple):

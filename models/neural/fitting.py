@@ -14,7 +14,10 @@ from models.neural.batches import Batches, Source
 from models.neural.network import Network
 from models.text import MARKS
 
-_BATCH, _PEAK_RATE, _WARM_UP_STEPS, _CHECKPOINT_STEPS = 16, 2e-4, 100, 100
+_BATCH = 16  # windows
+_PEAK_RATE = 2e-4  # of AdamW
+_WARM_UP_STEPS = 100  # to the peak rate
+_CHECKPOINT_STEPS = 100  # so much work is lost by an interruption
 _COOL_DOWN_SHARE = 0.6
 _WORTH_COMPILING = 500  # steps; it takes a minute, and saves a seventh
 

@@ -1,4 +1,4 @@
-"""A recogniser's kinds of error, put into training text. Needs the `neural` extra."""
+"""Data augmentation: a recogniser's kinds of error, put into training text. Needs `neural`."""
 
 import random
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,7 +15,8 @@ _NO_MARK = MARKS.index(NONE)
 _STRETCH = 200  # tokens that are heard equally well
 _ERROR_RATES = (0, 0, 0, 0.03, 0.08)
 _SPELLING_SHARE = 0.35  # of the stretches have their numbers in words
-_DROPPED, _DROPPED_OR_ADDED = 0.25, 0.5  # shares of the errors; the rest are wrong words
+_DROPPED = 0.25  # share of the errors that drop a word
+_DROPPED_OR_ADDED = 0.5  # that drop or add one; the rest are wrong words
 _ENGLISH_FILLERS = ("uh", "um", "the")
 _MOST_DIGITS = 6
 

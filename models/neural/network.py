@@ -11,7 +11,11 @@ from torch.nn import functional
 from models.neural.encoding import PAUSE_CLASSES, WINDOW
 from models.text import MARKS
 
-_WIDTH, _HEADS, _LAYERS, _PIECES, _CASINGS = 384, 12, 6, 30522, 3
+_WIDTH = 384  # MiniLM's own shape
+_HEADS = 12
+_LAYERS = 6
+_PIECES = 30522  # of BERT's vocabulary
+_CASINGS = 3  # small, capitalised, all capitals
 _PRETRAINED_NAMES = {
     "attended": "attention.output.dense",
     "attention_norm": "attention.output.LayerNorm",

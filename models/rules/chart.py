@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 MAX_PHRASE = 12
-_PHRASE_COST, _LOOSE_WORD_COST = 7.0, 18.0
+_PHRASE_COST = 7.0  # in log-probability: few long phrases are better
+_LOOSE_WORD_COST = 18.0  # a word outside any phrase is worse still
 
 
 class Phrase(NamedTuple):

@@ -13,7 +13,9 @@ from models.rules.contexts import Contexts
 from models.rules.verbs import unit_ends
 from models.tagger import Tagger
 
-_MAX_PAIR_SPAN, _MAX_UNIT, _MAX_PART = 15, 30, 200  # words
+_MAX_PAIR_SPAN = 15  # words between a pair's keywords
+_MAX_UNIT = 30  # words searched back for a pattern
+_MAX_PART = 200  # words parsed at once
 _ADJECTIVE_SIZES = (1, 2)  # characters
 _LEANING = ("DE", "ADP", "ADV", "AUX", "SCONJ", "CCONJ", "DET")
 _NEVER_JOINED = ("PART", "PRON", "DE", "CLF", "ADP")

@@ -12,7 +12,9 @@ from models.arrays import Array, Flags, Floats, Ints, coarse, sigmoid
 from models.linear import Linear
 from models.prosody import Forest
 
-_BATCH, _RATE, _LOGISTIC_RATE = 256, 0.25, 0.12
+_BATCH = 256  # examples
+_RATE = 0.25  # the learning rate of the many-class models
+_LOGISTIC_RATE = 0.12  # of the two-class ones
 
 
 def _design(keys: Array, min_count: int) -> tuple[Array, csr_matrix]:

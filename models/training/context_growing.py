@@ -21,7 +21,9 @@ _HANGS_ON = {
     "before_last": "last",
 }
 _QUESTIONS = range(2 * OPEN_TREES + 1)
-_MAX_DEPTH, _DISCOUNT, _MIN_GAIN = 7, 0.8, 2.0
+_MAX_DEPTH = 7  # questions about the history
+_DISCOUNT = 0.8  # of Kneser-Ney smoothing
+_MIN_GAIN = 2.0  # in log-likelihood, for a node to be split
 TWO_HEADS = tuple(question(place, tag) for place in ("tree1", "tree2") for tag in (True, False))
 
 

@@ -33,12 +33,10 @@ from models.training.tagging import train_tagger
 from models.vocabulary import BOUNDARY
 
 Arrays = Mapping[str, Array]
-_CUE_WORDS, _TAGGED_TOKENS, _MEBN_TOKENS, _MAXENT_TEXT_TOKENS = (
-    150,
-    3_000_000,
-    12_000_000,
-    1_500_000,
-)
+_CUE_WORDS = 150  # those most often beside a boundary
+_TAGGED_TOKENS = 3_000_000  # tagging more only takes time
+_MEBN_TOKENS = 12_000_000  # bounds the memory of iterative scaling
+_MAXENT_TEXT_TOKENS = 1_500_000  # so that text does not drown the timed words
 
 
 def _vocabulary(material: Material, _: Pack) -> Arrays:

@@ -15,7 +15,8 @@ from models.training.context_growing import grow
 from models.training.corpus import Document
 from models.training.parsing import Parses, oracle, parse, train_parser
 
-_MAX_SYMBOLS, _MAX_SENTENCE = 25_000, 80
+_MAX_SYMBOLS = 25_000  # pairs of word and tag; rarer ones share their tag's
+_MAX_SENTENCE = 80  # words; longer ones are mostly run-ons
 
 
 @dataclass

@@ -12,7 +12,11 @@ from models.scorers import at_pauses, score
 from models.training.corpus import Document
 from models.training.material import gaps_of, sample, sentence_ends
 
-_TUNING_TOKENS, _PIECE, _MIN_ENDS, _PAUSE_S, _MAX_OFFSET = 60_000, 3000, 50, 0.3, 10
+_TUNING_TOKENS = 60_000  # enough for a steady threshold
+_PIECE = 3000  # tokens from the start of each document
+_MIN_ENDS = 50  # with fewer, no offset is fitted
+_PAUSE_S = 0.3  # the default threshold
+_MAX_OFFSET = 10  # in log-odds
 Examples = list[tuple[Gaps, Flags]]
 
 

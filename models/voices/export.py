@@ -14,7 +14,8 @@ from models.voices.prints import BANDS, model_file
 from resources.model_folders import VOICES_FILE
 
 _BLOCKS = ((12, 1), (24, 2), (16, 2))  # layers, and their dilation
-_SEGMENT_FRAMES, _EPSILON = 100, 1e-5
+_SEGMENT_FRAMES = 100  # CAM++ pools its context over so many
+_EPSILON = 1e-5  # of PyTorch's batch normalisation
 
 
 class _Builder:

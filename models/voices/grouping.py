@@ -1,4 +1,4 @@
-"""From the voice prints of stretches, in order, to a speaker for each.
+"""Clustering the embeddings of stretches, and a Viterbi pass that gives each its speaker.
 
 Splitting one voice is the worse error, so a further speaker must be heard for some seconds and be
 clearly unlike the others.
@@ -11,10 +11,14 @@ import numpy as np
 from models.arrays import Array, Flags, Floats, Ints
 
 MAX_SPEAKERS = 30
-_BLOCK, _KEPT_GROUPS = 300, 300
+_BLOCK = 300  # stretches grouped at once, which keeps the time linear
+_KEPT_GROUPS = 300  # carried on to the next block
 _NOISE_S = 0.9  # a print of this length is half voice and half chance
 _SHORTEST_S = 0.8
-_SHARPNESS, _CHANGE_COST, _SHORT_TURN_S, _CLEAR_MARGIN = 14.0, 3.0, 4.0, 0.18
+_SHARPNESS = 14.0  # turns likeness into log-odds
+_CHANGE_COST = 3.0  # of speaker, with no pause
+_SHORT_TURN_S = 4.0  # a shorter turn may be doubted
+_CLEAR_MARGIN = 0.18  # of likeness over the next voice, to be sure
 
 
 class Thresholds(NamedTuple):

@@ -1,4 +1,4 @@
-"""A voice print for a stretch of speech. Prints live in memory only."""
+"""Speaker embeddings (voice prints) from CAM++. They are never stored."""
 
 from functools import cache
 from pathlib import Path
@@ -12,7 +12,12 @@ from models.errors import PackError
 from resources.model_folders import VOICES_FILE, VOICES_FOLDER, converted
 
 BANDS = 80
-_RATE, _FRAME, _HOP, _FFT_SIZE, _LOWEST_HZ, _EMPHASIS = 16_000, 400, 160, 512, 20, 0.97
+_RATE = 16_000  # Kaldi's filter bank, which CAM++ was trained on
+_FRAME = 400  # samples: 25 ms
+_HOP = 160  # 10 ms
+_FFT_SIZE = 512
+_LOWEST_HZ = 20
+_EMPHASIS = 0.97  # of the pre-emphasis filter
 _POVEY_WINDOW = (np.hanning(_FRAME) ** 0.85).astype(np.float32)
 
 

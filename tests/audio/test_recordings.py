@@ -131,9 +131,9 @@ def test_the_words_are_those_of_the_clean_recording(results, name):
     output, messages = results(name)
     assert word_errors(OPENING_TEXT, output.read_text("utf-8")) <= 0.11
     expected = {"cut-off.wav": "cut off", "damaged.m4a": "damaged"}.get(
-        name, "track 2" * ("track" in name)
+        name, "track 2" if "track" in name else ""
     )
-    assert [expected in message for message in messages] == [True] * bool(expected)
+    assert [expected in message for message in messages] == ([True] if expected else [])
 
 
 @pytest.mark.parametrize(

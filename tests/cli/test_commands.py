@@ -51,7 +51,7 @@ def test_real_vosk_gives_timed_and_segmented_korean():
     out, err = pausemark("transcribe", KOREAN, "--model", VOSK_MODEL, "-f", "srt")
     cues = list(srt.parse(out))
     assert "하세요" in cues[0].content
-    assert 2 <= len(re.findall("[.?]", out)) <= 4
+    assert len(re.findall("[.?]", out)) == 4
     assert cues[-1].end.total_seconds() == pytest.approx(11.5, abs=1)
     assert not err
 
@@ -77,7 +77,7 @@ def test_standard_input_and_utf_8_output_in_any_locale():
 
 @pytest.mark.parametrize("name", ["plain.txt", "cues.srt"])
 def test_a_transcript_with_its_recording_gets_times_and_measured_pauses(tmp_path, name):
-    times = "1\n00:00:00,200 --> 00:00:08,000\n" * (name == "cues.srt")
+    times = "1\n00:00:00,200 --> 00:00:08,000\n" if name == "cues.srt" else ""
     (tmp_path / name).write_text(times + SAMPLE_TEXT[: SAMPLE_TEXT.index(" So how")])
     words = json.loads(
         pausemark("punctuate", tmp_path / name, "--recording", SAMPLE, "-f", "json")[0]
@@ -196,7 +196,7 @@ def test_a_trained_pack_is_installed_and_used(tmp_path):
         "".join(rows.format(*sentence.split()) for sentence in sentences)
     )
     timed = [
-        [w, 2 * n + i / 4, 2 * n + (i + 1) / 4, "." * (i == 2)]
+        [w, 2 * n + i / 4, 2 * n + (i + 1) / 4, ("." if i == 2 else "")]
         for n, s in enumerate(sentences)
         for i, w in enumerate(s.split())
     ]

@@ -160,7 +160,11 @@ def test_a_shared_folder_serves_and_is_not_written_to(no_models, talk, tmp_path,
     assert pausemark("transcribe", talk, "--speakers", "auto")[1] == ""
     assert sorted(shared.rglob("*")) == before
     assert folders.models() == shared
-    monkeypatch.setattr(os, "access", lambda path, _: path != shared)
+
+    def refuse(*_):  # as a read-only folder does; the superuser may write anywhere
+        raise PermissionError
+
+    monkeypatch.setattr(type(shared), "mkdir", refuse)
     assert folders.models().name == "models"
 
 

@@ -161,7 +161,7 @@ def test_a_move_keeps_its_site_and_a_copy_or_another_course_does_not_get_it(cour
     pausemark("publish", moved, "-d", site)
     before, copy = state_of(site), shutil.copytree(moved, course)
     (other := tmp_path / "x/moved").mkdir(parents=True)
-    save(write(other / "week1.wav", opening()[5:]), "Groups.")
+    save(write(other / "week1.wav", opening()[5:]), "Batcher.")
     for folder in (copy, other):
         assert "another course" in pausemark("publish", folder, "-d", site, status=1)[1]
     assert state_of(site) == before
@@ -214,7 +214,7 @@ class Platform(SimpleHTTPRequestHandler):
     """As Canvas does, it serves only a small page itself, and sends all else to another host."""
 
     def do_GET(self):
-        path = self.server.root / self.path.lstrip("/")
+        path = self.server.root / self.path.partition("?")[0].lstrip("/")
         if not self.server.elsewhere or (path.suffix == ".html" and path.stat().st_size < 128_000):
             return super().do_GET()
         self.send_response(302)

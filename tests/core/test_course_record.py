@@ -101,7 +101,7 @@ def test_one_lecture_in_several_files_is_one_talk(tmp_path, names):
         if path.suffix == ".vtt":
             path.write_text("WEBVTT\n\n00:00.200 --> 00:01.000\nHello.\n")
         else:
-            ffmpeg("-i", main, *["-vn"] * (path.suffix == ".m4a"), "-c", "copy", path)
+            ffmpeg("-i", main, *(["-vn"] if path.suffix == ".m4a" else []), "-c", "copy", path)
     today = compare_course(tmp_path)
     (lecture,) = today.listed
     assert (lecture.name, today.doubts) == (names[0], ())

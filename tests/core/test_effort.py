@@ -62,7 +62,7 @@ def test_a_chunk_is_cut_after_any_closing_mark_but_not_after_a_title():
     def is_cut_after(text):
         words, voiced = sentences(0.9, 0.9)
         words[9].text = text
-        return len(effort.sentence_cuts(words, voiced)) == 3
+        return len(effort.sentence_splits(words, voiced)) == 3
 
     assert [is_cut_after(text) for text in ("end!", 'end."', "Dr.", "end,")] == [1, 1, 0, 0]
 
@@ -71,7 +71,7 @@ def test_a_chunk_is_cut_only_in_silence_and_its_parts_keep_every_word():
     chance = random.Random(0)
     for _ in range(50):
         words, voiced = sentences(*[0.9] * chance.randint(1, 8), pause=chance.uniform(0, 1))
-        cuts = effort.sentence_cuts(words, voiced)
+        cuts = effort.sentence_splits(words, voiced)
         assert not any(voiced[cut.frames] for cut in cuts[1:-1])
         times = [
             word.start + start.frames / FRAMES_PER_S
@@ -89,7 +89,7 @@ def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
     )
     draft = hearer.draft(chunk)
     right, words = hearer.as_drafted(chunk, draft).words, draft.hearing.words
-    third = effort.sentence_cuts(words, draft.voiced)[2].words
+    third = effort.sentence_splits(words, draft.voiced)[2].words
     words[:] = [replace(word, confidence=0.999, runners_up=()) for word in words]
     for at in (third + 1, third + 2):
         words[at] = replace(words[at], text="zebra", confidence=0.05)

@@ -140,7 +140,9 @@ def test_charts_and_smartart_are_read_and_an_embedded_word_file_is_no_damage(tmp
 
 def test_an_ordinary_word_that_is_likely_right_only_gets_the_term_on_offer():
     talk = heard("Add a cup of sugar.", 0.7)
-    words = [word._replace(alternatives=("scoop",) * (word.text == "cup")) for word in talk.words]
+    words = [
+        word._replace(alternatives=("scoop",) if word.text == "cup" else ()) for word in talk.words
+    ]
     cup = with_terms(type(talk)(tuple(words), "en"), ["scoop"]).words[2]
     assert (cup.text, cup.alternatives) == ("cup", ("scoop",))
 

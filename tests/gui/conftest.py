@@ -28,6 +28,7 @@ def lecture():
 
 
 def press(parent, text):
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.MetaCall)  # by these, Qt shows new widgets
     (found,) = [
         b
         for b in parent.findChildren(QAbstractButton)

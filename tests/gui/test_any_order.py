@@ -312,7 +312,7 @@ class Lecturer(RuleBasedStateMachine):
         action = self.window.menus.actions[name]
         self.do(action.trigger, may_reach_others=name == "The Course’s Terms")
 
-    @rule(which=st.sampled_from(["speakers", "speakers", "recent", "care"]), number=NUMBERS)
+    @rule(which=st.sampled_from(["speakers", "speakers", "recent", "presets"]), number=NUMBERS)
     def use_submenu(self, which, number):
         def choose():
             (menu := getattr(self.window.menus, which)).aboutToShow.emit()

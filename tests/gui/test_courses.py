@@ -35,7 +35,7 @@ def test_titles_and_order_move_with_the_folder(user, folder, tmp_path):
     assert titles(user) == ["week 1", "week 2", "week 10"]
     user.will_answer(name)
     press(panel, "Rename…")
-    press(panel, "↓")
+    press(panel, "Move down")
     user.wait(lambda: "Checked\nNot saved" in panel.list.item(1).text())
     press(panel, "Save All")
     assert panel.list.item(1).text().endswith("\nSaved")

@@ -93,9 +93,9 @@ def test_silences_are_offered_and_cut_only_when_ticked(user, tmp_path):
         press(dialog, "Cut What Is Ticked")
 
     user.will_answer("Cancel", untick_the_last)
-    press(user.editor.panel, "Cut 2 long silences…")
+    press(user.editor.panel, "Cut 2 Long Silences…")
     assert not talk.transcript.edits
-    press(user.editor.panel, "Cut 2 long silences…")
+    press(user.editor.panel, "Cut 2 Long Silences…")
     assert talk.transcript.edits == ((CUT, 0, pytest.approx(talk.transcript.words[0].start - 1)),)
 
 

@@ -26,7 +26,7 @@ def tiny_for_both(server, monkeypatch):
     monkeypatch.setattr(
         Published,
         "url",
-        lambda model, file: url(published.TINY if model.site == published.HUB else model, file),
+        lambda model, *more: url(published.TINY if model.site == published.HUB else model, *more),
     )
 
 

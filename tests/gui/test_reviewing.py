@@ -46,9 +46,7 @@ def test_review_by_doubt_with_a_mark_and_enter(user, talk):
     assert player.plays_excerpt
     assert player.position == pytest.approx(words[DOUBTS[0]].end - 2, abs=0.3)
     assert "30% likely" in panel.summary.text()
-    assert {"Wording and rhythm", "The pause", "As transcribed"} <= set(
-        panel.voters.text().split("\n")
-    )
+    assert {"The wording", "The pause", "The voice"} <= set(panel.voters.text().split("\n"))
     user.type("?")
     assert user.page.current == DOUBTS[0]
     user.keys("Return")
@@ -146,7 +144,7 @@ def test_a_correction_offers_the_places_that_sound_like_it(user, tmp_path):
     user.select("oiler")
     user.type("Euler")
     user.model.typist.leave()
-    press(user.window.banner, "Check 1 Like Place")
+    press(user.window.banner, "Check It")
     user.keys("Down", "Return")
     assert user.shown == "We use Euler here. Then we go home. We use Euler there too."
 
@@ -228,7 +226,7 @@ def test_listening_follows_clicks_and_highlights_the_spoken_word(user, talk):
     user.keys("F8")
     assert not player.is_playing
     user.wait(lambda: len(waveform.peaks))
-    press(user.editor.transport, "+")
+    press(user.editor.transport, "Zoom in")
     assert waveform.span < 30
     user.bot.mouseClick(waveform, Qt.MouseButton.LeftButton, pos=QPoint(waveform.width() // 2, 10))
     assert player.position == pytest.approx(waveform.start + waveform.span / 2, abs=0.1)
@@ -260,7 +258,7 @@ def test_speakers_are_named_given_merged_and_undone(user, talk):
             dialog.findChild(QLineEdit).setText(name)
             dialog.accept()
 
-        user.will_answer(*[answer] * bool(name))
+        user.will_answer(*([answer] if name else []))
         user.editor.labelling.fill(menu := user.window.menus.speakers)
         next(a for a in menu.actions() if a.text().replace("&", "").startswith(start)).trigger()
 

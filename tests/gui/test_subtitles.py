@@ -61,7 +61,7 @@ def test_an_edge_is_dragged_on_the_waveform_and_released(user, view):
     user.bot.mouseMove(waveform, points[1])
     user.bot.mouseRelease(waveform, Qt.MouseButton.LeftButton, pos=points[1])
     user.wait(lambda: view.current and view.current.end_ms < before.end_ms)
-    press(view.panel, "Release")
+    press(view.panel, "Back to Automatic")
     user.wait(lambda: view.current == before)
 
 
@@ -72,7 +72,7 @@ def test_all_times_are_shifted(user, view):
 
     start = view.cues.list[1].start_ms
     user.will_answer(later)
-    press(view.panel, "Shift…")
+    press(view.panel, "Shift Times…")
     user.wait(lambda: view.cues.list[1].start_ms == start + 2500)
 
 
@@ -96,7 +96,7 @@ def test_a_heading_becomes_a_chapter(user, talk):
     user.will_answer(name)
     user.keys("Ctrl+Shift+H")
     user.window.menus.actions["Copy Chapter List"].trigger()
-    assert QApplication.clipboard().text().strip() == "0:00 The <first> part"
+    assert QApplication.clipboard().text().strip() == "0:00 The ＜first＞ part"
     assert "first>" not in user.shown
 
 

@@ -30,7 +30,7 @@ def test_drop_a_recording_and_read_back_the_exported_srt(user, tmp_path):
 
 
 def test_try_a_sample(user):
-    press(user.window.welcome, "Try a sample")
+    press(user.window.welcome, "Try a Sample")
     user.wait(lambda: user.editor)
     assert user.shown.startswith("Good morning")
 

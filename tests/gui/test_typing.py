@@ -57,9 +57,9 @@ def test_random_keys_leave_the_same_text_as_in_a_plain_editor(user, talk, qtbot,
 
 def test_what_is_typed_stays_through_a_later_vote(user, talk):
     user.select("When we")
-    user.type('def "many": plenty!')
-    assert 'speech. Def "many": plenty! ' in user.shown
-    assert 'Def "many": plenty! ' in as_prose(punctuate(talk.transcript))
+    user.type('so "many": plenty!')
+    assert 'speech. So "many": plenty! ' in user.shown
+    assert 'So "many": plenty! ' in as_prose(punctuate(talk.transcript))
 
 
 def test_a_sentence_end_mends_the_next_capital_and_words_keep_their_times(user, talk):

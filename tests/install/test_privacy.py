@@ -33,7 +33,7 @@ WRITTEN = re.compile(
 
 def traced(command, log):
     """What it printed, and its system calls, in a network of its own that leads nowhere."""
-    isolated = ["unshare", "--net", *["--map-root-user"] * (os.getuid() != 0)]
+    isolated = ["unshare", "--net", *(["--map-root-user"] if os.getuid() != 0 else [])]
     if (
         not shutil.which("strace")
         or subprocess.run([*isolated, "strace", "-o", log, "true"]).returncode

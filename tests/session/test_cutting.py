@@ -92,7 +92,7 @@ def test_deleted_speech_is_found_and_cut_also_in_a_closed_talk(desk, talk, folde
 def test_the_same_recording_heard_again_keeps_its_cuts(desk, folder, is_in_course):
     talk = desk.open(folder if is_in_course else folder / "week 1.pausemark")
     remove(desk, "Then oiler again.")
-    desk.answers += ["Transcribe Again"] * is_in_course
+    desk.answers += ["Transcribe Again"] if is_in_course else []
     desk.session.opening.transcribe_again(talk)
     desk.settle()
     fresh = desk.session.talks.current

@@ -8,7 +8,9 @@ from itertools import groupby, pairwise
 from core.formats.cued.block import INLINE_TIME, OVERRIDE, STYLING, Block, as_text, without_markup
 
 _ANY_TAG = re.compile(f"{STYLING.pattern}|{OVERRIDE.pattern}", re.I)
-_MAX_HEIGHT, _BRIEF_S, _LONG_RUN = 8, 0.05, 3
+_MAX_HEIGHT = 8  # lines that roll-up captions may keep
+_BRIEF_S = 0.05  # a cue so short only scrolls
+_LONG_RUN = 3  # of scrolling cues, for a run to be roll-up
 
 
 def _shown(line: str) -> str:

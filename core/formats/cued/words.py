@@ -20,9 +20,13 @@ from core.formats.plain import is_banner, line_words
 from core.transcript import Word, shared_times
 from models.text import ends_sentence
 
-_MIN_REAL_PAUSE_S, _SLOWEST_WORD_S = 0.3, 0.7
-_CHARACTER_S, _SLOWEST_PACE, _MIN_BLOCK_S = 0.07, 1.7, 1.0
-_SLIGHT_OVERLAP, _MAX_WAITING_TURNS = 0.2, 12
+_MIN_REAL_PAUSE_S = 0.3  # a shorter gap between cues is only their spacing
+_SLOWEST_WORD_S = 0.7  # a cue may stay long after its words
+_CHARACTER_S = 0.07  # the usual time to say one
+_SLOWEST_PACE = 1.7  # of the usual; a longer block ends in silence
+_MIN_BLOCK_S = 1.0  # even a single word gets so much
+_SLIGHT_OVERLAP = 0.2  # of a turn; then it is no interjection
+_MAX_WAITING_TURNS = 12  # that are searched for the rest of a sentence
 
 
 class _Turn(NamedTuple):

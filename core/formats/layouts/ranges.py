@@ -32,7 +32,7 @@ def read(text: str) -> list[Word]:
             start, end, said = seconds(match[1]), seconds(match[2]), (match[3] or "").strip()
             if end < start:
                 raise InputError(f"line {number}: the cue ends before it starts")
-            blocks.append(Block(start, end, [as_text(said)] * bool(said)))
+            blocks.append(Block(start, end, [as_text(said)] if said else []))
             is_printed = bool(said) and match.re is _BRACKETED
         elif _BROKEN.match(line):
             raise InputError(f"line {number}: the cue's times cannot be read")

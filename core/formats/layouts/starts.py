@@ -29,7 +29,10 @@ _HEADS = tuple(
         rf"(?P<name>[A-Z][\w'’.-]*(?:,? [A-Z\d(][\w'’.)-]*){{0,4}}):? {_STAMP}:?",
     )
 )
-_MAX_PREAMBLE_LINES, _MAX_TITLE_WORDS, _WALL_CLOCK_S, _DAY_S = 8, 12, 3600, 86_400
+_MAX_PREAMBLE_LINES = 8  # before the first time
+_MAX_TITLE_WORDS = 12  # a longer line is speech
+_WALL_CLOCK_S = 3600  # a first time so late is the time of day
+_DAY_S = 86_400
 
 
 def _head(line: str) -> dict[str, str | None] | None:

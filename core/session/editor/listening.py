@@ -13,7 +13,10 @@ SKIP_S = 3.0
 _STEP_BACK_S = 1.0  # when playback resumes after typing
 _REACTION_S = 0.25  # from hearing a word to pressing a key
 _TYPING_PAUSE_S = 1.5
-_AROUND_GAP_S, _BEFORE_WORD_S, _AFTER_WORD_S, _LONGEST_TURN_S = 2.0, 1.5, 1.0, 6.0
+_AROUND_GAP_S = 2.0  # played on each side
+_BEFORE_WORD_S = 1.5  # enough to catch the sentence
+_AFTER_WORD_S = 1.0
+_LONGEST_TURN_S = 6.0  # played of a turn, or of a sound
 
 
 class Listening:

@@ -58,12 +58,12 @@ class PageMap:
         # A word's change shows in the space before it, and in the next word's capital.
         after = len(old.words) - tail
         while after < len(old.words) and not any(
-            map(str.isalnum, old.words[after].text * (not old.words[after].role))
+            map(str.isalnum, "" if old.words[after].role else old.words[after].text)
         ):
             after += 1
         first, last = self.paragraph_of(head - 1), self.paragraph_of(after) + 1
         start, stop = self.firsts[first], self.firsts[last] + len(words) - len(old.words)
-        spans = prose.paragraph_spans(words, start, stop) or [range(0)] * (not words)
+        spans = prose.paragraph_spans(words, start, stop) or ([range(0)] if not words else [])
         before = "".join(passage.text for passage in self._passages[first:last])
         self._passages[first:last] = fresh = [passage_of(transcript, span) for span in spans]
         self._sizes[first:last] = [units(passage.text) for passage in fresh]

@@ -1,4 +1,4 @@
-"""From what the user typed to edits of the talk, undone a burst at a time."""
+"""Turning keystrokes into edits of the talk, grouped into undo steps."""
 
 import time
 from dataclasses import dataclass

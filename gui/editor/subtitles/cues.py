@@ -13,7 +13,8 @@ from core.settings import load_settings
 from core.subtitles.sheet import CueSheet
 from core.transcript import Transcript
 
-_AFTER_TYPING_MS, _WORDS_AT_ONCE = 400, 1200
+_AFTER_TYPING_MS = 400  # cues are made again after such a lull
+_WORDS_AT_ONCE = 1200  # a larger change is worked out on another thread
 
 
 class Cues(QObject):

@@ -43,9 +43,8 @@ _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 def precise_clock(milliseconds: int) -> str:
     return (
-        "−" * (milliseconds < 0)
-        + f"{clock(abs(milliseconds) / 1000)}.{abs(milliseconds) % 1000 // 100}"
-    )
+        "−" if milliseconds < 0 else ""
+    ) + f"{clock(abs(milliseconds) / 1000)}.{abs(milliseconds) % 1000 // 100}"
 
 
 def doubtful_parts(
@@ -86,7 +85,7 @@ class CueModel(QAbstractTableModel):
         if role != Qt.ItemDataRole.DisplayRole:
             return None
         if index.column() == TIME:
-            length = f"{cue.shown_ms / 1000:.1f} s{'  ●' * cue.is_set}"
+            length = f"{cue.shown_ms / 1000:.1f} s{'  ●' if cue.is_set else ''}"
             return f"  {precise_clock(cue.start_ms)}\n  {length}"
         return "\n".join(
             cue.lines if index.column() == TEXT else [f"▲ {f}" for f in faults(cue, self.rules)[:2]]

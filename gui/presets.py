@@ -1,4 +1,4 @@
-"""The choices of how carefully a recording is heard."""
+"""The choice of a recognition preset, with this computer's time for each."""
 
 from PySide6.QtWidgets import QComboBox
 
@@ -20,23 +20,23 @@ def title_of(choice: str) -> str:
     return f"{_TITLES[choice]}: {'; '.join(notes)}" if notes else _TITLES[choice]
 
 
-def chosen_care() -> str:
+def chosen_preset() -> str:
     return load_settings().preset
 
 
-def choose_care(choice: str) -> None:
+def choose_preset(choice: str) -> None:
     remember(quick=choice == QUICK, unhurried=choice == UNHURRIED, best=choice == BEST)
 
 
-class CareBox(QComboBox):
+class PresetBox(QComboBox):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("How carefully to listen")
         self.setToolTip("More care means fewer misheard words. The draft shows just as soon.")
         self.addItems(CHOICES)
-        self.activated.connect(lambda index: choose_care(CHOICES[index]))
+        self.activated.connect(lambda index: choose_preset(CHOICES[index]))
 
     def refresh(self) -> None:
         for index, choice in enumerate(CHOICES):
             self.setItemText(index, title_of(choice))
-        self.setCurrentIndex(CHOICES.index(chosen_care()))
+        self.setCurrentIndex(CHOICES.index(chosen_preset()))
