@@ -63,7 +63,7 @@ def _attempt(
 ) -> tuple[Hearing, bool]:
     """The words, and whether there is more speech than they account for."""
     spoken = _spoken(recogniser.recognise(chunk.samples, language, terms, retry=is_retry), chunk)
-    hearing = _without_loops(spoken) if recogniser.can_derail else Hearing(spoken)
+    hearing = _without_loops(spoken, chunk) if recogniser.can_derail else Hearing(spoken)
     unexplained = _unexplained_speech(hearing.words, chunk)
     hearing.troubles += [time for time, seconds in unexplained if seconds > _REPORT_S]
     return hearing, bool(unexplained)
@@ -103,6 +103,8 @@ def _hear(
             part = _shifted(heard, half.start - chunk.start)
             second.words += part.words
             second.troubles += part.troubles
+    if repeats:  # a part may be too short to show that it has a copy too many
+        second.words = _without_loops(second.words, chunk).words
     is_mended = (first.troubles or is_repetitive) and not second.troubles
     return second if is_mended or len(second.words) > len(first.words) else first
 
@@ -158,7 +160,7 @@ def _spoken(words: list[HeardWord], chunk: Chunk) -> list[HeardWord]:
     ]
 
 
-def _without_loops(words: list[HeardWord]) -> Hearing:
+def _without_loops(words: list[HeardWord], chunk: Chunk) -> Hearing:
     """Cut back a repetition that is faster than speech. A speaker's own repetition takes time."""
     keys, hearing, index = _keys(words), Hearing(), 0
     while index < len(words):
@@ -174,10 +176,29 @@ def _without_loops(words: list[HeardWord]) -> Hearing:
             hearing.words += run[:size]
             hearing.troubles.append(run[0].start)
             index = end
+        elif size:
+            hearing.words += _without_unspoken_copies(run, size, chunk)
+            index = end
         else:
             hearing.words.append(words[index])
             index += 1
     return hearing
+
+
+def _without_unspoken_copies(run: list[HeardWord], size: int, chunk: Chunk) -> list[HeardWord]:
+    """Of a real repetition. Whisper miscounts, and the copies that it adds span no speech."""
+    words, index = list(run), 0
+    while index + size <= len(words) and len(words) >= 2 * size:
+        copy = words[index : index + size]
+        frames = slice(*(int(time * FRAMES_PER_S) for time in (copy[0].start, copy[-1].end)))
+        speech_s = chunk.voiced[frames].sum() / FRAMES_PER_S
+        if sum(len(word.text) for word in copy) > _MAX_CHARACTERS_PER_S * speech_s:
+            del words[index : index + size]
+            if index < len(words):
+                words[index].start = copy[0].start
+        else:
+            index += 1
+    return words
 
 
 def _repetition(keys: list[str], start: int) -> tuple[int, int]:

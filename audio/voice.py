@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, chain, islice
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,8 @@ _SILERO_FRAME = 512  # samples that Silero judges at once
 _SILERO_CONTEXT = 64  # samples before each frame
 _SILERO_STEP = 32  # frames in one run: about a second
 _ENOUGH_SPEECH_FRAMES = 6
+_WARM_UP_FRAMES = 6  # from a cold state, Silero may take the onset of any sound for speech
+_LONG_SOUND = 4 * RATE  # samples; a shorter sound may be one word, so all of it counts
 _NEAR = np.ones(9)  # Silero is slow to notice that speech has begun
 
 
@@ -82,8 +84,9 @@ def _listen(samples: Samples) -> Iterator[NDArray[np.bool_]]:
 
 def has_speech(samples: Samples) -> bool:
     """Whether anyone speaks. It stops listening at the first clear speech, so speech is cheap."""
-    found = accumulate(int(step.sum()) for step in _listen(samples))
-    return any(count >= _ENOUGH_SPEECH_FRAMES for count in found)
+    skipped = _WARM_UP_FRAMES if len(samples) >= _LONG_SOUND else 0
+    frames = islice(chain.from_iterable(_listen(samples)), skipped, None)
+    return any(count >= _ENOUGH_SPEECH_FRAMES for count in accumulate(map(int, frames)))
 
 
 def near_speech(samples: Samples) -> NDArray[np.bool_]:

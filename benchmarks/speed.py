@@ -1,7 +1,7 @@
 """Pausemark beside faster-whisper on the same weights: whole processes, one after the other.
 
-The order is turned round in every other round. Run it on an idle machine. PEERS holds the folders
-base and small, each made, with transformers and torch, by:
+The order is turned round in every other round. Run it on an idle machine. PEERS holds a folder
+for each model, made with transformers and torch by:
 
   ct2-transformers-converter --model openai/whisper-small --output_dir PEERS/small
       --copy_files tokenizer.json --quantization float16
@@ -22,14 +22,20 @@ from core.formats.readers import read
 KEPT = dev.ROOT / "build/speed"
 OURS = [*dev.PAUSEMARK, "transcribe", "-f", "txt,srt,json"]
 PEER = [sys.executable, "-m", "benchmarks.peers"]
+OPTIONS = {"base": ["--quick"], "small": [], "large-v3-turbo": ["--best"]}  # by the peer's model
 
 
-def tools(peers: Path | None) -> dict[str, list]:
+def our_title(model: str) -> str:
+    return " ".join(["Pausemark", *OPTIONS[model]])
+
+
+def tools(models: list[str], peers: Path | None) -> dict[str, tuple[str, list]]:
+    """For each title, the model that it is compared by, and its command."""
     found = {}
-    for model, options in (("base", ["--quick"]), ("small", [])):
-        found[" ".join(["Pausemark", *options])] = [*OURS, *options, "-d"]
+    for model in models:
+        found[our_title(model)] = (model, [*OURS, *OPTIONS[model], "-d"])
         for mode in ("batched", "defaults") if peers else ():
-            found[f"faster-whisper {model}, {mode}"] = [*PEER, mode, peers / model]
+            found[f"faster-whisper {model}, {mode}"] = (model, [*PEER, mode, peers / model])
     return found
 
 
@@ -53,8 +59,9 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--sets", nargs="+", default=["talks", "courses"], help="or folders")
     parser.add_argument("--peers", type=Path, help="without it, Pausemark runs alone")
+    parser.add_argument("--models", nargs="+", choices=OPTIONS, default=["base", "small"])
     options = parser.parse_args()
-    commands = tools(options.peers)
+    commands = tools(options.models, options.peers)
     titles = list(commands)
     print(f"{processor()}; medians of {options.rounds}\n")
     dev.print_head(["Set", "Tool", "Seconds", "Times as fast", "Peak MB", "Missed", "WER", "F1"])
@@ -64,11 +71,11 @@ def main() -> None:
         for number in range(options.rounds):
             for title in titles[:: -1 if number % 2 else 1]:
                 (folder := KEPT / Path(name).name / title).mkdir(parents=True, exist_ok=True)
-                costs[title].append(measure([*commands[title], folder, *recordings]))
+                costs[title].append(measure([*commands[title][1], folder, *recordings]))
                 print(f"{name}, {title}: {costs[title][-1][0]:.0f} s", file=sys.stderr)
         seconds = {title: median(s for s, _ in runs) for title, runs in costs.items()}
         for title in titles:
-            ours = seconds["Pausemark --quick" if "base" in title else "Pausemark"]
+            ours = seconds[our_title(commands[title][0])]
             ratio = "" if title.startswith("Pausemark") else f"{seconds[title] / ours:.2f}"
             peak = max(megabytes for _, megabytes in costs[title])
             figures = quality(recordings, KEPT / Path(name).name / title)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from audio import catalogues, downloading, installing
 from audio.fetching import published
-from audio.fetching.published import BASE, SMALL, VOICES, Published, megabytes
+from audio.fetching.published import BASE, SMALL, TURBO, VOICES, Published, megabytes
 from audio.speech_models import ANY_LANGUAGE, SpeechModel, is_here
 from cli.console import bytes_bar, say
 from cli.fetching import fetch
@@ -71,7 +71,8 @@ def _adopt(model: SpeechModel, language: str | None) -> None:
 
 def _tell_arrival(model: Published) -> None:
     is_automatic = model in (BASE, SMALL, VOICES)
-    use = "" if is_automatic else f": pausemark transcribe --model {model.name} FILE"
+    option = "--best" if model == TURBO else f"--model {model.name}"
+    use = "" if is_automatic else f": pausemark transcribe {option} FILE"
     say(f"{model.name} is installed{use}")
 
 

@@ -11,6 +11,7 @@ from core.transcript import CUT, Edit, Transcript, Word
 
 _PAUSE_KEPT_S = 0.3  # beside a kept word, so that the joint sounds like an ordinary pause
 _WORD_ERROR_S = 0.06  # how far from a word's stated edge its true edge is looked for
+_WORD_SHARE = 1 / 6  # but no further into a word: a dip there is a consonant of its own
 _TOUCHING_S = 0.02
 _STEP_S = 0.002  # times are stored in milliseconds
 
@@ -30,6 +31,11 @@ def _quietest(transcript: Transcript, around: float, least: float, most: float) 
     return around
 
 
+def _reach_into(word: Word) -> float:
+    start, end = spoken(word)
+    return _WORD_SHARE * (end - start)
+
+
 def _edge(transcript: Transcript, wanted: float, before: Word | None, after: Word | None) -> float:
     """Between two words, and nearest to `wanted`. Beside a word, the sound decides."""
     gap_start = spoken(before)[1] if before else wanted - 1
@@ -38,7 +44,9 @@ def _edge(transcript: Transcript, wanted: float, before: Word | None, after: Wor
     least = middle(before) + _STEP_S if before else -1e9
     most = middle(after) - _STEP_S if after else 1e9
     if min(edge - gap_start, gap_end - edge) <= _TOUCHING_S:
-        edge = _quietest(transcript, edge, least, most)
+        first = gap_start - _reach_into(before) if before else least
+        last = gap_end + _reach_into(after) if after else most
+        edge = _quietest(transcript, edge, max(first, least), min(last, most))
     return min(max(edge, least), most)
 
 

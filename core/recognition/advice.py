@@ -10,13 +10,16 @@ from core.recognition import pace
 from core.transcript import Transcript
 
 _POOR_FROM = 0.045  # expected errors a word; clear lectures have under 0.03
-_LEAST_WORDS = 30
+_LEAST_WORDS = 30  # fewer tell little of a draft
+_LEAST_S = 30  # a shorter clip is corrected sooner than heard again
 
 
 def why_hear_best(heard: Transcript, heard_by: Sequence[str]) -> str:
     """Empty if it is not worth it, or the user chose their own model."""
     doubts = [1 - word.confidence for word in heard.words if word.confidence is not None]
-    if BASE.name not in heard_by or TURBO.name in heard_by or len(doubts) < _LEAST_WORDS:
+    if BASE.name not in heard_by or TURBO.name in heard_by or not doubts:
+        return ""
+    if len(doubts) < _LEAST_WORDS and (heard.duration or 0) < _LEAST_S:
         return ""
     if heard.language != "en":
         return f"this talk is in {language_name(heard.language)}"

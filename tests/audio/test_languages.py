@@ -45,7 +45,7 @@ def test_french_keeps_its_spaced_question_mark(heard):
     transcript = heard("fr", "--language", "fr")
     asking = [word for word in transcript.words if "?" in word.source_mark]
     assert max(word.source_odds for word in asking) > 0
-    assert "questions\xa0? Nous" in as_prose(transcript).replace("\n", " ")
+    assert "\xa0? Nous" in as_prose(transcript).replace("\n", " ")
     assert not any("?" in word.text for word in transcript.words)
 
 

@@ -66,25 +66,22 @@ def test_a_page_gets_a_cut_copy_and_never_leads_to_the_recording(tmp_path, capti
     assert "secret" not in page.read_text() and seconds_of(copy) == pytest.approx(6, abs=0.2)
 
 
-def heard(recording, *options):
-    out, _ = pausemark("transcribe", "--quick", recording, *options, "-f", "json")
-    return json.loads(out)["words"]
-
-
 @pytest.mark.parametrize(
     "recording", [SAMPLE, pytest.param(DEV / "courses/malone_1.mp4", marks=needs_dev)]
 )
 def test_the_cut_copy_heard_again_has_the_kept_words_and_none_of_the_others(tmp_path, recording):
-    words = heard(recording)
+    pausemark("transcribe", recording, "-o", document := tmp_path / "talk.json")
+    words = json.loads(document.read_bytes())["words"]
     spans = [range(start, start + 9) for start in range(12, len(words) - 20, 40)]
     times = (f"--cut={words[span[0]]['start']}-{words[span[-1]]['end']}" for span in spans)
-    pausemark("transcribe", "--quick", recording, *times, "-o", copy := tmp_path / "copy.mkv")
+    pausemark("punctuate", document, *times, "-o", copy := tmp_path / "copy.mkv")
     gone, kept = (
         tokens(
             " ".join(w["text"] for n, w in enumerate(words) if any(n in s for s in spans) == cut)
         )
         for cut in (True, False)
     )
-    again = tokens(" ".join(word["text"] for word in heard(copy)))
+    again = tokens(pausemark("transcribe", copy)[0])
     assert LCSseq.similarity(kept, again) > 0.93 * len(kept)
-    assert len(only_cut := set(gone) - set(kept)) > 8 and not only_cut & set(again)
+    assert len(only_cut := set(gone) - set(kept)) > 8
+    assert only_cut & set(again) == set(), " ".join(again)

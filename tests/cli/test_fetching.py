@@ -192,6 +192,7 @@ def test_without_the_speaker_model_the_words_are_still_written(talk):
 
 def test_after_an_upgrade_with_no_network_the_old_weights_serve(no_models, talk, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(OLD_PACKAGE))
+    monkeypatch.syspath_prepend(OLD_PACKAGE)
     out, err = pausemark("transcribe", talk)
     assert word_errors(OPENING_TEXT, out) <= 0.11
     assert "Meanwhile, tiny.en serves" in err

@@ -50,7 +50,7 @@ def test_review_by_doubt_with_a_mark_and_enter(user, talk):
     user.type("?")
     assert user.page.current == DOUBTS[0]
     user.keys("Return")
-    assert (user.page.current, panel.count.text()) == (DOUBTS[1], "▲ 2 places to check")
+    assert (user.page.current, panel.count.text()) == (DOUBTS[1], "2 places to check")
     user.type(",")
     user.keys("Return", "Del", "Return")
     assert [talk.transcript.words[index].mark for index in DOUBTS] == ["?", ",", ""]
