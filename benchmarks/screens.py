@@ -58,7 +58,6 @@ def tour(window: MainWindow, course: Path, folder: str) -> None:
     session.courses.show(session.talks.all[-1])
     for key in (Key.TAB, Key.ENTER):
         session.editor.press(key)
-    actions["Save"].trigger()
     shoot("review")
     actions["Chapters"].trigger()
     wait(lambda: not session.editor.outline.is_searching)
@@ -67,8 +66,11 @@ def tour(window: MainWindow, course: Path, folder: str) -> None:
     shoot("outline")
     actions["Subtitles"].trigger()
     window.editor.toggle_video_size()
-    window.banner.complain("talk.mp4: there is no room left on the disk")
     shoot("subtitles")
+    actions["Save"].trigger()
+    shoot("success")
+    window.banner.complain("talk.mp4: there is no room left on the disk")
+    shoot("error")
     for name in DIALOGS:
         QTimer.singleShot(700, lambda name=name: shoot_dialog(name))
         actions[name].trigger()

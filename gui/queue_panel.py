@@ -22,6 +22,7 @@ from gui.talk_card import ROW_NUMBER, Card, CardPainter
 from gui.widgets import STRETCH, button, column, icon_button, label, row
 
 _WIDTH = 256
+_PICTURE_WIDTH = 144  # sharp at 200%; a painter would shrink a larger one with jagged edges
 _RECOUNT_MS = 900  # counting a long talk's places is too slow for every key
 _NEXT_COUNT_MS = 20
 _Row = Talk | OpenCourse | None  # a talk, or the heading of a course or of the talks in none
@@ -185,7 +186,8 @@ class QueuePanel(QFrame):
 
     def _take_still(self, video: Path, jpeg: bytes) -> None:
         if (picture := QPixmap()).loadFromData(jpeg):
-            self._pictures[video] = picture
+            smooth = Qt.TransformationMode.SmoothTransformation
+            self._pictures[video] = picture.scaledToWidth(_PICTURE_WIDTH, smooth)
             for talk in self._talks.all:
                 if talk in self._items:
                     self._update(talk)

@@ -33,6 +33,15 @@ def test_the_view_follows_playback_and_a_flagged_cue_says_why(user, view):
     user.wait(lambda: "too fast to read" in view.table.model().index(0, 2).data())
 
 
+def test_the_subtitles_follow_the_text_size_in_any_theme(user, view):
+    assert view.table.font().pointSize() == 11
+    user.window.menus.actions["Larger Text"].trigger()
+    for choice in user.window.menus.appearance.actions()[::-1]:
+        choice.trigger()
+        assert view.table.font().pointSize() == 12
+    assert view.table.rowHeight(0) > 2 * view.table.fontMetrics().lineSpacing()
+
+
 def test_retype_split_merge_save_and_undo(user, talk, view, document):
     original = view.cues.list
     user.keys("Return", "Ctrl+Home", "Ctrl+Right", "Ctrl+Del")

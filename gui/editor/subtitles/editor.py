@@ -92,9 +92,9 @@ class SubtitleEditor(QWidget):
         self._show_cues()
 
     def set_text_size(self, points: int) -> None:
-        font = self.table.font()
-        font.setPointSize(max(points - 2, 8))
-        self.table.setFont(font)
+        # A font that is set on an item view is lost when the theme's style sheet is applied.
+        self.table.setStyleSheet(f"font-size: {max(points - 2, 8)}pt")
+        self.table.ensurePolished()
         self.table.fit_rows()
 
     def edit(self) -> None:

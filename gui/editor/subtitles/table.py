@@ -235,9 +235,7 @@ class CueTable(QTableView):
         width = self.fontMetrics().horizontalAdvance
         line = width("e" * self.cues.rules.line_length)
         spare = self.viewport().width() - self.columnWidth(TIME) - line
-        self.setColumnWidth(
-            FAULTS, min(width("▲ too long on screen "), max(spare, width("▲ too fast")))
-        )
+        self.setColumnWidth(FAULTS, min(width("▲ too long on screen "), max(spare, width("▲… "))))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
