@@ -39,9 +39,13 @@ def fetch(models: Sequence[Published], is_announced: bool = False) -> None:
         _fetch_one(model, list(models[number:]))
 
 
+def fetch_missing(*models: Published) -> None:
+    fetch([model for model in models if not model.is_here])
+
+
 def has_speaker_model() -> bool:
     try:
-        fetch([] if published.VOICES.is_here else [published.VOICES])
+        fetch_missing(published.VOICES)
     except AudioError as error:
         say(f"{error}. Until then, speakers are not told apart")
     return published.VOICES.is_here

@@ -44,17 +44,17 @@ def run(options: Namespace) -> bool:
 
 def _convert_voices(options: Namespace) -> None:
     from audio.fetching.published import VOICES
-    from cli.fetching import fetch
+    from cli.fetching import fetch_missing
     from models.voices.export import export_voices
 
-    fetch([] if VOICES.is_here else [VOICES])
+    fetch_missing(VOICES)
 
     write_atomically(options.output, export_voices())
 
 
 def _fit_vote(options: Namespace) -> None:
     from audio.fetching.published import BASE, SMALL
-    from cli.fetching import fetch
+    from cli.fetching import fetch_missing
     from core.fitting.weights import Sets, write_vote
     from core.fitting.word_weights import write_word_vote
     from core.hearing import weighing
@@ -63,7 +63,7 @@ def _fit_vote(options: Namespace) -> None:
         Pack(options.output / "packs/en"),
         options.output / weighing.WEIGHTS_FILE.name,
     )
-    fetch([model for model in (BASE, SMALL) if not model.is_here])
+    fetch_missing(BASE, SMALL)
     with TemporaryDirectory() as temporary:
         kept = options.keep or Path(temporary)
         write_word_vote(options.vote, options.hall, kept, words_file, say)

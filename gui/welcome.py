@@ -89,10 +89,8 @@ class Welcome(QWidget):
         self.language.activated.connect(self._choose_language)
         self._model = label(role="quiet")
         self.presets = PresetBox()
-        for box in (
-            self.language,
-            self.presets,
-        ):  # beside the list of talks, a small screen is tight
+        # Beside the list of talks, a small screen is tight.
+        for box in (self.language, self.presets):
             box.setMinimumWidth(150)
         models = button("Speech Models…", self.models_wanted.emit)
         choice = row(

@@ -16,9 +16,9 @@ def chromium():
         "--disable-dev-shm-usage",
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ]
-    for flag in flags + (
-        ["--no-sandbox"] if os.getuid() == 0 else []
-    ):  # its sandbox cannot run as root
+    if os.getuid() == 0:
+        flags.append("--no-sandbox")  # its sandbox cannot run as root
+    for flag in flags:
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))

@@ -29,6 +29,11 @@ def opening():
     return talk()[: int(8.6 * RATE)]
 
 
+def talk_around(passage):
+    """The sample, with that passage after its opening."""
+    return np.concatenate([opening(), passage, silence(0.5), talk()[len(opening()) : 24 * RATE]])
+
+
 def silence(seconds):
     return np.zeros(int(seconds * RATE), np.float32)
 

@@ -13,11 +13,14 @@ _MAX_READINGS = 5  # at one place
 _CHANCE_OF_NO_WORDS = 0.45  # stands in for the confidence of an empty reading
 
 
+def spaced(words: Sequence[HeardWord]) -> str:
+    """As Whisper writes them."""
+    return "".join((" " if word.is_spaced else "") + word.text for word in words).strip()
+
+
 def written(words: Sequence[HeardWord]) -> str:
     """Without the mark at the end."""
-    return (
-        "".join((" " if word.is_spaced else "") + word.text for word in words).strip().rstrip(MARKS)
-    )
+    return spaced(words).rstrip(MARKS)
 
 
 @dataclass

@@ -11,7 +11,7 @@ from audio.echo import Filter
 from audio.listening import Hearing
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S
-from core.hearing.contests import Heard, compared
+from core.hearing.contests import Heard, compared, spaced
 from core.hearing.effort import SplitPoint
 from core.hearing.n_best import with_whole_runners_up
 from core.hearing.numerals import with_clock_times, with_percent_signs
@@ -32,9 +32,7 @@ class Draft(NamedTuple):
 
     @property
     def text(self) -> str:
-        """Spaced as Whisper writes it."""
-        spaced = ((" " if word.is_spaced else "") + word.text for word in self.hearing.words)
-        return "".join(spaced).replace("\xa0", " ").strip()
+        return spaced(self.hearing.words).replace("\xa0", " ")
 
     def part(self, start: SplitPoint, stop: SplitPoint) -> "Draft":
         """On its own clock. Only a draft without troubles is cut."""

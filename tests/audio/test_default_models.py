@@ -10,7 +10,7 @@ from audio.signal import RATE
 from audio.whisper_folder import weights_in
 from tests.helpers import DEV, SAMPLE, SAMPLE_TEXT, needs_dev, pausemark, word_errors
 from tests.real_models import SMALL
-from tests.sounds import decoded, opening, silence, talk, write
+from tests.sounds import decoded, opening, talk_around, write
 
 pytestmark = pytest.mark.usefixtures("default_models")
 
@@ -40,8 +40,7 @@ def test_smalls_masks_prune_it_and_hardly_change_its_frames(monkeypatch):
 def test_a_korean_passage_is_written_in_korean(tmp_path):
     """With real speech. Whisper spells the robot's Korean of tests/data in English letters."""
     korean = decoded(DEV / "other-languages/ko_lecture.mp3")[2 * RATE : 14 * RATE]
-    sound = np.concatenate([opening(), korean, silence(0.5), talk()[int(8.6 * RATE) : 24 * RATE]])
-    out, err = pausemark("transcribe", write(tmp_path / "a.wav", sound))
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", talk_around(korean)))
     assert len(re.findall("[가-힣]", out)) > 15
     assert all(text in out for text in ("Good morning", "sentence"))
     assert re.search(r"from 0:\d\d to 0:\d\d is in Korean", err)

@@ -15,7 +15,7 @@ from core.hearing.traditional import in_traditional
 from core.languages import language_tag
 from core.transcript import Word
 from tests.helpers import DEV, KOREAN, needs_dev, pausemark
-from tests.sounds import decoded, music, opening, silence, talk, write
+from tests.sounds import decoded, music, opening, silence, talk, talk_around, write
 from tests.videos import ffmpeg, needs_ffmpeg
 
 
@@ -86,8 +86,7 @@ def test_a_loop_does_not_make_a_passage_seem_well_heard():
 @needs_dev
 def test_a_passage_in_another_language_is_written_in_it(tmp_path):
     chinese = decoded(DEV / "other-languages/zh_funasr_vad.wav")[2 * RATE : 12 * RATE]
-    sound = np.concatenate([opening(), chinese, silence(0.5), talk()[int(8.6 * RATE) : 24 * RATE]])
-    out, err = pausemark("transcribe", write(tmp_path / "a.wav", sound))
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", talk_around(chinese)))
     assert len(re.findall("[一-鿿]", out)) > 15
     assert all(text in out for text in ("Good morning", "sentence"))
     assert re.search(r"from 0:\d\d to 0:\d\d is in Chinese", err)

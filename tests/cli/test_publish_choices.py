@@ -161,7 +161,7 @@ def test_a_move_keeps_its_site_and_a_copy_or_another_course_does_not_get_it(cour
     pausemark("publish", moved, "-d", site)
     before, copy = state_of(site), shutil.copytree(moved, course)
     (other := tmp_path / "x/moved").mkdir(parents=True)
-    save(write(other / "week1.wav", opening()[5:]), "Batcher.")
+    save(write(other / "week1.wav", opening()[5:]), "Groups.")
     for folder in (copy, other):
         assert "another course" in pausemark("publish", folder, "-d", site, status=1)[1]
     assert state_of(site) == before

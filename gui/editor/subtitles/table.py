@@ -42,9 +42,8 @@ _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 def precise_clock(milliseconds: int) -> str:
-    return (
-        "−" if milliseconds < 0 else ""
-    ) + f"{clock(abs(milliseconds) / 1000)}.{abs(milliseconds) % 1000 // 100}"
+    sign = "−" if milliseconds < 0 else ""
+    return f"{sign}{clock(abs(milliseconds) / 1000)}.{abs(milliseconds) % 1000 // 100}"
 
 
 def doubtful_parts(
