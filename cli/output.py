@@ -10,12 +10,12 @@ from cli.console import say
 from cli.jobs import Bars
 from cli.options.to_core import export_options_of
 from core.cue_rules import RULE_RANGES
-from core.cutting.offers import deleted_speech, still_audible
 from core.errors import InputError
 from core.files import check_folder, is_same_file, numbered
 from core.formats.kinds import VIDEO_FORMATS, decks_among
 from core.formats.warnings import which_times
 from core.formats.writers import render
+from core.redaction.offers import deleted_speech, still_audible
 from core.subtitles.retiming import retimed
 from core.transcript import Transcript
 from pausemark._options import figures_if, removal_of, with_slides_and_chapters

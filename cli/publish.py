@@ -14,12 +14,12 @@ from core.course import choosing, words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, Lecture
 from core.course.store import compare_course, open_course, update_course
-from core.cutting.clocks import edits_on_recording
 from core.errors import InputError, explain
 from core.files import check_folder, write_atomically
 from core.formats import readers
 from core.formats.document import to_document
 from core.glossary import Glossary
+from core.redaction.clocks import edits_on_recording
 from core.site.claiming import OtherCourseError
 from core.site.plan import Plan, Request, size_cautions, size_text
 from core.site.planning import REPLACED, Planner

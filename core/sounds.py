@@ -9,8 +9,8 @@ import numpy as np
 
 from audio.loudness import STEPS_PER_S, decibels
 from audio.signal import runs
-from core.cutting.clocks import word_clock
 from core.intervals import Intervals, interval_at
+from core.redaction.clocks import word_clock
 from core.transcript import NEW_CUE, SOUND, Transcript, Word
 
 Span = tuple[float, float]

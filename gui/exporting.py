@@ -9,7 +9,6 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from audio.errors import AudioError
-from core.cutting.offers import deleted_speech
 from core.errors import InputError, explain
 from core.files import numbered, safe_name
 from core.formats.document import to_document
@@ -20,6 +19,7 @@ from core.formats.writers import ExportOptions, export
 from core.own_names import SUBTITLED
 from core.prose import counted
 from core.publishing.page_recording import playable_for
+from core.redaction.offers import deleted_speech
 from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk

@@ -245,9 +245,9 @@ def export(
 ) -> tuple[str, ...]:
     """Write it in the format that the file's name ends in. It returns any warnings."""
     with explained(path):
-        from core.cutting.offers import deleted_speech, still_audible
         from core.formats import writers
         from core.formats.warnings import warnings_after, warnings_before
+        from core.redaction.offers import deleted_speech, still_audible
 
         if (kind := format or extension(_path_of("path", path))) not in EXPORT_FORMATS:
             raise InputError(f"{path}: the format must be one of {', '.join(EXPORT_FORMATS)}")

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from core.cue_rules import CUE_PRESETS, RULE_RANGES, CueRules
-from core.cutting.spans import MAX_SPANS, read_span
 from core.errors import InputError
 from core.formats.kinds import decks_among
 from core.languages import language_code, language_tag, open_pack
 from core.prose import clock
+from core.redaction.spans import MAX_SPANS, read_span
 from core.transcript import CUT, MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, MUTE, Transcript, Tuning
 from models.catalogue import SCORERS
 from pausemark._errors import check_within
@@ -148,8 +148,8 @@ def removal_of(cut: Spans | None, mute: Spans | None) -> Callable[[Transcript], 
     stretches += [(MUTE, span) for span in spans_of("mute", mute)]
 
     def removed(words: Transcript) -> Transcript:
-        from core.cutting.clocks import recording_length
-        from core.cutting.edges import with_stretch_removed
+        from core.redaction.clocks import recording_length
+        from core.redaction.edges import with_stretch_removed
 
         length = (recording_length(words) or words.duration) if stretches else None
         for kind, (start, end) in stretches:

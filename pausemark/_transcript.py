@@ -60,7 +60,7 @@ class Transcript:
     @cached_property
     def _shown(self) -> transcript.Transcript:
         """As in every export: without what is cut or muted, and timed for the cut copy."""
-        from core.cutting.applying import as_cut
+        from core.redaction.applying import as_cut
 
         return as_cut(self._inner)
 

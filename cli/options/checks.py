@@ -4,9 +4,9 @@ import codecs
 from argparse import Action, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
-from core.cutting.spans import read_span
 from core.formats.kinds import EXPORT_FORMATS
 from core.languages import language_code, language_tag, variant_of
+from core.redaction.spans import read_span
 
 _MAX_SPEAKERS = 30
 

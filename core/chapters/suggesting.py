@@ -12,8 +12,8 @@ import numpy as np
 from core import prose
 from core.chapters.segmenting import Floats, best_starts
 from core.chapters.titles import titles_for
-from core.cutting.applying import applied
-from core.cutting.clocks import word_clock
+from core.redaction.applying import applied
+from core.redaction.clocks import word_clock
 from core.slides.placing import Slide, slides_of
 from core.slides.sampling import Progress
 from core.stems import stems_of

@@ -12,10 +12,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from core.cutting.edit_list import in_order
 from core.errors import InputError
 from core.intervals import joined
 from core.languages import VARIANTS, language_code
+from core.redaction.edit_list import in_order
 from core.transcript import (
     CUT,
     MAX_BIAS,

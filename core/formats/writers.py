@@ -7,8 +7,6 @@ from pathlib import Path
 
 from core import prose
 from core.cue_rules import CueRules
-from core.cutting.applying import as_cut
-from core.cutting.clocks import media_edits
 from core.errors import InputError
 from core.files import check_folder, is_same_file, write_atomically
 from core.formats.document import to_document
@@ -20,6 +18,8 @@ from core.publishing.notes import Figure
 from core.publishing.outline import chapters_of, paragraphs
 from core.publishing.page import to_page
 from core.publishing.page_recording import playable_for, write_playable
+from core.redaction.applying import as_cut
+from core.redaction.clocks import media_edits
 from core.speakers.naming import without_speakers
 from core.transcript import Transcript
 

@@ -13,7 +13,6 @@ import av
 
 from audio.sources.container import open_container
 from core.cue_rules import Cue
-from core.cutting.time_map import MediaEdits, TimeMap
 from core.errors import InputError
 from core.files import replacing
 from core.media import matroska
@@ -25,6 +24,7 @@ from core.media.sound_encoding import SoundEncoder
 from core.media.text_tracks import add_text_track, text_in, text_packet
 from core.media.timeline import EditedTimeline, Timeline, is_trimmed
 from core.own_names import TRACK_MARK
+from core.redaction.time_map import MediaEdits, TimeMap
 
 Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
 CONTAINERS = {"mp4": "mp4", "mkv": "matroska", "webm": "webm", "ogg": "ogg", "mp3": "mp3"}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from core.cutting.time_map import TimeMap
+from core.redaction.time_map import TimeMap
 
 # A screen recorder writes no frame while nothing moves, so one from inside a cut may be the
 # picture for long after it. For a shorter time, the frame before the cut stands in.

@@ -5,8 +5,8 @@ from bisect import bisect_right
 import numpy as np
 
 from audio.signal import Samples
-from core.cutting.time_map import MediaEdits
 from core.intervals import joined
+from core.redaction.time_map import MediaEdits
 
 _FADE_S = 0.012  # long enough to make no click, and too short to be heard as a dip
 

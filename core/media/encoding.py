@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import av
 import av.filter
 
-from core.cutting.time_map import TimeMap
 from core.media.burning import Burner
 from core.media.cut_picture import FrameSplicer
 from core.media.frames import chain, decoded, ready
 from core.media.timeline import Timeline
+from core.redaction.time_map import TimeMap
 
 
 class Effort(NamedTuple):

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import av
 import numpy as np
 
-from core.cutting.time_map import MediaEdits
 from core.errors import InputError
 from core.media.copying import LOCATION, Progress, codec_of, copy_of, is_cover, open_source
 from core.media.encoding import FULL, SMALL
 from core.media.timeline import is_trimmed
+from core.redaction.time_map import MediaEdits
 
 # By file type: FFmpeg's name for the container, and the codecs that browsers play in it. AV1 is
 # not among them, since most Apple devices cannot.

@@ -7,12 +7,12 @@ from typing import Any
 
 import av
 
-from core.cutting.time_map import TimeMap
 from core.media import h264
 from core.media.cut_picture import FrameSplicer, showings
 from core.media.frames import decoded
 from core.media.packets import packet_of
 from core.media.timeline import Timeline, is_trimmed
+from core.redaction.time_map import TimeMap
 
 _VPX = {
     "crf": "18",

@@ -9,10 +9,10 @@ from typing import Any
 import av
 import av.filter
 
-from core.cutting.time_map import MediaEdits
 from core.media.cut_sound import SoundSplicer
 from core.media.frames import chain, decoded, ready
 from core.media.timeline import Timeline
+from core.redaction.time_map import MediaEdits
 
 _SOUND_RATE = 48_000
 _MAX_DRIFT = 1920  # samples, or 40 ms; time stamps that are off by less are only rough

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from audio.errors import AudioError
-from core.cutting.clocks import is_recording_as_heard, media_edits, recording_length
 from core.errors import InputError
 from core.files import is_same_file
 from core.own_names import FOR_A_PAGE
 from core.prose import clock
+from core.redaction.clocks import is_recording_as_heard, media_edits, recording_length
 from core.transcript import Transcript
 
 _SLIGHT_SHIFT_S = 1.0

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from core.cue_rules import Cue
-from core.cutting.time_map import MediaEdits
 from core.errors import InputError
 from core.files import is_same_file
 from core.languages import three_letter_code
@@ -17,6 +16,7 @@ from core.media.for_browsers import picture_of, sounds_of
 from core.media.text_tracks import OWN_CODECS, TEXT_CODECS
 from core.media.timeline import is_trimmed
 from core.publishing.outline import Chapter
+from core.redaction.time_map import MediaEdits
 from core.transcript import Transcript
 
 _ONLY_WHAT_WAS_HEARD = (

@@ -4,8 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from core.cutting.clocks import word_clock
 from core.intervals import Intervals, joined
+from core.redaction.clocks import word_clock
 from core.transcript import Transcript, Word
 
 FAST = 1.8  # playback speeds: over sure words

@@ -8,8 +8,8 @@ from itertools import groupby
 from core import editing, prose
 from core.casing import capitalised
 from core.changes import common_edges
-from core.cutting.edit_list import Removals
 from core.doubts import NOISE, WORDS, Doubt, Limits, doubts, run_at
+from core.redaction.edit_list import Removals
 from core.reviewing.harm import worth_of
 from core.reviewing.non_words import has_non_word
 from core.reviewing.terms import Term, terms_in

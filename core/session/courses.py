@@ -9,10 +9,10 @@ from core.course import words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, File, Lecture
 from core.course.store import course_holding, hashed, open_course, unhashed
-from core.cutting.clocks import edits_on_recording
 from core.errors import InputError, explain
 from core.files import fingerprint, is_same_file
 from core.formats.document import to_document
+from core.redaction.clocks import edits_on_recording
 from core.session.background import Background
 from core.session.events import Messages
 from core.session.loop import Loop

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import resources
 from core.course.store import course_holding
-from core.cutting.clocks import edits_on_recording
 from core.dropped import document_for, is_course, is_slides, sort_dropped
 from core.errors import InputError, explain
 from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
 from core.own_names import COURSE_FILE
 from core.prose import counted
+from core.redaction.clocks import edits_on_recording
 from core.session.courses import Courses
 from core.session.events import Event, Messages
 from core.session.queue import Queue

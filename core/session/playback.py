@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from core.cutting.time_map import MediaEdits
 from core.intervals import interval_at
+from core.redaction.time_map import MediaEdits
 from core.session.events import Event
 
 _AHEAD_S = 0.05  # a player tells its position only now and then

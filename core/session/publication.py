@@ -9,8 +9,8 @@ from pathlib import Path
 from core.course.choosing import with_tick
 from core.course.comparing import Comparison
 from core.course.record import Course
-from core.cutting.offers import Suggestion
 from core.formats.writers import ExportOptions
+from core.redaction.offers import Suggestion
 from core.session.session import Session
 from core.session.talk import State, Talk
 from core.settings import load_settings

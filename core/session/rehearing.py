@@ -3,9 +3,9 @@
 from collections.abc import Collection, Sequence
 from functools import partial
 
-from core.cutting.clocks import Clock, word_clock
 from core.prose import counted
 from core.recognition.messages import Finished
+from core.redaction.clocks import Clock, word_clock
 from core.reviewing.terms import with_terms_heard, worth_hearing_again
 from core.session.events import Messages
 from core.session.queue import Queue

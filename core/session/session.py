@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from core.course.record import Course
-from core.cutting.offers import Suggestion, with_suggestions_cut
 from core.glossary import Glossary, parse_glossary
+from core.redaction.offers import Suggestion, with_suggestions_cut
 from core.session.autosaving import Autosaving
 from core.session.course_edits import CourseEdits
 from core.session.courses import Courses

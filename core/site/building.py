@@ -13,7 +13,6 @@ from audio.errors import AudioError
 from core import VERSION
 from core.chapters.headings import with_chapters
 from core.course.names import suffix_of
-from core.cutting.clocks import media_edits
 from core.errors import InputError, explain
 from core.files import replacing, safe_name, write_atomically
 from core.formats.subtitle_files import published_cues, srt_of
@@ -39,6 +38,7 @@ from core.publishing.page import (
 from core.publishing.page_recording import misfit_of_times
 from core.publishing.word import to_docx
 from core.publishing.wording import wording_for
+from core.redaction.clocks import media_edits
 from core.site import index
 from core.site.folder import SiteFolder, opened_site
 from core.site.plan import Plan, Step, TalkPlan, size_cautions

@@ -5,9 +5,9 @@ from enum import Enum
 from pathlib import Path
 
 from core.course.record import Course, File, Lecture
-from core.cutting.offers import Suggestion
 from core.formats.writers import ExportOptions
 from core.glossary import Glossary
+from core.redaction.offers import Suggestion
 from core.site.published import Made
 from core.transcript import Transcript
 

@@ -14,13 +14,13 @@ from core.course.comparing import Comparison
 from core.course.names import suffix_of
 from core.course.record import File, Lecture
 from core.course.words import has_corrections, source_of, stored_words
-from core.cutting.offers import deleted_speech, still_audible
 from core.doubts import limits_for, stored_limits
 from core.errors import InputError, explain
 from core.files import fingerprint
 from core.formats.document import header_of, to_document
 from core.formats.kinds import decks_among
 from core.glossary import Glossary
+from core.redaction.offers import deleted_speech, still_audible
 from core.reviewing.places import count_stops
 from core.site.claiming import claim
 from core.site.plan import FilePlan, Plan, Request, Step, TalkPlan

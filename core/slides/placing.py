@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from core import prose
-from core.cutting.applying import word_time_map
-from core.cutting.clocks import media_edits, recording_clock, word_clock
-from core.cutting.time_map import TimeMap
 from core.intervals import interval_at
+from core.redaction.applying import word_time_map
+from core.redaction.clocks import media_edits, recording_clock, word_clock
+from core.redaction.time_map import TimeMap
 from core.slides.aligning import sure_places
 from core.slides.changes import is_mostly_kept, look_like_a_deck, looks_like_a_slide
 from core.slides.deck import Page, drawn_pages, pages_of

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
 
-from core.cutting.offers import Suggestion
 from core.prose import clock
+from core.redaction.offers import Suggestion
 from core.session.talk import Talk
 from gui.widgets import column, dialog_buttons, label
 

@@ -7,10 +7,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from core.cutting.applying import is_heading_cut
-from core.cutting.edit_list import Removals
 from core.doubts import GAP, NOISE, WORDS, Doubt
 from core.prose import clock
+from core.redaction.applying import is_heading_cut
+from core.redaction.edit_list import Removals
 from core.reviewing.places import open_places
 from core.session.editor.doubts import OpenDoubts
 from core.sounds import unnamed_sounds

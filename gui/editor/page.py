@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from core.cutting.offers import silences
 from core.doubts import GAP
 from core.formats.kinds import RECORDING_SUFFIXES
 from core.recognition.results import NOT_ENGLISH, rough_notice
+from core.redaction.offers import silences
 from core.reviewing.listening_plan import seconds_for
 from core.reviewing.places import offers_at
 from core.session.editor.editor import Editor

@@ -9,18 +9,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.cue_rules import CueRules
-from core.cutting.applying import MUTED, as_cut, word_time_map
-from core.cutting.clocks import media_edits
-from core.cutting.cues import cues_in_place
-from core.cutting.edges import with_edge_moved, with_stretch_removed, with_words_removed
-from core.cutting.edit_list import Removals, without_edits
-from core.cutting.offers import silences, with_suggestions_cut
-from core.cutting.spans import read_span
-from core.cutting.time_map import TimeMap
 from core.formats.document import to_document
 from core.formats.readers import parse
 from core.formats.writers import ExportOptions, render
 from core.publishing.outline import with_heading
+from core.redaction.applying import MUTED, as_cut, word_time_map
+from core.redaction.clocks import media_edits
+from core.redaction.cues import cues_in_place
+from core.redaction.edges import with_edge_moved, with_stretch_removed, with_words_removed
+from core.redaction.edit_list import Removals, without_edits
+from core.redaction.offers import silences, with_suggestions_cut
+from core.redaction.spans import read_span
+from core.redaction.time_map import TimeMap
 from core.subtitles.retiming import retimed
 from core.subtitles.sheet import CueSheet
 from core.transcript import CUT, MUTE, Edit

@@ -9,9 +9,9 @@ import pytest
 from PIL import Image
 
 import pausemark
-from core.cutting.applying import as_cut
 from core.errors import InputError
 from core.formats.document import to_document
+from core.redaction.applying import as_cut
 from core.slides.deck import pages_of
 from core.slides.figures import figures_for
 from core.slides.placing import slides_of

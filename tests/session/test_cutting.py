@@ -2,10 +2,10 @@
 
 import pytest
 
-from core.cutting.applying import as_cut
-from core.cutting.offers import deleted_speech
 from core.formats.readers import read
 from core.prose import text_of
+from core.redaction.applying import as_cut
+from core.redaction.offers import deleted_speech
 from core.session.editor.keys import Key
 from core.transcript import CUT, MUTE
 

@@ -1,9 +1,9 @@
 """Cutting and muting what is selected, in the text or on the waveform, and restoring it."""
 
-from core.cutting import edges
-from core.cutting.clocks import edits_on_recording, media_edits
-from core.cutting.edit_list import Removals, without_edits
 from core.prose import counted
+from core.redaction import edges
+from core.redaction.clocks import edits_on_recording, media_edits
+from core.redaction.edit_list import Removals, without_edits
 from core.session.editor.page import Page
 from core.session.events import Event
 from core.session.playback import Playback

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from core.changes import common_edges
-from core.cutting.time_map import MediaEdits
 from core.doubts import WORDS, Doubt, run_at
 from core.errors import InputError
 from core.leaning import remember_decisions
+from core.redaction.time_map import MediaEdits
 from core.reviewing.places import offers_at
 from core.session.course_edits import CourseEdits
 from core.session.editor.cutting import Cutting

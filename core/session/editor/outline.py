@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from core.chapters import headings
 from core.chapters.suggesting import Suggestion, moment_of, suggested_chapters
-from core.cutting.edit_list import Removals
 from core.errors import explain
 from core.formats.encodings import one_line
 from core.publishing.outline import MAX_HEADING
+from core.redaction.edit_list import Removals
 from core.session.background import Background
 from core.session.events import Event
 from core.session.loop import Loop

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from core.changes import common_edges
 from core.cue_rules import Cue, CueRules
-from core.cutting.cues import cues_in_place
+from core.redaction.cues import cues_in_place
 from core.session.background import Background
 from core.session.loop import Loop
 from core.settings import load_settings

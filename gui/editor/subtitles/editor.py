@@ -10,8 +10,8 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QWidget
 
 from core.cue_rules import Cue, faults
-from core.cutting.cues import with_own_words
 from core.errors import explain
+from core.redaction.cues import with_own_words
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
 from core.session.loop import Loop

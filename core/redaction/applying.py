@@ -7,9 +7,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from core import prose
-from core.cutting.clocks import media_edits, recording_clock, word_clock
-from core.cutting.edit_list import Removals, spoken
-from core.cutting.time_map import TimeMap
+from core.redaction.clocks import media_edits, recording_clock, word_clock
+from core.redaction.edit_list import Removals, spoken
+from core.redaction.time_map import TimeMap
 from core.transcript import CUT, NEW_CUE, SOUND, Transcript, Word
 from core.writing.rewriting import with_gap_of
 from models.text import ends_sentence

@@ -4,8 +4,8 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import replace
 
-from core.cutting.clocks import word_clock
 from core.intervals import joined
+from core.redaction.clocks import word_clock
 from core.transcript import CUT, MUTE, Edit, Transcript, Word
 
 

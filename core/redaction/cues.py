@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from core.cue_rules import Cue
-from core.cutting.applying import applied
 from core.prose import text_of
+from core.redaction.applying import applied
 from core.subtitles.sheet import CueSheet
 from core.transcript import Transcript
 

@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from audio.errors import AudioError
-from core.cutting.clocks import Clock, recording_clock, recording_length, word_clock
-from core.cutting.edit_list import with_edit
-from core.cutting.time_map import TimeMap
 from core.prose import clock, counted
+from core.redaction.clocks import Clock, recording_clock, recording_length, word_clock
+from core.redaction.edit_list import with_edit
+from core.redaction.time_map import TimeMap
 from core.transcript import CUT, MUTE, Edit, Transcript
 
 _SILENCE_AT_AN_END_S = 3.0

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from audio.errors import AudioError
-from core.cutting.time_map import MediaEdits
 from core.intervals import joined
+from core.redaction.time_map import MediaEdits
 from core.transcript import CUT, MUTE, Edit, Transcript
 
 MUTE_MARGIN_S = 0.12  # on each side, since a word's times may be a little off

@@ -4,9 +4,9 @@ from bisect import bisect_left
 from contextlib import suppress
 
 from audio.errors import AudioError
-from core.cutting.clocks import recording_clock, word_clock
-from core.cutting.edit_list import Removals, in_order, middle, spoken, with_edit, without_edits
 from core.errors import InputError
+from core.redaction.clocks import recording_clock, word_clock
+from core.redaction.edit_list import Removals, in_order, middle, spoken, with_edit, without_edits
 from core.transcript import CUT, Edit, Transcript, Word
 
 _PAUSE_KEPT_S = 0.3  # beside a kept word, so that the joint sounds like an ordinary pause
