@@ -127,15 +127,18 @@ class Commands:
         if (talk := self._session.talks.current) and (reason := self._best_offers.pop(talk, "")):
             cost = cost_of_best(talk.transcript.duration)
             self._banner.offer(
-                f"{reason}. The best speech model mishears far less ({cost})",
-                {"Hear Again": partial(self._session.queue.hear_best, talk)},
+                f"{reason}. The best speech model makes far fewer errors ({cost})",
+                {"Use the Best Model": partial(self._session.queue.hear_best, talk)},
                 of_talk=True,
             )
 
     def hear_best(self, talk: Talk) -> None:
         cost = cost_of_best(talk.transcript.duration)
-        question = f"Hear “{talk.title}” again with the best model ({cost})? Your corrections stay."
-        if self._session.prompts.ask(question, "Hear Again") and not talk.is_working:
+        question = (
+            f"Transcribe “{talk.title}” again with the best model ({cost})? "
+            "Your corrections and cuts stay."
+        )
+        if self._session.prompts.ask(question, "Use the Best Model") and not talk.is_working:
             self._session.queue.hear_best(talk)
 
     def show_models(self, adding: Path | None = None) -> None:

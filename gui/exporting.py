@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from audio.errors import AudioError
 from core.errors import InputError, explain
 from core.files import numbered, safe_name
-from core.formats.document import to_document
 from core.formats.encodings import visible
 from core.formats.kinds import VIDEO_FORMATS, extension
 from core.formats.warnings import warnings_after, warnings_before
@@ -32,8 +31,6 @@ from gui.dialogs.transfer import run_with_progress
 from gui.prompts import Prompts, home_of
 from gui.widgets import as_sentence, ask
 
-_DOCUMENTS = ("pausemark", "json")
-
 
 class Exporter:
     def __init__(self, window: QWidget, session: Session, banner: Banner) -> None:
@@ -47,7 +44,7 @@ class Exporter:
         if not (path := Prompts(self._window).ask_path(talk, "Export", name)):
             return
         name = extension(path)  # a name typed with another format's ending means that format
-        if self._may_export([talk], [name]) and self._write(talk, path, name, options):
+        if self._may_export([talk]) and self._write(talk, path, name, options):
             warnings = warnings_after(talk.transcript, path, name, options.original_times)
             (self._banner.tell_of_talk if warnings else self._banner.mention)(
                 "; ".join([f"Exported {path}", *warnings])
@@ -80,13 +77,11 @@ class Exporter:
             for path in existing if answer == "Skip Those" else ():
                 left_out.append(f"{path.name}: it is there already, and was skipped")
                 del wanted[path]
-        if self._may_export(list(dict.fromkeys(wanted.values())), choice[0]):
+        if self._may_export(list(dict.fromkeys(wanted.values()))):
             self._export_each(wanted, choice[1], folder, left_out)
 
-    def _may_export(self, talks: Sequence[Talk], formats: Sequence[str]) -> bool:
+    def _may_export(self, talks: Sequence[Talk]) -> bool:
         """It asks about speech whose words were only deleted. False for Cancel."""
-        if set(formats) <= set(_DOCUMENTS):
-            return True
         audible = {talk: deleted_speech(talk.transcript) for talk in talks}
         taken = ask_about_deleted_speech(self._window, audible)
         self._session.cut_suggested(taken or {})
@@ -128,9 +123,6 @@ class Exporter:
 
     def _export(self, talk: Talk, path: Path, format_name: str, options: ExportOptions) -> bool:
         """False if it was cancelled."""
-        if format_name in _DOCUMENTS:
-            self._session.saving.write(talk, path, to_document(talk.document))
-            return True
         task = partial(
             export,
             talk.document,

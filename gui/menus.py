@@ -335,14 +335,14 @@ class Menus:
             on_talk(commands.edit_course_terms),
             when=if_talk(lambda t: t.course),
         )
-        self.presets = self._menu.addMenu("&How Carefully to Listen")
+        self.presets = self._menu.addMenu("&How Carefully to Transcribe")
         self.presets.aboutToShow.connect(self._fill_presets)
         self._menu.addSeparator()
         add("Change This Talk’s &Language…", on_talk(commands.change_language))
         again = on_talk(self._session.opening.transcribe_again)
         add("Transcribe &Again", again, when=if_talk(lambda talk: talk.transcript.recording))
         add(
-            "Hear Again with the &Best Model…",
+            "Transcribe with the &Best Model…",
             on_talk(commands.hear_best),
             when=if_talk(
                 lambda t: t.transcript.recording and t.transcript.timed and not t.why_not_ready

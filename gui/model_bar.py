@@ -27,7 +27,7 @@ def _question(models: Sequence[Published]) -> str:
     size, host = megabytes(sum(model.size for model in models)), models[0].host
     if models[0] is VOICES:
         return f"To tell speakers apart, Pausemark needs a download of {size} from {host}."
-    need = "To hear recordings" if BASE in models else "To mishear fewer words"
+    need = "To transcribe recordings" if BASE in models else "To get more words right"
     return (
         f"{need}, Pausemark needs OpenAI’s Whisper: a download of {size} from {host}, only once. "
         f"It then takes {megabytes(sum(model.stored_size for model in models))} on this computer. "

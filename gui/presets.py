@@ -31,8 +31,8 @@ def choose_preset(choice: str) -> None:
 class PresetBox(QComboBox):
     def __init__(self) -> None:
         super().__init__()
-        self.setAccessibleName("How carefully to listen")
-        self.setToolTip("More care means fewer misheard words. The draft shows just as soon.")
+        self.setAccessibleName("How carefully to transcribe")
+        self.setToolTip("More care means fewer wrong words. The draft shows just as soon.")
         self.addItems(CHOICES)
         self.activated.connect(lambda index: choose_preset(CHOICES[index]))
 

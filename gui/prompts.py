@@ -11,6 +11,10 @@ from core.own_names import SUBTITLED
 from core.session.talk import Talk
 from gui.widgets import ask
 
+# A document holds the removed words, so no export becomes one by the ending of its name.
+_DOCUMENT_FORMATS = ("pausemark", "json")
+_PUBLIC_FORMATS = tuple(name for name in EXPORT_FORMATS if name not in _DOCUMENT_FORMATS)
+
 
 def home_of(talk: Talk) -> Path:
     folder = (talk.saved_as or talk.source).absolute().parent
@@ -43,8 +47,8 @@ class Prompts:
         )
         if not name:
             return None
-        own = ("pausemark",) if talk.course else ("pausemark", "json")
-        endings = EXPORT_FORMATS if title == "Export" else own
+        document_endings = ("pausemark",) if talk.course else _DOCUMENT_FORMATS
+        endings = document_endings if format_name == "pausemark" else _PUBLIC_FORMATS
         path = Path(name if extension(Path(name)) in endings else f"{name}.{format_name}")
         if path.exists() and not self.ask(f"“{path.name}” already exists. Replace it?", "Replace"):
             return None

@@ -36,7 +36,7 @@ class LanguageBox(QComboBox):
         settings = load_settings()
         self.clear()
         if self._can_detect:
-            self.addItem("Find out by listening", None)
+            self.addItem("Find out from the recording", None)
         lacking = () if self._can_detect else NAMES
         for code in sorted({*offered_languages(), *lacking, settings.language}, key=language_name):
             self.addItem(language_name(code), code)

@@ -187,7 +187,7 @@ class MainWindow(QMainWindow):
         ]
         if titles:
             more = f" and {counted(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
-            actions = {"Restore": kept.restore, "Delete": self._delete_leftovers}
+            actions = {"Recover": kept.restore, "Delete": self._delete_leftovers}
             kind = "unsaved" if left else "unfinished"
             self.banner.offer(
                 f"Your {kind} work on “{titles[0]}”{more} was kept", actions, of_talk=False

@@ -424,6 +424,6 @@ class Queue:
         talk.edit(before, after)
         talk.set_state(State.READY)
         self._messages.done.emit(
-            f"“{talk.title}” was heard again: {counted(changed, 'word')} changed, and your "
-            "corrections stay"
+            f"“{talk.title}” was transcribed again: {counted(changed, 'word')} changed, "
+            "and your corrections stay"
         )

@@ -34,7 +34,7 @@ class Rehearing:
             result, count = with_terms_heard(transcript, finished.words, terms, held)
             if count:
                 places = counted(count, "more place")
-                self._messages.done.emit(f"Your terms were heard in {places} of “{talk.title}”")
+                self._messages.done.emit(f"Your terms were found in {places} of “{talk.title}”")
             return result
 
         if self._can_take_words(talk):

@@ -79,7 +79,7 @@ class Saving:
         is_copy = bool(talk.course and not talk.course.record.holds(path))
         data = to_document(talk.document)
         try:
-            self.write(talk, path, data)
+            self._write(talk, path, data)
         except (InputError, OSError) as error:
             self._messages.problem.emit(explain(error, path))
             return False
@@ -93,7 +93,7 @@ class Saving:
         self._messages.done.emit(f"Saved {path}")
         return is_recorded
 
-    def write(self, talk: Talk, path: Path, data: bytes) -> None:
+    def _write(self, talk: Talk, path: Path, data: bytes) -> None:
         """What it replaces becomes an earlier version."""
         if talk.transcript.recording and is_same_file(path, talk.transcript.recording):
             raise InputError(f"{path}: this is the recording itself; choose another name")

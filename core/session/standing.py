@@ -38,7 +38,7 @@ def how_far_checked(talk: Talk) -> Checking:
     done = _answers(talk.transcript)
     if talk.listened and (plan := listening_plan.plan_without_edits(talk.transcript)):
         unheard = listening_plan.seconds_for(listening_plan.unheard(plan, talk.listened))
-        text += f" · {1 - unheard / (listening_plan.seconds_for(plan) or 1):.0%} heard"
+        text += f" · {1 - unheard / (listening_plan.seconds_for(plan) or 1):.0%} listened"
     return Checking(text, done / (done + left) if left else 1.0)
 
 

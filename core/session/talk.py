@@ -34,7 +34,7 @@ class State(Enum):
     WAITING = "Waiting"
     LACKS_MODEL = "Waiting for a speech model"
     LISTENING = "Transcribing"
-    CHECKING = "Listening again"
+    CHECKING = "Improving the draft"
     PUNCTUATING = "Finding sentences"
     READY = "Ready"
     CANCELLED = "Cancelled"
@@ -249,7 +249,7 @@ class Talk:
         if self.state in (State.FAILED, State.CLOSED):
             return self.message or "it is closed"
         if self.is_partial or not self.is_editable:
-            return "it was not heard to its end"
+            return "it was not transcribed to its end"
         return "" if self.transcript.words else "there are no words in it"
 
     def set_state(self, state: State, message: str = "") -> None:

@@ -12,7 +12,7 @@ from gui.widgets import column, dialog_buttons, label
 
 Offered = Mapping[Talk, Sequence[Suggestion]]
 _SILENCES = (
-    "No words were heard in these stretches. Select one to listen to it. Your recording itself "
+    "No words were found in these stretches. Select one to listen to it. Your recording itself "
     "is never changed, and a cut can be restored."
 )
 _DELETED = (

@@ -20,7 +20,7 @@ from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, lab
 from pausemark._options import figures_if
 
 _COLUMNS = {
-    "To read": ("html", "docx", "md", "txt", "pausemark"),
+    "To read": ("html", "docx", "md", "txt"),
     "To watch": ("srt", "vtt", *VIDEO_FORMATS),
 }
 

@@ -11,7 +11,7 @@ from gui.widgets import as_sentence, column, dialog_buttons, label
 
 _HELP = (
     "Names and technical words, one on each line, spelled as you want them. To mend a word that is "
-    "always misheard, write what is heard, then =>, then what to write. "
+    "always wrong, write how it comes out, then =>, then what to write. "
 )
 _OWN = "The list applies to the open talk and to every new one."
 _OF_A_COURSE = "They apply to every talk of this course, except to words that you typed."

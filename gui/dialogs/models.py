@@ -139,7 +139,7 @@ class ModelsDialog(QDialog):
             f"There is no model for {language_name(language)} here yet. Look online, "
             "or add one that you have."
         )
-        hint = "Larger models hear better, and take longer."
+        hint = "Larger models make fewer errors, and take longer."
         self.message.setText(hint if used else advice)
         self._update_buttons()
 

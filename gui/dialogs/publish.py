@@ -49,7 +49,10 @@ _AFTER_TYPING_MS = 300
 
 
 def _zip_beside(site: Path, title: str) -> Path:
-    return site.parent / f"{safe_name(title or site.name)} (SCORM).zip"
+    """Return where the zip goes. One under the name that it used to get is kept up to date."""
+    name = safe_name(title or site.name)
+    earlier_zip = site.parent / f"{name} (SCORM).zip"
+    return earlier_zip if os.path.exists(earlier_zip) else site.parent / f"{name}.zip"
 
 
 class PublishDialog(QDialog):

@@ -14,7 +14,7 @@ from gui.widgets import as_sentence, column, dialog_buttons, label, row
 
 _KEPT = (
     f"Each save keeps the version that it replaces: up to {MAX_VERSIONS} for a talk, "
-    f"and {MAX_MEGABYTES} MB in all. Restoring one can be undone."
+    f"and {MAX_MEGABYTES} MB in all. Going back to one can be undone."
 )
 
 
@@ -43,7 +43,7 @@ class VersionsDialog(QDialog):
         sides.setStretch(1, 3)
         heading = label(f"{now} {_KEPT}" if talk.is_editable else _KEPT, "quiet", wrap=True)
         self.setLayout(
-            column(heading, sides, dialog_buttons(self, "Restore"), margin=20, spacing=12)
+            column(heading, sides, dialog_buttons(self, "Use This Version"), margin=20, spacing=12)
         )
         self.list.currentItemChanged.connect(self._show_text)
         self.list.setCurrentIndex(self.list.model().index(0, 0))

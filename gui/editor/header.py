@@ -66,7 +66,7 @@ class Header(QFrame):
         self.status.setText(
             status_text(talk)
             if talk.is_working
-            else "Not heard to the end"
+            else "Not transcribed to the end"
             if talk.is_partial
             else ""
         )

@@ -135,7 +135,7 @@ class OutlinePanel(QWidget):
 
     def _status(self, suggested: int) -> str:
         if self._model.talk.is_partial:
-            return "Chapters are suggested once the whole talk is heard."
+            return "Chapters are suggested once the whole talk is transcribed."
         if self._outline.is_searching:
             return "Looking for chapters…"
         if suggested:

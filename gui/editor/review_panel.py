@@ -58,7 +58,7 @@ def _word_summary(words: Sequence[Word]) -> str:
     chances = [word.confidence for word in words if word.confidence is not None]
     if not chances:
         return "It came with the text."
-    return f"{min(max(min(chances), 0.01), 0.99):.0%} likely to be heard right."
+    return f"{min(max(min(chances), 0.01), 0.99):.0%} likely to be right."
 
 
 def _about(seconds: float) -> str:
@@ -144,8 +144,8 @@ class ReviewPanel(QWidget):
         for widget in (self.listen_button, self.unheard):
             widget.setVisible(bool(seconds))
         share = min(1 - seconds_left / (seconds or 1), 0.99)
-        left = f"{share:.0%} heard; {_about(seconds_left)} left"
-        self.unheard.setText(left if seconds_left else "You have heard it all")
+        left = f"{share:.0%} listened to; {_about(seconds_left)} left"
+        self.unheard.setText(left if seconds_left else "You have listened to it all")
 
     def show_silences(self, count: int) -> None:
         self.silences_button.setText(f"Cut {counted(count, 'Long Silence')}…")

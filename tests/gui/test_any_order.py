@@ -530,7 +530,7 @@ def test_every_menu_action_leaves_all_that_true(lecturer):
             if not one.window.menus.actions[name].isEnabled():
                 one.use_menu("Subtitles")
             if name.startswith(
-                ("Transcribe", "Hear", "Try", "Clear")
+                ("Transcribe", "Try", "Clear")
             ):  # the recogniser has tests of its own
                 one.chance = Declining()
             assert one.window.menus.actions[name].isEnabled(), name

@@ -135,7 +135,7 @@ def test_a_message_covers_no_text(user, folder):
 def test_an_earlier_version_is_listed_and_restored(user, folder):
     def look(dialog):
         seen.extend([dialog.list.topLevelItem(0).text(1), dialog.preview.toPlainText()])
-        press(dialog, "Restore")
+        press(dialog, "Use This Version")
 
     seen, before, words = [], user.shown, len(user.window.talk.transcript.words)
     user.keys("Ctrl+A", "X", "Ctrl+S")
@@ -161,7 +161,7 @@ def test_the_dialog_shows_the_plan_and_its_ticks_last(user, folder):
 
     slides(folder / "week 1.pptx", "About PauseMark")
     user.publish(choose=untick)
-    assert "packed Speech (SCORM).zip" in user.told
+    assert "packed Speech.zip" in user.told
     assert {path.name for path in folder.glob("site/*.html")} == {
         "index.html",
         "week-1.html",

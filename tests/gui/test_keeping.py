@@ -48,7 +48,7 @@ def test_edits_are_offered_back_after_a_kill(user, document):
         process.kill()
     user.start()
     assert "lecture" in user.window.banner.messages[0]
-    press(user.window.banner, "Restore")
+    press(user.window.banner, "Recover")
     assert user.shown.startswith("Morning, and welcome")
     user.keys("Ctrl+S")
     assert read(document).transcript.words[0].text == "morning"
@@ -63,7 +63,7 @@ def test_quitting_keeps_work_settings_and_geometry(user, talk):
     assert not user.window.close()
     assert user.window.close()
     user.start()
-    press(user.window.banner, "Restore")
+    press(user.window.banner, "Recover")
     assert (user.window.height(), user.text.font().pointSize()) == (555, 14)
     assert user.shown.startswith("Morning")
     user.will_answer("Discard")
@@ -176,14 +176,14 @@ def test_the_queue_is_offered_back_after_a_kill(user, tmp_path):
         process.kill()
     user.start()
     assert "week 2" in user.told
-    press(user.window.banner, "Restore")
+    press(user.window.banner, "Recover")
     user.wait(lambda: user.shown.startswith("Good morning"))
 
 
 def test_an_autosave_of_version_1_is_restored(user):
     shutil.copytree(DATA / "version-1/autosave", folders.autosaves(), dirs_exist_ok=True)
     user.start()
-    press(user.window.banner, "Restore")
+    press(user.window.banner, "Recover")
     assert user.window.talk.title == "kept talk"
     assert user.window.talk.transcript.words == read(DATA / "version-1.pausemark").transcript.words
 

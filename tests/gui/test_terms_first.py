@@ -133,7 +133,7 @@ def test_the_unsure_parts_are_really_heard_again_with_the_given_terms(user):
     talk.edit(talk.transcript, replace(talk.transcript, words=tuple(words)))
     user.model.review.terms_given.emit(["sentence"])
     assert not talk.is_working
-    user.wait(lambda: "Your terms were heard in 1 more place" in user.told)
+    user.wait(lambda: "Your terms were found in 1 more place" in user.told)
     assert [w.text for w in talk.transcript.words if w is not talk.transcript.words[at]] == [
         w.text for w in words if w is not words[at]
     ]

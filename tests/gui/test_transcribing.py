@@ -211,9 +211,9 @@ def test_the_best_model_is_offered_for_a_poor_draft_and_keeps_every_correction(u
     user.type("Zebra ")
     user.session.commit()
     before = own.transcript
-    press(user.window.banner, "Hear Again")
+    press(user.window.banner, "Use the Best Model")
     assert own.is_working
-    user.wait(lambda: "was heard again" in user.told)
+    user.wait(lambda: "was transcribed again" in user.told)
     assert own.state == State.READY and user.shown.startswith("Zebra")
     wanted = " ".join(SAMPLE_TEXT.split()[: len(before.words)])
     assert word_errors(wanted, user.shown) < word_errors(wanted, as_prose(before))
@@ -224,8 +224,8 @@ def test_the_best_model_is_offered_for_a_poor_draft_and_keeps_every_correction(u
 def test_declining_the_best_models_download_leaves_the_talk_as_it_was(user, document):
     own = user.open(document)
     before = own.transcript
-    user.will_answer("Hear Again")
-    user.window.menus.actions["Hear Again with the Best Model"].trigger()
+    user.will_answer("Use the Best Model")
+    user.window.menus.actions["Transcribe with the Best Model"].trigger()
     assert "1,621 MB" in user.window.models.message.text()
     press(user.window.models, "Not Now")
     assert (own.state, own.transcript) == (State.READY, before)

@@ -84,7 +84,7 @@ class ShiftDialog(QDialog):
         form.addRow("Stretch to", self.stretch)
         advice = label(
             "If 12 seconds were cut from the start of the video, shift by −12. If it was sped up "
-            "1.25 times, stretch to 80 %. 0 and 100 % bring back the times as they were heard.",
+            "1.25 times, stretch to 80 %. 0 and 100 % bring back the original times.",
             "quiet",
             wrap=True,
         )
