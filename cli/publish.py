@@ -186,7 +186,7 @@ def run(options: Namespace) -> bool:
         }
         if unheard := [one for one in plan.course.lectures if one.id in wanted]:
             publisher.transcribe(unheard, request.glossary)
-        report = publish(publisher.comparison, request, planner, publisher.unsaved)
+        report = publish(replace(plan, comparison=publisher.comparison), planner, publisher.unsaved)
     for caution in report.cautions:
         say(caution)
     for cause in report.left_out:

@@ -12,7 +12,7 @@ from core.errors import explain
 from core.prose import counted
 from core.session.publication import Choices, Publication
 from core.session.session import Session
-from core.site.building import Report
+from core.site.build import Report
 from core.site.plan import size_text
 from gui.banner import Banner
 from gui.dialogs.cuts import ask_about_deleted_speech

@@ -195,7 +195,7 @@ class QueuePanel(QFrame):
     def _site_status(self, talk: Talk) -> tuple[str, bool]:
         if not (talk.course and (lecture := talk.lecture)):
             return "", False
-        is_online = lecture.address in self._online.get(talk.course, ())
+        is_online = lecture.slug in self._online.get(talk.course, ())
         if not lecture.is_published:
             return "Held back, still online" if is_online else "Held back", is_online
         return "Online" if is_online else "Not online", is_online

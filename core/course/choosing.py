@@ -29,7 +29,7 @@ def find(course: Course, name: str) -> tuple[Lecture, File | None]:
         [
             (one, None)
             for one in course.lectures
-            if name and wanted in (_folded(one.title), one.address)
+            if name and wanted in (_folded(one.title), one.slug)
         ],
     ):
         if len(distinct := list(dict.fromkeys(found))) == 1:

@@ -126,7 +126,7 @@ def _with_source_of_words(course: Course, old: Lecture, new: Lecture) -> Lecture
 
 def _with_best_recording(lecture: Lecture) -> Lecture:
     """Once it is online, a new file beside it changes nothing."""
-    if lecture.address or not (lecture.recording and lecture.companions) or lecture.heard_from:
+    if lecture.slug or not (lecture.recording and lecture.companions) or lecture.heard_from:
         return lecture
     best, *others = sorted((lecture.recording, *lecture.companions), key=by_merit)
     return replace(lecture, recording=best, companions=tuple(others))
@@ -175,7 +175,7 @@ def compare(course: Course) -> Comparison:
         lecture = _with_source_of_words(course, was, _with_recording_outside(course, lecture))
         if (told := _news(course, old, lecture)) == News.CHANGED:
             lecture = replace(lecture, spoken_language="")
-        if any(lecture.own_files) or lecture.address or not lecture.is_published:
+        if any(lecture.own_files) or lecture.slug or not lecture.is_published:
             lectures.append(_with_best_recording(lecture))
             news |= {lecture.id: told} if told else {}
     today = replace(

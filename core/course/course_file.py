@@ -15,9 +15,16 @@ from core.glossary import parse_glossary
 
 FORMAT = "pausemark-course"
 VERSION = 2
-_ADDRESS = re.compile(r"(?!index$)[a-z0-9][a-z0-9-]{0,99}|")
+_SLUG = re.compile(r"(?!index$)[a-z0-9][a-z0-9-]{0,99}|")
 _ID = re.compile(r"[\w-]{1,64}|", re.ASCII)
-_KEYS = {"is_published": "published", "has_picture": "picture", "name": "path", "lectures": "talks"}
+_KEYS = {
+    "is_published": "published",
+    "has_picture": "picture",
+    "name": "path",
+    "lectures": "talks",
+    "slug": "address",
+    "old_slugs": "old_addresses",
+}
 _KINDS = {str: "text in quotes", bool: "true or false", list: "a list", dict: "an object"}
 
 Value = TypeVar("Value")
@@ -91,7 +98,7 @@ def _matching(pattern: re.Pattern[str], wanted: str) -> Callable[[_Node], str]:
     return read
 
 
-_address = _matching(_ADDRESS, "an address of small letters, digits and hyphens")
+_slug = _matching(_SLUG, "an address of small letters, digits and hyphens")
 _id = _matching(_ID, "an id of letters and digits")
 
 
@@ -140,8 +147,8 @@ def _lecture(node: _Node) -> Lecture:
     own = node.fields(
         {
             "id": _id,
-            "address": _address,
-            "old_addresses": lambda addresses: addresses.each(_address),
+            "slug": _slug,
+            "old_slugs": lambda slugs: slugs.each(_slug),
             "is_published": _flag,
             **dict.fromkeys(("title", "spoken_language", "as_heard"), _text),
             **dict.fromkeys(("recording", "document", "heard_from"), _optional_file),
@@ -155,7 +162,7 @@ def _lecture(node: _Node) -> Lecture:
 def _lectures(node: _Node) -> tuple[Lecture, ...]:
     lectures, taken = node.each(_lecture), set[tuple[str, str]]()
     for at, one in enumerate(lectures):
-        names = {("id", one.id), *(("address", a) for a in (one.address, *one.old_addresses) if a)}
+        names = {("id", one.id), *(("address", a) for a in (one.slug, *one.old_slugs) if a)}
         names |= {("file", file.name) for file in one.own_files if not file.name.startswith("..")}
         if twice := names & taken:
             raise _FaultError((*node.path, at), "two talks have the {} “{}”".format(*min(twice)))

@@ -45,7 +45,7 @@ class File:
 
 @dataclass(frozen=True)
 class Lecture:
-    """One talk of a course. Its `id` and address outlast every name."""
+    """One talk of a course. Its `id` and slug outlast every name."""
 
     id: str
     recording: File | None = None
@@ -54,8 +54,8 @@ class Lecture:
     captions: tuple[File, ...] = ()  # or other transcripts
     slides: tuple[File, ...] = ()
     title: str = ""  # if not its file's name
-    address: str = ""  # given when it is first published
-    old_addresses: tuple[str, ...] = ()  # they lead on to it
+    slug: str = ""  # the name of its page, given when it is first published
+    old_slugs: tuple[str, ...] = ()  # they lead on to it
     is_published: bool = True
     spoken_language: str = ""  # once it was listened for, to choose among captions
     heard_from: File | None = None  # the recording that its words belong to, if that was replaced

@@ -14,7 +14,7 @@ from core.redaction.offers import Suggestion
 from core.session.session import Session
 from core.session.talk import State, Talk
 from core.settings import load_settings
-from core.site.building import Report
+from core.site.build import Report
 from core.site.plan import Plan, Request
 from core.site.planning import REPLACED, Planner, Progress
 from core.site.publishing import publish
@@ -51,7 +51,7 @@ class Publication:
         record = self._course.record
         # Closing a talk withdraws nothing, but nor does it put one online for the first time.
         closed = (t for t in session.talks.of_course(self._course) if t.state == State.CLOSED)
-        ticks = {(t.lecture_id, None): False for t in closed if t.lecture and not t.lecture.address}
+        ticks = {(t.lecture_id, None): False for t in closed if t.lecture and not t.lecture.slug}
         site = Path(os.path.normpath(record.folder / (record.site or "site")))
         self.choices = Choices(
             record.name,
@@ -122,7 +122,9 @@ class Publication:
 
         def run(progress: Progress) -> Report:
             self.planner.progress = progress
-            return publish(comparison, request, self.planner, not_ready)
+            return publish(
+                replace(shown, comparison=comparison, request=request), self.planner, not_ready
+            )
 
         return run
 

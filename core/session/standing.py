@@ -11,7 +11,7 @@ from core.reviewing import listening_plan
 from core.reviewing.places import count_stops
 from core.session.editor.doubts import chosen_level
 from core.session.talk import Talk
-from core.site.published import Published
+from core.site.manifest import Manifest
 from core.transcript import Transcript, Word
 
 
@@ -45,7 +45,7 @@ def how_far_checked(talk: Talk) -> Checking:
 def addresses_online(course: Course) -> set[str]:
     """In the site that it was last published to. If that is out of reach, as its record says."""
     with suppress(InputError, OSError):
-        site = Published.at(Path(os.path.normpath(course.folder / (course.site or "site"))))
+        site = Manifest.at(Path(os.path.normpath(course.folder / (course.site or "site"))))
         if site.files and site.course in ("", course.id):
             return site.addresses
-    return {one.address for one in course.lectures if one.address and one.is_published}
+    return {one.slug for one in course.lectures if one.slug and one.is_published}

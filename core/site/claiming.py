@@ -16,7 +16,7 @@ from core.course.record import Course, Lecture, new_id
 from core.course.store import stored_id
 from core.errors import InputError
 from core.files import is_same_file, write_atomically
-from core.site.published import INDEX, Published, signature_of
+from core.site.manifest import INDEX, Manifest, signature_of
 
 _MAX_ADDRESS = 60
 _RESERVED = re.compile(r"index|files|con|prn|aux|nul|(com|lpt)\d|")
@@ -39,7 +39,7 @@ def _addresses_for(name: str) -> tuple[str, str]:
     return plain if is_whole and not _RESERVED.fullmatch(plain) else marked, marked
 
 
-def _online_addresses(lecture: Lecture, site: Published) -> list[str]:
+def _online_addresses(lecture: Lecture, site: Manifest) -> list[str]:
     """Where a site that the record knows nothing of has this talk."""
     names = [lecture.name, *(file.name for file in lecture.companions)]
     wanted = [own for name in names for own in reversed(_addresses_for(name))]
@@ -50,17 +50,17 @@ def _online_addresses(lecture: Lecture, site: Published) -> list[str]:
     return [own for own in dict.fromkeys(wanted) if own in site.addresses]
 
 
-def _with_addresses(course: Course, adopted: Published | None) -> Course:
+def _with_addresses(course: Course, adopted: Manifest | None) -> Course:
     """A talk keeps its address for good, so that nothing breaks a student's link."""
-    taken = {own for one in course.lectures for own in (one.address, *one.old_addresses)}
+    taken = {own for one in course.lectures for own in (one.slug, *one.old_slugs)}
     for one in course.lectures:
         online = (
             [own for own in _online_addresses(one, adopted) if own not in taken] if adopted else []
         )
-        if online and not one.address:
+        if online and not one.slug:
             taken.update(online)
-            course = course.with_lecture(one.id, address=online[0], old_addresses=tuple(online[1:]))
-    new = [one for one in course.lectures if not one.address and course.has_files_of(one)]
+            course = course.with_lecture(one.id, slug=online[0], old_slugs=tuple(online[1:]))
+    new = [one for one in course.lectures if not one.slug and course.has_files_of(one)]
     counts = Counter(_addresses_for(one.name)[0] for one in new)
     for one in (one for one in new if one.is_published):
         plain, marked = _addresses_for(one.name)
@@ -69,7 +69,7 @@ def _with_addresses(course: Course, adopted: Published | None) -> Course:
             own for own in (*choices, marked, f"{marked}-{new_id()}") if own not in taken
         )
         taken.add(address)
-        course = course.with_lecture(one.id, address=address)
+        course = course.with_lecture(one.id, slug=address)
     return course
 
 
@@ -82,12 +82,10 @@ def _signatures_of_version_1(recording: Path) -> Iterator[str]:
     return (signature_of(f"{size}-{digest.hexdigest()}", tracks) for tracks in _TRACKS_TRIED)
 
 
-def _seems_its_own(course: Course, site: Published, title: str) -> bool:
+def _seems_its_own(course: Course, site: Manifest, title: str) -> bool:
     """For a site of version 1, or a course that has lost its file."""
     online = [
-        one
-        for one in course.lectures
-        if one.address in site.addresses or _online_addresses(one, site)
+        one for one in course.lectures if one.slug in site.addresses or _online_addresses(one, site)
     ]
     recordings = [path for one in online if (path := course.present(one.recording))]
     has_title = site.title_of(INDEX) in (title, course.name)
@@ -116,7 +114,7 @@ def _is_copy(course: Course) -> bool:
     return False
 
 
-def _check_place(course: Course, site: Published) -> None:
+def _check_place(course: Course, site: Manifest) -> None:
     real = Path(os.path.realpath(site.folder))
     if Path(os.path.realpath(course.folder)).is_relative_to(real):
         raise InputError(
@@ -132,7 +130,7 @@ def _check_place(course: Course, site: Published) -> None:
     site.check_is_ours(INDEX)
 
 
-def claim(course: Course, site: Published, title: str, takes_over: bool = False) -> Course:
+def claim(course: Course, site: Manifest, title: str, takes_over: bool = False) -> Course:
     """With an id, and an address for each talk. It raises if the site is another course's."""
     _check_place(course, site)
     is_copy = bool(course.id) and _is_copy(course)

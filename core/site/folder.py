@@ -16,15 +16,15 @@ from filelock import FileLock, Timeout
 from core.errors import InputError
 from core.files import check_folder, write_atomically
 from core.own_names import SITE_FILE
-from core.site.published import INDEX, VERSION, Made, Published, signature_of, size_of
+from core.site.manifest import INDEX, VERSION, BuildStamp, Manifest, signature_of, size_of
 
 _STAGING = ".pausemark-staging"
 
 
 class SiteFolder:
     def __init__(self, folder: Path) -> None:
-        self.old, self._staging = Published.at(folder), folder / _STAGING
-        self.talks: dict[str, Made] = {}
+        self.old, self._staging = Manifest.at(folder), folder / _STAGING
+        self.talks: dict[str, BuildStamp] = {}
         self._new: dict[str, str] = {}
         self._staged: dict[str, Path] = {}
 
@@ -68,7 +68,7 @@ class SiteFolder:
     def finish(self, course: str) -> int:
         """It returns how many files were written."""
         folder, old = self.old.folder, self.old
-        new = Published(folder, VERSION, course, self._new, self.talks)
+        new = Manifest(folder, VERSION, course, self._new, self.talks)
         if new == old and not self._staged:
             return 0
         # Both lists are written first, so that a full disk cannot stop the change half way.
@@ -94,7 +94,7 @@ def opened_site(folder: Path) -> Iterator[SiteFolder]:
     try:
         with FileLock(staging / "lock", timeout=0):
             if not (folder / SITE_FILE).exists():  # so that it is never taken for more talks
-                write_atomically(folder / SITE_FILE, Published(folder).to_bytes())
+                write_atomically(folder / SITE_FILE, Manifest(folder).to_bytes())
             yield SiteFolder(folder)
     except Timeout as error:
         raise InputError(f"{folder}: another Pausemark is publishing here") from error

@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
 
+from core.course.comparing import Comparison
 from core.course.record import Course, File, Lecture
 from core.formats.writers import ExportOptions
 from core.glossary import Glossary
 from core.redaction.offers import Suggestion
-from core.site.published import Made
+from core.site.manifest import BuildStamp
 from core.transcript import Transcript
 
 GITHUB_FILE_BYTES = 100 * 2**20
@@ -43,6 +44,7 @@ class Request:
     takes_over: bool = False  # another course's site
     can_hear: bool = True  # talks that have no words yet; if not, they are left out
     accepts_chapters: bool = False  # all that are suggested; the documents stay as they are
+    allows_restored: frozenset[str] = frozenset()  # ids of talks that may expose what they do
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,14 @@ class FilePlan:
     name: str  # in the site
     signature: str
     step: Step
+    note: str = ""  # why it starts unticked, if it cannot be cleaned
+
+
+@dataclass(frozen=True)
+class RedactionCounts:
+    cuts: int = 0
+    mutes: int = 0
+    hidden: int = 0
 
 
 @dataclass(frozen=True)
@@ -64,11 +74,20 @@ class TalkPlan:
     note: str = ""
     is_problem: bool = False  # then `note` says why it is not as the lecturer chose
     needs_hearing: bool = False
-    made: Made | None = None
+    made: BuildStamp | None = None
     media_signature: str = ""
     words: Transcript | None = None  # if its files have to be made
     files: tuple[FilePlan, ...] = ()
     audible: tuple[Suggestion, ...] = ()  # speech whose words were only deleted
+    redactions: RedactionCounts = RedactionCounts()
+    exposes: str = ""  # what it would put back online; it stays set once that is allowed
+    is_refused: bool = False  # because of `exposes`
+    is_forced_offline: bool = False  # something new must leave the site, and it cannot be built
+
+    @property
+    def unchecked(self) -> int:
+        """Return the number of places that the lecturer has still to check."""
+        return self.made.unchecked if self.made else 0
 
 
 @dataclass(frozen=True)
@@ -77,6 +96,8 @@ class Plan:
     request: Request
     talks: tuple[TalkPlan, ...]
     doubts: tuple[str, ...]
+    comparison: Comparison  # that it was made from
+    outdated_zips: tuple[Path, ...] = ()  # they hold what is now removed, and will be deleted
 
     @property
     def title(self) -> str:

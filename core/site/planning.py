@@ -23,8 +23,8 @@ from core.glossary import Glossary
 from core.redaction.offers import deleted_speech, still_audible
 from core.reviewing.places import count_stops
 from core.site.claiming import claim
+from core.site.manifest import BuildStamp, Manifest, is_slides, signature_of
 from core.site.plan import FilePlan, Plan, Request, Step, TalkPlan
-from core.site.published import Made, Published, is_slides, signature_of
 from core.slides.terms import slide_terms
 from core.transcript import Transcript
 
@@ -70,7 +70,7 @@ class Planner:
     def plan(
         self, comparison: Comparison, request: Request, unsaved: Unsaved | None = None
     ) -> Plan:
-        site = Published.at(request.site)
+        site = Manifest.at(request.site)
         course = claim(comparison.course, site, request.title, request.takes_over)
         planning = _Planning(replace(comparison, course=course), request, site, self._read)
         talks, listed = [], {one.id for one in comparison.listed}
@@ -78,18 +78,18 @@ class Planner:
             self.progress("Reading the talks", number, len(course.lectures))
             if lecture.id in listed:
                 talks.append(planning.talk(lecture, (unsaved or {}).get(lecture.id)))
-        known = {
-            own for talk in talks for own in (talk.lecture.address, *talk.lecture.old_addresses)
-        }
+        known = {own for talk in talks for own in (talk.lecture.slug, *talk.lecture.old_slugs)}
         for address in sorted(site.addresses - known):
             title, size = site.title_of(f"{address}.html"), site.size(site.files_of(address))
-            gone = Lecture("", address=address)
+            gone = Lecture("", slug=address)
             talks.append(
                 TalkPlan(gone, title, Step.REMOVE, size, "its files are not in the course")
             )
         if request.zip_file:
             _check_zip(request.zip_file, request.site)
-        return Plan(course, request, tuple(talks), (*comparison.doubts, *planning.doubts))
+        return Plan(
+            course, request, tuple(talks), (*comparison.doubts, *planning.doubts), comparison
+        )
 
 
 def _check_zip(path: Path, site: Path) -> None:
@@ -104,7 +104,7 @@ class _Planning:
         self,
         comparison: Comparison,
         request: Request,
-        site: Published,
+        site: Manifest,
         read: dict[object, Transcript],
     ) -> None:
         self._course, self._request, self._site = comparison.course, request, site
@@ -115,12 +115,12 @@ class _Planning:
 
     def talk(self, lecture: Lecture, unsaved: Transcript | str | None) -> TalkPlan:
         site, document = self._site, self._course.present(lecture.document)
-        is_online = lecture.address in site.addresses
+        is_online = lecture.slug in site.addresses
         own = header_of(document).get("title") if document and not lecture.title else None
         title = lecture.title or (own if isinstance(own, str) else "") or self._titles[lecture.id]
         size = _estimated_size(lecture.recording, self._course.quality)
         if is_online:
-            size = site.size([n for n in site.files_of(lecture.address) if not is_slides(n)])
+            size = site.size([n for n in site.files_of(lecture.slug) if not is_slides(n)])
         base = TalkPlan(lecture, title, Step.STAY if is_online else Step.NONE, size)
         if not lecture.is_published:
             talk = replace(base, step=Step.REMOVE if is_online else Step.NONE, note="held back")
@@ -130,7 +130,7 @@ class _Planning:
             except Exception as error:
                 talk = replace(base, note=explain(error, lecture.name), is_problem=True)
         files = tuple(self._files(talk))
-        online = set(filter(is_slides, site.files_of(lecture.address))) if is_online else set()
+        online = set(filter(is_slides, site.files_of(lecture.slug))) if is_online else set()
         same = {own.name for own in files if own.step == Step.SAME}
         if talk.step == Step.SAME and (online != same or any(f.step == Step.ADD for f in files)):
             talk = replace(talk, step=Step.CHANGE)
@@ -171,7 +171,7 @@ class _Planning:
             course.quality,
             notes,
         )
-        old = site.talks.get(lecture.address)
+        old = site.talks.get(lecture.slug)
         note = "" if is_here or not lecture.recording else f"{lecture.recording.name} is missing"
         if (
             base.step == Step.STAY
@@ -203,7 +203,7 @@ class _Planning:
             size=_TEXT_BYTES + site.size([online]) if online else size,
             note="; ".join(filter(None, (note, still_audible(audible)))),
             audible=tuple(audible),
-            made=Made(signature, recording, unchecked_places(words), edits),
+            made=BuildStamp(signature, recording, unchecked_places(words), edits),
             media_signature=media,
             words=words,
         )
@@ -231,10 +231,8 @@ class _Planning:
         return "its recording was replaced"
 
     def _is_whole(self, lecture: Lecture) -> bool:
-        names = self._site.files_of(lecture.address)
-        return f"{lecture.address}.html" in self._site.cards and all(
-            map(self._site.signature, names)
-        )
+        names = self._site.files_of(lecture.slug)
+        return f"{lecture.slug}.html" in self._site.cards and all(map(self._site.signature, names))
 
     def _terms(self, lecture: Lecture) -> tuple[str, ...]:
         try:
@@ -264,7 +262,7 @@ class _Planning:
             kind = suffix_of(file.name)
             counts[kind] += 1
             number = f"-{counts[kind]}" if counts[kind] > 1 else ""
-            name = f"files/{lecture.address}.slides{number}.{kind}"
+            name = f"files/{lecture.slug}.slides{number}.{kind}"
             signature = signature_of(_content(file), _LAYOUT)
             if not (file.is_published and talk.step.is_online):
                 step = Step.REMOVE if name in self._site.files else Step.NONE

@@ -3,27 +3,25 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from core.course.comparing import Comparison
 from core.course.record import Course
 from core.course.store import hashed, unhashed, update_course
 from core.errors import InputError
-from core.site.building import Report, build_site
+from core.site.build import Report, build_site
 from core.site.claiming import note_home
-from core.site.package import write_package
-from core.site.plan import Request
+from core.site.manifest import Manifest
+from core.site.plan import Plan
 from core.site.planning import Planner, Unsaved
-from core.site.published import Published
+from core.site.scorm import write_package
 
 
 def _with_addresses_of(claimed: Course, course: Course) -> Course:
     for one in claimed.lectures:
-        course = course.with_lecture(one.id, address=one.address, old_addresses=one.old_addresses)
+        course = course.with_lecture(one.id, slug=one.slug, old_slugs=one.old_slugs)
     return replace(course, id=claimed.id)
 
 
-def publish(
-    comparison: Comparison, request: Request, planner: Planner, not_ready: Unsaved | None = None
-) -> Report:
+def publish(shown: Plan, planner: Planner, not_ready: Unsaved | None = None) -> Report:
+    comparison, request = shown.comparison, shown.request
     course, progress, cautions = comparison.course, planner.progress, []
     changes = []
     for number, file in enumerate(files := unhashed(course)):
@@ -46,7 +44,7 @@ def publish(
         cautions.append(f"{error}; a talk that is renamed may get another address")
     note_home(plan.course)
     report = build_site(plan, progress)
-    site = Published.at(request.site)
+    site = Manifest.at(request.site)
     if request.zip_file and site.files:
         try:
             write_package(site, plan.title, request.zip_file, progress)

@@ -211,9 +211,9 @@ class PublishDialog(QDialog):
         return item
 
     def _show_talk(self, talk: TalkPlan) -> None:
-        lecture, unchecked = talk.lecture, talk.made.unchecked if talk.made else 0
+        lecture, unchecked = talk.lecture, talk.unchecked
         item = self._row(
-            (lecture.id, None if lecture.id else lecture.address),
+            (lecture.id, None if lecture.id else lecture.slug),
             lecture.is_published if lecture.id else None,
             talk.step,
             talk.title,

@@ -19,9 +19,9 @@ from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
 from core.errors import InputError
 from core.formats.document import to_document
+from core.site.manifest import Manifest
 from core.site.plan import Request
 from core.site.planning import Planner
-from core.site.published import Published
 from core.site.publishing import publish
 from tests.cli.test_publish import check_is_whole
 from tests.helpers import spoken
@@ -166,7 +166,8 @@ class World:
         return found
 
     def publish(self):
-        return publish(self.look(), Request(self.site), Planner())
+        planner = Planner()
+        return publish(planner.plan(self.look(), Request(self.site)), planner)
 
     def publish_badly(self, mishap, after):
         calls = count()
@@ -192,7 +193,7 @@ class World:
     def check(self, before):
         course, online, expected = self.look().course, self.online(), set()
         for talk in self.talks:
-            address = course.lecture(talk.id).address
+            address = course.lecture(talk.id).slug
             assert talk.address in ("", address)
             talk.address = address
             assert (
@@ -208,7 +209,7 @@ class World:
                 assert online[address].pitch == talk.pitch or not talk.recording.exists()
             expected |= {address} & online.keys()
         assert online.keys() == expected
-        listed = {self.site / name for name in Published.at(self.site).files}
+        listed = {self.site / name for name in Manifest.at(self.site).files}
         assert {path for path in self.site.rglob("[!.]*") if path.is_file()} == listed
         everything = b"".join(path.read_bytes() for path in listed)
         assert set(re.findall(rb"marker\d+x", everything)) == {

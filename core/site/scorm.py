@@ -8,8 +8,8 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 from core.course.names import suffix_of
 from core.files import replacing
 from core.own_names import SCORM_FILE
+from core.site.manifest import INDEX, Manifest
 from core.site.planning import Progress
-from core.site.published import INDEX, Published
 
 _NAMESPACES = {
     "xmlns": "http://www.imsproject.org/xsd/imscp_rootv1p1p2",
@@ -41,7 +41,7 @@ def _manifest(course_id: str, title: str, names: Iterable[str]) -> bytes:
     return bytes(tostring(root, "utf-8", xml_declaration=True))
 
 
-def write_package(site: Published, title: str, path: Path, progress: Progress) -> None:
+def write_package(site: Manifest, title: str, path: Path, progress: Progress) -> None:
     """Only what Pausemark wrote goes in, not what else lies in the site's folder."""
     names = sorted(name for name in site.files if (site.folder / name).is_file())
     total, done = site.size(names), 0

@@ -41,16 +41,16 @@ from core.publishing.wording import wording_for
 from core.redaction.clocks import media_edits
 from core.site import index
 from core.site.folder import SiteFolder, opened_site
-from core.site.plan import Plan, Step, TalkPlan, size_cautions
-from core.site.planning import Progress
-from core.site.published import (
+from core.site.manifest import (
     INDEX,
-    Published,
+    Manifest,
     is_slides,
     search_file,
     signature_of,
     slide_picture,
 )
+from core.site.plan import Plan, Step, TalkPlan, size_cautions
+from core.site.planning import Progress
 from core.slides.cleaning import cleaned_deck
 from core.slides.deck import pages_of
 from core.slides.figures import figures_for
@@ -108,10 +108,10 @@ class _Builder:
 
     def _free_name(self, talk: TalkPlan, suffix: str) -> str:
         """Not that of a recording which another talk's page shares."""
-        name, old = f"files/{talk.lecture.address}.{suffix}", self._site.old
-        others = old.addresses - {talk.lecture.address} if name in old.files else ()
+        name, old = f"files/{talk.lecture.slug}.{suffix}", self._site.old
+        others = old.addresses - {talk.lecture.slug} if name in old.files else ()
         if any(name in old.files_of(other) for other in others):
-            return f"files/{talk.lecture.address}.{talk.media_signature[:6]}.{suffix}"
+            return f"files/{talk.lecture.slug}.{talk.media_signature[:6]}.{suffix}"
         return name
 
     def _recording(self, talk: TalkPlan, words: Transcript) -> Media:
@@ -151,7 +151,7 @@ class _Builder:
         try:
             found = self._recording(talk, words)
         except AudioError as error:
-            online = self._site.old.files_of(talk.lecture.address)
+            online = self._site.old.files_of(talk.lecture.slug)
             if any(suffix_of(name) in PLAYED_SUFFIXES for name in online):
                 raise
             self.report.left_out.append(f"{explain(error)}; its text is published without it")
@@ -176,15 +176,13 @@ class _Builder:
         )
         for at, figure in enumerate(figures):
             if figure.jpeg:
-                self._site.add_bytes(
-                    name := slide_picture(talk.lecture.address, at + 1), figure.jpeg
-                )
+                self._site.add_bytes(name := slide_picture(talk.lecture.slug, at + 1), figure.jpeg)
                 figures[at] = figure._replace(address=name)
         return shown, figures
 
     def _made(self, talk: TalkPlan, words: Transcript) -> _Page:
         site, options, title = self._site, self._plan.request.options, talk.title
-        address = talk.lecture.address
+        address = talk.lecture.slug
         page, data_file = f"{address}.html", f"files/{address}.data.js"
         site.old.check_is_ours(page)
         shown, figures = self._with_slides(talk, words)
@@ -213,7 +211,7 @@ class _Builder:
         return _Page(talk, title, html.decode(), card, downloads)
 
     def _kept(self, talk: TalkPlan) -> _Page:
-        site, old, address = self._site, self._site.old, talk.lecture.address
+        site, old, address = self._site, self._site.old, talk.lecture.slug
         page, names = f"{address}.html", old.files_of(address)
         for name in names:
             if name != page and not is_slides(name):
@@ -244,7 +242,7 @@ class _Builder:
                 # Version 1 shared a PowerPoint with its notes, so that must not stay.
                 if (
                     own.name not in self._site.old.files
-                    or talk.lecture.address not in self._site.old.talks
+                    or talk.lecture.slug not in self._site.old.talks
                 ):
                     continue
                 self._site.keep(own.name)
@@ -253,7 +251,7 @@ class _Builder:
         return links
 
     def _left_out(self, talk: TalkPlan, cause: str) -> _Page | None:
-        is_online = talk.lecture.address in self._site.old.addresses
+        is_online = talk.lecture.slug in self._site.old.addresses
         self.report.left_out.append(f"{cause}; it stays online as it was" if is_online else cause)
         return self._kept(talk) if is_online else None
 
@@ -270,7 +268,7 @@ class _Builder:
         except Exception as error:
             cause, old = (
                 explain(error, talk.lecture.name),
-                self._site.old.talks.get(talk.lecture.address),
+                self._site.old.talks.get(talk.lecture.slug),
             )
             if (
                 talk.step == Step.CHANGE
@@ -287,18 +285,18 @@ class _Builder:
 
     def link_up(self, pages: list[_Page]) -> None:
         site, title = self._site, self._plan.title
-        links = [None, *(Link(f"{p.talk.lecture.address}.html", p.title) for p in pages), None]
+        links = [None, *(Link(f"{p.talk.lecture.slug}.html", p.title) for p in pages), None]
         for number, page in enumerate(pages):
             downloads = [
                 link._replace(saved_as=safe_name(page.title) + PurePosixPath(link.address).suffix)
                 for link in (*page.downloads, *self._slides(page.talk, language_of(page.html)))
             ]
             around = Surroundings(Link(INDEX, title), links[number], links[number + 2], downloads)
-            name = f"{page.talk.lecture.address}.html"
+            name = f"{page.talk.lecture.slug}.html"
             site.add_bytes(name, with_surroundings(page.html, around).encode(errors="replace"))
-            for address in page.talk.lecture.old_addresses:
+            for address in page.talk.lecture.old_slugs:
                 site.add_bytes(f"{address}.html", index.redirection(name))
-        entries = [index.Entry(p.card, search_file(p.talk.lecture.address)) for p in pages]
+        entries = [index.Entry(p.card, search_file(p.talk.lecture.slug)) for p in pages]
         site.add_bytes(INDEX, first_page := index.to_index(title, entries))
         if len(first_page) > MAX_PAGE_BYTES:
             self.report.cautions.append(
@@ -318,7 +316,7 @@ def build_site(plan: Plan, progress: Progress) -> Report:
             return report
         builder.link_up(pages)
         written = site.finish(plan.course.id)
-    now = Published.at(plan.request.site)
+    now = Manifest.at(plan.request.site)
     sizes = [(name, now.size([name])) for name in now.files]
     cautions = [*report.cautions, *size_cautions(sizes, bool(plan.request.zip_file))]
     return replace(report, written=written, size=sum(size for _, size in sizes), cautions=cautions)

@@ -34,7 +34,7 @@ def _is_inside(name: str) -> bool:
     return not (path.is_absolute() or ".." in path.parts or {"\\", ":"} & set(name))
 
 
-class Made(NamedTuple):
+class BuildStamp(NamedTuple):
     """What a talk's files were made from."""
 
     signature: str  # of all that went into them
@@ -44,12 +44,12 @@ class Made(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Published:
+class Manifest:
     folder: Path
     version: int = VERSION
     course: str = ""  # its id
     files: dict[str, str] = field(default_factory=dict)  # each with "SIGNATURE:SIZE"
-    talks: dict[str, Made] = field(default_factory=dict)  # by address
+    talks: dict[str, BuildStamp] = field(default_factory=dict)  # by address
 
     @classmethod
     def at(cls, folder: Path) -> Self:
@@ -61,7 +61,7 @@ class Published:
                 raise InputError(f"{folder}: this site was written by a newer Pausemark")
             files = {name: str(own) for name, own in stored["files"].items() if _is_inside(name)}
             talks = {
-                address: Made(str(signature), str(recording), int(unchecked), str(edits))
+                address: BuildStamp(str(signature), str(recording), int(unchecked), str(edits))
                 for address, (signature, recording, unchecked, edits) in stored.get(
                     "talks", {}
                 ).items()
