@@ -1,18 +1,28 @@
+"""What every test starts with: a home of its own, toy models, and no way to the network."""
+
 import os
+
+# The tests already run side by side. This must be set before NumPy loads.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import shutil
 import socket
 import threading
 from functools import cache
+from pathlib import Path
 
 import psutil
 import pytest
 from hypothesis import HealthCheck, settings
 from py3langid.langid import LanguageIdentifier
 
+from audio.fetching import published
 from core import folders
-from tests import real_models
+from tests import real_models, toy_models
+from tests.replay.recogniser import HOLD_FILE, WAVEFORMS_VARIABLE, store_waveforms
 
-pytest_plugins = ["tests.model_server", "tests.browser"]
+pytest_plugins = ["tests.model_server", "tests.browser", "tests.warm_worker"]
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile(
     "quick",
@@ -25,31 +35,66 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="give the random tests many more seeds")
+
+
+def pytest_generate_tests(metafunc):
+    """Run a test that is marked `seeds(usual, long)` once for each `seed`."""
+    if marker := metafunc.definition.get_closest_marker("seeds"):
+        usual, long = marker.args
+        metafunc.parametrize("seed", range(long if metafunc.config.option.long else usual))
+
+
 def pytest_sessionstart():
     # The product loads this anew for each text, to save memory. That takes half a second.
     LanguageIdentifier.from_model_file = cache(LanguageIdentifier.from_model_file)
-    real_models.fetch_once()
 
 
 @pytest.fixture(scope="session", autouse=True)
-def models_for_wider_fixtures(tmp_path_factory):
+def replay_in_workers(tmp_path_factory):
+    """Make workers replay for a toy model, and give the toys to fixtures wider than one test."""
+    waveforms = tmp_path_factory.mktemp("replay") / "waveforms.npz"
+    store_waveforms(waveforms)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv(
-            "PAUSEMARK_MODELS", str(real_models.lay_out(tmp_path_factory.mktemp("all") / "m"))
-        )
+        patch.setenv(WAVEFORMS_VARIABLE, str(waveforms))
+        patch.setenv("PYTHONPATH", str(Path(__file__).parent / "replay/startup"), os.pathsep)
+        patch.setenv("PAUSEMARK_MODELS", str(toy_models.lay_out(tmp_path_factory.mktemp("models"))))
         yield
 
 
 @pytest.fixture
 def no_models():
-    """As on a new computer."""
+    """Start as on a new computer."""
     shutil.rmtree(folders.models())
 
 
 @pytest.fixture
-def default_models(monkeypatch):
-    """base and small themselves, in place of their stand-ins."""
-    monkeypatch.setenv("PAUSEMARK_MODELS", str(real_models.DEFAULTS))
+def real_whisper():
+    """Recognise for real. To be quick, tiny stands in for base, and base for small."""
+    toy_models.install(published.BASE, real_models.tiny())
+    toy_models.install(published.SMALL, real_models.base())
+
+
+@pytest.fixture
+def default_models():
+    """Recognise with base and small, as users do."""
+    toy_models.install(published.BASE, real_models.base())
+    toy_models.install(published.SMALL, real_models.small())
+
+
+@pytest.fixture
+def real_voices():
+    """Tell speakers apart for real."""
+    toy_models.install(published.VOICES, real_models.voices())
+
+
+@pytest.fixture
+def hold(own_home):
+    """Keep the replayer at the sample's second chunk, until this file is unlinked."""
+    path = own_home / HOLD_FILE
+    path.touch()
+    return path
 
 
 @pytest.fixture(autouse=True)
@@ -61,7 +106,7 @@ def own_home(tmp_path_factory, monkeypatch):
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
     monkeypatch.delenv("VOSK_MODEL_PATH", raising=False)
     monkeypatch.delenv("PAUSEMARK_MODELS")
-    real_models.lay_out(folders.models())
+    toy_models.lay_out(folders.models())
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -1,13 +1,14 @@
 import io
+import os
 import subprocess
 import sys
 import threading
 import time
+from contextlib import chdir
 from dataclasses import replace
 from importlib.metadata import distribution
 from pathlib import Path
 
-import pptx
 import pytest
 from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
@@ -47,14 +48,17 @@ def _in_process(arguments, stdin):
     return status, *(stream.buffer.getvalue() for stream in streams[1:])
 
 
-def pausemark(*arguments, status=0, stdin=b"", **options):
-    """With options for `subprocess.run`, it is a process of its own."""
+def pausemark(*arguments, status=0, stdin=b"", cwd=os.curdir, **options):
+    """Run a command. With options for `subprocess.run`, it is a process of its own."""
     arguments = [*map(str, arguments)]
     if options or threading.current_thread() is not threading.main_thread():
-        done = subprocess.run([*COMMAND, *arguments], input=stdin, capture_output=True, **options)
+        done = subprocess.run(
+            [*COMMAND, *arguments], input=stdin, capture_output=True, cwd=cwd, **options
+        )
         returned, out, err = done.returncode, done.stdout, done.stderr
     else:
-        returned, out, err = _in_process(arguments, stdin)
+        with chdir(cwd):
+            returned, out, err = _in_process(arguments, stdin)
     out, err = out.decode(), err.decode()
     assert returned == status, err
     assert "Traceback" not in err
@@ -153,6 +157,8 @@ def transcripts(draw, texts=TEXTS, max_size=40):
 
 
 def slides(path, *titles):
+    import pptx
+
     deck = pptx.Presentation()
     for title in titles:
         deck.slides.add_slide(deck.slide_layouts[0]).shapes.title.text = title

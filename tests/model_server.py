@@ -1,21 +1,17 @@
-"""A loopback stand-in for the Vosk catalogue and the model hub, serving the real models."""
+"""A loopback stand-in for the Vosk catalogue and the model hub, which serves toy models."""
 
 import hashlib
-import io
 import json
 import threading
-import zipfile
 from contextlib import suppress
-from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
 from audio.fetching import published
-from tests.helpers import VOSK_MODEL
-from tests.real_models import TINY_EN, TINY_FILES, VOICES_FILE
+from tests import real_models, toy_models
+from tests.toy_models import VOSK_NAME, vosk_zip
 
-VOSK_NAME = "vosk-model-small-ko-0.22"
 ZIP_PATH = f"/{VOSK_NAME}.zip"
 
 
@@ -26,64 +22,41 @@ def path_of(model, name):
 WEIGHTS_PATH = path_of(published.TINY, "model.safetensors")
 
 
-@cache
-def _published_pages():
-    files = {path_of(published.TINY, path.name): path for path in TINY_FILES.iterdir()}
-    files[path_of(published.VOICES, VOICES_FILE.name)] = VOICES_FILE
-    return {page: path.read_bytes() for page, path in files.items()}
+def pages_of(model, folder):
+    return {path_of(model, pin.name): (folder / pin.name).read_bytes() for pin in model.files}
 
 
-@cache
-def vosk_zip():
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for path in VOSK_MODEL.rglob("*"):
-            archive.write(path, f"{VOSK_NAME}/{path.relative_to(VOSK_MODEL)}")
-    return buffer.getvalue()
-
-
-@cache
-def _vosk_md5():
-    return hashlib.md5(vosk_zip()).hexdigest()
-
-
-def _pages(address):
+def _vosk_pages(address):
     entry = {
         "name": VOSK_NAME,
         "lang": "ko",
         "type": "small",
         "obsolete": "false",
         "size": len(vosk_zip()),
+        "md5": hashlib.md5(vosk_zip()).hexdigest(),
+        "url": address + ZIP_PATH,
     }
-    entry |= {"md5": _vosk_md5(), "url": address + ZIP_PATH}
     others = [
         entry | {"name": "old", "obsolete": "true"},
         entry | {"name": "voice", "type": "tts"},
         entry | {"name": "../out"},
     ]
-    pages = {"/model-list.json": json.dumps([entry, *others]).encode(), ZIP_PATH: vosk_zip()}
+    return {"/model-list.json": json.dumps([entry, *others]).encode(), ZIP_PATH: vosk_zip()}
+
+
+def faster_whisper_pages(name, folder):
+    """Return the hub's listing and files for a model in CTranslate2's layout."""
+    pages = {}
     siblings = [{"rfilename": "README.md", "size": 1, "blobId": "0"}]
-    for path in TINY_EN.iterdir():
-        data = pages[f"/Systran/faster-whisper-base.en/resolve/abc/{path.name}"] = path.read_bytes()
-        sibling = {
-            "rfilename": path.name,
-            "size": len(data),
-            "blobId": hashlib.sha1(b"blob %d\0" % len(data) + data).hexdigest(),
-        }
-        siblings.append(
-            sibling
-            | (
-                {"lfs": {"sha256": hashlib.sha256(data).hexdigest()}}
-                if path.suffix == ".bin"
-                else {}
-            )
-        )
+    for path in folder.iterdir():
+        content = path.read_bytes()
+        pages[f"/Systran/{name}/resolve/abc/{path.name}"] = content
+        blob_id = hashlib.sha1(b"blob %d\0" % len(content) + content).hexdigest()
+        siblings.append({"rfilename": path.name, "size": len(content), "blobId": blob_id})
+        if path.suffix == ".bin":
+            siblings[-1]["lfs"] = {"sha256": hashlib.sha256(content).hexdigest()}
     listing = json.dumps({"sha": "abc", "siblings": siblings}).encode()
-    return (
-        pages
-        | _published_pages()
-        | {"/api/models/Systran/faster-whisper-base.en?blobs=true": listing}
-    )
+    return pages | {f"/api/models/Systran/{name}?blobs=true": listing}
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -97,7 +70,7 @@ class _Handler(BaseHTTPRequestHandler):
             return
         # Each request for weights meets the next trouble: a status, the bytes until a break, or
         # an event to wait for.
-        troubles = self.server.troubles if path in (ZIP_PATH, WEIGHTS_PATH) else []
+        troubles = self.server.troubles if path.endswith((".zip", ".safetensors")) else []
         trouble = troubles.pop(0) if troubles else None
         if isinstance(trouble, threading.Event):
             trouble = None if trouble.wait(60) else 0
@@ -121,12 +94,26 @@ class _Handler(BaseHTTPRequestHandler):
 def server(monkeypatch, own_home):
     with HTTPServer(("127.0.0.1", 0), _Handler) as running:
         running.address = f"http://127.0.0.1:{running.server_port}"
-        running.pages, running.requests = _pages(running.address), []
+        running.pages, running.requests = _vosk_pages(running.address), []
         running.troubles, running.resumes, running.headers = [], True, []
         running.asking_to_wait = "Retry-After", "1"
         monkeypatch.setenv("MODELSCOPE_ENDPOINT", running.address)
         monkeypatch.setenv("PAUSEMARK_VOSK_CATALOGUE", f"{running.address}/model-list.json")
         monkeypatch.setenv("HF_ENDPOINT", running.address)
-        threading.Thread(target=running.serve_forever, args=(0.05,), name="pausemark-test").start()
+        threading.Thread(target=running.serve_forever, args=(0.01,), name="pausemark-test").start()
         yield running
         running.shutdown()
+
+
+@pytest.fixture
+def toy_hub(server, monkeypatch):
+    """Publish the toy as tiny, base and small."""
+    for model in (published.TINY, published.BASE, published.SMALL):
+        monkeypatch.setitem(vars(model), "files", toy_models.pins())
+        server.pages |= pages_of(model, toy_models.whisper_files())
+
+
+@pytest.fixture
+def voices_hub(server):
+    """Publish the real speaker model."""
+    server.pages |= pages_of(published.VOICES, real_models.voices_file().parent)

@@ -1,6 +1,5 @@
 """Time stamps that run both ways, phrases that are really repeated, and a quick second speaker."""
 
-import json
 import math
 from fractions import Fraction
 
@@ -12,8 +11,8 @@ import pausemark as api
 from audio.signal import RATE
 from audio.sources.stamps import on_the_clock
 from core import folders, pipeline
-from tests.helpers import DEV, needs_dev, pausemark, tokens
-from tests.sounds import OPENING_TEXT, decoded, opening, silence, write
+from tests.helpers import pausemark, tokens
+from tests.sounds import OPENING_TEXT, opening, silence, write
 
 FRAME_S = 0.02
 
@@ -69,25 +68,13 @@ def test_stamps_that_mean_no_silence_and_no_overlap_change_nothing(stamp):
 
 
 @pytest.mark.parametrize("options", [(), ("--language", "en")])
+@pytest.mark.usefixtures("warm_whisper")
 def test_a_phrase_that_is_said_ten_times_is_written_ten_times(tmp_path, options):
     pause = RATE + int(np.abs(opening()[RATE : 3 * RATE]).reshape(-1, 1600).max(1).argmin()) * 1600
     sound = np.concatenate([*[opening()[:pause], silence(0.2)] * 10, opening()[pause:]])
     out, err = pausemark("transcribe", write(tmp_path / "a.wav", sound), *options)
     assert tokens(out).count("morning") == 10 and tokens(out)[-3:] == tokens(OPENING_TEXT)[-3:]
     assert "is in" not in err
-
-
-@needs_dev
-@pytest.mark.parametrize("length", [4.6, 6.1, 7.3])
-def test_a_speaker_who_comes_in_at_once_keeps_their_own_words(tmp_path, length):
-    first = decoded(DEV / "courses/rl_3.m4a")[int((9.8 - length) * RATE) : int(9.8 * RATE)]
-    second = decoded(DEV / "courses/thrun_3.m4a")[RATE // 5 : 8 * RATE]
-    path = write(tmp_path / "a.wav", np.r_[first, second])
-    words = json.loads(pausemark("transcribe", path, "--speakers", "auto", "-f", "json")[0])[
-        "words"
-    ]
-    wanted = [f"Speaker {1 + (word['start'] + word['end'] > 2 * length)}" for word in words]
-    assert [word["speaker"] for word in words] == wanted
 
 
 def test_a_fault_in_the_vote_does_not_lose_the_recognition(tmp_path, monkeypatch):

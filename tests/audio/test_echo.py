@@ -61,6 +61,7 @@ def test_only_chunks_with_an_echo_get_their_own_part_of_the_difference(tmp_path,
         assert np.corrcoef(wanted, chunk.difference)[0, 1] > 0.95
 
 
+@pytest.mark.usefixtures("warm_whisper")
 def test_a_lecturer_who_moves_is_followed_and_told_of_a_room_that_costs_words(tmp_path):
     pause = (
         24 * RATE

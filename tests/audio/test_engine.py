@@ -17,14 +17,14 @@ from audio.signal import RATE
 from audio.whisper import Whisper
 from audio.whisper_folder import weights_in
 from core import library
+from tests import real_models
 from tests.helpers import pausemark, word_errors
-from tests.real_models import TINY, TINY_EN, TINY_FILES
 from tests.sounds import OPENING_TEXT, opening, write
 
 
 @pytest.fixture(scope="module")
 def tiny():
-    return Network(TINY_EN, (), ())
+    return real_models.recogniser(real_models.tiny_en()).network
 
 
 def logits(network, tokens):
@@ -36,7 +36,7 @@ def logits(network, tokens):
 def test_the_logits_are_those_of_ctranslate2_in_float32(tiny):
     script = tiny.script
     prompt = script.opening("en")
-    reference = ctranslate2.models.Whisper(str(TINY_EN), compute_type="float32")
+    reference = ctranslate2.models.Whisper(str(real_models.tiny_en()), compute_type="float32")
     features = FeatureExtractor()(np.pad(opening(), (0, 30 * RATE - len(opening()))))[
         None, :, :3000
     ]
@@ -52,7 +52,7 @@ def test_the_logits_are_those_of_ctranslate2_in_float32(tiny):
     wanted = np.stack([np.array(step).reshape(-1) for step in result.logits[0]])[: len(tokens)]
     exact, quick = (
         logits(network, prompt + tokens)[len(prompt) - 1 : -1]
-        for network in (Network(TINY_EN, (), (), exact=True), tiny)
+        for network in (Network(real_models.tiny_en(), (), (), exact=True), tiny)
     )
     assert len(tokens) > 20
     allowed = wanted > -1e30  # it rules a few tokens out
@@ -69,7 +69,7 @@ def test_a_draft_does_not_change_the_words(tiny, draft):
 
 
 def test_base_hears_english_and_knows_that_it_is():
-    base = speech_models.load(speech_models.base_model())[0]
+    base = real_models.recogniser(real_models.base())
     assert base.detect_language(opening()) == "en"
     assert (
         word_errors(OPENING_TEXT, " ".join(w.text for w in base.recognise(opening(), "en", ())))
@@ -78,7 +78,9 @@ def test_base_hears_english_and_knows_that_it_is():
 
 
 def test_the_publishers_files_and_their_conversion_hear_alike():
-    original, converted = (Network(folder, (), ()) for folder in (TINY_FILES, TINY))
+    original, converted = (
+        Network(folder, (), ()) for folder in (real_models.tiny_files(), real_models.tiny())
+    )
     tokens = original.script.prompt("en") + original.script.tokens(f" {OPENING_TEXT}")
     before, after = (logits(network, tokens) for network in (original, converted))
     assert (before - after).std(axis=1).mean() < 0.3  # a shift of a whole row changes no chance
@@ -95,9 +97,9 @@ def test_a_ctranslate2_folder_in_eight_bits_works(tmp_path):
             else:
                 yield name, model.stored(name)
 
-    (tmp_path / "vocabulary.txt").symlink_to(TINY_EN / "vocabulary.txt")
+    (tmp_path / "vocabulary.txt").symlink_to(real_models.tiny_en() / "vocabulary.txt")
     with (tmp_path / "model.bin").open("wb") as file:
-        write_model(file, quantised(weights_in(TINY_EN)))
+        write_model(file, quantised(weights_in(real_models.tiny_en())))
     words = Whisper(tmp_path, 1, 1).recognise(opening(), "en", ())
     assert word_errors(OPENING_TEXT, " ".join(word.text for word in words)) < 0.11
 
@@ -108,12 +110,12 @@ def like_turbo(tmp_path):
     (folder := tmp_path / "like-turbo").mkdir()
     chance, arrays = np.random.default_rng(0), {}
     sizes = {384: 128, 1536: 512, 80: 128, 51865: 51866}
-    for name, array in load_file(TINY_FILES / "model.safetensors").items():
+    for name, array in load_file(real_models.tiny_files() / "model.safetensors").items():
         if "decoder.layers.3" not in name:
             shape = [sizes.get(size, size) for size in array.shape]
             arrays[name] = chance.normal("norm.weight" in name, 0.05, shape).astype(np.float16)
     save_file(arrays, folder / "model.safetensors")
-    tokenizer = json.loads((TINY_FILES / "tokenizer.json").read_bytes())
+    tokenizer = json.loads((real_models.tiny_files() / "tokenizer.json").read_bytes())
     added = tokenizer["added_tokens"]
     at = [token["content"] for token in added].index("<|translate|>")
     added[at:] = [

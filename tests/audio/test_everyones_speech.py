@@ -14,8 +14,8 @@ from core.hearing import passages
 from core.hearing.traditional import in_traditional
 from core.languages import language_tag
 from core.transcript import Word
-from tests.helpers import DEV, KOREAN, needs_dev, pausemark
-from tests.sounds import decoded, music, opening, silence, talk, talk_around, write
+from tests.helpers import KOREAN, pausemark
+from tests.sounds import decoded, music, opening, silence, talk, write
 from tests.videos import ffmpeg, needs_ffmpeg
 
 
@@ -66,6 +66,7 @@ def test_host_and_guest_are_both_written_and_one_can_be_picked(tmp_path, tracks)
 
 
 @pytest.mark.parametrize("place", [0, 2])
+@pytest.mark.usefixtures("warm_whisper")
 def test_a_passage_whose_language_is_unsure_is_marked_and_timed(tmp_path, place):
     parts = [opening(), silence(0.5), talk()[int(8.6 * RATE) : 32 * RATE]]
     parts.insert(place, np.concatenate([decoded(KOREAN), silence(0.5)]))  # a robot's Korean
@@ -83,16 +84,8 @@ def test_a_loop_does_not_make_a_passage_seem_well_heard():
     assert passages._sureness(looping) == pytest.approx(0.2)
 
 
-@needs_dev
-def test_a_passage_in_another_language_is_written_in_it(tmp_path):
-    chinese = decoded(DEV / "other-languages/zh_funasr_vad.wav")[2 * RATE : 12 * RATE]
-    out, err = pausemark("transcribe", write(tmp_path / "a.wav", talk_around(chinese)))
-    assert len(re.findall("[一-鿿]", out)) > 15
-    assert all(text in out for text in ("Good morning", "sentence"))
-    assert re.search(r"from 0:\d\d to 0:\d\d is in Chinese", err)
-
-
 @needs_ffmpeg
+@pytest.mark.usefixtures("warm_whisper")
 def test_a_webm_without_a_length_has_the_language_of_most_of_it(tmp_path):
     sound = write(tmp_path / "a.wav", np.concatenate([decoded(KOREAN), talk()]))
     ffmpeg("-i", sound, "-c:a", "libopus", "-live", "1", path := tmp_path / "a.webm")

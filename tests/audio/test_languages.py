@@ -5,13 +5,11 @@ import subprocess
 
 import pytest
 
-from audio.signal import RATE
 from audio.whisper_text import Script, mark_odds
 from core.formats.readers import parse
 from core.prose import as_prose
-from tests.helpers import DEV, needs_dev, pausemark
-from tests.real_models import BASE
-from tests.sounds import decoded, write
+from tests import real_models
+from tests.helpers import pausemark
 
 SPOKEN = {
     "fr": "Bonjour à tous et bienvenue dans ce cours. Comment allez-vous aujourd'hui ? Nous allons "
@@ -22,8 +20,8 @@ SPOKEN = {
 
 
 @pytest.fixture(params=["twice", "alone"])
-def model(request):
-    return ["--model", BASE] if request.param == "alone" else []
+def model(request, warm_whisper):
+    return ["--model", real_models.base()] if request.param == "alone" else []
 
 
 @pytest.fixture
@@ -60,12 +58,9 @@ def test_thai_comes_in_short_words_with_no_added_spaces(heard):
     assert len(as_prose(transcript).split()) < len(transcript.words) / 3
 
 
-@needs_dev
-@pytest.mark.parametrize("name", ["ko_lecture.mp3", "ja_textbook_m29.mp3", "zh_funasr_vad.wav"])
-def test_real_speech_is_told_from_the_sound(name, model, tmp_path):
-    path = write(tmp_path / "talk.wav", decoded(DEV / "other-languages" / name)[: 20 * RATE])
-    document, _ = pausemark("transcribe", path, "-f", "json", *model)
-    assert parse(document.encode()).transcript.language == name[:2]
+@pytest.fixture(scope="module")
+def script():
+    return Script(real_models.base())
 
 
 @pytest.mark.parametrize(
@@ -76,16 +71,14 @@ def test_real_speech_is_told_from_the_sound(name, model, tmp_path):
         (" Sí. ¿Qué es?", "es", ["Sí.", "¿Qué", "es?"]),
     ],
 )
-def test_a_spaced_mark_stays_with_the_word_before(text, language, words):
-    script = Script(BASE)
+def test_a_spaced_mark_stays_with_the_word_before(script, text, language, words):
     tokens = script.tokens(text)
     spellings = script.spellings(tokens, language)
     assert [script.text(tokens[s.first : s.last]).strip() for s in spellings] == words
 
 
 @pytest.mark.parametrize("mark", [" ?", "。", "؟", "।", "？"])
-def test_the_odds_of_an_end_count_other_scripts_marks(mark):
-    script = Script(BASE)
+def test_the_odds_of_an_end_count_other_scripts_marks(script, mark):
     tokens = script.tokens(" ja") + script.tokens(mark)
     (spelling,) = script.spellings(tokens, "fr")
     odds = [mark_odds(0.99 * (token in script.ends), 0.0) for token in [*tokens, 0]]

@@ -3,19 +3,19 @@ import numpy as np
 import pytest
 import soundfile
 
-from audio import speech_models
 from audio.chunks import speech_chunks
 from audio.decoding import Recording
 from audio.listening import listen
 from audio.seekable import seekable
 from audio.signal import RATE
+from tests import real_models
 from tests.helpers import SAMPLE_TEXT, pausemark, word_errors
 from tests.sounds import OPENING_TEXT, decoded, opening, talk, write
 
 
 @pytest.fixture(scope="module")
 def heard():
-    whisper = speech_models.load(speech_models.default_model())[0]
+    whisper = real_models.recogniser(real_models.tiny())
 
     def text_of(path):
         with Recording(path) as recording:

@@ -10,14 +10,14 @@ from audio.listening import listen
 from audio.pauses import fit_pauses
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S, RATE
+from tests import real_models
 from tests.helpers import KOREAN, SAMPLE_TEXT, VOSK_MODEL, word_errors
-from tests.real_models import OLD_PACKAGE, TINY_EN
 from tests.sounds import OPENING_TEXT, decoded, opening, silence, talk
 
 
 @pytest.fixture(scope="module")
 def whisper():
-    return speech_models.load(speech_models.default_model())[0]
+    return real_models.recogniser(real_models.tiny())
 
 
 def chunks_of(samples):
@@ -101,7 +101,7 @@ def test_a_pause_goes_between_the_midpoints_and_trims_the_words():
 
 def test_a_whisper_folder_without_a_tokenizer_works(tmp_path):
     for name in ("model.bin", "config.json", "vocabulary.txt"):
-        (tmp_path / name).symlink_to(TINY_EN / name)
+        (tmp_path / name).symlink_to(real_models.tiny_en() / name)
     model = speech_models.model_in(tmp_path)
     assert (model.kind, model.language) == ("Whisper", "en")
     words = speech_models.load(model)[0].recognise(opening(), "en", ())
@@ -119,7 +119,7 @@ def test_vosk_times_each_chunk_from_its_own_start():
 
 
 def test_tampered_weights_of_an_old_package_are_refused(monkeypatch):
-    monkeypatch.syspath_prepend(OLD_PACKAGE)
+    monkeypatch.syspath_prepend(real_models.old_package())
     assert built_in.verified_parts(built_in.TINY)
     with pytest.raises(AudioError, match="damaged"):
         built_in.verified_parts(built_in.TINY._replace(sha256={"model.bin": "0" * 64}))

@@ -8,7 +8,7 @@ from audio.engine.graph import Graph
 from audio.engine.near_attention import blocks_of
 from audio.signal import RATE
 from audio.whisper_folder import weights_in
-from tests.real_models import BASE, TINY, TINY_FILES
+from tests import real_models
 from tests.sounds import opening, talk
 
 
@@ -31,7 +31,7 @@ def test_each_block_sees_its_own_frames_and_its_keys_stand_for_the_whole_chunk(s
 def test_base_has_its_masks_and_another_model_has_none():
     base, *others = (
         sum(len(layer.near_heads) for layer in pruning.masks_for(weights_in(folder)))
-        for folder in (BASE, TINY, TINY_FILES)
+        for folder in (real_models.base(), real_models.tiny(), real_models.tiny_files())
     )
     assert (base > 0, others) == (True, [0, 0])
 
@@ -39,7 +39,7 @@ def test_base_has_its_masks_and_another_model_has_none():
 def test_the_masks_that_are_found_change_the_frames_far_less_than_arbitrary_ones(
     monkeypatch, tmp_path
 ):
-    model = weights_in(TINY)
+    model = weights_in(real_models.tiny())
     monkeypatch.setattr(pruning_analysis, "_LEAST_IDLE", 0)
     monkeypatch.setattr(pruning_analysis, "_NEURON_STEP", 8)
     frames, sizes, _ = encoder.Stem(model, 1, exact=False)(talk()[-20 * RATE :])
@@ -65,7 +65,7 @@ def test_the_masks_that_are_found_change_the_frames_far_less_than_arbitrary_ones
 
 @pytest.mark.parametrize("near", [[1, 4], range(6)])
 def test_near_heads_change_nothing_where_all_frames_are_near(near):
-    model = weights_in(TINY)
+    model = weights_in(real_models.tiny())
     frames = encoder.Stem(model, 1, exact=True)(opening())[0][:100]
     sizes = np.random.default_rng(0).integers(1, 4, 100).astype(np.float32)
     whole, in_blocks = (

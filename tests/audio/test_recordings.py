@@ -1,17 +1,23 @@
-"""Recordings as they really come, through the real recogniser in one queue."""
+"""Recordings as they really come, in one queue.
+
+The replayer gives a word only where the decoded waveform is the sample's, which is a test of
+decoding. Where the sound itself is spoilt, or has no speech, the real Whisper listens.
+"""
 
 import os
 import re
 import shutil
 import subprocess
+from functools import cache
 
 import numpy as np
 import pytest
 
 from audio.decoding import Recording
 from audio.errors import AudioError
+from audio.fetching.published import BASE, SMALL
 from core.formats.readers import read
-from tests import sounds
+from tests import real_models, sounds, toy_models
 from tests.helpers import COMMAND, word_errors
 from tests.sounds import OPENING_TEXT, noise, opening, silence, write
 
@@ -102,25 +108,40 @@ REFUSED = {
 }
 
 
+FOR_WHISPER = {
+    "phone.wav",
+    "noise-channel.wav",
+    "surround.wav",
+    "clipped.wav",
+    "then-music.wav",
+    "after-applause.wav",
+    *NO_SPEECH,
+}
+
+
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("recordings")
     makers = {name: make for name, (make, _) in REFUSED.items()} | SAME | NO_SPEECH
-    for name, make in makers.items():
-        make(folder / name, opening())
-    homes = {
-        f"XDG_{kind}_HOME": str(folder / "home") for kind in ("DATA", "CONFIG", "CACHE", "STATE")
-    }
-    command = [*COMMAND, "transcribe", *makers, "-d", "out", "-f", "txt,json"]
-    done = subprocess.run(
-        command, cwd=folder, env=os.environ | homes, capture_output=True, text=True
-    )
-    assert done.returncode == 1
+
+    @cache
+    def run_queue(is_real):
+        folder = tmp_path_factory.mktemp("recordings")
+        models = toy_models.lay_out(folder / "models")
+        if is_real:
+            toy_models.install(BASE, real_models.tiny(), models)
+            toy_models.install(SMALL, real_models.base(), models)
+        names = [name for name in makers if (name in FOR_WHISPER) == is_real]
+        for name in names:
+            makers[name](folder / name, opening())
+        command = [*COMMAND, "transcribe", *names, "-d", "out", "-f", "txt,json"]
+        environment = os.environ | {"PAUSEMARK_MODELS": str(models)}
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+        assert done.returncode == (1 if REFUSED.keys() & names else 0)
+        return folder, done.stderr.splitlines()
 
     def result(name):
-        messages = [
-            line for line in done.stderr.splitlines() if line.startswith(f"pausemark: {name}: ")
-        ]
+        folder, lines = run_queue(name in FOR_WHISPER)
+        messages = [line for line in lines if line.startswith(f"pausemark: {name}: ")]
         return (folder / "out" / name).with_suffix(".txt"), messages
 
     return result

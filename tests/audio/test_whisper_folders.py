@@ -6,22 +6,22 @@ from audio import speech_models
 from audio.catalogues import Offer
 from audio.errors import AudioError, loading_problem
 from audio.whisper_folder import distilled_language, working_config
+from tests import real_models
 from tests.helpers import word_errors
-from tests.real_models import TINY_EN as TINY
 from tests.sounds import OPENING_TEXT, opening
 
 
 @pytest.fixture
 def folder(tmp_path):
     for name in ("model.bin", "vocabulary.txt"):
-        (tmp_path / name).symlink_to(TINY / name)
+        (tmp_path / name).symlink_to(real_models.tiny_en() / name)
     return tmp_path
 
 
 @pytest.mark.parametrize("changes", [None, {"alignment_heads": [[25, 6]]}])
 def test_a_missing_config_or_heads_out_of_range_are_made_up_for(folder, changes):
     if changes:
-        config = json.loads((TINY / "config.json").read_bytes()) | changes
+        config = json.loads((real_models.tiny_en() / "config.json").read_bytes()) | changes
         (folder / "config.json").write_text(json.dumps(config))
     words = speech_models.load(speech_models.model_in(folder))[0].recognise(opening(), "en", ())
     assert word_errors(OPENING_TEXT, " ".join(word.text for word in words)) <= 0.11

@@ -18,7 +18,7 @@ from audio.fetching.published import TINY
 from audio.fetching.transfer import RemoteFile, bring
 from core import folders
 from resources import checksums, model_folders
-from tests import real_models
+from tests import real_models, toy_models
 from tests.helpers import pausemark
 from tests.model_server import WEIGHTS_PATH
 
@@ -112,11 +112,11 @@ def test_a_refused_certificate_is_named(serve, tmp_path):
         resume(serve(lambda _: (200, {}, CONTENT), context), tmp_path)
 
 
-def test_a_mirror_that_holds_only_main_serves_if_the_digests_agree(server, no_models):
+def test_a_mirror_that_holds_only_main_serves_if_the_digests_agree(server, toy_hub, no_models):
     pinned = [page for page in server.pages if TINY.revision in page]
     server.pages |= {page.replace(TINY.revision, "main"): server.pages.pop(page) for page in pinned}
     config = WEIGHTS_PATH.replace(TINY.revision, "main").replace("model.safetensors", "config.json")
-    right, server.pages[config] = server.pages[config], server.pages[config].replace(b"384", b"385")
+    right, server.pages[config] = server.pages[config], server.pages[config].replace(b"8", b"9")
     assert "wrong checksum" in pausemark("models", "download", "tiny", status=1)[1]
     server.pages[config] = right
     assert "tiny is installed" in pausemark("models", "download", "tiny")[1]
@@ -132,7 +132,7 @@ def damage(folder):
 
 
 def test_a_model_that_was_damaged_in_place_is_noticed_and_fetched_again(
-    server, no_models, monkeypatch
+    toy_hub, no_models, monkeypatch
 ):
     pausemark("models", "download", "tiny")
     with monkeypatch.context() as patch:
@@ -142,11 +142,11 @@ def test_a_model_that_was_damaged_in_place_is_noticed_and_fetched_again(
     assert not TINY.is_here
     _, err = pausemark("models", "download", "tiny")
     assert "tiny is damaged" in err and "tiny is installed" in err
-    assert (folder / "model.bin").read_bytes() == (real_models.TINY / "model.bin").read_bytes()
+    assert (folder / "model.bin").read_bytes() == (toy_models.whisper() / "model.bin").read_bytes()
 
 
 def test_a_copied_model_is_read_once_also_if_its_record_has_no_checksums(tmp_path, monkeypatch):
-    folder = shutil.copytree(real_models.TINY, tmp_path / "copy")
+    folder = shutil.copytree(real_models.tiny(), tmp_path / "copy")
     record = model_folders.record_in(folder) | {"checksums": None}
     (folder / model_folders.RECORD).write_text(json.dumps(record))
     os.utime(folder / model_folders.RECORD, (0, 0))

@@ -8,20 +8,19 @@ import sys
 import pytest
 import srt
 
+from audio.speech_models import LABEL_FILE
 from core import VERSION
+from tests import real_models, toy_models
 from tests.helpers import (
-    DEV,
     KOREAN,
     ROOT,
     SAMPLE,
     SAMPLE_TEXT,
     VOSK_MODEL,
     bare,
-    needs_dev,
     pausemark,
     word_errors,
 )
-from tests.real_models import TINY_EN
 
 
 def test_transcribe_then_export_the_saved_document(tmp_path):
@@ -47,8 +46,11 @@ def test_transcribe_then_export_the_saved_document(tmp_path):
     assert "," not in pausemark("punctuate", tmp_path / "sample.json", "--scorer", "ngram")[0]
 
 
-def test_real_vosk_gives_timed_and_segmented_korean():
-    out, err = pausemark("transcribe", KOREAN, "--model", VOSK_MODEL, "-f", "srt")
+def test_real_vosk_gives_timed_and_segmented_korean(tmp_path):
+    _, err = pausemark(
+        "transcribe", KOREAN, "--model", VOSK_MODEL, "-d", tmp_path, "-f", "srt,json"
+    )
+    out = (tmp_path / "korean.srt").read_text("utf-8")
     cues = list(srt.parse(out))
     assert "하세요" in cues[0].content
     assert cues[-1].end.total_seconds() == pytest.approx(11.5, abs=1)
@@ -56,18 +58,15 @@ def test_real_vosk_gives_timed_and_segmented_korean():
     # The pauses show all four sentences. The default vote cannot be held to that: Vosk makes
     # nonsense of this robot's voice, and the network rightly sees no end in some of it.
     assert 2 <= len(re.findall("[.?]", out)) <= 4
-    by_pauses, _ = pausemark("transcribe", KOREAN, "--model", VOSK_MODEL, "--scorer", "pauses")
+    by_pauses, _ = pausemark("punctuate", tmp_path / "korean.json", "--scorer", "pauses")
     assert len(re.findall("[.?]", by_pauses)) == 4
 
 
 def test_speech_that_is_not_english_gets_a_warning():
-    assert "does not sound like English" in pausemark("transcribe", KOREAN, "--model", TINY_EN)[1]
-
-
-@needs_dev
-def test_real_foreign_speech_is_heard_in_its_language():
-    out, _ = pausemark("transcribe", DEV / "other-languages/zh_funasr_vad.wav")
-    assert len(re.findall("[一-鿿]", out)) > 0.7 * len(out) > 10
+    assert (
+        "does not sound like English"
+        in pausemark("transcribe", KOREAN, "--model", real_models.tiny_en())[1]
+    )
 
 
 def test_standard_input_and_utf_8_output_in_any_locale():
@@ -114,7 +113,7 @@ def test_one_bad_input_does_not_stop_the_others_and_no_output_replaces_another(t
         (["--model", "."], "holds no Vosk model"),
         (["--model", "broken"], "Vosk model is damaged"),
         (["--model", "huge"], "no such model"),
-        (["--language", "de", "--model", TINY_EN], "for English, not German"),
+        (["--language", "de", "--model", "english"], "for English, not German"),
         (["--scorer", "rules"], "its scorers are auto, pauses, ngram"),
         (["-o", "nowhere/talk.txt"], "nowhere: cannot write"),
         (["--glossary", "none.txt"], "none.txt: no such file"),
@@ -124,6 +123,8 @@ def test_what_cannot_work_is_one_line_and_status_1(tmp_path, options, message):
     for folder in ("broken/am", "broken/conf", "other"):
         (tmp_path / folder).mkdir(parents=True)
     (tmp_path / "broken/am/final.mdl").write_text("junk")
+    shutil.copytree(toy_models.whisper(), tmp_path / "english")
+    (tmp_path / "english" / LABEL_FILE).write_text('{"language": "en"}')
     out, err = pausemark("transcribe", SAMPLE, *options, status=1, cwd=tmp_path)
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
@@ -171,16 +172,6 @@ def test_evaluate_on_a_case_counted_by_hand(tmp_path):
     }
     assert re.search(
         r"F1 +100.0", pausemark("evaluate", tmp_path / "t.ref.txt", tmp_path / "t.ref.txt")[0]
-    )
-
-
-@needs_dev
-def test_the_shipped_ngram_keeps_its_figure_on_real_recogniser_output():
-    assert (
-        json.loads(pausemark("evaluate", DEV / "recognised", "--scorer", "ngram", "--json")[0])[
-            "f1"
-        ]
-        >= 55
     )
 
 
@@ -237,6 +228,7 @@ def test_a_trained_pack_is_installed_and_used(tmp_path):
     )
 
 
+@pytest.mark.usefixtures("real_whisper")
 def test_the_vote_is_fitted_on_development_sets(tmp_path):
     reworded = SAMPLE_TEXT.replace("short", "brief").replace("small", "little")
     for name, suffix in (("recognised", "ctm"), ("lectures-text", "txt"), ("ted-text", "txt")):

@@ -1,10 +1,12 @@
 """Getting the publishers' models, from a server of our own."""
 
 import errno
+import filecmp
 import json
 import os
 import shutil
 import subprocess
+import sys
 import threading
 import time
 
@@ -17,10 +19,9 @@ from audio.fetching.store import obtain
 from core import folders, library, pipeline
 from core.settings import save_settings
 from resources import model_folders
-from tests import real_models
-from tests.helpers import COMMAND, pausemark, wait_until, word_errors
-from tests.model_server import WEIGHTS_PATH
-from tests.real_models import OLD_PACKAGE, TINY_FILES, VOICES_FILE
+from tests import real_models, toy_models
+from tests.helpers import ROOT, pausemark, wait_until, word_errors
+from tests.model_server import WEIGHTS_PATH, pages_of
 from tests.sounds import OPENING_TEXT, opening, write
 
 TINY = published.TINY
@@ -39,17 +40,30 @@ def stored():
 
 
 def whole_tiny():
-    return [f"{TINY.folder_name}/{path.name}" for path in sorted(real_models.TINY.iterdir())]
+    return [f"{TINY.folder_name}/{path.name}" for path in sorted(toy_models.whisper().iterdir())]
 
 
-def downloading():
-    command = [*COMMAND, "models", "download", "tiny"]
-    return subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+def downloading(preparation=""):
+    """Start the command that fetches tiny, for which the toy is published."""
+    script = f"""
+import sys, threading
+import main
+from audio.fetching.published import TINY, Pinned
+from resources import model_folders
+
+vars(TINY)["files"] = {toy_models.pins()}
+{preparation}
+sys.exit(main.main())
+"""
+    command = [sys.executable, "-c", script, "models", "download", "tiny"]
+    return subprocess.Popen(command, cwd=ROOT, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
 def test_the_first_run_says_what_it_fetches_and_later_runs_connect_nowhere(
     server, no_models, talk, monkeypatch
 ):
+    """This one download is of a real model, to show that what is converted can transcribe."""
+    server.pages |= pages_of(TINY, real_models.tiny_files())
     monkeypatch.setenv("HF_TOKEN", "hf_secret")
     server.troubles = [9_000_000]
     out, err = pausemark("transcribe", talk, "--model", "tiny")
@@ -60,6 +74,7 @@ def test_the_first_run_says_what_it_fetches_and_later_runs_connect_nowhere(
     sent = {name for headers in server.headers for name in headers}
     assert sent == {"Accept-Encoding", "Connection", "Host", "Range", "User-Agent"}
     assert stored() == whole_tiny()
+    assert filecmp.cmp(TINY.folder / "model.bin", real_models.tiny() / "model.bin", shallow=False)
     server.requests.clear()
     assert pausemark("transcribe", talk, "--model", "tiny") == (out, "")
     assert not server.requests
@@ -75,18 +90,18 @@ def test_with_no_network_one_message_names_the_site_and_the_way_round(no_models,
     assert not stored()
 
 
-def test_a_mistyped_recording_fetches_nothing(server, no_models):
+def test_a_mistyped_recording_fetches_nothing(server, toy_hub, no_models):
     assert pausemark("transcribe", "gone.mp4", status=1)[1] == "pausemark: gone.mp4: no such file\n"
     assert not server.requests
 
 
-def test_a_wrong_hash_installs_nothing(server, no_models):
+def test_a_wrong_hash_installs_nothing(server, toy_hub, no_models):
     server.pages[WEIGHTS_PATH] = server.pages[WEIGHTS_PATH][:-1] + b"X"
     assert "wrong checksum" in pausemark("models", "download", "tiny", status=1)[1]
     assert not [name for name in stored() if "safetensors" in name or not name.startswith(".")]
 
 
-def test_a_disk_that_fills_while_converting_is_left_as_it_was(server, no_models):
+def test_a_disk_that_fills_while_converting_is_left_as_it_was(server, toy_hub, no_models):
     def convert(source, target, alive):
         (target / "model.bin").write_bytes(b"half")
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -96,16 +111,18 @@ def test_a_disk_that_fills_while_converting_is_left_as_it_was(server, no_models)
     assert not stored()
 
 
-def test_a_disk_too_small_is_told_before_the_download(server, no_models, monkeypatch):
-    usage = shutil.disk_usage(TINY_FILES)._replace(free=300 * 10**6)
+def test_a_disk_too_small_is_told_before_the_download(server, toy_hub, no_models, monkeypatch):
+    usage = shutil.disk_usage(ROOT)._replace(free=TINY.stored_size)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     with pytest.raises(AudioError, match="too little room"):
         speech_models.load(speech_models.published_model(TINY))
     assert not server.requests
 
 
-def test_a_kill_while_converting_leaves_no_model_and_the_download_is_kept(server, no_models):
-    with downloading() as process:
+def test_a_kill_while_converting_leaves_no_model_and_the_download_is_kept(
+    server, toy_hub, no_models
+):
+    with downloading("model_folders.write_record = lambda *_: threading.Event().wait()") as process:
         wait_until(lambda: any(folders.models().glob(".converting-*/config.json")))
         process.kill()
     assert not library.known_models()
@@ -115,7 +132,7 @@ def test_a_kill_while_converting_leaves_no_model_and_the_download_is_kept(server
     assert stored() == whole_tiny()
 
 
-def test_two_processes_at_once_fetch_it_once(server, no_models):
+def test_two_processes_at_once_fetch_it_once(server, toy_hub, no_models):
     server.troubles = [gate := threading.Event()]
     with downloading() as first, downloading() as second:
         wait_until(lambda: (WEIGHTS_PATH, 0) in server.requests)
@@ -125,7 +142,7 @@ def test_two_processes_at_once_fetch_it_once(server, no_models):
     assert stored() == whole_tiny()
 
 
-def test_the_hubs_rate_limit_is_waited_out(server, no_models, monkeypatch):
+def test_the_hubs_rate_limit_is_waited_out(server, toy_hub, no_models, monkeypatch):
     server.troubles, server.asking_to_wait = ["429"], ("RateLimit", '"resolvers";r=0;t=200')
     clock = [0.0]
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
@@ -134,9 +151,9 @@ def test_the_hubs_rate_limit_is_waited_out(server, no_models, monkeypatch):
     assert clock[0] == pytest.approx(200, abs=1)
 
 
-def test_the_publishers_files_are_added_from_a_folder_and_checked(no_models, tmp_path):
-    shutil.copytree(TINY_FILES, copy := tmp_path / "stick/whisper")
-    shutil.copy(VOICES_FILE, tmp_path / "stick")
+def test_the_publishers_files_are_added_from_a_folder_and_checked(toy_hub, no_models, tmp_path):
+    shutil.copytree(toy_models.whisper_files(), copy := tmp_path / "stick/whisper")
+    shutil.copy(real_models.voices_file(), tmp_path / "stick")
     pausemark("models", "add", tmp_path / "stick")
     assert TINY.is_here
     assert published.VOICES.is_here
@@ -149,12 +166,12 @@ def test_the_publishers_files_are_added_from_a_folder_and_checked(no_models, tmp
 
 
 def test_a_converted_model_can_be_copied_from_another_computer(no_models):
-    pausemark("models", "add", real_models.BASE)
+    pausemark("models", "add", toy_models.whisper())
     assert published.BASE.is_here
 
 
 def test_a_shared_folder_serves_and_is_not_written_to(no_models, talk, tmp_path, monkeypatch):
-    shared = real_models.lay_out(tmp_path / "shared")
+    shared = toy_models.lay_out(tmp_path / "shared")
     before = sorted(shared.rglob("*"))
     monkeypatch.setenv("PAUSEMARK_MODELS", str(shared))
     assert pausemark("transcribe", talk, "--speakers", "auto")[1] == ""
@@ -168,15 +185,15 @@ def test_a_shared_folder_serves_and_is_not_written_to(no_models, talk, tmp_path,
     assert folders.models().name == "models"
 
 
-def test_a_form_from_a_newer_release_is_left_alone(server):
-    pausemark("models", "add", TINY_FILES)
+def test_a_form_from_a_newer_release_is_left_alone(toy_hub):
+    pausemark("models", "add", toy_models.whisper_files())
     record = TINY.folder / model_folders.RECORD
     record.write_text(json.dumps(json.loads(record.read_text()) | {"version": 2}))
-    assert "newer Pausemark" in pausemark("models", "add", TINY_FILES, status=1)[1]
+    assert "newer Pausemark" in pausemark("models", "add", toy_models.whisper_files(), status=1)[1]
     assert json.loads(record.read_text())["version"] == 2
 
 
-def test_the_speaker_model_is_fetched_on_first_use(server, talk):
+def test_the_speaker_model_is_fetched_on_first_use(voices_hub, talk):
     pausemark("models", "remove", "speakers")
     assert "fetching" not in pausemark("transcribe", talk, "--quick")[1]
     assert "the speaker model" in pausemark("transcribe", talk, "--quick", "--speakers", "auto")[1]
@@ -191,8 +208,8 @@ def test_without_the_speaker_model_the_words_are_still_written(talk):
 
 
 def test_after_an_upgrade_with_no_network_the_old_weights_serve(no_models, talk, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(OLD_PACKAGE))
-    monkeypatch.syspath_prepend(OLD_PACKAGE)
+    monkeypatch.setenv("PYTHONPATH", str(real_models.old_package()))
+    monkeypatch.syspath_prepend(real_models.old_package())
     out, err = pausemark("transcribe", talk)
     assert word_errors(OPENING_TEXT, out) <= 0.11
     assert "Meanwhile, tiny.en serves" in err

@@ -3,7 +3,6 @@ import signal
 import subprocess
 import time
 
-import numpy as np
 import psutil
 import pytest
 
@@ -12,12 +11,13 @@ from core.formats.readers import parse
 from core.recognition import journal
 from core.recognition.messages import Job
 from tests.helpers import COMMAND, pausemark, wait_until
+from tests.replay.recogniser import HOLD_FILE
 from tests.sounds import opening, talk, write
 
 
 @pytest.fixture(scope="module")
 def lecture(tmp_path_factory):
-    return write(tmp_path_factory.mktemp("lecture") / "lecture.wav", np.tile(talk(), 3))
+    return write(tmp_path_factory.mktemp("lecture") / "lecture.wav", talk())
 
 
 def journals():
@@ -48,13 +48,16 @@ def has_ended(process):
         return True
 
 
-def test_a_killed_run_leaves_no_process_and_resumes_with_the_same_result(lecture):
+def test_a_killed_run_leaves_no_process_and_resumes_with_the_same_result(lecture, own_home):
     whole, _ = pausemark("transcribe", lecture, "-f", "json")
     assert not journals()
+    hold = own_home / HOLD_FILE
+    hold.touch()
     command, worker = started(lecture)
     command.kill()
     command.communicate()
     wait_until(lambda: has_ended(worker))
+    hold.unlink()
     (kept,) = folders.unfinished().iterdir()
     # A changed word shows that the chunk was not recognised again; a torn line must do no harm.
     kept.write_bytes(kept.read_bytes().replace(b'"welcome"', b'"resumed"', 1) + b'\n[9, [["to')
@@ -67,7 +70,7 @@ def recognised(document):
     return [word[:13] for word in parse(document.encode()).transcript.words]
 
 
-def test_ctrl_c_stops_everything_and_the_store_can_be_cleared(lecture):
+def test_ctrl_c_stops_everything_and_the_store_can_be_cleared(lecture, hold):
     command, worker = started(lecture)
     command.send_signal(signal.SIGINT)
     assert command.communicate()[1] == "pausemark: interrupted\n"
@@ -77,7 +80,7 @@ def test_ctrl_c_stops_everything_and_the_store_can_be_cleared(lecture):
     assert not journals()
 
 
-def test_a_crash_fails_one_file_and_the_queue_goes_on(lecture, tmp_path):
+def test_a_crash_fails_one_file_and_the_queue_goes_on(lecture, tmp_path, hold):
     short = write(tmp_path / "short.wav", opening())
     command, worker = started(lecture, short, "-d", tmp_path)
     worker.send_signal(signal.SIGSEGV)

@@ -7,8 +7,9 @@ import pytest
 from audio.errors import AudioError
 from audio.installing import install
 from core import folders, library
+from tests import real_models, toy_models
 from tests.helpers import KOREAN, VOSK_MODEL, pausemark
-from tests.model_server import VOSK_NAME, ZIP_PATH
+from tests.model_server import VOSK_NAME, ZIP_PATH, faster_whisper_pages
 from tests.sounds import opening, write
 
 
@@ -51,6 +52,7 @@ def test_a_corrupt_download_is_discarded(server, no_models):
 
 
 def test_a_downloaded_whisper_model_is_used_and_can_be_removed(server, tmp_path):
+    server.pages |= faster_whisper_pages("faster-whisper-base.en", real_models.tiny_en())
     pausemark("models", "download", "base.en")
     assert library.model_for("en").name == "faster-whisper-base.en"
     assert "Good morning" in pausemark("transcribe", write(tmp_path / "a.wav", opening()))[0]
@@ -75,7 +77,7 @@ def test_offline_it_says_how_to_add_a_model_by_hand():
 
 
 def test_an_added_folder_serves_its_language_which_is_asked_for_if_unknown(tmp_path):
-    (tmp_path / "mine").symlink_to(VOSK_MODEL)
+    (tmp_path / "mine").symlink_to(toy_models.vosk())
     assert "--language" in pausemark("models", "add", tmp_path / "mine", status=1)[1]
     pausemark("models", "add", tmp_path / "mine", "--language", "Korean")
     assert "하세요" in pausemark("transcribe", KOREAN, "--language", "ko")[0]

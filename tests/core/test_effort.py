@@ -1,8 +1,6 @@
 """Saving work where the sound and the draft allow it."""
 
-import os
 import random
-import sys
 from dataclasses import replace
 from itertools import pairwise
 
@@ -21,8 +19,9 @@ from core.hearing import effort
 from core.hearing.cascade import Cascade, Stage
 from core.hearing.hypotheses import Draft
 from core.hearing.plan import CHECKING, DRAFTING
-from tests.helpers import SAMPLE, pausemark
-from tests.sounds import noise, opening, talk
+from tests import real_models
+from tests.helpers import pausemark
+from tests.sounds import noise, opening, silence, talk, write
 
 
 def test_echo_and_noise_allow_no_shortcuts():
@@ -82,7 +81,7 @@ def test_a_chunk_is_cut_only_in_silence_and_its_parts_keep_every_word():
 
 
 def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
-    base, _ = speech_models.load(speech_models.default_model())
+    base = real_models.recogniser(real_models.tiny())
     hearer, chunk = (
         Cascade([Stage(lambda: base, DRAFTING), Stage(lambda: base, CHECKING)], "en", ()),
         next(speech_chunks([talk()])),
@@ -106,13 +105,14 @@ def test_the_more_errors_a_draft_may_have_the_less_is_merged():
     )
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it limits a process's cores")
-def test_the_result_does_not_depend_on_the_cores():
-    def one_core():
-        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
-
-    job = "transcribe", SAMPLE, "-f", "json"
-    assert pausemark(*job) == pausemark(*job, preexec_fn=one_core)
+@pytest.mark.usefixtures("warm_whisper")
+def test_the_result_does_not_depend_on_the_cores(tmp_path, monkeypatch):
+    two_chunks = write(tmp_path / "a.wav", np.r_[opening(), silence(6), talk()[-10 * RATE :]])
+    results = []
+    for cores in (1, 4):
+        monkeypatch.setattr(speech_models, "usable_cores", lambda cores=cores: cores)
+        results.append(pausemark("transcribe", two_chunks, "-f", "json"))
+    assert results[0] == results[1]
 
 
 def test_frames_near_a_doubtful_word_are_merged_last():

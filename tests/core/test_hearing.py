@@ -11,7 +11,7 @@ from audio.chunks import speech_chunks
 from audio.listening import Hearing
 from audio.recogniser import HeardWord
 from audio.signal import RATE
-from audio.speech_models import load, model_in, second_model
+from audio.speech_models import model_in, second_model
 from core import leaning
 from core.formats.readers import parse
 from core.hearing import weighing
@@ -25,8 +25,8 @@ from core.recognition.messages import Job
 from core.recognition.results import sounds_foreign
 from core.transcript import Word
 from core.writing.rewriting import rewrite
+from tests import real_models
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, word_errors
-from tests.real_models import TINY_EN
 from tests.sounds import OPENING_TEXT, noise, opening, talk, write
 
 # Each is something said, in the ways that the models write it.
@@ -82,6 +82,7 @@ def test_better_words_spare_those_that_the_user_typed_or_is_on():
     assert as_prose(revised(draft, better, held=[6])) == "One and 2 and three and for and five."
 
 
+@pytest.mark.usefixtures("warm_whisper")
 def test_noise_brings_doubts_with_alternatives(tmp_path):
     path = write(tmp_path / "a.wav", talk() + noise(len(talk()), 0.6 * np.std(talk())))
     words = parse(pausemark("transcribe", path, "-f", "json")[0].encode()).transcript.words
@@ -147,6 +148,7 @@ def test_the_larger_models_marks_stand_and_unspaced_offers_have_no_spaces():
     assert words[1].runners_up == words[2].runners_up == ("葉鳥",)
 
 
+@pytest.mark.usefixtures("real_whisper")
 def test_with_small_damaged_it_hears_once_and_says_so(tmp_path):
     weights = second_model().folder / "model.bin"
     size = weights.stat().st_size
@@ -202,14 +204,14 @@ def test_percent_after_a_numeral_becomes_its_sign():
 
 @pytest.mark.parametrize(("confidence", "is_foreign"), [(0.42, True), (0.64, False)])
 def test_english_in_bad_sound_is_not_called_another_language(confidence, is_foreign):
-    job = Job(0, SAMPLE, model_in(TINY_EN))
+    job = Job(0, SAMPLE, model_in(real_models.tiny_en()))
     assert sounds_foreign(job, [Word("word", confidence=confidence)] * 20) == is_foreign
 
 
 @pytest.mark.parametrize(("language", "is_led"), [("en", True), ("hi", False)])
 def test_the_text_before_leads_the_second_hearing_only_in_a_large_language(language, is_led):
-    tiny, _ = load(second_model())
-    hearer, chunk = Hearer(tiny, tiny, language, ()), next(speech_chunks([opening()[: 4 * RATE]]))
+    base = real_models.recogniser(real_models.base())
+    hearer, chunk = Hearer(base, base, language, ()), next(speech_chunks([opening()[: 4 * RATE]]))
     draft = hearer.draft(chunk)
     alone, led = (
         hearer.second_hypothesis(chunk, draft, said.__str__) for said in ("", "TAUM SWARTHI THA.")

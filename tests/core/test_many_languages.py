@@ -6,10 +6,7 @@ import pytest
 
 from core.casing import capitalised
 from core.prose import as_prose
-from models.arrays import read_arrays
-from models.multilingual.pieces import UNKNOWN, Pieces
-from models.multilingual.predictor import FOLDER, PIECES_FILE
-from tests.helpers import DEV, needs_dev, tokens, voted
+from tests.helpers import voted
 
 TEXTS = {
     "de": "Ich glaube, dass die Forschung eine wichtige Aufgabe ist. Warum ist das so? "
@@ -82,11 +79,3 @@ def test_text_that_is_right_stays_as_it_is(text):
 def test_capitals_follow_the_language():
     pairs = [("iki", "tr"), ("ıslak", "tr"), ("ijs", "nl"), ("iki", "en")]
     assert [capitalised(*pair) for pair in pairs] == ["İki", "Islak", "IJs", "Iki"]
-
-
-@needs_dev
-def test_no_script_falls_to_unknown_pieces():
-    pieces = Pieces(read_arrays(FOLDER / PIECES_FILE))
-    for folder in (DEV / "text").iterdir():
-        words = tokens(min(folder.glob("*.ref.txt")).read_text("utf-8"))
-        assert (pieces.cut(words).ids == UNKNOWN).mean() < 0.002, folder.name

@@ -22,7 +22,7 @@ from core.recognition.advice import cost_of_best, why_hear_best
 from core.recognition.arriving import heard_again
 from core.recognition.messages import Job
 from core.settings import save_settings
-from tests import real_models
+from tests import real_models, toy_models
 from tests.helpers import KOREAN, pausemark, spoken, word_errors
 from tests.sounds import OPENING_TEXT, decoded, in_a_room, opening, silence, talk, write
 
@@ -58,13 +58,13 @@ def test_the_released_flags_choose_among_the_presets():
 
 
 def test_a_model_of_ones_own_works_alone_unless_the_best_is_asked_for():
-    save_settings(models={"de": str(real_models.TINY)})
+    save_settings(models={"de": str(toy_models.whisper())})
     jobs = (pipeline.recognition_job(0, Path("a"), "de", preset=p) for p in (plan.USUAL, plan.BEST))
-    assert list(map(models_of, jobs)) == [[real_models.TINY.name], [BASE.name, TURBO.name]]
+    assert list(map(models_of, jobs)) == [[toy_models.whisper().name], [BASE.name, TURBO.name]]
 
 
 def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
-    whisper = speech_models.load(speech_models.default_model())[0]
+    whisper = real_models.recogniser(real_models.tiny())
     cascade = Cascade([Stage(lambda: whisper, plan.DRAFTING)], "en", (), removes_echo=True)
     sounds = (
         opening(),
@@ -85,7 +85,7 @@ def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
 def test_a_deep_encoder_keeps_its_sinks_and_all_its_padding_until_they_are_known(
     monkeypatch, tmp_path
 ):
-    model, sinks = weights_in(real_models.TINY), np.array([100, 971, 1456], np.int16)
+    model, sinks = weights_in(real_models.tiny()), np.array([100, 971, 1456], np.int16)
     monkeypatch.setattr(pruning, "_MOST_LAYERS_WITHOUT_SINKS", 0)
     assert len(encoder.Encoder(model, 1, (), False)(opening()).sizes) == 1500
     np.savez(file := tmp_path / "masks.npz", **{pruning.sinks_key(model): sinks})
@@ -101,8 +101,9 @@ def test_turbo_has_weights_of_its_own():
         assert own["readings"].keys() == usual["readings"].keys() and own != usual
 
 
+@pytest.mark.usefixtures("warm_whisper")
 def test_best_hears_with_turbo_from_the_command_and_from_python(tmp_path):
-    real_models.stand_in_for_turbo()
+    toy_models.install(TURBO, real_models.base())
     path = write(tmp_path / "a.wav", in_a_room(opening()))
     out, err = pausemark("transcribe", path, "--best")
     assert word_errors(OPENING_TEXT, out) <= 0.2 and "--best" not in err

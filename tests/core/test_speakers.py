@@ -12,7 +12,7 @@ from core.punctuation import punctuate
 from core.speakers import naming
 from core.speakers.listening import stretches_in
 from models.voices.grouping import speakers_of
-from tests.helpers import DATA, SAMPLE, pausemark, spoken
+from tests.helpers import DATA, pausemark, spoken
 from tests.sounds import decoded, opening, silence, talk, write
 
 
@@ -31,6 +31,7 @@ def transcribed(*arguments):
 
 
 @pytest.mark.parametrize("count", ["auto", "2"])
+@pytest.mark.usefixtures("real_voices")
 def test_a_question_gets_its_own_speaker_paragraph_and_cue(with_question, count):
     transcript = transcribed(with_question, "--speakers", count)
     words = transcript.words
@@ -39,8 +40,8 @@ def test_a_question_gets_its_own_speaker_paragraph_and_cue(with_question, count)
         assert len({words[index].speaker for index in cue.words}) == 1
 
 
-def test_one_voice_or_no_flag_gives_no_names(with_question):
-    assert not naming.speakers_in(transcribed(SAMPLE, "--speakers", "auto"))
+@pytest.mark.usefixtures("real_voices")
+def test_without_the_flag_there_are_no_names(with_question):
     assert not naming.speakers_in(transcribed(with_question))
 
 

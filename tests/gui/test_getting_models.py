@@ -3,12 +3,11 @@ import threading
 import pytest
 
 from audio.fetching import published
-from audio.fetching.published import Published
 from core.session.talk import State
 from core.settings import load_settings
-from tests import real_models
+from tests import toy_models
 from tests.gui.conftest import press
-from tests.model_server import WEIGHTS_PATH
+from tests.model_server import path_of
 from tests.sounds import opening, write
 
 
@@ -17,28 +16,15 @@ def recording(tmp_path):
     return write(tmp_path / "a.wav", opening())
 
 
-@pytest.fixture
-def tiny_for_both(server, monkeypatch):
-    """The server has only tiny's files, so they are fetched for base and for small."""
-    for model in (published.BASE, published.SMALL):
-        monkeypatch.setitem(vars(model), "files", published.TINY.files)
-    url = Published.url
-    monkeypatch.setattr(
-        Published,
-        "url",
-        lambda model, *more: url(published.TINY if model.site == published.HUB else model, *more),
-    )
-
-
 def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
-    no_models, tiny_for_both, server, user, recording
+    no_models, toy_hub, server, user, recording
 ):
     server.troubles, bar = [None, gate := threading.Event()], user.window.models
     user.drop(recording)
     user.wait(bar.isVisible)
     talk = user.window.talk
     assert talk.state == State.LACKS_MODEL
-    assert "307 MB from 127.0.0.1" in bar.message.text()
+    assert "4 MB from 127.0.0.1" in bar.message.text()
     assert not server.requests
     press(bar, "Download")
     user.wait(lambda: "morning" in user.shown and talk.state == State.LACKS_MODEL)
@@ -49,7 +35,9 @@ def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
     user.wait(lambda: talk.state == State.READY)
     assert user.shown.startswith("Good evening")
     assert not user.told
-    assert server.requests.count((WEIGHTS_PATH, 0)) == 2
+    assert [request for request in server.requests if request[0].endswith(".safetensors")] == [
+        (path_of(model, "model.safetensors"), 0) for model in (published.BASE, published.SMALL)
+    ]
     assert load_settings().may_fetch
 
 
@@ -64,7 +52,7 @@ def test_with_no_network_it_says_so_and_takes_a_copy(no_models, user, recording,
         user.wait(lambda: not dialog.transfer.is_busy)
         dialog.accept()
 
-    user.will_answer(real_models.BASE, close_when_done)
+    user.will_answer(toy_models.whisper(), close_when_done)
     press(bar, "I Have a Copy…")
     user.wait(lambda: user.window.talk.state == State.READY)
     assert user.shown.startswith("Good morning")
@@ -80,7 +68,7 @@ def test_not_now_leaves_the_talk_to_be_tried_again(no_models, user, recording):
     assert user.window.models.isVisible()
 
 
-def test_the_speaker_model_is_offered_in_one_line(server, user, recording):
+def test_the_speaker_model_is_offered_in_one_line(server, voices_hub, user, recording):
     (published.VOICES.folder / "converted.json").unlink()
     assert user.open(recording).state == State.READY
     assert "tell speakers apart" in user.window.models.message.text()

@@ -1,24 +1,28 @@
 import shutil
+import threading
 
 import numpy as np
 import psutil
+import pytest
 import srt
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
+from audio.fetching.published import TURBO
 from audio.signal import RATE
 from core import glossary
 from core.prose import as_prose
 from core.session.talk import State
 from core.settings import load_settings, save_settings
 from gui.system_libraries import install_advice
-from tests import real_models
+from tests import real_models, toy_models
 from tests.gui.conftest import press
 from tests.helpers import KOREAN, SAMPLE, SAMPLE_TEXT, slides, tokens, word_errors
-from tests.model_server import VOSK_NAME, vosk_zip
+from tests.model_server import VOSK_NAME
 from tests.sounds import in_a_room, opening, talk, write
 
 
+@pytest.mark.usefixtures("real_whisper")
 def test_drop_a_recording_and_read_back_the_exported_srt(user, tmp_path):
     user.drop(SAMPLE)
     user.wait(lambda: user.window.talk and user.window.talk.state == State.READY)
@@ -41,11 +45,11 @@ def test_a_bad_file_is_a_message(user, tmp_path):
     assert "<b>notes.mp3: not a sound or video file" in user.window.progress.message.text()
 
 
-def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path):
+def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path, hold):
     folder = tmp_path / "talks"
     folder.mkdir()
     write(folder / "a.wav", opening())
-    write(folder / "b.wav", np.tile(talk(), 4))
+    write(folder / "b.wav", talk())
     user.drop(folder)
     user.wait(lambda: user.editor)
     first, second = user.talks
@@ -62,6 +66,7 @@ def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path):
     press(user.window.panel, "Retry")
     psutil.Process().children()[0].kill()
     user.wait(lambda: "the recogniser crashed" in user.told)
+    hold.unlink()
     press(user.editor.header, "Go On")
     user.wait(lambda: second.state == State.READY)
 
@@ -92,7 +97,7 @@ def close_when_done(user):
 
 
 def test_a_dropped_vosk_model_is_installed_chosen_and_used(user, tmp_path):
-    (tmp_path / "model.zip").write_bytes(vosk_zip())
+    (tmp_path / "model.zip").write_bytes(toy_models.vosk_zip())
     user.will_answer(close_when_done(user))
     user.drop(tmp_path / "model.zip")
     user.wait(lambda: user.window.welcome.language.currentData() == "ko")
@@ -114,8 +119,10 @@ def test_a_language_that_base_is_rough_in_says_so_and_a_model_can_be_downloaded(
         (offer,) = dialog.list.findItems(VOSK_NAME, Qt.MatchFlag.MatchExactly)
         dialog.list.setCurrentItem(offer)
         assert offer.text(3).endswith("MB")
+        server.troubles = [gate := threading.Event()]
         press(dialog, "Download")
         press(dialog, "Cancel")
+        gate.set()
         user.wait(lambda: not dialog.transfer.background.pending)
         assert not load_settings().models
         press(dialog, "Download")
@@ -145,19 +152,20 @@ def test_a_missing_system_library_is_named_with_its_package():
     )
 
 
-def test_space_does_not_cancel(user):
+def test_space_does_not_cancel(user, hold):
     user.drop(SAMPLE)
     user.wait(user.window.progress.isVisible)
     user.keys("Space", "Return")
     assert user.window.talk.is_working
 
 
-def test_the_draft_can_be_edited_and_undone_while_the_rest_arrives(user, tmp_path):
+def test_the_draft_can_be_edited_and_undone_while_the_rest_arrives(user, tmp_path, hold):
     user.drop(write(tmp_path / "a.wav", np.tile(talk(), 2)))
     user.wait(lambda: "morning" in user.shown)
     assert user.window.talk.is_partial
     user.select("morning")
     user.type("evening")
+    hold.unlink()
     user.wait(lambda: user.window.talk.state == State.READY)
     assert user.shown.startswith("Good evening")
     assert word_errors(f"{SAMPLE_TEXT} {SAMPLE_TEXT}", user.shown) < 0.03
@@ -200,8 +208,9 @@ def test_the_worker_that_was_prepared_does_the_first_job(user, tmp_path):
     assert psutil.Process().children() == prepared
 
 
+@pytest.mark.usefixtures("real_whisper")
 def test_the_best_model_is_offered_for_a_poor_draft_and_keeps_every_correction(user, tmp_path):
-    real_models.stand_in_for_turbo()
+    toy_models.install(TURBO, real_models.base())
     save_settings(quick=True)
     own = user.open(write(tmp_path / "a.wav", in_a_room(talk()[: 25 * RATE], decay_s=1.5)))
     user.wait(lambda: "The best speech model" in user.told)

@@ -20,6 +20,7 @@ assert not [name for name in sys.modules if "PySide" in name]
 """
 
 
+@pytest.mark.usefixtures("real_whisper")
 def test_the_manuals_examples_run_as_a_plain_script(tmp_path):
     examples = re.findall(
         r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S

@@ -53,6 +53,7 @@ def traced(command, log):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's namespaces")
 @pytest.mark.parametrize("job", ["command", "window"])
+@pytest.mark.usefixtures("real_whisper", "real_voices")
 def test_no_connection_is_tried_and_only_our_folders_are_written(tmp_path, own_home, job):
     recording = write(tmp_path / "a.wav", opening())
     command = {

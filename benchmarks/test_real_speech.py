@@ -1,0 +1,78 @@
+"""Checks on real speech and text, which the project cannot hold.
+
+python run.py test benchmarks --data=DATA
+"""
+
+import json
+import re
+
+import numpy as np
+import pytest
+
+from audio.signal import RATE
+from core.formats.readers import parse
+from models.arrays import read_arrays
+from models.multilingual.pieces import UNKNOWN, Pieces
+from models.multilingual.predictor import FOLDER, PIECES_FILE
+from tests.helpers import pausemark, tokens
+from tests.sounds import decoded, talk_around, write
+
+pytestmark = pytest.mark.usefixtures("default_models", "real_voices")
+
+
+def test_real_foreign_speech_is_heard_in_its_language(dev):
+    out, _ = pausemark("transcribe", dev / "other-languages/zh_funasr_vad.wav")
+    assert len(re.findall("[一-鿿]", out)) > 0.7 * len(out) > 10
+
+
+def test_the_shipped_ngram_keeps_its_figure_on_real_recogniser_output(dev):
+    assert (
+        json.loads(pausemark("evaluate", dev / "recognised", "--scorer", "ngram", "--json")[0])[
+            "f1"
+        ]
+        >= 55
+    )
+
+
+@pytest.mark.parametrize("options", [[], ["--quick"]])
+@pytest.mark.parametrize("name", ["ko_lecture.mp3", "ja_textbook_m29.mp3", "zh_funasr_vad.wav"])
+def test_real_speech_is_told_from_the_sound(dev, name, options, tmp_path):
+    path = write(tmp_path / "talk.wav", decoded(dev / "other-languages" / name)[: 20 * RATE])
+    document, _ = pausemark("transcribe", path, "-f", "json", *options)
+    assert parse(document.encode()).transcript.language == name[:2]
+
+
+def test_a_passage_in_another_language_is_written_in_it(dev, tmp_path):
+    chinese = decoded(dev / "other-languages/zh_funasr_vad.wav")[2 * RATE : 12 * RATE]
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", talk_around(chinese)))
+    assert len(re.findall("[一-鿿]", out)) > 15
+    assert all(text in out for text in ("Good morning", "sentence"))
+    assert re.search(r"from 0:\d\d to 0:\d\d is in Chinese", err)
+
+
+def test_a_korean_passage_is_written_in_korean(dev, tmp_path):
+    """With real speech. Whisper spells the robot's Korean of tests/data in English letters."""
+    korean = decoded(dev / "other-languages/ko_lecture.mp3")[2 * RATE : 14 * RATE]
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", talk_around(korean)))
+    assert len(re.findall("[가-힣]", out)) > 15
+    assert all(text in out for text in ("Good morning", "sentence"))
+    assert re.search(r"from 0:\d\d to 0:\d\d is in Korean", err)
+
+
+@pytest.mark.parametrize("length", [4.6, 6.1, 7.3])
+def test_a_speaker_who_comes_in_at_once_keeps_their_own_words(dev, tmp_path, length):
+    first = decoded(dev / "courses/rl_3.m4a")[int((9.8 - length) * RATE) : int(9.8 * RATE)]
+    second = decoded(dev / "courses/thrun_3.m4a")[RATE // 5 : 8 * RATE]
+    path = write(tmp_path / "a.wav", np.r_[first, second])
+    words = json.loads(pausemark("transcribe", path, "--speakers", "auto", "-f", "json")[0])[
+        "words"
+    ]
+    wanted = [f"Speaker {1 + (word['start'] + word['end'] > 2 * length)}" for word in words]
+    assert [word["speaker"] for word in words] == wanted
+
+
+def test_no_script_falls_to_unknown_pieces(dev):
+    pieces = Pieces(read_arrays(FOLDER / PIECES_FILE))
+    for folder in (dev / "text").iterdir():
+        words = tokens(min(folder.glob("*.ref.txt")).read_text("utf-8"))
+        assert (pieces.cut(words).ids == UNKNOWN).mean() < 0.002, folder.name

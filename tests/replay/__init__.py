@@ -1,0 +1,1 @@
+"""A recogniser that replays real models' stored hypotheses, inside the real worker."""

@@ -1,0 +1,144 @@
+"""Models of about a megabyte, which are downloaded, converted and listed as the real ones are.
+
+Every test starts with the default ones. For a toy, the worker replays stored hypotheses.
+"""
+
+import hashlib
+import io
+import json
+import zipfile
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from safetensors.numpy import save_file
+
+from audio.fetching import published
+from audio.fetching.conversion import convert_whisper
+from resources import model_folders
+from tests.replay.recogniser import TOY_TOKEN
+
+VOSK_NAME = "vosk-model-small-ko-0.22"
+_WIDTH = 8
+_LAYERS = 3  # with fewer, it would be taken for a distilled model
+_VOCABULARY_SIZE = 51_865  # a multilingual Whisper's
+_SCRATCH = TemporaryDirectory(prefix="pausemark-toys-")
+
+
+def _new_folder(name):
+    folder = Path(_SCRATCH.name, name)
+    folder.mkdir()
+    return folder
+
+
+def _whisper_shapes():
+    """Return the shape of each array, by the publisher's name for it."""
+    square = (_WIDTH, _WIDTH)
+    modules = {"encoder.conv1": (_WIDTH, 80, 3), "encoder.conv2": (*square, 3)}
+    attentions = {"encoder": ["self_attn"], "decoder": ["self_attn", "encoder_attn"]}
+    for stack, names in attentions.items():
+        modules[f"{stack}.layer_norm"] = (_WIDTH,)
+        layer = {"fc1": square, "fc2": square, "final_layer_norm": (_WIDTH,)}
+        for name in names:
+            layer[f"{name}_layer_norm"] = (_WIDTH,)
+            layer |= {f"{name}.{part}_proj": square for part in ("q", "k", "v", "out")}
+        for number in range(_LAYERS):
+            modules |= {f"{stack}.layers.{number}.{name}": shape for name, shape in layer.items()}
+    return {
+        "encoder.embed_positions.weight": (1500, _WIDTH),
+        "decoder.embed_positions.weight": (448, _WIDTH),
+        "decoder.embed_tokens.weight": (_VOCABULARY_SIZE, _WIDTH),
+        **{f"{name}.weight": shape for name, shape in modules.items()},
+        **{f"{name}.bias": (_WIDTH,) for name in modules},
+    }
+
+
+@cache
+def whisper_files():
+    """Return a folder with random weights, as Whisper's publisher would store them."""
+    folder = _new_folder("toy-files")
+    random = np.random.default_rng(0)
+    shapes = _whisper_shapes()
+    arrays = {name: random.random(shape, np.float32) for name, shape in shapes.items()}
+    save_file(arrays, folder / "model.safetensors")
+    vocabulary = {TOY_TOKEN: 0, "Ġ": 1, "<|endoftext|>": _VOCABULARY_SIZE - 2}
+    tokenizer = {"model": {"vocab": vocabulary}, "added_tokens": []}
+    (folder / "tokenizer.json").write_text(json.dumps(tokenizer))
+    (folder / "config.json").write_text(json.dumps({"d_model": _WIDTH}))
+    (folder / "generation_config.json").write_text("{}")
+    return folder
+
+
+@cache
+def whisper(name="base"):
+    """Return a folder with the toy, converted and recorded as the published model of that name."""
+    folder = _new_folder(f"toy-{name}")
+    convert_whisper(whisper_files(), folder, lambda: None)
+    model_folders.write_record(folder, name, "a toy")
+    return folder
+
+
+@cache
+def voices():
+    """Return a speaker model whose embedding is each band's energy, so all voices are alike."""
+    from onnx import TensorProto, helper
+
+    folder = _new_folder("toy-voices")
+    graph = helper.make_graph(
+        [helper.make_node("ReduceL2", ["bands"], ["embedding"], axes=[1], keepdims=0)],
+        "voices",
+        [helper.make_tensor_value_info("bands", TensorProto.FLOAT, [1, "frames", 80])],
+        [helper.make_empty_tensor_value_info("embedding")],
+    )
+    model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=9)
+    (folder / model_folders.VOICES_FILE).write_bytes(model.SerializeToString())
+    model_folders.write_record(folder, published.VOICES.name, "a toy")
+    return folder
+
+
+@cache
+def pins():
+    """Return the toy's files, in the form in which a published Whisper lists its own."""
+    contents = {pin.name: (whisper_files() / pin.name).read_bytes() for pin in published.TINY.files}
+    return tuple(
+        published.Pinned(name, len(content), hashlib.sha256(content).hexdigest())
+        for name, content in contents.items()
+    )
+
+
+@cache
+def vosk():
+    """Return a folder that is laid out as a Vosk model."""
+    folder = _new_folder("toy-vosk")
+    for name in ("am/final.mdl", "conf/mfcc.conf", "graph/Gr.fst"):
+        (folder / name).parent.mkdir()
+        (folder / name).write_bytes(TOY_TOKEN.encode().ljust(500_000))
+    return folder
+
+
+@cache
+def vosk_zip():
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for path in sorted(vosk().rglob("*")):
+            archive.write(path, f"{VOSK_NAME}/{path.relative_to(vosk())}")
+    return buffer.getvalue()
+
+
+def install(model, folder, home=None):
+    """Link a converted model's files into a models folder, as the published `model`."""
+    target = (home or model_folders.writable_home()) / model.folder_name
+    target.mkdir(parents=True, exist_ok=True)
+    for link in list(target.iterdir()):
+        link.unlink()
+    for file in folder.iterdir():
+        (target / file.name).symlink_to(file)
+
+
+def lay_out(home):
+    """Fill a models folder with toys for the default models."""
+    install(published.BASE, whisper(), home)
+    install(published.SMALL, whisper(), home)
+    install(published.VOICES, voices(), home)
+    return home

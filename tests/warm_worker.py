@@ -1,0 +1,44 @@
+"""Real recognition inside the test's process, where each model is loaded once for all tests.
+
+Starting a worker and loading its models takes longer than recognising a short recording.
+"""
+
+from dataclasses import replace
+from queue import Queue
+
+import pytest
+
+from audio import speech_models
+from audio.decoding import Recording
+from core.recognition import supervisor
+from core.recognition.loaded import Loaded
+from core.recognition.passes import Recognition
+from tests import real_models
+
+
+class _WarmWorker:
+    """Takes the worker process's place, and does each job as soon as it is sent."""
+
+    def __init__(self, first_model):
+        self.events = Queue()
+        self._loaded = Loaded()
+
+    def send(self, job):
+        with Recording(job.path, job.track) as recording:
+            for report in list(Recognition(job, recording, self._loaded).steps()):
+                self.events.put(report())
+
+    def stop(self):
+        return 0
+
+
+def _load_once(folder, cores):
+    return real_models.recogniser((folder / "model.bin").resolve().parent), cores
+
+
+@pytest.fixture
+def warm_whisper(real_whisper, monkeypatch):
+    """Recognise as `real_whisper` does, but with no worker process."""
+    whisper = replace(speech_models.KINDS["Whisper"], load=_load_once)
+    monkeypatch.setitem(speech_models.KINDS, "Whisper", whisper)
+    monkeypatch.setattr(supervisor, "_Process", _WarmWorker)
