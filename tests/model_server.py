@@ -107,10 +107,14 @@ def server(monkeypatch, own_home):
 
 @pytest.fixture
 def toy_hub(server, monkeypatch):
-    """Publish the toy as tiny, base and small."""
-    for model in (published.TINY, published.BASE, published.SMALL):
+    """Publish the toy as tiny, and return a function that publishes it as another model."""
+
+    def publish(model):
         monkeypatch.setitem(vars(model), "files", toy_models.pins())
         server.pages |= pages_of(model, toy_models.whisper_files())
+
+    publish(published.TINY)
+    return publish
 
 
 @pytest.fixture

@@ -19,6 +19,8 @@ def recording(tmp_path):
 def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
     no_models, toy_hub, server, user, recording
 ):
+    toy_hub(published.BASE)
+    toy_hub(published.SMALL)
     server.troubles, bar = [None, gate := threading.Event()], user.window.models
     user.drop(recording)
     user.wait(bar.isVisible)
