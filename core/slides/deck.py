@@ -1,146 +1,160 @@
-"""A deck's pages as students may see them: no speaker notes, and no hidden slides."""
+"""A deck's pages as students may see them: no speaker's notes, hidden slides or unseen shapes."""
 
 import io
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from PIL import Image
 
-from core.errors import InputError
 from core.formats.encodings import visible
 from core.formats.kinds import DECK_FORMATS, decks_among, extension
 from core.publishing.outline import MAX_HEADING
 from core.slides import reading
+from core.slides.open_document import shown_slide_texts
+from core.slides.pdf.letters import Letter, letters_within, read_letters, text_of
+from core.slides.pdf.slide_areas import SlideArea, draw_slide, find_slide_areas
 from core.slides.pdf_text import mended_text
+from core.slides.powerpoint.visibility import remove_unseen_shapes, shown_slides
 
-_TITLE_CHARACTERS = 600  # a page's title is looked for among so many
-_TITLE_SIZE = 0.88  # of the largest letters
-_PAGE_BREAK = "\n\ue000\n"
-_TALLEST = 2  # of its width; a page may claim any size
+_TITLE_SEARCH_LETTERS = 600  # a PDF page's title is looked for among its first so many
+_MIN_TITLE_HEIGHT = 0.88  # of the page's largest letters
+_SEPARATOR = "\ue000"  # a private-use character, which parts texts that are mended as one
 
 
 class Page(NamedTuple):
+    """A slide as its file has it, with no place in time."""
+
     deck: Path
     number: int  # from 1, among the pages that are not hidden
     title: str
     text: str
+    pdf_area: SlideArea | None = None
 
     @property
     def can_be_drawn(self) -> bool:
-        return extension(self.deck) == "pdf"
+        """Only a PDF's pages can be drawn. Other formats would need an office program."""
+        return self.pdf_area is not None
 
 
-def _largest_text(page: Any) -> str:
-    """The first run of a PDF page's largest letters."""
-    import pypdfium2.raw
+class _RawPage(NamedTuple):
+    """A page before its text is tidied. Its title is empty if the file does not tell one."""
 
-    text = page.get_textpage()
-    count = min(text.count_chars(), _TITLE_CHARACTERS)
-    letters = [chr(pypdfium2.raw.FPDFText_GetUnicode(text, at) % 0x110000) for at in range(count)]
-    sizes: list[float] = []
-    for at, letter in enumerate(letters):
-        _, bottom, _, top = text.get_charbox(at, loose=True)
-        sizes.append(sizes[-1] if sizes and not letter.isalnum() else top - bottom)
-    pairs = list(zip(letters, sizes, strict=True))
-    least = _TITLE_SIZE * max((size for letter, size in pairs if letter.isalpha()), default=0)
-    for is_large, run in groupby(pairs, lambda pair: pair[1] >= least):
-        found = "".join(letter for letter, _ in run).strip()
-        if is_large and any(map(str.isalpha, found)):
-            return found if len(found) <= MAX_HEADING else found.splitlines()[0]
+    title: str
+    text: str
+    pdf_area: SlideArea | None = None
+
+
+def _title_among(letters: Sequence[Letter]) -> str:
+    """Return the first run of a PDF page's largest letters."""
+    sized_characters: list[tuple[str, float]] = []
+    height = 0.0
+    for letter in letters[:_TITLE_SEARCH_LETTERS]:
+        if letter.character.isalnum() or not sized_characters:  # a sign goes with what it follows
+            height = letter.box.height
+        sized_characters.append((letter.character, height))
+    heights = [height for character, height in sized_characters if character.isalpha()]
+    min_height = _MIN_TITLE_HEIGHT * max(heights, default=0)
+    for is_large, run in groupby(sized_characters, lambda sized: sized[1] >= min_height):
+        title = "".join(character for character, _ in run).strip()
+        if is_large and any(map(str.isalpha, title)):
+            return title if len(title) <= MAX_HEADING else title.splitlines()[0]
     return ""
 
 
-def _pdf_pages(data: bytes) -> list[tuple[str, str]]:
+def _pdf_pages(data: bytes) -> list[_RawPage]:
+    titles_and_texts = []
     with reading.opened_pdf(data) as document:
-        pages = [(_largest_text(p), p.get_textpage().get_text_range()) for p in document]
-    whole = _PAGE_BREAK.join(part.replace("\ue000", "") for page in pages for part in page)
-    parts = mended_text(whole).split("\ue000")
-    return list(zip(parts[::2], parts[1::2], strict=False))
+        areas = find_slide_areas(document)
+        for area in areas:
+            page = document[area.page_index]
+            letters = letters_within(read_letters(page), area.box)
+            titles_and_texts += [_title_among(letters), text_of(page, letters)]
+    # Mended together, since a broken word is best mended by how other pages write it.
+    joined = f"\n{_SEPARATOR}\n".join(text.replace(_SEPARATOR, "") for text in titles_and_texts)
+    mended = mended_text(joined).split(_SEPARATOR)
+    return list(map(_RawPage, mended[::2], mended[1::2], areas))
 
 
-def _powerpoint_pages(data: bytes) -> Iterator[tuple[str, str]]:
-    for slide in reading.powerpoint_slides(data):
-        if slide.element.get("show") not in ("0", "false"):
-            title = slide.shapes.title
-            yield (
-                "" if title is None else reading.drawing_text(title.element),
-                reading.drawing_text(slide.element),
-            )
+def _powerpoint_pages(data: bytes) -> list[_RawPage]:
+    pages = []
+    with reading.opened_powerpoint(data) as presentation:
+        remove_unseen_shapes(presentation)
+        for slide in shown_slides(presentation):
+            title_shape = slide.shapes.title
+            title = "" if title_shape is None else reading.drawing_text(title_shape.element)
+            pages.append(_RawPage(title, reading.drawing_text(slide.element)))
+    return pages
 
 
-def _attribute(element: Any, name: str) -> str:
-    return next((str(own) for key, own in element.items() if key.endswith(f"}}{name}")), "")
+def _open_document_pages(data: bytes) -> list[_RawPage]:
+    return [_RawPage(title, text) for title, text in shown_slide_texts(data)]
 
 
-def _open_document_pages(data: bytes) -> Iterator[tuple[str, str]]:
-    content = reading.open_document_content(data)
-    hidden = {
-        _attribute(own.getparent(), "name")
-        for own in content.iter("{*}drawing-page-properties")
-        if _attribute(own, "visibility") == "hidden"
-    }
-    for page in content.iter("{*}page"):
-        if _attribute(page, "style-name") not in hidden:
-            parts = [part for part in page if not str(part.tag).endswith("}notes")]
-            texts = ["".join(reading.open_document_text(part)) for part in parts]
-            kinds = [_attribute(part, "class") for part in parts]
-            yield texts[kinds.index("title")] if "title" in kinds else "", "".join(texts)
+_READERS = {"pdf": _pdf_pages, "pptx": _powerpoint_pages, "odp": _open_document_pages}
 
 
 def _tidy_lines(text: str) -> list[str]:
+    """Return the lines that are not empty, with single spaces and no invisible characters."""
     lines = unicodedata.normalize("NFC", text).splitlines()
-    return list(filter(None, (" ".join(visible(line).split()) for line in lines)))
+    tidied = (" ".join(visible(line).split()) for line in lines)
+    return [line for line in tidied if line]
 
 
 @lru_cache(maxsize=8)
-def _pages_of(path: Path, _stamp: tuple[int, int]) -> tuple[Page, ...]:
-    readers = {"pdf": _pdf_pages, "pptx": _powerpoint_pages, "odp": _open_document_pages}
-    pages: list[Page] = []
-    for title, text in readers[extension(path)](reading.content_of(path)):
-        lines = _tidy_lines(text)
-        heading = " ".join(_tidy_lines(title) or lines[:1])[:MAX_HEADING]
-        pages.append(Page(path, len(pages) + 1, heading, "\n".join(lines)))
-    if sum(len(page.text) for page in pages) > reading.MAX_CHARACTERS:
-        raise InputError(f"it has more than the limit of {reading.MAX_CHARACTERS:,} characters")
+def _read_deck(path: Path, _size_and_date: tuple[int, int]) -> tuple[Page, ...]:
+    """Read one file. The second argument only keeps a changed file from being found cached."""
+    read_pages = _READERS[extension(path)]
+    pages = []
+    for number, raw_page in enumerate(read_pages(reading.read_within_limit(path)), 1):
+        lines = _tidy_lines(raw_page.text)
+        title_lines = _tidy_lines(raw_page.title) or lines[:1]
+        pages.append(
+            Page(
+                deck=path,
+                number=number,
+                title=" ".join(title_lines)[:MAX_HEADING],
+                text="\n".join(lines),
+                pdf_area=raw_page.pdf_area,
+            )
+        )
+    reading.check_character_count(sum(len(page.text) for page in pages))
     return tuple(pages)
 
 
 def pages_of(decks: Sequence[Path]) -> list[Page]:
-    """Of the files that are still there. A PowerPoint beside a PDF is taken for the same deck."""
-    present = [path for path in decks_among(decks) if path.is_file()]
-    best = min(map(extension, present), key=DECK_FORMATS.index, default="")
+    """Return the pages of those decks that still exist.
+
+    Only one format is read, since a PowerPoint file beside a PDF is taken for the same deck.
+    """
+    existing = [path for path in decks_among(decks) if path.is_file()]
+    best_format = min(map(extension, existing), key=DECK_FORMATS.index, default="")
     pages: list[Page] = []
-    for path in (own for own in present if extension(own) == best):
-        status = path.stat()
-        try:
-            pages += _pages_of(path, (status.st_size, status.st_mtime_ns))
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from error
+    for path in existing:
+        if extension(path) == best_format:
+            status = path.stat()
+            with reading.naming_file_in_errors(path):
+                pages += _read_deck(path, (status.st_size, status.st_mtime_ns))
     return pages[: reading.MAX_PAGES]
 
 
-@contextmanager
-def _opened(deck: Path) -> Iterator[Any]:
-    try:
-        with reading.opened_pdf(reading.content_of(deck)) as document:
-            yield document
-    except InputError as error:
-        raise InputError(f"{deck}: {error}") from error
-
-
-def drawn_pages(pages: Sequence[Page], width: int) -> Iterator[Image.Image]:
-    for deck, group in groupby(pages, lambda page: page.deck):
-        with _opened(deck) as document:
-            for page in (document[own.number - 1] for own in group):
-                scale = width / max(page.get_width(), page.get_height() / _TALLEST, 1)
-                yield page.render(scale=scale).to_pil().convert("RGB")
+def draw_pages(pages: Sequence[Page], width: int) -> Iterator[Image.Image]:
+    """Yield a picture, `width` pixels wide, of each of these pages of PDFs."""
+    for deck, deck_pages in groupby(pages, lambda page: page.deck):
+        with (
+            reading.naming_file_in_errors(deck),
+            reading.opened_pdf(reading.read_within_limit(deck)) as document,
+        ):
+            for page in deck_pages:
+                assert page.pdf_area is not None
+                yield draw_slide(document, page.pdf_area, width)
 
 
 def as_jpeg(picture: Image.Image) -> bytes:
-    picture.save(buffer := io.BytesIO(), "JPEG", quality=82, optimize=True)
-    return buffer.getvalue()
+    """Return the picture as a JPEG file of a quality that suits a web page."""
+    output = io.BytesIO()
+    picture.save(output, "JPEG", quality=82, optimize=True)
+    return output.getvalue()

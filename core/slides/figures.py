@@ -11,7 +11,7 @@ from audio.errors import AudioError
 from core.media.copying import open_source
 from core.publishing.notes import Figure
 from core.publishing.wording import wording_for
-from core.slides.deck import as_jpeg, drawn_pages
+from core.slides.deck import as_jpeg, draw_pages
 from core.slides.placing import Slide, slides_of
 from core.slides.sampling import Progress, Sampler
 from core.transcript import Transcript
@@ -32,7 +32,7 @@ def _pictures(
 ) -> Iterator[tuple[Slide, Image.Image | None]]:
     """A PDF's page is sharper than the video, and has no cursor."""
     drawn = {own: own.page for own in slides if own.page and own.page.can_be_drawn}
-    yield from zip(drawn, drawn_pages([*drawn.values()], _WIDTH), strict=True)
+    yield from zip(drawn, draw_pages([*drawn.values()], _WIDTH), strict=True)
     filmed = {own: own.frame for own in slides if own not in drawn and own.frame is not None}
     if video and filmed:
         yield from zip(filmed, _frames(video, [*filmed.values()]), strict=False)

@@ -11,7 +11,7 @@ from core.redaction.clocks import media_edits, recording_clock, word_clock
 from core.redaction.time_map import TimeMap
 from core.slides.aligning import sure_places
 from core.slides.changes import is_mostly_kept, look_like_a_deck, looks_like_a_slide
-from core.slides.deck import Page, drawn_pages, pages_of
+from core.slides.deck import Page, draw_pages, pages_of
 from core.slides.matching import matching_pages
 from core.slides.sampling import WIDTH, Progress
 from core.slides.stills import Still, Stills, stills_in
@@ -118,7 +118,7 @@ def slides_of(
     recording = transcript.recording if transcript.timed else None
     stills = stills_in(recording, progress) if recording else Stills()
     if stills.found and pages and pages[0].can_be_drawn:
-        numbers = matching_pages(stills, drawn_pages(pages, 3 * WIDTH))
+        numbers = matching_pages(stills, draw_pages(pages, 3 * WIDTH))
         pairs = zip(stills.found, numbers, strict=True)
         matched = [(still, pages[number]) for still, number in pairs if number is not None]
         if matched:

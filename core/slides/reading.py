@@ -1,10 +1,15 @@
-"""The text of slides or notes."""
+"""Opening a file of slides or notes, within limits, and reading all of its text.
+
+That text includes speaker's notes and hidden slides, and serves only to find the talk's terms.
+What students may see of a deck comes from `core.slides.deck`.
+"""
 
 import io
+import math
 import re
 import threading
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -18,145 +23,25 @@ from core.slides.pdf_text import mended_text
 MAX_MEGABYTES = 500
 MAX_PAGES = 2000
 MAX_CHARACTERS = 5_000_000
-_PDFIUM = threading.RLock()  # it is not safe on two threads, even for two documents
-_LOCKED = "it is locked with a password; save a copy without one"
-_GRAPHIC = re.compile(r".*/(diagrams/data|charts/chart)[^/]*\.xml")
-_OPEN_DOCUMENT = b"application/vnd.oasis.opendocument"
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-
-
-def _check_pages(count: int) -> None:
-    if count > MAX_PAGES:
-        raise InputError(f"it has more than the limit of {MAX_PAGES:,} pages")
+_MAX_BYTES_PER_CHARACTER = 4
+_PDFIUM_LOCK = threading.RLock()  # PDFium is not safe on two threads, even for two documents
+_LOCKED_MESSAGE = "it is locked with a password; save a copy without one"
+_GRAPHIC_PART_NAME = re.compile(r".*/(diagrams/data|charts/chart)[^/]*\.xml")
+_OPEN_DOCUMENT_SIGNATURE = b"application/vnd.oasis.opendocument"
+_COMPOUND_FILE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # of .ppt and .doc, and of locked Office files
 
 
 @contextmanager
-def opened_pdf(data: bytes) -> Iterator[Any]:
-    import pypdfium2
-
+def naming_file_in_errors(path: Path) -> Iterator[None]:
+    """Put the path before the message of an InputError that is raised inside."""
     try:
-        with _PDFIUM, pypdfium2.PdfDocument(data) as document:
-            _check_pages(len(document))
-            yield document
-    except pypdfium2.PdfiumError as error:
-        raise InputError(_LOCKED if "password" in str(error) else "this PDF is damaged") from error
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
 
 
-def _pdf_text(data: bytes) -> str:
-    with opened_pdf(data) as document:
-        return _within_limit(page.get_textpage().get_text_range() for page in document)
-
-
-def drawing_text(element: Any) -> str:
-    """From the XML, which has tables and grouped shapes too."""
-    return "\n".join(
-        "".join(
-            part.text or "" if part.tag.endswith("}t") else "\n"
-            for part in paragraph.iter("{*}t", "{*}br")
-        )
-        for paragraph in element.iter("{*}p")
-    )
-
-
-def powerpoint_slides(data: bytes) -> list[Any]:
-    import pptx
-
-    try:
-        check_unpacked_size(data)
-        slides = pptx.Presentation(io.BytesIO(data)).slides
-        _check_pages(len(slides))
-        return list(slides)
-    except InputError:
-        raise
-    except Exception as error:  # from zipfile, lxml or python-pptx
-        raise InputError("it is damaged, or not PDF, PPTX, ODP or DOCX") from error
-
-
-def _slides(data: bytes) -> Iterator[str]:
-    for slide in powerpoint_slides(data):
-        yield drawing_text(slide.element)
-        with suppress(AttributeError, ValueError):  # damaged notes cost only their terms
-            if slide.has_notes_slide:
-                yield drawing_text(slide.notes_slide.element)
-
-
-def open_document_text(element: Any) -> Iterator[str]:
-    name = str(element.tag).rpartition("}")[2]
-    yield " " if name in ("s", "tab", "line-break") else ""
-    if name not in ("annotation", "binary-data"):
-        yield element.text or ""
-        for child in element:
-            yield from open_document_text(child)
-            yield child.tail or ""
-    yield "\n" if name in ("p", "h") else ""
-
-
-def open_document_content(data: bytes) -> Any:
-    from pptx.oxml import parse_xml
-
-    try:
-        check_unpacked_size(data)
-        with ZipFile(io.BytesIO(data)) as archive:
-            if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-                raise InputError(_LOCKED)
-            content = parse_xml(archive.read("content.xml"))
-    except (SyntaxError, BadZipFile, KeyError, zlib.error, EOFError, NotImplementedError) as error:
-        raise InputError("this OpenDocument file is damaged") from error
-    _check_pages(sum(1 for _ in content.iter("{*}page")))
-    return content
-
-
-def _open_document(data: bytes) -> Iterator[str]:
-    """LibreOffice's slides, with their notes."""
-    content = open_document_content(data)
-    pages = list(content.iter("{*}page"))
-    return ("".join(open_document_text(page)) for page in pages or content.iter("{*}body"))
-
-
-def _graphics(data: bytes) -> Iterator[str]:
-    """SmartArt and charts keep their text in parts of their own."""
-    from pptx.oxml import parse_xml
-
-    with ZipFile(io.BytesIO(data)) as archive:
-        for name in filter(_GRAPHIC.fullmatch, archive.namelist()):
-            with suppress(SyntaxError, BadZipFile, zlib.error):  # the rest is still worth having
-                part = parse_xml(archive.read(name))
-                yield drawing_text(part)
-                yield from (label.text or "" for label in part.iter("{*}v"))
-
-
-def _within_limit(pages: Iterator[str]) -> str:
-    kept, size = [], 0
-    for page in pages:
-        kept.append(page)
-        if (size := size + len(page)) > MAX_CHARACTERS:
-            raise InputError(f"it has more than the limit of {MAX_CHARACTERS:,} characters")
-    return "\n".join(kept)
-
-
-def _pages(data: bytes, suffix: str) -> Iterator[str]:
-    if data.startswith(_COMPOUND_FILE):  # Office wraps a locked file in its old format
-        is_locked = "EncryptedPackage".encode("utf-16-le") in data
-        raise InputError(_LOCKED if is_locked else "it is in an old Office format; save it as PDF")
-    if b"%PDF" in data[:1024] or suffix == ".pdf":
-        yield mended_text(_pdf_text(data))
-    elif is_word_document(data) or suffix == ".docx":
-        yield word_text(data)
-        yield from _graphics(data)
-    elif _OPEN_DOCUMENT in data[:100] or suffix == ".odp":
-        yield from _open_document(data)
-    elif data.startswith(b"PK") or suffix == ".pptx":
-        yield from _slides(data)
-        yield from _graphics(data)
-    else:
-        yield (
-            decode(data[: 4 * MAX_CHARACTERS])[0]
-            if len(data) <= 4 * MAX_CHARACTERS
-            else " " * len(data)
-        )
-
-
-def content_of(path: Path) -> bytes:
+def read_within_limit(path: Path) -> bytes:
+    """Return the content of a file of slides or notes, unless it is too large."""
     if path.stat().st_size > MAX_MEGABYTES * 10**6:
         raise InputError(f"larger than the limit of {MAX_MEGABYTES} MB for slides")
     if not path.is_file():
@@ -164,11 +49,165 @@ def content_of(path: Path) -> bytes:
     return path.read_bytes()
 
 
-def slide_text(path: Path) -> str:
+def check_character_count(count: int) -> None:
+    """Raise InputError if a file with so many characters is too long."""
+    if count > MAX_CHARACTERS:
+        raise InputError(f"it has more than the limit of {MAX_CHARACTERS:,} characters")
+
+
+def _check_page_count(count: int) -> None:
+    if count > MAX_PAGES:
+        raise InputError(f"it has more than the limit of {MAX_PAGES:,} pages")
+
+
+@contextmanager
+def opened_pdf(data: bytes) -> Iterator[Any]:
+    """Give a pypdfium2 document, and keep other threads from PDFium meanwhile."""
+    import pypdfium2
+
     try:
-        text = visible(_within_limit(_pages(content_of(path), path.suffix.lower())))
+        with _PDFIUM_LOCK, pypdfium2.PdfDocument(data) as document:
+            _check_page_count(len(document))
+            yield document
+    except pypdfium2.PdfiumError as error:
+        cause = _LOCKED_MESSAGE if "password" in str(error) else "this PDF is damaged"
+        raise InputError(cause) from error
+
+
+@contextmanager
+def opened_powerpoint(data: bytes) -> Iterator[Any]:
+    """Give a python-pptx presentation. Damage shows only as it is read, and raises InputError."""
+    import pptx
+
+    try:
+        check_unpacked_size(data)
+        presentation = pptx.Presentation(io.BytesIO(data))
+        _check_page_count(len(presentation.slides))
+        yield presentation
+    except InputError:
+        raise
+    except Exception as error:  # from zipfile, lxml, python-pptx or Pillow
+        raise InputError("it is damaged, or not PDF, PPTX, ODP or DOCX") from error
+
+
+def open_document_xml(data: bytes, member_name: str = "content.xml") -> Any:
+    """Return the root element of an XML file inside an OpenDocument file."""
+    from pptx.oxml import parse_xml
+
+    try:
+        check_unpacked_size(data)
+        with ZipFile(io.BytesIO(data)) as archive:
+            if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+                raise InputError(_LOCKED_MESSAGE)
+            root = parse_xml(archive.read(member_name))
+    except (SyntaxError, BadZipFile, KeyError, zlib.error, EOFError, NotImplementedError) as error:
+        raise InputError("this OpenDocument file is damaged") from error
+    _check_page_count(sum(1 for _ in root.iter("{*}page")))
+    return root
+
+
+def drawing_text(element: Any) -> str:
+    """Return the paragraphs under an Office XML element, those in tables and groups too."""
+    lines = []
+    for paragraph in element.iter("{*}p"):
+        pieces = [
+            (piece.text or "") if piece.tag.endswith("}t") else "\n"
+            for piece in paragraph.iter("{*}t", "{*}br")
+        ]
+        lines.append("".join(pieces))
+    return "\n".join(lines)
+
+
+def open_document_text(element: Any) -> str:
+    """Return the text under an OpenDocument element, without comments."""
+    name = str(element.tag).rpartition("}")[2]
+    if name in ("annotation", "binary-data"):
+        return ""
+    pieces = [" "] if name in ("s", "tab", "line-break") else []
+    pieces.append(element.text or "")
+    for child in element:
+        pieces += [open_document_text(child), child.tail or ""]
+    if name in ("p", "h"):
+        pieces.append("\n")
+    return "".join(pieces)
+
+
+def _join_within_limit(texts: Iterable[str]) -> str:
+    """Join the texts by line breaks, and stop reading as soon as they are too long."""
+    read_texts = []
+    character_count = 0
+    for text in texts:
+        read_texts.append(text)
+        character_count += len(text)
+        check_character_count(character_count)
+    return "\n".join(read_texts)
+
+
+def _pdf_text(data: bytes) -> str:
+    with opened_pdf(data) as document:
+        text = _join_within_limit(page.get_textpage().get_text_range() for page in document)
+    return mended_text(text)
+
+
+def _powerpoint_texts(data: bytes) -> list[str]:
+    """Return the text of each slide and of its notes."""
+    texts = []
+    with opened_powerpoint(data) as presentation:
+        for slide in presentation.slides:
+            texts.append(drawing_text(slide.element))
+            with suppress(AttributeError, ValueError):  # damaged notes cost only their terms
+                if slide.has_notes_slide:
+                    texts.append(drawing_text(slide.notes_slide.element))
+    return texts
+
+
+def _open_document_texts(data: bytes) -> Iterator[str]:
+    """Yield the text of each slide with its notes, or else that of a text document."""
+    content = open_document_xml(data)
+    pages = list(content.iter("{*}page"))
+    return map(open_document_text, pages or content.iter("{*}body"))
+
+
+def _graphic_texts(data: bytes) -> Iterator[str]:
+    """Yield the text of an Office file's SmartArt and charts, which lie in parts of their own."""
+    from pptx.oxml import parse_xml
+
+    with ZipFile(io.BytesIO(data)) as archive:
+        for name in filter(_GRAPHIC_PART_NAME.fullmatch, archive.namelist()):
+            with suppress(SyntaxError, BadZipFile, zlib.error):  # the rest is still worth having
+                root = parse_xml(archive.read(name))
+                yield drawing_text(root)
+                yield from (label.text or "" for label in root.iter("{*}v"))
+
+
+def _texts_in(data: bytes, suffix: str) -> Iterator[str]:
+    """Yield a file's text in pieces. Its format is told by its content, or else by its suffix."""
+    if data.startswith(_COMPOUND_FILE_SIGNATURE):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise InputError(_LOCKED_MESSAGE)
+        raise InputError("it is in an old Office format; save it as PDF")
+    if b"%PDF" in data[:1024] or suffix == ".pdf":
+        yield _pdf_text(data)
+    elif is_word_document(data) or suffix == ".docx":
+        yield word_text(data)
+        yield from _graphic_texts(data)
+    elif _OPEN_DOCUMENT_SIGNATURE in data[:100] or suffix == ".odp":
+        yield from _open_document_texts(data)
+    elif data.startswith(b"PK") or suffix == ".pptx":
+        yield from _powerpoint_texts(data)
+        yield from _graphic_texts(data)
+    else:
+        fewest_characters = math.ceil(len(data) / _MAX_BYTES_PER_CHARACTER)
+        check_character_count(fewest_characters)  # before the slow decoding
+        text, _ = decode(data)
+        yield text
+
+
+def slide_text(path: Path) -> str:
+    """Return all text of a PDF, PPTX, ODP, DOCX or plain text file."""
+    with naming_file_in_errors(path):
+        texts = _texts_in(read_within_limit(path), path.suffix.lower())
+        text = visible(_join_within_limit(texts))
         if not any(map(str.isalpha, text)):
             raise InputError("it holds no text; scanned pages and pictures cannot be read")
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
     return text

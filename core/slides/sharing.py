@@ -1,12 +1,16 @@
 """What students get of a file of slides or notes, and when the lecturer must be asked first."""
 
+from functools import lru_cache
 from pathlib import Path
 
+from core.errors import InputError
 from core.formats.kinds import extension
-from core.slides.cleaning import cleaned_deck
+from core.slides import reading
+from core.slides.pdf.cleaning import cleaned_pdf, hazard_in
+from core.slides.powerpoint.cleaning import CleanedDeck
 
 # Raise it when a shared copy loses something more, so that copies online are made again.
-CLEANING_VERSION = 2
+CLEANING_VERSION = 3
 
 _HOW_SHARED = {
     "pptx": "only what its slides show: no notes, comments, hidden things, sound or video",
@@ -16,6 +20,7 @@ _NEVER_CLEANED = {
     "odp": "it would be shared as it is, with any notes, comments, hidden slides and narration",
     "docx": "it would be shared as it is, with any comments, and may be a private script",
 }
+_MAX_NAMED_LOSSES = 3
 
 
 def how_shared(path: Path) -> str:
@@ -24,10 +29,44 @@ def how_shared(path: Path) -> str:
 
 
 def reason_to_hold_back(path: Path) -> str:
-    """Return why this file should be shared only if the lecturer ticks it, or "" if it is safe."""
-    return _NEVER_CLEANED.get(extension(path), "")
+    """Return why this file should be shared only if the lecturer ticks it, or "" if it is safe.
+
+    A file that cannot be read has no such reason: `shared_copy` refuses it, and tells why.
+    """
+    if extension(path) not in _HOW_SHARED:
+        return _NEVER_CLEANED.get(extension(path), "it would be shared as it is")
+    try:
+        status = path.stat()
+        return _inspect(path, (status.st_size, status.st_mtime_ns))
+    except (InputError, OSError):
+        return ""
+
+
+@lru_cache(maxsize=1024)
+def _inspect(path: Path, _size_and_date: tuple[int, int]) -> str:
+    """Find the reason. The second argument only keeps a changed file from being found cached."""
+    data = reading.read_within_limit(path)
+    if extension(path) == "pdf":
+        with reading.opened_pdf(data) as document:
+            return hazard_in(document)
+    with reading.opened_powerpoint(data) as presentation:
+        losses = CleanedDeck(presentation).losses
+    if not losses:
+        return ""
+    named = ", ".join(losses[:_MAX_NAMED_LOSSES])
+    if len(losses) > _MAX_NAMED_LOSSES:
+        named += f" and {len(losses) - _MAX_NAMED_LOSSES} more"
+    return f"its copy would lack what cannot be cleaned ({named}); a PDF of it would be whole"
 
 
 def shared_copy(path: Path) -> bytes:
     """Return the file as students get it. Raises InputError, which names the file."""
-    return cleaned_deck(path) if extension(path) == "pptx" else path.read_bytes()
+    with reading.naming_file_in_errors(path):
+        data = reading.read_within_limit(path)
+        if extension(path) == "pdf":
+            with reading.opened_pdf(data) as document:
+                return cleaned_pdf(document, data)
+        if extension(path) == "pptx":
+            with reading.opened_powerpoint(data) as presentation:
+                return CleanedDeck(presentation).to_bytes()
+        return data

@@ -116,7 +116,7 @@ def test_libreoffice_slides_lose_their_notes_and_hidden_pages(tmp_path):
             '<s:drawing-page-properties p:visibility="hidden"/></s:style>'
             f"{page('off', 'Answers')}{page('on', 'Questions')}</o>",
         )
-    assert [page[1:] for page in pages_of([path])] == [(1, "Questions", "A point\nQuestions")]
+    assert [page[1:4] for page in pages_of([path])] == [(1, "Questions", "A point\nQuestions")]
 
 
 def test_a_damaged_deck_is_named(tmp_path):
