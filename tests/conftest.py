@@ -8,7 +8,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import shutil
 import socket
+import sys
 import threading
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
@@ -20,7 +22,8 @@ from py3langid.langid import LanguageIdentifier
 from audio.fetching import published
 from core import folders
 from tests import real_models, toy_models
-from tests.replay.recogniser import HOLD_FILE, WAVEFORMS_VARIABLE, store_waveforms
+from tests.replay import fork_server
+from tests.replay.recogniser import HOLD_FILE
 
 pytest_plugins = ["tests.model_server", "tests.browser", "tests.warm_worker"]
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -32,11 +35,15 @@ settings.register_profile(
     max_examples=60,
     suppress_health_check=list(HealthCheck),
 )
-settings.load_profile("quick")
+settings.register_profile("long", settings.get_profile("quick"), max_examples=600)
 
 
 def pytest_addoption(parser):
-    parser.addoption("--long", action="store_true", help="give the random tests many more seeds")
+    parser.addoption("--long", action="store_true", help="give the random tests many more cases")
+
+
+def pytest_configure(config):
+    settings.load_profile("long" if config.option.long else "quick")
 
 
 def pytest_generate_tests(metafunc):
@@ -54,10 +61,9 @@ def pytest_sessionstart():
 @pytest.fixture(scope="session", autouse=True)
 def replay_in_workers(tmp_path_factory):
     """Make workers replay for a toy model, and give the toys to fixtures wider than one test."""
-    waveforms = tmp_path_factory.mktemp("replay") / "waveforms.npz"
-    store_waveforms(waveforms)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv(WAVEFORMS_VARIABLE, str(waveforms))
+    with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
+        if sys.platform == "linux":  # elsewhere, the system's libraries do not survive a fork
+            patch.setenv(fork_server.ADDRESS_VARIABLE, stack.enter_context(fork_server.serving()))
         patch.setenv("PYTHONPATH", str(Path(__file__).parent / "replay/startup"), os.pathsep)
         patch.setenv("PAUSEMARK_MODELS", str(toy_models.lay_out(tmp_path_factory.mktemp("models"))))
         yield
@@ -70,14 +76,20 @@ def no_models():
 
 
 @pytest.fixture
-def real_whisper():
+def fresh_workers(monkeypatch):
+    """Start each worker as the product does, without the fork server."""
+    monkeypatch.delenv(fork_server.ADDRESS_VARIABLE, raising=False)
+
+
+@pytest.fixture
+def real_whisper(fresh_workers):
     """Recognise for real. To be quick, tiny stands in for base, and base for small."""
     toy_models.install(published.BASE, real_models.tiny())
     toy_models.install(published.SMALL, real_models.base())
 
 
 @pytest.fixture
-def default_models():
+def default_models(fresh_workers):
     """Recognise with base and small, as users do."""
     toy_models.install(published.BASE, real_models.base())
     toy_models.install(published.SMALL, real_models.small())

@@ -24,13 +24,13 @@ from resources import model_folders
 # Both are taken before a test moves the home, and points the hub at a port that refuses.
 _CACHE = user_cache_path("pausemark-tests")
 _ENVIRONMENT = dict(os.environ)
-_DEFAULTS = _CACHE / "models"  # laid out as a user's, so that the wheel's trial can fetch into it
+DEFAULTS = _CACHE / "models"  # laid out as a user's, so that the wheel's trial can fetch into it
 _TINY_FILES = _CACHE / "whisper-tiny"
 _VOICES_FILE = _CACHE / published.VOICES.files[0].name
 _FOLDERS = {
     "tiny": _CACHE / "converted-tiny",
-    "base": _DEFAULTS / published.BASE.folder_name,
-    "small": _DEFAULTS / published.SMALL.folder_name,
+    "base": DEFAULTS / published.BASE.folder_name,
+    "small": DEFAULTS / published.SMALL.folder_name,
     "voices": _CACHE / "converted-voices",
     "old-package": _CACHE / "old-package",
 }
@@ -132,7 +132,7 @@ def _fetch(name, scratch):
 
 
 def main(names):
-    _DEFAULTS.mkdir(parents=True, exist_ok=True)
+    DEFAULTS.mkdir(parents=True, exist_ok=True)
     for name in names:
         with FileLock(_CACHE / f"{name}.lock"), TemporaryDirectory(dir=_CACHE) as scratch:
             if not _is_fetched(name):

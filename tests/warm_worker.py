@@ -37,8 +37,12 @@ def _load_once(folder, cores):
 
 
 @pytest.fixture
-def warm_whisper(real_whisper, monkeypatch):
+def warm_worker(monkeypatch):
+    monkeypatch.setattr(supervisor, "_Process", _WarmWorker)
+
+
+@pytest.fixture
+def warm_whisper(real_whisper, warm_worker, monkeypatch):
     """Recognise as `real_whisper` does, but with no worker process."""
     whisper = replace(speech_models.KINDS["Whisper"], load=_load_once)
     monkeypatch.setitem(speech_models.KINDS, "Whisper", whisper)
-    monkeypatch.setattr(supervisor, "_Process", _WarmWorker)

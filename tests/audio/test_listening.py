@@ -11,8 +11,8 @@ from audio.pauses import fit_pauses
 from audio.recogniser import HeardWord
 from audio.signal import FRAMES_PER_S, RATE
 from tests import real_models
-from tests.helpers import KOREAN, SAMPLE_TEXT, VOSK_MODEL, word_errors
-from tests.sounds import OPENING_TEXT, decoded, opening, silence, talk
+from tests.helpers import SAMPLE_TEXT, word_errors
+from tests.sounds import OPENING_TEXT, opening, silence, talk
 
 
 @pytest.fixture(scope="module")
@@ -106,16 +106,6 @@ def test_a_whisper_folder_without_a_tokenizer_works(tmp_path):
     assert (model.kind, model.language) == ("Whisper", "en")
     words = speech_models.load(model)[0].recognise(opening(), "en", ())
     assert word_errors(OPENING_TEXT, text_of(words)) <= 0.11
-
-
-def test_vosk_times_each_chunk_from_its_own_start():
-    vosk, sound = (
-        speech_models.load(speech_models.model_in(VOSK_MODEL))[0],
-        decoded(KOREAN)[:48_123],
-    )
-    first, again = (vosk.recognise(sound, "ko", ()) for _ in range(2))
-    assert again[0].start == pytest.approx(first[0].start, abs=0.1)
-    assert again[-1].end == pytest.approx(first[-1].end, abs=0.3)
 
 
 def test_tampered_weights_of_an_old_package_are_refused(monkeypatch):

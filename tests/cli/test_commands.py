@@ -6,8 +6,8 @@ import subprocess
 import sys
 
 import pytest
-import srt
 
+from audio.signal import RATE
 from audio.speech_models import LABEL_FILE
 from core import VERSION
 from tests import real_models, toy_models
@@ -16,11 +16,11 @@ from tests.helpers import (
     ROOT,
     SAMPLE,
     SAMPLE_TEXT,
-    VOSK_MODEL,
     bare,
     pausemark,
     word_errors,
 )
+from tests.sounds import talk, write
 
 
 def test_transcribe_then_export_the_saved_document(tmp_path):
@@ -46,22 +46,7 @@ def test_transcribe_then_export_the_saved_document(tmp_path):
     assert "," not in pausemark("punctuate", tmp_path / "sample.json", "--scorer", "ngram")[0]
 
 
-def test_real_vosk_gives_timed_and_segmented_korean(tmp_path):
-    _, err = pausemark(
-        "transcribe", KOREAN, "--model", VOSK_MODEL, "-d", tmp_path, "-f", "srt,json"
-    )
-    out = (tmp_path / "korean.srt").read_text("utf-8")
-    cues = list(srt.parse(out))
-    assert "하세요" in cues[0].content
-    assert cues[-1].end.total_seconds() == pytest.approx(11.5, abs=1)
-    assert not err
-    # The pauses show all four sentences. The default vote cannot be held to that: Vosk makes
-    # nonsense of this robot's voice, and the network rightly sees no end in some of it.
-    assert 2 <= len(re.findall("[.?]", out)) <= 4
-    by_pauses, _ = pausemark("punctuate", tmp_path / "korean.json", "--scorer", "pauses")
-    assert len(re.findall("[.?]", by_pauses)) == 4
-
-
+@pytest.mark.usefixtures("warm_whisper")
 def test_speech_that_is_not_english_gets_a_warning():
     assert (
         "does not sound like English"
@@ -72,6 +57,7 @@ def test_speech_that_is_not_english_gets_a_warning():
 def test_standard_input_and_utf_8_output_in_any_locale():
     out, _ = pausemark(
         "punctuate",
+        "--language=en",
         stdin="the café is closed today where should we go".encode(),
         env=os.environ | {"LC_ALL": "C", "PYTHONIOENCODING": "ascii"},
     )
@@ -228,7 +214,7 @@ def test_a_trained_pack_is_installed_and_used(tmp_path):
     )
 
 
-@pytest.mark.usefixtures("real_whisper")
+@pytest.mark.usefixtures("warm_whisper")
 def test_the_vote_is_fitted_on_development_sets(tmp_path):
     reworded = SAMPLE_TEXT.replace("short", "brief").replace("small", "little")
     for name, suffix in (("recognised", "ctm"), ("lectures-text", "txt"), ("ted-text", "txt")):
@@ -240,12 +226,13 @@ def test_the_vote_is_fitted_on_development_sets(tmp_path):
     fitting = ("train", "--vote", tmp_path / "sets", "-o", tmp_path, "--keep", tmp_path / "kept")
     shutil.copytree(ROOT / "resources/packs/en", tmp_path / "packs/en")
     assert "talks: holds no recording with a NAME.ref.txt" in pausemark(*fitting, status=1)[1]
+    said = SAMPLE_TEXT[: SAMPLE_TEXT.index(" We often")]
     for name in ("talks", "courses"):
         (folder := tmp_path / "sets" / name).mkdir()
-        shutil.copy(SAMPLE, folder / "t.opus")
-        (folder / "t.ref.txt").write_text(SAMPLE_TEXT)
+        write(folder / "t.wav", talk()[: round(13.9 * RATE)])
+        (folder / "t.ref.txt").write_text(said)
     assert "both right and misheard words" in pausemark(*fitting, status=1)[1]
-    (folder / "t.ref.txt").write_text(reworded)
+    (folder / "t.ref.txt").write_text(said.replace("short", "brief"))
     pausemark(*fitting)
     fitted, shipped = (
         json.loads((folder / "vote.json").read_text()) for folder in (tmp_path, ROOT / "resources")

@@ -48,7 +48,9 @@ def has_ended(process):
         return True
 
 
-def test_a_killed_run_leaves_no_process_and_resumes_with_the_same_result(lecture, own_home):
+def test_a_killed_run_leaves_no_process_and_resumes_with_the_same_result(
+    lecture, own_home, fresh_workers
+):
     whole, _ = pausemark("transcribe", lecture, "-f", "json")
     assert not journals()
     hold = own_home / HOLD_FILE

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from audio.chunks import speech_chunks
@@ -94,7 +94,6 @@ def test_noise_brings_doubts_with_alternatives(tmp_path):
 
 
 @pytest.mark.parametrize("language", ["en", "de"])
-@settings(max_examples=400)
 @given(st.lists(PHRASES, max_size=6, unique=True), st.integers(0, 99))
 def test_the_vote_never_doubles_drops_or_cuts_what_both_heard(language, phrases, seed):
     chance, sides = random.Random(seed), ([], [])

@@ -76,7 +76,7 @@ def test_an_unsure_recogniser_only_offers_its_words():
     assert "Siobhan" in as_prose(result) and offers(result) == ["Kevin"]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.seeds(6, 100)
 def test_whichever_sentences_are_skipped_or_added_the_words_are_those_that_were_said(seed):
     chance = random.Random(seed)
     sentences = [

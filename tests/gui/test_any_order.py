@@ -1,10 +1,6 @@
-"""A lecturer does everything, in any order, to a course whose words are still arriving.
-
-PAUSEMARK_STEPS_FOR=3600 runs it for that many seconds, on new seeds.
-"""
+"""A lecturer does everything, in any order, to a course whose words are still arriving."""
 
 import math
-import os
 import random
 import shutil
 import sys
@@ -12,10 +8,10 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import count
 
+import hypothesis
 import pytest
-from hypothesis import Phase, seed, settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
@@ -496,20 +492,11 @@ def lecturer(qapp, styled, tmp_path_factory):
     return type("Lecturer", (Lecturer,), {"places": lambda: tmp_path_factory.mktemp("steps")})
 
 
-def run(lecturer, number, examples):
+@pytest.mark.seeds(1, 200)
+def test_no_order_of_steps_loses_or_mixes_up_words(lecturer, seed):
     # Threads and real timers take part, so a failure cannot be replayed to shrink it.
-    own = settings(max_examples=examples, stateful_step_count=60, phases=[Phase.generate])
-    run_state_machine_as_test(seed(number)(lecturer), settings=own)
-
-
-def test_no_order_of_steps_loses_or_mixes_up_words(lecturer):
-    deadline = time.monotonic() + float(os.environ.get("PAUSEMARK_STEPS_FOR", 0))
-    numbers = count(int(time.time()))
-    while time.monotonic() < deadline:
-        print(f"seed {(number := next(numbers))}")
-        run(lecturer, number, examples=6)
-    if "PAUSEMARK_STEPS_FOR" not in os.environ:
-        run(lecturer, 0, examples=8)
+    limits = settings(max_examples=2, stateful_step_count=60, phases=[Phase.generate])
+    run_state_machine_as_test(hypothesis.seed(seed)(lecturer), settings=limits)
 
 
 def test_every_menu_action_leaves_all_that_true(lecturer):

@@ -1,4 +1,4 @@
-"""The review's rule: only Enter and Tab move on, and no ordinary key destroys a word."""
+"""The review's keys as Qt delivers them. Its rules are in tests/session/test_review.py."""
 
 import random
 from dataclasses import replace
@@ -7,35 +7,22 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QInputMethodEvent
 from PySide6.QtWidgets import QApplication
+from rapidfuzz.distance import Indel
 
 from core.formats.document import to_document
 from core.prose import as_prose
-from core.punctuation import punctuate
 from core.recognition.arriving import Revision, revised
 from tests.gui.conftest import lecture
 from tests.gui.test_typing import send
-from tests.helpers import spoken, tokens
+from tests.helpers import tokens
+from tests.session.test_review import write_doubted
 
 
 @pytest.fixture
 def reviewing(user, tmp_path):
-    """`doubts` has a word's index with its offers, or with None for the gap after it."""
-
-    def start(text, doubts, language="en"):
-        transcript = spoken(text, language)
-        words = [
-            word._replace(probability=float(word.mark in (".", "。")), form=voted.form)
-            for word, voted in zip(transcript.words, punctuate(transcript).words, strict=True)
-        ]
-        for index, offers in doubts.items():
-            doubted = {"confidence": 0.2, "alternatives": offers}
-            words[index] = words[index]._replace(**doubted if offers else {"suspect": True})
-        (path := tmp_path / "t.pausemark").write_bytes(
-            to_document(replace(transcript, words=tuple(words)))
-        )
-        talk = user.open(path)
+    def start(text, doubts):
+        user.open(write_doubted(tmp_path, text, doubts))
         user.keys("Tab")
-        return talk
 
     return start
 
@@ -44,77 +31,14 @@ def selected(user):
     return user.text.textCursor().selectedText()
 
 
-def test_digits_are_text(user, reviewing):
-    reviewing("Now it's ten here. We go on.", {2: ("tin",), 3: None})
-    user.type("10")
-    user.keys("Return")
-    assert (user.shown, selected(user)) == ("Now it's 10 here. We go on.", ".")
-
-
-def test_backspace_stays_at_the_place(user, reviewing):
-    reviewing("We see a big dog. It runs far.", {3: ("pig",), 6: ("rains",)})
-    user.keys("Backspace")
-    assert user.shown == "We see a dog. It runs far."
-    user.keys("Backspace", "Backspace")
-    assert user.shown == "We see dog. It runs far."
-
-
-def test_enter_never_types_even_past_the_last_place(user, reviewing):
-    reviewing("It is x squared. Submit it.", {3: None})
-    user.keys("Return", "Return", "Return")
-    assert (user.shown, selected(user)) == ("It is x squared. Submit it.", "")
-    user.keys("Esc", "Return")
-    assert "\n" in user.shown
-
-
-def test_typing_at_a_gap_adds_words_and_delete_keeps_the_space(user, reviewing):
-    reviewing("It is under 8, say the CT. Since then it grew.", {3: None, 6: None})
-    user.keys("Del")
-    user.type("or so")
-    user.keys("Return", "Del", "Return")
-    assert user.shown == "It is under 8 or so say the CT since then it grew."
-
-
-@pytest.mark.parametrize(
-    ("doubts", "typed", "expected"),
-    [
-        ({3: ("pig",)}, " ", "We see a big dog. It runs far."),
-        ({3: ("pig",)}, ",", "We see a big, dog. It runs far."),
-        ({3: ("pig",)}, ", red", "We see a big, red dog. It runs far."),
-        ({3: ("pig",)}, "!", "We see a big! Dog. It runs far."),
-        ({3: ("pig",)}, "(", "We see a (big dog. It runs far."),
-        ({3: ("pig",)}, "%", "We see a big% dog. It runs far."),
-        ({3: ("pig",)}, "red ", "We see a red dog. It runs far."),
-        ({4: ("fog",)}, "cat.", "We see a big cat. It runs far."),
-        ({4: ("fog",)}, "?", "We see a big dog? It runs far."),
-        ({1: None, 3: ("pig",)}, ". ", "We see. A big dog. It runs far."),
-        ({3: None}, "and", "We see a big and dog. It runs far."),
-        ({3: None}, "and red ", "We see a big and red dog. It runs far."),
-    ],
-)
-def test_no_ordinary_key_destroys_a_word(user, reviewing, doubts, typed, expected):
-    reviewing("We see a big dog. It runs far.", doubts)
-    user.type(typed)
-    user.keys("Return")
-    assert user.shown == expected
-
-
-@pytest.mark.parametrize(
-    ("text", "index", "keys", "expected"),
-    [
-        ("We see a big dog.", 3, ["Del"], "We see a dog."),
-        ("We see a big dog.", 3, ["Backspace", "R", "E", "D"], "We see a red dog."),
-        ("We see a big dog.", 3, ["Right", *["Backspace"] * 3, "Return"], "We see a dog."),
-        ("We see a big dog.", 4, ["Del"], "We see a big."),
-        ("We see it, dog. It runs.", 3, ["Backspace"], "We see it. It runs."),
-        ("Well, we see it.", 0, ["Backspace"], "We see it."),
-        ("We see a big dog.", 3, ["Esc", "Space", "Backspace"], "We see a big dog."),
-    ],
-)
-def test_a_deleted_word_leaves_no_trace(user, reviewing, text, index, keys, expected):
-    reviewing(text, {index: ("pig",)})
-    user.keys(*keys)
-    assert user.shown == expected
+def test_the_windows_keys_reach_the_review(user, reviewing):
+    reviewing("We see a big dog. It runs far.", {1: ("sea",), 3: ("pig",), 6: ("rains",)})
+    user.keys("Down", "Return", "Ctrl+Z")
+    assert selected(user) == "see"
+    user.keys("Return", "Backspace", "R", "E", "D", "Tab", "Down", "Esc")
+    assert user.shown == "We see a red dog. It runs far."
+    user.keys("Space", "Backspace", "Shift+Tab", "Del")
+    assert user.shown == "We see a red dog. It far."
 
 
 def test_space_plays_and_pauses_at_a_place(user, talk):
@@ -125,24 +49,6 @@ def test_space_plays_and_pauses_at_a_place(user, talk):
     user.type(" ")
     assert user.session.playback.is_playing
     assert not talk.history.can_undo
-
-
-@pytest.mark.parametrize("doubts", [{3: ("", "pig")}, {3: None}])
-def test_escape_drops_an_offer_that_was_not_confirmed(user, reviewing, doubts):
-    talk = reviewing("We see a big dog.", doubts)
-    before = talk.transcript
-    user.keys("Down")
-    assert user.shown != "We see a big dog."
-    user.keys("Esc")
-    assert (talk.transcript, talk.history.can_redo) == (before, False)
-    assert user.shown == "We see a big dog."
-
-
-def test_escape_keeps_what_was_typed_before_an_offer(user, reviewing):
-    reviewing("We see a big dog.", {3: ("pig",)})
-    user.type("red")
-    user.keys("Down", "Down", "Esc")
-    assert user.shown == "We see a red dog."
 
 
 def test_beginning_a_letter_in_an_input_method_deletes_nothing(user, reviewing):
@@ -164,22 +70,6 @@ def test_a_place_widens_and_its_offers_fit_their_neighbours(user, reviewing):
     assert selected(user) == "since we're"
     user.type("stands for")
     assert user.shown == "It is CT stands for count here."
-
-
-def test_typing_japanese_accepts_no_other_place(user, reviewing):
-    talk = reviewing("今日は雨です。明日は晴れです。", {3: ("飴",), 9: ("腫",)}, "ja")
-    send(user.text, "雪と風")
-    assert user.shown == "今日は雪と風です。明日は晴れです。"
-    assert not any(word.spelled for word in talk.transcript.words if word.text == "晴")
-
-
-@pytest.mark.parametrize(("key", "word"), [("Shift+Tab", "pig"), ("Ctrl+Z", "big")])
-def test_going_back_and_undo_reopen_the_answered_place(user, reviewing, key, word):
-    reviewing("We see a big dog. It runs far.", {3: ("pig",), 6: ("rains",)})
-    user.keys("Down", "Return", key)
-    assert selected(user) == word
-    user.keys("Return")
-    assert (user.shown, selected(user)) == (f"We see a {word} dog. It runs far.", "runs")
 
 
 def test_a_click_ends_the_review_and_a_right_click_has_the_offers(user, reviewing):
@@ -237,7 +127,7 @@ def arrivals(chance):
             yield part(final, first - 20, first + 20)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.seeds(3, 60)
 def test_random_keys_change_only_the_open_place_while_words_arrive(user, tmp_path, seed):
     chance, talk = random.Random(seed), user.new_talk(tmp_path / "live")
     coming = list(arrivals(chance))
@@ -258,12 +148,19 @@ def test_random_keys_change_only_the_open_place_while_words_arrive(user, tmp_pat
         before, cursor, place = user.shown.lower(), user.text.textCursor(), review.place
         ends = [cursor.anchor(), cursor.position(), *([place.start, place.stop] if place else [])]
         key = chance.choice([*KEYS, *TYPED])
+        # Leaving a place that was typed in removes a space or a mark that the typing left doubled.
+        is_tidied = key in ("Return", "Tab", "Shift+Tab") and place and place.is_typed_in
         send(user.text, key) if key in TYPED else user.bot.keySequence(user.text, key)
         after = user.shown.lower()
-        if key in ("Return", "Tab", "Shift+Tab", "F2", "Shift+F2", "Left", "Right"):
-            assert tokens(after) == tokens(before)  # a space or a mark left doubled may go
-        assert after.startswith(before[: max(min(ends) - 2, 0)])
-        assert after.endswith(before[max(ends) + 2 :])
+        if is_tidied:
+            assert tokens(after) == tokens(before)
+            assert all(before[edit.src_pos] in " .,?" for edit in Indel.editops(before, after))
+            assert Indel.distance(before, after) == len(before) - len(after)
+        elif key in ("Return", "Tab", "Shift+Tab", "F2", "Shift+F2", "Left", "Right"):
+            assert after == before
+        reach = 2 if is_tidied else 1
+        assert after.startswith(before[: max(min(ends) - reach, 0)]), (key, after)
+        assert after.endswith(before[max(ends) + reach :]), (key, after)
         assert "\n" not in after
         assert review.is_active
         QApplication.processEvents()  # words that were held back come now

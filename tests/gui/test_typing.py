@@ -24,7 +24,7 @@ def send(widget, text):
         QApplication.sendEvent(widget, event)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.seeds(3, 60)
 def test_random_keys_leave_the_same_text_as_in_a_plain_editor(user, talk, qtbot, seed):
     chance, original, plain = random.Random(seed), talk.transcript, QTextEdit()
     qtbot.addWidget(plain)

@@ -6,14 +6,14 @@ has no words. It cannot rescore, so the later passes of a plan keep the draft.
 """
 
 import json
-import os
 import time
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import soundfile
 
 from audio import speech_models
 from audio.recogniser import HeardWord
@@ -22,7 +22,6 @@ from audio.signal import RATE
 ROOT = Path(__file__).parents[2]
 HYPOTHESES = ROOT / "tests/data/hypotheses.json"
 TOY_TOKEN = "<|replayed|>"  # opens a toy's vocabulary or graph, so it survives any installing
-WAVEFORMS_VARIABLE = "PAUSEMARK_TESTS_WAVEFORMS"  # names the file of `store_waveforms`
 HOLD_FILE = "hold-recognition"  # in the home folder; see the fixture `hold`
 _HELD_FROM_S = 35  # of the sample, which is in its second chunk
 _LONGEST_HOLD_S = 10  # the first chunk may have been batched with a held one
@@ -44,30 +43,20 @@ def _downsample(samples, rate):
     return np.convolve(means, [0.25, 0.5, 0.25], "same")
 
 
-def store_waveforms(path):
-    """Decode the recordings once, for all workers."""
-    import soundfile
-
-    names = json.loads(HYPOTHESES.read_bytes())["Whisper"]
-    sounds = {name: soundfile.read(ROOT / name, dtype="float32") for name in names}
-    np.savez(path, **{Path(name).stem: _downsample(*sound) for name, sound in sounds.items()})
-
-
 def _word_from(fields):
     lists = {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
     return HeardWord(**fields | lists)
 
 
 def _load_recordings(kind):
-    with np.load(os.environ[WAVEFORMS_VARIABLE]) as waveforms:
-        return [
-            StoredRecording(
-                waveform=waveforms[Path(name).stem],
-                words=[_word_from(fields) for fields in stored["words"]],
-                language_probabilities=stored["languages"],
-            )
-            for name, stored in json.loads(HYPOTHESES.read_bytes())[kind].items()
-        ]
+    return [
+        StoredRecording(
+            waveform=_downsample(*soundfile.read(ROOT / name, dtype="float32")),
+            words=[_word_from(fields) for fields in stored["words"]],
+            language_probabilities=stored["languages"],
+        )
+        for name, stored in json.loads(HYPOTHESES.read_bytes())[kind].items()
+    ]
 
 
 def _matches(chunk, waveform, lag, start, stop):
@@ -160,11 +149,13 @@ def _is_toy(folder):
     return False
 
 
-def _load(kind, load_real, folder, cores):
-    return (Replayer(kind), cores) if _is_toy(folder) else load_real(folder, cores)
+def _load(replayer, load_real, folder, cores):
+    return (replayer, cores) if _is_toy(folder) else load_real(folder, cores)
 
 
+@cache
 def install():
     """Make this process load the replayer for a toy model. Real models load as ever."""
-    for name, kind in speech_models.KINDS.items():
-        speech_models.KINDS[name] = replace(kind, load=partial(_load, name, kind.load))
+    for name in json.loads(HYPOTHESES.read_bytes()):
+        kind = speech_models.KINDS[name]
+        speech_models.KINDS[name] = replace(kind, load=partial(_load, Replayer(name), kind.load))
