@@ -1,7 +1,7 @@
 """Set up an environment in .venv if need be, then run Pausemark or its tests in it.
 
 python run.py [ARGUMENTS]       the window, or a command
-python run.py test [ARGUMENTS]  the tests
+python run.py test [ARGUMENTS]  the tests, on all cores; the arguments are pytest's
 
 Any Python 3.7 or newer may start it, so it uses nothing that came later.
 """
@@ -22,6 +22,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 MINORS = (13, 12, 11, 14)  # of Python 3, the best first; pyproject.toml has the same range
+# Each test process holds real models, about 2 GB in all. A later -n among the arguments wins.
+_ON_ALL_CORES = ("-n", "logical", "--maxprocesses", "6", "--dist", "worksteal")
 _DESCRIBE = (
     "import json, platform, sys, sysconfig; print(json.dumps([sys.version_info[1], "
     "sysconfig.get_platform(), platform.machine(), sys.maxsize > 2**32, "
@@ -157,7 +159,8 @@ def main() -> int:
     except (SetUpError, OSError) as error:
         sys.exit(str(error))
     if for_tests:
-        return subprocess.run([str(PYTHON), "-m", "pytest", *sys.argv[2:]], cwd=ROOT).returncode
+        pytest = [str(PYTHON), "-m", "pytest", *_ON_ALL_CORES, *sys.argv[2:]]
+        return subprocess.run(pytest, cwd=ROOT).returncode
     command = [str(PYTHON), str(ROOT / "main.py"), *sys.argv[1:]]
     if os.name != "nt":
         os.execv(PYTHON, command)

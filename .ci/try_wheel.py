@@ -13,14 +13,18 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
+from tests import real_models
+
 ROOT = Path(__file__).resolve().parent.parent
 MINORS = range(11, 15)
 WINDOW = """
 import sys, time
 from PySide6.QtWidgets import QApplication
 import gui.window, resources
+from core.settings import save_settings
 
 assert gui.window.__file__.startswith(sys.prefix) and (resources.FOLDER / "guide.md").exists()
+save_settings(quick=True)  # the command has tried the larger model
 app, window, deadline = QApplication([]), gui.window.MainWindow(), time.monotonic() + 300
 window.show()
 window.opener.open_sample()
@@ -53,46 +57,50 @@ def lower_bounds() -> list[str]:
     return [line.replace(">=", "==") for line in wanted]
 
 
-def try_on(python: str, wheel: Path, pins: list[str], voices: str, models: str) -> None:
-    """On a new machine, they fetch the real default models together, which the tests then use."""
+def install(python: str, wheel: Path, pins: list[str], folder: Path) -> Path:
+    """Make an environment with the wheel in it, and return its Python.
+
+    uv unpacks each package once for both environments, and far faster than pip.
+    """
+    uv = [sys.executable, "-m", "uv", "--quiet"]
+    installed = folder / "env/bin/python"
+    subprocess.run([*uv, "venv", "--python", python, folder / "env"], check=True)
+    subprocess.run([*uv, "pip", "install", "--python", installed, wheel, *pins], check=True)
+    return installed
+
+
+def try_on(python: str, wheel: Path, pins: list[str], ending: Path) -> None:
+    """Transcribe the sample's `ending` with the command, and the whole sample in the window."""
     with tempfile.TemporaryDirectory() as folder:
+        installed = install(python, wheel, pins, Path(folder))
         homes = {f"XDG_{kind}_HOME": folder for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
-        own = Path(folder, "env/bin/python")
-        subprocess.run([python, "-m", "venv", own.parent.parent], check=True)
-        pip = [own, "-m", "pip", "install", "-q", "--no-compile", "--disable-pip-version-check"]
-        subprocess.run([*pip, wheel, *pins], check=True)
         environment = os.environ | homes | {"QT_QPA_PLATFORM": "offscreen"}
-        environment["PAUSEMARK_MODELS"] = models
+        environment.pop("PYTHONPATH", None)
+        environment["PAUSEMARK_MODELS"] = str(real_models.DEFAULTS)
         run = partial(subprocess.run, cwd=folder, env=environment, check=True)
-        job = [
-            ROOT / "resources/sample.opus",
-            "--speakers",
-            "auto",
-            "-d",
-            ".",
-            "-f",
-            "srt,docx,mkv,mp4",
-        ]
-        run([own.with_name("pausemark"), "models", "add", voices])
-        run([own.with_name("pausemark"), "transcribe", *job])
-        if "Thank you for listening." not in Path(folder, "sample.srt").read_text("utf-8"):
+        command = installed.with_name("pausemark")
+        outputs = ["-d", ".", "-f", "srt,docx,mkv,mp4"]
+        run([command, "models", "add", real_models.voices_file()])
+        run([command, "transcribe", ending, "--speakers", "auto", *outputs])
+        if "Thank you for listening." not in Path(folder, "ending.srt").read_text("utf-8"):
             sys.exit(f"The wheel misheard the sample on {python}")
-        run([own, "-c", WINDOW])
+        run([installed, "-c", WINDOW])
         print(f"The wheel works on {python}")
 
 
 def main() -> None:
-    found, pins = pythons(), lower_bounds() if "--lowest" in sys.argv else []
+    """On a new machine, the wheel itself fetches the default models, which the tests then use."""
+    found = pythons()
+    pins = lower_bounds() if "--lowest" in sys.argv else []
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
-        build = [sys.executable, "-m", "build", "--wheel", "--outdir", folder, ROOT]
-        subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
+        build = [sys.executable, "-m", "uv", "build", "--quiet", "--wheel", "--out-dir", folder]
+        subprocess.run([*build, ROOT], check=True)
         (wheel,) = Path(folder).glob("*.whl")
+        ending = Path(folder, "ending.opus")
+        sample = ROOT / "resources/sample.opus"
+        subprocess.run(["ffmpeg", "-v", "error", "-ss", "38.3", "-i", sample, ending], check=True)
         chosen = {found[0], found[0 if pins else -1]}
-        fetch = [sys.executable, "-m", "tests.real_models"]
-        *_, voices, models = subprocess.check_output(fetch, cwd=ROOT, text=True).splitlines()
-        list(
-            pool.map(partial(try_on, wheel=wheel, pins=pins, voices=voices, models=models), chosen)
-        )
+        list(pool.map(partial(try_on, wheel=wheel, pins=pins, ending=ending), chosen))
 
 
 if __name__ == "__main__":
