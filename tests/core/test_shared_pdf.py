@@ -140,8 +140,9 @@ def test_what_an_editor_deleted_is_not_shared(path):
     check_only_slides_get_out(path)
 
 
-def test_a_plain_pdf_is_shared_as_it_is_even_with_overlays(path):
+def test_a_plain_pdf_is_shared_as_it_is_even_with_overlays_and_a_long_line(path):
     first_overlay = text_at(40, 350, 32, "Moraines") + text_at(2040, 2250, 20, "Ice carries rock")
-    path.write_bytes(pdf_from([first_overlay, SLIDE], page_keys=f"/Annots[{WEB_LINK}]"))
+    too_long = SLIDE + text_at(600, 100, 20, "A line that runs over the edge")
+    path.write_bytes(pdf_from([first_overlay, too_long], page_keys=f"/Annots[{WEB_LINK}]"))
     assert shared_copy(path) == path.read_bytes()
     assert pages_of([path])[0].text == "Moraines"

@@ -102,8 +102,21 @@ def _has_private_extras(document: Any) -> bool:
 
 
 def _words_outside(page: Any, box: Box) -> set[str]:
-    outside = [letter for letter in read_letters(page) if not box.holds_centre_of(letter.box)]
+    """Return the words outside the box, except the ends of lines that merely run over its edge."""
+    outside = []
+    line_end = None  # the last letter so far of a line that began inside
+    for letter in read_letters(page):
+        if box.holds_centre_of(letter.box) or (line_end and _follows(letter.box, line_end)):
+            line_end = letter.box
+        else:
+            line_end = None
+            outside.append(letter)
     return set(text_of(page, outside).split())
+
+
+def _follows(letter_box: Box, previous: Box) -> bool:
+    """Return whether a letter stands on the line of the previous one, a space away at most."""
+    return previous._replace(right=previous.right + 2 * previous.height).holds_centre_of(letter_box)
 
 
 def _areas_with_unseen_content(document: Any, areas: Sequence[SlideArea]) -> set[SlideArea]:
