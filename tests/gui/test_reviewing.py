@@ -1,4 +1,3 @@
-import math
 import shutil
 import sys
 from dataclasses import replace
@@ -20,14 +19,13 @@ from PySide6.QtWidgets import (
 
 from core import glossary, prose
 from core.publishing.outline import with_heading
-from core.recognition.arriving import Revision
 from core.settings import load_settings
 from core.speakers.naming import speakers_in
 from gui import theme
 from gui.editor.chooser import Chooser
 from tests.core.test_editing import EDITS, edited
 from tests.gui.conftest import DOUBTS, press
-from tests.helpers import spoken, transcripts
+from tests.helpers import transcripts
 
 
 def doubt_words(talk, start, stop, *alternatives):
@@ -105,48 +103,12 @@ def test_a_term_is_offered_throughout_and_remembered(user, talk):
     assert glossary.own_text() == "answer => Ansa\n"
 
 
-def test_an_offer_made_on_a_draft_counts_the_places_of_the_final_words(user, tmp_path):
-    talk = user.new_talk(tmp_path / "live")
-    draft = spoken("We use oiler here. Then oiler again. And oiler there. Last oiler too.")
-    talk.revise(Revision(replace(draft, heard_until=60.0), -math.inf, math.inf, False))
-    talk.progressed.emit()
-    user.wait(lambda: user.editor)
-    user.select("oiler")
-    user.type("Euler")
-    user.model.typist.leave()
-    assert "in 3 more places" in user.told
-    final = spoken("We use oiler here. Then Euler again. And Euler there. Last oiler too.")
-    talk.revise(Revision(final, -math.inf, math.inf, True))
-    assert "in 1 more place," in user.told
-
-
 @pytest.mark.parametrize("answers", range(4))
 def test_an_offers_buttons_leave_room_for_its_question(user, talk, answers):
     banner = user.window.banner
     banner.tell("Replace it?", {f"A Long Answer, Number {n}": int for n in range(answers)})
     shown = (one for one in banner.findChildren(QLabel) if one.text() == "Replace it?")
     assert next(shown).width() > 0.4 * banner.width()
-
-
-def test_a_new_offer_waits_for_the_unanswered_one(user, talk):
-    for old, new in (("answer", "Ansa"), ("program", "PauseMark")):
-        user.select(old)
-        user.type(new)
-        user.model.typist.leave()
-    assert "PauseMark" not in user.told
-    press(user.window.banner, "Dismiss")
-    assert "PauseMark" in user.told
-
-
-def test_a_correction_offers_the_places_that_sound_like_it(user, tmp_path):
-    (tmp_path / "t.txt").write_text("We use oiler here. Then we go home. We use oyler there too.")
-    user.open(tmp_path / "t.txt")
-    user.select("oiler")
-    user.type("Euler")
-    user.model.typist.leave()
-    press(user.window.banner, "Check It")
-    user.keys("Down", "Return")
-    assert user.shown == "We use Euler here. Then we go home. We use Euler there too."
 
 
 def test_a_common_word_is_not_offered_and_undo_withdraws_an_offer(user, talk):

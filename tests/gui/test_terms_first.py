@@ -1,96 +1,10 @@
+"""What only the window shows of terms. The rules are in tests/session/test_terms_first.py."""
+
 from dataclasses import replace
 
-import pytest
-
-from core.doubts import THOROUGHNESS, WORDS, limits_for
 from core.formats.document import to_document
-from core.reviewing.places import offers_at, stops_in
-from core.reviewing.terms import with_terms_heard, worth_hearing_again
-from core.transcript import Word
-from tests.helpers import SAMPLE, spoken
-
-TEXT = (
-    "We take the cat first. Then Veralog runs it. Verilog is old, and veralog is food for thought. "
-    "I call food, and food calls bar, so food is done. The food here is good."
-)
-
-
-def heard(text, confidences, alternatives=()):
-    """`confidences` are by word; all others are sure."""
-    talk = spoken(text + " And so it goes on." * 30)
-    words = [w._replace(confidence=confidences.get(at, 0.99)) for at, w in enumerate(talk.words)]
-    for at, own in dict(alternatives).items():
-        words[at] = words[at]._replace(alternatives=own)
-    return replace(talk, words=tuple(words))
-
-
-def lecture():
-    unsure = {3: 0.4, 6: 0.5, 13: 0.7, 20: 0.6, 22: 0.5, 26: 0.7}
-    return replace(heard(TEXT, unsure), recording=SAMPLE)
-
-
-def stops(talk, level="usual"):
-    _, places = stops_in(talk, limits_for(talk, THOROUGHNESS[level]))
-    return [(talk.words[own.start].text, own.kind == WORDS) for own in places]
-
-
-def test_the_usual_review_stops_where_an_error_would_do_harm():
-    talk = heard("It is not a lemma, but the proof has 15 steps.", {2: 0.8, 3: 0.5, 6: 0.4, 9: 0.8})
-    words = list(talk.words)
-    words[4] = words[4]._replace(probability=0.45, inner_mark=",")  # either mark reads well
-    words[7] = words[7]._replace(probability=0.45)
-    talk = replace(talk, words=tuple(words))
-    assert stops(talk) == [("not", True), ("proof", False), ("15", True)]
-    assert {("lemma", False), ("the", True)} < set(stops(talk, "thorough"))
-
-
-def test_no_offer_is_a_non_word():
-    offers = {1: ("projectss", "projected", "projectsjects"), 4: ("Inge", "Ingainga", "gapAP")}
-    talk = heard("The projects came from Inga.", {}, alternatives=offers)
-    assert offers_at(talk, range(1, 2)) == ["projected"]
-    assert offers_at(talk, range(4, 5)) == ["Inge"]
-
-
-@pytest.fixture
-def talk(user, tmp_path):
-    (path := tmp_path / "a.pausemark").write_bytes(to_document(lecture()))
-    return user.open(path)
-
-
-def test_each_term_is_one_question_whose_answer_goes_to_its_places_in_one_step(user, talk):
-    before = user.shown
-    user.keys("Tab")
-    assert user.editor.chooser.question.text() == "How is this written? It is said 3 times."
-    assert user.editor.chooser.titles == ["Veralog", "Verilog"]
-    user.keys("Down", "Return")
-    assert user.shown.count("Verilog") == 3
-    user.type("foo")
-    user.keys("Return")
-    assert "food for thought. I call foo, and foo calls bar, so foo is done. The food" in user.shown
-    assert user.page.text_between(user.page.start, user.page.stop) == "cat"
-    user.keys("Ctrl+Z")
-    assert user.shown.count("food") == 5
-    user.keys("Ctrl+Z")
-    assert user.shown == before
-
-
-def test_space_plays_one_example_after_another(user, talk):
-    user.keys("Tab")
-    played = set()
-    for _ in range(3):
-        played.add(round(user.session.playback.position))
-        user.session.playback.pause()
-        user.keys("Space")
-    assert len(played) == 3
-
-
-def test_an_answer_that_sounds_quite_different_stays_in_its_place(user, talk):
-    user.keys("Tab", "Tab")
-    user.type("bus")
-    user.keys("Return")
-    assert (user.shown.count("food"), user.shown.count("Veralog")) == (4, 1)
-    user.keys("Return", "Return", "Return", "Tab")
-    assert user.model.review.place.examples  # what was left open comes up again
+from tests.helpers import SAMPLE
+from tests.session.test_terms_first import heard
 
 
 def test_a_long_offer_is_shown_whole(user, tmp_path):
@@ -108,24 +22,7 @@ def test_a_long_offer_is_shown_whole(user, tmp_path):
     assert all(chooser.rect().contains(b.geometry()) for b in chooser.buttons[:4])
 
 
-def test_a_new_hearing_brings_in_only_terms_and_only_where_nothing_is_settled():
-    talk = heard("Use pie torch and pie torch or pie torch now.", dict.fromkeys(range(10), 0.6))
-    words = list(talk.words)
-    words[4] = words[4]._replace(spelled=True)
-    talk = replace(talk, words=tuple(words))
-    again = [Word("PyTorch", words[at].start, words[at + 1].end, 0.9) for at in (1, 4, 7)]
-    mended, count = with_terms_heard(
-        talk, [Word("Fuse", 0, 0.35, 0.9), *again], ["PyTorch"], held={8}
-    )
-    assert (count, " ".join(w.text for w in mended.words[:9])) == (
-        1,
-        "Use PyTorch and pie torch or pie torch now",
-    )
-    assert worth_hearing_again(talk, ["PyTorch"])
-    assert not worth_hearing_again(talk, ["Bollinger"])
-
-
-def test_the_unsure_parts_are_really_heard_again_with_the_given_terms(user):
+def test_the_unsure_parts_are_heard_again_with_the_given_terms(user):
     talk = user.open(SAMPLE)
     words = list(talk.transcript.words)
     at = next(at for at, word in enumerate(words) if word.text == "sentence")

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QApplication, QTextEdit
 from core.formats.document import to_document
 from core.formats.readers import parse
 from core.prose import as_prose
-from core.punctuation import punctuate
 
 KEYS = (
     "Left Right Left Right Ctrl+Left Ctrl+Right Shift+Left Shift+Right Ctrl+Shift+Left "
@@ -53,35 +52,6 @@ def test_random_keys_leave_the_same_text_as_in_a_plain_editor(user, talk, qtbot,
     while talk.history.can_redo:
         user.keys("Ctrl+Y")
     assert user.shown == shown
-
-
-def test_what_is_typed_stays_through_a_later_vote(user, talk):
-    user.select("When we")
-    user.type('so "many": plenty!')
-    assert 'speech. So "many": plenty! ' in user.shown
-    assert 'So "many": plenty! ' in as_prose(punctuate(talk.transcript))
-
-
-def test_a_sentence_end_mends_the_next_capital_and_words_keep_their_times(user, talk):
-    before = talk.transcript.words
-    user.caret_after("welcome")
-    user.type(".")
-    assert "welcome. To this" in user.shown
-    user.caret_after("about speech.")
-    user.keys("Backspace")
-    assert "speech when we" in user.shown
-    assert [word[:3] for word in talk.transcript.words] == [word[:3] for word in before]
-
-
-def test_undo_goes_by_bursts(user, talk):
-    user.caret_after("Good morning")
-    user.type(" dear friends")
-    user.caret_after("short")
-    user.type("ish")
-    user.keys("Ctrl+Z")
-    assert "dear friends, and welcome to this short talk" in user.shown
-    user.keys("Ctrl+Z")
-    assert not talk.is_unsaved
 
 
 def test_a_click_changes_nothing(user, talk):

@@ -10,6 +10,7 @@ from core.formats.document import to_document
 from core.session.loop import Loop
 from core.session.session import Session
 from tests.helpers import SAMPLE, spoken, wait_until
+from tests.session.keyboard import Keyboard
 
 TEXTS = {
     "week 1": "We use oiler here. Then oiler again. That is all for today.",
@@ -97,6 +98,11 @@ def new_desk(monkeypatch):
 @pytest.fixture
 def desk(new_desk):
     return new_desk()
+
+
+@pytest.fixture
+def keyboard(desk):
+    return Keyboard(desk)
 
 
 @pytest.fixture

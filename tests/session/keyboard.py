@@ -31,6 +31,14 @@ class Keyboard:
     def selected(self):
         return self._page.text_between(self._page.start, self._page.stop)
 
+    def select(self, text):
+        start = self.shown.index(text)
+        self._desk.editor.point(start, start + len(text))
+
+    def put_caret_after(self, text):
+        caret = self.shown.index(text) + len(text)
+        self._desk.editor.point(caret, caret)
+
     def type(self, text):
         self.press(*text)
 

@@ -7,7 +7,6 @@ import pytest
 from core.formats.document import to_document
 from core.punctuation import punctuate
 from tests.helpers import spoken
-from tests.session.keyboard import Keyboard
 
 
 def write_doubted(folder, text, doubts, language="en"):
@@ -23,11 +22,6 @@ def write_doubted(folder, text, doubts, language="en"):
     path = folder / "t.pausemark"
     path.write_bytes(to_document(replace(transcript, words=tuple(words))))
     return path
-
-
-@pytest.fixture
-def keyboard(desk):
-    return Keyboard(desk)
 
 
 @pytest.fixture
