@@ -24,6 +24,8 @@ class _WarmWorker:
         self._loaded = Loaded()
 
     def send(self, job):
+        if isinstance(job, list):  # models to load ahead
+            return
         with Recording(job.path, job.track) as recording:
             for report in list(Recognition(job, recording, self._loaded).steps()):
                 self.events.put(report())

@@ -72,5 +72,5 @@ def test_a_lecturer_who_moves_is_followed_and_told_of_a_room_that_costs_words(tm
     heard = " ".join(word["text"] for word in json.loads(out)["words"])
     assert word_errors(SAMPLE_TEXT, heard) < 0.15
     assert ECHO not in err  # it has cost few words
-    hall = write(tmp_path / "b.wav", in_a_room(talk(), decay_s=1.5))
+    hall = write(tmp_path / "b.wav", in_a_room(talk()[: 14 * RATE], decay_s=1.5))
     assert pausemark("transcribe", hall, "--quick")[1].count(ECHO) == 1

@@ -85,7 +85,6 @@ def test_a_loop_does_not_make_a_passage_seem_well_heard():
 
 
 @needs_ffmpeg
-@pytest.mark.usefixtures("warm_whisper")
 def test_a_webm_without_a_length_has_the_language_of_most_of_it(tmp_path):
     sound = write(tmp_path / "a.wav", np.concatenate([decoded(KOREAN), talk()]))
     ffmpeg("-i", sound, "-c:a", "libopus", "-live", "1", path := tmp_path / "a.webm")

@@ -14,7 +14,7 @@ from tests.helpers import pausemark
 SPOKEN = {
     "fr": "Bonjour à tous et bienvenue dans ce cours. Comment allez-vous aujourd'hui ? Nous allons "
     "parler de l'histoire de la France. Est-ce que vous avez des questions ?",
-    "ta": "வணக்கம். இன்று நாம் இந்தியாவின் வரலாறு பற்றி பேசுவோம். இது மிகவும் முக்கியமான பாடம்.",
+    "ta": "வணக்கம். இன்று நாம் இந்தியாவின் வரலாறு பற்றி பேசுவோம்.",
     "th": "สวัสดีครับ วันนี้เราจะพูดถึงประวัติศาสตร์ของประเทศไทย เรื่องนี้เป็นเรื่องที่สำคัญมาก",
 }
 

@@ -113,6 +113,7 @@ FOR_WHISPER = {
     "noise-channel.wav",
     "surround.wav",
     "clipped.wav",
+    "rate-changes.aac",
     "then-music.wav",
     "after-applause.wav",
     *NO_SPEECH,

@@ -84,7 +84,7 @@ def test_ctrl_c_stops_everything_and_the_store_can_be_cleared(lecture, hold):
 
 def test_a_crash_fails_one_file_and_the_queue_goes_on(lecture, tmp_path, hold):
     short = write(tmp_path / "short.wav", opening())
-    command, worker = started(lecture, short, "-d", tmp_path)
+    command, worker = started(lecture, short, "-d", tmp_path, "--scorer", "pauses")
     worker.send_signal(signal.SIGSEGV)
     # With two files under way, the first is tried alone; it must crash again to be blamed.
     (second,) = wait_until(

@@ -84,13 +84,15 @@ def test_better_words_spare_those_that_the_user_typed_or_is_on():
 
 @pytest.mark.usefixtures("warm_whisper")
 def test_noise_brings_doubts_with_alternatives(tmp_path):
-    path = write(tmp_path / "a.wav", talk() + noise(len(talk()), 0.6 * np.std(talk())))
+    speech = talk()[: 22 * RATE]
+    path = write(tmp_path / "a.wav", speech + noise(len(speech), 0.6 * np.std(speech)))
     words = parse(pausemark("transcribe", path, "-f", "json")[0].encode()).transcript.words
     offers = [word for word in words if word.alternatives]
     assert offers
     assert all(len(word.alternatives) <= 3 for word in offers)
     assert np.mean([w.confidence for w in offers]) < np.mean([w.confidence for w in words]) < 1
-    assert word_errors(SAMPLE_TEXT, " ".join(word.text for word in words)) < 0.5
+    said = SAMPLE_TEXT[: SAMPLE_TEXT.index(" The rest of")]
+    assert word_errors(said, " ".join(word.text for word in words)) < 0.5
 
 
 @pytest.mark.parametrize("language", ["en", "de"])

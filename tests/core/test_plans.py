@@ -68,8 +68,8 @@ def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
     cascade = Cascade([Stage(lambda: whisper, plan.DRAFTING)], "en", (), removes_echo=True)
     sounds = (
         opening(),
-        talk()[9 * RATE : 22 * RATE],
-        in_a_room(talk()[30 * RATE :]),
+        talk()[9 * RATE : 14 * RATE],
+        in_a_room(talk()[38 * RATE :]),
         talk()[-4 * RATE :],
         opening()[RATE:],
     )

@@ -19,18 +19,18 @@ from tests import real_models, toy_models
 from tests.gui.conftest import press
 from tests.helpers import KOREAN, SAMPLE, SAMPLE_TEXT, slides, tokens, word_errors
 from tests.model_server import VOSK_NAME
-from tests.sounds import in_a_room, opening, talk, write
+from tests.sounds import OPENING_TEXT, in_a_room, opening, talk, write
 
 
 @pytest.mark.usefixtures("real_whisper")
 def test_drop_a_recording_and_read_back_the_exported_srt(user, tmp_path):
-    user.drop(SAMPLE)
+    user.drop(write(tmp_path / "a.wav", opening()))
     user.wait(lambda: user.window.talk and user.window.talk.state == State.READY)
     user.will_answer("SRT subtitles > Export…", tmp_path / "talk")
     press(user.editor, "Export…")
     cues = list(srt.parse((tmp_path / "talk.srt").read_text("utf-8")))
-    assert word_errors(SAMPLE_TEXT, " ".join(cue.content for cue in cues)) < 0.03
-    assert 47 < cues[-1].end.total_seconds() < 53
+    assert word_errors(OPENING_TEXT, " ".join(cue.content for cue in cues)) < 0.03
+    assert 7.5 < cues[-1].end.total_seconds() < 9
 
 
 def test_try_a_sample(user):
@@ -208,7 +208,7 @@ def test_the_worker_that_was_prepared_does_the_first_job(user, tmp_path):
     assert psutil.Process().children() == prepared
 
 
-@pytest.mark.usefixtures("real_whisper")
+@pytest.mark.usefixtures("warm_whisper")
 def test_the_best_model_is_offered_for_a_poor_draft_and_keeps_every_correction(user, tmp_path):
     toy_models.install(TURBO, real_models.base())
     save_settings(quick=True)

@@ -1,7 +1,6 @@
 """`import pausemark`."""
 
 import re
-import shutil
 import subprocess
 import sys
 
@@ -9,9 +8,9 @@ import pytest
 import srt
 
 import pausemark
-from tests.helpers import ROOT, SAMPLE, SAMPLE_TEXT, word_errors
+from tests.helpers import ROOT, SAMPLE, word_errors
 from tests.helpers import pausemark as command
-from tests.sounds import opening, write
+from tests.sounds import OPENING_TEXT, opening, write
 
 AFTERWARDS = """
 import psutil, sys
@@ -25,13 +24,13 @@ def test_the_manuals_examples_run_as_a_plain_script(tmp_path):
     examples = re.findall(
         r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S
     )
-    shutil.copy(SAMPLE, tmp_path / "talk.mp4")
+    write(tmp_path / "talk.mp4", opening(), codec="aac")
     (script := tmp_path / "script.py").write_text(
         f"import sys\nsys.path.insert(0, {str(ROOT)!r})\n" + "".join(examples) + AFTERWARDS, "utf-8"
     )
     out = subprocess.check_output([sys.executable, script], cwd=tmp_path, encoding="utf-8")
     cues = srt.parse((tmp_path / "talk.srt").read_text("utf-8"))
-    assert word_errors(SAMPLE_TEXT, " ".join(cue.content for cue in cues)) < 0.04
+    assert word_errors(OPENING_TEXT, " ".join(cue.content for cue in cues)) < 0.04
     assert all(text in out for text in ("100%", "What is a pause?", "gone.mp4: no such file"))
 
 

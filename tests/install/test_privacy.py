@@ -53,8 +53,11 @@ def traced(command, log):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's namespaces")
 @pytest.mark.parametrize("job", ["command", "window"])
-@pytest.mark.usefixtures("real_whisper", "real_voices")
-def test_no_connection_is_tried_and_only_our_folders_are_written(tmp_path, own_home, job):
+@pytest.mark.usefixtures("fresh_workers")
+def test_no_connection_is_tried_and_only_our_folders_are_written(tmp_path, own_home, request, job):
+    if job == "command":  # the window's worker is the same, so once with real models is enough
+        request.getfixturevalue("real_whisper")
+        request.getfixturevalue("real_voices")
     recording = write(tmp_path / "a.wav", opening())
     command = {
         "command": [
