@@ -10,8 +10,8 @@ import numpy as np
 from audio.loudness import STEPS_PER_S, decibels
 from audio.signal import runs
 from core.intervals import Intervals, interval_at
-from core.redaction.clocks import word_clock
-from core.transcript import NEW_CUE, SOUND, Transcript, Word
+from core.redaction.clocks import edits_on_words, spans_of_kind, word_clock
+from core.transcript import CUT, MUTE, NEW_CUE, SOUND, Transcript, Word
 
 Span = tuple[float, float]
 SOUND_NAMES = ("laughter", "applause", "music")
@@ -53,12 +53,12 @@ def loud_stretches(words: Sequence[Word], loudness: bytes) -> Intervals:
 def unnamed_sounds(transcript: Transcript) -> Iterator[tuple[int, Span]]:
     """Each on the words' clock, with the number of words before it."""
     words, clock = transcript.words, word_clock(transcript)
-    removed = tuple((edit.start, edit.end) for edit in transcript.edits)
+    removed = spans_of_kind(edits_on_words(transcript), CUT, MUTE)
     for heard in transcript.sounds if transcript.timed else ():
         start, end = map(clock.of_heard, heard)
         count = bisect_right(words, (start + end) / 2, key=lambda word: word.start or 0.0)
         is_named = any(word.role == SOUND for word in words[max(count - 1, 0) : count + 1])
-        if not (is_named or any(interval_at((own,), sum(heard) / 2) for own in removed)):
+        if not (is_named or interval_at(removed, (start + end) / 2)):
             yield count, (start, end)
 
 

@@ -1,5 +1,6 @@
 """A transcript: an unchanging list of words, from which sentences, capitals and cues follow."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +18,8 @@ SAME_CUE = "join"
 # The kinds of an edit of the recording.
 CUT = "cut"
 MUTE = "mute"
+HIDE = "hide"  # the picture alone: the sound and the words stay
+EDIT_KINDS = (CUT, MUTE, HIDE)
 
 
 class Word(NamedTuple):
@@ -62,14 +65,30 @@ class Word(NamedTuple):
     speaker_unsure: bool = False
     source_comma_odds: float | None = None
     language: str = ""  # if not the transcript's
+    # What keeps it out of every output. A word that takes its place inherits both.
+    cut: bool = False
+    muted: bool = False
+
+    @property
+    def is_removed(self) -> bool:
+        return self.cut or self.muted
 
 
 class Edit(NamedTuple):
-    """A stretch of the recording that no output has. Its times are before any shift."""
+    """A span of the recording that is cut, muted or hidden. core/redaction explains its clock."""
 
     kind: str
     start: float
     end: float
+
+
+class EditBasis(NamedTuple):
+    """The recording that a transcript's edits were made on, and how its words then lay on it."""
+
+    digest: str = ""
+    seconds: float = 0.0  # 0 if there was no recording
+    shift: float = 0.0  # its times were those that were heard, times `stretch`, plus `shift`
+    stretch: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -106,6 +125,7 @@ class Transcript:
     decks: tuple[Path, ...] = ()  # the files of its slides
     sounds: tuple[tuple[float, float], ...] = ()  # loud, without speech, and not yet named
     dropped_chapters: tuple[float, ...] = ()  # where one was suggested in vain
+    edit_basis: EditBasis | None = None  # without one, the edits are on the present recording
 
     @property
     def timed(self) -> bool:
@@ -121,6 +141,18 @@ class Transcript:
         """The threshold with the bias, which multiplies the odds of every sentence end."""
         odds = self.threshold / (1 - self.threshold) / self.tuning.bias
         return odds / (1 + odds)
+
+
+def inherit_removal(word: Word, replaced: Sequence[Word]) -> Word:
+    """Return the word, cut or muted if any of those that it stands for was."""
+    cut = word.cut or any(old.cut for old in replaced)
+    muted = word.muted or any(old.muted for old in replaced)
+    return word if (cut, muted) == (word.cut, word.muted) else word._replace(cut=cut, muted=muted)
+
+
+def crosses_removal_edge(words: Sequence[Word]) -> bool:
+    """Tell whether the words are not all removed alike, so that they must not be merged."""
+    return len({(word.cut, word.muted) for word in words}) > 1
 
 
 def shared_times(texts: list[str], start: float, end: float) -> list[tuple[float, float]]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from core import prose, transcript
 from core.cue_rules import CueRules
+from core.redaction.public import PublicTranscript, public_transcript
 from pausemark._errors import explained
 
 
@@ -58,11 +59,9 @@ class Transcript:
         return f"<Transcript {self.title!r}: {len(self._inner.words)} words, {self.language}>"
 
     @cached_property
-    def _shown(self) -> transcript.Transcript:
+    def _shown(self) -> PublicTranscript:
         """As in every export: without what is cut or muted, and timed for the cut copy."""
-        from core.redaction.applying import as_cut
-
-        return as_cut(self._inner)
+        return public_transcript(self._inner)
 
     @cached_property
     def text(self) -> str:

@@ -12,8 +12,8 @@ import numpy as np
 from core import prose
 from core.chapters.segmenting import Floats, best_starts
 from core.chapters.titles import titles_for
-from core.redaction.applying import applied
 from core.redaction.clocks import word_clock
+from core.redaction.public import PublicTranscript, redact
 from core.slides.placing import Slide, slides_of
 from core.slides.sampling import Progress
 from core.stems import stems_of
@@ -82,7 +82,7 @@ def _new_titles(slides: Sequence[Slide]) -> dict[int, str]:
 
 
 def chapters_in(
-    shown: Transcript, slides: Sequence[Slide] = (), refused: Sequence[int] = ()
+    shown: PublicTranscript, slides: Sequence[Slide] = (), refused: Sequence[int] = ()
 ) -> list[tuple[int, str]]:
     """First words and titles, besides the headings that it has. None starts near `refused`."""
     words, titles = shown.words, _new_titles(slides)
@@ -133,7 +133,7 @@ def suggested_chapters(
     transcript: Transcript, progress: Progress = lambda *_: None
 ) -> list[Suggestion]:
     """Nothing that is cut or muted has a say in them."""
-    shown, origins, _ = applied(transcript)
+    shown, origins = redact(transcript)
     if not shown.words:
         return []
     slides = slides_of(transcript, shown, progress) if transcript.decks else []

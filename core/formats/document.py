@@ -16,18 +16,19 @@ from core.errors import InputError
 from core.intervals import joined
 from core.languages import VARIANTS, language_code
 from core.redaction.edit_list import in_order
+from core.redaction.upgrading import from_heard_clock, with_missing_marks
 from core.transcript import (
-    CUT,
+    EDIT_KINDS,
     MAX_BIAS,
     MAX_PAUSE_MS,
     MIN_BIAS,
-    MUTE,
     NEW_CUE,
     NEW_LINE,
     SAME_CUE,
     SOUND,
     TURN,
     Edit,
+    EditBasis,
     Transcript,
     Tuning,
     Word,
@@ -35,7 +36,7 @@ from core.transcript import (
 from models.catalogue import SCORERS
 
 FORMAT = "pausemark"
-VERSION = 4
+VERSION = 5
 SUFFIX = ".pausemark"
 _DEFAULTS = tuple(Word._field_defaults.get(name) for name in Word._fields)
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
@@ -71,6 +72,8 @@ def to_document(transcript: Transcript) -> bytes:
     for name in _OPTIONAL_READERS:
         if (value := getattr(transcript, name)) != getattr(Transcript, name):
             head[name] = [*map(os.fspath, value)] if name == "decks" else value
+    if transcript.edit_basis:
+        head["edit_basis"] = transcript.edit_basis._asdict()
     # In batches: one long call into C would hold up the window while this runs on its thread.
     words, size = transcript.words, _WORDS_AT_ONCE
     batches = [",\n".join(map(_stored, words[at : at + size])) for at in range(0, len(words), size)]
@@ -128,6 +131,15 @@ def _prosody(values: Any) -> tuple[float, ...]:
     return a, b, c, d
 
 
+def _edit_basis(stored: Any) -> EditBasis:
+    return EditBasis(
+        digest=_text(stored["digest"]),
+        seconds=_number(stored["seconds"], 0),
+        shift=_number(stored["shift"]),
+        stretch=_number(stored["stretch"], 1e-6),
+    )
+
+
 _READERS: dict[str, Callable[[Any], Any]] = {
     **{
         n: _flag if isinstance(d, bool) else _text
@@ -161,8 +173,9 @@ _OPTIONAL_READERS: dict[str, Callable[[Any], Any]] = {
         (_text(n), _number(a), _number(b), _number(c)) for n, a, b, c in rows
     ),
     "edits": lambda rows: in_order(
-        Edit(_one_of(CUT, MUTE)(k), *_interval(own)) for k, *own in rows
+        Edit(_one_of(*EDIT_KINDS)(kind), *_interval(span)) for kind, *span in rows
     ),
+    "edit_basis": _edit_basis,
     "decks": lambda names: tuple(map(Path, _list(names))),
     "sounds": lambda rows: joined([(a, b) for a, b in map(_interval, rows)]),
     "dropped_chapters": lambda places: tuple(map(_number, places)),
@@ -226,7 +239,7 @@ def from_document(content: Any) -> Transcript:
             more["vote_notices"] = tuple(
                 n for n in notices if n.startswith(_VOTE_NOTICES_OF_VERSION_1)
             )
-        return Transcript(
+        transcript = Transcript(
             words=_words(content["words"]),
             language=language_code(content["language"]),
             tuning=read_tuning(content["tuning"]),
@@ -238,3 +251,6 @@ def from_document(content: Any) -> Transcript:
         )
     except _FAULTS as error:
         raise InputError("the document is damaged: its header cannot be read") from error
+    if content["version"] < 5:
+        transcript = from_heard_clock(transcript)
+    return with_missing_marks(transcript)

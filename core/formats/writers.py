@@ -18,8 +18,8 @@ from core.publishing.notes import Figure
 from core.publishing.outline import chapters_of, paragraphs
 from core.publishing.page import to_page
 from core.publishing.page_recording import playable_for, write_playable
-from core.redaction.applying import as_cut
 from core.redaction.clocks import media_edits
+from core.redaction.public import PublicTranscript, public_transcript
 from core.speakers.naming import without_speakers
 from core.transcript import Transcript
 
@@ -122,10 +122,14 @@ _WRITERS: dict[str, Callable[[Transcript, ExportOptions], bytes]] = {
 _WRITERS_WITH_SLIDES = {"docx": _docx, "html": _html}
 
 
-def as_shown(transcript: Transcript, options: ExportOptions) -> Transcript:
-    shown = as_cut(transcript, options.original_times)
-    shown = prose.without_fillers(shown) if options.remove_fillers else shown
-    return shown if options.names else without_speakers(shown)
+def as_shown(transcript: Transcript, options: ExportOptions) -> PublicTranscript:
+    """Return the public transcript, without fillers and names if the options say so."""
+    shown = public_transcript(transcript, options.original_times)
+    if options.remove_fillers:
+        shown = replace(shown, words=prose.without_fillers(shown).words)
+    if not options.names:
+        shown = replace(shown, words=without_speakers(shown).words)
+    return shown
 
 
 def _for_format(options: ExportOptions, format_name: str) -> ExportOptions:

@@ -221,4 +221,5 @@ def revised(
         opening=transcript.opening,
         terms=terms,
         edits=transcript.edits,
+        edit_basis=transcript.edit_basis,
     )

@@ -4,44 +4,48 @@ from dataclasses import replace
 
 from core.cue_rules import Cue
 from core.prose import text_of
-from core.redaction.applying import applied
+from core.redaction.applying import word_time_map
+from core.redaction.public import redact
 from core.subtitles.sheet import CueSheet
 from core.transcript import Transcript
 
 
 def cues_in_place(sheet: CueSheet, transcript: Transcript) -> list[Cue]:
+    """Return the public cues, with the times and word indexes of the whole transcript."""
     if not transcript.edits:
         return sheet.cues(transcript)
-    shown, origins, times = applied(transcript)
+    public, origins = redact(transcript)
+    times = word_time_map(transcript)
 
-    def original(span: range) -> range:
+    def original_span(span: range) -> range:
         return range(origins[span.start].start, origins[span[-1]].stop)
 
     def in_place(cue: Cue) -> Cue:
-        start = round(1000 * times.back(cue.start_ms / 1000))
-        end = round(1000 * times.back(cue.end_ms / 1000, is_end=True))
-        words, asides = original(cue.words), tuple(map(original, cue.asides))
+        start_ms = round(1000 * times.back(cue.start_ms / 1000))
+        end_ms = round(1000 * times.back(cue.end_ms / 1000, is_end=True))
         return replace(
             cue,
-            start_ms=start,
-            end_ms=max(end, start + 1),
-            words=words,
-            asides=asides,
-            cut_ms=end - start - cue.end_ms + cue.start_ms,
+            start_ms=start_ms,
+            end_ms=max(end_ms, start_ms + 1),
+            words=original_span(cue.words),
+            asides=tuple(map(original_span, cue.asides)),
+            cut_ms=(end_ms - start_ms) - (cue.end_ms - cue.start_ms),
         )
 
-    return [in_place(cue) for cue in sheet.cues(shown)]
+    return [in_place(cue) for cue in sheet.cues(public)]
 
 
 def with_own_words(transcript: Transcript, cue: Cue) -> Cue:
-    """For editing it: a cue at a cut reads otherwise than the words that it stands for."""
+    """Return the cue for editing: at a cut, it reads otherwise than the words it stands for."""
     if not transcript.edits:
         return cue
-    own, shown = (
-        text_of(transcript, cue.words),
-        "".join(cue.lines[: len(cue.lines) - len(cue.asides)]),
-    )
-    is_same = "".join(shown.split()).removeprefix("".join(f"{cue.speaker}:".split())) == "".join(
-        own.split()
-    )
-    return cue if is_same else replace(cue, lines=(" ".join(own.split()),), asides=())
+    whole_text = text_of(transcript, cue.words)
+    shown_text = "".join(cue.lines[: len(cue.lines) - len(cue.asides)])
+    label = _without_spaces(f"{cue.speaker}:")
+    if _without_spaces(shown_text).removeprefix(label) == _without_spaces(whole_text):
+        return cue
+    return replace(cue, lines=(" ".join(whole_text.split()),), asides=())
+
+
+def _without_spaces(text: str) -> str:
+    return "".join(text.split())

@@ -1,13 +1,21 @@
 """Making an edit from words or from times, with its edges where no kept word is harmed."""
 
+import math
 from bisect import bisect_left
 from contextlib import suppress
 
 from audio.errors import AudioError
 from core.errors import InputError
-from core.redaction.clocks import recording_clock, word_clock
-from core.redaction.edit_list import Removals, in_order, middle, spoken, with_edit, without_edits
-from core.transcript import CUT, Edit, Transcript, Word
+from core.redaction.clocks import edits_on_recording, recording_clock, spoken, word_clock
+from core.redaction.edit_list import (
+    Removals,
+    mark_words,
+    middle,
+    with_edit,
+    without_edits,
+    words_of,
+)
+from core.transcript import CUT, HIDE, Edit, Transcript, Word
 
 _PAUSE_KEPT_S = 0.3  # beside a kept word, so that the joint sounds like an ordinary pause
 _WORD_ERROR_S = 0.06  # how far from a word's stated edge its true edge is looked for
@@ -16,19 +24,134 @@ _TOUCHING_S = 0.02
 _STEP_S = 0.002  # times are stored in milliseconds
 
 
-def _quietest(transcript: Transcript, around: float, least: float, most: float) -> float:
-    """On the words' clock. Where the recording cannot be read, `around` itself."""
-    from audio.excerpts import quietest_moment
+def with_stretch_removed(transcript: Transcript, kind: str, start: float, end: float) -> Transcript:
+    """Cut, mute or hide between two times of the recording.
 
-    first, last = max(around - _WORD_ERROR_S, least), min(around + _WORD_ERROR_S, most)
-    if not (transcript.recording and first < last):
-        return around
-    words, own = word_clock(transcript), recording_clock(transcript)
-    with suppress(AudioError):
-        span = (own.of_heard(words.to_heard(time)) for time in (first, last, around))
-        found = quietest_moment(transcript.recording, transcript.track, *span)
-        return min(max(words.of_heard(own.to_heard(found)), first), last)
-    return around
+    A cut or a mute that lies inside one word takes that word.
+    """
+    if transcript.words and not transcript.timed:
+        raise InputError("these words have no timings, so nothing can be cut or muted")
+    edit = Edit(kind, _edge_near(transcript, kind, start), _edge_near(transcript, kind, end))
+    is_inside_word = edit.end - edit.start < min(end - start, 2 * _WORD_ERROR_S) / 2
+    if is_inside_word and transcript.words:
+        centre = _on_words(transcript, (start + end) / 2)
+        index = bisect_left(transcript.words, centre, key=lambda word: word.end or 0.0)
+        word = transcript.words[min(index, len(transcript.words) - 1)]
+        edit = _edit_on_recording(transcript, kind, *spoken(word))
+    return with_edit(transcript, edit)
+
+
+def with_words_removed(transcript: Transcript, kind: str, span: range) -> Transcript:
+    """Cut or mute these words, or hide the picture while they are said."""
+    words = transcript.words
+    first = words[span.start]
+    last = words[span[-1]]
+    before = words[span.start - 1] if span.start else None
+    after = words[span.stop] if span.stop < len(words) else None
+    start = spoken(first)[0]
+    end = max(spoken(words[index])[1] for index in span)
+    if kind == CUT:
+        # Of a pause between a kept word and a cut one, half stays, but never much.
+        kept_until = spoken(before)[1] if before else start - 2 * _PAUSE_KEPT_S
+        kept_from = spoken(after)[0] if after else end + 2 * _PAUSE_KEPT_S
+        wanted_start = kept_until + min((start - kept_until) / 2, _PAUSE_KEPT_S)
+        wanted_end = kept_from - min((kept_from - end) / 2, _PAUSE_KEPT_S)
+        start = _edge_between(transcript, wanted_start, before, first)
+        end = _edge_between(transcript, wanted_end, last, after)
+    start = min(start, middle(first) - _STEP_S)
+    end = max(end, middle(last) + _STEP_S)
+    edit = _edit_on_recording(transcript, kind, start, end)
+    if kind == HIDE:
+        return with_edit(transcript, edit)
+    for neighbour in filter(None, (before, after)):
+        edit = _join_edit_of(neighbour, edit, transcript)
+    return mark_words(with_edit(transcript, edit), kind, span)
+
+
+def with_edge_moved(
+    transcript: Transcript, edit: Edit, is_start: bool, seconds: float
+) -> Transcript:
+    """Move an edge of one of `transcript.edits` to a time of the recording.
+
+    An edge that would pass the other one stays where it was.
+    """
+    placed = edits_on_recording(transcript)[transcript.edits.index(edit)]
+    edge = _edge_near(transcript, edit.kind, max(seconds, 0.0))
+    moved = placed._replace(start=edge) if is_start else placed._replace(end=edge)
+    if moved.start >= moved.end or moved == placed:
+        return transcript
+    edited = with_edit(without_edits(transcript, [edit]), moved)
+    if edit.kind == HIDE:
+        return edited
+    # Only the words that the edge has passed over come back, not all that lie outside.
+    passed = sorted(
+        _on_words(transcript, time) for time in (edge, placed.start if is_start else placed.end)
+    )
+    is_shrunk = moved.end - moved.start < placed.end - placed.start
+    still_removed = []
+    for index in words_of(transcript, edit):
+        centre = middle(transcript.words[index])
+        is_outside = centre < passed[1] if is_start else centre > passed[0]
+        if not (is_shrunk and is_outside):
+            still_removed.append(index)
+    return mark_words(edited, edit.kind, still_removed)
+
+
+def _join_edit_of(neighbour: Word, edit: Edit, transcript: Transcript) -> Edit:
+    """Make one of two edits of a kind that have no word between them."""
+    stored = Removals(transcript).of_kind(neighbour, edit.kind)
+    if stored not in transcript.edits:
+        return edit
+    other = edits_on_recording(transcript)[transcript.edits.index(stored)]
+    return Edit(edit.kind, min(edit.start, other.start), max(edit.end, other.end))
+
+
+def _on_words(transcript: Transcript, seconds: float) -> float:
+    return recording_clock(transcript).convert(seconds, word_clock(transcript))
+
+
+def _on_recording(transcript: Transcript, seconds: float) -> float:
+    return word_clock(transcript).convert(seconds, recording_clock(transcript))
+
+
+def _edit_on_recording(transcript: Transcript, kind: str, start: float, end: float) -> Edit:
+    return Edit(kind, _on_recording(transcript, start), _on_recording(transcript, end))
+
+
+def _edge_near(transcript: Transcript, kind: str, seconds: float) -> float:
+    """Move a time of the recording out of any word. In a pause, it stays exactly where it is."""
+    if kind == HIDE:
+        return round(seconds, 3)
+    wanted = _on_words(transcript, seconds)
+    words = transcript.words if transcript.timed else ()
+    index = bisect_left(words, wanted, key=lambda word: ((word.start or 0) + (word.end or 0)) / 2)
+    before = words[index - 1] if index else None
+    after = words[index] if index < len(words) else None
+    edge = _edge_between(transcript, wanted, before, after, listens=kind == CUT)
+    return _on_recording(transcript, edge)
+
+
+def _edge_between(
+    transcript: Transcript,
+    wanted: float,
+    before: Word | None,
+    after: Word | None,
+    listens: bool = True,
+) -> float:
+    """Return the time between two words that is nearest to `wanted`, on the words' clock.
+
+    Right beside a word, the quietest moment of the sound is taken.
+    """
+    gap_start = spoken(before)[1] if before else wanted - 1
+    gap_end = max(spoken(after)[0], gap_start) if after else max(wanted, gap_start) + 1
+    edge = min(max(wanted, gap_start), gap_end)
+    least = middle(before) + _STEP_S if before else -math.inf
+    most = middle(after) - _STEP_S if after else math.inf
+    if listens and min(edge - gap_start, gap_end - edge) <= _TOUCHING_S:
+        earliest = gap_start - _reach_into(before) if before else least
+        latest = gap_end + _reach_into(after) if after else most
+        edge = _quietest(transcript, edge, max(earliest, least), min(latest, most))
+    return min(max(edge, least), most)
 
 
 def _reach_into(word: Word) -> float:
@@ -36,86 +159,16 @@ def _reach_into(word: Word) -> float:
     return _WORD_SHARE * (end - start)
 
 
-def _edge(transcript: Transcript, wanted: float, before: Word | None, after: Word | None) -> float:
-    """Between two words, and nearest to `wanted`. Beside a word, the sound decides."""
-    gap_start = spoken(before)[1] if before else wanted - 1
-    gap_end = max(spoken(after)[0], gap_start) if after else max(wanted, gap_start) + 1
-    edge = min(max(wanted, gap_start), gap_end)
-    least = middle(before) + _STEP_S if before else -1e9
-    most = middle(after) - _STEP_S if after else 1e9
-    if min(edge - gap_start, gap_end - edge) <= _TOUCHING_S:
-        first = gap_start - _reach_into(before) if before else least
-        last = gap_end + _reach_into(after) if after else most
-        edge = _quietest(transcript, edge, max(first, least), min(last, most))
-    return min(max(edge, least), most)
+def _quietest(transcript: Transcript, around: float, earliest: float, latest: float) -> float:
+    """Search on the words' clock. Where the recording cannot be read, return `around`."""
+    from audio.excerpts import quietest_moment
 
-
-def _between(transcript: Transcript, wanted: float) -> tuple[Word | None, Word | None]:
-    words = transcript.words if transcript.timed else ()
-    at = bisect_left(words, wanted, key=lambda word: ((word.start or 0.0) + (word.end or 0.0)) / 2)
-    return words[at - 1] if at else None, words[at] if at < len(words) else None
-
-
-def _stored(transcript: Transcript, kind: str, start: float, end: float) -> Edit:
-    clock = word_clock(transcript)
-    return Edit(kind, clock.to_heard(start), clock.to_heard(end))
-
-
-def edge_near(transcript: Transcript, seconds: float, listens: bool = True) -> float:
-    """From the recording's clock to that of the edits. In a pause, it stays exactly where it is."""
-    wanted = word_clock(transcript).of_heard(recording_clock(transcript).to_heard(seconds))
-    source = transcript if listens else Transcript(())
-    return word_clock(transcript).to_heard(_edge(source, wanted, *_between(transcript, wanted)))
-
-
-def with_stretch_removed(transcript: Transcript, kind: str, start: float, end: float) -> Transcript:
-    """Its times are on the recording's clock. A stretch inside one word takes that word."""
-    if transcript.words and not transcript.timed:
-        raise InputError("these words have no timings, so nothing can be cut or muted")
-    own, words = recording_clock(transcript), word_clock(transcript)
-    first, last = own.to_heard(start), own.to_heard(end)
-    edit = Edit(kind, *(edge_near(transcript, time, listens=kind == CUT) for time in (start, end)))
-    if edit.end - edit.start < min(last - first, 2 * _WORD_ERROR_S) / 2:
-        centre = words.of_heard((first + last) / 2)
-        index = max(bisect_left(transcript.words, centre, key=lambda word: word.end or 0.0), 0)
-        edit = _stored(
-            transcript, kind, *spoken(transcript.words[min(index, len(transcript.words) - 1)])
-        )
-    return with_edit(transcript, edit)
-
-
-def with_edge_moved(
-    transcript: Transcript, edit: Edit, is_start: bool, seconds: float
-) -> Transcript:
-    """To there on the recording's clock. An edge that passes the other one stays where it was."""
-    edge = edge_near(transcript, max(seconds, 0.0), listens=edit.kind == CUT)
-    moved = edit._replace(start=edge) if is_start else edit._replace(end=edge)
-    is_empty = moved.start >= moved.end
-    return transcript if is_empty else with_edit(without_edits(transcript, [edit]), moved)
-
-
-def with_words_removed(transcript: Transcript, kind: str, span: range) -> Transcript:
-    words, removals = transcript.words, Removals(transcript)
-    before = words[span.start - 1] if span.start else None
-    after = words[span.stop] if span.stop < len(words) else None
-    first, last = words[span.start], words[span[-1]]
-    start, end = spoken(first)[0], max(spoken(word)[1] for word in words[span.start : span.stop])
-    if kind == CUT:
-        # Of a pause between a kept word and a cut one, half stays, but never much.
-        kept_until = spoken(before)[1] if before else start - 2 * _PAUSE_KEPT_S
-        kept_from = spoken(after)[0] if after else end + 2 * _PAUSE_KEPT_S
-        start = _edge(
-            transcript, kept_until + min((start - kept_until) / 2, _PAUSE_KEPT_S), before, first
-        )
-        end = _edge(transcript, kept_from - min((kept_from - end) / 2, _PAUSE_KEPT_S), last, after)
-    edit = _stored(
-        transcript, kind, min(start, middle(first) - _STEP_S), max(end, middle(last) + _STEP_S)
-    )
-    # With no word between them, two edits are one.
-    near = [
-        own for word in (before, after) if word and (own := removals.at(word)) and own.kind == kind
-    ]
-    whole = Edit(
-        kind, min(own.start for own in (edit, *near)), max(own.end for own in (edit, *near))
-    )
-    return with_edit(transcript, in_order([whole])[0])
+    first = max(around - _WORD_ERROR_S, earliest)
+    last = min(around + _WORD_ERROR_S, latest)
+    if not (transcript.recording and first < last):
+        return around
+    with suppress(AudioError):
+        times = [_on_recording(transcript, time) for time in (first, last, around)]
+        found = quietest_moment(transcript.recording, transcript.track, *times)
+        return min(max(_on_words(transcript, found), first), last)
+    return around

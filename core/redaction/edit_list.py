@@ -1,60 +1,166 @@
-"""A transcript's cuts and mutes, and the words that they remove."""
+"""Adding and restoring a transcript's edits, and finding the words that each removes."""
 
-from bisect import bisect_right
-from collections.abc import Iterable
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from core.editing import find
 from core.intervals import joined
-from core.redaction.clocks import word_clock
-from core.transcript import CUT, MUTE, Edit, Transcript, Word
+from core.redaction.clocks import edits_on_words, spoken, tie_to_recording
+from core.transcript import CUT, EDIT_KINDS, MUTE, Edit, Transcript, Word
 
-
-def spoken(word: Word) -> tuple[float, float]:
-    start, end = word.spoken_at or (word.start or 0.0, word.end or 0.0)
-    return start, end
+_REMOVING_KINDS = (CUT, MUTE)  # a cut comes before a mute
+_MOSTLY = 1 / 2
+_SUBSTANTIALLY = 1 / 3  # a cut's edge may lie a sixth of the way into a kept word
 
 
 def middle(word: Word) -> float:
     return sum(spoken(word)) / 2
 
 
+def is_marked(word: Word, kind: str) -> bool:
+    return word.cut if kind == CUT else word.muted
+
+
+def with_mark(word: Word, kind: str, is_set: bool = True) -> Word:
+    if is_marked(word, kind) == is_set:
+        return word
+    return word._replace(cut=is_set) if kind == CUT else word._replace(muted=is_set)
+
+
 def in_order(edits: Iterable[Edit]) -> tuple[Edit, ...]:
-    """Those of one kind that touch are one."""
-    own = list(edits)
-    merged = (
-        Edit(kind, start, end)
-        for kind in (CUT, MUTE)
-        for start, end in joined([edit[1:] for edit in own if edit.kind == kind], within=0.0)
-        if start < end
-    )
+    """Sort the edits, and join those of one kind that touch."""
+    given = list(edits)
+    merged = []
+    for kind in EDIT_KINDS:
+        spans = [(edit.start, edit.end) for edit in given if edit.kind == kind]
+        merged += [Edit(kind, start, end) for start, end in joined(spans, 0.0) if start < end]
     return tuple(sorted(merged, key=lambda edit: edit.start))
 
 
-def with_edit(transcript: Transcript, edit: Edit) -> Transcript:
-    return replace(transcript, edits=in_order((*transcript.edits, edit)))
+def _overlap(word: Word, span: Edit) -> float:
+    """Return the seconds that they share or, as a negative number, those between them."""
+    start, end = spoken(word)
+    return min(end, span.end) - max(start, span.start)
 
 
-def without_edits(transcript: Transcript, edits: Iterable[Edit]) -> Transcript:
-    gone = set(edits)
-    return replace(transcript, edits=tuple(own for own in transcript.edits if own not in gone))
+def _covers(span: Edit, word: Word, share: float) -> bool:
+    start, end = spoken(word)
+    if start == end:
+        return span.start < start < span.end
+    return _overlap(word, span) >= share * (end - start)
 
 
 class Removals:
-    """A word is removed if its middle is."""
+    """This finds the edit that removes a word, as it is stored in `Transcript.edits`."""
 
     def __init__(self, transcript: Transcript) -> None:
-        self._clock = word_clock(transcript)
-        own = transcript.edits if transcript.timed else ()
-        self._edits = [[edit for edit in own if edit.kind == kind] for kind in (CUT, MUTE)]
-        self._starts = [
-            [self._clock.of_heard(edit.start) for edit in edits] for edits in self._edits
-        ]
+        self._is_timed = transcript.timed
+        placed = edits_on_words(transcript)
+        self._stored = dict(zip(placed, transcript.edits, strict=True))
+        self._spans = {
+            kind: [span for span in placed if span.kind == kind] for kind in _REMOVING_KINDS
+        }
 
     def at(self, word: Word) -> Edit | None:
-        """A cut, before a mute."""
-        time = middle(word)
-        for edits, starts in zip(self._edits, self._starts, strict=True):
-            count = bisect_right(starts, time)
-            if count and time <= self._clock.of_heard(edits[count - 1].end):
-                return edits[count - 1]
+        """Return the word's cut, or else its mute. A kept word has neither."""
+        return self.of_kind(word, CUT) or self.of_kind(word, MUTE)
+
+    def of_kind(self, word: Word, kind: str) -> Edit | None:
+        """A marked word belongs to the nearest edit, and another to one that covers most of it."""
+        spans = self._spans_near(word, kind)
+        if is_marked(word, kind):
+            if not spans:
+                return Edit(kind, *spoken(word))
+            return self._stored[max(spans, key=lambda span: _overlap(word, span))]
+        for span in spans if self._is_timed else ():
+            if _covers(span, word, _MOSTLY):
+                return self._stored[span]
         return None
+
+    def overlapping(self, word: Word, kind: str) -> Edit | None:
+        """Return the edit that takes a word of which only the times are known.
+
+        That is one which covers a good part of the word, or which lies mostly within it.
+        """
+        for span in self._spans_near(word, kind) if self._is_timed else ():
+            is_within_word = _overlap(word, span) >= _MOSTLY * (span.end - span.start)
+            if is_within_word or _covers(span, word, _SUBSTANTIALLY):
+                return self._stored[span]
+        return None
+
+    def _spans_near(self, word: Word, kind: str) -> Sequence[Edit]:
+        """Return the spans that touch the word, and one more on each side."""
+        spans = self._spans[kind]
+        if not spans:
+            return spans
+        start, end = spoken(word)
+        first = bisect_left(spans, start, key=lambda span: span.end)
+        stop = bisect_right(spans, end, key=lambda span: span.start)
+        return spans[max(first - 1, 0) : stop + 1]
+
+
+def with_edit(transcript: Transcript, edit: Edit) -> Transcript:
+    """Add an edit that is on the recording's clock, and mark the words that it mostly covers."""
+    tied = tie_to_recording(transcript)
+    edited = replace(tied, edits=in_order((*tied.edits, edit)))
+    if edit.kind not in _REMOVING_KINDS or not transcript.timed:
+        return edited
+    (span,) = edits_on_words(replace(tied, edits=(edit,)))
+    first = bisect_left(edited.words, span.start, key=lambda word: word.end or 0.0)
+    stop = bisect_right(edited.words, span.end, key=lambda word: word.start or 0.0)
+    covered = [index for index in range(first, stop) if _covers(span, edited.words[index], _MOSTLY)]
+    return mark_words(edited, edit.kind, covered)
+
+
+def mark_words(transcript: Transcript, kind: str, indexes: Iterable[int]) -> Transcript:
+    words = list(transcript.words)
+    for index in indexes:
+        words[index] = with_mark(words[index], kind)
+    return replace(transcript, words=tuple(words))
+
+
+def mark_overlapping_words(transcript: Transcript) -> Transcript:
+    """Mark words by their times alone, for edits that came without marks."""
+    removals = Removals(transcript)
+    for kind in _REMOVING_KINDS:
+        words = enumerate(transcript.words)
+        taken = [index for index, word in words if removals.overlapping(word, kind)]
+        transcript = mark_words(transcript, kind, taken)
+    return transcript
+
+
+def without_edits(transcript: Transcript, edits: Iterable[Edit]) -> Transcript:
+    """Restore some of `transcript.edits`, with their words."""
+    restored = set(edits)
+    removals = Removals(transcript)
+    words = list(transcript.words)
+    for index, word in enumerate(transcript.words):
+        for kind in _REMOVING_KINDS:
+            if is_marked(word, kind) and removals.of_kind(word, kind) in restored:
+                words[index] = with_mark(words[index], kind, is_set=False)
+    left = tuple(edit for edit in transcript.edits if edit not in restored)
+    basis = transcript.edit_basis if left else None
+    return replace(transcript, words=tuple(words), edits=left, edit_basis=basis)
+
+
+def words_of(transcript: Transcript, edit: Edit) -> list[int]:
+    """Return the indexes of the words that an edit removes, or that are said while it hides."""
+    words = enumerate(transcript.words)
+    if edit.kind in _REMOVING_KINDS:
+        removals = Removals(transcript)
+        return [index for index, word in words if removals.of_kind(word, edit.kind) == edit]
+    (span,) = edits_on_words(replace(transcript, edits=(edit,)))
+    return [index for index, word in words if _covers(span, word, _MOSTLY)]
+
+
+def other_occurrences(transcript: Transcript, span: range) -> list[range]:
+    """Return the other places where the same words are said, and are not yet removed."""
+    words = transcript.words
+    removals = Removals(transcript)
+    phrase = " ".join(words[index].text for index in span)
+    return [
+        found
+        for found in find(transcript, phrase)
+        if found != span and not all(removals.at(words[index]) for index in found)
+    ]

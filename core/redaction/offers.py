@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
 from audio.errors import AudioError
 from core.prose import clock, counted
-from core.redaction.clocks import Clock, recording_clock, recording_length, word_clock
+from core.redaction.clocks import (
+    Clock,
+    edits_on_words,
+    recording_clock,
+    recording_length,
+    word_clock,
+)
 from core.redaction.edit_list import with_edit
 from core.redaction.time_map import TimeMap
 from core.transcript import CUT, MUTE, Edit, Transcript
@@ -19,99 +24,34 @@ _ROOM_S = 1.0  # is left beside the words
 _DELETED_S = 2.5  # of speech
 _ROOM_AT_DELETED_S = 0.3
 _LONGEST_WORD_S = 4.0  # a longer one was typed over a whole passage
-_HEAD_HEARD_S = 20.0
+_HEAD_CHECKED_S = 20.0  # before the first word, for speech whose words were deleted
 
 
 class Suggestion(NamedTuple):
-    """On the words' clock."""
+    """A span that the lecturer may want to cut. It is on the words' clock."""
 
     title: str
     start: float
     end: float
 
 
-def _open(
-    transcript: Transcript, found: Iterable[Suggestion], least: float, kinds: tuple[str, ...]
-) -> list[Suggestion]:
-    """Those of which so many seconds are not removed yet."""
-    own = word_clock(transcript)
-    removed = TimeMap(
-        (own.of_heard(a), own.of_heard(b)) for kind, a, b in transcript.edits if kind in kinds
-    )
-    return [one for one in found if removed(one.end) - removed(one.start) >= least]
-
-
-def _start_of_recording(transcript: Transcript) -> float:
-    return word_clock(transcript).of_heard(recording_clock(transcript).to_heard(0.0))
-
-
-def _ends_of_recording(transcript: Transcript) -> tuple[float, float | None]:
-    words, own = word_clock(transcript), recording_clock(transcript)
-    is_as_heard = own == Clock() and transcript.duration
-    length = transcript.duration if is_as_heard else recording_length(transcript)
-    return _start_of_recording(transcript), length and words.of_heard(own.to_heard(length))
-
-
-def _silences(transcript: Transcript) -> Iterator[Suggestion]:
-    words, (begin, finish) = transcript.words, _ends_of_recording(transcript)
-    if (first := words[0].start or 0.0) - begin > _SILENCE_AT_AN_END_S:
-        yield Suggestion("Before the first word", begin, first - _ROOM_S)
-    for word, following in pairwise(words):
-        if (following.start or 0.0) - (word.end or 0.0) > _BREAK_S:
-            start, end = (word.end or 0.0) + _ROOM_S, (following.start or 0.0) - _ROOM_S
-            yield Suggestion(f"A break at {clock(start)}", start, end)
-    if finish and finish - (last := words[-1].end or 0.0) > _SILENCE_AT_AN_END_S:
-        yield Suggestion("After the last word", last + _ROOM_S, finish + _ROOM_S)
-
-
 def silences(transcript: Transcript) -> list[Suggestion]:
+    """Return the long silences that are not yet cut."""
     if not (transcript.timed and transcript.recording and transcript.heard_until is None):
         return []
-    return _open(transcript, _silences(transcript), _SILENCE_AT_AN_END_S - _ROOM_S, (CUT,))
-
-
-def _has_speech_before(transcript: Transcript, seconds: float) -> bool:
-    from audio.excerpts import excerpt
-    from audio.voice import has_speech
-
-    end = recording_clock(transcript).of_heard(word_clock(transcript).to_heard(seconds)) - _ROOM_S
-    with suppress(AudioError):
-        if transcript.recording:
-            start = max(end - _HEAD_HEARD_S, 0.0)
-            return has_speech(excerpt(transcript.recording, transcript.track, start, end))
-    return False
-
-
-def _deleted(transcript: Transcript) -> Iterator[Suggestion]:
-    """Deleting settles the gap before, whose measured pause is then far shorter than it is."""
-
-    def speech(start: float, end: float) -> Suggestion:
-        return Suggestion(f"{clock(start)} to {clock(end)}", start, end)
-
-    words, begin = transcript.words, _start_of_recording(transcript)
-    # Its length may have to be read from the recording, which listing a course must not open.
-    finish = _ends_of_recording(transcript)[1] if words[-1].decided else None
-    first = words[0].start or 0.0
-    if words[0].spelled and first - begin >= _DELETED_S and _has_speech_before(transcript, first):
-        yield speech(begin, first)
-    for word, resumes in zip(words, [*(own.start for own in words[1:]), finish], strict=True):
-        start, end = word.start or 0.0, word.end or 0.0
-        if word.spelled and end - start > _LONGEST_WORD_S * transcript.stretch:
-            yield speech(start, end)
-        is_measured = word.pause is not None or not (word.cue_end or word is words[-1])
-        pause = (word.pause or 0.0) * transcript.stretch
-        if resumes and is_measured and word.decided and resumes - end - pause >= _DELETED_S:
-            yield speech(end + min(pause / 2, _ROOM_AT_DELETED_S), resumes)
+    least_s = _SILENCE_AT_AN_END_S - _ROOM_S
+    return _not_yet_removed(transcript, _find_silences(transcript), least_s, (CUT,))
 
 
 def deleted_speech(transcript: Transcript) -> list[Suggestion]:
+    """Return the speech whose words were deleted, and which is neither cut nor muted."""
     if not (transcript.timed and transcript.recording):
         return []
-    return _open(transcript, _deleted(transcript), _DELETED_S / 2, (CUT, MUTE))
+    return _not_yet_removed(transcript, _find_deleted(transcript), _DELETED_S / 2, (CUT, MUTE))
 
 
 def still_audible(found: list[Suggestion]) -> str:
-    """For the user. Empty if there is nothing to say."""
+    """Return a warning of deleted speech, which is empty if there is none."""
     if not found:
         return ""
     more = f", and in {counted(len(found) - 1, 'more place')}" if found[1:] else ""
@@ -119,6 +59,85 @@ def still_audible(found: list[Suggestion]) -> str:
 
 
 def with_suggestions_cut(transcript: Transcript, taken: Iterable[Suggestion]) -> Transcript:
-    own = word_clock(transcript)
-    edits = (Edit(CUT, own.to_heard(one.start), own.to_heard(one.end)) for one in taken)
-    return reduce(with_edit, edits, transcript)
+    words = word_clock(transcript)
+    recording = recording_clock(transcript)
+    for suggestion in taken:
+        cut = Edit(CUT, suggestion.start, suggestion.end)
+        transcript = with_edit(transcript, words.convert_edit(cut, recording))
+    return transcript
+
+
+def _not_yet_removed(
+    transcript: Transcript, found: Iterable[Suggestion], least_s: float, kinds: tuple[str, ...]
+) -> list[Suggestion]:
+    """Return those of which at least so many seconds are left by edits of these kinds."""
+    edits = edits_on_words(transcript)
+    left = TimeMap((edit.start, edit.end) for edit in edits if edit.kind in kinds)
+    return [span for span in found if left(span.end) - left(span.start) >= least_s]
+
+
+def _start_of_recording(transcript: Transcript) -> float:
+    return recording_clock(transcript).convert(0.0, word_clock(transcript))
+
+
+def _end_of_recording(transcript: Transcript) -> float | None:
+    recording = recording_clock(transcript)
+    is_as_heard = recording == Clock() and transcript.duration
+    length = transcript.duration if is_as_heard else recording_length(transcript)
+    return recording.convert(length, word_clock(transcript)) if length else None
+
+
+def _find_silences(transcript: Transcript) -> Iterator[Suggestion]:
+    words = transcript.words
+    recording_start = _start_of_recording(transcript)
+    speech_start = words[0].start or 0.0
+    if speech_start - recording_start > _SILENCE_AT_AN_END_S:
+        yield Suggestion("Before the first word", recording_start, speech_start - _ROOM_S)
+    for word, following in pairwise(words):
+        pause_start = word.end or 0.0
+        pause_end = following.start or 0.0
+        if pause_end - pause_start > _BREAK_S:
+            start = pause_start + _ROOM_S
+            yield Suggestion(f"A break at {clock(start)}", start, pause_end - _ROOM_S)
+    recording_end = _end_of_recording(transcript)
+    speech_end = words[-1].end or 0.0
+    if recording_end and recording_end - speech_end > _SILENCE_AT_AN_END_S:
+        yield Suggestion("After the last word", speech_end + _ROOM_S, recording_end + _ROOM_S)
+
+
+def _has_speech_before(transcript: Transcript, seconds: float) -> bool:
+    from audio.excerpts import excerpt
+    from audio.voice import has_speech
+
+    end = word_clock(transcript).convert(seconds, recording_clock(transcript)) - _ROOM_S
+    with suppress(AudioError):
+        if transcript.recording:
+            start = max(end - _HEAD_CHECKED_S, 0.0)
+            return has_speech(excerpt(transcript.recording, transcript.track, start, end))
+    return False
+
+
+def _speech(start: float, end: float) -> Suggestion:
+    return Suggestion(f"{clock(start)} to {clock(end)}", start, end)
+
+
+def _find_deleted(transcript: Transcript) -> Iterator[Suggestion]:
+    """Deleting settles the gap before, whose measured pause is then far shorter than it is."""
+    words = transcript.words
+    recording_start = _start_of_recording(transcript)
+    speech_start = words[0].start or 0.0
+    has_room = speech_start - recording_start >= _DELETED_S
+    if words[0].spelled and has_room and _has_speech_before(transcript, speech_start):
+        yield _speech(recording_start, speech_start)
+    # Its length may have to be read from the recording, which listing a course must not open.
+    recording_end = _end_of_recording(transcript) if words[-1].decided else None
+    next_starts = [*(word.start for word in words[1:]), recording_end]
+    for word, next_start in zip(words, next_starts, strict=True):
+        start = word.start or 0.0
+        end = word.end or 0.0
+        if word.spelled and end - start > _LONGEST_WORD_S * transcript.stretch:
+            yield _speech(start, end)
+        is_measured = word.pause is not None or not (word.cue_end or word is words[-1])
+        pause = (word.pause or 0.0) * transcript.stretch
+        if next_start and is_measured and word.decided and next_start - end - pause >= _DELETED_S:
+            yield _speech(end + min(pause / 2, _ROOM_AT_DELETED_S), next_start)

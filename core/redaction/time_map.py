@@ -10,6 +10,8 @@ from core.intervals import Intervals, joined
 
 
 class TimeMap:
+    """This maps a time in the recording to the time of the same moment in its cut copy."""
+
     def __init__(self, cuts: Iterable[tuple[float, float]] = ()) -> None:
         self.cuts = joined(list(cuts), within=0.0)
         self._starts = [start for start, _ in self.cuts]
@@ -26,14 +28,12 @@ class TimeMap:
         return seconds - self._removed[count]
 
     def back(self, seconds: float, is_end: bool = False) -> float:
-        """At a joint, an end comes before the cut, and a start after it."""
-        return (
-            seconds
-            + self._removed[bisect_right(self._joints, seconds + (-1e-3 if is_end else 1e-3))]
-        )
+        """Map from the cut copy. At a joint, an end comes before the cut, and a start after it."""
+        nudged = seconds - 1e-3 if is_end else seconds + 1e-3
+        return seconds + self._removed[bisect_right(self._joints, nudged)]
 
     def kept_within(self, start: float, end: float = math.inf) -> list[tuple[float, float]]:
-        """The parts of a stretch that are not cut."""
+        """Return the parts of a span that are not cut."""
         parts = []
         for first, last in self.cuts[max(bisect_right(self._starts, start) - 1, 0) :]:
             if first >= end:
@@ -46,10 +46,11 @@ class TimeMap:
 
 @dataclass(frozen=True)
 class MediaEdits:
-    """What is done to the sound and the picture, on the recording's clock."""
+    """These spans are taken out of the sound and the picture. They are on the recording's clock."""
 
     cuts: Intervals = ()
     mutes: Intervals = ()
+    hidden: Intervals = ()  # the picture is blank there, and the sound stays
 
     def __bool__(self) -> bool:
-        return bool(self.cuts or self.mutes)
+        return bool(self.cuts or self.mutes or self.hidden)

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from core.intervals import Intervals, joined
-from core.redaction.clocks import word_clock
-from core.transcript import Transcript, Word
+from core.redaction.clocks import edits_on_words, spans_of_kind
+from core.transcript import CUT, MUTE, Transcript, Word
 
 FAST = 1.8  # playback speeds: over sure words
 MIDDLING = 1.5  # where no confidence is known
@@ -76,8 +76,7 @@ def plan_for(words: Sequence[Word]) -> list[Stretch]:
 
 def plan_without_edits(transcript: Transcript) -> list[Stretch]:
     """What is cut or muted need not be heard."""
-    clock = word_clock(transcript)
-    removed = [(clock.of_heard(start), clock.of_heard(end)) for _, start, end in transcript.edits]
+    removed = spans_of_kind(edits_on_words(transcript), CUT, MUTE)
     plan = plan_for(transcript.words)
     return unheard(plan, joined(removed)) if removed else plan
 

@@ -13,12 +13,13 @@ from core.formats.document import to_document
 from core.formats.readers import parse
 from core.formats.writers import ExportOptions, render
 from core.publishing.outline import with_heading
-from core.redaction.applying import MUTED, as_cut, word_time_map
+from core.redaction.applying import MUTED, word_time_map
 from core.redaction.clocks import media_edits
 from core.redaction.cues import cues_in_place
 from core.redaction.edges import with_edge_moved, with_stretch_removed, with_words_removed
 from core.redaction.edit_list import Removals, without_edits
 from core.redaction.offers import silences, with_suggestions_cut
+from core.redaction.public import public_transcript
 from core.redaction.spans import read_span
 from core.redaction.time_map import TimeMap
 from core.subtitles.retiming import retimed
@@ -67,7 +68,7 @@ def test_just_the_chosen_words_go_and_all_come_back(choices, timing):
         span = range(start, min(start + length, len(talk.words)))
         edited, chosen = with_words_removed(edited, kind, span), chosen | set(span)
     assert removed_in(edited) == chosen
-    shown, times = as_cut(edited).words, word_time_map(edited)
+    shown, times = public_transcript(edited).words, word_time_map(edited)
     kept = [word for index, word in enumerate(talk.words) if index not in chosen]
     assert [(w.text, w.start) for w in shown if w.text != MUTED] == [
         (w.text, pytest.approx(times(w.start), abs=0.002)) for w in kept
@@ -79,7 +80,7 @@ def test_just_the_chosen_words_go_and_all_come_back(choices, timing):
     assert without_edits(edited, edited.edits) == talk
     cues = cues_in_place(CueSheet(CueRules()), edited)
     assert [cue.lines for cue in cues] == [
-        c.lines for c in CueSheet(CueRules()).cues(as_cut(edited))
+        c.lines for c in CueSheet(CueRules()).cues(public_transcript(edited))
     ]
 
 
@@ -110,7 +111,7 @@ def test_a_mute_covers_more_than_its_word_and_moves_nothing():
     talk = with_words_removed(spoken(TEXT), MUTE, range(10, 11))
     ((start, end),), word = media_edits(talk).mutes, talk.words[10]
     assert start <= word.start - 0.1 and word.end + 0.1 <= end
-    assert as_cut(talk).words[-1].start == talk.words[-1].start
+    assert public_transcript(talk).words[-1].start == talk.words[-1].start
 
 
 def test_subtitles_are_for_the_cut_copy_unless_the_original_is_asked_for():
@@ -118,6 +119,7 @@ def test_subtitles_are_for_the_cut_copy_unless_the_original_is_asked_for():
     assert "00:00:03,700 -->" in written(talk, "srt")
     assert "00:00:06,700 -->" in written(talk, "srt", original_times=True)
     assert "Two" not in written(talk, "srt", original_times=True)
+    talk = with_stretch_removed(replace(talk, edits=()), CUT, 2, 5)
     assert "00:00:05,700 -->" in written(retimed(talk, 2, 1), "srt")
 
 
@@ -129,7 +131,7 @@ def test_silences_are_offered_until_they_are_cut():
     assert titles == ["Before the first word", "A break at 0:11", "After the last word"]
     cut = with_suggestions_cut(talk, silences(talk))
     assert not (silences(cut) or removed_in(cut) or talk.edits)
-    assert as_cut(cut).duration == pytest.approx(4 * 0.35 + 2 + 4)
+    assert public_transcript(cut).duration == pytest.approx(4 * 0.35 + 2 + 4)
 
 
 @pytest.mark.parametrize(
