@@ -1,1 +1,14 @@
-"""Terms from a talk's slides or notes."""
+"""A talk's slides: their terms, when each was shown, and the copy that students get.
+
+There are three ways in:
+
+- `terms.slide_terms` finds the names and rare words in a file of slides or notes, and
+  `applying.with_terms` puts them into a transcript.
+- `figures` gives the slides for a web page or a Word file. For that, `deck` reads the file's pages
+  (`DeckPage`), `stills` finds the stretches in which the video shows one picture (`Still`), and
+  `placing` joins the two with the transcript's words.
+- `sharing.shared_copy` cleans a file for students, and `sharing.reason_to_hold_back` tells when
+  the lecturer must be asked first.
+
+Only the terms may come from speaker's notes and hidden slides. All else is what an audience sees.
+"""

@@ -1,76 +1,97 @@
-"""Placing a deck's pages in the speech, in their order, by the words that both have."""
+"""Aligning a deck's pages with the speech, in their order, by the word stems that they share.
+
+While a page shows, words are taken to come from a mixture of that page's stems and the whole
+talk's. A Viterbi search finds the likeliest sequence of pages, and weak matches are then dropped.
+"""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from core.stems import stems_of
 
-_FROM_SLIDE = 0.1  # the share of spoken words that are taken to come from the slide shown
-_CHANGE_COST = 1.5  # in log-likelihood
-_SURE = 4.0  # a page's log-likelihood ratio over the talk's own mix of words
-_LEAST_OWN_WORDS = 3  # of those that few other pages have, and that were said there
-_LEAST_COVERAGE = 0.2  # of its own words
-_FEW_PAGES = 0.34
-_OPENING_RATIO = 0.5  # what a passage must reach, to be the first about its page
-_UNHEARD_WORDS = 500  # smooth the talk's own counts, which are unsteady in a short one
+_NO_PAGE = -1
+_PAGE_WEIGHT = 0.1  # the share of spoken words that are taken to come from the page that shows
+_SMOOTHING_WORDS = 500  # added to the talk's length, since a short talk's counts are unsteady
+_PAGE_CHANGE_COST = 1.5  # in log-likelihood
+_MIN_PAGE_LOG_RATIO = 4.0  # summed over all of a page's passages
+_MIN_OPENING_LOG_RATIO = 0.5  # of a passage, for it to be the first about its page
+_MAX_DISTINCTIVE_SHARE = 0.34  # a stem is distinctive if at most this share of the pages has it
+_MIN_SPOKEN_STEMS = 3  # of a page's distinctive stems, which must be said while it shows
+_MIN_SPOKEN_SHARE = 0.2  # the same, as a share of them
 
 
-def _ratios(passages: Sequence[list[str]], pages: Sequence[set[str]]) -> np.ndarray:
-    """For each passage and page, how much likelier the passage is while that page shows."""
-    spoken = Counter(stem for passage in passages for stem in passage)
-    total = spoken.total() + _UNHEARD_WORDS
-    miss = math.log(1 - _FROM_SLIDE)
-    gains: dict[str, list[tuple[int, float]]] = {}
-    for number, page in enumerate(pages):
-        for stem in page & spoken.keys():
-            boost = _FROM_SLIDE * total / spoken[stem] / len(page)
-            gains.setdefault(stem, []).append((number, math.log(1 - _FROM_SLIDE + boost) - miss))
+def _log_likelihood_ratios(passages: Sequence[list[str]], pages: Sequence[set[str]]) -> np.ndarray:
+    """Return how much likelier each passage is while each page shows, as (passages, pages)."""
+    spoken_counts = Counter(stem for passage in passages for stem in passage)
+    word_count = spoken_counts.total() + _SMOOTHING_WORDS
+    off_page_ratio = math.log(1 - _PAGE_WEIGHT)  # for a word that the page lacks
+    gains_by_stem: defaultdict[str, list[tuple[int, float]]] = defaultdict(list)
+    for page_index, page in enumerate(pages):
+        for stem in page & spoken_counts.keys():
+            boost = _PAGE_WEIGHT * word_count / spoken_counts[stem] / len(page)
+            gain = math.log(1 - _PAGE_WEIGHT + boost) - off_page_ratio
+            gains_by_stem[stem].append((page_index, gain))
     ratios = np.zeros((len(passages), len(pages)), np.float32)
-    for row, passage in zip(ratios, passages, strict=True):
-        row += miss * len(passage)
+    for passage_ratios, passage in zip(ratios, passages, strict=True):
+        passage_ratios += off_page_ratio * len(passage)
         for stem in set(passage):
-            for number, gain in gains.get(stem, ()):
-                row[number] += gain
+            for page_index, gain in gains_by_stem[stem]:
+                passage_ratios[page_index] += gain
     return ratios
 
 
-def _best_path(ratios: np.ndarray) -> list[int]:
-    """Viterbi over the pages in order. Before, between and after them may be no page: -1."""
-    states = np.arange(2 * ratios.shape[1] + 1, dtype=np.int16)
-    scores = np.where(states % 2, -_CHANGE_COST, 0.0)
-    origins = np.zeros((len(ratios), len(states)), np.int16)
-    for row, origin in zip(ratios, origins, strict=True):
-        best = np.maximum.accumulate(scores)
-        moved = best - _CHANGE_COST * (states % 2)
-        best_state = np.maximum.accumulate(np.where(scores >= best, states, 0))
-        origin[:] = np.where(scores >= moved, states, best_state)
-        scores = np.maximum(scores, moved)
-        scores[1::2] += row
-    path = [int(scores.argmax())]
-    for origin in origins[:0:-1]:
-        path.append(int(origin[path[-1]]))
-    return [state // 2 if state % 2 else -1 for state in reversed(path)]
+def _viterbi_path(ratios: np.ndarray) -> list[int]:
+    """Return each passage's page index, or `_NO_PAGE`. Pages may be skipped, but never go back.
+
+    State 2n + 1 is page n. The even states lie before, between and after the pages.
+    """
+    passage_count, page_count = ratios.shape
+    states = np.arange(2 * page_count + 1, dtype=np.int16)
+    entry_costs = np.where(states % 2, _PAGE_CHANGE_COST, 0.0)
+    scores = -entry_costs
+    backpointers = np.zeros((passage_count, len(states)), np.int16)
+    for passage_index, passage_ratios in enumerate(ratios):
+        best_earlier_scores = np.maximum.accumulate(scores)
+        best_earlier_states = np.maximum.accumulate(
+            np.where(scores >= best_earlier_scores, states, 0)
+        )
+        entry_scores = best_earlier_scores - entry_costs
+        backpointers[passage_index] = np.where(scores >= entry_scores, states, best_earlier_states)
+        scores = np.maximum(scores, entry_scores)
+        scores[1::2] += passage_ratios
+    reversed_path = [int(scores.argmax())]
+    for previous_states in reversed(backpointers[1:]):
+        reversed_path.append(int(previous_states[reversed_path[-1]]))
+    return [state // 2 if state % 2 else _NO_PAGE for state in reversed(reversed_path)]
 
 
-def sure_places(passages: Sequence[str], pages: Sequence[str]) -> dict[int, int]:
-    """For each passage at which a page surely begins, that page's index."""
+def align_pages(passages: Sequence[str], pages: Sequence[str]) -> dict[int, int]:
+    """Return page indices by the index of the passage at which each begins, where that is sure."""
     if not (passages and pages):
         return {}
-    said = [stems_of(text) for text in passages]
-    written = [set(stems_of(text)) for text in pages]
-    ratios = _ratios(said, written)
-    path = np.array(_best_path(ratios))
-    on_pages = Counter(stem for page in written for stem in page)
-    places = {}
-    for number in np.unique(path[path >= 0]).tolist():
-        during = np.flatnonzero(path == number).tolist()
-        own = {s for s in written[number] if on_pages[s] <= max(_FEW_PAGES * len(pages), 1)}
-        heard = own.intersection(stem for at in during for stem in said[at])
-        is_covered = len(heard) >= max(_LEAST_OWN_WORDS, _LEAST_COVERAGE * len(own))
-        if is_covered and ratios[during, number].sum() > _SURE:
-            opening = (at for at in during if ratios[at, number] > _OPENING_RATIO)
-            places[next(opening, during[0])] = number
-    return places
+    passage_stems = [stems_of(text) for text in passages]
+    page_stems = [set(stems_of(text)) for text in pages]
+    ratios = _log_likelihood_ratios(passage_stems, page_stems)
+    path = np.array(_viterbi_path(ratios))
+    page_counts = Counter(stem for stems in page_stems for stem in stems)
+    max_page_count = max(_MAX_DISTINCTIVE_SHARE * len(pages), 1)
+    page_by_passage = {}
+    for page_index in np.unique(path[path != _NO_PAGE]).tolist():
+        passage_indices = np.flatnonzero(path == page_index).tolist()
+        distinctive = {
+            stem for stem in page_stems[page_index] if page_counts[stem] <= max_page_count
+        }
+        spoken = {stem for index in passage_indices for stem in passage_stems[index]}
+        needed_count = max(_MIN_SPOKEN_STEMS, _MIN_SPOKEN_SHARE * len(distinctive))
+        is_covered = len(distinctive & spoken) >= needed_count
+        if is_covered and ratios[passage_indices, page_index].sum() > _MIN_PAGE_LOG_RATIO:
+            openings = (
+                index
+                for index in passage_indices
+                if ratios[index, page_index] > _MIN_OPENING_LOG_RATIO
+            )
+            page_by_passage[next(openings, passage_indices[0])] = page_index
+    return page_by_passage

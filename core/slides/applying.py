@@ -2,64 +2,70 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from core.glossary import Glossary
 from core.hearing.spellings import is_beyond_a_term, mended
 from core.transcript import Transcript, Word
 from models.text import join_words
 
-_ASKED_ABOUT = 0.35  # a confidence at which every review stops
-_UNSURE = 0.5  # confidence
-_LONGEST_ACRONYM = 6  # letters; a longer word in capitals is only a title's style
+_REVIEW_CONFIDENCE = 0.35  # so low that every review stops at the word
+_LOW_CONFIDENCE = 0.5  # below it, a term may replace any single word
+_MAX_ACRONYM_LETTERS = 6  # a longer word in capitals is only a title's style
 
 
-def _is_only_styled(heard: str, term: str) -> bool:
-    """Whether the term is the same word as a title would write it."""
-    is_shouted = term.isupper() and len(term) > _LONGEST_ACRONYM
-    is_titled = all(part[1:] == part[1:].lower() for part in term.split("-"))
-    return heard.lower() == term.lower() and (is_shouted or is_titled)
+def _differs_only_in_title_style(recognised: str, term: str) -> bool:
+    """Return whether the term is the same word, as a title would write it."""
+    is_all_capitals = term.isupper() and len(term) > _MAX_ACRONYM_LETTERS
+    is_title_case = all(part[1:] == part[1:].lower() for part in term.split("-"))
+    return recognised.lower() == term.lower() and (is_all_capitals or is_title_case)
 
 
-def _guarded(
-    language: str, has_case: bool, asked: set[str], run: Sequence[Word], term: str
-) -> list[Word] | None:
-    """The words as they were heard, if the term has no right to replace them."""
-    heard = join_words(word.text for word in run).strip('"“”()[]')
-    is_unsure = any((word.confidence or 1) < _UNSURE for word in run)
-    if heard == term or (is_unsure and len(run) == 1):
-        return None
-    if has_case and _is_only_styled(heard, term):
-        return list(run)
-    if not is_beyond_a_term(run, language, is_same_word=heard.lower() == term.lower()):
-        return None
-    offered = [word._replace(alternatives=(term,)) for word in run]
-    if term not in asked and heard.lower() != term.lower():  # once is enough to ask
-        asked.add(term)
-        offered[0] = offered[0]._replace(confidence=_ASKED_ABOUT)
-    return offered
+class _TermGuard:
+    """Keeps a term from replacing words that were probably recognised rightly."""
+
+    def __init__(self, transcript: Transcript) -> None:
+        self._language = transcript.language
+        self._has_capitals = any(word.text != word.text.lower() for word in transcript.words)
+        self._terms_sent_to_review: set[str] = set()
+
+    def protected_words(self, words: Sequence[Word], term: str) -> list[Word] | None:
+        """Return the words that stay in place of the term, or None if it may replace them."""
+        recognised = join_words(word.text for word in words).strip('"“”()[]')
+        is_doubtful_word = len(words) == 1 and (words[0].confidence or 1) < _LOW_CONFIDENCE
+        if recognised == term or is_doubtful_word:
+            return None
+        if self._has_capitals and _differs_only_in_title_style(recognised, term):
+            return list(words)
+        is_same_word = recognised.lower() == term.lower()
+        if not is_beyond_a_term(words, self._language, is_same_word=is_same_word):
+            return None
+        with_offer = [word._replace(alternatives=(term,)) for word in words]
+        if not is_same_word and term not in self._terms_sent_to_review:  # asking once is enough
+            self._terms_sent_to_review.add(term)
+            with_offer[0] = with_offer[0]._replace(confidence=_REVIEW_CONFIDENCE)
+        return with_offer
 
 
 def with_terms(transcript: Transcript, more: Sequence[str] = ()) -> Transcript:
-    """Words that sound like a term become it, and then terms get their spelling and case.
+    """Return the transcript with its own terms, and `more`, written into its words.
 
-    Sure, ordinary words only get the term on offer: a slide may hold code, a title or a slip.
+    Words that sound like a term become it, and then terms get their spelling and case. Confident,
+    ordinary words only get the term as an alternative: a slide may hold code, a title or a typo.
     """
     terms = tuple(dict.fromkeys((*transcript.terms, *more)))
     if not terms:
         return transcript
-    words = mended(transcript.words, terms, transcript.language)
-    has_case = any(word.text != word.text.lower() for word in transcript.words)
-    spelled = Glossary(tuple((term, term) for term in terms)).apply(
-        replace(transcript, words=tuple(words)),
-        partial(_guarded, transcript.language, has_case, set()),
-    )
-    # A glossary settles its words. A guess from the slides must stay open to review.
-    guesses = {
-        (word.start, word.text): word for word in words if word.alternatives and word.text in terms
-    }
-    kept = (
-        guesses.get((word.start, word.text), word) if transcript.timed else word
-        for word in spelled.words
-    )
-    return replace(transcript, words=tuple(kept), terms=terms)
+    matched_by_sound = mended(transcript.words, terms, transcript.language)
+    glossary = Glossary(tuple((term, term) for term in terms))
+    words = glossary.apply(
+        replace(transcript, words=tuple(matched_by_sound)), _TermGuard(transcript).protected_words
+    ).words
+    if transcript.timed:
+        # A glossary settles its words, but a guess from the slides must stay open to review.
+        guesses = {
+            (word.start, word.text): word
+            for word in matched_by_sound
+            if word.alternatives and word.text in terms
+        }
+        words = tuple(guesses.get((word.start, word.text), word) for word in words)
+    return replace(transcript, words=words, terms=terms)

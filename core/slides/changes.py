@@ -1,4 +1,9 @@
-"""Telling a new slide from a cursor, a speaker's inset, or a slide that builds up."""
+"""Telling a new slide from a cursor, a speaker's inset, or a slide that builds up.
+
+Thumbnails are compared in square *cells*, so that single noisy pixels do not count. *Ink* is where
+a picture has sharp edges, as text does. An *inset* is the camera's picture within a screen
+recording; its cells are ignored.
+"""
 
 from collections.abc import Sequence
 from itertools import product
@@ -6,131 +11,159 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from core.slides.sampling import HEIGHT, WIDTH, Thumbnail
+from core.slides.sampling import THUMBNAIL_HEIGHT, THUMBNAIL_WIDTH, Thumbnail
 
-Cells = NDArray[np.bool_]  # squares of a thumbnail
-CELL = 6  # pixels
-_CHANGED_LEVELS = 22  # of grey; an encoder's noise stays below
-_MOVED_LEVELS = 9  # between two frames half a second apart, which share their noise
-_EDGE_LEVELS = 20
-_FLAT_LEVELS = 2
-_PIXELS_OF_A_CELL = 3
-_CURSOR_CELLS = 3  # its greatest height and width
-_MOST_LOST_CELLS = 2  # besides the cursor, in a slide that is still the same
-_MOST_CHANGED = 0.45  # of the cells; more is no build
-_MOVING_SHARE = 0.2  # of the moments, in which a cell of an inset moves
-_LEAST_MOVES = 3  # a cursor may cross a cell twice
-# An inset reaches so far beyond what moves in it, and may change there now and then.
-_INSET_ROWS = 2
-_INSET_COLUMNS = 5
-_LEAST_FLAT = 0.5  # of a slide's pixels; a camera's picture has shades everywhere
-_USUAL_FLAT = 0.65  # in the middle one of a deck's slides
-_SLIGHT_LOSS = 0.12  # of the written cells
-_LEAST_INK_CELLS = 5
-_MOST_MOVING = 0.4  # of the picture; more is a talking head, not an inset
+CellMask = NDArray[np.bool_]  # (rows, columns) of cells
+PixelMask = NDArray[np.bool_]  # the shape of a thumbnail
+_CellBox = tuple[slice, slice]  # rows and columns
+
+_CELL_SIZE = 6  # pixels
+_ROWS = THUMBNAIL_HEIGHT // _CELL_SIZE
+_COLUMNS = THUMBNAIL_WIDTH // _CELL_SIZE
+_MIN_PIXELS_PER_CELL = 3  # that must be set, for their cell to be
+
+# Differences in grey levels, of 255.
+_CHANGE_THRESHOLD = 22  # an encoder's noise stays below
+_MOTION_THRESHOLD = 9  # between two frames half a second apart, which share their noise
+_EDGE_THRESHOLD = 20
+_FLAT_THRESHOLD = 2
+
+_MAX_CURSOR_CELLS = 3  # its height and width
+_MAX_ERASED_CELLS = 2  # besides the cursor, in a slide that is still the same
+_MAX_BUILD_SHARE = 0.45  # of the cells; a larger change is no build
+_SLIGHT_ERASURE_SHARE = 0.12  # of the cells with ink
+_MIN_INK_CELLS = 5
+
+_MIN_MOTION_SHARE = 0.2  # of the probed moments, in which a cell of an inset moves
+_MIN_MOTION_COUNT = 3  # a cursor may cross a cell twice
+# An inset reaches so many cells beyond what moves in it, and may change there now and then.
+_INSET_MARGIN_ROWS = 2
+_INSET_MARGIN_COLUMNS = 5
+_MAX_INSET_SHARE = 0.4  # of the picture; more is a talking head
+
+_MIN_FLAT_SHARE = 0.5  # of a slide's pixels; a camera's picture has shades everywhere
+_MIN_MEDIAN_FLAT_SHARE = 0.65  # over a deck's slides
 
 
-def _cells(pixels: NDArray[np.bool_]) -> Cells:
-    counts = pixels.reshape(HEIGHT // CELL, CELL, WIDTH // CELL, CELL).sum(axis=(1, 3))
-    return np.asarray(counts >= _PIXELS_OF_A_CELL)
+def _to_cells(pixels: PixelMask) -> CellMask:
+    counts = pixels.reshape(_ROWS, _CELL_SIZE, _COLUMNS, _CELL_SIZE).sum(axis=(1, 3))
+    return np.asarray(counts >= _MIN_PIXELS_PER_CELL)
 
 
-def as_pixels(cells: Cells) -> NDArray[np.bool_]:
-    return cells.repeat(CELL, 0).repeat(CELL, 1)
+def to_pixels(cells: CellMask) -> PixelMask:
+    """Return the mask at a thumbnail's size."""
+    return cells.repeat(_CELL_SIZE, axis=0).repeat(_CELL_SIZE, axis=1)
 
 
-def _difference(one: Thumbnail, other: Thumbnail) -> Thumbnail:
-    return np.asarray(np.maximum(one, other) - np.minimum(one, other))
+def _absolute_difference(first: Thumbnail, second: Thumbnail) -> Thumbnail:
+    return np.asarray(np.maximum(first, second) - np.minimum(first, second))  # they are unsigned
 
 
 def _contrast(picture: Thumbnail) -> Thumbnail:
-    across = _difference(picture, np.pad(picture, ((0, 0), (1, 0)), "edge")[:, :-1])
-    down = _difference(picture, np.pad(picture, ((1, 0), (0, 0)), "edge")[:-1])
+    """Return how much each pixel differs from its left or upper neighbour, whichever is more."""
+    left_neighbours = np.pad(picture, ((0, 0), (1, 0)), "edge")[:, :-1]
+    upper_neighbours = np.pad(picture, ((1, 0), (0, 0)), "edge")[:-1]
+    across = _absolute_difference(picture, left_neighbours)
+    down = _absolute_difference(picture, upper_neighbours)
     return np.asarray(np.maximum(across, down))
 
 
-def _blobs(cells: Cells) -> list[tuple[slice, slice]]:
-    """The box around each group of cells that touch. scipy would slow the window's start."""
-    left, boxes = {(row, column) for row, column in np.argwhere(cells).tolist()}, []
-    while left:
-        group = [left.pop()]
-        for row, column in group:
-            touching = left.intersection(
+def _connected_boxes(cells: CellMask) -> list[_CellBox]:
+    """Return the box around each group of cells that touch.
+
+    scipy.ndimage does this too, but importing it would slow the window's start.
+    """
+    unvisited = {(row, column) for row, column in np.argwhere(cells).tolist()}
+    boxes = []
+    while unvisited:
+        group = [unvisited.pop()]
+        for row, column in group:  # the list grows as neighbours are found
+            neighbours = unvisited.intersection(
                 product(range(row - 1, row + 2), range(column - 1, column + 2))
             )
-            left -= touching
-            group += touching
+            unvisited -= neighbours
+            group += neighbours
         rows, columns = zip(*group, strict=True)
         boxes.append((slice(min(rows), max(rows) + 1), slice(min(columns), max(columns) + 1)))
     return boxes
 
 
-def _is_cursor_sized(box: tuple[slice, slice]) -> bool:
-    return all(side.stop - side.start <= _CURSOR_CELLS for side in box)
+def _is_cursor_sized(box: _CellBox) -> bool:
+    return all(side.stop - side.start <= _MAX_CURSOR_CELLS for side in box)
 
 
-def _without_cursors(cells: Cells, count: int) -> Cells:
-    rest = cells.copy()
-    small = filter(_is_cursor_sized, _blobs(cells))
-    for box in sorted(small, key=lambda own: -cells[own].sum())[:count]:
-        rest[box] = False
-    return rest
+def _without_cursors(cells: CellMask, cursor_count: int) -> CellMask:
+    """Return the mask without the fullest few groups that could be a cursor."""
+    remaining = cells.copy()
+    candidates = filter(_is_cursor_sized, _connected_boxes(cells))
+    for cursor_box in sorted(candidates, key=lambda box: -cells[box].sum())[:cursor_count]:
+        remaining[cursor_box] = False
+    return remaining
 
 
-def _lost(earlier: Thumbnail, later: Thumbnail) -> Cells:
-    """Where something that was written has gone."""
-    changed = _difference(earlier, later) > _CHANGED_LEVELS
-    return _cells(changed & (_contrast(earlier) > _EDGE_LEVELS))
+def _ink_cells(picture: Thumbnail) -> CellMask:
+    return _to_cells(_contrast(picture) > _EDGE_THRESHOLD)
 
 
-def moving_cells(pairs: Sequence[tuple[Thumbnail, Thumbnail]]) -> Cells:
-    """Where an inset is. Each pair is of two frames half a second apart."""
-    moves = np.zeros((HEIGHT // CELL, WIDTH // CELL), int)
-    for one, other in pairs:
-        moves += _without_cursors(_cells(_difference(one, other) > _MOVED_LEVELS), 2)
-    moving = np.zeros(moves.shape, bool)
-    for rows, columns in _blobs(moves >= max(_MOVING_SHARE * len(pairs), _LEAST_MOVES)):
-        moving[_widened(rows, _INSET_ROWS), _widened(columns, _INSET_COLUMNS)] = True
-    return moving
+def _erased_cells(earlier: Thumbnail, later: Thumbnail) -> CellMask:
+    """Return where ink of the earlier picture has gone or changed."""
+    changed = _absolute_difference(earlier, later) > _CHANGE_THRESHOLD
+    return _to_cells(changed & (_contrast(earlier) > _EDGE_THRESHOLD))
 
 
-def _widened(side: slice, by: int) -> slice:
-    return slice(max(side.start - by, 0), side.stop + by)
+def _widened(side: slice, margin: int) -> slice:
+    return slice(max(side.start - margin, 0), side.stop + margin)
 
 
-def _flat_share(picture: Thumbnail, moving: Cells | None) -> float:
-    contrast = _contrast(picture) if moving is None else _contrast(picture)[~as_pixels(moving)]
-    return float((contrast <= _FLAT_LEVELS).mean()) if contrast.size else 0.0
+def find_inset(frame_pairs: Sequence[tuple[Thumbnail, Thumbnail]]) -> CellMask:
+    """Return the cells that keep moving, given pairs of frames half a second apart."""
+    motion_counts = np.zeros((_ROWS, _COLUMNS), int)
+    for earlier, later in frame_pairs:
+        moved = _to_cells(_absolute_difference(earlier, later) > _MOTION_THRESHOLD)
+        motion_counts += _without_cursors(moved, cursor_count=2)  # where it was, and where it is
+    min_count = max(_MIN_MOTION_SHARE * len(frame_pairs), _MIN_MOTION_COUNT)
+    inset = np.zeros((_ROWS, _COLUMNS), bool)
+    for rows, columns in _connected_boxes(motion_counts >= min_count):
+        inset[_widened(rows, _INSET_MARGIN_ROWS), _widened(columns, _INSET_MARGIN_COLUMNS)] = True
+    return inset
 
 
-def is_flat(picture: Thumbnail, moving: Cells | None = None) -> bool:
-    return _flat_share(picture, moving) > _LEAST_FLAT
+def _flat_share(picture: Thumbnail, inset: CellMask | None) -> float:
+    contrast = _contrast(picture)
+    if inset is not None:
+        contrast = contrast[~to_pixels(inset)]
+    return float((contrast <= _FLAT_THRESHOLD).mean()) if contrast.size else 0.0
 
 
-def _ink(picture: Thumbnail) -> Cells:
-    return _cells(_contrast(picture) > _EDGE_LEVELS)
+def is_flat(picture: Thumbnail, inset: CellMask | None = None) -> bool:
+    """Return whether the picture is mostly plain colour, as a screen's is and a camera's is not."""
+    return _flat_share(picture, inset) > _MIN_FLAT_SHARE
 
 
-def looks_like_a_slide(picture: Thumbnail, moving: Cells) -> bool:
-    return (_ink(picture) & ~moving).sum() >= _LEAST_INK_CELLS and is_flat(picture, moving)
+def looks_like_a_slide(picture: Thumbnail, inset: CellMask) -> bool:
+    """Return whether the picture is flat, and has something written on it."""
+    return (_ink_cells(picture) & ~inset).sum() >= _MIN_INK_CELLS and is_flat(picture, inset)
 
 
-def look_like_a_deck(pictures: Sequence[Thumbnail], moving: Cells) -> bool:
-    """And not like a talking head, or a desktop that is crowded with text."""
-    shares = [_flat_share(picture, moving) for picture in pictures]
-    return bool(shares and moving.mean() < _MOST_MOVING and np.median(shares) > _USUAL_FLAT)
+def look_like_a_deck(pictures: Sequence[Thumbnail], inset: CellMask) -> bool:
+    """Return whether these are slides, and not a talking head or a desktop crowded with text."""
+    if not pictures or inset.mean() >= _MAX_INSET_SHARE:
+        return False
+    flat_shares = [_flat_share(picture, inset) for picture in pictures]
+    return bool(np.median(flat_shares) > _MIN_MEDIAN_FLAT_SHARE)
 
 
-def is_mostly_kept(earlier: Thumbnail, later: Thumbnail, moving: Cells) -> bool:
-    """As when a line is highlighted, or a hand passes."""
-    lost, ink = _lost(earlier, later) & ~moving, _ink(earlier) & ~moving
-    return bool(lost.sum() < _SLIGHT_LOSS * ink.sum())
+def keeps_most_ink(earlier: Thumbnail, later: Thumbnail, inset: CellMask) -> bool:
+    """Return whether little was erased, as when a line is highlighted or a hand passes."""
+    erased = _erased_cells(earlier, later) & ~inset
+    ink = _ink_cells(earlier) & ~inset
+    return bool(erased.sum() < _SLIGHT_ERASURE_SHARE * ink.sum())
 
 
-def replaces(earlier: Thumbnail, later: Thumbnail, moving: Cells) -> bool:
-    """Whether it is another slide. A build only adds: all that was written is still there."""
-    changed = _difference(earlier, later) > _CHANGED_LEVELS
-    if (_cells(changed) & ~moving).sum() > _MOST_CHANGED * (~moving).sum():
+def is_new_slide(earlier: Thumbnail, later: Thumbnail, inset: CellMask) -> bool:
+    """Return whether the later picture is another slide. A build only adds ink, and is not."""
+    changed = _to_cells(_absolute_difference(earlier, later) > _CHANGE_THRESHOLD) & ~inset
+    if changed.sum() > _MAX_BUILD_SHARE * (~inset).sum():
         return True
-    lost = _lost(earlier, later) & ~moving
-    return bool(lost.any() and _without_cursors(lost, 1).sum() > _MOST_LOST_CELLS)
+    erased = _erased_cells(earlier, later) & ~inset
+    return bool(erased.any() and _without_cursors(erased, cursor_count=1).sum() > _MAX_ERASED_CELLS)

@@ -1,6 +1,5 @@
 """A deck's pages as students may see them: no speaker's notes, hidden slides or unseen shapes."""
 
-import io
 import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -25,7 +24,7 @@ _MIN_TITLE_HEIGHT = 0.88  # of the page's largest letters
 _SEPARATOR = "\ue000"  # a private-use character, which parts texts that are mended as one
 
 
-class Page(NamedTuple):
+class DeckPage(NamedTuple):
     """A slide as its file has it, with no place in time."""
 
     deck: Path
@@ -105,7 +104,7 @@ def _tidy_lines(text: str) -> list[str]:
 
 
 @lru_cache(maxsize=8)
-def _read_deck(path: Path, _size_and_date: tuple[int, int]) -> tuple[Page, ...]:
+def _read_deck(path: Path, _size_and_date: tuple[int, int]) -> tuple[DeckPage, ...]:
     """Read one file. The second argument only keeps a changed file from being found cached."""
     read_pages = _READERS[extension(path)]
     pages = []
@@ -113,7 +112,7 @@ def _read_deck(path: Path, _size_and_date: tuple[int, int]) -> tuple[Page, ...]:
         lines = _tidy_lines(raw_page.text)
         title_lines = _tidy_lines(raw_page.title) or lines[:1]
         pages.append(
-            Page(
+            DeckPage(
                 deck=path,
                 number=number,
                 title=" ".join(title_lines)[:MAX_HEADING],
@@ -125,14 +124,14 @@ def _read_deck(path: Path, _size_and_date: tuple[int, int]) -> tuple[Page, ...]:
     return tuple(pages)
 
 
-def pages_of(decks: Sequence[Path]) -> list[Page]:
+def pages_of(decks: Sequence[Path]) -> list[DeckPage]:
     """Return the pages of those decks that still exist.
 
     Only one format is read, since a PowerPoint file beside a PDF is taken for the same deck.
     """
     existing = [path for path in decks_among(decks) if path.is_file()]
     best_format = min(map(extension, existing), key=DECK_FORMATS.index, default="")
-    pages: list[Page] = []
+    pages: list[DeckPage] = []
     for path in existing:
         if extension(path) == best_format:
             status = path.stat()
@@ -141,7 +140,7 @@ def pages_of(decks: Sequence[Path]) -> list[Page]:
     return pages[: reading.MAX_PAGES]
 
 
-def draw_pages(pages: Sequence[Page], width: int) -> Iterator[Image.Image]:
+def draw_pages(pages: Sequence[DeckPage], width: int) -> Iterator[Image.Image]:
     """Yield a picture, `width` pixels wide, of each of these pages of PDFs."""
     for deck, deck_pages in groupby(pages, lambda page: page.deck):
         with (
@@ -151,10 +150,3 @@ def draw_pages(pages: Sequence[Page], width: int) -> Iterator[Image.Image]:
             for page in deck_pages:
                 assert page.pdf_area is not None
                 yield draw_slide(document, page.pdf_area, width)
-
-
-def as_jpeg(picture: Image.Image) -> bytes:
-    """Return the picture as a JPEG file of a quality that suits a web page."""
-    output = io.BytesIO()
-    picture.save(output, "JPEG", quality=82, optimize=True)
-    return output.getvalue()

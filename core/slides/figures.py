@@ -1,5 +1,6 @@
-"""A talk's slides, with their pictures, for a page or a Word file."""
+"""A talk's slides as figures, with their pictures and text, for a web page or a Word file."""
 
+import io
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -11,57 +12,87 @@ from audio.errors import AudioError
 from core.media.copying import open_source
 from core.publishing.notes import Figure
 from core.publishing.wording import wording_for
-from core.slides.deck import as_jpeg, draw_pages
+from core.redaction.public import PublicTranscript
+from core.slides.deck import draw_pages
 from core.slides.placing import Slide, slides_of
 from core.slides.sampling import Progress, Sampler
 from core.transcript import Transcript
 
-_WIDTH = 960  # pixels
-_MOST_PICTURES = 400  # further slides give their text
+_PICTURE_WIDTH = 960  # pixels
+_MAX_PICTURES = 400  # further slides give only their text
 
 
-def _frames(video: Path, times: Sequence[float]) -> Iterator[Image.Image | None]:
-    with suppress(AudioError, av.FFmpegError), open_source(video) as source:
-        sampler = Sampler(source)
+def _video_frames(video: Path, times: Sequence[float]) -> Iterator[Image.Image | None]:
+    """Yield the frame at each time, and stop early if the video cannot be read."""
+    with suppress(AudioError, av.FFmpegError), open_source(video) as container:
+        sampler = Sampler(container)
         for seconds in times:
-            yield sampler.picture_at(seconds, _WIDTH)
+            yield sampler.picture_at(seconds, _PICTURE_WIDTH)
 
 
-def _pictures(
+def _pictures_of(
     slides: Sequence[Slide], video: Path | None
 ) -> Iterator[tuple[Slide, Image.Image | None]]:
-    """A PDF's page is sharper than the video, and has no cursor."""
-    drawn = {own: own.page for own in slides if own.page and own.page.can_be_drawn}
-    yield from zip(drawn, draw_pages([*drawn.values()], _WIDTH), strict=True)
-    filmed = {own: own.frame for own in slides if own not in drawn and own.frame is not None}
-    if video and filmed:
-        yield from zip(filmed, _frames(video, [*filmed.values()]), strict=False)
+    """Yield slides with their pictures. A PDF's page is preferred: it is sharp, with no cursor."""
+    pdf_pages = {slide: slide.page for slide in slides if slide.page and slide.page.can_be_drawn}
+    yield from zip(pdf_pages, draw_pages([*pdf_pages.values()], _PICTURE_WIDTH), strict=True)
+    frame_times = {
+        slide: slide.frame_time
+        for slide in slides
+        if slide not in pdf_pages and slide.frame_time is not None
+    }
+    if video and frame_times:
+        yield from zip(frame_times, _video_frames(video, [*frame_times.values()]), strict=False)
+
+
+def _to_jpeg(picture: Image.Image) -> bytes:
+    output = io.BytesIO()
+    picture.save(output, "JPEG", quality=82, optimize=True)
+    return output.getvalue()
+
+
+def _figures_without_pictures(
+    slides: Sequence[Slide], language: str, are_shown: bool
+) -> Iterator[Figure]:
+    """Yield a figure for each slide, numbered as in its deck, or in order if there is no deck."""
+    label_pattern = wording_for(language)["slide"]
+    has_deck = any(slide.page for slide in slides)
+    for position, slide in enumerate(slides, 1):
+        if slide.page:
+            label = label_pattern.format(slide.page.number)
+        else:
+            label = label_pattern.format("" if has_deck else position)
+        yield Figure(
+            word=slide.word,
+            start=slide.start,
+            label=label.strip(),
+            title=slide.title,
+            text=slide.page.text if slide.page else "",
+            is_shown=are_shown,
+        )
 
 
 def figures_for(
     transcript: Transcript,
-    shown: Transcript,
+    public: PublicTranscript,
     progress: Progress = lambda *_: None,
     are_shown: bool = True,
     may_show_video: bool = True,
 ) -> list[Figure]:
-    """`shown` is the transcript as it is published."""
-    slides = slides_of(transcript, shown, progress) if are_shown or transcript.decks else []
-    video = transcript.recording if may_show_video else None
-    pictures: dict[Slide, tuple[bytes, tuple[int, int]]] = {}
-    for slide, picture in _pictures(slides[:_MOST_PICTURES], video) if are_shown else ():
-        progress(len(pictures), len(slides))
-        pictures[slide] = (as_jpeg(picture), picture.size) if picture else (b"", (0, 0))
-    label = wording_for(shown.variant or shown.language)["slide"]
-    has_pages = any(slide.page for slide in slides)
-    figures = []
-    for count, slide in enumerate(slides, 1):
-        jpeg, size = pictures.get(slide, (b"", (0, 0)))
-        number = slide.page.number if slide.page else "" if has_pages else count
-        text = slide.page.text if slide.page else ""
-        if jpeg or text:
-            own = label.format(number).strip()
-            figures.append(
-                Figure(slide.word, slide.start, own, slide.title, text, are_shown, jpeg, size)
-            )
-    return figures
+    """Return the figures of a talk, which point into `public`, its published form.
+
+    Unless `are_shown`, they have no pictures, and serve only the search. Unless `may_show_video`,
+    no picture is taken from the recording.
+    """
+    if not (are_shown or transcript.decks):
+        return []
+    slides = slides_of(transcript, public, progress)
+    language = public.variant or public.language
+    figures = dict(zip(slides, _figures_without_pictures(slides, language, are_shown), strict=True))
+    if are_shown:
+        video = transcript.recording if may_show_video else None
+        for done, (slide, picture) in enumerate(_pictures_of(slides[:_MAX_PICTURES], video)):
+            progress(done, len(slides))
+            if picture:
+                figures[slide] = figures[slide]._replace(jpeg=_to_jpeg(picture), size=picture.size)
+    return [figure for figure in figures.values() if figure.jpeg or figure.text]

@@ -6,55 +6,100 @@ import unicodedata
 from core.languages import find_pack
 from models.vocabulary import UNKNOWN
 
-# PDFium gives one of these for any hyphen at a line's end, be it the word's own or not.
-_BROKEN = re.compile(r"(?<!\w)(\w*+)[\ufffe\x02]\s*+(?=(\w*))")
-_ACCENTS = dict(zip("`´ˆ˜¯˘˙¨˚˝ˇ¸˛", "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328", strict=True))  # noqa: E501  # fmt: skip
-_LOOSE_ACCENT = re.compile(rf"([^\W\d_ˆˇ])?([{''.join(_ACCENTS)}]) ?([^\W\d_ˆˇ])?")
-# A bitmap font tells only its own codes: those of TeX's encodings T1 and OT1.
+# PDFium gives one of these two characters for any hyphen at a line's end, be it the word's or not.
+_BROKEN_WORD = re.compile(r"(?<!\w)(?P<head>\w*+)[\ufffe\x02]\s*+(?=(?P<tail>\w*))")
+_HYPHENATED_PAIR = re.compile(r"(?<!\w)(?=(\w++-\w+))")
+_MIN_COMPOUND_PART_LETTERS = 4
+
+_COMBINING_ACCENTS = {
+    "`": "\N{COMBINING GRAVE ACCENT}",
+    "´": "\N{COMBINING ACUTE ACCENT}",
+    "ˆ": "\N{COMBINING CIRCUMFLEX ACCENT}",
+    "˜": "\N{COMBINING TILDE}",
+    "¯": "\N{COMBINING MACRON}",
+    "˘": "\N{COMBINING BREVE}",
+    "˙": "\N{COMBINING DOT ABOVE}",
+    "¨": "\N{COMBINING DIAERESIS}",
+    "˚": "\N{COMBINING RING ABOVE}",
+    "˝": "\N{COMBINING DOUBLE ACUTE ACCENT}",
+    "ˇ": "\N{COMBINING CARON}",
+    "¸": "\N{COMBINING CEDILLA}",
+    "˛": "\N{COMBINING OGONEK}",
+}
+_LETTER = r"[^\W\d_ˆˇ]"  # Unicode counts those two accents as letters
+_LOOSE_ACCENT = re.compile(
+    rf"(?P<before>{_LETTER})?(?P<accent>[{''.join(_COMBINING_ACCENTS)}]) ?(?P<after>{_LETTER})?"
+)
+
+# A bitmap font tells only its own codes. TeX's ligatures start at 27 in T1, and at 11 in OT1.
 _LIGATURES = {
-    chr(first + number): letters
-    for first in (27, 11)
-    for number, letters in enumerate(("ff", "fi", "fl", "ffi", "ffl"))
+    chr(first_code + offset): letters
+    for first_code in (27, 11)
+    for offset, letters in enumerate(("ff", "fi", "fl", "ffi", "ffl"))
 }
 _LIGATURE = re.compile(r"(?<=[^\W\d_])[\x0b-\x0f\x1b-\x1f](?!\n)|[\x0b-\x0f\x1b-\x1f](?=[a-z])")
 
 
-def _on_letter(letter: str | None, accent: str) -> str:
-    """Empty if there is no such letter."""
-    joined = unicodedata.normalize("NFC", (letter or "  ").replace("ı", "i") + _ACCENTS[accent])
-    return joined if len(joined) == 1 else ""
+def _accented(letter: str, accent: str) -> str:
+    """Return the letter with the accent as one character, or "" if Unicode has none such."""
+    if not letter:
+        return ""
+    composed = unicodedata.normalize("NFC", letter.replace("ı", "i") + _COMBINING_ACCENTS[accent])
+    return composed if len(composed) == 1 else ""
 
 
-def _with_accent(match: re.Match[str]) -> str:
-    before, accent, after = match[1] or "", match[2], match[3] or ""
+def _attach_accent(match: re.Match[str]) -> str:
+    """Return a match of `_LOOSE_ACCENT` with the accent on the letter that it belongs to."""
+    before = match["before"] or ""
+    accent = match["accent"]
+    after = match["after"] or ""
     ends_word = not match.string[match.end() : match.end() + 1].isalpha()
-    is_quote = (accent == "`" and not before) or (accent == "´" and after == "s" and ends_word)
-    if is_quote:
+    is_opening_quote = accent == "`" and not before
+    is_apostrophe = accent == "´" and after == "s" and ends_word
+    if is_opening_quote or is_apostrophe:
         return match[0]
-    if accented := _on_letter(after, accent):  # TeX draws the accent first
-        return before + accented
-    if (accented := _on_letter(before, accent)) and (before in "aeiouAEIOU" or accent != "´"):
-        return accented + match[0][2:]
+    accented_after = _accented(after, accent)
+    if accented_after:  # TeX draws the accent first
+        return before + accented_after
+    accented_before = _accented(before, accent)
+    if accented_before and (before in "aeiouAEIOU" or accent != "´"):
+        return accented_before + match.string[match.end("accent") : match.end()]
     return match[0]
 
 
-def mended_text(text: str) -> str:
-    text = _LIGATURE.sub(lambda match: _LIGATURES[match[0]], text)
-    for _ in range(2):  # a match takes up the letter before the next accent
-        text = _LOOSE_ACCENT.sub(_with_accent, text)
-    pack, unbroken = find_pack("en"), _BROKEN.sub(" ", text).lower()
-    elsewhere = {*re.findall(r"\w+", unbroken), *re.findall(r"(?<!\w)(?=(\w++-\w+))", unbroken)}
+def _rejoin_broken_words(text: str) -> str:
+    """Join each word that is broken at a line's end, and keep its hyphen if it has one anyway."""
+    pack = find_pack("en")
+    unbroken_text = _BROKEN_WORD.sub(" ", text).lower()
+    written_elsewhere = {
+        *re.findall(r"\w+", unbroken_text),
+        *_HYPHENATED_PAIR.findall(unbroken_text),
+    }
 
-    def is_word(word: str) -> bool:
+    def is_english(word: str) -> bool:
         return pack is not None and pack.vocabulary.ids([word.lower()])[0] != UNKNOWN
 
-    def joined(match: re.Match[str]) -> str:
-        left, right = match[1], match[2]
-        if (left + right).lower() in elsewhere or is_word(left + right):
-            return left
-        is_name = (right[:1].isupper() and not right.isupper()) or right[:1].isdigit()
-        is_compound = min(len(left), len(right)) > 3 and is_word(left) and is_word(right)
-        has_own = is_name or is_compound or (left.isupper() and right.islower() and len(left) > 1)
-        return left + ("-" if has_own or f"{left}-{right}".lower() in elsewhere else "")
+    def keeps_hyphen(head: str, tail: str) -> bool:
+        if (head + tail).lower() in written_elsewhere or is_english(head + tail):
+            return False
+        is_name = (tail[:1].isupper() and not tail.isupper()) or tail[:1].isdigit()
+        is_compound = all(
+            len(part) >= _MIN_COMPOUND_PART_LETTERS and is_english(part) for part in (head, tail)
+        )
+        follows_acronym = head.isupper() and len(head) > 1 and tail.islower()
+        is_hyphenated_elsewhere = f"{head}-{tail}".lower() in written_elsewhere
+        return is_name or is_compound or follows_acronym or is_hyphenated_elsewhere
 
-    return _BROKEN.sub(joined, text)
+    def rejoin(match: re.Match[str]) -> str:
+        head = match["head"]  # the tail is only looked ahead at, and stays
+        return f"{head}-" if keeps_hyphen(head, match["tail"]) else head
+
+    return _BROKEN_WORD.sub(rejoin, text)
+
+
+def mended_text(text: str) -> str:
+    """Return a PDF's text with its ligatures, accents and broken words as they were typed."""
+    text = _LIGATURE.sub(lambda match: _LIGATURES[match[0]], text)
+    for _ in range(2):  # a match takes up the letter before the next accent
+        text = _LOOSE_ACCENT.sub(_attach_accent, text)
+    return _rejoin_broken_words(text)

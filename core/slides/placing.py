@@ -1,133 +1,193 @@
-"""A talk's slides in time. They are derived anew each time, so that none can be stale."""
+"""Placing a talk's slides in its published words. That is done anew each time, so none is stale.
+
+The best evidence that there is gets used:
+
+1. The video's stills, matched with the pages of a PDF by their look.
+2. The stills that look like slides, each with the page whose words were said meanwhile.
+3. The words alone.
+
+What students cannot see, because it is cut or its picture is hidden, is no evidence for a slide.
+"""
 
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from core import prose
-from core.intervals import interval_at
+from core.intervals import interval_at, joined
 from core.redaction.applying import word_time_map
 from core.redaction.clocks import media_edits, recording_clock, word_clock
+from core.redaction.public import PublicTranscript
 from core.redaction.time_map import TimeMap
-from core.slides.aligning import sure_places
-from core.slides.changes import is_mostly_kept, look_like_a_deck, looks_like_a_slide
-from core.slides.deck import Page, draw_pages, pages_of
-from core.slides.matching import matching_pages
-from core.slides.sampling import WIDTH, Progress
-from core.slides.stills import Still, Stills, stills_in
+from core.slides.aligning import align_pages
+from core.slides.changes import keeps_most_ink, look_like_a_deck, looks_like_a_slide
+from core.slides.deck import DeckPage, draw_pages, pages_of
+from core.slides.matching import match_pages
+from core.slides.sampling import THUMBNAIL_WIDTH, Progress
+from core.slides.stills import Still, VideoStills, find_stills, resample_still
 from core.transcript import Transcript
 
-_LEAST_SHOWN_S = 3.0  # what a cut leaves of a slide must last so long
-_CUT_MARGIN_S = 1.0
-_LEAST_STILLS = 2  # one picture alone is a backdrop
+_MIN_VISIBLE_S = 3.0  # for which students must see a slide in the video
+_EDGE_MARGIN_S = 1.0  # by which a frame keeps away from a cut or hidden span, and a still's end
+_MIN_STILLS = 2  # one picture alone is a backdrop
+_MATCHED_PAGE_WIDTH = 3 * THUMBNAIL_WIDTH  # pixels
 
 
 class Slide(NamedTuple):
-    word: int  # the first of the sentence that it goes with
-    start: float | None  # on the clock of those words
-    page: Page | None = None
-    frame: float | None = None  # where the recording shows it, outside any cut
+    """A slide at its place in the published transcript."""
+
+    word: int  # the index of the first word of the sentence that it goes with
+    start: float | None  # on the clock of the published words
+    page: DeckPage | None = None
+    frame_time: float | None = None  # on the recording's clock, where students see the slide
 
     @property
     def title(self) -> str:
         return self.page.title if self.page else ""
 
 
-def _frame_outside_cuts(still: Still, transcript: Transcript) -> float | None:
-    cuts = media_edits(transcript).cuts
-    if not interval_at(cuts, still.seen_at):
-        return still.seen_at
-    kept = TimeMap(cuts).kept_within(still.start, still.seen_at)
-    long = [end for start, end in kept if end - start > _CUT_MARGIN_S]
-    if long:
-        return long[-1] - _CUT_MARGIN_S
-    later = TimeMap(cuts).kept_within(still.seen_at, still.end - _CUT_MARGIN_S)
-    return later[0][0] + _CUT_MARGIN_S / 2 if later else None
+def _nearest_index(sorted_times: Sequence[float], seconds: float) -> int:
+    following = bisect_left(sorted_times, seconds)
+    neighbours = range(max(following - 1, 0), min(following + 1, len(sorted_times)))
+    return min(neighbours, key=lambda index: abs(sorted_times[index] - seconds))
 
 
-def _clock(transcript: Transcript) -> Callable[[float], float]:
-    """From the recording's clock to that of the words in the cut copy."""
-    recording, words = recording_clock(transcript), word_clock(transcript)
-    times = word_time_map(transcript)
-    return lambda seconds: times(words.of_heard(recording.to_heard(seconds)))
+def _slide_like_stills(video: VideoStills) -> list[Still]:
+    """Return the stills that are slides by their look, or none if together they are no deck."""
+    stills: list[Still] = []
+    for still in video.stills:
+        if stills and keeps_most_ink(stills[-1].thumbnail, still.thumbnail, video.inset):
+            stills[-1] = still._replace(start=stills[-1].start)
+        elif looks_like_a_slide(still.thumbnail, video.inset):
+            stills.append(still)
+    is_deck = look_like_a_deck([still.thumbnail for still in stills], video.inset)
+    return stills if is_deck and len(stills) >= _MIN_STILLS else []
 
 
-def _nearest(starts: Sequence[float], seconds: float) -> int:
-    after = bisect_left(starts, seconds)
-    near = range(max(after - 1, 0), min(after + 1, len(starts)))
-    return min(near, key=lambda number: abs(starts[number] - seconds))
+class _Placer:
+    """Knows the published sentences, and which parts of the recording students can see."""
 
+    def __init__(self, transcript: Transcript, public: PublicTranscript) -> None:
+        self._public = public
+        self._sentences = prose.all_sentence_spans(public.words)
+        self._recording = transcript.recording
+        self._recording_clock = recording_clock(transcript)
+        self._word_clock = word_clock(transcript)
+        self._word_time_map = word_time_map(transcript)
+        edits = media_edits(transcript)
+        self._unseen = TimeMap([*edits.cuts, *edits.hidden])
+        self._hidden_in_public = joined(
+            [(self._public_time(start), self._public_time(end)) for start, end in edits.hidden]
+        )
 
-def _by_looks_alone(stills: Stills) -> list[Still]:
-    seen: list[Still] = []
-    for still in stills.found:
-        if seen and is_mostly_kept(seen[-1].thumbnail, still.thumbnail, stills.moving):
-            seen[-1] = still._replace(start=seen[-1].start)
-        elif looks_like_a_slide(still.thumbnail, stills.moving):
-            seen.append(still)
-    is_deck = look_like_a_deck([still.thumbnail for still in seen], stills.moving)
-    return seen if is_deck and len(seen) >= _LEAST_STILLS else []
+    def _public_time(self, recording_time: float) -> float:
+        """Convert from the recording's clock to that of the published words."""
+        word_time = self._word_clock.of_heard(self._recording_clock.to_heard(recording_time))
+        return self._word_time_map(word_time)
 
+    def _visible_frame_time(self, still: Still) -> float | None:
+        """Return when students see the slide built up furthest, if they see it at all."""
+        if not interval_at(self._unseen.cuts, still.thumbnail_time):
+            return still.thumbnail_time
+        for start, end in reversed(self._unseen.kept_within(still.start, still.thumbnail_time)):
+            if end - start > _EDGE_MARGIN_S:
+                return end - _EDGE_MARGIN_S
+        later_parts = self._unseen.kept_within(still.thumbnail_time, still.end - _EDGE_MARGIN_S)
+        if not later_parts:
+            return None
+        start, end = later_parts[0]
+        return start + min(end - start, _EDGE_MARGIN_S) / 2
 
-class _Placing:
-    def __init__(self, transcript: Transcript, shown: Transcript) -> None:
-        self._transcript, self._shown = transcript, shown
-        self._sentences = prose.all_sentence_spans(shown.words)
+    def _as_students_see(self, still: Still) -> Still:
+        """Return the still with a thumbnail that lacks what was only added while it was unseen."""
+        frame_time = self._visible_frame_time(still)
+        if self._recording is None or frame_time is None or frame_time == still.thumbnail_time:
+            return still
+        return resample_still(self._recording, still, frame_time)
 
-    def in_video(self, stills: Sequence[Still], pages: Sequence[Page | None]) -> list[Slide]:
-        clock, cuts = _clock(self._transcript), media_edits(self._transcript).cuts
-        starts = [self._shown.words[own.start].start or 0.0 for own in self._sentences]
-        kept, slides = TimeMap(cuts), list[Slide]()
-        for still, page in zip(stills, pages, strict=True):
-            is_again = page and slides and slides[-1].page == page
-            if kept(still.end) - kept(still.start) >= _LEAST_SHOWN_S and not is_again:
-                start = max(round(clock(still.start), 2), 0.0)
-                word = self._sentences[_nearest(starts, start)].start
-                slides.append(
-                    Slide(word, start, page, _frame_outside_cuts(still, self._transcript))
-                )
+    def _passage(self, span: range) -> str:
+        """Return the text of some words, without those said while the picture was hidden."""
+        if not self._hidden_in_public:
+            return prose.text_of(self._public, span)
+        words = self._public.words[span.start : span.stop]
+        return " ".join(
+            word.text for word in words if not interval_at(self._hidden_in_public, word.start or 0)
+        )
+
+    def place_stills(self, stills: Sequence[tuple[Still, DeckPage | None]]) -> list[Slide]:
+        """Return a slide for each still that students see, at the sentence nearest to its start."""
+        sentence_times = [self._public.words[span.start].start or 0.0 for span in self._sentences]
+        slides: list[Slide] = []
+        for still, page in stills:
+            visible_parts = self._unseen.kept_within(still.start, still.end)
+            is_visible = sum(end - start for start, end in visible_parts) >= _MIN_VISIBLE_S
+            repeats_last_page = page and slides and slides[-1].page == page
+            if not is_visible or repeats_last_page:
+                continue
+            first_seen, _ = visible_parts[0]
+            start = max(round(self._public_time(first_seen), 2), 0.0)
+            sentence = self._sentences[_nearest_index(sentence_times, start)]
+            frame_time = self._visible_frame_time(still)
+            slides.append(Slide(word=sentence.start, start=start, page=page, frame_time=frame_time))
         return slides
 
-    def by_words(self, pages: Sequence[Page]) -> list[Slide]:
-        texts = [prose.text_of(self._shown, span) for span in self._sentences]
-        places = sure_places(texts, [page.text for page in pages])
-        firsts = {self._sentences[at].start: pages[number] for at, number in places.items()}
-        return [Slide(word, self._shown.words[word].start, page) for word, page in firsts.items()]
+    def match_by_look(
+        self, video: VideoStills, pages: Sequence[DeckPage]
+    ) -> list[tuple[Still, DeckPage]]:
+        """Return the stills that show one of these pages of a PDF, each with its page."""
+        visible_video = video._replace(stills=list(map(self._as_students_see, video.stills)))
+        page_indices = match_pages(visible_video, draw_pages(pages, _MATCHED_PAGE_WIDTH))
+        return [
+            (still, pages[page_index])
+            for still, page_index in zip(video.stills, page_indices, strict=True)
+            if page_index is not None
+        ]
 
-    def with_pages(self, slides: Sequence[Slide], pages: Sequence[Page]) -> list[Slide]:
-        """Each gets the page whose words were said meanwhile, if that is sure."""
-        stops = [*(slide.word for slide in slides[1:]), len(self._shown.words)]
-        texts = [
-            prose.text_of(self._shown, range(slide.word, stop))
+    def place_by_words(self, pages: Sequence[DeckPage]) -> list[Slide]:
+        """Return a slide for each page that was surely spoken about."""
+        passages = [self._passage(span) for span in self._sentences]
+        page_by_sentence = align_pages(passages, [page.text for page in pages])
+        slides = []
+        for sentence_index, page_index in page_by_sentence.items():
+            first_word = self._sentences[sentence_index].start
+            start = self._public.words[first_word].start
+            slides.append(Slide(word=first_word, start=start, page=pages[page_index]))
+        return slides
+
+    def add_pages_by_words(self, slides: Sequence[Slide], pages: Sequence[DeckPage]) -> list[Slide]:
+        """Give each slide the page whose words were said while it showed, if that is sure."""
+        stops = [*(slide.word for slide in slides[1:]), len(self._public.words)]
+        passages = [
+            self._passage(range(slide.word, stop))
             for slide, stop in zip(slides, stops, strict=True)
         ]
-        places = sure_places(texts, [page.text for page in pages])
+        page_by_slide = align_pages(passages, [page.text for page in pages])
         return [
-            slide._replace(page=pages[places[at]]) if at in places else slide
-            for at, slide in enumerate(slides)
+            slide._replace(page=pages[page_by_slide[index]]) if index in page_by_slide else slide
+            for index, slide in enumerate(slides)
         ]
 
 
 def slides_of(
-    transcript: Transcript, shown: Transcript, progress: Progress = lambda *_: None
+    transcript: Transcript, public: PublicTranscript, progress: Progress = lambda *_: None
 ) -> list[Slide]:
-    """In order. `shown` is the transcript without its cuts, and the slides point into that."""
-    if not shown.words:
+    """Return a talk's slides in order. They point into `public`, its published form."""
+    if not public.words:
         return []
-    pages, placing = pages_of(transcript.decks), _Placing(transcript, shown)
-    recording = transcript.recording if transcript.timed else None
-    stills = stills_in(recording, progress) if recording else Stills()
-    if stills.found and pages and pages[0].can_be_drawn:
-        numbers = matching_pages(stills, draw_pages(pages, 3 * WIDTH))
-        pairs = zip(stills.found, numbers, strict=True)
-        matched = [(still, pages[number]) for still, number in pairs if number is not None]
-        if matched:
-            return placing.in_video([still for still, _ in matched], [page for _, page in matched])
-    seen = _by_looks_alone(stills)
-    slides = placing.in_video(seen, [None] * len(seen))
-    heard = placing.by_words(pages)
-    if not slides:
-        return heard
-    slides = placing.with_pages(slides, pages)
-    # A video may show something else than the deck, such as a demonstration.
-    return slides if 2 * sum(bool(slide.page) for slide in slides) >= len(heard) else heard
+    pages = pages_of(transcript.decks)
+    placer = _Placer(transcript, public)
+    video = VideoStills()
+    if transcript.timed and transcript.recording:
+        video = find_stills(transcript.recording, progress)
+    if video.stills and pages and pages[0].can_be_drawn:
+        matched_stills = placer.match_by_look(video, pages)
+        if matched_stills:
+            return placer.place_stills(matched_stills)
+    from_video = placer.place_stills([(still, None) for still in _slide_like_stills(video)])
+    from_words = placer.place_by_words(pages)
+    if not from_video:
+        return from_words
+    from_video = placer.add_pages_by_words(from_video, pages)
+    # A video may show something other than the deck, such as a demonstration.
+    pages_found_in_video = sum(slide.page is not None for slide in from_video)
+    return from_video if 2 * pages_found_in_video >= len(from_words) else from_words

@@ -1,7 +1,12 @@
-"""The stretches of a video in which its picture stays the same slide."""
+"""Finding the *stills* of a video: the stretches in which its picture stays the same slide.
+
+Key frames are cheap to decode, so they are compared first. The frames between two of them are
+decoded only where the slide may have changed. The result is cached on disk.
+"""
 
 import hashlib
 import io
+import math
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -18,152 +23,192 @@ from core.errors import InputError
 from core.files import write_atomically
 from core.media.copying import open_source
 from core.media.for_browsers import picture_of
-from core.slides.changes import Cells, is_flat, moving_cells, replaces
-from core.slides.sampling import HEIGHT, WIDTH, Progress, Sample, Sampler, Thumbnail
+from core.slides.changes import CellMask, find_inset, is_flat, is_new_slide
+from core.slides.sampling import (
+    THUMBNAIL_HEIGHT,
+    THUMBNAIL_WIDTH,
+    Progress,
+    Sample,
+    Sampler,
+    Thumbnail,
+)
 
-_VERSION = 1  # of the cache; raise it when the search changes
-_KEPT_VIDEOS = 200
-_KEY_FRAME_GAP_S = 5.0
-_MOST_KEY_FRAMES = 3000
-_MOTION_PROBES = 30
-_BLIND_S = 20.0  # between key frames so far apart, a whole slide may come and go
-_LEAST_STILL_S = 4.0  # a shorter one was only passed on the way
-_LONGEST_FLIP_S = 10.0  # for which the lecturer may look at another slide, and come back
-_RESTLESS_S = 6.0  # of changes without a rest, after which a stretch is taken for a film
+_CACHE_VERSION = 1  # raise it when the search changes
+_MAX_CACHED_VIDEOS = 200
+_MIN_KEY_FRAME_GAP_S = 5.0
+_MAX_KEY_FRAMES = 3000
+_INSET_PROBES = 30  # moments at which motion is looked for
+_BLIND_GAP_S = 20.0  # between key frames so far apart, a whole slide may come and go
+_MIN_STILL_S = 4.0  # a shorter one was only passed on the way
+_MAX_FLIP_S = 10.0  # for which the lecturer may look at other slides, and come back
+_FLIP_LOOKBACK = 3  # the number of latest stills that the lecturer may come back to
+_MAX_RESTLESS_S = 6.0  # of changes without a rest, after which a stretch is taken for a film
 
 
 class Still(NamedTuple):
-    """Its times are on the recording's clock."""
+    """A stretch in which one slide shows. Its times are on the recording's clock."""
 
     start: float
     end: float
-    seen_at: float  # when it was last looked at, and so built up furthest
+    thumbnail_time: float  # that of its last sample, in which the slide is built up furthest
     thumbnail: Thumbnail
 
 
-class Stills(NamedTuple):
-    found: Sequence[Still] = ()
-    moving: Cells = moving_cells([])
+class VideoStills(NamedTuple):
+    """A video's stills in order, and where the speaker's camera picture is set into it."""
+
+    stills: Sequence[Still] = ()
+    inset: CellMask = find_inset([])
 
 
-def _inset(sampler: Sampler, keys: Sequence[Sample]) -> Cells:
-    flat = [key for key in keys if is_flat(key.thumbnail)] or keys
-    probes = flat[:: max(len(flat) // _MOTION_PROBES, 1)]
-    each = -(-_MOTION_PROBES // len(probes))  # a short video has few key frames
-    pairs: list[tuple[Thumbnail, Thumbnail]] = []
-    for key in probes:
-        later = sampler.between(key.seconds, key.seconds + each)
-        pairs += pairwise(sample.thumbnail for sample in (key, *later))
-    return moving_cells(pairs)
+def _probe_inset(sampler: Sampler, key_frames: Sequence[Sample]) -> CellMask:
+    """Find the inset by the motion that follows some key frames, preferably those of a screen."""
+    candidates = [frame for frame in key_frames if is_flat(frame.thumbnail)] or key_frames
+    probes = candidates[:: max(len(candidates) // _INSET_PROBES, 1)]
+    seconds_per_probe = math.ceil(_INSET_PROBES / len(probes))  # a short video has few key frames
+    frame_pairs: list[tuple[Thumbnail, Thumbnail]] = []
+    for probe in probes:
+        following = sampler.samples_between(probe.seconds, probe.seconds + seconds_per_probe)
+        frame_pairs += pairwise(sample.thumbnail for sample in (probe, *following))
+    return find_inset(frame_pairs)
 
 
-def _looked_at(
-    sampler: Sampler, keys: Sequence[Sample], moving: Cells, progress: Progress
+def _sample_around_changes(
+    sampler: Sampler, key_frames: Sequence[Sample], inset: CellMask, progress: Progress
 ) -> Iterator[Sample]:
-    """The key frames, and what lies between two of them up to the change of slide."""
-    for key, following in zip(keys, [*keys[1:], None], strict=True):
-        yield key
-        end = following.seconds if following else sampler.duration
-        goal = following.thumbnail if following and end - key.seconds < _BLIND_S else None
-        if goal is not None and not replaces(key.thumbnail, goal, moving):
-            continue
-        if goal is not None and not (is_flat(key.thumbnail, moving) or is_flat(goal, moving)):
-            continue  # from one camera's picture to another
-        last, rested_at = key, key.seconds
-        for sample in sampler.between(key.seconds, end):
+    """Yield each key frame, and what follows it up to the change of slide, if there is one."""
+    for key_frame, next_key_frame in zip(key_frames, [*key_frames[1:], None], strict=True):
+        yield key_frame
+        end = next_key_frame.seconds if next_key_frame else sampler.duration
+        destination = None  # the picture that this gap ends with, if it is short enough to trust
+        if next_key_frame and end - key_frame.seconds < _BLIND_GAP_S:
+            destination = next_key_frame.thumbnail
+            if not is_new_slide(key_frame.thumbnail, destination, inset):
+                continue
+            if not (is_flat(key_frame.thumbnail, inset) or is_flat(destination, inset)):
+                continue  # from one camera's picture to another
+        previous = key_frame
+        last_rest_time = key_frame.seconds
+        for sample in sampler.samples_between(key_frame.seconds, end):
             progress(round(sample.seconds), round(sampler.duration))
             yield sample
-            if not replaces(last.thumbnail, sample.thumbnail, moving):
-                rested_at = sample.seconds
-            elif goal is not None and (
-                not replaces(sample.thumbnail, goal, moving)
-                or sample.seconds - rested_at > _RESTLESS_S
-            ):
-                break
-            last = sample
+            if not is_new_slide(previous.thumbnail, sample.thumbnail, inset):
+                last_rest_time = sample.seconds
+            elif destination is not None:
+                has_arrived = not is_new_slide(sample.thumbnail, destination, inset)
+                if has_arrived or sample.seconds - last_rest_time > _MAX_RESTLESS_S:
+                    break
+            previous = sample
 
 
-def _has_lasted(still: Still) -> bool:
-    return still.end - still.start >= _LEAST_STILL_S
+def _is_long_enough(still: Still) -> bool:
+    return still.end - still.start >= _MIN_STILL_S
 
 
-def _runs(samples: Iterator[Sample], moving: Cells, duration: float) -> list[Still]:
-    runs: list[Still] = []
-    for seconds, thumbnail in samples:
-        if runs and not replaces(runs[-1].thumbnail, thumbnail, moving):
-            runs[-1] = Still(runs[-1].start, duration, seconds, thumbnail)
-            continue
-        if runs:
-            before = runs.pop()._replace(end=seconds)
-            if _has_lasted(before):
-                runs.append(before)
-        runs.append(Still(seconds, duration, seconds, thumbnail))
-    return [run for run in runs if _has_lasted(run)]
-
-
-def _without_flips(runs: Sequence[Still], moving: Cells) -> list[Still]:
+def _group_into_stills(samples: Iterator[Sample], inset: CellMask, duration: float) -> list[Still]:
+    """Join neighbouring samples of one slide. A still lasts to the end, until another begins."""
     stills: list[Still] = []
-    for run in runs:
-        near = range(max(len(stills) - 3, 0), len(stills))
-        for number in near:
-            before = stills[number]
-            is_soon = run.start - before.end <= _LONGEST_FLIP_S
-            if is_soon and not replaces(before.thumbnail, run.thumbnail, moving):
-                stills[number:] = [run._replace(start=before.start)]
+    for seconds, thumbnail in samples:
+        if stills and not is_new_slide(stills[-1].thumbnail, thumbnail, inset):
+            stills[-1] = stills[-1]._replace(thumbnail_time=seconds, thumbnail=thumbnail)
+            continue
+        if stills:
+            finished = stills.pop()._replace(end=seconds)
+            if _is_long_enough(finished):
+                stills.append(finished)
+        stills.append(
+            Still(start=seconds, end=duration, thumbnail_time=seconds, thumbnail=thumbnail)
+        )
+    return [still for still in stills if _is_long_enough(still)]
+
+
+def _merge_flips(stills: Sequence[Still], inset: CellMask) -> list[Still]:
+    """Join two stills of one slide, where the lecturer only glanced at others between them."""
+    merged: list[Still] = []
+    for still in stills:
+        for index in range(max(len(merged) - _FLIP_LOOKBACK, 0), len(merged)):
+            earlier = merged[index]
+            is_soon = still.start - earlier.end <= _MAX_FLIP_S
+            if is_soon and not is_new_slide(earlier.thumbnail, still.thumbnail, inset):
+                merged[index:] = [still._replace(start=earlier.start)]
                 break
         else:
-            stills.append(run)
-    return stills
+            merged.append(still)
+    return merged
 
 
-def _searched(video: Path, progress: Progress) -> Stills:
-    with open_source(video) as source:
-        if not picture_of(source):
-            return Stills()
-        sampler = Sampler(source)
-        gap = max(_KEY_FRAME_GAP_S, sampler.duration / _MOST_KEY_FRAMES)
-        keys = list(sampler.key_frames(gap, lambda done, total: progress(done, 2 * total)))
-        if not keys:
-            return Stills()
-        moving = _inset(sampler, keys)
-        samples = _looked_at(
-            sampler, keys, moving, lambda done, total: progress(total + done, 2 * total)
-        )
-        return Stills(_without_flips(_runs(samples, moving, sampler.duration), moving), moving)
+def _search_video(video: Path, progress: Progress) -> VideoStills:
+    def report_first_half(done: int, total: int) -> None:
+        progress(done, 2 * total)
+
+    def report_second_half(done: int, total: int) -> None:
+        progress(total + done, 2 * total)
+
+    with open_source(video) as container:
+        if not picture_of(container):
+            return VideoStills()
+        sampler = Sampler(container)
+        min_gap_s = max(_MIN_KEY_FRAME_GAP_S, sampler.duration / _MAX_KEY_FRAMES)
+        key_frames = list(sampler.key_frames(min_gap_s, report_first_half))
+        if not key_frames:
+            return VideoStills()
+        inset = _probe_inset(sampler, key_frames)
+        samples = _sample_around_changes(sampler, key_frames, inset, report_second_half)
+        stills = _group_into_stills(samples, inset, sampler.duration)
+        return VideoStills(_merge_flips(stills, inset), inset)
 
 
-def _cache_file(video: Path) -> Path:
+def _cache_file_for(video: Path) -> Path:
     status = video.stat()
     key = ascii(
-        (_VERSION, video.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+        (_CACHE_VERSION, video.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     )
     return folders.stills() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
 
 
-def _store(stills: Stills, file: Path) -> None:
+def _read_cache(cache_file: Path) -> VideoStills:
+    arrays = dict(np.load(io.BytesIO(cache_file.read_bytes())))
+    rows = zip(arrays["times"].tolist(), arrays["thumbnails"], strict=True)
+    stills = [Still._make((*times, thumbnail)) for times, thumbnail in rows]
+    return VideoStills(stills, inset=arrays["moving"])
+
+
+def _write_cache(video_stills: VideoStills, cache_file: Path) -> None:
+    """Store the result if that is possible, and forget the oldest videos."""
+    stills = video_stills.stills
+    thumbnails = np.array([still.thumbnail for still in stills])
+    content = io.BytesIO()
     np.savez_compressed(
-        buffer := io.BytesIO(),
-        times=np.array([still[:3] for still in stills.found]),
-        thumbnails=np.array([still.thumbnail for still in stills.found]).reshape(-1, HEIGHT, WIDTH),
-        moving=stills.moving,
+        content,
+        times=np.array([(still.start, still.end, still.thumbnail_time) for still in stills]),
+        thumbnails=thumbnails.reshape(-1, THUMBNAIL_HEIGHT, THUMBNAIL_WIDTH),
+        moving=video_stills.inset,
     )
     with suppress(InputError, OSError):
-        write_atomically(file, buffer.getvalue(), make_folder=True)
-        by_age = sorted(file.parent.glob("*.npz"), key=lambda own: -own.stat().st_mtime)
-        for old in by_age[_KEPT_VIDEOS:]:
-            old.unlink()
+        write_atomically(cache_file, content.getvalue(), make_folder=True)
+        cached = cache_file.parent.glob("*.npz")
+        newest_first = sorted(cached, key=lambda path: -path.stat().st_mtime)
+        for old_file in newest_first[_MAX_CACHED_VIDEOS:]:
+            old_file.unlink()
 
 
-def stills_in(video: Path, progress: Progress = lambda *_: None) -> Stills:
-    """None in a file that has no picture, or cannot be read. Each video is searched only once."""
+def find_stills(video: Path, progress: Progress = lambda *_: None) -> VideoStills:
+    """Return a video's stills. A file that has no picture, or cannot be read, has none."""
     try:
-        file = _cache_file(video)
+        cache_file = _cache_file_for(video)
         with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            stored = dict(np.load(io.BytesIO(file.read_bytes())))
-            rows = zip(stored["times"].tolist(), stored["thumbnails"], strict=True)
-            return Stills([Still._make((*times, own)) for times, own in rows], stored["moving"])
-        stills = _searched(video, progress)
+            return _read_cache(cache_file)
+        video_stills = _search_video(video, progress)
     except (AudioError, OSError, av.FFmpegError):
-        return Stills()
-    _store(stills, file)
-    return stills
+        return VideoStills()
+    _write_cache(video_stills, cache_file)
+    return video_stills
+
+
+def resample_still(video: Path, still: Still, seconds: float) -> Still:
+    """Return the still with the thumbnail of another moment, if the video can be read there."""
+    with suppress(AudioError, OSError, av.FFmpegError), open_source(video) as container:
+        thumbnail = Sampler(container).thumbnail_at(seconds)
+        if thumbnail is not None:
+            return still._replace(thumbnail_time=seconds, thumbnail=thumbnail)
+    return still

@@ -1,4 +1,7 @@
-"""The names, acronyms and rare words of a text, as it spells them."""
+"""Finding a text's *terms*: its names, acronyms and rare words, as it spells them.
+
+They serve as hotwords for the recogniser, and as spellings for the transcript.
+"""
 
 import re
 import unicodedata
@@ -6,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
@@ -17,73 +21,95 @@ from models.text import is_unspaced
 
 MAX_TERMS = 1000
 _WORD = re.compile(r"[^\W\d_](?:[^\W_]|[-'’](?=[^\W_]))*+(?:\+\+|#)?")
-_ADDRESS = re.compile(r"\b(?:https?://|www\.)\S+|(?<![\w.+-])[\w.+-]++@\S+")
-_MIN_LETTERS = 4  # shorter ones count only as acronyms
+_WEB_OR_MAIL_ADDRESS = re.compile(r"\b(?:https?://|www\.)\S+|(?<![\w.+-])[\w.+-]++@\S+")
+_MIN_LETTERS = 4  # a shorter word counts only as an acronym
 _MAX_LETTERS = 40  # a longer one is an address or a hash
-_MIN_SLIP_LETTERS = 6  # a shorter word has too many real neighbours
+_MIN_TYPO_LETTERS = 6  # a shorter word has too many real neighbours
 _SMALL_IN_TITLES = {"with", "from", "into", "over", "about", "versus", "under", "through", "using"}
 
 
-def _words(text: str) -> Iterator[tuple[str, bool]]:
-    """Each word, and whether its case is its own, not that of a title or a sentence's start."""
-    for line in _ADDRESS.sub(" ", unicodedata.normalize("NFKC", text)).split("\n"):
+class _Spelling(NamedTuple):
+    """One way in which the text writes a word."""
+
+    text: str
+    is_case_meaningful: bool  # False where a title or the start of a sentence sets the case
+
+
+def _spellings_in(text: str) -> Iterator[_Spelling]:
+    """Yield each word of the text, without a possessive ending."""
+    for line in _WEB_OR_MAIL_ADDRESS.sub(" ", unicodedata.normalize("NFKC", text)).split("\n"):
         for sentence in re.split(r"[.?!:]\s", line):
             words = [re.sub("['’]s$", "", word) for word in _WORD.findall(sentence)]
-            long = [word for word in words if len(word) >= _MIN_LETTERS]
-            is_title = all(word[0].isupper() for word in long if word not in _SMALL_IN_TITLES)
-            is_shouted = sentence.isupper() and len(words) > 1
-            for number, word in enumerate(words):
-                is_odd = word[1:] != word[1:].lower() and "-" not in word and not is_shouted
-                if len(word) <= _MAX_LETTERS and not any(map(is_unspaced, word)):
-                    yield word, is_odd or (number > 0 and not is_title)
+            is_title_case = all(
+                word[0].isupper()
+                for word in words
+                if len(word) >= _MIN_LETTERS and word not in _SMALL_IN_TITLES
+            )
+            is_all_capitals = sentence.isupper() and len(words) > 1
+            for position, word in enumerate(words):
+                if len(word) > _MAX_LETTERS or any(map(is_unspaced, word)):
+                    continue
+                has_inner_capital = (
+                    word[1:] != word[1:].lower() and "-" not in word and not is_all_capitals
+                )
+                is_within_prose = position > 0 and not is_title_case
+                yield _Spelling(word, is_case_meaningful=has_inner_capital or is_within_prose)
 
 
-def _is_slip(word: str, spellings: Sequence[str]) -> bool:
-    """Whether it is one of those, but for two letters swapped or one that sounds the same."""
-    near = process.extract(word, spellings, scorer=OSA.distance, score_cutoff=1, limit=None)
-    return len(word) >= _MIN_SLIP_LETTERS and any(
-        other != word and (sorted(other) == sorted(word) or sound_of(other) == sound_of(word))
-        for other, *_ in near
+def _is_typo_of_any(word: str, known_words: Sequence[str]) -> bool:
+    """Return whether it is a known word but for two letters swapped, or one that sounds alike."""
+    if len(word) < _MIN_TYPO_LETTERS:
+        return False
+    neighbours = process.extract(word, known_words, scorer=OSA.distance, score_cutoff=1, limit=None)
+    return any(
+        sorted(neighbour) == sorted(word) or sound_of(neighbour) == sound_of(word)
+        for neighbour, _distance, _index in neighbours
+        if neighbour != word
     )
 
 
-def _term(forms: Counter[tuple[str, bool]], language: str) -> str | None:
-    (form, is_own), _ = max(forms.items(), key=lambda item: (item[0][1], item[1]))
-    lower, pack = form.lower(), find_pack(language)
-    is_plain_word = pack is not None and lower in pack.lower_case
-    if is_plain_word and not is_rare(lower, language):
+def _choose_term(counts: Counter[_Spelling], language: str) -> str | None:
+    """Return how to write a word, given the counts of its spellings, or None if it is no term."""
+    best = max(counts, key=lambda spelling: (spelling.is_case_meaningful, counts[spelling]))
+    word = best.text
+    pack = find_pack(language)
+    is_ordinary = pack is not None and word.lower() in pack.lower_case
+    if is_ordinary and not is_rare(word.lower(), language):
         return None  # "IT" or "Lists" would be forced on every "it" and "lists"
-    if len(form) < _MIN_LETTERS:
-        return form if is_own and form.isupper() and len(form) > 1 and not is_plain_word else None
-    if not is_own:  # its capital says nothing; a small letter takes none from the talk
-        return (
-            (lower if is_plain_word or form.isupper() else form)
-            if is_rare(form, language)
-            else None
-        )
-    return form if is_rare(form, language) or not form.islower() else None
+    if len(word) < _MIN_LETTERS:
+        is_acronym = best.is_case_meaningful and word.isupper() and len(word) > 1
+        return word if is_acronym and not is_ordinary else None
+    if best.is_case_meaningful:
+        return word if is_rare(word, language) or not word.islower() else None
+    if not is_rare(word, language):
+        return None
+    # Its capitals say nothing. A term in small letters takes none away from the transcript.
+    return word.lower() if is_ordinary or word.isupper() else word
 
 
 def terms_in(text: str, language: str | None = None) -> tuple[str, ...]:
-    """The most frequent first."""
+    """Return the terms of a text, the most frequent first, without its likely typos."""
     language = language or guess_language(text.split())
-    spellings: defaultdict[str, Counter[tuple[str, bool]]] = defaultdict(Counter)
-    for word, is_own in _words(text):
-        spellings[word.lower()][word, is_own] += 1
-    ranked = sorted(spellings.values(), key=lambda forms: -forms.total())
-    terms = list(islice(filter(None, (_term(forms, language) for forms in ranked)), MAX_TERMS))
+    counts_by_word: defaultdict[str, Counter[_Spelling]] = defaultdict(Counter)
+    for spelling in _spellings_in(text):
+        counts_by_word[spelling.text.lower()][spelling] += 1
+    by_frequency = sorted(counts_by_word.values(), key=lambda counts: -counts.total())
+    candidates = (_choose_term(counts, language) for counts in by_frequency)
+    terms = list(islice(filter(None, candidates), MAX_TERMS))
     pack = find_pack(language)
-    known = pack.lower_case if pack else frozenset()
-    usual = [*known, *(term.lower() for term in terms if spellings[term.lower()].total() > 1)]
+    ordinary_words = pack.lower_case if pack else frozenset()
+    repeated_terms = [term.lower() for term in terms if counts_by_word[term.lower()].total() > 1]
+    known_words = [*ordinary_words, *repeated_terms]
 
-    def is_mistyped(term: str) -> bool:
-        forms = spellings[term.lower()]
-        is_name = not term.islower() and any(is_own for _, is_own in forms)
-        is_odd_one = forms.total() == 1 and term.lower() not in known
-        return is_odd_one and not is_name and _is_slip(term.lower(), usual)
+    def is_typo(term: str) -> bool:
+        counts = counts_by_word[term.lower()]
+        is_name = not term.islower() and any(spelling.is_case_meaningful for spelling in counts)
+        is_one_off = counts.total() == 1 and term.lower() not in ordinary_words
+        return is_one_off and not is_name and _is_typo_of_any(term.lower(), known_words)
 
-    return tuple(term for term in terms if not is_mistyped(term))
+    return tuple(term for term in terms if not is_typo(term))
 
 
 def slide_terms(paths: Sequence[Path], language: str | None = None) -> tuple[str, ...]:
+    """Return the terms of these files of slides or notes, taken together."""
     return terms_in("\n".join(map(slide_text, paths)), language) if paths else ()

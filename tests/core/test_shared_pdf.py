@@ -99,6 +99,7 @@ def test_halves_that_cannot_be_told_apart_are_refused(path):
     for read in (lambda: pages_of([path]), lambda: shared_copy(path)):
         with pytest.raises(InputError, match=r"week1\.pdf: .*notes on one half"):
             read()
+    assert "notes on one half" in reason_to_hold_back(path)
 
 
 def test_a_very_wide_slide_is_not_halved(path):

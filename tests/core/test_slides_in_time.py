@@ -11,11 +11,11 @@ from PIL import Image
 import pausemark
 from core.errors import InputError
 from core.formats.document import to_document
-from core.redaction.applying import as_cut
+from core.redaction.public import public_transcript
 from core.slides.deck import pages_of
 from core.slides.figures import figures_for
 from core.slides.placing import slides_of
-from core.transcript import CUT, Edit
+from core.transcript import CUT, HIDE, Edit
 from tests.helpers import SAMPLE, SAMPLE_TEXT, spoken
 from tests.helpers import pausemark as command
 from tests.lectures import DECK, Shot, film, pdf_of, speaker, speech_about
@@ -42,7 +42,11 @@ def talk(folder):
 
 
 def found(talk):
-    return slides_of(talk, as_cut(talk))
+    return slides_of(talk, public_transcript(talk))
+
+
+def figures_of(talk, **options):
+    return figures_for(talk, public_transcript(talk), **options)
 
 
 def powerpoint(path, pages, hidden=(), notes=""):
@@ -98,7 +102,7 @@ def test_a_powerpoint_titles_the_videos_slides_and_never_with_a_hidden_one(talk,
         "",
         "Heaps",
     ]
-    assert not [f for f in figures_for(talk, talk) if "nobody" in f.text or "pivot" in f.text]
+    assert not [f for f in figures_of(talk) if "nobody" in f.text or "pivot" in f.text]
 
 
 def test_libreoffice_slides_lose_their_notes_and_hidden_pages(tmp_path):
@@ -130,7 +134,37 @@ def test_a_slide_of_a_cut_passage_never_shows_and_later_ones_move_up(talk):
     slides = found(talk)
     assert [slide.page.number for slide in slides] == [2, 3, 5, 6]
     assert [slide.start for slide in slides] == pytest.approx([0, 20, 39.5, 58], abs=1)
-    assert not [s for s in slides for _, start, end in talk.edits if start <= s.frame <= end]
+    assert not [s for s in slides for _, start, end in talk.edits if start <= s.frame_time <= end]
+
+
+@pytest.mark.parametrize("kind", [CUT, HIDE])
+@pytest.mark.parametrize("source", ["PDF", "PowerPoint", "words"])
+def test_a_slide_that_students_never_see_is_not_published(talk, tmp_path, kind, source):
+    if source == "PowerPoint":
+        talk = replace(talk, decks=(powerpoint(tmp_path / "a.pptx", PAGES),))
+    elif source == "words":
+        talk = replace(talk, recording=SAMPLE)
+    figures = figures_of(replace(talk, edits=(Edit(kind, 59.9, 80),)))
+    assert [figure.title for figure in figures] == [PAGES[index][0] for index in (0, 1, 2, 4)]
+
+
+@pytest.mark.parametrize("kind", [CUT, HIDE])
+def test_what_a_slide_gained_while_it_was_unseen_is_not_in_its_picture(talk, kind):
+    figure = figures_of(replace(talk, decks=(), edits=(Edit(kind, 25, 52),)))[1]
+    picture = Image.open(io.BytesIO(figure.jpeg)).convert("L")
+    assert picture.crop((30, 185, 250, 205)).getextrema()[0] > 200  # no third point
+
+
+def test_an_overlay_that_was_only_shown_while_hidden_is_not_the_slides_page(talk, tmp_path):
+    first_overlay = PAGES[1][:2]
+    (deck := tmp_path / "a.pdf").write_bytes(pdf_of([PAGES[0], first_overlay, *PAGES[1:]]))
+    talk = replace(talk, decks=(deck,))
+    assert found(talk)[1].page.number == 3
+    assert found(replace(talk, edits=(Edit(HIDE, 25, 52),)))[1].page.number == 2
+
+
+def test_a_slide_starts_when_the_picture_comes_back(talk):
+    assert found(replace(talk, edits=(Edit(HIDE, 58, 70),)))[3].start == pytest.approx(70)
 
 
 def test_word_has_each_slide_beside_its_words_and_page_numbers(talk, tmp_path):
@@ -151,9 +185,9 @@ def test_word_has_each_slide_beside_its_words_and_page_numbers(talk, tmp_path):
 
 def test_without_a_deck_the_pictures_come_from_the_video_fully_built(talk):
     bare = replace(talk, decks=())
-    picture = Image.open(io.BytesIO(figures_for(bare, bare)[1].jpeg)).convert("L")
+    picture = Image.open(io.BytesIO(figures_of(bare)[1].jpeg)).convert("L")
     assert picture.crop((30, 185, 250, 205)).getextrema()[0] < 100  # its third point
-    assert not figures_for(bare, bare, may_show_video=False)
+    assert not figures_of(bare, may_show_video=False)
 
 
 @needs_ffmpeg

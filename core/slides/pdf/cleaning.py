@@ -12,6 +12,7 @@ from typing import Any
 
 from PIL import ImageChops
 
+from core.errors import InputError
 from core.slides.local_paths import has_local_path, is_web_address
 from core.slides.pdf.letters import Box, letters_within, read_letters, text_of
 from core.slides.pdf.slide_areas import SlideArea, draw_slide, find_slide_areas
@@ -23,10 +24,14 @@ _MAX_OVERHANG = 1.0  # points by which a picture may reach into the notes
 
 
 def hazard_in(document: Any) -> str:
-    """Return why even the cleaned copy may show too much, or "" if there is no such reason."""
+    """Return why the PDF cannot be cleaned for certain, or "" if it can."""
     from pypdfium2 import raw
 
-    if len(find_slide_areas(document)) < len(document):
+    try:
+        areas = find_slide_areas(document)
+    except InputError as unclear_halves:
+        return str(unclear_halves)
+    if len(areas) < len(document):
         return "it has pages of speaker's notes, and not every one of them may be recognised"
     for number, page in enumerate(document, 1):
         for index in range(raw.FPDFPage_GetAnnotCount(page)):
