@@ -77,7 +77,9 @@ def _rejoin_broken_words(text: str) -> str:
     }
 
     def is_english(word: str) -> bool:
-        return pack is not None and pack.vocabulary.ids([word.lower()])[0] != UNKNOWN
+        if not word or pack is None:
+            return False
+        return bool(pack.vocabulary.ids([word.lower()])[0] != UNKNOWN)
 
     def keeps_hyphen(head: str, tail: str) -> bool:
         if (head + tail).lower() in written_elsewhere or is_english(head + tail):

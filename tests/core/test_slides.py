@@ -113,6 +113,7 @@ def test_such_a_term_is_on_offer_in_the_review():
     [
         ("the Navier\ufffeStokes law", "the Navier-Stokes law"),
         ("more infor\ufffemation", "more information"),
+        ("a lone (\ufffe) hyphen", "a lone () hyphen"),
         ("G¨odel and Poincar´e", "Gödel and Poincaré"),
         ("Erd˝os met Fran¸cois", "Erdős met François"),
         ("Newton´s `law'", "Newton´s `law'"),
