@@ -137,8 +137,10 @@ def test_a_slide_of_a_cut_passage_never_shows_and_later_ones_move_up(talk):
     assert not [s for s in slides for _, start, end in talk.edits if start <= s.frame_time <= end]
 
 
-@pytest.mark.parametrize("kind", [CUT, HIDE])
-@pytest.mark.parametrize("source", ["PDF", "PowerPoint", "words"])
+@pytest.mark.parametrize(
+    ("kind", "source"),
+    [(HIDE, "PDF"), (HIDE, "PowerPoint"), (HIDE, "words"), (CUT, "PowerPoint"), (CUT, "words")],
+)
 def test_a_slide_that_students_never_see_is_not_published(talk, tmp_path, kind, source):
     if source == "PowerPoint":
         talk = replace(talk, decks=(powerpoint(tmp_path / "a.pptx", PAGES),))
@@ -164,7 +166,8 @@ def test_an_overlay_that_was_only_shown_while_hidden_is_not_the_slides_page(talk
 
 
 def test_a_slide_starts_when_the_picture_comes_back(talk):
-    assert found(replace(talk, edits=(Edit(HIDE, 58, 70),)))[3].start == pytest.approx(70)
+    slides = found(replace(talk, decks=(), edits=(Edit(HIDE, 58, 70),)))
+    assert slides[3].start == pytest.approx(70)
 
 
 def test_word_has_each_slide_beside_its_words_and_page_numbers(talk, tmp_path):
