@@ -5,7 +5,7 @@ import pytest
 from selenium import webdriver
 
 
-def chromium():
+def chromium(environment=None):
     """It can reach no host but this one."""
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
@@ -21,7 +21,8 @@ def chromium():
     for flag in flags:
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+    service = webdriver.ChromeService(shutil.which("chromedriver"), env=environment)
+    return webdriver.Chrome(options, service)
 
 
 def as_phone(browser):
@@ -29,9 +30,24 @@ def as_phone(browser):
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
 
 
-@pytest.fixture
-def browser():
+@pytest.fixture(scope="module")
+def running_chromium(tmp_path_factory):
     if not (shutil.which("chromium") and shutil.which("chromedriver")):
         pytest.skip("it needs chromium and chromedriver")
-    with chromium() as running:
+    with chromium(os.environ | {"HOME": str(tmp_path_factory.mktemp("chromium"))}) as running:
         yield running
+
+
+@pytest.fixture
+def browser(running_chromium):
+    """Give the test a new tab in its module's Chromium, with nothing stored by earlier pages."""
+    first_tab = running_chromium.current_window_handle
+    running_chromium.switch_to.new_window("tab")
+    # All files share one origin. A test's server has a port, and so an origin, of its own.
+    running_chromium.execute_cdp_cmd(
+        "Storage.clearDataForOrigin", {"origin": "file://", "storageTypes": "all"}
+    )
+    running_chromium.get_log("browser")  # reading it empties it
+    yield running_chromium
+    running_chromium.close()
+    running_chromium.switch_to.window(first_tab)

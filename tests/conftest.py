@@ -6,6 +6,7 @@ import os
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import gc
 import shutil
 import socket
 import sys
@@ -56,6 +57,10 @@ def pytest_generate_tests(metafunc):
 def pytest_sessionstart():
     # The product loads this anew for each text, to save memory. That takes half a second.
     LanguageIdentifier.from_model_file = cache(LanguageIdentifier.from_model_file)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk through all that was imported
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -136,4 +141,5 @@ def nothing_left_running():
     for thread in ours:
         thread.join(5)
     assert not [thread for thread in ours if thread.is_alive()]
-    assert not psutil.Process().children()
+    # Chromium's driver ends with the module that started it.
+    assert not [child for child in psutil.Process().children() if child.name() != "chromedriver"]

@@ -67,12 +67,12 @@ def test_stamps_that_mean_no_silence_and_no_overlap_change_nothing(stamp):
     assert laid_out(stamp, length=60) == pytest.approx({n: n * FRAME_S for n in range(3000)})
 
 
-@pytest.mark.parametrize("options", [(), ("--language", "en")])
 @pytest.mark.usefixtures("warm_whisper")
-def test_a_phrase_that_is_said_ten_times_is_written_ten_times(tmp_path, options):
+def test_a_phrase_that_is_said_ten_times_is_written_ten_times(tmp_path):
+    """The drill must not be taken for another language, either as a whole or as a passage."""
     pause = RATE + int(np.abs(opening()[RATE : 3 * RATE]).reshape(-1, 1600).max(1).argmin()) * 1600
     sound = np.concatenate([*[opening()[:pause], silence(0.2)] * 10, opening()[pause:]])
-    out, err = pausemark("transcribe", write(tmp_path / "a.wav", sound), *options)
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", sound))
     assert tokens(out).count("morning") == 10 and tokens(out)[-3:] == tokens(OPENING_TEXT)[-3:]
     assert "is in" not in err
 

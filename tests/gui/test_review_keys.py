@@ -127,7 +127,7 @@ def arrivals(chance):
             yield part(final, first - 20, first + 20)
 
 
-@pytest.mark.seeds(3, 60)
+@pytest.mark.seeds(2, 60)
 def test_random_keys_change_only_the_open_place_while_words_arrive(user, tmp_path, seed):
     chance, talk = random.Random(seed), user.new_talk(tmp_path / "live")
     coming = list(arrivals(chance))

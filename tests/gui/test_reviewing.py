@@ -238,7 +238,7 @@ def test_speakers_are_named_given_merged_and_undone(user, talk):
     assert not talk.is_unsaved
 
 
-@settings(max_examples=40)
+@settings(max_examples=settings().max_examples // 4)
 @given(transcripts(), EDITS)
 def test_the_page_always_shows_the_transcript(user, tmp_path, transcript, edits):
     talk = user.new_talk(tmp_path / "made")

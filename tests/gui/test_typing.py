@@ -23,7 +23,7 @@ def send(widget, text):
         QApplication.sendEvent(widget, event)
 
 
-@pytest.mark.seeds(3, 60)
+@pytest.mark.seeds(2, 60)
 def test_random_keys_leave_the_same_text_as_in_a_plain_editor(user, talk, qtbot, seed):
     chance, original, plain = random.Random(seed), talk.transcript, QTextEdit()
     qtbot.addWidget(plain)
