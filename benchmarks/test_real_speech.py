@@ -14,6 +14,7 @@ from core.formats.readers import parse
 from models.arrays import read_arrays
 from models.multilingual.pieces import UNKNOWN, Pieces
 from models.multilingual.predictor import FOLDER, PIECES_FILE
+from tests.cli import test_cuts
 from tests.helpers import pausemark, tokens
 from tests.sounds import decoded, talk_around, write
 
@@ -76,3 +77,9 @@ def test_no_script_falls_to_unknown_pieces(dev):
     for folder in (dev / "text").iterdir():
         words = tokens(min(folder.glob("*.ref.txt")).read_text("utf-8"))
         assert (pieces.cut(words).ids == UNKNOWN).mean() < 0.002, folder.name
+
+
+def test_the_cut_copy_of_a_real_lecture_has_only_the_kept_words(dev, tmp_path):
+    test_cuts.test_the_cut_copy_heard_again_has_the_kept_words_and_none_of_the_others(
+        tmp_path, dev / "courses/malone_1.mp4"
+    )

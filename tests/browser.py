@@ -11,6 +11,7 @@ def chromium(environment=None):
     options.binary_location = shutil.which("chromium")
     flags = [
         "--headless",
+        "--disable-gpu",
         "--mute-audio",
         "--autoplay-policy=no-user-gesture-required",
         "--disable-dev-shm-usage",
