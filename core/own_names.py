@@ -6,4 +6,3 @@ SCORM_FILE = "imsmanifest.xml"
 # Added to a file's name.
 SUBTITLED = " (subtitled)"
 FOR_A_PAGE = " (recording)"
-TRACK_MARK = "Pausemark"  # the handler's name of the subtitle track that we add

@@ -8,7 +8,8 @@ from zipfile import BadZipFile, ZipFile
 
 from audio.errors import AudioError
 from core.formats.kinds import VIDEO_FORMATS, extension
-from core.own_names import FOR_A_PAGE, SUBTITLED, TRACK_MARK
+from core.media import HANDLER_NAME
+from core.own_names import FOR_A_PAGE, SUBTITLED
 
 _OUR_NAME = re.compile(rf".*({re.escape(SUBTITLED)}|{re.escape(FOR_A_PAGE)})( \(\d+\))?", re.DOTALL)
 _STYLES_READ = 1 << 20
@@ -18,7 +19,7 @@ def _has_our_track(path: Path) -> bool:
     from audio.sources.container import open_container
 
     with suppress(AudioError), open_container(path) as container:
-        return any(TRACK_MARK in track.metadata.values() for track in container.streams)
+        return any(HANDLER_NAME in track.metadata.values() for track in container.streams)
     return False
 
 

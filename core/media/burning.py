@@ -1,7 +1,8 @@
-"""Drawing subtitles into the picture.
+"""Burns subtitles into video frames.
 
-Shaping any script with the system's fonts is Qt's work, so a helper process paints each subtitle,
-and Qt stays out of this one. It is sent a line of JSON, and answers with one and then the pixels.
+Shaping any script with the system's fonts is Qt's work, so a helper process, the painter, renders
+each subtitle, and Qt stays out of this process. The painter is sent a line of JSON. It answers with
+a line of JSON, and then with premultiplied RGBA pixels.
 """
 
 import json
@@ -9,76 +10,109 @@ import subprocess
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from core.cue_rules import Cue
 from core.errors import InputError
 from core.helper_process import helper_command
+from core.media.text_tracks import TimedText
 
-_BLACK = 16  # of video's limited range
-_WHITE = 235  # likewise
-_GREY = 128  # no colour
+# Levels of video's limited range.
+_BLACK_LUMA = 16
+_WHITE_LUMA = 235
+_NEUTRAL_CHROMA = 128
 
 
-class Burner:
+class _Overlay(NamedTuple):
+    """A rendered subtitle. Its arrays are (height, width), from 0 to 1."""
+
+    cue: TimedText
+    left: int
+    top: int
+    brightness: NDArray[np.float32]  # already multiplied by the alpha
+    alpha: NDArray[np.float32]
+
+
+class SubtitleBurner:
+    """Draws on each frame the subtitle that shows then. Times are on the copy's clock."""
+
     def __init__(
-        self, cues: Sequence[Cue], language: str, painter: subprocess.Popen[bytes]
+        self, cues: Sequence[TimedText], language: str, painter: subprocess.Popen[bytes]
     ) -> None:
-        self._cues, self._language, self._painter = cues, language, painter
-        self._shown: tuple[Cue, int, int, Any, Any] | None = None  # its corner, light and opacity
+        self._cues = cues
+        self._language = language
+        self._painter = painter
+        self._overlay: _Overlay | None = None  # the last one, which the next frame may need too
 
-    def changes(self, start: float, end: float) -> list[float]:
-        """The times strictly between, at which a subtitle comes or goes."""
+    def change_times(self, start: float, end: float) -> list[float]:
+        """Return the seconds, strictly between the two, at which a subtitle comes or goes."""
         first = bisect_right(self._cues, 1000 * start, key=lambda cue: cue.end_ms)
         last = bisect_right(self._cues, 1000 * end, key=lambda cue: cue.start_ms)
         edges = {ms / 1000 for cue in self._cues[first:last] for ms in (cue.start_ms, cue.end_ms)}
-        return sorted(time for time in edges if start < time < end)
+        return sorted(seconds for seconds in edges if start < seconds < end)
 
-    def _paint(self, cue: Cue, width: int, height: int) -> tuple[Cue, int, int, Any, Any]:
+    def draw(self, frame: Any, seconds: float) -> Any:
+        """Return a yuv420p frame with its subtitle, as a copy: the decoder may still need it."""
+        cue = self._cue_at(round(1000 * seconds))
+        if cue is None:
+            return frame
+        if self._overlay is None or self._overlay.cue is not cue:
+            self._overlay = self._render(cue, frame.width, frame.height)
+        _, left, top, brightness, alpha = self._overlay
+        subtitled = type(frame).from_ndarray(frame.to_ndarray().copy(), "yuv420p")
+        luma_plane, *chroma_planes = subtitled.planes
+        luma = _BLACK_LUMA * alpha + (_WHITE_LUMA - _BLACK_LUMA) * brightness
+        _blend(luma_plane, left, top, luma, alpha)
+        chroma_alpha = alpha[::2, ::2]
+        for plane in chroma_planes:
+            _blend(plane, left // 2, top // 2, _NEUTRAL_CHROMA * chroma_alpha, chroma_alpha)
+        subtitled.pts = frame.pts
+        subtitled.time_base = frame.time_base
+        return subtitled
+
+    def _cue_at(self, milliseconds: int) -> TimedText | None:
+        started_count = bisect_right(self._cues, milliseconds, key=lambda cue: cue.start_ms)
+        if started_count and milliseconds < self._cues[started_count - 1].end_ms:
+            return self._cues[started_count - 1]
+        return None
+
+    def _render(self, cue: TimedText, frame_width: int, frame_height: int) -> _Overlay:
         assert self._painter.stdin
         assert self._painter.stdout
-        request = {"lines": cue.lines, "language": self._language, "width": width, "height": height}
-        try:
+        request = {
+            "lines": cue.lines,
+            "language": self._language,
+            "width": frame_width,
+            "height": frame_height,
+        }
+        with suppress(OSError):  # if the painter has ended, its last answer says why
             self._painter.stdin.write(json.dumps(request).encode() + b"\n")
             self._painter.stdin.flush()
-        except OSError:
-            pass  # its last words say why
         try:
             answer = json.loads(self._painter.stdout.readline())
         except ValueError:
             answer = {"problem": "Qt could not start"}
         if "problem" in answer:
             raise InputError(f"the subtitles cannot be drawn into the picture: {answer['problem']}")
-        left, top, wide, high = answer["box"]
-        pixels = np.frombuffer(self._painter.stdout.read(4 * wide * high), np.uint8)
-        rgba = pixels.reshape(high, wide, 4).astype(np.float32) / 255  # premultiplied
-        return cue, left, top, rgba[..., 1], rgba[..., 3]
+        left, top, width, height = answer["box"]
+        pixels = np.frombuffer(self._painter.stdout.read(4 * width * height), np.uint8)
+        rgba = pixels.reshape(height, width, 4).astype(np.float32) / np.float32(255)
+        return _Overlay(cue=cue, left=left, top=top, brightness=rgba[..., 1], alpha=rgba[..., 3])
 
-    def draw(self, frame: Any, seconds: float) -> Any:
-        """On a copy of a yuv420p frame, which the decoder may still need."""
-        milliseconds = round(1000 * seconds)
-        count = bisect_right(self._cues, milliseconds, key=lambda cue: cue.start_ms)
-        if not count or (cue := self._cues[count - 1]).end_ms <= milliseconds:
-            return frame
-        if not self._shown or self._shown[0] is not cue:
-            self._shown = self._paint(cue, frame.width, frame.height)
-        _, left, top, light, opacity = self._shown
-        own = type(frame).from_ndarray(frame.to_ndarray().copy(), "yuv420p")
-        for number, plane in enumerate(own.planes):
-            step = 2 if number else 1
-            covered = opacity[::step, ::step]
-            colour = _GREY * covered if number else _BLACK * covered + (_WHITE - _BLACK) * light
-            rows = np.frombuffer(plane, np.uint8).reshape(-1, plane.line_size)
-            part = rows[top // step :, left // step :][: covered.shape[0], : covered.shape[1]]
-            part[:] = part * (1 - covered) + colour + 0.5
-        own.pts, own.time_base = frame.pts, frame.time_base
-        return own
+
+def _blend(plane: Any, left: int, top: int, levels: NDArray[Any], alpha: NDArray[Any]) -> None:
+    """Lay premultiplied levels over a part of a frame's plane, in place."""
+    height, width = alpha.shape
+    rows = np.frombuffer(plane, np.uint8).reshape(-1, plane.line_size)
+    covered = rows[top : top + height, left : left + width]
+    covered[:] = covered * (1 - alpha) + levels + 0.5
 
 
 @contextmanager
-def burner_for(cues: Sequence[Cue], language: str) -> Iterator[Burner]:
+def burner_for(cues: Sequence[TimedText], language: str) -> Iterator[SubtitleBurner]:
+    """Start the painter, yield a burner that uses it, and stop it afterwards."""
     painter = subprocess.Popen(
         helper_command("gui.subtitle_painter"),
         stdin=subprocess.PIPE,
@@ -87,7 +121,7 @@ def burner_for(cues: Sequence[Cue], language: str) -> Iterator[Burner]:
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     )
     try:
-        yield Burner(cues, language, painter)
+        yield SubtitleBurner(cues, language, painter)
     finally:
         painter.kill()
         with suppress(OSError):

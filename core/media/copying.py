@@ -1,6 +1,11 @@
-"""Writing a copy of a recording, stream by stream, without what should not be published."""
+"""Writes a copy of a recording, stream by stream, without what should not be published.
+
+Throughout, `source` is the recording's open container, and `kind` is the container of the copy: a
+key of `_MUXERS`.
+"""
 
 import io
+import math
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,50 +16,291 @@ from typing import Any, Protocol
 
 import av
 
+from audio.errors import AudioError
 from audio.sources.container import open_container
-from core.cue_rules import Cue
 from core.errors import InputError
 from core.files import replacing
-from core.media import matroska
-from core.media.burning import Burner
+from core.media import HANDLER_NAME, matroska
+from core.media.audio_encoding import AudioEncoder
+from core.media.burning import SubtitleBurner
 from core.media.edit_lists import write_edit_lists
-from core.media.encoding import FULL, Effort, VideoEncoder
 from core.media.smart_cut import SmartCutter, can_smart_cut
-from core.media.sound_encoding import SoundEncoder
-from core.media.text_tracks import add_text_track, text_in, text_packet
-from core.media.timeline import EditedTimeline, Timeline, is_trimmed
-from core.own_names import TRACK_MARK
-from core.redaction.time_map import MediaEdits, TimeMap
+from core.media.splicing import FrameSchedule
+from core.media.stream_copy import (
+    StreamCopier,
+    display_size,
+    mp4_codec_tag,
+    needs_sample_aspect_ratio,
+)
+from core.media.text_tracks import SubtitleConverter, TextTrack, TimedText
+from core.media.timeline import is_mpeg, start_seconds
+from core.media.video_encoding import FULL_QUALITY, VideoEncoder, VideoQuality
+from core.redaction.time_map import MediaEdits
 
-Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
-CONTAINERS = {"mp4": "mp4", "mkv": "matroska", "webm": "webm", "ogg": "ogg", "mp3": "mp3"}
-LOCATION = re.compile(r"location|gps|xyz|^geo|latitude|longitude|^xmp$", re.IGNORECASE)
-_STALE_TAG = re.compile(r"^(duration|number_of_|bps|_statistics)", re.IGNORECASE)
-_PACKETS_BETWEEN_REPORTS = 100
-_MP4_TAGS = {"hvc1", "hev1", "avc1", "avc3", "dvh1"}
+Progress = Callable[[int, int], None]  # takes the bytes done and in all; it may raise to cancel
+LOCATION_TAG = re.compile(r"location|gps|xyz|^geo|latitude|longitude|^xmp$", re.IGNORECASE)
+_STATISTICS_TAG = re.compile(r"^(duration|number_of_|bps|_statistics)", re.IGNORECASE)
+_MUXERS = {"mp4": "mp4", "mkv": "matroska", "webm": "webm", "ogg": "ogg", "mp3": "mp3"}
+_PACKETS_PER_PROGRESS_REPORT = 100
+
+
+def open_source(recording: Path) -> Any:
+    """Open a recording for reading, with missing time stamps made up, and its XMP as a tag."""
+    return open_container(recording, fflags="+genpts", export_xmp="1")
 
 
 def codec_of(stream: Any) -> str:
+    """Return FFmpeg's name for the stream's codec."""
     return str(stream.codec_context.codec.canonical_name) if stream.codec_context else "unknown"
 
 
 def is_cover(stream: Any) -> bool:
+    """Tell whether a video stream is only an attached picture, such as an album's cover."""
     return bool(stream.disposition & av.stream.Disposition.attached_pic)
 
 
-def open_source(recording: Path) -> Any:
-    return open_container(recording, fflags="+genpts", export_xmp="1")
-
-
-def _publishable(tags: Mapping[str, str]) -> dict[str, str]:
-    return {n: v for n, v in tags.items() if not (LOCATION.search(n) or _STALE_TAG.match(n))}
-
-
 def is_listed_for(stream: Any, kind: str) -> bool:
-    """Whether FFmpeg names the codec as one of that container's own."""
-    with av.open(io.BytesIO(), "w", CONTAINERS[kind]) as output, suppress(ValueError):
+    """Tell whether FFmpeg lists the stream's codec as one that the container holds."""
+    with av.open(io.BytesIO(), "w", _MUXERS[kind]) as output, suppress(ValueError):
         return bool(stream.codec_context and output.add_stream_from_template(stream, opaque=True))
     return False
+
+
+class _StreamWriter(Protocol):
+    """Turns the packets of one or more input streams into one stream of the copy."""
+
+    output_stream: Any
+
+    def write(self, packet: Any) -> None:
+        """Take the next packet of the input."""
+
+    def finish(self, recording_end: float) -> None:
+        """Write what is held back. The last frame shows until `recording_end`, in seconds."""
+
+
+class Copy:
+    """A copy in the making. Add its streams first, in their order, and then call `write`."""
+
+    def __init__(
+        self,
+        recording: Path,
+        source: Any,
+        output: Any,
+        *,
+        kind: str,
+        keeps_trims: bool,
+        keeps_tags: bool,
+        edits: MediaEdits,
+    ) -> None:
+        self._recording = recording
+        self._source = source
+        self._output = output
+        self._kind = kind
+        self._keeps_trims = keeps_trims
+        self._keeps_tags = keeps_tags and not edits  # a tag might hold what was removed
+        self._edits = edits
+        self._edits_video = bool(edits.cuts or edits.hidden)
+        self._schedule = FrameSchedule(edits)
+        self._writers: dict[int, _StreamWriter] = {}  # by the input stream's index
+        self._display_sizes: dict[int, tuple[int, int]] = {}  # by the output stream's index
+        self._unwritten_cues: deque[TimedText] = deque()
+        self._cue_track: TextTrack | None = None
+        # Each is a start and an end in seconds, and a title. They replace the recording's own.
+        self.chapters: Sequence[tuple[float, float, str]] = ()
+
+    def copy(self, stream: Any) -> None:
+        """Add a stream whose packets are copied as they are."""
+        self._check_is_unedited(stream)
+        keeps_trims = self._keeps_trims and stream.type != "subtitle" and not is_cover(stream)
+        copier = StreamCopier(stream, self._output, keeps_trims)
+        self._add_writer([stream], copier)
+        if stream.type == "video" and not is_cover(stream):
+            self._copy_video_parameters(stream, copier.output_stream)
+
+    def retype(self, stream: Any) -> None:
+        """Add a subtitle stream, converted to the container's native codec."""
+        self._check_is_unedited(stream)
+        self._add_writer([stream], SubtitleConverter(stream, self._output, self._kind))
+
+    def attach(self, stream: Any) -> None:
+        """Add a Matroska attachment: a font that the subtitles need, or a cover picture."""
+        self._check_is_unedited(stream)
+        if stream.type == "attachment":
+            self._output.add_stream_from_template(stream)
+            return
+        with self._reopen(stream) as cover:
+            picture = bytes(next(cover.container.demux(cover)))
+        image_format = "png" if codec_of(stream) == "png" else "jpeg"
+        self._output.add_attachment(f"cover.{image_format}", f"image/{image_format}", picture)
+
+    def encode_video(
+        self,
+        stream: Any,
+        quality: VideoQuality = FULL_QUALITY,
+        burner: SubtitleBurner | None = None,
+    ) -> None:
+        """Add a video stream with its edits applied, all of it encoded again."""
+        encoder = VideoEncoder(
+            input_stream=stream,
+            first_frame=self._decode_first_frame(stream),
+            output=self._output,
+            kind=self._kind,
+            quality=quality,
+            schedule=self._schedule,
+            burner=burner,
+        )
+        self._add_writer([stream], encoder)
+        if burner:
+            encoder.output_stream.metadata["handler_name"] = HANDLER_NAME
+
+    def keep_video(self, stream: Any) -> None:
+        """Add a video stream with its edits applied, copying as much as its codec allows."""
+        if not self._edits:
+            self.copy(stream)
+            return
+        first_frame = self._decode_first_frame(stream)
+        if first_frame.side_data.get("A53_CC") is not None:
+            self.encode_video(stream)  # closed captions inside its frames hold the removed words
+        elif not self._edits_video:
+            self.copy(stream)
+        elif self._can_smart_cut(stream, first_frame):
+            cutter = SmartCutter(stream, first_frame, self._output, self._schedule)
+            self._add_writer([stream], cutter)
+            self._copy_video_parameters(stream, cutter.output_stream)
+        else:
+            self.encode_video(stream)
+
+    def encode_sound(self, streams: Sequence[Any]) -> None:
+        """Add the mix of some audio streams, with its edits applied."""
+        self._add_writer(streams, AudioEncoder(streams, self._output, self._kind, self._edits))
+
+    def add_cues(self, cues: Sequence[TimedText], language: str) -> None:
+        """Add a new subtitle track. `language` is a three-letter code."""
+        self._unwritten_cues = deque(cues)
+        self._cue_track = TextTrack(self._output, self._kind)
+        self._cue_track.stream.metadata.update(language=language, handler_name=HANDLER_NAME)
+
+    def write(self, progress: Progress) -> None:
+        """Read the recording through, and write every stream that was added."""
+        self._write_header()
+        source = self._source
+        time_map = self._schedule.time_map
+        origin = start_seconds(source)
+        total_bytes = self._recording.stat().st_size
+        read_bytes = 0
+        read_seconds = 0.0
+        packets = source.demux([source.streams[index] for index in self._writers])
+        for number, packet in enumerate(packets):
+            if number % _PACKETS_PER_PROGRESS_REPORT == 0:
+                progress(min(read_bytes, total_bytes), total_bytes)
+            if not packet.size:
+                continue
+            read_bytes += packet.size
+            read_seconds = max(read_seconds, float((packet.dts or 0) * packet.time_base - origin))
+            self._write_cues_until(time_map(read_seconds))
+            self._writers[packet.stream.index].write(packet)
+        if self._edits.cuts and time_map(read_seconds) <= 0:
+            raise InputError(f"{self._recording}: all of it is cut, so there is nothing to write")
+        self._finish_streams(read_seconds)
+        progress(total_bytes, total_bytes)
+
+    def close(self) -> None:
+        """Stop the encoders' threads, whether or not the copy was written."""
+        for writer in self._writers.values():
+            if isinstance(writer, AudioEncoder):
+                writer.close()
+
+    def _finish_streams(self, read_seconds: float) -> None:
+        if is_mpeg(self._source):
+            # The clock of joined files starts anew, so the time read does not tell the end.
+            self._write_cues_until(math.inf)
+            recording_end = 0.0
+        else:
+            stated_seconds = (self._source.duration or math.inf) / av.time_base
+            recording_end = min(read_seconds, stated_seconds)
+        for writer in dict.fromkeys(self._writers.values()):
+            writer.finish(recording_end)
+
+    def _check_is_unedited(self, stream: Any) -> None:
+        """Refuse to pass on a stream that may hold something of what the edits remove."""
+        is_picture = stream.type == "video" and not is_cover(stream)
+        is_affected = self._edits_video if is_picture else bool(self._edits)
+        if is_affected:
+            raise ValueError(f"an edited copy cannot take a {stream.type} stream as it is")
+
+    @contextmanager
+    def _reopen(self, stream: Any) -> Iterator[Any]:
+        """Yield the same stream of a second container, in which to read ahead."""
+        with open_source(self._recording) as container:
+            yield container.streams[stream.index]
+
+    def _decode_first_frame(self, stream: Any) -> Any:
+        with self._reopen(stream) as reopened:
+            frame = next(reopened.container.decode(reopened), None)
+        if frame is None:
+            raise InputError(f"{self._recording}: its picture cannot be decoded")
+        return frame
+
+    def _can_smart_cut(self, stream: Any, first_frame: Any) -> bool:
+        with self._reopen(stream) as reopened:
+            return can_smart_cut(reopened, first_frame)
+
+    def _add_writer(self, input_streams: Sequence[Any], writer: _StreamWriter) -> None:
+        output_stream = writer.output_stream
+        output_stream.metadata.clear()  # some PyAV versions take it over from the template
+        output_stream.metadata.update(self._publishable_tags(input_streams[0].metadata))
+        output_stream.disposition = input_streams[0].disposition.value
+        for stream in input_streams:
+            self._writers[stream.index] = writer
+
+    def _publishable_tags(self, tags: Mapping[str, str]) -> dict[str, str]:
+        if not self._keeps_tags:
+            return {name: text for name, text in tags.items() if name == "language"}
+        return {
+            name: text
+            for name, text in tags.items()
+            if not (LOCATION_TAG.search(name) or _STATISTICS_TAG.match(name))
+        }
+
+    def _copy_video_parameters(self, input_stream: Any, output_stream: Any) -> None:
+        """Carry over the codec tag and the pixels' shape, which a stream's template leaves out."""
+        codec_tag = mp4_codec_tag(input_stream) if self._kind == "mp4" else None
+        if codec_tag:
+            output_stream.codec_context.codec_tag = codec_tag
+        if not needs_sample_aspect_ratio(input_stream):
+            return
+        output_stream.codec_context.sample_aspect_ratio = input_stream.sample_aspect_ratio
+        if self._kind != "mp4":
+            self._display_sizes[output_stream.index] = display_size(input_stream)
+            title = output_stream.metadata.get("title", "")
+            output_stream.metadata["title"] = title + matroska.NAME_PADDING
+
+    def _write_header(self) -> None:
+        self._output.metadata.update(self._publishable_tags(self._source.metadata))
+        if self.chapters:
+            numbered = enumerate(self.chapters, 1)
+            self._output.set_chapters([_chapter(number, *chapter) for number, chapter in numbered])
+        elif self._keeps_tags:
+            self._output.set_chapters(self._source.chapters())
+        self._output.start_encoding()
+
+    def _write_cues_until(self, seconds: float) -> None:
+        cues = self._unwritten_cues
+        while self._cue_track and cues and cues[0].start_ms <= 1000 * seconds:
+            cue = cues.popleft()
+            self._cue_track.write_cue("\n".join(cue.lines), cue.start_ms, cue.end_ms)
+
+    def patch_muxed_file(self, path: Path) -> None:
+        """Put into the closed file what FFmpeg cannot write: edit lists and display sizes."""
+        edit_lists = {
+            writer.output_index: writer.edit_list()
+            for writer in self._writers.values()
+            if isinstance(writer, StreamCopier) and writer.edit_list()
+        }
+        if edit_lists:
+            write_edit_lists(path, edit_lists)
+        if self._display_sizes:
+            matroska.write_display_sizes(path, self._display_sizes)
 
 
 def _chapter(number: int, start: float, end: float, title: str) -> dict[str, object]:
@@ -65,198 +311,6 @@ def _chapter(number: int, start: float, end: float, title: str) -> dict[str, obj
         "time_base": Fraction(1, 1000),
         "metadata": {"title": title},
     }
-
-
-class _Lane(Protocol):
-    stream: Any
-
-    def take(self, packet: Any) -> None: ...
-    def finish(self) -> None: ...
-
-
-class _Copied:
-    def __init__(self, source: Any, output: Any, keeps_trims: bool) -> None:
-        self._output, self._skips_hidden = output, not keeps_trims and is_trimmed(source)
-        self.timeline = EditedTimeline(source) if keeps_trims else Timeline(source)
-        self.stream = output.add_stream_from_template(source, opaque=True)
-
-    def take(self, packet: Any) -> None:
-        if not (self._skips_hidden and packet.is_discard):
-            for placed in self.timeline.placed(packet):
-                placed.stream = self.stream
-                self._output.mux(placed)
-
-    def finish(self) -> None:
-        """Nothing is held back."""
-
-
-class _Retyped:
-    """A subtitle track in a form that the copy's container does not have."""
-
-    def __init__(self, source: Any, output: Any, kind: str) -> None:
-        self._output, self._kind, self._codec = output, kind, codec_of(source)
-        self._origin = Fraction(source.container.start_time or 0, av.time_base)
-        self._last_ms, self.stream = -1, add_text_track(output, kind)
-
-    def take(self, packet: Any) -> None:
-        if (text := text_in(bytes(packet), self._codec)) and not packet.is_discard:
-            start = round(1000 * ((packet.pts or 0) * packet.time_base - self._origin))
-            end = start + round(1000 * (packet.duration or 0) * packet.time_base)
-            self._last_ms = start = max(start, self._last_ms + 1)
-            self._output.mux(text_packet(text, start, max(end, start + 1), self._kind, self.stream))
-
-    def finish(self) -> None:
-        """Nothing is held back."""
-
-
-class Copy:
-    """Its streams are named first, in their order, and then it is written."""
-
-    def __init__(
-        self,
-        recording: Path,
-        source: Any,
-        output: Any,
-        kind: str,
-        keeps_trims: bool,
-        keeps_tags: bool,
-        edits: MediaEdits,
-    ) -> None:
-        self._recording, self._source, self._output, self._kind = recording, source, output, kind
-        self._keeps_trims, self._keeps_tags = keeps_trims, keeps_tags and not edits
-        self._edits, self._times = edits, TimeMap(edits.cuts)
-        self.lanes: dict[int, _Lane] = {}
-        self.display_sizes: dict[int, tuple[int, int]] = {}
-        self.chapters: Sequence[tuple[float, float, str]] = ()  # in place of the recording's own
-        self._cues: deque[Cue] = deque()
-        self._cue_track: Any = None
-
-    def _tags(self, tags: Mapping[str, str]) -> dict[str, str]:
-        if self._keeps_tags:
-            return _publishable(tags)
-        return {name: text for name, text in tags.items() if name == "language"}
-
-    def _add(self, streams: Sequence[Any], lane: _Lane) -> None:
-        lane.stream.metadata.clear()  # some PyAV versions take them over from the template
-        lane.stream.metadata.update(self._tags(streams[0].metadata))
-        lane.stream.disposition = streams[0].disposition.value
-        self.lanes |= dict.fromkeys((stream.index for stream in streams), lane)
-
-    def copy(self, stream: Any) -> None:
-        keeps_trims = self._keeps_trims and stream.type != "subtitle" and not is_cover(stream)
-        self._add([stream], lane := _Copied(stream, self._output, keeps_trims))
-        if stream.type == "video" and not is_cover(stream):
-            self._describe_picture(stream, lane)
-
-    def _describe_picture(self, stream: Any, lane: _Lane) -> None:
-        own, shape = stream.codec_context, stream.sample_aspect_ratio
-        if self._kind == "mp4" and (own.codec_tag in _MP4_TAGS or codec_of(stream) == "hevc"):
-            is_from_mp4 = "mov" in self._source.format.name and own.codec_tag in _MP4_TAGS
-            if is_from_mp4 or codec_of(stream) == "hevc":  # Apple's players take only hvc1
-                lane.stream.codec_context.codec_tag = own.codec_tag if is_from_mp4 else "hvc1"
-        if shape and (shape != 1 or own.sample_aspect_ratio not in (None, 0, 1)):
-            lane.stream.codec_context.sample_aspect_ratio = shape
-            if self._kind != "mp4":
-                wide, high = own.width * shape.numerator, own.height * shape.denominator
-                exact = Fraction(wide, high) if wide % shape.denominator else None
-                self.display_sizes[lane.stream.index] = (
-                    exact.limit_denominator(9999).as_integer_ratio()
-                    if exact
-                    else (wide // shape.denominator, own.height)
-                )
-                lane.stream.metadata["title"] = (
-                    lane.stream.metadata.get("title", "") + matroska.PADDING
-                )
-
-    def retype(self, stream: Any) -> None:
-        self._add([stream], _Retyped(stream, self._output, self._kind))
-
-    def _first_frame(self, stream: Any) -> Any:
-        with open_source(self._recording) as ahead:
-            first = next(ahead.decode(ahead.streams[stream.index]), None)
-        if first is None:
-            raise InputError(f"{self._recording}: its picture cannot be decoded")
-        return first
-
-    def encode_video(
-        self, stream: Any, effort: Effort = FULL, burner: Burner | None = None
-    ) -> None:
-        first = self._first_frame(stream)
-        lane = VideoEncoder(stream, first, self._output, self._kind, effort, self._times, burner)
-        self._add([stream], lane)
-        if burner:
-            lane.stream.metadata["handler_name"] = TRACK_MARK
-
-    def keep_video(self, stream: Any) -> None:
-        """Without its cuts, and copied as far as its codec allows."""
-        first = self._first_frame(stream) if self._edits else None
-        if first and first.side_data.get("A53_CC") is not None:
-            self.encode_video(stream)  # captions inside its frames hold the words
-        elif not self._edits.cuts:
-            self.copy(stream)
-        elif can_smart_cut(stream, first):
-            self._add([stream], lane := SmartCutter(stream, first, self._output, self._times))
-            self._describe_picture(stream, lane)
-        else:
-            self.encode_video(stream)
-
-    def encode_sound(self, streams: Sequence[Any]) -> None:
-        self._add(streams, SoundEncoder(streams, self._output, self._kind, self._edits))
-
-    def attach(self, stream: Any) -> None:
-        """A font that the subtitles need, or a cover picture."""
-        if stream.type == "attachment":
-            self._output.add_stream_from_template(stream)
-            return
-        with open_source(self._recording) as ahead:
-            picture = bytes(next(ahead.demux(ahead.streams[stream.index])))
-        form = "png" if codec_of(stream) == "png" else "jpeg"
-        self._output.add_attachment(f"cover.{form}", f"image/{form}", picture)
-
-    def add_cues(self, cues: Sequence[Cue], language: str) -> None:
-        self._cues, self._cue_track = deque(cues), add_text_track(self._output, self._kind)
-        self._cue_track.metadata.update(language=language, handler_name=TRACK_MARK)
-
-    def write(self, progress: Progress) -> None:
-        source, size, done = self._source, self._recording.stat().st_size, 0
-        self._output.metadata.update(self._tags(source.metadata))
-        if self.chapters:
-            self._output.set_chapters([_chapter(n, *own) for n, own in enumerate(self.chapters, 1)])
-        elif self._keeps_tags:
-            self._output.set_chapters(source.chapters())
-        self._output.start_encoding()
-        origin, reached = Fraction(source.start_time or 0, av.time_base), Fraction(0)
-        for number, packet in enumerate(source.demux([source.streams[i] for i in self.lanes])):
-            if number % _PACKETS_BETWEEN_REPORTS == 0:
-                progress(min(done, size), size)
-            if packet.size:
-                reached = max(reached, (packet.dts or 0) * packet.time_base - origin)
-                self._write_cues(1000 * self._times(float(reached)))
-                done += packet.size
-                self.lanes[packet.stream.index].take(packet)
-        if self._edits.cuts and self._times(float(reached)) <= 0:
-            raise InputError(f"{self._recording}: all of it is cut, so there is nothing to write")
-        # The clock of joined files starts anew, so their later cues are still waiting.
-        self._write_cues(
-            float("inf")
-            if source.format.name.startswith("mpeg")
-            else 1000 * self._times(float(reached))
-        )
-        for lane in dict.fromkeys(self.lanes.values()):
-            lane.finish()
-        progress(size, size)
-
-    def close(self) -> None:
-        for lane in self.lanes.values():
-            if isinstance(lane, SoundEncoder):
-                lane.close()
-
-    def _write_cues(self, until_ms: float) -> None:
-        while self._cues and (cue := self._cues[0]).start_ms <= until_ms:
-            text = "\n".join(self._cues.popleft().lines)
-            self._output.mux(
-                text_packet(text, cue.start_ms, cue.end_ms, self._kind, self._cue_track)
-            )
 
 
 @contextmanager
@@ -270,31 +324,63 @@ def copy_of(
     keeps_tags: bool = True,
     edits: MediaEdits = MediaEdits(),
 ) -> Iterator[Copy]:
-    """With `keeps_trims`, an MP4 keeps the source's edit lists. `any_codec` is for Matroska."""
-    muxer, options = CONTAINERS[kind], dict[str, str]()
-    if kind == "mp4":
-        options = {"movie_timescale": "48000"} if keeps_trims else {"movflags": "+faststart"}
-    if any_codec:  # PyAV refuses WMV and its like, but not through this go-between
-        muxer, options = "fifo", {"fifo_format": muxer}
+    """Yield a `Copy` to fill and write. It takes the place of `target` only if all goes well.
+
+    With `keeps_trims`, an MP4 keeps the recording's edit lists. With `any_codec`, Matroska also
+    takes codecs that FFmpeg does not list for it.
+    """
     try:
-        with replacing(target) as unfinished:
-            with av.open(f"file:{unfinished.absolute()}", "w", muxer, options=options) as output:
-                with closing(
-                    Copy(recording, source, output, kind, keeps_trims, keeps_tags, edits)
-                ) as copy:
+        with replacing(target) as unfinished, _refusing_changes_to(recording):
+            with _open_output(unfinished, kind, keeps_trims, any_codec) as output:
+                copy = Copy(
+                    recording,
+                    source,
+                    output,
+                    kind=kind,
+                    keeps_trims=keeps_trims,
+                    keeps_tags=keeps_tags,
+                    edits=edits,
+                )
+                with closing(copy):
                     yield copy
-                lists = {
-                    lane.stream.index: own
-                    for lane in copy.lanes.values()
-                    if isinstance(lane, _Copied)
-                    and isinstance(lane.timeline, EditedTimeline)
-                    and (own := lane.timeline.edits())
-                }
-            if lists:
-                write_edit_lists(unfinished, lists)
-            if copy.display_sizes:
-                matroska.write_display_sizes(unfinished, copy.display_sizes)
+            copy.patch_muxed_file(unfinished)
     except av.FFmpegError as error:
         raise InputError(
             f"{recording}: cannot be copied into {kind.upper()} ({error.strerror})"
         ) from error
+
+
+def _open_output(path: Path, kind: str, keeps_trims: bool, any_codec: bool) -> Any:
+    muxer = _MUXERS[kind]
+    options = {}
+    if any_codec:  # PyAV refuses WMV and its like, but not through this go-between
+        options = {"fifo_format": muxer}
+        muxer = "fifo"
+    elif kind == "mp4" and keeps_trims:  # the index stays last, where edit lists can be added
+        options = {"movie_timescale": "48000"}
+    elif kind == "mp4":
+        options = {"movflags": "+faststart"}
+    return av.open(f"file:{path.absolute()}", "w", muxer, options=options)
+
+
+@contextmanager
+def _refusing_changes_to(recording: Path) -> Iterator[None]:
+    """Raise if the recording changes meanwhile: a demuxer takes a truncation for the end."""
+    stamp = _file_stamp(recording)
+    changed = InputError(f"{recording}: it changed while it was being copied; try again")
+    try:
+        yield
+    except (av.FFmpegError, AudioError, InputError, OSError) as error:
+        if _file_stamp(recording) != stamp:
+            raise changed from error
+        raise
+    if _file_stamp(recording) != stamp:
+        raise changed
+
+
+def _file_stamp(path: Path) -> tuple[int, int, int] | None:
+    """Return what any write changes. A syncing program may put the mtime back, but no ctime."""
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return None

@@ -1,4 +1,8 @@
-"""A recording in a form that browsers play, without its tags: repacked, or encoded again."""
+"""Writes a recording in a format that browsers play, without its tags: remuxed, or encoded again.
+
+Throughout, `source` is the recording's open container, `tracks` are the audio tracks that were
+transcribed, counted from 1, and `quality` is "full", "small" or "sound".
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -9,80 +13,54 @@ import av
 import numpy as np
 
 from core.errors import InputError
-from core.media.copying import LOCATION, Progress, codec_of, copy_of, is_cover, open_source
-from core.media.encoding import FULL, SMALL
+from core.media.copying import LOCATION_TAG, Progress, codec_of, copy_of, is_cover, open_source
 from core.media.timeline import is_trimmed
+from core.media.video_encoding import FULL_QUALITY, SMALL_QUALITY
 from core.redaction.time_map import MediaEdits
 
-# By file type: FFmpeg's name for the container, and the codecs that browsers play in it. AV1 is
-# not among them, since most Apple devices cannot.
-_PLAYED = {
-    **dict.fromkeys(("mp4", "m4v", "m4a", "m4b"), ("mov", {"h264", "aac", "mp3"})),
-    **dict.fromkeys(("ogg", "oga", "opus"), ("ogg", {"opus", "vorbis"})),
-    "webm": ("matroska", {"vp8", "vp9", "opus", "vorbis"}),
-    "mp3": ("mp3", {"mp3"}),
-    "flac": ("flac", {"flac"}),
-    "wav": ("wav", {"pcm_s16le", "pcm_s24le", "pcm_u8", "pcm_f32le"}),
+
+class _PlayableContainer(NamedTuple):
+    demuxer: str  # FFmpeg's name
+    codecs: set[str]  # those that browsers play in it
+
+
+# AV1 is left out, since most Apple devices cannot play it.
+_MP4 = _PlayableContainer("mov", {"h264", "aac", "mp3"})
+_OGG = _PlayableContainer("ogg", {"opus", "vorbis"})
+_PLAYABLE_BY_SUFFIX = {
+    **dict.fromkeys(("mp4", "m4v", "m4a", "m4b"), _MP4),
+    **dict.fromkeys(("ogg", "oga", "opus"), _OGG),
+    "webm": _PlayableContainer("matroska", {"vp8", "vp9", "opus", "vorbis"}),
+    "mp3": _PlayableContainer("mp3", {"mp3"}),
+    "flac": _PlayableContainer("flac", {"flac"}),
+    "wav": _PlayableContainer("wav", {"pcm_s16le", "pcm_s24le", "pcm_u8", "pcm_f32le"}),
 }
-PLAYED_SUFFIXES = tuple(_PLAYED)
-_KIND_OF_COPY = {"m4a": "mp4", "oga": "ogg", "opus": "ogg"}
-_PLAYED_PIXELS = {"yuv420p", "yuvj420p"}
-_PICTURE_WIDTH = 480  # pixels of a still
-_PICTURE_AT = 0.2  # of the length
+PLAYED_SUFFIXES = tuple(_PLAYABLE_BY_SUFFIX)
+_PLAYABLE_PIXEL_FORMATS = {"yuv420p", "yuvj420p"}
+_CONTAINER_BY_SUFFIX = {"m4a": "mp4", "oga": "ogg", "opus": "ogg"}  # where the two differ
+_POSTER_WIDTH = 480  # pixels
+_POSTER_POSITION = 0.2  # as a share of the length
 
 
-class Form(NamedTuple):
-    suffix: str  # of its copy
+class BrowserFormat(NamedTuple):
+    """The format in which a recording reaches browsers."""
+
+    suffix: str  # of its copy, without the dot
     is_video: bool
-    plays_as_it_is: bool  # a page that lies beside the file itself needs no copy
+    plays_as_it_is: bool  # a page that lies beside the recording needs no copy
 
 
 def picture_of(source: Any) -> Any:
-    return next((s for s in source.streams.video if not is_cover(s) and s.codec_context), None)
+    """Return the first video stream that can be decoded and is no cover picture, or None."""
+    videos = (stream for stream in source.streams.video if not is_cover(stream))
+    return next((stream for stream in videos if stream.codec_context), None)
 
 
 def sounds_of(source: Any, tracks: Sequence[int]) -> list[Any]:
-    """Those that were heard, or else the first that can be decoded."""
-    audio = source.streams.audio
-    heard = [audio[track - 1] for track in tracks if track <= len(audio)]
-    return [s for s in heard if s.codec_context] or [s for s in audio if s.codec_context][:1]
-
-
-def _plays(stream: Any, suffix: str) -> bool:
-    is_deep = stream.type == "video" and stream.codec_context.pix_fmt not in _PLAYED_PIXELS
-    return codec_of(stream) in _PLAYED[suffix][1] and not is_deep and not is_trimmed(stream)
-
-
-def _is_plain(source: Any) -> bool:
-    tags = [source.metadata, *(stream.metadata for stream in source.streams)]
-    is_located = any(
-        LOCATION.search(name) and (name != "xmp" or "GPS" in text)
-        for own in tags
-        for name, text in own.items()
-    )
-    # Cameras keep their route in a data track.
-    return len(source.streams.audio) <= 1 and not source.streams.data and not is_located
-
-
-def _form(source: Any, suffix: str, tracks: Sequence[int], quality: str, edits: MediaEdits) -> Form:
-    sounds = sounds_of(source, tracks)
-    picture = None if quality == "sound" and sounds else picture_of(source)
-    used = [*filter(None, [picture]), *sounds]
-    fits = suffix in _PLAYED and _PLAYED[suffix][0] in source.format.name and source.duration
-    plays = bool(fits) and not edits and all(_plays(stream, suffix) for stream in used)
-    is_alone = len(sounds) == 1
-    if plays and is_alone and suffix in ("mp3", "ogg", "oga", "opus"):
-        own = suffix
-    elif (
-        is_alone
-        and quality == "full"
-        and (picture or not edits)
-        and all(_plays(stream, "webm") for stream in used)
-    ):
-        own = "webm"
-    else:
-        own = "mp4" if picture else "m4a"
-    return Form(own, bool(picture), plays and _is_plain(source))
+    """Return the audio streams that were transcribed, or else the first that can be decoded."""
+    streams = source.streams.audio
+    transcribed = [streams[track - 1] for track in tracks if track <= len(streams)]
+    return _decodable(transcribed) or _decodable(streams)[:1]
 
 
 def form_for_browsers(
@@ -90,12 +68,12 @@ def form_for_browsers(
     tracks: Sequence[int] = (),
     quality: str = "full",
     edits: MediaEdits = MediaEdits(),
-) -> Form:
-    """`tracks` are the sound tracks that were heard. A browser plays only one."""
+) -> BrowserFormat:
+    """Return the format that `write_for_browsers` would write."""
     with open_source(recording) as source:
         if not (sounds_of(source, tracks) or picture_of(source)):
             raise InputError(f"{recording}: the file has no sound")
-        return _form(source, recording.suffix[1:].lower(), tracks, quality, edits)
+        return _choose_format(recording, source, tracks, quality, edits)
 
 
 def write_for_browsers(
@@ -106,41 +84,113 @@ def write_for_browsers(
     quality: str = "full",
     edits: MediaEdits = MediaEdits(),
 ) -> None:
+    """Write the copy. It has at most one video and one audio stream, as a browser plays no more."""
     with open_source(recording) as source:
-        form = _form(source, recording.suffix[1:].lower(), tracks, quality, edits)
-        kind, sounds = _KIND_OF_COPY.get(form.suffix, form.suffix), sounds_of(source, tracks)
+        browser_format = _choose_format(recording, source, tracks, quality, edits)
+        kind = _CONTAINER_BY_SUFFIX.get(browser_format.suffix, browser_format.suffix)
+        audio_streams = sounds_of(source, tracks)
         with copy_of(recording, source, target, kind, keeps_tags=False, edits=edits) as copy:
-            if form.is_video:
-                picture = picture_of(source)
-                # AVI states no order of display, which MP4 must.
-                if quality == "full" and _plays(picture, kind) and source.format.name != "avi":
-                    copy.keep_video(picture)
+            if browser_format.is_video:
+                video = picture_of(source)
+                has_pts = source.format.name != "avi"  # MP4 needs them, and AVI stores none
+                if quality != "full":
+                    copy.encode_video(video, SMALL_QUALITY)
+                elif _is_playable(video, kind) and has_pts:
+                    copy.keep_video(video)
                 else:
-                    copy.encode_video(picture, FULL if quality == "full" else SMALL)
-            if len(sounds) == 1 and not edits and _plays(sounds[0], kind):
-                copy.copy(sounds[0])
-            elif sounds:
-                copy.encode_sound(sounds)
+                    copy.encode_video(video, FULL_QUALITY)
+            if len(audio_streams) == 1 and not edits and _is_playable(audio_streams[0], kind):
+                copy.copy(audio_streams[0])
+            elif audio_streams:
+                copy.encode_sound(audio_streams)
             copy.write(progress)
 
 
+def _decodable(streams: Sequence[Any]) -> list[Any]:
+    return [stream for stream in streams if stream.codec_context]
+
+
+def _is_playable(stream: Any, suffix: str) -> bool:
+    """Tell whether browsers play the stream, as it is, in a file with that suffix."""
+    if stream.type == "video" and stream.codec_context.pix_fmt not in _PLAYABLE_PIXEL_FORMATS:
+        return False
+    return codec_of(stream) in _PLAYABLE_BY_SUFFIX[suffix].codecs and not is_trimmed(stream)
+
+
+def _is_playable_container(source: Any, suffix: str) -> bool:
+    """Tell whether the file is what its suffix says, and states its length, which seeking needs."""
+    container = _PLAYABLE_BY_SUFFIX.get(suffix)
+    return bool(container and container.demuxer in source.format.name and source.duration)
+
+
+def _has_private_extras(source: Any) -> bool:
+    """Tell whether the file has a second audio track, or may tell where it was recorded."""
+    all_tags = [source.metadata, *(stream.metadata for stream in source.streams)]
+    has_location = any(
+        LOCATION_TAG.search(name) and (name != "xmp" or "GPS" in text)
+        for tags in all_tags
+        for name, text in tags.items()
+    )
+    has_data_track = bool(source.streams.data)  # cameras keep their route in one
+    return len(source.streams.audio) > 1 or has_data_track or has_location
+
+
+def _choose_format(
+    recording: Path, source: Any, tracks: Sequence[int], quality: str, edits: MediaEdits
+) -> BrowserFormat:
+    suffix = recording.suffix[1:].lower()
+    audio_streams = sounds_of(source, tracks)
+    video = None if quality == "sound" and audio_streams else picture_of(source)
+    streams = [video, *audio_streams] if video else audio_streams
+    is_playable = (
+        not edits
+        and _is_playable_container(source, suffix)
+        and all(_is_playable(stream, suffix) for stream in streams)
+    )
+    needs_no_mixing = len(audio_streams) == 1
+    if is_playable and needs_no_mixing and suffix in ("mp3", "ogg", "oga", "opus"):
+        copy_suffix = suffix
+    elif (
+        needs_no_mixing
+        and quality == "full"
+        and (video or not edits)
+        and all(_is_playable(stream, "webm") for stream in streams)
+    ):
+        copy_suffix = "webm"
+    else:
+        copy_suffix = "mp4" if video else "m4a"
+    return BrowserFormat(
+        suffix=copy_suffix,
+        is_video=bool(video),
+        plays_as_it_is=is_playable and not _has_private_extras(source),
+    )
+
+
 def still_picture(video: Path) -> bytes:
-    """A JPEG from a little way in, since many lectures open in black. Empty if there is none."""
+    """Return a JPEG from a little way in, since many lectures open in black; empty if none."""
     with open_source(video) as source:
-        if not (stream := picture_of(source)):
+        stream = picture_of(source)
+        if not stream:
             return b""
-        wanted = _PICTURE_AT * (source.duration or 0)
+        wanted = _POSTER_POSITION * (source.duration or 0)  # in units of av.time_base
         try:
             source.seek(int(wanted))
-            frames = (f for f in source.decode(stream) if (f.time or 0) * av.time_base >= wanted)
-            frame = next(frames)
+            frames = source.decode(stream)
+            frame = next(frame for frame in frames if (frame.time or 0) * av.time_base >= wanted)
         except (av.FFmpegError, StopIteration):
             return b""
-        wide = frame.width * (stream.sample_aspect_ratio or 1)
-        height = max(2 * round(_PICTURE_WIDTH * frame.height / wide / 2), 2)
-    rows = frame.reformat(_PICTURE_WIDTH, height, "rgb24").to_ndarray()
-    upright = np.ascontiguousarray(np.rot90(rows, round(frame.rotation / 90)))
+        display_width = frame.width * (stream.sample_aspect_ratio or 1)
+    even_height = max(2 * round(_POSTER_WIDTH * frame.height / display_width / 2), 2)
+    pixels = frame.reformat(_POSTER_WIDTH, even_height, "rgb24").to_ndarray()
+    upright = np.ascontiguousarray(np.rot90(pixels, round(frame.rotation / 90)))
+    return _encode_jpeg(av.VideoFrame.from_ndarray(upright, "rgb24"))
+
+
+def _encode_jpeg(frame: Any) -> bytes:
     encoder: Any = av.CodecContext.create("mjpeg", "w")
-    encoder.height, encoder.width = upright.shape[:2]
-    encoder.pix_fmt, encoder.time_base, encoder.qmax = "yuvj420p", Fraction(1), 5
-    return b"".join(map(bytes, encoder.encode(av.VideoFrame.from_ndarray(upright, "rgb24"))))
+    encoder.width = frame.width
+    encoder.height = frame.height
+    encoder.pix_fmt = "yuvj420p"
+    encoder.time_base = Fraction(1)
+    encoder.qmax = 5
+    return b"".join(bytes(packet) for packet in encoder.encode(frame))

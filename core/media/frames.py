@@ -1,4 +1,4 @@
-"""Decoding frames, and passing them through FFmpeg's filters."""
+"""Helps with PyAV's frames and packets: decoding, filtering and allocating them."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -7,19 +7,37 @@ from typing import Any
 import av
 
 
-def chain(graph: Any, source: Any, steps: Sequence[str]) -> None:
-    for step in steps:
-        name, _, arguments = step.partition("=")
-        source.link_to(source := graph.add(name, arguments or None))
+def decoded(stream: Any, packet: Any) -> Iterator[Any]:
+    """Decode a packet into frames. With None for the packet, drain the decoder."""
+    with suppress(av.InvalidDataError):  # a damaged packet costs a moment, not the recording
+        yield from stream.codec_context.decode(packet)
+
+
+def link_filters(graph: Any, source: Any, filters: Sequence[str]) -> None:
+    """Chain filters, each written `name=arguments`, after `source`, and configure the graph."""
+    previous = source
+    for description in filters:
+        name, _, arguments = description.partition("=")
+        added = graph.add(name, arguments or None)
+        previous.link_to(added)
+        previous = added
     graph.configure()
 
 
-def ready(graph: Any) -> Iterator[Any]:
+def pull_frames(graph: Any) -> Iterator[Any]:
+    """Yield the frames that a filter graph has ready."""
     with suppress(BlockingIOError, EOFError):
         while True:
             yield graph.pull()
 
 
-def decoded(stream: Any, packet: Any) -> Iterator[Any]:
-    with suppress(av.InvalidDataError):  # a damaged packet costs a moment, not the recording
-        yield from stream.codec_context.decode(packet)
+def new_packet(data: bytes) -> Any:
+    """Return a packet that holds a copy of `data` in FFmpeg's own memory.
+
+    A packet in Python's memory can deadlock. To free it, a muxer's thread needs the interpreter
+    lock, which PyAV holds while it waits for that thread to end.
+    """
+    packet = av.Packet(len(data))
+    if data:
+        packet.update(data)
+    return packet

@@ -1,74 +1,116 @@
-"""Putting a video's display size into a finished Matroska file, which PyAV has no way to state.
+"""Puts a video's display size into a finished Matroska file, since PyAV has no way to state it.
 
-The track's name is written with `PADDING` after it, and that room is then used, so nothing moves.
+The track's name is written with `NAME_PADDING` after it. The display size then takes that room, so
+that nothing else in the file moves.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-PADDING = "_" * 48
-_SEGMENT = 0x18538067  # EBML's element ids
+NAME_PADDING = "_" * 48
+# The ids of EBML elements.
+_SEGMENT = 0x18538067
 _TRACKS = 0x1654AE6B
-_TRACK = 0xAE
+_TRACK_ENTRY = 0xAE
 _NAME = 0x536E
 _VIDEO = 0xE0
-_WIDTH = 0x54B0  # of the display
-_HEIGHT = 0x54BA  # of the display
-_UNIT = 0x54B2  # of those two
-_VOID = 0xEC  # padding
-_CHECKSUM = 0xBF
-_HEAD_BYTES = 1 << 20
-_Element = tuple[int, bytes]
+_DISPLAY_WIDTH = 0x54B0
+_DISPLAY_HEIGHT = 0x54BA
+_DISPLAY_UNIT = 0x54B2
+_VOID = 0xEC
+_CRC_32 = 0xBF
+
+_HEAD_BYTES = 1 << 20  # the list of tracks lies within these
+_VOID_SIZE_BYTES = 8
 
 
-def _number(data: bytes, at: int) -> tuple[int, int]:
-    """With its length marker, and its width."""
-    width = 9 - data[at].bit_length()
-    return int.from_bytes(data[at : at + width]), width
+class _Element(NamedTuple):
+    id: int
+    body: bytes
 
 
-def _places(data: bytes, at: int = 0) -> Iterator[tuple[int, int, int]]:
-    """Each element's kind, and where its content starts and stops."""
-    while at < len(data):
-        kind, width = _number(data, at)
-        size, more = _number(data, at + width)
-        start = at + width + more
-        yield kind, start, (at := start + size - (1 << 7 * more))
+class _Extent(NamedTuple):
+    """Where an element's body lies."""
+
+    id: int
+    start: int
+    end: int
 
 
-def _elements(data: bytes) -> list[_Element]:
-    return [(kind, data[a:b]) for kind, a, b in _places(data) if kind not in (_VOID, _CHECKSUM)]
-
-
-def _joined(elements: Sequence[_Element]) -> bytes:
-    def sized(body: bytes) -> bytes:
-        width = (len(body) + 1).bit_length() // 7 + 1
-        return (len(body) | 1 << 7 * width).to_bytes(width) + body
-
-    return b"".join(k.to_bytes((k.bit_length() + 7) // 8) + sized(body) for k, body in elements)
-
-
-def _with_size(track: bytes, size: tuple[int, int]) -> bytes:
-    elements = []
-    for kind, body in _elements(track):
-        if kind == _VIDEO:
-            own = [one for one in _elements(body) if one[0] not in (_WIDTH, _HEIGHT, _UNIT)]
-            body = _joined([*own, (_WIDTH, size[0].to_bytes(3)), (_HEIGHT, size[1].to_bytes(3))])
-        if kind != _NAME or (body := body.removesuffix(PADDING.encode())):
-            elements.append((kind, body))
-    return _joined(elements)
-
-
-def write_display_sizes(path: Path, sizes: dict[int, tuple[int, int]]) -> None:
-    """By track, counted from 0."""
+def write_display_sizes(path: Path, sizes: Mapping[int, tuple[int, int]]) -> None:
+    """Put a display width and height into each given track, counted from 0."""
     with path.open("r+b") as file:
         head = file.read(_HEAD_BYTES)
-        inside = next(start for kind, start, _ in _places(head) if kind == _SEGMENT)
-        start, stop = next((a, b) for kind, a, b in _places(head, inside) if kind == _TRACKS)
-        tracks = [body for kind, body in _elements(head[start:stop]) if kind == _TRACK]
-        data = _joined(
-            [(_TRACK, _with_size(t, sizes[n]) if n in sizes else t) for n, t in enumerate(tracks)]
-        )
-        spare = stop - start - len(data) - 9
-        file.seek(start)
-        file.write(data + bytes([_VOID]) + (spare | 1 << 56).to_bytes(8) + bytes(spare))
+        segment = next(extent for extent in _scan(head) if extent.id == _SEGMENT)
+        track_list = next(extent for extent in _scan(head, segment.start) if extent.id == _TRACKS)
+        old_body = head[track_list.start : track_list.end]
+        tracks = [element for element in _parse(old_body) if element.id == _TRACK_ENTRY]
+        for number, (width, height) in sizes.items():
+            tracks[number] = _track_with_display_size(tracks[number], width, height)
+        new_body = _pack(tracks)
+        file.seek(track_list.start)
+        file.write(new_body + _void_element(len(old_body) - len(new_body)))
+
+
+def _track_with_display_size(track: _Element, width: int, height: int) -> _Element:
+    children = []
+    for child in _parse(track.body):
+        if child.id == _VIDEO:
+            replaced = (_DISPLAY_WIDTH, _DISPLAY_HEIGHT, _DISPLAY_UNIT)
+            settings = [setting for setting in _parse(child.body) if setting.id not in replaced]
+            settings.append(_Element(_DISPLAY_WIDTH, width.to_bytes(3)))
+            settings.append(_Element(_DISPLAY_HEIGHT, height.to_bytes(3)))
+            children.append(_Element(_VIDEO, _pack(settings)))
+        elif child.id == _NAME:
+            name = child.body.removesuffix(NAME_PADDING.encode())
+            if name:
+                children.append(_Element(_NAME, name))
+        else:
+            children.append(child)
+    return _Element(_TRACK_ENTRY, _pack(children))
+
+
+def _length_marker(width: int) -> int:
+    """Return the bit that tells how many bytes wide a variable-length integer is."""
+    return 1 << 7 * width
+
+
+def _read_vint(data: bytes, start: int) -> tuple[int, int]:
+    """Return a variable-length integer, with its length marker, and its width in bytes."""
+    width = 9 - data[start].bit_length()
+    return int.from_bytes(data[start : start + width]), width
+
+
+def _scan(data: bytes, position: int = 0) -> Iterator[_Extent]:
+    while position < len(data):
+        element_id, id_width = _read_vint(data, position)
+        marked_size, size_width = _read_vint(data, position + id_width)
+        start = position + id_width + size_width
+        position = start + marked_size - _length_marker(size_width)
+        yield _Extent(element_id, start, position)
+
+
+def _parse(data: bytes) -> list[_Element]:
+    """Return the elements, less padding and checksums, which a change would make wrong."""
+    return [
+        _Element(extent.id, data[extent.start : extent.end])
+        for extent in _scan(data)
+        if extent.id not in (_VOID, _CRC_32)
+    ]
+
+
+def _pack(elements: Sequence[_Element]) -> bytes:
+    packed = b""
+    for element_id, body in elements:
+        id_width = (element_id.bit_length() + 7) // 8
+        size_width = (len(body) + 1).bit_length() // 7 + 1
+        marked_size = len(body) | _length_marker(size_width)
+        packed += element_id.to_bytes(id_width) + marked_size.to_bytes(size_width) + body
+    return packed
+
+
+def _void_element(total_bytes: int) -> bytes:
+    body_bytes = total_bytes - 1 - _VOID_SIZE_BYTES
+    marked_size = body_bytes | _length_marker(_VOID_SIZE_BYTES)
+    return bytes([_VOID]) + marked_size.to_bytes(_VOID_SIZE_BYTES) + bytes(body_bytes)

@@ -1,105 +1,81 @@
-"""Where each copied packet goes on the copy's clock."""
+"""Puts a stream's packets on the recording's clock, with time stamps that a muxer accepts."""
 
-from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import av
 
-from core.media.packets import packet_of
+_MAX_JUMP_S = 0.5  # a greater jump of the time stamps may be the start of a joined file
+_MAX_PRIMING_S = 0.25  # an audio encoder's priming is hidden in the same way as a trim
 
-_STEP_BACK_S = 0.5
-_PRIMING_S = 0.25  # an encoder's own lead-in is hidden in the same way as a trim
+
+def is_mov(container: Any) -> bool:
+    """Tell whether the container is of the MP4 and QuickTime family, which has edit lists."""
+    return "mov" in container.format.name
+
+
+def is_mpeg(container: Any) -> bool:
+    """Tell whether it is an MPEG program or transport stream, whose clock may start anew."""
+    return container.format.name in ("mpeg", "mpegts")
+
+
+def start_seconds(container: Any) -> Fraction:
+    """Return the time stamp, in seconds, at which the recording's clock is zero."""
+    return Fraction(container.start_time or 0, av.time_base)
 
 
 def is_trimmed(stream: Any) -> bool:
-    """Whether an edit list hides some of what the file holds."""
-    if "mov" not in stream.container.format.name or stream.type not in ("video", "audio"):
+    """Tell whether an edit list hides some of what the file holds of this stream."""
+    if not is_mov(stream.container) or stream.type not in ("video", "audio"):
         return False
     entries = stream.index_entries
-    hidden = sum(entry.is_discard for entry in entries)
+    discarded_count = sum(entry.is_discard for entry in entries)
     if stream.type == "video":
-        return bool(hidden > 1)
-    seconds = float((stream.duration or 0) * stream.time_base)
-    return bool(hidden > 3 and hidden * seconds > _PRIMING_S * (len(entries) - hidden))
+        return bool(discarded_count > 1)
+    shown_count = len(entries) - discarded_count
+    shown_seconds = float((stream.duration or 0) * stream.time_base)
+    exceeds_priming = discarded_count * shown_seconds > _MAX_PRIMING_S * shown_count
+    return bool(discarded_count > 3 and exceeds_priming)
 
 
 class Timeline:
-    """Starts with the file, as the transcript does, and runs on where joined files start anew."""
+    """Counts from the start of the file, and runs on where a joined file starts its clock anew."""
 
     def __init__(self, stream: Any) -> None:
-        container, self._unit = stream.container, stream.time_base
-        self._offset = -round(Fraction(container.start_time or 0, av.time_base) / self._unit)
-        self._limit = ((container.duration or 0) / av.time_base + 1) / self._unit
-        self._is_broadcast = container.format.name in ("mpeg", "mpegts")
-        self._last: int | None = None
-        self._step = 1
+        container = stream.container
+        self._time_base = stream.time_base
+        self._is_mpeg = is_mpeg(container)
+        # These four are in units of the time base.
+        self._offset = -round(start_seconds(container) / self._time_base)
+        self._max_dts = ((container.duration or 0) / av.time_base + 1) / self._time_base
+        self._last_dts: int | None = None
+        self._last_duration = 1
 
-    def placed(self, packet: Any) -> Iterator[Any]:
+    def retime(self, packet: Any) -> None:
+        """Set the next packet's time stamps: missing ones are filled in, and the dts only rises."""
         if packet.dts is None and packet.pts is None:
-            packet.dts = (self._last or 0) + self._step - self._offset
+            packet.dts = (self._last_dts or 0) + self._last_duration - self._offset
         if packet.pts is None:
             packet.pts = packet.dts
-        if packet.dts is not None and self._last is not None:
-            ahead = packet.dts + self._offset - self._last
-            leaps = ahead * self._unit > _STEP_BACK_S and self._last + ahead > self._limit
-            if ahead * self._unit < -_STEP_BACK_S or (leaps and self._is_broadcast):
-                self._offset += self._step - ahead
-        packet.pts += self._offset
         if packet.dts is not None:
-            packet.dts += self._offset
-            if self._last is not None and packet.dts <= self._last:
-                packet.dts = self._last + 1
-            packet.pts = max(packet.pts, packet.dts)
-            self._last, self._step = packet.dts, packet.duration or self._step
-        yield packet
-
-
-class Edit(NamedTuple):
-    """An entry of an MP4 edit list, in seconds."""
-
-    shown_at: Fraction
-    stored_at: Fraction
-    length: Fraction
-
-
-class EditedTimeline:
-    """Stores the parts that an edit list shows one after another, and notes where each lies.
-
-    Hidden packets are kept only where the shown ones cannot be decoded without them.
-    """
-
-    def __init__(self, stream: Any) -> None:
-        self._unit, self._is_video = stream.time_base, stream.type == "video"
-        self._hidden: list[Any] = []
-        self._parts: list[list[int]] = []  # first and last time shown, and the offset
-        self._last_dts = self._end = 0
-
-    def placed(self, packet: Any) -> Iterator[Any]:
-        if packet.is_discard:
-            self._hidden = [packet] if packet.is_keyframe else [*self._hidden, packet]
+            self._bridge_discontinuity(packet.dts)
+        packet.pts += self._offset
+        if packet.dts is None:
             return
-        needed, self._hidden = [*self._hidden, packet], []
-        is_cut = len(needed) > 1 and (needed[0].is_keyframe or packet.is_keyframe)
-        if self._is_video and packet.is_keyframe:
-            del needed[:-1]
-        if is_cut or not self._parts or packet.dts + self._parts[-1][2] <= self._last_dts:
-            self._parts.append([max(packet.pts, 0), 0, self._end - needed[0].dts])
-            self._last_dts = self._end - 1
-        part = self._parts[-1]
-        part[:2] = max(min(part[0], packet.pts), 0), max(part[1], packet.pts + packet.duration)
-        for one in needed:
-            stored = packet_of(bytes(one))  # a new one, which the muxer will not take as hidden
-            stored.dts = self._last_dts = max(one.dts + part[2], self._last_dts + 1)
-            stored.pts, stored.duration = max(one.pts + part[2], stored.dts), one.duration
-            stored.time_base, stored.is_keyframe = self._unit, one.is_keyframe
-            self._end = max(self._end, stored.pts + one.duration)
-            yield stored
+        packet.dts += self._offset
+        if self._last_dts is not None:
+            packet.dts = max(packet.dts, self._last_dts + 1)
+        packet.pts = max(packet.pts, packet.dts)
+        self._last_dts = packet.dts
+        self._last_duration = packet.duration or self._last_duration
 
-    def edits(self) -> list[Edit]:
-        stops = [part[0] for part in self._parts[1:]] + [part[1] for part in self._parts[-1:]]
-        return [
-            Edit(start * self._unit, (start + offset) * self._unit, (stop - start) * self._unit)
-            for (start, _, offset), stop in zip(self._parts, stops, strict=True)
-            if stop > start
-        ]
+    def _bridge_discontinuity(self, input_dts: int) -> None:
+        """If the clock jumps here, change the offset so that this packet follows the last one."""
+        if self._last_dts is None:
+            return
+        dts = input_dts + self._offset
+        jump = dts - self._last_dts
+        jumps_back = jump * self._time_base < -_MAX_JUMP_S
+        jumps_beyond_end = jump * self._time_base > _MAX_JUMP_S and dts > self._max_dts
+        if jumps_back or (jumps_beyond_end and self._is_mpeg):
+            self._offset += self._last_duration - jump

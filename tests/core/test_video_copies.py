@@ -4,15 +4,15 @@ import sys
 from dataclasses import replace
 from fractions import Fraction
 
+import av
 import pytest
 
 from core.errors import InputError
 from core.formats.writers import ExportOptions, export
 from core.languages import CODES, three_letter_code
-from core.media.edit_lists import write_edit_lists
+from core.media.edit_lists import EditListEntry, write_edit_lists
 from core.media.for_browsers import form_for_browsers, write_for_browsers
-from core.media.packets import packet_of
-from core.media.timeline import Edit
+from core.media.frames import new_packet
 from core.publishing.video import cautions_for
 from tests.helpers import SAMPLE, spoken
 from tests.videos import ffmpeg, frames, needs_ffmpeg, probe, seconds_of, streams, video
@@ -35,7 +35,16 @@ def for_browsers(source):
 
 
 def codecs(path):
-    return [s["codec_name"] for kind in ("video", "audio") for s in streams(path, kind)]
+    with av.open(path) as container:
+        both = *container.streams.video, *container.streams.audio
+        return [stream.codec_context.codec.canonical_name for stream in both]
+
+
+def durations(path):
+    """Return the seconds that the file states, and the seconds of sound that a player gets."""
+    with av.open(path) as container:
+        sound = sum(frame.samples / frame.sample_rate for frame in container.decode(audio=0))
+        return container.duration / av.time_base, sound
 
 
 @pytest.mark.parametrize(
@@ -62,7 +71,7 @@ def test_each_container_and_codec_is_copied_and_reaches_browsers(tmp_path, name,
         assert b"Good morning, all." in ffmpeg("-i", copy, "-f", "srt", "-")
     played = for_browsers(source)
     assert codecs(played) in (["h264", "aac"], ["h264", "mp3"], ["vp9", "opus"])
-    assert seconds_of(played) == pytest.approx(4, abs=0.4)
+    assert durations(played)[0] == pytest.approx(4, abs=0.4)
 
 
 def test_a_container_that_cannot_hold_it_names_one_that_can(tmp_path):
@@ -71,17 +80,17 @@ def test_a_container_that_cannot_hold_it_names_one_that_can(tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["mp4", "mkv"])
-@pytest.mark.parametrize("own", ["mp4", "mkv"])
-def test_tracks_chapters_and_shape_stay_and_the_place_goes(tmp_path, own, kind):
+@pytest.mark.parametrize("source_kind", ["mp4", "mkv"])
+def test_tracks_chapters_and_shape_stay_and_the_place_goes(tmp_path, source_kind, kind):
     (srt := tmp_path / "de.srt").write_text("1\n00:00:01,000 --> 00:00:03,000\nGuten Tag.\n")
     chapter = "[CHAPTER]\nTIMEBASE=1/1\nSTART={}\nEND={}\ntitle={}\n"
     (listed := tmp_path / "chapters.txt").write_text(
         ";FFMETADATA1\n" + chapter.format(0, 2, "One") + chapter.format(2, 4, "Two")
     )
-    plain, source = video(tmp_path / "plain.mp4"), tmp_path / f"a.{own}"
+    plain, source = video(tmp_path / "plain.mp4"), tmp_path / f"a.{source_kind}"
     options = (
         "-map 0:v -map 0:a -map 0:a -map 1 -map_chapters 2 -c copy -aspect 16:9 "
-        f"-c:s {'mov_text' if own == 'mp4' else 'ass'} -metadata:s:s:0 language=fin "
+        f"-c:s {'mov_text' if source_kind == 'mp4' else 'ass'} -metadata:s:s:0 language=fin "
         f"-disposition:a:0 0 -disposition:a:1 default -metadata location={PLACE} -metadata title=T"
     )
     ffmpeg("-i", plain, "-i", srt, "-i", listed, *options.split(), source)
@@ -111,7 +120,7 @@ def test_a_phones_video_keeps_its_tag_and_its_turn(tmp_path):
 def test_what_was_trimmed_away_stays_away(tmp_path, parts):
     source, shown_at, edits = video(tmp_path / "a.mp4", "-g", "50", "-bf", "0", seconds=12), 0, []
     for start, length in parts:
-        edits.append(Edit(*map(Fraction, (shown_at, start, length))))
+        edits.append(EditListEntry(*map(Fraction, (shown_at, start, length))))
         shown_at += length
     write_edit_lists(source, {0: edits, 1: edits})
     assert len(shown := frames(source)) == pytest.approx(60, abs=2)
@@ -119,9 +128,7 @@ def test_what_was_trimmed_away_stays_away(tmp_path, parts):
     assert not cautions_for(source, "mp4")
     for other in (source.with_name("copy.mp4"), copied(source, "mkv"), for_browsers(source)):
         assert len(frames(other)) == pytest.approx(60, abs=2)
-        assert seconds_of(other) == pytest.approx(6, abs=0.3)
-        sound = ffmpeg("-i", other, "-vn", "-ac", "1", "-ar", "8000", "-f", "u8", "-")
-        assert len(sound) / 8000 == pytest.approx(6, abs=0.3)
+        assert durations(other) == pytest.approx((6, 6), abs=0.3)
 
 
 def test_a_container_that_cannot_hide_a_trim_says_so_first(tmp_path):
@@ -149,7 +156,7 @@ def test_every_language_has_a_code_of_its_own():
 def test_a_muxers_thread_needs_no_python_to_free_a_packet():
     data = bytes(range(100))
     holders = sys.getrefcount(data)
-    packet = packet_of(data)
+    packet = new_packet(data)
     assert (bytes(packet), sys.getrefcount(data)) == (data, holders)
 
 
@@ -179,27 +186,10 @@ def test_a_picture_that_is_encoded_again_keeps_its_colours(tmp_path, into, tags)
     wanted = [180, 50, 50, 60, 160, 70, 200, 150, 120, 128, 128, 128]
     (picture := tmp_path / "a.ppm").write_bytes(b"P6 4 1 255\n" + bytes(wanted))
     convert = f"scale=256:64:flags=neighbor,format=gbrp,zscale=tin=709:pin=709:{into}"
-    stated = (
-        a
-        for pair in zip(
-            ("-colorspace", "-color_primaries", "-color_trc"), tags.split(), strict=True
-        )
-        for a in pair
-    )
-    ffmpeg(
-        "-loop",
-        1,
-        "-i",
-        picture,
-        "-i",
-        SAMPLE,
-        "-t",
-        1,
-        "-vf",
-        convert,
-        *stated,
-        source := tmp_path / "a.mkv",
-    )
+    matrix, primaries, transfer = tags.split()
+    stated = "-colorspace", matrix, "-color_primaries", primaries, "-color_trc", transfer
+    inputs = "-loop", 1, "-i", picture, "-i", SAMPLE
+    ffmpeg(*inputs, "-t", 0.2, "-vf", convert, *stated, source := tmp_path / "a.mkv")
     copy = for_browsers(source)
     (stream,) = streams(copy, "video")
     assert [stream[f"color_{name}"] for name in ("space", "primaries", "transfer")] == ["bt709"] * 3
@@ -207,7 +197,7 @@ def test_a_picture_that_is_encoded_again_keeps_its_colours(tmp_path, into, tags)
 
 
 def test_av1_is_encoded_again_for_apples_devices(tmp_path):
-    source = video(tmp_path / "a.mp4", "-c:v", "libaom-av1", "-cpu-used", 8, seconds=1)
+    source = video(tmp_path / "a.mp4", "-c:v", "libaom-av1", "-cpu-used", 8, seconds=0.3)
     assert codecs(for_browsers(source)) == ["h264", "aac"]
 
 
