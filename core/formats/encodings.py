@@ -6,7 +6,7 @@ import unicodedata
 from typing import BinaryIO
 
 from core.errors import InputError
-from core.media.srt_escaping import WORD_JOINER as WORD_JOINER
+from core.subtitles.markup import WORD_JOINER as WORD_JOINER
 
 MAX_MEGABYTES = 50
 _BOMS = (

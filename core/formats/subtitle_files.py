@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from core.cue_rules import Cue, CueRules
 from core.cues import published_cues as published_cues
-from core.media.srt_escaping import srt_text
+from core.subtitles.markup import srt_text
 from core.transcript import Transcript
 
 

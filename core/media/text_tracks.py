@@ -11,8 +11,8 @@ from fractions import Fraction
 from typing import Any, Protocol
 
 from core.media.frames import new_packet
-from core.media.srt_escaping import srt_text
 from core.media.timeline import start_seconds
+from core.subtitles.markup import srt_text
 
 OWN_CODECS = {"mp4": "mov_text", "mkv": "subrip", "webm": "webvtt"}
 TEXT_CODECS = {"mov_text", "subrip", "srt", "text", "webvtt", "ass", "ssa"}

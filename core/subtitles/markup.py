@@ -1,4 +1,15 @@
-"""Keeps two released names importable from here."""
+"""Keeps a subtitle's text from being read as SRT markup, in a file or in a Matroska track."""
 
-from core.media.srt_escaping import WORD_JOINER as WORD_JOINER
-from core.media.srt_escaping import srt_text as srt_text
+import re
+
+WORD_JOINER = "\u2060"  # invisible
+# What SRT players take for styling or a time line.
+_SRT_MARKUP = re.compile(
+    r"<(?=/?\w[^<]*>|\s*/?(?:[biusBIUS]|font|br)\b[^<]*>)"
+    r"|\{(?=\\|\w:)|\\(?=[Nnh])|&(?=#?\w{1,8};)|(?<=\d --)(?=> \d)"
+)
+
+
+def srt_text(text: str) -> str:
+    """Break up what looks like markup with word joiners, since SRT has no escapes."""
+    return _SRT_MARKUP.sub(lambda match: match[0] + WORD_JOINER, text)
