@@ -38,7 +38,10 @@ class Output:
         for path, name in self._targets(number):
             if name in VIDEO_FORMATS:
                 self._check_copy(
-                    recording, path, name, bool(self._options.cut or self._options.mute)
+                    recording,
+                    path,
+                    name,
+                    bool(self._options.cut or self._options.mute or self._options.hide_picture),
                 )
 
     def _check_copy(self, recording: Path, path: Path, kind: str, has_edits: bool) -> None:
@@ -87,7 +90,7 @@ class Output:
         if options.shift and transcript.words and not transcript.timed:
             raise InputError("these words have no timings to shift")
         transcript = retimed(transcript, transcript.shift + options.shift, transcript.stretch)
-        transcript = removal_of(options.cut, options.mute)(transcript)
+        transcript = removal_of(options.cut, options.mute, options.hide_picture)(transcript)
         decks = decks_among(options.slides)
         transcript = with_slides_and_chapters(transcript, decks, options.chapters)
         title = (

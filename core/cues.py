@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from core.cue_rules import Cue, CueRules
+from core.redaction.public import public_transcript
 from core.subtitles import sheet
 from core.transcript import Transcript
 
@@ -14,6 +15,6 @@ def make_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) 
 
 
 def published_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
-    """Without those that a shift has put before the start."""
-    cues = make_cues(transcript, rules, with_names)
+    """Return the public transcript's cues, but for those that a shift put before the start."""
+    cues = make_cues(public_transcript(transcript), rules, with_names)
     return [replace(cue, start_ms=max(cue.start_ms, 0)) for cue in cues if cue.end_ms > 0]

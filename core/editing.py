@@ -6,8 +6,14 @@ from dataclasses import replace
 from core.casing import capitalised
 from core.opening_marks import with_opening_marks
 from core.prose import written
-from core.transcript import Transcript, Word, shared_times
+from core.transcript import Transcript, Word, crosses_removal_edge, inherit_removal, shared_times
 from models.text import PERIOD, ends_sentence, join_words, mark_kind, split_words, tokens_of
+
+# What belongs to a word itself, and not to the gap after it.
+_WORD_FIELDS = (
+    *("text", "form", "start", "end", "confidence", "spelled", "speaker"),
+    *("alternatives", "cut", "muted"),
+)
 
 
 def _spliced(transcript: Transcript, start: int, stop: int, words: Sequence[Word]) -> Transcript:
@@ -68,7 +74,15 @@ def retyped(old: Sequence[Word], text: str) -> list[Word]:
     if len(words) > 1:
         words[-1] = words[-1]._replace(heading="", cue_start=None)
     words[0] = words[0]._replace(heading=old[0].heading, cue_start=old[0].cue_start)
-    return words
+    return [_with_removal_of(old, word) for word in words]
+
+
+def _with_removal_of(old: Sequence[Word], word: Word) -> Word:
+    """A new word is removed if any old one was, unless it only repeats one that was kept."""
+    same = [other for other in old if tokens_of(other.text) == tokens_of(word.text)]
+    if same and not word.is_removed:
+        return inherit_removal(word, same)
+    return inherit_removal(word, old)
 
 
 def _as_inside_sentence(transcript: Transcript, index: int, text: str) -> str:
@@ -103,7 +117,7 @@ def insert_words(transcript: Transcript, index: int, text: str) -> Transcript:
         return replace(transcript, words=tuple(retyped([Word("")], text)))
     if index == len(transcript.words):
         last = transcript.words[-1]
-        added = retyped([last._replace(start=last.end)], text)
+        added = retyped([last._replace(start=last.end, cut=False, muted=False)], text)
         return _spliced(
             transcript, index - 1, index, [last._replace(mark="", probability=None), *added]
         )
@@ -128,11 +142,8 @@ def delete_words(transcript: Transcript, start: int, stop: int) -> Transcript:
     ):
         return _spliced(transcript, start, stop, [])
     before = transcript.words[start - 1]
-    own = {
-        name: getattr(before, name)
-        for name in ("text", "form", "start", "end", "confidence", "spelled", "speaker")
-    }
-    return _spliced(transcript, start - 1, stop, [last._replace(**own)])
+    word_fields = {name: getattr(before, name) for name in _WORD_FIELDS}
+    return _spliced(transcript, start - 1, stop, [last._replace(**word_fields)])
 
 
 def find(transcript: Transcript, phrase: str) -> list[range]:
@@ -151,6 +162,10 @@ def find(transcript: Transcript, phrase: str) -> list[range]:
 
 
 def replace_all(transcript: Transcript, spans: Sequence[range], text: str) -> Transcript:
+    """Replace each run of words, but for those that are partly cut or muted."""
+    spans = [
+        span for span in spans if not crosses_removal_edge(transcript.words[span.start : span.stop])
+    ]
     if not text.split():
         for span in reversed(spans):
             transcript = delete_words(transcript, span.start, span.stop)

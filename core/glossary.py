@@ -9,7 +9,7 @@ from core.editing import retyped
 from core.errors import InputError
 from core.files import write_atomically
 from core.formats.encodings import decode, read_limited, visible
-from core.transcript import Transcript, Word
+from core.transcript import Transcript, Word, crosses_removal_edge
 from models.text import split_words, tokens_of
 
 ARROW = "=>"
@@ -38,6 +38,7 @@ class Glossary:
     ) -> Transcript:
         """Set spelling and casing. Words that the user typed are left alone.
 
+        No term is made of words of which only some are cut or muted.
         `instead` is given the words and their term, and may return what is to stand there.
         """
         if not self.entries:
@@ -52,7 +53,7 @@ class Glossary:
             key, stop = "", start
             while stop < len(words) and keys[stop] and not words[stop].spelled:
                 key, stop = key + keys[stop], stop + 1
-                if key not in beginnings:
+                if key not in beginnings or crosses_removal_edge(words[start:stop]):
                     break
                 if key in by_key and _fits(words[start:stop], key, *by_key[key]):
                     run, written = words[start:stop], by_key[key][1]

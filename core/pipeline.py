@@ -10,6 +10,7 @@ from core.library import choose_model, first_model
 from core.punctuation import punctuate
 from core.recognition.messages import Finished, Job
 from core.recognition.results import transcript_of
+from core.redaction.inheriting import inherit_marks
 from core.scripts import as_spoken
 from core.slides.applying import with_terms
 from core.speakers.naming import with_speakers, with_speakers_by_time
@@ -70,7 +71,7 @@ def words_from(job: Job, finished: Finished, imported: Transcript | None = None)
     if finished.turns and not any(word.speaker for word in words):
         words = with_speakers_by_time(words, with_speakers(finished.words, finished.turns))
     notices = (*imported.notices, *finished.notices, *differences)
-    return replace(
+    timed = replace(
         imported,
         words=tuple(words),
         recording=job.path.absolute(),
@@ -78,6 +79,7 @@ def words_from(job: Job, finished: Finished, imported: Transcript | None = None)
         # Words that were heard keep the length of what was heard, by which a trimmed copy is told.
         duration=imported.duration or (finished.duration and round(finished.duration, 3)),
     )
+    return inherit_marks(imported, timed) if job.model else timed
 
 
 def finish(

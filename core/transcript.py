@@ -164,6 +164,17 @@ def shared_times(texts: list[str], start: float, end: float) -> list[tuple[float
     return list(zip(edges, [*edges[1:], end], strict=True))[: len(texts)]
 
 
+def put_in_time_order(words: list[Word], span: range) -> None:
+    """Nudge times in place, in and beside a span of new words, so that none overlap."""
+    for index in range(max(span.start, 1), min(span.stop + 1, len(words))):
+        before = words[index - 1]
+        word = words[index]
+        if (word.start or 0.0) < (before.end or 0.0):
+            start = max(word.start or 0.0, before.start or 0.0)
+            words[index - 1] = before._replace(end=start)
+            words[index] = word._replace(start=start, end=max(word.end or 0.0, start))
+
+
 def in_time_order(words: list[Word]) -> list[Word]:
     """Nudge times so that no word starts before the one before it ends."""
     ordered: list[Word] = []

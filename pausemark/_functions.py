@@ -81,6 +81,7 @@ def transcribe(
     progress: Progress | None = None,
     cut: Spans | None = None,
     mute: Spans | None = None,
+    hide_picture: Spans | None = None,
     best: bool = False,
     chapters: bool = False,
     **options: Unpack[SentenceOptions],
@@ -93,7 +94,7 @@ def transcribe(
         count = 0 if speakers == "auto" else speakers
         check_within("speakers", 1 if speakers in (None, "auto") else count, 1, _MAX_SPEAKERS)
         check_within("track", 1 if track is None else track, 1, _MAX_TRACK)
-        removed = removal_of(cut, mute)
+        removed = removal_of(cut, mute, hide_picture)
         voting, name = voting_of(options), None if model is None else os.fspath(model)
         if best and (quick or name):
             raise InputError("best cannot go together with quick or model")
@@ -161,6 +162,7 @@ def punctuate(
     progress: Progress | None = None,
     cut: Spans | None = None,
     mute: Spans | None = None,
+    hide_picture: Spans | None = None,
     chapters: bool = False,
     **options: Unpack[SentenceOptions],
 ) -> Transcript:
@@ -171,7 +173,7 @@ def punctuate(
         from core.formats import readers
         from core.slides.applying import with_terms
 
-        voting, title, removed = voting_of(options), "", removal_of(cut, mute)
+        voting, title, removed = voting_of(options), "", removal_of(cut, mute, hide_picture)
         if not isinstance(source, str | os.PathLike | Transcript):
             source, title = _content_of(source)
         if isinstance(source, Transcript):
@@ -237,6 +239,7 @@ def export(
     progress: Progress | None = None,
     cut: Spans | None = None,
     mute: Spans | None = None,
+    hide_picture: Spans | None = None,
     original_times: bool = False,
     burn_subtitles: bool = False,
     chapters: bool = False,
@@ -246,7 +249,7 @@ def export(
     """Write it in the format that the file's name ends in. It returns any warnings."""
     with explained(path):
         from core.formats import writers
-        from core.formats.warnings import warnings_after, warnings_before
+        from core.formats.warnings import muted_in_title, warnings_after, warnings_before
         from core.redaction.offers import deleted_speech, still_audible
 
         if (kind := format or extension(_path_of("path", path))) not in EXPORT_FORMATS:
@@ -257,7 +260,9 @@ def export(
         words, title = transcript._inner, transcript.title if title is None else title
         if shift and words.words and not words.timed:
             raise InputError("these words have no timings to shift")
-        words = removal_of(cut, mute)(retimed(words, words.shift + shift, words.stretch))
+        words = removal_of(cut, mute, hide_picture)(
+            retimed(words, words.shift + shift, words.stretch)
+        )
         words = with_slides_and_chapters(words, (), chapters)
         options = writers.ExportOptions(
             rules_of(rules),
@@ -271,6 +276,7 @@ def export(
             figures_if(show_slides),
         )
         before = warnings_before(words.recording, kind, bool(words.edits or burn_subtitles))
+        before += muted_in_title(words, title, kind)
         if kind not in ("json", "pausemark") and (audible := still_audible(deleted_speech(words))):
             before.append(f"{audible}; cut them to take them out of the recording")
         writers.export(words, Path(path), kind, options, partial(guarded(progress), "exporting"))

@@ -13,7 +13,7 @@ from core.formats.kinds import decks_among
 from core.languages import language_code, language_tag, open_pack
 from core.prose import clock
 from core.redaction.spans import MAX_SPANS, read_span
-from core.transcript import CUT, MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, MUTE, Transcript, Tuning
+from core.transcript import CUT, HIDE, MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, MUTE, Transcript, Tuning
 from models.catalogue import SCORERS
 from pausemark._errors import check_within
 
@@ -142,10 +142,13 @@ def spans_of(name: str, given: Spans | None) -> list[tuple[float, float]]:
         raise InputError(f"{name}: {error}") from error
 
 
-def removal_of(cut: Spans | None, mute: Spans | None) -> Callable[[Transcript], Transcript]:
+def removal_of(
+    cut: Spans | None, mute: Spans | None, hide_picture: Spans | None
+) -> Callable[[Transcript], Transcript]:
     """The spans are checked now, before any long work."""
     stretches = [(CUT, span) for span in spans_of("cut", cut)]
     stretches += [(MUTE, span) for span in spans_of("mute", mute)]
+    stretches += [(HIDE, span) for span in spans_of("hide_picture", hide_picture)]
 
     def removed(words: Transcript) -> Transcript:
         from core.redaction.clocks import recording_length
@@ -154,8 +157,9 @@ def removal_of(cut: Spans | None, mute: Spans | None) -> Callable[[Transcript], 
         length = (recording_length(words) or words.duration) if stretches else None
         for kind, (start, end) in stretches:
             if length and start >= length:
+                name = "hidden picture" if kind == HIDE else kind
                 raise InputError(
-                    f"the {kind} at {clock(start)} is past the recording's end, {clock(length)}"
+                    f"the {name} at {clock(start)} is past the recording's end, {clock(length)}"
                 )
             words = with_stretch_removed(words, kind, start, end)
         return words

@@ -93,6 +93,7 @@ def _add_output(parser: ArgumentParser) -> None:
     for flag, text in (
         ("--cut", "take this out of the text and of every copy of the recording"),
         ("--mute", "silence this and take its words out, but keep the picture"),
+        ("--hide-picture", "blank the picture over this, but keep the sound and the words"),
     ):
         cutting.add_argument(
             flag, type=checks.span, action="append", default=[], metavar="START-END", help=text

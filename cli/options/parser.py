@@ -74,8 +74,8 @@ def _window_parser() -> ArgumentParser:
 def _settle_output(parser: ArgumentParser, options: Namespace) -> None:
     if (options.output or getattr(options, "recording", None)) and len(options.files) > 1:
         parser.error("-o and --recording take one input; use -d FOLDER for several")
-    if (options.cut or options.mute) and len(options.files) > 1:
-        parser.error("--cut and --mute take one input")
+    if (options.cut or options.mute or options.hide_picture) and len(options.files) > 1:
+        parser.error("--cut, --mute and --hide-picture take one input")
     if options.output and not options.formats:
         if extension(options.output) not in EXPORT_FORMATS:
             parser.error(

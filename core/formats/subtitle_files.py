@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from core.cue_rules import Cue, CueRules
 from core.cues import published_cues as published_cues
+from core.redaction.public import PublicTranscript, public_transcript
 from core.subtitles.markup import srt_text
 from core.transcript import Transcript
 
@@ -31,6 +32,10 @@ def srt_of(cues: Sequence[Cue]) -> bytes:
 
 
 def to_vtt(transcript: Transcript, rules: CueRules) -> bytes:
+    return vtt_of(public_transcript(transcript), rules)
+
+
+def vtt_of(transcript: PublicTranscript, rules: CueRules) -> bytes:
     def voiced(speaker: str, lines: Sequence[str]) -> str:
         name, text = (html.escape(part, quote=False) for part in (speaker, "\n".join(lines)))
         return f"<v {name}>{text}</v>" if name else text

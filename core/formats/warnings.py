@@ -5,6 +5,8 @@ from pathlib import Path
 from core.formats.kinds import VIDEO_FORMATS
 from core.publishing.page import missing_recording
 from core.publishing.page_recording import misfit_of_times
+from core.redaction.clocks import other_recording_warning
+from core.redaction.riders import muted_words_in
 from core.transcript import CUT, Transcript
 
 
@@ -26,11 +28,18 @@ def which_times(transcript: Transcript, kind: str, original_times: bool) -> str:
     return "these subtitles are timed for the cut copy, not for the original recording"
 
 
+def muted_in_title(transcript: Transcript, title: str, kind: str) -> list[str]:
+    """Warn of muted words in the title, which the user chose, and which is not changed."""
+    muted = muted_words_in(title, transcript) if kind in ("docx", "html") else []
+    return [f"the title still has “{word}”, which is muted" for word in muted]
+
+
 def warnings_after(
     transcript: Transcript, path: Path, kind: str, original_times: bool = False
 ) -> list[str]:
     warnings = [
         which_times(transcript, kind, original_times),
+        other_recording_warning(transcript),
         missing_recording(transcript, path) if kind == "html" else "",
         misfit_of_times(transcript) if kind in ("html", *VIDEO_FORMATS) else "",
         "the recording was not heard to its end yet, so export again later"

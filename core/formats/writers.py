@@ -13,13 +13,13 @@ from core.formats.document import to_document
 from core.formats.encodings import WORD_JOINER as WORD_JOINER
 from core.formats.encodings import visible
 from core.formats.kinds import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
-from core.formats.subtitle_files import published_cues, to_srt, to_vtt
+from core.formats.subtitle_files import published_cues, to_srt, vtt_of
 from core.publishing.notes import Figure
 from core.publishing.outline import chapters_of, paragraphs
 from core.publishing.page import to_page
 from core.publishing.page_recording import playable_for, write_playable
-from core.redaction.clocks import media_edits
 from core.redaction.public import PublicTranscript, public_transcript
+from core.redaction.time_map import MediaEdits
 from core.speakers.naming import without_speakers
 from core.transcript import Transcript
 
@@ -38,10 +38,10 @@ class ExportOptions:
     original_times: bool = False  # subtitles alone are for the recording as it is, not its cut copy
     burns_subtitles: bool = False  # into a video's picture
     # The slides for html and docx, from the transcript and from what is shown of it.
-    figures: Callable[[Transcript, Transcript, Progress], Sequence[Figure]] | None = None
+    figures: Callable[[Transcript, PublicTranscript, Progress], Sequence[Figure]] | None = None
 
 
-def _txt(transcript: Transcript, _: ExportOptions) -> bytes:
+def _txt(transcript: PublicTranscript, _: ExportOptions) -> bytes:
     blocks = (
         f"{transcript.words[span.start].heading}\n\n".lstrip("\n")
         + prose.speaker_label(transcript.words, span.start)
@@ -59,7 +59,7 @@ def _as_markdown(text: str) -> str:
     return _MARKDOWN.sub(escape, text)
 
 
-def _md(transcript: Transcript, options: ExportOptions) -> bytes:
+def _md(transcript: PublicTranscript, options: ExportOptions) -> bytes:
     blocks = []
     for _, heading, speaker, start, text in paragraphs(transcript):
         blocks += [f"## {_as_markdown(heading)}\n"] if heading else []
@@ -80,15 +80,28 @@ def _figures(
     )
 
 
-def _docx(transcript: Transcript, options: ExportOptions, figures: Sequence[Figure] = ()) -> bytes:
-    from core.publishing.word import to_docx
+def _docx(
+    transcript: PublicTranscript, options: ExportOptions, figures: Sequence[Figure] = ()
+) -> bytes:
+    from core.publishing.word import docx_of
 
-    return to_docx(transcript, options.title, options.timestamps, figures)
+    return docx_of(transcript, options.title, options.timestamps, figures)
 
 
-def _html(transcript: Transcript, options: ExportOptions, figures: Sequence[Figure] = ()) -> bytes:
+def _html(
+    transcript: PublicTranscript, options: ExportOptions, figures: Sequence[Figure] = ()
+) -> bytes:
     is_video = bool(transcript.recording and extension(transcript.recording) in VIDEO_SUFFIXES)
     return to_page(transcript, options.title, options.path, is_video, options.cues, figures)
+
+
+def _json(transcript: PublicTranscript) -> bytes:
+    """Write the document's format. With edits, nothing in it refers to the uncut recording."""
+    if transcript.media:
+        transcript = replace(
+            transcript, recording=None, decks=(), listened=(), sounds=(), dropped_chapters=()
+        )
+    return to_document(transcript)
 
 
 def _export_page(
@@ -102,7 +115,7 @@ def _export_page(
 
     check_folder(path.absolute().parent)
     write_playable(transcript, playable, progress)
-    shown = replace(as_shown(transcript, options), recording=playable.path)
+    shown = replace(as_shown(transcript, options), recording=playable.path, media=MediaEdits())
     figures = _figures(transcript, options, progress)
     poster = still_picture(playable.path) if playable.is_video else b""
     page = to_page(shown, _title(options), path, playable.is_video, options.cues, figures, poster)
@@ -113,10 +126,10 @@ def _title(options: ExportOptions) -> str:
     return " ".join(visible(options.title).split())  # it may be a file's name
 
 
-_WRITERS: dict[str, Callable[[Transcript, ExportOptions], bytes]] = {
+_WRITERS: dict[str, Callable[[PublicTranscript, ExportOptions], bytes]] = {
     "txt": _txt,
     "srt": lambda transcript, options: to_srt(transcript, options.cues),
-    "vtt": lambda transcript, options: to_vtt(transcript, options.cues),
+    "vtt": lambda transcript, options: vtt_of(transcript, options.cues),
     "md": _md,
 }
 _WRITERS_WITH_SLIDES = {"docx": _docx, "html": _html}
@@ -142,12 +155,13 @@ def render(
     options: ExportOptions,
     progress: Progress = lambda *_: None,
 ) -> bytes:
-    if format_name in ("json", "pausemark"):
+    """Return a file's content. Only the `pausemark` format keeps what is cut or muted."""
+    if format_name == "pausemark":
         return to_document(transcript)
+    if format_name == "json":
+        return _json(public_transcript(transcript))
     titled = replace(_for_format(options, format_name), title=_title(options))
     shown = as_shown(transcript, titled)
-    if transcript.edits:  # a page must not lead to the recording that still has it all
-        shown = replace(shown, recording=None)
     if format_name in _WRITERS_WITH_SLIDES:
         return _WRITERS_WITH_SLIDES[format_name](
             shown, titled, _figures(transcript, titled, progress)
@@ -183,9 +197,9 @@ def export(
         raise InputError(f"{path}: the recording to put the subtitles in {where}")
     shown = as_shown(transcript, options)
     cues, chapters = published_cues(shown, options.cues), chapters_of(shown)
-    if (edits := media_edits(transcript)) or options.burns_subtitles:
+    if shown.media or options.burns_subtitles:
         write_remade_video(
-            transcript, edits, cues, path, format_name, progress, options.burns_subtitles, chapters
+            shown, cues, path, format_name, progress, options.burns_subtitles, chapters
         )
     else:
         write_video(

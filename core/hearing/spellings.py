@@ -10,7 +10,7 @@ from rapidfuzz import fuzz, process
 from audio.terms import are_forms_of_one_word, drops_a_part, squashed
 from core.editing import retyped
 from core.languages import find_pack
-from core.transcript import Word
+from core.transcript import Word, crosses_removal_edge
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN
 
@@ -98,6 +98,8 @@ def mended(
     known, sounds, found = {squashed(text) for text in by_sound.values()}, list(by_sound), []
     for span in _runs(words, known) if by_sound else ():
         run = words[span.start : span.stop]
+        if crosses_removal_edge(run):
+            continue
         heard = " ".join(word.text for word in run)
         if best := process.extractOne(
             sound_of(heard), sounds, scorer=fuzz.ratio, score_cutoff=_OFFERED_LIKENESS

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from core import prose
 from core.publishing.wording import wording_for
+from core.redaction.public import PublicTranscript, public_transcript
 from core.transcript import Transcript
 
 MAX_HEADING = 100
@@ -53,7 +54,7 @@ def with_heading(transcript: Transcript, index: int, heading: str) -> Transcript
     return replace(transcript, words=tuple(words))
 
 
-def chapters_of(transcript: Transcript, least_s: float = 1.0) -> list[Chapter]:
+def chapters_of(transcript: PublicTranscript, least_s: float = 1.0) -> list[Chapter]:
     """Its headings, from 0 to its end. One that would be too short gives its time to the next."""
     headed = [
         (max(word.start or 0.0, 0.0), word.heading) for word in transcript.words if word.heading
@@ -78,5 +79,5 @@ def chapters_of(transcript: Transcript, least_s: float = 1.0) -> list[Chapter]:
 
 def chapter_list(transcript: Transcript) -> str:
     """As YouTube takes it in a description. Empty if there are no headings."""
-    chapters = chapters_of(transcript, _LEAST_CHAPTER_S)
+    chapters = chapters_of(public_transcript(transcript), _LEAST_CHAPTER_S)
     return "".join(f"{prose.clock(c.start)} {c.title.translate(_ANGLES)}\n" for c in chapters)

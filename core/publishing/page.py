@@ -26,6 +26,7 @@ from core.publishing.notes import Figure, Section, sections
 from core.publishing.outline import Paragraph
 from core.publishing.page_recording import playable_for
 from core.publishing.wording import wording_for
+from core.redaction.public import PublicTranscript, public_transcript
 from core.transcript import Transcript
 
 _SEARCH = """<form id="search" role="search"{own} hidden>
@@ -217,7 +218,7 @@ def with_surroundings(page: str, around: Surroundings) -> str:
 
 
 def lecture_page(
-    transcript: Transcript,
+    transcript: PublicTranscript,
     title: str,
     media: Media,
     cues: Sequence[Cue],
@@ -271,8 +272,10 @@ def to_page(
     figures: Sequence[Figure] = (),
     poster: bytes = b"",
 ) -> bytes:
-    recording = transcript.recording if transcript.timed else None
+    public = public_transcript(transcript)
+    # A page must not lead to a recording that still has what was removed.
+    recording = public.recording if public.timed and not public.media else None
     link = recording_link(recording, page) if recording else ""
     media = Media(link, is_video, as_data_address(poster) if poster else "")
-    cues = published_cues(transcript, rules) if recording else []
-    return lecture_page(transcript, title, media, cues, Surroundings(), figures=figures)[0]
+    cues = published_cues(public, rules) if recording else []
+    return lecture_page(public, title, media, cues, Surroundings(), figures=figures)[0]

@@ -16,8 +16,7 @@ from core.media.for_browsers import picture_of, sounds_of
 from core.media.text_tracks import OWN_CODECS, TEXT_CODECS
 from core.media.timeline import is_trimmed
 from core.publishing.outline import Chapter
-from core.redaction.time_map import MediaEdits
-from core.transcript import Transcript
+from core.redaction.public import PublicTranscript
 
 _ONLY_WHAT_WAS_HEARD = (
     "the copy has only the sound that was transcribed, and none of the recording's own subtitles "
@@ -135,8 +134,7 @@ def write_video(
 
 
 def write_remade_video(
-    transcript: Transcript,
-    edits: MediaEdits,
+    transcript: PublicTranscript,
     cues: Sequence[Cue],
     target: Path,
     kind: str,
@@ -144,11 +142,12 @@ def write_remade_video(
     burns: bool = False,
     chapters: Sequence[Chapter] = (),
 ) -> None:
-    """With cuts or mutes, or with the subtitles in its picture.
+    """Write a copy that has edits, or the subtitles in its picture.
 
     It has one picture and one sound, and no tags: any other part might hold what was removed.
     """
     recording, language = transcript.recording, transcript.language
+    edits = transcript.media
     assert recording
     check_fits(recording, target, kind)
     with ExitStack() as stack:

@@ -19,7 +19,9 @@ from core.languages import UNKNOWN, is_right_to_left, standard_code
 from core.prose import clock
 from core.publishing.notes import Figure, Section, sections
 from core.publishing.outline import Paragraph
+from core.redaction.public import PublicTranscript, public_transcript
 from core.transcript import Transcript
+from core.xml_text import xml_safe
 
 _LEFT_TO_RIGHT = r"\p{Bidi_Class=L}"
 _RIGHT_TO_LEFT = r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"
@@ -73,7 +75,7 @@ def _add(container: Any, style: str, *parts: tuple[str, str | None]) -> None:
     if is_reversed:
         paragraph.paragraph_format.element.get_or_add_pPr().append(OxmlElement("w:bidi"))
     for text, run_style in parts:
-        for piece, runs_leftward in _by_direction(text, is_reversed):
+        for piece, runs_leftward in _by_direction(xml_safe(text), is_reversed):
             run = paragraph.add_run(piece, run_style)
             if runs_leftward:
                 run.font.rtl = True
@@ -102,7 +104,8 @@ def _add_figure(cell: Any, figure: Figure) -> None:
         paragraph.paragraph_format.space_after = Pt(2)
         paragraph.paragraph_format.keep_with_next = True
         picture = paragraph.add_run().add_picture(io.BytesIO(figure.jpeg), _PICTURE_WIDTH)
-        picture._inline.docPr.set("descr", figure.text or figure.label)  # for screen readers
+        description = xml_safe(figure.text or figure.label)  # for screen readers
+        picture._inline.docPr.set("descr", description)
     _add(cell, "Caption", (figure.caption if figure.jpeg else figure.label, None))
     if not figure.jpeg:
         _add(cell, "Quote", (figure.text, None))
@@ -128,6 +131,13 @@ def _add_beside_slides(document: Any, section: Section, language: str, timestamp
 def to_docx(
     transcript: Transcript, title: str, timestamps: bool, figures: Sequence[Figure] = ()
 ) -> bytes:
+    return docx_of(public_transcript(transcript), title, timestamps, figures)
+
+
+def docx_of(
+    transcript: PublicTranscript, title: str, timestamps: bool, figures: Sequence[Figure] = ()
+) -> bytes:
+    title = xml_safe(title)
     document = docx.Document()
     facts = document.core_properties
     facts.author = facts.comments = facts.last_modified_by = ""

@@ -12,9 +12,10 @@ from rapidfuzz.distance import Levenshtein
 from audio.terms import squashed
 from core.prose import paragraph_spans
 from core.recognition.results import heard_words
+from core.redaction.inheriting import inherit_marks
 from core.speakers.naming import with_speakers_by_time
 from core.subtitles.retiming import retimed
-from core.transcript import Transcript, Word
+from core.transcript import Transcript, Word, put_in_time_order
 from models.text import join_words
 
 _CONTEXT_WORDS = 35  # that the vote sees around new words
@@ -90,7 +91,9 @@ def _refreshed(own: Word, new: Word, sets_paragraphs: bool) -> Word:
     if _is_touched(own):
         return own
     paragraph = new.paragraph if sets_paragraphs else own.paragraph
-    fresh = new._replace(paragraph=paragraph, speaker=own.speaker or new.speaker)
+    fresh = new._replace(
+        paragraph=paragraph, speaker=own.speaker or new.speaker, cut=own.cut, muted=own.muted
+    )
     return own if fresh == own else fresh
 
 
@@ -140,15 +143,6 @@ def _as_read(word: Word) -> tuple[object, ...]:
     return word.form or word.text, word.mark, word.tail, word.paragraph
 
 
-def _in_order(words: list[Word], span: range) -> None:
-    for index in range(max(span.start, 1), min(span.stop + 1, len(words))):
-        before, word = words[index - 1], words[index]
-        if (word.start or 0.0) < (before.end or 0.0):
-            start = max(word.start or 0.0, before.start or 0.0)
-            words[index - 1] = before._replace(end=start)
-            words[index] = word._replace(start=start, end=max(word.end or 0.0, start))
-
-
 def released(
     transcript: Transcript, withheld: Sequence[Withheld], held: Collection[int]
 ) -> tuple[Transcript, list[Withheld]]:
@@ -166,9 +160,11 @@ def released(
             continue
         speaker = words[near[-1]].speaker if near else ""
         words[start:stop] = [word._replace(speaker=speaker) for word in one.better]
-        _in_order(words, range(start, start + len(one.better)))
+        put_in_time_order(words, range(start, start + len(one.better)))
     is_same = len(words) == len(transcript.words) and all(map(is_, words, transcript.words))
-    return transcript if is_same else replace(transcript, words=tuple(words)), waiting
+    if is_same:
+        return transcript, waiting
+    return inherit_marks(transcript, replace(transcript, words=tuple(words))), waiting
 
 
 def heard_again(transcript: Transcript, heard: Transcript) -> Transcript:
@@ -201,20 +197,21 @@ def revised(
     speaker = (fresh or own[: span.start] or [Word("")])[-1].speaker
     fresh += (word._replace(speaker=word.speaker or speaker) for word in heard.words[known:])
     words = [*own[: span.start], *fresh, *own[span.stop :]]
-    _in_order(
+    put_in_time_order(
         words, range(span.start, span.start + len(fresh) if heard.heard_until else len(words))
     )
     if heard.heard_until is not None:
-        return replace(
+        partial = replace(
             transcript,
             words=tuple(words),
             threshold=heard.threshold,
             heard_until=max(horizon, heard.heard_until),
         )
+        return inherit_marks(transcript, partial)
     if any(word.speaker for word in heard.words):
         words = with_speakers_by_time(words, heard.words)
     terms = tuple(dict.fromkeys((*transcript.terms, *heard.terms)))
-    return replace(
+    finished = replace(
         heard,
         words=tuple(words),
         tuning=transcript.tuning,
@@ -223,3 +220,4 @@ def revised(
         edits=transcript.edits,
         edit_basis=transcript.edit_basis,
     )
+    return inherit_marks(transcript, finished)

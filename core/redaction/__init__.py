@@ -15,7 +15,7 @@ marked word that has left its span is silenced where it now stands.
 The only way out is `public.public_transcript`. Every writer takes the `PublicTranscript` that it
 returns, and only the lecturer's own document is written from a plain `Transcript`.
 
-    edges        makes a span from words or from times
+    edges        makes a span from words or from times; `slide_edges` widens it to a slide change
     edit_list    adds and restores spans, and keeps the marks in step
     inheriting   hands the marks on to the words of a new recognition
     redactions   a talk's spans as a value, to store, to compare and to put back

@@ -15,12 +15,14 @@ from core.redaction.edit_list import (
     without_edits,
     words_of,
 )
+from core.redaction.slide_edges import with_whole_slides
 from core.transcript import CUT, HIDE, Edit, Transcript, Word
 
 _PAUSE_KEPT_S = 0.3  # beside a kept word, so that the joint sounds like an ordinary pause
 _WORD_ERROR_S = 0.06  # how far from a word's stated edge its true edge is looked for
 _WORD_SHARE = 1 / 6  # but no further into a word: a dip there is a consonant of its own
 _TOUCHING_S = 0.02
+_BRIEF_S = 1.0  # so few words are cut for their own sake, and not for a slide's
 _STEP_S = 0.002  # times are stored in milliseconds
 
 
@@ -38,7 +40,7 @@ def with_stretch_removed(transcript: Transcript, kind: str, start: float, end: f
         index = bisect_left(transcript.words, centre, key=lambda word: word.end or 0.0)
         word = transcript.words[min(index, len(transcript.words) - 1)]
         edit = _edit_on_recording(transcript, kind, *spoken(word))
-    return with_edit(transcript, edit)
+    return with_whole_slides(transcript, edit)
 
 
 def with_words_removed(transcript: Transcript, kind: str, span: range) -> Transcript:
@@ -62,10 +64,12 @@ def with_words_removed(transcript: Transcript, kind: str, span: range) -> Transc
     end = max(end, middle(last) + _STEP_S)
     edit = _edit_on_recording(transcript, kind, start, end)
     if kind == HIDE:
-        return with_edit(transcript, edit)
+        return with_whole_slides(transcript, edit)
     for neighbour in filter(None, (before, after)):
         edit = _join_edit_of(neighbour, edit, transcript)
-    return mark_words(with_edit(transcript, edit), kind, span)
+    marked = mark_words(transcript, kind, span)
+    is_brief = edit.end - edit.start < _BRIEF_S
+    return with_edit(marked, edit) if is_brief else with_whole_slides(marked, edit)
 
 
 def with_edge_moved(
@@ -80,7 +84,7 @@ def with_edge_moved(
     moved = placed._replace(start=edge) if is_start else placed._replace(end=edge)
     if moved.start >= moved.end or moved == placed:
         return transcript
-    edited = with_edit(without_edits(transcript, [edit]), moved)
+    edited = with_whole_slides(without_edits(transcript, [edit]), moved)
     if edit.kind == HIDE:
         return edited
     # Only the words that the edge has passed over come back, not all that lie outside.

@@ -7,9 +7,10 @@ from dataclasses import replace
 from core.editing import find
 from core.intervals import joined
 from core.redaction.clocks import edits_on_words, spoken, tie_to_recording
-from core.transcript import CUT, EDIT_KINDS, MUTE, Edit, Transcript, Word
+from core.transcript import CUT, EDIT_KINDS, HIDE, MUTE, Edit, Transcript, Word
 
 _REMOVING_KINDS = (CUT, MUTE)  # a cut comes before a mute
+_LONGEST_SLIDE_REST_S = 2.0  # a second to the change, and a second of fading
 _MOSTLY = 1 / 2
 _SUBSTANTIALLY = 1 / 3  # a cut's edge may lie a sixth of the way into a kept word
 
@@ -58,6 +59,7 @@ class Removals:
         self._is_timed = transcript.timed
         placed = edits_on_words(transcript)
         self._stored = dict(zip(placed, transcript.edits, strict=True))
+        self._placed = dict(zip(transcript.edits, placed, strict=True))
         self._spans = {
             kind: [span for span in placed if span.kind == kind] for kind in _REMOVING_KINDS
         }
@@ -88,6 +90,10 @@ class Removals:
             if is_within_word or _covers(span, word, _SUBSTANTIALLY):
                 return self._stored[span]
         return None
+
+    def on_words(self, edit: Edit) -> Edit:
+        """Return a stored edit on the words' clock."""
+        return self._placed[edit]
 
     def _spans_near(self, word: Word, kind: str) -> Sequence[Edit]:
         """Return the spans that touch the word, and one more on each side."""
@@ -133,6 +139,7 @@ def mark_overlapping_words(transcript: Transcript) -> Transcript:
 def without_edits(transcript: Transcript, edits: Iterable[Edit]) -> Transcript:
     """Restore some of `transcript.edits`, with their words."""
     restored = set(edits)
+    restored |= {edit for edit in transcript.edits if _hides_rest_of_slide(edit, restored)}
     removals = Removals(transcript)
     words = list(transcript.words)
     for index, word in enumerate(transcript.words):
@@ -144,13 +151,21 @@ def without_edits(transcript: Transcript, edits: Iterable[Edit]) -> Transcript:
     return replace(transcript, words=tuple(words), edits=left, edit_basis=basis)
 
 
+def _hides_rest_of_slide(edit: Edit, others: Iterable[Edit]) -> bool:
+    """Tell whether it is a brief hidden span that `slide_edges` put beside one of the cuts."""
+    if edit.kind != HIDE or edit.end - edit.start > _LONGEST_SLIDE_REST_S:
+        return False
+    cuts = (other for other in others if other.kind == CUT)
+    return any(edit.end == cut.start or edit.start == cut.end for cut in cuts)
+
+
 def words_of(transcript: Transcript, edit: Edit) -> list[int]:
     """Return the indexes of the words that an edit removes, or that are said while it hides."""
     words = enumerate(transcript.words)
     if edit.kind in _REMOVING_KINDS:
         removals = Removals(transcript)
         return [index for index, word in words if removals.of_kind(word, edit.kind) == edit]
-    (span,) = edits_on_words(replace(transcript, edits=(edit,)))
+    span = Removals(transcript).on_words(edit)
     return [index for index, word in words if _covers(span, word, _MOSTLY)]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from rapidfuzz import fuzz
 from rapidfuzz.distance import Indel
 
 from core.redaction.clocks import (
@@ -13,12 +14,14 @@ from core.redaction.clocks import (
     tie_to_recording,
     word_clock,
 )
-from core.redaction.edit_list import Removals, in_order, with_mark
-from core.transcript import CUT, MUTE, Transcript, Word, inherit_removal
+from core.redaction.edit_list import Removals, in_order, middle, with_mark
+from core.transcript import CUT, MUTE, Transcript, Word, inherit_removal, put_in_time_order
 from models.text import tokens_of
 
 _SAME_PLACE_S = 2.0  # two passes put the same word no further apart; beyond, it is said again
-_LEAST_SHARED_LETTERS = 3  # by which a new word is known to hold part of a removed one
+_NEAR_S = 0.5  # a different word that is further from a removed one does not stand for it
+_LEAST_LETTERS = 3  # shorter words resemble each other by chance
+_ALIKE_PERCENT = 75  # of the shorter word's letters, found together in the longer
 
 
 class _Block(NamedTuple):
@@ -48,26 +51,38 @@ def inherit_marks(old: Transcript, new: Transcript) -> Transcript:
     """
     if not new.edits:
         return new
+    is_timed = old.timed and new.timed
     old_words = _marked_on_clock_of(new, old)
     words = list(new.words)
     removals = Removals(new)
-    for block in _align(old_words, words, is_timed=old.timed and new.timed):
-        replaced = [old_words[index] for index in block.old]
+    for block in _align(old_words, words, is_timed):
+        replaced = old_words[block.old.start : block.old.stop]
         if block.is_same:
             index = block.new.start
-            words[index] = _same_word(words[index], replaced[0], removals)
+            words[index] = _inherit_same_word(words[index], replaced[0], removals, is_timed)
+            continue
+        run = [_mark_by_overlap(words[index], removals) for index in block.new]
+        if is_timed:
+            around = old_words[max(block.old.start - 2, 0) : block.old.stop + 2]
+            run = _inherit_other_words(run, replaced, around)
         else:
-            replacing = [words[index] for index in block.new]
-            words[block.new.start : block.new.stop] = _other_words(replacing, replaced, removals)
+            run = [inherit_removal(word, replaced) for word in run]
+        words[block.new.start : block.new.stop] = run
+    if is_timed:
+        put_in_time_order(words, range(len(words)))
     return replace(new, words=tuple(words))
 
 
 def _marked_on_clock_of(new: Transcript, old: Transcript) -> list[Word]:
     """Return the old words at their times on the new words' clock, each removed one marked."""
+    old_words, old_recording = word_clock(old), recording_clock(old)
+    new_words, new_recording = word_clock(new), recording_clock(new)
+    is_moved = old.timed and (old_words, old_recording) != (new_words, new_recording)
+
+    def move(seconds: float) -> float:
+        return new_recording.convert(old_words.convert(seconds, old_recording), new_words)
+
     removals = Removals(old)
-    old_clocks = word_clock(old), recording_clock(old)
-    new_clocks = recording_clock(new), word_clock(new)
-    is_moved = old.timed and old_clocks != new_clocks[::-1]
     words = []
     for word in old.words:
         marked = word
@@ -75,8 +90,7 @@ def _marked_on_clock_of(new: Transcript, old: Transcript) -> list[Word]:
             if removals.of_kind(word, kind):
                 marked = with_mark(marked, kind)
         if is_moved:
-            on_recording = [old_clocks[0].convert(time, old_clocks[1]) for time in spoken(word)]
-            start, end = (new_clocks[0].convert(time, new_clocks[1]) for time in on_recording)
+            start, end = map(move, spoken(word))
             marked = marked._replace(start=start, end=end, spoken_at=())
         words.append(marked)
     return words
@@ -110,16 +124,49 @@ def _align(old: Sequence[Word], new: Sequence[Word], is_timed: bool) -> Iterator
     yield _Block(range(old_done, len(old)), range(new_done, len(new)), is_same=False)
 
 
-def _same_word(word: Word, old: Word, removals: Removals) -> Word:
-    return inherit_removal(word, [old])
+def _inherit_same_word(word: Word, old: Word, removals: Removals, is_timed: bool) -> Word:
+    """A kept word whose new times put it under an edit is moved out, to the side that it was on."""
+    edit = removals.at(word) if is_timed and not (old.is_removed or word.is_removed) else None
+    if edit is None:
+        return inherit_removal(word, [old])
+    span = removals.on_words(edit)
+    start, end = spoken(word)
+    if middle(old) > (span.start + span.end) / 2:
+        return word._replace(start=span.end, end=max(end, span.end))
+    return word._replace(start=min(start, span.start), end=span.start)
 
 
-def _other_words(words: list[Word], replaced: list[Word], removals: Removals) -> list[Word]:
-    removed = [word for word in replaced if word.is_removed]
-    result = []
-    for word in words:
-        for kind in (CUT, MUTE):
-            if removals.overlapping(word, kind):
-                word = with_mark(word, kind)
-        result.append(inherit_removal(word, removed if len(removed) == len(replaced) else []))
-    return result
+def _mark_by_overlap(word: Word, removals: Removals) -> Word:
+    for kind in (CUT, MUTE):
+        if removals.overlapping(word, kind):
+            word = with_mark(word, kind)
+    return word
+
+
+def _are_alike(first: Word, second: Word) -> bool:
+    keys = [_key(first), _key(second)]
+    if min(map(len, keys)) < _LEAST_LETTERS:
+        return keys[0] == keys[1]
+    return fuzz.partial_ratio(keys[0], keys[1]) >= _ALIKE_PERCENT
+
+
+def _inherit_other_words(
+    run: Sequence[Word], replaced: Sequence[Word], around: Sequence[Word]
+) -> list[Word]:
+    """Mark the words of a run that differs from the one that it replaces.
+
+    A word inherits from a removed word near it that it resembles, which may lie `around` the run.
+    It also inherits from one that it replaces, if that is the nearest in time.
+    """
+    removed_around = [old for old in around if old.is_removed]
+    if not removed_around:
+        return list(run)
+    words = []
+    for word in run:
+        near = [old for old in removed_around if _distance(word, old) <= _NEAR_S]
+        ancestors = [old for old in near if _are_alike(word, old)]
+        if near and replaced:
+            nearest = min(replaced, key=lambda old: _distance(word, old))
+            ancestors += [nearest] if nearest in near else []
+        words.append(inherit_removal(word, ancestors))
+    return words

@@ -14,7 +14,7 @@ from core.redaction.clocks import (
     recording_length,
     word_clock,
 )
-from core.redaction.edit_list import with_edit
+from core.redaction.slide_edges import with_whole_slides
 from core.redaction.time_map import TimeMap
 from core.transcript import CUT, MUTE, Edit, Transcript
 
@@ -63,7 +63,7 @@ def with_suggestions_cut(transcript: Transcript, taken: Iterable[Suggestion]) ->
     recording = recording_clock(transcript)
     for suggestion in taken:
         cut = Edit(CUT, suggestion.start, suggestion.end)
-        transcript = with_edit(transcript, words.convert_edit(cut, recording))
+        transcript = with_whole_slides(transcript, words.convert_edit(cut, recording))
     return transcript
 
 

@@ -25,8 +25,6 @@ def without_riders(shown: Transcript, origins: Sequence[range], whole: Transcrip
     """
     removals = Removals(whole)
     edits = [removals.at(word) for word in whole.words]
-    if not any(edits):
-        return shown
     kinds = [edit.kind if edit else "" for edit in edits]
     words = [_without_alternatives(word) if word.alternatives else word for word in shown.words]
     _mask_headings(words, origins, whole.words, kinds)

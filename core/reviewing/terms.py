@@ -17,7 +17,7 @@ from core.intervals import Intervals, joined
 from core.redaction.edit_list import Removals
 from core.reviewing.harm import can_be_a_term
 from core.reviewing.non_words import has_non_word, is_known
-from core.transcript import Transcript, Word
+from core.transcript import Transcript, Word, crosses_removal_edge
 from models.text import split_words
 
 _LEAST_LETTERS = 3
@@ -166,7 +166,7 @@ def with_terms_heard(
         run = range(bisect_left(middles, new.start or 0.0), bisect_right(middles, new.end or 0.0))
         old = words[run.start : run.stop]
         text = squashed("".join(word.text for word in old))
-        is_free = not any(
+        is_free = not crosses_removal_edge(old) and not any(
             word.spelled or word.role or at in held or (word.decided and at != run[-1])
             for at, word in zip(run, old, strict=True)
         )

@@ -1,12 +1,13 @@
 """Answers to the review's questions about words, and replacing text that was found."""
 
 import re
+from bisect import bisect_right
 from dataclasses import replace
 
 from core import editing, prose
 from core.languages import find_pack
-from core.transcript import Transcript, Word
-from core.writing.passage import passage_of
+from core.transcript import Transcript, Word, crosses_removal_edge
+from core.writing.passage import Passage, passage_of
 from core.writing.rewriting import rewrite
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN
@@ -106,6 +107,12 @@ def with_headings_replaced(
     return replace(transcript, words=tuple(words)), total
 
 
+def _matched_words(transcript: Transcript, passage: Passage, match: re.Match[str]) -> list[Word]:
+    first = max(bisect_right(passage.starts, match.start()) - 1, 0)
+    stop = bisect_right(passage.starts, match.end())  # with a word that it would run into
+    return [transcript.words[index] for index in passage.span[first:stop]]
+
+
 def replaced_everywhere(
     transcript: Transcript, pattern: re.Pattern[str], text: str
 ) -> tuple[Transcript, int]:
@@ -116,7 +123,10 @@ def replaced_everywhere(
         # The neighbours are there for the capital and the line end, and are dropped again.
         before, after = int(span.start > 0), int(span.stop < len(words))
         part = replace(transcript, words=words[span.start - before : span.stop + after])
-        for match in reversed([*pattern.finditer(passage_of(transcript, span).text)]):
+        passage = passage_of(transcript, span)
+        for match in reversed([*pattern.finditer(passage.text)]):
+            if crosses_removal_edge(_matched_words(transcript, passage, match)):
+                continue
             own = range(before, len(part.words) - after)
             old, at = passage_of(part, own).text, match.start()
             new = old[:at] + text + old[match.end() :]

@@ -12,7 +12,7 @@ from core import prose
 from core.casing import capitalised
 from core.changes import common_edges
 from core.languages import written_marks
-from core.transcript import NEW_CUE, NEW_LINE, Transcript, Word, shared_times
+from core.transcript import NEW_CUE, NEW_LINE, Transcript, Word, inherit_removal, shared_times
 from core.writing.passage import Passage, passage_of, space_after
 from models.text import ends_sentence, is_title, split_mark, split_units, tokens_of
 
@@ -124,7 +124,8 @@ class _Rewriter:
     def _replace(self, words: list[Word], numbers: range, units: Sequence[_Unit]) -> None:
         old = self._old[numbers.start : numbers.stop]
         if len(old) == len(units):
-            words += map(self._as_typed, old, self._shown[numbers.start : numbers.stop], units)
+            retyped = map(self._as_typed, old, self._shown[numbers.start : numbers.stop], units)
+            words += (inherit_removal(word, old) for word in retyped)
         elif not units:
             self._hand_on(words, numbers)
         else:
@@ -139,7 +140,14 @@ class _Rewriter:
                 if (own := old[0].form or old[0].text) != self._shown[numbers[0]][: len(own)]:
                     new[0] = self._without_sentence_capital(new[0], own, units[0])
                 new[0] = new[0]._replace(heading=old[0].heading, cue_start=old[0].cue_start)
-            words += self._timed(new, words, numbers)
+            replaced = old or self._removed_around(numbers.start)
+            words += self._timed([inherit_removal(word, replaced) for word in new], words, numbers)
+
+    def _removed_around(self, number: int) -> Sequence[Word]:
+        """Return the words on both sides of an insertion, if it lies inside a removed passage."""
+        index = self.span.start + number
+        around = self._transcript.words[max(index - 1, 0) : index + 1]
+        return around if len(around) == 2 and all(word.is_removed for word in around) else ()
 
     def _without_sentence_capital(self, word: Word, own: str, unit: _Unit) -> Word:
         is_inherited = unit.at not in self._typed and word.text[0] == own[0].title()
@@ -181,6 +189,7 @@ class _Rewriter:
                 last = words[-1]
                 start = shared_times([last.text, *texts], last.start or 0.0, end)[0][1]
                 words[-1] = last._replace(end=start)
+                new = [inherit_removal(word, [last]) for word in new]  # they share its sound
         times = shared_times(texts, start, end)
         return [word._replace(start=a, end=b) for word, (a, b) in zip(new, times, strict=True)]
 

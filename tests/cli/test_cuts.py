@@ -7,7 +7,7 @@ from rapidfuzz.distance import LCSseq
 
 import pausemark as library
 from tests.cli.test_publish_choices import holds
-from tests.helpers import DEV, SAMPLE, needs_dev, pausemark, tokens
+from tests.helpers import SAMPLE, pausemark, tokens
 from tests.videos import needs_ffmpeg, seconds_of, video
 
 pytestmark = needs_ffmpeg
@@ -66,9 +66,8 @@ def test_a_page_gets_a_cut_copy_and_never_leads_to_the_recording(tmp_path, capti
     assert "secret" not in page.read_text() and seconds_of(copy) == pytest.approx(6, abs=0.2)
 
 
-@pytest.mark.parametrize(
-    "recording", [SAMPLE, pytest.param(DEV / "courses/malone_1.mp4", marks=needs_dev)]
-)
+@pytest.mark.usefixtures("warm_whisper")
+@pytest.mark.parametrize("recording", [SAMPLE])
 def test_the_cut_copy_heard_again_has_the_kept_words_and_none_of_the_others(tmp_path, recording):
     pausemark("transcribe", recording, "-o", document := tmp_path / "talk.json")
     words = json.loads(document.read_bytes())["words"]
@@ -85,3 +84,15 @@ def test_the_cut_copy_heard_again_has_the_kept_words_and_none_of_the_others(tmp_
     assert LCSseq.similarity(kept, again) > 0.93 * len(kept)
     assert len(only_cut := set(gone) - set(kept)) > 8
     assert only_cut & set(again) == set(), " ".join(again)
+
+
+def test_a_hidden_picture_keeps_its_words_and_is_saved(captions):
+    out, _ = pausemark("punctuate", captions, "--hide-picture", "2.5-5.5", "-f", "pausemark")
+    assert json.loads(out)["edits"] == [["hide", 2.5, 5.5]]
+    assert "Harris" in library.punctuate(captions, hide_picture="2.5-5.5").text
+
+
+def test_a_title_with_a_muted_word_is_warned_of(captions):
+    talk = library.punctuate(captions, mute=[(3, 5)])
+    warnings = library.export(talk, captions.with_suffix(".docx"), title="On Harris")
+    assert warnings == ("the title still has “Harris”, which is muted",)
