@@ -1,1 +1,6 @@
-"""The scorers, language packs and their training. They see tokens and arrays only."""
+"""The trained models, and their training. They see tokens and arrays, never audio files or Qt.
+
+The way in is `vote.vote`, which fuses the scores for a sentence end after each token, or
+`scorers.score` for one scorer by name. Both take a `pack.Pack` (the models of one language) and a
+`gaps.Gaps` (the tokens, and what was measured after each). `text` cuts written text into tokens.
+"""

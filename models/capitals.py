@@ -1,4 +1,4 @@
-"""Capitals for packs with no network, from each word's letters and its neighbours."""
+"""Truecasing for packs with no network, from each word's letters and its neighbours."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,56 +8,84 @@ import numpy as np
 from models.arrays import Array, Ints, shifted, to_strings, within
 from models.linear import Linear, features, hashes, windows
 
+# The casing classes: "word", "Word" and "WORD".
 LOWER, CAPITAL, UPPER = range(3)
+_SUFFIX_LENGTHS = (2, 3, 4, 6)  # in letters
+_MAX_WORD_LENGTH = 12  # longer words share one length feature
 
 
 def casing_of(token: str) -> int:
+    """Return the casing class of a token as it is written."""
     if token.islower() or not any(character.isalpha() for character in token):
         return LOWER
     return UPPER if token.isupper() and len(token) > 1 else CAPITAL
 
 
 def mixed_case_forms(inside_sentences: Iterable[str], least: int) -> list[str]:
-    """Usual spellings such as "GitHub" and "l'Europe", which no casing class gives."""
-    forms: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for form, count in Counter(inside_sentences).items():
-        forms[form.lower()][form] = count
-    usual = (counts.most_common(1)[0] for counts in forms.values())
-    plain = (str.lower, str.upper, str.capitalize)
-    return sorted(f for f, n in usual if n >= least and all(f != case(f) for case in plain))
+    """Find usual spellings such as "GitHub" and "l'Europe", which no casing class gives.
+
+    `inside_sentences` are written tokens that do not open a sentence. A spelling must be its
+    word's most frequent one, and occur `least` times or more.
+    """
+    spellings_by_word: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for spelling, count in Counter(inside_sentences).items():
+        spellings_by_word[spelling.lower()][spelling] = count
+    mixed_case = []
+    for spellings in spellings_by_word.values():
+        spelling, count = spellings.most_common(1)[0]
+        has_casing_class = spelling in (spelling.lower(), spelling.upper(), spelling.capitalize())
+        if count >= least and not has_casing_class:
+            mixed_case.append(spelling)
+    return sorted(mixed_case)
 
 
 def capital_features(tokens: Sequence[str], classes: Ints) -> Array:
-    """A word's ending tells most where it is new, as most German compounds are."""
-    numbers = {token: number for number, token in enumerate(dict.fromkeys(tokens))}
-    places = np.fromiter(map(numbers.__getitem__, tokens), np.int64)
-    words, lengths = hashes(numbers)[places], np.array([min(len(t), 12) for t in numbers])[places]
-    endings = [hashes(token[-size:] for token in numbers)[places] for size in (2, 3, 4, 6)]
-    before, after = shifted(classes, -1), shifted(classes, 1)
+    """Return hashed features [tokens, templates], given each token's induced word class.
+
+    A word's suffix tells most where the word is new, as most German compounds are.
+    """
+    # Each distinct word is hashed only once.
+    distinct_words = {token: index for index, token in enumerate(dict.fromkeys(tokens))}
+    word_indices = np.fromiter((distinct_words[token] for token in tokens), np.int64)
+    words = hashes(distinct_words)[word_indices]
+    lengths = np.array([min(len(word), _MAX_WORD_LENGTH) for word in distinct_words])[word_indices]
+    suffixes = [
+        hashes(word[-length:] for word in distinct_words)[word_indices]
+        for length in _SUFFIX_LENGTHS
+    ]
+    previous_classes = shifted(classes, -1)
+    next_classes = shifted(classes, 1)
     return features(
         [
             *windows(words, [0], [-1], [1], [-1, 0], [0, 1]),
             *windows(classes, [-1, 0], [0, 1], [-1, 0, 1], [-2, -1, 0]),
-            *([ending] for ending in endings),
-            [endings[0], before],
-            [endings[0], after],
-            [words, before],
-            [words, after],
+            *([suffix] for suffix in suffixes),
+            [suffixes[0], previous_classes],
+            [suffixes[0], next_classes],
+            [words, previous_classes],
+            [words, next_classes],
             [classes, lengths],
         ]
     )
 
 
+def _apply_casing(token: str, casing: int) -> str:
+    if casing == CAPITAL:
+        return token.capitalize()
+    return token.upper() if casing == UPPER else token
+
+
 class CapitalModel:
+    """A classifier of casing, with a list of the mixed-case spellings that overrule it."""
+
     def __init__(self, arrays: Mapping[str, Array]) -> None:
         self._classifier = Linear(within("classifier", arrays))
         self._mixed_case = {form.lower(): form for form in to_strings(arrays["mixed_case"])}
 
     def cased(self, tokens: Sequence[str], classes: Ints) -> list[str]:
-        """Each token as it is written inside a sentence."""
+        """Return each token as it is written inside a sentence. `classes` are word classes."""
         casings = self._classifier.scores(capital_features(tokens, classes)).argmax(axis=1)
-        change = {CAPITAL: str.capitalize, UPPER: str.upper}
         return [
-            self._mixed_case.get(token) or change.get(casing, str)(token)
+            self._mixed_case.get(token) or _apply_casing(token, casing)
             for token, casing in zip(tokens, casings.tolist(), strict=True)
         ]

@@ -1,13 +1,18 @@
-"""The scorers' names and needs. It imports nothing heavy, so `--help` can list them."""
+"""The scorers that a user can choose, each of which rates gaps as sentence ends.
+
+This module imports nothing heavy, so that `--help` can list them.
+"""
 
 from typing import NamedTuple
 
 
 class Scorer(NamedTuple):
-    title: str
-    parts: tuple[str, ...] = ()  # of a language pack
-    at_pauses: bool = False  # by default only pauses are candidates
-    hears_pauses: bool = False
+    """What a scorer is called, what it needs, and how it treats pauses."""
+
+    title: str  # as the user sees it
+    parts: tuple[str, ...] = ()  # the files of a language pack that it needs
+    at_pauses: bool = False  # by default, only pauses are candidates for a sentence end
+    hears_pauses: bool = False  # it uses the length of a pause as evidence
     searches: bool = False  # a bias changes its search, not only its threshold
 
 

@@ -1,4 +1,14 @@
-"""Searches over the two hidden states of a gap, boundary or none, for any trigram-like model."""
+"""The hidden-event HMM, and its forward, forward-backward and Viterbi searches.
+
+The gap after each token has one of two hidden states: a sentence boundary, or none. A trigram-like
+language model gives the transitions between them, as in Stolcke and Shriberg (1996), "Automatic
+Linguistic Segmentation of Conversational Speech". Prosody enters as a likelihood ratio at each
+gap, as in the HMM of Liu, Stolcke, Shriberg and Harper (2004), "Comparing and Combining Generative
+and Posterior Probability Models: Some Advances in Sentence Boundary Detection in Speech".
+
+With two states only their ratio matters, so each search carries a single number from gap to gap:
+the log-odds of a boundary.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,76 +18,97 @@ import numpy as np
 
 from models.arrays import Flags, Floats
 
-NEVER = -60.0  # the log-odds of a gap that is no candidate
-_IMPOSSIBLE = -1e4
-_Add = Callable[[float, float], float]
+NEVER = -60.0  # the log-odds of a gap that is no candidate; its negation means a certain boundary
+_IMPOSSIBLE = -1e4  # the log weight of a forbidden transition
+# Joins the log weights of two paths: by their sum for posteriors, or by the better for Viterbi.
+_JoinPaths = Callable[[float, float], float]
 
 
 @dataclass(frozen=True)
 class Steps:
-    """Log probabilities after each token. Column 1 holds if that token opened a sentence."""
+    """A language model's log probabilities for what may follow each token.
 
-    go_on: Floats  # of the next token, with no boundary between
-    close: Floats  # of a boundary
-    reopen: Floats  # of the next token after a boundary
+    Where there are two columns, column 1 applies if the token opened a sentence, and column 0 if
+    it did not.
+    """
+
+    go_on: Floats  # [tokens, 2]: of the next token, with no boundary between
+    close: Floats  # [tokens, 2]: of a boundary
+    reopen: Floats  # [tokens]: of the next token, after a boundary
 
     def mixed(self, other: "Steps", share: float) -> "Steps":
-        """Linear interpolation, giving `share` to the other model."""
+        """Interpolate linearly with another model, which gets the weight `share`."""
 
-        def mix(ours: Floats, theirs: Floats) -> Floats:
+        def interpolate(ours: Floats, theirs: Floats) -> Floats:
             return np.asarray(np.logaddexp(ours + math.log(1 - share), theirs + math.log(share)))
 
         return Steps(
-            mix(self.go_on, other.go_on),
-            mix(self.close, other.close),
-            mix(self.reopen, other.reopen),
+            go_on=interpolate(self.go_on, other.go_on),
+            close=interpolate(self.close, other.close),
+            reopen=interpolate(self.reopen, other.reopen),
         )
 
     def transitions(self, candidates: Flags, favour: Floats | float = 0.0) -> Floats:
-        """Log weights [gap, boundary before the token, boundary after it].
+        """Return log weights, indexed [token, boundary before the token, boundary after it].
 
-        `favour` is the log of a factor on each boundary: a bias, or a likelihood ratio.
+        Only `candidates` may be boundaries, and the last gap must be one. `favour` is the log of
+        a factor on each boundary: a bias, or a likelihood ratio.
         """
-        extra = np.where(candidates, self.reopen + favour, _IMPOSSIBLE)
-        weights = np.stack([self.go_on, self.close + extra[:, None]], axis=2)
-        weights[-1, :, 0], weights[-1, :, 1] = _IMPOSSIBLE, self.close[-1]
+        after_boundary = np.where(candidates, self.reopen + favour, _IMPOSSIBLE)
+        weights = np.stack([self.go_on, self.close + after_boundary[:, None]], axis=2)
+        weights[-1, :, 0] = _IMPOSSIBLE
+        weights[-1, :, 1] = self.close[-1]
         return weights
 
 
 def log_add(a: float, b: float) -> float:
+    """Return log(exp(a) + exp(b)), without overflow."""
     return max(a, b) + math.log1p(math.exp(-abs(a - b)))
 
 
-def _forward(transitions: Floats, add: _Add) -> Floats:
-    odds, result = -_IMPOSSIBLE, []
-    for stay, end, opened_stay, opened_end in transitions.reshape(-1, 4).tolist():
-        odds = add(end, odds + opened_end) - add(stay, odds + opened_stay)
-        result.append(odds)
-    return np.array(result)
+def _forward_pass(transitions: Floats, join: _JoinPaths) -> Floats:
+    """Return the log ratio of the two states' forward weights at each gap."""
+    log_odds = -_IMPOSSIBLE  # the text starts after a boundary
+    log_odds_by_gap = []
+    rows = transitions.reshape(-1, 4).tolist()
+    for none_to_none, none_to_end, end_to_none, end_to_end in rows:
+        into_end = join(none_to_end, log_odds + end_to_end)
+        into_none = join(none_to_none, log_odds + end_to_none)
+        log_odds = into_end - into_none
+        log_odds_by_gap.append(log_odds)
+    return np.array(log_odds_by_gap)
 
 
-def _backward(transitions: Floats, add: _Add) -> Floats:
-    odds, result = 0.0, []
-    for stay, end, opened_stay, opened_end in transitions.reshape(-1, 4)[::-1].tolist():
-        result.append(odds)
-        odds = add(opened_stay, opened_end + odds) - add(stay, end + odds)
-    return np.array(result[::-1])
+def _backward_pass(transitions: Floats, join: _JoinPaths) -> Floats:
+    """Return the log ratio of the two states' backward weights at each gap."""
+    log_odds = 0.0
+    log_odds_by_gap = []
+    rows = transitions.reshape(-1, 4)[::-1].tolist()
+    for none_to_none, none_to_end, end_to_none, end_to_end in rows:
+        log_odds_by_gap.append(log_odds)
+        out_of_end = join(end_to_none, end_to_end + log_odds)
+        out_of_none = join(none_to_none, none_to_end + log_odds)
+        log_odds = out_of_end - out_of_none
+    return np.array(log_odds_by_gap[::-1])
 
 
-def _bounded(log_odds: Floats) -> Floats:
+def _clip(log_odds: Floats) -> Floats:
     return np.clip(log_odds, NEVER, -NEVER)
 
 
 def forward(transitions: Floats) -> Floats:
-    """Each gap's log-odds given the tokens up to the one after it."""
-    return _bounded(_forward(transitions, log_add))
+    """Return each gap's log-odds of a boundary, given the tokens up to the one after it."""
+    return _clip(_forward_pass(transitions, log_add))
 
 
 def forward_backward(transitions: Floats) -> Floats:
-    """Each gap's posterior log-odds given all the tokens."""
-    return _bounded(_forward(transitions, log_add) + _backward(transitions, log_add))
+    """Return each gap's posterior log-odds of a boundary, given all the tokens."""
+    return _clip(_forward_pass(transitions, log_add) + _backward_pass(transitions, log_add))
 
 
 def viterbi(transitions: Floats) -> Floats:
-    """Best path with a boundary at each gap over best without: above 0 on the Viterbi path."""
-    return _bounded(_forward(transitions, max) + _backward(transitions, max))
+    """Return, for each gap, the log ratio of the best path with a boundary to the best without.
+
+    It is above 0 exactly where the Viterbi path has a boundary.
+    """
+    return _clip(_forward_pass(transitions, max) + _backward_pass(transitions, max))

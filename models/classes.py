@@ -1,4 +1,8 @@
-"""Trigrams over something coarser than words: induced classes, or tags and cue words."""
+"""Trigrams over symbols that are coarser than words: induced classes, or tags and cue words.
+
+Liu et al. (2004) interpolate a class model with the word model in their HMM. The models on parts
+of speech, with and without cue words, are those of Stolcke and Shriberg (1996).
+"""
 
 from collections.abc import Mapping
 
@@ -9,24 +13,39 @@ from models.chain import Steps
 from models.ngram import Trigram
 from models.vocabulary import BOUNDARY, TURN
 
-FIRST_FREE_ID = TURN + 1
+FIRST_FREE_ID = TURN + 1  # the ids below it are the special tokens, in every set of symbols
 
 
 class ClassModel:
-    """P(word | history) = P(class | classes before) P(word | class), after Brown et al."""
+    """A class-based language model, after Brown et al.
+
+    P(word | history) = P(class | the classes before) P(word | class).
+    """
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
-        self.of_word = arrays["of_word"].astype(np.int64)
-        self._membership = arrays["membership"]
-        self._trigram = Trigram(within("trigram", arrays))
+        self.of_word = arrays["of_word"].astype(np.int64)  # the class of each word id
+        self._log_emissions = arrays["membership"]  # log P(word | class), by word id
+        self._class_trigram = Trigram(within("trigram", arrays))
 
     def steps(self, ids: Ints) -> Steps:
-        steps = self._trigram.steps(self.of_word[ids])
-        emitted = self._membership[shifted(ids, 1, BOUNDARY)]
-        return Steps(steps.go_on + emitted[:, None], steps.close, steps.reopen + emitted)
+        """Return the log probabilities of the next word, and of a boundary, after each word."""
+        class_steps = self._class_trigram.steps(self.of_word[ids])
+        next_emissions = self._log_emissions[shifted(ids, 1, BOUNDARY)]
+        return Steps(
+            go_on=class_steps.go_on + next_emissions[:, None],
+            close=class_steps.close,
+            reopen=class_steps.reopen + next_emissions,
+        )
 
 
 def tag_symbols(ids: Ints, tags: Ints, cue_numbers: Array | None) -> Ints:
-    """Each token's tag, or for a cue word (numbered from above the tags) the word itself."""
+    """Return each token's symbol: its part of speech, or for a cue word the word itself.
+
+    Cue words are those that often stand beside a boundary. `cue_numbers` gives each word id's
+    symbol, numbered from above the tags, or 0 if the word is no cue.
+    """
     symbols = tags + FIRST_FREE_ID
-    return symbols if cue_numbers is None else np.where(cue_numbers[ids], cue_numbers[ids], symbols)
+    if cue_numbers is None:
+        return symbols
+    cue_symbols = cue_numbers[ids]
+    return np.where(cue_symbols, cue_symbols, symbols)

@@ -1,5 +1,5 @@
-"""The error of a language pack, worded for the user."""
+"""The error that the models raise for a file that they cannot use."""
 
 
 class PackError(Exception):
-    """A language pack or training file that cannot be used. The text is for the user."""
+    """A language pack, model or training file cannot be used. The message is for the user."""

@@ -1,6 +1,8 @@
-"""The table of scorers. Each gives, for the gap after every token, the log-odds of a sentence end.
+"""Running a scorer by its name, on the models of a language pack.
 
-`favour` is added to every boundary's log-odds, inside the search where there is one.
+A *scorer* is a function of a pack, the gaps and a bias. It returns, for the gap after every token,
+the log-odds of a sentence end. The bias (`favour`, in the public functions) is added to every
+boundary's log-odds, inside the search where there is one.
 """
 
 from collections.abc import Callable
@@ -22,154 +24,200 @@ from models.prosody import prosodic_evidence
 from models.vocabulary import TURN
 
 Score = Callable[[Pack, Gaps, float], Floats]
+# A search takes a model, token ids, the candidate gaps and a bias, and returns log-odds.
 _Search = Callable[[Trigram, Ints, Flags, float], Floats]
 
-_CLASS_SHARE = 0.4
+_CLASS_MODEL_WEIGHT = 0.4  # in the HMM's interpolation with the word model
 _UNTUNED_PAUSE_OFFSET = 1.5  # a sentence is far likelier to end at a pause than just anywhere
-_TURN_EVIDENCE = 3.0
-_RULE_ODDS = 3.0
+_TURN_EVIDENCE = 3.0  # the log likelihood ratio of a boundary at a change of speaker
+_RULE_ODDS = 3.0  # the rules only say yes or no, which counts as plus or minus this
 
 
-def _by_voting(model: Trigram, ids: Ints, candidates: Flags, favour: float) -> Floats:
-    return voting.vote(model, ids.tolist(), candidates.tolist(), favour)
+def _search_by_voting(model: Trigram, ids: Ints, candidates: Flags, bias: float) -> Floats:
+    return voting.vote(model, ids.tolist(), candidates.tolist(), bias)
 
 
-def _by_viterbi(model: Trigram, ids: Ints, candidates: Flags, favour: float) -> Floats:
-    return chain.viterbi(model.steps(ids).transitions(candidates, favour))
+def _search_by_viterbi(model: Trigram, ids: Ints, candidates: Flags, bias: float) -> Floats:
+    return chain.viterbi(model.steps(ids).transitions(candidates, bias))
 
 
-def _by_posterior(model: Trigram, ids: Ints, candidates: Flags, favour: float) -> Floats:
-    return chain.forward_backward(model.steps(ids).transitions(candidates, favour))
+def _search_by_posterior(model: Trigram, ids: Ints, candidates: Flags, bias: float) -> Floats:
+    return chain.forward_backward(model.steps(ids).transitions(candidates, bias))
 
 
-def _search(search: _Search, model: Trigram, ids: Ints, gaps: Gaps, favour: float) -> Floats:
-    """Search with a turn tag after each speaker's last word; a boundary may follow the tag."""
+def _search_with_turns(
+    search: _Search, model: Trigram, ids: Ints, gaps: Gaps, bias: float
+) -> Floats:
+    """Search with a turn token after each speaker's last word. A boundary may follow that token."""
     turns = gaps.turns & model.knows_turns
-    places = np.arange(len(ids)) + turns.cumsum()
-    tagged = np.insert(ids, np.flatnonzero(turns) + 1, TURN)
-    candidates = np.zeros(len(tagged), bool)
-    candidates[places] = gaps.candidates
-    return np.asarray(search(model, tagged, candidates, favour)[places])
+    ids_with_turns = np.insert(ids, np.flatnonzero(turns) + 1, TURN)
+    gap_positions = np.arange(len(ids)) + turns.cumsum()
+    candidates = np.zeros(len(ids_with_turns), bool)
+    candidates[gap_positions] = gaps.candidates
+    return np.asarray(search(model, ids_with_turns, candidates, bias)[gap_positions])
 
 
-def _ngram(search: _Search, pack: Pack, gaps: Gaps, favour: float) -> Floats:
-    return _search(search, pack.ngram, pack.vocabulary.ids(gaps.tokens), gaps, favour)
+def _score_ngram(pack: Pack, gaps: Gaps, bias: float, *, search: _Search) -> Floats:
+    """Score with the hidden-event trigram on words (Stolcke and Shriberg, 1996)."""
+    return _search_with_turns(search, pack.ngram, pack.vocabulary.ids(gaps.tokens), gaps, bias)
 
 
-def _tag_ngram(with_cues: bool, pack: Pack, gaps: Gaps, favour: float) -> Floats:
-    on_tags, on_cues, cue_numbers = pack.tag_ngrams
+def _score_tag_ngram(pack: Pack, gaps: Gaps, bias: float, *, with_cues: bool) -> Floats:
+    """Score with the trigram on parts of speech, in which cue words may stand for themselves."""
+    tag_trigram, cue_trigram, cue_numbers = pack.tag_ngrams
     tagged = pack.tagger.tag(gaps.tokens)
-    ids, tags = pack.vocabulary.ids(gaps.tokens), tagged.per_token(tagged.tags)
-    symbols = tag_symbols(ids, tags, cue_numbers if with_cues else None)
-    return _search(_by_viterbi, on_cues if with_cues else on_tags, symbols, gaps, favour)
-
-
-def _directions(pack: Pack, gaps: Gaps) -> tuple[Ints, Floats, Floats]:
     ids = pack.vocabulary.ids(gaps.tokens)
-    normal = bidirectional.left_to_right(pack.ngram, ids, gaps.candidates)
-    return ids, normal, bidirectional.right_to_left(pack.reverse, ids, gaps.candidates)
+    symbols = tag_symbols(ids, tagged.per_token(tagged.tags), cue_numbers if with_cues else None)
+    model = cue_trigram if with_cues else tag_trigram
+    return _search_with_turns(_search_by_viterbi, model, symbols, gaps, bias)
 
 
-def _reverse(pack: Pack, gaps: Gaps, favour: float) -> Floats:
+def _score_both_directions(pack: Pack, ids: Ints, candidates: Flags) -> tuple[Floats, Floats]:
+    """Return the log-odds of the normal n-gram, and those of the reverse one."""
+    normal_odds = bidirectional.left_to_right(pack.ngram, ids, candidates)
+    reverse_odds = bidirectional.right_to_left(pack.reverse, ids, candidates)
+    return normal_odds, reverse_odds
+
+
+def _score_reverse(pack: Pack, gaps: Gaps, bias: float) -> Floats:
     ids = pack.vocabulary.ids(gaps.tokens)
-    return bidirectional.right_to_left(pack.reverse, ids, gaps.candidates) + favour
+    return bidirectional.right_to_left(pack.reverse, ids, gaps.candidates) + bias
 
 
-def _bidirectional(pack: Pack, gaps: Gaps, favour: float) -> Floats:
-    _, normal, reverse = _directions(pack, gaps)
-    return normal + reverse + favour
+def _score_bidirectional(pack: Pack, gaps: Gaps, bias: float) -> Floats:
+    ids = pack.vocabulary.ids(gaps.tokens)
+    normal_odds, reverse_odds = _score_both_directions(pack, ids, gaps.candidates)
+    return normal_odds + reverse_odds + bias
 
 
-def _mebn(pack: Pack, gaps: Gaps, favour: float) -> Floats:
-    return bidirectional.weighted(pack.mebn, *_directions(pack, gaps)) + favour
+def _score_mebn(pack: Pack, gaps: Gaps, bias: float) -> Floats:
+    """Score with the maximum-entropy-weighted bidirectional n-gram (Liu and Zong, 2003)."""
+    weights = pack.mebn
+    ids = pack.vocabulary.ids(gaps.tokens)
+    normal_odds, reverse_odds = _score_both_directions(pack, ids, gaps.candidates)
+    return bidirectional.weighted(weights, ids, normal_odds, reverse_odds) + bias
 
 
-def _slm(pack: Pack, gaps: Gaps, favour: float) -> Floats:
-    ends = pack.tagger.word_ends(gaps.tokens) | (gaps.candidates & gaps.at_pauses)
-    tagged = pack.tagger.tag(gaps.tokens, ends)
+def _score_slm(pack: Pack, gaps: Gaps, bias: float) -> Floats:
+    """Score by probabilistic voting with the structured language model (Mori et al., 2002).
+
+    That model reads words, which in Chinese and Japanese span several tokens. Where the candidates
+    are pauses, each of them ends a word.
+    """
+    word_ends = pack.tagger.word_ends(gaps.tokens) | (gaps.candidates & gaps.at_pauses)
+    tagged = pack.tagger.tag(gaps.tokens, word_ends)
     ids = pack.slm.ids(tagged.words, tagged.tags.tolist())
-    log_odds = np.full(len(ends), chain.NEVER)
-    log_odds[ends] = voting.vote(pack.slm, ids, gaps.candidates[ends].tolist(), favour)
+    log_odds = np.full(len(word_ends), chain.NEVER)
+    log_odds[word_ends] = voting.vote(pack.slm, ids, gaps.candidates[word_ends].tolist(), bias)
     return log_odds
 
 
 def mixed_steps(words: Trigram, classes: ClassModel, ids: Ints) -> chain.Steps:
-    return words.steps(ids).mixed(classes.steps(ids), _CLASS_SHARE)
+    """Interpolate a word model with a class model, to give the HMM's language model."""
+    return words.steps(ids).mixed(classes.steps(ids), _CLASS_MODEL_WEIGHT)
 
 
-def _hmm(pack: Pack, gaps: Gaps, favour: float) -> Floats:
+def _score_hmm(pack: Pack, gaps: Gaps, bias: float) -> Floats:
+    """Score with the HMM of Liu et al. (2004), which observes prosody and changes of speaker."""
     steps = mixed_steps(pack.ngram, pack.classes, pack.vocabulary.ids(gaps.tokens))
-    heard = np.nan_to_num(prosodic_evidence(gaps, *pack.forests)) + _TURN_EVIDENCE * gaps.turns
-    return chain.forward_backward(steps.transitions(gaps.candidates, heard + favour))
+    from_prosody = np.nan_to_num(prosodic_evidence(gaps, *pack.forests))
+    from_turns = np.where(gaps.turns, _TURN_EVIDENCE, 0.0)
+    transitions = steps.transitions(gaps.candidates, from_prosody + from_turns + bias)
+    return chain.forward_backward(transitions)
 
 
 def maxent_keys(pack: Pack, gaps: Gaps, auxiliary: Trigram) -> Ints:
+    """Return the maximum-entropy model's hashed features, shaped [tokens, templates].
+
+    The posteriors of the `auxiliary` language model are among them.
+    """
     ids = pack.vocabulary.ids(gaps.tokens)
     syntax = None
     if pack.has("tagger"):
         tagged = pack.tagger.tag(gaps.tokens)
-        syntax = tagged.per_token(tagged.tags), tagged.per_token(pack.tagger.chunks(tagged.tags))
-    by_words = _by_posterior(auxiliary, ids, np.ones(len(ids), bool), 0.0)
-    heard = prosodic_evidence(gaps, *pack.forests)
-    return maxent_features(ids, pack.classes.of_word[ids], syntax, gaps.turns, heard, by_words)
+        chunks = pack.tagger.chunks(tagged.tags)
+        syntax = (tagged.per_token(tagged.tags), tagged.per_token(chunks))
+    every_gap = np.ones(len(ids), bool)
+    return maxent_features(
+        words=ids,
+        syntax=syntax,
+        turns=gaps.turns,
+        language_model_odds=_search_by_posterior(auxiliary, ids, every_gap, bias=0.0),
+        prosodic_evidence=prosodic_evidence(gaps, *pack.forests),
+        classes=pack.classes.of_word[ids],
+    )
 
 
-def _maxent(pack: Pack, gaps: Gaps, favour: float) -> Floats:
-    return pack.maxent.scores(maxent_keys(pack, gaps, pack.ngram)) + favour
+def _score_maxent(pack: Pack, gaps: Gaps, bias: float) -> Floats:
+    """Score with the maximum-entropy model of Liu et al. (2004)."""
+    return pack.maxent.scores(maxent_keys(pack, gaps, pack.ngram)) + bias
 
 
-def _hmm_maxent(pack: Pack, gaps: Gaps, favour: float) -> Floats:
-    halves = [sigmoid(score(name, pack, gaps)) for name in ("hmm", "maxent")]
-    return logit((halves[0] + halves[1]) / 2) + favour
+def _score_hmm_maxent(pack: Pack, gaps: Gaps, bias: float) -> Floats:
+    """Average the posteriors of the HMM and of the maximum-entropy model."""
+    hmm_posteriors = sigmoid(score("hmm", pack, gaps))
+    maxent_posteriors = sigmoid(score("maxent", pack, gaps))
+    return logit((hmm_posteriors + maxent_posteriors) / 2) + bias
 
 
-def _rules(pack: Pack, gaps: Gaps, favour: float) -> Floats:
-    return np.where(pack.rules.split(gaps.tokens, gaps.turns), _RULE_ODDS, -_RULE_ODDS) + favour
+def _score_rules(pack: Pack, gaps: Gaps, bias: float) -> Floats:
+    """Score with the Chinese rules of Zong and Ren (2003)."""
+    return np.where(pack.rules.split(gaps.tokens, gaps.turns), _RULE_ODDS, -_RULE_ODDS) + bias
 
 
-def _neural(pack: Pack, gaps: Gaps, favour: float) -> Floats:
-    return pack.neural.predict(gaps.tokens, gaps.pauses).end_odds + favour
+def _score_neural(pack: Pack, gaps: Gaps, bias: float) -> Floats:
+    return pack.neural.predict(gaps.tokens, gaps.pauses).end_odds + bias
 
 
 _SCORES: dict[str, Score] = {
-    "ngram": partial(_ngram, _by_voting),
-    "ngram-viterbi": partial(_ngram, _by_viterbi),
-    "ngram-posterior": partial(_ngram, _by_posterior),
-    "ngram-tags": partial(_tag_ngram, False),
-    "ngram-cues": partial(_tag_ngram, True),
-    "reverse": _reverse,
-    "bidirectional": _bidirectional,
-    "mebn": _mebn,
-    "slm": _slm,
-    "hmm": _hmm,
-    "maxent": _maxent,
-    "hmm-maxent": _hmm_maxent,
-    "rules": _rules,
-    "neural": _neural,
+    "ngram": partial(_score_ngram, search=_search_by_voting),
+    "ngram-viterbi": partial(_score_ngram, search=_search_by_viterbi),
+    "ngram-posterior": partial(_score_ngram, search=_search_by_posterior),
+    "ngram-tags": partial(_score_tag_ngram, with_cues=False),
+    "ngram-cues": partial(_score_tag_ngram, with_cues=True),
+    "reverse": _score_reverse,
+    "bidirectional": _score_bidirectional,
+    "mebn": _score_mebn,
+    "slm": _score_slm,
+    "hmm": _score_hmm,
+    "maxent": _score_maxent,
+    "hmm-maxent": _score_hmm_maxent,
+    "rules": _score_rules,
+    "neural": _score_neural,
 }
 
 
 def available(pack: Pack | None) -> list[str]:
-    return [name for name, s in SCORERS.items() if not s.parts or (pack and pack.has(*s.parts))]
+    """Return the names of the scorers that need no pack, or whose parts this pack has."""
+    return [
+        name
+        for name, scorer in SCORERS.items()
+        if not scorer.parts or (pack and pack.has(*scorer.parts))
+    ]
 
 
-def _offset(name: str, pack: Pack, gaps: Gaps) -> float:
-    tuned = pack.offsets.get(name, {})
+def _tuned_offset(name: str, pack: Pack, gaps: Gaps) -> float:
+    """Return what is added to a scorer's log-odds, so that F1 peaks at 0 on this kind of input."""
     if name == "neural" and pack.shares_network:
         return offsets_for(pack.language).ends
-    if gaps.condition in tuned:
-        return tuned[gaps.condition]
-    untuned = _UNTUNED_PAUSE_OFFSET * (gaps.at_pauses and not SCORERS[name].hears_pauses)
-    return tuned.get("text", 0.0) + untuned
+    offsets = pack.offsets.get(name, {})
+    if gaps.condition in offsets:
+        return offsets[gaps.condition]
+    lacks_pause_evidence = gaps.at_pauses and not SCORERS[name].hears_pauses
+    pause_offset = _UNTUNED_PAUSE_OFFSET if lacks_pause_evidence else 0.0
+    return offsets.get("text", 0.0) + pause_offset
 
 
 def score(name: str, pack: Pack, gaps: Gaps, favour: float = 0.0) -> Floats:
-    """Above 0 means a sentence end. The pack's tuned offset is included."""
-    log_odds = _SCORES[name](pack, gaps, favour + _offset(name, pack, gaps))
+    """Return the named scorer's log-odds of a sentence end after each token. Above 0 means one.
+
+    The pack's tuned offset is included, and `favour` is a further bias in log-odds.
+    """
+    log_odds = _SCORES[name](pack, gaps, favour + _tuned_offset(name, pack, gaps))
     return np.where(gaps.candidates, log_odds, chain.NEVER)
 
 
 def at_pauses(gaps: Gaps, threshold_s: float) -> Gaps:
-    """The same gaps, with only pauses and changes of speaker as candidates."""
-    long_enough = np.round(np.nan_to_num(gaps.pauses), 3) > threshold_s
-    return replace(gaps, candidates=gaps.candidates & (long_enough | gaps.turns), at_pauses=True)
+    """Return the same gaps, with only longer pauses and changes of speaker left as candidates."""
+    is_long_pause = np.round(np.nan_to_num(gaps.pauses), 3) > threshold_s
+    return replace(gaps, candidates=gaps.candidates & (is_long_pause | gaps.turns), at_pauses=True)

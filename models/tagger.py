@@ -1,4 +1,8 @@
-"""Words, parts of speech and chunks from bare tokens, with no need for sentence boundaries."""
+"""Word segmentation, part-of-speech tagging and chunking, with no need for sentence boundaries.
+
+In Chinese and Japanese a token is one character, so tokens are first grouped into words. Each of
+the three steps is a linear classifier, whose features are hashed keys shaped [items, templates].
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,73 +12,104 @@ import numpy as np
 from models.arrays import Array, Flags, Ints, shifted, to_strings, within
 from models.linear import Linear, features, hashes, windows
 
-_BATCH = 50_000
+_BATCH_SIZE = 50_000  # items that are classified at once, which bounds the memory
+_ASCII, _HIRAGANA_OR_BELOW, _KATAKANA, _HAN_OR_ABOVE = range(4)
+_KATAKANA_START = "\u30a0"
+_KATAKANA_STOP = "\u3100"
+_SUFFIX_LENGTHS = (1, 2, 3)  # in characters
+_MAX_SHAPE_LENGTH = 5  # longer words share one shape
+_WORD_END = 1  # the segmenter's class for a word's last token
 
 
 @dataclass(frozen=True)
 class Tagged:
+    """Words with their parts of speech. Each field has one entry for each word."""
+
     words: list[str]
-    last_tokens: Ints  # the index of each word's last token
-    tags: Ints
+    last_tokens: Ints  # the index of the word's last token
+    tags: Ints  # an index into the tagger's `tag_names`
 
     def per_token(self, values: Ints) -> Ints:
+        """Repeat each word's value for every token of that word."""
         return np.repeat(values, np.diff(self.last_tokens, prepend=-1))
 
 
-def _script(token: str) -> int:
-    return 0 if token.isascii() else 1 if token < "\u30a0" else 2 if token < "\u3100" else 3
+def _script_of(token: str) -> int:
+    """Tell a token's script, roughly, by its place in Unicode."""
+    if token.isascii():
+        return _ASCII
+    if token < _KATAKANA_START:
+        return _HIRAGANA_OR_BELOW
+    return _KATAKANA if token < _KATAKANA_STOP else _HAN_OR_ABOVE
+
+
+def _shape_of(word: str) -> str:
+    """Describe a word by whether it starts with a digit, by its length and by its script."""
+    return f"{word[:1].isdigit()}{min(len(word), _MAX_SHAPE_LENGTH)}{_script_of(word)}"
 
 
 def segmenting_features(tokens: Sequence[str]) -> Array:
-    scripts = np.array([_script(token) for token in tokens])
-    singles = [(offset,) for offset in range(-2, 4)]
-    pairs = [(offset, offset + 1) for offset in range(-2, 3)]
-    triples = [(-2, -1, 0), (-1, 0, 1), (0, 1, 2), (1, 2, 3)]
+    """Return the features for a word end after each token: nearby characters and their scripts."""
+    scripts = np.array([_script_of(token) for token in tokens])
+    unigrams = [(offset,) for offset in range(-2, 4)]
+    bigrams = [(offset, offset + 1) for offset in range(-2, 3)]
+    trigrams = [(-2, -1, 0), (-1, 0, 1), (0, 1, 2), (1, 2, 3)]
     return features(
-        windows(hashes(tokens), *singles, *pairs, *triples)
+        windows(hashes(tokens), *unigrams, *bigrams, *trigrams)
         + windows(scripts, (0, 1), (-1, 0, 1, 2))
     )
 
 
 def tagging_features(words: Sequence[str]) -> Array:
-    endings = [hashes(word[-size:] for word in words) for size in (1, 2, 3)]
-    shapes = hashes(f"{word[:1].isdigit()}{min(len(word), 5)}{_script(word)}" for word in words)
+    """Return the features for each word's part of speech: its neighbours, affixes and shape."""
+    suffixes = [hashes(word[-length:] for word in words) for length in _SUFFIX_LENGTHS]
+    shapes = hashes(_shape_of(word) for word in words)
+    initials = hashes(word[:1] for word in words)
     return features(
         windows(hashes(words), (-2,), (-1,), (0,), (1,), (2,), (-1, 0), (0, 1))
-        + [[column] for column in (*endings, shapes, hashes(word[:1] for word in words))]
-        + windows(endings[1], (-1,), (1,))
+        + [[column] for column in (*suffixes, shapes, initials)]
+        + windows(suffixes[1], (-1,), (1,))
     )
 
 
 def chunking_features(tags: Ints) -> Array:
+    """Return the features for each word's chunk label: the parts of speech around it."""
     return features(windows(tags + 1, (0,), (-1, 0), (0, 1), (-1, 0, 1), (-2, -1, 0), (0, 1, 2)))
 
 
-def _best(model: Linear, keys: Array) -> Ints:
-    batches = range(0, len(keys), _BATCH)
-    return np.concatenate([model.scores(keys[i : i + _BATCH]).argmax(axis=1) for i in batches])
+def _classify(model: Linear, keys: Array) -> Ints:
+    """Return the likeliest class for each row of features."""
+    batches = (keys[start : start + _BATCH_SIZE] for start in range(0, len(keys), _BATCH_SIZE))
+    return np.concatenate([model.scores(batch).argmax(axis=1) for batch in batches])
 
 
 class Tagger:
+    """A pack's tagger and chunker, with a word segmenter if its script has no spaces."""
+
     def __init__(self, arrays: Mapping[str, Array]) -> None:
         self.tag_names = to_strings(arrays["tag_names"])
         self._tagger = Linear(within("tagger", arrays))
         self._chunker = Linear(within("chunker", arrays))
-        segmenter = within("segmenter", arrays)
-        self._segmenter = Linear(segmenter) if segmenter else None
+        segmenter_arrays = within("segmenter", arrays)
+        self._segmenter = Linear(segmenter_arrays) if segmenter_arrays else None
 
     def word_ends(self, tokens: Sequence[str]) -> Flags:
+        """Tell whether a word ends with each token. With no segmenter, each token is a word."""
         ends = np.ones(len(tokens), bool)
         if self._segmenter:
-            ends[:-1] = _best(self._segmenter, segmenting_features(tokens))[:-1] == 1
+            ends[:-1] = _classify(self._segmenter, segmenting_features(tokens))[:-1] == _WORD_END
         return ends
 
     def tag(self, tokens: Sequence[str], ends: Flags | None = None) -> Tagged:
-        """Group the tokens into words, at `ends` if given, and tag them."""
-        last = np.flatnonzero(self.word_ends(tokens) if ends is None else ends)
-        firsts = (shifted(last, -1, -1) + 1).tolist()
-        words = ["".join(tokens[a : b + 1]) for a, b in zip(firsts, last.tolist(), strict=True)]
-        return Tagged(words, last, _best(self._tagger, tagging_features(words)))
+        """Group the tokens into words, at the word `ends` if those are given, and tag them."""
+        last_tokens = np.flatnonzero(self.word_ends(tokens) if ends is None else ends)
+        first_tokens = shifted(last_tokens, -1, -1) + 1
+        words = [
+            "".join(tokens[first : last + 1])
+            for first, last in zip(first_tokens.tolist(), last_tokens.tolist(), strict=True)
+        ]
+        return Tagged(words, last_tokens, _classify(self._tagger, tagging_features(words)))
 
     def chunks(self, tags: Ints) -> Ints:
-        return _best(self._chunker, chunking_features(tags))
+        """Return each word's chunk label, which tells its kind of phrase and its place in it."""
+        return _classify(self._chunker, chunking_features(tags))

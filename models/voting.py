@@ -1,4 +1,14 @@
-"""Probabilistic voting (Mori, Itoh and Nishimura, section 3.3) over any language model."""
+"""Probabilistic voting: a left-to-right search for sentence boundaries, with any language model.
+
+Mori, Itoh and Nishimura (2002), "An Automatic Sentence Boundary Detector Based on a Structured
+Language Model", section 3.3.
+
+A candidate gap is not decided at once. Two hypotheses, one with a boundary there and one with
+none, both read on to the next candidate, where each branches again into boundary and none. The
+branches vote for their hypothesis with their probabilities. Since two branches sum to their path's
+own probability, the vote just compares the two paths as they stand there. The loser is dropped, so
+no more than two model states are ever alive, however long the model's history is.
+"""
 
 from collections.abc import Sequence
 from typing import Protocol, TypeVar
@@ -13,42 +23,49 @@ State = TypeVar("State")
 
 
 class LanguageModel(Protocol[State]):
+    """A model that reads one token at a time, and keeps its history in a state of any type."""
+
     @property
     def start(self) -> State:
         """The state before a sentence's first token."""
 
     def score(self, state: State, token: int) -> tuple[float, State]:
-        """The log probability of a token or BOUNDARY, and the state after it."""
+        """Return the log probability of a token or of BOUNDARY, and the state after it."""
 
 
 def vote(
     model: LanguageModel[State], ids: Sequence[int], candidates: Sequence[bool], favour: float = 0.0
 ) -> Floats:
-    """The log-odds of a boundary after each token; above 0 means that one was set.
+    """Return the log-odds of a boundary after each token. Above 0 means that one was set.
 
-    Both hypotheses live on from one candidate to the next, where each branches again into
-    boundary and none. Those two branches sum to the path's own probability, so the vote
-    compares the two paths as they stand there. The loser is dropped.
+    Only `candidates` can be boundaries, and the last gap always is one. `favour` is a bias that is
+    added to the log probability of every boundary.
     """
     log_odds = np.full(len(ids), NEVER)
-    going_on, closed = model.start, model.start
-    pending: int | None = None
-    lead = 0.0  # of "boundary" over "none" at the pending candidate
+    undecided_gap: int | None = None
+    # The model's state under each hypothesis about that gap, and the log ratio of the two paths.
+    boundary_state = model.start
+    no_boundary_state = model.start
+    boundary_lead = 0.0
     for index, token in enumerate(ids):
-        log_probability, going_on = model.score(going_on, token)
-        if pending is not None:
-            rival, closed = model.score(closed, token)
-            lead += rival - log_probability
+        no_boundary_score, no_boundary_state = model.score(no_boundary_state, token)
+        if undecided_gap is not None:
+            boundary_score, boundary_state = model.score(boundary_state, token)
+            boundary_lead += boundary_score - no_boundary_score
         is_last = index == len(ids) - 1
         if not (candidates[index] or is_last):
             continue
-        if pending is not None:
+        if undecided_gap is not None:
             if is_last:  # the talk ends here, so only the branches with a boundary are left
-                lead += model.score(closed, BOUNDARY)[0] - model.score(going_on, BOUNDARY)[0]
-            log_odds[pending] = min(max(lead, NEVER), -NEVER)
-            going_on = closed if lead > 0 else going_on
-        lead, closed = model.score(going_on, BOUNDARY)
-        lead += favour
-        pending = index
+                boundary_score, _ = model.score(boundary_state, BOUNDARY)
+                no_boundary_score, _ = model.score(no_boundary_state, BOUNDARY)
+                boundary_lead += boundary_score - no_boundary_score
+            log_odds[undecided_gap] = min(max(boundary_lead, NEVER), -NEVER)
+            if boundary_lead > 0:
+                no_boundary_state = boundary_state
+        # The winner branches into the two hypotheses about this gap.
+        boundary_lead, boundary_state = model.score(no_boundary_state, BOUNDARY)
+        boundary_lead += favour
+        undecided_gap = index
     log_odds[-1:] = -NEVER
     return log_odds

@@ -1,4 +1,9 @@
-"""Random training windows from a weighted mix of corpora."""
+"""Random training windows for the multilingual network, from a weighted mix of corpora.
+
+A corpus comes as rows, one for each word piece, with the columns piece, pause, mark and casing.
+Only English comes with times. The other corpora get pauses that are drawn at random, from those
+that English has after the same mark.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,83 +11,118 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Array, Flags, Floats, Ints
-from models.distillation.rows import MARK, PAUSE, language_of
-from models.multilingual.pieces import WINDOW
+from models.distillation.rows import MARK_COLUMN, PAUSE_COLUMN, corpus_language
+from models.multilingual.pieces import WINDOW_PIECES
 from models.neural.encoding import PAUSE_CLASSES, UNKNOWN_PAUSE
 from models.neural.mishearing import IGNORED
 from models.text import MARKS
 from models.training.recipe import Corpus, Recipe
 
-ANY_STYLE = "any"
-# Mostly long and half as long, and now and then as short as a brief text.
-_WINDOW_SIZES = (*[WINDOW, 126] * 9, 62, 30)
-_MOST_EPOCHS = 2.0  # of the teacher, over any one corpus
+ANY_STYLE_NAME = "any"  # the style of the windows that are not told their source
+# The steps cycle through these: mostly long and half as long, and now and then a brief text.
+_WINDOW_SIZES = (*[WINDOW_PIECES, 126] * 9, 62, 30)
+_CONTROL_PIECES = 2  # the network adds one at each end of a window
+_MAX_EPOCHS = 2.0  # of the teacher, over any one corpus
 _BALANCING_ROUNDS = 30
-# How often a window has pauses. Only English comes with times; the others borrow its pauses.
-_REAL_PAUSES = 0.85  # share of windows that show their pauses, in timed text
-_DRAWN_IN_ENGLISH = 0.1  # share that get drawn ones, in untimed English
-_DRAWN_ELSEWHERE = 0.25  # and in other languages
+# The share of the windows that show pauses to the network.
+_PAUSE_SHARE_IF_TIMED = 0.85
+_PAUSE_SHARE_IN_UNTIMED_ENGLISH = 0.1
+_PAUSE_SHARE_IN_OTHER_LANGUAGES = 0.25
 
 
-class Batch(NamedTuple):
-    rows: Ints  # by window, place and column
-    styles: Ints  # of each window's source
-    is_english: Flags
+class WindowBatch(NamedTuple):
+    """The windows of one training step, which all have the same length."""
+
+    rows: Ints  # [windows, positions, columns]
+    styles: Ints  # [windows]: the index of the source's style
+    is_english: Flags  # [windows]
 
 
-def style_of(corpus: Corpus) -> str:
-    """Translations of one source share its name, and its manner."""
+def _style_name(corpus: Corpus) -> str:
+    """Name a corpus's style after its file. Translations of one source share a name and a style."""
     return corpus.path.name.split(".")[0]
 
 
-def _shares(recipe: Recipe, sizes: Ints, is_english: Flags) -> Floats:
-    by_language = dict(recipe.language_weights)
-    own = [c.neural_weight * by_language.get(language_of(c.path), 1) for c in recipe.corpora]
-    weights = np.array(own) * sizes**recipe.size_power
-    seen = recipe.teacher_steps * recipe.neural_batch
+def _sampling_probabilities(recipe: Recipe, sizes: Ints, is_english: Flags) -> Floats:
+    """Return the probability of drawing from each corpus, given their sizes in pieces.
+
+    If the recipe sets a share for English, two aims are met in turn until they settle: that share,
+    and that no corpus is read too often.
+    """
+    language_weights = dict(recipe.language_weights)
+    recipe_weights = [
+        corpus.neural_weight * language_weights.get(corpus_language(corpus.path), 1)
+        for corpus in recipe.corpora
+    ]
+    weights = np.array(recipe_weights) * sizes**recipe.size_power
+    pieces_seen = recipe.teacher_steps * recipe.neural_batch
     if recipe.english_share is not None and is_english.any() and not is_english.all():
         for _ in range(_BALANCING_ROUNDS):
             weights[is_english] *= recipe.english_share / weights[is_english].sum()
             weights[~is_english] *= (1 - recipe.english_share) / weights[~is_english].sum()
-            weights = np.minimum(weights, _MOST_EPOCHS * sizes / max(seen, 1))
+            weights = np.minimum(weights, _MAX_EPOCHS * sizes / max(pieces_seen, 1))
     return np.asarray(weights / weights.sum())
 
 
-class Examples:
-    def __init__(self, recipe: Recipe, rows: Sequence[Array]) -> None:
-        """`rows` are those of each of the recipe's corpora."""
-        self.style_names = [ANY_STYLE, *sorted(set(map(style_of, recipe.corpora)))]
-        self.styles = np.array([self.style_names.index(style_of(c)) for c in recipe.corpora])
-        self.is_english = np.array([language_of(corpus.path) == "en" for corpus in recipe.corpora])
-        self.shares = _shares(recipe, np.array([len(own) for own in rows]), self.is_english)
-        self._rows, self._batch = rows, recipe.neural_batch
-        self._is_timed = np.array([own[:, PAUSE].any() for own in rows])
-        counts = np.zeros((len(MARKS), PAUSE_CLASSES))
-        for own in rows:
-            heard = own[(own[:, MARK] >= 0) & (own[:, PAUSE] != UNKNOWN_PAUSE)]
-            np.add.at(counts, (heard[:, MARK], heard[:, PAUSE]), 1)
-        counts[~counts.any(1), UNKNOWN_PAUSE] = 1
-        self._pauses_up_to = counts.cumsum(1) / counts.sum(1, keepdims=True)  # for each mark
+def _pause_distributions(rows_by_corpus: Sequence[Array]) -> Floats:
+    """Return the cumulative distribution of pauses after each mark, as [marks, pause classes]."""
+    counts = np.zeros((len(MARKS), PAUSE_CLASSES))
+    for rows in rows_by_corpus:
+        timed_rows = rows[(rows[:, MARK_COLUMN] >= 0) & (rows[:, PAUSE_COLUMN] != UNKNOWN_PAUSE)]
+        np.add.at(counts, (timed_rows[:, MARK_COLUMN], timed_rows[:, PAUSE_COLUMN]), 1)
+    is_never_timed = ~counts.any(1)
+    counts[is_never_timed, UNKNOWN_PAUSE] = 1
+    return np.asarray(counts.cumsum(1) / counts.sum(1, keepdims=True))
 
-    def draw(self, step: int) -> Batch:
-        """The same for the same step, so that an interrupted run goes on as it would have."""
-        chance, size = np.random.default_rng(step), _WINDOW_SIZES[step % len(_WINDOW_SIZES)]
-        chosen = chance.choice(len(self._rows), max(self._batch // (size + 2), 1), p=self.shares)
-        corpora = (self._rows[number] for number in chosen)
-        rows = np.array(
-            [own[(chance.integers(len(own)) + np.arange(size)) % len(own)] for own in corpora],
-            np.int64,
+
+class WindowSampler:
+    """Draws batches of windows from the rows of a recipe's corpora."""
+
+    def __init__(self, recipe: Recipe, rows_by_corpus: Sequence[Array]) -> None:
+        corpus_styles = [_style_name(corpus) for corpus in recipe.corpora]
+        self.style_names = [ANY_STYLE_NAME, *sorted(set(corpus_styles))]
+        self._pieces_per_batch = recipe.neural_batch
+        self._pause_distributions = _pause_distributions(rows_by_corpus)
+        # Each of these has one entry for each corpus.
+        self._rows = rows_by_corpus
+        self.styles = np.array([self.style_names.index(name) for name in corpus_styles])
+        self.is_english = np.array(
+            [corpus_language(corpus.path) == "en" for corpus in recipe.corpora]
         )
-        marks, is_timed, is_english = (
-            rows[..., MARK],
-            self._is_timed[chosen],
-            self.is_english[chosen],
+        self._is_timed = np.array([rows[:, PAUSE_COLUMN].any() for rows in rows_by_corpus])
+        sizes = np.array([len(rows) for rows in rows_by_corpus])
+        self.probabilities = _sampling_probabilities(recipe, sizes, self.is_english)
+
+    def draw(self, step: int) -> WindowBatch:
+        """Draw a step's batch. The step is the seed, so a resumed run goes on as it would have."""
+        rng = np.random.default_rng(step)
+        size = _WINDOW_SIZES[step % len(_WINDOW_SIZES)]
+        window_count = max(self._pieces_per_batch // (size + _CONTROL_PIECES), 1)
+        corpora = rng.choice(len(self._rows), window_count, p=self.probabilities)
+        windows = np.array([self._draw_window(corpus, size, rng) for corpus in corpora], np.int64)
+        windows[..., PAUSE_COLUMN] = self._draw_pauses(windows, corpora, rng)
+        return WindowBatch(
+            rows=windows, styles=self.styles[corpora], is_english=self.is_english[corpora]
         )
-        drawn = (chance.random((*marks.shape, 1)) > self._pauses_up_to[marks.clip(0), :-1]).sum(2)
-        pauses = np.where(is_timed[:, None], rows[..., PAUSE], drawn)
-        share = np.select(
-            [is_timed, is_english], [_REAL_PAUSES, _DRAWN_IN_ENGLISH], _DRAWN_ELSEWHERE
+
+    def _draw_window(self, corpus: int, size: int, rng: np.random.Generator) -> Array:
+        """Return `size` rows from a random place in a corpus, wrapping round at its end."""
+        rows = self._rows[corpus]
+        start = rng.integers(len(rows))
+        return rows[(start + np.arange(size)) % len(rows)]
+
+    def _draw_pauses(self, windows: Ints, corpora: Ints, rng: np.random.Generator) -> Ints:
+        """Return the pause classes [windows, positions] to show: real, made up, or unknown."""
+        marks = windows[..., MARK_COLUMN]
+        is_timed = self._is_timed[corpora]
+        quantiles = rng.random((*marks.shape, 1))
+        made_up_pauses = (quantiles > self._pause_distributions[marks.clip(0), :-1]).sum(2)
+        pauses = np.where(is_timed[:, None], windows[..., PAUSE_COLUMN], made_up_pauses)
+        pause_shares = np.select(
+            [is_timed, self.is_english[corpora]],
+            [_PAUSE_SHARE_IF_TIMED, _PAUSE_SHARE_IN_UNTIMED_ENGLISH],
+            default=_PAUSE_SHARE_IN_OTHER_LANGUAGES,
         )
-        is_known = (chance.random(len(chosen)) < share)[:, None] & (marks != IGNORED)
-        rows[..., PAUSE] = np.where(is_known, pauses, UNKNOWN_PAUSE)
-        return Batch(rows, self.styles[chosen], is_english)
+        shows_pauses = rng.random(len(corpora)) < pause_shares
+        ends_token = marks != IGNORED
+        return np.where(shows_pauses[:, None] & ends_token, pauses, UNKNOWN_PAUSE)

@@ -1,4 +1,4 @@
-"""From the trained network to its int8 ONNX file. Needs torch."""
+"""Exporting the trained multilingual network as an int8 ONNX file. It needs torch."""
 
 import tempfile
 from collections.abc import Sequence
@@ -7,57 +7,76 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from models.distillation.network import Network
+from models.distillation.network import MultilingualNetwork
 from resources.inference import quantise
 
+_RANGE_QUANTILE = 0.999  # a column's range leaves out its rarest values
+_MIN_ROW_SCALE = 1e-6
 
-class _Evened(nn.Module):
-    """A product whose input is first brought to one range, so that eight bits suit all of it.
 
-    RoBERTa has a few columns, and a few rows, that are many times larger than the rest.
+class _SmoothedLinear(nn.Module):
+    """A linear layer whose input is first brought to one range, so that eight bits suit all of it.
+
+    RoBERTa's activations have a few columns, and a few rows, that are many times larger than the
+    rest. Each column is centred and shrunk, and the weights make up for that. Each row is scaled
+    as it comes. `inputs` are typical ones, shaped [examples, width].
     """
 
     def __init__(self, linear: nn.Linear, inputs: Tensor) -> None:
         super().__init__()
         self.mean = nn.Parameter(inputs.median(0).values)
-        reach = (inputs - self.mean).abs().quantile(0.999, dim=0)
-        spread = (reach / reach.median()).clamp(min=1).sqrt()
-        self.shrink = nn.Parameter(1 / spread)
-        self.weight = nn.Parameter((linear.weight * spread).T.contiguous())
+        column_ranges = (inputs - self.mean).abs().quantile(_RANGE_QUANTILE, dim=0)
+        column_scales = (column_ranges / column_ranges.median()).clamp(min=1).sqrt()
+        self.shrink = nn.Parameter(1 / column_scales)
+        self.weight = nn.Parameter((linear.weight * column_scales).T.contiguous())
         self.bias = nn.Parameter(linear.bias + linear.weight @ self.mean)
 
-    def forward(self, x: Tensor) -> Tensor:
-        x = (x - self.mean) * self.shrink
-        scale = x.abs().amax(-1, keepdim=True) + 1e-6
-        return (x * scale.reciprocal()) @ self.weight * scale + self.bias
+    def forward(self, inputs: Tensor) -> Tensor:
+        smoothed = (inputs - self.mean) * self.shrink
+        row_scales = smoothed.abs().amax(-1, keepdim=True) + _MIN_ROW_SCALE
+        return (smoothed * row_scales.reciprocal()) @ self.weight * row_scales + self.bias
 
 
-def _evened(network: Network, examples: Sequence[Tensor]) -> Network:
-    inputs: dict[nn.Module, Tensor] = {}
-    linears = [module for module in network.modules() if isinstance(module, nn.Linear)]
-    for linear in linears:
-        linear.register_forward_pre_hook(lambda own, x: inputs.update({own: x[0].flatten(0, 1)}))
-    network(*examples)
+def _smooth_linear_layers(
+    network: MultilingualNetwork, calibration_inputs: Sequence[Tensor]
+) -> None:
+    """Run the network once, and replace each linear layer with one that suits its inputs."""
+    inputs_by_layer: dict[nn.Module, Tensor] = {}
+
+    def record_input(layer: nn.Module, arguments: tuple[Tensor, ...]) -> None:
+        inputs_by_layer[layer] = arguments[0].flatten(0, 1)
+
+    for module in network.modules():
+        if isinstance(module, nn.Linear):
+            module.register_forward_pre_hook(record_input)
+    network(*calibration_inputs)
     for parent in list(network.modules()):
         for name, child in list(parent.named_children()):
-            if child in inputs:
-                setattr(parent, name, _Evened(child, inputs[child]))
-    return network
+            if child in inputs_by_layer:
+                setattr(parent, name, _SmoothedLinear(child, inputs_by_layer[child]))
 
 
-def export(network: Network, examples: Sequence[Tensor], path: Path) -> None:
-    """`examples` are usual inputs. The network is changed."""
-    names = ["vectors", "pauses"]
-    example = tuple(inputs[:2] for inputs in examples)
+def export_student(
+    network: MultilingualNetwork, calibration_inputs: Sequence[Tensor], path: Path
+) -> None:
+    """Write the network as an int8 ONNX file. This replaces the network's linear layers.
+
+    `calibration_inputs` are the embeddings and the pause classes of some typical windows.
+    """
+    input_names = ["vectors", "pauses"]
+    example_inputs = tuple(tensor[:2] for tensor in calibration_inputs)
+    partial_path = path.with_suffix(".part")
     with tempfile.TemporaryDirectory() as folder, torch.no_grad():
-        exact, small = Path(folder, "exact.onnx"), path.with_suffix(".part")
+        float_path = Path(folder, "exact.onnx")
+        network.eval()
+        _smooth_linear_layers(network, calibration_inputs)
         torch.onnx.export(
-            _evened(network.eval(), examples),
-            example,
-            exact,
-            input_names=names,
-            dynamic_axes={name: {0: "windows", 1: "places"} for name in names},
+            network,
+            example_inputs,
+            float_path,
+            input_names=input_names,
+            dynamic_axes={name: {0: "windows", 1: "places"} for name in input_names},
             dynamo=False,
         )
-        quantise(str(exact), str(small))
-        small.replace(path)
+        quantise(str(float_path), str(partial_path))
+        partial_path.replace(path)

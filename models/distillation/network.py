@@ -1,4 +1,8 @@
-"""XLM-RoBERTa with the pause and the source's style as inputs, and two heads. Needs torch."""
+"""The teacher's and the student's network: an XLM-RoBERTa for marks and casing. It needs torch.
+
+Beside the word pieces it takes the class of each pause, and optionally a *style*: a vector that
+stands for one source's habits of punctuation.
+"""
 
 from pathlib import Path
 
@@ -8,85 +12,111 @@ from safetensors import safe_open
 from torch import Tensor, nn
 
 from models.arrays import Array, Ints
-from models.distillation.rows import PAUSE, PIECE
-from models.multilingual.pieces import CLOSING, OPENING, WINDOW, Pieces, framed
+from models.distillation.rows import PAUSE_COLUMN, PIECE_COLUMN
+from models.multilingual.pieces import END_PIECE, START_PIECE, WINDOW_PIECES, Pieces, pad_windows
 from models.neural.encoding import PAUSE_CLASSES, UNKNOWN_PAUSE, UPPER
-from models.neural.network import Layer, pretrained_layers
+from models.neural.network import Layer, convert_bert_layers
 from models.text import MARKS
 
-_EPSILON = 1e-5
-_FIRST_POSITION = 2  # RoBERTa's are counted from after its padding
-_HEAD_WIDTH = 64  # in both sizes
+_NORM_EPSILON = 1e-5
+_FIRST_POSITION = 2  # RoBERTa counts its positions from after its padding id
+_POSITIONS = WINDOW_PIECES + 2  # with the start piece and the end piece
+_HEAD_WIDTH = 64  # in both sizes of XLM-RoBERTa
+_CASING_CLASSES = UPPER + 1
 
 
-def best_device() -> torch.device:
+def _best_device() -> torch.device:
     return torch.accelerator.current_accelerator(check_available=True) or torch.device("cpu")
 
 
-class Network(nn.Module):
-    """It takes the pieces' vectors, which stay as they came so that unseen pieces still fit."""
+class MultilingualNetwork(nn.Module):
+    """The encoder, without the embeddings of its word pieces.
 
-    def __init__(self, width: int, layers: int, heads: int, styles: int) -> None:
+    Those are an input, and are never trained, so that pieces that training never sees still fit in.
+    """
+
+    def __init__(self, width: int, layer_count: int, head_count: int, style_count: int) -> None:
         super().__init__()
-        self.positions = nn.Parameter(torch.zeros(WINDOW + 2, width), requires_grad=False)
-        self.norm = nn.LayerNorm(width, eps=_EPSILON).requires_grad_(False)
-        self.layers = nn.Sequential(*(Layer(width, _EPSILON, heads) for _ in range(layers)))
+        self.positions = nn.Parameter(torch.zeros(_POSITIONS, width), requires_grad=False)
+        self.norm = nn.LayerNorm(width, eps=_NORM_EPSILON).requires_grad_(False)
+        self.layers = nn.Sequential(
+            *(Layer(width, _NORM_EPSILON, head_count) for _ in range(layer_count))
+        )
         self.pauses = nn.Embedding.from_pretrained(torch.zeros(PAUSE_CLASSES, width), freeze=False)
-        self.styles = nn.Embedding.from_pretrained(torch.zeros(styles, width), freeze=False)
-        self.head = nn.Linear(width, len(MARKS) + UPPER + 1)
+        self.styles = nn.Embedding.from_pretrained(torch.zeros(style_count, width), freeze=False)
+        self.head = nn.Linear(width, len(MARKS) + _CASING_CLASSES)
         nn.init.zeros_(self.head.weight)
 
     def forward(self, vectors: Tensor, pauses: Tensor, styles: Tensor | None = None) -> Tensor:
-        """`styles` has a vector for each window."""
-        x = self.norm(vectors + self.positions[: vectors.shape[1]]) + self.pauses(pauses)
+        """Return the logits of the marks and then the casings, as [windows, positions, 7].
+
+        `vectors` are the pieces' embeddings [windows, positions, width], `pauses` are classes
+        [windows, positions], and `styles` are vectors [windows, width].
+        """
+        hidden = self.norm(vectors + self.positions[: vectors.shape[1]]) + self.pauses(pauses)
         if styles is not None:
-            x = x + styles[:, None]
-        if x.is_cuda:
+            hidden = hidden + styles[:, None]
+        if hidden.is_cuda:
             with torch.autocast("cuda", torch.bfloat16):
-                x = self.layers(x)
-            return self.head(x.float())
-        return self.head(self.layers(x))
+                hidden = self.layers(hidden)
+            return self.head(hidden.float())
+        return self.head(self.layers(hidden))
 
 
-class Model:
-    """A network on its device, with the vectors of its word pieces."""
+class TrainableModel:
+    """A pretrained network on the fastest device, with the embeddings of its word pieces.
+
+    It takes `windows` shaped [windows, positions, columns], with a column of piece ids and one of
+    pause classes.
+    """
 
     def __init__(
-        self, start: Path, arrays: dict[str, Array], styles: int, layers: int | None = None
+        self,
+        pretrained_folder: Path,
+        piece_arrays: dict[str, Array],
+        style_count: int,
+        max_layers: int | None = None,
     ) -> None:
-        """Of the pretrained `start`, all layers unless fewer are asked for."""
-        self.device = best_device()
-        vectors = Pieces(arrays).vectors(np.arange(len(arrays["scores"])))
-        self._vectors = torch.from_numpy(vectors).to(self.device)
-        self.network = _pretrained(start, styles, layers).to(self.device)
+        self.device = _best_device()
+        embeddings = Pieces(piece_arrays).vectors(np.arange(len(piece_arrays["scores"])))
+        self._embeddings = torch.from_numpy(embeddings).to(self.device)
+        self.network = _load_pretrained(pretrained_folder, style_count, max_layers).to(self.device)
 
-    def tensor(self, array: Array) -> Tensor:
+    def to_tensor(self, array: Array) -> Tensor:
+        """Put an array on the model's device."""
         return torch.from_numpy(np.ascontiguousarray(array)).to(self.device)
 
     def inputs(self, windows: Ints) -> tuple[Tensor, Tensor]:
-        pieces = self.tensor(framed(windows[..., PIECE], OPENING, CLOSING))
-        pauses = framed(windows[..., PAUSE], UNKNOWN_PAUSE, UNKNOWN_PAUSE)
-        return self._vectors[pieces], self.tensor(pauses)
+        """Return the embeddings and pause classes, with a control piece at each end of a window."""
+        piece_ids = pad_windows(windows[..., PIECE_COLUMN], START_PIECE, END_PIECE)
+        pause_ids = pad_windows(windows[..., PAUSE_COLUMN], UNKNOWN_PAUSE, UNKNOWN_PAUSE)
+        return self._embeddings[self.to_tensor(piece_ids)], self.to_tensor(pause_ids)
 
     def logits(self, windows: Ints, styles: Tensor | None = None) -> Tensor:
+        """Run the network, and return [windows, positions, 7] without the control pieces."""
         return self.network(*self.inputs(windows), styles)[:, 1:-1]
 
 
-def _pretrained(folder: Path, styles: int, most_layers: int | None) -> Network:
+def _load_pretrained(folder: Path, style_count: int, max_layers: int | None) -> MultilingualNetwork:
+    """Build a network from an XLM-RoBERTa checkpoint: all its layers, or only the first ones."""
     with safe_open(folder / "model.safetensors", "pt") as file:
 
-        def tensor(name: str) -> Tensor:
+        def get_tensor(name: str) -> Tensor:
             return file.get_tensor(f"roberta.{name}")
 
         names = file.keys()
-        held = sum(name.endswith("attention.self.query.weight") for name in names)
-        layers = min(held, most_layers or held)
-        positions = tensor("embeddings.position_embeddings.weight")[_FIRST_POSITION:]
-        state = pretrained_layers(tensor, layers)
-        state["positions"] = (
-            positions[: WINDOW + 2] + tensor("embeddings.token_type_embeddings.weight")[0]
-        )
+        stored_layers = sum(name.endswith("attention.self.query.weight") for name in names)
+        layer_count = min(stored_layers, max_layers or stored_layers)
+        state = convert_bert_layers(get_tensor, layer_count)
+        positions = get_tensor("embeddings.position_embeddings.weight")[_FIRST_POSITION:]
+        token_type = get_tensor("embeddings.token_type_embeddings.weight")[0]
+        state["positions"] = positions[:_POSITIONS] + token_type
     width = positions.shape[1]
-    network = Network(width, layers, max(width // _HEAD_WIDTH, 1), styles)
+    network = MultilingualNetwork(
+        width=width,
+        layer_count=layer_count,
+        head_count=max(width // _HEAD_WIDTH, 1),
+        style_count=style_count,
+    )
     network.load_state_dict(state, strict=False)
     return network

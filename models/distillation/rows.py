@@ -1,4 +1,8 @@
-"""A corpus as rows of word piece, pause class, mark and casing. Needs the `neural` extra."""
+"""Reading a corpus as training rows for the multilingual network. It needs the `neural` extra.
+
+The rows are an array of [pieces, 4]: the word piece, the pause class, the mark and the casing.
+Only a token's last piece has a pause and labels. The labels of its other pieces are IGNORED.
+"""
 
 import random
 from collections.abc import Iterator
@@ -9,70 +13,88 @@ import numpy as np
 from models.arrays import Array
 from models.multilingual.pieces import Pieces
 from models.neural.encoding import UNKNOWN_PAUSE, UPPER, casing_of, pause_classes
-from models.neural.mishearing import IGNORED, Labelled, misheard
+from models.neural.mishearing import IGNORED, LabelledToken, add_recognition_errors
 from models.neural.predictor import INSIDE_A_PIECE
 from models.text import MARKS, NONE, PERIOD, ends_sentence, is_unspaced
 from models.training.corpus import Document, read_documents, read_text, text_document
 from models.training.material import gaps_of
 
-PIECE, PAUSE, MARK, CASING = range(4)  # the columns
-UNSURE = -1  # the mark of a token whose period may end nothing; a token's other pieces are IGNORED
-_TITLES = frozenset({"sr", "sra", "srs", "sras", "exa", "art", "ust", "nr", "abs", "tzv", "dhr"})
-_LEAST_CAPITALS = 0.01  # of its tokens; a text with fewer tells nothing of casing
-_FEW_TOKENS = 250_000  # a smaller corpus is seen several times, so it gets two sets of errors
+PIECE_COLUMN, PAUSE_COLUMN, MARK_COLUMN, CASING_COLUMN = range(4)
+_AMBIGUOUS_PERIOD = -1  # the mark label of a token whose period may end no sentence
+_ABBREVIATIONS = frozenset(
+    {"sr", "sra", "srs", "sras", "exa", "art", "ust", "nr", "abs", "tzv", "dhr"}
+)
+_MAX_ORDINAL_DIGITS = 2
+_MIN_CAPITALISED_SHARE = 0.01  # of a text's tokens; with fewer, it tells nothing of casing
+# A smaller corpus is seen several times in training, so it gets two sets of errors.
+_SMALL_CORPUS_TOKENS = 250_000
 
 
-def language_of(path: Path) -> str:
-    """By its folder, as in de/bundestag.jsonl.gz. The timed corpora are English."""
+def corpus_language(path: Path) -> str:
+    """Tell a corpus's language by its folder, as in de/bundestag.jsonl.gz. "timed" is English."""
     return "en" if path.parent.name == "timed" else path.parent.name
 
 
-def _mark_label(token: str, mark: str, following: str) -> int:
-    """Minutes are full of periods that end nothing: "art. 5", "3. Oktober", "M. Dupont"."""
+def _mark_label(token: str, mark: str, next_word: str) -> int:
+    """Return the label of a token's mark, which is usually its index in MARKS.
+
+    Parliaments' minutes are full of periods that end nothing: "art. 5", "3. Oktober", "M. Dupont".
+    """
     if mark == PERIOD and not is_unspaced(token):
-        if following[:1].islower():
+        if next_word[:1].islower():
             return MARKS.index(NONE)
-        if len(token) == 1 or token in _TITLES or (token.isdigit() and len(token) < 3):
-            return UNSURE
+        may_be_ordinal = token.isdigit() and len(token) <= _MAX_ORDINAL_DIGITS
+        if len(token) == 1 or token in _ABBREVIATIONS or may_be_ordinal:
+            return _AMBIGUOUS_PERIOD
     return MARKS.index(mark)
 
 
-def _labelled(document: Document) -> Iterator[Labelled]:
+def _label_tokens(document: Document) -> Iterator[LabelledToken]:
+    """Give each token its pause class and labels. A casing that says nothing of it is IGNORED."""
     tokens = document.tokens
-    has_case = sum(map(str.__ne__, document.cased, tokens)) > _LEAST_CAPITALS * len(tokens)
-    following = [*document.cased[1:], ""] if has_case else [""] * len(tokens)
-    casings = np.array([casing_of(word) for word in document.cased])
-    opens = np.array([True, *map(ends_sentence, document.marks[:-1])])
-    has_no_case = np.array([token == token.upper() for token in tokens])
-    casings[(opens & (casings != UPPER)) | has_no_case | (not has_case)] = IGNORED
+    capitalised_count = sum(
+        written != token for written, token in zip(document.cased, tokens, strict=True)
+    )
+    has_case = capitalised_count > _MIN_CAPITALISED_SHARE * len(tokens)
+    casings = np.array([casing_of(written) for written in document.cased])
+    opens_sentence = np.array([True, *map(ends_sentence, document.marks[:-1])])
+    is_caseless = np.array([token == token.upper() for token in tokens])
+    casings[(opens_sentence & (casings != UPPER)) | is_caseless | (not has_case)] = IGNORED
     pauses = pause_classes(gaps_of(document).pauses).tolist()
-    marks = map(_mark_label, tokens, document.marks, following)
-    return map(Labelled, tokens, pauses, marks, casings.tolist())
+    next_words = [*document.cased[1:], ""] if has_case else [""] * len(tokens)
+    marks = map(_mark_label, tokens, document.marks, next_words)
+    return map(LabelledToken, tokens, pauses, marks, casings.tolist())
 
 
-def _rows(words: list[Labelled], pieces: Pieces) -> Array:
-    ids, lasts = pieces.cut([word.token for word in words])
-    rows = np.full((len(ids), len(Labelled._fields)), IGNORED, np.int32)
-    rows[:, PIECE], rows[:, PAUSE] = ids, UNKNOWN_PAUSE
-    is_read = lasts != INSIDE_A_PIECE
-    if words:
-        rows[lasts[is_read], PAUSE:] = np.array([word[1:] for word in words])[is_read]
+def _make_rows(labelled_tokens: list[LabelledToken], word_pieces: Pieces) -> Array:
+    """Cut tokens into word pieces, and put each token's pause and labels on its last piece."""
+    piece_ids, last_pieces = word_pieces.cut([labelled.token for labelled in labelled_tokens])
+    rows = np.full((len(piece_ids), len(LabelledToken._fields)), IGNORED, np.int32)
+    rows[:, PIECE_COLUMN] = piece_ids
+    rows[:, PAUSE_COLUMN] = UNKNOWN_PAUSE
+    if labelled_tokens:
+        labels = np.array([(pause, mark, casing) for _, pause, mark, casing in labelled_tokens])
+        ends_piece = last_pieces != INSIDE_A_PIECE
+        rows[last_pieces[ends_piece], PAUSE_COLUMN:] = labels[ends_piece]
     return rows
 
 
-def training_rows(path: Path, pieces: Pieces) -> Array:
+def read_training_rows(path: Path, word_pieces: Pieces) -> Array:
+    """Read a corpus, with recognition errors added. The file's name is their seed."""
     documents = [document for document in read_documents(path) if document.tokens]
-    is_small = sum(len(document.tokens) for document in documents) < _FEW_TOKENS
-    language, chance = language_of(path), random.Random(path.name)
-    parts = (
-        _rows(list(misheard(_labelled(document), language, document.tokens, chance)), pieces)
-        for _ in range(2 if is_small else 1)
-        for document in documents
-    )
-    return np.concatenate([_rows([], pieces), *parts])
+    is_small = sum(len(document.tokens) for document in documents) < _SMALL_CORPUS_TOKENS
+    language = corpus_language(path)
+    rng = random.Random(path.name)
+    row_blocks = [_make_rows([], word_pieces)]  # gives an empty corpus the right shape
+    for _ in range(2 if is_small else 1):
+        for document in documents:
+            noisy = add_recognition_errors(_label_tokens(document), language, document.tokens, rng)
+            row_blocks.append(_make_rows(list(noisy), word_pieces))
+    return np.concatenate(row_blocks)
 
 
-def reference_rows(path: Path, pieces: Pieces) -> Array:
-    """Of a punctuated text, with no errors."""
+def read_reference_rows(path: Path, word_pieces: Pieces) -> Array:
+    """Read a punctuated text as it is, with no errors added."""
     document = text_document(path.name, read_text(path))
-    return _rows(list(_labelled(document)) if document.tokens else [], pieces)
+    labelled_tokens = list(_label_tokens(document)) if document.tokens else []
+    return _make_rows(labelled_tokens, word_pieces)

@@ -1,5 +1,10 @@
-"""The teacher's style vector: transcribers differ in where they end sentences."""
+"""Choosing the style of punctuation that the teacher passes on to the student. It needs torch.
 
+Transcribers differ in where they end sentences, so the teacher learns a style vector for each
+source. The chosen style is the mean of a few of them.
+"""
+
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -8,72 +13,78 @@ import torch
 from torch import Tensor
 
 from models.arrays import Array, Flags, Floats
-from models.distillation.examples import ANY_STYLE, Examples
-from models.distillation.network import Model
-from models.distillation.rows import MARK
+from models.distillation.examples import ANY_STYLE_NAME, WindowSampler
+from models.distillation.network import TrainableModel
+from models.distillation.rows import MARK_COLUMN
 from models.errors import PackError
-from models.multilingual.pieces import WINDOW
+from models.multilingual.pieces import WINDOW_PIECES
 from models.text import COMMA, MARKS, PERIOD, QUESTION
 
-_MOST_TRIED = 13  # sources: those with the largest shares
-_MIXED = (2, 3, 5)  # how many of the best ones are tried together
-_COMMA_WEIGHT = 1 / 3
-_ENDS = [MARKS.index(PERIOD), MARKS.index(QUESTION)]
+_MAX_CANDIDATES = 13  # so many sources are tried: those that training draws most often
+_MIXTURE_SIZES = (2, 3, 5)  # so many of the best sources are tried together
+_COMMA_WEIGHT = 1 / 3  # of the commas' F1, beside that of the sentence ends
+_END_LABELS = [MARKS.index(PERIOD), MARKS.index(QUESTION)]
+_COMMA_LABEL = MARKS.index(COMMA)
 
 
-def _best_f1(chances: Floats, wanted: Flags) -> float:
-    right = wanted[np.argsort(-chances)].cumsum()
-    return float((2 * right / (np.arange(1, len(right) + 1) + wanted.sum())).max())
+def _best_f1(probabilities: Floats, is_positive: Flags) -> float:
+    """Return the F1 at the best threshold on the probabilities."""
+    true_positives = is_positive[np.argsort(-probabilities)].cumsum()
+    predicted_positives = np.arange(1, len(true_positives) + 1)
+    return float((2 * true_positives / (predicted_positives + is_positive.sum())).max())
 
 
-def _quality(teacher: Model, style: Tensor, references: Sequence[Array]) -> float:
+def _evaluate_style(teacher: TrainableModel, style: Tensor, references: Sequence[Array]) -> float:
+    """Rate a style vector by the teacher's F1 on the sentence ends and commas of the references."""
     rows = np.concatenate(references).astype(np.int64)
-    windows = np.array_split(rows, -(-len(rows) // WINDOW))
+    windows = np.array_split(rows, math.ceil(len(rows) / WINDOW_PIECES))
     with torch.no_grad():
         logits = torch.cat([teacher.logits(window[None], style[None])[0] for window in windows])
-    is_known = rows[:, MARK] >= 0
-    chances, marks = (
-        logits[:, : len(MARKS)].softmax(1).cpu().numpy()[is_known],
-        rows[is_known, MARK],
-    )
-    ends = _best_f1(chances[:, _ENDS].sum(1), np.isin(marks, _ENDS))
-    commas = _best_f1(chances[:, MARKS.index(COMMA)], marks == MARKS.index(COMMA))
-    return ends + _COMMA_WEIGHT * commas
+    has_label = rows[:, MARK_COLUMN] >= 0
+    probabilities = logits[:, : len(MARKS)].softmax(1).cpu().numpy()[has_label]
+    marks = rows[has_label, MARK_COLUMN]
+    end_f1 = _best_f1(probabilities[:, _END_LABELS].sum(1), np.isin(marks, _END_LABELS))
+    comma_f1 = _best_f1(probabilities[:, _COMMA_LABEL], marks == _COMMA_LABEL)
+    return end_f1 + _COMMA_WEIGHT * comma_f1
 
 
-def check_styles(names: Sequence[str], examples: Examples) -> None:
-    if unknown := sorted(set(names) - set(examples.style_names)):
-        raise PackError(f"neural_styles: there is no corpus named {', '.join(unknown)}")
+def check_style_names(names: Sequence[str], sampler: WindowSampler) -> None:
+    """Raise `PackError` if the recipe asks for the style of a corpus that it does not have."""
+    unknown_names = sorted(set(names) - set(sampler.style_names))
+    if unknown_names:
+        raise PackError(f"neural_styles: there is no corpus named {', '.join(unknown_names)}")
 
 
-def chosen_style(
-    teacher: Model,
-    examples: Examples,
+def choose_style(
+    teacher: TrainableModel,
+    sampler: WindowSampler,
     is_english: bool,
-    named: Sequence[str],
+    requested_names: Sequence[str],
     references: Sequence[Array],
     report: Callable[[str], None],
 ) -> Tensor:
-    """The mean of the `named` sources in those languages, or else of the most suitable ones."""
+    """Return the style vector for English, or the one for all other languages.
 
-    def mean_of(names: Sequence[str]) -> Tensor:
-        return (
-            teacher.network.styles.weight[list(map(examples.style_names.index, names))]
-            .mean(0)
-            .detach()
-        )
+    It is the mean of the requested sources that are in those languages. If there are none, it is
+    the mixture that best predicts the `references`, which are the rows of punctuated texts.
+    """
 
-    def quality(names: Sequence[str]) -> float:
-        return _quality(teacher, mean_of(names), references)
+    def mean_style(names: Sequence[str]) -> Tensor:
+        indices = [sampler.style_names.index(name) for name in names]
+        return teacher.network.styles.weight[indices].mean(0).detach()
 
-    shares = Counter[str]()
-    for number in np.flatnonzero(examples.is_english == is_english):
-        shares[examples.style_names[examples.styles[number]]] += examples.shares[number]
-    names = [name for name in named if name in shares]
-    if references and not names:
-        tried = [ANY_STYLE, *(name for name, _ in shares.most_common(_MOST_TRIED))]
-        tried.sort(key=lambda name: -quality([name]))
-        names = max((tried[:count] for count in _MIXED), key=quality)
-    names = names or [ANY_STYLE]
-    report(f"the style of {'English' if is_english else 'other languages'}: {', '.join(names)}")
-    return mean_of(names)
+    def evaluate(names: Sequence[str]) -> float:
+        return _evaluate_style(teacher, mean_style(names), references)
+
+    source_shares = Counter[str]()
+    for corpus in np.flatnonzero(sampler.is_english == is_english):
+        source_shares[sampler.style_names[sampler.styles[corpus]]] += sampler.probabilities[corpus]
+    chosen_names = [name for name in requested_names if name in source_shares]
+    if references and not chosen_names:
+        largest_sources = [name for name, _ in source_shares.most_common(_MAX_CANDIDATES)]
+        best_first = sorted([ANY_STYLE_NAME, *largest_sources], key=lambda name: -evaluate([name]))
+        chosen_names = max((best_first[:size] for size in _MIXTURE_SIZES), key=evaluate)
+    chosen_names = chosen_names or [ANY_STYLE_NAME]
+    languages = "English" if is_english else "other languages"
+    report(f"the style of {languages}: {', '.join(chosen_names)}")
+    return mean_style(chosen_names)

@@ -1,4 +1,4 @@
-"""Choosing which of the encoder's quarter of a million word pieces are kept."""
+"""Choosing which of XLM-RoBERTa's quarter of a million word pieces the shipped network keeps."""
 
 import json
 import unicodedata
@@ -8,26 +8,36 @@ import numpy as np
 from safetensors import safe_open
 
 from models.arrays import Array, from_strings
-from models.multilingual.pieces import UNKNOWN, WORD_START, packed
+from models.multilingual.pieces import UNKNOWN, WORD_START, quantise_embeddings
 
-_KEPT = 145_000
+_MAX_PIECES = 145_000
+_WORD_CATEGORIES = "LMN"  # Unicode's letters, combining marks and numbers
 
 
 def _can_occur(piece: str) -> bool:
-    """Tokens have neither capitals nor punctuation."""
-    is_plain = all(c in (WORD_START, "'") or unicodedata.category(c)[0] in "LMN" for c in piece)
-    return is_plain and piece == piece.lower()
+    """Tell whether a piece can be part of a token, which has neither capitals nor punctuation."""
+    has_no_punctuation = all(
+        character in (WORD_START, "'") or unicodedata.category(character)[0] in _WORD_CATEGORIES
+        for character in piece
+    )
+    return has_no_punctuation and piece == piece.lower()
 
 
-def trimmed_pieces(start: Path) -> dict[str, Array]:
-    """Every single letter, so that no script is lost, and the likeliest longer pieces."""
-    scored = json.loads((start / "tokenizer.json").read_text("utf-8"))["model"]["vocab"]
-    usable = [index for index, (piece, _) in enumerate(scored) if _can_occur(piece)]
-    usable.sort(key=lambda index: (len(scored[index][0]) > 1, -scored[index][1]))
-    kept = [*range(UNKNOWN + 1), *sorted(usable[:_KEPT])]
-    with safe_open(start / "model.safetensors", "numpy") as file:
-        vectors = file.get_tensor("roberta.embeddings.word_embeddings.weight")[kept]
-    return packed(vectors) | {
-        "pieces": from_strings(scored[index][0] for index in kept),
-        "scores": np.array([scored[index][1] for index in kept], np.float32),
+def trim_word_pieces(pretrained_folder: Path) -> dict[str, Array]:
+    """Return the kept pieces, their tokenizer scores and their quantised embeddings, for storing.
+
+    The control pieces are kept, and every single letter, so that no script is lost. The likeliest
+    longer pieces fill the remaining room.
+    """
+    tokenizer = json.loads((pretrained_folder / "tokenizer.json").read_text("utf-8"))
+    pieces, scores = zip(*tokenizer["model"]["vocab"], strict=True)
+    usable_ids = [piece_id for piece_id, piece in enumerate(pieces) if _can_occur(piece)]
+    usable_ids.sort(key=lambda piece_id: (len(pieces[piece_id]) > 1, -scores[piece_id]))
+    control_ids = range(UNKNOWN + 1)
+    kept_ids = [*control_ids, *sorted(usable_ids[:_MAX_PIECES])]
+    with safe_open(pretrained_folder / "model.safetensors", "numpy") as file:
+        embeddings = file.get_tensor("roberta.embeddings.word_embeddings.weight")[kept_ids]
+    return quantise_embeddings(embeddings) | {
+        "pieces": from_strings(pieces[piece_id] for piece_id in kept_ids),
+        "scores": np.array([scores[piece_id] for piece_id in kept_ids], np.float32),
     }

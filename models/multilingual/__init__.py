@@ -1,1 +1,5 @@
-"""One network for marks and capitals in every language that XLM-RoBERTa knows. Internal."""
+"""The shipped network, which predicts marks and capitals in every language of XLM-RoBERTa.
+
+The way in is `predictor.MultilingualPredictor`. `pieces` holds its tokenizer and embeddings, and
+`offsets` its calibration for each language. The package is internal.
+"""

@@ -1,5 +1,6 @@
-"""The languages in XLM-RoBERTa's pretraining, by Whisper's codes, with near kin of two."""
+"""The languages that the shipped punctuation network can read."""
 
+# Those in XLM-RoBERTa's pretraining, by Whisper's codes, with near kin of two of them.
 KNOWN = frozenset(
     "af am ar as az be bg bn br bs ca cs cy da de el en eo es et eu fa fi fr fy ga gd gl gu ha he "
     "hi hr hu hy id is it ja jw ka kk km kn ko ku ky la lo lt lv mg mk ml mn mr ms my ne nl nn no "

@@ -1,4 +1,4 @@
-"""What is added to the shipped network's log-odds in each language, so that F1 peaks at 0."""
+"""The shipped network's calibration for each language, and the file of fitted weights."""
 
 import json
 from functools import cache
@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import resources
 
 WEIGHTS_FILE = resources.FOLDER / "vote.json"
-ANY_LANGUAGE = "*"
+ANY_LANGUAGE = "*"  # the key of the offsets for languages that were not measured
 
 
 class Offsets(NamedTuple):
+    """What is added to the network's log-odds of each mark, so that its F1 peaks at 0."""
+
     ends: float = 0.0
     commas: float = 0.0
     questions: float = 0.0
@@ -18,10 +20,14 @@ class Offsets(NamedTuple):
 
 @cache
 def stored_vote() -> Any:
+    """Load the fitted weights of score fusion.
+
+    "weights" holds those for sentence ends, "commas" those for commas, and "languages" the offsets.
+    """
     return json.loads(WEIGHTS_FILE.read_text("utf-8"))
 
 
 def offsets_for(language: str) -> Offsets:
-    """Those that were not measured share one set."""
-    known = stored_vote()["languages"]
-    return Offsets(*known.get(language, known[ANY_LANGUAGE]))
+    """Return a language's offsets. The languages that were not measured share one set."""
+    by_language = stored_vote()["languages"]
+    return Offsets(*by_language.get(language, by_language[ANY_LANGUAGE]))

@@ -1,4 +1,4 @@
-"""The shipped network, which judges the wording in every language that it knows."""
+"""Running the shipped network, which predicts marks and capitals in every language it knows."""
 
 import re
 import threading
@@ -12,29 +12,30 @@ import numpy as np
 import resources
 from models.arrays import Array, Floats, Ints, read_arrays
 from models.errors import PackError
-from models.multilingual.pieces import CLOSING, OPENING, WINDOW, Pieces, framed
+from models.multilingual.pieces import END_PIECE, START_PIECE, WINDOW_PIECES, Pieces, pad_windows
 from models.neural.encoding import CAPITAL, UNKNOWN_PAUSE, UPPER
 from models.neural.predictor import Predictor, Verdict
-from models.neural.windows import Windows
+from models.neural.windows import WindowedNetwork
 from resources.inference import session
 
 FOLDER = resources.FOLDER / "multilingual"
 NETWORK_FILE = "network.onnx"
 PIECES_FILE = "pieces.npz"
 _STRIDES = range(160, 223)  # so that windows overlap by a quarter, and by 32 pieces at least
-_ELIDED = re.compile(r"([ld]|\w*qu|un|(a|da|de|ne|su|co)ll)'")  # as in "l'Europe", "dell'Italia"
+# An elided word, as in "l'Europe" and "dell'Italia". The capital goes after it.
+_ELISION = re.compile(r"([ld]|\w*qu|un|(a|da|de|ne|su|co)ll)'")
 # Training ignores periods after these, as in "3. Oktober" and "J. Bach", so it saw no end there.
 _SHORT_SYMBOL = re.compile(r"[0-9]{1,2}|[a-z]")
-_AFTER_A_SYMBOL_ODDS = 3.5
-_loading = threading.Lock()
+_END_BIAS_AFTER_SYMBOL = 3.5  # in log-odds, to make up for that
+_loading_lock = threading.Lock()
 
 
 @cache
-def _loaded(folder: Path) -> tuple[Pieces, Windows]:
-    """One copy serves all languages."""
+def _load_network(folder: Path) -> tuple[Pieces, WindowedNetwork]:
+    """Load the word pieces and the network. One copy serves all languages."""
     try:
         network = session((folder / NETWORK_FILE).read_bytes(), arena=True)
-        vocabulary = Pieces(read_arrays(folder / PIECES_FILE))
+        word_pieces = Pieces(read_arrays(folder / PIECES_FILE))
     except MemoryError:
         raise
     except Exception as error:  # onnxruntime's errors share no other base
@@ -42,32 +43,38 @@ def _loaded(folder: Path) -> tuple[Pieces, Windows]:
             f"{folder}: the network here is damaged; install Pausemark again"
         ) from error
 
-    def judge(pieces: Ints, pauses: Ints) -> Array:
+    def run_window(piece_ids: Ints, pause_ids: Ints) -> Array:
         inputs = {
-            "vectors": vocabulary.vectors(framed(pieces[None], OPENING, CLOSING)),
-            "pauses": framed(pauses[None], UNKNOWN_PAUSE, UNKNOWN_PAUSE),
+            "vectors": word_pieces.vectors(pad_windows(piece_ids[None], START_PIECE, END_PIECE)),
+            "pauses": pad_windows(pause_ids[None], UNKNOWN_PAUSE, UNKNOWN_PAUSE),
         }
-        return np.asarray(network.run(None, inputs)[0][0, 1:-1])
+        padded_logits = network.run(None, inputs)[0]
+        return np.asarray(padded_logits[0, 1:-1])
 
-    return vocabulary, Windows(judge, WINDOW, _STRIDES)
+    return word_pieces, WindowedNetwork(run_window, WINDOW_PIECES, _STRIDES)
 
 
 class MultilingualPredictor(Predictor):
+    """The shipped network. `spellings` maps lower-case words to forms such as "iPhone"."""
+
     def __init__(self, folder: Path = FOLDER, spellings: Mapping[str, str] | None = None) -> None:
-        with _loading:
-            self._pieces, self._windows = _loaded(folder)
+        with _loading_lock:
+            self._word_pieces, self._network = _load_network(folder)
         self._spellings = dict(spellings or {})
 
     def predict(self, tokens: Sequence[str], pauses: Floats) -> Verdict:
-        verdict = super().predict(tokens, pauses)
-        is_symbol = np.array([bool(_SHORT_SYMBOL.fullmatch(token)) for token in tokens])
-        return replace(verdict, end_odds=verdict.end_odds + _AFTER_A_SYMBOL_ODDS * is_symbol)
+        """Predict marks and capitals. `pauses` follow the tokens, in seconds, or are NaN."""
+        prediction = super().predict(tokens, pauses)
+        is_symbol = np.array([_SHORT_SYMBOL.fullmatch(token) is not None for token in tokens])
+        end_biases = np.where(is_symbol, _END_BIAS_AFTER_SYMBOL, 0.0)
+        return replace(prediction, end_odds=prediction.end_odds + end_biases)
 
-    def _cut(self, tokens: Sequence[str]) -> tuple[Ints, Ints]:
-        return self._pieces.cut(tokens)
+    def _tokenize(self, tokens: Sequence[str]) -> tuple[Ints, Ints]:
+        return self._word_pieces.cut(tokens)
 
-    def _in_case(self, token: str, casing: int) -> str:
+    def _apply_casing(self, token: str, casing: int) -> str:
         if casing == CAPITAL:
-            start = elided.end() if (elided := _ELIDED.match(token)) else 0
+            elision = _ELISION.match(token)
+            start = elision.end() if elision else 0
             return token[:start] + token[start:].capitalize()
         return token.upper() if casing == UPPER else token

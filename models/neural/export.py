@@ -1,4 +1,8 @@
-"""From a trained network to the pack's int8 ONNX file and its word lists. Needs torch."""
+"""Training a pack's own network, and exporting it as an int8 ONNX file. It needs torch.
+
+The network learns a *style* vector for each corpus, since transcribers punctuate differently. The
+exported file has one style built in.
+"""
 
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,10 +21,12 @@ from models.text import ends_sentence
 from models.training.material import Material
 from resources.inference import quantise
 
-_CHECKPOINT = "neural.checkpoint"
+_CHECKPOINT_FILE = "neural.checkpoint"
 
 
-class _InOneStyle(nn.Module):
+class _FixedStyleNetwork(nn.Module):
+    """A network that always uses the mean of some styles. That overwrites its ANY_STYLE."""
+
     def __init__(self, network: Network, styles: Sequence[int]) -> None:
         super().__init__()
         self.network = network
@@ -32,42 +38,60 @@ class _InOneStyle(nn.Module):
 
 
 def export(network: Network, styles: Sequence[int], path: Path) -> None:
-    names, example = ["pieces", "pauses"], torch.zeros((2, WINDOW), dtype=torch.int64)
+    """Write the network as an int8 ONNX file, in the mean of the given styles."""
+    input_names = ["pieces", "pauses"]
+    example_input = torch.zeros((2, WINDOW), dtype=torch.int64)
+    partial_path = path.with_suffix(".part")
     with tempfile.TemporaryDirectory() as folder:
-        exact, small = Path(folder, "exact.onnx"), path.with_suffix(".part")
+        float_path = Path(folder, "exact.onnx")
         torch.onnx.export(
-            _InOneStyle(network, styles).eval(),
-            (example, example.clone()),
-            exact,
-            input_names=names,
-            dynamic_axes={name: {0: "windows", 1: "places"} for name in names},
+            _FixedStyleNetwork(network, styles).eval(),
+            (example_input, example_input.clone()),
+            float_path,
+            input_names=input_names,
+            dynamic_axes={name: {0: "windows", 1: "places"} for name in input_names},
             dynamo=False,
         )
-        quantise(str(exact), str(small))
-        small.replace(path)
+        quantise(str(float_path), str(partial_path))
+        partial_path.replace(path)
 
 
-def _inside_sentences(sources: Iterable[Source]) -> Iterator[str]:
-    for source in sources:
-        if source.has_case:
-            pairs = zip(source.marks, source.cased[1:], strict=False)
-            yield from (cased for before, cased in pairs if not ends_sentence(before))
+def _tokens_inside_sentences(corpora: Iterable[Source]) -> Iterator[str]:
+    """Yield the written tokens that open no sentence, from the corpora that have capitals."""
+    for corpus in corpora:
+        if not corpus.has_case:
+            continue
+        for previous_mark, token in zip(corpus.marks, corpus.cased[1:], strict=False):
+            if not ends_sentence(previous_mark):
+                yield token
 
 
 def train_neural(material: Material, folder: Path) -> dict[str, Array]:
+    """Train a network into the pack's folder, and return its tokenizer and mixed-case spellings."""
     recipe = material.recipe
     corpora = [corpus for corpus in recipe.corpora if corpus.neural_weight]
-    sources = [
-        Source([d for d in material.by_corpus[corpus] if not d.held_out], corpus.neural_weight)
+    token_streams = [
+        Source(
+            [document for document in material.by_corpus[corpus] if not document.held_out],
+            corpus.neural_weight,
+        )
         for corpus in corpora
     ]
-    start, layers, checkpoint = recipe.neural_start, recipe.neural_layers, folder / _CHECKPOINT
-    network = fit(sources, recipe.neural_steps, checkpoint, material.report, start, layers)
-    names = [corpus.path.name.split(".")[0] for corpus in corpora]
-    styles = [names.index(name) + 1 for name in recipe.neural_styles] or [ANY_STYLE]
+    checkpoint = folder / _CHECKPOINT_FILE
+    network = fit(
+        token_streams,
+        steps=recipe.neural_steps,
+        checkpoint=checkpoint,
+        report=material.report,
+        start=recipe.neural_start,
+        layers=recipe.neural_layers,
+    )
+    corpus_names = [corpus.path.name.split(".")[0] for corpus in corpora]
+    styles = [corpus_names.index(name) + 1 for name in recipe.neural_styles] or [ANY_STYLE]
     export(network, styles, folder / "neural.onnx")
     checkpoint.unlink()
+    spellings = mixed_case_forms(_tokens_inside_sentences(token_streams), least=2)
     return {
-        "tokenizer": from_strings([pretrained_tokenizer(start).to_str()]),
-        "mixed_case": from_strings(mixed_case_forms(_inside_sentences(sources), least=2)),
+        "tokenizer": from_strings([pretrained_tokenizer(recipe.neural_start).to_str()]),
+        "mixed_case": from_strings(spellings),
     }

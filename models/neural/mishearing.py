@@ -1,8 +1,11 @@
-"""Data augmentation: a recogniser's kinds of error, put into training text. Needs `neural`."""
+"""Data augmentation: putting a recogniser's kinds of error into clean training text.
+
+The errors are deletions, insertions and substitutions, and numbers that are spelled out in words.
+This module needs the `neural` extra.
+"""
 
 import random
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from num2words import num2words
@@ -12,49 +15,73 @@ from models.text import MARKS, NONE, is_unspaced, tokens_of
 
 IGNORED = -100  # the label that torch's losses skip
 _NO_MARK = MARKS.index(NONE)
-_STRETCH = 200  # tokens that are heard equally well
-_ERROR_RATES = (0, 0, 0, 0.03, 0.08)
-_SPELLING_SHARE = 0.35  # of the stretches have their numbers in words
-_DROPPED = 0.25  # share of the errors that drop a word
-_DROPPED_OR_ADDED = 0.5  # that drop or add one; the rest are wrong words
+_SHORTEST_PAUSE = UNKNOWN_PAUSE + 1  # a pause class
+_STRETCH_TOKENS = 200  # so many in a row share one error rate
+_ERROR_RATES = (0, 0, 0, 0.03, 0.08)  # each stretch draws one of these
+_SPELLED_NUMBERS_SHARE = 0.35  # of the stretches have their numbers in words
+_DELETION_SHARE = 0.25  # of the errors
+_DELETION_OR_INSERTION_SHARE = 0.5  # the other errors are substitutions
 _ENGLISH_FILLERS = ("uh", "um", "the")
-_MOST_DIGITS = 6
+_MAX_SPELLED_DIGITS = 6
+_YEAR_DIGITS = 4
 
 
-class Labelled(NamedTuple):
+class LabelledToken(NamedTuple):
+    """A token with the pause after it, and the two labels that the network should predict."""
+
     token: str
-    pause: int  # its class
-    mark: int  # a place in MARKS
-    casing: int
+    pause: int  # the pause's class
+    mark: int  # an index into MARKS
+    casing: int  # the casing class, or IGNORED
 
 
-def _in_words(number: str, language: str) -> list[str]:
-    kind = "year" if len(number) == 4 and language == "en" else "cardinal"
-    with suppress(NotImplementedError, OverflowError, KeyError, TypeError):
-        return tokens_of(num2words(int(number), lang=language, to=kind)) or [number]
-    return [number]
+def _can_spell(token: str) -> bool:
+    return token.isascii() and token.isdigit() and len(token) <= _MAX_SPELLED_DIGITS
 
 
-def misheard(
-    words: Iterable[Labelled], language: str, others: Sequence[str], chance: random.Random
-) -> Iterator[Labelled]:
-    """With dropped, added and wrong words, and spelled numbers. `others` are the wrong words."""
+def _spell_number(digits: str, language: str) -> list[str]:
+    """Return a number's tokens in words, or its digits if the language has no such words here."""
+    reading = "year" if len(digits) == _YEAR_DIGITS and language == "en" else "cardinal"
+    try:
+        return tokens_of(num2words(int(digits), lang=language, to=reading)) or [digits]
+    except (NotImplementedError, OverflowError, KeyError, TypeError):
+        return [digits]
+
+
+def _inserted_token(token: str, neighbour: LabelledToken) -> LabelledToken:
+    """Label an added token, which has no mark and no pause. An untimed text stays untimed."""
+    pause = min(neighbour.pause, _SHORTEST_PAUSE)
+    return LabelledToken(token=token, pause=pause, mark=_NO_MARK, casing=IGNORED)
+
+
+def add_recognition_errors(
+    clean_tokens: Iterable[LabelledToken],
+    language: str,
+    substitutes: Sequence[str],
+    rng: random.Random,
+) -> Iterator[LabelledToken]:
+    """Yield the tokens as a recogniser might give them. Wrong words are drawn from `substitutes`.
+
+    No mark is lost: a token that has one is never deleted, and a substitute takes it over.
+    """
     fillers = _ENGLISH_FILLERS if language == "en" else ()
-    for index, (token, pause, mark, casing) in enumerate(words):
-        if index % _STRETCH == 0:
-            rate, spells = chance.choice(_ERROR_RATES), chance.random() < _SPELLING_SHARE
-        no_pause, heard = min(pause, UNKNOWN_PAUSE + 1), Labelled(token, pause, mark, casing)
-        if spells and token.isascii() and token.isdigit() and len(token) <= _MOST_DIGITS:
-            *leading, last = _in_words(token, language)
-            yield from (Labelled(part, no_pause, _NO_MARK, IGNORED) for part in leading)
-            heard = heard._replace(token=last)
+    for index, clean in enumerate(clean_tokens):
+        if index % _STRETCH_TOKENS == 0:
+            word_error_rate = rng.choice(_ERROR_RATES)
+            spells_numbers = rng.random() < _SPELLED_NUMBERS_SHARE
+        recognised = clean
+        if spells_numbers and _can_spell(clean.token):
+            *leading_words, last_word = _spell_number(clean.token, language)
+            yield from (_inserted_token(word, clean) for word in leading_words)
+            recognised = clean._replace(token=last_word)
         # A character is about half a word.
-        if rate and chance.random() < (rate / 2 if is_unspaced(token) else rate):
-            kind = chance.random()
-            if kind < _DROPPED and mark == _NO_MARK:
+        error_rate = word_error_rate / 2 if is_unspaced(clean.token) else word_error_rate
+        if error_rate and rng.random() < error_rate:
+            error_kind = rng.random()
+            if error_kind < _DELETION_SHARE and clean.mark == _NO_MARK:
                 continue
-            if kind < _DROPPED_OR_ADDED:
-                yield Labelled(chance.choice((*fillers, heard.token)), no_pause, _NO_MARK, IGNORED)
+            if error_kind < _DELETION_OR_INSERTION_SHARE:
+                yield _inserted_token(rng.choice((*fillers, recognised.token)), clean)
             else:
-                heard = Labelled(chance.choice(others), pause, mark, IGNORED)
-        yield heard
+                recognised = clean._replace(token=rng.choice(substitutes), casing=IGNORED)
+        yield recognised

@@ -1,4 +1,8 @@
-"""A MiniLM with two more inputs (pause, transcriber's style) and two heads. Needs torch."""
+"""A pack's own network: a MiniLM encoder that predicts marks and casing. It needs torch.
+
+Beside the word pieces it takes two more inputs: the class of each pause, and the transcriber's
+style. The modules' attribute names are the keys of saved checkpoints.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -11,12 +15,16 @@ from torch.nn import functional
 from models.neural.encoding import PAUSE_CLASSES, WINDOW
 from models.text import MARKS
 
-_WIDTH = 384  # MiniLM's own shape
+# MiniLM's own shape.
+_WIDTH = 384
 _HEADS = 12
 _LAYERS = 6
-_PIECES = 30522  # of BERT's vocabulary
-_CASINGS = 3  # small, capitalised, all capitals
-_PRETRAINED_NAMES = {
+_VOCABULARY_SIZE = 30522  # BERT's word pieces
+_NORM_EPSILON = 1e-12
+
+_CASING_CLASSES = 3  # lower case, capitalised, and all capitals
+# The name that a BERT checkpoint has for each module of a layer.
+_BERT_NAMES = {
     "attended": "attention.output.dense",
     "attention_norm": "attention.output.LayerNorm",
     "widen": "intermediate.dense",
@@ -25,67 +33,84 @@ _PRETRAINED_NAMES = {
 }
 
 
-def pretrained_layers(tensor: Callable[[str], Tensor], layers: int) -> dict[str, Tensor]:
-    """A BERT's first norm and its layers, under our names."""
+def convert_bert_layers(get_tensor: Callable[[str], Tensor], layers: int) -> dict[str, Tensor]:
+    """Return a BERT's embedding norm and its first `layers`, as a state dict with our names."""
     state = {}
-    for part in ("weight", "bias"):
-        state[f"norm.{part}"] = tensor(f"embeddings.LayerNorm.{part}")
+    for parameter in ("weight", "bias"):
+        state[f"norm.{parameter}"] = get_tensor(f"embeddings.LayerNorm.{parameter}")
         for index in range(layers):
-            theirs, ours = f"encoder.layer.{index}", f"layers.{index}"
-            roles = ("query", "key", "value")
-            state[f"{ours}.project.{part}"] = torch.cat(
-                [tensor(f"{theirs}.attention.self.{role}.{part}") for role in roles]
-            )
-            for name, pretrained in _PRETRAINED_NAMES.items():
-                state[f"{ours}.{name}.{part}"] = tensor(f"{theirs}.{pretrained}.{part}")
+            bert_layer = f"encoder.layer.{index}"
+            projections = [
+                get_tensor(f"{bert_layer}.attention.self.{role}.{parameter}")
+                for role in ("query", "key", "value")
+            ]
+            state[f"layers.{index}.project.{parameter}"] = torch.cat(projections)
+            for name, bert_name in _BERT_NAMES.items():
+                tensor = get_tensor(f"{bert_layer}.{bert_name}.{parameter}")
+                state[f"layers.{index}.{name}.{parameter}"] = tensor
     return state
 
 
 class Layer(nn.Module):
-    def __init__(self, width: int = _WIDTH, epsilon: float = 1e-12, heads: int = _HEADS) -> None:
+    """One BERT encoder layer: self-attention and a feed-forward block, each followed by a norm."""
+
+    def __init__(
+        self, width: int = _WIDTH, epsilon: float = _NORM_EPSILON, heads: int = _HEADS
+    ) -> None:
         super().__init__()
         self.heads = heads
         self.head_width = width // heads
-        self.project = nn.Linear(width, 3 * width)
-        self.attended = nn.Linear(width, width)
+        self.project = nn.Linear(width, 3 * width)  # queries, keys and values in one product
+        self.attended = nn.Linear(width, width)  # the attention's output projection
         self.attention_norm = nn.LayerNorm(width, eps=epsilon)
-        self.widen = nn.Linear(width, 4 * width)
-        self.narrow = nn.Linear(4 * width, width)
+        self.widen = nn.Linear(width, 4 * width)  # the feed-forward block's first product
+        self.narrow = nn.Linear(4 * width, width)  # and its second
         self.output_norm = nn.LayerNorm(width, eps=epsilon)
 
     def forward(self, x: Tensor) -> Tensor:
-        heads = self.project(x).view(x.shape[0], x.shape[1], 3, self.heads, self.head_width)
-        query, key, value = heads.permute(2, 0, 3, 1, 4).unbind()
+        """Transform hidden states of the shape [windows, positions, width]."""
+        projected = self.project(x).view(x.shape[0], x.shape[1], 3, self.heads, self.head_width)
+        # Each of the three is [windows, heads, positions, head width].
+        query, key, value = projected.permute(2, 0, 3, 1, 4).unbind()
         if x.is_cpu:  # there this trains twice as fast as torch's fused attention
-            mixed = (query * self.head_width**-0.5 @ key.transpose(2, 3)).softmax(3) @ value
+            attention = (query * self.head_width**-0.5 @ key.transpose(2, 3)).softmax(3)
+            context = attention @ value
         else:
-            mixed = functional.scaled_dot_product_attention(query, key, value)
-        x = self.attention_norm(x + self.attended(mixed.transpose(1, 2).flatten(2)))
-        return self.output_norm(x + self.narrow(functional.gelu(self.widen(x))))
+            context = functional.scaled_dot_product_attention(query, key, value)
+        hidden = self.attention_norm(x + self.attended(context.transpose(1, 2).flatten(2)))
+        return self.output_norm(hidden + self.narrow(functional.gelu(self.widen(hidden))))
 
 
 class Network(nn.Module):
+    """The encoder, with embeddings for pauses and for so many `styles`, which start at zero."""
+
     def __init__(self, styles: int, layers: int = _LAYERS) -> None:
         super().__init__()
-        self.pieces = nn.Embedding(_PIECES, _WIDTH)
+        self.pieces = nn.Embedding(_VOCABULARY_SIZE, _WIDTH)
         self.positions = nn.Parameter(torch.zeros(WINDOW, _WIDTH))
         self.pauses = nn.Embedding.from_pretrained(torch.zeros(PAUSE_CLASSES, _WIDTH), freeze=False)
         self.styles = nn.Embedding.from_pretrained(torch.zeros(styles, _WIDTH), freeze=False)
-        self.norm = nn.LayerNorm(_WIDTH, eps=1e-12)
+        self.norm = nn.LayerNorm(_WIDTH, eps=_NORM_EPSILON)
         self.layers = nn.Sequential(*(Layer() for _ in range(layers)))
-        self.head = nn.Linear(_WIDTH, len(MARKS) + _CASINGS)
+        self.head = nn.Linear(_WIDTH, len(MARKS) + _CASING_CLASSES)
 
     def forward(self, pieces: Tensor, pauses: Tensor, style: Tensor) -> Tensor:
-        x = self.pieces(pieces) + self.positions[: pieces.shape[1]]
-        x = x + self.pauses(pauses) + self.styles(style)[:, None]
-        return self.head(self.layers(self.norm(x)))
+        """Return the logits of the marks and then the casings, as [windows, positions, 7].
+
+        `pieces` and `pauses` are ids shaped [windows, positions], and `style` is [windows].
+        """
+        hidden = self.pieces(pieces) + self.positions[: pieces.shape[1]]
+        hidden = hidden + self.pauses(pauses) + self.styles(style)[:, None]
+        return self.head(self.layers(self.norm(hidden)))
 
     def load_pretrained(self, folder: Path) -> None:
-        source = load_file(folder / "model.safetensors")
+        """Take over the embeddings and layers of the BERT checkpoint in a folder."""
+        bert = load_file(folder / "model.safetensors")
+        # Our windows have no [CLS] piece, so its position is skipped.
+        positions = bert["embeddings.position_embeddings.weight"][1 : WINDOW + 1]
         state = {
-            "pieces.weight": source["embeddings.word_embeddings.weight"],
-            "positions": source["embeddings.position_embeddings.weight"][1 : WINDOW + 1]
-            + source["embeddings.token_type_embeddings.weight"][0],
+            "pieces.weight": bert["embeddings.word_embeddings.weight"],
+            "positions": positions + bert["embeddings.token_type_embeddings.weight"][0],
         }
-        state |= pretrained_layers(source.__getitem__, len(self.layers))
+        state |= convert_bert_layers(lambda name: bert[name], len(self.layers))
         self.load_state_dict(state, strict=False)

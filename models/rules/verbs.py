@@ -1,45 +1,77 @@
-"""Splitting by verb type (Zong and Ren, algorithm 2)."""
+"""Splitting a row of Chinese phrases where a verb has all its objects.
+
+This is algorithm 2 of Zong and Ren (2003), "Chinese Utterance Segmentation in Spoken Language
+Translation". It gives each verb one of six types:
+
+    V0   takes no object
+    V1   takes at most one
+    V2   takes two
+    Vc   may take a clause
+    Vj   takes a noun that is also the agent of the next verb
+    Vbe  is a copula
+
+An adjective phrase (AP) is a predicate like V0. DE is the particle 的.
+"""
 
 from collections.abc import Iterator, Sequence
 
-_OBJECTS = ("NP", "QP")
-_TRAILING = ("PART", "ASPECT", "DE", "PLACE")
+_OBJECT_LABELS = ("NP", "QP")  # noun phrases and quantifier phrases
+_TRAILING_LABELS = ("PART", "ASPECT", "DE", "PLACE")  # these stay with the unit before them
+_MAX_PARTICLES = 3  # in a row
+
+
+def _label_at(labels: Sequence[str], index: int) -> str:
+    return labels[index] if index < len(labels) else ""
+
+
+def _is_verb_at(labels: Sequence[str], index: int) -> bool:
+    return _label_at(labels, index).startswith("V")
+
+
+def _skip(labels: Sequence[str], start: int, skipped: Sequence[str], limit: int) -> int:
+    """Return the index after up to `limit` phrases from `start` whose labels are `skipped`."""
+    index = start
+    while index < start + limit and _label_at(labels, index) in skipped:
+        index += 1
+    return index
+
+
+def _end_of_predicate(labels: Sequence[str], index: int) -> int | None:
+    """Return the index after a verb and its objects, or None if this phrase closes no unit."""
+    verb_type = labels[index]
+    after_verb = _skip(labels, index + 1, ("ASPECT",), _MAX_PARTICLES)
+    after_object = _skip(labels, after_verb, _OBJECT_LABELS, limit=1)
+    if verb_type in ("V0", "AP"):
+        return after_verb
+    if verb_type == "V1":
+        return after_object
+    if verb_type == "V2":
+        return _skip(labels, after_verb, _OBJECT_LABELS, limit=2)
+    if verb_type in ("Vc", "Vbe", "Vj"):
+        is_bare = after_object == index + 1
+        # A noun before a verb opens a clause, which is the object.
+        opens_clause = _is_verb_at(labels, after_object)
+        return None if is_bare or opens_clause else after_object
+    return None
+
+
+def _closes_unit(labels: Sequence[str], verb: int, end: int) -> bool:
+    """Tell whether the predicate from `verb` up to `end` closes its unit.
+
+    It does not if another verb comes straight after it, nor if it ends in 的 and describes a noun.
+    """
+    precedes_verb = end == verb + 1 and _is_verb_at(labels, end)
+    describes_noun = _label_at(labels, end) == "DE" and _label_at(labels, end + 1) in _OBJECT_LABELS
+    return not (precedes_verb or describes_noun)
 
 
 def unit_ends(labels: Sequence[str]) -> Iterator[int]:
-    """The number of phrases before each boundary. A verb phrase is labelled with its type."""
-
-    def label(at: int) -> str:
-        return labels[at] if at < len(labels) else ""
-
-    def skip(at: int, kinds: Sequence[str], most: int = 3) -> int:
-        stop = at + most
-        while at < stop and label(at) in kinds:
-            at += 1
-        return at
-
-    def end_of_unit(at: int) -> int | None:
-        kind, after = label(at), skip(at + 1, ("ASPECT",))
-        one_object = skip(after, _OBJECTS, 1)
-        if kind in ("V0", "AP"):
-            return after
-        if kind == "V1":
-            return one_object
-        if kind == "V2":
-            return skip(after, _OBJECTS, 2)
-        if kind in ("Vc", "Vbe", "Vj"):
-            # A noun before a verb opens a clause, which is the object.
-            return None if one_object == at + 1 or label(one_object)[:1] == "V" else one_object
-        return None
-
-    at = 0
-    while at < len(labels):
-        end = end_of_unit(at)
-        # A verb with another straight after it has not closed its unit, nor has one in a phrase
-        # that ends in 的 and describes a noun.
-        describes = end is not None and label(end) == "DE" and label(end + 1) in _OBJECTS
-        if end is None or (end == at + 1 and label(end)[:1] == "V") or describes:
-            at += 1
+    """Yield the number of phrases before each boundary. A verb phrase's label is its verb type."""
+    index = 0
+    while index < len(labels):
+        end = _end_of_predicate(labels, index)
+        if end is not None and _closes_unit(labels, index, end):
+            index = _skip(labels, end, _TRAILING_LABELS, _MAX_PARTICLES)
+            yield index
         else:
-            at = skip(end, _TRAILING)
-            yield at
+            index += 1

@@ -1,4 +1,4 @@
-"""Building a pack from a recipe."""
+"""Building a language pack from a recipe: training its parts, and then tuning its scorers."""
 
 import json
 from collections.abc import Callable, Collection
@@ -14,7 +14,7 @@ from models.training.parts import PARTS, possible_parts
 from models.training.recipe import Recipe
 from models.training.tuning import tuned_offset, tuning_examples
 
-_UNTUNED = {"auto", "pauses", "rules"}
+_UNTUNED_SCORERS = {"auto", "pauses", "rules"}
 
 
 def _write_manifest(folder: Path, recipe: Recipe, offsets: dict[str, dict[str, float]]) -> None:
@@ -26,33 +26,57 @@ def _write_manifest(folder: Path, recipe: Recipe, offsets: dict[str, dict[str, f
         "shared_network": recipe.shared_network,
         "offsets": offsets,
     }
-    unfinished = folder / f"{MANIFEST}.part"
-    unfinished.write_text(json.dumps(manifest, indent=1, ensure_ascii=False) + "\n", "utf-8")
-    unfinished.replace(folder / MANIFEST)
+    partial_path = folder / f"{MANIFEST}.part"
+    partial_path.write_text(json.dumps(manifest, indent=1, ensure_ascii=False) + "\n", "utf-8")
+    partial_path.replace(folder / MANIFEST)
+
+
+def _choose_parts(material: Material, only: Collection[str]) -> list[str]:
+    """Return the parts to train, in order: all that the data allows, or `only` those named."""
+    # Older packs have the part "marks" even where there are capitals, and may rebuild it.
+    has_capitals = material.has_capitals and "marks" not in only
+    possible = possible_parts(material.recipe, bool(material.timed), has_capitals)
+    impossible = set(only) - set(possible)
+    if impossible:
+        raise PackError(
+            f"cannot build {', '.join(impossible)}; the parts are {', '.join(possible)}"
+        )
+    return [part for part in possible if part in only or not only]
+
+
+def _tune_offsets(pack: Pack, material: Material, new_parts: Collection[str]) -> None:
+    """Set the pack's offsets for each scorer that uses one of the newly trained parts."""
+    examples_by_condition = tuning_examples(material.held_out)
+    for scorer in available(pack):
+        uses_new_part = any(part in new_parts for part in SCORERS[scorer].parts)
+        if uses_new_part and scorer not in _UNTUNED_SCORERS:
+            material.report(f"tuning {scorer}")
+            # Scoring adds the pack's offsets, so they must be zero while new ones are sought.
+            pack.offsets[scorer] = dict.fromkeys(examples_by_condition, 0.0)
+            pack.offsets[scorer] = {
+                condition: tuned_offset(scorer, pack, examples)
+                for condition, examples in examples_by_condition.items()
+            }
 
 
 def build_pack(
     recipe: Recipe, folder: Path, report: Callable[[str], None], only: Collection[str] = ()
 ) -> Pack:
-    """Build every part that the recipe allows into `folder`, or rebuild `only` those named."""
+    """Build every part that the recipe allows into `folder`, or rebuild `only` those named.
+
+    `report` is called with a line of progress before each step.
+    """
     material = Material(recipe, report)
-    has_capitals = material.has_capitals and "marks" not in only  # older packs have that part
-    possible = possible_parts(recipe, bool(material.timed), has_capitals)
-    if unknown := set(only) - set(possible):
-        raise PackError(f"cannot build {', '.join(unknown)}; the parts are {', '.join(possible)}")
-    parts = [part for part in possible if part in only or not only]
+    parts = _choose_parts(material, only)
     folder.mkdir(parents=True, exist_ok=True)
-    offsets = Pack(folder).offsets if (folder / MANIFEST).exists() else {}
-    _write_manifest(folder, recipe, offsets)
+    old_offsets = Pack(folder).offsets if (folder / MANIFEST).exists() else {}
+    _write_manifest(folder, recipe, old_offsets)
     for number, part in enumerate(parts, 1):
         report(f"training {part} ({number} of {len(parts)})")
-        write_arrays(folder / f"{part}.npz", PARTS[part](material, Pack(folder)))
+        train_part = PARTS[part]
+        write_arrays(folder / f"{part}.npz", train_part(material, Pack(folder)))
 
-    pack, examples = Pack(folder), tuning_examples(material.held_out)
-    for scorer in available(pack):
-        if scorer not in _UNTUNED and set(SCORERS[scorer].parts) & set(parts):
-            report(f"tuning {scorer}")
-            pack.offsets[scorer] = dict.fromkeys(examples, 0.0)
-            pack.offsets[scorer] = {c: tuned_offset(scorer, pack, e) for c, e in examples.items()}
+    pack = Pack(folder)
+    _tune_offsets(pack, material, parts)
     _write_manifest(folder, recipe, pack.offsets)
     return pack

@@ -1,4 +1,8 @@
-"""Fitting the linear models and the bagged trees."""
+"""Fitting the linear classifiers and the bagged decision trees.
+
+A linear model's `keys` are hashed binary features, shaped [examples, templates], and its `labels`
+have one entry for each example. Features that occur fewer than `min_count` times are dropped.
+"""
 
 from collections.abc import Callable
 
@@ -12,120 +16,182 @@ from models.arrays import Array, Flags, Floats, Ints, coarse, sigmoid
 from models.linear import Linear
 from models.prosody import Forest
 
-_BATCH = 256  # examples
-_RATE = 0.25  # the learning rate of the many-class models
-_LOGISTIC_RATE = 0.12  # of the two-class ones
+_BATCH_SIZE = 256  # examples
+_SOFTMAX_LEARNING_RATE = 0.25
+_SOFTMAX_EPOCHS = 4
+_LOGISTIC_LEARNING_RATE = 0.12
+_MAX_LBFGS_ITERATIONS = 70
+_CURVATURE_PER_EXAMPLE = 0.03  # a rough value of p * (1 - p), for preconditioning
+_MIN_SCALING_RATIO = 1e-6  # keeps an update of iterative scaling finite
+
+_MAX_BAG_SIZE = 150_000  # examples for one tree
+_MAX_TREE_DEPTH = 10
+_MAX_LEAVES = 1500  # roughly: it sets the size of the smallest leaf
+_MIN_LEAF_SIZE = 15  # examples
 
 
-def _design(keys: Array, min_count: int) -> tuple[Array, csr_matrix]:
-    """The features seen often enough, and which rows have them."""
-    known, columns, counts = np.unique(keys.ravel(), return_inverse=True, return_counts=True)
-    common = counts >= min_count
-    present = common[columns]
-    row_starts = np.concatenate([[0], present.reshape(keys.shape).sum(axis=1).cumsum()])
-    kept = (np.cumsum(common) - 1).astype(np.int32)[columns[present]]
-    values = np.ones(len(kept), np.float32)
-    return known[common], csr_matrix((values, kept, row_starts), (len(keys), int(common.sum())))
+def _design_matrix(keys: Array, min_count: int) -> tuple[Array, csr_matrix]:
+    """Return the sorted keys of the frequent features, and their matrix [examples, features]."""
+    distinct_keys, key_indices, counts = np.unique(
+        keys.ravel(), return_inverse=True, return_counts=True
+    )
+    is_frequent = counts >= min_count
+    is_kept = is_frequent[key_indices]  # for each entry of `keys`
+    row_starts = np.concatenate([[0], is_kept.reshape(keys.shape).sum(axis=1).cumsum()])
+    column_of_key = (np.cumsum(is_frequent) - 1).astype(np.int32)
+    columns = column_of_key[key_indices[is_kept]]
+    values = np.ones(len(columns), np.float32)
+    shape = (len(keys), int(is_frequent.sum()))
+    return distinct_keys[is_frequent], csr_matrix((values, columns, row_starts), shape)
 
 
-def _linear(keys: Array, weights: Array, steps_per_unit: int) -> Linear:
+def _compact_model(feature_keys: Array, weights: Array, steps_per_unit: int) -> Linear:
+    """Round the weights for storing, and drop the features whose weights all become 0."""
     rounded = coarse(weights, steps_per_unit)
-    used = rounded.any(axis=1) if rounded.ndim > 1 else rounded != 0
-    return Linear({"keys": keys[used], "weights": rounded[used]})
+    is_used = rounded.any(axis=1) if rounded.ndim > 1 else rounded != 0
+    return Linear({"keys": feature_keys[is_used], "weights": rounded[is_used]})
 
 
-def _descend(
-    rows: csr_matrix,
+def _run_adagrad(
+    design: csr_matrix,
     weights: Array,
-    errors_of: Callable[[Array, Ints], Array],
-    passes: int,
-    rate: float,
-    damping: float,
+    compute_errors: Callable[[Array, Ints], Array],
+    epochs: int,
+    learning_rate: float,
+    initial_accumulator: float,
 ) -> None:
-    """AdaGrad, in place. `errors_of` gets a batch's scores and its row numbers."""
-    squares, random, size = np.full_like(weights, damping), np.random.default_rng(0), rows.shape[0]
-    for _ in range(passes):
-        for batch in np.array_split(random.permutation(size), size // _BATCH + 1):
-            whole = rows[batch]
-            used, columns = np.unique(whole.indices, return_inverse=True)
-            local = csr_matrix((whole.data, columns, whole.indptr), (len(batch), len(used)))
-            gradient = local.T @ errors_of(local @ weights[used], batch)
-            squares[used] += gradient**2
-            weights[used] -= rate * gradient / np.sqrt(squares[used])
+    """Train the weights in place, by AdaGrad on shuffled batches.
+
+    `compute_errors` takes a batch's scores and its example indices, and returns the gradient of
+    the loss with respect to those scores.
+    """
+    squared_gradients = np.full_like(weights, initial_accumulator)
+    rng = np.random.default_rng(0)
+    example_count = design.shape[0]
+    batch_count = example_count // _BATCH_SIZE + 1
+    for _ in range(epochs):
+        for batch in np.array_split(rng.permutation(example_count), batch_count):
+            # Only the few features that occur in the batch are touched.
+            rows = design[batch]
+            active, columns = np.unique(rows.indices, return_inverse=True)
+            active_rows = csr_matrix((rows.data, columns, rows.indptr), (len(batch), len(active)))
+            gradient = active_rows.T @ compute_errors(active_rows @ weights[active], batch)
+            squared_gradients[active] += gradient**2
+            weights[active] -= learning_rate * gradient / np.sqrt(squared_gradients[active])
 
 
 def fit_softmax(keys: Array, labels: Ints, classes: int, min_count: int = 2) -> Linear:
-    """A many-class model."""
-    known, rows = _design(keys, min_count)
-    weights, wanted = np.zeros((len(known), classes), np.float32), np.eye(classes, dtype=np.float32)
-    _descend(rows, weights, lambda x, at: softmax(x, axis=1) - wanted[labels[at]], 4, _RATE, 0.1)
-    return _linear(known, weights, 4)
+    """Fit a softmax classifier of so many `classes`, by AdaGrad."""
+    feature_keys, design = _design_matrix(keys, min_count)
+    weights = np.zeros((len(feature_keys), classes), np.float32)
+    one_hot = np.eye(classes, dtype=np.float32)
+    _run_adagrad(
+        design,
+        weights,
+        compute_errors=lambda scores, batch: softmax(scores, axis=1) - one_hot[labels[batch]],
+        epochs=_SOFTMAX_EPOCHS,
+        learning_rate=_SOFTMAX_LEARNING_RATE,
+        initial_accumulator=0.1,
+    )
+    return _compact_model(feature_keys, weights, steps_per_unit=4)
 
 
 def fit_logistic(keys: Array, labels: Flags, min_count: int, passes: int = 2) -> Linear:
-    """A two-class model, for more rows than L-BFGS can go over often."""
-    known, rows = _design(keys, min_count)
-    weights = np.zeros(len(known), np.float32)
-    _descend(rows, weights, lambda x, at: sigmoid(x) - labels[at], passes, _LOGISTIC_RATE, 1.0)
-    return _linear(known, weights, 12)
+    """Fit a two-class model by AdaGrad, for more examples than L-BFGS can go over often."""
+    feature_keys, design = _design_matrix(keys, min_count)
+    weights = np.zeros(len(feature_keys), np.float32)
+    _run_adagrad(
+        design,
+        weights,
+        compute_errors=lambda scores, batch: sigmoid(scores) - labels[batch],
+        epochs=passes,
+        learning_rate=_LOGISTIC_LEARNING_RATE,
+        initial_accumulator=1.0,
+    )
+    return _compact_model(feature_keys, weights, steps_per_unit=12)
 
 
 def fit_maxent(keys: Array, labels: Flags, variance: float = 0.1) -> Linear:
-    """A two-class model by L-BFGS with a Gaussian prior, on features seen more than once."""
-    known, rows = _design(keys, 2)
+    """Fit a two-class maximum-entropy model by L-BFGS, with a Gaussian prior of that `variance`."""
+    feature_keys, design = _design_matrix(keys, min_count=2)
     # Scaling by frequency does not move the optimum, and cuts the iterations tenfold.
-    scale = 1 / np.sqrt(0.03 * np.bincount(rows.indices, minlength=len(known)) + 1 / variance)
+    feature_counts = np.bincount(design.indices, minlength=len(feature_keys))
+    scales = 1 / np.sqrt(_CURVATURE_PER_EXAMPLE * feature_counts + 1 / variance)
 
-    def loss(scaled: Floats) -> tuple[float, Floats]:
-        weights = scaled * scale
-        odds = (rows @ weights.astype(np.float32)).astype(np.float64)
-        value = (np.logaddexp(0, odds) - labels * odds).sum() + weights @ weights / (2 * variance)
-        errors = (sigmoid(odds) - labels).astype(np.float32)
-        return float(value), (rows.T @ errors + weights / variance) * scale
+    def loss_and_gradient(scaled_weights: Floats) -> tuple[float, Floats]:
+        weights = scaled_weights * scales
+        log_odds = (design @ weights.astype(np.float32)).astype(np.float64)
+        log_loss = (np.logaddexp(0, log_odds) - labels * log_odds).sum()
+        penalty = weights @ weights / (2 * variance)
+        errors = (sigmoid(log_odds) - labels).astype(np.float32)
+        gradient = design.T @ errors + weights / variance
+        return float(log_loss + penalty), gradient * scales
 
-    start = np.zeros(len(known))
-    best = minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": 70})
-    return _linear(known, best.x * scale, 32)
+    optimum = minimize(
+        loss_and_gradient,
+        x0=np.zeros(len(feature_keys)),
+        jac=True,
+        method="L-BFGS-B",
+        options={"maxiter": _MAX_LBFGS_ITERATIONS},
+    )
+    return _compact_model(feature_keys, optimum.x * scales, steps_per_unit=32)
 
 
 def fit_scaling(keys: Array, labels: Flags, min_count: int, rounds: int = 60) -> Linear:
-    """A two-class model by generalised iterative scaling. A weight is log(α₁ / α₀)."""
-    known, rows = _design(keys, min_count)
-    seen = np.bincount(rows.indices, minlength=len(known))
-    wanted = rows.T @ labels.astype(np.float32)
-    weights = np.zeros(len(known), np.float32)
+    """Fit a two-class maximum-entropy model by generalised iterative scaling (GIS).
+
+    GIS gives a feature a factor α for each of the two outcomes. Its weight here is log(α₁ / α₀).
+    """
+    feature_keys, design = _design_matrix(keys, min_count)
+    features_per_example = keys.shape[1]
+    # For each feature: how often it occurs at all, and how often with a positive label.
+    totals = np.bincount(design.indices, minlength=len(feature_keys))
+    observed = design.T @ labels.astype(np.float32)
+    weights = np.zeros(len(feature_keys), np.float32)
     for _ in range(rounds):
-        expected = rows.T @ sigmoid(rows @ weights).astype(np.float32)
-        # One more count on each side keeps a string seen with one outcome only from running away.
-        ratio = (wanted + 1) / (expected + 1) * (seen - expected + 1) / (seen - wanted + 1)
-        weights += np.log(np.maximum(ratio, 1e-6)) / keys.shape[1]
-    return _linear(known, weights, 16)
+        expected = design.T @ sigmoid(design @ weights).astype(np.float32)
+        # One more count on each side keeps a feature seen with one outcome only from running away.
+        ratio = (observed + 1) / (expected + 1) * (totals - expected + 1) / (totals - observed + 1)
+        weights += np.log(np.maximum(ratio, _MIN_SCALING_RATIO)) / features_per_example
+    return _compact_model(feature_keys, weights, steps_per_unit=16)
+
+
+def _flatten_tree(classifier: DecisionTreeClassifier, first_node: int) -> dict[str, Array]:
+    """Return a tree's nodes as `Forest` stores them, numbered from `first_node`."""
+    tree = classifier.tree_
+    children = np.stack([tree.children_left, tree.children_right], axis=1)
+    # scikit-learn gives a leaf negative children. Here a leaf leads to itself.
+    children = np.where(children < 0, np.arange(tree.node_count)[:, None], children)
+    return {
+        "feature": np.maximum(tree.feature, 0).astype(np.uint8),
+        "limit": tree.threshold.astype(np.float32),
+        "children": (children + first_node).astype(np.int32),
+        "posterior": (tree.value[:, 0] @ classifier.classes_).astype(np.float32),
+    }
 
 
 def fit_forest(rows: Floats, labels: Flags, trees: int = 25) -> Forest:
-    random = np.random.default_rng(0)
-    size = min(len(rows), 150_000)
-    parts: dict[str, list[Array]] = {"feature": [], "limit": [], "children": [], "posterior": []}
-    roots, depth = [0], 0
+    """Fit bagged decision trees, each on a bootstrap sample of the rows [examples, features]."""
+    rng = np.random.default_rng(0)
+    bag_size = min(len(rows), _MAX_BAG_SIZE)
+    flat_trees = []
+    roots = []
+    node_count = 0
+    depth = 0
     for seed in range(trees):
-        bag = random.integers(len(rows), size=size)
-        learner = DecisionTreeClassifier(
+        bag = rng.integers(len(rows), size=bag_size)
+        classifier = DecisionTreeClassifier(
             criterion="entropy",
-            max_depth=10,
-            min_samples_leaf=max(size // 1500, 15),
+            max_depth=_MAX_TREE_DEPTH,
+            min_samples_leaf=max(bag_size // _MAX_LEAVES, _MIN_LEAF_SIZE),
             random_state=seed,
         ).fit(rows[bag], labels[bag])
-        tree = learner.tree_
-        children = np.stack([tree.children_left, tree.children_right], axis=1)
-        children = np.where(children < 0, np.arange(tree.node_count)[:, None], children)
-        parts["children"].append((children + roots[-1]).astype(np.int32))
-        parts["feature"].append(np.maximum(tree.feature, 0).astype(np.uint8))
-        parts["limit"].append(tree.threshold.astype(np.float32))
-        parts["posterior"].append((tree.value[:, 0] @ learner.classes_).astype(np.float32))
-        roots.append(roots[-1] + tree.node_count)
-        depth = max(depth, tree.max_depth)
-    whole = {"roots": roots[:-1], "depth": [depth], "prior": [labels.mean()]}
-    return Forest(
-        {name: np.concatenate(arrays) for name, arrays in parts.items()}
-        | {name: np.array(values) for name, values in whole.items()}
-    )
+        flat_trees.append(_flatten_tree(classifier, node_count))
+        roots.append(node_count)
+        node_count += classifier.tree_.node_count
+        depth = max(depth, classifier.tree_.max_depth)
+    arrays = {name: np.concatenate([tree[name] for tree in flat_trees]) for name in flat_trees[0]}
+    arrays["roots"] = np.array(roots)
+    arrays["depth"] = np.array([depth])
+    arrays["prior"] = np.array([labels.mean()])
+    return Forest(arrays)

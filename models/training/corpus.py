@@ -1,4 +1,4 @@
-"""Training documents: tokens with the mark after each, and times where the source has them."""
+"""Reading training documents: tokens with the mark after each, and times where there are any."""
 
 import gzip
 import json
@@ -13,44 +13,53 @@ from pathlib import Path
 from models.errors import PackError
 from models.text import NONE, PERIOD, cased_tokens, ends_sentence, mark_kind, split_words
 
+# A transcriber's note on what is not speech, such as "[music]", "(Laughter)" or "<noise>".
 _STAGE_NOTE = re.compile(r"\[[^\]\n]{0,60}\]|\((?i:laughter|applause|inaudible)\.?\)|<\w{1,20}>")
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_HELD_OUT_ONE_IN = 20
+_TimedWord = tuple[str, float | None, float | None, str]  # word, start and end in seconds, mark
 
 
 @dataclass
 class Document:
+    """One text or talk for training. Its lists have one entry for each token."""
+
     name: str
-    cased: list[str] = field(default_factory=list)
-    tokens: list[str] = field(default_factory=list)
-    marks: list[str] = field(default_factory=list)
-    turn_ends: set[int] = field(default_factory=set)
-    starts: list[float] = field(default_factory=list)  # empty for text; NaN where unknown
+    cased: list[str] = field(default_factory=list)  # the tokens with their capitals
+    tokens: list[str] = field(default_factory=list)  # in lower case
+    marks: list[str] = field(default_factory=list)  # after each token: "", ",", "." or "?"
+    turn_ends: set[int] = field(default_factory=set)  # the indices of speakers' last tokens
+    # The tokens' times in seconds. They are empty for plain text, and NaN where unknown.
+    starts: list[float] = field(default_factory=list)
     ends: list[float] = field(default_factory=list)
 
     def add(self, word: str, mark: str) -> int:
-        """Append a written word, and return how many tokens it made."""
-        parts = cased_tokens(word)
-        for part in parts:
-            self.cased.append(sys.intern(part))
-            self.tokens.append(sys.intern(part.lower()))
+        """Append a written word and the mark after it, and return how many tokens it made."""
+        new_tokens = cased_tokens(word)
+        for token in new_tokens:
+            self.cased.append(sys.intern(token))
+            self.tokens.append(sys.intern(token.lower()))
             self.marks.append(NONE)
         if self.marks and mark:
             self.marks[-1] = mark_kind(mark)
-        return len(parts)
+        return len(new_tokens)
 
     def sentences(self) -> Iterator[list[str]]:
+        """Yield the tokens of each sentence. The last one needs no closing mark."""
         start = 0
-        for index, mark in enumerate(self.marks, 1):
-            if ends_sentence(mark) or index == len(self.marks):
-                yield self.tokens[start:index]
-                start = index
+        for stop, mark in enumerate(self.marks, 1):
+            if ends_sentence(mark) or stop == len(self.marks):
+                yield self.tokens[start:stop]
+                start = stop
 
     @property
     def held_out(self) -> bool:
-        """One document in twenty, the same on every machine, is kept for tuning and tests."""
-        return zlib.crc32(self.name.encode()) % 20 == 0
+        """Whether it is kept for tuning and tests, as one in twenty are, on every machine alike."""
+        return zlib.crc32(self.name.encode()) % _HELD_OUT_ONE_IN == 0
 
 
 def text_document(name: str, text: str, lines_are_turns: bool = False) -> Document:
+    """Make a document of punctuated text, in which each line may be another speaker's turn."""
     document = Document(name)
     for line in _STAGE_NOTE.sub(" ", text).splitlines():
         for word in split_words(line):
@@ -63,22 +72,26 @@ def text_document(name: str, text: str, lines_are_turns: bool = False) -> Docume
     return document
 
 
-def _timed_document(name: str, rows: list[tuple[str, float | None, float | None, str]]) -> Document:
+def _timed_document(name: str, timed_words: list[_TimedWord]) -> Document:
+    """Make a document of timed words. The tokens of one word share its time equally."""
     document = Document(name)
-    for word, start, end, mark in rows:
-        count = document.add(word, mark)
-        begin, finish = (math.nan, math.nan) if start is None or end is None else (start, end)
-        for part in range(count):
-            document.starts.append(begin + (finish - begin) * part / count)
-            document.ends.append(begin + (finish - begin) * (part + 1) / count)
+    for word, start, end, mark in timed_words:
+        token_count = document.add(word, mark)
+        if start is None or end is None:
+            start = end = math.nan
+        for index in range(token_count):
+            document.starts.append(start + (end - start) * index / token_count)
+            document.ends.append(start + (end - start) * (index + 1) / token_count)
     return document
 
 
 def read_text(path: Path) -> str:
     """Read a UTF-8 training file, gzipped or not."""
     try:
-        data = path.read_bytes()
-        return (gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data).decode("utf-8-sig")
+        content = path.read_bytes()
+        if content.startswith(_GZIP_SIGNATURE):
+            content = gzip.decompress(content)
+        return content.decode("utf-8-sig")
     except UnicodeDecodeError as error:
         raise PackError(f"{path}: training files must be UTF-8 text") from error
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
@@ -86,23 +99,27 @@ def read_text(path: Path) -> str:
 
 
 def read_documents(path: Path) -> Iterator[Document]:
-    """Read plain text, or JSON Lines with `text` or with timed `words`."""
+    """Read the documents of a corpus.
+
+    In plain text, empty lines separate them. In JSON Lines, each line is one: an object with a
+    "text", or with timed "words".
+    """
     content = read_text(path)
     if ".jsonl" not in [suffix.lower() for suffix in path.suffixes]:
         for number, block in enumerate(re.split(r"\n\s*\n", content)):
             yield text_document(f"{path.name}:{number}", block)
         return
-    for number, line in enumerate(content.split("\n"), 1):
+    for line_number, line in enumerate(content.split("\n"), 1):
         if not line.strip():
             continue
         try:
-            row = json.loads(line)
-            name = str(row.get("id", number))
-            if "words" in row:
-                yield _timed_document(name, row["words"])
+            record = json.loads(line)
+            name = str(record.get("id", line_number))
+            if "words" in record:
+                yield _timed_document(name, record["words"])
             else:
-                yield text_document(name, row["text"], lines_are_turns=True)
+                yield text_document(name, record["text"], lines_are_turns=True)
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise PackError(
-                f'{path}: line {number} is not a JSON object with "text" or "words"'
+                f'{path}: line {line_number} is not a JSON object with "text" or "words"'
             ) from error

@@ -1,68 +1,96 @@
-"""Reading a PCFG for base phrases off a dependency treebank."""
+"""Deriving a probabilistic context-free grammar of base phrases from a dependency treebank.
+
+The Chinese rules match their patterns against these phrases: noun (NP), verb (VP), adjective (AP)
+and quantifier (QP) phrases.
+"""
 
 import shutil
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from models.arrays import Array, from_strings
 from models.rules.book import FILES, read_book
-from models.training.treebank import Sentence
+from models.training.treebank import ROOT, Sentence
 
-_PHRASE_OF = {"NOUN": "NP", "PROPN": "NP", "PRON": "NP", "VERB": "VP", "ADJ": "AP"}
-_PHRASE_OF |= {"NUM": "QP", "CLF": "QP"}
-# What each kind of phrase takes in. A verb's subject and objects stay phrases of their own.
-_TAKES = {
+_Rule = tuple[str, ...]  # the parent's label, and then one or two children's
+# The kind of phrase that each part of speech heads.
+_PHRASE_OF_TAG = {
+    "NOUN": "NP",
+    "PROPN": "NP",
+    "PRON": "NP",
+    "VERB": "VP",
+    "ADJ": "AP",
+    "NUM": "QP",
+    "CLF": "QP",
+}
+# The dependents that each kind takes in. A verb's subject and objects stay phrases of their own.
+_ABSORBED_RELATIONS = {
     "NP": {"det", "amod", "compound", "nummod", "nmod", "clf", "flat", "case"},
     "QP": {"nummod", "det", "clf"},
     "VP": {"advmod", "aux"},
     "AP": {"advmod"},
 }
-_MIN_COUNT = 3
+_UNABSORBED_TAGS = ("ADP", "ASPECT")
+_MIN_RULE_COUNT = 3
 
 
-def _rules(sentence: Sentence, tags: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    rules: list[tuple[str, ...]] = []
+def _extract_rules(sentence: Sentence, tags: Sequence[str]) -> list[_Rule]:
+    """Return a rule for each step in building the sentence's base phrases."""
+    rules: list[_Rule] = []
 
-    def build(head: int) -> tuple[str, int, int]:
-        label, start, end = _PHRASE_OF.get(tags[head], tags[head]), head, head + 1
-        if label not in _TAKES:
+    def build_phrase(head: int) -> tuple[str, int, int]:
+        """Grow a phrase outwards from its head, and return its label, start and end."""
+        label = _PHRASE_OF_TAG.get(tags[head], tags[head])
+        start = head
+        end = head + 1
+        if label not in _ABSORBED_RELATIONS:
             return label, start, end
         rules.append((label, tags[head]))
-        children = [i for i, node in enumerate(sentence) if node.head == head]
-        for child in sorted(children, key=lambda i: (i > head, abs(i - head))):
+        children = [index for index, node in enumerate(sentence) if node.head == head]
+        left_children = [child for child in children if child <= head]
+        right_children = [child for child in children if child > head]
+        for child in [*reversed(left_children), *right_children]:
+            child_label, child_start, child_end = build_phrase(child)
             relation = sentence[child].relation.split(":")[0]
-            part, first, last = build(child)
-            if relation not in _TAKES[label] or tags[child] in ("ADP", "ASPECT") or part == "VP":
+            stays_apart = tags[child] in _UNABSORBED_TAGS or child_label == "VP"
+            if stays_apart or relation not in _ABSORBED_RELATIONS[label]:
                 continue
-            if last == start:
-                rules.append((label, part, label))
-                start = first
-            elif first == end:
-                rules.append((label, label, part))
-                end = last
+            if child_end == start:
+                rules.append((label, child_label, label))
+                start = child_start
+            elif child_start == end:
+                rules.append((label, label, child_label))
+                end = child_end
         return label, start, end
 
-    for place, node in enumerate(sentence):
-        if node.head < 0 or _PHRASE_OF.get(tags[node.head]) is None:
-            build(place)
-    return iter(rules)
+    # The dependents of a phrase's head are reached through that head.
+    for index, node in enumerate(sentence):
+        if node.head == ROOT or tags[node.head] not in _PHRASE_OF_TAG:
+            build_phrase(index)
+    return rules
 
 
 def train_grammar(treebank: Sequence[Sentence], rules: Path | None, pack: Path) -> dict[str, Array]:
-    """The grammar uses the rule book's own tags for its words. The book is copied into the pack."""
+    """Estimate the grammar, and copy the rule files from the folder `rules` into the `pack` folder.
+
+    A word that the rule files list takes its part of speech from there. Each rule is stored as a
+    line `probability PARENT CHILD [CHILD]`.
+    """
     if rules and rules.resolve() != pack.resolve():
         for name in FILES:
             shutil.copyfile(rules / name, pack / name)
-    known = read_book(pack).tags
-    counts: Counter[tuple[str, ...]] = Counter()
+    dictionary = read_book(pack).tags
+    rule_counts: Counter[_Rule] = Counter()
     for sentence in treebank:
-        counts.update(_rules(sentence, [known.get(n.word, n.universal_tag) for n in sentence]))
-    kept = {rule: count for rule, count in counts.items() if count >= _MIN_COUNT}
-    totals: Counter[str] = Counter()
-    for rule, count in kept.items():
-        totals[rule[0]] += count
+        tags = [dictionary.get(node.word, node.universal_tag) for node in sentence]
+        rule_counts.update(_extract_rules(sentence, tags))
+    frequent = {rule: count for rule, count in rule_counts.items() if count >= _MIN_RULE_COUNT}
+    parent_counts: Counter[str] = Counter()
+    for (parent, *_), count in frequent.items():
+        parent_counts[parent] += count
     lines = (
-        f"{count / totals[rule[0]]:.6f} {' '.join(rule)}" for rule, count in sorted(kept.items())
+        f"{count / parent_counts[parent]:.6f} {parent} {' '.join(children)}"
+        for (parent, *children), count in sorted(frequent.items())
     )
     return {"rules": from_strings(lines)}

@@ -1,4 +1,8 @@
-"""Estimating trigrams with interpolated modified Kneser-Ney smoothing (Chen and Goodman)."""
+"""Estimating trigrams with interpolated modified Kneser-Ney smoothing (Chen and Goodman).
+
+An n-gram is one integer key, which packs its token ids at `ID_BITS` each, the oldest highest. The
+functions work on all n-grams of one order at once, with one array entry for each.
+"""
 
 import numpy as np
 
@@ -6,70 +10,112 @@ from models.arrays import Array, Floats, Ints, coarse, shifted
 from models.ngram import Trigram
 from models.vocabulary import BOUNDARY, ID_BITS
 
-LAST_ID = (1 << ID_BITS) - 1
-_FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
+LAST_ID = (1 << ID_BITS) - 1  # the bit mask for the last id in a key
+_LAST_TWO_IDS = (1 << 2 * ID_BITS) - 1
+_FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)  # for counts of one, two, and three or more
+_MIN_MASS = 1e-9  # keeps a back-off weight finite
+_STORED_STEPS_PER_UNIT = 16
 
 
 def discounts(counts: Array) -> Floats:
-    """The discount of each count, from the counts of counts; fixed ones if those are too few."""
+    """Return the discount of each count. It has one value for 1, one for 2, and one for more.
+
+    The values are estimated from the counts of counts, or are fixed if those are too few.
+    """
+    # As in Chen and Goodman's formula, n[k] is the number of n-grams that occur k times.
     n = np.bincount(np.minimum(counts, 5).astype(np.int64), minlength=6)
-    by_count = list(_FALLBACK_DISCOUNTS)
+    discount_by_count = list(_FALLBACK_DISCOUNTS)
     if n[1:5].all():
         y = n[1] / (n[1] + 2 * n[2])
         estimated = [k - (k + 1) * y * n[k + 1] / n[k] for k in (1, 2, 3)]
-        by_count = estimated if min(estimated) > 0 else by_count
-    return np.asarray(np.array([0.0, *by_count])[np.minimum(counts, 3).astype(np.int64)])
+        if min(estimated) > 0:
+            discount_by_count = estimated
+    discount_table = np.array([0.0, *discount_by_count])
+    return np.asarray(discount_table[np.minimum(counts, 3).astype(np.int64)])
 
 
 def interpolated(contexts: Ints, counts: Array, lower: Floats) -> Floats:
-    """Each entry's probability: its discounted share, plus what was freed times the lower order."""
-    taken = discounts(counts)
-    totals, freed = np.bincount(contexts, counts)[contexts], np.bincount(contexts, taken)[contexts]
-    return np.asarray((counts - taken + freed * lower) / totals)
+    """Return each n-gram's probability, given its context's number and its `lower`-order one.
+
+    It is the n-gram's discounted share of its context, plus what the discounts freed there times
+    the lower-order probability.
+    """
+    count_discounts = discounts(counts)
+    context_totals = np.bincount(contexts, counts)[contexts]
+    freed_counts = np.bincount(contexts, count_discounts)[contexts]
+    return np.asarray((counts - count_discounts + freed_counts * lower) / context_totals)
 
 
 def backoffs(contexts: Ints, kept: Floats, lower: Floats, size: int) -> Floats:
-    """The log weights that make each context sum to one again after pruning."""
-    left, lower_left = (1 - np.bincount(contexts, p, size) for p in (kept, lower))
-    return np.asarray(np.log(np.maximum(left, 1e-9)) - np.log(np.maximum(lower_left, 1e-9)))
+    """Return the log back-off weights that make each of `size` contexts sum to one again.
+
+    For each n-gram that survived pruning, `kept` is its probability and `lower` its lower-order
+    probability.
+    """
+    missing_mass = np.maximum(1 - np.bincount(contexts, kept, size), _MIN_MASS)
+    missing_lower_mass = np.maximum(1 - np.bincount(contexts, lower, size), _MIN_MASS)
+    return np.asarray(np.log(missing_mass) - np.log(missing_lower_mass))
 
 
 def estimate(stream: Ints, size: int, min_count: int = 1) -> Trigram:
-    """`stream` holds sentences, each followed by BOUNDARY. Rarer n-grams are pruned."""
-    newer, older = shifted(stream, -1, BOUNDARY), shifted(stream, -2, BOUNDARY)
-    bigram_stream = newer << ID_BITS | stream
-    bigram_keys, bigram_counts = np.unique(bigram_stream, return_counts=True)
-    whole = (older << 2 * ID_BITS | bigram_stream)[newer != BOUNDARY]
-    trigram_keys, trigram_counts = np.unique(whole, return_counts=True)
-    suffixes = np.searchsorted(bigram_keys, trigram_keys & ((1 << 2 * ID_BITS) - 1))
-    prefixes = np.searchsorted(bigram_keys, trigram_keys >> ID_BITS)
-    firsts, seconds = bigram_keys >> ID_BITS, bigram_keys & LAST_ID
+    """Estimate a trigram model over a vocabulary of `size` tokens.
 
-    continuations = np.bincount(seconds, minlength=size)
-    unigrams = interpolated(np.zeros(size, np.int64), continuations, np.full(size, 1 / size))
+    `stream` holds the ids of sentences, each followed by BOUNDARY. N-grams that occur fewer than
+    `min_count` times are pruned.
+    """
+    previous_ids = shifted(stream, -1, BOUNDARY)
+    older_ids = shifted(stream, -2, BOUNDARY)
+    bigram_stream = previous_ids << ID_BITS | stream
+    # A boundary cuts the history off, so no trigram has one in its middle.
+    trigram_stream = (older_ids << 2 * ID_BITS | bigram_stream)[previous_ids != BOUNDARY]
+    bigram_keys, bigram_counts = np.unique(bigram_stream, return_counts=True)
+    trigram_keys, trigram_counts = np.unique(trigram_stream, return_counts=True)
+    # For each bigram, its two ids. For each trigram, the indices of its two bigrams.
+    first_ids = bigram_keys >> ID_BITS
+    second_ids = bigram_keys & LAST_ID
+    prefixes = np.searchsorted(bigram_keys, trigram_keys >> ID_BITS)
+    suffixes = np.searchsorted(bigram_keys, trigram_keys & _LAST_TWO_IDS)
+
+    # The lower orders use continuation counts: the number of different tokens that precede them.
+    unigram_continuations = np.bincount(second_ids, minlength=size)
+    bigram_continuations = np.bincount(suffixes, minlength=len(bigram_keys))
     # Nothing precedes a sentence's start, so those bigrams keep their real counts.
-    adjusted = np.bincount(suffixes, minlength=len(bigram_keys))
-    adjusted = np.where(firsts == BOUNDARY, bigram_counts, adjusted)
-    bigrams = interpolated(firsts, adjusted, unigrams[seconds])
+    bigram_continuations = np.where(first_ids == BOUNDARY, bigram_counts, bigram_continuations)
+    uniform = np.full(size, 1 / size)
+    unigrams = interpolated(np.zeros(size, np.int64), unigram_continuations, uniform)
+    bigrams = interpolated(first_ids, bigram_continuations, unigrams[second_ids])
     trigrams = interpolated(prefixes, trigram_counts, bigrams[suffixes])
 
-    two, three = bigram_counts >= min_count, trigram_counts >= min_count
-    lower = bigrams[suffixes[three]]
+    keeps_bigram = bigram_counts >= min_count
+    keeps_trigram = trigram_counts >= min_count
+    unigram_backoffs = backoffs(
+        contexts=first_ids[keeps_bigram],
+        kept=bigrams[keeps_bigram],
+        lower=unigrams[second_ids[keeps_bigram]],
+        size=size,
+    )
+    bigram_backoffs = backoffs(
+        contexts=prefixes[keeps_trigram],
+        kept=trigrams[keeps_trigram],
+        lower=bigrams[suffixes[keeps_trigram]],
+        size=len(bigrams),
+    )
     return Trigram(
         {
             "unigrams": np.log(unigrams),
-            "unigram_backoffs": backoffs(firsts[two], bigrams[two], unigrams[seconds[two]], size),
-            "bigram_keys": bigram_keys[two],
-            "bigrams": np.log(bigrams[two]),
-            "bigram_backoffs": backoffs(prefixes[three], trigrams[three], lower, len(bigrams))[two],
-            "trigram_keys": trigram_keys[three],
-            "trigrams": np.log(trigrams[three]),
+            "unigram_backoffs": unigram_backoffs,
+            "bigram_keys": bigram_keys[keeps_bigram],
+            "bigrams": np.log(bigrams[keeps_bigram]),
+            "bigram_backoffs": bigram_backoffs[keeps_bigram],
+            "trigram_keys": trigram_keys[keeps_trigram],
+            "trigrams": np.log(trigrams[keeps_trigram]),
         }
     )
 
 
 def for_storing(model: Trigram) -> dict[str, Array]:
+    """Return a model's arrays, with its log probabilities and back-off weights rounded."""
     return {
-        name: array if name.endswith("keys") else coarse(array, 16)
+        name: array if name.endswith("keys") else coarse(array, _STORED_STEPS_PER_UNIT)
         for name, array in model.arrays.items()
     }

@@ -1,4 +1,4 @@
-"""A recipe's data, read once and split into training and held-out documents."""
+"""A recipe's training data, read once and split into training and held-out documents."""
 
 import zlib
 from collections import Counter
@@ -18,72 +18,106 @@ from models.training.treebank import Sentence, read_treebank
 from models.vocabulary import BOUNDARY, TURN, Vocabulary
 
 _MIN_SENTENCES = 20
+_MIN_DOCUMENTS_TO_HOLD_OUT = 20  # a corpus with fewer is used for training whole
+_MIN_CAPITALISED_SHARE = 0.25  # of the documents must open with a capital, in a cased language
+_LARGE_CORPUS_TOKENS = 1_500_000
 
 
 def sentence_ends(document: Document) -> Flags:
-    ends = {mark: ends_sentence(mark) for mark in set(document.marks)}
-    return np.fromiter(map(ends.__getitem__, document.marks), bool)
+    """Tell whether a sentence ends after each token of a document."""
+    is_end_mark = {mark: ends_sentence(mark) for mark in set(document.marks)}
+    return np.fromiter((is_end_mark[mark] for mark in document.marks), bool)
 
 
 def gaps_of(document: Document) -> Gaps:
+    """Return a document as a scorer sees it: tokens, turns and any times, but no marks."""
     gaps = Gaps.of_text(document.tokens)
     gaps.turns[list(document.turn_ends)] = True
     if not document.starts:
         return gaps
-    starts, ends = np.array(document.starts), np.array(document.ends)
-    return replace(
-        gaps, pauses=(shifted(starts, 1, np.nan) - ends).clip(0), durations=ends - starts
-    )
+    starts = np.array(document.starts)
+    ends = np.array(document.ends)
+    pauses = (shifted(starts, 1, np.nan) - ends).clip(0)
+    return replace(gaps, pauses=pauses, durations=ends - starts)
 
 
 def with_boundaries(symbols: Ints, document: Document, turns: bool = True) -> Ints:
-    """The symbols with a turn tag after each turn and a boundary after each sentence."""
+    """Insert BOUNDARY after each sentence, and if `turns` is set, TURN after each speaker's turn.
+
+    `symbols` has one id for each of the document's tokens. Where both are inserted, TURN is first.
+    """
     ends = sentence_ends(document)
     ends[-1] = True
     turn_ends = sorted(document.turn_ends) if turns else []
-    places = np.concatenate([turn_ends, np.flatnonzero(ends)]).astype(np.int64) + 1
-    return np.insert(symbols, places, [TURN] * len(turn_ends) + [BOUNDARY] * int(ends.sum()))
+    positions = np.concatenate([turn_ends, np.flatnonzero(ends)]).astype(np.int64) + 1
+    inserted_ids = [TURN] * len(turn_ends) + [BOUNDARY] * int(ends.sum())
+    return np.insert(symbols, positions, inserted_ids)
+
+
+def _shuffling_key(document: Document) -> int:
+    """Hash the name backwards, so that the order is unrelated to which documents are held out."""
+    return zlib.crc32(document.name[::-1].encode())
+
+
+def _count_tokens(documents: Iterable[Document]) -> int:
+    return sum(len(document.tokens) for document in documents)
 
 
 def sample(documents: Sequence[Document], tokens: int) -> list[Document]:
-    """A fixed, evenly mixed choice of documents with about that many tokens."""
+    """Choose evenly mixed documents with about that many `tokens` in all, the same each time."""
     chosen = []
-    for document in sorted(documents, key=lambda d: zlib.crc32(d.name[::-1].encode())):
-        if tokens > 0:
-            chosen.append(document)
-            tokens -= len(document.tokens)
+    chosen_tokens = 0
+    for document in sorted(documents, key=_shuffling_key):
+        if chosen_tokens >= tokens:
+            break
+        chosen.append(document)
+        chosen_tokens += len(document.tokens)
     return chosen
 
 
 class Material:
+    """The data that a pack is trained on. `report` is called with each line of progress."""
+
     def __init__(self, recipe: Recipe, report: Callable[[str], None]) -> None:
         self.recipe = recipe
         self.report = report
-        self.by_corpus: dict[Corpus, list[Document]] = {}
+        self.by_corpus: dict[Corpus, list[Document]] = {}  # all documents, whatever their use
         self.training: list[Document] = []
         self.held_out: list[Document] = []
         for corpus in recipe.corpora:
             report(f"reading {corpus.path.name}")
-            documents = [document for document in read_documents(corpus.path) if document.tokens]
-            for document in documents:
-                document.turn_ends = document.turn_ends if corpus.turns else set()
-            self.by_corpus[corpus] = documents
-            used = sample(documents, round(corpus.share * sum(len(d.tokens) for d in documents)))
-            held = [d for d in used if d.held_out] if len(used) >= _MIN_SENTENCES else []
-            self.held_out += held
-            self.training += [d for d in used if not (held and d.held_out)]
-        if sum(int(sentence_ends(d).sum()) for d in self.training) < _MIN_SENTENCES:
+            self._add_corpus(corpus)
+        sentence_count = sum(int(sentence_ends(document).sum()) for document in self.training)
+        if sentence_count < _MIN_SENTENCES:
             names = ", ".join(str(corpus.path) for corpus in recipe.corpora)
             raise PackError(
                 f"{names}: training needs at least {_MIN_SENTENCES} punctuated sentences"
             )
 
+    def _add_corpus(self, corpus: Corpus) -> None:
+        """Read a corpus, and divide the recipe's share of it between training and holding out."""
+        documents = [document for document in read_documents(corpus.path) if document.tokens]
+        if not corpus.turns:
+            for document in documents:
+                document.turn_ends = set()
+        self.by_corpus[corpus] = documents
+        used_documents = sample(documents, round(corpus.share * _count_tokens(documents)))
+        can_hold_out = len(used_documents) >= _MIN_DOCUMENTS_TO_HOLD_OUT
+        for document in used_documents:
+            if can_hold_out and document.held_out:
+                self.held_out.append(document)
+            else:
+                self.training.append(document)
+
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary.of(Counter(token for d in self.training for token in d.tokens))
+        """The frequent tokens of the training documents."""
+        counts = Counter(token for document in self.training for token in document.tokens)
+        return Vocabulary.of(counts)
 
     @cached_property
     def treebank(self) -> list[Sentence]:
+        """The sentences of all the recipe's treebanks."""
         sentences = [sentence for path in self.recipe.treebanks for sentence in read_treebank(path)]
         if not sentences:
             raise PackError(f"{self.recipe.treebanks[0]}: the treebank has no sentences")
@@ -91,20 +125,31 @@ class Material:
 
     @cached_property
     def timed(self) -> list[Document]:
+        """The training documents that have word times."""
         return [document for document in self.training if document.starts]
 
     @cached_property
     def has_capitals(self) -> bool:
-        """Not so for Chinese with a few Latin names in it."""
-        firsts = [document.cased[0] for document in self.training]
-        return 4 * sum(first != first.lower() for first in firsts) > len(firsts)
+        """Whether the language has capitals. Chinese with a few Latin names in it does not."""
+        first_tokens = [document.cased[0] for document in self.training]
+        capitalised_count = sum(token != token.lower() for token in first_tokens)
+        return capitalised_count > _MIN_CAPITALISED_SHARE * len(first_tokens)
 
     @cached_property
     def min_count(self) -> int:
-        """N-grams seen once are worth their room only in a small corpus."""
-        is_large = sum(len(document.tokens) for document in self.training) > 1_500_000
-        return self.recipe.min_count or 1 + is_large
+        """How often an n-gram must occur to be kept.
+
+        Those seen once are worth their room only in a small corpus.
+        """
+        if self.recipe.min_count:
+            return self.recipe.min_count
+        return 2 if _count_tokens(self.training) > _LARGE_CORPUS_TOKENS else 1
 
     def stream(self, documents: Iterable[Document], turns: bool = True) -> Ints:
-        ids = self.vocabulary.ids
-        return np.concatenate([with_boundaries(ids(d.tokens), d, turns) for d in documents])
+        """Join documents into one array of token ids, with boundaries and optionally `turns`."""
+        return np.concatenate(
+            [
+                with_boundaries(self.vocabulary.ids(document.tokens), document, turns)
+                for document in documents
+            ]
+        )

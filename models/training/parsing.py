@@ -1,6 +1,13 @@
-"""A shift-reduce dependency parser, used only to give speech text trees for training.
+"""A shift-reduce dependency parser, which gives speech text the trees that training needs.
 
-It takes the structured model's own steps, on many sentences at once.
+It takes the structured language model's own actions, on many sentences at once. SHIFT makes the
+next word a tree of its own. LEFT makes the second newest tree a dependent of the newest, RIGHT does
+the opposite, and END closes a sentence that is one tree.
+
+The sentences are laid end to end, and their words are numbered from 1, with 0 for no word. The
+arrays `words`, `tags`, `symbols` and `heads` are indexed by that number. `lengths` counts each
+sentence's words, and `rows` are the indices of the sentences to work on. In a `head_final`
+language, every word depends on a later one.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -13,55 +20,73 @@ from models.slm.context_tree import MAX_COUNTED_TREES
 from models.slm.model import ACTIONS, END, LEFT, MAX_OPEN_TREES, RIGHT, SHIFT
 from models.training.classifiers import fit_softmax
 
+_STACK_SIZE = MAX_OPEN_TREES + 4  # with room to spare; slot 0 always holds "no word"
+_MAX_DISTANCE = 6  # in words; heads that are further apart share one feature
+_ORACLE_SHIFT_SCORE = 0.5  # below a correct attachment's 1, and above a wrong one's 0
+
 
 class Parses:
-    """Partial parses of sentences laid end to end. Words are numbered from 1; 0 is no word."""
+    """The parser's state for many sentences, each with a stack of open trees."""
 
     def __init__(self, lengths: Ints, head_final: bool) -> None:
         self.head_final = head_final
-        self.stops = lengths.cumsum() + 1
-        self.starts = self.stops - lengths
-        self.next = self.starts.copy()
-        self.stacks = np.zeros((len(lengths), MAX_OPEN_TREES + 4), np.int64)
-        self.depths = np.zeros(len(lengths), np.int64)
-        self.may_go_left = np.ones(len(lengths), bool)
-        self.heads, self.child1, self.child2, self.children = np.zeros(
-            (4, int(lengths.sum()) + 1), np.int64
-        )
+        # These have one entry for each sentence.
+        self.stops = lengths.cumsum() + 1  # the number after that of its last word
+        self.starts = self.stops - lengths  # the number of its first word
+        self.next = self.starts.copy()  # the word that SHIFT takes next
+        self.stacks = np.zeros((len(lengths), _STACK_SIZE), np.int64)  # the open trees' heads
+        self.depths = np.zeros(len(lengths), np.int64)  # the number of open trees
+        self.may_go_left = np.ones(len(lengths), bool)  # LEFT may not follow RIGHT
+        # These have one entry for each word number.
+        size = int(lengths.sum()) + 1
+        self.heads = np.zeros(size, np.int64)
+        self.child1 = np.zeros(size, np.int64)  # its newest dependent
+        self.child2 = np.zeros(size, np.int64)  # the dependent before that
+        self.children = np.zeros(size, np.int64)  # the number of its dependents so far
 
     def tree(self, rows: Ints, nth: int) -> Ints:
+        """Return the head word of each sentence's `nth` newest open tree, counted from 1."""
         return self.stacks[rows, np.maximum(self.depths[rows] - nth + 1, 0)]
 
     def word(self, rows: Ints, offset: int) -> Ints:
-        at = self.next[rows] + offset
-        return np.where((at >= self.starts[rows]) & (at < self.stops[rows]), at, 0)
+        """Return the word at an offset from each sentence's next word, or 0 beyond its ends."""
+        numbers = self.next[rows] + offset
+        is_inside = (numbers >= self.starts[rows]) & (numbers < self.stops[rows])
+        return np.where(is_inside, numbers, 0)
 
     def history(self, rows: Ints, symbols: Ints) -> Ints:
-        """The places of `context_tree.PLACES`."""
-        first, second, third = (self.tree(rows, nth) for nth in (1, 2, 3))
-        words = [w for top in (first, second) for w in (top, self.child1[top], self.child2[top])]
-        words += [third, self.word(rows, -1), self.word(rows, -2)]
-        counted = np.minimum(self.depths[rows], MAX_COUNTED_TREES)
-        return np.stack([*(symbols[word] for word in words), counted], axis=1)
+        """Return what a context tree may ask about, as [rows, places] in the order of `PLACES`."""
+        words = []
+        for nth in (1, 2):
+            head = self.tree(rows, nth)
+            words += [head, self.child1[head], self.child2[head]]
+        words += [self.tree(rows, 3), self.word(rows, -1), self.word(rows, -2)]
+        tree_counts = np.minimum(self.depths[rows], MAX_COUNTED_TREES)
+        return np.stack([*(symbols[word] for word in words), tree_counts], axis=1)
 
     def allowed(self, rows: Ints) -> Flags:
-        depths, more = self.depths[rows], self.next[rows] < self.stops[rows]
+        """Tell which actions each sentence may take now, as [rows, actions]."""
+        depths = self.depths[rows]
+        has_more_words = self.next[rows] < self.stops[rows]
         allowed = np.empty((len(rows), len(ACTIONS)), bool)
-        allowed[:, SHIFT] = more & (depths <= MAX_OPEN_TREES)
+        allowed[:, SHIFT] = has_more_words & (depths <= MAX_OPEN_TREES)
         allowed[:, LEFT] = (depths > 1) & self.may_go_left[rows]
         allowed[:, RIGHT] = (depths > 1) & (not self.head_final)
-        allowed[:, END] = (depths == 1) & ~more
+        allowed[:, END] = (depths == 1) & ~has_more_words
         return allowed
 
     def run(self, prefer: Callable[[Ints], Array]) -> Iterator[tuple[Ints, Ints]]:
-        """Yield the unfinished sentences and their best allowed actions, then take those."""
+        """Parse greedily by `prefer`, which takes rows and returns scores [rows, actions].
+
+        Each step yields the unfinished rows with their best allowed actions, before it takes them.
+        """
         rows = np.arange(len(self.stops))
         while len(rows):
             actions = np.where(self.allowed(rows), prefer(rows), -np.inf).argmax(axis=1)
             yield rows, actions
             self._shift(rows[actions == SHIFT])
-            self._attach(rows[actions == LEFT], head=1, dependent=2)
-            self._attach(rows[actions == RIGHT], head=2, dependent=1)
+            self._attach(rows[actions == LEFT], head_tree=1, dependent_tree=2)
+            self._attach(rows[actions == RIGHT], head_tree=2, dependent_tree=1)
             self.may_go_left[rows] = actions != RIGHT
             rows = rows[actions != END]
 
@@ -70,63 +95,97 @@ class Parses:
         self.stacks[rows, self.depths[rows]] = self.next[rows]
         self.next[rows] += 1
 
-    def _attach(self, rows: Ints, head: int, dependent: int) -> None:
-        heads, dependents = self.tree(rows, head), self.tree(rows, dependent)
+    def _attach(self, rows: Ints, head_tree: int, dependent_tree: int) -> None:
+        """Join the two newest trees into one. Tree 1 is the newest."""
+        heads = self.tree(rows, head_tree)
+        dependents = self.tree(rows, dependent_tree)
         self.heads[dependents] = heads
-        self.child2[heads], self.child1[heads] = self.child1[heads], dependents
+        self.child2[heads] = self.child1[heads]
+        self.child1[heads] = dependents
         self.children[heads] += 1
         self.depths[rows] -= 1
         self.stacks[rows, self.depths[rows]] = heads
 
 
 def oracle(parses: Parses, heads: Ints) -> Callable[[Ints], Array]:
-    """Prefer the actions that build the trees given by `heads`."""
-    wanted_children = np.bincount(heads, minlength=len(heads))
+    """Make a scorer of actions that prefers those which build the trees given by `heads`."""
+    gold_child_counts = np.bincount(heads, minlength=len(heads))
 
-    def prefer(rows: Ints) -> Array:
-        first, second = parses.tree(rows, 1), parses.tree(rows, 2)
-        complete = parses.children[first] == wanted_children[first]
+    def score_actions(rows: Ints) -> Array:
+        newest = parses.tree(rows, 1)
+        second = parses.tree(rows, 2)
+        has_all_children = parses.children[newest] == gold_child_counts[newest]
         scores = np.zeros((len(rows), len(ACTIONS)))
-        scores[:, SHIFT] = 0.5
-        scores[:, LEFT], scores[:, RIGHT] = (
-            heads[second] == first,
-            (heads[first] == second) & complete,
-        )
+        scores[:, SHIFT] = _ORACLE_SHIFT_SCORE
+        scores[:, LEFT] = heads[second] == newest
+        scores[:, RIGHT] = (heads[newest] == second) & has_all_children
         return scores
 
-    return prefer
+    return score_actions
 
 
 def parser_features(parses: Parses, rows: Ints, words: Ints, tags: Ints) -> Array:
-    a, b, c = (parses.tree(rows, nth) for nth in (1, 2, 3))
-    x, y, z = (parses.word(rows, offset) for offset in (0, 1, 2))
-    wa, wb, wx, ta, tb, tx = words[a], words[b], words[x], tags[a], tags[b], tags[x]
-    under_a, under_b = parses.child1[a], parses.child1[b]
-    distance = np.minimum(a - b, 6)
+    """Return the hashed features [rows, templates] for the next action.
+
+    They look at the heads of the three newest trees, their dependents, and the next three words.
+    """
+    top, second, third = (parses.tree(rows, nth) for nth in (1, 2, 3))
+    next_word = words[parses.word(rows, 0)]
+    next_tag, next_tag2, next_tag3 = (tags[parses.word(rows, offset)] for offset in (0, 1, 2))
+    top_word = words[top]
+    top_tag = tags[top]
+    top_child = parses.child1[top]
+    second_word = words[second]
+    second_tag = tags[second]
+    second_child = parses.child1[second]
+    distance = np.minimum(top - second, _MAX_DISTANCE)
     templates: Sequence[Sequence[Array]] = [
-        *([wa], [wb], [wx], [ta, tb], [wa, wb], [wa, tb], [ta, wb], [wa, tx], [ta, wx], [wa, wx]),
-        *([ta, tb, tx], [ta, tb, wx], [ta, tb, tags[c]], [ta, tx, tags[y]], [tx, tags[y], tags[z]]),
-        *([ta, tb, tags[under_a]], [ta, tb, tags[under_b]], [ta, tb, words[under_a]]),
-        *([wb, words[under_a]], [ta, tb, words[under_b]], [ta, tb, distance], [wb, ta, tx]),
-        [ta, tags[under_a], tags[parses.child2[a]], tx],
-        [tb, tags[under_b], tags[parses.child2[b]], ta],
+        [top_word],
+        [second_word],
+        [next_word],
+        [top_tag, second_tag],
+        [top_word, second_word],
+        [top_word, second_tag],
+        [top_tag, second_word],
+        [top_word, next_tag],
+        [top_tag, next_word],
+        [top_word, next_word],
+        [top_tag, second_tag, next_tag],
+        [top_tag, second_tag, next_word],
+        [top_tag, second_tag, tags[third]],
+        [top_tag, next_tag, next_tag2],
+        [next_tag, next_tag2, next_tag3],
+        [top_tag, second_tag, tags[top_child]],
+        [top_tag, second_tag, tags[second_child]],
+        [top_tag, second_tag, words[top_child]],
+        [second_word, words[top_child]],
+        [top_tag, second_tag, words[second_child]],
+        [top_tag, second_tag, distance],
+        [second_word, top_tag, next_tag],
+        [top_tag, tags[top_child], tags[parses.child2[top]], next_tag],
+        [second_tag, tags[second_child], tags[parses.child2[second]], top_tag],
     ]
     return features(templates)
 
 
 def train_parser(lengths: Ints, words: Ints, tags: Ints, heads: Ints, head_final: bool) -> Linear:
-    """Sentences whose trees the steps cannot build (crossing links, too deep) are left out."""
+    """Train a classifier of actions on the trees that `heads` gives.
+
+    Sentences whose trees the actions cannot build (crossing links, or too deep) are left out.
+    """
     parses = Parses(lengths, head_final)
     steps = [
         (rows, actions, parser_features(parses, rows, words, tags))
         for rows, actions in parses.run(oracle(parses, heads))
     ]
     rows, actions, keys = (np.concatenate(column) for column in zip(*steps, strict=True))
-    usable = (np.add.reduceat(parses.heads != heads, parses.starts) == 0)[rows]
-    return fit_softmax(keys[usable], actions[usable], len(ACTIONS))
+    wrong_heads_by_sentence = np.add.reduceat(parses.heads != heads, parses.starts)
+    is_usable = wrong_heads_by_sentence[rows] == 0
+    return fit_softmax(keys[is_usable], actions[is_usable], len(ACTIONS))
 
 
 def parse(parser: Linear, lengths: Ints, words: Ints, tags: Ints, head_final: bool) -> Ints:
+    """Parse sentences, and return the head of each word number. A root's head is 0."""
     parses = Parses(lengths, head_final)
     for _ in parses.run(lambda rows: parser.scores(parser_features(parses, rows, words, tags))):
         pass

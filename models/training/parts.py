@@ -1,12 +1,16 @@
-"""How each part of a pack is made. A part may use those before it in PARTS."""
+"""Training each part of a language pack. A part is one model, stored as one file of named arrays.
 
-from collections.abc import Callable, Mapping
+Each trainer takes the training data and the pack as it stands, and returns those arrays. It may use
+the pack's parts that come before its own in `PARTS`.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import compress
 
 import numpy as np
 
-from models.arrays import Array, from_strings, nested, shifted
+from models.arrays import Array, Flags, Ints, from_strings, nested, shifted
 from models.bidirectional import matching_strings
 from models.capitals import UPPER, capital_features, casing_of, mixed_case_forms
 from models.classes import FIRST_FREE_ID, tag_symbols
@@ -24,6 +28,7 @@ from models.training.classifiers import (
     fit_softmax,
 )
 from models.training.clustering import class_model
+from models.training.corpus import Document
 from models.training.grammar import train_grammar
 from models.training.kneser_ney import estimate, for_storing
 from models.training.material import Material, gaps_of, sample, sentence_ends, with_boundaries
@@ -33,181 +38,260 @@ from models.training.tagging import train_tagger
 from models.vocabulary import BOUNDARY
 
 Arrays = Mapping[str, Array]
-_CUE_WORDS = 150  # those most often beside a boundary
-_TAGGED_TOKENS = 3_000_000  # tagging more only takes time
-_MEBN_TOKENS = 12_000_000  # bounds the memory of iterative scaling
-_MAXENT_TEXT_TOKENS = 1_500_000  # so that text does not drown the timed words
+_CUE_WORD_COUNT = 150
+_MAX_TAGGED_TOKENS = 3_000_000  # tagging more only takes time
+_MAX_SCALING_TOKENS = 12_000_000  # bounds the memory of iterative scaling
+_MAX_MAXENT_TEXT_TOKENS = 1_500_000  # so that text does not drown the timed words
+_MAXENT_FOLDS = 3
+_STRING_COUNT_FACTOR = 3  # a matching string must be so many times as frequent as an n-gram
+# A context feature must occur so often, and once in so many tokens. That keeps its part in 3 MB.
+_MIN_CONTEXT_COUNT = 3
+_TOKENS_PER_CONTEXT_COUNT = 375_000
 
 
-def _vocabulary(material: Material, _: Pack) -> Arrays:
+def _all_tokens(documents: Sequence[Document]) -> list[str]:
+    return [token for document in documents for token in document.tokens]
+
+
+def _all_marks(documents: Sequence[Document]) -> Array:
+    return np.array([mark for document in documents for mark in document.marks])
+
+
+def _all_sentence_ends(documents: Sequence[Document]) -> Flags:
+    return np.concatenate([sentence_ends(document) for document in documents])
+
+
+def _is_inside_sentence(document: Document) -> Flags:
+    """Tell which tokens open no sentence. Only their capitals say something about the word."""
+    return ~shifted(sentence_ends(document), -1, fill=True)
+
+
+def _train_vocabulary(material: Material, _: Pack) -> Arrays:
+    """List the tokens, and note which usually have no capital inside a sentence."""
     vocabulary = material.vocabulary
-    leaning = np.zeros(len(vocabulary))  # towards a capital inside a sentence
+    capital_balance = np.zeros(len(vocabulary))  # uses with a capital, minus those without
     for document in material.training:
-        capitals = np.fromiter((word[0].isupper() for word in document.cased), bool)
-        inside = ~shifted(sentence_ends(document), -1, True) & capitals.any()
-        np.add.at(leaning, vocabulary.ids(document.tokens)[inside], 2 * capitals[inside] - 1)
-    return {"tokens": from_strings(vocabulary.tokens), "lower_case": (leaning < 0).astype(np.uint8)}
+        has_capital = np.fromiter((token[0].isupper() for token in document.cased), bool)
+        if has_capital.any():
+            is_inside = _is_inside_sentence(document)
+            ids = vocabulary.ids(document.tokens)[is_inside]
+            np.add.at(capital_balance, ids, np.where(has_capital[is_inside], 1, -1))
+    return {
+        "tokens": from_strings(vocabulary.tokens),
+        "lower_case": (capital_balance < 0).astype(np.uint8),
+    }
 
 
-def _ngram(material: Material, _: Pack) -> Arrays:
+def _train_ngram(material: Material, _: Pack) -> Arrays:
+    """Train the hidden-event trigram on words."""
     stream = material.stream(material.training)
     return for_storing(estimate(stream, len(material.vocabulary), material.min_count))
 
 
-def _reverse(material: Material, _: Pack) -> Arrays:
-    stream = shifted(material.stream(material.training, turns=False)[::-1], 1, BOUNDARY)
+def _train_reverse_ngram(material: Material, _: Pack) -> Arrays:
+    """Train a trigram on the mirrored text."""
+    mirrored = material.stream(material.training, turns=False)[::-1]
+    stream = shifted(mirrored, 1, BOUNDARY)  # moves the first boundary to the end
     return for_storing(estimate(stream, len(material.vocabulary), material.min_count))
 
 
-def _mebn(material: Material, _: Pack) -> Arrays:
-    documents = sample(material.training, _MEBN_TOKENS)
-    ids = material.vocabulary.ids(token for document in documents for token in document.tokens)
-    ends = np.concatenate([sentence_ends(document) for document in documents])
-    return fit_scaling(matching_strings(ids, ends, ends), ends, 3 * material.min_count).arrays
+def _train_mebn(material: Material, _: Pack) -> Arrays:
+    """Train the weights of the maximum-entropy-weighted bidirectional n-gram."""
+    documents = sample(material.training, _MAX_SCALING_TOKENS)
+    ids = material.vocabulary.ids(_all_tokens(documents))
+    ends = _all_sentence_ends(documents)
+    min_count = _STRING_COUNT_FACTOR * material.min_count
+    return fit_scaling(matching_strings(ids, ends, ends), ends, min_count).arrays
 
 
-def _marks(material: Material, _: Pack) -> Arrays:
-    documents = sample(material.training, _MEBN_TOKENS)
-    keys = mark_features(material.vocabulary.ids(t for d in documents for t in d.tokens))
-    marks = np.array([mark for document in documents for mark in document.marks])
-    ends, least = np.isin(marks, (PERIOD, QUESTION)), 3 * material.min_count
-    comma = fit_scaling(keys[~ends], marks[~ends] == COMMA, least)
-    question = fit_scaling(keys[ends], marks[ends] == QUESTION, least)
-    return nested("comma", comma.arrays) | nested("question", question.arrays)
+def _train_marks(material: Material, _: Pack) -> Arrays:
+    """Train the classifiers of commas and question marks that see only the nearest tokens."""
+    documents = sample(material.training, _MAX_SCALING_TOKENS)
+    keys = mark_features(material.vocabulary.ids(_all_tokens(documents)))
+    marks = _all_marks(documents)
+    ends = np.isin(marks, (PERIOD, QUESTION))
+    min_count = _STRING_COUNT_FACTOR * material.min_count
+    comma_model = fit_scaling(keys[~ends], marks[~ends] == COMMA, min_count)
+    question_model = fit_scaling(keys[ends], marks[ends] == QUESTION, min_count)
+    return nested("comma", comma_model.arrays) | nested("question", question_model.arrays)
 
 
-def _classes(material: Material, _: Pack) -> Arrays:
+def _train_classes(material: Material, _: Pack) -> Arrays:
+    """Induce word classes, and train a trigram on them."""
     stream = material.stream(material.training, turns=False)
     return class_model(stream, len(material.vocabulary), material.min_count)
 
 
-def _context_marks(material: Material, pack: Pack) -> Arrays:
-    documents = sample(material.training, _TAGGED_TOKENS)
-    ids = material.vocabulary.ids(token for document in documents for token in document.tokens)
-    marks = np.array([mark for document in documents for mark in document.marks])
-    classes, ends = pack.classes.of_word[ids], np.isin(marks, (PERIOD, QUESTION))
-    least = max(3, len(ids) // 375_000)  # keeps the part within 3 MB
-    end = fit_logistic(end_features(ids, classes), ends, least)
-    comma = fit_logistic(comma_features(ids, classes, ends)[~ends], marks[~ends] == COMMA, least)
-    asks = fit_logistic(question_features(ids, classes, ends)[ends], marks[ends] == QUESTION, 2, 5)
-    models = {"end": end, "comma": comma, "question": asks}
-    return {key: a for name, m in models.items() for key, a in nested(name, m.arrays).items()}
+def _train_context_marks(material: Material, pack: Pack) -> Arrays:
+    """Train the classifiers of sentence ends, commas and question marks that see word classes."""
+    documents = sample(material.training, _MAX_TAGGED_TOKENS)
+    ids = material.vocabulary.ids(_all_tokens(documents))
+    classes = pack.classes.of_word[ids]
+    marks = _all_marks(documents)
+    ends = np.isin(marks, (PERIOD, QUESTION))
+    min_count = max(_MIN_CONTEXT_COUNT, len(ids) // _TOKENS_PER_CONTEXT_COUNT)
+    end_model = fit_logistic(end_features(ids, classes), ends, min_count)
+    comma_model = fit_logistic(
+        comma_features(ids, classes, ends)[~ends], marks[~ends] == COMMA, min_count
+    )
+    question_model = fit_logistic(
+        question_features(ids, classes, ends)[ends], marks[ends] == QUESTION, min_count=2, passes=5
+    )
+    return (
+        nested("end", end_model.arrays)
+        | nested("comma", comma_model.arrays)
+        | nested("question", question_model.arrays)
+    )
 
 
-def _capitals(material: Material, pack: Pack) -> Arrays:
-    documents = sample([d for d in material.training if d.cased != d.tokens], _TAGGED_TOKENS)
-    tokens = [token for document in documents for token in document.tokens]
-    inside = np.concatenate([~shifted(sentence_ends(d), -1, True) for d in documents])
-    forms = list(compress((form for document in documents for form in document.cased), inside))
-    keys = capital_features(tokens, pack.classes.of_word[material.vocabulary.ids(tokens)])[inside]
-    casings = np.fromiter(map(cache(casing_of), forms), np.int64)
-    classifier = fit_softmax(keys, casings, UPPER + 1, material.min_count)
-    mixed_case = from_strings(mixed_case_forms(forms, least=1))
+def _train_capitals(material: Material, pack: Pack) -> Arrays:
+    """Train the truecaser, on the documents that have capitals."""
+    with_capitals = [
+        document for document in material.training if document.cased != document.tokens
+    ]
+    documents = sample(with_capitals, _MAX_TAGGED_TOKENS)
+    tokens = _all_tokens(documents)
+    classes = pack.classes.of_word[material.vocabulary.ids(tokens)]
+    is_inside = np.concatenate([_is_inside_sentence(document) for document in documents])
+    keys = capital_features(tokens, classes)[is_inside]
+    all_spellings = (spelling for document in documents for spelling in document.cased)
+    spellings = list(compress(all_spellings, is_inside))
+    casings = np.fromiter(map(cache(casing_of), spellings), np.int64)
+    classifier = fit_softmax(keys, casings, classes=UPPER + 1, min_count=material.min_count)
+    mixed_case = from_strings(mixed_case_forms(spellings, least=1))
     return nested("classifier", classifier.arrays) | {"mixed_case": mixed_case}
 
 
-def _spellings(material: Material, _: Pack) -> Arrays:
-    inside_sentences = (
-        form
+def _train_spellings(material: Material, _: Pack) -> Arrays:
+    """Collect spellings such as "iPhone", for a pack whose capitals the shipped network gives."""
+    spellings = (
+        spelling
         for documents in material.by_corpus.values()
         for document in documents
         if document.cased != document.tokens
-        for form in compress(document.cased, ~shifted(sentence_ends(document), -1, True))
+        for spelling in compress(document.cased, _is_inside_sentence(document))
     )
-    return {"mixed_case": from_strings(mixed_case_forms(inside_sentences, least=2))}
+    return {"mixed_case": from_strings(mixed_case_forms(spellings, least=2))}
 
 
-def _tagger(material: Material, _: Pack) -> Arrays:
+def _train_tagger(material: Material, _: Pack) -> Arrays:
     return train_tagger(material.treebank, material.recipe.own_tags)
 
 
-def _tag_ngrams(material: Material, pack: Pack) -> Arrays:
-    documents = sample(material.training, _TAGGED_TOKENS)
-    stream, size = material.stream(documents, turns=False), len(material.vocabulary)
-    # Cue words are those most often found beside a boundary.
-    beside = (shifted(stream, -1) == BOUNDARY) | (shifted(stream, 1) == BOUNDARY)
-    counts = np.bincount(stream[beside], minlength=size)[FIRST_FREE_ID:]
-    cues = np.argsort(-counts, kind="stable")[:_CUE_WORDS] + FIRST_FREE_ID
-    first_cue = FIRST_FREE_ID + len(pack.tagger.tag_names)
-    cue_numbers = np.zeros(size, np.uint16)
-    cue_numbers[cues] = first_cue + np.arange(len(cues))
-    streams: dict[str, list[Array]] = {"tags": [], "cues": []}
+def _find_cue_words(stream: Ints, vocabulary_size: int) -> Ints:
+    """Return the ids of the words that most often stand beside a sentence boundary."""
+    is_beside_boundary = (shifted(stream, -1) == BOUNDARY) | (shifted(stream, 1) == BOUNDARY)
+    counts = np.bincount(stream[is_beside_boundary], minlength=vocabulary_size)[FIRST_FREE_ID:]
+    return np.argsort(-counts, kind="stable")[:_CUE_WORD_COUNT] + FIRST_FREE_ID
+
+
+def _train_tag_ngrams(material: Material, pack: Pack) -> Arrays:
+    """Train a trigram on parts of speech, and one in which cue words stand for themselves."""
+    documents = sample(material.training, _MAX_TAGGED_TOKENS)
+    vocabulary = material.vocabulary
+    cue_words = _find_cue_words(material.stream(documents, turns=False), len(vocabulary))
+    first_cue_symbol = FIRST_FREE_ID + len(pack.tagger.tag_names)
+    symbol_count = first_cue_symbol + len(cue_words)
+    cue_numbers = np.zeros(len(vocabulary), np.uint16)
+    cue_numbers[cue_words] = np.arange(first_cue_symbol, symbol_count)
+    tag_streams = []
+    cue_streams = []
     for document in documents:
         tagged = pack.tagger.tag(document.tokens)
-        ids, tags = material.vocabulary.ids(document.tokens), tagged.per_token(tagged.tags)
-        for name, numbers in (("tags", None), ("cues", cue_numbers)):
-            streams[name].append(with_boundaries(tag_symbols(ids, tags, numbers), document))
+        tags = tagged.per_token(tagged.tags)
+        ids = vocabulary.ids(document.tokens)
+        tag_streams.append(with_boundaries(tag_symbols(ids, tags, cue_numbers=None), document))
+        cue_streams.append(with_boundaries(tag_symbols(ids, tags, cue_numbers), document))
     arrays: dict[str, Array] = {"cue_numbers": cue_numbers}
-    for name, pieces in streams.items():
-        model = estimate(np.concatenate(pieces), first_cue + len(cues), material.min_count)
-        arrays |= nested(name, for_storing(model))
+    for name, streams in (("tags", tag_streams), ("cues", cue_streams)):
+        trigram = estimate(np.concatenate(streams), symbol_count, material.min_count)
+        arrays |= nested(name, for_storing(trigram))
     return arrays
 
 
-def _slm(material: Material, pack: Pack) -> Arrays:
+def _train_slm(material: Material, pack: Pack) -> Arrays:
+    """Train the structured language model, on the treebank and on automatically parsed text."""
     documents = sample(material.training, material.recipe.parsed_tokens)
-    head_final = material.recipe.head_final
-    return train_structure(gather_trees(pack.tagger, material.treebank, documents, head_final))
+    trees = gather_trees(pack.tagger, material.treebank, documents, material.recipe.head_final)
+    return train_structure(trees)
 
 
-def _prosody(material: Material, _: Pack) -> Arrays:
-    every = [gaps_of(document) for document in material.timed]
-    rows = np.concatenate([prosodic_features(gaps)[:, :TIMING_FEATURES] for gaps in every])
-    ends = np.concatenate([sentence_ends(document) for document in material.timed])
-    known = np.concatenate([np.isfinite(gaps.pauses) for gaps in every])
-    return fit_forest(rows[known], ends[known]).arrays
+def _train_prosody(material: Material, _: Pack) -> Arrays:
+    """Train the prosody trees that need only word times."""
+    all_gaps = [gaps_of(document) for document in material.timed]
+    rows = np.concatenate([prosodic_features(gaps)[:, :TIMING_FEATURES] for gaps in all_gaps])
+    ends = _all_sentence_ends(material.timed)
+    has_pause = np.concatenate([np.isfinite(gaps.pauses) for gaps in all_gaps])
+    return fit_forest(rows[has_pause], ends[has_pause]).arrays
 
 
-def _maxent(material: Material, pack: Pack) -> Arrays:
-    text = [document for document in material.training if not document.starts]
-    documents = material.timed + sample(text, _MAXENT_TEXT_TOKENS)
-    keys, ends = [], []
-    # The auxiliary model must not have seen what it scores, or it would be trusted too much.
-    for fold in (documents[start::3] for start in range(min(3, len(documents)))):
-        inside = set(map(id, fold))
-        others = [d for d in material.training if id(d) not in inside] or fold
-        auxiliary = estimate(material.stream(others), len(material.vocabulary), material.min_count)
+def _train_maxent(material: Material, pack: Pack) -> Arrays:
+    """Train the maximum-entropy model of sentence ends.
+
+    Its features include the posteriors of an auxiliary trigram. That trigram must not have seen
+    what it scores, or it would be trusted too much. So each fold gets one trained without it.
+    """
+    untimed = [document for document in material.training if not document.starts]
+    documents = material.timed + sample(untimed, _MAX_MAXENT_TEXT_TOKENS)
+    keys = []
+    ends = []
+    for fold_number in range(min(_MAXENT_FOLDS, len(documents))):
+        fold = documents[fold_number::_MAXENT_FOLDS]
+        fold_ids = {id(document) for document in fold}
+        outside_fold = [document for document in material.training if id(document) not in fold_ids]
+        stream = material.stream(outside_fold or fold)
+        auxiliary = estimate(stream, len(material.vocabulary), material.min_count)
         keys += [maxent_keys(pack, gaps_of(document), auxiliary) for document in fold]
         ends += [sentence_ends(document) for document in fold]
     return fit_maxent(np.concatenate(keys), np.concatenate(ends)).arrays
 
 
-def _grammar(material: Material, pack: Pack) -> Arrays:
+def _train_grammar(material: Material, pack: Pack) -> Arrays:
     return train_grammar(material.treebank, material.recipe.rules, pack.folder)
 
 
-def _neural(material: Material, pack: Pack) -> Arrays:
-    from models.neural.export import train_neural
+def _train_network(material: Material, pack: Pack) -> Arrays:
+    from models.neural.export import train_neural  # only this part needs torch
 
     return train_neural(material, pack.folder)
 
 
 PARTS: dict[str, Callable[[Material, Pack], Arrays]] = {
-    "vocabulary": _vocabulary,
-    "ngram": _ngram,
-    "reverse": _reverse,
-    "mebn": _mebn,
-    "marks": _marks,
-    "classes": _classes,
-    "context-marks": _context_marks,
-    "capitals": _capitals,
-    "spellings": _spellings,
-    "tagger": _tagger,
-    "tag-ngrams": _tag_ngrams,
-    "slm": _slm,
-    "prosody": _prosody,
-    "maxent": _maxent,
-    "grammar": _grammar,
-    "neural": _neural,
+    "vocabulary": _train_vocabulary,
+    "ngram": _train_ngram,
+    "reverse": _train_reverse_ngram,
+    "mebn": _train_mebn,
+    "marks": _train_marks,
+    "classes": _train_classes,
+    "context-marks": _train_context_marks,
+    "capitals": _train_capitals,
+    "spellings": _train_spellings,
+    "tagger": _train_tagger,
+    "tag-ngrams": _train_tag_ngrams,
+    "slm": _train_slm,
+    "prosody": _train_prosody,
+    "maxent": _train_maxent,
+    "grammar": _train_grammar,
+    "neural": _train_network,
 }
 
 
 def possible_parts(recipe: Recipe, has_timings: bool, has_capitals: bool = False) -> list[str]:
-    needs = dict.fromkeys(("tagger", "tag-ngrams", "slm"), bool(recipe.treebanks))
-    needs |= {"prosody": has_timings, "neural": recipe.neural_steps > 0}
-    has_network = needs["neural"] or recipe.shared_network
-    needs["marks"] = not (has_network or has_capitals)
-    needs["context-marks"] = needs["capitals"] = has_capitals and not has_network
-    needs["spellings"] = has_capitals and recipe.shared_network
-    needs["grammar"] = bool(recipe.treebanks and recipe.rules)
-    return [part for part in PARTS if needs.get(part, True)]
+    """Return the parts that a recipe and its data call for, in the order of their training."""
+    has_treebank = bool(recipe.treebanks)
+    trains_network = recipe.neural_steps > 0
+    has_network = trains_network or recipe.shared_network
+    # A part that is not listed here is always trained.
+    is_wanted = {
+        "marks": not has_capitals and not has_network,
+        "context-marks": has_capitals and not has_network,
+        "capitals": has_capitals and not has_network,
+        "spellings": has_capitals and recipe.shared_network,
+        "tagger": has_treebank,
+        "tag-ngrams": has_treebank,
+        "slm": has_treebank,
+        "prosody": has_timings,
+        "grammar": has_treebank and recipe.rules is not None,
+        "neural": trains_network,
+    }
+    return [part for part in PARTS if is_wanted.get(part, True)]

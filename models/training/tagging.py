@@ -1,4 +1,4 @@
-"""Training the word segmenter, the tagger and the chunker on a treebank."""
+"""Training the word segmenter, the part-of-speech tagger and the chunker on a treebank."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,29 +6,41 @@ from collections.abc import Sequence
 import numpy as np
 
 from models.arrays import Array, from_strings, nested
+from models.linear import Linear
 from models.tagger import chunking_features, segmenting_features, tagging_features
 from models.text import is_unspaced
 from models.training.classifiers import fit_softmax
-from models.training.treebank import CHUNK_LABELS, Sentence, chunk_labels
+from models.training.treebank import CHUNK_LABELS, Node, Sentence, chunk_labels
 
-_MAX_TAGS = 56
+_MAX_TAGS = 56  # all rarer ones become "other"
+_OTHER_TAG = 0
+
+
+def _train_segmenter(words: Sequence[Node], tokens: Sequence[str]) -> Linear:
+    """Train a classifier that gives a word's last token the class 1, and other tokens 0."""
+    is_word_end = np.zeros(len(tokens), np.int64)
+    is_word_end[np.cumsum([len(word.tokens) for word in words]) - 1] = 1
+    return fit_softmax(segmenting_features(tokens), is_word_end, classes=2)
 
 
 def train_tagger(sentences: Sequence[Sentence], own_tags: bool) -> dict[str, Array]:
-    """Sentences are run together, as they are in use. `own_tags` takes the XPOS column."""
-    nodes = [node for sentence in sentences for node in sentence]
-    labels = [node.own_tag if own_tags else node.universal_tag for node in nodes]
-    names = ["other", *(name for name, _ in Counter(labels).most_common(_MAX_TAGS))]
-    numbers = {name: number for number, name in enumerate(names)}
-    tags = np.array([numbers.get(label, 0) for label in labels])
+    """Train the classifiers of a `Tagger`, and return their arrays.
+
+    The sentences are run together, as they are in use. `own_tags` takes the treebank's XPOS column
+    instead of the universal tags. Only a script without spaces gets a segmenter.
+    """
+    words = [node for sentence in sentences for node in sentence]
+    gold_tags = [node.own_tag if own_tags else node.universal_tag for node in words]
+    tag_names = ["other", *(name for name, _ in Counter(gold_tags).most_common(_MAX_TAGS))]
+    tag_ids = {name: index for index, name in enumerate(tag_names)}
+    tags = np.array([tag_ids.get(name, _OTHER_TAG) for name in gold_tags])
     chunks = np.array([label for sentence in sentences for label in chunk_labels(sentence)])
-    tagger = fit_softmax(tagging_features([node.word for node in nodes]), tags, len(names))
+    tagger = fit_softmax(tagging_features([node.word for node in words]), tags, len(tag_names))
     chunker = fit_softmax(chunking_features(tags), chunks, CHUNK_LABELS)
-    arrays = {"tag_names": from_strings(names)}
+    arrays = {"tag_names": from_strings(tag_names)}
     arrays |= nested("tagger", tagger.arrays) | nested("chunker", chunker.arrays)
-    tokens = [token for node in nodes for token in node.tokens]
-    if 2 * sum(is_unspaced(token) for token in tokens) > len(tokens):
-        ends = np.zeros(len(tokens), np.int64)
-        ends[np.cumsum([len(node.tokens) for node in nodes]) - 1] = 1
-        arrays |= nested("segmenter", fit_softmax(segmenting_features(tokens), ends, 2).arrays)
+    tokens = [token for node in words for token in node.tokens]
+    is_mostly_unspaced = 2 * sum(is_unspaced(token) for token in tokens) > len(tokens)
+    if is_mostly_unspaced:
+        arrays |= nested("segmenter", _train_segmenter(words, tokens).arrays)
     return arrays

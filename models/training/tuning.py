@@ -1,4 +1,8 @@
-"""Choosing each scorer's offset, so that its own threshold gives the best F1 on held-out text."""
+"""Tuning each scorer's offset on held-out text, so that log-odds above 0 give the best F1.
+
+A scorer gets one offset for each *condition*: plain "text", "timed" words, and timed words of which
+only the "pauses" are candidates.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,41 +17,73 @@ from models.training.corpus import Document
 from models.training.material import gaps_of, sample, sentence_ends
 
 _TUNING_TOKENS = 60_000  # enough for a steady threshold
-_PIECE = 3000  # tokens from the start of each document
-_MIN_ENDS = 50  # with fewer, no offset is fitted
-_PAUSE_S = 0.3  # the default threshold
+_OPENING_TOKENS = 3000  # so many are taken from the start of each untimed document
+_MIN_SENTENCE_ENDS = 50  # with fewer, a condition gets no offset
+_PAUSE_THRESHOLD_S = 0.3  # the default one
 _MAX_OFFSET = 10  # in log-odds
-Examples = list[tuple[Gaps, Flags]]
+_F1_TOLERANCE = 0.004
+Examples = list[tuple[Gaps, Flags]]  # for each document, its gaps and its true sentence ends
 
 
 def best_threshold(log_odds: Floats, ends: Flags) -> float:
-    """The middle of the thresholds whose F1 is within a hair of the best, which is steadier."""
+    """Return the threshold on the log-odds that best finds the true sentence `ends`.
+
+    It is the middle of the thresholds whose F1 is nearly the best, which is steadier than the best.
+    """
     order = np.argsort(-log_odds, kind="stable")
-    f1 = 2 * ends[order].cumsum() / (np.arange(1, len(ends) + 1) + ends.sum())
-    near = np.flatnonzero(f1 >= f1.max() - 0.004)
-    return float(log_odds[order][[near[0], min(near[-1] + 1, len(ends) - 1)]].mean())
+    true_positives = ends[order].cumsum()
+    predicted_positives = np.arange(1, len(ends) + 1)
+    f1 = 2 * true_positives / (predicted_positives + ends.sum())
+    near_best = np.flatnonzero(f1 >= f1.max() - _F1_TOLERANCE)
+    highest = near_best[0]
+    lowest = min(near_best[-1] + 1, len(ends) - 1)
+    return float(log_odds[order][[highest, lowest]].mean())
 
 
 def _opening(document: Document) -> Document:
-    """Many short pieces show more habits of transcription than a few whole documents."""
-    lists = {
-        name: getattr(document, name)[:_PIECE] for name in ("tokens", "marks", "starts", "ends")
-    }
-    return replace(document, turn_ends=set(), **lists)
+    """Return a document's first tokens, with no turns.
+
+    Many short pieces show more habits of transcription than a few whole documents.
+    """
+    return replace(
+        document,
+        tokens=document.tokens[:_OPENING_TOKENS],
+        marks=document.marks[:_OPENING_TOKENS],
+        starts=document.starts[:_OPENING_TOKENS],
+        ends=document.ends[:_OPENING_TOKENS],
+        turn_ends=set(),
+    )
+
+
+def _sample_examples(documents: Sequence[Document]) -> Examples:
+    chosen = sample(documents, _TUNING_TOKENS)
+    return [(gaps_of(document), sentence_ends(document)) for document in chosen]
 
 
 def tuning_examples(held_out: Sequence[Document]) -> dict[str, Examples]:
-    text = sample([_opening(d) for d in held_out if not d.starts], _TUNING_TOKENS)
-    timed = sample([d for d in held_out if d.starts and gaps_of(d).timed], _TUNING_TOKENS)
-    examples = {
-        "text": [(gaps_of(d), sentence_ends(d)) for d in text],
-        "timed": [(gaps_of(d), sentence_ends(d)) for d in timed],
-        "pauses": [(at_pauses(gaps_of(d), _PAUSE_S), sentence_ends(d)) for d in timed],
+    """Return examples for each condition that has enough sentence ends among the documents."""
+    text_examples = _sample_examples(
+        [_opening(document) for document in held_out if not document.starts]
+    )
+    timed_examples = _sample_examples(
+        [document for document in held_out if document.starts and gaps_of(document).timed]
+    )
+    examples_by_condition = {
+        "text": text_examples,
+        "timed": timed_examples,
+        "pauses": [(at_pauses(gaps, _PAUSE_THRESHOLD_S), ends) for gaps, ends in timed_examples],
     }
-    return {name: e for name, e in examples.items() if sum(x.sum() for _, x in e) >= _MIN_ENDS}
+    return {
+        condition: examples
+        for condition, examples in examples_by_condition.items()
+        if sum(ends.sum() for _, ends in examples) >= _MIN_SENTENCE_ENDS
+    }
 
 
 def tuned_offset(scorer: str, pack: Pack, examples: Examples) -> float:
+    """Return the offset that moves a scorer's best threshold to 0."""
+    # A document's last gap is always an end, so it is left out.
     log_odds = np.concatenate([score(scorer, pack, gaps)[:-1] for gaps, _ in examples])
-    ends = np.concatenate([ends[:-1] for _, ends in examples])
-    return round(float(np.clip(-best_threshold(log_odds, ends), -_MAX_OFFSET, _MAX_OFFSET)), 2)
+    true_ends = np.concatenate([ends[:-1] for _, ends in examples])
+    offset = np.clip(-best_threshold(log_odds, true_ends), -_MAX_OFFSET, _MAX_OFFSET)
+    return round(float(offset), 2)

@@ -1,4 +1,8 @@
-"""Reading the arrays of a PyTorch checkpoint without PyTorch. None of its code is run."""
+"""Reading the arrays of a PyTorch checkpoint without PyTorch.
+
+A checkpoint is a zip file with a pickle and the tensors' raw bytes. The pickle may name only the
+few things that make up arrays, so none of the file's own code is run.
+"""
 
 import pickle
 from collections import OrderedDict
@@ -11,34 +15,44 @@ import numpy as np
 from models.arrays import Array
 
 
-def _tensor(
+def _rebuild_tensor(
     storage: Array, offset: int, shape: tuple[int, ...], strides: tuple[int, ...], *_: object
 ) -> Array:
-    steps = tuple(stride * storage.itemsize for stride in strides)
-    return np.ndarray(shape, storage.dtype, storage, offset * storage.itemsize, steps)
+    """Return a view of a flat storage. PyTorch counts the offset and strides in elements."""
+    return np.ndarray(
+        shape,
+        storage.dtype,
+        buffer=storage,
+        offset=offset * storage.itemsize,
+        strides=tuple(stride * storage.itemsize for stride in strides),
+    )
 
 
-_ALLOWED = {
+# What the pickle may name, by module and name, with what it gets instead.
+_ALLOWED_GLOBALS = {
     ("collections", "OrderedDict"): OrderedDict,
-    ("torch._utils", "_rebuild_tensor_v2"): _tensor,
+    ("torch._utils", "_rebuild_tensor_v2"): _rebuild_tensor,
     ("torch", "FloatStorage"): np.float32,
     ("torch", "LongStorage"): np.int64,
 }
 
 
 def read_checkpoint(path: Path) -> dict[str, Array]:
+    """Return a checkpoint's tensors as NumPy arrays, by their names."""
     with ZipFile(path) as archive:
-        root = archive.namelist()[0].partition("/")[0]
+        root_folder = archive.namelist()[0].partition("/")[0]
 
-        class Reader(pickle.Unpickler):
+        class ArrayUnpickler(pickle.Unpickler):
+            """Refuses all but arrays, and reads their bytes from the archive."""
+
             def find_class(self, module: str, name: str) -> Any:
-                if (module, name) not in _ALLOWED:
+                if (module, name) not in _ALLOWED_GLOBALS:
                     raise pickle.UnpicklingError(f"{module}.{name} is no array")
-                return _ALLOWED[module, name]
+                return _ALLOWED_GLOBALS[module, name]
 
             def persistent_load(self, reference: Any) -> Array:
-                _, kind, key, *_ = reference
-                return np.frombuffer(archive.read(f"{root}/data/{key}"), kind)
+                _, dtype, storage_key, *_ = reference
+                return np.frombuffer(archive.read(f"{root_folder}/data/{storage_key}"), dtype)
 
-        with archive.open(f"{root}/data.pkl") as file:
-            return dict(Reader(file).load())
+        with archive.open(f"{root_folder}/data.pkl") as file:
+            return dict(ArrayUnpickler(file).load())

@@ -1,9 +1,18 @@
-"""From the published weights of CAM++ (Wang et al., 2023) to an ONNX graph."""
+"""Converting the published weights of the speaker model CAM++ (Wang et al., 2023) to ONNX.
+
+The graph is built here node by node, so PyTorch is not needed. It takes log mel filter banks,
+shaped [1, frames, bands], and returns one speaker embedding. A 2-D convolutional front end feeds
+three densely connected blocks of time-delay (TDNN) layers, each with a context-aware mask (CAM).
+Statistics pooling then sums up all the frames.
+
+In this module a tensor is a string, which names a value in the graph. A `prefix` is the name that
+a module has in the checkpoint.
+"""
 
 from collections.abc import Callable
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from onnx import TensorProto, helper, numpy_helper
@@ -13,127 +22,192 @@ from models.voices.checkpoint import read_checkpoint
 from models.voices.prints import BANDS, model_file
 from resources.model_folders import VOICES_FILE
 
-_BLOCKS = ((12, 1), (24, 2), (16, 2))  # layers, and their dilation
+_DENSE_BLOCKS = ((12, 1), (24, 2), (16, 2))  # for each, the number of layers and their dilation
 _SEGMENT_FRAMES = 100  # CAM++ pools its context over so many
-_EPSILON = 1e-5  # of PyTorch's batch normalisation
+_BATCH_NORM_EPSILON = 1e-5  # PyTorch's
+_FRONT_END_CHANNELS = 32
+_BAND_REDUCTION = 8  # the front end halves the bands three times
+_TIME_AXIS = 2  # of [1, channels, frames]
+_ONNX_OPSET = 17
+_ONNX_IR_VERSION = 9
 
 
-class _Builder:
+class _GraphBuilder:
+    """An ONNX graph that is being built. Each method adds nodes, and returns the output tensor."""
+
     def __init__(self, weights: dict[str, Array]) -> None:
-        self._weights, self._numbers = weights, count()
-        self.graph = helper.make_graph([], "voices", [], [])
+        self._weights = weights
+        self._name_numbers = count()
+        self.proto = helper.make_graph([], "voices", [], [])
 
-    def __call__(self, kind: str, *inputs: Any, **attributes: Any) -> str:
-        """A text names a value; all else is a constant."""
-        names = [x if isinstance(x, str) else self._constant(np.asarray(x)) for x in inputs]
-        result = f"v{next(self._numbers)}"
-        self.graph.node.append(helper.make_node(kind, names, [result], **attributes))
-        return result
+    def node(self, operator: str, *inputs: Any, **attributes: Any) -> str:
+        """Add one operator. An input that is no tensor's name becomes a constant."""
+        input_names = [
+            value if isinstance(value, str) else self._constant(np.asarray(value))
+            for value in inputs
+        ]
+        output_name = f"v{next(self._name_numbers)}"
+        self.proto.node.append(helper.make_node(operator, input_names, [output_name], **attributes))
+        return output_name
 
     def _constant(self, array: Array) -> str:
+        name = f"c{next(self._name_numbers)}"
         array = array.astype(np.float32 if array.dtype.kind == "f" else np.int64)
-        self.graph.initializer.append(numpy_helper.from_array(array, f"c{next(self._numbers)}"))
-        return str(self.graph.initializer[-1].name)
+        self.proto.initializer.append(numpy_helper.from_array(array, name))
+        return name
 
-    def convolved(self, x: str, name: str, stride: int = 1, dilation: int = 1) -> str:
-        """The stride is along the first axis only: the bands, where there are two."""
-        weights, bias = self._weights[f"{name}.weight"], self._weights.get(f"{name}.bias")
-        return self(
+    def convolve(self, tensor: str, prefix: str, stride: int = 1, dilation: int = 1) -> str:
+        """Add a padded 1-D or 2-D convolution. In 2-D, only the bands take the stride."""
+        kernel = self._weights[f"{prefix}.weight"]
+        bias = self._weights.get(f"{prefix}.bias")
+        parameters = [kernel] if bias is None else [kernel, bias]
+        kernel_shape = kernel.shape[2:]
+        padding = [size // 2 * dilation for size in kernel_shape]
+        return self.node(
             "Conv",
-            x,
-            weights,
-            *([] if bias is None else [bias]),
-            pads=[size // 2 * dilation for size in weights.shape[2:]] * 2,
-            strides=[stride, 1][: weights.ndim - 2],
-            dilations=[dilation] * (weights.ndim - 2),
+            tensor,
+            *parameters,
+            pads=padding + padding,  # before each axis, and then after each
+            strides=[stride, 1][: len(kernel_shape)],
+            dilations=[dilation] * len(kernel_shape),
         )
 
-    def normalised(self, x: str, name: str) -> str:
-        mean, variance = (self._weights[f"{name}.running_{part}"] for part in ("mean", "var"))
-        scale = self._weights.get(f"{name}.weight", np.ones_like(mean))
-        shift = self._weights.get(f"{name}.bias", np.zeros_like(mean))
-        return self("BatchNormalization", x, scale, shift, mean, variance, epsilon=_EPSILON)
+    def batch_norm(self, tensor: str, prefix: str) -> str:
+        """Add a batch normalisation, which may have no learnt scale and shift."""
+        mean = self._weights[f"{prefix}.running_mean"]
+        variance = self._weights[f"{prefix}.running_var"]
+        scale = self._weights.get(f"{prefix}.weight", np.ones_like(mean))
+        shift = self._weights.get(f"{prefix}.bias", np.zeros_like(mean))
+        return self.node(
+            "BatchNormalization", tensor, scale, shift, mean, variance, epsilon=_BATCH_NORM_EPSILON
+        )
 
-    def activated(self, x: str, name: str) -> str:
-        return self("Relu", self.normalised(x, name))
+    def batch_norm_relu(self, tensor: str, prefix: str) -> str:
+        return self.node("Relu", self.batch_norm(tensor, prefix))
+
+    def count_frames(self, tensor: str) -> str:
+        return self.node("Gather", self.node("Shape", tensor), _TIME_AXIS)
 
 
-def _front(add: _Builder, bands: str) -> str:
-    """Residual blocks over bands and time, which leave an eighth of the bands."""
-    x = add("Unsqueeze", add("Transpose", bands, perm=[0, 2, 1]), [1])
-    x = add.activated(add.convolved(x, "head.conv1"), "head.bn1")
+class _ContextPooling(NamedTuple):
+    """Two matrices, by which the context of a mask is pooled and then spread out again."""
+
+    to_segments: str  # [frames, segments]: gives a segment's mean plus the mean of all frames
+    to_frames: str  # [segments, frames]: repeats a segment's value for each of its frames
+
+
+def _add_residual_block(graph: _GraphBuilder, block_input: str, prefix: str, stride: int) -> str:
+    hidden = graph.convolve(block_input, f"{prefix}.conv1", stride)
+    hidden = graph.batch_norm_relu(hidden, f"{prefix}.bn1")
+    hidden = graph.convolve(hidden, f"{prefix}.conv2")
+    hidden = graph.batch_norm(hidden, f"{prefix}.bn2")
+    shortcut = block_input
+    if stride > 1:
+        shortcut = graph.convolve(shortcut, f"{prefix}.shortcut.0", stride)
+        shortcut = graph.batch_norm(shortcut, f"{prefix}.shortcut.1")
+    return graph.node("Relu", graph.node("Add", shortcut, hidden))
+
+
+def _add_front_end(graph: _GraphBuilder, filter_banks: str) -> str:
+    """Add the residual blocks over bands and time. Their output is [1, channels, frames]."""
+    hidden = graph.node("Transpose", filter_banks, perm=[0, 2, 1])
+    hidden = graph.node("Unsqueeze", hidden, [1])
+    hidden = graph.batch_norm_relu(graph.convolve(hidden, "head.conv1"), "head.bn1")
     for layer in ("head.layer1", "head.layer2"):
-        for name, stride in ((f"{layer}.0", 2), (f"{layer}.1", 1)):
-            inner = add.activated(add.convolved(x, f"{name}.conv1", stride), f"{name}.bn1")
-            inner = add.normalised(add.convolved(inner, f"{name}.conv2"), f"{name}.bn2")
-            if stride > 1:
-                shorter = add.convolved(x, f"{name}.shortcut.0", stride)
-                x = add.normalised(shorter, f"{name}.shortcut.1")
-            x = add("Relu", add("Add", x, inner))
-    x = add.activated(add.convolved(x, "head.conv2", 2), "head.bn2")
-    return add("Reshape", x, [1, 32 * BANDS // 8, -1])
+        hidden = _add_residual_block(graph, hidden, f"{layer}.0", stride=2)
+        hidden = _add_residual_block(graph, hidden, f"{layer}.1", stride=1)
+    hidden = graph.batch_norm_relu(graph.convolve(hidden, "head.conv2", stride=2), "head.bn2")
+    return graph.node("Reshape", hidden, [1, _FRONT_END_CHANNELS * BANDS // _BAND_REDUCTION, -1])
 
 
-def _context_weights(add: _Builder, x: str) -> tuple[str, str]:
-    """Two products: from frames to their segment's mean plus the whole's, and back to frames."""
-    frames = add("Range", 0, add("Gather", add("Shape", x), 2), 1)
-    segments = add("Div", frames, _SEGMENT_FRAMES)
-    numbers = add("Range", 0, add("Add", add("Gather", segments, -1), 1), 1)
-    holds = add(
-        "Cast", add("Equal", add("Unsqueeze", numbers, [1]), segments), to=TensorProto.FLOAT
+def _add_context_pooling(graph: _GraphBuilder, hidden: str) -> _ContextPooling:
+    """Add the two pooling matrices for this number of frames. All layers share them."""
+    frames = graph.node("Range", 0, graph.count_frames(hidden), 1)
+    segment_of_frame = graph.node("Div", frames, _SEGMENT_FRAMES)
+    segment_count = graph.node("Add", graph.node("Gather", segment_of_frame, -1), 1)
+    segments = graph.node("Unsqueeze", graph.node("Range", 0, segment_count, 1), [1])
+    is_member = graph.node("Equal", segments, segment_of_frame)
+    membership = graph.node("Cast", is_member, to=TensorProto.FLOAT)
+    segment_weights = graph.node("Div", membership, graph.node("ReduceSum", membership, [1]))
+    global_weight = graph.node("Reciprocal", graph.node("ReduceSum", membership))
+    weights = graph.node("Add", segment_weights, global_weight)
+    return _ContextPooling(to_segments=graph.node("Transpose", weights), to_frames=membership)
+
+
+def _add_masked_layer(
+    graph: _GraphBuilder, hidden: str, prefix: str, dilation: int, pooling: _ContextPooling
+) -> str:
+    """Add one TDNN layer, whose output is multiplied by a mask that its context gives."""
+    hidden = graph.batch_norm_relu(hidden, f"{prefix}.nonlinear1.batchnorm")
+    hidden = graph.convolve(hidden, f"{prefix}.linear1")
+    hidden = graph.batch_norm_relu(hidden, f"{prefix}.nonlinear2.batchnorm")
+    context = graph.node("MatMul", hidden, pooling.to_segments)
+    context = graph.node("Relu", graph.convolve(context, f"{prefix}.cam_layer.linear1"))
+    segment_mask = graph.node("Sigmoid", graph.convolve(context, f"{prefix}.cam_layer.linear2"))
+    unmasked = graph.convolve(hidden, f"{prefix}.cam_layer.linear_local", dilation=dilation)
+    frame_mask = graph.node("MatMul", segment_mask, pooling.to_frames)
+    return graph.node("Mul", unmasked, frame_mask)
+
+
+def _add_dense_blocks(graph: _GraphBuilder, hidden: str) -> str:
+    """Add the blocks in which each layer's output is appended to its input's channels."""
+    pooling = _add_context_pooling(graph, hidden)
+    for block, (layer_count, dilation) in enumerate(_DENSE_BLOCKS, 1):
+        for layer in range(1, layer_count + 1):
+            prefix = f"xvector.block{block}.tdnnd{layer}"
+            new_channels = _add_masked_layer(graph, hidden, prefix, dilation, pooling)
+            hidden = graph.node("Concat", hidden, new_channels, axis=1)
+        hidden = graph.batch_norm_relu(hidden, f"xvector.transit{block}.nonlinear.batchnorm")
+        hidden = graph.convolve(hidden, f"xvector.transit{block}.linear")
+    return hidden
+
+
+def _add_statistics_pooling(graph: _GraphBuilder, hidden: str) -> str:
+    """Add each channel's mean and sample standard deviation over time, joined as channels."""
+    mean = graph.node("ReduceMean", hidden, axes=[_TIME_AXIS])
+    degrees_of_freedom = graph.node("Max", graph.node("Sub", graph.count_frames(hidden), 1), 1)
+    divisor = graph.node("Cast", degrees_of_freedom, to=TensorProto.FLOAT)
+    squares = graph.node("ReduceSumSquare", graph.node("Sub", hidden, mean), axes=[_TIME_AXIS])
+    deviation = graph.node("Sqrt", graph.node("Div", squares, divisor))
+    return graph.node("Concat", mean, deviation, axis=1)
+
+
+def _build_onnx(weights: dict[str, Array]) -> bytes:
+    """Build the whole network from the checkpoint's weights, and return the ONNX file's bytes."""
+    graph = _GraphBuilder(weights)
+    hidden = _add_front_end(graph, "bands")
+    hidden = graph.convolve(hidden, "xvector.tdnn.linear", stride=2)
+    hidden = graph.batch_norm_relu(hidden, "xvector.tdnn.nonlinear.batchnorm")
+    hidden = _add_dense_blocks(graph, hidden)
+    hidden = graph.batch_norm_relu(hidden, "xvector.out_nonlinear.batchnorm")
+    statistics = _add_statistics_pooling(graph, hidden)
+    embedding = graph.convolve(statistics, "xvector.dense.linear")
+    embedding = graph.batch_norm(embedding, "xvector.dense.nonlinear.batchnorm")
+    embedding = graph.node("Squeeze", embedding, [_TIME_AXIS])
+
+    input_info = helper.make_tensor_value_info("bands", TensorProto.FLOAT, [1, "frames", BANDS])
+    graph.proto.input.append(input_info)
+    graph.proto.output.append(helper.make_empty_tensor_value_info(embedding))
+    model = helper.make_model(
+        graph.proto,
+        opset_imports=[helper.make_opsetid("", _ONNX_OPSET)],
+        ir_version=_ONNX_IR_VERSION,
     )
-    own = add("Div", holds, add("ReduceSum", holds, [1]))
-    means = add("Add", own, add("Reciprocal", add("ReduceSum", holds)))
-    return add("Transpose", means), holds
-
-
-def _masked_layer(add: _Builder, x: str, name: str, dilation: int, context: tuple[str, str]) -> str:
-    x = add.convolved(add.activated(x, f"{name}.nonlinear1.batchnorm"), f"{name}.linear1")
-    x = add.activated(x, f"{name}.nonlinear2.batchnorm")
-    mask = add("Relu", add.convolved(add("MatMul", x, context[0]), f"{name}.cam_layer.linear1"))
-    mask = add("Sigmoid", add.convolved(mask, f"{name}.cam_layer.linear2"))
-    local = add.convolved(x, f"{name}.cam_layer.linear_local", dilation=dilation)
-    return add("Mul", local, add("MatMul", mask, context[1]))
-
-
-def _mean_and_spread(add: _Builder, x: str) -> str:
-    mean, frames = add("ReduceMean", x, axes=[2]), add("Gather", add("Shape", x), 2)
-    freedom = add("Cast", add("Max", add("Sub", frames, 1), 1), to=TensorProto.FLOAT)
-    squares = add("ReduceSumSquare", add("Sub", x, mean), axes=[2])
-    return add("Concat", mean, add("Sqrt", add("Div", squares, freedom)), axis=1)
-
-
-def _network(weights: dict[str, Array]) -> bytes:
-    add = _Builder(weights)
-    x = add.convolved(_front(add, "bands"), "xvector.tdnn.linear", 2)
-    x = add.activated(x, "xvector.tdnn.nonlinear.batchnorm")
-    context = _context_weights(add, x)
-    for block, (layers, dilation) in enumerate(_BLOCKS, 1):
-        for layer in range(1, layers + 1):
-            more = _masked_layer(add, x, f"xvector.block{block}.tdnnd{layer}", dilation, context)
-            x = add("Concat", x, more, axis=1)
-        x = add.activated(x, f"xvector.transit{block}.nonlinear.batchnorm")
-        x = add.convolved(x, f"xvector.transit{block}.linear")
-    x = _mean_and_spread(add, add.activated(x, "xvector.out_nonlinear.batchnorm"))
-    x = add.normalised(
-        add.convolved(x, "xvector.dense.linear"), "xvector.dense.nonlinear.batchnorm"
-    )
-    result = add("Squeeze", x, [2])
-    given = helper.make_tensor_value_info("bands", TensorProto.FLOAT, [1, "frames", BANDS])
-    add.graph.input.append(given)
-    add.graph.output.append(helper.make_empty_tensor_value_info(result))
-    model = helper.make_model(add.graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=9)
     return bytes(model.SerializeToString())
 
 
 def convert_voices(source: Path, target: Path, alive: Callable[[], object]) -> None:
-    """`source` is the checkpoint, or a folder that holds only that."""
+    """Convert the speaker model, and write its ONNX file into the folder `target`.
+
+    `source` is the checkpoint, or a folder that holds only that. `alive` is a heartbeat, which is
+    called before the file is written.
+    """
     (checkpoint,) = source.glob("*.pt") if source.is_dir() else [source]
-    network = _network(read_checkpoint(checkpoint))
+    onnx_bytes = _build_onnx(read_checkpoint(checkpoint))
     alive()
-    (target / VOICES_FILE).write_bytes(network)
+    (target / VOICES_FILE).write_bytes(onnx_bytes)
 
 
 def export_voices() -> bytes:
-    """The speaker model as it was converted."""
+    """Return the bytes of the installed speaker model's ONNX file."""
     return model_file().read_bytes()

@@ -1,7 +1,10 @@
-"""Clustering the embeddings of stretches, and a Viterbi pass that gives each its speaker.
+"""Diarisation's last step: clustering the speaker embeddings of segments, and labelling each.
 
-Splitting one voice is the worse error, so a further speaker must be heard for some seconds and be
-clearly unlike the others.
+Agglomerative clustering finds the speakers. A Viterbi pass then gives each segment its speaker,
+with a cost for every change. A *turn* is a run of segments with one speaker.
+
+Splitting one voice in two is the worse error, so a further speaker must talk for some seconds, and
+be clearly unlike the others.
 """
 
 from typing import NamedTuple
@@ -11,92 +14,152 @@ import numpy as np
 from models.arrays import Array, Flags, Floats, Ints
 
 MAX_SPEAKERS = 30
-_BLOCK = 300  # stretches grouped at once, which keeps the time linear
-_KEPT_GROUPS = 300  # carried on to the next block
-_NOISE_S = 0.9  # a print of this length is half voice and half chance
-_SHORTEST_S = 0.8
-_SHARPNESS = 14.0  # turns likeness into log-odds
-_CHANGE_COST = 3.0  # of speaker, with no pause
-_SHORT_TURN_S = 4.0  # a shorter turn may be doubted
-_CLEAR_MARGIN = 0.18  # of likeness over the next voice, to be sure
+_BLOCK_SEGMENTS = 300  # so many are clustered at once, which keeps time and memory linear
+_MAX_CARRIED_CLUSTERS = 300  # so many go on to the next block
+_BLOCK_SIMILARITY_MARGIN = 0.25  # within blocks, merging needs so much more than at the end
+_NOISE_S = 0.9  # the embedding of so much speech is half voice and half noise
+_MIN_SEGMENT_S = 0.8  # shorter segments are labelled, but not clustered
+_SIMILARITY_SCALE = 14.0  # turns cosine similarity into log-odds
+_CHANGE_COST = 3.0  # in log-odds, of a change of speaker with no pause
+_MAX_PAUSE_S = 1  # a longer pause makes a change no cheaper
+_PAUSE_DISCOUNT = 2  # the cost is divided by one plus this for each second of pause
+_SHORT_TURN_S = 4.0  # only a shorter turn can have low confidence
+_CONFIDENT_MARGIN = 0.18  # of similarity over the next speaker
+_MIN_NORM = 1e-9
 
 
 class Thresholds(NamedTuple):
-    same_voice: float = 0.52  # the likeness of two groups, with the noise in their prints taken out
-    least_speech_s: float = 2.0
+    """What it takes to count as a speaker."""
+
+    # Two clusters are one speaker from this cosine similarity on, once it is corrected for noise.
+    same_voice: float = 0.52
+    least_speech_s: float = 2.0  # a speaker must talk for so long
 
 
-class _Groups(NamedTuple):
-    sums: Array  # of prints, each times its seconds
-    seconds: Floats
+class _Clusters(NamedTuple):
+    sums: Array  # [clusters, width]: the sum of the embeddings, each times its duration
+    durations: Floats  # [clusters], in seconds
 
     @property
-    def centres(self) -> Array:
-        return np.asarray(self.sums / (np.linalg.norm(self.sums, axis=1, keepdims=True) + 1e-9))
+    def centroids(self) -> Array:
+        """The clusters' mean directions, as unit vectors."""
+        norms = np.linalg.norm(self.sums, axis=1, keepdims=True) + _MIN_NORM
+        return np.asarray(self.sums / norms)
 
-    def longest(self, count: int, least_s: float = 0.0) -> "_Groups":
-        order = np.argsort(-self.seconds, kind="stable")[:count]
-        order = order[: max(int((self.seconds >= least_s).sum()), 1)]
-        return _Groups(self.sums[order], self.seconds[order])
+    def keep_longest(self, max_count: int, min_duration_s: float = 0.0) -> "_Clusters":
+        """Return the clusters with the most speech. At least one is kept, however short."""
+        longest_first = np.argsort(-self.durations, kind="stable")[:max_count]
+        long_enough_count = int((self.durations >= min_duration_s).sum())
+        kept = longest_first[: max(long_enough_count, 1)]
+        return _Clusters(self.sums[kept], self.durations[kept])
 
 
-def _joined(groups: _Groups, least_likeness: float, least_count: int = 1) -> _Groups:
-    """Join the two most alike, again and again."""
-    sums, seconds = groups.sums.copy(), groups.seconds.copy()
+def _corrected_centroids(sums: Array, durations: Floats) -> Array:
+    """Return centroids that are lengthened, to make up for the similarity lost to noise."""
+    norms = np.linalg.norm(sums, axis=1) + _MIN_NORM
+    return np.asarray(sums * (np.sqrt(1 + _NOISE_S / durations) / norms)[:, None])
 
-    def steadied(rows: Array | slice) -> Array:
-        lengths = np.linalg.norm(sums[rows], axis=1) + 1e-9
-        return np.asarray(sums[rows] * (np.sqrt(1 + _NOISE_S / seconds[rows]) / lengths)[:, None])
 
-    centres, is_live = steadied(slice(None)), np.ones(len(sums), bool)
-    likeness = centres @ centres.T
-    np.fill_diagonal(likeness, -np.inf)
-    for _ in range(len(sums) - least_count):
-        a, b = np.unravel_index(likeness.argmax(), likeness.shape)
-        if likeness[a, b] < least_likeness:
+def _agglomerate(clusters: _Clusters, min_similarity: float, min_count: int = 1) -> _Clusters:
+    """Merge the two most similar clusters, until none are similar enough or `min_count` remain."""
+    sums = clusters.sums.copy()
+    durations = clusters.durations.copy()
+    is_active = np.ones(len(sums), bool)
+    centroids = _corrected_centroids(sums, durations)
+    similarities = centroids @ centroids.T
+    np.fill_diagonal(similarities, -np.inf)
+    for _ in range(len(sums) - min_count):
+        kept, absorbed = np.unravel_index(similarities.argmax(), similarities.shape)
+        if similarities[kept, absorbed] < min_similarity:
             break
-        sums[a], seconds[a], is_live[b] = sums[a] + sums[b], seconds[a] + seconds[b], False
-        centres[a] = steadied(np.array([a]))[0]
-        likeness[a] = likeness[:, a] = np.where(is_live, centres @ centres[a], -np.inf)
-        likeness[b] = likeness[:, b] = likeness[a, a] = -np.inf
-    return _Groups(sums[is_live], seconds[is_live])
+        sums[kept] += sums[absorbed]
+        durations[kept] += durations[absorbed]
+        is_active[absorbed] = False
+        centroids[kept] = _corrected_centroids(sums[[kept]], durations[[kept]])[0]
+        new_similarities = np.where(is_active, centroids @ centroids[kept], -np.inf)
+        similarities[kept] = similarities[:, kept] = new_similarities
+        similarities[absorbed] = similarities[:, absorbed] = -np.inf
+        similarities[kept, kept] = -np.inf
+    return _Clusters(sums[is_active], durations[is_active])
 
 
-def _voices(prints: Array, seconds: Floats, count: int | None, limits: Thresholds) -> _Groups:
-    """A block at a time, so that time and memory stay linear."""
-    usable = np.flatnonzero(seconds >= min(_SHORTEST_S, seconds.max()))
-    groups = _Groups(prints[:0], seconds[:0])
-    for first in range(0, len(usable), _BLOCK):
-        rows = usable[first : first + _BLOCK]
-        sums = np.concatenate([groups.sums, prints[rows] * seconds[rows, None]])
-        both = _Groups(sums, np.concatenate([groups.seconds, seconds[rows]]))
-        groups = _joined(both, limits.same_voice + 0.25).longest(_KEPT_GROUPS)
-    if count is None:
-        return _joined(groups, limits.same_voice).longest(MAX_SPEAKERS, limits.least_speech_s)
-    # Stray sounds are unlike everyone, and must not use up the places.
-    found = _joined(groups, limits.same_voice, count).longest(_KEPT_GROUPS, limits.least_speech_s)
-    return _joined(found, -np.inf, count) if len(found.seconds) >= count else groups.longest(count)
+def _cluster_in_blocks(embeddings: Array, durations: Floats, min_similarity: float) -> _Clusters:
+    """Cluster the segments a block at a time, each together with the clusters so far."""
+    usable = np.flatnonzero(durations >= min(_MIN_SEGMENT_S, durations.max()))
+    clusters = _Clusters(embeddings[:0], durations[:0])
+    for start in range(0, len(usable), _BLOCK_SEGMENTS):
+        block = usable[start : start + _BLOCK_SEGMENTS]
+        with_block = _Clusters(
+            sums=np.concatenate([clusters.sums, embeddings[block] * durations[block, None]]),
+            durations=np.concatenate([clusters.durations, durations[block]]),
+        )
+        clusters = _agglomerate(with_block, min_similarity).keep_longest(_MAX_CARRIED_CLUSTERS)
+    return clusters
 
 
-def _best_path(gains: Array, change_costs: Floats) -> Ints:
-    totals, origins = gains[0].copy(), np.zeros(gains.shape, np.int64)
-    for at in range(1, len(gains)):
-        changed = totals.max() - change_costs[at]
-        origins[at] = np.where(totals >= changed, np.arange(len(totals)), totals.argmax())
-        totals = np.maximum(totals, changed) + gains[at]
-    path = [int(totals.argmax())]
-    for row in origins[:0:-1]:
-        path.append(int(row[path[-1]]))
-    return np.array(path[::-1])
+def _find_speakers(
+    embeddings: Array, durations: Floats, speaker_count: int | None, thresholds: Thresholds
+) -> _Clusters:
+    """Return one cluster for each speaker. Their number is estimated if it is not given."""
+    strict_similarity = thresholds.same_voice + _BLOCK_SIMILARITY_MARGIN
+    clusters = _cluster_in_blocks(embeddings, durations, strict_similarity)
+    if speaker_count is None:
+        speakers = _agglomerate(clusters, thresholds.same_voice)
+        return speakers.keep_longest(MAX_SPEAKERS, thresholds.least_speech_s)
+    # Stray sounds are unlike everyone, so they are dropped before they can count as speakers.
+    speakers = _agglomerate(clusters, thresholds.same_voice, speaker_count)
+    speakers = speakers.keep_longest(_MAX_CARRIED_CLUSTERS, thresholds.least_speech_s)
+    if len(speakers.durations) < speaker_count:
+        return clusters.keep_longest(speaker_count)
+    return _agglomerate(speakers, min_similarity=-np.inf, min_count=speaker_count)
 
 
-def _turn_numbers(path: Ints) -> Ints:
-    return np.cumsum(np.diff(path, prepend=path[0]) != 0)
+def _viterbi(scores: Array, change_costs: Floats) -> Ints:
+    """Return the best speaker for each segment, from scores [segments, speakers].
+
+    `change_costs` holds the cost of a change of speaker before each segment.
+    """
+    totals = scores[0].copy()
+    backpointers = np.zeros(scores.shape, np.int64)
+    for segment in range(1, len(scores)):
+        after_change = totals.max() - change_costs[segment]
+        stays = totals >= after_change
+        backpointers[segment] = np.where(stays, np.arange(len(totals)), totals.argmax())
+        totals = np.maximum(totals, after_change) + scores[segment]
+    reversed_path = [int(totals.argmax())]
+    for previous_speakers in backpointers[:0:-1]:
+        reversed_path.append(int(previous_speakers[reversed_path[-1]]))
+    return np.array(reversed_path[::-1])
 
 
-def _holding_the_floor(path: Ints, seconds: Floats, least_s: float) -> Ints:
-    turns = _turn_numbers(path)
-    return np.unique(path[np.bincount(turns, seconds)[turns] >= least_s])
+def _label_segments(similarities: Array, durations: Floats, pauses: Floats) -> Ints:
+    """Return each segment's speaker. Short segments count less, and a pause eases a change."""
+    reliabilities = durations / (durations + _NOISE_S)
+    change_costs = _CHANGE_COST / (1 + _PAUSE_DISCOUNT * pauses.clip(0, _MAX_PAUSE_S))
+    return _viterbi(_SIMILARITY_SCALE * reliabilities[:, None] * similarities, change_costs)
+
+
+def _turn_numbers(speakers: Ints) -> Ints:
+    """Return the number of the turn that each segment is in."""
+    return np.cumsum(np.diff(speakers, prepend=speakers[0]) != 0)
+
+
+def _speakers_with_long_turn(speakers: Ints, durations: Floats, min_duration_s: float) -> Ints:
+    turns = _turn_numbers(speakers)
+    turn_durations = np.bincount(turns, durations)
+    return np.unique(speakers[turn_durations[turns] >= min_duration_s])
+
+
+def _find_low_confidence(similarities: Array, speakers: Ints, durations: Floats) -> Flags:
+    """Flag the segments of short turns that fit another speaker nearly as well as their own."""
+    to_chosen = similarities[np.arange(len(speakers)), speakers]
+    is_chosen = np.eye(similarities.shape[1], dtype=bool)[speakers]
+    to_runner_up = np.where(is_chosen, -1, similarities).max(axis=1)
+    turns = _turn_numbers(speakers)
+    turn_durations = np.bincount(turns, durations)
+    turn_margins = np.bincount(turns, durations * (to_chosen - to_runner_up)) / turn_durations
+    is_doubtful_turn = (turn_durations < _SHORT_TURN_S) & (turn_margins < _CONFIDENT_MARGIN)
+    return np.asarray(is_doubtful_turn)[turns]
 
 
 def speakers_of(
@@ -106,18 +169,18 @@ def speakers_of(
     count: int | None = None,
     limits: Thresholds = Thresholds(),
 ) -> tuple[Ints, Flags]:
-    """Each stretch's speaker, and whether its turn is in doubt. `pauses` are those before each."""
-    likeness = prints @ _voices(prints, seconds, count, limits).centres.T
-    trust, costs = seconds / (seconds + _NOISE_S), _CHANGE_COST / (1 + 2 * pauses.clip(0, 1))
-    path = _best_path(_SHARPNESS * trust[:, None] * likeness, costs)
-    # Over an hour, stray sounds add up to seconds. A speaker holds the floor for so long at once.
-    holders = _holding_the_floor(path, seconds, limits.least_speech_s)
-    if count is None and 0 < len(holders) < likeness.shape[1]:
-        likeness = likeness[:, holders]
-        path = _best_path(_SHARPNESS * trust[:, None] * likeness, costs)
-    own = likeness[np.arange(len(path)), path]
-    others = np.where(np.eye(likeness.shape[1], dtype=bool)[path], -1, likeness).max(axis=1)
-    turns = _turn_numbers(path)
-    lengths = np.bincount(turns, seconds)
-    margins = np.bincount(turns, seconds * (own - others)) / lengths
-    return path, np.asarray((lengths < _SHORT_TURN_S) & (margins < _CLEAR_MARGIN))[turns]
+    """Return each segment's speaker number, and whether its turn has low confidence.
+
+    `prints` are the segments' speaker embeddings [segments, width], as unit vectors. `seconds` are
+    their durations, and `pauses` the seconds of silence before each. `count` is the number of
+    speakers, if that is known.
+    """
+    centroids = _find_speakers(prints, seconds, count, limits).centroids
+    similarities = prints @ centroids.T
+    speakers = _label_segments(similarities, seconds, pauses)
+    # Over an hour, stray sounds add up to seconds. A real speaker talks for so long in one turn.
+    real_speakers = _speakers_with_long_turn(speakers, seconds, limits.least_speech_s)
+    if count is None and 0 < len(real_speakers) < len(centroids):
+        similarities = similarities[:, real_speakers]
+        speakers = _label_segments(similarities, seconds, pauses)
+    return speakers, _find_low_confidence(similarities, speakers, seconds)

@@ -1,4 +1,4 @@
-"""Speaker embeddings (voice prints) from CAM++. They are never stored."""
+"""Speaker embeddings from the CAM++ model. They identify a voice, and are never stored."""
 
 from functools import cache
 from pathlib import Path
@@ -11,39 +11,47 @@ from models.arrays import Array
 from models.errors import PackError
 from resources.model_folders import VOICES_FILE, VOICES_FOLDER, converted
 
+# The settings of Kaldi's mel filter bank, which CAM++ was trained on.
 BANDS = 80
-_RATE = 16_000  # Kaldi's filter bank, which CAM++ was trained on
-_FRAME = 400  # samples: 25 ms
-_HOP = 160  # 10 ms
+_SAMPLE_RATE = 16_000
+_FRAME_SAMPLES = 400  # 25 ms
+_HOP_SAMPLES = 160  # 10 ms
 _FFT_SIZE = 512
 _LOWEST_HZ = 20
-_EMPHASIS = 0.97  # of the pre-emphasis filter
-_POVEY_WINDOW = (np.hanning(_FRAME) ** 0.85).astype(np.float32)
+_PRE_EMPHASIS = 0.97
+_POVEY_WINDOW = (np.hanning(_FRAME_SAMPLES) ** 0.85).astype(np.float32)
+
+_MIN_NORM = 1e-9
+
+
+def _hertz_to_mel(hertz: Any) -> Any:
+    return 1127 * np.log1p(hertz / 700)
 
 
 @cache
-def _filters() -> Array:
-    def mels(hertz: Any) -> Any:
-        return 1127 * np.log1p(hertz / 700)
-
-    corners = np.linspace(mels(_LOWEST_HZ), mels(_RATE / 2), BANDS + 2)
-    bins = mels(np.fft.rfftfreq(_FFT_SIZE, 1 / _RATE))
-    triangles = [np.interp(bins, corners[band : band + 3], [0, 1, 0]) for band in range(BANDS)]
+def _mel_filters() -> Array:
+    """Return the triangular filters, shaped [FFT bins, BANDS]."""
+    corners = np.linspace(_hertz_to_mel(_LOWEST_HZ), _hertz_to_mel(_SAMPLE_RATE / 2), BANDS + 2)
+    bin_mels = _hertz_to_mel(np.fft.rfftfreq(_FFT_SIZE, 1 / _SAMPLE_RATE))
+    triangles = [np.interp(bin_mels, corners[band : band + 3], [0, 1, 0]) for band in range(BANDS)]
     return np.array(triangles, np.float32).T
 
 
 def filter_banks(samples: Array) -> Array:
-    """Kaldi's, without dither."""
-    frames = sliding_window_view(samples, _FRAME)[::_HOP]
+    """Return log mel energies [frames, BANDS] of 16 kHz mono audio: Kaldi's, with no dither."""
+    frames = sliding_window_view(samples, _FRAME_SAMPLES)[::_HOP_SAMPLES]
     frames = frames - frames.mean(axis=1, keepdims=True)
-    frames = frames - _EMPHASIS * np.concatenate([frames[:, :1], frames[:, :-1]], axis=1)
+    previous_samples = np.concatenate([frames[:, :1], frames[:, :-1]], axis=1)
+    frames = frames - _PRE_EMPHASIS * previous_samples
     spectrum = np.fft.rfft(frames * _POVEY_WINDOW, _FFT_SIZE)
-    power = (spectrum.real**2 + spectrum.imag**2) @ _filters()
-    return np.asarray(np.log(np.maximum(power, np.finfo(np.float32).eps)), np.float32)
+    mel_energies = (spectrum.real**2 + spectrum.imag**2) @ _mel_filters()
+    return np.asarray(np.log(np.maximum(mel_energies, np.finfo(np.float32).eps)), np.float32)
 
 
 def model_file() -> Path:
-    if (folder := converted(VOICES_FOLDER)) is None:
+    """Return the path of the speaker model's ONNX file, or raise if it is not installed."""
+    folder = converted(VOICES_FOLDER)
+    if folder is None:
         raise PackError(
             "the speaker model is not here yet; run: pausemark models download speakers"
         )
@@ -57,14 +65,19 @@ def __getattr__(name: str) -> Path:
 
 
 @cache
-def _network() -> Any:
+def _load_network() -> Any:
     from resources.inference import session
 
     return session(model_file().read_bytes())
 
 
 def voice_print(samples: Array) -> Array:
-    """Of length 1, so that the product of two is their cosine."""
-    bands = filter_banks(samples)
-    ((values,),) = _network().run(None, {"bands": (bands - bands.mean(axis=0))[None]})
-    return np.asarray(values / (np.linalg.norm(values) + 1e-9))
+    """Return the speaker embedding of 16 kHz mono audio.
+
+    It is a unit vector, so the dot product of two embeddings is their cosine similarity.
+    """
+    log_mels = filter_banks(samples)
+    mean_normalised = log_mels - log_mels.mean(axis=0)
+    (embeddings,) = _load_network().run(None, {"bands": mean_normalised[None]})
+    embedding = embeddings[0]
+    return np.asarray(embedding / (np.linalg.norm(embedding) + _MIN_NORM))

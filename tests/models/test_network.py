@@ -17,7 +17,7 @@ from core.prose import as_prose
 from core.punctuation import punctuate
 from core.transcript import Transcript, Word
 from models.arrays import from_strings, write_arrays
-from models.neural.windows import Windows, window_starts
+from models.neural.windows import WindowedNetwork, window_starts
 from models.pack import Pack
 from models.text import MARKS
 from models.vote import wording_voter
@@ -43,13 +43,13 @@ def test_windows_overlap_and_give_each_piece_its_own_logits(length, kinds, seed)
     starts = window_starts(pieces, min(SIZE, length), STRIDES)
     assert starts[0] == 0 and starts[-1] == max(length - SIZE, 0)
     assert all(0 < step < STRIDES.stop + 1 for step in np.diff(starts))
-    logits = Windows(Counting(), SIZE, STRIDES).logits(pieces, pauses)
+    logits = WindowedNetwork(Counting(), SIZE, STRIDES).logits(pieces, pauses)
     assert np.allclose(logits, np.stack([pieces, pauses], axis=1))
 
 
 def test_after_an_edit_only_the_windows_near_it_are_judged_again():
     chance, judge = np.random.default_rng(0), Counting()
-    pieces, windows = chance.integers(5000, size=40_000), Windows(judge, SIZE, STRIDES)
+    pieces, windows = chance.integers(5000, size=40_000), WindowedNetwork(judge, SIZE, STRIDES)
     windows.logits(pieces, 0 * pieces)
     assert judge.judged > 200
     costs = []
@@ -62,7 +62,7 @@ def test_after_an_edit_only_the_windows_near_it_are_judged_again():
 
 def test_words_that_arrive_cost_only_the_last_windows():
     pieces, judge = np.random.default_rng(1).integers(5000, size=9000), Counting()
-    windows = Windows(judge, SIZE, STRIDES)
+    windows = WindowedNetwork(judge, SIZE, STRIDES)
     windows.logits(pieces[:8900], np.zeros(8900, int))
     judge.judged = 0
     windows.logits(pieces, np.zeros(9000, int))

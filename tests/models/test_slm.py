@@ -49,10 +49,10 @@ def by_all_parses(model, words):
     def go(parse, done, may_go_left):
         first, second, third = (*parse[::-1], *[(0, 0, 0)] * 3)[:3]
         history = (*first, *second, third[0], *(*words[:done][::-1], 0, 0)[:2], min(len(parse), 4))
-        shift, left, right, end = model._actions(history, len(parse), may_go_left)
+        shift, left, right, end = model._action_probabilities(history, len(parse), may_go_left)
         total = end if done == len(words) else 0.0
         if done < len(words):
-            chance = model._words.probability(model._words.node(history), words[done])
+            chance = model._word_tree.probability(model._word_tree.node(history), words[done])
             total += shift * chance * go((*parse, (words[done], 0, 0)), done + 1, True)
         if left:
             total += left * go((*parse[:-2], (first[0], second[0], first[1])), done, True)
