@@ -1,1 +1,5 @@
-"""Decoding, voice activity, prosody, the recognisers and their models."""
+"""Everything between a media file and timed words: reading, signal processing and recognition.
+
+A file is decoded into 16 kHz mono blocks, which are conditioned and cut at pauses into chunks. A
+recogniser transcribes each chunk. The recognisers' models are found and downloaded here too.
+"""

@@ -1,4 +1,4 @@
-"""Cutting the stream at pauses into chunks that a recogniser takes whole."""
+"""A stream of audio is cut at pauses into chunks that a recogniser can take whole."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -10,77 +10,114 @@ from audio.levelling import evened
 from audio.signal import FRAME, FRAMES_PER_S, Samples, runs
 from audio.voice import VoiceDetector
 
-_MAX_FRAMES = 30 * FRAMES_PER_S
-_EARLIEST_CUT = 20 * FRAMES_PER_S
-_MARGIN = FRAMES_PER_S * 2 // 5
-_LONG_SILENCE = 5 * FRAMES_PER_S
-_LATENESS_WORTH = 0.03  # frames of pause that one more frame of chunk is worth
+_MAX_CHUNK_FRAMES = 30 * FRAMES_PER_S  # Whisper's window
+_EARLIEST_CUT_FRAME = 20 * FRAMES_PER_S  # of a chunk that must be cut within running speech
+_MARGIN_FRAMES = FRAMES_PER_S * 2 // 5  # of silence, kept on each side of the speech
+_LONG_SILENCE_FRAMES = 5 * FRAMES_PER_S  # such a silence always ends a chunk
+_LATE_CUT_BONUS = 0.03  # frames of pause that one more frame of chunk is worth
 
 
 @dataclass(frozen=True)
 class Chunk:
-    first_frame: int
+    """A chunk is a span of a recording, with its samples and its voice activity."""
+
+    first_frame: int  # counted in 20 ms frames from the start of the recording
     samples: Samples
-    voiced: NDArray[np.bool_]
-    difference: Samples | None = None  # of its two channels, where that is wanted
+    voiced: NDArray[np.bool_]  # for each frame, whether it holds voice
+    # The side channel, (left - right) / 2, of a stereo chunk that may need dereverberation.
+    difference: Samples | None = None
 
     @property
     def start(self) -> float:
+        """The chunk starts so many seconds into the recording."""
         return self.first_frame / FRAMES_PER_S
 
     @property
     def end(self) -> float:
+        """The chunk ends so many seconds into the recording."""
         return (self.first_frame + len(self.voiced)) / FRAMES_PER_S
 
     def part(self, start: int, end: int) -> "Chunk":
-        samples = self.samples[start * FRAME : end * FRAME]
-        return Chunk(self.first_frame + start, samples, self.voiced[start:end])
+        """Return the frames from `start` up to `end`, as views, and without the side channel."""
+        return Chunk(
+            first_frame=self.first_frame + start,
+            samples=self.samples[start * FRAME : end * FRAME],
+            voiced=self.voiced[start:end],
+        )
 
     def halves(self) -> tuple["Chunk", "Chunk"]:
-        size = len(self.voiced)
-        cut = _best_cut(self.voiced[: size * 3 // 4], size // 4, 0)
-        return self.part(0, cut), self.part(cut, size)
+        """Split the chunk in two, at the longest pause in its middle half."""
+        frame_count = len(self.voiced)
+        cut = _choose_cut(
+            self.voiced[: frame_count * 3 // 4], earliest_frame=frame_count // 4, late_bonus=0
+        )
+        return self.part(0, cut), self.part(cut, frame_count)
 
 
-def _best_cut(voiced: NDArray[np.bool_], earliest: int, lateness_worth: float) -> int:
-    pauses = [(start, end) for start, end in runs(~voiced) if end > earliest and start > 0]
+def _choose_cut(voiced: NDArray[np.bool_], earliest_frame: int, late_bonus: float) -> int:
+    """Return the middle frame of the best pause to cut at, or the end if there is no pause.
+
+    A pause scores its length in frames, up to one second, plus `late_bonus` for each frame that
+    comes before its end.
+    """
+
+    def score(pause: tuple[int, int]) -> float:
+        start, end = pause
+        return min(end - start, FRAMES_PER_S) + late_bonus * end
+
+    pauses = [(start, end) for start, end in runs(~voiced) if end > earliest_frame and start > 0]
     if not pauses:
         return len(voiced)
-    start, end = max(pauses, key=lambda p: min(p[1] - p[0], FRAMES_PER_S) + lateness_worth * p[1])
+    start, end = max(pauses, key=score)
     return (start + end) // 2
 
 
-def _take(waiting: Chunk, is_last: bool) -> tuple[Chunk | None, Chunk]:
-    """Split one chunk, or leading silence, off the front."""
-    size = len(waiting.voiced)
-    sounding = np.flatnonzero(waiting.voiced)
-    if not len(sounding):
-        return None, waiting.part(size if is_last else size - _MARGIN, size)
-    if sounding[0] > _MARGIN:
-        return None, waiting.part(int(sounding[0]) - _MARGIN, size)
-    window = waiting.voiced[:_MAX_FRAMES]
-    silences = [start + _MARGIN for start, end in runs(~window) if end - start >= _LONG_SILENCE]
-    if silences:
-        cut = silences[0]
+def _split_off_chunk(buffered: Chunk, is_end_of_stream: bool) -> tuple[Chunk | None, Chunk]:
+    """Return the first chunk of the buffered audio, and the audio that remains.
+
+    If the audio opens with silence, only that is dropped, and the chunk is None.
+    """
+    frame_count = len(buffered.voiced)
+    voiced_frames = np.flatnonzero(buffered.voiced)
+    if not len(voiced_frames):
+        keep_from = frame_count if is_end_of_stream else frame_count - _MARGIN_FRAMES
+        return None, buffered.part(keep_from, frame_count)
+    if voiced_frames[0] > _MARGIN_FRAMES:
+        return None, buffered.part(int(voiced_frames[0]) - _MARGIN_FRAMES, frame_count)
+
+    window = buffered.voiced[:_MAX_CHUNK_FRAMES]
+    long_silence_starts = [
+        start for start, end in runs(~window) if end - start >= _LONG_SILENCE_FRAMES
+    ]
+    if long_silence_starts:
+        cut = long_silence_starts[0] + _MARGIN_FRAMES
+    elif frame_count <= _MAX_CHUNK_FRAMES:
+        cut = frame_count
     else:
-        cut = size if size <= _MAX_FRAMES else _best_cut(window, _EARLIEST_CUT, _LATENESS_WORTH)
-    end = min(cut, int(sounding[sounding < cut][-1]) + 1 + _MARGIN)
-    return waiting.part(0, end), waiting.part(cut, size)
+        cut = _choose_cut(window, _EARLIEST_CUT_FRAME, _LATE_CUT_BONUS)
+    speech_end = int(voiced_frames[voiced_frames < cut][-1]) + 1
+    chunk_end = min(cut, speech_end + _MARGIN_FRAMES)
+    return buffered.part(0, chunk_end), buffered.part(cut, frame_count)
 
 
 def speech_chunks(blocks: Iterable[Samples]) -> Iterator[Chunk]:
-    """Chunks of at most 30 s, in order. Long silences are in none."""
-    detect = VoiceDetector()
-    waiting = Chunk(0, np.zeros(0, np.float32), np.zeros(0, bool))
+    """Apply gain control to a recording's blocks, and yield chunks of at most 30 s, in order.
+
+    Long silences are in no chunk.
+    """
+    detect_voice = VoiceDetector()
+    buffered = Chunk(first_frame=0, samples=np.zeros(0, np.float32), voiced=np.zeros(0, bool))
     for block in evened(blocks):
-        samples = np.concatenate([waiting.samples, block])
-        voiced = np.concatenate([waiting.voiced, detect(block)])
-        waiting = Chunk(waiting.first_frame, samples, voiced)
-        while len(waiting.voiced) > _MAX_FRAMES:
-            chunk, waiting = _take(waiting, is_last=False)
+        buffered = Chunk(
+            first_frame=buffered.first_frame,
+            samples=np.concatenate([buffered.samples, block]),
+            voiced=np.concatenate([buffered.voiced, detect_voice(block)]),
+        )
+        while len(buffered.voiced) > _MAX_CHUNK_FRAMES:
+            chunk, buffered = _split_off_chunk(buffered, is_end_of_stream=False)
             if chunk:
                 yield chunk
-    while len(waiting.voiced):
-        chunk, waiting = _take(waiting, is_last=True)
+    while len(buffered.voiced):
+        chunk, buffered = _split_off_chunk(buffered, is_end_of_stream=True)
         if chunk:
             yield chunk

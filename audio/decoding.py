@@ -1,4 +1,8 @@
-"""Any recording or video as a stream of 16 kHz mono blocks on the file's own clock."""
+"""Any recording or video is read as a stream of 16 kHz mono blocks, on the file's own clock.
+
+"The file's own clock" is the time that a player shows. Gaps in the audio become silence, so that
+a sample's index always tells its time in the file.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -8,30 +12,53 @@ from typing import Self
 from audio.channels import mix_down
 from audio.errors import AudioError
 from audio.signal import RATE, Samples
-from audio.sources import pieces, tracks
+from audio.sources import pieces
 from audio.sources.container import ContainerSource
+from audio.sources.pieces import Downmix, regrouped
 from audio.sources.sound_file import DamagedError, SoundFileSource
+from audio.sources.tracks import (
+    TrackActivity,
+    measure_activity,
+    mix_blocks,
+    mix_tracks,
+    select_speech_tracks,
+)
 
-MAX_HOURS = 24
-BLOCK = pieces.BLOCK
+MAX_HOURS = 24  # a longer recording is refused
+BLOCK = pieces.BLOCK  # samples in a block: ten seconds
+_SECONDS_PER_HOUR = 3600
+_SIGNATURE_BYTES = 12
 
 
 class Recording:
-    """An open recording. `warnings` is complete once `blocks()` has been read to its end."""
+    """A recording is an open media file, whose audio can be read. Use it in a `with` block.
 
-    def __init__(self, path: Path, track: int | None = None, more: Sequence[int] = ()) -> None:
-        """With no `track`, all that have speech of their own are heard: `track`, `more_tracks`."""
+    Attributes:
+        tracks: How many audio tracks the file has.
+        track: The first track that is read, counted from 1.
+        more_tracks: Any further tracks that are mixed with it.
+        duration: The length in seconds. It is exact once `blocks()` has been read to its end.
+        warnings: Notes for the user. They are complete once `blocks()` has been read to its end.
+    """
+
+    def __init__(
+        self, path: Path, track: int | None = None, more_tracks: Sequence[int] = ()
+    ) -> None:
+        """Open the file. With no `track`, all tracks that have speech of their own are chosen."""
         self.path = path
-        self._others: dict[int, ContainerSource] = {}
         self.warnings: list[str] = []
-        self._source = SoundFileSource.open(path, _first_bytes(path)) or ContainerSource(path)
+        self._extra_readers: dict[int, ContainerSource] = {}  # by track
+        self._reader = SoundFileSource.open(path, _read_signature(path)) or ContainerSource(path)
         try:
-            self.tracks = self._source.tracks if isinstance(self._source, ContainerSource) else 1
-            self.duration = self._source.duration
+            self.tracks = self._reader.tracks if isinstance(self._reader, ContainerSource) else 1
+            self.duration = self._reader.duration
             self._check_length(self.duration)
-            self.track, *others = self._choose_tracks([] if track is None else [track, *more])
-            self.more_tracks = tuple(others)
-            self._others.update((number, ContainerSource(path)) for number in others)
+            requested_tracks = [] if track is None else [track, *more_tracks]
+            chosen_tracks = self._choose_tracks(requested_tracks)
+            self.track = chosen_tracks[0]
+            self.more_tracks = tuple(chosen_tracks[1:])
+            for extra_track in self.more_tracks:
+                self._extra_readers[extra_track] = ContainerSource(path)
         except BaseException:
             self.__exit__()
             raise
@@ -40,92 +67,116 @@ class Recording:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for source in (self._source, *self._others.values()):
-            source.close()
+        for reader in (self._reader, *self._extra_readers.values()):
+            reader.close()
 
     def blocks(self) -> Iterator[Samples]:
-        count, own = 0, pieces.regrouped(self._pieces())
-        others = [pieces.regrouped(source.pieces(n)) for n, source in self._others.items()]
-        for block in tracks.mixed([own, *others]) if others else own:
-            count += len(block)
-            self._check_length(count / RATE)
+        """Yield the chosen tracks as mono blocks of ten seconds. The last block may be shorter."""
+        blocks = regrouped(self._decode_first_track())
+        extra_tracks = [
+            regrouped(reader.pieces(track)) for track, reader in self._extra_readers.items()
+        ]
+        if extra_tracks:
+            blocks = mix_tracks([blocks, *extra_tracks])
+        sample_count = 0
+        for block in blocks:
+            sample_count += len(block)
+            self._check_length(sample_count / RATE)
             yield block
         if not self.path.exists():
             raise AudioError(f"{self.path}: the file vanished while it was being read")
-        if isinstance(self._source, ContainerSource):
-            self._check_wholeness(self._source, count / RATE)
-        self.duration = count / RATE
+        if isinstance(self._reader, ContainerSource):
+            self._report_damage(self._reader, sample_count / RATE)
+        self.duration = sample_count / RATE
 
     def excerpt(self, seconds: float) -> Samples:
-        """About a block from near that time. It moves the place that `blocks()` reads from."""
-        own = self._source.excerpt(self.track, seconds)
-        others = [source.excerpt(number, seconds) for number, source in self._others.items()]
-        return tracks.mix_of([own, *others]) if others else own
+        """Return about a block of audio from near that time. This moves where `blocks()` reads."""
+        first_excerpt = self._reader.excerpt(self.track, seconds)
+        extra_excerpts = [
+            reader.excerpt(track, seconds) for track, reader in self._extra_readers.items()
+        ]
+        return mix_blocks([first_excerpt, *extra_excerpts]) if extra_excerpts else first_excerpt
 
-    def mixed_by(self, mix: pieces.Mix) -> Iterator[Samples]:
-        """The blocks of its first track, with the channels mixed in another way."""
-        return pieces.regrouped(self._pieces(mix))
+    def read_blocks_with_downmix(self, downmix: Downmix) -> Iterator[Samples]:
+        """Yield the blocks of the first track, with its channels made into one by `downmix`."""
+        return regrouped(self._decode_first_track(downmix))
 
-    def _pieces(self, mix: pieces.Mix = mix_down) -> Iterator[Samples]:
-        given = 0
-        if isinstance(self._source, SoundFileSource):
+    def _decode_first_track(self, downmix: Downmix = mix_down) -> Iterator[Samples]:
+        """Yield the audio in pieces of any length.
+
+        If libsndfile meets damage, FFmpeg takes over, since it reads past damage. It decodes the
+        file from the start, and the samples that were yielded already are skipped.
+        """
+        samples_to_skip = 0
+        if isinstance(self._reader, SoundFileSource):
             try:
-                for piece in self._source.pieces(mix):
-                    given += len(piece)
+                for piece in self._reader.pieces(downmix):
+                    samples_to_skip += len(piece)
                     yield piece
                 return
-            except DamagedError:  # FFmpeg reads past damage; it goes on from here
-                self._source.close()
-                self._source = ContainerSource(self.path)
-                self._source.damaged = True
-        for piece in self._source.pieces(self.track, mix=mix):
-            yield piece[given:]
-            given = max(given - len(piece), 0)
+            except DamagedError:
+                self._reader.close()
+                self._reader = ContainerSource(self.path)
+                self._reader.damaged = True
+        for piece in self._reader.pieces(self.track, downmix=downmix):
+            yield piece[samples_to_skip:]
+            samples_to_skip = max(samples_to_skip - len(piece), 0)
 
-    def _check_wholeness(self, source: ContainerSource, seconds: float) -> None:
-        if source.damaged and not seconds:
+    def _report_damage(self, reader: ContainerSource, decoded_seconds: float) -> None:
+        """Warn of a file that is cut off or damaged, or raise if none of it could be decoded."""
+        if reader.damaged and not decoded_seconds:
             raise AudioError(f"{self.path}: the sound is damaged and cannot be read")
-        if source.is_cut_off(self.track, seconds):
+        if reader.is_cut_off(self.track, decoded_seconds):
             self.warnings.append("the file is cut off; only the part that is there was transcribed")
-        elif source.damaged:
+        elif reader.damaged:
             self.warnings.append("parts of the sound are damaged and were skipped")
 
     def _check_length(self, seconds: float) -> None:
-        if seconds > MAX_HOURS * 3600:
+        if seconds > MAX_HOURS * _SECONDS_PER_HOUR:
             raise AudioError(f"{self.path}: longer than the limit of {MAX_HOURS} hours; split it")
 
-    def _choose_tracks(self, wanted: list[int]) -> list[int]:
+    def _choose_tracks(self, requested_tracks: list[int]) -> list[int]:
+        """Check the requested tracks. If there are none, choose by speech, and tell the user."""
         if not self.tracks:
             raise AudioError(f"{self.path}: the file has no sound")
-        for track in wanted:
+        for track in requested_tracks:
             if not 1 <= track <= self.tracks:
                 raise AudioError(f"{self.path}: no sound track {track}; the file has {self.tracks}")
-        if wanted or self.tracks == 1:
-            return wanted or [1]
-        assert isinstance(self._source, ContainerSource)
-        *first, last = chosen = tracks.with_own_speech(
-            {track: self._activity(track) for track in self._source.preferred_tracks()}
+        if requested_tracks:
+            return requested_tracks
+        if self.tracks == 1:
+            return [1]
+
+        assert isinstance(self._reader, ContainerSource)
+        chosen_tracks = select_speech_tracks(
+            {track: self._measure_track(track) for track in self._reader.preferred_tracks()}
         )
-        named = f"tracks {', '.join(map(str, first))} and {last} were" if first else ""
-        used = named or f"track {last} was"
-        self.warnings.append(f"the file has {self.tracks} sound tracks; {used} used")
-        return chosen
+        *leading_tracks, last_track = chosen_tracks
+        if leading_tracks:
+            listed = ", ".join(str(track) for track in leading_tracks)
+            choice = f"tracks {listed} and {last_track} were used"
+        else:
+            choice = f"track {last_track} was used"
+        self.warnings.append(f"the file has {self.tracks} sound tracks; {choice}")
+        return chosen_tracks
 
-    def _activity(self, track: int) -> tracks.Activity:
-        with closing(ContainerSource(self.path)) as source:
-            return tracks.activity_of(pieces.regrouped(source.pieces(track)))
+    def _measure_track(self, track: int) -> TrackActivity:
+        """Decode a whole track, to find where someone speaks on it."""
+        with closing(ContainerSource(self.path)) as reader:
+            return measure_activity(regrouped(reader.pieces(track)))
 
 
-def _first_bytes(path: Path) -> bytes:
+def _read_signature(path: Path) -> bytes:
+    """Return the file's first bytes, which tell its format. Raise if there are none to read."""
     try:
         if path.exists() and not path.is_file():
             raise AudioError(f"{path}: not a file")
         with path.open("rb") as file:
-            start = file.read(12)
+            signature = file.read(_SIGNATURE_BYTES)
     except FileNotFoundError as error:
         raise AudioError(f"{path}: no such file") from error
     except OSError as error:
         raise AudioError(f"{path}: cannot be read ({error.strerror})") from error
-    if not start:
+    if not signature:
         raise AudioError(f"{path}: the file is empty")
-    return start
+    return signature

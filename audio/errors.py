@@ -1,19 +1,19 @@
-"""Errors of decoding and of speech models, worded for the user."""
+"""Errors in reading audio and in loading speech models are worded for the user here."""
 
 import re
 import sys
 
-_NO_MEMORY = re.compile(r"bad.alloc|(failed to|cannot) allocate|out of memory|malloc", re.I)
-_NO_LIBRARY = re.compile(r"\.(dll|so|dylib)\b|DLL load failed|cannot load library", re.I)
+_OUT_OF_MEMORY = re.compile(r"bad.alloc|(failed to|cannot) allocate|out of memory|malloc", re.I)
+_MISSING_LIBRARY = re.compile(r"\.(dll|so|dylib)\b|DLL load failed|cannot load library", re.I)
 
 
 class AudioError(Exception):
-    """A recording or speech model that cannot be used. The text is for the user."""
+    """A recording or a speech model cannot be used. The message is for the user."""
 
 
 def library_problem(error: BaseException) -> str | None:
-    """The cause in words, if a native library could not be loaded."""
-    if not isinstance(error, ImportError | OSError) or not _NO_LIBRARY.search(str(error)):
+    """Describe the error if it means that a native library did not load. Else return None."""
+    if not isinstance(error, ImportError | OSError) or not _MISSING_LIBRARY.search(str(error)):
         return None
     if sys.platform == "win32":
         return (
@@ -24,13 +24,17 @@ def library_problem(error: BaseException) -> str | None:
 
 
 def loading_problem(error: BaseException, kind: str) -> str:
-    """Why a speech model did not load. The model is blamed only if nothing else is to blame."""
-    if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
+    """Describe why a speech model did not load. `kind` is its family, such as "Whisper".
+
+    The model itself is blamed only if memory, libraries and permissions are not at fault.
+    """
+    if isinstance(error, MemoryError) or _OUT_OF_MEMORY.search(str(error)):
         return (
             "there is not enough memory for this model; close other programs, or use a smaller one"
         )
-    if (cause := library_problem(error)) or isinstance(error, ImportError):
-        return f"{kind} cannot run on this system: {cause or error}"
+    missing_library = library_problem(error)
+    if missing_library or isinstance(error, ImportError):
+        return f"{kind} cannot run on this system: {missing_library or error}"
     if isinstance(error, PermissionError):
         return "its files may not be read (permission denied)"
     return f"this {kind} model is damaged or incomplete"

@@ -1,3 +1,3 @@
-"""Other codes for the languages that Whisper knows, and its own for each."""
+"""Some languages have several codes. This table maps the other ones to the code Whisper uses."""
 
 ALIASES = {"nb": "no", "jv": "jw", "fil": "tl", "iw": "he", "in": "id", "ji": "yi", "cmn": "zh"}

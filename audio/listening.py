@@ -1,9 +1,16 @@
-"""Decoding one chunk with fallbacks: no prompt, then halves, if Whisper loops or skips speech."""
+"""One chunk is transcribed here, with fallbacks for when the recogniser loops or skips speech.
+
+Each hypothesis is checked against the chunk's voice activity. Words over noise and repetitions
+faster than speech are hallucinations, and are removed. If there was a loop, or if there is more
+speech than the words account for, the chunk is decoded again: first without a prompt, and then in
+halves, recursively. What still fails is reported as a failed span.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import fmean
+from typing import NamedTuple
 
 from audio.chunks import Chunk
 from audio.pauses import fit_pauses
@@ -12,33 +19,58 @@ from audio.recogniser import HeardWord, Recogniser
 from audio.signal import FRAMES_PER_S, RATE
 from audio.voice import has_speech, near_speech
 
-_MAX_PHRASE = 40  # words in a phrase that may repeat
-_MIN_REPEATS = 3  # of a short phrase; twice is common in speech
-_MIN_LOOP_WORDS = 6  # in all of a repetition
+# Finding repetitions and loops.
+_MAX_PHRASE_WORDS = 40  # in a phrase that may repeat
+_MIN_SHORT_PHRASE_COPIES = 3  # twice is common in speech
+_MIN_LONG_PHRASE_COPIES = 2  # once more is odd for a whole sentence
+_MIN_REPETITION_WORDS = 6  # in all the copies together; a phrase of so many counts as long
 _MAX_CHARACTERS_PER_S = 30  # nobody speaks faster
-_RUSHED_SHARE = 0.75  # of the repeated words
-_MAX_WORD_CHARACTERS = 60
-# Speech beyond what a word can account for: enough to try again, and enough to tell the user.
-_RETRY_S = 1.0
-_REPORT_S = 2.0
-_LETTER_S = 0.07  # the time that a letter may take to say
-_DIGIT_S = 0.6  # a digit may be a word of its own
+_LOOP_TOO_FAST_SHARE = 0.75  # of the repeated words; if more are faster than that, it is a loop
+_MAX_WORD_CHARACTERS = 60  # a longer word is a loop without spaces
+
+# Finding words that were hallucinated over noise.
+_TRUSTED_CONFIDENCE = 0.6  # a phrase whose words all have more is not checked
+_PHRASE_END_MARKS = ".?!。"
+_PHRASE_GAP_S = 1  # a longer gap ends a phrase too
+_PHRASE_MARGIN_S = 0.15  # searched for speech on each side of a phrase
+
+# Finding skipped speech: voiced time beyond what the words can account for.
+_UNEXPLAINED_S_TO_RETRY = 1.0
+_UNEXPLAINED_S_TO_REPORT = 2.0
+_S_PER_LETTER = 0.07  # the time that a letter may take to say
+_S_PER_DIGIT = 0.6  # a digit may be a whole word
+_DIGITS_AND_SIGNS = "0123456789$%"
 _MIN_WORDS_PER_S = 0.9  # slower speech has lost words
-_HOPELESS_CONFIDENCE = 0.5  # mean; see `_is_hopeless`
+_VAD_LEAD_FRAMES = FRAMES_PER_S // 2  # given to the speech detector before the frames in question
+
+# Limits of the fallbacks.
+_HOPELESS_MEAN_CONFIDENCE = 0.5
 _MIN_SPLIT_S = 4.0  # a shorter part gives Whisper too little context
-_MAX_SPLITS = 2  # into quarters
-_MAX_SPLITS_AT_REPEATS = 5
-_CONTEXT_S = 0.15
+_MAX_SPLIT_DEPTH = 2  # into quarters
+_MAX_SPLIT_DEPTH_WITH_REPETITION = 5
 
 
 @dataclass
 class Hearing:
+    """A hypothesis holds the words recognised in one chunk, and tells where recognition failed."""
+
     words: list[HeardWord] = field(default_factory=list)
-    troubles: list[float] = field(default_factory=list)  # times where words may be lost or wrong
+    # The start of each failed span, in seconds: words may be lost or wrong there.
+    troubles: list[float] = field(default_factory=list)
+
+
+class _UnexplainedSpeech(NamedTuple):
+    """This is speech that the recognised words are too few for."""
+
+    start: float  # in seconds from the start of the chunk
+    duration: float  # in seconds
 
 
 def listen(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str]) -> Hearing:
-    """The chunk's words on the recording's clock, with pauses and prosody."""
+    """Transcribe a chunk. The words are on the recording's clock, and have pauses and prosody.
+
+    `terms` are hotwords. The chunk is not changed.
+    """
     if not has_speech(chunk.samples):
         return Hearing()
     chunk = replace(chunk, voiced=chunk.voiced.copy())
@@ -46,154 +78,248 @@ def listen(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[
 
 
 def hear(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str]) -> Hearing:
-    """The words alone, on the chunk's clock. Noise found on the way is struck from `voiced`."""
-    return _hear(recogniser, chunk, language, terms, splits=0, repeats=set())
+    """Decode a chunk with fallbacks. The words are on the chunk's clock, without pauses or prosody.
+
+    `terms` are hotwords. Noise that is found on the way is marked as unvoiced in `chunk.voiced`.
+    """
+    return _decode_recursively(recogniser, chunk, language, terms, depth=0, repeated_phrases=set())
 
 
 def placed(hearing: Hearing, chunk: Chunk) -> Hearing:
-    """A copy on the recording's clock, with pauses and prosody."""
+    """Return a copy of a hypothesis whose times count from the start of the recording.
+
+    Each word also gets the measured pause after it, and its pitch and energy.
+    """
     words = [replace(word) for word in hearing.words]
     fit_pauses(words, chunk.voiced)
     add_prosody(words, chunk.samples)
-    return _shifted(Hearing(words, hearing.troubles), chunk.start)
+    aligned = Hearing(words, hearing.troubles)
+    _shift_times(aligned, chunk.start)
+    return aligned
 
 
-def _attempt(
-    recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str], is_retry: bool
+def _decode_once(
+    recogniser: Recogniser, chunk: Chunk, language: str, hotwords: Sequence[str], is_retry: bool
 ) -> tuple[Hearing, bool]:
-    """The words, and whether there is more speech than they account for."""
-    spoken = _spoken(recogniser.recognise(chunk.samples, language, terms, retry=is_retry), chunk)
-    hearing = _without_loops(spoken, chunk) if recogniser.can_derail else Hearing(spoken)
-    unexplained = _unexplained_speech(hearing.words, chunk)
-    hearing.troubles += [time for time, seconds in unexplained if seconds > _REPORT_S]
-    return hearing, bool(unexplained)
+    """Return a hypothesis without hallucinations, and whether it seems to have skipped speech."""
+    words = recogniser.recognise(chunk.samples, language, hotwords, retry=is_retry)
+    words = _drop_phrases_over_noise(words, chunk)
+    hypothesis = _remove_loops(words, chunk) if recogniser.can_derail else Hearing(words)
+    unexplained = _find_unexplained_speech(hypothesis.words, chunk)
+    hypothesis.troubles += _starts_worth_reporting(unexplained)
+    return hypothesis, bool(unexplained)
 
 
-def _hear(
+def _decode_recursively(
     recogniser: Recogniser,
     chunk: Chunk,
     language: str,
-    terms: Sequence[str],
-    splits: int,
-    repeats: set[str],
+    hotwords: Sequence[str],
+    depth: int,
+    repeated_phrases: set[str],
 ) -> Hearing:
-    """`repeats` gathers the phrases that the speaker repeats. Whisper skips some with no sign."""
-    first, lacks_words = _attempt(recogniser, chunk, language, terms, splits >= _MAX_SPLITS)
+    """Decode a chunk that has been halved `depth` times, and fall back if the result is suspect.
+
+    `repeated_phrases` gathers, over all parts of the chunk, the phrases that the speaker repeats.
+    Whisper skips some of their copies with no sign.
+    """
+    first_try, skips_speech = _decode_once(
+        recogniser, chunk, language, hotwords, is_retry=depth >= _MAX_SPLIT_DEPTH
+    )
     if not recogniser.can_derail:
-        return first
-    own_repeats = _repeated_phrases(first.words)
-    is_repetitive = bool(own_repeats)
-    repeats |= own_repeats
-    text = " ".join(_keys(first.words))
-    may_skip = any(phrase in text for phrase in repeats)
-    if not (first.troubles or may_skip or (lacks_words and (repeats or not splits))):
-        return first
-    if not (splits or is_repetitive):  # the prompt is the usual cause, and the chunk can stay whole
-        bare, still_lacks = _attempt(recogniser, chunk, language, terms, is_retry=True)
-        if not (bare.troubles or still_lacks or has_repetition(bare.words)):
-            return bare
-    most = _MAX_SPLITS_AT_REPEATS if repeats else _MAX_SPLITS
-    can_split = splits < most and chunk.end - chunk.start >= _MIN_SPLIT_S
-    if not can_split or (splits and _is_hopeless(first.words)):
-        return first
-    second = Hearing()
+        return first_try
+
+    is_whole_chunk = depth == 0
+    phrases_repeated_here = _find_repeated_phrases(first_try.words)
+    repeated_phrases |= phrases_repeated_here
+    text = " ".join(_normalise_words(first_try.words))
+    needs_fallback = (
+        first_try.troubles
+        or any(phrase in text for phrase in repeated_phrases)
+        or (skips_speech and (repeated_phrases or is_whole_chunk))
+    )
+    if not needs_fallback:
+        return first_try
+
+    # The prompt is the usual cause, and without it the chunk can stay whole.
+    if is_whole_chunk and not phrases_repeated_here:
+        unprompted, still_skips = _decode_once(recogniser, chunk, language, hotwords, is_retry=True)
+        if not (unprompted.troubles or still_skips or has_repetition(unprompted.words)):
+            return unprompted
+
+    max_depth = _MAX_SPLIT_DEPTH_WITH_REPETITION if repeated_phrases else _MAX_SPLIT_DEPTH
+    can_split = depth < max_depth and chunk.end - chunk.start >= _MIN_SPLIT_S
+    if not can_split or (not is_whole_chunk and _is_hopeless(first_try.words)):
+        return first_try
+    from_halves = _decode_halves(recogniser, chunk, language, hotwords, depth, repeated_phrases)
+    is_mended = (first_try.troubles or phrases_repeated_here) and not from_halves.troubles
+    if is_mended or len(from_halves.words) > len(first_try.words):
+        return from_halves
+    return first_try
+
+
+def _decode_halves(
+    recogniser: Recogniser,
+    chunk: Chunk,
+    language: str,
+    hotwords: Sequence[str],
+    depth: int,
+    repeated_phrases: set[str],
+) -> Hearing:
+    """Decode each half of a chunk by itself, and join the hypotheses on the chunk's clock."""
+    joined = Hearing()
     for half in chunk.halves():
         if has_speech(half.samples):
-            heard = _hear(recogniser, half, language, terms, splits + 1, repeats)
-            part = _shifted(heard, half.start - chunk.start)
-            second.words += part.words
-            second.troubles += part.troubles
-    if repeats:  # a part may be too short to show that it has a copy too many
-        second.words = _without_loops(second.words, chunk).words
-    is_mended = (first.troubles or is_repetitive) and not second.troubles
-    return second if is_mended or len(second.words) > len(first.words) else first
-
-
-def _keys(words: Sequence[HeardWord]) -> list[str]:
-    return [word.text.lower().strip(".,?!") for word in words]
-
-
-def _repeated_phrases(words: Sequence[HeardWord]) -> set[str]:
-    keys = _keys(words)
-    sizes = (_repetition(keys, start)[0] for start in range(len(keys)))
-    return {" ".join(keys[start : start + size]) for start, size in enumerate(sizes) if size}
-
-
-def has_repetition(words: Sequence[HeardWord]) -> bool:
-    return bool(_repeated_phrases(words))
+            hypothesis = _decode_recursively(
+                recogniser, half, language, hotwords, depth + 1, repeated_phrases
+            )
+            _shift_times(hypothesis, half.start - chunk.start)
+            joined.words += hypothesis.words
+            joined.troubles += hypothesis.troubles
+    if repeated_phrases:  # a half may be too short to show that it has a copy too many
+        joined.words = _remove_loops(joined.words, chunk).words
+    return joined
 
 
 def _is_hopeless(words: list[HeardWord]) -> bool:
-    """Many unsure words mean another language or very bad sound, which no further try mends."""
+    """Tell whether so many words have low confidence that no fallback can help.
+
+    That means another language, or very bad sound.
+    """
     return (
-        len(words) > _MIN_LOOP_WORDS and fmean(w.confidence for w in words) < _HOPELESS_CONFIDENCE
+        len(words) > _MIN_REPETITION_WORDS
+        and fmean(word.confidence for word in words) < _HOPELESS_MEAN_CONFIDENCE
     )
 
 
-def _shifted(hearing: Hearing, seconds: float) -> Hearing:
-    for word in hearing.words:
-        word.start, word.end = word.start + seconds, word.end + seconds
-    hearing.troubles = [time + seconds for time in hearing.troubles]
-    return hearing
+def _shift_times(hypothesis: Hearing, seconds: float) -> None:
+    """Move all of a hypothesis later by so many seconds, in place."""
+    for word in hypothesis.words:
+        word.start += seconds
+        word.end += seconds
+    hypothesis.troubles = [start + seconds for start in hypothesis.troubles]
 
 
-def _speaks(chunk: Chunk, start: float, end: float) -> bool:
-    return has_speech(chunk.samples[max(0, int(start * RATE)) : int(end * RATE)])
-
-
-def _phrases(words: list[HeardWord]) -> Iterator[list[HeardWord]]:
+def _split_into_phrases(words: list[HeardWord]) -> Iterator[list[HeardWord]]:
+    """Split the words at sentence ends and at long gaps."""
     start = 0
-    for index, word in enumerate(words, 1):
-        if index == len(words) or word.text[-1] in ".?!。" or words[index].start > word.end + 1:
-            yield words[start:index]
-            start = index
+    for end, word in enumerate(words, 1):
+        if (
+            end == len(words)
+            or word.text[-1] in _PHRASE_END_MARKS
+            or words[end].start > word.end + _PHRASE_GAP_S
+        ):
+            yield words[start:end]
+            start = end
 
 
-def _spoken(words: list[HeardWord], chunk: Chunk) -> list[HeardWord]:
-    """Drop the phrases that a recogniser dreams up over music, applause or noise."""
-    return [
-        word
-        for phrase in _phrases(words)
-        if min(word.confidence for word in phrase) > 0.6
-        or _speaks(chunk, phrase[0].start - _CONTEXT_S, phrase[-1].end + _CONTEXT_S)
-        for word in phrase
-    ]
+def _has_speech_under(phrase: list[HeardWord], chunk: Chunk) -> bool:
+    start_sample = max(0, int((phrase[0].start - _PHRASE_MARGIN_S) * RATE))
+    end_sample = int((phrase[-1].end + _PHRASE_MARGIN_S) * RATE)
+    return has_speech(chunk.samples[start_sample:end_sample])
 
 
-def _without_loops(words: list[HeardWord], chunk: Chunk) -> Hearing:
-    """Cut back a repetition that is faster than speech. A speaker's own repetition takes time."""
-    keys, hearing, index = _keys(words), Hearing(), 0
+def _drop_phrases_over_noise(words: list[HeardWord], chunk: Chunk) -> list[HeardWord]:
+    """Return the words without the phrases that were hallucinated over music, applause or noise."""
+    spoken_words = []
+    for phrase in _split_into_phrases(words):
+        is_trusted = min(word.confidence for word in phrase) > _TRUSTED_CONFIDENCE
+        if is_trusted or _has_speech_under(phrase, chunk):
+            spoken_words += phrase
+    return spoken_words
+
+
+def _normalise_words(words: Sequence[HeardWord]) -> list[str]:
+    """Return the words' texts in lower case and without punctuation, for comparing them."""
+    return [word.text.lower().strip(".,?!") for word in words]
+
+
+def _find_repetition_at(texts: list[str], start: int) -> tuple[int, int]:
+    """Return the length of the phrase that repeats from `start`, and the index after its copies.
+
+    The length is 0 if nothing repeats there.
+    """
+    for phrase_length in range(1, _MAX_PHRASE_WORDS + 1):
+        end = start + phrase_length
+        while end < len(texts) and texts[end] == texts[end - phrase_length]:
+            end += 1
+        is_short = phrase_length < _MIN_REPETITION_WORDS
+        min_copies = _MIN_SHORT_PHRASE_COPIES if is_short else _MIN_LONG_PHRASE_COPIES
+        if end - start >= max(min_copies * phrase_length, _MIN_REPETITION_WORDS):
+            return phrase_length, end
+    return 0, start
+
+
+def _find_repeated_phrases(words: Sequence[HeardWord]) -> set[str]:
+    """Return the normalised text of each phrase that comes several times in a row."""
+    texts = _normalise_words(words)
+    phrases = set()
+    for start in range(len(texts)):
+        phrase_length, _ = _find_repetition_at(texts, start)
+        if phrase_length:
+            phrases.add(" ".join(texts[start : start + phrase_length]))
+    return phrases
+
+
+def has_repetition(words: Sequence[HeardWord]) -> bool:
+    """Tell whether any phrase comes several times in a row, be that a loop or real speech."""
+    return bool(_find_repeated_phrases(words))
+
+
+def _is_faster_than_speech(repetition: list[HeardWord], phrase_length: int) -> bool:
+    """Tell whether a repetition is the decoder's loop. A speaker's repetition takes time."""
+    too_fast_count = sum(
+        len(word.text) > _MAX_CHARACTERS_PER_S * (word.end - word.start) for word in repetition
+    )
+    repeated_count = len(repetition) - phrase_length
+    return too_fast_count > min(len(repetition) / 2, _LOOP_TOO_FAST_SHARE * repeated_count)
+
+
+def _remove_loops(words: list[HeardWord], chunk: Chunk) -> Hearing:
+    """Return a hypothesis in which each loop is cut back to one copy, and is a failed span."""
+    texts = _normalise_words(words)
+    hypothesis = Hearing()
+    index = 0
     while index < len(words):
-        size, end = _repetition(keys, index)
-        run = words[index:end]
-        rushed = sum(
-            len(word.text) > _MAX_CHARACTERS_PER_S * (word.end - word.start) for word in run
-        )
-        if len(words[index].text) > _MAX_WORD_CHARACTERS:
-            hearing.troubles.append(words[index].start)
+        word = words[index]
+        phrase_length, end = _find_repetition_at(texts, index)
+        repetition = words[index:end]
+        if len(word.text) > _MAX_WORD_CHARACTERS:
+            hypothesis.troubles.append(word.start)
             index += 1
-        elif size and rushed > min(len(run) / 2, _RUSHED_SHARE * (len(run) - size)):
-            hearing.words += run[:size]
-            hearing.troubles.append(run[0].start)
-            index = end
-        elif size:
-            hearing.words += _without_unspoken_copies(run, size, chunk)
+        elif not phrase_length:
+            hypothesis.words.append(word)
+            index += 1
+        elif _is_faster_than_speech(repetition, phrase_length):
+            hypothesis.words += repetition[:phrase_length]
+            hypothesis.troubles.append(word.start)
             index = end
         else:
-            hearing.words.append(words[index])
-            index += 1
-    return hearing
+            hypothesis.words += _drop_unspoken_copies(repetition, phrase_length, chunk)
+            index = end
+    return hypothesis
 
 
-def _without_unspoken_copies(run: list[HeardWord], size: int, chunk: Chunk) -> list[HeardWord]:
-    """Of a real repetition. Whisper miscounts, and the copies that it adds span no speech."""
-    words, index = list(run), 0
-    while index + size <= len(words) and len(words) >= 2 * size:
-        copy = words[index : index + size]
-        frames = slice(*(int(time * FRAMES_PER_S) for time in (copy[0].start, copy[-1].end)))
-        speech_s = chunk.voiced[frames].sum() / FRAMES_PER_S
-        if sum(len(word.text) for word in copy) > _MAX_CHARACTERS_PER_S * speech_s:
-            del words[index : index + size]
+def _voiced_seconds(chunk: Chunk, start_frame: int, end_frame: int) -> float:
+    return float(chunk.voiced[start_frame:end_frame].sum() / FRAMES_PER_S)
+
+
+def _drop_unspoken_copies(
+    repetition: list[HeardWord], phrase_length: int, chunk: Chunk
+) -> list[HeardWord]:
+    """Return a real repetition without the copies that span too little speech to have been said.
+
+    Whisper miscounts repetitions, and adds such copies.
+    """
+    words = list(repetition)
+    index = 0
+    while index + phrase_length <= len(words) and len(words) >= 2 * phrase_length:
+        copy = words[index : index + phrase_length]
+        start_frame = int(copy[0].start * FRAMES_PER_S)
+        end_frame = int(copy[-1].end * FRAMES_PER_S)
+        sayable_characters = _MAX_CHARACTERS_PER_S * _voiced_seconds(chunk, start_frame, end_frame)
+        if sum(len(word.text) for word in copy) > sayable_characters:
+            del words[index : index + phrase_length]
             if index < len(words):
                 words[index].start = copy[0].start
         else:
@@ -201,38 +327,53 @@ def _without_unspoken_copies(run: list[HeardWord], size: int, chunk: Chunk) -> l
     return words
 
 
-def _repetition(keys: list[str], start: int) -> tuple[int, int]:
-    """The length of the phrase that repeats from `start` (0 if none), and where the run ends."""
-    for size in range(1, _MAX_PHRASE + 1):
-        end = start + size
-        while end < len(keys) and keys[end] == keys[end - size]:
-            end += 1
-        repeats = _MIN_REPEATS if size < _MIN_LOOP_WORDS else 2  # once more is odd for a sentence
-        if end - start >= max(repeats * size, _MIN_LOOP_WORDS):
-            return size, end
-    return 0, start
+def _seconds_to_say(text: str) -> float:
+    return sum(
+        _S_PER_DIGIT if character in _DIGITS_AND_SIGNS else _S_PER_LETTER for character in text
+    )
 
 
-def _unexplained_speech(words: list[HeardWord], chunk: Chunk) -> list[tuple[float, float]]:
-    """Where there is more speech than the words account for, and how many seconds more.
+def _mark_noise_as_unvoiced(chunk: Chunk, start_frame: int, end_frame: int) -> None:
+    """Clear the voice flag of those frames that are not near speech, in place."""
+    lead_start = max(start_frame - _VAD_LEAD_FRAMES, 0)
+    is_near_speech = near_speech(chunk.part(lead_start, end_frame).samples)
+    chunk.voiced[start_frame:end_frame] &= is_near_speech[start_frame - lead_start :]
 
-    Applause and music found on the way are struck from `chunk.voiced`, and so become pauses.
+
+def _find_unexplained_speech(words: list[HeardWord], chunk: Chunk) -> list[_UnexplainedSpeech]:
+    """Find where there is more speech than the words account for.
+
+    Each word must explain the voiced time up to the start of the next. Applause and music found on
+    the way are marked as unvoiced in `chunk.voiced`, and so become pauses.
     """
-    edges = [0, *(int(word.start * FRAMES_PER_S) for word in words[1:]), len(chunk.voiced)]
-    found = []
-    for text, (start, end) in zip(
-        [word.text for word in words] or [""], pairwise(edges), strict=True
-    ):
-        needed = sum(_DIGIT_S if character in "0123456789$%" else _LETTER_S for character in text)
-        if chunk.voiced[start:end].sum() / FRAMES_PER_S > needed + _RETRY_S:
-            early = max(start - FRAMES_PER_S // 2, 0)
-            chunk.voiced[start:end] &= near_speech(chunk.part(early, end).samples)[start - early :]
-        if (spare := chunk.voiced[start:end].sum() / FRAMES_PER_S - needed) > _RETRY_S:
-            found.append((start / FRAMES_PER_S, float(spare)))
-    spare = chunk.voiced.sum() / FRAMES_PER_S - len(words) / _MIN_WORDS_PER_S
-    return found or ([(0.0, float(spare))] if spare > _REPORT_S else [])
+    texts = [word.text for word in words] or [""]
+    inner_boundaries = [int(word.start * FRAMES_PER_S) for word in words[1:]]
+    frame_spans = pairwise([0, *inner_boundaries, len(chunk.voiced)])
+    unexplained = []
+    for text, (start_frame, end_frame) in zip(texts, frame_spans, strict=True):
+        explained_s = _seconds_to_say(text)
+        if _voiced_seconds(chunk, start_frame, end_frame) > explained_s + _UNEXPLAINED_S_TO_RETRY:
+            _mark_noise_as_unvoiced(chunk, start_frame, end_frame)
+        excess_s = _voiced_seconds(chunk, start_frame, end_frame) - explained_s
+        if excess_s > _UNEXPLAINED_S_TO_RETRY:
+            unexplained.append(_UnexplainedSpeech(start_frame / FRAMES_PER_S, excess_s))
+    if unexplained:
+        return unexplained
+
+    # No one word stands out, but the chunk as a whole may still have too few.
+    excess_s = _voiced_seconds(chunk, 0, len(chunk.voiced)) - len(words) / _MIN_WORDS_PER_S
+    if excess_s > _UNEXPLAINED_S_TO_REPORT:
+        return [_UnexplainedSpeech(0.0, excess_s)]
+    return []
+
+
+def _starts_worth_reporting(unexplained: list[_UnexplainedSpeech]) -> list[float]:
+    return [speech.start for speech in unexplained if speech.duration > _UNEXPLAINED_S_TO_REPORT]
 
 
 def troubles_in(words: list[HeardWord], chunk: Chunk) -> list[float]:
-    """The times, on the chunk's clock, of speech that the words are far too few for."""
-    return [time for time, seconds in _unexplained_speech(words, chunk) if seconds > _REPORT_S]
+    """Return the start of each failed span: speech that the words are far too few for.
+
+    Times are on the chunk's clock. Noise found on the way is marked as unvoiced in the chunk.
+    """
+    return _starts_worth_reporting(_find_unexplained_speech(words, chunk))

@@ -1,4 +1,7 @@
-"""A recording's level ten times a second, compact enough to keep for all of it."""
+"""A recording's level is measured ten times a second, compactly enough to keep for all of it.
+
+Each measurement is one signed byte, in dB relative to full scale.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -7,23 +10,26 @@ from numpy.typing import NDArray
 
 from audio.signal import RATE, Samples
 
-STEPS_PER_S = 10
-_STEP = RATE // STEPS_PER_S
-_FLOOR_DB = -127
+STEPS_PER_S = 10  # measurements per second
+_WINDOW_SAMPLES = RATE // STEPS_PER_S
+_FLOOR_DB = -127  # fits in a signed byte
+_POWER_FLOOR = 1e-13  # a little under that, so that silence has a logarithm
 
 
 def measured(blocks: Iterable[Samples], loudness: bytearray) -> Iterator[Samples]:
-    """The same blocks. Their levels are added to `loudness` as they pass."""
-    rest = np.zeros(0, np.float32)
+    """Yield the blocks unchanged, and append their levels to `loudness` as they pass."""
+    leftover = np.zeros(0, np.float32)
     for block in blocks:
-        waiting = np.concatenate([rest, block])
-        whole = len(waiting) // _STEP * _STEP
-        if whole:
-            levels = 10 * np.log10(waiting[:whole].reshape(-1, _STEP).var(axis=1) + 1e-13)
+        buffered = np.concatenate([leftover, block])
+        whole_length = len(buffered) // _WINDOW_SAMPLES * _WINDOW_SAMPLES
+        if whole_length:
+            power = buffered[:whole_length].reshape(-1, _WINDOW_SAMPLES).var(axis=1)
+            levels = 10 * np.log10(power + _POWER_FLOOR)
             loudness += levels.clip(_FLOOR_DB, 0).round().astype(np.int8).tobytes()
-        rest = waiting[whole:]
+        leftover = buffered[whole_length:]
         yield block
 
 
 def decibels(loudness: bytes) -> NDArray[np.float32]:
+    """Unpack the stored measurements into an array of levels in dB."""
     return np.frombuffer(loudness, np.int8).astype(np.float32)

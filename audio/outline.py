@@ -1,4 +1,4 @@
-"""A recording's amplitude envelope, for drawing its waveform."""
+"""A recording's waveform peaks are read here, for drawing its waveform."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -9,8 +9,12 @@ from audio.decoding import Recording
 from audio.signal import Samples, in_frames
 
 
-def peaks(path: Path, track: int | None, more: Sequence[int] = ()) -> Iterator[Samples]:
-    """The highest sample of each frame, block by block."""
-    with Recording(path, track, more) as recording:
+def peaks(path: Path, track: int | None, more_tracks: Sequence[int] = ()) -> Iterator[Samples]:
+    """Yield the peak amplitude of each 20 ms frame, in one array for each decoded block.
+
+    Tracks count from 1, and `more_tracks` are mixed with `track`. With no `track`, those with
+    speech are chosen.
+    """
+    with Recording(path, track, more_tracks) as recording:
         for block in recording.blocks():
             yield np.abs(in_frames(block)).max(axis=1)

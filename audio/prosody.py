@@ -1,46 +1,65 @@
-"""Pitch and energy at the two edges of each word."""
+"""Pitch and energy are measured at the two edges of each word, as evidence for punctuation."""
 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from audio.recogniser import HeardWord
 from audio.signal import FRAME, FRAMES_PER_S, RATE, Samples, in_frames, levels_db
 
 _DECIMATION = 4
-_LOW_RATE = RATE // _DECIMATION
-_SHORTEST_LAG = _LOW_RATE // 400  # a pitch of 400 Hz
-_LONGEST_LAG = _LOW_RATE // 60  # of 60 Hz
-_MIN_PERIODICITY = 0.4
-_EDGE_FRAMES = 8
+_DECIMATED_RATE = RATE // _DECIMATION
+_MIN_LAG = _DECIMATED_RATE // 400  # a pitch of 400 Hz
+_MAX_LAG = _DECIMATED_RATE // 60  # a pitch of 60 Hz
+_FFT_SIZE = 256  # holds a window and the longest lag, so the autocorrelation does not wrap round
+_MIN_PERIODICITY = 0.4  # the normalised autocorrelation that a frame needs to have a pitch
+_REFERENCE_HZ = 100  # zero semitones
+_SEMITONES_PER_OCTAVE = 12
+_EDGE_FRAMES = 8  # at each end of a word
 
 
 def pitch_semitones(samples: Samples) -> Samples:
-    """Each frame's pitch above 100 Hz by autocorrelation; NaN where there is none."""
-    low = in_frames(samples).reshape(-1, _DECIMATION).mean(axis=1)
+    """Return each 20 ms frame's pitch in semitones above 100 Hz, or NaN where it has none.
+
+    The pitch is the peak of the autocorrelation of a 40 ms window around the frame.
+    """
+    decimated = in_frames(samples).reshape(-1, _DECIMATION).mean(axis=1)
     hop = FRAME // _DECIMATION
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(low, hop // 2), 2 * hop)[::hop]
-    spectrum = np.fft.rfft(windows - windows.mean(axis=1, keepdims=True), 256)
-    correlation = np.fft.irfft(np.abs(spectrum) ** 2)
-    lag = correlation[:, _SHORTEST_LAG:_LONGEST_LAG].argmax(axis=1) + _SHORTEST_LAG
-    periodic = correlation[np.arange(len(lag)), lag] > _MIN_PERIODICITY * correlation[:, 0]
-    return np.where(periodic, 12 * np.log2(_LOW_RATE / lag / 100), np.nan).astype(np.float32)
+    windows = sliding_window_view(np.pad(decimated, hop // 2), 2 * hop)[::hop]
+    spectrum = np.fft.rfft(windows - windows.mean(axis=1, keepdims=True), _FFT_SIZE)
+    autocorrelation = np.fft.irfft(np.abs(spectrum) ** 2)
+
+    best_lags = autocorrelation[:, _MIN_LAG:_MAX_LAG].argmax(axis=1) + _MIN_LAG
+    peak_heights = autocorrelation[np.arange(len(best_lags)), best_lags]
+    is_periodic = peak_heights > _MIN_PERIODICITY * autocorrelation[:, 0]
+    semitones = _SEMITONES_PER_OCTAVE * np.log2(_DECIMATED_RATE / best_lags / _REFERENCE_HZ)
+    return np.where(is_periodic, semitones, np.nan).astype(np.float32)
+
+
+def _rounded_median(values: list[float]) -> float:
+    """Return the upper median, to one decimal."""
+    return round(sorted(values)[len(values) // 2], 1)
 
 
 def add_prosody(words: Sequence[HeardWord], samples: Samples) -> None:
-    """Set (first pitch, last pitch, first level, last level) on each word that has a pitch."""
+    """Set (start pitch, end pitch, start level, end level) on each word that has a pitch.
+
+    The words are timed from the start of the samples. Pitches are in semitones, and levels in dB.
+    """
     if len(samples) < FRAME:
         return
-    pitch, levels = pitch_semitones(samples), levels_db(samples)
+    pitches = pitch_semitones(samples)
+    levels = levels_db(samples)
     for word in words:
-        span = slice(int(word.start * FRAMES_PER_S), int(word.end * FRAMES_PER_S) + 1)
-        pitched = pitch[span][~np.isnan(pitch[span])].tolist()
-        if pitched:
-            level = levels[span].tolist()
-            edges = [
-                edge
-                for row in (pitched, level)
-                for edge in (row[:_EDGE_FRAMES], row[-_EDGE_FRAMES:])
-            ]
-            a, b, c, d = (round(sorted(edge)[len(edge) // 2], 1) for edge in edges)
-            word.prosody = (a, b, c, d)
+        frames = slice(int(word.start * FRAMES_PER_S), int(word.end * FRAMES_PER_S) + 1)
+        word_pitches = pitches[frames][~np.isnan(pitches[frames])].tolist()
+        if not word_pitches:
+            continue
+        word_levels = levels[frames].tolist()
+        word.prosody = (
+            _rounded_median(word_pitches[:_EDGE_FRAMES]),
+            _rounded_median(word_pitches[-_EDGE_FRAMES:]),
+            _rounded_median(word_levels[:_EDGE_FRAMES]),
+            _rounded_median(word_levels[-_EDGE_FRAMES:]),
+        )

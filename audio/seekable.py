@@ -1,6 +1,7 @@
-"""A copy that a player can seek in, of sound whose own file does not say how long it is."""
+"""Audio whose file does not state its length is remuxed into a copy that a player can seek in."""
 
 import hashlib
+import logging
 import secrets
 from contextlib import suppress
 from pathlib import Path
@@ -10,38 +11,57 @@ import av
 from audio.errors import AudioError
 from audio.sources.container import guesses_length, open_container
 
-_COPIES_KEPT = 3
+logger = logging.getLogger(__name__)
+
+_MAX_CACHED_COPIES = 3
 
 
 def seekable(path: Path, cache: Path) -> Path:
-    """The file itself where that will do, or where no copy can be made. Nothing is re-encoded."""
-    unfinished = cache / f"{secrets.token_hex(6)}.part"
+    """Return a file with the same audio in which seeking is exact. Nothing is re-encoded.
+
+    That is a Matroska copy in the `cache` folder. It is the file itself if that will do, or if no
+    copy can be made.
+    """
+    partial_copy = cache / f"{secrets.token_hex(6)}.part"
     try:
-        with open_container(path) as source:
-            if not guesses_length(source):
+        with open_container(path) as container:
+            if not guesses_length(container):
                 return path
-            status = path.stat()
-            identity = ascii((path.absolute(), status.st_size, status.st_mtime_ns))
-            copy = cache / f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.mka"
-            if not copy.exists():
+            cached_copy = cache / _cache_file_name(path)
+            if not cached_copy.exists():
                 cache.mkdir(parents=True, exist_ok=True)
-                _remux(source, unfinished)
-                unfinished.replace(copy)
-        copy.touch()
-        for old in sorted(cache.iterdir(), key=lambda file: -file.stat().st_mtime)[_COPIES_KEPT:]:
-            old.unlink()
-    except (AudioError, av.FFmpegError, OSError, ValueError):
+                _remux_to_matroska(container, partial_copy)
+                partial_copy.replace(cached_copy)
+        cached_copy.touch()
+        _evict_old_copies(cache)
+    except (AudioError, av.FFmpegError, OSError, ValueError) as error:
+        logger.debug("No seekable copy could be made: %s", type(error).__name__)
         return path
     finally:
-        with suppress(OSError):
-            unfinished.unlink()
-    return copy
+        with suppress(OSError):  # it is there only if remuxing failed
+            partial_copy.unlink()
+    return cached_copy
 
 
-def _remux(source: av.container.InputContainer, target: Path) -> None:
+def _cache_file_name(path: Path) -> str:
+    """Return a name for the file's copy, which changes whenever the file does."""
+    status = path.stat()
+    identity = ascii((path.absolute(), status.st_size, status.st_mtime_ns))
+    return f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.mka"
+
+
+def _evict_old_copies(cache: Path) -> None:
+    newest_first = sorted(cache.iterdir(), key=lambda file: -file.stat().st_mtime)
+    for old_copy in newest_first[_MAX_CACHED_COPIES:]:
+        old_copy.unlink()
+
+
+def _remux_to_matroska(container: av.container.InputContainer, target: Path) -> None:
+    """Copy the packets of the first audio stream into a new file."""
     with av.open(f"file:{target}", "w", format="matroska") as output:
-        stream = output.add_stream_from_template(source.streams.audio[0])
-        for packet in source.demux(source.streams.audio[0]):
+        input_stream = container.streams.audio[0]
+        output_stream = output.add_stream_from_template(input_stream)
+        for packet in container.demux(input_stream):
             if packet.size:
-                packet.stream = stream
+                packet.stream = output_stream
                 output.mux(packet)

@@ -1,45 +1,70 @@
-"""The sample format used after decoding (16 kHz mono float), and frame levels in dB."""
+"""The sample format that all decoded audio has, and basic measurements on it.
+
+Audio is mono float32 at 16 kHz, with full scale at 1. It is measured in frames of 20 ms that do
+not overlap, which is also the frame rate of Whisper's encoder.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Samples = NDArray[np.float32]
 
-RATE = 16_000
-FRAME = 320
+RATE = 16_000  # samples per second
+FRAME = 320  # samples per frame
 FRAMES_PER_S = RATE // FRAME
-_SPEECH_BAND = slice(200 * FRAME // RATE, 4000 * FRAME // RATE)
-_TAPER = np.hanning(FRAME + 1)[:-1].astype(np.float32)
+# A frame's one-sided power spectrum, divided by its number of samples squared and by this, sums to
+# the frame's mean power. It is half of the mean square of a Hann window.
+HANN_POWER_FACTOR = 3 / 16
+_SPEECH_BAND_BINS = slice(200 * FRAME // RATE, 4000 * FRAME // RATE)  # 200 Hz to 4 kHz
+_HANN_WINDOW = np.hanning(FRAME + 1)[:-1].astype(np.float32)
+_POWER_FLOOR = 1e-12  # puts digital silence at -120 dB
+_TARGET_PEAK = 0.2  # of full scale
+SILENT_PEAK = 1e-5  # audio with no higher peak is digital silence
+_PEAK_PERCENTILE = 99.9  # a click does not count as the peak
+_PEAK_STRIDE = 7  # only one sample in so many is looked at, for speed
+_INT16_FULL_SCALE = 32767
 
 
 def in_frames(samples: Samples) -> Samples:
-    return samples[: len(samples) // FRAME * FRAME].reshape(-1, FRAME)
+    """Return the samples as (frames, samples per frame). A partial last frame is dropped."""
+    whole_length = len(samples) // FRAME * FRAME
+    return samples[:whole_length].reshape(-1, FRAME)
 
 
 def speech_band(frames: Samples) -> NDArray[np.complex64]:
-    """The spectrum of each frame, without hum and rumble."""
-    return np.asarray(np.fft.rfft(frames * _TAPER)[..., _SPEECH_BAND], np.complex64)
+    """Return each frame's spectrum from 200 Hz to 4 kHz, which leaves out hum and rumble.
+
+    The shape goes from (..., samples per frame) to (..., frequency bins).
+    """
+    spectrum = np.fft.rfft(frames * _HANN_WINDOW)
+    return np.asarray(spectrum[..., _SPEECH_BAND_BINS], np.complex64)
 
 
 def levels_db(samples: Samples) -> Samples:
-    """Each frame's level in the speech band."""
+    """Return each frame's level in the speech band, in dB relative to full scale."""
     spectrum = speech_band(in_frames(samples))
-    power = (spectrum.real**2 + spectrum.imag**2).sum(axis=1) / (FRAME * FRAME * 3 / 16)
-    return np.asarray(10 * np.log10(power + 1e-12), dtype=np.float32)
+    energy = (spectrum.real**2 + spectrum.imag**2).sum(axis=1)
+    power = energy / (FRAME * FRAME * HANN_POWER_FACTOR)
+    return np.asarray(10 * np.log10(power + _POWER_FLOOR), dtype=np.float32)
 
 
 def audible(samples: Samples) -> Samples:
-    """Raise a quiet stretch to an ordinary level."""
-    samples = samples - samples.mean() if len(samples) else samples
-    peak = float(np.percentile(np.abs(samples[::7]), 99.9)) if len(samples) else 0.0
-    return samples * np.float32(0.2 / peak) if 1e-5 < peak < 0.2 else samples
+    """Remove the DC offset, and amplify quiet audio to an ordinary peak. Never attenuate."""
+    if not len(samples):
+        return samples
+    centred = samples - samples.mean()
+    peak = float(np.percentile(np.abs(centred[::_PEAK_STRIDE]), _PEAK_PERCENTILE))
+    if SILENT_PEAK < peak < _TARGET_PEAK:
+        return centred * np.float32(_TARGET_PEAK / peak)
+    return centred
 
 
 def as_int16(samples: Samples) -> bytes:
-    return (np.clip(samples, -1, 1) * 32767).astype("<i2").tobytes()
+    """Encode the samples as 16-bit little-endian PCM, clipped to full scale."""
+    return (np.clip(samples, -1, 1) * _INT16_FULL_SCALE).astype("<i2").tobytes()
 
 
 def runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
-    """The start and end of each run of true values."""
+    """Return the start index and the exclusive end index of each run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))

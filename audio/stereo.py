@@ -1,4 +1,7 @@
-"""The difference of a stereo recording's channels, for the chunks that may have an echo."""
+"""Chunks that may need dereverberation are given a stereo recording's side channel.
+
+The side channel is (left - right) / 2. It holds what the downmix to mono loses.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
@@ -8,40 +11,48 @@ import numpy as np
 
 from audio.chunks import Chunk
 from audio.decoding import Recording
-from audio.echo import may_have_echo
+from audio.echo import may_be_reverberant
 from audio.signal import FRAME, Samples
 
 
 class _NotStereoError(Exception):
-    pass
+    """The audio does not have exactly two channels."""
 
 
-def _difference(block: Samples) -> Samples:
+def _extract_side_channel(block: Samples) -> Samples:
+    """Return the side channel of a block of shape (samples, channels)."""
     if block.shape[1] != 2:
         raise _NotStereoError
     return np.asarray((block[:, 0] - block[:, 1]) / 2, np.float32)
 
 
 def with_differences(chunks: Iterable[Chunk], recording: Recording) -> Iterator[Chunk]:
-    """The recording is decoded a second time, and only as far as such chunks reach."""
-    blocks: Iterator[Samples] | None = None
-    waiting: Samples = np.zeros(0, np.float32)
-    waiting_from, is_stereo = 0, not recording.more_tracks
-    with ExitStack() as stack:
+    """Yield the recording's chunks, adding the side channel to those that may be reverberant.
+
+    The recording is decoded a second time for it, but only as far as such chunks reach.
+    """
+    side_blocks: Iterator[Samples] | None = None
+    buffered: Samples = np.zeros(0, np.float32)
+    buffer_start = 0  # in samples from the start of the recording
+    may_be_stereo = not recording.more_tracks  # a mix of several tracks has no side channel
+    with ExitStack() as open_files:
         for chunk in chunks:
-            if not (is_stereo and may_have_echo(chunk.samples)):
+            if not (may_be_stereo and may_be_reverberant(chunk.samples)):
                 yield chunk
                 continue
-            if blocks is None:
-                again = stack.enter_context(Recording(recording.path, recording.track))
-                blocks = again.mixed_by(_difference)
-            start = chunk.first_frame * FRAME
+            if side_blocks is None:
+                reopened = open_files.enter_context(Recording(recording.path, recording.track))
+                side_blocks = reopened.read_blocks_with_downmix(_extract_side_channel)
+
+            chunk_start = chunk.first_frame * FRAME
             try:
-                while waiting_from + len(waiting) < start + len(chunk.samples):
-                    dropped = min(max(start - waiting_from, 0), len(waiting))
-                    waiting = np.concatenate([waiting[dropped:], next(blocks)])
-                    waiting_from += dropped
+                while buffer_start + len(buffered) < chunk_start + len(chunk.samples):
+                    stale_count = min(max(chunk_start - buffer_start, 0), len(buffered))
+                    buffered = np.concatenate([buffered[stale_count:], next(side_blocks)])
+                    buffer_start += stale_count
             except (_NotStereoError, StopIteration):
-                is_stereo = False
-            own = waiting[start - waiting_from :][: len(chunk.samples)]
-            yield replace(chunk, difference=own) if is_stereo else chunk
+                may_be_stereo = False
+                yield chunk
+            else:
+                side_channel = buffered[chunk_start - buffer_start :][: len(chunk.samples)]
+                yield replace(chunk, difference=side_channel)

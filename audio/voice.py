@@ -1,96 +1,144 @@
-"""Voice activity detection. webrtcvad times the pauses; Silero tells speech from noise."""
+"""Voice activity is detected in two ways.
+
+webrtcvad is precise in time, so it measures the pauses. Silero is better at telling speech from
+music and noise, so it decides whether a sound is speech at all.
+"""
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import accumulate, chain, islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 import webrtcvad
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 import resources
-from audio.signal import FRAME, FRAMES_PER_S, RATE, Samples, as_int16, audible, levels_db, runs
+from audio.signal import (
+    FRAME,
+    FRAMES_PER_S,
+    RATE,
+    SILENT_PEAK,
+    Samples,
+    as_int16,
+    audible,
+    levels_db,
+    runs,
+)
+
+_WEBRTC_AGGRESSIVENESS = 2  # from 0 to 3
+_WEBRTC_SPEECH_LEVEL_DB = -22.0  # it works best with speech at about this level
+_MAX_GAIN_DB = 60  # towards that level
+_BYTES_PER_FRAME = 2 * FRAME  # in 16-bit PCM
+_HISTORY_FRAMES = 20 * FRAMES_PER_S  # over which the levels of noise and speech are estimated
+_NOISE_AND_SPEECH_PERCENTILES = [5, 95]
+_DIGITAL_SILENCE_DB = -90.0
+# To count as voice, a frame must be above the noise by this share of the SNR, within two limits.
+_NOISE_MARGIN_SHARE = 0.25
+_MIN_NOISE_MARGIN_DB = 4.0
+_MAX_NOISE_MARGIN_DB = 10
+_MAX_BELOW_SPEECH_DB = 35.0  # anything fainter is breath or reverberation
+_MIN_VOICED_FRAMES = 3  # in a row
 
 _SILERO_FILE = resources.FOLDER / "silero/silero_vad_16k_sequence.onnx"  # of silero-vad 6.3
-_MEMORY_FRAMES = 20 * FRAMES_PER_S
-_SPEECH_LEVEL_DB = -22.0  # webrtcvad hears best at about this level
-_SILENCE_DB = -90.0  # digital silence
-_MIN_ABOVE_NOISE_DB = 4.0  # for a frame to count as voice
-_MAX_BELOW_SPEECH_DB = 35.0  # anything fainter is breath or echo
-_MIN_SOUND_FRAMES = 3
-_SILERO_FRAME = 512  # samples that Silero judges at once
-_SILERO_CONTEXT = 64  # samples before each frame
-_SILERO_STEP = 32  # frames in one run: about a second
-_ENOUGH_SPEECH_FRAMES = 6
-_WARM_UP_FRAMES = 6  # from a cold state, Silero may take the onset of any sound for speech
-_LONG_SOUND = 4 * RATE  # samples; a shorter sound may be one word, so all of it counts
-_NEAR = np.ones(9)  # Silero is slow to notice that speech has begun
+_SILERO_WINDOW = 512  # samples that get one speech probability
+_SILERO_CONTEXT = 64  # samples that it is given before each window
+_SILERO_STATE_SHAPE = (1, 1, 128)  # of its LSTM
+_SILERO_THRESHOLD = 0.5
+_WINDOWS_PER_RUN = 32  # about a second
+_MIN_SPEECH_WINDOWS = 6  # for audio to have speech
+_WARM_UP_WINDOWS = 6  # from a cold state, Silero may take the onset of any sound for speech
+_MIN_SAMPLES_FOR_WARM_UP = 4 * RATE  # shorter audio may be one word, so all of it counts
+_DILATION_KERNEL = np.ones(9)  # in windows; Silero is slow to notice that speech has begun
 
 
 class VoiceDetector:
-    """Marks the frames of consecutive blocks as voice or pause."""
+    """A detector marks the frames of a recording's consecutive blocks as voice or pause.
+
+    It adapts to the levels of noise and speech in the blocks that it has seen.
+    """
 
     def __init__(self) -> None:
-        self._vad = webrtcvad.Vad(2)
-        self._recent_levels: Samples = np.zeros(0, np.float32)
+        self._vad = webrtcvad.Vad(_WEBRTC_AGGRESSIVENESS)
+        self._level_history: Samples = np.zeros(0, np.float32)
 
     def __call__(self, block: Samples) -> NDArray[np.bool_]:
+        """Return a flag for each 20 ms frame of the next block: true if it holds voice."""
         levels = levels_db(block)
-        sounding = np.flatnonzero(levels > _SILENCE_DB)
-        if not len(sounding):
+        nonsilent_frames = np.flatnonzero(levels > _DIGITAL_SILENCE_DB)
+        if not len(nonsilent_frames):
             return np.zeros(len(levels), bool)
         # Digital silence before or after the sound says nothing of the room's noise.
-        inside = levels[sounding[0] : sounding[-1] + 1]
-        heard = self._recent_levels = np.concatenate([self._recent_levels, inside])[
-            -_MEMORY_FRAMES:
-        ]
-        noise, speech = np.percentile(heard, [5, 95]).tolist()
-        # webrtcvad misses quiet speech, and takes steady noise for speech.
-        gain = 10 ** (min(_SPEECH_LEVEL_DB - speech, 60) / 20)
-        data = as_int16((block - block.mean()) * np.float32(gain))
-        size = 2 * FRAME
-        voiced = np.array(
-            [self._vad.is_speech(data[i * size : (i + 1) * size], RATE) for i in range(len(levels))]
-        )
-        margin = max(_MIN_ABOVE_NOISE_DB, min(0.25 * (speech - noise), 10))
-        voiced &= levels > max(noise + margin, speech - _MAX_BELOW_SPEECH_DB)
+        inner_levels = levels[nonsilent_frames[0] : nonsilent_frames[-1] + 1]
+        noise_db, speech_db = self._update_level_estimates(inner_levels)
+
+        # webrtcvad misses quiet speech, so the block is amplified first.
+        gain = 10 ** (min(_WEBRTC_SPEECH_LEVEL_DB - speech_db, _MAX_GAIN_DB) / 20)
+        voiced = self._run_webrtcvad((block - block.mean()) * np.float32(gain))
+
+        # It also takes steady noise for speech, so a frame must be loud enough as well.
+        margin_db = min(_NOISE_MARGIN_SHARE * (speech_db - noise_db), _MAX_NOISE_MARGIN_DB)
+        margin_db = max(_MIN_NOISE_MARGIN_DB, margin_db)
+        voiced &= levels > max(noise_db + margin_db, speech_db - _MAX_BELOW_SPEECH_DB)
         for start, end in runs(voiced):
-            if end - start < _MIN_SOUND_FRAMES:
+            if end - start < _MIN_VOICED_FRAMES:
                 voiced[start:end] = False
         return voiced
 
+    def _update_level_estimates(self, levels: Samples) -> tuple[float, float]:
+        """Add frame levels to the history, and return the levels of its noise and speech in dB."""
+        history = np.concatenate([self._level_history, levels])[-_HISTORY_FRAMES:]
+        self._level_history = history
+        noise_db, speech_db = np.percentile(history, _NOISE_AND_SPEECH_PERCENTILES).tolist()
+        return noise_db, speech_db
+
+    def _run_webrtcvad(self, samples: Samples) -> NDArray[np.bool_]:
+        pcm = as_int16(samples)
+        frames = (
+            pcm[index * _BYTES_PER_FRAME : (index + 1) * _BYTES_PER_FRAME]
+            for index in range(len(samples) // FRAME)
+        )
+        return np.array([self._vad.is_speech(frame, RATE) for frame in frames])
+
 
 @cache
-def _silero() -> Any:
+def _silero_session() -> Any:
     from resources.inference import session
 
     return session(_SILERO_FILE.read_bytes(), arena=True)
 
 
-def _listen(samples: Samples) -> Iterator[NDArray[np.bool_]]:
-    """Whether each of Silero's frames is speech, about a second at a time."""
-    if len(samples) < _SILERO_FRAME or np.abs(samples).max() < 1e-5:
+def _run_silero(samples: Samples) -> Iterator[NDArray[np.bool_]]:
+    """Yield whether each of Silero's windows is speech, for about a second of audio at a time."""
+    if len(samples) < _SILERO_WINDOW or np.abs(samples).max() < SILENT_PEAK:
         return
     padded = np.pad(audible(samples), (_SILERO_CONTEXT, 0))
-    view = np.lib.stride_tricks.sliding_window_view(padded, _SILERO_CONTEXT + _SILERO_FRAME)
-    frames = view[::_SILERO_FRAME]
-    hidden = cell = np.zeros((1, 1, 128), np.float32)
-    for start in range(0, len(frames), _SILERO_STEP):
-        step = np.ascontiguousarray(frames[start : start + _SILERO_STEP])
-        speech, hidden, cell = _silero().run(None, {"input": step, "h": hidden, "c": cell})
-        yield speech.ravel() > 0.5
+    windows = sliding_window_view(padded, _SILERO_CONTEXT + _SILERO_WINDOW)[::_SILERO_WINDOW]
+    hidden_state = np.zeros(_SILERO_STATE_SHAPE, np.float32)
+    cell_state = np.zeros(_SILERO_STATE_SHAPE, np.float32)
+    for start in range(0, len(windows), _WINDOWS_PER_RUN):
+        batch = np.ascontiguousarray(windows[start : start + _WINDOWS_PER_RUN])
+        inputs = {"input": batch, "h": hidden_state, "c": cell_state}
+        probabilities, hidden_state, cell_state = _silero_session().run(None, inputs)
+        yield probabilities.ravel() > _SILERO_THRESHOLD
 
 
 def has_speech(samples: Samples) -> bool:
-    """Whether anyone speaks. It stops listening at the first clear speech, so speech is cheap."""
-    skipped = _WARM_UP_FRAMES if len(samples) >= _LONG_SOUND else 0
-    frames = islice(chain.from_iterable(_listen(samples)), skipped, None)
-    return any(count >= _ENOUGH_SPEECH_FRAMES for count in accumulate(map(int, frames)))
+    """Tell whether anyone speaks. This stops at the first clear speech, so speech costs little."""
+    skipped_windows = _WARM_UP_WINDOWS if len(samples) >= _MIN_SAMPLES_FOR_WARM_UP else 0
+    speech_windows = 0
+    for is_speech in islice(chain.from_iterable(_run_silero(samples)), skipped_windows, None):
+        if is_speech:
+            speech_windows += 1
+        if speech_windows >= _MIN_SPEECH_WINDOWS:
+            return True
+    return False
 
 
 def near_speech(samples: Samples) -> NDArray[np.bool_]:
-    """For each of our own frames, whether there is speech in or close to it."""
-    speech = np.concatenate([*_listen(samples), np.zeros(len(_NEAR), bool)])
-    places = np.arange(len(samples) // FRAME) * FRAME // _SILERO_FRAME
-    return np.asarray(np.convolve(speech, _NEAR, "same")[places.clip(max=len(speech) - 1)] > 0)
+    """Return a flag for each 20 ms frame: true if Silero finds speech in it or close to it."""
+    is_speech = np.concatenate([*_run_silero(samples), np.zeros(len(_DILATION_KERNEL), bool)])
+    nearby_speech_counts = np.convolve(is_speech, _DILATION_KERNEL, "same")
+    window_of_frame = np.arange(len(samples) // FRAME) * FRAME // _SILERO_WINDOW
+    return np.asarray(nearby_speech_counts[window_of_frame.clip(max=len(is_speech) - 1)] > 0)

@@ -1,4 +1,4 @@
-"""The Whisper model in a folder, as a recogniser."""
+"""The Whisper model in a folder is loaded as a recogniser in one step."""
 
 from pathlib import Path
 
@@ -7,6 +7,8 @@ from audio.engine.network import Network
 
 
 class Whisper(BuiltInWhisper):
+    """This Whisper recogniser loads its model from a folder, and merges no encoder frames."""
+
     def __init__(self, folder: Path, workers: int, threads: int) -> None:
-        """Any number of `workers` may share it; each takes up to `threads` cores."""
-        super().__init__(Network(folder, (), (), threads))
+        """Load the model. Any number of `workers` may share it; each uses up to `threads` cores."""
+        super().__init__(Network(folder, parts=(), kept=(), threads=threads))

@@ -1,4 +1,10 @@
-"""Keeping decoded sound on the file's clock, which its time stamps tell."""
+"""Decoded audio is kept on the file's clock, which its time stamps tell.
+
+There are two clocks. The sample clock counts the audio decoded so far. The file's clock is the
+time stamps, which a player and the video follow. A frame's drift is its time stamp less the sample
+clock. Where the drift rises and stays up, audio is missing, and silence goes in. Where it falls,
+there is more audio than time, and the quietest frames are dropped.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -8,86 +14,118 @@ from typing import NamedTuple
 import av
 import numpy as np
 
-_MAX_DRIFT_S = 0.08
+_DRIFT_TOLERANCE_S = 0.08  # less is not corrected
 # Packets that are stamped on arrival come late and then catch up. So long is waited for that.
 _LOOK_AHEAD_S = 10.0
-_RESTART_S = 2.0  # a stamp so far behind all the sound before it marks joined files
-_GROUP_S = 1.0  # of each, at most the quietest third is dropped
-_MOST_DROPPED = 1 / 3
+_RESTART_S = 2.0  # a stamp so far behind all the audio before it marks joined files
+_END_TOLERANCE_S = 1  # a stamp further past the end of the file is wrong
+_GROUP_S = 1.0  # frames to drop are chosen within groups of this length
+_MAX_DROPPED_SHARE = 1 / 3  # of a group
 
 
-class _Stamped(NamedTuple):
+class _TimedFrame(NamedTuple):
     frame: av.AudioFrame
-    seconds: float
-    late: float  # its stamp, less all the sound before it
+    duration: float  # in seconds
+    drift: float  # in seconds; positive if the stamp is later than the sample clock
 
 
-def _stamped(frames: Iterable[av.AudioFrame], origin: float, length: float) -> Iterator[_Stamped]:
-    clock, late = origin, 0.0
+# A frame, with its lasting drift: the least drift from it to the end of the look-ahead.
+_FrameWithLastingDrift = tuple[_TimedFrame, float]
+
+
+def _measure_drift(
+    frames: Iterable[av.AudioFrame], origin: float, file_duration: float
+) -> Iterator[_TimedFrame]:
+    """Yield each frame with its drift. One with no usable stamp keeps the drift before it."""
+    sample_clock = origin
+    drift = 0.0
     for frame in frames:
         if frame.time is not None:
-            own = frame.time - clock
-            # A stamp that starts anew, or lies past the end, tells of no silence and no overlap.
-            if own < min(late, 0) - _RESTART_S or (
-                own > late + _MAX_DRIFT_S and frame.time - origin > length + 1
-            ):
-                clock += own - late
+            stamped_drift = frame.time - sample_clock
+            restarts = stamped_drift < min(drift, 0) - _RESTART_S
+            jumps_past_end = (
+                stamped_drift > drift + _DRIFT_TOLERANCE_S
+                and frame.time - origin > file_duration + _END_TOLERANCE_S
+            )
+            if restarts or jumps_past_end:  # such a stamp tells of no silence and no overlap
+                sample_clock += stamped_drift - drift
             else:
-                late = own
-        yield _Stamped(frame, seconds := frame.samples / frame.sample_rate, late)
-        clock += seconds
+                drift = stamped_drift
+        duration = frame.samples / frame.sample_rate
+        yield _TimedFrame(frame, duration, drift)
+        sample_clock += duration
 
 
-def _with_least_late(stamped: Iterable[_Stamped]) -> Iterator[tuple[_Stamped, float]]:
-    """Each with the least lateness from there on, as far as is looked ahead."""
-
-    def least(own: list[_Stamped]) -> list[float]:
-        return list(accumulate((one.late for one in reversed(own)), min))[::-1]
-
-    waiting, seconds, due = list[_Stamped](), 0.0, 0
-    for one in stamped:
-        waiting.append(one)
-        if (seconds := seconds + one.seconds) >= _LOOK_AHEAD_S:
-            yield from zip(waiting[:due], least(waiting), strict=False)
-            waiting, seconds = waiting[due:], 0.0
-            due = len(waiting)
-    yield from zip(waiting, least(waiting), strict=True)
+def _lasting_drifts(frames: list[_TimedFrame]) -> list[float]:
+    """Return, for each frame, the least drift from there to the end of the list."""
+    minima_from_end = list(accumulate((timed.drift for timed in reversed(frames)), min))
+    return minima_from_end[::-1]
 
 
-def _groups(stamped: Iterable[tuple[_Stamped, float]]) -> Iterator[list[tuple[_Stamped, float]]]:
-    group, seconds = [], 0.0
-    for pair in stamped:
-        group.append(pair)
-        if (seconds := seconds + pair[0].seconds) >= _GROUP_S:
+def _add_lasting_drift(frames: Iterable[_TimedFrame]) -> Iterator[_FrameWithLastingDrift]:
+    """Yield each frame with its lasting drift, once a whole look-ahead after it has been seen."""
+    buffered: list[_TimedFrame] = []
+    older_count = 0  # of the buffered frames, those that came before the present look-ahead
+    look_ahead_s = 0.0
+    for timed in frames:
+        buffered.append(timed)
+        look_ahead_s += timed.duration
+        if look_ahead_s >= _LOOK_AHEAD_S:
+            yield from zip(buffered[:older_count], _lasting_drifts(buffered), strict=False)
+            buffered = buffered[older_count:]
+            older_count = len(buffered)
+            look_ahead_s = 0.0
+    yield from zip(buffered, _lasting_drifts(buffered), strict=True)
+
+
+def _group_frames(
+    frames: Iterable[_FrameWithLastingDrift],
+) -> Iterator[list[_FrameWithLastingDrift]]:
+    """Yield the frames in groups of about a second."""
+    group = []
+    group_s = 0.0
+    for timed, lasting_drift in frames:
+        group.append((timed, lasting_drift))
+        group_s += timed.duration
+        if group_s >= _GROUP_S:
             yield group
-            group, seconds = [], 0.0
+            group = []
+            group_s = 0.0
     if group:
         yield group
 
 
-def _quietest(group: list[_Stamped], seconds: float) -> set[int]:
-    """The places of frames that last about so long together."""
-    levels = [float(np.var(one.frame.to_ndarray(), dtype=np.float64)) for one in group]
-    left, places = min(seconds, _MOST_DROPPED * sum(one.seconds for one in group)), set[int]()
-    for place in np.argsort(levels, kind="stable").tolist():
-        if left > group[place].seconds / 2:
-            places.add(place)
-            left -= group[place].seconds
-    return places
+def _choose_frames_to_drop(group: list[_TimedFrame], surplus_s: float) -> set[int]:
+    """Return the indices of the quietest frames, which together last about `surplus_s`."""
+    powers = [float(np.var(timed.frame.to_ndarray(), dtype=np.float64)) for timed in group]
+    left_to_drop_s = min(surplus_s, _MAX_DROPPED_SHARE * sum(timed.duration for timed in group))
+    indices = set()
+    for index in np.argsort(powers, kind="stable").tolist():
+        if left_to_drop_s > group[index].duration / 2:
+            indices.add(index)
+            left_to_drop_s -= group[index].duration
+    return indices
 
 
 def on_the_clock(
-    frames: Iterable[av.AudioFrame], origin: float, length: float = math.inf
+    frames: Iterable[av.AudioFrame], origin: float, duration: float = math.inf
 ) -> Iterator[tuple[float, av.AudioFrame]]:
-    """Each frame with the silence before it, in seconds. Sound that has no time is left out."""
-    added = 0.0  # silence, less what was left out
-    for group in _groups(_with_least_late(_stamped(frames, origin, length))):
-        surplus = added - max(one.late for one, _ in group)
-        dropped = _quietest([one for one, _ in group], surplus) if surplus > _MAX_DRIFT_S else ()
-        for place, (one, least_late) in enumerate(group):
-            if place in dropped:
-                added -= one.seconds
+    """Yield each frame with the seconds of silence to put before it. Drop surplus frames.
+
+    `origin` is the time stamp at which the file starts, and `duration` its length, in seconds.
+    """
+    correction_s = 0.0  # the silence put in so far, less the audio dropped
+    for group in _group_frames(_add_lasting_drift(_measure_drift(frames, origin, duration))):
+        timed_frames = [timed for timed, _ in group]
+        surplus_s = correction_s - max(timed.drift for timed in timed_frames)
+        dropped_indices: set[int] = set()
+        if surplus_s > _DRIFT_TOLERANCE_S:
+            dropped_indices = _choose_frames_to_drop(timed_frames, surplus_s)
+        for index, (timed, lasting_drift) in enumerate(group):
+            if index in dropped_indices:
+                correction_s -= timed.duration
                 continue
-            gap = least_late - added if least_late - added > _MAX_DRIFT_S else 0.0
-            added += gap
-            yield gap, one.frame
+            missing_s = lasting_drift - correction_s
+            gap_s = missing_s if missing_s > _DRIFT_TOLERANCE_S else 0.0
+            correction_s += gap_s
+            yield gap_s, timed.frame
