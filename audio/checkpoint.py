@@ -1,7 +1,12 @@
-"""A Whisper model as its publisher stores it, read under the names that the engine uses."""
+"""A Whisper checkpoint in Hugging Face's layout is read under CTranslate2's names.
+
+The rest of the code knows weights and settings only by those names. In the tables here, each key
+is CTranslate2's name, and its value has the checkpoint's.
+"""
 
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +16,19 @@ from safetensors import SafetensorError, safe_open
 
 from audio.model_file import Weights
 
-_WHOLE = {
+_EMBEDDING_TENSORS = {
     "encoder/position_encodings/encodings": "encoder.embed_positions.weight",
     "decoder/position_encodings/encodings": "decoder.embed_positions.weight",
     "decoder/embeddings/weight": "decoder.embed_tokens.weight",
 }
-_OUTSIDE_LAYERS = ("encoder.conv1", "encoder.conv2", "encoder.layer_norm", "decoder.layer_norm")
-# Products of one input are joined, to be worked out as one.
-_IN_EVERY_LAYER = {
+_MODULES_OUTSIDE_LAYERS = {
+    "encoder/conv1": ["encoder.conv1"],
+    "encoder/conv2": ["encoder.conv2"],
+    "encoder/layer_norm": ["encoder.layer_norm"],
+    "decoder/layer_norm": ["decoder.layer_norm"],
+}
+# Projections of one input are fused, to be worked out as one product.
+_MODULES_IN_EVERY_LAYER = {
     "self_attention/layer_norm": ["self_attn_layer_norm"],
     "self_attention/linear_0": ["self_attn.q_proj", "self_attn.k_proj", "self_attn.v_proj"],
     "self_attention/linear_1": ["self_attn.out_proj"],
@@ -26,72 +36,102 @@ _IN_EVERY_LAYER = {
     "ffn/linear_0": ["fc1"],
     "ffn/linear_1": ["fc2"],
 }
-_IN_DECODER_LAYERS = {
+_CROSS_ATTENTION_MODULES = {
     "attention/layer_norm": ["encoder_attn_layer_norm"],
     "attention/linear_0": ["encoder_attn.q_proj"],
     "attention/linear_1": ["encoder_attn.k_proj", "encoder_attn.v_proj"],
     "attention/linear_2": ["encoder_attn.out_proj"],
 }
-_LAYER = re.compile(r"(encoder|decoder)\.layers\.(\d+)\.")
+_LAYER_PREFIX = re.compile(r"(encoder|decoder)\.layers\.(\d+)\.")
+_ABSENT_BIAS = "k_proj.bias"  # Whisper's key projections have none, so zeros stand in
 
 
-class Checkpoint(Weights):
-    """Only the index is read at first. A damaged file, or another model's, raises ValueError."""
+def _map_modules(checkpoint_names: Iterable[str]) -> dict[str, list[str]]:
+    """Return the checkpoint's modules that make up each of CTranslate2's, for all its layers."""
+    matches = (_LAYER_PREFIX.match(name) for name in checkpoint_names)
+    layers = {match.groups() for match in matches if match}
+    modules = dict(_MODULES_OUTSIDE_LAYERS)
+    for stack, layer in sorted(layers):
+        layer_modules = dict(_MODULES_IN_EVERY_LAYER)
+        if stack == "decoder":
+            layer_modules |= _CROSS_ATTENTION_MODULES
+        for name, sources in layer_modules.items():
+            full_sources = [f"{stack}.layers.{layer}.{source}" for source in sources]
+            modules[f"{stack}/layer_{layer}/{name}"] = full_sources
+    return modules
+
+
+def _map_tensors(checkpoint_names: Iterable[str]) -> dict[str, list[str]]:
+    """Return the checkpoint's tensors that are concatenated to make each of CTranslate2's."""
+    tensors = {name: [source] for name, source in _EMBEDDING_TENSORS.items()}
+    for module, sources in _map_modules(checkpoint_names).items():
+        is_layer_norm = module.endswith("norm")
+        weight_name = "gamma" if is_layer_norm else "weight"
+        bias_name = "beta" if is_layer_norm else "bias"
+        tensors[f"{module}/{weight_name}"] = [f"{source}.weight" for source in sources]
+        tensors[f"{module}/{bias_name}"] = [f"{source}.bias" for source in sources]
+    return tensors
+
+
+class SafetensorsWeights(Weights):
+    """These are the weights in a model.safetensors. Each is read only when it is asked for."""
 
     def __init__(self, path: Path) -> None:
+        """Read the file's index. Raise ValueError if it is damaged, or is not Whisper."""
         self._path = path
         try:
             with safe_open(path, "numpy") as file:
-                self._keys = {key.removeprefix("model."): key for key in file.keys()}  # noqa: SIM118
-                self._shapes = {n: file.get_slice(k).get_shape() for n, k in self._keys.items()}
+                keys = file.keys()
+                self._file_keys = {key.removeprefix("model."): key for key in keys}
+                self._source_shapes = {
+                    source: file.get_slice(key).get_shape()
+                    for source, key in self._file_keys.items()
+                }
         except SafetensorError as error:
             raise ValueError(str(error)) from error
-        modules = {name.replace(".", "/"): [name] for name in _OUTSIDE_LAYERS}
-        layers = {match.groups() for name in self._keys if (match := _LAYER.match(name))}
-        for stack, number in sorted(layers):
-            own = _IN_EVERY_LAYER | (_IN_DECODER_LAYERS if stack == "decoder" else {})
-            for name, parts in own.items():
-                joined = [f"{stack}.layers.{number}.{part}" for part in parts]
-                modules[f"{stack}/layer_{number}/{name}"] = joined
-        self._sources = {name: [source] for name, source in _WHOLE.items()}
-        for name, parts in modules.items():
-            scale, shift = ("gamma", "beta") if name.endswith("norm") else ("weight", "bias")
-            self._sources[f"{name}/{scale}"] = [f"{part}.weight" for part in parts]
-            self._sources[f"{name}/{shift}"] = [f"{part}.bias" for part in parts]
-        for source in (source for group in self._sources.values() for source in group):
-            if source not in self._keys and not source.endswith("k_proj.bias"):
-                raise ValueError(f"it has no {source}")
+        self._sources_by_name = _map_tensors(self._file_keys)
+        for sources in self._sources_by_name.values():
+            for source in sources:
+                if source not in self._file_keys and not source.endswith(_ABSENT_BIAS):
+                    raise ValueError(f"it has no {source}")
 
     @property
     def names(self) -> list[str]:
-        return list(self._sources)
+        return list(self._sources_by_name)
 
     def shape(self, name: str) -> tuple[int, ...]:
-        rows, *rest = self._shapes[self._sources[name][-1]]
-        return (rows * len(self._sources[name]), *rest)
+        sources = self._sources_by_name[name]
+        rows_per_source, *other_dimensions = self._source_shapes[sources[-1]]
+        return (rows_per_source * len(sources), *other_dimensions)
 
     def stored(self, name: str) -> NDArray[Any]:
-        # Opened each time, since what was read stays in memory while the file is open.
+        sources = self._sources_by_name[name]
+        # The file is opened each time, since what was read stays in memory while it is open.
         with safe_open(self._path, "numpy") as file:
-            parts = {
-                s: file.get_tensor(self._keys[s]) for s in self._sources[name] if s in self._keys
+            tensors = {
+                source: file.get_tensor(self._file_keys[source])
+                for source in sources
+                if source in self._file_keys
             }
-        no_bias = np.zeros_like(parts[self._sources[name][-1]])  # keys have none
-        return np.concatenate([parts.get(source, no_bias) for source in self._sources[name]])
+        zero_bias = np.zeros_like(tensors[sources[-1]])
+        return np.concatenate([tensors.get(source, zero_bias) for source in sources])
 
 
-def vocabulary_of(folder: Path, size: int) -> list[str]:
-    """From tokenizer.json, which may leave out the tokens for times at the end."""
-    stored = json.loads((folder / "tokenizer.json").read_bytes())
-    pieces = {token: piece for piece, token in stored["model"]["vocab"].items()}
-    pieces |= {entry["id"]: entry["content"] for entry in stored["added_tokens"]}
-    return [pieces.get(token, "") for token in range(max(size, len(pieces)))]
+def read_checkpoint_vocabulary(folder: Path, token_count: int) -> list[str]:
+    """Read each token's piece from tokenizer.json.
+
+    That file may leave out the time stamp tokens at the end, which then get empty pieces.
+    """
+    tokenizer = json.loads((folder / "tokenizer.json").read_bytes())
+    piece_by_token = {token: piece for piece, token in tokenizer["model"]["vocab"].items()}
+    piece_by_token |= {added["id"]: added["content"] for added in tokenizer["added_tokens"]}
+    return [piece_by_token.get(token, "") for token in range(max(token_count, len(piece_by_token)))]
 
 
-def settings_of(generation: dict[str, Any]) -> dict[str, Any]:
-    """From the content of generation_config.json, under the engine's names."""
+def convert_generation_config(generation_config: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings of a generation_config.json under CTranslate2's names."""
     return {
-        "alignment_heads": generation.get("alignment_heads"),
-        "suppress_ids": generation.get("suppress_tokens"),
-        "suppress_ids_begin": generation.get("begin_suppress_tokens"),
+        "alignment_heads": generation_config.get("alignment_heads"),
+        "suppress_ids": generation_config.get("suppress_tokens"),
+        "suppress_ids_begin": generation_config.get("begin_suppress_tokens"),
     }

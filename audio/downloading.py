@@ -1,25 +1,36 @@
-"""Downloading a catalogue's model: resumable, checked, and installed only when whole."""
+"""A catalogue's model is downloaded here: resumably, checked, and installed only when complete."""
 
 import shutil
 from pathlib import Path
 
-from audio.catalogues import Offer, by_hand, with_files
+from audio.catalogues import Offer, advice_for_page, with_files
 from audio.errors import AudioError
-from audio.fetching.store import claimed
+from audio.fetching.store import lock_download_folder
 from audio.fetching.transfer import Progress, bring, check_room
 from audio.installing import install
 from audio.speech_models import SpeechModel
 
 
 def download(offer: Offer, home: Path, progress: Progress) -> SpeechModel:
-    """What has arrived is kept in a hidden folder if this is interrupted."""
-    with claimed(home, offer.name, lambda done: progress(done, offer.size)) as folder:
+    """Download the model of a catalogue entry, and install it in the models folder `home`.
+
+    If this is interrupted, what has arrived is kept in a hidden folder for the next time.
+    """
+
+    def report_waiting(bytes_done: int) -> None:
+        progress(bytes_done, offer.size)
+
+    def report_installing(_bytes_done: int, _bytes_total: int) -> None:
+        progress(offer.size, offer.size)
+
+    with lock_download_folder(home, offer.name, report_waiting) as download_folder:
         if (home / offer.name).exists():
             raise AudioError(f"{offer.name}: already installed")
         offer = with_files(offer)
-        check_room(folder, 2 * offer.size, offer.name)
-        bring(offer.files, folder, offer.name, by_hand(offer.page), progress)
-        source = folder / offer.files[0].name if offer.kind == "Vosk" else folder
-        model = install(source, home, offer.language, lambda *_: progress(offer.size, offer.size))
-        shutil.rmtree(folder)
+        check_room(download_folder, 2 * offer.size, offer.name)  # the download, and its copy
+        bring(offer.files, download_folder, offer.name, advice_for_page(offer.page), progress)
+        is_zip = offer.kind == "Vosk"
+        source = download_folder / offer.files[0].name if is_zip else download_folder
+        model = install(source, home, offer.language, report_installing)
+        shutil.rmtree(download_folder)
     return model

@@ -1,4 +1,4 @@
-"""Putting a speech model into the models folder, whole or not at all."""
+"""A speech model in a folder or a zip is installed in the models folder, whole or not at all."""
 
 import json
 import secrets
@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 from io import FileIO
 from pathlib import Path, PureWindowsPath
-from typing import IO
+from typing import IO, NamedTuple
 from zipfile import BadZipFile, ZipFile
 
 from audio.errors import AudioError
@@ -21,61 +21,81 @@ from audio.speech_models import KINDS, LABEL_FILE, SpeechModel, model_in
 from audio.whisper_folder import is_checkpoint, stored_config, working_config
 from resources import model_folders
 
-_MAX_FILES = 10_000  # in a zip
-_MAX_EXPANSION = 50  # of its own size; more is a zip bomb
+_MAX_ZIP_MEMBERS = 10_000
+# A zip that unpacks to more than so many times its size, plus the allowance, is a zip bomb.
+_MAX_EXPANSION_RATIO = 50
+_EXPANSION_ALLOWANCE_BYTES = 10**6
+_LABEL_VERSION = 1
 
 
 class UnknownLanguageError(AudioError):
-    """The model is sound, but the user must say which language it is for."""
+    """The model is usable, but the user must say which language it is for."""
 
 
-def _copy(files: list[tuple[Callable[[], IO[bytes]], Path]], size: int, progress: Progress) -> None:
-    done = 0
-    for open_source, target in files:
+class _FileCopy(NamedTuple):
+    """This names one file to copy, from a folder or out of a zip."""
+
+    open_source: Callable[[], IO[bytes]]
+    target: Path
+
+
+def _copy_files(copies: list[_FileCopy], bytes_total: int, progress: Progress) -> None:
+    bytes_done = 0
+    for open_source, target in copies:
         target.parent.mkdir(parents=True, exist_ok=True)
         with open_source() as source, target.open("wb") as output:
             while block := source.read(BLOCK_BYTES):
-                done += output.write(block)
-                progress(done, size)
+                bytes_done += output.write(block)
+                progress(bytes_done, bytes_total)
 
 
-def _unpack(archive: Path, folder: Path, progress: Progress) -> None:
-    """zipfile never reads past a member's stated size, so the stated sizes can be trusted."""
+def _escapes_folder(member_path: PureWindowsPath) -> bool:
+    """Tell whether a zip member's path could lead outside the target folder, on any system."""
+    if member_path.anchor:
+        return True
+    return any(not part.strip(". ") or ":" in part for part in member_path.parts)
+
+
+def _unpack_zip(archive: Path, target_folder: Path, progress: Progress) -> None:
+    """Unpack a zip, unless its paths or its size are unsafe.
+
+    zipfile never reads past a member's stated size, so the stated sizes can be trusted.
+    """
     try:
-        with ZipFile(archive) as zipped:
-            members = [member for member in zipped.infolist() if not member.is_dir()]
-            paths = [PureWindowsPath(member.filename) for member in members]
-            if any(
-                p.anchor or any(not part.strip(". ") or ":" in part for part in p.parts)
-                for p in paths
-            ):
+        with ZipFile(archive) as zip_file:
+            members = [member for member in zip_file.infolist() if not member.is_dir()]
+            member_paths = [PureWindowsPath(member.filename) for member in members]
+            if any(_escapes_folder(path) for path in member_paths):
                 raise AudioError(f"{archive}: the zip tries to write outside its folder")
-            size = sum(member.file_size for member in members)
-            if len(members) > _MAX_FILES or size > _MAX_EXPANSION * archive.stat().st_size + 10**6:
+            unpacked_bytes = sum(member.file_size for member in members)
+            max_bytes = _MAX_EXPANSION_RATIO * archive.stat().st_size + _EXPANSION_ALLOWANCE_BYTES
+            if len(members) > _MAX_ZIP_MEMBERS or unpacked_bytes > max_bytes:
                 raise AudioError(f"{archive}: the zip unpacks to far more than any model does")
-            check_room(folder.parent, size, archive)
-            openers = [partial(zipped.open, member) for member in members]
-            _copy(
-                [(o, folder.joinpath(*p.parts)) for o, p in zip(openers, paths, strict=True)],
-                size,
-                progress,
-            )
+            check_room(target_folder.parent, unpacked_bytes, archive)
+            copies = [
+                _FileCopy(partial(zip_file.open, member), target_folder.joinpath(*path.parts))
+                for member, path in zip(members, member_paths, strict=True)
+            ]
+            _copy_files(copies, unpacked_bytes, progress)
     except (BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
         raise AudioError(f"{archive}: not a zip file that can be read") from error
 
 
-def _copy_folder(source: Path, folder: Path, progress: Progress) -> None:
-    files = [path for path in source.rglob("*") if path.is_file()]
-    size = sum(path.stat().st_size for path in files)
-    check_room(folder.parent, size, source)
-    _copy([(partial(FileIO, p), folder / p.relative_to(source)) for p in files], size, progress)
+def _copy_folder(source: Path, target_folder: Path, progress: Progress) -> None:
+    paths = [path for path in source.rglob("*") if path.is_file()]
+    bytes_total = sum(path.stat().st_size for path in paths)
+    check_room(target_folder.parent, bytes_total, source)
+    copies = [
+        _FileCopy(partial(FileIO, path), target_folder / path.relative_to(source)) for path in paths
+    ]
+    _copy_files(copies, bytes_total, progress)
 
 
 @contextmanager
-def _staging(home: Path) -> Iterator[Path]:
-    """A hidden folder, which no listing shows, on the same disk as the models."""
+def _staging_folder(models_folder: Path) -> Iterator[Path]:
+    """Make a temporary folder on the same disk as the models, hidden so no listing shows it."""
     # Not by tempfile, which on Windows takes a refusal for a name in use, and tries for hours.
-    folder = home / f".adding-{secrets.token_hex(6)}"
+    folder = models_folder / f".adding-{secrets.token_hex(6)}"
     folder.mkdir(parents=True)
     try:
         yield folder
@@ -83,12 +103,17 @@ def _staging(home: Path) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _checked(
-    model: SpeechModel | None, source: Path, home: Path, language: str | None
+def _validate_model(
+    folder: Path, source: Path, models_folder: Path, language: str | None
 ) -> SpeechModel:
+    """Return the model in a folder with its language settled, or raise if it cannot be installed.
+
+    Messages name `source`, which is the folder or zip that the user gave.
+    """
+    model = model_in(folder)
     if model is None:
         raise AudioError(f"{source}: holds no Vosk model and no Whisper model")
-    if (home / model.name).exists():
+    if (models_folder / model.name).exists():
         raise AudioError(f"{source}: a model named {model.name} is already installed")
     try:
         KINDS[model.kind].check(model.folder)
@@ -103,42 +128,61 @@ def _checked(
     return replace(model, language=language or model.language)
 
 
-def _converted(source: Path, staged: Path, progress: Progress) -> Path:
+def _convert_checkpoint(checkpoint_folder: Path, target_folder: Path, progress: Progress) -> None:
+    """Convert a publisher's Whisper files into a new folder."""
     from audio.fetching.conversion import convert_whisper
 
-    staged.mkdir(parents=True)
-    size = sum(path.stat().st_size for path in source.glob("*.safetensors"))
-    check_room(staged, size, source)
-    convert_whisper(source, staged, lambda: progress(0, size))
-    model_folders.write_record(staged, staged.name, "added by the user")
-    return staged
+    target_folder.mkdir(parents=True)
+    bytes_total = sum(path.stat().st_size for path in checkpoint_folder.glob("*.safetensors"))
+    check_room(target_folder, bytes_total, checkpoint_folder)
+    convert_whisper(checkpoint_folder, target_folder, lambda: progress(0, bytes_total))
+    model_folders.write_manifest(target_folder, target_folder.name, "added by the user")
+
+
+def _repair_whisper_config(folder: Path) -> None:
+    """Rewrite config.json if any of its settings are missing or invalid."""
+    config = working_config(folder)
+    if config != stored_config(folder):
+        (folder / "config.json").write_text(json.dumps(config), "utf-8")
 
 
 def install(source: Path, home: Path, language: str | None, progress: Progress) -> SpeechModel:
-    """Copy a model from a folder or a zip into `home`."""
-    with _staging(home) as staging:
+    """Copy a model from a folder or a zip into the models folder `home`, and return it.
+
+    A publisher's checkpoint is converted on the way. `language` is needed only if the model does
+    not tell its own, and cannot overrule a Whisper model that does.
+    """
+    with _staging_folder(home) as staging:
         if source.is_dir():
-            model = _checked(model_in(source), source, home, language)
+            source_folder = source
         else:
-            _unpack(source, staging / source.stem, progress)
-            model = _checked(model_in(staging / source.stem), source, home, language)
-        staged = model.folder
-        if is_checkpoint(staged):
-            staged = _converted(staged, staging / ".converted" / model.name, progress)
+            source_folder = staging / source.stem
+            _unpack_zip(source, source_folder, progress)
+        model = _validate_model(source_folder, source, home, language)
+
+        if is_checkpoint(model.folder):
+            staged_folder = staging / ".converted" / model.name
+            _convert_checkpoint(model.folder, staged_folder, progress)
         elif source.is_dir():
-            _copy_folder(model.folder, staged := staging / model.name, progress)
-        if model.kind == "Whisper" and (config := working_config(staged)) != stored_config(staged):
-            (staged / "config.json").write_text(json.dumps(config), "utf-8")
-        label = {"version": 1, "language": model.language}
-        (staged / LABEL_FILE).write_text(json.dumps(label), "utf-8")
-        staged.rename(home / model.name)
+            staged_folder = staging / model.name
+            _copy_folder(model.folder, staged_folder, progress)
+        else:
+            staged_folder = model.folder  # it was unpacked into the staging folder
+
+        if model.kind == "Whisper":
+            _repair_whisper_config(staged_folder)
+        label = {"version": _LABEL_VERSION, "language": model.language}
+        (staged_folder / LABEL_FILE).write_text(json.dumps(label), "utf-8")
+        staged_folder.rename(home / model.name)
     return replace(model, folder=home / model.name)
 
 
 def uninstall(model: SpeechModel, home: Path) -> None:
+    """Delete a model from the models folder `home`. One that lies elsewhere is refused."""
     if not model.folder.is_relative_to(home):
         raise AudioError(
             f"{model.name}: not installed by Pausemark, so it was left in {model.folder}"
         )
-    with _staging(home) as staging:  # moved first, so that half a model is never listed
-        (home / model.folder.relative_to(home).parts[0]).rename(staging / "removed")
+    top_folder = home / model.folder.relative_to(home).parts[0]
+    with _staging_folder(home) as staging:  # it is moved first, so half a model is never listed
+        top_folder.rename(staging / "removed")

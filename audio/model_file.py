@@ -1,4 +1,9 @@
-"""CTranslate2's model.bin: a flat list of named arrays, then aliases. It may lie in parts."""
+"""A model's weights are looked up by name, and are read from or written to CTranslate2's model.bin.
+
+That file is little-endian. It has a version, the name of the model's spec, and the spec's revision.
+Then comes a counted list of arrays, each with its name, shape, type and bytes. Last is a counted
+list of aliases. A string is its length, its UTF-8 and a zero byte. The file may be split in parts.
+"""
 
 import math
 import struct
@@ -11,144 +16,186 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-_TYPES = ("<f4", "i1", "<i2", "<i4", "<f2")  # in the order of CTranslate2's DataType
-_BFLOAT16 = 5
+WHISPER_SPEC_NAME = "WhisperSpec"
+_DTYPES_BY_TYPE_ID = ("<f4", "i1", "<i2", "<i4", "<f2")  # in the order of CTranslate2's DataType
+_BFLOAT16_TYPE_ID = 5  # numpy has no such type
 _FIRST_VERSION_WITH_TYPES = 4  # older files cannot be read
 _WRITTEN_VERSION = 6  # of CTranslate2's format
-_WRITTEN_REVISION = 3  # of its Whisper layout
-WHISPER = "WhisperSpec"
+_WRITTEN_REVISION = 3  # of its Whisper spec
 
 
 class Matrix(NamedTuple):
-    """Weights in the type that they were stored in, with a factor for each row."""
+    """A scaled matrix holds weights in their stored type, which may be quantised integers."""
 
-    values: NDArray[Any]
-    factors: NDArray[np.float32]
+    values: NDArray[Any]  # (outputs, inputs)
+    factors: NDArray[np.float32]  # the scale by which each row is multiplied to dequantise it
 
 
 class Weights(ABC):
-    """A model's arrays, by CTranslate2's names."""
+    """These are a model's arrays, by CTranslate2's names, such as "encoder/conv1/weight"."""
 
     @property
     @abstractmethod
-    def names(self) -> Iterable[str]: ...
+    def names(self) -> Iterable[str]:
+        """These are the names of all the arrays."""
 
     @abstractmethod
-    def shape(self, name: str) -> tuple[int, ...]: ...
+    def shape(self, name: str) -> tuple[int, ...]:
+        """Return an array's shape, without reading the array."""
 
     @abstractmethod
-    def stored(self, name: str) -> NDArray[Any]: ...
+    def stored(self, name: str) -> NDArray[Any]:
+        """Read an array in its stored type, without dequantising it."""
 
     def __contains__(self, name: str) -> bool:
         return name in self.names
 
     def layers(self, stack: str) -> int:
-        return len({n.split("/")[1] for n in self.names if n.startswith(f"{stack}/layer_")}) - 1
+        """Count the transformer layers of the "encoder" or the "decoder"."""
+        modules = {name.split("/")[1] for name in self.names if name.startswith(f"{stack}/layer_")}
+        return len(modules) - 1  # one of them is the final "layer_norm"
 
     def matrix(self, name: str) -> Matrix:
+        """Read an array in its stored type, together with the scale of each row."""
         values = self.stored(name)
-        factors = np.ones(len(values), np.float32)
-        if f"{name}_scale" in self:
-            factors /= self.stored(f"{name}_scale").ravel()
-        return Matrix(values, factors)
+        row_scales = np.ones(len(values), np.float32)
+        if f"{name}_scale" in self:  # CTranslate2 stores the reciprocals
+            row_scales /= self.stored(f"{name}_scale").ravel()
+        return Matrix(values, row_scales)
 
     def __getitem__(self, name: str) -> NDArray[np.float32]:
-        values, factors = self.matrix(name)
-        return np.asarray(values * factors.reshape(-1, *[1] * (values.ndim - 1)), np.float32)
+        """Read an array, dequantised to float32."""
+        values, row_scales = self.matrix(name)
+        other_axes = tuple(range(1, values.ndim))
+        return np.asarray(values * np.expand_dims(row_scales, other_axes), np.float32)
 
 
-class _Entry(NamedTuple):
+class _IndexEntry(NamedTuple):
+    """This tells where one array lies in the file, and how to read it."""
+
     shape: tuple[int, ...]
-    type_number: int
+    type_id: int
     offset: int
-    size: int
+    byte_count: int
 
 
-class _Reader:
-    """Open files, read as if they were one."""
+class _MultipartReader:
+    """This reads several open files as if they were one. Set `position` to seek."""
 
-    def __init__(self, parts: Sequence[tuple[BinaryIO, int]]) -> None:
-        self._parts, self.at = parts, 0
+    def __init__(self, files_with_sizes: Sequence[tuple[BinaryIO, int]]) -> None:
+        self._files_with_sizes = files_with_sizes
+        self.position = 0
 
-    def take(self, size: int) -> bytes:
-        data, offset = b"", self.at
-        for file, length in self._parts:
-            if len(data) < size and offset < length:
+    def read_bytes(self, count: int) -> bytes:
+        """Read exactly so many bytes, or raise ValueError."""
+        data = b""
+        offset = self.position
+        for file, file_size in self._files_with_sizes:
+            if len(data) < count and offset < file_size:
                 file.seek(offset)
-                data += file.read(size - len(data))
-            offset = max(offset - length, 0)
-        if len(data) < size:
+                data += file.read(count - len(data))
+            offset = max(offset - file_size, 0)
+        if len(data) < count:
             raise ValueError("cut off")
-        self.at += size
+        self.position += count
         return data
 
-    def numbers(self, layout: str) -> tuple[int, ...]:
-        return struct.unpack(f"<{layout}", self.take(struct.calcsize(f"<{layout}")))
+    def read_integers(self, struct_format: str) -> tuple[int, ...]:
+        little_endian = f"<{struct_format}"
+        return struct.unpack(little_endian, self.read_bytes(struct.calcsize(little_endian)))
 
-    def string(self) -> str:
-        return self.take(self.numbers("H")[0])[:-1].decode()
+    def read_string(self) -> str:
+        (length,) = self.read_integers("H")
+        return self.read_bytes(length)[:-1].decode()
 
 
 class ModelFile(Weights):
-    """Only the index is read at first. A damaged or cut-off file raises ValueError."""
+    """These are the weights in CTranslate2's model.bin. Each is read only when it is asked for.
+
+    Attributes:
+        kind: The name of the model's spec, such as "WhisperSpec".
+    """
 
     def __init__(self, parts: Sequence[Path]) -> None:
-        self._parts = [(path, path.stat().st_size) for path in parts]
-        self._entries: dict[str, _Entry] = {}
-        with self._opened() as reader:
-            if (version := reader.numbers("I")[0]) < _FIRST_VERSION_WITH_TYPES:
+        """Read the index of the file that `parts` make up. Raise ValueError if it is damaged."""
+        self._paths_with_sizes = [(path, path.stat().st_size) for path in parts]
+        self._index: dict[str, _IndexEntry] = {}
+        with self._open_parts() as reader:
+            (version,) = reader.read_integers("I")
+            if version < _FIRST_VERSION_WITH_TYPES:
                 raise ValueError(version)
-            self.kind = reader.string()
-            for _ in range(reader.numbers("II")[1]):
-                name = reader.string()
-                shape = reader.numbers("I" * reader.numbers("B")[0])
-                type_number, size = reader.numbers("BI")
-                self._entries[name] = _Entry(shape, type_number, reader.at, size)
-                reader.at += size
-            for _ in range(reader.numbers("I")[0]):
-                alias, name = reader.string(), reader.string()
-                if name not in self._entries:
-                    raise ValueError(name)
-                self._entries[alias] = self._entries[name]
+            self.kind = reader.read_string()
+            self._index_arrays(reader)
+            self._index_aliases(reader)
+
+    def _index_arrays(self, reader: _MultipartReader) -> None:
+        _revision, array_count = reader.read_integers("II")
+        for _ in range(array_count):
+            name = reader.read_string()
+            (rank,) = reader.read_integers("B")
+            shape = reader.read_integers(f"{rank}I")
+            type_id, byte_count = reader.read_integers("BI")
+            self._index[name] = _IndexEntry(
+                shape=shape, type_id=type_id, offset=reader.position, byte_count=byte_count
+            )
+            reader.position += byte_count
+
+    def _index_aliases(self, reader: _MultipartReader) -> None:
+        (alias_count,) = reader.read_integers("I")
+        for _ in range(alias_count):
+            alias = reader.read_string()
+            name = reader.read_string()
+            if name not in self._index:
+                raise ValueError(name)
+            self._index[alias] = self._index[name]
 
     @contextmanager
-    def _opened(self) -> Iterator[_Reader]:
-        with ExitStack() as files:
-            yield _Reader([(files.enter_context(p.open("rb")), size) for p, size in self._parts])
+    def _open_parts(self) -> Iterator[_MultipartReader]:
+        with ExitStack() as open_files:
+            yield _MultipartReader(
+                [
+                    (open_files.enter_context(path.open("rb")), size)
+                    for path, size in self._paths_with_sizes
+                ]
+            )
 
     @property
     def names(self) -> Iterable[str]:
-        return self._entries.keys()
+        return self._index.keys()
 
     def shape(self, name: str) -> tuple[int, ...]:
-        return self._entries[name].shape
+        return self._index[name].shape
 
     def stored(self, name: str) -> NDArray[Any]:
-        shape, type_number, offset, size = self._entries[name]
-        with self._opened() as reader:
-            reader.at = offset
-            data, count = reader.take(size), math.prod(shape)
-        if type_number == _BFLOAT16:  # the upper half of a float32
-            halves = np.frombuffer(data, "<u2", count).astype("<u4")
-            return np.asarray(halves << 16).view("<f4").reshape(shape)
-        return np.frombuffer(data, _TYPES[type_number], count).reshape(shape)
+        entry = self._index[name]
+        with self._open_parts() as reader:
+            reader.position = entry.offset
+            data = reader.read_bytes(entry.byte_count)
+        element_count = math.prod(entry.shape)
+        if entry.type_id == _BFLOAT16_TYPE_ID:  # each is the upper half of a float32
+            upper_halves = np.frombuffer(data, "<u2", element_count).astype("<u4")
+            return np.asarray(upper_halves << 16).view("<f4").reshape(entry.shape)
+        dtype = _DTYPES_BY_TYPE_ID[entry.type_id]
+        return np.frombuffer(data, dtype, element_count).reshape(entry.shape)
+
+
+def _encode_string(text: str) -> bytes:
+    return struct.pack("<H", len(text) + 1) + text.encode() + b"\0"
 
 
 def write_model(file: BinaryIO, arrays: Iterable[tuple[str, NDArray[Any]]]) -> None:
-    """One array is in memory at a time."""
-
-    def string(text: str) -> bytes:
-        return struct.pack("<H", len(text) + 1) + text.encode() + b"\0"
-
-    file.write(struct.pack("<I", _WRITTEN_VERSION) + string(WHISPER))
-    counted_at, count = file.tell(), 0
-    file.write(bytes(8))
+    """Write named arrays as a Whisper model.bin. Only one array need be in memory at a time."""
+    dtypes = [np.dtype(code) for code in _DTYPES_BY_TYPE_ID]
+    file.write(struct.pack("<I", _WRITTEN_VERSION) + _encode_string(WHISPER_SPEC_NAME))
+    counts_position = file.tell()
+    file.write(struct.pack("<II", 0, 0))  # the revision and the count, which are filled in last
+    array_count = 0
     for name, array in arrays:
-        kind = [np.dtype(code) for code in _TYPES].index(array.dtype)
-        layout = f"<B{array.ndim}IBI"
-        file.write(string(name) + struct.pack(layout, array.ndim, *array.shape, kind, array.nbytes))
+        type_id = dtypes.index(array.dtype)
+        header = struct.pack(f"<B{array.ndim}IBI", array.ndim, *array.shape, type_id, array.nbytes)
+        file.write(_encode_string(name) + header)
         file.write(np.ascontiguousarray(array).data)
-        count += 1
-    file.write(bytes(4))  # no aliases
-    file.seek(counted_at)
-    file.write(struct.pack("<II", _WRITTEN_REVISION, count))
+        array_count += 1
+    file.write(struct.pack("<I", 0))  # there are no aliases
+    file.seek(counts_position)
+    file.write(struct.pack("<II", _WRITTEN_REVISION, array_count))

@@ -52,7 +52,7 @@ def audible(samples: Samples) -> Samples:
     """Remove the DC offset, and amplify quiet audio to an ordinary peak. Never attenuate."""
     if not len(samples):
         return samples
-    centred = samples - samples.mean()
+    centred: Samples = samples - samples.mean()
     peak = float(np.percentile(np.abs(centred[::_PEAK_STRIDE]), _PEAK_PERCENTILE))
     if SILENT_PEAK < peak < _TARGET_PEAK:
         return centred * np.float32(_TARGET_PEAK / peak)

@@ -1,11 +1,16 @@
-"""Speech models on disk: telling their kind and language, finding them, and loading them."""
+"""Speech models on disk are identified, found and loaded here.
+
+A model is a folder, of the kind "Vosk" or "Whisper". It is one that Pausemark downloads by a pinned
+model spec, one that the user added, or one in a data package that an earlier release installed.
+Heavy libraries are imported only when a model is loaded, so that listing models is quick.
+"""
 
 import json
+import logging
 import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -23,263 +28,350 @@ if TYPE_CHECKING:
     from audio.model_file import Weights
     from audio.recogniser import Recogniser
 
+logger = logging.getLogger(__name__)
+
 DEFAULT_NAME = published.BASE.name
-ANY_LANGUAGE = "*"
-LABEL_FILE = "pausemark-model.json"
-_VOSK_NAME = re.compile(r"vosk[-_]model[-_](?:small[-_])?([a-z]{2})(?![a-z])")
-_VOSK_CODES = {"cn": "zh", "vn": "vi", "ua": "uk", "kz": "kk"}
+ANY_LANGUAGE = "*"  # the language of a multilingual model
+LABEL_FILE = "pausemark-model.json"  # written on installing a model, to record its language
+_LANGUAGE_IN_VOSK_NAME = re.compile(r"vosk[-_]model[-_](?:small[-_])?([a-z]{2})(?![a-z])")
+_LANGUAGE_BY_VOSK_COUNTRY = {"cn": "zh", "vn": "vi", "ua": "uk", "kz": "kk"}
+_MAX_FOLDER_DEPTH = 3  # levels that are searched for a model, counting the folder that is given
 _MAX_CORES = 16
-_CHUNKS_OF_A_WORKER = 4  # it may draft so many together
-# What a worker takes beside the weights, which all share: mostly a chunk's keys and values.
-_WORKER_BYTES = 150 * 10**6  # a thread's own, whatever the model
-_BYTES_PER_WIDTH_AND_LAYER = 12_000  # of one chunk's activations
+# A worker is a thread that transcribes chunks. All workers share the weights. What each needs
+# besides is mostly its chunks' keys and values.
+_CHUNKS_PER_WORKER = 4  # it may decode so many in a batch
+_WORKER_OVERHEAD_BYTES = 150 * 10**6  # whatever the model
+_CHUNK_BYTES_PER_WIDTH_AND_LAYER = 12_000
 
 
 @dataclass(frozen=True)
 class SpeechModel:
+    """This describes a speech model on disk, without loading it."""
+
     name: str
-    kind: str
+    kind: str  # "Vosk" or "Whisper"
     folder: Path
     language: str | None  # ANY_LANGUAGE if it knows many, None if that could not be told
 
     @property
     def own_language(self) -> str | None:
+        """This is the model's only language, or None if it is multilingual or that is not known."""
         return None if self.language == ANY_LANGUAGE else self.language
 
     def knows(self, language: str) -> bool:
+        """Tell whether the model may support a language. One whose language is unknown may."""
         return self.language in (language, ANY_LANGUAGE, None)
 
 
 def vosk_language(code: str) -> str:
-    """Vosk names some languages by country."""
-    return _VOSK_CODES.get(code[:2], code.partition("-")[0])
+    """Turn Vosk's code, such as "en-us" or "cn", into a language code. Some name a country."""
+    return _LANGUAGE_BY_VOSK_COUNTRY.get(code[:2], code.partition("-")[0])
 
 
-def _language_of_vosk(folder: Path) -> str | None:
-    match = _VOSK_NAME.search(f"{folder.name} {folder.parent.name}".lower())
+def _identify_vosk_language(folder: Path) -> str | None:
+    """Read a Vosk model's language from the name of its folder, or of the one above."""
+    match = _LANGUAGE_IN_VOSK_NAME.search(f"{folder.name} {folder.parent.name}".lower())
     return vosk_language(match[1]) if match else None
 
 
-def _language_of_whisper(folder: Path) -> str | None:
-    """The window lists the models often, so each is read again only once its files change."""
-    files = set()
-    with suppress(OSError):
-        for file in folder.iterdir():
-            with suppress(OSError):
-                state = file.stat()
-                files.add((file.name, state.st_size, state.st_mtime_ns, state.st_ctime_ns))
-    return _read_language(folder, frozenset(files))
+def _identify_whisper_language(folder: Path) -> str | None:
+    """Return a Whisper model's language.
+
+    The window lists the models often, so each is read again only once its files change.
+    """
+    return _read_whisper_language(folder, _snapshot_files(folder))
+
+
+def _snapshot_files(folder: Path) -> frozenset[object]:
+    """Return a value that changes whenever a file in the folder does."""
+    file_states = set()
+    for path in _list_folder(folder):
+        try:
+            status = path.stat()
+        except OSError as error:
+            logger.debug("A model's file could not be examined: %s", type(error).__name__)
+        else:
+            file_states.add((path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    return frozenset(file_states)
+
+
+def _list_folder(folder: Path) -> list[Path]:
+    """Return what a folder holds, or nothing if it cannot be read."""
+    try:
+        return list(folder.iterdir())
+    except OSError as error:
+        logger.debug("A model's folder could not be listed: %s", type(error).__name__)
+        return []
 
 
 @lru_cache(maxsize=64)
-def _read_language(folder: Path, _files: frozenset[object]) -> str | None:
+def _read_whisper_language(folder: Path, _snapshot: frozenset[object]) -> str | None:
+    """Read the language from the model's files. The snapshot only serves as the cache's key."""
     try:
         if len(whisper_vocabulary(folder)) <= whisper_folder.ENGLISH_ONLY_VOCABULARY:
             return "en"
-    except (OSError, ValueError, TypeError, KeyError, AudioError):
+    except (OSError, ValueError, TypeError, KeyError, AudioError) as error:
+        logger.debug("A model's vocabulary could not be read: %s", type(error).__name__)
         return None
     if whisper_folder.is_distilled(folder):
-        return whisper_folder.distilled_language(_name_of(folder))
+        return whisper_folder.distilled_language(_model_name(folder))
     return ANY_LANGUAGE
 
 
 def _check_vosk(folder: Path) -> None:
-    graphs = (*folder.glob("*.fst"), *folder.glob("graph/*.fst"))
-    if not {"HCLG.fst", "Gr.fst"} & {path.name for path in graphs}:
+    """Raise AudioError if a Vosk model lacks its decoding graph."""
+    graph_names = {path.name for path in (*folder.glob("*.fst"), *folder.glob("graph/*.fst"))}
+    if not graph_names & {"HCLG.fst", "Gr.fst"}:
         raise AudioError(f"{folder}: this Vosk model is damaged or incomplete: it has no graph")
 
 
 def _load_vosk(folder: Path, cores: int) -> tuple["Recogniser", int]:
+    """Return a Vosk recogniser, and its number of workers: one for each core."""
     from audio.kaldi import Vosk
 
     return Vosk(folder), cores
 
 
 def usable_cores() -> int:
-    """Real cores: a second thread on one adds little here but memory."""
+    """Count the cores to use. Only physical ones count: a second thread adds little but memory."""
     import psutil
 
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(allowed or 1, max(psutil.cpu_count(logical=False) or _MAX_CORES, 2), _MAX_CORES)
+    physical = psutil.cpu_count(logical=False) or _MAX_CORES
+    return min(allowed or 1, max(physical, 2), _MAX_CORES)
 
 
 def workers_for(cores: int, bytes_each: int) -> int:
-    """As many as have a core, and fit in half of the free memory."""
+    """Count the workers that have a core and fit in half of the free memory. It is at least 1."""
     import psutil
 
-    return int(max(min(cores, psutil.virtual_memory().available // 2 // bytes_each), 1))
+    fitting_in_memory = psutil.virtual_memory().available // 2 // bytes_each
+    return int(max(min(cores, fitting_in_memory), 1))
 
 
-def _bytes_of_a_worker(weights: "Weights") -> int:
+def _estimate_worker_bytes(weights: "Weights") -> int:
     width = weights.shape("decoder/layer_norm/gamma")[0]
-    one_chunk = _BYTES_PER_WIDTH_AND_LAYER * width * weights.layers("decoder")
-    return _WORKER_BYTES + _CHUNKS_OF_A_WORKER * one_chunk
+    chunk_bytes = _CHUNK_BYTES_PER_WIDTH_AND_LAYER * width * weights.layers("decoder")
+    return _WORKER_OVERHEAD_BYTES + _CHUNKS_PER_WORKER * chunk_bytes
 
 
 def workers_of(whisper: SpeechModel) -> int:
-    """How many chunks it can hear at once, with room left for its weights. It is not loaded."""
+    """Estimate a Whisper model's workers before it is loaded, leaving room for its weights."""
     import psutil
 
-    with suppress(AudioError, OSError, KeyError):  # it is told of once it is loaded
+    try:
         weights = whisper_folder.weights_in(whisper.folder)
-        stored = sum(file.stat().st_size for file in whisper.folder.iterdir())
-        spare = (psutil.virtual_memory().available - stored) // 2
-        return int(max(min(usable_cores(), spare // _bytes_of_a_worker(weights)), 1))
-    return usable_cores()
+        model_bytes = sum(file.stat().st_size for file in whisper.folder.iterdir())
+        spare_bytes = (psutil.virtual_memory().available - model_bytes) // 2
+        fitting_in_memory = spare_bytes // _estimate_worker_bytes(weights)
+        return int(max(min(usable_cores(), fitting_in_memory), 1))
+    except (AudioError, OSError, KeyError) as error:
+        # The user is told of the fault when the model is loaded.
+        logger.debug("A model's memory could not be estimated: %s", type(error).__name__)
+        return usable_cores()
 
 
 def _load_whisper(folder: Path, cores: int) -> tuple["Recogniser", int]:
+    """Return a Whisper recogniser, and the number of workers that cores and memory allow."""
     from audio.engine.ears import BuiltInWhisper
     from audio.engine.network import Network
 
-    version = model_folders.record_in(folder).get("version", model_folders.VERSION)
-    if version != model_folders.VERSION:
+    version = model_folders.record_in(folder).get("version", model_folders.MANIFEST_VERSION)
+    if version != model_folders.MANIFEST_VERSION:
         raise AudioError(f"{folder}: stored by a newer Pausemark, in a form that this cannot read")
     packaged = built_in.in_folder(folder)
     parts = built_in.verified_parts(packaged) if packaged else []
     weights = whisper_folder.weights_in(folder, parts)
     # Workers beat threads within a worker, so threads get only the cores that memory leaves over.
-    workers = workers_for(cores, _bytes_of_a_worker(weights))
-    return BuiltInWhisper(Network(folder, parts, (), cores // workers)), workers
+    workers = workers_for(cores, _estimate_worker_bytes(weights))
+    return BuiltInWhisper(Network(folder, parts, kept=(), threads=cores // workers)), workers
 
 
 @dataclass(frozen=True)
-class _Kind:
-    signs: tuple[tuple[str, ...], ...]  # any one of these sets of files
-    language: Callable[[Path], str | None]
-    load: Callable[[Path, int], tuple["Recogniser", int]]
-    check: Callable[[Path], object]  # raises AudioError with the cause
+class _ModelKind:
+    """This tells how to recognise, check and load the folder of one kind of model."""
+
+    marker_files: tuple[tuple[str, ...], ...]  # a folder must have all the files of any one set
+    language: Callable[[Path], str | None]  # identifies the language of the model in a folder
+    load: Callable[[Path, int], tuple["Recogniser", int]]  # given the cores; also gives the workers
+    check: Callable[[Path], object]  # raises AudioError with the cause if the model is damaged
 
 
 KINDS = {
-    "Vosk": _Kind(
-        (("am/final.mdl", "conf"), ("final.mdl", "mfcc.conf")),
-        _language_of_vosk,
-        _load_vosk,
-        _check_vosk,
+    "Vosk": _ModelKind(
+        marker_files=(("am/final.mdl", "conf"), ("final.mdl", "mfcc.conf")),
+        language=_identify_vosk_language,
+        load=_load_vosk,
+        check=_check_vosk,
     ),
-    "Whisper": _Kind(
-        (
+    "Whisper": _ModelKind(
+        marker_files=(
             ("model.bin", "vocabulary.txt"),
             ("model.bin", "vocabulary.json"),
             (whisper_folder.CHECKPOINT, "tokenizer.json"),
         ),
-        _language_of_whisper,
-        _load_whisper,
-        whisper_folder.working_config,
+        language=_identify_whisper_language,
+        load=_load_whisper,
+        check=whisper_folder.working_config,
     ),
 }
 
 
-def _name_of(folder: Path) -> str:
-    for model in published.WHISPERS.values():
-        if folder.name == model.folder_name:
-            return model.name
+def _model_name(folder: Path) -> str:
+    """Return the name that the user knows the model in a folder by."""
+    for spec in published.WHISPERS.values():
+        if folder.name == spec.folder_name:
+            return spec.name
     return folder.parent.name if folder.name == "model" else folder.name
 
 
-def _kind_of(folder: Path) -> str | None:
+def _identify_kind(folder: Path) -> str | None:
     for name, kind in KINDS.items():
-        if any(all(os.path.exists(folder / sign) for sign in signs) for signs in kind.signs):
-            return name
+        for file_names in kind.marker_files:
+            if all(os.path.exists(folder / file_name) for file_name in file_names):
+                return name
     return None
+
+
+def _read_labelled_language(folder: Path) -> str | None:
+    """Return the language that was recorded when the model was installed, if any was."""
+    try:
+        language = str(json.loads((folder / LABEL_FILE).read_text("utf-8"))["language"])
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        logger.debug("A model's label could not be read: %s", type(error).__name__)
+        return None
+    return ALIASES.get(language, language)
+
+
+def _describe_model(folder: Path, kind: str) -> SpeechModel:
+    language = KINDS[kind].language(folder)
+    labelled_language = _read_labelled_language(folder)
+    # Whether it is multilingual is for the model to show: a label may claim so wrongly.
+    if labelled_language not in (None, ANY_LANGUAGE):
+        language = labelled_language
+    return SpeechModel(name=_model_name(folder), kind=kind, folder=folder, language=language)
+
+
+def _find_only_subfolder(folder: Path) -> Path | None:
+    """Return the folder's one subfolder. Hidden ones, and such as __MACOSX, do not count."""
+    try:
+        subfolders = [
+            path
+            for path in folder.iterdir()
+            if path.is_dir() and not path.name.startswith((".", "__"))
+        ]
+    except OSError:
+        return None
+    return subfolders[0] if len(subfolders) == 1 else None
 
 
 def model_in(folder: Path) -> SpeechModel | None:
-    """The model in a folder, or in its only subfolder, as unpacking a zip often leaves it."""
-    home = Path(os.path.abspath(folder))
-    inner = home
-    for _ in range(3):
-        if kind := _kind_of(inner):
-            language = KINDS[kind].language(inner)
-            with suppress(OSError, ValueError, KeyError, TypeError):
-                labelled = str(json.loads((inner / LABEL_FILE).read_text("utf-8"))["language"])
-                labelled = ALIASES.get(labelled, labelled)
-                # Whether it knows many is for the model to show: a label may claim so wrongly.
-                language = language if labelled == ANY_LANGUAGE else labelled
-            return SpeechModel(_name_of(inner), kind, inner, language)
-        try:
-            folders = [
-                p for p in inner.iterdir() if p.is_dir() and not p.name.startswith((".", "__"))
-            ]
-        except OSError:
+    """Find the model in a folder, or in its only subfolder, as unpacking a zip often leaves it."""
+    candidate = Path(os.path.abspath(folder))
+    for _ in range(_MAX_FOLDER_DEPTH):
+        kind = _identify_kind(candidate)
+        if kind:
+            return _describe_model(candidate, kind)
+        subfolder = _find_only_subfolder(candidate)
+        if subfolder is None:
             break
-        if len(folders) != 1:
-            break
-        inner = folders[0]
+        candidate = subfolder
     return None
 
 
-def published_model(model: Published) -> SpeechModel:
-    """It may be still to fetch."""
-    return SpeechModel(model.name, "Whisper", model.folder, ANY_LANGUAGE)
+def published_model(spec: Published) -> SpeechModel:
+    """Describe the Whisper model of a model spec, which may not have been downloaded yet."""
+    return SpeechModel(name=spec.name, kind="Whisper", folder=spec.folder, language=ANY_LANGUAGE)
 
 
 def publication_of(model: SpeechModel) -> Published | None:
-    own = published.WHISPERS.get(model.name)
-    return own if own and own.folder_name == model.folder.name else None
+    """Return the model's spec, or None if it is not one that Pausemark downloads by itself."""
+    spec = published.WHISPERS.get(model.name)
+    return spec if spec and spec.folder_name == model.folder.name else None
 
 
 def is_here(model: SpeechModel) -> bool:
+    """Tell whether the model is installed. Only one that has a model spec can be missing."""
     return not publication_of(model) or model_folders.is_whole(model.folder)
 
 
-def packaged_model(model: built_in.BuiltIn) -> SpeechModel | None:
-    """None unless an earlier release left its packages installed."""
-    with suppress(AudioError):
-        language = "en" if model is built_in.TINY else ANY_LANGUAGE
-        return SpeechModel(model.name, "Whisper", built_in.folder_of(model), language)
-    return None
+def packaged_model(packaged: built_in.BuiltIn) -> SpeechModel | None:
+    """Describe a packaged model. Return None unless an earlier release left it installed."""
+    try:
+        folder = built_in.folder_of(packaged)
+    except AudioError:
+        return None
+    language = "en" if packaged is built_in.TINY else ANY_LANGUAGE
+    return SpeechModel(name=packaged.name, kind="Whisper", folder=folder, language=language)
 
 
 def default_model() -> SpeechModel:
-    """The one that drafts. Until the publisher's base has come, any older weights stand in."""
-    if not published.BASE.is_here and (
-        older := packaged_model(built_in.BASE) or packaged_model(built_in.TINY)
-    ):
-        return older
+    """Return the model of the first pass, which makes the draft.
+
+    That is Whisper base. Until it has been downloaded, any packaged model stands in.
+    """
+    if not published.BASE.is_here:
+        stand_in = packaged_model(built_in.BASE) or packaged_model(built_in.TINY)
+        if stand_in:
+            return stand_in
     return published_model(published.BASE)
 
 
 def base_model() -> SpeechModel | None:
-    """The default model, unless what stands in for it knows only English."""
-    return model if (model := default_model()).language == ANY_LANGUAGE else None
+    """Return the default model if it is multilingual. A stand-in for it may know only English."""
+    model = default_model()
+    return model if model.language == ANY_LANGUAGE else None
 
 
 def second_model() -> SpeechModel:
-    """The one that hears again what the default model drafted."""
+    """Return the model of the second pass, which transcribes again what the first one drafted."""
     return published_model(published.SMALL)
 
 
 def models_under(folder: Path) -> Iterator[SpeechModel]:
-    with suppress(OSError):
-        for child in sorted(folder.iterdir()):
-            if not child.name.startswith(".") and (model := model_in(child)):
+    """Yield the model in each subfolder that is not hidden, in the order of their names."""
+    try:
+        for subfolder in sorted(folder.iterdir()):
+            if subfolder.name.startswith("."):
+                continue
+            model = model_in(subfolder)
+            if model:
                 yield model
+    except OSError as error:
+        logger.debug("A folder of models could not be listed: %s", type(error).__name__)
 
 
 def vosk_folders() -> list[Path]:
-    """Where Vosk itself keeps models."""
-    usual = [
+    """Return the folders in which Vosk itself keeps models, in the order of search."""
+    default_folders = [
         Path("/usr/share/vosk"),
         Path.home() / "AppData/Local/vosk",
         Path.home() / ".cache/vosk",
     ]
-    return [Path(own), *usual] if (own := os.environ.get("VOSK_MODEL_PATH")) else usual
+    configured_folder = os.environ.get("VOSK_MODEL_PATH")
+    return [Path(configured_folder), *default_folders] if configured_folder else default_folders
 
 
 def fetch_if_lacking(model: SpeechModel) -> None:
-    """For programs that count on the default models. The commands and the window fetch ahead."""
-    if (own := publication_of(model)) and not own.is_here:
-        from audio.fetching.conversion import convert_whisper
-        from audio.fetching.store import obtain
+    """Download a model that has a spec and is not installed, after saying so on standard error.
 
-        print(f"pausemark: {published.announcement([own])}", file=sys.stderr)
-        obtain(own, convert_whisper, lambda *_: None, published.way_round([own]))
+    This serves programs that count on the default models. The commands and the window download
+    ahead of time.
+    """
+    spec = publication_of(model)
+    if not spec or spec.is_here:
+        return
+    from audio.fetching.conversion import convert_whisper
+    from audio.fetching.store import obtain
+
+    print(f"pausemark: {published.announcement([spec])}", file=sys.stderr)
+    obtain(spec, convert_whisper, progress=lambda *_: None, advice=published.way_round([spec]))
 
 
 def load(model: SpeechModel) -> tuple["Recogniser", int]:
-    """The recogniser, and how many chunks it should be given at once."""
+    """Load a model. Return its recogniser, and how many workers should use that at once."""
     fetch_if_lacking(model)
     try:
         return KINDS[model.kind].load(model.folder, usable_cores())

@@ -1,4 +1,8 @@
-"""Trained packs and weights, the icon, the sample, and the means to run the networks offline."""
+"""This package holds the files that ship with Pausemark, and the means to run networks offline.
+
+`FOLDER` is the way to the trained packs and weights, the icons and the sample. `inference` opens
+ONNX models, and `model_folders` finds the models that were downloaded.
+"""
 
 import os
 from pathlib import Path
@@ -6,4 +10,5 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 
 # These libraries read their switches as they load, and every process of ours passes here first.
-os.environ["ORT_DISABLE_TELEMETRY"] = os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"

@@ -1,6 +1,11 @@
-"""Whether a model's file is still as it was written, without reading it at every start."""
+"""A model's file is checked for damage here, without being read at every start.
+
+A file is read only if it changed after its model's manifest was written. The verdict is then
+cached, in memory and in the user's cache folder, until the file changes again.
+"""
 
 import hashlib
+import logging
 import os
 import zlib
 from contextlib import suppress
@@ -8,43 +13,70 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-_BLOCK = 1 << 22
-_verdicts: dict[str, bool] = {}  # for where the cache cannot be written
+logger = logging.getLogger(__name__)
+
+_READ_BYTES = 1 << 22
+_INTACT = b"intact"  # these two are the contents of a verdict's file
+_DAMAGED = b"damaged"
+_verdicts: dict[str, bool] = {}  # by key; it serves where the cache folder cannot be written
 
 
-def checksum_of(path: Path) -> int:
-    """CRC-32: this is about accidents, and is quick."""
+def compute_crc32(path: Path) -> int:
+    """Return a file's CRC-32. That is quick, and enough, since this guards against accidents."""
     checksum = 0
     with path.open("rb") as file:
-        while block := file.read(_BLOCK):
+        while block := file.read(_READ_BYTES):
             checksum = zlib.crc32(block, checksum)
     return checksum
 
 
-def _changed_ns(status: os.stat_result) -> int:
-    return max(status.st_mtime_ns, status.st_ctime_ns)
-
-
-def is_intact(path: Path, checksum: int, record: Path, reads_again: bool = False) -> bool:
-    """`record` was written after the file. A verdict holds until the file changes again."""
-    status = path.stat()
-    state = ascii(
+def _verdict_key(path: Path, status: os.stat_result, checksum: int) -> str:
+    """Return a key that changes whenever the file or its expected checksum does."""
+    identity = ascii(
         (os.path.realpath(path), status.st_ino, status.st_mtime_ns, status.st_ctime_ns, checksum)
     )
-    key = hashlib.sha256(state.encode()).hexdigest()[:24]
-    note = user_cache_path("pausemark", appauthor=False) / "checked-1" / key
-    if not reads_again:
-        with suppress(OSError, KeyError):
-            return {b"intact": True, b"damaged": False}[note.read_bytes()]
-        if key in _verdicts:
-            return _verdicts[key]
-        if _changed_ns(status) <= record.stat().st_mtime_ns:
+    return hashlib.sha256(identity.encode()).hexdigest()[:24]
+
+
+def _verdict_path(key: str) -> Path:
+    return user_cache_path("pausemark", appauthor=False) / "checked-1" / key
+
+
+def _load_verdict(key: str) -> bool | None:
+    """Return whether the file was found intact, or None if it has not been checked."""
+    with suppress(OSError):  # there is no such verdict on disk
+        stored_verdict = _verdict_path(key).read_bytes()
+        if stored_verdict in (_INTACT, _DAMAGED):
+            return stored_verdict == _INTACT
+    return _verdicts.get(key)
+
+
+def _save_verdict(key: str, verdict: bool) -> None:
+    _verdicts[key] = verdict
+    path = _verdict_path(key)
+    temporary_path = path.with_suffix(f".{os.getpid()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary_path.write_bytes(_INTACT if verdict else _DAMAGED)
+        temporary_path.replace(path)
+    except OSError as error:
+        logger.debug("A checksum's verdict could not be cached: %s", type(error).__name__)
+
+
+def is_intact(path: Path, checksum: int, manifest_path: Path, force_read: bool = False) -> bool:
+    """Tell whether a file still has the CRC-32 that its manifest, written after it, gives.
+
+    With `force_read`, neither the file's times nor a cached verdict are trusted.
+    """
+    status = path.stat()
+    key = _verdict_key(path, status, checksum)
+    if not force_read:
+        cached_verdict = _load_verdict(key)
+        if cached_verdict is not None:
+            return cached_verdict
+        last_change_ns = max(status.st_mtime_ns, status.st_ctime_ns)
+        if last_change_ns <= manifest_path.stat().st_mtime_ns:
             return True
-    verdict = _verdicts[key] = checksum_of(path) == checksum
-    with suppress(OSError):
-        note.parent.mkdir(parents=True, exist_ok=True)
-        (unfinished := note.with_suffix(f".{os.getpid()}")).write_bytes(
-            b"intact" if verdict else b"damaged"
-        )
-        unfinished.replace(note)
+    verdict = compute_crc32(path) == checksum
+    _save_verdict(key, verdict)
     return verdict

@@ -1,23 +1,29 @@
-"""Where the models lie that Pausemark fetched and converted, and the record that each carries."""
+"""The models that Pausemark downloaded and converted are found here, and checked for damage.
+
+A models folder has a subfolder for each model. In that lies a manifest, written last, with the
+model's name and origin, and the size and CRC-32 of each of its files.
+"""
 
 import json
+import logging
 import os
 import threading
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from platformdirs import user_data_path
 
 import resources
-from resources.checksums import checksum_of, is_intact
+from resources.checksums import compute_crc32, is_intact
 
-RECORD = "converted.json"
-VERSION = 1  # of the record
-VOICES_FOLDER = "iic--campplus"
+logger = logging.getLogger(__name__)
+
+RECORD = "converted.json"  # the manifest's file name
+MANIFEST_VERSION = 1
+VOICES_FOLDER = "iic--campplus"  # of the speaker embedding model
 VOICES_FILE = "voices.onnx"
 # Earlier releases wrote no checksums, but every computer converts these to the same bytes.
-_UNRECORDED_CHECKSUMS = {
+_CHECKSUMS_FOR_OLD_MANIFESTS = {
     "tiny": {"model.bin": 3919442500},
     "base": {"model.bin": 2036418805},
     "small": {"model.bin": 3468826355},
@@ -25,22 +31,24 @@ _UNRECORDED_CHECKSUMS = {
 }
 
 
-def _named() -> Path | None:
-    name = os.environ.get("PAUSEMARK_MODELS")
-    return Path(os.path.abspath(os.path.expanduser(name))) if name else None
+def _configured_models_folder() -> Path | None:
+    """Return the folder that the environment names, which several users may share."""
+    configured = os.environ.get("PAUSEMARK_MODELS")
+    return Path(os.path.abspath(os.path.expanduser(configured))) if configured else None
 
 
-def _own() -> Path:
+def _user_models_folder() -> Path:
     return user_data_path("pausemark", appauthor=False) / "models"
 
 
 def homes() -> list[Path]:
-    """In the order of search. The last is there only in the built app."""
-    return list(dict.fromkeys(filter(None, (_named(), _own(), resources.FOLDER / "models"))))
+    """Return the models folders in the order of search. The last exists only in the built app."""
+    folders = [_configured_models_folder(), _user_models_folder(), resources.FOLDER / "models"]
+    return list(dict.fromkeys(folder for folder in folders if folder))
 
 
 def _is_writable(folder: Path) -> bool:
-    """By trying, since on Windows `os.access` calls every folder writable."""
+    """Try to write in a folder. On Windows, `os.access` calls every folder writable."""
     probe = folder / f".writable-{os.getpid()}-{threading.get_ident()}"
     try:
         probe.mkdir()
@@ -51,55 +59,71 @@ def _is_writable(folder: Path) -> bool:
 
 
 def writable_home() -> Path:
-    """A shared folder that is read-only leaves new models to the user's own."""
-    if (named := _named()) is None:
-        return _own()
-    existing = next(folder for folder in (named, *named.parents) if os.path.exists(folder))
-    return named if _is_writable(existing) else _own()
+    """Return the models folder for new models: the configured one, or if need be the user's.
+
+    A shared folder may be read-only.
+    """
+    configured = _configured_models_folder()
+    if configured is None:
+        return _user_models_folder()
+    nearest_existing = next(
+        folder for folder in (configured, *configured.parents) if os.path.exists(folder)
+    )
+    return configured if _is_writable(nearest_existing) else _user_models_folder()
 
 
 def record_in(folder: Path) -> dict[str, Any]:
-    with suppress(OSError, ValueError):
-        if isinstance(record := json.loads((folder / RECORD).read_bytes()), dict):
-            return record
-    return {}
+    """Read a model's manifest. The result is empty if that is missing or damaged."""
+    try:
+        manifest = json.loads((folder / RECORD).read_bytes())
+    except FileNotFoundError:
+        return {}
+    except (OSError, ValueError) as error:
+        logger.debug("A model's manifest could not be read: %s", type(error).__name__)
+        return {}
+    return manifest if isinstance(manifest, dict) else {}
 
 
-def write_record(folder: Path, name: str, source: str) -> None:
+def write_manifest(folder: Path, name: str, origin: str) -> None:
+    """Write the manifest of a model whose files are all in the folder."""
     sizes = {file.name: file.stat().st_size for file in sorted(folder.iterdir())}
-    checksums = {own: checksum_of(folder / own) for own in sizes}
-    record = {
-        "version": VERSION,
+    manifest = {
+        "version": MANIFEST_VERSION,
         "name": name,
-        "source": source,
+        "source": origin,
         "sizes": sizes,
-        "checksums": checksums,
+        "checksums": {file_name: compute_crc32(folder / file_name) for file_name in sizes},
     }
-    (folder / RECORD).write_text(json.dumps(record, indent=1), "utf-8")
+    (folder / RECORD).write_text(json.dumps(manifest, indent=1), "utf-8")
 
 
-def is_whole(folder: Path, reads_all: bool = False) -> bool:
-    """A copy that broke off or was damaged, or a form that this release does not know, is not.
+def is_whole(folder: Path, force_read: bool = False) -> bool:
+    """Tell whether a model's files match its manifest, in a version that this release knows.
 
-    Only files that changed after the record are read, and only once, unless it `reads_all`.
+    A copy that broke off or was damaged does not. Only files that changed after the manifest are
+    read, and only once, unless `force_read` is set.
     """
-    record = record_in(folder)
-    with suppress(OSError, KeyError, AttributeError):
-        checksums = record.get("checksums") or _UNRECORDED_CHECKSUMS.get(
-            str(record.get("name")), {}
+    manifest = record_in(folder)
+    if manifest.get("version") != MANIFEST_VERSION:
+        return False
+    known_checksums = _CHECKSUMS_FOR_OLD_MANIFESTS.get(str(manifest.get("name")), {})
+    checksums = manifest.get("checksums") or known_checksums
+    try:
+        sizes_match = all(
+            (folder / name).stat().st_size == size for name, size in manifest["sizes"].items()
         )
-        return (
-            record["version"] == VERSION
-            and all(
-                (folder / name).stat().st_size == size for name, size in record["sizes"].items()
-            )
-            and all(
-                is_intact(folder / name, checksum, folder / RECORD, reads_all)
-                for name, checksum in checksums.items()
-            )
+        return sizes_match and all(
+            is_intact(folder / name, checksum, folder / RECORD, force_read)
+            for name, checksum in checksums.items()
         )
-    return False
+    except (OSError, KeyError, AttributeError) as error:
+        logger.debug("A model could not be checked against its manifest: %s", type(error).__name__)
+        return False
 
 
 def converted(folder_name: str) -> Path | None:
-    return next((home / folder_name for home in homes() if is_whole(home / folder_name)), None)
+    """Return the first intact model with this folder name, in any of the models folders."""
+    for models_folder in homes():
+        if is_whole(models_folder / folder_name):
+            return models_folder / folder_name
+    return None

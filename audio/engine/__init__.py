@@ -1,1 +1,5 @@
-"""Whisper on ONNX Runtime, as graphs made from a model's own weights."""
+"""Whisper runs here on ONNX Runtime, as graphs that are built from a model's own weights.
+
+The way in is `audio.engine.ears.BuiltInWhisper`, the recogniser. It wraps a `Network`, which holds
+the tokenizer, encoder, decoder and output layer, and turns a `Request` into a `Decoding`.
+"""

@@ -1,9 +1,12 @@
-"""Whisper's decoder. A pass takes any number of one chunk's tokens, or one each of several."""
+"""Whisper's text decoder is built as an ONNX graph, and run one forward pass at a time.
+
+A forward pass takes any number of one chunk's tokens. A batched one takes one token from each of
+several chunks. Throughout, `past` is the self-attention cache: each layer's keys and then its
+values for all tokens so far, each as (heads, tokens, head width).
+"""
 
 import threading
 from collections.abc import Sequence
-from functools import cache, partial
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,194 +15,284 @@ from audio.engine.encoder import HEAD_WIDTH, Encoded
 from audio.engine.graph import Array, Graph
 from audio.model_file import Weights
 
-STREAMS = 4  # chunks that are decoded together, so that the weights are read once for them all
-_HIDDEN = np.float32(-1e9)
-_EMBEDDINGS = "decoder/embeddings/weight"
+STREAMS = 4  # chunks that are decoded in one batch, so that the weights are read once for them all
+_MASKED = np.float32(-1e9)  # added to the attention scores of what may not be seen
+_TOKEN_EMBEDDINGS = "decoder/embeddings/weight"
+_FRAME_BIAS_INPUT = "weights"  # the log of each encoder frame's size, added to its attention scores
 
 
 class Sound(NamedTuple):
-    """An encoded chunk as the decoder reads it."""
+    """The cross-attention cache holds each layer's keys and values for one encoded chunk."""
 
-    inputs: dict[str, Array]
-    sizes: Array
+    inputs: dict[str, Array]  # by the names of the graph's inputs, together with the frames' bias
+    sizes: Array  # how many frames of 20 ms each encoder frame stands for
 
 
 class Pass(NamedTuple):
-    states: Array  # a row for each token fed
-    attention: Array  # (token, alignment head, frame)
-    past: list[Array]  # keys and values of all tokens so far, as (head, token, width)
+    """This is the output of one forward pass of the decoder, for one chunk."""
+
+    states: Array  # the final hidden states, as (tokens fed, width)
+    attention: Array  # the cross-attention, as (tokens fed, alignment heads, encoder frames)
+    past: list[Array]  # the self-attention cache, which now includes the tokens fed
 
 
-class Step(NamedTuple):
-    """What one chunk's decoding asks for next."""
+class DecoderInput(NamedTuple):
+    """This is the input of one forward pass of the decoder, for one chunk."""
 
-    sound: Sound
-    past: Sequence[Array]
-    tokens: Sequence[int]
+    cross_attention_cache: Sound
+    past: Sequence[Array]  # the self-attention cache
+    tokens: Sequence[int]  # those that are not in it yet
 
 
 def shortened(past: Sequence[Array], tokens: int) -> list[Array]:
+    """Return the self-attention cache, cut back to its first so many tokens."""
     if tokens == past[0].shape[1]:
         return list(past)
-    return [np.ascontiguousarray(part[:, :tokens]) for part in past]
+    return [np.ascontiguousarray(tensor[:, :tokens]) for tensor in past]
 
 
 class Decoder:
+    """The decoder turns tokens into hidden states. It keeps no state of a chunk between passes.
+
+    Attributes:
+        embeddings: The token embeddings, as (vocabulary, width).
+        positions: The positional embeddings, as (positions, width).
+        no_past: An empty self-attention cache, for a first pass.
+    """
+
     def __init__(
         self, model: Weights, alignment_heads: list[list[int]], threads: int, exact: bool
     ) -> None:
-        self.embeddings = model.stored(_EMBEDDINGS)
-        if self.embeddings.dtype.kind == "i":
-            self.embeddings = model[_EMBEDDINGS].astype(np.float16)
+        """Build the graphs. With `exact`, nothing is quantised.
+
+        `alignment_heads` are the [layer, head] pairs whose cross-attention follows the time.
+        """
+        self._model = model
+        self._alignment_heads = alignment_heads
+        self._threads = threads
+        self._exact = exact
+        self.embeddings = model.stored(_TOKEN_EMBEDDINGS)
+        if self.embeddings.dtype.kind == "i":  # stored quantised
+            self.embeddings = model[_TOKEN_EMBEDDINGS].astype(np.float16)
         self.positions = model["decoder/position_encodings/encodings"]
-        layers, heads = model.layers("decoder"), self.positions.shape[1] // HEAD_WIDTH
-        self._past_names = [f"past_{number}" for number in range(2 * layers)]
-        self._sound_names = [f"sound_{number}" for number in range(2 * layers)]
-        self.no_past: list[Array] = [np.zeros((heads, 0, HEAD_WIDTH), np.float32)] * (2 * layers)
-        self._reader = _reader(Graph(model, threads, exact), layers, heads)
 
-        def stack(streams: int) -> Any:
-            graph = Graph(model, threads, exact, by_row=True)
-            return self._build(model, graph, heads, alignment_heads, streams)
+        self._layer_count = model.layers("decoder")
+        self._head_count = self.positions.shape[1] // HEAD_WIDTH
+        cache_length = 2 * self._layer_count  # keys and values
+        self._past_names = [f"past_{index}" for index in range(cache_length)]
+        self._cross_cache_names = [f"sound_{index}" for index in range(cache_length)]
+        empty_tensor = np.zeros((self._head_count, 0, HEAD_WIDTH), np.float32)
+        self.no_past: list[Array] = [empty_tensor] * cache_length
 
-        self._stack, self._shared_stack = stack(1), cache(partial(stack, STREAMS))
-        self._building = threading.Lock()
-        silence = Encoded(
-            np.zeros((1, heads * HEAD_WIDTH), np.float32 if exact else np.float16),
-            np.ones(1, np.float32),
+        self._cross_cache_session = self._build_cross_cache_session()
+        self._single_session = self._build_decoder_session(batch_size=1)
+        self._batched_session: Any = None  # built when it is first needed
+        self._build_lock = threading.Lock()
+        one_empty_frame = Encoded(
+            frames=np.zeros(
+                (1, self._head_count * HEAD_WIDTH), np.float32 if exact else np.float16
+            ),
+            sizes=np.ones(1, np.float32),
         )
-        self._idle = Step(self.read(silence), self.no_past, [0])
+        self._batch_padding = DecoderInput(self.read(one_empty_frame), self.no_past, [0])
 
     def read(self, encoded: Encoded) -> Sound:
-        parts = self._reader.run(None, {"frames": encoded.frames})
-        inputs = dict(zip(self._sound_names, parts, strict=True))
-        return Sound(inputs | {"weights": np.log(encoded.sizes)}, encoded.sizes)
+        """Compute a chunk's cross-attention cache from its encoder output."""
+        keys_and_values = self._cross_cache_session.run(None, {"frames": encoded.frames})
+        inputs = dict(zip(self._cross_cache_names, keys_and_values, strict=True))
+        inputs[_FRAME_BIAS_INPUT] = np.log(encoded.sizes)
+        return Sound(inputs, encoded.sizes)
 
     def run(self, sound: Sound, past: Sequence[Array], tokens: Sequence[int]) -> Pass:
-        before = past[0].shape[1]
-        sees = np.tri(len(tokens), before + len(tokens), before, bool)
-        places = np.arange(before, before + len(tokens)).clip(max=len(self.positions) - 1)
+        """Run a forward pass on one chunk's new tokens, given its two attention caches."""
+        past_length = past[0].shape[1]
+        total_length = past_length + len(tokens)
+        is_visible = np.tri(len(tokens), total_length, past_length, bool)
         inputs = {
-            "x": self.embeddings[tokens] + self.positions[places],
-            "mask": ~sees * _HIDDEN,
+            "x": self._embed(tokens, np.arange(past_length, total_length)),
+            "mask": ~is_visible * _MASKED,
             **dict(zip(self._past_names, past, strict=True)),
         }
-        states, attention, *present = self._stack.run(None, inputs | sound.inputs)
+        states, attention, *present = self._single_session.run(None, inputs | sound.inputs)
         return Pass(states, attention, present)
 
-    def run_together(self, steps: Sequence[Step]) -> list[Pass]:
-        """Up to STREAMS chunks, with one token each. Each gets just what `run` would give it."""
-        padded = [*steps, *[self._idle] * (STREAMS - len(steps))]
-        places = np.array([step.past[0].shape[1] for step in padded]).clip(
-            max=len(self.positions) - 1
-        )
-        inputs = {
-            "x": self.embeddings[[step.tokens[0] for step in padded]] + self.positions[places]
-        }
-        for stream, (sound, past, _) in enumerate(padded):
-            own = chain(zip(self._past_names, past, strict=True), sound.inputs.items())
-            inputs.update((f"{name}/{stream}", value) for name, value in own)
-        with self._building:
-            stack = self._shared_stack()
-        states, *rest = stack.run(None, inputs)
-        size = len(rest) // STREAMS
-        return [
-            Pass(states[at : at + 1], rest[at * size], rest[at * size + 1 : (at + 1) * size])
-            for at in range(len(steps))
-        ]
+    def run_batch(self, batch: Sequence[DecoderInput]) -> list[Pass]:
+        """Run a forward pass on up to `STREAMS` chunks, with one new token each.
 
-    def first_states(self, sound: Sound, token: int, views: Array) -> Array:
-        """The state after one token, once for each row of flags that says which frames it sees."""
+        Each gets exactly what `run` would give it.
+        """
+        padded_batch = [*batch, *[self._batch_padding] * (STREAMS - len(batch))]
+        tokens = [item.tokens[0] for item in padded_batch]
+        positions = np.array([item.past[0].shape[1] for item in padded_batch])
+        inputs = {"x": self._embed(tokens, positions)}
+        for slot, item in enumerate(padded_batch):
+            caches = dict(zip(self._past_names, item.past, strict=True))
+            caches |= item.cross_attention_cache.inputs
+            inputs.update((f"{name}/{slot}", tensor) for name, tensor in caches.items())
+
+        with self._build_lock:
+            if self._batched_session is None:
+                self._batched_session = self._build_decoder_session(STREAMS)
+        states, *slot_outputs = self._batched_session.run(None, inputs)
+
+        per_slot = len(slot_outputs) // STREAMS
+        outputs = []
+        for slot in range(len(batch)):
+            attention, *present = slot_outputs[slot * per_slot : (slot + 1) * per_slot]
+            outputs.append(Pass(states[slot : slot + 1], attention, present))
+        return outputs
+
+    def run_first_token(self, cache: Sound, token: int, frame_masks: Array) -> Array:
+        """Return the hidden state after a first token, once for each mask, as (masks, width).
+
+        `frame_masks` is (masks, encoder frames), and is true for the frames that may be seen.
+        """
+        mask_count = len(frame_masks)
         inputs = {
-            "x": np.tile(self.embeddings[token] + self.positions[0], (len(views), 1)),
-            "mask": ~np.eye(len(views), dtype=bool) * _HIDDEN,
-            "weights": sound.inputs["weights"] + ~views * _HIDDEN,
+            "x": np.tile(self.embeddings[token] + self.positions[0], (mask_count, 1)),
+            "mask": ~np.eye(mask_count, dtype=bool) * _MASKED,  # each copy sees only itself
+            _FRAME_BIAS_INPUT: cache.inputs[_FRAME_BIAS_INPUT] + ~frame_masks * _MASKED,
             **dict(zip(self._past_names, self.no_past, strict=True)),
         }
-        return np.asarray(self._stack.run(None, sound.inputs | inputs)[0])
+        states, *_ = self._single_session.run(None, cache.inputs | inputs)
+        return np.asarray(states)
 
-    def _build(
-        self, model: Weights, graph: Graph, heads: int, aligning: list[list[int]], streams: int
-    ) -> Any:
-        """The products take all streams' rows at once. Each stream attends by itself."""
+    def _embed(self, tokens: Sequence[int], positions: Array) -> Array:
+        """Add token and positional embeddings. Positions past the model's last one repeat it."""
+        positions = positions.clip(max=len(self.positions) - 1)
+        return np.asarray(self.embeddings[tokens] + self.positions[positions])
 
-        def projected(x: str, name: str, groups: int) -> list[str]:
-            """For each stream, as (head, token, width)."""
-            # Queries are scaled in the weights: a scaled product misses the kernel for one row.
-            weights, bias = model.matrix(f"{name}/linear_0/weight"), model[f"{name}/linear_0/bias"]
-            for part in (weights.factors, bias):
-                part[: heads * HEAD_WIDTH] *= HEAD_WIDTH**-0.5
-            rows = graph.product(graph.norm(x, name), weights, bias)
-            if streams > 1:
-                by_head = graph("Reshape", rows, [-1, 1, HEAD_WIDTH])
-                return graph.several(streams, "Split", by_head, axis=0)
-            split = graph("Reshape", rows, [0, groups * heads, HEAD_WIDTH])
-            return [graph("Transpose", split, perm=[1, 0, 2])]
+    def _build_cross_cache_session(self) -> Any:
+        """Build the graph from an encoder output to each layer's keys and values."""
+        graph = Graph(self._model, self._threads, self._exact)
+        frames = graph.given_halves("frames")
+        outputs = []
+        for layer in range(self._layer_count):
+            projected = graph.linear(frames, f"decoder/layer_{layer}/attention/linear_1")
+            by_head = graph("Reshape", projected, [0, 2 * self._head_count, HEAD_WIDTH])
+            keys, values = graph.several(2, "Split", by_head, axis=1)
+            outputs.append(graph("Transpose", keys, perm=[1, 2, 0]))  # (heads, width, frames)
+            outputs.append(graph("Transpose", values, perm=[1, 0, 2]))  # (heads, frames, width)
+        return graph.finish(*outputs)
 
-        def mixed_in(x: str, mixed: list[str], name: str) -> str:
-            if streams > 1:
-                rows = graph("Reshape", graph("Concat", *mixed, axis=0), [streams, -1])
-            else:
-                rows = graph("Reshape", graph("Transpose", mixed[0], perm=[1, 0, 2]), [0, -1])
-            return graph("Add", x, graph.linear(rows, name))
+    def _build_decoder_session(self, batch_size: int) -> Any:
+        """Build the graph of the decoder's layers, for so many chunks.
 
-        x, mask = graph.given("x"), graph.given("mask") if streams == 1 else None
-        suffixes = [f"/{number}" for number in range(streams)] if streams > 1 else [""]
-        own = [_Stream(graph, suffix, self._past_names, self._sound_names) for suffix in suffixes]
-        for number in range(len(self._past_names) // 2):
-            layer = f"decoder/layer_{number}"
-            parts = zip(own, projected(x, f"{layer}/self_attention", 3), strict=True)
-            mixed = [stream.attend_to_text(number, part, mask) for stream, part in parts]
-            x = mixed_in(x, mixed, f"{layer}/self_attention/linear_1")
-            chosen = [head for at, head in aligning if at == number]
-            parts = zip(own, projected(x, f"{layer}/attention", 1), strict=True)
-            mixed = [stream.attend_to_sound(number, query, chosen) for stream, query in parts]
-            x = graph.feed_forward(mixed_in(x, mixed, f"{layer}/attention/linear_2"), layer)
-        return graph.finish(graph.norm(x, "decoder"), *(n for one in own for n in one.results()))
-
-
-class _Stream:
-    """One chunk's part of the graph."""
-
-    def __init__(self, graph: Graph, suffix: str, past: list[str], sound: list[str]) -> None:
-        self._graph, self._weights = graph, graph.given(f"weights{suffix}")
-        self._past = [graph.given(name + suffix) for name in past]
-        self._sound = [graph.given(name + suffix) for name in sound]
-        self._present, self._aligning = list[str](), list[str]()
-
-    def attend_to_text(self, layer: int, projected: str, mask: str | None) -> str:
-        graph = self._graph
-        query, key, value = graph.several(3, "Split", projected, axis=0)
-        keys = graph("Concat", self._past[2 * layer], key, axis=1)
-        values = graph("Concat", self._past[2 * layer + 1], value, axis=1)
-        self._present += [keys, values]
-        products = graph("MatMul", query, graph("Transpose", keys, perm=[0, 2, 1]))
-        return graph(
-            "MatMul", graph("Softmax", graph("Add", products, mask) if mask else products), values
-        )
-
-    def attend_to_sound(self, layer: int, query: str, aligning_heads: list[int]) -> str:
-        graph = self._graph
-        products = graph("MatMul", query, self._sound[2 * layer])
-        attention = graph("Softmax", graph("Add", products, self._weights))
-        if aligning_heads:
-            self._aligning.append(graph("Gather", attention, aligning_heads))
-        return graph("MatMul", attention, self._sound[2 * layer + 1])
-
-    def results(self) -> list[str]:
-        joined = self._graph("Concat", *self._aligning, axis=0)
-        return [self._graph("Transpose", joined, perm=[1, 0, 2]), *self._present]
-
-
-def _reader(graph: Graph, layers: int, heads: int) -> Any:
-    """Each layer's keys and values for a chunk, which every pass then uses."""
-    frames, parts = graph.given_halves("frames"), []
-    for number in range(layers):
-        both = graph.linear(frames, f"decoder/layer_{number}/attention/linear_1")
-        by_head = graph("Reshape", both, [0, 2 * heads, HEAD_WIDTH])
-        keys, values = graph.several(2, "Split", by_head, axis=1)
-        parts += [
-            graph("Transpose", keys, perm=[1, 2, 0]),
-            graph("Transpose", values, perm=[1, 0, 2]),
+        The linear layers take all chunks' rows at once, and each chunk attends by itself. The
+        outputs are the hidden states, and then each chunk's cross-attention and new `past`.
+        """
+        graph = Graph(self._model, self._threads, self._exact, quantise_per_row=True)
+        hidden = graph.given("x")
+        if batch_size == 1:
+            causal_mask = graph.given("mask")
+            input_suffixes = [""]
+        else:
+            causal_mask = None  # a chunk's one new token may see all of its past
+            input_suffixes = [f"/{slot}" for slot in range(batch_size)]
+        slots = [
+            _BatchSlot(graph, suffix, self._past_names, self._cross_cache_names)
+            for suffix in input_suffixes
         ]
-    return graph.finish(*parts)
+
+        for layer in range(self._layer_count):
+            layer_name = f"decoder/layer_{layer}"
+
+            name = f"{layer_name}/self_attention"
+            projections = self._project_to_heads(graph, hidden, name, batch_size, part_count=3)
+            attended = [
+                slot.add_self_attention(layer, projection, causal_mask)
+                for slot, projection in zip(slots, projections, strict=True)
+            ]
+            hidden = _add_attention_output(graph, hidden, attended, f"{name}/linear_1")
+
+            name = f"{layer_name}/attention"
+            alignment_heads = [
+                head for in_layer, head in self._alignment_heads if in_layer == layer
+            ]
+            queries = self._project_to_heads(graph, hidden, name, batch_size, part_count=1)
+            attended = [
+                slot.add_cross_attention(layer, query, alignment_heads)
+                for slot, query in zip(slots, queries, strict=True)
+            ]
+            hidden = _add_attention_output(graph, hidden, attended, f"{name}/linear_2")
+
+            hidden = graph.feed_forward(hidden, layer_name)
+
+        states = graph.norm(hidden, "decoder")
+        slot_outputs = [output for slot in slots for output in slot.add_outputs()]
+        return graph.finish(states, *slot_outputs)
+
+    def _project_to_heads(
+        self, graph: Graph, hidden: str, name: str, batch_size: int, part_count: int
+    ) -> list[str]:
+        """Add an attention block's layer norm and input projection, and return each chunk's share.
+
+        That is (parts * heads, tokens, head width). The parts are the queries alone, or the
+        queries, keys and values.
+        """
+        weights = self._model.matrix(f"{name}/linear_0/weight")
+        bias = self._model[f"{name}/linear_0/bias"]
+        # Queries are scaled in the weights: a scaled product misses the kernel for one row.
+        query_rows = slice(self._head_count * HEAD_WIDTH)
+        weights.factors[query_rows] *= HEAD_WIDTH**-0.5
+        bias[query_rows] *= HEAD_WIDTH**-0.5
+        projected = graph.product(graph.norm(hidden, name), weights, bias)
+        if batch_size > 1:
+            by_head = graph("Reshape", projected, [-1, 1, HEAD_WIDTH])
+            return graph.several(batch_size, "Split", by_head, axis=0)
+        by_head = graph("Reshape", projected, [0, part_count * self._head_count, HEAD_WIDTH])
+        return [graph("Transpose", by_head, perm=[1, 0, 2])]
+
+
+def _add_attention_output(graph: Graph, hidden: str, attended: list[str], name: str) -> str:
+    """Join each chunk's heads, apply the output projection `name`, and add the residual."""
+    if len(attended) > 1:
+        rows = graph("Reshape", graph("Concat", *attended, axis=0), [len(attended), -1])
+    else:
+        rows = graph("Reshape", graph("Transpose", attended[0], perm=[1, 0, 2]), [0, -1])
+    return graph("Add", hidden, graph.linear(rows, name))
+
+
+class _BatchSlot:
+    """A slot builds one chunk's part of the decoder's graph: its caches and its attention.
+
+    Its strings are the names of values in the graph.
+    """
+
+    def __init__(
+        self, graph: Graph, input_suffix: str, past_names: list[str], cross_cache_names: list[str]
+    ) -> None:
+        self._graph = graph
+        self._frame_bias = graph.given(_FRAME_BIAS_INPUT + input_suffix)
+        self._past = [graph.given(name + input_suffix) for name in past_names]
+        self._cross_cache = [graph.given(name + input_suffix) for name in cross_cache_names]
+        self._present: list[str] = []  # the past, together with the new tokens
+        self._alignment_attention: list[str] = []
+
+    def add_self_attention(self, layer: int, projection: str, causal_mask: str | None) -> str:
+        """Attend to the text so far. `projection` has the new tokens' queries, keys and values."""
+        graph = self._graph
+        queries, new_keys, new_values = graph.several(3, "Split", projection, axis=0)
+        keys = graph("Concat", self._past[2 * layer], new_keys, axis=1)
+        values = graph("Concat", self._past[2 * layer + 1], new_values, axis=1)
+        self._present += [keys, values]
+        scores = graph("MatMul", queries, graph("Transpose", keys, perm=[0, 2, 1]))
+        if causal_mask:
+            scores = graph("Add", scores, causal_mask)
+        return graph("MatMul", graph("Softmax", scores), values)
+
+    def add_cross_attention(self, layer: int, queries: str, alignment_heads: list[int]) -> str:
+        """Attend to the encoder's frames, and keep the attention of the alignment heads."""
+        graph = self._graph
+        keys, values = self._cross_cache[2 * layer : 2 * layer + 2]
+        scores = graph("MatMul", queries, keys)
+        attention = graph("Softmax", graph("Add", scores, self._frame_bias))
+        if alignment_heads:
+            self._alignment_attention.append(graph("Gather", attention, alignment_heads))
+        return graph("MatMul", attention, values)
+
+    def add_outputs(self) -> list[str]:
+        """Return the alignment heads' attention, and then the new self-attention cache."""
+        by_head = self._graph("Concat", *self._alignment_attention, axis=0)
+        by_token = self._graph("Transpose", by_head, perm=[1, 0, 2])
+        return [by_token, *self._present]

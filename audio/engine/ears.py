@@ -1,4 +1,4 @@
-"""The Whisper recogniser, and `Ear`: one chunk's encoder output, with its decodings."""
+"""Whisper is offered as a recogniser here, for any audio or for one chunk that is encoded once."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,117 +9,174 @@ from audio.engine.network import Decoding, Network, Request
 from audio.recogniser import HeardWord
 from audio.signal import Samples
 from audio.terms import squashed, terms_near, with_terms_from
-from audio.whisper_text import Spelling
+from audio.whisper_text import REPLACEMENT_CHARACTER, Spelling
 
-_LEAST_LOG_CHANCE = -4.6  # 1%; a rarer token is no runner-up
-_MAX_RUNNERS_UP = 4  # for each word
+_MIN_ALTERNATIVE_LOG_PROBABILITY = -4.6  # 1%; a rarer token gives no alternative word
+_MAX_ALTERNATIVES = 4  # for each word
+# In English, an alternative that keeps the word's later tokens loses so much log-probability.
+_KEPT_SUFFIX_PENALTY = 1
 
 
 class Ear:
-    """Listens to one chunk, or parts of it. The chunk is encoded once, however often it is used."""
+    """An encoded chunk keeps one chunk's encoder output, so that it can be decoded many times.
 
-    can_derail = True
+    It is itself a recogniser. Given other samples than the chunk's, such as a half of it, it
+    encodes those anew.
+
+    Attributes:
+        network: The Whisper model.
+        sound: The chunk's cross-attention cache.
+        said: The text before the chunk. A caller may set it, and it then becomes the prompt.
+    """
+
+    can_derail = True  # Whisper can hallucinate, loop or skip speech
 
     def __init__(
         self,
         network: Network,
         samples: Samples,
         draft: str = "",
-        kept: Sequence[float] = (),
+        keep_ratios: Sequence[float] = (),
         importance: Array | None = None,
     ) -> None:
-        """`draft` is another model's text of the chunk. For the last two, see the encoder."""
-        self.network, self._samples, self._draft = network, samples, draft
-        self.said = ""  # the text before the chunk
-        self._decoded: dict[str, Decoding] = {}
-        self.sound = network.decoder.read(network.encoder(samples, kept, importance))
+        """Encode the samples.
 
-    def _request(self, language: str, retry: bool) -> Request:
-        script = self.network.script
-        prompt = script.prompt(language, (), retry, self.said)
-        return Request(self._samples, self.sound, language, prompt, script.tokens(self._draft))
+        `draft` is another model's text of the chunk, for speculative decoding. `keep_ratios` and
+        `importance` steer the encoder's token merging: they are the share of the frames that each
+        layer gets, and how much the detail in each 20 ms matters.
+        """
+        self.network = network
+        self.said = ""
+        self._samples = samples
+        self._draft = draft
+        self._batched_results: dict[str, Decoding] = {}  # by language
+        self.sound = network.decoder.read(network.encoder(samples, keep_ratios, importance))
+
+    def _make_request(self, language: str, without_prompt: bool) -> Request:
+        tokenizer = self.network.script
+        return Request(
+            samples=self._samples,
+            cross_attention_cache=self.sound,
+            language=language,
+            prompt=tokenizer.prompt(language, is_bare=without_prompt, said=self.said),
+            draft=tokenizer.tokens(self._draft),
+        )
 
     @staticmethod
-    def decode_ahead(ears: Sequence["Ear"], language: str) -> None:
-        """Those of one model, together. Each keeps the result for its first `recognise`."""
-        if ears:
-            requests = [ear._request(language, retry=False) for ear in ears]
-            for ear, heard in zip(ears, ears[0].network.decode_together(requests), strict=True):
-                ear._decoded[language] = heard
+    def decode_ahead(chunks: Sequence["Ear"], language: str) -> None:
+        """Decode chunks of one model in a batch. Each keeps the result for its next `recognise`."""
+        if not chunks:
+            return
+        requests = [chunk._make_request(language, without_prompt=False) for chunk in chunks]
+        results = chunks[0].network.decode_batch(requests)
+        for chunk, result in zip(chunks, results, strict=True):
+            chunk._batched_results[language] = result
 
     def detect_language(self, samples: Samples) -> str | None:
+        """Return the code of the likeliest language, or None if the model knows only English."""
         return BuiltInWhisper(self.network).detect_language(samples)
 
     def recognise(
         self, samples: Samples, language: str, terms: Sequence[str], retry: bool = False
     ) -> list[HeardWord]:
+        """Transcribe the samples, with `terms` as hotwords. A `retry` has no prompt."""
         if samples is not self._samples:
             return Ear(self.network, samples).recognise(samples, language, terms, retry)
-        network, script = self.network, self.network.script
-        heard = None if retry else self._decoded.pop(language, None)
-        heard = heard or network.decode(*self._request(language, retry))
+        result = None if retry else self._batched_results.pop(language, None)
+        if result is None:
+            result = self.network.decode(*self._make_request(language, without_prompt=retry))
         words = [
-            self._with_runners_up(word, heard, spelling, language)
-            for word, spelling in zip(heard.words, heard.spellings, strict=True)
+            self._add_alternatives(word, result, span, language)
+            for word, span in zip(result.words, result.spellings, strict=True)
         ]
-        if near := terms_near(words, terms):
-            prompt = script.prompt(language, near, said=self.said)
-            guided = network.decode(samples, self.sound, language, prompt, heard.tokens)
-            words = with_terms_from(words, guided.words, near)
-        return words
 
-    def _with_runners_up(
-        self, word: HeardWord, heard: Decoding, spelling: Spelling, language: str
+        hotwords = terms_near(words, terms)
+        if not hotwords:
+            return words
+        prompt = self.network.script.prompt(language, hotwords, said=self.said)
+        biased = self.network.decode(samples, self.sound, language, prompt, draft=result.tokens)
+        return with_terms_from(words, biased.words, hotwords)
+
+    def _add_alternatives(
+        self, word: HeardWord, result: Decoding, span: Spelling, language: str
     ) -> HeardWord:
-        found = {squashed(word.text): ("", 0.0)}
-        for log_chance, other in sorted(self._variants(heard, spelling, language), reverse=True):
-            if squashed(other) and "\ufffd" not in other:
-                found.setdefault(squashed(other), (other, math.exp(log_chance)))
-        kept = list(found.values())[1 : _MAX_RUNNERS_UP + 1]
+        """Return a copy of the word with its n-best alternatives, each spelt differently."""
+        seen_keys = {squashed(word.text)}
+        texts = []
+        probabilities = []
+        candidates = sorted(self._generate_alternatives(result, span, language), reverse=True)
+        for log_probability, text in candidates:
+            key = squashed(text)
+            if key and key not in seen_keys and REPLACEMENT_CHARACTER not in text:
+                seen_keys.add(key)
+                texts.append(text)
+                probabilities.append(math.exp(log_probability))
         return replace(
-            word, runners_up=tuple(t for t, _ in kept), runner_chances=tuple(c for _, c in kept)
+            word,
+            runners_up=tuple(texts[:_MAX_ALTERNATIVES]),
+            runner_chances=tuple(probabilities[:_MAX_ALTERNATIVES]),
         )
 
-    def _variants(
-        self, heard: Decoding, spelling: Spelling, language: str
+    def _generate_alternatives(
+        self, result: Decoding, span: Spelling, language: str
     ) -> Iterator[tuple[float, str]]:
-        """The word with another token at one place, with and without the rest of it.
+        """Yield the log-probability and text of the word with one of its tokens substituted.
 
-        Outside English the rest stays: it is often an ending or a particle.
+        In English, that comes with and without the word's later tokens. In other languages they
+        always stay, since they are often an ending or a particle.
         """
-        script, (first, spoken, _) = self.network.script, spelling
-        for at in range(first, min(spoken + 1, len(heard.tokens))):
-            ranked = zip(
-                heard.chances.tokens[at].tolist(), heard.chances.log_chances[at], strict=True
-            )
-            for token, log_chance in ranked:
-                if log_chance < _LEAST_LOG_CHANCE or token >= script.end_of_text:
-                    break
-                piece = script.text([token])
-                # Straight after the word, only a token that lengthens it gives another word.
-                if at == spoken and not piece.strip("'")[:1].isalpha():
+        tokenizer = self.network.script
+        word_start, letters_end, _ = span
+        is_english = language == "en"
+        for position in range(word_start, min(letters_end + 1, len(result.tokens))):
+            prefix = result.tokens[word_start:position]
+            suffix = result.tokens[position + 1 : letters_end]
+            for token, log_probability in self._find_substitutes(result, position, letters_end):
+                if is_english or not suffix:
+                    yield log_probability, tokenizer.text([*prefix, token]).strip()
+                if not suffix:
                     continue
-                if token != heard.tokens[at] and any(map(str.isalnum, piece)):
-                    before, after = heard.tokens[first:at], heard.tokens[at + 1 : spoken]
-                    goes_on = any(map(str.isalpha, script.text(after)[:1]))
-                    if language == "en" or not after:
-                        yield log_chance, script.text([*before, token]).strip()
-                    if goes_on or (after and language != "en"):
-                        whole = script.text([*before, token, *after]).strip()
-                        yield log_chance - (language == "en"), whole
+                with_suffix = tokenizer.text([*prefix, token, *suffix]).strip()
+                if not is_english:
+                    yield log_probability, with_suffix
+                elif tokenizer.text(suffix)[:1].isalpha():
+                    yield log_probability - _KEPT_SUFFIX_PENALTY, with_suffix
+
+    def _find_substitutes(
+        self, result: Decoding, position: int, letters_end: int
+    ) -> Iterator[tuple[int, float]]:
+        """Yield the other likely tokens at a position in a word, with their log-probabilities."""
+        tokenizer = self.network.script
+        top_tokens = result.chances.tokens[position].tolist()
+        log_probabilities = result.chances.log_chances[position]
+        for token, log_probability in zip(top_tokens, log_probabilities, strict=True):
+            if log_probability < _MIN_ALTERNATIVE_LOG_PROBABILITY or token >= tokenizer.end_of_text:
+                break
+            text = tokenizer.text([token])
+            # Straight after the word, only a token that lengthens it gives another word.
+            if position == letters_end and not text.strip("'")[:1].isalpha():
+                continue
+            if token != result.tokens[position] and any(character.isalnum() for character in text):
+                yield token, log_probability
 
 
 class BuiltInWhisper:
-    can_derail = True
+    """This recogniser runs a loaded Whisper model, its `network`, on any audio of up to 30 s."""
+
+    can_derail = True  # Whisper can hallucinate, loop or skip speech
 
     def __init__(self, network: Network) -> None:
         self.network = network
 
     def detect_language(self, samples: Samples) -> str | None:
-        chances = self.language_chances(samples)
-        return max(chances, key=chances.__getitem__, default=None)
+        """Return the code of the likeliest language, or None if the model knows only English."""
+        probabilities = self.language_chances(samples)
+        if not probabilities:
+            return None
+        return max(probabilities, key=lambda language: probabilities[language])
 
     def language_chances(self, samples: Samples) -> dict[str, float]:
+        """Return each language's probability, or nothing if the model knows only English."""
         if not self.network.script.is_multilingual:
             return {}
         return self.network.language_chances(Ear(self.network, samples).sound)
@@ -127,4 +184,5 @@ class BuiltInWhisper:
     def recognise(
         self, samples: Samples, language: str, terms: Sequence[str], retry: bool = False
     ) -> list[HeardWord]:
+        """Transcribe the samples, with `terms` as hotwords. A `retry` has no prompt."""
         return Ear(self.network, samples).recognise(samples, language, terms, retry)

@@ -1,6 +1,10 @@
-"""A Whisper model's encoder, decoder and output layer, with greedy decoding."""
+"""A Whisper model's tokenizer, encoder, decoder and output layer are joined for greedy decoding.
 
-from collections.abc import Callable, Generator, Sequence
+Decoding departs from plain greedy search in two ways, both of which follow the cross-attention. It
+stops at a loop, and it rejects an end of text while someone is still speaking.
+"""
+
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -8,79 +12,166 @@ from typing import NamedTuple
 import numpy as np
 
 from audio.engine.alignment import time_attended, token_times
-from audio.engine.decoder import STREAMS, Decoder, Pass, Sound, Step, shortened
+from audio.engine.decoder import STREAMS, Decoder, DecoderInput, Pass, Sound, shortened
 from audio.engine.encoder import Encoder
 from audio.engine.graph import Array
 from audio.engine.output import Chances, OutputLayer
-from audio.engine.speculation import Speculator
+from audio.engine.speculation import DraftProposer
 from audio.recogniser import HeardWord
 from audio.signal import FRAME, RATE, Samples
 from audio.voice import has_speech
 from audio.whisper_folder import weights_in, working_config
 from audio.whisper_text import MAX_TOKENS, Script, Spelling, mark_odds, token_budget
 
-_MAX_REFUSALS = 2  # of an end of text, in one chunk
-_WORD_S = 0.7  # allowed for the last word itself
-_MIN_REST_S = 0.8  # of speech after it, for an end to be refused
-_LONGEST_LOOP = 24  # tokens in a repeated phrase
-_LOOP_REPEATS = 4  # of that phrase, before it counts as a loop
-_LOOP_TOKENS = 24  # and at least so many tokens in all
-_LEAST_S_PER_TOKEN = 0.08
+_MAX_REJECTED_ENDS = 2  # in one chunk
+_LAST_WORD_S = 0.7  # allowed for the last word itself
+_MIN_REMAINING_S = 0.8  # of audio after it, for an end of text to be rejected
+_MAX_LOOP_PERIOD = 23  # tokens in a repeated phrase
+_MIN_LOOP_COPIES = 4  # of that phrase, before it may be a loop
+_MIN_LOOP_TOKENS = 24  # in all the copies together
+_MIN_S_PER_TOKEN = 0.08  # a repetition that is faster was not spoken
+_TOKENS_TO_LOCATE = 3  # whose attention is pooled to tell a time
+_MIN_AUDIO_FRAMES = 8  # shorter audio is aligned as if it had so many
 
 
 @dataclass
 class Decoding:
-    """The arrays have a row for each token, and one for the end of the text."""
+    """This is the result of decoding one chunk."""
 
     prompt: list[int]
-    tokens: list[int]
-    chances: Chances
-    past: list[Array]
-    spellings: list[Spelling]
+    tokens: list[int]  # without the prompt and the end of text
+    chances: Chances  # the top tokens at each position, and at the end of the text
+    past: list[Array]  # the decoder's self-attention cache
+    spellings: list[Spelling]  # each word's span of tokens
     words: list[HeardWord]
-    states: Array
+    states: Array  # the hidden state that predicted each token, and the end of the text
 
 
 class Request(NamedTuple):
+    """This asks for one chunk to be decoded."""
+
     samples: Samples
-    sound: Sound
+    cross_attention_cache: Sound  # of those samples
     language: str
     prompt: list[int]
-    draft: Sequence[int] = ()
+    draft: Sequence[int] = ()  # tokens that are expected, for speculative decoding
 
 
-def _repeated_tokens(tokens: list[int]) -> int:
-    """How many of the last ones are a loop's, if any."""
-    for size in range(1, _LONGEST_LOOP):
-        reach = max(_LOOP_REPEATS * size, _LOOP_TOKENS)
-        if len(tokens) < reach:
+class _ForwardRequest(NamedTuple):
+    """A chunk's decoding loop asks for its next forward pass with this."""
+
+    decoder_input: DecoderInput
+    first_scored_row: int  # the predictions after earlier tokens, a prompt's, are not needed
+
+
+_ForwardResult = tuple[Pass, Chances]
+
+
+def _count_repeating_tokens(tokens: list[int]) -> int:
+    """Return how many of the last tokens repeat one phrase, or 0 if too few do to be a loop."""
+    for period in range(1, _MAX_LOOP_PERIOD + 1):
+        length = max(_MIN_LOOP_COPIES * period, _MIN_LOOP_TOKENS)
+        if len(tokens) < length:
             break
-        if tokens[-1] == tokens[-1 - size] and tokens[-reach:-size] == tokens[size - reach :]:
-            return reach
+        last_token_repeats = tokens[-1] == tokens[-1 - period]  # a quick test first
+        if last_token_repeats and tokens[-length:-period] == tokens[period - length :]:
+            return length
     return 0
 
 
-def _is_looping(tokens: list[int], attention: list[Array], sound: Sound, frames: int) -> bool:
-    """A speaker's own repetition takes time, so the attention moves on with it."""
-    if not (reach := _repeated_tokens(tokens)):
-        return False
-    then, now = (
-        time_attended(np.stack(attention[at - 3 : at or None]), sound.sizes, frames)
-        for at in (3 - reach, 0)
-    )
-    return now - then < reach * _LEAST_S_PER_TOKEN
+def _has_speech_after_word(samples: Samples, word_start: float) -> bool:
+    remaining = samples[int((word_start + _LAST_WORD_S) * RATE) :]
+    return len(remaining) >= _MIN_REMAINING_S * RATE and has_speech(remaining)
 
 
-def _speech_follows(samples: Samples, word_start: float) -> bool:
-    rest = samples[int((word_start + _WORD_S) * RATE) :]
-    return len(rest) >= _MIN_REST_S * RATE and has_speech(rest)
+class _GreedySearch:
+    """A search holds the tokens chosen so far for one chunk, and decides on each next one.
 
+    The lists other than `tokens` have an entry for each step, including the step that ends it.
+    """
 
-def _frames_in(samples: Samples) -> int:
-    return max(len(samples) // FRAME, 8)
+    def __init__(self, request: Request, end_of_text: int, suppressed_first: list[int]) -> None:
+        self.tokens: list[int] = []
+        self.top_tokens: list[Chances] = []
+        self.states: list[Array] = []
+        self.is_finished = False
+        self._attention: list[Array] = []  # each is (alignment heads, encoder frames)
+        self._samples = request.samples
+        self._frame_sizes = request.cross_attention_cache.sizes
+        self._audio_frames = max(len(request.samples) // FRAME, _MIN_AUDIO_FRAMES)
+        self._end_of_text = end_of_text
+        self._suppressed_first = suppressed_first
+        self._rejected_ends = 0
+        self._max_tokens = min(
+            token_budget(request.language, len(request.samples) / RATE),
+            MAX_TOKENS - len(request.prompt) - 1,
+        )
+
+    def advance(self, top_tokens: Chances, attention: Array, state: Array) -> None:
+        """Take the decoder's output for one position, and either append a token or finish."""
+        self.top_tokens.append(top_tokens)
+        self._attention.append(attention)
+        self.states.append(state)
+        token = self._choose_token(top_tokens.tokens.tolist())
+        if token is None or len(self.tokens) == self._max_tokens or self._is_looping():
+            self.is_finished = True
+        else:
+            self.tokens.append(token)
+
+    def align(self) -> list[float]:
+        """Return the start time of each step's token, in seconds."""
+        return token_times(np.stack(self._attention), self._frame_sizes, self._audio_frames)
+
+    def _locate(self, attention: list[Array]) -> float:
+        """Return the time in seconds that a few steps attended to."""
+        return time_attended(np.stack(attention), self._frame_sizes, self._audio_frames)
+
+    def _choose_token(self, ranked_tokens: list[int]) -> int | None:
+        """Return the likeliest token that is allowed, or None to end the text."""
+        if not self.tokens:
+            return next(token for token in ranked_tokens if token not in self._suppressed_first)
+        if ranked_tokens[0] != self._end_of_text:
+            return ranked_tokens[0]
+        if self._rejected_ends == _MAX_REJECTED_ENDS or not self._has_speech_left():
+            return None
+        self._rejected_ends += 1
+        return ranked_tokens[1]
+
+    def _has_speech_left(self) -> bool:
+        """Tell whether someone still speaks after the last word.
+
+        That word is timed both by the attention's peaks and by dynamic time warping, and both must
+        agree. A stray head can mislead either, and wrongly rejecting the end repeats the text.
+        """
+        attended_time = self._locate(self._attention[-_TOKENS_TO_LOCATE:-1])
+        if not _has_speech_after_word(self._samples, attended_time):
+            return False
+        aligned_time = self.align()[-_TOKENS_TO_LOCATE:][0]
+        return aligned_time <= attended_time or _has_speech_after_word(self._samples, aligned_time)
+
+    def _is_looping(self) -> bool:
+        """Tell whether the last tokens are a loop.
+
+        A speaker's own repetition takes time, so the attention moves on with it.
+        """
+        length = _count_repeating_tokens(self.tokens)
+        if not length:
+            return False
+        start_time = self._locate(self._attention[-length:][:_TOKENS_TO_LOCATE])
+        end_time = self._locate(self._attention[-_TOKENS_TO_LOCATE:])
+        return end_time - start_time < length * _MIN_S_PER_TOKEN
 
 
 class Network:
+    """This is a loaded Whisper model. Several threads may decode with it at once.
+
+    Attributes:
+        script: The tokenizer.
+        encoder: The audio encoder.
+        decoder: The text decoder, which gives hidden states.
+        output: The output layer, which turns those into the likeliest tokens.
+    """
+
     def __init__(
         self,
         folder: Path,
@@ -89,33 +180,47 @@ class Network:
         threads: int = 1,
         exact: bool = False,
     ) -> None:
-        """Without `parts`, the weights are those in the folder."""
-        model = weights_in(folder, parts)
-        config = working_config(folder, model)
+        """Load the model in a folder. With `exact`, it runs in float32 with no shortcuts.
+
+        `parts` are the files of a model.bin that is split; without them, the folder's weights are
+        used. `kept` has the encoder's default keep ratios, and is empty for no token merging.
+        """
+        weights = weights_in(folder, parts)
+        config = working_config(folder, weights)
         self.script = Script(folder)
-        self.encoder = Encoder(model, threads, kept, exact)
-        self.decoder = Decoder(model, config["alignment_heads"], threads, exact)
-        self._never_first = config["suppress_ids_begin"]
-        written = self.decoder.embeddings[: self.script.end_of_text + 1]
-        self.output = OutputLayer(model, written, config["suppress_ids"], threads, exact)
+        self.encoder = Encoder(weights, threads, kept, exact)
+        self.decoder = Decoder(weights, config["alignment_heads"], threads, exact)
+        self._suppressed_first_tokens = config["suppress_ids_begin"]
+        text_embeddings = self.decoder.embeddings[: self.script.end_of_text + 1]
+        self.output = OutputLayer(weights, text_embeddings, config["suppress_ids"], threads, exact)
 
     def language_chances(self, sound: Sound) -> dict[str, float]:
-        return self._languages_in(sound, np.ones((1, len(sound.sizes)), bool))[0]
+        """Return each language's probability, given a chunk's cross-attention cache."""
+        all_frames = np.ones((1, len(sound.sizes)), bool)
+        return self._identify_languages(sound, all_frames)[0]
 
     def languages_between(
-        self, sound: Sound, spans: Sequence[tuple[int, int]]
+        self, cache: Sound, spans: Sequence[tuple[int, int]]
     ) -> list[dict[str, float]]:
-        """For spans of frames, all in one pass. It is rough: each frame has heard the others."""
-        starts, ends = np.array(spans).T[..., None]
-        stops = sound.sizes.cumsum()
-        return self._languages_in(sound, (stops > starts) & (stops - sound.sizes < ends))
+        """Return the languages' probabilities for each span of 20 ms frames, in one forward pass.
 
-    def _languages_in(self, sound: Sound, views: Array) -> list[dict[str, float]]:
-        start, languages = self.script.special("startoftranscript"), self.script.languages
-        states = self.decoder.first_states(sound, start, views)
-        logits = states @ self.decoder.embeddings[list(languages.values())].astype(np.float32).T
-        chances = np.exp(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True))
-        return [dict(zip(languages, row, strict=True)) for row in chances.tolist()]
+        This is rough, since in the encoder each frame has attended to all the others.
+        """
+        span_starts, span_ends = np.array(spans).T[..., None]
+        frame_ends = cache.sizes.cumsum()
+        frame_starts = frame_ends - cache.sizes
+        overlaps_span = (frame_ends > span_starts) & (frame_starts < span_ends)
+        return self._identify_languages(cache, overlaps_span)
+
+    def _identify_languages(self, cache: Sound, frame_masks: Array) -> list[dict[str, float]]:
+        """Return the languages' probabilities for each row of (masks, encoder frames)."""
+        start_token = self.script.special("startoftranscript")
+        language_tokens = self.script.languages
+        states = self.decoder.run_first_token(cache, start_token, frame_masks)
+        embeddings = self.decoder.embeddings[list(language_tokens.values())].astype(np.float32)
+        logits = states @ embeddings.T
+        probabilities = np.exp(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True))
+        return [dict(zip(language_tokens, row, strict=True)) for row in probabilities.tolist()]
 
     def decode(
         self,
@@ -125,104 +230,122 @@ class Network:
         prompt: list[int],
         draft: Sequence[int] = (),
     ) -> Decoding:
-        """The likeliest token at each step. A draft makes it quicker, and has no other effect."""
-        return self.decode_together([Request(samples, sound, language, prompt, draft)])[0]
+        """Decode one chunk greedily, given its samples and its cross-attention cache, `sound`.
 
-    def decode_together(self, requests: Sequence[Request]) -> list[Decoding]:
-        """Each gives exactly what it would alone."""
-        runs = [self._decoding(*request) for request in requests]
-        asked = {number: next(run) for number, run in enumerate(runs)}
-        results: dict[int, Decoding] = {}
-        while asked:
-            # Prompts go first and alone, so that all then have one token at a time.
-            long = [number for number, (step, _) in asked.items() if len(step.tokens) > 1]
-            numbers = long[:1] or list(asked)[:STREAMS]
-            for number, answer in zip(
-                numbers, self._answers([asked[n] for n in numbers]), strict=True
-            ):
-                try:
-                    asked[number] = runs[number].send(answer)
-                except StopIteration as end:
-                    results[number] = end.value
-                    del asked[number]
-        return [results[number] for number in range(len(runs))]
-
-    def _answers(self, asked: Sequence[tuple[Step, int]]) -> list[tuple[Pass, Chances]]:
-        """Each step comes with the first of its rows whose chances are wanted."""
-        if len(asked) == 1:
-            ((step, first),) = asked
-            done = self.decoder.run(*step)
-            return [(done, self.output(done.states[first:]))]
-        passes = self.decoder.run_together([step for step, _ in asked])
-        # The output layer is bound by arithmetic, not by reading, so it gains nothing together.
-        return [(one, self.output(one.states)) for one in passes]
-
-    def _decoding(
-        self, samples: Samples, sound: Sound, language: str, prompt: list[int], draft: Sequence[int]
-    ) -> Generator[tuple[Step, int], tuple[Pass, Chances], Decoding]:
-        budget = min(token_budget(language, len(samples) / RATE), MAX_TOKENS - len(prompt) - 1)
-        tokens, rows, attention, states = list[int](), list[Chances](), list[Array](), list[Array]()
-        choose = self._chooser(samples, sound, tokens, attention)
-        guesser = Speculator(draft, self.script.piece)
-        past, fed, has_ended = self.decoder.no_past, prompt, False
-        while not has_ended:
-            guesses = guesser.after(tokens)
-            done, chances = yield Step(sound, past, fed + guesses), len(fed) - 1
-            for row, guess in enumerate([*guesses, None]):
-                rows.append(Chances(*(part[row] for part in chances)))
-                attention.append(done.attention[len(fed) - 1 + row])
-                states.append(done.states[len(fed) - 1 + row])
-                token = choose(rows[-1].tokens.tolist())
-                has_ended = (
-                    token is None
-                    or len(tokens) == budget
-                    or _is_looping(tokens, attention, sound, _frames_in(samples))
-                )
-                if token is None or has_ended:
-                    break
-                tokens.append(token)
-                if token != guess:
-                    break
-            past, fed = shortened(done.past, len(prompt) + len(rows) - 1), tokens[-1:]
-        all_chances, all_states = Chances(*map(np.stack, zip(*rows, strict=True))), np.stack(states)
-        spellings = list(self.script.spellings(tokens, language))
-        times = token_times(np.stack(attention), sound.sizes, _frames_in(samples))
-        steps = self._steps(tokens, all_states, all_chances.log_total)
-        words = [self.script.word(tokens, spelling, times, *steps) for spelling in spellings]
-        return Decoding(prompt, tokens, all_chances, past, spellings, words, all_states)
-
-    def _chooser(
-        self, samples: Samples, sound: Sound, tokens: list[int], attention: list[Array]
-    ) -> Callable[[list[int]], int | None]:
-        """Picks from the likeliest tokens. The text may not end while someone still speaks."""
-        end_of_text, refusals = self.script.end_of_text, list[float]()
-
-        def choose(ranked: list[int]) -> int | None:
-            if not tokens:
-                return next(token for token in ranked if token not in self._never_first)
-            if ranked[0] != end_of_text:
-                return ranked[0]
-            # A stray head can mislead either clock, and a wrong refusal repeats the text.
-            frames = _frames_in(samples)
-            reached = time_attended(np.stack(attention[-3:-1]), sound.sizes, frames)
-            if len(refusals) == _MAX_REFUSALS or not _speech_follows(samples, reached):
-                return None
-            aligned = token_times(np.stack(attention), sound.sizes, frames)[-3:][0]
-            if aligned > reached and not _speech_follows(samples, aligned):
-                return None
-            refusals.append(reached)
-            return ranked[1]
-
-        return choose
-
-    def _steps(
-        self, tokens: list[int], states: Array, log_total: Array
-    ) -> tuple[list[float], list[tuple[float, float]]]:
-        """Each token's probability, and the log-odds that the marks had in its place."""
-        chosen = np.array([*tokens, self.script.end_of_text])[:, None]
-        own = np.exp(self.output.logits(states, chosen)[:, 0] - log_total)
-        ends, commas = (
-            np.exp(self.output.logits(states, marks) - log_total[:, None]).sum(axis=1).tolist()
-            for marks in (self.script.ends, self.script.commas)
+        A `draft` of the expected tokens makes that quicker, and has no other effect.
+        """
+        request = Request(
+            samples=samples,
+            cross_attention_cache=sound,
+            language=language,
+            prompt=prompt,
+            draft=draft,
         )
-        return own.tolist(), list(map(mark_odds, ends, commas))
+        return self.decode_batch([request])[0]
+
+    def decode_batch(self, requests: Sequence[Request]) -> list[Decoding]:
+        """Decode several chunks in shared forward passes. Each gets exactly what it would alone."""
+        loops = [self._run_decoding_loop(request) for request in requests]
+        pending = {index: next(loop) for index, loop in enumerate(loops)}
+        results: dict[int, Decoding] = {}
+        while pending:
+            # Prompts go first and alone, so that all chunks then have one token at a time.
+            with_many_tokens = [
+                index for index, forward in pending.items() if len(forward.decoder_input.tokens) > 1
+            ]
+            batch_indices = with_many_tokens[:1] or list(pending)[:STREAMS]
+            forward_results = self._run_forward([pending[index] for index in batch_indices])
+            for index, forward_result in zip(batch_indices, forward_results, strict=True):
+                try:
+                    pending[index] = loops[index].send(forward_result)
+                except StopIteration as finished:
+                    results[index] = finished.value
+                    del pending[index]
+        return [results[index] for index in range(len(loops))]
+
+    def _run_forward(self, batch: Sequence[_ForwardRequest]) -> list[_ForwardResult]:
+        """Run the decoder and the output layer once, for one chunk or for a batch."""
+        if len(batch) == 1:
+            decoder_input, first_scored_row = batch[0]
+            output = self.decoder.run(*decoder_input)
+            return [(output, self.output(output.states[first_scored_row:]))]
+        outputs = self.decoder.run_batch([forward.decoder_input for forward in batch])
+        # The output layer is bound by arithmetic, not by reading, so batching gains it nothing.
+        return [(output, self.output(output.states)) for output in outputs]
+
+    def _run_decoding_loop(
+        self, request: Request
+    ) -> Generator[_ForwardRequest, _ForwardResult, Decoding]:
+        """Decode one chunk, as a coroutine: it yields each forward pass, and is sent the result.
+
+        Tokens that the draft proposes are fed along, and count for as long as the search agrees.
+        """
+        search = _GreedySearch(request, self.script.end_of_text, self._suppressed_first_tokens)
+        proposer = DraftProposer(request.draft, self.script.token_text)
+        past = self.decoder.no_past
+        new_tokens = request.prompt
+        while not search.is_finished:
+            proposed = proposer.propose(search.tokens)
+            decoder_input = DecoderInput(request.cross_attention_cache, past, new_tokens + proposed)
+            first_row = len(new_tokens) - 1
+            output, top_tokens = yield _ForwardRequest(decoder_input, first_row)
+            for offset, proposed_token in enumerate([*proposed, None]):
+                search.advance(
+                    top_tokens=Chances(*(array[offset] for array in top_tokens)),
+                    attention=output.attention[first_row + offset],
+                    state=output.states[first_row + offset],
+                )
+                if search.is_finished or search.tokens[-1] != proposed_token:
+                    break
+            verified_length = len(request.prompt) + len(search.states) - 1
+            past = shortened(output.past, verified_length)
+            new_tokens = search.tokens[-1:]
+        return self._make_result(request, search, past)
+
+    def _make_result(self, request: Request, search: _GreedySearch, past: list[Array]) -> Decoding:
+        """Group a finished search's tokens into words, with their times and confidences."""
+        tokens = search.tokens
+        top_tokens = Chances(*(np.stack(rows) for rows in zip(*search.top_tokens, strict=True)))
+        states = np.stack(search.states)
+        word_spans = list(self.script.spellings(tokens, request.language))
+        times = search.align()
+        probabilities = self._score_tokens(tokens, states, top_tokens.log_total)
+        punctuation_odds = self._score_punctuation(states, top_tokens.log_total)
+        words = [
+            self.script.word(tokens, span, times, probabilities, punctuation_odds)
+            for span in word_spans
+        ]
+        return Decoding(
+            prompt=request.prompt,
+            tokens=tokens,
+            chances=top_tokens,
+            past=past,
+            spellings=word_spans,
+            words=words,
+            states=states,
+        )
+
+    def _score_tokens(
+        self, tokens: list[int], states: Array, log_normalisers: Array
+    ) -> list[float]:
+        """Return the probability of each chosen token, and of the end of the text."""
+        chosen_tokens = np.array([*tokens, self.script.end_of_text])[:, None]
+        logits = self.output.logits(states, chosen_tokens)[:, 0]
+        probabilities: list[float] = np.exp(logits - log_normalisers).tolist()
+        return probabilities
+
+    def _score_punctuation(
+        self, states: Array, log_normalisers: Array
+    ) -> list[tuple[float, float]]:
+        """Return the log-odds that a sentence end had at each position, and those of a comma."""
+
+        def total_probabilities(mark_tokens: list[int]) -> Array:
+            logits = self.output.logits(states, mark_tokens)
+            return np.asarray(np.exp(logits - log_normalisers[:, None]).sum(axis=1))
+
+        end_probabilities = total_probabilities(self.script.ends).tolist()
+        comma_probabilities = total_probabilities(self.script.commas).tolist()
+        return [
+            mark_odds(end, comma)
+            for end, comma in zip(end_probabilities, comma_probabilities, strict=True)
+        ]

@@ -1,7 +1,9 @@
-"""The few messages of onnx.proto that our graphs need, as protocol buffers.
+"""The few messages of onnx.proto that our graphs need are encoded here, as protocol buffers.
 
 The onnx package takes about a second to import, which every recording would wait for. So it is
 imported only for the kinds of value that Whisper's graphs do not use.
+
+Each field is written as a pair of its number in onnx.proto and its value. Comments give its name.
 """
 
 import struct
@@ -11,95 +13,144 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Message = list[bytes | memoryview]  # in pieces, so that the weights are copied only once
-_NUMBERED = "float32 uint8 int8 uint16 int16 int32 int64 text bool float16 float64 uint32 uint64"
-TYPES = {name: number for number, name in enumerate(_NUMBERED.split(), 1)}
-_FLOAT = 1  # AttributeProto's number for a float
-_INT = 2  # for an integer
-_INTS = 7  # for a list of integers
+# An encoded message is kept in pieces, so that the weights in it are copied only once.
+Message = list[bytes | memoryview]
+# These are the numbers of TensorProto.DataType, by numpy's names for the types.
+TYPES = {
+    "float32": 1,
+    "uint8": 2,
+    "int8": 3,
+    "uint16": 4,
+    "int16": 5,
+    "int32": 6,
+    "int64": 7,
+    "text": 8,
+    "bool": 9,
+    "float16": 10,
+    "float64": 11,
+    "uint32": 12,
+    "uint64": 13,
+}
+_ATTRIBUTE_FLOAT = 1  # these three are numbers of AttributeProto.AttributeType
+_ATTRIBUTE_INT = 2
+_ATTRIBUTE_INTS = 7
+_WIRE_VARINT = 0  # these three are the wire types of protocol buffers
+_WIRE_LENGTH_DELIMITED = 2
+_WIRE_FIXED32 = 5
 _IR_VERSION = 9
 
 
-def _varint(number: int) -> bytes:
-    number %= 1 << 64
-    sevens = [number >> shift & 127 for shift in range(0, number.bit_length() or 1, 7)]
-    return bytes([*(seven | 128 for seven in sevens[:-1]), sevens[-1]])
+def _encode_varint(number: int) -> bytes:
+    """Encode an integer seven bits to a byte, lowest first. A set top bit means more follow."""
+    number %= 1 << 64  # a negative number is written as its two's complement
+    groups = [number >> shift & 0x7F for shift in range(0, number.bit_length() or 1, 7)]
+    return bytes([*(group | 0x80 for group in groups[:-1]), groups[-1]])
 
 
-def _message(*fields: tuple[int, int | float | str | Message]) -> Message:
-    """Each field is its number in onnx.proto, and its value."""
+def _encode_tag(field_number: int, wire_type: int) -> bytes:
+    return _encode_varint(field_number << 3 | wire_type)
+
+
+def _encode_message(*fields: tuple[int, int | float | str | Message]) -> Message:
+    """Encode a message from its fields, each of which is a field number and a value."""
     pieces: Message = []
-    for number, value in fields:
+    for field_number, value in fields:
         if isinstance(value, int):
-            pieces.append(_varint(number << 3) + _varint(value))
+            pieces.append(_encode_tag(field_number, _WIRE_VARINT) + _encode_varint(value))
         elif isinstance(value, float):
-            pieces.append(_varint(number << 3 | 5) + struct.pack("<f", value))
+            pieces.append(_encode_tag(field_number, _WIRE_FIXED32) + struct.pack("<f", value))
         else:
-            inner = [value.encode()] if isinstance(value, str) else value
-            pieces += [_varint(number << 3 | 2) + _varint(sum(map(len, inner))), *inner]
+            payload = [value.encode()] if isinstance(value, str) else value
+            length = _encode_varint(sum(len(piece) for piece in payload))
+            pieces.append(_encode_tag(field_number, _WIRE_LENGTH_DELIMITED) + length)
+            pieces += payload
     return pieces
 
 
 def tensor(name: str, array: NDArray[Any]) -> Message:
+    """Encode a TensorProto, which holds a constant."""
     if array.dtype.name not in TYPES:
         from onnx import numpy_helper
 
         return [numpy_helper.from_array(array, name).SerializeToString()]
-    sizes = ((1, size) for size in array.shape)
-    data = array.ravel().view(np.uint8).data
-    return _message(*sizes, (2, TYPES[array.dtype.name]), (8, name), (9, [data]))
+    return _encode_message(
+        *((1, size) for size in array.shape),  # dims
+        (2, TYPES[array.dtype.name]),  # data_type
+        (8, name),  # name
+        (9, [array.ravel().view(np.uint8).data]),  # raw_data
+    )
 
 
-def tensor_input(name: str, kind: int) -> Message:
-    return _message((1, name), (2, _message((1, _message((1, kind))))))
+def tensor_input(name: str, element_type: int) -> Message:
+    """Encode a ValueInfoProto, which declares an input of any shape."""
+    tensor_type = _encode_message((1, element_type))  # elem_type
+    value_type = _encode_message((1, tensor_type))  # tensor_type
+    return _encode_message((1, name), (2, value_type))  # name, type
 
 
-def _attribute(name: str, value: Any) -> Message:
+def _encode_attribute(name: str, value: Any) -> Message:
+    """Encode an AttributeProto. Its field 1 is the name, and its field 20 the type."""
     if isinstance(value, list) and all(isinstance(number, int) for number in value):
-        return _message((1, name), *((8, number) for number in value), (20, _INTS))
-    if isinstance(value, int | float):
-        field, kind = (3, _INT) if isinstance(value, int) else (2, _FLOAT)
-        return _message((1, name), (field, value), (20, kind))
+        numbers = [(8, number) for number in value]  # ints
+        return _encode_message((1, name), *numbers, (20, _ATTRIBUTE_INTS))
+    if isinstance(value, int):
+        return _encode_message((1, name), (3, value), (20, _ATTRIBUTE_INT))  # i
+    if isinstance(value, float):
+        return _encode_message((1, name), (2, value), (20, _ATTRIBUTE_FLOAT))  # f
     from onnx import helper
 
     return [helper.make_attribute(name, value).SerializeToString()]
 
 
 def node(
-    kind: str,
+    operator_type: str,
     domain: str,
     inputs: Iterable[str],
     outputs: Iterable[str],
     attributes: Mapping[str, Any],
 ) -> Message:
-    return _message(
-        *((1, name) for name in inputs),
-        *((2, name) for name in outputs),
-        (4, kind),
-        *((5, _attribute(name, value)) for name, value in attributes.items() if value is not None),
-        (7, domain),
+    """Encode a NodeProto. Attributes whose value is None are left out."""
+    encoded_attributes = [
+        _encode_attribute(name, value) for name, value in attributes.items() if value is not None
+    ]
+    return _encode_message(
+        *((1, name) for name in inputs),  # input
+        *((2, name) for name in outputs),  # output
+        (4, operator_type),  # op_type
+        *((5, attribute) for attribute in encoded_attributes),  # attribute
+        (7, domain),  # domain
     )
 
 
-def empty_model(versions: Mapping[str, int]) -> bytes:
-    """`versions` has that of each domain's operators."""
-    domains = ((8, _message((1, domain), (2, version))) for domain, version in versions.items())
-    return b"".join(_message((1, _IR_VERSION), *domains))
+def empty_model(opset_versions: Mapping[str, int]) -> bytes:
+    """Serialise a ModelProto with no graph yet, given the opset version of each domain."""
+    opsets = [
+        _encode_message((1, domain), (2, version))  # domain, version
+        for domain, version in opset_versions.items()
+    ]
+    model = _encode_message(
+        (1, _IR_VERSION),  # ir_version
+        *((8, opset) for opset in opsets),  # opset_import
+    )
+    return b"".join(model)
 
 
 def extended(
     model: bytes,
     nodes: Sequence[Message],
-    constants: Sequence[Message],
+    initialisers: Sequence[Message],
     inputs: Sequence[Message],
     outputs: Sequence[str],
 ) -> bytes:
-    """A reader merges the graphs of a model that has several."""
-    graph = _message(
-        *((1, one) for one in nodes),
-        (2, "graph"),
-        *((5, one) for one in constants),
-        *((11, one) for one in inputs),
-        *((12, _message((1, name))) for name in outputs),
+    """Return a serialised model with a GraphProto appended.
+
+    A reader merges the graphs of a model that has several, so this may be done more than once.
+    """
+    graph = _encode_message(
+        *((1, encoded_node) for encoded_node in nodes),  # node
+        (2, "graph"),  # name
+        *((5, initialiser) for initialiser in initialisers),  # initializer
+        *((11, encoded_input) for encoded_input in inputs),  # input
+        *((12, _encode_message((1, name))) for name in outputs),  # output, by its name alone
     )
-    return b"".join([model, *_message((7, graph))])
+    return b"".join([model, *_encode_message((7, graph))])  # the model's field `graph`

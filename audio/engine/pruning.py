@@ -1,5 +1,8 @@
-"""Pruning masks for the published encoders: heads that attend only nearby, and neurons that are
-folded into the bias. Also the places of a large encoder's attention sinks, which must be kept.
+"""The stored pruning masks of the published Whisper encoders are looked up here.
+
+A layer's masks name the heads that need only local attention, and the feed-forward neurons that
+are so nearly constant that they are folded into the bias. The same file lists a large encoder's
+attention sinks, which must be kept. A model is known there by the fingerprint of its weights.
 """
 
 import hashlib
@@ -13,51 +16,66 @@ from audio.engine.graph import Array
 from audio.model_file import Weights
 
 FILE = resources.FOLDER / "pruning_masks.npz"
-_MOST_LAYERS_WITHOUT_SINKS = 12
+_MAX_LAYERS_WITHOUT_SINKS = 12  # Whisper small has so many
 
 
 class Masks(NamedTuple):
-    """Those of one layer."""
+    """These masks prune one encoder layer, by default not at all. The fields are stored keys."""
 
-    near_heads: Array = np.zeros(0, np.int16)
-    idle_neurons: Array = np.zeros(0, np.int16)
-    idle_values: Array = np.zeros(0, np.float16)  # what each of them gives, whatever the sound
+    near_heads: Array = np.zeros(0, np.int16)  # the indices of the heads with local attention
+    idle_neurons: Array = np.zeros(0, np.int16)  # the indices of the pruned neurons
+    idle_values: Array = np.zeros(0, np.float16)  # the constant activation that replaces each
 
 
 def fingerprint(model: Weights) -> str:
-    """Any fine-tuning changes the scales of a converted model's rows."""
-    names = sorted(n for n in model.names if n.startswith("encoder/") and n.endswith("_scale"))
-    return hashlib.sha256(b"".join(model.stored(n).tobytes() for n in names)).hexdigest()[:16]
+    """Hash the quantisation scales of a converted model's encoder. Any fine-tuning changes them."""
+    scale_names = sorted(
+        name for name in model.names if name.startswith("encoder/") and name.endswith("_scale")
+    )
+    scale_bytes = b"".join(model.stored(name).tobytes() for name in scale_names)
+    return hashlib.sha256(scale_bytes).hexdigest()[:16]
+
+
+def _mask_key(model_fingerprint: str, layer: int, field: str) -> str:
+    return f"{model_fingerprint}.{layer}.{field}"
 
 
 def masks_for(model: Weights) -> list[Masks]:
-    """A model that was not analysed has none."""
-    key, layers = fingerprint(model), range(model.layers("encoder"))
+    """Load the masks of each encoder layer. They are empty for a model that was not analysed."""
+    model_fingerprint = fingerprint(model)
+    layers = range(model.layers("encoder"))
     with np.load(FILE) as stored:
-        if not any(name.startswith(key) for name in stored):
+        if not any(key.startswith(model_fingerprint) for key in stored):
             return [Masks() for _ in layers]
-        return [Masks(*(stored[f"{key}.{n}.{part}"] for part in Masks._fields)) for n in layers]
+        return [
+            Masks(*(stored[_mask_key(model_fingerprint, layer, field)] for field in Masks._fields))
+            for layer in layers
+        ]
 
 
 def sinks_of(model: Weights) -> Array | None:
-    """The frames that it uses as attention sinks, whatever the sound. None if they are not known.
+    """Load the indices of the frames that the model uses as attention sinks, whatever the audio.
 
-    Without them, large-v3-turbo takes French for English. base and small rely on no such places.
+    Return None if they are not known. Without its sinks, large-v3-turbo takes French for English.
+    base and small rely on no such frames.
     """
-    if model.layers("encoder") <= _MOST_LAYERS_WITHOUT_SINKS:
+    if model.layers("encoder") <= _MAX_LAYERS_WITHOUT_SINKS:
         return np.zeros(0, np.int16)
+    key = sinks_key(model)
     with np.load(FILE) as stored:
-        return np.asarray(stored[name]) if (name := sinks_key(model)) in stored else None
+        return np.asarray(stored[key]) if key in stored else None
 
 
 def sinks_key(model: Weights) -> str:
+    """Return the key under which the model's attention sinks are stored."""
     return f"sinks.{fingerprint(model)}"
 
 
-def as_arrays(by_fingerprint: Mapping[str, Sequence[Masks]]) -> dict[str, Array]:
+def as_arrays(masks_by_fingerprint: Mapping[str, Sequence[Masks]]) -> dict[str, Array]:
+    """Flatten several models' masks into named arrays, as the file stores them."""
     return {
-        f"{key}.{number}.{part}": array
-        for key, layers in by_fingerprint.items()
-        for number, layer in enumerate(layers)
-        for part, array in layer._asdict().items()
+        _mask_key(model_fingerprint, layer, field): array
+        for model_fingerprint, layer_masks in masks_by_fingerprint.items()
+        for layer, masks in enumerate(layer_masks)
+        for field, array in masks._asdict().items()
     }

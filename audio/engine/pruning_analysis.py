@@ -1,6 +1,8 @@
-"""Finding an encoder's pruning masks, by running it in float32 on varied sound.
+"""A Whisper encoder's pruning masks are found by running it in float32 on varied audio.
 
-Errors are shares of a frame's usual length. A neuron is judged by the chunk that stirs it most.
+The masks name the heads that need only local attention, and the feed-forward neurons that can be
+replaced by their mean activation. Errors are relative to the median norm of a frame. A neuron is
+judged by the chunk in which it strays furthest from its mean.
 """
 
 import math
@@ -15,82 +17,137 @@ from audio.engine.near_attention import blocks_of
 from audio.engine.pruning import Masks
 from audio.model_file import Weights
 
-_HEAD_ERROR = 0.012  # relative change allowed for one pruned head
-_NEURONS_ERROR = 0.012  # and for all pruned neurons of a layer
-_NEURON_STEP = 64  # keeps the products' sizes aligned
-_LEAST_IDLE = 256  # fewer are only the quiet end of a busy layer, and cost more than they save
+_MAX_HEAD_ERROR = 0.012  # for one head that is made local
+_MAX_NEURONS_ERROR = 0.012  # for all pruned neurons of a layer together
+_PRUNED_NEURON_MULTIPLE = 64  # keeps the products' sizes aligned
+# Fewer neurons than this are only the quiet end of a busy layer, and cost more than they save.
+_MIN_PRUNED_NEURONS = 256
 # In a deeper encoder, errors that look as small add up, and ruin the words. It is pruned only in
 # its first quarter, where that changes a token's probability little.
-_DEEP = 12
+_MAX_FULLY_PRUNED_LAYERS = 12
+_LAYER_NORM_EPSILON = 1e-5
 
 
 class LayerStatistics(NamedTuple):
-    """One layer on one chunk."""
+    """These measurements describe one encoder layer on one chunk."""
 
-    head_errors: Array  # if each saw only its near keys
-    means: Array  # of each neuron
-    variances: Array
-    loudness: Array  # the squared length of what each neuron adds, for a value of 1
-
-
-def _shares(products: Array, weights: Array) -> Array:
-    raised = np.exp(products - products.max(axis=1, keepdims=True)) * weights
-    return np.asarray(raised / raised.sum(axis=1, keepdims=True))
+    head_errors: Array  # each head's error if it had only local attention
+    activation_means: Array  # of each feed-forward neuron
+    activation_variances: Array
+    output_gains: Array  # the squared relative norm of what each neuron adds at an activation of 1
 
 
-def _near_weights(frames: Array, sizes: Array) -> Array:
+def _weighted_softmax(scores: Array, key_weights: Array) -> Array:
+    exponentials = np.exp(scores - scores.max(axis=1, keepdims=True)) * key_weights
+    return np.asarray(exponentials / exponentials.sum(axis=1, keepdims=True))
+
+
+def _local_key_weights(frames: Array, sizes: Array) -> Array:
+    """Return the weight that local attention gives each key, as (queries, keys)."""
     weights = np.zeros((len(frames), len(frames)), np.float32)
-    for queries, keys, key_weights in zip(*blocks_of(frames, sizes), strict=True):
-        weights[queries] = np.bincount(keys, np.exp(key_weights), len(frames))
+    for queries, keys, key_bias in zip(*blocks_of(frames, sizes), strict=True):
+        weights[queries] = np.bincount(keys, np.exp(key_bias), len(frames))
     return weights
 
 
+def _median_norm(frames: Array) -> Array:
+    return np.asarray(np.median(np.linalg.norm(frames, axis=1)))
+
+
+def _normalise_and_project(model: Weights, frames: Array, block_name: str) -> Array:
+    """Apply a block's layer normalisation and its first linear layer."""
+    centred = frames - frames.mean(axis=1, keepdims=True)
+    standardised = centred / np.sqrt(frames.var(axis=1, keepdims=True) + _LAYER_NORM_EPSILON)
+    gamma = model[f"{block_name}/layer_norm/gamma"]
+    beta = model[f"{block_name}/layer_norm/beta"]
+    projected = (standardised * gamma + beta) @ model[f"{block_name}/linear_0/weight"].T
+    return np.asarray(projected + model[f"{block_name}/linear_0/bias"])
+
+
+def _gelu(x: Array) -> Array:
+    """Apply GELU, in its tanh approximation."""
+    gate = (1 + np.tanh(math.sqrt(2 / math.pi) * x * (1 + 0.044715 * x * x))) / 2
+    return np.asarray(x * gate)
+
+
+def _run_attention(
+    model: Weights, frames: Array, sizes: Array, block_name: str
+) -> tuple[Array, Array]:
+    """Return the frames after a self-attention block, and each head's error if it were local."""
+    projected = _normalise_and_project(model, frames, block_name)
+    # The shape becomes (heads, queries keys and values, frames, head width).
+    heads = projected.reshape(len(frames), 3, -1, HEAD_WIDTH).transpose(2, 1, 0, 3)
+    output_weights_by_head = np.split(model[f"{block_name}/linear_1/weight"].T, len(heads))
+    local_weights = _local_key_weights(frames, sizes)
+    median_norm = _median_norm(frames)
+    head_errors = []
+    for (queries, keys, values), output_weights in zip(heads, output_weights_by_head, strict=True):
+        scores = queries @ keys.T * HEAD_WIDTH**-0.5
+        full_output = _weighted_softmax(scores, sizes) @ values @ output_weights
+        local_output = _weighted_softmax(scores, local_weights) @ values @ output_weights
+        rms_error = np.sqrt(np.square(full_output - local_output).sum(axis=1).mean())
+        head_errors.append(rms_error / median_norm)
+        frames = frames + full_output
+    return frames + model[f"{block_name}/linear_1/bias"], np.array(head_errors)
+
+
 def observe(model: Weights, frames: Array, sizes: Array) -> list[LayerStatistics]:
-    """`frames` and `sizes` are those that the first layer gets."""
+    """Run the encoder's layers on one chunk, and return each layer's statistics.
 
-    def widened(x: Array, name: str) -> Array:
-        plain = (x - x.mean(axis=1, keepdims=True)) / np.sqrt(x.var(axis=1, keepdims=True) + 1e-5)
-        normed = plain * model[f"{name}/layer_norm/gamma"] + model[f"{name}/layer_norm/beta"]
-        product = normed @ model[f"{name}/linear_0/weight"].T
-        return np.asarray(product + model[f"{name}/linear_0/bias"])
+    `frames` is the first layer's input, as (frames, width). `sizes` tells how many frames of 20 ms
+    each stands for.
+    """
+    statistics = []
+    for layer in range(model.layers("encoder")):
+        attention_name = f"encoder/layer_{layer}/self_attention"
+        frames, head_errors = _run_attention(model, frames, sizes, attention_name)
 
-    layers = []
-    for number in range(model.layers("encoder")):
-        name, errors = f"encoder/layer_{number}/self_attention", []
-        parts = widened(frames, name).reshape(len(frames), 3, -1, HEAD_WIDTH).transpose(2, 1, 0, 3)
-        outputs = np.split(model[f"{name}/linear_1/weight"].T, len(parts))
-        near, usual = _near_weights(frames, sizes), np.median(np.linalg.norm(frames, axis=1))
-        for (query, key, value), output in zip(parts, outputs, strict=True):
-            products = query @ key.T * HEAD_WIDTH**-0.5
-            whole, rough = (_shares(products, one) @ value @ output for one in (sizes, near))
-            errors.append(np.sqrt(np.square(whole - rough).sum(axis=1).mean()) / usual)
-            frames = frames + whole
-        frames = frames + model[f"{name}/linear_1/bias"]
-
-        name = f"encoder/layer_{number}/ffn"
-        wide, output = widened(frames, name), model[f"{name}/linear_1/weight"]
-        wide *= (1 + np.tanh(math.sqrt(2 / math.pi) * wide * (1 + 0.044715 * wide * wide))) / 2
-        frames = frames + wide @ output.T + model[f"{name}/linear_1/bias"]
-        loudness = np.square(output / np.median(np.linalg.norm(frames, axis=1))).sum(axis=0)
-        layers.append(
-            LayerStatistics(np.array(errors), wide.mean(axis=0), wide.var(axis=0), loudness)
+        feed_forward_name = f"encoder/layer_{layer}/ffn"
+        activations = _gelu(_normalise_and_project(model, frames, feed_forward_name))
+        output_weights = model[f"{feed_forward_name}/linear_1/weight"]
+        output_bias = model[f"{feed_forward_name}/linear_1/bias"]
+        frames = frames + activations @ output_weights.T + output_bias
+        statistics.append(
+            LayerStatistics(
+                head_errors=head_errors,
+                activation_means=activations.mean(axis=0),
+                activation_variances=activations.var(axis=0),
+                output_gains=np.square(output_weights / _median_norm(frames)).sum(axis=0),
+            )
         )
-    return layers
+    return statistics
 
 
-def _of_layer(chunks: Sequence[LayerStatistics]) -> Masks:
-    head_errors, means, variances, loudness = map(np.stack, zip(*chunks, strict=True))
-    values = means.mean(axis=0)
-    effects = ((variances + np.square(means - values)) * loudness).max(axis=0)
-    order = np.argsort(effects)
-    count = int(np.searchsorted(effects[order].cumsum(), _NEURONS_ERROR**2))
-    count = count - count % _NEURON_STEP if count >= _LEAST_IDLE else 0
-    idle = np.sort(order[:count]).astype(np.int16)
-    near = np.flatnonzero(np.square(head_errors).mean(axis=0) < _HEAD_ERROR**2)
-    return Masks(near.astype(np.int16), idle, values[idle].astype(np.float16))
+def _choose_layer_masks(chunks: Sequence[LayerStatistics]) -> Masks:
+    """Choose one layer's masks, from its statistics on each chunk."""
+    head_errors = np.stack([chunk.head_errors for chunk in chunks])
+    local_heads = np.flatnonzero(np.square(head_errors).mean(axis=0) < _MAX_HEAD_ERROR**2)
+
+    means = np.stack([chunk.activation_means for chunk in chunks])
+    variances = np.stack([chunk.activation_variances for chunk in chunks])
+    output_gains = np.stack([chunk.output_gains for chunk in chunks])
+    overall_means = means.mean(axis=0)
+    squared_errors = ((variances + np.square(means - overall_means)) * output_gains).max(axis=0)
+    least_error_first = np.argsort(squared_errors)
+    cumulative_errors = squared_errors[least_error_first].cumsum()
+    pruned_count = int(np.searchsorted(cumulative_errors, _MAX_NEURONS_ERROR**2))
+    if pruned_count < _MIN_PRUNED_NEURONS:
+        pruned_count = 0
+    pruned_count -= pruned_count % _PRUNED_NEURON_MULTIPLE
+    pruned_neurons = np.sort(least_error_first[:pruned_count]).astype(np.int16)
+    return Masks(
+        near_heads=local_heads.astype(np.int16),
+        idle_neurons=pruned_neurons,
+        idle_values=overall_means[pruned_neurons].astype(np.float16),
+    )
 
 
 def masks_from(chunks: Iterable[Sequence[LayerStatistics]]) -> list[Masks]:
-    layers = list(zip(*chunks, strict=True))
-    pruned = len(layers) if len(layers) <= _DEEP else len(layers) // 4
-    return [_of_layer(own) if number < pruned else Masks() for number, own in enumerate(layers)]
+    """Choose every layer's masks, given all layers' statistics for each chunk."""
+    statistics_by_layer = list(zip(*chunks, strict=True))
+    layer_count = len(statistics_by_layer)
+    pruned_layers = layer_count if layer_count <= _MAX_FULLY_PRUNED_LAYERS else layer_count // 4
+    return [
+        _choose_layer_masks(statistics) if layer < pruned_layers else Masks()
+        for layer, statistics in enumerate(statistics_by_layer)
+    ]

@@ -1,1 +1,5 @@
-"""Getting the models from their publishers: what there is, downloading, converting and finding."""
+"""Models are downloaded from their publishers here, then converted and installed.
+
+The way in is `audio.fetching.store.obtain`. It takes a model spec, a `Published`, which pins a
+model's files to one revision and their checksums.
+"""

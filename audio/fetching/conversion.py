@@ -1,4 +1,7 @@
-"""From the publisher's Whisper files to a compact folder in CTranslate2's layout."""
+"""The publisher's Whisper files are converted to a compact folder in CTranslate2's layout.
+
+Each converter fills an empty target folder. It calls `heartbeat` often, which may raise to cancel.
+"""
 
 import json
 import shutil
@@ -13,30 +16,36 @@ from audio.whisper_folder import weights_in, whisper_vocabulary, working_config
 from resources.model_folders import record_in
 
 
-def _compact(model: Weights, alive: Callable[[], object]) -> Iterator[tuple[str, Array]]:
-    """The layers' weights as the engine multiplies them, so that loading loses no more."""
-    for name in model.names:
-        alive()
+def _compress_weights(
+    weights: Weights, heartbeat: Callable[[], object]
+) -> Iterator[tuple[str, Array]]:
+    """Yield each array with its name, in the type in which it is to be stored.
+
+    The linear layers are quantised just as they are for inference, so loading loses nothing more.
+    """
+    for name in weights.names:
+        heartbeat()
         if "/linear_" in name and name.endswith("/weight"):
-            steps, factors = in_seven_bits(model.matrix(name))
-            yield name, steps
-            yield f"{name}_scale", 1 / factors
+            integers, row_scales = in_seven_bits(weights.matrix(name))
+            yield name, integers
+            yield f"{name}_scale", 1 / row_scales  # CTranslate2 stores the reciprocals
         else:  # Whisper was trained in float16, so its large arrays lose nothing
-            array = model.stored(name)
+            array = weights.stored(name)
             yield name, array.astype(np.float16 if array.ndim > 1 else np.float32)
 
 
-def copy_converted(source: Path, target: Path, alive: Callable[[], object]) -> None:
+def copy_converted(source: Path, target: Path, heartbeat: Callable[[], object]) -> None:
+    """Copy a model that is converted already: the files that its manifest lists."""
     for name in record_in(source)["sizes"]:
-        alive()
+        heartbeat()
         shutil.copyfile(source / name, target / Path(name).name)
 
 
-def convert_whisper(source: Path, target: Path, alive: Callable[[], object]) -> None:
-    """`alive` is called often, and may raise to cancel."""
-    model = weights_in(source)
-    (target / "config.json").write_text(json.dumps(working_config(source, model)), "utf-8")
+def convert_whisper(source: Path, target: Path, heartbeat: Callable[[], object]) -> None:
+    """Convert the Whisper checkpoint in the folder `source`."""
+    weights = weights_in(source)
+    (target / "config.json").write_text(json.dumps(working_config(source, weights)), "utf-8")
     (target / "vocabulary.json").write_text(json.dumps(whisper_vocabulary(source)), "utf-8")
     shutil.copyfile(source / "tokenizer.json", target / "tokenizer.json")
     with (target / "model.bin").open("wb") as file:
-        write_model(file, _compact(model, alive))
+        write_model(file, _compress_weights(weights, heartbeat))

@@ -1,4 +1,4 @@
-"""The models that Pausemark takes from their publishers, each at one revision."""
+"""These are the specs of the models that Pausemark downloads, each pinned to one revision."""
 
 import os
 from dataclasses import dataclass
@@ -9,160 +9,195 @@ from urllib.parse import urlsplit
 from resources import model_folders
 
 
-class Hub(NamedTuple):
-    address: str
-    variable: str  # of the environment, which may name a mirror
+class ModelHub(NamedTuple):
+    """A hub is a site that hosts repositories of models."""
+
+    official_url: str
+    endpoint_variable: str  # the environment variable that may name a mirror
     main_branch: str
 
     @property
-    def in_use(self) -> str:
-        return (os.environ.get(self.variable) or self.address).rstrip("/")
+    def endpoint(self) -> str:
+        """Requests go to this URL: the mirror's if one is named, and else the official one."""
+        return (os.environ.get(self.endpoint_variable) or self.official_url).rstrip("/")
 
 
-class Pinned(NamedTuple):
+class PinnedFile(NamedTuple):
+    """This names one file of a model, with the size and the checksum that it must have."""
+
     name: str
-    size: int
+    size: int  # in bytes
     digest: str
-    algorithm: str = "sha256"
+    algorithm: str = "sha256"  # or "git", for git's SHA-1 of a blob
 
 
-HUB = Hub("https://huggingface.co", "HF_ENDPOINT", "main")
-_MODELSCOPE = Hub("https://modelscope.cn", "MODELSCOPE_ENDPOINT", "master")
+HUB = ModelHub("https://huggingface.co", "HF_ENDPOINT", "main")
+_MODELSCOPE = ModelHub("https://modelscope.cn", "MODELSCOPE_ENDPOINT", "master")
 
 
 @dataclass(frozen=True)
 class Published:
-    name: str
+    """A model spec tells which files make a model, where they come from, and where it is kept."""
+
+    name: str  # as the user knows it
     repository: str
     revision: str
-    files: tuple[Pinned, ...]  # the weights last
-    stored_size: int  # about, once converted
-    site: Hub = HUB
-    own_folder_name: str = ""
+    files: tuple[PinnedFile, ...]  # the weights come last
+    stored_size: int  # roughly, in bytes, once it is converted and installed
+    site: ModelHub = HUB
+    custom_folder_name: str = ""  # if empty, the folder is named after the repository
 
     @property
     def folder_name(self) -> str:
-        """No model that a user added has such a name."""
-        return self.own_folder_name or self.repository.replace("/", "--")
+        """The model's folder has this name, which no model that a user added has."""
+        return self.custom_folder_name or self.repository.replace("/", "--")
 
     @property
     def folder(self) -> Path:
-        """Where it is, or will be."""
-        found = model_folders.converted(self.folder_name)
-        return found or model_folders.writable_home() / self.folder_name
+        """The model is installed in this folder, or will be."""
+        installed_folder = model_folders.converted(self.folder_name)
+        return installed_folder or model_folders.writable_home() / self.folder_name
 
     @property
     def is_here(self) -> bool:
+        """This tells whether the model is installed, and is intact."""
         return model_folders.converted(self.folder_name) is not None
 
     @property
     def size(self) -> int:
+        """The download has so many bytes."""
         return sum(file.size for file in self.files)
 
     @property
     def host(self) -> str:
-        return urlsplit(self.site.in_use).netloc
+        """The download comes from this host, which may be a mirror."""
+        return urlsplit(self.site.endpoint).netloc
 
     @property
     def page(self) -> str:
-        return f"{self.site.address}/{self.repository}"
+        """This is the URL of the model's page on the official hub."""
+        return f"{self.site.official_url}/{self.repository}"
 
-    def url(self, file: Pinned, revision: str = "") -> str:
-        return (
-            f"{self.site.in_use}/{self.repository}/resolve/{revision or self.revision}/{file.name}"
-        )
+    def url(self, file: PinnedFile, revision: str = "") -> str:
+        """Return a file's download URL, at the pinned revision unless another is given."""
+        repository_url = f"{self.site.endpoint}/{self.repository}"
+        return f"{repository_url}/resolve/{revision or self.revision}/{file.name}"
 
 
-_TOKENIZER = Pinned(
+_SHARED_TOKENIZER = PinnedFile(
     "tokenizer.json", 2_480_466, "27fc476bfe7f17299480be2273fc0608e4d5a99aba2ab5dec5374b4482d1a566"
 )
 
 
-def _whisper(name: str, revision: str, stored_size: int, *own: tuple[int, str]) -> Published:
-    names = "config.json", "generation_config.json", "model.safetensors"
-    *settings, weights = (Pinned(file, *pin) for file, pin in zip(names, own, strict=True))
-    files = (*settings, _TOKENIZER, weights)
-    return Published(name, f"openai/whisper-{name}", revision, files, stored_size)
+def _make_whisper_spec(
+    name: str,
+    revision: str,
+    stored_size: int,
+    config: tuple[int, str],
+    generation_config: tuple[int, str],
+    weights: tuple[int, str],
+) -> Published:
+    """Describe a Whisper that has the shared tokenizer. Each file is a size and a SHA-256."""
+    return Published(
+        name=name,
+        repository=f"openai/whisper-{name}",
+        revision=revision,
+        files=(
+            PinnedFile("config.json", *config),
+            PinnedFile("generation_config.json", *generation_config),
+            _SHARED_TOKENIZER,
+            PinnedFile("model.safetensors", *weights),
+        ),
+        stored_size=stored_size,
+    )
 
 
-TINY = _whisper(
-    "tiny",
-    "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
-    63_000_000,
-    (1983, "ffdccec4f3211f4c63310f2b7098f309fe70f3952cedc5e4d11e43f5b2379b98"),
-    (3747, "a5d5325911f16e74001a72fa13d6e208eee51548f994646de1f4b4cc8b35b512"),
-    (151_061_672, "7ebd0e69e78190ffe1438491fa05cc1f5c1aa3a4c4db3bc1723adbb551ea2395"),
+TINY = _make_whisper_spec(
+    name="tiny",
+    revision="169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
+    stored_size=63_000_000,
+    config=(1983, "ffdccec4f3211f4c63310f2b7098f309fe70f3952cedc5e4d11e43f5b2379b98"),
+    generation_config=(3747, "a5d5325911f16e74001a72fa13d6e208eee51548f994646de1f4b4cc8b35b512"),
+    weights=(151_061_672, "7ebd0e69e78190ffe1438491fa05cc1f5c1aa3a4c4db3bc1723adbb551ea2395"),
 )
-BASE = _whisper(
-    "base",
-    "e37978b90ca9030d5170a5c07aadb050351a65bb",
-    106_000_000,
-    (1983, "a153c53883a6799b6f056b4a8d1a515c9926d03994682ba88a7616618d7da0c1"),
-    (3807, "444b3f636d2fff89dd9ecf549e2a085b61f7ff0fa0246d4628bac6a3b8cc9ba4"),
-    (290_403_936, "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b"),
+BASE = _make_whisper_spec(
+    name="base",
+    revision="e37978b90ca9030d5170a5c07aadb050351a65bb",
+    stored_size=106_000_000,
+    config=(1983, "a153c53883a6799b6f056b4a8d1a515c9926d03994682ba88a7616618d7da0c1"),
+    generation_config=(3807, "444b3f636d2fff89dd9ecf549e2a085b61f7ff0fa0246d4628bac6a3b8cc9ba4"),
+    weights=(290_403_936, "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b"),
 )
-SMALL = _whisper(
-    "small",
-    "973afd24965f72e36ca33b3055d56a652f456b4d",
-    290_000_000,
-    (1967, "e6a2b489da1b5aed65a8eb8d1e7466fa867ad5643a8bc138ba708bd56b2875c4"),
-    (3868, "71565b8ef50d0bf7a1193ed4bbed195b94e70c18894d81bba2f1233dcec3ab53"),
-    (966_995_080, "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b"),
+SMALL = _make_whisper_spec(
+    name="small",
+    revision="973afd24965f72e36ca33b3055d56a652f456b4d",
+    stored_size=290_000_000,
+    config=(1967, "e6a2b489da1b5aed65a8eb8d1e7466fa867ad5643a8bc138ba708bd56b2875c4"),
+    generation_config=(3868, "71565b8ef50d0bf7a1193ed4bbed195b94e70c18894d81bba2f1233dcec3ab53"),
+    weights=(966_995_080, "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b"),
 )
 TURBO = Published(
-    "large-v3-turbo",
-    "openai/whisper-large-v3-turbo",
-    "41f01f3fe87f28c78e2fbf8b568835947dd65ed9",
-    (
-        Pinned("config.json", 1256, "ad2f44ff1ed66e12765b2392dc041469db91a462", "git"),
-        Pinned("generation_config.json", 3772, "cbe752958dc3e4671b0e0220aa1c545423a6d5f5", "git"),
-        Pinned("tokenizer.json", 2_710_337, "17456db595adc78a973f97d69d8cb50bc87c0b1c", "git"),
-        Pinned(
+    name="large-v3-turbo",
+    repository="openai/whisper-large-v3-turbo",
+    revision="41f01f3fe87f28c78e2fbf8b568835947dd65ed9",
+    files=(
+        PinnedFile("config.json", 1256, "ad2f44ff1ed66e12765b2392dc041469db91a462", "git"),
+        PinnedFile(
+            "generation_config.json", 3772, "cbe752958dc3e4671b0e0220aa1c545423a6d5f5", "git"
+        ),
+        PinnedFile("tokenizer.json", 2_710_337, "17456db595adc78a973f97d69d8cb50bc87c0b1c", "git"),
+        PinnedFile(
             "model.safetensors",
             1_617_824_864,
             "542566a422ae4f3fd23f1ba11add198fca01bbf82e66e6a2857b3f608b1eb9d1",
         ),
     ),
-    890_000_000,
+    stored_size=890_000_000,
 )
+# This is CAM++, which computes the speaker embeddings for diarisation.
 VOICES = Published(
-    "speakers",
-    "models/iic/speech_campplus_sv_zh_en_16k-common_advanced",
-    "v1.0.0",
-    (
-        Pinned(
+    name="speakers",
+    repository="models/iic/speech_campplus_sv_zh_en_16k-common_advanced",
+    revision="v1.0.0",
+    files=(
+        PinnedFile(
             "campplus_cn_en_common.pt",
             28_044_640,
             "92f29b94e6948786a26778c9e302525d185bb08c8b9f5252ed98776902840199",
         ),
     ),
-    28_000_000,
-    _MODELSCOPE,
-    model_folders.VOICES_FOLDER,
+    stored_size=28_000_000,
+    site=_MODELSCOPE,
+    custom_folder_name=model_folders.VOICES_FOLDER,
 )
-WHISPERS = {model.name: model for model in (BASE, SMALL, TURBO, TINY)}
+WHISPERS = {spec.name: spec for spec in (BASE, SMALL, TURBO, TINY)}
 ALL = WHISPERS | {VOICES.name: VOICES}
 
 
-def megabytes(size: int) -> str:
-    return f"{size / 1e6:,.0f} MB"
+def megabytes(byte_count: int) -> str:
+    """Format a size for the user, such as "1,618 MB"."""
+    return f"{byte_count / 1e6:,.0f} MB"
 
 
-def announcement(models: list[Published]) -> str:
-    """What is about to be fetched from one site, to be said first."""
-    names = " and ".join("the speaker model" if m is VOICES else m.repository for m in models)
+def announcement(specs: list[Published]) -> str:
+    """Word the notice that must come before these models are downloaded, all from one hub."""
+    names = " and ".join(
+        "the speaker model" if spec is VOICES else spec.repository for spec in specs
+    )
+    download_size = megabytes(sum(spec.size for spec in specs))
+    installed_size = megabytes(sum(spec.stored_size for spec in specs))
     return (
-        f"fetching {names} from {models[0].host}, once: a download of "
-        f"{megabytes(sum(m.size for m in models))}, of which "
-        f"{megabytes(sum(m.stored_size for m in models))} stay in {model_folders.writable_home()}"
+        f"fetching {names} from {specs[0].host}, once: a download of {download_size}, "
+        f"of which {installed_size} stay in {model_folders.writable_home()}"
     )
 
 
-def way_round(models: list[Published]) -> str:
-    files = ", ".join(file.name for file in models[0].files)
-    pages = " and ".join(model.page for model in models)
+def way_round(specs: list[Published]) -> str:
+    """Tell the user how to get these models by hand, for when a download has failed."""
+    file_names = ", ".join(file.name for file in specs[0].files)
+    pages = " and ".join(spec.page for spec in specs)
+    what_to_drop = "it" if specs[0] is VOICES else "their folder"
     return (
-        f"Try again later, or fetch {files} from {pages} on another computer, and drop "
-        f"{'it' if models[0] is VOICES else 'their folder'} on the window "
-        "(or run: pausemark models add PATH)"
+        f"Try again later, or fetch {file_names} from {pages} on another computer, and drop "
+        f"{what_to_drop} on the window (or run: pausemark models add PATH)"
     )

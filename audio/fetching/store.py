@@ -1,4 +1,4 @@
-"""Putting a publisher's model into the models folder, converted: whole, or not at all."""
+"""The model of a spec is downloaded, converted and installed here, whole or not at all."""
 
 import errno
 import os
@@ -7,63 +7,75 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from audio.errors import AudioError
 from audio.fetching.published import Published
-from audio.fetching.transfer import Progress, RemoteFile, bring, check_room, is_sound
+from audio.fetching.transfer import Progress, RemoteFile, bring, check_room, checksum_matches
 from resources import model_folders
 
-# From the publisher's files to an empty folder. It calls the third often, which may raise.
+# A converter reads the publisher's files at the first path, and fills the empty folder at the
+# second. It often calls its third argument, the heartbeat, which may raise to cancel.
 Converter = Callable[[Path, Path, Callable[[], object]], None]
-PARTIAL_FOLDER = ".downloads"
-_TICK_S = 0.2
+_DOWNLOADS_FOLDER = ".downloads"  # within the models folder; it holds the unfinished ones
+_LOCK_POLL_S = 0.2
+_DISK_FULL_ERRORS = (errno.ENOSPC, errno.EDQUOT)
 
 
-def _remove(folder: Path) -> None:
-    """It is renamed first, so that half a model is never found."""
+def _remove_model_folder(folder: Path) -> None:
+    """Delete a folder. It is renamed first, so that half a model is never found."""
     if folder.exists():
-        shutil.rmtree(gone := folder.with_name(f".removed-{folder.name}"), ignore_errors=True)
-        folder.rename(gone)
-        shutil.rmtree(gone, ignore_errors=True)
+        hidden_folder = folder.with_name(f".removed-{folder.name}")
+        shutil.rmtree(hidden_folder, ignore_errors=True)
+        folder.rename(hidden_folder)
+        shutil.rmtree(hidden_folder, ignore_errors=True)
 
 
-def _bytes_in(folder: Path) -> int:
+def _count_downloaded_bytes(folder: Path) -> int:
     with suppress(OSError):  # another process may be at work there
         return sum(file.stat().st_size for file in folder.iterdir())
     return 0
 
 
-@contextmanager
-def claimed(home: Path, name: str, waiting: Callable[[int], object]) -> Iterator[Path]:
-    """The hidden folder for a model's download, once no other process works on that model.
+def _wait_for_lock(
+    lock: BaseFileLock, download_folder: Path, report_waiting: Callable[[int], object]
+) -> None:
+    while not lock.is_locked:
+        with suppress(Timeout):
+            lock.acquire(_LOCK_POLL_S)
+        if not lock.is_locked:
+            report_waiting(_count_downloaded_bytes(download_folder))
 
-    Meanwhile, `waiting` is told how many bytes the other has.
+
+@contextmanager
+def lock_download_folder(
+    models_folder: Path, model_name: str, report_waiting: Callable[[int], object]
+) -> Iterator[Path]:
+    """Lock a model's name against other processes, and yield the hidden folder for its download.
+
+    While another process has the lock, `report_waiting` is told how many bytes that one has. An
+    OSError, also from the `with` block, becomes an AudioError.
     """
-    folder = home / PARTIAL_FOLDER / name
+    download_folder = models_folder / _DOWNLOADS_FOLDER / model_name
     try:
-        home.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(home / f".{name}.lock")
-        while not lock.is_locked:
-            with suppress(Timeout):
-                lock.acquire(_TICK_S)
-            if not lock.is_locked:
-                waiting(_bytes_in(folder))
+        models_folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(models_folder / f".{model_name}.lock")
+        _wait_for_lock(lock, download_folder, report_waiting)
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            yield folder
+            download_folder.mkdir(parents=True, exist_ok=True)
+            yield download_folder
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                shutil.rmtree(folder, ignore_errors=True)  # the user needs the room more
+            if error.errno in _DISK_FULL_ERRORS:  # the user needs the room more than the download
+                shutil.rmtree(download_folder, ignore_errors=True)
             raise
         finally:
-            for empty in (folder, folder.parent):
-                with suppress(OSError):
-                    empty.rmdir()
+            for folder in (download_folder, download_folder.parent):
+                with suppress(OSError):  # it goes only if it is empty
+                    folder.rmdir()
             lock.release()
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
-        raise AudioError(f"{home}: the model cannot be stored there ({cause})") from error
+        raise AudioError(f"{models_folder}: the model cannot be stored there ({cause})") from error
 
 
 def store(
@@ -72,69 +84,89 @@ def store(
     name: str,
     origin: str,
     convert: Converter,
-    alive: Callable[[], object],
+    heartbeat: Callable[[], object],
 ) -> None:
-    """The caller has claimed the target's name. What a kill left of an earlier try is removed."""
-    version = model_folders.record_in(target).get("version")
-    if isinstance(version, int) and version > model_folders.VERSION:
+    """Convert a model into a staging folder, and then put that in the place of `target`.
+
+    The caller must hold the lock on the target's name. The model's `name` and `origin` go into its
+    manifest. Whatever a killed process left of an earlier attempt is removed.
+    """
+    installed_version = model_folders.record_in(target).get("version")
+    if isinstance(installed_version, int) and installed_version > model_folders.MANIFEST_VERSION:
         raise AudioError(f"{target}: stored by a newer Pausemark, so it was left as it is")
-    shutil.rmtree(staging := target.with_name(f".converting-{target.name}"), ignore_errors=True)
+    staging = target.with_name(f".converting-{target.name}")
+    shutil.rmtree(staging, ignore_errors=True)
     staging.mkdir()
     try:
-        convert(source, staging, alive)
-        model_folders.write_record(staging, name, origin)
-        for path in staging.iterdir():
-            with path.open("ab") as file:
-                os.fsync(file.fileno())
-        _remove(target)
+        convert(source, staging, heartbeat)
+        model_folders.write_manifest(staging, name, origin)
+        _flush_to_disk(staging)
+        _remove_model_folder(target)
         staging.rename(target)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 
 
-def _files_of(model: Published) -> tuple[RemoteFile, ...]:
+def _flush_to_disk(folder: Path) -> None:
+    for path in folder.iterdir():
+        with path.open("ab") as file:
+            os.fsync(file.fileno())
+
+
+def _remote_files(spec: Published) -> tuple[RemoteFile, ...]:
     return tuple(
         RemoteFile(
-            f.name,
-            model.url(f),
-            f.size,
-            f.algorithm,
-            f.digest,
-            model.url(f, model.site.main_branch),
+            name=file.name,
+            url=spec.url(file),
+            size=file.size,
+            algorithm=file.algorithm,
+            digest=file.digest,
+            fallback_url=spec.url(file, spec.site.main_branch),
         )
-        for f in model.files
+        for file in spec.files
     )
 
 
-def is_copy_of(model: Published, path: Path, name: str) -> bool:
-    """Whether it is the model's file of that name, byte for byte."""
-    return any(file.name == name and is_sound(file, path) for file in _files_of(model))
+def is_copy_of(spec: Published, path: Path, file_name: str) -> bool:
+    """Tell whether the file at `path` is the spec's file of that name, byte for byte."""
+    return any(
+        file.name == file_name and checksum_matches(file, path) for file in _remote_files(spec)
+    )
 
 
 def obtain(
-    model: Published,
+    spec: Published,
     convert: Converter,
     progress: Progress,
     advice: str = "",
     source: Path | None = None,
 ) -> None:
-    """From `source`, which the caller has checked, or else from the publisher.
+    """Install a spec's model, unless it is installed already.
 
-    A download that is interrupted is kept, hidden, and goes on the next time.
+    Its files come from `source`, which the caller has checked, or else are downloaded. `advice`
+    ends the message of a failed download. One that is interrupted is kept, and resumes next time.
     """
-    home = model_folders.writable_home()
-    with claimed(home, model.folder_name, lambda done: progress(done, model.size)) as partial:
-        if not model.is_here:
-            to_come = 0 if source else model.size - _bytes_in(partial)
-            check_room(home, to_come + model.stored_size, f"{home}: {model.name}")
+
+    def report_waiting(bytes_done: int) -> None:
+        progress(bytes_done, spec.size)
+
+    def report_converting() -> None:
+        progress(spec.size, spec.size)
+
+    models_folder = model_folders.writable_home()
+    with lock_download_folder(models_folder, spec.folder_name, report_waiting) as download_folder:
+        if not spec.is_here:
+            bytes_to_come = 0 if source else spec.size - _count_downloaded_bytes(download_folder)
+            bytes_needed = bytes_to_come + spec.stored_size
+            check_room(models_folder, bytes_needed, f"{models_folder}: {spec.name}")
             if not source:
-                bring(_files_of(model), partial, model.name, advice, progress)
+                bring(_remote_files(spec), download_folder, spec.name, advice, progress)
             store(
-                source or partial,
-                home / model.folder_name,
-                model.name,
-                f"{model.page} at {model.revision}",
-                convert,
-                lambda: progress(model.size, model.size),
+                source=source or download_folder,
+                target=models_folder / spec.folder_name,
+                name=spec.name,
+                origin=f"{spec.page} at {spec.revision}",
+                convert=convert,
+                heartbeat=report_converting,
             )
-        shutil.rmtree(partial)
+        shutil.rmtree(download_folder)

@@ -1,4 +1,8 @@
-"""Bringing one file from the web: resumable, and checked."""
+"""Files are downloaded here: resumably, with retries, and checked against their checksums.
+
+Two strings go into the messages for the user. `subject` names what is being downloaded, and
+`advice` tells what to do when that fails.
+"""
 
 import hashlib
 import re
@@ -7,7 +11,6 @@ import ssl
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from http import HTTPStatus
 from http.client import HTTPException, HTTPResponse
 from pathlib import Path
@@ -21,53 +24,69 @@ import truststore
 from audio.errors import AudioError
 from audio.retrying import PassingError, failure_of, patiently
 
-Progress = Callable[[int, int], None]  # bytes done and in all; it may raise to cancel
-BLOCK_BYTES = 1 << 18
-_RANGE = re.compile(r"bytes (\d{1,15})-")
+# This callback is told the bytes done and the bytes in all. It may raise to cancel.
+Progress = Callable[[int, int], None]
+BLOCK_BYTES = 1 << 18  # read and written at a time
+_CONTENT_RANGE_START = re.compile(r"bytes (\d{1,15})-")
 _TIMEOUT_S = 20  # of silence from the server
-_MAX_BYTES = 20 * 10**9  # no speech model is larger
-_SPARE_BYTES = 200 * 10**6  # that stay free on the disk
+_MAX_MODEL_BYTES = 20 * 10**9  # no speech model is larger
+_RESERVED_DISK_BYTES = 200 * 10**6  # these must stay free
 
 
 @dataclass(frozen=True)
 class RemoteFile:
+    """This describes a file to download, with the size and the checksum that it must have."""
+
     name: str
     url: str
-    size: int
-    algorithm: str  # md5, sha256, or git for git's own SHA-1 of a blob
+    size: int  # in bytes
+    algorithm: str  # "md5", "sha256", or "git" for git's SHA-1 of a blob
     digest: str
-    fallback_url: str = ""  # a mirror may hold only the newest revision; the digest then decides
+    # This is tried after a 404. A mirror may hold only the newest revision; the digest then decides.
+    fallback_url: str = ""
 
 
 def check_room(folder: Path, size: int, subject: object) -> None:
-    if size > _MAX_BYTES:
+    """Raise AudioError if `size` bytes are too many for a model, or for the folder's disk."""
+    if size > _MAX_MODEL_BYTES:
         raise AudioError(
-            f"{subject}: larger than the limit of {_MAX_BYTES // 10**9} GB for a model"
+            f"{subject}: larger than the limit of {_MAX_MODEL_BYTES // 10**9} GB for a model"
         )
-    if size + _SPARE_BYTES > shutil.disk_usage(folder).free:
+    if size + _RESERVED_DISK_BYTES > shutil.disk_usage(folder).free:
         raise AudioError(f"{subject}: needs {size // 10**6} MB, and the disk has too little room")
 
 
-class NotFoundError(AudioError):
-    pass
+class _NotFoundError(AudioError):
+    """The server answered with 404."""
 
 
-class _Redirects(request.HTTPRedirectHandler):
-    """Notes the address that is being asked, so that a fault is blamed on the right host."""
+class _RedirectTracker(request.HTTPRedirectHandler):
+    """This follows redirects and notes the last URL, so a fault is blamed on the right host."""
 
     def __init__(self, url: str) -> None:
-        self.url = url
+        self.last_url = url
 
     def redirect_request(self, *arguments: Any) -> request.Request | None:
         redirected = super().redirect_request(*arguments)
-        self.url = redirected.full_url if redirected else self.url
+        if redirected:
+            self.last_url = redirected.full_url
         return redirected
 
 
-def _cause_of(error: Exception) -> str:
-    cause = error.reason if isinstance(error, URLError) else error
+def _describe_host(first_url: str, last_url: str) -> str:
+    """Name the host that failed, and the one that redirected to it if they differ."""
+    first_host = urlsplit(first_url).netloc
+    last_host = urlsplit(last_url).netloc
+    if last_host == first_host:
+        return last_host
+    return f"{last_host}, to which {first_host} sent the request on,"
+
+
+def _describe_failure(error: Exception) -> str:
+    """Word a network error, to follow the name of the host in a sentence."""
     if isinstance(error, HTTPError):
         return f"answered with error {error.code}"
+    cause = error.reason if isinstance(error, URLError) else error
     if isinstance(cause, ssl.SSLCertVerificationError):
         reason = getattr(cause, "verify_message", "") or cause
         return (
@@ -80,52 +99,67 @@ def _cause_of(error: Exception) -> str:
 
 
 @contextmanager
-def opened(url: str, advice: str, start: int = 0) -> Iterator[HTTPResponse]:
-    """Through the system's proxy, trusting its certificates. Nothing tells who is asking."""
+def open_url(url: str, advice: str, first_byte: int = 0) -> Iterator[HTTPResponse]:
+    """Request a URL through the system's proxy, trusting the system's certificates.
+
+    Nothing in the request tells who is asking. A network error, also one that comes while the
+    `with` block reads, becomes an AudioError.
+    """
     if urlsplit(url).scheme not in ("http", "https"):
         raise AudioError(f"{url}: not a web address")
-    secure = request.HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
-    headers = {"User-Agent": "pausemark"} | ({"Range": f"bytes={start}-"} if start else {})
-    redirects = _Redirects(url)
+    https_handler = request.HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+    redirects = _RedirectTracker(url)
+    headers = {"User-Agent": "pausemark"}
+    if first_byte:
+        headers["Range"] = f"bytes={first_byte}-"
     try:
-        with request.build_opener(secure, redirects).open(
-            request.Request(url, headers=headers), timeout=_TIMEOUT_S
-        ) as reply:
-            yield reply
+        opener = request.build_opener(https_handler, redirects)
+        with opener.open(request.Request(url, headers=headers), timeout=_TIMEOUT_S) as response:
+            yield response
     except (URLError, HTTPException, ConnectionError, TimeoutError, ssl.SSLError) as error:
-        first, last = urlsplit(url).netloc, urlsplit(redirects.url).netloc
-        host = last if last == first else f"{last}, to which {first} sent the request on,"
-        message = f"{host} {_cause_of(error)}. {advice}"
+        message = f"{_describe_host(url, redirects.last_url)} {_describe_failure(error)}. {advice}"
         if isinstance(error, HTTPError) and error.code == HTTPStatus.NOT_FOUND:
-            raise NotFoundError(message) from error
+            raise _NotFoundError(message) from error
         raise failure_of(error, message) from error
 
 
-def is_sound(file: RemoteFile, path: Path) -> bool:
+def checksum_matches(file: RemoteFile, path: Path) -> bool:
+    """Tell whether the file at `path` has the remote file's size and checksum."""
     if not path.is_file() or path.stat().st_size != file.size:
         return False
-    is_git = file.algorithm == "git"
-    digest = hashlib.new("sha1" if is_git else file.algorithm, usedforsecurity=False)
-    digest.update(b"blob %d\0" % file.size if is_git else b"")
+    if file.algorithm == "git":
+        digest = hashlib.new("sha1", b"blob %d\0" % file.size, usedforsecurity=False)
+    else:
+        digest = hashlib.new(file.algorithm, usedforsecurity=False)
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, lambda: digest).hexdigest() == file.digest.lower()
 
 
-def _offset_of(reply: HTTPResponse, file: RemoteFile, have: int, advice: str) -> int:
-    """Where in the file the reply's bytes begin. It raises if they are not the file's at all.
+def _find_response_offset(
+    response: HTTPResponse, file: RemoteFile, bytes_on_disk: int, advice: str
+) -> int:
+    """Return where in the file the response's bytes begin. Raise if they cannot continue it.
 
-    The headers tell, not the status: some servers answer a range with 200.
+    The headers tell, not the status alone: some servers answer a range request with 200.
     """
-    host, stated = urlsplit(reply.url).netloc, _RANGE.match(reply.headers.get("Content-Range", ""))
-    if reply.headers.get_content_type() == "text/html":
+    host = urlsplit(response.url).netloc
+    if response.headers.get_content_type() == "text/html":
         raise AudioError(
             f"{host} sent a web page in place of {file.name}. If this network wants you to log in, "
             f"do so in a browser; what was downloaded is kept. {advice}"
         )
-    is_rest = reply.status == HTTPStatus.PARTIAL_CONTENT or reply.length == file.size - have
-    offset = int(stated[1]) if stated else have if is_rest else 0
-    is_other = have and offset < have and not stated and reply.length not in (None, file.size)
-    if offset > have or is_other:
+    content_range = _CONTENT_RANGE_START.match(response.headers.get("Content-Range", ""))
+    bytes_missing = file.size - bytes_on_disk
+    if content_range:
+        offset = int(content_range[1])
+        continues_file = offset <= bytes_on_disk
+    elif response.status == HTTPStatus.PARTIAL_CONTENT or response.length == bytes_missing:
+        offset = bytes_on_disk
+        continues_file = True
+    else:  # the server ignored the range, and should be sending the whole file
+        offset = 0
+        continues_file = not bytes_on_disk or response.length in (None, file.size)
+    if not continues_file:
         raise AudioError(
             f"{host} sent something other than the rest of {file.name}; what was downloaded is "
             f"kept. {advice}"
@@ -133,37 +167,45 @@ def _offset_of(reply: HTTPResponse, file: RemoteFile, have: int, advice: str) ->
     return offset
 
 
-def _complete(
-    file: RemoteFile, path: Path, subject: str, advice: str, progress: Callable[[int], None]
+def _download_file(
+    file: RemoteFile, path: Path, subject: str, advice: str, report_bytes: Callable[[int], None]
 ) -> None:
-    def arrived() -> int:
+    """Download whatever the file at `path` still lacks, and then check its checksum."""
+
+    def count_bytes_on_disk() -> int:
         return path.stat().st_size if path.exists() else 0
 
-    def fetch_the_rest(url: str) -> None:
-        if (have := arrived()) < file.size:
-            with opened(url, advice, have) as reply:
-                at = _offset_of(reply, file, have, advice)
-                with path.open("ab") as output:
-                    while block := reply.read1(min(BLOCK_BYTES, file.size - at)):
-                        # What has come is never overwritten: if it is sent again, it is skipped.
-                        have += output.write(block[have - at :])
-                        at += len(block)
-                        progress(have)
-        if have < file.size:
+    def download_remainder(url: str) -> None:
+        bytes_on_disk = count_bytes_on_disk()
+        if bytes_on_disk >= file.size:
+            return
+        with open_url(url, advice, bytes_on_disk) as response:
+            offset = _find_response_offset(response, file, bytes_on_disk, advice)
+            with path.open("ab") as output:
+                while block := response.read1(min(BLOCK_BYTES, file.size - offset)):
+                    # What has come is never overwritten: if it is sent again, it is skipped.
+                    bytes_on_disk += output.write(block[bytes_on_disk - offset :])
+                    offset += len(block)
+                    report_bytes(bytes_on_disk)
+        if bytes_on_disk < file.size:
             raise PassingError(
                 f"{subject}: the download broke off; start it again to go on from there"
             )
 
-    def fetch_from(url: str) -> None:
-        patiently(partial(fetch_the_rest, url), arrived, lambda: progress(arrived()))
+    def download_with_retries(url: str) -> None:
+        patiently(
+            lambda: download_remainder(url),
+            achieved=count_bytes_on_disk,
+            waiting=lambda: report_bytes(count_bytes_on_disk()),
+        )
 
     try:
-        fetch_from(file.url)
-    except NotFoundError:
+        download_with_retries(file.url)
+    except _NotFoundError:
         if not file.fallback_url:
             raise
-        fetch_from(file.fallback_url)
-    if not is_sound(file, path):
+        download_with_retries(file.fallback_url)
+    if not checksum_matches(file, path):
         path.unlink()
         raise AudioError(f"{subject}: the download is corrupt (wrong checksum) and was discarded")
 
@@ -171,12 +213,13 @@ def _complete(
 def bring(
     files: tuple[RemoteFile, ...], folder: Path, subject: str, advice: str, progress: Progress
 ) -> None:
-    """What is in the folder already is not fetched again."""
-    before, total = 0, sum(file.size for file in files)
+    """Download files into a folder. What is there already is not downloaded again."""
+    bytes_total = sum(file.size for file in files)
+    bytes_of_finished_files = 0
 
-    def report(arrived: int) -> None:
-        progress(before + arrived, total)
+    def report_bytes(bytes_of_current_file: int) -> None:
+        progress(bytes_of_finished_files + bytes_of_current_file, bytes_total)
 
     for file in files:
-        _complete(file, folder / file.name, subject, advice, report)
-        before += file.size
+        _download_file(file, folder / file.name, subject, advice, report_bytes)
+        bytes_of_finished_files += file.size
