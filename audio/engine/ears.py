@@ -36,12 +36,12 @@ class Ear:
         network: Network,
         samples: Samples,
         draft: str = "",
-        keep_ratios: Sequence[float] = (),
+        kept: Sequence[float] = (),
         importance: Array | None = None,
     ) -> None:
         """Encode the samples.
 
-        `draft` is another model's text of the chunk, for speculative decoding. `keep_ratios` and
+        `draft` is another model's text of the chunk, for speculative decoding. `kept` and
         `importance` steer the encoder's token merging: they are the share of the frames that each
         layer gets, and how much the detail in each 20 ms matters.
         """
@@ -50,7 +50,7 @@ class Ear:
         self._samples = samples
         self._draft = draft
         self._batched_results: dict[str, Decoding] = {}  # by language
-        self.sound = network.decoder.read(network.encoder(samples, keep_ratios, importance))
+        self.sound = network.decoder.read(network.encoder(samples, kept, importance))
 
     def _make_request(self, language: str, without_prompt: bool) -> Request:
         tokenizer = self.network.script

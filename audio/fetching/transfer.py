@@ -42,7 +42,7 @@ class RemoteFile:
     size: int  # in bytes
     algorithm: str  # "md5", "sha256", or "git" for git's SHA-1 of a blob
     digest: str
-    # This is tried after a 404. A mirror may hold only the newest revision; the digest then decides.
+    # Tried after a 404: a mirror may hold only the newest revision. The digest then decides.
     fallback_url: str = ""
 
 
