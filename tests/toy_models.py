@@ -75,7 +75,7 @@ def whisper(name="base"):
     """Return a folder with the toy, converted and recorded as the published model of that name."""
     folder = _new_folder(f"toy-{name}")
     convert_whisper(whisper_files(), folder, lambda: None)
-    model_folders.write_record(folder, name, "a toy")
+    model_folders.write_manifest(folder, name, "a toy")
     return folder
 
 
@@ -93,7 +93,7 @@ def voices():
     )
     model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=9)
     (folder / model_folders.VOICES_FILE).write_bytes(model.SerializeToString())
-    model_folders.write_record(folder, published.VOICES.name, "a toy")
+    model_folders.write_manifest(folder, published.VOICES.name, "a toy")
     return folder
 
 
@@ -102,7 +102,7 @@ def pins():
     """Return the toy's files, in the form in which a published Whisper lists its own."""
     contents = {pin.name: (whisper_files() / pin.name).read_bytes() for pin in published.TINY.files}
     return tuple(
-        published.Pinned(name, len(content), hashlib.sha256(content).hexdigest())
+        published.PinnedFile(name, len(content), hashlib.sha256(content).hexdigest())
         for name, content in contents.items()
     )
 

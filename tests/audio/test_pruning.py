@@ -40,8 +40,8 @@ def test_the_masks_that_are_found_change_the_frames_far_less_than_arbitrary_ones
     monkeypatch, tmp_path
 ):
     model = weights_in(real_models.tiny())
-    monkeypatch.setattr(pruning_analysis, "_LEAST_IDLE", 0)
-    monkeypatch.setattr(pruning_analysis, "_NEURON_STEP", 8)
+    monkeypatch.setattr(pruning_analysis, "_MIN_PRUNED_NEURONS", 0)
+    monkeypatch.setattr(pruning_analysis, "_PRUNED_NEURON_MULTIPLE", 8)
     frames, sizes, _ = encoder.Stem(model, 1, exact=False)(talk()[-20 * RATE :])
     found = pruning_analysis.masks_from([pruning_analysis.observe(model, frames, sizes)])
     assert any(len(one.near_heads) for one in found)

@@ -136,7 +136,7 @@ def test_a_model_that_was_damaged_in_place_is_noticed_and_fetched_again(
 ):
     pausemark("models", "download", "tiny")
     with monkeypatch.context() as patch:
-        patch.setattr(checksums, "checksum_of", None)  # a sound one is not read
+        patch.setattr(checksums, "compute_crc32", None)  # a sound one is not read
         assert TINY.is_here
     damage(folder := TINY.folder)
     assert not TINY.is_here
@@ -152,7 +152,7 @@ def test_a_copied_model_is_read_once_also_if_its_record_has_no_checksums(tmp_pat
     os.utime(folder / model_folders.RECORD, (0, 0))
     assert model_folders.is_whole(folder)
     with monkeypatch.context() as patch:
-        patch.setattr(checksums, "checksum_of", None)
+        patch.setattr(checksums, "compute_crc32", None)
         patch.setattr(checksums, "_verdicts", {})  # as at the next start
         assert model_folders.is_whole(folder)
     damage(folder)

@@ -48,7 +48,7 @@ def downloading(preparation=""):
     script = f"""
 import sys, threading
 import main
-from audio.fetching.published import TINY, Pinned
+from audio.fetching.published import TINY, PinnedFile
 from resources import model_folders
 
 vars(TINY)["files"] = {toy_models.pins()}
@@ -122,7 +122,9 @@ def test_a_disk_too_small_is_told_before_the_download(server, toy_hub, no_models
 def test_a_kill_while_converting_leaves_no_model_and_the_download_is_kept(
     server, toy_hub, no_models
 ):
-    with downloading("model_folders.write_record = lambda *_: threading.Event().wait()") as process:
+    with downloading(
+        "model_folders.write_manifest = lambda *_: threading.Event().wait()"
+    ) as process:
         wait_until(lambda: any(folders.models().glob(".converting-*/config.json")))
         process.kill()
     assert not library.known_models()

@@ -86,7 +86,7 @@ def test_a_deep_encoder_keeps_its_sinks_and_all_its_padding_until_they_are_known
     monkeypatch, tmp_path
 ):
     model, sinks = weights_in(real_models.tiny()), np.array([100, 971, 1456], np.int16)
-    monkeypatch.setattr(pruning, "_MOST_LAYERS_WITHOUT_SINKS", 0)
+    monkeypatch.setattr(pruning, "_MAX_LAYERS_WITHOUT_SINKS", 0)
     assert len(encoder.Encoder(model, 1, (), False)(opening()).sizes) == 1500
     np.savez(file := tmp_path / "masks.npz", **{pruning.sinks_key(model): sinks})
     monkeypatch.setattr(pruning, "FILE", file)
