@@ -9,7 +9,7 @@ from audio.voice import has_speech
 _SAME_SOURCE_CORRELATION = 0.9  # channels that correlate so well carry the same sound
 _INVERTED_CORRELATION = -0.1  # below this, a channel's polarity is taken to be reversed
 _SILENT_RMS = 1e-6
-_FRAME_STRIDE = 2  # one frame in so many is used to compare the channels
+_FRAME_STRIDE = 2  # every nth frame is used to compare the channels
 # A channel's dynamic range is the distance between these percentiles of its frame levels.
 _RANGE_PERCENTILES = [5, 98]
 _HUM_RANGE_DB = 5.0  # a channel with less range holds only hum

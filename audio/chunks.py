@@ -29,12 +29,12 @@ class Chunk:
 
     @property
     def start(self) -> float:
-        """The chunk starts so many seconds into the recording."""
+        """This is the time at which the chunk starts in the recording, in seconds."""
         return self.first_frame / FRAMES_PER_S
 
     @property
     def end(self) -> float:
-        """The chunk ends so many seconds into the recording."""
+        """This is the time at which the chunk ends in the recording, in seconds."""
         return (self.first_frame + len(self.voiced)) / FRAMES_PER_S
 
     def part(self, start: int, end: int) -> "Chunk":

@@ -22,7 +22,7 @@ from audio.whisper_folder import is_checkpoint, stored_config, working_config
 from resources import model_folders
 
 _MAX_ZIP_MEMBERS = 10_000
-# A zip that unpacks to more than so many times its size, plus the allowance, is a zip bomb.
+# A zip that unpacks to more than this many times its size, plus the allowance, is a zip bomb.
 _MAX_EXPANSION_RATIO = 50
 _EXPANSION_ALLOWANCE_BYTES = 10**6
 _LABEL_VERSION = 1

@@ -29,7 +29,7 @@ _MAX_GAIN_DB = 45.0  # more would only raise the noise
 _PEAK_OVERSHOOT_DB = 3  # by which a raised peak may pass the reference level
 _DIGITAL_SILENCE_DB = -100.0
 _PEAK_HOLD_FRAMES = 11  # a peak lasts across a syllable
-_RAMP_FRAMES = 5  # a gain changes over so many, with no click
+_RAMP_FRAMES = 5  # a gain changes over this many, with no click
 
 
 @cache

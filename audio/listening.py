@@ -23,7 +23,7 @@ from audio.voice import has_speech, near_speech
 _MAX_PHRASE_WORDS = 40  # in a phrase that may repeat
 _MIN_SHORT_PHRASE_COPIES = 3  # twice is common in speech
 _MIN_LONG_PHRASE_COPIES = 2  # once more is odd for a whole sentence
-_MIN_REPETITION_WORDS = 6  # in all the copies together; a phrase of so many counts as long
+_MIN_REPETITION_WORDS = 6  # in all the copies together; a phrase of this many counts as long
 _MAX_CHARACTERS_PER_S = 30  # nobody speaks faster
 _LOOP_TOO_FAST_SHARE = 0.75  # of the repeated words; if more are faster than that, it is a loop
 _MAX_WORD_CHARACTERS = 60  # a longer word is a loop without spaces
@@ -193,7 +193,7 @@ def _is_hopeless(words: list[HeardWord]) -> bool:
 
 
 def _shift_times(hypothesis: Hearing, seconds: float) -> None:
-    """Move all of a hypothesis later by so many seconds, in place."""
+    """Move all of a hypothesis later by this many seconds, in place."""
     for word in hypothesis.words:
         word.start += seconds
         word.end += seconds

@@ -87,7 +87,7 @@ class _MultipartReader:
         self.position = 0
 
     def read_bytes(self, count: int) -> bytes:
-        """Read exactly so many bytes, or raise ValueError."""
+        """Read exactly this many bytes, or raise ValueError."""
         data = b""
         offset = self.position
         for file, file_size in self._files_with_sizes:

@@ -16,7 +16,7 @@ _MIN_PAUSE_S = 0.1  # a shorter gap is a stop consonant
 _MIN_WORD_S = 0.04  # no word is trimmed to less
 _MAX_BREATH_S = 0.5  # a sound so short between two pauses is a breath
 _LONG_LEADING_SILENCE_S = 1.0  # a chunk opens with less, unless noise was marked as unvoiced
-# On the clock of voiced time, an unvoiced frame counts for so much. That little weight keeps words
+# On the clock of voiced time, an unvoiced frame has this weight. It is just enough to keep words
 # in order that lie wholly inside a pause.
 _UNVOICED_FRAME_WEIGHT = 0.01
 

@@ -21,7 +21,7 @@ _POWER_FLOOR = 1e-12  # puts digital silence at -120 dB
 _TARGET_PEAK = 0.2  # of full scale
 SILENT_PEAK = 1e-5  # audio with no higher peak is digital silence
 _PEAK_PERCENTILE = 99.9  # a click does not count as the peak
-_PEAK_STRIDE = 7  # only one sample in so many is looked at, for speed
+_PEAK_STRIDE = 7  # only every nth sample is looked at, for speed
 _INT16_FULL_SCALE = 32767
 
 

@@ -39,7 +39,7 @@ _MAX_FOLDER_DEPTH = 3  # levels that are searched for a model, counting the fold
 _MAX_CORES = 16
 # A worker is a thread that transcribes chunks. All workers share the weights. What each needs
 # besides is mostly its chunks' keys and values.
-_CHUNKS_PER_WORKER = 4  # it may decode so many in a batch
+_CHUNKS_PER_WORKER = 4  # it may decode this many in a batch
 _WORKER_OVERHEAD_BYTES = 150 * 10**6  # whatever the model
 _CHUNK_BYTES_PER_WIDTH_AND_LAYER = 12_000
 

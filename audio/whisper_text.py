@@ -24,7 +24,7 @@ REPLACEMENT_CHARACTER = "\ufffd"  # what the bytes of an incomplete character de
 _NO_BREAK_SPACE = "\xa0"
 _MAX_HOTWORD_TOKENS = 120  # in the prompt; the words need the rest
 _MAX_PREVIOUS_TEXT_TOKENS = 48  # more only costs time
-_MAX_TOKENS_PER_CHARACTER = 8  # bytes that are still incomplete after so many are broken
+_MAX_TOKENS_PER_CHARACTER = 8  # bytes that are still incomplete after this many are broken
 # A punctuated prompt keeps Whisper punctuating. After one that ends a sentence, it invents an
 # opening for a chunk that starts inside one.
 _DEFAULT_PROMPTS = {
@@ -50,9 +50,9 @@ _OPENING_SIGNS = "¿¡«„“‘([{「『（《\"'$£#@"
 class Spelling(NamedTuple):
     """A word's token span gives the indices at which the word lies among the decoded tokens."""
 
-    first: int  # its first token
-    spoken: int  # the token after its letters
-    last: int  # the token after its trailing punctuation
+    first: int  # the start of the word
+    spoken: int  # the exclusive end of its letters
+    last: int  # the exclusive end of its trailing punctuation
 
 
 def _load_tokenizer(folder: Path) -> Tokenizer:

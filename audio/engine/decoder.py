@@ -3,6 +3,8 @@
 A forward pass takes any number of one chunk's tokens. A batched one takes one token from each of
 several chunks. Throughout, `past` is the self-attention cache: each layer's keys and then its
 values for all tokens so far, each as (heads, tokens, head width).
+
+While a graph is built, each string is the name of a value in it. `graph.given` declares an input.
 """
 
 import threading
@@ -45,7 +47,7 @@ class DecoderInput(NamedTuple):
 
 
 def shortened(past: Sequence[Array], tokens: int) -> list[Array]:
-    """Return the self-attention cache, cut back to its first so many tokens."""
+    """Return the self-attention cache, cut back to a length of `tokens`."""
     if tokens == past[0].shape[1]:
         return list(past)
     return [np.ascontiguousarray(tensor[:, :tokens]) for tensor in past]
@@ -176,7 +178,7 @@ class Decoder:
         return graph.finish(*outputs)
 
     def _build_decoder_session(self, batch_size: int) -> Any:
-        """Build the graph of the decoder's layers, for so many chunks.
+        """Build the graph of the decoder's layers, for `batch_size` chunks.
 
         The linear layers take all chunks' rows at once, and each chunk attends by itself. The
         outputs are the hidden states, and then each chunk's cross-attention and new `past`.

@@ -1,4 +1,8 @@
-"""Whisper is offered as a recogniser here, for any audio or for one chunk that is encoded once."""
+"""Whisper is offered as a recogniser here, for any audio or for one chunk that is encoded once.
+
+Beyond the model's greedy decoding, it gives each word its n-best alternatives, and decodes a second
+time with hotwords in the prompt if some word resembles one.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,7 +17,7 @@ from audio.whisper_text import REPLACEMENT_CHARACTER, Spelling
 
 _MIN_ALTERNATIVE_LOG_PROBABILITY = -4.6  # 1%; a rarer token gives no alternative word
 _MAX_ALTERNATIVES = 4  # for each word
-# In English, an alternative that keeps the word's later tokens loses so much log-probability.
+# In English, an alternative that keeps the word's later tokens loses this much log-probability.
 _KEPT_SUFFIX_PENALTY = 1
 
 
@@ -85,9 +89,10 @@ class Ear:
         result = None if retry else self._batched_results.pop(language, None)
         if result is None:
             result = self.network.decode(*self._make_request(language, without_prompt=retry))
+        word_spans = result.spellings  # where each word lies among the tokens
         words = [
             self._add_alternatives(word, result, span, language)
-            for word, span in zip(result.words, result.spellings, strict=True)
+            for word, span in zip(result.words, word_spans, strict=True)
         ]
 
         hotwords = terms_near(words, terms)
@@ -100,7 +105,10 @@ class Ear:
     def _add_alternatives(
         self, word: HeardWord, result: Decoding, span: Spelling, language: str
     ) -> HeardWord:
-        """Return a copy of the word with its n-best alternatives, each spelt differently."""
+        """Return a copy of the word with its n-best alternatives, its runners-up.
+
+        They differ from it, and from each other, in more than case and punctuation.
+        """
         seen_keys = {squashed(word.text)}
         texts = []
         probabilities = []

@@ -6,6 +6,8 @@ many frames of 20 ms each stands for. Attention weighs each frame by its size, s
 frames that are exactly alike changes nothing.
 
 Large models park their attention on a few fixed frames, the attention sinks, which must survive.
+
+While a graph is built, each string is the name of a value in it. `graph.given` declares an input.
 """
 
 from collections.abc import Sequence
@@ -25,7 +27,7 @@ HEAD_WIDTH = 64  # of an attention head, in every Whisper
 _MEL_FRAMES_PER_FRAME = 2
 _WINDOW_FRAMES = WINDOW_ROWS // _MEL_FRAMES_PER_FRAME  # in Whisper's 30 s
 _DENSE_PADDING_FRAMES = 24  # of silence after the audio, which are all kept
-_PADDING_STRIDE = 16  # of the rest of the padding, one frame in so many is kept
+_PADDING_STRIDE = 16  # of the rest of the padding, every nth frame is kept
 _SINK_NORM_RATIO = 2.5  # a frame with more times the median norm is a sink; most have some 30
 _KERNEL_SIZE = 3  # of both convolutions
 _SLICE_TO_END = 1 << 30  # an end index past any tensor
@@ -234,7 +236,7 @@ class Encoder:
 
     @property
     def layers(self) -> int:
-        """The encoder has so many transformer layers."""
+        """This is the number of transformer layers."""
         return len(self._layers)
 
     def __call__(

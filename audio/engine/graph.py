@@ -1,4 +1,7 @@
-"""ONNX graphs are built here from a model's weights, with quantised matrix products."""
+"""ONNX graphs are built here from a model's weights, with quantised matrix products.
+
+Weights come as a `Matrix`: its `values` times its `factors`, one for each row, are the real ones.
+"""
 
 from itertools import count
 from typing import Any

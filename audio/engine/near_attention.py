@@ -14,7 +14,7 @@ from audio.engine.graph import Array
 
 _BLOCK_FRAMES = 64  # queries that share their keys
 _MARGIN_FRAMES = 32  # by which the window reaches past each side of its block
-_DISTANT_KEY_STRIDE = 16  # of the distant frames, one in so many is a key
+_DISTANT_KEY_STRIDE = 16  # of the distant frames, every nth is a key
 _SINK_COUNT = 16  # the frames with the greatest norms, which every block sees
 
 

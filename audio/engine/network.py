@@ -31,7 +31,7 @@ _MIN_LOOP_COPIES = 4  # of that phrase, before it may be a loop
 _MIN_LOOP_TOKENS = 24  # in all the copies together
 _MIN_S_PER_TOKEN = 0.08  # a repetition that is faster was not spoken
 _TOKENS_TO_LOCATE = 3  # whose attention is pooled to tell a time
-_MIN_AUDIO_FRAMES = 8  # shorter audio is aligned as if it had so many
+_MIN_AUDIO_FRAMES = 8  # shorter audio is aligned as if it had this many
 
 
 @dataclass
@@ -309,8 +309,9 @@ class Network:
         states = np.stack(search.states)
         word_spans = list(self.script.spellings(tokens, request.language))
         times = search.align()
-        probabilities = self._score_tokens(tokens, states, top_tokens.log_total)
-        punctuation_odds = self._score_punctuation(states, top_tokens.log_total)
+        log_normalisers = top_tokens.log_total  # of the softmax at each position
+        probabilities = self._score_tokens(tokens, states, log_normalisers)
+        punctuation_odds = self._score_punctuation(states, log_normalisers)
         words = [
             self.script.word(tokens, span, times, probabilities, punctuation_odds)
             for span in word_spans

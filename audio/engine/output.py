@@ -13,7 +13,7 @@ from audio.engine.graph import Array, Graph
 from audio.model_file import Weights
 
 _SHORTLIST_LENGTH = 10  # tokens that are scored exactly
-_MAX_STATES_FOR_4_BITS = 4  # up to so many, the 4-bit product is faster than the 7-bit one
+_MAX_STATES_FOR_4_BITS = 4  # up to this many, the 4-bit product is faster than the 7-bit one
 _STATES_PER_RUN = 64  # bounds the memory of the logits
 _SUPPRESSED_LOGIT_BIAS = -1e4
 _MIN_REMAINING_MASS = 1e-7  # the probability of all that is not on the shortlist

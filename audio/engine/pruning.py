@@ -16,7 +16,7 @@ from audio.engine.graph import Array
 from audio.model_file import Weights
 
 FILE = resources.FOLDER / "pruning_masks.npz"
-_MAX_LAYERS_WITHOUT_SINKS = 12  # Whisper small has so many
+_MAX_LAYERS_WITHOUT_SINKS = 12  # Whisper small has this many
 
 
 class Masks(NamedTuple):

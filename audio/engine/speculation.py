@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 _SEARCH_BEHIND = 10  # draft tokens that are searched before the expected position
 _SEARCH_AHEAD = 30  # and after it
-_CONTEXT_TOKENS = 4  # the last so many decoded tokens are compared with the draft
+_CONTEXT_TOKENS = 4  # the latest decoded tokens, which are compared with the draft
 # A position scores 1 for each token that matches before it, less this for each token of distance.
 _DISTANCE_PENALTY = 0.1
 _MIN_SCORE_AFTER_WORD = 0.5  # with less, the last decoded token is taken not to be in the draft

@@ -65,7 +65,7 @@ class Published:
 
     @property
     def size(self) -> int:
-        """The download has so many bytes."""
+        """This is the size of the download, in bytes."""
         return sum(file.size for file in self.files)
 
     @property

@@ -15,7 +15,7 @@ import av
 import numpy as np
 
 _DRIFT_TOLERANCE_S = 0.08  # less is not corrected
-# Packets that are stamped on arrival come late and then catch up. So long is waited for that.
+# Packets that are stamped on arrival come late and then catch up. This long is allowed for it.
 _LOOK_AHEAD_S = 10.0
 _RESTART_S = 2.0  # a stamp so far behind all the audio before it marks joined files
 _END_TOLERANCE_S = 1  # a stamp further past the end of the file is wrong

@@ -120,7 +120,7 @@ def _is_dub_of(track: TrackActivity, other: TrackActivity) -> bool:
 
 
 def _pad_activity(activity: TrackActivity, frame_count: int) -> TrackActivity:
-    """Return the activity, lengthened with silence to so many frames."""
+    """Return the activity, lengthened with silence to this many frames."""
     padding = (0, frame_count - len(activity.levels))
     return TrackActivity(
         levels=np.pad(activity.levels, padding, "minimum"),
