@@ -127,10 +127,10 @@ def checksum_matches(file: RemoteFile, path: Path) -> bool:
     """Tell whether the file at `path` has the remote file's size and checksum."""
     if not path.is_file() or path.stat().st_size != file.size:
         return False
-    if file.algorithm == "git":
-        digest = hashlib.new("sha1", b"blob %d\0" % file.size, usedforsecurity=False)
-    else:
-        digest = hashlib.new(file.algorithm, usedforsecurity=False)
+    is_git_blob = file.algorithm == "git"
+    digest = hashlib.new("sha1" if is_git_blob else file.algorithm, usedforsecurity=False)
+    if is_git_blob:
+        digest.update(b"blob %d\0" % file.size)  # git hashes this header before the content
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, lambda: digest).hexdigest() == file.digest.lower()
 
