@@ -2,66 +2,102 @@
 
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+
+from core.redaction.inheriting import carry_over
+from core.redaction.redactions import with_redactions
 
 from cli.console import printable, say
 from cli.jobs import Bars, Terminal
 from cli.options.to_core import export_options_of, glossary_of, hearing_of
-from core import versions
+from core import prose, versions
 from core.course import choosing, words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, Lecture
-from core.course.store import compare_course, open_course, update_course
+from core.course.store import (
+    compare_course,
+    open_course,
+    stored_course,
+    update_course,
+    with_digests,
+)
 from core.errors import InputError, explain
 from core.files import check_folder, write_atomically
-from core.formats import readers
 from core.formats.document import to_document
 from core.glossary import Glossary
-from core.redaction.clocks import edits_on_recording
+from core.site.build import Report
 from core.site.claiming import OtherCourseError
-from core.site.plan import Plan, Request, size_cautions, size_text
-from core.site.planning import REPLACED, Planner
-from core.site.publishing import publish
+from core.site.plan import Plan, Request, TalkPlan, size_cautions, size_text
+from core.site.planning import REPLACED, WOULD_EXPOSE, Planner
+from core.site.publishing import bring_up_to_date, publish
 from core.slides.terms import slide_terms
 from core.transcribing import Done, Source, transcribe, voted
 from core.transcript import Transcript
 
-_HOW_TO_DECIDE = "choose --hear-again NAME, or --keep-words NAME if they still fit"
+_ADVICE = {
+    REPLACED: "choose --hear-again NAME, or --keep-words NAME if they still fit",
+    WOULD_EXPOSE: "if that is what you want, give --allow-restored NAME",
+}
 
 
-def _with_choices(options: Namespace, course: Course) -> Course:
-    for names, is_published in ((options.hold, False), (options.unhold, True)):
-        for lecture, slides in [choosing.find(course, name) for name in names]:
-            course = choosing.with_tick(
-                course, lecture.id, slides.name if slides else None, is_published
-            )
-    for lecture, _ in [choosing.find(course, name) for name in options.keep_words]:
-        course = course.with_lecture(lecture.id, heard_from=None)
+def _with_advice(cause: str) -> str:
+    return "; ".join([cause, *(advice for sign, advice in _ADVICE.items() if sign in cause)])
+
+
+def _with_ticks(course: Course, names: list[str], is_published: bool) -> Course:
+    for name in names:
+        lecture, slides = choosing.find(course, name)
+        slides_name = slides.name if slides else None
+        course = choosing.with_tick(course, lecture.id, slides_name, is_published)
+    return course
+
+
+def _with_other_choices(options: Namespace, course: Course) -> Course:
+    course = _with_ticks(course, options.unhold, is_published=True)
+    for lecture_id in _ids_of(course, options.keep_words):
+        course = course.with_lecture(lecture_id, heard_from=None)
     shows_slides = course.shows_slides if options.show_slides is None else options.show_slides
     return replace(course, quality=options.media or course.quality, shows_slides=shows_slides)
 
 
+def _ids_of(course: Course, names: list[str]) -> frozenset[str]:
+    return frozenset(choosing.find(course, name)[0].id for name in names)
+
+
+def _describe(talk: TalkPlan) -> str:
+    facts = [size_text(talk.size)] if talk.step.is_online else []
+    if talk.unchecked:
+        facts.append(f"{talk.unchecked} unchecked")
+    if talk.step.is_up_to_date:
+        counts = talk.redactions
+        by_kind = {"cut": counts.cuts, "mute": counts.mutes, "hidden span": counts.hidden}
+        facts += [prose.counted(count, kind) for kind, count in by_kind.items() if count]
+    is_allowed = talk.exposes and talk.step.is_up_to_date
+    restores = f"it puts back online {talk.exposes}" if is_allowed else ""
+    return "; ".join(filter(None, (", ".join(facts), restores, _with_advice(talk.note))))
+
+
 def _print(plan: Plan) -> None:
     for talk in plan.talks:
-        facts = [size_text(talk.size)] if talk.step.is_online else []
-        if talk.made and talk.made.unchecked:
-            facts.append(f"{talk.made.unchecked} unchecked")
         name = f" ({talk.lecture.name})" if talk.lecture.id else ""
-        told = "; ".join(filter(None, (", ".join(facts), talk.note)))
-        print(printable(f"{talk.step.value:<16}{talk.title}{name}: {told}"))
-        for own in talk.files:
-            print(printable(f"{own.step.value:<16}  {own.file.name}: {size_text(own.file.size)}"))
+        print(printable(f"{talk.step.value:<16}{talk.title}{name}: {_describe(talk)}"))
+        for shared in talk.files:
+            told = "; ".join(filter(None, (size_text(shared.file.size), shared.note)))
+            print(printable(f"{shared.step.value:<16}  {shared.file.name}: {told}"))
+    for path in plan.outdated_zips:
+        print(printable(f"{'Removed':<16}{path}: it holds what is now removed or held back"))
     print(f"The site will take about {size_text(plan.size)}.")
     for caution in (*plan.doubts, *size_cautions(plan.sizes, bool(plan.request.zip_file))):
         say(caution)
 
 
 class _Publisher:
-    def __init__(self, options: Namespace, comparison: Comparison) -> None:
-        self._options, self.comparison = options, comparison
-        self.unsaved: dict[str, Transcript | str] = {}
+    def __init__(self, options: Namespace, comparison: Comparison, request: Request) -> None:
+        self._options = options
+        self._request = request
+        self.comparison = comparison
+        self._unsaved: dict[str, Transcript | str] = {}
 
     def change(self, change: Callable[[Course], Course], must_last: bool = False) -> None:
         course = change(self.comparison.course)
@@ -75,22 +111,31 @@ class _Publisher:
 
     def listen_for_languages(self) -> None:
         course = self.comparison.course
-        for one in self.comparison.listed:
-            if (
-                one.is_published
-                and one.recording
-                and words.needs_listening(course, one, self._options.language)
-            ):
-                language = words.spoken_language(course.path_of(one.recording))
-                self.change(
-                    partial(Course.with_lecture, lecture_id=one.id, spoken_language=language)
-                )
-                if (
-                    not language
-                    and len(one.captions) > 1
-                    and (own := words.captions_for(course, one, None))
-                ):
-                    say(f"{one.name}: {own.name} is taken for its words; --language chooses others")
+        for lecture in self.comparison.listed:
+            if not (lecture.is_published and lecture.recording):
+                continue
+            if not words.needs_listening(course, lecture, self._options.language):
+                continue
+            language = words.spoken_language(course.path_of(lecture.recording))
+            self.change(
+                partial(Course.with_lecture, lecture_id=lecture.id, spoken_language=language)
+            )
+            taken = words.captions_for(course, lecture, None)
+            if taken and not language and len(lecture.captions) > 1:
+                choice = f"{taken.name} is taken for its words; --language chooses others"
+                say(f"{lecture.name}: {choice}")
+
+    def plan(self, planner: Planner) -> Plan:
+        is_recorded = not self._options.dry_run
+        course = with_digests(self.comparison.course, planner.progress, is_recorded)
+        self.comparison = replace(self.comparison, course=course)
+        try:
+            return planner.plan(self.comparison, self._request, self._unsaved)
+        except OtherCourseError as error:
+            raise InputError(f"{error}; choose another folder, or give --take-over") from error
+
+    def publish(self, plan: Plan, planner: Planner) -> Report:
+        return publish(plan, planner, self._unsaved)
 
     def _terms(self, lecture: Lecture) -> tuple[str, ...]:
         paths = filter(None, map(self.comparison.course.present, lecture.slides))
@@ -100,36 +145,50 @@ class _Publisher:
             say(f"{explain(error)}; the talk is heard without its terms")
             return ()
 
-    def transcribe(self, lectures: list[Lecture], given: Glossary) -> None:
+    def transcribe(self, talks: list[TalkPlan]) -> None:
         course = self.comparison.course
-        chosen = hearing_of(self._options, Glossary((*given.entries, *course.glossary().entries)))
-        sources = [Source(course.folder / one.name, self._terms(one)) for one in lectures]
+        glossary = Glossary((*self._request.glossary.entries, *course.glossary().entries))
+        chosen = hearing_of(self._options, glossary)
+        lectures = [talk.lecture for talk in talks]
+        sources = [Source(course.folder / talk.name, self._terms(talk)) for talk in lectures]
 
         def save(done: Done) -> bool:
-            is_saved = self._save(lectures[done.number], voted(done, chosen))
+            is_saved = self._save(talks[done.number], voted(done, chosen))
             terminal.hint(done)
             return is_saved
 
         with Terminal() as terminal:
             for failure in transcribe(sources, chosen, terminal, save):
-                self.unsaved[lectures[failure.number].id] = failure.message
+                self._unsaved[lectures[failure.number].id] = failure.message
 
-    def _save(self, lecture: Lecture, heard: Transcript) -> bool:
+    def _with_earlier_redactions(self, talk: TalkPlan, heard: Transcript) -> Transcript:
+        """Give new words of the same recording what its document, record and site have removed."""
+        lecture = talk.lecture
+        if lecture.heard_from:
+            return heard
+        document = self.comparison.course.present(lecture.document)
+        earlier = words.salvage_document(document, heard.recording) if document else None
+        if earlier:
+            heard = carry_over(earlier, heard)
+        if lecture.id in self._request.allows_restored:
+            return heard
+        return with_redactions(heard, talk.protection.redactions)
+
+    def _save(self, talk: TalkPlan, heard: Transcript) -> bool:
+        lecture = talk.lecture
         for notice in heard.notices:
             say(f"{heard.recording}: {notice}")
+        as_heard = words.wording_digest(heard)
+        redacted = self._with_earlier_redactions(talk, heard)
         path = self.comparison.course.document_path(lecture)
-        with suppress(InputError, OSError):  # the same recording keeps its cuts
-            if not lecture.heard_from:
-                heard = replace(heard, edits=edits_on_recording(readers.read(path).transcript))
-        data = to_document(heard)
+        data = to_document(redacted)
         try:
             versions.keep_replaced(lecture.id, path, data)
             write_atomically(path, data)
         except InputError as error:  # the journal then spares the next run the hearing
             say(f"{error}; the talk is published all the same")
-            self.unsaved[lecture.id] = heard
+            self._unsaved[lecture.id] = redacted
             return False
-        as_heard = words.wording_digest(replace(heard, edits=()))
         self.change(
             partial(words.with_document, lecture_id=lecture.id, path=path, as_heard=as_heard)
         )
@@ -137,65 +196,79 @@ class _Publisher:
 
 
 def _tell_news(comparison: Comparison) -> None:
-    for one in comparison.listed:
-        if comparison.news.get(one.id) == News.RENAMED:
-            say(f"{one.name}: it was renamed, and keeps its corrections and its address")
-        if comparison.news.get(one.id) == News.NEW and one.companions:
-            others = ", ".join(file.name for file in one.companions)
-            say(f"{one.name}: {others} holds the same lecture, and is not published")
+    for lecture in comparison.listed:
+        news = comparison.news.get(lecture.id)
+        if news == News.RENAMED:
+            say(f"{lecture.name}: it was renamed, and keeps its corrections and its address")
+        if news == News.NEW and lecture.companions:
+            others = ", ".join(file.name for file in lecture.companions)
+            say(f"{lecture.name}: {others} holds the same lecture, and is not published")
+
+
+def _request(options: Namespace, course: Course) -> Request:
+    return Request(
+        site=options.folder,
+        options=export_options_of(options),
+        title=options.title or "",
+        glossary=glossary_of(options),
+        language=options.language,
+        zip_file=options.zip,
+        takes_over=options.take_over,
+        accepts_chapters=options.chapters,
+        allows_restored=_ids_of(course, options.allow_restored),
+    )
+
+
+def _transcribe_and_plan_again(
+    publisher: _Publisher, plan: Plan, unheard: list[TalkPlan], planner: Planner
+) -> Plan:
+    request = plan.request
+    if plan.removes_something:  # that must not wait for hours of recognition
+        first = publisher.publish(plan, planner)
+        for path in plan.outdated_zips:
+            if not (path.exists() or first.is_packed):
+                say(f"{path}: it held what is now removed or held back, so it was deleted")
+    # Nor must a folder that cannot be written be found out only then.
+    check_folder(request.site, create=True)
+    if request.zip_file:
+        check_folder(request.zip_file.absolute().parent)
+    for talk in unheard:
+        if talk.needs_hearing and (talk.lecture.document or talk.lecture.captions):
+            say(f"{talk.lecture.name}: {talk.note}, so it is transcribed")
+    publisher.transcribe(unheard)
+    publisher.comparison = bring_up_to_date(publisher.comparison, stored_course(plan.course.folder))
+    return publisher.plan(planner)
 
 
 def run(options: Namespace) -> bool:
-    request = Request(
-        options.folder,
-        export_options_of(options),
-        options.title or "",
-        glossary_of(options),
-        options.language,
-        options.zip,
-        options.take_over,
-        accepts_chapters=options.chapters,
-    )
-    publisher = _Publisher(
-        options, (compare_course if options.dry_run else open_course)(options.source)
-    )
-    _tell_news(publisher.comparison)
-    again = [choosing.find(publisher.comparison.course, name)[0] for name in options.hear_again]
-    publisher.change(partial(_with_choices, options), must_last=True)
+    comparison = (compare_course if options.dry_run else open_course)(options.source)
+    publisher = _Publisher(options, comparison, _request(options, comparison.course))
+    _tell_news(comparison)
+    again = _ids_of(comparison.course, options.hear_again)
+    # A hold goes ahead even if there is no room to record it. Publishing then tries again.
+    publisher.change(partial(_with_ticks, names=options.hold, is_published=False))
+    publisher.change(partial(_with_other_choices, options), must_last=True)
     publisher.listen_for_languages()
     with Bars() as bars:
         planner = Planner(bars)
-        try:
-            plan = planner.plan(publisher.comparison, request)
-        except OtherCourseError as error:
-            raise InputError(f"{error}; choose another folder, or give --take-over") from error
+        plan = publisher.plan(planner)
         bars.close()
         if options.dry_run:
             _print(plan)
-            return True
-        # Now, and not after hours of recognition.
-        check_folder(options.folder, create=True)
-        if options.zip:
-            check_folder(options.zip.absolute().parent)
-        for talk in plan.talks:
-            if talk.needs_hearing and (talk.lecture.document or talk.lecture.captions):
-                say(f"{talk.lecture.name}: {talk.note}, so it is transcribed")
-        wanted = {
-            *(one.id for one in again),
-            *(t.lecture.id for t in plan.talks if t.needs_hearing),
-        }
-        if unheard := [one for one in plan.course.lectures if one.id in wanted]:
-            publisher.transcribe(unheard, request.glossary)
-        report = publish(replace(plan, comparison=publisher.comparison), planner, publisher.unsaved)
+            return not any(talk.is_refused for talk in plan.talks)
+        unheard = [talk for talk in plan.talks if talk.needs_hearing or talk.lecture.id in again]
+        if unheard:
+            plan = _transcribe_and_plan_again(publisher, plan, unheard, planner)
+        report = publisher.publish(plan, planner)
     for caution in report.cautions:
         say(caution)
     for cause in report.left_out:
-        say(f"left out: {cause}" + (f"; {_HOW_TO_DECIDE}" if REPLACED in cause else ""))
+        say(f"left out: {_with_advice(cause)}")
     if not report.size:
         raise InputError(f"{options.source}: no talk could be published")
     publisher.change(lambda course: course.with_site(options.folder.absolute()))
-    total, size = len(publisher.comparison.listed), size_text(report.size)
+    total = len(publisher.comparison.listed)
     say(f"published {report.published} of {total} talks; files written: {report.written}")
-    say(f"the site takes {size}")
+    say(f"the site takes {size_text(report.size)}")
     print(options.folder / "index.html")
     return not report.left_out

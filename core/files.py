@@ -3,18 +3,60 @@
 import errno
 import hashlib
 import os
+import platform
 import re
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from core.errors import InputError
 
+_UNFINISHED = re.compile(r"\.pausemark-[0-9a-f]{12}(?:-([0-9a-f]{8})-([0-9]{1,9}))?\.part")
+_ABANDONED_AFTER_S = 24 * 3600
+
+
+def _computer() -> str:
+    return hashlib.sha256(os.fsencode(platform.node())).hexdigest()[:8]
+
 
 def _unfinished(folder: Path) -> Path:
-    return folder / f".pausemark-{secrets.token_hex(6)}.part"
+    """Return a name for a file that is being written. It says which process writes it."""
+    return folder / f".pausemark-{secrets.token_hex(6)}-{_computer()}-{os.getpid()}.part"
+
+
+def _is_running(pid: int) -> bool:
+    import psutil
+
+    try:
+        return pid == os.getpid() or psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+    except psutil.Error:
+        return True
+
+
+def _is_abandoned(path: Path) -> bool:
+    match = _UNFINISHED.fullmatch(path.name)
+    if not match:
+        return False
+    if match[1] == _computer() and not _is_running(int(match[2])):
+        return True
+    return time.time() - path.stat().st_mtime > _ABANDONED_AFTER_S
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Delete the half-written files of processes that were killed.
+
+    Whether another computer is still writing one cannot be asked, so that must be a day old.
+    """
+    with suppress(OSError):
+        for path in folder.glob(".pausemark-*.part"):
+            with suppress(OSError):
+                if _is_abandoned(path):
+                    path.unlink()
 
 
 @contextmanager
@@ -30,6 +72,7 @@ def replacing(path: Path, make_folder: bool = False) -> Iterator[Path]:
             raise PermissionError(errno.EACCES, "the file is read-only")
         if make_folder:
             target.parent.mkdir(parents=True, exist_ok=True)
+        clear_leftovers(target.parent)
         unfinished.touch(exist_ok=False)
         yield unfinished
         with unfinished.open("ab") as file:

@@ -185,6 +185,7 @@ def publish(parser: ArgumentParser) -> None:
         ("--unhold", "publish this talk, or these slides or notes"),
         ("--hear-again", "transcribe this talk again, in place of its corrections"),
         ("--keep-words", "its words still fit its replaced recording"),
+        ("--allow-restored", "let this talk put back online what was removed or held back"),
     ):
         add(flag, action="append", default=[], metavar="NAME", help=text)
     _add_language(parser, "of the talks that have no document yet")

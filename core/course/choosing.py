@@ -1,6 +1,7 @@
 """The talks and slides that a lecturer means by a name."""
 
 import os
+import time
 import unicodedata
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
@@ -41,10 +42,25 @@ def find(course: Course, name: str) -> tuple[Lecture, File | None]:
 
 
 def with_tick(course: Course, lecture_id: str, slides: str | None, is_published: bool) -> Course:
-    """For the talk, or for its slides of that name."""
-    if slides is None or not (lecture := course.lecture(lecture_id)):
-        return course.with_lecture(lecture_id, is_published=is_published)
+    """Hold back or release the talk, or its slides of that name.
+
+    To release is the lecturer's explicit choice, so it also overrules a hold that a site remembers.
+    """
+    lecture = course.lecture(lecture_id)
+    if not lecture:
+        return course
+
+    def decided_ns(earlier_ns: int) -> int:
+        return max(time.time_ns(), earlier_ns + 1) if is_published else earlier_ns
+
+    if slides is None:
+        return course.with_lecture(
+            lecture_id, is_published=is_published, decided_ns=decided_ns(lecture.decided_ns)
+        )
     files = (
-        replace(f, is_published=is_published) if f.name == slides else f for f in lecture.slides
+        replace(file, is_published=is_published, decided_ns=decided_ns(file.decided_ns))
+        if file.name == slides
+        else file
+        for file in lecture.slides
     )
     return course.with_lecture(lecture_id, slides=tuple(files))

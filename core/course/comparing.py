@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import pairwise
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from core.course.following import digest_of, follow, measured
 from core.course.gathering import Gathering, by_merit
@@ -44,13 +44,36 @@ class Comparison:
         ]
 
 
-def _followed(lecture: Lecture, found: Mapping[File, File], scan: Scan) -> Lecture:
+def _without_files_outside(course: Course, lecture: Lecture) -> Lecture:
+    """Drop what the record names outside its course, or in a place that no scan would reach.
+
+    Only a recording may lie outside, and `_with_recording_outside` finds that by the document.
+    """
+
+    def is_inside(file: File) -> bool:
+        path = PurePosixPath(file.name)
+        is_hidden = any(part.startswith(".") for part in path.parts)  # ".." too
+        return not (is_hidden or path.is_absolute()) and course.holds(course.path_of(file))
+
+    document = lecture.document
+    return replace(
+        lecture,
+        companions=tuple(filter(is_inside, lecture.companions)),
+        document=document if document and is_inside(document) else None,
+        captions=tuple(filter(is_inside, lecture.captions)),
+        slides=tuple(filter(is_inside, lecture.slides)),
+    )
+
+
+def _followed(course: Course, lecture: Lecture, found: Mapping[File, File], scan: Scan) -> Lecture:
     def today(file: File) -> File | None:
         return file if scan.cannot_reach(file.name) else found.get(file)
 
     def remembered(file: File) -> File | None:
         """A file that is gone is kept in mind, unless another now has its name."""
-        return today(file) or (None if file.name in scan.files else file)
+        if not course.holds(course.path_of(file)):
+            return file  # a recording that is kept elsewhere
+        return today(file) or (None if os.path.isfile(course.path_of(file)) else file)
 
     old = lecture.recording
     companions = sorted(filter(None, map(today, lecture.companions)), key=by_merit)
@@ -159,13 +182,15 @@ def _in_order(old: tuple[Lecture, ...], lectures: list[Lecture]) -> list[Lecture
 
 def compare(course: Course) -> Comparison:
     scan = scan_course(course.folder)
+    inside = (_without_files_outside(course, lecture) for lecture in course.lectures)
+    course = replace(course, lectures=tuple(inside))
     known = [file for one in course.lectures for file in (*one.own_files, *one.slides)]
     ignored = [f for f in course.ignored if scan.files.get(f.name, File("")).stamp == f.stamp]
     for file in ignored:
         del scan.files[file.name]
     found = follow(course, [file for file in known if course.holds(course.path_of(file))], scan)
     claimed = {file.name for file in found.values()}
-    gathering = Gathering(course, (_followed(one, found, scan) for one in course.lectures))
+    gathering = Gathering(course, (_followed(course, one, found, scan) for one in course.lectures))
     gathering.take(file for name, file in scan.files.items() if name not in claimed)
 
     before, lectures, news = {one.id: one for one in course.lectures}, [], dict[str, News]()
@@ -175,7 +200,7 @@ def compare(course: Course) -> Comparison:
         lecture = _with_source_of_words(course, was, _with_recording_outside(course, lecture))
         if (told := _news(course, old, lecture)) == News.CHANGED:
             lecture = replace(lecture, spoken_language="")
-        if any(lecture.own_files) or lecture.slug or not lecture.is_published:
+        if any(lecture.own_files) or lecture.slug or lecture.redactions or not lecture.is_published:
             lectures.append(_with_best_recording(lecture))
             news |= {lecture.id: told} if told else {}
     today = replace(

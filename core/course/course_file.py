@@ -7,15 +7,15 @@ from dataclasses import dataclass, fields
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar
 
-from core.course.record import QUALITIES, Course, File, Lecture, new_id
+from core.course.record import QUALITIES, SLUG, Course, File, Lecture, new_id
 from core.errors import InputError
 from core.formats.encodings import decode, one_line
 from core.formats.json_lines import line_of
 from core.glossary import parse_glossary
+from core.redaction.redactions import Redactions
 
 FORMAT = "pausemark-course"
-VERSION = 2
-_SLUG = re.compile(r"(?!index$)[a-z0-9][a-z0-9-]{0,99}|")
+VERSION = 3  # it only adds keys to version 2
 _ID = re.compile(r"[\w-]{1,64}|", re.ASCII)
 _KEYS = {
     "is_published": "published",
@@ -98,7 +98,7 @@ def _matching(pattern: re.Pattern[str], wanted: str) -> Callable[[_Node], str]:
     return read
 
 
-_slug = _matching(_SLUG, "an address of small letters, digits and hyphens")
+_slug = _matching(SLUG, "an address of small letters, digits and hyphens")
 _id = _matching(_ID, "an id of letters and digits")
 
 
@@ -128,6 +128,7 @@ def _file(node: _Node) -> File:
             "seconds": lambda seconds: seconds.of_kind(float, int),
             "has_picture": _flag,
             "is_published": _flag,
+            "decided_ns": _whole_number,
         }
     )
     if "name" not in own:
@@ -143,6 +144,13 @@ def _files(node: _Node) -> tuple[File, ...]:
     return node.each(_file)
 
 
+def _redactions(node: _Node) -> Redactions:
+    try:
+        return Redactions.from_json(node.of_kind(dict))
+    except ValueError as error:
+        raise node.fault(str(error)) from error
+
+
 def _lecture(node: _Node) -> Lecture:
     own = node.fields(
         {
@@ -150,6 +158,8 @@ def _lecture(node: _Node) -> Lecture:
             "slug": _slug,
             "old_slugs": lambda slugs: slugs.each(_slug),
             "is_published": _flag,
+            "decided_ns": _whole_number,
+            "redactions": _redactions,
             **dict.fromkeys(("title", "spoken_language", "as_heard"), _text),
             **dict.fromkeys(("recording", "document", "heard_from"), _optional_file),
             **dict.fromkeys(("companions", "captions", "slides"), _files),
@@ -183,7 +193,7 @@ def _course(root: _Node, folder: Path) -> tuple[Course, Arrangement | None]:
         raise root.fault("its “version” is missing")
     if (version := nodes["version"].of_kind(int, float)) > VERSION:
         raise InputError("it was saved by a newer Pausemark; update to open it")
-    if version < VERSION:
+    if version < 2:
         own = {name: read(nodes[name]) for name, read in _SHARED_READERS.items() if name in nodes}
         order = nodes.get("order", _Node([])).each(_path)
         titles = {
@@ -220,10 +230,12 @@ def parse_course(data: bytes, folder: Path) -> tuple[Course, Arrangement | None]
 def _stored(value: Course | Lecture | File) -> dict[str, Any]:
     """Without what is at its default, except for what a lecturer may want to change."""
 
-    def plain(own: Any) -> Any:
-        if isinstance(own, tuple):
-            return [plain(item) for item in own]
-        return _stored(own) if isinstance(own, Lecture | File) else own
+    def plain(part: Any) -> Any:
+        if isinstance(part, tuple):
+            return [plain(item) for item in part]
+        if isinstance(part, Redactions):
+            return part.to_json()
+        return _stored(part) if isinstance(part, Lecture | File) else part
 
     shown = () if isinstance(value, File) else ("title", "terms", "is_published")
     return {

@@ -9,7 +9,7 @@ from typing import Any
 
 from core.course.following import described, is_no_talk
 from core.course.names import CAPTION_SUFFIXES, lecture_keys, suffix_of, zoom_meeting_of
-from core.course.record import Course, File, Lecture, new_id
+from core.course.record import SHARED_UNASKED, Course, File, Lecture, new_id
 from core.course.scanning import is_recording
 from core.formats.document import header_of
 from core.formats.kinds import SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES
@@ -17,7 +17,6 @@ from core.formats.kinds import SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES
 _TEXTS = tuple(dict.fromkeys((*CAPTION_SUFFIXES, *TRANSCRIPT_SUFFIXES)))  # the best first
 _SAME_LENGTH_S = 2.0  # files that one program wrote of one lecture differ by less
 _SAME_SOUND_S = 0.15  # by so little, a video and a sound of other names hardly agree by chance
-_SHARED_UNASKED = ("pdf", "pptx")  # a Word file is mostly a script, or notes
 
 
 def by_merit(recording: File) -> tuple[object, ...]:
@@ -171,7 +170,7 @@ class Gathering:
         """A new edition of slides that were held back is held back too."""
         kind = suffix_of(file.name)
         is_held = any(not own.is_published for own in lecture.slides if suffix_of(own.name) == kind)
-        new = replace(file, is_published=kind in _SHARED_UNASKED and not is_held)
+        new = replace(file, is_published=kind in SHARED_UNASKED and not is_held)
         kept = (
             own
             for own in lecture.slides

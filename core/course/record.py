@@ -1,6 +1,7 @@
 """The record of a course: its talks, the files of each, and what the lecturer chose for them."""
 
 import os
+import re
 import secrets
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,10 +13,14 @@ from core.files import numbered
 from core.formats.document import SUFFIX
 from core.formats.encodings import one_line
 from core.glossary import Glossary, parse_glossary
+from core.redaction.redactions import Redactions
 
 MAX_TALKS = 1000
 UNSEEN = -1  # in place of the size of a file that is only known by name
 QUALITIES = {"full": "As recorded", "small": "A smaller picture", "sound": "Sound only"}
+SLUG = re.compile(r"(?!index$)[a-z0-9][a-z0-9-]{0,99}|")
+SHARED_UNASKED = ("pdf", "pptx")  # these can be cleaned; a Word file is mostly a script, or notes
+_NO_REDACTIONS = Redactions()
 
 
 def new_id() -> str:
@@ -34,6 +39,7 @@ class File:
     seconds: float = 0.0  # of a recording
     has_picture: bool = False
     is_published: bool = True  # of slides and notes
+    decided_ns: int = 0  # as for a talk
 
     @property
     def stamp(self) -> tuple[int, int]:
@@ -60,6 +66,9 @@ class Lecture:
     spoken_language: str = ""  # once it was listened for, to choose among captions
     heard_from: File | None = None  # the recording that its words belong to, if that was replaced
     as_heard: str = ""  # a digest of the wording before any correction, if that is known
+    # When `is_published` was last chosen or confirmed. It overrules a site's hold that is no newer.
+    decided_ns: int = 0
+    redactions: Redactions = _NO_REDACTIONS  # what publishing has kept off its sites
 
     @property
     def name(self) -> str:

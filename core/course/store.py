@@ -134,6 +134,15 @@ def course_holding(path: Path) -> Path | None:
     return None
 
 
+def stored_course(folder: Path) -> Course | None:
+    """Return the record as it is on the disk, unless it is missing, damaged or of version 1."""
+    with suppress(InputError, OSError):
+        data = _stored_bytes(folder)
+        course, arrangement = _parsed(data, folder)
+        return None if data is None or arrangement else course
+    return None
+
+
 def stored_id(folder: Path) -> str:
     with suppress(InputError, OSError):
         return _parsed(_stored_bytes(folder), folder)[0].id
@@ -158,3 +167,18 @@ def hashed(course: Course, file: File) -> Callable[[Course], Course]:
         return today
 
     return change
+
+
+def with_digests(
+    course: Course, progress: Callable[[str, int, int], None], is_recorded: bool = True
+) -> Course:
+    """Return the course with each recording known by its content, and note that in its record."""
+    files = unhashed(course)
+    for number, file in enumerate(files):
+        progress("Reading the new recordings", number, len(files))
+        with suppress(OSError, InputError):  # an unreadable one is told when its talk's turn comes
+            change = hashed(course, file)
+            course = change(course)
+            if is_recorded:
+                update_course(course, change)
+    return course

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +12,9 @@ from core import pipeline
 from core.course.following import seen_now
 from core.course.names import caption_language
 from core.course.record import Course, File, Lecture
+from core.errors import InputError
 from core.formats import readers
+from core.formats.document import from_document, header_of
 from core.glossary import Glossary
 from core.publishing.outline import prose_with_headings
 from core.recognition import batch
@@ -37,7 +39,8 @@ def wording_digest(transcript: Transcript) -> str:
         )
         for w in transcript.words
     ]
-    whole = words, transcript.shift, transcript.stretch, transcript.edits
+    edits = tuple((edit.kind, edit.start, edit.end) for edit in transcript.edits)
+    whole = words, transcript.shift, transcript.stretch, edits
     return hashlib.sha256(ascii(whole).encode()).hexdigest()[:24]
 
 
@@ -119,6 +122,18 @@ def stored_words(
     if is_saved:
         return glossary.apply(words)
     return pipeline.finish(replace(words, terms=terms()), Tuning(), glossary)
+
+
+def salvage_document(path: Path, recording: Path | None) -> Transcript | None:
+    """Read a document for its redactions. Of a damaged one, the header may still have them."""
+    header = header_of(path)
+    if not header.get("edits"):
+        return None
+    with suppress(InputError, OSError):
+        return replace(readers.read(path).transcript, recording=recording)
+    with suppress(InputError):
+        return replace(from_document(header | {"words": []}), recording=recording)
+    return None
 
 
 def with_document(course: Course, lecture_id: str, path: Path, as_heard: str | None) -> Course:

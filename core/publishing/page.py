@@ -1,7 +1,6 @@
 """A talk's web page: one file, which loads nothing but the recording beside it."""
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -46,10 +45,7 @@ _CONTROLS = """<p id="missing" role="alert"{own} hidden>{failed}</p>
 <button id="follow" type="button"{own} hidden>{follow}</button>"""
 _NEEDS_SCRIPT = "<noscript><p{own}>{rest}</p></noscript>"
 _SCRIPTS = ("following.js", "playing.js", "finding.js", "page.js")
-_LANGUAGE = re.compile(r'<html lang="([^"]*)"')
 _ROOM_FOR_LINKS = 8_000  # bytes; the links to other lectures may change without the rest
-_HEADER = re.compile(r"(?<=<body><header>).*?(?=<h1 )")
-_DOWNLOADS = re.compile(r'<nav class="files".*?</nav>')
 
 
 class Link(NamedTuple):
@@ -206,15 +202,18 @@ def _downloads(around: Surroundings, language: str) -> str:
     return f"{opening}{links}</nav>" if links else ""
 
 
-def language_of(page: str) -> str:
-    return match[1] if (match := _LANGUAGE.search(page)) else "en"
+def with_surroundings(page: str, around: Surroundings, language: str) -> str:
+    """Return a published page with today's links, and all else as it was.
 
-
-def with_surroundings(page: str, around: Surroundings) -> str:
-    """A published page with today's links, and all else as it was."""
-    language = language_of(page)
-    page = _HEADER.sub(lambda _: _above_title(around, language), page, 1)
-    return _DOWNLOADS.sub(lambda _: _downloads(around, language), page, 1)
+    The links stand between fixed tags, which no text can imitate, since it is escaped.
+    """
+    head, header, rest = page.partition("<body><header>")
+    _, heading, rest = rest.partition("<h1 ")
+    if heading:
+        page = head + header + _above_title(around, language) + heading + rest
+    head, _, rest = page.partition('<nav class="files"')
+    _, end, rest = rest.partition("</nav>")
+    return head + _downloads(around, language) + rest if end else page
 
 
 def lecture_page(

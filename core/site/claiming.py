@@ -1,11 +1,9 @@
-"""Whether a site belongs to a course, and the address that each talk has there."""
+"""Whether a site belongs to a course, and the slug that each talk has there."""
 
-import hashlib
 import os
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,85 +14,85 @@ from core.course.record import Course, Lecture, new_id
 from core.course.store import stored_id
 from core.errors import InputError
 from core.files import is_same_file, write_atomically
-from core.site.manifest import INDEX, Manifest, signature_of
+from core.site.manifest import INDEX, Manifest, Protection, protection_key
+from core.site.migration import version_1_signatures
+from core.site.signatures import signature_of
 
-_MAX_ADDRESS = 60
+_MAX_SLUG = 60
 _RESERVED = re.compile(r"index|files|con|prn|aux|nul|(com|lpt)\d|")
-_SAMPLES = 16  # by which version 1 knew a recording
-_SAMPLE_BYTES = 1 << 16  # of each
-_TRACKS_TRIED = ((), (1,), (2,), (1, 2))
 
 
 class OtherCourseError(InputError):
-    """The lecturer may overrule it."""
+    """The site is another course's. The lecturer may overrule this."""
 
 
-def _addresses_for(name: str) -> tuple[str, str]:
-    """The plain one that follows from a file's name, and one that no other name gives."""
+def _slugs_for(name: str) -> tuple[str, str]:
+    """Return the plain slug that follows from a file's name, and one that no other name gives."""
     letters = unicodedata.normalize("NFKD", os.path.splitext(name)[0].casefold())
-    bare = "".join(c for c in letters if not unicodedata.combining(c))
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     plain = "-".join(re.findall("[a-z0-9]+", bare))
-    marked = f"{plain[:_MAX_ADDRESS] or 'lecture'}-{signature_of(name)[:6]}"
-    is_whole = len(plain) <= _MAX_ADDRESS and not re.search(r"[^\W\x00-\x7f]", bare)
+    marked = f"{plain[:_MAX_SLUG] or 'lecture'}-{signature_of(name)[:6]}"
+    is_whole = len(plain) <= _MAX_SLUG and not re.search(r"[^\W\x00-\x7f]", bare)
     return plain if is_whole and not _RESERVED.fullmatch(plain) else marked, marked
 
 
-def _online_addresses(lecture: Lecture, site: Manifest) -> list[str]:
-    """Where a site that the record knows nothing of has this talk."""
+def _online_slugs(lecture: Lecture, site: Manifest) -> list[str]:
+    """Return where a site that the record knows nothing of has this talk."""
     names = [lecture.name, *(file.name for file in lecture.companions)]
-    wanted = [own for name in names for own in reversed(_addresses_for(name))]
-    if lecture.recording and lecture.recording.digest:
-        content = signature_of(lecture.recording.digest)
-        same = [own for own, made in site.talks.items() if made.recording == content]
-        wanted = wanted if set(wanted) & site.addresses else same[:1]
-    return [own for own in dict.fromkeys(wanted) if own in site.addresses]
+    wanted = dict.fromkeys(slug for name in names for slug in reversed(_slugs_for(name)))
+    by_name = [slug for slug in wanted if slug in site.slugs]
+    if by_name or not (lecture.recording and lecture.recording.digest):
+        return by_name
+    content = signature_of(lecture.recording.digest)
+    by_content = [
+        slug
+        for slug in sorted(site.slugs)
+        if content in site.protections.get(protection_key(slug), Protection()).contents
+    ]
+    return by_content[:1]
 
 
-def _with_addresses(course: Course, adopted: Manifest | None) -> Course:
-    """A talk keeps its address for good, so that nothing breaks a student's link."""
-    taken = {own for one in course.lectures for own in (one.slug, *one.old_slugs)}
-    for one in course.lectures:
-        online = (
-            [own for own in _online_addresses(one, adopted) if own not in taken] if adopted else []
-        )
-        if online and not one.slug:
-            taken.update(online)
-            course = course.with_lecture(one.id, slug=online[0], old_slugs=tuple(online[1:]))
-    new = [one for one in course.lectures if not one.slug and course.has_files_of(one)]
-    counts = Counter(_addresses_for(one.name)[0] for one in new)
-    for one in (one for one in new if one.is_published):
-        plain, marked = _addresses_for(one.name)
-        choices = [plain] if counts[plain] == 1 else []
-        address = next(
-            own for own in (*choices, marked, f"{marked}-{new_id()}") if own not in taken
-        )
-        taken.add(address)
-        course = course.with_lecture(one.id, slug=address)
+def _with_slugs(course: Course, adopted: Manifest | None) -> Course:
+    """Give each talk a slug. It keeps that for good, so that nothing breaks a student's link."""
+    taken = {slug for lecture in course.lectures for slug in (lecture.slug, *lecture.old_slugs)}
+    for lecture in course.lectures:
+        if adopted and not lecture.slug:
+            online = [slug for slug in _online_slugs(lecture, adopted) if slug not in taken]
+            if online:
+                taken.update(online)
+                course = course.with_lecture(lecture.id, slug=online[0], old_slugs=(*online[1:],))
+    new = [talk for talk in course.lectures if not talk.slug and course.has_files_of(talk)]
+    counts = Counter(_slugs_for(lecture.name)[0] for lecture in new)
+    for lecture in new:
+        if lecture.is_published:
+            plain, marked = _slugs_for(lecture.name)
+            choices = [plain] if counts[plain] == 1 else []
+            choices += [marked, f"{marked}-{new_id()}"]
+            slug = next(choice for choice in choices if choice not in taken)
+            taken.add(slug)
+            course = course.with_lecture(lecture.id, slug=slug)
     return course
 
 
-def _signatures_of_version_1(recording: Path) -> Iterator[str]:
-    size, digest = recording.stat().st_size, hashlib.sha256()
-    with recording.open("rb") as file:
-        for number in range(_SAMPLES + 1):
-            file.seek(max(size - _SAMPLE_BYTES, 0) * number // _SAMPLES)
-            digest.update(file.read(_SAMPLE_BYTES))
-    return (signature_of(f"{size}-{digest.hexdigest()}", tracks) for tracks in _TRACKS_TRIED)
-
-
 def _seems_its_own(course: Course, site: Manifest, title: str) -> bool:
-    """For a site of version 1, or a course that has lost its file."""
+    """Guess, for a site of version 1 or for a course that has lost its record."""
     online = [
-        one for one in course.lectures if one.slug in site.addresses or _online_addresses(one, site)
+        lecture
+        for lecture in course.lectures
+        if lecture.slug in site.slugs or _online_slugs(lecture, site)
     ]
-    recordings = [path for one in online if (path := course.present(one.recording))]
-    has_title = site.title_of(INDEX) in (title, course.name)
-    if contents := {made.recording for made in site.talks.values() if made.recording}:
+    contents = {content for talk in site.protections.values() for content in talk.contents}
+    recorded = [lecture.recording for lecture in course.lectures if lecture.recording]
+    if any(file.digest and signature_of(file.digest) in contents for file in recorded):
+        return True
+    recordings = list(filter(None, (course.present(lecture.recording) for lecture in online)))
+    if contents and recordings:
         return any(signature_of(digest_of(path)) in contents for path in recordings)
     was_here = bool(course.site) and is_same_file(course.folder / course.site, site.folder)
-    if was_here or (online and has_title):
+    if was_here or (online and site.title in (title, course.name)):
         return True
-    return any(site.name_with(own) for path in recordings for own in _signatures_of_version_1(path))
+    signatures = (signature for path in recordings for signature in version_1_signatures(path))
+    return any(map(site.name_with, signatures))
 
 
 def _home_file(course_id: str) -> Path:
@@ -102,7 +100,7 @@ def _home_file(course_id: str) -> Path:
 
 
 def note_home(course: Course) -> None:
-    """Where it is published from, by which a copy of it is told from a move."""
+    """Remember where the course is published from, by which a copy of it is told from a move."""
     with suppress(InputError):
         write_atomically(_home_file(course.id), os.fsencode(course.folder), make_folder=True)
 
@@ -115,14 +113,14 @@ def _is_copy(course: Course) -> bool:
 
 
 def _check_place(course: Course, site: Manifest) -> None:
-    real = Path(os.path.realpath(site.folder))
-    if Path(os.path.realpath(course.folder)).is_relative_to(real):
+    real_site = Path(os.path.realpath(site.folder))
+    if Path(os.path.realpath(course.folder)).is_relative_to(real_site):
         raise InputError(
             f"{site.folder}: the course itself lies here; give the site a folder of its own"
         )
-    for one in course.lectures:
-        for path in filter(None, map(course.present, (*one.own_files, *one.slides))):
-            if Path(os.path.realpath(path)).is_relative_to(real):
+    for lecture in course.lectures:
+        for path in filter(None, map(course.present, (*lecture.own_files, *lecture.slides))):
+            if Path(os.path.realpath(path)).is_relative_to(real_site):
                 raise InputError(
                     f"{site.folder}: the course's own {path.name} lies here; "
                     "give the site a folder of its own"
@@ -131,18 +129,18 @@ def _check_place(course: Course, site: Manifest) -> None:
 
 
 def claim(course: Course, site: Manifest, title: str, takes_over: bool = False) -> Course:
-    """With an id, and an address for each talk. It raises if the site is another course's."""
+    """Return the course with an id and with slugs. It raises if the site is another course's."""
     _check_place(course, site)
     is_copy = bool(course.id) and _is_copy(course)
     is_known = bool(course.id) and course.id == site.course and not is_copy
     is_inside = course.holds(site.folder) and site.course in ("", course.id)
-    if site.addresses and not (is_known or is_inside or takes_over):
+    if site.slugs and not (is_known or is_inside or takes_over):
         is_anothers = course.id and site.course
         if is_anothers or not _seems_its_own(course, site, title):
             raise OtherCourseError(
-                f"{site.folder}: this is the site of another course, “{site.title_of(INDEX)}”, "
+                f"{site.folder}: this is the site of another course, “{site.title}”, "
                 "which publishing here would replace"
             )
-    own_id = "" if is_copy else course.id or ("" if takes_over else site.course)
-    adopted = site if site.addresses and not is_known else None
-    return _with_addresses(replace(course, id=own_id or new_id()), adopted)
+    course_id = "" if is_copy else course.id or ("" if takes_over else site.course)
+    adopted = site if site.slugs and not is_known else None
+    return _with_slugs(replace(course, id=course_id or new_id()), adopted)

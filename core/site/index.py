@@ -1,9 +1,6 @@
 """A course's first page: its lectures, and the search through all of them."""
 
-import json
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
@@ -13,51 +10,48 @@ from core.publishing.html import as_data_file, html_page, in_own_words
 from core.publishing.notes import Figure
 from core.publishing.outline import paragraphs
 from core.publishing.wording import wording_for
-from core.transcript import Transcript
+from core.redaction.public import PublicTranscript
+from core.site.manifest import Card, TalkEntry, page_file, search_file
 
 _BARS = 40
-_CARD = re.compile(
-    r'^<li lang="(?P<language>[^"]*)"><a href="(?P<page>[^"]+)".*</li>$', re.MULTILINE
-)
-_OWN_SEARCH_DATA = re.compile(r'<script type="application/json" id="course">(.*?)</script>')
 _SEARCH = """<form id="search" role="search"{own} hidden>
 <input type="search" aria-label="{search_course}" placeholder="{search_course}"
 dir="auto"><output aria-live="polite"></output></form>"""
 
 
-class Entry(NamedTuple):
-    """What the index needs of a lecture."""
+class _Passage(NamedTuple):
+    text: str
+    anchor: str
+    is_heading: bool
 
-    card: str  # HTML
-    search_file: str  # its address
 
-
-def _places(transcript: Transcript) -> Iterator[tuple[str, str, bool]]:
-    """Each heading and sentence, its address on the page, and whether it is a heading."""
+def _passages(transcript: PublicTranscript) -> Iterator[_Passage]:
+    """Yield each heading and each sentence."""
     words = transcript.words
     for paragraph in paragraphs(transcript):
-        for part in prose.sentence_spans(words, paragraph.span):
-            start = words[part.start].start
-            place = f"s{part.start}" if start is None else f"t={max(start, 0):.2f}"
-            if paragraph.heading and part.start == paragraph.span.start:
-                yield paragraph.heading, place, True
-            yield prose.text_of(transcript, part), place, False
+        for sentence in prose.sentence_spans(words, paragraph.span):
+            start = words[sentence.start].start
+            anchor = f"s{sentence.start}" if start is None else f"t={max(start, 0):.2f}"
+            if paragraph.heading and sentence.start == paragraph.span.start:
+                yield _Passage(paragraph.heading, anchor, is_heading=True)
+            yield _Passage(prose.text_of(transcript, sentence), anchor, is_heading=False)
 
 
 def search_data(
-    transcript: Transcript, page: str, title: str, figures: Sequence[Figure] = ()
+    transcript: PublicTranscript, page: str, title: str, figures: Sequence[Figure] = ()
 ) -> bytes:
-    passages = [(title, ""), *((text, place) for text, place, _ in _places(transcript))]
-    passages += (
-        (own.text, f"f{own.word}" if own.start is None else f"t={own.start:.2f}")
-        for own in figures
-        if own.text
-    )
-    return as_data_file("passages", (page, title, passages))
+    rows = [(title, "")]
+    rows += [(passage.text, passage.anchor) for passage in _passages(transcript)]
+    rows += [
+        (figure.text, f"f{figure.word}" if figure.start is None else f"t={figure.start:.2f}")
+        for figure in figures
+        if figure.text
+    ]
+    return as_data_file("passages", (page, title, rows))
 
 
-def outline_picture(transcript: Transcript) -> bytes:
-    """For a talk with no video: bars that follow the lengths of its words."""
+def outline_picture(transcript: PublicTranscript) -> bytes:
+    """Draw bars that follow the lengths of the words, for a talk with no video."""
     words = transcript.words
     sizes = [
         min(len(words[n * len(words) // _BARS].text), 10) if words else 1 for n in range(_BARS)
@@ -70,63 +64,55 @@ def outline_picture(transcript: Transcript) -> bytes:
     ).encode()
 
 
-def card_for(
-    transcript: Transcript, page: str, title: str, picture: str, seconds: float = 0.0
-) -> str:
-    """`seconds` is the length of its recording as published, if there is one."""
-    words = transcript.words
-    seconds = seconds or transcript.duration or (words[-1].end if words else 0) or 0
-    length = f'<span class="time">{prose.clock(seconds)}</span>' if seconds else ""
-    headings = "".join(
-        f'<li><a href="{page}#{place}" dir="auto">{escape(text)}</a></li>'
-        for text, place, is_heading in _places(transcript)
-        if is_heading
+def card_for(transcript: PublicTranscript, title: str, picture: str, seconds: float) -> Card:
+    """Describe a talk. `seconds` is the length of its recording as published, if there is one."""
+    last_end = transcript.words[-1].end if transcript.words else None
+    headings = (passage for passage in _passages(transcript) if passage.is_heading)
+    return Card(
+        title=title,
+        language=standard_code(transcript.variant or transcript.language),
+        seconds=round(seconds or transcript.duration or last_end or 0.0, 3),
+        picture=picture,
+        headings=tuple((heading.text, heading.anchor) for heading in headings),
     )
-    language = transcript.variant or transcript.language
-    code = "" if language == UNKNOWN else standard_code(language)
-    image = f'<img src="{picture}" alt="" loading="lazy">' if picture else ""
+
+
+def _card_html(slug: str, card: Card) -> str:
+    page = escape(page_file(slug))
+    length = f'<span class="time">{prose.clock(card.seconds)}</span>' if card.seconds else ""
+    headings = "".join(
+        f'<li><a href="{page}#{escape(anchor)}" dir="auto">{escape(text)}</a></li>'
+        for text, anchor in card.headings
+    )
+    language = "" if card.language == UNKNOWN else escape(card.language)
+    image = f'<img src="{escape(card.picture)}" alt="" loading="lazy">' if card.picture else ""
     return (
-        f'<li lang="{code}"><a href="{page}" tabindex="-1" aria-hidden="true">{image}</a>'
-        f'<div><h2 dir="auto"><a href="{page}">{escape(title)}</a></h2>{length}'
+        f'<li lang="{language}"><a href="{page}" tabindex="-1" aria-hidden="true">{image}</a>'
+        f'<div><h2 dir="auto"><a href="{page}">{escape(card.title)}</a></h2>{length}'
         + (f"<ul>{headings}</ul>" if headings else "")
         + "</div></li>"
     )
 
 
-def cards_in(index: str) -> dict[str, str]:
-    """Those of a published index, by their pages."""
-    return {match["page"]: match[0] for match in _CARD.finditer(index)}
-
-
-def search_data_in(index: str, page: str) -> bytes:
-    """From an index of version 1, which held that of all lectures itself."""
-    with suppress(ValueError, TypeError, IndexError):
-        for row in json.loads(match[1]) if (match := _OWN_SEARCH_DATA.search(index)) else ():
-            if row[0] == page:
-                return as_data_file("passages", row)
-    return b""
-
-
-def to_index(title: str, entries: Sequence[Entry]) -> bytes:
-    cards = [entry.card for entry in entries]
-    languages = [match["language"] for card in cards if (match := _CARD.match(card))]
-    language = max(dict.fromkeys(languages), key=languages.count, default="") or UNKNOWN
+def to_index(title: str, talks: Mapping[str, TalkEntry]) -> bytes:
+    """Write the first page, in the language that most of the talks have."""
+    languages = [talk.card.language for talk in talks.values()]
+    language = max(dict.fromkeys(languages), key=languages.count, default=UNKNOWN)
     wording = wording_for(language)
-    own = in_own_words(wording, language)
+    attributes = in_own_words(wording, language)
     body = (
-        f"<aside>{_SEARCH.format(own=own, **wording)}</aside>",
+        f"<aside>{_SEARCH.format(own=attributes, **wording)}</aside>",
         '<main><ol id="hits" hidden></ol>',
-        f'<button id="more" type="button"{own} hidden>{wording["more"]}</button>',
+        f'<button id="more" type="button"{attributes} hidden>{wording["more"]}</button>',
         '<ol id="lectures">',
-        *cards,
+        *(_card_html(slug, talk.card) for slug, talk in talks.items()),
         "</ol></main>",
     )
-    files = [entry.search_file for entry in entries]
-    return html_page(title, language, body, ["course.js"], data_files=files)
+    return html_page(title, language, body, ["course.js"], data_files=[*map(search_file, talks)])
 
 
 def redirection(page: str) -> bytes:
-    """For the address of a talk that became part of another."""
+    """Write the page that stands at the slug of a talk that became part of another."""
     return (
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Moved</title>'
         f'<meta http-equiv="refresh" content="0; url={page}"><a href="{page}">Moved</a></html>\n'

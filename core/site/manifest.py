@@ -1,146 +1,138 @@
-"""A site as it stands in its folder, by the list of what Pausemark wrote there."""
+"""The manifest: what Pausemark wrote into a site, and what must stay out of it."""
 
-import hashlib
-import json
 import os
-import re
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from html import unescape
-from pathlib import Path, PurePosixPath
-from typing import NamedTuple, Self
+from pathlib import Path
 
 from core.errors import InputError
-from core.own_names import SITE_FILE
-from core.site.index import cards_in
+from core.redaction.redactions import Redactions
+from core.site.signatures import signature_of
 
-VERSION = 2  # of the list of files
+VERSION = 3
 INDEX = "index.html"
-_LINKED_FILE = re.compile(r'<(?:a|img|video|audio|script) [^<>]*?(?:href|src)="(files/[^"]+)"')
-_TITLE = re.compile(r"<title>(.*?)</title>")
 
 
-def signature_of(*parts: object) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:24]
+def page_file(slug: str) -> str:
+    return f"{slug}.html"
+
+
+def talk_file(slug: str, ending: str) -> str:
+    return f"files/{slug}.{ending}"
+
+
+def search_file(slug: str) -> str:
+    return talk_file(slug, "search.js")
+
+
+def is_page(name: str) -> bool:
+    return name.endswith(".html")
+
+
+def is_slides(name: str) -> bool:
+    """Tell whether this is a shared file of slides or notes, and not a picture of one slide."""
+    return ".slides" in name
 
 
 def size_of(path: Path) -> int:
     return path.stat().st_size if path.is_file() else -1
 
 
-def _is_inside(name: str) -> bool:
-    path = PurePosixPath(name)
-    return not (path.is_absolute() or ".." in path.parts or {"\\", ":"} & set(name))
-
-
-class BuildStamp(NamedTuple):
-    """What a talk's files were made from."""
+@dataclass(frozen=True)
+class BuildStamp:
+    """This says what a talk's files were made from."""
 
     signature: str  # of all that went into them
-    recording: str  # a signature of its content
-    unchecked: int  # places
-    edits: str = ""  # a signature of its cuts and mutes, if it has any
+    wording: str = ""  # a digest of its words, apart from what is removed
+    unchecked: int = 0  # places
+
+
+@dataclass(frozen=True)
+class Card:
+    """This is what the index shows of a talk."""
+
+    title: str
+    language: str = "en"  # as web pages name it
+    seconds: float = 0.0
+    picture: str = ""  # its file
+    headings: tuple[tuple[str, str], ...] = ()  # each with its anchor on the page
+
+
+@dataclass(frozen=True)
+class TalkEntry:
+    """This describes a talk as it is online."""
+
+    card: Card
+    files: tuple[str, ...]  # two talks of one recording both list its copy
+    decks: tuple[str, ...] = ()  # shared files whose text or pictures are in its other files too
+    redactions: Redactions = field(default_factory=Redactions)  # what its files lack
+    stamp: BuildStamp | None = None  # None if that is not known, as after a kill
+
+
+@dataclass(frozen=True)
+class SlidesHold:
+    """This holds back a file of slides or notes."""
+
+    kind: str  # its suffix
+    content: str  # a signature
+    since_ns: int
+
+
+@dataclass(frozen=True)
+class Protection:
+    """This is what must not get out of one talk. It stays when the talk goes offline.
+
+    The manifest is uploaded with the site, so the talk is known here only by signatures.
+    """
+
+    name: str = ""  # of its file, without the suffix
+    contents: tuple[str, ...] = ()  # of its recording and its document, and of their replacements
+    redactions: Redactions = field(default_factory=Redactions)
+    version_2_edits: str = ""  # all that version 2 knew of its cuts and mutes
+    held_since_ns: int = 0  # 0 unless it is held back
+    held_slides: tuple[SlidesHold, ...] = ()
+
+
+def protection_key(slug: str) -> str:
+    return signature_of("slug", slug)
 
 
 @dataclass(frozen=True)
 class Manifest:
     folder: Path
-    version: int = VERSION
+    version: int = VERSION  # of the file that it was read from
     course: str = ""  # its id
-    files: dict[str, str] = field(default_factory=dict)  # each with "SIGNATURE:SIZE"
-    talks: dict[str, BuildStamp] = field(default_factory=dict)  # by address
+    title: str = ""
+    files: Mapping[str, str] = field(default_factory=dict)  # each with "SIGNATURE:SIZE"
+    talks: Mapping[str, TalkEntry] = field(default_factory=dict)  # by slug, in the index's order
+    protections: Mapping[str, Protection] = field(default_factory=dict)
 
-    @classmethod
-    def at(cls, folder: Path) -> Self:
-        if not (path := folder / SITE_FILE).exists():
-            return cls(folder)
-        try:
-            stored = json.loads(path.read_bytes())
-            if stored["version"] > VERSION:
-                raise InputError(f"{folder}: this site was written by a newer Pausemark")
-            files = {name: str(own) for name, own in stored["files"].items() if _is_inside(name)}
-            talks = {
-                address: BuildStamp(str(signature), str(recording), int(unchecked), str(edits))
-                for address, (signature, recording, unchecked, edits) in stored.get(
-                    "talks", {}
-                ).items()
-            }
-            return cls(folder, stored["version"], str(stored.get("course", "")), files, talks)
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-            raise InputError(f"{path}: this file is damaged; publish into a new folder") from error
-
-    def to_bytes(self) -> bytes:
-        stored = {
-            "version": VERSION,
-            "course": self.course,
-            "files": self.files,
-            "talks": self.talks,
-        }
-        return f"{json.dumps(stored, indent=1, sort_keys=True)}\n".encode()
+    @cached_property
+    def slugs(self) -> set[str]:
+        """Return the slugs of the talks whose pages are there."""
+        return {slug for slug in self.talks if (self.folder / page_file(slug)).is_file()}
 
     def check_is_ours(self, name: str) -> None:
-        if name not in self.files and os.path.lexists(path := self.folder / name):
+        path = self.folder / name
+        if name not in self.files and os.path.lexists(path):
             raise InputError(
                 f"{path}: Pausemark did not write this, and will not replace it; "
                 "publish into another folder"
             )
 
     def signature(self, name: str) -> str:
-        """Empty unless the file is there as it was written."""
+        """Return the file's signature, or "" unless it is there as it was written."""
         signature, _, size = self.files.get(name, "").partition(":")
         return signature if size == str(size_of(self.folder / name)) else ""
 
     def name_with(self, signature: str) -> str | None:
-        marked = (name for name, own in self.files.items() if own.startswith(f"{signature}:"))
-        return next(filter(self.signature, marked), None)
+        """Return a file that has this signature."""
+        names = (name for name, mark in self.files.items() if mark.startswith(f"{signature}:"))
+        return next(filter(self.signature, names), None)
 
-    def text(self, name: str) -> str:
-        with suppress(OSError):
-            return (
-                (self.folder / name).read_bytes().decode(errors="replace")
-                if name in self.files
-                else ""
-            )
-        return ""
+    def files_of(self, slug: str) -> tuple[str, ...]:
+        return self.talks[slug].files if slug in self.slugs else ()
 
-    @cached_property
-    def cards(self) -> dict[str, str]:
-        """By page."""
-        return cards_in(self.text(INDEX))
-
-    @cached_property
-    def addresses(self) -> set[str]:
-        """Of the pages that are online."""
-        pages = (name for name in self.files if name.endswith(".html") and name != INDEX)
-        return {name.removesuffix(".html") for name in pages if (self.folder / name).is_file()}
-
-    def title_of(self, page: str) -> str:
-        return unescape(match[1]) if (match := _TITLE.search(self.text(page))) else ""
-
-    def files_of(self, address: str) -> list[str]:
-        """Its page, and all that belongs to that. Two talks may share a recording."""
-        page = f"{address}.html"
-        linked = _LINKED_FILE.findall(self.text(page) + self.cards.get(page, ""))
-        pictures = (name for name in self.files if is_picture_of(address, name))
-        own = (page, *linked, *pictures, search_file(address))
-        return [name for name in dict.fromkeys(own) if name in self.files]
-
-    def size(self, names: list[str]) -> int:
+    def size(self, names: Iterable[str]) -> int:
         return sum(max(size_of(self.folder / name), 0) for name in names)
-
-
-def search_file(address: str) -> str:
-    return f"files/{address}.search.js"
-
-
-def slide_picture(address: str, number: int) -> str:
-    return f"files/{address}.slide-{number}.jpg"
-
-
-def is_picture_of(address: str, name: str) -> bool:
-    return name.startswith(f"files/{address}.slide-")
-
-
-def is_slides(name: str) -> bool:
-    return ".slides" in name

@@ -1,5 +1,32 @@
-"""What publishing will add, change and remove, as a value that can be shown before it is done."""
+"""What publishing will add, change and remove, as a value that can be shown before it is done.
 
+A plan is made from the course as it is now, the manifest of the live site, and a `Request`. It has
+a `Step` for each talk and each shared file. The dialog shows it, `--dry-run` prints it, and
+`publishing.publish` carries it out.
+
+**One rule decides what may get out** (`protection`). The manifest and the course's record both
+remember what was cut, muted, hidden or held back, so either can be lost, as can the document. Each
+talk is compared with them in two directions:
+
+* If it would *expose* something that they remember, it is refused until the lecturer agrees. A
+  refused talk stays online as it was.
+* If it *removes* something that is online, its files are withdrawn. If it then cannot be built,
+  because it is refused too or for any other reason, it stays offline.
+
+**It is carried out in this order**, under the site's lock:
+
+1. The plan is made again, with the record as it is by then. A talk goes ahead only as it was shown.
+2. `withdrawal` deletes what must go, old zips included. That needs no free room.
+3. `build` writes the new files into a staging folder outside the site.
+4. If nothing was held back meanwhile, they are renamed into the site. Otherwise, back to 1.
+
+So a failure, a full disk or a kill after step 2 can leave a talk offline, but none that says more
+than it should.
+"""
+
+import pickle
+import zlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
@@ -9,8 +36,11 @@ from core.course.record import Course, File, Lecture
 from core.formats.writers import ExportOptions
 from core.glossary import Glossary
 from core.redaction.offers import Suggestion
-from core.site.manifest import BuildStamp
+from core.redaction.redactions import Redactions
+from core.site.manifest import BuildStamp, Protection
 from core.transcript import Transcript
+
+Progress = Callable[[str, int, int], None]  # what is being done, and how far; it may raise to stop
 
 GITHUB_FILE_BYTES = 100 * 2**20
 GITHUB_SITE_BYTES = 10**9
@@ -27,13 +57,18 @@ class Step(Enum):
 
     @property
     def is_online(self) -> bool:
-        """Afterwards."""
+        """Tell whether it is online afterwards."""
         return self not in (Step.REMOVE, Step.NONE)
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Tell whether the site will match the course."""
+        return self in (Step.ADD, Step.CHANGE, Step.SAME)
 
 
 @dataclass(frozen=True)
 class Request:
-    """How a course is to be published."""
+    """This says how a course is to be published."""
 
     site: Path
     options: ExportOptions = field(default_factory=ExportOptions)
@@ -47,9 +82,20 @@ class Request:
     allows_restored: frozenset[str] = frozenset()  # ids of talks that may expose what they do
 
 
+class PackedTranscript:
+    """This keeps a transcript compressed in memory, so that a whole course of them fits."""
+
+    def __init__(self, transcript: Transcript) -> None:
+        self._packed = zlib.compress(pickle.dumps(transcript), level=1)
+
+    def unpack(self) -> Transcript:
+        transcript: Transcript = pickle.loads(zlib.decompress(self._packed))
+        return transcript
+
+
 @dataclass(frozen=True)
 class FilePlan:
-    """Slides or notes."""
+    """This is the plan for one file of slides or notes."""
 
     file: File
     name: str  # in the site
@@ -74,44 +120,72 @@ class TalkPlan:
     note: str = ""
     is_problem: bool = False  # then `note` says why it is not as the lecturer chose
     needs_hearing: bool = False
-    made: BuildStamp | None = None
+    stamp: BuildStamp | None = None
     media_signature: str = ""
-    words: Transcript | None = None  # if its files have to be made
+    words: PackedTranscript | None = None  # if its files have to be made
     files: tuple[FilePlan, ...] = ()
     audible: tuple[Suggestion, ...] = ()  # speech whose words were only deleted
-    redactions: RedactionCounts = RedactionCounts()
+    removed: Redactions = field(default_factory=Redactions)  # as its words have it now
     exposes: str = ""  # what it would put back online; it stays set once that is allowed
     is_refused: bool = False  # because of `exposes`
-    is_forced_offline: bool = False  # something new must leave the site, and it cannot be built
+    is_withdrawn: bool = False  # its files online hold something that must go
+    protection: Protection = field(default_factory=Protection)  # until it is up to date
 
     @property
     def unchecked(self) -> int:
         """Return the number of places that the lecturer has still to check."""
-        return self.made.unchecked if self.made else 0
+        return self.stamp.unchecked if self.stamp else 0
+
+    @property
+    def redactions(self) -> RedactionCounts:
+        removed = self.removed
+        return RedactionCounts(len(removed.cuts), len(removed.mutes), len(removed.hidden))
+
+    @property
+    def is_forced_offline(self) -> bool:
+        """Tell whether something new must leave the site, and the talk cannot be built."""
+        return self.is_withdrawn and self.is_problem
 
 
 @dataclass(frozen=True)
 class Plan:
-    course: Course  # with its id and addresses
+    course: Course  # with its id and slugs
     request: Request
     talks: tuple[TalkPlan, ...]
     doubts: tuple[str, ...]
     comparison: Comparison  # that it was made from
     outdated_zips: tuple[Path, ...] = ()  # they hold what is now removed, and will be deleted
+    protections: Mapping[str, Protection] = field(default_factory=dict)  # for the manifest
 
     @property
     def title(self) -> str:
         return self.request.title or self.course.name
 
     @property
+    def removes_something(self) -> bool:
+        files = [file for talk in self.talks for file in talk.files]
+        return (
+            bool(self.outdated_zips)
+            or any(talk.is_withdrawn or talk.step == Step.REMOVE for talk in self.talks)
+            or any(file.step == Step.REMOVE for file in files)
+        )
+
+    @property
     def sizes(self) -> list[tuple[str, int]]:
         online = [talk for talk in self.talks if talk.step.is_online]
-        files = (own for talk in online for own in talk.files if own.step.is_online)
-        return [*((t.title, t.size) for t in online), *((f.file.name, f.file.size) for f in files)]
+        files = [shared.file for talk in online for shared in talk.files if shared.step.is_online]
+        return [
+            *((talk.title, talk.size) for talk in online),
+            *((file.name, file.size) for file in files),
+        ]
 
     @property
     def size(self) -> int:
         return sum(size for _, size in self.sizes)
+
+
+def offline_note(cause: str) -> str:
+    return f"{cause}; it is taken offline, since the site has what is now removed or held back"
 
 
 def size_text(size: int) -> str:
@@ -121,9 +195,10 @@ def size_text(size: int) -> str:
 
 
 def size_cautions(sizes: list[tuple[str, int]], is_zipped: bool) -> list[str]:
-    """Where the site is past a host's usual limits."""
+    """Say where the site is past a host's usual limits."""
     large = [name for name, size in sizes if size > GITHUB_FILE_BYTES]
-    total, cautions = sum(size for _, size in sizes), []
+    total = sum(size for _, size in sizes)
+    cautions = []
     if large:
         subject = (
             f"{large[0]} is" if len(large) == 1 else f"{large[0]} and {len(large) - 1} more are"

@@ -1,95 +1,93 @@
 """Working out the plan of a publication, for the window and the command. It writes nothing."""
 
-import hashlib
 import os
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
-import resources
-from core import VERSION
 from core.course.comparing import Comparison
-from core.course.names import suffix_of
-from core.course.record import File, Lecture
-from core.course.words import has_corrections, source_of, stored_words
-from core.doubts import limits_for, stored_limits
+from core.course.record import Lecture
 from core.errors import InputError, explain
-from core.files import fingerprint
-from core.formats.document import header_of, to_document
-from core.formats.kinds import decks_among
-from core.glossary import Glossary
-from core.redaction.offers import deleted_speech, still_audible
-from core.reviewing.places import count_stops
+from core.formats.document import header_of
+from core.redaction.redactions import Redactions, exposed, redactions_of
 from core.site.claiming import claim
-from core.site.manifest import BuildStamp, Manifest, is_slides, signature_of
-from core.site.plan import FilePlan, Plan, Request, Step, TalkPlan
-from core.slides.terms import slide_terms
+from core.site.manifest import Manifest, is_slides
+from core.site.manifest_file import read_manifest
+from core.site.plan import Plan, Progress, Request, Step, TalkPlan, offline_note
+from core.site.protection import Protections, Verdict
+from core.site.scorm import outdated_packages
+from core.site.shared_files import plan_shared_files, withhold
+from core.site.talk_content import REPLACED as REPLACED
+from core.site.talk_content import ContentPlanner, WordsCache, estimated_size
 from core.transcript import Transcript
 
-Progress = Callable[[str, int, int], None]  # what is being done, and how far; it may raise to stop
-Unsaved = Mapping[str, Transcript | str]  # by talk: its words in the window, or why it is not ready
-REPLACED = "its recording was replaced after it was corrected"
-
-_LAYOUT = 1  # raise it when a talk's files are written otherwise, so that they are written again
-_BYTES_PER_SECOND = {"sound": 16_000, "small": 45_000}  # as a lecture usually comes out
-_TEXT_BYTES = 100_000  # a page, its subtitles and its Word document
+WOULD_EXPOSE = "would put back online"
+_CHANGED_SINCE_SHOWN = "it changed after the plan was made; publish again"
 
 
-@cache
-def _design() -> str:
-    files = sorted((resources.FOLDER / "page").iterdir())
-    return signature_of(VERSION, _LAYOUT, [file.read_bytes() for file in files])
+class NotReady(NamedTuple):
+    """A talk in the window cannot be published. Its unsaved cuts count all the same."""
+
+    cause: str
+    transcript: Transcript | None = None
 
 
-def unchecked_places(transcript: Transcript) -> int:
-    limits = stored_limits(transcript).get("usual") or limits_for(transcript)
-    return count_stops(transcript, limits)
+# By talk: its words in the window, or why it is not ready.
+Unsaved = Mapping[str, Transcript | NotReady | str]
 
 
-def _content(file: File) -> object:
-    return file.digest or file.stamp
-
-
-def _estimated_size(recording: File | None, quality: str) -> int:
-    if not recording:
-        return _TEXT_BYTES
-    rate = _BYTES_PER_SECOND.get(quality if recording.has_picture else "sound")
-    size = min(recording.size, rate * recording.seconds) if rate else recording.size
-    return _TEXT_BYTES + max(round(size), 0)
+def _ignore_progress(_task: str, _done: int, _total: int) -> None:
+    pass
 
 
 class Planner:
-    """It keeps the words that it has read, so that planning again after a new choice is quick."""
+    """This keeps the words that it has read, so that planning again after a new choice is quick."""
 
-    def __init__(self, progress: Progress = lambda *_: None) -> None:
+    def __init__(self, progress: Progress = _ignore_progress) -> None:
         self.progress = progress
-        self._read: dict[object, Transcript] = {}
+        self._words: WordsCache = {}
 
     def plan(
-        self, comparison: Comparison, request: Request, unsaved: Unsaved | None = None
+        self,
+        comparison: Comparison,
+        request: Request,
+        unsaved: Unsaved | None = None,
+        shown: Plan | None = None,
     ) -> Plan:
-        site = Manifest.at(request.site)
+        """Make a plan. Given one that was shown, it publishes nothing that this did not."""
+        site = read_manifest(request.site)
         course = claim(comparison.course, site, request.title, request.takes_over)
-        planning = _Planning(replace(comparison, course=course), request, site, self._read)
-        talks, listed = [], {one.id for one in comparison.listed}
-        for number, lecture in enumerate(course.lectures):
-            self.progress("Reading the talks", number, len(course.lectures))
-            if lecture.id in listed:
-                talks.append(planning.talk(lecture, (unsaved or {}).get(lecture.id)))
-        known = {own for talk in talks for own in (talk.lecture.slug, *talk.lecture.old_slugs)}
-        for address in sorted(site.addresses - known):
-            title, size = site.title_of(f"{address}.html"), site.size(site.files_of(address))
-            gone = Lecture("", slug=address)
-            talks.append(
-                TalkPlan(gone, title, Step.REMOVE, size, "its files are not in the course")
-            )
         if request.zip_file:
             _check_zip(request.zip_file, request.site)
-        return Plan(
-            course, request, tuple(talks), (*comparison.doubts, *planning.doubts), comparison
+        claimed = replace(comparison, course=course)
+        planning = _Planning(claimed, request, site, self._words, shown)
+        lectures = claimed.listed
+        talks = []
+        for number, lecture in enumerate(lectures):
+            self.progress("Reading the talks", number, len(lectures))
+            talks.append(planning.plan_talk(lecture, (unsaved or {}).get(lecture.id)))
+        known = {slug for lecture in lectures for slug in (lecture.slug, *lecture.old_slugs)}
+        talks += [_plan_removal(slug, site) for slug in sorted(site.slugs - known)]
+        plan = Plan(
+            course=course,
+            request=request,
+            talks=tuple(talks),
+            doubts=(*comparison.doubts, *planning.contents.doubts),
+            comparison=comparison,
+            protections=planning.protections.for_manifest(talks),
         )
+        return replace(plan, outdated_zips=outdated_packages(plan, site))
+
+
+def _plan_removal(slug: str, site: Manifest) -> TalkPlan:
+    return TalkPlan(
+        lecture=Lecture("", slug=slug),
+        title=site.talks[slug].card.title,
+        step=Step.REMOVE,
+        size=site.size(site.files_of(slug)),
+        note="its files are not in the course",
+    )
 
 
 def _check_zip(path: Path, site: Path) -> None:
@@ -105,171 +103,131 @@ class _Planning:
         comparison: Comparison,
         request: Request,
         site: Manifest,
-        read: dict[object, Transcript],
+        words: WordsCache,
+        shown: Plan | None,
     ) -> None:
-        self._course, self._request, self._site = comparison.course, request, site
-        self._unreachable, self._read = comparison.unreachable, read
-        self._glossary = Glossary((*request.glossary.entries, *self._course.glossary().entries))
+        self._course = comparison.course
+        self._unreachable = comparison.unreachable
+        self._request = request
+        self._site = site
+        self._shown = {talk.lecture.id: talk for talk in shown.talks} if shown else None
         self._titles = self._course.file_titles()
-        self.doubts: list[str] = []
+        self.contents = ContentPlanner(self._course, request, site, words)
+        self.protections = Protections(self._course, site)
 
-    def talk(self, lecture: Lecture, unsaved: Transcript | str | None) -> TalkPlan:
-        site, document = self._site, self._course.present(lecture.document)
-        is_online = lecture.slug in site.addresses
-        own = header_of(document).get("title") if document and not lecture.title else None
-        title = lecture.title or (own if isinstance(own, str) else "") or self._titles[lecture.id]
-        size = _estimated_size(lecture.recording, self._course.quality)
-        if is_online:
-            size = site.size([n for n in site.files_of(lecture.slug) if not is_slides(n)])
-        base = TalkPlan(lecture, title, Step.STAY if is_online else Step.NONE, size)
-        if not lecture.is_published:
-            talk = replace(base, step=Step.REMOVE if is_online else Step.NONE, note="held back")
-        else:
-            try:
-                talk = self._wanted(base, unsaved)
-            except Exception as error:
-                talk = replace(base, note=explain(error, lecture.name), is_problem=True)
-        files = tuple(self._files(talk))
-        online = set(filter(is_slides, site.files_of(lecture.slug))) if is_online else set()
-        same = {own.name for own in files if own.step == Step.SAME}
-        if talk.step == Step.SAME and (online != same or any(f.step == Step.ADD for f in files)):
-            talk = replace(talk, step=Step.CHANGE)
-        return replace(talk, files=files)
-
-    def _wanted(self, base: TalkPlan, unsaved: Transcript | str | None) -> TalkPlan:
-        """It raises if the talk cannot be published as it is."""
-        course, site, lecture, request = self._course, self._site, base.lecture, self._request
+    def plan_talk(self, lecture: Lecture, unsaved: Transcript | NotReady | str | None) -> TalkPlan:
         if isinstance(unsaved, str):
-            raise InputError(unsaved)
-        if lecture.id in self._unreachable:
-            raise InputError("its files cannot be reached now")
-        new = Step.CHANGE if base.step == Step.STAY else Step.ADD
-        source = source_of(course, lecture, request.language)
-        if not unsaved and (why := self._why_hearing(lecture, source)):
-            if not request.can_hear:
-                raise InputError(why)
-            return replace(base, step=new, note=why, needs_hearing=True)
+            unsaved = NotReady(unsaved)
+        open_words = unsaved.transcript if isinstance(unsaved, NotReady) else unsaved
 
-        content = (
-            hashlib.sha256(to_document(unsaved)).hexdigest()
-            if unsaved
-            else source and fingerprint(source)
-        )
-        slides = [] if unsaved or lecture.document else [*map(_content, lecture.slides)]
-        wording = content, slides, self._glossary, request.language
-        recording = signature_of(_content(lecture.recording)) if lecture.recording else ""
-        is_here = bool(course.present(lecture.recording))
-        shared = [file for file in lecture.slides if file.is_published and course.present(file)]
-        notes = [*map(_content, shared)], course.shows_slides, request.accepts_chapters
-        signature = signature_of(
-            _design(),
-            wording,
-            base.title,
-            request.options,
-            recording,
-            is_here,
-            course.quality,
-            notes,
-        )
-        old = site.talks.get(lecture.slug)
-        note = "" if is_here or not lecture.recording else f"{lecture.recording.name} is missing"
-        if (
-            base.step == Step.STAY
-            and old
-            and old.signature == signature
-            and self._is_whole(lecture)
-        ):
-            return replace(base, step=Step.SAME, made=old, note=note)
+        def read_words() -> Transcript | None:
+            return open_words or self.contents.salvage_words(lecture)
 
-        words = self._glossary.apply(unsaved) if unsaved else self._words(lecture, source, wording)
-        decks = decks_among([course.path_of(file) for file in shared])
-        words = replace(words, recording=course.present(lecture.recording), decks=decks)
-        if words.heard_until is not None:
-            raise InputError("it was not heard to its end; open it, and go on")
-        if not words.words:
-            raise InputError("there are no words in it")
-        edits = signature_of(words.edits, words.shift, words.stretch) if words.edits else ""
-        media = (
-            signature_of(recording, words.heard_tracks, course.quality, edits) if recording else ""
-        )
-        online = site.name_with(media) if media else None
-        size = _estimated_size(lecture.recording if is_here else None, course.quality)
-        audible = deleted_speech(words)
-        if note:
-            note += ", so its copy online stays" if online else ", so only its text is published"
-        return replace(
-            base,
-            step=new,
-            size=_TEXT_BYTES + site.size([online]) if online else size,
-            note="; ".join(filter(None, (note, still_audible(audible)))),
-            audible=tuple(audible),
-            made=BuildStamp(signature, recording, unchecked_places(words), edits),
-            media_signature=media,
-            words=words,
+        talk = self._as_chosen(self._as_it_stands(lecture), unsaved)
+        if not talk.stamp:
+            words = read_words()
+            talk = replace(talk, removed=redactions_of(words) if words else Redactions())
+        verdict = self.protections.judge(talk, read_words)
+        talk = self._with_refusal(talk, verdict)
+        if talk.needs_hearing and not self._request.can_hear:
+            talk = self._as_problem(talk, talk.note)
+        if talk.step.is_up_to_date and (cause := self._why_not_as_shown(talk)):
+            talk = self._as_problem(talk, cause)
+        return self._with_withdrawal(talk, verdict)
+
+    def _as_it_stands(self, lecture: Lecture) -> TalkPlan:
+        site = self._site
+        is_online = lecture.slug in site.slugs
+        size = estimated_size(lecture.recording, self._course.quality)
+        if is_online:
+            size = site.size(name for name in site.files_of(lecture.slug) if not is_slides(name))
+        is_unreachable = lecture.id in self._unreachable
+        return TalkPlan(
+            lecture=lecture,
+            title=self._title(lecture),
+            step=Step.STAY if is_online else Step.NONE,
+            size=size,
+            files=tuple(plan_shared_files(self._course, lecture, site, is_unreachable)),
         )
 
-    def _why_hearing(self, lecture: Lecture, source: Path | None) -> str:
-        """Empty if it has its words. It raises if the lecturer must decide."""
-        if not source and not self._course.present(lecture.recording):
-            raise InputError("its recording is missing")
-        if not source:
-            return (
-                "none of its captions is in the language spoken"
-                if lecture.captions
-                else "it is still to be transcribed"
-            )
-        if not lecture.heard_from:
-            return ""
-        if not self._course.present(lecture.recording):
-            raise InputError("its recording is missing")
-        if not lecture.document:
-            return f"its recording was replaced, and {source.name} was made for the earlier one"
-        if has_corrections(
-            stored_words(self._course, lecture, source, Glossary()), lecture.as_heard
-        ):
-            raise InputError(REPLACED)
-        return "its recording was replaced"
+    def _title(self, lecture: Lecture) -> str:
+        if lecture.title:
+            return lecture.title
+        document = self._course.present(lecture.document)
+        stated = header_of(document).get("title") if document else None
+        return stated if stated and isinstance(stated, str) else self._titles[lecture.id]
 
-    def _is_whole(self, lecture: Lecture) -> bool:
-        names = self._site.files_of(lecture.slug)
-        return f"{lecture.slug}.html" in self._site.cards and all(map(self._site.signature, names))
-
-    def _terms(self, lecture: Lecture) -> tuple[str, ...]:
+    def _as_chosen(self, talk: TalkPlan, unsaved: Transcript | NotReady | None) -> TalkPlan:
+        """Plan what the lecturer chose, as if nothing were protected."""
+        if not talk.lecture.is_published:
+            step = Step.REMOVE if talk.step.is_online else Step.NONE
+            return replace(talk, step=step, note="held back")
+        if isinstance(unsaved, NotReady):
+            return self._as_problem(talk, unsaved.cause)
+        if talk.lecture.id in self._unreachable:
+            return self._as_problem(talk, "its files cannot be reached now")
         try:
-            paths = [path for file in lecture.slides if (path := self._course.present(file))]
-            return slide_terms(paths, self._request.language)
-        except (InputError, OSError) as error:
-            self.doubts.append(f"{explain(error)}; the talk does without its terms")
-            return ()
+            return self.contents.plan_content(talk, unsaved)
+        except Exception as error:  # one talk's fault must not stop the others' removals
+            return self._as_problem(talk, explain(error, talk.lecture.name))
 
-    def _words(self, lecture: Lecture, source: Path | None, key: object) -> Transcript:
-        assert source
-        key = lecture.id, signature_of(key)
-        if key not in self._read:
-            terms = partial(self._terms, lecture)
-            language = self._request.language
-            self._read[key] = stored_words(
-                self._course, lecture, source, self._glossary, language, terms
+    def _as_problem(self, talk: TalkPlan, cause: str) -> TalkPlan:
+        return replace(
+            talk,
+            step=Step.STAY if talk.lecture.slug in self._site.slugs else Step.NONE,
+            note=explain(InputError(cause), talk.lecture.name),
+            is_problem=True,
+            needs_hearing=False,
+            stamp=None,
+            media_signature="",
+            words=None,
+        )
+
+    def _with_refusal(self, talk: TalkPlan, verdict: Verdict) -> TalkPlan:
+        lecture = talk.lecture
+        is_built = talk.step.is_up_to_date
+        exposes = verdict.describe(is_built) if lecture.is_published else ""
+        talk = replace(talk, exposes=exposes, protection=verdict.protection)
+        is_allowed = lecture.id in self._request.allows_restored
+        if self._shown is not None:  # the lecturer agreed only to what was shown
+            shown = self._shown.get(lecture.id)
+            is_allowed = is_allowed and shown is not None and shown.exposes == exposes
+        if not (is_built and exposes) or is_allowed:
+            return talk
+        cause = f"publishing it {WOULD_EXPOSE} {exposes}"
+        if talk.needs_hearing:
+            cause = f"it has no words now, and transcribing it {WOULD_EXPOSE} {exposes}"
+        return replace(self._as_problem(talk, cause), is_refused=True)
+
+    def _why_not_as_shown(self, talk: TalkPlan) -> str:
+        """Return why the talk is more than the lecturer saw. Further cuts are no reason."""
+        if self._shown is None:
+            return ""
+        shown = self._shown.get(talk.lecture.id)
+        if shown and shown.is_problem:
+            return shown.note.removesuffix(offline_note(""))
+        if not (shown and shown.stamp and talk.stamp):
+            return _CHANGED_SINCE_SHOWN
+        if shown.stamp.wording != talk.stamp.wording or exposed(shown.removed, talk.removed):
+            return _CHANGED_SINCE_SHOWN
+        return ""
+
+    def _with_withdrawal(self, talk: TalkPlan, verdict: Verdict) -> TalkPlan:
+        """Decide whether its files online must go, and what then becomes of it and its slides."""
+        site = self._site
+        slug = talk.lecture.slug
+        still_held = verdict.held_files if talk.is_problem else ()
+        files = [withhold(file, site) if file in still_held else file for file in talk.files]
+        if talk.step.is_online and slug in site.slugs:
+            staying = {shared.name for shared in files if shared.step.is_online}
+            is_withdrawn = (
+                verdict.removes_more
+                or not staying.issuperset(site.talks[slug].decks)
+                or (talk.is_problem and (verdict.is_held or verdict.should_lack_more))
             )
-        return self._read[key]
-
-    def _files(self, talk: TalkPlan) -> Iterator[FilePlan]:
-        lecture, counts = talk.lecture, Counter[str]()
-        for file in lecture.slides:
-            is_here = bool(self._course.present(file))
-            if not (is_here or (file.is_published and lecture.id in self._unreachable)):
-                continue
-            kind = suffix_of(file.name)
-            counts[kind] += 1
-            number = f"-{counts[kind]}" if counts[kind] > 1 else ""
-            name = f"files/{lecture.slug}.slides{number}.{kind}"
-            signature = signature_of(_content(file), _LAYOUT)
-            if not (file.is_published and talk.step.is_online):
-                step = Step.REMOVE if name in self._site.files else Step.NONE
-            elif name not in self._site.files:
-                step = Step.ADD if is_here else Step.NONE
-            elif self._site.signature(name) == signature:
-                step = Step.SAME
-            else:
-                step = Step.CHANGE if is_here else Step.STAY
-            yield FilePlan(file, name, signature, step)
+            talk = replace(talk, is_withdrawn=is_withdrawn)
+        if talk.is_forced_offline:
+            talk = replace(talk, step=Step.REMOVE, note=offline_note(talk.note))
+        if not talk.step.is_online:
+            files = [withhold(shared, site) for shared in files]
+        return replace(talk, files=tuple(files))

@@ -113,15 +113,20 @@ def test_a_kill_leaves_the_old_site(course, tmp_path):
     before = state_of(site)
     save(video(course / "Lecture 4.avi", "-s", "640x480", seconds=40))
     with subprocess.Popen([*COMMAND, "publish", course, "-d", site]) as process:
-        wait_until(lambda: any(site.glob(".*/*.part")))
+        wait_until(lambda: any(tmp_path.glob(".pausemark-staging*/*/*.part")))
         process.kill()
-    assert {n: time for n, time in state_of(site).items() if n in before} == before
-    assert not (site / "lecture-4.html").exists()
+    untouched = before.keys() - {".pausemark-site.json"}
+    assert all(state_of(site)[name] == before[name] for name in untouched)
+    assert state_of(site).keys() == before.keys()
     check_is_whole(site)
+    for path in course.glob("Lecture 4.*"):
+        path.unlink()
+    pausemark("publish", course, "-d", site)
+    assert not list(tmp_path.glob(".pausemark*"))
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"), [("{", "damaged"), ('{"version": 3}', "newer"), ("[]", "damaged")]
+    ("content", "cause"), [("{", "damaged"), ('{"version": 4}', "newer"), ("[]", "damaged")]
 )
 def test_a_damaged_or_newer_course_file_is_named(course, content, cause):
     (course / "pausemark-course.json").write_text(content)
@@ -187,4 +192,4 @@ def test_a_student_searches_follows_a_hit_and_sees_a_caption(browser, address_of
     find("[rel=prev]").send_keys(Keys.ENTER)
     wait_until(lambda: browser.title == "Lecture 3")
     assert not browser.get_log("browser")
-    assert json.loads((site / ".pausemark-site.json").read_bytes())["version"] == 2
+    assert json.loads((site / ".pausemark-site.json").read_bytes())["version"] == 3

@@ -179,7 +179,7 @@ def test_a_course_and_a_site_of_version_1_keep_everything(tmp_path, site):
     (course / "Intro.srt").write_bytes(b"\0\1")  # so that one talk must stay as version 1 wrote it
     pausemark("publish", course, "-d", site, status=1)
     record = compare_course(course)
-    assert json.loads((course / "pausemark-course.json").read_bytes())["version"] == 2
+    assert json.loads((course / "pausemark-course.json").read_bytes())["version"] == 3
     assert (record.course.title, record.course.terms) == ("Earth", ("tides => Tides",))
     assert [(one.name, one.title) for one in record.listed] == [
         ("Week 1.mp4", ""),

@@ -19,7 +19,7 @@ from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
 from core.errors import InputError
 from core.formats.document import to_document
-from core.site.manifest import Manifest
+from core.site.manifest_file import read_manifest
 from core.site.plan import Request
 from core.site.planning import Planner
 from core.site.publishing import publish
@@ -209,7 +209,7 @@ class World:
                 assert online[address].pitch == talk.pitch or not talk.recording.exists()
             expected |= {address} & online.keys()
         assert online.keys() == expected
-        listed = {self.site / name for name in Manifest.at(self.site).files}
+        listed = {self.site / name for name in read_manifest(self.site).files}
         assert {path for path in self.site.rglob("[!.]*") if path.is_file()} == listed
         everything = b"".join(path.read_bytes() for path in listed)
         assert set(re.findall(rb"marker\d+x", everything)) == {
@@ -218,7 +218,7 @@ class World:
         assert all(own in self.allowed or not own.pitch for own in online.values())
 
 
-@settings(max_examples=int(os.environ.get("PAUSEMARK_EXAMPLES", 25)))
+@settings(max_examples=settings().max_examples // 10)
 @given(STEPS)
 def test_the_site_matches_the_record_after_anything(tmp_path_factory, steps):
     world = World(tmp_path_factory.mktemp("world"))

@@ -1,0 +1,49 @@
+"""The links on a talk's page, which follow from the manifest and can change without its words."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import PurePosixPath
+
+from core.course.names import suffix_of
+from core.files import safe_name
+from core.publishing.page import Link, Surroundings, with_surroundings
+from core.publishing.wording import wording_for
+from core.site.manifest import INDEX, Manifest, is_slides, page_file, talk_file
+
+
+def downloads(slug: str, files: Sequence[str], title: str, language: str) -> list[Link]:
+    """Return links to those of a talk's files that students may save."""
+    wording = wording_for(language)
+    labels = {
+        talk_file(slug, "srt"): f"{wording['subtitles']} (SRT)",
+        talk_file(slug, "docx"): wording["word"],
+    }
+    for name in filter(is_slides, files):
+        kind = suffix_of(name).upper()
+        labels[name] = f"{wording['notes' if kind == 'DOCX' else 'slides']} ({kind})"
+    return [
+        Link(name, label, saved_as=safe_name(title) + PurePosixPath(name).suffix)
+        for name, label in labels.items()
+        if name in files
+    ]
+
+
+def neighbours(slugs: Sequence[str]) -> Iterator[tuple[str, str, str]]:
+    """Yield each slug between the one before it and the one after it, which may be ""."""
+    return zip(["", *slugs], slugs, [*slugs[1:], ""], strict=False)
+
+
+def relink(page: bytes, site: Manifest, before: str, slug: str, after: str) -> bytes:
+    """Return a talk's page with today's links. A neighbour that is not in the site gets none."""
+
+    def link_to(other: str) -> Link | None:
+        return Link(page_file(other), site.talks[other].card.title) if other in site.talks else None
+
+    talk = site.talks[slug]
+    around = Surroundings(
+        home=Link(INDEX, site.title),
+        before=link_to(before),
+        after=link_to(after),
+        downloads=downloads(slug, talk.files, talk.card.title, talk.card.language),
+    )
+    html = with_surroundings(page.decode(errors="replace"), around, talk.card.language)
+    return html.encode(errors="replace")

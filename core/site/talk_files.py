@@ -1,0 +1,216 @@
+"""Writing one talk's files: its page, recording, subtitles, Word file, pictures and search data."""
+
+import gc
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import av
+
+from audio.errors import AudioError
+from core import VERSION
+from core.chapters.headings import with_chapters
+from core.course.names import suffix_of
+from core.course.record import File
+from core.errors import InputError, explain
+from core.files import write_atomically
+from core.formats.subtitle_files import published_cues, srt_of
+from core.formats.writers import as_shown
+from core.media.copying import open_source
+from core.media.for_browsers import (
+    PLAYED_SUFFIXES,
+    form_for_browsers,
+    still_picture,
+    write_for_browsers,
+)
+from core.publishing.notes import Figure
+from core.publishing.outline import paragraphs
+from core.publishing.page import Media, Surroundings, lecture_page
+from core.publishing.page_recording import misfit_of_times
+from core.publishing.word import to_docx
+from core.redaction.public import PublicTranscript
+from core.site import index
+from core.site.folder import SiteFolder
+from core.site.links import downloads
+from core.site.manifest import TalkEntry, page_file, search_file, talk_file
+from core.site.plan import Plan, Progress, TalkPlan
+from core.site.signatures import digest_bytes, signature_of
+from core.site.withdrawal import still_signature
+from core.slides.deck import pages_of
+from core.slides.figures import figures_for
+from core.transcript import Transcript
+
+_WORD_LAYOUT = 2  # raise it when the Word file is laid out otherwise
+
+
+def check_is_unchanged(path: Path, seen: File | None) -> None:
+    """Raise unless the file is the one that the plan was made for."""
+    status = path.stat()
+    if not seen or (status.st_size, status.st_mtime_ns) != seen.stamp:
+        raise InputError(f"{path}: it changed while the course was being published")
+
+
+def _length(recording: Path) -> float:
+    with suppress(AudioError), open_source(recording) as source:
+        return float((source.duration or 0) / av.time_base)
+    return 0.0
+
+
+class TalkWriter:
+    """This stages the files of one talk, apart from its shared slides and its page's links."""
+
+    def __init__(self, plan: Plan, talk: TalkPlan, site: SiteFolder, progress: Progress) -> None:
+        self._plan = plan
+        self._talk = talk
+        self._slug = talk.lecture.slug
+        self._site = site
+        self._progress = progress
+        self._files = [page_file(self._slug)]
+        self.left_out: list[str] = []
+        self.cautions: list[str] = []
+
+    def write(self, words: Transcript) -> tuple[TalkEntry, bytes]:
+        """Return the talk's entry, and its page, which the caller adds once it knows the links."""
+        title = self._talk.title
+        page = page_file(self._slug)
+        self._site.live.check_is_ours(page)
+        shown, figures = self._redact_and_place_slides(words)
+        media = self._add_player(shown)
+        misfit = misfit_of_times(words)
+        if misfit and media.link:
+            self.cautions.append(f"{title}: {misfit}")
+        picture = media.poster or self._add_bytes("svg", index.outline_picture(shown))
+        self._add_word_file(shown, figures)
+        cues = published_cues(shown, self._plan.request.options.cues) if shown.timed else []
+        if cues:
+            self._add_bytes("srt", srt_of(cues))
+        card = index.card_for(shown, title, picture, media.seconds)
+        around = Surroundings(downloads=downloads(self._slug, self._files, title, card.language))
+        data_file = talk_file(self._slug, "data.js")
+        html, data = lecture_page(shown, title, media, cues, around, data_file, figures)
+        if data:
+            self._add_bytes("data.js", data)
+        self._site.add_bytes(
+            search_file(self._slug), index.search_data(shown, page, title, figures)
+        )
+        entry = TalkEntry(
+            card=card,
+            files=(*self._files, search_file(self._slug)),
+            redactions=self._talk.removed,
+            stamp=None if self.left_out else self._talk.stamp,
+        )
+        return entry, html
+
+    def _add(self, name: str, signature: str, write: Callable[[Path], object]) -> Path:
+        path = self._site.add(name, signature, write)
+        self._files.append(name)
+        return path
+
+    def _add_bytes(self, ending: str, data: bytes) -> str:
+        name = talk_file(self._slug, ending)
+        self._site.add_bytes(name, data)
+        self._files.append(name)
+        return name
+
+    def _redact_and_place_slides(self, words: Transcript) -> tuple[PublicTranscript, list[Figure]]:
+        """Return the words as published, and the slides. Damaged slides cost only themselves."""
+        course = self._plan.course
+        request = self._plan.request
+        progress = partial(self._progress, f"Finding the slides of {self._talk.title}")
+        try:
+            pages_of(words.decks)
+        except (InputError, OSError) as error:
+            self.cautions.append(f"{explain(error)}; the search does without its text")
+            words = replace(words, decks=())
+        if request.accepts_chapters:
+            words = with_chapters(words, progress)
+        shown = as_shown(words, request.options)
+        may_show_video = course.quality != "sound"
+        figures = figures_for(words, shown, progress, course.shows_slides, may_show_video)
+        for number, figure in enumerate(figures, 1):
+            if figure.jpeg:
+                name = self._add_bytes(f"slide-{number}.jpg", figure.jpeg)
+                figures[number - 1] = figure._replace(address=name)
+        return shown, figures
+
+    def _add_word_file(self, shown: PublicTranscript, figures: Sequence[Figure]) -> None:
+        title = self._talk.title
+        has_timestamps = self._plan.request.options.timestamps
+        # A Word file holds the time at which it was made, so what goes into it is compared instead.
+        signature = signature_of(
+            (VERSION, _WORD_LAYOUT, title, shown.language, shown.variant, has_timestamps),
+            [
+                (part.heading, part.speaker, str(part.start), part.text)
+                for part in paragraphs(shown)
+            ],
+            [
+                (int(slide.word), slide.caption, slide.text, digest_bytes(slide.jpeg))
+                for slide in figures
+                if slide.is_shown
+            ],
+        )
+
+        def write(target: Path) -> None:
+            write_atomically(target, to_docx(shown, title, has_timestamps, figures))
+            # python-docx leaves cycles that hold megabytes of XML, unseen by the collector.
+            gc.collect(generation=1)
+
+        self._add(talk_file(self._slug, "docx"), signature, write)
+
+    def _add_player(self, shown: PublicTranscript) -> Media:
+        """Add the recording. If it is unreadable, a new talk goes without, and an old one fails."""
+        try:
+            return self._add_recording(shown)
+        except AudioError as error:
+            online = self._site.live.files_of(self._slug)
+            if any(suffix_of(name) in PLAYED_SUFFIXES for name in online):
+                raise
+            self.left_out.append(f"{explain(error)}; its text is published without it")
+            return Media()
+
+    def _free_name(self, suffix: str) -> str:
+        """Return a name for the recording or its still that no other talk's page uses."""
+        name = talk_file(self._slug, suffix)
+        live = self._site.live
+        others = [talk for talk in self._plan.talks if talk is not self._talk]
+        wanted = {talk.media_signature for talk in others if talk.media_signature}
+        is_wanted = live.signature(name) in wanted | set(map(still_signature, wanted))
+        if is_wanted or any(name in live.files_of(talk.lecture.slug) for talk in others):
+            return talk_file(self._slug, f"{self._talk.media_signature[:6]}.{suffix}")
+        return name
+
+    def _add_recording(self, shown: PublicTranscript) -> Media:
+        signature = self._talk.media_signature
+        quality = self._plan.course.quality
+        source = shown.recording
+        if not (signature and shown.timed):
+            return Media()
+        name = self._site.name_with(signature)
+        picture = self._site.name_with(still_signature(signature))
+        if name:
+            is_video = bool(picture) or suffix_of(name) == "mp4"
+        elif source:
+            form = form_for_browsers(source, shown.heard_tracks, quality, shown.media)
+            name = self._free_name(form.suffix)
+            is_video = form.is_video
+        else:
+            return Media()
+
+        def write_copy(target: Path) -> None:
+            assert source
+            check_is_unchanged(source, self._talk.lecture.recording)
+            progress = partial(self._progress, f"Preparing {source.name}")
+            write_for_browsers(source, shown.heard_tracks, target, progress, quality, shown.media)
+
+        def write_still(target: Path) -> None:
+            write_atomically(target, still_picture(copy))
+
+        copy = self._add(name, signature, write_copy)
+        if not is_video:
+            return Media(name, seconds=_length(copy))
+        picture = picture or self._free_name("jpg")
+        still = self._add(picture, still_signature(signature), write_still)
+        poster = picture if still.stat().st_size else ""
+        return Media(name, is_video=True, poster=poster, seconds=_length(copy))

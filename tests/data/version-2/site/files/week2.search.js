@@ -1,0 +1,1 @@
+﻿(window.pausemark ??= []).push(["passages",["week2.html","Tides",[["Tides",""],["Ice & \u003csnow>","t=0.05"],["Tides rise and then they fall.","t=0.05"],["Tides\nUniversity of Somewhere\n- They rise and fall","t=0.05"]]]]);
