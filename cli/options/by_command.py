@@ -170,7 +170,7 @@ def publish(parser: ArgumentParser) -> None:
         "--zip",
         type=Path,
         metavar="FILE",
-        help="also pack the site for Moodle or Canvas (SCORM 1.2)",
+        help="also pack the site as one zip, to unzip in Moodle or Canvas",
     )
     add("--take-over", action="store_true", help="replace another course's site")
     add = parser.add_argument_group("choices, which the course keeps").add_argument

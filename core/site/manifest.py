@@ -113,6 +113,16 @@ class Manifest:
         """Return the slugs of the talks whose pages are there."""
         return {slug for slug in self.talks if (self.folder / page_file(slug)).is_file()}
 
+    @staticmethod
+    def at(folder: Path) -> "Manifest":
+        from core.site.manifest_file import read_manifest
+
+        return read_manifest(folder)
+
+    @property
+    def addresses(self) -> set[str]:
+        return self.slugs
+
     def check_is_ours(self, name: str) -> None:
         path = self.folder / name
         if name not in self.files and os.path.lexists(path):
