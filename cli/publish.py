@@ -5,9 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from core.redaction.inheriting import carry_over
-from core.redaction.redactions import with_redactions
-
 from cli.console import printable, say
 from cli.jobs import Bars, Terminal
 from cli.options.to_core import export_options_of, glossary_of, hearing_of
@@ -26,6 +23,8 @@ from core.errors import InputError, explain
 from core.files import check_folder, write_atomically
 from core.formats.document import to_document
 from core.glossary import Glossary
+from core.redaction.inheriting import carry_over
+from core.redaction.redactions import with_redactions
 from core.site.build import Report
 from core.site.claiming import OtherCourseError
 from core.site.plan import Plan, Request, TalkPlan, size_cautions, size_text

@@ -14,7 +14,8 @@ from core.redaction.redactions import Redactions, exposed, redactions_of
 from core.site.claiming import claim
 from core.site.manifest import Manifest, is_slides
 from core.site.manifest_file import read_manifest
-from core.site.plan import Plan, Progress, Request, Step, TalkPlan, offline_note
+from core.site.plan import Plan, Request, Step, TalkPlan, offline_note
+from core.site.plan import Progress as Progress
 from core.site.protection import Protections, Verdict
 from core.site.scorm import outdated_packages
 from core.site.shared_files import plan_shared_files, withhold

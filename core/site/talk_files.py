@@ -29,7 +29,7 @@ from core.publishing.notes import Figure
 from core.publishing.outline import paragraphs
 from core.publishing.page import Media, Surroundings, lecture_page
 from core.publishing.page_recording import misfit_of_times
-from core.publishing.word import to_docx
+from core.publishing.word import docx_of
 from core.redaction.public import PublicTranscript
 from core.site import index
 from core.site.folder import SiteFolder
@@ -153,7 +153,7 @@ class TalkWriter:
         )
 
         def write(target: Path) -> None:
-            write_atomically(target, to_docx(shown, title, has_timestamps, figures))
+            write_atomically(target, docx_of(shown, title, has_timestamps, figures))
             # python-docx leaves cycles that hold megabytes of XML, unseen by the collector.
             gc.collect(generation=1)
 

@@ -147,7 +147,8 @@ def test_corrections_for_a_replaced_recording_are_asked_about(course, site, publ
     for number in (1, 2):
         write(course / f"week{number}.wav", opening()[9 + number :])
     assert "--keep-words" in publish(status=1)
-    assert state_of(site) == before
+    changed = {name for name, _ in state_of(site).items() ^ before.items()}
+    assert changed == {".pausemark-site.json"}  # which now knows the talks by both recordings
     publish("--keep-words", "week1", "--hear-again", "week2", "--quick")
     assert holds(site, "glaciers")
     assert "Good morning" in (site / "week2.html").read_text("utf-8")

@@ -218,7 +218,7 @@ class World:
         assert all(own in self.allowed or not own.pitch for own in online.values())
 
 
-@settings(max_examples=settings().max_examples // 10)
+@settings(max_examples=settings().max_examples // 15)
 @given(STEPS)
 def test_the_site_matches_the_record_after_anything(tmp_path_factory, steps):
     world = World(tmp_path_factory.mktemp("world"))

@@ -19,7 +19,6 @@ from pathlib import Path
 import av
 import numpy as np
 import pytest
-from core.redaction.inheriting import carry_over
 
 from audio.signal import RATE
 from core.course.choosing import with_tick
@@ -28,6 +27,7 @@ from core.formats.document import to_document
 from core.own_names import COURSE_FILE
 from core.redaction.edges import with_words_removed
 from core.redaction.edit_list import with_edit
+from core.redaction.inheriting import carry_over
 from core.site.claiming import OtherCourseError
 from core.site.plan import Request
 from core.site.planning import Planner
@@ -406,7 +406,7 @@ def live_through(root, seed, steps):
     world.check_all_can_come_back()
 
 
-@pytest.mark.seeds(3, 30)
+@pytest.mark.seeds(2, 30)
 def test_what_was_removed_stays_off_the_site_after_anything(tmp_path, seed):
     live_through(tmp_path, seed, steps=12)
 
