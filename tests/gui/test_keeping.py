@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -117,7 +118,8 @@ def test_a_moved_recording_can_be_pointed_to(user, tmp_path):
 
 
 def test_a_newer_document_is_explained_and_not_touched(user, document):
-    document.write_bytes(newer := document.read_bytes().replace(b'"version":4', b'"version":9'))
+    newer = json.dumps(json.loads(document.read_bytes()) | {"version": 99}).encode()
+    document.write_bytes(newer)
     assert user.open(document).state == State.FAILED
     assert "newer Pausemark" in user.window.progress.message.text()
     user.keys("Ctrl+S")
