@@ -14,7 +14,7 @@ from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings import load_settings
-from core.transcript import CUT, MUTE
+from core.transcript import CUT, HIDE, MUTE
 from gui import presets, theme
 from gui.commands import Commands
 from gui.dialogs.about import show_about
@@ -30,7 +30,7 @@ Standard = QKeySequence.StandardKey
 _Condition = Callable[[], object]
 _CONTEXT = (
     ("Cut", "Copy", "Paste"),
-    ("Cut from the Recording", "Mute in the Recording", "Restore"),
+    ("Cut from the Recording", "Mute in the Recording", "Hide Picture", "Restore"),
     ("Listen Again", "Heading"),
 )
 
@@ -212,8 +212,15 @@ class Menus:
             ("&Mute in the Recording", MUTE, "Ctrl+Shift+U"),
         ):
             add(title, self._on_page(partial(EditorPage.remove, kind=kind)), key, when=can_cut)
+        add(
+            "Hide Picture",
+            self._on_page(partial(EditorPage.remove, kind=HIDE)),
+            "Ctrl+Shift+B",
+            when=on_editor(lambda editor: editor.cutting.can_hide_picture),
+        )
         has_edits = on_editor(lambda editor: editor.talk.transcript.edits)
         add("R&estore", on_editor(lambda editor: editor.cutting.restore()), when=has_edits)
+        add("List of Cuts", self._on_page(EditorPage.show_redactions), "Ctrl+6")
         add("Cut S&ilences…", self._on_page(EditorPage.offer_silences), when=can_cut)
         self._menu.addSeparator()
         add("&Heading…", self._on_page(lambda page: page.labelling.edit_heading()), "Ctrl+Shift+H")

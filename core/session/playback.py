@@ -25,6 +25,7 @@ class Playback:
         self.is_playing = False
         self.has_player = True  # until one is found to be missing
         self.speed = 1.0  # the user's own
+        self.plays_removed = False  # an excerpt as it was recorded, whatever the edits
         self._pace = 1.0
         self._stop_at: float | None = None
         self.source_changed = Event[()]()
@@ -52,7 +53,12 @@ class Playback:
     @property
     def is_silent(self) -> bool:
         moments = self.position, self.position + _AHEAD_S * self.rate
-        return any(interval_at(self.edits.mutes, moment) for moment in moments)
+        is_muted = any(interval_at(self.edits.mutes, moment) for moment in moments)
+        return is_muted and not self.plays_removed
+
+    @property
+    def is_picture_hidden(self) -> bool:
+        return bool(interval_at(self.edits.hidden, self.position)) and not self.plays_removed
 
     def set_source(self, source: Source) -> None:
         if source != self.source:
@@ -73,22 +79,38 @@ class Playback:
             self.state_changed.emit()
 
     def seek(self, seconds: float) -> None:
-        self.position, self._stop_at = max(seconds, 0.0), None
+        played_removed = self.plays_removed
+        self.position = max(seconds, 0.0)
+        self._stop_at = None
+        self.plays_removed = False
         self.sought.emit()
         self.moved.emit(self.position)
         self._skip_cut()
+        if played_removed:
+            self.state_changed.emit()
 
     def play(self, start: float | None = None, stop_at: float | None = None) -> None:
         if start is not None:
             self.is_playing = False  # so that no one takes the jump for listening
             self.seek(start)
         self.is_playing = self.can_play
+        self.plays_removed = False
         self._stop_at = stop_at if self.is_playing else None
         self._skip_cut()
         self.state_changed.emit()
 
+    def play_removed(self, start: float, stop_at: float) -> None:
+        """Play an excerpt with what is cut, muted or hidden in it."""
+        self.pause()
+        self.seek(start)
+        if self.can_play:
+            self.is_playing = self.plays_removed = True
+            self._stop_at = stop_at
+            self.state_changed.emit()
+
     def pause(self) -> None:
-        self.is_playing, self._stop_at = False, None
+        self.is_playing = self.plays_removed = False
+        self._stop_at = None
         self.state_changed.emit()
 
     def toggle(self) -> None:
@@ -105,7 +127,7 @@ class Playback:
     def _skip_cut(self) -> None:
         moments = self.position + _AHEAD_S * self.rate, self.position
         cut = next(filter(None, (interval_at(self.edits.cuts, at) for at in moments)), None)
-        if cut and self.is_playing:
+        if cut and self.is_playing and not self.plays_removed:
             self.position = cut[1]
             self.sought.emit()
             self.moved.emit(self.position)

@@ -31,10 +31,13 @@ _KEYS_OUTSIDE_MENUS = {
         ("Shift+Enter", "Break the line at the caret"),
         ("Escape", "Leave it as it was"),
     ),
+    "In the list of cuts": (
+        ("Up, Down", "Go to each in the text"),
+        ("Enter, Space", "Play what was removed"),
+    ),
     "With the mouse": (
         ("Ctrl+click", "Play from that word"),
         ("Right click", "A word’s offers"),
-        ("A click on struck words", "Restore them"),
         ("A drag on the waveform", "Select a stretch, which Delete cuts"),
     ),
 }

@@ -38,6 +38,7 @@ from gui.editor.header import Header
 from gui.editor.labelling import Labelling
 from gui.editor.outline_panel import OutlinePanel
 from gui.editor.player import Player
+from gui.editor.redactions_panel import RedactionsPanel
 from gui.editor.review_panel import ReviewPanel
 from gui.editor.subtitles.editor import SubtitleEditor
 from gui.editor.subtitles.video import VideoPane
@@ -54,6 +55,8 @@ _LARGE_VIDEO_SHARE = 0.6
 _TEXT_WIDTH = 560  # the video gives way until the text has so much
 _LEAST_TEXT_WIDTH = 500  # beside a large video: a whole line of a subtitle
 _WORDS_EXPLAINED = 12
+_CHAPTERS_TAB = 1
+_CUTS_TAB = 2
 _RECOUNT_MS = 250  # counting a long talk's places would slow each key
 _REPLACED = (
     "The recording was replaced after these words were corrected. Until you choose, the site "
@@ -88,6 +91,7 @@ class EditorPage(QWidget):
         self.video = VideoPane(fixtures.player, model.playback, self.subtitles.cues, own)
         self.views = QStackedWidget()
         self.outline = OutlinePanel(model)
+        self.redactions = RedactionsPanel(model, self._subscriptions)
         self.tabs = QTabWidget()
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=3)
         self._recount = QTimer(self, interval=_RECOUNT_MS, singleShot=True)
@@ -101,6 +105,7 @@ class EditorPage(QWidget):
         self._refresh(is_typed=False)
         self._show_progress()
         self._show_offer()
+        self._count_redactions()
 
     def _lay_out(self) -> None:
         self.views.addWidget(self.text)
@@ -113,6 +118,7 @@ class EditorPage(QWidget):
         self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.tabs.addTab(frame("", column(10, self.panel, STRETCH, self.tuning)), "Check")
         self.tabs.addTab(frame("", column(10, self.outline)), "Chapters")
+        self.tabs.addTab(frame("", column(10, self.redactions)), "Cuts")
         controls.setWidget(frame("", column(self.tabs, self.subtitles.panel, margin=10)))
         side = frame("", column(self.video, controls, spacing=0))
         side.setMinimumWidth(max(_LEAST_SIDE_WIDTH, 15 * self.fontMetrics().height()))
@@ -150,6 +156,10 @@ class EditorPage(QWidget):
         self.panel.silences_wanted.connect(self.offer_silences)
         self.transport.removal_wanted.connect(self.remove)
         model.cutting.said.connect(self._banner.mention)
+        model.cutting.warned.connect(partial(self._banner.tell, topic="restored", of_talk=True))
+        model.cutting.changed.connect(self._count_redactions)
+        model.cutting.changed.connect(self.video.update)
+        model.mutes.changed.connect(self._show_mute_offer)
         self.chooser.example_wanted.connect(model.play_place)
         self.chooser.taken.connect(model.review.take_offer)
         self.tuning.tuned.connect(model.tune)
@@ -176,9 +186,10 @@ class EditorPage(QWidget):
         self._subscriptions.end()
         self._recount.stop()
         self.outline.refreshing.stop()
+        self.redactions.refreshing.stop()
         self.subtitles.cues.close()
         self.transport.waveform.close_source()
-        for topic in ("term", "recording", "replaced"):
+        for topic in ("term", "mute", "recording", "replaced"):
             self._banner.withdraw(topic)
         self.hide()
         self.deleteLater()
@@ -208,8 +219,13 @@ class EditorPage(QWidget):
 
     def show_outline(self) -> None:
         self.model.turn_to_text()
-        self.tabs.setCurrentIndex(1)
+        self.tabs.setCurrentIndex(_CHAPTERS_TAB)
         self.outline.list.setFocus()
+
+    def show_redactions(self) -> None:
+        self.model.turn_to_text()
+        self.tabs.setCurrentIndex(_CUTS_TAB)
+        self.redactions.list.setFocus()
 
     def locate_recording(self) -> None:
         kinds, window = name_filter("Recordings", RECORDING_SUFFIXES), self.window()
@@ -245,8 +261,9 @@ class EditorPage(QWidget):
         self.views.setCurrentIndex(int(shown))
         self.tabs.setVisible(not shown)
         self.subtitles.set_active(shown, page.current)
-        is_in_outline = not shown and self.outline.isAncestorOf(self.focusWidget() or self)
-        if not (self._fixtures.find_bar.has_keyboard or is_in_outline):
+        focused = self.focusWidget() or self
+        is_in_list = self.outline.isAncestorOf(focused) or self.redactions.isAncestorOf(focused)
+        if not (self._fixtures.find_bar.has_keyboard or (is_in_list and not shown)):
             (self.subtitles.table if shown else self.text).setFocus()
         self.next_step_changed.emit()
         if cue and not shown and page.current not in cue.words:
@@ -315,6 +332,16 @@ class EditorPage(QWidget):
         self._banner.withdraw("term")
         if offer := self.model.terms.offer:
             self._banner.offer(offer.question, offer.answers, "term")
+
+    def _show_mute_offer(self) -> None:
+        self._banner.withdraw("mute")
+        if offer := self.model.mutes.offer:
+            self._banner.offer(offer.question, offer.answers, "mute")
+
+    def _count_redactions(self) -> None:
+        count = len(self.model.cutting.bands)
+        self.tabs.setTabText(_CUTS_TAB, f"Cuts ({count})" if count else "Cuts")
+        self._banner.withdraw("restored")  # it was about an earlier state
 
     def _show_prompt(self) -> None:
         self.chooser.show_prompt(self.model.prompt)

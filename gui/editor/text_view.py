@@ -78,7 +78,6 @@ class TextView(WordPage):
         super().__init__(model.page.map)
         self._shown = self._page.transcript  # the version that the user sees
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.viewport().setMouseTracking(True)
         self._show_selection(reveal=False)
         self.document().contentsChange.connect(self._note_change)
         self.cursorPositionChanged.connect(self._tell_selection)
@@ -296,32 +295,10 @@ class TextView(WordPage):
             super().mouseDoubleClickEvent(event)
             self._tell_selection()  # on an empty line, Qt moves the caret without a signal
 
-    def _struck_at(self, point: QPoint) -> int | None:
-        """The word under the pointer, if it is cut or muted."""
-        if not (self.transcript.edits and self.is_settled and self.transcript.words):
-            return None
-        index = self.map.word_at(self.cursorForPosition(point).position())
-        place = self.map.place(index)
-        is_on_it = any(rect.contains(point) for rect in self.rects(place.start, place.end))
-        return index if is_on_it and self._model.cutting.is_removed(index) else None
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        super().mouseMoveEvent(event)
-        is_struck = not event.buttons() and self._struck_at(event.position().toPoint()) is not None
-        shape = Qt.CursorShape.PointingHandCursor if is_struck else Qt.CursorShape.IBeamCursor
-        self.viewport().setCursor(shape)
-        self.setToolTip("Click to restore" if is_struck else "")
-
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:  # the middle one would paste
             super().mouseReleaseEvent(event)
-            if self.textCursor().hasSelection():
-                return
-            if (struck := self._struck_at(event.position().toPoint())) is not None and not (
-                event.modifiers()
-            ):
-                self._model.cutting.restore(struck)
-            else:
+            if not self.textCursor().hasSelection():
                 self._is_pointing = False  # the word stays under the pointer
                 self._model.click(bool(event.modifiers() & _JUMP_KEYS))
                 self._is_pointing = True

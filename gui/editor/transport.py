@@ -10,7 +10,7 @@ from core.session.editor.editor import Editor
 from core.session.editor.listening import SKIP_S
 from core.session.events import Subscriptions
 from core.session.loop import Loop
-from core.transcript import CUT, MUTE
+from core.transcript import CUT, HIDE, MUTE
 from gui.editor.waveform import Waveform
 from gui.widgets import button, column, icon_button, label, row
 
@@ -18,7 +18,7 @@ SPEEDS = (0.75, 1.0, 1.25, 1.5, 1.75, 2.0)
 ZOOM_STEP = 1.6
 _CUT_TIP = "Take what is selected out of the recording (Ctrl+Shift+X)"
 _MUTE_TIP = "Silence what is selected, and keep the picture (Ctrl+Shift+U)"
-_RESTORE_TIP = "Bring back the cut or muted passage that is selected, or at the playhead"
+_HIDE_TIP = "Blank the video over what is selected, and keep the sound (Ctrl+Shift+B)"
 
 
 class Transport(QFrame):
@@ -51,14 +51,12 @@ class Transport(QFrame):
             spacing=2,
         )
         self._cutting = model.cutting
-        cut, mute = (partial(self.removal_wanted.emit, kind) for kind in (CUT, MUTE))
+        cut, mute, hide = (partial(self.removal_wanted.emit, kind) for kind in (CUT, MUTE, HIDE))
         self.cut_button = button("Cut", cut, tip=_CUT_TIP, icon="scissors")
         self.mute_button = button("Mute", mute, tip=_MUTE_TIP, icon="volume-x")
-        self.restore_button = button(
-            "Restore", model.cutting.restore, tip=_RESTORE_TIP, icon="undo-2"
-        )
+        self.hide_button = button("Hide Picture", hide, tip=_HIDE_TIP, icon="eye-off")
         edits = column(
-            row(self.cut_button, self.mute_button, spacing=4), self.restore_button, spacing=4
+            row(self.cut_button, self.mute_button, spacing=4), self.hide_button, spacing=4
         )
         speed_name = label("Playback speed")
         speed_name.hide()
@@ -82,7 +80,7 @@ class Transport(QFrame):
         self.play_button.show_icon(name.lower())
         self.play_button.setAccessibleName(name)
         self.play_button.setEnabled(self._playback.can_play)
-        for own in (self.cut_button, self.mute_button):
-            own.setEnabled(self._cutting.is_possible)
-        self.restore_button.setEnabled(bool(self._cutting.bands))
+        self.cut_button.setEnabled(self._cutting.is_possible)
+        self.mute_button.setEnabled(self._cutting.is_possible)
+        self.hide_button.setVisible(self._cutting.can_hide_picture)
         self._time.setText(f" {clock(self._playback.position)} of {clock(self.waveform.duration)}")

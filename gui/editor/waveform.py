@@ -123,6 +123,8 @@ class Waveform(QWidget):
         return (seconds - self.start) / self.span * self.width()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
         self._dragged = self._edge_at(event.position().x())
         if not self._dragged:
             self._bands.press(seconds := self._time_at(event.position().x()))

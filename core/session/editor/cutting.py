@@ -1,25 +1,62 @@
-"""Cutting and muting what is selected, in the text or on the waveform, and restoring it."""
+"""Cutting, muting or hiding what is selected, in the text or on the waveform, and restoring it."""
 
-from core.prose import counted
+from collections.abc import Collection
+
+from core.course.following import measured
+from core.course.record import File
+from core.formats.kinds import VIDEO_SUFFIXES, extension
 from core.redaction import edges
 from core.redaction.clocks import edits_on_recording, media_edits
-from core.redaction.edit_list import Removals, without_edits
+from core.redaction.edit_list import Removals, without_edits, words_of
 from core.session.editor.page import Page
+from core.session.editor.redactions import (
+    Redaction,
+    redactions_in,
+    shortened,
+    summary_of,
+    text_at,
+)
 from core.session.events import Event
-from core.session.playback import Playback
+from core.session.playback import Playback, Source
 from core.session.talk import Talk
-from core.transcript import CUT, Edit
+from core.transcript import HIDE, MUTE, Edit, Transcript
 
 _SELECT_FIRST = "Select some words, or drag over the waveform, first"
+_NO_PICTURE = "This recording has no picture to hide"
+_UNDO_HINT = "Edit ▸ Undo takes that back"
+
+
+def _has_picture(source: Source) -> bool:
+    path = source.path
+    if not path or extension(path) not in VIDEO_SUFFIXES:
+        return False
+    return measured(File(path.name), path).has_picture
+
+
+def _newly_removed(before: Transcript, after: Transcript) -> list[int]:
+    """Return the words that only `after` removes. The two differ in their edits alone."""
+    removed_before = Removals(before)
+    removed_after = Removals(after)
+    return [
+        index
+        for index, (old, new) in enumerate(zip(before.words, after.words, strict=True))
+        if removed_after.at(new) and not removed_before.at(old)
+    ]
 
 
 class Cutting:
     def __init__(self, talk: Talk, page: Page, playback: Playback) -> None:
-        self._talk, self._page, self._playback = talk, page, playback
+        self._talk = talk
+        self._page = page
+        self._playback = playback
         self.changed = Event[()]()  # what is selected on the waveform, or the edits
         self.said = Event[str]()
+        self.warned = Event[str]()  # that something removed is back, which was not asked for
+        self.muted = Event[range]()  # the words
         self.stretch: tuple[float, float] | None = None  # selected, on the recording's clock
         self.bands: tuple[Edit, ...] = ()  # the edits, on that clock
+        self.has_picture = False
+        self._source = Source()
         self._basis: object = None
         page.selected.connect(self._follow_selection)
 
@@ -27,13 +64,26 @@ class Cutting:
     def is_possible(self) -> bool:
         return self._page.transcript.timed and bool(self._page.transcript.recording)
 
+    @property
+    def can_hide_picture(self) -> bool:
+        return self.is_possible and self.has_picture
+
+    @property
+    def redactions(self) -> list[Redaction]:
+        return redactions_in(self._page.transcript)
+
     def follow(self) -> None:
-        """After a change that was not typed."""
-        own = self._page.transcript
-        basis = own.edits, own.shift, own.stretch, own.recording, self._playback.source
+        """Bring the bands and the playback up to date, after a change that was not typed."""
+        transcript = self._page.transcript
+        source = self._playback.source
+        if source != self._source:
+            self._source = source
+            self.has_picture = _has_picture(source)
+        basis = transcript.edits, transcript.shift, transcript.stretch, transcript.recording, source
         if basis != self._basis:
-            self._basis, self.bands = basis, edits_on_recording(own)
-            self._playback.edits = media_edits(own)
+            self._basis = basis
+            self.bands = edits_on_recording(transcript)
+            self._playback.edits = media_edits(transcript)
             self.changed.emit()
 
     def select(self, start: float, end: float) -> None:
@@ -52,10 +102,15 @@ class Cutting:
             self.deselect()
 
     def remove(self, kind: str, words: range | None = None) -> None:
-        """With nothing selected on the waveform: `words`, or those selected in the text."""
-        page, basis = self._page, self._page.transcript
-        words = page.selection if words is None and page.has_selection else words
+        """Remove the stretch of the waveform, or else `words`, or else the selected text."""
+        page = self._page
+        basis = page.transcript
+        if words is None and page.has_selection:
+            words = page.selection
         if not self.is_possible:
+            return
+        if kind == HIDE and not self.has_picture:
+            self.said.emit(_NO_PICTURE)
             return
         if self.stretch:
             edited = edges.with_stretch_removed(basis, kind, *self.stretch)
@@ -65,46 +120,60 @@ class Cutting:
             self.said.emit(_SELECT_FIRST)
             return
         self.deselect()
-        if edited.edits != basis.edits:
+        if edited != basis:
             self._talk.edit(basis, edited)
         page.select(page.stop, reveal=False)
+        if kind == MUTE and (muted := _newly_removed(basis, edited)):
+            self.muted.emit(range(muted[0], muted[-1] + 1))
 
-    def _of_words(self, span: range) -> set[Edit]:
+    def _edits_of_words(self, span: range) -> set[Edit]:
+        """Return what removes these words or, if nothing does, what hides their picture."""
         transcript = self._page.transcript
-        words = transcript.words[span.start : span.stop] if transcript.edits else ()
-        return set(filter(None, map(Removals(transcript).at, words))) if words else set()
+        if not transcript.edits:
+            return set()
+        words = transcript.words[span.start : span.stop]
+        return set(filter(None, map(Removals(transcript).at, words))) or {
+            edit
+            for edit in transcript.edits
+            if edit.kind == HIDE and any(index in span for index in words_of(transcript, edit))
+        }
 
     @property
     def selected(self) -> set[Edit]:
-        """With nothing selected, those at the caret, or else at the playhead."""
+        """Return the edits in the selection, or else at the caret, or else at the playhead."""
         page = self._page
-        if not self.stretch and ((found := self._of_words(page.selection)) or page.has_selection):
-            return found
-        start, end = self.stretch or (self._playback.position,) * 2
+        if not self.stretch:
+            in_text = self._edits_of_words(page.selection)
+            if in_text or page.has_selection:
+                return in_text
+        start, end = self.stretch or (self._playback.position, self._playback.position)
         pairs = zip(page.transcript.edits, self.bands, strict=False)
         return {edit for edit, band in pairs if band.start <= end and start <= band.end}
 
-    def is_removed(self, index: int) -> bool:
-        return bool(self._of_words(range(index, index + 1)))
-
-    def restore(self, index: int | None = None) -> None:
-        """The edit that holds that word, or else those that are selected."""
+    def restore(self, edits: Collection[Edit] | None = None) -> None:
+        """Restore these edits, or else those that are selected, and say which they were."""
         basis = self._page.transcript
-        if edits := self.selected if index is None else self._of_words(range(index, index + 1)):
-            self.deselect()
-            self._talk.edit(basis, without_edits(basis, edits))
-            name = "cut" if all(edit.kind == CUT for edit in edits) else "passage"
-            self.said.emit(
-                f"Restored {counted(len(edits), name)}, which will be heard again. "
-                "Edit ▸ Undo takes that back"
-            )
-        else:
-            self.said.emit("Nothing is cut or muted here")
+        wanted = self.selected if edits is None else edits
+        restored = [redaction for redaction in self.redactions if redaction.edit in wanted]
+        if not restored:
+            self.said.emit("Nothing is cut, muted or hidden here")
+            return
+        self.deselect()
+        self._talk.edit(basis, without_edits(basis, [redaction.edit for redaction in restored]))
+        summary = summary_of(redaction.kind for redaction in restored)
+        where = f" at {restored[0].times}" if len(restored) == 1 else ""
+        self.said.emit(f"Restored {summary}{where}. {_UNDO_HINT}")
 
     def move_edge(self, band: Edit, is_start: bool, seconds: float) -> None:
+        """Move an edge on the waveform, and warn if that brings back any words."""
         basis = self._page.transcript
-        if band in self.bands:
-            edit = basis.edits[self.bands.index(band)]
-            edited = edges.with_edge_moved(basis, edit, is_start, seconds)
-            if edited.edits != basis.edits:
-                self._talk.edit(basis, edited)
+        if band not in self.bands:
+            return
+        edit = basis.edits[self.bands.index(band)]
+        edited = edges.with_edge_moved(basis, edit, is_start, seconds)
+        if edited.edits == basis.edits:
+            return
+        self._talk.edit(basis, edited)
+        if audible := _newly_removed(edited, basis):
+            words = shortened(text_at(edited, audible))
+            self.warned.emit(f"With that edge moved, “{words}” can be heard again. {_UNDO_HINT}")

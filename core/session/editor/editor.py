@@ -9,6 +9,8 @@ from core.changes import common_edges
 from core.doubts import WORDS, Doubt, run_at
 from core.errors import InputError
 from core.leaning import remember_decisions
+from core.redaction.edit_list import words_of
+from core.redaction.redactions import exposed, redactions_of
 from core.redaction.time_map import MediaEdits
 from core.reviewing.places import offers_at
 from core.session.course_edits import CourseEdits
@@ -17,10 +19,12 @@ from core.session.editor.doubts import OpenDoubts
 from core.session.editor.keys import Key, Press, edits
 from core.session.editor.listen_through import ListenThrough
 from core.session.editor.listening import Listening
+from core.session.editor.mute_offers import MuteOffers
 from core.session.editor.outline import Outline
 from core.session.editor.page import Page
 from core.session.editor.page_map import units
 from core.session.editor.place import Bookmarks
+from core.session.editor.redactions import Redaction, summary_of_spans
 from core.session.editor.review import Prompt, Review
 from core.session.editor.term_offers import TermOffers
 from core.session.editor.typist import Typist
@@ -58,6 +62,7 @@ class Editor:
         self.through = ListenThrough(talk, self.page, playback, self._subscriptions)
         self.terms = TermOffers(talk, course_edits)
         self.cutting = Cutting(talk, self.page, playback)
+        self.mutes = MuteOffers(talk, loop)
         self.outline = Outline(talk, loop)
         if 0 < talk.caret < len(talk.transcript.words):
             self.page.select(self.page.map.place(talk.caret).start)
@@ -72,6 +77,7 @@ class Editor:
         self.typist.began.connect(self.listening.give_way)
         self.typist.corrected.connect(self.terms.add)
         self.terms.places_added.connect(self._open_words)
+        self.cutting.muted.connect(self.mutes.add)
         review.corrected.connect(self.terms.add)
         review.opened.connect(self._place_opened)
         review.ended.connect(self.listening.stop_excerpt)
@@ -103,6 +109,7 @@ class Editor:
         if not typed:
             self._set_source()
             self.terms.follow()
+            self.mutes.follow()
             self.outline.follow()
         self.changed.emit(bool(typed))
 
@@ -207,6 +214,19 @@ class Editor:
         self.page.select(start, stop, reveal=False)
         self.cutting.remove(kind, words)
 
+    def show_redaction(self, redaction: Redaction) -> None:
+        """Put the caret and the playhead at its start."""
+        self.turn_to_text()
+        self.listening.stop()
+        self.playback.seek(redaction.start)
+        if words := words_of(self.page.transcript, redaction.edit):
+            self.page.select(self.page.map.place(words[0]).start)
+
+    def play_redaction(self, redaction: Redaction) -> None:
+        self.turn_to_text()
+        self.listening.stop()
+        self.playback.play_removed(redaction.start, redaction.end)
+
     def go_to_heard(self) -> None:
         self.show_subtitles(False)
         self.review.leave()
@@ -263,10 +283,19 @@ class Editor:
         self.typist.forget()
         before, text = self.talk.transcript, self.page.text
         step = self.talk.step(back)
+        self._warn_if_restored(before, "Undo" if back else "Redo")
         if self.review.is_active:
             self.review.reopen_at_step(step)
         elif before.tuning == self.talk.transcript.tuning and (now := self.page.text) != text:
             self.page.select(units(now[: len(now) - common_edges(text, now, str.__ne__)[1]]))
+
+    def _warn_if_restored(self, before: Transcript, command: str) -> None:
+        """Say so if a step of the history brought back something, which may be out of view."""
+        after = self.talk.transcript
+        if before.edits == after.edits:
+            return
+        if restored := exposed(redactions_of(before), redactions_of(after)):
+            self.cutting.warned.emit(f"{command} restored {summary_of_spans(restored)}")
 
     def offers_at_caret(self) -> dict[str, Callable[[], None]]:
         """For a right click on a word: each offer, with what takes it."""
@@ -313,6 +342,7 @@ class Editor:
             self._is_closed = True
             self._subscriptions.end()
             self.outline.close()
+            self.mutes.close()
             self.typist.forget()
             self.listening.stop()
             self.playback.set_pace(1.0)

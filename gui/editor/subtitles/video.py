@@ -35,6 +35,7 @@ class VideoPane(QWidget):
         self._is_wanted = load_settings().video
         subscriptions.add(player.picture_changed, self._take)
         subscriptions.add(playback.moved, lambda _: self.update())
+        subscriptions.add(playback.state_changed, self.update)
         cues.changed.connect(self.update)
         self.size_button = icon_button("maximize-2", "Make the video large", self.size_wanted.emit)
         self.size_button.setProperty("tool", False)
@@ -85,7 +86,10 @@ class VideoPane(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), Qt.GlobalColor.black)
-            if self.picture and not (image := self.picture.toImage()).isNull():
+            if self._playback.is_picture_hidden:
+                painter.setPen(Qt.GlobalColor.gray)
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Picture hidden")
+            elif self.picture and not (image := self.picture.toImage()).isNull():
                 ratio = self.devicePixelRatioF()
                 fitted = image.scaled(
                     self.size() * ratio,

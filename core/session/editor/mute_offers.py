@@ -1,0 +1,149 @@
+"""After a word is muted: offering to mute it elsewhere, and saying where else it is written."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+from core import editing
+from core.errors import explain
+from core.prose import clock, counted
+from core.redaction.edges import with_words_removed
+from core.redaction.edit_list import Removals
+from core.session.background import Background
+from core.session.editor.term_offers import Offer
+from core.session.events import Event
+from core.session.loop import Loop
+from core.session.talk import Talk
+from core.slides.deck import pages_of
+from core.transcript import MUTE, Transcript
+from models.text import is_unspaced, join_words
+
+_MAX_WORDS = 4  # a longer passage is no name or term
+_MAX_SLIDES_NAMED = 5
+_POSSESSIVE = re.compile("['’]s$", re.IGNORECASE)
+
+
+def _audible_occurrences(transcript: Transcript, phrase: str) -> list[range]:
+    """Return the runs of words that say the phrase, or its possessive, and are not all removed."""
+    removals = Removals(transcript)
+    spans = {
+        span for ending in ("", "'s", "’s") for span in editing.find(transcript, phrase + ending)
+    }
+    audible = (span for span in spans if not all(removals.at(transcript.words[i]) for i in span))
+    return sorted(audible, key=lambda span: span.start)
+
+
+def _written_pattern(phrase: str) -> re.Pattern[str]:
+    """Return a pattern for the phrase as whole words, also over a line's end or in a file name."""
+    body = r"[\W_]+".join(map(re.escape, re.split(r"[\s'’-]+", phrase)))
+    if is_unspaced(phrase[0]):
+        return re.compile(body, re.IGNORECASE)
+    return re.compile(rf"(?<![^\W_]){body}(?![^\W_])", re.IGNORECASE)
+
+
+def _slides_with(pattern: re.Pattern[str], decks: Sequence[Path]) -> list[int]:
+    return [page.number for page in pages_of(decks) if pattern.search(page.text)]
+
+
+def _slides_name(numbers: Sequence[int]) -> str:
+    if len(numbers) > _MAX_SLIDES_NAMED:
+        return f"{len(numbers)} slides, from slide {numbers[0]} on"
+    noun = "slide" if len(numbers) == 1 else "slides"
+    return f"{noun} {', '.join(map(str, numbers))}"
+
+
+def _titles_with(pattern: re.Pattern[str], talk: Talk) -> list[str]:
+    """Return the names of the titles and headings that hold the pattern."""
+    places = []
+    if pattern.search(talk.title):
+        places.append("the talk’s title")
+    if talk.course and pattern.search(talk.course.record.name):
+        places.append("the course’s title")
+    places += (
+        f"the heading at {clock(word.start or 0.0)}"
+        for word in talk.transcript.words
+        if word.heading and pattern.search(word.heading)
+    )
+    return places
+
+
+class MuteOffers:
+    """Holds the offer for the words that were muted last, for as long as they stay muted."""
+
+    def __init__(self, talk: Talk, loop: Loop) -> None:
+        self._talk = talk
+        self._background = Background(loop.call_soon)
+        self._muted_at: float | None = None  # when the words of the offer are said
+        self.changed = Event[()]()
+        self.offer: Offer | None = None
+
+    def add(self, span: range) -> None:
+        """Look for the words that were just muted in the rest of the talk, and in its slides."""
+        words = self._talk.transcript.words[span.start : span.stop]
+        phrase = _POSSESSIVE.sub("", join_words(word.form or word.text for word in words))
+        if len(words) > _MAX_WORDS or not any(map(str.isalnum, phrase)):
+            return
+        self.dismiss()
+        self._muted_at = muted_at = words[0].start
+        show = partial(self._show, muted_at, phrase)
+
+        def show_without_slides(error: BaseException) -> None:
+            self._talk.problem.emit(f"The slides were not searched for “{phrase}”. {explain(error)}")
+            show([])
+
+        if decks := self._talk.decks:
+            search = partial(_slides_with, _written_pattern(phrase), decks)
+            self._background.run(search, show, show_without_slides)
+        else:
+            show([])
+
+    def follow(self) -> None:
+        """Withdraw the offer once its words are no longer muted."""
+        if self._muted_at is None:
+            return
+        transcript = self._talk.transcript
+        removals = Removals(transcript)
+        if not any(word.start == self._muted_at and removals.at(word) for word in transcript.words):
+            self.dismiss()
+
+    def dismiss(self) -> None:
+        self._muted_at = None
+        self.offer = None
+        self.changed.emit()
+
+    def close(self) -> None:
+        self._background.close()
+
+    def _show(self, muted_at: float | None, phrase: str, slides: Sequence[int]) -> None:
+        if muted_at != self._muted_at:
+            return
+        count = len(_audible_occurrences(self._talk.transcript, phrase))
+        written_in = _titles_with(_written_pattern(phrase), self._talk)
+        if slides:
+            written_in.append(_slides_name(slides))
+        warning = ""
+        if written_in:
+            warning = f"“{phrase}” is also written in {' and in '.join(written_in)}."
+        if count:
+            question = f"“{phrase}” is said in {counted(count, 'more place')}. {warning}"
+            title = "Mute It There Too" if count == 1 else f"Mute All {count}"
+            answers = {title: partial(self._mute_everywhere, phrase, warning)}
+            self._set_offer(question.strip(), answers)
+        elif warning:
+            self._set_offer(warning, {})
+
+    def _set_offer(self, question: str, answers: Mapping[str, Callable[[], None]]) -> None:
+        self.offer = Offer(question, {**answers, "Dismiss": self.dismiss})
+        self.changed.emit()
+
+    def _mute_everywhere(self, phrase: str, warning: str) -> None:
+        """Mute every occurrence as one step. The warning about where it is written stays."""
+        basis = edited = self._talk.transcript
+        for span in _audible_occurrences(basis, phrase):
+            edited = with_words_removed(edited, MUTE, span)
+        self._talk.edit(basis, edited)
+        if warning:
+            self._set_offer(warning, {})
+        else:
+            self.dismiss()

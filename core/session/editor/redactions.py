@@ -1,0 +1,86 @@
+"""A talk's cuts, mutes and hidden pictures as the lecturer reads them: their times and words."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from core.prose import clock, counted
+from core.redaction.clocks import edits_on_recording
+from core.redaction.edit_list import words_of
+from core.redaction.redactions import Redactions
+from core.transcript import CUT, HIDE, MUTE, Edit, Transcript
+from models.text import join_words
+
+_NAMES = {CUT: "cut", MUTE: "mute", HIDE: "hidden picture"}
+_LABELS = {CUT: "Cut", MUTE: "Muted", HIDE: "No picture"}
+_EXCERPT_CHARACTERS = 56
+_LONG_EXCERPT_CHARACTERS = 600
+
+
+def shortened(text: str, length: int = _EXCERPT_CHARACTERS) -> str:
+    """Return the start and the end of a long text, since those show where a cut's edges are."""
+    if len(text) <= length:
+        return text
+    parts = textwrap.wrap(text, length // 2)
+    ending = textwrap.wrap(text[::-1], length // 2)[0][::-1]
+    return f"{parts[0]} … {ending}"
+
+
+@dataclass(frozen=True)
+class Redaction:
+    """One row of the list."""
+
+    edit: Edit  # as the transcript stores it
+    start: float  # on the recording's clock
+    end: float
+    text: str
+
+    @property
+    def kind(self) -> str:
+        return self.edit.kind
+
+    @property
+    def name(self) -> str:
+        return _LABELS[self.kind]
+
+    @property
+    def times(self) -> str:
+        start, end = clock(self.start), clock(self.end)
+        return start if start == end else f"{start}–{end}"
+
+    @property
+    def excerpt(self) -> str:
+        return shortened(self.text) or "(no words)"
+
+    @property
+    def long_excerpt(self) -> str:
+        return shortened(self.text, _LONG_EXCERPT_CHARACTERS)
+
+
+def text_at(transcript: Transcript, indexes: Iterable[int]) -> str:
+    words = (transcript.words[index] for index in indexes)
+    return join_words(word.form or word.text for word in words)
+
+
+def redactions_in(transcript: Transcript) -> list[Redaction]:
+    return [
+        Redaction(
+            edit=edit,
+            start=band.start,
+            end=band.end,
+            text=text_at(transcript, words_of(transcript, edit)),
+        )
+        for edit, band in zip(transcript.edits, edits_on_recording(transcript), strict=True)
+    ]
+
+
+def summary_of(kinds: Iterable[str]) -> str:
+    """Return a phrase such as "2 cuts, 1 mute", which is empty if there are none."""
+    counts = Counter(kinds)
+    return ", ".join(counted(counts[kind], name) for kind, name in _NAMES.items() if counts[kind])
+
+
+def summary_of_spans(spans: Redactions) -> str:
+    by_kind = {CUT: spans.cuts, MUTE: spans.mutes, HIDE: spans.hidden}
+    return summary_of(kind for kind, intervals in by_kind.items() for _ in intervals)

@@ -1,0 +1,158 @@
+"""The list beside the text of a talk's cuts, mutes and hidden pictures, with Play and Restore."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtGui import QColor, QKeyEvent, QShowEvent
+from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
+
+from core.session.editor.editor import Editor
+from core.session.editor.redactions import Redaction, summary_of
+from core.session.events import Subscriptions
+from core.transcript import CUT
+from gui import theme
+from gui.widgets import button, column, label, row
+
+_WHEN, _WORDS = range(2)
+_AFTER_TYPING_MS = 300
+_PLAY_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
+_EMPTY = "Nothing is cut or muted. Select some words, or drag over the waveform, to begin."
+
+
+class _RedactionList(QTreeWidget):
+    """No key in it restores anything: that takes the button."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("outline")
+        self.setAccessibleName("Cuts, mutes and hidden pictures")
+        self.setAccessibleDescription("Enter or Space plays what was removed")
+        self.setColumnCount(2)
+        self.setHeaderHidden(True)
+        self.setRootIsDecorated(False)
+        self.setWordWrap(True)
+        self.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.setMinimumHeight(3 * self.fontMetrics().height())
+        self.header().setSectionResizeMode(_WHEN, QHeaderView.ResizeMode.ResizeToContents)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in _PLAY_KEYS:
+            self.doubleClicked.emit(self.currentIndex())
+        else:
+            super().keyPressEvent(event)
+
+
+def _item_for(redaction: Redaction) -> QTreeWidgetItem:
+    colours = theme.colours()
+    item = QTreeWidgetItem([f"{redaction.name}\n{redaction.times}", redaction.excerpt])
+    item.setForeground(_WHEN, QColor(colours.cut if redaction.kind == CUT else colours.quiet))
+    item.setToolTip(_WORDS, f"<qt>{html.escape(redaction.long_excerpt)}")
+    spoken = f"{redaction.name}, {redaction.times}: {redaction.excerpt}"
+    item.setData(_WHEN, Qt.ItemDataRole.AccessibleTextRole, spoken)
+    return item
+
+
+class RedactionsPanel(QWidget):
+    def __init__(self, model: Editor, subscriptions: Subscriptions) -> None:
+        super().__init__()
+        self._model = model
+        self._redactions: list[Redaction] = []
+        self._is_leading = False  # the caret and the playhead are being moved to the chosen row
+        self.status = label(role="quiet", wrap=True)
+        self.list = _RedactionList()
+        self.play_button = button("Play", self._play, tip="Play what was removed here", icon="play")
+        self.restore_button = button(
+            "Restore", self._restore, tip="Let students have this again", icon="undo-2"
+        )
+        layout = column(self.status, self.list, row(self.play_button, self.restore_button))
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self.refreshing = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
+        self.refreshing.timeout.connect(self.refresh)
+        self.list.itemSelectionChanged.connect(self._go_there)
+        self.list.doubleClicked.connect(self._play)
+        model.changed.connect(self._follow)
+        model.page.selected.connect(lambda _: self._choose_selected())
+        model.cutting.changed.connect(self._choose_selected)
+        subscriptions.add(model.playback.sought, self._choose_selected)
+        subscriptions.add(model.playback.state_changed, self._show_buttons)
+
+    @property
+    def chosen(self) -> Redaction | None:
+        rows = [index.row() for index in self.list.selectedIndexes()]
+        return self._redactions[rows[0]] if rows else None
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        redactions = self._model.cutting.redactions
+        if redactions != self._redactions:
+            scrolled = self.list.verticalScrollBar().value()
+            with QSignalBlocker(self.list):
+                self.list.clear()
+                self._redactions = redactions
+                self.list.addTopLevelItems([_item_for(redaction) for redaction in redactions])
+            self.list.verticalScrollBar().setValue(scrolled)
+            self._choose_selected()
+        summary = summary_of(redaction.kind for redaction in redactions)
+        self.status.setText(f"Kept from students: {summary}." if summary else _EMPTY)
+        self._show_buttons()
+
+    def _follow(self, is_typed: bool) -> None:
+        if not is_typed:
+            self.refresh()
+        elif self.isVisible():
+            self.refreshing.start()
+
+    def _choose_selected(self) -> None:
+        """Choose the row for what the user points at in the text or on the waveform."""
+        if not self.isVisible() or self._is_leading or self._model.playback.is_playing:
+            return
+        selected = self._model.cutting.selected
+        if self.chosen and self.chosen.edit in selected:
+            return
+        rows = [n for n, redaction in enumerate(self._redactions) if redaction.edit in selected]
+        with QSignalBlocker(self.list):
+            self.list.clearSelection()
+            if rows:
+                self.list.setCurrentIndex(self.list.model().index(rows[0], _WHEN))
+        self._show_buttons()
+
+    def _show_buttons(self) -> None:
+        is_playing = self._model.playback.plays_removed
+        self.play_button.setText("Stop" if is_playing else "Play")
+        self.play_button.show_icon("pause" if is_playing else "play")
+        can_play = bool(self.chosen) and self._model.playback.can_play
+        self.play_button.setEnabled(is_playing or can_play)
+        self.restore_button.setEnabled(bool(self.chosen))
+
+    def _lead(self, command: Callable[[Redaction], None], redaction: Redaction) -> None:
+        self._is_leading = True
+        try:
+            command(redaction)
+        finally:
+            self._is_leading = False
+
+    def _go_there(self) -> None:
+        if redaction := self.chosen:
+            self._lead(self._model.show_redaction, redaction)
+        self._show_buttons()
+
+    def _play(self) -> None:
+        if self._model.playback.plays_removed:
+            self._model.playback.pause()
+        elif redaction := self.chosen:
+            self._lead(self._model.play_redaction, redaction)
+
+    def _restore(self) -> None:
+        """Restore the chosen one. No other is chosen then, so a second press restores nothing."""
+        if redaction := self.chosen:
+            if self.restore_button.hasFocus():
+                self.list.setFocus()
+            self._model.cutting.restore([redaction.edit])
+            self.list.clearSelection()
