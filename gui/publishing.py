@@ -61,8 +61,10 @@ def publish_course(window: QWidget, session: Session, folder: Path, banner: Bann
         if not (task := publication.prepare(plan)):
             banner.complain("Nothing was published, since not everything is saved", topic=_TOPIC)
             return
-        report = run_in_steps(window, f"Publishing “{plan.title}”", task)
-        publication.finish()
+        try:
+            report = run_in_steps(window, f"Publishing “{plan.title}”", task)
+        finally:
+            publication.finish()
     except Exception as error:
         banner.complain(explain(error), topic=_TOPIC)
         return

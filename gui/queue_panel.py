@@ -14,7 +14,7 @@ from core.formats.kinds import VIDEO_SUFFIXES, extension
 from core.session.background import Background
 from core.session.open_course import OpenCourse
 from core.session.session import Session
-from core.session.standing import Checking, addresses_online, how_far_checked
+from core.session.standing import Checking, how_far_checked
 from core.session.talk import State, Talk
 from gui.commands import Commands
 from gui.progress_page import status_text
@@ -46,7 +46,6 @@ class QueuePanel(QFrame):
         self._items: dict[_Row, QListWidgetItem] = {}
         self._checked: dict[Talk, Checking] = {}
         self._cards: dict[int, Card] = {}  # by row
-        self._online: dict[OpenCourse, set[str]] = {}
         self._pictures: dict[Path, QPixmap | None] = {}
         self._stills = Background(session.loop.call_soon)
         self._to_count: set[Talk] = set()
@@ -91,6 +90,7 @@ class QueuePanel(QFrame):
         self.setLayout(column(*parts, margin=10, spacing=6))
         self._talks.listed.connect(self.show_list)
         self._talks.talk_changed.connect(self._changed)
+        session.site_statuses.changed.connect(self._update_all)
         self.hide()
 
     def shut_down(self) -> None:
@@ -106,7 +106,6 @@ class QueuePanel(QFrame):
     def show_list(self) -> None:
         """Each course has a heading of its own, if there is more than that course."""
         groups = list(dict.fromkeys(talk.course for talk in self._talks.all))
-        self._online = {own: addresses_online(own.record) for own in groups if own}
         rows: list[_Row] = []
         for course in groups:
             rows += [course, *self._talks.of_course(course)][len(groups) == 1 :]
@@ -188,17 +187,12 @@ class QueuePanel(QFrame):
         if (picture := QPixmap()).loadFromData(jpeg):
             smooth = Qt.TransformationMode.SmoothTransformation
             self._pictures[video] = picture.scaledToWidth(_PICTURE_WIDTH, smooth)
-            for talk in self._talks.all:
-                if talk in self._items:
-                    self._update(talk)
+            self._update_all()
 
-    def _site_status(self, talk: Talk) -> tuple[str, bool]:
-        if not (talk.course and (lecture := talk.lecture)):
-            return "", False
-        is_online = lecture.slug in self._online.get(talk.course, ())
-        if not lecture.is_published:
-            return "Held back, still online" if is_online else "Held back", is_online
-        return "Online" if is_online else "Not online", is_online
+    def _update_all(self) -> None:
+        for talk in self._talks.all:
+            if talk in self._items:
+                self._update(talk)
 
     def _update(self, talk: Talk, recounts: bool = False) -> None:
         status, share = status_text(talk).partition(", ")[0], talk.share_done
@@ -209,7 +203,14 @@ class QueuePanel(QFrame):
                 self._to_count.add(talk)
                 self.counting.start(_RECOUNT_MS if talk in self._checked else _NEXT_COUNT_MS)
         item, picture = self._items[talk], self._picture_of(talk)
-        card = Card(talk.title, status, share, *self._site_status(talk), talk.is_unsaved, picture)
+        card = Card(
+            title=talk.title,
+            status=status,
+            share=share,
+            site=self._session.site_statuses.of(talk),
+            is_unsaved=talk.is_unsaved,
+            picture=picture,
+        )
         self._cards[item.data(ROW_NUMBER)] = card
         item.setText(card.spoken)
         self.list.update(self.list.indexFromItem(item))

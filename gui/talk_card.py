@@ -6,6 +6,7 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPainterPath, QPixmap
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
+from core.session.site_status import SiteStatus
 from gui import icons, theme
 
 Index = QModelIndex | QPersistentModelIndex
@@ -15,24 +16,32 @@ _PADDING = 8
 _BAR_HEIGHT = 4
 _SMALL_TEXT = 0.9
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+# The icon of each status, and its colour among the theme's.
+_SITE_LOOKS = {
+    SiteStatus.NOT_PUBLISHED: ("eye-off", "quiet"),
+    SiteStatus.PUBLISHED: ("globe", "accent"),
+    SiteStatus.CHANGED: ("triangle-alert", "doubt"),
+    SiteStatus.HELD_BACK: ("eye-off", "quiet"),
+    SiteStatus.STILL_ONLINE: ("triangle-alert", "doubt"),
+    SiteStatus.UNREACHABLE: ("circle-alert", "quiet"),
+}
 
 
 class Card(NamedTuple):
     title: str
     status: str
     share: float | None = None  # of its recognition, or of its check
-    site: str = ""  # such as "Online"
-    is_online: bool = False
+    site: SiteStatus = SiteStatus.UNKNOWN
     is_unsaved: bool = False
     picture: QPixmap | None = None
 
     @property
-    def footing(self) -> str:
-        return " · ".join(filter(None, (self.site, "Not saved" if self.is_unsaved else "")))
+    def progress(self) -> str:
+        return f"Not saved · {self.status}" if self.is_unsaved else self.status
 
     @property
     def spoken(self) -> str:
-        return "\n".join(filter(None, (self.title, self.status, self.footing)))
+        return "\n".join(filter(None, (self.title, self.progress, self.site.value)))
 
 
 def _draw_picture(painter: QPainter, box: QRectF, picture: QPixmap | None) -> None:
@@ -109,12 +118,13 @@ class CardPainter(QStyledItemDelegate):
             bar = QRectF(left, line.bottom() + _BAR_HEIGHT, line.width(), _BAR_HEIGHT)
             _draw_bar(painter, bar, card.share)
         line.translate(0, height + 3 * _BAR_HEIGHT)
-        _draw_line(painter, line, card.status, small, colours.quiet)
+        _draw_line(painter, line, card.progress, small, colours.quiet)
         line.translate(0, height)
-        colour = colours.accent if card.is_online else colours.quiet
-        if card.site:
+        if card.site != SiteStatus.UNKNOWN:
+            icon, colour_name = _SITE_LOOKS[card.site]
+            colour = getattr(colours, colour_name)
             sign = QRectF(left, line.y() + 2, height - 4, height - 4)
-            icons.paint(painter, "globe" if card.is_online else "eye-off", sign, colour)
+            icons.paint(painter, icon, sign, colour)
             line.setLeft(sign.right() + 4)
-        _draw_line(painter, line, card.footing, small, colour)
+            _draw_line(painter, line, card.site.value, small, colour)
         painter.restore()

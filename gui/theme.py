@@ -87,6 +87,8 @@ QTreeWidget#outline {{ border: 1px solid {line}; border-radius: 6px; }}
 QTreeWidget#outline::item {{ padding: 6px 3px; }}
 QTreeWidget#outline QLineEdit {{ padding: 0; }}
 QLabel[role="quiet"] {{ color: {quiet}; }}
+QLabel[role="warning"] {{ background: {doubt_wash}; border: 1px solid {doubt}; border-radius: 8px;
+    padding: 8px; }}
 QLabel[role="heading"] {{ font-weight: 600; }}
 QLineEdit {{ background: {page}; border: 1px solid {line}; border-radius: 5px; padding: 4px 6px; }}
 QLineEdit:focus {{ border-color: {accent}; }}

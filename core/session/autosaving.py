@@ -10,12 +10,14 @@ from filelock import BaseFileLock, FileLock
 
 from core import autosave
 from core.errors import InputError, explain
+from core.files import fingerprint, is_same_file
 from core.formats import readers
 from core.formats.document import SUFFIX
 from core.recognition import journal
 from core.session.background import Background
 from core.session.courses import Courses
-from core.session.events import Messages
+from core.session.events import Event, Messages
+from core.session.keeping_redactions import keep_redactions_saved_elsewhere
 from core.session.loop import Loop, Timer
 from core.session.queue import Queue
 from core.session.talk import Talk
@@ -44,6 +46,7 @@ class Autosaving:
         }
         self.leftovers = [left for folder in self._locks for left in autosave.leftovers(folder)]
         self.unfinished = [file for folder in self._locks for file in autosave.unfinished(folder)]
+        self.leftovers_changed = Event[()]()
         self._queued: list[autosave.Unfinished] = []
         self.background = Background(loop.call_soon)
         self._changed: set[Talk] = set()
@@ -54,6 +57,17 @@ class Autosaving:
         talks.removed.connect(self._note_change)
         queue.recognised.connect(
             lambda talk, file: self._keep(talk, partial(journal.discard, file))
+        )
+
+    def has_leftover_of(self, talk: Talk) -> bool:
+        """Return whether an earlier run left work on this talk that is not recovered yet."""
+        lecture = talk.lecture
+        document = talk.course.record.present(lecture.document) if talk.course and lecture else None
+        return any(
+            is_same_file(leftover.saved_as, document)
+            if leftover.saved_as and document
+            else leftover.title == talk.title
+            for leftover in self.leftovers
         )
 
     def restore(self) -> None:
@@ -70,6 +84,8 @@ class Autosaving:
             talk.title, talk.is_recovered = leftover.title, True
             talk.saved_as, talk.saved_print = leftover.saved_as, leftover.saved_print
             talk.begin_editing(transcript)
+            if leftover.saved_as and fingerprint(leftover.saved_as) != leftover.saved_print:
+                keep_redactions_saved_elsewhere(talk, leftover.saved_as, self._messages)
             restored.append(self._talks.add(talk))
             self._keep(talk, partial(autosave.drop, leftover.file))
             if talk.is_partial:
@@ -93,6 +109,7 @@ class Autosaving:
 
     def _forget_others(self) -> None:
         self.leftovers, self.unfinished = [], []
+        self.leftovers_changed.emit()
         for folder in self._locks.keys() - {self._folder}:
             self._run(partial(autosave.keep_queue, folder, ()))
 

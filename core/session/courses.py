@@ -12,20 +12,33 @@ from core.course.store import course_holding, hashed, open_course, unhashed
 from core.errors import InputError, explain
 from core.files import fingerprint, is_same_file
 from core.formats.document import to_document
-from core.redaction.clocks import edits_on_recording
 from core.session.background import Background
 from core.session.events import Messages
 from core.session.loop import Loop
 from core.session.open_course import OpenCourse
 from core.session.preferences import remember_recent
 from core.session.queue import Queue
+from core.session.saving import Saving
 from core.session.talk import State, Talk
 from core.session.talks import OpenTalks
+from core.transcript import Transcript
+
+
+def _words_to_inherit_from(talk: Talk) -> Transcript | None:
+    """Return the words whose redactions its successor gets. Another recording's would not fit."""
+    if talk.is_outdated:
+        return None
+    return talk.transcript if talk.is_editable else talk.predecessor
 
 
 class Courses:
-    def __init__(self, loop: Loop, talks: OpenTalks, queue: Queue, messages: Messages) -> None:
-        self._talks, self._queue, self._messages = talks, queue, messages
+    def __init__(
+        self, loop: Loop, talks: OpenTalks, queue: Queue, saving: Saving, messages: Messages
+    ) -> None:
+        self._talks = talks
+        self._queue = queue
+        self._saving = saving
+        self._messages = messages
         self.listing = Background(loop.call_soon)
         self.reading = Background(loop.call_soon)  # of recordings, which may take long
         self._told: set[str] = set()
@@ -191,6 +204,9 @@ class Courses:
             self._start_afresh(talk)  # it was saved elsewhere, and nothing here would be lost
         else:
             talk.saved_as = talk.saved_as and (document or talk.saved_as)
+            if talk.saved_as and not document and not talk.is_unsaved:
+                talk.mark_unsaved()
+                self._tell(f"{talk.saved_as} is gone. Save “{talk.title}” to keep its corrections")
             talk.relocate(was_at, record.recording_path(lecture))
 
     def _follow_record(self, course: OpenCourse) -> None:
@@ -272,6 +288,7 @@ class Courses:
     def _start_afresh(self, talk: Talk) -> None:
         fresh = self._replaced(talk)
         fresh.state, fresh.caret = State.WAITING, talk.caret
+        fresh.predecessor = _words_to_inherit_from(talk)
         self._talks.remove(talk, fresh)
         self.start(fresh)
 
@@ -290,6 +307,10 @@ class Courses:
 
     def hear_again(self, talk: Talk, language: str | None = None, track: int | None = None) -> None:
         """In its place in the course. Its present words become an earlier version."""
+        # Until the new words come, only the document would keep its cuts if the window closed.
+        must_save = talk.is_unsaved and talk.transcript.edits and not talk.is_outdated
+        if must_save and not self._saving.save(talk):
+            return
         if talk.transcript.words:
             try:
                 versions.keep(talk.lecture_id, to_document(talk.document))
@@ -299,7 +320,7 @@ class Courses:
         fresh = self._replaced(talk)
         fresh.saved_as, fresh.saved_print = talk.saved_as, talk.saved_print
         fresh.state, fresh.language, fresh.track = State.WAITING, language, track
-        fresh.kept_edits = () if talk.is_outdated else edits_on_recording(talk.transcript)
+        fresh.predecessor = _words_to_inherit_from(talk)
         self._talks.remove(talk, fresh)
         self.start(fresh, hears_again=True)
 

@@ -11,7 +11,6 @@ from core.errors import InputError, explain
 from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
 from core.own_names import COURSE_FILE
 from core.prose import counted
-from core.redaction.clocks import edits_on_recording
 from core.session.courses import Courses
 from core.session.events import Event, Messages
 from core.session.queue import Queue
@@ -98,7 +97,7 @@ class Opening:
             new = self._talks.make(recording)
             new.language, new.track, new.terms = language, track, talk.transcript.terms
             new.set_decks(talk.decks)
-            new.kept_edits = edits_on_recording(talk.transcript)
+            new.predecessor = talk.transcript
             self._begin(new)
             if language and (talk.history.can_undo or talk.saved_as or talk.is_recovered):
                 self._queue.cancel(talk)

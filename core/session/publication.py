@@ -1,6 +1,5 @@
 """Publishing a course from the window: the lecturer's choices, their plan, and carrying it out."""
 
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,17 +8,17 @@ from pathlib import Path
 from core.course.choosing import with_tick
 from core.course.comparing import Comparison
 from core.course.record import Course
-from core.formats.writers import ExportOptions
 from core.redaction.offers import Suggestion
 from core.session.session import Session
+from core.session.site_request import remember_site, request_by_settings, site_folder
 from core.session.talk import State, Talk
-from core.settings import load_settings
 from core.site.build import Report
 from core.site.plan import Plan, Request
 from core.site.planning import REPLACED, Planner, Progress
 from core.site.publishing import publish
 from core.transcript import Transcript
 
+_HAS_LEFTOVER = "its unsaved work from last time is waiting; recover or delete that first"
 Tick = tuple[str, str | None]  # a talk's id, and the name of its slides if those are meant
 
 
@@ -32,6 +31,7 @@ class Choices:
     takes_over: bool = False
     ticks: Mapping[Tick, bool] = field(default_factory=dict)
     shows_slides: bool = False
+    agreed: frozenset[str] = frozenset()  # ids of talks that may put back what the site removed
 
     def applied_to(self, course: Course) -> Course:
         for (lecture_id, slides), is_published in self.ticks.items():
@@ -52,10 +52,9 @@ class Publication:
         # Closing a talk withdraws nothing, but nor does it put one online for the first time.
         closed = (t for t in session.talks.of_course(self._course) if t.state == State.CLOSED)
         ticks = {(t.lecture_id, None): False for t in closed if t.lecture and not t.lecture.slug}
-        site = Path(os.path.normpath(record.folder / (record.site or "site")))
         self.choices = Choices(
             record.name,
-            site,
+            site_folder(record),
             record.quality,
             ticks=dict[Tick, bool](ticks.items()),
             shows_slides=record.shows_slides,
@@ -66,27 +65,29 @@ class Publication:
         return self._course.record.folder
 
     def _request(self) -> Request:
-        settings, choices = load_settings(), self.choices
-        options = ExportOptions(
-            settings.cues, settings.timestamps, settings.remove_fillers, names=settings.names
-        )
-        return Request(
-            choices.site,
-            options,
-            zip_file=choices.zip_file,
-            takes_over=choices.takes_over,
-            can_hear=False,
+        return replace(
+            request_by_settings(self.choices.site),
+            zip_file=self.choices.zip_file,
+            takes_over=self.choices.takes_over,
+            allows_restored=self.choices.agreed,
         )
 
     def _unsaved(self) -> dict[str, Transcript | str]:
+        """Return, by talk, the words that only the window has, or why it is not ready."""
         found: dict[str, Transcript | str] = {}
         for talk in self._session.talks.of_course(self._course):
-            if talk.state == State.CLOSED:
+            if self._session.autosaving.has_leftover_of(talk):  # it may hold a cut
+                found[talk.lecture_id] = _HAS_LEFTOVER
+            elif talk.state == State.CLOSED:
                 continue
-            if cause := talk.why_not_ready or (REPLACED if talk.is_outdated else ""):
-                found[talk.lecture_id] = cause
+            elif talk.why_not_ready:
+                found[talk.lecture_id] = talk.why_not_ready
+            elif talk.is_outdated and talk.heard_from:
+                found[talk.lecture_id] = REPLACED
             elif talk.is_unsaved:
                 found[talk.lecture_id] = talk.document
+            elif talk.is_outdated:
+                found[talk.lecture_id] = REPLACED
         return found
 
     def planning(self) -> Callable[[], Plan]:
@@ -101,34 +102,27 @@ class Publication:
         return {talk: found.get(talk.lecture_id, ()) for talk in talks}
 
     def prepare(self, shown: Plan) -> Callable[[Progress], Report] | None:
-        """Save the talks and the choices. None if that fails; else what publishes them."""
-        agreed = {
-            own.lecture.id for own in shown.talks if own.lecture.is_published and not own.is_problem
+        """Save the talks and the choices, and return what builds that plan, or None on failure."""
+        ready = {
+            talk.lecture.id
+            for talk in shown.talks
+            if talk.lecture.is_published and not talk.is_problem
         }
-        talks = [t for t in self._session.talks.of_course(self._course) if t.lecture_id in agreed]
-        if not (
-            self._session.saving.save_all(talks) and self._course.update(self.choices.applied_to)
-        ):
+        talks = self._session.talks.of_course(self._course)
+        if not self._session.saving.save_all([talk for talk in talks if talk.lecture_id in ready]):
             return None
-        # What became ready while the plan was being read was not agreed to.
-        causes = {own.lecture.id: own.note for own in shown.talks if own.is_problem}
-        record, request = self._course.record, self._request()
-        not_ready = {
-            one.id: causes.get(one.id, "it is new")
-            for one in record.lectures
-            if one.id not in agreed
-        }
-        comparison = replace(self._comparison, course=record)
+        if not self._course.update(self.choices.applied_to):
+            return None
+        unsaved = self._unsaved()
 
         def run(progress: Progress) -> Report:
             self.planner.progress = progress
-            return publish(
-                replace(shown, comparison=comparison, request=request), self.planner, not_ready
-            )
+            return publish(shown, self.planner, unsaved)
 
         return run
 
     def finish(self) -> None:
-        """Take in the addresses that it gave."""
+        """Take in what publishing wrote into the record, also if it failed half way."""
         self._course.update(lambda record: record)
-        self._session.talks.listed.emit()  # other talks are online now
+        remember_site(self._course.record, self.choices.site)
+        self._session.site_statuses.forget(self._course)

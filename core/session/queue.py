@@ -34,6 +34,7 @@ from core.recognition.messages import Failed, Finished, Job, Progress
 from core.recognition.supervisor import Supervisor
 from core.session.background import Background, Result
 from core.session.events import Event, Messages
+from core.session.keeping_redactions import keep_redactions
 from core.session.loop import Loop, Timer
 from core.session.preferences import remember_recent
 from core.session.talk import State, Talk
@@ -97,6 +98,11 @@ def _job_by_settings(number: int, path: Path, language: str | None, preset: str 
         )
     preset = preset or settings.preset
     return pipeline.recognition_job(number, path, language, preset=preset)
+
+
+def _begin_imported(talk: Talk, words: Transcript) -> None:
+    talk.begin_editing(talk.with_earlier_redactions(words))
+    talk.predecessor = None
 
 
 def _is_whole(talk: Talk) -> bool:
@@ -267,7 +273,7 @@ class Queue:
             self._submit(talk, pipeline.timing_job(talk.number, words, talk.recording), words)
         else:
             talk.set_state(State.PUNCTUATING)
-            self._in_background(talk, partial(_voter(talk), words), talk.begin_editing)
+            self._in_background(talk, partial(_voter(talk), words), partial(_begin_imported, talk))
 
     def _begin_document(self, talk: Talk, words: Transcript, saved_print: str | None) -> None:
         if talk.course and (
@@ -284,6 +290,9 @@ class Queue:
         if talk.course:  # as it will be published
             words = if_it_shows(talk.course.record.glossary().apply, words)
         talk.edit(talk.transcript, with_terms(words, talk.terms) if talk.terms else words)
+        if predecessor := talk.predecessor:
+            talk.predecessor = None
+            keep_redactions(talk, predecessor, self._messages)
 
     def _submit(self, talk: Talk, job: Job, imported: Transcript | None = None) -> None:
         can_start = _can_start(talk, job)
@@ -403,7 +412,7 @@ class Queue:
                 talk.revise(Revision(transcript, -math.inf, math.inf, True))
                 talk.set_state(State.READY)
             else:
-                talk.begin_editing(transcript)
+                _begin_imported(talk, transcript)
             self.recognised.emit(talk, event.journal)
             if running.imported is None and (reason := why_hear_best(transcript, event.heard_by)):
                 self.best_advised.emit(talk, reason)

@@ -16,7 +16,10 @@ from core.files import fingerprint, is_same_file, unused_name, write_atomically
 from core.formats import readers
 from core.formats.document import SUFFIX, to_document
 from core.prose import counted
+from core.redaction.inheriting import carry_over
+from core.redaction.redactions import with_redactions
 from core.session.events import Messages
+from core.session.keeping_redactions import keep_redactions_saved_elsewhere, lost_redactions
 from core.session.preferences import remember_recent
 from core.session.talk import Talk
 from core.transcript import Transcript
@@ -135,6 +138,8 @@ class Saving:
             f"To keep both, yours is saved as “{beside.name}”{uses}."
         )
         answer = self._prompts.ask(question, "Keep Both", "Replace the Other")
+        if answer:
+            keep_redactions_saved_elsewhere(talk, path, self._messages)
         return beside if answer == "Keep Both" else path if answer else None
 
     def _may_shorten(self, talk: Talk, path: Path) -> bool:
@@ -183,10 +188,27 @@ class Saving:
         recording = talk.transcript.recording or talk.recording
         words = replace(words, recording=recording if talk.course or recording else words.recording)
         if talk.is_editable:
-            talk.edit(talk.transcript, words)
+            if (kept := self._ask_about_redactions(talk, words)) is None:
+                return
+            talk.edit(talk.transcript, kept)
         else:
+            if lecture := talk.lecture:
+                words = with_redactions(words, lecture.redactions)
             if talk.source.suffix == SUFFIX:
                 talk.saved_as, talk.saved_print = talk.source.absolute(), fingerprint(talk.source)
             talk.is_recovered = True
             talk.begin_editing(words)
         self._messages.done.emit("The earlier version is back. Save to keep it")
+
+    def _ask_about_redactions(self, talk: Talk, version: Transcript) -> Transcript | None:
+        """Return the version with the redactions that it is to have, or None for Cancel."""
+        if not (lost := lost_redactions(talk.transcript, version)):
+            return version
+        question = (
+            f"That version lacks {lost} that “{talk.title}” has now, so it would bring back "
+            "what you removed."
+        )
+        answer = self._prompts.ask(question, "Keep It Removed", "Bring It Back")
+        if answer == "Keep It Removed":
+            return carry_over(talk.transcript, version)
+        return version if answer else None

@@ -19,6 +19,7 @@ from core.session.queue import ModelSupply, Queue
 from core.session.rehearing import Rehearing
 from core.session.saving import Prompts, Saving
 from core.session.search import Search
+from core.session.site_status import SiteStatuses
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
 
@@ -28,12 +29,13 @@ class Session:
         self.loop, self.prompts = loop, prompts
         self.messages, self.playback, self.talks = Messages(), Playback(), OpenTalks(loop)
         self.queue = Queue(loop, self.talks, models, self.messages)
-        self.courses = Courses(loop, self.talks, self.queue, self.messages)
+        self.saving = Saving(prompts, self.messages)
+        self.courses = Courses(loop, self.talks, self.queue, self.saving, self.messages)
         self.course_edits = CourseEdits(self.talks, self.courses, self.messages)
         self._rehearing = Rehearing(self.talks, self.queue, self.messages)
-        self.saving = Saving(prompts, self.messages)
         self.opening = Opening(self.talks, self.queue, self.courses, prompts, self.messages)
         self.autosaving = Autosaving(loop, self.talks, self.queue, self.courses, self.messages)
+        self.site_statuses = SiteStatuses(loop, self.talks, self.autosaving)
         self.search = Search(self.talks, self.course_edits, lambda: self.editor)
         self.editor: Editor | None = None  # of the talk that is shown, once that has words
         self._is_switching = False
@@ -133,5 +135,6 @@ class Session:
         self.talks.select(None)
         self.queue.close()
         self.courses.shut_down()
+        self.site_statuses.close()
         self.autosaving.close()
         self.loop.close()

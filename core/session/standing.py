@@ -1,17 +1,11 @@
-"""A talk's status in the course list: how far it is checked, and whether it is online."""
+"""How far a talk is checked, for the course list."""
 
-import os
-from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
-from core.course.record import Course
-from core.errors import InputError
 from core.reviewing import listening_plan
 from core.reviewing.places import count_stops
 from core.session.editor.doubts import chosen_level
 from core.session.talk import Talk
-from core.site.manifest import Manifest
 from core.transcript import Transcript, Word
 
 
@@ -40,12 +34,3 @@ def how_far_checked(talk: Talk) -> Checking:
         unheard = listening_plan.seconds_for(listening_plan.unheard(plan, talk.listened))
         text += f" · {1 - unheard / (listening_plan.seconds_for(plan) or 1):.0%} listened"
     return Checking(text, done / (done + left) if left else 1.0)
-
-
-def addresses_online(course: Course) -> set[str]:
-    """In the site that it was last published to. If that is out of reach, as its record says."""
-    with suppress(InputError, OSError):
-        site = Manifest.at(Path(os.path.normpath(course.folder / (course.site or "site"))))
-        if site.files and site.course in ("", course.id):
-            return site.addresses
-    return {one.slug for one in course.lectures if one.slug and one.is_published}

@@ -18,12 +18,14 @@ from core.history import History
 from core.intervals import Intervals, joined
 from core.punctuation import decide, punctuate
 from core.recognition.arriving import Revision, Withheld, released, revised
+from core.redaction.inheriting import carry_over
+from core.redaction.redactions import exposed, redactions_of, with_redactions
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop
 from core.session.open_course import OpenCourse
 from core.subtitles.retiming import retimed
-from core.transcript import Edit, Transcript, Tuning
+from core.transcript import Transcript, Tuning
 from models.catalogue import SCORERS
 
 STALE = "The text had changed meanwhile, so that change was not made"
@@ -71,7 +73,7 @@ class Talk:
         self.preset = ""  # of its recognition, if not as in the settings
         self.terms: tuple[str, ...] = ()
         self._decks: tuple[Path, ...] = ()
-        self.kept_edits: tuple[Edit, ...] = ()  # from the words that it is heard again in place of
+        self.predecessor: Transcript | None = None  # the words that its own are to replace
         self.state, self.message = State.WAITING, ""
         self.share_done: float | None = None
         self.seconds_left: float | None = None
@@ -238,6 +240,7 @@ class Talk:
         is_whole = self.transcript.words and not self.is_partial
         is_saved_draft = self.saved_as and self._saved is not None
         has_work = is_whole or self.history.can_undo or is_saved_draft or self.is_recovered
+        has_work = has_work or self.transcript.edits  # no journal has those
         is_same = self.transcript is self._saved and self._listened == self._saved_listened
         return bool(has_work) and self.is_editable and not is_same
 
@@ -282,9 +285,8 @@ class Talk:
     def revise(self, revision: Revision) -> None:
         """Take in words from the recogniser. It is no step of the history."""
         if not self.is_editable:
-            self.history = History(
-                replace(revision.heard, words=(), heard_until=0.0, edits=self.kept_edits)
-            )
+            blank = replace(revision.heard, words=(), heard_until=0.0)
+            self.history = History(self.with_earlier_redactions(blank))
         if revision.heard.heard_until is None:  # the last, which has all the words
             revision = revision._replace(sets_paragraphs=not self.history.can_undo)
             self._revisions, self._revisions_seen = [], {}
@@ -292,8 +294,25 @@ class Talk:
         self._revisions.append(revision)
         self.revision += 1
         self._take(revision, self._held)
+        if not self.is_partial:
+            self._inherit_removed_words()
         self.is_editable |= bool(self.transcript.words) or not self.is_partial
         self.changed.emit()
+
+    def with_earlier_redactions(self, words: Transcript) -> Transcript:
+        """Return new words with what the old ones removed, or else what was last published."""
+        if self.predecessor:
+            return carry_over(self.predecessor, words)
+        if lecture := self.lecture:
+            return with_redactions(words, lecture.redactions)
+        return words
+
+    def _inherit_removed_words(self) -> None:
+        """Match the finished words with the old ones, unless the user has restored any since."""
+        predecessor = self.predecessor
+        self.predecessor = None
+        if predecessor and not exposed(redactions_of(predecessor), redactions_of(self.transcript)):
+            self.history.amend(carry_over(predecessor, self.transcript))
 
     def _take(self, revision: Revision, held: Collection[int]) -> None:
         own = self.transcript
@@ -311,6 +330,11 @@ class Talk:
         seen, self._withheld = self._revisions_seen.pop(self.history.step, (0, []))
         for revision in self._revisions[seen:] if self.is_partial else ():
             self._take(revision, range(0))
+
+    def mark_unsaved(self) -> None:
+        """Note that its document is gone, so that only the window has its work."""
+        self._saved = None
+        self.changed.emit()
 
     def mark_saved(self, path: Path, saved_print: str | None) -> None:
         self.saved_as, self._saved, self._saved_listened = path, self.transcript, self._listened

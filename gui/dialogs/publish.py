@@ -1,24 +1,19 @@
 """What publishing will add, change and remove, with a tick for each talk and each shared file."""
 
-import html
 import os
 from concurrent.futures import CancelledError
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer
-from PySide6.QtGui import QColor
+from PySide6.QtCore import QSignalBlocker, QSize, QTimer
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
     QFileDialog,
     QFormLayout,
-    QHeaderView,
     QLineEdit,
-    QTreeWidget,
-    QTreeWidgetItem,
     QWidget,
 )
 
@@ -29,23 +24,17 @@ from core.formats.encodings import one_line
 from core.prose import counted
 from core.session.publication import Publication, Tick
 from core.site.claiming import OtherCourseError
-from core.site.plan import FilePlan, Plan, Step, TalkPlan, size_cautions, size_text
-from gui import theme
+from core.site.plan import Plan, Step, size_cautions, size_text
 from gui.background import background_of
+from gui.dialogs.plan_table import PlanTable, note_of
 from gui.widgets import as_sentence, button, column, dialog_buttons, label, row
 
 _HELP = (
     "This saves the ticked talks, and writes them into the folder as a web site. Nothing is "
     "uploaded. What is not ticked stays off the site, until you tick it again."
 )
-_HOW_SHARED = {
-    ".pptx": "without notes, comments, hidden slides and author",
-    ".pdf": "as it is",
-    ".odp": "as it is, with any notes and hidden slides",
-    ".docx": "as it is; it may be a private script",
-}
-_NAME, _STEP, _SIZE, _UNCHECKED, _NOTE = range(5)
 _AFTER_TYPING_MS = 300
+_MAX_WARNINGS = 3  # the table has them all
 
 
 def _zip_beside(site: Path, title: str) -> Path:
@@ -55,6 +44,51 @@ def _zip_beside(site: Path, title: str) -> Path:
     return earlier_zip if os.path.exists(earlier_zip) else site.parent / f"{name}.zip"
 
 
+def _warnings_of(plan: Plan) -> list[str]:
+    """Return a line for each talk that will not be on the site as the lecturer expects."""
+    refused = [
+        f"“{talk.title}” is refused: it would put back online {talk.exposes}. "
+        "If you mean that, tick the line under it"
+        for talk in plan.talks
+        if talk.is_refused
+    ]
+    offline = [
+        f"“{talk.title}” goes offline: {note_of(talk)}"
+        for talk in plan.talks
+        if talk.is_forced_offline and not talk.is_refused
+    ]
+    stuck = [
+        f"“{talk.title}” cannot be brought up to date: {note_of(talk)}"
+        for talk in plan.talks
+        if talk.is_problem and not (talk.is_refused or talk.is_forced_offline)
+    ]
+    lines = [*refused, *offline, *stuck]
+    if len(lines) > _MAX_WARNINGS:
+        more = counted(len(lines) - _MAX_WARNINGS, "more talk")
+        return [*lines[:_MAX_WARNINGS], f"See the notes on {more} above"]
+    return lines
+
+
+def _summary_of(plan: Plan) -> list[str]:
+    steps = [talk.step for talk in plan.talks]
+    counts = [
+        f"{steps.count(step)} {step.value.lower()}"
+        for step in (Step.ADD, Step.CHANGE, Step.REMOVE)
+        if step in steps
+    ]
+    change = ", ".join(counts) or "no change"
+    online = counted(sum(step.is_online for step in steps), "talk")
+    lines = [f"The site will have {online} ({change}), and take about {size_text(plan.size)}"]
+    if zip_file := plan.request.zip_file:
+        lines.append(f"The zip file {'replaces' if zip_file.exists() else 'goes to'} {zip_file}")
+    lines += (
+        f"{path.name} still holds what you removed, and will be deleted"
+        for path in plan.outdated_zips
+        if path != zip_file
+    )
+    return [*lines, *size_cautions(plan.sizes, bool(zip_file)), *plan.doubts[:3]]
+
+
 class PublishDialog(QDialog):
     def __init__(self, parent: QWidget, publication: Publication) -> None:
         super().__init__(parent)
@@ -62,7 +96,6 @@ class PublishDialog(QDialog):
         self._publication, choices = publication, publication.choices
         self.plan: Plan | None = None  # that of the present choices, once it is known
         self._background, self._is_done = background_of(self), False
-        self._items: dict[Tick, QTreeWidgetItem] = {}
         self.title, self.site = (
             QLineEdit(choices.title, maxLength=200),
             QLineEdit(str(choices.site)),
@@ -77,9 +110,8 @@ class PublishDialog(QDialog):
         self.slides = QCheckBox("Show each &slide beside what was said on it")
         self.slides.setChecked(choices.shows_slides)
         self.take_over = QCheckBox("&Replace that course’s site")
-        self.talks = QTreeWidget()
-        self.talks.setRootIsDecorated(False)
-        self.talks.setItemsExpandable(False)
+        self.talks = PlanTable()
+        self.warning = label(role="warning", wrap=True)
         self.summary = label(wrap=True)
         self._buttons = dialog_buttons(self, "Publish")
         self._typing = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
@@ -94,7 +126,8 @@ class PublishDialog(QDialog):
             self.take_over.toggled,
         ):
             changed.connect(lambda _: self._replan())
-        self.talks.itemChanged.connect(self._ticked)
+        self.talks.ticked.connect(self._ticked)
+        self.talks.agreed.connect(self._agreed)
         publication.planner.progress = self._check_is_wanted
         self._replan()
 
@@ -109,17 +142,22 @@ class PublishDialog(QDialog):
             fields.addRow(title := label(name), line)
             title.setBuddy(field)
         fields.addRow("", self.slides)
-        self.talks.setAccessibleName("What is published")
-        self.talks.setHeaderLabels(["Talk or file", "On the site", "Size", "Unchecked", "Note"])
-        for number in (_STEP, _SIZE, _UNCHECKED):
-            self.talks.header().setSectionResizeMode(
-                number, QHeaderView.ResizeMode.ResizeToContents
+        self.setLayout(
+            column(
+                label(_HELP, "quiet", wrap=True),
+                fields,
+                self.talks,
+                self.warning,
+                self.summary,
+                self.take_over,
+                self._buttons,
+                margin=20,
+                spacing=12,
             )
-        self.talks.setColumnWidth(_NAME, 240)
-        parts = label(_HELP, "quiet", wrap=True), fields, self.talks, self.summary, self.take_over
-        self.setLayout(column(*parts, self._buttons, margin=20, spacing=12))
+        )
+        self.warning.hide()
         self.take_over.hide()
-        self.resize(self.screen().availableSize().boundedTo(QSize(940, 600)))
+        self.resize(self.screen().availableSize().boundedTo(QSize(1100, 620)))
         self.talks.setFocus()
 
     def _choose_site(self) -> None:
@@ -131,10 +169,12 @@ class PublishDialog(QDialog):
         self._set_plan(None)
         self._typing.start()
 
-    def _ticked(self, item: QTreeWidgetItem) -> None:
-        tick = next(tick for tick, own in self._items.items() if own is item)
-        is_ticked = item.checkState(_NAME) == Qt.CheckState.Checked
+    def _ticked(self, tick: Tick, is_ticked: bool) -> None:
         self._replan(ticks={**self._publication.choices.ticks, tick: is_ticked})
+
+    def _agreed(self, lecture_id: str, is_agreed: bool) -> None:
+        agreed = self._publication.choices.agreed
+        self._replan(agreed=agreed | {lecture_id} if is_agreed else agreed - {lecture_id})
 
     def _check_is_wanted(self, *_: object) -> None:
         if self._is_done:
@@ -150,6 +190,7 @@ class PublishDialog(QDialog):
             with QSignalBlocker(self.take_over):
                 self.take_over.setChecked(False)
             self.take_over.hide()
+            changes["agreed"] = frozenset()
         choices = publication.choices = replace(
             publication.choices,
             title=title,
@@ -182,90 +223,14 @@ class PublishDialog(QDialog):
         self.summary.setText(as_sentence(explain(error)))
         self.take_over.setVisible(isinstance(error, OtherCourseError))
         self.talks.setEnabled(False)
-
-    def _row(self, tick: Tick, is_ticked: bool | None, step: Step, *texts: str) -> QTreeWidgetItem:
-        if tick not in self._items:
-            parent = (
-                self._items[tick[0], None]
-                if tick[1] and tick[0]
-                else self.talks.invisibleRootItem()
-            )
-            self._items[tick] = QTreeWidgetItem(parent)
-        item, colours = self._items[tick], theme.colours()
-        item.setHidden(False)
-        if is_ticked is not None:
-            item.setCheckState(
-                _NAME, Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked
-            )
-        for number, text in enumerate((texts[0], step.value, *texts[1:])):
-            item.setText(number, text)
-            item.setToolTip(number, f"<qt>{html.escape(text)}" if text else "")
-        shades = {
-            Step.ADD: colours.accent,
-            Step.CHANGE: colours.accent,
-            Step.REMOVE: colours.doubt,
-            Step.STAY: colours.doubt,
-        }
-        item.setForeground(_STEP, QColor(shades.get(step, colours.quiet)))
-        item.setForeground(_NOTE, QColor(colours.quiet))
-        return item
-
-    def _show_talk(self, talk: TalkPlan) -> None:
-        lecture, unchecked = talk.lecture, talk.unchecked
-        item = self._row(
-            (lecture.id, None if lecture.id else lecture.slug),
-            lecture.is_published if lecture.id else None,
-            talk.step,
-            talk.title,
-            size_text(talk.size),
-            counted(unchecked, "place") if unchecked else "",
-            talk.note.removeprefix(f"{lecture.name}: "),
-        )
-        if talk.is_problem:
-            item.setForeground(_NOTE, QColor(theme.colours().doubt))
-        for own in talk.files:
-            self._show_file(lecture.id, own)
-        item.setExpanded(True)
-
-    def _show_file(self, lecture_id: str, own: FilePlan) -> None:
-        file, path = own.file, PurePosixPath(own.file.name)
-        how = _HOW_SHARED.get(path.suffix.lower(), "")
-        self._row(
-            (lecture_id, file.name),
-            file.is_published,
-            own.step,
-            path.name,
-            size_text(file.size),
-            "",
-            how,
-        )
+        self.warning.hide()
 
     def _show(self, plan: Plan) -> None:
         self.talks.setEnabled(True)
-        with QSignalBlocker(self.talks):
-            for item in self._items.values():
-                item.setHidden(True)
-            for talk in plan.talks:
-                self._show_talk(talk)
-        steps = [talk.step for talk in plan.talks]
-        counts = [
-            f"{steps.count(step)} {step.value.lower()}"
-            for step in (Step.ADD, Step.CHANGE, Step.REMOVE)
-            if step in steps
-        ]
-        change, size = ", ".join(counts) or "no change", size_text(plan.size)
-        online = counted(sum(step.is_online for step in steps), "talk")
-        lines = [f"The site will have {online} ({change}), and take about {size}"]
-        if zip_file := plan.request.zip_file:
-            lines.append(
-                f"The zip file {'replaces' if zip_file.exists() else 'goes to'} {zip_file}"
-            )
-        if problems := [talk for talk in plan.talks if talk.is_problem]:
-            lines.append(
-                f"{counted(len(problems), 'talk')} cannot be brought up to date. {problems[0].note}"
-            )
-        lines += (*size_cautions(plan.sizes, bool(zip_file)), *plan.doubts[:3])
-        self.summary.setText("\n".join(map(as_sentence, lines)))
+        self.talks.show_plan(plan)
+        self.summary.setText("\n".join(map(as_sentence, _summary_of(plan))))
+        self.warning.setText("\n".join(map(as_sentence, _warnings_of(plan))))
+        self.warning.setVisible(bool(self.warning.text()))
         self._set_plan(plan)
 
     def accept(self) -> None:

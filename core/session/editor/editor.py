@@ -10,7 +10,6 @@ from core.doubts import WORDS, Doubt, run_at
 from core.errors import InputError
 from core.leaning import remember_decisions
 from core.redaction.edit_list import words_of
-from core.redaction.redactions import exposed, redactions_of
 from core.redaction.time_map import MediaEdits
 from core.reviewing.places import offers_at
 from core.session.course_edits import CourseEdits
@@ -24,11 +23,12 @@ from core.session.editor.outline import Outline
 from core.session.editor.page import Page
 from core.session.editor.page_map import units
 from core.session.editor.place import Bookmarks
-from core.session.editor.redactions import Redaction, summary_of_spans
+from core.session.editor.redactions import Redaction
 from core.session.editor.review import Prompt, Review
 from core.session.editor.term_offers import TermOffers
 from core.session.editor.typist import Typist
 from core.session.events import Event, Subscriptions
+from core.session.keeping_redactions import lost_redactions
 from core.session.loop import Loop
 from core.session.playback import Playback, Source
 from core.session.preferences import remember
@@ -292,10 +292,8 @@ class Editor:
     def _warn_if_restored(self, before: Transcript, command: str) -> None:
         """Say so if a step of the history brought back something, which may be out of view."""
         after = self.talk.transcript
-        if before.edits == after.edits:
-            return
-        if restored := exposed(redactions_of(before), redactions_of(after)):
-            self.cutting.warned.emit(f"{command} restored {summary_of_spans(restored)}")
+        if before.edits != after.edits and (restored := lost_redactions(before, after)):
+            self.cutting.warned.emit(f"{command} restored {restored}")
 
     def offers_at_caret(self) -> dict[str, Callable[[], None]]:
         """For a right click on a word: each offer, with what takes it."""

@@ -89,7 +89,9 @@ class MuteOffers:
         show = partial(self._show, muted_at, phrase)
 
         def show_without_slides(error: BaseException) -> None:
-            self._talk.problem.emit(f"The slides were not searched for “{phrase}”. {explain(error)}")
+            self._talk.problem.emit(
+                f"The slides were not searched for “{phrase}”. {explain(error)}"
+            )
             show([])
 
         if decks := self._talk.decks:

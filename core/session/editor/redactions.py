@@ -12,7 +12,6 @@ from core.redaction.redactions import Redactions
 from core.transcript import CUT, HIDE, MUTE, Edit, Transcript
 from models.text import join_words
 
-_NAMES = {CUT: "cut", MUTE: "mute", HIDE: "hidden picture"}
 _LABELS = {CUT: "Cut", MUTE: "Muted", HIDE: "No picture"}
 _EXCERPT_CHARACTERS = 56
 _LONG_EXCERPT_CHARACTERS = 600
@@ -75,12 +74,16 @@ def redactions_in(transcript: Transcript) -> list[Redaction]:
     ]
 
 
-def summary_of(kinds: Iterable[str]) -> str:
+def summary_of_counts(cuts: int, mutes: int, hidden: int) -> str:
     """Return a phrase such as "2 cuts, 1 mute", which is empty if there are none."""
+    counts = {"cut": cuts, "mute": mutes, "hidden picture": hidden}
+    return ", ".join(counted(count, name) for name, count in counts.items() if count)
+
+
+def summary_of(kinds: Iterable[str]) -> str:
     counts = Counter(kinds)
-    return ", ".join(counted(counts[kind], name) for kind, name in _NAMES.items() if counts[kind])
+    return summary_of_counts(counts[CUT], counts[MUTE], counts[HIDE])
 
 
 def summary_of_spans(spans: Redactions) -> str:
-    by_kind = {CUT: spans.cuts, MUTE: spans.mutes, HIDE: spans.hidden}
-    return summary_of(kind for kind, intervals in by_kind.items() for _ in intervals)
+    return summary_of_counts(len(spans.cuts), len(spans.mutes), len(spans.hidden))

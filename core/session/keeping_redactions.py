@@ -1,0 +1,40 @@
+"""Keeping a talk's cuts, mutes and hidden pictures when other words take the place of its own."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from core.errors import InputError
+from core.formats import readers
+from core.redaction.inheriting import carry_over
+from core.redaction.redactions import exposed, redactions_of
+from core.session.editor.redactions import summary_of_spans
+from core.session.events import Messages
+from core.session.talk import Talk
+from core.transcript import Transcript
+
+
+def lost_redactions(old: Transcript, new: Transcript) -> str:
+    """Return a phrase such as "2 cuts" for what `new` would let out. It is empty if nothing."""
+    if not old.edits:
+        return ""
+    return summary_of_spans(exposed(redactions_of(old), redactions_of(new)))
+
+
+def keep_redactions(talk: Talk, other: Transcript, messages: Messages) -> None:
+    """Add what another state of the talk removes, as a step that can be undone, and say so."""
+    basis = talk.transcript
+    other = replace(other, recording=basis.recording)
+    if lost := lost_redactions(other, basis):
+        talk.edit(basis, carry_over(other, basis))
+        messages.problem.emit(
+            f"The file of “{talk.title}” was changed elsewhere. Only one of the two versions "
+            f"had {lost}, and nothing that either removed is let out. See Edit ▸ List of Cuts"
+        )
+
+
+def keep_redactions_saved_elsewhere(talk: Talk, document: Path, messages: Messages) -> None:
+    try:
+        other = readers.read(document).transcript
+    except (InputError, OSError):  # then it has none to give
+        return
+    keep_redactions(talk, other, messages)

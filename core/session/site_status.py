@@ -1,0 +1,151 @@
+"""Whether each talk of a course is on its site, and whether it is there as it now reads."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from enum import Enum
+from functools import partial
+from typing import NamedTuple
+
+from core.course.record import Course
+from core.course.store import compare_course
+from core.errors import InputError
+from core.files import fingerprint
+from core.own_names import SITE_FILE
+from core.session.autosaving import Autosaving
+from core.session.background import Background
+from core.session.events import Event
+from core.session.loop import Loop, Timer
+from core.session.open_course import OpenCourse
+from core.session.site_request import request_by_settings, site_folder
+from core.session.talk import State, Talk
+from core.session.talks import OpenTalks
+from core.site.manifest import Manifest
+from core.site.plan import Request, Step
+from core.site.planning import Planner
+
+_CHECK_DELAY_S = 0.05  # so that a run of changes, such as Save All, is checked once
+
+
+class SiteStatus(Enum):
+    UNKNOWN = ""  # it is in no course, or the site is still being read
+    NOT_PUBLISHED = "Not published"
+    PUBLISHED = "Published"
+    CHANGED = "Changed since published"
+    HELD_BACK = "Held back"
+    STILL_ONLINE = "Held back, still on the site"
+    UNREACHABLE = "Its site is not found"
+
+
+class _Finding(NamedTuple):
+    """How the site compared with a course's saved talks, which are named by their ids."""
+
+    basis: object  # all that the comparison depended on
+    online: Collection[str] | None  # None if the site could not be read
+    up_to_date: Collection[str] = ()
+
+
+def _compare_with_site(course: Course, request: Request, basis: object) -> _Finding:
+    """Ask the planner, so that the list and the Publish dialog never disagree."""
+    manifest = Manifest.at(request.site)
+    if not manifest.files or manifest.course not in ("", course.id):
+        return _Finding(basis, online=None)
+    online = {lecture.id for lecture in course.lectures if lecture.slug in manifest.addresses}
+    skipped = {lecture.id: "not online" for lecture in course.lectures if lecture.id not in online}
+    up_to_date = set()
+    with suppress(InputError, OSError):  # Publish tells the cause
+        plan = Planner().plan(compare_course(course.folder), request, skipped)
+        up_to_date = {talk.lecture.id for talk in plan.talks if talk.step == Step.SAME}
+    return _Finding(basis, online, up_to_date)
+
+
+def _has_unsaved_changes(talk: Talk) -> bool:
+    """Return whether the words differ from those in its files. Captions only opened do not."""
+    is_as_opened = talk.transcript is talk.first_words and not (
+        talk.saved_as or talk.heard_from or talk.is_recovered
+    )
+    return talk.is_unsaved and not is_as_opened
+
+
+class SiteStatuses:
+    """Compares the open courses with their sites in the background, whenever either changes."""
+
+    def __init__(self, loop: Loop, talks: OpenTalks, autosaving: Autosaving) -> None:
+        self.changed = Event[()]()
+        self._talks = talks
+        self._autosaving = autosaving
+        self._background = Background(loop.call_soon)
+        self._timer = Timer(loop, _CHECK_DELAY_S, self._check)
+        self._findings: dict[OpenCourse, _Finding] = {}
+        self._checksums: dict[OpenCourse, dict[str, str | None]] = {}  # of the documents compared
+        talks.listed.connect(self._timer.start)
+        talks.talk_changed.connect(self._follow)
+        autosaving.leftovers_changed.connect(self.changed.emit)
+
+    @property
+    def is_checking(self) -> bool:
+        return self._timer.is_active or bool(self._background.pending)
+
+    def of(self, talk: Talk) -> SiteStatus:
+        lecture = talk.lecture
+        finding = self._findings.get(talk.course) if talk.course else None
+        if not (lecture and finding):
+            return SiteStatus.UNKNOWN
+        is_online = lecture.id in (finding.online or ())
+        if not lecture.is_published:
+            return SiteStatus.STILL_ONLINE if is_online else SiteStatus.HELD_BACK
+        if finding.online is None and lecture.slug:
+            return SiteStatus.UNREACHABLE
+        if not is_online:
+            return SiteStatus.NOT_PUBLISHED
+        if _has_unsaved_changes(talk) or talk.heard_from or self._autosaving.has_leftover_of(talk):
+            return SiteStatus.CHANGED
+        if self._was_saved_since_check(talk):
+            return SiteStatus.UNKNOWN
+        return SiteStatus.PUBLISHED if lecture.id in finding.up_to_date else SiteStatus.CHANGED
+
+    def forget(self, course: OpenCourse) -> None:
+        """Check the course anew, after its site was written."""
+        self._findings.pop(course, None)
+        self._checksums.pop(course, None)
+        self._timer.start()
+        self.changed.emit()
+
+    def close(self) -> None:
+        self._background.close()
+
+    def _was_saved_since_check(self, talk: Talk) -> bool:
+        checksums = self._checksums.get(talk.course, {}) if talk.course else {}
+        return talk.state == State.READY and talk.saved_print != checksums.get(talk.lecture_id)
+
+    def _follow(self, talk: Talk) -> None:
+        if talk.course and self._was_saved_since_check(talk):
+            self._timer.start()
+
+    def _check(self) -> None:
+        courses = {talk.course for talk in self._talks.all if talk.course}
+        for closed in self._findings.keys() - courses:
+            del self._findings[closed], self._checksums[closed]
+        if self._background.pending:
+            self._timer.start()
+            return
+        for course in courses:
+            self._check_course(course)
+
+    def _check_course(self, course: OpenCourse) -> None:
+        record = course.record
+        request = request_by_settings(site_folder(record))
+        checksums = {talk.lecture_id: talk.saved_print for talk in self._talks.of_course(course)}
+        basis = record, request, checksums, fingerprint(request.site / SITE_FILE)
+        if course in self._findings and self._findings[course].basis == basis:
+            return
+
+        def take(finding: _Finding) -> None:
+            self._findings[course] = finding
+            self._checksums[course] = checksums
+            self.changed.emit()
+
+        self._background.run(
+            partial(_compare_with_site, record, request, basis),
+            take,
+            lambda _: take(_Finding(basis, online=None)),
+        )

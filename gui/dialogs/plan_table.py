@@ -1,0 +1,133 @@
+"""The plan of a publication as a table, with a tick for each talk, file and agreement."""
+
+import html
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from core.prose import counted
+from core.session.editor.redactions import summary_of_counts
+from core.site.plan import FilePlan, Plan, Step, TalkPlan, size_text
+from core.slides.sharing import how_shared
+from gui import theme
+
+NAME, STEP, CUTS, SIZE, UNCHECKED, NOTE = range(6)
+_HEADERS = "Talk or file", "On the site", "Cuts", "Size", "Unchecked", "Note"
+_NAME_WIDTH = 220
+
+
+def note_of(talk: TalkPlan) -> str:
+    return talk.note.removeprefix(f"{talk.lecture.name}: ")
+
+
+def _set_texts(item: QTreeWidgetItem, texts: dict[int, str]) -> None:
+    for column, text in texts.items():
+        item.setText(column, text)
+        item.setToolTip(column, f"<qt>{html.escape(text)}" if text else "")
+
+
+def _set_tick(item: QTreeWidgetItem, is_ticked: bool) -> None:
+    item.setCheckState(NAME, Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked)
+
+
+def _set_colours(item: QTreeWidgetItem, step: Step, is_warning: bool) -> None:
+    colours = theme.colours()
+    shades = {
+        Step.ADD: colours.accent,
+        Step.CHANGE: colours.accent,
+        Step.REMOVE: colours.doubt,
+        Step.STAY: colours.doubt,
+    }
+    item.setForeground(STEP, QColor(shades.get(step, colours.quiet)))
+    item.setForeground(NOTE, QColor(colours.doubt if is_warning else colours.quiet))
+
+
+class PlanTable(QTreeWidget):
+    """Its rows outlast each plan, so that the keyboard stays where it is."""
+
+    ticked = Signal(object, bool)  # a `Tick`
+    agreed = Signal(str, bool)  # a talk's id
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._items: dict[tuple[str, ...], QTreeWidgetItem] = {}
+        self._on_tick: dict[tuple[str, ...], Callable[[bool], None]] = {}
+        self.setAccessibleName("What is published")
+        self.setRootIsDecorated(False)
+        self.setItemsExpandable(False)
+        self.setWordWrap(True)
+        self.setHeaderLabels(_HEADERS)
+        for column in (STEP, CUTS, SIZE, UNCHECKED):
+            self.header().setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
+        self.setColumnWidth(NAME, _NAME_WIDTH)
+        self.itemChanged.connect(self._tell_tick)
+
+    def show_plan(self, plan: Plan) -> None:
+        with QSignalBlocker(self):
+            stale_keys = set(self._items)
+            self._on_tick = {}
+            for talk in plan.talks:
+                self._show_talk(talk, is_agreed=talk.lecture.id in plan.request.allows_restored)
+            for key in stale_keys - self._on_tick.keys():
+                self._items[key].setHidden(True)
+
+    def _tell_tick(self, item: QTreeWidgetItem) -> None:
+        key = next(key for key, known in self._items.items() if known is item)
+        self._on_tick[key](item.checkState(NAME) == Qt.CheckState.Checked)
+
+    def _item(
+        self, key: tuple[str, ...], parent: QTreeWidgetItem, on_tick: Callable[[bool], None]
+    ) -> QTreeWidgetItem:
+        if key not in self._items:
+            self._items[key] = QTreeWidgetItem(parent)
+        self._items[key].setHidden(False)
+        self._on_tick[key] = on_tick
+        return self._items[key]
+
+    def _show_talk(self, talk: TalkPlan, is_agreed: bool) -> None:
+        lecture = talk.lecture
+        on_tick = partial(self.ticked.emit, (lecture.id, None))
+        item = self._item(("talk", lecture.id or lecture.slug), self.invisibleRootItem(), on_tick)
+        if lecture.id:  # a talk that only the site still has cannot be kept
+            _set_tick(item, lecture.is_published)
+        texts = {
+            NAME: talk.title,
+            STEP: "Refused" if talk.is_refused else talk.step.value,
+            CUTS: summary_of_counts(*talk.redactions),
+            SIZE: size_text(talk.size),
+            UNCHECKED: counted(talk.unchecked, "place") if talk.unchecked else "",
+            NOTE: "" if talk.is_refused else note_of(talk),
+        }
+        _set_texts(item, texts)
+        _set_colours(item, talk.step, is_warning=talk.is_problem or talk.is_forced_offline)
+        if talk.exposes:
+            self._show_agreement(item, talk, is_agreed)
+        for file_plan in talk.files:
+            self._show_file(item, lecture.id, file_plan)
+        item.setExpanded(True)
+
+    def _show_agreement(self, parent: QTreeWidgetItem, talk: TalkPlan, is_agreed: bool) -> None:
+        lecture_id = talk.lecture.id
+        item = self._item(("agreement", lecture_id), parent, partial(self.agreed.emit, lecture_id))
+        item.setFirstColumnSpanned(True)
+        item.setForeground(NAME, QColor(theme.colours().cut))
+        _set_tick(item, is_agreed)
+        _set_texts(item, {NAME: f"I agree to put back online {talk.exposes}"})
+
+    def _show_file(self, parent: QTreeWidgetItem, lecture_id: str, file_plan: FilePlan) -> None:
+        file = file_plan.file
+        on_tick = partial(self.ticked.emit, (lecture_id, file.name))
+        item = self._item(("file", lecture_id, file.name), parent, on_tick)
+        _set_tick(item, file.is_published)
+        texts = {
+            NAME: PurePosixPath(file.name).name,
+            STEP: file_plan.step.value,
+            SIZE: size_text(file.size),
+            NOTE: file_plan.note or how_shared(Path(file.name)),
+        }
+        _set_texts(item, texts)
+        _set_colours(item, file_plan.step, is_warning=bool(file_plan.note))
