@@ -13,6 +13,7 @@ from core.errors import InputError, explain
 from core.files import write_atomically
 from core.formats import readers
 from core.formats.document import to_document
+from core.redaction.inheriting import inherit_marks
 from core.session.courses import Courses
 from core.session.events import Messages
 from core.session.open_course import OpenCourse
@@ -56,10 +57,14 @@ def _exchanged(pairs: Sequence[tuple[_Run, _Run]], transcript: Transcript) -> Tr
         if at is not None and instead:
             last = words[at + len(here) - 1]
             own = instead[-1] if last == here[-1] else with_gap_of(instead[-1], last)
-            run = (word._replace(speaker=last.speaker) for word in (*instead[:-1], own))
+            # What is removed is as it is now, and not as it was when the step was made.
+            run = (
+                word._replace(speaker=last.speaker, cut=False, muted=False)
+                for word in (*instead[:-1], own)
+            )
             result += (*words[done:at], *run)
             done = at + len(here)
-    return replace(transcript, words=(*result, *words[done:]))
+    return inherit_marks(transcript, replace(transcript, words=(*result, *words[done:])))
 
 
 @dataclass

@@ -10,9 +10,10 @@ from PySide6.QtTest import QTest
 from core.formats.document import to_document
 from core.formats.kinds import EXPORT_FORMATS
 from core.transcript import CUT, MUTE
+from gui.dialogs.plan_table import CUTS, NAME, STEP
 from tests.gui.conftest import DOUBTS, lecture, press
 from tests.helpers import SAMPLE
-from tests.videos import needs_ffmpeg, seconds_of
+from tests.videos import needs_ffmpeg, seconds_of, video
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -32,7 +33,7 @@ def drag(waveform, start, end):
     QTest.mouseRelease(waveform, LEFT, pos=last)
 
 
-def test_cut_words_are_struck_need_no_check_and_come_back_with_a_click(user, talk):
+def test_cut_words_are_struck_need_no_check_and_stay_cut_on_a_click(user, talk):
     plain, doubts = user.text.viewport().grab().toImage(), len(user.model.doubts.all)
     select_words(user, range(DOUBTS[0] - 2, DOUBTS[0] + 2))
     user.keys("Ctrl+Shift+X")
@@ -40,23 +41,99 @@ def test_cut_words_are_struck_need_no_check_and_come_back_with_a_click(user, tal
     assert len(user.model.doubts.all) == doubts - 1
     word = user.text.word_rect(DOUBTS[0]).toRect()
     assert user.text.viewport().grab(word).toImage() != plain.copy(word)
-    user.click(user.text.word_rect(0))
-    assert talk.transcript.edits
     user.click(user.text.word_rect(DOUBTS[0]))
-    assert not talk.transcript.edits and "Restored 1 cut" in user.told
+    assert talk.transcript.edits and user.page.current == DOUBTS[0]
+
+
+def test_the_list_is_played_and_restored_by_keyboard(user, talk):
+    for span, key in ((range(2, 9), "Ctrl+Shift+X"), (range(20, 30), "Ctrl+Shift+U")):
+        select_words(user, span)
+        user.keys(key)
+    cut, mute = talk.transcript.edits
+    user.keys("Ctrl+Home", "Ctrl+6", "End", "Del", "Backspace", "Return")
+    panel = user.editor.redactions
+    assert (panel.chosen.edit, user.page.current) == (mute, 20)
+    assert user.session.playback.plays_removed and talk.transcript.edits == (cut, mute)
+    spoken = panel.list.currentIndex().data(Qt.ItemDataRole.AccessibleTextRole)
+    assert spoken.startswith("Muted, 0:0")
+    user.keys("Space", "Tab", "Tab", "Space", "Space")
+    assert talk.transcript.edits == (cut,) and "Restored 1 mute at 0:0" in user.told
+
+
+@needs_ffmpeg
+def test_the_video_is_blank_where_its_picture_is_hidden(user, tmp_path):
+    recording = video(tmp_path / "talk.mp4", "-preset", "ultrafast")
+    document = tmp_path / "talk.pausemark"
+    document.write_bytes(
+        to_document(replace(lecture(), words=lecture().words[:10], recording=recording))
+    )
+    user.open(document)
+    pane = user.editor.video
+    user.wait(pane.isVisible)
+
+    def is_black():
+        return pane.grab().toImage().pixelColor(pane.width() // 3, 12).value() == 0
+
+    assert not is_black()
+    select_words(user, range(5))
+    press(user.editor.transport, "Hide Picture")
+    user.session.playback.seek(0.5)
+    assert is_black()
+
+
+def test_publishing_a_restored_cut_takes_a_tick(user, tmp_path):
+    def agree(dialog):
+        row = dialog.talks.topLevelItem(0)
+        assert row.text(STEP) == "Refused" and "“one” is refused" in dialog.warning.text()
+        assert row.child(0).checkState(NAME) == Qt.CheckState.Unchecked
+        row.child(0).setCheckState(NAME, Qt.CheckState.Checked)
+
+    def count(dialog):
+        assert dialog.talks.topLevelItem(0).text(CUTS) == "1 cut"
+
+    (folder := tmp_path / "Course").mkdir()
+    recording = shutil.copy(SAMPLE, folder / "one.opus")
+    (folder / "one.pausemark").write_bytes(to_document(replace(lecture(), recording=recording)))
+    talk = user.open(folder)
+    select_words(user, range(8))
+    user.keys("Ctrl+Shift+X")
+    user.publish(choose=count)
+    user.wait(lambda: user.window.panel.item_of(talk).text().endswith("\nPublished"))
+    user.keys("Ctrl+Z")
+    assert user.window.panel.item_of(talk).text().endswith("\nChanged since published")
+    user.publish(choose=agree)
+    assert "Good morning" in (folder / "site/one.html").read_text("utf-8")
+
+
+def test_no_export_is_the_document_which_holds_the_cut_words(user, talk, tmp_path):
+    def choose_text(dialog):
+        assert "pausemark" not in dialog.formats
+        press(dialog, "Export…")
+
+    select_words(user, range(8))
+    user.keys("Ctrl+Shift+X")
+    user.will_answer(choose_text, tmp_path / "out.json")
+    user.keys("Ctrl+E")
+    (exported,) = tmp_path.glob("out*")
+    assert exported.suffix == ".txt" and "morning" not in exported.read_text("utf-8")
 
 
 def test_a_stretch_of_the_waveform_is_muted_and_its_edge_is_dragged(user, talk):
     transport = user.editor.transport
     user.wait(lambda: len(transport.waveform.peaks))
+    seconds_a_pixel = transport.waveform.span / transport.waveform.width()
     drag(transport.waveform, 3, 6)
     press(transport, "Mute")
     (edit,) = talk.transcript.edits
     assert edit == (MUTE, pytest.approx(3, abs=0.2), pytest.approx(6, abs=0.2))
     drag(transport.waveform, edit.end, 9)
     assert talk.transcript.edits == ((MUTE, edit.start, pytest.approx(9, abs=0.2)),)
+    edits = talk.transcript.edits
+    drag(transport.waveform, edit.start, edit.start + 6 * seconds_a_pixel)  # an unsteady click
+    assert talk.transcript.edits == edits
+    user.keys("Ctrl+6")
     drag(transport.waveform, 4, 5)
-    press(transport, "Restore")
+    press(user.editor, "Restore")
     assert not talk.transcript.edits
 
 

@@ -1,17 +1,22 @@
 """Cutting in the editor: what is selected goes, playback follows, and a course keeps it."""
 
+from dataclasses import replace
+
 import pytest
+from core.redaction.public import public_transcript
 
 from core.formats.readers import read
 from core.prose import text_of
-from core.redaction.applying import as_cut
+from core.publishing.outline import with_heading
 from core.redaction.offers import deleted_speech
 from core.session.editor.keys import Key
-from core.transcript import CUT, MUTE
+from core.transcript import CUT, HIDE, MUTE
+from tests.helpers import slides
+from tests.videos import needs_ffmpeg, video
 
 
 def published(talk):
-    shown = as_cut(talk.transcript)
+    shown = public_transcript(talk.transcript)
     return text_of(shown, range(len(shown.words)))
 
 
@@ -31,7 +36,7 @@ def test_a_cut_keeps_its_words_in_the_editor_and_is_undone_or_restored(desk, tal
     remove(desk, "Then oiler again.")
     assert (desk.editor.page.text, desk.editor.page.has_selection) == (text, False)
     assert (published(talk), talk.is_unsaved) == ("We use oiler here. That is all for today.", True)
-    desk.editor.cutting.restore(5)
+    desk.editor.cutting.restore(talk.transcript.edits)
     assert published(talk) == text
     desk.editor.step_history(back=True)
     assert "Then" not in published(talk)
@@ -45,10 +50,10 @@ def test_with_nothing_selected_nothing_is_cut(desk, talk):
 
 
 def test_delete_cuts_a_stretch_of_the_waveform_and_spares_the_text(desk, talk):
-    words = talk.transcript.words
+    text = desk.editor.page.text
     desk.editor.cutting.select(2.45, 1.4)
     assert desk.editor.press(Key.DELETE)
-    assert talk.transcript.words is words
+    assert desk.editor.page.text == text
     assert published(talk) == "We use oiler here. That is all for today."
     desk.editor.cutting.move_edge(desk.editor.cutting.bands[0], False, 3.5)
     assert published(talk) == "We use oiler here. For today."
@@ -88,13 +93,100 @@ def test_deleted_speech_is_found_and_cut_also_in_a_closed_talk(desk, talk, folde
     assert len(saved.edits) == 1 and not deleted_speech(saved)
 
 
-@pytest.mark.parametrize("is_in_course", [True, False])
-def test_the_same_recording_heard_again_keeps_its_cuts(desk, folder, is_in_course):
-    talk = desk.open(folder if is_in_course else folder / "week 1.pausemark")
+def test_the_list_has_the_times_and_words_and_plays_what_was_removed(desk, talk):
     remove(desk, "Then oiler again.")
-    desk.answers += ["Transcribe Again"] if is_in_course else []
-    desk.session.opening.transcribe_again(talk)
-    desk.settle()
-    fresh = desk.session.talks.current
-    assert fresh is not talk and len(fresh.transcript.words) > 50
-    assert fresh.transcript.edits == talk.transcript.edits
+    remove(desk, "today", MUTE)
+    cut, mute = desk.editor.cutting.redactions
+    assert (cut.name, cut.times, cut.excerpt) == ("Cut", "0:01–0:02", "Then oiler again")
+    assert (mute.name, mute.excerpt) == ("Muted", "today")
+    playback = desk.session.playback
+    for redaction in (cut, mute):
+        desk.editor.play_redaction(redaction)
+        playback.reach(redaction.start + 0.1)
+        assert (playback.position, playback.is_silent) == (redaction.start + 0.1, False)
+        playback.reach(redaction.end)
+        assert not playback.is_playing
+    playback.play(cut.start)
+    assert playback.position == cut.end
+
+
+def test_a_jump_ends_the_playing_of_what_was_removed(desk, talk):
+    remove(desk, "Then oiler again.")
+    (cut,) = desk.editor.cutting.redactions
+    desk.editor.play_redaction(cut)
+    desk.session.playback.seek(cut.start + 0.1)
+    assert desk.session.playback.position == cut.end
+
+
+@pytest.mark.parametrize("key", [*Key, " ", "x"])
+def test_no_key_on_struck_words_restores_them(desk, talk, key):
+    remove(desk, "Then oiler again.")
+    edits = talk.transcript.edits
+    caret = desk.editor.page.text.index("again")
+    desk.editor.point(caret, caret)
+    desk.editor.click(with_modifier=False)
+    desk.editor.press(key)
+    assert talk.transcript.edits == edits
+    assert "again" not in published(talk)
+
+
+def test_an_edge_or_an_undo_that_brings_words_back_says_so(desk, talk):
+    warnings = []
+    desk.editor.cutting.warned.connect(warnings.append)
+    remove(desk, "Then oiler again.")
+    desk.editor.cutting.move_edge(desk.editor.cutting.bands[0], False, 3.5)
+    assert not warnings
+    desk.editor.cutting.move_edge(desk.editor.cutting.bands[0], True, 1.75)
+    assert "“Then” can be heard again" in warnings.pop()
+    desk.editor.step_history(back=True)
+    assert not warnings
+    desk.editor.step_history(back=True)
+    assert warnings == ["Undo restored 1 cut"]
+
+
+def test_muting_a_word_offers_its_other_places_as_one_step(desk, talk):
+    desk.type_over("today", "Oiler's")
+    remove(desk, "oiler", MUTE)
+    offer = desk.editor.mutes.offer
+    assert offer.question == "“oiler” is said in 2 more places."
+    offer.answers["Mute All 2"]()
+    assert "oiler" not in published(talk).lower()
+    assert not desk.editor.mutes.offer
+    desk.editor.step_history(back=True)
+    assert len(talk.transcript.edits) == 1
+
+
+def test_muting_a_word_names_the_slides_and_titles_that_have_it(desk, folder):
+    slides(folder / "week 1.pptx", "Boilers", "Today")
+    talk = desk.open(folder)
+    talk.rename("Oilers of today")
+    talk.edit(talk.transcript, with_heading(talk.transcript, 0, "Today’s plan"))
+    remove(desk, "today", MUTE)
+    desk.wait(lambda: desk.editor.mutes.offer)
+    assert desk.editor.mutes.offer.question.lower() == (
+        "“today” is also written in the talk’s title, the heading at 0:00 and slide 2."
+    )
+    desk.editor.step_history(back=True)
+    assert not desk.editor.mutes.offer
+    remove(desk, "oiler", MUTE)
+    desk.wait(lambda: desk.editor.mutes.offer)
+    assert "written" not in desk.editor.mutes.offer.question
+
+
+@needs_ffmpeg
+def test_only_a_picture_can_be_hidden_and_its_words_stay(desk, talk, tmp_path):
+    remove(desk, "Then oiler again.", HIDE)
+    assert not talk.transcript.edits
+    recording = video(tmp_path / "talk.mp4", "-preset", "ultrafast")
+    talk.edit(talk.transcript, replace(talk.transcript, recording=recording))
+    remove(desk, "Then oiler again.", HIDE)
+    (hidden,) = desk.editor.cutting.redactions
+    assert (hidden.name, hidden.excerpt) == ("No picture", "Then oiler again")
+    assert published(talk) == desk.editor.page.text
+    playback = desk.session.playback
+    playback.seek(2.0)
+    assert (playback.is_picture_hidden, playback.is_silent) == (True, False)
+    desk.editor.point(caret := desk.editor.page.text.index("again"), caret)
+    playback.seek(0.0)
+    desk.editor.cutting.restore()
+    assert not talk.transcript.edits

@@ -79,7 +79,8 @@ class Cutting:
         if source != self._source:
             self._source = source
             self.has_picture = _has_picture(source)
-        basis = transcript.edits, transcript.shift, transcript.stretch, transcript.recording, source
+        clock = transcript.shift, transcript.stretch, transcript.edit_basis
+        basis = transcript.edits, clock, transcript.recording, source, self._talk.revision
         if basis != self._basis:
             self._basis = basis
             self.bands = edits_on_recording(transcript)

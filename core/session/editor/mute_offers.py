@@ -53,6 +53,11 @@ def _slides_name(numbers: Sequence[int]) -> str:
     return f"{noun} {', '.join(map(str, numbers))}"
 
 
+def _listed(places: Sequence[str]) -> str:
+    *others, last = places
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def _titles_with(pattern: re.Pattern[str], talk: Talk) -> list[str]:
     """Return the names of the titles and headings that hold the pattern."""
     places = []
@@ -126,7 +131,7 @@ class MuteOffers:
             written_in.append(_slides_name(slides))
         warning = ""
         if written_in:
-            warning = f"“{phrase}” is also written in {' and in '.join(written_in)}."
+            warning = f"“{phrase}” is also written in {_listed(written_in)}."
         if count:
             question = f"“{phrase}” is said in {counted(count, 'more place')}. {warning}"
             title = "Mute It There Too" if count == 1 else f"Mute All {count}"

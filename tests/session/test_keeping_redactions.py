@@ -1,0 +1,154 @@
+"""Whatever takes the place of a talk's words keeps what was cut or muted."""
+
+import pytest
+
+from core.formats.readers import read
+from core.session.talk import State
+from core.subtitles.retiming import retimed
+from core.transcript import MUTE
+from tests.session.test_courses import correct_everywhere, publish
+from tests.session.test_cutting import published, remove
+
+
+@pytest.fixture
+def talk(desk, folder):
+    return desk.open(folder)
+
+
+def transcribe_again(desk, talk):
+    desk.answers += ["Transcribe Again"] if talk.course else []
+    desk.session.opening.transcribe_again(talk)
+
+
+@pytest.mark.parametrize("is_in_course", [True, False])
+def test_a_new_transcription_keeps_the_cuts(desk, folder, is_in_course):
+    talk = desk.open(folder if is_in_course else folder / "week 1.pausemark")
+    remove(desk, "Then oiler again.")
+    transcribe_again(desk, talk)
+    desk.settle()
+    fresh = desk.session.talks.current
+    assert fresh is not talk and len(fresh.transcript.words) > 50
+    assert fresh.transcript.edits == talk.transcript.edits
+    assert any(word.cut for word in fresh.transcript.words)
+
+
+def test_an_unsaved_cut_outlasts_quitting_before_the_new_words_come(desk, talk, folder):
+    remove(desk, "Then oiler again.")
+    transcribe_again(desk, talk)
+    assert desk.session.may_quit()
+    assert read(folder / "week 1.pausemark").transcript.edits == talk.transcript.edits
+
+
+def test_a_later_decoding_keeps_a_muted_word_muted(desk, talk):
+    transcribe_again(desk, talk)
+    desk.settle()
+    fresh = desk.session.talks.current
+    remove(desk, "morning", MUTE)
+    desk.session.queue.start(fresh)
+    desk.settle()
+    assert published(fresh).startswith("Good […]")
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected"),
+    [
+        ("Keep It Removed", "We use oiler here. That is all for today."),
+        ("Bring It Back", "We use oiler here. Then oiler again. That is all for today."),
+        (None, "You use oiler here. That is all for today."),
+    ],
+)
+def test_an_earlier_version_asks_before_it_brings_back_a_cut(desk, talk, answer, expected):
+    saving = desk.session.saving
+    desk.type_over("We", "You")
+    remove(desk, "Then oiler again.")
+    saving.save(talk)
+    desk.answers = [answer]
+    saving.restore(talk, saving.versions_of(talk)[0])
+    assert "lacks 1 cut" in desk.asked[0]
+    assert published(talk) == expected
+
+
+def test_a_term_for_the_whole_course_and_its_undoing_leave_a_word_muted(desk, talk):
+    other = desk.talks[1]
+    correct_everywhere(desk)
+    desk.session.talks.select(other)
+    remove(desk, "Euler", MUTE)
+    desk.session.talks.select(talk)
+    desk.editor.step_history(back=True)
+    assert (other.transcript.words[1].text, other.transcript.words[1].muted) == ("oiler", True)
+    desk.editor.step_history(back=False)
+    assert published(other) == "Now […] comes back."
+
+
+def test_shifting_the_times_leaves_a_mute_on_its_sound(desk, talk):
+    transcribe_again(desk, talk)
+    desk.settle()
+    fresh = desk.session.talks.current
+    remove(desk, "morning", MUTE)
+    mutes = desk.session.playback.edits.mutes
+    fresh.edit(fresh.transcript, retimed(fresh.transcript, 2.0))
+    assert desk.session.playback.edits.mutes == mutes
+    assert published(fresh).startswith("Good […]")
+
+
+def test_recovered_work_keeps_its_own_cut_and_one_that_was_saved_since(new_desk, folder):
+    first = new_desk()
+    first.open(folder)
+    remove(first, "today", MUTE)
+    first.answers = ["Keep for Next Time"]
+    assert first.session.may_quit()
+    second = new_desk()
+    talk = second.open(folder)
+    remove(second, "Then oiler again.")
+    second.session.saving.save(talk)
+    first.session.close()
+    third = new_desk()
+    third.session.autosaving.restore()
+    third.settle()
+    assert published(third.talks[0]) == "We use oiler here. That is all for […]."
+    assert "1 cut" in third.problems[0]
+
+
+def test_saving_over_another_windows_cut_keeps_it(new_desk, folder):
+    first, second = new_desk(), new_desk()
+    for desk in (first, second):
+        desk.open(folder)
+    remove(first, "Then oiler again.")
+    first.session.saving.save(first.talks[0])
+    second.type_over("We", "You")
+    second.answers = ["Replace the Other"]
+    second.session.saving.save(second.talks[0])
+    assert read(folder / "week 1.pausemark").transcript.edits == first.talks[0].transcript.edits
+
+
+def test_an_older_file_copied_over_the_document_loses_no_cut(desk, talk):
+    older = talk.saved_as.read_bytes()
+    remove(desk, "Then oiler again.")
+    desk.session.saving.save(talk)
+    talk.saved_as.write_bytes(older)
+    desk.refresh()
+    assert "Then" not in published(desk.talks[0])
+    assert desk.talks[0].is_unsaved and "changed elsewhere" in desk.problems[0]
+
+
+def test_a_document_deleted_while_it_is_open_is_written_again(desk, talk, folder):
+    remove(desk, "Then oiler again.")
+    desk.session.saving.save(talk)
+    talk.saved_as.unlink()
+    publish(desk, folder)
+    assert read(folder / "week 1.pausemark").transcript.edits == talk.transcript.edits
+    assert "Then oiler" not in (folder / "site/week-1.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("has_captions", [True, False])
+def test_a_talk_that_lost_its_document_gets_the_published_cuts(new_desk, folder, has_captions):
+    first = new_desk()
+    old = first.open(folder)
+    remove(first, "Then oiler again.")
+    publish(first, folder)
+    old.saved_as.unlink()
+    if has_captions:
+        captions = "1\n00:00:00,000 --> 00:00:04,200\nGood morning, and welcome to this talk.\n"
+        (folder / "week 1.srt").write_text(captions)
+    fresh = new_desk().open(folder)
+    assert (fresh.state, fresh.transcript.edits) == (State.READY, old.transcript.edits)
