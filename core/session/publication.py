@@ -13,8 +13,8 @@ from core.session.session import Session
 from core.session.site_request import remember_site, request_by_settings, site_folder
 from core.session.talk import State, Talk
 from core.site.build import Report
-from core.site.plan import Plan, Request
-from core.site.planning import REPLACED, Planner, Progress
+from core.site.plan import Plan, Progress, Request
+from core.site.planning import REPLACED, NotReady, Planner, Unsaved
 from core.site.publishing import publish
 from core.transcript import Transcript
 
@@ -72,23 +72,23 @@ class Publication:
             allows_restored=self.choices.agreed,
         )
 
-    def _unsaved(self) -> dict[str, Transcript | str]:
+    def _unsaved(self) -> Unsaved:
         """Return, by talk, the words that only the window has, or why it is not ready."""
-        found: dict[str, Transcript | str] = {}
+        found: dict[str, Transcript | NotReady] = {}
         for talk in self._session.talks.of_course(self._course):
-            if self._session.autosaving.has_leftover_of(talk):  # it may hold a cut
-                found[talk.lecture_id] = _HAS_LEFTOVER
-            elif talk.state == State.CLOSED:
-                continue
-            elif talk.why_not_ready:
-                found[talk.lecture_id] = talk.why_not_ready
-            elif talk.is_outdated and talk.heard_from:
-                found[talk.lecture_id] = REPLACED
-            elif talk.is_unsaved:
-                found[talk.lecture_id] = talk.document
-            elif talk.is_outdated:
-                found[talk.lecture_id] = REPLACED
+            words = talk.document if talk.is_unsaved else None
+            if cause := self._why_not_ready(talk):
+                found[talk.lecture_id] = NotReady(cause, words)
+            elif words:
+                found[talk.lecture_id] = words
         return found
+
+    def _why_not_ready(self, talk: Talk) -> str:
+        if self._session.autosaving.has_leftover_of(talk):  # it may hold a cut
+            return _HAS_LEFTOVER
+        if talk.state == State.CLOSED:
+            return ""
+        return talk.why_not_ready or (REPLACED if talk.is_outdated else "")
 
     def planning(self) -> Callable[[], Plan]:
         """The result may run on any thread."""

@@ -49,7 +49,7 @@ def _compare_with_site(course: Course, request: Request, basis: object) -> _Find
     manifest = Manifest.at(request.site)
     if not manifest.files or manifest.course not in ("", course.id):
         return _Finding(basis, online=None)
-    online = {lecture.id for lecture in course.lectures if lecture.slug in manifest.addresses}
+    online = {lecture.id for lecture in course.lectures if lecture.slug in manifest.slugs}
     skipped = {lecture.id: "not online" for lecture in course.lectures if lecture.id not in online}
     up_to_date = set()
     with suppress(InputError, OSError):  # Publish tells the cause

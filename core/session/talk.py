@@ -240,7 +240,7 @@ class Talk:
         is_whole = self.transcript.words and not self.is_partial
         is_saved_draft = self.saved_as and self._saved is not None
         has_work = is_whole or self.history.can_undo or is_saved_draft or self.is_recovered
-        has_work = has_work or self.transcript.edits  # no journal has those
+        has_work = has_work or bool(self.transcript.edits)  # no journal has those
         is_same = self.transcript is self._saved and self._listened == self._saved_listened
         return bool(has_work) and self.is_editable and not is_same
 

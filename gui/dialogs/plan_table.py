@@ -94,10 +94,11 @@ class PlanTable(QTreeWidget):
         item = self._item(("talk", lecture.id or lecture.slug), self.invisibleRootItem(), on_tick)
         if lecture.id:  # a talk that only the site still has cannot be kept
             _set_tick(item, lecture.is_published)
+        counts = talk.redactions
         texts = {
             NAME: talk.title,
             STEP: "Refused" if talk.is_refused else talk.step.value,
-            CUTS: summary_of_counts(*talk.redactions),
+            CUTS: summary_of_counts(counts.cuts, counts.mutes, counts.hidden),
             SIZE: size_text(talk.size),
             UNCHECKED: counted(talk.unchecked, "place") if talk.unchecked else "",
             NOTE: "" if talk.is_refused else note_of(talk),
