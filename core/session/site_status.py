@@ -19,7 +19,7 @@ from core.session.open_course import OpenCourse
 from core.session.site_request import request_by_settings, site_folder
 from core.session.talk import State, Talk
 from core.session.talks import OpenTalks
-from core.site.manifest import Manifest
+from core.site.manifest_file import read_manifest
 from core.site.plan import Request, Step
 from core.site.planning import Planner
 
@@ -46,7 +46,7 @@ class _Finding(NamedTuple):
 
 def _compare_with_site(course: Course, request: Request, basis: object) -> _Finding:
     """Ask the planner, so that the list and the Publish dialog never disagree."""
-    manifest = Manifest.at(request.site)
+    manifest = read_manifest(request.site)
     if not manifest.files or manifest.course not in ("", course.id):
         return _Finding(basis, online=None)
     online = {lecture.id for lecture in course.lectures if lecture.slug in manifest.slugs}
