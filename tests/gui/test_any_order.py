@@ -31,7 +31,9 @@ from core.formats.document import to_document
 from core.formats.readers import read
 from core.recognition.arriving import Revision, revised
 from core.session.events import Event
+from core.session.keeping_redactions import lost_redactions
 from core.session.talk import STALE, State
+from core.transcript import MUTE
 from core.writing.passage import passage_of
 from gui.dialogs.publish import PublishDialog
 from gui.dialogs.transfer import Steps
@@ -41,13 +43,17 @@ from tests.gui.test_cutting import drag
 from tests.gui.test_review_keys import arrivals
 from tests.gui.test_typing import PASTED, send
 from tests.helpers import SAMPLE
+from tests.videos import needs_ffmpeg, video
+
+pytestmark = needs_ffmpeg
 
 KEYS = (
     "Tab Tab Tab Shift+Tab Return Return Esc Up Down Down Left Right Backspace Backspace Del Space "
     "Ctrl+Backspace Ctrl+Del Shift+Right Ctrl+Shift+Left Ctrl+Home Ctrl+End PgDown Home End "
-    "Ctrl+Z Ctrl+Z Ctrl+Y Ctrl+S Ctrl+1 Ctrl+2 Ctrl+2 Ctrl+Shift+L F8 F2 Ctrl+Return Ctrl+A"
+    "Ctrl+Z Ctrl+Z Ctrl+Y Ctrl+S Ctrl+1 Ctrl+2 Ctrl+2 Ctrl+Shift+L F8 F2 Ctrl+Return Ctrl+A "
+    "Ctrl+6"
 ).split()
-CUTTING = ["Ctrl+Shift+X", "Ctrl+Shift+U", "Del"]
+CUTTING = ["Ctrl+Shift+X", "Ctrl+Shift+U", "Ctrl+Shift+B", "Del"]
 TYPED = [*'a0 .,?!("-é講😀', ". ", "and", "Euler", "two words ", "PyTorch"]
 NUMBERS = st.integers(0, 10**6)
 
@@ -63,7 +69,7 @@ def doubted(transcript, chance):
 
 
 def write_course(folder, chance):
-    """A long talk with speakers, a short one, and one that is not heard to its end."""
+    """A long talk with speakers, a short video, and one that is not transcribed to its end."""
     one, coming = lecture(), list(arrivals(chance))
     step = one.words[-1].end + 1
     long = [
@@ -83,7 +89,10 @@ def write_course(folder, chance):
         coming.pop(0).heard,
     )
     for number, talk in enumerate(talks, 1):
-        recording = shutil.copy(SAMPLE, folder / f"week {number}.opus")
+        if number == 2:
+            recording = video(folder / "week 2.mp4", "-preset", "ultrafast")
+        else:
+            recording = shutil.copy(SAMPLE, folder / f"week {number}.opus")
         document = to_document(replace(talk, recording=recording))
         recording.with_suffix(".pausemark").write_bytes(document)
     return [*coming, Revision(doubted(one, chance), -math.inf, math.inf, True)]
@@ -198,7 +207,7 @@ class Lecturer(RuleBasedStateMachine):
             "Export": self.folder.parent / f"out {self.chance.random()}.txt",
             "Export All": self.folder.parent,
             "Open a Course": self.folder,
-            "Open": self.folder / "week 2.opus",
+            "Open": self.folder / "week 2.mp4",
             "Find the Recording": SAMPLE,
         }
         if not (path := paths.get(dialog.windowTitle())):
@@ -217,7 +226,7 @@ class Lecturer(RuleBasedStateMachine):
         elif title == "Pausemark" and (field := dialog.findChild(QLineEdit)):
             field.setText(self.chance.choice(["<b>Ann & Bo", "講義", ""]))
 
-    def do(self, action, may_reach_others=False):
+    def do(self, action, may_reach_others=False, may_restore=False):
         """Do it, and check all that must hold after any step."""
         window, shown = self.window, self.window.talk
         window.activateWindow()
@@ -244,11 +253,18 @@ class Lecturer(RuleBasedStateMachine):
             for talk in before.keys() - {shown, window.talk}:
                 assert talk.transcript.words is before[talk].words
         self.check_window()
+        is_told = "restored" in " ".join(window.banner.messages).lower()
+        for talk in () if may_restore or is_told else before:
+            is_same_recording = talk.transcript.recording == before[talk].recording
+            assert not (is_same_recording and lost_redactions(before[talk], talk.transcript))
 
-    def do_on(self, editor, *actions):
+    def do_on(self, editor, *actions, may_restore=False):
         """A talk that was still being opened may take the page's place meanwhile."""
         for action in actions:
-            self.do(lambda action=action: self.window.editor is editor and action())
+            self.do(
+                lambda action=action: self.window.editor is editor and action(),
+                may_restore=may_restore,
+            )
 
     def check_errors(self):
         if self.errors:
@@ -306,7 +322,11 @@ class Lecturer(RuleBasedStateMachine):
     def use_menu(self, name):
         QApplication.clipboard().setText(self.chance.choice(PASTED))
         action = self.window.menus.actions[name]
-        self.do(action.trigger, may_reach_others=name == "The Course’s Terms")
+        self.do(
+            action.trigger,
+            may_reach_others=name == "The Course’s Terms",
+            may_restore=name == "Earlier Versions",
+        )
 
     @rule(which=st.sampled_from(["speakers", "speakers", "recent", "presets"]), number=NUMBERS)
     def use_submenu(self, which, number):
@@ -356,8 +376,29 @@ class Lecturer(RuleBasedStateMachine):
                 partial(drag, waveform, waveform.start + start, waveform.start + end)
                 if on_waveform
                 else partial(editor.model.point, first % size, first % size + last % 80),
+                may_restore=on_waveform,  # it may take hold of an edge
             )
             self.press_keys([key])
+
+    @rule(number=NUMBERS, name=st.sampled_from(["play_button", "restore_button"]))
+    def use_the_list_of_cuts(self, number, name):
+        if editor := self.window.editor:
+            rows = editor.redactions.list
+
+            def choose_a_row():
+                rows.setCurrentItem(rows.topLevelItem(number % max(rows.topLevelItemCount(), 1)))
+
+            button = getattr(editor.redactions, name)
+            self.do_on(editor, editor.show_redactions, choose_a_row, button.click)
+
+    @rule(number=NUMBERS)
+    def mute_a_word_everywhere(self, number):
+        if (editor := self.window.editor) and (words := editor.talk.transcript.words):
+            model = editor.model
+            word = range(number % len(words), number % len(words) + 1)
+            self.do_on(editor, model.turn_to_text, partial(model.remove, MUTE, word))
+            if self.window.editor is editor and (offer := model.mutes.offer):
+                self.do(next(iter(offer.answers.values())))
 
     @rule(number=NUMBERS)
     def choose_a_late_subtitle(self, number):
@@ -505,7 +546,8 @@ def test_every_menu_action_leaves_all_that_true(lecturer):
         one.open_course(1)
         for name in list(one.window.menus.actions):
             one.do(one.reopen)
-            talk = next(own for own in one.talks if own.course)
+            talks = [talk for talk in one.talks if talk.course]
+            talk = talks[1] if name == "Hide Picture" else talks[0]
             one.do(partial(one.session.courses.show, talk))
             one.wait(lambda: not one.window.talk.is_working)
             one.do(partial(one.session.queue.cancel, one.window.talk))
