@@ -5,19 +5,27 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+)
 
 from core.prose import counted
 from core.session.editor.redactions import summary_of_counts
 from core.site.plan import FilePlan, Plan, Step, TalkPlan, size_text
 from core.slides.sharing import how_shared
 from gui import theme
+from gui.talk_card import Index
 
 NAME, STEP, CUTS, SIZE, UNCHECKED, NOTE = range(6)
 _HEADERS = "Talk or file", "On the site", "Cuts", "Size", "Unchecked", "Note"
 _NAME_WIDTH = 220
+_CELL_PADDING = QSize(30, 12)  # as in the style sheet, with the style's own margins
 
 
 def note_of(talk: TalkPlan) -> str:
@@ -46,6 +54,20 @@ def _set_colours(item: QTreeWidgetItem, step: Step, is_warning: bool) -> None:
     item.setForeground(NOTE, QColor(colours.doubt if is_warning else colours.quiet))
 
 
+class _WrappedText(QStyledItemDelegate):
+    """Makes a row as tall as its note needs, which a tree does not do by itself."""
+
+    def __init__(self, table: QTreeWidget) -> None:
+        super().__init__(table)
+        self._table = table
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        width = max(self._table.columnWidth(index.column()) - _CELL_PADDING.width(), 1)
+        text = index.data() or " "
+        box = option.fontMetrics.boundingRect(0, 0, width, 0, Qt.TextFlag.TextWordWrap, text)
+        return box.size() + _CELL_PADDING
+
+
 class PlanTable(QTreeWidget):
     """Its rows outlast each plan, so that the keyboard stays where it is."""
 
@@ -64,6 +86,8 @@ class PlanTable(QTreeWidget):
         for column in (STEP, CUTS, SIZE, UNCHECKED):
             self.header().setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
         self.setColumnWidth(NAME, _NAME_WIDTH)
+        self.setItemDelegateForColumn(NOTE, _WrappedText(self))
+        self.header().sectionResized.connect(self.scheduleDelayedItemsLayout)
         self.itemChanged.connect(self._tell_tick)
 
     def show_plan(self, plan: Plan) -> None:

@@ -60,7 +60,7 @@ class EditBands:
 
     def press(self, seconds: float) -> None:
         self._edge, self._pressed, self._now = self.edge_at(self._x(seconds)), seconds, None
-        self._cutting.deselect()
+        self._cutting.click(seconds)
 
     def drag(self, seconds: float) -> None:
         if self._pressed is None:

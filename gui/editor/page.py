@@ -158,6 +158,7 @@ class EditorPage(QWidget):
         model.cutting.said.connect(self._banner.mention)
         model.cutting.warned.connect(partial(self._banner.tell, topic="restored", of_talk=True))
         model.cutting.changed.connect(self._count_redactions)
+        model.changed.connect(lambda _: self._banner.withdraw("restored"))
         model.cutting.changed.connect(self.video.update)
         model.mutes.changed.connect(self._show_mute_offer)
         self.chooser.example_wanted.connect(model.play_place)
@@ -341,7 +342,6 @@ class EditorPage(QWidget):
     def _count_redactions(self) -> None:
         count = len(self.model.cutting.bands)
         self.tabs.setTabText(_CUTS_TAB, f"Cuts ({count})" if count else "Cuts")
-        self._banner.withdraw("restored")  # it was about an earlier state
 
     def _show_prompt(self) -> None:
         self.chooser.show_prompt(self.model.prompt)

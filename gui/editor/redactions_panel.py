@@ -74,9 +74,8 @@ class RedactionsPanel(QWidget):
         self.list.itemSelectionChanged.connect(self._go_there)
         self.list.doubleClicked.connect(self._play)
         model.changed.connect(self._follow)
-        model.page.selected.connect(lambda _: self._choose_selected())
+        model.cutting.pointed.connect(self._choose_selected)
         model.cutting.changed.connect(self._choose_selected)
-        subscriptions.add(model.playback.sought, self._choose_selected)
         subscriptions.add(model.playback.state_changed, self._show_buttons)
 
     @property
@@ -100,7 +99,7 @@ class RedactionsPanel(QWidget):
             self.list.verticalScrollBar().setValue(scrolled)
             self._choose_selected()
         summary = summary_of(redaction.kind for redaction in redactions)
-        self.status.setText(f"Kept from students: {summary}." if summary else _EMPTY)
+        self.status.setText(f"{summary}." if summary else _EMPTY)
         self._show_buttons()
 
     def _follow(self, is_typed: bool) -> None:
@@ -111,7 +110,7 @@ class RedactionsPanel(QWidget):
 
     def _choose_selected(self) -> None:
         """Choose the row for what the user points at in the text or on the waveform."""
-        if not self.isVisible() or self._is_leading or self._model.playback.is_playing:
+        if not self.isVisible() or self._is_leading:
             return
         selected = self._model.cutting.selected
         if self.chosen and self.chosen.edit in selected:

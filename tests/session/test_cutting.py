@@ -97,8 +97,8 @@ def test_the_list_has_the_times_and_words_and_plays_what_was_removed(desk, talk)
     remove(desk, "Then oiler again.")
     remove(desk, "today", MUTE)
     cut, mute = desk.editor.cutting.redactions
-    assert (cut.name, cut.times, cut.excerpt) == ("Cut", "0:01–0:02", "Then oiler again")
-    assert (mute.name, mute.excerpt) == ("Muted", "today")
+    assert (cut.name, cut.times, cut.excerpt) == ("Cut", "0:01–0:02", "Then oiler again.")
+    assert (mute.name, mute.excerpt) == ("Muted", "today.")
     playback = desk.session.playback
     for redaction in (cut, mute):
         desk.editor.play_redaction(redaction)
@@ -108,6 +108,20 @@ def test_the_list_has_the_times_and_words_and_plays_what_was_removed(desk, talk)
         assert not playback.is_playing
     playback.play(cut.start)
     assert playback.position == cut.end
+
+
+def test_restore_takes_what_was_last_pointed_at_and_never_what_is_playing(desk, talk):
+    remove(desk, "Then oiler again.")
+    remove(desk, "today", MUTE)
+    cutting = desk.editor.cutting
+    cut, mute = talk.transcript.edits
+    assert cutting.selected == {mute}
+    cutting.click(2.0)
+    assert cutting.selected == {cut}
+    desk.editor.point(0, 0)
+    desk.session.playback.seek(2.0)
+    cutting.restore()
+    assert talk.transcript.edits == (cut, mute)
 
 
 def test_a_jump_ends_the_playing_of_what_was_removed(desk, talk):
@@ -164,13 +178,13 @@ def test_muting_a_word_names_the_slides_and_titles_that_have_it(desk, folder):
     remove(desk, "today", MUTE)
     desk.wait(lambda: desk.editor.mutes.offer)
     assert desk.editor.mutes.offer.question.lower() == (
-        "“today” is also written in the talk’s title, the heading at 0:00 and slide 2."
+        "“today” also appears in the talk’s title, the heading at 0:00 and slide 2."
     )
     desk.editor.step_history(back=True)
     assert not desk.editor.mutes.offer
     remove(desk, "oiler", MUTE)
     desk.wait(lambda: desk.editor.mutes.offer)
-    assert "written" not in desk.editor.mutes.offer.question
+    assert "appears" not in desk.editor.mutes.offer.question
 
 
 @needs_ffmpeg
@@ -181,7 +195,7 @@ def test_only_a_picture_can_be_hidden_and_its_words_stay(desk, talk, tmp_path):
     talk.edit(talk.transcript, replace(talk.transcript, recording=recording))
     remove(desk, "Then oiler again.", HIDE)
     (hidden,) = desk.editor.cutting.redactions
-    assert (hidden.name, hidden.excerpt) == ("No picture", "Then oiler again")
+    assert (hidden.name, hidden.excerpt) == ("No picture", "Then oiler again.")
     assert published(talk) == desk.editor.page.text
     playback = desk.session.playback
     playback.seek(2.0)

@@ -56,8 +56,10 @@ class Cutting:
         self.stretch: tuple[float, float] | None = None  # selected, on the recording's clock
         self.bands: tuple[Edit, ...] = ()  # the edits, on that clock
         self.has_picture = False
+        self._clicked_at: float | None = None  # on the waveform, since the caret last moved
         self._source = Source()
         self._basis: object = None
+        self.pointed = Event[()]()  # so that `selected` may be others
         page.selected.connect(self._follow_selection)
 
     @property
@@ -93,14 +95,22 @@ class Cutting:
             self.stretch = max(min(start, end), 0.0), max(start, end, 0.0)
             self.changed.emit()
 
+    def click(self, seconds: float) -> None:
+        """Point at a moment of the waveform."""
+        self.stretch = None
+        self._clicked_at = seconds
+        self.changed.emit()
+
     def deselect(self) -> None:
         if self.stretch:
             self.stretch = None
             self.changed.emit()
 
     def _follow_selection(self, is_revealed: bool) -> None:
+        self._clicked_at = None
         if is_revealed or self._page.has_selection:
             self.deselect()
+        self.pointed.emit()
 
     def remove(self, kind: str, words: range | None = None) -> None:
         """Remove the stretch of the waveform, or else `words`, or else the selected text."""
@@ -141,13 +151,14 @@ class Cutting:
 
     @property
     def selected(self) -> set[Edit]:
-        """Return the edits in the selection, or else at the caret, or else at the playhead."""
+        """Return the edits where the user last pointed, on the waveform or in the text."""
         page = self._page
-        if not self.stretch:
-            in_text = self._edits_of_words(page.selection)
-            if in_text or page.has_selection:
-                return in_text
-        start, end = self.stretch or (self._playback.position, self._playback.position)
+        if self.stretch:
+            start, end = self.stretch
+        elif self._clicked_at is not None:
+            start = end = self._clicked_at
+        else:
+            return self._edits_of_words(page.selection)
         pairs = zip(page.transcript.edits, self.bands, strict=False)
         return {edit for edit, band in pairs if band.start <= end and start <= band.end}
 

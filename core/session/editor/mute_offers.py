@@ -131,7 +131,7 @@ class MuteOffers:
             written_in.append(_slides_name(slides))
         warning = ""
         if written_in:
-            warning = f"“{phrase}” is also written in {_listed(written_in)}."
+            warning = f"“{phrase}” also appears in {_listed(written_in)}."
         if count:
             question = f"“{phrase}” is said in {counted(count, 'more place')}. {warning}"
             title = "Mute It There Too" if count == 1 else f"Mute All {count}"

@@ -2,15 +2,14 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from core.prose import clock, counted
+from core.prose import clock, counted, text_of
 from core.redaction.clocks import edits_on_recording
 from core.redaction.edit_list import words_of
 from core.redaction.redactions import Redactions
 from core.transcript import CUT, HIDE, MUTE, Edit, Transcript
-from models.text import join_words
 
 _LABELS = {CUT: "Cut", MUTE: "Muted", HIDE: "No picture"}
 _EXCERPT_CHARACTERS = 56
@@ -57,9 +56,11 @@ class Redaction:
         return shortened(self.text, _LONG_EXCERPT_CHARACTERS)
 
 
-def text_at(transcript: Transcript, indexes: Iterable[int]) -> str:
-    words = (transcript.words[index] for index in indexes)
-    return join_words(word.form or word.text for word in words)
+def text_at(transcript: Transcript, indexes: Sequence[int]) -> str:
+    """Return the text from the first of these words to the last, on one line."""
+    if not indexes:
+        return ""
+    return " ".join(text_of(transcript, range(indexes[0], indexes[-1] + 1)).split())
 
 
 def redactions_in(transcript: Transcript) -> list[Redaction]:
