@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QWidget
 from core.course.store import open_course
 from core.errors import explain
 from core.prose import counted
-from core.session.publication import Choices, Publication
+from core.session.publication import Publication
 from core.session.session import Session
 from core.site.build import Report
-from core.site.plan import size_text
+from core.site.plan import Plan, size_text
 from gui.banner import Banner
 from gui.dialogs.cuts import ask_about_deleted_speech
 from gui.dialogs.publish import PublishDialog
@@ -27,13 +27,20 @@ def _opener(path: Path) -> Callable[[], object]:
     return lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
 
-def _tell(window: QWidget, banner: Banner, choices: Choices, report: Report) -> None:
-    actions = {"Open the Site": _opener(choices.site / "index.html")} if report.size else {}
-    summary = f"Published {counted(report.published, 'talk')} to {choices.site}"
-    if report.is_packed and choices.zip_file:
-        summary += f", and packed {choices.zip_file.name} ({size_text(report.size)})"
-        actions["Show the Zip"] = _opener(choices.zip_file.parent)
-    if lines := [*(f"Left out: {cause}" for cause in report.left_out), *report.cautions]:
+def _new_cautions(shown: Plan, report: Report) -> list[str]:
+    """Return those that the dialog has not just shown beside a file."""
+    notes = [file.note for talk in shown.talks for file in talk.files if file.note]
+    return [caution for caution in report.cautions if not any(note in caution for note in notes)]
+
+
+def _tell(window: QWidget, banner: Banner, shown: Plan, report: Report) -> None:
+    request = shown.request
+    actions = {"Open the Site": _opener(request.site / "index.html")} if report.size else {}
+    summary = f"Published {counted(report.published, 'talk')} to {request.site}"
+    if report.is_packed and request.zip_file:
+        summary += f", and packed {request.zip_file.name} ({size_text(report.size)})"
+        actions["Show the Zip"] = _opener(request.zip_file.parent)
+    if lines := [*(f"Left out: {cause}" for cause in report.left_out), *_new_cautions(shown, report)]:
         show_report(window, summary, lines)
     if report.left_out or not report.size:
         banner.tell(f"{summary}, and left out {len(report.left_out)}", actions, _TOPIC)
@@ -69,4 +76,4 @@ def publish_course(window: QWidget, session: Session, folder: Path, banner: Bann
         banner.complain(explain(error), topic=_TOPIC)
         return
     if report:
-        _tell(window, banner, publication.choices, report)
+        _tell(window, banner, plan, report)
