@@ -21,7 +21,7 @@ from gui.progress_page import status_text
 from gui.talk_card import ROW_NUMBER, Card, CardPainter
 from gui.widgets import STRETCH, button, column, icon_button, label, row
 
-_WIDTH = 256
+_WIDTH = 268  # "Changed since published" fits, also beside a scroll bar
 _PICTURE_WIDTH = 144  # sharp at 200%; a painter would shrink a larger one with jagged edges
 _RECOUNT_MS = 900  # counting a long talk's places is too slow for every key
 _NEXT_COUNT_MS = 20

@@ -11,7 +11,7 @@ from gui import icons, theme
 
 Index = QModelIndex | QPersistentModelIndex
 ROW_NUMBER = Qt.ItemDataRole.UserRole
-PICTURE = QSize(64, 48)
+PICTURE = QSize(52, 42)
 _PADDING = 8
 _BAR_HEIGHT = 4
 _SMALL_TEXT = 0.9

@@ -32,7 +32,7 @@ class SiteStatus(Enum):
     PUBLISHED = "Published"
     CHANGED = "Changed since published"
     HELD_BACK = "Held back"
-    STILL_ONLINE = "Held back, still on the site"
+    STILL_ONLINE = "Held back, still online"
     UNREACHABLE = "Its site is not found"
 
 

@@ -55,7 +55,7 @@ def _warnings_of(plan: Plan) -> list[str]:
     offline = [
         f"“{talk.title}” goes offline: {note_of(talk)}"
         for talk in plan.talks
-        if talk.is_forced_offline and not talk.is_refused
+        if talk.is_forced_offline
     ]
     stuck = [
         f"“{talk.title}” cannot be brought up to date: {note_of(talk)}"
