@@ -12,6 +12,7 @@ from core.formats.writers import ExportOptions, as_shown
 from core.glossary import own_glossary
 from core.languages import NAMES, language_name
 from core.library import offered_languages
+from core.prose import counted
 from core.publishing.outline import chapter_list, prose_with_headings
 from core.recognition.advice import cost_of_best
 from core.recognition.journal import clear_unfinished
@@ -27,7 +28,7 @@ from gui.model_bar import ModelBar
 from gui.opener import Opener
 from gui.publishing import publish_course
 from gui.welcome import Welcome
-from gui.widgets import ask_text
+from gui.widgets import ask, ask_text
 
 _MAX_TITLE = 200
 
@@ -60,6 +61,27 @@ class Commands:
     def publish(self, talk: Talk) -> None:
         if talk.course:
             publish_course(self._window, self._session, talk.course.record.folder, self._banner)
+            self.offer_leftovers()  # such a talk is not published, and the offer may be gone
+
+    def offer_leftovers(self) -> None:
+        kept = self._session.autosaving
+        left = {each.title: True for each in kept.leftovers}
+        titles = [
+            *left,
+            *(file.source.stem for file in kept.unfinished if file.source.stem not in left),
+        ]
+        if titles:
+            more = f" and {counted(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
+            actions = {"Recover": kept.restore, "Delete": self._delete_leftovers}
+            kind = "unsaved" if left else "unfinished"
+            self._banner.offer(
+                f"Your {kind} work on “{titles[0]}”{more} was kept", actions, of_talk=False
+            )
+
+    def _delete_leftovers(self) -> None:
+        if ask(self._window, "Delete the unsaved work for good?", "Delete"):
+            self._session.autosaving.discard_leftovers()
+        self.offer_leftovers()
 
     def rename(self, talk: Talk) -> None:
         if title := ask_text(self._window, "The talk’s title", talk.title, _MAX_TITLE):

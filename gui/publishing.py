@@ -40,7 +40,10 @@ def _tell(window: QWidget, banner: Banner, shown: Plan, report: Report) -> None:
     if report.is_packed and request.zip_file:
         summary += f", and packed {request.zip_file.name} ({size_text(report.size)})"
         actions["Show the Zip"] = _opener(request.zip_file.parent)
-    if lines := [*(f"Left out: {cause}" for cause in report.left_out), *_new_cautions(shown, report)]:
+    if lines := [
+        *(f"Left out: {cause}" for cause in report.left_out),
+        *_new_cautions(shown, report),
+    ]:
         show_report(window, summary, lines)
     if report.left_out or not report.size:
         banner.tell(f"{summary}, and left out {len(report.left_out)}", actions, _TOPIC)

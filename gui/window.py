@@ -9,7 +9,6 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEv
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from core.errors import explain
-from core.prose import counted
 from core.session.editor.editor import Editor
 from core.session.preferences import remember
 from core.session.session import Session
@@ -28,7 +27,7 @@ from gui.progress_page import ProgressPage
 from gui.prompts import Prompts
 from gui.queue_panel import QueuePanel
 from gui.welcome import Welcome
-from gui.widgets import ask, column, frame, row
+from gui.widgets import column, frame, row
 
 _USUAL_SIZE = QSize(1180, 760)
 _FRAME = QSize(16, 48)  # left for the window's border and title
@@ -65,7 +64,7 @@ class MainWindow(QMainWindow):
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(_USUAL_SIZE))
         self.restoreGeometry(QByteArray.fromBase64(load_settings().geometry.encode()))
         self._show()
-        self._offer_leftovers()
+        self.commands.offer_leftovers()
 
     @property
     def talk(self) -> Talk | None:
@@ -177,26 +176,6 @@ class MainWindow(QMainWindow):
         self._is_rebuild_due = False
         self.session.rebuild_editor()
         self.panel.show_list()
-
-    def _offer_leftovers(self) -> None:
-        kept = self.session.autosaving
-        left = {each.title: True for each in kept.leftovers}
-        titles = [
-            *left,
-            *(file.source.stem for file in kept.unfinished if file.source.stem not in left),
-        ]
-        if titles:
-            more = f" and {counted(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
-            actions = {"Recover": kept.restore, "Delete": self._delete_leftovers}
-            kind = "unsaved" if left else "unfinished"
-            self.banner.offer(
-                f"Your {kind} work on “{titles[0]}”{more} was kept", actions, of_talk=False
-            )
-
-    def _delete_leftovers(self) -> None:
-        if ask(self, "Delete the unsaved work for good?", "Delete"):
-            self.session.autosaving.discard_leftovers()
-        self._offer_leftovers()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
