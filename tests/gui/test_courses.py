@@ -36,9 +36,9 @@ def test_titles_and_order_move_with_the_folder(user, folder, tmp_path):
     user.will_answer(name)
     press(panel, "Rename…")
     press(panel, "Move down")
-    user.wait(lambda: "Checked\nNot online · Not saved" in panel.list.item(1).text())
+    user.wait(lambda: "Not saved · Checked\nNot published" in panel.list.item(1).text())
     press(panel, "Save All")
-    assert panel.list.item(1).text().endswith("\nChecked\nNot online")
+    assert panel.list.item(1).text().endswith("\nChecked\nNot published")
     assert str(tmp_path) not in (folder / "pausemark-course.json").read_text()
     user.start()
     talk = user.open(moved := folder.rename(tmp_path / "Elsewhere"))
@@ -168,5 +168,5 @@ def test_the_dialog_shows_the_plan_and_its_ticks_last(user, folder):
         "week-10.html",
     }
     assert not list(folder.glob("site/files/*.pptx"))
-    assert "Held back" in user.window.panel.item_of(user.talks[1]).text()
+    user.wait(lambda: "Held back" in user.window.panel.item_of(user.talks[1]).text())
     user.publish(choose=look)
