@@ -21,6 +21,10 @@ from gui.dialogs.report import show_report
 from gui.dialogs.transfer import run_in_steps
 
 _TOPIC = "published"
+_STOPPED = (
+    "Publishing was stopped. Removals are made first, so a talk with a new cut may be off the "
+    "site until you publish again"
+)
 
 
 def _opener(path: Path) -> Callable[[], object]:
@@ -80,3 +84,5 @@ def publish_course(window: QWidget, session: Session, folder: Path, banner: Bann
         return
     if report:
         _tell(window, banner, plan, report)
+    else:
+        banner.tell(_STOPPED, topic=_TOPIC)
