@@ -174,7 +174,7 @@ def test_success_fades_by_itself_and_a_failure_stays_under_the_text(user, course
     user.publish()
     user.wait(lambda: "Published 1 talk" in user.told)
     assert banner.kinds == [Kind.DONE]
-    assert user.window.panel.card_of(course).site == "Online"
+    user.wait(lambda: user.window.panel.card_of(course).site.value == "Published")
     banner.expiry.start(1)
     user.wait(lambda: not banner.messages)
     user.session.messages.problem.emit("a.mp4: the disk is full")
