@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from core.redaction.public import public_transcript
 
 from core.formats.readers import read
 from core.prose import text_of
 from core.publishing.outline import with_heading
 from core.redaction.offers import deleted_speech
+from core.redaction.public import public_transcript
 from core.session.editor.keys import Key
 from core.transcript import CUT, HIDE, MUTE
 from tests.helpers import slides
@@ -132,16 +132,17 @@ def test_a_jump_ends_the_playing_of_what_was_removed(desk, talk):
     assert desk.session.playback.position == cut.end
 
 
-@pytest.mark.parametrize("key", [*Key, " ", "x"])
-def test_no_key_on_struck_words_restores_them(desk, talk, key):
+def test_no_key_on_struck_words_restores_them(desk, talk):
     remove(desk, "Then oiler again.")
     edits = talk.transcript.edits
-    caret = desk.editor.page.text.index("again")
-    desk.editor.point(caret, caret)
-    desk.editor.click(with_modifier=False)
-    desk.editor.press(key)
-    assert talk.transcript.edits == edits
-    assert "again" not in published(talk)
+    for key in (*Key, " ", "x"):
+        caret = desk.editor.page.text.index("again")
+        desk.editor.point(caret, caret)
+        desk.editor.click(with_modifier=False)
+        desk.editor.press(key)
+        assert talk.transcript.edits == edits
+    desk.type_over("again", "once more")
+    assert published(talk) == "We use oiler here. That is all for today."
 
 
 def test_an_edge_or_an_undo_that_brings_words_back_says_so(desk, talk):
