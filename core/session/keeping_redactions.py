@@ -7,8 +7,8 @@ from core.errors import InputError
 from core.formats import readers
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import exposed, redactions_of
-from core.session.editor.redactions import summary_of_spans
 from core.session.events import Messages
+from core.session.redaction_list import summary_of_spans
 from core.session.talk import Talk
 from core.transcript import Transcript
 

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from core.prose import counted
-from core.session.editor.redactions import summary_of_counts
+from core.session.redaction_list import summary_of_counts
 from core.site.plan import FilePlan, Plan, Step, TalkPlan, size_text
 from core.slides.sharing import how_shared
 from gui import theme

@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
 from core.session.editor.editor import Editor
-from core.session.editor.redactions import Redaction, summary_of
 from core.session.events import Subscriptions
+from core.session.redaction_list import Redaction, summary_of
 from core.transcript import CUT
 from gui import theme
 from gui.widgets import button, column, label, row

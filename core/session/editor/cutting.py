@@ -9,15 +9,15 @@ from core.redaction import edges
 from core.redaction.clocks import edits_on_recording, media_edits
 from core.redaction.edit_list import Removals, without_edits, words_of
 from core.session.editor.page import Page
-from core.session.editor.redactions import (
+from core.session.events import Event
+from core.session.playback import Playback, Source
+from core.session.redaction_list import (
     Redaction,
     redactions_in,
     shortened,
     summary_of,
     text_at,
 )
-from core.session.events import Event
-from core.session.playback import Playback, Source
 from core.session.talk import Talk
 from core.transcript import HIDE, MUTE, Edit, Transcript
 

@@ -23,7 +23,6 @@ from core.session.editor.outline import Outline
 from core.session.editor.page import Page
 from core.session.editor.page_map import units
 from core.session.editor.place import Bookmarks
-from core.session.editor.redactions import Redaction
 from core.session.editor.review import Prompt, Review
 from core.session.editor.term_offers import TermOffers
 from core.session.editor.typist import Typist
@@ -32,6 +31,7 @@ from core.session.keeping_redactions import lost_redactions
 from core.session.loop import Loop
 from core.session.playback import Playback, Source
 from core.session.preferences import remember
+from core.session.redaction_list import Redaction
 from core.session.talk import STALE, Talk
 from core.settings import load_settings
 from core.transcript import CUT, Transcript, Tuning
