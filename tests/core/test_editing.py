@@ -109,13 +109,13 @@ def test_an_older_document_opens_whole(version):
     path = DATA / f"version-{version}.pausemark"
     transcript = read(path).transcript
     assert "Good morning" in as_prose(transcript)
-    assert json.loads(to_document(transcript)) == json.loads(path.read_bytes()) | {"version": 4}
+    assert json.loads(to_document(transcript)) == json.loads(path.read_bytes()) | {"version": 5}
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b'"version":4', b'"version":5', "newer Pausemark"),
+        (b'"version":5', b'"version":6', "newer Pausemark"),
         (b'"text":"b"', b'"text":7', "damaged at word 2"),
         (b'"start":0.35', b'"start":NaN', "damaged at word 2"),
         (b'"start":0.35', b'"start":0.1', "out of order"),
