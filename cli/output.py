@@ -13,7 +13,7 @@ from core.cue_rules import RULE_RANGES
 from core.errors import InputError
 from core.files import check_folder, is_same_file, numbered
 from core.formats.kinds import VIDEO_FORMATS, decks_among
-from core.formats.warnings import which_times
+from core.formats.warnings import removed_words_in_json, which_times
 from core.formats.writers import render
 from core.redaction.offers import deleted_speech, still_audible
 from core.subtitles.retiming import retimed
@@ -117,9 +117,8 @@ class Output:
             audible = (
                 "" if kind in ("json", "pausemark") else still_audible(deleted_speech(transcript))
             )
-            for warning in filter(
-                None, (audible, which_times(transcript, kind, options.original_times))
-            ):
+            timing = which_times(transcript, kind, options.original_times)
+            for warning in filter(None, (audible, timing, removed_words_in_json(transcript, kind))):
                 say(f"{source}: {warning}")
             sys.stdout.buffer.write(
                 (b"\n" if self._printed else b"") + render(transcript, options.formats[0], wanted)

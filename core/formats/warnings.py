@@ -7,7 +7,7 @@ from core.publishing.page import missing_recording
 from core.publishing.page_recording import misfit_of_times
 from core.redaction.clocks import other_recording_warning
 from core.redaction.riders import muted_words_in
-from core.transcript import CUT, Transcript
+from core.transcript import CUT, MUTE, Transcript
 
 
 def warnings_before(recording: Path | None, kind: str, is_remade: bool = False) -> list[str]:
@@ -34,12 +34,20 @@ def muted_in_title(transcript: Transcript, title: str, kind: str) -> list[str]:
     return [f"the title still has “{word}”, which is muted" for word in muted]
 
 
+def removed_words_in_json(transcript: Transcript, kind: str) -> str:
+    """Warn that JSON is the whole document, since its name does not say so."""
+    if kind == "json" and any(edit.kind in (CUT, MUTE) for edit in transcript.edits):
+        return "this is the whole document, which still holds the words that are cut or muted"
+    return ""
+
+
 def warnings_after(
     transcript: Transcript, path: Path, kind: str, original_times: bool = False
 ) -> list[str]:
     warnings = [
         which_times(transcript, kind, original_times),
         other_recording_warning(transcript),
+        removed_words_in_json(transcript, kind),
         missing_recording(transcript, path) if kind == "html" else "",
         misfit_of_times(transcript) if kind in ("html", *VIDEO_FORMATS) else "",
         "the recording was not heard to its end yet, so export again later"

@@ -95,15 +95,6 @@ def _html(
     return to_page(transcript, options.title, options.path, is_video, options.cues, figures)
 
 
-def _json(transcript: PublicTranscript) -> bytes:
-    """Write the document's format. With edits, nothing in it refers to the uncut recording."""
-    if transcript.media:
-        transcript = replace(
-            transcript, recording=None, decks=(), listened=(), sounds=(), dropped_chapters=()
-        )
-    return to_document(transcript)
-
-
 def _export_page(
     transcript: Transcript, path: Path, options: ExportOptions, progress: Progress
 ) -> None:
@@ -155,11 +146,9 @@ def render(
     options: ExportOptions,
     progress: Progress = lambda *_: None,
 ) -> bytes:
-    """Return a file's content. Only the `pausemark` format keeps what is cut or muted."""
-    if format_name == "pausemark":
+    """Return a file's content. Only the lecturer's own document keeps what is cut or muted."""
+    if format_name in ("json", "pausemark"):
         return to_document(transcript)
-    if format_name == "json":
-        return _json(public_transcript(transcript))
     titled = replace(_for_format(options, format_name), title=_title(options))
     shown = as_shown(transcript, titled)
     if format_name in _WRITERS_WITH_SLIDES:

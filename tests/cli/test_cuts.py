@@ -96,3 +96,10 @@ def test_a_title_with_a_muted_word_is_warned_of(captions):
     talk = library.punctuate(captions, mute=[(3, 5)])
     warnings = library.export(talk, captions.with_suffix(".docx"), title="On Harris")
     assert warnings == ("the title still has “Harris”, which is muted",)
+
+
+def test_json_is_still_the_whole_document_and_says_so(captions):
+    out, err = pausemark("punctuate", captions, "--cut", "2.5-5.5", "-f", "json")
+    assert out == pausemark("punctuate", captions, "--cut", "2.5-5.5", "-f", "pausemark")[0]
+    assert "Harris" in out
+    assert "still holds the words that are cut" in err

@@ -184,7 +184,7 @@ def test_nothing_carries_a_removed_word_out_but_the_document(kind):
     words = [word._replace(alternatives=("mac donald",)) for word in talk.words]
     talk = replace(talk, words=tuple(words), terms=("Donald",), notices=("near donald",))
     talk = with_words_removed(replace(talk, recording=Path("donald.mp4")), kind, SECRET)
-    formats = ["txt", "md", "srt", "vtt", "html", "docx", "json"]
+    formats = ["txt", "md", "srt", "vtt", "html", "docx"]
     outputs = [render(talk, name, ExportOptions()) for name in formats]
     outputs += [to_srt(talk, CueRules()), to_vtt(talk, CueRules()), to_docx(talk, "", False)]
     outputs += [to_page(talk, "", None, True), chapter_list(talk).encode()]
