@@ -7,13 +7,13 @@ from pathlib import Path
 
 from PyInstaller.utils import hooks
 
-from audio.fetching.published import BASE, SMALL, VOICES
+from audio.fetching.published import SPEAKER_MODEL, WHISPER_BASE, WHISPER_SMALL
 from cli.fetching import fetch_missing
 from core.formats.kinds import RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES
 from gui.system_libraries import STAND_INS
 
 ROOT = Path(__file__).parent.parent
-_MODELS = (BASE, SMALL, VOICES)
+_MODELS = (WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL)
 UNUSED_MODULES = [
     *"torch transformers sklearn scipy num2words whisper_normalizer".split(),
     *"matplotlib tkinter pytest hypothesis mypy setuptools faster_whisper huggingface_hub".split(),

@@ -13,10 +13,10 @@ from urllib.parse import quote
 import psutil
 
 from audio.errors import AudioError
-from audio.fetching.published import HUB
+from audio.fetching.published import HUGGING_FACE
 from audio.fetching.transfer import RemoteFile as RemoteFile
 from audio.fetching.transfer import open_url
-from audio.retrying import patiently
+from audio.retrying import call_with_retries
 from audio.speech_models import ANY_LANGUAGE, vosk_language
 
 _DEFAULT_VOSK_CATALOGUE_URL = "https://alphacephei.com/vosk/models/model-list.json"
@@ -40,7 +40,7 @@ _WHISPER_MEGABYTES = {
 
 
 @dataclass(frozen=True)
-class Offer:
+class CatalogueEntry:
     """A catalogue entry describes one model that can be downloaded."""
 
     name: str
@@ -48,7 +48,7 @@ class Offer:
     language: str  # a code, or ANY_LANGUAGE
     size: int  # in bytes; for Whisper it is an estimate until the files are known
     page: str  # the address at which a person can download it by hand
-    files: tuple[RemoteFile, ...] = ()  # for Whisper, `with_files` fills these in
+    files: tuple[RemoteFile, ...] = ()  # for Whisper, `resolve_entry_files` fills these in
 
     @property
     def memory_warning(self) -> str:
@@ -67,7 +67,7 @@ def advice_for_page(page: str) -> str:
     )
 
 
-def fetch(url: str, page: str, start: int = 0) -> AbstractContextManager[HTTPResponse]:
+def open_catalogue_url(url: str, page: str, start: int = 0) -> AbstractContextManager[HTTPResponse]:
     """Open a URL, from the byte `start`. If that fails, the message points the user to `page`."""
     return open_url(url, advice_for_page(page), start)
 
@@ -77,14 +77,14 @@ def _fetch_listing(url: str, page: str) -> Iterator[Any]:
     """Download and parse JSON. If the `with` block finds it malformed, that is an AudioError."""
 
     def read_body() -> bytes:
-        with fetch(url, page) as response:
+        with open_catalogue_url(url, page) as response:
             body = response.read(_MAX_LISTING_BYTES)
             bytes_unread = response.length
             if bytes_unread and len(body) < _MAX_LISTING_BYTES:
                 raise IncompleteRead(body)
             return body
 
-    body = patiently(read_body)
+    body = call_with_retries(read_body)
     try:
         yield json.loads(body)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
@@ -93,15 +93,15 @@ def _fetch_listing(url: str, page: str) -> Iterator[Any]:
         ) from error
 
 
-def whisper_offers() -> list[Offer]:
+def list_whisper_entries() -> list[CatalogueEntry]:
     """List the faster-whisper models, without their files. This needs no network."""
     return [
-        Offer(
+        CatalogueEntry(
             name=f"faster-whisper-{variant}",
             kind="Whisper",
             language="en" if variant.endswith(".en") else ANY_LANGUAGE,
             size=megabytes * 10**6,
-            page=f"{HUB.endpoint}/Systran/faster-whisper-{variant}",
+            page=f"{HUGGING_FACE.endpoint}/Systran/faster-whisper-{variant}",
         )
         for variant, megabytes in _WHISPER_MEGABYTES.items()
     ]
@@ -115,7 +115,7 @@ def _is_usable_vosk_row(row: dict[str, Any]) -> bool:
     )
 
 
-def _parse_vosk_row(row: dict[str, Any]) -> Offer:
+def _parse_vosk_row(row: dict[str, Any]) -> CatalogueEntry:
     archive = RemoteFile(
         name=f"{row['name']}.zip",
         url=row["url"],
@@ -123,7 +123,7 @@ def _parse_vosk_row(row: dict[str, Any]) -> Offer:
         algorithm="md5",
         digest=row["md5"],
     )
-    return Offer(
+    return CatalogueEntry(
         name=row["name"],
         kind="Vosk",
         language=vosk_language(row["lang"]),
@@ -133,7 +133,7 @@ def _parse_vosk_row(row: dict[str, Any]) -> Offer:
     )
 
 
-def vosk_offers() -> list[Offer]:
+def fetch_vosk_entries() -> list[CatalogueEntry]:
     """Download Vosk's catalogue, and return its current recognition models."""
     url = os.environ.get("PAUSEMARK_VOSK_CATALOGUE", _DEFAULT_VOSK_CATALOGUE_URL)
     page, _, _ = url.rpartition("/")
@@ -153,14 +153,14 @@ def _parse_hub_file(file_info: dict[str, Any], page: str, revision: str) -> Remo
     )
 
 
-def with_files(offer: Offer) -> Offer:
+def resolve_entry_files(offer: CatalogueEntry) -> CatalogueEntry:
     """Return the entry with its files, sizes and checksums.
 
     For a Whisper model, that means asking the hub for those of its current revision.
     """
     if offer.files:
         return offer
-    url = f"{HUB.endpoint}/api/models/Systran/{offer.name}?blobs=true"
+    url = f"{HUGGING_FACE.endpoint}/api/models/Systran/{offer.name}?blobs=true"
     with _fetch_listing(url, offer.page) as repository:
         files = tuple(
             _parse_hub_file(file_info, offer.page, repository["sha"])
@@ -170,12 +170,12 @@ def with_files(offer: Offer) -> Offer:
     return replace(offer, files=files, size=sum(file.size for file in files))
 
 
-def find_offer(name: str) -> Offer:
+def find_catalogue_entry(name: str) -> CatalogueEntry:
     """Return the entry of that name, with its files. "faster-whisper-" may be left off a name."""
-    for entry in whisper_offers():
+    for entry in list_whisper_entries():
         if entry.name in (name, f"faster-whisper-{name}"):
-            return with_files(entry)
-    for entry in vosk_offers():
+            return resolve_entry_files(entry)
+    for entry in fetch_vosk_entries():
         if entry.name == name:
-            return with_files(entry)
+            return resolve_entry_files(entry)
     raise AudioError(f"{name}: no such model is on offer; see: pausemark models list --online")

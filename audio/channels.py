@@ -2,8 +2,15 @@
 
 import numpy as np
 
-from audio.levelling import without_rumble
-from audio.signal import FRAME, HANN_POWER_FACTOR, Samples, in_frames, levels_db, speech_band
+from audio.levelling import remove_rumble
+from audio.signal import (
+    HANN_POWER_FACTOR,
+    SAMPLES_PER_FRAME,
+    Samples,
+    frame_levels_db,
+    speech_band_spectrum,
+    split_into_frames,
+)
 from audio.voice import has_speech
 
 _SAME_SOURCE_CORRELATION = 0.9  # channels that correlate so well carry the same sound
@@ -23,7 +30,7 @@ def mix_down(block: Samples) -> Samples:
     Channels that are silent or hold no speech are left out. The rest are averaged, after any
     whose polarity is opposite to the loudest one's have been inverted.
     """
-    if block.shape[1] == 1 or len(block) < FRAME:
+    if block.shape[1] == 1 or len(block) < SAMPLES_PER_FRAME:
         return block[:, 0]
     channels = np.ascontiguousarray(block.T)
     if (channels[1:] == channels[0]).all():
@@ -46,17 +53,17 @@ def mix_down(block: Samples) -> Samples:
 
 def _speech_band_covariance(channels: Samples) -> Samples:
     """Return the (channels, channels) covariance of (channels, samples) in the speech band."""
-    frames = np.stack([in_frames(channel)[::_FRAME_STRIDE] for channel in channels])
-    spectra = speech_band(frames).reshape(len(channels), -1)
+    frames = np.stack([split_into_frames(channel)[::_FRAME_STRIDE] for channel in channels])
+    spectra = speech_band_spectrum(frames).reshape(len(channels), -1)
     cross_energy = (spectra @ spectra.conj().T).real
-    return np.asarray(cross_energy / (frames[0].size * FRAME * HANN_POWER_FACTOR))
+    return np.asarray(cross_energy / (frames[0].size * SAMPLES_PER_FRAME * HANN_POWER_FACTOR))
 
 
 def _select_speech_channels(channels: Samples, candidates: list[int]) -> list[int]:
     """Return those of the candidate channel indices that have speech and are clean enough."""
-    filtered = {index: np.concatenate([*without_rumble([channels[index]])]) for index in candidates}
+    filtered = {index: np.concatenate([*remove_rumble([channels[index]])]) for index in candidates}
     range_db = {
-        index: float(np.ptp(np.percentile(levels_db(samples), _RANGE_PERCENTILES)))
+        index: float(np.ptp(np.percentile(frame_levels_db(samples), _RANGE_PERCENTILES)))
         for index, samples in filtered.items()
     }
     with_speech = [

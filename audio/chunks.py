@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from audio.levelling import evened
-from audio.signal import FRAME, FRAMES_PER_S, Samples, runs
-from audio.voice import VoiceDetector
+from audio.levelling import apply_gain_control
+from audio.signal import FRAMES_PER_S, SAMPLES_PER_FRAME, Samples, find_true_runs
+from audio.voice import VoiceActivityDetector
 
 _MAX_CHUNK_FRAMES = 30 * FRAMES_PER_S  # Whisper's window
 _EARLIEST_CUT_FRAME = 20 * FRAMES_PER_S  # of a chunk that must be cut within running speech
@@ -25,7 +25,7 @@ class Chunk:
     samples: Samples
     voiced: NDArray[np.bool_]  # for each frame, whether it holds voice
     # The side channel, (left - right) / 2, of a stereo chunk that may need dereverberation.
-    difference: Samples | None = None
+    side_channel: Samples | None = None
 
     @property
     def start(self) -> float:
@@ -41,7 +41,7 @@ class Chunk:
         """Return the frames from `start` up to `end`, as views, and without the side channel."""
         return Chunk(
             first_frame=self.first_frame + start,
-            samples=self.samples[start * FRAME : end * FRAME],
+            samples=self.samples[start * SAMPLES_PER_FRAME : end * SAMPLES_PER_FRAME],
             voiced=self.voiced[start:end],
         )
 
@@ -65,7 +65,9 @@ def _choose_cut(voiced: NDArray[np.bool_], earliest_frame: int, late_bonus: floa
         start, end = pause
         return min(end - start, FRAMES_PER_S) + late_bonus * end
 
-    pauses = [(start, end) for start, end in runs(~voiced) if end > earliest_frame and start > 0]
+    pauses = [
+        (start, end) for start, end in find_true_runs(~voiced) if end > earliest_frame and start > 0
+    ]
     if not pauses:
         return len(voiced)
     start, end = max(pauses, key=score)
@@ -87,7 +89,7 @@ def _split_off_chunk(buffered: Chunk, is_end_of_stream: bool) -> tuple[Chunk | N
 
     window = buffered.voiced[:_MAX_CHUNK_FRAMES]
     long_silence_starts = [
-        start for start, end in runs(~window) if end - start >= _LONG_SILENCE_FRAMES
+        start for start, end in find_true_runs(~window) if end - start >= _LONG_SILENCE_FRAMES
     ]
     if long_silence_starts:
         cut = long_silence_starts[0] + _MARGIN_FRAMES
@@ -100,14 +102,14 @@ def _split_off_chunk(buffered: Chunk, is_end_of_stream: bool) -> tuple[Chunk | N
     return buffered.part(0, chunk_end), buffered.part(cut, frame_count)
 
 
-def speech_chunks(blocks: Iterable[Samples]) -> Iterator[Chunk]:
+def split_into_chunks(blocks: Iterable[Samples]) -> Iterator[Chunk]:
     """Apply gain control to a recording's blocks, and yield chunks of at most 30 s, in order.
 
     Long silences are in no chunk.
     """
-    detect_voice = VoiceDetector()
+    detect_voice = VoiceActivityDetector()
     buffered = Chunk(first_frame=0, samples=np.zeros(0, np.float32), voiced=np.zeros(0, bool))
-    for block in evened(blocks):
+    for block in apply_gain_control(blocks):
         buffered = Chunk(
             first_frame=buffered.first_frame,
             samples=np.concatenate([buffered.samples, block]),

@@ -11,11 +11,11 @@ from typing import Self
 
 from audio.channels import mix_down
 from audio.errors import AudioError
-from audio.signal import RATE, Samples
+from audio.signal import SAMPLE_RATE, Samples
 from audio.sources import pieces
-from audio.sources.container import ContainerSource
-from audio.sources.pieces import Downmix, regrouped
-from audio.sources.sound_file import DamagedError, SoundFileSource
+from audio.sources.container import FFmpegReader
+from audio.sources.pieces import Downmix, regroup_into_blocks
+from audio.sources.sound_file import DamagedSoundFileError, SoundFileReader
 from audio.sources.tracks import (
     TrackActivity,
     measure_activity,
@@ -25,7 +25,7 @@ from audio.sources.tracks import (
 )
 
 MAX_HOURS = 24  # a longer recording is refused
-BLOCK = pieces.BLOCK  # samples in a block: ten seconds
+BLOCK_SAMPLES = pieces.BLOCK_SAMPLES  # samples in a block: ten seconds
 _SECONDS_PER_HOUR = 3600
 _SIGNATURE_BYTES = 12
 
@@ -47,10 +47,10 @@ class Recording:
         """Open the file. With no `track`, all tracks that have speech of their own are chosen."""
         self.path = path
         self.warnings: list[str] = []
-        self._extra_readers: dict[int, ContainerSource] = {}  # by track
-        self._reader = SoundFileSource.open(path, _read_signature(path)) or ContainerSource(path)
+        self._extra_readers: dict[int, FFmpegReader] = {}  # by track
+        self._reader = SoundFileReader.open(path, _read_signature(path)) or FFmpegReader(path)
         try:
-            self.tracks = self._reader.tracks if isinstance(self._reader, ContainerSource) else 1
+            self.tracks = self._reader.tracks if isinstance(self._reader, FFmpegReader) else 1
             self.duration = self._reader.duration
             self._check_length(self.duration)
             requested_tracks = [] if track is None else [track, *more_tracks]
@@ -58,7 +58,7 @@ class Recording:
             self.track = chosen_tracks[0]
             self.more_tracks = tuple(chosen_tracks[1:])
             for extra_track in self.more_tracks:
-                self._extra_readers[extra_track] = ContainerSource(path)
+                self._extra_readers[extra_track] = FFmpegReader(path)
         except BaseException:
             self.__exit__()
             raise
@@ -72,22 +72,23 @@ class Recording:
 
     def blocks(self) -> Iterator[Samples]:
         """Yield the chosen tracks as mono blocks of ten seconds. The last block may be shorter."""
-        blocks = regrouped(self._decode_first_track())
+        blocks = regroup_into_blocks(self._decode_first_track())
         extra_tracks = [
-            regrouped(reader.pieces(track)) for track, reader in self._extra_readers.items()
+            regroup_into_blocks(reader.pieces(track))
+            for track, reader in self._extra_readers.items()
         ]
         if extra_tracks:
             blocks = mix_tracks([blocks, *extra_tracks])
         sample_count = 0
         for block in blocks:
             sample_count += len(block)
-            self._check_length(sample_count / RATE)
+            self._check_length(sample_count / SAMPLE_RATE)
             yield block
         if not self.path.exists():
             raise AudioError(f"{self.path}: the file vanished while it was being read")
-        if isinstance(self._reader, ContainerSource):
-            self._report_damage(self._reader, sample_count / RATE)
-        self.duration = sample_count / RATE
+        if isinstance(self._reader, FFmpegReader):
+            self._report_damage(self._reader, sample_count / SAMPLE_RATE)
+        self.duration = sample_count / SAMPLE_RATE
 
     def excerpt(self, seconds: float) -> Samples:
         """Return about a block of audio from near that time. This moves where `blocks()` reads."""
@@ -99,7 +100,7 @@ class Recording:
 
     def read_blocks_with_downmix(self, downmix: Downmix) -> Iterator[Samples]:
         """Yield the blocks of the first track, with its channels made into one by `downmix`."""
-        return regrouped(self._decode_first_track(downmix))
+        return regroup_into_blocks(self._decode_first_track(downmix))
 
     def _decode_first_track(self, downmix: Downmix = mix_down) -> Iterator[Samples]:
         """Yield the audio in pieces of any length.
@@ -108,21 +109,21 @@ class Recording:
         file from the start, and the samples that were yielded already are skipped.
         """
         samples_to_skip = 0
-        if isinstance(self._reader, SoundFileSource):
+        if isinstance(self._reader, SoundFileReader):
             try:
                 for piece in self._reader.pieces(downmix):
                     samples_to_skip += len(piece)
                     yield piece
                 return
-            except DamagedError:
+            except DamagedSoundFileError:
                 self._reader.close()
-                self._reader = ContainerSource(self.path)
+                self._reader = FFmpegReader(self.path)
                 self._reader.damaged = True
         for piece in self._reader.pieces(self.track, downmix=downmix):
             yield piece[samples_to_skip:]
             samples_to_skip = max(samples_to_skip - len(piece), 0)
 
-    def _report_damage(self, reader: ContainerSource, decoded_seconds: float) -> None:
+    def _report_damage(self, reader: FFmpegReader, decoded_seconds: float) -> None:
         """Warn of a file that is cut off or damaged, or raise if none of it could be decoded."""
         if reader.damaged and not decoded_seconds:
             raise AudioError(f"{self.path}: the sound is damaged and cannot be read")
@@ -147,7 +148,7 @@ class Recording:
         if self.tracks == 1:
             return [1]
 
-        assert isinstance(self._reader, ContainerSource)
+        assert isinstance(self._reader, FFmpegReader)
         chosen_tracks = select_speech_tracks(
             {track: self._measure_track(track) for track in self._reader.preferred_tracks()}
         )
@@ -162,8 +163,8 @@ class Recording:
 
     def _measure_track(self, track: int) -> TrackActivity:
         """Decode a whole track, to find where someone speaks on it."""
-        with closing(ContainerSource(self.path)) as reader:
-            return measure_activity(regrouped(reader.pieces(track)))
+        with closing(FFmpegReader(self.path)) as reader:
+            return measure_activity(regroup_into_blocks(reader.pieces(track)))
 
 
 def _read_signature(path: Path) -> bytes:

@@ -3,15 +3,17 @@
 import shutil
 from pathlib import Path
 
-from audio.catalogues import Offer, advice_for_page, with_files
+from audio.catalogues import CatalogueEntry, advice_for_page, resolve_entry_files
 from audio.errors import AudioError
 from audio.fetching.store import lock_download_folder
-from audio.fetching.transfer import Progress, bring, check_room
-from audio.installing import install
+from audio.fetching.transfer import ByteProgress, check_disk_space, download_files
+from audio.installing import install_model
 from audio.speech_models import SpeechModel
 
 
-def download(offer: Offer, home: Path, progress: Progress) -> SpeechModel:
+def download_catalogue_model(
+    offer: CatalogueEntry, home: Path, progress: ByteProgress
+) -> SpeechModel:
     """Download the model of a catalogue entry, and install it in the models folder `home`.
 
     If this is interrupted, what has arrived is kept in a hidden folder for the next time.
@@ -26,11 +28,13 @@ def download(offer: Offer, home: Path, progress: Progress) -> SpeechModel:
     with lock_download_folder(home, offer.name, report_waiting) as download_folder:
         if (home / offer.name).exists():
             raise AudioError(f"{offer.name}: already installed")
-        offer = with_files(offer)
-        check_room(download_folder, 2 * offer.size, offer.name)  # the download, and its copy
-        bring(offer.files, download_folder, offer.name, advice_for_page(offer.page), progress)
+        offer = resolve_entry_files(offer)
+        check_disk_space(download_folder, 2 * offer.size, offer.name)  # the download, and its copy
+        download_files(
+            offer.files, download_folder, offer.name, advice_for_page(offer.page), progress
+        )
         is_zip = offer.kind == "Vosk"
         source = download_folder / offer.files[0].name if is_zip else download_folder
-        model = install(source, home, offer.language, report_installing)
+        model = install_model(source, home, offer.language, report_installing)
         shutil.rmtree(download_folder)
     return model

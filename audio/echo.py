@@ -11,15 +11,17 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from audio.signal import FRAMES_PER_S, RATE, Samples, levels_db
+from audio.signal import FRAMES_PER_S, SAMPLE_RATE, Samples, frame_levels_db
 
 Stft = NDArray[np.complex64]  # (frequency bins, STFT frames)
-Filter = NDArray[np.complex64]  # the prediction filter: (frequency bins, channels, taps)
+WpeFilter = NDArray[np.complex64]  # the prediction filter: (frequency bins, channels, taps)
 
 _FFT_SIZE = 2048
 _HOP_LENGTH = _FFT_SIZE // 4
 _HANN_WINDOW = np.hanning(_FFT_SIZE + 1)[:-1].astype(np.float32)
-_FILTERED_BINS = 6000 * _FFT_SIZE // RATE  # above 6 kHz, the air has absorbed the reverberation
+_FILTERED_BINS = (
+    6000 * _FFT_SIZE // SAMPLE_RATE
+)  # above 6 kHz, the air has absorbed the reverberation
 _BINS_PER_BAND = 32  # these are solved together, and share their estimate of the speech's power
 _PREDICTION_DELAY = 2  # STFT frames; earlier reflections do a recogniser no harm
 _TAPS_BY_CHANNEL_COUNT = {1: 28, 2: 18}  # for each channel
@@ -38,12 +40,12 @@ _MIN_IMPROVEMENT_DB = 1.5  # noise fills the dips too, but cannot be predicted
 _MIN_SIDE_TO_MID_RATIO = 0.05  # of standard deviations; with less, the recording is in effect mono
 
 
-def modulation_db(samples: Samples) -> float:
+def modulation_depth_db(samples: Samples) -> float:
     """Return the modulation depth: the median range of the level within half a second, in dB.
 
     Reverberation and noise fill the dips between syllables, and so lower it.
     """
-    levels = levels_db(samples)
+    levels = frame_levels_db(samples)
     window_frames = FRAMES_PER_S // 2
     windows = levels[: len(levels) // window_frames * window_frames].reshape(-1, window_frames)
     if not len(windows):
@@ -53,7 +55,7 @@ def modulation_db(samples: Samples) -> float:
 
 def may_be_reverberant(samples: Samples) -> bool:
     """Tell cheaply whether dereverberation is worth trying."""
-    return modulation_db(samples) < _DRY_MODULATION_DB
+    return modulation_depth_db(samples) < _DRY_MODULATION_DB
 
 
 def _stft(samples: Samples) -> Stft:
@@ -124,8 +126,10 @@ def _bands() -> list[slice]:
     return [slice(first, first + _BINS_PER_BAND) for first in first_bins]
 
 
-def without_echo(samples: Samples, side_channel: Samples | None, wpe_filter: Filter) -> Samples:
-    """Return the samples dereverberated, with a filter that `echo_in` estimated for them."""
+def apply_wpe_filter(
+    samples: Samples, side_channel: Samples | None, wpe_filter: WpeFilter
+) -> Samples:
+    """Return the samples dereverberated, with a filter that `dereverberate` estimated for them."""
     _, filter_channels, taps = wpe_filter.shape
     channels = _channel_stfts(samples, side_channel if filter_channels > 1 else None)
     output = channels[0].copy()
@@ -139,12 +143,14 @@ def without_echo(samples: Samples, side_channel: Samples | None, wpe_filter: Fil
     return _inverse_stft(output, len(samples))
 
 
-def echo_in(samples: Samples, side_channel: Samples | None = None) -> tuple[Filter, Samples] | None:
+def dereverberate(
+    samples: Samples, side_channel: Samples | None = None
+) -> tuple[WpeFilter, Samples] | None:
     """Estimate a WPE filter for the samples, and return it with the dereverberated samples.
 
     Return None if the audio is dry already, is too short, or gains too little from the filter.
     """
-    modulation_before_db = modulation_db(samples)
+    modulation_before_db = modulation_depth_db(samples)
     if modulation_before_db >= _DRY_MODULATION_DB:
         return None
     is_stereo = (
@@ -162,7 +168,7 @@ def echo_in(samples: Samples, side_channel: Samples | None = None) -> tuple[Filt
         for band in _bands()
     ]
     wpe_filter = np.concatenate(band_filters).reshape(-1, len(channels), taps)
-    dry_samples = without_echo(samples, side_channel, wpe_filter)
-    if modulation_db(dry_samples) > modulation_before_db + _MIN_IMPROVEMENT_DB:
+    dry_samples = apply_wpe_filter(samples, side_channel, wpe_filter)
+    if modulation_depth_db(dry_samples) > modulation_before_db + _MIN_IMPROVEMENT_DB:
         return wpe_filter, dry_samples
     return None

@@ -11,7 +11,7 @@ class AudioError(Exception):
     """A recording or a speech model cannot be used. The message is for the user."""
 
 
-def library_problem(error: BaseException) -> str | None:
+def describe_missing_library(error: BaseException) -> str | None:
     """Describe the error if it means that a native library did not load. Else return None."""
     if not isinstance(error, ImportError | OSError) or not _MISSING_LIBRARY.search(str(error)):
         return None
@@ -23,7 +23,7 @@ def library_problem(error: BaseException) -> str | None:
     return f"a system library is missing ({error})"
 
 
-def loading_problem(error: BaseException, kind: str) -> str:
+def describe_loading_error(error: BaseException, kind: str) -> str:
     """Describe why a speech model did not load. `kind` is its family, such as "Whisper".
 
     The model itself is blamed only if memory, libraries and permissions are not at fault.
@@ -32,7 +32,7 @@ def loading_problem(error: BaseException, kind: str) -> str:
         return (
             "there is not enough memory for this model; close other programs, or use a smaller one"
         )
-    missing_library = library_problem(error)
+    missing_library = describe_missing_library(error)
     if missing_library or isinstance(error, ImportError):
         return f"{kind} cannot run on this system: {missing_library or error}"
     if isinstance(error, PermissionError):

@@ -15,10 +15,10 @@ from zipfile import BadZipFile, ZipFile
 
 from audio.errors import AudioError
 from audio.fetching.transfer import BLOCK_BYTES as BLOCK_BYTES
-from audio.fetching.transfer import Progress as Progress
-from audio.fetching.transfer import check_room as check_room
-from audio.speech_models import KINDS, LABEL_FILE, SpeechModel, model_in
-from audio.whisper_folder import is_checkpoint, stored_config, working_config
+from audio.fetching.transfer import ByteProgress as ByteProgress
+from audio.fetching.transfer import check_disk_space as check_disk_space
+from audio.speech_models import KINDS, LABEL_FILE, SpeechModel, find_model_in
+from audio.whisper_folder import is_checkpoint, read_config_with_defaults, read_stored_config
 from resources import model_folders
 
 _MAX_ZIP_MEMBERS = 10_000
@@ -39,7 +39,7 @@ class _FileCopy(NamedTuple):
     target: Path
 
 
-def _copy_files(copies: list[_FileCopy], bytes_total: int, progress: Progress) -> None:
+def _copy_files(copies: list[_FileCopy], bytes_total: int, progress: ByteProgress) -> None:
     bytes_done = 0
     for open_source, target in copies:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -56,7 +56,7 @@ def _escapes_folder(member_path: PureWindowsPath) -> bool:
     return any(not part.strip(". ") or ":" in part for part in member_path.parts)
 
 
-def _unpack_zip(archive: Path, target_folder: Path, progress: Progress) -> None:
+def _unpack_zip(archive: Path, target_folder: Path, progress: ByteProgress) -> None:
     """Unpack a zip, unless its paths or its size are unsafe.
 
     zipfile never reads past a member's stated size, so the stated sizes can be trusted.
@@ -71,7 +71,7 @@ def _unpack_zip(archive: Path, target_folder: Path, progress: Progress) -> None:
             max_bytes = _MAX_EXPANSION_RATIO * archive.stat().st_size + _EXPANSION_ALLOWANCE_BYTES
             if len(members) > _MAX_ZIP_MEMBERS or unpacked_bytes > max_bytes:
                 raise AudioError(f"{archive}: the zip unpacks to far more than any model does")
-            check_room(target_folder.parent, unpacked_bytes, archive)
+            check_disk_space(target_folder.parent, unpacked_bytes, archive)
             copies = [
                 _FileCopy(partial(zip_file.open, member), target_folder.joinpath(*path.parts))
                 for member, path in zip(members, member_paths, strict=True)
@@ -81,10 +81,10 @@ def _unpack_zip(archive: Path, target_folder: Path, progress: Progress) -> None:
         raise AudioError(f"{archive}: not a zip file that can be read") from error
 
 
-def _copy_folder(source: Path, target_folder: Path, progress: Progress) -> None:
+def _copy_folder(source: Path, target_folder: Path, progress: ByteProgress) -> None:
     paths = [path for path in source.rglob("*") if path.is_file()]
     bytes_total = sum(path.stat().st_size for path in paths)
-    check_room(target_folder.parent, bytes_total, source)
+    check_disk_space(target_folder.parent, bytes_total, source)
     copies = [
         _FileCopy(partial(FileIO, path), target_folder / path.relative_to(source)) for path in paths
     ]
@@ -110,7 +110,7 @@ def _validate_model(
 
     Messages name `source`, which is the folder or zip that the user gave.
     """
-    model = model_in(folder)
+    model = find_model_in(folder)
     if model is None:
         raise AudioError(f"{source}: holds no Vosk model and no Whisper model")
     if (models_folder / model.name).exists():
@@ -128,25 +128,29 @@ def _validate_model(
     return replace(model, language=language or model.language)
 
 
-def _convert_checkpoint(checkpoint_folder: Path, target_folder: Path, progress: Progress) -> None:
+def _convert_checkpoint(
+    checkpoint_folder: Path, target_folder: Path, progress: ByteProgress
+) -> None:
     """Convert a publisher's Whisper files into a new folder."""
     from audio.fetching.conversion import convert_whisper
 
     target_folder.mkdir(parents=True)
     bytes_total = sum(path.stat().st_size for path in checkpoint_folder.glob("*.safetensors"))
-    check_room(target_folder, bytes_total, checkpoint_folder)
+    check_disk_space(target_folder, bytes_total, checkpoint_folder)
     convert_whisper(checkpoint_folder, target_folder, lambda: progress(0, bytes_total))
     model_folders.write_manifest(target_folder, target_folder.name, "added by the user")
 
 
 def _repair_whisper_config(folder: Path) -> None:
     """Rewrite config.json if any of its settings are missing or invalid."""
-    config = working_config(folder)
-    if config != stored_config(folder):
+    config = read_config_with_defaults(folder)
+    if config != read_stored_config(folder):
         (folder / "config.json").write_text(json.dumps(config), "utf-8")
 
 
-def install(source: Path, home: Path, language: str | None, progress: Progress) -> SpeechModel:
+def install_model(
+    source: Path, home: Path, language: str | None, progress: ByteProgress
+) -> SpeechModel:
     """Copy a model from a folder or a zip into the models folder `home`, and return it.
 
     A publisher's checkpoint is converted on the way. `language` is needed only if the model does
@@ -177,7 +181,7 @@ def install(source: Path, home: Path, language: str | None, progress: Progress) 
     return replace(model, folder=home / model.name)
 
 
-def uninstall(model: SpeechModel, home: Path) -> None:
+def uninstall_model(model: SpeechModel, home: Path) -> None:
     """Delete a model from the models folder `home`. One that lies elsewhere is refused."""
     if not model.folder.is_relative_to(home):
         raise AudioError(

@@ -11,12 +11,12 @@ from typing import Any
 
 import vosk
 
-from audio.recogniser import HeardWord
-from audio.signal import RATE, Samples, as_int16, audible
+from audio.recogniser import RecognisedWord
+from audio.signal import SAMPLE_RATE, Samples, amplify_if_quiet, encode_pcm16
 
 _BYTES_PER_FEED = 8000  # a quarter of a second
 # A Kaldi decoder gets faster as it expands its graph, but also larger, so it serves a while only.
-_DECODER_LIFETIME_SAMPLES = 20 * 60 * RATE
+_DECODER_LIFETIME_SAMPLES = 20 * 60 * SAMPLE_RATE
 _UNKNOWN_WORDS = ("[unk]", "<unk>", "<UNK>")
 _QUIET_LOG_LEVEL = -1
 
@@ -28,7 +28,7 @@ class _ThreadState(threading.local):
     samples_fed = 0
 
 
-class Vosk:
+class VoskRecogniser:
     """This recogniser runs a Vosk model. All threads share the model, and each has a decoder."""
 
     can_derail = False  # it does not hallucinate or loop, so decoding again cannot help
@@ -48,24 +48,26 @@ class Vosk:
 
     def recognise(
         self, samples: Samples, language: str, terms: Sequence[str], retry: bool = False
-    ) -> list[HeardWord]:
+    ) -> list[RecognisedWord]:
         """Transcribe the samples, timing the words from their start. The rest has no effect."""
         state = self._thread_state
         if state.decoder is None or state.samples_fed >= _DECODER_LIFETIME_SAMPLES:
-            state.decoder = vosk.KaldiRecognizer(self._model, RATE)
+            state.decoder = vosk.KaldiRecognizer(self._model, SAMPLE_RATE)
             state.decoder.SetWords(True)
             state.samples_fed = 0
         # FinalResult resets all else, but the decoder's clock runs on from chunk to chunk.
-        clock_offset = state.samples_fed / RATE
+        clock_offset = state.samples_fed / SAMPLE_RATE
         state.samples_fed += len(samples)
         return [
-            HeardWord(
+            RecognisedWord(
                 text=word["word"],
                 start=round(word["start"] - clock_offset, 3),
                 end=round(word["end"] - clock_offset, 3),
                 confidence=word["conf"],
             )
-            for utterance in _decode_utterances(state.decoder, as_int16(audible(samples)))
+            for utterance in _decode_utterances(
+                state.decoder, encode_pcm16(amplify_if_quiet(samples))
+            )
             for word in json.loads(utterance).get("result", [])
             if word["word"] not in _UNKNOWN_WORDS
         ]

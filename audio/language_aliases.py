@@ -1,3 +1,11 @@
 """Some languages have several codes. This table maps the other ones to the code Whisper uses."""
 
-ALIASES = {"nb": "no", "jv": "jw", "fil": "tl", "iw": "he", "in": "id", "ji": "yi", "cmn": "zh"}
+LANGUAGE_ALIASES = {
+    "nb": "no",
+    "jv": "jw",
+    "fil": "tl",
+    "iw": "he",
+    "in": "id",
+    "ji": "yi",
+    "cmn": "zh",
+}

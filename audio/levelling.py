@@ -7,8 +7,15 @@ from itertools import chain, pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from audio.signal import FRAME, FRAMES_PER_S, RATE, Samples, levels_db, runs
-from audio.voice import has_speech, near_speech
+from audio.signal import (
+    FRAMES_PER_S,
+    SAMPLE_RATE,
+    SAMPLES_PER_FRAME,
+    Samples,
+    find_true_runs,
+    frame_levels_db,
+)
+from audio.voice import has_speech, mark_frames_near_speech
 
 # The high-pass filter is a windowed sinc, applied by overlap-save.
 _CUTOFF_HZ = 70  # mains hum is gone, and a low voice is whole
@@ -20,7 +27,7 @@ _FFT_SIZE = 16384  # several times the filter's length
 _HISTORY_FRAMES = 30 * FRAMES_PER_S  # over which the reference level is taken
 _SPEECH_PERCENTILE = 95  # of frame levels
 _NOISE_PERCENTILE = 10
-_CONTEXT_SAMPLES = 2 * RATE  # of each neighbouring block, so that a quiet span is seen whole
+_CONTEXT_SAMPLES = 2 * SAMPLE_RATE  # of each neighbouring block, so that a quiet span is seen whole
 _MIN_QUIET_FRAMES = 3 * FRAMES_PER_S // 2  # a shorter dip is only a pause
 _MIN_SPEECH_FRAMES = FRAMES_PER_S // 2  # in a quiet span, for it to be raised
 _QUIET_MARGIN_DB = 14.0  # so far below the reference level is another, distant voice
@@ -36,7 +43,9 @@ _RAMP_FRAMES = 5  # a gain changes over this many, with no click
 def _high_pass_response() -> Samples:
     """Return the filter's frequency response: that of a unit impulse, less a low-pass filter."""
     offsets = np.arange(-_HALF_FILTER_LENGTH, _HALF_FILTER_LENGTH + 1)
-    low_pass = np.sinc(2 * _CUTOFF_HZ / RATE * offsets) * np.kaiser(len(offsets), _KAISER_BETA)
+    low_pass = np.sinc(2 * _CUTOFF_HZ / SAMPLE_RATE * offsets) * np.kaiser(
+        len(offsets), _KAISER_BETA
+    )
     impulse = offsets == 0
     return np.fft.rfft(impulse - low_pass / low_pass.sum(), _FFT_SIZE).astype(np.complex64)
 
@@ -51,7 +60,7 @@ def _apply_high_pass(padded: Samples) -> Samples:
     return np.asarray(filtered.ravel()[:output_length], np.float32)
 
 
-def without_rumble(pieces: Iterable[Samples]) -> Iterator[Samples]:
+def remove_rumble(pieces: Iterable[Samples]) -> Iterator[Samples]:
     """Remove DC offset, rumble and mains hum from consecutive pieces of audio, with no delay.
 
     As many samples come out as went in, but in pieces of other lengths.
@@ -85,16 +94,16 @@ def _compute_gains_db(samples: Samples, levels: Samples, reference_db: float) ->
     """
     peaks_db = _hold_peaks(levels)
     gains_db = np.zeros(len(levels), np.float32)
-    for start, end in runs(levels < reference_db - _QUIET_MARGIN_DB):
+    for start, end in find_true_runs(levels < reference_db - _QUIET_MARGIN_DB):
         if end - start < _MIN_QUIET_FRAMES:
             continue
         span_levels = levels[start:end]
-        span_samples = samples[start * FRAME : end * FRAME]
+        span_samples = samples[start * SAMPLES_PER_FRAME : end * SAMPLES_PER_FRAME]
         percentiles = [_NOISE_PERCENTILE, _SPEECH_PERCENTILE]
         noise_db, speech_db = np.percentile(span_levels, percentiles).tolist()
         frames_above_noise = (span_levels > max(noise_db + _MIN_SNR_DB, _DIGITAL_SILENCE_DB)).sum()
         if frames_above_noise >= _MIN_SPEECH_FRAMES and has_speech(span_samples):
-            speech_mask = _hold_peaks(near_speech(span_samples).astype(np.float32))
+            speech_mask = _hold_peaks(mark_frames_near_speech(span_samples).astype(np.float32))
             full_gain_db = min(reference_db - speech_db, _MAX_GAIN_DB)
             headroom_db = reference_db + _PEAK_OVERSHOOT_DB - peaks_db[start:end]
             gains_db[start:end] = speech_mask * headroom_db.clip(0, full_gain_db)
@@ -111,16 +120,16 @@ def _apply_gains(block: Samples, gains_db: Samples) -> Samples:
     """Amplify a block, interpolating the gain between the centres of its frames."""
     if not gains_db.any():
         return block
-    positions_in_frames = np.arange(len(block)) / FRAME - 0.5
+    positions_in_frames = np.arange(len(block)) / SAMPLES_PER_FRAME - 0.5
     factors = np.interp(positions_in_frames, np.arange(len(gains_db)), 10 ** (gains_db / 20))
     return block * factors.astype(np.float32)
 
 
-def evened(blocks: Iterable[Samples]) -> Iterator[Samples]:
+def apply_gain_control(blocks: Iterable[Samples]) -> Iterator[Samples]:
     """Yield the same blocks, with far quieter speech raised to the level of the speech around."""
     empty: Samples = np.zeros(0, np.float32)
-    blocks_with_levels = ((block, levels_db(block)) for block in chain(blocks, [empty]))
-    context_frames = _CONTEXT_SAMPLES // FRAME
+    blocks_with_levels = ((block, frame_levels_db(block)) for block in chain(blocks, [empty]))
+    context_frames = _CONTEXT_SAMPLES // SAMPLES_PER_FRAME
     previous_samples = empty  # the end of the block before
     previous_levels = empty
     level_history = empty  # after gain

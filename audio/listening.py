@@ -13,11 +13,11 @@ from statistics import fmean
 from typing import NamedTuple
 
 from audio.chunks import Chunk
-from audio.pauses import fit_pauses
+from audio.pauses import assign_pauses
 from audio.prosody import add_prosody
-from audio.recogniser import HeardWord, Recogniser
-from audio.signal import FRAMES_PER_S, RATE
-from audio.voice import has_speech, near_speech
+from audio.recogniser import RecognisedWord, Recogniser
+from audio.signal import FRAMES_PER_S, SAMPLE_RATE
+from audio.voice import has_speech, mark_frames_near_speech
 
 # Finding repetitions and loops.
 _MAX_PHRASE_WORDS = 40  # in a phrase that may repeat
@@ -51,10 +51,10 @@ _MAX_SPLIT_DEPTH_WITH_REPETITION = 5
 
 
 @dataclass
-class Hearing:
+class Hypothesis:
     """A hypothesis holds the words recognised in one chunk, and tells where recognition failed."""
 
-    words: list[HeardWord] = field(default_factory=list)
+    words: list[RecognisedWord] = field(default_factory=list)
     # The start of each failed span, in seconds: words may be lost or wrong there.
     troubles: list[float] = field(default_factory=list)
 
@@ -66,18 +66,22 @@ class _UnexplainedSpeech(NamedTuple):
     duration: float  # in seconds
 
 
-def listen(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str]) -> Hearing:
+def transcribe_chunk(
+    recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str]
+) -> Hypothesis:
     """Transcribe a chunk. The words are on the recording's clock, and have pauses and prosody.
 
     `terms` are hotwords. The chunk is not changed.
     """
     if not has_speech(chunk.samples):
-        return Hearing()
+        return Hypothesis()
     chunk = replace(chunk, voiced=chunk.voiced.copy())
-    return placed(hear(recogniser, chunk, language, terms), chunk)
+    return align_to_recording(decode_with_fallbacks(recogniser, chunk, language, terms), chunk)
 
 
-def hear(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str]) -> Hearing:
+def decode_with_fallbacks(
+    recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[str]
+) -> Hypothesis:
     """Decode a chunk with fallbacks. The words are on the chunk's clock, without pauses or prosody.
 
     `terms` are hotwords. Noise that is found on the way is marked as unvoiced in `chunk.voiced`.
@@ -85,26 +89,26 @@ def hear(recogniser: Recogniser, chunk: Chunk, language: str, terms: Sequence[st
     return _decode_recursively(recogniser, chunk, language, terms, depth=0, repeated_phrases=set())
 
 
-def placed(hearing: Hearing, chunk: Chunk) -> Hearing:
+def align_to_recording(hearing: Hypothesis, chunk: Chunk) -> Hypothesis:
     """Return a copy of a hypothesis whose times count from the start of the recording.
 
     Each word also gets the measured pause after it, and its pitch and energy.
     """
     words = [replace(word) for word in hearing.words]
-    fit_pauses(words, chunk.voiced)
+    assign_pauses(words, chunk.voiced)
     add_prosody(words, chunk.samples)
-    aligned = Hearing(words, hearing.troubles)
+    aligned = Hypothesis(words, hearing.troubles)
     _shift_times(aligned, chunk.start)
     return aligned
 
 
 def _decode_once(
     recogniser: Recogniser, chunk: Chunk, language: str, hotwords: Sequence[str], is_retry: bool
-) -> tuple[Hearing, bool]:
+) -> tuple[Hypothesis, bool]:
     """Return a hypothesis without hallucinations, and whether it seems to have skipped speech."""
     words = recogniser.recognise(chunk.samples, language, hotwords, retry=is_retry)
     words = _drop_phrases_over_noise(words, chunk)
-    hypothesis = _remove_loops(words, chunk) if recogniser.can_derail else Hearing(words)
+    hypothesis = _remove_loops(words, chunk) if recogniser.can_derail else Hypothesis(words)
     unexplained = _find_unexplained_speech(hypothesis.words, chunk)
     hypothesis.troubles += _starts_worth_reporting(unexplained)
     return hypothesis, bool(unexplained)
@@ -117,7 +121,7 @@ def _decode_recursively(
     hotwords: Sequence[str],
     depth: int,
     repeated_phrases: set[str],
-) -> Hearing:
+) -> Hypothesis:
     """Decode a chunk that has been halved `depth` times, and fall back if the result is suspect.
 
     `repeated_phrases` gathers, over all parts of the chunk, the phrases that the speaker repeats.
@@ -165,9 +169,9 @@ def _decode_halves(
     hotwords: Sequence[str],
     depth: int,
     repeated_phrases: set[str],
-) -> Hearing:
+) -> Hypothesis:
     """Decode each half of a chunk by itself, and join the hypotheses on the chunk's clock."""
-    joined = Hearing()
+    joined = Hypothesis()
     for half in chunk.halves():
         if has_speech(half.samples):
             hypothesis = _decode_recursively(
@@ -181,7 +185,7 @@ def _decode_halves(
     return joined
 
 
-def _is_hopeless(words: list[HeardWord]) -> bool:
+def _is_hopeless(words: list[RecognisedWord]) -> bool:
     """Tell whether so many words have low confidence that no fallback can help.
 
     That means another language, or very bad sound.
@@ -192,7 +196,7 @@ def _is_hopeless(words: list[HeardWord]) -> bool:
     )
 
 
-def _shift_times(hypothesis: Hearing, seconds: float) -> None:
+def _shift_times(hypothesis: Hypothesis, seconds: float) -> None:
     """Move all of a hypothesis later by this many seconds, in place."""
     for word in hypothesis.words:
         word.start += seconds
@@ -200,7 +204,7 @@ def _shift_times(hypothesis: Hearing, seconds: float) -> None:
     hypothesis.troubles = [start + seconds for start in hypothesis.troubles]
 
 
-def _split_into_phrases(words: list[HeardWord]) -> Iterator[list[HeardWord]]:
+def _split_into_phrases(words: list[RecognisedWord]) -> Iterator[list[RecognisedWord]]:
     """Split the words at sentence ends and at long gaps."""
     start = 0
     for end, word in enumerate(words, 1):
@@ -213,13 +217,13 @@ def _split_into_phrases(words: list[HeardWord]) -> Iterator[list[HeardWord]]:
             start = end
 
 
-def _has_speech_under(phrase: list[HeardWord], chunk: Chunk) -> bool:
-    start_sample = max(0, int((phrase[0].start - _PHRASE_MARGIN_S) * RATE))
-    end_sample = int((phrase[-1].end + _PHRASE_MARGIN_S) * RATE)
+def _has_speech_under(phrase: list[RecognisedWord], chunk: Chunk) -> bool:
+    start_sample = max(0, int((phrase[0].start - _PHRASE_MARGIN_S) * SAMPLE_RATE))
+    end_sample = int((phrase[-1].end + _PHRASE_MARGIN_S) * SAMPLE_RATE)
     return has_speech(chunk.samples[start_sample:end_sample])
 
 
-def _drop_phrases_over_noise(words: list[HeardWord], chunk: Chunk) -> list[HeardWord]:
+def _drop_phrases_over_noise(words: list[RecognisedWord], chunk: Chunk) -> list[RecognisedWord]:
     """Return the words without the phrases that were hallucinated over music, applause or noise."""
     spoken_words = []
     for phrase in _split_into_phrases(words):
@@ -229,7 +233,7 @@ def _drop_phrases_over_noise(words: list[HeardWord], chunk: Chunk) -> list[Heard
     return spoken_words
 
 
-def _normalise_words(words: Sequence[HeardWord]) -> list[str]:
+def _normalise_words(words: Sequence[RecognisedWord]) -> list[str]:
     """Return the words' texts in lower case and without punctuation, for comparing them."""
     return [word.text.lower().strip(".,?!") for word in words]
 
@@ -250,7 +254,7 @@ def _find_repetition_at(texts: list[str], start: int) -> tuple[int, int]:
     return 0, start
 
 
-def _find_repeated_phrases(words: Sequence[HeardWord]) -> set[str]:
+def _find_repeated_phrases(words: Sequence[RecognisedWord]) -> set[str]:
     """Return the normalised text of each phrase that comes several times in a row."""
     texts = _normalise_words(words)
     phrases = set()
@@ -261,12 +265,12 @@ def _find_repeated_phrases(words: Sequence[HeardWord]) -> set[str]:
     return phrases
 
 
-def has_repetition(words: Sequence[HeardWord]) -> bool:
+def has_repetition(words: Sequence[RecognisedWord]) -> bool:
     """Tell whether any phrase comes several times in a row, be that a loop or real speech."""
     return bool(_find_repeated_phrases(words))
 
 
-def _is_faster_than_speech(repetition: list[HeardWord], phrase_length: int) -> bool:
+def _is_faster_than_speech(repetition: list[RecognisedWord], phrase_length: int) -> bool:
     """Tell whether a repetition is the decoder's loop. A speaker's repetition takes time."""
     too_fast_count = sum(
         len(word.text) > _MAX_CHARACTERS_PER_S * (word.end - word.start) for word in repetition
@@ -275,10 +279,10 @@ def _is_faster_than_speech(repetition: list[HeardWord], phrase_length: int) -> b
     return too_fast_count > min(len(repetition) / 2, _LOOP_TOO_FAST_SHARE * repeated_count)
 
 
-def _remove_loops(words: list[HeardWord], chunk: Chunk) -> Hearing:
+def _remove_loops(words: list[RecognisedWord], chunk: Chunk) -> Hypothesis:
     """Return a hypothesis in which each loop is cut back to one copy, and is a failed span."""
     texts = _normalise_words(words)
-    hypothesis = Hearing()
+    hypothesis = Hypothesis()
     index = 0
     while index < len(words):
         word = words[index]
@@ -305,8 +309,8 @@ def _voiced_seconds(chunk: Chunk, start_frame: int, end_frame: int) -> float:
 
 
 def _drop_unspoken_copies(
-    repetition: list[HeardWord], phrase_length: int, chunk: Chunk
-) -> list[HeardWord]:
+    repetition: list[RecognisedWord], phrase_length: int, chunk: Chunk
+) -> list[RecognisedWord]:
     """Return a real repetition without the copies that span too little speech to have been said.
 
     Whisper miscounts repetitions, and adds such copies.
@@ -336,11 +340,11 @@ def _seconds_to_say(text: str) -> float:
 def _mark_noise_as_unvoiced(chunk: Chunk, start_frame: int, end_frame: int) -> None:
     """Clear the voice flag of those frames that are not near speech, in place."""
     lead_start = max(start_frame - _VAD_LEAD_FRAMES, 0)
-    is_near_speech = near_speech(chunk.part(lead_start, end_frame).samples)
+    is_near_speech = mark_frames_near_speech(chunk.part(lead_start, end_frame).samples)
     chunk.voiced[start_frame:end_frame] &= is_near_speech[start_frame - lead_start :]
 
 
-def _find_unexplained_speech(words: list[HeardWord], chunk: Chunk) -> list[_UnexplainedSpeech]:
+def _find_unexplained_speech(words: list[RecognisedWord], chunk: Chunk) -> list[_UnexplainedSpeech]:
     """Find where there is more speech than the words account for.
 
     Each word must explain the voiced time up to the start of the next. Applause and music found on
@@ -371,7 +375,7 @@ def _starts_worth_reporting(unexplained: list[_UnexplainedSpeech]) -> list[float
     return [speech.start for speech in unexplained if speech.duration > _UNEXPLAINED_S_TO_REPORT]
 
 
-def troubles_in(words: list[HeardWord], chunk: Chunk) -> list[float]:
+def find_failed_spans(words: list[RecognisedWord], chunk: Chunk) -> list[float]:
     """Return the start of each failed span: speech that the words are far too few for.
 
     Times are on the chunk's clock. Noise found on the way is marked as unvoiced in the chunk.

@@ -8,15 +8,15 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from audio.signal import RATE, Samples
+from audio.signal import SAMPLE_RATE, Samples
 
-STEPS_PER_S = 10  # measurements per second
-_WINDOW_SAMPLES = RATE // STEPS_PER_S
+LOUDNESS_STEPS_PER_S = 10  # measurements per second
+_WINDOW_SAMPLES = SAMPLE_RATE // LOUDNESS_STEPS_PER_S
 _FLOOR_DB = -127  # fits in a signed byte
 _POWER_FLOOR = 1e-13  # a little under that, so that silence has a logarithm
 
 
-def measured(blocks: Iterable[Samples], loudness: bytearray) -> Iterator[Samples]:
+def record_loudness(blocks: Iterable[Samples], loudness: bytearray) -> Iterator[Samples]:
     """Yield the blocks unchanged, and append their levels to `loudness` as they pass."""
     leftover = np.zeros(0, np.float32)
     for block in blocks:
@@ -30,6 +30,6 @@ def measured(blocks: Iterable[Samples], loudness: bytearray) -> Iterator[Samples
         yield block
 
 
-def decibels(loudness: bytes) -> NDArray[np.float32]:
+def unpack_loudness_db(loudness: bytes) -> NDArray[np.float32]:
     """Unpack the stored measurements into an array of levels in dB."""
     return np.frombuffer(loudness, np.int8).astype(np.float32)

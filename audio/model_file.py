@@ -24,7 +24,7 @@ _WRITTEN_VERSION = 6  # of CTranslate2's format
 _WRITTEN_REVISION = 3  # of its Whisper spec
 
 
-class Matrix(NamedTuple):
+class ScaledMatrix(NamedTuple):
     """A scaled matrix holds weights in their stored type, which may be quantised integers."""
 
     values: NDArray[Any]  # (outputs, inputs)
@@ -55,13 +55,13 @@ class Weights(ABC):
         modules = {name.split("/")[1] for name in self.names if name.startswith(f"{stack}/layer_")}
         return len(modules) - 1  # one of them is the final "layer_norm"
 
-    def matrix(self, name: str) -> Matrix:
+    def matrix(self, name: str) -> ScaledMatrix:
         """Read an array in its stored type, together with the scale of each row."""
         values = self.stored(name)
         row_scales = np.ones(len(values), np.float32)
         if f"{name}_scale" in self:  # CTranslate2 stores the reciprocals
             row_scales /= self.stored(f"{name}_scale").ravel()
-        return Matrix(values, row_scales)
+        return ScaledMatrix(values, row_scales)
 
     def __getitem__(self, name: str) -> NDArray[np.float32]:
         """Read an array, dequantised to float32."""
@@ -109,7 +109,7 @@ class _MultipartReader:
         return self.read_bytes(length)[:-1].decode()
 
 
-class ModelFile(Weights):
+class CTranslate2Weights(Weights):
     """These are the weights in CTranslate2's model.bin. Each is read only when it is asked for.
 
     Attributes:
@@ -183,7 +183,7 @@ def _encode_string(text: str) -> bytes:
     return struct.pack("<H", len(text) + 1) + text.encode() + b"\0"
 
 
-def write_model(file: BinaryIO, arrays: Iterable[tuple[str, NDArray[Any]]]) -> None:
+def write_ctranslate2_weights(file: BinaryIO, arrays: Iterable[tuple[str, NDArray[Any]]]) -> None:
     """Write named arrays as a Whisper model.bin. Only one array need be in memory at a time."""
     dtypes = [np.dtype(code) for code in _DTYPES_BY_TYPE_ID]
     file.write(struct.pack("<I", _WRITTEN_VERSION) + _encode_string(WHISPER_SPEC_NAME))

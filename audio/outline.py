@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from audio.decoding import Recording
-from audio.signal import Samples, in_frames
+from audio.signal import Samples, split_into_frames
 
 
-def peaks(path: Path, track: int | None, more_tracks: Sequence[int] = ()) -> Iterator[Samples]:
+def read_waveform_peaks(
+    path: Path, track: int | None, more_tracks: Sequence[int] = ()
+) -> Iterator[Samples]:
     """Yield the peak amplitude of each 20 ms frame, in one array for each decoded block.
 
     Tracks count from 1, and `more_tracks` are mixed with `track`. With no `track`, those with
@@ -17,4 +19,4 @@ def peaks(path: Path, track: int | None, more_tracks: Sequence[int] = ()) -> Ite
     """
     with Recording(path, track, more_tracks) as recording:
         for block in recording.blocks():
-            yield np.abs(in_frames(block)).max(axis=1)
+            yield np.abs(split_into_frames(block)).max(axis=1)

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from audio.recogniser import HeardWord
-from audio.signal import FRAMES_PER_S, runs
+from audio.recogniser import RecognisedWord
+from audio.signal import FRAMES_PER_S, find_true_runs
 
 _Pause = tuple[float, float]  # its start and end, in seconds
 
@@ -21,7 +21,7 @@ _LONG_LEADING_SILENCE_S = 1.0  # a chunk opens with less, unless noise was marke
 _UNVOICED_FRAME_WEIGHT = 0.01
 
 
-def fit_pauses(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> None:
+def assign_pauses(words: Sequence[RecognisedWord], voiced: NDArray[np.bool_]) -> None:
     """Set the pause after each word, and move the word's times to the pause's edges, in place.
 
     `voiced` has a flag for each 20 ms frame, on the same clock as the words.
@@ -46,7 +46,7 @@ def fit_pauses(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> None:
 
 
 def _assign_pauses_to_gaps(
-    words: Sequence[HeardWord], voiced: NDArray[np.bool_]
+    words: Sequence[RecognisedWord], voiced: NDArray[np.bool_]
 ) -> dict[int, list[_Pause]]:
     """Return the pauses in each gap, by the index of the word that follows the gap.
 
@@ -59,7 +59,7 @@ def _assign_pauses_to_gaps(
     word_midpoints = np.maximum.accumulate(word_spans.mean(axis=1)).tolist()
 
     pauses_by_next_word: dict[int, list[_Pause]] = {}
-    for start_frame, end_frame in runs(~voiced):
+    for start_frame, end_frame in find_true_runs(~voiced):
         if end_frame - start_frame < _MIN_PAUSE_S * FRAMES_PER_S:
             continue
         if start_frame == 0 and end_frame > _LONG_LEADING_SILENCE_S * FRAMES_PER_S:
@@ -83,7 +83,7 @@ def _longest_pause(pauses: list[_Pause]) -> _Pause:
     return start, end
 
 
-def _remove_overlaps(words: Sequence[HeardWord]) -> None:
+def _remove_overlaps(words: Sequence[RecognisedWord]) -> None:
     """Move times later, until each word follows the one before and has a least duration."""
     words[0].end = max(words[0].end, words[0].start + _MIN_WORD_S)
     for previous, word in pairwise(words):

@@ -5,11 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from audio.recogniser import HeardWord
-from audio.signal import FRAME, FRAMES_PER_S, RATE, Samples, in_frames, levels_db
+from audio.recogniser import RecognisedWord
+from audio.signal import (
+    FRAMES_PER_S,
+    SAMPLE_RATE,
+    SAMPLES_PER_FRAME,
+    Samples,
+    frame_levels_db,
+    split_into_frames,
+)
 
 _DECIMATION = 4
-_DECIMATED_RATE = RATE // _DECIMATION
+_DECIMATED_RATE = SAMPLE_RATE // _DECIMATION
 _MIN_LAG = _DECIMATED_RATE // 400  # a pitch of 400 Hz
 _MAX_LAG = _DECIMATED_RATE // 60  # a pitch of 60 Hz
 _FFT_SIZE = 256  # holds a window and the longest lag, so the autocorrelation does not wrap round
@@ -24,8 +31,8 @@ def pitch_semitones(samples: Samples) -> Samples:
 
     The pitch is the peak of the autocorrelation of a 40 ms window around the frame.
     """
-    decimated = in_frames(samples).reshape(-1, _DECIMATION).mean(axis=1)
-    hop = FRAME // _DECIMATION
+    decimated = split_into_frames(samples).reshape(-1, _DECIMATION).mean(axis=1)
+    hop = SAMPLES_PER_FRAME // _DECIMATION
     windows = sliding_window_view(np.pad(decimated, hop // 2), 2 * hop)[::hop]
     spectrum = np.fft.rfft(windows - windows.mean(axis=1, keepdims=True), _FFT_SIZE)
     autocorrelation = np.fft.irfft(np.abs(spectrum) ** 2)
@@ -42,15 +49,15 @@ def _rounded_median(values: list[float]) -> float:
     return round(sorted(values)[len(values) // 2], 1)
 
 
-def add_prosody(words: Sequence[HeardWord], samples: Samples) -> None:
+def add_prosody(words: Sequence[RecognisedWord], samples: Samples) -> None:
     """Set (start pitch, end pitch, start level, end level) on each word that has a pitch.
 
     The words are timed from the start of the samples. Pitches are in semitones, and levels in dB.
     """
-    if len(samples) < FRAME:
+    if len(samples) < SAMPLES_PER_FRAME:
         return
     pitches = pitch_semitones(samples)
-    levels = levels_db(samples)
+    levels = frame_levels_db(samples)
     for word in words:
         frames = slice(int(word.start * FRAMES_PER_S), int(word.end * FRAMES_PER_S) + 1)
         word_pitches = pitches[frames][~np.isnan(pitches[frames])].tolist()

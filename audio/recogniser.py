@@ -8,7 +8,7 @@ from audio.signal import Samples
 
 
 @dataclass(slots=True)
-class HeardWord:
+class RecognisedWord:
     """One word of a recogniser's hypothesis, with its times and the evidence for punctuation."""
 
     text: str  # with the recogniser's own punctuation and capitals, if it gives any
@@ -36,7 +36,7 @@ class Recogniser(Protocol):
 
     def recognise(
         self, samples: Samples, language: str, terms: Sequence[str], retry: bool = False
-    ) -> list[HeardWord]:
+    ) -> list[RecognisedWord]:
         """Transcribe the samples, timing the words from their start. This is thread-safe.
 
         `terms` are hotwords from the glossary. `retry` asks for a fallback decoding, with no

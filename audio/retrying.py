@@ -26,7 +26,7 @@ _DROPPED_CONNECTION_ERRORS = (
 )
 
 
-class PassingError(AudioError):
+class TransientError(AudioError):
     """The failure is transient: the server was reached, and a retry may succeed."""
 
     def __init__(self, message: str, wait_s: float = 0.0) -> None:
@@ -61,7 +61,7 @@ def _parse_rate_limit(header: str) -> float:
     return max(waits, default=0.0)
 
 
-def failure_of(error: Exception, message: str) -> AudioError:
+def classify_network_error(error: Exception, message: str) -> AudioError:
     """Wrap a network error in an AudioError with this message, whose class tells if to retry."""
     if isinstance(error, HTTPError):
         if error.code not in _TRANSIENT_STATUSES:
@@ -69,14 +69,14 @@ def failure_of(error: Exception, message: str) -> AudioError:
         wait_s = _parse_retry_after(error.headers.get("Retry-After", ""))
         if not wait_s:
             wait_s = _parse_rate_limit(error.headers.get("RateLimit", ""))
-        return PassingError(message, wait_s)
+        return TransientError(message, wait_s)
     cause = error.reason if isinstance(error, URLError) else error
     if isinstance(cause, _DROPPED_CONNECTION_ERRORS):
-        return PassingError(message)
+        return TransientError(message)
     return _UnreachableError(message)
 
 
-def patiently(
+def call_with_retries(
     attempt: Callable[[], Result],
     achieved: Callable[[], int] = lambda: 0,
     waiting: Callable[[], object] = lambda: None,
@@ -92,9 +92,9 @@ def patiently(
     while True:
         try:
             return attempt()
-        except (PassingError, _UnreachableError) as error:
+        except (TransientError, _UnreachableError) as error:
             requested_wait_s = 0.0
-            if isinstance(error, PassingError):
+            if isinstance(error, TransientError):
                 requested_wait_s = error.wait_s
                 server_has_answered = True
             if achieved() > best_progress:

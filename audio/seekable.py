@@ -9,14 +9,14 @@ from pathlib import Path
 import av
 
 from audio.errors import AudioError
-from audio.sources.container import guesses_length, open_container
+from audio.sources.container import has_estimated_duration, open_container
 
 logger = logging.getLogger(__name__)
 
 _MAX_CACHED_COPIES = 3
 
 
-def seekable(path: Path, cache: Path) -> Path:
+def ensure_seekable(path: Path, cache: Path) -> Path:
     """Return a file with the same audio in which seeking is exact. Nothing is re-encoded.
 
     That is a Matroska copy in the `cache` folder. It is the file itself if that will do, or if no
@@ -25,7 +25,7 @@ def seekable(path: Path, cache: Path) -> Path:
     partial_copy = cache / f"{secrets.token_hex(6)}.part"
     try:
         with open_container(path) as container:
-            if not guesses_length(container):
+            if not has_estimated_duration(container):
                 return path
             cached_copy = cache / _cache_file_name(path)
             if not cached_copy.exists():

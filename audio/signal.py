@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 
 Samples = NDArray[np.float32]
 
-RATE = 16_000  # samples per second
-FRAME = 320  # samples per frame
-FRAMES_PER_S = RATE // FRAME
+SAMPLE_RATE = 16_000  # samples per second
+SAMPLES_PER_FRAME = 320  # samples per frame
+FRAMES_PER_S = SAMPLE_RATE // SAMPLES_PER_FRAME
 # A frame's one-sided power spectrum, divided by its number of samples squared and by this, sums to
 # the frame's mean power. It is half of the mean square of a Hann window.
 HANN_POWER_FACTOR = 3 / 16
-_SPEECH_BAND_BINS = slice(200 * FRAME // RATE, 4000 * FRAME // RATE)  # 200 Hz to 4 kHz
-_HANN_WINDOW = np.hanning(FRAME + 1)[:-1].astype(np.float32)
+_SPEECH_BAND_BINS = slice(
+    200 * SAMPLES_PER_FRAME // SAMPLE_RATE, 4000 * SAMPLES_PER_FRAME // SAMPLE_RATE
+)  # 200 Hz to 4 kHz
+_HANN_WINDOW = np.hanning(SAMPLES_PER_FRAME + 1)[:-1].astype(np.float32)
 _POWER_FLOOR = 1e-12  # puts digital silence at -120 dB
 _TARGET_PEAK = 0.2  # of full scale
 SILENT_PEAK = 1e-5  # audio with no higher peak is digital silence
@@ -25,13 +27,13 @@ _PEAK_STRIDE = 7  # only every nth sample is looked at, for speed
 _INT16_FULL_SCALE = 32767
 
 
-def in_frames(samples: Samples) -> Samples:
+def split_into_frames(samples: Samples) -> Samples:
     """Return the samples as (frames, samples per frame). A partial last frame is dropped."""
-    whole_length = len(samples) // FRAME * FRAME
-    return samples[:whole_length].reshape(-1, FRAME)
+    whole_length = len(samples) // SAMPLES_PER_FRAME * SAMPLES_PER_FRAME
+    return samples[:whole_length].reshape(-1, SAMPLES_PER_FRAME)
 
 
-def speech_band(frames: Samples) -> NDArray[np.complex64]:
+def speech_band_spectrum(frames: Samples) -> NDArray[np.complex64]:
     """Return each frame's spectrum from 200 Hz to 4 kHz, which leaves out hum and rumble.
 
     The shape goes from (..., samples per frame) to (..., frequency bins).
@@ -40,15 +42,15 @@ def speech_band(frames: Samples) -> NDArray[np.complex64]:
     return np.asarray(spectrum[..., _SPEECH_BAND_BINS], np.complex64)
 
 
-def levels_db(samples: Samples) -> Samples:
+def frame_levels_db(samples: Samples) -> Samples:
     """Return each frame's level in the speech band, in dB relative to full scale."""
-    spectrum = speech_band(in_frames(samples))
+    spectrum = speech_band_spectrum(split_into_frames(samples))
     energy = (spectrum.real**2 + spectrum.imag**2).sum(axis=1)
-    power = energy / (FRAME * FRAME * HANN_POWER_FACTOR)
+    power = energy / (SAMPLES_PER_FRAME * SAMPLES_PER_FRAME * HANN_POWER_FACTOR)
     return np.asarray(10 * np.log10(power + _POWER_FLOOR), dtype=np.float32)
 
 
-def audible(samples: Samples) -> Samples:
+def amplify_if_quiet(samples: Samples) -> Samples:
     """Remove the DC offset, and amplify quiet audio to an ordinary peak. Never attenuate."""
     if not len(samples):
         return samples
@@ -59,12 +61,12 @@ def audible(samples: Samples) -> Samples:
     return centred
 
 
-def as_int16(samples: Samples) -> bytes:
+def encode_pcm16(samples: Samples) -> bytes:
     """Encode the samples as 16-bit little-endian PCM, clipped to full scale."""
     return (np.clip(samples, -1, 1) * _INT16_FULL_SCALE).astype("<i2").tobytes()
 
 
-def runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+def find_true_runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """Return the start index and the exclusive end index of each run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))

@@ -17,11 +17,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from audio import built_in, whisper_folder
-from audio.errors import AudioError, loading_problem
+from audio.errors import AudioError, describe_loading_error
 from audio.fetching import published
-from audio.fetching.published import Published
-from audio.language_aliases import ALIASES
-from audio.whisper_folder import whisper_vocabulary as whisper_vocabulary
+from audio.fetching.published import ModelSpec
+from audio.language_aliases import LANGUAGE_ALIASES
+from audio.whisper_folder import read_whisper_vocabulary as read_whisper_vocabulary
 from resources import model_folders
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-DEFAULT_NAME = published.BASE.name
+DEFAULT_MODEL_NAME = published.WHISPER_BASE.name
 ANY_LANGUAGE = "*"  # the language of a multilingual model
 LABEL_FILE = "pausemark-model.json"  # written on installing a model, to record its language
 _LANGUAGE_IN_VOSK_NAME = re.compile(r"vosk[-_]model[-_](?:small[-_])?([a-z]{2})(?![a-z])")
@@ -108,7 +108,7 @@ def _list_folder(folder: Path) -> list[Path]:
 def _read_whisper_language(folder: Path, _snapshot: frozenset[object]) -> str | None:
     """Read the language from the model's files. The snapshot only serves as the cache's key."""
     try:
-        if len(whisper_vocabulary(folder)) <= whisper_folder.ENGLISH_ONLY_VOCABULARY:
+        if len(read_whisper_vocabulary(folder)) <= whisper_folder.ENGLISH_ONLY_VOCABULARY_SIZE:
             return "en"
     except (OSError, ValueError, TypeError, KeyError, AudioError) as error:
         logger.debug("A model's vocabulary could not be read: %s", type(error).__name__)
@@ -127,9 +127,9 @@ def _check_vosk(folder: Path) -> None:
 
 def _load_vosk(folder: Path, cores: int) -> tuple["Recogniser", int]:
     """Return a Vosk recogniser, and its number of workers: one for each core."""
-    from audio.kaldi import Vosk
+    from audio.kaldi import VoskRecogniser
 
-    return Vosk(folder), cores
+    return VoskRecogniser(folder), cores
 
 
 def usable_cores() -> int:
@@ -141,7 +141,7 @@ def usable_cores() -> int:
     return min(allowed or 1, max(physical, 2), _MAX_CORES)
 
 
-def workers_for(cores: int, bytes_each: int) -> int:
+def count_workers(cores: int, bytes_each: int) -> int:
     """Count the workers that have a core and fit in half of the free memory. It is at least 1."""
     import psutil
 
@@ -155,12 +155,12 @@ def _estimate_worker_bytes(weights: "Weights") -> int:
     return _WORKER_OVERHEAD_BYTES + _CHUNKS_PER_WORKER * chunk_bytes
 
 
-def workers_of(whisper: SpeechModel) -> int:
+def estimate_whisper_workers(whisper: SpeechModel) -> int:
     """Estimate a Whisper model's workers before it is loaded, leaving room for its weights."""
     import psutil
 
     try:
-        weights = whisper_folder.weights_in(whisper.folder)
+        weights = whisper_folder.open_whisper_weights(whisper.folder)
         model_bytes = sum(file.stat().st_size for file in whisper.folder.iterdir())
         spare_bytes = (psutil.virtual_memory().available - model_bytes) // 2
         fitting_in_memory = spare_bytes // _estimate_worker_bytes(weights)
@@ -173,18 +173,20 @@ def workers_of(whisper: SpeechModel) -> int:
 
 def _load_whisper(folder: Path, cores: int) -> tuple["Recogniser", int]:
     """Return a Whisper recogniser, and the number of workers that cores and memory allow."""
-    from audio.engine.ears import BuiltInWhisper
-    from audio.engine.network import Network
+    from audio.engine.ears import WhisperRecogniser
+    from audio.engine.network import WhisperModel
 
-    version = model_folders.record_in(folder).get("version", model_folders.MANIFEST_VERSION)
+    version = model_folders.read_manifest(folder).get("version", model_folders.MANIFEST_VERSION)
     if version != model_folders.MANIFEST_VERSION:
         raise AudioError(f"{folder}: stored by a newer Pausemark, in a form that this cannot read")
-    packaged = built_in.in_folder(folder)
-    parts = built_in.verified_parts(packaged) if packaged else []
-    weights = whisper_folder.weights_in(folder, parts)
+    packaged = built_in.find_packaged_whisper(folder)
+    parts = built_in.verify_packaged_parts(packaged) if packaged else []
+    weights = whisper_folder.open_whisper_weights(folder, parts)
     # Workers beat threads within a worker, so threads get only the cores that memory leaves over.
-    workers = workers_for(cores, _estimate_worker_bytes(weights))
-    return BuiltInWhisper(Network(folder, parts, kept=(), threads=cores // workers)), workers
+    workers = count_workers(cores, _estimate_worker_bytes(weights))
+    return WhisperRecogniser(
+        WhisperModel(folder, parts, kept=(), threads=cores // workers)
+    ), workers
 
 
 @dataclass(frozen=True)
@@ -208,18 +210,18 @@ KINDS = {
         marker_files=(
             ("model.bin", "vocabulary.txt"),
             ("model.bin", "vocabulary.json"),
-            (whisper_folder.CHECKPOINT, "tokenizer.json"),
+            (whisper_folder.CHECKPOINT_FILE, "tokenizer.json"),
         ),
         language=_identify_whisper_language,
         load=_load_whisper,
-        check=whisper_folder.working_config,
+        check=whisper_folder.read_config_with_defaults,
     ),
 }
 
 
 def _model_name(folder: Path) -> str:
     """Return the name that the user knows the model in a folder by."""
-    for spec in published.WHISPERS.values():
+    for spec in published.WHISPER_SPECS.values():
         if folder.name == spec.folder_name:
             return spec.name
     return folder.parent.name if folder.name == "model" else folder.name
@@ -242,7 +244,7 @@ def _read_labelled_language(folder: Path) -> str | None:
     except (OSError, ValueError, KeyError, TypeError) as error:
         logger.debug("A model's label could not be read: %s", type(error).__name__)
         return None
-    return ALIASES.get(language, language)
+    return LANGUAGE_ALIASES.get(language, language)
 
 
 def _describe_model(folder: Path, kind: str) -> SpeechModel:
@@ -267,7 +269,7 @@ def _find_only_subfolder(folder: Path) -> Path | None:
     return subfolders[0] if len(subfolders) == 1 else None
 
 
-def model_in(folder: Path) -> SpeechModel | None:
+def find_model_in(folder: Path) -> SpeechModel | None:
     """Find the model in a folder, or in its only subfolder, as unpacking a zip often leaves it."""
     candidate = Path(os.path.abspath(folder))
     for _ in range(_MAX_FOLDER_DEPTH):
@@ -281,29 +283,29 @@ def model_in(folder: Path) -> SpeechModel | None:
     return None
 
 
-def published_model(spec: Published) -> SpeechModel:
+def model_from_spec(spec: ModelSpec) -> SpeechModel:
     """Describe the Whisper model of a model spec, which may not have been downloaded yet."""
     return SpeechModel(name=spec.name, kind="Whisper", folder=spec.folder, language=ANY_LANGUAGE)
 
 
-def publication_of(model: SpeechModel) -> Published | None:
+def find_model_spec(model: SpeechModel) -> ModelSpec | None:
     """Return the model's spec, or None if it is not one that Pausemark downloads by itself."""
-    spec = published.WHISPERS.get(model.name)
+    spec = published.WHISPER_SPECS.get(model.name)
     return spec if spec and spec.folder_name == model.folder.name else None
 
 
-def is_here(model: SpeechModel) -> bool:
+def is_installed(model: SpeechModel) -> bool:
     """Tell whether the model is installed. Only one that has a model spec can be missing."""
-    return not publication_of(model) or model_folders.is_whole(model.folder)
+    return not find_model_spec(model) or model_folders.matches_manifest(model.folder)
 
 
-def packaged_model(packaged: built_in.BuiltIn) -> SpeechModel | None:
+def packaged_model(packaged: built_in.PackagedWhisper) -> SpeechModel | None:
     """Describe a packaged model. Return None unless an earlier release left it installed."""
     try:
-        folder = built_in.folder_of(packaged)
+        folder = built_in.locate_packaged_folder(packaged)
     except AudioError:
         return None
-    language = "en" if packaged is built_in.TINY else ANY_LANGUAGE
+    language = "en" if packaged is built_in.PACKAGED_TINY_EN else ANY_LANGUAGE
     return SpeechModel(name=packaged.name, kind="Whisper", folder=folder, language=language)
 
 
@@ -312,31 +314,33 @@ def default_model() -> SpeechModel:
 
     That is Whisper base. Until it has been downloaded, any packaged model stands in.
     """
-    if not published.BASE.is_here:
-        stand_in = packaged_model(built_in.BASE) or packaged_model(built_in.TINY)
+    if not published.WHISPER_BASE.is_installed:
+        stand_in = packaged_model(built_in.PACKAGED_BASE) or packaged_model(
+            built_in.PACKAGED_TINY_EN
+        )
         if stand_in:
             return stand_in
-    return published_model(published.BASE)
+    return model_from_spec(published.WHISPER_BASE)
 
 
-def base_model() -> SpeechModel | None:
+def multilingual_default_model() -> SpeechModel | None:
     """Return the default model if it is multilingual. A stand-in for it may know only English."""
     model = default_model()
     return model if model.language == ANY_LANGUAGE else None
 
 
-def second_model() -> SpeechModel:
+def second_pass_model() -> SpeechModel:
     """Return the model of the second pass, which transcribes again what the first one drafted."""
-    return published_model(published.SMALL)
+    return model_from_spec(published.WHISPER_SMALL)
 
 
-def models_under(folder: Path) -> Iterator[SpeechModel]:
+def find_models_under(folder: Path) -> Iterator[SpeechModel]:
     """Yield the model in each subfolder that is not hidden, in the order of their names."""
     try:
         for subfolder in sorted(folder.iterdir()):
             if subfolder.name.startswith("."):
                 continue
-            model = model_in(subfolder)
+            model = find_model_in(subfolder)
             if model:
                 yield model
     except OSError as error:
@@ -354,28 +358,33 @@ def vosk_folders() -> list[Path]:
     return [Path(configured_folder), *default_folders] if configured_folder else default_folders
 
 
-def fetch_if_lacking(model: SpeechModel) -> None:
+def download_if_missing(model: SpeechModel) -> None:
     """Download a model that has a spec and is not installed, after saying so on standard error.
 
     This serves programs that count on the default models. The commands and the window download
     ahead of time.
     """
-    spec = publication_of(model)
-    if not spec or spec.is_here:
+    spec = find_model_spec(model)
+    if not spec or spec.is_installed:
         return
     from audio.fetching.conversion import convert_whisper
-    from audio.fetching.store import obtain
+    from audio.fetching.store import install_from_spec
 
-    print(f"pausemark: {published.announcement([spec])}", file=sys.stderr)
-    obtain(spec, convert_whisper, progress=lambda *_: None, advice=published.way_round([spec]))
+    print(f"pausemark: {published.download_notice([spec])}", file=sys.stderr)
+    install_from_spec(
+        spec,
+        convert_whisper,
+        progress=lambda *_: None,
+        advice=published.manual_download_advice([spec]),
+    )
 
 
-def load(model: SpeechModel) -> tuple["Recogniser", int]:
+def load_recogniser(model: SpeechModel) -> tuple["Recogniser", int]:
     """Load a model. Return its recogniser, and how many workers should use that at once."""
-    fetch_if_lacking(model)
+    download_if_missing(model)
     try:
         return KINDS[model.kind].load(model.folder, usable_cores())
     except AudioError:
         raise
     except Exception as error:  # Vosk raises the bare class
-        raise AudioError(f"{model.folder}: {loading_problem(error, model.kind)}") from error
+        raise AudioError(f"{model.folder}: {describe_loading_error(error, model.kind)}") from error

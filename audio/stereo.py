@@ -12,7 +12,7 @@ import numpy as np
 from audio.chunks import Chunk
 from audio.decoding import Recording
 from audio.echo import may_be_reverberant
-from audio.signal import FRAME, Samples
+from audio.signal import SAMPLES_PER_FRAME, Samples
 
 
 class _NotStereoError(Exception):
@@ -26,7 +26,7 @@ def _extract_side_channel(block: Samples) -> Samples:
     return np.asarray((block[:, 0] - block[:, 1]) / 2, np.float32)
 
 
-def with_differences(chunks: Iterable[Chunk], recording: Recording) -> Iterator[Chunk]:
+def add_side_channels(chunks: Iterable[Chunk], recording: Recording) -> Iterator[Chunk]:
     """Yield the recording's chunks, adding the side channel to those that may be reverberant.
 
     The recording is decoded a second time for it, but only as far as such chunks reach.
@@ -44,7 +44,7 @@ def with_differences(chunks: Iterable[Chunk], recording: Recording) -> Iterator[
                 reopened = open_files.enter_context(Recording(recording.path, recording.track))
                 side_blocks = reopened.read_blocks_with_downmix(_extract_side_channel)
 
-            chunk_start = chunk.first_frame * FRAME
+            chunk_start = chunk.first_frame * SAMPLES_PER_FRAME
             try:
                 while buffer_start + len(buffered) < chunk_start + len(chunk.samples):
                     stale_count = min(max(chunk_start - buffer_start, 0), len(buffered))
@@ -55,4 +55,4 @@ def with_differences(chunks: Iterable[Chunk], recording: Recording) -> Iterator[
                 yield chunk
             else:
                 side_channel = buffered[chunk_start - buffer_start :][: len(chunk.samples)]
-                yield replace(chunk, difference=side_channel)
+                yield replace(chunk, side_channel=side_channel)

@@ -13,7 +13,7 @@ from difflib import SequenceMatcher
 from rapidfuzz import fuzz, process
 from rapidfuzz.distance import Prefix
 
-from audio.recogniser import HeardWord
+from audio.recogniser import RecognisedWord
 
 _MIN_SIMILARITY = 65  # of spellings, in percent, for a hotword to be tried
 _MAX_HOTWORDS = 12  # more would crowd the prompt
@@ -24,20 +24,20 @@ _CONTEXT_WORDS = 2  # on each side of a replacement, which may hold the rest of 
 _TRAILING_MARKS = ".,?!"
 
 
-def squashed(text: str) -> str:
+def spelling_key(text: str) -> str:
     """Return the key by which spellings are compared: letters and digits only, in lower case."""
     return re.sub(r"[\W_]", "", text.lower())
 
 
-def _span_key(words: Sequence[HeardWord]) -> str:
-    return squashed("".join(word.text for word in words))
+def _span_key(words: Sequence[RecognisedWord]) -> str:
+    return spelling_key("".join(word.text for word in words))
 
 
-def _span_text(words: Sequence[HeardWord]) -> str:
+def _span_text(words: Sequence[RecognisedWord]) -> str:
     return " ".join(word.text for word in words)
 
 
-def _lowest_confidence(words: Sequence[HeardWord]) -> float:
+def _lowest_confidence(words: Sequence[RecognisedWord]) -> float:
     return min(word.confidence for word in words)
 
 
@@ -51,10 +51,10 @@ def are_forms_of_one_word(heard: str, term: str) -> bool:
     return heard != term and stem_length >= max(_MIN_STEM_LETTERS, shorter_length - 1)
 
 
-def drops_a_part(recognised: str, term: str) -> bool:
+def matches_only_a_part(recognised: str, term: str) -> bool:
     """Tell whether the term matches only part of the recognised text, as "axis" does "z-axis"."""
-    recognised_key = squashed(recognised)
-    term_key = squashed(term)
+    recognised_key = spelling_key(recognised)
+    term_key = spelling_key(term)
     if term_key != recognised_key and term_key in recognised_key:
         return True
     parts = re.findall(r"[^\W_]+", recognised.lower())
@@ -67,7 +67,7 @@ def drops_a_part(recognised: str, term: str) -> bool:
     )
 
 
-def terms_near(words: Sequence[HeardWord], terms: Sequence[str]) -> list[str]:
+def select_hotwords(words: Sequence[RecognisedWord], terms: Sequence[str]) -> list[str]:
     """Return the terms that a low-confidence span of words resembles but lacks, the best first."""
     spans = [
         words[start : start + length]
@@ -79,7 +79,7 @@ def terms_near(words: Sequence[HeardWord], terms: Sequence[str]) -> list[str]:
     ]
     ranked_terms = []
     for term in terms:
-        term_key = squashed(term)
+        term_key = spelling_key(term)
         candidates = [key for key in low_confidence_keys if term_key not in key]
         best_match = process.extractOne(
             term_key, candidates, scorer=fuzz.ratio, score_cutoff=_MIN_SIMILARITY
@@ -90,7 +90,9 @@ def terms_near(words: Sequence[HeardWord], terms: Sequence[str]) -> list[str]:
     return [term for _, term in sorted(ranked_terms)[:_MAX_HOTWORDS]]
 
 
-def _is_plausible_correction(original: Sequence[HeardWord], biased: Sequence[HeardWord]) -> bool:
+def _is_plausible_correction(
+    original: Sequence[RecognisedWord], biased: Sequence[RecognisedWord]
+) -> bool:
     """Tell whether the original words may be a misrecognition of the biased ones."""
     original_key = _span_key(original)
     biased_key = _span_key(biased)
@@ -98,12 +100,12 @@ def _is_plausible_correction(original: Sequence[HeardWord], biased: Sequence[Hea
         return False
     if len(original) == 1 and are_forms_of_one_word(original_key, biased_key):
         return False
-    if drops_a_part(_span_text(original), _span_text(biased)):
+    if matches_only_a_part(_span_text(original), _span_text(biased)):
         return False
     return fuzz.ratio(original_key, biased_key) >= _MIN_SIMILARITY
 
 
-def _copy_punctuation(source: HeardWord, target: HeardWord) -> HeardWord:
+def _copy_punctuation(source: RecognisedWord, target: RecognisedWord) -> RecognisedWord:
     """Return a copy of the target that has the source's trailing mark and log-odds of marks."""
     mark = source.text[len(source.text.rstrip(_TRAILING_MARKS)) :]
     return replace(
@@ -114,21 +116,23 @@ def _copy_punctuation(source: HeardWord, target: HeardWord) -> HeardWord:
     )
 
 
-def with_terms_from(
-    first: list[HeardWord], guided: Sequence[HeardWord], terms: Sequence[str]
-) -> list[HeardWord]:
+def merge_hotwords(
+    first: list[RecognisedWord], guided: Sequence[RecognisedWord], terms: Sequence[str]
+) -> list[RecognisedWord]:
     """Return the `first` hypothesis, with its misrecognised hotwords corrected.
 
     `guided` is the hypothesis that was decoded with the `terms` in its prompt. The two are
     aligned, and a differing span is taken from it only where that brings in a hotword.
     """
-    hotword_keys = {squashed(term) for term in terms}
-    hotword_part_keys = hotword_keys | {squashed(part) for term in terms for part in term.split()}
-    first_keys = [squashed(word.text) for word in first]
-    biased_keys = [squashed(word.text) for word in guided]
+    hotword_keys = {spelling_key(term) for term in terms}
+    hotword_part_keys = hotword_keys | {
+        spelling_key(part) for term in terms for part in term.split()
+    }
+    first_keys = [spelling_key(word.text) for word in first]
+    biased_keys = [spelling_key(word.text) for word in guided]
     alignment = SequenceMatcher(None, first_keys, biased_keys, autojunk=False).get_opcodes()
 
-    corrected: list[HeardWord] = []
+    corrected: list[RecognisedWord] = []
     for operation, first_start, first_end, biased_start, biased_end in alignment:
         original = first[first_start:first_end]
         biased = guided[biased_start:biased_end]

@@ -16,21 +16,21 @@ from numpy.typing import NDArray
 
 import resources
 from audio.signal import (
-    FRAME,
     FRAMES_PER_S,
-    RATE,
+    SAMPLE_RATE,
+    SAMPLES_PER_FRAME,
     SILENT_PEAK,
     Samples,
-    as_int16,
-    audible,
-    levels_db,
-    runs,
+    amplify_if_quiet,
+    encode_pcm16,
+    find_true_runs,
+    frame_levels_db,
 )
 
 _WEBRTC_AGGRESSIVENESS = 2  # from 0 to 3
 _WEBRTC_SPEECH_LEVEL_DB = -22.0  # it works best with speech at about this level
 _MAX_GAIN_DB = 60  # towards that level
-_BYTES_PER_FRAME = 2 * FRAME  # in 16-bit PCM
+_BYTES_PER_FRAME = 2 * SAMPLES_PER_FRAME  # in 16-bit PCM
 _HISTORY_FRAMES = 20 * FRAMES_PER_S  # over which the levels of noise and speech are estimated
 _NOISE_AND_SPEECH_PERCENTILES = [5, 95]
 _DIGITAL_SILENCE_DB = -90.0
@@ -49,11 +49,11 @@ _SILERO_THRESHOLD = 0.5
 _WINDOWS_PER_RUN = 32  # about a second
 _MIN_SPEECH_WINDOWS = 6  # for audio to have speech
 _WARM_UP_WINDOWS = 6  # from a cold state, Silero may take the onset of any sound for speech
-_MIN_SAMPLES_FOR_WARM_UP = 4 * RATE  # shorter audio may be one word, so all of it counts
+_MIN_SAMPLES_FOR_WARM_UP = 4 * SAMPLE_RATE  # shorter audio may be one word, so all of it counts
 _DILATION_KERNEL = np.ones(9)  # in windows; Silero is slow to notice that speech has begun
 
 
-class VoiceDetector:
+class VoiceActivityDetector:
     """A detector marks the frames of a recording's consecutive blocks as voice or pause.
 
     It adapts to the levels of noise and speech in the blocks that it has seen.
@@ -65,7 +65,7 @@ class VoiceDetector:
 
     def __call__(self, block: Samples) -> NDArray[np.bool_]:
         """Return a flag for each 20 ms frame of the next block: true if it holds voice."""
-        levels = levels_db(block)
+        levels = frame_levels_db(block)
         nonsilent_frames = np.flatnonzero(levels > _DIGITAL_SILENCE_DB)
         if not len(nonsilent_frames):
             return np.zeros(len(levels), bool)
@@ -81,7 +81,7 @@ class VoiceDetector:
         margin_db = min(_NOISE_MARGIN_SHARE * (speech_db - noise_db), _MAX_NOISE_MARGIN_DB)
         margin_db = max(_MIN_NOISE_MARGIN_DB, margin_db)
         voiced &= levels > max(noise_db + margin_db, speech_db - _MAX_BELOW_SPEECH_DB)
-        for start, end in runs(voiced):
+        for start, end in find_true_runs(voiced):
             if end - start < _MIN_VOICED_FRAMES:
                 voiced[start:end] = False
         return voiced
@@ -94,26 +94,26 @@ class VoiceDetector:
         return noise_db, speech_db
 
     def _run_webrtcvad(self, samples: Samples) -> NDArray[np.bool_]:
-        pcm = as_int16(samples)
+        pcm = encode_pcm16(samples)
         frames = (
             pcm[index * _BYTES_PER_FRAME : (index + 1) * _BYTES_PER_FRAME]
-            for index in range(len(samples) // FRAME)
+            for index in range(len(samples) // SAMPLES_PER_FRAME)
         )
-        return np.array([self._vad.is_speech(frame, RATE) for frame in frames])
+        return np.array([self._vad.is_speech(frame, SAMPLE_RATE) for frame in frames])
 
 
 @cache
 def _silero_session() -> Any:
-    from resources.inference import session
+    from resources.inference import create_onnx_session
 
-    return session(_SILERO_FILE.read_bytes(), arena=True)
+    return create_onnx_session(_SILERO_FILE.read_bytes(), arena=True)
 
 
 def _run_silero(samples: Samples) -> Iterator[NDArray[np.bool_]]:
     """Yield whether each of Silero's windows is speech, for about a second of audio at a time."""
     if len(samples) < _SILERO_WINDOW or np.abs(samples).max() < SILENT_PEAK:
         return
-    padded = np.pad(audible(samples), (_SILERO_CONTEXT, 0))
+    padded = np.pad(amplify_if_quiet(samples), (_SILERO_CONTEXT, 0))
     windows = sliding_window_view(padded, _SILERO_CONTEXT + _SILERO_WINDOW)[::_SILERO_WINDOW]
     hidden_state = np.zeros(_SILERO_STATE_SHAPE, np.float32)
     cell_state = np.zeros(_SILERO_STATE_SHAPE, np.float32)
@@ -136,9 +136,11 @@ def has_speech(samples: Samples) -> bool:
     return False
 
 
-def near_speech(samples: Samples) -> NDArray[np.bool_]:
+def mark_frames_near_speech(samples: Samples) -> NDArray[np.bool_]:
     """Return a flag for each 20 ms frame: true if Silero finds speech in it or close to it."""
     is_speech = np.concatenate([*_run_silero(samples), np.zeros(len(_DILATION_KERNEL), bool)])
     nearby_speech_counts = np.convolve(is_speech, _DILATION_KERNEL, "same")
-    window_of_frame = np.arange(len(samples) // FRAME) * FRAME // _SILERO_WINDOW
+    window_of_frame = (
+        np.arange(len(samples) // SAMPLES_PER_FRAME) * SAMPLES_PER_FRAME // _SILERO_WINDOW
+    )
     return np.asarray(nearby_speech_counts[window_of_frame.clip(max=len(is_speech) - 1)] > 0)

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from audio.engine.ears import BuiltInWhisper
-from audio.engine.network import Network
+from audio.engine.ears import WhisperRecogniser
+from audio.engine.network import WhisperModel
 
 
-class Whisper(BuiltInWhisper):
+class Whisper(WhisperRecogniser):
     """This Whisper recogniser loads its model from a folder, and merges no encoder frames."""
 
     def __init__(self, folder: Path, workers: int, threads: int) -> None:
         """Load the model. Any number of `workers` may share it; each uses up to `threads` cores."""
-        super().__init__(Network(folder, parts=(), kept=(), threads=threads))
+        super().__init__(WhisperModel(folder, parts=(), kept=(), threads=threads))

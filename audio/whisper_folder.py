@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-CHECKPOINT = "model.safetensors"  # the file with the publisher's weights
-ENGLISH_ONLY_VOCABULARY = 51864  # tokens; a multilingual model has more
+CHECKPOINT_FILE = "model.safetensors"  # the file with the publisher's weights
+ENGLISH_ONLY_VOCABULARY_SIZE = 51864  # tokens; a multilingual model has more
 _TOKEN_EMBEDDINGS = "decoder/embeddings/weight"
 _HEAD_WIDTH = 64  # in every Whisper
 _MAX_DISTILLED_LAYERS = 2  # distil-whisper has no more in its decoder
@@ -32,36 +32,40 @@ _NON_SPEECH_TOKEN = re.compile(r'Ġ?(["#()*+/:;<=>@\[\\\]^_`{|}~]|[<>()\[\]{}-]{
 
 def is_checkpoint(folder: Path) -> bool:
     """Tell whether the folder holds the publisher's files, as they are before conversion."""
-    return (folder / CHECKPOINT).exists() and not (folder / "model.bin").exists()
+    return (folder / CHECKPOINT_FILE).exists() and not (folder / "model.bin").exists()
 
 
-def whisper_vocabulary(folder: Path) -> list[str]:
+def read_whisper_vocabulary(folder: Path) -> list[str]:
     """Read the model's vocabulary: each token's byte-level piece, in the order of the tokens."""
     if is_checkpoint(folder):
         from audio.checkpoint import read_checkpoint_vocabulary
 
-        return read_checkpoint_vocabulary(folder, weights_in(folder).shape(_TOKEN_EMBEDDINGS)[0])
+        return read_checkpoint_vocabulary(
+            folder, open_whisper_weights(folder).shape(_TOKEN_EMBEDDINGS)[0]
+        )
     if (folder / "vocabulary.json").exists():
         return list(json.loads((folder / "vocabulary.json").read_bytes()))
     return (folder / "vocabulary.txt").read_text("utf-8").removesuffix("\n").split("\n")
 
 
-def weights_in(folder: Path, parts: Sequence[Path] = ()) -> "Weights":
+def open_whisper_weights(folder: Path, parts: Sequence[Path] = ()) -> "Weights":
     """Open the model's weights, or raise AudioError if they are damaged or not Whisper's.
 
     `parts` are the files of a model.bin that does not lie whole in the folder.
     """
-    from audio.model_file import WHISPER_SPEC_NAME, ModelFile
+    from audio.model_file import WHISPER_SPEC_NAME, CTranslate2Weights
 
     if is_checkpoint(folder):
         from audio.checkpoint import SafetensorsWeights
 
         try:
-            return SafetensorsWeights(folder / CHECKPOINT)
+            return SafetensorsWeights(folder / CHECKPOINT_FILE)
         except ValueError as error:
-            raise AudioError(f"{folder}: its {CHECKPOINT} is damaged, or not Whisper") from error
+            raise AudioError(
+                f"{folder}: its {CHECKPOINT_FILE} is damaged, or not Whisper"
+            ) from error
     try:
-        weights = ModelFile(parts or [folder / "model.bin"])
+        weights = CTranslate2Weights(parts or [folder / "model.bin"])
     except ValueError as error:
         raise AudioError(f"{folder}: its model.bin is damaged or incomplete") from error
     if weights.kind != WHISPER_SPEC_NAME:
@@ -77,7 +81,7 @@ def is_distilled(folder: Path) -> bool:
     Such a model keeps its teacher's vocabulary, but writes only the language that it was taught.
     """
     try:
-        return weights_in(folder).layers("decoder") <= _MAX_DISTILLED_LAYERS
+        return open_whisper_weights(folder).layers("decoder") <= _MAX_DISTILLED_LAYERS
     except (AudioError, OSError) as error:
         logger.debug("A model's layers could not be counted: %s", type(error).__name__)
         return False
@@ -98,7 +102,7 @@ def _read_json_object(path: Path) -> dict[str, Any]:
     return content if isinstance(content, dict) else {}
 
 
-def stored_config(folder: Path) -> dict[str, Any]:
+def read_stored_config(folder: Path) -> dict[str, Any]:
     """Read the decoding settings as the folder has them, under CTranslate2's names."""
     if is_checkpoint(folder):
         from audio.checkpoint import convert_generation_config
@@ -112,16 +116,16 @@ def _is_valid_setting(values: Any, allowed: Container[Any]) -> bool:
     return isinstance(values, list) and bool(values) and all(value in allowed for value in values)
 
 
-def working_config(folder: Path, model: "Weights | None" = None) -> dict[str, Any]:
+def read_config_with_defaults(folder: Path, model: "Weights | None" = None) -> dict[str, Any]:
     """Return the stored settings, with those that are missing or invalid derived from the model.
 
     Pass the `model`'s weights if they are open already. Raise AudioError if the vocabulary is
     damaged, or does not fit the weights.
     """
-    weights = model or weights_in(folder)
-    config = stored_config(folder)
+    weights = model or open_whisper_weights(folder)
+    config = read_stored_config(folder)
     try:
-        vocabulary = whisper_vocabulary(folder)
+        vocabulary = read_whisper_vocabulary(folder)
         end_of_text = vocabulary.index("<|endoftext|>")
         token_count, width = weights.shape(_TOKEN_EMBEDDINGS)
     except (ValueError, TypeError, KeyError) as error:

@@ -16,8 +16,8 @@ from tokenizers import Tokenizer, decoders, pre_tokenizers
 from tokenizers.models import WordPiece
 
 from audio.errors import AudioError
-from audio.recogniser import HeardWord
-from audio.whisper_folder import ENGLISH_ONLY_VOCABULARY, whisper_vocabulary
+from audio.recogniser import RecognisedWord
+from audio.whisper_folder import ENGLISH_ONLY_VOCABULARY_SIZE, read_whisper_vocabulary
 
 MAX_TOKENS = 448  # the decoder's context: prompt and text together
 REPLACEMENT_CHARACTER = "\ufffd"  # what the bytes of an incomplete character decode to
@@ -47,7 +47,7 @@ _MISSING_FIRST_MERGE = re.compile(r'("merges": ?\[\s*)(?="Ġ a")')
 _OPENING_SIGNS = "¿¡«„“‘([{「『（《\"'$£#@"
 
 
-class Spelling(NamedTuple):
+class WordTokenSpan(NamedTuple):
     """A word's token span gives the indices at which the word lies among the decoded tokens."""
 
     first: int  # the start of the word
@@ -61,7 +61,7 @@ def _load_tokenizer(folder: Path) -> Tokenizer:
         return Tokenizer.from_str(_MISSING_FIRST_MERGE.sub(r'\1"Ġ t", ', stored_json, count=1))
     # CTranslate2's converter leaves that file out by default. Longest matches do well enough for
     # prompts.
-    token_by_piece = {piece: token for token, piece in enumerate(whisper_vocabulary(folder))}
+    token_by_piece = {piece: token for token, piece in enumerate(read_whisper_vocabulary(folder))}
     tokenizer = Tokenizer(WordPiece(token_by_piece, unk_token="?", continuing_subword_prefix=""))
     tokenizer.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=False)
     tokenizer.decoder = decoders.ByteLevel()
@@ -78,7 +78,7 @@ def _is_combining_mark(character: str) -> bool:
     return unicodedata.category(character)[0] == "M"
 
 
-def mark_odds(end_chance: float, comma_chance: float) -> tuple[float, float]:
+def punctuation_log_odds(end_chance: float, comma_chance: float) -> tuple[float, float]:
     """Turn the probabilities of a sentence end and of a comma into log-odds.
 
     The first are those of an end against anything else, the second of a comma against no mark.
@@ -96,7 +96,7 @@ def token_budget(language: str, seconds: float) -> int:
     return _SPARE_TOKENS + round(tokens_per_s * seconds)
 
 
-class Script:
+class WhisperTokenizer:
     """This is the tokenizer of the Whisper model in a folder.
 
     Attributes:
@@ -106,8 +106,8 @@ class Script:
 
     def __init__(self, folder: Path) -> None:
         self._tokenizer = _load_tokenizer(folder)
-        self._vocabulary = whisper_vocabulary(folder)
-        self.is_multilingual = len(self._vocabulary) > ENGLISH_ONLY_VOCABULARY
+        self._vocabulary = read_whisper_vocabulary(folder)
+        self.is_multilingual = len(self._vocabulary) > ENGLISH_ONLY_VOCABULARY_SIZE
         self.end_of_text = self.special("endoftext")
 
     @cached_property
@@ -189,7 +189,7 @@ class Script:
                 yield piece, end
                 start = end
 
-    def spellings(self, tokens: Sequence[int], language: str) -> Iterator[Spelling]:
+    def spellings(self, tokens: Sequence[int], language: str) -> Iterator[WordTokenSpan]:
         """Split tokens into words, and yield each word's token span.
 
         A mark after a space, as in French, stays with the word before, unless it is an opening
@@ -213,23 +213,23 @@ class Script:
                 and not _is_combining_mark(piece[0])
             )
             if letters_end > word_start and (starts_spaced_word or starts_unspaced_word):
-                yield Spelling(first=word_start, spoken=letters_end, last=piece_start)
+                yield WordTokenSpan(first=word_start, spoken=letters_end, last=piece_start)
                 word_start = piece_start
             if has_letters:
                 letters_end = piece_end
             piece_start = piece_end
             previous_piece = piece
         if letters_end > word_start:
-            yield Spelling(first=word_start, spoken=letters_end, last=len(tokens))
+            yield WordTokenSpan(first=word_start, spoken=letters_end, last=len(tokens))
 
     def word(
         self,
         tokens: Sequence[int],
-        spelling: Spelling,
+        spelling: WordTokenSpan,
         times: Sequence[float],
         chances: Sequence[float],
         odds: Sequence[tuple[float, float]],
-    ) -> HeardWord:
+    ) -> RecognisedWord:
         """Build the word whose token span is `spelling`.
 
         The last three have an entry for each token, and one for the end of the text: its start in
@@ -241,8 +241,10 @@ class Script:
         mark_tokens = tokens[letters_end:word_end]
         if len(mark_tokens) > 1 and _SENTENCE_END.fullmatch(self.text(mark_tokens)):
             # "।" and "？" are spelt in bytes, so no one token's probability tells of them.
-            odds_after_word.append(mark_odds(math.prod(chances[letters_end:word_end]), 0.0))
-        return HeardWord(
+            odds_after_word.append(
+                punctuation_log_odds(math.prod(chances[letters_end:word_end]), 0.0)
+            )
+        return RecognisedWord(
             text=_NO_BREAK_SPACE.join(text.split()),
             start=times[word_start],
             end=times[letters_end],

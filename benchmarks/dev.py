@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from audio.decoding import Recording
-from audio.signal import RATE, as_int16
+from audio.signal import SAMPLE_RATE, encode_pcm16
 from core.evaluation import compare, figures
 from core.fitting.examples import Example
 from core.fitting.weights import Sets
@@ -40,12 +40,12 @@ def recordings(data: Path) -> list[Path]:
 
 def write_looped(path: Path, sources: Sequence[Path], lap_s: int, laps: int = 1) -> None:
     """A WAV of the sources end to end, repeated or cut to `lap_s`, and that `laps` times."""
-    sound, size = bytearray(), 2 * RATE * lap_s
+    sound, size = bytearray(), 2 * SAMPLE_RATE * lap_s
     for source in sources:
         with Recording(source) as recording:
-            sound += b"".join(map(as_int16, recording.blocks()))
+            sound += b"".join(map(encode_pcm16, recording.blocks()))
     with wave.open(str(path), "wb") as file:
-        file.setparams((1, 2, RATE, 0, "NONE", ""))
+        file.setparams((1, 2, SAMPLE_RATE, 0, "NONE", ""))
         for _ in range(laps):
             file.writeframes((sound * (size // len(sound) + 1))[:size])
 

@@ -9,7 +9,7 @@ from benchmarks import dev
 from core.formats.readers import read
 from core.languages import find_pack
 from models.text import tokens_of
-from models.training.corpus import text_document
+from models.training.corpus import document_from_text
 from models.vocabulary import UNKNOWN
 
 RARE_RANK = 10_000  # in the pack's vocabulary
@@ -19,7 +19,7 @@ MAX_TERMS = 200  # as a lecturer might list
 
 def rare_words(references: list[Path]) -> list[str]:
     """As the references spell them: words outside the ten thousand commonest in training."""
-    document = text_document("", " ".join(path.read_text("utf-8") for path in references))
+    document = document_from_text("", " ".join(path.read_text("utf-8") for path in references))
     ranks = find_pack("en").vocabulary.ids(document.tokens)
     rare = (
         word

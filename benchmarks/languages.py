@@ -14,9 +14,9 @@ from core.fitting.language_offsets import Predicted, fit_offsets, predicted, ref
 from core.prose import written
 from core.punctuation import punctuate
 from core.transcript import Transcript, Word
-from models.multilingual.offsets import stored_vote
+from models.multilingual.offsets import load_fusion_weights
 from models.text import COMMA, cased_tokens, ends_sentence, mark_kind
-from models.training.corpus import Document, text_document
+from models.training.corpus import TrainingDocument, document_from_text
 
 TESTS = {
     "ends": ends_sentence,
@@ -26,7 +26,7 @@ TESTS = {
 FOLDS = 4
 
 
-def counted(document: Document, language: str) -> Counter[str]:
+def counted(document: TrainingDocument, language: str) -> Counter[str]:
     bare = (Word(lowered(text, language)) for text in document.cased)
     voted = punctuate(Transcript(tuple(bare), language))
     counts = Counter(words=len(document.tokens))
@@ -52,9 +52,9 @@ def main() -> None:
                     held.append((code, path))
                 else:
                     rest.setdefault(code, []).append(verdicts[path])
-        with patch.dict(stored_vote(), languages=fit_offsets(rest)):
+        with patch.dict(load_fusion_weights(), languages=fit_offsets(rest)):
             for code, path in held:
-                counts[code] += counted(text_document("", path.read_text("utf-8")), code)
+                counts[code] += counted(document_from_text("", path.read_text("utf-8")), code)
     dev.print_head(["Language", "Ends, F1", "Commas, F1", "Questions, F1", "Cased right, %"])
     for code, own in counts.items():
         f1s = (200 * own[f"{name} right"] / np.maximum(own[name], 1.0) for name in TESTS)

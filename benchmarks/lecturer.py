@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Levenshtein
 from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
-from audio.terms import squashed
+from audio.terms import spelling_key
 from benchmarks import dev
 from benchmarks.processes import fresh_environment
 from core.doubts import THOROUGHNESS, WORDS, Thoroughness
@@ -45,15 +45,17 @@ KEYS = {
 class Lecturer:
     def __init__(self, editor: EditorPage, reference: str, counts: Counter[str]) -> None:
         self._editor, self._text, self._counts = editor.model, editor.text, counts
-        self._wanted = [word.strip('.,?!;:"“”') for word in reference.split() if squashed(word)]
+        self._wanted = [word.strip('.,?!;:"“”') for word in reference.split() if spelling_key(word)]
 
     def differences(self) -> list[tuple[range, str]]:
         """Runs of wrong words, with their right text. Another spacing is no error."""
-        own = [squashed(word.text) for word in self._text.transcript.words]
+        own = [spelling_key(word.text) for word in self._text.transcript.words]
         found, a, b = [], 0, 0
-        for match in Levenshtein.opcodes(own, [*map(squashed, self._wanted)]).as_matching_blocks():
+        for match in Levenshtein.opcodes(
+            own, [*map(spelling_key, self._wanted)]
+        ).as_matching_blocks():
             right = " ".join(self._wanted[b : match.b])
-            if "".join(own[a : match.a]) != squashed(right):
+            if "".join(own[a : match.a]) != spelling_key(right):
                 found.append((range(a, match.a), right))
             a, b = match.a + match.size, match.b + match.size
         return found
@@ -104,10 +106,10 @@ class Lecturer:
         for own, right in reversed(errors):
             texts[own.start - start : own.stop - start] = right.split()
             self._counts.update(corrections=1, characters=len(right))
-        offers, right = [*map(squashed, review.place.offers)], " ".join(texts)
-        if squashed(right) in offers:
+        offers, right = [*map(spelling_key, review.place.offers)], " ".join(texts)
+        if spelling_key(right) in offers:
             self._counts["offered"] += 1
-            self._type("↓" * offers.index(squashed(right)), "keys")
+            self._type("↓" * offers.index(spelling_key(right)), "keys")
         elif len(errors) == 1 and errors[0][0] != range(start, stop):
             self._mend(*errors[0], 2)  # a double click ends the review, and Tab takes it up again
         else:

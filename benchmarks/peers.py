@@ -22,15 +22,15 @@ def vosk_loop(model: Path, recording: str) -> None:
     import vosk
 
     from audio.decoding import Recording
-    from audio.signal import RATE, as_int16
+    from audio.signal import SAMPLE_RATE, encode_pcm16
 
     vosk.SetLogLevel(-1)
-    recogniser = vosk.KaldiRecognizer(vosk.Model(str(model)), RATE)
+    recogniser = vosk.KaldiRecognizer(vosk.Model(str(model)), SAMPLE_RATE)
     recogniser.SetWords(True)
     with Recording(Path(recording)) as opened:
         for block in opened.blocks():
             for start in range(0, len(block), 4000):
-                if recogniser.AcceptWaveform(as_int16(block[start : start + 4000])):
+                if recogniser.AcceptWaveform(encode_pcm16(block[start : start + 4000])):
                     print(recogniser.Result())
     print(recogniser.FinalResult())
 

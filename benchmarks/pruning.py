@@ -10,18 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from audio import speech_models
-from audio.chunks import speech_chunks
+from audio.chunks import split_into_chunks
 from audio.decoding import Recording
 from audio.engine import pruning, pruning_analysis
-from audio.engine.encoder import HEAD_WIDTH, Encoder, Stem
+from audio.engine.encoder import HEAD_WIDTH, Encoder, EncoderStem
 from audio.fetching import published
-from audio.whisper_folder import weights_in
+from audio.whisper_folder import open_whisper_weights
 from benchmarks import dev
 
 
 def first_chunk(path: Path) -> np.ndarray:
     with Recording(path) as recording:
-        return next(speech_chunks(recording.blocks())).samples
+        return next(split_into_chunks(recording.blocks())).samples
 
 
 def store(arrays: dict) -> None:
@@ -35,7 +35,9 @@ def find_sinks(model, chunks: list[np.ndarray], pool: ThreadPoolExecutor) -> Non
     store({pruning.sinks_key(model): None})
     encoder = Encoder(model, 1, (), exact=False)
     parts = (own[: len(own) * (1 + number % 6) // 6] for number, own in enumerate(chunks))
-    counts = Counter(place for found in pool.map(encoder.sinks_in, parts) for place in found)
+    counts = Counter(
+        place for found in pool.map(encoder.find_attention_sinks, parts) for place in found
+    )
     sinks = sorted(place for place, count in counts.items() if count > 1)
     store({pruning.sinks_key(model): np.array(sinks, np.int16)})
 
@@ -43,7 +45,7 @@ def find_sinks(model, chunks: list[np.ndarray], pool: ThreadPoolExecutor) -> Non
 def main() -> None:
     parser = dev.arguments(__doc__)
     parser.add_argument("hall", type=Path)
-    parser.add_argument("model", choices=published.WHISPERS)
+    parser.add_argument("model", choices=published.WHISPER_SPECS)
     parser.add_argument("--every", type=int, default=1, help="use only every so many chunks")
     options = parser.parse_args()
     paths = [
@@ -51,17 +53,18 @@ def main() -> None:
         *dev.recordings_in(options.data / "dev/talks")[::3],
         *dev.recordings_in(options.hall)[::4],
     ]
-    model = weights_in(published.WHISPERS[options.model].folder)
+    model = open_whisper_weights(published.WHISPER_SPECS[options.model].folder)
     chunks = list(map(first_chunk, paths))
     with ThreadPoolExecutor(speech_models.usable_cores()) as pool:
-        if (sinks := pruning.sinks_of(model)) is None or len(sinks):
+        if (sinks := pruning.load_attention_sinks(model)) is None or len(sinks):
             find_sinks(model, chunks, pool)
-        stem = Stem(model, 1, exact=False)
+        stem = EncoderStem(model, 1, exact=False)
         observed = pool.map(
-            lambda own: pruning_analysis.observe(model, *stem(own)[:2]), chunks[:: options.every]
+            lambda own: pruning_analysis.collect_layer_statistics(model, *stem(own)[:2]),
+            chunks[:: options.every],
         )
-        layers = pruning_analysis.masks_from(observed)
-    store(pruning.as_arrays({pruning.fingerprint(model): layers}))
+        layers = pruning_analysis.choose_pruning_masks(observed)
+    store(pruning.flatten_masks({pruning.fingerprint(model): layers}))
     neurons, width = model.shape("encoder/layer_0/ffn/linear_0/weight")
     near, idle = np.mean([(len(one.near_heads), len(one.idle_neurons)) for one in layers], 0)
     dev.print_head(["Heads that look only nearby, %", "Idle neurons, %", "Sinks"])

@@ -7,7 +7,7 @@ from benchmarks import dev
 from core.languages import find_pack
 from core.punctuation import punctuate
 from core.transcript import Tuning
-from models.scorers import available
+from models.scorers import available_scorers
 
 SETS = ("talks bare", "recognised", "lectures-text", "ted-text")
 WORDS_AN_HOUR = 10_000
@@ -15,7 +15,7 @@ WORDS_AN_HOUR = 10_000
 
 def main() -> None:
     parser = dev.arguments(__doc__)
-    parser.add_argument("--only", nargs="+", default=available(find_pack("en")))
+    parser.add_argument("--only", nargs="+", default=available_scorers(find_pack("en")))
     options = parser.parse_args()
     sets = {name: dev.load(options.data, name) for name in SETS}
     dev.print_head(["Scorer", *SETS, "Seconds for an hour"])

@@ -18,7 +18,7 @@ import av
 from benchmarks import dev
 from benchmarks.processes import fresh_environment
 from core.redaction.public import public_transcript
-from core.slides.placing import slides_of
+from core.slides.placing import place_slides
 from core.transcript import Transcript, Word
 from tests.lectures import DECK, Shot, film, pdf_of
 
@@ -68,7 +68,7 @@ def plan(pages: int, chance: random.Random) -> tuple[list[Shot], list[Shot], flo
 def found_in(video: Path, seconds: float, *decks: Path) -> list:
     words = tuple(Word("so", at, at + 0.5, mark=".") for at in range(round(seconds)))
     talk = replace(Transcript(words), recording=video, decks=decks)
-    return slides_of(talk, public_transcript(talk))
+    return place_slides(talk, public_transcript(talk))
 
 
 def main() -> None:

@@ -20,16 +20,16 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from audio import speech_models
-from audio.chunks import speech_chunks
+from audio.chunks import split_into_chunks
 from audio.decoding import Recording
-from audio.listening import listen
-from audio.signal import RATE, as_int16, levels_db
+from audio.listening import transcribe_chunk
+from audio.signal import SAMPLE_RATE, encode_pcm16, frame_levels_db
 from benchmarks import dev
 from core.fitting.examples import speaker_of
 from core.hearing.hearer import words_of
 from core.speakers.listening import Stretch, stretches_in, turns_of
 from core.transcript import Word
-from models.voices.grouping import Thresholds
+from models.voices.grouping import SpeakerThresholds
 
 KEPT = dev.ROOT / "build/speakers"
 QUIETER_DB = 15  # a student far from the microphone
@@ -47,13 +47,15 @@ class Heard(NamedTuple):
 def sound_of(path: Path) -> np.ndarray:
     with Recording(path) as recording:
         sound = np.concatenate(list(recording.blocks()))
-    return sound * 10 ** ((-20 - np.percentile(levels_db(sound), 95)) / 20)
+    return sound * 10 ** ((-20 - np.percentile(frame_levels_db(sound), 95)) / 20)
 
 
 def quietest_near(sound: np.ndarray, seconds: float) -> int:
     """A cut falls between words."""
-    first = max(int((seconds - 0.7) * RATE), 0)
-    levels = np.convolve(levels_db(sound[first : first + int(1.4 * RATE)]), np.ones(6), "valid")
+    first = max(int((seconds - 0.7) * SAMPLE_RATE), 0)
+    levels = np.convolve(
+        frame_levels_db(sound[first : first + int(1.4 * SAMPLE_RATE)]), np.ones(6), "valid"
+    )
     return first + (int(levels.argmin()) + 3) * 320
 
 
@@ -65,7 +67,7 @@ def join_lectures(recordings: Sequence[Path], folder: Path) -> None:
     sounds, chance = {voice: sound_of(path) for voice, path in by_voice.items()}, random.Random(0)
     folder.mkdir(parents=True)
     for voice, lecture in sounds.items():
-        length = min(len(lecture) / RATE - 1, LECTURE_S)
+        length = min(len(lecture) / SAMPLE_RATE - 1, LECTURE_S)
         cuts = [0, *(quietest_near(lecture, length * third / 3) for third in (1, 2, 3))]
         parts = [(voice, lecture[: cuts[1]])]
         for asker, start, stop in zip(
@@ -80,23 +82,24 @@ def join_lectures(recordings: Sequence[Path], folder: Path) -> None:
                 (voice, lecture[start:stop]),
             ]
         parts = [
-            (who, np.pad(part, (0, int(chance.uniform(0.3, 1) * RATE)))) for who, part in parts
+            (who, np.pad(part, (0, int(chance.uniform(0.3, 1) * SAMPLE_RATE))))
+            for who, part in parts
         ]
-        edges = np.cumsum([0, *(len(part) / RATE for _, part in parts)])
+        edges = np.cumsum([0, *(len(part) / SAMPLE_RATE for _, part in parts)])
         rows = (
             f"SPEAKER x 1 {a} {b - a} - - {who}\n"
             for (who, _), a, b in zip(parts, edges, edges[1:], strict=False)
         )
         (folder / f"{voice}.rttm").write_text("".join(rows), "utf-8")
         with wave.open(str(folder / f"{voice}.wav"), "wb") as file:
-            file.setparams((1, 2, RATE, 0, "NONE", ""))
-            file.writeframes(as_int16(np.concatenate([part for _, part in parts]) / 2))
+            file.setparams((1, 2, SAMPLE_RATE, 0, "NONE", ""))
+            file.writeframes(encode_pcm16(np.concatenate([part for _, part in parts]) / 2))
 
 
 def hear_all(name: str, recordings: Sequence[Path]) -> dict[str, Heard]:
     """By the quick hearing. Delete build/speakers after changing the recognition or the prints."""
     if not (kept := KEPT / f"{name}.pickle").exists():
-        whisper, workers = speech_models.load(speech_models.default_model())
+        whisper, workers = speech_models.load_recogniser(speech_models.default_model())
 
         def hear(path: Path) -> Heard:
             rttm = path.with_suffix(".rttm")
@@ -107,8 +110,8 @@ def hear_all(name: str, recordings: Sequence[Path]) -> dict[str, Heard]:
             )
             heard = Heard([], [], [(float(r[3]), float(r[3]) + float(r[4]), r[7]) for r in rows])
             with Recording(path) as recording:
-                for chunk in speech_chunks(recording.blocks()):
-                    heard.words.extend(words_of(listen(whisper, chunk, "en", ()), "en"))
+                for chunk in split_into_chunks(recording.blocks()):
+                    heard.words.extend(words_of(transcribe_chunk(whisper, chunk, "en", ()), "en"))
                     heard.stretches.extend(stretches_in(chunk))
             return heard
 
@@ -132,7 +135,9 @@ def joined(name: str, recordings: Sequence[Path], hall_tool: Path) -> dict[str, 
         }
 
 
-def right_share(recordings: Sequence[Heard], limits: Thresholds, count: int | None = None) -> float:
+def right_share(
+    recordings: Sequence[Heard], limits: SpeakerThresholds, count: int | None = None
+) -> float:
     """Under the best pairing of found and true speakers, of words where someone speaks."""
     right = total = 0
     for words, stretches, truth in recordings:
@@ -149,7 +154,7 @@ def right_share(recordings: Sequence[Heard], limits: Thresholds, count: int | No
     return 100 * right / total
 
 
-def lone_share(recordings: Sequence[Heard], limits: Thresholds) -> str:
+def lone_share(recordings: Sequence[Heard], limits: SpeakerThresholds) -> str:
     return f"{sum(not turns_of(w, s, None, limits) for w, s, _ in recordings)} of {len(recordings)}"
 
 
@@ -183,12 +188,13 @@ def main() -> None:
         )
         dev.print_head(["Same voice", "Least speech", *sets, "One voice"])
         for limits in map(
-            Thresholds._make, product((0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65), (1.5, 2.5))
+            SpeakerThresholds._make,
+            product((0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65), (1.5, 2.5)),
         ):
             shares = (right_share(list(heard.values()), limits) for heard in sets.values())
             dev.print_row(*map(str, limits), *shares, lone_share(list(lone.values()), limits))
         return
-    limits, meetings = Thresholds(), hear_all("labelled", labelled)
+    limits, meetings = SpeakerThresholds(), hear_all("labelled", labelled)
     groups = {"vox_akthc": [meetings.pop("vox_akthc")], "AMI meetings": list(meetings.values())}
     groups |= {
         f"Lectures with questions, {k}": list(v.values())

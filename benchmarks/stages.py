@@ -11,12 +11,12 @@ from functools import partial
 import numpy as np
 
 from audio import speech_models
-from audio.chunks import speech_chunks
+from audio.chunks import split_into_chunks
 from audio.decoding import Recording
 from audio.engine.encoder import HEAD_WIDTH
-from audio.engine.graph import Graph
-from audio.engine.near_attention import blocks_of
-from audio.engine.network import Network
+from audio.engine.graph import GraphBuilder
+from audio.engine.near_attention import make_attention_blocks
+from audio.engine.network import WhisperModel
 from benchmarks import dev
 from core.hearing.cascade import Cascade, Stage
 from core.hearing.plan import CHECKING, DRAFTING
@@ -34,7 +34,7 @@ def per_second(action: Callable[[], object], amount: float) -> float:
 
 
 def product_rate(is_exact: bool) -> float:
-    graph, rows = Graph(None, 1, is_exact), np.ones((1024, 1536), np.float32)
+    graph, rows = GraphBuilder(None, 1, is_exact), np.ones((1024, 1536), np.float32)
     session = graph.finish(graph.product(graph.given("x"), np.ones((1536, 1536), np.float32)))
     return per_second(lambda: session.run(None, {"x": rows}), 2 * rows.size * 1536)
 
@@ -59,12 +59,12 @@ class Meter:
 
         setattr(owner, name, timed)
 
-    def watch_all(self, title: str, network: Network) -> None:
+    def watch_all(self, title: str, network: WhisperModel) -> None:
         decoder, width = network.decoder, network.decoder.positions.shape[1]
         layers = len(decoder.no_past) // 2
 
         def of_layer(layer, frames, sizes) -> float:
-            near_keys = blocks_of(frames, sizes).keys.shape[1]
+            near_keys = make_attention_blocks(frames, sizes).keys.shape[1]
             keys = len(layer.near_heads) * near_keys + len(layer.far_heads) * len(frames)
             weights = width * (12 * width - 2 * layer.idle_neurons)
             return len(frames) * (2 * weights / self._integer + 4 * HEAD_WIDTH * keys / self._exact)
@@ -92,8 +92,8 @@ class Meter:
 
 def main() -> None:
     recordings = dev.recordings_in(dev.arguments(__doc__).parse_args().data / "dev/courses")
-    models = speech_models.default_model(), speech_models.second_model()
-    whispers, meter = [speech_models.load(model)[0] for model in models], Meter()
+    models = speech_models.default_model(), speech_models.second_pass_model()
+    whispers, meter = [speech_models.load_recogniser(model)[0] for model in models], Meter()
     for model, whisper in zip(models, whispers, strict=True):
         exact_logits = whisper.network.output.logits
         meter.watch_all(model.name, whisper.network)
@@ -111,7 +111,7 @@ def main() -> None:
     )
     for path in recordings:
         with Recording(path) as recording:
-            for chunk in speech_chunks(recording.blocks()):
+            for chunk in split_into_chunks(recording.blocks()):
                 hearer.finished(chunk, hearer.draft(chunk), str)
     rest = time.perf_counter() - started - meter.seconds.total()
     dev.print_head(["Stage", "Seconds", "At the processor's limit"])

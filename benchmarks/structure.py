@@ -13,16 +13,16 @@ from benchmarks import dev
 from core.languages import find_pack
 from models import voting
 from models.arrays import Flags, read_arrays, write_arrays
-from models.scorers import at_pauses
-from models.slm.model import StructuredModel
+from models.scorers import restrict_to_pauses
+from models.slm.model import StructuredLanguageModel
 from models.tagger import Tagger
 from models.text import NONE
-from models.training.context_growing import TWO_HEADS
+from models.training.context_growing import TWO_HEADS_QUESTIONS
 from models.training.corpus import read_documents
-from models.training.kneser_ney import estimate
-from models.training.material import Material, sample, sentence_ends
+from models.training.kneser_ney import estimate_trigram
+from models.training.material import TrainingData, sample_documents, sentence_ends
 from models.training.recipe import read_recipe
-from models.training.structure import gather_trees, train_structure
+from models.training.structure import gather_trees, train_structured_model
 from models.training.tuning import best_threshold
 from models.vocabulary import BOUNDARY
 
@@ -35,17 +35,21 @@ def at_marks(documents) -> list[Test]:
     """Text has no pauses; its commas and sentence ends stand in for them."""
     return [
         (d.tokens[:3000], np.array(d.marks[:3000]) != NONE, sentence_ends(d)[:3000])
-        for d in sample([replace(d, tokens=d.tokens[:3000]) for d in documents], TEST_TOKENS)
+        for d in sample_documents(
+            [replace(d, tokens=d.tokens[:3000]) for d in documents], TEST_TOKENS
+        )
     ]
 
 
 def at_real_pauses(data: Path) -> list[Test]:
     labelled = [example.labelled() for example in dev.load(data, "recognised")]
-    return [(e.gaps.tokens, at_pauses(e.gaps, 0.3).candidates, ends) for e, ends in labelled]
+    return [
+        (e.gaps.tokens, restrict_to_pauses(e.gaps, 0.3).candidates, ends) for e, ends in labelled
+    ]
 
 
 def measure(
-    model, symbols: StructuredModel, tagger: Tagger, tests: list[Test]
+    model, symbols: StructuredLanguageModel, tagger: Tagger, tests: list[Test]
 ) -> tuple[float, float]:
     """Perplexity with the true boundaries, and F1 of the vote at its best threshold."""
     total, count, odds, truth = 0.0, 0, [], []
@@ -57,17 +61,19 @@ def measure(
         for token in np.insert(ids, np.flatnonzero(ends[word_ends]) + 1, BOUNDARY)[:1500].tolist():
             log_probability, state = model.score(state, token)
             total, count = total + log_probability, count + 1
-        odds.append(voting.vote(model, ids, candidates[word_ends].tolist(), favour=2.5)[:-1])
+        odds.append(
+            voting.search_by_voting(model, ids, candidates[word_ends].tolist(), favour=2.5)[:-1]
+        )
         truth.append(ends[word_ends][:-1])
     odds, truth = np.concatenate(odds), np.concatenate(truth)
     given = odds > best_threshold(odds, truth)
     return math.exp(-total / count), 200 * (given & truth).sum() / (given.sum() + truth.sum())
 
 
-def stored(arrays) -> StructuredModel:
+def stored(arrays) -> StructuredLanguageModel:
     with TemporaryDirectory() as folder:
         write_arrays(Path(folder, "slm.npz"), arrays)
-        return StructuredModel(read_arrays(Path(folder, "slm.npz")))
+        return StructuredLanguageModel(read_arrays(Path(folder, "slm.npz")))
 
 
 def main() -> None:
@@ -75,14 +81,14 @@ def main() -> None:
     dev.print_head(["Test set", "Model", "Perplexity", "F1"])
     for language in ("en", "ja"):
         recipe = read_recipe(resources.FOLDER / f"recipes/{language}.toml", data / "train")
-        material, tagger = Material(recipe, lambda _: None), find_pack(language).tagger
-        documents = sample(material.training, PARSED_TOKENS)
+        material, tagger = TrainingData(recipe, lambda _: None), find_pack(language).tagger
+        documents = sample_documents(material.training, PARSED_TOKENS)
         trees = gather_trees(tagger, material.treebank, documents, recipe.head_final)
         stream = np.insert(trees.symbols[1:], trees.lengths.cumsum(), BOUNDARY)
-        grown = stored(train_structure(trees))
+        grown = stored(train_structured_model(trees))
         models = {
-            "trigram": estimate(stream, len(trees.names), min_count=2),
-            "slm, two heads": stored(train_structure(trees, TWO_HEADS)),
+            "trigram": estimate_trigram(stream, len(trees.names), min_count=2),
+            "slm, two heads": stored(train_structured_model(trees, TWO_HEADS_QUESTIONS)),
             "slm, context tree": grown,
         }
         tests = {f"{language}, held-out text": at_marks(material.held_out)}

@@ -9,11 +9,11 @@ import re
 import numpy as np
 import pytest
 
-from audio.signal import RATE
+from audio.signal import SAMPLE_RATE
 from core.formats.readers import parse
 from models.arrays import read_arrays
-from models.multilingual.pieces import UNKNOWN, Pieces
-from models.multilingual.predictor import FOLDER, PIECES_FILE
+from models.multilingual.pieces import UNKNOWN_PIECE, WordPieces
+from models.multilingual.predictor import NETWORK_FOLDER, PIECES_FILE
 from tests.cli import test_cuts
 from tests.helpers import pausemark, tokens
 from tests.sounds import decoded, talk_around, write
@@ -38,13 +38,13 @@ def test_the_shipped_ngram_keeps_its_figure_on_real_recogniser_output(dev):
 @pytest.mark.parametrize("options", [[], ["--quick"]])
 @pytest.mark.parametrize("name", ["ko_lecture.mp3", "ja_textbook_m29.mp3", "zh_funasr_vad.wav"])
 def test_real_speech_is_told_from_the_sound(dev, name, options, tmp_path):
-    path = write(tmp_path / "talk.wav", decoded(dev / "other-languages" / name)[: 20 * RATE])
+    path = write(tmp_path / "talk.wav", decoded(dev / "other-languages" / name)[: 20 * SAMPLE_RATE])
     document, _ = pausemark("transcribe", path, "-f", "json", *options)
     assert parse(document.encode()).transcript.language == name[:2]
 
 
 def test_a_passage_in_another_language_is_written_in_it(dev, tmp_path):
-    chinese = decoded(dev / "other-languages/zh_funasr_vad.wav")[2 * RATE : 12 * RATE]
+    chinese = decoded(dev / "other-languages/zh_funasr_vad.wav")[2 * SAMPLE_RATE : 12 * SAMPLE_RATE]
     out, err = pausemark("transcribe", write(tmp_path / "a.wav", talk_around(chinese)))
     assert len(re.findall("[一-鿿]", out)) > 15
     assert all(text in out for text in ("Good morning", "sentence"))
@@ -53,7 +53,7 @@ def test_a_passage_in_another_language_is_written_in_it(dev, tmp_path):
 
 def test_a_korean_passage_is_written_in_korean(dev, tmp_path):
     """With real speech. Whisper spells the robot's Korean of tests/data in English letters."""
-    korean = decoded(dev / "other-languages/ko_lecture.mp3")[2 * RATE : 14 * RATE]
+    korean = decoded(dev / "other-languages/ko_lecture.mp3")[2 * SAMPLE_RATE : 14 * SAMPLE_RATE]
     out, err = pausemark("transcribe", write(tmp_path / "a.wav", talk_around(korean)))
     assert len(re.findall("[가-힣]", out)) > 15
     assert all(text in out for text in ("Good morning", "sentence"))
@@ -62,8 +62,10 @@ def test_a_korean_passage_is_written_in_korean(dev, tmp_path):
 
 @pytest.mark.parametrize("length", [4.6, 6.1, 7.3])
 def test_a_speaker_who_comes_in_at_once_keeps_their_own_words(dev, tmp_path, length):
-    first = decoded(dev / "courses/rl_3.m4a")[int((9.8 - length) * RATE) : int(9.8 * RATE)]
-    second = decoded(dev / "courses/thrun_3.m4a")[RATE // 5 : 8 * RATE]
+    first = decoded(dev / "courses/rl_3.m4a")[
+        int((9.8 - length) * SAMPLE_RATE) : int(9.8 * SAMPLE_RATE)
+    ]
+    second = decoded(dev / "courses/thrun_3.m4a")[SAMPLE_RATE // 5 : 8 * SAMPLE_RATE]
     path = write(tmp_path / "a.wav", np.r_[first, second])
     words = json.loads(pausemark("transcribe", path, "--speakers", "auto", "-f", "json")[0])[
         "words"
@@ -73,10 +75,10 @@ def test_a_speaker_who_comes_in_at_once_keeps_their_own_words(dev, tmp_path, len
 
 
 def test_no_script_falls_to_unknown_pieces(dev):
-    pieces = Pieces(read_arrays(FOLDER / PIECES_FILE))
+    pieces = WordPieces(read_arrays(NETWORK_FOLDER / PIECES_FILE))
     for folder in (dev / "text").iterdir():
         words = tokens(min(folder.glob("*.ref.txt")).read_text("utf-8"))
-        assert (pieces.cut(words).ids == UNKNOWN).mean() < 0.002, folder.name
+        assert (pieces.tokenize(words).ids == UNKNOWN_PIECE).mean() < 0.002, folder.name
 
 
 def test_the_cut_copy_of_a_real_lecture_has_only_the_kept_words(dev, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks import dev
 from models.gaps import Gaps
-from models.scorers import score
+from models.scorers import score_gaps
 from models.training.building import build_pack
 from models.training.corpus import read_documents
 from models.training.material import sentence_ends
@@ -33,7 +33,7 @@ def main() -> None:
             cells = []
             for scorer in SCORERS:
                 given = np.concatenate(
-                    [score(scorer, pack, Gaps.of_text(d.tokens))[:-1] > 0 for d in tests]
+                    [score_gaps(scorer, pack, Gaps.of_text(d.tokens))[:-1] > 0 for d in tests]
                 )
                 cells.append(200 * (given & ends).sum() / (given.sum() + ends.sum()))
         dev.print_row(language, *cells)

@@ -66,13 +66,20 @@ def held_out(sets: Sets, name: str, names: Sequence[str]) -> list[tuple[Observed
     """Each example's probabilities, from weights fitted without its speaker."""
     pool, tested = sets.for_kind(f"/{KINDS[name]}"), sets.observed(name)
     if f"neural/{KINDS[name]}" == BARE_TEXT and names == FEATURES[BARE_TEXT]:
-        return [(one, sigmoid(vote.tally(one.features, ALONE)) * one.candidates) for one in tested]
+        return [
+            (one, sigmoid(vote.apply_weights(one.features, ALONE)) * one.candidates)
+            for one in tested
+        ]
     weights = {
         speaker: fit([one for one in pool if one.example.speaker != speaker], names)
         for speaker in {one.example.speaker for one in tested}
     }
     return [
-        (one, sigmoid(vote.tally(one.features, weights[one.example.speaker])) * one.candidates)
+        (
+            one,
+            sigmoid(vote.apply_weights(one.features, weights[one.example.speaker]))
+            * one.candidates,
+        )
         for one in tested
     ]
 
@@ -85,7 +92,7 @@ def transcript(example: Example, probabilities: Floats) -> Transcript:
         replace(
             example.words,
             words=tuple(words),
-            threshold=vote.threshold(evidence.gaps, evidence.marks),
+            threshold=vote.end_threshold(evidence.gaps, evidence.marks),
             tuning=Tuning(),
         )
     )
@@ -105,9 +112,9 @@ def comma_f1(sets: Sets, name: str, results: list[tuple[Observed, Floats]]) -> f
         given = wording > marking.COMMA_ODDS
         if KINDS[name] == "odds/timed":
             weights = fit_commas([o for o in pool if o.example.speaker != one.example.speaker])
-            odds = vote.tally(one.comma_features, weights)
+            odds = vote.apply_weights(one.comma_features, weights)
             given = np.where(np.isnan(odds), given, odds > marking.VOTED_COMMA_ODDS)
-        given = (given & (probabilities <= vote.threshold(evidence.gaps, evidence.marks)))[:-1]
+        given = (given & (probabilities <= vote.end_threshold(evidence.gaps, evidence.marks)))[:-1]
         right, total = right + (given & wanted).sum(), total + given.sum() + wanted.sum()
     return float(200 * right / total)
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from audio.errors import AudioError
 from audio.fetching import published
-from audio.fetching.published import Published
-from audio.speech_models import is_here
+from audio.fetching.published import ModelSpec
+from audio.speech_models import is_installed
 from cli.console import bytes_bar, say
 from core import model_supply
 from core.recognition.messages import Job
@@ -14,7 +14,7 @@ from core.recognition.messages import Job
 _STEPS = 4  # told in lines, where no bar can be drawn
 
 
-def _fetch_one(model: Published, together: list[Published]) -> None:
+def _fetch_one(model: ModelSpec, together: list[ModelSpec]) -> None:
     told = 0
     with bytes_bar(model.name) as show:
 
@@ -31,24 +31,24 @@ def _fetch_one(model: Published, together: list[Published]) -> None:
         model_supply.fetch(model, progress, together)
 
 
-def fetch(models: Sequence[Published], is_announced: bool = False) -> None:
+def fetch(models: Sequence[ModelSpec], is_announced: bool = False) -> None:
     """They are all from one site."""
     if models and not is_announced:
-        say(published.announcement(list(models)))
+        say(published.download_notice(list(models)))
     for number, model in enumerate(models):
         _fetch_one(model, list(models[number:]))
 
 
-def fetch_missing(*models: Published) -> None:
-    fetch([model for model in models if not model.is_here])
+def fetch_missing(*models: ModelSpec) -> None:
+    fetch([model for model in models if not model.is_installed])
 
 
 def has_speaker_model() -> bool:
     try:
-        fetch_missing(published.VOICES)
+        fetch_missing(published.SPEAKER_MODEL)
     except AudioError as error:
         say(f"{error}. Until then, speakers are not told apart")
-    return published.VOICES.is_here
+    return published.SPEAKER_MODEL.is_installed
 
 
 def fetch_for(job: Job) -> None:
@@ -57,6 +57,6 @@ def fetch_for(job: Job) -> None:
     try:
         fetch(lacking)
     except AudioError as error:
-        if not (job.model and is_here(job.model)):
+        if not (job.model and is_installed(job.model)):
             raise
         say(f"{error}. Meanwhile, {job.model.name} serves")

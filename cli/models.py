@@ -6,8 +6,15 @@ from collections.abc import Callable, Sequence
 
 from audio import catalogues, downloading, installing
 from audio.fetching import published
-from audio.fetching.published import BASE, SMALL, TURBO, VOICES, Published, megabytes
-from audio.speech_models import ANY_LANGUAGE, SpeechModel, is_here
+from audio.fetching.published import (
+    SPEAKER_MODEL,
+    WHISPER_BASE,
+    WHISPER_SMALL,
+    WHISPER_TURBO,
+    ModelSpec,
+    format_megabytes,
+)
+from audio.speech_models import ANY_LANGUAGE, SpeechModel, is_installed
 from cli.console import bytes_bar, say
 from cli.fetching import fetch
 from core import folders, library, model_supply
@@ -26,18 +33,21 @@ def _language(code: str | None) -> str:
     return "any" if code == ANY_LANGUAGE else code or "?"
 
 
-def _kind(model: Published) -> str:
-    return "Voices" if model is VOICES else "Whisper"
+def _kind(model: ModelSpec) -> str:
+    return "Voices" if model is SPEAKER_MODEL else "Whisper"
 
 
 def _list(options: Namespace) -> None:
     if options.online:
-        offers = [*catalogues.vosk_offers(), *catalogues.whisper_offers()]
+        offers = [*catalogues.fetch_vosk_entries(), *catalogues.list_whisper_entries()]
         fitting = [
             o for o in offers if o.language in (options.language or o.language, ANY_LANGUAGE)
         ]
         rows = [(o.name, o.kind, _language(o.language), f"{o.size / 1e6:.0f} MB") for o in fitting]
-        own = [(m.name, _kind(m), "any", f"{m.size / 1e6:.0f} MB") for m in published.ALL.values()]
+        own = [
+            (m.name, _kind(m), "any", f"{m.size / 1e6:.0f} MB")
+            for m in published.ALL_SPECS.values()
+        ]
         _print_table([("NAME", "KIND", "LANGUAGE", "SIZE"), *own, *rows])
         return
     models = [
@@ -50,9 +60,13 @@ def _list(options: Namespace) -> None:
             (m.name, m.kind, _language(m.language), ",".join(used.get(m.name, [])), str(m.folder))
             for m in models
         ]
-        + ([(VOICES.name, _kind(VOICES), "any", "", str(VOICES.folder))] if VOICES.is_here else [])
+        + (
+            [(SPEAKER_MODEL.name, _kind(SPEAKER_MODEL), "any", "", str(SPEAKER_MODEL.folder))]
+            if SPEAKER_MODEL.is_installed
+            else []
+        )
     )
-    if lacking := [model.name for model in (BASE, SMALL) if not model.is_here]:
+    if lacking := [model.name for model in (WHISPER_BASE, WHISPER_SMALL) if not model.is_installed]:
         say(
             f"{' and '.join(lacking)} will be fetched when needed, or by: pausemark models download"
         )
@@ -69,9 +83,9 @@ def _adopt(model: SpeechModel, language: str | None) -> None:
         say(f"{model.name} is installed: pausemark transcribe --model {model.name} FILE")
 
 
-def _tell_arrival(model: Published) -> None:
-    is_automatic = model in (BASE, SMALL, VOICES)
-    option = "--best" if model == TURBO else f"--model {model.name}"
+def _tell_arrival(model: ModelSpec) -> None:
+    is_automatic = model in (WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL)
+    option = "--best" if model == WHISPER_TURBO else f"--model {model.name}"
     use = "" if is_automatic else f": pausemark transcribe {option} FILE"
     say(f"{model.name} is installed{use}")
 
@@ -80,7 +94,7 @@ def _add(options: Namespace) -> None:
     for source in model_supply.models_at(options.source) or [options.source]:
         with bytes_bar(source.name) as show:
             model = model_supply.add(source, options.language, show)
-        if isinstance(model, Published):
+        if isinstance(model, ModelSpec):
             _tell_arrival(model)
         else:
             _adopt(model, model.own_language or options.language)
@@ -93,12 +107,14 @@ def _is_agreed(options: Namespace) -> bool:
     return sys.stdin.readline()[:1].lower() in ("y", "\n")
 
 
-def _download_published(models: Sequence[Published], options: Namespace) -> None:
+def _download_published(models: Sequence[ModelSpec], options: Namespace) -> None:
     for model in models:
-        if model_folders.record_in(model.folder) and not model_folders.is_whole(model.folder, True):
+        if model_folders.read_manifest(model.folder) and not model_folders.matches_manifest(
+            model.folder, True
+        ):
             say(f"{model.name} is damaged in {model.folder}, and is fetched again")
-    if lacking := [model for model in models if not model.is_here]:
-        say(published.announcement(lacking))
+    if lacking := [model for model in models if not model.is_installed]:
+        say(published.download_notice(lacking))
         if not _is_agreed(options):
             return
         fetch(lacking, is_announced=True)
@@ -107,18 +123,18 @@ def _download_published(models: Sequence[Published], options: Namespace) -> None
 
 
 def _download(options: Namespace) -> None:
-    if not options.name or options.name in published.ALL:
-        own = [published.ALL[options.name]] if options.name else [BASE, SMALL]
+    if not options.name or options.name in published.ALL_SPECS:
+        own = [published.ALL_SPECS[options.name]] if options.name else [WHISPER_BASE, WHISPER_SMALL]
         _download_published(own, options)
         return
-    offer = catalogues.find_offer(options.name)
-    say(f"{offer.name} is a download of {megabytes(offer.size)} from {offer.page}")
+    offer = catalogues.find_catalogue_entry(options.name)
+    say(f"{offer.name} is a download of {format_megabytes(offer.size)} from {offer.page}")
     if offer.memory_warning:
         say(offer.memory_warning)
     if not _is_agreed(options):
         return
     with bytes_bar(offer.name) as show:
-        model = downloading.download(offer, folders.models(), show)
+        model = downloading.download_catalogue_model(offer, folders.models(), show)
     _adopt(model, model.own_language)
 
 
@@ -130,15 +146,15 @@ def _use(options: Namespace) -> None:
 
 
 def _remove(options: Namespace) -> None:
-    if options.name == VOICES.name:
-        model = SpeechModel(VOICES.name, _kind(VOICES), VOICES.folder, None)
+    if options.name == SPEAKER_MODEL.name:
+        model = SpeechModel(SPEAKER_MODEL.name, _kind(SPEAKER_MODEL), SPEAKER_MODEL.folder, None)
     else:
         model = library.named_model(options.name)
     if not (model.folder.exists() and model.name.endswith(options.name)) and (
-        library.is_default(model) or not is_here(model) or model.name == VOICES.name
+        library.is_default(model) or not is_installed(model) or model.name == SPEAKER_MODEL.name
     ):
         raise InputError(f"{options.name}: no such model is installed")
-    installing.uninstall(model, library.home_of(model))
+    installing.uninstall_model(model, library.home_of(model))
     say(f"{model.name} was removed")
 
 

@@ -13,8 +13,8 @@ from core import folders
 from core.errors import InputError
 from core.files import write_atomically
 from core.prose import clock
-from models.pack import MANIFEST, Pack
-from models.scorers import available
+from models.pack import PACK_MANIFEST, Pack
+from models.scorers import available_scorers
 from models.training.recipe import Corpus, Recipe, read_recipe
 from models.vote import WEIGHTS_FILE
 
@@ -43,17 +43,17 @@ def run(options: Namespace) -> bool:
 
 
 def _convert_voices(options: Namespace) -> None:
-    from audio.fetching.published import VOICES
+    from audio.fetching.published import SPEAKER_MODEL
     from cli.fetching import fetch_missing
-    from models.voices.export import export_voices
+    from models.voices.export import read_speaker_model
 
-    fetch_missing(VOICES)
+    fetch_missing(SPEAKER_MODEL)
 
-    write_atomically(options.output, export_voices())
+    write_atomically(options.output, read_speaker_model())
 
 
 def _fit_vote(options: Namespace) -> None:
-    from audio.fetching.published import BASE, SMALL
+    from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL
     from cli.fetching import fetch_missing
     from core.fitting.weights import Sets, write_vote
     from core.fitting.word_weights import write_word_vote
@@ -63,7 +63,7 @@ def _fit_vote(options: Namespace) -> None:
         Pack(options.output / "packs/en"),
         options.output / weighing.WEIGHTS_FILE.name,
     )
-    fetch_missing(BASE, SMALL)
+    fetch_missing(WHISPER_BASE, WHISPER_SMALL)
     with TemporaryDirectory() as temporary:
         kept = options.keep or Path(temporary)
         write_word_vote(options.vote, options.hall, kept, words_file, say)
@@ -93,7 +93,7 @@ def _train_pack(options: Namespace) -> None:
         _train_network(recipe, options.output)
         return
     folder: Path = (options.output or folders.packs() / recipe.language).absolute()
-    is_pack = (folder / MANIFEST).exists()
+    is_pack = (folder / PACK_MANIFEST).exists()
     if not is_pack and folder.exists() and any(folder.iterdir()):
         raise InputError(f"{folder}: holds other files; choose a new folder for the pack")
     # A half-built pack is never used. An interrupted run leaves only the network's checkpoint.
@@ -101,12 +101,12 @@ def _train_pack(options: Namespace) -> None:
     for stale in staging.glob("*.npz"):
         stale.unlink()
     if is_pack:
-        rebuilt = None if options.only else shutil.ignore_patterns("*.npz", "*.onnx", MANIFEST)
+        rebuilt = None if options.only else shutil.ignore_patterns("*.npz", "*.onnx", PACK_MANIFEST)
         shutil.copytree(folder, staging, ignore=rebuilt, dirs_exist_ok=True)
     from models.training.building import build_pack
 
     pack = build_pack(recipe, staging, _timed_report(), options.only)
-    scorers = ", ".join(available(pack))
+    scorers = ", ".join(available_scorers(pack))
     replaced = folder.with_name(f".{folder.name}.old")
     shutil.rmtree(replaced, ignore_errors=True)
     if folder.exists():

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from audio.fetching.published import VOICES
+from audio.fetching.published import SPEAKER_MODEL
 from cli.console import say
 from cli.jobs import Terminal
 from cli.options.to_core import glossary_of, hearing_of, pack_of, tuning_of
@@ -39,4 +39,4 @@ def run(options: Namespace) -> bool:
     with Terminal() as terminal:
         for failure in transcribing.transcribe(sources, chosen, terminal, write):
             say(failure.message)
-    return written == len(sources) and (options.speakers is None or VOICES.is_here)
+    return written == len(sources) and (options.speakers is None or SPEAKER_MODEL.is_installed)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path, PureWindowsPath
 
-from audio.speech_models import model_in
+from audio.speech_models import find_model_in
 from core.errors import InputError
 from core.files import is_same_file
 from core.formats.document import SUFFIX, header_of
@@ -37,7 +37,7 @@ def _talks_in(folder: Path) -> list[Path]:
 
 
 def _has_model(path: Path) -> bool:
-    return bool(model_in(path)) or any(inner.is_dir() for inner in models_at(path))
+    return bool(find_model_in(path)) or any(inner.is_dir() for inner in models_at(path))
 
 
 def is_course(path: Path) -> bool:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from audio.errors import AudioError, library_problem
+from audio.errors import AudioError, describe_missing_library
 from core import log
 from models.errors import PackError
 
@@ -19,7 +19,7 @@ def explain(error: BaseException, subject: Path | str = "") -> str:
     """One line that names the file and the cause."""
     if isinstance(error, InputError | AudioError | PackError | ExplainedError):
         message = str(error)
-    elif cause := library_problem(error):
+    elif cause := describe_missing_library(error):
         message = cause
     elif isinstance(error, FileNotFoundError):
         message = f"{error.filename or subject}: no such file or folder"

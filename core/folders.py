@@ -4,7 +4,7 @@ from pathlib import Path
 
 from platformdirs import PlatformDirs
 
-from resources.model_folders import writable_home
+from resources.model_folders import writable_models_folder
 
 _DIRS = PlatformDirs("pausemark", appauthor=False)
 
@@ -15,7 +15,7 @@ def settings() -> Path:
 
 def models() -> Path:
     """Where new ones go."""
-    return writable_home()
+    return writable_models_folder()
 
 
 def packs() -> Path:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import resources
-from audio.language_aliases import ALIASES
+from audio.language_aliases import LANGUAGE_ALIASES
 from core import folders
 from core.transcript import Word
 
@@ -95,7 +95,7 @@ def language_code(text: str) -> str:
     match = re.fullmatch(r"([a-z]{2,3})([-_][a-z0-9-]+)?", code)
     if not match:
         raise ValueError(f"'{text}' is not a language code such as en, de or ja")
-    return ALIASES.get(match[1], match[1])
+    return LANGUAGE_ALIASES.get(match[1], match[1])
 
 
 def variant_of(text: str) -> str:
@@ -126,7 +126,7 @@ def standard_code(code: str) -> str:
 
 def three_letter_code(code: str, bibliographic: bool) -> str:
     """ISO 639-2. Twenty languages have two codes: MP4 wants "deu", and Matroska "ger"."""
-    if (code := ALIASES.get(code, code)) not in CODES:
+    if (code := LANGUAGE_ALIASES.get(code, code)) not in CODES:
         return code if len(code) == 3 else UNKNOWN
     return _THREE_LETTERS[CODES.index(code)].split("/")[-bibliographic]
 
@@ -161,7 +161,7 @@ def with_own_marks(words: Sequence[Word], language: str) -> list[Word]:
 
 def find_pack(language: str) -> "Pack | None":
     """A pack that the user trained comes before a shipped one."""
-    names = [language, *(alias for alias, own in ALIASES.items() if own == language)]
+    names = [language, *(alias for alias, own in LANGUAGE_ALIASES.items() if own == language)]
     for folder in (*(folders.packs() / n for n in names), resources.FOLDER / "packs" / language):
         if (folder / "pack.json").is_file():
             return open_pack(folder)
@@ -232,7 +232,9 @@ def _identified(text: str) -> str | None:
     from py3langid.langid import MODEL_FILE, LanguageIdentifier
 
     identifier = LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
-    ranked = [(ALIASES.get(code, code), chance) for code, chance in identifier.rank(text.lower())]
+    ranked = [
+        (LANGUAGE_ALIASES.get(code, code), chance) for code, chance in identifier.rank(text.lower())
+    ]
     if ranked[0][0] == "zxx":  # its code for what is no language
         return None
     # It knows dialects, such as Egyptian Arabic, that are punctuated as their standard is.

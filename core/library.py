@@ -5,25 +5,25 @@ from pathlib import Path
 
 from audio import built_in
 from audio.fetching import published
-from audio.language_aliases import ALIASES
+from audio.language_aliases import LANGUAGE_ALIASES
 from audio.speech_models import (
     ANY_LANGUAGE,
     SpeechModel,
     default_model,
-    is_here,
-    model_in,
-    models_under,
+    find_model_in,
+    find_model_spec,
+    find_models_under,
+    is_installed,
+    model_from_spec,
     packaged_model,
-    publication_of,
-    published_model,
+    read_whisper_vocabulary,
     vosk_folders,
-    whisper_vocabulary,
 )
 from core.errors import InputError
 from core.hearing.plan import ALONE, BEST, QUICK
 from core.languages import CODES, VARIANTS, language_name
 from core.settings import load_settings, save_settings
-from resources.model_folders import homes, writable_home
+from resources.model_folders import search_folders, writable_models_folder
 
 _UNKNOWN_TO_WHISPER = {"eo", "ky"}  # only Vosk has models for these
 _NEWEST_WHISPERS_ONLY = {"yue"}
@@ -31,22 +31,24 @@ _NEWEST_WHISPERS_ONLY = {"yue"}
 
 def known_models() -> list[SpeechModel]:
     """Those on this computer. Of two with one name, a user's own comes first."""
-    found = [model for home in (*homes(), *vosk_folders()) for model in models_under(home)]
-    chosen = [
-        model_in(Path(name)) for name in load_settings().models.values() if os.path.isabs(name)
+    found = [
+        model for home in (*search_folders(), *vosk_folders()) for model in find_models_under(home)
     ]
-    older = map(packaged_model, (built_in.BASE, built_in.TINY))
+    chosen = [
+        find_model_in(Path(name)) for name in load_settings().models.values() if os.path.isabs(name)
+    ]
+    older = map(packaged_model, (built_in.PACKAGED_BASE, built_in.PACKAGED_TINY_EN))
     by_name: dict[str, SpeechModel] = {}
     for model in sorted(filter(None, (*found, *chosen, *older)), key=is_default):
-        if is_here(model):
+        if is_installed(model):
             by_name.setdefault(model.name, model)
     return list(by_name.values())
 
 
 def is_default(model: SpeechModel) -> bool:
     """Whether it is one of the two that hear by default, or stands in for them."""
-    is_fetched = publication_of(model) in (published.BASE, published.SMALL)
-    return is_fetched or built_in.in_folder(model.folder) is not None
+    is_fetched = find_model_spec(model) in (published.WHISPER_BASE, published.WHISPER_SMALL)
+    return is_fetched or built_in.find_packaged_whisper(model.folder) is not None
 
 
 def named_model(name: str) -> SpeechModel:
@@ -55,11 +57,11 @@ def named_model(name: str) -> SpeechModel:
     for known in (name, f"faster-whisper-{name}", f"whisper-{name}"):
         if known in models:
             return models[known]
-    if in_folder := model_in(Path(name)):
+    if in_folder := find_model_in(Path(name)):
         return in_folder
-    if name in published.WHISPERS:
-        return published_model(published.WHISPERS[name])
-    if name == built_in.TINY.name:  # it once came with Pausemark, and base hears better
+    if name in published.WHISPER_SPECS:
+        return model_from_spec(published.WHISPER_SPECS[name])
+    if name == built_in.PACKAGED_TINY_EN.name:  # it once came with Pausemark, and base hears better
         return default_model()
     if os.path.isdir(name):
         raise InputError(f"{name}: this folder holds no Vosk model and no Whisper model")
@@ -70,7 +72,7 @@ def _hears(model: SpeechModel, language: str) -> bool:
     if model.language != ANY_LANGUAGE or language not in CODES or language in _UNKNOWN_TO_WHISPER:
         return model.language == language
     return language not in _NEWEST_WHISPERS_ONLY or (
-        is_here(model) and f"<|{language}|>" in whisper_vocabulary(model.folder)
+        is_installed(model) and f"<|{language}|>" in read_whisper_vocabulary(model.folder)
     )
 
 
@@ -79,16 +81,21 @@ def model_for(language: str) -> SpeechModel | None:
 
     The default model, which may be still to fetch, comes first for English and last for others.
     """
-    language = "zh" if language in VARIANTS else ALIASES.get(language, language)
-    choices = {ALIASES.get(code, code): name for code, name in load_settings().models.items()}
+    language = "zh" if language in VARIANTS else LANGUAGE_ALIASES.get(language, language)
+    choices = {
+        LANGUAGE_ALIASES.get(code, code): name for code, name in load_settings().models.items()
+    }
     chosen, default = choices.get(language), default_model()
     own = [model for model in known_models() if not is_default(model)]
-    wants_default = language == "en" or chosen in (published.BASE.name, published.SMALL.name)
+    wants_default = language == "en" or chosen in (
+        published.WHISPER_BASE.name,
+        published.WHISPER_SMALL.name,
+    )
     ranked = (
         [model for model in own if chosen in (model.name, str(model.folder))],
         [default] if wants_default and _hears(default, language) else [],
         [model for model in own if model.language == language],
-        [model for model in own if _hears(model, language) and not publication_of(model)],
+        [model for model in own if _hears(model, language) and not find_model_spec(model)],
         [model for model in (default, *own) if _hears(model, language)],
     )
     return next((model for group in ranked for model in group), None)
@@ -108,7 +115,10 @@ def models_in_use() -> dict[str, list[str]]:
     used: dict[str, list[str]] = {}
     for language in sorted(filter(None, languages)):
         if model := model_for(language):
-            for name in (model.name, *([published.SMALL.name] if is_default(model) else [])):
+            for name in (
+                model.name,
+                *([published.WHISPER_SMALL.name] if is_default(model) else []),
+            ):
                 used.setdefault(name, []).append(language)
     return used
 
@@ -140,11 +150,13 @@ def first_model(preset: str, language: str) -> SpeechModel:
 
 def home_of(model: SpeechModel) -> Path:
     """The models folder that it lies in, or else the one for new models."""
-    return next(filter(model.folder.is_relative_to, homes()[:-1]), writable_home())
+    return next(
+        filter(model.folder.is_relative_to, search_folders()[:-1]), writable_models_folder()
+    )
 
 
 def remember(model: SpeechModel, language: str) -> None:
-    is_listed = is_default(model) or any(map(model.folder.is_relative_to, homes()))
+    is_listed = is_default(model) or any(map(model.folder.is_relative_to, search_folders()))
     choice = model.name if is_listed else str(model.folder)
     code = "zh" if language in VARIANTS else language
     save_settings(models=load_settings().models | {code: choice})

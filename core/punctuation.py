@@ -16,7 +16,7 @@ from core.transcript import Transcript, Tuning, Word
 from models import scorers, vote
 from models.arrays import Floats, sigmoid
 from models.catalogue import SCORERS
-from models.chain import NEVER
+from models.chain import NO_BOUNDARY_ODDS
 from models.gaps import Gaps
 from models.pack import Pack
 
@@ -25,7 +25,7 @@ _SETTLED_ODDS = 4.0  # tells the search what the user decided
 
 
 def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
-    if scorer not in (names := scorers.available(pack)):
+    if scorer not in (names := scorers.available_scorers(pack)):
         raise InputError(
             f"there is no '{scorer}' scorer for {language_name(language)}; its scorers "
             f"are {', '.join(names)}"
@@ -46,14 +46,14 @@ def punctuate(
     tuning = transcript.tuning
     check_scorer(tuning.scorer, transcript.language, pack)
     gaps = _with_candidates(evidence.gaps, tuning)
-    wording = vote.wording_voter(pack, transcript.language)
+    wording = vote.choose_text_model(pack, transcript.language)
     has_judge = wording == "neural"
     if has_judge and is_draft and tuning.scorer == "auto" and evidence.marks.trusted.all():
         wording = "none"
     if tuning.scorer == "auto" and not (pack or has_judge or evidence.marks.trusted.any()):
         tuning = replace(tuning, scorer="pauses")  # there is no one else to ask
     elif tuning.scorer == "auto":
-        gaps = vote.against_threshold(gaps, tuning.pause_ms / 1000)
+        gaps = vote.rescale_pauses(gaps, tuning.pause_ms / 1000)
     evidence = replace(evidence, gaps=gaps)
     log_odds, voters, threshold = _verdict(evidence, tuning, pack, transcript.language, wording)
     if tuning.scorer == "auto":
@@ -83,7 +83,7 @@ def decide(transcript: Transcript) -> Transcript:
 def _with_candidates(gaps: Gaps, tuning: Tuning) -> Gaps:
     wanted = tuning.candidates or ("pauses" if SCORERS[tuning.scorer].at_pauses else "all")
     return (
-        scorers.at_pauses(gaps, tuning.pause_ms / 1000)
+        scorers.restrict_to_pauses(gaps, tuning.pause_ms / 1000)
         if wanted == "pauses" and gaps.timed
         else gaps
     )
@@ -106,7 +106,7 @@ def _with_settled_ends(log_odds: Floats, words: Sequence[Word], evidence: Eviden
         after = words[min(index + 1, len(words) - 1)].text
         is_between_names = is_end and word.text.istitle() and after.istitle() and not word.seam
         is_foreign = word.language not in ("", UNKNOWN)
-        if settled[last] > NEVER / 2 and (
+        if settled[last] > NO_BOUNDARY_ODDS / 2 and (
             is_foreign or (is_between_names and word.source_odds is None)
         ):
             settled[last] = _SETTLED_ODDS if is_end else -_SETTLED_ODDS
@@ -122,17 +122,17 @@ def _verdict(
         log_odds = _by_pauses(gaps, tuning.pause_ms / 1000)
         voters = {"pause": log_odds}
     elif name == "auto":
-        log_odds, voters = vote.vote(pack, gaps, evidence.marks, language, wording)
-        threshold = vote.threshold(gaps, evidence.marks)
+        log_odds, voters = vote.fuse_scores(pack, gaps, evidence.marks, language, wording)
+        threshold = vote.end_threshold(gaps, evidence.marks)
     else:
         assert pack is not None
         favour = math.log(tuning.bias)
-        log_odds = scorers.score(name, pack, gaps, favour) - favour
+        log_odds = scorers.score_gaps(name, pack, gaps, favour) - favour
         voters = {name: log_odds}
     if name in ("auto", "pauses"):
         voters["speaker"] = np.where(gaps.turns, _NEW_SPEAKER_ODDS, np.nan)
         log_odds = log_odds + _NEW_SPEAKER_ODDS * gaps.turns
-    return np.where(gaps.candidates, log_odds, NEVER), voters, threshold
+    return np.where(gaps.candidates, log_odds, NO_BOUNDARY_ODDS), voters, threshold
 
 
 def _with_verdict(
@@ -140,7 +140,7 @@ def _with_verdict(
 ) -> list[Word]:
     result, at = list(words), evidence.last_tokens
     probabilities = sigmoid(log_odds[at]).round(6).tolist()
-    is_open = (log_odds[at] > NEVER / 2).tolist()
+    is_open = (log_odds[at] > NO_BOUNDARY_ODDS / 2).tolist()
     opinions = np.stack([part[at] for part in voters.values()], axis=1).round(2).tolist()
     for index, probability, candidate, row in zip(
         evidence.owners, probabilities, is_open, opinions, strict=True

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from audio.loudness import STEPS_PER_S, decibels
-from audio.signal import runs
+from audio.loudness import LOUDNESS_STEPS_PER_S, unpack_loudness_db
+from audio.signal import find_true_runs
 from core.intervals import Intervals, interval_at
 from core.redaction.clocks import edits_on_words, spans_of_kind, word_clock
 from core.transcript import CUT, MUTE, NEW_CUE, SOUND, Transcript, Word
@@ -25,27 +25,32 @@ _LONGEST_CAPTION_S = 5.0
 
 def loud_stretches(words: Sequence[Word], loudness: bytes) -> Intervals:
     """At most one in a gap, from where it first gets loud to where it last is."""
-    levels = decibels(loudness)
+    levels = unpack_loudness_db(loudness)
     spans = [(word.start or 0.0, word.end or 0.0) for word in words]
     if not (spans and len(levels)):
         return ()
-    middles = np.array([sum(span) / 2 * STEPS_PER_S for span in spans], int).clip(
+    middles = np.array([sum(span) / 2 * LOUDNESS_STEPS_PER_S for span in spans], int).clip(
         0, len(levels) - 1
     )
     speech, noise = np.median(levels[middles]), np.percentile(levels, 5)
     is_loud = levels > max(speech - _BELOW_SPEECH_DB, noise + _ABOVE_NOISE_DB)
-    ends = [(0.0, -_MARGIN_S), *spans, (len(levels) / STEPS_PER_S + _MARGIN_S, 0.0)]
+    ends = [(0.0, -_MARGIN_S), *spans, (len(levels) / LOUDNESS_STEPS_PER_S + _MARGIN_S, 0.0)]
     found = []
     for at, ((_, start), (end, _)) in enumerate(pairwise(ends)):
         # Where words may be missing, the place asks for those.
         if end - start > _LEAST_S and not (at and words[at - 1].suspect):
-            first = round((start + _MARGIN_S) * STEPS_PER_S)
-            own = is_loud[first : round((end - _MARGIN_S) * STEPS_PER_S)].copy()
-            for a, b in runs(~own):
+            first = round((start + _MARGIN_S) * LOUDNESS_STEPS_PER_S)
+            own = is_loud[first : round((end - _MARGIN_S) * LOUDNESS_STEPS_PER_S)].copy()
+            for a, b in find_true_runs(~own):
                 own[a:b] = a > 0 and b < len(own) and b - a <= _LULL_STEPS
-            if long := [(a, b) for a, b in runs(own) if b - a >= _LEAST_S * STEPS_PER_S]:
+            if long := [
+                (a, b) for a, b in find_true_runs(own) if b - a >= _LEAST_S * LOUDNESS_STEPS_PER_S
+            ]:
                 found.append(
-                    ((first + long[0][0]) / STEPS_PER_S, (first + long[-1][1]) / STEPS_PER_S)
+                    (
+                        (first + long[0][0]) / LOUDNESS_STEPS_PER_S,
+                        (first + long[-1][1]) / LOUDNESS_STEPS_PER_S,
+                    )
                 )
     return tuple(found)
 

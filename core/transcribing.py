@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 from audio.decoding import Recording
 from audio.errors import AudioError
-from audio.fetching.published import VOICES
+from audio.fetching.published import SPEAKER_MODEL
 from core import model_supply, pipeline
 from core.awake import staying_awake
 from core.errors import explain
@@ -94,7 +94,7 @@ def transcribe(
         check_scorer(
             options.tuning.scorer, first.language, options.pack or find_pack(first.language)
         )
-    lacks_voices = first.speakers is not None and not VOICES.is_here
+    lacks_voices = first.speakers is not None and not SPEAKER_MODEL.is_installed
     if model_supply.lacking(first) or lacks_voices:
         if failures := _unreadable(
             sources, options.track
@@ -102,7 +102,7 @@ def transcribe(
             yield from failures
             return
         host.fetch_for(first)
-    options = options if VOICES.is_here else replace(options, speakers=None)
+    options = options if SPEAKER_MODEL.is_installed else replace(options, speakers=None)
     jobs = [job_for(number, source, options) for number, source in enumerate(sources)]
     outcomes = batch.outcomes(jobs, lambda event: host.progress(jobs[event.number], event))
     with staying_awake(), closing(outcomes):

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
-from audio.fetching.published import VOICES, Published
+from audio.fetching.published import SPEAKER_MODEL, ModelSpec
 from core.formats.writers import ExportOptions, as_shown
 from core.glossary import own_glossary
 from core.languages import NAMES, language_name
@@ -177,8 +177,8 @@ class Commands:
         if (before.language, before.models) != (after.language, after.models):
             self._offer_to_transcribe_again("Your new choice applies to recordings from now on")
 
-    def offer_speakers(self, arrived: Published) -> None:
-        if arrived is VOICES:
+    def offer_speakers(self, arrived: ModelSpec) -> None:
+        if arrived is SPEAKER_MODEL:
             self._offer_to_transcribe_again("Speakers are told apart from now on")
 
     def _offer_to_transcribe_again(self, message: str) -> None:

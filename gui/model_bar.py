@@ -7,7 +7,14 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QFrame, QWidget
 
-from audio.fetching.published import BASE, SMALL, TURBO, VOICES, Published, megabytes
+from audio.fetching.published import (
+    SPEAKER_MODEL,
+    WHISPER_BASE,
+    WHISPER_SMALL,
+    WHISPER_TURBO,
+    ModelSpec,
+    format_megabytes,
+)
 from core import model_supply
 from core.errors import explain
 from core.session.preferences import remember
@@ -16,21 +23,21 @@ from gui.dialogs.transfer import Transfer
 from gui.widgets import as_sentence, button, column, label, row
 
 _DOING = {
-    BASE: "Downloading the quick speech model",
-    SMALL: "Downloading the larger speech model",
-    TURBO: "Downloading the best speech model",
-    VOICES: "Downloading the speaker model",
+    WHISPER_BASE: "Downloading the quick speech model",
+    WHISPER_SMALL: "Downloading the larger speech model",
+    WHISPER_TURBO: "Downloading the best speech model",
+    SPEAKER_MODEL: "Downloading the speaker model",
 }
 
 
-def _question(models: Sequence[Published]) -> str:
-    size, host = megabytes(sum(model.size for model in models)), models[0].host
-    if models[0] is VOICES:
+def _question(models: Sequence[ModelSpec]) -> str:
+    size, host = format_megabytes(sum(model.size for model in models)), models[0].host
+    if models[0] is SPEAKER_MODEL:
         return f"To tell speakers apart, Pausemark needs a download of {size} from {host}."
-    need = "To transcribe recordings" if BASE in models else "To get more words right"
+    need = "To transcribe recordings" if WHISPER_BASE in models else "To get more words right"
     return (
         f"{need}, Pausemark needs OpenAI’s Whisper: a download of {size} from {host}, only once. "
-        f"It then takes {megabytes(sum(model.stored_size for model in models))} on this computer. "
+        f"It then takes {format_megabytes(sum(model.installed_size for model in models))} on this computer. "
         "Your recordings are never sent anywhere."
     )
 
@@ -44,8 +51,8 @@ class ModelBar(QFrame):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setObjectName("strip")
-        self._wanted: list[Published] = []
-        self._declined: set[Published] = set()
+        self._wanted: list[ModelSpec] = []
+        self._declined: set[ModelSpec] = set()
         self.message = label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -67,22 +74,26 @@ class ModelBar(QFrame):
     def is_asking(self) -> bool:
         return not (self.isHidden() or self._download.isHidden())
 
-    def is_open(self, model: Published) -> bool:
+    def is_open(self, model: ModelSpec) -> bool:
         """Whether it is asked about, or on its way."""
         return model in self._wanted
 
-    def is_fetching(self, model: Published) -> bool:
+    def is_fetching(self, model: ModelSpec) -> bool:
         return self.transfer.is_busy and model in self._wanted
 
-    def want(self, models: Sequence[Published], is_essential: bool = False) -> None:
+    def want(self, models: Sequence[ModelSpec], is_essential: bool = False) -> None:
         """What the user put off is asked about again only if nothing can be heard without it."""
-        new = [m for m in models if not m.is_here and (is_essential or m not in self._declined)]
+        new = [
+            m for m in models if not m.is_installed and (is_essential or m not in self._declined)
+        ]
         if self.transfer.is_busy:
-            if VOICES not in new and load_settings().may_fetch:
+            if SPEAKER_MODEL not in new and load_settings().may_fetch:
                 self._wanted += (model for model in new if model not in self._wanted)
-        elif new and new != self._wanted and not (self._wanted and VOICES in new):
+        elif new and new != self._wanted and not (self._wanted and SPEAKER_MODEL in new):
             self._wanted = new
-            if VOICES not in new and load_settings().may_fetch:  # a download that was cut off
+            if (
+                SPEAKER_MODEL not in new and load_settings().may_fetch
+            ):  # a download that was cut off
                 self._fetch_next()
             else:
                 self._ask(_question(new), "Download")
@@ -111,12 +122,12 @@ class ModelBar(QFrame):
         self.asked.emit()
 
     def _agree(self) -> None:
-        if VOICES not in self._wanted:
+        if SPEAKER_MODEL not in self._wanted:
             remember(may_fetch=True)
         self._fetch_next()
 
     def _fetch_next(self) -> None:
-        self._wanted = [model for model in self._wanted if not model.is_here]
+        self._wanted = [model for model in self._wanted if not model.is_installed]
         if not self._wanted:
             self.hide()
             return
@@ -128,7 +139,7 @@ class ModelBar(QFrame):
             lambda _: self._came(model),
         )
 
-    def _came(self, model: Published) -> None:
+    def _came(self, model: ModelSpec) -> None:
         self._fetch_next()
         self.arrived.emit(model)
         self.changed.emit()
@@ -138,7 +149,7 @@ class ModelBar(QFrame):
         self.changed.emit()
 
     def _decline(self) -> None:
-        if VOICES not in self._wanted:
+        if SPEAKER_MODEL not in self._wanted:
             remember(may_fetch=False)
         self._declined.update(self._wanted)
         self._wanted = []
@@ -146,7 +157,7 @@ class ModelBar(QFrame):
         self.changed.emit()
 
     def _choose_copy(self) -> None:
-        if VOICES in self._wanted:
+        if SPEAKER_MODEL in self._wanted:
             name = QFileDialog.getOpenFileName(self, "The Speaker Model", filter="Model (*.pt)")[0]
         else:
             name = QFileDialog.getExistingDirectory(self, "The Folder with the Speech Models")

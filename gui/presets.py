@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from audio.fetching.published import TURBO, megabytes
+from audio.fetching.published import WHISPER_TURBO, format_megabytes
 from core.hearing.plan import BEST, QUICK, UNHURRIED, USUAL
 from core.recognition.pace import estimate
 from core.session.preferences import remember
@@ -15,8 +15,8 @@ _HOUR_S = 3600
 
 def title_of(choice: str) -> str:
     notes = [f"an hour takes {time}"] if (time := estimate(choice, _HOUR_S)) else []
-    if choice == BEST and not TURBO.is_here:
-        notes.append(f"a download of {megabytes(TURBO.size)}")
+    if choice == BEST and not WHISPER_TURBO.is_installed:
+        notes.append(f"a download of {format_megabytes(WHISPER_TURBO.size)}")
     return f"{_TITLES[choice]}: {'; '.join(notes)}" if notes else _TITLES[choice]
 
 

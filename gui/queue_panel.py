@@ -29,10 +29,10 @@ _Row = Talk | OpenCourse | None  # a talk, or the heading of a course or of the 
 
 
 def _still_of(video: Path) -> bytes:
-    from core.media.for_browsers import still_picture
+    from core.media.for_browsers import extract_poster
 
     with suppress(AudioError, OSError):
-        return still_picture(video)
+        return extract_poster(video)
     return b""
 
 

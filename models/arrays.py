@@ -48,28 +48,28 @@ def read_arrays(path: Path) -> dict[str, Array]:
     return arrays
 
 
-def coarse(values: Array, steps_per_unit: int = 32) -> Array:
+def round_for_storage(values: Array, steps_per_unit: int = 32) -> Array:
     """Round weights to multiples of `1 / steps_per_unit`, as float16, so that they deflate well."""
     rounded = np.round(values * steps_per_unit) / steps_per_unit
     return np.asarray(rounded + 0.0, dtype=np.float16)  # adding zero turns -0.0 into 0.0
 
 
-def from_strings(strings: Iterable[str]) -> Array:
+def encode_strings(strings: Iterable[str]) -> Array:
     """Encode strings, which must hold no newline, as one array of UTF-8 bytes."""
     return np.frombuffer("\n".join(strings).encode(), np.uint8)
 
 
-def to_strings(array: Array) -> list[str]:
-    """Decode the strings that `from_strings` encoded."""
+def decode_strings(array: Array) -> list[str]:
+    """Decode the strings that `encode_strings` encoded."""
     return array.tobytes().decode().split("\n")
 
 
-def nested(prefix: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+def add_prefix(prefix: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
     """Name each array `prefix.name`, so that several models can share one file."""
     return {f"{prefix}.{name}": array for name, array in arrays.items()}
 
 
-def within(prefix: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+def select_prefix(prefix: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
     """Select the arrays that are named `prefix.name`, and return them under their plain names."""
     dotted_prefix = prefix + "."
     return {

@@ -15,27 +15,27 @@ Every array has one entry for each token, which stands for the gap after that to
 import numpy as np
 
 from models.arrays import Array, Flags, Floats, Ints, shifted
-from models.chain import NEVER, forward
-from models.linear import Linear
+from models.chain import NO_BOUNDARY_ODDS, forward
+from models.linear import LinearClassifier
 from models.ngram import Trigram
 from models.vocabulary import BOUNDARY, ID_BITS
 
-MAX_STRING = 3  # tokens in the longest matching string
+MAX_STRING_TOKENS = 3  # tokens in the longest matching string
 _LEFTWARDS = -1
 _RIGHTWARDS = 1
 
 
-def left_to_right(model: Trigram, ids: Ints, candidates: Flags) -> Floats:
+def score_left_to_right(model: Trigram, ids: Ints, candidates: Flags) -> Floats:
     """Return the normal n-gram's log-odds of a boundary at each gap."""
     return forward(model.steps(ids).transitions(candidates))
 
 
-def right_to_left(reverse_model: Trigram, ids: Ints, candidates: Flags) -> Floats:
+def score_right_to_left(reverse_model: Trigram, ids: Ints, candidates: Flags) -> Floats:
     """Return the reverse n-gram's log-odds of a boundary at each gap, in reading order."""
     # Mirroring puts each gap before its token, so the gaps move by one each way.
     mirrored_candidates = shifted(candidates[::-1], 1)
-    mirrored_odds = left_to_right(reverse_model, ids[::-1], mirrored_candidates)
-    return shifted(mirrored_odds[::-1], 1, -NEVER)
+    mirrored_odds = score_left_to_right(reverse_model, ids[::-1], mirrored_candidates)
+    return shifted(mirrored_odds[::-1], 1, -NO_BOUNDARY_ODDS)
 
 
 def _strings_on_one_side(ids: Ints, ends: Flags, direction: int) -> list[Ints]:
@@ -50,15 +50,15 @@ def _strings_on_one_side(ids: Ints, ends: Flags, direction: int) -> list[Ints]:
         first_kind = 0
     else:
         nearest_positions = shifted(token_positions, 1, len(stream))
-        first_kind = MAX_STRING
-    padded_stream = np.pad(stream, MAX_STRING, constant_values=BOUNDARY)
+        first_kind = MAX_STRING_TOKENS
+    padded_stream = np.pad(stream, MAX_STRING_TOKENS, constant_values=BOUNDARY)
     packed_ids = np.zeros_like(ids)
     keys = []
-    for distance in range(MAX_STRING):
-        next_ids = padded_stream[nearest_positions + MAX_STRING + direction * distance]
+    for distance in range(MAX_STRING_TOKENS):
+        next_ids = padded_stream[nearest_positions + MAX_STRING_TOKENS + direction * distance]
         packed_ids = packed_ids << ID_BITS | next_ids
         kind = first_kind + distance
-        keys.append(kind << MAX_STRING * ID_BITS | packed_ids)
+        keys.append(kind << MAX_STRING_TOKENS * ID_BITS | packed_ids)
     return keys
 
 
@@ -73,7 +73,7 @@ def matching_strings(ids: Ints, ends_on_left: Flags, ends_on_right: Flags) -> Ar
     return np.stack(prefixes + suffixes, axis=1)
 
 
-def weighted(weights: Linear, ids: Ints, normal: Floats, reverse: Floats) -> Floats:
+def score_mebn(weights: LinearClassifier, ids: Ints, normal: Floats, reverse: Floats) -> Floats:
     """Return MEBN's log-odds, from those of the `normal` and the `reverse` n-gram.
 
     Each direction is weighted by the context that it has itself segmented.

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from models.arrays import Array, Ints, shifted, to_strings, within
-from models.linear import Linear, features, hashes, windows
+from models.arrays import Array, Ints, decode_strings, select_prefix, shifted
+from models.linear import LinearClassifier, hash_features, hash_strings, window_templates
 
 # The casing classes: "word", "Word" and "WORD".
 LOWER, CAPITAL, UPPER = range(3)
@@ -47,18 +47,18 @@ def capital_features(tokens: Sequence[str], classes: Ints) -> Array:
     # Each distinct word is hashed only once.
     distinct_words = {token: index for index, token in enumerate(dict.fromkeys(tokens))}
     word_indices = np.fromiter((distinct_words[token] for token in tokens), np.int64)
-    words = hashes(distinct_words)[word_indices]
+    words = hash_strings(distinct_words)[word_indices]
     lengths = np.array([min(len(word), _MAX_WORD_LENGTH) for word in distinct_words])[word_indices]
     suffixes = [
-        hashes(word[-length:] for word in distinct_words)[word_indices]
+        hash_strings(word[-length:] for word in distinct_words)[word_indices]
         for length in _SUFFIX_LENGTHS
     ]
     previous_classes = shifted(classes, -1)
     next_classes = shifted(classes, 1)
-    return features(
+    return hash_features(
         [
-            *windows(words, [0], [-1], [1], [-1, 0], [0, 1]),
-            *windows(classes, [-1, 0], [0, 1], [-1, 0, 1], [-2, -1, 0]),
+            *window_templates(words, [0], [-1], [1], [-1, 0], [0, 1]),
+            *window_templates(classes, [-1, 0], [0, 1], [-1, 0, 1], [-2, -1, 0]),
             *([suffix] for suffix in suffixes),
             [suffixes[0], previous_classes],
             [suffixes[0], next_classes],
@@ -79,8 +79,8 @@ class CapitalModel:
     """A classifier of casing, with a list of the mixed-case spellings that overrule it."""
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
-        self._classifier = Linear(within("classifier", arrays))
-        self._mixed_case = {form.lower(): form for form in to_strings(arrays["mixed_case"])}
+        self._classifier = LinearClassifier(select_prefix("classifier", arrays))
+        self._mixed_case = {form.lower(): form for form in decode_strings(arrays["mixed_case"])}
 
     def cased(self, tokens: Sequence[str], classes: Ints) -> list[str]:
         """Return each token as it is written inside a sentence. `classes` are word classes."""

@@ -6,7 +6,7 @@ This module imports nothing heavy, so that `--help` can list them.
 from typing import NamedTuple
 
 
-class Scorer(NamedTuple):
+class ScorerSpec(NamedTuple):
     """What a scorer is called, what it needs, and how it treats pauses."""
 
     title: str  # as the user sees it
@@ -17,20 +17,20 @@ class Scorer(NamedTuple):
 
 
 SCORERS = {
-    "auto": Scorer("Automatic (best)", hears_pauses=True),
-    "pauses": Scorer("Pauses only", at_pauses=True, hears_pauses=True),
-    "ngram": Scorer("N-gram, voting", ("ngram",), at_pauses=True, searches=True),
-    "ngram-viterbi": Scorer("N-gram, Viterbi", ("ngram",), searches=True),
-    "ngram-posterior": Scorer("N-gram, forward-backward", ("ngram",), searches=True),
-    "ngram-tags": Scorer("N-gram on parts of speech", ("tag-ngrams",), searches=True),
-    "ngram-cues": Scorer("N-gram on tags and cue words", ("tag-ngrams",), searches=True),
-    "reverse": Scorer("Reverse n-gram", ("reverse",)),
-    "bidirectional": Scorer("Bidirectional n-gram", ("ngram", "reverse")),
-    "mebn": Scorer("Maxent-weighted bidirectional", ("ngram", "reverse", "mebn")),
-    "slm": Scorer("Structured language model", ("slm",), at_pauses=True, searches=True),
-    "hmm": Scorer("HMM with prosody", ("ngram", "classes"), hears_pauses=True, searches=True),
-    "maxent": Scorer("Maximum entropy with prosody", ("maxent",), hears_pauses=True),
-    "hmm-maxent": Scorer("HMM and maximum entropy", ("classes", "maxent"), hears_pauses=True),
-    "rules": Scorer("Rules (Chinese)", ("grammar",)),
-    "neural": Scorer("Neural network", ("neural",), hears_pauses=True),
+    "auto": ScorerSpec("Automatic (best)", hears_pauses=True),
+    "pauses": ScorerSpec("Pauses only", at_pauses=True, hears_pauses=True),
+    "ngram": ScorerSpec("N-gram, voting", ("ngram",), at_pauses=True, searches=True),
+    "ngram-viterbi": ScorerSpec("N-gram, Viterbi", ("ngram",), searches=True),
+    "ngram-posterior": ScorerSpec("N-gram, forward-backward", ("ngram",), searches=True),
+    "ngram-tags": ScorerSpec("N-gram on parts of speech", ("tag-ngrams",), searches=True),
+    "ngram-cues": ScorerSpec("N-gram on tags and cue words", ("tag-ngrams",), searches=True),
+    "reverse": ScorerSpec("Reverse n-gram", ("reverse",)),
+    "bidirectional": ScorerSpec("Bidirectional n-gram", ("ngram", "reverse")),
+    "mebn": ScorerSpec("Maxent-weighted bidirectional", ("ngram", "reverse", "mebn")),
+    "slm": ScorerSpec("Structured language model", ("slm",), at_pauses=True, searches=True),
+    "hmm": ScorerSpec("HMM with prosody", ("ngram", "classes"), hears_pauses=True, searches=True),
+    "maxent": ScorerSpec("Maximum entropy with prosody", ("maxent",), hears_pauses=True),
+    "hmm-maxent": ScorerSpec("HMM and maximum entropy", ("classes", "maxent"), hears_pauses=True),
+    "rules": ScorerSpec("Rules (Chinese)", ("grammar",)),
+    "neural": ScorerSpec("Neural network", ("neural",), hears_pauses=True),
 }

@@ -18,14 +18,16 @@ import numpy as np
 
 from models.arrays import Flags, Floats
 
-NEVER = -60.0  # the log-odds of a gap that is no candidate; its negation means a certain boundary
+NO_BOUNDARY_ODDS = (
+    -60.0
+)  # the log-odds of a gap that is no candidate; its negation means a certain boundary
 _IMPOSSIBLE = -1e4  # the log weight of a forbidden transition
 # Joins the log weights of two paths: by their sum for posteriors, or by the better for Viterbi.
 _JoinPaths = Callable[[float, float], float]
 
 
 @dataclass(frozen=True)
-class Steps:
+class StepProbabilities:
     """A language model's log probabilities for what may follow each token.
 
     Where there are two columns, column 1 applies if the token opened a sentence, and column 0 if
@@ -36,13 +38,13 @@ class Steps:
     close: Floats  # [tokens, 2]: of a boundary
     reopen: Floats  # [tokens]: of the next token, after a boundary
 
-    def mixed(self, other: "Steps", share: float) -> "Steps":
+    def mixed(self, other: "StepProbabilities", share: float) -> "StepProbabilities":
         """Interpolate linearly with another model, which gets the weight `share`."""
 
         def interpolate(ours: Floats, theirs: Floats) -> Floats:
             return np.asarray(np.logaddexp(ours + math.log(1 - share), theirs + math.log(share)))
 
-        return Steps(
+        return StepProbabilities(
             go_on=interpolate(self.go_on, other.go_on),
             close=interpolate(self.close, other.close),
             reopen=interpolate(self.reopen, other.reopen),
@@ -93,7 +95,7 @@ def _backward_pass(transitions: Floats, join: _JoinPaths) -> Floats:
 
 
 def _clip(log_odds: Floats) -> Floats:
-    return np.clip(log_odds, NEVER, -NEVER)
+    return np.clip(log_odds, NO_BOUNDARY_ODDS, -NO_BOUNDARY_ODDS)
 
 
 def forward(transitions: Floats) -> Floats:

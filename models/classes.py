@@ -8,8 +8,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from models.arrays import Array, Ints, shifted, within
-from models.chain import Steps
+from models.arrays import Array, Ints, select_prefix, shifted
+from models.chain import StepProbabilities
 from models.ngram import Trigram
 from models.vocabulary import BOUNDARY, TURN
 
@@ -25,13 +25,13 @@ class ClassModel:
     def __init__(self, arrays: Mapping[str, Array]) -> None:
         self.of_word = arrays["of_word"].astype(np.int64)  # the class of each word id
         self._log_emissions = arrays["membership"]  # log P(word | class), by word id
-        self._class_trigram = Trigram(within("trigram", arrays))
+        self._class_trigram = Trigram(select_prefix("trigram", arrays))
 
-    def steps(self, ids: Ints) -> Steps:
+    def steps(self, ids: Ints) -> StepProbabilities:
         """Return the log probabilities of the next word, and of a boundary, after each word."""
         class_steps = self._class_trigram.steps(self.of_word[ids])
         next_emissions = self._log_emissions[shifted(ids, 1, BOUNDARY)]
-        return Steps(
+        return StepProbabilities(
             go_on=class_steps.go_on + next_emissions[:, None],
             close=class_steps.close,
             reopen=class_steps.reopen + next_emissions,

@@ -11,9 +11,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from models.arrays import Array, Flags, Floats, Ints, shifted, within
-from models.linear import Linear, features, windows
-from models.marks import Prediction
+from models.arrays import Array, Flags, Floats, Ints, select_prefix, shifted
+from models.linear import LinearClassifier, hash_features, window_templates
+from models.marks import MarkPrediction
 
 # These are added to each classifier's log-odds, so that its F1 peaks at 0.
 _END_BIAS = 1.1
@@ -31,8 +31,8 @@ def _context_templates(ids: Ints, classes: Ints) -> list[list[Array]]:
     unigrams = [[offset] for offset in range(-2, 4)]
     ngrams = ([-1, 0], [0, 1], [1, 2], [-2, -1, 0], [-1, 0, 1], [0, 1, 2], [1, 2, 3])
     return [
-        *windows(ids, *unigrams, *ngrams),
-        *windows(classes, [0], [1], *ngrams, [-2, -1], [2, 3], [-1, 1], [0, 2]),
+        *window_templates(ids, *unigrams, *ngrams),
+        *window_templates(classes, [0], [1], *ngrams, [-2, -1], [2, 3], [-1, 1], [0, 2]),
         [ids, shifted(classes, 1)],
         [classes, shifted(ids, 1)],
         [classes, shifted(ids, 1), shifted(ids, 2)],
@@ -49,14 +49,14 @@ def _sentence_starts(ends: Flags) -> Ints:
 
 def end_features(ids: Ints, classes: Ints) -> Array:
     """Return the features for a sentence end: the context of the gap."""
-    return features(_context_templates(ids, classes))
+    return hash_features(_context_templates(ids, classes))
 
 
 def comma_features(ids: Ints, classes: Ints, ends: Flags) -> Array:
     """Return the features for a comma: the context, and how and how long ago the sentence began."""
     starts = _sentence_starts(ends)
     distances = np.minimum(np.arange(len(ids)) - starts, _MAX_COMMA_DISTANCE)
-    return features(
+    return hash_features(
         [
             *_context_templates(ids, classes),
             [distances, ids[starts]],
@@ -73,7 +73,7 @@ def question_features(ids: Ints, classes: Ints, ends: Flags) -> Array:
     positions = np.arange(len(ids))
     opening_positions = [np.minimum(starts + offset, positions) for offset in range(_OPENING_WORDS)]
     first, second, third = opening_positions[:3]
-    return features(
+    return hash_features(
         [
             *([ids[position]] for position in opening_positions),
             [ids[first], ids[second]],
@@ -81,28 +81,28 @@ def question_features(ids: Ints, classes: Ints, ends: Flags) -> Array:
             [classes[first], classes[second]],
             [classes[first], classes[second], classes[third]],
             [np.minimum(positions - starts, _MAX_QUESTION_DISTANCE)],
-            *windows(ids, [-1], [0], [1], [-1, 0], [1, 2]),
+            *window_templates(ids, [-1], [0], [1], [-1, 0], [1, 2]),
         ]
     )
 
 
-class ContextMarks:
+class ContextMarkModel:
     """Three logistic classifiers: for sentence ends, for commas and for question marks."""
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
-        self._end = Linear(within("end", arrays))
-        self._comma = Linear(within("comma", arrays))
-        self._question = Linear(within("question", arrays))
+        self._end = LinearClassifier(select_prefix("end", arrays))
+        self._comma = LinearClassifier(select_prefix("comma", arrays))
+        self._question = LinearClassifier(select_prefix("question", arrays))
 
     def end_odds(self, ids: Ints, classes: Ints) -> Floats:
         """Return the log-odds of a sentence end after each token. Above 0 means one."""
         return self._end.scores(end_features(ids, classes)) + _END_BIAS
 
-    def predict(self, ids: Ints, classes: Ints, ends: Flags) -> Prediction:
+    def predict(self, ids: Ints, classes: Ints, ends: Flags) -> MarkPrediction:
         """Return the log-odds of commas and question marks, once the sentence ends are known."""
         comma_scores = self._comma.scores(comma_features(ids, classes, ends))
         question_scores = self._question.scores(question_features(ids, classes, ends))
-        return Prediction(
+        return MarkPrediction(
             comma_odds=comma_scores + _COMMA_BIAS,
             question_odds=question_scores + _QUESTION_BIAS,
         )

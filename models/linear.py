@@ -17,12 +17,12 @@ _HASH_SHIFT = np.uint64(29)  # folds the high bits of a hash back into its low o
 _KEY_SHIFT = np.uint64(32)  # a key is the upper half of a 64-bit hash
 
 
-def hashes(strings: Iterable[str]) -> Ints:
+def hash_strings(strings: Iterable[str]) -> Ints:
     """Hash each string to an integer that is the same on every machine."""
     return np.fromiter((zlib.crc32(string.encode()) for string in strings), np.int64)
 
 
-def features(templates: Sequence[Sequence[Array]]) -> Array:
+def hash_features(templates: Sequence[Sequence[Array]]) -> Array:
     """Hash templates into 32-bit keys, shaped [examples, templates].
 
     A template's position in the list is part of its hash.
@@ -38,12 +38,12 @@ def features(templates: Sequence[Sequence[Array]]) -> Array:
     return keys
 
 
-def windows(values: Ints, *offsets: Sequence[int]) -> list[list[Array]]:
+def window_templates(values: Ints, *offsets: Sequence[int]) -> list[list[Array]]:
     """Make a template for each group of offsets: (-1, 0) joins each value to the one before it."""
     return [[shifted(values, offset) for offset in group] for group in offsets]
 
 
-class Linear:
+class LinearClassifier:
     """A sparse linear model: sorted feature keys, each with one weight or one for each class."""
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:

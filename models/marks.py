@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Array, Floats, Ints, within
+from models.arrays import Array, Floats, Ints, select_prefix
 from models.bidirectional import matching_strings
-from models.linear import Linear
+from models.linear import LinearClassifier
 
 _COMMA_BIAS = -0.85  # a gap with no known string sums to 0, and should get no comma
 
 
 @dataclass(frozen=True)
-class Prediction:
+class MarkPrediction:
     """What a model predicts of marks and capitals, with one entry for each token."""
 
     comma_odds: Floats  # the log-odds of a comma, given that the sentence goes on
@@ -27,17 +27,17 @@ def mark_features(ids: Ints) -> Array:
     return matching_strings(ids, no_ends, no_ends)
 
 
-class MarkModel:
+class StringMarkModel:
     """Two maximum-entropy classifiers: one for commas, and one for question marks."""
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
-        self._comma = Linear(within("comma", arrays))
-        self._question = Linear(within("question", arrays))
+        self._comma = LinearClassifier(select_prefix("comma", arrays))
+        self._question = LinearClassifier(select_prefix("question", arrays))
 
-    def predict(self, ids: Ints) -> Prediction:
+    def predict(self, ids: Ints) -> MarkPrediction:
         """Return the log-odds of both marks after each token, from the tokens' vocabulary ids."""
         keys = mark_features(ids)
-        return Prediction(
+        return MarkPrediction(
             comma_odds=self._comma.scores(keys) + _COMMA_BIAS,
             question_odds=self._question.scores(keys),
         )

@@ -12,8 +12,8 @@ tells whether the posterior is above it.
 import numpy as np
 
 from models.arrays import Array, Flags, Floats, Ints, logit, shifted, sigmoid
-from models.linear import features, windows
-from models.prosody import USUAL_END_RATE
+from models.linear import hash_features, window_templates
+from models.prosody import PRIOR_END_PROBABILITY
 
 _NGRAM_OFFSETS = ((0,), (1,), (0, 1), (-1, 0), (-2, -1, 0), (0, 1, 2))  # 0 precedes the gap
 _CUMULATIVE_THRESHOLDS = (0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9)
@@ -45,7 +45,7 @@ def maxent_features(
     `prosodic_evidence` is a log likelihood ratio, or NaN where nothing was measured.
     """
     tags, chunks = syntax or (np.zeros_like(words), np.zeros_like(words))
-    prosody_posteriors = sigmoid(prosodic_evidence + logit(np.array(USUAL_END_RATE)))
+    prosody_posteriors = sigmoid(prosodic_evidence + logit(np.array(PRIOR_END_PROBABILITY)))
     prosody_bins = np.where(
         np.isnan(prosody_posteriors),
         _UNKNOWN_PROSODY_BIN,
@@ -54,9 +54,11 @@ def maxent_features(
     ngram_templates = [
         template
         for symbols in (words, tags, chunks, classes)
-        for template in windows(symbols + 1, *_NGRAM_OFFSETS)  # 0 is for beyond the text's ends
+        for template in window_templates(
+            symbols + 1, *_NGRAM_OFFSETS
+        )  # 0 is for beyond the text's ends
     ]
-    return features(
+    return hash_features(
         [
             *ngram_templates,
             [turns],

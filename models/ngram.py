@@ -13,10 +13,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from models.arrays import Array, Floats, Ints, look_up, shifted
-from models.chain import Steps
+from models.chain import StepProbabilities
 from models.vocabulary import BOUNDARY, ID_BITS, TURN
 
-State = tuple[int, int]  # the ids of the last two tokens, the older one first
+TrigramState = tuple[int, int]  # the ids of the last two tokens, the older one first
 
 
 class Trigram:
@@ -26,7 +26,7 @@ class Trigram:
     sorted, and the log probabilities and back-off weights are in the same order.
     """
 
-    start: State = (BOUNDARY, BOUNDARY)
+    start: TrigramState = (BOUNDARY, BOUNDARY)
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
         self.arrays = arrays
@@ -43,7 +43,7 @@ class Trigram:
         """Whether the training text marked changes of speaker."""
         return len(self._unigrams) > TURN and bool(self._unigram_backoffs[TURN] != 0)
 
-    def score(self, state: State, token: int) -> tuple[float, State]:
+    def score(self, state: TrigramState, token: int) -> tuple[float, TrigramState]:
         """Return the log probability of a token or of BOUNDARY, and the state after it."""
         older, newer = state
         next_state = self.start if token == BOUNDARY else (newer, token)
@@ -69,7 +69,7 @@ class Trigram:
         by_trigram = look_up(self._trigram_keys, self._trigrams, trigram_keys, backed_off)
         return by_trigram.astype(np.float64)
 
-    def steps(self, ids: Ints) -> Steps:
+    def steps(self, ids: Ints) -> StepProbabilities:
         """Return the log probabilities of the next token, and of a boundary, after each token."""
         boundaries = np.full_like(ids, BOUNDARY)
         previous_ids = shifted(ids, -1, BOUNDARY)
@@ -80,7 +80,7 @@ class Trigram:
             at_sentence_start = self.log_probabilities(boundaries, ids, predicted)
             return np.stack([inside_sentence, at_sentence_start], axis=1)
 
-        return Steps(
+        return StepProbabilities(
             go_on=after_either_history(next_ids),
             close=after_either_history(boundaries),
             reopen=self.log_probabilities(boundaries, boundaries, next_ids),

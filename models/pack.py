@@ -13,26 +13,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 from zipfile import BadZipFile
 
-from models.arrays import Array, read_arrays, to_strings, within
+from models.arrays import Array, decode_strings, read_arrays, select_prefix
 from models.capitals import CapitalModel
 from models.classes import ClassModel
-from models.context_marks import ContextMarks
+from models.context_marks import ContextMarkModel
 from models.errors import PackError
-from models.linear import Linear
-from models.marks import MarkModel
+from models.linear import LinearClassifier
+from models.marks import StringMarkModel
 from models.ngram import Trigram
-from models.prosody import Forest
-from models.rules.splitter import Splitter
-from models.slm.model import StructuredModel
+from models.prosody import ProsodyForest
+from models.rules.splitter import UtteranceSplitter
+from models.slm.model import StructuredLanguageModel
 from models.tagger import Tagger
 from models.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
     from models.neural.predictor import Predictor
 
-VERSION = 1  # of the pack format
-MANIFEST = "pack.json"
-Part = TypeVar("Part")
+PACK_VERSION = 1  # of the pack format
+PACK_MANIFEST = "pack.json"
+PackPart = TypeVar("PackPart")
 
 
 class Pack:
@@ -41,8 +41,8 @@ class Pack:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         try:
-            manifest = json.loads((folder / MANIFEST).read_text("utf-8-sig"))
-            if manifest["version"] > VERSION:
+            manifest = json.loads((folder / PACK_MANIFEST).read_text("utf-8-sig"))
+            if manifest["version"] > PACK_VERSION:
                 raise PackError(f"{folder}: this language pack needs a newer Pausemark")
             self.language = str(manifest["language"])
             # Whether the pack uses the shipped multilingual network.
@@ -53,7 +53,9 @@ class Pack:
                 for scorer, by_condition in manifest["offsets"].items()
             }
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-            raise PackError(f"{folder}: not a language pack (no readable {MANIFEST})") from error
+            raise PackError(
+                f"{folder}: not a language pack (no readable {PACK_MANIFEST})"
+            ) from error
 
     def has(self, *parts: str) -> bool:
         """Tell whether the pack has all of these parts.
@@ -65,7 +67,7 @@ class Pack:
             for part in parts
         )
 
-    def _load(self, part: str, build: Callable[[dict[str, Array]], Part]) -> Part:
+    def _load(self, part: str, build: Callable[[dict[str, Array]], PackPart]) -> PackPart:
         """Read a part's file, and build its model from the arrays."""
         path = self.folder / f"{part}.npz"
         try:
@@ -76,7 +78,7 @@ class Pack:
     @cached_property
     def vocabulary(self) -> Vocabulary:
         """The tokens that the pack knows, with the ids that its word models use."""
-        return self._load("vocabulary", lambda arrays: Vocabulary(to_strings(arrays["tokens"])))
+        return self._load("vocabulary", lambda arrays: Vocabulary(decode_strings(arrays["tokens"])))
 
     @cached_property
     def lower_case(self) -> frozenset[str]:
@@ -95,19 +97,19 @@ class Pack:
         return self._load("reverse", Trigram)
 
     @cached_property
-    def mebn(self) -> Linear:
+    def mebn(self) -> LinearClassifier:
         """The weights of the maximum-entropy-weighted bidirectional n-gram."""
-        return self._load("mebn", Linear)
+        return self._load("mebn", LinearClassifier)
 
     @cached_property
-    def marks(self) -> MarkModel:
+    def marks(self) -> StringMarkModel:
         """The classifiers of commas and question marks that see only the nearest tokens."""
-        return self._load("marks", MarkModel)
+        return self._load("marks", StringMarkModel)
 
     @cached_property
-    def context_marks(self) -> ContextMarks:
+    def context_marks(self) -> ContextMarkModel:
         """The classifiers of all marks, which also see word classes and the sentence's opening."""
-        return self._load("context-marks", ContextMarks)
+        return self._load("context-marks", ContextMarkModel)
 
     @cached_property
     def capitals(self) -> CapitalModel:
@@ -129,33 +131,35 @@ class Pack:
         """The trigram on tags, the one on tags and cue words, and each word's cue number."""
 
         def build(arrays: dict[str, Array]) -> tuple[Trigram, Trigram, Array]:
-            tag_trigram = Trigram(within("tags", arrays))
-            cue_trigram = Trigram(within("cues", arrays))
+            tag_trigram = Trigram(select_prefix("tags", arrays))
+            cue_trigram = Trigram(select_prefix("cues", arrays))
             return tag_trigram, cue_trigram, arrays["cue_numbers"]
 
         return self._load("tag-ngrams", build)
 
     @cached_property
-    def slm(self) -> StructuredModel:
+    def slm(self) -> StructuredLanguageModel:
         """The structured language model."""
-        return self._load("slm", StructuredModel)
+        return self._load("slm", StructuredLanguageModel)
 
     @cached_property
-    def forests(self) -> tuple[Forest | None, Forest | None]:
+    def forests(self) -> tuple[ProsodyForest | None, ProsodyForest | None]:
         """The prosody trees for timings alone, and for timings with pitch and energy."""
-        timing_forest = self._load("prosody", Forest) if self.has("prosody") else None
-        pitch_forest = self._load("pitch", Forest) if self.has("pitch") else None
+        timing_forest = self._load("prosody", ProsodyForest) if self.has("prosody") else None
+        pitch_forest = self._load("pitch", ProsodyForest) if self.has("pitch") else None
         return timing_forest, pitch_forest
 
     @cached_property
-    def maxent(self) -> Linear:
+    def maxent(self) -> LinearClassifier:
         """The maximum-entropy model of sentence ends, on words and prosody."""
-        return self._load("maxent", Linear)
+        return self._load("maxent", LinearClassifier)
 
     @cached_property
-    def rules(self) -> Splitter:
+    def rules(self) -> UtteranceSplitter:
         """The rule-based splitter of Chinese utterances."""
-        return self._load("grammar", lambda arrays: Splitter(arrays, self.folder, self.tagger))
+        return self._load(
+            "grammar", lambda arrays: UtteranceSplitter(arrays, self.folder, self.tagger)
+        )
 
     @cached_property
     def neural(self) -> "Predictor":

@@ -12,8 +12,8 @@ import numpy as np
 from models.arrays import Array, Floats, logit, shifted
 from models.gaps import Gaps
 
-TIMING_FEATURES = 8  # so many of the first feature columns need only word times, and no audio
-USUAL_END_RATE = 0.06  # the prior probability of a sentence end at a gap
+TIMING_FEATURE_COUNT = 8  # so many of the first feature columns need only word times, and no audio
+PRIOR_END_PROBABILITY = 0.06  # the prior probability of a sentence end at a gap
 _MISSING = -99.0  # stands for NaN, below any real value, so that a tree can split on it
 _MIN_POSTERIOR = 1e-3  # bounds the evidence that the trees can give
 
@@ -79,7 +79,7 @@ def prosodic_features(gaps: Gaps) -> Floats:
     return np.where(np.isnan(rows), _MISSING, rows)
 
 
-class Forest:
+class ProsodyForest:
     """Bagged decision trees, with the nodes of all of them in flat arrays.
 
     A node goes to the second of its "children" if its "feature" is above its "limit". A leaf leads
@@ -120,7 +120,9 @@ def _pause_evidence(pauses: Floats) -> Floats:
     return np.asarray(np.clip(_PAUSE_RULE_SLOPE * log_lengths, *_PAUSE_RULE_LIMITS))
 
 
-def prosodic_evidence(gaps: Gaps, timings: Forest | None, sound: Forest | None) -> Floats:
+def prosodic_evidence(
+    gaps: Gaps, timings: ProsodyForest | None, sound: ProsodyForest | None
+) -> Floats:
     """Return each gap's log likelihood ratio for a boundary, or NaN where its pause is unknown.
 
     `timings` is the forest that needs only word times. `sound` also needs pitch and energy, and

@@ -23,7 +23,7 @@ from models.pack import Pack
 from models.prosody import prosodic_evidence
 from models.vocabulary import TURN
 
-Score = Callable[[Pack, Gaps, float], Floats]
+ScoreFunction = Callable[[Pack, Gaps, float], Floats]
 # A search takes a model, token ids, the candidate gaps and a bias, and returns log-odds.
 _Search = Callable[[Trigram, Ints, Flags, float], Floats]
 
@@ -34,7 +34,7 @@ _RULE_ODDS = 3.0  # the rules only say yes or no, which counts as plus or minus 
 
 
 def _search_by_voting(model: Trigram, ids: Ints, candidates: Flags, bias: float) -> Floats:
-    return voting.vote(model, ids.tolist(), candidates.tolist(), bias)
+    return voting.search_by_voting(model, ids.tolist(), candidates.tolist(), bias)
 
 
 def _search_by_viterbi(model: Trigram, ids: Ints, candidates: Flags, bias: float) -> Floats:
@@ -74,14 +74,14 @@ def _score_tag_ngram(pack: Pack, gaps: Gaps, bias: float, *, with_cues: bool) ->
 
 def _score_both_directions(pack: Pack, ids: Ints, candidates: Flags) -> tuple[Floats, Floats]:
     """Return the log-odds of the normal n-gram, and those of the reverse one."""
-    normal_odds = bidirectional.left_to_right(pack.ngram, ids, candidates)
-    reverse_odds = bidirectional.right_to_left(pack.reverse, ids, candidates)
+    normal_odds = bidirectional.score_left_to_right(pack.ngram, ids, candidates)
+    reverse_odds = bidirectional.score_right_to_left(pack.reverse, ids, candidates)
     return normal_odds, reverse_odds
 
 
 def _score_reverse(pack: Pack, gaps: Gaps, bias: float) -> Floats:
     ids = pack.vocabulary.ids(gaps.tokens)
-    return bidirectional.right_to_left(pack.reverse, ids, gaps.candidates) + bias
+    return bidirectional.score_right_to_left(pack.reverse, ids, gaps.candidates) + bias
 
 
 def _score_bidirectional(pack: Pack, gaps: Gaps, bias: float) -> Floats:
@@ -95,7 +95,7 @@ def _score_mebn(pack: Pack, gaps: Gaps, bias: float) -> Floats:
     weights = pack.mebn
     ids = pack.vocabulary.ids(gaps.tokens)
     normal_odds, reverse_odds = _score_both_directions(pack, ids, gaps.candidates)
-    return bidirectional.weighted(weights, ids, normal_odds, reverse_odds) + bias
+    return bidirectional.score_mebn(weights, ids, normal_odds, reverse_odds) + bias
 
 
 def _score_slm(pack: Pack, gaps: Gaps, bias: float) -> Floats:
@@ -107,19 +107,23 @@ def _score_slm(pack: Pack, gaps: Gaps, bias: float) -> Floats:
     word_ends = pack.tagger.word_ends(gaps.tokens) | (gaps.candidates & gaps.at_pauses)
     tagged = pack.tagger.tag(gaps.tokens, word_ends)
     ids = pack.slm.ids(tagged.words, tagged.tags.tolist())
-    log_odds = np.full(len(word_ends), chain.NEVER)
-    log_odds[word_ends] = voting.vote(pack.slm, ids, gaps.candidates[word_ends].tolist(), bias)
+    log_odds = np.full(len(word_ends), chain.NO_BOUNDARY_ODDS)
+    log_odds[word_ends] = voting.search_by_voting(
+        pack.slm, ids, gaps.candidates[word_ends].tolist(), bias
+    )
     return log_odds
 
 
-def mixed_steps(words: Trigram, classes: ClassModel, ids: Ints) -> chain.Steps:
+def interpolate_with_classes(
+    words: Trigram, classes: ClassModel, ids: Ints
+) -> chain.StepProbabilities:
     """Interpolate a word model with a class model, to give the HMM's language model."""
     return words.steps(ids).mixed(classes.steps(ids), _CLASS_MODEL_WEIGHT)
 
 
 def _score_hmm(pack: Pack, gaps: Gaps, bias: float) -> Floats:
     """Score with the HMM of Liu et al. (2004), which observes prosody and changes of speaker."""
-    steps = mixed_steps(pack.ngram, pack.classes, pack.vocabulary.ids(gaps.tokens))
+    steps = interpolate_with_classes(pack.ngram, pack.classes, pack.vocabulary.ids(gaps.tokens))
     from_prosody = np.nan_to_num(prosodic_evidence(gaps, *pack.forests))
     from_turns = np.where(gaps.turns, _TURN_EVIDENCE, 0.0)
     transitions = steps.transitions(gaps.candidates, from_prosody + from_turns + bias)
@@ -155,8 +159,8 @@ def _score_maxent(pack: Pack, gaps: Gaps, bias: float) -> Floats:
 
 def _score_hmm_maxent(pack: Pack, gaps: Gaps, bias: float) -> Floats:
     """Average the posteriors of the HMM and of the maximum-entropy model."""
-    hmm_posteriors = sigmoid(score("hmm", pack, gaps))
-    maxent_posteriors = sigmoid(score("maxent", pack, gaps))
+    hmm_posteriors = sigmoid(score_gaps("hmm", pack, gaps))
+    maxent_posteriors = sigmoid(score_gaps("maxent", pack, gaps))
     return logit((hmm_posteriors + maxent_posteriors) / 2) + bias
 
 
@@ -169,7 +173,7 @@ def _score_neural(pack: Pack, gaps: Gaps, bias: float) -> Floats:
     return pack.neural.predict(gaps.tokens, gaps.pauses).end_odds + bias
 
 
-_SCORES: dict[str, Score] = {
+_SCORES: dict[str, ScoreFunction] = {
     "ngram": partial(_score_ngram, search=_search_by_voting),
     "ngram-viterbi": partial(_score_ngram, search=_search_by_viterbi),
     "ngram-posterior": partial(_score_ngram, search=_search_by_posterior),
@@ -187,7 +191,7 @@ _SCORES: dict[str, Score] = {
 }
 
 
-def available(pack: Pack | None) -> list[str]:
+def available_scorers(pack: Pack | None) -> list[str]:
     """Return the names of the scorers that need no pack, or whose parts this pack has."""
     return [
         name
@@ -208,16 +212,16 @@ def _tuned_offset(name: str, pack: Pack, gaps: Gaps) -> float:
     return offsets.get("text", 0.0) + pause_offset
 
 
-def score(name: str, pack: Pack, gaps: Gaps, favour: float = 0.0) -> Floats:
+def score_gaps(name: str, pack: Pack, gaps: Gaps, favour: float = 0.0) -> Floats:
     """Return the named scorer's log-odds of a sentence end after each token. Above 0 means one.
 
     The pack's tuned offset is included, and `favour` is a further bias in log-odds.
     """
     log_odds = _SCORES[name](pack, gaps, favour + _tuned_offset(name, pack, gaps))
-    return np.where(gaps.candidates, log_odds, chain.NEVER)
+    return np.where(gaps.candidates, log_odds, chain.NO_BOUNDARY_ODDS)
 
 
-def at_pauses(gaps: Gaps, threshold_s: float) -> Gaps:
+def restrict_to_pauses(gaps: Gaps, threshold_s: float) -> Gaps:
     """Return the same gaps, with only longer pauses and changes of speaker left as candidates."""
     is_long_pause = np.round(np.nan_to_num(gaps.pauses), 3) > threshold_s
     return replace(gaps, candidates=gaps.candidates & (is_long_pause | gaps.turns), at_pauses=True)

@@ -54,7 +54,7 @@ _TOKEN = re.compile(rf"[{_UNSPACED}]|[^\s{_UNSPACED}]+")
 _TOKEN_SEPARATOR = re.compile(r"[-/—–…]|\.\.\.")
 
 
-class Written(NamedTuple):
+class WrittenWord(NamedTuple):
     """A word as it is written, in three parts: `"Stop!"` is `"Stop`, `!` and `"`."""
 
     text: str
@@ -93,7 +93,7 @@ def is_title(text: str) -> bool:
     return text.endswith(".") and text[:-1].lstrip(_OPENERS + '"').lower() in TITLES
 
 
-def split_mark(token: str, following: str = "") -> Written:
+def split_mark(token: str, following: str = "") -> WrittenWord:
     """Take the mark off a written word. An abbreviation keeps its period.
 
     After an abbreviation such as "etc.", the period is also a mark if the `following` word has a
@@ -102,17 +102,17 @@ def split_mark(token: str, following: str = "") -> Written:
     text_and_mark = token.rstrip(_CLOSERS + _SPACES)
     text = text_and_mark.rstrip(_MARK_CHARACTERS + _SPACES)
     if not text or text == text_and_mark:
-        return Written(token)
+        return WrittenWord(token)
     mark = text_and_mark[len(text) :]
     tail = token[len(text_and_mark) :]
     if mark.startswith(".") and not mark.startswith(".."):
         bare_word = text.lstrip(_OPENERS + '"').lower()
         if bare_word in TITLES or _DOTTED_INITIALS.fullmatch(bare_word):
-            return Written(text + ".", mark[1:], tail)
+            return WrittenWord(text + ".", mark[1:], tail)
         if bare_word in _ABBREVIATIONS:
             is_sentence_end = mark == "." and following[:1].isupper()
-            return Written(text + ".", "." if is_sentence_end else mark[1:], tail)
-    return Written(text, mark, tail)
+            return WrittenWord(text + ".", "." if is_sentence_end else mark[1:], tail)
+    return WrittenWord(text, mark, tail)
 
 
 def split_units(text: str) -> list[str]:
@@ -152,7 +152,7 @@ def _belongs_to_previous(part: str, previous: str) -> bool:
     return unicodedata.category(previous[-1])[0] in _WORD_CATEGORIES
 
 
-def split_words(text: str) -> list[Written]:
+def split_words(text: str) -> list[WrittenWord]:
     """Cut a text into words, each with its mark taken off."""
     return [split_mark(unit, following) for unit, following in pairwise([*split_units(text), ""])]
 

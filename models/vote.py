@@ -25,7 +25,7 @@ gap uses the set for its own. A condition is named `model/source/timing`:
 `pausemark train --vote` fits the weights, and stores them under these names in `WEIGHTS_FILE`.
 Commas have a smaller regression of the same form, and question marks a fixed rule.
 
-`vote` is the way in. Every array here has one entry for each token.
+`fuse_scores` is the way in. Every array here has one entry for each token.
 """
 
 from collections.abc import Mapping
@@ -37,20 +37,22 @@ import numpy as np
 
 from models.arrays import Flags, Floats, Ints, logit
 from models.gaps import Gaps
-from models.multilingual.languages import KNOWN
+from models.multilingual.languages import NETWORK_LANGUAGES
 from models.multilingual.offsets import WEIGHTS_FILE as WEIGHTS_FILE
-from models.multilingual.offsets import Offsets, offsets_for, stored_vote
+from models.multilingual.offsets import LanguageOffsets, load_fusion_weights, offsets_for
 from models.pack import Pack
-from models.scorers import score
+from models.scorers import score_gaps
 
 if TYPE_CHECKING:
-    from models.neural.predictor import Verdict
+    from models.neural.predictor import NetworkPrediction
 
-Features = dict[str, Floats]
+FusionFeatures = dict[str, Floats]
 # A sentence ends above this probability. With less evidence, F1 peaks at a lower one. The peaks
 # on the development sets are too flat to be fitted anew each time.
-THRESHOLDS = {"marks": 0.36, "timed": 0.39, "text": 0.33}
-COMMA_ODDS = -0.8  # the threshold in log-odds: commas are uncertain, and F1 peaks below even odds
+END_THRESHOLDS = {"marks": 0.36, "timed": 0.39, "text": 0.33}
+COMMA_THRESHOLD_ODDS = (
+    -0.8
+)  # the threshold in log-odds: commas are uncertain, and F1 peaks below even odds
 
 # What marks are worth, in log-odds.
 _WRITER_ODDS = 3.0  # the least for a writer's mark, or for its absence
@@ -113,19 +115,19 @@ def _run_lengths(flags: Flags) -> Ints:
     return np.where(flags, 0, np.bincount(run_numbers)[run_numbers])
 
 
-def wording_voter(pack: Pack | None, language: str = "") -> str:
+def choose_text_model(pack: Pack | None, language: str = "") -> str:
     """Choose the best text model that there is: "neural", "ngram" or "none".
 
     With no pack, it is the shipped network, if that knows the language.
     """
     if pack is None:
-        return "neural" if language in KNOWN else "none"
+        return "neural" if language in NETWORK_LANGUAGES else "none"
     if pack.has("neural"):
         return "neural"
     return "ngram" if pack.has("ngram") else "none"
 
 
-def network_verdict(pack: Pack | None, gaps: Gaps, language: str) -> "Verdict":
+def run_network(pack: Pack | None, gaps: Gaps, language: str) -> "NetworkPrediction":
     """Run the pack's own network, or else the shipped one, calibrated for the language."""
     from models.multilingual.predictor import MultilingualPredictor
 
@@ -133,20 +135,22 @@ def network_verdict(pack: Pack | None, gaps: Gaps, language: str) -> "Verdict":
     prediction = predictor.predict(gaps.tokens, gaps.pauses)
     if pack and not pack.shares_network:
         return prediction
-    return moved(prediction, offsets_for(language))
+    return calibrate_prediction(prediction, offsets_for(language))
 
 
-def moved(verdict: "Verdict", offsets: Offsets) -> "Verdict":
+def calibrate_prediction(
+    prediction: "NetworkPrediction", offsets: LanguageOffsets
+) -> "NetworkPrediction":
     """Shift the network's log-odds, so that the same thresholds and weights suit every language."""
     return replace(
-        verdict,
-        end_odds=verdict.end_odds + offsets.ends + logit(np.array(THRESHOLDS["text"])),
-        comma_odds=verdict.comma_odds + offsets.commas + COMMA_ODDS,
-        question_odds=verdict.question_odds + offsets.questions,
+        prediction,
+        end_odds=prediction.end_odds + offsets.ends + logit(np.array(END_THRESHOLDS["text"])),
+        comma_odds=prediction.comma_odds + offsets.commas + COMMA_THRESHOLD_ODDS,
+        question_odds=prediction.question_odds + offsets.questions,
     )
 
 
-def kinds(wording: str, gaps: Gaps, marks: SourceMarks) -> dict[str, Flags]:
+def condition_masks(wording: str, gaps: Gaps, marks: SourceMarks) -> dict[str, Flags]:
     """Return each condition that occurs, such as "neural/odds/timed", with a mask of its gaps.
 
     `wording` names the text model.
@@ -163,7 +167,7 @@ def kinds(wording: str, gaps: Gaps, marks: SourceMarks) -> dict[str, Flags]:
     }
 
 
-def against_threshold(gaps: Gaps, threshold_s: float) -> Gaps:
+def rescale_pauses(gaps: Gaps, threshold_s: float) -> Gaps:
     """Rescale the pauses for the user's pause threshold. A higher one makes each count less.
 
     This is needed because the models were trained with the default threshold.
@@ -172,9 +176,9 @@ def against_threshold(gaps: Gaps, threshold_s: float) -> Gaps:
     return replace(gaps, pauses=gaps.pauses * default_s / (threshold_s + _PAUSE_FLOOR_S))
 
 
-def observe(
+def compute_end_features(
     wording: str, pack: Pack | None, gaps: Gaps, marks: SourceMarks, language: str = "en"
-) -> Features:
+) -> FusionFeatures:
     """Compute every feature for a sentence end, with the text model that `wording` names."""
     pauses = np.nan_to_num(gaps.pauses).clip(0, _MAX_PAUSE_S) + _PAUSE_FLOOR_S
     features = {"pause.length": np.log(pauses / (_DEFAULT_PAUSE_THRESHOLD_S + _PAUSE_FLOOR_S))}
@@ -182,11 +186,11 @@ def observe(
     if pack and wording == "ngram":
         features |= _ngram_features(pack, gaps)
     if wording == "neural":
-        features |= observe_network(network_verdict(pack, gaps, language), pack, gaps, marks)
+        features |= compute_network_features(run_network(pack, gaps, language), pack, gaps, marks)
     return features
 
 
-def _source_features(marks: SourceMarks) -> Features:
+def _source_features(marks: SourceMarks) -> FusionFeatures:
     """Compute the features of the source's sentence ends.
 
     Whisper tends to put a period wherever its chunk ends. So chunk boundaries ("seams") have
@@ -203,10 +207,10 @@ def _source_features(marks: SourceMarks) -> Features:
     }
 
 
-def _ngram_features(pack: Pack, gaps: Gaps) -> Features:
+def _ngram_features(pack: Pack, gaps: Gaps) -> FusionFeatures:
     """Compute the feature of a pack with no network, from the words alone."""
     scorer = "mebn" if pack.has("mebn") else "ngram-posterior"
-    log_odds = score(scorer, pack, Gaps.of_text(gaps.tokens))
+    log_odds = score_gaps(scorer, pack, Gaps.of_text(gaps.tokens))
     if pack.has("context-marks"):
         ids = pack.vocabulary.ids(gaps.tokens)
         context_odds = pack.context_marks.end_odds(ids, pack.classes.of_word[ids])
@@ -218,9 +222,9 @@ def _wording_feature(log_odds: Floats) -> Floats:
     return np.asarray(log_odds.clip(-_MAX_NETWORK_ODDS, _MAX_NETWORK_ODDS) / _ODDS_SCALE)
 
 
-def observe_network(
-    verdict: "Verdict", pack: Pack | None, gaps: Gaps, marks: SourceMarks
-) -> Features:
+def compute_network_features(
+    prediction: "NetworkPrediction", pack: Pack | None, gaps: Gaps, marks: SourceMarks
+) -> FusionFeatures:
     """Compute the features of the network's prediction.
 
     On bare timed words, the HMM and maxent models add a little through their prosody trees, as
@@ -228,16 +232,16 @@ def observe_network(
     """
     is_bare_and_timed = gaps.timed and marks.trusted.mean() < 0.5
     if pack and pack.has("classes", "maxent", "prosody") and is_bare_and_timed:
-        count_model_odds = score("hmm-maxent", pack, gaps)
+        count_model_odds = score_gaps("hmm-maxent", pack, gaps)
     else:
-        count_model_odds = verdict.end_odds
+        count_model_odds = prediction.end_odds
     return {
-        "wording.odds": _wording_feature(verdict.end_odds),
+        "wording.odds": _wording_feature(prediction.end_odds),
         "wording.counts": _wording_feature(count_model_odds),
     }
 
 
-def observe_commas(wording_odds: Floats, marks: SourceMarks) -> Features:
+def compute_comma_features(wording_odds: Floats, marks: SourceMarks) -> FusionFeatures:
     """Compute the features for a comma, given that the sentence goes on.
 
     `wording_odds` are the text model's log-odds of a comma. "source.odds" is NaN where no
@@ -256,22 +260,24 @@ def observe_commas(wording_odds: Floats, marks: SourceMarks) -> Features:
     }
 
 
-def asks_by_vote(question_odds: float, was_heard_to_ask: bool) -> bool:
+def decide_question(question_odds: float, source_has_question_mark: bool) -> bool:
     """Decide whether a sentence is a question, by the text model and the recogniser's mark.
 
     A recogniser that wrote a question mark had the intonation to go by. It often misses one, so
     its period counts for less.
     """
-    source_odds = _RECOGNISED_QUESTION_ODDS if was_heard_to_ask else _RECOGNISED_PERIOD_ODDS
+    source_odds = _RECOGNISED_QUESTION_ODDS if source_has_question_mark else _RECOGNISED_PERIOD_ODDS
     return question_odds + source_odds > 0
 
 
-def comma_vote(wording_odds: Floats, marks: SourceMarks) -> Floats:
+def fuse_comma_scores(wording_odds: Floats, marks: SourceMarks) -> Floats:
     """Fuse the text model's log-odds of a comma with the recogniser's. NaN where it gave none."""
-    return tally(observe_commas(wording_odds, marks), stored_vote()["commas"])
+    return apply_weights(
+        compute_comma_features(wording_odds, marks), load_fusion_weights()["commas"]
+    )
 
 
-def tally(features: Features, weights: Mapping[str, float]) -> Floats:
+def apply_weights(features: FusionFeatures, weights: Mapping[str, float]) -> Floats:
     """Return the regression's log-odds: the "prior" weight, plus each feature times its weight."""
     gap_count = len(next(iter(features.values())))
     log_odds = np.full(gap_count, weights["prior"])
@@ -280,14 +286,14 @@ def tally(features: Features, weights: Mapping[str, float]) -> Floats:
     return log_odds
 
 
-def threshold(gaps: Gaps, marks: SourceMarks) -> float:
+def end_threshold(gaps: Gaps, marks: SourceMarks) -> float:
     """Return the probability above which a sentence ends, for the evidence that most gaps have."""
     if marks.trusted.mean() > 0.5:
-        return THRESHOLDS["marks"]
-    return THRESHOLDS["timed" if gaps.timed else "text"]
+        return END_THRESHOLDS["marks"]
+    return END_THRESHOLDS["timed" if gaps.timed else "text"]
 
 
-def vote(
+def fuse_scores(
     pack: Pack | None, gaps: Gaps, marks: SourceMarks, language: str = "", wording: str = ""
 ) -> tuple[Floats, dict[str, Floats]]:
     """Fuse all the evidence into the log-odds of a sentence end after each token.
@@ -295,8 +301,8 @@ def vote(
     `wording` names the text model, which by default is the best that there is. The second result
     holds what each group of features says alone, as rough log-odds, or NaN where it has no say.
     """
-    text_model = wording or wording_voter(pack, language)
-    features = observe(text_model, pack, gaps, marks, language or "en")
+    text_model = wording or choose_text_model(pack, language)
+    features = compute_end_features(text_model, pack, gaps, marks, language or "en")
     # No real speech has shown that such a pack betters the marks that came with the words.
     defers_to_source = pack is not None and text_model == "ngram" and pack.has("context-marks")
     # Marks that came with no odds are mostly a writer's, and stand. Only English was measured
@@ -305,10 +311,10 @@ def vote(
     keeps_written_marks = is_foreign_network or not gaps.timed
 
     log_odds = np.zeros(len(gaps.tokens))
-    for condition, mask in kinds(text_model, gaps, marks).items():
+    for condition, mask in condition_masks(text_model, gaps, marks).items():
         if defers_to_source and "/bare/" not in condition:
             condition = condition.replace("ngram", "none")
-        log_odds[mask] = tally(features, stored_vote()["weights"][condition])[mask]
+        log_odds[mask] = apply_weights(features, load_fusion_weights()["weights"][condition])[mask]
         if keeps_written_marks and "/marks/" in condition:
             log_odds[mask] = _agree_with_writer(log_odds, marks)[mask]
     return log_odds, _odds_by_group(features, gaps, marks, defers_to_source)
@@ -321,7 +327,7 @@ def _agree_with_writer(log_odds: Floats, marks: SourceMarks) -> Floats:
 
 
 def _odds_by_group(
-    features: Features, gaps: Gaps, marks: SourceMarks, defers_to_source: bool
+    features: FusionFeatures, gaps: Gaps, marks: SourceMarks, defers_to_source: bool
 ) -> dict[str, Floats]:
     """Turn each group's main feature back into rough log-odds, with NaN where it has no say."""
     group_odds = {

@@ -16,7 +16,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from models.arrays import Floats
-from models.chain import NEVER
+from models.chain import NO_BOUNDARY_ODDS
 from models.vocabulary import BOUNDARY
 
 State = TypeVar("State")
@@ -33,7 +33,7 @@ class LanguageModel(Protocol[State]):
         """Return the log probability of a token or of BOUNDARY, and the state after it."""
 
 
-def vote(
+def search_by_voting(
     model: LanguageModel[State], ids: Sequence[int], candidates: Sequence[bool], favour: float = 0.0
 ) -> Floats:
     """Return the log-odds of a boundary after each token. Above 0 means that one was set.
@@ -41,7 +41,7 @@ def vote(
     Only `candidates` can be boundaries, and the last gap always is one. `favour` is a bias that is
     added to the log probability of every boundary.
     """
-    log_odds = np.full(len(ids), NEVER)
+    log_odds = np.full(len(ids), NO_BOUNDARY_ODDS)
     undecided_gap: int | None = None
     # The model's state under each hypothesis about that gap, and the log ratio of the two paths.
     boundary_state = model.start
@@ -60,12 +60,12 @@ def vote(
                 boundary_score, _ = model.score(boundary_state, BOUNDARY)
                 no_boundary_score, _ = model.score(no_boundary_state, BOUNDARY)
                 boundary_lead += boundary_score - no_boundary_score
-            log_odds[undecided_gap] = min(max(boundary_lead, NEVER), -NEVER)
+            log_odds[undecided_gap] = min(max(boundary_lead, NO_BOUNDARY_ODDS), -NO_BOUNDARY_ODDS)
             if boundary_lead > 0:
                 no_boundary_state = boundary_state
         # The winner branches into the two hypotheses about this gap.
         boundary_lead, boundary_state = model.score(no_boundary_state, BOUNDARY)
         boundary_lead += favour
         undecided_gap = index
-    log_odds[-1:] = -NEVER
+    log_odds[-1:] = -NO_BOUNDARY_ODDS
     return log_odds

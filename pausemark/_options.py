@@ -122,9 +122,9 @@ def with_slides_and_chapters(
 def figures_if(shows_slides: bool) -> "Callable[..., Sequence[Figure]] | None":
     if not shows_slides:
         return None
-    from core.slides.figures import figures_for
+    from core.slides.figures import build_figures
 
-    return figures_for
+    return build_figures
 
 
 def spans_of(name: str, given: Spans | None) -> list[tuple[float, float]]:

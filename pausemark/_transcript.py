@@ -84,10 +84,10 @@ class Transcript:
     @cached_property
     def slides(self) -> tuple[Slide, ...]:
         """Those found in the video, or placed by their words. A video is searched at first use."""
-        from core.slides.placing import slides_of
+        from core.slides.placing import place_slides
 
         with explained(self.recording or ""):
-            found = slides_of(self._inner, self._shown)
+            found = place_slides(self._inner, self._shown)
         return tuple(Slide(own.start, own.page and own.page.number, own.title) for own in found)
 
     @cached_property

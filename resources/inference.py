@@ -9,7 +9,7 @@ onnxruntime.disable_telemetry_events()  # builds that trace through Windows igno
 _LOG_FATAL_ONLY = 4
 
 
-def session(model: bytes, threads: int = 1, arena: bool = False) -> Any:
+def create_onnx_session(model: bytes, threads: int = 1, arena: bool = False) -> Any:
     """Create an inference session on the processor, for a serialised ONNX model.
 
     With 0 `threads`, it takes one for each core. A memory `arena` is quicker, but never shrinks.
@@ -30,7 +30,7 @@ def session(model: bytes, threads: int = 1, arena: bool = False) -> Any:
     return inference_session
 
 
-def quantise(float_model_path: str, quantised_model_path: str) -> None:
+def quantise_onnx_model(float_model_path: str, quantised_model_path: str) -> None:
     """Write a copy of an ONNX model whose weights are quantised to seven bits.
 
     Products of such weights cannot overflow on processors without VNNI.

@@ -18,10 +18,10 @@ from resources.checksums import compute_crc32, is_intact
 
 logger = logging.getLogger(__name__)
 
-RECORD = "converted.json"  # the manifest's file name
+MANIFEST_FILE = "converted.json"  # the manifest's file name
 MANIFEST_VERSION = 1
-VOICES_FOLDER = "iic--campplus"  # of the speaker embedding model
-VOICES_FILE = "voices.onnx"
+SPEAKER_MODEL_FOLDER = "iic--campplus"  # of the speaker embedding model
+SPEAKER_MODEL_FILE = "voices.onnx"
 # Earlier releases wrote no checksums, but every computer converts these to the same bytes.
 _CHECKSUMS_FOR_OLD_MANIFESTS = {
     "tiny": {"model.bin": 3919442500},
@@ -41,7 +41,7 @@ def _user_models_folder() -> Path:
     return user_data_path("pausemark", appauthor=False) / "models"
 
 
-def homes() -> list[Path]:
+def search_folders() -> list[Path]:
     """Return the models folders in the order of search. The last exists only in the built app."""
     folders = [_configured_models_folder(), _user_models_folder(), resources.FOLDER / "models"]
     return list(dict.fromkeys(folder for folder in folders if folder))
@@ -58,7 +58,7 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
-def writable_home() -> Path:
+def writable_models_folder() -> Path:
     """Return the models folder for new models: the configured one, or if need be the user's.
 
     A shared folder may be read-only.
@@ -72,10 +72,10 @@ def writable_home() -> Path:
     return configured if _is_writable(nearest_existing) else _user_models_folder()
 
 
-def record_in(folder: Path) -> dict[str, Any]:
+def read_manifest(folder: Path) -> dict[str, Any]:
     """Read a model's manifest. The result is empty if that is missing or damaged."""
     try:
-        manifest = json.loads((folder / RECORD).read_bytes())
+        manifest = json.loads((folder / MANIFEST_FILE).read_bytes())
     except FileNotFoundError:
         return {}
     except (OSError, ValueError) as error:
@@ -94,16 +94,16 @@ def write_manifest(folder: Path, name: str, origin: str) -> None:
         "sizes": sizes,
         "checksums": {file_name: compute_crc32(folder / file_name) for file_name in sizes},
     }
-    (folder / RECORD).write_text(json.dumps(manifest, indent=1), "utf-8")
+    (folder / MANIFEST_FILE).write_text(json.dumps(manifest, indent=1), "utf-8")
 
 
-def is_whole(folder: Path, force_read: bool = False) -> bool:
+def matches_manifest(folder: Path, force_read: bool = False) -> bool:
     """Tell whether a model's files match its manifest, in a version that this release knows.
 
     A copy that broke off or was damaged does not. Only files that changed after the manifest are
     read, and only once, unless `force_read` is set.
     """
-    manifest = record_in(folder)
+    manifest = read_manifest(folder)
     if manifest.get("version") != MANIFEST_VERSION:
         return False
     known_checksums = _CHECKSUMS_FOR_OLD_MANIFESTS.get(str(manifest.get("name")), {})
@@ -113,7 +113,7 @@ def is_whole(folder: Path, force_read: bool = False) -> bool:
             (folder / name).stat().st_size == size for name, size in manifest["sizes"].items()
         )
         return sizes_match and all(
-            is_intact(folder / name, checksum, folder / RECORD, force_read)
+            is_intact(folder / name, checksum, folder / MANIFEST_FILE, force_read)
             for name, checksum in checksums.items()
         )
     except (OSError, KeyError, AttributeError) as error:
@@ -121,9 +121,9 @@ def is_whole(folder: Path, force_read: bool = False) -> bool:
         return False
 
 
-def converted(folder_name: str) -> Path | None:
+def find_installed_folder(folder_name: str) -> Path | None:
     """Return the first intact model with this folder name, in any of the models folders."""
-    for models_folder in homes():
-        if is_whole(models_folder / folder_name):
+    for models_folder in search_folders():
+        if matches_manifest(models_folder / folder_name):
             return models_folder / folder_name
     return None

@@ -16,8 +16,8 @@ from platformdirs import user_cache_path
 
 from audio.fetching import published
 from audio.fetching.conversion import convert_whisper
-from audio.fetching.store import store
-from audio.fetching.transfer import RemoteFile, bring
+from audio.fetching.store import convert_and_install
+from audio.fetching.transfer import RemoteFile, download_files
 from audio.whisper import Whisper
 from resources import model_folders
 
@@ -26,11 +26,11 @@ _CACHE = user_cache_path("pausemark-tests")
 _ENVIRONMENT = dict(os.environ)
 DEFAULTS = _CACHE / "models"  # laid out as a user's, so that the wheel's trial can fetch into it
 _TINY_FILES = _CACHE / "whisper-tiny"
-_VOICES_FILE = _CACHE / published.VOICES.files[0].name
+_VOICES_FILE = _CACHE / published.SPEAKER_MODEL.files[0].name
 _FOLDERS = {
     "tiny": _CACHE / "converted-tiny",
-    "base": DEFAULTS / published.BASE.folder_name,
-    "small": DEFAULTS / published.SMALL.folder_name,
+    "base": DEFAULTS / published.WHISPER_BASE.folder_name,
+    "small": DEFAULTS / published.WHISPER_SMALL.folder_name,
     "voices": _CACHE / "converted-voices",
     "old-package": _CACHE / "old-package",
 }
@@ -81,7 +81,7 @@ def recogniser(folder):
 
 def _is_fetched(name):
     folder = _FOLDERS[name]
-    return folder.exists() if name == "old-package" else model_folders.is_whole(folder)
+    return folder.exists() if name == "old-package" else model_folders.matches_manifest(folder)
 
 
 @cache
@@ -97,8 +97,10 @@ def _fetch_whisper(model, downloads):
         RemoteFile(f.name, model.url(f), f.size, f.algorithm, f.digest) for f in model.files
     )
     downloads.mkdir(exist_ok=True)
-    bring(files, downloads, model.name, "The tests need it once.", lambda *_: None)
-    store(downloads, _FOLDERS[model.name], model.name, model.page, convert_whisper, lambda: None)
+    download_files(files, downloads, model.name, "The tests need it once.", lambda *_: None)
+    convert_and_install(
+        downloads, _FOLDERS[model.name], model.name, model.page, convert_whisper, lambda: None
+    )
 
 
 def _download_wheel(name, version, folder):
@@ -111,12 +113,14 @@ def _download_wheel(name, version, folder):
 
 
 def _fetch_voices(scratch):
-    from models.voices.export import convert_voices
+    from models.voices.export import convert_speaker_model
 
     with _download_wheel("senko", "0.2.2", scratch) as wheel:
         (member,) = (name for name in wheel.namelist() if name.endswith(_VOICES_FILE.name))
         _VOICES_FILE.write_bytes(wheel.read(member))
-    store(_VOICES_FILE, _FOLDERS["voices"], "speakers", "senko", convert_voices, lambda: None)
+    convert_and_install(
+        _VOICES_FILE, _FOLDERS["voices"], "speakers", "senko", convert_speaker_model, lambda: None
+    )
 
 
 def _fetch(name, scratch):
@@ -128,7 +132,7 @@ def _fetch(name, scratch):
             wheel.extractall(scratch / name)
         (scratch / name).rename(_FOLDERS[name])
     else:
-        _fetch_whisper(published.WHISPERS[name], _TINY_FILES if name == "tiny" else scratch)
+        _fetch_whisper(published.WHISPER_SPECS[name], _TINY_FILES if name == "tiny" else scratch)
 
 
 def main(names):

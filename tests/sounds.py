@@ -7,7 +7,7 @@ import av
 import numpy as np
 
 from audio.decoding import Recording
-from audio.signal import RATE
+from audio.signal import SAMPLE_RATE
 from tests.helpers import SAMPLE, SAMPLE_TEXT
 
 OPENING_TEXT = SAMPLE_TEXT[: SAMPLE_TEXT.index(" So how")]
@@ -26,16 +26,18 @@ def talk():
 @cache
 def opening():
     """The first two sentences."""
-    return talk()[: int(8.6 * RATE)]
+    return talk()[: int(8.6 * SAMPLE_RATE)]
 
 
 def talk_around(passage):
     """The sample, with that passage after its opening."""
-    return np.concatenate([opening(), passage, silence(0.5), talk()[len(opening()) : 24 * RATE]])
+    return np.concatenate(
+        [opening(), passage, silence(0.5), talk()[len(opening()) : 24 * SAMPLE_RATE]]
+    )
 
 
 def silence(seconds):
-    return np.zeros(int(seconds * RATE), np.float32)
+    return np.zeros(int(seconds * SAMPLE_RATE), np.float32)
 
 
 def noise(size, level=0.05):
@@ -43,11 +45,11 @@ def noise(size, level=0.05):
 
 
 def hum(seconds):
-    return 0.3 * np.sin(np.arange(seconds * RATE) * 2 * np.pi * 100 / RATE)
+    return 0.3 * np.sin(np.arange(seconds * SAMPLE_RATE) * 2 * np.pi * 100 / SAMPLE_RATE)
 
 
 def music(seconds):
-    time, random = np.arange(RATE // 2) / RATE, np.random.default_rng(1)
+    time, random = np.arange(SAMPLE_RATE // 2) / SAMPLE_RATE, np.random.default_rng(1)
     chords = [
         220 * 2 ** (random.choice([0, 2, 4, 5, 7, 9, 12], 3) / 12) for _ in range(2 * seconds)
     ]
@@ -60,7 +62,9 @@ def music(seconds):
 
 def applause(seconds):
     random = np.random.default_rng(2)
-    claps = (random.random(seconds * RATE) < 40 / RATE) * random.random(seconds * RATE)
+    claps = (random.random(seconds * SAMPLE_RATE) < 40 / SAMPLE_RATE) * random.random(
+        seconds * SAMPLE_RATE
+    )
     return np.convolve(claps, random.normal(0, 0.2, 400) * np.exp(-np.arange(400) / 80), "same")
 
 
@@ -68,7 +72,7 @@ def write(
     path,
     *tracks,
     codec="pcm_s16le",
-    rate=RATE,
+    rate=SAMPLE_RATE,
     video=False,
     delay=lambda seconds: 0,
     container=None,
@@ -91,7 +95,11 @@ def write(
                 frame = av.AudioFrame.from_ndarray(
                     np.ascontiguousarray(track[:, start : start + 1600]), "fltp", layout
                 )
-                frame.sample_rate, frame.pts, frame.time_base = RATE, start, Fraction(1, RATE)
+                frame.sample_rate, frame.pts, frame.time_base = (
+                    SAMPLE_RATE,
+                    start,
+                    Fraction(1, SAMPLE_RATE),
+                )
                 packets += stream.encode(frame)
             for packet in packets + stream.encode(None):
                 if packet.pts is not None and (late := delay(packet.pts * packet.time_base)):
@@ -102,7 +110,7 @@ def write(
 
 def in_a_room(sound, seed=0, decay_s=0.8):
     """With an echo that is louder than the direct sound. Each seed is another place in the room."""
-    seconds = np.arange(int(decay_s * RATE)) / RATE
+    seconds = np.arange(int(decay_s * SAMPLE_RATE)) / SAMPLE_RATE
     room = np.random.default_rng(seed).normal(size=len(seconds)) * 10 ** (-3 * seconds / decay_s)
     room *= 1.5 / np.linalg.norm(room)
     room[0] = 1

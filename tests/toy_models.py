@@ -92,15 +92,17 @@ def voices():
         [helper.make_empty_tensor_value_info("embedding")],
     )
     model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=9)
-    (folder / model_folders.VOICES_FILE).write_bytes(model.SerializeToString())
-    model_folders.write_manifest(folder, published.VOICES.name, "a toy")
+    (folder / model_folders.SPEAKER_MODEL_FILE).write_bytes(model.SerializeToString())
+    model_folders.write_manifest(folder, published.SPEAKER_MODEL.name, "a toy")
     return folder
 
 
 @cache
 def pins():
     """Return the toy's files, in the form in which a published Whisper lists its own."""
-    contents = {pin.name: (whisper_files() / pin.name).read_bytes() for pin in published.TINY.files}
+    contents = {
+        pin.name: (whisper_files() / pin.name).read_bytes() for pin in published.WHISPER_TINY.files
+    }
     return tuple(
         published.PinnedFile(name, len(content), hashlib.sha256(content).hexdigest())
         for name, content in contents.items()
@@ -128,7 +130,7 @@ def vosk_zip():
 
 def install(model, folder, home=None):
     """Link a converted model's files into a models folder, as the published `model`."""
-    target = (home or model_folders.writable_home()) / model.folder_name
+    target = (home or model_folders.writable_models_folder()) / model.folder_name
     target.mkdir(parents=True, exist_ok=True)
     for link in list(target.iterdir()):
         link.unlink()
@@ -138,7 +140,7 @@ def install(model, folder, home=None):
 
 def lay_out(home):
     """Fill a models folder with toys for the default models."""
-    install(published.BASE, whisper(), home)
-    install(published.SMALL, whisper(), home)
-    install(published.VOICES, voices(), home)
+    install(published.WHISPER_BASE, whisper(), home)
+    install(published.WHISPER_SMALL, whisper(), home)
+    install(published.SPEAKER_MODEL, voices(), home)
     return home

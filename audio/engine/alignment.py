@@ -51,7 +51,7 @@ def _dtw_start_frames(scores: Array) -> list[int]:
     return [0, *reversed(start_frames)]
 
 
-def token_times(attention: Array, sizes: Array, frames: int) -> list[float]:
+def align_tokens(attention: Array, sizes: Array, frames: int) -> list[float]:
     """Return each token's start in seconds, in audio that is `frames` frames of 20 ms long."""
     audio_positions = max(int(np.searchsorted(sizes.cumsum(), frames)), 1)
     weights = attention[..., :audio_positions]
@@ -62,7 +62,7 @@ def token_times(attention: Array, sizes: Array, frames: int) -> list[float]:
     return [frame / FRAMES_PER_S for frame in _dtw_start_frames(scores)]
 
 
-def time_attended(attention: Array, sizes: Array, frames: int | None = None) -> float:
+def find_attended_time(attention: Array, sizes: Array, frames: int | None = None) -> float:
     """Return the time in seconds that some tokens attend to: the median over tokens and heads.
 
     A head that rests on the padding after the audio's `frames` points nowhere, and is left out.

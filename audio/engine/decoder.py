@@ -13,24 +13,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from audio.engine.encoder import HEAD_WIDTH, Encoded
-from audio.engine.graph import Array, Graph
+from audio.engine.encoder import HEAD_WIDTH, EncoderOutput
+from audio.engine.graph import Array, GraphBuilder
 from audio.model_file import Weights
 
-STREAMS = 4  # chunks that are decoded in one batch, so that the weights are read once for them all
+DECODER_BATCH_SIZE = (
+    4  # chunks that are decoded in one batch, so that the weights are read once for them all
+)
 _MASKED = np.float32(-1e9)  # added to the attention scores of what may not be seen
 _TOKEN_EMBEDDINGS = "decoder/embeddings/weight"
 _FRAME_BIAS_INPUT = "weights"  # the log of each encoder frame's size, added to its attention scores
 
 
-class Sound(NamedTuple):
+class CrossAttentionCache(NamedTuple):
     """The cross-attention cache holds each layer's keys and values for one encoded chunk."""
 
     inputs: dict[str, Array]  # by the names of the graph's inputs, together with the frames' bias
     sizes: Array  # how many frames of 20 ms each encoder frame stands for
 
 
-class Pass(NamedTuple):
+class DecoderOutput(NamedTuple):
     """This is the output of one forward pass of the decoder, for one chunk."""
 
     states: Array  # the final hidden states, as (tokens fed, width)
@@ -41,12 +43,12 @@ class Pass(NamedTuple):
 class DecoderInput(NamedTuple):
     """This is the input of one forward pass of the decoder, for one chunk."""
 
-    cross_attention_cache: Sound
+    cross_attention_cache: CrossAttentionCache
     past: Sequence[Array]  # the self-attention cache
     tokens: Sequence[int]  # those that are not in it yet
 
 
-def shortened(past: Sequence[Array], tokens: int) -> list[Array]:
+def truncate_cache(past: Sequence[Array], tokens: int) -> list[Array]:
     """Return the self-attention cache, cut back to a length of `tokens`."""
     if tokens == past[0].shape[1]:
         return list(past)
@@ -90,7 +92,7 @@ class Decoder:
         self._single_session = self._build_decoder_session(batch_size=1)
         self._batched_session: Any = None  # built when it is first needed
         self._build_lock = threading.Lock()
-        one_empty_frame = Encoded(
+        one_empty_frame = EncoderOutput(
             frames=np.zeros(
                 (1, self._head_count * HEAD_WIDTH), np.float32 if exact else np.float16
             ),
@@ -98,14 +100,16 @@ class Decoder:
         )
         self._batch_padding = DecoderInput(self.read(one_empty_frame), self.no_past, [0])
 
-    def read(self, encoded: Encoded) -> Sound:
+    def read(self, encoded: EncoderOutput) -> CrossAttentionCache:
         """Compute a chunk's cross-attention cache from its encoder output."""
         keys_and_values = self._cross_cache_session.run(None, {"frames": encoded.frames})
         inputs = dict(zip(self._cross_cache_names, keys_and_values, strict=True))
         inputs[_FRAME_BIAS_INPUT] = np.log(encoded.sizes)
-        return Sound(inputs, encoded.sizes)
+        return CrossAttentionCache(inputs, encoded.sizes)
 
-    def run(self, sound: Sound, past: Sequence[Array], tokens: Sequence[int]) -> Pass:
+    def run(
+        self, sound: CrossAttentionCache, past: Sequence[Array], tokens: Sequence[int]
+    ) -> DecoderOutput:
         """Run a forward pass on one chunk's new tokens, given its two attention caches."""
         past_length = past[0].shape[1]
         total_length = past_length + len(tokens)
@@ -116,14 +120,14 @@ class Decoder:
             **dict(zip(self._past_names, past, strict=True)),
         }
         states, attention, *present = self._single_session.run(None, inputs | sound.inputs)
-        return Pass(states, attention, present)
+        return DecoderOutput(states, attention, present)
 
-    def run_batch(self, batch: Sequence[DecoderInput]) -> list[Pass]:
-        """Run a forward pass on up to `STREAMS` chunks, with one new token each.
+    def run_batch(self, batch: Sequence[DecoderInput]) -> list[DecoderOutput]:
+        """Run a forward pass on up to `DECODER_BATCH_SIZE` chunks, with one new token each.
 
         Each gets exactly what `run` would give it.
         """
-        padded_batch = [*batch, *[self._batch_padding] * (STREAMS - len(batch))]
+        padded_batch = [*batch, *[self._batch_padding] * (DECODER_BATCH_SIZE - len(batch))]
         tokens = [item.tokens[0] for item in padded_batch]
         positions = np.array([item.past[0].shape[1] for item in padded_batch])
         inputs = {"x": self._embed(tokens, positions)}
@@ -134,17 +138,17 @@ class Decoder:
 
         with self._build_lock:
             if self._batched_session is None:
-                self._batched_session = self._build_decoder_session(STREAMS)
+                self._batched_session = self._build_decoder_session(DECODER_BATCH_SIZE)
         states, *slot_outputs = self._batched_session.run(None, inputs)
 
-        per_slot = len(slot_outputs) // STREAMS
+        per_slot = len(slot_outputs) // DECODER_BATCH_SIZE
         outputs = []
         for slot in range(len(batch)):
             attention, *present = slot_outputs[slot * per_slot : (slot + 1) * per_slot]
-            outputs.append(Pass(states[slot : slot + 1], attention, present))
+            outputs.append(DecoderOutput(states[slot : slot + 1], attention, present))
         return outputs
 
-    def run_first_token(self, cache: Sound, token: int, frame_masks: Array) -> Array:
+    def run_first_token(self, cache: CrossAttentionCache, token: int, frame_masks: Array) -> Array:
         """Return the hidden state after a first token, once for each mask, as (masks, width).
 
         `frame_masks` is (masks, encoder frames), and is true for the frames that may be seen.
@@ -166,7 +170,7 @@ class Decoder:
 
     def _build_cross_cache_session(self) -> Any:
         """Build the graph from an encoder output to each layer's keys and values."""
-        graph = Graph(self._model, self._threads, self._exact)
+        graph = GraphBuilder(self._model, self._threads, self._exact)
         frames = graph.given_halves("frames")
         outputs = []
         for layer in range(self._layer_count):
@@ -183,7 +187,7 @@ class Decoder:
         The linear layers take all chunks' rows at once, and each chunk attends by itself. The
         outputs are the hidden states, and then each chunk's cross-attention and new `past`.
         """
-        graph = Graph(self._model, self._threads, self._exact, quantise_per_row=True)
+        graph = GraphBuilder(self._model, self._threads, self._exact, quantise_per_row=True)
         hidden = graph.given("x")
         if batch_size == 1:
             causal_mask = graph.given("mask")
@@ -225,7 +229,7 @@ class Decoder:
         return graph.finish(states, *slot_outputs)
 
     def _project_to_heads(
-        self, graph: Graph, hidden: str, name: str, batch_size: int, part_count: int
+        self, graph: GraphBuilder, hidden: str, name: str, batch_size: int, part_count: int
     ) -> list[str]:
         """Add an attention block's layer norm and input projection, and return each chunk's share.
 
@@ -246,7 +250,7 @@ class Decoder:
         return [graph("Transpose", by_head, perm=[1, 0, 2])]
 
 
-def _add_attention_output(graph: Graph, hidden: str, attended: list[str], name: str) -> str:
+def _add_attention_output(graph: GraphBuilder, hidden: str, attended: list[str], name: str) -> str:
     """Join each chunk's heads, apply the output projection `name`, and add the residual."""
     if len(attended) > 1:
         rows = graph("Reshape", graph("Concat", *attended, axis=0), [len(attended), -1])
@@ -262,7 +266,11 @@ class _BatchSlot:
     """
 
     def __init__(
-        self, graph: Graph, input_suffix: str, past_names: list[str], cross_cache_names: list[str]
+        self,
+        graph: GraphBuilder,
+        input_suffix: str,
+        past_names: list[str],
+        cross_cache_names: list[str],
     ) -> None:
         self._graph = graph
         self._frame_bias = graph.given(_FRAME_BIAS_INPUT + input_suffix)

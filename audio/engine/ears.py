@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from audio.engine.graph import Array
-from audio.engine.network import Decoding, Network, Request
-from audio.recogniser import HeardWord
+from audio.engine.network import DecodingRequest, DecodingResult, WhisperModel
+from audio.recogniser import RecognisedWord
 from audio.signal import Samples
-from audio.terms import squashed, terms_near, with_terms_from
-from audio.whisper_text import REPLACEMENT_CHARACTER, Spelling
+from audio.terms import merge_hotwords, select_hotwords, spelling_key
+from audio.whisper_text import REPLACEMENT_CHARACTER, WordTokenSpan
 
 _MIN_ALTERNATIVE_LOG_PROBABILITY = -4.6  # 1%; a rarer token gives no alternative word
 _MAX_ALTERNATIVES = 4  # for each word
@@ -21,7 +21,7 @@ _MAX_ALTERNATIVES = 4  # for each word
 _KEPT_SUFFIX_PENALTY = 1
 
 
-class Ear:
+class EncodedChunk:
     """An encoded chunk keeps one chunk's encoder output, so that it can be decoded many times.
 
     It is itself a recogniser. Given other samples than the chunk's, such as a half of it, it
@@ -37,10 +37,10 @@ class Ear:
 
     def __init__(
         self,
-        network: Network,
+        network: WhisperModel,
         samples: Samples,
         draft: str = "",
-        kept: Sequence[float] = (),
+        keep_ratios: Sequence[float] = (),
         importance: Array | None = None,
     ) -> None:
         """Encode the samples.
@@ -53,12 +53,12 @@ class Ear:
         self.said = ""
         self._samples = samples
         self._draft = draft
-        self._batched_results: dict[str, Decoding] = {}  # by language
-        self.sound = network.decoder.read(network.encoder(samples, kept, importance))
+        self._batched_results: dict[str, DecodingResult] = {}  # by language
+        self.sound = network.decoder.read(network.encoder(samples, keep_ratios, importance))
 
-    def _make_request(self, language: str, without_prompt: bool) -> Request:
+    def _make_request(self, language: str, without_prompt: bool) -> DecodingRequest:
         tokenizer = self.network.script
-        return Request(
+        return DecodingRequest(
             samples=self._samples,
             cross_attention_cache=self.sound,
             language=language,
@@ -67,7 +67,7 @@ class Ear:
         )
 
     @staticmethod
-    def decode_ahead(chunks: Sequence["Ear"], language: str) -> None:
+    def decode_in_batch(chunks: Sequence["EncodedChunk"], language: str) -> None:
         """Decode chunks of one model in a batch. Each keeps the result for its next `recognise`."""
         if not chunks:
             return
@@ -78,14 +78,14 @@ class Ear:
 
     def detect_language(self, samples: Samples) -> str | None:
         """Return the code of the likeliest language, or None if the model knows only English."""
-        return BuiltInWhisper(self.network).detect_language(samples)
+        return WhisperRecogniser(self.network).detect_language(samples)
 
     def recognise(
         self, samples: Samples, language: str, terms: Sequence[str], retry: bool = False
-    ) -> list[HeardWord]:
+    ) -> list[RecognisedWord]:
         """Transcribe the samples, with `terms` as hotwords. A `retry` has no prompt."""
         if samples is not self._samples:
-            return Ear(self.network, samples).recognise(samples, language, terms, retry)
+            return EncodedChunk(self.network, samples).recognise(samples, language, terms, retry)
         result = None if retry else self._batched_results.pop(language, None)
         if result is None:
             result = self.network.decode(*self._make_request(language, without_prompt=retry))
@@ -95,26 +95,26 @@ class Ear:
             for word, span in zip(result.words, word_spans, strict=True)
         ]
 
-        hotwords = terms_near(words, terms)
+        hotwords = select_hotwords(words, terms)
         if not hotwords:
             return words
         prompt = self.network.script.prompt(language, hotwords, said=self.said)
         biased = self.network.decode(samples, self.sound, language, prompt, draft=result.tokens)
-        return with_terms_from(words, biased.words, hotwords)
+        return merge_hotwords(words, biased.words, hotwords)
 
     def _add_alternatives(
-        self, word: HeardWord, result: Decoding, span: Spelling, language: str
-    ) -> HeardWord:
+        self, word: RecognisedWord, result: DecodingResult, span: WordTokenSpan, language: str
+    ) -> RecognisedWord:
         """Return a copy of the word with its n-best alternatives, its runners-up.
 
         They differ from it, and from each other, in more than case and punctuation.
         """
-        seen_keys = {squashed(word.text)}
+        seen_keys = {spelling_key(word.text)}
         texts = []
         probabilities = []
         candidates = sorted(self._generate_alternatives(result, span, language), reverse=True)
         for log_probability, text in candidates:
-            key = squashed(text)
+            key = spelling_key(text)
             if key and key not in seen_keys and REPLACEMENT_CHARACTER not in text:
                 seen_keys.add(key)
                 texts.append(text)
@@ -126,7 +126,7 @@ class Ear:
         )
 
     def _generate_alternatives(
-        self, result: Decoding, span: Spelling, language: str
+        self, result: DecodingResult, span: WordTokenSpan, language: str
     ) -> Iterator[tuple[float, str]]:
         """Yield the log-probability and text of the word with one of its tokens substituted.
 
@@ -151,7 +151,7 @@ class Ear:
                     yield log_probability - _KEPT_SUFFIX_PENALTY, with_suffix
 
     def _find_substitutes(
-        self, result: Decoding, position: int, letters_end: int
+        self, result: DecodingResult, position: int, letters_end: int
     ) -> Iterator[tuple[int, float]]:
         """Yield the other likely tokens at a position in a word, with their log-probabilities."""
         tokenizer = self.network.script
@@ -168,12 +168,12 @@ class Ear:
                 yield token, log_probability
 
 
-class BuiltInWhisper:
+class WhisperRecogniser:
     """This recogniser runs a loaded Whisper model, its `network`, on any audio of up to 30 s."""
 
     can_derail = True  # Whisper can hallucinate, loop or skip speech
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: WhisperModel) -> None:
         self.network = network
 
     def detect_language(self, samples: Samples) -> str | None:
@@ -187,10 +187,10 @@ class BuiltInWhisper:
         """Return each language's probability, or nothing if the model knows only English."""
         if not self.network.script.is_multilingual:
             return {}
-        return self.network.language_chances(Ear(self.network, samples).sound)
+        return self.network.language_chances(EncodedChunk(self.network, samples).sound)
 
     def recognise(
         self, samples: Samples, language: str, terms: Sequence[str], retry: bool = False
-    ) -> list[HeardWord]:
+    ) -> list[RecognisedWord]:
         """Transcribe the samples, with `terms` as hotwords. A `retry` has no prompt."""
-        return Ear(self.network, samples).recognise(samples, language, terms, retry)
+        return EncodedChunk(self.network, samples).recognise(samples, language, terms, retry)

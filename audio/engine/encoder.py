@@ -15,17 +15,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from audio.engine.graph import Array, Graph
-from audio.engine.near_attention import blocks_of
-from audio.engine.onnx_file import TYPES
-from audio.engine.pruning import Masks, masks_for, sinks_of
+from audio.engine.graph import Array, GraphBuilder
+from audio.engine.near_attention import make_attention_blocks
+from audio.engine.onnx_file import ELEMENT_TYPES
+from audio.engine.pruning import PruningMasks, load_attention_sinks, load_pruning_masks
 from audio.model_file import Weights
-from audio.signal import FRAME, Samples
-from audio.spectrogram import WINDOW_ROWS, log_mel
+from audio.signal import SAMPLES_PER_FRAME, Samples
+from audio.spectrogram import MEL_FRAMES_PER_WINDOW, log_mel_spectrogram
 
 HEAD_WIDTH = 64  # of an attention head, in every Whisper
 _MEL_FRAMES_PER_FRAME = 2
-_WINDOW_FRAMES = WINDOW_ROWS // _MEL_FRAMES_PER_FRAME  # in Whisper's 30 s
+_WINDOW_FRAMES = MEL_FRAMES_PER_WINDOW // _MEL_FRAMES_PER_FRAME  # in Whisper's 30 s
 _DENSE_PADDING_FRAMES = 24  # of silence after the audio, which are all kept
 _PADDING_STRIDE = 16  # of the rest of the padding, every nth frame is kept
 _SINK_NORM_RATIO = 2.5  # a frame with more times the median norm is a sink; most have some 30
@@ -33,14 +33,14 @@ _KERNEL_SIZE = 3  # of both convolutions
 _SLICE_TO_END = 1 << 30  # an end index past any tensor
 
 
-class Encoded(NamedTuple):
+class EncoderOutput(NamedTuple):
     """This is the encoder's output for one chunk."""
 
     frames: Array  # (frames, width), in float16, since it may be kept for a second pass
     sizes: Array  # how many frames of 20 ms each stands for
 
 
-def merged(
+def merge_similar_frames(
     frames: Array, sizes: Array, count: int, pairs: int, importance: Array | None = None
 ) -> tuple[Array, Array]:
     """Merge the `pairs` most similar neighbours among the first `count` frames.
@@ -83,7 +83,7 @@ def _choose_disjoint_pairs(costs: Array, pair_count: int) -> Array:
     return np.array(chosen, np.int64)
 
 
-class Stem:
+class EncoderStem:
     """The stem turns samples into the first layer's frames: log-mel, convolutions and positions.
 
     Attributes:
@@ -94,17 +94,19 @@ class Stem:
         """Build the graph. With `exact`, nothing is quantised or subsampled."""
         self._positional_embeddings = model["encoder/position_encodings/encodings"]
         self._exact = exact
-        self.sinks = sinks_of(model)
+        self.sinks = load_attention_sinks(model)
         self._mel_count = model.shape("encoder/conv1/weight")[1]
-        self._session = _build_convolutions(model, Graph(model, threads, exact))
+        self._session = _build_convolutions(model, GraphBuilder(model, threads, exact))
 
     def __call__(self, samples: Samples) -> tuple[Array, Array, int]:
         """Return the frames, their sizes, and how many come before the subsampled padding."""
         if self._exact or self.sinks is None:  # unknown sinks could be anywhere in the padding
             dense_count = _WINDOW_FRAMES
         else:
-            dense_count = min(len(samples) // FRAME + _DENSE_PADDING_FRAMES, _WINDOW_FRAMES)
-        mel = log_mel(samples, self._mel_count, _MEL_FRAMES_PER_FRAME * dense_count)
+            dense_count = min(
+                len(samples) // SAMPLES_PER_FRAME + _DENSE_PADDING_FRAMES, _WINDOW_FRAMES
+            )
+        mel = log_mel_spectrogram(samples, self._mel_count, _MEL_FRAMES_PER_FRAME * dense_count)
         (frames,) = self._session.run(None, {"rows": np.pad(mel, ((1, 1), (0, 0)))})
 
         padding_starts = np.arange(dense_count, _WINDOW_FRAMES, _PADDING_STRIDE)
@@ -127,7 +129,7 @@ class _Layer:
     """
 
     def __init__(
-        self, graph: Graph, index: int, head_count: int, masks: Masks, is_last: bool
+        self, graph: GraphBuilder, index: int, head_count: int, masks: PruningMasks, is_last: bool
     ) -> None:
         self.idle_neurons = len(masks.idle_neurons)  # how many are pruned
         self.near_heads: list[int] = masks.near_heads.tolist()  # the local heads
@@ -143,7 +145,7 @@ class _Layer:
             hidden = graph.norm(hidden, "encoder")
         self._session = graph.finish(hidden)
 
-    def _add_self_attention(self, graph: Graph, hidden: str, name: str) -> str:
+    def _add_self_attention(self, graph: GraphBuilder, hidden: str, name: str) -> str:
         """Add the attention block with its residual connection, and return its output."""
         projected = graph.linear(graph.norm(hidden, name), f"{name}/linear_0")
         by_head = graph("Reshape", projected, [-1, 3 * self._head_count, HEAD_WIDTH])
@@ -157,16 +159,16 @@ class _Layer:
         output = graph.linear(graph("Flatten", all_heads), f"{name}/linear_1")
         return graph("Add", hidden, output)
 
-    def _select_heads(self, graph: Graph, by_head: str, heads: list[int]) -> list[str]:
+    def _select_heads(self, graph: GraphBuilder, by_head: str, heads: list[int]) -> list[str]:
         """Return some heads' queries, keys and values, each as (frames, heads, head width)."""
         return [
             graph("Gather", by_head, [part * self._head_count + head for head in heads], axis=1)
             for part in range(3)
         ]
 
-    def _add_local_heads(self, graph: Graph, by_head: str, hidden: str) -> str:
-        query_indices = graph.given("queries", TYPES["int64"])
-        key_indices = graph.given("keys", TYPES["int64"])
+    def _add_local_heads(self, graph: GraphBuilder, by_head: str, hidden: str) -> str:
+        query_indices = graph.given("queries", ELEMENT_TYPES["int64"])
+        key_indices = graph.given("keys", ELEMENT_TYPES["int64"])
         queries, keys, values = self._select_heads(graph, by_head, self.near_heads)
         attended = _add_attention(
             graph,
@@ -179,7 +181,7 @@ class _Layer:
         frame_count = graph("Shape", hidden, end=1)
         return graph("Slice", attended, [0], frame_count)  # drops what filled the last block
 
-    def _add_global_heads(self, graph: Graph, by_head: str) -> str:
+    def _add_global_heads(self, graph: GraphBuilder, by_head: str) -> str:
         queries, keys, values = self._select_heads(graph, by_head, self.far_heads)
         return _add_attention(  # all frames are one block
             graph,
@@ -194,7 +196,7 @@ class _Layer:
         """Return the layer's output, in the shape of `frames`."""
         inputs = {"frames": frames}
         if self.near_heads:
-            blocks = blocks_of(frames, sizes)
+            blocks = make_attention_blocks(frames, sizes)
             inputs["queries"] = blocks.queries
             inputs["keys"] = blocks.keys
             inputs["key_weights"] = blocks.key_bias
@@ -214,16 +216,20 @@ class Encoder:
         """
         self._default_keep_ratios = kept
         self._exact = exact
-        self._stem = Stem(model, threads, exact)
+        self._stem = EncoderStem(model, threads, exact)
         head_count = model.shape("encoder/layer_norm/gamma")[0] // HEAD_WIDTH
-        layer_masks = [Masks()] * model.layers("encoder") if exact else masks_for(model)
+        layer_masks = (
+            [PruningMasks()] * model.layers("encoder") if exact else load_pruning_masks(model)
+        )
         last_index = len(layer_masks) - 1
         self._layers = [
-            _Layer(Graph(model, threads, exact), index, head_count, masks, index == last_index)
+            _Layer(
+                GraphBuilder(model, threads, exact), index, head_count, masks, index == last_index
+            )
             for index, masks in enumerate(layer_masks)
         ]
 
-    def sinks_in(self, samples: Samples) -> Array:
+    def find_attention_sinks(self, samples: Samples) -> Array:
         """Find the attention sinks: the indices of the frames whose values grow huge.
 
         The model's sinks must not be known yet, so that its padding is not subsampled.
@@ -235,13 +241,13 @@ class Encoder:
         return np.flatnonzero(norms > _SINK_NORM_RATIO * np.median(norms))
 
     @property
-    def layers(self) -> int:
+    def layer_count(self) -> int:
         """This is the number of transformer layers."""
         return len(self._layers)
 
     def __call__(
         self, samples: Samples, keep_ratios: Sequence[float] = (), importance: Array | None = None
-    ) -> Encoded:
+    ) -> EncoderOutput:
         """Encode a chunk. `keep_ratios`, if given, replace the default ones.
 
         `importance` says, for each 20 ms, how much its detail should be kept from merging.
@@ -255,10 +261,12 @@ class Encoder:
             mergeable_count = len(frames) - padding_count
             pair_count = mergeable_count - round(keep_ratio * dense_count)
             if pair_count > 0 and not self._exact:
-                frames, sizes = merged(frames, sizes, mergeable_count, pair_count, importance)
+                frames, sizes = merge_similar_frames(
+                    frames, sizes, mergeable_count, pair_count, importance
+                )
             if layer:
                 frames = layer.run(frames, sizes)
-        return Encoded(frames if self._exact else frames.astype(np.float16), sizes)
+        return EncoderOutput(frames if self._exact else frames.astype(np.float16), sizes)
 
     def _protect_sinks(self, importance: Array | None) -> Array | None:
         """Return the importance, made infinite at any attention sinks, so that they merge last."""
@@ -274,14 +282,16 @@ class Encoder:
         return protected
 
 
-def _build_convolutions(model: Weights, graph: Graph) -> Any:
+def _build_convolutions(model: Weights, graph: GraphBuilder) -> Any:
     """Build the graph from (mel frames, mel bands), padded by a frame at each end, to frames."""
     hidden = _add_convolution(model, graph, graph.given("rows"), "encoder/conv1", stride=1)
     padded = graph("Pad", hidden, [1, 0, 1, 0])
     return graph.finish(_add_convolution(model, graph, padded, "encoder/conv2", stride=2))
 
 
-def _add_convolution(model: Weights, graph: Graph, padded: str, name: str, stride: int) -> str:
+def _add_convolution(
+    model: Weights, graph: GraphBuilder, padded: str, name: str, stride: int
+) -> str:
     """Add a convolution over time and its GELU, as a product on three frames side by side."""
     shifted_inputs = []
     for tap in range(_KERNEL_SIZE):
@@ -300,7 +310,7 @@ def _add_convolution(model: Weights, graph: Graph, padded: str, name: str, strid
 
 
 def _add_attention(
-    graph: Graph, queries: str, keys: str, values: str, key_bias: str, head_count: int
+    graph: GraphBuilder, queries: str, keys: str, values: str, key_bias: str, head_count: int
 ) -> str:
     """Add attention within blocks, and return its output as (frames, heads, head width).
 

@@ -1,6 +1,6 @@
 """ONNX graphs are built here from a model's weights, with quantised matrix products.
 
-Weights come as a `Matrix`: its `values` times its `factors`, one for each row, are the real ones.
+Weights come as a `ScaledMatrix`: its `values` times its `factors`, one for each row, are the real ones.
 """
 
 from itertools import count
@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audio.engine import onnx_file
-from audio.engine.onnx_file import TYPES
-from audio.model_file import Matrix, Weights
-from resources.inference import session
+from audio.engine.onnx_file import ELEMENT_TYPES
+from audio.model_file import ScaledMatrix, Weights
+from resources.inference import create_onnx_session
 
 Array = NDArray[Any]
 # An operator's input is the name of a value, or else a constant. "" leaves an optional input out.
@@ -51,16 +51,16 @@ def _quantise_blockwise(weights: Array, block_size: int, max_integer: int) -> tu
     return integers, scales
 
 
-def in_seven_bits(weights: Matrix) -> Matrix:
+def quantise_to_int7(weights: ScaledMatrix) -> ScaledMatrix:
     """Quantise weights to seven bits, with a scale for each row, unless they are so already."""
     values = weights.values
     if values.dtype == np.int8 and values.min() >= -_INT7_MAX and values.max() <= _INT7_MAX:
         return weights
     integers, scales = _quantise_blockwise(values, values.shape[1], _INT7_MAX)
-    return Matrix(integers, scales.ravel() * weights.factors)
+    return ScaledMatrix(integers, scales.ravel() * weights.factors)
 
 
-class Graph:
+class GraphBuilder:
     """A graph builder collects ONNX nodes, and then makes an inference session of them.
 
     Each value in the graph is known by its name, so the methods take and return strings. Calling
@@ -80,22 +80,22 @@ class Graph:
         self._threads = threads
         self._exact = exact
         self._quantise_per_row = quantise_per_row
-        self._serialised_model = onnx_file.empty_model(_OPSET_VERSIONS)
-        self._nodes: list[onnx_file.Message] = []
-        self._initialisers: list[onnx_file.Message] = []
-        self._inputs: list[onnx_file.Message] = []
+        self._serialised_model = onnx_file.encode_empty_model(_OPSET_VERSIONS)
+        self._nodes: list[onnx_file.EncodedMessage] = []
+        self._initialisers: list[onnx_file.EncodedMessage] = []
+        self._inputs: list[onnx_file.EncodedMessage] = []
         self._name_counter = count()
 
-    def given(self, name: str, kind: int = TYPES["float32"]) -> str:
+    def given(self, name: str, kind: int = ELEMENT_TYPES["float32"]) -> str:
         """Declare an input of the graph, whose ONNX element type is `kind`."""
-        self._inputs.append(onnx_file.tensor_input(name, kind))
+        self._inputs.append(onnx_file.encode_input(name, kind))
         return name
 
     def given_halves(self, name: str) -> str:
         """Declare a float16 input, and return it cast to float32. An exact graph takes float32."""
         if self._exact:
             return self.given(name)
-        return self("Cast", self.given(name, TYPES["float16"]), to=TYPES["float32"])
+        return self("Cast", self.given(name, ELEMENT_TYPES["float16"]), to=ELEMENT_TYPES["float32"])
 
     def _name_operand(self, operand: _Operand) -> str:
         """Return an operand's name, after adding it as an initialiser if it is a constant."""
@@ -103,7 +103,7 @@ class Graph:
             return operand
         name = f"c{next(self._name_counter)}"
         array = np.array(operand, np.int64) if isinstance(operand, list) else operand
-        self._initialisers.append(onnx_file.tensor(name, array))
+        self._initialisers.append(onnx_file.encode_tensor(name, array))
         return name
 
     def several(self, results: int, kind: str, *inputs: _Operand, **attributes: Any) -> list[str]:
@@ -111,7 +111,9 @@ class Graph:
         output_names = [f"v{next(self._name_counter)}" for _ in range(results)]
         domain = _CONTRIB_DOMAIN if kind in _CONTRIB_OPERATORS else ""
         input_names = [self._name_operand(operand) for operand in inputs]
-        self._nodes.append(onnx_file.node(kind, domain, input_names, output_names, attributes))
+        self._nodes.append(
+            onnx_file.encode_node(kind, domain, input_names, output_names, attributes)
+        )
         return output_names
 
     def __call__(self, kind: str, *inputs: _Operand, **attributes: Any) -> str:
@@ -125,20 +127,20 @@ class Graph:
         return self("LayerNormalization", x, gamma, beta, epsilon=_LAYER_NORM_EPSILON)
 
     def product(
-        self, x: str, weights: Array | Matrix, bias: Array | None = None, bits: int = 0
+        self, x: str, weights: Array | ScaledMatrix, bias: Array | None = None, bits: int = 0
     ) -> str:
         """Add `x @ weights.T + bias`, for weights of the shape (outputs, inputs).
 
         By default the weights are quantised to seven bits, for the kernel that suits many rows.
         `bits` of 4 or 8 picks blockwise quantisation instead, whose kernel suits few rows.
         """
-        if not isinstance(weights, Matrix):
-            weights = Matrix(weights, np.ones(len(weights), np.float32))
+        if not isinstance(weights, ScaledMatrix):
+            weights = ScaledMatrix(weights, np.ones(len(weights), np.float32))
         if self._exact:
             return self._add_float_product(x, weights, bias)
         if bits:
             return self._add_blockwise_product(x, weights, bias, bits)
-        integers, scales = in_seven_bits(weights)
+        integers, scales = quantise_to_int7(weights)
         integers = np.ascontiguousarray(integers.T)
         if self._quantise_per_row:
             return self._add_per_row_product(x, integers, scales, bias)
@@ -149,12 +151,14 @@ class Graph:
     def _add_bias(self, x: str, bias: Array | None) -> str:
         return x if bias is None else self("Add", x, bias)
 
-    def _add_float_product(self, x: str, weights: Matrix, bias: Array | None) -> str:
+    def _add_float_product(self, x: str, weights: ScaledMatrix, bias: Array | None) -> str:
         dequantised = weights.values * weights.factors[:, None]
         product = self("MatMul", x, np.ascontiguousarray(dequantised.T, np.float32))
         return self._add_bias(product, bias)
 
-    def _add_blockwise_product(self, x: str, weights: Matrix, bias: Array | None, bits: int) -> str:
+    def _add_blockwise_product(
+        self, x: str, weights: ScaledMatrix, bias: Array | None, bits: int
+    ) -> str:
         output_width, input_width = weights.values.shape
         zero_point = 1 << (bits - 1)
         integers, scales = _quantise_blockwise(weights.values, _BLOCK_SIZE, zero_point - 1)
@@ -212,9 +216,11 @@ class Graph:
             pruned_columns = down_weights.values.take(pruned_neurons, axis=1)
             down_bias += pruned_columns @ constants.astype(np.float32) * down_weights.factors
             active = np.delete(np.arange(len(up_bias)), pruned_neurons)
-            up_weights = Matrix(up_weights.values[active], up_weights.factors[active])
+            up_weights = ScaledMatrix(up_weights.values[active], up_weights.factors[active])
             up_bias = up_bias[active]
-            down_weights = Matrix(down_weights.values.take(active, axis=1), down_weights.factors)
+            down_weights = ScaledMatrix(
+                down_weights.values.take(active, axis=1), down_weights.factors
+            )
 
         activations = self("Gelu", self.product(self.norm(x, name), up_weights, up_bias))
         if self._quantise_per_row:
@@ -231,11 +237,11 @@ class Graph:
 
         The graph may grow afterwards. A later session has the earlier outputs too.
         """
-        self._serialised_model = onnx_file.extended(
+        self._serialised_model = onnx_file.append_graph(
             self._serialised_model, self._nodes, self._initialisers, self._inputs, results
         )
         # These are freed first, since the session makes two more copies of the weights.
         self._nodes.clear()
         self._initialisers.clear()
         self._inputs.clear()
-        return session(self._serialised_model, self._threads)
+        return create_onnx_session(self._serialised_model, self._threads)

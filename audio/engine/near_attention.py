@@ -26,7 +26,7 @@ class AttentionBlocks(NamedTuple):
     key_bias: Array  # the log of how many frames of 20 ms each key stands for
 
 
-def blocks_of(frames: Array, sizes: Array) -> AttentionBlocks:
+def make_attention_blocks(frames: Array, sizes: Array) -> AttentionBlocks:
     """Choose each block's queries and keys.
 
     `frames` is (frames, width), and `sizes` tells how many frames of 20 ms each stands for.

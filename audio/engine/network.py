@@ -11,17 +11,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from audio.engine.alignment import time_attended, token_times
-from audio.engine.decoder import STREAMS, Decoder, DecoderInput, Pass, Sound, shortened
+from audio.engine.alignment import align_tokens, find_attended_time
+from audio.engine.decoder import (
+    DECODER_BATCH_SIZE,
+    CrossAttentionCache,
+    Decoder,
+    DecoderInput,
+    DecoderOutput,
+    truncate_cache,
+)
 from audio.engine.encoder import Encoder
 from audio.engine.graph import Array
-from audio.engine.output import Chances, OutputLayer
+from audio.engine.output import OutputLayer, TopTokens
 from audio.engine.speculation import DraftProposer
-from audio.recogniser import HeardWord
-from audio.signal import FRAME, RATE, Samples
+from audio.recogniser import RecognisedWord
+from audio.signal import SAMPLE_RATE, SAMPLES_PER_FRAME, Samples
 from audio.voice import has_speech
-from audio.whisper_folder import weights_in, working_config
-from audio.whisper_text import MAX_TOKENS, Script, Spelling, mark_odds, token_budget
+from audio.whisper_folder import open_whisper_weights, read_config_with_defaults
+from audio.whisper_text import (
+    MAX_TOKENS,
+    WhisperTokenizer,
+    WordTokenSpan,
+    punctuation_log_odds,
+    token_budget,
+)
 
 _MAX_REJECTED_ENDS = 2  # in one chunk
 _LAST_WORD_S = 0.7  # allowed for the last word itself
@@ -35,23 +48,23 @@ _MIN_AUDIO_FRAMES = 8  # shorter audio is aligned as if it had this many
 
 
 @dataclass
-class Decoding:
+class DecodingResult:
     """This is the result of decoding one chunk."""
 
     prompt: list[int]
     tokens: list[int]  # without the prompt and the end of text
-    chances: Chances  # the top tokens at each position, and at the end of the text
+    chances: TopTokens  # the top tokens at each position, and at the end of the text
     past: list[Array]  # the decoder's self-attention cache
-    spellings: list[Spelling]  # each word's span of tokens
-    words: list[HeardWord]
+    spellings: list[WordTokenSpan]  # each word's span of tokens
+    words: list[RecognisedWord]
     states: Array  # the hidden state that predicted each token, and the end of the text
 
 
-class Request(NamedTuple):
+class DecodingRequest(NamedTuple):
     """This asks for one chunk to be decoded."""
 
     samples: Samples
-    cross_attention_cache: Sound  # of those samples
+    cross_attention_cache: CrossAttentionCache  # of those samples
     language: str
     prompt: list[int]
     draft: Sequence[int] = ()  # tokens that are expected, for speculative decoding
@@ -64,7 +77,7 @@ class _ForwardRequest(NamedTuple):
     first_scored_row: int  # the predictions after earlier tokens, a prompt's, are not needed
 
 
-_ForwardResult = tuple[Pass, Chances]
+_ForwardResult = tuple[DecoderOutput, TopTokens]
 
 
 def _count_repeating_tokens(tokens: list[int]) -> int:
@@ -80,8 +93,8 @@ def _count_repeating_tokens(tokens: list[int]) -> int:
 
 
 def _has_speech_after_word(samples: Samples, word_start: float) -> bool:
-    remaining = samples[int((word_start + _LAST_WORD_S) * RATE) :]
-    return len(remaining) >= _MIN_REMAINING_S * RATE and has_speech(remaining)
+    remaining = samples[int((word_start + _LAST_WORD_S) * SAMPLE_RATE) :]
+    return len(remaining) >= _MIN_REMAINING_S * SAMPLE_RATE and has_speech(remaining)
 
 
 class _GreedySearch:
@@ -90,24 +103,26 @@ class _GreedySearch:
     The lists other than `tokens` have an entry for each step, including the step that ends it.
     """
 
-    def __init__(self, request: Request, end_of_text: int, suppressed_first: list[int]) -> None:
+    def __init__(
+        self, request: DecodingRequest, end_of_text: int, suppressed_first: list[int]
+    ) -> None:
         self.tokens: list[int] = []
-        self.top_tokens: list[Chances] = []
+        self.top_tokens: list[TopTokens] = []
         self.states: list[Array] = []
         self.is_finished = False
         self._attention: list[Array] = []  # each is (alignment heads, encoder frames)
         self._samples = request.samples
         self._frame_sizes = request.cross_attention_cache.sizes
-        self._audio_frames = max(len(request.samples) // FRAME, _MIN_AUDIO_FRAMES)
+        self._audio_frames = max(len(request.samples) // SAMPLES_PER_FRAME, _MIN_AUDIO_FRAMES)
         self._end_of_text = end_of_text
         self._suppressed_first = suppressed_first
         self._rejected_ends = 0
         self._max_tokens = min(
-            token_budget(request.language, len(request.samples) / RATE),
+            token_budget(request.language, len(request.samples) / SAMPLE_RATE),
             MAX_TOKENS - len(request.prompt) - 1,
         )
 
-    def advance(self, top_tokens: Chances, attention: Array, state: Array) -> None:
+    def advance(self, top_tokens: TopTokens, attention: Array, state: Array) -> None:
         """Take the decoder's output for one position, and either append a token or finish."""
         self.top_tokens.append(top_tokens)
         self._attention.append(attention)
@@ -120,11 +135,11 @@ class _GreedySearch:
 
     def align(self) -> list[float]:
         """Return the start time of each step's token, in seconds."""
-        return token_times(np.stack(self._attention), self._frame_sizes, self._audio_frames)
+        return align_tokens(np.stack(self._attention), self._frame_sizes, self._audio_frames)
 
     def _locate(self, attention: list[Array]) -> float:
         """Return the time in seconds that a few steps attended to."""
-        return time_attended(np.stack(attention), self._frame_sizes, self._audio_frames)
+        return find_attended_time(np.stack(attention), self._frame_sizes, self._audio_frames)
 
     def _choose_token(self, ranked_tokens: list[int]) -> int | None:
         """Return the likeliest token that is allowed, or None to end the text."""
@@ -162,7 +177,7 @@ class _GreedySearch:
         return end_time - start_time < length * _MIN_S_PER_TOKEN
 
 
-class Network:
+class WhisperModel:
     """This is a loaded Whisper model. Several threads may decode with it at once.
 
     Attributes:
@@ -185,22 +200,22 @@ class Network:
         `parts` are the files of a model.bin that is split; without them, the folder's weights are
         used. `kept` has the encoder's default keep ratios, and is empty for no token merging.
         """
-        weights = weights_in(folder, parts)
-        config = working_config(folder, weights)
-        self.script = Script(folder)
+        weights = open_whisper_weights(folder, parts)
+        config = read_config_with_defaults(folder, weights)
+        self.script = WhisperTokenizer(folder)
         self.encoder = Encoder(weights, threads, kept, exact)
         self.decoder = Decoder(weights, config["alignment_heads"], threads, exact)
         self._suppressed_first_tokens = config["suppress_ids_begin"]
         text_embeddings = self.decoder.embeddings[: self.script.end_of_text + 1]
         self.output = OutputLayer(weights, text_embeddings, config["suppress_ids"], threads, exact)
 
-    def language_chances(self, sound: Sound) -> dict[str, float]:
+    def language_chances(self, sound: CrossAttentionCache) -> dict[str, float]:
         """Return each language's probability, given a chunk's cross-attention cache."""
         all_frames = np.ones((1, len(sound.sizes)), bool)
         return self._identify_languages(sound, all_frames)[0]
 
-    def languages_between(
-        self, cache: Sound, spans: Sequence[tuple[int, int]]
+    def identify_span_languages(
+        self, cache: CrossAttentionCache, spans: Sequence[tuple[int, int]]
     ) -> list[dict[str, float]]:
         """Return the languages' probabilities for each span of 20 ms frames, in one forward pass.
 
@@ -212,7 +227,9 @@ class Network:
         overlaps_span = (frame_ends > span_starts) & (frame_starts < span_ends)
         return self._identify_languages(cache, overlaps_span)
 
-    def _identify_languages(self, cache: Sound, frame_masks: Array) -> list[dict[str, float]]:
+    def _identify_languages(
+        self, cache: CrossAttentionCache, frame_masks: Array
+    ) -> list[dict[str, float]]:
         """Return the languages' probabilities for each row of (masks, encoder frames)."""
         start_token = self.script.special("startoftranscript")
         language_tokens = self.script.languages
@@ -225,16 +242,16 @@ class Network:
     def decode(
         self,
         samples: Samples,
-        sound: Sound,
+        sound: CrossAttentionCache,
         language: str,
         prompt: list[int],
         draft: Sequence[int] = (),
-    ) -> Decoding:
+    ) -> DecodingResult:
         """Decode one chunk greedily, given its samples and its cross-attention cache, `sound`.
 
         A `draft` of the expected tokens makes that quicker, and has no other effect.
         """
-        request = Request(
+        request = DecodingRequest(
             samples=samples,
             cross_attention_cache=sound,
             language=language,
@@ -243,17 +260,17 @@ class Network:
         )
         return self.decode_batch([request])[0]
 
-    def decode_batch(self, requests: Sequence[Request]) -> list[Decoding]:
+    def decode_batch(self, requests: Sequence[DecodingRequest]) -> list[DecodingResult]:
         """Decode several chunks in shared forward passes. Each gets exactly what it would alone."""
         loops = [self._run_decoding_loop(request) for request in requests]
         pending = {index: next(loop) for index, loop in enumerate(loops)}
-        results: dict[int, Decoding] = {}
+        results: dict[int, DecodingResult] = {}
         while pending:
             # Prompts go first and alone, so that all chunks then have one token at a time.
             with_many_tokens = [
                 index for index, forward in pending.items() if len(forward.decoder_input.tokens) > 1
             ]
-            batch_indices = with_many_tokens[:1] or list(pending)[:STREAMS]
+            batch_indices = with_many_tokens[:1] or list(pending)[:DECODER_BATCH_SIZE]
             forward_results = self._run_forward([pending[index] for index in batch_indices])
             for index, forward_result in zip(batch_indices, forward_results, strict=True):
                 try:
@@ -274,8 +291,8 @@ class Network:
         return [(output, self.output(output.states)) for output in outputs]
 
     def _run_decoding_loop(
-        self, request: Request
-    ) -> Generator[_ForwardRequest, _ForwardResult, Decoding]:
+        self, request: DecodingRequest
+    ) -> Generator[_ForwardRequest, _ForwardResult, DecodingResult]:
         """Decode one chunk, as a coroutine: it yields each forward pass, and is sent the result.
 
         Tokens that the draft proposes are fed along, and count for as long as the search agrees.
@@ -291,21 +308,23 @@ class Network:
             output, top_tokens = yield _ForwardRequest(decoder_input, first_row)
             for offset, proposed_token in enumerate([*proposed, None]):
                 search.advance(
-                    top_tokens=Chances(*(array[offset] for array in top_tokens)),
+                    top_tokens=TopTokens(*(array[offset] for array in top_tokens)),
                     attention=output.attention[first_row + offset],
                     state=output.states[first_row + offset],
                 )
                 if search.is_finished or search.tokens[-1] != proposed_token:
                     break
             verified_length = len(request.prompt) + len(search.states) - 1
-            past = shortened(output.past, verified_length)
+            past = truncate_cache(output.past, verified_length)
             new_tokens = search.tokens[-1:]
         return self._make_result(request, search, past)
 
-    def _make_result(self, request: Request, search: _GreedySearch, past: list[Array]) -> Decoding:
+    def _make_result(
+        self, request: DecodingRequest, search: _GreedySearch, past: list[Array]
+    ) -> DecodingResult:
         """Group a finished search's tokens into words, with their times and confidences."""
         tokens = search.tokens
-        top_tokens = Chances(*(np.stack(rows) for rows in zip(*search.top_tokens, strict=True)))
+        top_tokens = TopTokens(*(np.stack(rows) for rows in zip(*search.top_tokens, strict=True)))
         states = np.stack(search.states)
         word_spans = list(self.script.spellings(tokens, request.language))
         times = search.align()
@@ -316,7 +335,7 @@ class Network:
             self.script.word(tokens, span, times, probabilities, punctuation_odds)
             for span in word_spans
         ]
-        return Decoding(
+        return DecodingResult(
             prompt=request.prompt,
             tokens=tokens,
             chances=top_tokens,
@@ -347,6 +366,6 @@ class Network:
         end_probabilities = total_probabilities(self.script.ends).tolist()
         comma_probabilities = total_probabilities(self.script.commas).tolist()
         return [
-            mark_odds(end, comma)
+            punctuation_log_odds(end, comma)
             for end, comma in zip(end_probabilities, comma_probabilities, strict=True)
         ]

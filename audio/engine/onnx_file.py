@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 # An encoded message is kept in pieces, so that the weights in it are copied only once.
-Message = list[bytes | memoryview]
+EncodedMessage = list[bytes | memoryview]
 # These are the numbers of TensorProto.DataType, by numpy's names for the types.
-TYPES = {
+ELEMENT_TYPES = {
     "float32": 1,
     "uint8": 2,
     "int8": 3,
@@ -51,9 +51,9 @@ def _encode_tag(field_number: int, wire_type: int) -> bytes:
     return _encode_varint(field_number << 3 | wire_type)
 
 
-def _encode_message(*fields: tuple[int, int | float | str | Message]) -> Message:
+def _encode_message(*fields: tuple[int, int | float | str | EncodedMessage]) -> EncodedMessage:
     """Encode a message from its fields, each of which is a field number and a value."""
-    pieces: Message = []
+    pieces: EncodedMessage = []
     for field_number, value in fields:
         if isinstance(value, int):
             pieces.append(_encode_tag(field_number, _WIRE_VARINT) + _encode_varint(value))
@@ -67,28 +67,28 @@ def _encode_message(*fields: tuple[int, int | float | str | Message]) -> Message
     return pieces
 
 
-def tensor(name: str, array: NDArray[Any]) -> Message:
+def encode_tensor(name: str, array: NDArray[Any]) -> EncodedMessage:
     """Encode a TensorProto, which holds a constant."""
-    if array.dtype.name not in TYPES:
+    if array.dtype.name not in ELEMENT_TYPES:
         from onnx import numpy_helper
 
         return [numpy_helper.from_array(array, name).SerializeToString()]
     return _encode_message(
         *((1, size) for size in array.shape),  # dims
-        (2, TYPES[array.dtype.name]),  # data_type
+        (2, ELEMENT_TYPES[array.dtype.name]),  # data_type
         (8, name),  # name
         (9, [array.ravel().view(np.uint8).data]),  # raw_data
     )
 
 
-def tensor_input(name: str, element_type: int) -> Message:
+def encode_input(name: str, element_type: int) -> EncodedMessage:
     """Encode a ValueInfoProto, which declares an input of any shape."""
     tensor_type = _encode_message((1, element_type))  # elem_type
     value_type = _encode_message((1, tensor_type))  # tensor_type
     return _encode_message((1, name), (2, value_type))  # name, type
 
 
-def _encode_attribute(name: str, value: Any) -> Message:
+def _encode_attribute(name: str, value: Any) -> EncodedMessage:
     """Encode an AttributeProto. Its field 1 is the name, and its field 20 the type."""
     if isinstance(value, list) and all(isinstance(number, int) for number in value):
         numbers = [(8, number) for number in value]  # ints
@@ -102,13 +102,13 @@ def _encode_attribute(name: str, value: Any) -> Message:
     return [helper.make_attribute(name, value).SerializeToString()]
 
 
-def node(
+def encode_node(
     operator_type: str,
     domain: str,
     inputs: Iterable[str],
     outputs: Iterable[str],
     attributes: Mapping[str, Any],
-) -> Message:
+) -> EncodedMessage:
     """Encode a NodeProto. Attributes whose value is None are left out."""
     encoded_attributes = [
         _encode_attribute(name, value) for name, value in attributes.items() if value is not None
@@ -122,7 +122,7 @@ def node(
     )
 
 
-def empty_model(opset_versions: Mapping[str, int]) -> bytes:
+def encode_empty_model(opset_versions: Mapping[str, int]) -> bytes:
     """Serialise a ModelProto with no graph yet, given the opset version of each domain."""
     opsets = [
         _encode_message((1, domain), (2, version))  # domain, version
@@ -135,11 +135,11 @@ def empty_model(opset_versions: Mapping[str, int]) -> bytes:
     return b"".join(model)
 
 
-def extended(
+def append_graph(
     model: bytes,
-    nodes: Sequence[Message],
-    initialisers: Sequence[Message],
-    inputs: Sequence[Message],
+    nodes: Sequence[EncodedMessage],
+    initialisers: Sequence[EncodedMessage],
+    inputs: Sequence[EncodedMessage],
     outputs: Sequence[str],
 ) -> bytes:
     """Return a serialised model with a GraphProto appended.

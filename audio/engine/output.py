@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from audio.engine.graph import Array, Graph
+from audio.engine.graph import Array, GraphBuilder
 from audio.model_file import Weights
 
 _SHORTLIST_LENGTH = 10  # tokens that are scored exactly
@@ -19,7 +19,7 @@ _SUPPRESSED_LOGIT_BIAS = -1e4
 _MIN_REMAINING_MASS = 1e-7  # the probability of all that is not on the shortlist
 
 
-class Chances(NamedTuple):
+class TopTokens(NamedTuple):
     """These are the top tokens that each of several hidden states predicts."""
 
     tokens: Array  # (states, shortlist), the likeliest first
@@ -41,10 +41,10 @@ class OutputLayer:
         bias = np.zeros(len(embeddings), np.float32)
         bias[[token for token in never if token < len(bias)]] = _SUPPRESSED_LOGIT_BIAS
         self._session_for_few_states = _build_shortlist_session(
-            Graph(model, threads, exact), embeddings, bias, bits=4
+            GraphBuilder(model, threads, exact), embeddings, bias, bits=4
         )
         self._session_for_many_states = _build_shortlist_session(
-            Graph(model, threads, exact), embeddings, bias
+            GraphBuilder(model, threads, exact), embeddings, bias
         )
 
     def logits(self, states: Array, tokens: Array | Sequence[int]) -> Array:
@@ -55,7 +55,7 @@ class OutputLayer:
         embeddings = self._embeddings[tokens].astype(np.float32)
         return np.asarray((embeddings @ states[..., None])[..., 0])
 
-    def __call__(self, states: Array) -> Chances:
+    def __call__(self, states: Array) -> TopTokens:
         """Return the top tokens for hidden states of the shape (states, width)."""
         rough_probabilities, tokens, rough_top_logits = self._find_shortlists(states)
         logits = self.logits(states, tokens)
@@ -66,7 +66,7 @@ class OutputLayer:
 
         rows = np.arange(len(states))[:, None]
         best_first = np.argsort(-logits, axis=1)
-        return Chances(
+        return TopTokens(
             tokens=tokens[rows, best_first],
             log_chances=logits[rows, best_first] - log_normalisers[:, None],
             log_total=log_normalisers,
@@ -85,7 +85,9 @@ class OutputLayer:
         return [np.concatenate(output) for output in zip(*outputs_by_run, strict=True)]
 
 
-def _build_shortlist_session(graph: Graph, embeddings: Array, bias: Array, bits: int = 0) -> Any:
+def _build_shortlist_session(
+    graph: GraphBuilder, embeddings: Array, bias: Array, bits: int = 0
+) -> Any:
     """Build the graph from states to their shortlist's probabilities, its tokens and the top logit.
 
     Without `bits`, the weights have the graph's default of seven.

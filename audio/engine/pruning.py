@@ -19,7 +19,7 @@ FILE = resources.FOLDER / "pruning_masks.npz"
 _MAX_LAYERS_WITHOUT_SINKS = 12  # Whisper small has this many
 
 
-class Masks(NamedTuple):
+class PruningMasks(NamedTuple):
     """These masks prune one encoder layer, by default not at all. The fields are stored keys."""
 
     near_heads: Array = np.zeros(0, np.int16)  # the indices of the heads with local attention
@@ -40,20 +40,25 @@ def _mask_key(model_fingerprint: str, layer: int, field: str) -> str:
     return f"{model_fingerprint}.{layer}.{field}"
 
 
-def masks_for(model: Weights) -> list[Masks]:
+def load_pruning_masks(model: Weights) -> list[PruningMasks]:
     """Load the masks of each encoder layer. They are empty for a model that was not analysed."""
     model_fingerprint = fingerprint(model)
     layers = range(model.layers("encoder"))
     with np.load(FILE) as stored:
         if not any(key.startswith(model_fingerprint) for key in stored):
-            return [Masks() for _ in layers]
+            return [PruningMasks() for _ in layers]
         return [
-            Masks(*(stored[_mask_key(model_fingerprint, layer, field)] for field in Masks._fields))
+            PruningMasks(
+                *(
+                    stored[_mask_key(model_fingerprint, layer, field)]
+                    for field in PruningMasks._fields
+                )
+            )
             for layer in layers
         ]
 
 
-def sinks_of(model: Weights) -> Array | None:
+def load_attention_sinks(model: Weights) -> Array | None:
     """Load the indices of the frames that the model uses as attention sinks, whatever the audio.
 
     Return None if they are not known. Without its sinks, large-v3-turbo takes French for English.
@@ -71,7 +76,7 @@ def sinks_key(model: Weights) -> str:
     return f"sinks.{fingerprint(model)}"
 
 
-def as_arrays(masks_by_fingerprint: Mapping[str, Sequence[Masks]]) -> dict[str, Array]:
+def flatten_masks(masks_by_fingerprint: Mapping[str, Sequence[PruningMasks]]) -> dict[str, Array]:
     """Flatten several models' masks into named arrays, as the file stores them."""
     return {
         _mask_key(model_fingerprint, layer, field): array

@@ -13,8 +13,8 @@ import numpy as np
 
 from audio.engine.encoder import HEAD_WIDTH
 from audio.engine.graph import Array
-from audio.engine.near_attention import blocks_of
-from audio.engine.pruning import Masks
+from audio.engine.near_attention import make_attention_blocks
+from audio.engine.pruning import PruningMasks
 from audio.model_file import Weights
 
 _MAX_HEAD_ERROR = 0.012  # for one head that is made local
@@ -45,7 +45,7 @@ def _weighted_softmax(scores: Array, key_weights: Array) -> Array:
 def _local_key_weights(frames: Array, sizes: Array) -> Array:
     """Return the weight that local attention gives each key, as (queries, keys)."""
     weights = np.zeros((len(frames), len(frames)), np.float32)
-    for queries, keys, key_bias in zip(*blocks_of(frames, sizes), strict=True):
+    for queries, keys, key_bias in zip(*make_attention_blocks(frames, sizes), strict=True):
         weights[queries] = np.bincount(keys, np.exp(key_bias), len(frames))
     return weights
 
@@ -91,7 +91,7 @@ def _run_attention(
     return frames + model[f"{block_name}/linear_1/bias"], np.array(head_errors)
 
 
-def observe(model: Weights, frames: Array, sizes: Array) -> list[LayerStatistics]:
+def collect_layer_statistics(model: Weights, frames: Array, sizes: Array) -> list[LayerStatistics]:
     """Run the encoder's layers on one chunk, and return each layer's statistics.
 
     `frames` is the first layer's input, as (frames, width). `sizes` tells how many frames of 20 ms
@@ -118,7 +118,7 @@ def observe(model: Weights, frames: Array, sizes: Array) -> list[LayerStatistics
     return statistics
 
 
-def _choose_layer_masks(chunks: Sequence[LayerStatistics]) -> Masks:
+def _choose_layer_masks(chunks: Sequence[LayerStatistics]) -> PruningMasks:
     """Choose one layer's masks, from its statistics on each chunk."""
     head_errors = np.stack([chunk.head_errors for chunk in chunks])
     local_heads = np.flatnonzero(np.square(head_errors).mean(axis=0) < _MAX_HEAD_ERROR**2)
@@ -135,19 +135,19 @@ def _choose_layer_masks(chunks: Sequence[LayerStatistics]) -> Masks:
         pruned_count = 0
     pruned_count -= pruned_count % _PRUNED_NEURON_MULTIPLE
     pruned_neurons = np.sort(least_error_first[:pruned_count]).astype(np.int16)
-    return Masks(
+    return PruningMasks(
         near_heads=local_heads.astype(np.int16),
         idle_neurons=pruned_neurons,
         idle_values=overall_means[pruned_neurons].astype(np.float16),
     )
 
 
-def masks_from(chunks: Iterable[Sequence[LayerStatistics]]) -> list[Masks]:
+def choose_pruning_masks(chunks: Iterable[Sequence[LayerStatistics]]) -> list[PruningMasks]:
     """Choose every layer's masks, given all layers' statistics for each chunk."""
     statistics_by_layer = list(zip(*chunks, strict=True))
     layer_count = len(statistics_by_layer)
     pruned_layers = layer_count if layer_count <= _MAX_FULLY_PRUNED_LAYERS else layer_count // 4
     return [
-        _choose_layer_masks(statistics) if layer < pruned_layers else Masks()
+        _choose_layer_masks(statistics) if layer < pruned_layers else PruningMasks()
         for layer, statistics in enumerate(statistics_by_layer)
     ]

@@ -10,10 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from audio.engine.graph import Array, in_seven_bits
-from audio.model_file import Weights, write_model
-from audio.whisper_folder import weights_in, whisper_vocabulary, working_config
-from resources.model_folders import record_in
+from audio.engine.graph import Array, quantise_to_int7
+from audio.model_file import Weights, write_ctranslate2_weights
+from audio.whisper_folder import (
+    open_whisper_weights,
+    read_config_with_defaults,
+    read_whisper_vocabulary,
+)
+from resources.model_folders import read_manifest
 
 
 def _compress_weights(
@@ -26,7 +30,7 @@ def _compress_weights(
     for name in weights.names:
         heartbeat()
         if "/linear_" in name and name.endswith("/weight"):
-            integers, row_scales = in_seven_bits(weights.matrix(name))
+            integers, row_scales = quantise_to_int7(weights.matrix(name))
             yield name, integers
             yield f"{name}_scale", 1 / row_scales  # CTranslate2 stores the reciprocals
         else:  # Whisper was trained in float16, so its large arrays lose nothing
@@ -36,16 +40,18 @@ def _compress_weights(
 
 def copy_converted(source: Path, target: Path, heartbeat: Callable[[], object]) -> None:
     """Copy a model that is converted already: the files that its manifest lists."""
-    for name in record_in(source)["sizes"]:
+    for name in read_manifest(source)["sizes"]:
         heartbeat()
         shutil.copyfile(source / name, target / Path(name).name)
 
 
 def convert_whisper(source: Path, target: Path, heartbeat: Callable[[], object]) -> None:
     """Convert the Whisper checkpoint in the folder `source`."""
-    weights = weights_in(source)
-    (target / "config.json").write_text(json.dumps(working_config(source, weights)), "utf-8")
-    (target / "vocabulary.json").write_text(json.dumps(whisper_vocabulary(source)), "utf-8")
+    weights = open_whisper_weights(source)
+    (target / "config.json").write_text(
+        json.dumps(read_config_with_defaults(source, weights)), "utf-8"
+    )
+    (target / "vocabulary.json").write_text(json.dumps(read_whisper_vocabulary(source)), "utf-8")
     shutil.copyfile(source / "tokenizer.json", target / "tokenizer.json")
     with (target / "model.bin").open("wb") as file:
-        write_model(file, _compress_weights(weights, heartbeat))
+        write_ctranslate2_weights(file, _compress_weights(weights, heartbeat))

@@ -31,20 +31,20 @@ class PinnedFile(NamedTuple):
     algorithm: str = "sha256"  # or "git", for git's SHA-1 of a blob
 
 
-HUB = ModelHub("https://huggingface.co", "HF_ENDPOINT", "main")
+HUGGING_FACE = ModelHub("https://huggingface.co", "HF_ENDPOINT", "main")
 _MODELSCOPE = ModelHub("https://modelscope.cn", "MODELSCOPE_ENDPOINT", "master")
 
 
 @dataclass(frozen=True)
-class Published:
+class ModelSpec:
     """A model spec tells which files make a model, where they come from, and where it is kept."""
 
     name: str  # as the user knows it
     repository: str
     revision: str
     files: tuple[PinnedFile, ...]  # the weights come last
-    stored_size: int  # roughly, in bytes, once it is converted and installed
-    site: ModelHub = HUB
+    installed_size: int  # roughly, in bytes, once it is converted and installed
+    hub: ModelHub = HUGGING_FACE
     custom_folder_name: str = ""  # if empty, the folder is named after the repository
 
     @property
@@ -55,13 +55,13 @@ class Published:
     @property
     def folder(self) -> Path:
         """The model is installed in this folder, or will be."""
-        installed_folder = model_folders.converted(self.folder_name)
-        return installed_folder or model_folders.writable_home() / self.folder_name
+        installed_folder = model_folders.find_installed_folder(self.folder_name)
+        return installed_folder or model_folders.writable_models_folder() / self.folder_name
 
     @property
-    def is_here(self) -> bool:
+    def is_installed(self) -> bool:
         """This tells whether the model is installed, and is intact."""
-        return model_folders.converted(self.folder_name) is not None
+        return model_folders.find_installed_folder(self.folder_name) is not None
 
     @property
     def size(self) -> int:
@@ -71,16 +71,16 @@ class Published:
     @property
     def host(self) -> str:
         """The download comes from this host, which may be a mirror."""
-        return urlsplit(self.site.endpoint).netloc
+        return urlsplit(self.hub.endpoint).netloc
 
     @property
     def page(self) -> str:
         """This is the URL of the model's page on the official hub."""
-        return f"{self.site.official_url}/{self.repository}"
+        return f"{self.hub.official_url}/{self.repository}"
 
     def url(self, file: PinnedFile, revision: str = "") -> str:
         """Return a file's download URL, at the pinned revision unless another is given."""
-        repository_url = f"{self.site.endpoint}/{self.repository}"
+        repository_url = f"{self.hub.endpoint}/{self.repository}"
         return f"{repository_url}/resolve/{revision or self.revision}/{file.name}"
 
 
@@ -96,9 +96,9 @@ def _make_whisper_spec(
     config: tuple[int, str],
     generation_config: tuple[int, str],
     weights: tuple[int, str],
-) -> Published:
+) -> ModelSpec:
     """Describe a Whisper that has the shared tokenizer. Each file is a size and a SHA-256."""
-    return Published(
+    return ModelSpec(
         name=name,
         repository=f"openai/whisper-{name}",
         revision=revision,
@@ -108,11 +108,11 @@ def _make_whisper_spec(
             _SHARED_TOKENIZER,
             PinnedFile("model.safetensors", *weights),
         ),
-        stored_size=stored_size,
+        installed_size=stored_size,
     )
 
 
-TINY = _make_whisper_spec(
+WHISPER_TINY = _make_whisper_spec(
     name="tiny",
     revision="169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
     stored_size=63_000_000,
@@ -120,7 +120,7 @@ TINY = _make_whisper_spec(
     generation_config=(3747, "a5d5325911f16e74001a72fa13d6e208eee51548f994646de1f4b4cc8b35b512"),
     weights=(151_061_672, "7ebd0e69e78190ffe1438491fa05cc1f5c1aa3a4c4db3bc1723adbb551ea2395"),
 )
-BASE = _make_whisper_spec(
+WHISPER_BASE = _make_whisper_spec(
     name="base",
     revision="e37978b90ca9030d5170a5c07aadb050351a65bb",
     stored_size=106_000_000,
@@ -128,7 +128,7 @@ BASE = _make_whisper_spec(
     generation_config=(3807, "444b3f636d2fff89dd9ecf549e2a085b61f7ff0fa0246d4628bac6a3b8cc9ba4"),
     weights=(290_403_936, "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b"),
 )
-SMALL = _make_whisper_spec(
+WHISPER_SMALL = _make_whisper_spec(
     name="small",
     revision="973afd24965f72e36ca33b3055d56a652f456b4d",
     stored_size=290_000_000,
@@ -136,7 +136,7 @@ SMALL = _make_whisper_spec(
     generation_config=(3868, "71565b8ef50d0bf7a1193ed4bbed195b94e70c18894d81bba2f1233dcec3ab53"),
     weights=(966_995_080, "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b"),
 )
-TURBO = Published(
+WHISPER_TURBO = ModelSpec(
     name="large-v3-turbo",
     repository="openai/whisper-large-v3-turbo",
     revision="41f01f3fe87f28c78e2fbf8b568835947dd65ed9",
@@ -152,10 +152,10 @@ TURBO = Published(
             "542566a422ae4f3fd23f1ba11add198fca01bbf82e66e6a2857b3f608b1eb9d1",
         ),
     ),
-    stored_size=890_000_000,
+    installed_size=890_000_000,
 )
 # This is CAM++, which computes the speaker embeddings for diarisation.
-VOICES = Published(
+SPEAKER_MODEL = ModelSpec(
     name="speakers",
     repository="models/iic/speech_campplus_sv_zh_en_16k-common_advanced",
     revision="v1.0.0",
@@ -166,37 +166,39 @@ VOICES = Published(
             "92f29b94e6948786a26778c9e302525d185bb08c8b9f5252ed98776902840199",
         ),
     ),
-    stored_size=28_000_000,
-    site=_MODELSCOPE,
-    custom_folder_name=model_folders.VOICES_FOLDER,
+    installed_size=28_000_000,
+    hub=_MODELSCOPE,
+    custom_folder_name=model_folders.SPEAKER_MODEL_FOLDER,
 )
-WHISPERS = {spec.name: spec for spec in (BASE, SMALL, TURBO, TINY)}
-ALL = WHISPERS | {VOICES.name: VOICES}
+WHISPER_SPECS = {
+    spec.name: spec for spec in (WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO, WHISPER_TINY)
+}
+ALL_SPECS = WHISPER_SPECS | {SPEAKER_MODEL.name: SPEAKER_MODEL}
 
 
-def megabytes(byte_count: int) -> str:
+def format_megabytes(byte_count: int) -> str:
     """Format a size for the user, such as "1,618 MB"."""
     return f"{byte_count / 1e6:,.0f} MB"
 
 
-def announcement(specs: list[Published]) -> str:
+def download_notice(specs: list[ModelSpec]) -> str:
     """Word the notice that must come before these models are downloaded, all from one hub."""
     names = " and ".join(
-        "the speaker model" if spec is VOICES else spec.repository for spec in specs
+        "the speaker model" if spec is SPEAKER_MODEL else spec.repository for spec in specs
     )
-    download_size = megabytes(sum(spec.size for spec in specs))
-    installed_size = megabytes(sum(spec.stored_size for spec in specs))
+    download_size = format_megabytes(sum(spec.size for spec in specs))
+    installed_size = format_megabytes(sum(spec.installed_size for spec in specs))
     return (
         f"fetching {names} from {specs[0].host}, once: a download of {download_size}, "
-        f"of which {installed_size} stay in {model_folders.writable_home()}"
+        f"of which {installed_size} stay in {model_folders.writable_models_folder()}"
     )
 
 
-def way_round(specs: list[Published]) -> str:
+def manual_download_advice(specs: list[ModelSpec]) -> str:
     """Tell the user how to get these models by hand, for when a download has failed."""
     file_names = ", ".join(file.name for file in specs[0].files)
     pages = " and ".join(spec.page for spec in specs)
-    what_to_drop = "it" if specs[0] is VOICES else "their folder"
+    what_to_drop = "it" if specs[0] is SPEAKER_MODEL else "their folder"
     return (
         f"Try again later, or fetch {file_names} from {pages} on another computer, and drop "
         f"{what_to_drop} on the window (or run: pausemark models add PATH)"

@@ -10,8 +10,14 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, Timeout
 
 from audio.errors import AudioError
-from audio.fetching.published import Published
-from audio.fetching.transfer import Progress, RemoteFile, bring, check_room, checksum_matches
+from audio.fetching.published import ModelSpec
+from audio.fetching.transfer import (
+    ByteProgress,
+    RemoteFile,
+    check_disk_space,
+    checksum_matches,
+    download_files,
+)
 from resources import model_folders
 
 # A converter reads the publisher's files at the first path, and fills the empty folder at the
@@ -78,7 +84,7 @@ def lock_download_folder(
         raise AudioError(f"{models_folder}: the model cannot be stored there ({cause})") from error
 
 
-def store(
+def convert_and_install(
     source: Path,
     target: Path,
     name: str,
@@ -91,7 +97,7 @@ def store(
     The caller must hold the lock on the target's name. The model's `name` and `origin` go into its
     manifest. Whatever a killed process left of an earlier attempt is removed.
     """
-    installed_version = model_folders.record_in(target).get("version")
+    installed_version = model_folders.read_manifest(target).get("version")
     if isinstance(installed_version, int) and installed_version > model_folders.MANIFEST_VERSION:
         raise AudioError(f"{target}: stored by a newer Pausemark, so it was left as it is")
     staging = target.with_name(f".converting-{target.name}")
@@ -113,7 +119,7 @@ def _flush_to_disk(folder: Path) -> None:
             os.fsync(file.fileno())
 
 
-def _remote_files(spec: Published) -> tuple[RemoteFile, ...]:
+def _remote_files(spec: ModelSpec) -> tuple[RemoteFile, ...]:
     return tuple(
         RemoteFile(
             name=file.name,
@@ -121,23 +127,23 @@ def _remote_files(spec: Published) -> tuple[RemoteFile, ...]:
             size=file.size,
             algorithm=file.algorithm,
             digest=file.digest,
-            fallback_url=spec.url(file, spec.site.main_branch),
+            fallback_url=spec.url(file, spec.hub.main_branch),
         )
         for file in spec.files
     )
 
 
-def is_copy_of(spec: Published, path: Path, file_name: str) -> bool:
+def matches_pinned_file(spec: ModelSpec, path: Path, file_name: str) -> bool:
     """Tell whether the file at `path` is the spec's file of that name, byte for byte."""
     return any(
         file.name == file_name and checksum_matches(file, path) for file in _remote_files(spec)
     )
 
 
-def obtain(
-    spec: Published,
+def install_from_spec(
+    spec: ModelSpec,
     convert: Converter,
-    progress: Progress,
+    progress: ByteProgress,
     advice: str = "",
     source: Path | None = None,
 ) -> None:
@@ -153,15 +159,15 @@ def obtain(
     def report_converting() -> None:
         progress(spec.size, spec.size)
 
-    models_folder = model_folders.writable_home()
+    models_folder = model_folders.writable_models_folder()
     with lock_download_folder(models_folder, spec.folder_name, report_waiting) as download_folder:
-        if not spec.is_here:
+        if not spec.is_installed:
             bytes_to_come = 0 if source else spec.size - _count_downloaded_bytes(download_folder)
-            bytes_needed = bytes_to_come + spec.stored_size
-            check_room(models_folder, bytes_needed, f"{models_folder}: {spec.name}")
+            bytes_needed = bytes_to_come + spec.installed_size
+            check_disk_space(models_folder, bytes_needed, f"{models_folder}: {spec.name}")
             if not source:
-                bring(_remote_files(spec), download_folder, spec.name, advice, progress)
-            store(
+                download_files(_remote_files(spec), download_folder, spec.name, advice, progress)
+            convert_and_install(
                 source=source or download_folder,
                 target=models_folder / spec.folder_name,
                 name=spec.name,

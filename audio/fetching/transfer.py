@@ -22,10 +22,10 @@ from urllib.parse import urlsplit
 import truststore
 
 from audio.errors import AudioError
-from audio.retrying import PassingError, failure_of, patiently
+from audio.retrying import TransientError, call_with_retries, classify_network_error
 
 # This callback is told the bytes done and the bytes in all. It may raise to cancel.
-Progress = Callable[[int, int], None]
+ByteProgress = Callable[[int, int], None]
 BLOCK_BYTES = 1 << 18  # read and written at a time
 _CONTENT_RANGE_START = re.compile(r"bytes (\d{1,15})-")
 _TIMEOUT_S = 20  # of silence from the server
@@ -46,7 +46,7 @@ class RemoteFile:
     fallback_url: str = ""
 
 
-def check_room(folder: Path, size: int, subject: object) -> None:
+def check_disk_space(folder: Path, size: int, subject: object) -> None:
     """Raise AudioError if `size` bytes are too many for a model, or for the folder's disk."""
     if size > _MAX_MODEL_BYTES:
         raise AudioError(
@@ -120,7 +120,7 @@ def open_url(url: str, advice: str, first_byte: int = 0) -> Iterator[HTTPRespons
         message = f"{_describe_host(url, redirects.last_url)} {_describe_failure(error)}. {advice}"
         if isinstance(error, HTTPError) and error.code == HTTPStatus.NOT_FOUND:
             raise _NotFoundError(message) from error
-        raise failure_of(error, message) from error
+        raise classify_network_error(error, message) from error
 
 
 def checksum_matches(file: RemoteFile, path: Path) -> bool:
@@ -188,12 +188,12 @@ def _download_file(
                     offset += len(block)
                     report_bytes(bytes_on_disk)
         if bytes_on_disk < file.size:
-            raise PassingError(
+            raise TransientError(
                 f"{subject}: the download broke off; start it again to go on from there"
             )
 
     def download_with_retries(url: str) -> None:
-        patiently(
+        call_with_retries(
             lambda: download_remainder(url),
             achieved=count_bytes_on_disk,
             waiting=lambda: report_bytes(count_bytes_on_disk()),
@@ -210,8 +210,8 @@ def _download_file(
         raise AudioError(f"{subject}: the download is corrupt (wrong checksum) and was discarded")
 
 
-def bring(
-    files: tuple[RemoteFile, ...], folder: Path, subject: str, advice: str, progress: Progress
+def download_files(
+    files: tuple[RemoteFile, ...], folder: Path, subject: str, advice: str, progress: ByteProgress
 ) -> None:
     """Download files into a folder. What is there already is not downloaded again."""
     bytes_total = sum(file.size for file in files)

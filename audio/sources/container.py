@@ -12,9 +12,15 @@ import numpy as np
 
 from audio.channels import mix_down
 from audio.errors import AudioError
-from audio.signal import RATE, Samples
-from audio.sources.pieces import BLOCK, Downmix, first_piece, pieces_of, silence
-from audio.sources.stamps import on_the_clock
+from audio.signal import SAMPLE_RATE, Samples
+from audio.sources.pieces import (
+    BLOCK_SAMPLES,
+    Downmix,
+    convert_frames,
+    generate_silence,
+    join_first_pieces,
+)
+from audio.sources.stamps import align_to_timestamps
 from audio.voice import has_speech
 
 logger = logging.getLogger(__name__)
@@ -58,7 +64,7 @@ def _has_mp4_signature(path: Path) -> bool:
         return False
 
 
-def guesses_length(container: av.container.InputContainer) -> bool:
+def has_estimated_duration(container: av.container.InputContainer) -> bool:
     """Tell whether FFmpeg only estimates the file's duration, from its first bit rate."""
     format_name = container.format.name
     # An MP3 with a length header is known by its late start.
@@ -104,7 +110,7 @@ class _SegmentFrame(NamedTuple):
     frame: av.AudioFrame
 
 
-class ContainerSource:
+class FFmpegReader:
     """This reader decodes a file's audio tracks with FFmpeg, and reads on past damage.
 
     Attributes:
@@ -126,7 +132,7 @@ class ContainerSource:
         # The time stamp, in seconds, at which the file's clock reads zero.
         self._origin = (self._container.start_time or 0) / av.time_base
         self.duration = max(self._container.duration or 0, 0) / av.time_base
-        if self.tracks and guesses_length(self._container):
+        if self.tracks and has_estimated_duration(self._container):
             self.duration = _sum_packet_durations(path)
         elif self.tracks and not self.duration:
             self.duration = max(_find_last_timestamp(path) - self._origin, 0)
@@ -159,7 +165,7 @@ class ContainerSource:
 
     def _count_speech_probes(self, track: int) -> int:
         """Read excerpts spread evenly over a track, and count those that have speech."""
-        step_s = max(self.duration / _SPEECH_PROBES_PER_TRACK, BLOCK / RATE)
+        step_s = max(self.duration / _SPEECH_PROBES_PER_TRACK, BLOCK_SAMPLES / SAMPLE_RATE)
         probe_times = np.arange(0, max(self.duration, 1), step_s).tolist()
         return sum(has_speech(self.excerpt(track, time)) for time in probe_times)
 
@@ -167,7 +173,7 @@ class ContainerSource:
         """Seek to near `at` seconds, and return about ten seconds of audio, or none on failure."""
         try:
             self._container.seek(int((self._origin + at) * av.time_base))
-            return first_piece(self.pieces(track, fill_gaps=False))
+            return join_first_pieces(self.pieces(track, fill_gaps=False))
         except av.FFmpegError as error:
             logger.debug("An excerpt could not be read: %s", type(error).__name__)
             return np.zeros(0, np.float32)
@@ -195,7 +201,7 @@ class ContainerSource:
         frames = self._decode_frames(track)
         if fill_gaps:
             duration = self.duration or _MAX_UNKNOWN_DURATION_S
-            frames_with_gaps = on_the_clock(frames, self._origin, duration)
+            frames_with_gaps = align_to_timestamps(frames, self._origin, duration)
         else:
             frames_with_gaps = ((0.0, frame) for frame in frames)
         gap_count = 0
@@ -216,15 +222,15 @@ class ContainerSource:
         for _, segment in groupby(labelled_frames, key=lambda labelled: labelled.segment_key):
             first = next(segment)
             later_frames = (labelled.frame for labelled in segment)  # noqa: B031
-            yield from silence(round(first.gap_s * RATE))
-            yield from pieces_of(chain([first.frame], later_frames), downmix)
+            yield from generate_silence(round(first.gap_s * SAMPLE_RATE))
+            yield from convert_frames(chain([first.frame], later_frames), downmix)
 
     def is_cut_off(self, track: int, seconds: float) -> bool:
         """Tell whether the file is truncated, given how many `seconds` of the track it held."""
         format_name = self._container.format.name
         if format_name == "wav":
             return _is_truncated_wav(self._path)
-        if format_name in _BROADCAST_FORMATS or guesses_length(self._container):
+        if format_name in _BROADCAST_FORMATS or has_estimated_duration(self._container):
             return False
         stream = self._container.streams.audio[track - 1]
         if stream.duration and stream.time_base:

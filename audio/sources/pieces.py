@@ -9,12 +9,12 @@ import av
 import numpy as np
 
 from audio.channels import mix_down
-from audio.levelling import without_rumble
-from audio.signal import RATE, Samples
+from audio.levelling import remove_rumble
+from audio.signal import SAMPLE_RATE, Samples
 
-BLOCK = 10 * RATE  # samples in a block
+BLOCK_SAMPLES = 10 * SAMPLE_RATE  # samples in a block
 Downmix = Callable[[Samples], Samples]  # from the shape (samples, channels) to (samples,)
-_NEARLY_A_BLOCK = BLOCK * 0.9
+_NEARLY_A_BLOCK = BLOCK_SAMPLES * 0.9
 
 
 def _downmix_frames(frames: Iterable[av.AudioFrame], downmix: Downmix) -> Iterator[Samples]:
@@ -32,44 +32,46 @@ def _resample(frames: Iterable[av.AudioFrame]) -> Iterator[av.AudioFrame]:
     About a block is gathered first: resampling frame by frame costs several times the decoding.
     """
     fifo = av.AudioFifo()
-    resampler = av.AudioResampler("flt", rate=RATE)
+    resampler = av.AudioResampler("flt", rate=SAMPLE_RATE)
     for frame in frames:
         frame.pts = None
         fifo.write(frame)
-        if fifo.samples * RATE >= BLOCK * frame.sample_rate:
+        if fifo.samples * SAMPLE_RATE >= BLOCK_SAMPLES * frame.sample_rate:
             yield from resampler.resample(fifo.read())
     if fifo.samples:
         yield from resampler.resample(fifo.read())
     yield from resampler.resample(None)  # flushes the resampler
 
 
-def pieces_of(frames: Iterable[av.AudioFrame], downmix: Downmix = mix_down) -> Iterator[Samples]:
+def convert_frames(
+    frames: Iterable[av.AudioFrame], downmix: Downmix = mix_down
+) -> Iterator[Samples]:
     """Convert frames to high-pass filtered 16 kHz mono pieces.
 
     The frames must have no gaps, and all be of one sample rate, format and channel layout.
     """
-    return without_rumble(_downmix_frames(_resample(frames), downmix))
+    return remove_rumble(_downmix_frames(_resample(frames), downmix))
 
 
-def silence(count: int) -> Iterator[Samples]:
+def generate_silence(count: int) -> Iterator[Samples]:
     """Yield `count` samples of silence, at most a block at a time."""
-    for start in range(0, count, BLOCK):
-        yield np.zeros(min(BLOCK, count - start), np.float32)
+    for start in range(0, count, BLOCK_SAMPLES):
+        yield np.zeros(min(BLOCK_SAMPLES, count - start), np.float32)
 
 
-def regrouped(pieces: Iterable[Samples]) -> Iterator[Samples]:
+def regroup_into_blocks(pieces: Iterable[Samples]) -> Iterator[Samples]:
     """Yield the same audio in whole blocks. Only the last may be shorter."""
     buffered: Samples = np.zeros(0, np.float32)
     for piece in pieces:
         buffered = np.concatenate([buffered, piece])
-        while len(buffered) >= BLOCK:
-            yield buffered[:BLOCK]
-            buffered = buffered[BLOCK:]
+        while len(buffered) >= BLOCK_SAMPLES:
+            yield buffered[:BLOCK_SAMPLES]
+            buffered = buffered[BLOCK_SAMPLES:]
     if len(buffered):
         yield buffered
 
 
-def first_piece(pieces: Iterable[Samples]) -> Samples:
+def join_first_pieces(pieces: Iterable[Samples]) -> Samples:
     """Join the first pieces, until they make nearly a block.
 
     The filter holds a few samples back, so to fill the block a second one would have to be decoded.

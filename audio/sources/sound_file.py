@@ -10,7 +10,7 @@ import numpy as np
 
 from audio.channels import mix_down
 from audio.signal import Samples
-from audio.sources.pieces import Downmix, first_piece, pieces_of
+from audio.sources.pieces import Downmix, convert_frames, join_first_pieces
 
 logger = logging.getLogger(__name__)
 
@@ -21,11 +21,11 @@ _CHANNEL_LAYOUTS = ("mono", "stereo", "3.0", "4.0", "5.0", "5.1", "6.1", "7.1")
 _UNKNOWN_LENGTH = 1 << 62  # libsndfile reports at least this if the header states no length
 
 
-class DamagedError(Exception):
+class DamagedSoundFileError(Exception):
     """libsndfile gave up part of the way through the file."""
 
 
-class SoundFileSource:
+class SoundFileReader:
     """This reader decodes a plain audio file, which has one track, with libsndfile."""
 
     def __init__(self, sound: Any) -> None:
@@ -62,8 +62,8 @@ class SoundFileSource:
         self._file.close()
 
     def pieces(self, downmix: Downmix = mix_down) -> Iterator[Samples]:
-        """Yield the rest of the file as 16 kHz mono pieces. This may raise `DamagedError`."""
-        return pieces_of(self._read_frames(), downmix)
+        """Yield the rest of the file as 16 kHz mono pieces. This may raise `DamagedSoundFileError`."""
+        return convert_frames(self._read_frames(), downmix)
 
     def excerpt(self, track: int, at: float) -> Samples:
         """Seek to `at` seconds, and return about ten seconds of audio, or none on failure.
@@ -72,8 +72,8 @@ class SoundFileSource:
         """
         try:
             self._file.seek(min(int(at * self._file.samplerate), self._file.frames - 1))
-            return first_piece(self.pieces())
-        except (RuntimeError, DamagedError) as error:
+            return join_first_pieces(self.pieces())
+        except (RuntimeError, DamagedSoundFileError) as error:
             logger.debug("An excerpt could not be read: %s", type(error).__name__)
             return np.zeros(0, np.float32)
 
@@ -85,9 +85,9 @@ class SoundFileSource:
             try:
                 samples = file.read(file.samplerate, "float32", always_2d=True)
             except RuntimeError as error:
-                raise DamagedError from error
+                raise DamagedSoundFileError from error
             if not len(samples):
-                raise DamagedError
+                raise DamagedSoundFileError
             samples_left -= len(samples)
             layout = _CHANNEL_LAYOUTS[file.channels - 1]
             frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), "flt", layout)

@@ -107,7 +107,7 @@ def _choose_frames_to_drop(group: list[_TimedFrame], surplus_s: float) -> set[in
     return indices
 
 
-def on_the_clock(
+def align_to_timestamps(
     frames: Iterable[av.AudioFrame], origin: float, duration: float = math.inf
 ) -> Iterator[tuple[float, av.AudioFrame]]:
     """Yield each frame with the seconds of silence to put before it. Drop surplus frames.

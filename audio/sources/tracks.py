@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audio.channels import mix_down
-from audio.signal import FRAMES_PER_S, Samples, levels_db, runs
+from audio.signal import FRAMES_PER_S, Samples, find_true_runs, frame_levels_db
 from audio.voice import has_speech
 
 _NOISE_PERCENTILE = 5  # of a block's frame levels
@@ -42,7 +42,7 @@ def measure_activity(blocks: Iterable[Samples]) -> TrackActivity:
     levels_by_block = [np.zeros(0, np.float32)]
     is_speech_by_block = [np.zeros(0, bool)]
     for block in blocks:
-        block_levels = levels_db(block)
+        block_levels = frame_levels_db(block)
         if len(block_levels):
             threshold_db = np.percentile(block_levels, _NOISE_PERCENTILE) + _MIN_SNR_DB
             levels_by_block.append(block_levels)
@@ -61,11 +61,11 @@ def measure_activity(blocks: Iterable[Samples]) -> TrackActivity:
 
 def _smooth_into_turns(is_speech: NDArray[np.bool_]) -> None:
     """Fill the short pauses within speech, and then clear the clicks, in place."""
-    for start, end in runs(~is_speech):
+    for start, end in find_true_runs(~is_speech):
         is_within_speech = start > 0 and end < len(is_speech)
         if is_within_speech and end - start < _MIN_TURN_GAP_FRAMES:
             is_speech[start:end] = True
-    for start, end in runs(is_speech):
+    for start, end in find_true_runs(is_speech):
         if end - start <= _MAX_CLICK_FRAMES:
             is_speech[start:end] = False
 
@@ -75,7 +75,7 @@ def _has_speech_beyond(track: TrackActivity, others: Sequence[TrackActivity]) ->
     speaks_alone = track.is_speech.copy()
     for other in others:
         speaks_alone &= ~other.is_speech
-    return any(end - start >= _MIN_TURN_FRAMES for start, end in runs(speaks_alone))
+    return any(end - start >= _MIN_TURN_FRAMES for start, end in find_true_runs(speaks_alone))
 
 
 def _contains_voice_of(track: TrackActivity, other: TrackActivity) -> bool:
@@ -159,7 +159,7 @@ def mix_tracks(tracks: Sequence[Iterable[Samples]]) -> Iterator[Samples]:
 
 
 def _has_burst(block: Samples) -> bool:
-    levels = levels_db(block)
+    levels = frame_levels_db(block)
     return bool(np.percentile(levels, 50) < levels.max() - _BURST_ABOVE_MEDIAN_DB)
 
 

@@ -14,7 +14,7 @@ from core.chapters.segmenting import Floats, best_starts
 from core.chapters.titles import titles_for
 from core.redaction.clocks import word_clock
 from core.redaction.public import PublicTranscript, redact
-from core.slides.placing import Slide, slides_of
+from core.slides.placing import PlacedSlide, place_slides
 from core.slides.sampling import Progress
 from core.stems import stems_of
 from core.transcript import Transcript
@@ -72,17 +72,17 @@ def _cue_gains(texts: Sequence[str]) -> Floats:
     return gains
 
 
-def _new_titles(slides: Sequence[Slide]) -> dict[int, str]:
+def _new_titles(slides: Sequence[PlacedSlide]) -> dict[int, str]:
     """By first word. A slide that goes on under the same title opens nothing."""
     titles, last = dict[int, str](), ""
     for slide in slides:
         if (key := _CONTINUED.sub("", slide.title.lower())) and key != last:
-            titles[slide.word], last = slide.title, key
+            titles[slide.first_word], last = slide.title, key
     return titles
 
 
 def chapters_in(
-    shown: PublicTranscript, slides: Sequence[Slide] = (), refused: Sequence[int] = ()
+    shown: PublicTranscript, slides: Sequence[PlacedSlide] = (), refused: Sequence[int] = ()
 ) -> list[tuple[int, str]]:
     """First words and titles, besides the headings that it has. None starts near `refused`."""
     words, titles = shown.words, _new_titles(slides)
@@ -136,7 +136,7 @@ def suggested_chapters(
     shown, origins = redact(transcript)
     if not shown.words:
         return []
-    slides = slides_of(transcript, shown, progress) if transcript.decks else []
+    slides = place_slides(transcript, shown, progress) if transcript.decks else []
     moments = [moment_of(transcript, span.start) for span in origins]
     refused = [
         min(bisect_left(moments, own), len(moments) - 1) for own in transcript.dropped_chapters

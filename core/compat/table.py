@@ -4,4 +4,340 @@ A name's new place is a module, or `module:name` if it was also renamed. Whoever
 something that tests/data/released_names.txt lists changes its line here, or adds one.
 """
 
-RELEASED_NAMES: dict[str, dict[str, str]] = {}
+RELEASED_NAMES: dict[str, dict[str, str]] = {
+    "audio.built_in": {
+        "BuiltIn": "audio.built_in:PackagedWhisper",
+        "TINY": "audio.built_in:PACKAGED_TINY_EN",
+        "BASE": "audio.built_in:PACKAGED_BASE",
+        "folder_of": "audio.built_in:locate_packaged_folder",
+        "in_folder": "audio.built_in:find_packaged_whisper",
+        "verified_parts": "audio.built_in:verify_packaged_parts",
+    },
+    "audio.catalogues": {
+        "Offer": "audio.catalogues:CatalogueEntry",
+        "fetch": "audio.catalogues:open_catalogue_url",
+        "whisper_offers": "audio.catalogues:list_whisper_entries",
+        "vosk_offers": "audio.catalogues:fetch_vosk_entries",
+        "with_files": "audio.catalogues:resolve_entry_files",
+        "find_offer": "audio.catalogues:find_catalogue_entry",
+    },
+    "audio.chunks": {
+        "speech_chunks": "audio.chunks:split_into_chunks",
+    },
+    "audio.decoding": {
+        "BLOCK": "audio.decoding:BLOCK_SAMPLES",
+    },
+    "audio.downloading": {
+        "download": "audio.downloading:download_catalogue_model",
+    },
+    "audio.engine.alignment": {
+        "token_times": "audio.engine.alignment:align_tokens",
+        "time_attended": "audio.engine.alignment:find_attended_time",
+    },
+    "audio.engine.decoder": {
+        "Sound": "audio.engine.decoder:CrossAttentionCache",
+        "Pass": "audio.engine.decoder:DecoderOutput",
+        "shortened": "audio.engine.decoder:truncate_cache",
+    },
+    "audio.engine.ears": {
+        "Ear": "audio.engine.ears:EncodedChunk",
+        "BuiltInWhisper": "audio.engine.ears:WhisperRecogniser",
+    },
+    "audio.engine.encoder": {
+        "Encoded": "audio.engine.encoder:EncoderOutput",
+        "merged": "audio.engine.encoder:merge_similar_frames",
+    },
+    "audio.engine.graph": {
+        "Graph": "audio.engine.graph:GraphBuilder",
+    },
+    "audio.engine.network": {
+        "Decoding": "audio.engine.network:DecodingResult",
+        "Network": "audio.engine.network:WhisperModel",
+    },
+    "audio.engine.output": {
+        "Chances": "audio.engine.output:TopTokens",
+    },
+    "audio.errors": {
+        "library_problem": "audio.errors:describe_missing_library",
+        "loading_problem": "audio.errors:describe_loading_error",
+    },
+    "audio.installing": {
+        "install": "audio.installing:install_model",
+        "uninstall": "audio.installing:uninstall_model",
+    },
+    "audio.kaldi": {
+        "Vosk": "audio.kaldi:VoskRecogniser",
+    },
+    "audio.levelling": {
+        "without_rumble": "audio.levelling:remove_rumble",
+        "evened": "audio.levelling:apply_gain_control",
+    },
+    "audio.listening": {
+        "Hearing": "audio.listening:Hypothesis",
+        "listen": "audio.listening:transcribe_chunk",
+        "hear": "audio.listening:decode_with_fallbacks",
+        "placed": "audio.listening:align_to_recording",
+        "troubles_in": "audio.listening:find_failed_spans",
+    },
+    "audio.model_file": {
+        "ModelFile": "audio.model_file:CTranslate2Weights",
+    },
+    "audio.outline": {
+        "peaks": "audio.outline:read_waveform_peaks",
+    },
+    "audio.pauses": {
+        "fit_pauses": "audio.pauses:assign_pauses",
+    },
+    "audio.recogniser": {
+        "HeardWord": "audio.recogniser:RecognisedWord",
+    },
+    "audio.retrying": {
+        "PassingError": "audio.retrying:TransientError",
+        "failure_of": "audio.retrying:classify_network_error",
+        "patiently": "audio.retrying:call_with_retries",
+    },
+    "audio.seekable": {
+        "seekable": "audio.seekable:ensure_seekable",
+    },
+    "audio.signal": {
+        "RATE": "audio.signal:SAMPLE_RATE",
+        "FRAME": "audio.signal:SAMPLES_PER_FRAME",
+        "in_frames": "audio.signal:split_into_frames",
+        "levels_db": "audio.signal:frame_levels_db",
+        "audible": "audio.signal:amplify_if_quiet",
+        "as_int16": "audio.signal:encode_pcm16",
+        "runs": "audio.signal:find_true_runs",
+        "speech_band": "audio.signal:speech_band_spectrum",
+    },
+    "audio.sources.container": {
+        "guesses_length": "audio.sources.container:has_estimated_duration",
+        "ContainerSource": "audio.sources.container:FFmpegReader",
+    },
+    "audio.sources.pieces": {
+        "BLOCK": "audio.sources.pieces:BLOCK_SAMPLES",
+        "pieces_of": "audio.sources.pieces:convert_frames",
+        "silence": "audio.sources.pieces:generate_silence",
+        "regrouped": "audio.sources.pieces:regroup_into_blocks",
+        "first_piece": "audio.sources.pieces:join_first_pieces",
+    },
+    "audio.sources.sound_file": {
+        "DamagedError": "audio.sources.sound_file:DamagedSoundFileError",
+        "SoundFileSource": "audio.sources.sound_file:SoundFileReader",
+    },
+    "audio.spectrogram": {
+        "HOP": "audio.spectrogram:MEL_HOP_LENGTH",
+        "WINDOW_ROWS": "audio.spectrogram:MEL_FRAMES_PER_WINDOW",
+        "log_mel": "audio.spectrogram:log_mel_spectrogram",
+    },
+    "audio.speech_models": {
+        "DEFAULT_NAME": "audio.speech_models:DEFAULT_MODEL_NAME",
+        "model_in": "audio.speech_models:find_model_in",
+        "models_under": "audio.speech_models:find_models_under",
+        "load": "audio.speech_models:load_recogniser",
+        "workers_for": "audio.speech_models:count_workers",
+        "base_model": "audio.speech_models:multilingual_default_model",
+    },
+    "audio.terms": {
+        "squashed": "audio.terms:spelling_key",
+        "terms_near": "audio.terms:select_hotwords",
+        "with_terms_from": "audio.terms:merge_hotwords",
+    },
+    "audio.voice": {
+        "VoiceDetector": "audio.voice:VoiceActivityDetector",
+        "near_speech": "audio.voice:mark_frames_near_speech",
+    },
+    "audio.whisper_folder": {
+        "ENGLISH_ONLY_VOCABULARY": "audio.whisper_folder:ENGLISH_ONLY_VOCABULARY_SIZE",
+        "whisper_vocabulary": "audio.whisper_folder:read_whisper_vocabulary",
+        "stored_config": "audio.whisper_folder:read_stored_config",
+        "working_config": "audio.whisper_folder:read_config_with_defaults",
+    },
+    "audio.whisper_text": {
+        "Spelling": "audio.whisper_text:WordTokenSpan",
+        "mark_odds": "audio.whisper_text:punctuation_log_odds",
+        "Script": "audio.whisper_text:WhisperTokenizer",
+    },
+    "models.arrays": {
+        "coarse": "models.arrays:round_for_storage",
+        "from_strings": "models.arrays:encode_strings",
+        "to_strings": "models.arrays:decode_strings",
+        "nested": "models.arrays:add_prefix",
+        "within": "models.arrays:select_prefix",
+    },
+    "models.bidirectional": {
+        "MAX_STRING": "models.bidirectional:MAX_STRING_TOKENS",
+        "left_to_right": "models.bidirectional:score_left_to_right",
+        "right_to_left": "models.bidirectional:score_right_to_left",
+        "weighted": "models.bidirectional:score_mebn",
+    },
+    "models.catalogue": {
+        "Scorer": "models.catalogue:ScorerSpec",
+    },
+    "models.chain": {
+        "NEVER": "models.chain:NO_BOUNDARY_ODDS",
+        "Steps": "models.chain:StepProbabilities",
+    },
+    "models.context_marks": {
+        "ContextMarks": "models.context_marks:ContextMarkModel",
+    },
+    "models.linear": {
+        "hashes": "models.linear:hash_strings",
+        "features": "models.linear:hash_features",
+        "windows": "models.linear:window_templates",
+        "Linear": "models.linear:LinearClassifier",
+    },
+    "models.marks": {
+        "Prediction": "models.marks:MarkPrediction",
+        "MarkModel": "models.marks:StringMarkModel",
+    },
+    "models.neural.batches": {
+        "Source": "models.neural.batches:TokenStream",
+        "Batches": "models.neural.batches:BatchSampler",
+    },
+    "models.neural.encoding": {
+        "WINDOW": "models.neural.encoding:PACK_WINDOW_PIECES",
+        "PAUSE_CLASSES": "models.neural.encoding:PAUSE_CLASS_COUNT",
+    },
+    "models.neural.export": {
+        "export": "models.neural.export:export_network",
+        "train_neural": "models.neural.export:train_pack_network",
+    },
+    "models.neural.fitting": {
+        "pretrained_tokenizer": "models.neural.fitting:load_pretrained_tokenizer",
+        "fit": "models.neural.fitting:fine_tune",
+    },
+    "models.neural.network": {
+        "Layer": "models.neural.network:EncoderLayer",
+        "Network": "models.neural.network:MiniLmNetwork",
+    },
+    "models.neural.predictor": {
+        "Verdict": "models.neural.predictor:NetworkPrediction",
+    },
+    "models.ngram": {
+        "State": "models.ngram:TrigramState",
+    },
+    "models.pack": {
+        "VERSION": "models.pack:PACK_VERSION",
+        "MANIFEST": "models.pack:PACK_MANIFEST",
+        "Part": "models.pack:PackPart",
+    },
+    "models.prosody": {
+        "TIMING_FEATURES": "models.prosody:TIMING_FEATURE_COUNT",
+        "USUAL_END_RATE": "models.prosody:PRIOR_END_PROBABILITY",
+        "Forest": "models.prosody:ProsodyForest",
+    },
+    "models.rules.book": {
+        "FILES": "models.rules.book:RULE_FILES",
+        "read_book": "models.rules.book:read_rule_book",
+    },
+    "models.rules.chart": {
+        "MAX_PHRASE": "models.rules.chart:MAX_PHRASE_WORDS",
+        "is_phrase": "models.rules.chart:is_phrase_label",
+    },
+    "models.rules.splitter": {
+        "Splitter": "models.rules.splitter:UtteranceSplitter",
+    },
+    "models.rules.verbs": {
+        "unit_ends": "models.rules.verbs:find_unit_ends",
+    },
+    "models.scorers": {
+        "Score": "models.scorers:ScoreFunction",
+        "mixed_steps": "models.scorers:interpolate_with_classes",
+        "available": "models.scorers:available_scorers",
+        "score": "models.scorers:score_gaps",
+        "at_pauses": "models.scorers:restrict_to_pauses",
+    },
+    "models.slm.context_tree": {
+        "PLACES": "models.slm.context_tree:HISTORY_PLACES",
+        "OPEN_TREES": "models.slm.context_tree:OPEN_TREES_PLACE",
+        "question": "models.slm.context_tree:encode_question",
+        "ContextTree": "models.slm.context_tree:ArborealContextTree",
+    },
+    "models.slm.model": {
+        "Beam": "models.slm.model:ParseBeam",
+        "StructuredModel": "models.slm.model:StructuredLanguageModel",
+    },
+    "models.tagger": {
+        "Tagged": "models.tagger:TaggedWords",
+    },
+    "models.text": {
+        "Written": "models.text:WrittenWord",
+    },
+    "models.training.classifiers": {
+        "fit_scaling": "models.training.classifiers:fit_iterative_scaling",
+    },
+    "models.training.clustering": {
+        "induce": "models.training.clustering:induce_word_classes",
+        "class_model": "models.training.clustering:train_class_model",
+    },
+    "models.training.context_growing": {
+        "TWO_HEADS": "models.training.context_growing:TWO_HEADS_QUESTIONS",
+        "grow": "models.training.context_growing:grow_context_tree",
+    },
+    "models.training.corpus": {
+        "Document": "models.training.corpus:TrainingDocument",
+        "text_document": "models.training.corpus:document_from_text",
+        "read_text": "models.training.corpus:read_training_file",
+    },
+    "models.training.kneser_ney": {
+        "LAST_ID": "models.training.kneser_ney:LAST_ID_MASK",
+        "discounts": "models.training.kneser_ney:estimate_discounts",
+        "interpolated": "models.training.kneser_ney:interpolate_with_lower_order",
+        "backoffs": "models.training.kneser_ney:compute_backoffs",
+        "estimate": "models.training.kneser_ney:estimate_trigram",
+        "for_storing": "models.training.kneser_ney:round_trigram",
+    },
+    "models.training.material": {
+        "with_boundaries": "models.training.material:insert_boundaries",
+        "sample": "models.training.material:sample_documents",
+        "Material": "models.training.material:TrainingData",
+    },
+    "models.training.parsing": {
+        "Parses": "models.training.parsing:ParserState",
+        "oracle": "models.training.parsing:make_oracle",
+        "parse": "models.training.parsing:parse_sentences",
+    },
+    "models.training.parts": {
+        "PARTS": "models.training.parts:PART_TRAINERS",
+    },
+    "models.training.structure": {
+        "Trees": "models.training.structure:ParsedCorpus",
+        "train_structure": "models.training.structure:train_structured_model",
+    },
+    "models.training.treebank": {
+        "Node": "models.training.treebank:TreebankWord",
+        "Sentence": "models.training.treebank:TreebankSentence",
+        "head_final": "models.training.treebank:make_head_final",
+        "CHUNK_LABELS": "models.training.treebank:CHUNK_LABEL_COUNT",
+    },
+    "models.training.tuning": {
+        "Examples": "models.training.tuning:TuningExamples",
+        "tuned_offset": "models.training.tuning:tune_offset",
+    },
+    "models.voices.export": {
+        "export_voices": "models.voices.export:read_speaker_model",
+    },
+    "models.voices.grouping": {
+        "Thresholds": "models.voices.grouping:SpeakerThresholds",
+        "speakers_of": "models.voices.grouping:assign_speakers",
+    },
+    "models.voices.prints": {
+        "BANDS": "models.voices.prints:MEL_BANDS",
+        "voice_print": "models.voices.prints:speaker_embedding",
+    },
+    "models.vote": {
+        "Features": "models.vote:FusionFeatures",
+        "wording_voter": "models.vote:choose_text_model",
+        "kinds": "models.vote:condition_masks",
+        "against_threshold": "models.vote:rescale_pauses",
+        "observe": "models.vote:compute_end_features",
+        "tally": "models.vote:apply_weights",
+        "threshold": "models.vote:end_threshold",
+        "vote": "models.vote:fuse_scores",
+        "observe_commas": "models.vote:compute_comma_features",
+        "comma_vote": "models.vote:fuse_comma_scores",
+    },
+    "models.voting": {
+        "vote": "models.voting:search_by_voting",
+    },
+}

@@ -36,10 +36,10 @@ def seen_now(course: Course, path: Path) -> File:
 
 def measured(file: File, path: Path) -> File:
     """A recording with its length, and whether it has a picture. A damaged one has neither."""
-    from audio.sources.container import ContainerSource
+    from audio.sources.container import FFmpegReader
 
     with suppress(AudioError, OSError):
-        source = ContainerSource(path)
+        source = FFmpegReader(path)
         try:
             return replace(file, seconds=round(source.duration, 3), has_picture=source.has_picture)
         finally:

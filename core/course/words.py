@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from audio.speech_models import is_here
+from audio.speech_models import is_installed
 from core import pipeline
 from core.course.following import seen_now
 from core.course.names import caption_language
@@ -82,7 +82,7 @@ def needs_listening(course: Course, lecture: Lecture, language: str | None) -> b
 def spoken_language(recording: Path) -> str:
     """From its first speech. Empty if it cannot be told; no model is fetched for it."""
     job = pipeline.recognition_job(0, recording, None, is_quick=True)
-    if not (job.model and is_here(job.model)):
+    if not (job.model and is_installed(job.model)):
         return ""
     with closing(batch.events([job])) as events:
         for event in events:

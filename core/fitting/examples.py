@@ -21,7 +21,7 @@ from core.timing import with_recognised_times
 from core.transcript import Transcript
 from models.arrays import Flags
 from models.text import COMMA, PERIOD, QUESTION
-from models.training.corpus import text_document
+from models.training.corpus import document_from_text
 
 
 def speaker_of(name: str) -> str:
@@ -43,7 +43,7 @@ class Example:
         """And whether the reference has one of those marks after each token."""
         if (evidence := gather(self.words.words)) is None:
             raise InputError(f"{self.reference}: the file beside it has no words")
-        truth = text_document(self.name, self.reference.read_text("utf-8"))
+        truth = document_from_text(self.name, self.reference.read_text("utf-8"))
         is_marked = [mark in marks for mark in truth.marks]
         return evidence, np.array(carried_over(truth.tokens, is_marked, evidence.gaps.tokens))
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from audio import speech_models
-from audio.chunks import speech_chunks
+from audio.chunks import split_into_chunks
 from audio.decoding import Recording
-from audio.listening import Hearing
-from audio.recogniser import HeardWord, Recogniser
+from audio.listening import Hypothesis
+from audio.recogniser import RecognisedWord, Recogniser
 from audio.speech_models import SpeechModel
-from audio.stereo import with_differences
+from audio.stereo import add_side_channels
 from core.errors import InputError
 from core.files import write_atomically
 from core.fitting.examples import speaker_of
@@ -32,7 +32,7 @@ class Hypotheses:
     name: str
     language: str
     reference: str
-    pairs: list[tuple[Hearing, Hearing]]
+    pairs: list[tuple[Hypothesis, Hypothesis]]
 
     @property
     def speaker(self) -> str:
@@ -55,14 +55,14 @@ def _cascade(preset: str, language: str) -> Cascade:
 
 @cache
 def _recogniser(model: SpeechModel) -> Recogniser:
-    return speech_models.load(model)[0]
+    return speech_models.load_recogniser(model)[0]
 
 
-def _recognise(recording: Path, cascade: Cascade) -> list[tuple[Hearing, Hearing]]:
+def _recognise(recording: Path, cascade: Cascade) -> list[tuple[Hypothesis, Hypothesis]]:
     """Every chunk is heard twice, also where the plan would choose."""
     pairs, said = [], ""
     with Recording(recording) as opened:
-        for own in with_differences(speech_chunks(opened.blocks()), opened):
+        for own in add_side_channels(split_into_chunks(opened.blocks()), opened):
             ((chunk, draft),) = cascade.drafts([own])
             if draft.has_speech:
                 pairs.append((draft.hearing, cascade.second_hypothesis(chunk, draft, said.__str__)))
@@ -70,14 +70,14 @@ def _recognise(recording: Path, cascade: Cascade) -> list[tuple[Hearing, Hearing
     return pairs
 
 
-def _hearing(stored: Any) -> Hearing:
-    def word(fields: dict[str, Any]) -> HeardWord:
+def _hearing(stored: Any) -> Hypothesis:
+    def word(fields: dict[str, Any]) -> RecognisedWord:
         lists: Any = {
             name: tuple(value) for name, value in fields.items() if isinstance(value, list)
         }
-        return HeardWord(**fields | lists)
+        return RecognisedWord(**fields | lists)
 
-    return Hearing(list(map(word, stored["words"])), stored["troubles"])
+    return Hypothesis(list(map(word, stored["words"])), stored["troubles"])
 
 
 def hypotheses_in(

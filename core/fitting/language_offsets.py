@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats
-from models.multilingual.offsets import ANY_LANGUAGE, Offsets
+from models.multilingual.offsets import ANY_LANGUAGE, LanguageOffsets
 from models.multilingual.predictor import MultilingualPredictor
-from models.neural.predictor import Verdict
+from models.neural.predictor import NetworkPrediction
 from models.text import COMMA, PERIOD, QUESTION
-from models.training.corpus import text_document
+from models.training.corpus import document_from_text
 
 _TRIED = np.arange(-3, 3.01, 0.1)
 # A language has some 500 sentences and 40 questions, so it is drawn towards what suits them all.
@@ -22,7 +22,7 @@ _QUESTION_TOLERANCE = 0.005
 
 
 class Predicted(NamedTuple):
-    verdict: Verdict
+    verdict: NetworkPrediction
     marks: list[str]
 
 
@@ -34,7 +34,7 @@ def references_in(folder: Path) -> dict[str, list[Path]]:
 
 
 def predicted(reference: Path) -> Predicted:
-    document = text_document(reference.name, reference.read_text("utf-8"))
+    document = document_from_text(reference.name, reference.read_text("utf-8"))
     pauses = np.full(len(document.tokens), np.nan)
     return Predicted(MultilingualPredictor().predict(document.tokens, pauses), document.marks)
 
@@ -59,7 +59,7 @@ def _curves(documents: Sequence[Predicted], end_offset: float) -> list[Floats]:
     ]
 
 
-def fit_offsets(languages: dict[str, list[Predicted]]) -> dict[str, Offsets]:
+def fit_offsets(languages: dict[str, list[Predicted]]) -> dict[str, LanguageOffsets]:
     """What is added to the log-odds, so that F1 peaks at 0."""
     ends = dict.fromkeys(languages, 0.0)
     sizes = {code: sum(len(one.marks) for one in own) for code, own in languages.items()}
@@ -77,6 +77,6 @@ def fit_offsets(languages: dict[str, list[Predicted]]) -> dict[str, Offsets]:
         ends = {code: own[0] for code, own in best.items()}
     rows = {ANY_LANGUAGE: usual, **best}
     return {
-        code: Offsets(*(round(float(value), 1) + 0.0 for value in own))
+        code: LanguageOffsets(*(round(float(value), 1) + 0.0 for value in own))
         for code, own in rows.items()
     }

@@ -14,9 +14,9 @@ from core.fitting.examples import Example, load
 from core.fitting.language_offsets import fit_offsets, predicted, references_in
 from models import vote
 from models.arrays import Flags, Floats, write_arrays
-from models.multilingual.offsets import Offsets
+from models.multilingual.offsets import LanguageOffsets
 from models.pack import Pack
-from models.prosody import Forest, prosodic_features
+from models.prosody import ProsodyForest, prosodic_features
 from models.training.classifiers import fit_forest
 
 _WORDING = {"neural": ["wording.odds"], "ngram": ["phrases.odds"], "none": []}
@@ -56,8 +56,8 @@ _DATA = {
 @dataclass(frozen=True)
 class Observed:
     example: Example
-    features: vote.Features
-    comma_features: vote.Features
+    features: vote.FusionFeatures
+    comma_features: vote.FusionFeatures
     ends: Flags
     candidates: Flags
     trusted: Flags
@@ -84,25 +84,25 @@ class Sets:
         return [one for name in _DATA[kind.partition("/")[2]] for one in self.observed(name)]
 
     @cached_property
-    def offsets(self) -> dict[str, Offsets]:
+    def offsets(self) -> dict[str, LanguageOffsets]:
         references = references_in(self._folder).items()
         return fit_offsets({code: list(map(predicted, paths)) for code, paths in references})
 
     def _observe(self, example: Example) -> Observed:
         evidence, ends = example.labelled()
         gaps, marks = evidence.gaps, evidence.marks
-        verdict = vote.moved(
+        verdict = vote.calibrate_prediction(
             self._pack.neural.predict(gaps.tokens, gaps.pauses), self.offsets["en"]
         )
-        features = vote.observe("ngram", self._pack, gaps, marks)
-        features |= vote.observe_network(verdict, self._pack, gaps, marks)
+        features = vote.compute_end_features("ngram", self._pack, gaps, marks)
+        features |= vote.compute_network_features(verdict, self._pack, gaps, marks)
         candidates = np.append(gaps.candidates[:-1], False)
-        commas = vote.observe_commas(verdict.comma_odds, marks)
+        commas = vote.compute_comma_features(verdict.comma_odds, marks)
         return Observed(example, features, commas, ends, candidates, marks.trusted)
 
 
 def _logistic(
-    parts: Sequence[tuple[vote.Features, Flags, Flags]], names: Sequence[str]
+    parts: Sequence[tuple[vote.FusionFeatures, Flags, Flags]], names: Sequence[str]
 ) -> dict[str, float]:
     """Each part has features, labels, and which gaps to use."""
     rows: list[Floats] = [
@@ -137,7 +137,7 @@ def fit_commas(sets: Sequence[Observed]) -> dict[str, float]:
     return _logistic(parts, list(sets[0].comma_features))
 
 
-def pitch_forest(examples: Sequence[Example]) -> Forest:
+def pitch_forest(examples: Sequence[Example]) -> ProsodyForest:
     labelled = [example.labelled() for example in examples]
     rows = np.concatenate([prosodic_features(evidence.gaps)[:-1] for evidence, _ in labelled])
     return fit_forest(rows, np.concatenate([ends[:-1] for _, ends in labelled]))

@@ -11,8 +11,8 @@ from rapidfuzz.distance import Levenshtein
 from scipy.optimize import minimize
 from sklearn.linear_model import LogisticRegression
 
-from audio.fetching.published import TURBO
-from audio.recogniser import HeardWord
+from audio.fetching.published import WHISPER_TURBO
+from audio.recogniser import RecognisedWord
 from core.errors import InputError
 from core.files import write_atomically
 from core.fitting import examples
@@ -137,7 +137,7 @@ def fit_group(
 def kaldi_calls(folder: Path, kept: Path) -> list[Marked]:
     def marked(example: examples.Example) -> Marked:
         words = [
-            HeardWord(w.text, w.start or 0.0, w.end or 0.0, w.confidence or 0.0)
+            RecognisedWord(w.text, w.start or 0.0, w.end or 0.0, w.confidence or 0.0)
             for w in example.words.words
         ]
         return Marked(example.reference.read_text("utf-8"), "en", [weighing.alone(words, True)])
@@ -190,7 +190,7 @@ def write_word_vote(
     stored: dict[str, Any] = {"version": 1} | _fit_languages(sets, alone=0)
     stored["confidence"]["vosk"] = fit_confidence(kaldi_calls(folder / "recognised", kept))
     stored["models"] = weighing.stored_weights().get("models", {})
-    if TURBO.is_here:
-        stored["models"] = {TURBO.name: fit_turbo(folder, hall, kept, report)}
+    if WHISPER_TURBO.is_installed:
+        stored["models"] = {WHISPER_TURBO.name: fit_turbo(folder, hall, kept, report)}
     write_atomically(target, (json.dumps(stored, indent=1) + "\n").encode())
     weighing.stored_weights.cache_clear()

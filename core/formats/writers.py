@@ -102,13 +102,13 @@ def _export_page(
     if not (playable := playable_for(transcript, path) if is_file else None):
         write_atomically(path, render(transcript, "html", replace(options, path=path), progress))
         return
-    from core.media.for_browsers import still_picture
+    from core.media.for_browsers import extract_poster
 
     check_folder(path.absolute().parent)
     write_playable(transcript, playable, progress)
     shown = replace(as_shown(transcript, options), recording=playable.path, media=MediaEdits())
     figures = _figures(transcript, options, progress)
-    poster = still_picture(playable.path) if playable.is_video else b""
+    poster = extract_poster(playable.path) if playable.is_video else b""
     page = to_page(shown, _title(options), path, playable.is_video, options.cues, figures, poster)
     write_atomically(path, page)
 

@@ -6,11 +6,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from audio.chunks import Chunk
-from audio.echo import echo_in, without_echo
-from audio.engine.ears import BuiltInWhisper, Ear
-from audio.listening import Hearing, has_repetition, hear, placed, troubles_in
-from audio.recogniser import HeardWord, Recogniser
-from audio.terms import squashed
+from audio.echo import apply_wpe_filter, dereverberate
+from audio.engine.ears import EncodedChunk, WhisperRecogniser
+from audio.listening import (
+    Hypothesis,
+    align_to_recording,
+    decode_with_fallbacks,
+    find_failed_spans,
+    has_repetition,
+)
+from audio.recogniser import RecognisedWord, Recogniser
+from audio.terms import spelling_key
 from audio.voice import has_speech
 from core.hearing import effort, weighing
 from core.hearing.contests import Heard
@@ -36,16 +42,16 @@ class Stage(NamedTuple):
     def shortcuts(self, is_clear_english: bool) -> Shortcuts:
         return self.on_clear_english if is_clear_english else self.elsewhere
 
-    def whisper(self) -> BuiltInWhisper | None:
+    def whisper(self) -> WhisperRecogniser | None:
         recogniser = self.recogniser()
-        return recogniser if isinstance(recogniser, BuiltInWhisper) else None
+        return recogniser if isinstance(recogniser, WhisperRecogniser) else None
 
 
 def as_heard(chunk: Chunk, draft: Draft) -> Chunk:
     """The chunk once more as `Cascade.drafts` gave it, from a new reading of the recording."""
     if draft.room is None:
         return chunk
-    dry = without_echo(chunk.samples, chunk.difference, draft.room)
+    dry = apply_wpe_filter(chunk.samples, chunk.side_channel, draft.room)
     return Chunk(chunk.first_frame, dry, chunk.voiced)
 
 
@@ -64,7 +70,7 @@ class Cascade:
         self._first, self._stages, self._language_judge = first, stages, language_judge
         self._language, self._terms = language, terms
         self._removes_echo = removes_echo
-        self._keys = {squashed(term) for term in terms}
+        self._keys = {spelling_key(term) for term in terms}
 
     @property
     def hears_twice(self) -> bool:
@@ -76,39 +82,45 @@ class Cascade:
     def drafts(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Draft]]:
         """Each with its chunk as it was heard, without any echo. No draft depends on the others."""
         begun = [self._begun(chunk) for chunk in chunks]
-        Ear.decode_ahead([ear for _, _, ear in begun if ear], self._language)
+        EncodedChunk.decode_in_batch([ear for _, _, ear in begun if ear], self._language)
         results = []
         for chunk, draft, ear in begun:
             if draft.has_speech:
                 own = replace(chunk, voiced=draft.voiced)
                 draft = draft._replace(
-                    hearing=hear(ear or self._first, own, self._language, self._terms)
+                    hearing=decode_with_fallbacks(
+                        ear or self._first, own, self._language, self._terms
+                    )
                 )
             results.append((chunk, draft))
         return results
 
-    def _begun(self, chunk: Chunk) -> tuple[Chunk, Draft, Ear | None]:
+    def _begun(self, chunk: Chunk) -> tuple[Chunk, Draft, EncodedChunk | None]:
         """All of a draft but its words."""
-        draft = Draft(Hearing(), chunk.voiced.copy(), has_speech(chunk.samples))
+        draft = Draft(Hypothesis(), chunk.voiced.copy(), has_speech(chunk.samples))
         if not draft.has_speech:
             return chunk, draft, None
-        if self._removes_echo and (found := echo_in(chunk.samples, chunk.difference)):
+        if self._removes_echo and (found := dereverberate(chunk.samples, chunk.side_channel)):
             draft, chunk = (
                 draft._replace(room=found[0]),
                 Chunk(chunk.first_frame, found[1], chunk.voiced),
             )
-        if not isinstance(self._first, BuiltInWhisper):
+        if not isinstance(self._first, WhisperRecogniser):
             return chunk, draft, None
         # What is left of an echo still makes frames seem alike.
         is_clear = self._language == "en" and draft.room is None and effort.is_clear(chunk.samples)
         network, merging = self._first.network, self._stages[0].shortcuts(is_clear).merging
-        ear = Ear(network, chunk.samples, kept=effort.kept_shares(merging, network.encoder.layers))
+        ear = EncodedChunk(
+            network,
+            chunk.samples,
+            keep_ratios=effort.kept_shares(merging, network.encoder.layer_count),
+        )
         suspects = suspect_spans(ear, chunk, self._language)
         return chunk, draft._replace(is_clear_english=is_clear, suspects=suspects), ear
 
     def passages(self, chunk: Chunk, draft: Draft) -> list[Passage]:
         """Those in another language."""
-        if not (draft.suspects and isinstance(self._first, BuiltInWhisper)):
+        if not (draft.suspects and isinstance(self._first, WhisperRecogniser)):
             return []
         judge = (self._language_judge and self._language_judge.whisper()) or self._first
         return list(foreign_passages(chunk, draft.suspects, self._language, self._first, judge))
@@ -126,19 +138,21 @@ class Cascade:
             troubles += hearing.troubles or ([part.start] if own and not hearing.words else [])
         return words, troubles
 
-    def _judged(self, draft: Draft) -> Hearing:
+    def _judged(self, draft: Draft) -> Hypothesis:
         if draft.is_voted:
             return draft.hearing
         kind = "whisper" if self._first.can_derail else "vosk"
         judged = weighing.alone(tidied(draft.hearing, self._language), self._language == "en")
         language = self._language if kind == "whisper" else "en"
         weights = weighing.weights_for(language, self._stages[0].name)["confidence"]
-        return Hearing(weighing.calibrated(judged, weights[kind]), draft.hearing.troubles)
+        return Hypothesis(weighing.calibrated(judged, weights[kind]), draft.hearing.troubles)
 
-    def as_drafted(self, chunk: Chunk, draft: Draft) -> Hearing:
-        return placed(self._judged(draft), replace(chunk, voiced=draft.voiced))
+    def as_drafted(self, chunk: Chunk, draft: Draft) -> Hypothesis:
+        return align_to_recording(self._judged(draft), replace(chunk, voiced=draft.voiced))
 
-    def second_hypothesis(self, chunk: Chunk, draft: Draft, said: Said, number: int = 1) -> Hearing:
+    def second_hypothesis(
+        self, chunk: Chunk, draft: Draft, said: Said, number: int = 1
+    ) -> Hypothesis:
         """That of a later stage."""
         stage = self._stages[number]
         whisper = stage.whisper()
@@ -146,20 +160,22 @@ class Cascade:
         network, text = whisper.network, f" {draft.text}"
         if merging := stage.shortcuts(draft.is_clear_english).merging:
             judged = self._judged(draft)
-            kept = effort.kept_shares(merging, network.encoder.layers, judged)
+            kept = effort.kept_shares(merging, network.encoder.layer_count, judged)
             importance = effort.frame_importance(judged, len(chunk.voiced))
-            ear = Ear(network, chunk.samples, text, kept, importance)
+            ear = EncodedChunk(network, chunk.samples, text, kept, importance)
         else:
-            ear = Ear(network, chunk.samples, text)
+            ear = EncodedChunk(network, chunk.samples, text)
         # Elsewhere the draft may be in a wrong script, which the larger model would follow.
         ear.said = said() if self._language in FAIR_WITH_SMALL else ""
-        return hear(ear, replace(chunk, voiced=draft.voiced), self._language, self._terms)
+        return decode_with_fallbacks(
+            ear, replace(chunk, voiced=draft.voiced), self._language, self._terms
+        )
 
     def compare(self, chunk: Chunk, draft: Draft, said: Said, number: int = 1) -> Heard:
         second = self.second_hypothesis(chunk, draft, said, number)
         return aligned(draft.hearing, second, self._language)
 
-    def finished(self, chunk: Chunk, draft: Draft, said: Said) -> Hearing:
+    def finished(self, chunk: Chunk, draft: Draft, said: Said) -> Hypothesis:
         for number in range(1, len(self._stages)):
             draft = self._heard_again(chunk, draft, said, number)
         return self.as_drafted(chunk, draft)
@@ -186,11 +202,11 @@ class Cascade:
             *moved(voted, start.frames),
             *moved(self._judged(after).words, stop.frames),
         ]
-        troubles = troubles_in(_in_order(words), replace(chunk, voiced=draft.voiced))
-        return draft._replace(hearing=Hearing(words, troubles), is_voted=True)
+        troubles = find_failed_spans(_in_order(words), replace(chunk, voiced=draft.voiced))
+        return draft._replace(hearing=Hypothesis(words, troubles), is_voted=True)
 
 
-def _in_order(words: list[HeardWord]) -> list[HeardWord]:
+def _in_order(words: list[RecognisedWord]) -> list[RecognisedWord]:
     """Words from the second hearing bring its times, which may cross the first's."""
     for before, word in pairwise(words):
         word.start = max(word.start, before.start)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from audio.recogniser import HeardWord
+from audio.recogniser import RecognisedWord
 from core.hearing.alignment import differences, spoken_key
 from core.transcript import shared_times
 
@@ -13,19 +13,19 @@ _MAX_READINGS = 5  # at one place
 _CHANCE_OF_NO_WORDS = 0.45  # stands in for the confidence of an empty reading
 
 
-def spaced(words: Sequence[HeardWord]) -> str:
+def spaced(words: Sequence[RecognisedWord]) -> str:
     """As Whisper writes them."""
     return "".join((" " if word.is_spaced else "") + word.text for word in words).strip()
 
 
-def written(words: Sequence[HeardWord]) -> str:
+def written(words: Sequence[RecognisedWord]) -> str:
     """Without the mark at the end."""
     return spaced(words).rstrip(MARKS)
 
 
 @dataclass
 class Reading:
-    words: list[HeardWord]
+    words: list[RecognisedWord]
     heard_by: tuple[int, ...]  # the hearings that gave it; none for a runner-up
     support: list[float]  # its chance in each hearing
 
@@ -49,12 +49,16 @@ class Contest:
 class Heard:
     """A chunk's first hearing, and all that speaks for or against its words."""
 
-    words: list[HeardWord]
-    twins: dict[int, HeardWord]  # the same words in the second hearing, by their index in the first
+    words: list[RecognisedWord]
+    twins: dict[
+        int, RecognisedWord
+    ]  # the same words in the second hearing, by their index in the first
     contests: list[Contest]
 
 
-def _in_place_of(own: Sequence[HeardWord], others: Sequence[HeardWord]) -> list[HeardWord]:
+def _in_place_of(
+    own: Sequence[RecognisedWord], others: Sequence[RecognisedWord]
+) -> list[RecognisedWord]:
     """With the same times and closing mark, so that only the words are compared."""
     words = [replace(word) for word in others]
     if own and words:
@@ -66,14 +70,14 @@ def _in_place_of(own: Sequence[HeardWord], others: Sequence[HeardWord]) -> list[
     return words
 
 
-def _variants(words: Sequence[HeardWord]) -> Iterator[tuple[list[HeardWord], float]]:
+def _variants(words: Sequence[RecognisedWord]) -> Iterator[tuple[list[RecognisedWord], float]]:
     """The run, and then the run with one word changed, each with its chance."""
     yield list(words), fmean(word.confidence for word in words) if words else _CHANCE_OF_NO_WORDS
     for index, word in enumerate(words):
         for text, chance in zip(word.runners_up, word.runner_chances, strict=False):
             parts = text.split()
             instead = [
-                HeardWord(part, start, end, chance)
+                RecognisedWord(part, start, end, chance)
                 for part, (start, end) in zip(
                     parts, shared_times(parts, word.start, word.end), strict=True
                 )
@@ -82,7 +86,7 @@ def _variants(words: Sequence[HeardWord]) -> Iterator[tuple[list[HeardWord], flo
 
 
 def _contest(
-    words: Sequence[HeardWord], start: int, stop: int, second: Sequence[HeardWord]
+    words: Sequence[RecognisedWord], start: int, stop: int, second: Sequence[RecognisedWord]
 ) -> Contest:
     own = list(words[start:stop])
     hearings = [own, _in_place_of(own, second)]
@@ -101,10 +105,10 @@ def _contest(
 
 
 def _aligned(
-    first: Sequence[HeardWord], second: Sequence[HeardWord]
-) -> tuple[dict[int, HeardWord], list[Contest]]:
+    first: Sequence[RecognisedWord], second: Sequence[RecognisedWord]
+) -> tuple[dict[int, RecognisedWord], list[Contest]]:
     own, other = ([spoken_key(word.text) for word in words] for words in (first, second))
-    twins: dict[int, HeardWord] = {}
+    twins: dict[int, RecognisedWord] = {}
     contests, a, b = [], 0, 0
     ending = range(len(first), len(first)), range(len(second), len(second))
     for mine, theirs in (*differences(own, other), ending):
@@ -120,6 +124,6 @@ def _aligned(
     return twins, contests
 
 
-def compared(first: list[HeardWord], second: list[HeardWord]) -> Heard:
+def compared(first: list[RecognisedWord], second: list[RecognisedWord]) -> Heard:
     twins, contests = _aligned(first, second)
     return Heard(first, twins, [contest for contest in contests if len(contest.readings) > 1])

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audio.echo import modulation_db
-from audio.listening import Hearing
-from audio.pauses import fit_pauses
-from audio.recogniser import HeardWord
+from audio.echo import modulation_depth_db
+from audio.listening import Hypothesis
+from audio.pauses import assign_pauses
+from audio.recogniser import RecognisedWord
 from audio.signal import FRAMES_PER_S, Samples
 from core.hearing.plan import Merging, Selection
 from models.text import ends_sentence, split_mark
@@ -34,19 +34,19 @@ class SplitPoint(NamedTuple):
 
 def is_clear(samples: Samples) -> bool:
     """Echo and noise fill the dips between syllables, and frames then only seem alike."""
-    return modulation_db(samples) > _CLEAR_DB
+    return modulation_depth_db(samples) > _CLEAR_DB
 
 
-def _expected_errors(drafted: Hearing) -> float:
+def _expected_errors(drafted: Hypothesis) -> float:
     """`drafted` has calibrated confidences."""
     if drafted.troubles or not drafted.words:
         return 1.0
     return fmean(1 - word.confidence for word in drafted.words)
 
 
-def sentence_splits(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> list[SplitPoint]:
+def sentence_splits(words: Sequence[RecognisedWord], voiced: NDArray[np.bool_]) -> list[SplitPoint]:
     """The chunk's two ends, and between them each sentence end at which the speaker pauses."""
-    fit_pauses(fitted := [replace(word) for word in words], voiced)
+    assign_pauses(fitted := [replace(word) for word in words], voiced)
     inner = (
         SplitPoint(number, round((word.end + following.start) / 2 * FRAMES_PER_S))
         for number, (word, following) in enumerate(pairwise(fitted), 1)
@@ -57,7 +57,10 @@ def sentence_splits(words: Sequence[HeardWord], voiced: NDArray[np.bool_]) -> li
 
 
 def doubtful_span(
-    words: Sequence[HeardWord], drafted: Hearing, voiced: NDArray[np.bool_], selection: Selection
+    words: Sequence[RecognisedWord],
+    drafted: Hypothesis,
+    voiced: NDArray[np.bool_],
+    selection: Selection,
 ) -> tuple[SplitPoint, SplitPoint] | None:
     """The run of sentences that is most worth hearing again, if any is.
 
@@ -83,7 +86,7 @@ def doubtful_span(
 
 
 def kept_shares(
-    merging: Merging | None, layers: int, drafted: Hearing | None = None
+    merging: Merging | None, layers: int, drafted: Hypothesis | None = None
 ) -> list[float]:
     """Of the frames, for each layer and then the decoder. It is empty if none are merged."""
     if not merging:
@@ -93,7 +96,7 @@ def kept_shares(
     return [float(share) for share in np.interp(places, np.arange(len(shares)), shares)]
 
 
-def frame_importance(drafted: Hearing, frames: int) -> Samples:
+def frame_importance(drafted: Hypothesis, frames: int) -> Samples:
     """For each frame. Those in and beside the draft's doubtful words are merged last."""
     doubts = np.zeros(frames, np.float32)
     for word in drafted.words:

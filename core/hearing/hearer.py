@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from audio.engine.ears import BuiltInWhisper
+from audio.engine.ears import WhisperRecogniser
 from audio.recogniser import Recogniser
 from core.hearing.cascade import Cascade, Stage
 from core.hearing.hypotheses import Draft as Draft
@@ -11,7 +11,11 @@ from core.hearing.hypotheses import words_of as words_of
 
 class Hearer(Cascade):
     def __init__(
-        self, first: Recogniser, second: BuiltInWhisper | None, language: str, terms: Sequence[str]
+        self,
+        first: Recogniser,
+        second: WhisperRecogniser | None,
+        language: str,
+        terms: Sequence[str],
     ) -> None:
         later = [Stage(lambda: second)] if second else []
         super().__init__([Stage(lambda: first), *later], language, terms, next(iter(later), None))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audio.echo import Filter
-from audio.listening import Hearing
-from audio.recogniser import HeardWord
+from audio.echo import WpeFilter
+from audio.listening import Hypothesis
+from audio.recogniser import RecognisedWord
 from audio.signal import FRAMES_PER_S
 from core.hearing.contests import Heard, compared, spaced
 from core.hearing.effort import SplitPoint
@@ -22,13 +22,13 @@ from models.text import is_unspaced, needs_space, split_mark
 class Draft(NamedTuple):
     """A chunk's first hearing, and where it found the voice."""
 
-    hearing: Hearing
+    hearing: Hypothesis
     voiced: NDArray[np.bool_]
     has_speech: bool = True
     is_clear_english: bool = False
     suspects: tuple[tuple[int, int], ...] = ()  # frames that may be in another language
     is_voted: bool = False  # its words are tidied, and have calibrated confidences
-    room: Filter | None = None  # by which its echo was taken out
+    room: WpeFilter | None = None  # by which its echo was taken out
 
     @property
     def text(self) -> str:
@@ -37,16 +37,16 @@ class Draft(NamedTuple):
     def part(self, start: SplitPoint, stop: SplitPoint) -> "Draft":
         """On its own clock. Only a draft without troubles is cut."""
         words = moved(self.hearing.words[start.words : stop.words], -start.frames)
-        hearing = Hearing(words, self.hearing.troubles)
+        hearing = Hypothesis(words, self.hearing.troubles)
         return self._replace(hearing=hearing, voiced=self.voiced[start.frames : stop.frames])
 
 
-def moved(words: Sequence[HeardWord], frames: int) -> list[HeardWord]:
+def moved(words: Sequence[RecognisedWord], frames: int) -> list[RecognisedWord]:
     by = frames / FRAMES_PER_S
     return [replace(w, start=max(w.start + by, 0), end=max(w.end + by, 0)) for w in words]
 
 
-def words_of(hearing: Hearing, language: str) -> tuple[Word, ...]:
+def words_of(hearing: Hypothesis, language: str) -> tuple[Word, ...]:
     words = []
     for heard, following in zip(hearing.words, [*hearing.words[1:], None], strict=False):
         text, mark, tail = split_mark(heard.text, following.text if following else "")
@@ -74,12 +74,12 @@ def words_of(hearing: Hearing, language: str) -> tuple[Word, ...]:
     return tuple(with_percent_signs(words) if language == "en" else words)
 
 
-def tidied(hearing: Hearing, language: str) -> list[HeardWord]:
+def tidied(hearing: Hypothesis, language: str) -> list[RecognisedWord]:
     words = with_whole_runners_up(hearing.words, language)
     return with_clock_times(words) if language == "en" else words
 
 
-def aligned(draft: Hearing, second: Hearing, language: str) -> Heard:
+def aligned(draft: Hypothesis, second: Hypothesis, language: str) -> Heard:
     """The larger model leads, so its marks and times stand. A derailed hearing has no vote."""
     sound = [hearing for hearing in (second, draft) if not hearing.troubles]
     lead, other = sound * 2 if len(sound) == 1 else (second, draft)

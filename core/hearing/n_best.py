@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import regex
 
-from audio.recogniser import HeardWord
+from audio.recogniser import RecognisedWord
 from core.languages import find_pack
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN
@@ -33,8 +33,8 @@ def _with_unit(text: str, word: str) -> str:
     return f"{before}{text.removeprefix(before).removesuffix(after)}{after}"
 
 
-def with_whole_runners_up(words: Sequence[HeardWord], language: str) -> list[HeardWord]:
-    def sifted(word: HeardWord) -> HeardWord:
+def with_whole_runners_up(words: Sequence[RecognisedWord], language: str) -> list[RecognisedWord]:
+    def sifted(word: RecognisedWord) -> RecognisedWord:
         kept = [
             (_with_unit(text, word.text), chance)
             for text, chance in zip(word.runners_up, word.runner_chances, strict=False)

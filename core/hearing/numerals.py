@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from audio.recogniser import HeardWord
+from audio.recogniser import RecognisedWord
 from core.transcript import Word
 from models.text import ends_sentence
 
@@ -39,7 +39,7 @@ def _plain(text: str) -> str:
     return text.lower().strip('.,?!"')
 
 
-def _is_time_of_day(words: Sequence[HeardWord], index: int, time: re.Match[str]) -> bool:
+def _is_time_of_day(words: Sequence[RecognisedWord], index: int, time: re.Match[str]) -> bool:
     following = "".join(word.text for word in words[index + 1 : index + 2])
     if any(map(str.isalpha, time[4])) or _HALF_OF_DAY.fullmatch(following):
         return int(time[1]) <= 12
@@ -52,7 +52,7 @@ def _is_time_of_day(words: Sequence[HeardWord], index: int, time: re.Match[str])
     return bool(is_led and is_last and is_told and not (is_round or is_year))
 
 
-def with_clock_times(words: Sequence[HeardWord]) -> list[HeardWord]:
+def with_clock_times(words: Sequence[RecognisedWord]) -> list[RecognisedWord]:
     """Whisper may write no colon, which opens its remarks on who speaks. It writes "9.30 am"."""
     timed = list(words)
     for index, word in enumerate(words):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from audio.chunks import Chunk
-from audio.engine.ears import BuiltInWhisper, Ear
+from audio.engine.ears import EncodedChunk, WhisperRecogniser
 from audio.listening import has_repetition
-from audio.recogniser import HeardWord
-from audio.signal import FRAMES_PER_S, runs
-from audio.terms import squashed
+from audio.recogniser import RecognisedWord
+from audio.signal import FRAMES_PER_S, find_true_runs
+from audio.terms import spelling_key
 from core.languages import UNKNOWN
 
 _WINDOW = 4 * FRAMES_PER_S  # whose language is told at once
@@ -47,24 +47,26 @@ def _at_a_pause(chunk: Chunk, frame: int) -> int:
         return 0 if frame <= _NEAR else len(chunk.voiced)
     worth = [
         (min(stop - start, _NEAR) - 0.2 * away, (start + stop) // 2)
-        for start, stop in runs(~chunk.voiced)
+        for start, stop in find_true_runs(~chunk.voiced)
         if (away := max(start - frame, frame - stop, 0)) <= _NEAR
     ]
     return max(worth, default=(0, frame))[1]
 
 
-def suspect_spans(ear: Ear, chunk: Chunk, language: str) -> tuple[tuple[int, int], ...]:
+def suspect_spans(ear: EncodedChunk, chunk: Chunk, language: str) -> tuple[tuple[int, int], ...]:
     """A first sieve that costs one pass of the decoder, since it reads the encoded chunk."""
     size, script = len(chunk.voiced), ear.network.script
     if not script.is_multilingual or language not in script.languages:
         return ()
     starts = np.arange(0, max(size - _WINDOW, 0) + _STEP, _STEP)
-    found = ear.network.languages_between(ear.sound, [(at, at + _WINDOW) for at in starts.tolist()])
+    found = ear.network.identify_span_languages(
+        ear.sound, [(at, at + _WINDOW) for at in starts.tolist()]
+    )
     own = np.array([chances[language] for chances in found])
     is_odd = own < _ODD
     is_odd[1:-1] |= is_odd[:-2] & is_odd[2:]
     spans: list[tuple[int, int]] = []
-    for first, last in runs(is_odd):
+    for first, last in find_true_runs(is_odd):
         if (own[first:last] < _SUSPECT).sum() >= min(2, len(own)):
             edges = starts[[first, last - 1]] + (_WINDOW + np.array([-_STEP, _STEP])) // 2
             start = _at_a_pause(chunk, int(edges[0])) if first else 0
@@ -75,17 +77,19 @@ def suspect_spans(ear: Ear, chunk: Chunk, language: str) -> tuple[tuple[int, int
     return tuple((a, b) for a, b in spans if chunk.voiced[a:b].sum() >= _LEAST_VOICE)
 
 
-def _sureness(words: Sequence[HeardWord]) -> float:
+def _sureness(words: Sequence[RecognisedWord]) -> float:
     """Whisper grows ever surer of a loop, so a pair of words counts only the first time."""
     firsts: dict[tuple[str, str], float] = {}
-    for pair, word in zip(pairwise(["", *(squashed(w.text) for w in words)]), words, strict=True):
+    for pair, word in zip(
+        pairwise(["", *(spelling_key(w.text) for w in words)]), words, strict=True
+    ):
         firsts.setdefault(pair, word.confidence)
     return fmean(firsts.values()) if words else 0.0
 
 
-def _language_of(part: Chunk, own: str, judge: BuiltInWhisper) -> str:
+def _language_of(part: Chunk, own: str, judge: WhisperRecogniser) -> str:
     """An accent may sound like another language, but its words are heard best in their own."""
-    ear = Ear(judge.network, part.samples)
+    ear = EncodedChunk(judge.network, part.samples)
     chances = judge.network.language_chances(ear.sound)
     best = max(chances, key=chances.__getitem__)
     is_confusable = any({own, best} <= group for group in _ALIKE)
@@ -106,8 +110,8 @@ def foreign_passages(
     chunk: Chunk,
     suspects: Sequence[tuple[int, int]],
     language: str,
-    first: BuiltInWhisper,
-    judge: BuiltInWhisper,
+    first: WhisperRecogniser,
+    judge: WhisperRecogniser,
 ) -> Iterator[Passage]:
     """Each suspect span is heard by itself: by the `first` model, and then by the best at hand."""
     for start, stop in suspects:

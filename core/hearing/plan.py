@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from audio.fetching.published import SMALL, TURBO
-from audio.speech_models import SpeechModel, default_model, published_model
+from audio.fetching.published import WHISPER_SMALL, WHISPER_TURBO
+from audio.speech_models import SpeechModel, default_model, model_from_spec
 
 QUICK = "quick"
 USUAL = "usual"
@@ -59,7 +59,7 @@ def plan_for(preset: str, model: SpeechModel) -> Plan:
     """A model of the user's own choice works alone."""
     if model != default_model():
         return (Pass(model),)
-    small, turbo = published_model(SMALL), published_model(TURBO)
+    small, turbo = model_from_spec(WHISPER_SMALL), model_from_spec(WHISPER_TURBO)
     return {
         ALONE: (Pass(model),),
         QUICK: (Pass(model, DRAFTING),),

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rapidfuzz import fuzz, process
 
-from audio.terms import are_forms_of_one_word, drops_a_part, squashed
+from audio.terms import are_forms_of_one_word, matches_only_a_part, spelling_key
 from core.editing import retyped
 from core.languages import find_pack
 from core.transcript import Word, crosses_removal_edge
@@ -35,7 +35,7 @@ _SOUNDS = [
 
 
 def sound_of(text: str) -> str:
-    sound = squashed(text)
+    sound = spelling_key(text)
     for pattern, instead in _SOUNDS:
         sound = pattern.sub(instead, sound)
     return sound
@@ -82,7 +82,7 @@ def _runs(words: Sequence[Word], known: set[str]) -> Iterator[range]:
     for start in range(len(words)):
         for stop in range(start + 1, min(start + _MAX_WORDS, len(words)) + 1):
             last = words[stop - 1]
-            if last.spelled or last.role or squashed(last.text) in known:
+            if last.spelled or last.role or spelling_key(last.text) in known:
                 break
             if _doubt(words[start:stop]) > 1 - _SURE or (stop == start + 1 and is_rare(last.text)):
                 yield range(start, stop)
@@ -94,8 +94,10 @@ def mended(
     words: Sequence[Word], spellings: Iterable[str], language: str, offers: bool = True
 ) -> list[Word]:
     """A run that sounds much like a spelling becomes it. One somewhat like it gets it on offer."""
-    by_sound = {sound_of(text): text for text in spellings if len(squashed(text)) >= _MIN_LETTERS}
-    known, sounds, found = {squashed(text) for text in by_sound.values()}, list(by_sound), []
+    by_sound = {
+        sound_of(text): text for text in spellings if len(spelling_key(text)) >= _MIN_LETTERS
+    }
+    known, sounds, found = {spelling_key(text) for text in by_sound.values()}, list(by_sound), []
     for span in _runs(words, known) if by_sound else ():
         run = words[span.start : span.stop]
         if crosses_removal_edge(run):
@@ -105,9 +107,11 @@ def mended(
             sound_of(heard), sounds, scorer=fuzz.ratio, score_cutoff=_OFFERED_LIKENESS
         ):
             text = by_sound[best[0]]
-            is_offered = squashed(text) in map(squashed, run[0].alternatives)
-            is_form = any(are_forms_of_one_word(squashed(w.text), squashed(text)) for w in run)
-            if not (is_form or drops_a_part(heard, text)):
+            is_offered = spelling_key(text) in map(spelling_key, run[0].alternatives)
+            is_form = any(
+                are_forms_of_one_word(spelling_key(w.text), spelling_key(text)) for w in run
+            )
+            if not (is_form or matches_only_a_part(heard, text)):
                 found.append(
                     (
                         best[1],
@@ -146,7 +150,7 @@ def _offering(words: Sequence[Word], index: int, text: str) -> Word:
     word, around = words[index], (*words[max(index - 1, 0) : index], *words[index + 1 : index + 2])
     if word.alternatives and any(other.alternatives == word.alternatives for other in around):
         return word  # those are for a longer run
-    others = (other for other in word.alternatives if squashed(other) != squashed(text))
+    others = (other for other in word.alternatives if spelling_key(other) != spelling_key(text))
     return word._replace(alternatives=(text, *others)[:_MAX_ALTERNATIVES])
 
 

@@ -8,8 +8,8 @@ from statistics import fmean
 
 from audio.decoding import Recording
 from audio.recogniser import Recogniser
-from audio.signal import RATE, Samples
-from audio.voice import has_speech, near_speech
+from audio.signal import SAMPLE_RATE, Samples
+from audio.voice import has_speech, mark_frames_near_speech
 
 # Shares of the length, each far from those before it. An opening may be in another language.
 _PLACES = (0.35, 0.7, 0.15, 0.85, 0.5, 0.0, 0.6, 0.25, 0.93, 0.07, 0.43, 0.78)
@@ -28,7 +28,7 @@ def _stretches(recording: Recording) -> Iterator[Samples]:
     for at in (place * last_start for place in _PLACES):
         if all(abs(at - other) >= _STRETCH_S / 2 for other in taken):
             taken.append(at)
-            if has_speech(samples := recording.excerpt(at)[: _STRETCH_S * RATE]):
+            if has_speech(samples := recording.excerpt(at)[: _STRETCH_S * SAMPLE_RATE]):
                 yield samples
 
 
@@ -66,7 +66,8 @@ def spoken_language(
             w for found in pool.map(lambda s: english.recognise(s, "en", ()), heard) for w in found
         ]
         speech_s = sum(
-            float(near_speech(samples).mean()) * len(samples) / RATE for samples in heard
+            float(mark_frames_near_speech(samples).mean()) * len(samples) / SAMPLE_RATE
+            for samples in heard
         )
         if len(words) > speech_s and fmean(word.confidence for word in words) > _ENGLISH_CONFIDENCE:
             return "en"

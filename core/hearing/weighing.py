@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import resources
-from audio.recogniser import HeardWord
-from audio.terms import squashed
+from audio.recogniser import RecognisedWord
+from audio.terms import spelling_key
 from core.hearing.alignment import is_numeric, spoken_key
 from core.hearing.contests import Contest, Heard, Reading, written
 from core.languages import open_pack
@@ -34,7 +34,7 @@ _TWINS_SAY = 0.25  # the smaller model's share in the odds of a mark
 
 
 class Judged(NamedTuple):
-    word: HeardWord
+    word: RecognisedWord
     features: Features
     run: int  # the number of its contest, or -1
     alternatives: tuple[str, ...] = ()
@@ -63,7 +63,7 @@ def _logit(chance: float) -> float:
     return math.log(chance / (1 - chance))
 
 
-def _word_chances(words: Sequence[HeardWord]) -> Iterator[tuple[float, int]]:
+def _word_chances(words: Sequence[RecognisedWord]) -> Iterator[tuple[float, int]]:
     """For each word, the trigram's log probability, and how many of its parts it does not know."""
     pack, state = _english(), (UNKNOWN, UNKNOWN)
     for word in words:
@@ -114,11 +114,11 @@ def _shares(heard: Heard, contest: Contest, weights: Weights, terms: Collection[
 
 def _has_term(reading: Reading, terms: Collection[str]) -> bool:
     """Only a term that a model really heard counts, so that one that does not fit does no harm."""
-    keys = (reading.key, *(squashed(word.text) for word in reading.words))
+    keys = (reading.key, *(spelling_key(word.text) for word in reading.words))
     return bool(reading.heard_by) and any(key in terms for key in keys)
 
 
-def word_features(word: HeardWord, is_english: bool) -> Features:
+def word_features(word: RecognisedWord, is_english: bool) -> Features:
     """What any recogniser tells."""
     tokens, seconds = tokens_of(word.text), max(word.end - word.start, 0.02)
     features = {
@@ -207,7 +207,7 @@ def _offering_more(
 
 
 def _judged(
-    heard: Heard, word: HeardWord, index: int | None, share: float, run: int, is_english: bool
+    heard: Heard, word: RecognisedWord, index: int | None, share: float, run: int, is_english: bool
 ) -> Judged:
     twin = None if index is None else heard.twins.get(index)
     features = word_features(word, is_english)
@@ -241,7 +241,7 @@ def with_neighbours(words: Sequence[Judged]) -> list[Features]:
     ]
 
 
-def calibrated(words: Sequence[Judged], weights: Weights) -> list[HeardWord]:
+def calibrated(words: Sequence[Judged], weights: Weights) -> list[RecognisedWord]:
     """Each word with its probability of being right. Alternatives stay where a run is in doubt."""
     rows = with_neighbours(words)
     chances = [1 / (1 + math.exp(-_sum(row, weights))) for row in rows]
@@ -254,12 +254,12 @@ def calibrated(words: Sequence[Judged], weights: Weights) -> list[HeardWord]:
 
 def voted(
     heard: Heard, language: str, terms: Collection[str] = (), model: str = ""
-) -> list[HeardWord]:
+) -> list[RecognisedWord]:
     stored = weights_for(language, model)
     return calibrated(list(judged(heard, stored["readings"], terms)), stored["confidence"]["twice"])
 
 
-def alone(words: Sequence[HeardWord], is_english: bool) -> list[Judged]:
+def alone(words: Sequence[RecognisedWord], is_english: bool) -> list[Judged]:
     """For a hearing that nothing else was compared with."""
     return [
         Judged(w, word_features(w, is_english), n, w.runners_up[:_MAX_ALTERNATIVES])
@@ -267,6 +267,6 @@ def alone(words: Sequence[HeardWord], is_english: bool) -> list[Judged]:
     ]
 
 
-def is_beyond_doubt(words: Sequence[HeardWord]) -> bool:
+def is_beyond_doubt(words: Sequence[RecognisedWord]) -> bool:
     """A second hearing mends nothing in such a chunk."""
     return min((word.confidence for word in words), default=0.0) > _BEYOND_DOUBT

@@ -9,7 +9,7 @@ from typing import Any
 import av
 import av.filter
 
-from core.media.frames import decoded, link_filters, pull_frames
+from core.media.frames import decode_packet, link_filters, pull_frames
 from core.media.splicing import SampleSplicer
 from core.media.timeline import Timeline, is_mov
 from core.redaction.time_map import MediaEdits
@@ -43,7 +43,7 @@ class _MixerInput:
         # Under an edit list the demuxer's times are right, though trimmed packets run back.
         if packet is not None and not self._is_mov:
             self._timeline.retime(packet)
-        return list(decoded(self._stream, packet))
+        return list(decode_packet(self._stream, packet))
 
     def push(self, frame: Any) -> None:
         stated_position = round((frame.pts or 0) * self._stream.time_base * _SAMPLE_RATE)

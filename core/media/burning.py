@@ -111,7 +111,7 @@ def _blend(plane: Any, left: int, top: int, levels: NDArray[Any], alpha: NDArray
 
 
 @contextmanager
-def burner_for(cues: Sequence[TimedText], language: str) -> Iterator[SubtitleBurner]:
+def open_burner(cues: Sequence[TimedText], language: str) -> Iterator[SubtitleBurner]:
     """Start the painter, yield a burner that uses it, and stop it afterwards."""
     painter = subprocess.Popen(
         helper_command("gui.subtitle_painter"),

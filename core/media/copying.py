@@ -44,22 +44,22 @@ _MUXERS = {"mp4": "mp4", "mkv": "matroska", "webm": "webm", "ogg": "ogg", "mp3":
 _PACKETS_PER_PROGRESS_REPORT = 100
 
 
-def open_source(recording: Path) -> Any:
+def open_recording(recording: Path) -> Any:
     """Open a recording for reading, with missing time stamps made up, and its XMP as a tag."""
     return open_container(recording, fflags="+genpts", export_xmp="1")
 
 
-def codec_of(stream: Any) -> str:
+def codec_name(stream: Any) -> str:
     """Return FFmpeg's name for the stream's codec."""
     return str(stream.codec_context.codec.canonical_name) if stream.codec_context else "unknown"
 
 
-def is_cover(stream: Any) -> bool:
+def is_attached_picture(stream: Any) -> bool:
     """Tell whether a video stream is only an attached picture, such as an album's cover."""
     return bool(stream.disposition & av.stream.Disposition.attached_pic)
 
 
-def is_listed_for(stream: Any, kind: str) -> bool:
+def muxer_supports(stream: Any, kind: str) -> bool:
     """Tell whether FFmpeg lists the stream's codec as one that the container holds."""
     with av.open(io.BytesIO(), "w", _MUXERS[kind]) as output, suppress(ValueError):
         return bool(stream.codec_context and output.add_stream_from_template(stream, opaque=True))
@@ -108,16 +108,18 @@ class Copy:
         # Each is a start and an end in seconds, and a title. They replace the recording's own.
         self.chapters: Sequence[tuple[float, float, str]] = ()
 
-    def copy(self, stream: Any) -> None:
+    def copy_stream(self, stream: Any) -> None:
         """Add a stream whose packets are copied as they are."""
         self._check_is_unedited(stream)
-        keeps_trims = self._keeps_trims and stream.type != "subtitle" and not is_cover(stream)
+        keeps_trims = (
+            self._keeps_trims and stream.type != "subtitle" and not is_attached_picture(stream)
+        )
         copier = StreamCopier(stream, self._output, keeps_trims)
         self._add_writer([stream], copier)
-        if stream.type == "video" and not is_cover(stream):
+        if stream.type == "video" and not is_attached_picture(stream):
             self._copy_video_parameters(stream, copier.output_stream)
 
-    def retype(self, stream: Any) -> None:
+    def convert_subtitles(self, stream: Any) -> None:
         """Add a subtitle stream, converted to the container's native codec."""
         self._check_is_unedited(stream)
         self._add_writer([stream], SubtitleConverter(stream, self._output, self._kind))
@@ -130,7 +132,7 @@ class Copy:
             return
         with self._reopen(stream) as cover:
             picture = bytes(next(cover.container.demux(cover)))
-        image_format = "png" if codec_of(stream) == "png" else "jpeg"
+        image_format = "png" if codec_name(stream) == "png" else "jpeg"
         self._output.add_attachment(f"cover.{image_format}", f"image/{image_format}", picture)
 
     def encode_video(
@@ -153,16 +155,16 @@ class Copy:
         if burner:
             encoder.output_stream.metadata["handler_name"] = HANDLER_NAME
 
-    def keep_video(self, stream: Any) -> None:
+    def copy_or_cut_video(self, stream: Any) -> None:
         """Add a video stream with its edits applied, copying as much as its codec allows."""
         if not self._edits:
-            self.copy(stream)
+            self.copy_stream(stream)
             return
         first_frame = self._decode_first_frame(stream)
         if first_frame.side_data.get("A53_CC") is not None:
             self.encode_video(stream)  # closed captions inside its frames hold the removed words
         elif not self._edits_video:
-            self.copy(stream)
+            self.copy_stream(stream)
         elif self._can_smart_cut(stream, first_frame):
             cutter = SmartCutter(stream, first_frame, self._output, self._schedule)
             self._add_writer([stream], cutter)
@@ -170,7 +172,7 @@ class Copy:
         else:
             self.encode_video(stream)
 
-    def encode_sound(self, streams: Sequence[Any]) -> None:
+    def encode_audio(self, streams: Sequence[Any]) -> None:
         """Add the mix of some audio streams, with its edits applied."""
         self._add_writer(streams, AudioEncoder(streams, self._output, self._kind, self._edits))
 
@@ -223,7 +225,7 @@ class Copy:
 
     def _check_is_unedited(self, stream: Any) -> None:
         """Refuse to pass on a stream that may hold something of what the edits remove."""
-        is_picture = stream.type == "video" and not is_cover(stream)
+        is_picture = stream.type == "video" and not is_attached_picture(stream)
         is_affected = self._edits_video if is_picture else bool(self._edits)
         if is_affected:
             raise ValueError(f"an edited copy cannot take a {stream.type} stream as it is")
@@ -231,7 +233,7 @@ class Copy:
     @contextmanager
     def _reopen(self, stream: Any) -> Iterator[Any]:
         """Yield the same stream of a second container, in which to read ahead."""
-        with open_source(self._recording) as container:
+        with open_recording(self._recording) as container:
             yield container.streams[stream.index]
 
     def _decode_first_frame(self, stream: Any) -> Any:
@@ -314,7 +316,7 @@ def _chapter(number: int, start: float, end: float, title: str) -> dict[str, obj
 
 
 @contextmanager
-def copy_of(
+def open_copy(
     recording: Path,
     source: Any,
     target: Path,

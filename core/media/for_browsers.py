@@ -13,7 +13,14 @@ import av
 import numpy as np
 
 from core.errors import InputError
-from core.media.copying import LOCATION_TAG, Progress, codec_of, copy_of, is_cover, open_source
+from core.media.copying import (
+    LOCATION_TAG,
+    Progress,
+    codec_name,
+    is_attached_picture,
+    open_copy,
+    open_recording,
+)
 from core.media.timeline import is_trimmed
 from core.media.video_encoding import FULL_QUALITY, SMALL_QUALITY
 from core.redaction.time_map import MediaEdits
@@ -35,7 +42,7 @@ _PLAYABLE_BY_SUFFIX = {
     "flac": _PlayableContainer("flac", {"flac"}),
     "wav": _PlayableContainer("wav", {"pcm_s16le", "pcm_s24le", "pcm_u8", "pcm_f32le"}),
 }
-PLAYED_SUFFIXES = tuple(_PLAYABLE_BY_SUFFIX)
+PLAYABLE_SUFFIXES = tuple(_PLAYABLE_BY_SUFFIX)
 _PLAYABLE_PIXEL_FORMATS = {"yuv420p", "yuvj420p"}
 _CONTAINER_BY_SUFFIX = {"m4a": "mp4", "oga": "ogg", "opus": "ogg"}  # where the two differ
 _POSTER_WIDTH = 480  # pixels
@@ -50,28 +57,28 @@ class BrowserFormat(NamedTuple):
     plays_as_it_is: bool  # a page that lies beside the recording needs no copy
 
 
-def picture_of(source: Any) -> Any:
+def main_video_stream(source: Any) -> Any:
     """Return the first video stream that can be decoded and is no cover picture, or None."""
-    videos = (stream for stream in source.streams.video if not is_cover(stream))
+    videos = (stream for stream in source.streams.video if not is_attached_picture(stream))
     return next((stream for stream in videos if stream.codec_context), None)
 
 
-def sounds_of(source: Any, tracks: Sequence[int]) -> list[Any]:
+def select_audio_streams(source: Any, tracks: Sequence[int]) -> list[Any]:
     """Return the audio streams that were transcribed, or else the first that can be decoded."""
     streams = source.streams.audio
     transcribed = [streams[track - 1] for track in tracks if track <= len(streams)]
     return _decodable(transcribed) or _decodable(streams)[:1]
 
 
-def form_for_browsers(
+def choose_browser_format(
     recording: Path,
     tracks: Sequence[int] = (),
     quality: str = "full",
     edits: MediaEdits = MediaEdits(),
 ) -> BrowserFormat:
     """Return the format that `write_for_browsers` would write."""
-    with open_source(recording) as source:
-        if not (sounds_of(source, tracks) or picture_of(source)):
+    with open_recording(recording) as source:
+        if not (select_audio_streams(source, tracks) or main_video_stream(source)):
             raise InputError(f"{recording}: the file has no sound")
         return _choose_format(recording, source, tracks, quality, edits)
 
@@ -85,24 +92,24 @@ def write_for_browsers(
     edits: MediaEdits = MediaEdits(),
 ) -> None:
     """Write the copy. It has at most one video and one audio stream, as a browser plays no more."""
-    with open_source(recording) as source:
+    with open_recording(recording) as source:
         browser_format = _choose_format(recording, source, tracks, quality, edits)
         kind = _CONTAINER_BY_SUFFIX.get(browser_format.suffix, browser_format.suffix)
-        audio_streams = sounds_of(source, tracks)
-        with copy_of(recording, source, target, kind, keeps_tags=False, edits=edits) as copy:
+        audio_streams = select_audio_streams(source, tracks)
+        with open_copy(recording, source, target, kind, keeps_tags=False, edits=edits) as copy:
             if browser_format.is_video:
-                video = picture_of(source)
+                video = main_video_stream(source)
                 has_pts = source.format.name != "avi"  # MP4 needs them, and AVI stores none
                 if quality != "full":
                     copy.encode_video(video, SMALL_QUALITY)
                 elif _is_playable(video, kind) and has_pts:
-                    copy.keep_video(video)
+                    copy.copy_or_cut_video(video)
                 else:
                     copy.encode_video(video, FULL_QUALITY)
             if len(audio_streams) == 1 and not edits and _is_playable(audio_streams[0], kind):
-                copy.copy(audio_streams[0])
+                copy.copy_stream(audio_streams[0])
             elif audio_streams:
-                copy.encode_sound(audio_streams)
+                copy.encode_audio(audio_streams)
             copy.write(progress)
 
 
@@ -114,7 +121,7 @@ def _is_playable(stream: Any, suffix: str) -> bool:
     """Tell whether browsers play the stream, as it is, in a file with that suffix."""
     if stream.type == "video" and stream.codec_context.pix_fmt not in _PLAYABLE_PIXEL_FORMATS:
         return False
-    return codec_of(stream) in _PLAYABLE_BY_SUFFIX[suffix].codecs and not is_trimmed(stream)
+    return codec_name(stream) in _PLAYABLE_BY_SUFFIX[suffix].codecs and not is_trimmed(stream)
 
 
 def _is_playable_container(source: Any, suffix: str) -> bool:
@@ -139,8 +146,8 @@ def _choose_format(
     recording: Path, source: Any, tracks: Sequence[int], quality: str, edits: MediaEdits
 ) -> BrowserFormat:
     suffix = recording.suffix[1:].lower()
-    audio_streams = sounds_of(source, tracks)
-    video = None if quality == "sound" and audio_streams else picture_of(source)
+    audio_streams = select_audio_streams(source, tracks)
+    video = None if quality == "sound" and audio_streams else main_video_stream(source)
     streams = [video, *audio_streams] if video else audio_streams
     is_playable = (
         not edits
@@ -166,10 +173,10 @@ def _choose_format(
     )
 
 
-def still_picture(video: Path) -> bytes:
+def extract_poster(video: Path) -> bytes:
     """Return a JPEG from a little way in, since many lectures open in black; empty if none."""
-    with open_source(video) as source:
-        stream = picture_of(source)
+    with open_recording(video) as source:
+        stream = main_video_stream(source)
         if not stream:
             return b""
         wanted = _POSTER_POSITION * (source.duration or 0)  # in units of av.time_base

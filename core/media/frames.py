@@ -7,7 +7,7 @@ from typing import Any
 import av
 
 
-def decoded(stream: Any, packet: Any) -> Iterator[Any]:
+def decode_packet(stream: Any, packet: Any) -> Iterator[Any]:
     """Decode a packet into frames. With None for the packet, drain the decoder."""
     with suppress(av.InvalidDataError):  # a damaged packet costs a moment, not the recording
         yield from stream.codec_context.decode(packet)

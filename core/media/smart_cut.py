@@ -14,7 +14,7 @@ from typing import Any
 import av
 
 from core.media import h264
-from core.media.frames import decoded, new_packet
+from core.media.frames import decode_packet, new_packet
 from core.media.splicing import FrameSchedule, FrameSplicer
 from core.media.timeline import Timeline, is_trimmed
 
@@ -215,7 +215,7 @@ class SmartCutter:
             self._decode(packet)
 
     def _decode(self, packet: Any) -> None:
-        for frame in decoded(self._input_stream, packet):
+        for frame in decode_packet(self._input_stream, packet):
             if frame.pts is not None and frame.pts >= 0:
                 self._encode(self._splicer.push(frame))
 

@@ -14,7 +14,7 @@ from core.media.frames import new_packet
 from core.media.timeline import start_seconds
 from core.subtitles.markup import srt_text
 
-OWN_CODECS = {"mp4": "mov_text", "mkv": "subrip", "webm": "webvtt"}
+NATIVE_SUBTITLE_CODECS = {"mp4": "mov_text", "mkv": "subrip", "webm": "webvtt"}
 TEXT_CODECS = {"mov_text", "subrip", "srt", "text", "webvtt", "ass", "ssa"}
 _TIME_BASE = Fraction(1, 1000)
 _MAX_CUE_BYTES = 10_000
@@ -52,7 +52,7 @@ class TextTrack:
             self.stream.codec_context.subtitle_header = _ASS_HEADER
             self.stream.codec_context.time_base = _TIME_BASE
         else:
-            self.stream = output.add_mux_stream(OWN_CODECS[kind])
+            self.stream = output.add_mux_stream(NATIVE_SUBTITLE_CODECS[kind])
         self.stream.time_base = _TIME_BASE
 
     def write_cue(self, text: str, start_ms: int, end_ms: int) -> None:

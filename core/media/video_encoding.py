@@ -12,7 +12,7 @@ import av
 import av.filter
 
 from core.media.burning import SubtitleBurner
-from core.media.frames import decoded, link_filters, pull_frames
+from core.media.frames import decode_packet, link_filters, pull_frames
 from core.media.splicing import FrameSchedule, FrameSplicer
 from core.media.timeline import Timeline, is_mov
 
@@ -99,7 +99,7 @@ class VideoEncoder:
 
     def _decode(self, packet: Any) -> None:
         first_frame = self._first_frame
-        for frame in decoded(self._input_stream, packet):
+        for frame in decode_packet(self._input_stream, packet):
             pts = self._next_pts(frame)
             # The filter graph takes only frames like the first.
             frame = frame.reformat(first_frame.width, first_frame.height, first_frame.format)

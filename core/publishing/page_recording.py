@@ -26,12 +26,14 @@ class Playable(NamedTuple):
 
 def playable_for(transcript: Transcript, page: Path) -> Playable | None:
     """The recording itself if browsers play it and it lies with the page, or else its copy."""
-    from core.media.for_browsers import form_for_browsers
+    from core.media.for_browsers import choose_browser_format
 
     if not ((recording := transcript.recording) and transcript.timed and recording.is_file()):
         return None
     try:
-        form = form_for_browsers(recording, transcript.heard_tracks, edits=media_edits(transcript))
+        form = choose_browser_format(
+            recording, transcript.heard_tracks, edits=media_edits(transcript)
+        )
     except (AudioError, InputError):
         return None
     page = page.absolute()
@@ -59,7 +61,7 @@ def _stamp(transcript: Transcript) -> int:
 def write_playable(
     transcript: Transcript, to: Playable, progress: Callable[[int, int], None]
 ) -> None:
-    from core.media.for_browsers import PLAYED_SUFFIXES, write_for_browsers
+    from core.media.for_browsers import PLAYABLE_SUFFIXES, write_for_browsers
 
     if transcript.recording and not to.is_there:
         edits = media_edits(transcript)
@@ -70,7 +72,7 @@ def write_playable(
             if not edits:
                 os.utime(to.path, ns=(_stamp(transcript),) * 2)
         # An earlier copy in another form would still hold what is cut now.
-        for other in (to.path.with_suffix(f".{suffix}") for suffix in PLAYED_SUFFIXES if edits):
+        for other in (to.path.with_suffix(f".{suffix}") for suffix in PLAYABLE_SUFFIXES if edits):
             if other != to.path and not is_same_file(other, transcript.recording):
                 other.unlink(missing_ok=True)
 

@@ -9,11 +9,17 @@ from core.cue_rules import Cue
 from core.errors import InputError
 from core.files import is_same_file
 from core.languages import three_letter_code
-from core.media.burning import burner_for
+from core.media.burning import open_burner
 from core.media.copying import Progress as Progress
-from core.media.copying import codec_of, copy_of, is_cover, is_listed_for, open_source
-from core.media.for_browsers import picture_of, sounds_of
-from core.media.text_tracks import OWN_CODECS, TEXT_CODECS
+from core.media.copying import (
+    codec_name,
+    is_attached_picture,
+    muxer_supports,
+    open_copy,
+    open_recording,
+)
+from core.media.for_browsers import main_video_stream, select_audio_streams
+from core.media.text_tracks import NATIVE_SUBTITLE_CODECS, TEXT_CODECS
 from core.media.timeline import is_trimmed
 from core.publishing.outline import Chapter
 from core.redaction.public import PublicTranscript
@@ -30,7 +36,7 @@ _WRAPPED_CODECS = ("wmv", "wma", "vc1", "h263", "flv1", "msmpeg4", "adpcm_ms", "
 
 
 def _pictures_and_sounds(source: Any) -> list[Any]:
-    own = [s for s in source.streams if s.type in ("video", "audio") and not is_cover(s)]
+    own = [s for s in source.streams if s.type in ("video", "audio") and not is_attached_picture(s)]
     return [stream for stream in own if stream not in _unknown_sounds(source)]
 
 
@@ -42,15 +48,15 @@ def _unknown_sounds(source: Any) -> list[Any]:
 
 def _fits(stream: Any, kind: str) -> bool:
     if kind == "webm":
-        return codec_of(stream) in _WEBM_CODECS
-    is_wrapped = kind == "mkv" and codec_of(stream).startswith(_WRAPPED_CODECS)
-    return is_wrapped or is_listed_for(stream, kind)
+        return codec_name(stream) in _WEBM_CODECS
+    is_wrapped = kind == "mkv" and codec_name(stream).startswith(_WRAPPED_CODECS)
+    return is_wrapped or muxer_supports(stream, kind)
 
 
 def _is_copied_subtitle(stream: Any, kind: str) -> bool:
-    if codec_of(stream) == OWN_CODECS[kind]:
+    if codec_name(stream) == NATIVE_SUBTITLE_CODECS[kind]:
         return True
-    return kind != "webm" and codec_of(stream) != "mov_text" and is_listed_for(stream, kind)
+    return kind != "webm" and codec_name(stream) != "mov_text" and muxer_supports(stream, kind)
 
 
 def _cautions(source: Any, recording: Path, kind: str) -> list[str]:
@@ -60,7 +66,7 @@ def _cautions(source: Any, recording: Path, kind: str) -> list[str]:
             others = [k for k in ("mkv", "mp4") if all(_fits(one, k) for one in streams)]
             advice = f"choose {others[0].upper()}" if others else "export SRT to go beside it"
             raise InputError(
-                f"{recording}: its {stream.type} is {codec_of(stream)}, which {name} cannot hold; "
+                f"{recording}: its {stream.type} is {codec_name(stream)}, which {name} cannot hold; "
                 f"{advice}"
             )
     if kind != "mp4" and any(is_trimmed(s) for s in streams if s.type == "video"):
@@ -72,19 +78,19 @@ def _cautions(source: Any, recording: Path, kind: str) -> list[str]:
             f"without that{advice}"
         )
     for stream in source.streams.subtitles:
-        if codec_of(stream) not in TEXT_CODECS and not _is_copied_subtitle(stream, kind):
+        if codec_name(stream) not in TEXT_CODECS and not _is_copied_subtitle(stream, kind):
             advice = "; MKV keeps them" if _is_copied_subtitle(stream, "mkv") else ""
-            cautions.append(f"{name} cannot hold its {codec_of(stream)} subtitles{advice}")
+            cautions.append(f"{name} cannot hold its {codec_name(stream)} subtitles{advice}")
     if _unknown_sounds(source):
         cautions.append("a sound track in a format that cannot be read is left out")
-    if source.chapters() and not all(is_listed_for(stream, kind) for stream in streams):
+    if source.chapters() and not all(muxer_supports(stream, kind) for stream in streams):
         cautions.append("its chapters cannot be kept beside so old a codec")
     return list(dict.fromkeys(cautions))
 
 
 def cautions_for(recording: Path, kind: str, is_remade: bool = False) -> list[str]:
     """How the copy will differ from the recording. It raises if there can be none."""
-    with open_source(recording) as source:
+    with open_recording(recording) as source:
         cautions = _cautions(source, recording, kind)
         if not is_remade:
             return cautions
@@ -109,26 +115,26 @@ def write_video(
     chapters: Sequence[Chapter] = (),
 ) -> None:
     check_fits(recording, target, kind)
-    with open_source(recording) as source:
+    with open_recording(recording) as source:
         streams = _pictures_and_sounds(source)
         keeps_trims = kind == "mp4" and any(map(is_trimmed, streams))
-        any_codec = not all(is_listed_for(stream, kind) for stream in streams)
-        with copy_of(recording, source, target, kind, keeps_trims, any_codec) as copy:
+        any_codec = not all(muxer_supports(stream, kind) for stream in streams)
+        with open_copy(recording, source, target, kind, keeps_trims, any_codec) as copy:
             for stream in streams:
                 must_encode = stream.type == "video" and not keeps_trims and is_trimmed(stream)
-                (copy.encode_video if must_encode else copy.copy)(stream)
+                (copy.encode_video if must_encode else copy.copy_stream)(stream)
             for stream in source.streams.subtitles:
                 if _is_copied_subtitle(stream, kind):
-                    copy.copy(stream)
-                elif codec_of(stream) in TEXT_CODECS:
-                    copy.retype(stream)
+                    copy.copy_stream(stream)
+                elif codec_name(stream) in TEXT_CODECS:
+                    copy.convert_subtitles(stream)
             copy.add_cues(cues, three_letter_code(language, bibliographic=kind != "mp4"))
             for stream in source.streams:
-                has_cover = is_cover(stream) and codec_of(stream) in ("mjpeg", "png")
+                has_cover = is_attached_picture(stream) and codec_name(stream) in ("mjpeg", "png")
                 if kind == "mkv" and (has_cover or stream.type == "attachment"):
                     copy.attach(stream)
                 elif kind == "mp4" and has_cover:
-                    copy.copy(stream)
+                    copy.copy_stream(stream)
             copy.chapters = () if any_codec else chapters
             copy.write(progress)
 
@@ -151,23 +157,26 @@ def write_remade_video(
     assert recording
     check_fits(recording, target, kind)
     with ExitStack() as stack:
-        source = stack.enter_context(open_source(recording))
-        picture, sounds = picture_of(source), sounds_of(source, transcript.heard_tracks)
+        source = stack.enter_context(open_recording(recording))
+        picture, sounds = (
+            main_video_stream(source),
+            select_audio_streams(source, transcript.heard_tracks),
+        )
         if burns and not picture:
             raise InputError(f"{recording}: it has no picture to draw the subtitles into")
         copy = stack.enter_context(
-            copy_of(recording, source, target, kind, keeps_tags=False, edits=edits)
+            open_copy(recording, source, target, kind, keeps_tags=False, edits=edits)
         )
         if burns:
-            burner = stack.enter_context(burner_for(cues, transcript.variant or language))
+            burner = stack.enter_context(open_burner(cues, transcript.variant or language))
             copy.encode_video(picture, burner=burner)
         elif picture:
-            is_kept = is_listed_for(picture, kind) and not is_trimmed(picture)
-            (copy.keep_video if is_kept else copy.encode_video)(picture)
-        if not edits and len(sounds) == 1 and is_listed_for(sounds[0], kind):
-            copy.copy(sounds[0])
+            is_kept = muxer_supports(picture, kind) and not is_trimmed(picture)
+            (copy.copy_or_cut_video if is_kept else copy.encode_video)(picture)
+        if not edits and len(sounds) == 1 and muxer_supports(sounds[0], kind):
+            copy.copy_stream(sounds[0])
         elif sounds:
-            copy.encode_sound(sounds)
+            copy.encode_audio(sounds)
         if not burns:  # or a player would show them twice
             copy.add_cues(cues, three_letter_code(language, bibliographic=kind != "mp4"))
         copy.chapters = chapters

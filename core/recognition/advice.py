@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from audio.fetching.published import BASE, TURBO, megabytes
+from audio.fetching.published import WHISPER_BASE, WHISPER_TURBO, format_megabytes
 from core.hearing.plan import BEST
 from core.languages import language_name
 from core.recognition import pace
@@ -17,7 +17,7 @@ _LEAST_S = 30  # a shorter clip is corrected sooner than heard again
 def why_hear_best(heard: Transcript, heard_by: Sequence[str]) -> str:
     """Empty if it is not worth it, or the user chose their own model."""
     doubts = [1 - word.confidence for word in heard.words if word.confidence is not None]
-    if BASE.name not in heard_by or TURBO.name in heard_by or not doubts:
+    if WHISPER_BASE.name not in heard_by or WHISPER_TURBO.name in heard_by or not doubts:
         return ""
     if len(doubts) < _LEAST_WORDS and (heard.duration or 0) < _LEAST_S:
         return ""
@@ -29,6 +29,6 @@ def why_hear_best(heard: Transcript, heard_by: Sequence[str]) -> str:
 def cost_of_best(sound_s: float | None) -> str:
     time = pace.estimate(BEST, sound_s) if sound_s else ""
     parts = [f"{time} for this talk" if time else "several times slower"]
-    if not TURBO.is_here:
-        parts.append(f"a download of {megabytes(TURBO.size)}, once")
+    if not WHISPER_TURBO.is_installed:
+        parts.append(f"a download of {format_megabytes(WHISPER_TURBO.size)}, once")
     return "; ".join(parts)

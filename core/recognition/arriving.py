@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from audio.terms import squashed
+from audio.terms import spelling_key
 from core.prose import paragraph_spans
 from core.recognition.results import heard_words
 from core.redaction.inheriting import inherit_marks
@@ -105,7 +105,9 @@ def _merged(
     sets_paragraphs: bool,
     withheld: list[Withheld],
 ) -> Iterator[Word]:
-    keys = [[squashed(word.text) for word in side] for side in (own[span.start : span.stop], new)]
+    keys = [
+        [spelling_key(word.text) for word in side] for side in (own[span.start : span.stop], new)
+    ]
     a, b = span.start, 0
     for match in Levenshtein.opcodes(*keys).as_matching_blocks():
         old, better = range(a, span.start + match.a), list(new[b : match.b])

@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future
 from typing import Any, Generic, TypeVar
 
 from audio.chunks import Chunk
-from audio.engine.decoder import STREAMS
+from audio.engine.decoder import DECODER_BATCH_SIZE
 
 Result = TypeVar("Result")
 
@@ -34,7 +34,7 @@ class Batcher(Generic[Result]):
 
     def _take(self) -> None:
         with self._lock:
-            size = min(math.ceil(len(self._waiting) / self._sharers()), STREAMS)
+            size = min(math.ceil(len(self._waiting) / self._sharers()), DECODER_BATCH_SIZE)
             group = [self._waiting.popleft() for _ in range(size)]
         try:
             results = self._work([chunk for chunk, _ in group]) if group else ()

@@ -10,7 +10,7 @@ from audio.recogniser import Recogniser
 from audio.speech_models import SpeechModel
 
 if TYPE_CHECKING:
-    from audio.engine.ears import BuiltInWhisper
+    from audio.engine.ears import WhisperRecogniser
 
 
 class Loaded:
@@ -36,11 +36,11 @@ class Loaded:
     def loading(self, model: SpeechModel) -> Future[tuple[Recogniser, int]]:
         with self._lock:
             if model not in self._models:
-                self._models[model] = self._loader.submit(speech_models.load, model)
+                self._models[model] = self._loader.submit(speech_models.load_recogniser, model)
             return self._models[model]
 
-    def whisper(self, model: SpeechModel) -> "BuiltInWhisper":
-        return cast("BuiltInWhisper", self.recogniser(model))
+    def whisper(self, model: SpeechModel) -> "WhisperRecogniser":
+        return cast("WhisperRecogniser", self.recogniser(model))
 
     def recogniser(self, model: SpeechModel) -> Recogniser:
         return self.loading(model).result()[0]
@@ -51,7 +51,9 @@ class Loaded:
         for own in later:
             loading = self.loading(own)
             is_loaded = loading.done() and not loading.exception()
-            counts.append(loading.result()[1] if is_loaded else speech_models.workers_of(own))
+            counts.append(
+                loading.result()[1] if is_loaded else speech_models.estimate_whisper_workers(own)
+            )
         return min(counts)
 
     def pool(self, model: SpeechModel, later: Collection[SpeechModel] = ()) -> ThreadPoolExecutor:

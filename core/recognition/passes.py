@@ -7,15 +7,15 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from audio.chunks import Chunk, speech_chunks
+from audio.chunks import Chunk, split_into_chunks
 from audio.decoding import Recording
 from audio.errors import AudioError
-from audio.excerpts import excerpt
-from audio.loudness import measured
+from audio.excerpts import read_excerpt
+from audio.loudness import record_loudness
 from audio.recogniser import Recogniser
 from audio.signal import FRAMES_PER_S
-from audio.speech_models import SpeechModel, base_model
-from audio.stereo import with_differences
+from audio.speech_models import SpeechModel, multilingual_default_model
+from audio.stereo import add_side_channels
 from core.hearing.cascade import Cascade, Stage, as_heard
 from core.hearing.hypotheses import Draft, words_of
 from core.hearing.passages import Passage
@@ -90,8 +90,8 @@ class Recognition:
 
     def _chunks(self, recording: Recording) -> Iterator[Chunk]:
         self._loudness = bytearray()
-        chunks = speech_chunks(measured(recording.blocks(), self._loudness))
-        for chunk in with_differences(chunks, recording):
+        chunks = split_into_chunks(record_loudness(recording.blocks(), self._loudness))
+        for chunk in add_side_channels(chunks, recording):
             self._read_until, wanted = chunk.end, self._job.within
             if not wanted or any(chunk.start < end and start < chunk.end for start, end in wanted):
                 yield chunk
@@ -206,8 +206,8 @@ class Recognition:
 
     def _finish(self) -> Finished:
         job, recording = self._job, self._recording
-        sound = None if recording.more_tracks else partial(excerpt, job.path, recording.track)
-        if self._timings and self._plan[0].model == base_model():
+        sound = None if recording.more_tracks else partial(read_excerpt, job.path, recording.track)
+        if self._timings and self._plan[0].model == multilingual_default_model():
             pace.record(*map(sum, zip(*self._timings, strict=True)))
         return Finished(
             job.number,

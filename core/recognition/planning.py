@@ -8,16 +8,16 @@ from typing import NamedTuple
 from audio import built_in
 from audio.decoding import Recording
 from audio.errors import AudioError
-from audio.fetching.published import SMALL
+from audio.fetching.published import WHISPER_SMALL
 from audio.signal import Samples
 from audio.speech_models import (
     ANY_LANGUAGE,
     SpeechModel,
-    base_model,
     default_model,
-    is_here,
+    is_installed,
+    model_from_spec,
+    multilingual_default_model,
     packaged_model,
-    published_model,
 )
 from core import library
 from core.hearing.plan import USUAL, Pass, Plan, plan_for
@@ -39,7 +39,7 @@ class Planned(NamedTuple):
 
 
 def missing_notice(model: SpeechModel) -> str:
-    named = "" if model.name == SMALL.name else f" {model.name}"
+    named = "" if model.name == WHISPER_SMALL.name else f" {model.name}"
     return (
         "the larger speech model is missing or damaged, so more words may be misheard; download "
         f"{model.name} under Tools ▸ Language and Speech Models (or run: pausemark models "
@@ -48,13 +48,13 @@ def missing_notice(model: SpeechModel) -> str:
 
 
 def _models_here(plan: Plan) -> list[SpeechModel]:
-    return [plan[0].model, *(one.model for one in plan[1:] if is_here(one.model))]
+    return [plan[0].model, *(one.model for one in plan[1:] if is_installed(one.model))]
 
 
 def _language_judge(plan: Plan) -> SpeechModel | None:
     """small is enough for that, also where a far slower model hears the words."""
-    small = published_model(SMALL)
-    return small if len(plan) > 1 and is_here(small) else None
+    small = model_from_spec(WHISPER_SMALL)
+    return small if len(plan) > 1 and is_installed(small) else None
 
 
 def _language_chances(model: SpeechModel, loaded: Loaded) -> Callable[[Samples], dict[str, float]]:
@@ -72,8 +72,8 @@ def _with_language(job: Job, recording: Recording, loaded: Loaded) -> tuple[Job,
     is_open = (job.language or model.language) == ANY_LANGUAGE
     if not (is_open or job.finds_language):
         return replace(job, language=job.language or model.own_language), ()
-    detector = model if model.language == ANY_LANGUAGE else base_model()
-    if not (detector and is_here(detector)):
+    detector = model if model.language == ANY_LANGUAGE else multilingual_default_model()
+    if not (detector and is_installed(detector)):
         return job, (_WITHOUT_BASE,)
     loaded.keep_only([detector, *_models_here(job.plan)], [judge] if judge else [])
     try:
@@ -98,11 +98,11 @@ def planned(job: Job, recording: Recording, loaded: Loaded) -> Planned:
     """The models start loading, and are not waited for."""
     job, notices = _with_language(job, recording, loaded)
     first, *later = job.plan
-    plan: Plan = (first, *(one for one in later if is_here(one.model)))
+    plan: Plan = (first, *(one for one in later if is_installed(one.model)))
     notices += tuple(missing_notice(one.model) for one in later if one not in plan)
-    if len(plan) <= len(later) and is_here(published_model(SMALL)):
+    if len(plan) <= len(later) and is_installed(model_from_spec(WHISPER_SMALL)):
         plan = plan_for(USUAL, first.model)
-    tiny = packaged_model(built_in.TINY) if later and len(plan) == 1 else None
+    tiny = packaged_model(built_in.PACKAGED_TINY_EN) if later and len(plan) == 1 else None
     if tiny and tiny != first.model and job.language == "en":  # as before the upgrade
         plan = (Pass(tiny), Pass(first.model))
     loaded.keep_only(models := [one.model for one in plan])

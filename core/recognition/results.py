@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
-from audio.fetching.published import TURBO
-from audio.speech_models import base_model
+from audio.fetching.published import WHISPER_TURBO
+from audio.speech_models import multilingual_default_model
 from core.abbreviations import with_abbreviations
 from core.hearing.large_languages import FAIR_WITH_BASE, FAIR_WITH_SMALL
 from core.hearing.numerals import with_steady_numbers
@@ -86,7 +86,9 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
     if finished.echo_share > _MOSTLY and words and fmean(w.confidence or 0 for w in words) < _SURE:
         notices.append(ECHO)
     fair = FAIR_WITH_SMALL if len(job.plan) > 1 else FAIR_WITH_BASE
-    is_usual = job.model == base_model() and TURBO.name not in finished.heard_by
+    is_usual = (
+        job.model == multilingual_default_model() and WHISPER_TURBO.name not in finished.heard_by
+    )
     if words and is_usual and language not in fair:
         notices.append(rough_notice(language))
     return Transcript(

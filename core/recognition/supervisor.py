@@ -9,7 +9,7 @@ from dataclasses import replace
 from queue import Empty, Queue
 from typing import IO, Self
 
-from audio.speech_models import SpeechModel, fetch_if_lacking, is_here
+from audio.speech_models import SpeechModel, download_if_missing, is_installed
 from core import log
 from core.helper_process import helper_command
 from core.recognition.messages import Event, Failed, Finished, Job, Progress
@@ -90,9 +90,9 @@ class Supervisor:
         return bool(self._jobs)
 
     def submit(self, job: Job) -> None:
-        if job.model and not is_here(job.model):
+        if job.model and not is_installed(job.model):
             for one in job.plan:
-                fetch_if_lacking(one.model)
+                download_if_missing(one.model)
         self._jobs[job.number] = job
         self._hand_over()
 

@@ -22,10 +22,10 @@ from typing import BinaryIO, NoReturn
 import numpy as np
 
 from audio.decoding import Recording
-from audio.levelling import evened
-from audio.signal import FRAMES_PER_S, runs
+from audio.levelling import apply_gain_control
+from audio.signal import FRAMES_PER_S, find_true_runs
 from audio.speech_models import SpeechModel, usable_cores
-from audio.voice import VoiceDetector
+from audio.voice import VoiceActivityDetector
 from core.errors import explain
 from core.recognition.loaded import Loaded
 from core.recognition.messages import Failed, Finished, Job, Progress
@@ -36,13 +36,15 @@ _EVENTS_BETWEEN_TRIMS = 10  # of the heap, which takes a moment
 
 
 def _measure_silences(job: Job, recording: Recording) -> Iterator[Report]:
-    detect, voiced = VoiceDetector(), [np.zeros(0, bool)]
-    for number, block in enumerate(evened(recording.blocks()), 1):
+    detect, voiced = VoiceActivityDetector(), [np.zeros(0, bool)]
+    for number, block in enumerate(apply_gain_control(recording.blocks()), 1):
         voiced.append(detect(block))
         yield partial(
             Progress, job.number, number * len(voiced[1]) / FRAMES_PER_S, recording.duration
         )
-    silences = tuple((a / FRAMES_PER_S, b / FRAMES_PER_S) for a, b in runs(~np.concatenate(voiced)))
+    silences = tuple(
+        (a / FRAMES_PER_S, b / FRAMES_PER_S) for a, b in find_true_runs(~np.concatenate(voiced))
+    )
     yield partial(
         Finished,
         job.number,

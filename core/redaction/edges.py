@@ -165,7 +165,7 @@ def _reach_into(word: Word) -> float:
 
 def _quietest(transcript: Transcript, around: float, earliest: float, latest: float) -> float:
     """Search on the words' clock. Where the recording cannot be read, return `around`."""
-    from audio.excerpts import quietest_moment
+    from audio.excerpts import find_quietest_moment
 
     first = max(around - _WORD_ERROR_S, earliest)
     last = min(around + _WORD_ERROR_S, latest)
@@ -173,6 +173,6 @@ def _quietest(transcript: Transcript, around: float, earliest: float, latest: fl
         return around
     with suppress(AudioError):
         times = [_on_recording(transcript, time) for time in (first, last, around)]
-        found = quietest_moment(transcript.recording, transcript.track, *times)
+        found = find_quietest_moment(transcript.recording, transcript.track, *times)
         return min(max(_on_words(transcript, found), first), last)
     return around

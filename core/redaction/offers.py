@@ -106,14 +106,14 @@ def _find_silences(transcript: Transcript) -> Iterator[Suggestion]:
 
 
 def _has_speech_before(transcript: Transcript, seconds: float) -> bool:
-    from audio.excerpts import excerpt
+    from audio.excerpts import read_excerpt
     from audio.voice import has_speech
 
     end = word_clock(transcript).convert(seconds, recording_clock(transcript)) - _ROOM_S
     with suppress(AudioError):
         if transcript.recording:
             start = max(end - _HEAD_CHECKED_S, 0.0)
-            return has_speech(excerpt(transcript.recording, transcript.track, start, end))
+            return has_speech(read_excerpt(transcript.recording, transcript.track, start, end))
     return False
 
 

@@ -4,7 +4,7 @@ import re
 
 from rapidfuzz import fuzz
 
-from audio.terms import squashed
+from audio.terms import spelling_key
 from core.languages import find_pack
 from core.transcript import Transcript
 from models.text import is_unspaced, tokens_of
@@ -30,7 +30,7 @@ def _is_non_word(word: str, heard: str, language: str) -> bool:
         return False
     if is_known(_ENDINGS.sub("", word.lower()), language):
         return False
-    key = squashed(word)
+    key = spelling_key(word)
     is_fragment = heard.startswith(key) or key.startswith(heard)
     return fuzz.partial_ratio(key, heard) >= _ALIKE if word.islower() else is_fragment
 
@@ -39,7 +39,9 @@ def has_non_word(offer: str, heard: str, transcript: Transcript) -> bool:
     """A word of the talk itself, or of its slides, is always one."""
     parts = (part.strip('.,?!;:"“”()') for part in offer.split())
     odd = {
-        part.lower() for part in parts if _is_non_word(part, squashed(heard), transcript.language)
+        part.lower()
+        for part in parts
+        if _is_non_word(part, spelling_key(heard), transcript.language)
     }
     if odd:
         odd -= {word.text.lower() for word in transcript.words}

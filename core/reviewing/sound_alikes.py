@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rapidfuzz import fuzz, process
 
-from audio.terms import are_forms_of_one_word, squashed
+from audio.terms import are_forms_of_one_word, spelling_key
 from core.hearing.spellings import is_rare, sound_of
 from core.transcript import Transcript
 
@@ -20,14 +20,14 @@ _FLAGGED = 0.3  # a confidence at which every review stops
 
 def sound_alikes(transcript: Transcript, old: str, new: str) -> list[range]:
     """Unsettled runs that sound like either text. Sure, ordinary words must sound just the same."""
-    words, right = transcript.words, squashed(new)
+    words, right = transcript.words, spelling_key(new)
     wanted = [sound for text in (old, new) if len(sound := sound_of(text)) >= _MIN_SOUNDS]
     sounds = {text: sound_of(text) for text in {word.text for word in words}}
     runs, heard = list[range](), list[str]()
     for start in range(len(words) if wanted and right else 0):
         sound = ""
         for stop, word in enumerate(words[start : start + _MAX_WORDS], start + 1):
-            if word.spelled or word.role or squashed(word.text) == right:
+            if word.spelled or word.role or spelling_key(word.text) == right:
                 break
             runs.append(range(start, stop))
             heard.append(sound := sound + sounds[word.text])
@@ -43,7 +43,7 @@ def sound_alikes(transcript: Transcript, old: str, new: str) -> list[range]:
     found, taken, is_term = list[range](), set[int](), is_rare(new, transcript.language)
     for likeness, run in sorted(matches, key=lambda match: (-match[0], len(match[1]))):
         own = words[run.start : run.stop]
-        text = squashed("".join(word.text for word in own))
+        text = spelling_key("".join(word.text for word in own))
         is_unsure = any((word.confidence or 1.0) < _SURE for word in own)
         is_odd = any(is_rare(word.text, transcript.language) for word in own)
         is_same = likeness >= _SAME

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rapidfuzz import fuzz, process
 
-from audio.terms import are_forms_of_one_word, squashed
+from audio.terms import are_forms_of_one_word, spelling_key
 from core import editing
 from core.hearing.spellings import is_rare, sound_of
 from core.intervals import Intervals, joined
@@ -141,9 +141,9 @@ def _unsure_runs(words: Sequence[Word]) -> Iterator[range]:
 
 def worth_hearing_again(transcript: Transcript, terms: Sequence[str]) -> Intervals:
     """The times of unsure words that resemble one of the terms."""
-    words, keys, found = transcript.words, [squashed(term) for term in terms], []
+    words, keys, found = transcript.words, [spelling_key(term) for term in terms], []
     for run in _unsure_runs(words):
-        heard = squashed("".join(word.text for word in words[run.start : run.stop]))
+        heard = spelling_key("".join(word.text for word in words[run.start : run.stop]))
         is_near = process.extractOne(heard, keys, scorer=fuzz.ratio, score_cutoff=_HEARD_ALIKE)
         if is_near and heard not in keys:
             found.append((words[run.start].start or 0.0, words[run[-1]].end or 0.0))
@@ -156,23 +156,23 @@ def with_terms_heard(
     """Where a new hearing has a term in the time of unsettled words. With the number of places."""
     words, spellings = (
         list(transcript.words),
-        {squashed(t): t for t in terms if len(split_words(t)) == 1},
+        {spelling_key(t): t for t in terms if len(split_words(t)) == 1},
     )
     middles = [((word.start or 0.0) + (word.end or 0.0)) / 2 for word in words]
     count = 0
     for new in reversed(heard):
-        if not (term := spellings.get(squashed(new.text))):
+        if not (term := spellings.get(spelling_key(new.text))):
             continue
         run = range(bisect_left(middles, new.start or 0.0), bisect_right(middles, new.end or 0.0))
         old = words[run.start : run.stop]
-        text = squashed("".join(word.text for word in old))
+        text = spelling_key("".join(word.text for word in old))
         is_free = not crosses_removal_edge(old) and not any(
             word.spelled or word.role or at in held or (word.decided and at != run[-1])
             for at, word in zip(run, old, strict=True)
         )
         is_doubted = any(_confidence(word) < _SURE for word in old) and len(old) <= _MOST_WORDS
-        is_alike = _HEARD_ALIKE <= fuzz.ratio(text, squashed(term)) < 100
-        if is_free and is_doubted and is_alike and text.removeprefix(squashed(term)) != "s":
+        is_alike = _HEARD_ALIKE <= fuzz.ratio(text, spelling_key(term)) < 100
+        if is_free and is_doubted and is_alike and text.removeprefix(spelling_key(term)) != "s":
             was = (" ".join(word.text for word in old),)
             (mended,) = editing.retyped(old, term)
             words[run.start : run.stop] = [

@@ -11,8 +11,8 @@ from typing import Protocol
 
 from rapidfuzz.distance import Levenshtein
 
-from audio.fetching.published import VOICES, Published
-from audio.speech_models import default_model, is_here, publication_of
+from audio.fetching.published import SPEAKER_MODEL, ModelSpec
+from audio.speech_models import default_model, find_model_spec, is_installed
 from core import leaning, library, model_supply, pipeline
 from core.awake import staying_awake
 from core.course.names import caption_language
@@ -43,7 +43,7 @@ from core.settings import load_settings
 from core.slides.applying import with_terms
 from core.slides.terms import slide_terms
 from core.transcript import Transcript, Tuning
-from models.scorers import available
+from models.scorers import available_scorers
 
 _POLL_S = 0.04
 _IDLE_S = 120.0  # after so long, the worker gives its memory back
@@ -53,11 +53,11 @@ _NO_MODEL = "the speech model is not on this computer yet. Try again, and choose
 class ModelSupply(Protocol):
     """It asks the user about the publishers' models, and fetches them."""
 
-    def want(self, models: Sequence[Published], is_essential: bool = False) -> None: ...
+    def want(self, models: Sequence[ModelSpec], is_essential: bool = False) -> None: ...
 
-    def is_open(self, model: Published) -> bool: ...
+    def is_open(self, model: ModelSpec) -> bool: ...
 
-    def is_fetching(self, model: Published) -> bool: ...
+    def is_fetching(self, model: ModelSpec) -> bool: ...
 
 
 def _voter(talk: Talk, is_draft: bool = False) -> Callable[[Transcript], Transcript]:
@@ -66,7 +66,7 @@ def _voter(talk: Talk, is_draft: bool = False) -> Callable[[Transcript], Transcr
 
     def vote(words: Transcript) -> Transcript:
         tuning: Tuning = own or load_settings().tuning
-        if tuning.scorer not in available(find_pack(words.language)):
+        if tuning.scorer not in available_scorers(find_pack(words.language)):
             tuning = replace(tuning, scorer="auto")
         if not own and tuning.scorer == "auto":
             tuning = replace(tuning, bias=leaning.learnt_bias(leaning.remembered_decisions()))
@@ -111,7 +111,7 @@ def _is_whole(talk: Talk) -> bool:
 
 def _can_start(talk: Talk, job: Job) -> bool:
     """A finished talk gains nothing from the first model alone."""
-    return all(is_here(one.model) for one in (job.plan if _is_whole(talk) else job.plan[:1]))
+    return all(is_installed(one.model) for one in (job.plan if _is_whole(talk) else job.plan[:1]))
 
 
 @dataclass
@@ -151,8 +151,8 @@ class Queue:
         with suppress(InputError, OSError):  # it is told once a recording comes
             job = _job_by_settings(0, Path(), None)
             self._models.want(model_supply.lacking(job))
-            if job.model == default_model() and is_here(job.model) and not self._talks.all:
-                self._supervisor.prepare([one.model for one in job.plan if is_here(one.model)])
+            if job.model == default_model() and is_installed(job.model) and not self._talks.all:
+                self._supervisor.prepare([one.model for one in job.plan if is_installed(one.model)])
                 self._idle.start()
         self._talks.lanes.run(None, _load_the_vote, lambda _: None, lambda _: None)
 
@@ -193,7 +193,7 @@ class Queue:
         language = (so_far.variant or so_far.language) if talk.is_editable else talk.language
         job = _job_by_settings(talk.number, so_far.recording or talk.source, language, talk.preset)
         terms = (*talk.glossary().terms, *(talk.terms or so_far.terms))
-        track, speakers = talk.chosen_track, 0 if VOICES.is_here else None
+        track, speakers = talk.chosen_track, 0 if SPEAKER_MODEL.is_installed else None
         if _is_whole(talk):  # it keeps its speakers, and shows no draft
             return replace(job, terms=terms, track=track)
         return replace(job, terms=terms, track=track, wants_draft=True, speakers=speakers)
@@ -310,8 +310,8 @@ class Queue:
         self._set_awake(True)
 
     def _awaits_a_later_model(self, job: Job) -> bool:
-        later = filter(None, (publication_of(one.model) for one in job.plan[1:]))
-        return any(not model.is_here and self._models.is_fetching(model) for model in later)
+        later = filter(None, (find_model_spec(one.model) for one in job.plan[1:]))
+        return any(not model.is_installed and self._models.is_fetching(model) for model in later)
 
     def _set_awake(self, is_wanted: bool) -> None:
         if is_wanted != self.keeps_awake:
@@ -416,7 +416,9 @@ class Queue:
             self.recognised.emit(talk, event.journal)
             if running.imported is None and (reason := why_hear_best(transcript, event.heard_by)):
                 self.best_advised.emit(talk, reason)
-            self._models.want([VOICES] if running.imported is None and transcript.words else [])
+            self._models.want(
+                [SPEAKER_MODEL] if running.imported is None and transcript.words else []
+            )
 
         talk.set_state(State.PUNCTUATING)
         self._in_background(

@@ -18,11 +18,11 @@ from core.errors import InputError, explain
 from core.files import write_atomically
 from core.formats.subtitle_files import published_cues, srt_of
 from core.formats.writers import as_shown
-from core.media.copying import open_source
+from core.media.copying import open_recording
 from core.media.for_browsers import (
-    PLAYED_SUFFIXES,
-    form_for_browsers,
-    still_picture,
+    PLAYABLE_SUFFIXES,
+    choose_browser_format,
+    extract_poster,
     write_for_browsers,
 )
 from core.publishing.notes import Figure
@@ -38,8 +38,8 @@ from core.site.manifest import TalkEntry, page_file, search_file, talk_file
 from core.site.plan import Plan, Progress, TalkPlan
 from core.site.signatures import digest_bytes, signature_of
 from core.site.withdrawal import still_signature
-from core.slides.deck import pages_of
-from core.slides.figures import figures_for
+from core.slides.deck import read_pages
+from core.slides.figures import build_figures
 from core.transcript import Transcript
 
 _WORD_LAYOUT = 2  # raise it when the Word file is laid out otherwise
@@ -53,7 +53,7 @@ def check_is_unchanged(path: Path, seen: File | None) -> None:
 
 
 def _length(recording: Path) -> float:
-    with suppress(AudioError), open_source(recording) as source:
+    with suppress(AudioError), open_recording(recording) as source:
         return float((source.duration or 0) / av.time_base)
     return 0.0
 
@@ -120,7 +120,7 @@ class TalkWriter:
         request = self._plan.request
         progress = partial(self._progress, f"Finding the slides of {self._talk.title}")
         try:
-            pages_of(words.decks)
+            read_pages(words.decks)
         except (InputError, OSError) as error:
             self.cautions.append(f"{explain(error)}; the search does without its text")
             words = replace(words, decks=())
@@ -128,7 +128,7 @@ class TalkWriter:
             words = with_chapters(words, progress)
         shown = as_shown(words, request.options)
         may_show_video = course.quality != "sound"
-        figures = figures_for(words, shown, progress, course.shows_slides, may_show_video)
+        figures = build_figures(words, shown, progress, course.shows_slides, may_show_video)
         for number, figure in enumerate(figures, 1):
             if figure.jpeg:
                 name = self._add_bytes(f"slide-{number}.jpg", figure.jpeg)
@@ -165,7 +165,7 @@ class TalkWriter:
             return self._add_recording(shown)
         except AudioError as error:
             online = self._site.live.files_of(self._slug)
-            if any(suffix_of(name) in PLAYED_SUFFIXES for name in online):
+            if any(suffix_of(name) in PLAYABLE_SUFFIXES for name in online):
                 raise
             self.left_out.append(f"{explain(error)}; its text is published without it")
             return Media()
@@ -192,7 +192,7 @@ class TalkWriter:
         if name:
             is_video = bool(picture) or suffix_of(name) == "mp4"
         elif source:
-            form = form_for_browsers(source, shown.heard_tracks, quality, shown.media)
+            form = choose_browser_format(source, shown.heard_tracks, quality, shown.media)
             name = self._free_name(form.suffix)
             is_video = form.is_video
         else:
@@ -205,7 +205,7 @@ class TalkWriter:
             write_for_browsers(source, shown.heard_tracks, target, progress, quality, shown.media)
 
         def write_still(target: Path) -> None:
-            write_atomically(target, still_picture(copy))
+            write_atomically(target, extract_poster(copy))
 
         copy = self._add(name, signature, write_copy)
         if not is_video:

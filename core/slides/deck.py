@@ -16,7 +16,7 @@ from core.slides import reading
 from core.slides.open_document import shown_slide_texts
 from core.slides.pdf.letters import Letter, letters_within, read_letters, text_of
 from core.slides.pdf.slide_areas import SlideArea, draw_slide, find_slide_areas
-from core.slides.pdf_text import mended_text
+from core.slides.pdf_text import mend_pdf_text
 from core.slides.powerpoint.visibility import remove_unseen_shapes, shown_slides
 
 _TITLE_SEARCH_LETTERS = 600  # a PDF page's title is looked for among its first so many
@@ -74,7 +74,7 @@ def _pdf_pages(data: bytes) -> list[_RawPage]:
             titles_and_texts += [_title_among(letters), text_of(page, letters)]
     # Mended together, since a broken word is best mended by how other pages write it.
     joined = f"\n{_SEPARATOR}\n".join(text.replace(_SEPARATOR, "") for text in titles_and_texts)
-    mended = mended_text(joined).split(_SEPARATOR)
+    mended = mend_pdf_text(joined).split(_SEPARATOR)
     return list(map(_RawPage, mended[::2], mended[1::2], areas))
 
 
@@ -124,7 +124,7 @@ def _read_deck(path: Path, _size_and_date: tuple[int, int]) -> tuple[DeckPage, .
     return tuple(pages)
 
 
-def pages_of(decks: Sequence[Path]) -> list[DeckPage]:
+def read_pages(decks: Sequence[Path]) -> list[DeckPage]:
     """Return the pages of those decks that still exist.
 
     Only one format is read, since a PowerPoint file beside a PDF is taken for the same deck.

@@ -9,12 +9,12 @@ import av
 from PIL import Image
 
 from audio.errors import AudioError
-from core.media.copying import open_source
+from core.media.copying import open_recording
 from core.publishing.notes import Figure
 from core.publishing.wording import wording_for
 from core.redaction.public import PublicTranscript
 from core.slides.deck import draw_pages
-from core.slides.placing import Slide, slides_of
+from core.slides.placing import PlacedSlide, place_slides
 from core.slides.sampling import Progress, Sampler
 from core.transcript import Transcript
 
@@ -24,15 +24,15 @@ _MAX_PICTURES = 400  # further slides give only their text
 
 def _video_frames(video: Path, times: Sequence[float]) -> Iterator[Image.Image | None]:
     """Yield the frame at each time, and stop early if the video cannot be read."""
-    with suppress(AudioError, av.FFmpegError), open_source(video) as container:
+    with suppress(AudioError, av.FFmpegError), open_recording(video) as container:
         sampler = Sampler(container)
         for seconds in times:
             yield sampler.picture_at(seconds, _PICTURE_WIDTH)
 
 
 def _pictures_of(
-    slides: Sequence[Slide], video: Path | None
-) -> Iterator[tuple[Slide, Image.Image | None]]:
+    slides: Sequence[PlacedSlide], video: Path | None
+) -> Iterator[tuple[PlacedSlide, Image.Image | None]]:
     """Yield slides with their pictures. A PDF's page is preferred: it is sharp, with no cursor."""
     pdf_pages = {slide: slide.page for slide in slides if slide.page and slide.page.can_be_drawn}
     yield from zip(pdf_pages, draw_pages([*pdf_pages.values()], _PICTURE_WIDTH), strict=True)
@@ -52,7 +52,7 @@ def _to_jpeg(picture: Image.Image) -> bytes:
 
 
 def _figures_without_pictures(
-    slides: Sequence[Slide], language: str, are_shown: bool
+    slides: Sequence[PlacedSlide], language: str, are_shown: bool
 ) -> Iterator[Figure]:
     """Yield a figure for each slide, numbered as in its deck, or in order if there is no deck."""
     label_pattern = wording_for(language)["slide"]
@@ -63,7 +63,7 @@ def _figures_without_pictures(
         else:
             label = label_pattern.format("" if has_deck else position)
         yield Figure(
-            word=slide.word,
+            word=slide.first_word,
             start=slide.start,
             label=label.strip(),
             title=slide.title,
@@ -72,7 +72,7 @@ def _figures_without_pictures(
         )
 
 
-def figures_for(
+def build_figures(
     transcript: Transcript,
     public: PublicTranscript,
     progress: Progress = lambda *_: None,
@@ -86,7 +86,7 @@ def figures_for(
     """
     if not (are_shown or transcript.decks):
         return []
-    slides = slides_of(transcript, public, progress)
+    slides = place_slides(transcript, public, progress)
     language = public.variant or public.language
     figures = dict(zip(slides, _figures_without_pictures(slides, language, are_shown), strict=True))
     if are_shown:

@@ -99,7 +99,7 @@ def _rejoin_broken_words(text: str) -> str:
     return _BROKEN_WORD.sub(rejoin, text)
 
 
-def mended_text(text: str) -> str:
+def mend_pdf_text(text: str) -> str:
     """Return a PDF's text with its ligatures, accents and broken words as they were typed."""
     text = _LIGATURE.sub(lambda match: _LIGATURES[match[0]], text)
     for _ in range(2):  # a match takes up the letter before the next accent

@@ -21,7 +21,7 @@ from core.redaction.public import PublicTranscript
 from core.redaction.time_map import TimeMap
 from core.slides.aligning import align_pages
 from core.slides.changes import keeps_most_ink, look_like_a_deck, looks_like_a_slide
-from core.slides.deck import DeckPage, draw_pages, pages_of
+from core.slides.deck import DeckPage, draw_pages, read_pages
 from core.slides.matching import match_pages
 from core.slides.sampling import THUMBNAIL_WIDTH, Progress
 from core.slides.stills import Still, VideoStills, find_stills, resample_still
@@ -33,10 +33,10 @@ _MIN_STILLS = 2  # one picture alone is a backdrop
 _MATCHED_PAGE_WIDTH = 3 * THUMBNAIL_WIDTH  # pixels
 
 
-class Slide(NamedTuple):
+class PlacedSlide(NamedTuple):
     """A slide at its place in the published transcript."""
 
-    word: int  # the index of the first word of the sentence that it goes with
+    first_word: int  # the index of the first word of the sentence that it goes with
     start: float | None  # on the clock of the published words
     page: DeckPage | None = None
     frame_time: float | None = None  # on the recording's clock, where students see the slide
@@ -114,10 +114,10 @@ class _Placer:
             word.text for word in words if not interval_at(self._hidden_in_public, word.start or 0)
         )
 
-    def place_stills(self, stills: Sequence[tuple[Still, DeckPage | None]]) -> list[Slide]:
+    def place_stills(self, stills: Sequence[tuple[Still, DeckPage | None]]) -> list[PlacedSlide]:
         """Return a slide for each still that students see, at the sentence nearest to its start."""
         sentence_times = [self._public.words[span.start].start or 0.0 for span in self._sentences]
-        slides: list[Slide] = []
+        slides: list[PlacedSlide] = []
         for still, page in stills:
             visible_parts = self._unseen.kept_within(still.start, still.end)
             is_visible = sum(end - start for start, end in visible_parts) >= _MIN_VISIBLE_S
@@ -128,7 +128,11 @@ class _Placer:
             start = max(round(self._public_time(first_seen), 2), 0.0)
             sentence = self._sentences[_nearest_index(sentence_times, start)]
             frame_time = self._visible_frame_time(still)
-            slides.append(Slide(word=sentence.start, start=start, page=page, frame_time=frame_time))
+            slides.append(
+                PlacedSlide(
+                    first_word=sentence.start, start=start, page=page, frame_time=frame_time
+                )
+            )
         return slides
 
     def match_by_look(
@@ -143,7 +147,7 @@ class _Placer:
             if page_index is not None
         ]
 
-    def place_by_words(self, pages: Sequence[DeckPage]) -> list[Slide]:
+    def place_by_words(self, pages: Sequence[DeckPage]) -> list[PlacedSlide]:
         """Return a slide for each page that was surely spoken about."""
         passages = [self._passage(span) for span in self._sentences]
         page_by_sentence = align_pages(passages, [page.text for page in pages])
@@ -151,14 +155,16 @@ class _Placer:
         for sentence_index, page_index in page_by_sentence.items():
             first_word = self._sentences[sentence_index].start
             start = self._public.words[first_word].start
-            slides.append(Slide(word=first_word, start=start, page=pages[page_index]))
+            slides.append(PlacedSlide(first_word=first_word, start=start, page=pages[page_index]))
         return slides
 
-    def add_pages_by_words(self, slides: Sequence[Slide], pages: Sequence[DeckPage]) -> list[Slide]:
+    def add_pages_by_words(
+        self, slides: Sequence[PlacedSlide], pages: Sequence[DeckPage]
+    ) -> list[PlacedSlide]:
         """Give each slide the page whose words were said while it showed, if that is sure."""
-        stops = [*(slide.word for slide in slides[1:]), len(self._public.words)]
+        stops = [*(slide.first_word for slide in slides[1:]), len(self._public.words)]
         passages = [
-            self._passage(range(slide.word, stop))
+            self._passage(range(slide.first_word, stop))
             for slide, stop in zip(slides, stops, strict=True)
         ]
         page_by_slide = align_pages(passages, [page.text for page in pages])
@@ -168,13 +174,13 @@ class _Placer:
         ]
 
 
-def slides_of(
+def place_slides(
     transcript: Transcript, public: PublicTranscript, progress: Progress = lambda *_: None
-) -> list[Slide]:
+) -> list[PlacedSlide]:
     """Return a talk's slides in order. They point into `public`, its published form."""
     if not public.words:
         return []
-    pages = pages_of(transcript.decks)
+    pages = read_pages(transcript.decks)
     placer = _Placer(transcript, public)
     video = VideoStills()
     if transcript.timed and transcript.recording:

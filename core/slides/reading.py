@@ -18,7 +18,7 @@ from zipfile import BadZipFile, ZipFile
 from core.errors import InputError
 from core.formats.encodings import decode, visible
 from core.formats.layouts.word_document import check_unpacked_size, is_word_document, word_text
-from core.slides.pdf_text import mended_text
+from core.slides.pdf_text import mend_pdf_text
 
 MAX_MEGABYTES = 500
 MAX_PAGES = 2000
@@ -146,7 +146,7 @@ def _join_within_limit(texts: Iterable[str]) -> str:
 def _pdf_text(data: bytes) -> str:
     with opened_pdf(data) as document:
         text = _join_within_limit(page.get_textpage().get_text_range() for page in document)
-    return mended_text(text)
+    return mend_pdf_text(text)
 
 
 def _powerpoint_texts(data: bytes) -> list[str]:

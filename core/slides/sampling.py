@@ -10,8 +10,8 @@ from av.video.reformatter import VideoReformatter
 from numpy.typing import NDArray
 from PIL import Image
 
-from core.media.for_browsers import picture_of
-from core.media.frames import decoded
+from core.media.for_browsers import main_video_stream
+from core.media.frames import decode_packet
 
 Thumbnail = NDArray[np.uint8]  # (THUMBNAIL_HEIGHT, THUMBNAIL_WIDTH), whatever the video's shape
 Progress = Callable[[int, int], None]  # takes the work done and in all; it may raise to cancel
@@ -33,7 +33,7 @@ class Sampler:
 
     def __init__(self, container: Any) -> None:
         self._container = container
-        self._stream = picture_of(container)
+        self._stream = main_video_stream(container)
         self._start_time = (container.start_time or 0) / av.time_base
         self.duration: float = (container.duration or 0) / av.time_base
         self._scaler = VideoReformatter()
@@ -64,7 +64,7 @@ class Sampler:
                 next_due = seconds + min_gap_s
                 progress(round(seconds), round(self.duration))
                 # Drained each time, or the decoder would take the frames for a damaged run.
-                frames = [*decoded(self._stream, packet), *decoded(self._stream, None)]
+                frames = [*decode_packet(self._stream, packet), *decode_packet(self._stream, None)]
                 self._decoder.flush_buffers()
                 if frames:
                     yield self._to_sample(frames[0])._replace(seconds=seconds)
@@ -74,7 +74,7 @@ class Sampler:
         timestamp = Fraction(max(seconds, 0.0) + self._start_time) / self._stream.time_base
         self._container.seek(round(timestamp), stream=self._stream)
         for packet in self._container.demux(self._stream):
-            yield from decoded(self._stream, packet)
+            yield from decode_packet(self._stream, packet)
 
     def samples_between(self, start: float, end: float) -> Iterator[Sample]:
         """Yield two samples a second after `start`, or fewer where the video has fewer frames."""

@@ -21,8 +21,8 @@ from audio.errors import AudioError
 from core import folders
 from core.errors import InputError
 from core.files import write_atomically
-from core.media.copying import open_source
-from core.media.for_browsers import picture_of
+from core.media.copying import open_recording
+from core.media.for_browsers import main_video_stream
 from core.slides.changes import CellMask, find_inset, is_flat, is_new_slide
 from core.slides.sampling import (
     THUMBNAIL_HEIGHT,
@@ -144,8 +144,8 @@ def _search_video(video: Path, progress: Progress) -> VideoStills:
     def report_second_half(done: int, total: int) -> None:
         progress(total + done, 2 * total)
 
-    with open_source(video) as container:
-        if not picture_of(container):
+    with open_recording(video) as container:
+        if not main_video_stream(container):
             return VideoStills()
         sampler = Sampler(container)
         min_gap_s = max(_MIN_KEY_FRAME_GAP_S, sampler.duration / _MAX_KEY_FRAMES)
@@ -207,7 +207,7 @@ def find_stills(video: Path, progress: Progress = lambda *_: None) -> VideoStill
 
 def resample_still(video: Path, still: Still, seconds: float) -> Still:
     """Return the still with the thumbnail of another moment, if the video can be read there."""
-    with suppress(AudioError, OSError, av.FFmpegError), open_source(video) as container:
+    with suppress(AudioError, OSError, av.FFmpegError), open_recording(video) as container:
         thumbnail = Sampler(container).thumbnail_at(seconds)
         if thumbnail is not None:
             return still._replace(thumbnail_time=seconds, thumbnail=thumbnail)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from audio.signal import RATE, Samples, audible
+from audio.signal import SAMPLE_RATE, Samples, amplify_if_quiet
 from core.transcript import Word
 from models.text import ends_sentence
-from models.voices.prints import voice_print
+from models.voices.prints import speaker_embedding
 
 Sound = Callable[[float, float], Samples]  # of the recording, between two times
 _WINDOW_S = 1.2
@@ -31,13 +31,15 @@ def placed_change(
 ) -> Change:
     """The best of the `gaps`, each before the word of that number. `voices`: the old, the new."""
     start, end = span
-    samples, size = sound(start, end), round(_WINDOW_S * RATE)
-    firsts = np.arange(0, max(len(samples) - size, 0) + 1, round(_HOP_S * RATE))
-    prints = np.stack([voice_print(audible(samples[at : at + size])) for at in firsts])
+    samples, size = sound(start, end), round(_WINDOW_S * SAMPLE_RATE)
+    firsts = np.arange(0, max(len(samples) - size, 0) + 1, round(_HOP_S * SAMPLE_RATE))
+    prints = np.stack(
+        [speaker_embedding(amplify_if_quiet(samples[at : at + size])) for at in firsts]
+    )
     leanings = (prints @ (voices[0] - voices[1]) / _CLEAR).clip(-1, 1)  # towards the old voice
     own = words[gaps.start - 1 : gaps.stop]
     times = np.array([(word.start, word.end) for word in own], float)
-    of_words = np.interp(times.mean(axis=1), start + firsts / RATE + _WINDOW_S / 2, leanings)
+    of_words = np.interp(times.mean(axis=1), start + firsts / SAMPLE_RATE + _WINDOW_S / 2, leanings)
     pauses = (times[1:, 0] - times[:-1, 1]).clip(0, 1)
     ends = np.array([ends_sentence(word.source_mark) for word in own[:-1]])
     worth = (of_words * np.diff(times).ravel()).cumsum()[:-1]

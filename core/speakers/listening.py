@@ -10,13 +10,13 @@ import numpy as np
 
 from audio.chunks import Chunk
 from audio.errors import AudioError
-from audio.signal import FRAMES_PER_S, Samples, audible, in_frames, runs
-from audio.voice import near_speech
+from audio.signal import FRAMES_PER_S, Samples, amplify_if_quiet, find_true_runs, split_into_frames
+from audio.voice import mark_frames_near_speech
 from core.speakers.changes import Sound, placed_change
 from core.transcript import Word
 from models.text import ends_sentence
-from models.voices.grouping import Thresholds, speakers_of
-from models.voices.prints import voice_print
+from models.voices.grouping import SpeakerThresholds, assign_speakers
+from models.voices.prints import speaker_embedding
 
 _SHORTEST, _ENOUGH, _LONGEST = (round(seconds * FRAMES_PER_S) for seconds in (0.3, 1.3, 3.2))
 _BREATH, _PAUSE = (round(seconds * FRAMES_PER_S) for seconds in (0.2, 0.5))
@@ -35,7 +35,7 @@ class Stretch(NamedTuple):
 def _spans(voiced: np.ndarray) -> Iterator[tuple[int, int]]:
     """Cut at pauses, where speakers change; but too short a stretch shows no voice."""
     spans: list[tuple[int, int]] = []
-    for start, end in runs(voiced):
+    for start, end in find_true_runs(voiced):
         gap, size = (start - spans[-1][1], spans[-1][1] - spans[-1][0]) if spans else (_PAUSE, 0)
         if gap < _PAUSE and (size < _ENOUGH or (gap < _BREATH and end - spans[-1][0] <= _LONGEST)):
             spans[-1] = spans[-1][0], end
@@ -51,17 +51,19 @@ def _with_faint_speech(chunk: Chunk) -> np.ndarray:
     voiced, window = chunk.voiced.copy(), np.full(_LONGEST // 2, 2 / _LONGEST)
     if len(voiced) > len(window):
         is_sparse = np.convolve(voiced, window, "same") < _SPARSE_SHARE
-        for start, end in runs(is_sparse & near_speech(chunk.samples)[: len(voiced)]):
+        for start, end in find_true_runs(
+            is_sparse & mark_frames_near_speech(chunk.samples)[: len(voiced)]
+        ):
             voiced[start:end] |= end - start >= _PAUSE
     return voiced
 
 
 def stretches_in(chunk: Chunk) -> list[Stretch]:
-    found, frames, voiced = [], in_frames(chunk.samples), _with_faint_speech(chunk)
+    found, frames, voiced = [], split_into_frames(chunk.samples), _with_faint_speech(chunk)
     for start, end in _spans(voiced):
         if len(spoken := frames[start:end][voiced[start:end]]) >= _SHORTEST:
             begin, finish = (chunk.start + at / FRAMES_PER_S for at in (start, end))
-            voice = voice_print(audible(spoken.ravel()))
+            voice = speaker_embedding(amplify_if_quiet(spoken.ravel()))
             found.append(Stretch(begin, finish, len(spoken) / FRAMES_PER_S, voice))
     return found
 
@@ -82,7 +84,7 @@ def turns_of(
     words: Sequence[Word],
     stretches: Sequence[Stretch],
     count: int | None,
-    limits: Thresholds = Thresholds(),
+    limits: SpeakerThresholds = SpeakerThresholds(),
     sound: Sound | None = None,
 ) -> tuple[tuple[int, int, bool], ...]:
     """Each turn's first word, its speaker, and whether it is in doubt. One voice has none.
@@ -99,7 +101,7 @@ def turns_of(
     starts, ends, seconds = np.array([stretch[:3] for stretch in spoken]).T
     pauses = starts - np.concatenate([[0], ends[:-1]])
     prints = np.stack([s.voice for s in spoken])
-    speakers, doubts = speakers_of(prints, seconds, pauses, count, limits)
+    speakers, doubts = assign_speakers(prints, seconds, pauses, count, limits)
     sums = np.eye(speakers.max() + 1)[speakers].T @ (prints * seconds[:, None])
     voices = (sums / (np.linalg.norm(sums, axis=1, keepdims=True) + 1e-9)).astype(np.float32)
     turns = [(0, int(speakers[0]), bool(doubts[0]))]

@@ -15,10 +15,16 @@ from PySide6.QtWidgets import (
 )
 
 from audio import catalogues, downloading, installing
-from audio.catalogues import Offer
+from audio.catalogues import CatalogueEntry
 from audio.fetching import published
-from audio.fetching.published import BASE, SMALL, TURBO, VOICES, Published
-from audio.speech_models import ANY_LANGUAGE, SpeechModel, published_model
+from audio.fetching.published import (
+    SPEAKER_MODEL,
+    WHISPER_BASE,
+    WHISPER_SMALL,
+    WHISPER_TURBO,
+    ModelSpec,
+)
+from audio.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
 from core import folders, library, model_supply
 from core.errors import explain
 from core.languages import NAMES, language_code, language_name
@@ -28,12 +34,12 @@ from gui.dialogs.transfer import Transfer
 from gui.welcome import LanguageBox
 from gui.widgets import STRETCH, as_sentence, ask, button, column, label, row
 
-_Row = SpeechModel | Offer | Published
+_Row = SpeechModel | CatalogueEntry | ModelSpec
 _PURPOSES = {
-    BASE.name: "Drafts, quickly",
-    SMALL.name: "Corrects the draft",
-    TURBO.name: "Most exact; for a strong computer",
-    VOICES.name: "Tells speakers apart",
+    WHISPER_BASE.name: "Drafts, quickly",
+    WHISPER_SMALL.name: "Corrects the draft",
+    WHISPER_TURBO.name: "Most exact; for a strong computer",
+    SPEAKER_MODEL.name: "Tells speakers apart",
 }
 
 
@@ -45,7 +51,7 @@ class ModelsDialog(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Language and Speech Models")
-        self._offers: list[Offer] = []
+        self._offers: list[CatalogueEntry] = []
         self._rows: list[_Row] = []
         self._adding: Path | None = None
         self.language = LanguageBox()
@@ -93,7 +99,7 @@ class ModelsDialog(QDialog):
     def add(self, source: Path, language: str | None = None) -> None:
         self._adding = source
 
-        def add_each(progress: model_supply.Progress) -> Published | SpeechModel:
+        def add_each(progress: model_supply.Progress) -> ModelSpec | SpeechModel:
             sources = model_supply.models_at(source) or [source]
             return [model_supply.add(one, language, progress) for one in sources][-1]
 
@@ -114,22 +120,26 @@ class ModelsDialog(QDialog):
             if o.language in (language_code(language), ANY_LANGUAGE) and o.name not in names
         ]
         self.list.clear()
-        own = [m for m in (BASE, SMALL, TURBO, VOICES) if not m.is_here or m is VOICES]
+        own = [
+            m
+            for m in (WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO, SPEAKER_MODEL)
+            if not m.is_installed or m is SPEAKER_MODEL
+        ]
         self._rows = [*models, *own, *offers]
         for entry in self._rows:
-            is_remote = isinstance(entry, Offer) or (
-                isinstance(entry, Published) and not entry.is_here
+            is_remote = isinstance(entry, CatalogueEntry) or (
+                isinstance(entry, ModelSpec) and not entry.is_installed
             )
             is_used = entry == used or (
                 isinstance(entry, SpeechModel)
-                and entry.name == SMALL.name
+                and entry.name == WHISPER_SMALL.name
                 and bool(used and library.is_default(used))
             )
             state = "✓ In use" if is_used else "On this computer"
             if is_remote and not isinstance(entry, SpeechModel):
-                state = f"Download of {published.megabytes(entry.size)}"
+                state = f"Download of {published.format_megabytes(entry.size)}"
             kind, code = (
-                ("", ANY_LANGUAGE) if isinstance(entry, Published) else (entry.kind, entry.language)
+                ("", ANY_LANGUAGE) if isinstance(entry, ModelSpec) else (entry.kind, entry.language)
             )
             cells = [entry.name, _PURPOSES.get(entry.name, kind), _language(code), state]
             item = QTreeWidgetItem(self.list, cells)
@@ -147,7 +157,7 @@ class ModelsDialog(QDialog):
         chosen, idle = self._selected, not self.transfer.is_busy
         is_model = isinstance(chosen, SpeechModel)
         self.use_button.setText("Use This Model" if is_model or not chosen else "Download")
-        is_done = isinstance(chosen, Published) and chosen.is_here
+        is_done = isinstance(chosen, ModelSpec) and chosen.is_installed
         self.use_button.setEnabled(idle and chosen is not None and not is_done)
         is_ours = isinstance(chosen, SpeechModel) and chosen.folder.is_relative_to(
             library.home_of(chosen)
@@ -160,12 +170,12 @@ class ModelsDialog(QDialog):
         remember(language=self.language.currentData(), finds_language=False)
         self._refresh()
 
-    def _adopt(self, model: SpeechModel | Published) -> None:
-        if model in (BASE, SMALL, VOICES):  # they serve with no more ado
+    def _adopt(self, model: SpeechModel | ModelSpec) -> None:
+        if model in (WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL):  # they serve with no more ado
             self._refresh()
             self.message.setText(f"The model “{model.name}” is now on this computer.")
             return
-        model = published_model(model) if isinstance(model, Published) else model
+        model = model_from_spec(model) if isinstance(model, ModelSpec) else model
         language = model.own_language or self.language.currentData()
         library.remember(model, language)
         remember(
@@ -177,29 +187,31 @@ class ModelsDialog(QDialog):
         )
 
     def _use_or_download(self) -> None:
-        if isinstance(chosen := self._selected, Published):
+        if isinstance(chosen := self._selected, ModelSpec):
             self.transfer.start(
                 f"Downloading from {chosen.host}",
                 partial(model_supply.fetch, chosen, together=[chosen]),
                 lambda _: self._adopt(chosen),
             )
-        elif isinstance(chosen, Offer):
+        elif isinstance(chosen, CatalogueEntry):
             warning = chosen.memory_warning
             if warning and not ask(self, f"{chosen.name}: {warning}.", "Download Anyway"):
                 return
             self.transfer.start(
-                "Downloading", partial(downloading.download, chosen, folders.models()), self._adopt
+                "Downloading",
+                partial(downloading.download_catalogue_model, chosen, folders.models()),
+                self._adopt,
             )
         elif chosen:
             self._adopt(chosen)
 
     def _look_online(self) -> None:
-        def show(offers: list[Offer]) -> None:
-            self._offers = offers + catalogues.whisper_offers()
+        def show(offers: list[CatalogueEntry]) -> None:
+            self._offers = offers + catalogues.list_whisper_entries()
             self._refresh()
 
         show([])
-        self.transfer.start("Looking", lambda _: catalogues.vosk_offers(), show)
+        self.transfer.start("Looking", lambda _: catalogues.fetch_vosk_entries(), show)
 
     def _add_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Add a Model Folder"):
@@ -216,7 +228,7 @@ class ModelsDialog(QDialog):
         ):
             self.transfer.start(
                 "Removing",
-                lambda _: installing.uninstall(chosen, library.home_of(chosen)),
+                lambda _: installing.uninstall_model(chosen, library.home_of(chosen)),
                 lambda _: self._refresh(),
             )
 

@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
-from audio.installing import Progress
+from audio.installing import ByteProgress
 from core.awake import staying_awake
 from core.session.background import Result
 from gui.background import background_of
@@ -38,7 +38,7 @@ class Transfer(QWidget):
         self.hide()
 
     def start(
-        self, title: str, task: Callable[[Progress], Result], done: Callable[[Result], object]
+        self, title: str, task: Callable[[ByteProgress], Result], done: Callable[[Result], object]
     ) -> None:
         cancelled = self._cancelled = Event()
 
@@ -123,7 +123,7 @@ def run_in_steps(
     return next(iter(results), None)
 
 
-def run_with_progress(parent: QWidget, title: str, task: Callable[[Progress], object]) -> bool:
+def run_with_progress(parent: QWidget, title: str, task: Callable[[ByteProgress], object]) -> bool:
     """In a dialog. False if it was cancelled; the task's own error is raised."""
     dialog, transfer, errors = QDialog(parent), Transfer(), list[BaseException]()
     dialog.setWindowTitle("Pausemark")

@@ -22,9 +22,9 @@ _TICK_MS = 40
 
 
 def _playable_copy(path: Path) -> Path:
-    from audio.seekable import seekable
+    from audio.seekable import ensure_seekable
 
-    return seekable(path, folders.playable())
+    return ensure_seekable(path, folders.playable())
 
 
 class Player(QObject):

@@ -14,7 +14,7 @@ from core.settings import load_settings
 from core.transcript import MAX_PAUSE_MS, Tuning
 from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row
 from models.catalogue import SCORERS
-from models.scorers import available
+from models.scorers import available_scorers
 
 _STEPS = 10  # on each side of the middle
 _LOG_BIAS_PER_STEP = 0.3  # 20 times the odds at the ends
@@ -69,7 +69,7 @@ class TuningPanel(QWidget):
             if language != self._language:
                 self._language = language
                 self.scorer.clear()
-                for name in available(find_pack(language)):
+                for name in available_scorers(find_pack(language)):
                     self.scorer.addItem(SCORERS[name].title, name)
                 self.scorer.view().setMinimumWidth(self.scorer.view().sizeHintForColumn(0) + 32)
             self.scorer.setCurrentIndex(self.scorer.findData(tuning.scorer))

@@ -84,9 +84,11 @@ class Waveform(QWidget):
         self.peaks, self.start, self.span = self.peaks[:0], 0.0, _FIRST_SPAN_S
 
         def measure(recording: Path) -> Samples:
-            from audio.outline import peaks
+            from audio.outline import read_waveform_peaks
 
-            blocks = takewhile(lambda _: self._source is source, peaks(recording, track, more))
+            blocks = takewhile(
+                lambda _: self._source is source, read_waveform_peaks(recording, track, more)
+            )
             whole = np.concatenate([np.zeros(1, np.float32), *blocks])
             return np.asarray(np.minimum(whole / max(np.percentile(whole, 99.5), 1e-4), 1))
 

@@ -20,8 +20,8 @@ from models.distillation.rows import corpus_language, read_reference_rows, read_
 from models.distillation.styles import check_style_names, choose_style
 from models.distillation.trimming import trim_word_pieces
 from models.errors import PackError
-from models.multilingual.languages import KNOWN
-from models.multilingual.pieces import WINDOW_PIECES, Pieces
+from models.multilingual.languages import NETWORK_LANGUAGES
+from models.multilingual.pieces import WINDOW_PIECES, WordPieces
 from models.multilingual.predictor import NETWORK_FILE, PIECES_FILE
 from models.training.recipe import Recipe
 
@@ -42,7 +42,7 @@ def _require_pretrained(folder: Path | None, recipe_key: str) -> Path:
     return folder
 
 
-def _read_corpora(recipe: Recipe, word_pieces: Pieces, report: _Report) -> WindowSampler:
+def _read_corpora(recipe: Recipe, word_pieces: WordPieces, report: _Report) -> WindowSampler:
     """Read all the recipe's corpora, and return a sampler of training windows from them."""
     rows_by_corpus = []
     for corpus in recipe.corpora:
@@ -58,13 +58,13 @@ def _read_corpora(recipe: Recipe, word_pieces: Pieces, report: _Report) -> Windo
 
 def _is_english_reference(path: Path) -> bool:
     """Tell whether a text is English: it is, unless its folder names a language, as in text/de."""
-    return corpus_language(path) not in KNOWN - {"en"}
+    return corpus_language(path) not in NETWORK_LANGUAGES - {"en"}
 
 
 def _train_teacher(
     recipe: Recipe,
     pretrained_folder: Path,
-    word_pieces: Pieces,
+    word_pieces: WordPieces,
     sampler: WindowSampler,
     folder: Path,
     report: _Report,
@@ -121,7 +121,7 @@ def build_network(recipe: Recipe, folder: Path, report: _Report) -> None:
     if recipe.teacher_start:
         teacher_folder = _require_pretrained(recipe.teacher_start, "teacher_start")
     piece_arrays = trim_word_pieces(student_folder)
-    word_pieces = Pieces(piece_arrays)
+    word_pieces = WordPieces(piece_arrays)
     sampler = _read_corpora(recipe, word_pieces, report)
     folder.mkdir(parents=True, exist_ok=True)
 

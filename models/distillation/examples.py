@@ -13,7 +13,7 @@ import numpy as np
 from models.arrays import Array, Flags, Floats, Ints
 from models.distillation.rows import MARK_COLUMN, PAUSE_COLUMN, corpus_language
 from models.multilingual.pieces import WINDOW_PIECES
-from models.neural.encoding import PAUSE_CLASSES, UNKNOWN_PAUSE
+from models.neural.encoding import PAUSE_CLASS_COUNT, UNKNOWN_PAUSE
 from models.neural.mishearing import IGNORED
 from models.text import MARKS
 from models.training.recipe import Corpus, Recipe
@@ -66,7 +66,7 @@ def _sampling_probabilities(recipe: Recipe, sizes: Ints, is_english: Flags) -> F
 
 def _pause_distributions(rows_by_corpus: Sequence[Array]) -> Floats:
     """Return the cumulative distribution of pauses after each mark, as [marks, pause classes]."""
-    counts = np.zeros((len(MARKS), PAUSE_CLASSES))
+    counts = np.zeros((len(MARKS), PAUSE_CLASS_COUNT))
     for rows in rows_by_corpus:
         timed_rows = rows[(rows[:, MARK_COLUMN] >= 0) & (rows[:, PAUSE_COLUMN] != UNKNOWN_PAUSE)]
         np.add.at(counts, (timed_rows[:, MARK_COLUMN], timed_rows[:, PAUSE_COLUMN]), 1)

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from models.distillation.network import MultilingualNetwork
-from resources.inference import quantise
+from resources.inference import quantise_onnx_model
 
 _RANGE_QUANTILE = 0.999  # a column's range leaves out its rarest values
 _MIN_ROW_SCALE = 1e-6
@@ -78,5 +78,5 @@ def export_student(
             dynamic_axes={name: {0: "windows", 1: "places"} for name in input_names},
             dynamo=False,
         )
-        quantise(str(float_path), str(partial_path))
+        quantise_onnx_model(str(float_path), str(partial_path))
         partial_path.replace(path)

@@ -13,9 +13,15 @@ from torch import Tensor, nn
 
 from models.arrays import Array, Ints
 from models.distillation.rows import PAUSE_COLUMN, PIECE_COLUMN
-from models.multilingual.pieces import END_PIECE, START_PIECE, WINDOW_PIECES, Pieces, pad_windows
-from models.neural.encoding import PAUSE_CLASSES, UNKNOWN_PAUSE, UPPER
-from models.neural.network import Layer, convert_bert_layers
+from models.multilingual.pieces import (
+    END_PIECE,
+    START_PIECE,
+    WINDOW_PIECES,
+    WordPieces,
+    pad_windows,
+)
+from models.neural.encoding import PAUSE_CLASS_COUNT, UNKNOWN_PAUSE, UPPER
+from models.neural.network import EncoderLayer, convert_bert_layers
 from models.text import MARKS
 
 _NORM_EPSILON = 1e-5
@@ -40,9 +46,11 @@ class MultilingualNetwork(nn.Module):
         self.positions = nn.Parameter(torch.zeros(_POSITIONS, width), requires_grad=False)
         self.norm = nn.LayerNorm(width, eps=_NORM_EPSILON).requires_grad_(False)
         self.layers = nn.Sequential(
-            *(Layer(width, _NORM_EPSILON, head_count) for _ in range(layer_count))
+            *(EncoderLayer(width, _NORM_EPSILON, head_count) for _ in range(layer_count))
         )
-        self.pauses = nn.Embedding.from_pretrained(torch.zeros(PAUSE_CLASSES, width), freeze=False)
+        self.pauses = nn.Embedding.from_pretrained(
+            torch.zeros(PAUSE_CLASS_COUNT, width), freeze=False
+        )
         self.styles = nn.Embedding.from_pretrained(torch.zeros(style_count, width), freeze=False)
         self.head = nn.Linear(width, len(MARKS) + _CASING_CLASSES)
         nn.init.zeros_(self.head.weight)
@@ -78,7 +86,7 @@ class TrainableModel:
         max_layers: int | None = None,
     ) -> None:
         self.device = _best_device()
-        embeddings = Pieces(piece_arrays).vectors(np.arange(len(piece_arrays["scores"])))
+        embeddings = WordPieces(piece_arrays).embed(np.arange(len(piece_arrays["scores"])))
         self._embeddings = torch.from_numpy(embeddings).to(self.device)
         self.network = _load_pretrained(pretrained_folder, style_count, max_layers).to(self.device)
 

@@ -11,12 +11,17 @@ from pathlib import Path
 import numpy as np
 
 from models.arrays import Array
-from models.multilingual.pieces import Pieces
+from models.multilingual.pieces import WordPieces
 from models.neural.encoding import UNKNOWN_PAUSE, UPPER, casing_of, pause_classes
 from models.neural.mishearing import IGNORED, LabelledToken, add_recognition_errors
 from models.neural.predictor import INSIDE_A_PIECE
 from models.text import MARKS, NONE, PERIOD, ends_sentence, is_unspaced
-from models.training.corpus import Document, read_documents, read_text, text_document
+from models.training.corpus import (
+    TrainingDocument,
+    document_from_text,
+    read_documents,
+    read_training_file,
+)
 from models.training.material import gaps_of
 
 PIECE_COLUMN, PAUSE_COLUMN, MARK_COLUMN, CASING_COLUMN = range(4)
@@ -49,7 +54,7 @@ def _mark_label(token: str, mark: str, next_word: str) -> int:
     return MARKS.index(mark)
 
 
-def _label_tokens(document: Document) -> Iterator[LabelledToken]:
+def _label_tokens(document: TrainingDocument) -> Iterator[LabelledToken]:
     """Give each token its pause class and labels. A casing that says nothing of it is IGNORED."""
     tokens = document.tokens
     capitalised_count = sum(
@@ -66,9 +71,9 @@ def _label_tokens(document: Document) -> Iterator[LabelledToken]:
     return map(LabelledToken, tokens, pauses, marks, casings.tolist())
 
 
-def _make_rows(labelled_tokens: list[LabelledToken], word_pieces: Pieces) -> Array:
+def _make_rows(labelled_tokens: list[LabelledToken], word_pieces: WordPieces) -> Array:
     """Cut tokens into word pieces, and put each token's pause and labels on its last piece."""
-    piece_ids, last_pieces = word_pieces.cut([labelled.token for labelled in labelled_tokens])
+    piece_ids, last_pieces = word_pieces.tokenize([labelled.token for labelled in labelled_tokens])
     rows = np.full((len(piece_ids), len(LabelledToken._fields)), IGNORED, np.int32)
     rows[:, PIECE_COLUMN] = piece_ids
     rows[:, PAUSE_COLUMN] = UNKNOWN_PAUSE
@@ -79,7 +84,7 @@ def _make_rows(labelled_tokens: list[LabelledToken], word_pieces: Pieces) -> Arr
     return rows
 
 
-def read_training_rows(path: Path, word_pieces: Pieces) -> Array:
+def read_training_rows(path: Path, word_pieces: WordPieces) -> Array:
     """Read a corpus, with recognition errors added. The file's name is their seed."""
     documents = [document for document in read_documents(path) if document.tokens]
     is_small = sum(len(document.tokens) for document in documents) < _SMALL_CORPUS_TOKENS
@@ -93,8 +98,8 @@ def read_training_rows(path: Path, word_pieces: Pieces) -> Array:
     return np.concatenate(row_blocks)
 
 
-def read_reference_rows(path: Path, word_pieces: Pieces) -> Array:
+def read_reference_rows(path: Path, word_pieces: WordPieces) -> Array:
     """Read a punctuated text as it is, with no errors added."""
-    document = text_document(path.name, read_text(path))
+    document = document_from_text(path.name, read_training_file(path))
     labelled_tokens = list(_label_tokens(document)) if document.tokens else []
     return _make_rows(labelled_tokens, word_pieces)

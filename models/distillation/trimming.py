@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from safetensors import safe_open
 
-from models.arrays import Array, from_strings
-from models.multilingual.pieces import UNKNOWN, WORD_START, quantise_embeddings
+from models.arrays import Array, encode_strings
+from models.multilingual.pieces import UNKNOWN_PIECE, WORD_START, quantise_embeddings
 
 _MAX_PIECES = 145_000
 _WORD_CATEGORIES = "LMN"  # Unicode's letters, combining marks and numbers
@@ -33,11 +33,11 @@ def trim_word_pieces(pretrained_folder: Path) -> dict[str, Array]:
     pieces, scores = zip(*tokenizer["model"]["vocab"], strict=True)
     usable_ids = [piece_id for piece_id, piece in enumerate(pieces) if _can_occur(piece)]
     usable_ids.sort(key=lambda piece_id: (len(pieces[piece_id]) > 1, -scores[piece_id]))
-    control_ids = range(UNKNOWN + 1)
+    control_ids = range(UNKNOWN_PIECE + 1)
     kept_ids = [*control_ids, *sorted(usable_ids[:_MAX_PIECES])]
     with safe_open(pretrained_folder / "model.safetensors", "numpy") as file:
         embeddings = file.get_tensor("roberta.embeddings.word_embeddings.weight")[kept_ids]
     return quantise_embeddings(embeddings) | {
-        "pieces": from_strings(pieces[piece_id] for piece_id in kept_ids),
+        "pieces": encode_strings(pieces[piece_id] for piece_id in kept_ids),
         "scores": np.array([scores[piece_id] for piece_id in kept_ids], np.float32),
     }

@@ -10,7 +10,7 @@ WEIGHTS_FILE = resources.FOLDER / "vote.json"
 ANY_LANGUAGE = "*"  # the key of the offsets for languages that were not measured
 
 
-class Offsets(NamedTuple):
+class LanguageOffsets(NamedTuple):
     """What is added to the network's log-odds of each mark, so that its F1 peaks at 0."""
 
     ends: float = 0.0
@@ -19,7 +19,7 @@ class Offsets(NamedTuple):
 
 
 @cache
-def stored_vote() -> Any:
+def load_fusion_weights() -> Any:
     """Load the fitted weights of score fusion.
 
     "weights" holds those for sentence ends, "commas" those for commas, and "languages" the offsets.
@@ -27,7 +27,7 @@ def stored_vote() -> Any:
     return json.loads(WEIGHTS_FILE.read_text("utf-8"))
 
 
-def offsets_for(language: str) -> Offsets:
+def offsets_for(language: str) -> LanguageOffsets:
     """Return a language's offsets. The languages that were not measured share one set."""
-    by_language = stored_vote()["languages"]
-    return Offsets(*by_language.get(language, by_language[ANY_LANGUAGE]))
+    by_language = load_fusion_weights()["languages"]
+    return LanguageOffsets(*by_language.get(language, by_language[ANY_LANGUAGE]))

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from tokenizers import Tokenizer, models
 
-from models.arrays import Array, Ints, to_strings
+from models.arrays import Array, Ints, decode_strings
 from models.neural.predictor import INSIDE_A_PIECE
 from models.text import is_unspaced
 
 # The ids of XLM-RoBERTa's control pieces.
 START_PIECE = 0  # <s>
 END_PIECE = 2  # </s>
-UNKNOWN = 3  # <unk>, the last of them
+UNKNOWN_PIECE = 3  # <unk>, the last of them
 WINDOW_PIECES = 254  # so many are read at once, between the start piece and the end piece
 WORD_START = "▁"  # SentencePiece's sign for the space before a word
 
@@ -36,7 +36,7 @@ class Tokenized(NamedTuple):
 
 
 def quantise_embeddings(vectors: Array) -> dict[str, Array]:
-    """Compress embeddings [pieces, width] to four bits a value, as `Pieces` reads them.
+    """Compress embeddings [pieces, width] to four bits a value, as `WordPieces` reads them.
 
     Each column is standardised, each row gets a scale, and two codes share a byte.
     """
@@ -52,7 +52,7 @@ def quantise_embeddings(vectors: Array) -> dict[str, Array]:
         "mean": mean,
         "spread": deviation,
         # The few control pieces have far outliers, and every window holds them.
-        "exact": vectors[: UNKNOWN + 1],
+        "exact": vectors[: UNKNOWN_PIECE + 1],
     }
 
 
@@ -69,15 +69,17 @@ def _group_tokens(tokens: Sequence[str]) -> Iterator[range]:
             start = index
 
 
-class Pieces:
+class WordPieces:
     """The vocabulary of word pieces, with the embedding of each."""
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
         self._arrays = arrays
-        scored = list(zip(to_strings(arrays["pieces"]), arrays["scores"].tolist(), strict=True))
-        self._tokenizer = Tokenizer(models.Unigram(scored, unk_id=UNKNOWN, byte_fallback=False))
+        scored = list(zip(decode_strings(arrays["pieces"]), arrays["scores"].tolist(), strict=True))
+        self._tokenizer = Tokenizer(
+            models.Unigram(scored, unk_id=UNKNOWN_PIECE, byte_fallback=False)
+        )
 
-    def cut(self, tokens: Sequence[str]) -> Tokenized:
+    def tokenize(self, tokens: Sequence[str]) -> Tokenized:
         """Cut tokens into word pieces, and tell which piece ends each token."""
         piece_ids: list[int] = []
         last_pieces = np.full(len(tokens), INSIDE_A_PIECE)
@@ -99,7 +101,7 @@ class Pieces:
             last_pieces[run.start] = len(piece_ids) - 1
         return Tokenized(np.array(piece_ids, np.int64), last_pieces)
 
-    def vectors(self, ids: Ints) -> Array:
+    def embed(self, ids: Ints) -> Array:
         """Return the float32 embeddings of piece ids of any shape, along one more axis."""
         stored = self._arrays
         code_pairs = stored["codes"][ids]
@@ -109,7 +111,7 @@ class Pieces:
         centred_codes = codes.astype(np.float32) - (_CODE_LEVELS - 1) / 2
         standardised = centred_codes * stored["scales"][ids][..., None]
         embeddings = np.asarray(standardised * stored["spread"] + stored["mean"], np.float32)
-        is_control = ids <= UNKNOWN
+        is_control = ids <= UNKNOWN_PIECE
         embeddings[is_control] = stored["exact"][ids[is_control]]
         return embeddings
 

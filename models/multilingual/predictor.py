@@ -12,13 +12,19 @@ import numpy as np
 import resources
 from models.arrays import Array, Floats, Ints, read_arrays
 from models.errors import PackError
-from models.multilingual.pieces import END_PIECE, START_PIECE, WINDOW_PIECES, Pieces, pad_windows
+from models.multilingual.pieces import (
+    END_PIECE,
+    START_PIECE,
+    WINDOW_PIECES,
+    WordPieces,
+    pad_windows,
+)
 from models.neural.encoding import CAPITAL, UNKNOWN_PAUSE, UPPER
-from models.neural.predictor import Predictor, Verdict
+from models.neural.predictor import NetworkPrediction, Predictor
 from models.neural.windows import WindowedNetwork
-from resources.inference import session
+from resources.inference import create_onnx_session
 
-FOLDER = resources.FOLDER / "multilingual"
+NETWORK_FOLDER = resources.FOLDER / "multilingual"
 NETWORK_FILE = "network.onnx"
 PIECES_FILE = "pieces.npz"
 _STRIDES = range(160, 223)  # so that windows overlap by a quarter, and by 32 pieces at least
@@ -31,11 +37,11 @@ _loading_lock = threading.Lock()
 
 
 @cache
-def _load_network(folder: Path) -> tuple[Pieces, WindowedNetwork]:
+def _load_network(folder: Path) -> tuple[WordPieces, WindowedNetwork]:
     """Load the word pieces and the network. One copy serves all languages."""
     try:
-        network = session((folder / NETWORK_FILE).read_bytes(), arena=True)
-        word_pieces = Pieces(read_arrays(folder / PIECES_FILE))
+        network = create_onnx_session((folder / NETWORK_FILE).read_bytes(), arena=True)
+        word_pieces = WordPieces(read_arrays(folder / PIECES_FILE))
     except MemoryError:
         raise
     except Exception as error:  # onnxruntime's errors share no other base
@@ -45,7 +51,7 @@ def _load_network(folder: Path) -> tuple[Pieces, WindowedNetwork]:
 
     def run_window(piece_ids: Ints, pause_ids: Ints) -> Array:
         inputs = {
-            "vectors": word_pieces.vectors(pad_windows(piece_ids[None], START_PIECE, END_PIECE)),
+            "vectors": word_pieces.embed(pad_windows(piece_ids[None], START_PIECE, END_PIECE)),
             "pauses": pad_windows(pause_ids[None], UNKNOWN_PAUSE, UNKNOWN_PAUSE),
         }
         padded_logits = network.run(None, inputs)[0]
@@ -57,12 +63,14 @@ def _load_network(folder: Path) -> tuple[Pieces, WindowedNetwork]:
 class MultilingualPredictor(Predictor):
     """The shipped network. `spellings` maps lower-case words to forms such as "iPhone"."""
 
-    def __init__(self, folder: Path = FOLDER, spellings: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, folder: Path = NETWORK_FOLDER, spellings: Mapping[str, str] | None = None
+    ) -> None:
         with _loading_lock:
             self._word_pieces, self._network = _load_network(folder)
         self._spellings = dict(spellings or {})
 
-    def predict(self, tokens: Sequence[str], pauses: Floats) -> Verdict:
+    def predict(self, tokens: Sequence[str], pauses: Floats) -> NetworkPrediction:
         """Predict marks and capitals. `pauses` follow the tokens, in seconds, or are NaN."""
         prediction = super().predict(tokens, pauses)
         is_symbol = np.array([_SHORT_SYMBOL.fullmatch(token) is not None for token in tokens])
@@ -70,7 +78,7 @@ class MultilingualPredictor(Predictor):
         return replace(prediction, end_odds=prediction.end_odds + end_biases)
 
     def _tokenize(self, tokens: Sequence[str]) -> tuple[Ints, Ints]:
-        return self._word_pieces.cut(tokens)
+        return self._word_pieces.tokenize(tokens)
 
     def _apply_casing(self, token: str, casing: int) -> str:
         if casing == CAPITAL:

@@ -9,11 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 from tokenizers import Tokenizer
 
-from models.neural.encoding import UNKNOWN_PAUSE, UPPER, WINDOW, casing_of, pause_classes
+from models.neural.encoding import (
+    PACK_WINDOW_PIECES,
+    UNKNOWN_PAUSE,
+    UPPER,
+    casing_of,
+    pause_classes,
+)
 from models.neural.mishearing import IGNORED as IGNORED
 from models.neural.mishearing import LabelledToken, add_recognition_errors
 from models.text import MARKS, ends_sentence
-from models.training.corpus import Document
+from models.training.corpus import TrainingDocument
 
 # A style tells the network whose habits of punctuation it sees. Corpus n has the style n + 1.
 ANY_STYLE = 0
@@ -23,10 +29,10 @@ _TokenRow = tuple[str, int, str, int]  # token, pause class, mark, casing
 _PieceRow = tuple[int, int, int, int]  # piece id, pause class, mark label, casing
 
 
-class Source:
+class TokenStream:
     """One corpus as a single run of tokens, with its weight in the mix."""
 
-    def __init__(self, documents: Sequence[Document], weight: float) -> None:
+    def __init__(self, documents: Sequence[TrainingDocument], weight: float) -> None:
         self.weight = weight
         self.tokens = [token for document in documents for token in document.tokens]
         self.cased = [token for document in documents for token in document.cased]
@@ -49,10 +55,10 @@ class Source:
         return self.tokens[index], pause, self.marks[index], casing
 
 
-class Batches:
+class BatchSampler:
     """Draws batches of training windows, in an order that the seed decides."""
 
-    def __init__(self, sources: Sequence[Source], tokenizer: Tokenizer, seed: int) -> None:
+    def __init__(self, sources: Sequence[TokenStream], tokenizer: Tokenizer, seed: int) -> None:
         self._corpora = sources
         self._rng = random.Random(seed)
         self._tokenize = cache(lambda token: tokenizer.encode(token, add_special_tokens=False).ids)
@@ -71,18 +77,18 @@ class Batches:
         ]
         return windows, np.array(styles)
 
-    def _draw_window(self, corpus: Source) -> list[_PieceRow]:
+    def _draw_window(self, corpus: TokenStream) -> list[_PieceRow]:
         """Draw one window. Only a token's last piece carries its pause and its labels."""
         rows: list[_PieceRow] = []
         for token, pause, mark, casing in self._draw_tokens(corpus):
             pieces = self._tokenize(token)
             rows += [(piece, UNKNOWN_PAUSE, IGNORED, IGNORED) for piece in pieces[:-1]]
             rows += [(piece, pause, mark, casing) for piece in pieces[-1:]]
-            if len(rows) >= WINDOW:
+            if len(rows) >= PACK_WINDOW_PIECES:
                 break
-        return rows[:WINDOW]
+        return rows[:PACK_WINDOW_PIECES]
 
-    def _draw_tokens(self, corpus: Source) -> Iterator[LabelledToken]:
+    def _draw_tokens(self, corpus: TokenStream) -> Iterator[LabelledToken]:
         """Read a corpus from a random place, round and round, with recognition errors added."""
         with_pause = self._rng.random() < _WITH_PAUSES_SHARE
         token_count = len(corpus.tokens)

@@ -12,10 +12,10 @@ from models.capitals import LOWER as LOWER
 from models.capitals import UPPER as UPPER
 from models.capitals import casing_of as casing_of
 
-WINDOW = 128  # word pieces that a pack's own network reads at once
+PACK_WINDOW_PIECES = 128  # word pieces that a pack's own network reads at once
 UNKNOWN_PAUSE = 0  # the class of a pause that was not measured; class 1 is the shortest
 _PAUSE_BIN_EDGES_S = (0.02, 0.05, 0.1, 0.17, 0.25, 0.35, 0.45, 0.6, 0.8, 1.1, 1.6)
-PAUSE_CLASSES = len(_PAUSE_BIN_EDGES_S) + 2  # one for each bin, and the unknown one
+PAUSE_CLASS_COUNT = len(_PAUSE_BIN_EDGES_S) + 2  # one for each bin, and the unknown one
 
 
 def pause_classes(pauses: NDArray[np.float64]) -> NDArray[np.int64]:

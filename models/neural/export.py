@@ -11,15 +11,15 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from models.arrays import Array, from_strings
+from models.arrays import Array, encode_strings
 from models.capitals import mixed_case_forms
-from models.neural.batches import ANY_STYLE, Source
-from models.neural.encoding import WINDOW
-from models.neural.fitting import fit, pretrained_tokenizer
-from models.neural.network import Network
+from models.neural.batches import ANY_STYLE, TokenStream
+from models.neural.encoding import PACK_WINDOW_PIECES
+from models.neural.fitting import fine_tune, load_pretrained_tokenizer
+from models.neural.network import MiniLmNetwork
 from models.text import ends_sentence
-from models.training.material import Material
-from resources.inference import quantise
+from models.training.material import TrainingData
+from resources.inference import quantise_onnx_model
 
 _CHECKPOINT_FILE = "neural.checkpoint"
 
@@ -27,7 +27,7 @@ _CHECKPOINT_FILE = "neural.checkpoint"
 class _FixedStyleNetwork(nn.Module):
     """A network that always uses the mean of some styles. That overwrites its ANY_STYLE."""
 
-    def __init__(self, network: Network, styles: Sequence[int]) -> None:
+    def __init__(self, network: MiniLmNetwork, styles: Sequence[int]) -> None:
         super().__init__()
         self.network = network
         with torch.no_grad():
@@ -37,10 +37,10 @@ class _FixedStyleNetwork(nn.Module):
         return self.network(pieces, pauses, torch.tensor([ANY_STYLE]))
 
 
-def export(network: Network, styles: Sequence[int], path: Path) -> None:
+def export_network(network: MiniLmNetwork, styles: Sequence[int], path: Path) -> None:
     """Write the network as an int8 ONNX file, in the mean of the given styles."""
     input_names = ["pieces", "pauses"]
-    example_input = torch.zeros((2, WINDOW), dtype=torch.int64)
+    example_input = torch.zeros((2, PACK_WINDOW_PIECES), dtype=torch.int64)
     partial_path = path.with_suffix(".part")
     with tempfile.TemporaryDirectory() as folder:
         float_path = Path(folder, "exact.onnx")
@@ -52,11 +52,11 @@ def export(network: Network, styles: Sequence[int], path: Path) -> None:
             dynamic_axes={name: {0: "windows", 1: "places"} for name in input_names},
             dynamo=False,
         )
-        quantise(str(float_path), str(partial_path))
+        quantise_onnx_model(str(float_path), str(partial_path))
         partial_path.replace(path)
 
 
-def _tokens_inside_sentences(corpora: Iterable[Source]) -> Iterator[str]:
+def _tokens_inside_sentences(corpora: Iterable[TokenStream]) -> Iterator[str]:
     """Yield the written tokens that open no sentence, from the corpora that have capitals."""
     for corpus in corpora:
         if not corpus.has_case:
@@ -66,19 +66,19 @@ def _tokens_inside_sentences(corpora: Iterable[Source]) -> Iterator[str]:
                 yield token
 
 
-def train_neural(material: Material, folder: Path) -> dict[str, Array]:
+def train_pack_network(material: TrainingData, folder: Path) -> dict[str, Array]:
     """Train a network into the pack's folder, and return its tokenizer and mixed-case spellings."""
     recipe = material.recipe
     corpora = [corpus for corpus in recipe.corpora if corpus.neural_weight]
     token_streams = [
-        Source(
+        TokenStream(
             [document for document in material.by_corpus[corpus] if not document.held_out],
             corpus.neural_weight,
         )
         for corpus in corpora
     ]
     checkpoint = folder / _CHECKPOINT_FILE
-    network = fit(
+    network = fine_tune(
         token_streams,
         steps=recipe.neural_steps,
         checkpoint=checkpoint,
@@ -88,10 +88,10 @@ def train_neural(material: Material, folder: Path) -> dict[str, Array]:
     )
     corpus_names = [corpus.path.name.split(".")[0] for corpus in corpora]
     styles = [corpus_names.index(name) + 1 for name in recipe.neural_styles] or [ANY_STYLE]
-    export(network, styles, folder / "neural.onnx")
+    export_network(network, styles, folder / "neural.onnx")
     checkpoint.unlink()
     spellings = mixed_case_forms(_tokens_inside_sentences(token_streams), least=2)
     return {
-        "tokenizer": from_strings([pretrained_tokenizer(recipe.neural_start).to_str()]),
-        "mixed_case": from_strings(spellings),
+        "tokenizer": encode_strings([load_pretrained_tokenizer(recipe.neural_start).to_str()]),
+        "mixed_case": encode_strings(spellings),
     }

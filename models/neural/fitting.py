@@ -11,8 +11,8 @@ from torch import Tensor
 from torch.nn.functional import cross_entropy
 
 from models.errors import PackError
-from models.neural.batches import Batches, Source
-from models.neural.network import Network
+from models.neural.batches import BatchSampler, TokenStream
+from models.neural.network import MiniLmNetwork
 from models.text import MARKS
 
 _BATCH_WINDOWS = 16
@@ -42,7 +42,7 @@ def _find_pretrained(folder: Path | None) -> Path:
     return folder
 
 
-def pretrained_tokenizer(start: Path | None = None) -> Tokenizer:
+def load_pretrained_tokenizer(start: Path | None = None) -> Tokenizer:
     """Load the tokenizer of the pretrained encoder in `start`, with no padding or truncation."""
     tokenizer = Tokenizer.from_file(str(_find_pretrained(start) / "tokenizer.json"))
     tokenizer.no_padding()
@@ -50,7 +50,7 @@ def pretrained_tokenizer(start: Path | None = None) -> Tokenizer:
     return tokenizer
 
 
-def _freeze_embeddings(network: Network) -> list[Tensor]:
+def _freeze_embeddings(network: MiniLmNetwork) -> list[Tensor]:
     """Freeze the word pieces' embeddings, and return the parameters that still learn.
 
     Pieces that training never sees then still fit in with the others.
@@ -66,7 +66,7 @@ def _learning_rate(step: int, steps: int) -> float:
     return _PEAK_LEARNING_RATE * min(1, warming_up, cooling_down)
 
 
-def _backpropagate(network: Callable[..., Tensor], batches: Batches) -> float:
+def _backpropagate(network: Callable[..., Tensor], batches: BatchSampler) -> float:
     """Compute the gradients for one new batch, and return its loss on the marks."""
     windows, styles = (torch.from_numpy(array) for array in batches.draw(_BATCH_WINDOWS))
     pieces, pauses, marks, casings = windows.unbind(2)
@@ -79,7 +79,9 @@ def _backpropagate(network: Callable[..., Tensor], batches: Batches) -> float:
     return float(mark_loss.item())
 
 
-def _restore_checkpoint(path: Path, network: Network, optimiser: torch.optim.Optimizer) -> int:
+def _restore_checkpoint(
+    path: Path, network: MiniLmNetwork, optimiser: torch.optim.Optimizer
+) -> int:
     """Load the checkpoint if there is one, and return the number of steps that are done."""
     if not path.exists():
         return 0
@@ -90,7 +92,7 @@ def _restore_checkpoint(path: Path, network: Network, optimiser: torch.optim.Opt
 
 
 def _save_checkpoint(
-    path: Path, network: Network, optimiser: torch.optim.Optimizer, step: int
+    path: Path, network: MiniLmNetwork, optimiser: torch.optim.Optimizer, step: int
 ) -> None:
     state = {"network": network.state_dict(), "optimiser": optimiser.state_dict(), "step": step}
     partial_path = path.with_suffix(".part")
@@ -98,30 +100,30 @@ def _save_checkpoint(
     partial_path.replace(path)
 
 
-def fit(
-    sources: Sequence[Source],
+def fine_tune(
+    sources: Sequence[TokenStream],
     steps: int,
     checkpoint: Path,
     report: Callable[[str], None],
     start: Path | None = None,
     layers: int = 6,
-) -> Network:
+) -> MiniLmNetwork:
     """Fine-tune the first `layers` of the pretrained encoder in the folder `start`.
 
     Training goes on from any `checkpoint`, until `steps` are done in all.
     """
     style_count = len(sources) + 1
-    network = Network(style_count, layers)
+    network = MiniLmNetwork(style_count, layers)
     network.load_pretrained(_find_pretrained(start))
     parameters = _freeze_embeddings(network)
     optimiser = torch.optim.AdamW(parameters, betas=_ADAM_BETAS, fused=True)
     steps_done = _restore_checkpoint(checkpoint, network, optimiser)
 
     # The passes run on a bfloat16 copy, which is faster than autocast; updates stay in float32.
-    half_network = Network(style_count, layers).bfloat16()
+    half_network = MiniLmNetwork(style_count, layers).bfloat16()
     half_network.load_state_dict(network.state_dict())
     parameter_pairs = list(zip(parameters, _freeze_embeddings(half_network), strict=True))
-    batches = Batches(sources, pretrained_tokenizer(start), seed=steps_done)
+    batches = BatchSampler(sources, load_pretrained_tokenizer(start), seed=steps_done)
     if steps > _MIN_STEPS_TO_COMPILE and shutil.which("g++"):
         half_network = torch.compile(half_network)
 

@@ -12,7 +12,7 @@ from safetensors.torch import load_file
 from torch import Tensor, nn
 from torch.nn import functional
 
-from models.neural.encoding import PAUSE_CLASSES, WINDOW
+from models.neural.encoding import PACK_WINDOW_PIECES, PAUSE_CLASS_COUNT
 from models.text import MARKS
 
 # MiniLM's own shape.
@@ -51,7 +51,7 @@ def convert_bert_layers(get_tensor: Callable[[str], Tensor], layers: int) -> dic
     return state
 
 
-class Layer(nn.Module):
+class EncoderLayer(nn.Module):
     """One BERT encoder layer: self-attention and a feed-forward block, each followed by a norm."""
 
     def __init__(
@@ -81,17 +81,19 @@ class Layer(nn.Module):
         return self.output_norm(hidden + self.narrow(functional.gelu(self.widen(hidden))))
 
 
-class Network(nn.Module):
+class MiniLmNetwork(nn.Module):
     """The encoder, with embeddings for pauses and for so many `styles`, which start at zero."""
 
     def __init__(self, styles: int, layers: int = _LAYERS) -> None:
         super().__init__()
         self.pieces = nn.Embedding(_VOCABULARY_SIZE, _WIDTH)
-        self.positions = nn.Parameter(torch.zeros(WINDOW, _WIDTH))
-        self.pauses = nn.Embedding.from_pretrained(torch.zeros(PAUSE_CLASSES, _WIDTH), freeze=False)
+        self.positions = nn.Parameter(torch.zeros(PACK_WINDOW_PIECES, _WIDTH))
+        self.pauses = nn.Embedding.from_pretrained(
+            torch.zeros(PAUSE_CLASS_COUNT, _WIDTH), freeze=False
+        )
         self.styles = nn.Embedding.from_pretrained(torch.zeros(styles, _WIDTH), freeze=False)
         self.norm = nn.LayerNorm(_WIDTH, eps=_NORM_EPSILON)
-        self.layers = nn.Sequential(*(Layer() for _ in range(layers)))
+        self.layers = nn.Sequential(*(EncoderLayer() for _ in range(layers)))
         self.head = nn.Linear(_WIDTH, len(MARKS) + _CASING_CLASSES)
 
     def forward(self, pieces: Tensor, pauses: Tensor, style: Tensor) -> Tensor:
@@ -107,7 +109,7 @@ class Network(nn.Module):
         """Take over the embeddings and layers of the BERT checkpoint in a folder."""
         bert = load_file(folder / "model.safetensors")
         # Our windows have no [CLS] piece, so its position is skipped.
-        positions = bert["embeddings.position_embeddings.weight"][1 : WINDOW + 1]
+        positions = bert["embeddings.position_embeddings.weight"][1 : PACK_WINDOW_PIECES + 1]
         state = {
             "pieces.weight": bert["embeddings.word_embeddings.weight"],
             "positions": positions + bert["embeddings.token_type_embeddings.weight"][0],

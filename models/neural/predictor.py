@@ -11,12 +11,19 @@ from pathlib import Path
 import numpy as np
 from tokenizers import Tokenizer
 
-from models.arrays import Array, Floats, Ints, to_strings
-from models.marks import Prediction
-from models.neural.encoding import CAPITAL, LOWER, UNKNOWN_PAUSE, UPPER, WINDOW, pause_classes
+from models.arrays import Array, Floats, Ints, decode_strings
+from models.marks import MarkPrediction
+from models.neural.encoding import (
+    CAPITAL,
+    LOWER,
+    PACK_WINDOW_PIECES,
+    UNKNOWN_PAUSE,
+    UPPER,
+    pause_classes,
+)
 from models.neural.windows import WindowedNetwork
 from models.text import MARKS
-from resources.inference import session
+from resources.inference import create_onnx_session
 
 # Stands for the last piece of a token that ends inside a piece, as a Han character may.
 INSIDE_A_PIECE = -1
@@ -27,7 +34,7 @@ _MAX_AMBIGUOUS_LETTERS = 2  # words as short as "us" and "it" may be both words 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict(Prediction):
+class NetworkPrediction(MarkPrediction):
     """A network's prediction, which adds sentence ends to commas, question marks and capitals."""
 
     end_odds: Floats  # the log-odds of a sentence end after each token
@@ -52,7 +59,7 @@ def _unify_acronyms(tokens: Sequence[str], casings: list[int]) -> list[int]:
 
 def read_spellings(arrays: Mapping[str, Array]) -> dict[str, str]:
     """Return spellings such as "iPhone", which no casing class gives, by their lower case."""
-    return {form.lower(): form for form in to_strings(arrays["mixed_case"])}
+    return {form.lower(): form for form in decode_strings(arrays["mixed_case"])}
 
 
 class Predictor:
@@ -65,14 +72,14 @@ class Predictor:
         self._tokenizer = Tokenizer.from_str(arrays["tokenizer"].tobytes().decode())
         self._spellings = read_spellings(arrays)
         try:
-            self._session = session(network.read_bytes())
+            self._session = create_onnx_session(network.read_bytes())
         except MemoryError:
             raise
         except Exception as error:  # onnxruntime's errors share no other base
             raise ValueError(f"{network} cannot be loaded") from error
-        self._network = WindowedNetwork(self._run_window, WINDOW, _STRIDES)
+        self._network = WindowedNetwork(self._run_window, PACK_WINDOW_PIECES, _STRIDES)
 
-    def predict(self, tokens: Sequence[str], pauses: Floats) -> Verdict:
+    def predict(self, tokens: Sequence[str], pauses: Floats) -> NetworkPrediction:
         """Predict marks and capitals. `pauses` follow the tokens, in seconds, or are NaN."""
         piece_ids, last_pieces = self._tokenize(tokens)
         ends_piece = last_pieces != INSIDE_A_PIECE
@@ -84,7 +91,7 @@ class Predictor:
         end_odds = np.logaddexp(period, question) - np.logaddexp(no_mark, comma)
         likeliest_casings = np.where(ends_piece, logits[:, len(MARKS) :].argmax(axis=1), LOWER)
         casings = _unify_acronyms(tokens, likeliest_casings.tolist())
-        return Verdict(
+        return NetworkPrediction(
             end_odds=np.where(ends_piece, end_odds, _ODDS_INSIDE_A_PIECE),
             comma_odds=np.where(ends_piece, comma - no_mark, _ODDS_INSIDE_A_PIECE),
             question_odds=np.where(ends_piece, question - period, _ODDS_INSIDE_A_PIECE),

@@ -19,7 +19,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 
-FILES = ("rules.txt", "verbs.txt", "words.txt")
+RULE_FILES = ("rules.txt", "verbs.txt", "words.txt")
 _SEPARATOR = re.compile(r"[,\s]+")
 
 
@@ -58,13 +58,17 @@ class RuleBook:
     openers: set[str] = field(default_factory=set)  # words that a new unit may begin with
     replies: set[str] = field(default_factory=set)  # units of their own, where a unit begins
     # What stands before a gap and after it. Each side is words, tags or verb types, joined by "+".
-    closers: set[tuple[str, str]] = field(default_factory=set)  # a unit ends between these
-    joiners: set[tuple[str, str]] = field(default_factory=set)  # no unit ends between these
+    boundary_contexts: set[tuple[str, str]] = field(
+        default_factory=set
+    )  # a unit ends between these
+    no_boundary_contexts: set[tuple[str, str]] = field(
+        default_factory=set
+    )  # no unit ends between these
 
 
-def read_book(folder: Path) -> RuleBook:
+def read_rule_book(folder: Path) -> RuleBook:
     """Read the three rule files in a folder."""
-    rules_path, verbs_path, words_path = (folder / name for name in FILES)
+    rules_path, verbs_path, words_path = (folder / name for name in RULE_FILES)
     verb_types = _read_labels(verbs_path)
     tags = dict.fromkeys(verb_types, "VERB") | _read_labels(words_path)
     book = RuleBook(verbs=verb_types, tags=tags)
@@ -75,9 +79,9 @@ def read_book(folder: Path) -> RuleBook:
             opening_words, closing_words = _split_sides(body)
             book.pairs.append((set(opening_words), set(closing_words)))
         elif kind == "~":
-            book.closers.update(product(*_split_sides(body)))
+            book.boundary_contexts.update(product(*_split_sides(body)))
         elif kind == "!":
-            book.joiners.update(product(*_split_sides(body)))
+            book.no_boundary_contexts.update(product(*_split_sides(body)))
         elif kind == "@":
             book.replies.update(_split_list(body))
         elif kind == "^":

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-MAX_PHRASE = 12  # words in the longest phrase
+MAX_PHRASE_WORDS = 12  # words in the longest phrase
 _PHRASE_COST = 7.0  # in log probability: few long phrases are better than many short ones
 _LOOSE_WORD_COST = 18.0  # a word outside any phrase is worse still
 
@@ -42,7 +42,7 @@ class Grammar:
         for end, tag in enumerate(tags, 1):
             one_word_phrases = dict(self._parents.get((tag,), []))
             chart[end - 1, end] = {tag: 0.0} | one_word_phrases
-            for start in reversed(range(max(end - MAX_PHRASE, 0), end - 1)):
+            for start in reversed(range(max(end - MAX_PHRASE_WORDS, 0), end - 1)):
                 chart[start, end] = self._fill_cell(chart, start, end)
         return chart
 
@@ -58,7 +58,7 @@ class Grammar:
         return cell
 
 
-def is_phrase(label: str) -> bool:
+def is_phrase_label(label: str) -> bool:
     """Tell a phrase's label, such as NP, from a part of speech, such as ADP."""
     return len(label) == 2 and label.endswith("P")
 
@@ -74,10 +74,12 @@ def best_cover(chart: Chart, start: int, end: int) -> list[Phrase]:
     for stop in range(start + 1, end + 1):
         scores[stop], last_phrases[stop] = max(
             (
-                scores[first] + score - (_PHRASE_COST if is_phrase(label) else _LOOSE_WORD_COST),
+                scores[first]
+                + score
+                - (_PHRASE_COST if is_phrase_label(label) else _LOOSE_WORD_COST),
                 Phrase(label, first, stop),
             )
-            for first in range(max(start, stop - MAX_PHRASE), stop)
+            for first in range(max(start, stop - MAX_PHRASE_WORDS), stop)
             for label, score in chart[first, stop].items()
         )
     phrases = []

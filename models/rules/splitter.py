@@ -18,11 +18,11 @@ from pathlib import Path
 
 import numpy as np
 
-from models.arrays import Array, Flags, Ints, to_strings
-from models.rules.book import read_book
-from models.rules.chart import MAX_PHRASE, Chart, Grammar, Phrase, best_cover
+from models.arrays import Array, Flags, Ints, decode_strings
+from models.rules.book import read_rule_book
+from models.rules.chart import MAX_PHRASE_WORDS, Chart, Grammar, Phrase, best_cover
 from models.rules.contexts import ContextRules
-from models.rules.verbs import unit_ends
+from models.rules.verbs import find_unit_ends
 from models.tagger import Tagger
 
 _MAX_PAIR_DISTANCE = 15  # in words, between the two keywords of a pair
@@ -37,16 +37,16 @@ _CLASSIFIERS_NEEDING_NOUN = ("个", "家", "间", "张", "位")
 _NUMERALS = "0123456789零一二两三四五六七八九十百千万几"
 
 
-class Splitter:
+class UtteranceSplitter:
     """Splits utterances by the grammar in `arrays` and the rule files in `folder`."""
 
     def __init__(self, arrays: Mapping[str, Array], folder: Path, tagger: Tagger) -> None:
-        self._grammar = Grammar(to_strings(arrays["rules"]))
-        self._book = read_book(folder)
+        self._grammar = Grammar(decode_strings(arrays["rules"]))
+        self._book = read_rule_book(folder)
         self._tagger = tagger
         self._max_word_length = max(len(word) for word in self._book.tags)
-        self._boundary_rules = ContextRules(self._book.closers)
-        self._no_boundary_rules = ContextRules(self._book.joiners)
+        self._boundary_rules = ContextRules(self._book.boundary_contexts)
+        self._no_boundary_rules = ContextRules(self._book.no_boundary_contexts)
         # A pattern such as 太 AP 了 tells that what it encloses is an adjective.
         self._adjective_frames = {
             (pattern[0], pattern[2])
@@ -195,7 +195,7 @@ class Splitter:
             can_open_unit = not openers or words[index] in openers
             if can_open_unit and self._may_end_before(words, index):
                 phrases = best_cover(chart, max(unit_start, index - _MAX_UNIT_WORDS), index)
-                if any(unit_ends([self._label(phrase, words, tags) for phrase in phrases])):
+                if any(find_unit_ends([self._label(phrase, words, tags) for phrase in phrases])):
                     unit_start = index
                     yield index
 
@@ -231,7 +231,7 @@ def _match_pattern(pattern: Sequence[str], words: Sequence[str], chart: Chart, s
         reached = {
             end
             for position in reached
-            for end in range(position + 1, min(position + MAX_PHRASE, len(words)) + 1)
+            for end in range(position + 1, min(position + MAX_PHRASE_WORDS, len(words)) + 1)
             if symbol in chart[position, end] or symbol == "".join(words[position:end])
         }
     return max(reached, default=0)

@@ -65,7 +65,7 @@ def _closes_unit(labels: Sequence[str], verb: int, end: int) -> bool:
     return not (precedes_verb or describes_noun)
 
 
-def unit_ends(labels: Sequence[str]) -> Iterator[int]:
+def find_unit_ends(labels: Sequence[str]) -> Iterator[int]:
     """Yield the number of phrases before each boundary. A verb phrase's label is its verb type."""
     index = 0
     while index < len(labels):

@@ -16,25 +16,25 @@ from models.vocabulary import ID_BITS
 # A history is a row of symbols, one for each of these places. "tree1" is the head word of the
 # newest open tree, and "child1" its newest dependent. "last" is the last word that was read, and
 # "open_trees" is no word, but the number of trees.
-PLACES = (
+HISTORY_PLACES = (
     *("tree1", "tree1.child1", "tree1.child2", "tree2", "tree2.child1", "tree2.child2", "tree3"),
     *("last", "before_last", "open_trees"),
 )
-OPEN_TREES = PLACES.index("open_trees")
+OPEN_TREES_PLACE = HISTORY_PLACES.index("open_trees")
 MAX_COUNTED_TREES = 4  # any more open trees count as so many
 LEAF = -1  # the question of a node that asks none
 _ROOT_NODE = 0
 
 
-def question(place: str, tag_only: bool = False) -> int:
+def encode_question(place: str, tag_only: bool = False) -> int:
     """Encode the question that asks for the symbol at a place, or for only its part of speech.
 
     The lowest bit is `tag_only`, and the bits above it are the index into PLACES.
     """
-    return 2 * PLACES.index(place) + int(tag_only)
+    return 2 * HISTORY_PLACES.index(place) + int(tag_only)
 
 
-class ContextTree:
+class ArborealContextTree:
     """A trained context tree. `tag_of` gives the part of speech of each symbol."""
 
     def __init__(self, arrays: Mapping[str, Array], tag_of: Sequence[int]) -> None:

@@ -19,8 +19,8 @@ from dataclasses import dataclass
 from heapq import nlargest
 from operator import itemgetter
 
-from models.arrays import Array, to_strings, within
-from models.slm.context_tree import MAX_COUNTED_TREES, ContextTree
+from models.arrays import Array, decode_strings, select_prefix
+from models.slm.context_tree import MAX_COUNTED_TREES, ArborealContextTree
 from models.vocabulary import BOUNDARY
 
 SHIFT, LEFT, RIGHT, END = ACTIONS = range(4)
@@ -36,7 +36,7 @@ _Expansion = tuple[list[_ReadyParse], float]  # such parses, and the probability
 
 
 @dataclass(slots=True)
-class Beam:
+class ParseBeam:
     """The model's state: the likeliest parses just after a word, weighted to sum to one."""
 
     parses: Iterable[tuple[Parse, float]]
@@ -49,7 +49,7 @@ def symbol_name(word: str, tag: int) -> str:
     return f"{tag}/{word}"
 
 
-class StructuredModel:
+class StructuredLanguageModel:
     """A trained structured language model, which reads one symbol at a time.
 
     The beam keeps `width` parses, and an attachment whose weight is at most `floor` is pruned.
@@ -58,13 +58,15 @@ class StructuredModel:
     def __init__(self, arrays: Mapping[str, Array], width: int = 10, floor: float = 1e-3) -> None:
         self._beam_width = width
         self._pruning_floor = floor
-        self._symbol_ids = {name: index for index, name in enumerate(to_strings(arrays["symbols"]))}
+        self._symbol_ids = {
+            name: index for index, name in enumerate(decode_strings(arrays["symbols"]))
+        }
         self._head_final = bool(arrays["head_final"][0])
         tag_of = arrays["tag_of"].tolist()
-        self._word_tree = ContextTree(within("words", arrays), tag_of)
-        self._action_tree = ContextTree(within("structure", arrays), tag_of)
+        self._word_tree = ArborealContextTree(select_prefix("words", arrays), tag_of)
+        self._action_tree = ArborealContextTree(select_prefix("structure", arrays), tag_of)
         self._actions_by_node: dict[int, list[float]] = {}  # a cache of probabilities
-        self.start = Beam([((), 1.0)])
+        self.start = ParseBeam([((), 1.0)])
 
     def ids(self, words: Iterable[str], tags: Iterable[int]) -> list[int]:
         """Return the symbol of each tagged word. A rare word is known by its tag alone."""
@@ -74,7 +76,7 @@ class StructuredModel:
             for word, tag in zip(words, tags, strict=True)
         ]
 
-    def score(self, state: Beam, token: int) -> tuple[float, Beam]:
+    def score(self, state: ParseBeam, token: int) -> tuple[float, ParseBeam]:
         """Return the log probability of a symbol or of BOUNDARY, and the beam after it."""
         if state.grown is None:
             state.grown = self._expand(state)
@@ -89,9 +91,9 @@ class StructuredModel:
         new_tree = (token, BOUNDARY, BOUNDARY)
         parses = [((*parse, new_tree), weight / surviving_weight) for parse, weight in survivors]
         token_probability = sum(weight for _, weight in scored)
-        return math.log(token_probability), Beam(parses, last_two=(token, state.last_two[0]))
+        return math.log(token_probability), ParseBeam(parses, last_two=(token, state.last_two[0]))
 
-    def _expand(self, beam: Beam) -> _Expansion:
+    def _expand(self, beam: ParseBeam) -> _Expansion:
         """Apply parser actions to each parse, until it waits for a word or ends the sentence."""
         ready_weights: defaultdict[tuple[Parse, int], float] = defaultdict(float)
         end_probability = 0.0

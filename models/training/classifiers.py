@@ -12,9 +12,9 @@ from scipy.sparse import csr_matrix
 from scipy.special import softmax
 from sklearn.tree import DecisionTreeClassifier
 
-from models.arrays import Array, Flags, Floats, Ints, coarse, sigmoid
-from models.linear import Linear
-from models.prosody import Forest
+from models.arrays import Array, Flags, Floats, Ints, round_for_storage, sigmoid
+from models.linear import LinearClassifier
+from models.prosody import ProsodyForest
 
 _BATCH_SIZE = 256  # examples
 _SOFTMAX_LEARNING_RATE = 0.25
@@ -45,11 +45,11 @@ def _design_matrix(keys: Array, min_count: int) -> tuple[Array, csr_matrix]:
     return distinct_keys[is_frequent], csr_matrix((values, columns, row_starts), shape)
 
 
-def _compact_model(feature_keys: Array, weights: Array, steps_per_unit: int) -> Linear:
+def _compact_model(feature_keys: Array, weights: Array, steps_per_unit: int) -> LinearClassifier:
     """Round the weights for storing, and drop the features whose weights all become 0."""
-    rounded = coarse(weights, steps_per_unit)
+    rounded = round_for_storage(weights, steps_per_unit)
     is_used = rounded.any(axis=1) if rounded.ndim > 1 else rounded != 0
-    return Linear({"keys": feature_keys[is_used], "weights": rounded[is_used]})
+    return LinearClassifier({"keys": feature_keys[is_used], "weights": rounded[is_used]})
 
 
 def _run_adagrad(
@@ -80,7 +80,7 @@ def _run_adagrad(
             weights[active] -= learning_rate * gradient / np.sqrt(squared_gradients[active])
 
 
-def fit_softmax(keys: Array, labels: Ints, classes: int, min_count: int = 2) -> Linear:
+def fit_softmax(keys: Array, labels: Ints, classes: int, min_count: int = 2) -> LinearClassifier:
     """Fit a softmax classifier of so many `classes`, by AdaGrad."""
     feature_keys, design = _design_matrix(keys, min_count)
     weights = np.zeros((len(feature_keys), classes), np.float32)
@@ -96,7 +96,7 @@ def fit_softmax(keys: Array, labels: Ints, classes: int, min_count: int = 2) -> 
     return _compact_model(feature_keys, weights, steps_per_unit=4)
 
 
-def fit_logistic(keys: Array, labels: Flags, min_count: int, passes: int = 2) -> Linear:
+def fit_logistic(keys: Array, labels: Flags, min_count: int, passes: int = 2) -> LinearClassifier:
     """Fit a two-class model by AdaGrad, for more examples than L-BFGS can go over often."""
     feature_keys, design = _design_matrix(keys, min_count)
     weights = np.zeros(len(feature_keys), np.float32)
@@ -111,7 +111,7 @@ def fit_logistic(keys: Array, labels: Flags, min_count: int, passes: int = 2) ->
     return _compact_model(feature_keys, weights, steps_per_unit=12)
 
 
-def fit_maxent(keys: Array, labels: Flags, variance: float = 0.1) -> Linear:
+def fit_maxent(keys: Array, labels: Flags, variance: float = 0.1) -> LinearClassifier:
     """Fit a two-class maximum-entropy model by L-BFGS, with a Gaussian prior of that `variance`."""
     feature_keys, design = _design_matrix(keys, min_count=2)
     # Scaling by frequency does not move the optimum, and cuts the iterations tenfold.
@@ -137,7 +137,9 @@ def fit_maxent(keys: Array, labels: Flags, variance: float = 0.1) -> Linear:
     return _compact_model(feature_keys, optimum.x * scales, steps_per_unit=32)
 
 
-def fit_scaling(keys: Array, labels: Flags, min_count: int, rounds: int = 60) -> Linear:
+def fit_iterative_scaling(
+    keys: Array, labels: Flags, min_count: int, rounds: int = 60
+) -> LinearClassifier:
     """Fit a two-class maximum-entropy model by generalised iterative scaling (GIS).
 
     GIS gives a feature a factor α for each of the two outcomes. Its weight here is log(α₁ / α₀).
@@ -157,7 +159,7 @@ def fit_scaling(keys: Array, labels: Flags, min_count: int, rounds: int = 60) ->
 
 
 def _flatten_tree(classifier: DecisionTreeClassifier, first_node: int) -> dict[str, Array]:
-    """Return a tree's nodes as `Forest` stores them, numbered from `first_node`."""
+    """Return a tree's nodes as `ProsodyForest` stores them, numbered from `first_node`."""
     tree = classifier.tree_
     children = np.stack([tree.children_left, tree.children_right], axis=1)
     # scikit-learn gives a leaf negative children. Here a leaf leads to itself.
@@ -170,7 +172,7 @@ def _flatten_tree(classifier: DecisionTreeClassifier, first_node: int) -> dict[s
     }
 
 
-def fit_forest(rows: Floats, labels: Flags, trees: int = 25) -> Forest:
+def fit_forest(rows: Floats, labels: Flags, trees: int = 25) -> ProsodyForest:
     """Fit bagged decision trees, each on a bootstrap sample of the rows [examples, features]."""
     rng = np.random.default_rng(0)
     bag_size = min(len(rows), _MAX_BAG_SIZE)
@@ -194,4 +196,4 @@ def fit_forest(rows: Floats, labels: Flags, trees: int = 25) -> Forest:
     arrays["roots"] = np.array(roots)
     arrays["depth"] = np.array([depth])
     arrays["prior"] = np.array([labels.mean()])
-    return Forest(arrays)
+    return ProsodyForest(arrays)

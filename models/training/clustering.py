@@ -10,9 +10,9 @@ A `stream` is a text as word ids, with a boundary token after each sentence.
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from models.arrays import Array, Ints, coarse, nested
+from models.arrays import Array, Ints, add_prefix, round_for_storage
 from models.classes import FIRST_FREE_ID
-from models.training.kneser_ney import estimate, for_storing
+from models.training.kneser_ney import estimate_trigram, round_trigram
 
 _MAX_CLASSES = 150
 _WORDS_PER_CLASS = 10  # a small vocabulary gets fewer classes
@@ -87,7 +87,7 @@ class _Exchange:
         return np.asarray(row_gains + column_gains + correction - 2 * size_costs)
 
 
-def induce(stream: Ints, size: int, classes: int, passes: int = 3) -> Ints:
+def induce_word_classes(stream: Ints, size: int, classes: int, passes: int = 3) -> Ints:
     """Sort a vocabulary of `size` words into so many `classes`, and return each word's class.
 
     The special tokens keep classes of their own.
@@ -99,13 +99,16 @@ def induce(stream: Ints, size: int, classes: int, passes: int = 3) -> Ints:
     return exchange.class_of_word
 
 
-def class_model(stream: Ints, size: int, min_count: int) -> dict[str, Array]:
+def train_class_model(stream: Ints, size: int, min_count: int) -> dict[str, Array]:
     """Train a class-based trigram for a vocabulary of `size` words, and return its arrays."""
     class_count = min(_MAX_CLASSES, FIRST_FREE_ID + 1 + size // _WORDS_PER_CLASS)
-    class_of_word = induce(stream, size, class_count)
+    class_of_word = induce_word_classes(stream, size, class_count)
     word_counts = np.bincount(stream, minlength=size) + _PSEUDOCOUNT
     class_counts = np.bincount(class_of_word, word_counts)
     log_emissions = np.log(word_counts / class_counts[class_of_word])
-    trigram = estimate(class_of_word[stream], class_count, min_count)
-    arrays = {"of_word": class_of_word.astype(np.uint8), "membership": coarse(log_emissions)}
-    return arrays | nested("trigram", for_storing(trigram))
+    trigram = estimate_trigram(class_of_word[stream], class_count, min_count)
+    arrays = {
+        "of_word": class_of_word.astype(np.uint8),
+        "membership": round_for_storage(log_emissions),
+    }
+    return arrays | add_prefix("trigram", round_trigram(trigram))

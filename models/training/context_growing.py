@@ -1,7 +1,7 @@
 """Growing an arboreal context tree (Mori, Itoh and Nishimura, 2002), and smoothing it.
 
 An *event* is a history with the outcome that followed it. A history is a row of symbols, one for
-each of the `PLACES` in a partial parse. Each node of the tree asks one question about the history,
+each of the `HISTORY_PLACES` in a partial parse. Each node of the tree asks one question about the history,
 and has a child for each frequent answer. A question is a number: twice the index of its place,
 plus one if it asks only for the part of speech.
 
@@ -14,9 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Array, Flags, Floats, Ints, coarse
-from models.slm.context_tree import LEAF, OPEN_TREES, PLACES, question
-from models.training.kneser_ney import LAST_ID, backoffs, interpolated
+from models.arrays import Array, Flags, Floats, Ints, round_for_storage
+from models.slm.context_tree import HISTORY_PLACES, LEAF, OPEN_TREES_PLACE, encode_question
+from models.training.kneser_ney import LAST_ID_MASK, compute_backoffs, interpolate_with_lower_order
 from models.vocabulary import ID_BITS
 
 # A node's label, which is the part of the history that it knows, grows at its leaves only. So a
@@ -30,14 +30,16 @@ _PREREQUISITES = {
     "tree3": "tree2",
     "before_last": "last",
 }
-_ALL_QUESTIONS = range(2 * OPEN_TREES + 1)  # the last place is a count, and has no part of speech
+_ALL_QUESTIONS = range(
+    2 * OPEN_TREES_PLACE + 1
+)  # the last place is a count, and has no part of speech
 _MAX_DEPTH = 7  # questions about one history
 _DISCOUNT = 0.8  # of Kneser-Ney smoothing
 _MIN_GAIN = 2.0  # in log likelihood, for a node to be split
 _MIN_ENTRY_COUNT = 2  # an outcome that a node saw less often may be left to its parent
 # Fixed questions, to compare a grown tree with: the tag and the word of the two newest heads.
-TWO_HEADS = tuple(
-    question(place, tag_only) for place in ("tree1", "tree2") for tag_only in (True, False)
+TWO_HEADS_QUESTIONS = tuple(
+    encode_question(place, tag_only) for place in ("tree1", "tree2") for tag_only in (True, False)
 )
 
 
@@ -78,13 +80,15 @@ def _leave_one_out(groups: Ints, outcomes: Ints, parent_probabilities: Floats) -
 
 def _may_ask(asked_masks: Ints, candidate: int) -> Flags:
     """Tell which nodes may ask a question. A node's mask has a bit for each one asked above it."""
-    place = PLACES[candidate >> 1]
+    place = HISTORY_PLACES[candidate >> 1]
     # A place's whole symbol also answers the question for its part of speech.
-    answering_questions = 1 << candidate | 1 << question(place)
+    answering_questions = 1 << candidate | 1 << encode_question(place)
     may_ask = (asked_masks & answering_questions) == 0
     if place in _PREREQUISITES:
         prerequisite = _PREREQUISITES[place]
-        either_question = 1 << question(prerequisite) | 1 << question(prerequisite, tag_only=True)
+        either_question = 1 << encode_question(prerequisite) | 1 << encode_question(
+            prerequisite, tag_only=True
+        )
         may_ask &= (asked_masks & either_question) != 0
     return np.asarray(may_ask)
 
@@ -184,7 +188,7 @@ def _count_outcomes(levels: Sequence[_Level], outcomes: Ints, outcome_count: int
         event_keys = level.event_nodes << ID_BITS | outcomes[level.events]
         keys, counts = np.unique(event_keys, return_counts=True)
         parents = level.keys[keys >> ID_BITS] >> ID_BITS
-        parent_entries = np.searchsorted(tables[-1].keys, parents << ID_BITS | keys & LAST_ID)
+        parent_entries = np.searchsorted(tables[-1].keys, parents << ID_BITS | keys & LAST_ID_MASK)
         tables.append(_Entries(keys=keys, counts=counts, parent_entries=parent_entries))
     return tables
 
@@ -213,14 +217,16 @@ def _smooth(
     for depth, (level, entries) in enumerate(zip(levels, tables, strict=True)):
         nodes = entries.keys >> ID_BITS
         parent_probabilities = probabilities[entries.parent_entries]
-        probabilities = interpolated(nodes, _kneser_ney_counts(tables, depth), parent_probabilities)
+        probabilities = interpolate_with_lower_order(
+            nodes, _kneser_ney_counts(tables, depth), parent_probabilities
+        )
         is_kept = entries.counts >= (min_entry_count if depth > 0 else 0)
-        level_backoffs = backoffs(
+        level_backoffs = compute_backoffs(
             nodes[is_kept], probabilities[is_kept], parent_probabilities[is_kept], len(level.keys)
         )
-        log_backoffs.append(coarse(level_backoffs))
+        log_backoffs.append(round_for_storage(level_backoffs))
         entry_keys.append(entries.keys[is_kept] + (first_nodes[depth] << ID_BITS))
-        log_probabilities.append(coarse(np.log(probabilities[is_kept])))
+        log_probabilities.append(round_for_storage(np.log(probabilities[is_kept])))
         if depth > 0:
             child_keys.append(level.keys + (first_nodes[depth - 1] << ID_BITS))
     return {
@@ -232,7 +238,7 @@ def _smooth(
     }
 
 
-def grow(
+def grow_context_tree(
     histories: Array,
     outcomes: Ints,
     size: int,

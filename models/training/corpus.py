@@ -21,7 +21,7 @@ _TimedWord = tuple[str, float | None, float | None, str]  # word, start and end 
 
 
 @dataclass
-class Document:
+class TrainingDocument:
     """One text or talk for training. Its lists have one entry for each token."""
 
     name: str
@@ -58,9 +58,9 @@ class Document:
         return zlib.crc32(self.name.encode()) % _HELD_OUT_ONE_IN == 0
 
 
-def text_document(name: str, text: str, lines_are_turns: bool = False) -> Document:
+def document_from_text(name: str, text: str, lines_are_turns: bool = False) -> TrainingDocument:
     """Make a document of punctuated text, in which each line may be another speaker's turn."""
-    document = Document(name)
+    document = TrainingDocument(name)
     for line in _STAGE_NOTE.sub(" ", text).splitlines():
         for word in split_words(line):
             document.add(word.text, word.mark)
@@ -72,9 +72,9 @@ def text_document(name: str, text: str, lines_are_turns: bool = False) -> Docume
     return document
 
 
-def _timed_document(name: str, timed_words: list[_TimedWord]) -> Document:
+def _timed_document(name: str, timed_words: list[_TimedWord]) -> TrainingDocument:
     """Make a document of timed words. The tokens of one word share its time equally."""
-    document = Document(name)
+    document = TrainingDocument(name)
     for word, start, end, mark in timed_words:
         token_count = document.add(word, mark)
         if start is None or end is None:
@@ -85,7 +85,7 @@ def _timed_document(name: str, timed_words: list[_TimedWord]) -> Document:
     return document
 
 
-def read_text(path: Path) -> str:
+def read_training_file(path: Path) -> str:
     """Read a UTF-8 training file, gzipped or not."""
     try:
         content = path.read_bytes()
@@ -98,16 +98,16 @@ def read_text(path: Path) -> str:
         raise PackError(f"{path}: the archive is damaged") from error
 
 
-def read_documents(path: Path) -> Iterator[Document]:
+def read_documents(path: Path) -> Iterator[TrainingDocument]:
     """Read the documents of a corpus.
 
     In plain text, empty lines separate them. In JSON Lines, each line is one: an object with a
     "text", or with timed "words".
     """
-    content = read_text(path)
+    content = read_training_file(path)
     if ".jsonl" not in [suffix.lower() for suffix in path.suffixes]:
         for number, block in enumerate(re.split(r"\n\s*\n", content)):
-            yield text_document(f"{path.name}:{number}", block)
+            yield document_from_text(f"{path.name}:{number}", block)
         return
     for line_number, line in enumerate(content.split("\n"), 1):
         if not line.strip():
@@ -118,7 +118,7 @@ def read_documents(path: Path) -> Iterator[Document]:
             if "words" in record:
                 yield _timed_document(name, record["words"])
             else:
-                yield text_document(name, record["text"], lines_are_turns=True)
+                yield document_from_text(name, record["text"], lines_are_turns=True)
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise PackError(
                 f'{path}: line {line_number} is not a JSON object with "text" or "words"'

@@ -9,9 +9,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from models.arrays import Array, from_strings
-from models.rules.book import FILES, read_book
-from models.training.treebank import ROOT, Sentence
+from models.arrays import Array, encode_strings
+from models.rules.book import RULE_FILES, read_rule_book
+from models.training.treebank import ROOT, TreebankSentence
 
 _Rule = tuple[str, ...]  # the parent's label, and then one or two children's
 # The kind of phrase that each part of speech heads.
@@ -35,7 +35,7 @@ _UNABSORBED_TAGS = ("ADP", "ASPECT")
 _MIN_RULE_COUNT = 3
 
 
-def _extract_rules(sentence: Sentence, tags: Sequence[str]) -> list[_Rule]:
+def _extract_rules(sentence: TreebankSentence, tags: Sequence[str]) -> list[_Rule]:
     """Return a rule for each step in building the sentence's base phrases."""
     rules: list[_Rule] = []
 
@@ -71,16 +71,18 @@ def _extract_rules(sentence: Sentence, tags: Sequence[str]) -> list[_Rule]:
     return rules
 
 
-def train_grammar(treebank: Sequence[Sentence], rules: Path | None, pack: Path) -> dict[str, Array]:
+def train_grammar(
+    treebank: Sequence[TreebankSentence], rules: Path | None, pack: Path
+) -> dict[str, Array]:
     """Estimate the grammar, and copy the rule files from the folder `rules` into the `pack` folder.
 
     A word that the rule files list takes its part of speech from there. Each rule is stored as a
     line `probability PARENT CHILD [CHILD]`.
     """
     if rules and rules.resolve() != pack.resolve():
-        for name in FILES:
+        for name in RULE_FILES:
             shutil.copyfile(rules / name, pack / name)
-    dictionary = read_book(pack).tags
+    dictionary = read_rule_book(pack).tags
     rule_counts: Counter[_Rule] = Counter()
     for sentence in treebank:
         tags = [dictionary.get(node.word, node.universal_tag) for node in sentence]
@@ -93,4 +95,4 @@ def train_grammar(treebank: Sequence[Sentence], rules: Path | None, pack: Path) 
         f"{count / parent_counts[parent]:.6f} {parent} {' '.join(children)}"
         for (parent, *children), count in sorted(frequent.items())
     )
-    return {"rules": from_strings(lines)}
+    return {"rules": encode_strings(lines)}

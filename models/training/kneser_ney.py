@@ -6,18 +6,18 @@ functions work on all n-grams of one order at once, with one array entry for eac
 
 import numpy as np
 
-from models.arrays import Array, Floats, Ints, coarse, shifted
+from models.arrays import Array, Floats, Ints, round_for_storage, shifted
 from models.ngram import Trigram
 from models.vocabulary import BOUNDARY, ID_BITS
 
-LAST_ID = (1 << ID_BITS) - 1  # the bit mask for the last id in a key
+LAST_ID_MASK = (1 << ID_BITS) - 1  # the bit mask for the last id in a key
 _LAST_TWO_IDS = (1 << 2 * ID_BITS) - 1
 _FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)  # for counts of one, two, and three or more
 _MIN_MASS = 1e-9  # keeps a back-off weight finite
 _STORED_STEPS_PER_UNIT = 16
 
 
-def discounts(counts: Array) -> Floats:
+def estimate_discounts(counts: Array) -> Floats:
     """Return the discount of each count. It has one value for 1, one for 2, and one for more.
 
     The values are estimated from the counts of counts, or are fixed if those are too few.
@@ -34,19 +34,19 @@ def discounts(counts: Array) -> Floats:
     return np.asarray(discount_table[np.minimum(counts, 3).astype(np.int64)])
 
 
-def interpolated(contexts: Ints, counts: Array, lower: Floats) -> Floats:
+def interpolate_with_lower_order(contexts: Ints, counts: Array, lower: Floats) -> Floats:
     """Return each n-gram's probability, given its context's number and its `lower`-order one.
 
     It is the n-gram's discounted share of its context, plus what the discounts freed there times
     the lower-order probability.
     """
-    count_discounts = discounts(counts)
+    count_discounts = estimate_discounts(counts)
     context_totals = np.bincount(contexts, counts)[contexts]
     freed_counts = np.bincount(contexts, count_discounts)[contexts]
     return np.asarray((counts - count_discounts + freed_counts * lower) / context_totals)
 
 
-def backoffs(contexts: Ints, kept: Floats, lower: Floats, size: int) -> Floats:
+def compute_backoffs(contexts: Ints, kept: Floats, lower: Floats, size: int) -> Floats:
     """Return the log back-off weights that make each of `size` contexts sum to one again.
 
     For each n-gram that survived pruning, `kept` is its probability and `lower` its lower-order
@@ -57,7 +57,7 @@ def backoffs(contexts: Ints, kept: Floats, lower: Floats, size: int) -> Floats:
     return np.asarray(np.log(missing_mass) - np.log(missing_lower_mass))
 
 
-def estimate(stream: Ints, size: int, min_count: int = 1) -> Trigram:
+def estimate_trigram(stream: Ints, size: int, min_count: int = 1) -> Trigram:
     """Estimate a trigram model over a vocabulary of `size` tokens.
 
     `stream` holds the ids of sentences, each followed by BOUNDARY. N-grams that occur fewer than
@@ -72,7 +72,7 @@ def estimate(stream: Ints, size: int, min_count: int = 1) -> Trigram:
     trigram_keys, trigram_counts = np.unique(trigram_stream, return_counts=True)
     # For each bigram, its two ids. For each trigram, the indices of its two bigrams.
     first_ids = bigram_keys >> ID_BITS
-    second_ids = bigram_keys & LAST_ID
+    second_ids = bigram_keys & LAST_ID_MASK
     prefixes = np.searchsorted(bigram_keys, trigram_keys >> ID_BITS)
     suffixes = np.searchsorted(bigram_keys, trigram_keys & _LAST_TWO_IDS)
 
@@ -82,19 +82,21 @@ def estimate(stream: Ints, size: int, min_count: int = 1) -> Trigram:
     # Nothing precedes a sentence's start, so those bigrams keep their real counts.
     bigram_continuations = np.where(first_ids == BOUNDARY, bigram_counts, bigram_continuations)
     uniform = np.full(size, 1 / size)
-    unigrams = interpolated(np.zeros(size, np.int64), unigram_continuations, uniform)
-    bigrams = interpolated(first_ids, bigram_continuations, unigrams[second_ids])
-    trigrams = interpolated(prefixes, trigram_counts, bigrams[suffixes])
+    unigrams = interpolate_with_lower_order(
+        np.zeros(size, np.int64), unigram_continuations, uniform
+    )
+    bigrams = interpolate_with_lower_order(first_ids, bigram_continuations, unigrams[second_ids])
+    trigrams = interpolate_with_lower_order(prefixes, trigram_counts, bigrams[suffixes])
 
     keeps_bigram = bigram_counts >= min_count
     keeps_trigram = trigram_counts >= min_count
-    unigram_backoffs = backoffs(
+    unigram_backoffs = compute_backoffs(
         contexts=first_ids[keeps_bigram],
         kept=bigrams[keeps_bigram],
         lower=unigrams[second_ids[keeps_bigram]],
         size=size,
     )
-    bigram_backoffs = backoffs(
+    bigram_backoffs = compute_backoffs(
         contexts=prefixes[keeps_trigram],
         kept=trigrams[keeps_trigram],
         lower=bigrams[suffixes[keeps_trigram]],
@@ -113,9 +115,9 @@ def estimate(stream: Ints, size: int, min_count: int = 1) -> Trigram:
     )
 
 
-def for_storing(model: Trigram) -> dict[str, Array]:
+def round_trigram(model: Trigram) -> dict[str, Array]:
     """Return a model's arrays, with its log probabilities and back-off weights rounded."""
     return {
-        name: array if name.endswith("keys") else coarse(array, _STORED_STEPS_PER_UNIT)
+        name: array if name.endswith("keys") else round_for_storage(array, _STORED_STEPS_PER_UNIT)
         for name, array in model.arrays.items()
     }

@@ -12,9 +12,9 @@ from models.arrays import Flags, Ints, shifted
 from models.errors import PackError
 from models.gaps import Gaps
 from models.text import ends_sentence
-from models.training.corpus import Document, read_documents
+from models.training.corpus import TrainingDocument, read_documents
 from models.training.recipe import Corpus, Recipe
-from models.training.treebank import Sentence, read_treebank
+from models.training.treebank import TreebankSentence, read_treebank
 from models.vocabulary import BOUNDARY, TURN, Vocabulary
 
 _MIN_SENTENCES = 20
@@ -23,13 +23,13 @@ _MIN_CAPITALISED_SHARE = 0.25  # of the documents must open with a capital, in a
 _LARGE_CORPUS_TOKENS = 1_500_000
 
 
-def sentence_ends(document: Document) -> Flags:
+def sentence_ends(document: TrainingDocument) -> Flags:
     """Tell whether a sentence ends after each token of a document."""
     is_end_mark = {mark: ends_sentence(mark) for mark in set(document.marks)}
     return np.fromiter((is_end_mark[mark] for mark in document.marks), bool)
 
 
-def gaps_of(document: Document) -> Gaps:
+def gaps_of(document: TrainingDocument) -> Gaps:
     """Return a document as a scorer sees it: tokens, turns and any times, but no marks."""
     gaps = Gaps.of_text(document.tokens)
     gaps.turns[list(document.turn_ends)] = True
@@ -41,7 +41,7 @@ def gaps_of(document: Document) -> Gaps:
     return replace(gaps, pauses=pauses, durations=ends - starts)
 
 
-def with_boundaries(symbols: Ints, document: Document, turns: bool = True) -> Ints:
+def insert_boundaries(symbols: Ints, document: TrainingDocument, turns: bool = True) -> Ints:
     """Insert BOUNDARY after each sentence, and if `turns` is set, TURN after each speaker's turn.
 
     `symbols` has one id for each of the document's tokens. Where both are inserted, TURN is first.
@@ -54,16 +54,16 @@ def with_boundaries(symbols: Ints, document: Document, turns: bool = True) -> In
     return np.insert(symbols, positions, inserted_ids)
 
 
-def _shuffling_key(document: Document) -> int:
+def _shuffling_key(document: TrainingDocument) -> int:
     """Hash the name backwards, so that the order is unrelated to which documents are held out."""
     return zlib.crc32(document.name[::-1].encode())
 
 
-def _count_tokens(documents: Iterable[Document]) -> int:
+def _count_tokens(documents: Iterable[TrainingDocument]) -> int:
     return sum(len(document.tokens) for document in documents)
 
 
-def sample(documents: Sequence[Document], tokens: int) -> list[Document]:
+def sample_documents(documents: Sequence[TrainingDocument], tokens: int) -> list[TrainingDocument]:
     """Choose evenly mixed documents with about that many `tokens` in all, the same each time."""
     chosen = []
     chosen_tokens = 0
@@ -75,15 +75,17 @@ def sample(documents: Sequence[Document], tokens: int) -> list[Document]:
     return chosen
 
 
-class Material:
+class TrainingData:
     """The data that a pack is trained on. `report` is called with each line of progress."""
 
     def __init__(self, recipe: Recipe, report: Callable[[str], None]) -> None:
         self.recipe = recipe
         self.report = report
-        self.by_corpus: dict[Corpus, list[Document]] = {}  # all documents, whatever their use
-        self.training: list[Document] = []
-        self.held_out: list[Document] = []
+        self.by_corpus: dict[
+            Corpus, list[TrainingDocument]
+        ] = {}  # all documents, whatever their use
+        self.training: list[TrainingDocument] = []
+        self.held_out: list[TrainingDocument] = []
         for corpus in recipe.corpora:
             report(f"reading {corpus.path.name}")
             self._add_corpus(corpus)
@@ -101,7 +103,7 @@ class Material:
             for document in documents:
                 document.turn_ends = set()
         self.by_corpus[corpus] = documents
-        used_documents = sample(documents, round(corpus.share * _count_tokens(documents)))
+        used_documents = sample_documents(documents, round(corpus.share * _count_tokens(documents)))
         can_hold_out = len(used_documents) >= _MIN_DOCUMENTS_TO_HOLD_OUT
         for document in used_documents:
             if can_hold_out and document.held_out:
@@ -116,7 +118,7 @@ class Material:
         return Vocabulary.of(counts)
 
     @cached_property
-    def treebank(self) -> list[Sentence]:
+    def treebank(self) -> list[TreebankSentence]:
         """The sentences of all the recipe's treebanks."""
         sentences = [sentence for path in self.recipe.treebanks for sentence in read_treebank(path)]
         if not sentences:
@@ -124,7 +126,7 @@ class Material:
         return sentences
 
     @cached_property
-    def timed(self) -> list[Document]:
+    def timed(self) -> list[TrainingDocument]:
         """The training documents that have word times."""
         return [document for document in self.training if document.starts]
 
@@ -145,11 +147,11 @@ class Material:
             return self.recipe.min_count
         return 2 if _count_tokens(self.training) > _LARGE_CORPUS_TOKENS else 1
 
-    def stream(self, documents: Iterable[Document], turns: bool = True) -> Ints:
+    def stream(self, documents: Iterable[TrainingDocument], turns: bool = True) -> Ints:
         """Join documents into one array of token ids, with boundaries and optionally `turns`."""
         return np.concatenate(
             [
-                with_boundaries(self.vocabulary.ids(document.tokens), document, turns)
+                insert_boundaries(self.vocabulary.ids(document.tokens), document, turns)
                 for document in documents
             ]
         )

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from models.arrays import Array, Flags, Ints
-from models.linear import Linear, features
+from models.linear import LinearClassifier, hash_features
 from models.slm.context_tree import MAX_COUNTED_TREES
 from models.slm.model import ACTIONS, END, LEFT, MAX_OPEN_TREES, RIGHT, SHIFT
 from models.training.classifiers import fit_softmax
@@ -25,7 +25,7 @@ _MAX_DISTANCE = 6  # in words; heads that are further apart share one feature
 _ORACLE_SHIFT_SCORE = 0.5  # below a correct attachment's 1, and above a wrong one's 0
 
 
-class Parses:
+class ParserState:
     """The parser's state for many sentences, each with a stack of open trees."""
 
     def __init__(self, lengths: Ints, head_final: bool) -> None:
@@ -107,7 +107,7 @@ class Parses:
         self.stacks[rows, self.depths[rows]] = heads
 
 
-def oracle(parses: Parses, heads: Ints) -> Callable[[Ints], Array]:
+def make_oracle(parses: ParserState, heads: Ints) -> Callable[[Ints], Array]:
     """Make a scorer of actions that prefers those which build the trees given by `heads`."""
     gold_child_counts = np.bincount(heads, minlength=len(heads))
 
@@ -124,7 +124,7 @@ def oracle(parses: Parses, heads: Ints) -> Callable[[Ints], Array]:
     return score_actions
 
 
-def parser_features(parses: Parses, rows: Ints, words: Ints, tags: Ints) -> Array:
+def parser_features(parses: ParserState, rows: Ints, words: Ints, tags: Ints) -> Array:
     """Return the hashed features [rows, templates] for the next action.
 
     They look at the heads of the three newest trees, their dependents, and the next three words.
@@ -165,18 +165,20 @@ def parser_features(parses: Parses, rows: Ints, words: Ints, tags: Ints) -> Arra
         [top_tag, tags[top_child], tags[parses.child2[top]], next_tag],
         [second_tag, tags[second_child], tags[parses.child2[second]], top_tag],
     ]
-    return features(templates)
+    return hash_features(templates)
 
 
-def train_parser(lengths: Ints, words: Ints, tags: Ints, heads: Ints, head_final: bool) -> Linear:
+def train_parser(
+    lengths: Ints, words: Ints, tags: Ints, heads: Ints, head_final: bool
+) -> LinearClassifier:
     """Train a classifier of actions on the trees that `heads` gives.
 
     Sentences whose trees the actions cannot build (crossing links, or too deep) are left out.
     """
-    parses = Parses(lengths, head_final)
+    parses = ParserState(lengths, head_final)
     steps = [
         (rows, actions, parser_features(parses, rows, words, tags))
-        for rows, actions in parses.run(oracle(parses, heads))
+        for rows, actions in parses.run(make_oracle(parses, heads))
     ]
     rows, actions, keys = (np.concatenate(column) for column in zip(*steps, strict=True))
     wrong_heads_by_sentence = np.add.reduceat(parses.heads != heads, parses.starts)
@@ -184,9 +186,11 @@ def train_parser(lengths: Ints, words: Ints, tags: Ints, heads: Ints, head_final
     return fit_softmax(keys[is_usable], actions[is_usable], len(ACTIONS))
 
 
-def parse(parser: Linear, lengths: Ints, words: Ints, tags: Ints, head_final: bool) -> Ints:
+def parse_sentences(
+    parser: LinearClassifier, lengths: Ints, words: Ints, tags: Ints, head_final: bool
+) -> Ints:
     """Parse sentences, and return the head of each word number. A root's head is 0."""
-    parses = Parses(lengths, head_final)
+    parses = ParserState(lengths, head_final)
     for _ in parses.run(lambda rows: parser.scores(parser_features(parses, rows, words, tags))):
         pass
     return parses.heads

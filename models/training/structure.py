@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Array, Ints, from_strings, nested
-from models.linear import hashes
+from models.arrays import Array, Ints, add_prefix, encode_strings
+from models.linear import hash_strings
 from models.slm.model import ACTIONS, SHIFT, symbol_name
 from models.tagger import Tagger
 from models.training import treebank
-from models.training.context_growing import grow
-from models.training.corpus import Document
-from models.training.parsing import Parses, oracle, parse, train_parser
+from models.training.context_growing import grow_context_tree
+from models.training.corpus import TrainingDocument
+from models.training.parsing import ParserState, make_oracle, parse_sentences, train_parser
 
 _MAX_SYMBOLS = 25_000  # rarer words share the symbol of their tag
 _MIN_SYMBOL_COUNT = 3
@@ -32,7 +32,7 @@ _WORDS_PER_INCREASE = 1_000_000
 
 
 @dataclass
-class Trees:
+class ParsedCorpus:
     """Parsed sentences, end to end. Entry 0 of `symbols` and `heads` stands for no word."""
 
     names: list[str]  # for each symbol: its stored name
@@ -50,7 +50,7 @@ class _TaggedText(NamedTuple):
 
     def parser_inputs(self) -> tuple[Ints, Ints, Ints]:
         """Return the sentences' lengths, and the words' hashes and tags by word number."""
-        word_hashes = _prepend_zero(hashes(self.words))
+        word_hashes = _prepend_zero(hash_strings(self.words))
         return self.sentence_lengths, word_hashes, _prepend_zero(self.tags + 1)
 
 
@@ -58,14 +58,14 @@ def _prepend_zero(values: Array) -> Ints:
     return np.concatenate([[0], values]).astype(np.int64)
 
 
-def _tag_treebank(tagger: Tagger, sentences: Sequence[treebank.Sentence]) -> _TaggedText:
+def _tag_treebank(tagger: Tagger, sentences: Sequence[treebank.TreebankSentence]) -> _TaggedText:
     """Tag a treebank's words anew, since the model will see only the tagger's tags in use."""
     words = [node.word for sentence in sentences for node in sentence]
     tagged = tagger.tag(words, ends=np.ones(len(words), bool))
     return _TaggedText(words, tagged.tags, np.array([len(sentence) for sentence in sentences]))
 
 
-def _tag_documents(tagger: Tagger, documents: Sequence[Document]) -> _TaggedText:
+def _tag_documents(tagger: Tagger, documents: Sequence[TrainingDocument]) -> _TaggedText:
     """Cut the documents' sentences into words, and tag them."""
     sentences = [
         sentence
@@ -82,14 +82,14 @@ def _tag_documents(tagger: Tagger, documents: Sequence[Document]) -> _TaggedText
     return _TaggedText(tagged.words, tagged.tags, np.diff(last_words, prepend=-1))
 
 
-def _treebank_heads(sentences: Sequence[treebank.Sentence], head_final: bool) -> Ints:
+def _treebank_heads(sentences: Sequence[treebank.TreebankSentence], head_final: bool) -> Ints:
     """Return the head of each word number, with the trees redrawn if the language is head-final."""
     heads = [0]
     for sentence in sentences:
         first_word = len(heads)
         local_heads = [node.head for node in sentence]
         if head_final:
-            local_heads = treebank.head_final(local_heads)
+            local_heads = treebank.make_head_final(local_heads)
         heads += [0 if head == treebank.ROOT else first_word + head for head in local_heads]
     return np.array(heads, np.int64)
 
@@ -103,17 +103,17 @@ def _choose_symbols(pairs: Sequence[tuple[str, int]], tag_count: int) -> list[tu
 
 def gather_trees(
     tagger: Tagger,
-    sentences: Sequence[treebank.Sentence],
-    documents: Sequence[Document],
+    sentences: Sequence[treebank.TreebankSentence],
+    documents: Sequence[TrainingDocument],
     head_final: bool,
-) -> Trees:
+) -> ParsedCorpus:
     """Return the treebank's own trees, and then the documents as parsed by a parser of those."""
     gold_text = _tag_treebank(tagger, sentences)
     gold_heads = _treebank_heads(sentences, head_final)
     parser = train_parser(*gold_text.parser_inputs(), gold_heads, head_final)
 
     plain_text = _tag_documents(tagger, documents)
-    parsed_heads = parse(parser, *plain_text.parser_inputs(), head_final)[1:]
+    parsed_heads = parse_sentences(parser, *plain_text.parser_inputs(), head_final)[1:]
     renumbered_heads = np.where(parsed_heads > 0, parsed_heads + len(gold_text.words), 0)
 
     tags = [*gold_text.tags.tolist(), *plain_text.tags.tolist()]
@@ -121,7 +121,7 @@ def gather_trees(
     known_pairs = _choose_symbols(pairs, len(tagger.tag_names))
     symbol_ids = {pair: symbol for symbol, pair in enumerate(known_pairs, 1)}
     symbols = [symbol_ids.get((word, tag)) or symbol_ids["", tag] for word, tag in pairs]
-    return Trees(
+    return ParsedCorpus(
         names=["<s>", *(symbol_name(word, tag) for word, tag in known_pairs)],
         tag_of=_prepend_zero(np.array([tag + 1 for _, tag in known_pairs])),
         lengths=np.concatenate([gold_text.sentence_lengths, plain_text.sentence_lengths]),
@@ -131,16 +131,18 @@ def gather_trees(
     )
 
 
-def train_structure(trees: Trees, fixed: Sequence[int] | None = None) -> dict[str, Array]:
+def train_structured_model(
+    trees: ParsedCorpus, fixed: Sequence[int] | None = None
+) -> dict[str, Array]:
     """Grow the model's two arboreal context trees, and return the model's arrays.
 
     The actions that build the trees are replayed. One context tree learns each action from the
     history before it, and the other learns the word of each SHIFT. `fixed` gives a question for
     each depth, instead of the best ones.
     """
-    parses = Parses(trees.lengths, trees.head_final)
+    parses = ParserState(trees.lengths, trees.head_final)
     steps = []
-    for rows, step_actions in parses.run(oracle(parses, trees.heads)):
+    for rows, step_actions in parses.run(make_oracle(parses, trees.heads)):
         step_histories = parses.history(rows, trees.symbols).astype(np.uint16)
         step_symbols = trees.symbols[parses.word(rows, 0)]
         steps.append((step_histories, step_actions, step_symbols, parses.depths[rows] > 0))
@@ -149,7 +151,7 @@ def train_structure(trees: Trees, fixed: Sequence[int] | None = None) -> dict[st
     )
     is_shift = actions == SHIFT
     count_factor = 1 + len(trees.symbols) // _WORDS_PER_INCREASE
-    word_tree = grow(
+    word_tree = grow_context_tree(
         histories[is_shift],
         outcomes=next_symbols[is_shift],
         size=len(trees.tag_of),
@@ -158,7 +160,7 @@ def train_structure(trees: Trees, fixed: Sequence[int] | None = None) -> dict[st
         fixed=fixed,
     )
     # A sentence's first action is always SHIFT, and needs no model.
-    action_tree = grow(
+    action_tree = grow_context_tree(
         histories[has_open_tree],
         outcomes=actions[has_open_tree],
         size=len(ACTIONS),
@@ -167,8 +169,8 @@ def train_structure(trees: Trees, fixed: Sequence[int] | None = None) -> dict[st
         fixed=fixed,
     )
     arrays = {
-        "symbols": from_strings(trees.names),
+        "symbols": encode_strings(trees.names),
         "tag_of": trees.tag_of.astype(np.uint8),
         "head_final": np.array([trees.head_final], np.uint8),
     }
-    return arrays | nested("words", word_tree) | nested("structure", action_tree)
+    return arrays | add_prefix("words", word_tree) | add_prefix("structure", action_tree)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from models.errors import PackError
 from models.text import tokens_of
-from models.training.corpus import read_text
+from models.training.corpus import read_training_file
 
 ROOT = -1  # the head of a sentence's root
 
@@ -35,11 +35,11 @@ _CHUNK_KIND_OF_TAG = {
     "AUX": _VERB_CHUNK,
     "ADP": _PREPOSITION_CHUNK,
 }
-CHUNK_LABELS = 2 * len(_CHUNK_KINDS)  # the number of labels: each kind begins, or goes on
+CHUNK_LABEL_COUNT = 2 * len(_CHUNK_KINDS)  # the number of labels: each kind begins, or goes on
 
 
 @dataclass
-class Node:
+class TreebankWord:
     """One word of a dependency tree."""
 
     tokens: list[str]
@@ -54,13 +54,13 @@ class Node:
         return "".join(self.tokens)
 
 
-Sentence = list[Node]
+TreebankSentence = list[TreebankWord]
 
 
-def read_treebank(path: Path) -> Iterator[Sentence]:
+def read_treebank(path: Path) -> Iterator[TreebankSentence]:
     """Yield a file's sentences. Those that do not have exactly one root are left out."""
     rows: list[_Row] = []
-    for line_number, line in enumerate([*read_text(path).splitlines(), ""], 1):
+    for line_number, line in enumerate([*read_training_file(path).splitlines(), ""], 1):
         if line.strip() and not line.startswith("#"):
             rows.append(line.split("\t"))
         elif rows and not line.strip():
@@ -94,7 +94,7 @@ def _merge_contractions(rows: list[_Row], words: dict[int, _Row]) -> dict[int, i
     return merged_into
 
 
-def _make_sentence(rows: list[_Row]) -> Sentence:
+def _make_sentence(rows: list[_Row]) -> TreebankSentence:
     """Turn a sentence's rows into a tree with whole contractions and no punctuation."""
     # An ID such as "5.1" is an empty node, which is not spoken.
     words = {int(row[_ID]): row for row in rows if "-" not in row[_ID] and "." not in row[_ID]}
@@ -120,7 +120,7 @@ def _make_sentence(rows: list[_Row]) -> Sentence:
         raise ValueError("the heads form a cycle")
 
     return [
-        Node(
+        TreebankWord(
             tokens=tokens_of(words[word_id][_FORM]),
             universal_tag=words[word_id][_UPOS],
             own_tag=words[word_id][_XPOS],
@@ -131,7 +131,7 @@ def _make_sentence(rows: list[_Row]) -> Sentence:
     ]
 
 
-def head_final(heads: list[int]) -> list[int]:
+def make_head_final(heads: list[int]) -> list[int]:
     """Redraw a tree so that every word depends on a later one, as Japanese grammar has it.
 
     A word with dependents on its right heads a chain through them, and the chain's last word
@@ -154,7 +154,7 @@ def head_final(heads: list[int]) -> list[int]:
     return new_heads
 
 
-def _chunk_head(sentence: Sentence, index: int) -> int:
+def _chunk_head(sentence: TreebankSentence, index: int) -> int:
     """Return the index of the word that heads the chunk of the word at `index`."""
     for _ in sentence:
         node = sentence[index]
@@ -167,7 +167,7 @@ def _chunk_head(sentence: Sentence, index: int) -> int:
     return index
 
 
-def chunk_labels(sentence: Sentence) -> list[int]:
+def chunk_labels(sentence: TreebankSentence) -> list[int]:
     """Label each word with its chunk: a flat noun, verb, preposition or other phrase.
 
     A label is twice the chunk's kind, plus one if the word continues the chunk before it.

@@ -12,9 +12,9 @@ import numpy as np
 from models.arrays import Flags, Floats
 from models.gaps import Gaps
 from models.pack import Pack
-from models.scorers import at_pauses, score
-from models.training.corpus import Document
-from models.training.material import gaps_of, sample, sentence_ends
+from models.scorers import restrict_to_pauses, score_gaps
+from models.training.corpus import TrainingDocument
+from models.training.material import gaps_of, sample_documents, sentence_ends
 
 _TUNING_TOKENS = 60_000  # enough for a steady threshold
 _OPENING_TOKENS = 3000  # so many are taken from the start of each untimed document
@@ -22,7 +22,7 @@ _MIN_SENTENCE_ENDS = 50  # with fewer, a condition gets no offset
 _PAUSE_THRESHOLD_S = 0.3  # the default one
 _MAX_OFFSET = 10  # in log-odds
 _F1_TOLERANCE = 0.004
-Examples = list[tuple[Gaps, Flags]]  # for each document, its gaps and its true sentence ends
+TuningExamples = list[tuple[Gaps, Flags]]  # for each document, its gaps and its true sentence ends
 
 
 def best_threshold(log_odds: Floats, ends: Flags) -> float:
@@ -40,7 +40,7 @@ def best_threshold(log_odds: Floats, ends: Flags) -> float:
     return float(log_odds[order][[highest, lowest]].mean())
 
 
-def _opening(document: Document) -> Document:
+def _opening(document: TrainingDocument) -> TrainingDocument:
     """Return a document's first tokens, with no turns.
 
     Many short pieces show more habits of transcription than a few whole documents.
@@ -55,12 +55,12 @@ def _opening(document: Document) -> Document:
     )
 
 
-def _sample_examples(documents: Sequence[Document]) -> Examples:
-    chosen = sample(documents, _TUNING_TOKENS)
+def _sample_examples(documents: Sequence[TrainingDocument]) -> TuningExamples:
+    chosen = sample_documents(documents, _TUNING_TOKENS)
     return [(gaps_of(document), sentence_ends(document)) for document in chosen]
 
 
-def tuning_examples(held_out: Sequence[Document]) -> dict[str, Examples]:
+def tuning_examples(held_out: Sequence[TrainingDocument]) -> dict[str, TuningExamples]:
     """Return examples for each condition that has enough sentence ends among the documents."""
     text_examples = _sample_examples(
         [_opening(document) for document in held_out if not document.starts]
@@ -71,7 +71,9 @@ def tuning_examples(held_out: Sequence[Document]) -> dict[str, Examples]:
     examples_by_condition = {
         "text": text_examples,
         "timed": timed_examples,
-        "pauses": [(at_pauses(gaps, _PAUSE_THRESHOLD_S), ends) for gaps, ends in timed_examples],
+        "pauses": [
+            (restrict_to_pauses(gaps, _PAUSE_THRESHOLD_S), ends) for gaps, ends in timed_examples
+        ],
     }
     return {
         condition: examples
@@ -80,10 +82,10 @@ def tuning_examples(held_out: Sequence[Document]) -> dict[str, Examples]:
     }
 
 
-def tuned_offset(scorer: str, pack: Pack, examples: Examples) -> float:
+def tune_offset(scorer: str, pack: Pack, examples: TuningExamples) -> float:
     """Return the offset that moves a scorer's best threshold to 0."""
     # A document's last gap is always an end, so it is left out.
-    log_odds = np.concatenate([score(scorer, pack, gaps)[:-1] for gaps, _ in examples])
+    log_odds = np.concatenate([score_gaps(scorer, pack, gaps)[:-1] for gaps, _ in examples])
     true_ends = np.concatenate([ends[:-1] for _, ends in examples])
     offset = np.clip(-best_threshold(log_odds, true_ends), -_MAX_OFFSET, _MAX_OFFSET)
     return round(float(offset), 2)

@@ -19,8 +19,8 @@ from onnx import TensorProto, helper, numpy_helper
 
 from models.arrays import Array
 from models.voices.checkpoint import read_checkpoint
-from models.voices.prints import BANDS, model_file
-from resources.model_folders import VOICES_FILE
+from models.voices.prints import MEL_BANDS, speaker_model_file
+from resources.model_folders import SPEAKER_MODEL_FILE
 
 _DENSE_BLOCKS = ((12, 1), (24, 2), (16, 2))  # for each, the number of layers and their dilation
 _SEGMENT_FRAMES = 100  # CAM++ pools its context over so many
@@ -117,7 +117,9 @@ def _add_front_end(graph: _GraphBuilder, filter_banks: str) -> str:
         hidden = _add_residual_block(graph, hidden, f"{layer}.0", stride=2)
         hidden = _add_residual_block(graph, hidden, f"{layer}.1", stride=1)
     hidden = graph.batch_norm_relu(graph.convolve(hidden, "head.conv2", stride=2), "head.bn2")
-    return graph.node("Reshape", hidden, [1, _FRONT_END_CHANNELS * BANDS // _BAND_REDUCTION, -1])
+    return graph.node(
+        "Reshape", hidden, [1, _FRONT_END_CHANNELS * MEL_BANDS // _BAND_REDUCTION, -1]
+    )
 
 
 def _add_context_pooling(graph: _GraphBuilder, hidden: str) -> _ContextPooling:
@@ -185,7 +187,7 @@ def _build_onnx(weights: dict[str, Array]) -> bytes:
     embedding = graph.batch_norm(embedding, "xvector.dense.nonlinear.batchnorm")
     embedding = graph.node("Squeeze", embedding, [_TIME_AXIS])
 
-    input_info = helper.make_tensor_value_info("bands", TensorProto.FLOAT, [1, "frames", BANDS])
+    input_info = helper.make_tensor_value_info("bands", TensorProto.FLOAT, [1, "frames", MEL_BANDS])
     graph.proto.input.append(input_info)
     graph.proto.output.append(helper.make_empty_tensor_value_info(embedding))
     model = helper.make_model(
@@ -196,7 +198,7 @@ def _build_onnx(weights: dict[str, Array]) -> bytes:
     return bytes(model.SerializeToString())
 
 
-def convert_voices(source: Path, target: Path, alive: Callable[[], object]) -> None:
+def convert_speaker_model(source: Path, target: Path, heartbeat: Callable[[], object]) -> None:
     """Convert the speaker model, and write its ONNX file into the folder `target`.
 
     `source` is the checkpoint, or a folder that holds only that. `alive` is a heartbeat, which is
@@ -204,10 +206,10 @@ def convert_voices(source: Path, target: Path, alive: Callable[[], object]) -> N
     """
     (checkpoint,) = source.glob("*.pt") if source.is_dir() else [source]
     onnx_bytes = _build_onnx(read_checkpoint(checkpoint))
-    alive()
-    (target / VOICES_FILE).write_bytes(onnx_bytes)
+    heartbeat()
+    (target / SPEAKER_MODEL_FILE).write_bytes(onnx_bytes)
 
 
-def export_voices() -> bytes:
+def read_speaker_model() -> bytes:
     """Return the bytes of the installed speaker model's ONNX file."""
-    return model_file().read_bytes()
+    return speaker_model_file().read_bytes()

@@ -28,7 +28,7 @@ _CONFIDENT_MARGIN = 0.18  # of similarity over the next speaker
 _MIN_NORM = 1e-9
 
 
-class Thresholds(NamedTuple):
+class SpeakerThresholds(NamedTuple):
     """What it takes to count as a speaker."""
 
     # Two clusters are one speaker from this cosine similarity on, once it is corrected for noise.
@@ -98,7 +98,7 @@ def _cluster_in_blocks(embeddings: Array, durations: Floats, min_similarity: flo
 
 
 def _find_speakers(
-    embeddings: Array, durations: Floats, speaker_count: int | None, thresholds: Thresholds
+    embeddings: Array, durations: Floats, speaker_count: int | None, thresholds: SpeakerThresholds
 ) -> _Clusters:
     """Return one cluster for each speaker. Their number is estimated if it is not given."""
     strict_similarity = thresholds.same_voice + _BLOCK_SIMILARITY_MARGIN
@@ -162,12 +162,12 @@ def _find_low_confidence(similarities: Array, speakers: Ints, durations: Floats)
     return np.asarray(is_doubtful_turn)[turns]
 
 
-def speakers_of(
+def assign_speakers(
     prints: Array,
     seconds: Floats,
     pauses: Floats,
     count: int | None = None,
-    limits: Thresholds = Thresholds(),
+    limits: SpeakerThresholds = SpeakerThresholds(),
 ) -> tuple[Ints, Flags]:
     """Return each segment's speaker number, and whether its turn has low confidence.
 

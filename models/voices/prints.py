@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from models.arrays import Array
 from models.errors import PackError
-from resources.model_folders import VOICES_FILE, VOICES_FOLDER, converted
+from resources.model_folders import SPEAKER_MODEL_FILE, SPEAKER_MODEL_FOLDER, find_installed_folder
 
 # The settings of Kaldi's mel filter bank, which CAM++ was trained on.
-BANDS = 80
+MEL_BANDS = 80
 _SAMPLE_RATE = 16_000
 _FRAME_SAMPLES = 400  # 25 ms
 _HOP_SAMPLES = 160  # 10 ms
@@ -31,9 +31,11 @@ def _hertz_to_mel(hertz: Any) -> Any:
 @cache
 def _mel_filters() -> Array:
     """Return the triangular filters, shaped [FFT bins, BANDS]."""
-    corners = np.linspace(_hertz_to_mel(_LOWEST_HZ), _hertz_to_mel(_SAMPLE_RATE / 2), BANDS + 2)
+    corners = np.linspace(_hertz_to_mel(_LOWEST_HZ), _hertz_to_mel(_SAMPLE_RATE / 2), MEL_BANDS + 2)
     bin_mels = _hertz_to_mel(np.fft.rfftfreq(_FFT_SIZE, 1 / _SAMPLE_RATE))
-    triangles = [np.interp(bin_mels, corners[band : band + 3], [0, 1, 0]) for band in range(BANDS)]
+    triangles = [
+        np.interp(bin_mels, corners[band : band + 3], [0, 1, 0]) for band in range(MEL_BANDS)
+    ]
     return np.array(triangles, np.float32).T
 
 
@@ -48,30 +50,30 @@ def filter_banks(samples: Array) -> Array:
     return np.asarray(np.log(np.maximum(mel_energies, np.finfo(np.float32).eps)), np.float32)
 
 
-def model_file() -> Path:
+def speaker_model_file() -> Path:
     """Return the path of the speaker model's ONNX file, or raise if it is not installed."""
-    folder = converted(VOICES_FOLDER)
+    folder = find_installed_folder(SPEAKER_MODEL_FOLDER)
     if folder is None:
         raise PackError(
             "the speaker model is not here yet; run: pausemark models download speakers"
         )
-    return folder / VOICES_FILE
+    return folder / SPEAKER_MODEL_FILE
 
 
 def __getattr__(name: str) -> Path:
     if name == "MODEL_FILE":  # a released name, from when the file had one fixed place
-        return model_file()
+        return speaker_model_file()
     raise AttributeError(name)
 
 
 @cache
 def _load_network() -> Any:
-    from resources.inference import session
+    from resources.inference import create_onnx_session
 
-    return session(model_file().read_bytes())
+    return create_onnx_session(speaker_model_file().read_bytes())
 
 
-def voice_print(samples: Array) -> Array:
+def speaker_embedding(samples: Array) -> Array:
     """Return the speaker embedding of 16 kHz mono audio.
 
     It is a unit vector, so the dot product of two embeddings is their cosine similarity.

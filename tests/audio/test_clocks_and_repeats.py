@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import pausemark as api
-from audio.signal import RATE
-from audio.sources.stamps import on_the_clock
+from audio.signal import SAMPLE_RATE
+from audio.sources.stamps import align_to_timestamps
 from core import folders, pipeline
 from tests.helpers import pausemark, tokens
 from tests.sounds import OPENING_TEXT, opening, silence, write
@@ -25,12 +25,12 @@ def laid_out(stamp, seconds=60, length=math.inf):
             sound = np.full((1, 320), number, np.float32)
             sound[0, 1:] += (number % 3) * np.arange(319)
             frame = av.AudioFrame.from_ndarray(sound, "flt", "mono")
-            frame.sample_rate, frame.time_base = RATE, Fraction(1, 1000)
+            frame.sample_rate, frame.time_base = SAMPLE_RATE, Fraction(1, 1000)
             frame.pts = round(1000 * stamp(number * FRAME_S))
             yield frame
 
     places, clock = {}, 0.0
-    for gap, frame in on_the_clock(frames(), 0.0, length):
+    for gap, frame in align_to_timestamps(frames(), 0.0, length):
         places[int(frame.to_ndarray()[0, 0])] = clock = clock + gap
         clock += FRAME_S
     return places
@@ -70,7 +70,11 @@ def test_stamps_that_mean_no_silence_and_no_overlap_change_nothing(stamp):
 @pytest.mark.usefixtures("warm_whisper")
 def test_a_phrase_that_is_said_ten_times_is_written_ten_times(tmp_path):
     """The drill must not be taken for another language, either as a whole or as a passage."""
-    pause = RATE + int(np.abs(opening()[RATE : 3 * RATE]).reshape(-1, 1600).max(1).argmin()) * 1600
+    pause = (
+        SAMPLE_RATE
+        + int(np.abs(opening()[SAMPLE_RATE : 3 * SAMPLE_RATE]).reshape(-1, 1600).max(1).argmin())
+        * 1600
+    )
     sound = np.concatenate([*[opening()[:pause], silence(0.2)] * 10, opening()[pause:]])
     out, err = pausemark("transcribe", write(tmp_path / "a.wav", sound))
     assert tokens(out).count("morning") == 10 and tokens(out)[-3:] == tokens(OPENING_TEXT)[-3:]

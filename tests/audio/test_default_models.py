@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from audio.engine import encoder, pruning
-from audio.whisper_folder import weights_in
+from audio.whisper_folder import open_whisper_weights
 from tests import real_models
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, word_errors
 from tests.sounds import OPENING_TEXT, opening, write
@@ -24,8 +24,8 @@ def test_the_opening_is_heard_without_shortcuts(tmp_path):
 
 
 def test_smalls_masks_prune_it_and_hardly_change_its_frames(monkeypatch):
-    model = weights_in(real_models.small())
-    masks = pruning.masks_for(model)
+    model = open_whisper_weights(real_models.small())
+    masks = pruning.load_pruning_masks(model)
     assert any(len(layer.near_heads) for layer in masks)
     assert any(len(layer.idle_neurons) for layer in masks)
 

@@ -5,36 +5,38 @@ import json
 import numpy as np
 import pytest
 
-from audio.chunks import speech_chunks
+from audio.chunks import split_into_chunks
 from audio.decoding import Recording
-from audio.echo import echo_in, without_echo
-from audio.signal import FRAME, RATE
-from audio.spectrogram import log_mel
-from audio.stereo import with_differences
+from audio.echo import apply_wpe_filter, dereverberate
+from audio.signal import SAMPLE_RATE, SAMPLES_PER_FRAME
+from audio.spectrogram import log_mel_spectrogram
+from audio.stereo import add_side_channels
 from core.recognition.results import ECHO
 from tests.helpers import SAMPLE_TEXT, pausemark, word_errors
 from tests.sounds import in_a_room, noise, opening, silence, talk, write
 
-LENGTH = 28 * RATE
+LENGTH = 28 * SAMPLE_RATE
 
 
 def distance(sound, clean):
     """As Whisper sees the two."""
-    one, other = (log_mel(own * (0.05 / own.std()), 80, len(own) // 160) for own in (sound, clean))
+    one, other = (
+        log_mel_spectrogram(own * (0.05 / own.std()), 80, len(own) // 160) for own in (sound, clean)
+    )
     return (one - other).std(axis=0).mean()
 
 
 def test_the_sound_comes_nearer_to_the_clean_one_and_can_be_made_again_from_the_filter():
     heard = in_a_room(clean := talk()[:LENGTH])
-    room, dry = echo_in(heard)
+    room, dry = dereverberate(heard)
     assert distance(dry, clean) < 0.93 * distance(heard, clean)
-    assert np.array_equal(without_echo(heard, None, room), dry)
+    assert np.array_equal(apply_wpe_filter(heard, None, room), dry)
 
 
 def test_a_second_channel_helps():
     left, right = (in_a_room(clean := talk()[:LENGTH], seed) for seed in (1, 2))
     mean, clean = (left + right) / 2, talk()[:LENGTH]
-    one, two = (echo_in(mean, difference)[1] for difference in (None, (left - right) / 2))
+    one, two = (dereverberate(mean, difference)[1] for difference in (None, (left - right) / 2))
     assert distance(two, clean) < distance(one, clean)
 
 
@@ -43,34 +45,35 @@ def test_sound_with_no_echo_to_take_out_is_left_alone(name):
     sounds = {
         "clear": talk()[:LENGTH],
         "noisy": talk()[:LENGTH] + noise(LENGTH, 0.03),
-        "brief": in_a_room(opening())[:RATE],
+        "brief": in_a_room(opening())[:SAMPLE_RATE],
         "silent": silence(5),
     }
-    assert echo_in(sounds[name]) is None
+    assert dereverberate(sounds[name]) is None
 
 
 @pytest.mark.parametrize("name", ["a.wav", "a.mka"])
 def test_only_chunks_with_an_echo_get_their_own_part_of_the_difference(tmp_path, name):
-    first = talk()[: 18 * RATE]
+    first = talk()[: 18 * SAMPLE_RATE]
     left, right = (np.r_[first, silence(8), in_a_room(talk(), seed)] for seed in (1, 2))
     with Recording(write(tmp_path / name, [left, right])) as recording:
-        clear, *others = with_differences(speech_chunks(recording.blocks()), recording)
-    assert clear.difference is None and len(others) == 2
+        clear, *others = add_side_channels(split_into_chunks(recording.blocks()), recording)
+    assert clear.side_channel is None and len(others) == 2
     for chunk in others:
-        wanted = (left - right)[chunk.first_frame * FRAME :][: len(chunk.samples)]
-        assert np.corrcoef(wanted, chunk.difference)[0, 1] > 0.95
+        wanted = (left - right)[chunk.first_frame * SAMPLES_PER_FRAME :][: len(chunk.samples)]
+        assert np.corrcoef(wanted, chunk.side_channel)[0, 1] > 0.95
 
 
 @pytest.mark.usefixtures("warm_whisper")
 def test_a_lecturer_who_moves_is_followed_and_told_of_a_room_that_costs_words(tmp_path):
     pause = (
-        24 * RATE
-        + int(np.abs(talk()[24 * RATE : 30 * RATE]).reshape(-1, 1600).max(1).argmin()) * 1600
+        24 * SAMPLE_RATE
+        + int(np.abs(talk()[24 * SAMPLE_RATE : 30 * SAMPLE_RATE]).reshape(-1, 1600).max(1).argmin())
+        * 1600
     )
     moved = np.r_[in_a_room(talk(), 1)[:pause], in_a_room(talk(), 2)[pause:]]
     out, err = pausemark("transcribe", write(tmp_path / "a.wav", moved), "-f", "json")
     heard = " ".join(word["text"] for word in json.loads(out)["words"])
     assert word_errors(SAMPLE_TEXT, heard) < 0.15
     assert ECHO not in err  # it has cost few words
-    hall = write(tmp_path / "b.wav", in_a_room(talk()[: 14 * RATE], decay_s=1.5))
+    hall = write(tmp_path / "b.wav", in_a_room(talk()[: 14 * SAMPLE_RATE], decay_s=1.5))
     assert pausemark("transcribe", hall, "--quick")[1].count(ECHO) == 1

@@ -9,13 +9,13 @@ from faster_whisper.feature_extractor import FeatureExtractor
 from safetensors.numpy import load_file, save_file
 
 from audio import speech_models
-from audio.engine.ears import Ear
-from audio.engine.graph import in_seven_bits
-from audio.engine.network import Network
-from audio.model_file import ModelFile, write_model
-from audio.signal import RATE
+from audio.engine.ears import EncodedChunk
+from audio.engine.graph import quantise_to_int7
+from audio.engine.network import WhisperModel
+from audio.model_file import CTranslate2Weights, write_ctranslate2_weights
+from audio.signal import SAMPLE_RATE
 from audio.whisper import Whisper
-from audio.whisper_folder import weights_in
+from audio.whisper_folder import open_whisper_weights
 from core import library
 from tests import real_models
 from tests.helpers import pausemark, word_errors
@@ -28,7 +28,7 @@ def tiny():
 
 
 def logits(network, tokens):
-    sound, decoder = Ear(network, opening()).sound, network.decoder
+    sound, decoder = EncodedChunk(network, opening()).sound, network.decoder
     states = decoder.run(sound, decoder.no_past, tokens).states
     return states @ decoder.embeddings.astype(np.float32).T
 
@@ -37,7 +37,7 @@ def test_the_logits_are_those_of_ctranslate2_in_float32(tiny):
     script = tiny.script
     prompt = script.opening("en")
     reference = ctranslate2.models.Whisper(str(real_models.tiny_en()), compute_type="float32")
-    features = FeatureExtractor()(np.pad(opening(), (0, 30 * RATE - len(opening()))))[
+    features = FeatureExtractor()(np.pad(opening(), (0, 30 * SAMPLE_RATE - len(opening()))))[
         None, :, :3000
     ]
     (result,) = reference.generate(
@@ -52,7 +52,7 @@ def test_the_logits_are_those_of_ctranslate2_in_float32(tiny):
     wanted = np.stack([np.array(step).reshape(-1) for step in result.logits[0]])[: len(tokens)]
     exact, quick = (
         logits(network, prompt + tokens)[len(prompt) - 1 : -1]
-        for network in (Network(real_models.tiny_en(), (), (), exact=True), tiny)
+        for network in (WhisperModel(real_models.tiny_en(), (), (), exact=True), tiny)
     )
     assert len(tokens) > 20
     allowed = wanted > -1e30  # it rules a few tokens out
@@ -63,7 +63,7 @@ def test_the_logits_are_those_of_ctranslate2_in_float32(tiny):
 @pytest.mark.parametrize("draft", [OPENING_TEXT, "Good evening, and welcome to to this", "x y z"])
 def test_a_draft_does_not_change_the_words(tiny, draft):
     alone, drafted = (
-        Ear(tiny, opening(), d).recognise(opening(), "en", ()) for d in ("", f" {draft}")
+        EncodedChunk(tiny, opening(), d).recognise(opening(), "en", ()) for d in ("", f" {draft}")
     )
     assert [word.text for word in drafted] == [word.text for word in alone]
 
@@ -79,12 +79,12 @@ def test_base_hears_english_and_knows_that_it_is():
 
 def test_the_publishers_files_and_their_conversion_hear_alike():
     original, converted = (
-        Network(folder, (), ()) for folder in (real_models.tiny_files(), real_models.tiny())
+        WhisperModel(folder, (), ()) for folder in (real_models.tiny_files(), real_models.tiny())
     )
     tokens = original.script.prompt("en") + original.script.tokens(f" {OPENING_TEXT}")
     before, after = (logits(network, tokens) for network in (original, converted))
     assert (before - after).std(axis=1).mean() < 0.3  # a shift of a whole row changes no chance
-    words = Ear(original, opening()).recognise(opening(), "en", ())
+    words = EncodedChunk(original, opening()).recognise(opening(), "en", ())
     assert word_errors(OPENING_TEXT, " ".join(word.text for word in words)) < 0.11
 
 
@@ -92,14 +92,14 @@ def test_a_ctranslate2_folder_in_eight_bits_works(tmp_path):
     def quantised(model):
         for name in model.names:
             if name.endswith("/weight") and "conv" not in name:
-                steps, factors = in_seven_bits(model.matrix(name))
+                steps, factors = quantise_to_int7(model.matrix(name))
                 yield from ((name, 2 * steps), (f"{name}_scale", 2 / factors))
             else:
                 yield name, model.stored(name)
 
     (tmp_path / "vocabulary.txt").symlink_to(real_models.tiny_en() / "vocabulary.txt")
     with (tmp_path / "model.bin").open("wb") as file:
-        write_model(file, quantised(weights_in(real_models.tiny_en())))
+        write_ctranslate2_weights(file, quantised(open_whisper_weights(real_models.tiny_en())))
     words = Whisper(tmp_path, 1, 1).recognise(opening(), "en", ())
     assert word_errors(OPENING_TEXT, " ".join(word.text for word in words)) < 0.11
 
@@ -131,28 +131,28 @@ def test_a_model_of_turbos_shape_is_added_and_runs(like_turbo, tmp_path):
     assert library.model_for("yue") is None
     pausemark("models", "add", like_turbo)
     model = library.model_for("yue")
-    assert weights_in(model.folder).shape("encoder/conv1/weight") == (128, 128, 3)
-    chances = speech_models.load(model)[0].language_chances(opening())
+    assert open_whisper_weights(model.folder).shape("encoder/conv1/weight") == (128, 128, 3)
+    chances = speech_models.load_recogniser(model)[0].language_chances(opening())
     assert (len(chances), sum(chances.values())) == (100, pytest.approx(1, abs=1e-3))
-    sound = write(tmp_path / "a.wav", opening()[: 2 * RATE])
+    sound = write(tmp_path / "a.wav", opening()[: 2 * SAMPLE_RATE])
     out, _ = pausemark("transcribe", sound, "--language", "yue", "-f", "json")
     assert json.loads(out)["language"] == "yue"
 
 
 def test_an_index_over_several_parts_opens_each_once(tmp_path, monkeypatch):
     arrays = {f"array_{size}": np.arange(size, dtype=np.float32) for size in range(1, 50)}
-    write_model(whole := io.BytesIO(), arrays.items())
+    write_ctranslate2_weights(whole := io.BytesIO(), arrays.items())
     data, parts = whole.getvalue(), [tmp_path / name for name in "abc"]
     for path, piece in zip(parts, (data[:7], data[7:3001], data[3001:]), strict=True):
         path.write_bytes(piece)
     opened, real = [], Path.open
     monkeypatch.setattr(Path, "open", lambda path, *mode: opened.append(path) or real(path, *mode))
-    model = ModelFile(parts)
+    model = CTranslate2Weights(parts)
     assert opened == parts
     assert all(np.array_equal(model.stored(name), array) for name, array in arrays.items())
     monkeypatch.undo()
 
 
 def test_workers_follow_the_cores_and_the_free_memory():
-    assert speech_models.workers_for(8, 1) == 8
-    assert speech_models.workers_for(8, 2**60) == 1
+    assert speech_models.count_workers(8, 1) == 8
+    assert speech_models.count_workers(8, 2**60) == 1

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from audio.decoding import Recording
-from audio.recogniser import HeardWord
-from audio.signal import RATE
+from audio.recogniser import RecognisedWord
+from audio.signal import SAMPLE_RATE
 from core import library
 from core.hearing import passages
 from core.hearing.traditional import in_traditional
@@ -20,19 +20,19 @@ from tests.videos import ffmpeg, needs_ffmpeg
 
 
 def at(seconds, sound, total=24):
-    return np.concatenate([silence(seconds), sound, silence(total)])[: total * RATE]
+    return np.concatenate([silence(seconds), sound, silence(total)])[: total * SAMPLE_RATE]
 
 
 @pytest.fixture(scope="module")
 def tracks():
-    host, guest = at(0, opening()), at(12, talk()[20 * RATE : 30 * RATE])
+    host, guest = at(0, opening()), at(12, talk()[20 * SAMPLE_RATE : 30 * SAMPLE_RATE])
     return {
         "host": host,
         "guest": guest,
         "mix": host + guest,
         "copy": 0.3 * host,
         "leaky": guest + 0.03 * host,
-        "dubbing": at(0.3, decoded(KOREAN)[: 9 * RATE]),
+        "dubbing": at(0.3, decoded(KOREAN)[: 9 * SAMPLE_RATE]),
         "music": music(24),
     }
 
@@ -68,7 +68,7 @@ def test_host_and_guest_are_both_written_and_one_can_be_picked(tmp_path, tracks)
 @pytest.mark.parametrize("place", [0, 2])
 @pytest.mark.usefixtures("warm_whisper")
 def test_a_passage_whose_language_is_unsure_is_marked_and_timed(tmp_path, place):
-    parts = [opening(), silence(0.5), talk()[int(8.6 * RATE) : 32 * RATE]]
+    parts = [opening(), silence(0.5), talk()[int(8.6 * SAMPLE_RATE) : 32 * SAMPLE_RATE]]
     parts.insert(place, np.concatenate([decoded(KOREAN), silence(0.5)]))  # a robot's Korean
     path = write(tmp_path / "a.wav", np.concatenate(parts))
     out, err = pausemark("transcribe", path, "-f", "json")
@@ -80,7 +80,9 @@ def test_a_passage_whose_language_is_unsure_is_marked_and_timed(tmp_path, place)
 
 def test_a_loop_does_not_make_a_passage_seem_well_heard():
     texts, chances = ["your", "son,"] * 10, [0.2, 0.2, 0.2] + [1.0] * 17
-    looping = [HeardWord(text, 0, 1, chance) for text, chance in zip(texts, chances, strict=True)]
+    looping = [
+        RecognisedWord(text, 0, 1, chance) for text, chance in zip(texts, chances, strict=True)
+    ]
     assert passages._sureness(looping) == pytest.approx(0.2)
 
 
@@ -89,7 +91,7 @@ def test_a_webm_without_a_length_has_the_language_of_most_of_it(tmp_path):
     sound = write(tmp_path / "a.wav", np.concatenate([decoded(KOREAN), talk()]))
     ffmpeg("-i", sound, "-c:a", "libopus", "-live", "1", path := tmp_path / "a.webm")
     with Recording(path) as recording:
-        assert recording.duration == pytest.approx(len(decoded(sound)) / RATE, abs=0.5)
+        assert recording.duration == pytest.approx(len(decoded(sound)) / SAMPLE_RATE, abs=0.5)
     assert json.loads(pausemark("transcribe", path, "--quick", "-f", "json")[0])["language"] == "en"
 
 

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from audio.whisper_text import Script, mark_odds
+from audio.whisper_text import WhisperTokenizer, punctuation_log_odds
 from core.formats.readers import parse
 from core.prose import as_prose
 from tests import real_models
@@ -60,7 +60,7 @@ def test_thai_comes_in_short_words_with_no_added_spaces(heard):
 
 @pytest.fixture(scope="module")
 def script():
-    return Script(real_models.base())
+    return WhisperTokenizer(real_models.base())
 
 
 @pytest.mark.parametrize(
@@ -81,6 +81,6 @@ def test_a_spaced_mark_stays_with_the_word_before(script, text, language, words)
 def test_the_odds_of_an_end_count_other_scripts_marks(script, mark):
     tokens = script.tokens(" ja") + script.tokens(mark)
     (spelling,) = script.spellings(tokens, "fr")
-    odds = [mark_odds(0.99 * (token in script.ends), 0.0) for token in [*tokens, 0]]
+    odds = [punctuation_log_odds(0.99 * (token in script.ends), 0.0) for token in [*tokens, 0]]
     steps = len(odds)
     assert script.word(tokens, spelling, [0.0] * steps, [0.99] * steps, odds).end_odds > 3

@@ -5,7 +5,7 @@ import onnx
 import pytest
 
 from audio.engine import onnx_file
-from audio.engine.graph import Graph
+from audio.engine.graph import GraphBuilder
 
 TENSOR = onnx.numpy_helper.from_array(np.arange(3))
 
@@ -15,13 +15,13 @@ TENSOR = onnx.numpy_helper.from_array(np.arange(3))
     ["reflect", [0.5, 2], ["a", "b"], (1, 2), np.int64(3), np.float32(0.5), True, None, TENSOR],
 )
 def test_an_attribute_is_written_as_onnx_would(value):
-    written = onnx_file.node("Op", "", ["x"], ["y"], {"some": value})
+    written = onnx_file.encode_node("Op", "", ["x"], ["y"], {"some": value})
     wanted = onnx.helper.make_node("Op", ["x"], ["y"], some=value)
     assert onnx.NodeProto.FromString(b"".join(written)).attribute == wanted.attribute
 
 
 def test_a_graph_may_grow_after_it_gave_a_session():
-    graph, steps = Graph({}, 1, exact=True), np.arange(3, dtype=np.float32)
+    graph, steps = GraphBuilder({}, 1, exact=True), np.arange(3, dtype=np.float32)
     moved = graph("Add", graph.given("x"), steps)
     first, second = graph.finish(moved), graph.finish(graph("Mul", moved, steps))
     given = {"x": np.ones(3, np.float32)}
@@ -30,7 +30,7 @@ def test_a_graph_may_grow_after_it_gave_a_session():
 
 
 def test_a_constant_may_be_text():
-    graph = Graph({}, 1, exact=True)
+    graph = GraphBuilder({}, 1, exact=True)
     (texts,) = graph.finish(graph("Identity", np.array(["a", "bc"], object))).run(None, {})
     assert texts.tolist() == ["a", "bc"]
 
@@ -43,11 +43,11 @@ def test_onnx_reads_what_was_written(kind):
         for shape in [(), (1,), (127,), (128,), (3, 0), (130, 129), (2, 3, 4)]
     ]
     attributes = {"axis": -1, "perm": [1, 0, 1 << 40], "scale": 0.125, "keepdims": 0}
-    written = onnx_file.extended(
-        onnx_file.empty_model({"": 17, "ours": 1}),
-        [onnx_file.node("Op", "ours", ["x", "", "c0"], ["y", "z"], attributes)],
-        [onnx_file.tensor(f"c{number}", array) for number, array in enumerate(arrays)],
-        [onnx_file.tensor_input("x", onnx_file.TYPES[np.dtype(kind).name])],
+    written = onnx_file.append_graph(
+        onnx_file.encode_empty_model({"": 17, "ours": 1}),
+        [onnx_file.encode_node("Op", "ours", ["x", "", "c0"], ["y", "z"], attributes)],
+        [onnx_file.encode_tensor(f"c{number}", array) for number, array in enumerate(arrays)],
+        [onnx_file.encode_input("x", onnx_file.ELEMENT_TYPES[np.dtype(kind).name])],
         ["z", "y"],
     )
     model = onnx.load_from_string(written)

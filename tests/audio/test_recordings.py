@@ -15,7 +15,7 @@ import pytest
 
 from audio.decoding import Recording
 from audio.errors import AudioError
-from audio.fetching.published import BASE, SMALL
+from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL
 from core.formats.readers import read
 from tests import real_models, sounds, toy_models
 from tests.helpers import COMMAND, word_errors
@@ -129,8 +129,8 @@ def results(tmp_path_factory):
         folder = tmp_path_factory.mktemp("recordings")
         models = toy_models.lay_out(folder / "models")
         if is_real:
-            toy_models.install(BASE, real_models.tiny(), models)
-            toy_models.install(SMALL, real_models.base(), models)
+            toy_models.install(WHISPER_BASE, real_models.tiny(), models)
+            toy_models.install(WHISPER_SMALL, real_models.base(), models)
         names = [name for name in makers if (name in FOR_WHISPER) == is_real]
         for name in names:
             makers[name](folder / name, opening())

@@ -13,7 +13,7 @@ from tests.sounds import decoded
 
 @pytest.fixture(scope="module")
 def vosk():
-    return speech_models.load(speech_models.model_in(VOSK_MODEL))[0]
+    return speech_models.load_recogniser(speech_models.find_model_in(VOSK_MODEL))[0]
 
 
 @pytest.mark.usefixtures("warm_worker")

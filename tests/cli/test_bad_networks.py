@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 from audio.errors import AudioError
-from audio.fetching.published import TINY
-from audio.fetching.transfer import RemoteFile, bring
+from audio.fetching.published import WHISPER_TINY
+from audio.fetching.transfer import RemoteFile, download_files
 from core import folders
 from resources import checksums, model_folders
 from tests import real_models, toy_models
@@ -61,7 +61,7 @@ def resume(address, folder):
     file = RemoteFile(
         "weights", address, len(CONTENT), "sha256", hashlib.sha256(CONTENT).hexdigest()
     )
-    bring((file,), folder, "a model", "Try later.", lambda *_: None)
+    download_files((file,), folder, "a model", "Try later.", lambda *_: None)
 
 
 @pytest.mark.parametrize(
@@ -113,9 +113,13 @@ def test_a_refused_certificate_is_named(serve, tmp_path):
 
 
 def test_a_mirror_that_holds_only_main_serves_if_the_digests_agree(server, toy_hub, no_models):
-    pinned = [page for page in server.pages if TINY.revision in page]
-    server.pages |= {page.replace(TINY.revision, "main"): server.pages.pop(page) for page in pinned}
-    config = WEIGHTS_PATH.replace(TINY.revision, "main").replace("model.safetensors", "config.json")
+    pinned = [page for page in server.pages if WHISPER_TINY.revision in page]
+    server.pages |= {
+        page.replace(WHISPER_TINY.revision, "main"): server.pages.pop(page) for page in pinned
+    }
+    config = WEIGHTS_PATH.replace(WHISPER_TINY.revision, "main").replace(
+        "model.safetensors", "config.json"
+    )
     right, server.pages[config] = server.pages[config], server.pages[config].replace(b"8", b"9")
     assert "wrong checksum" in pausemark("models", "download", "tiny", status=1)[1]
     server.pages[config] = right
@@ -137,9 +141,9 @@ def test_a_model_that_was_damaged_in_place_is_noticed_and_fetched_again(
     pausemark("models", "download", "tiny")
     with monkeypatch.context() as patch:
         patch.setattr(checksums, "compute_crc32", None)  # a sound one is not read
-        assert TINY.is_here
-    damage(folder := TINY.folder)
-    assert not TINY.is_here
+        assert WHISPER_TINY.is_installed
+    damage(folder := WHISPER_TINY.folder)
+    assert not WHISPER_TINY.is_installed
     _, err = pausemark("models", "download", "tiny")
     assert "tiny is damaged" in err and "tiny is installed" in err
     assert (folder / "model.bin").read_bytes() == (toy_models.whisper() / "model.bin").read_bytes()
@@ -147,16 +151,16 @@ def test_a_model_that_was_damaged_in_place_is_noticed_and_fetched_again(
 
 def test_a_copied_model_is_read_once_also_if_its_record_has_no_checksums(tmp_path, monkeypatch):
     folder = shutil.copytree(real_models.tiny(), tmp_path / "copy")
-    record = model_folders.record_in(folder) | {"checksums": None}
-    (folder / model_folders.RECORD).write_text(json.dumps(record))
-    os.utime(folder / model_folders.RECORD, (0, 0))
-    assert model_folders.is_whole(folder)
+    record = model_folders.read_manifest(folder) | {"checksums": None}
+    (folder / model_folders.MANIFEST_FILE).write_text(json.dumps(record))
+    os.utime(folder / model_folders.MANIFEST_FILE, (0, 0))
+    assert model_folders.matches_manifest(folder)
     with monkeypatch.context() as patch:
         patch.setattr(checksums, "compute_crc32", None)
         patch.setattr(checksums, "_verdicts", {})  # as at the next start
-        assert model_folders.is_whole(folder)
+        assert model_folders.matches_manifest(folder)
     damage(folder)
-    assert not model_folders.is_whole(folder)
+    assert not model_folders.matches_manifest(folder)
 
 
 def test_a_folder_that_only_claims_to_be_writable_leaves_new_models_to_the_users_own(

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from audio.signal import RATE
+from audio.signal import SAMPLE_RATE
 from audio.speech_models import LABEL_FILE
 from core import VERSION
 from tests import real_models, toy_models
@@ -229,7 +229,7 @@ def test_the_vote_is_fitted_on_development_sets(tmp_path):
     said = SAMPLE_TEXT[: SAMPLE_TEXT.index(" We often")]
     for name in ("talks", "courses"):
         (folder := tmp_path / "sets" / name).mkdir()
-        write(folder / "t.wav", talk()[: round(13.9 * RATE)])
+        write(folder / "t.wav", talk()[: round(13.9 * SAMPLE_RATE)])
         (folder / "t.ref.txt").write_text(said)
     assert "both right and misheard words" in pausemark(*fitting, status=1)[1]
     (folder / "t.ref.txt").write_text(said.replace("short", "brief"))

@@ -15,7 +15,7 @@ import pytest
 from audio import speech_models
 from audio.errors import AudioError
 from audio.fetching import published
-from audio.fetching.store import obtain
+from audio.fetching.store import install_from_spec
 from core import folders, library, pipeline
 from core.settings import save_settings
 from resources import model_folders
@@ -24,7 +24,7 @@ from tests.helpers import ROOT, pausemark, wait_until, word_errors
 from tests.model_server import WEIGHTS_PATH, pages_of
 from tests.sounds import OPENING_TEXT, opening, write
 
-TINY = published.TINY
+TINY = published.WHISPER_TINY
 
 
 @pytest.fixture
@@ -107,15 +107,15 @@ def test_a_disk_that_fills_while_converting_is_left_as_it_was(server, toy_hub, n
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with pytest.raises(AudioError, match="no space left"):
-        obtain(TINY, convert, lambda *_: None)
+        install_from_spec(TINY, convert, lambda *_: None)
     assert not stored()
 
 
 def test_a_disk_too_small_is_told_before_the_download(server, toy_hub, no_models, monkeypatch):
-    usage = shutil.disk_usage(ROOT)._replace(free=TINY.stored_size)
+    usage = shutil.disk_usage(ROOT)._replace(free=TINY.installed_size)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     with pytest.raises(AudioError, match="too little room"):
-        speech_models.load(speech_models.published_model(TINY))
+        speech_models.load_recogniser(speech_models.model_from_spec(TINY))
     assert not server.requests
 
 
@@ -149,7 +149,7 @@ def test_the_hubs_rate_limit_is_waited_out(server, toy_hub, no_models, monkeypat
     clock = [0.0]
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
     monkeypatch.setattr(time, "sleep", lambda seconds: clock.append(clock.pop() + seconds))
-    obtain(TINY, lambda *_: None, lambda *_: None)
+    install_from_spec(TINY, lambda *_: None, lambda *_: None)
     assert clock[0] == pytest.approx(200, abs=1)
 
 
@@ -157,8 +157,8 @@ def test_the_publishers_files_are_added_from_a_folder_and_checked(toy_hub, no_mo
     shutil.copytree(toy_models.whisper_files(), copy := tmp_path / "stick/whisper")
     shutil.copy(real_models.voices_file(), tmp_path / "stick")
     pausemark("models", "add", tmp_path / "stick")
-    assert TINY.is_here
-    assert published.VOICES.is_here
+    assert TINY.is_installed
+    assert published.SPEAKER_MODEL.is_installed
     os.truncate(copy / "model.safetensors", 1000)
     assert (
         "model.safetensors has the wrong checksum" in pausemark("models", "add", copy, status=1)[1]
@@ -169,7 +169,7 @@ def test_the_publishers_files_are_added_from_a_folder_and_checked(toy_hub, no_mo
 
 def test_a_converted_model_can_be_copied_from_another_computer(no_models):
     pausemark("models", "add", toy_models.whisper())
-    assert published.BASE.is_here
+    assert published.WHISPER_BASE.is_installed
 
 
 def test_a_shared_folder_serves_and_is_not_written_to(no_models, talk, tmp_path, monkeypatch):
@@ -189,7 +189,7 @@ def test_a_shared_folder_serves_and_is_not_written_to(no_models, talk, tmp_path,
 
 def test_a_form_from_a_newer_release_is_left_alone(toy_hub):
     pausemark("models", "add", toy_models.whisper_files())
-    record = TINY.folder / model_folders.RECORD
+    record = TINY.folder / model_folders.MANIFEST_FILE
     record.write_text(json.dumps(json.loads(record.read_text()) | {"version": 2}))
     assert "newer Pausemark" in pausemark("models", "add", toy_models.whisper_files(), status=1)[1]
     assert json.loads(record.read_text())["version"] == 2
@@ -199,7 +199,7 @@ def test_the_speaker_model_is_fetched_on_first_use(voices_hub, talk):
     pausemark("models", "remove", "speakers")
     assert "fetching" not in pausemark("transcribe", talk, "--quick")[1]
     assert "the speaker model" in pausemark("transcribe", talk, "--quick", "--speakers", "auto")[1]
-    assert published.VOICES.is_here
+    assert published.SPEAKER_MODEL.is_installed
 
 
 def test_without_the_speaker_model_the_words_are_still_written(talk):

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from audio.errors import AudioError
-from audio.installing import install
+from audio.installing import install_model
 from core import folders, library
 from tests import real_models, toy_models
 from tests.helpers import KOREAN, VOSK_MODEL, pausemark
@@ -115,4 +115,4 @@ def test_a_model_that_would_fill_the_disk_is_refused(monkeypatch):
     usage = shutil.disk_usage(VOSK_MODEL)._replace(free=300 * 10**6)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     with pytest.raises(AudioError, match="too little room"):
-        install(VOSK_MODEL, folders.models(), None, lambda *_: None)
+        install_model(VOSK_MODEL, folders.models(), None, lambda *_: None)

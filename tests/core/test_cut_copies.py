@@ -16,8 +16,8 @@ import pytest
 from core.errors import InputError
 from core.formats.writers import ExportOptions, export
 from core.media import h264
-from core.media.copying import copy_of, open_source
-from core.media.for_browsers import form_for_browsers, write_for_browsers
+from core.media.copying import open_copy, open_recording
+from core.media.for_browsers import choose_browser_format, write_for_browsers
 from core.redaction.time_map import MediaEdits
 from core.transcript import CUT, HIDE, MUTE, Edit, Transcript, Word
 from tests.helpers import spoken, wait_until
@@ -217,7 +217,7 @@ def test_chromium_plays_through_every_joint(browser, cut_copy):
 
 
 def browser_copy(source, edits, quality="full", progress=lambda *_: None):
-    form = form_for_browsers(source, (), quality, edits)
+    form = choose_browser_format(source, (), quality, edits)
     assert not form.plays_as_it_is
     copy = source.with_name(f"played.{form.suffix}")
     write_for_browsers(source, (), copy, progress, quality, edits)
@@ -285,10 +285,10 @@ def test_no_stream_is_passed_on_as_it_is_where_a_span_is_hidden(tmp_path):
     edits = MediaEdits(hidden=((1, 2),))
     with (
         pytest.raises(ValueError, match="as it is"),
-        open_source(path) as source,
-        copy_of(path, source, tmp_path / "copy.mp4", "mp4", edits=edits) as copy,
+        open_recording(path) as source,
+        open_copy(path, source, tmp_path / "copy.mp4", "mp4", edits=edits) as copy,
     ):
-        copy.copy(source.streams.video[0])
+        copy.copy_stream(source.streams.video[0])
     assert list(tmp_path.iterdir()) == [path]
 
 

@@ -9,12 +9,12 @@ import pytest
 from scipy.signal import fftconvolve
 
 from audio import speech_models
-from audio.chunks import speech_chunks
-from audio.engine.encoder import merged
-from audio.listening import Hearing
-from audio.recogniser import HeardWord
-from audio.signal import FRAMES_PER_S, RATE
-from audio.terms import squashed
+from audio.chunks import split_into_chunks
+from audio.engine.encoder import merge_similar_frames
+from audio.listening import Hypothesis
+from audio.recogniser import RecognisedWord
+from audio.signal import FRAMES_PER_S, SAMPLE_RATE
+from audio.terms import spelling_key
 from core.hearing import effort
 from core.hearing.cascade import Cascade, Stage
 from core.hearing.hypotheses import Draft
@@ -25,7 +25,7 @@ from tests.sounds import noise, opening, silence, talk, write
 
 
 def test_echo_and_noise_allow_no_shortcuts():
-    echo = fftconvolve(opening(), noise(RATE) * np.exp(-np.arange(RATE) / 3000))
+    echo = fftconvolve(opening(), noise(SAMPLE_RATE) * np.exp(-np.arange(SAMPLE_RATE) / 3000))
     noisy = opening() + noise(len(opening()), 0.5 * np.std(opening()))
     assert [effort.is_clear(sound) for sound in (opening(), echo, noisy)] == [True, False, False]
 
@@ -37,7 +37,7 @@ def sentences(*confidences, pause=0.4):
         start = len(voiced) / FRAMES_PER_S
         for number, text in enumerate(["word"] * 9 + ["end."]):
             words.append(
-                HeardWord(text, start + number * 0.3, start + number * 0.3 + 0.3, confidence)
+                RecognisedWord(text, start + number * 0.3, start + number * 0.3 + 0.3, confidence)
             )
         voiced += [True] * 3 * FRAMES_PER_S + [False] * round(pause * FRAMES_PER_S)
     return words, np.array(voiced)
@@ -45,7 +45,9 @@ def sentences(*confidences, pause=0.4):
 
 def heard_again(*confidences, pause=0.4, troubles=()):
     words, voiced = sentences(*confidences, pause=pause)
-    span = effort.doubtful_span(words, Hearing(words, list(troubles)), voiced, CHECKING.selection)
+    span = effort.doubtful_span(
+        words, Hypothesis(words, list(troubles)), voiced, CHECKING.selection
+    )
     return span and [cut.words for cut in span]
 
 
@@ -75,7 +77,7 @@ def test_a_chunk_is_cut_only_in_silence_and_its_parts_keep_every_word():
         times = [
             word.start + start.frames / FRAMES_PER_S
             for start, stop in pairwise(cuts)
-            for word in Draft(Hearing(words), voiced).part(start, stop).hearing.words
+            for word in Draft(Hypothesis(words), voiced).part(start, stop).hearing.words
         ]
         assert times == pytest.approx([word.start for word in words])
 
@@ -84,7 +86,7 @@ def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
     base = real_models.recogniser(real_models.tiny())
     hearer, chunk = (
         Cascade([Stage(lambda: base, DRAFTING), Stage(lambda: base, CHECKING)], "en", ()),
-        next(speech_chunks([talk()])),
+        next(split_into_chunks([talk()])),
     )
     draft = hearer.draft(chunk)
     right, words = hearer.as_drafted(chunk, draft).words, draft.hearing.words
@@ -94,12 +96,14 @@ def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
         words[at] = replace(words[at], text="zebra", confidence=0.05)
     words[1].text = right[1].text = "evening"  # wrong, but sure, and in another sentence
     mended = hearer.finished(chunk, draft, str).words
-    assert [squashed(word.text) for word in mended] == [squashed(word.text) for word in right]
+    assert [spelling_key(word.text) for word in mended] == [
+        spelling_key(word.text) for word in right
+    ]
     assert [word.start for word in mended] == pytest.approx([w.start for w in right], abs=0.3)
 
 
 def test_the_more_errors_a_draft_may_have_the_less_is_merged():
-    unsure, poor = (Hearing([HeardWord("a", 0, 1, c)] * 50) for c in (0.98, 0.8))
+    unsure, poor = (Hypothesis([RecognisedWord("a", 0, 1, c)] * 50) for c in (0.98, 0.8))
     assert sum(effort.kept_shares(CHECKING.merging, 12, unsure)) < sum(
         effort.kept_shares(CHECKING.merging, 12, poor)
     )
@@ -107,7 +111,9 @@ def test_the_more_errors_a_draft_may_have_the_less_is_merged():
 
 @pytest.mark.usefixtures("warm_whisper")
 def test_the_result_does_not_depend_on_the_cores(tmp_path, monkeypatch):
-    two_chunks = write(tmp_path / "a.wav", np.r_[opening(), silence(6), talk()[-10 * RATE :]])
+    two_chunks = write(
+        tmp_path / "a.wav", np.r_[opening(), silence(6), talk()[-10 * SAMPLE_RATE :]]
+    )
     results = []
     for cores in (1, 4):
         monkeypatch.setattr(speech_models, "usable_cores", lambda cores=cores: cores)
@@ -116,9 +122,9 @@ def test_the_result_does_not_depend_on_the_cores(tmp_path, monkeypatch):
 
 
 def test_frames_near_a_doubtful_word_are_merged_last():
-    drafted = Hearing([HeardWord("sure", 0, 1, 0.999), HeardWord("odd", 1.25, 2, 0.5)])
+    drafted = Hypothesis([RecognisedWord("sure", 0, 1, 0.999), RecognisedWord("odd", 1.25, 2, 0.5)])
     frames = np.random.default_rng(0).normal(size=(100, 64)).astype(np.float32)
-    _, sizes = merged(
+    _, sizes = merge_similar_frames(
         frames, np.ones(100, np.float32), 100, 15, effort.frame_importance(drafted, 100)
     )
     assert (len(sizes), sizes.cumsum()[sizes == 2].max() <= 50) == (85, True)

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from audio.recogniser import HeardWord
-from audio.terms import terms_near, with_terms_from
+from audio.recogniser import RecognisedWord
+from audio.terms import merge_hotwords, select_hotwords
 from core import folders, log
 from core.errors import InputError, explain
 from core.glossary import parse_glossary
@@ -30,21 +30,22 @@ def test_a_broken_line_is_named():
 
 def heard(text, confidence=0.5):
     return [
-        HeardWord(word, index, index + 1, confidence) for index, word in enumerate(text.split())
+        RecognisedWord(word, index, index + 1, confidence)
+        for index, word in enumerate(text.split())
     ]
 
 
 def test_only_terms_that_sound_near_guide_whisper_and_only_they_are_taken():
     first = heard("we plot with mat plot live. then stop")
-    assert terms_near(first, ["Matplotlib", "photosynthesis"]) == ["Matplotlib"]
-    merged = with_terms_from(
+    assert select_hotwords(first, ["Matplotlib", "photosynthesis"]) == ["Matplotlib"]
+    merged = merge_hotwords(
         first, heard("he plots with Matplotlib then stops", 0.8), ["Matplotlib"]
     )
     assert " ".join(word.text for word in merged) == "we plot with Matplotlib. then stop"
 
 
 def test_another_form_of_a_term_is_left_as_heard():
-    merged = with_terms_from(heard("the resonant room"), heard("the resonance room"), ["resonance"])
+    merged = merge_hotwords(heard("the resonant room"), heard("the resonance room"), ["resonance"])
     assert merged[1].text == "resonant"
 
 

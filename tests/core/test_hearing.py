@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from audio.chunks import speech_chunks
-from audio.listening import Hearing
-from audio.recogniser import HeardWord
-from audio.signal import RATE
-from audio.speech_models import model_in, second_model
+from audio.chunks import split_into_chunks
+from audio.listening import Hypothesis
+from audio.recogniser import RecognisedWord
+from audio.signal import SAMPLE_RATE
+from audio.speech_models import find_model_in, second_pass_model
 from core import leaning
 from core.formats.readers import parse
 from core.hearing import weighing
@@ -49,7 +49,7 @@ PHRASES = st.sampled_from(
 def hearing(text):
     """A star marks a word that the model was unsure of."""
     return [
-        HeardWord(word.rstrip("*"), n / 3, (n + 1) / 3, 0.05 if word.endswith("*") else 0.97)
+        RecognisedWord(word.rstrip("*"), n / 3, (n + 1) / 3, 0.05 if word.endswith("*") else 0.97)
         for n, word in enumerate(text.split())
     ]
 
@@ -84,7 +84,7 @@ def test_better_words_spare_those_that_the_user_typed_or_is_on():
 
 @pytest.mark.usefixtures("warm_whisper")
 def test_noise_brings_doubts_with_alternatives(tmp_path):
-    speech = talk()[: 22 * RATE]
+    speech = talk()[: 22 * SAMPLE_RATE]
     path = write(tmp_path / "a.wav", speech + noise(len(speech), 0.6 * np.std(speech)))
     words = parse(pausemark("transcribe", path, "-f", "json")[0].encode()).transcript.words
     offers = [word for word in words if word.alternatives]
@@ -105,7 +105,7 @@ def test_the_vote_never_doubles_drops_or_cuts_what_both_heard(language, phrases,
 
     def heard(texts):
         words = [
-            HeardWord(
+            RecognisedWord(
                 text,
                 n / 3,
                 (n + 1) / 3,
@@ -115,7 +115,7 @@ def test_the_vote_never_doubles_drops_or_cuts_what_both_heard(language, phrases,
             )
             for n, text in enumerate(texts)
         ]
-        return Hearing(words)
+        return Hypothesis(words)
 
     words = weighing.voted(aligned(*map(heard, sides), language), language)
     allowed = " ".join(f"({'|'.join(map(re.escape, forms))})" for forms in phrases)
@@ -123,8 +123,8 @@ def test_the_vote_never_doubles_drops_or_cuts_what_both_heard(language, phrases,
 
 
 def test_offers_keep_their_unit_and_are_no_fragments():
-    number = HeardWord("8%,", 0, 1, 0.5, runners_up=("18", "eight"), runner_chances=(0.3, 0.1))
-    word = HeardWord(
+    number = RecognisedWord("8%,", 0, 1, 0.5, runners_up=("18", "eight"), runner_chances=(0.3, 0.1))
+    word = RecognisedWord(
         "rescaling", 1, 2, 0.5, runners_up=("resc", "rest", "R"), runner_chances=(0.3, 0.1, 0.1)
     )
     sifted = with_whole_runners_up([number, word], "en")
@@ -139,7 +139,9 @@ def test_words_that_lose_to_none_are_offered_with_the_word_before():
 
 def test_the_larger_models_marks_stand_and_unspaced_offers_have_no_spaces():
     def heard(*texts):
-        return Hearing([HeardWord(t, n, n + 1, 0.6, is_spaced=False) for n, t in enumerate(texts)])
+        return Hypothesis(
+            [RecognisedWord(t, n, n + 1, 0.6, is_spaced=False) for n, t in enumerate(texts)]
+        )
 
     words = weighing.voted(
         aligned(heard("今日", "葉", "鳥", "です、"), heard("今日", "は", "晴れ", "です。"), "ja"),
@@ -151,7 +153,7 @@ def test_the_larger_models_marks_stand_and_unspaced_offers_have_no_spaces():
 
 @pytest.mark.usefixtures("real_whisper")
 def test_with_small_damaged_it_hears_once_and_says_so(tmp_path):
-    weights = second_model().folder / "model.bin"
+    weights = second_pass_model().folder / "model.bin"
     size = weights.stat().st_size
     weights.unlink()
     with weights.open("wb") as file:
@@ -183,14 +185,14 @@ def test_decisions_that_fit_a_low_threshold_are_no_leaning():
 
 
 def test_a_time_of_day_has_a_colon():
-    words = tidied(Hearing(hearing("at 9.30 a.m. or 4.00pm, for 9.30 dollars")), "en")
+    words = tidied(Hypothesis(hearing("at 9.30 a.m. or 4.00pm, for 9.30 dollars")), "en")
     assert " ".join(word.text for word in words) == "at 9:30 a.m. or 4:00pm, for 9.30 dollars"
 
 
 def test_percent_after_a_numeral_becomes_its_sign():
     texts = "up 2.5 percent. One percent, in 2016, percent".split()
-    heard = [HeardWord(text, n, n + 1, 0.9) for n, text in enumerate(texts)]
-    words = words_of(Hearing(heard), "en")
+    heard = [RecognisedWord(text, n, n + 1, 0.9) for n, text in enumerate(texts)]
+    words = words_of(Hypothesis(heard), "en")
     assert [word.text for word in words] == [
         "up",
         "2.5%",
@@ -205,14 +207,17 @@ def test_percent_after_a_numeral_becomes_its_sign():
 
 @pytest.mark.parametrize(("confidence", "is_foreign"), [(0.42, True), (0.64, False)])
 def test_english_in_bad_sound_is_not_called_another_language(confidence, is_foreign):
-    job = Job(0, SAMPLE, model_in(real_models.tiny_en()))
+    job = Job(0, SAMPLE, find_model_in(real_models.tiny_en()))
     assert sounds_foreign(job, [Word("word", confidence=confidence)] * 20) == is_foreign
 
 
 @pytest.mark.parametrize(("language", "is_led"), [("en", True), ("hi", False)])
 def test_the_text_before_leads_the_second_hearing_only_in_a_large_language(language, is_led):
     base = real_models.recogniser(real_models.base())
-    hearer, chunk = Hearer(base, base, language, ()), next(speech_chunks([opening()[: 4 * RATE]]))
+    hearer, chunk = (
+        Hearer(base, base, language, ()),
+        next(split_into_chunks([opening()[: 4 * SAMPLE_RATE]])),
+    )
     draft = hearer.draft(chunk)
     alone, led = (
         hearer.second_hypothesis(chunk, draft, said.__str__) for said in ("", "TAUM SWARTHI THA.")

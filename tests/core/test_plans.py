@@ -9,11 +9,11 @@ import pytest
 
 import pausemark as api
 from audio import speech_models
-from audio.chunks import speech_chunks
+from audio.chunks import split_into_chunks
 from audio.engine import encoder, pruning
-from audio.fetching.published import BASE, SMALL, TURBO
-from audio.signal import RATE
-from audio.whisper_folder import weights_in
+from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
+from audio.signal import SAMPLE_RATE
+from audio.whisper_folder import open_whisper_weights
 from core import folders, model_supply, pipeline
 from core.hearing import plan, weighing
 from core.hearing.cascade import Cascade, Stage
@@ -34,11 +34,11 @@ def models_of(job):
 @pytest.mark.parametrize(
     ("preset", "models", "takes_shortcuts"),
     [
-        (plan.QUICK, [BASE], True),
-        (plan.USUAL, [BASE, SMALL], True),
-        (plan.UNHURRIED, [BASE, SMALL], False),
-        (plan.ALONE, [BASE], False),
-        (plan.BEST, [BASE, TURBO], True),
+        (plan.QUICK, [WHISPER_BASE], True),
+        (plan.USUAL, [WHISPER_BASE, WHISPER_SMALL], True),
+        (plan.UNHURRIED, [WHISPER_BASE, WHISPER_SMALL], False),
+        (plan.ALONE, [WHISPER_BASE], False),
+        (plan.BEST, [WHISPER_BASE, WHISPER_TURBO], True),
     ],
 )
 def test_each_preset_is_a_plan(no_models, preset, models, takes_shortcuts):
@@ -60,7 +60,10 @@ def test_the_released_flags_choose_among_the_presets():
 def test_a_model_of_ones_own_works_alone_unless_the_best_is_asked_for():
     save_settings(models={"de": str(toy_models.whisper())})
     jobs = (pipeline.recognition_job(0, Path("a"), "de", preset=p) for p in (plan.USUAL, plan.BEST))
-    assert list(map(models_of, jobs)) == [[toy_models.whisper().name], [BASE.name, TURBO.name]]
+    assert list(map(models_of, jobs)) == [
+        [toy_models.whisper().name],
+        [WHISPER_BASE.name, WHISPER_TURBO.name],
+    ]
 
 
 def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
@@ -68,13 +71,13 @@ def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
     cascade = Cascade([Stage(lambda: whisper, plan.DRAFTING)], "en", (), removes_echo=True)
     sounds = (
         opening(),
-        talk()[9 * RATE : 14 * RATE],
-        in_a_room(talk()[38 * RATE :]),
-        talk()[-4 * RATE :],
-        opening()[RATE:],
+        talk()[9 * SAMPLE_RATE : 14 * SAMPLE_RATE],
+        in_a_room(talk()[38 * SAMPLE_RATE :]),
+        talk()[-4 * SAMPLE_RATE :],
+        opening()[SAMPLE_RATE:],
     )
-    chunks = [next(speech_chunks([sound])) for sound in sounds]
-    chunks.insert(1, replace(chunks[0], samples=silence(len(chunks[0].samples) / RATE)))
+    chunks = [next(split_into_chunks([sound])) for sound in sounds]
+    chunks.insert(1, replace(chunks[0], samples=silence(len(chunks[0].samples) / SAMPLE_RATE)))
     alone = [cascade.draft(chunk).hearing for chunk in chunks]
     assert [bool(own.words) for own in alone] == [True, False, True, True, True, True]
     for order in ([0, 1, 2, 3, 4, 5], [3, 2], [5, 0, 4]):
@@ -85,7 +88,7 @@ def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
 def test_a_deep_encoder_keeps_its_sinks_and_all_its_padding_until_they_are_known(
     monkeypatch, tmp_path
 ):
-    model, sinks = weights_in(real_models.tiny()), np.array([100, 971, 1456], np.int16)
+    model, sinks = open_whisper_weights(real_models.tiny()), np.array([100, 971, 1456], np.int16)
     monkeypatch.setattr(pruning, "_MAX_LAYERS_WITHOUT_SINKS", 0)
     assert len(encoder.Encoder(model, 1, (), False)(opening()).sizes) == 1500
     np.savez(file := tmp_path / "masks.npz", **{pruning.sinks_key(model): sinks})
@@ -97,13 +100,16 @@ def test_a_deep_encoder_keeps_its_sinks_and_all_its_padding_until_they_are_known
 
 def test_turbo_has_weights_of_its_own():
     for language in ("en", "fr"):
-        own, usual = (weighing.weights_for(language, name) for name in (TURBO.name, SMALL.name))
+        own, usual = (
+            weighing.weights_for(language, name)
+            for name in (WHISPER_TURBO.name, WHISPER_SMALL.name)
+        )
         assert own["readings"].keys() == usual["readings"].keys() and own != usual
 
 
 @pytest.mark.usefixtures("warm_whisper")
 def test_best_hears_with_turbo_from_the_command_and_from_python(tmp_path):
-    toy_models.install(TURBO, real_models.base())
+    toy_models.install(WHISPER_TURBO, real_models.base())
     path = write(tmp_path / "a.wav", in_a_room(opening()))
     out, err = pausemark("transcribe", path, "--best")
     assert word_errors(OPENING_TEXT, out) <= 0.2 and "--best" not in err
@@ -131,7 +137,7 @@ def test_best_is_advised_for_a_poor_draft_but_not_for_a_good_one():
 
     assert why_hear_best(heard(0.9), ["base", "small"])
     assert not why_hear_best(heard(0.99), ["base", "small"])
-    assert not why_hear_best(heard(0.9), ["base", TURBO.name])
+    assert not why_hear_best(heard(0.9), ["base", WHISPER_TURBO.name])
 
 
 def test_estimates_follow_this_computers_pace():

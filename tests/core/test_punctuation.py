@@ -13,7 +13,7 @@ from core.punctuation import decide, punctuate
 from core.transcript import Transcript, Tuning, Word
 from models.errors import PackError
 from models.pack import Pack
-from models.scorers import available
+from models.scorers import available_scorers
 from models.text import ends_sentence
 from tests.helpers import SAMPLE_TEXT, bare, spoken, tokens, voted
 
@@ -87,7 +87,7 @@ def test_a_third_without_marks_still_comes_out_in_sentences(timed):
     ids=["en", "ja", "zh"],
 )
 def test_every_scorer_of_every_pack_finds_sentences_and_keeps_the_words(language, text, mark):
-    for scorer in set(available(find_pack(language))) - {"pauses"}:
+    for scorer in set(available_scorers(find_pack(language))) - {"pauses"}:
         result = voted(text, scorer=scorer, bias=8)
         assert result.language == language
         assert re.search(mark, prose.as_prose(result)[:-1]), scorer

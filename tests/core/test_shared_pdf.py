@@ -4,7 +4,7 @@ import pypdfium2
 import pytest
 
 from core.errors import InputError
-from core.slides.deck import draw_pages, pages_of
+from core.slides.deck import draw_pages, read_pages
 from core.slides.sharing import reason_to_hold_back, shared_copy
 from tests.decks import pdf_from, text_at
 
@@ -29,7 +29,7 @@ def has_red(picture):
 
 def check_only_slides_get_out(path, count=1):
     """Return the text of the shared PDF."""
-    pages = pages_of([path])
+    pages = read_pages([path])
     assert [(page.number, page.title, page.text) for page in pages] == [
         (number + 1, "Moraines", "Moraines\nIce carries rock") for number in range(count)
     ]
@@ -96,7 +96,7 @@ def test_upright_pages_that_repeat_a_slide_are_notes(path):
 
 def test_halves_that_cannot_be_told_apart_are_refused(path):
     path.write_bytes(pdf_from([PLAIN_NOTES + moved(SLIDE, 720, 0)], (1440, 405)))
-    for read in (lambda: pages_of([path]), lambda: shared_copy(path)):
+    for read in (lambda: read_pages([path]), lambda: shared_copy(path)):
         with pytest.raises(InputError, match=r"week1\.pdf: .*notes on one half"):
             read()
     assert "notes on one half" in reason_to_hold_back(path)
@@ -105,7 +105,7 @@ def test_halves_that_cannot_be_told_apart_are_refused(path):
 def test_a_very_wide_slide_is_not_halved(path):
     line = "A line that runs right across the middle"
     path.write_bytes(pdf_from([text_at(400, 200, 40, line)], (1440, 405)))
-    assert pages_of([path])[0].text == line
+    assert read_pages([path])[0].text == line
 
 
 @pytest.mark.parametrize(
@@ -146,4 +146,4 @@ def test_a_plain_pdf_is_shared_as_it_is_even_with_overlays_and_a_long_line(path)
     too_long = SLIDE + text_at(600, 100, 20, "A line that runs over the edge")
     path.write_bytes(pdf_from([first_overlay, too_long], page_keys=f"/Annots[{WEB_LINK}]"))
     assert shared_copy(path) == path.read_bytes()
-    assert pages_of([path])[0].text == "Moraines"
+    assert read_pages([path])[0].text == "Moraines"

@@ -10,7 +10,7 @@ from pptx.enum.chart import XL_CHART_TYPE
 from pptx.enum.shapes import PROG_ID
 
 from core.errors import InputError
-from core.slides.deck import pages_of
+from core.slides.deck import read_pages
 from core.slides.local_paths import names_a_file
 from core.slides.sharing import reason_to_hold_back, shared_copy
 from tests.decks import OFFICE, append_xml, attach, parts_of, picture_file
@@ -44,7 +44,7 @@ def share(deck, path):
         data = shared_copy(path)
         parts = parts_of(data)
         assert not [name for name, part in parts.items() if b"SECRET" in name.encode() + part]
-        assert "SECRET" not in repr([(page.title, page.text) for page in pages_of([path])])
+        assert "SECRET" not in repr([(page.title, page.text) for page in read_pages([path])])
         return pptx.Presentation(io.BytesIO(data)).slides[0], parts
 
     return save_and_share
@@ -89,7 +89,7 @@ def test_hidden_and_off_slide_shapes_get_out_nowhere(slide, share, path):
     text_box(slide.shapes, "Turned on", 1, -3, width=10).rotation = 90
     slide.shapes.add_picture(picture_file(), 30 * CM, 0)
     shared, parts = share()
-    assert pages_of([path])[0].text.splitlines() == ["Moraines", "Half on", "Turned on"]
+    assert read_pages([path])[0].text.splitlines() == ["Moraines", "Half on", "Turned on"]
     assert [shape.text for shape in shared.shapes if shape.text][1:] == ["Half on", "Turned on"]
     assert not pictures_in(parts)
     assert reason_to_hold_back(path) == ""
@@ -100,7 +100,7 @@ def test_a_hidden_title_titles_nothing(slide, share, path):
     hide(slide.shapes.title)
     slide.placeholders[1].text = "Eskers"
     share()
-    assert pages_of([path])[0].title == "Eskers"
+    assert read_pages([path])[0].title == "Eskers"
 
 
 def test_a_group_hides_moves_scales_and_flips_its_shapes(slide, share, path):
@@ -116,7 +116,7 @@ def test_a_group_hides_moves_scales_and_flips_its_shapes(slide, share, path):
     text_box(flipped.shapes, "Flipped on", 40, 1)
     flipped.element.grpSpPr.xfrm.set("flipH", "1")
     shared, _ = share()
-    assert pages_of([path])[0].text.splitlines() == ["Moraines", "Near", "Far", "Flipped on"]
+    assert read_pages([path])[0].text.splitlines() == ["Moraines", "Near", "Far", "Flipped on"]
     assert len(shared.shapes) == 4
 
 
@@ -335,4 +335,4 @@ def test_libreoffice_slides_lose_their_unseen_shapes(tmp_path):
         archive.writestr("META-INF/manifest.xml", "<m/>")
         archive.writestr("content.xml", root.format(page))
         archive.writestr("styles.xml", root.format(styles))
-    assert pages_of([path])[0].text == "Shown\nTurned on"
+    assert read_pages([path])[0].text == "Shown\nTurned on"

@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from audio.signal import RATE
+from audio.signal import SAMPLE_RATE
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
 from core.errors import InputError
@@ -87,7 +87,10 @@ class World:
 
     def record(self, talk):
         talk.pitch = 200 + 40 * next(self.numbers)
-        write(talk.recording, 0.3 * np.sin(2 * np.pi * talk.pitch * np.arange(RATE // 2) / RATE))
+        write(
+            talk.recording,
+            0.3 * np.sin(2 * np.pi * talk.pitch * np.arange(SAMPLE_RATE // 2) / SAMPLE_RATE),
+        )
 
     def add(self, _):
         talk = Talk(path := self.name(), path.with_suffix(".pausemark"), 0)
@@ -160,7 +163,7 @@ class World:
             html = page.read_text("utf-8")
             pitch = None
             if sound := re.search(r'<audio [^>]*src="([^"]+)"', html):
-                spectrum = np.abs(np.fft.rfft(decoded(self.site / sound[1]), RATE))
+                spectrum = np.abs(np.fft.rfft(decoded(self.site / sound[1]), SAMPLE_RATE))
                 pitch = 40 * round(spectrum.argmax() / 40)
             found[page.stem] = Online(re.search(r"marker\d+x", html)[0], pitch)
         return found

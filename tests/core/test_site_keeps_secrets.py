@@ -20,7 +20,7 @@ import av
 import numpy as np
 import pytest
 
-from audio.signal import RATE
+from audio.signal import SAMPLE_RATE
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
 from core.formats.document import to_document
@@ -150,10 +150,10 @@ class World:
 
     def record_sound(self, talk, extra_s):
         talk.tones = [next(self.pitches) for _ in range(SLOTS)]
-        sound = np.zeros(round((SLOTS * SLOT_S + extra_s) * RATE))
-        seconds = np.arange(round(0.25 * RATE)) / RATE
+        sound = np.zeros(round((SLOTS * SLOT_S + extra_s) * SAMPLE_RATE))
+        seconds = np.arange(round(0.25 * SAMPLE_RATE)) / SAMPLE_RATE
         for slot, pitch in enumerate(talk.tones):
-            start = round((slot * SLOT_S + 0.6) * RATE)
+            start = round((slot * SLOT_S + 0.6) * SAMPLE_RATE)
             sound[start : start + len(seconds)] = 0.3 * np.sin(2 * np.pi * pitch * seconds)
         write(talk.recording, sound)
 

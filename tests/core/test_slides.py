@@ -8,15 +8,15 @@ from matplotlib.figure import Figure
 from pptx.chart.data import CategoryChartData
 from pptx.enum.chart import XL_CHART_TYPE
 
-from audio.recogniser import HeardWord
-from audio.terms import with_terms_from
+from audio.recogniser import RecognisedWord
+from audio.terms import merge_hotwords
 from core.doubts import limits_for
 from core.errors import InputError
 from core.prose import as_prose
 from core.reviewing.places import offers_at, places
 from core.slides import reading
 from core.slides.applying import with_terms
-from core.slides.pdf_text import mended_text
+from core.slides.pdf_text import mend_pdf_text
 from core.slides.terms import slide_terms, terms_in
 from tests.helpers import SAMPLE_TEXT, slides, spoken
 
@@ -120,7 +120,7 @@ def test_such_a_term_is_on_offer_in_the_review():
     ],
 )
 def test_a_pdfs_hyphens_and_accents_are_mended(drawn, meant):
-    assert mended_text(drawn) == meant
+    assert mend_pdf_text(drawn) == meant
 
 
 def test_charts_and_smartart_are_read_and_an_embedded_word_file_is_no_damage(tmp_path):
@@ -169,7 +169,7 @@ def test_a_term_never_drops_a_part_of_a_word(heard, term, confidence):
 
 def test_a_guided_hearing_never_drops_a_part_of_a_word():
     first, guided = (
-        [HeardWord(text, n, n + 1, 0.5) for n, text in enumerate(("the", own, "now"))]
+        [RecognisedWord(text, n, n + 1, 0.5) for n, text in enumerate(("the", own, "now"))]
         for own in ("z-axis", "axis")
     )
-    assert with_terms_from(first, guided, ["axis"]) == first
+    assert merge_hotwords(first, guided, ["axis"]) == first

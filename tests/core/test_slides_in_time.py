@@ -12,9 +12,9 @@ import pausemark
 from core.errors import InputError
 from core.formats.document import to_document
 from core.redaction.public import public_transcript
-from core.slides.deck import pages_of
-from core.slides.figures import figures_for
-from core.slides.placing import slides_of
+from core.slides.deck import read_pages
+from core.slides.figures import build_figures
+from core.slides.placing import place_slides
 from core.transcript import CUT, HIDE, Edit
 from tests.helpers import SAMPLE, SAMPLE_TEXT, spoken
 from tests.helpers import pausemark as command
@@ -42,11 +42,11 @@ def talk(folder):
 
 
 def found(talk):
-    return slides_of(talk, public_transcript(talk))
+    return place_slides(talk, public_transcript(talk))
 
 
 def figures_of(talk, **options):
-    return figures_for(talk, public_transcript(talk), **options)
+    return build_figures(talk, public_transcript(talk), **options)
 
 
 def powerpoint(path, pages, hidden=(), notes=""):
@@ -120,13 +120,13 @@ def test_libreoffice_slides_lose_their_notes_and_hidden_pages(tmp_path):
             '<s:drawing-page-properties p:visibility="hidden"/></s:style>'
             f"{page('off', 'Answers')}{page('on', 'Questions')}</o>",
         )
-    assert [page[1:4] for page in pages_of([path])] == [(1, "Questions", "A point\nQuestions")]
+    assert [page[1:4] for page in read_pages([path])] == [(1, "Questions", "A point\nQuestions")]
 
 
 def test_a_damaged_deck_is_named(tmp_path):
     (path := tmp_path / "a.pdf").write_bytes(b"%PDF-1.4 and no more")
     with pytest.raises(InputError, match=r"a\.pdf: this PDF is damaged"):
-        pages_of([path])
+        read_pages([path])
 
 
 def test_a_slide_of_a_cut_passage_never_shows_and_later_ones_move_up(talk):

@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from audio.chunks import speech_chunks
-from audio.signal import RATE
+from audio.chunks import split_into_chunks
+from audio.signal import SAMPLE_RATE
 from core.cue_rules import CueRules
 from core.cues import make_cues
 from core.formats.readers import parse
 from core.punctuation import punctuate
 from core.speakers import naming
 from core.speakers.listening import stretches_in
-from models.voices.grouping import speakers_of
+from models.voices.grouping import assign_speakers
 from tests.helpers import DATA, pausemark, spoken
 from tests.sounds import decoded, opening, silence, talk, write
 
@@ -20,8 +20,10 @@ from tests.sounds import decoded, opening, silence, talk, write
 def with_question(tmp_path_factory):
     """Another voice, 15 dB quieter, speaks from 10 s to 17 s."""
     other, pause = 0.18 * decoded(DATA / "question.opus"), silence(0.7)
-    other = np.pad(other, (0, 7 * RATE - len(other)))
-    sound = np.concatenate([opening(), pause, other, pause, talk()[20 * RATE : 40 * RATE]])
+    other = np.pad(other, (0, 7 * SAMPLE_RATE - len(other)))
+    sound = np.concatenate(
+        [opening(), pause, other, pause, talk()[20 * SAMPLE_RATE : 40 * SAMPLE_RATE]]
+    )
     return write(tmp_path_factory.mktemp("voices") / "a.wav", sound)
 
 
@@ -57,12 +59,12 @@ def test_stray_sounds_that_add_up_over_an_hour_are_no_speaker():
     lecturer, cough = np.eye(2)
     is_cough = np.arange(1000) % 100 == 50
     prints, seconds = np.where(is_cough[:, None], cough, lecturer), np.where(is_cough, 1.2, 3.0)
-    assert set(speakers_of(prints, seconds, np.ones(1000))[0]) == {0}
+    assert set(assign_speakers(prints, seconds, np.ones(1000))[0]) == {0}
     prints[500:502] = cough
-    assert set(speakers_of(prints, seconds, np.ones(1000))[0]) == {0, 1}
+    assert set(assign_speakers(prints, seconds, np.ones(1000))[0]) == {0, 1}
 
 
 def test_speech_too_faint_to_count_as_voiced_still_gets_a_print():
-    (chunk,) = speech_chunks([opening()])
+    (chunk,) = split_into_chunks([opening()])
     faint = replace(chunk, voiced=np.zeros_like(chunk.voiced))
     assert sum(stretch.seconds for stretch in stretches_in(faint)) > 5

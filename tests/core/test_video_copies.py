@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.formats.writers import ExportOptions, export
 from core.languages import CODES, three_letter_code
 from core.media.edit_lists import EditListEntry, write_edit_lists
-from core.media.for_browsers import form_for_browsers, write_for_browsers
+from core.media.for_browsers import choose_browser_format, write_for_browsers
 from core.media.frames import new_packet
 from core.publishing.video import cautions_for
 from tests.helpers import SAMPLE, spoken
@@ -29,7 +29,7 @@ def copied(source, kind, language="en"):
 
 
 def for_browsers(source):
-    target = source.with_name(f"played.{form_for_browsers(source).suffix}")
+    target = source.with_name(f"played.{choose_browser_format(source).suffix}")
     write_for_browsers(source, (), target, lambda *_: None)
     return target
 

@@ -9,7 +9,7 @@ import pytest
 from docx.oxml import parse_xml
 
 import pausemark
-from audio.recogniser import HeardWord
+from audio.recogniser import RecognisedWord
 from core.cue_rules import CueRules, width
 from core.errors import InputError
 from core.formats.layouts.word_document import word_text
@@ -18,7 +18,7 @@ from core.hearing.numerals import with_clock_times, with_steady_numbers
 from core.prose import as_prose
 from core.publishing.outline import chapter_list, with_heading
 from core.punctuation import punctuate
-from core.slides.pdf_text import mended_text
+from core.slides.pdf_text import mend_pdf_text
 from core.slides.reading import slide_text
 from core.subtitles.sheet import CueSheet
 from core.writing.passage import passage_of
@@ -67,7 +67,7 @@ def test_an_ordinary_word_still_gets_one(text, language, wanted):
 )
 def test_a_time_of_day_gets_its_colon_and_no_other_number_does(heard, wanted):
     assert wanted in [
-        w.text for w in with_clock_times([HeardWord(t, 0, 1, 1) for t in heard.split()])
+        w.text for w in with_clock_times([RecognisedWord(t, 0, 1, 1) for t in heard.split()])
     ]
 
 
@@ -173,7 +173,7 @@ def test_powers_indices_and_equations_of_a_word_file_are_kept():
 def test_the_ligatures_of_texs_bitmap_fonts_are_read(first):
     ff, fi, fl, ffi, ffl = map(chr, range(first, first + 5))
     text = f"E{ffi}cientNet, ML{fl}ow, {fi}t, di{ff}er and shu{ffl}e\r\nnext"
-    assert mended_text(text) == "EfficientNet, MLflow, fit, differ and shuffle\r\nnext"
+    assert mend_pdf_text(text) == "EfficientNet, MLflow, fit, differ and shuffle\r\nnext"
 
 
 def test_odp_slides_are_read_and_a_damaged_one_is_named(tmp_path):

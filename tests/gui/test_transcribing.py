@@ -8,8 +8,8 @@ import srt
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
-from audio.fetching.published import TURBO
-from audio.signal import RATE
+from audio.fetching.published import WHISPER_TURBO
+from audio.signal import SAMPLE_RATE
 from core import glossary
 from core.prose import as_prose
 from core.session.talk import State
@@ -210,9 +210,9 @@ def test_the_worker_that_was_prepared_does_the_first_job(user, tmp_path):
 
 @pytest.mark.usefixtures("warm_whisper")
 def test_the_best_model_is_offered_for_a_poor_draft_and_keeps_every_correction(user, tmp_path):
-    toy_models.install(TURBO, real_models.base())
+    toy_models.install(WHISPER_TURBO, real_models.base())
     save_settings(quick=True)
-    own = user.open(write(tmp_path / "a.wav", in_a_room(talk()[: 25 * RATE], decay_s=1.5)))
+    own = user.open(write(tmp_path / "a.wav", in_a_room(talk()[: 25 * SAMPLE_RATE], decay_s=1.5)))
     user.wait(lambda: "The best speech model" in user.told)
     assert "min for this talk" in user.told
     user.text.setFocus()

@@ -8,21 +8,21 @@ from sklearn.tree import DecisionTreeClassifier
 
 from audio.prosody import pitch_semitones
 from core.languages import find_pack
-from models.bidirectional import matching_strings, weighted
+from models.bidirectional import matching_strings, score_mebn
 from models.gaps import Gaps
-from models.linear import Linear
+from models.linear import LinearClassifier
 from models.maxent import maxent_features
 from models.prosody import prosodic_evidence
-from models.scorers import score
-from models.training.classifiers import fit_forest, fit_maxent, fit_scaling
-from models.training.clustering import induce
+from models.scorers import score_gaps
+from models.training.classifiers import fit_forest, fit_iterative_scaling, fit_maxent
+from models.training.clustering import induce_word_classes
 
 KEYS = np.array([[7]] * 40 + [[9]] * 40)
 LABELS = np.array([True] * 30 + [False] * 10 + [True] * 8 + [False] * 32)
 
 
 def test_iterative_scaling_reaches_the_observed_odds():
-    weights = fit_scaling(KEYS, LABELS, min_count=1).arrays["weights"]
+    weights = fit_iterative_scaling(KEYS, LABELS, min_count=1).arrays["weights"]
     assert weights == pytest.approx([math.log(30 / 10), math.log(8 / 32)], abs=0.04)
 
 
@@ -48,8 +48,10 @@ def test_matching_strings_hold_the_boundaries_on_their_own_side():
 
 
 def test_mebn_multiplies_both_directions_by_their_contexts_weights():
-    weights = Linear({"keys": np.array([5, 3 << 48 | 6]), "weights": np.array([0.5, 0.25])})
-    odds = weighted(weights, np.array([5, 6]), np.array([1.0, 9]), np.array([-3.0, 9]))
+    weights = LinearClassifier(
+        {"keys": np.array([5, 3 << 48 | 6]), "weights": np.array([0.5, 0.25])}
+    )
+    odds = score_mebn(weights, np.array([5, 6]), np.array([1.0, 9]), np.array([-3.0, 9]))
     assert odds[0] == 1 - 3 + 0.5 + 0.25
 
 
@@ -75,7 +77,7 @@ def test_posteriors_are_thresholded_cumulatively():
 
 def test_words_used_alike_share_an_induced_class():
     stream = np.array([token for a in (3, 5) for b in (4, 6) for token in (a, b, 0)] * 10)
-    classes = induce(stream, 7, 5)
+    classes = induce_word_classes(stream, 7, 5)
     assert classes[3] == classes[5] != classes[4] == classes[6]
 
 
@@ -89,13 +91,13 @@ def timed(pause):
 @pytest.mark.parametrize("scorer", ["hmm", "maxent", "hmm-maxent", "neural"])
 def test_a_pause_is_evidence_for_an_end(scorer):
     pack = find_pack("en")
-    assert score(scorer, pack, timed(0.9))[4] > score(scorer, pack, timed(0))[4] + 1
+    assert score_gaps(scorer, pack, timed(0.9))[4] > score_gaps(scorer, pack, timed(0))[4] + 1
 
 
 def test_the_combination_averages_the_two_posteriors():
     pack = find_pack("en")
     hmm, maxent, both = (
-        score(name, pack, timed(0.3))[4] for name in ("hmm", "maxent", "hmm-maxent")
+        score_gaps(name, pack, timed(0.3))[4] for name in ("hmm", "maxent", "hmm-maxent")
     )
     mean = (1 / (1 + math.exp(-hmm)) + 1 / (1 + math.exp(-maxent))) / 2
     assert both == pytest.approx(math.log(mean / (1 - mean)) + pack.offsets["hmm-maxent"]["timed"])
@@ -117,4 +119,7 @@ def test_pitch_of_a_tone():
 def test_a_change_of_speaker_is_evidence_for_an_end(scorer):
     gaps = Gaps.of_text("i think that is the plan we can start on monday".split())
     turned = replace(gaps, turns=np.arange(11) == 5)
-    assert score(scorer, find_pack("en"), turned)[5] > score(scorer, find_pack("en"), gaps)[5]
+    assert (
+        score_gaps(scorer, find_pack("en"), turned)[5]
+        > score_gaps(scorer, find_pack("en"), gaps)[5]
+    )

@@ -16,11 +16,11 @@ from core.languages import find_pack
 from core.prose import as_prose
 from core.punctuation import punctuate
 from core.transcript import Transcript, Word
-from models.arrays import from_strings, write_arrays
+from models.arrays import encode_strings, write_arrays
 from models.neural.windows import WindowedNetwork, window_starts
 from models.pack import Pack
 from models.text import MARKS
-from models.vote import wording_voter
+from models.vote import choose_text_model
 from tests.helpers import voted
 
 SIZE, STRIDES = 254, range(160, 223)
@@ -90,7 +90,7 @@ def test_a_shipped_pack_judges_alike_wherever_it_lies(tmp_path, language):
     assert punctuate(words, Pack(tmp_path / "copy")) == punctuate(words)
     manifest = json.loads((path := tmp_path / "copy/pack.json").read_text("utf-8"))
     path.write_text(json.dumps(manifest | {"shared_network": False}))
-    assert wording_voter(Pack(tmp_path / "copy"), language) == "ngram"
+    assert choose_text_model(Pack(tmp_path / "copy"), language) == "ngram"
 
 
 def test_a_pack_with_a_network_of_its_own_is_judged_by_that(tmp_path):
@@ -111,7 +111,7 @@ def test_a_pack_with_a_network_of_its_own_is_judged_by_that(tmp_path):
     model = make.make_model(graph, ir_version=8, opset_imports=[make.make_opsetid("", 17)])
     (tmp_path / "neural.onnx").write_bytes(model.SerializeToString())
     tokenizer = Tokenizer(WordLevel({"[UNK]": 0, "stop": 1}, "[UNK]")).to_str()
-    arrays = {"tokenizer": from_strings([tokenizer]), "mixed_case": from_strings(["eBay"])}
+    arrays = {"tokenizer": encode_strings([tokenizer]), "mixed_case": encode_strings(["eBay"])}
     write_arrays(tmp_path / "neural.npz", arrays)
     shutil.copy(find_pack("en").folder / "vocabulary.npz", tmp_path)
     (tmp_path / "pack.json").write_text('{"version": 1, "language": "en", "offsets": {}}')

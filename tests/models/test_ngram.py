@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from core.languages import find_pack
 from models.arrays import read_arrays, write_arrays
-from models.training.kneser_ney import discounts, estimate
+from models.training.kneser_ney import estimate_discounts, estimate_trigram
 from models.vocabulary import BOUNDARY
 
 A, B = 1, 2
@@ -19,7 +19,7 @@ STREAMS = st.lists(
 
 
 def test_probabilities_worked_out_by_hand():
-    model = estimate(np.array([A, B, BOUNDARY, A, B, BOUNDARY, B, BOUNDARY]), 3)
+    model = estimate_trigram(np.array([A, B, BOUNDARY, A, B, BOUNDARY, B, BOUNDARY]), 3)
     # Discounts are 0.5 and 1. Distinct words before <s>, a and b: 1, 1 and 2.
     unigram_b = (2 - 1) / 4 + (0.5 + 0.5 + 1) / 4 / 3
     b_after_a = (1 - 0.5) / 1 + 0.5 * unigram_b
@@ -32,12 +32,12 @@ def test_probabilities_worked_out_by_hand():
 
 def test_discounts_follow_chen_and_goodman():
     counts = np.repeat([1, 2, 3, 4], [8, 4, 2, 1])
-    assert np.unique(discounts(counts)).tolist() == [0.5, 1.25, 2.0]
+    assert np.unique(estimate_discounts(counts)).tolist() == [0.5, 1.25, 2.0]
 
 
 @given(STREAMS, st.integers(0, 4), st.integers(0, 4), st.integers(1, 2))
 def test_every_context_sums_to_one_with_or_without_pruning(stream, older, newer, min_count):
-    model = estimate(stream, 5, min_count)
+    model = estimate_trigram(stream, 5, min_count)
     single = [model.score((older, newer), token)[0] for token in range(5)]
     together = model.log_probabilities(np.full(5, older), np.full(5, newer), np.arange(5))
     assert np.exp(single).sum() == pytest.approx(1, abs=1e-6)

@@ -5,9 +5,9 @@ import pytest
 
 from core.languages import find_pack
 from core.prose import as_prose
-from models.arrays import read_arrays, to_strings
+from models.arrays import decode_strings, read_arrays
 from models.rules.chart import Grammar, Phrase, best_cover
-from models.rules.verbs import unit_ends
+from models.rules.verbs import find_unit_ends
 from tests.helpers import voted
 
 
@@ -53,7 +53,7 @@ def test_the_papers_examples_and_sentences_that_stay_whole(units):
     ],
 )
 def test_splitting_by_verb_type(labels, ends):
-    assert list(unit_ends(labels.split())) == ends
+    assert list(find_unit_ends(labels.split())) == ends
 
 
 def test_the_chart_holds_the_best_derivation():
@@ -65,6 +65,6 @@ def test_the_chart_holds_the_best_derivation():
 
 def test_the_shipped_grammar_is_a_proper_pcfg():
     totals = Counter()
-    for rule in to_strings(read_arrays(find_pack("zh").folder / "grammar.npz")["rules"]):
+    for rule in decode_strings(read_arrays(find_pack("zh").folder / "grammar.npz")["rules"]):
         totals[rule.split()[1]] += float(rule.split()[0])
     assert totals == pytest.approx({"NP": 1, "VP": 1, "AP": 1, "QP": 1}, abs=1e-4)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from models import bidirectional, chain, voting
 from models.arrays import shifted
-from models.training.kneser_ney import estimate
+from models.training.kneser_ney import estimate_trigram
 from models.vocabulary import BOUNDARY
 from tests.models.test_ngram import STREAMS
 
@@ -65,11 +65,11 @@ def voted_by_enumeration(model, ids, candidates, favour, size):
 
 @given(STREAMS, TALKS, st.sampled_from([0.013, 0.71, -1.3]))
 def test_voting(stream, talk, favour):
-    model, (ids, candidates) = estimate(stream, 5), map(list, zip(*talk, strict=True))
-    got = voting.vote(model, ids, candidates, favour)
+    model, (ids, candidates) = estimate_trigram(stream, 5), map(list, zip(*talk, strict=True))
+    got = voting.search_by_voting(model, ids, candidates, favour)
     expected = voted_by_enumeration(model, ids, candidates, favour, 5)
     assert got[:-1] == pytest.approx(
-        [expected.get(gap, chain.NEVER) for gap in range(len(ids) - 1)]
+        [expected.get(gap, chain.NO_BOUNDARY_ODDS) for gap in range(len(ids) - 1)]
     )
 
 
@@ -78,11 +78,11 @@ def test_voting(stream, talk, favour):
 )
 @given(STREAMS, TALKS, FAVOURS)
 def test_chain_searches(search, combine, stream, talk, favour):
-    model, (ids, candidates) = estimate(stream, 5), zip(*talk, strict=True)
+    model, (ids, candidates) = estimate_trigram(stream, 5), zip(*talk, strict=True)
     got = search(model.steps(np.array(ids)).transitions(np.array(candidates), favour))
     expected = enumerated(model, ids, candidates, favour, combine)
     assert got[:-1] == pytest.approx(
-        [expected.get(gap, chain.NEVER) for gap in range(len(ids) - 1)], abs=1e-6
+        [expected.get(gap, chain.NO_BOUNDARY_ODDS) for gap in range(len(ids) - 1)], abs=1e-6
     )
 
 
@@ -98,16 +98,18 @@ def test_liu_and_zongs_recursions_look_one_word_past_the_gap(stream, ids):
         ]
         return math.log(sums[0] / sums[1])
 
-    normal, reverse = estimate(stream, 5), estimate(shifted(stream[::-1], 1), 5)
+    normal, reverse = estimate_trigram(stream, 5), estimate_trigram(shifted(stream[::-1], 1), 5)
     gaps, everywhere = range(len(ids) - 1), np.ones(len(ids), bool)
-    assert bidirectional.left_to_right(normal, np.array(ids), everywhere)[:-1] == pytest.approx(
-        [one_word_past(normal, ids, gap) for gap in gaps], abs=1e-6
-    )
-    assert bidirectional.right_to_left(reverse, np.array(ids), everywhere)[:-1] == pytest.approx(
+    assert bidirectional.score_left_to_right(normal, np.array(ids), everywhere)[
+        :-1
+    ] == pytest.approx([one_word_past(normal, ids, gap) for gap in gaps], abs=1e-6)
+    assert bidirectional.score_right_to_left(reverse, np.array(ids), everywhere)[
+        :-1
+    ] == pytest.approx(
         [one_word_past(reverse, ids[::-1], len(ids) - 2 - gap) for gap in gaps], abs=1e-6
     )
 
 
 def test_interpolation_mixes_each_probability():
-    low, high = (chain.Steps(*np.log(np.full((3, 1), p))) for p in (0.1, 0.6))
+    low, high = (chain.StepProbabilities(*np.log(np.full((3, 1), p))) for p in (0.1, 0.6))
     assert np.exp(low.mixed(high, 0.4).close) == pytest.approx([0.6 * 0.1 + 0.4 * 0.6])

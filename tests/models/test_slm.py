@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from models import voting
-from models.slm.context_tree import PLACES, ContextTree, question
-from models.slm.model import MAX_OPEN_TREES, StructuredModel
-from models.training.context_growing import grow
-from models.training.parsing import Parses, oracle
-from models.training.structure import Trees, train_structure
-from models.training.treebank import ROOT, head_final
+from models.slm.context_tree import HISTORY_PLACES, ArborealContextTree, encode_question
+from models.slm.model import MAX_OPEN_TREES, StructuredLanguageModel
+from models.training.context_growing import grow_context_tree
+from models.training.parsing import ParserState, make_oracle
+from models.training.structure import ParsedCorpus, train_structured_model
+from models.training.treebank import ROOT, make_head_final
 from models.vocabulary import BOUNDARY
 from tests.models.test_searches import path_probability, voted_by_enumeration
 
@@ -24,11 +24,11 @@ SENTENCES = [
 def tiny_model(is_head_final=False):
     symbols, heads = [0], [0]
     for words, links in SENTENCES * 20:
-        own = head_final(links) if is_head_final else links
+        own = make_head_final(links) if is_head_final else links
         heads += [0 if head == ROOT else len(symbols) + head for head in own]
         symbols += words
     lengths = np.array([len(words) for words, _ in SENTENCES * 20])
-    trees = Trees(
+    trees = ParsedCorpus(
         list("_abcd"),
         np.array([0, 1, 2, 3, 2]),
         lengths,
@@ -38,9 +38,9 @@ def tiny_model(is_head_final=False):
     )
     arrays = {
         n: a.astype(np.float32) if a.dtype == np.float16 else a
-        for n, a in train_structure(trees).items()
+        for n, a in train_structured_model(trees).items()
     }
-    return StructuredModel(arrays, width=10_000, floor=0.0)
+    return StructuredLanguageModel(arrays, width=10_000, floor=0.0)
 
 
 def by_all_parses(model, words):
@@ -84,7 +84,7 @@ def test_the_next_word_or_the_end_has_probability_one():
 def test_voting_over_the_structured_model_matches_enumeration():
     model, ids = tiny_model(), [THE, DOG, SEES, CATS, CATS, SEES, THE, DOG]
     candidates = [False, True, False, True, False, False, False, False]
-    got = voting.vote(model, ids, candidates)
+    got = voting.search_by_voting(model, ids, candidates)
     assert np.flatnonzero(got[:-1] > 0).tolist() == [3]
     assert got[[1, 3]] == pytest.approx(
         list(voted_by_enumeration(model, ids, candidates, 0, 5).values()), abs=0.05
@@ -102,21 +102,23 @@ def test_no_more_than_nine_trees_stay_open():
 
 def test_the_context_tree_grows_towards_the_place_that_predicts():
     random = np.random.default_rng(0)
-    histories = random.integers(1, 4, (3000, len(PLACES)))
-    outcomes = np.where(histories[:, 0] == 1, histories[:, PLACES.index("tree2")], 0)
+    histories = random.integers(1, 4, (3000, len(HISTORY_PLACES)))
+    outcomes = np.where(histories[:, 0] == 1, histories[:, HISTORY_PLACES.index("tree2")], 0)
     tag_of = np.zeros(4, np.int64)
-    arrays = grow(histories, outcomes, 4, tag_of, 2)
-    assert arrays["questions"][:2].tolist() == [question("tree1"), question("tree2")]
-    tree = ContextTree(arrays | {"entries": arrays["entries"].astype(np.float32)}, tag_of.tolist())
+    arrays = grow_context_tree(histories, outcomes, 4, tag_of, 2)
+    assert arrays["questions"][:2].tolist() == [encode_question("tree1"), encode_question("tree2")]
+    tree = ArborealContextTree(
+        arrays | {"entries": arrays["entries"].astype(np.float32)}, tag_of.tolist()
+    )
     assert tree.probability(tree.node([1, 1, 1, 3, 1, 1, 1, 1, 1, 1]), 3) > 0.95
 
 
 def test_japanese_trees_are_redrawn_head_final():
     # 猫 が 魚 を 食べ た: each word then depends on a later one.
-    assert head_final([4, 0, 4, 2, ROOT, 4]) == [1, 4, 3, 4, 5, ROOT]
+    assert make_head_final([4, 0, 4, 2, ROOT, 4]) == [1, 4, 3, 4, 5, ROOT]
 
 
 def test_the_oracle_rebuilds_a_tree_with_links_in_both_directions():
-    heads, parses = np.array([0, 2, 0, 4, 2]), Parses(np.array([4]), head_final=False)
-    assert len(list(parses.run(oracle(parses, heads)))) == 8
+    heads, parses = np.array([0, 2, 0, 4, 2]), ParserState(np.array([4]), head_final=False)
+    assert len(list(parses.run(make_oracle(parses, heads)))) == 8
     assert parses.heads.tolist() == heads.tolist()

@@ -2,22 +2,22 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models.text import Written, join_words, split_mark, split_words, tokens_of
+from models.text import WrittenWord, join_words, split_mark, split_words, tokens_of
 
 
 @pytest.mark.parametrize(
     ("token", "following", "expected"),
     [
-        ("end.", "", Written("end", ".")),
-        ('"Stop!"', "", Written('"Stop', "!", '"')),
-        ("(above).", "", Written("(above)", ".")),
-        ("Dr.", "Who", Written("Dr.")),
-        ("U.S.", "Government", Written("U.S.")),
-        ("U.S.,", "", Written("U.S.", ",")),
-        ("3.5", "", Written("3.5")),
-        ("etc.", "and", Written("etc.")),
-        ("etc.", "Then", Written("etc.", ".")),
-        ("...", "", Written("...")),
+        ("end.", "", WrittenWord("end", ".")),
+        ('"Stop!"', "", WrittenWord('"Stop', "!", '"')),
+        ("(above).", "", WrittenWord("(above)", ".")),
+        ("Dr.", "Who", WrittenWord("Dr.")),
+        ("U.S.", "Government", WrittenWord("U.S.")),
+        ("U.S.,", "", WrittenWord("U.S.", ",")),
+        ("3.5", "", WrittenWord("3.5")),
+        ("etc.", "and", WrittenWord("etc.")),
+        ("etc.", "Then", WrittenWord("etc.", ".")),
+        ("...", "", WrittenWord("...")),
     ],
 )
 def test_marks_are_told_from_abbreviations(token, following, expected):

@@ -16,8 +16,8 @@ import numpy as np
 import soundfile
 
 from audio import speech_models
-from audio.recogniser import HeardWord
-from audio.signal import RATE
+from audio.recogniser import RecognisedWord
+from audio.signal import SAMPLE_RATE
 
 ROOT = Path(__file__).parents[2]
 HYPOTHESES = ROOT / "tests/data/hypotheses.json"
@@ -33,7 +33,7 @@ _MIN_CORRELATION = 0.7
 
 class StoredRecording(NamedTuple):
     waveform: np.ndarray
-    words: list[HeardWord]
+    words: list[RecognisedWord]
     language_probabilities: dict[str, float]
 
 
@@ -45,7 +45,7 @@ def _downsample(samples, rate):
 
 def _word_from(fields):
     lists = {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
-    return HeardWord(**fields | lists)
+    return RecognisedWord(**fields | lists)
 
 
 def _load_recordings(kind):
@@ -100,7 +100,7 @@ def _find_copies(chunk, recordings):
 
 def _find_words(samples, recordings):
     """Return, in the chunk's order, each word's recording, its delay in seconds, and the word."""
-    chunk = _downsample(samples, RATE)
+    chunk = _downsample(samples, SAMPLE_RATE)
     found = []
     for recording, lag in _find_copies(chunk, recordings):
         for word in recording.words:
@@ -135,7 +135,7 @@ class Replayer:
         found = _find_words(samples, self._recordings)
         if any(word.start > _HELD_FROM_S for _, _, word in found):
             _wait_while_held()
-        duration = len(samples) / RATE
+        duration = len(samples) / SAMPLE_RATE
         return [
             replace(word, start=max(word.start + delay, 0.0), end=min(word.end + delay, duration))
             for _, delay, word in found

@@ -3,9 +3,9 @@
 import json
 from dataclasses import asdict
 
-from audio.chunks import speech_chunks
+from audio.chunks import split_into_chunks
 from audio.decoding import Recording
-from audio.kaldi import Vosk
+from audio.kaldi import VoskRecogniser
 from audio.whisper import Whisper
 from tests import real_models
 from tests.helpers import KOREAN, VOSK_MODEL
@@ -20,7 +20,7 @@ LANGUAGES = {
 
 def _recognise(recogniser, path, language):
     with Recording(path) as recording:
-        chunks = list(speech_chunks(recording.blocks()))
+        chunks = list(split_into_chunks(recording.blocks()))
     words = [
         asdict(word) | {"start": chunk.start + word.start, "end": chunk.start + word.end}
         for chunk in chunks
@@ -36,7 +36,7 @@ def main():
     base = real_models.recogniser(real_models.base())
     stored = {
         "Whisper": {name: _recognise(base, ROOT / name, code) for name, code in LANGUAGES.items()},
-        "Vosk": {"tests/data/korean.opus": _recognise(Vosk(VOSK_MODEL), KOREAN, "ko")},
+        "Vosk": {"tests/data/korean.opus": _recognise(VoskRecogniser(VOSK_MODEL), KOREAN, "ko")},
     }
     rounded = json.loads(json.dumps(stored), parse_float=lambda text: round(float(text), 4))
     text = json.dumps(rounded, ensure_ascii=False).replace('{"text"', '\n{"text"')

@@ -15,7 +15,7 @@ from core.session.editor.term_offers import Offer
 from core.session.events import Event
 from core.session.loop import Loop
 from core.session.talk import Talk
-from core.slides.deck import pages_of
+from core.slides.deck import read_pages
 from core.transcript import MUTE, Transcript
 from models.text import is_unspaced, join_words
 
@@ -43,7 +43,7 @@ def _written_pattern(phrase: str) -> re.Pattern[str]:
 
 
 def _slides_with(pattern: re.Pattern[str], decks: Sequence[Path]) -> list[int]:
-    return [page.number for page in pages_of(decks) if pattern.search(page.text)]
+    return [page.number for page in read_pages(decks) if pattern.search(page.text)]
 
 
 def _slides_name(numbers: Sequence[int]) -> str:
