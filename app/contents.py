@@ -9,7 +9,7 @@ from PyInstaller.utils import hooks
 
 from audio.fetching.published import SPEAKER_MODEL, WHISPER_BASE, WHISPER_SMALL
 from cli.fetching import fetch_missing
-from core.formats.kinds import RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES
+from core.base.file_types import RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES
 from gui.system_libraries import STAND_INS
 
 ROOT = Path(__file__).parent.parent

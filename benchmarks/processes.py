@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from core import folders
+from core.base import folders
 
 
 def fresh_environment(home: str) -> dict[str, str]:

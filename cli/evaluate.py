@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from cli.options.to_core import pack_of, tuning_of
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.file_types import TRANSCRIPT_SUFFIXES
 from core.evaluation import compare, figures
-from core.formats.kinds import TRANSCRIPT_SUFFIXES
 from core.formats.readers import read
 from core.punctuation import punctuate
 from core.transcript import Transcript, Word

@@ -17,8 +17,9 @@ from audio.fetching.published import (
 from audio.speech_models import ANY_LANGUAGE, SpeechModel, is_installed
 from cli.console import bytes_bar, say
 from cli.fetching import fetch
-from core import folders, library, model_supply
-from core.errors import InputError
+from core import library, model_supply
+from core.base import folders
+from core.base.errors import InputError
 from core.languages import language_name
 from resources import model_folders
 

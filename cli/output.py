@@ -9,10 +9,10 @@ import pausemark
 from cli.console import say
 from cli.jobs import Bars
 from cli.options.to_core import export_options_of
+from core.base.errors import InputError
+from core.base.file_types import VIDEO_FORMATS, decks_among
+from core.base.files import check_folder, is_same_file, numbered
 from core.cue_rules import RULE_RANGES
-from core.errors import InputError
-from core.files import check_folder, is_same_file, numbered
-from core.formats.kinds import VIDEO_FORMATS, decks_among
 from core.formats.warnings import removed_words_in_json, which_times
 from core.formats.writers import render
 from core.redaction.offers import deleted_speech, still_audible

@@ -9,6 +9,8 @@ from cli.console import printable, say
 from cli.jobs import Bars, Terminal
 from cli.options.to_core import export_options_of, glossary_of, hearing_of
 from core import prose, versions
+from core.base.errors import InputError, explain
+from core.base.files import check_folder, write_atomically
 from core.course import choosing, words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, Lecture
@@ -19,8 +21,6 @@ from core.course.store import (
     update_course,
     with_digests,
 )
-from core.errors import InputError, explain
-from core.files import check_folder, write_atomically
 from core.formats.document import to_document
 from core.glossary import Glossary
 from core.redaction.inheriting import carry_over

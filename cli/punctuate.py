@@ -9,8 +9,8 @@ import pausemark
 from cli.console import say
 from cli.jobs import Bars
 from cli.output import Output
-from core.errors import explain
-from core.formats.encodings import read_limited
+from core.base.errors import explain
+from core.base.text_files import read_limited
 from pausemark._options import SentenceOptions, voting_of
 
 

@@ -7,8 +7,8 @@ from argparse import Namespace
 from importlib import import_module
 
 from cli.console import say
-from core.collector import collect_rarely
-from core.errors import explain
+from core.base.errors import explain
+from core.base.garbage_collection import collect_rarely
 
 _INTERRUPTED = 130
 _MODULES = {"launcher": "upkeep", "clear-cache": "upkeep"}

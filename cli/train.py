@@ -9,9 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cli.console import say
-from core import folders
-from core.errors import InputError
-from core.files import write_atomically
+from core.base import folders
+from core.base.errors import InputError
+from core.base.files import write_atomically
 from core.prose import clock
 from models.pack import PACK_MANIFEST, Pack
 from models.scorers import available_scorers

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from cli.console import say
-from core.desktop import set_launcher
+from core.base.desktop_launcher import set_launcher
 from core.recognition.journal import clear_unfinished
 
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from core import folders
-from core.files import fingerprint, write_atomically
+from core.base import folders
+from core.base.files import fingerprint, write_atomically
 from core.formats.document import SUFFIX, to_document
 from core.transcript import Transcript
 

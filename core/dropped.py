@@ -6,10 +6,10 @@ from itertools import islice
 from pathlib import Path, PureWindowsPath
 
 from audio.speech_models import find_model_in
-from core.errors import InputError
-from core.files import is_same_file
+from core.base.errors import InputError
+from core.base.file_types import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
+from core.base.files import is_same_file
 from core.formats.document import SUFFIX, header_of
-from core.formats.kinds import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
 from core.formats.layouts.table import layout_of
 from core.model_supply import models_at
 from core.slides.reading import slide_text

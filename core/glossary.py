@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from core import folders
+from core.base import folders
+from core.base.errors import InputError
+from core.base.files import write_atomically
+from core.base.text_files import decode, read_limited, visible
 from core.editing import retyped
-from core.errors import InputError
-from core.files import write_atomically
-from core.formats.encodings import decode, read_limited, visible
 from core.transcript import Transcript, Word, crosses_removal_edge
 from models.text import split_words, tokens_of
 

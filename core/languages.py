@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import resources
 from audio.language_aliases import LANGUAGE_ALIASES
-from core import folders
+from core.base import folders
 from core.transcript import Word
 
 if TYPE_CHECKING:

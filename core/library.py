@@ -19,7 +19,7 @@ from audio.speech_models import (
     read_whisper_vocabulary,
     vosk_folders,
 )
-from core.errors import InputError
+from core.base.errors import InputError
 from core.hearing.plan import ALONE, BEST, QUICK
 from core.languages import CODES, VARIANTS, language_name
 from core.settings import load_settings, save_settings

@@ -11,8 +11,8 @@ from audio.fetching import published
 from audio.fetching.published import SPEAKER_MODEL, WHISPER_BASE, ModelSpec
 from audio.speech_models import SpeechModel
 from audio.whisper_folder import CHECKPOINT_FILE, is_checkpoint
-from core import folders
-from core.errors import InputError
+from core.base import folders
+from core.base.errors import InputError
 from core.hearing.plan import ALONE
 from core.recognition.messages import Job
 from resources import model_folders

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.evidence import Evidence, gather
 from core.languages import UNKNOWN, find_pack, language_name
 from core.marking import with_marks_and_case

@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from core import folders
+from core.base import folders
+from core.base.errors import InputError
+from core.base.files import write_atomically
 from core.cue_rules import RULE_RANGES, CueRules
-from core.errors import InputError
-from core.files import write_atomically
 from core.formats.document import read_tuning
 from core.transcript import Tuning
 

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from rapidfuzz.distance import Levenshtein
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.transcript import Word, in_time_order, shared_times
 from models.text import tokens_of
 

@@ -10,8 +10,8 @@ from audio.decoding import Recording
 from audio.errors import AudioError
 from audio.fetching.published import SPEAKER_MODEL
 from core import model_supply, pipeline
-from core.awake import staying_awake
-from core.errors import explain
+from core.base.errors import explain
+from core.base.keep_awake import staying_awake
 from core.glossary import Glossary
 from core.languages import find_pack
 from core.punctuation import check_scorer

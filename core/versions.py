@@ -9,9 +9,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from core import folders
-from core.errors import InputError
-from core.files import write_atomically
+from core.base import folders
+from core.base.errors import InputError
+from core.base.files import write_atomically
 from core.formats import readers
 from core.formats.document import SUFFIX
 from core.transcript import Transcript

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from core.collector import collect_rarely
+from core.base.garbage_collection import collect_rarely
 from core.session.background import Background
 from core.session.loop import Loop
 

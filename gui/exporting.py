@@ -9,13 +9,13 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from audio.errors import AudioError
-from core.errors import InputError, explain
-from core.files import numbered, safe_name
-from core.formats.encodings import visible
-from core.formats.kinds import VIDEO_FORMATS, extension
+from core.base.errors import InputError, explain
+from core.base.file_markers import SUBTITLED
+from core.base.file_types import VIDEO_FORMATS, extension
+from core.base.files import numbered, safe_name
+from core.base.text_files import visible
 from core.formats.warnings import warnings_after, warnings_before
 from core.formats.writers import ExportOptions, export
-from core.own_names import SUBTITLED
 from core.prose import counted
 from core.publishing.page_recording import playable_for
 from core.redaction.offers import deleted_speech

@@ -16,7 +16,7 @@ from audio.fetching.published import (
     format_megabytes,
 )
 from core import model_supply
-from core.errors import explain
+from core.base.errors import explain
 from core.session.preferences import remember
 from core.settings import load_settings
 from gui.dialogs.transfer import Transfer

@@ -5,9 +5,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 import resources
-from core.files import safe_name
-from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS, extension
-from core.own_names import SUBTITLED
+from core.base.file_markers import SUBTITLED
+from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, extension
+from core.base.files import safe_name
 from core.session.talk import Talk
 from gui.widgets import ask
 

@@ -7,8 +7,8 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
+from core.base.errors import explain
 from core.course.store import open_course
-from core.errors import explain
 from core.prose import counted
 from core.session.publication import Publication
 from core.session.session import Session

@@ -10,7 +10,7 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy
 
 from audio.errors import AudioError
-from core.formats.kinds import VIDEO_SUFFIXES, extension
+from core.base.file_types import VIDEO_SUFFIXES, extension
 from core.session.background import Background
 from core.session.open_course import OpenCourse
 from core.session.session import Session

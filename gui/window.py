@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
-from core.errors import explain
+from core.base.errors import explain
 from core.session.editor.editor import Editor
 from core.session.preferences import remember
 from core.session.session import Session

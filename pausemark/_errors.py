@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from core.errors import ExplainedError, InputError, explain
+from core.base.errors import ExplainedError, InputError, explain
 
 
 class Error(ExplainedError):

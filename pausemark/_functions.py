@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Literal, Unpack
 
-from core.errors import InputError
-from core.formats.kinds import EXPORT_FORMATS, TRANSCRIPT_SUFFIXES, extension
+from core.base.errors import InputError
+from core.base.file_types import EXPORT_FORMATS, TRANSCRIPT_SUFFIXES, extension
 from core.subtitles.retiming import MAX_SHIFT_S, retimed
 from core.transcript import Tuning
 from pausemark._errors import check_within, explained, guarded
@@ -128,7 +128,7 @@ def _is_path(source: PathLike) -> bool:
 
 def _content_of(source: object) -> tuple[bytes | str, str]:
     """Of bytes or an open file, with its title."""
-    from core.formats.encodings import MAX_MEGABYTES
+    from core.base.text_files import MAX_MEGABYTES
 
     if isinstance(source, bytes | bytearray | memoryview):
         return bytes(source), ""

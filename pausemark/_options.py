@@ -7,9 +7,9 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
+from core.base.errors import InputError
+from core.base.file_types import decks_among
 from core.cue_rules import CUE_PRESETS, RULE_RANGES, CueRules
-from core.errors import InputError
-from core.formats.kinds import decks_among
 from core.languages import language_code, language_tag, open_pack
 from core.prose import clock
 from core.redaction.spans import MAX_SPANS, read_span

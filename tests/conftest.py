@@ -21,7 +21,7 @@ from hypothesis import HealthCheck, settings
 from py3langid.langid import LanguageIdentifier
 
 from audio.fetching import published
-from core import folders
+from core.base import folders
 from tests import real_models, toy_models
 from tests.replay import fork_server
 from tests.replay.recogniser import HOLD_FILE

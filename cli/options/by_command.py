@@ -4,8 +4,8 @@ from argparse import ArgumentParser, BooleanOptionalAction
 from pathlib import Path
 
 from cli.options import checks
+from core.base.file_types import EXPORT_FORMATS
 from core.cue_rules import CUE_PRESETS, RULE_RANGES, RULE_TITLES, CueRules
-from core.formats.kinds import EXPORT_FORMATS
 from core.subtitles.retiming import MAX_SHIFT_S
 from core.transcript import MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS
 from models.catalogue import SCORERS

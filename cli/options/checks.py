@@ -4,7 +4,7 @@ import codecs
 from argparse import Action, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
-from core.formats.kinds import EXPORT_FORMATS
+from core.base.file_types import EXPORT_FORMATS
 from core.languages import language_code, language_tag, variant_of
 from core.redaction.spans import read_span
 

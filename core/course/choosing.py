@@ -6,8 +6,8 @@ import unicodedata
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+from core.base.errors import InputError
 from core.course.record import Course, File, Lecture
-from core.errors import InputError
 
 
 def _folded(name: str) -> str:

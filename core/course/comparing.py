@@ -7,14 +7,14 @@ from enum import Enum
 from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
+from core.base.errors import InputError
+from core.base.file_markers import COURSE_FILE
 from core.course.following import digest_of, follow, measured
 from core.course.gathering import Gathering, by_merit
 from core.course.names import natural_order
 from core.course.record import MAX_TALKS, UNSEEN, Course, File, Lecture
 from core.course.scanning import Scan, scan_course
-from core.errors import InputError
 from core.formats.document import SUFFIX, header_of
-from core.own_names import COURSE_FILE
 
 # A document and a recording whose lengths differ by more do not belong together.
 _OTHER_LENGTH_S = 2.0  # decoders disagree by so much

@@ -7,10 +7,10 @@ from dataclasses import dataclass, fields
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar
 
+from core.base.errors import InputError
+from core.base.json_lines import line_of
+from core.base.text_files import decode, one_line
 from core.course.record import QUALITIES, SLUG, Course, File, Lecture, new_id
-from core.errors import InputError
-from core.formats.encodings import decode, one_line
-from core.formats.json_lines import line_of
 from core.glossary import parse_glossary
 from core.redaction.redactions import Redactions
 

@@ -9,11 +9,11 @@ from functools import cache
 from pathlib import Path
 
 from audio.errors import AudioError
+from core.base.files import fingerprint
 from core.course.exports import is_our_export
 from core.course.names import suffix_of
 from core.course.record import Course, File
 from core.course.scanning import Scan, is_recording
-from core.files import fingerprint
 from core.formats.document import header_of
 
 _TRANSPORT_PACKET = 188  # bytes, in an MPEG transport stream

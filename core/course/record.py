@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any, Self
 
-from core.files import numbered
+from core.base.files import numbered
+from core.base.text_files import one_line
 from core.formats.document import SUFFIX
-from core.formats.encodings import one_line
 from core.glossary import Glossary, parse_glossary
 from core.redaction.redactions import Redactions
 

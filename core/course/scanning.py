@@ -6,11 +6,11 @@ import stat
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
+from core.base.errors import InputError
+from core.base.file_markers import COURSE_FILE, SCORM_FILE, SITE_FILE
+from core.base.file_types import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES
 from core.course.names import suffix_of
 from core.course.record import MAX_TALKS, File
-from core.errors import InputError
-from core.formats.kinds import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES
-from core.own_names import COURSE_FILE, SCORM_FILE, SITE_FILE
 
 _MAX_FOLDERS = 2000
 _MAX_RECORDINGS = 4 * MAX_TALKS  # a lecture may come in several files

@@ -9,15 +9,15 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from core import folders
+from core.base import folders
+from core.base.errors import InputError
+from core.base.file_markers import COURSE_FILE
+from core.base.files import is_same_file, write_atomically
+from core.base.text_files import read_limited
 from core.course.comparing import Comparison, compare
 from core.course.course_file import Arrangement, course_bytes, parse_course
 from core.course.following import digest_of
 from core.course.record import Course, File, Lecture, new_id
-from core.errors import InputError
-from core.files import is_same_file, write_atomically
-from core.formats.encodings import read_limited
-from core.own_names import COURSE_FILE
 
 _MAX_MEGABYTES = 20
 _LOCK_WAIT_S = 10

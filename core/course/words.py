@@ -9,10 +9,10 @@ from pathlib import Path
 
 from audio.speech_models import is_installed
 from core import pipeline
+from core.base.errors import InputError
 from core.course.following import seen_now
 from core.course.names import caption_language
 from core.course.record import Course, File, Lecture
-from core.errors import InputError
 from core.formats import readers
 from core.formats.document import from_document, header_of
 from core.glossary import Glossary

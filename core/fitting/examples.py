@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from core import pipeline
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.file_types import RECORDING_SUFFIXES, extension
+from core.base.files import write_atomically
 from core.evaluation import carried_over
 from core.evidence import Evidence, gather
-from core.files import write_atomically
 from core.formats.document import SUFFIX, to_document
-from core.formats.kinds import RECORDING_SUFFIXES, extension
 from core.formats.readers import read
 from core.recognition import batch, journal
 from core.recognition.messages import Failed

@@ -15,10 +15,10 @@ from audio.listening import Hypothesis
 from audio.recogniser import RecognisedWord, Recogniser
 from audio.speech_models import SpeechModel
 from audio.stereo import add_side_channels
-from core.errors import InputError
-from core.files import write_atomically
+from core.base.errors import InputError
+from core.base.file_types import RECORDING_SUFFIXES, extension
+from core.base.files import write_atomically
 from core.fitting.examples import speaker_of
-from core.formats.kinds import RECORDING_SUFFIXES, extension
 from core.hearing.cascade import Cascade, Stage
 from core.hearing.contests import Heard
 from core.hearing.hypotheses import aligned

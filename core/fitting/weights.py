@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from core.files import write_atomically
+from core.base.files import write_atomically
 from core.fitting.examples import Example, load
 from core.fitting.language_offsets import fit_offsets, predicted, references_in
 from models import vote

@@ -13,8 +13,8 @@ from sklearn.linear_model import LogisticRegression
 
 from audio.fetching.published import WHISPER_TURBO
 from audio.recogniser import RecognisedWord
-from core.errors import InputError
-from core.files import write_atomically
+from core.base.errors import InputError
+from core.base.files import write_atomically
 from core.fitting import examples
 from core.fitting.hypotheses import Hypotheses, hypotheses_in
 from core.fitting.word_errors import errors, plain, right_texts

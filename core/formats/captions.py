@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.cued.block import TIME, Block, seconds
 from core.formats.cued.words import without_overrides, words_of_blocks
 from core.transcript import Word

@@ -12,8 +12,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from core.errors import InputError
-from core.intervals import joined
+from core.base.errors import InputError
+from core.base.intervals import joined
 from core.languages import VARIANTS, language_code
 from core.redaction.edit_list import in_order
 from core.redaction.upgrading import from_heard_clock, with_missing_marks

@@ -2,7 +2,7 @@
 
 import re
 
-from core.formats.encodings import WORD_JOINER
+from core.base.text_files import WORD_JOINER
 from core.formats.labels import labelled, speaker_names
 from core.transcript import SOUND, TURN, Word
 from models.text import ends_sentence, split_words

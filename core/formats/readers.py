@@ -5,11 +5,11 @@ from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from core.abbreviations import with_abbreviations
+from core.base.errors import InputError
+from core.base.file_types import extension
+from core.base.text_files import MAX_MEGABYTES, decode, read_limited, visible
 from core.casing import with_writers_small_letters
-from core.errors import InputError
 from core.formats.document import from_document, is_document
-from core.formats.encodings import MAX_MEGABYTES, decode, read_limited, visible
-from core.formats.kinds import extension
 from core.formats.layouts.table import layout_of
 from core.formats.layouts.word_document import is_word_document, word_text
 from core.formats.plain import read_plain

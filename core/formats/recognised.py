@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from typing import Any
 
-from core.errors import InputError
+from core.base.errors import InputError
+from core.base.text_files import visible
 from core.formats.cued.block import Block, as_text
 from core.formats.cued.words import words_of_blocks
-from core.formats.encodings import visible
 from core.formats.plain import words_of
 from core.languages import language_code
 from core.transcript import Word, shared_times

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats import recognised
 from core.formats.recognised import Entry, time_of
 from core.transcript import Word

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from core.formats.kinds import VIDEO_FORMATS
+from core.base.file_types import VIDEO_FORMATS
 from core.publishing.page import missing_recording
 from core.publishing.page_recording import misfit_of_times
 from core.redaction.clocks import other_recording_warning

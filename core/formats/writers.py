@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from core import prose
+from core.base.errors import InputError
+from core.base.file_types import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
+from core.base.files import check_folder, is_same_file, write_atomically
+from core.base.text_files import WORD_JOINER as WORD_JOINER
+from core.base.text_files import visible
 from core.cue_rules import CueRules
-from core.errors import InputError
-from core.files import check_folder, is_same_file, write_atomically
 from core.formats.document import to_document
-from core.formats.encodings import WORD_JOINER as WORD_JOINER
-from core.formats.encodings import visible
-from core.formats.kinds import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.formats.subtitle_files import published_cues, to_srt, vtt_of
 from core.publishing.notes import Figure
 from core.publishing.outline import chapters_of, paragraphs

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.errors import InputError
-from core.helper_process import helper_command
+from core.base.errors import InputError
+from core.base.helper_process import helper_command
 from core.media.text_tracks import TimedText
 
 # Levels of video's limited range.

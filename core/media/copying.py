@@ -18,8 +18,8 @@ import av
 
 from audio.errors import AudioError
 from audio.sources.container import open_container
-from core.errors import InputError
-from core.files import replacing
+from core.base.errors import InputError
+from core.base.files import replacing
 from core.media import HANDLER_NAME, matroska
 from core.media.audio_encoding import AudioEncoder
 from core.media.burning import SubtitleBurner

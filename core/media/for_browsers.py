@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import av
 import numpy as np
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.media.copying import (
     LOCATION_TAG,
     Progress,

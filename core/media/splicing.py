@@ -18,7 +18,7 @@ import av
 import numpy as np
 
 from audio.signal import Samples
-from core.intervals import Intervals, joined
+from core.base.intervals import Intervals, joined
 from core.redaction.time_map import MediaEdits, TimeMap
 
 _MIN_STILL_S = 1.0  # for a shorter time, the frame before stands in for a removed one

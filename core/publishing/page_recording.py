@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from audio.errors import AudioError
-from core.errors import InputError
-from core.files import is_same_file
-from core.own_names import FOR_A_PAGE
+from core.base.errors import InputError
+from core.base.file_markers import FOR_A_PAGE
+from core.base.files import is_same_file
 from core.prose import clock
 from core.redaction.clocks import is_recording_as_heard, media_edits, recording_length
 from core.transcript import Transcript

@@ -5,9 +5,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from core.base.errors import InputError
+from core.base.files import is_same_file
 from core.cue_rules import Cue
-from core.errors import InputError
-from core.files import is_same_file
 from core.languages import three_letter_code
 from core.media.burning import open_burner
 from core.media.copying import Progress as Progress

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from audio.speech_models import SpeechModel
-from core import folders
+from core.base import folders
 from core.hearing.plan import Pass, Plan
 from core.recognition.messages import Job
 from core.transcript import Word

@@ -4,9 +4,9 @@ import json
 import math
 from contextlib import suppress
 
-from core import folders
-from core.errors import InputError
-from core.files import write_atomically
+from core.base import folders
+from core.base.errors import InputError
+from core.base.files import write_atomically
 from core.hearing.plan import ALONE, BEST, QUICK, UNHURRIED, USUAL
 
 _VERSION = 1

@@ -10,8 +10,8 @@ from queue import Empty, Queue
 from typing import IO, Self
 
 from audio.speech_models import SpeechModel, download_if_missing, is_installed
-from core import log
-from core.helper_process import helper_command
+from core.base import log
+from core.base.helper_process import helper_command
 from core.recognition.messages import Event, Failed, Finished, Job, Progress
 from core.transcript import Word
 

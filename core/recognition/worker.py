@@ -26,7 +26,7 @@ from audio.levelling import apply_gain_control
 from audio.signal import FRAMES_PER_S, find_true_runs
 from audio.speech_models import SpeechModel, usable_cores
 from audio.voice import VoiceActivityDetector
-from core.errors import explain
+from core.base.errors import explain
 from core.recognition.loaded import Loaded
 from core.recognition.messages import Failed, Finished, Job, Progress
 from core.recognition.passes import Recognition, Report

@@ -19,7 +19,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.intervals import Intervals, joined
+from core.base.intervals import Intervals, joined
 from core.redaction.recording_id import SAME_LENGTH_S, RecordingId, identify_recording
 from core.redaction.time_map import MediaEdits, TimeMap
 from core.transcript import CUT, HIDE, MUTE, Edit, EditBasis, Transcript, Word

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from contextlib import suppress
 
 from audio.errors import AudioError
-from core.errors import InputError
+from core.base.errors import InputError
 from core.redaction.clocks import edits_on_recording, recording_clock, spoken, word_clock
 from core.redaction.edit_list import (
     Removals,

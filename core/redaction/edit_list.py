@@ -4,8 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from core.base.intervals import joined
 from core.editing import find
-from core.intervals import joined
 from core.redaction.clocks import edits_on_words, spoken, tie_to_recording
 from core.transcript import CUT, EDIT_KINDS, HIDE, MUTE, Edit, Transcript, Word
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from core.intervals import Intervals, joined
+from core.base.intervals import Intervals, joined
 from core.redaction.clocks import (
     edits_on_recording,
     recording_of_edits,

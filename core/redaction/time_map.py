@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
 
-from core.intervals import Intervals, joined
+from core.base.intervals import Intervals, joined
 
 
 class TimeMap:

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from core.intervals import Intervals, joined
+from core.base.intervals import Intervals, joined
 from core.redaction.clocks import edits_on_words, spans_of_kind
 from core.transcript import CUT, MUTE, Transcript, Word
 

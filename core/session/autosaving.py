@@ -9,8 +9,8 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock
 
 from core import autosave
-from core.errors import InputError, explain
-from core.files import fingerprint, is_same_file
+from core.base.errors import InputError, explain
+from core.base.files import fingerprint, is_same_file
 from core.formats import readers
 from core.formats.document import SUFFIX
 from core.recognition import journal

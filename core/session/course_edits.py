@@ -7,10 +7,10 @@ from functools import partial
 from rapidfuzz.distance import Levenshtein
 
 from core import versions
+from core.base.errors import InputError, explain
+from core.base.files import write_atomically
 from core.course.record import Course
 from core.course.words import if_it_shows, with_document
-from core.errors import InputError, explain
-from core.files import write_atomically
 from core.formats import readers
 from core.formats.document import to_document
 from core.redaction.inheriting import inherit_marks

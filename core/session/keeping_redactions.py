@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats import readers
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import exposed, redactions_of

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from core.base.errors import InputError, explain
 from core.course.record import Course
 from core.course.store import update_course
-from core.errors import InputError, explain
 from core.session.events import Event
 
 

@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 
 import resources
+from core.base.errors import InputError, explain
+from core.base.file_markers import COURSE_FILE
+from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.course.store import course_holding
 from core.dropped import document_for, is_course, is_slides, sort_dropped
-from core.errors import InputError, explain
-from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
-from core.own_names import COURSE_FILE
 from core.prose import counted
 from core.session.courses import Courses
 from core.session.events import Event, Messages

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from core.intervals import interval_at
+from core.base.intervals import interval_at
 from core.redaction.time_map import MediaEdits
 from core.session.events import Event
 

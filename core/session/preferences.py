@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from core import log
-from core.errors import InputError
+from core.base import log
+from core.base.errors import InputError
 from core.settings import load_settings, save_settings
 
 _MAX_RECENT = 10

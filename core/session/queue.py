@@ -14,17 +14,17 @@ from rapidfuzz.distance import Levenshtein
 from audio.fetching.published import SPEAKER_MODEL, ModelSpec
 from audio.speech_models import default_model, find_model_spec, is_installed
 from core import leaning, library, model_supply, pipeline
-from core.awake import staying_awake
+from core.base.errors import InputError, explain
+from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
+from core.base.files import fingerprint
+from core.base.intervals import Intervals
+from core.base.keep_awake import staying_awake
 from core.course.names import caption_language
 from core.course.words import if_it_shows
-from core.errors import InputError, explain
-from core.files import fingerprint
 from core.formats import readers
 from core.formats.document import SUFFIX
-from core.formats.kinds import TRANSCRIPT_SUFFIXES, extension
 from core.glossary import own_glossary
 from core.hearing.plan import BEST, QUICK
-from core.intervals import Intervals
 from core.languages import UNKNOWN, find_pack, language_code, language_name
 from core.prose import counted
 from core.recognition import journal

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Protocol
 
 from core import versions
+from core.base.errors import InputError, explain
+from core.base.files import fingerprint, is_same_file, unused_name, write_atomically
 from core.course.following import measured
 from core.course.record import Course, File
 from core.course.words import with_document, wording_digest
-from core.errors import InputError, explain
-from core.files import fingerprint, is_same_file, unused_name, write_atomically
 from core.formats import readers
 from core.formats.document import SUFFIX, to_document
 from core.prose import counted

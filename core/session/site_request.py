@@ -5,10 +5,10 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from core import folders
+from core.base import folders
+from core.base.errors import InputError
+from core.base.files import write_atomically
 from core.course.record import Course
-from core.errors import InputError
-from core.files import write_atomically
 from core.formats.writers import ExportOptions
 from core.settings import load_settings
 from core.site.plan import Request

@@ -6,11 +6,11 @@ from enum import Enum
 from functools import partial
 from typing import NamedTuple
 
+from core.base.errors import InputError
+from core.base.file_markers import SITE_FILE
+from core.base.files import fingerprint
 from core.course.record import Course
 from core.course.store import compare_course
-from core.errors import InputError
-from core.files import fingerprint
-from core.own_names import SITE_FILE
 from core.session.autosaving import Autosaving
 from core.session.background import Background
 from core.session.events import Event

@@ -9,13 +9,13 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from core.base.errors import explain
+from core.base.file_types import decks_among
+from core.base.intervals import Intervals, joined
 from core.course.record import File, Lecture
 from core.doubts import THOROUGHNESS, Limits, limits_for, stored_limits
-from core.errors import explain
-from core.formats.kinds import decks_among
 from core.glossary import Glossary, own_glossary
 from core.history import History
-from core.intervals import Intervals, joined
 from core.punctuation import decide, punctuate
 from core.recognition.arriving import Revision, Withheld, released, revised
 from core.redaction.inheriting import carry_over

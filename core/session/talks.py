@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from core.files import is_same_file
+from core.base.files import is_same_file
 from core.session.background import Lanes
 from core.session.events import Event, Subscriptions
 from core.session.loop import Loop

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from core.errors import InputError, explain
-from core.files import write_atomically
-from core.formats.kinds import decks_among
+from core.base.errors import InputError, explain
+from core.base.file_types import decks_among
+from core.base.files import write_atomically
 from core.publishing.html import MAX_PAGE_BYTES
 from core.site import index
 from core.site.folder import SiteFolder

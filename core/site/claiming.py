@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from core import folders
+from core.base import folders
+from core.base.errors import InputError
+from core.base.files import is_same_file, write_atomically
 from core.course.following import digest_of
 from core.course.record import Course, Lecture, new_id
 from core.course.store import stored_id
-from core.errors import InputError
-from core.files import is_same_file, write_atomically
 from core.site.manifest import INDEX, Manifest, Protection, protection_key
 from core.site.migration import version_1_signatures
 from core.site.signatures import signature_of

@@ -16,10 +16,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from core import folders
-from core.errors import InputError
-from core.files import clear_leftovers, replacing, write_atomically
-from core.own_names import SITE_FILE
+from core.base import folders
+from core.base.errors import InputError
+from core.base.file_markers import SITE_FILE
+from core.base.files import clear_leftovers, replacing, write_atomically
 from core.site.manifest import INDEX, VERSION, Manifest, is_page, size_of
 from core.site.manifest_file import manifest_bytes, read_manifest
 from core.site.plan import Progress

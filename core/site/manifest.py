@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.redaction.redactions import Redactions
 from core.site.signatures import signature_of
 

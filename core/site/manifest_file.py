@@ -5,9 +5,9 @@ import re
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from core.base.errors import InputError
+from core.base.file_markers import SITE_FILE
 from core.course.record import SLUG
-from core.errors import InputError
-from core.own_names import SITE_FILE
 from core.redaction.redactions import Redactions
 from core.site.manifest import (
     VERSION,

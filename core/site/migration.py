@@ -13,7 +13,7 @@ from itertools import chain, combinations, islice
 from pathlib import Path
 from typing import Any
 
-from core.formats.kinds import DECK_FORMATS, extension
+from core.base.file_types import DECK_FORMATS, extension
 from core.languages import UNKNOWN
 from core.publishing.html import as_data_file
 from core.redaction.edit_list import without_edits

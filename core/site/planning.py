@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from core.base.errors import InputError, explain
 from core.course.comparing import Comparison
 from core.course.record import Lecture
-from core.errors import InputError, explain
 from core.formats.document import header_of
 from core.redaction.redactions import Redactions, exposed, redactions_of
 from core.site.claiming import claim

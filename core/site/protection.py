@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from core import prose
+from core.base.intervals import Intervals, joined
 from core.course.names import suffix_of
 from core.course.record import Course, File, Lecture
-from core.intervals import Intervals, joined
 from core.redaction.redactions import Redactions, exposed
 from core.site.manifest import Manifest, Protection, SlidesHold, protection_key
 from core.site.migration import find_version_2_redactions

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from core.base.errors import InputError, explain
+from core.base.files import is_same_file
 from core.course.comparing import Comparison, compare
 from core.course.record import Course, File, Lecture
 from core.course.store import stored_course, update_course, with_digests
-from core.errors import InputError, explain
-from core.files import is_same_file
 from core.site.build import Report, SiteBuilder
 from core.site.claiming import note_home
 from core.site.folder import SiteFolder, opened_site

@@ -9,16 +9,16 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
-from core import folders
+from core.base import folders
+from core.base.errors import InputError
+from core.base.file_markers import SCORM_FILE
+from core.base.files import replacing, write_atomically
+from core.base.xml_text import xml_safe
 from core.course.names import suffix_of
-from core.errors import InputError
-from core.files import replacing, write_atomically
-from core.own_names import SCORM_FILE
 from core.redaction.redactions import Redactions
 from core.site.manifest import INDEX, Manifest, is_page, is_slides, page_file
 from core.site.plan import Plan, Progress, Step
 from core.site.signatures import signature_of
-from core.xml_text import xml_safe
 
 _NAMESPACES = {
     "xmlns": "http://www.imsproject.org/xsd/imscp_rootv1p1p2",

@@ -6,6 +6,9 @@ from pathlib import Path
 
 import resources
 from core import VERSION
+from core.base.errors import InputError, explain
+from core.base.file_types import decks_among
+from core.base.files import fingerprint
 from core.course.record import Course, File, Lecture
 from core.course.words import (
     has_corrections,
@@ -15,10 +18,7 @@ from core.course.words import (
     wording_digest,
 )
 from core.doubts import limits_for, stored_limits
-from core.errors import InputError, explain
-from core.files import fingerprint
 from core.formats.document import to_document
-from core.formats.kinds import decks_among
 from core.formats.writers import ExportOptions
 from core.glossary import Glossary
 from core.redaction.clocks import media_edits

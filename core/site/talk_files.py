@@ -11,11 +11,11 @@ import av
 
 from audio.errors import AudioError
 from core import VERSION
+from core.base.errors import InputError, explain
+from core.base.files import write_atomically
 from core.chapters.headings import with_chapters
 from core.course.names import suffix_of
 from core.course.record import File
-from core.errors import InputError, explain
-from core.files import write_atomically
 from core.formats.subtitle_files import published_cues, srt_of
 from core.formats.writers import as_shown
 from core.media.copying import open_recording

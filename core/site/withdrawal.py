@@ -5,8 +5,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from core.errors import InputError, explain
-from core.files import clear_leftovers
+from core.base.errors import InputError, explain
+from core.base.files import clear_leftovers
 from core.site.folder import SiteFolder
 from core.site.index import to_index
 from core.site.links import neighbours, relink

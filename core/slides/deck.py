@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from core.formats.encodings import visible
-from core.formats.kinds import DECK_FORMATS, decks_among, extension
+from core.base.file_types import DECK_FORMATS, decks_among, extension
+from core.base.text_files import visible
 from core.publishing.outline import MAX_HEADING
 from core.slides import reading
 from core.slides.open_document import shown_slide_texts

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from core import prose
-from core.intervals import interval_at, joined
+from core.base.intervals import interval_at, joined
 from core.redaction.applying import word_time_map
 from core.redaction.clocks import media_edits, recording_clock, word_clock
 from core.redaction.public import PublicTranscript

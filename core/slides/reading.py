@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from core.errors import InputError
-from core.formats.encodings import decode, visible
+from core.base.errors import InputError
+from core.base.text_files import decode, visible
 from core.formats.layouts.word_document import check_unpacked_size, is_word_document, word_text
 from core.slides.pdf_text import mend_pdf_text
 

@@ -3,8 +3,8 @@
 from functools import lru_cache
 from pathlib import Path
 
-from core.errors import InputError
-from core.formats.kinds import extension
+from core.base.errors import InputError
+from core.base.file_types import extension
 from core.slides import reading
 from core.slides.pdf.cleaning import cleaned_pdf, hazard_in
 from core.slides.powerpoint.cleaning import CleanedDeck

@@ -18,9 +18,9 @@ import av
 import numpy as np
 
 from audio.errors import AudioError
-from core import folders
-from core.errors import InputError
-from core.files import write_atomically
+from core.base import folders
+from core.base.errors import InputError
+from core.base.files import write_atomically
 from core.media.copying import open_recording
 from core.media.for_browsers import main_video_stream
 from core.slides.changes import CellMask, find_inset, is_flat, is_new_slide

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
+from core.base.errors import InputError
 from core.changes import common_edges
 from core.cue_breaks import break_cost, leans_forward
 from core.cue_rules import Cue, CueRules, width
-from core.errors import InputError
 from core.phrases import phrase_ends
 from core.prose import space_between, speaker_label, written
 from core.subtitles.breaking import Item, best_breaks

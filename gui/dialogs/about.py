@@ -4,7 +4,8 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 import resources
-from core import VERSION, log
+from core import VERSION
+from core.base import log
 from gui.widgets import STRETCH, button, column, label, row
 
 

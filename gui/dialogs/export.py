@@ -8,8 +8,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QLineEdit, QRadioButton, QWidget
 
 from audio.errors import AudioError
-from core.errors import InputError, explain
-from core.formats.kinds import EXPORT_FORMATS, VIDEO_FORMATS, VIDEO_SUFFIXES, extension
+from core.base.errors import InputError, explain
+from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.formats.writers import ExportOptions
 from core.session.preferences import remember
 from core.session.talk import Talk

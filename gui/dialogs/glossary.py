@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from core import glossary
-from core.errors import InputError
-from core.formats.encodings import visible
+from core.base.errors import InputError
+from core.base.text_files import visible
 from gui.widgets import as_sentence, column, dialog_buttons, label
 
 _HELP = (

@@ -25,8 +25,9 @@ from audio.fetching.published import (
     ModelSpec,
 )
 from audio.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
-from core import folders, library, model_supply
-from core.errors import explain
+from core import library, model_supply
+from core.base import folders
+from core.base.errors import explain
 from core.languages import NAMES, language_code, language_name
 from core.session.preferences import remember
 from core.settings import load_settings

@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from core.base.errors import explain
+from core.base.files import safe_name
+from core.base.text_files import one_line
 from core.course.record import QUALITIES
-from core.errors import explain
-from core.files import safe_name
-from core.formats.encodings import one_line
 from core.prose import counted
 from core.session.publication import Publication, Tick
 from core.site.claiming import OtherCourseError

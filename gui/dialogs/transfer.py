@@ -10,7 +10,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from audio.installing import ByteProgress
-from core.awake import staying_awake
+from core.base.keep_awake import staying_awake
 from core.session.background import Result
 from gui.background import background_of
 from gui.widgets import button, column, label, row

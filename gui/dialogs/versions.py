@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QDateTime, QLocale
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.prose import counted
 from core.publishing.outline import prose_with_headings
 from core.session.talk import Talk

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from core.base.file_types import RECORDING_SUFFIXES
 from core.doubts import GAP
-from core.formats.kinds import RECORDING_SUFFIXES
 from core.recognition.results import NOT_ENGLISH, rough_notice
 from core.redaction.offers import silences
 from core.reviewing.listening_plan import seconds_for

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, QUrl, Signal
 
-from core import folders
-from core.formats.kinds import VIDEO_SUFFIXES, extension
+from core.base import folders
+from core.base.file_types import VIDEO_SUFFIXES, extension
 from core.session.background import Background
 from core.session.events import Event
 from core.session.session import Session

@@ -10,7 +10,8 @@ import pytest
 import pausemark as api
 from audio.signal import SAMPLE_RATE
 from audio.sources.stamps import align_to_timestamps
-from core import folders, pipeline
+from core import pipeline
+from core.base import folders
 from tests.helpers import pausemark, tokens
 from tests.sounds import OPENING_TEXT, opening, silence, write
 

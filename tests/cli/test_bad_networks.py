@@ -16,7 +16,7 @@ import pytest
 from audio.errors import AudioError
 from audio.fetching.published import WHISPER_TINY
 from audio.fetching.transfer import RemoteFile, download_files
-from core import folders
+from core.base import folders
 from resources import checksums, model_folders
 from tests import real_models, toy_models
 from tests.helpers import pausemark

@@ -16,7 +16,8 @@ from audio import speech_models
 from audio.errors import AudioError
 from audio.fetching import published
 from audio.fetching.store import install_from_spec
-from core import folders, library, pipeline
+from core import library, pipeline
+from core.base import folders
 from core.settings import save_settings
 from resources import model_folders
 from tests import real_models, toy_models

@@ -6,7 +6,7 @@ import time
 import psutil
 import pytest
 
-from core import folders
+from core.base import folders
 from core.formats.readers import parse
 from core.recognition import journal
 from core.recognition.messages import Job

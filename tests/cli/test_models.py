@@ -6,7 +6,8 @@ import pytest
 
 from audio.errors import AudioError
 from audio.installing import install_model
-from core import folders, library
+from core import library
+from core.base import folders
 from tests import real_models, toy_models
 from tests.helpers import KOREAN, VOSK_MODEL, pausemark
 from tests.model_server import VOSK_NAME, ZIP_PATH, faster_whisper_pages

@@ -13,8 +13,8 @@ import pytest
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
+from core.base.errors import InputError
 from core.course.store import compare_course
-from core.errors import InputError
 from core.formats.document import to_document
 from core.formats.writers import ExportOptions, export
 from core.publishing.outline import with_heading

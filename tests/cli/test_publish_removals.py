@@ -11,10 +11,10 @@ from xml.etree import ElementTree
 
 import pytest
 
+from core.base.errors import InputError
+from core.base.files import write_atomically
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
-from core.errors import InputError
-from core.files import write_atomically
 from core.formats.document import to_document
 from core.redaction.edit_list import with_edit
 from core.site import folder as site_folder
@@ -197,7 +197,7 @@ def test_a_site_takes_one_run_at_a_time(course, site, monkeypatch):
 
 def test_a_killed_writers_leftover_goes_and_a_live_writers_stays(tmp_path):
     script = (
-        "import pathlib, sys; from core.files import replacing\n"
+        "import pathlib, sys; from core.base.files import replacing\n"
         "with replacing(pathlib.Path(sys.argv[1])): print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -7,10 +7,10 @@ import subprocess
 
 import pytest
 
+from core.base.errors import InputError
 from core.course import choosing, words
 from core.course.comparing import News
 from core.course.store import compare_course, hashed, open_course, unhashed, update_course
-from core.errors import InputError
 from tests.cli.test_publish import save
 from tests.helpers import COMMAND, KOREAN, SAMPLE, pausemark
 from tests.sounds import hum, write

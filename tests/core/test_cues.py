@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.base.errors import InputError
 from core.cue_rules import CueRules, faults, width
 from core.cues import LONG_SILENCE_MS, make_cues
-from core.errors import InputError
 from core.prose import written
 from tests.helpers import SAMPLE_TEXT, spoken, transcripts, voted
 

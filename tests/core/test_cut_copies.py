@@ -13,7 +13,7 @@ import av
 import numpy as np
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.writers import ExportOptions, export
 from core.media import h264
 from core.media.copying import open_copy, open_recording

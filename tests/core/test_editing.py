@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core import editing
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.document import to_document
 from core.formats.readers import parse, read
 from core.history import History

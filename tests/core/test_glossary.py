@@ -4,8 +4,8 @@ import pytest
 
 from audio.recogniser import RecognisedWord
 from audio.terms import merge_hotwords, select_hotwords
-from core import folders, log
-from core.errors import InputError, explain
+from core.base import folders, log
+from core.base.errors import InputError, explain
 from core.glossary import parse_glossary
 from core.prose import as_prose
 from core.settings import Settings, load_settings, save_settings

@@ -9,9 +9,9 @@ from itertools import pairwise
 import docx
 import pytest
 
+from core.base.errors import InputError
 from core.cue_rules import CueRules
 from core.cues import make_cues
-from core.errors import InputError
 from core.formats.readers import parse
 from core.formats.writers import ExportOptions, render
 from core.prose import as_prose

@@ -14,7 +14,8 @@ from audio.engine import encoder, pruning
 from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
 from audio.signal import SAMPLE_RATE
 from audio.whisper_folder import open_whisper_weights
-from core import folders, model_supply, pipeline
+from core import model_supply, pipeline
+from core.base import folders
 from core.hearing import plan, weighing
 from core.hearing.cascade import Cascade, Stage
 from core.recognition import pace

@@ -11,8 +11,8 @@ import webvtt
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
+from core.base.errors import InputError
 from core.cues import make_cues
-from core.errors import InputError
 from core.formats.writers import ExportOptions, export, render
 from core.publishing.outline import chapter_list, with_heading
 from core.speakers.naming import given_to

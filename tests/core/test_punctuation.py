@@ -6,8 +6,8 @@ import pytest
 
 import resources
 from core import editing, prose
+from core.base.errors import InputError
 from core.doubts import doubtful_gaps
-from core.errors import InputError
 from core.languages import find_pack
 from core.punctuation import decide, punctuate
 from core.transcript import Transcript, Tuning, Word

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.readers import MAX_WORDS, parse, read
 from core.formats.writers import ExportOptions, render
 from core.prose import as_prose

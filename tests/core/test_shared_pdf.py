@@ -3,7 +3,7 @@ import io
 import pypdfium2
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.slides.deck import draw_pages, read_pages
 from core.slides.sharing import reason_to_hold_back, shared_copy
 from tests.decks import pdf_from, text_at

@@ -9,7 +9,7 @@ from pptx.chart.data import CategoryChartData
 from pptx.enum.chart import XL_CHART_TYPE
 from pptx.enum.shapes import PROG_ID
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.slides.deck import read_pages
 from core.slides.local_paths import names_a_file
 from core.slides.sharing import reason_to_hold_back, shared_copy

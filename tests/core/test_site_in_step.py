@@ -15,9 +15,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from audio.signal import SAMPLE_RATE
+from core.base.errors import InputError
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
-from core.errors import InputError
 from core.formats.document import to_document
 from core.site.manifest_file import read_manifest
 from core.site.plan import Request

@@ -21,10 +21,10 @@ import numpy as np
 import pytest
 
 from audio.signal import SAMPLE_RATE
+from core.base.file_markers import COURSE_FILE
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
 from core.formats.document import to_document
-from core.own_names import COURSE_FILE
 from core.redaction.edges import with_words_removed
 from core.redaction.edit_list import with_edit
 from core.redaction.inheriting import carry_over

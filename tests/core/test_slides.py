@@ -10,8 +10,8 @@ from pptx.enum.chart import XL_CHART_TYPE
 
 from audio.recogniser import RecognisedWord
 from audio.terms import merge_hotwords
+from core.base.errors import InputError
 from core.doubts import limits_for
-from core.errors import InputError
 from core.prose import as_prose
 from core.reviewing.places import offers_at, places
 from core.slides import reading

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 import pausemark
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.document import to_document
 from core.redaction.public import public_transcript
 from core.slides.deck import read_pages

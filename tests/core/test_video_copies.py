@@ -7,7 +7,7 @@ from fractions import Fraction
 import av
 import pytest
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.writers import ExportOptions, export
 from core.languages import CODES, three_letter_code
 from core.media.edit_lists import EditListEntry, write_edit_lists

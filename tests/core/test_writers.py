@@ -11,7 +11,7 @@ import webvtt
 from markdown_it import MarkdownIt
 
 from core import editing
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.readers import parse
 from core.formats.writers import WORD_JOINER, ExportOptions, export, render
 from tests.helpers import SAMPLE_TEXT, spoken

@@ -10,8 +10,8 @@ from docx.oxml import parse_xml
 
 import pausemark
 from audio.recogniser import RecognisedWord
+from core.base.errors import InputError
 from core.cue_rules import CueRules, width
-from core.errors import InputError
 from core.formats.layouts.word_document import word_text
 from core.formats.readers import parse
 from core.hearing.numerals import with_clock_times, with_steady_numbers

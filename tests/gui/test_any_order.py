@@ -26,7 +26,7 @@ from PySide6.QtWidgets import (
     QPushButton,
 )
 
-from core import folders
+from core.base import folders
 from core.formats.document import to_document
 from core.formats.readers import read
 from core.recognition.arriving import Revision, revised

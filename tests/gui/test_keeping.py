@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QApplication, QTextBrowser
 
-from core import folders
-from core.files import write_atomically
+from core.base import folders
+from core.base.files import write_atomically
 from core.formats.document import to_document
 from core.formats.readers import read
 from core.session.talk import State

@@ -5,7 +5,8 @@ import shutil
 
 import pytest
 
-from core import autosave, folders
+from core import autosave
+from core.base import folders
 from core.cue_rules import CueRules
 from core.formats.document import to_document
 from core.formats.readers import parse, read

@@ -4,7 +4,7 @@ import html
 import re
 from dataclasses import dataclass, field
 
-from core.formats.encodings import visible
+from core.base.text_files import visible
 
 TIME = r"(?:\d{1,4}:)?\d{1,3}:\d{1,2}(?:[.,]\d{1,6})?"
 INLINE_TIME = re.compile(rf"<({TIME})>")

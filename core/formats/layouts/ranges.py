@@ -2,7 +2,7 @@
 
 import re
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.cued.block import TIME, Block, as_text, seconds
 from core.formats.cued.words import words_of_blocks
 from core.transcript import Word

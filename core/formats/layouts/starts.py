@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.cued.block import Block, as_text, seconds
 from core.formats.cued.words import words_of_blocks
 from core.formats.labels import labelled

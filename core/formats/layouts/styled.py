@@ -3,7 +3,7 @@
 import re
 import warnings
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.cued.block import Block, as_text
 from core.formats.cued.words import without_overrides, words_of_blocks
 from core.transcript import Word

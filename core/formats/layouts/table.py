@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats import captions, timed_words
 from core.formats.layouts import columns, ranges, starts, styled
 from core.transcript import Word

@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.formats.layouts.word_equations import MATH, equation_text, lowered, raised_in_prose
 
 _MAX_UNPACKED_MEGABYTES = 300

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
+from core.base.file_types import VIDEO_SUFFIXES, extension
 from core.course.following import measured
 from core.course.record import File
-from core.formats.kinds import VIDEO_SUFFIXES, extension
 from core.redaction import edges
 from core.redaction.clocks import edits_on_recording, media_edits
 from core.redaction.edit_list import Removals, without_edits, words_of

@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from core.base.errors import InputError
 from core.changes import common_edges
 from core.doubts import WORDS, Doubt, run_at
-from core.errors import InputError
 from core.leaning import remember_decisions
 from core.redaction.edit_list import words_of
 from core.redaction.time_map import MediaEdits

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from core import editing
-from core.errors import explain
+from core.base.errors import explain
 from core.prose import clock, counted
 from core.redaction.edges import with_words_removed
 from core.redaction.edit_list import Removals

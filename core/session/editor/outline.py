@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from core.base.errors import explain
+from core.base.text_files import one_line
 from core.chapters import headings
 from core.chapters.suggesting import Suggestion, moment_of, suggested_chapters
-from core.errors import explain
-from core.formats.encodings import one_line
 from core.publishing.outline import MAX_HEADING
 from core.redaction.edit_list import Removals
 from core.session.background import Background

@@ -5,8 +5,8 @@ from functools import partial
 from typing import NamedTuple
 
 from core import editing, glossary
+from core.base.errors import InputError
 from core.course.record import Course
-from core.errors import InputError
 from core.prose import counted
 from core.reviewing.sound_alikes import sound_alikes, with_offer
 from core.session.course_edits import CourseEdits

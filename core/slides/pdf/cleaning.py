@@ -12,7 +12,7 @@ from typing import Any
 
 from PIL import ImageChops
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.slides.local_paths import has_local_path, is_web_address
 from core.slides.pdf.letters import Box, letters_within, read_letters, text_of
 from core.slides.pdf.slide_areas import SlideArea, draw_slide, find_slide_areas

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from PIL import Image
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.slides.pdf.letters import Box, Letter, letters_within, read_letters
 
 _MIN_SIDE_BY_SIDE_ASPECT = 2.45  # two slides of 5:4 make 2.5, and one of 21:9 makes 2.4 at most

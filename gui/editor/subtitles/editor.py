@@ -9,8 +9,8 @@ from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QWidget
 
+from core.base.errors import explain
 from core.cue_rules import Cue, faults
-from core.errors import explain
 from core.redaction.cues import with_own_words
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions

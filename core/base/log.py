@@ -5,7 +5,7 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
-from core import folders
+from core.base import folders
 
 _MAX_BYTES = 1_000_000
 

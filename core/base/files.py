@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from core.errors import InputError
+from core.base.errors import InputError
 
 _UNFINISHED = re.compile(r"\.pausemark-[0-9a-f]{12}(?:-([0-9a-f]{8})-([0-9]{1,9}))?\.part")
 _ABANDONED_AFTER_S = 24 * 3600

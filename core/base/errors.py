@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from audio.errors import AudioError, describe_missing_library
-from core import log
+from core.base import log
 from models.errors import PackError
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from core import log
+from core.base import log
 
 
 @contextmanager

@@ -9,8 +9,8 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 import resources
-from core.errors import InputError
-from core.files import write_atomically
+from core.base.errors import InputError
+from core.base.files import write_atomically
 
 _TYPES = (
     "application/x-pausemark audio/mpeg audio/mp4 audio/x-m4a audio/x-wav audio/vnd.wave "

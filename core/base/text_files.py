@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import BinaryIO
 
-from core.errors import InputError
+from core.base.errors import InputError
 from core.subtitles.markup import WORD_JOINER as WORD_JOINER
 
 MAX_MEGABYTES = 50
