@@ -10,10 +10,10 @@ from dataclasses import replace
 from itertools import accumulate
 
 from benchmarks import dev
-from core import prose
 from core.chapters.suggesting import WORD_S, chapters_in
 from core.punctuation import punctuate
-from core.transcript import Transcript, Tuning
+from core.transcript import prose
+from core.transcript.model import Transcript, Tuning
 
 ROUNDS = 8
 JOINED = 5

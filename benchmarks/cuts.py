@@ -10,7 +10,7 @@ from pathlib import Path
 
 import resources
 from core.formats.writers import ExportOptions, export
-from core.transcript import CUT, MUTE, Edit, Transcript, Word
+from core.transcript.model import CUT, MUTE, Edit, Transcript, Word
 
 _HOUR_S = 3600
 

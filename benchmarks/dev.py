@@ -15,9 +15,9 @@ from core.evaluation import compare, figures
 from core.fitting.examples import Example
 from core.fitting.weights import Sets
 from core.formats.readers import read
-from core.languages import find_pack
 from core.punctuation import punctuate
-from core.transcript import Transcript, Tuning
+from core.transcript.languages import find_pack
+from core.transcript.model import Transcript, Tuning
 
 ROOT = Path(__file__).parent.parent
 PAUSEMARK = [sys.executable, str(ROOT / "main.py")]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks import dev
 from core.formats.readers import read
-from core.languages import find_pack
+from core.transcript.languages import find_pack
 from models.text import tokens_of
 from models.training.corpus import document_from_text
 from models.vocabulary import UNKNOWN

@@ -9,11 +9,11 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks import dev
-from core.casing import lowered
 from core.fitting.language_offsets import Predicted, fit_offsets, predicted, references_in
-from core.prose import written
 from core.punctuation import punctuate
-from core.transcript import Transcript, Word
+from core.transcript.casing import lowered
+from core.transcript.model import Transcript, Word
+from core.transcript.prose import written
 from models.multilingual.offsets import load_fusion_weights
 from models.text import COMMA, cased_tokens, ends_sentence, mark_kind
 from models.training.corpus import TrainingDocument, document_from_text

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks import dev
 from core.leaning import decisions_in, learnt_bias
 from core.punctuation import punctuate
-from core.transcript import Transcript, Tuning
+from core.transcript.model import Transcript, Tuning
 
 DECISIONS = 30
 

@@ -24,11 +24,11 @@ from benchmarks.processes import fresh_environment
 from core.doubts import THOROUGHNESS, WORDS, Thoroughness
 from core.fitting.examples import Example
 from core.fitting.word_errors import plain
-from core.formats.document import to_document
 from core.punctuation import punctuate
 from core.reviewing import places
 from core.reviewing.listening_plan import plan_for, seconds_for
-from core.transcript import Tuning
+from core.transcript.document import to_document
+from core.transcript.model import Tuning
 from gui.editor.page import EditorPage
 from gui.window import MainWindow
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import dev
-from core.languages import find_pack
+from core.transcript.languages import find_pack
 from models.training.corpus import read_documents
 
 TUNING_DIALOGUES = 150

@@ -4,9 +4,9 @@ import time
 from dataclasses import replace
 
 from benchmarks import dev
-from core.languages import find_pack
 from core.punctuation import punctuate
-from core.transcript import Tuning
+from core.transcript.languages import find_pack
+from core.transcript.model import Tuning
 from models.scorers import available_scorers
 
 SETS = ("talks bare", "recognised", "lectures-text", "ted-text")

@@ -6,8 +6,8 @@ from statistics import median
 
 from benchmarks import dev
 from benchmarks.processes import measure
-from core.formats.document import to_document
 from core.subtitles.retiming import retimed
+from core.transcript.document import to_document
 from tests.browser import chromium
 
 LECTURES = 30  # a semester

@@ -19,7 +19,7 @@ from benchmarks import dev
 from benchmarks.processes import fresh_environment
 from core.redaction.public import public_transcript
 from core.slides.placing import place_slides
-from core.transcript import Transcript, Word
+from core.transcript.model import Transcript, Word
 from tests.lectures import DECK, Shot, film, pdf_of
 
 TOLERANCE_S = 2

@@ -11,10 +11,10 @@ from pathlib import Path
 from benchmarks import dev
 from core.fitting.word_errors import errors, percent, plain
 from core.formats.readers import parse
-from core.prose import as_prose
 from core.slides.applying import with_terms
 from core.slides.terms import slide_terms
-from core.transcript import Transcript
+from core.transcript.model import Transcript
+from core.transcript.prose import as_prose
 
 SLIDES = sorted(Path(__file__).with_name("slides_written").glob("*.md"))
 

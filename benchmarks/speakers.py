@@ -28,7 +28,7 @@ from benchmarks import dev
 from core.fitting.examples import speaker_of
 from core.hearing.hearer import words_of
 from core.speakers.listening import Stretch, stretches_in, turns_of
-from core.transcript import Word
+from core.transcript.model import Word
 from models.voices.grouping import SpeakerThresholds
 
 KEPT = dev.ROOT / "build/speakers"

@@ -10,7 +10,7 @@ import numpy as np
 
 import resources
 from benchmarks import dev
-from core.languages import find_pack
+from core.transcript.languages import find_pack
 from models import voting
 from models.arrays import Flags, read_arrays, write_arrays
 from models.scorers import restrict_to_pauses

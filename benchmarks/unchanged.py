@@ -4,8 +4,8 @@ from rapidfuzz.distance import Levenshtein
 
 from benchmarks import dev
 from core.formats.readers import read
-from core.prose import as_prose
 from core.punctuation import punctuate
+from core.transcript.prose import as_prose
 
 
 def main() -> None:

@@ -20,9 +20,9 @@ from core.fitting.weights import (
     fit_commas,
     pitch_forest,
 )
-from core.languages import find_pack
 from core.punctuation import decide
-from core.transcript import Transcript, Tuning
+from core.transcript.languages import find_pack
+from core.transcript.model import Transcript, Tuning
 from models import vote
 from models.arrays import Floats, shifted, sigmoid
 from models.gaps import Gaps

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks import dev
 from benchmarks.processes import fresh_environment
-from core.formats.document import to_document
+from core.transcript.document import to_document
 from gui import theme
 from gui.editor.page import EditorPage
 from gui.window import MainWindow

@@ -12,7 +12,7 @@ from core.base.file_types import TRANSCRIPT_SUFFIXES
 from core.evaluation import compare, figures
 from core.formats.readers import read
 from core.punctuation import punctuate
-from core.transcript import Transcript, Word
+from core.transcript.model import Transcript, Word
 
 _REFERENCE = ".ref.txt"
 _TITLES = {

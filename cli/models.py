@@ -20,7 +20,7 @@ from cli.fetching import fetch
 from core import library, model_supply
 from core.base import folders
 from core.base.errors import InputError
-from core.languages import language_name
+from core.transcript.languages import language_name
 from resources import model_folders
 
 

@@ -17,7 +17,7 @@ from core.formats.warnings import removed_words_in_json, which_times
 from core.formats.writers import render
 from core.redaction.offers import deleted_speech, still_audible
 from core.subtitles.retiming import retimed
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 from pausemark._options import figures_if, removal_of, with_slides_and_chapters
 
 

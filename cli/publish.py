@@ -8,7 +8,7 @@ from functools import partial
 from cli.console import printable, say
 from cli.jobs import Bars, Terminal
 from cli.options.to_core import export_options_of, glossary_of, hearing_of
-from core import prose, versions
+from core import versions
 from core.base.errors import InputError, explain
 from core.base.files import check_folder, write_atomically
 from core.course import choosing, words
@@ -21,8 +21,6 @@ from core.course.store import (
     update_course,
     with_digests,
 )
-from core.formats.document import to_document
-from core.glossary import Glossary
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
 from core.site.build import Report
@@ -32,7 +30,10 @@ from core.site.planning import REPLACED, WOULD_EXPOSE, Planner
 from core.site.publishing import bring_up_to_date, publish
 from core.slides.terms import slide_terms
 from core.transcribing import Done, Source, transcribe, voted
-from core.transcript import Transcript
+from core.transcript import prose
+from core.transcript.document import to_document
+from core.transcript.glossary import Glossary
+from core.transcript.model import Transcript
 
 _ADVICE = {
     REPLACED: "choose --hear-again NAME, or --keep-words NAME if they still fit",

@@ -12,7 +12,7 @@ from cli.console import say
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
-from core.prose import clock
+from core.transcript.prose import clock
 from models.pack import PACK_MANIFEST, Pack
 from models.scorers import available_scorers
 from models.training.recipe import Corpus, Recipe, read_recipe

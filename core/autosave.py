@@ -10,8 +10,8 @@ from pathlib import Path
 
 from core.base import folders
 from core.base.files import fingerprint, write_atomically
-from core.formats.document import SUFFIX, to_document
-from core.transcript import Transcript
+from core.transcript.document import SUFFIX, to_document
+from core.transcript.model import Transcript
 
 _VERSION = 1  # of a label
 _QUEUE_FILE = "queue"

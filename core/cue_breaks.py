@@ -1,6 +1,6 @@
 """How bad a place each gap is to break a line or a cue."""
 
-from core.transcript import Word
+from core.transcript.model import Word
 from models.text import ends_sentence, is_title, is_unspaced
 
 _LEANS_FORWARD = frozenset(

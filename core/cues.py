@@ -5,7 +5,7 @@ from dataclasses import replace
 from core.cue_rules import Cue, CueRules
 from core.redaction.public import public_transcript
 from core.subtitles import sheet
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 LONG_SILENCE_MS = sheet.LONG_SILENCE_MS
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.prose import ends_paragraph
-from core.transcript import Transcript, Word
+from core.transcript.model import Transcript, Word
+from core.transcript.prose import ends_paragraph
 
 MAX_SHARE = 0.03
 _MIN_CHANCE_OF_ERROR = 0.05

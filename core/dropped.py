@@ -9,10 +9,10 @@ from audio.speech_models import find_model_in
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
 from core.base.files import is_same_file
-from core.formats.document import SUFFIX, header_of
 from core.formats.layouts.table import layout_of
 from core.model_supply import models_at
 from core.slides.reading import slide_text
+from core.transcript.document import SUFFIX, header_of
 
 _MAX_FILES = 1000  # more is surely a wrong folder
 _MAX_FOLDERS = 2000  # likewise

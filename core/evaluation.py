@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from rapidfuzz.distance import Levenshtein
 
-from core.transcript import Word
+from core.transcript.model import Word
 from models.text import ends_sentence, tokens_of
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.phrases import is_in_joined_script
-from core.transcript import TURN, Word
+from core.transcript.model import TURN, Word
+from core.transcript.phrases import is_in_joined_script
 from models.arrays import Flags, Floats, Ints
 from models.gaps import Gaps, mostly_measured
 from models.text import COMMA, ends_sentence, is_title, mark_kind, tokens_of

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.casing import inner_forms
 from core.evidence import Evidence, inside_titles
-from core.languages import UNKNOWN
-from core.phrases import is_in_joined_script
-from core.transcript import Transcript, Word
+from core.transcript.casing import inner_forms
+from core.transcript.languages import UNKNOWN
+from core.transcript.model import Transcript, Word
+from core.transcript.phrases import is_in_joined_script
 from models import vote
 from models.marks import MarkPrediction
 from models.pack import Pack

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import fmean, pstdev
 
-from core.transcript import Word
+from core.transcript.model import Word
 from models.text import ends_sentence
 
 _CONTEXT_SENTENCES = 3  # compared on each side of a break

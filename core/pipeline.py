@@ -3,9 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from core.glossary import Glossary
 from core.hearing.plan import ALONE, QUICK, USUAL, preset_for
-from core.languages import language_code, variant_of
 from core.library import choose_model, first_model
 from core.punctuation import punctuate
 from core.recognition.messages import Finished, Job
@@ -13,9 +11,11 @@ from core.recognition.results import transcript_of
 from core.redaction.inheriting import inherit_marks
 from core.scripts import as_spoken
 from core.slides.applying import with_terms
-from core.speakers.naming import with_speakers, with_speakers_by_time
 from core.timing import with_measured_pauses, with_recognised_times
-from core.transcript import Transcript, Tuning
+from core.transcript.glossary import Glossary
+from core.transcript.languages import language_code, variant_of
+from core.transcript.model import Transcript, Tuning
+from core.transcript.speakers import with_speakers, with_speakers_by_time
 from models.pack import Pack
 
 

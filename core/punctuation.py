@@ -8,11 +8,11 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.evidence import Evidence, gather
-from core.languages import UNKNOWN, find_pack, language_name
 from core.marking import with_marks_and_case
-from core.opening_marks import with_opening_marks
 from core.paragraphs import with_paragraphs
-from core.transcript import Transcript, Tuning, Word
+from core.transcript.languages import UNKNOWN, find_pack, language_name
+from core.transcript.model import Transcript, Tuning, Word
+from core.transcript.opening_marks import with_opening_marks
 from models import scorers, vote
 from models.arrays import Floats, sigmoid
 from models.catalogue import SCORERS

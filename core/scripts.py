@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
 
-from core.prose import clock
-from core.transcript import Word
+from core.transcript.model import Word
+from core.transcript.prose import clock
 from models.text import ends_sentence, is_unspaced, join_words, tokens_of
 
 _DOUBTED = 0.3  # the confidence of a difference, which every review stops at

@@ -10,8 +10,8 @@ from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.cue_rules import RULE_RANGES, CueRules
-from core.formats.document import read_tuning
-from core.transcript import Tuning
+from core.transcript.document import read_tuning
+from core.transcript.model import Tuning
 
 VERSION = 1
 

@@ -11,7 +11,7 @@ from audio.loudness import LOUDNESS_STEPS_PER_S, unpack_loudness_db
 from audio.signal import find_true_runs
 from core.base.intervals import Intervals, interval_at
 from core.redaction.clocks import edits_on_words, spans_of_kind, word_clock
-from core.transcript import CUT, MUTE, NEW_CUE, SOUND, Transcript, Word
+from core.transcript.model import CUT, MUTE, NEW_CUE, SOUND, Transcript, Word
 
 Span = tuple[float, float]
 SOUND_NAMES = ("laughter", "applause", "music")

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from rapidfuzz.distance import Levenshtein
 
 from core.base.errors import InputError
-from core.transcript import Word, in_time_order, shared_times
+from core.transcript.model import Word, in_time_order, shared_times
 from models.text import tokens_of
 
 _MIN_PAUSE_S = 0.1  # a shorter gap is a stop consonant

@@ -12,12 +12,12 @@ from audio.fetching.published import SPEAKER_MODEL
 from core import model_supply, pipeline
 from core.base.errors import explain
 from core.base.keep_awake import staying_awake
-from core.glossary import Glossary
-from core.languages import find_pack
 from core.punctuation import check_scorer
 from core.recognition import batch, journal
 from core.recognition.messages import Failed, Finished, Job, Progress
-from core.transcript import Transcript, Tuning
+from core.transcript.glossary import Glossary
+from core.transcript.languages import find_pack
+from core.transcript.model import Transcript, Tuning
 from models.pack import Pack
 
 

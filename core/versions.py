@@ -13,8 +13,8 @@ from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.formats import readers
-from core.formats.document import SUFFIX
-from core.transcript import Transcript
+from core.transcript.document import SUFFIX
+from core.transcript.model import Transcript
 
 MAX_VERSIONS = 50  # of one talk
 MAX_MEGABYTES = 500  # of all talks

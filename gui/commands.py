@@ -9,16 +9,16 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
 from audio.fetching.published import SPEAKER_MODEL, ModelSpec
 from core.formats.writers import ExportOptions, as_shown
-from core.glossary import own_glossary
-from core.languages import NAMES, language_name
 from core.library import offered_languages
-from core.prose import counted
 from core.publishing.outline import chapter_list, prose_with_headings
 from core.recognition.advice import cost_of_best
 from core.recognition.journal import clear_unfinished
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings import load_settings
+from core.transcript.glossary import own_glossary
+from core.transcript.languages import NAMES, language_name
+from core.transcript.prose import counted
 from gui import presets
 from gui.banner import Banner
 from gui.dialogs.glossary import GlossaryDialog

@@ -16,13 +16,13 @@ from core.base.files import numbered, safe_name
 from core.base.text_files import visible
 from core.formats.warnings import warnings_after, warnings_before
 from core.formats.writers import ExportOptions, export
-from core.prose import counted
 from core.publishing.page_recording import playable_for
 from core.redaction.offers import deleted_speech
 from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings import load_settings
+from core.transcript.prose import counted
 from gui.banner import Banner
 from gui.dialogs.cuts import ask_about_deleted_speech
 from gui.dialogs.export import ExportDialog

@@ -14,7 +14,7 @@ from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings import load_settings
-from core.transcript import CUT, HIDE, MUTE
+from core.transcript.model import CUT, HIDE, MUTE
 from gui import presets, theme
 from gui.commands import Commands
 from gui.dialogs.about import show_about

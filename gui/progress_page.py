@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from core.prose import counted
 from core.session.talk import State, Talk
+from core.transcript.prose import counted
 from gui.widgets import STRETCH, as_sentence, button, column, frame, label, row
 
 _STEPS = 1000

@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING, Literal, Unpack
 from core.base.errors import InputError
 from core.base.file_types import EXPORT_FORMATS, TRANSCRIPT_SUFFIXES, extension
 from core.subtitles.retiming import MAX_SHIFT_S, retimed
-from core.transcript import Tuning
+from core.transcript.model import Tuning
 from pausemark._errors import check_within, explained, guarded
 from pausemark._options import (
     CueOptions,
@@ -27,10 +27,10 @@ from pausemark._options import (
 from pausemark._transcript import Transcript
 
 if TYPE_CHECKING:
-    from core import transcript as inner
     from core.recognition import messages
     from core.recognition.messages import Job
     from core.transcribing import Done, Options, Source
+    from core.transcript import model as inner
 
 Progress = Callable[[str, float], object]  # what is being done, and its share that is, from 0 to 1
 _MAX_SPEAKERS = 30  # as the command allows

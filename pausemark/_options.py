@@ -10,16 +10,25 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 from core.base.errors import InputError
 from core.base.file_types import decks_among
 from core.cue_rules import CUE_PRESETS, RULE_RANGES, CueRules
-from core.languages import language_code, language_tag, open_pack
-from core.prose import clock
 from core.redaction.spans import MAX_SPANS, read_span
-from core.transcript import CUT, HIDE, MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS, MUTE, Transcript, Tuning
+from core.transcript.languages import language_code, language_tag, open_pack
+from core.transcript.model import (
+    CUT,
+    HIDE,
+    MAX_BIAS,
+    MAX_PAUSE_MS,
+    MIN_BIAS,
+    MUTE,
+    Transcript,
+    Tuning,
+)
+from core.transcript.prose import clock
 from models.catalogue import SCORERS
 from pausemark._errors import check_within
 
 if TYPE_CHECKING:
-    from core.glossary import Glossary
     from core.publishing.notes import Figure
+    from core.transcript.glossary import Glossary
     from models.pack import Pack
 
 PathLike = str | os.PathLike[str]
@@ -68,8 +77,8 @@ def _check_names(given: Mapping[str, object], known: Any) -> None:
 
 
 def voting_of(options: SentenceOptions) -> Voting:
-    from core.glossary import Glossary, read_glossary
     from core.slides.terms import slide_terms
+    from core.transcript.glossary import Glossary, read_glossary
 
     _check_names(options, SentenceOptions)
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}

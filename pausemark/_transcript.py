@@ -4,9 +4,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from core import prose, transcript
 from core.cue_rules import CueRules
 from core.redaction.public import PublicTranscript, public_transcript
+from core.transcript import model, prose
 from pausemark._errors import explained
 
 
@@ -48,7 +48,7 @@ class Chapter(NamedTuple):
 class Transcript:
     """It never changes. `transcribe`, `punctuate` and `open` give one."""
 
-    def __init__(self, inner: transcript.Transcript, name: str = "") -> None:
+    def __init__(self, inner: model.Transcript, name: str = "") -> None:
         self._inner = inner
         self.title: str = inner.title or name
         self.language: str = inner.variant or inner.language

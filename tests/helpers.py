@@ -15,7 +15,7 @@ from rapidfuzz.distance import Levenshtein
 
 from core.formats.readers import parse
 from core.punctuation import punctuate
-from core.transcript import Transcript, Tuning, Word
+from core.transcript.model import Transcript, Tuning, Word
 from main import main
 from models.text import tokens_of
 

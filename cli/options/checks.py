@@ -5,8 +5,8 @@ from argparse import Action, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
 from core.base.file_types import EXPORT_FORMATS
-from core.languages import language_code, language_tag, variant_of
 from core.redaction.spans import read_span
+from core.transcript.languages import language_code, language_tag, variant_of
 
 _MAX_SPEAKERS = 30
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from core.cue_rules import RULE_RANGES, CueRules
 from core.formats.writers import ExportOptions
-from core.glossary import Glossary, read_glossary
 from core.hearing.plan import preset_for
-from core.languages import open_pack
 from core.transcribing import Options
-from core.transcript import Tuning
+from core.transcript.glossary import Glossary, read_glossary
+from core.transcript.languages import open_pack
+from core.transcript.model import Tuning
 from models.pack import Pack
 
 

@@ -4,10 +4,10 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from core import prose
 from core.chapters.suggesting import Suggestion, moment_of, suggested_chapters
 from core.slides.sampling import Progress
-from core.transcript import Transcript
+from core.transcript import prose
+from core.transcript.model import Transcript
 
 _REACH = 200  # words; a longer sentence is taken to start anywhere
 

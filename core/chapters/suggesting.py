@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core import prose
 from core.chapters.segmenting import Floats, best_starts
 from core.chapters.titles import titles_for
 from core.redaction.clocks import word_clock
@@ -17,7 +16,8 @@ from core.redaction.public import PublicTranscript, redact
 from core.slides.placing import PlacedSlide, place_slides
 from core.slides.sampling import Progress
 from core.stems import stems_of
-from core.transcript import Transcript
+from core.transcript import prose
+from core.transcript.model import Transcript
 
 WORD_S = 0.4  # stands in for the times of words that have none
 _AIM_S = 380.0  # the middle of 4 to 10 minutes, by ratio

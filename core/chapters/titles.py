@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from core.casing import with_opening_capital
-from core.languages import find_pack, written_marks
-from core.phrases import phrase_ends
 from core.publishing.outline import MAX_HEADING
 from core.stems import stems_of
-from core.transcript import Transcript
+from core.transcript.casing import with_opening_capital
+from core.transcript.languages import find_pack, written_marks
+from core.transcript.model import Transcript
+from core.transcript.phrases import phrase_ends
 from models.text import is_unspaced, join_words, tokens_of
 from models.vocabulary import UNKNOWN
 

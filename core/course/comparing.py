@@ -14,7 +14,7 @@ from core.course.gathering import Gathering, by_merit
 from core.course.names import natural_order
 from core.course.record import MAX_TALKS, UNSEEN, Course, File, Lecture
 from core.course.scanning import Scan, scan_course
-from core.formats.document import SUFFIX, header_of
+from core.transcript.document import SUFFIX, header_of
 
 # A document and a recording whose lengths differ by more do not belong together.
 _OTHER_LENGTH_S = 2.0  # decoders disagree by so much

@@ -11,8 +11,8 @@ from core.base.errors import InputError
 from core.base.json_lines import line_of
 from core.base.text_files import decode, one_line
 from core.course.record import QUALITIES, SLUG, Course, File, Lecture, new_id
-from core.glossary import parse_glossary
 from core.redaction.redactions import Redactions
+from core.transcript.glossary import parse_glossary
 
 FORMAT = "pausemark-course"
 VERSION = 3  # it only adds keys to version 2

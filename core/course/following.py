@@ -14,7 +14,7 @@ from core.course.exports import is_our_export
 from core.course.names import suffix_of
 from core.course.record import Course, File
 from core.course.scanning import Scan, is_recording
-from core.formats.document import header_of
+from core.transcript.document import header_of
 
 _TRANSPORT_PACKET = 188  # bytes, in an MPEG transport stream
 _SYNC_BYTE = 0x47  # opens each of them

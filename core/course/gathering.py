@@ -12,7 +12,7 @@ from core.course.following import described, is_no_talk
 from core.course.names import CAPTION_SUFFIXES, lecture_keys, suffix_of, zoom_meeting_of
 from core.course.record import SHARED_UNASKED, Course, File, Lecture, new_id
 from core.course.scanning import is_recording
-from core.formats.document import header_of
+from core.transcript.document import header_of
 
 _TEXTS = tuple(dict.fromkeys((*CAPTION_SUFFIXES, *TRANSCRIPT_SUFFIXES)))  # the best first
 _SAME_LENGTH_S = 2.0  # files that one program wrote of one lecture differ by less

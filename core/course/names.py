@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import PurePosixPath
 
-from core.languages import CODES, language_code
+from core.transcript.languages import CODES, language_code
 
 CAPTION_SUFFIXES = ("vtt", "srt", "sbv", "ass", "ssa", "ttml", "dfxp", "smi")
 _LANGUAGE_ENDING = re.compile(r"[._]([a-z]{2,3}(?:[-_][A-Za-z]{2,4})?)$")  # as in talk.en.vtt

@@ -11,9 +11,9 @@ from typing import Any, Self
 
 from core.base.files import numbered
 from core.base.text_files import one_line
-from core.formats.document import SUFFIX
-from core.glossary import Glossary, parse_glossary
 from core.redaction.redactions import Redactions
+from core.transcript.document import SUFFIX
+from core.transcript.glossary import Glossary, parse_glossary
 
 MAX_TALKS = 1000
 UNSEEN = -1  # in place of the size of a file that is only known by name

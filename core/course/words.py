@@ -14,12 +14,12 @@ from core.course.following import seen_now
 from core.course.names import caption_language
 from core.course.record import Course, File, Lecture
 from core.formats import readers
-from core.formats.document import from_document, header_of
-from core.glossary import Glossary
 from core.publishing.outline import prose_with_headings
 from core.recognition import batch
 from core.recognition.messages import Finished, Progress
-from core.transcript import Transcript, Tuning
+from core.transcript.document import from_document, header_of
+from core.transcript.glossary import Glossary
+from core.transcript.model import Transcript, Tuning
 
 _UNNAMED_SPEAKER = re.compile(r"(Speaker \d+)?")
 

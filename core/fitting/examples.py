@@ -13,12 +13,12 @@ from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
 from core.evaluation import carried_over
 from core.evidence import Evidence, gather
-from core.formats.document import SUFFIX, to_document
 from core.formats.readers import read
 from core.recognition import batch, journal
 from core.recognition.messages import Failed
 from core.timing import with_recognised_times
-from core.transcript import Transcript
+from core.transcript.document import SUFFIX, to_document
+from core.transcript.model import Transcript
 from models.arrays import Flags
 from models.text import COMMA, PERIOD, QUESTION
 from models.training.corpus import document_from_text

@@ -7,7 +7,7 @@ from itertools import pairwise
 from core.base.errors import InputError
 from core.formats.cued.block import TIME, Block, seconds
 from core.formats.cued.words import without_overrides, words_of_blocks
-from core.transcript import Word
+from core.transcript.model import Word
 
 TIME_LINE = re.compile(
     rf"^[ \t]*({TIME})[ \t]*(?:-{{1,3}}>|[–—]>|→)[ \t]*({TIME})(?:[ \t].*)?$", re.M

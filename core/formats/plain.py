@@ -4,7 +4,7 @@ import re
 
 from core.base.text_files import WORD_JOINER
 from core.formats.labels import labelled, speaker_names
-from core.transcript import SOUND, TURN, Word
+from core.transcript.model import SOUND, TURN, Word
 from models.text import ends_sentence, split_words
 
 _DIRECTION = "\u200e\u200f\u061c\u202a-\u202e\u2066-\u2069"

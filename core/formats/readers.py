@@ -4,20 +4,20 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
-from core.abbreviations import with_abbreviations
 from core.base.errors import InputError
 from core.base.file_types import extension
 from core.base.text_files import MAX_MEGABYTES, decode, read_limited, visible
-from core.casing import with_writers_small_letters
-from core.formats.document import from_document, is_document
 from core.formats.layouts.table import layout_of
 from core.formats.layouts.word_document import is_word_document, word_text
 from core.formats.plain import read_plain
 from core.formats.recognised import stated_language
 from core.formats.timed_words import json_values, read_recognised
-from core.languages import everyday_words, guess_language, with_own_marks
-from core.phrases import with_phrases_apart
-from core.transcript import Transcript, in_time_order
+from core.transcript.abbreviations import with_abbreviations
+from core.transcript.casing import with_writers_small_letters
+from core.transcript.document import from_document, is_document
+from core.transcript.languages import everyday_words, guess_language, with_own_marks
+from core.transcript.model import Transcript, in_time_order
+from core.transcript.phrases import with_phrases_apart
 
 MAX_WORDS = 500_000  # about 50 hours of speech
 _MAX_DOCUMENT_MEGABYTES = 300  # MAX_WORDS with all that is stored about each

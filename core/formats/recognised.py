@@ -11,8 +11,8 @@ from core.base.text_files import visible
 from core.formats.cued.block import Block, as_text
 from core.formats.cued.words import words_of_blocks
 from core.formats.plain import words_of
-from core.languages import language_code
-from core.transcript import Word, shared_times
+from core.transcript.languages import language_code
+from core.transcript.model import Word, shared_times
 from models.text import is_unspaced
 
 _MAX_SECONDS = 1e7  # a later time is a damaged file

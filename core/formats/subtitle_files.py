@@ -7,7 +7,7 @@ from core.cue_rules import Cue, CueRules
 from core.cues import published_cues as published_cues
 from core.redaction.public import PublicTranscript, public_transcript
 from core.subtitles.markup import srt_text
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 
 def _stamp(milliseconds: int, separator: str) -> str:

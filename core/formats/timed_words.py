@@ -7,7 +7,7 @@ from typing import Any
 from core.base.errors import InputError
 from core.formats import recognised
 from core.formats.recognised import Entry, time_of
-from core.transcript import Word
+from core.transcript.model import Word
 
 _ALTERNATION = ("<ALT_BEGIN>", "<ALT>", "<ALT_END>")
 

@@ -7,7 +7,7 @@ from core.publishing.page import missing_recording
 from core.publishing.page_recording import misfit_of_times
 from core.redaction.clocks import other_recording_warning
 from core.redaction.riders import muted_words_in
-from core.transcript import CUT, MUTE, Transcript
+from core.transcript.model import CUT, MUTE, Transcript
 
 
 def warnings_before(recording: Path | None, kind: str, is_remade: bool = False) -> list[str]:

@@ -25,8 +25,8 @@ from core.hearing.hypotheses import Draft, aligned, moved, tidied, words_of
 from core.hearing.large_languages import FAIR_WITH_SMALL
 from core.hearing.passages import Passage, foreign_passages, suspect_spans, with_own_parts
 from core.hearing.plan import Shortcuts
-from core.languages import UNKNOWN
-from core.transcript import Word
+from core.transcript.languages import UNKNOWN
+from core.transcript.model import Word
 
 Said = Callable[[], str]  # the text of the chunk before
 

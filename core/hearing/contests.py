@@ -6,7 +6,7 @@ from statistics import fmean
 
 from audio.recogniser import RecognisedWord
 from core.hearing.alignment import differences, spoken_key
-from core.transcript import shared_times
+from core.transcript.model import shared_times
 
 MARKS = ".,?!;:…。，、？！；：।॥،؟۔\xa0"
 _MAX_READINGS = 5  # at one place

@@ -15,7 +15,7 @@ from core.hearing.contests import Heard, compared, spaced
 from core.hearing.effort import SplitPoint
 from core.hearing.n_best import with_whole_runners_up
 from core.hearing.numerals import with_clock_times, with_percent_signs
-from core.transcript import Word
+from core.transcript.model import Word
 from models.text import is_unspaced, needs_space, split_mark
 
 

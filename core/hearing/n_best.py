@@ -6,7 +6,7 @@ from dataclasses import replace
 import regex
 
 from audio.recogniser import RecognisedWord
-from core.languages import find_pack
+from core.transcript.languages import find_pack
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN
 

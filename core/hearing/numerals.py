@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from audio.recogniser import RecognisedWord
-from core.transcript import Word
+from core.transcript.model import Word
 from models.text import ends_sentence
 
 _CLOCK = re.compile(r"([01]?\d|2[0-3])([.-]?)([0-5]\d)((?:[AaPp]\.?[Mm])?\W*)")

@@ -13,7 +13,7 @@ from audio.listening import has_repetition
 from audio.recogniser import RecognisedWord
 from audio.signal import FRAMES_PER_S, find_true_runs
 from audio.terms import spelling_key
-from core.languages import UNKNOWN
+from core.transcript.languages import UNKNOWN
 
 _WINDOW = 4 * FRAMES_PER_S  # whose language is told at once
 _STEP = FRAMES_PER_S  # between windows

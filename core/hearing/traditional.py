@@ -5,7 +5,7 @@ from functools import cache
 from itertools import accumulate
 from typing import Any
 
-from core.transcript import Word
+from core.transcript.model import Word
 
 _CONVERSIONS = {"zh-TW": "s2tw", "zh-HK": "s2hk", "zh-Hant": "s2t"}
 

@@ -15,7 +15,7 @@ from audio.recogniser import RecognisedWord
 from audio.terms import spelling_key
 from core.hearing.alignment import is_numeric, spoken_key
 from core.hearing.contests import Contest, Heard, Reading, written
-from core.languages import open_pack
+from core.transcript.languages import open_pack
 from models.arrays import Floats
 from models.text import ends_sentence, split_mark, tokens_of
 from models.vocabulary import BOUNDARY, UNKNOWN

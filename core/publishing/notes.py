@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from core import prose
 from core.publishing.outline import Paragraph, paragraphs
-from core.transcript import Transcript
+from core.transcript import prose
+from core.transcript.model import Transcript
 
 
 class Figure(NamedTuple):

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from core import prose
 from core.publishing.wording import wording_for
 from core.redaction.public import PublicTranscript, public_transcript
-from core.transcript import Transcript
+from core.transcript import prose
+from core.transcript.model import Transcript
 
 MAX_HEADING = 100
 _LEAST_CHAPTER_S = 10  # YouTube wants a chapter at 0:00, and none shorter than this

@@ -9,10 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from core import prose
 from core.cue_rules import Cue, CueRules
 from core.cues import published_cues
-from core.languages import standard_code
 from core.publishing.html import (
     MAX_PAGE_BYTES,
     as_data,
@@ -26,7 +24,9 @@ from core.publishing.outline import Paragraph
 from core.publishing.page_recording import playable_for
 from core.publishing.wording import wording_for
 from core.redaction.public import PublicTranscript, public_transcript
-from core.transcript import Transcript
+from core.transcript import prose
+from core.transcript.languages import standard_code
+from core.transcript.model import Transcript
 
 _SEARCH = """<form id="search" role="search"{own} hidden>
 <input type="search" aria-label="{search}" placeholder="{search}" dir="auto">

@@ -11,9 +11,9 @@ from audio.errors import AudioError
 from core.base.errors import InputError
 from core.base.file_markers import FOR_A_PAGE
 from core.base.files import is_same_file
-from core.prose import clock
 from core.redaction.clocks import is_recording_as_heard, media_edits, recording_length
-from core.transcript import Transcript
+from core.transcript.model import Transcript
+from core.transcript.prose import clock
 
 _SLIGHT_SHIFT_S = 1.0
 

@@ -8,7 +8,6 @@ from typing import Any
 from core.base.errors import InputError
 from core.base.files import is_same_file
 from core.cue_rules import Cue
-from core.languages import three_letter_code
 from core.media.burning import open_burner
 from core.media.copying import Progress as Progress
 from core.media.copying import (
@@ -23,6 +22,7 @@ from core.media.text_tracks import NATIVE_SUBTITLE_CODECS, TEXT_CODECS
 from core.media.timeline import is_trimmed
 from core.publishing.outline import Chapter
 from core.redaction.public import PublicTranscript
+from core.transcript.languages import three_letter_code
 
 _ONLY_WHAT_WAS_HEARD = (
     "the copy has only the sound that was transcribed, and none of the recording's own subtitles "

@@ -16,12 +16,12 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
 from core.base.xml_text import xml_safe
-from core.languages import UNKNOWN, is_right_to_left, standard_code
-from core.prose import clock
 from core.publishing.notes import Figure, Section, sections
 from core.publishing.outline import Paragraph
 from core.redaction.public import PublicTranscript, public_transcript
-from core.transcript import Transcript
+from core.transcript.languages import UNKNOWN, is_right_to_left, standard_code
+from core.transcript.model import Transcript
+from core.transcript.prose import clock
 
 _LEFT_TO_RIGHT = r"\p{Bidi_Class=L}"
 _RIGHT_TO_LEFT = r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"

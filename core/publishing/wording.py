@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 
 import resources
-from core.languages import VARIANTS
+from core.transcript.languages import VARIANTS
 
 Wording = Mapping[str, str]
 

@@ -5,9 +5,9 @@ from statistics import fmean
 
 from audio.fetching.published import WHISPER_BASE, WHISPER_TURBO, format_megabytes
 from core.hearing.plan import BEST
-from core.languages import language_name
 from core.recognition import pace
-from core.transcript import Transcript
+from core.transcript.languages import language_name
+from core.transcript.model import Transcript
 
 _POOR_FROM = 0.045  # expected errors a word; clear lectures have under 0.03
 _LEAST_WORDS = 30  # fewer tell little of a draft

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from audio.terms import spelling_key
-from core.prose import paragraph_spans
 from core.recognition.results import heard_words
 from core.redaction.inheriting import inherit_marks
-from core.speakers.naming import with_speakers_by_time
 from core.subtitles.retiming import retimed
-from core.transcript import Transcript, Word, put_in_time_order
+from core.transcript.model import Transcript, Word, put_in_time_order
+from core.transcript.prose import paragraph_spans
+from core.transcript.speakers import with_speakers_by_time
 from models.text import join_words
 
 _CONTEXT_WORDS = 35  # that the vote sees around new words

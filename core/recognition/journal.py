@@ -13,7 +13,7 @@ from audio.speech_models import SpeechModel
 from core.base import folders
 from core.hearing.plan import Pass, Plan
 from core.recognition.messages import Job
-from core.transcript import Word
+from core.transcript.model import Word
 
 # Raise this whenever chunking or recognition changes, so that old journals are not mixed in.
 _VERSION = 5

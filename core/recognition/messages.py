@@ -5,7 +5,7 @@ from pathlib import Path
 
 from audio.speech_models import SpeechModel
 from core.hearing.plan import Plan, plan_for, preset_for
-from core.transcript import Word
+from core.transcript.model import Word
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Job:
     finds_language: bool = False  # another language than `model`'s goes to the model for that one
     wants_draft: bool = False  # the first hearing is sent ahead, as Progress with `is_draft`
     speakers: int | None = None  # how many to tell apart; 0 if that is to be found out
-    variant: str = ""  # Traditional Chinese: one of core.languages.VARIANTS
+    variant: str = ""  # Traditional Chinese: one of core.transcript.languages.VARIANTS
     preset: str = ""  # of core.hearing.plan; without one, `is_careful` chooses
     within: tuple[tuple[float, float], ...] = ()  # if given, only chunks that reach into these
 

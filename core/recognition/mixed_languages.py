@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
-from core.languages import UNKNOWN, language_name
-from core.prose import clock
-from core.transcript import Word
+from core.transcript.languages import UNKNOWN, language_name
+from core.transcript.model import Word
+from core.transcript.prose import clock
 
 _LISTED = 5
 

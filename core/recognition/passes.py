@@ -28,7 +28,7 @@ from core.recognition.loaded import Loaded
 from core.recognition.messages import Event, Finished, Job, Progress
 from core.recognition.planning import missing_notice, planned
 from core.speakers.listening import Listener
-from core.transcript import Word
+from core.transcript.model import Word
 
 Report = Callable[[], Event]  # waits for its result, if need be
 _OPENING_S = 14  # it is cut at its best pause, near the middle

@@ -8,17 +8,17 @@ from statistics import fmean
 
 from audio.fetching.published import WHISPER_TURBO
 from audio.speech_models import multilingual_default_model
-from core.abbreviations import with_abbreviations
 from core.hearing.large_languages import FAIR_WITH_BASE, FAIR_WITH_SMALL
 from core.hearing.numerals import with_steady_numbers
 from core.hearing.spellings import with_own_spellings
-from core.languages import guess_language, language_name, with_own_marks
-from core.prose import clock
 from core.recognition.messages import Finished, Job
 from core.recognition.mixed_languages import in_main_language, with_passages_told
 from core.sounds import loud_stretches
-from core.speakers.naming import with_speakers
-from core.transcript import Transcript, Word, in_time_order
+from core.transcript.abbreviations import with_abbreviations
+from core.transcript.languages import guess_language, language_name, with_own_marks
+from core.transcript.model import Transcript, Word, in_time_order
+from core.transcript.prose import clock
+from core.transcript.speakers import with_speakers
 
 NO_SPEECH = "no speech was found"
 NOT_ENGLISH = (

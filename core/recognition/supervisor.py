@@ -13,7 +13,7 @@ from audio.speech_models import SpeechModel, download_if_missing, is_installed
 from core.base import log
 from core.base.helper_process import helper_command
 from core.recognition.messages import Event, Failed, Finished, Job, Progress
-from core.transcript import Word
+from core.transcript.model import Word
 
 _WORKER_ENVIRONMENT = {
     # The worker runs a thread for each core already.

@@ -4,7 +4,6 @@ from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from core import prose
 from core.redaction.clocks import (
     edits_on_recording,
     recording_clock,
@@ -14,8 +13,9 @@ from core.redaction.clocks import (
 )
 from core.redaction.edit_list import Removals
 from core.redaction.time_map import TimeMap
-from core.transcript import CUT, MUTE, NEW_CUE, SOUND, Transcript, Word
-from core.writing.rewriting import with_gap_of
+from core.transcript import prose
+from core.transcript.editing.rewriting import with_gap_of
+from core.transcript.model import CUT, MUTE, NEW_CUE, SOUND, Transcript, Word
 from models.text import ends_sentence
 
 MUTED = "[…]"  # it reads the same in every language

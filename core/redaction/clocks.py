@@ -22,7 +22,7 @@ from typing import NamedTuple
 from core.base.intervals import Intervals, joined
 from core.redaction.recording_id import SAME_LENGTH_S, RecordingId, identify_recording
 from core.redaction.time_map import MediaEdits, TimeMap
-from core.transcript import CUT, HIDE, MUTE, Edit, EditBasis, Transcript, Word
+from core.transcript.model import CUT, HIDE, MUTE, Edit, EditBasis, Transcript, Word
 
 MUTE_MARGIN_S = 0.12  # on each side, since a word's times may be a little off
 

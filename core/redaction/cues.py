@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from core.cue_rules import Cue
-from core.prose import text_of
 from core.redaction.applying import word_time_map
 from core.redaction.public import redact
 from core.subtitles.sheet import CueSheet
-from core.transcript import Transcript
+from core.transcript.model import Transcript
+from core.transcript.prose import text_of
 
 
 def cues_in_place(sheet: CueSheet, transcript: Transcript) -> list[Cue]:

@@ -16,7 +16,7 @@ from core.redaction.edit_list import (
     words_of,
 )
 from core.redaction.slide_edges import with_whole_slides
-from core.transcript import CUT, HIDE, Edit, Transcript, Word
+from core.transcript.model import CUT, HIDE, Edit, Transcript, Word
 
 _PAUSE_KEPT_S = 0.3  # beside a kept word, so that the joint sounds like an ordinary pause
 _WORD_ERROR_S = 0.06  # how far from a word's stated edge its true edge is looked for

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from core.base.intervals import joined
-from core.editing import find
 from core.redaction.clocks import edits_on_words, spoken, tie_to_recording
-from core.transcript import CUT, EDIT_KINDS, HIDE, MUTE, Edit, Transcript, Word
+from core.transcript.editing.word_edits import find
+from core.transcript.model import CUT, EDIT_KINDS, HIDE, MUTE, Edit, Transcript, Word
 
 _REMOVING_KINDS = (CUT, MUTE)  # a cut comes before a mute
 _LONGEST_SLIDE_REST_S = 2.0  # a second to the change, and a second of fading

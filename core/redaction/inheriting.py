@@ -15,7 +15,7 @@ from core.redaction.clocks import (
     word_clock,
 )
 from core.redaction.edit_list import Removals, in_order, middle, with_mark
-from core.transcript import CUT, MUTE, Transcript, Word, inherit_removal, put_in_time_order
+from core.transcript.model import CUT, MUTE, Transcript, Word, inherit_removal, put_in_time_order
 from models.text import tokens_of
 
 _SAME_PLACE_S = 2.0  # two passes put the same word no further apart; beyond, it is said again

@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from audio.errors import AudioError
-from core.prose import clock, counted
 from core.redaction.clocks import (
     Clock,
     edits_on_words,
@@ -16,7 +15,8 @@ from core.redaction.clocks import (
 )
 from core.redaction.slide_edges import with_whole_slides
 from core.redaction.time_map import TimeMap
-from core.transcript import CUT, MUTE, Edit, Transcript
+from core.transcript.model import CUT, MUTE, Edit, Transcript
+from core.transcript.prose import clock, counted
 
 _SILENCE_AT_AN_END_S = 3.0
 _BREAK_S = 20.0  # a shorter silence may be a lecturer who writes on the board

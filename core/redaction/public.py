@@ -6,7 +6,7 @@ from core.redaction.applying import kept_words, move_word, word_time_map
 from core.redaction.clocks import media_edits, word_clock
 from core.redaction.riders import without_riders
 from core.redaction.time_map import MediaEdits, TimeMap
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 _SEAL = object()
 

@@ -15,7 +15,7 @@ from core.redaction.clocks import (
 from core.redaction.edit_list import in_order, mark_overlapping_words
 from core.redaction.recording_id import RecordingId
 from core.redaction.time_map import TimeMap
-from core.transcript import CUT, HIDE, MUTE, Edit, Transcript
+from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript
 
 _SLIVER_S = 0.02  # rounding between clocks leaves less, and it holds no sound or frame
 

@@ -10,7 +10,7 @@ import regex
 
 from core.redaction.applying import MUTED
 from core.redaction.edit_list import Removals
-from core.transcript import MUTE, Transcript, Word
+from core.transcript.model import MUTE, Transcript, Word
 
 # A run of letters and digits or, in a script without spaces, one character.
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"

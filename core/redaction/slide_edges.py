@@ -2,7 +2,7 @@
 
 from core.redaction.clocks import recording_clock, spoken, word_clock
 from core.redaction.edit_list import Removals, with_edit
-from core.transcript import CUT, HIDE, MUTE, Edit, Transcript
+from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript
 
 _SEARCHED_S = 2.0  # the searches at both edges see all of an edit that is no longer
 _ROOM_AT_WORD_S = 0.06  # since a word's times may be a little off

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from core.redaction.clocks import Clock, is_from_captions, word_clock
 from core.redaction.edit_list import mark_overlapping_words
-from core.transcript import EditBasis, Transcript
+from core.transcript.model import EditBasis, Transcript
 
 
 def from_heard_clock(transcript: Transcript) -> Transcript:

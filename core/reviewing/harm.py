@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from core.doubts import GAP, WORDS, Doubt, Limits
 from core.hearing.spellings import is_rare
-from core.transcript import Word
+from core.transcript.model import Word
 from models.text import COMMA, ends_sentence, tokens_of
 
 # The harm of an error, where that of a wrong ordinary word is 1.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from core.base.intervals import Intervals, joined
 from core.redaction.clocks import edits_on_words, spans_of_kind
-from core.transcript import CUT, MUTE, Transcript, Word
+from core.transcript.model import CUT, MUTE, Transcript, Word
 
 FAST = 1.8  # playback speeds: over sure words
 MIDDLING = 1.5  # where no confidence is known

@@ -5,8 +5,8 @@ import re
 from rapidfuzz import fuzz
 
 from audio.terms import spelling_key
-from core.languages import find_pack
-from core.transcript import Transcript
+from core.transcript.languages import find_pack
+from core.transcript.model import Transcript
 from models.text import is_unspaced, tokens_of
 from models.vocabulary import UNKNOWN
 

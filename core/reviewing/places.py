@@ -5,17 +5,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from core import editing, prose
-from core.casing import capitalised
-from core.changes import common_edges
 from core.doubts import NOISE, WORDS, Doubt, Limits, doubts, run_at
 from core.redaction.edit_list import Removals
 from core.reviewing.harm import worth_of
 from core.reviewing.non_words import has_non_word
 from core.reviewing.terms import Term, terms_in
 from core.sounds import unnamed_sounds
-from core.transcript import Transcript, Word
-from core.writing.choices import as_offered
+from core.transcript import prose
+from core.transcript.casing import capitalised
+from core.transcript.changes import common_edges
+from core.transcript.editing import word_edits
+from core.transcript.editing.replacing import as_offered
+from core.transcript.model import Transcript, Word
 from models.text import join_words, split_units, tokens_of
 
 _MAX_OFFERS = 4  # more are slower to read than to type
@@ -95,7 +96,7 @@ def _without_echoes(offer: str, words: Sequence[Word], run: range) -> str:
 def _offers_by_run(transcript: Transcript, span: range) -> Iterator[tuple[int, str]]:
     words, at = transcript.words, span.start
     shown = prose.written(transcript, span.start, span.stop)
-    shown[-1] = editing.editable_text(transcript, span.stop - 1, span.stop)
+    shown[-1] = word_edits.editable_text(transcript, span.stop - 1, span.stop)
     for alternatives, group in groupby(words[span.start : span.stop], lambda w: w.alternatives):
         run = range(at, at := at + len(list(group)))
         before, after = shown[: run.start - span.start], shown[run.stop - span.start :]
@@ -108,7 +109,7 @@ def _offers_by_run(transcript: Transcript, span: range) -> Iterator[tuple[int, s
 def offers_at(transcript: Transcript, span: range) -> list[str]:
     """What could stand in place of those words, as it would read there. "" is no words."""
     opens = prose.opens_sentence(transcript.words, span.start)
-    own = editing.editable_text(transcript, span.start, span.stop)
+    own = word_edits.editable_text(transcript, span.start, span.stop)
     texts = {own.lower(): own}
     for _, text in sorted(_offers_by_run(transcript, span), key=lambda pair: pair[0]):
         if has_non_word(text, own, transcript):

@@ -11,13 +11,13 @@ from typing import NamedTuple
 from rapidfuzz import fuzz, process
 
 from audio.terms import are_forms_of_one_word, spelling_key
-from core import editing
 from core.base.intervals import Intervals, joined
 from core.hearing.spellings import is_rare, sound_of
 from core.redaction.edit_list import Removals
 from core.reviewing.harm import can_be_a_term
 from core.reviewing.non_words import has_non_word, is_known
-from core.transcript import Transcript, Word, crosses_removal_edge
+from core.transcript.editing import word_edits
+from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import split_words
 
 _LEAST_LETTERS = 3
@@ -127,7 +127,7 @@ def is_respelling(heard: str, answer: str) -> bool:
 
 def with_term(transcript: Transcript, places: Sequence[int], text: str) -> Transcript:
     """Those words now read so, and are settled."""
-    return editing.replace_all(transcript, [range(at, at + 1) for at in sorted(places)], text)
+    return word_edits.replace_all(transcript, [range(at, at + 1) for at in sorted(places)], text)
 
 
 def _unsure_runs(words: Sequence[Word]) -> Iterator[range]:
@@ -174,7 +174,7 @@ def with_terms_heard(
         is_alike = _HEARD_ALIKE <= fuzz.ratio(text, spelling_key(term)) < 100
         if is_free and is_doubted and is_alike and text.removeprefix(spelling_key(term)) != "s":
             was = (" ".join(word.text for word in old),)
-            (mended,) = editing.retyped(old, term)
+            (mended,) = word_edits.retyped(old, term)
             words[run.start : run.stop] = [
                 mended._replace(spelled=False, confidence=new.confidence, alternatives=was)
             ]

@@ -12,7 +12,6 @@ from core import autosave
 from core.base.errors import InputError, explain
 from core.base.files import fingerprint, is_same_file
 from core.formats import readers
-from core.formats.document import SUFFIX
 from core.recognition import journal
 from core.session.background import Background
 from core.session.courses import Courses
@@ -22,7 +21,8 @@ from core.session.loop import Loop, Timer
 from core.session.queue import Queue
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
-from core.transcript import Transcript
+from core.transcript.document import SUFFIX
+from core.transcript.model import Transcript
 
 _DELAY_S = 0.6
 

@@ -12,15 +12,15 @@ from core.base.files import write_atomically
 from core.course.record import Course
 from core.course.words import if_it_shows, with_document
 from core.formats import readers
-from core.formats.document import to_document
 from core.redaction.inheriting import inherit_marks
 from core.session.courses import Courses
 from core.session.events import Messages
 from core.session.open_course import OpenCourse
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
-from core.transcript import Transcript, Word
-from core.writing.rewriting import with_gap_of
+from core.transcript.document import to_document
+from core.transcript.editing.rewriting import with_gap_of
+from core.transcript.model import Transcript, Word
 
 Edit = Callable[[Transcript], Transcript]
 _Run = tuple[Word, ...]

@@ -11,7 +11,6 @@ from core.course import words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, File, Lecture
 from core.course.store import course_holding, hashed, open_course, unhashed
-from core.formats.document import to_document
 from core.session.background import Background
 from core.session.events import Messages
 from core.session.loop import Loop
@@ -21,7 +20,8 @@ from core.session.queue import Queue
 from core.session.saving import Saving
 from core.session.talk import State, Talk
 from core.session.talks import OpenTalks
-from core.transcript import Transcript
+from core.transcript.document import to_document
+from core.transcript.model import Transcript
 
 
 def _words_to_inherit_from(talk: Talk) -> Transcript | None:

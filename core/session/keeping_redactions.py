@@ -10,7 +10,7 @@ from core.redaction.redactions import exposed, redactions_of
 from core.session.events import Messages
 from core.session.redaction_list import summary_of_spans
 from core.session.talk import Talk
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 
 def lost_redactions(old: Transcript, new: Transcript) -> str:

@@ -10,7 +10,6 @@ from core.base.file_markers import COURSE_FILE
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.course.store import course_holding
 from core.dropped import document_for, is_course, is_slides, sort_dropped
-from core.prose import counted
 from core.session.courses import Courses
 from core.session.events import Event, Messages
 from core.session.queue import Queue
@@ -19,7 +18,8 @@ from core.session.talk import Talk
 from core.session.talks import OpenTalks
 from core.settings import load_settings
 from core.slides.applying import with_terms
-from core.transcript import Transcript
+from core.transcript.model import Transcript
+from core.transcript.prose import counted
 
 
 class Opening:

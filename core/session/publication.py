@@ -16,7 +16,7 @@ from core.site.build import Report
 from core.site.plan import Plan, Progress, Request
 from core.site.planning import REPLACED, NotReady, Planner, Unsaved
 from core.site.publishing import publish
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 _HAS_LEFTOVER = "its unsaved work from last time is waiting; recover or delete that first"
 Tick = tuple[str, str | None]  # a talk's id, and the name of its slides if those are meant

@@ -22,11 +22,7 @@ from core.base.keep_awake import staying_awake
 from core.course.names import caption_language
 from core.course.words import if_it_shows
 from core.formats import readers
-from core.formats.document import SUFFIX
-from core.glossary import own_glossary
 from core.hearing.plan import BEST, QUICK
-from core.languages import UNKNOWN, find_pack, language_code, language_name
-from core.prose import counted
 from core.recognition import journal
 from core.recognition.advice import why_hear_best
 from core.recognition.arriving import Arrivals, Revision, heard_again
@@ -42,7 +38,11 @@ from core.session.talks import OpenTalks
 from core.settings import load_settings
 from core.slides.applying import with_terms
 from core.slides.terms import slide_terms
-from core.transcript import Transcript, Tuning
+from core.transcript.document import SUFFIX
+from core.transcript.glossary import own_glossary
+from core.transcript.languages import UNKNOWN, find_pack, language_code, language_name
+from core.transcript.model import Transcript, Tuning
+from core.transcript.prose import counted
 from models.scorers import available_scorers
 
 _POLL_S = 0.04

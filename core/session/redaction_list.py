@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from core.prose import clock, counted, text_of
 from core.redaction.clocks import edits_on_recording
 from core.redaction.edit_list import words_of
 from core.redaction.redactions import Redactions
-from core.transcript import CUT, HIDE, MUTE, Edit, Transcript
+from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript
+from core.transcript.prose import clock, counted, text_of
 
 _LABELS = {CUT: "Cut", MUTE: "Muted", HIDE: "No picture"}
 _EXCERPT_CHARACTERS = 56

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from functools import partial
 
-from core.prose import counted
 from core.recognition.messages import Finished
 from core.redaction.clocks import Clock, word_clock
 from core.reviewing.terms import with_terms_heard, worth_hearing_again
@@ -11,7 +10,8 @@ from core.session.events import Messages
 from core.session.queue import Queue
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
-from core.transcript import Transcript
+from core.transcript.model import Transcript
+from core.transcript.prose import counted
 
 
 class Rehearing:

@@ -14,15 +14,15 @@ from core.course.following import measured
 from core.course.record import Course, File
 from core.course.words import with_document, wording_digest
 from core.formats import readers
-from core.formats.document import SUFFIX, to_document
-from core.prose import counted
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
 from core.session.events import Messages
 from core.session.keeping_redactions import keep_redactions_saved_elsewhere, lost_redactions
 from core.session.preferences import remember_recent
 from core.session.talk import Talk
-from core.transcript import Transcript
+from core.transcript.document import SUFFIX, to_document
+from core.transcript.model import Transcript
+from core.transcript.prose import counted
 from core.versions import Version
 
 _LEAST_SHARE_KEPT = 0.5  # of the words, by a save that the user did not ask for by name

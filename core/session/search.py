@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from core.prose import counted
 from core.publishing.outline import prose_with_headings, with_heading
 from core.session.course_edits import CourseEdits
 from core.session.editor.editor import Editor
@@ -13,9 +12,10 @@ from core.session.editor.page_map import characters, units
 from core.session.events import Event
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
-from core.transcript import Transcript
-from core.writing.choices import pattern_for, replaced_everywhere
-from core.writing.rewriting import rewrite
+from core.transcript.editing.replacing import pattern_for, replaced_everywhere
+from core.transcript.editing.rewriting import rewrite
+from core.transcript.model import Transcript
+from core.transcript.prose import counted
 
 
 class Query(NamedTuple):

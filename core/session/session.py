@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 from core.course.record import Course
-from core.glossary import Glossary, parse_glossary
 from core.redaction.offers import Suggestion, with_suggestions_cut
 from core.session.autosaving import Autosaving
 from core.session.course_edits import CourseEdits
@@ -22,6 +21,7 @@ from core.session.search import Search
 from core.session.site_status import SiteStatuses
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
+from core.transcript.glossary import Glossary, parse_glossary
 
 
 class Session:

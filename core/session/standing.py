@@ -6,7 +6,7 @@ from core.reviewing import listening_plan
 from core.reviewing.places import count_stops
 from core.session.editor.doubts import chosen_level
 from core.session.talk import Talk
-from core.transcript import Transcript, Word
+from core.transcript.model import Transcript, Word
 
 
 class Checking(NamedTuple):

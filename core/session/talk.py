@@ -14,8 +14,6 @@ from core.base.file_types import decks_among
 from core.base.intervals import Intervals, joined
 from core.course.record import File, Lecture
 from core.doubts import THOROUGHNESS, Limits, limits_for, stored_limits
-from core.glossary import Glossary, own_glossary
-from core.history import History
 from core.punctuation import decide, punctuate
 from core.recognition.arriving import Revision, Withheld, released, revised
 from core.redaction.inheriting import carry_over
@@ -25,7 +23,9 @@ from core.session.events import Event
 from core.session.loop import Loop
 from core.session.open_course import OpenCourse
 from core.subtitles.retiming import retimed
-from core.transcript import Transcript, Tuning
+from core.transcript.glossary import Glossary, own_glossary
+from core.transcript.history import History
+from core.transcript.model import Transcript, Tuning
 from models.catalogue import SCORERS
 
 STALE = "The text had changed meanwhile, so that change was not made"

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
-from core import prose
-from core.languages import UNKNOWN, standard_code
 from core.publishing.html import as_data_file, html_page, in_own_words
 from core.publishing.notes import Figure
 from core.publishing.outline import paragraphs
 from core.publishing.wording import wording_for
 from core.redaction.public import PublicTranscript
 from core.site.manifest import Card, TalkEntry, page_file, search_file
+from core.transcript import prose
+from core.transcript.languages import UNKNOWN, standard_code
 
 _BARS = 40
 _SEARCH = """<form id="search" role="search"{own} hidden>

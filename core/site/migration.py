@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 from core.base.file_types import DECK_FORMATS, extension
-from core.languages import UNKNOWN
 from core.publishing.html import as_data_file
 from core.redaction.edit_list import without_edits
 from core.redaction.redactions import Redactions, redactions_of
@@ -32,7 +31,8 @@ from core.site.manifest import (
     talk_file,
 )
 from core.site.signatures import digest_bytes, signature_of
-from core.transcript import Edit, Transcript
+from core.transcript.languages import UNKNOWN
+from core.transcript.model import Edit, Transcript
 
 _MOST_SUBSETS = 5000  # of a talk's edits, that are tried against a signature
 _SAMPLES = 16  # by which version 1 knew a recording

@@ -34,11 +34,11 @@ from pathlib import Path
 from core.course.comparing import Comparison
 from core.course.record import Course, File, Lecture
 from core.formats.writers import ExportOptions
-from core.glossary import Glossary
 from core.redaction.offers import Suggestion
 from core.redaction.redactions import Redactions
 from core.site.manifest import BuildStamp, Protection
-from core.transcript import Transcript
+from core.transcript.glossary import Glossary
+from core.transcript.model import Transcript
 
 Progress = Callable[[str, int, int], None]  # what is being done, and how far; it may raise to stop
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from core.base.errors import InputError, explain
 from core.course.comparing import Comparison
 from core.course.record import Lecture
-from core.formats.document import header_of
 from core.redaction.redactions import Redactions, exposed, redactions_of
 from core.site.claiming import claim
 from core.site.manifest import Manifest, is_slides
@@ -21,7 +20,8 @@ from core.site.scorm import outdated_packages
 from core.site.shared_files import plan_shared_files, withhold
 from core.site.talk_content import REPLACED as REPLACED
 from core.site.talk_content import ContentPlanner, WordsCache, estimated_size
-from core.transcript import Transcript
+from core.transcript.document import header_of
+from core.transcript.model import Transcript
 
 WOULD_EXPOSE = "would put back online"
 _CHANGED_SINCE_SHOWN = "it changed after the plan was made; publish again"

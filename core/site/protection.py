@@ -11,7 +11,6 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from core import prose
 from core.base.intervals import Intervals, joined
 from core.course.names import suffix_of
 from core.course.record import Course, File, Lecture
@@ -20,7 +19,8 @@ from core.site.manifest import Manifest, Protection, SlidesHold, protection_key
 from core.site.migration import find_version_2_redactions
 from core.site.plan import FilePlan, Step, TalkPlan
 from core.site.signatures import signature_of
-from core.transcript import Transcript
+from core.transcript import prose
+from core.transcript.model import Transcript
 
 _SPANS_NAMED = 3
 

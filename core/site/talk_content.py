@@ -18,9 +18,7 @@ from core.course.words import (
     wording_digest,
 )
 from core.doubts import limits_for, stored_limits
-from core.formats.document import to_document
 from core.formats.writers import ExportOptions
-from core.glossary import Glossary
 from core.redaction.clocks import media_edits
 from core.redaction.offers import deleted_speech, still_audible
 from core.redaction.redactions import redactions_of
@@ -30,7 +28,9 @@ from core.site.migration import version_2_signature
 from core.site.plan import FilePlan, PackedTranscript, Request, Step, TalkPlan
 from core.site.signatures import digest_bytes, signature_of
 from core.slides.terms import slide_terms
-from core.transcript import Transcript
+from core.transcript.document import to_document
+from core.transcript.glossary import Glossary
+from core.transcript.model import Transcript
 
 REPLACED = "its recording was replaced after it was corrected"
 WordsCache = dict[str, tuple[str, PackedTranscript]]  # by talk, with the signature of their source

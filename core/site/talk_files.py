@@ -40,7 +40,7 @@ from core.site.signatures import digest_bytes, signature_of
 from core.site.withdrawal import still_signature
 from core.slides.deck import read_pages
 from core.slides.figures import build_figures
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 _WORD_LAYOUT = 2  # raise it when the Word file is laid out otherwise
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.glossary import Glossary
 from core.hearing.spellings import is_beyond_a_term, mended
-from core.transcript import Transcript, Word
+from core.transcript.glossary import Glossary
+from core.transcript.model import Transcript, Word
 from models.text import join_words
 
 _REVIEW_CONFIDENCE = 0.35  # so low that every review stops at the word

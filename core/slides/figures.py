@@ -16,7 +16,7 @@ from core.redaction.public import PublicTranscript
 from core.slides.deck import draw_pages
 from core.slides.placing import PlacedSlide, place_slides
 from core.slides.sampling import Progress, Sampler
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 _PICTURE_WIDTH = 960  # pixels
 _MAX_PICTURES = 400  # further slides give only their text

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from core.languages import find_pack
+from core.transcript.languages import find_pack
 from models.vocabulary import UNKNOWN
 
 # PDFium gives one of these two characters for any hyphen at a line's end, be it the word's or not.

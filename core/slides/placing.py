@@ -13,7 +13,6 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from core import prose
 from core.base.intervals import interval_at, joined
 from core.redaction.applying import word_time_map
 from core.redaction.clocks import media_edits, recording_clock, word_clock
@@ -25,7 +24,8 @@ from core.slides.deck import DeckPage, draw_pages, read_pages
 from core.slides.matching import match_pages
 from core.slides.sampling import THUMBNAIL_WIDTH, Progress
 from core.slides.stills import Still, VideoStills, find_stills, resample_still
-from core.transcript import Transcript
+from core.transcript import prose
+from core.transcript.model import Transcript
 
 _MIN_VISIBLE_S = 3.0  # for which students must see a slide in the video
 _EDGE_MARGIN_S = 1.0  # by which a frame keeps away from a cut or hidden span, and a still's end

@@ -15,8 +15,8 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from core.hearing.spellings import is_rare, sound_of
-from core.languages import find_pack, guess_language
 from core.slides.reading import slide_text
+from core.transcript.languages import find_pack, guess_language
 from models.text import is_unspaced
 
 MAX_TERMS = 1000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from audio.signal import SAMPLE_RATE, Samples, amplify_if_quiet
-from core.transcript import Word
+from core.transcript.model import Word
 from models.text import ends_sentence
 from models.voices.prints import speaker_embedding
 

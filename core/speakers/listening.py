@@ -13,7 +13,7 @@ from audio.errors import AudioError
 from audio.signal import FRAMES_PER_S, Samples, amplify_if_quiet, find_true_runs, split_into_frames
 from audio.voice import mark_frames_near_speech
 from core.speakers.changes import Sound, placed_change
-from core.transcript import Word
+from core.transcript.model import Word
 from models.text import ends_sentence
 from models.voices.grouping import SpeakerThresholds, assign_speakers
 from models.voices.prints import speaker_embedding

@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from core.cue_rules import CueRules, width
-from core.transcript import NEW_LINE
+from core.transcript.model import NEW_LINE
 
 MAX_LINGER_MS = 1500
 _CUE_COST = 5.0  # against many short cues

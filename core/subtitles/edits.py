@@ -7,12 +7,12 @@ from dataclasses import replace
 from itertools import accumulate
 from operator import ne
 
-from core import prose
-from core.changes import common_edges
 from core.cue_rules import Cue
-from core.transcript import NEW_CUE, NEW_LINE, SAME_CUE, Transcript
-from core.writing.passage import passage_of
-from core.writing.rewriting import rewrite
+from core.transcript import prose
+from core.transcript.changes import common_edges
+from core.transcript.editing.passage import passage_of
+from core.transcript.editing.rewriting import rewrite
+from core.transcript.model import NEW_CUE, NEW_LINE, SAME_CUE, Transcript
 from models.text import join_words
 
 MIN_CUE_MS = 100

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 MAX_SHIFT_S = 86_400.0  # the longest recording
 MIN_STRETCH = 0.25

@@ -7,14 +7,14 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from core.base.errors import InputError
-from core.changes import common_edges
 from core.cue_breaks import break_cost, leans_forward
 from core.cue_rules import Cue, CueRules, width
-from core.phrases import phrase_ends
-from core.prose import space_between, speaker_label, written
 from core.subtitles.breaking import Item, best_breaks
 from core.subtitles.showing import Spoken, shown
-from core.transcript import NEW_CUE, SAME_CUE, SOUND, TURN, Transcript, Word
+from core.transcript.changes import common_edges
+from core.transcript.model import NEW_CUE, SAME_CUE, SOUND, TURN, Transcript, Word
+from core.transcript.phrases import phrase_ends
+from core.transcript.prose import space_between, speaker_label, written
 from models.text import ends_sentence, is_unspaced
 
 LONG_SILENCE_MS = 2000  # ends a stretch

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
 
-from core.prose import clock
 from core.redaction.offers import Suggestion
 from core.session.talk import Talk
+from core.transcript.prose import clock
 from gui.widgets import column, dialog_buttons, label
 
 Offered = Mapping[Talk, Sequence[Suggestion]]

@@ -14,8 +14,8 @@ from core.formats.writers import ExportOptions
 from core.session.preferences import remember
 from core.session.talk import Talk
 from core.settings import load_settings
-from core.speakers.naming import speakers_in
-from core.transcript import CUT, Transcript
+from core.transcript.model import CUT, Transcript
+from core.transcript.speakers import speakers_in
 from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, label, row
 from pausemark._options import figures_if
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
-from core import glossary
 from core.base.errors import InputError
 from core.base.text_files import visible
+from core.transcript import glossary
 from gui.widgets import as_sentence, column, dialog_buttons, label
 
 _HELP = (

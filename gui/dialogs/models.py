@@ -28,9 +28,9 @@ from audio.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
 from core import library, model_supply
 from core.base import folders
 from core.base.errors import explain
-from core.languages import NAMES, language_code, language_name
 from core.session.preferences import remember
 from core.settings import load_settings
+from core.transcript.languages import NAMES, language_code, language_name
 from gui.dialogs.transfer import Transfer
 from gui.welcome import LanguageBox
 from gui.widgets import STRETCH, as_sentence, ask, button, column, label, row

@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
     QTreeWidgetItem,
 )
 
-from core.prose import counted
 from core.session.redaction_list import summary_of_counts
 from core.site.plan import FilePlan, Plan, Step, TalkPlan, size_text
 from core.slides.sharing import how_shared
+from core.transcript.prose import counted
 from gui import theme
 from gui.talk_card import Index
 

@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
 from core.doubts import GAP, NOISE, WORDS, Doubt
-from core.prose import clock
 from core.redaction.applying import is_heading_cut
 from core.redaction.edit_list import Removals
 from core.reviewing.places import open_places
 from core.session.editor.doubts import OpenDoubts
 from core.sounds import unnamed_sounds
-from core.transcript import CUT
+from core.transcript.model import CUT
+from core.transcript.prose import clock
 from gui import icons, theme
 from gui.editor.reading import GUTTER
 from gui.editor.word_page import HEADING, WordPage

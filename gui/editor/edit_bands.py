@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from core.session.editor.cutting import Cutting
-from core.transcript import CUT, HIDE, Edit
+from core.transcript.model import CUT, HIDE, Edit
 from gui import icons, theme
 
 GRAB_PIXELS = 6

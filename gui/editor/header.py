@@ -3,9 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from core.languages import UNKNOWN, language_name
-from core.prose import counted
 from core.session.talk import Talk
+from core.transcript.languages import UNKNOWN, language_name
+from core.transcript.prose import counted
 from gui.progress_page import ProgressBar, status_text
 from gui.widgets import STRETCH, button, column, label, row
 

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QMenu
 
 from core.publishing.outline import MAX_HEADING, with_heading
 from core.session.editor.editor import Editor
-from core.speakers import naming
-from core.transcript import Transcript
+from core.transcript import speakers
+from core.transcript.model import Transcript
 from gui.editor.text_view import TextView
 from gui.editor.word_page import HEADING
 from gui.widgets import ask_text, menu_text
@@ -53,7 +53,7 @@ class Labelling:
         if not self._subject:
             return
         transcript = self._page.transcript
-        own, names = transcript.words[self._subject.start].speaker, naming.speakers_in(transcript)
+        own, names = transcript.words[self._subject.start].speaker, speakers.speakers_in(transcript)
         subject = "Selection" if self._page.has_selection else "Paragraph"
         if own:
             menu.addAction(f"&Rename “{menu_text(own)}”…", partial(self._rename, own))
@@ -79,29 +79,31 @@ class Labelling:
             self.popup.popup(point)
 
     def _rename(self, old: str) -> None:
-        if name := ask_text(self._view.window(), "The speaker’s name:", old, naming.MAX_NAME):
+        if name := ask_text(self._view.window(), "The speaker’s name:", old, speakers.MAX_NAME):
             self._merge(old, name)
 
     def _merge(self, old: str, new: str) -> None:
-        self._apply(naming.renamed(self._page.transcript, old, new))
+        self._apply(speakers.renamed(self._page.transcript, old, new))
 
     def _give(self, name: str) -> None:
         transcript = self._page.transcript
         # The words around the first named ones are somebody's too.
-        if not naming.speakers_in(transcript) and len(self._subject) < len(transcript.words):
-            transcript = naming.renamed(
+        if not speakers.speakers_in(transcript) and len(self._subject) < len(transcript.words):
+            transcript = speakers.renamed(
                 transcript, "", "Speaker 1" if name != "Speaker 1" else "Speaker 2"
             )
-        self._apply(naming.given_to(transcript, self._subject, name))
+        self._apply(speakers.given_to(transcript, self._subject, name))
 
     def _give_to_new(self) -> None:
         transcript = self._page.transcript
         suggested = (
-            naming.new_speaker(transcript) if naming.speakers_in(transcript) else "Speaker 2"
+            speakers.new_speaker(transcript) if speakers.speakers_in(transcript) else "Speaker 2"
         )
-        if name := ask_text(self._view.window(), "The speaker’s name:", suggested, naming.MAX_NAME):
+        if name := ask_text(
+            self._view.window(), "The speaker’s name:", suggested, speakers.MAX_NAME
+        ):
             self._give(name)
 
     def _remove_names(self) -> None:
         transcript = self._page.transcript
-        self._apply(naming.given_to(transcript, range(len(transcript.words)), ""))
+        self._apply(speakers.given_to(transcript, range(len(transcript.words)), ""))

@@ -7,9 +7,9 @@ from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
-from core.prose import clock, counted
 from core.session.editor.editor import Editor
 from core.session.editor.outline import Entry
+from core.transcript.prose import clock, counted
 from gui import theme
 from gui.widgets import STRETCH, button, column, icon_button, label, row
 

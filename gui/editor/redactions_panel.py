@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidget
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
 from core.session.redaction_list import Redaction, summary_of
-from core.transcript import CUT
+from core.transcript.model import CUT
 from gui import theme
 from gui.widgets import button, column, label, row
 

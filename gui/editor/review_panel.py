@@ -6,11 +6,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from core.doubts import Doubt, minutes_for
-from core.prose import counted
 from core.session.editor.doubts import chosen_level
 from core.session.preferences import remember
 from core.settings import load_settings
-from core.transcript import Word
+from core.transcript.model import Word
+from core.transcript.prose import counted
 from gui.widgets import Disclosure, button, column, label, row
 from models.catalogue import SCORERS
 from models.text import join_words

@@ -14,11 +14,11 @@ from PySide6.QtGui import (
     QShowEvent,
 )
 
-from core.changes import common_edges
 from core.session.editor.editor import Editor
 from core.session.editor.keys import Key, Press
 from core.session.editor.page_map import Change, units
-from core.writing.unspaced import whole_word
+from core.transcript.changes import common_edges
+from core.transcript.editing.unspaced import whole_word
 from gui.editor import annotations
 from gui.editor.word_page import WordPage
 from gui.widgets import is_menu_key

@@ -5,12 +5,12 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFrame
 
-from core.prose import clock
 from core.session.editor.editor import Editor
 from core.session.editor.listening import SKIP_S
 from core.session.events import Subscriptions
 from core.session.loop import Loop
-from core.transcript import CUT, HIDE, MUTE
+from core.transcript.model import CUT, HIDE, MUTE
+from core.transcript.prose import clock
 from gui.editor.waveform import Waveform
 from gui.widgets import button, column, icon_button, label, row
 

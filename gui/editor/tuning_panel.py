@@ -7,11 +7,11 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QWidget
 
-from core.languages import find_pack
 from core.leaning import learnt_bias, remembered_decisions
 from core.session.preferences import remember
 from core.settings import load_settings
-from core.transcript import MAX_PAUSE_MS, Tuning
+from core.transcript.languages import find_pack
+from core.transcript.model import MAX_PAUSE_MS, Tuning
 from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row
 from models.catalogue import SCORERS
 from models.scorers import available_scorers

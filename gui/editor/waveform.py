@@ -16,7 +16,7 @@ from core.session.background import Background
 from core.session.editor.cutting import Cutting
 from core.session.loop import Loop
 from core.session.playback import Source
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 from gui import theme
 from gui.editor.edit_bands import GRAB_PIXELS, EditBands
 from models.text import ends_sentence

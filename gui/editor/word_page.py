@@ -8,10 +8,10 @@ from PySide6.QtGui import QFont, QFontMetrics, QTextBlock, QTextCursor
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Levenshtein
 
-from core.changes import common_edges
-from core.prose import speaker_label
 from core.session.editor.page_map import PageMap, units
-from core.transcript import Transcript
+from core.transcript.changes import common_edges
+from core.transcript.model import Transcript
+from core.transcript.prose import speaker_label
 from gui.editor.reading import GUTTER, MARGIN, PARAGRAPH_GAP, ReadingPane
 
 _FINE_DIFFERENCE = 6000  # characters; a longer change is put in whole

@@ -12,8 +12,8 @@ from audio.signal import SAMPLE_RATE
 from core import library
 from core.hearing import passages
 from core.hearing.traditional import in_traditional
-from core.languages import language_tag
-from core.transcript import Word
+from core.transcript.languages import language_tag
+from core.transcript.model import Word
 from tests.helpers import KOREAN, pausemark
 from tests.sounds import decoded, music, opening, silence, talk, write
 from tests.videos import ffmpeg, needs_ffmpeg

@@ -15,10 +15,10 @@ from selenium.webdriver.common.keys import Keys
 
 from core.base.errors import InputError
 from core.course.store import compare_course
-from core.formats.document import to_document
 from core.formats.writers import ExportOptions, export
 from core.publishing.outline import with_heading
 from core.subtitles.retiming import retimed
+from core.transcript.document import to_document
 from tests.browser import as_phone
 from tests.helpers import COMMAND, SAMPLE, SAMPLE_TEXT, pausemark, slides, spoken, wait_until
 from tests.sounds import opening, write

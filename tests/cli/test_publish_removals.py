@@ -15,7 +15,6 @@ from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
-from core.formats.document import to_document
 from core.redaction.edit_list import with_edit
 from core.site import folder as site_folder
 from core.site.manifest_file import read_manifest
@@ -23,7 +22,8 @@ from core.site.plan import Request, Step
 from core.site.planning import Planner
 from core.site.publishing import publish
 from core.site.signatures import signature_of
-from core.transcript import CUT, Edit
+from core.transcript.document import to_document
+from core.transcript.model import CUT, Edit
 from tests.cli.test_publish import check_is_whole, save, state_of
 from tests.cli.test_publish_choices import holds
 from tests.helpers import DATA, pausemark

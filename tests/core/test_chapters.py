@@ -8,16 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pausemark
-from core import prose
 from core.chapters.headings import with_chapters, with_dropped, with_headings
 from core.chapters.segmenting import best_starts
 from core.chapters.suggesting import suggested_chapters
 from core.cue_rules import CUE_PRESETS
-from core.formats.document import to_document
 from core.formats.readers import parse
 from core.formats.writers import ExportOptions, export
 from core.publishing.outline import chapter_list
-from core.transcript import CUT, Edit
+from core.transcript import prose
+from core.transcript.document import to_document
+from core.transcript.model import CUT, Edit
 from tests.helpers import SAMPLE_TEXT, spoken
 from tests.helpers import pausemark as command
 from tests.lectures import DECK, pdf_of, speech_about

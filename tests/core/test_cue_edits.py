@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 
 from core.cue_rules import CueRules
 from core.cues import make_cues
-from core.formats.document import to_document
 from core.formats.readers import parse
 from core.formats.subtitle_files import published_cues
 from core.punctuation import punctuate
 from core.subtitles import edits
 from core.subtitles.retiming import retimed
 from core.subtitles.sheet import CueSheet
-from core.transcript import Tuning
+from core.transcript.document import to_document
+from core.transcript.model import Tuning
 from tests.helpers import SAMPLE_TEXT, spoken, transcripts
 
 RULES = CueRules()

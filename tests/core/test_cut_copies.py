@@ -19,7 +19,7 @@ from core.media import h264
 from core.media.copying import open_copy, open_recording
 from core.media.for_browsers import choose_browser_format, write_for_browsers
 from core.redaction.time_map import MediaEdits
-from core.transcript import CUT, HIDE, MUTE, Edit, Transcript, Word
+from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript, Word
 from tests.helpers import spoken, wait_until
 from tests.videos import ffmpeg, frames, needs_ffmpeg, streams, video
 

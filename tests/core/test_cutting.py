@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.cue_rules import CueRules
-from core.formats.document import to_document
 from core.formats.readers import parse
 from core.formats.writers import ExportOptions, render
 from core.publishing.outline import with_heading
@@ -24,7 +23,8 @@ from core.redaction.spans import read_span
 from core.redaction.time_map import TimeMap
 from core.subtitles.retiming import retimed
 from core.subtitles.sheet import CueSheet
-from core.transcript import CUT, MUTE, Edit
+from core.transcript.document import to_document
+from core.transcript.model import CUT, MUTE, Edit
 from tests.helpers import SAMPLE, spoken
 
 TEXT = "Good morning all. | Harris failed the exam. | Today we meet Harris again. | Thank you."

@@ -6,14 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core import editing
 from core.base.errors import InputError
-from core.formats.document import to_document
 from core.formats.readers import parse, read
-from core.history import History
-from core.prose import as_prose
 from core.punctuation import decide
-from core.transcript import Tuning
+from core.transcript.document import to_document
+from core.transcript.editing import word_edits
+from core.transcript.history import History
+from core.transcript.model import Tuning
+from core.transcript.prose import as_prose
 from tests.helpers import DATA, spoken, transcripts
 
 EDITS = st.lists(
@@ -30,17 +30,17 @@ EDITS = st.lists(
 def edited(transcript, kind, place, size, text):
     count = len(transcript.words)
     if kind == "insert" or not count:
-        return editing.insert_words(transcript, place % (count + 1), text)
+        return word_edits.insert_words(transcript, place % (count + 1), text)
     index = place % count
     stop = min(index + size, count)
     return {
-        "mark": lambda: editing.set_mark(transcript, index, ",.?"[size - 1]),
-        "toggle": lambda: editing.toggle_sentence_end(transcript, index),
-        "split": lambda: editing.set_paragraph(transcript, index, True),
-        "join": lambda: editing.set_paragraph(transcript, index, False),
-        "replace": lambda: editing.replace_words(transcript, index, stop, text),
-        "delete": lambda: editing.delete_words(transcript, index, stop),
-        "all": lambda: editing.replace_all(transcript, editing.find(transcript, "the"), text),
+        "mark": lambda: word_edits.set_mark(transcript, index, ",.?"[size - 1]),
+        "toggle": lambda: word_edits.toggle_sentence_end(transcript, index),
+        "split": lambda: word_edits.set_paragraph(transcript, index, True),
+        "join": lambda: word_edits.set_paragraph(transcript, index, False),
+        "replace": lambda: word_edits.replace_words(transcript, index, stop, text),
+        "delete": lambda: word_edits.delete_words(transcript, index, stop),
+        "all": lambda: word_edits.replace_all(transcript, word_edits.find(transcript, "the"), text),
         "bias": lambda: decide(replace(transcript, tuning=Tuning(bias=size))),
     }[kind]()
 
@@ -68,32 +68,34 @@ def test_any_edits_keep_times_ordered_survive_saving_and_can_be_undone(original,
 
 
 def test_capitals_follow_sentence_ends():
-    ended = editing.toggle_sentence_end(spoken("we stop we go."), 1)
+    ended = word_edits.toggle_sentence_end(spoken("we stop we go."), 1)
     assert as_prose(ended) == "We stop. We go."
-    assert as_prose(editing.toggle_sentence_end(ended, 1)) == "We stop we go."
+    assert as_prose(word_edits.toggle_sentence_end(ended, 1)) == "We stop we go."
 
 
 def test_a_correction_keeps_or_shares_out_the_time():
     transcript = spoken("say oiler now.", word_s=1)
-    assert editing.replace_words(transcript, 1, 2, "Euler").words[1][:3] == ("Euler", 1, 2)
-    shared = editing.replace_words(transcript, 1, 2, "oil her").words[1:3]
+    assert word_edits.replace_words(transcript, 1, 2, "Euler").words[1][:3] == ("Euler", 1, 2)
+    shared = word_edits.replace_words(transcript, 1, 2, "oil her").words[1:3]
     assert [word[:3] for word in shared] == [("oil", 1, 1.5), ("her", 1.5, 2)]
 
 
 def test_an_inserted_word_takes_silence_if_there_is_some():
-    words = editing.insert_words(spoken("one | three", word_s=1), 1, "two").words
+    words = word_edits.insert_words(spoken("one | three", word_s=1), 1, "two").words
     assert [word[:3] for word in words] == [("one", 0, 1), ("two", 1.7, 2), ("three", 2, 3)]
 
 
 def test_deleting_a_last_word_keeps_the_sentence_end():
-    assert as_prose(editing.delete_words(spoken("we stop here. we go."), 2, 3)) == "We stop. We go."
+    assert (
+        as_prose(word_edits.delete_words(spoken("we stop here. we go."), 2, 3)) == "We stop. We go."
+    )
 
 
 def test_find_matches_whole_words_in_any_case():
     transcript = spoken("In to the IN TO, into tin to")
-    assert editing.find(transcript, "in to") == [range(2), range(3, 5)]
-    assert editing.find(transcript, "into") == [range(5, 6)]
-    assert editing.find(spoken("这是讲义", "zh"), "讲义") == [range(2, 4)]
+    assert word_edits.find(transcript, "in to") == [range(2), range(3, 5)]
+    assert word_edits.find(transcript, "into") == [range(5, 6)]
+    assert word_edits.find(spoken("这是讲义", "zh"), "讲义") == [range(2, 4)]
 
 
 def test_a_sliders_steps_are_one_undo():

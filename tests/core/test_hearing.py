@@ -19,12 +19,12 @@ from core.hearing.contests import compared
 from core.hearing.hearer import Hearer
 from core.hearing.hypotheses import aligned, tidied, words_of
 from core.hearing.n_best import with_whole_runners_up
-from core.prose import as_prose
 from core.recognition.arriving import Revision, revised
 from core.recognition.messages import Job
 from core.recognition.results import sounds_foreign
-from core.transcript import Word
-from core.writing.rewriting import rewrite
+from core.transcript.editing.rewriting import rewrite
+from core.transcript.model import Word
+from core.transcript.prose import as_prose
 from tests import real_models
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, word_errors
 from tests.sounds import OPENING_TEXT, noise, opening, talk, write

@@ -14,8 +14,8 @@ from core.cue_rules import CueRules
 from core.cues import make_cues
 from core.formats.readers import parse
 from core.formats.writers import ExportOptions, render
-from core.prose import as_prose
 from core.punctuation import punctuate
+from core.transcript.prose import as_prose
 from tests.helpers import DATA, voted
 
 CASES = tomllib.loads((DATA / "cases/cases.toml").read_text("utf-8"))

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from core.casing import capitalised
-from core.prose import as_prose
+from core.transcript.casing import capitalised
+from core.transcript.prose import as_prose
 from tests.helpers import voted
 
 TEXTS = {

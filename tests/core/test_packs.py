@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from core.formats.readers import parse
-from core.prose import as_prose
 from core.punctuation import punctuate
+from core.transcript.prose import as_prose
 from tests.helpers import voted
 
 TEXTS = {

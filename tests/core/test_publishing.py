@@ -15,8 +15,8 @@ from core.base.errors import InputError
 from core.cues import make_cues
 from core.formats.writers import ExportOptions, export, render
 from core.publishing.outline import chapter_list, with_heading
-from core.speakers.naming import given_to
-from core.writing.rewriting import rewrite
+from core.transcript.editing.rewriting import rewrite
+from core.transcript.speakers import given_to
 from tests.browser import as_phone
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, wait_until
 from tests.sounds import opening, write

@@ -5,12 +5,13 @@ from dataclasses import replace
 import pytest
 
 import resources
-from core import editing, prose
 from core.base.errors import InputError
 from core.doubts import doubtful_gaps
-from core.languages import find_pack
 from core.punctuation import decide, punctuate
-from core.transcript import Transcript, Tuning, Word
+from core.transcript import prose
+from core.transcript.editing import word_edits
+from core.transcript.languages import find_pack
+from core.transcript.model import Transcript, Tuning, Word
 from models.errors import PackError
 from models.pack import Pack
 from models.scorers import available_scorers
@@ -131,7 +132,7 @@ def test_a_language_that_no_model_knows_goes_by_pauses_and_says_so():
 
 
 def test_bias_orders_sentence_counts_and_never_overrides_the_user():
-    edited = editing.set_mark(editing.set_mark(voted(bare(SAMPLE_TEXT)), 2, "?"), 9, "")
+    edited = word_edits.set_mark(word_edits.set_mark(voted(bare(SAMPLE_TEXT)), 2, "?"), 9, "")
     results = [decide(replace(edited, tuning=Tuning(bias=bias))) for bias in (0.01, 1, 100)]
     assert ends(results[0]) < ends(results[1]) < ends(results[2])
     for result in [*results, punctuate(replace(edited, tuning=Tuning("mebn")))]:
@@ -162,7 +163,7 @@ def test_doubts_are_the_closest_calls_and_settling_one_brings_up_no_other():
         tuple(Word("a", probability=probabilities.get(i, 0.001)) for i in range(101))
     )
     assert doubtful_gaps(transcript) == [10, 20, 30]
-    assert doubtful_gaps(editing.set_mark(transcript, 20, "")) == [10, 30]
+    assert doubtful_gaps(word_edits.set_mark(transcript, 20, "")) == [10, 30]
 
 
 def test_fillers_go_with_their_commas():

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from core.base.errors import InputError
 from core.formats.readers import MAX_WORDS, parse, read
 from core.formats.writers import ExportOptions, render
-from core.prose import as_prose
 from core.timing import with_measured_pauses, with_recognised_times
+from core.transcript.prose import as_prose
 from tests.helpers import spoken, voted
 
 SRT = """1

@@ -9,12 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from core import editing
 from core.cue_rules import CueRules
-from core.formats.document import from_document, to_document
 from core.formats.subtitle_files import to_srt, to_vtt
 from core.formats.writers import ExportOptions, render
-from core.glossary import parse_glossary
 from core.publishing.outline import chapter_list, with_heading
 from core.publishing.page import to_page
 from core.publishing.word import to_docx
@@ -28,10 +25,13 @@ from core.redaction.recording_id import RecordingId, identify_recording
 from core.redaction.redactions import Redactions, exposed, redactions_of, with_redactions
 from core.slides.applying import with_terms
 from core.subtitles.retiming import retimed
-from core.transcript import CUT, HIDE, MUTE, Edit, in_time_order
-from core.writing.choices import pattern_for, replaced_everywhere
-from core.writing.passage import passage_of
-from core.writing.rewriting import rewrite
+from core.transcript.document import from_document, to_document
+from core.transcript.editing import word_edits
+from core.transcript.editing.passage import passage_of
+from core.transcript.editing.replacing import pattern_for, replaced_everywhere
+from core.transcript.editing.rewriting import rewrite
+from core.transcript.glossary import parse_glossary
+from core.transcript.model import CUT, HIDE, MUTE, Edit, in_time_order
 from tests.helpers import SAMPLE, spoken
 from tests.videos import ffmpeg, needs_ffmpeg
 
@@ -82,7 +82,7 @@ def test_a_removed_word_never_returns_and_its_neighbours_stay(kind, seed):
         lambda t: typed(t, "onald", "on O'Donald"),
         lambda t: typed(t, "morning", "good morning"),
         lambda t: replaced_everywhere(t, pattern_for("mac donald", False, True), "MacDonald")[0],
-        lambda t: editing.replace_all(t, editing.find(t, "mac donald"), "MacDonald"),
+        lambda t: word_edits.replace_all(t, word_edits.find(t, "mac donald"), "MacDonald"),
         lambda t: from_document(json.loads(to_document(t))),
     ]
     for _ in range(6):
@@ -101,7 +101,7 @@ def test_words_merged_by_typing_or_by_a_new_pass_are_removed():
 
 
 def test_deleting_a_kept_word_does_not_restore_the_muted_one_before_it():
-    talk = editing.delete_words(muted_talk(), 6, 9)
+    talk = word_edits.delete_words(muted_talk(), 6, 9)
     assert talk.words[5].muted
 
 

@@ -8,10 +8,10 @@ import pytest
 
 from core.doubts import doubts, limits_for
 from core.formats.readers import parse
-from core.prose import as_prose
 from core.punctuation import punctuate
 from core.scripts import as_spoken
 from core.timing import with_recognised_times
+from core.transcript.prose import as_prose
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, tokens
 
 BEFORE, AFTER = "Good morning, and welcome back.", "Today we look at the heart."

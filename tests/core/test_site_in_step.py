@@ -18,11 +18,11 @@ from audio.signal import SAMPLE_RATE
 from core.base.errors import InputError
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
-from core.formats.document import to_document
 from core.site.manifest_file import read_manifest
 from core.site.plan import Request
 from core.site.planning import Planner
 from core.site.publishing import publish
+from core.transcript.document import to_document
 from tests.cli.test_publish import check_is_whole
 from tests.helpers import spoken
 from tests.sounds import decoded, write

@@ -24,7 +24,6 @@ from audio.signal import SAMPLE_RATE
 from core.base.file_markers import COURSE_FILE
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course
-from core.formats.document import to_document
 from core.redaction.edges import with_words_removed
 from core.redaction.edit_list import with_edit
 from core.redaction.inheriting import carry_over
@@ -33,7 +32,8 @@ from core.site.plan import Request
 from core.site.planning import Planner
 from core.site.publishing import publish
 from core.subtitles.retiming import retimed
-from core.transcript import CUT, MUTE, Edit, Transcript, Word
+from core.transcript.document import to_document
+from core.transcript.model import CUT, MUTE, Edit, Transcript, Word
 from tests.cli.test_publish import check_is_whole
 from tests.lectures import pdf_of
 from tests.sounds import write

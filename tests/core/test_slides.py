@@ -12,12 +12,12 @@ from audio.recogniser import RecognisedWord
 from audio.terms import merge_hotwords
 from core.base.errors import InputError
 from core.doubts import limits_for
-from core.prose import as_prose
 from core.reviewing.places import offers_at, places
 from core.slides import reading
 from core.slides.applying import with_terms
 from core.slides.pdf_text import mend_pdf_text
 from core.slides.terms import slide_terms, terms_in
+from core.transcript.prose import as_prose
 from tests.helpers import SAMPLE_TEXT, slides, spoken
 
 LINE = "We run Kubernetes and gRPC on the cluster"

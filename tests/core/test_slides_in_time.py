@@ -10,12 +10,12 @@ from PIL import Image
 
 import pausemark
 from core.base.errors import InputError
-from core.formats.document import to_document
 from core.redaction.public import public_transcript
 from core.slides.deck import read_pages
 from core.slides.figures import build_figures
 from core.slides.placing import place_slides
-from core.transcript import CUT, HIDE, Edit
+from core.transcript.document import to_document
+from core.transcript.model import CUT, HIDE, Edit
 from tests.helpers import SAMPLE, SAMPLE_TEXT, spoken
 from tests.helpers import pausemark as command
 from tests.lectures import DECK, Shot, film, pdf_of, speaker, speech_about

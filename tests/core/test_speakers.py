@@ -9,8 +9,8 @@ from core.cue_rules import CueRules
 from core.cues import make_cues
 from core.formats.readers import parse
 from core.punctuation import punctuate
-from core.speakers import naming
 from core.speakers.listening import stretches_in
+from core.transcript import speakers
 from models.voices.grouping import assign_speakers
 from tests.helpers import DATA, pausemark, spoken
 from tests.sounds import decoded, opening, silence, talk, write
@@ -44,12 +44,12 @@ def test_a_question_gets_its_own_speaker_paragraph_and_cue(with_question, count)
 
 @pytest.mark.usefixtures("real_voices")
 def test_without_the_flag_there_are_no_names(with_question):
-    assert not naming.speakers_in(transcribed(with_question))
+    assert not speakers.speakers_in(transcribed(with_question))
 
 
 def test_a_change_of_speaker_votes_for_an_end():
     alone = spoken("we will look at that next week is this on the exam")
-    two = naming.given_to(naming.given_to(alone, range(7), "A"), range(7, 12), "B")
+    two = speakers.given_to(speakers.given_to(alone, range(7), "A"), range(7, 12), "B")
     word = punctuate(two).words[6]
     assert dict(word.votes)["speaker"] > 0
     assert word.mark in (".", "?")

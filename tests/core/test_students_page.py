@@ -10,7 +10,7 @@ from selenium.webdriver.common.keys import Keys
 
 import resources
 from core.chapters.headings import with_headings
-from core.formats.document import to_document
+from core.transcript.document import to_document
 from tests.helpers import SAMPLE, pausemark, spoken, wait_until
 from tests.lectures import DECK, Shot, film, pdf_of, speech_about
 from tests.videos import ffmpeg, needs_ffmpeg

@@ -10,10 +10,10 @@ import srt
 import webvtt
 from markdown_it import MarkdownIt
 
-from core import editing
 from core.base.errors import InputError
 from core.formats.readers import parse
 from core.formats.writers import WORD_JOINER, ExportOptions, export, render
+from core.transcript.editing import word_edits
 from tests.helpers import SAMPLE_TEXT, spoken
 
 AWKWARD = r"1. If a < b & c --> d then *x* is <i>not</i> {\an8} [a](b) &amp; `e` \n _f_ # done."
@@ -62,7 +62,7 @@ def test_markdown_and_word_keep_text_as_text():
 
 
 def test_sentences_paragraphs_and_time_stamps():
-    transcript = editing.set_paragraph(spoken("one. two? três.", word_s=31), 1, True)
+    transcript = word_edits.set_paragraph(spoken("one. two? três.", word_s=31), 1, True)
     stamped = ExportOptions(timestamps=True)
     assert render(transcript, "txt", PLAIN).decode() == "One.\nTwo?\n\nTrês.\n"
     assert render(transcript, "md", stamped).decode() == "**0:00** One. Two?\n\n**1:02** Três.\n"

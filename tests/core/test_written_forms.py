@@ -15,13 +15,13 @@ from core.cue_rules import CueRules, width
 from core.formats.layouts.word_document import word_text
 from core.formats.readers import parse
 from core.hearing.numerals import with_clock_times, with_steady_numbers
-from core.prose import as_prose
 from core.publishing.outline import chapter_list, with_heading
 from core.punctuation import punctuate
 from core.slides.pdf_text import mend_pdf_text
 from core.slides.reading import slide_text
 from core.subtitles.sheet import CueSheet
-from core.writing.passage import passage_of
+from core.transcript.editing.passage import passage_of
+from core.transcript.prose import as_prose
 from tests.helpers import spoken, voted
 
 THAI = "วันนี้เราจะมาเรียนเรื่องโครงสร้างข้อมูลและขั้นตอนวิธีที่ใช้ในการค้นหาข้อมูลจำนวนมาก"

@@ -6,9 +6,9 @@ from PySide6.QtCore import QCoreApplication, QEvent, QMimeData, QPoint, QPointF,
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
 
-from core.formats.document import to_document
 from core.punctuation import decide, punctuate
 from core.session.talk import State
+from core.transcript.document import to_document
 from gui import theme
 from gui.dialogs.transfer import Steps
 from gui.window import MainWindow

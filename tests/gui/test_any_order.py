@@ -27,14 +27,14 @@ from PySide6.QtWidgets import (
 )
 
 from core.base import folders
-from core.formats.document import to_document
 from core.formats.readers import read
 from core.recognition.arriving import Revision, revised
 from core.session.events import Event
 from core.session.keeping_redactions import lost_redactions
 from core.session.talk import STALE, State
-from core.transcript import MUTE
-from core.writing.passage import passage_of
+from core.transcript.document import to_document
+from core.transcript.editing.passage import passage_of
+from core.transcript.model import MUTE
 from gui.dialogs.publish import PublishDialog
 from gui.dialogs.transfer import Steps
 from gui.window import MainWindow

@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
-from core import editing
 from core.formats.readers import read
+from core.transcript.editing import word_edits
 from gui.editor.word_page import WordPage
 from tests.cli.test_publish import save
 from tests.gui.conftest import press
@@ -106,7 +106,7 @@ def test_after_an_internal_error_the_view_is_built_again(user, folder, monkeypat
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: user.window.recover(error))
     monkeypatch.setattr(WordPage, "_write", fail_once)
     talk = user.window.talk
-    talk.edit(talk.transcript, editing.delete_words(talk.transcript, 0, 4))
+    talk.edit(talk.transcript, word_edits.delete_words(talk.transcript, 0, 4))
     user.type("x")  # into the text that is out of date
     user.wait(lambda: user.editor is not broken)
     assert user.shown.startswith("To this short talk")

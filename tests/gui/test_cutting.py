@@ -8,8 +8,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from core.base.file_types import EXPORT_FORMATS
-from core.formats.document import to_document
-from core.transcript import CUT, MUTE
+from core.transcript.document import to_document
+from core.transcript.model import CUT, MUTE
 from gui.dialogs.plan_table import CUTS, NAME, STEP
 from tests.gui.conftest import DOUBTS, lecture, press
 from tests.helpers import SAMPLE

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication, QTextBrowser
 
 from core.base import folders
 from core.base.files import write_atomically
-from core.formats.document import to_document
 from core.formats.readers import read
 from core.session.talk import State
+from core.transcript.document import to_document
 from tests.gui.conftest import lecture, press
 from tests.helpers import DATA, ROOT, SAMPLE, wait_until
 from tests.sounds import talk as sample_sound

@@ -5,8 +5,8 @@ import pytest
 import soundfile
 
 import pausemark
-from core.formats.document import to_document
 from core.formats.writers import ExportOptions, render
+from core.transcript.document import to_document
 from gui.editor.subtitles.dialogs import RulesDialog
 from tests.core.test_chapters import headings, lecture
 from tests.gui.conftest import press

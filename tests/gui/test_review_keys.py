@@ -9,9 +9,9 @@ from PySide6.QtGui import QInputMethodEvent
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Indel
 
-from core.formats.document import to_document
-from core.prose import as_prose
 from core.recognition.arriving import Revision, revised
+from core.transcript.document import to_document
+from core.transcript.prose import as_prose
 from tests.gui.conftest import lecture
 from tests.gui.test_typing import send
 from tests.helpers import tokens

@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
     QTextEdit,
 )
 
-from core import glossary, prose
 from core.publishing.outline import with_heading
 from core.settings import load_settings
-from core.speakers.naming import speakers_in
+from core.transcript import glossary, prose
+from core.transcript.speakers import speakers_in
 from gui import theme
 from gui.editor.chooser import Chooser
 from tests.core.test_editing import EDITS, edited

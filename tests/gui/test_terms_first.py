@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from core.formats.document import to_document
+from core.transcript.document import to_document
 from tests.helpers import SAMPLE
 from tests.session.test_terms_first import heard
 

@@ -5,9 +5,9 @@ from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QInputMethodEvent, QKeyEvent
 from PySide6.QtWidgets import QApplication, QTextEdit
 
-from core.formats.document import to_document
 from core.formats.readers import parse
-from core.prose import as_prose
+from core.transcript.document import to_document
+from core.transcript.prose import as_prose
 
 KEYS = (
     "Left Right Left Right Ctrl+Left Ctrl+Right Shift+Left Shift+Right Ctrl+Shift+Left "

@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from sklearn.tree import DecisionTreeClassifier
 
 from audio.prosody import pitch_semitones
-from core.languages import find_pack
+from core.transcript.languages import find_pack
 from models.bidirectional import matching_strings, score_mebn
 from models.gaps import Gaps
 from models.linear import LinearClassifier

@@ -12,10 +12,10 @@ from tokenizers import Tokenizer
 from tokenizers.models import WordLevel
 
 from core.formats.readers import parse
-from core.languages import find_pack
-from core.prose import as_prose
 from core.punctuation import punctuate
-from core.transcript import Transcript, Word
+from core.transcript.languages import find_pack
+from core.transcript.model import Transcript, Word
+from core.transcript.prose import as_prose
 from models.arrays import encode_strings, write_arrays
 from models.neural.windows import WindowedNetwork, window_starts
 from models.pack import Pack

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.languages import find_pack
+from core.transcript.languages import find_pack
 from models.arrays import read_arrays, write_arrays
 from models.training.kneser_ney import estimate_discounts, estimate_trigram
 from models.vocabulary import BOUNDARY

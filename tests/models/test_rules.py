@@ -3,8 +3,8 @@ from collections import Counter
 
 import pytest
 
-from core.languages import find_pack
-from core.prose import as_prose
+from core.transcript.languages import find_pack
+from core.transcript.prose import as_prose
 from models.arrays import decode_strings, read_arrays
 from models.rules.chart import Grammar, Phrase, best_cover
 from models.rules.verbs import find_unit_ends

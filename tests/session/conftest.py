@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
-from core.formats.document import to_document
 from core.session.loop import Loop
 from core.session.session import Session
+from core.transcript.document import to_document
 from tests.helpers import SAMPLE, spoken, wait_until
 from tests.session.keyboard import Keyboard
 

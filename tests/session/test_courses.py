@@ -4,13 +4,13 @@ from dataclasses import replace
 import pytest
 
 from core.course.store import compare_course
-from core.formats.document import to_document
 from core.formats.readers import read
-from core.prose import as_prose
 from core.session.publication import Publication
 from core.session.talk import State
 from core.settings import load_settings
 from core.site.plan import Step
+from core.transcript.document import to_document
+from core.transcript.prose import as_prose
 from tests.session.conftest import TEXTS
 from tests.sounds import opening, write
 

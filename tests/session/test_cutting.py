@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from core.formats.readers import read
-from core.prose import text_of
 from core.publishing.outline import with_heading
 from core.redaction.offers import deleted_speech
 from core.redaction.public import public_transcript
 from core.session.editor.keys import Key
-from core.transcript import CUT, HIDE, MUTE
+from core.transcript.model import CUT, HIDE, MUTE
+from core.transcript.prose import text_of
 from tests.helpers import slides
 from tests.videos import needs_ffmpeg, video
 

@@ -3,12 +3,12 @@ import sys
 import threading
 from dataclasses import replace
 
-from core import editing
-from core.prose import as_prose
 from core.session import talk as talk_module
 from core.session.editor.keys import Key
 from core.session.events import Event
 from core.session.talk import STALE
+from core.transcript.editing import word_edits
+from core.transcript.prose import as_prose
 from tests.helpers import ROOT, SAMPLE
 from tests.session.conftest import TEXTS
 
@@ -23,7 +23,7 @@ def test_an_edit_of_an_older_version_or_of_another_talk_is_refused(desk, folder)
     old = talk.transcript
     desk.type_over("We", "You")
     for basis in (old, desk.talks[1].transcript, replace(talk.transcript)):
-        assert not talk.edit(basis, editing.delete_words(basis, 0, 3))
+        assert not talk.edit(basis, word_edits.delete_words(basis, 0, 3))
         assert not desk.editor.type(basis, 0, 20, "x", (1, 1))
     assert as_prose(talk.transcript).startswith("You use oiler")
     assert set(desk.problems) == {STALE}

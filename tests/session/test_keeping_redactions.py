@@ -5,7 +5,7 @@ import pytest
 from core.formats.readers import read
 from core.session.talk import State
 from core.subtitles.retiming import retimed
-from core.transcript import MUTE
+from core.transcript.model import MUTE
 from tests.session.test_courses import correct_everywhere, publish
 from tests.session.test_cutting import published, remove
 

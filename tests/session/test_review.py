@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from core.formats.document import to_document
 from core.punctuation import punctuate
+from core.transcript.document import to_document
 from tests.helpers import spoken
 
 

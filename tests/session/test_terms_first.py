@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 
 from core.doubts import THOROUGHNESS, WORDS, limits_for
-from core.formats.document import to_document
 from core.reviewing.places import offers_at, stops_in
 from core.reviewing.terms import with_terms_heard, worth_hearing_again
-from core.transcript import Word
+from core.transcript.document import to_document
+from core.transcript.model import Word
 from tests.helpers import SAMPLE, spoken
 
 TEXT = (

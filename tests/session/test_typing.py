@@ -2,9 +2,9 @@
 
 import pytest
 
-from core.formats.document import to_document
-from core.prose import as_prose
 from core.punctuation import punctuate
+from core.transcript.document import to_document
+from core.transcript.prose import as_prose
 from tests.helpers import SAMPLE_TEXT, spoken
 
 

@@ -1,7 +1,7 @@
 from core import versions
-from core.formats.document import to_document
-from core.prose import as_prose
 from core.session.talk import State
+from core.transcript.document import to_document
+from core.transcript.prose import as_prose
 from tests.helpers import spoken
 from tests.session.conftest import TEXTS
 

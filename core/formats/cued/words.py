@@ -17,7 +17,7 @@ from core.formats.cued.block import (
 from core.formats.cued.repeats import unroll, without_highlights
 from core.formats.labels import labelled, speaker_names
 from core.formats.plain import is_banner, line_words
-from core.transcript import Word, shared_times
+from core.transcript.model import Word, shared_times
 from models.text import ends_sentence
 
 _MIN_REAL_PAUSE_S = 0.3  # a shorter gap between cues is only their spacing

@@ -6,7 +6,7 @@ import re
 from core.base.errors import InputError
 from core.formats.cued.block import TIME, Block, as_text, seconds
 from core.formats.cued.words import words_of_blocks
-from core.transcript import Word
+from core.transcript.model import Word
 
 _NUMBER = r"\d{1,9}(?:[.,]\d{1,9})?"
 _BARE_ROW = re.compile(rf"(?:{_NUMBER}|{TIME})\t(?:{_NUMBER}|{TIME})\t\S")

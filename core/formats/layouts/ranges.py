@@ -5,7 +5,7 @@ import re
 from core.base.errors import InputError
 from core.formats.cued.block import TIME, Block, as_text, seconds
 from core.formats.cued.words import words_of_blocks
-from core.transcript import Word
+from core.transcript.model import Word
 
 _ANY = rf"({TIME}|\d{{1,6}}\.\d{{1,3}})s?"
 _BRACKETED = re.compile(rf"\s*[\[(] ?{_ANY} ?(?:-{{1,2}}>|[-–→]) ?{_ANY} ?[\])]:?(.*)")

@@ -12,7 +12,7 @@ from core.formats.cued.block import Block, as_text, seconds
 from core.formats.cued.words import words_of_blocks
 from core.formats.labels import labelled
 from core.formats.plain import is_banner
-from core.transcript import Word
+from core.transcript.model import Word
 
 _STAMP = r"[\[(]?(?P<time>(?:\d{1,2}:)?\d{1,3}:[0-5]\d(?:\.\d{1,3})?)[\])]?"
 _NAME = r"(?P<name>[^\W\d_][^\t:?!\[\]]{0,59}?)"

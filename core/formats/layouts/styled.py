@@ -6,7 +6,7 @@ import warnings
 from core.base.errors import InputError
 from core.formats.cued.block import Block, as_text
 from core.formats.cued.words import without_overrides, words_of_blocks
-from core.transcript import Word
+from core.transcript.model import Word
 
 _SIGNS = {
     "ass": re.compile(

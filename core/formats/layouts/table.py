@@ -7,7 +7,7 @@ from typing import NamedTuple
 from core.base.errors import InputError
 from core.formats import captions, timed_words
 from core.formats.layouts import columns, ranges, starts, styled
-from core.transcript import Word
+from core.transcript.model import Word
 
 _SAMPLE_CHARACTERS = 20_000
 _TIMED_LINE = re.compile(

@@ -4,9 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from core import editing, prose
 from core.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
-from core.languages import written_marks
 from core.publishing.wording import wording_for
 from core.reviewing import places, terms
 from core.reviewing.terms import Term
@@ -14,10 +12,11 @@ from core.session.editor.page import Page
 from core.session.editor.page_map import units
 from core.session.editor.place import Place, extent
 from core.sounds import SOUND_NAMES, unnamed_sounds, with_sound_settled
-from core.speakers import naming
-from core.transcript import Transcript
-from core.writing import choices
-from core.writing.unspaced import whole_word
+from core.transcript import prose, speakers
+from core.transcript.editing import replacing, word_edits
+from core.transcript.editing.unspaced import whole_word
+from core.transcript.languages import written_marks
+from core.transcript.model import Transcript
 from models.text import (
     COMMA,
     NONE,
@@ -64,8 +63,8 @@ def _offers(page: Page, doubt: Doubt) -> list[str]:
     if doubt.kind == WORDS:
         own = page.text_between(*extent(page.map, doubt))
         return [own, *places.offers_at(transcript, range(doubt.start, doubt.stop))]
-    before = transcript.words[naming.turn_around(transcript, doubt.start).start - 1].speaker
-    names = filter(None, dict.fromkeys([word.speaker, before, *naming.speakers_in(transcript)]))
+    before = transcript.words[speakers.turn_around(transcript, doubt.start).start - 1].speaker
+    names = filter(None, dict.fromkeys([word.speaker, before, *speakers.speakers_in(transcript)]))
     return list(names)[:_MAX_NAMES] or [""]
 
 
@@ -133,8 +132,8 @@ def with_offer(page: Page, place: Place, offer: str) -> Transcript:
     """For a gap or a turn. Words are typed in instead."""
     transcript, span = page.transcript, place.words(page.map)
     if place.kind == GAP:
-        return editing.set_mark(transcript, span[-1], offer)
-    return naming.given_to(transcript, naming.turn_around(transcript, span.start), offer)
+        return word_edits.set_mark(transcript, span[-1], offer)
+    return speakers.given_to(transcript, speakers.turn_around(transcript, span.start), offer)
 
 
 def typed_over(page: Page, start: int, stop: int, text: str) -> Typing:
@@ -229,8 +228,8 @@ def settled(page: Page, place: Place) -> Transcript:
     if not span:
         return transcript
     if place.kind == SPEAKER:
-        return naming.given_to(transcript, span, transcript.words[span.start].speaker)
+        return speakers.given_to(transcript, span, transcript.words[span.start].speaker)
     if place.kind == GAP:
         return places.with_gaps_settled(transcript, span)
-    accepted, answer = choices.accepted(transcript, span), term_answer(page, place)
+    accepted, answer = replacing.accepted(transcript, span), term_answer(page, place)
     return _with_term_everywhere(accepted, place, answer) if answer else accepted

@@ -19,7 +19,7 @@ from core.session.redaction_list import (
     text_at,
 )
 from core.session.talk import Talk
-from core.transcript import HIDE, MUTE, Edit, Transcript
+from core.transcript.model import HIDE, MUTE, Edit, Transcript
 
 _SELECT_FIRST = "Select some words, or drag over the waveform, first"
 _NO_PICTURE = "This recording has no picture to hide"

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 
 from core.base.errors import InputError
-from core.changes import common_edges
 from core.doubts import WORDS, Doubt, run_at
 from core.leaning import remember_decisions
 from core.redaction.edit_list import words_of
@@ -34,8 +33,9 @@ from core.session.preferences import remember
 from core.session.redaction_list import Redaction
 from core.session.talk import STALE, Talk
 from core.settings import load_settings
-from core.transcript import CUT, Transcript, Tuning
-from core.writing.unspaced import whole_word
+from core.transcript.changes import common_edges
+from core.transcript.editing.unspaced import whole_word
+from core.transcript.model import CUT, Transcript, Tuning
 
 _LISTENING_THROUGH = Prompt(
     "Listening through.",

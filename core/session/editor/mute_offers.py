@@ -5,9 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from core import editing
 from core.base.errors import explain
-from core.prose import clock, counted
 from core.redaction.edges import with_words_removed
 from core.redaction.edit_list import Removals
 from core.session.background import Background
@@ -16,7 +14,9 @@ from core.session.events import Event
 from core.session.loop import Loop
 from core.session.talk import Talk
 from core.slides.deck import read_pages
-from core.transcript import MUTE, Transcript
+from core.transcript.editing import word_edits
+from core.transcript.model import MUTE, Transcript
+from core.transcript.prose import clock, counted
 from models.text import is_unspaced, join_words
 
 _MAX_WORDS = 4  # a longer passage is no name or term
@@ -28,7 +28,7 @@ def _audible_occurrences(transcript: Transcript, phrase: str) -> list[range]:
     """Return the runs of words that say the phrase, or its possessive, and are not all removed."""
     removals = Removals(transcript)
     spans = {
-        span for ending in ("", "'s", "’s") for span in editing.find(transcript, phrase + ending)
+        span for ending in ("", "'s", "’s") for span in word_edits.find(transcript, phrase + ending)
     }
     audible = (span for span in spans if not all(removals.at(transcript.words[i]) for i in span))
     return sorted(audible, key=lambda span: span.start)

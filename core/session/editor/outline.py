@@ -15,7 +15,7 @@ from core.session.background import Background
 from core.session.events import Event
 from core.session.loop import Loop
 from core.session.talk import Talk
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 _SAME_CHAPTER_S = 15.0  # a heading so near stands for the suggestion
 

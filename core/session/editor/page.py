@@ -5,7 +5,7 @@ from collections.abc import Callable
 from core.session.editor.page_map import Change, PageMap, characters
 from core.session.editor.place import Bookmarks
 from core.session.events import Event
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 
 class Page:

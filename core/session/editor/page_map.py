@@ -4,10 +4,10 @@ from bisect import bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
-from core import prose
-from core.changes import common_edges
-from core.transcript import Transcript
-from core.writing.passage import Passage, passage_of
+from core.transcript import prose
+from core.transcript.changes import common_edges
+from core.transcript.editing.passage import Passage, passage_of
+from core.transcript.model import Transcript
 
 
 class Place(NamedTuple):

@@ -7,7 +7,7 @@ from itertools import count
 from core.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
 from core.reviewing.places import correspondence
 from core.session.editor.page_map import PageMap, units
-from core.transcript import Word
+from core.transcript.model import Word
 
 _gestures = count()
 

@@ -4,16 +4,22 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from core import editing, glossary
 from core.base.errors import InputError
 from core.course.record import Course
-from core.prose import counted
 from core.reviewing.sound_alikes import sound_alikes, with_offer
 from core.session.course_edits import CourseEdits
 from core.session.events import Event
 from core.session.talk import Correction, Talk
-from core.transcript import Transcript
-from core.writing.choices import is_everyday, looks_like_term, pattern_for, with_headings_replaced
+from core.transcript import glossary
+from core.transcript.editing import word_edits
+from core.transcript.editing.replacing import (
+    is_everyday,
+    looks_like_term,
+    pattern_for,
+    with_headings_replaced,
+)
+from core.transcript.model import Transcript
+from core.transcript.prose import counted
 
 _MAX_WORDS = 4
 
@@ -25,11 +31,11 @@ class Offer(NamedTuple):
 
 def _same_places(transcript: Transcript, old: str) -> list[range]:
     words = transcript.words
-    return [span for span in editing.find(transcript, old) if not words[span.start].spelled]
+    return [span for span in word_edits.find(transcript, old) if not words[span.start].spelled]
 
 
 def _with_term(old: str, new: str, transcript: Transcript) -> Transcript:
-    edited = editing.replace_all(transcript, _same_places(transcript, old), new)
+    edited = word_edits.replace_all(transcript, _same_places(transcript, old), new)
     return with_headings_replaced(edited, pattern_for(old, False, True), new)[0]
 
 

@@ -4,14 +4,14 @@ import time
 from dataclasses import dataclass
 from itertools import count
 
-from core.changes import common_edges
 from core.session.editor.page import Page
 from core.session.editor.page_map import characters, units
 from core.session.events import Event
 from core.session.loop import Loop, Timer
 from core.session.talk import Talk
-from core.transcript import Transcript
-from core.writing.rewriting import rewrite
+from core.transcript.changes import common_edges
+from core.transcript.editing.rewriting import rewrite
+from core.transcript.model import Transcript
 
 _BURST_PAUSE_S = 2.0  # a longer pause begins a new step of the history
 _SETTLED_S = 2.5  # after so long, what was typed counts as a correction

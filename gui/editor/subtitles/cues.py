@@ -4,14 +4,14 @@ from bisect import bisect_right
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from core.changes import common_edges
 from core.cue_rules import Cue, CueRules
 from core.redaction.cues import cues_in_place
 from core.session.background import Background
 from core.session.loop import Loop
 from core.settings import load_settings
 from core.subtitles.sheet import CueSheet
-from core.transcript import Transcript
+from core.transcript.changes import common_edges
+from core.transcript.model import Transcript
 
 _AFTER_TYPING_MS = 400  # cues are made again after such a lull
 _WORDS_AT_ONCE = 1200  # a larger change is worked out on another thread

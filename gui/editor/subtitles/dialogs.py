@@ -9,7 +9,7 @@ from core.cue_rules import CUE_PRESETS, PRESET_TITLES, RULE_RANGES, RULE_TITLES,
 from core.session.preferences import remember
 from core.settings import load_settings
 from core.subtitles.retiming import MAX_SHIFT_S, MAX_STRETCH, MIN_STRETCH
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 from gui.widgets import column, dialog_buttons, label
 
 

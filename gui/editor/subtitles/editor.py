@@ -17,7 +17,7 @@ from core.session.events import Subscriptions
 from core.session.loop import Loop
 from core.subtitles import edits
 from core.subtitles.retiming import retimed
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 from gui.editor.subtitles.cues import Cues
 from gui.editor.subtitles.dialogs import ShiftDialog, ask_rules
 from gui.editor.subtitles.panel import CuePanel

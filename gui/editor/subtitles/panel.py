@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from core.cue_rules import Cue, CueRules, reasons
-from core.prose import counted
+from core.transcript.prose import counted
 from gui.widgets import STRETCH, button, column, label, row
 
 _TIPS = {

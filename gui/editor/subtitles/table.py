@@ -29,9 +29,9 @@ from PySide6.QtWidgets import QHeaderView, QPlainTextEdit, QStyle, QTableView, Q
 
 from core.cue_rules import Cue, CueRules, faults
 from core.doubts import Limits
-from core.prose import clock
 from core.session.editor.page_map import characters, units
-from core.transcript import Word
+from core.transcript.model import Word
+from core.transcript.prose import clock
 from gui import theme
 from gui.editor.text_view import plain
 

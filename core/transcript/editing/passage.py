@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from typing import NamedTuple
 
-from core import prose
-from core.transcript import Transcript, Word
+from core.transcript import prose
+from core.transcript.model import Transcript, Word
 
 
 class Passage(NamedTuple):

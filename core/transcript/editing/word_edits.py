@@ -3,10 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.casing import capitalised
-from core.opening_marks import with_opening_marks
-from core.prose import written
-from core.transcript import Transcript, Word, crosses_removal_edge, inherit_removal, shared_times
+from core.transcript.casing import capitalised
+from core.transcript.model import (
+    Transcript,
+    Word,
+    crosses_removal_edge,
+    inherit_removal,
+    shared_times,
+)
+from core.transcript.opening_marks import with_opening_marks
+from core.transcript.prose import written
 from models.text import PERIOD, ends_sentence, join_words, mark_kind, split_words, tokens_of
 
 # What belongs to a word itself, and not to the gap after it.

@@ -14,10 +14,10 @@ from typing import Any
 
 from core.base.errors import InputError
 from core.base.intervals import joined
-from core.languages import VARIANTS, language_code
 from core.redaction.edit_list import in_order
 from core.redaction.upgrading import from_heard_clock, with_missing_marks
-from core.transcript import (
+from core.transcript.languages import VARIANTS, language_code
+from core.transcript.model import (
     EDIT_KINDS,
     MAX_BIAS,
     MAX_PAUSE_MS,

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from core.prose import sentence_spans
-from core.transcript import Word
+from core.transcript.model import Word
+from core.transcript.prose import sentence_spans
 from models.text import QUESTION, mark_kind
 
 _SIGN = "¿"

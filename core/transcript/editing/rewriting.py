@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from core import prose
-from core.casing import capitalised
-from core.changes import common_edges
-from core.languages import written_marks
-from core.transcript import NEW_CUE, NEW_LINE, Transcript, Word, inherit_removal, shared_times
-from core.writing.passage import Passage, passage_of, space_after
+from core.transcript import prose
+from core.transcript.casing import capitalised
+from core.transcript.changes import common_edges
+from core.transcript.editing.passage import Passage, passage_of, space_after
+from core.transcript.languages import written_marks
+from core.transcript.model import NEW_CUE, NEW_LINE, Transcript, Word, inherit_removal, shared_times
 from models.text import ends_sentence, is_title, split_mark, split_units, tokens_of
 
 _INSERTED_WORD_S = 0.3  # the time that a typed word gets

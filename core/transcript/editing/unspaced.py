@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from itertools import accumulate
 
-from core.languages import find_pack
-from core.transcript import Transcript
+from core.transcript.languages import find_pack
+from core.transcript.model import Transcript
 from models.text import is_unspaced, tokens_of
 
 _REACH = 20

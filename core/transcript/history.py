@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from core.transcript import Transcript
+from core.transcript.model import Transcript
 
 _MAX_STEPS = 1000
 

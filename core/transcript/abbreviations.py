@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-from core.languages import find_pack
-from core.transcript import Word
+from core.transcript.languages import find_pack
+from core.transcript.model import Word
 from models.text import PERIOD, is_title
 
 # Languages that write "third" as "3.", after CLDR's rules for ordinals in digits.

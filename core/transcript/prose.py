@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from core.casing import with_opening_capital
-from core.languages import UNKNOWN, written_marks
-from core.transcript import NEW_CUE, NEW_LINE, SOUND, TURN, Transcript, Word
+from core.transcript.casing import with_opening_capital
+from core.transcript.languages import UNKNOWN, written_marks
+from core.transcript.model import NEW_CUE, NEW_LINE, SOUND, TURN, Transcript, Word
 from models.text import ends_sentence, needs_space
 
 _FILLERS = {"um", "uh", "umm", "uhh", "uhm", "erm"}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import resources
 from audio.language_aliases import LANGUAGE_ALIASES
 from core.base import folders
-from core.transcript import Word
+from core.transcript.model import Word
 
 if TYPE_CHECKING:
     from models.pack import Pack

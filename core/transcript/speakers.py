@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
-from core.transcript import NEW_CUE, Transcript, Word
+from core.transcript.model import NEW_CUE, Transcript, Word
 
 MAX_NAME = 60
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from core.transcript import Word
+from core.transcript.model import Word
 from models.text import ends_sentence
 
 _DOTTED_I = ("tr", "az")

@@ -8,8 +8,8 @@ from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.base.text_files import decode, read_limited, visible
-from core.editing import retyped
-from core.transcript import Transcript, Word, crosses_removal_edge
+from core.transcript.editing.word_edits import retyped
+from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import split_words, tokens_of
 
 ARROW = "=>"

@@ -8,7 +8,7 @@ from typing import Any
 
 import regex
 
-from core.transcript import Word, shared_times
+from core.transcript.model import Word, shared_times
 
 _MODELS = {"ja": "japanese", "zh": "simplified_chinese", "yue": "traditional_chinese", "th": "thai"}
 _THAI = re.compile("[\u0e01-\u0e5b]")

@@ -4,11 +4,12 @@ import re
 from bisect import bisect_right
 from dataclasses import replace
 
-from core import editing, prose
-from core.languages import find_pack
-from core.transcript import Transcript, Word, crosses_removal_edge
-from core.writing.passage import Passage, passage_of
-from core.writing.rewriting import rewrite
+from core.transcript import prose
+from core.transcript.editing import word_edits
+from core.transcript.editing.passage import Passage, passage_of
+from core.transcript.editing.rewriting import rewrite
+from core.transcript.languages import find_pack
+from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN
 
@@ -57,7 +58,7 @@ def as_offered(transcript: Transcript, index: int, text: str) -> str:
 
 def with_alternative(transcript: Transcript, span: range, text: str) -> Transcript:
     """No text deletes the words."""
-    edited = editing.replace_words(
+    edited = word_edits.replace_words(
         transcript, span.start, span.stop, as_offered(transcript, span.start, text)
     )
     if text.strip() or not edited.words:

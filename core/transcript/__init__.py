@@ -1,0 +1,1 @@
+"""The transcript, an immutable list of words, with its edits, its prose and its document."""

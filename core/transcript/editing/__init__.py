@@ -1,0 +1,1 @@
+"""Edits of a transcript, which each return a new one."""
