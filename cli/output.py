@@ -12,11 +12,11 @@ from cli.options.to_core import export_options_of
 from core.base.errors import InputError
 from core.base.file_types import VIDEO_FORMATS, decks_among
 from core.base.files import check_folder, is_same_file, numbered
-from core.cue_rules import RULE_RANGES
 from core.formats.warnings import removed_words_in_json, which_times
 from core.formats.writers import render
 from core.redaction.offers import deleted_speech, still_audible
 from core.subtitles.retiming import retimed
+from core.subtitles.rules import RULE_RANGES
 from core.transcript.model import Transcript
 from pausemark._options import figures_if, removal_of, with_slides_and_chapters
 

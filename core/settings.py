@@ -9,7 +9,7 @@ from typing import Any
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
-from core.cue_rules import RULE_RANGES, CueRules
+from core.subtitles.rules import RULE_RANGES, CueRules
 from core.transcript.document import read_tuning
 from core.transcript.model import Tuning
 

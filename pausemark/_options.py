@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from core.base.errors import InputError
 from core.base.file_types import decks_among
-from core.cue_rules import CUE_PRESETS, RULE_RANGES, CueRules
 from core.redaction.spans import MAX_SPANS, read_span
+from core.subtitles.rules import CUE_PRESETS, RULE_RANGES, CueRules
 from core.transcript.languages import language_code, language_tag, open_pack
 from core.transcript.model import (
     CUT,

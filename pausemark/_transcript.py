@@ -4,8 +4,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from core.cue_rules import CueRules
 from core.redaction.public import PublicTranscript, public_transcript
+from core.subtitles.rules import CueRules
 from core.transcript import model, prose
 from pausemark._errors import explained
 
@@ -98,7 +98,7 @@ class Transcript:
     @cached_property
     def cues(self) -> tuple[Cue, ...]:
         """The subtitles, by the default rules. There are none if the words have no times."""
-        from core.cues import published_cues
+        from core.subtitles.cues import published_cues
 
         cues = published_cues(self._shown, CueRules()) if self._shown.timed else []
         return tuple(Cue("\n".join(c.lines), c.start_ms / 1000, c.end_ms / 1000) for c in cues)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from cli.options import checks
 from core.base.file_types import EXPORT_FORMATS
-from core.cue_rules import CUE_PRESETS, RULE_RANGES, RULE_TITLES, CueRules
 from core.subtitles.retiming import MAX_SHIFT_S
+from core.subtitles.rules import CUE_PRESETS, RULE_RANGES, RULE_TITLES, CueRules
 from core.transcript.model import MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS
 from models.catalogue import SCORERS
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from cli.options import by_command
 from core import VERSION
 from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, extension
-from core.cue_rules import CUE_PRESETS, RULE_RANGES
+from core.subtitles.rules import CUE_PRESETS, RULE_RANGES
 
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None, list[str]]] = {
     "transcribe": (

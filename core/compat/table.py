@@ -167,6 +167,23 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
     "core.changes": {
         "common_edges": "core.transcript.changes",
     },
+    "core.cue_breaks": {
+        "break_cost": "core.subtitles.break_costs",
+        "leans_forward": "core.subtitles.break_costs",
+    },
+    "core.cue_rules": {
+        "CueRules": "core.subtitles.rules",
+        "RULE_TITLES": "core.subtitles.rules",
+        "RULE_RANGES": "core.subtitles.rules",
+        "Cue": "core.subtitles.rules",
+        "width": "core.subtitles.rules",
+        "faults": "core.subtitles.rules",
+        "reasons": "core.subtitles.rules",
+    },
+    "core.cues": {
+        "LONG_SILENCE_MS": "core.subtitles.cues",
+        "make_cues": "core.subtitles.cues",
+    },
     "core.desktop": {
         "set_launcher": "core.base.desktop_launcher",
     },
@@ -291,6 +308,15 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "renamed": "core.transcript.speakers",
         "given_to": "core.transcript.speakers",
         "without_speakers": "core.transcript.speakers",
+    },
+    "core.subtitles.breaking": {
+        "MAX_LINGER_MS": "core.subtitles.line_breaking",
+        "Item": "core.subtitles.line_breaking",
+        "best_breaks": "core.subtitles.line_breaking",
+    },
+    "core.subtitles.showing": {
+        "Spoken": "core.subtitles.timing",
+        "shown": "core.subtitles.timing",
     },
     "core.transcript": {
         "MIN_BIAS": "core.transcript.model",

@@ -10,7 +10,6 @@ from core.base.file_types import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.base.files import check_folder, is_same_file, write_atomically
 from core.base.text_files import WORD_JOINER as WORD_JOINER
 from core.base.text_files import visible
-from core.cue_rules import CueRules
 from core.formats.subtitle_files import published_cues, to_srt, vtt_of
 from core.publishing.notes import Figure
 from core.publishing.outline import chapters_of, paragraphs
@@ -18,6 +17,7 @@ from core.publishing.page import to_page
 from core.publishing.page_recording import playable_for, write_playable
 from core.redaction.public import PublicTranscript, public_transcript
 from core.redaction.time_map import MediaEdits
+from core.subtitles.rules import CueRules
 from core.transcript import prose
 from core.transcript.document import to_document
 from core.transcript.model import Transcript

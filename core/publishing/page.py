@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from core.cue_rules import Cue, CueRules
-from core.cues import published_cues
 from core.publishing.html import (
     MAX_PAGE_BYTES,
     as_data,
@@ -24,6 +22,8 @@ from core.publishing.outline import Paragraph
 from core.publishing.page_recording import playable_for
 from core.publishing.wording import wording_for
 from core.redaction.public import PublicTranscript, public_transcript
+from core.subtitles.cues import published_cues
+from core.subtitles.rules import Cue, CueRules
 from core.transcript import prose
 from core.transcript.languages import standard_code
 from core.transcript.model import Transcript

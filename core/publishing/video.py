@@ -7,7 +7,6 @@ from typing import Any
 
 from core.base.errors import InputError
 from core.base.files import is_same_file
-from core.cue_rules import Cue
 from core.media.burning import open_burner
 from core.media.copying import Progress as Progress
 from core.media.copying import (
@@ -22,6 +21,7 @@ from core.media.text_tracks import NATIVE_SUBTITLE_CODECS, TEXT_CODECS
 from core.media.timeline import is_trimmed
 from core.publishing.outline import Chapter
 from core.redaction.public import PublicTranscript
+from core.subtitles.rules import Cue
 from core.transcript.languages import three_letter_code
 
 _ONLY_WHAT_WAS_HEARD = (

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from core.cue_rules import Cue
 from core.redaction.applying import word_time_map
 from core.redaction.public import redact
+from core.subtitles.rules import Cue
 from core.subtitles.sheet import CueSheet
 from core.transcript.model import Transcript
 from core.transcript.prose import text_of

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import accumulate
 from operator import ne
 
-from core.cue_rules import Cue
+from core.subtitles.rules import Cue
 from core.transcript import prose
 from core.transcript.changes import common_edges
 from core.transcript.editing.passage import passage_of

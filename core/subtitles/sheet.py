@@ -7,10 +7,10 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from core.base.errors import InputError
-from core.cue_breaks import break_cost, leans_forward
-from core.cue_rules import Cue, CueRules, width
-from core.subtitles.breaking import Item, best_breaks
-from core.subtitles.showing import Spoken, shown
+from core.subtitles.break_costs import break_cost, leans_forward
+from core.subtitles.line_breaking import Item, best_breaks
+from core.subtitles.rules import Cue, CueRules, width
+from core.subtitles.timing import Spoken, shown
 from core.transcript.changes import common_edges
 from core.transcript.model import NEW_CUE, SAME_CUE, SOUND, TURN, Transcript, Word
 from core.transcript.phrases import phrase_ends

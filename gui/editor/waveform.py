@@ -11,11 +11,11 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QWidget
 
 from audio.signal import FRAMES_PER_S, Samples
-from core.cue_rules import Cue
 from core.session.background import Background
 from core.session.editor.cutting import Cutting
 from core.session.loop import Loop
 from core.session.playback import Source
+from core.subtitles.rules import Cue
 from core.transcript.model import Transcript
 from gui import theme
 from gui.editor.edit_bands import GRAB_PIXELS, EditBands

@@ -4,13 +4,13 @@ from itertools import pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.cue_rules import CueRules
-from core.cues import make_cues
 from core.formats.readers import parse
 from core.formats.subtitle_files import published_cues
 from core.punctuation import punctuate
 from core.subtitles import edits
+from core.subtitles.cues import make_cues
 from core.subtitles.retiming import retimed
+from core.subtitles.rules import CueRules
 from core.subtitles.sheet import CueSheet
 from core.transcript.document import to_document
 from core.transcript.model import Tuning

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.cue_rules import CueRules
 from core.formats.readers import parse
 from core.formats.writers import ExportOptions, render
 from core.publishing.outline import with_heading
@@ -22,6 +21,7 @@ from core.redaction.public import public_transcript
 from core.redaction.spans import read_span
 from core.redaction.time_map import TimeMap
 from core.subtitles.retiming import retimed
+from core.subtitles.rules import CueRules
 from core.subtitles.sheet import CueSheet
 from core.transcript.document import to_document
 from core.transcript.model import CUT, MUTE, Edit

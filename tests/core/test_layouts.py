@@ -10,11 +10,11 @@ import docx
 import pytest
 
 from core.base.errors import InputError
-from core.cue_rules import CueRules
-from core.cues import make_cues
 from core.formats.readers import parse
 from core.formats.writers import ExportOptions, render
 from core.punctuation import punctuate
+from core.subtitles.cues import make_cues
+from core.subtitles.rules import CueRules
 from core.transcript.prose import as_prose
 from tests.helpers import DATA, voted
 

@@ -12,9 +12,9 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
 from core.base.errors import InputError
-from core.cues import make_cues
 from core.formats.writers import ExportOptions, export, render
 from core.publishing.outline import chapter_list, with_heading
+from core.subtitles.cues import make_cues
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.speakers import given_to
 from tests.browser import as_phone

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pytest
 
-from core.cue_rules import CueRules
 from core.formats.subtitle_files import to_srt, to_vtt
 from core.formats.writers import ExportOptions, render
 from core.publishing.outline import chapter_list, with_heading
@@ -25,6 +24,7 @@ from core.redaction.recording_id import RecordingId, identify_recording
 from core.redaction.redactions import Redactions, exposed, redactions_of, with_redactions
 from core.slides.applying import with_terms
 from core.subtitles.retiming import retimed
+from core.subtitles.rules import CueRules
 from core.transcript.document import from_document, to_document
 from core.transcript.editing import word_edits
 from core.transcript.editing.passage import passage_of

@@ -5,11 +5,11 @@ import pytest
 
 from audio.chunks import split_into_chunks
 from audio.signal import SAMPLE_RATE
-from core.cue_rules import CueRules
-from core.cues import make_cues
 from core.formats.readers import parse
 from core.punctuation import punctuate
 from core.speakers.listening import stretches_in
+from core.subtitles.cues import make_cues
+from core.subtitles.rules import CueRules
 from core.transcript import speakers
 from models.voices.grouping import assign_speakers
 from tests.helpers import DATA, pausemark, spoken

@@ -11,7 +11,6 @@ from docx.oxml import parse_xml
 import pausemark
 from audio.recogniser import RecognisedWord
 from core.base.errors import InputError
-from core.cue_rules import CueRules, width
 from core.formats.layouts.word_document import word_text
 from core.formats.readers import parse
 from core.hearing.numerals import with_clock_times, with_steady_numbers
@@ -19,6 +18,7 @@ from core.publishing.outline import chapter_list, with_heading
 from core.punctuation import punctuate
 from core.slides.pdf_text import mend_pdf_text
 from core.slides.reading import slide_text
+from core.subtitles.rules import CueRules, width
 from core.subtitles.sheet import CueSheet
 from core.transcript.editing.passage import passage_of
 from core.transcript.prose import as_prose

@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QLineEdit
 
-from core.cue_rules import CueRules
-from core.cues import make_cues
 from core.formats.readers import read
+from core.subtitles.cues import make_cues
+from core.subtitles.rules import CueRules
 from gui.editor.subtitles.table import doubtful_parts
 from tests.gui.conftest import press
 from tests.sounds import talk as sample_sound

@@ -7,9 +7,9 @@ import pytest
 
 from core import autosave
 from core.base import folders
-from core.cue_rules import CueRules
 from core.formats.readers import parse, read
 from core.settings import load_settings, save_settings
+from core.subtitles.rules import CueRules
 from core.transcript.document import to_document
 from tests.helpers import DATA, pausemark
 

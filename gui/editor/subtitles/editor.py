@@ -10,13 +10,13 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QWidget
 
 from core.base.errors import explain
-from core.cue_rules import Cue, faults
 from core.redaction.cues import with_own_words
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
 from core.session.loop import Loop
 from core.subtitles import edits
 from core.subtitles.retiming import retimed
+from core.subtitles.rules import Cue, faults
 from core.transcript.model import Transcript
 from gui.editor.subtitles.cues import Cues
 from gui.editor.subtitles.dialogs import ShiftDialog, ask_rules

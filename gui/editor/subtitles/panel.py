@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from core.cue_rules import Cue, CueRules, reasons
+from core.subtitles.rules import Cue, CueRules, reasons
 from core.transcript.prose import counted
 from gui.widgets import STRETCH, button, column, label, row
 

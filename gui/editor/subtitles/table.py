@@ -27,9 +27,9 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHeaderView, QPlainTextEdit, QStyle, QTableView, QWidget
 
-from core.cue_rules import Cue, CueRules, faults
 from core.doubts import Limits
 from core.session.editor.page_map import characters, units
+from core.subtitles.rules import Cue, CueRules, faults
 from core.transcript.model import Word
 from core.transcript.prose import clock
 from gui import theme

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from core.cue_rules import Cue, CueRules
 from core.redaction.public import public_transcript
 from core.subtitles import sheet
+from core.subtitles.rules import Cue, CueRules
 from core.transcript.model import Transcript
 
 LONG_SILENCE_MS = sheet.LONG_SILENCE_MS

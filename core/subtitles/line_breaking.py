@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from core.cue_rules import CueRules, width
+from core.subtitles.rules import CueRules, width
 from core.transcript.model import NEW_LINE
 
 MAX_LINGER_MS = 1500

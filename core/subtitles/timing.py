@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.cue_rules import Cue, CueRules
-from core.subtitles.breaking import MAX_LINGER_MS
+from core.subtitles.line_breaking import MAX_LINGER_MS
+from core.subtitles.rules import Cue, CueRules
 
 _LINGER_MS = 300  # after the speech
 _MAX_DELAY_MS = 400  # by which a cue may hold up the next
