@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.settings import load_settings, save_settings
+from core.settings.preferences import load_settings, save_settings
 from core.transcript.model import Transcript
 from models.arrays import logit, sigmoid
 from models.text import ends_sentence

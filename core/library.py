@@ -21,7 +21,7 @@ from audio.speech_models import (
 )
 from core.base.errors import InputError
 from core.hearing.plan import ALONE, BEST, QUICK
-from core.settings import load_settings, save_settings
+from core.settings.preferences import load_settings, save_settings
 from core.transcript.languages import CODES, VARIANTS, language_name
 from resources.model_folders import search_folders, writable_models_folder
 

@@ -15,7 +15,7 @@ from core.recognition.advice import cost_of_best
 from core.recognition.journal import clear_unfinished
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.transcript.glossary import own_glossary
 from core.transcript.languages import NAMES, language_name
 from core.transcript.prose import counted

@@ -21,7 +21,7 @@ from core.redaction.offers import deleted_speech
 from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.transcript.prose import counted
 from gui.banner import Banner
 from gui.dialogs.cuts import ask_about_deleted_speech

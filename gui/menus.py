@@ -13,7 +13,7 @@ from core.session.editor.listening import SKIP_S
 from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.transcript.model import CUT, HIDE, MUTE
 from gui import presets, theme
 from gui.commands import Commands

@@ -18,7 +18,7 @@ from audio.fetching.published import (
 from core import model_supply
 from core.base.errors import explain
 from core.session.preferences import remember
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from gui.dialogs.transfer import Transfer
 from gui.widgets import as_sentence, button, column, label, row
 

@@ -6,7 +6,7 @@ from audio.fetching.published import WHISPER_TURBO, format_megabytes
 from core.hearing.plan import BEST, QUICK, UNHURRIED, USUAL
 from core.recognition.pace import estimate
 from core.session.preferences import remember
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 
 CHOICES = (QUICK, USUAL, UNHURRIED, BEST)
 _TITLES = {QUICK: "Quick", USUAL: "Standard", UNHURRIED: "Careful", BEST: "Best"}

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 from core.session.preferences import remember
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 
 _TICK = (resources.FOLDER / "icons/check.svg").as_posix()  # black, so it needs a light ground
 APPEARANCES = {"system": "As the &System", "light": "&Light", "dark": "&Dark"}

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 import resources
 from core.library import is_default, model_for, offered_languages
 from core.session.preferences import remember
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.transcript.languages import NAMES, language_name
 from gui.presets import PresetBox
 from gui.widgets import STRETCH, button, column, frame, label, menu_text, row

@@ -13,7 +13,7 @@ from core.session.editor.editor import Editor
 from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from gui.background import LoopDriver, favour_the_window
 from gui.banner import Banner
 from gui.commands import Commands

@@ -298,6 +298,12 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "sentence_spans": "core.transcript.prose",
         "text_of": "core.transcript.prose",
     },
+    "core.settings": {
+        "VERSION": "core.settings.preferences",
+        "Settings": "core.settings.preferences",
+        "load_settings": "core.settings.preferences",
+        "save_settings": "core.settings.preferences",
+    },
     "core.speakers.naming": {
         "MAX_NAME": "core.transcript.speakers",
         "with_speakers": "core.transcript.speakers",

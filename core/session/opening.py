@@ -16,7 +16,7 @@ from core.session.queue import Queue
 from core.session.saving import Prompts
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.slides.applying import with_terms
 from core.transcript.model import Transcript
 from core.transcript.prose import counted

@@ -5,7 +5,7 @@ from typing import Any
 
 from core.base import log
 from core.base.errors import InputError
-from core.settings import load_settings, save_settings
+from core.settings.preferences import load_settings, save_settings
 
 _MAX_RECENT = 10
 

@@ -35,7 +35,7 @@ from core.session.loop import Loop, Timer
 from core.session.preferences import remember_recent
 from core.session.talk import State, Talk
 from core.session.talks import OpenTalks
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.slides.applying import with_terms
 from core.slides.terms import slide_terms
 from core.transcript.document import SUFFIX

@@ -13,7 +13,7 @@ from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, VIDEO_SUFFIXES, 
 from core.formats.writers import ExportOptions
 from core.session.preferences import remember
 from core.session.talk import Talk
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.transcript.model import CUT, Transcript
 from core.transcript.speakers import speakers_in
 from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, label, row

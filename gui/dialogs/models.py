@@ -29,7 +29,7 @@ from core import library, model_supply
 from core.base import folders
 from core.base.errors import explain
 from core.session.preferences import remember
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.transcript.languages import NAMES, language_code, language_name
 from gui.dialogs.transfer import Transfer
 from gui.welcome import LanguageBox

@@ -28,7 +28,7 @@ from core.session.events import Subscriptions
 from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import State
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from gui.banner import Banner
 from gui.commands import Commands
 from gui.dialogs.cuts import ask_about_silences

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QResizeEvent, QTextBlockFormat
 from PySide6.QtWidgets import QTextEdit
 
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 
 _FAMILIES = ["Charter", "Georgia", "Noto Serif", "DejaVu Serif"]
 _LINE_OF_TEXT = "the quick brown fox jumps over the lazy dog, and is on its way to the hall"

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QWidget
 
 from core.leaning import learnt_bias, remembered_decisions
 from core.session.preferences import remember
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.transcript.languages import find_pack
 from core.transcript.model import MAX_PAUSE_MS, Tuning
 from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row

@@ -18,7 +18,7 @@ from audio.fetching import published
 from audio.fetching.store import install_from_spec
 from core import library, pipeline
 from core.base import folders
-from core.settings import save_settings
+from core.settings.preferences import save_settings
 from resources import model_folders
 from tests import real_models, toy_models
 from tests.helpers import ROOT, pausemark, wait_until, word_errors

@@ -6,7 +6,7 @@ from audio.recogniser import RecognisedWord
 from audio.terms import merge_hotwords, select_hotwords
 from core.base import folders, log
 from core.base.errors import InputError, explain
-from core.settings import Settings, load_settings, save_settings
+from core.settings.preferences import Settings, load_settings, save_settings
 from core.transcript.glossary import parse_glossary
 from core.transcript.prose import as_prose
 from tests.helpers import spoken

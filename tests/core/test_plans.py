@@ -22,7 +22,7 @@ from core.recognition import pace
 from core.recognition.advice import cost_of_best, why_hear_best
 from core.recognition.arriving import heard_again
 from core.recognition.messages import Job
-from core.settings import save_settings
+from core.settings.preferences import save_settings
 from tests import real_models, toy_models
 from tests.helpers import KOREAN, pausemark, spoken, word_errors
 from tests.sounds import OPENING_TEXT, decoded, in_a_room, opening, silence, talk, write

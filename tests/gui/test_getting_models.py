@@ -4,7 +4,7 @@ import pytest
 
 from audio.fetching import published
 from core.session.talk import State
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from tests import toy_models
 from tests.gui.conftest import press
 from tests.model_server import path_of

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from gui import icons, theme
 from gui.banner import Kind
 from tests.helpers import SAMPLE

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from core.publishing.outline import with_heading
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.transcript import glossary, prose
 from core.transcript.speakers import speakers_in
 from gui import theme

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QPlainTextEdit
 from audio.fetching.published import WHISPER_TURBO
 from audio.signal import SAMPLE_RATE
 from core.session.talk import State
-from core.settings import load_settings, save_settings
+from core.settings.preferences import load_settings, save_settings
 from core.transcript import glossary
 from core.transcript.prose import as_prose
 from gui.system_libraries import install_advice

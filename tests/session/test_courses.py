@@ -7,7 +7,7 @@ from core.course.store import compare_course
 from core.formats.readers import read
 from core.session.publication import Publication
 from core.session.talk import State
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.site.plan import Step
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose

@@ -5,7 +5,7 @@ from core.reviewing.places import stops_in
 from core.reviewing.terms import Term
 from core.session.editor.page import Page
 from core.session.talk import Talk
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 
 
 def chosen_level() -> str:

@@ -32,7 +32,7 @@ from core.session.playback import Playback, Source
 from core.session.preferences import remember
 from core.session.redaction_list import Redaction
 from core.session.talk import STALE, Talk
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.transcript.changes import common_edges
 from core.transcript.editing.unspaced import whole_word
 from core.transcript.model import CUT, Transcript, Tuning

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from core.redaction.cues import cues_in_place
 from core.session.background import Background
 from core.session.loop import Loop
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from core.subtitles.rules import Cue, CueRules
 from core.subtitles.sheet import CueSheet
 from core.transcript.changes import common_edges

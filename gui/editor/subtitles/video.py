@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from core.session.events import Subscriptions
 from core.session.playback import Playback
-from core.settings import load_settings
+from core.settings.preferences import load_settings
 from gui.editor.player import Player
 from gui.editor.subtitles.cues import Cues
 from gui.subtitle_drawing import draw_subtitle
