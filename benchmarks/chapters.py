@@ -11,7 +11,7 @@ from itertools import accumulate
 
 from benchmarks import dev
 from core.chapters.suggesting import WORD_S, chapters_in
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.transcript import prose
 from core.transcript.model import Transcript, Tuning
 

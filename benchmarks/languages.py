@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks import dev
 from core.fitting.language_offsets import Predicted, fit_offsets, predicted, references_in
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.transcript.casing import lowered
 from core.transcript.model import Transcript, Word
 from core.transcript.prose import written

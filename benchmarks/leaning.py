@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks import dev
-from core.leaning import decisions_in, learnt_bias
-from core.punctuation import punctuate
+from core.punctuation.learnt_bias import decisions_in, learnt_bias
+from core.punctuation.sentence_ends import punctuate
 from core.transcript.model import Transcript, Tuning
 
 DECISIONS = 30

@@ -24,7 +24,7 @@ from benchmarks.processes import fresh_environment
 from core.doubts import THOROUGHNESS, WORDS, Thoroughness
 from core.fitting.examples import Example
 from core.fitting.word_errors import plain
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.reviewing import places
 from core.reviewing.listening_plan import plan_for, seconds_for
 from core.transcript.document import to_document

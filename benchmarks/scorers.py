@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from benchmarks import dev
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.transcript.languages import find_pack
 from core.transcript.model import Tuning
 from models.scorers import available_scorers

@@ -7,7 +7,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks import dev
-from core import marking
 from core.doubts import doubtful_gaps
 from core.fitting.examples import Example
 from core.fitting.weights import (
@@ -20,7 +19,8 @@ from core.fitting.weights import (
     fit_commas,
     pitch_forest,
 )
-from core.punctuation import decide
+from core.punctuation import marks
+from core.punctuation.sentence_ends import decide
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
 from models import vote
@@ -109,11 +109,11 @@ def comma_f1(sets: Sets, name: str, results: list[tuple[Observed, Floats]]) -> f
     for one, probabilities in results:
         evidence, wanted = one.example.labelled()[0], one.example.commas()[:-1]
         wording = 2 * one.comma_features["wording.odds"]
-        given = wording > marking.COMMA_ODDS
+        given = wording > marks.COMMA_ODDS
         if KINDS[name] == "odds/timed":
             weights = fit_commas([o for o in pool if o.example.speaker != one.example.speaker])
             odds = vote.apply_weights(one.comma_features, weights)
-            given = np.where(np.isnan(odds), given, odds > marking.VOTED_COMMA_ODDS)
+            given = np.where(np.isnan(odds), given, odds > marks.VOTED_COMMA_ODDS)
         given = (given & (probabilities <= vote.end_threshold(evidence.gaps, evidence.marks)))[:-1]
         right, total = right + (given & wanted).sum(), total + given.sum() + wanted.sum()
     return float(200 * right / total)

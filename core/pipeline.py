@@ -5,7 +5,7 @@ from pathlib import Path
 
 from core.hearing.plan import ALONE, QUICK, USUAL, preset_for
 from core.library import choose_model, first_model
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.recognition.messages import Finished, Job
 from core.recognition.results import transcript_of
 from core.redaction.inheriting import inherit_marks

@@ -12,7 +12,7 @@ from audio.fetching.published import SPEAKER_MODEL
 from core import model_supply, pipeline
 from core.base.errors import explain
 from core.base.keep_awake import staying_awake
-from core.punctuation import check_scorer
+from core.punctuation.sentence_ends import check_scorer
 from core.recognition import batch, journal
 from core.recognition.messages import Failed, Finished, Job, Progress
 from core.transcript.glossary import Glossary

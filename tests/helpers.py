@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
 from core.formats.readers import parse
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.transcript.model import Transcript, Tuning, Word
 from main import main
 from models.text import tokens_of

@@ -203,6 +203,15 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "InputError": "core.base.errors",
         "explain": "core.base.errors",
     },
+    "core.evaluation": {
+        "carried_over": "core.punctuation.evaluation",
+        "compare": "core.punctuation.evaluation",
+        "figures": "core.punctuation.evaluation",
+    },
+    "core.evidence": {
+        "Evidence": "core.punctuation.features",
+        "gather": "core.punctuation.features",
+    },
     "core.files": {
         "write_atomically": "core.base.files",
         "is_same_file": "core.base.files",
@@ -274,13 +283,29 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "is_right_to_left": "core.transcript.languages",
         "with_own_marks": "core.transcript.languages",
     },
+    "core.leaning": {
+        "MAX_DECISIONS": "core.punctuation.learnt_bias",
+        "MIN_DECISIONS": "core.punctuation.learnt_bias",
+        "Decision": "core.punctuation.learnt_bias",
+        "decisions_in": "core.punctuation.learnt_bias",
+        "learnt_bias": "core.punctuation.learnt_bias",
+        "remembered_decisions": "core.punctuation.learnt_bias",
+        "remember_decisions": "core.punctuation.learnt_bias",
+    },
     "core.log": {
         "path": "core.base.log",
         "write": "core.base.log",
         "failure": "core.base.log",
     },
+    "core.marking": {
+        "with_marks_and_case": "core.punctuation.marks",
+        "COMMA_ODDS": "core.punctuation.marks",
+    },
     "core.opening_marks": {
         "with_opening_marks": "core.transcript.opening_marks",
+    },
+    "core.paragraphs": {
+        "with_paragraphs": "core.punctuation.paragraphs",
     },
     "core.prose": {
         "written": "core.transcript.prose",
@@ -297,6 +322,11 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "joined": "core.transcript.prose",
         "sentence_spans": "core.transcript.prose",
         "text_of": "core.transcript.prose",
+    },
+    "core.punctuation": {
+        "check_scorer": "core.punctuation.sentence_ends",
+        "punctuate": "core.punctuation.sentence_ends",
+        "decide": "core.punctuation.sentence_ends",
     },
     "core.settings": {
         "VERSION": "core.settings.preferences",

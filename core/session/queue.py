@@ -13,7 +13,7 @@ from rapidfuzz.distance import Levenshtein
 
 from audio.fetching.published import SPEAKER_MODEL, ModelSpec
 from audio.speech_models import default_model, find_model_spec, is_installed
-from core import leaning, library, model_supply, pipeline
+from core import library, model_supply, pipeline
 from core.base.errors import InputError, explain
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.base.files import fingerprint
@@ -23,6 +23,7 @@ from core.course.names import caption_language
 from core.course.words import if_it_shows
 from core.formats import readers
 from core.hearing.plan import BEST, QUICK
+from core.punctuation import learnt_bias
 from core.recognition import journal
 from core.recognition.advice import why_hear_best
 from core.recognition.arriving import Arrivals, Revision, heard_again
@@ -69,7 +70,9 @@ def _voter(talk: Talk, is_draft: bool = False) -> Callable[[Transcript], Transcr
         if tuning.scorer not in available_scorers(find_pack(words.language)):
             tuning = replace(tuning, scorer="auto")
         if not own and tuning.scorer == "auto":
-            tuning = replace(tuning, bias=leaning.learnt_bias(leaning.remembered_decisions()))
+            tuning = replace(
+                tuning, bias=learnt_bias.learnt_bias(learnt_bias.remembered_decisions())
+            )
         return pipeline.finish(replace(words, terms=terms), tuning, talk.glossary(), None, is_draft)
 
     return vote

@@ -35,7 +35,7 @@ class Settings:
     names: bool = True  # of the speakers, in exports
     video: bool = True
     side_width: int = 0
-    decisions: dict[str, str] = field(default_factory=dict)  # see core.leaning
+    decisions: dict[str, str] = field(default_factory=dict)  # see core.punctuation.learnt_bias
     unhurried: bool = False  # unless `quick`
     best: bool = False  # it comes before those two
     export_formats: list[str] = field(default_factory=list)  # of Export All

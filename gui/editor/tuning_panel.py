@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QWidget
 
-from core.leaning import learnt_bias, remembered_decisions
+from core.punctuation.learnt_bias import learnt_bias, remembered_decisions
 from core.session.preferences import remember
 from core.settings.preferences import load_settings
 from core.transcript.languages import find_pack

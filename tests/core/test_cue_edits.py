@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from core.formats.readers import parse
 from core.formats.subtitle_files import published_cues
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.subtitles import edits
 from core.subtitles.cues import make_cues
 from core.subtitles.retiming import retimed

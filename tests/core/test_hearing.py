@@ -12,13 +12,13 @@ from audio.listening import Hypothesis
 from audio.recogniser import RecognisedWord
 from audio.signal import SAMPLE_RATE
 from audio.speech_models import find_model_in, second_pass_model
-from core import leaning
 from core.formats.readers import parse
 from core.hearing import weighing
 from core.hearing.contests import compared
 from core.hearing.hearer import Hearer
 from core.hearing.hypotheses import aligned, tidied, words_of
 from core.hearing.n_best import with_whole_runners_up
+from core.punctuation import learnt_bias
 from core.recognition.arriving import Revision, revised
 from core.recognition.messages import Job
 from core.recognition.results import sounds_foreign
@@ -168,8 +168,8 @@ def test_a_leaning_is_learnt_from_decisions(odds, least, most):
     chance = random.Random(1)
     calls = [chance.uniform(0.2, 0.8) for _ in range(60)]
     decisions = [(p, chance.random() < odds * p / (odds * p + 1 - p)) for p in calls]
-    assert least < leaning.learnt_bias(decisions) < most
-    assert leaning.learnt_bias(decisions[:5]) == 1
+    assert least < learnt_bias.learnt_bias(decisions) < most
+    assert learnt_bias.learnt_bias(decisions[:5]) == 1
 
 
 def test_decisions_that_fit_a_low_threshold_are_no_leaning():
@@ -179,7 +179,9 @@ def test_decisions_that_fit_a_low_threshold_are_no_leaning():
         for n, w in enumerate(talk.words)
     )
     assert (
-        leaning.learnt_bias(leaning.decisions_in(replace(talk, words=tuple(words), threshold=0.33)))
+        learnt_bias.learnt_bias(
+            learnt_bias.decisions_in(replace(talk, words=tuple(words), threshold=0.33))
+        )
         == 1
     )
 

@@ -12,7 +12,7 @@ import pytest
 from core.base.errors import InputError
 from core.formats.readers import parse
 from core.formats.writers import ExportOptions, render
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.subtitles.cues import make_cues
 from core.subtitles.rules import CueRules
 from core.transcript.prose import as_prose

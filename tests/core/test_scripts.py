@@ -8,7 +8,7 @@ import pytest
 
 from core.doubts import doubts, limits_for
 from core.formats.readers import parse
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.scripts import as_spoken
 from core.timing import with_recognised_times
 from core.transcript.prose import as_prose

@@ -15,7 +15,7 @@ from core.formats.layouts.word_document import word_text
 from core.formats.readers import parse
 from core.hearing.numerals import with_clock_times, with_steady_numbers
 from core.publishing.outline import chapter_list, with_heading
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.slides.pdf_text import mend_pdf_text
 from core.slides.reading import slide_text
 from core.subtitles.rules import CueRules, width

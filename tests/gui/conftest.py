@@ -6,7 +6,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QMimeData, QPoint, QPointF,
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
 
-from core.punctuation import decide, punctuate
+from core.punctuation.sentence_ends import decide, punctuate
 from core.session.talk import State
 from core.transcript.document import to_document
 from gui import theme

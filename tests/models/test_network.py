@@ -12,7 +12,7 @@ from tokenizers import Tokenizer
 from tokenizers.models import WordLevel
 
 from core.formats.readers import parse
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Word
 from core.transcript.prose import as_prose

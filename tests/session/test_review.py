@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.transcript.document import to_document
 from tests.helpers import spoken
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from core.punctuation import punctuate
+from core.punctuation.sentence_ends import punctuate
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
 from tests.helpers import SAMPLE_TEXT, spoken

@@ -7,7 +7,7 @@ from functools import partial
 
 from core.base.errors import InputError
 from core.doubts import WORDS, Doubt, run_at
-from core.leaning import remember_decisions
+from core.punctuation.learnt_bias import remember_decisions
 from core.redaction.edit_list import words_of
 from core.redaction.time_map import MediaEdits
 from core.reviewing.places import offers_at

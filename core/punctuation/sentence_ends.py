@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from core.base.errors import InputError
-from core.evidence import Evidence, gather
-from core.marking import with_marks_and_case
-from core.paragraphs import with_paragraphs
+from core.punctuation.features import Evidence, gather
+from core.punctuation.marks import with_marks_and_case
+from core.punctuation.paragraphs import with_paragraphs
 from core.transcript.languages import UNKNOWN, find_pack, language_name
 from core.transcript.model import Transcript, Tuning, Word
 from core.transcript.opening_marks import with_opening_marks

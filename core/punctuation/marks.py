@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.evidence import Evidence, inside_titles
+from core.punctuation.features import Evidence, inside_titles
 from core.transcript.casing import inner_forms
 from core.transcript.languages import UNKNOWN
 from core.transcript.model import Transcript, Word

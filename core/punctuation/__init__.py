@@ -1,0 +1,1 @@
+"""Finding the sentence ends, commas, capitals and paragraphs of a transcript."""
