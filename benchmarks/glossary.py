@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks import dev
-from core.formats.readers import read
+from core.importers.readers import read
 from core.transcript.languages import find_pack
 from models.text import tokens_of
 from models.training.corpus import document_from_text

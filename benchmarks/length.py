@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks import dev
 from benchmarks.processes import measure
-from core.formats.readers import read
+from core.importers.readers import read
 
 HOUR_S = 3600
 

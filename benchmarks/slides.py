@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks import dev
 from core.fitting.word_errors import errors, percent, plain
-from core.formats.readers import parse
+from core.importers.readers import parse
 from core.slides.applying import with_terms
 from core.slides.terms import slide_terms
 from core.transcript.model import Transcript

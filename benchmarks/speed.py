@@ -17,7 +17,7 @@ from statistics import median
 from benchmarks import dev
 from benchmarks.processes import measure
 from core.fitting.word_errors import errors, percent, plain
-from core.formats.readers import read
+from core.importers.readers import read
 
 KEPT = dev.ROOT / "build/speed"
 OURS = [*dev.PAUSEMARK, "transcribe", "-f", "txt,srt,json"]

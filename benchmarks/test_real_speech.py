@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from audio.signal import SAMPLE_RATE
-from core.formats.readers import parse
+from core.importers.readers import parse
 from models.arrays import read_arrays
 from models.multilingual.pieces import UNKNOWN_PIECE, WordPieces
 from models.multilingual.predictor import NETWORK_FOLDER, PIECES_FILE

@@ -3,7 +3,7 @@
 from rapidfuzz.distance import Levenshtein
 
 from benchmarks import dev
-from core.formats.readers import read
+from core.importers.readers import read
 from core.punctuation.sentence_ends import punctuate
 from core.transcript.prose import as_prose
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from cli.options.to_core import pack_of, tuning_of
 from core.base.errors import InputError
 from core.base.file_types import TRANSCRIPT_SUFFIXES
-from core.formats.readers import read
+from core.importers.readers import read
 from core.punctuation.evaluation import compare, figures
 from core.punctuation.sentence_ends import punctuate
 from core.transcript.model import Transcript, Word

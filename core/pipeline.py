@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.hearing.plan import ALONE, QUICK, USUAL, preset_for
+from core.importers.script_alignment import as_spoken
+from core.importers.word_timing import with_measured_pauses, with_recognised_times
 from core.library import choose_model, first_model
 from core.punctuation.sentence_ends import punctuate
 from core.recognition.messages import Finished, Job
 from core.recognition.results import transcript_of
 from core.redaction.inheriting import inherit_marks
-from core.scripts import as_spoken
 from core.slides.applying import with_terms
-from core.timing import with_measured_pauses, with_recognised_times
 from core.transcript.glossary import Glossary
 from core.transcript.languages import language_code, variant_of
 from core.transcript.model import Transcript, Tuning

@@ -12,7 +12,7 @@ from pathlib import Path
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
-from core.formats import readers
+from core.importers import readers
 from core.transcript.document import SUFFIX
 from core.transcript.model import Transcript
 

@@ -170,7 +170,7 @@ def punctuate(
     is_file = isinstance(source, str | os.PathLike) and _is_path(source)
     with explained(source if is_file else ""):
         from core import pipeline
-        from core.formats import readers
+        from core.importers import readers
         from core.slides.applying import with_terms
 
         voting, title, removed = voting_of(options), "", removal_of(cut, mute, hide_picture)
@@ -216,7 +216,7 @@ def punctuate(
 def open(path: PathLike, *, language: str | None = None, encoding: str | None = None) -> Transcript:
     """Read a saved document, captions or a transcript, with its own marks and no new vote."""
     with explained(path):
-        from core.formats import readers
+        from core.importers import readers
 
         code = voting_of({"language": language}).language
         words, is_saved = readers.read(_path_of("path", path), code, encoding)

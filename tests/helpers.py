@@ -13,7 +13,7 @@ import pytest
 from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
-from core.formats.readers import parse
+from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
 from core.transcript.model import Transcript, Tuning, Word
 from main import main

@@ -230,6 +230,30 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "logs": "core.base.folders",
         "playable": "core.base.folders",
     },
+    "core.formats.captions": {
+        "TIME_LINE": "core.importers.captions",
+        "read_captions": "core.importers.captions",
+        "is_captions": "core.importers.captions",
+    },
+    "core.formats.cued.block": {
+        "TIME": "core.importers.blocks.block",
+        "INLINE_TIME": "core.importers.blocks.block",
+        "VOICE": "core.importers.blocks.block",
+        "STYLING": "core.importers.blocks.block",
+        "OVERRIDE": "core.importers.blocks.block",
+        "Block": "core.importers.blocks.block",
+        "seconds": "core.importers.blocks.block",
+        "without_markup": "core.importers.blocks.block",
+        "as_text": "core.importers.blocks.block",
+    },
+    "core.formats.cued.repeats": {
+        "without_highlights": "core.importers.blocks.repeats",
+        "unroll": "core.importers.blocks.repeats",
+    },
+    "core.formats.cued.words": {
+        "words_of_blocks": "core.importers.blocks.words",
+        "without_overrides": "core.importers.blocks.words",
+    },
     "core.formats.document": {
         "FORMAT": "core.transcript.document",
         "VERSION": "core.transcript.document",
@@ -254,6 +278,61 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "VIDEO_FORMATS": "core.base.file_types",
         "SLIDE_SUFFIXES": "core.base.file_types",
         "VIDEO_SUFFIXES": "core.base.file_types",
+    },
+    "core.formats.labels": {
+        "speaker_names": "core.importers.speaker_labels",
+        "labelled": "core.importers.speaker_labels",
+    },
+    "core.formats.layouts.columns": {
+        "fits": "core.importers.layouts.columns",
+        "read": "core.importers.layouts.columns",
+    },
+    "core.formats.layouts.ranges": {
+        "fits": "core.importers.layouts.ranges",
+        "read": "core.importers.layouts.ranges",
+    },
+    "core.formats.layouts.starts": {
+        "fits": "core.importers.layouts.starts",
+        "read": "core.importers.layouts.starts",
+    },
+    "core.formats.layouts.styled": {
+        "fits": "core.importers.layouts.styled",
+        "read": "core.importers.layouts.styled",
+    },
+    "core.formats.layouts.table": {
+        "Layout": "core.importers.layouts.table",
+        "LAYOUTS": "core.importers.layouts.table",
+        "layout_of": "core.importers.layouts.table",
+    },
+    "core.formats.layouts.word_document": {
+        "is_word_document": "core.importers.word_document",
+        "check_unpacked_size": "core.importers.word_document",
+        "word_text": "core.importers.word_document",
+    },
+    "core.formats.plain": {
+        "words_of": "core.importers.plain_text",
+        "read_plain": "core.importers.plain_text",
+        "is_banner": "core.importers.plain_text",
+        "line_words": "core.importers.plain_text",
+    },
+    "core.formats.readers": {
+        "MAX_WORDS": "core.importers.readers",
+        "Opened": "core.importers.readers",
+        "parse": "core.importers.readers",
+        "read": "core.importers.readers",
+    },
+    "core.formats.recognised": {
+        "Entry": "core.importers.recogniser_json",
+        "time_of": "core.importers.recogniser_json",
+        "stated_language": "core.importers.recogniser_json",
+        "timed_words": "core.importers.recogniser_json",
+        "read": "core.importers.recogniser_json",
+    },
+    "core.formats.timed_words": {
+        "looks_like_ctm": "core.importers.timed_words",
+        "read_ctm": "core.importers.timed_words",
+        "json_values": "core.importers.timed_words",
+        "read_recognised": "core.importers.timed_words",
     },
     "core.glossary": {
         "ARROW": "core.transcript.glossary",
@@ -353,6 +432,10 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
     "core.subtitles.showing": {
         "Spoken": "core.subtitles.timing",
         "shown": "core.subtitles.timing",
+    },
+    "core.timing": {
+        "with_measured_pauses": "core.importers.word_timing",
+        "with_recognised_times": "core.importers.word_timing",
     },
     "core.transcript": {
         "MIN_BIAS": "core.transcript.model",

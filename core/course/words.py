@@ -13,7 +13,7 @@ from core.base.errors import InputError
 from core.course.following import seen_now
 from core.course.names import caption_language
 from core.course.record import Course, File, Lecture
-from core.formats import readers
+from core.importers import readers
 from core.publishing.outline import prose_with_headings
 from core.recognition import batch
 from core.recognition.messages import Finished, Progress

@@ -11,12 +11,12 @@ from core import pipeline
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
-from core.formats.readers import read
+from core.importers.readers import read
+from core.importers.word_timing import with_recognised_times
 from core.punctuation.evaluation import carried_over
 from core.punctuation.features import Evidence, gather
 from core.recognition import batch, journal
 from core.recognition.messages import Failed
-from core.timing import with_recognised_times
 from core.transcript.document import SUFFIX, to_document
 from core.transcript.model import Transcript
 from models.arrays import Flags

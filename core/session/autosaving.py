@@ -11,7 +11,7 @@ from filelock import BaseFileLock, FileLock
 from core import autosave
 from core.base.errors import InputError, explain
 from core.base.files import fingerprint, is_same_file
-from core.formats import readers
+from core.importers import readers
 from core.recognition import journal
 from core.session.background import Background
 from core.session.courses import Courses

@@ -11,7 +11,7 @@ from core.base.errors import InputError, explain
 from core.base.files import write_atomically
 from core.course.record import Course
 from core.course.words import if_it_shows, with_document
-from core.formats import readers
+from core.importers import readers
 from core.redaction.inheriting import inherit_marks
 from core.session.courses import Courses
 from core.session.events import Messages

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.base.errors import InputError
-from core.formats import readers
+from core.importers import readers
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import exposed, redactions_of
 from core.session.events import Messages

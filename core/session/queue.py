@@ -21,8 +21,8 @@ from core.base.intervals import Intervals
 from core.base.keep_awake import staying_awake
 from core.course.names import caption_language
 from core.course.words import if_it_shows
-from core.formats import readers
 from core.hearing.plan import BEST, QUICK
+from core.importers import readers
 from core.punctuation import learnt_bias
 from core.recognition import journal
 from core.recognition.advice import why_hear_best

@@ -13,7 +13,7 @@ from core.base.files import fingerprint, is_same_file, unused_name, write_atomic
 from core.course.following import measured
 from core.course.record import Course, File
 from core.course.words import with_document, wording_digest
-from core.formats import readers
+from core.importers import readers
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
 from core.session.events import Messages

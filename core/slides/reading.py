@@ -17,7 +17,7 @@ from zipfile import BadZipFile, ZipFile
 
 from core.base.errors import InputError
 from core.base.text_files import decode, visible
-from core.formats.layouts.word_document import check_unpacked_size, is_word_document, word_text
+from core.importers.word_document import check_unpacked_size, is_word_document, word_text
 from core.slides.pdf_text import mend_pdf_text
 
 MAX_MEGABYTES = 500

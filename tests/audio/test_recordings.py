@@ -16,7 +16,7 @@ import pytest
 from audio.decoding import Recording
 from audio.errors import AudioError
 from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL
-from core.formats.readers import read
+from core.importers.readers import read
 from tests import real_models, sounds, toy_models
 from tests.helpers import COMMAND, word_errors
 from tests.sounds import OPENING_TEXT, noise, opening, silence, write

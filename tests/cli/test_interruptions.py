@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from core.base import folders
-from core.formats.readers import parse
+from core.importers.readers import parse
 from core.recognition import journal
 from core.recognition.messages import Job
 from tests.helpers import COMMAND, pausemark, wait_until

@@ -11,8 +11,8 @@ import pausemark
 from core.chapters.headings import with_chapters, with_dropped, with_headings
 from core.chapters.segmenting import best_starts
 from core.chapters.suggesting import suggested_chapters
-from core.formats.readers import parse
 from core.formats.writers import ExportOptions, export
+from core.importers.readers import parse
 from core.publishing.outline import chapter_list
 from core.subtitles.rules import CUE_PRESETS
 from core.transcript import prose

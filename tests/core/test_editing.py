@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.base.errors import InputError
-from core.formats.readers import parse, read
+from core.importers.readers import parse, read
 from core.punctuation.sentence_ends import decide
 from core.transcript.document import to_document
 from core.transcript.editing import word_edits

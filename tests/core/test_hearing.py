@@ -12,12 +12,12 @@ from audio.listening import Hypothesis
 from audio.recogniser import RecognisedWord
 from audio.signal import SAMPLE_RATE
 from audio.speech_models import find_model_in, second_pass_model
-from core.formats.readers import parse
 from core.hearing import weighing
 from core.hearing.contests import compared
 from core.hearing.hearer import Hearer
 from core.hearing.hypotheses import aligned, tidied, words_of
 from core.hearing.n_best import with_whole_runners_up
+from core.importers.readers import parse
 from core.punctuation import learnt_bias
 from core.recognition.arriving import Revision, revised
 from core.recognition.messages import Job

@@ -10,8 +10,8 @@ import docx
 import pytest
 
 from core.base.errors import InputError
-from core.formats.readers import parse
 from core.formats.writers import ExportOptions, render
+from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
 from core.subtitles.cues import make_cues
 from core.subtitles.rules import CueRules

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from core.formats.readers import parse
+from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
 from core.transcript.prose import as_prose
 from tests.helpers import voted

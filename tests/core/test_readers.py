@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.base.errors import InputError
-from core.formats.readers import MAX_WORDS, parse, read
 from core.formats.writers import ExportOptions, render
-from core.timing import with_measured_pauses, with_recognised_times
+from core.importers.readers import MAX_WORDS, parse, read
+from core.importers.word_timing import with_measured_pauses, with_recognised_times
 from core.transcript.prose import as_prose
 from tests.helpers import spoken, voted
 

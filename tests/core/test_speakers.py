@@ -5,7 +5,7 @@ import pytest
 
 from audio.chunks import split_into_chunks
 from audio.signal import SAMPLE_RATE
-from core.formats.readers import parse
+from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
 from core.speakers.listening import stretches_in
 from core.subtitles.cues import make_cues

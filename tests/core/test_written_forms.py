@@ -11,9 +11,9 @@ from docx.oxml import parse_xml
 import pausemark
 from audio.recogniser import RecognisedWord
 from core.base.errors import InputError
-from core.formats.layouts.word_document import word_text
-from core.formats.readers import parse
 from core.hearing.numerals import with_clock_times, with_steady_numbers
+from core.importers.readers import parse
+from core.importers.word_document import word_text
 from core.publishing.outline import chapter_list, with_heading
 from core.punctuation.sentence_ends import punctuate
 from core.slides.pdf_text import mend_pdf_text

@@ -27,7 +27,7 @@ from PySide6.QtWidgets import (
 )
 
 from core.base import folders
-from core.formats.readers import read
+from core.importers.readers import read
 from core.recognition.arriving import Revision, revised
 from core.session.events import Event
 from core.session.keeping_redactions import lost_redactions

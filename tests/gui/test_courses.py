@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
-from core.formats.readers import read
+from core.importers.readers import read
 from core.transcript.editing import word_edits
 from gui.editor.word_page import WordPage
 from tests.cli.test_publish import save

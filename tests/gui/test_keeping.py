@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QTextBrowser
 
 from core.base import folders
 from core.base.files import write_atomically
-from core.formats.readers import read
+from core.importers.readers import read
 from core.session.talk import State
 from core.transcript.document import to_document
 from tests.gui.conftest import lecture, press

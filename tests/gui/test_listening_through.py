@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 
-from core.formats.readers import read
+from core.importers.readers import read
 from core.reviewing import listening_plan
 from core.reviewing.listening_plan import FAST, SLOW
 from tests.helpers import spoken, transcripts

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QLineEdit
 
-from core.formats.readers import read
+from core.importers.readers import read
 from core.subtitles.cues import make_cues
 from core.subtitles.rules import CueRules
 from gui.editor.subtitles.table import doubtful_parts

@@ -5,7 +5,7 @@ from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QInputMethodEvent, QKeyEvent
 from PySide6.QtWidgets import QApplication, QTextEdit
 
-from core.formats.readers import parse
+from core.importers.readers import parse
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
 

@@ -7,7 +7,7 @@ import pytest
 
 from core import autosave
 from core.base import folders
-from core.formats.readers import parse, read
+from core.importers.readers import parse, read
 from core.settings.preferences import load_settings, save_settings
 from core.subtitles.rules import CueRules
 from core.transcript.document import to_document

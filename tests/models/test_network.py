@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from tokenizers import Tokenizer
 from tokenizers.models import WordLevel
 
-from core.formats.readers import parse
+from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Word

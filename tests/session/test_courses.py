@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from core.course.store import compare_course
-from core.formats.readers import read
+from core.importers.readers import read
 from core.session.publication import Publication
 from core.session.talk import State
 from core.settings.preferences import load_settings

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from core.formats.readers import read
+from core.importers.readers import read
 from core.publishing.outline import with_heading
 from core.redaction.offers import deleted_speech
 from core.redaction.public import public_transcript

@@ -2,7 +2,7 @@
 
 import pytest
 
-from core.formats.readers import read
+from core.importers.readers import read
 from core.session.talk import State
 from core.subtitles.retiming import retimed
 from core.transcript.model import MUTE

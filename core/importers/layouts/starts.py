@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from core.base.errors import InputError
-from core.formats.cued.block import Block, as_text, seconds
-from core.formats.cued.words import words_of_blocks
-from core.formats.labels import labelled
-from core.formats.plain import is_banner
+from core.importers.blocks.block import Block, as_text, seconds
+from core.importers.blocks.words import words_of_blocks
+from core.importers.plain_text import is_banner
+from core.importers.speaker_labels import labelled
 from core.transcript.model import Word
 
 _STAMP = r"[\[(]?(?P<time>(?:\d{1,2}:)?\d{1,3}:[0-5]\d(?:\.\d{1,3})?)[\])]?"

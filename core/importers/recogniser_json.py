@@ -8,9 +8,9 @@ from typing import Any
 
 from core.base.errors import InputError
 from core.base.text_files import visible
-from core.formats.cued.block import Block, as_text
-from core.formats.cued.words import words_of_blocks
-from core.formats.plain import words_of
+from core.importers.blocks.block import Block, as_text
+from core.importers.blocks.words import words_of_blocks
+from core.importers.plain_text import words_of
 from core.transcript.languages import language_code
 from core.transcript.model import Word, shared_times
 from models.text import is_unspaced

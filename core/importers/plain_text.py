@@ -3,7 +3,7 @@
 import re
 
 from core.base.text_files import WORD_JOINER
-from core.formats.labels import labelled, speaker_names
+from core.importers.speaker_labels import labelled, speaker_names
 from core.transcript.model import SOUND, TURN, Word
 from models.text import ends_sentence, split_words
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from core.formats.cued.block import (
+from core.importers.blocks.block import (
     INLINE_TIME,
     OVERRIDE,
     VOICE,
@@ -14,9 +14,9 @@ from core.formats.cued.block import (
     seconds,
     without_markup,
 )
-from core.formats.cued.repeats import unroll, without_highlights
-from core.formats.labels import labelled, speaker_names
-from core.formats.plain import is_banner, line_words
+from core.importers.blocks.repeats import unroll, without_highlights
+from core.importers.plain_text import is_banner, line_words
+from core.importers.speaker_labels import labelled, speaker_names
 from core.transcript.model import Word, shared_times
 from models.text import ends_sentence
 

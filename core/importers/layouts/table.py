@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from core.base.errors import InputError
-from core.formats import captions, timed_words
-from core.formats.layouts import columns, ranges, starts, styled
+from core.importers import captions, timed_words
+from core.importers.layouts import columns, ranges, starts, styled
 from core.transcript.model import Word
 
 _SAMPLE_CHARACTERS = 20_000

@@ -4,8 +4,8 @@ import re
 import warnings
 
 from core.base.errors import InputError
-from core.formats.cued.block import Block, as_text
-from core.formats.cued.words import without_overrides, words_of_blocks
+from core.importers.blocks.block import Block, as_text
+from core.importers.blocks.words import without_overrides, words_of_blocks
 from core.transcript.model import Word
 
 _SIGNS = {

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from core.base.errors import InputError
-from core.formats.cued.block import TIME, Block, seconds
-from core.formats.cued.words import without_overrides, words_of_blocks
+from core.importers.blocks.block import TIME, Block, seconds
+from core.importers.blocks.words import without_overrides, words_of_blocks
 from core.transcript.model import Word
 
 TIME_LINE = re.compile(

@@ -4,8 +4,8 @@ import csv
 import re
 
 from core.base.errors import InputError
-from core.formats.cued.block import TIME, Block, as_text, seconds
-from core.formats.cued.words import words_of_blocks
+from core.importers.blocks.block import TIME, Block, as_text, seconds
+from core.importers.blocks.words import words_of_blocks
 from core.transcript.model import Word
 
 _NUMBER = r"\d{1,9}(?:[.,]\d{1,9})?"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from core.base.errors import InputError
-from core.formats import recognised
-from core.formats.recognised import Entry, time_of
+from core.importers import recogniser_json
+from core.importers.recogniser_json import Entry, time_of
 from core.transcript.model import Word
 
 _ALTERNATION = ("<ALT_BEGIN>", "<ALT>", "<ALT_END>")
@@ -58,7 +58,7 @@ def read_ctm(text: str) -> list[Word]:
     if len({entry.speaker for entry in entries}) == 1:
         for entry in entries:
             entry.speaker = ""
-    return recognised.timed_words(sorted(entries, key=lambda entry: entry.start or 0.0))
+    return recogniser_json.timed_words(sorted(entries, key=lambda entry: entry.start or 0.0))
 
 
 def json_values(text: str) -> list[Any]:
@@ -76,4 +76,4 @@ def json_values(text: str) -> list[Any]:
 
 
 def read_recognised(values: list[Any]) -> list[Word]:
-    return recognised.read(values)
+    return recogniser_json.read(values)

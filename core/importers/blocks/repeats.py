@@ -5,7 +5,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
-from core.formats.cued.block import INLINE_TIME, OVERRIDE, STYLING, Block, as_text, without_markup
+from core.importers.blocks.block import (
+    INLINE_TIME,
+    OVERRIDE,
+    STYLING,
+    Block,
+    as_text,
+    without_markup,
+)
 
 _ANY_TAG = re.compile(f"{STYLING.pattern}|{OVERRIDE.pattern}", re.I)
 _MAX_HEIGHT = 8  # lines that roll-up captions may keep

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from core.base.errors import InputError
 from core.base.file_types import extension
 from core.base.text_files import MAX_MEGABYTES, decode, read_limited, visible
-from core.formats.layouts.table import layout_of
-from core.formats.layouts.word_document import is_word_document, word_text
-from core.formats.plain import read_plain
-from core.formats.recognised import stated_language
-from core.formats.timed_words import json_values, read_recognised
+from core.importers.layouts.table import layout_of
+from core.importers.plain_text import read_plain
+from core.importers.recogniser_json import stated_language
+from core.importers.timed_words import json_values, read_recognised
+from core.importers.word_document import is_word_document, word_text
 from core.transcript.abbreviations import with_abbreviations
 from core.transcript.casing import with_writers_small_letters
 from core.transcript.document import from_document, is_document

@@ -8,7 +8,7 @@ from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from core.base.errors import InputError
-from core.formats.layouts.word_equations import MATH, equation_text, lowered, raised_in_prose
+from core.importers.word_equations import MATH, equation_text, lowered, raised_in_prose
 
 _MAX_UNPACKED_MEGABYTES = 300
 _NAMESPACE = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"

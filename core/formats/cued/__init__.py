@@ -1,1 +1,0 @@
-"""From timed blocks of text, in whatever layout they came, to words."""

@@ -1,0 +1,1 @@
+"""Reading captions, text and other recognisers' output as transcripts."""

@@ -1,0 +1,1 @@
+"""Turning timed blocks of text, in whatever layout they came, into words."""
