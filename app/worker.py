@@ -6,6 +6,6 @@ import sys
 if sys.argv[1:] == ["gui.subtitle_painter"]:
     from gui.subtitle_painter import main
 else:
-    from core.recognition.worker import main
+    from core.asr.worker.process import main
 
 main()

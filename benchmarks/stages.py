@@ -18,8 +18,8 @@ from audio.engine.graph import GraphBuilder
 from audio.engine.near_attention import make_attention_blocks
 from audio.engine.network import WhisperModel
 from benchmarks import dev
-from core.hearing.cascade import Cascade, Stage
-from core.hearing.plan import CHECKING, DRAFTING
+from core.asr.decoding.cascade import Cascade, Stage
+from core.asr.plan import CHECKING, DRAFTING
 
 TOKENS = 50_257
 

@@ -7,22 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import dev
+from core.asr.decoding import confidence
+from core.asr.decoding.confusion_network import written
+from core.asr.plan import BEST, UNHURRIED
 from core.fitting import word_weights
 from core.fitting.hypotheses import Hypotheses
 from core.fitting.word_errors import errors, percent, plain, right_texts
 from core.fitting.word_weights import Marked, heard_once, voted_with
-from core.hearing import weighing
-from core.hearing.contests import written
-from core.hearing.plan import BEST, UNHURRIED
 
 FOLDS = 5
 
 
-def judge(results: Sequence[tuple[Marked, weighing.Features]]) -> tuple[Counter, np.ndarray]:
+def judge(results: Sequence[tuple[Marked, confidence.Features]]) -> tuple[Counter, np.ndarray]:
     """The errors, and for each word, least sure first: confidence, wrong, right text on offer."""
     counts, rows = Counter(), []
     for (text, language, chunks), weights in results:
-        words = [weighing.calibrated(chunk, weights) for chunk in chunks]
+        words = [confidence.calibrated(chunk, weights) for chunk in chunks]
         reference = plain(text, language)
         counts += errors(reference, plain(" ".join(map(written, words)), language))
         words = [word for chunk in words for word in chunk]

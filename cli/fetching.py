@@ -8,8 +8,8 @@ from audio.fetching import published
 from audio.fetching.published import ModelSpec
 from audio.speech_models import is_installed
 from cli.console import bytes_bar, say
-from core import model_supply
-from core.recognition.messages import Job
+from core.asr import model_manager
+from core.asr.job import Job
 
 _STEPS = 4  # told in lines, where no bar can be drawn
 
@@ -28,7 +28,7 @@ def _fetch_one(model: ModelSpec, together: list[ModelSpec]) -> None:
                 elif not sys.stderr.isatty():
                     say(f"{model.name}: {done / total:.0%}")
 
-        model_supply.fetch(model, progress, together)
+        model_manager.fetch(model, progress, together)
 
 
 def fetch(models: Sequence[ModelSpec], is_announced: bool = False) -> None:
@@ -53,7 +53,7 @@ def has_speaker_model() -> bool:
 
 def fetch_for(job: Job) -> None:
     """It fails only if no model that is here can do the job."""
-    lacking = model_supply.lacking(job)
+    lacking = model_manager.lacking(job)
     try:
         fetch(lacking)
     except AudioError as error:

@@ -17,7 +17,7 @@ from audio.fetching.published import (
 from audio.speech_models import ANY_LANGUAGE, SpeechModel, is_installed
 from cli.console import bytes_bar, say
 from cli.fetching import fetch
-from core import library, model_supply
+from core.asr import model_manager, model_registry
 from core.base import folders
 from core.base.errors import InputError
 from core.transcript.languages import language_name
@@ -52,9 +52,11 @@ def _list(options: Namespace) -> None:
         _print_table([("NAME", "KIND", "LANGUAGE", "SIZE"), *own, *rows])
         return
     models = [
-        m for m in library.known_models() if not options.language or m.knows(options.language)
+        m
+        for m in model_registry.known_models()
+        if not options.language or m.knows(options.language)
     ]
-    used = library.models_in_use()
+    used = model_registry.models_in_use()
     _print_table(
         [("NAME", "KIND", "LANGUAGE", "USED FOR", "FOLDER")]
         + [
@@ -75,7 +77,7 @@ def _list(options: Namespace) -> None:
 
 def _adopt(model: SpeechModel, language: str | None) -> None:
     if language:
-        library.remember(model, language)
+        model_registry.remember(model, language)
         say(
             f"{model.name} now serves {language_name(language)}: pausemark transcribe "
             f"--language {language} FILE"
@@ -92,9 +94,9 @@ def _tell_arrival(model: ModelSpec) -> None:
 
 
 def _add(options: Namespace) -> None:
-    for source in model_supply.models_at(options.source) or [options.source]:
+    for source in model_manager.models_at(options.source) or [options.source]:
         with bytes_bar(source.name) as show:
-            model = model_supply.add(source, options.language, show)
+            model = model_manager.add(source, options.language, show)
         if isinstance(model, ModelSpec):
             _tell_arrival(model)
         else:
@@ -140,7 +142,7 @@ def _download(options: Namespace) -> None:
 
 
 def _use(options: Namespace) -> None:
-    model = library.choose_model(options.name, options.language)
+    model = model_registry.choose_model(options.name, options.language)
     if not (options.language or model.own_language):
         raise InputError(f"{model.name}: say which language it should serve, with --language")
     _adopt(model, options.language or model.own_language)
@@ -150,12 +152,14 @@ def _remove(options: Namespace) -> None:
     if options.name == SPEAKER_MODEL.name:
         model = SpeechModel(SPEAKER_MODEL.name, _kind(SPEAKER_MODEL), SPEAKER_MODEL.folder, None)
     else:
-        model = library.named_model(options.name)
+        model = model_registry.named_model(options.name)
     if not (model.folder.exists() and model.name.endswith(options.name)) and (
-        library.is_default(model) or not is_installed(model) or model.name == SPEAKER_MODEL.name
+        model_registry.is_default(model)
+        or not is_installed(model)
+        or model.name == SPEAKER_MODEL.name
     ):
         raise InputError(f"{options.name}: no such model is installed")
-    installing.uninstall_model(model, library.home_of(model))
+    installing.uninstall_model(model, model_registry.home_of(model))
     say(f"{model.name} was removed")
 
 

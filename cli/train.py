@@ -55,13 +55,13 @@ def _convert_voices(options: Namespace) -> None:
 def _fit_vote(options: Namespace) -> None:
     from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL
     from cli.fetching import fetch_missing
+    from core.asr.decoding import confidence
     from core.fitting.weights import Sets, write_vote
     from core.fitting.word_weights import write_word_vote
-    from core.hearing import weighing
 
     pack, words_file = (
         Pack(options.output / "packs/en"),
-        options.output / weighing.WEIGHTS_FILE.name,
+        options.output / confidence.WEIGHTS_FILE.name,
     )
     fetch_missing(WHISPER_BASE, WHISPER_SMALL)
     with TemporaryDirectory() as temporary:

@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from cli.console import say
+from core.asr.journal import clear_unfinished
 from core.base.desktop_launcher import set_launcher
-from core.recognition.journal import clear_unfinished
 
 
 def run(options: Namespace) -> bool:

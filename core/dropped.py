@@ -6,11 +6,11 @@ from itertools import islice
 from pathlib import Path, PureWindowsPath
 
 from audio.speech_models import find_model_in
+from core.asr.model_manager import models_at
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
 from core.base.files import is_same_file
 from core.importers.layouts.table import layout_of
-from core.model_supply import models_at
 from core.slides.reading import slide_text
 from core.transcript.document import SUFFIX, header_of
 

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
-from core.hearing.plan import ALONE, QUICK, USUAL, preset_for
+from core.asr.job import Finished, Job
+from core.asr.model_registry import choose_model, first_model
+from core.asr.plan import ALONE, QUICK, USUAL, preset_for
+from core.asr.results import transcript_of
 from core.importers.script_alignment import as_spoken
 from core.importers.word_timing import with_measured_pauses, with_recognised_times
-from core.library import choose_model, first_model
 from core.punctuation.sentence_ends import punctuate
-from core.recognition.messages import Finished, Job
-from core.recognition.results import transcript_of
 from core.redaction.inheriting import inherit_marks
 from core.slides.applying import with_terms
 from core.transcript.glossary import Glossary

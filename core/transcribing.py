@@ -9,12 +9,13 @@ from typing import NamedTuple, Protocol
 from audio.decoding import Recording
 from audio.errors import AudioError
 from audio.fetching.published import SPEAKER_MODEL
-from core import model_supply, pipeline
+from core import pipeline
+from core.asr import journal, model_manager
+from core.asr.job import Failed, Finished, Job, Progress
+from core.asr.worker import batch
 from core.base.errors import explain
 from core.base.keep_awake import staying_awake
 from core.punctuation.sentence_ends import check_scorer
-from core.recognition import batch, journal
-from core.recognition.messages import Failed, Finished, Job, Progress
 from core.transcript.glossary import Glossary
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
@@ -95,7 +96,7 @@ def transcribe(
             options.tuning.scorer, first.language, options.pack or find_pack(first.language)
         )
     lacks_voices = first.speakers is not None and not SPEAKER_MODEL.is_installed
-    if model_supply.lacking(first) or lacks_voices:
+    if model_manager.lacking(first) or lacks_voices:
         if failures := _unreadable(
             sources, options.track
         ):  # a mistyped name is not worth a download

@@ -8,11 +8,11 @@ from weakref import WeakKeyDictionary
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
 from audio.fetching.published import SPEAKER_MODEL, ModelSpec
+from core.asr.advice import cost_of_best
+from core.asr.journal import clear_unfinished
+from core.asr.model_registry import offered_languages
 from core.formats.writers import ExportOptions, as_shown
-from core.library import offered_languages
 from core.publishing.outline import chapter_list, prose_with_headings
-from core.recognition.advice import cost_of_best
-from core.recognition.journal import clear_unfinished
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings.preferences import load_settings

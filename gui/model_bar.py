@@ -15,7 +15,7 @@ from audio.fetching.published import (
     ModelSpec,
     format_megabytes,
 )
-from core import model_supply
+from core.asr import model_manager
 from core.base.errors import explain
 from core.session.preferences import remember
 from core.settings.preferences import load_settings
@@ -135,7 +135,7 @@ class ModelBar(QFrame):
         self._show(is_asking=False)
         self.transfer.start(
             f"{_DOING.get(model, f'Downloading {model.name}')} from {model.host}",
-            partial(model_supply.fetch, model, together=together),
+            partial(model_manager.fetch, model, together=together),
             lambda _: self._came(model),
         )
 

@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QComboBox
 
 from audio.fetching.published import WHISPER_TURBO, format_megabytes
-from core.hearing.plan import BEST, QUICK, UNHURRIED, USUAL
-from core.recognition.pace import estimate
+from core.asr.plan import BEST, QUICK, UNHURRIED, USUAL
+from core.asr.speed_estimate import estimate
 from core.session.preferences import remember
 from core.settings.preferences import load_settings
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QComboBox, QWidget
 
 import resources
-from core.library import is_default, model_for, offered_languages
+from core.asr.model_registry import is_default, model_for, offered_languages
 from core.session.preferences import remember
 from core.settings.preferences import load_settings
 from core.transcript.languages import NAMES, language_name

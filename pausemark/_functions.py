@@ -27,8 +27,8 @@ from pausemark._options import (
 from pausemark._transcript import Transcript
 
 if TYPE_CHECKING:
-    from core.recognition import messages
-    from core.recognition.messages import Job
+    from core.asr import job as messages
+    from core.asr.job import Job
     from core.transcribing import Done, Options, Source
     from core.transcript import model as inner
 
@@ -42,7 +42,7 @@ class _Host:
         self._report = guarded(progress)
 
     def fetch_for(self, job: "Job") -> None:
-        from core.model_supply import fetch_for
+        from core.asr.model_manager import fetch_for
 
         fetch_for(job, lambda model, *amounts: self._report(f"fetching {model}", *amounts))
 
@@ -88,7 +88,7 @@ def transcribe(
 ) -> Transcript:
     """Recognise and punctuate a recording. The first call fetches the speech models."""
     with explained(path):
-        from core.hearing.plan import preset_for
+        from core.asr.plan import preset_for
         from core.transcribing import Options, Source, voted
 
         count = 0 if speakers == "auto" else speakers

@@ -10,9 +10,9 @@ import pytest
 
 from audio import speech_models
 from audio.decoding import Recording
-from core.recognition import supervisor
-from core.recognition.loaded import Loaded
-from core.recognition.passes import Recognition
+from core.asr.worker import supervisor
+from core.asr.worker.model_cache import Loaded
+from core.asr.worker.recognition import Recognition
 from tests import real_models
 
 

@@ -344,6 +344,43 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "own_glossary": "core.transcript.glossary",
         "save_own": "core.transcript.glossary",
     },
+    "core.hearing.contests": {
+        "MARKS": "core.asr.decoding.confusion_network",
+        "Reading": "core.asr.decoding.confusion_network",
+        "Contest": "core.asr.decoding.confusion_network",
+        "Heard": "core.asr.decoding.confusion_network",
+        "compared": "core.asr.decoding.confusion_network",
+    },
+    "core.hearing.hearer": {
+        "Draft": "core.compat.chunk_recogniser",
+        "words_of": "core.compat.chunk_recogniser",
+        "Hearer": "core.compat.chunk_recogniser",
+    },
+    "core.hearing.numerals": {
+        "with_percent_signs": "core.asr.numerals",
+    },
+    "core.hearing.spellings": {
+        "is_rare": "core.asr.spellings",
+        "mended": "core.asr.spellings",
+        "with_own_spellings": "core.asr.spellings",
+    },
+    "core.hearing.spoken_language": {
+        "spoken_language": "core.asr.language.identification",
+    },
+    "core.hearing.weighing": {
+        "WEIGHTS_FILE": "core.asr.decoding.confidence",
+        "Features": "core.asr.decoding.confidence",
+        "Weights": "core.asr.decoding.confidence",
+        "Judged": "core.asr.decoding.confidence",
+        "stored_weights": "core.asr.decoding.confidence",
+        "reading_features": "core.asr.decoding.confidence",
+        "word_features": "core.asr.decoding.confidence",
+        "judged": "core.asr.decoding.confidence",
+        "with_neighbours": "core.asr.decoding.confidence",
+        "calibrated": "core.asr.decoding.confidence",
+        "alone": "core.asr.decoding.confidence",
+        "is_beyond_doubt": "core.asr.decoding.confidence",
+    },
     "core.history": {
         "History": "core.transcript.history",
     },
@@ -370,6 +407,14 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "learnt_bias": "core.punctuation.learnt_bias",
         "remembered_decisions": "core.punctuation.learnt_bias",
         "remember_decisions": "core.punctuation.learnt_bias",
+    },
+    "core.library": {
+        "known_models": "core.asr.model_registry",
+        "named_model": "core.asr.model_registry",
+        "model_for": "core.asr.model_registry",
+        "models_in_use": "core.asr.model_registry",
+        "choose_model": "core.asr.model_registry",
+        "remember": "core.asr.model_registry",
     },
     "core.log": {
         "path": "core.base.log",
@@ -407,11 +452,58 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "punctuate": "core.punctuation.sentence_ends",
         "decide": "core.punctuation.sentence_ends",
     },
+    "core.recognition.arriving": {
+        "Revision": "core.asr.partial_results",
+        "Arrivals": "core.asr.partial_results",
+        "revised": "core.asr.partial_results",
+    },
+    "core.recognition.journal": {
+        "MAX_MEGABYTES": "core.asr.journal",
+        "MAX_DAYS": "core.asr.journal",
+        "Heard": "core.asr.journal",
+        "Journal": "core.asr.journal",
+        "discard": "core.asr.journal",
+        "clear_unfinished": "core.asr.journal",
+    },
+    "core.recognition.loaded": {
+        "Loaded": "core.asr.worker.model_cache",
+    },
+    "core.recognition.messages": {
+        "Job": "core.asr.job",
+        "Progress": "core.asr.job",
+        "Finished": "core.asr.job",
+        "Failed": "core.asr.job",
+        "Event": "core.asr.job",
+    },
+    "core.recognition.passes": {
+        "Report": "core.asr.worker.recognition",
+        "Recognition": "core.asr.worker.recognition",
+    },
+    "core.recognition.results": {
+        "NO_SPEECH": "core.asr.results",
+        "NOT_ENGLISH": "core.asr.results",
+        "sounds_foreign": "core.asr.results",
+        "transcript_of": "core.asr.results",
+        "rough_notice": "core.asr.results",
+        "heard_words": "core.asr.results",
+    },
+    "core.recognition.supervisor": {
+        "Supervisor": "core.asr.worker.supervisor",
+    },
+    "core.recognition.worker": {
+        "main": "core.asr.worker.process",
+    },
     "core.settings": {
         "VERSION": "core.settings.preferences",
         "Settings": "core.settings.preferences",
         "load_settings": "core.settings.preferences",
         "save_settings": "core.settings.preferences",
+    },
+    "core.speakers.listening": {
+        "Stretch": "core.asr.diarisation.diariser",
+        "stretches_in": "core.asr.diarisation.diariser",
+        "turns_of": "core.asr.diarisation.diariser",
+        "Listener": "core.asr.diarisation.diariser",
     },
     "core.speakers.naming": {
         "MAX_NAME": "core.transcript.speakers",

@@ -9,14 +9,14 @@ from pathlib import Path
 
 from audio.speech_models import is_installed
 from core import pipeline
+from core.asr.job import Finished, Progress
+from core.asr.worker import batch
 from core.base.errors import InputError
 from core.course.following import seen_now
 from core.course.names import caption_language
 from core.course.record import Course, File, Lecture
 from core.importers import readers
 from core.publishing.outline import prose_with_headings
-from core.recognition import batch
-from core.recognition.messages import Finished, Progress
 from core.transcript.document import from_document, header_of
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Tuning

@@ -8,6 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from core import pipeline
+from core.asr import journal
+from core.asr.job import Failed
+from core.asr.worker import batch
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
@@ -15,8 +18,6 @@ from core.importers.readers import read
 from core.importers.word_timing import with_recognised_times
 from core.punctuation.evaluation import carried_over
 from core.punctuation.features import Evidence, gather
-from core.recognition import batch, journal
-from core.recognition.messages import Failed
 from core.transcript.document import SUFFIX, to_document
 from core.transcript.model import Transcript
 from models.arrays import Flags

@@ -15,14 +15,14 @@ from audio.listening import Hypothesis
 from audio.recogniser import RecognisedWord, Recogniser
 from audio.speech_models import SpeechModel
 from audio.stereo import add_side_channels
+from core.asr.decoding.cascade import Cascade, Stage
+from core.asr.decoding.confusion_network import Heard
+from core.asr.decoding.hypotheses import aligned
+from core.asr.plan import UNHURRIED, plan_for
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
 from core.fitting.examples import speaker_of
-from core.hearing.cascade import Cascade, Stage
-from core.hearing.contests import Heard
-from core.hearing.hypotheses import aligned
-from core.hearing.plan import UNHURRIED, plan_for
 
 
 @dataclass

@@ -13,16 +13,16 @@ from sklearn.linear_model import LogisticRegression
 
 from audio.fetching.published import WHISPER_TURBO
 from audio.recogniser import RecognisedWord
+from core.asr.decoding import confidence as weighing
+from core.asr.decoding.confidence import Features, Judged
+from core.asr.decoding.confusion_network import written
+from core.asr.decoding.hypotheses import tidied
+from core.asr.plan import BEST, UNHURRIED
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.fitting import examples
 from core.fitting.hypotheses import Hypotheses, hypotheses_in
 from core.fitting.word_errors import errors, plain, right_texts
-from core.hearing import weighing
-from core.hearing.contests import written
-from core.hearing.hypotheses import tidied
-from core.hearing.plan import BEST, UNHURRIED
-from core.hearing.weighing import Features, Judged
 from models.arrays import Floats
 
 _TOO_EASY = "the development sets need both right and misheard words; add more recordings"

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
+from core.asr.spellings import is_rare
 from core.doubts import GAP, WORDS, Doubt, Limits
-from core.hearing.spellings import is_rare
 from core.transcript.model import Word
 from models.text import COMMA, ends_sentence, tokens_of
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rapidfuzz import fuzz, process
 
 from audio.terms import are_forms_of_one_word, spelling_key
-from core.hearing.spellings import is_rare, sound_of
+from core.asr.spellings import is_rare, sound_of
 from core.transcript.model import Transcript
 
 _MAX_WORDS = 3  # in which it may have been heard

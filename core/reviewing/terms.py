@@ -11,8 +11,8 @@ from typing import NamedTuple
 from rapidfuzz import fuzz, process
 
 from audio.terms import are_forms_of_one_word, spelling_key
+from core.asr.spellings import is_rare, sound_of
 from core.base.intervals import Intervals, joined
-from core.hearing.spellings import is_rare, sound_of
 from core.redaction.edit_list import Removals
 from core.reviewing.harm import can_be_a_term
 from core.reviewing.non_words import has_non_word, is_known

@@ -9,10 +9,10 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock
 
 from core import autosave
+from core.asr import journal
 from core.base.errors import InputError, explain
 from core.base.files import fingerprint, is_same_file
 from core.importers import readers
-from core.recognition import journal
 from core.session.background import Background
 from core.session.courses import Courses
 from core.session.events import Event, Messages

@@ -13,7 +13,13 @@ from rapidfuzz.distance import Levenshtein
 
 from audio.fetching.published import SPEAKER_MODEL, ModelSpec
 from audio.speech_models import default_model, find_model_spec, is_installed
-from core import library, model_supply, pipeline
+from core import pipeline
+from core.asr import journal, model_manager, model_registry
+from core.asr.advice import why_hear_best
+from core.asr.job import Failed, Finished, Job, Progress
+from core.asr.partial_results import Arrivals, Revision, heard_again
+from core.asr.plan import BEST, QUICK
+from core.asr.worker.supervisor import Supervisor
 from core.base.errors import InputError, explain
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.base.files import fingerprint
@@ -21,14 +27,8 @@ from core.base.intervals import Intervals
 from core.base.keep_awake import staying_awake
 from core.course.names import caption_language
 from core.course.words import if_it_shows
-from core.hearing.plan import BEST, QUICK
 from core.importers import readers
 from core.punctuation import learnt_bias
-from core.recognition import journal
-from core.recognition.advice import why_hear_best
-from core.recognition.arriving import Arrivals, Revision, heard_again
-from core.recognition.messages import Failed, Finished, Job, Progress
-from core.recognition.supervisor import Supervisor
 from core.session.background import Background, Result
 from core.session.events import Event, Messages
 from core.session.keeping_redactions import keep_redactions
@@ -94,7 +94,7 @@ def _read(talk: Talk) -> tuple[readers.Opened, str | None]:
 def _job_by_settings(number: int, path: Path, language: str | None, preset: str = "") -> Job:
     settings = load_settings()
     language = language or (None if settings.finds_language else settings.language)
-    if language and not library.model_for(language):
+    if language and not model_registry.model_for(language):
         raise InputError(
             f"there is no speech model for {language_name(language)} yet. "
             "Add or download one under Tools ▸ Language and Speech Models, then try again"
@@ -153,7 +153,7 @@ class Queue:
         """Ask for the default models, or load them, while the user looks for a recording."""
         with suppress(InputError, OSError):  # it is told once a recording comes
             job = _job_by_settings(0, Path(), None)
-            self._models.want(model_supply.lacking(job))
+            self._models.want(model_manager.lacking(job))
             if job.model == default_model() and is_installed(job.model) and not self._talks.all:
                 self._supervisor.prepare([one.model for one in job.plan if is_installed(one.model)])
                 self._idle.start()
@@ -272,7 +272,7 @@ class Queue:
             words = replace(words, language=language_code(settings.language))
         if opened.is_document:
             self._begin_document(talk, words, saved_print)
-        elif talk.recording and (words.timed or library.model_for(words.language)):
+        elif talk.recording and (words.timed or model_registry.model_for(words.language)):
             self._submit(talk, pipeline.timing_job(talk.number, words, talk.recording), words)
         else:
             talk.set_state(State.PUNCTUATING)
@@ -299,7 +299,7 @@ class Queue:
 
     def _submit(self, talk: Talk, job: Job, imported: Transcript | None = None) -> None:
         can_start = _can_start(talk, job)
-        self._models.want(model_supply.lacking(job), is_essential=not can_start)
+        self._models.want(model_manager.lacking(job), is_essential=not can_start)
         if not can_start:
             self._wait_for_model(talk, job)
             return
@@ -332,7 +332,7 @@ class Queue:
 
     def models_changed(self) -> None:
         for talk, job in list(self._lacking.items()):
-            lacking = model_supply.lacking(job)
+            lacking = model_manager.lacking(job)
             if talk.is_editable and self._awaits_a_later_model(job):
                 continue
             if _can_start(talk, job):

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from functools import partial
 
-from core.recognition.messages import Finished
+from core.asr.job import Finished
 from core.redaction.clocks import Clock, word_clock
 from core.reviewing.terms import with_terms_heard, worth_hearing_again
 from core.session.events import Messages

@@ -9,13 +9,13 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from core.asr.partial_results import Revision, Withheld, released, revised
 from core.base.errors import explain
 from core.base.file_types import decks_among
 from core.base.intervals import Intervals, joined
 from core.course.record import File, Lecture
 from core.doubts import THOROUGHNESS, Limits, limits_for, stored_limits
 from core.punctuation.sentence_ends import decide, punctuate
-from core.recognition.arriving import Revision, Withheld, released, revised
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import exposed, redactions_of, with_redactions
 from core.session.background import Lanes

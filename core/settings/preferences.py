@@ -48,7 +48,7 @@ class Settings:
 
     @property
     def preset(self) -> str:
-        """Of core.hearing.plan."""
+        """Of core.asr.plan."""
         return (
             "best"
             if self.best

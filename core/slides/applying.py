@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.hearing.spellings import is_beyond_a_term, mended
+from core.asr.spellings import is_beyond_a_term, mended
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Word
 from models.text import join_words

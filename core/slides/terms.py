@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from core.hearing.spellings import is_rare, sound_of
+from core.asr.spellings import is_rare, sound_of
 from core.slides.reading import slide_text
 from core.transcript.languages import find_pack, guess_language
 from models.text import is_unspaced

@@ -25,7 +25,7 @@ from audio.fetching.published import (
     ModelSpec,
 )
 from audio.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
-from core import library, model_supply
+from core.asr import model_manager, model_registry
 from core.base import folders
 from core.base.errors import explain
 from core.session.preferences import remember
@@ -100,9 +100,9 @@ class ModelsDialog(QDialog):
     def add(self, source: Path, language: str | None = None) -> None:
         self._adding = source
 
-        def add_each(progress: model_supply.Progress) -> ModelSpec | SpeechModel:
-            sources = model_supply.models_at(source) or [source]
-            return [model_supply.add(one, language, progress) for one in sources][-1]
+        def add_each(progress: model_manager.Progress) -> ModelSpec | SpeechModel:
+            sources = model_manager.models_at(source) or [source]
+            return [model_manager.add(one, language, progress) for one in sources][-1]
 
         self.transfer.start("Adding", add_each, self._adopt)
 
@@ -113,8 +113,8 @@ class ModelsDialog(QDialog):
 
     def _refresh(self) -> None:
         self.language.refresh()
-        language, models = self.language.currentData(), library.known_models()
-        used, names = library.model_for(language), {model.name for model in models}
+        language, models = self.language.currentData(), model_registry.known_models()
+        used, names = model_registry.model_for(language), {model.name for model in models}
         offers = [
             o
             for o in self._offers
@@ -134,7 +134,7 @@ class ModelsDialog(QDialog):
             is_used = entry == used or (
                 isinstance(entry, SpeechModel)
                 and entry.name == WHISPER_SMALL.name
-                and bool(used and library.is_default(used))
+                and bool(used and model_registry.is_default(used))
             )
             state = "✓ In use" if is_used else "On this computer"
             if is_remote and not isinstance(entry, SpeechModel):
@@ -161,7 +161,7 @@ class ModelsDialog(QDialog):
         is_done = isinstance(chosen, ModelSpec) and chosen.is_installed
         self.use_button.setEnabled(idle and chosen is not None and not is_done)
         is_ours = isinstance(chosen, SpeechModel) and chosen.folder.is_relative_to(
-            library.home_of(chosen)
+            model_registry.home_of(chosen)
         )
         self.remove_button.setEnabled(idle and is_ours)
         for source in self._sources:
@@ -178,7 +178,7 @@ class ModelsDialog(QDialog):
             return
         model = model_from_spec(model) if isinstance(model, ModelSpec) else model
         language = model.own_language or self.language.currentData()
-        library.remember(model, language)
+        model_registry.remember(model, language)
         remember(
             language=language, finds_language=load_settings().finds_language and language == "en"
         )
@@ -191,7 +191,7 @@ class ModelsDialog(QDialog):
         if isinstance(chosen := self._selected, ModelSpec):
             self.transfer.start(
                 f"Downloading from {chosen.host}",
-                partial(model_supply.fetch, chosen, together=[chosen]),
+                partial(model_manager.fetch, chosen, together=[chosen]),
                 lambda _: self._adopt(chosen),
             )
         elif isinstance(chosen, CatalogueEntry):
@@ -229,7 +229,7 @@ class ModelsDialog(QDialog):
         ):
             self.transfer.start(
                 "Removing",
-                lambda _: installing.uninstall_model(chosen, library.home_of(chosen)),
+                lambda _: installing.uninstall_model(chosen, model_registry.home_of(chosen)),
                 lambda _: self._refresh(),
             )
 

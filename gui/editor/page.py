@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from core.asr.results import NOT_ENGLISH, rough_notice
 from core.base.file_types import RECORDING_SUFFIXES
 from core.doubts import GAP
-from core.recognition.results import NOT_ENGLISH, rough_notice
 from core.redaction.offers import silences
 from core.reviewing.listening_plan import seconds_for
 from core.reviewing.places import offers_at

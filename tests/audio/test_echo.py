@@ -11,7 +11,7 @@ from audio.echo import apply_wpe_filter, dereverberate
 from audio.signal import SAMPLE_RATE, SAMPLES_PER_FRAME
 from audio.spectrogram import log_mel_spectrogram
 from audio.stereo import add_side_channels
-from core.recognition.results import ECHO
+from core.asr.results import ECHO
 from tests.helpers import SAMPLE_TEXT, pausemark, word_errors
 from tests.sounds import in_a_room, noise, opening, silence, talk, write
 

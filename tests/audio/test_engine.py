@@ -16,7 +16,7 @@ from audio.model_file import CTranslate2Weights, write_ctranslate2_weights
 from audio.signal import SAMPLE_RATE
 from audio.whisper import Whisper
 from audio.whisper_folder import open_whisper_weights
-from core import library
+from core.asr import model_registry
 from tests import real_models
 from tests.helpers import pausemark, word_errors
 from tests.sounds import OPENING_TEXT, opening, write
@@ -128,9 +128,9 @@ def like_turbo(tmp_path):
 
 
 def test_a_model_of_turbos_shape_is_added_and_runs(like_turbo, tmp_path):
-    assert library.model_for("yue") is None
+    assert model_registry.model_for("yue") is None
     pausemark("models", "add", like_turbo)
-    model = library.model_for("yue")
+    model = model_registry.model_for("yue")
     assert open_whisper_weights(model.folder).shape("encoder/conv1/weight") == (128, 128, 3)
     chances = speech_models.load_recogniser(model)[0].language_chances(opening())
     assert (len(chances), sum(chances.values())) == (100, pytest.approx(1, abs=1e-3))

@@ -9,9 +9,9 @@ import pytest
 from audio.decoding import Recording
 from audio.recogniser import RecognisedWord
 from audio.signal import SAMPLE_RATE
-from core import library
-from core.hearing import passages
-from core.hearing.traditional import in_traditional
+from core.asr import model_registry
+from core.asr.language import code_switching
+from core.asr.language.traditional_chinese import in_traditional
 from core.transcript.languages import language_tag
 from core.transcript.model import Word
 from tests.helpers import KOREAN, pausemark
@@ -83,7 +83,7 @@ def test_a_loop_does_not_make_a_passage_seem_well_heard():
     looping = [
         RecognisedWord(text, 0, 1, chance) for text, chance in zip(texts, chances, strict=True)
     ]
-    assert passages._sureness(looping) == pytest.approx(0.2)
+    assert code_switching._sureness(looping) == pytest.approx(0.2)
 
 
 @needs_ffmpeg
@@ -98,7 +98,7 @@ def test_a_webm_without_a_length_has_the_language_of_most_of_it(tmp_path):
 def test_language_tags_become_whispers_and_only_those_it_knows_are_offered():
     tags = [language_tag(tag) for tag in ("nb", "jv", "fil", "zh_tw", "zh-Hant-HK", "zh-CN")]
     assert tags == ["no", "jw", "tl", "zh-TW", "zh-HK", "zh"]
-    offered = library.offered_languages()
+    offered = model_registry.offered_languages()
     assert "zh-TW" in offered
     assert "yue" not in offered
 

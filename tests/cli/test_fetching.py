@@ -16,7 +16,8 @@ from audio import speech_models
 from audio.errors import AudioError
 from audio.fetching import published
 from audio.fetching.store import install_from_spec
-from core import library, pipeline
+from core import pipeline
+from core.asr import model_registry
 from core.base import folders
 from core.settings.preferences import save_settings
 from resources import model_folders
@@ -128,7 +129,7 @@ def test_a_kill_while_converting_leaves_no_model_and_the_download_is_kept(
     ) as process:
         wait_until(lambda: any(folders.models().glob(".converting-*/config.json")))
         process.kill()
-    assert not library.known_models()
+    assert not model_registry.known_models()
     server.requests.clear()
     pausemark("models", "download", "tiny")
     assert not server.requests

@@ -6,10 +6,10 @@ import time
 import psutil
 import pytest
 
+from core.asr import journal
+from core.asr.job import Job
 from core.base import folders
 from core.importers.readers import parse
-from core.recognition import journal
-from core.recognition.messages import Job
 from tests.helpers import COMMAND, pausemark, wait_until
 from tests.replay.recogniser import HOLD_FILE
 from tests.sounds import opening, talk, write

@@ -6,7 +6,7 @@ import pytest
 
 from audio.errors import AudioError
 from audio.installing import install_model
-from core import library
+from core.asr import model_registry
 from core.base import folders
 from tests import real_models, toy_models
 from tests.helpers import KOREAN, VOSK_MODEL, pausemark
@@ -15,7 +15,11 @@ from tests.sounds import opening, write
 
 
 def installed():
-    return [model.name for model in library.known_models() if not library.is_default(model)]
+    return [
+        model.name
+        for model in model_registry.known_models()
+        if not model_registry.is_default(model)
+    ]
 
 
 def test_the_online_list_leaves_out_what_is_obsolete_unsafe_or_no_recogniser(server):
@@ -55,12 +59,12 @@ def test_a_corrupt_download_is_discarded(server, no_models):
 def test_a_downloaded_whisper_model_is_used_and_can_be_removed(server, tmp_path):
     server.pages |= faster_whisper_pages("faster-whisper-base.en", real_models.tiny_en())
     pausemark("models", "download", "base.en")
-    assert library.model_for("en").name == "faster-whisper-base.en"
+    assert model_registry.model_for("en").name == "faster-whisper-base.en"
     assert "Good morning" in pausemark("transcribe", write(tmp_path / "a.wav", opening()))[0]
     pausemark("models", "remove", "base.en")
-    assert library.model_for("en").name == "base"
+    assert model_registry.model_for("en").name == "base"
     assert "no such model is installed" in pausemark("models", "remove", "tiny.en", status=1)[1]
-    assert library.model_for("en").folder.exists()
+    assert model_registry.model_for("en").folder.exists()
 
 
 def test_the_systems_proxy_is_used(server):
@@ -90,7 +94,7 @@ def test_an_added_folder_serves_its_language_which_is_asked_for_if_unknown(tmp_p
 def test_models_in_vosks_own_folder_are_found(own_home):
     (own_home / ".cache/vosk").mkdir(parents=True)
     (own_home / ".cache/vosk/vosk-model-small-cn-0.22").symlink_to(VOSK_MODEL)
-    assert library.model_for("zh").name == "vosk-model-small-cn-0.22"
+    assert model_registry.model_for("zh").name == "vosk-model-small-cn-0.22"
 
 
 @pytest.mark.parametrize(

@@ -15,10 +15,10 @@ from audio.listening import Hypothesis
 from audio.recogniser import RecognisedWord
 from audio.signal import FRAMES_PER_S, SAMPLE_RATE
 from audio.terms import spelling_key
-from core.hearing import effort
-from core.hearing.cascade import Cascade, Stage
-from core.hearing.hypotheses import Draft
-from core.hearing.plan import CHECKING, DRAFTING
+from core.asr.decoding import compute_budget
+from core.asr.decoding.cascade import Cascade, Stage
+from core.asr.decoding.hypotheses import Draft
+from core.asr.plan import CHECKING, DRAFTING
 from tests import real_models
 from tests.helpers import pausemark
 from tests.sounds import noise, opening, silence, talk, write
@@ -27,7 +27,11 @@ from tests.sounds import noise, opening, silence, talk, write
 def test_echo_and_noise_allow_no_shortcuts():
     echo = fftconvolve(opening(), noise(SAMPLE_RATE) * np.exp(-np.arange(SAMPLE_RATE) / 3000))
     noisy = opening() + noise(len(opening()), 0.5 * np.std(opening()))
-    assert [effort.is_clear(sound) for sound in (opening(), echo, noisy)] == [True, False, False]
+    assert [compute_budget.is_clear(sound) for sound in (opening(), echo, noisy)] == [
+        True,
+        False,
+        False,
+    ]
 
 
 def sentences(*confidences, pause=0.4):
@@ -45,7 +49,7 @@ def sentences(*confidences, pause=0.4):
 
 def heard_again(*confidences, pause=0.4, troubles=()):
     words, voiced = sentences(*confidences, pause=pause)
-    span = effort.doubtful_span(
+    span = compute_budget.doubtful_span(
         words, Hypothesis(words, list(troubles)), voiced, CHECKING.selection
     )
     return span and [cut.words for cut in span]
@@ -63,7 +67,7 @@ def test_a_chunk_is_cut_after_any_closing_mark_but_not_after_a_title():
     def is_cut_after(text):
         words, voiced = sentences(0.9, 0.9)
         words[9].text = text
-        return len(effort.sentence_splits(words, voiced)) == 3
+        return len(compute_budget.sentence_splits(words, voiced)) == 3
 
     assert [is_cut_after(text) for text in ("end!", 'end."', "Dr.", "end,")] == [1, 1, 0, 0]
 
@@ -72,7 +76,7 @@ def test_a_chunk_is_cut_only_in_silence_and_its_parts_keep_every_word():
     chance = random.Random(0)
     for _ in range(50):
         words, voiced = sentences(*[0.9] * chance.randint(1, 8), pause=chance.uniform(0, 1))
-        cuts = effort.sentence_splits(words, voiced)
+        cuts = compute_budget.sentence_splits(words, voiced)
         assert not any(voiced[cut.frames] for cut in cuts[1:-1])
         times = [
             word.start + start.frames / FRAMES_PER_S
@@ -90,7 +94,7 @@ def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
     )
     draft = hearer.draft(chunk)
     right, words = hearer.as_drafted(chunk, draft).words, draft.hearing.words
-    third = effort.sentence_splits(words, draft.voiced)[2].words
+    third = compute_budget.sentence_splits(words, draft.voiced)[2].words
     words[:] = [replace(word, confidence=0.999, runners_up=()) for word in words]
     for at in (third + 1, third + 2):
         words[at] = replace(words[at], text="zebra", confidence=0.05)
@@ -104,8 +108,8 @@ def test_a_doubtful_sentence_is_mended_in_its_place_and_the_others_stay():
 
 def test_the_more_errors_a_draft_may_have_the_less_is_merged():
     unsure, poor = (Hypothesis([RecognisedWord("a", 0, 1, c)] * 50) for c in (0.98, 0.8))
-    assert sum(effort.kept_shares(CHECKING.merging, 12, unsure)) < sum(
-        effort.kept_shares(CHECKING.merging, 12, poor)
+    assert sum(compute_budget.kept_shares(CHECKING.merging, 12, unsure)) < sum(
+        compute_budget.kept_shares(CHECKING.merging, 12, poor)
     )
 
 
@@ -125,6 +129,6 @@ def test_frames_near_a_doubtful_word_are_merged_last():
     drafted = Hypothesis([RecognisedWord("sure", 0, 1, 0.999), RecognisedWord("odd", 1.25, 2, 0.5)])
     frames = np.random.default_rng(0).normal(size=(100, 64)).astype(np.float32)
     _, sizes = merge_similar_frames(
-        frames, np.ones(100, np.float32), 100, 15, effort.frame_importance(drafted, 100)
+        frames, np.ones(100, np.float32), 100, 15, compute_budget.frame_importance(drafted, 100)
     )
     assert (len(sizes), sizes.cumsum()[sizes == 2].max() <= 50) == (85, True)

@@ -12,16 +12,16 @@ from audio.listening import Hypothesis
 from audio.recogniser import RecognisedWord
 from audio.signal import SAMPLE_RATE
 from audio.speech_models import find_model_in, second_pass_model
-from core.hearing import weighing
-from core.hearing.contests import compared
-from core.hearing.hearer import Hearer
-from core.hearing.hypotheses import aligned, tidied, words_of
-from core.hearing.n_best import with_whole_runners_up
+from core.asr.decoding import confidence as weighing
+from core.asr.decoding.confusion_network import compared
+from core.asr.decoding.hypotheses import aligned, tidied, words_of
+from core.asr.decoding.n_best import with_whole_runners_up
+from core.asr.job import Job
+from core.asr.partial_results import Revision, revised
+from core.asr.results import sounds_foreign
+from core.compat.chunk_recogniser import Hearer
 from core.importers.readers import parse
 from core.punctuation import learnt_bias
-from core.recognition.arriving import Revision, revised
-from core.recognition.messages import Job
-from core.recognition.results import sounds_foreign
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.model import Word
 from core.transcript.prose import as_prose

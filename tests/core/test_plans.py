@@ -14,14 +14,14 @@ from audio.engine import encoder, pruning
 from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
 from audio.signal import SAMPLE_RATE
 from audio.whisper_folder import open_whisper_weights
-from core import model_supply, pipeline
+from core import pipeline
+from core.asr import model_manager, plan, speed_estimate
+from core.asr.advice import cost_of_best, why_hear_best
+from core.asr.decoding import confidence as weighing
+from core.asr.decoding.cascade import Cascade, Stage
+from core.asr.job import Job
+from core.asr.partial_results import heard_again
 from core.base import folders
-from core.hearing import plan, weighing
-from core.hearing.cascade import Cascade, Stage
-from core.recognition import pace
-from core.recognition.advice import cost_of_best, why_hear_best
-from core.recognition.arriving import heard_again
-from core.recognition.messages import Job
 from core.settings.preferences import save_settings
 from tests import real_models, toy_models
 from tests.helpers import KOREAN, pausemark, spoken, word_errors
@@ -45,7 +45,7 @@ def models_of(job):
 def test_each_preset_is_a_plan(no_models, preset, models, takes_shortcuts):
     job = pipeline.recognition_job(0, Path("a.wav"), None, preset=preset)
     assert models_of(job) == [model.name for model in models]
-    assert model_supply.lacking(job) == models
+    assert model_manager.lacking(job) == models
     assert any(one.on_clear_english.merging for one in job.plan) == takes_shortcuts
 
 
@@ -142,14 +142,20 @@ def test_best_is_advised_for_a_poor_draft_but_not_for_a_good_one():
 
 
 def test_estimates_follow_this_computers_pace():
-    assert pace.estimate(plan.USUAL, 3600) == "" and "download of 1,621 MB" in cost_of_best(3600)
-    pace.record(working_s=60, sound_s=3600)
-    quick = [int(word) for word in pace.estimate(plan.USUAL, 3600).split() if word.isdigit()]
-    pace.record(working_s=6000, sound_s=36_000)
-    slow = [int(word) for word in pace.estimate(plan.USUAL, 3600).split() if word.isdigit()]
+    assert speed_estimate.estimate(
+        plan.USUAL, 3600
+    ) == "" and "download of 1,621 MB" in cost_of_best(3600)
+    speed_estimate.record(working_s=60, sound_s=3600)
+    quick = [
+        int(word) for word in speed_estimate.estimate(plan.USUAL, 3600).split() if word.isdigit()
+    ]
+    speed_estimate.record(working_s=6000, sound_s=36_000)
+    slow = [
+        int(word) for word in speed_estimate.estimate(plan.USUAL, 3600).split() if word.isdigit()
+    ]
     assert 8 * quick[0] < slow[0] < slow[1] and "min for this talk" in cost_of_best(3600)
     folders.pace().write_text(json.dumps({"version": 1, "pace": "fast"}))
-    assert pace.estimate(plan.USUAL, 3600) == ""
+    assert speed_estimate.estimate(plan.USUAL, 3600) == ""
 
 
 def test_hearing_again_keeps_all_that_the_lecturer_did():

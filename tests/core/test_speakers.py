@@ -5,9 +5,9 @@ import pytest
 
 from audio.chunks import split_into_chunks
 from audio.signal import SAMPLE_RATE
+from core.asr.diarisation.diariser import stretches_in
 from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
-from core.speakers.listening import stretches_in
 from core.subtitles.cues import make_cues
 from core.subtitles.rules import CueRules
 from core.transcript import speakers

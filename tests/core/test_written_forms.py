@@ -10,8 +10,8 @@ from docx.oxml import parse_xml
 
 import pausemark
 from audio.recogniser import RecognisedWord
+from core.asr.numerals import with_clock_times, with_steady_numbers
 from core.base.errors import InputError
-from core.hearing.numerals import with_clock_times, with_steady_numbers
 from core.importers.readers import parse
 from core.importers.word_document import word_text
 from core.publishing.outline import chapter_list, with_heading

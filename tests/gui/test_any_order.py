@@ -26,9 +26,9 @@ from PySide6.QtWidgets import (
     QPushButton,
 )
 
+from core.asr.partial_results import Revision, revised
 from core.base import folders
 from core.importers.readers import read
-from core.recognition.arriving import Revision, revised
 from core.session.events import Event
 from core.session.keeping_redactions import lost_redactions
 from core.session.talk import STALE, State

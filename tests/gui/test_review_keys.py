@@ -9,7 +9,7 @@ from PySide6.QtGui import QInputMethodEvent
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Indel
 
-from core.recognition.arriving import Revision, revised
+from core.asr.partial_results import Revision, revised
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
 from tests.gui.conftest import lecture

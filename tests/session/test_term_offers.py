@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from core.recognition.arriving import Revision
+from core.asr.partial_results import Revision
 from tests.helpers import SAMPLE_TEXT, spoken
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from audio.recogniser import RecognisedWord
-from core.hearing.alignment import differences, spoken_key
+from core.asr.decoding.alignment import differences, spoken_key
 from core.transcript.model import shared_times
 
 MARKS = ".,?!;:…。，、？！；：।॥،؟۔\xa0"

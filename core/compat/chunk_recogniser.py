@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from audio.engine.ears import WhisperRecogniser
 from audio.recogniser import Recogniser
-from core.hearing.cascade import Cascade, Stage
-from core.hearing.hypotheses import Draft as Draft
-from core.hearing.hypotheses import words_of as words_of
+from core.asr.decoding.cascade import Cascade, Stage
+from core.asr.decoding.hypotheses import Draft as Draft
+from core.asr.decoding.hypotheses import words_of as words_of
 
 
 class Hearer(Cascade):

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 
-from core.recognition.messages import Event, Failed, Finished, Job, Progress
-from core.recognition.supervisor import Supervisor
+from core.asr.job import Event, Failed, Finished, Job, Progress
+from core.asr.worker.supervisor import Supervisor
 
 
 def events(jobs: Sequence[Job]) -> Generator[Event, None, None]:

@@ -10,9 +10,9 @@ from queue import Empty, Queue
 from typing import IO, Self
 
 from audio.speech_models import SpeechModel, download_if_missing, is_installed
+from core.asr.job import Event, Failed, Finished, Job, Progress
 from core.base import log
 from core.base.helper_process import helper_command
-from core.recognition.messages import Event, Failed, Finished, Job, Progress
 from core.transcript.model import Word
 
 _WORKER_ENVIRONMENT = {
@@ -37,7 +37,7 @@ class _Process:
         log.write("worker started")
         with open(log.path() if log.path().exists() else os.devnull, "ab") as errors:
             self._child = subprocess.Popen(
-                helper_command("core.recognition.worker"),
+                helper_command("core.asr.worker.process"),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,

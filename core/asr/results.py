@@ -8,11 +8,11 @@ from statistics import fmean
 
 from audio.fetching.published import WHISPER_TURBO
 from audio.speech_models import multilingual_default_model
-from core.hearing.large_languages import FAIR_WITH_BASE, FAIR_WITH_SMALL
-from core.hearing.numerals import with_steady_numbers
-from core.hearing.spellings import with_own_spellings
-from core.recognition.messages import Finished, Job
-from core.recognition.mixed_languages import in_main_language, with_passages_told
+from core.asr.job import Finished, Job
+from core.asr.language.high_resource import FAIR_WITH_BASE, FAIR_WITH_SMALL
+from core.asr.language.mixed_talks import in_main_language, with_passages_told
+from core.asr.numerals import with_steady_numbers
+from core.asr.spellings import with_own_spellings
 from core.sounds import loud_stretches
 from core.transcript.abbreviations import with_abbreviations
 from core.transcript.languages import guess_language, language_name, with_own_marks

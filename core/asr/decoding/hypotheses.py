@@ -11,10 +11,10 @@ from audio.echo import WpeFilter
 from audio.listening import Hypothesis
 from audio.recogniser import RecognisedWord
 from audio.signal import FRAMES_PER_S
-from core.hearing.contests import Heard, compared, spaced
-from core.hearing.effort import SplitPoint
-from core.hearing.n_best import with_whole_runners_up
-from core.hearing.numerals import with_clock_times, with_percent_signs
+from core.asr.decoding.compute_budget import SplitPoint
+from core.asr.decoding.confusion_network import Heard, compared, spaced
+from core.asr.decoding.n_best import with_whole_runners_up
+from core.asr.numerals import with_clock_times, with_percent_signs
 from core.transcript.model import Word
 from models.text import is_unspaced, needs_space, split_mark
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from audio.speech_models import SpeechModel
+from core.asr.job import Job
+from core.asr.plan import Pass, Plan
 from core.base import folders
-from core.hearing.plan import Pass, Plan
-from core.recognition.messages import Job
 from core.transcript.model import Word
 
 # Raise this whenever chunking or recognition changes, so that old journals are not mixed in.

@@ -18,13 +18,18 @@ from audio.listening import (
 from audio.recogniser import RecognisedWord, Recogniser
 from audio.terms import spelling_key
 from audio.voice import has_speech
-from core.hearing import effort, weighing
-from core.hearing.contests import Heard
-from core.hearing.effort import SplitPoint
-from core.hearing.hypotheses import Draft, aligned, moved, tidied, words_of
-from core.hearing.large_languages import FAIR_WITH_SMALL
-from core.hearing.passages import Passage, foreign_passages, suspect_spans, with_own_parts
-from core.hearing.plan import Shortcuts
+from core.asr.decoding import compute_budget, confidence
+from core.asr.decoding.compute_budget import SplitPoint
+from core.asr.decoding.confusion_network import Heard
+from core.asr.decoding.hypotheses import Draft, aligned, moved, tidied, words_of
+from core.asr.language.code_switching import (
+    Passage,
+    foreign_passages,
+    suspect_spans,
+    with_own_parts,
+)
+from core.asr.language.high_resource import FAIR_WITH_SMALL
+from core.asr.plan import Shortcuts
 from core.transcript.languages import UNKNOWN
 from core.transcript.model import Word
 
@@ -108,12 +113,14 @@ class Cascade:
         if not isinstance(self._first, WhisperRecogniser):
             return chunk, draft, None
         # What is left of an echo still makes frames seem alike.
-        is_clear = self._language == "en" and draft.room is None and effort.is_clear(chunk.samples)
+        is_clear = (
+            self._language == "en" and draft.room is None and compute_budget.is_clear(chunk.samples)
+        )
         network, merging = self._first.network, self._stages[0].shortcuts(is_clear).merging
         ear = EncodedChunk(
             network,
             chunk.samples,
-            keep_ratios=effort.kept_shares(merging, network.encoder.layer_count),
+            keep_ratios=compute_budget.kept_shares(merging, network.encoder.layer_count),
         )
         suspects = suspect_spans(ear, chunk, self._language)
         return chunk, draft._replace(is_clear_english=is_clear, suspects=suspects), ear
@@ -142,10 +149,10 @@ class Cascade:
         if draft.is_voted:
             return draft.hearing
         kind = "whisper" if self._first.can_derail else "vosk"
-        judged = weighing.alone(tidied(draft.hearing, self._language), self._language == "en")
+        judged = confidence.alone(tidied(draft.hearing, self._language), self._language == "en")
         language = self._language if kind == "whisper" else "en"
-        weights = weighing.weights_for(language, self._stages[0].name)["confidence"]
-        return Hypothesis(weighing.calibrated(judged, weights[kind]), draft.hearing.troubles)
+        weights = confidence.weights_for(language, self._stages[0].name)["confidence"]
+        return Hypothesis(confidence.calibrated(judged, weights[kind]), draft.hearing.troubles)
 
     def as_drafted(self, chunk: Chunk, draft: Draft) -> Hypothesis:
         return align_to_recording(self._judged(draft), replace(chunk, voiced=draft.voiced))
@@ -160,8 +167,8 @@ class Cascade:
         network, text = whisper.network, f" {draft.text}"
         if merging := stage.shortcuts(draft.is_clear_english).merging:
             judged = self._judged(draft)
-            kept = effort.kept_shares(merging, network.encoder.layer_count, judged)
-            importance = effort.frame_importance(judged, len(chunk.voiced))
+            kept = compute_budget.kept_shares(merging, network.encoder.layer_count, judged)
+            importance = compute_budget.frame_importance(judged, len(chunk.voiced))
             ear = EncodedChunk(network, chunk.samples, text, kept, importance)
         else:
             ear = EncodedChunk(network, chunk.samples, text)
@@ -186,14 +193,16 @@ class Cascade:
         span: tuple[SplitPoint, SplitPoint] | None = first, last
         if selection := stage.shortcuts(draft.is_clear_english).selection:
             judged = self._judged(draft)
-            span = effort.doubtful_span(draft.hearing.words, judged, draft.voiced, selection)
+            span = compute_budget.doubtful_span(
+                draft.hearing.words, judged, draft.voiced, selection
+            )
         if not (span and draft.has_speech and stage.whisper()):
             return draft
         start, stop = span
         before, within, after = (draft.part(*cuts) for cuts in pairwise([first, *span, last]))
         part = chunk if span == (first, last) else chunk.part(start.frames, stop.frames)
         heard = self.compare(part, within, lambda: f"{said()} {before.text}".strip(), number)
-        voted = weighing.voted(heard, self._language, self._keys, stage.name)
+        voted = confidence.voted(heard, self._language, self._keys, stage.name)
         drafted = within.hearing.words
         if len(voted) < len(drafted) - 1 and has_repetition(drafted):
             return draft  # which counted the repeats one by one; a larger model skips more of them

@@ -16,18 +16,18 @@ from audio.recogniser import Recogniser
 from audio.signal import FRAMES_PER_S
 from audio.speech_models import SpeechModel, multilingual_default_model
 from audio.stereo import add_side_channels
-from core.hearing.cascade import Cascade, Stage, as_heard
-from core.hearing.hypotheses import Draft, words_of
-from core.hearing.passages import Passage
-from core.hearing.plan import Pass
-from core.hearing.traditional import in_traditional
-from core.recognition import pace
-from core.recognition.drafting import Batcher, after
-from core.recognition.journal import Heard, Journal
-from core.recognition.loaded import Loaded
-from core.recognition.messages import Event, Finished, Job, Progress
-from core.recognition.planning import missing_notice, planned
-from core.speakers.listening import Listener
+from core.asr import speed_estimate
+from core.asr.decoding.cascade import Cascade, Stage, as_heard
+from core.asr.decoding.hypotheses import Draft, words_of
+from core.asr.diarisation.diariser import Listener
+from core.asr.job import Event, Finished, Job, Progress
+from core.asr.journal import Heard, Journal
+from core.asr.language.code_switching import Passage
+from core.asr.language.traditional_chinese import in_traditional
+from core.asr.plan import Pass
+from core.asr.worker.batching import Batcher, after
+from core.asr.worker.model_cache import Loaded
+from core.asr.worker.planning import missing_notice, planned
 from core.transcript.model import Word
 
 Report = Callable[[], Event]  # waits for its result, if need be
@@ -208,7 +208,7 @@ class Recognition:
         job, recording = self._job, self._recording
         sound = None if recording.more_tracks else partial(read_excerpt, job.path, recording.track)
         if self._timings and self._plan[0].model == multilingual_default_model():
-            pace.record(*map(sum, zip(*self._timings, strict=True)))
+            speed_estimate.record(*map(sum, zip(*self._timings, strict=True)))
         return Finished(
             job.number,
             job.language,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from audio.speech_models import SpeechModel
-from core.hearing.plan import Plan, plan_for, preset_for
+from core.asr.plan import Plan, plan_for, preset_for
 from core.transcript.model import Word
 
 
@@ -21,7 +21,7 @@ class Job:
     wants_draft: bool = False  # the first hearing is sent ahead, as Progress with `is_draft`
     speakers: int | None = None  # how many to tell apart; 0 if that is to be found out
     variant: str = ""  # Traditional Chinese: one of core.transcript.languages.VARIANTS
-    preset: str = ""  # of core.hearing.plan; without one, `is_careful` chooses
+    preset: str = ""  # of core.asr.plan; without one, `is_careful` chooses
     within: tuple[tuple[float, float], ...] = ()  # if given, only chunks that reach into these
 
     @property

@@ -19,11 +19,11 @@ from audio.speech_models import (
     multilingual_default_model,
     packaged_model,
 )
-from core import library
-from core.hearing.plan import USUAL, Pass, Plan, plan_for
-from core.hearing.spoken_language import spoken_language
-from core.recognition.loaded import Loaded
-from core.recognition.messages import Job
+from core.asr import model_registry
+from core.asr.job import Job
+from core.asr.language.identification import spoken_language
+from core.asr.plan import USUAL, Pass, Plan, plan_for
+from core.asr.worker.model_cache import Loaded
 
 _WITHOUT_BASE = (
     "the speech model base is missing or damaged, so this was taken to be English; "
@@ -90,7 +90,7 @@ def _with_language(job: Job, recording: Recording, loaded: Loaded) -> tuple[Job,
         return replace(job, language=language or job.language), ()
     assert language
     is_quick_default = len(job.plan) == 1 and model == default_model() == detector
-    other = model if is_quick_default else library.first_model(job.preset or USUAL, language)
+    other = model if is_quick_default else model_registry.first_model(job.preset or USUAL, language)
     return replace(job, model=other, language=language), ()
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from audio.fetching.published import WHISPER_BASE, WHISPER_TURBO, format_megabytes
-from core.hearing.plan import BEST
-from core.recognition import pace
+from core.asr import speed_estimate
+from core.asr.plan import BEST
 from core.transcript.languages import language_name
 from core.transcript.model import Transcript
 
@@ -27,7 +27,7 @@ def why_hear_best(heard: Transcript, heard_by: Sequence[str]) -> str:
 
 
 def cost_of_best(sound_s: float | None) -> str:
-    time = pace.estimate(BEST, sound_s) if sound_s else ""
+    time = speed_estimate.estimate(BEST, sound_s) if sound_s else ""
     parts = [f"{time} for this talk" if time else "several times slower"]
     if not WHISPER_TURBO.is_installed:
         parts.append(f"a download of {format_megabytes(WHISPER_TURBO.size)}, once")

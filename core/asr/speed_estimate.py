@@ -4,10 +4,10 @@ import json
 import math
 from contextlib import suppress
 
+from core.asr.plan import ALONE, BEST, QUICK, UNHURRIED, USUAL
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
-from core.hearing.plan import ALONE, BEST, QUICK, UNHURRIED, USUAL
 
 _VERSION = 1
 _LEAST_SOUND_S = 20  # less tells more of the start than of the pace

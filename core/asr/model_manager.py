@@ -11,10 +11,10 @@ from audio.fetching import published
 from audio.fetching.published import SPEAKER_MODEL, WHISPER_BASE, ModelSpec
 from audio.speech_models import SpeechModel
 from audio.whisper_folder import CHECKPOINT_FILE, is_checkpoint
+from core.asr.job import Job
+from core.asr.plan import ALONE
 from core.base import folders
 from core.base.errors import InputError
-from core.hearing.plan import ALONE
-from core.recognition.messages import Job
 from resources import model_folders
 
 Progress = Callable[[int, int], None]

@@ -13,8 +13,8 @@ import numpy as np
 import resources
 from audio.recogniser import RecognisedWord
 from audio.terms import spelling_key
-from core.hearing.alignment import is_numeric, spoken_key
-from core.hearing.contests import Contest, Heard, Reading, written
+from core.asr.decoding.alignment import is_numeric, spoken_key
+from core.asr.decoding.confusion_network import Contest, Heard, Reading, written
 from core.transcript.languages import open_pack
 from models.arrays import Floats
 from models.text import ends_sentence, split_mark, tokens_of

@@ -19,8 +19,8 @@ from audio.speech_models import (
     read_whisper_vocabulary,
     vosk_folders,
 )
+from core.asr.plan import ALONE, BEST, QUICK
 from core.base.errors import InputError
-from core.hearing.plan import ALONE, BEST, QUICK
 from core.settings.preferences import load_settings, save_settings
 from core.transcript.languages import CODES, VARIANTS, language_name
 from resources.model_folders import search_folders, writable_models_folder

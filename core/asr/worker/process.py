@@ -26,10 +26,10 @@ from audio.levelling import apply_gain_control
 from audio.signal import FRAMES_PER_S, find_true_runs
 from audio.speech_models import SpeechModel, usable_cores
 from audio.voice import VoiceActivityDetector
+from core.asr.job import Failed, Finished, Job, Progress
+from core.asr.worker.model_cache import Loaded
+from core.asr.worker.recognition import Recognition, Report
 from core.base.errors import explain
-from core.recognition.loaded import Loaded
-from core.recognition.messages import Failed, Finished, Job, Progress
-from core.recognition.passes import Recognition, Report
 
 _CHUNKS_AHEAD_PER_CORE = 8  # bounds the sound that waits in memory
 _EVENTS_BETWEEN_TRIMS = 10  # of the heap, which takes a moment

@@ -12,7 +12,7 @@ from audio.chunks import Chunk
 from audio.errors import AudioError
 from audio.signal import FRAMES_PER_S, Samples, amplify_if_quiet, find_true_runs, split_into_frames
 from audio.voice import mark_frames_near_speech
-from core.speakers.changes import Sound, placed_change
+from core.asr.diarisation.change_points import Sound, placed_change
 from core.transcript.model import Word
 from models.text import ends_sentence
 from models.voices.grouping import SpeakerThresholds, assign_speakers

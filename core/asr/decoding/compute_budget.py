@@ -14,7 +14,7 @@ from audio.listening import Hypothesis
 from audio.pauses import assign_pauses
 from audio.recogniser import RecognisedWord
 from audio.signal import FRAMES_PER_S, Samples
-from core.hearing.plan import Merging, Selection
+from core.asr.plan import Merging, Selection
 from models.text import ends_sentence, split_mark
 
 _LEAST_DOUBT = 0.01  # even a sure word's frames count a little

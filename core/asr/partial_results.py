@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from audio.terms import spelling_key
-from core.recognition.results import heard_words
+from core.asr.results import heard_words
 from core.redaction.inheriting import inherit_marks
 from core.subtitles.retiming import retimed
 from core.transcript.model import Transcript, Word, put_in_time_order

@@ -1,0 +1,1 @@
+"""Identifying the language of a recording, and of passages in it."""

@@ -1,0 +1,1 @@
+"""The worker process in which recognition runs, and its supervisor."""

@@ -1,1 +1,0 @@
-"""From a recording to words, in a worker process."""

@@ -1,1 +1,0 @@
-"""Who is speaking: telling voices apart, and naming and correcting the turns."""
