@@ -7,7 +7,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks import dev
-from core.doubts import doubtful_gaps
 from core.fitting.examples import Example
 from core.fitting.weights import (
     ALONE,
@@ -21,6 +20,7 @@ from core.fitting.weights import (
 )
 from core.punctuation import marks
 from core.punctuation.sentence_ends import decide
+from core.review.doubts import doubtful_gaps
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
 from models import vote

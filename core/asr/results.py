@@ -11,9 +11,9 @@ from audio.speech_models import multilingual_default_model
 from core.asr.job import Finished, Job
 from core.asr.language.high_resource import FAIR_WITH_BASE, FAIR_WITH_SMALL
 from core.asr.language.mixed_talks import in_main_language, with_passages_told
+from core.asr.non_speech import loud_stretches
 from core.asr.numerals import with_steady_numbers
 from core.asr.spellings import with_own_spellings
-from core.sounds import loud_stretches
 from core.transcript.abbreviations import with_abbreviations
 from core.transcript.languages import guess_language, language_name, with_own_marks
 from core.transcript.model import Transcript, Word, in_time_order

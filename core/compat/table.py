@@ -187,6 +187,21 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
     "core.desktop": {
         "set_launcher": "core.base.desktop_launcher",
     },
+    "core.doubts": {
+        "MAX_SHARE": "core.review.doubts",
+        "doubtful_gaps": "core.review.doubts",
+        "is_unsure": "core.review.doubts",
+        "SPEAKER": "core.review.doubts",
+        "WORDS": "core.review.doubts",
+        "GAP": "core.review.doubts",
+        "Thoroughness": "core.review.doubts",
+        "THOROUGHNESS": "core.review.doubts",
+        "Doubt": "core.review.doubts",
+        "Limits": "core.review.doubts",
+        "limits_for": "core.review.doubts",
+        "doubts": "core.review.doubts",
+        "minutes_for": "core.review.doubts",
+    },
     "core.editing": {
         "set_mark": "core.transcript.editing.word_edits",
         "toggle_sentence_end": "core.transcript.editing.word_edits",

@@ -5,7 +5,7 @@ from functools import partial
 
 from core.asr.job import Finished
 from core.redaction.clocks import Clock, word_clock
-from core.reviewing.terms import with_terms_heard, worth_hearing_again
+from core.review.terms import with_terms_heard, worth_hearing_again
 from core.session.events import Messages
 from core.session.queue import Queue
 from core.session.talk import Talk

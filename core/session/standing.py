@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from core.reviewing import listening_plan
-from core.reviewing.places import count_stops
+from core.review import listening_plan
+from core.review.places import count_stops
 from core.session.editor.doubts import chosen_level
 from core.session.talk import Talk
 from core.transcript.model import Transcript, Word

@@ -14,10 +14,10 @@ from core.base.errors import explain
 from core.base.file_types import decks_among
 from core.base.intervals import Intervals, joined
 from core.course.record import File, Lecture
-from core.doubts import THOROUGHNESS, Limits, limits_for, stored_limits
 from core.punctuation.sentence_ends import decide, punctuate
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import exposed, redactions_of, with_redactions
+from core.review.doubts import THOROUGHNESS, Limits, limits_for, stored_limits
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop

@@ -17,12 +17,12 @@ from core.course.words import (
     stored_words,
     wording_digest,
 )
-from core.doubts import limits_for, stored_limits
 from core.formats.writers import ExportOptions
 from core.redaction.clocks import media_edits
 from core.redaction.offers import deleted_speech, still_audible
 from core.redaction.redactions import redactions_of
-from core.reviewing.places import count_stops
+from core.review.doubts import limits_for, stored_limits
+from core.review.places import count_stops
 from core.site.manifest import BuildStamp, Manifest, is_slides
 from core.site.migration import version_2_signature
 from core.site.plan import FilePlan, PackedTranscript, Request, Step, TalkPlan

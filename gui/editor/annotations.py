@@ -7,12 +7,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from core.doubts import GAP, NOISE, WORDS, Doubt
+from core.asr.non_speech import unnamed_sounds
 from core.redaction.applying import is_heading_cut
 from core.redaction.edit_list import Removals
-from core.reviewing.places import open_places
+from core.review.doubts import GAP, NOISE, WORDS, Doubt
+from core.review.places import open_places
 from core.session.editor.doubts import OpenDoubts
-from core.sounds import unnamed_sounds
 from core.transcript.model import CUT
 from core.transcript.prose import clock
 from gui import icons, theme

@@ -19,10 +19,10 @@ from PySide6.QtWidgets import (
 
 from core.asr.results import NOT_ENGLISH, rough_notice
 from core.base.file_types import RECORDING_SUFFIXES
-from core.doubts import GAP
 from core.redaction.offers import silences
-from core.reviewing.listening_plan import seconds_for
-from core.reviewing.places import offers_at
+from core.review.doubts import GAP
+from core.review.listening_plan import seconds_for
+from core.review.places import offers_at
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
 from core.session.preferences import remember

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from core.doubts import Doubt, minutes_for
+from core.review.doubts import Doubt, minutes_for
 from core.session.editor.doubts import chosen_level
 from core.session.preferences import remember
 from core.settings.preferences import load_settings

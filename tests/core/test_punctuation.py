@@ -6,8 +6,8 @@ import pytest
 
 import resources
 from core.base.errors import InputError
-from core.doubts import doubtful_gaps
 from core.punctuation.sentence_ends import decide, punctuate
+from core.review.doubts import doubtful_gaps
 from core.transcript import prose
 from core.transcript.editing import word_edits
 from core.transcript.languages import find_pack

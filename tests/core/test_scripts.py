@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import pytest
 
-from core.doubts import doubts, limits_for
 from core.importers.readers import parse
 from core.importers.script_alignment import as_spoken
 from core.importers.word_timing import with_recognised_times
 from core.punctuation.sentence_ends import punctuate
+from core.review.doubts import doubts, limits_for
 from core.transcript.prose import as_prose
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, tokens
 

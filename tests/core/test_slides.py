@@ -11,8 +11,8 @@ from pptx.enum.chart import XL_CHART_TYPE
 from audio.recogniser import RecognisedWord
 from audio.terms import merge_hotwords
 from core.base.errors import InputError
-from core.doubts import limits_for
-from core.reviewing.places import offers_at, places
+from core.review.doubts import limits_for
+from core.review.places import offers_at, places
 from core.slides import reading
 from core.slides.applying import with_terms
 from core.slides.pdf_text import mend_pdf_text

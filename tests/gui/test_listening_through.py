@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 
 from core.importers.readers import read
-from core.reviewing import listening_plan
-from core.reviewing.listening_plan import FAST, SLOW
+from core.review import listening_plan
+from core.review.listening_plan import FAST, SLOW
 from tests.helpers import spoken, transcripts
 
 

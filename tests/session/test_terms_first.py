@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from core.doubts import THOROUGHNESS, WORDS, limits_for
-from core.reviewing.places import offers_at, stops_in
-from core.reviewing.terms import with_terms_heard, worth_hearing_again
+from core.review.doubts import THOROUGHNESS, WORDS, limits_for
+from core.review.places import offers_at, stops_in
+from core.review.terms import with_terms_heard, worth_hearing_again
 from core.transcript.document import to_document
 from core.transcript.model import Word
 from tests.helpers import SAMPLE, spoken

@@ -4,14 +4,14 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from core.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
+from core.asr.non_speech import SOUND_NAMES, unnamed_sounds, with_sound_settled
 from core.publishing.wording import wording_for
-from core.reviewing import places, terms
-from core.reviewing.terms import Term
+from core.review import places, terms
+from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
+from core.review.terms import Term
 from core.session.editor.page import Page
 from core.session.editor.page_map import units
 from core.session.editor.place import Place, extent
-from core.sounds import SOUND_NAMES, unnamed_sounds, with_sound_settled
 from core.transcript import prose, speakers
 from core.transcript.editing import replacing, word_edits
 from core.transcript.editing.unspaced import whole_word

@@ -1,8 +1,8 @@
 """The places that are left to check in a talk."""
 
-from core.doubts import THOROUGHNESS, Doubt, Limits
-from core.reviewing.places import stops_in
-from core.reviewing.terms import Term
+from core.review.doubts import THOROUGHNESS, Doubt, Limits
+from core.review.places import stops_in
+from core.review.terms import Term
 from core.session.editor.page import Page
 from core.session.talk import Talk
 from core.settings.preferences import load_settings

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 
 from core.base.errors import InputError
-from core.doubts import WORDS, Doubt, run_at
 from core.punctuation.learnt_bias import remember_decisions
 from core.redaction.edit_list import words_of
 from core.redaction.time_map import MediaEdits
-from core.reviewing.places import offers_at
+from core.review.doubts import WORDS, Doubt, run_at
+from core.review.places import offers_at
 from core.session.course_edits import CourseEdits
 from core.session.editor.cutting import Cutting
 from core.session.editor.doubts import OpenDoubts

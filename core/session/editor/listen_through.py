@@ -1,7 +1,7 @@
 """Playing the whole talk quickly, and keeping track of how much of it has been heard."""
 
-from core.reviewing import listening_plan
-from core.reviewing.listening_plan import Stretch
+from core.review import listening_plan
+from core.review.listening_plan import Stretch
 from core.session.editor.page import Page
 from core.session.editor.place import Place
 from core.session.events import Event, Subscriptions

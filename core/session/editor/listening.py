@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 
-from core.doubts import GAP, SPEAKER, WORDS
+from core.review.doubts import GAP, SPEAKER, WORDS
 from core.session.editor.page import Page
 from core.session.editor.place import Place
 from core.session.events import Event, Subscriptions

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from core.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
-from core.reviewing.places import correspondence
+from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
+from core.review.places import correspondence
 from core.session.editor.page_map import PageMap, units
 from core.transcript.model import Word
 

@@ -7,8 +7,8 @@ a letter, a digit, Backspace or Delete changes it. After that, keys edit as in p
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from core.doubts import GAP, SPEAKER, WORDS, Doubt
-from core.reviewing.places import changed_part
+from core.review.doubts import GAP, SPEAKER, WORDS, Doubt
+from core.review.places import changed_part
 from core.session.editor import answers
 from core.session.editor.answers import Typing
 from core.session.editor.doubts import OpenDoubts

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 
-from core.doubts import GAP, NOISE, WORDS, Doubt
+from core.review.doubts import GAP, NOISE, WORDS, Doubt
 from core.session.editor import answers
 from core.session.editor.doubts import OpenDoubts
 from core.session.editor.page import Page

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from core.base.errors import InputError
 from core.course.record import Course
-from core.reviewing.sound_alikes import sound_alikes, with_offer
+from core.review.sound_alikes import sound_alikes, with_offer
 from core.session.course_edits import CourseEdits
 from core.session.events import Event
 from core.session.talk import Correction, Talk

@@ -27,7 +27,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHeaderView, QPlainTextEdit, QStyle, QTableView, QWidget
 
-from core.doubts import Limits
+from core.review.doubts import Limits
 from core.session.editor.page_map import characters, units
 from core.subtitles.rules import Cue, CueRules, faults
 from core.transcript.model import Word

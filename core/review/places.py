@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from core.doubts import NOISE, WORDS, Doubt, Limits, doubts, run_at
+from core.asr.non_speech import unnamed_sounds
 from core.redaction.edit_list import Removals
-from core.reviewing.harm import worth_of
-from core.reviewing.non_words import has_non_word
-from core.reviewing.terms import Term, terms_in
-from core.sounds import unnamed_sounds
+from core.review.doubts import NOISE, WORDS, Doubt, Limits, doubts, run_at
+from core.review.harm import worth_of
+from core.review.non_words import has_non_word
+from core.review.terms import Term, terms_in
 from core.transcript import prose
 from core.transcript.casing import capitalised
 from core.transcript.changes import common_edges

@@ -21,7 +21,7 @@ class Thoroughness(NamedTuple):
     share_of_gaps: float
     share_of_words: float
     confidence: float  # a surer word is never asked about
-    least_worth: float = 0.0  # see core.reviewing.harm
+    least_worth: float = 0.0  # see core.review.harm
 
 
 THOROUGHNESS = {

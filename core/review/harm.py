@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from core.asr.spellings import is_rare
-from core.doubts import GAP, WORDS, Doubt, Limits
+from core.review.doubts import GAP, WORDS, Doubt, Limits
 from core.transcript.model import Word
 from models.text import COMMA, ends_sentence, tokens_of
 

@@ -14,8 +14,8 @@ from audio.terms import are_forms_of_one_word, spelling_key
 from core.asr.spellings import is_rare, sound_of
 from core.base.intervals import Intervals, joined
 from core.redaction.edit_list import Removals
-from core.reviewing.harm import can_be_a_term
-from core.reviewing.non_words import has_non_word, is_known
+from core.review.harm import can_be_a_term
+from core.review.non_words import has_non_word, is_known
 from core.transcript.editing import word_edits
 from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import split_words
