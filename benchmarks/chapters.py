@@ -10,8 +10,8 @@ from dataclasses import replace
 from itertools import accumulate
 
 from benchmarks import dev
-from core.chapters.suggesting import WORD_S, chapters_in
 from core.punctuation.sentence_ends import punctuate
+from core.slides.chapters.suggesting import WORD_S, chapters_in
 from core.transcript import prose
 from core.transcript.model import Transcript, Tuning
 

@@ -123,7 +123,7 @@ def with_slides_and_chapters(
     words = replace(words, decks=decks or words.decks)
     if not chapters:
         return words
-    from core.chapters.headings import with_chapters
+    from core.slides.chapters.headings import with_chapters
 
     return with_chapters(words)
 

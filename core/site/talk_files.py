@@ -13,7 +13,6 @@ from audio.errors import AudioError
 from core import VERSION
 from core.base.errors import InputError, explain
 from core.base.files import write_atomically
-from core.chapters.headings import with_chapters
 from core.course.names import suffix_of
 from core.course.record import File
 from core.formats.subtitle_files import published_cues, srt_of
@@ -38,6 +37,7 @@ from core.site.manifest import TalkEntry, page_file, search_file, talk_file
 from core.site.plan import Plan, Progress, TalkPlan
 from core.site.signatures import digest_bytes, signature_of
 from core.site.withdrawal import still_signature
+from core.slides.chapters.headings import with_chapters
 from core.slides.deck import read_pages
 from core.slides.figures import build_figures
 from core.transcript.model import Transcript

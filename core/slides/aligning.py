@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.stems import stems_of
+from core.slides.stems import stems_of
 
 _NO_PAGE = -1
 _PAGE_WEIGHT = 0.1  # the share of spoken words that are taken to come from the page that shows

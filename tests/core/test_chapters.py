@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pausemark
-from core.chapters.headings import with_chapters, with_dropped, with_headings
-from core.chapters.segmenting import best_starts
-from core.chapters.suggesting import suggested_chapters
 from core.formats.writers import ExportOptions, export
 from core.importers.readers import parse
 from core.publishing.outline import chapter_list
+from core.slides.chapters.headings import with_chapters, with_dropped, with_headings
+from core.slides.chapters.segmenting import best_starts
+from core.slides.chapters.suggesting import suggested_chapters
 from core.subtitles.rules import CUE_PRESETS
 from core.transcript import prose
 from core.transcript.document import to_document

@@ -9,7 +9,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
 import resources
-from core.chapters.headings import with_headings
+from core.slides.chapters.headings import with_headings
 from core.transcript.document import to_document
 from tests.helpers import SAMPLE, pausemark, spoken, wait_until
 from tests.lectures import DECK, Shot, film, pdf_of, speech_about

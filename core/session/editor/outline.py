@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from core.base.errors import explain
 from core.base.text_files import one_line
-from core.chapters import headings
-from core.chapters.suggesting import Suggestion, moment_of, suggested_chapters
 from core.publishing.outline import MAX_HEADING
 from core.redaction.edit_list import Removals
 from core.session.background import Background
 from core.session.events import Event
 from core.session.loop import Loop
 from core.session.talk import Talk
+from core.slides.chapters import headings
+from core.slides.chapters.suggesting import Suggestion, moment_of, suggested_chapters
 from core.transcript.model import Transcript
 
 _SAME_CHAPTER_S = 15.0  # a heading so near stands for the suggestion

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.chapters.segmenting import Floats, best_starts
-from core.chapters.titles import titles_for
 from core.redaction.clocks import word_clock
 from core.redaction.public import PublicTranscript, redact
+from core.slides.chapters.segmenting import Floats, best_starts
+from core.slides.chapters.titles import titles_for
 from core.slides.placing import PlacedSlide, place_slides
 from core.slides.sampling import Progress
-from core.stems import stems_of
+from core.slides.stems import stems_of
 from core.transcript import prose
 from core.transcript.model import Transcript
 

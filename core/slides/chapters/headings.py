@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from core.chapters.suggesting import Suggestion, moment_of, suggested_chapters
+from core.slides.chapters.suggesting import Suggestion, moment_of, suggested_chapters
 from core.slides.sampling import Progress
 from core.transcript import prose
 from core.transcript.model import Transcript

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from core.publishing.outline import MAX_HEADING
-from core.stems import stems_of
+from core.slides.stems import stems_of
 from core.transcript.casing import with_opening_capital
 from core.transcript.languages import find_pack, written_marks
 from core.transcript.model import Transcript
