@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import resources
-from core.formats.writers import ExportOptions, export
+from core.exporters.writers import ExportOptions, export
 from core.transcript.model import CUT, MUTE, Edit, Transcript, Word
 
 _HOUR_S = 3600

@@ -12,8 +12,8 @@ from cli.options.to_core import export_options_of
 from core.base.errors import InputError
 from core.base.file_types import VIDEO_FORMATS, decks_among
 from core.base.files import check_folder, is_same_file, numbered
-from core.formats.warnings import removed_words_in_json, which_times
-from core.formats.writers import render
+from core.exporters.warnings import removed_words_in_json, which_times
+from core.exporters.writers import render
 from core.redaction.offers import deleted_speech, still_audible
 from core.subtitles.retiming import retimed
 from core.subtitles.rules import RULE_RANGES
@@ -45,7 +45,7 @@ class Output:
                 )
 
     def _check_copy(self, recording: Path, path: Path, kind: str, has_edits: bool) -> None:
-        from core.publishing.video import cautions_for, check_fits
+        from core.exporters.video import cautions_for, check_fits
 
         if path not in self._checked:
             check_fits(recording, path, kind)

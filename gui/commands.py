@@ -11,8 +11,8 @@ from audio.fetching.published import SPEAKER_MODEL, ModelSpec
 from core.asr.advice import cost_of_best
 from core.asr.journal import clear_unfinished
 from core.asr.model_registry import offered_languages
-from core.formats.writers import ExportOptions, as_shown
-from core.publishing.outline import chapter_list, prose_with_headings
+from core.exporters.outline import chapter_list, prose_with_headings
+from core.exporters.writers import ExportOptions, as_shown
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings.preferences import load_settings

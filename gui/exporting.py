@@ -14,9 +14,9 @@ from core.base.file_markers import SUBTITLED
 from core.base.file_types import VIDEO_FORMATS, extension
 from core.base.files import numbered, safe_name
 from core.base.text_files import visible
-from core.formats.warnings import warnings_after, warnings_before
-from core.formats.writers import ExportOptions, export
-from core.publishing.page_recording import playable_for
+from core.exporters.html.recording import playable_for
+from core.exporters.warnings import warnings_after, warnings_before
+from core.exporters.writers import ExportOptions, export
 from core.redaction.offers import deleted_speech
 from core.session.preferences import remember
 from core.session.session import Session

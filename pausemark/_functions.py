@@ -248,8 +248,8 @@ def export(
 ) -> tuple[str, ...]:
     """Write it in the format that the file's name ends in. It returns any warnings."""
     with explained(path):
-        from core.formats import writers
-        from core.formats.warnings import muted_in_title, warnings_after, warnings_before
+        from core.exporters import writers
+        from core.exporters.warnings import muted_in_title, warnings_after, warnings_before
         from core.redaction.offers import deleted_speech, still_audible
 
         if (kind := format or extension(_path_of("path", path))) not in EXPORT_FORMATS:

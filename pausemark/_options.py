@@ -27,7 +27,7 @@ from models.catalogue import SCORERS
 from pausemark._errors import check_within
 
 if TYPE_CHECKING:
-    from core.publishing.notes import Figure
+    from core.exporters.notes import Figure
     from core.transcript.glossary import Glossary
     from models.pack import Pack
 

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from core.asr.plan import preset_for
-from core.formats.writers import ExportOptions
+from core.exporters.writers import ExportOptions
 from core.subtitles.rules import RULE_RANGES, CueRules
 from core.transcribing import Options
 from core.transcript.glossary import Glossary, read_glossary

@@ -343,11 +343,21 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "timed_words": "core.importers.recogniser_json",
         "read": "core.importers.recogniser_json",
     },
+    "core.formats.subtitle_files": {
+        "published_cues": "core.exporters.subtitles",
+        "to_srt": "core.exporters.subtitles",
+        "to_vtt": "core.exporters.subtitles",
+    },
     "core.formats.timed_words": {
         "looks_like_ctm": "core.importers.timed_words",
         "read_ctm": "core.importers.timed_words",
         "json_values": "core.importers.timed_words",
         "read_recognised": "core.importers.timed_words",
+    },
+    "core.formats.writers": {
+        "ExportOptions": "core.exporters.writers",
+        "render": "core.exporters.writers",
+        "export": "core.exporters.writers",
     },
     "core.glossary": {
         "ARROW": "core.transcript.glossary",
@@ -461,6 +471,26 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "joined": "core.transcript.prose",
         "sentence_spans": "core.transcript.prose",
         "text_of": "core.transcript.prose",
+    },
+    "core.publishing.outline": {
+        "MAX_HEADING": "core.exporters.outline",
+        "Paragraph": "core.exporters.outline",
+        "paragraphs": "core.exporters.outline",
+        "with_heading": "core.exporters.outline",
+        "chapter_list": "core.exporters.outline",
+    },
+    "core.publishing.page": {
+        "recording_link": "core.exporters.html.page",
+        "missing_recording": "core.exporters.html.page",
+        "to_page": "core.exporters.html.page",
+    },
+    "core.publishing.video": {
+        "Progress": "core.exporters.video",
+        "check_fits": "core.exporters.video",
+        "write_video": "core.exporters.video",
+    },
+    "core.publishing.word": {
+        "to_docx": "core.exporters.docx",
     },
     "core.punctuation": {
         "check_scorer": "core.punctuation.sentence_ends",

@@ -15,8 +15,8 @@ from core.base.errors import InputError
 from core.course.following import seen_now
 from core.course.names import caption_language
 from core.course.record import Course, File, Lecture
+from core.exporters.outline import prose_with_headings
 from core.importers import readers
-from core.publishing.outline import prose_with_headings
 from core.transcript.document import from_document, header_of
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Tuning

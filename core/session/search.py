@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from core.publishing.outline import prose_with_headings, with_heading
+from core.exporters.outline import prose_with_headings, with_heading
 from core.session.course_edits import CourseEdits
 from core.session.editor.editor import Editor
 from core.session.editor.page import Page

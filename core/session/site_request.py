@@ -9,7 +9,7 @@ from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.course.record import Course
-from core.formats.writers import ExportOptions
+from core.exporters.writers import ExportOptions
 from core.settings.preferences import load_settings
 from core.site.plan import Request
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from core.base.errors import InputError, explain
 from core.base.file_types import decks_among
 from core.base.files import write_atomically
-from core.publishing.html import MAX_PAGE_BYTES
+from core.exporters.html.frame import MAX_PAGE_BYTES
 from core.site import index
 from core.site.folder import SiteFolder
 from core.site.links import neighbours, relink

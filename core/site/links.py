@@ -5,8 +5,8 @@ from pathlib import PurePosixPath
 
 from core.base.files import safe_name
 from core.course.names import suffix_of
-from core.publishing.page import Link, Surroundings, with_surroundings
-from core.publishing.wording import wording_for
+from core.exporters.html.page import Link, Surroundings, with_surroundings
+from core.exporters.wording import wording_for
 from core.site.manifest import INDEX, Manifest, is_slides, page_file, talk_file
 
 

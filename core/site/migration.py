@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from core.base.file_types import DECK_FORMATS, extension
-from core.publishing.html import as_data_file
+from core.exporters.html.frame import as_data_file
 from core.redaction.edit_list import without_edits
 from core.redaction.redactions import Redactions, redactions_of
 from core.site.manifest import (

@@ -33,7 +33,7 @@ from pathlib import Path
 
 from core.course.comparing import Comparison
 from core.course.record import Course, File, Lecture
-from core.formats.writers import ExportOptions
+from core.exporters.writers import ExportOptions
 from core.redaction.offers import Suggestion
 from core.redaction.redactions import Redactions
 from core.site.manifest import BuildStamp, Protection

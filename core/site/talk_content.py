@@ -17,7 +17,7 @@ from core.course.words import (
     stored_words,
     wording_digest,
 )
-from core.formats.writers import ExportOptions
+from core.exporters.writers import ExportOptions
 from core.redaction.clocks import media_edits
 from core.redaction.offers import deleted_speech, still_audible
 from core.redaction.redactions import redactions_of

@@ -15,8 +15,13 @@ from core.base.errors import InputError, explain
 from core.base.files import write_atomically
 from core.course.names import suffix_of
 from core.course.record import File
-from core.formats.subtitle_files import published_cues, srt_of
-from core.formats.writers import as_shown
+from core.exporters.docx import docx_of
+from core.exporters.html.page import Media, Surroundings, lecture_page
+from core.exporters.html.recording import misfit_of_times
+from core.exporters.notes import Figure
+from core.exporters.outline import paragraphs
+from core.exporters.subtitles import published_cues, srt_of
+from core.exporters.writers import as_shown
 from core.media.copying import open_recording
 from core.media.for_browsers import (
     PLAYABLE_SUFFIXES,
@@ -24,11 +29,6 @@ from core.media.for_browsers import (
     extract_poster,
     write_for_browsers,
 )
-from core.publishing.notes import Figure
-from core.publishing.outline import paragraphs
-from core.publishing.page import Media, Surroundings, lecture_page
-from core.publishing.page_recording import misfit_of_times
-from core.publishing.word import docx_of
 from core.redaction.public import PublicTranscript
 from core.site import index
 from core.site.folder import SiteFolder

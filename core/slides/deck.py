@@ -11,7 +11,7 @@ from PIL import Image
 
 from core.base.file_types import DECK_FORMATS, decks_among, extension
 from core.base.text_files import visible
-from core.publishing.outline import MAX_HEADING
+from core.exporters.outline import MAX_HEADING
 from core.slides import reading
 from core.slides.open_document import shown_slide_texts
 from core.slides.pdf.letters import Letter, letters_within, read_letters, text_of

@@ -9,9 +9,9 @@ import av
 from PIL import Image
 
 from audio.errors import AudioError
+from core.exporters.notes import Figure
+from core.exporters.wording import wording_for
 from core.media.copying import open_recording
-from core.publishing.notes import Figure
-from core.publishing.wording import wording_for
 from core.redaction.public import PublicTranscript
 from core.slides.deck import draw_pages
 from core.slides.placing import PlacedSlide, place_slides

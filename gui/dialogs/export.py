@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QLineEdit, QRadioBu
 from audio.errors import AudioError
 from core.base.errors import InputError, explain
 from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, VIDEO_SUFFIXES, extension
-from core.formats.writers import ExportOptions
+from core.exporters.writers import ExportOptions
 from core.session.preferences import remember
 from core.session.talk import Talk
 from core.settings.preferences import load_settings
@@ -31,7 +31,7 @@ def _is_video(transcript: Transcript) -> bool:
 
 def _misfit(transcripts: Sequence[Transcript], kind: str) -> str:
     """Why that container can hold none of their recordings; empty if it can hold one."""
-    from core.publishing.video import check_fits
+    from core.exporters.video import check_fits
 
     cause = ""
     for recording in filter(None, (transcript.recording for transcript in transcripts)):

@@ -6,7 +6,7 @@ from PySide6.QtCore import QDateTime, QLocale
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from core.base.errors import InputError
-from core.publishing.outline import prose_with_headings
+from core.exporters.outline import prose_with_headings
 from core.session.talk import Talk
 from core.transcript.prose import counted
 from core.versions import MAX_MEGABYTES, MAX_VERSIONS, Version

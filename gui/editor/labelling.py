@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMenu
 
-from core.publishing.outline import MAX_HEADING, with_heading
+from core.exporters.outline import MAX_HEADING, with_heading
 from core.session.editor.editor import Editor
 from core.transcript import speakers
 from core.transcript.model import Transcript

@@ -15,8 +15,8 @@ from selenium.webdriver.common.keys import Keys
 
 from core.base.errors import InputError
 from core.course.store import compare_course
-from core.formats.writers import ExportOptions, export
-from core.publishing.outline import with_heading
+from core.exporters.outline import with_heading
+from core.exporters.writers import ExportOptions, export
 from core.subtitles.retiming import retimed
 from core.transcript.document import to_document
 from tests.browser import as_phone

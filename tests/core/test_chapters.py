@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pausemark
-from core.formats.writers import ExportOptions, export
+from core.exporters.outline import chapter_list
+from core.exporters.writers import ExportOptions, export
 from core.importers.readers import parse
-from core.publishing.outline import chapter_list
 from core.slides.chapters.headings import with_chapters, with_dropped, with_headings
 from core.slides.chapters.segmenting import best_starts
 from core.slides.chapters.suggesting import suggested_chapters

@@ -4,7 +4,7 @@ from itertools import pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.formats.subtitle_files import published_cues
+from core.exporters.subtitles import published_cues
 from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
 from core.subtitles import edits

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from core.base.errors import InputError
-from core.formats.writers import ExportOptions, export
+from core.exporters.writers import ExportOptions, export
 from core.media import h264
 from core.media.copying import open_copy, open_recording
 from core.media.for_browsers import choose_browser_format, write_for_browsers

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.formats.writers import ExportOptions, render
+from core.exporters.outline import with_heading
+from core.exporters.writers import ExportOptions, render
 from core.importers.readers import parse
-from core.publishing.outline import with_heading
 from core.redaction.applying import MUTED, word_time_map
 from core.redaction.clocks import media_edits
 from core.redaction.cues import cues_in_place

@@ -10,7 +10,7 @@ import docx
 import pytest
 
 from core.base.errors import InputError
-from core.formats.writers import ExportOptions, render
+from core.exporters.writers import ExportOptions, render
 from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
 from core.subtitles.cues import make_cues

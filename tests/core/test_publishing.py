@@ -12,8 +12,8 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
 from core.base.errors import InputError
-from core.formats.writers import ExportOptions, export, render
-from core.publishing.outline import chapter_list, with_heading
+from core.exporters.outline import chapter_list, with_heading
+from core.exporters.writers import ExportOptions, export, render
 from core.subtitles.cues import make_cues
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.speakers import given_to

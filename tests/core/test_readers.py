@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.base.errors import InputError
-from core.formats.writers import ExportOptions, render
+from core.exporters.writers import ExportOptions, render
 from core.importers.readers import MAX_WORDS, parse, read
 from core.importers.word_timing import with_measured_pauses, with_recognised_times
 from core.transcript.prose import as_prose

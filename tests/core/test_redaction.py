@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 from core.asr.partial_results import heard_again
-from core.formats.subtitle_files import to_srt, to_vtt
-from core.formats.writers import ExportOptions, render
-from core.publishing.outline import chapter_list, with_heading
-from core.publishing.page import to_page
-from core.publishing.word import to_docx
+from core.exporters.docx import to_docx
+from core.exporters.html.page import to_page
+from core.exporters.outline import chapter_list, with_heading
+from core.exporters.subtitles import to_srt, to_vtt
+from core.exporters.writers import ExportOptions, render
 from core.redaction.clocks import edits_on_recording, media_edits, other_recording_warning
 from core.redaction.edges import with_edge_moved, with_stretch_removed, with_words_removed
 from core.redaction.edit_list import other_occurrences, without_edits, words_of

@@ -11,7 +11,7 @@ import webvtt
 from markdown_it import MarkdownIt
 
 from core.base.errors import InputError
-from core.formats.writers import WORD_JOINER, ExportOptions, export, render
+from core.exporters.writers import WORD_JOINER, ExportOptions, export, render
 from core.importers.readers import parse
 from core.transcript.editing import word_edits
 from tests.helpers import SAMPLE_TEXT, spoken

@@ -12,9 +12,9 @@ import pausemark
 from audio.recogniser import RecognisedWord
 from core.asr.numerals import with_clock_times, with_steady_numbers
 from core.base.errors import InputError
+from core.exporters.outline import chapter_list, with_heading
 from core.importers.readers import parse
 from core.importers.word_document import word_text
-from core.publishing.outline import chapter_list, with_heading
 from core.punctuation.sentence_ends import punctuate
 from core.slides.pdf_text import mend_pdf_text
 from core.slides.reading import slide_text

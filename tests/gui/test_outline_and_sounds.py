@@ -5,7 +5,7 @@ import pytest
 import soundfile
 
 import pausemark
-from core.formats.writers import ExportOptions, render
+from core.exporters.writers import ExportOptions, render
 from core.transcript.document import to_document
 from gui.editor.subtitles.dialogs import RulesDialog
 from tests.core.test_chapters import headings, lecture

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QTextEdit,
 )
 
-from core.publishing.outline import with_heading
+from core.exporters.outline import with_heading
 from core.settings.preferences import load_settings
 from core.transcript import glossary, prose
 from core.transcript.speakers import speakers_in

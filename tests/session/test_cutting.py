@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from core.exporters.outline import with_heading
 from core.importers.readers import read
-from core.publishing.outline import with_heading
 from core.redaction.offers import deleted_speech
 from core.redaction.public import public_transcript
 from core.session.editor.keys import Key

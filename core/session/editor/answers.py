@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from core.asr.non_speech import SOUND_NAMES, unnamed_sounds, with_sound_settled
-from core.publishing.wording import wording_for
+from core.exporters.wording import wording_for
 from core.review import places, terms
 from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
 from core.review.terms import Term

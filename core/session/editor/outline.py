@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from core.base.errors import explain
 from core.base.text_files import one_line
-from core.publishing.outline import MAX_HEADING
+from core.exporters.outline import MAX_HEADING
 from core.redaction.edit_list import Removals
 from core.session.background import Background
 from core.session.events import Event

@@ -7,6 +7,7 @@ from typing import Any
 
 from core.base.errors import InputError
 from core.base.files import is_same_file
+from core.exporters.outline import Chapter
 from core.media.burning import open_burner
 from core.media.copying import Progress as Progress
 from core.media.copying import (
@@ -19,7 +20,6 @@ from core.media.copying import (
 from core.media.for_browsers import main_video_stream, select_audio_streams
 from core.media.text_tracks import NATIVE_SUBTITLE_CODECS, TEXT_CODECS
 from core.media.timeline import is_trimmed
-from core.publishing.outline import Chapter
 from core.redaction.public import PublicTranscript
 from core.subtitles.rules import Cue
 from core.transcript.languages import three_letter_code

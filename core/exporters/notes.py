@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from core.publishing.outline import Paragraph, paragraphs
+from core.exporters.outline import Paragraph, paragraphs
 from core.transcript import prose
 from core.transcript.model import Transcript
 

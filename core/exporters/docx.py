@@ -16,8 +16,8 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
 from core.base.xml_text import xml_safe
-from core.publishing.notes import Figure, Section, sections
-from core.publishing.outline import Paragraph
+from core.exporters.notes import Figure, Section, sections
+from core.exporters.outline import Paragraph
 from core.redaction.public import PublicTranscript, public_transcript
 from core.transcript.languages import UNKNOWN, is_right_to_left, standard_code
 from core.transcript.model import Transcript

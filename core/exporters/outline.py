@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.publishing.wording import wording_for
+from core.exporters.wording import wording_for
 from core.redaction.public import PublicTranscript, public_transcript
 from core.transcript import prose
 from core.transcript.model import Transcript

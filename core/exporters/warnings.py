@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from core.base.file_types import VIDEO_FORMATS
-from core.publishing.page import missing_recording
-from core.publishing.page_recording import misfit_of_times
+from core.exporters.html.page import missing_recording
+from core.exporters.html.recording import misfit_of_times
 from core.redaction.clocks import other_recording_warning
 from core.redaction.riders import muted_words_in
 from core.transcript.model import CUT, MUTE, Transcript
@@ -14,7 +14,7 @@ def warnings_before(recording: Path | None, kind: str, is_remade: bool = False) 
     """How a copy will differ from its recording. It raises if there can be none."""
     if not (kind in VIDEO_FORMATS and recording and recording.is_file()):
         return []
-    from core.publishing.video import cautions_for
+    from core.exporters.video import cautions_for
 
     return cautions_for(recording, kind, is_remade)
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from html import escape
 
 import resources
-from core.publishing.wording import Wording, wording_for
+from core.exporters.wording import Wording, wording_for
 from core.transcript.languages import is_right_to_left, standard_code
 
 MAX_PAGE_BYTES = 128_000  # Canvas does not serve a larger page itself

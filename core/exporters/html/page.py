@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from core.publishing.html import (
+from core.exporters.html.frame import (
     MAX_PAGE_BYTES,
     as_data,
     as_data_address,
@@ -17,10 +17,10 @@ from core.publishing.html import (
     html_page,
     in_own_words,
 )
-from core.publishing.notes import Figure, Section, sections
-from core.publishing.outline import Paragraph
-from core.publishing.page_recording import playable_for
-from core.publishing.wording import wording_for
+from core.exporters.html.recording import playable_for
+from core.exporters.notes import Figure, Section, sections
+from core.exporters.outline import Paragraph
+from core.exporters.wording import wording_for
 from core.redaction.public import PublicTranscript, public_transcript
 from core.subtitles.cues import published_cues
 from core.subtitles.rules import Cue, CueRules

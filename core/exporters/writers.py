@@ -10,11 +10,11 @@ from core.base.file_types import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.base.files import check_folder, is_same_file, write_atomically
 from core.base.text_files import WORD_JOINER as WORD_JOINER
 from core.base.text_files import visible
-from core.formats.subtitle_files import published_cues, to_srt, vtt_of
-from core.publishing.notes import Figure
-from core.publishing.outline import chapters_of, paragraphs
-from core.publishing.page import to_page
-from core.publishing.page_recording import playable_for, write_playable
+from core.exporters.html.page import to_page
+from core.exporters.html.recording import playable_for, write_playable
+from core.exporters.notes import Figure
+from core.exporters.outline import chapters_of, paragraphs
+from core.exporters.subtitles import published_cues, to_srt, vtt_of
 from core.redaction.public import PublicTranscript, public_transcript
 from core.redaction.time_map import MediaEdits
 from core.subtitles.rules import CueRules
@@ -83,7 +83,7 @@ def _figures(
 def _docx(
     transcript: PublicTranscript, options: ExportOptions, figures: Sequence[Figure] = ()
 ) -> bytes:
-    from core.publishing.word import docx_of
+    from core.exporters.docx import docx_of
 
     return docx_of(transcript, options.title, options.timestamps, figures)
 
@@ -177,7 +177,7 @@ def export(
             path, render(transcript, format_name, replace(options, path=path), progress)
         )
         return
-    from core.publishing.video import write_remade_video, write_video
+    from core.exporters.video import write_remade_video, write_video
 
     if not (transcript.recording and transcript.recording.is_file()):
         where = (

@@ -1,0 +1,1 @@
+"""Writing a public transcript as text, subtitles, Word, a web page or a video."""

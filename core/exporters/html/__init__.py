@@ -1,0 +1,1 @@
+"""A talk's web page, and what all our web pages share."""

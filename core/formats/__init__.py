@@ -1,1 +1,0 @@
-"""Reading and writing files. `readers` and `writers` hold the tables of formats."""

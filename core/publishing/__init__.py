@@ -1,1 +1,0 @@
-"""What students get: a web page, a Word document, chapters, and the video with its subtitles."""
