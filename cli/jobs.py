@@ -6,7 +6,7 @@ from cli.console import progress_bar, say
 from cli.fetching import fetch_for, has_speaker_model
 from core.asr.advice import cost_of_best, why_hear_best
 from core.asr.job import Job, Progress
-from core.transcribing import Done
+from core.pipeline.transcribing import Done
 
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {remaining} left"
 

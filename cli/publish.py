@@ -21,6 +21,7 @@ from core.course.store import (
     update_course,
     with_digests,
 )
+from core.pipeline.transcribing import Done, Source, transcribe, voted
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
 from core.site.build import Report
@@ -29,7 +30,6 @@ from core.site.plan import Plan, Request, TalkPlan, size_cautions, size_text
 from core.site.planning import REPLACED, WOULD_EXPOSE, Planner
 from core.site.publishing import bring_up_to_date, publish
 from core.slides.terms import slide_terms
-from core.transcribing import Done, Source, transcribe, voted
 from core.transcript import prose
 from core.transcript.document import to_document
 from core.transcript.glossary import Glossary

@@ -8,8 +8,8 @@ from cli.console import say
 from cli.jobs import Terminal
 from cli.options.to_core import glossary_of, hearing_of, pack_of, tuning_of
 from cli.output import Output
-from core import transcribing
 from core.base.errors import explain
+from core.pipeline import transcribing
 from core.slides.terms import slide_terms
 
 

@@ -29,7 +29,7 @@ from pausemark._transcript import Transcript
 if TYPE_CHECKING:
     from core.asr import job as messages
     from core.asr.job import Job
-    from core.transcribing import Done, Options, Source
+    from core.pipeline.transcribing import Done, Options, Source
     from core.transcript import model as inner
 
 Progress = Callable[[str, float], object]  # what is being done, and its share that is, from 0 to 1
@@ -56,7 +56,7 @@ def _recognised(
     progress: Progress | None,
     finish: "Callable[[Done], Transcript]",
 ) -> Transcript:
-    from core import transcribing
+    from core.pipeline import transcribing
 
     results: list[Transcript] = []
 
@@ -89,7 +89,7 @@ def transcribe(
     """Recognise and punctuate a recording. The first call fetches the speech models."""
     with explained(path):
         from core.asr.plan import preset_for
-        from core.transcribing import Options, Source, voted
+        from core.pipeline.transcribing import Options, Source, voted
 
         count = 0 if speakers == "auto" else speakers
         check_within("speakers", 1 if speakers in (None, "auto") else count, 1, _MAX_SPEAKERS)
@@ -169,8 +169,8 @@ def punctuate(
     """Punctuate a text, a file or a transcript. A saved document changes only if options ask."""
     is_file = isinstance(source, str | os.PathLike) and _is_path(source)
     with explained(source if is_file else ""):
-        from core import pipeline
         from core.importers import readers
+        from core.pipeline import steps
         from core.slides.applying import with_terms
 
         voting, title, removed = voting_of(options), "", removal_of(cut, mute, hide_picture)
@@ -200,14 +200,14 @@ def punctuate(
                 timed = replace(timed, language=voting.language, variant=variant)
             timed = replace(timed, terms=(*timed.terms, *voting.terms))
             tuning = replace(timed.tuning, **voting.tuning_changes)
-            result = pipeline.finish(timed, tuning, voting.glossary, voting.pack)
+            result = steps.finish(timed, tuning, voting.glossary, voting.pack)
             return Transcript(
                 with_slides_and_chapters(removed(result), voting.decks, chapters), title
             )
 
         if not recording:
             return finished(words)
-        from core.transcribing import Options, Source
+        from core.pipeline.transcribing import Options, Source
 
         timing = Source(_path_of("recording", recording), words=words)
         return _recognised(timing, Options(), progress, lambda done: finished(done.words))

@@ -6,8 +6,8 @@ from typing import Any
 
 from core.asr.plan import preset_for
 from core.exporters.writers import ExportOptions
+from core.pipeline.transcribing import Options
 from core.subtitles.rules import RULE_RANGES, CueRules
-from core.transcribing import Options
 from core.transcript.glossary import Glossary, read_glossary
 from core.transcript.languages import open_pack
 from core.transcript.model import Tuning

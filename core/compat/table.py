@@ -456,6 +456,12 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
     "core.paragraphs": {
         "with_paragraphs": "core.punctuation.paragraphs",
     },
+    "core.pipeline": {
+        "timing_job": "core.pipeline.steps",
+        "words_from": "core.pipeline.steps",
+        "finish": "core.pipeline.steps",
+        "recognition_job": "core.pipeline.steps",
+    },
     "core.prose": {
         "written": "core.transcript.prose",
         "paragraph_spans": "core.transcript.prose",

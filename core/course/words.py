@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from audio.speech_models import is_installed
-from core import pipeline
 from core.asr.job import Finished, Progress
 from core.asr.worker import batch
 from core.base.errors import InputError
@@ -17,6 +16,7 @@ from core.course.names import caption_language
 from core.course.record import Course, File, Lecture
 from core.exporters.outline import prose_with_headings
 from core.importers import readers
+from core.pipeline import steps
 from core.transcript.document import from_document, header_of
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Tuning
@@ -81,7 +81,7 @@ def needs_listening(course: Course, lecture: Lecture, language: str | None) -> b
 
 def spoken_language(recording: Path) -> str:
     """From its first speech. Empty if it cannot be told; no model is fetched for it."""
-    job = pipeline.recognition_job(0, recording, None, is_quick=True)
+    job = steps.recognition_job(0, recording, None, is_quick=True)
     if not (job.model and is_installed(job.model)):
         return ""
     with closing(batch.events([job])) as events:
@@ -121,7 +121,7 @@ def stored_words(
     words = replace(words, recording=course.present(lecture.recording))
     if is_saved:
         return glossary.apply(words)
-    return pipeline.finish(replace(words, terms=terms()), Tuning(), glossary)
+    return steps.finish(replace(words, terms=terms()), Tuning(), glossary)
 
 
 def salvage_document(path: Path, recording: Path | None) -> Transcript | None:

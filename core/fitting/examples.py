@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from core import pipeline
 from core.asr import journal
 from core.asr.job import Failed
 from core.asr.worker import batch
@@ -16,6 +15,7 @@ from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
 from core.importers.readers import read
 from core.importers.word_timing import with_recognised_times
+from core.pipeline import steps
 from core.punctuation.evaluation import carried_over
 from core.punctuation.features import Evidence, gather
 from core.transcript.document import SUFFIX, to_document
@@ -68,12 +68,12 @@ class Example:
 
 
 def _recognised(paths: Sequence[Path], language: str) -> Iterator[tuple[Path, Transcript]]:
-    jobs = [pipeline.recognition_job(number, path, language) for number, path in enumerate(paths)]
+    jobs = [steps.recognition_job(number, path, language) for number, path in enumerate(paths)]
     with closing(batch.outcomes(jobs, lambda _: None)) as outcomes:
         for outcome in outcomes:
             if isinstance(outcome, Failed):
                 raise InputError(outcome.message)
-            yield paths[outcome.number], pipeline.words_from(jobs[outcome.number], outcome)
+            yield paths[outcome.number], steps.words_from(jobs[outcome.number], outcome)
             journal.discard(outcome.journal)
 
 

@@ -13,7 +13,6 @@ from rapidfuzz.distance import Levenshtein
 
 from audio.fetching.published import SPEAKER_MODEL, ModelSpec
 from audio.speech_models import default_model, find_model_spec, is_installed
-from core import pipeline
 from core.asr import journal, model_manager, model_registry
 from core.asr.advice import why_hear_best
 from core.asr.job import Failed, Finished, Job, Progress
@@ -28,6 +27,7 @@ from core.base.keep_awake import staying_awake
 from core.course.names import caption_language
 from core.course.words import if_it_shows
 from core.importers import readers
+from core.pipeline import steps
 from core.punctuation import learnt_bias
 from core.session.background import Background, Result
 from core.session.events import Event, Messages
@@ -73,14 +73,14 @@ def _voter(talk: Talk, is_draft: bool = False) -> Callable[[Transcript], Transcr
             tuning = replace(
                 tuning, bias=learnt_bias.learnt_bias(learnt_bias.remembered_decisions())
             )
-        return pipeline.finish(replace(words, terms=terms), tuning, talk.glossary(), None, is_draft)
+        return steps.finish(replace(words, terms=terms), tuning, talk.glossary(), None, is_draft)
 
     return vote
 
 
 def _load_the_vote() -> None:
     """A fault here is told when a talk meets it."""
-    pipeline.finish(readers.parse(b"good morning").transcript, Tuning(), own_glossary())
+    steps.finish(readers.parse(b"good morning").transcript, Tuning(), own_glossary())
 
 
 def _read(talk: Talk) -> tuple[readers.Opened, str | None]:
@@ -100,7 +100,7 @@ def _job_by_settings(number: int, path: Path, language: str | None, preset: str 
             "Add or download one under Tools ▸ Language and Speech Models, then try again"
         )
     preset = preset or settings.preset
-    return pipeline.recognition_job(number, path, language, preset=preset)
+    return steps.recognition_job(number, path, language, preset=preset)
 
 
 def _begin_imported(talk: Talk, words: Transcript) -> None:
@@ -273,7 +273,7 @@ class Queue:
         if opened.is_document:
             self._begin_document(talk, words, saved_print)
         elif talk.recording and (words.timed or model_registry.model_for(words.language)):
-            self._submit(talk, pipeline.timing_job(talk.number, words, talk.recording), words)
+            self._submit(talk, steps.timing_job(talk.number, words, talk.recording), words)
         else:
             talk.set_state(State.PUNCTUATING)
             self._in_background(talk, partial(_voter(talk), words), partial(_begin_imported, talk))
@@ -425,7 +425,7 @@ class Queue:
 
         talk.set_state(State.PUNCTUATING)
         self._in_background(
-            talk, lambda: vote(pipeline.words_from(running.job, event, running.imported)), done
+            talk, lambda: vote(steps.words_from(running.job, event, running.imported)), done
         )
 
     def _take_better_words(self, talk: Talk, heard: Transcript) -> None:

@@ -10,8 +10,8 @@ import pytest
 import pausemark as api
 from audio.signal import SAMPLE_RATE
 from audio.sources.stamps import align_to_timestamps
-from core import pipeline
 from core.base import folders
+from core.pipeline import steps
 from tests.helpers import pausemark, tokens
 from tests.sounds import OPENING_TEXT, opening, silence, write
 
@@ -85,7 +85,7 @@ def test_a_phrase_that_is_said_ten_times_is_written_ten_times(tmp_path):
 def test_a_fault_in_the_vote_does_not_lose_the_recognition(tmp_path, monkeypatch):
     path = write(tmp_path / "a.wav", opening())
     with monkeypatch.context() as patch:
-        patch.setattr(pipeline, "finish", lambda *_: 1 / 0)
+        patch.setattr(steps, "finish", lambda *_: 1 / 0)
         with pytest.raises(api.Error):
             api.transcribe(path, quick=True)
     assert len(list(folders.unfinished().iterdir())) == 1

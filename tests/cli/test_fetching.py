@@ -16,9 +16,9 @@ from audio import speech_models
 from audio.errors import AudioError
 from audio.fetching import published
 from audio.fetching.store import install_from_spec
-from core import pipeline
 from core.asr import model_registry
 from core.base import folders
+from core.pipeline import steps
 from core.settings.preferences import save_settings
 from resources import model_folders
 from tests import real_models, toy_models
@@ -224,5 +224,5 @@ def test_the_old_names_work_without_the_old_packages(talk):
     assert "Good morning" in pausemark("transcribe", talk, "--model", "tiny.en")[0]
     save_settings(models={"en": "tiny.en", "de": "base"})
     for language in ("en", "de"):
-        job = pipeline.recognition_job(0, talk, language)
+        job = steps.recognition_job(0, talk, language)
         assert (job.model, job.is_careful) == (speech_models.default_model(), True)

@@ -14,7 +14,6 @@ from audio.engine import encoder, pruning
 from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
 from audio.signal import SAMPLE_RATE
 from audio.whisper_folder import open_whisper_weights
-from core import pipeline
 from core.asr import model_manager, plan, speed_estimate
 from core.asr.advice import cost_of_best, why_hear_best
 from core.asr.decoding import confidence as weighing
@@ -22,6 +21,7 @@ from core.asr.decoding.cascade import Cascade, Stage
 from core.asr.job import Job
 from core.asr.partial_results import heard_again
 from core.base import folders
+from core.pipeline import steps
 from core.settings.preferences import save_settings
 from tests import real_models, toy_models
 from tests.helpers import KOREAN, pausemark, spoken, word_errors
@@ -43,7 +43,7 @@ def models_of(job):
     ],
 )
 def test_each_preset_is_a_plan(no_models, preset, models, takes_shortcuts):
-    job = pipeline.recognition_job(0, Path("a.wav"), None, preset=preset)
+    job = steps.recognition_job(0, Path("a.wav"), None, preset=preset)
     assert models_of(job) == [model.name for model in models]
     assert model_manager.lacking(job) == models
     assert any(one.on_clear_english.merging for one in job.plan) == takes_shortcuts
@@ -55,12 +55,12 @@ def test_the_released_flags_choose_among_the_presets():
         ["base"],
         ["base", "small"],
     ]
-    assert models_of(pipeline.recognition_job(0, job.path, "en", None, True)) == ["base"]
+    assert models_of(steps.recognition_job(0, job.path, "en", None, True)) == ["base"]
 
 
 def test_a_model_of_ones_own_works_alone_unless_the_best_is_asked_for():
     save_settings(models={"de": str(toy_models.whisper())})
-    jobs = (pipeline.recognition_job(0, Path("a"), "de", preset=p) for p in (plan.USUAL, plan.BEST))
+    jobs = (steps.recognition_job(0, Path("a"), "de", preset=p) for p in (plan.USUAL, plan.BEST))
     assert list(map(models_of, jobs)) == [
         [toy_models.whisper().name],
         [WHISPER_BASE.name, WHISPER_TURBO.name],

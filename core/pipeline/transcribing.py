@@ -9,12 +9,12 @@ from typing import NamedTuple, Protocol
 from audio.decoding import Recording
 from audio.errors import AudioError
 from audio.fetching.published import SPEAKER_MODEL
-from core import pipeline
 from core.asr import journal, model_manager
 from core.asr.job import Failed, Finished, Job, Progress
 from core.asr.worker import batch
 from core.base.errors import explain
 from core.base.keep_awake import staying_awake
+from core.pipeline import steps
 from core.punctuation.sentence_ends import check_scorer
 from core.transcript.glossary import Glossary
 from core.transcript.languages import find_pack
@@ -60,8 +60,8 @@ class Host(Protocol):
 
 def job_for(number: int, source: Source, options: Options) -> Job:
     if source.words is not None:
-        return pipeline.timing_job(number, source.words, source.recording)
-    job = pipeline.recognition_job(
+        return steps.timing_job(number, source.words, source.recording)
+    job = steps.recognition_job(
         number, source.recording, options.language, options.model, preset=options.preset
     )
     terms = (*options.glossary.terms, *source.terms)
@@ -113,11 +113,11 @@ def transcribe(
             if isinstance(outcome, Failed):
                 yield outcome
                 continue
-            words = pipeline.words_from(job, outcome, source.words)
+            words = steps.words_from(job, outcome, source.words)
             words = replace(words, terms=(*words.terms, *source.terms))
             if deliver(Done(job.number, words, outcome)):
                 journal.discard(outcome.journal)
 
 
 def voted(done: Done, options: Options) -> Transcript:
-    return pipeline.finish(done.words, options.tuning, options.glossary, options.pack)
+    return steps.finish(done.words, options.tuning, options.glossary, options.pack)
