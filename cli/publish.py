@@ -8,7 +8,6 @@ from functools import partial
 from cli.console import printable, say
 from cli.jobs import Bars, Terminal
 from cli.options.to_core import export_options_of, glossary_of, hearing_of
-from core import versions
 from core.base.errors import InputError, explain
 from core.base.files import check_folder, write_atomically
 from core.course import choosing, words
@@ -24,6 +23,7 @@ from core.course.store import (
 from core.pipeline.transcribing import Done, Source, transcribe, voted
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
+from core.session import versions
 from core.site.build import Report
 from core.site.claiming import OtherCourseError
 from core.site.plan import Plan, Request, TalkPlan, size_cautions, size_text

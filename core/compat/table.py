@@ -160,6 +160,18 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
     "core.abbreviations": {
         "with_abbreviations": "core.transcript.abbreviations",
     },
+    "core.autosave": {
+        "Leftover": "core.session.autosave_store",
+        "new_folder": "core.session.autosave_store",
+        "other_folders": "core.session.autosave_store",
+        "keep": "core.session.autosave_store",
+        "drop": "core.session.autosave_store",
+        "leftovers": "core.session.autosave_store",
+        "remove_if_empty": "core.session.autosave_store",
+        "Unfinished": "core.session.autosave_store",
+        "keep_queue": "core.session.autosave_store",
+        "unfinished": "core.session.autosave_store",
+    },
     "core.casing": {
         "capitalised": "core.transcript.casing",
         "inner_forms": "core.transcript.casing",
@@ -201,6 +213,11 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "limits_for": "core.review.doubts",
         "doubts": "core.review.doubts",
         "minutes_for": "core.review.doubts",
+    },
+    "core.dropped": {
+        "sort_dropped": "core.session.dropped",
+        "is_slides": "core.session.dropped",
+        "document_for": "core.session.dropped",
     },
     "core.editing": {
         "set_mark": "core.transcript.editing.word_edits",

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock
 
-from core import autosave
 from core.asr import journal
 from core.base.errors import InputError, explain
 from core.base.files import fingerprint, is_same_file
 from core.importers import readers
+from core.session import autosave_store
 from core.session.background import Background
 from core.session.courses import Courses
 from core.session.events import Event, Messages
@@ -40,14 +40,18 @@ class Autosaving:
         self, loop: Loop, talks: OpenTalks, queue: Queue, courses: Courses, messages: Messages
     ) -> None:
         self._talks, self._queue, self._courses, self._messages = talks, queue, courses, messages
-        self._folder = autosave.new_folder()
+        self._folder = autosave_store.new_folder()
         self._locks = {
-            f: lock for f in autosave.other_folders(self._folder) if (lock := _locked(f))
+            f: lock for f in autosave_store.other_folders(self._folder) if (lock := _locked(f))
         }
-        self.leftovers = [left for folder in self._locks for left in autosave.leftovers(folder)]
-        self.unfinished = [file for folder in self._locks for file in autosave.unfinished(folder)]
+        self.leftovers = [
+            left for folder in self._locks for left in autosave_store.leftovers(folder)
+        ]
+        self.unfinished = [
+            file for folder in self._locks for file in autosave_store.unfinished(folder)
+        ]
         self.leftovers_changed = Event[()]()
-        self._queued: list[autosave.Unfinished] = []
+        self._queued: list[autosave_store.Unfinished] = []
         self.background = Background(loop.call_soon)
         self._changed: set[Talk] = set()
         self._discarded: set[Talk] = set()
@@ -87,7 +91,7 @@ class Autosaving:
             if leftover.saved_as and fingerprint(leftover.saved_as) != leftover.saved_print:
                 keep_redactions_saved_elsewhere(talk, leftover.saved_as, self._messages)
             restored.append(self._talks.add(talk))
-            self._keep(talk, partial(autosave.drop, leftover.file))
+            self._keep(talk, partial(autosave_store.drop, leftover.file))
             if talk.is_partial:
                 self._queue.start(talk)
         for file in self.unfinished:
@@ -104,18 +108,18 @@ class Autosaving:
 
     def discard_leftovers(self) -> None:
         for leftover in self.leftovers:
-            autosave.drop(leftover.file)
+            autosave_store.drop(leftover.file)
         self._forget_others()
 
     def _forget_others(self) -> None:
         self.leftovers, self.unfinished = [], []
         self.leftovers_changed.emit()
         for folder in self._locks.keys() - {self._folder}:
-            self._run(partial(autosave.keep_queue, folder, ()))
+            self._run(partial(autosave_store.keep_queue, folder, ()))
 
     def _keep_queue(self) -> None:
         queued = [
-            autosave.Unfinished(
+            autosave_store.Unfinished(
                 t.source.absolute(),
                 t.recording and t.recording.absolute(),
                 t.language,
@@ -128,7 +132,7 @@ class Autosaving:
         if queued != self._queued:
             self._queued = queued
             self._lock_own()
-            self._run(partial(autosave.keep_queue, self._folder, queued))
+            self._run(partial(autosave_store.keep_queue, self._folder, queued))
 
     def discard(self, talk: Talk) -> None:
         """The user wants its unsaved work gone."""
@@ -151,7 +155,7 @@ class Autosaving:
         self.background.close(finish=True)
         for folder, lock in self._locks.items():
             lock.release()
-            autosave.remove_if_empty(folder)
+            autosave_store.remove_if_empty(folder)
 
     def _note_change(self, talk: Talk) -> None:
         self._changed.add(talk)
@@ -174,7 +178,9 @@ class Autosaving:
     def _task(self, talk: Talk) -> Callable[[], None]:
         self._lock_own()
         saved = talk.saved_as, talk.saved_print
-        return partial(autosave.keep, self._folder, talk.number, talk.document, talk.title, *saved)
+        return partial(
+            autosave_store.keep, self._folder, talk.number, talk.document, talk.title, *saved
+        )
 
     def _keep(self, talk: Talk, *afterwards: Callable[[], None]) -> None:
         self._changed.discard(talk)
@@ -186,7 +192,9 @@ class Autosaving:
                 self._run(self._task(talk), *afterwards)
         else:
             self._kept.pop(talk, None)
-            self._run(partial(autosave.drop, self._folder / f"{talk.number}{SUFFIX}"), *afterwards)
+            self._run(
+                partial(autosave_store.drop, self._folder / f"{talk.number}{SUFFIX}"), *afterwards
+            )
 
     def _run(self, *steps: Callable[[], None]) -> None:
         self.background.run(

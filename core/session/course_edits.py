@@ -6,13 +6,13 @@ from functools import partial
 
 from rapidfuzz.distance import Levenshtein
 
-from core import versions
 from core.base.errors import InputError, explain
 from core.base.files import write_atomically
 from core.course.record import Course
 from core.course.words import if_it_shows, with_document
 from core.importers import readers
 from core.redaction.inheriting import inherit_marks
+from core.session import versions
 from core.session.courses import Courses
 from core.session.events import Messages
 from core.session.open_course import OpenCourse

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from core import versions
 from core.base.errors import InputError, explain
 from core.base.files import fingerprint, is_same_file
 from core.course import words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, File, Lecture
 from core.course.store import course_holding, hashed, open_course, unhashed
+from core.session import versions
 from core.session.background import Background
 from core.session.events import Messages
 from core.session.loop import Loop

@@ -9,8 +9,8 @@ from core.base.errors import InputError, explain
 from core.base.file_markers import COURSE_FILE
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.course.store import course_holding
-from core.dropped import document_for, is_course, is_slides, sort_dropped
 from core.session.courses import Courses
+from core.session.dropped import document_for, is_course, is_slides, sort_dropped
 from core.session.events import Event, Messages
 from core.session.queue import Queue
 from core.session.saving import Prompts

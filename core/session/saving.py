@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
-from core import versions
 from core.base.errors import InputError, explain
 from core.base.files import fingerprint, is_same_file, unused_name, write_atomically
 from core.course.following import measured
@@ -16,14 +15,15 @@ from core.course.words import with_document, wording_digest
 from core.importers import readers
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
+from core.session import versions
 from core.session.events import Messages
 from core.session.keeping_redactions import keep_redactions_saved_elsewhere, lost_redactions
 from core.session.preferences import remember_recent
 from core.session.talk import Talk
+from core.session.versions import Version
 from core.transcript.document import SUFFIX, to_document
 from core.transcript.model import Transcript
 from core.transcript.prose import counted
-from core.versions import Version
 
 _LEAST_SHARE_KEPT = 0.5  # of the words, by a save that the user did not ask for by name
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTreeWidget, QTreeWidgetI
 from core.base.errors import InputError
 from core.exporters.outline import prose_with_headings
 from core.session.talk import Talk
+from core.session.versions import MAX_MEGABYTES, MAX_VERSIONS, Version
 from core.transcript.prose import counted
-from core.versions import MAX_MEGABYTES, MAX_VERSIONS, Version
 from gui.widgets import as_sentence, column, dialog_buttons, label, row
 
 _KEPT = (

@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 
-from core import autosave
 from core.base import folders
 from core.importers.readers import parse, read
+from core.session import autosave_store
 from core.settings.preferences import load_settings, save_settings
 from core.subtitles.rules import CueRules
 from core.transcript.document import to_document
@@ -37,7 +37,7 @@ def test_settings_open_whole_and_survive_a_change():
 
 
 def test_an_autosave_opens_whole():
-    (left,) = autosave.leftovers(next((STORED / "autosave").iterdir()))
+    (left,) = autosave_store.leftovers(next((STORED / "autosave").iterdir()))
     assert left.title == "kept talk"
     assert (
         parse(left.file.read_bytes()).transcript.words

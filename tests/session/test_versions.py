@@ -1,4 +1,4 @@
-from core import versions
+from core.session import versions
 from core.session.talk import State
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
