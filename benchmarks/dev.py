@@ -11,11 +11,11 @@ from pathlib import Path
 from audio.decoding import Recording
 from audio.signal import SAMPLE_RATE, encode_pcm16
 from core.base.file_types import RECORDING_SUFFIXES, extension
-from core.fitting.examples import Example
-from core.fitting.weights import Sets
 from core.importers.readers import read
 from core.punctuation.evaluation import compare, figures
 from core.punctuation.sentence_ends import punctuate
+from core.training.examples import Example
+from core.training.fusion_weights import Sets
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
 

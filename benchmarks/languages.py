@@ -9,8 +9,8 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks import dev
-from core.fitting.language_offsets import Predicted, fit_offsets, predicted, references_in
 from core.punctuation.sentence_ends import punctuate
+from core.training.language_offsets import Predicted, fit_offsets, predicted, references_in
 from core.transcript.casing import lowered
 from core.transcript.model import Transcript, Word
 from core.transcript.prose import written

@@ -21,12 +21,12 @@ from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 from audio.terms import spelling_key
 from benchmarks import dev
 from benchmarks.processes import fresh_environment
-from core.fitting.examples import Example
-from core.fitting.word_errors import plain
 from core.punctuation.sentence_ends import punctuate
 from core.review import places
 from core.review.doubts import THOROUGHNESS, WORDS, Thoroughness
 from core.review.listening_plan import plan_for, seconds_for
+from core.training.examples import Example
+from core.training.word_errors import plain
 from core.transcript.document import to_document
 from core.transcript.model import Tuning
 from gui.editor.page import EditorPage

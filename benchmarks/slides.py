@@ -9,10 +9,10 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks import dev
-from core.fitting.word_errors import errors, percent, plain
 from core.importers.readers import parse
 from core.slides.applying import with_terms
 from core.slides.terms import slide_terms
+from core.training.word_errors import errors, percent, plain
 from core.transcript.model import Transcript
 from core.transcript.prose import as_prose
 

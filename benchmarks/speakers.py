@@ -27,7 +27,7 @@ from audio.signal import SAMPLE_RATE, encode_pcm16, frame_levels_db
 from benchmarks import dev
 from core.asr.diarisation.diariser import Stretch, stretches_in, turns_of
 from core.compat.chunk_recogniser import words_of
-from core.fitting.examples import speaker_of
+from core.training.examples import speaker_of
 from core.transcript.model import Word
 from models.voices.grouping import SpeakerThresholds
 

@@ -16,8 +16,8 @@ from statistics import median
 
 from benchmarks import dev
 from benchmarks.processes import measure
-from core.fitting.word_errors import errors, percent, plain
 from core.importers.readers import read
+from core.training.word_errors import errors, percent, plain
 
 KEPT = dev.ROOT / "build/speed"
 OURS = [*dev.PAUSEMARK, "transcribe", "-f", "txt,srt,json"]

@@ -7,8 +7,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks import dev
-from core.fitting.examples import Example
-from core.fitting.weights import (
+from core.punctuation import marks
+from core.punctuation.sentence_ends import decide
+from core.review.doubts import doubtful_gaps
+from core.training.examples import Example
+from core.training.fusion_weights import (
     ALONE,
     BARE_TEXT,
     FEATURES,
@@ -18,9 +21,6 @@ from core.fitting.weights import (
     fit_commas,
     pitch_forest,
 )
-from core.punctuation import marks
-from core.punctuation.sentence_ends import decide
-from core.review.doubts import doubtful_gaps
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
 from models import vote

@@ -10,10 +10,10 @@ from benchmarks import dev
 from core.asr.decoding import confidence
 from core.asr.decoding.confusion_network import written
 from core.asr.plan import BEST, UNHURRIED
-from core.fitting import word_weights
-from core.fitting.hypotheses import Hypotheses
-from core.fitting.word_errors import errors, percent, plain, right_texts
-from core.fitting.word_weights import Marked, heard_once, voted_with
+from core.training import confidence_weights
+from core.training.confidence_weights import Marked, heard_once, voted_with
+from core.training.hypotheses import Hypotheses
+from core.training.word_errors import errors, percent, plain, right_texts
 
 FOLDS = 5
 
@@ -41,10 +41,10 @@ def review_shares(ranked: np.ndarray) -> tuple[float, float]:
 def held_out(talks: Sequence[Hypotheses]) -> dict[str, dict]:
     """For each speaker, weights that were fitted without them."""
     speakers = sorted({talk.speaker for talk in talks})
-    contests, weights = [list(word_weights.costed_contests(talk)) for talk in talks], {}
+    contests, weights = [list(confidence_weights.costed_contests(talk)) for talk in talks], {}
     for fold in (speakers[number::FOLDS] for number in range(FOLDS)):
         others = [n for n, talk in enumerate(talks) if talk.speaker not in fold]
-        fitted = word_weights.fit_group(
+        fitted = confidence_weights.fit_group(
             [talks[n] for n in others], [contest for n in others for contest in contests[n]]
         )
         weights |= dict.fromkeys(fold, fitted)
@@ -57,7 +57,7 @@ def main() -> None:
     parser.add_argument("--best", action="store_true", help="with turbo in place of small")
     options = parser.parse_args()
     preset = BEST if options.best else UNHURRIED
-    sets = word_weights.development_sets(
+    sets = confidence_weights.development_sets(
         options.data / "dev", options.hall, dev.RECOGNISED, preset=preset
     )
     talks = [talk for group in sets.values() for talk in group]
@@ -83,8 +83,11 @@ def main() -> None:
         )
         missed = (percent(one, "missed") for one in (*alone, counts))
         dev.print_row(name, *missed, percent(counts, "wer"), *review_shares(ranked))
-    calls = word_weights.kaldi_calls(options.data / "dev/recognised", dev.RECOGNISED)
-    halves = word_weights.fit_confidence(calls[1::2]), word_weights.fit_confidence(calls[::2])
+    calls = confidence_weights.kaldi_calls(options.data / "dev/recognised", dev.RECOGNISED)
+    halves = (
+        confidence_weights.fit_confidence(calls[1::2]),
+        confidence_weights.fit_confidence(calls[::2]),
+    )
     counts, kaldi = judge([(call, halves[number % 2]) for number, call in enumerate(calls)])
     figures = percent(counts, "missed"), percent(counts, "wer"), review_shares(kaldi)[0]
     dev.print_row("recognised (Kaldi)", "", "", *figures, "")

@@ -56,8 +56,8 @@ def _fit_vote(options: Namespace) -> None:
     from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL
     from cli.fetching import fetch_missing
     from core.asr.decoding import confidence
-    from core.fitting.weights import Sets, write_vote
-    from core.fitting.word_weights import write_word_vote
+    from core.training.confidence_weights import write_word_vote
+    from core.training.fusion_weights import Sets, write_vote
 
     pack, words_file = (
         Pack(options.output / "packs/en"),

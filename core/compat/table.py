@@ -253,6 +253,20 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "fingerprint": "core.base.files",
         "unused_name": "core.base.files",
     },
+    "core.fitting.examples": {
+        "speaker_of": "core.training.examples",
+        "Example": "core.training.examples",
+        "load": "core.training.examples",
+    },
+    "core.fitting.weights": {
+        "FEATURES": "core.training.fusion_weights",
+        "Observed": "core.training.fusion_weights",
+        "Sets": "core.training.fusion_weights",
+        "fit": "core.training.fusion_weights",
+        "fit_commas": "core.training.fusion_weights",
+        "pitch_forest": "core.training.fusion_weights",
+        "write_vote": "core.training.fusion_weights",
+    },
     "core.folders": {
         "settings": "core.base.folders",
         "models": "core.base.folders",

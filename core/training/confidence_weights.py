@@ -20,9 +20,9 @@ from core.asr.decoding.hypotheses import tidied
 from core.asr.plan import BEST, UNHURRIED
 from core.base.errors import InputError
 from core.base.files import write_atomically
-from core.fitting import examples
-from core.fitting.hypotheses import Hypotheses, hypotheses_in
-from core.fitting.word_errors import errors, plain, right_texts
+from core.training import examples
+from core.training.hypotheses import Hypotheses, hypotheses_in
+from core.training.word_errors import errors, plain, right_texts
 from models.arrays import Floats
 
 _TOO_EASY = "the development sets need both right and misheard words; add more recordings"

@@ -22,7 +22,7 @@ from core.asr.plan import UNHURRIED, plan_for
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
-from core.fitting.examples import speaker_of
+from core.training.examples import speaker_of
 
 
 @dataclass

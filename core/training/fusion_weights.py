@@ -10,8 +10,8 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from core.base.files import write_atomically
-from core.fitting.examples import Example, load
-from core.fitting.language_offsets import fit_offsets, predicted, references_in
+from core.training.examples import Example, load
+from core.training.language_offsets import fit_offsets, predicted, references_in
 from models import vote
 from models.arrays import Flags, Floats, write_arrays
 from models.multilingual.offsets import LanguageOffsets

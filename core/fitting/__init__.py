@@ -1,1 +1,0 @@
-"""Fitting the vote's few weights on development sets."""
