@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PyInstaller.utils import hooks
 
-from audio.fetching.published import SPEAKER_MODEL, WHISPER_BASE, WHISPER_SMALL
+from audio.store.model_specs import SPEAKER_MODEL, WHISPER_BASE, WHISPER_SMALL
 from cli.fetching import fetch_missing
 from core.base.file_types import RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES
 from gui.system_libraries import STAND_INS

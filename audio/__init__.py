@@ -1,7 +1,10 @@
 """Everything between a media file and timed words: reading, signal processing and recognition.
 
-A file is decoded into 16 kHz mono blocks, which are conditioned and cut at pauses into chunks. A
-recogniser transcribes each chunk. The recognisers' models are found and downloaded here too.
+`io` decodes a file into 16 kHz mono blocks. `dsp` conditions them and cuts them into chunks.
+`recognisers` transcribe a chunk into words, and `store` finds, downloads and loads their models.
+
+All four share `samples` (the sample format, and the 20 ms frame), `recogniser` (the interface of a
+recogniser, and the word that it returns) and `errors.AudioError`, whose text is for the user.
 """
 
 from core.compat.importer import serve_released_names

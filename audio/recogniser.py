@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from audio.signal import Samples
+from audio.samples import Samples
 
 
 @dataclass(slots=True)

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from audio.decoding import Recording
-from audio.signal import SAMPLE_RATE, encode_pcm16
+from audio.io.recording import Recording
+from audio.samples import SAMPLE_RATE, encode_pcm16
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.importers.readers import read
 from core.punctuation.evaluation import compare, figures

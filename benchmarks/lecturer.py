@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Levenshtein
 from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
-from audio.terms import spelling_key
+from audio.recognisers.hotwords import spelling_key
 from benchmarks import dev
 from benchmarks.processes import fresh_environment
 from core.punctuation.sentence_ends import punctuate

@@ -21,8 +21,8 @@ def faster_whisper(weights: str, folder: Path, recordings: list[str], batched: b
 def vosk_loop(model: Path, recording: str) -> None:
     import vosk
 
-    from audio.decoding import Recording
-    from audio.signal import SAMPLE_RATE, encode_pcm16
+    from audio.io.recording import Recording
+    from audio.samples import SAMPLE_RATE, encode_pcm16
 
     vosk.SetLogLevel(-1)
     recogniser = vosk.KaldiRecognizer(vosk.Model(str(model)), SAMPLE_RATE)

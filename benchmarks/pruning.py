@@ -9,13 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from audio import speech_models
-from audio.chunks import split_into_chunks
-from audio.decoding import Recording
-from audio.engine import pruning, pruning_analysis
-from audio.engine.encoder import HEAD_WIDTH, Encoder, EncoderStem
-from audio.fetching import published
-from audio.whisper_folder import open_whisper_weights
+from audio.dsp.chunking import split_into_chunks
+from audio.io.recording import Recording
+from audio.recognisers.whisper import pruning, pruning_analysis
+from audio.recognisers.whisper.encoder import HEAD_WIDTH, Encoder, EncoderStem
+from audio.recognisers.whisper.model_folder import open_whisper_weights
+from audio.store import model_specs, speech_models
 from benchmarks import dev
 
 
@@ -45,7 +44,7 @@ def find_sinks(model, chunks: list[np.ndarray], pool: ThreadPoolExecutor) -> Non
 def main() -> None:
     parser = dev.arguments(__doc__)
     parser.add_argument("hall", type=Path)
-    parser.add_argument("model", choices=published.WHISPER_SPECS)
+    parser.add_argument("model", choices=model_specs.WHISPER_SPECS)
     parser.add_argument("--every", type=int, default=1, help="use only every so many chunks")
     options = parser.parse_args()
     paths = [
@@ -53,7 +52,7 @@ def main() -> None:
         *dev.recordings_in(options.data / "dev/talks")[::3],
         *dev.recordings_in(options.hall)[::4],
     ]
-    model = open_whisper_weights(published.WHISPER_SPECS[options.model].folder)
+    model = open_whisper_weights(model_specs.WHISPER_SPECS[options.model].folder)
     chunks = list(map(first_chunk, paths))
     with ThreadPoolExecutor(speech_models.usable_cores()) as pool:
         if (sinks := pruning.load_attention_sinks(model)) is None or len(sinks):

@@ -19,11 +19,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from audio import speech_models
-from audio.chunks import split_into_chunks
-from audio.decoding import Recording
-from audio.listening import transcribe_chunk
-from audio.signal import SAMPLE_RATE, encode_pcm16, frame_levels_db
+from audio.dsp.chunking import split_into_chunks
+from audio.io.recording import Recording
+from audio.recognisers.fallbacks import transcribe_chunk
+from audio.samples import SAMPLE_RATE, encode_pcm16, frame_levels_db
+from audio.store import speech_models
 from benchmarks import dev
 from core.asr.diarisation.diariser import Stretch, stretches_in, turns_of
 from core.compat.chunk_recogniser import words_of

@@ -10,13 +10,13 @@ from functools import partial
 
 import numpy as np
 
-from audio import speech_models
-from audio.chunks import split_into_chunks
-from audio.decoding import Recording
-from audio.engine.encoder import HEAD_WIDTH
-from audio.engine.graph import GraphBuilder
-from audio.engine.near_attention import make_attention_blocks
-from audio.engine.network import WhisperModel
+from audio.dsp.chunking import split_into_chunks
+from audio.io.recording import Recording
+from audio.recognisers.onnx_graph import GraphBuilder
+from audio.recognisers.whisper.encoder import HEAD_WIDTH
+from audio.recognisers.whisper.local_attention import make_attention_blocks
+from audio.recognisers.whisper.model import WhisperModel
+from audio.store import speech_models
 from benchmarks import dev
 from core.asr.decoding.cascade import Cascade, Stage
 from core.asr.plan import CHECKING, DRAFTING

@@ -9,7 +9,7 @@ import re
 import numpy as np
 import pytest
 
-from audio.signal import SAMPLE_RATE
+from audio.samples import SAMPLE_RATE
 from core.importers.readers import parse
 from models.arrays import read_arrays
 from models.multilingual.pieces import UNKNOWN_PIECE, WordPieces

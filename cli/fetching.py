@@ -4,9 +4,9 @@ import sys
 from collections.abc import Sequence
 
 from audio.errors import AudioError
-from audio.fetching import published
-from audio.fetching.published import ModelSpec
-from audio.speech_models import is_installed
+from audio.store import model_specs
+from audio.store.model_specs import ModelSpec
+from audio.store.speech_models import is_installed
 from cli.console import bytes_bar, say
 from core.asr import model_manager
 from core.asr.job import Job
@@ -34,7 +34,7 @@ def _fetch_one(model: ModelSpec, together: list[ModelSpec]) -> None:
 def fetch(models: Sequence[ModelSpec], is_announced: bool = False) -> None:
     """They are all from one site."""
     if models and not is_announced:
-        say(published.download_notice(list(models)))
+        say(model_specs.download_notice(list(models)))
     for number, model in enumerate(models):
         _fetch_one(model, list(models[number:]))
 
@@ -45,10 +45,10 @@ def fetch_missing(*models: ModelSpec) -> None:
 
 def has_speaker_model() -> bool:
     try:
-        fetch_missing(published.SPEAKER_MODEL)
+        fetch_missing(model_specs.SPEAKER_MODEL)
     except AudioError as error:
         say(f"{error}. Until then, speakers are not told apart")
-    return published.SPEAKER_MODEL.is_installed
+    return model_specs.SPEAKER_MODEL.is_installed
 
 
 def fetch_for(job: Job) -> None:

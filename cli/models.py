@@ -4,9 +4,8 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 
-from audio import catalogues, downloading, installing
-from audio.fetching import published
-from audio.fetching.published import (
+from audio.store import catalogue_install, catalogues, local_install, model_specs
+from audio.store.model_specs import (
     SPEAKER_MODEL,
     WHISPER_BASE,
     WHISPER_SMALL,
@@ -14,7 +13,7 @@ from audio.fetching.published import (
     ModelSpec,
     format_megabytes,
 )
-from audio.speech_models import ANY_LANGUAGE, SpeechModel, is_installed
+from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, is_installed
 from cli.console import bytes_bar, say
 from cli.fetching import fetch
 from core.asr import model_manager, model_registry
@@ -47,7 +46,7 @@ def _list(options: Namespace) -> None:
         rows = [(o.name, o.kind, _language(o.language), f"{o.size / 1e6:.0f} MB") for o in fitting]
         own = [
             (m.name, _kind(m), "any", f"{m.size / 1e6:.0f} MB")
-            for m in published.ALL_SPECS.values()
+            for m in model_specs.ALL_SPECS.values()
         ]
         _print_table([("NAME", "KIND", "LANGUAGE", "SIZE"), *own, *rows])
         return
@@ -117,7 +116,7 @@ def _download_published(models: Sequence[ModelSpec], options: Namespace) -> None
         ):
             say(f"{model.name} is damaged in {model.folder}, and is fetched again")
     if lacking := [model for model in models if not model.is_installed]:
-        say(published.download_notice(lacking))
+        say(model_specs.download_notice(lacking))
         if not _is_agreed(options):
             return
         fetch(lacking, is_announced=True)
@@ -126,8 +125,10 @@ def _download_published(models: Sequence[ModelSpec], options: Namespace) -> None
 
 
 def _download(options: Namespace) -> None:
-    if not options.name or options.name in published.ALL_SPECS:
-        own = [published.ALL_SPECS[options.name]] if options.name else [WHISPER_BASE, WHISPER_SMALL]
+    if not options.name or options.name in model_specs.ALL_SPECS:
+        own = (
+            [model_specs.ALL_SPECS[options.name]] if options.name else [WHISPER_BASE, WHISPER_SMALL]
+        )
         _download_published(own, options)
         return
     offer = catalogues.find_catalogue_entry(options.name)
@@ -137,7 +138,7 @@ def _download(options: Namespace) -> None:
     if not _is_agreed(options):
         return
     with bytes_bar(offer.name) as show:
-        model = downloading.download_catalogue_model(offer, folders.models(), show)
+        model = catalogue_install.download_catalogue_model(offer, folders.models(), show)
     _adopt(model, model.own_language)
 
 
@@ -159,7 +160,7 @@ def _remove(options: Namespace) -> None:
         or model.name == SPEAKER_MODEL.name
     ):
         raise InputError(f"{options.name}: no such model is installed")
-    installing.uninstall_model(model, model_registry.home_of(model))
+    local_install.uninstall_model(model, model_registry.home_of(model))
     say(f"{model.name} was removed")
 
 

@@ -43,7 +43,7 @@ def run(options: Namespace) -> bool:
 
 
 def _convert_voices(options: Namespace) -> None:
-    from audio.fetching.published import SPEAKER_MODEL
+    from audio.store.model_specs import SPEAKER_MODEL
     from cli.fetching import fetch_missing
     from models.voices.export import read_speaker_model
 
@@ -53,7 +53,7 @@ def _convert_voices(options: Namespace) -> None:
 
 
 def _fit_vote(options: Namespace) -> None:
-    from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL
+    from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL
     from cli.fetching import fetch_missing
     from core.asr.decoding import confidence
     from core.training.confidence_weights import write_word_vote

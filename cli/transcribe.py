@@ -3,7 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from audio.fetching.published import SPEAKER_MODEL
+from audio.store.model_specs import SPEAKER_MODEL
 from cli.console import say
 from cli.jobs import Terminal
 from cli.options.to_core import glossary_of, hearing_of, pack_of, tuning_of

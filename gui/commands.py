@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
-from audio.fetching.published import SPEAKER_MODEL, ModelSpec
+from audio.store.model_specs import SPEAKER_MODEL, ModelSpec
 from core.asr.advice import cost_of_best
 from core.asr.journal import clear_unfinished
 from core.asr.model_registry import offered_languages

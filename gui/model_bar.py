@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QFrame, QWidget
 
-from audio.fetching.published import (
+from audio.store.model_specs import (
     SPEAKER_MODEL,
     WHISPER_BASE,
     WHISPER_SMALL,

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from audio.fetching.published import WHISPER_TURBO, format_megabytes
+from audio.store.model_specs import WHISPER_TURBO, format_megabytes
 from core.asr.plan import BEST, QUICK, UNHURRIED, USUAL
 from core.asr.speed_estimate import estimate
 from core.session.preferences import remember

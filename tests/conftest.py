@@ -20,7 +20,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from py3langid.langid import LanguageIdentifier
 
-from audio.fetching import published
+from audio.store import model_specs
 from core.base import folders
 from tests import real_models, toy_models
 from tests.replay import fork_server
@@ -89,21 +89,21 @@ def fresh_workers(monkeypatch):
 @pytest.fixture
 def real_whisper(fresh_workers):
     """Recognise for real. To be quick, tiny stands in for base, and base for small."""
-    toy_models.install(published.WHISPER_BASE, real_models.tiny())
-    toy_models.install(published.WHISPER_SMALL, real_models.base())
+    toy_models.install(model_specs.WHISPER_BASE, real_models.tiny())
+    toy_models.install(model_specs.WHISPER_SMALL, real_models.base())
 
 
 @pytest.fixture
 def default_models(fresh_workers):
     """Recognise with base and small, as users do."""
-    toy_models.install(published.WHISPER_BASE, real_models.base())
-    toy_models.install(published.WHISPER_SMALL, real_models.small())
+    toy_models.install(model_specs.WHISPER_BASE, real_models.base())
+    toy_models.install(model_specs.WHISPER_SMALL, real_models.small())
 
 
 @pytest.fixture
 def real_voices():
     """Tell speakers apart for real."""
-    toy_models.install(published.SPEAKER_MODEL, real_models.voices())
+    toy_models.install(model_specs.SPEAKER_MODEL, real_models.voices())
 
 
 @pytest.fixture

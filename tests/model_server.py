@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from audio.fetching import published
+from audio.store import model_specs
 from tests import real_models, toy_models
 from tests.toy_models import VOSK_NAME, vosk_zip
 
@@ -19,7 +19,7 @@ def path_of(model, name):
     return f"/{model.repository}/resolve/{model.revision}/{name}"
 
 
-WEIGHTS_PATH = path_of(published.WHISPER_TINY, "model.safetensors")
+WEIGHTS_PATH = path_of(model_specs.WHISPER_TINY, "model.safetensors")
 
 
 def pages_of(model, folder):
@@ -113,11 +113,11 @@ def toy_hub(server, monkeypatch):
         monkeypatch.setitem(vars(model), "files", toy_models.pins())
         server.pages |= pages_of(model, toy_models.whisper_files())
 
-    publish(published.WHISPER_TINY)
+    publish(model_specs.WHISPER_TINY)
     return publish
 
 
 @pytest.fixture
 def voices_hub(server):
     """Publish the real speaker model."""
-    server.pages |= pages_of(published.SPEAKER_MODEL, real_models.voices_file().parent)
+    server.pages |= pages_of(model_specs.SPEAKER_MODEL, real_models.voices_file().parent)

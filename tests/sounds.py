@@ -6,8 +6,8 @@ from functools import cache
 import av
 import numpy as np
 
-from audio.decoding import Recording
-from audio.signal import SAMPLE_RATE
+from audio.io.recording import Recording
+from audio.samples import SAMPLE_RATE
 from tests.helpers import SAMPLE, SAMPLE_TEXT
 
 OPENING_TEXT = SAMPLE_TEXT[: SAMPLE_TEXT.index(" So how")]

@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from safetensors.numpy import save_file
 
-from audio.fetching import published
-from audio.fetching.conversion import convert_whisper
+from audio.store import model_specs
+from audio.store.conversion import convert_whisper
 from resources import model_folders
 from tests.replay.recogniser import TOY_TOKEN
 
@@ -93,7 +93,7 @@ def voices():
     )
     model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=9)
     (folder / model_folders.SPEAKER_MODEL_FILE).write_bytes(model.SerializeToString())
-    model_folders.write_manifest(folder, published.SPEAKER_MODEL.name, "a toy")
+    model_folders.write_manifest(folder, model_specs.SPEAKER_MODEL.name, "a toy")
     return folder
 
 
@@ -101,10 +101,11 @@ def voices():
 def pins():
     """Return the toy's files, in the form in which a published Whisper lists its own."""
     contents = {
-        pin.name: (whisper_files() / pin.name).read_bytes() for pin in published.WHISPER_TINY.files
+        pin.name: (whisper_files() / pin.name).read_bytes()
+        for pin in model_specs.WHISPER_TINY.files
     }
     return tuple(
-        published.PinnedFile(name, len(content), hashlib.sha256(content).hexdigest())
+        model_specs.PinnedFile(name, len(content), hashlib.sha256(content).hexdigest())
         for name, content in contents.items()
     )
 
@@ -140,7 +141,7 @@ def install(model, folder, home=None):
 
 def lay_out(home):
     """Fill a models folder with toys for the default models."""
-    install(published.WHISPER_BASE, whisper(), home)
-    install(published.WHISPER_SMALL, whisper(), home)
-    install(published.SPEAKER_MODEL, voices(), home)
+    install(model_specs.WHISPER_BASE, whisper(), home)
+    install(model_specs.WHISPER_SMALL, whisper(), home)
+    install(model_specs.SPEAKER_MODEL, voices(), home)
     return home

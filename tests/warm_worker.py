@@ -8,8 +8,8 @@ from queue import Queue
 
 import pytest
 
-from audio import speech_models
-from audio.decoding import Recording
+from audio.io.recording import Recording
+from audio.store import speech_models
 from core.asr.worker import supervisor
 from core.asr.worker.model_cache import Loaded
 from core.asr.worker.recognition import Recognition

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from audio.fetching.published import WHISPER_BASE, WHISPER_TURBO, format_megabytes
+from audio.store.model_specs import WHISPER_BASE, WHISPER_TURBO, format_megabytes
 from core.asr import speed_estimate
 from core.asr.plan import BEST
 from core.transcript.languages import language_name

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from audio.speech_models import SpeechModel
+from audio.store.speech_models import SpeechModel
 from core.asr.plan import Plan, plan_for, preset_for
 from core.transcript.model import Word
 
@@ -57,7 +57,7 @@ class Finished:
     more_tracks: tuple[int, ...] = ()
     heard_by: tuple[str, ...] = ()  # the models' names
     echo_share: float = 0.0  # of its chunks had an echo taken out
-    loudness: bytes = b""  # see audio.loudness
+    loudness: bytes = b""  # see audio.dsp.loudness
 
 
 @dataclass(frozen=True)

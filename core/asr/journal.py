@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from audio.speech_models import SpeechModel
+from audio.store.speech_models import SpeechModel
 from core.asr.job import Job
 from core.asr.plan import Pass, Plan
 from core.base import folders

@@ -5,12 +5,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from audio import speech_models
 from audio.errors import AudioError
-from audio.fetching import published
-from audio.fetching.published import SPEAKER_MODEL, WHISPER_BASE, ModelSpec
-from audio.speech_models import SpeechModel
-from audio.whisper_folder import CHECKPOINT_FILE, is_checkpoint
+from audio.recognisers.whisper.model_folder import CHECKPOINT_FILE, is_checkpoint
+from audio.store import model_specs, speech_models
+from audio.store.model_specs import SPEAKER_MODEL, WHISPER_BASE, ModelSpec
+from audio.store.speech_models import SpeechModel
 from core.asr.job import Job
 from core.asr.plan import ALONE
 from core.base import folders
@@ -37,19 +36,21 @@ def fetch(
     model: ModelSpec, progress: Progress, together: list[ModelSpec], source: Path | None = None
 ) -> None:
     """If it fails, the message tells how to get all of `together` another way."""
-    from audio.fetching.conversion import convert_whisper
-    from audio.fetching.store import install_from_spec
+    from audio.store.conversion import convert_whisper
+    from audio.store.spec_install import install_from_spec
     from models.voices.export import convert_speaker_model
 
     convert = convert_speaker_model if model is SPEAKER_MODEL else convert_whisper
-    install_from_spec(model, convert, progress, published.manual_download_advice(together), source)
+    install_from_spec(
+        model, convert, progress, model_specs.manual_download_advice(together), source
+    )
 
 
 def fetch_for(job: Job, progress: Callable[[str, int, int], None]) -> None:
     """All that it lacks, with a word on standard error first. Older weights may serve instead."""
     voices = [SPEAKER_MODEL] if job.speakers is not None and not SPEAKER_MODEL.is_installed else []
     for models in filter(None, (lacking(job), voices)):
-        print(f"pausemark: {published.download_notice(models)}", file=sys.stderr)
+        print(f"pausemark: {model_specs.download_notice(models)}", file=sys.stderr)
         try:
             for number, model in enumerate(models):
                 fetch(model, partial(progress, model.name), models[number:])
@@ -73,7 +74,7 @@ def models_at(path: Path) -> list[Path]:
 
 def _publication_in(source: Path) -> ModelSpec | None:
     """None for a model of someone else's, such as a fine-tuned one."""
-    from audio.fetching.store import matches_pinned_file
+    from audio.store.spec_install import matches_pinned_file
 
     if source.is_file() or source.suffix == ".pt":
         source.stat()
@@ -82,7 +83,7 @@ def _publication_in(source: Path) -> ModelSpec | None:
                 f"{source}: not {SPEAKER_MODEL.files[0].name} as published (wrong checksum)"
             )
         return SPEAKER_MODEL
-    for model in published.WHISPER_SPECS.values():
+    for model in model_specs.WHISPER_SPECS.values():
         if any(
             matches_pinned_file(model, source / name, name)
             for name in ("config.json", CHECKPOINT_FILE)
@@ -97,15 +98,15 @@ def _publication_in(source: Path) -> ModelSpec | None:
 
 def add(source: Path, language: str | None, progress: Progress) -> ModelSpec | SpeechModel:
     """One model of any kind, from a folder, a zip or a file."""
-    from audio import installing
-    from audio.fetching.conversion import copy_converted
-    from audio.fetching.store import install_from_spec
+    from audio.store import local_install
+    from audio.store.conversion import copy_converted
+    from audio.store.spec_install import install_from_spec
 
-    own = published.ALL_SPECS.get(str(model_folders.read_manifest(source).get("name")))
+    own = model_specs.ALL_SPECS.get(str(model_folders.read_manifest(source).get("name")))
     if own and model_folders.matches_manifest(source):  # as copied from another computer
         install_from_spec(own, copy_converted, progress, source=source)
         return own
     if (source.suffix == ".pt" or is_checkpoint(source)) and (own := _publication_in(source)):
         fetch(own, progress, [own], source)
         return own
-    return installing.install_model(source, folders.models(), language, progress)
+    return local_install.install_model(source, folders.models(), language, progress)

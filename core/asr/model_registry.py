@@ -3,10 +3,9 @@
 import os
 from pathlib import Path
 
-from audio import built_in
-from audio.fetching import published
 from audio.language_aliases import LANGUAGE_ALIASES
-from audio.speech_models import (
+from audio.store import legacy_packages, model_specs
+from audio.store.speech_models import (
     ANY_LANGUAGE,
     SpeechModel,
     default_model,
@@ -37,7 +36,7 @@ def known_models() -> list[SpeechModel]:
     chosen = [
         find_model_in(Path(name)) for name in load_settings().models.values() if os.path.isabs(name)
     ]
-    older = map(packaged_model, (built_in.PACKAGED_BASE, built_in.PACKAGED_TINY_EN))
+    older = map(packaged_model, (legacy_packages.PACKAGED_BASE, legacy_packages.PACKAGED_TINY_EN))
     by_name: dict[str, SpeechModel] = {}
     for model in sorted(filter(None, (*found, *chosen, *older)), key=is_default):
         if is_installed(model):
@@ -47,8 +46,8 @@ def known_models() -> list[SpeechModel]:
 
 def is_default(model: SpeechModel) -> bool:
     """Whether it is one of the two that hear by default, or stands in for them."""
-    is_fetched = find_model_spec(model) in (published.WHISPER_BASE, published.WHISPER_SMALL)
-    return is_fetched or built_in.find_packaged_whisper(model.folder) is not None
+    is_fetched = find_model_spec(model) in (model_specs.WHISPER_BASE, model_specs.WHISPER_SMALL)
+    return is_fetched or legacy_packages.find_packaged_whisper(model.folder) is not None
 
 
 def named_model(name: str) -> SpeechModel:
@@ -59,9 +58,11 @@ def named_model(name: str) -> SpeechModel:
             return models[known]
     if in_folder := find_model_in(Path(name)):
         return in_folder
-    if name in published.WHISPER_SPECS:
-        return model_from_spec(published.WHISPER_SPECS[name])
-    if name == built_in.PACKAGED_TINY_EN.name:  # it once came with Pausemark, and base hears better
+    if name in model_specs.WHISPER_SPECS:
+        return model_from_spec(model_specs.WHISPER_SPECS[name])
+    if (
+        name == legacy_packages.PACKAGED_TINY_EN.name
+    ):  # it once came with Pausemark, and base hears better
         return default_model()
     if os.path.isdir(name):
         raise InputError(f"{name}: this folder holds no Vosk model and no Whisper model")
@@ -88,8 +89,8 @@ def model_for(language: str) -> SpeechModel | None:
     chosen, default = choices.get(language), default_model()
     own = [model for model in known_models() if not is_default(model)]
     wants_default = language == "en" or chosen in (
-        published.WHISPER_BASE.name,
-        published.WHISPER_SMALL.name,
+        model_specs.WHISPER_BASE.name,
+        model_specs.WHISPER_SMALL.name,
     )
     ranked = (
         [model for model in own if chosen in (model.name, str(model.folder))],
@@ -117,7 +118,7 @@ def models_in_use() -> dict[str, list[str]]:
         if model := model_for(language):
             for name in (
                 model.name,
-                *([published.WHISPER_SMALL.name] if is_default(model) else []),
+                *([model_specs.WHISPER_SMALL.name] if is_default(model) else []),
             ):
                 used.setdefault(name, []).append(language)
     return used

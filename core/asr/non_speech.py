@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from audio.loudness import LOUDNESS_STEPS_PER_S, unpack_loudness_db
-from audio.signal import find_true_runs
+from audio.dsp.loudness import LOUDNESS_STEPS_PER_S, unpack_loudness_db
+from audio.samples import find_true_runs
 from core.base.intervals import Intervals, interval_at
 from core.redaction.clocks import edits_on_words, spans_of_kind, word_clock
 from core.transcript.model import CUT, MUTE, NEW_CUE, SOUND, Transcript, Word

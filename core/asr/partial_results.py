@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from audio.terms import spelling_key
+from audio.recognisers.hotwords import spelling_key
 from core.asr.results import heard_words
 from core.redaction.inheriting import inherit_marks
 from core.subtitles.retiming import retimed

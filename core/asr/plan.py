@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from audio.fetching.published import WHISPER_SMALL, WHISPER_TURBO
-from audio.speech_models import SpeechModel, default_model, model_from_spec
+from audio.store.model_specs import WHISPER_SMALL, WHISPER_TURBO
+from audio.store.speech_models import SpeechModel, default_model, model_from_spec
 
 QUICK = "quick"
 USUAL = "usual"

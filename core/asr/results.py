@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
-from audio.fetching.published import WHISPER_TURBO
-from audio.speech_models import multilingual_default_model
+from audio.store.model_specs import WHISPER_TURBO
+from audio.store.speech_models import multilingual_default_model
 from core.asr.job import Finished, Job
 from core.asr.language.high_resource import FAIR_WITH_BASE, FAIR_WITH_SMALL
 from core.asr.language.mixed_talks import in_main_language, with_passages_told

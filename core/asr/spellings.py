@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rapidfuzz import fuzz, process
 
-from audio.terms import are_forms_of_one_word, matches_only_a_part, spelling_key
+from audio.recognisers.hotwords import are_forms_of_one_word, matches_only_a_part, spelling_key
 from core.transcript.editing.word_edits import retyped
 from core.transcript.languages import find_pack
 from core.transcript.model import Word, crosses_removal_edge

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from audio.engine.ears import WhisperRecogniser
 from audio.recogniser import Recogniser
+from audio.recognisers.whisper.recogniser import WhisperRecogniser
 from core.asr.decoding.cascade import Cascade, Stage
 from core.asr.decoding.hypotheses import Draft as Draft
 from core.asr.decoding.hypotheses import words_of as words_of

@@ -16,7 +16,7 @@ _STYLES_READ = 1 << 20
 
 
 def _has_our_track(path: Path) -> bool:
-    from audio.sources.container import open_container
+    from audio.io.ffmpeg_reader import open_container
 
     with suppress(AudioError), open_container(path) as container:
         return any(HANDLER_NAME in track.metadata.values() for track in container.streams)

@@ -36,7 +36,7 @@ def seen_now(course: Course, path: Path) -> File:
 
 def measured(file: File, path: Path) -> File:
     """A recording with its length, and whether it has a picture. A damaged one has neither."""
-    from audio.sources.container import FFmpegReader
+    from audio.io.ffmpeg_reader import FFmpegReader
 
     with suppress(AudioError, OSError):
         source = FFmpegReader(path)

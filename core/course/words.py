@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from audio.speech_models import is_installed
+from audio.store.speech_models import is_installed
 from core.asr.job import Finished, Progress
 from core.asr.worker import batch
 from core.base.errors import InputError

@@ -17,7 +17,7 @@ from typing import Any, Protocol
 import av
 
 from audio.errors import AudioError
-from audio.sources.container import open_container
+from audio.io.ffmpeg_reader import open_container
 from core.base.errors import InputError
 from core.base.files import replacing
 from core.media import HANDLER_NAME, matroska

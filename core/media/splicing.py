@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import av
 import numpy as np
 
-from audio.signal import Samples
+from audio.samples import Samples
 from core.base.intervals import Intervals, joined
 from core.redaction.time_map import MediaEdits, TimeMap
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from audio.decoding import Recording
 from audio.errors import AudioError
-from audio.fetching.published import SPEAKER_MODEL
+from audio.io.recording import Recording
+from audio.store.model_specs import SPEAKER_MODEL
 from core.asr import journal, model_manager
 from core.asr.job import Failed, Finished, Job, Progress
 from core.asr.worker import batch

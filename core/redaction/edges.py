@@ -165,7 +165,7 @@ def _reach_into(word: Word) -> float:
 
 def _quietest(transcript: Transcript, around: float, earliest: float, latest: float) -> float:
     """Search on the words' clock. Where the recording cannot be read, return `around`."""
-    from audio.excerpts import find_quietest_moment
+    from audio.io.excerpts import find_quietest_moment
 
     first = max(around - _WORD_ERROR_S, earliest)
     last = min(around + _WORD_ERROR_S, latest)

@@ -106,8 +106,8 @@ def _find_silences(transcript: Transcript) -> Iterator[Suggestion]:
 
 
 def _has_speech_before(transcript: Transcript, seconds: float) -> bool:
-    from audio.excerpts import read_excerpt
-    from audio.voice import has_speech
+    from audio.dsp.voice_activity import has_speech
+    from audio.io.excerpts import read_excerpt
 
     end = word_clock(transcript).convert(seconds, recording_clock(transcript)) - _ROOM_S
     with suppress(AudioError):

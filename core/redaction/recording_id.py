@@ -37,7 +37,7 @@ def identify_recording(path: Path | None) -> RecordingId:
 
 @lru_cache(maxsize=256)
 def _read_id(path: Path, _size: int, _modified_ns: int) -> RecordingId:
-    from audio.decoding import Recording
+    from audio.io.recording import Recording
 
     with Recording(path, 1) as recording:
         seconds = round(recording.duration or 0.0, 3)
@@ -47,7 +47,7 @@ def _read_id(path: Path, _size: int, _modified_ns: int) -> RecordingId:
 def _sound_digest(path: Path) -> str:
     import av
 
-    from audio.sources.container import open_container
+    from audio.io.ffmpeg_reader import open_container
 
     sound = bytearray()
     try:

@@ -24,7 +24,7 @@ def _slide_rests(transcript: Transcript, edit: Edit) -> list[Edit]:
     """Return the moments before and after the edit that still show a slide from inside it."""
     if edit.kind == MUTE or transcript.recording is None:
         return []
-    from audio.slide_changes import find_slide_changes
+    from audio.io.slide_changes import find_slide_changes
 
     at_start = find_slide_changes(transcript.recording, edit.start)
     at_end = find_slide_changes(transcript.recording, edit.end)

@@ -4,7 +4,7 @@ import re
 
 from rapidfuzz import fuzz
 
-from audio.terms import spelling_key
+from audio.recognisers.hotwords import spelling_key
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript
 from models.text import is_unspaced, tokens_of

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rapidfuzz import fuzz, process
 
-from audio.terms import are_forms_of_one_word, spelling_key
+from audio.recognisers.hotwords import are_forms_of_one_word, spelling_key
 from core.asr.spellings import is_rare, sound_of
 from core.transcript.model import Transcript
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rapidfuzz import fuzz, process
 
-from audio.terms import are_forms_of_one_word, spelling_key
+from audio.recognisers.hotwords import are_forms_of_one_word, spelling_key
 from core.asr.spellings import is_rare, sound_of
 from core.base.intervals import Intervals, joined
 from core.redaction.edit_list import Removals

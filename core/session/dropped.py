@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path, PureWindowsPath
 
-from audio.speech_models import find_model_in
+from audio.store.speech_models import find_model_in
 from core.asr.model_manager import models_at
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension

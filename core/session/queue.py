@@ -11,8 +11,8 @@ from typing import Protocol
 
 from rapidfuzz.distance import Levenshtein
 
-from audio.fetching.published import SPEAKER_MODEL, ModelSpec
-from audio.speech_models import default_model, find_model_spec, is_installed
+from audio.store.model_specs import SPEAKER_MODEL, ModelSpec
+from audio.store.speech_models import default_model, find_model_spec, is_installed
 from core.asr import journal, model_manager, model_registry
 from core.asr.advice import why_hear_best
 from core.asr.job import Failed, Finished, Job, Progress

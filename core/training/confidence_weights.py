@@ -11,8 +11,8 @@ from rapidfuzz.distance import Levenshtein
 from scipy.optimize import minimize
 from sklearn.linear_model import LogisticRegression
 
-from audio.fetching.published import WHISPER_TURBO
 from audio.recogniser import RecognisedWord
+from audio.store.model_specs import WHISPER_TURBO
 from core.asr.decoding import confidence as weighing
 from core.asr.decoding.confidence import Features, Judged
 from core.asr.decoding.confusion_network import written

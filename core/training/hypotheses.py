@@ -8,13 +8,13 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from audio import speech_models
-from audio.chunks import split_into_chunks
-from audio.decoding import Recording
-from audio.listening import Hypothesis
+from audio.dsp.chunking import split_into_chunks
+from audio.io.recording import Recording
+from audio.io.side_channel import add_side_channels
 from audio.recogniser import RecognisedWord, Recogniser
-from audio.speech_models import SpeechModel
-from audio.stereo import add_side_channels
+from audio.recognisers.fallbacks import Hypothesis
+from audio.store import speech_models
+from audio.store.speech_models import SpeechModel
 from core.asr.decoding.cascade import Cascade, Stage
 from core.asr.decoding.confusion_network import Heard
 from core.asr.decoding.hypotheses import aligned

@@ -14,17 +14,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from audio import catalogues, downloading, installing
-from audio.catalogues import CatalogueEntry
-from audio.fetching import published
-from audio.fetching.published import (
+from audio.store import catalogue_install, catalogues, local_install, model_specs
+from audio.store.catalogues import CatalogueEntry
+from audio.store.model_specs import (
     SPEAKER_MODEL,
     WHISPER_BASE,
     WHISPER_SMALL,
     WHISPER_TURBO,
     ModelSpec,
 )
-from audio.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
+from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
 from core.asr import model_manager, model_registry
 from core.base import folders
 from core.base.errors import explain
@@ -138,7 +137,7 @@ class ModelsDialog(QDialog):
             )
             state = "✓ In use" if is_used else "On this computer"
             if is_remote and not isinstance(entry, SpeechModel):
-                state = f"Download of {published.format_megabytes(entry.size)}"
+                state = f"Download of {model_specs.format_megabytes(entry.size)}"
             kind, code = (
                 ("", ANY_LANGUAGE) if isinstance(entry, ModelSpec) else (entry.kind, entry.language)
             )
@@ -200,7 +199,7 @@ class ModelsDialog(QDialog):
                 return
             self.transfer.start(
                 "Downloading",
-                partial(downloading.download_catalogue_model, chosen, folders.models()),
+                partial(catalogue_install.download_catalogue_model, chosen, folders.models()),
                 self._adopt,
             )
         elif chosen:
@@ -229,12 +228,12 @@ class ModelsDialog(QDialog):
         ):
             self.transfer.start(
                 "Removing",
-                lambda _: installing.uninstall_model(chosen, model_registry.home_of(chosen)),
+                lambda _: local_install.uninstall_model(chosen, model_registry.home_of(chosen)),
                 lambda _: self._refresh(),
             )
 
     def _failed(self, error: BaseException) -> None:
-        if not (isinstance(error, installing.UnknownLanguageError) and self._adding):
+        if not (isinstance(error, local_install.UnknownLanguageError) and self._adding):
             self.message.setText(as_sentence(explain(error)))
             return
         name, accepted = QInputDialog.getItem(

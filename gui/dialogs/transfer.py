@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
-from audio.installing import ByteProgress
+from audio.store.local_install import ByteProgress
 from core.base.keep_awake import staying_awake
 from core.session.background import Result
 from gui.background import background_of

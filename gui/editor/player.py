@@ -22,7 +22,7 @@ _TICK_MS = 40
 
 
 def _playable_copy(path: Path) -> Path:
-    from audio.seekable import ensure_seekable
+    from audio.io.seekable_copy import ensure_seekable
 
     return ensure_seekable(path, folders.playable())
 

@@ -10,7 +10,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from audio.signal import FRAMES_PER_S, Samples
+from audio.samples import FRAMES_PER_S, Samples
 from core.session.background import Background
 from core.session.editor.cutting import Cutting
 from core.session.loop import Loop
@@ -84,7 +84,7 @@ class Waveform(QWidget):
         self.peaks, self.start, self.span = self.peaks[:0], 0.0, _FIRST_SPAN_S
 
         def measure(recording: Path) -> Samples:
-            from audio.outline import read_waveform_peaks
+            from audio.io.waveform_peaks import read_waveform_peaks
 
             blocks = takewhile(
                 lambda _: self._source is source, read_waveform_peaks(recording, track, more)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import pausemark as api
-from audio.signal import SAMPLE_RATE
-from audio.sources.stamps import align_to_timestamps
+from audio.io.timestamps import align_to_timestamps
+from audio.samples import SAMPLE_RATE
 from core.base import folders
 from core.pipeline import steps
 from tests.helpers import pausemark, tokens

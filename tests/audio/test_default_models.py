@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from audio.engine import encoder, pruning
-from audio.whisper_folder import open_whisper_weights
+from audio.recognisers.whisper import encoder, pruning
+from audio.recognisers.whisper.model_folder import open_whisper_weights
 from tests import real_models
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, word_errors
 from tests.sounds import OPENING_TEXT, opening, write

@@ -5,12 +5,12 @@ import json
 import numpy as np
 import pytest
 
-from audio.chunks import split_into_chunks
-from audio.decoding import Recording
-from audio.echo import apply_wpe_filter, dereverberate
-from audio.signal import SAMPLE_RATE, SAMPLES_PER_FRAME
-from audio.spectrogram import log_mel_spectrogram
-from audio.stereo import add_side_channels
+from audio.dsp.chunking import split_into_chunks
+from audio.dsp.dereverberation import apply_wpe_filter, dereverberate
+from audio.dsp.spectrogram import log_mel_spectrogram
+from audio.io.recording import Recording
+from audio.io.side_channel import add_side_channels
+from audio.samples import SAMPLE_RATE, SAMPLES_PER_FRAME
 from core.asr.results import ECHO
 from tests.helpers import SAMPLE_TEXT, pausemark, word_errors
 from tests.sounds import in_a_room, noise, opening, silence, talk, write

@@ -8,14 +8,13 @@ import pytest
 from faster_whisper.feature_extractor import FeatureExtractor
 from safetensors.numpy import load_file, save_file
 
-from audio import speech_models
-from audio.engine.ears import EncodedChunk
-from audio.engine.graph import quantise_to_int7
-from audio.engine.network import WhisperModel
-from audio.model_file import CTranslate2Weights, write_ctranslate2_weights
-from audio.signal import SAMPLE_RATE
-from audio.whisper import Whisper
-from audio.whisper_folder import open_whisper_weights
+from audio.recognisers.onnx_graph import quantise_to_int7
+from audio.recognisers.weights import CTranslate2Weights, write_ctranslate2_weights
+from audio.recognisers.whisper.model import WhisperModel
+from audio.recognisers.whisper.model_folder import open_whisper_weights
+from audio.recognisers.whisper.recogniser import EncodedChunk, Whisper
+from audio.samples import SAMPLE_RATE
+from audio.store import speech_models
 from core.asr import model_registry
 from tests import real_models
 from tests.helpers import pausemark, word_errors

@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pytest
 
-from audio.decoding import Recording
+from audio.io.recording import Recording
 from audio.recogniser import RecognisedWord
-from audio.signal import SAMPLE_RATE
+from audio.samples import SAMPLE_RATE
 from core.asr import model_registry
 from core.asr.language import code_switching
 from core.asr.language.traditional_chinese import in_traditional

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from audio.whisper_text import WhisperTokenizer, punctuation_log_odds
+from audio.recognisers.whisper.tokenizer import WhisperTokenizer, punctuation_log_odds
 from core.importers.readers import parse
 from core.transcript.prose import as_prose
 from tests import real_models

@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from audio.chunks import split_into_chunks
-from audio.decoding import Recording
-from audio.listening import transcribe_chunk
-from audio.seekable import ensure_seekable
-from audio.signal import SAMPLE_RATE
+from audio.dsp.chunking import split_into_chunks
+from audio.io.recording import Recording
+from audio.io.seekable_copy import ensure_seekable
+from audio.recognisers.fallbacks import transcribe_chunk
+from audio.samples import SAMPLE_RATE
 from tests import real_models
 from tests.helpers import SAMPLE_TEXT, pausemark, word_errors
 from tests.sounds import OPENING_TEXT, decoded, opening, talk, write

@@ -3,13 +3,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from audio import built_in, speech_models
-from audio.chunks import split_into_chunks
+from audio.dsp.chunking import split_into_chunks
+from audio.dsp.pauses import assign_pauses
 from audio.errors import AudioError
-from audio.listening import transcribe_chunk
-from audio.pauses import assign_pauses
 from audio.recogniser import RecognisedWord
-from audio.signal import FRAMES_PER_S, SAMPLE_RATE
+from audio.recognisers.fallbacks import transcribe_chunk
+from audio.samples import FRAMES_PER_S, SAMPLE_RATE
+from audio.store import legacy_packages, speech_models
 from tests import real_models
 from tests.helpers import SAMPLE_TEXT, word_errors
 from tests.sounds import OPENING_TEXT, opening, silence, talk
@@ -117,8 +117,8 @@ def test_a_whisper_folder_without_a_tokenizer_works(tmp_path):
 
 def test_tampered_weights_of_an_old_package_are_refused(monkeypatch):
     monkeypatch.syspath_prepend(real_models.old_package())
-    assert built_in.verify_packaged_parts(built_in.PACKAGED_TINY_EN)
+    assert legacy_packages.verify_packaged_parts(legacy_packages.PACKAGED_TINY_EN)
     with pytest.raises(AudioError, match="damaged"):
-        built_in.verify_packaged_parts(
-            built_in.PACKAGED_TINY_EN._replace(sha256={"model.bin": "0" * 64})
+        legacy_packages.verify_packaged_parts(
+            legacy_packages.PACKAGED_TINY_EN._replace(sha256={"model.bin": "0" * 64})
         )

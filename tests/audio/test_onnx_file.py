@@ -4,8 +4,8 @@ import numpy as np
 import onnx
 import pytest
 
-from audio.engine import onnx_file
-from audio.engine.graph import GraphBuilder
+from audio.recognisers import onnx_protobuf
+from audio.recognisers.onnx_graph import GraphBuilder
 
 TENSOR = onnx.numpy_helper.from_array(np.arange(3))
 
@@ -15,7 +15,7 @@ TENSOR = onnx.numpy_helper.from_array(np.arange(3))
     ["reflect", [0.5, 2], ["a", "b"], (1, 2), np.int64(3), np.float32(0.5), True, None, TENSOR],
 )
 def test_an_attribute_is_written_as_onnx_would(value):
-    written = onnx_file.encode_node("Op", "", ["x"], ["y"], {"some": value})
+    written = onnx_protobuf.encode_node("Op", "", ["x"], ["y"], {"some": value})
     wanted = onnx.helper.make_node("Op", ["x"], ["y"], some=value)
     assert onnx.NodeProto.FromString(b"".join(written)).attribute == wanted.attribute
 
@@ -43,11 +43,11 @@ def test_onnx_reads_what_was_written(kind):
         for shape in [(), (1,), (127,), (128,), (3, 0), (130, 129), (2, 3, 4)]
     ]
     attributes = {"axis": -1, "perm": [1, 0, 1 << 40], "scale": 0.125, "keepdims": 0}
-    written = onnx_file.append_graph(
-        onnx_file.encode_empty_model({"": 17, "ours": 1}),
-        [onnx_file.encode_node("Op", "ours", ["x", "", "c0"], ["y", "z"], attributes)],
-        [onnx_file.encode_tensor(f"c{number}", array) for number, array in enumerate(arrays)],
-        [onnx_file.encode_input("x", onnx_file.ELEMENT_TYPES[np.dtype(kind).name])],
+    written = onnx_protobuf.append_graph(
+        onnx_protobuf.encode_empty_model({"": 17, "ours": 1}),
+        [onnx_protobuf.encode_node("Op", "ours", ["x", "", "c0"], ["y", "z"], attributes)],
+        [onnx_protobuf.encode_tensor(f"c{number}", array) for number, array in enumerate(arrays)],
+        [onnx_protobuf.encode_input("x", onnx_protobuf.ELEMENT_TYPES[np.dtype(kind).name])],
         ["z", "y"],
     )
     model = onnx.load_from_string(written)

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from audio.engine import encoder, pruning, pruning_analysis
-from audio.engine.graph import GraphBuilder
-from audio.engine.near_attention import make_attention_blocks
-from audio.signal import SAMPLE_RATE
-from audio.whisper_folder import open_whisper_weights
+from audio.recognisers.onnx_graph import GraphBuilder
+from audio.recognisers.whisper import encoder, pruning, pruning_analysis
+from audio.recognisers.whisper.local_attention import make_attention_blocks
+from audio.recognisers.whisper.model_folder import open_whisper_weights
+from audio.samples import SAMPLE_RATE
 from tests import real_models
 from tests.sounds import opening, talk
 

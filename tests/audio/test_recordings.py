@@ -13,9 +13,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from audio.decoding import Recording
 from audio.errors import AudioError
-from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL
+from audio.io.recording import Recording
+from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL
 from core.importers.readers import read
 from tests import real_models, sounds, toy_models
 from tests.helpers import COMMAND, word_errors

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from audio.slide_changes import find_slide_changes
+from audio.io.slide_changes import find_slide_changes
 from tests.helpers import SAMPLE
 from tests.videos import ffmpeg, needs_ffmpeg
 

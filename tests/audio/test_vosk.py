@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 import srt
 
-from audio import speech_models
+from audio.store import speech_models
 from tests.helpers import KOREAN, VOSK_MODEL, pausemark
 from tests.sounds import decoded
 

@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from audio import speech_models
-from audio.catalogues import CatalogueEntry
 from audio.errors import AudioError, describe_loading_error
-from audio.whisper_folder import distilled_language, read_config_with_defaults
+from audio.recognisers.whisper.model_folder import distilled_language, read_config_with_defaults
+from audio.store import speech_models
+from audio.store.catalogues import CatalogueEntry
 from tests import real_models
 from tests.helpers import word_errors
 from tests.sounds import OPENING_TEXT, opening

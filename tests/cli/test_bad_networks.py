@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 from audio.errors import AudioError
-from audio.fetching.published import WHISPER_TINY
-from audio.fetching.transfer import RemoteFile, download_files
+from audio.store.download import RemoteFile, download_files
+from audio.store.model_specs import WHISPER_TINY
 from core.base import folders
 from resources import checksums, model_folders
 from tests import real_models, toy_models

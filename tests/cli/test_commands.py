@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from audio.signal import SAMPLE_RATE
-from audio.speech_models import LABEL_FILE
+from audio.samples import SAMPLE_RATE
+from audio.store.speech_models import LABEL_FILE
 from core import VERSION
 from tests import real_models, toy_models
 from tests.helpers import (

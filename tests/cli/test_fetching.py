@@ -12,10 +12,9 @@ import time
 
 import pytest
 
-from audio import speech_models
 from audio.errors import AudioError
-from audio.fetching import published
-from audio.fetching.store import install_from_spec
+from audio.store import model_specs, speech_models
+from audio.store.spec_install import install_from_spec
 from core.asr import model_registry
 from core.base import folders
 from core.pipeline import steps
@@ -26,7 +25,7 @@ from tests.helpers import ROOT, pausemark, wait_until, word_errors
 from tests.model_server import WEIGHTS_PATH, pages_of
 from tests.sounds import OPENING_TEXT, opening, write
 
-TINY = published.WHISPER_TINY
+TINY = model_specs.WHISPER_TINY
 
 
 @pytest.fixture
@@ -160,7 +159,7 @@ def test_the_publishers_files_are_added_from_a_folder_and_checked(toy_hub, no_mo
     shutil.copy(real_models.voices_file(), tmp_path / "stick")
     pausemark("models", "add", tmp_path / "stick")
     assert TINY.is_installed
-    assert published.SPEAKER_MODEL.is_installed
+    assert model_specs.SPEAKER_MODEL.is_installed
     os.truncate(copy / "model.safetensors", 1000)
     assert (
         "model.safetensors has the wrong checksum" in pausemark("models", "add", copy, status=1)[1]
@@ -171,7 +170,7 @@ def test_the_publishers_files_are_added_from_a_folder_and_checked(toy_hub, no_mo
 
 def test_a_converted_model_can_be_copied_from_another_computer(no_models):
     pausemark("models", "add", toy_models.whisper())
-    assert published.WHISPER_BASE.is_installed
+    assert model_specs.WHISPER_BASE.is_installed
 
 
 def test_a_shared_folder_serves_and_is_not_written_to(no_models, talk, tmp_path, monkeypatch):
@@ -201,7 +200,7 @@ def test_the_speaker_model_is_fetched_on_first_use(voices_hub, talk):
     pausemark("models", "remove", "speakers")
     assert "fetching" not in pausemark("transcribe", talk, "--quick")[1]
     assert "the speaker model" in pausemark("transcribe", talk, "--quick", "--speakers", "auto")[1]
-    assert published.SPEAKER_MODEL.is_installed
+    assert model_specs.SPEAKER_MODEL.is_installed
 
 
 def test_without_the_speaker_model_the_words_are_still_written(talk):

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from audio.errors import AudioError
-from audio.installing import install_model
+from audio.store.local_install import install_model
 from core.asr import model_registry
 from core.base import folders
 from tests import real_models, toy_models

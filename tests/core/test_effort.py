@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from scipy.signal import fftconvolve
 
-from audio import speech_models
-from audio.chunks import split_into_chunks
-from audio.engine.encoder import merge_similar_frames
-from audio.listening import Hypothesis
+from audio.dsp.chunking import split_into_chunks
 from audio.recogniser import RecognisedWord
-from audio.signal import FRAMES_PER_S, SAMPLE_RATE
-from audio.terms import spelling_key
+from audio.recognisers.fallbacks import Hypothesis
+from audio.recognisers.hotwords import spelling_key
+from audio.recognisers.whisper.encoder import merge_similar_frames
+from audio.samples import FRAMES_PER_S, SAMPLE_RATE
+from audio.store import speech_models
 from core.asr.decoding import compute_budget
 from core.asr.decoding.cascade import Cascade, Stage
 from core.asr.decoding.hypotheses import Draft

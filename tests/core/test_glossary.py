@@ -3,7 +3,7 @@ import json
 import pytest
 
 from audio.recogniser import RecognisedWord
-from audio.terms import merge_hotwords, select_hotwords
+from audio.recognisers.hotwords import merge_hotwords, select_hotwords
 from core.base import folders, log
 from core.base.errors import InputError, explain
 from core.settings.preferences import Settings, load_settings, save_settings

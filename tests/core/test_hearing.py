@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from audio.chunks import split_into_chunks
-from audio.listening import Hypothesis
+from audio.dsp.chunking import split_into_chunks
 from audio.recogniser import RecognisedWord
-from audio.signal import SAMPLE_RATE
-from audio.speech_models import find_model_in, second_pass_model
+from audio.recognisers.fallbacks import Hypothesis
+from audio.samples import SAMPLE_RATE
+from audio.store.speech_models import find_model_in, second_pass_model
 from core.asr.decoding import confidence as weighing
 from core.asr.decoding.confusion_network import compared
 from core.asr.decoding.hypotheses import aligned, tidied, words_of

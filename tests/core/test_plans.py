@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import pausemark as api
-from audio import speech_models
-from audio.chunks import split_into_chunks
-from audio.engine import encoder, pruning
-from audio.fetching.published import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
-from audio.signal import SAMPLE_RATE
-from audio.whisper_folder import open_whisper_weights
+from audio.dsp.chunking import split_into_chunks
+from audio.recognisers.whisper import encoder, pruning
+from audio.recognisers.whisper.model_folder import open_whisper_weights
+from audio.samples import SAMPLE_RATE
+from audio.store import speech_models
+from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
 from core.asr import model_manager, plan, speed_estimate
 from core.asr.advice import cost_of_best, why_hear_best
 from core.asr.decoding import confidence as weighing

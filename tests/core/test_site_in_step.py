@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from audio.signal import SAMPLE_RATE
+from audio.samples import SAMPLE_RATE
 from core.base.errors import InputError
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course

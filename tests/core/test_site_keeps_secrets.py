@@ -20,7 +20,7 @@ import av
 import numpy as np
 import pytest
 
-from audio.signal import SAMPLE_RATE
+from audio.samples import SAMPLE_RATE
 from core.base.file_markers import COURSE_FILE
 from core.course.choosing import with_tick
 from core.course.store import open_course, update_course

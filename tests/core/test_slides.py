@@ -9,7 +9,7 @@ from pptx.chart.data import CategoryChartData
 from pptx.enum.chart import XL_CHART_TYPE
 
 from audio.recogniser import RecognisedWord
-from audio.terms import merge_hotwords
+from audio.recognisers.hotwords import merge_hotwords
 from core.base.errors import InputError
 from core.review.doubts import limits_for
 from core.review.places import offers_at, places

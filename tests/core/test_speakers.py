@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from audio.chunks import split_into_chunks
-from audio.signal import SAMPLE_RATE
+from audio.dsp.chunking import split_into_chunks
+from audio.samples import SAMPLE_RATE
 from core.asr.diarisation.diariser import stretches_in
 from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate

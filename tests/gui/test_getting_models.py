@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from audio.fetching import published
+from audio.store import model_specs
 from core.session.talk import State
 from core.settings.preferences import load_settings
 from tests import toy_models
@@ -19,8 +19,8 @@ def recording(tmp_path):
 def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
     no_models, toy_hub, server, user, recording
 ):
-    toy_hub(published.WHISPER_BASE)
-    toy_hub(published.WHISPER_SMALL)
+    toy_hub(model_specs.WHISPER_BASE)
+    toy_hub(model_specs.WHISPER_SMALL)
     server.troubles, bar = [None, gate := threading.Event()], user.window.models
     user.drop(recording)
     user.wait(bar.isVisible)
@@ -39,7 +39,7 @@ def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
     assert not user.told
     assert [request for request in server.requests if request[0].endswith(".safetensors")] == [
         (path_of(model, "model.safetensors"), 0)
-        for model in (published.WHISPER_BASE, published.WHISPER_SMALL)
+        for model in (model_specs.WHISPER_BASE, model_specs.WHISPER_SMALL)
     ]
     assert load_settings().may_fetch
 
@@ -72,10 +72,10 @@ def test_not_now_leaves_the_talk_to_be_tried_again(no_models, user, recording):
 
 
 def test_the_speaker_model_is_offered_in_one_line(server, voices_hub, user, recording):
-    (published.SPEAKER_MODEL.folder / "converted.json").unlink()
+    (model_specs.SPEAKER_MODEL.folder / "converted.json").unlink()
     assert user.open(recording).state == State.READY
     assert "tell speakers apart" in user.window.models.message.text()
     assert not server.requests
     press(user.window.models, "Download")
     user.wait(lambda: "Speakers are told apart" in user.told)
-    assert published.SPEAKER_MODEL.is_installed
+    assert model_specs.SPEAKER_MODEL.is_installed

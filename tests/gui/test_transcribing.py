@@ -8,8 +8,8 @@ import srt
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
-from audio.fetching.published import WHISPER_TURBO
-from audio.signal import SAMPLE_RATE
+from audio.samples import SAMPLE_RATE
+from audio.store.model_specs import WHISPER_TURBO
 from core.session.talk import State
 from core.settings.preferences import load_settings, save_settings
 from core.transcript import glossary

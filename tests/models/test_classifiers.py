@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq
 from sklearn.tree import DecisionTreeClassifier
 
-from audio.prosody import pitch_semitones
+from audio.dsp.prosody import pitch_semitones
 from core.transcript.languages import find_pack
 from models.bidirectional import matching_strings, score_mebn
 from models.gaps import Gaps

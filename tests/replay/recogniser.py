@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 import soundfile
 
-from audio import speech_models
 from audio.recogniser import RecognisedWord
-from audio.signal import SAMPLE_RATE
+from audio.samples import SAMPLE_RATE
+from audio.store import speech_models
 
 ROOT = Path(__file__).parents[2]
 HYPOTHESES = ROOT / "tests/data/hypotheses.json"

@@ -3,10 +3,10 @@
 import json
 from dataclasses import asdict
 
-from audio.chunks import split_into_chunks
-from audio.decoding import Recording
-from audio.kaldi import VoskRecogniser
-from audio.whisper import Whisper
+from audio.dsp.chunking import split_into_chunks
+from audio.io.recording import Recording
+from audio.recognisers.vosk import VoskRecogniser
+from audio.recognisers.whisper.recogniser import Whisper
 from tests import real_models
 from tests.helpers import KOREAN, VOSK_MODEL
 from tests.replay.recogniser import HYPOTHESES, ROOT

@@ -5,19 +5,19 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from audio.chunks import Chunk
-from audio.echo import apply_wpe_filter, dereverberate
-from audio.engine.ears import EncodedChunk, WhisperRecogniser
-from audio.listening import (
+from audio.dsp.chunking import Chunk
+from audio.dsp.dereverberation import apply_wpe_filter, dereverberate
+from audio.dsp.voice_activity import has_speech
+from audio.recogniser import RecognisedWord, Recogniser
+from audio.recognisers.fallbacks import (
     Hypothesis,
     align_to_recording,
     decode_with_fallbacks,
     find_failed_spans,
     has_repetition,
 )
-from audio.recogniser import RecognisedWord, Recogniser
-from audio.terms import spelling_key
-from audio.voice import has_speech
+from audio.recognisers.hotwords import spelling_key
+from audio.recognisers.whisper.recogniser import EncodedChunk, WhisperRecogniser
 from core.asr.decoding import compute_budget, confidence
 from core.asr.decoding.compute_budget import SplitPoint
 from core.asr.decoding.confusion_network import Heard

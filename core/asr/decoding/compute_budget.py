@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audio.echo import modulation_depth_db
-from audio.listening import Hypothesis
-from audio.pauses import assign_pauses
+from audio.dsp.dereverberation import modulation_depth_db
+from audio.dsp.pauses import assign_pauses
 from audio.recogniser import RecognisedWord
-from audio.signal import FRAMES_PER_S, Samples
+from audio.recognisers.fallbacks import Hypothesis
+from audio.samples import FRAMES_PER_S, Samples
 from core.asr.plan import Merging, Selection
 from models.text import ends_sentence, split_mark
 

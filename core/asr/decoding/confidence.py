@@ -12,7 +12,7 @@ import numpy as np
 
 import resources
 from audio.recogniser import RecognisedWord
-from audio.terms import spelling_key
+from audio.recognisers.hotwords import spelling_key
 from core.asr.decoding.alignment import is_numeric, spoken_key
 from core.asr.decoding.confusion_network import Contest, Heard, Reading, written
 from core.transcript.languages import open_pack

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audio.echo import WpeFilter
-from audio.listening import Hypothesis
+from audio.dsp.dereverberation import WpeFilter
 from audio.recogniser import RecognisedWord
-from audio.signal import FRAMES_PER_S
+from audio.recognisers.fallbacks import Hypothesis
+from audio.samples import FRAMES_PER_S
 from core.asr.decoding.compute_budget import SplitPoint
 from core.asr.decoding.confusion_network import Heard, compared, spaced
 from core.asr.decoding.n_best import with_whole_runners_up

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from audio.signal import SAMPLE_RATE, Samples, amplify_if_quiet
+from audio.samples import SAMPLE_RATE, Samples, amplify_if_quiet
 from core.transcript.model import Word
 from models.text import ends_sentence
 from models.voices.prints import speaker_embedding

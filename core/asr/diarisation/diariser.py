@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from audio.chunks import Chunk
+from audio.dsp.chunking import Chunk
+from audio.dsp.voice_activity import mark_frames_near_speech
 from audio.errors import AudioError
-from audio.signal import FRAMES_PER_S, Samples, amplify_if_quiet, find_true_runs, split_into_frames
-from audio.voice import mark_frames_near_speech
+from audio.samples import FRAMES_PER_S, Samples, amplify_if_quiet, find_true_runs, split_into_frames
 from core.asr.diarisation.change_points import Sound, placed_change
 from core.transcript.model import Word
 from models.text import ends_sentence

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from audio.chunks import Chunk
-from audio.engine.ears import EncodedChunk, WhisperRecogniser
-from audio.listening import has_repetition
+from audio.dsp.chunking import Chunk
 from audio.recogniser import RecognisedWord
-from audio.signal import FRAMES_PER_S, find_true_runs
-from audio.terms import spelling_key
+from audio.recognisers.fallbacks import has_repetition
+from audio.recognisers.hotwords import spelling_key
+from audio.recognisers.whisper.recogniser import EncodedChunk, WhisperRecogniser
+from audio.samples import FRAMES_PER_S, find_true_runs
 from core.transcript.languages import UNKNOWN
 
 _WINDOW = 4 * FRAMES_PER_S  # whose language is told at once

@@ -6,10 +6,10 @@ from concurrent.futures import Executor
 from itertools import islice
 from statistics import fmean
 
-from audio.decoding import Recording
+from audio.dsp.voice_activity import has_speech, mark_frames_near_speech
+from audio.io.recording import Recording
 from audio.recogniser import Recogniser
-from audio.signal import SAMPLE_RATE, Samples
-from audio.voice import has_speech, mark_frames_near_speech
+from audio.samples import SAMPLE_RATE, Samples
 
 # Shares of the length, each far from those before it. An opening may be in another language.
 _PLACES = (0.35, 0.7, 0.15, 0.85, 0.5, 0.0, 0.6, 0.25, 0.93, 0.07, 0.43, 0.78)

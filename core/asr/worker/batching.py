@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
 from typing import Any, Generic, TypeVar
 
-from audio.chunks import Chunk
-from audio.engine.decoder import DECODER_BATCH_SIZE
+from audio.dsp.chunking import Chunk
+from audio.recognisers.whisper.decoder import DECODER_BATCH_SIZE
 
 Result = TypeVar("Result")
 

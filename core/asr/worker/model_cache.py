@@ -5,12 +5,12 @@ from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, cast
 
-from audio import speech_models
 from audio.recogniser import Recogniser
-from audio.speech_models import SpeechModel
+from audio.store import speech_models
+from audio.store.speech_models import SpeechModel
 
 if TYPE_CHECKING:
-    from audio.engine.ears import WhisperRecogniser
+    from audio.recognisers.whisper.recogniser import WhisperRecogniser
 
 
 class Loaded:

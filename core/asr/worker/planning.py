@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from audio import built_in
-from audio.decoding import Recording
 from audio.errors import AudioError
-from audio.fetching.published import WHISPER_SMALL
-from audio.signal import Samples
-from audio.speech_models import (
+from audio.io.recording import Recording
+from audio.samples import Samples
+from audio.store import legacy_packages
+from audio.store.model_specs import WHISPER_SMALL
+from audio.store.speech_models import (
     ANY_LANGUAGE,
     SpeechModel,
     default_model,
@@ -102,7 +102,7 @@ def planned(job: Job, recording: Recording, loaded: Loaded) -> Planned:
     notices += tuple(missing_notice(one.model) for one in later if one not in plan)
     if len(plan) <= len(later) and is_installed(model_from_spec(WHISPER_SMALL)):
         plan = plan_for(USUAL, first.model)
-    tiny = packaged_model(built_in.PACKAGED_TINY_EN) if later and len(plan) == 1 else None
+    tiny = packaged_model(legacy_packages.PACKAGED_TINY_EN) if later and len(plan) == 1 else None
     if tiny and tiny != first.model and job.language == "en":  # as before the upgrade
         plan = (Pass(tiny), Pass(first.model))
     loaded.keep_only(models := [one.model for one in plan])

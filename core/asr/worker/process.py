@@ -21,11 +21,11 @@ from typing import BinaryIO, NoReturn
 
 import numpy as np
 
-from audio.decoding import Recording
-from audio.levelling import apply_gain_control
-from audio.signal import FRAMES_PER_S, find_true_runs
-from audio.speech_models import SpeechModel, usable_cores
-from audio.voice import VoiceActivityDetector
+from audio.dsp.gain_control import apply_gain_control
+from audio.dsp.voice_activity import VoiceActivityDetector
+from audio.io.recording import Recording
+from audio.samples import FRAMES_PER_S, find_true_runs
+from audio.store.speech_models import SpeechModel, usable_cores
 from core.asr.job import Failed, Finished, Job, Progress
 from core.asr.worker.model_cache import Loaded
 from core.asr.worker.recognition import Recognition, Report

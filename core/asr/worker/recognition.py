@@ -7,15 +7,15 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from audio.chunks import Chunk, split_into_chunks
-from audio.decoding import Recording
+from audio.dsp.chunking import Chunk, split_into_chunks
+from audio.dsp.loudness import record_loudness
 from audio.errors import AudioError
-from audio.excerpts import read_excerpt
-from audio.loudness import record_loudness
+from audio.io.excerpts import read_excerpt
+from audio.io.recording import Recording
+from audio.io.side_channel import add_side_channels
 from audio.recogniser import Recogniser
-from audio.signal import FRAMES_PER_S
-from audio.speech_models import SpeechModel, multilingual_default_model
-from audio.stereo import add_side_channels
+from audio.samples import FRAMES_PER_S
+from audio.store.speech_models import SpeechModel, multilingual_default_model
 from core.asr import speed_estimate
 from core.asr.decoding.cascade import Cascade, Stage, as_heard
 from core.asr.decoding.hypotheses import Draft, words_of

@@ -9,7 +9,7 @@ from dataclasses import replace
 from queue import Empty, Queue
 from typing import IO, Self
 
-from audio.speech_models import SpeechModel, download_if_missing, is_installed
+from audio.store.speech_models import SpeechModel, download_if_missing, is_installed
 from core.asr.job import Event, Failed, Finished, Job, Progress
 from core.base import log
 from core.base.helper_process import helper_command
