@@ -14,7 +14,7 @@ from core.training.language_offsets import Predicted, fit_offsets, predicted, re
 from core.transcript.casing import lowered
 from core.transcript.model import Transcript, Word
 from core.transcript.prose import written
-from models.multilingual.offsets import load_fusion_weights
+from models.network.offsets import load_fusion_weights
 from models.text import COMMA, cased_tokens, ends_sentence, mark_kind
 from models.training.corpus import TrainingDocument, document_from_text
 

@@ -7,7 +7,7 @@ from benchmarks import dev
 from core.punctuation.sentence_ends import punctuate
 from core.transcript.languages import find_pack
 from core.transcript.model import Tuning
-from models.scorers import available_scorers
+from models.scoring import available_scorers
 
 SETS = ("talks bare", "recognised", "lectures-text", "ted-text")
 WORDS_AN_HOUR = 10_000

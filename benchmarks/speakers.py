@@ -29,7 +29,7 @@ from core.asr.diarisation.diariser import Stretch, stretches_in, turns_of
 from core.compat.chunk_recogniser import words_of
 from core.training.examples import speaker_of
 from core.transcript.model import Word
-from models.voices.grouping import SpeakerThresholds
+from models.speaker.clustering import SpeakerThresholds
 
 KEPT = dev.ROOT / "build/speakers"
 QUIETER_DB = 15  # a student far from the microphone

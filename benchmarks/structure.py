@@ -11,18 +11,18 @@ import numpy as np
 import resources
 from benchmarks import dev
 from core.transcript.languages import find_pack
-from models import voting
 from models.arrays import Flags, read_arrays, write_arrays
-from models.scorers import restrict_to_pauses
-from models.slm.model import StructuredLanguageModel
-from models.tagger import Tagger
+from models.scorers import voting
+from models.scorers.slm.model import StructuredLanguageModel
+from models.scorers.tagger import Tagger
+from models.scoring import restrict_to_pauses
 from models.text import NONE
-from models.training.context_growing import TWO_HEADS_QUESTIONS
+from models.training.context_tree import TWO_HEADS_QUESTIONS
 from models.training.corpus import read_documents
+from models.training.data import TrainingData, sample_documents, sentence_ends
 from models.training.kneser_ney import estimate_trigram
-from models.training.material import TrainingData, sample_documents, sentence_ends
 from models.training.recipe import read_recipe
-from models.training.structure import gather_trees, train_structured_model
+from models.training.slm import gather_trees, train_structured_model
 from models.training.tuning import best_threshold
 from models.vocabulary import BOUNDARY
 

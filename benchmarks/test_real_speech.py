@@ -12,8 +12,8 @@ import pytest
 from audio.samples import SAMPLE_RATE
 from core.importers.readers import parse
 from models.arrays import read_arrays
-from models.multilingual.pieces import UNKNOWN_PIECE, WordPieces
-from models.multilingual.predictor import NETWORK_FOLDER, PIECES_FILE
+from models.network.multilingual import NETWORK_FOLDER, PIECES_FILE
+from models.network.word_pieces import UNKNOWN_PIECE, WordPieces
 from tests.cli import test_cuts
 from tests.helpers import pausemark, tokens
 from tests.sounds import decoded, talk_around, write

@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks import dev
 from models.gaps import Gaps
-from models.scorers import score_gaps
+from models.scoring import score_gaps
 from models.training.building import build_pack
 from models.training.corpus import read_documents
-from models.training.material import sentence_ends
+from models.training.data import sentence_ends
 from models.training.recipe import Corpus, Recipe
 
 CORPORA = {"en": "en/sgd_travel.jsonl.gz", "zh": "zh/crosswoz.jsonl.gz"}

@@ -23,10 +23,10 @@ from core.training.fusion_weights import (
 )
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
-from models import vote
+from models import fusion
 from models.arrays import Floats, shifted, sigmoid
 from models.gaps import Gaps
-from models.prosody import prosodic_evidence, prosodic_features
+from models.scorers.prosody import prosodic_evidence, prosodic_features
 
 KINDS = {
     "talks": "odds/timed",
@@ -67,7 +67,7 @@ def held_out(sets: Sets, name: str, names: Sequence[str]) -> list[tuple[Observed
     pool, tested = sets.for_kind(f"/{KINDS[name]}"), sets.observed(name)
     if f"neural/{KINDS[name]}" == BARE_TEXT and names == FEATURES[BARE_TEXT]:
         return [
-            (one, sigmoid(vote.apply_weights(one.features, ALONE)) * one.candidates)
+            (one, sigmoid(fusion.apply_weights(one.features, ALONE)) * one.candidates)
             for one in tested
         ]
     weights = {
@@ -77,7 +77,7 @@ def held_out(sets: Sets, name: str, names: Sequence[str]) -> list[tuple[Observed
     return [
         (
             one,
-            sigmoid(vote.apply_weights(one.features, weights[one.example.speaker]))
+            sigmoid(fusion.apply_weights(one.features, weights[one.example.speaker]))
             * one.candidates,
         )
         for one in tested
@@ -92,7 +92,7 @@ def transcript(example: Example, probabilities: Floats) -> Transcript:
         replace(
             example.words,
             words=tuple(words),
-            threshold=vote.end_threshold(evidence.gaps, evidence.marks),
+            threshold=fusion.end_threshold(evidence.gaps, evidence.marks),
             tuning=Tuning(),
         )
     )
@@ -112,9 +112,11 @@ def comma_f1(sets: Sets, name: str, results: list[tuple[Observed, Floats]]) -> f
         given = wording > marks.COMMA_ODDS
         if KINDS[name] == "odds/timed":
             weights = fit_commas([o for o in pool if o.example.speaker != one.example.speaker])
-            odds = vote.apply_weights(one.comma_features, weights)
+            odds = fusion.apply_weights(one.comma_features, weights)
             given = np.where(np.isnan(odds), given, odds > marks.VOTED_COMMA_ODDS)
-        given = (given & (probabilities <= vote.end_threshold(evidence.gaps, evidence.marks)))[:-1]
+        given = (given & (probabilities <= fusion.end_threshold(evidence.gaps, evidence.marks)))[
+            :-1
+        ]
         right, total = right + (given & wanted).sum(), total + given.sum() + wanted.sum()
     return float(200 * right / total)
 

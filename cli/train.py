@@ -13,10 +13,10 @@ from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.transcript.prose import clock
-from models.pack import PACK_MANIFEST, Pack
-from models.scorers import available_scorers
+from models.fusion import WEIGHTS_FILE
+from models.packs.pack import PACK_MANIFEST, Pack
+from models.scoring import available_scorers
 from models.training.recipe import Corpus, Recipe, read_recipe
-from models.vote import WEIGHTS_FILE
 
 _MANY_LANGUAGES = "mul"
 
@@ -45,7 +45,7 @@ def run(options: Namespace) -> bool:
 def _convert_voices(options: Namespace) -> None:
     from audio.store.model_specs import SPEAKER_MODEL
     from cli.fetching import fetch_missing
-    from models.voices.export import read_speaker_model
+    from models.speaker.conversion import read_speaker_model
 
     fetch_missing(SPEAKER_MODEL)
 
@@ -80,7 +80,7 @@ def _timed_report() -> Callable[[str], None]:
 def _train_network(recipe: Recipe, folder: Path | None) -> None:
     if folder is None:
         raise InputError("name a folder for the multilingual network with -o")
-    from models.distillation.building import build_network
+    from models.training.distillation.building import build_network
 
     build_network(recipe, folder, _timed_report())
     print(folder)

@@ -23,13 +23,13 @@ from core.transcript.model import (
     Tuning,
 )
 from core.transcript.prose import clock
-from models.catalogue import SCORERS
+from models.scorers.catalogue import SCORERS
 from pausemark._errors import check_within
 
 if TYPE_CHECKING:
     from core.exporters.notes import Figure
     from core.transcript.glossary import Glossary
-    from models.pack import Pack
+    from models.packs.pack import Pack
 
 PathLike = str | os.PathLike[str]
 _Span = str | tuple[float | str, float | str]  # "12.5-1:02:03", or its two times

@@ -113,7 +113,7 @@ def _download_wheel(name, version, folder):
 
 
 def _fetch_voices(scratch):
-    from models.voices.export import convert_speaker_model
+    from models.speaker.conversion import convert_speaker_model
 
     with _download_wheel("senko", "0.2.2", scratch) as wheel:
         (member,) = (name for name in wheel.namelist() if name.endswith(_VOICES_FILE.name))

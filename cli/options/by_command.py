@@ -8,7 +8,7 @@ from core.base.file_types import EXPORT_FORMATS
 from core.subtitles.retiming import MAX_SHIFT_S
 from core.subtitles.rules import CUE_PRESETS, RULE_RANGES, RULE_TITLES, CueRules
 from core.transcript.model import MAX_BIAS, MAX_PAUSE_MS, MIN_BIAS
-from models.catalogue import SCORERS
+from models.scorers.catalogue import SCORERS
 
 _SHOW_SLIDES = "on the page and in the Word file, show each slide beside what was said on it"
 

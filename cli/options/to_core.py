@@ -11,7 +11,7 @@ from core.subtitles.rules import RULE_RANGES, CueRules
 from core.transcript.glossary import Glossary, read_glossary
 from core.transcript.languages import open_pack
 from core.transcript.model import Tuning
-from models.pack import Pack
+from models.packs.pack import Pack
 
 
 def tuning_changes(options: Namespace) -> dict[str, Any]:

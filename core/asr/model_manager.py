@@ -38,7 +38,7 @@ def fetch(
     """If it fails, the message tells how to get all of `together` another way."""
     from audio.store.conversion import convert_whisper
     from audio.store.spec_install import install_from_spec
-    from models.voices.export import convert_speaker_model
+    from models.speaker.conversion import convert_speaker_model
 
     convert = convert_speaker_model if model is SPEAKER_MODEL else convert_whisper
     install_from_spec(

@@ -16,7 +16,7 @@ from core.transcript.glossary import Glossary
 from core.transcript.languages import language_code, variant_of
 from core.transcript.model import Transcript, Tuning
 from core.transcript.speakers import with_speakers, with_speakers_by_time
-from models.pack import Pack
+from models.packs.pack import Pack
 
 
 def timing_job(number: int, imported: Transcript, recording: Path) -> Job:

@@ -19,7 +19,7 @@ from core.punctuation.sentence_ends import check_scorer
 from core.transcript.glossary import Glossary
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
-from models.pack import Pack
+from models.packs.pack import Pack
 
 
 @dataclass(frozen=True)

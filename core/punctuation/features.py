@@ -8,9 +8,9 @@ import numpy as np
 from core.transcript.model import TURN, Word
 from core.transcript.phrases import is_in_joined_script
 from models.arrays import Flags, Floats, Ints
+from models.fusion import SourceMarks
 from models.gaps import Gaps, mostly_measured
 from models.text import COMMA, ends_sentence, is_title, mark_kind, tokens_of
-from models.vote import SourceMarks
 
 _PAUSE_IN_A_CLAUSE_S = 0.3
 _LONGEST_TITLE = 60  # characters; beyond that, a bracket was left open

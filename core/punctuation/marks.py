@@ -11,15 +11,15 @@ from core.transcript.casing import inner_forms
 from core.transcript.languages import UNKNOWN
 from core.transcript.model import Transcript, Word
 from core.transcript.phrases import is_in_joined_script
-from models import vote
-from models.marks import MarkPrediction
-from models.pack import Pack
+from models import fusion
+from models.marking.string_marks import MarkPrediction
+from models.packs.pack import Pack
 from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title, mark_kind
 
 _LIKELY_END = 0.35
 _COMMAS = (COMMA, "，", "、", "،")
 _PERIODS = (PERIOD, "。", "।", "۔")
-COMMA_ODDS = vote.COMMA_THRESHOLD_ODDS
+COMMA_ODDS = fusion.COMMA_THRESHOLD_ODDS
 VOTED_COMMA_ODDS = -0.4  # with Whisper's odds too, F1 is higher, and so peaks higher
 _WEAKENED_END_COMMA_ODDS = -1.5
 
@@ -35,7 +35,7 @@ def _prediction(
     """The papers' scorers find sentence ends only."""
     gaps = evidence.gaps
     if scorer in ("auto", "neural") and wording == "neural":
-        return vote.run_network(pack, gaps, language)
+        return fusion.run_network(pack, gaps, language)
     if not (pack and scorer == "auto"):
         return None
     if pack.has("context-marks", "capitals"):
@@ -71,7 +71,7 @@ def _closing_mark(word: Word, was_end: bool, question_odds: float, is_voted: boo
     is_open = is_voted and word.source_odds is not None and word.language in ("", UNKNOWN)
     asked = mark_kind(word.source_mark) == QUESTION
     is_plain = asked or word.source_mark in _PERIODS
-    if is_open and is_plain and vote.decide_question(question_odds, asked) != asked:
+    if is_open and is_plain and fusion.decide_question(question_odds, asked) != asked:
         return PERIOD if asked else QUESTION
     return word.source_mark
 
@@ -84,7 +84,7 @@ def with_marks_and_case(
     wording: str = "",
 ) -> list[Word]:
     keeps_marks = transcript.tuning.scorer == "auto"
-    wording = wording or vote.choose_text_model(pack, transcript.language)
+    wording = wording or fusion.choose_text_model(pack, transcript.language)
     prediction = _prediction(
         transcript.tuning.scorer, pack, words, evidence, transcript.language, wording
     )
@@ -96,7 +96,7 @@ def with_marks_and_case(
     # In English, Whisper's question marks measure no worse than a vote on them.
     votes_on_questions = is_voted and transcript.language != "en"
     if prediction and is_voted:
-        by_token = vote.fuse_comma_scores(prediction.comma_odds, evidence.marks)
+        by_token = fusion.fuse_comma_scores(prediction.comma_odds, evidence.marks)
         voted[evidence.owners] = by_token[evidence.last_tokens]
     for index, last in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
         unpunctuated[index] = not trusted[last]

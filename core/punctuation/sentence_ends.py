@@ -13,19 +13,19 @@ from core.punctuation.paragraphs import with_paragraphs
 from core.transcript.languages import UNKNOWN, find_pack, language_name
 from core.transcript.model import Transcript, Tuning, Word
 from core.transcript.opening_marks import with_opening_marks
-from models import scorers, vote
+from models import fusion, scoring
 from models.arrays import Floats, sigmoid
-from models.catalogue import SCORERS
-from models.chain import NO_BOUNDARY_ODDS
 from models.gaps import Gaps
-from models.pack import Pack
+from models.packs.pack import Pack
+from models.scorers.catalogue import SCORERS
+from models.scorers.hmm import NO_BOUNDARY_ODDS
 
 _NEW_SPEAKER_ODDS = 6.0  # in log-odds: a turn nearly always ends a sentence
 _SETTLED_ODDS = 4.0  # tells the search what the user decided
 
 
 def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
-    if scorer not in (names := scorers.available_scorers(pack)):
+    if scorer not in (names := scoring.available_scorers(pack)):
         raise InputError(
             f"there is no '{scorer}' scorer for {language_name(language)}; its scorers "
             f"are {', '.join(names)}"
@@ -46,14 +46,14 @@ def punctuate(
     tuning = transcript.tuning
     check_scorer(tuning.scorer, transcript.language, pack)
     gaps = _with_candidates(evidence.gaps, tuning)
-    wording = vote.choose_text_model(pack, transcript.language)
+    wording = fusion.choose_text_model(pack, transcript.language)
     has_judge = wording == "neural"
     if has_judge and is_draft and tuning.scorer == "auto" and evidence.marks.trusted.all():
         wording = "none"
     if tuning.scorer == "auto" and not (pack or has_judge or evidence.marks.trusted.any()):
         tuning = replace(tuning, scorer="pauses")  # there is no one else to ask
     elif tuning.scorer == "auto":
-        gaps = vote.rescale_pauses(gaps, tuning.pause_ms / 1000)
+        gaps = fusion.rescale_pauses(gaps, tuning.pause_ms / 1000)
     evidence = replace(evidence, gaps=gaps)
     log_odds, voters, threshold = _verdict(evidence, tuning, pack, transcript.language, wording)
     if tuning.scorer == "auto":
@@ -83,7 +83,7 @@ def decide(transcript: Transcript) -> Transcript:
 def _with_candidates(gaps: Gaps, tuning: Tuning) -> Gaps:
     wanted = tuning.candidates or ("pauses" if SCORERS[tuning.scorer].at_pauses else "all")
     return (
-        scorers.restrict_to_pauses(gaps, tuning.pause_ms / 1000)
+        scoring.restrict_to_pauses(gaps, tuning.pause_ms / 1000)
         if wanted == "pauses" and gaps.timed
         else gaps
     )
@@ -122,12 +122,12 @@ def _verdict(
         log_odds = _by_pauses(gaps, tuning.pause_ms / 1000)
         voters = {"pause": log_odds}
     elif name == "auto":
-        log_odds, voters = vote.fuse_scores(pack, gaps, evidence.marks, language, wording)
-        threshold = vote.end_threshold(gaps, evidence.marks)
+        log_odds, voters = fusion.fuse_scores(pack, gaps, evidence.marks, language, wording)
+        threshold = fusion.end_threshold(gaps, evidence.marks)
     else:
         assert pack is not None
         favour = math.log(tuning.bias)
-        log_odds = scorers.score_gaps(name, pack, gaps, favour) - favour
+        log_odds = scoring.score_gaps(name, pack, gaps, favour) - favour
         voters = {name: log_odds}
     if name in ("auto", "pauses"):
         voters["speaker"] = np.where(gaps.turns, _NEW_SPEAKER_ODDS, np.nan)

@@ -44,7 +44,7 @@ from core.transcript.glossary import own_glossary
 from core.transcript.languages import UNKNOWN, find_pack, language_code, language_name
 from core.transcript.model import Transcript, Tuning
 from core.transcript.prose import counted
-from models.scorers import available_scorers
+from models.scoring import available_scorers
 
 _POLL_S = 0.04
 _IDLE_S = 120.0  # after so long, the worker gives its memory back

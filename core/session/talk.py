@@ -26,7 +26,7 @@ from core.subtitles.retiming import retimed
 from core.transcript.glossary import Glossary, own_glossary
 from core.transcript.history import History
 from core.transcript.model import Transcript, Tuning
-from models.catalogue import SCORERS
+from models.scorers.catalogue import SCORERS
 
 STALE = "The text had changed meanwhile, so that change was not made"
 _numbers = count(1)

@@ -12,11 +12,11 @@ from sklearn.linear_model import LogisticRegression
 from core.base.files import write_atomically
 from core.training.examples import Example, load
 from core.training.language_offsets import fit_offsets, predicted, references_in
-from models import vote
+from models import fusion
 from models.arrays import Flags, Floats, write_arrays
-from models.multilingual.offsets import LanguageOffsets
-from models.pack import Pack
-from models.prosody import ProsodyForest, prosodic_features
+from models.network.offsets import LanguageOffsets
+from models.packs.pack import Pack
+from models.scorers.prosody import ProsodyForest, prosodic_features
 from models.training.classifiers import fit_forest
 
 _WORDING = {"neural": ["wording.odds"], "ngram": ["phrases.odds"], "none": []}
@@ -56,8 +56,8 @@ _DATA = {
 @dataclass(frozen=True)
 class Observed:
     example: Example
-    features: vote.FusionFeatures
-    comma_features: vote.FusionFeatures
+    features: fusion.FusionFeatures
+    comma_features: fusion.FusionFeatures
     ends: Flags
     candidates: Flags
     trusted: Flags
@@ -91,18 +91,18 @@ class Sets:
     def _observe(self, example: Example) -> Observed:
         evidence, ends = example.labelled()
         gaps, marks = evidence.gaps, evidence.marks
-        verdict = vote.calibrate_prediction(
+        verdict = fusion.calibrate_prediction(
             self._pack.neural.predict(gaps.tokens, gaps.pauses), self.offsets["en"]
         )
-        features = vote.compute_end_features("ngram", self._pack, gaps, marks)
-        features |= vote.compute_network_features(verdict, self._pack, gaps, marks)
+        features = fusion.compute_end_features("ngram", self._pack, gaps, marks)
+        features |= fusion.compute_network_features(verdict, self._pack, gaps, marks)
         candidates = np.append(gaps.candidates[:-1], False)
-        commas = vote.compute_comma_features(verdict.comma_odds, marks)
+        commas = fusion.compute_comma_features(verdict.comma_odds, marks)
         return Observed(example, features, commas, ends, candidates, marks.trusted)
 
 
 def _logistic(
-    parts: Sequence[tuple[vote.FusionFeatures, Flags, Flags]], names: Sequence[str]
+    parts: Sequence[tuple[fusion.FusionFeatures, Flags, Flags]], names: Sequence[str]
 ) -> dict[str, float]:
     """Each part has features, labels, and which gaps to use."""
     rows: list[Floats] = [

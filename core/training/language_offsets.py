@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Flags, Floats
-from models.multilingual.offsets import ANY_LANGUAGE, LanguageOffsets
-from models.multilingual.predictor import MultilingualPredictor
-from models.neural.predictor import NetworkPrediction
+from models.network.multilingual import MultilingualPredictor
+from models.network.offsets import ANY_LANGUAGE, LanguageOffsets
+from models.network.predictor import NetworkPrediction
 from models.text import COMMA, PERIOD, QUESTION
 from models.training.corpus import document_from_text
 

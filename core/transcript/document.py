@@ -33,7 +33,7 @@ from core.transcript.model import (
     Tuning,
     Word,
 )
-from models.catalogue import SCORERS
+from models.scorers.catalogue import SCORERS
 
 FORMAT = "pausemark"
 VERSION = 5

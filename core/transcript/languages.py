@@ -12,7 +12,7 @@ from core.base import folders
 from core.transcript.model import Word
 
 if TYPE_CHECKING:
-    from models.pack import Pack
+    from models.packs.pack import Pack
 
 UNKNOWN = "und"
 # Those of Whisper and of the Vosk catalogue. Their names are CLDR's.
@@ -170,7 +170,7 @@ def find_pack(language: str) -> "Pack | None":
 
 @lru_cache(maxsize=6)
 def open_pack(folder: Path) -> "Pack":
-    from models.pack import Pack
+    from models.packs.pack import Pack
 
     return Pack(folder)
 

@@ -12,7 +12,7 @@ from core.settings.preferences import load_settings
 from core.transcript.model import Word
 from core.transcript.prose import counted
 from gui.widgets import Disclosure, button, column, label, row
-from models.catalogue import SCORERS
+from models.scorers.catalogue import SCORERS
 from models.text import join_words
 
 _VOTERS = {

@@ -13,8 +13,8 @@ from core.settings.preferences import load_settings
 from core.transcript.languages import find_pack
 from core.transcript.model import MAX_PAUSE_MS, Tuning
 from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row
-from models.catalogue import SCORERS
-from models.scorers import available_scorers
+from models.scorers.catalogue import SCORERS
+from models.scoring import available_scorers
 
 _STEPS = 10  # on each side of the middle
 _LOG_BIAS_PER_STEP = 0.3  # 20 times the odds at the ends

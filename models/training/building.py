@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from models.arrays import write_arrays
-from models.catalogue import SCORERS
 from models.errors import PackError
-from models.pack import PACK_MANIFEST, PACK_VERSION, Pack
-from models.scorers import available_scorers
-from models.training.material import TrainingData
+from models.packs.pack import PACK_MANIFEST, PACK_VERSION, Pack
+from models.scorers.catalogue import SCORERS
+from models.scoring import available_scorers
+from models.training.data import TrainingData
 from models.training.parts import PART_TRAINERS, possible_parts
 from models.training.recipe import Recipe
 from models.training.tuning import tune_offset, tuning_examples

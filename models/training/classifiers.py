@@ -14,7 +14,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from models.arrays import Array, Flags, Floats, Ints, round_for_storage, sigmoid
 from models.linear import LinearClassifier
-from models.prosody import ProsodyForest
+from models.scorers.prosody import ProsodyForest
 
 _BATCH_SIZE = 256  # examples
 _SOFTMAX_LEARNING_RATE = 0.25

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from models.arrays import Array, encode_strings
-from models.rules.book import RULE_FILES, read_rule_book
+from models.scorers.chinese_rules.rule_book import RULE_FILES, read_rule_book
 from models.training.treebank import ROOT, TreebankSentence
 
 _Rule = tuple[str, ...]  # the parent's label, and then one or two children's

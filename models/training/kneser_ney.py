@@ -7,7 +7,7 @@ functions work on all n-grams of one order at once, with one array entry for eac
 import numpy as np
 
 from models.arrays import Array, Floats, Ints, round_for_storage, shifted
-from models.ngram import Trigram
+from models.scorers.ngram import Trigram
 from models.vocabulary import BOUNDARY, ID_BITS
 
 LAST_ID_MASK = (1 << ID_BITS) - 1  # the bit mask for the last id in a key

@@ -16,8 +16,8 @@ import numpy as np
 
 from models.arrays import Array, Flags, Ints
 from models.linear import LinearClassifier, hash_features
-from models.slm.context_tree import MAX_COUNTED_TREES
-from models.slm.model import ACTIONS, END, LEFT, MAX_OPEN_TREES, RIGHT, SHIFT
+from models.scorers.slm.context_tree import MAX_COUNTED_TREES
+from models.scorers.slm.model import ACTIONS, END, LEFT, MAX_OPEN_TREES, RIGHT, SHIFT
 from models.training.classifiers import fit_softmax
 
 _STACK_SIZE = MAX_OPEN_TREES + 4  # with room to spare; slot 0 always holds "no word"

@@ -11,14 +11,14 @@ from itertools import compress
 import numpy as np
 
 from models.arrays import Array, Flags, Ints, add_prefix, encode_strings, shifted
-from models.bidirectional import matching_strings
-from models.capitals import UPPER, capital_features, casing_of, mixed_case_forms
-from models.classes import FIRST_FREE_ID, tag_symbols
-from models.context_marks import comma_features, end_features, question_features
-from models.marks import mark_features
-from models.pack import Pack
-from models.prosody import TIMING_FEATURE_COUNT, prosodic_features
-from models.scorers import maxent_keys
+from models.marking.capitals import UPPER, capital_features, casing_of, mixed_case_forms
+from models.marking.context_marks import comma_features, end_features, question_features
+from models.marking.string_marks import mark_features
+from models.packs.pack import Pack
+from models.scorers.bidirectional import matching_strings
+from models.scorers.class_ngram import FIRST_FREE_ID, tag_symbols
+from models.scorers.prosody import TIMING_FEATURE_COUNT, prosodic_features
+from models.scoring import maxent_keys
 from models.text import COMMA, PERIOD, QUESTION
 from models.training.classifiers import (
     fit_forest,
@@ -27,20 +27,20 @@ from models.training.classifiers import (
     fit_maxent,
     fit_softmax,
 )
-from models.training.clustering import train_class_model
 from models.training.corpus import TrainingDocument
-from models.training.grammar import train_grammar
-from models.training.kneser_ney import estimate_trigram, round_trigram
-from models.training.material import (
+from models.training.data import (
     TrainingData,
     gaps_of,
     insert_boundaries,
     sample_documents,
     sentence_ends,
 )
+from models.training.grammar import train_grammar
+from models.training.kneser_ney import estimate_trigram, round_trigram
 from models.training.recipe import Recipe
-from models.training.structure import gather_trees, train_structured_model
+from models.training.slm import gather_trees, train_structured_model
 from models.training.tagging import train_tagger
+from models.training.word_classes import train_class_model
 from models.vocabulary import BOUNDARY
 
 Arrays = Mapping[str, Array]
@@ -257,7 +257,7 @@ def _train_grammar(material: TrainingData, pack: Pack) -> Arrays:
 
 
 def _train_network(material: TrainingData, pack: Pack) -> Arrays:
-    from models.neural.export import train_pack_network  # only this part needs torch
+    from models.training.finetuning.export import train_pack_network
 
     return train_pack_network(material, pack.folder)
 

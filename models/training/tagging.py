@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import Array, add_prefix, encode_strings
 from models.linear import LinearClassifier
-from models.tagger import chunking_features, segmenting_features, tagging_features
+from models.scorers.tagger import chunking_features, segmenting_features, tagging_features
 from models.text import is_unspaced
 from models.training.classifiers import fit_softmax
 from models.training.treebank import CHUNK_LABEL_COUNT, TreebankSentence, TreebankWord, chunk_labels

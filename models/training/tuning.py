@@ -11,10 +11,10 @@ import numpy as np
 
 from models.arrays import Flags, Floats
 from models.gaps import Gaps
-from models.pack import Pack
-from models.scorers import restrict_to_pauses, score_gaps
+from models.packs.pack import Pack
+from models.scoring import restrict_to_pauses, score_gaps
 from models.training.corpus import TrainingDocument
-from models.training.material import gaps_of, sample_documents, sentence_ends
+from models.training.data import gaps_of, sample_documents, sentence_ends
 
 _TUNING_TOKENS = 60_000  # enough for a steady threshold
 _OPENING_TOKENS = 3000  # so many are taken from the start of each untimed document

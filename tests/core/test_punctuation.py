@@ -13,8 +13,8 @@ from core.transcript.editing import word_edits
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning, Word
 from models.errors import PackError
-from models.pack import Pack
-from models.scorers import available_scorers
+from models.packs.pack import Pack
+from models.scoring import available_scorers
 from models.text import ends_sentence
 from tests.helpers import SAMPLE_TEXT, bare, spoken, tokens, voted
 

@@ -11,7 +11,7 @@ from core.punctuation.sentence_ends import punctuate
 from core.subtitles.cues import make_cues
 from core.subtitles.rules import CueRules
 from core.transcript import speakers
-from models.voices.grouping import assign_speakers
+from models.speaker.clustering import assign_speakers
 from tests.helpers import DATA, pausemark, spoken
 from tests.sounds import decoded, opening, silence, talk, write
 

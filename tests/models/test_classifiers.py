@@ -8,14 +8,14 @@ from sklearn.tree import DecisionTreeClassifier
 
 from audio.dsp.prosody import pitch_semitones
 from core.transcript.languages import find_pack
-from models.bidirectional import matching_strings, score_mebn
 from models.gaps import Gaps
 from models.linear import LinearClassifier
-from models.maxent import maxent_features
-from models.prosody import prosodic_evidence
-from models.scorers import score_gaps
+from models.scorers.bidirectional import matching_strings, score_mebn
+from models.scorers.maxent import maxent_features
+from models.scorers.prosody import prosodic_evidence
+from models.scoring import score_gaps
 from models.training.classifiers import fit_forest, fit_iterative_scaling, fit_maxent
-from models.training.clustering import induce_word_classes
+from models.training.word_classes import induce_word_classes
 
 KEYS = np.array([[7]] * 40 + [[9]] * 40)
 LABELS = np.array([True] * 30 + [False] * 10 + [True] * 8 + [False] * 32)

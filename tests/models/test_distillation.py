@@ -10,7 +10,7 @@ import pytest
 from safetensors.numpy import save_file
 
 from models.errors import PackError
-from models.multilingual.predictor import MultilingualPredictor
+from models.network.multilingual import MultilingualPredictor
 from models.training.recipe import read_recipe
 from tests.helpers import ROOT
 
@@ -97,7 +97,7 @@ def data(tmp_path):
 
 
 def build(data, recipe, report):
-    from models.distillation.building import build_network
+    from models.training.distillation.building import build_network
 
     (data / "recipe.toml").write_text(recipe)
     build_network(read_recipe(data / "recipe.toml", data), data / "network", report)

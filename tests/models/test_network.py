@@ -17,10 +17,10 @@ from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Word
 from core.transcript.prose import as_prose
 from models.arrays import encode_strings, write_arrays
-from models.neural.windows import WindowedNetwork, window_starts
-from models.pack import Pack
+from models.fusion import choose_text_model
+from models.network.windows import WindowedNetwork, window_starts
+from models.packs.pack import Pack
 from models.text import MARKS
-from models.vote import choose_text_model
 from tests.helpers import voted
 
 SIZE, STRIDES = 254, range(160, 223)

@@ -6,8 +6,8 @@ import pytest
 from core.transcript.languages import find_pack
 from core.transcript.prose import as_prose
 from models.arrays import decode_strings, read_arrays
-from models.rules.chart import Grammar, Phrase, best_cover
-from models.rules.verbs import find_unit_ends
+from models.scorers.chinese_rules.chart_parser import Grammar, Phrase, best_cover
+from models.scorers.chinese_rules.verb_types import find_unit_ends
 from tests.helpers import voted
 
 

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models import bidirectional, chain, voting
 from models.arrays import shifted
+from models.scorers import bidirectional, hmm, voting
 from models.training.kneser_ney import estimate_trigram
 from models.vocabulary import BOUNDARY
 from tests.models.test_ngram import STREAMS
@@ -69,20 +69,18 @@ def test_voting(stream, talk, favour):
     got = voting.search_by_voting(model, ids, candidates, favour)
     expected = voted_by_enumeration(model, ids, candidates, favour, 5)
     assert got[:-1] == pytest.approx(
-        [expected.get(gap, chain.NO_BOUNDARY_ODDS) for gap in range(len(ids) - 1)]
+        [expected.get(gap, hmm.NO_BOUNDARY_ODDS) for gap in range(len(ids) - 1)]
     )
 
 
-@pytest.mark.parametrize(
-    ("search", "combine"), [(chain.forward_backward, sum), (chain.viterbi, max)]
-)
+@pytest.mark.parametrize(("search", "combine"), [(hmm.forward_backward, sum), (hmm.viterbi, max)])
 @given(STREAMS, TALKS, FAVOURS)
 def test_chain_searches(search, combine, stream, talk, favour):
     model, (ids, candidates) = estimate_trigram(stream, 5), zip(*talk, strict=True)
     got = search(model.steps(np.array(ids)).transitions(np.array(candidates), favour))
     expected = enumerated(model, ids, candidates, favour, combine)
     assert got[:-1] == pytest.approx(
-        [expected.get(gap, chain.NO_BOUNDARY_ODDS) for gap in range(len(ids) - 1)], abs=1e-6
+        [expected.get(gap, hmm.NO_BOUNDARY_ODDS) for gap in range(len(ids) - 1)], abs=1e-6
     )
 
 
@@ -111,5 +109,5 @@ def test_liu_and_zongs_recursions_look_one_word_past_the_gap(stream, ids):
 
 
 def test_interpolation_mixes_each_probability():
-    low, high = (chain.StepProbabilities(*np.log(np.full((3, 1), p))) for p in (0.1, 0.6))
+    low, high = (hmm.StepProbabilities(*np.log(np.full((3, 1), p))) for p in (0.1, 0.6))
     assert np.exp(low.mixed(high, 0.4).close) == pytest.approx([0.6 * 0.1 + 0.4 * 0.6])

@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from models import voting
-from models.slm.context_tree import HISTORY_PLACES, ArborealContextTree, encode_question
-from models.slm.model import MAX_OPEN_TREES, StructuredLanguageModel
-from models.training.context_growing import grow_context_tree
+from models.scorers import voting
+from models.scorers.slm.context_tree import HISTORY_PLACES, ArborealContextTree, encode_question
+from models.scorers.slm.model import MAX_OPEN_TREES, StructuredLanguageModel
+from models.training.context_tree import grow_context_tree
 from models.training.parsing import ParserState, make_oracle
-from models.training.structure import ParsedCorpus, train_structured_model
+from models.training.slm import ParsedCorpus, train_structured_model
 from models.training.treebank import ROOT, make_head_final
 from models.vocabulary import BOUNDARY
 from tests.models.test_searches import path_probability, voted_by_enumeration

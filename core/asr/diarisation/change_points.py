@@ -7,8 +7,8 @@ import numpy as np
 
 from audio.samples import SAMPLE_RATE, Samples, amplify_if_quiet
 from core.transcript.model import Word
+from models.speaker.embedding import speaker_embedding
 from models.text import ends_sentence
-from models.voices.prints import speaker_embedding
 
 Sound = Callable[[float, float], Samples]  # of the recording, between two times
 _WINDOW_S = 1.2

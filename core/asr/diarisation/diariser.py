@@ -14,9 +14,9 @@ from audio.errors import AudioError
 from audio.samples import FRAMES_PER_S, Samples, amplify_if_quiet, find_true_runs, split_into_frames
 from core.asr.diarisation.change_points import Sound, placed_change
 from core.transcript.model import Word
+from models.speaker.clustering import SpeakerThresholds, assign_speakers
+from models.speaker.embedding import speaker_embedding
 from models.text import ends_sentence
-from models.voices.grouping import SpeakerThresholds, assign_speakers
-from models.voices.prints import speaker_embedding
 
 _SHORTEST, _ENOUGH, _LONGEST = (round(seconds * FRAMES_PER_S) for seconds in (0.3, 1.3, 3.2))
 _BREATH, _PAUSE = (round(seconds * FRAMES_PER_S) for seconds in (0.2, 0.5))
