@@ -29,7 +29,7 @@ _Row = Talk | OpenCourse | None  # a talk, or the heading of a course or of the 
 
 
 def _still_of(video: Path) -> bytes:
-    from core.media.for_browsers import extract_poster
+    from core.video.for_browsers import extract_poster
 
     with suppress(AudioError, OSError):
         return extract_poster(video)

@@ -1,4 +1,4 @@
-"""The helper process that paints subtitles for core.media.burning. It opens no window."""
+"""The helper process that paints subtitles for core.video.burning. It opens no window."""
 
 import json
 import os

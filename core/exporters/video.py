@@ -8,21 +8,21 @@ from typing import Any
 from core.base.errors import InputError
 from core.base.files import is_same_file
 from core.exporters.outline import Chapter
-from core.media.burning import open_burner
-from core.media.copying import Progress as Progress
-from core.media.copying import (
+from core.redaction.public import PublicTranscript
+from core.subtitles.rules import Cue
+from core.transcript.languages import three_letter_code
+from core.video.burning import open_burner
+from core.video.copying import Progress as Progress
+from core.video.copying import (
     codec_name,
     is_attached_picture,
     muxer_supports,
     open_copy,
     open_recording,
 )
-from core.media.for_browsers import main_video_stream, select_audio_streams
-from core.media.text_tracks import NATIVE_SUBTITLE_CODECS, TEXT_CODECS
-from core.media.timeline import is_trimmed
-from core.redaction.public import PublicTranscript
-from core.subtitles.rules import Cue
-from core.transcript.languages import three_letter_code
+from core.video.for_browsers import main_video_stream, select_audio_streams
+from core.video.text_tracks import NATIVE_SUBTITLE_CODECS, TEXT_CODECS
+from core.video.timeline import is_trimmed
 
 _ONLY_WHAT_WAS_HEARD = (
     "the copy has only the sound that was transcribed, and none of the recording's own subtitles "

@@ -102,7 +102,7 @@ def _export_page(
     if not (playable := playable_for(transcript, path) if is_file else None):
         write_atomically(path, render(transcript, "html", replace(options, path=path), progress))
         return
-    from core.media.for_browsers import extract_poster
+    from core.video.for_browsers import extract_poster
 
     check_folder(path.absolute().parent)
     write_playable(transcript, playable, progress)

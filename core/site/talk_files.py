@@ -22,13 +22,6 @@ from core.exporters.notes import Figure
 from core.exporters.outline import paragraphs
 from core.exporters.subtitles import published_cues, srt_of
 from core.exporters.writers import as_shown
-from core.media.copying import open_recording
-from core.media.for_browsers import (
-    PLAYABLE_SUFFIXES,
-    choose_browser_format,
-    extract_poster,
-    write_for_browsers,
-)
 from core.redaction.public import PublicTranscript
 from core.site import index
 from core.site.folder import SiteFolder
@@ -41,6 +34,13 @@ from core.slides.chapters.headings import with_chapters
 from core.slides.deck import read_pages
 from core.slides.figures import build_figures
 from core.transcript.model import Transcript
+from core.video.copying import open_recording
+from core.video.for_browsers import (
+    PLAYABLE_SUFFIXES,
+    choose_browser_format,
+    extract_poster,
+    write_for_browsers,
+)
 
 _WORD_LAYOUT = 2  # raise it when the Word file is laid out otherwise
 

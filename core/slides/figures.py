@@ -11,12 +11,12 @@ from PIL import Image
 from audio.errors import AudioError
 from core.exporters.notes import Figure
 from core.exporters.wording import wording_for
-from core.media.copying import open_recording
 from core.redaction.public import PublicTranscript
 from core.slides.deck import draw_pages
 from core.slides.placing import PlacedSlide, place_slides
 from core.slides.sampling import Progress, Sampler
 from core.transcript.model import Transcript
+from core.video.copying import open_recording
 
 _PICTURE_WIDTH = 960  # pixels
 _MAX_PICTURES = 400  # further slides give only their text

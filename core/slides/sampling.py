@@ -10,8 +10,8 @@ from av.video.reformatter import VideoReformatter
 from numpy.typing import NDArray
 from PIL import Image
 
-from core.media.for_browsers import main_video_stream
-from core.media.frames import decode_packet
+from core.video.for_browsers import main_video_stream
+from core.video.frames import decode_packet
 
 Thumbnail = NDArray[np.uint8]  # (THUMBNAIL_HEIGHT, THUMBNAIL_WIDTH), whatever the video's shape
 Progress = Callable[[int, int], None]  # takes the work done and in all; it may raise to cancel

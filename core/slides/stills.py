@@ -21,8 +21,6 @@ from audio.errors import AudioError
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
-from core.media.copying import open_recording
-from core.media.for_browsers import main_video_stream
 from core.slides.changes import CellMask, find_inset, is_flat, is_new_slide
 from core.slides.sampling import (
     THUMBNAIL_HEIGHT,
@@ -32,6 +30,8 @@ from core.slides.sampling import (
     Sampler,
     Thumbnail,
 )
+from core.video.copying import open_recording
+from core.video.for_browsers import main_video_stream
 
 _CACHE_VERSION = 1  # raise it when the search changes
 _MAX_CACHED_VIDEOS = 200

@@ -15,11 +15,11 @@ import pytest
 
 from core.base.errors import InputError
 from core.exporters.writers import ExportOptions, export
-from core.media import h264
-from core.media.copying import open_copy, open_recording
-from core.media.for_browsers import choose_browser_format, write_for_browsers
 from core.redaction.time_map import MediaEdits
 from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript, Word
+from core.video import h264
+from core.video.copying import open_copy, open_recording
+from core.video.for_browsers import choose_browser_format, write_for_browsers
 from tests.helpers import spoken, wait_until
 from tests.videos import ffmpeg, frames, needs_ffmpeg, streams, video
 

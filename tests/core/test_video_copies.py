@@ -10,10 +10,10 @@ import pytest
 from core.base.errors import InputError
 from core.exporters.video import cautions_for
 from core.exporters.writers import ExportOptions, export
-from core.media.edit_lists import EditListEntry, write_edit_lists
-from core.media.for_browsers import choose_browser_format, write_for_browsers
-from core.media.frames import new_packet
 from core.transcript.languages import CODES, three_letter_code
+from core.video.edit_lists import EditListEntry, write_edit_lists
+from core.video.for_browsers import choose_browser_format, write_for_browsers
+from core.video.frames import new_packet
 from tests.helpers import SAMPLE, spoken
 from tests.videos import ffmpeg, frames, needs_ffmpeg, probe, seconds_of, streams, video
 

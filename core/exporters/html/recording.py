@@ -26,7 +26,7 @@ class Playable(NamedTuple):
 
 def playable_for(transcript: Transcript, page: Path) -> Playable | None:
     """The recording itself if browsers play it and it lies with the page, or else its copy."""
-    from core.media.for_browsers import choose_browser_format
+    from core.video.for_browsers import choose_browser_format
 
     if not ((recording := transcript.recording) and transcript.timed and recording.is_file()):
         return None
@@ -61,7 +61,7 @@ def _stamp(transcript: Transcript) -> int:
 def write_playable(
     transcript: Transcript, to: Playable, progress: Callable[[int, int], None]
 ) -> None:
-    from core.media.for_browsers import PLAYABLE_SUFFIXES, write_for_browsers
+    from core.video.for_browsers import PLAYABLE_SUFFIXES, write_for_browsers
 
     if transcript.recording and not to.is_there:
         edits = media_edits(transcript)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from core.base.errors import InputError
 from core.base.helper_process import helper_command
-from core.media.text_tracks import TimedText
+from core.video.text_tracks import TimedText
 
 # Levels of video's limited range.
 _BLACK_LUMA = 16

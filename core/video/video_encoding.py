@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import av
 import av.filter
 
-from core.media.burning import SubtitleBurner
-from core.media.frames import decode_packet, link_filters, pull_frames
-from core.media.splicing import FrameSchedule, FrameSplicer
-from core.media.timeline import Timeline, is_mov
+from core.video.burning import SubtitleBurner
+from core.video.frames import decode_packet, link_filters, pull_frames
+from core.video.splicing import FrameSchedule, FrameSplicer
+from core.video.timeline import Timeline, is_mov
 
 
 class VideoQuality(NamedTuple):

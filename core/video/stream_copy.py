@@ -3,8 +3,8 @@
 from fractions import Fraction
 from typing import Any
 
-from core.media.edit_lists import EditListEntry, EditListRecorder
-from core.media.timeline import Timeline, is_mov, is_trimmed
+from core.video.edit_lists import EditListEntry, EditListRecorder
+from core.video.timeline import Timeline, is_mov, is_trimmed
 
 _MP4_CODEC_TAGS = {"hvc1", "hev1", "avc1", "avc3", "dvh1"}
 _MAX_RATIO_DENOMINATOR = 9999

@@ -9,10 +9,10 @@ from typing import Any
 import av
 import av.filter
 
-from core.media.frames import decode_packet, link_filters, pull_frames
-from core.media.splicing import SampleSplicer
-from core.media.timeline import Timeline, is_mov
 from core.redaction.time_map import MediaEdits
+from core.video.frames import decode_packet, link_filters, pull_frames
+from core.video.splicing import SampleSplicer
+from core.video.timeline import Timeline, is_mov
 
 _SAMPLE_RATE = 48_000
 _SAMPLE_FORMAT = "fltp"

@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from core.media.frames import new_packet
+from core.video.frames import new_packet
 
 _EMPTY_EDIT = -1  # the media time of an entry that shows nothing
 _NORMAL_RATE = 1 << 16  # 1.0, in fixed point

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, Protocol
 
-from core.media.frames import new_packet
-from core.media.timeline import start_seconds
 from core.subtitles.markup import srt_text
+from core.video.frames import new_packet
+from core.video.timeline import start_seconds
 
 NATIVE_SUBTITLE_CODECS = {"mp4": "mov_text", "mkv": "subrip", "webm": "webvtt"}
 TEXT_CODECS = {"mov_text", "subrip", "srt", "text", "webvtt", "ass", "ssa"}

@@ -13,7 +13,8 @@ import av
 import numpy as np
 
 from core.base.errors import InputError
-from core.media.copying import (
+from core.redaction.time_map import MediaEdits
+from core.video.copying import (
     LOCATION_TAG,
     Progress,
     codec_name,
@@ -21,9 +22,8 @@ from core.media.copying import (
     open_copy,
     open_recording,
 )
-from core.media.timeline import is_trimmed
-from core.media.video_encoding import FULL_QUALITY, SMALL_QUALITY
-from core.redaction.time_map import MediaEdits
+from core.video.timeline import is_trimmed
+from core.video.video_encoding import FULL_QUALITY, SMALL_QUALITY
 
 
 class _PlayableContainer(NamedTuple):

@@ -13,10 +13,10 @@ from typing import Any
 
 import av
 
-from core.media import h264
-from core.media.frames import decode_packet, new_packet
-from core.media.splicing import FrameSchedule, FrameSplicer
-from core.media.timeline import Timeline, is_trimmed
+from core.video import h264
+from core.video.frames import decode_packet, new_packet
+from core.video.splicing import FrameSchedule, FrameSplicer
+from core.video.timeline import Timeline, is_trimmed
 
 _VPX_OPTIONS = {
     "crf": "18",

@@ -20,22 +20,23 @@ from audio.errors import AudioError
 from audio.io.ffmpeg_reader import open_container
 from core.base.errors import InputError
 from core.base.files import replacing
-from core.media import HANDLER_NAME, matroska
-from core.media.audio_encoding import AudioEncoder
-from core.media.burning import SubtitleBurner
-from core.media.edit_lists import write_edit_lists
-from core.media.smart_cut import SmartCutter, can_smart_cut
-from core.media.splicing import FrameSchedule
-from core.media.stream_copy import (
+from core.media import HANDLER_NAME
+from core.redaction.time_map import MediaEdits
+from core.video import matroska
+from core.video.audio_encoding import AudioEncoder
+from core.video.burning import SubtitleBurner
+from core.video.edit_lists import write_edit_lists
+from core.video.smart_cut import SmartCutter, can_smart_cut
+from core.video.splicing import FrameSchedule
+from core.video.stream_copy import (
     StreamCopier,
     display_size,
     mp4_codec_tag,
     needs_sample_aspect_ratio,
 )
-from core.media.text_tracks import SubtitleConverter, TextTrack, TimedText
-from core.media.timeline import is_mpeg, start_seconds
-from core.media.video_encoding import FULL_QUALITY, VideoEncoder, VideoQuality
-from core.redaction.time_map import MediaEdits
+from core.video.text_tracks import SubtitleConverter, TextTrack, TimedText
+from core.video.timeline import is_mpeg, start_seconds
+from core.video.video_encoding import FULL_QUALITY, VideoEncoder, VideoQuality
 
 Progress = Callable[[int, int], None]  # takes the bytes done and in all; it may raise to cancel
 LOCATION_TAG = re.compile(r"location|gps|xyz|^geo|latitude|longitude|^xmp$", re.IGNORECASE)
