@@ -13,6 +13,11 @@ from core.base.files import check_folder, write_atomically
 from core.course import choosing, words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, Lecture
+from core.course.site.build import Report
+from core.course.site.claiming import OtherCourseError
+from core.course.site.plan import Plan, Request, TalkPlan, size_cautions, size_text
+from core.course.site.planning import REPLACED, WOULD_EXPOSE, Planner
+from core.course.site.publishing import bring_up_to_date, publish
 from core.course.store import (
     compare_course,
     open_course,
@@ -24,11 +29,6 @@ from core.pipeline.transcribing import Done, Source, transcribe, voted
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
 from core.session import versions
-from core.site.build import Report
-from core.site.claiming import OtherCourseError
-from core.site.plan import Plan, Request, TalkPlan, size_cautions, size_text
-from core.site.planning import REPLACED, WOULD_EXPOSE, Planner
-from core.site.publishing import bring_up_to_date, publish
 from core.slides.terms import slide_terms
 from core.transcript import prose
 from core.transcript.document import to_document

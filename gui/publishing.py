@@ -8,11 +8,11 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
 from core.base.errors import explain
+from core.course.site.build import Report
+from core.course.site.plan import Plan, size_text
 from core.course.store import open_course
 from core.session.publication import Publication
 from core.session.session import Session
-from core.site.build import Report
-from core.site.plan import Plan, size_text
 from core.transcript.prose import counted
 from gui.banner import Banner
 from gui.dialogs.cuts import ask_about_deleted_speech

@@ -8,14 +8,14 @@ from pathlib import Path
 from core.course.choosing import with_tick
 from core.course.comparing import Comparison
 from core.course.record import Course
+from core.course.site.build import Report
+from core.course.site.plan import Plan, Progress, Request
+from core.course.site.planning import REPLACED, NotReady, Planner, Unsaved
+from core.course.site.publishing import publish
 from core.redaction.offers import Suggestion
 from core.session.session import Session
 from core.session.site_request import remember_site, request_by_settings, site_folder
 from core.session.talk import State, Talk
-from core.site.build import Report
-from core.site.plan import Plan, Progress, Request
-from core.site.planning import REPLACED, NotReady, Planner, Unsaved
-from core.site.publishing import publish
 from core.transcript.model import Transcript
 
 _HAS_LEFTOVER = "its unsaved work from last time is waiting; recover or delete that first"

@@ -9,9 +9,9 @@ from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.course.record import Course
+from core.course.site.plan import Request
 from core.exporters.writers import ExportOptions
 from core.settings.preferences import load_settings
-from core.site.plan import Request
 
 
 def _note_of_site(course: Course) -> Path:

@@ -10,6 +10,9 @@ from core.base.errors import InputError
 from core.base.file_markers import SITE_FILE
 from core.base.files import fingerprint
 from core.course.record import Course
+from core.course.site.manifest_file import read_manifest
+from core.course.site.plan import Request, Step
+from core.course.site.planning import Planner
 from core.course.store import compare_course
 from core.session.autosaving import Autosaving
 from core.session.background import Background
@@ -19,9 +22,6 @@ from core.session.open_course import OpenCourse
 from core.session.site_request import request_by_settings, site_folder
 from core.session.talk import State, Talk
 from core.session.talks import OpenTalks
-from core.site.manifest_file import read_manifest
-from core.site.plan import Request, Step
-from core.site.planning import Planner
 
 _CHECK_DELAY_S = 0.05  # so that a run of changes, such as Save All, is checked once
 

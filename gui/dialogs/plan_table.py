@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QTreeWidgetItem,
 )
 
+from core.course.site.plan import FilePlan, Plan, Step, TalkPlan, size_text
 from core.session.redaction_list import summary_of_counts
-from core.site.plan import FilePlan, Plan, Step, TalkPlan, size_text
 from core.slides.sharing import how_shared
 from core.transcript.prose import counted
 from gui import theme

@@ -21,9 +21,9 @@ from core.base.errors import explain
 from core.base.files import safe_name
 from core.base.text_files import one_line
 from core.course.record import QUALITIES
+from core.course.site.claiming import OtherCourseError
+from core.course.site.plan import Plan, Step, size_cautions, size_text
 from core.session.publication import Publication, Tick
-from core.site.claiming import OtherCourseError
-from core.site.plan import Plan, Step, size_cautions, size_text
 from core.transcript.prose import counted
 from gui.background import background_of
 from gui.dialogs.plan_table import PlanTable, note_of

@@ -18,8 +18,8 @@ from pptx.opc.package import Part
 from pptx.opc.packuri import PackURI
 from selenium.webdriver.common.by import By
 
+from core.course.site.plan import GITHUB_FILE_BYTES, size_cautions
 from core.course.store import compare_course
-from core.site.plan import GITHUB_FILE_BYTES, size_cautions
 from tests.cli.test_publish import check_is_whole, save, state_of
 from tests.helpers import DATA, SAMPLE, SAMPLE_TEXT, pausemark, wait_until
 from tests.sounds import opening, write

@@ -14,14 +14,14 @@ import pytest
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.course.choosing import with_tick
+from core.course.site import folder as site_folder
+from core.course.site.manifest_file import read_manifest
+from core.course.site.plan import Request, Step
+from core.course.site.planning import Planner
+from core.course.site.publishing import publish
+from core.course.site.signatures import signature_of
 from core.course.store import open_course, update_course
 from core.redaction.edit_list import with_edit
-from core.site import folder as site_folder
-from core.site.manifest_file import read_manifest
-from core.site.plan import Request, Step
-from core.site.planning import Planner
-from core.site.publishing import publish
-from core.site.signatures import signature_of
 from core.transcript.document import to_document
 from core.transcript.model import CUT, Edit
 from tests.cli.test_publish import check_is_whole, save, state_of

@@ -17,11 +17,11 @@ from hypothesis import strategies as st
 from audio.samples import SAMPLE_RATE
 from core.base.errors import InputError
 from core.course.choosing import with_tick
+from core.course.site.manifest_file import read_manifest
+from core.course.site.plan import Request
+from core.course.site.planning import Planner
+from core.course.site.publishing import publish
 from core.course.store import open_course, update_course
-from core.site.manifest_file import read_manifest
-from core.site.plan import Request
-from core.site.planning import Planner
-from core.site.publishing import publish
 from core.transcript.document import to_document
 from tests.cli.test_publish import check_is_whole
 from tests.helpers import spoken

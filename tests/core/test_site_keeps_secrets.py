@@ -23,14 +23,14 @@ import pytest
 from audio.samples import SAMPLE_RATE
 from core.base.file_markers import COURSE_FILE
 from core.course.choosing import with_tick
+from core.course.site.claiming import OtherCourseError
+from core.course.site.plan import Request
+from core.course.site.planning import Planner
+from core.course.site.publishing import publish
 from core.course.store import open_course, update_course
 from core.redaction.edges import with_words_removed
 from core.redaction.edit_list import with_edit
 from core.redaction.inheriting import carry_over
-from core.site.claiming import OtherCourseError
-from core.site.plan import Request
-from core.site.planning import Planner
-from core.site.publishing import publish
 from core.subtitles.retiming import retimed
 from core.transcript.document import to_document
 from core.transcript.model import CUT, MUTE, Edit, Transcript, Word

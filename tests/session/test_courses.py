@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import pytest
 
+from core.course.site.plan import Step
 from core.course.store import compare_course
 from core.importers.readers import read
 from core.session.publication import Publication
 from core.session.talk import State
 from core.settings.preferences import load_settings
-from core.site.plan import Step
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
 from tests.session.conftest import TEXTS

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from core.course.site.plan import Step
 from core.course.store import compare_course
 from core.session.publication import Publication
 from core.session.site_status import SiteStatus
-from core.site.plan import Step
 from tests.session.test_cutting import remove
 
 PUBLISHED = SiteStatus.PUBLISHED

@@ -14,10 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from core.base.file_types import DECK_FORMATS, extension
-from core.exporters.html.frame import as_data_file
-from core.redaction.edit_list import without_edits
-from core.redaction.redactions import Redactions, redactions_of
-from core.site.manifest import (
+from core.course.site.manifest import (
     INDEX,
     Card,
     Manifest,
@@ -30,7 +27,10 @@ from core.site.manifest import (
     search_file,
     talk_file,
 )
-from core.site.signatures import digest_bytes, signature_of
+from core.course.site.signatures import digest_bytes, signature_of
+from core.exporters.html.frame import as_data_file
+from core.redaction.edit_list import without_edits
+from core.redaction.redactions import Redactions, redactions_of
 from core.transcript.languages import UNKNOWN
 from core.transcript.model import Edit, Transcript
 

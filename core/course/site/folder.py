@@ -20,10 +20,10 @@ from core.base import folders
 from core.base.errors import InputError
 from core.base.file_markers import SITE_FILE
 from core.base.files import clear_leftovers, replacing, write_atomically
-from core.site.manifest import INDEX, VERSION, Manifest, is_page, size_of
-from core.site.manifest_file import manifest_bytes, read_manifest
-from core.site.plan import Progress
-from core.site.signatures import digest_bytes, signature_of
+from core.course.site.manifest import INDEX, VERSION, Manifest, is_page, size_of
+from core.course.site.manifest_file import manifest_bytes, read_manifest
+from core.course.site.plan import Progress
+from core.course.site.signatures import digest_bytes, signature_of
 
 _STAGING = ".pausemark-staging"  # up to version 2, it lay in the site under just this name
 _LOCK = "lock"

@@ -33,10 +33,10 @@ from pathlib import Path
 
 from core.course.comparing import Comparison
 from core.course.record import Course, File, Lecture
+from core.course.site.manifest import BuildStamp, Protection
 from core.exporters.writers import ExportOptions
 from core.redaction.offers import Suggestion
 from core.redaction.redactions import Redactions
-from core.site.manifest import BuildStamp, Protection
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript
 

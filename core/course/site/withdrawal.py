@@ -7,10 +7,10 @@ from pathlib import Path
 
 from core.base.errors import InputError, explain
 from core.base.files import clear_leftovers
-from core.site.folder import SiteFolder
-from core.site.index import to_index
-from core.site.links import neighbours, relink
-from core.site.manifest import (
+from core.course.site.folder import SiteFolder
+from core.course.site.index import to_index
+from core.course.site.links import neighbours, relink
+from core.course.site.manifest import (
     INDEX,
     Manifest,
     TalkEntry,
@@ -19,9 +19,9 @@ from core.site.manifest import (
     page_file,
     search_file,
 )
-from core.site.migration import search_files_in_index
-from core.site.plan import Plan
-from core.site.scorm import package_folders
+from core.course.site.migration import search_files_in_index
+from core.course.site.plan import Plan
+from core.course.site.scorm import package_folders
 
 
 @dataclass

@@ -14,11 +14,11 @@ from dataclasses import dataclass, replace
 from core.base.intervals import Intervals, joined
 from core.course.names import suffix_of
 from core.course.record import Course, File, Lecture
+from core.course.site.manifest import Manifest, Protection, SlidesHold, protection_key
+from core.course.site.migration import find_version_2_redactions
+from core.course.site.plan import FilePlan, Step, TalkPlan
+from core.course.site.signatures import signature_of
 from core.redaction.redactions import Redactions, exposed
-from core.site.manifest import Manifest, Protection, SlidesHold, protection_key
-from core.site.migration import find_version_2_redactions
-from core.site.plan import FilePlan, Step, TalkPlan
-from core.site.signatures import signature_of
 from core.transcript import prose
 from core.transcript.model import Transcript
 

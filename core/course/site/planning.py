@@ -9,17 +9,17 @@ from typing import NamedTuple
 from core.base.errors import InputError, explain
 from core.course.comparing import Comparison
 from core.course.record import Lecture
+from core.course.site.claiming import claim
+from core.course.site.manifest import Manifest, is_slides
+from core.course.site.manifest_file import read_manifest
+from core.course.site.plan import Plan, Request, Step, TalkPlan, offline_note
+from core.course.site.plan import Progress as Progress
+from core.course.site.protection import Protections, Verdict
+from core.course.site.scorm import outdated_packages
+from core.course.site.shared_files import plan_shared_files, withhold
+from core.course.site.talk_content import REPLACED as REPLACED
+from core.course.site.talk_content import ContentPlanner, WordsCache, estimated_size
 from core.redaction.redactions import Redactions, exposed, redactions_of
-from core.site.claiming import claim
-from core.site.manifest import Manifest, is_slides
-from core.site.manifest_file import read_manifest
-from core.site.plan import Plan, Request, Step, TalkPlan, offline_note
-from core.site.plan import Progress as Progress
-from core.site.protection import Protections, Verdict
-from core.site.scorm import outdated_packages
-from core.site.shared_files import plan_shared_files, withhold
-from core.site.talk_content import REPLACED as REPLACED
-from core.site.talk_content import ContentPlanner, WordsCache, estimated_size
 from core.transcript.document import header_of
 from core.transcript.model import Transcript
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from core.course.names import suffix_of
 from core.course.record import SHARED_UNASKED, Course, Lecture
-from core.site.manifest import Manifest, talk_file
-from core.site.plan import FilePlan, Step
-from core.site.signatures import signature_of
+from core.course.site.manifest import Manifest, talk_file
+from core.course.site.plan import FilePlan, Step
+from core.course.site.signatures import signature_of
 from core.slides.sharing import CLEANING_VERSION, reason_to_hold_back
 
 

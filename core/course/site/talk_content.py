@@ -10,6 +10,10 @@ from core.base.errors import InputError, explain
 from core.base.file_types import decks_among
 from core.base.files import fingerprint
 from core.course.record import Course, File, Lecture
+from core.course.site.manifest import BuildStamp, Manifest, is_slides
+from core.course.site.migration import version_2_signature
+from core.course.site.plan import FilePlan, PackedTranscript, Request, Step, TalkPlan
+from core.course.site.signatures import digest_bytes, signature_of
 from core.course.words import (
     has_corrections,
     salvage_document,
@@ -23,10 +27,6 @@ from core.redaction.offers import deleted_speech, still_audible
 from core.redaction.redactions import redactions_of
 from core.review.doubts import limits_for, stored_limits
 from core.review.places import count_stops
-from core.site.manifest import BuildStamp, Manifest, is_slides
-from core.site.migration import version_2_signature
-from core.site.plan import FilePlan, PackedTranscript, Request, Step, TalkPlan
-from core.site.signatures import digest_bytes, signature_of
 from core.slides.terms import slide_terms
 from core.transcript.document import to_document
 from core.transcript.glossary import Glossary

@@ -8,8 +8,7 @@ from typing import Any
 from core.base.errors import InputError
 from core.base.file_markers import SITE_FILE
 from core.course.record import SLUG
-from core.redaction.redactions import Redactions
-from core.site.manifest import (
+from core.course.site.manifest import (
     VERSION,
     BuildStamp,
     Card,
@@ -19,7 +18,8 @@ from core.site.manifest import (
     TalkEntry,
     page_file,
 )
-from core.site.migration import migrate
+from core.course.site.migration import migrate
+from core.redaction.redactions import Redactions
 
 _FAULTS = (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError)
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
+from core.course.site.manifest import Card, TalkEntry, page_file, search_file
 from core.exporters.html.frame import as_data_file, html_page, in_own_words
 from core.exporters.notes import Figure
 from core.exporters.outline import paragraphs
 from core.exporters.wording import wording_for
 from core.redaction.public import PublicTranscript
-from core.site.manifest import Card, TalkEntry, page_file, search_file
 from core.transcript import prose
 from core.transcript.languages import UNKNOWN, standard_code
 

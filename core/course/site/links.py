@@ -5,9 +5,9 @@ from pathlib import PurePosixPath
 
 from core.base.files import safe_name
 from core.course.names import suffix_of
+from core.course.site.manifest import INDEX, Manifest, is_slides, page_file, talk_file
 from core.exporters.html.page import Link, Surroundings, with_surroundings
 from core.exporters.wording import wording_for
-from core.site.manifest import INDEX, Manifest, is_slides, page_file, talk_file
 
 
 def downloads(slug: str, files: Sequence[str], title: str, language: str) -> list[Link]:

@@ -13,10 +13,10 @@ from core.base.errors import InputError
 from core.base.files import is_same_file, write_atomically
 from core.course.following import digest_of
 from core.course.record import Course, Lecture, new_id
+from core.course.site.manifest import INDEX, Manifest, Protection, protection_key
+from core.course.site.migration import version_1_signatures
+from core.course.site.signatures import signature_of
 from core.course.store import stored_id
-from core.site.manifest import INDEX, Manifest, Protection, protection_key
-from core.site.migration import version_1_signatures
-from core.site.signatures import signature_of
 
 _MAX_SLUG = 60
 _RESERVED = re.compile(r"index|files|con|prn|aux|nul|(com|lpt)\d|")

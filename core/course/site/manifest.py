@@ -7,8 +7,8 @@ from functools import cached_property
 from pathlib import Path
 
 from core.base.errors import InputError
+from core.course.site.signatures import signature_of
 from core.redaction.redactions import Redactions
-from core.site.signatures import signature_of
 
 VERSION = 3
 INDEX = "index.html"
@@ -115,7 +115,7 @@ class Manifest:
 
     @staticmethod
     def at(folder: Path) -> "Manifest":
-        from core.site.manifest_file import read_manifest
+        from core.course.site.manifest_file import read_manifest
 
         return read_manifest(folder)
 

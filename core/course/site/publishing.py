@@ -8,15 +8,15 @@ from core.base.errors import InputError, explain
 from core.base.files import is_same_file
 from core.course.comparing import Comparison, compare
 from core.course.record import Course, File, Lecture
+from core.course.site.build import Report, SiteBuilder
+from core.course.site.claiming import note_home
+from core.course.site.folder import SiteFolder, opened_site
+from core.course.site.plan import Plan, TalkPlan, offline_note, size_cautions
+from core.course.site.planning import Planner, Unsaved
+from core.course.site.protection import merge_redactions, slides_held_since
+from core.course.site.scorm import write_package
+from core.course.site.withdrawal import Withdrawal, withdraw
 from core.course.store import stored_course, update_course, with_digests
-from core.site.build import Report, SiteBuilder
-from core.site.claiming import note_home
-from core.site.folder import SiteFolder, opened_site
-from core.site.plan import Plan, TalkPlan, offline_note, size_cautions
-from core.site.planning import Planner, Unsaved
-from core.site.protection import merge_redactions, slides_held_since
-from core.site.scorm import write_package
-from core.site.withdrawal import Withdrawal, withdraw
 
 
 def _held_in(course: Course | None) -> set[tuple[str, str]]:

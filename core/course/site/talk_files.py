@@ -15,6 +15,13 @@ from core.base.errors import InputError, explain
 from core.base.files import write_atomically
 from core.course.names import suffix_of
 from core.course.record import File
+from core.course.site import index
+from core.course.site.folder import SiteFolder
+from core.course.site.links import downloads
+from core.course.site.manifest import TalkEntry, page_file, search_file, talk_file
+from core.course.site.plan import Plan, Progress, TalkPlan
+from core.course.site.signatures import digest_bytes, signature_of
+from core.course.site.withdrawal import still_signature
 from core.exporters.docx import docx_of
 from core.exporters.html.page import Media, Surroundings, lecture_page
 from core.exporters.html.recording import misfit_of_times
@@ -23,13 +30,6 @@ from core.exporters.outline import paragraphs
 from core.exporters.subtitles import published_cues, srt_of
 from core.exporters.writers import as_shown
 from core.redaction.public import PublicTranscript
-from core.site import index
-from core.site.folder import SiteFolder
-from core.site.links import downloads
-from core.site.manifest import TalkEntry, page_file, search_file, talk_file
-from core.site.plan import Plan, Progress, TalkPlan
-from core.site.signatures import digest_bytes, signature_of
-from core.site.withdrawal import still_signature
 from core.slides.chapters.headings import with_chapters
 from core.slides.deck import read_pages
 from core.slides.figures import build_figures

@@ -8,14 +8,14 @@ from pathlib import Path
 from core.base.errors import InputError, explain
 from core.base.file_types import decks_among
 from core.base.files import write_atomically
+from core.course.site import index
+from core.course.site.folder import SiteFolder
+from core.course.site.links import neighbours, relink
+from core.course.site.manifest import INDEX, Manifest, TalkEntry, is_page, is_slides, page_file
+from core.course.site.plan import FilePlan, Plan, Progress, Step, TalkPlan, offline_note
+from core.course.site.protection import key_of, protection_once_published
+from core.course.site.talk_files import TalkWriter, check_is_unchanged
 from core.exporters.html.frame import MAX_PAGE_BYTES
-from core.site import index
-from core.site.folder import SiteFolder
-from core.site.links import neighbours, relink
-from core.site.manifest import INDEX, Manifest, TalkEntry, is_page, is_slides, page_file
-from core.site.plan import FilePlan, Plan, Progress, Step, TalkPlan, offline_note
-from core.site.protection import key_of, protection_once_published
-from core.site.talk_files import TalkWriter, check_is_unchanged
 from core.slides.sharing import shared_copy
 
 

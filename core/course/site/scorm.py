@@ -15,10 +15,10 @@ from core.base.file_markers import SCORM_FILE
 from core.base.files import replacing, write_atomically
 from core.base.xml_text import xml_safe
 from core.course.names import suffix_of
+from core.course.site.manifest import INDEX, Manifest, is_page, is_slides, page_file
+from core.course.site.plan import Plan, Progress, Step
+from core.course.site.signatures import signature_of
 from core.redaction.redactions import Redactions
-from core.site.manifest import INDEX, Manifest, is_page, is_slides, page_file
-from core.site.plan import Plan, Progress, Step
-from core.site.signatures import signature_of
 
 _NAMESPACES = {
     "xmlns": "http://www.imsproject.org/xsd/imscp_rootv1p1p2",
