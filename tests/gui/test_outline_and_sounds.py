@@ -8,7 +8,7 @@ import pausemark
 from core.exporters.writers import ExportOptions, render
 from core.transcript.document import to_document
 from gui.editor.subtitles.dialogs import RulesDialog
-from tests.core.test_chapters import headings, lecture
+from tests.core.slides.test_chapters import headings, lecture
 from tests.gui.conftest import press
 from tests.helpers import SAMPLE, spoken
 from tests.sounds import opening

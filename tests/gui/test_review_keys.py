@@ -1,4 +1,4 @@
-"""The review's keys as Qt delivers them. Its rules are in tests/session/test_review.py."""
+"""The review's keys as Qt delivers them. Its rules are in tests/core/session/test_review.py."""
 
 import random
 from dataclasses import replace
@@ -12,10 +12,10 @@ from rapidfuzz.distance import Indel
 from core.asr.partial_results import Revision, revised
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
+from tests.core.session.test_review import write_doubted
 from tests.gui.conftest import lecture
 from tests.gui.test_typing import send
 from tests.helpers import tokens
-from tests.session.test_review import write_doubted
 
 
 @pytest.fixture

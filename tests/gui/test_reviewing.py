@@ -23,7 +23,7 @@ from core.transcript import glossary, prose
 from core.transcript.speakers import speakers_in
 from gui import theme
 from gui.editor.chooser import Chooser
-from tests.core.test_editing import EDITS, edited
+from tests.core.transcript.test_editing import EDITS, edited
 from tests.gui.conftest import DOUBTS, press
 from tests.helpers import transcripts
 

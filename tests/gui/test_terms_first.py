@@ -1,10 +1,10 @@
-"""What only the window shows of terms. The rules are in tests/session/test_terms_first.py."""
+"""What only the window shows of terms. The rules are in tests/core/session/test_terms_first.py."""
 
 from dataclasses import replace
 
 from core.transcript.document import to_document
+from tests.core.session.test_terms_first import heard
 from tests.helpers import SAMPLE
-from tests.session.test_terms_first import heard
 
 
 def test_a_long_offer_is_shown_whole(user, tmp_path):

@@ -8,7 +8,7 @@ from core.course.site.plan import Step
 from core.course.store import compare_course
 from core.session.publication import Publication
 from core.session.site_status import SiteStatus
-from tests.session.test_cutting import remove
+from tests.core.session.test_cutting import remove
 
 PUBLISHED = SiteStatus.PUBLISHED
 CHANGED = SiteStatus.CHANGED

@@ -12,7 +12,7 @@ from models.arrays import shifted
 from models.scorers import bidirectional, hmm, voting
 from models.training.kneser_ney import estimate_trigram
 from models.vocabulary import BOUNDARY
-from tests.models.test_ngram import STREAMS
+from tests.models.scorers.test_ngram import STREAMS
 
 TALKS = st.lists(st.tuples(st.integers(1, 4), st.booleans()), min_size=2, max_size=7)
 FAVOURS = st.sampled_from([0.0, 0.71, -1.3])

@@ -9,8 +9,8 @@ import pytest
 from core.session.loop import Loop
 from core.session.session import Session
 from core.transcript.document import to_document
+from tests.core.session.keyboard import Keyboard
 from tests.helpers import SAMPLE, spoken, wait_until
-from tests.session.keyboard import Keyboard
 
 TEXTS = {
     "week 1": "We use oiler here. Then oiler again. That is all for today.",

@@ -2,8 +2,8 @@ from core.session import versions
 from core.session.talk import State
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
+from tests.core.session.conftest import TEXTS
 from tests.helpers import spoken
-from tests.session.conftest import TEXTS
 
 
 def test_each_save_keeps_what_it_replaces_and_restoring_can_be_undone(desk, folder):

@@ -9,8 +9,8 @@ from core.session.events import Event
 from core.session.talk import STALE
 from core.transcript.editing import word_edits
 from core.transcript.prose import as_prose
+from tests.core.session.conftest import TEXTS
 from tests.helpers import ROOT, SAMPLE
-from tests.session.conftest import TEXTS
 
 
 def test_the_session_imports_no_qt():

@@ -11,7 +11,7 @@ from core.session.talk import State
 from core.settings.preferences import load_settings
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
-from tests.session.conftest import TEXTS
+from tests.core.session.conftest import TEXTS
 from tests.sounds import opening, write
 
 

@@ -11,7 +11,7 @@ from models.training.parsing import ParserState, make_oracle
 from models.training.slm import ParsedCorpus, train_structured_model
 from models.training.treebank import ROOT, make_head_final
 from models.vocabulary import BOUNDARY
-from tests.models.test_searches import path_probability, voted_by_enumeration
+from tests.models.scorers.test_searches import path_probability, voted_by_enumeration
 
 THE, DOG, SEES, CATS = 1, 2, 3, 4
 SENTENCES = [

@@ -6,8 +6,8 @@ from core.importers.readers import read
 from core.session.talk import State
 from core.subtitles.retiming import retimed
 from core.transcript.model import MUTE
-from tests.session.test_courses import correct_everywhere, publish
-from tests.session.test_cutting import published, remove
+from tests.core.session.test_courses import correct_everywhere, publish
+from tests.core.session.test_cutting import published, remove
 
 
 @pytest.fixture
