@@ -21,7 +21,7 @@ WINDOW = """
 import sys, time
 from PySide6.QtWidgets import QApplication
 import gui.window, resources
-from core.settings import save_settings
+from core.settings.preferences import save_settings
 
 assert gui.window.__file__.startswith(sys.prefix) and (resources.FOLDER / "guide.md").exists()
 save_settings(quick=True)  # the command has tried the larger model

@@ -34,10 +34,11 @@ def _question(models: Sequence[ModelSpec]) -> str:
     size, host = format_megabytes(sum(model.size for model in models)), models[0].host
     if models[0] is SPEAKER_MODEL:
         return f"To tell speakers apart, Pausemark needs a download of {size} from {host}."
+    installed_size = format_megabytes(sum(model.installed_size for model in models))
     need = "To transcribe recordings" if WHISPER_BASE in models else "To get more words right"
     return (
         f"{need}, Pausemark needs OpenAI’s Whisper: a download of {size} from {host}, only once. "
-        f"It then takes {format_megabytes(sum(model.installed_size for model in models))} on this computer. "
+        f"It then takes {installed_size} on this computer. "
         "Your recordings are never sent anywhere."
     )
 

@@ -98,7 +98,7 @@ class Transcript:
     @cached_property
     def cues(self) -> tuple[Cue, ...]:
         """The subtitles, by the default rules. There are none if the words have no times."""
-        from core.subtitles.cues import published_cues
+        from core.redaction.cues import published_cues
 
         cues = published_cues(self._shown, CueRules()) if self._shown.timed else []
         return tuple(Cue("\n".join(c.lines), c.start_ms / 1000, c.end_ms / 1000) for c in cues)

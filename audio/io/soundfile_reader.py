@@ -62,7 +62,7 @@ class SoundFileReader:
         self._file.close()
 
     def pieces(self, downmix: Downmix = mix_down) -> Iterator[Samples]:
-        """Yield the rest of the file as 16 kHz mono pieces. This may raise `DamagedSoundFileError`."""
+        """Yield the rest of the file as 16 kHz mono pieces, or raise `DamagedSoundFileError`."""
         return convert_frames(self._read_frames(), downmix)
 
     def excerpt(self, track: int, at: float) -> Samples:

@@ -1,6 +1,7 @@
 """ONNX graphs are built here from a model's weights, with quantised matrix products.
 
-Weights come as a `ScaledMatrix`: its `values` times its `factors`, one for each row, are the real ones.
+Weights come as a `ScaledMatrix`: its `values` times its `factors`, one for each row, are the real
+ones.
 """
 
 from itertools import count

@@ -6,8 +6,8 @@ import unicodedata
 from typing import BinaryIO
 
 from core.base.errors import InputError
-from core.subtitles.markup import WORD_JOINER as WORD_JOINER
 
+WORD_JOINER = "\u2060"  # invisible
 MAX_MEGABYTES = 50
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

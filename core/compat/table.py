@@ -235,8 +235,8 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "reasons": "core.subtitles.rules",
     },
     "core.cues": {
-        "LONG_SILENCE_MS": "core.subtitles.cues",
-        "make_cues": "core.subtitles.cues",
+        "LONG_SILENCE_MS": "core.subtitles.sheet",
+        "make_cues": "core.subtitles.sheet",
     },
     "core.desktop": {
         "set_launcher": "core.base.desktop_launcher",

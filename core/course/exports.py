@@ -9,7 +9,7 @@ from zipfile import BadZipFile, ZipFile
 from audio.errors import AudioError
 from core.base.file_markers import FOR_A_PAGE, SUBTITLED
 from core.base.file_types import VIDEO_FORMATS, extension
-from core.media import HANDLER_NAME
+from core.video import HANDLER_NAME
 
 _OUR_NAME = re.compile(rf".*({re.escape(SUBTITLED)}|{re.escape(FOR_A_PAGE)})( \(\d+\))?", re.DOTALL)
 _STYLES_READ = 1 << 20

@@ -3,8 +3,8 @@
 import html
 from collections.abc import Callable, Sequence
 
+from core.redaction.cues import published_cues as published_cues
 from core.redaction.public import PublicTranscript, public_transcript
-from core.subtitles.cues import published_cues as published_cues
 from core.subtitles.markup import srt_text
 from core.subtitles.rules import Cue, CueRules
 from core.transcript.model import Transcript

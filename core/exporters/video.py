@@ -66,8 +66,8 @@ def _cautions(source: Any, recording: Path, kind: str) -> list[str]:
             others = [k for k in ("mkv", "mp4") if all(_fits(one, k) for one in streams)]
             advice = f"choose {others[0].upper()}" if others else "export SRT to go beside it"
             raise InputError(
-                f"{recording}: its {stream.type} is {codec_name(stream)}, which {name} cannot hold; "
-                f"{advice}"
+                f"{recording}: its {stream.type} is {codec_name(stream)}, "
+                f"which {name} cannot hold; {advice}"
             )
     if kind != "mp4" and any(is_trimmed(s) for s in streams if s.type == "video"):
         advice = (

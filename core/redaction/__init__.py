@@ -2,7 +2,8 @@
 
 A redaction is held twice, because the sound and the text are removed by different means.
 
-* A span, `core.transcript.model.Edit`, says what the recording loses. A cut takes out picture and sound,
+* A span, `core.transcript.model.Edit`, says what the recording loses. A cut takes out picture and
+  sound,
   a mute silences the sound, and a hidden span blanks the picture. `clocks` says which seconds
   a span means, and what happens when it meets another recording.
 * A mark on a word, `Word.cut` or `Word.muted`, says what the text loses. Times could not say that:

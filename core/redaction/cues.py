@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from core.redaction.applying import word_time_map
-from core.redaction.public import redact
-from core.subtitles.rules import Cue
-from core.subtitles.sheet import CueSheet
+from core.redaction.public import public_transcript, redact
+from core.subtitles.rules import Cue, CueRules
+from core.subtitles.sheet import CueSheet, make_cues
 from core.transcript.model import Transcript
 from core.transcript.prose import text_of
 
@@ -49,3 +49,9 @@ def with_own_words(transcript: Transcript, cue: Cue) -> Cue:
 
 def _without_spaces(text: str) -> str:
     return "".join(text.split())
+
+
+def published_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
+    """Return the public transcript's cues, but for those that a shift put before the start."""
+    cues = make_cues(public_transcript(transcript), rules, with_names)
+    return [replace(cue, start_ms=max(cue.start_ms, 0)) for cue in cues if cue.end_ms > 0]

@@ -2,7 +2,8 @@
 
 import re
 
-WORD_JOINER = "\u2060"  # invisible
+from core.base.text_files import WORD_JOINER
+
 # What SRT players take for styling or a time line.
 _SRT_MARKUP = re.compile(
     r"<(?=/?\w[^<]*>|\s*/?(?:[biusBIUS]|font|br)\b[^<]*>)"

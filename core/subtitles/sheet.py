@@ -133,3 +133,8 @@ class CueSheet:
                 bool(any(breaks) or is_alone or (first.cue_start, last.cue_stop) != (None, None)),
                 is_aside,
             )
+
+
+def make_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
+    """Return the subtitles of all of these words, whether or not any are cut."""
+    return CueSheet(rules, with_names).cues(transcript)

@@ -20,9 +20,8 @@ from audio.errors import AudioError
 from audio.io.ffmpeg_reader import open_container
 from core.base.errors import InputError
 from core.base.files import replacing
-from core.media import HANDLER_NAME
 from core.redaction.time_map import MediaEdits
-from core.video import matroska
+from core.video import HANDLER_NAME, matroska
 from core.video.audio_encoding import AudioEncoder
 from core.video.burning import SubtitleBurner
 from core.video.edit_lists import write_edit_lists

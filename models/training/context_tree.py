@@ -1,9 +1,9 @@
 """Growing an arboreal context tree (Mori, Itoh and Nishimura, 2002), and smoothing it.
 
 An *event* is a history with the outcome that followed it. A history is a row of symbols, one for
-each of the `HISTORY_PLACES` in a partial parse. Each node of the tree asks one question about the history,
-and has a child for each frequent answer. A question is a number: twice the index of its place,
-plus one if it asks only for the part of speech.
+each of the `HISTORY_PLACES` in a partial parse. Each node of the tree asks one question about the
+history, and has a child for each frequent answer. A question is a number: twice the index of its
+place, plus one if it asks only for the part of speech.
 
 The tree is grown one level at a time, for all the nodes of a level at once. Pairs such as
 (node, answer) and (node, outcome) are packed into one key, with the second in the low `ID_BITS`.

@@ -49,10 +49,10 @@ def downloading(preparation=""):
     script = f"""
 import sys, threading
 import main
-from audio.fetching.published import TINY, PinnedFile
+from audio.store.model_specs import WHISPER_TINY, PinnedFile
 from resources import model_folders
 
-vars(TINY)["files"] = {toy_models.pins()}
+vars(WHISPER_TINY)["files"] = {toy_models.pins()}
 {preparation}
 sys.exit(main.main())
 """
@@ -64,7 +64,7 @@ def test_the_first_run_says_what_it_fetches_and_later_runs_connect_nowhere(
     server, no_models, talk, monkeypatch
 ):
     """This one download is of a real model, to show that what is converted can transcribe."""
-    server.pages |= pages_of(TINY, real_models.tiny_files())
+    server.pages |= pages_of(model_specs.WHISPER_TINY, real_models.tiny_files())
     monkeypatch.setenv("HF_TOKEN", "hf_secret")
     server.troubles = [9_000_000]
     out, err = pausemark("transcribe", talk, "--model", "tiny")

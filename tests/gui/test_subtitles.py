@@ -5,8 +5,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from core.importers.readers import read
-from core.subtitles.cues import make_cues
 from core.subtitles.rules import CueRules
+from core.subtitles.sheet import make_cues
 from gui.editor.subtitles.table import doubtful_parts
 from tests.gui.conftest import press
 from tests.sounds import talk as sample_sound

@@ -21,8 +21,8 @@ from core.exporters.html.recording import playable_for
 from core.exporters.notes import Figure, Section, sections
 from core.exporters.outline import Paragraph
 from core.exporters.wording import wording_for
+from core.redaction.cues import published_cues
 from core.redaction.public import PublicTranscript, public_transcript
-from core.subtitles.cues import published_cues
 from core.subtitles.rules import Cue, CueRules
 from core.transcript import prose
 from core.transcript.languages import standard_code

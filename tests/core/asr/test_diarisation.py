@@ -8,8 +8,8 @@ from audio.samples import SAMPLE_RATE
 from core.asr.diarisation.diariser import stretches_in
 from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
-from core.subtitles.cues import make_cues
 from core.subtitles.rules import CueRules
+from core.subtitles.sheet import make_cues
 from core.transcript import speakers
 from models.speaker.clustering import assign_speakers
 from tests.helpers import DATA, pausemark, spoken

@@ -14,7 +14,7 @@ from selenium.webdriver.common.keys import Keys
 from core.base.errors import InputError
 from core.exporters.outline import chapter_list, with_heading
 from core.exporters.writers import ExportOptions, export, render
-from core.subtitles.cues import make_cues
+from core.subtitles.sheet import make_cues
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.speakers import given_to
 from tests.browser import as_phone

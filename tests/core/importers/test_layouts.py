@@ -13,8 +13,8 @@ from core.base.errors import InputError
 from core.exporters.writers import ExportOptions, render
 from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
-from core.subtitles.cues import make_cues
 from core.subtitles.rules import CueRules
+from core.subtitles.sheet import make_cues
 from core.transcript.prose import as_prose
 from tests.helpers import DATA, voted
 

@@ -35,7 +35,7 @@ from core.transcript.model import CUT, HIDE, MUTE, Edit, in_time_order
 from tests.helpers import SAMPLE, spoken
 from tests.videos import ffmpeg, needs_ffmpeg
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 TEXT = "Good morning everyone. | Today mac donald failed the exam. | We begin with sorting lists."
 SECRET = range(5, 6)
 

@@ -8,10 +8,9 @@ from core.exporters.subtitles import published_cues
 from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
 from core.subtitles import edits
-from core.subtitles.cues import make_cues
 from core.subtitles.retiming import retimed
 from core.subtitles.rules import CueRules
-from core.subtitles.sheet import CueSheet
+from core.subtitles.sheet import CueSheet, make_cues
 from core.transcript.document import to_document
 from core.transcript.model import Tuning
 from tests.helpers import SAMPLE_TEXT, spoken, transcripts

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.base.errors import InputError
-from core.subtitles.cues import LONG_SILENCE_MS, make_cues
 from core.subtitles.rules import CueRules, faults, width
+from core.subtitles.sheet import LONG_SILENCE_MS, make_cues
 from core.transcript.prose import written
 from tests.helpers import SAMPLE_TEXT, spoken, transcripts, voted
 
