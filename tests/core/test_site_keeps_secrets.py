@@ -134,6 +134,8 @@ class World:
         self.agreed = []
         self.course.mkdir(parents=True)
         (root / "away").mkdir()
+        welcome = Transcript((Word("Welcome", 0.0, 0.5, mark="."),))  # so that it is never empty
+        (self.course / "welcome.pausemark").write_bytes(to_document(welcome))
         self.talks = [self.new_talk() for _ in range(2)]
 
     def new_name(self):
