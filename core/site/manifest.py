@@ -93,6 +93,10 @@ class Protection:
     held_since_ns: int = 0  # 0 unless it is held back
     held_slides: tuple[SlidesHold, ...] = ()
 
+    @property
+    def is_in_force(self) -> bool:
+        return any((self.redactions, self.version_2_edits, self.held_since_ns, self.held_slides))
+
 
 def protection_key(slug: str) -> str:
     return signature_of("slug", slug)
@@ -112,16 +116,6 @@ class Manifest:
     def slugs(self) -> set[str]:
         """Return the slugs of the talks whose pages are there."""
         return {slug for slug in self.talks if (self.folder / page_file(slug)).is_file()}
-
-    @staticmethod
-    def at(folder: Path) -> "Manifest":
-        from core.site.manifest_file import read_manifest
-
-        return read_manifest(folder)
-
-    @property
-    def addresses(self) -> set[str]:
-        return self.slugs
 
     def check_is_ours(self, name: str) -> None:
         path = self.folder / name

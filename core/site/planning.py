@@ -1,21 +1,22 @@
 """Working out the plan of a publication, for the window and the command. It writes nothing."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from core.course.comparing import Comparison
-from core.course.record import Lecture
+from core.course.record import Course, File, Lecture
+from core.course.store import hashed, unhashed
 from core.errors import InputError, explain
 from core.formats.document import header_of
 from core.redaction.redactions import Redactions, exposed, redactions_of
 from core.site.claiming import claim
 from core.site.manifest import Manifest, is_slides
 from core.site.manifest_file import read_manifest
-from core.site.plan import Plan, Request, Step, TalkPlan, offline_note
-from core.site.plan import Progress as Progress
+from core.site.plan import Plan, Progress, Request, Step, TalkPlan, offline_note
 from core.site.protection import Protections, Verdict
 from core.site.scorm import outdated_packages
 from core.site.shared_files import plan_shared_files, withhold
@@ -48,6 +49,18 @@ class Planner:
     def __init__(self, progress: Progress = _ignore_progress) -> None:
         self.progress = progress
         self._words: WordsCache = {}
+        self._digests: dict[File, Callable[[Course], Course]] = {}
+
+    def _with_digests(self, course: Course) -> Course:
+        """Hash the new recordings, since the site may know one of them under another name."""
+        files = unhashed(course)
+        for number, file in enumerate(files):
+            self.progress("Reading the new recordings", number, len(files))
+            with suppress(OSError):  # that is told when the talk's turn comes
+                if file not in self._digests:
+                    self._digests[file] = hashed(course, file)
+                course = self._digests[file](course)
+        return course
 
     def plan(
         self,
@@ -58,7 +71,10 @@ class Planner:
     ) -> Plan:
         """Make a plan. Given one that was shown, it publishes nothing that this did not."""
         site = read_manifest(request.site)
-        course = claim(comparison.course, site, request.title, request.takes_over)
+        course = comparison.course
+        if any(protection.is_in_force for protection in site.protections.values()):
+            course = self._with_digests(course)
+        course = claim(course, site, request.title, request.takes_over)
         if request.zip_file:
             _check_zip(request.zip_file, request.site)
         claimed = replace(comparison, course=course)

@@ -5,6 +5,7 @@ record says when each tick was last decided. A record that was lost, or restored
 hold, is older than the hold and so does not release it.
 """
 
+import math
 import os
 import time
 import unicodedata
@@ -104,7 +105,8 @@ def _is_subject(shared: FilePlan, hold: SlidesHold) -> bool:
 def _describe_spans(verb: str, spans: Intervals) -> list[str]:
     if not spans:
         return []
-    times = [f"{prose.clock(start)}–{prose.clock(end)}" for start, end in spans[:_SPANS_NAMED]]
+    named = spans[:_SPANS_NAMED]
+    times = [f"{prose.clock(start)}–{prose.clock(math.ceil(end))}" for start, end in named]
     rest = len(spans) - _SPANS_NAMED
     more = f" and in {prose.counted(rest, 'more place')}" if rest > 0 else ""
     return [f"what was {verb} at {', '.join(times)}{more}"]

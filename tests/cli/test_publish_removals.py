@@ -71,7 +71,7 @@ def test_a_restored_cut_is_refused_by_name_until_it_is_allowed(course, site, run
         (course / "pausemark-course.json").unlink()
     assert "Stays as it was week1" in run("--dry-run", status=1)
     said = run(status=1)
-    assert "week1.wav: publishing it would put back online what was cut at 0:00–0:01" in said
+    assert "week1.wav: publishing it would put back online what was cut at 0:00–0:02" in said
     assert "--allow-restored" in said
     assert holds(site, "Timbuktu")
     assert not holds(site, "Zanzibar")
@@ -182,6 +182,15 @@ def test_only_what_was_shown_is_built_or_agreed_to(course, site, run):
     assert len(publish(plan, planner).left_out) == 2
     assert not holds(site, "Zanzibar")
     assert not holds(site, "Unseen")
+
+
+def test_the_plan_knows_a_renamed_recording_before_the_record_does(course, site, run):
+    run("--hold", "week2")
+    for name in ("pausemark-course.json", "week2.pausemark"):
+        (course / name).unlink()
+    save((course / "week2.wav").rename(course / "week9.wav"), "Tides rise.")
+    plan = Planner().plan(open_course(course), Request(site))
+    assert [talk.exposes for talk in plan.talks] == ["", "a talk that was held back"]
 
 
 def test_a_site_takes_one_run_at_a_time(course, site, monkeypatch):
