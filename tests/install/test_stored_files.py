@@ -19,7 +19,7 @@ STORED = DATA / "version-1"
 def test_a_document_keeps_every_value_when_saved_again(version):
     path = DATA / f"version-{version}.pausemark"
     old, new = json.loads(path.read_bytes()), json.loads(to_document(read(path).transcript))
-    assert (old["version"], new["version"], old.get("shift")) == (version, 4, new.get("shift"))
+    assert (old["version"], new["version"], old.get("shift")) == (version, 5, new.get("shift"))
     for before, after in zip(old["words"], new["words"], strict=True):
         assert before.items() <= after.items()
 
