@@ -346,6 +346,8 @@ class World:
             else:
                 patch.setattr(os, "fsync", failing(os.fsync, OSError(errno.ENOSPC, "No space")))
             run()
+        for leftover in self.root.rglob(".pausemark-*.part"):
+            os.utime(leftover, (0, 0))  # its process lives on here, so only age can give it away
 
     def online(self):
         files = [*self.site.rglob("*"), self.root / "course.zip"]
