@@ -23,6 +23,7 @@ class RecognisedWord:
     runners_up: tuple[str, ...] = ()  # the n-best alternatives to the word, the likeliest first
     runner_chances: tuple[float, ...] = ()  # the probability of each alternative
     comma_odds: float | None = None  # the recogniser's log-odds of a comma, if the sentence goes on
+    entropy: float | None = None  # in nats, of the distribution at its least sure token
 
 
 class Recogniser(Protocol):

@@ -1,0 +1,150 @@
+"""Reading the steps of a transducer's best path as timed words, with the evidence for each."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from audio.recogniser import RecognisedWord
+from audio.recognisers.fastconformer.encoder import FRAME_SECONDS
+from audio.recognisers.fastconformer.search import Path, Search, Step
+from audio.recognisers.fastconformer.vocabulary import Vocabulary
+
+_SURE_PROBABILITY = 0.97  # no alternatives are sought for a word whose every piece is so likely
+_MIN_ALTERNATIVE_PROBABILITY = 0.01
+_MAX_ALTERNATIVES = 3
+_MAX_STEPS_PER_ALTERNATIVE = 12
+_LEAST_MASS = 1e-6  # keeps log-odds finite
+
+
+@dataclass
+class _WordSteps:
+    """These are a word's steps from its first piece up to the next word's, blanks included."""
+
+    steps: list[Step] = field(default_factory=list)
+    spelling: list[Step] = field(default_factory=list)  # the steps that gave letters or digits
+
+
+class WordReader:
+    """This reads the words of a path that `search` found."""
+
+    def __init__(self, vocabulary: Vocabulary, search: Search) -> None:
+        self._vocabulary = vocabulary
+        self._search = search
+
+    def read(self, path: Path) -> list[RecognisedWord]:
+        groups = self._group_steps(path)
+        next_steps = [[group.steps[0]] for group in groups[1:]]
+        pairs = zip(groups, [*next_steps, []], strict=False)
+        return [self._read_word(group, next_step) for group, next_step in pairs]
+
+    def _piece(self, token: int) -> str:
+        return "" if token == self._vocabulary.blank else self._vocabulary.pieces[token]
+
+    def _text(self, steps: list[Step] | tuple[Step, ...]) -> str:
+        return "".join(self._piece(step.token) for step in steps).strip()
+
+    def _group_steps(self, path: Path) -> list[_WordSteps]:
+        """Split the steps into words. A mark that stands alone joins the word before it."""
+        groups: list[_WordSteps] = []
+        for step in path.steps:
+            piece = self._piece(step.token)
+            if piece.startswith(" ") or (piece and not groups):
+                groups.append(_WordSteps())
+            if groups:
+                groups[-1].steps.append(step)
+            if any(character.isalnum() for character in piece):
+                groups[-1].spelling.append(step)
+        words: list[_WordSteps] = []
+        for group in groups:
+            if group.spelling:
+                words.append(group)
+            elif words:
+                words[-1].steps += group.steps
+        return words
+
+    def _read_word(self, word: _WordSteps, next_step: list[Step]) -> RecognisedWord:
+        first, last = word.spelling[0], word.spelling[-1]
+        last_index = next(index for index, step in enumerate(word.steps) if step is last)
+        end_odds, comma_odds = self._mark_odds([*word.steps[last_index + 1 :], *next_step])
+        weakest = min(word.spelling, key=lambda step: step.log_probs[step.token])
+        alternatives = self._find_alternatives(word, weakest)
+        return RecognisedWord(
+            text=self._text(word.steps).replace(" ", "\xa0"),
+            start=first.frame * FRAME_SECONDS,
+            end=(last.frame + max(last.duration, 1)) * FRAME_SECONDS,
+            confidence=self._spelling_probability(word),
+            end_odds=end_odds,
+            comma_odds=comma_odds,
+            runners_up=tuple(alternatives),
+            runner_chances=tuple(alternatives.values()),
+            entropy=max(_entropy(step) for step in word.spelling),
+        )
+
+    def _spelling_probability(self, word: _WordSteps) -> float:
+        """Return the probability of the word's pieces, in any case.
+
+        The blank is left out: it mostly competes over when a piece comes, and not over which.
+        """
+        probability = 1.0
+        for step in word.spelling:
+            probabilities = np.exp(step.log_probs[:-1])
+            same_letters = self._vocabulary.case_variants(step.token)
+            probability *= float(probabilities[same_letters].sum() / probabilities.sum())
+        return probability
+
+    def _mark_odds(self, following: list[Step]) -> tuple[float | None, float | None]:
+        """Return the log-odds of a sentence end after a word, and of a comma if there is none.
+
+        A mark could have come at any step up to the next token, so their probabilities add up.
+        """
+        if not following:
+            return None, None
+        end = comma = no_mark = _LEAST_MASS
+        still_blank = 1.0
+        for step in following:
+            probabilities = np.exp(step.log_probs) * still_blank
+            end_here = probabilities[self._vocabulary.sentence_ends].sum()
+            comma_here = probabilities[self._vocabulary.commas].sum()
+            end += end_here
+            comma += comma_here
+            no_mark += max(probabilities[:-1].sum() - end_here - comma_here, 0.0)
+            still_blank = probabilities[-1]
+            if self._piece(step.token).strip():
+                break
+        return float(np.log(end / (comma + no_mark))), float(np.log(comma / no_mark))
+
+    def _find_alternatives(self, word: _WordSteps, weakest: Step) -> dict[str, float]:
+        """Return the words that the runners-up at its weakest piece lead to, with probabilities."""
+        probabilities = np.exp(weakest.log_probs[:-1])
+        probabilities /= probabilities.sum()
+        if probabilities[weakest.token] > _SURE_PROBABILITY:
+            return {}
+        weakest_index = next(index for index, step in enumerate(word.steps) if step is weakest)
+        opening = self._text(word.steps[:weakest_index])
+        candidates = np.flatnonzero(probabilities >= _MIN_ALTERNATIVE_PROBABILITY)
+        candidates = np.setdiff1d(candidates, self._vocabulary.case_variants(weakest.token))
+        likeliest = candidates[np.argsort(-probabilities[candidates])][:_MAX_ALTERNATIVES]
+        alternatives: dict[str, float] = {}
+        for token in likeliest.tolist():
+            ends_before = opening and self._piece(token).startswith(" ")
+            text = opening if ends_before else opening + self._finish_word(weakest, token)
+            text = text.rstrip(".,?!;:")
+            if text and text.lower() != self._text(word.steps).rstrip(".,?!;:").lower():
+                alternatives[text] = alternatives.get(text, 0.0) + float(probabilities[token])
+        return alternatives
+
+    def _finish_word(self, step: Step, token: int) -> str:
+        """Return the rest of a word, decoded greedily after `token` was taken at this step."""
+        path = self._search.branch(step, token)
+        for _ in range(_MAX_STEPS_PER_ALTERNATIVE):
+            longer = self._search.step_greedily(path)
+            if longer is None or self._piece(longer.steps[-1].token).startswith(" "):
+                break
+            path = longer
+        return self._text(path.steps)
+
+
+def _entropy(step: Step) -> float:
+    """Return the entropy of a step's tokens, the blank among them, in nats."""
+    log_probs = step.log_probs[np.isfinite(step.log_probs)]
+    return float(-(np.exp(log_probs) * log_probs).sum())
