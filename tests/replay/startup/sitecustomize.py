@@ -20,7 +20,7 @@ def hand_over(address, module):
     os._exit(0)
 
 
-if sys.orig_argv[-1].endswith(".worker"):
+if sys.orig_argv[-1].endswith(".worker.process"):
     project, module = sys.orig_argv[-2:]
     if address := os.environ.get("PAUSEMARK_TESTS_FORK_SERVER"):
         hand_over(address, module)
