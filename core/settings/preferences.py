@@ -1,106 +1,108 @@
-"""The user's settings, in one versioned JSON file."""
+"""What the user can set, with the defaults, and how it is read from the stored JSON."""
 
-import json
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field, fields
-from pathlib import Path
+import logging
+from dataclasses import dataclass, field, fields
 from typing import Any
 
-from core.base import folders
-from core.base.errors import InputError
-from core.base.files import write_atomically
 from core.subtitles.rules import RULE_RANGES, CueRules
 from core.transcript.document import read_tuning
 from core.transcript.model import Tuning
 
-VERSION = 1
+VERSION = 1  # of the format of settings.json
+
+_logger = logging.getLogger(__name__)
 
 
 @dataclass
 class Settings:
+    """The value of every setting. A field's name is also its key in settings.json."""
+
     language: str = "en"
     models: dict[str, str] = field(default_factory=dict)  # language → model name or folder
-    tuning: Tuning = Tuning()
-    cues: CueRules = CueRules()
-    timestamps: bool = False
-    remove_fillers: bool = False
+    tuning: Tuning = Tuning()  # how new transcripts are punctuated
+    cues: CueRules = CueRules()  # the limits that subtitles keep to
+    timestamps: bool = False  # exports show times
+    remove_fillers: bool = False  # exports leave out "um" and the like
     export_format: str = "txt"
-    recent: list[str] = field(default_factory=list)
-    text_size: int = 13
-    geometry: str = ""
-    advanced: bool = False
+    recent: list[str] = field(default_factory=list)  # paths, the latest first
+    text_size: int = 13  # of the transcript, in points
+    geometry: str = ""  # of the window, as Qt saves it, in Base64
+    advanced: bool = False  # "How sentences are found" is unfolded
     finds_language: bool = True  # else every recording is taken to be in `language`
-    quick: bool = False
-    thoroughness: str = "usual"
-    names: bool = True  # of the speakers, in exports
-    video: bool = True
-    side_width: int = 0
+    quick: bool = False  # see `preset`
+    thoroughness: str = "usual"  # how many words the review asks about
+    names: bool = True  # exports name the speakers
+    video: bool = True  # the editor shows the picture
+    side_width: int = 0  # of the editor's side panel, in pixels; 0 until it is dragged
     decisions: dict[str, str] = field(default_factory=dict)  # see core.punctuation.learnt_bias
-    unhurried: bool = False  # unless `quick`
-    best: bool = False  # it comes before those two
+    unhurried: bool = False  # see `preset`
+    best: bool = False  # see `preset`
     export_formats: list[str] = field(default_factory=list)  # of Export All
     export_folder: str = ""
     may_fetch: bool = False  # the user agreed to the download of the speech models
-    shows_slides: bool = False  # beside the text, on a page and in Word
-    appearance: str = "system"  # or light, or dark
+    shows_slides: bool = False  # exports show them beside the text, on a page and in Word
+    appearance: str = "system"  # or "light", or "dark"
     large_video: bool = False
-    shows_reasons: bool = False  # of the voters, in the review
+    shows_reasons: bool = False  # "Why this word?" is unfolded in the review
 
     @property
     def preset(self) -> str:
-        """Of core.asr.plan."""
-        return (
-            "best"
-            if self.best
-            else "quick"
-            if self.quick
-            else "unhurried"
-            if self.unhurried
-            else "usual"
-        )
+        """The recognition preset, which is stored as three flags."""
+        if self.best:
+            return "best"
+        if self.quick:
+            return "quick"
+        return "unhurried" if self.unhurried else "usual"
 
 
-def _path() -> Path:
-    return folders.settings() / "settings.json"
-
-
-def _stored() -> dict[str, Any]:
-    with suppress(OSError, ValueError):
-        if isinstance(content := json.loads(_path().read_text("utf-8-sig")), dict):
-            return content
-    return {}
-
-
-def _value(name: str, value: Any, default: Any) -> Any:
-    if name == "tuning":
-        return read_tuning(value)
-    if name == "cues":
-        rules = {n: type(getattr(default, n))(value[n]) for n in RULE_RANGES}
-        in_range = all(least <= rules[n] <= most for n, (least, most) in RULE_RANGES.items())
-        return CueRules(**rules) if in_range else default
-    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return (
-        value
-        if type(value) is type(default) and all(isinstance(i, str) for i in items)
-        else default
-    )
-
-
-def load_settings() -> Settings:
-    """Anything missing or damaged takes its default."""
-    stored, settings = _stored(), Settings()
-    # Whoever chose a language before it could be found keeps it.
-    settings.finds_language = _value("language", stored.get("language"), "en") == "en"
-    for name in (f.name for f in fields(settings)):
-        with suppress(KeyError, ValueError, TypeError, OverflowError):
-            setattr(settings, name, _value(name, stored[name], getattr(settings, name)))
+def parse_settings(stored: dict[str, Any]) -> Settings:
+    """Return the settings in a stored JSON object. A missing or damaged one takes its default."""
+    settings = Settings()
+    for name in (setting.name for setting in fields(Settings) if setting.name in stored):
+        try:
+            setattr(settings, name, _parse_value(name, stored[name], getattr(settings, name)))
+        except (KeyError, ValueError, TypeError, OverflowError) as error:
+            _logger.warning("the setting %s is damaged: %s", name, type(error).__name__)
+    if not isinstance(stored.get("finds_language"), bool):
+        # Whoever chose a language before it could be identified keeps it.
+        settings.finds_language = settings.language == "en"
     return settings
 
 
+def _parse_value(name: str, value: Any, default: Any) -> Any:
+    """Return one setting's value, or raise if it is not of the kind that its default is."""
+    if name == "tuning":
+        return read_tuning(value)
+    if name == "cues":
+        return _parse_cue_rules(value)
+    if type(value) is not type(default):
+        raise TypeError(name)
+    if isinstance(value, dict | list):
+        items = value.values() if isinstance(value, dict) else value
+        if not all(isinstance(item, str) for item in items):
+            raise TypeError(name)
+    return value
+
+
+def _parse_cue_rules(stored: Any) -> CueRules:
+    limits = {}
+    for name, (least, most) in RULE_RANGES.items():
+        number_type = type(getattr(CueRules(), name))
+        limits[name] = number_type(stored[name])
+        if not least <= limits[name] <= most:
+            raise ValueError(name)
+    return CueRules(**limits)
+
+
+def load_settings() -> Settings:
+    """Return a copy of the settings."""
+    from core.settings.store import get_settings
+
+    return get_settings().snapshot()
+
+
 def save_settings(**changes: Any) -> None:
-    """Change only what is named, so that the window and a command do not undo each other."""
-    stored = {"version": VERSION} | _stored()
-    if isinstance(stored["version"], int) and stored["version"] > VERSION:
-        raise InputError(f"{_path()}: written by a newer Pausemark, so it was not changed")
-    text = json.dumps(stored | changes, default=asdict, indent=1)
-    write_atomically(_path(), text.encode(), make_folder=True)
+    """Change only the named settings."""
+    from core.settings.store import get_settings
+
+    get_settings().update(**changes)
