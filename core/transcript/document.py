@@ -19,6 +19,7 @@ from core.redaction.upgrading import from_heard_clock, with_missing_marks
 from core.transcript.languages import VARIANTS, language_code
 from core.transcript.model import (
     EDIT_KINDS,
+    FILLER,
     MAX_BIAS,
     MAX_PAUSE_MS,
     MIN_BIAS,
@@ -26,6 +27,7 @@ from core.transcript.model import (
     NEW_LINE,
     SAME_CUE,
     SOUND,
+    STUTTER,
     TURN,
     Edit,
     EditBasis,
@@ -150,6 +152,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "space": _white_space,
     "cue_break": _one_of("", NEW_CUE, NEW_LINE, SAME_CUE),
     "role": _one_of("", SOUND, TURN),
+    "disfluency": _one_of("", FILLER, STUTTER),
     "alternatives": _texts,
     "language": language_code,
     "spoken_at": _interval,

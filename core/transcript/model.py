@@ -11,6 +11,9 @@ MAX_PAUSE_MS = 10_000
 # The roles of "[MUSIC]", and of the dash that opens a turn.
 SOUND = "sound"
 TURN = "turn"
+# The kinds of disfluency: "uh", and the first "we" of "we we could".
+FILLER = "filler"
+STUTTER = "stutter"
 # What the user set after a word.
 NEW_CUE = "cue"
 NEW_LINE = "line"
@@ -68,6 +71,8 @@ class Word(NamedTuple):
     # What keeps it out of every output. A word that takes its place inherits both.
     cut: bool = False
     muted: bool = False
+    # FILLER or STUTTER, as recognised. core.transcript.disfluencies tells whether it still holds.
+    disfluency: str = ""
 
     @property
     def is_removed(self) -> bool:
