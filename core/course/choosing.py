@@ -1,4 +1,4 @@
-"""The talks and slides that a lecturer means by a name."""
+"""Finding the talk or slides that a lecturer means by a name, and holding them back."""
 
 import os
 import time
@@ -9,36 +9,44 @@ from pathlib import Path, PurePosixPath
 from core.base.errors import InputError
 from core.course.record import Course, File, Lecture
 
+_Match = tuple[Lecture, File | None]
 
-def _folded(name: str) -> str:
+
+def _fold_case(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
 def find(course: Course, name: str) -> tuple[Lecture, File | None]:
-    """A talk by its file, title or address; with its slides, if those are meant."""
-    paths = {_folded(Path(name).as_posix()), _folded(course.name_of(Path(os.path.abspath(name))))}
-    files: list[tuple[PurePosixPath, Lecture, File | None]] = [
-        (PurePosixPath(_folded(file.name)), one, file if file in one.slides else None)
-        for one in course.lectures
-        for file in (*one.own_files, *one.slides)
-    ]
-    wanted = _folded(name)
-    for found in (
-        [(one, slides) for path, one, slides in files if str(path) in paths],
-        [(one, slides) for path, one, slides in files if path.name == wanted],
-        [(one, None) for path, one, _ in files if wanted in (path.stem, str(path.with_suffix("")))],
-        [
-            (one, None)
-            for one in course.lectures
-            if name and wanted in (_folded(one.title), one.slug)
-        ],
-    ):
-        if len(distinct := list(dict.fromkeys(found))) == 1:
-            return distinct[0]
-        if distinct:
-            names = " or ".join((slides or one).name for one, slides in distinct[:2])
-            raise InputError(f"{course.folder}: “{name}” may be {names}; give the file's path")
-    raise InputError(f"{course.folder}: no talk or slides here are called “{name}”")
+    """Return the talk with this file, title or slug, and its slides if those are what is named."""
+    wanted = _fold_case(name)
+    as_paths = {
+        _fold_case(Path(name).as_posix()),
+        _fold_case(course.name_of(Path(os.path.abspath(name)))),
+    }
+    by_path: list[_Match] = []
+    by_file_name: list[_Match] = []
+    by_stem: list[_Match] = []
+    by_title: list[_Match] = []
+    for lecture in course.lectures:
+        for file in (*lecture.own_files, *lecture.slides):
+            path = PurePosixPath(_fold_case(file.name))
+            slides = file if file in lecture.slides else None
+            if str(path) in as_paths:
+                by_path.append((lecture, slides))
+            if path.name == wanted:
+                by_file_name.append((lecture, slides))
+            if wanted in (path.stem, str(path.with_suffix(""))):
+                by_stem.append((lecture, None))
+        if name and wanted in (_fold_case(lecture.title), lecture.slug):
+            by_title.append((lecture, None))
+
+    matches = list(dict.fromkeys(by_path or by_file_name or by_stem or by_title))
+    if not matches:
+        raise InputError(f"{course.folder}: no talk or slides here are called “{name}”")
+    if len(matches) > 1:
+        names = " or ".join((slides or lecture).name for lecture, slides in matches[:2])
+        raise InputError(f"{course.folder}: “{name}” may be {names}; give the file's path")
+    return matches[0]
 
 
 def with_tick(course: Course, lecture_id: str, slides: str | None, is_published: bool) -> Course:

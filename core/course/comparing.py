@@ -1,4 +1,4 @@
-"""Comparing a course's folder with its record."""
+"""Comparing a course's folder with its record, to tell what is new, changed, renamed or missing."""
 
 import os
 from collections.abc import Mapping
@@ -22,6 +22,8 @@ _OTHER_LENGTH_SHARE = 0.02  # and by this share of the length
 
 
 class News(Enum):
+    """This says what has happened to a talk's files."""
+
     NEW = "new"
     CHANGED = "changed"
     RENAMED = "renamed"
@@ -30,17 +32,20 @@ class News(Enum):
 
 @dataclass(frozen=True)
 class Comparison:
-    course: Course  # as it is today
-    news: Mapping[str, News]  # by talk, since the record was last written
+    """This is a course as its folder has it today, and how that differs from its record."""
+
+    course: Course
+    news: Mapping[str, News]  # by the talk's id, since the record was last written
     unreachable: frozenset[str]  # talks with files that are there, and cannot be reached now
-    doubts: tuple[str, ...]
+    doubts: tuple[str, ...]  # warnings for the lecturer
 
     @property
     def listed(self) -> list[Lecture]:
-        """Those that have not lost all their files."""
-        course = self.course
+        """Return the talks that have not lost all their files."""
         return [
-            one for one in course.lectures if one.id in self.unreachable or course.has_files_of(one)
+            lecture
+            for lecture in self.course.lectures
+            if lecture.id in self.unreachable or self.course.has_files_of(lecture)
         ]
 
 
@@ -65,153 +70,208 @@ def _without_files_outside(course: Course, lecture: Lecture) -> Lecture:
     )
 
 
-def _followed(course: Course, lecture: Lecture, found: Mapping[File, File], scan: Scan) -> Lecture:
+def _with_files_found(
+    course: Course, lecture: Lecture, found: Mapping[File, File], scan: Scan
+) -> Lecture:
+    """Return the talk with each of its files as it is today."""
+
     def today(file: File) -> File | None:
         return file if scan.cannot_reach(file.name) else found.get(file)
 
     def remembered(file: File) -> File | None:
-        """A file that is gone is kept in mind, unless another now has its name."""
+        """Keep a file that is gone in mind, unless another now has its name."""
         if not course.holds(course.path_of(file)):
             return file  # a recording that is kept elsewhere
         return today(file) or (None if os.path.isfile(course.path_of(file)) else file)
 
-    old = lecture.recording
     companions = sorted(filter(None, map(today, lecture.companions)), key=by_merit)
-    recording = old and (today(old) or (companions.pop(0) if companions else remembered(old)))
-    followed = replace(
+    recording = today(lecture.recording) if lecture.recording else None
+    if lecture.recording and not recording:
+        recording = companions.pop(0) if companions else remembered(lecture.recording)
+    # A hold on slides must outlast their absence.
+    slides = [today(file) if file.is_published else remembered(file) for file in lecture.slides]
+    updated = replace(
         lecture,
         recording=recording,
         companions=tuple(companions),
-        document=lecture.document and today(lecture.document),
+        document=today(lecture.document) if lecture.document else None,
         captions=tuple(filter(None, map(today, lecture.captions))),
-        slides=tuple(
-            filter(None, ((today if f.is_published else remembered)(f) for f in lecture.slides))
-        ),
+        slides=tuple(filter(None, slides)),
     )
-    if not any(followed.own_files):  # it keeps a name to come back under
-        return replace(followed, captions=tuple(filter(None, map(remembered, lecture.captions))))
-    return followed
+    if not any(updated.own_files):  # it keeps a name to come back under
+        return replace(updated, captions=tuple(filter(None, map(remembered, lecture.captions))))
+    return updated
 
 
 def _is_in_another_course(recording: Path) -> bool:
-    has_own_document = os.path.exists(recording.with_suffix(SUFFIX))
-    return has_own_document or any(os.path.exists(up / COURSE_FILE) for up in recording.parents)
+    if os.path.exists(recording.with_suffix(SUFFIX)):
+        return True
+    return any(os.path.exists(folder / COURSE_FILE) for folder in recording.parents)
 
 
 def _with_recording_outside(course: Course, lecture: Lecture) -> Lecture:
-    """A document may name a recording that is kept elsewhere, but not last year's course's."""
-    own, document = lecture.recording, course.present(lecture.document)
-    if own and course.holds(course.path_of(own)):
+    """Take the recording that the document names elsewhere, unless it is another course's."""
+    known = lecture.recording
+    if known and course.holds(course.path_of(known)):
         return lecture
+    document = course.present(lecture.document)
     named = Path(str(header_of(document).get("recording") or "")) if document else Path()
     if not os.path.isfile(named) or course.holds(named) or _is_in_another_course(named):
-        is_only_away = own and not course.present(own)
+        is_only_away = known and not course.present(known)
         return lecture if is_only_away else replace(lecture, recording=None)
     status = named.stat()
     file = File(course.name_of(named), status.st_size, status.st_mtime_ns)
-    is_known = own and own.stamp == file.stamp
-    return replace(
-        lecture,
-        recording=replace(own, name=file.name) if own and is_known else measured(file, named),
-    )
+    if known and known.stamp == file.stamp:
+        return replace(lecture, recording=replace(known, name=file.name))
+    return replace(lecture, recording=measured(file, named))
 
 
 def _is_of_another_length(course: Course, lecture: Lecture) -> bool:
-    """All that can be told of a document that the record has not seen before."""
-    if not (lecture.recording and (document := course.present(lecture.document))):
+    """Tell whether the document was made for a longer or shorter recording than the talk's.
+
+    That is all that can be told of a document that the record has not seen before.
+    """
+    document = course.present(lecture.document)
+    if not (lecture.recording and document):
         return False
-    header, seconds = header_of(document), lecture.recording.seconds
-    heard = header.get("duration")
-    if not (seconds and isinstance(heard, int | float)) or {"shift", "stretch"} & header.keys():
+    header = header_of(document)
+    seconds = lecture.recording.seconds
+    transcribed_seconds = header.get("duration")
+    is_retimed = "shift" in header or "stretch" in header
+    if is_retimed or not (seconds and isinstance(transcribed_seconds, int | float)):
         return False
-    return abs(heard - seconds) > _OTHER_LENGTH_S + _OTHER_LENGTH_SHARE * seconds
+    return abs(transcribed_seconds - seconds) > _OTHER_LENGTH_S + _OTHER_LENGTH_SHARE * seconds
 
 
 def _with_source_of_words(course: Course, old: Lecture, new: Lecture) -> Lecture:
-    """Note whether its words were made for another recording than today's."""
-    recording, heard = new.recording, old.heard_from or old.recording
+    """Note in `heard_from` whether its words were made for another recording than today's."""
+    recording = new.recording
     if not (recording and (new.document or new.captions)):
         return replace(new, heard_from=None)
+    transcribed = old.heard_from or old.recording
     was_unseen = not old.heard_from and old.recording and old.recording.size == UNSEEN
-    if not heard or was_unseen or (new.document and not old.document):
+    if not transcribed or was_unseen or (new.document and not old.document):
         is_other = _is_of_another_length(course, new)
         return replace(new, heard_from=File(recording.name) if is_other else None, as_heard="")
-    is_back = old.heard_from and recording.size == heard.size and not recording.digest
-    if is_back and (path := course.present(recording)):  # the earlier one, perhaps
-        new = replace(new, recording=(recording := replace(recording, digest=digest_of(path))))
-    digests = {file.digest for file in old.captions}
-    has_new_captions = not new.document and any(f.digest not in digests for f in new.captions)
-    is_same = any(
-        map(recording.has_content_of, (heard, *(() if old.heard_from else old.companions)))
+
+    may_be_back = old.heard_from and recording.size == transcribed.size and not recording.digest
+    path = course.present(recording) if may_be_back else None
+    if path:
+        recording = replace(recording, digest=digest_of(path))
+        new = replace(new, recording=recording)
+    old_digests = {file.digest for file in old.captions}
+    has_new_captions = not new.document and any(
+        file.digest not in old_digests for file in new.captions
     )
-    return replace(new, heard_from=None if is_same or has_new_captions else heard)
+    fitting = (transcribed,) if old.heard_from else (transcribed, *old.companions)
+    is_same = any(map(recording.has_content_of, fitting))
+    return replace(new, heard_from=None if is_same or has_new_captions else transcribed)
 
 
 def _with_best_recording(lecture: Lecture) -> Lecture:
-    """Once it is online, a new file beside it changes nothing."""
+    """Choose among a talk's recordings. Once it is online, a new file beside it changes nothing."""
     if lecture.slug or not (lecture.recording and lecture.companions) or lecture.heard_from:
         return lecture
     best, *others = sorted((lecture.recording, *lecture.companions), key=by_merit)
     return replace(lecture, recording=best, companions=tuple(others))
 
 
-def _news(course: Course, old: Lecture | None, new: Lecture) -> News | None:
+def _classify_change(course: Course, old: Lecture | None, new: Lecture) -> News | None:
     if not old:
         return News.NEW
-    if not (course.present(new.recording) if new.recording else course.has_files_of(new)):
+    is_present = course.present(new.recording) if new.recording else course.has_files_of(new)
+    if not is_present:
         return News.MISSING
-    before, now = old.recording, new.recording
-    if before and now and not any(map(now.has_content_of, (before, *old.companions))):
-        return News.CHANGED
+    if old.recording and new.recording:
+        earlier = (old.recording, *old.companions)
+        if not any(map(new.recording.has_content_of, earlier)):
+            return News.CHANGED
     return News.RENAMED if old.name != new.name else None
 
 
 def _in_order(old: tuple[Lecture, ...], lectures: list[Lecture]) -> list[Lecture]:
-    """In the lecturer's order, if they gave one. A new talk follows the one it naturally does."""
-    natural = sorted(lectures, key=lambda one: (natural_order(one.name), one.name))
-    if all(natural_order(a.name) <= natural_order(b.name) for a, b in pairwise(old)):
-        return natural
-    ranks = {one.id: at for at, one in enumerate(old)}
-    last = max((at for at, one in enumerate(natural) if one.id in ranks), default=-1)
-    rank, ranked = -1, []
-    for at, one in enumerate(natural):
-        rank = ranks.get(one.id, len(ranks) if at > last else rank)
-        ranked.append((rank, at, one))
-    return [one for *_, one in sorted(ranked, key=lambda row: row[:2])]
+    """Sort talks in the lecturer's order, if any. A new one follows its neighbour by name."""
+    by_name = sorted(lectures, key=lambda lecture: (natural_order(lecture.name), lecture.name))
+    old_keys = [natural_order(lecture.name) for lecture in old]
+    if all(first <= second for first, second in pairwise(old_keys)):
+        return by_name
+    old_ranks = {lecture.id: rank for rank, lecture in enumerate(old)}
+    known_places = [place for place, lecture in enumerate(by_name) if lecture.id in old_ranks]
+    last_known_place = max(known_places, default=-1)
+    ranks = {}
+    rank = -1
+    for place, lecture in enumerate(by_name):
+        if lecture.id in old_ranks:
+            rank = old_ranks[lecture.id]
+        elif place > last_known_place:
+            rank = len(old_ranks)
+        ranks[lecture.id] = rank
+    return sorted(by_name, key=lambda lecture: ranks[lecture.id])
+
+
+def _is_worth_keeping(lecture: Lecture) -> bool:
+    """Tell whether it has a file, or something that must hold if its files come back."""
+    is_protected = bool(lecture.redactions) or not lecture.is_published
+    return any(lecture.own_files) or bool(lecture.slug) or is_protected
+
+
+def _gather(course: Course, scan: Scan) -> Gathering:
+    """Find the known files again, and give each of the others to a talk."""
+    known = [
+        file
+        for lecture in course.lectures
+        for file in (*lecture.own_files, *lecture.slides)
+        if course.holds(course.path_of(file))
+    ]
+    found = follow(course, known, scan)
+    claimed = {file.name for file in found.values()}
+    lectures = [_with_files_found(course, lecture, found, scan) for lecture in course.lectures]
+    gathering = Gathering(course, lectures)
+    gathering.take(file for name, file in scan.files.items() if name not in claimed)
+    return gathering
 
 
 def compare(course: Course) -> Comparison:
+    """Look through the course's folder, and return the course as it is today. Nothing is saved."""
     scan = scan_course(course.folder)
     inside = (_without_files_outside(course, lecture) for lecture in course.lectures)
     course = replace(course, lectures=tuple(inside))
-    known = [file for one in course.lectures for file in (*one.own_files, *one.slides)]
-    ignored = [f for f in course.ignored if scan.files.get(f.name, File("")).stamp == f.stamp]
-    for file in ignored:
+    still_ignored = [
+        file for file in course.ignored if scan.files.get(file.name, File("")).stamp == file.stamp
+    ]
+    for file in still_ignored:
         del scan.files[file.name]
-    found = follow(course, [file for file in known if course.holds(course.path_of(file))], scan)
-    claimed = {file.name for file in found.values()}
-    gathering = Gathering(course, (_followed(course, one, found, scan) for one in course.lectures))
-    gathering.take(file for name, file in scan.files.items() if name not in claimed)
+    gathering = _gather(course, scan)
 
-    before, lectures, news = {one.id: one for one in course.lectures}, [], dict[str, News]()
+    recorded = {lecture.id: lecture for lecture in course.lectures}
+    lectures = []
+    changes = {}
     for lecture in gathering.lectures.values():
-        old = before.get(lecture.id)
-        was = old or Lecture(lecture.id)
-        lecture = _with_source_of_words(course, was, _with_recording_outside(course, lecture))
-        if (told := _news(course, old, lecture)) == News.CHANGED:
+        old = recorded.get(lecture.id)
+        lecture = _with_recording_outside(course, lecture)
+        lecture = _with_source_of_words(course, old or Lecture(lecture.id), lecture)
+        change = _classify_change(course, old, lecture)
+        if change == News.CHANGED:
             lecture = replace(lecture, spoken_language="")
-        if any(lecture.own_files) or lecture.slug or lecture.redactions or not lecture.is_published:
+        if _is_worth_keeping(lecture):
             lectures.append(_with_best_recording(lecture))
-            news |= {lecture.id: told} if told else {}
-    today = replace(
-        course,
-        lectures=tuple(_in_order(course.lectures, lectures)),
-        ignored=(*ignored, *gathering.ignored),
+            if change:
+                changes[lecture.id] = change
+
+    comparison = Comparison(
+        course=replace(
+            course,
+            lectures=tuple(_in_order(course.lectures, lectures)),
+            ignored=(*still_ignored, *gathering.ignored),
+        ),
+        news=changes,
+        unreachable=frozenset(
+            lecture.id
+            for lecture in lectures
+            if any(scan.cannot_reach(file.name) for file in lecture.own_files)
+        ),
+        doubts=tuple(gathering.doubts),
     )
-    unreachable = (
-        one.id for one in lectures if any(scan.cannot_reach(f.name) for f in one.own_files)
-    )
-    comparison = Comparison(today, news, frozenset(unreachable), tuple(gathering.doubts))
     if len(comparison.listed) > MAX_TALKS:
         raise InputError(f"{course.folder}: too much at once; the limit is {MAX_TALKS} talks")
     return comparison

@@ -1,4 +1,4 @@
-"""The course file: a record as JSON, which a lecturer may edit by hand."""
+"""Reading and writing the course file: a record as JSON, which a lecturer may edit by hand."""
 
 import json
 import re
@@ -17,6 +17,7 @@ from core.transcript.glossary import parse_glossary
 FORMAT = "pausemark-course"
 VERSION = 3  # it only adds keys to version 2
 _ID = re.compile(r"[\w-]{1,64}|", re.ASCII)
+# Where a field has another name in the file.
 _KEYS = {
     "is_published": "published",
     "has_picture": "picture",
@@ -32,19 +33,19 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Arrangement:
-    """What version 1 held about its talks, by the paths of their recordings."""
+    """This is what version 1 held about its talks, by the paths of their recordings."""
 
     order: tuple[str, ...]
     titles: dict[str, str]
 
 
 class _FaultError(Exception):
-    """Its arguments are the way to the value, and the cause."""
+    """A value is wrong. The arguments are the keys that lead to it, and the cause."""
 
 
 @dataclass(frozen=True)
 class _Node:
-    """A value of the file, which knows where it stands."""
+    """This is a value of the file, with the keys that lead to it."""
 
     value: Any
     path: tuple[str | int, ...] = ()
@@ -60,16 +61,20 @@ class _Node:
         return self.value
 
     def items(self) -> dict[str, "_Node"]:
-        return {key: _Node(own, (*self.path, key)) for key, own in self.of_kind(dict).items()}
+        return {key: _Node(value, (*self.path, key)) for key, value in self.of_kind(dict).items()}
 
     def each(self, read: Callable[["_Node"], Value]) -> tuple[Value, ...]:
         rows = enumerate(self.of_kind(list))
-        return tuple(read(_Node(own, (*self.path, at))) for at, own in rows)
+        return tuple(read(_Node(value, (*self.path, index))) for index, value in rows)
 
     def fields(self, readers: dict[str, Callable[["_Node"], Any]]) -> dict[str, Any]:
-        """A mistyped key is a fault: overlooking "publised": false would publish the talk."""
+        """Read an object, with a reader for each field.
+
+        A mistyped key is a fault: overlooking "publised": false would publish the talk.
+        """
         names = {_KEYS.get(name, name): name for name in readers}
-        for key, node in (nodes := self.items()).items():
+        nodes = self.items()
+        for key, node in nodes.items():
             if key not in names:
                 raise node.fault(
                     f"there is no “{one_line(key)[:40]}”; choose from {', '.join(names)}"
@@ -91,7 +96,8 @@ def _whole_number(node: _Node) -> int:
 
 def _matching(pattern: re.Pattern[str], wanted: str) -> Callable[[_Node], str]:
     def read(node: _Node) -> str:
-        if not pattern.fullmatch(text := str(node.of_kind(str))):
+        text = str(node.of_kind(str))
+        if not pattern.fullmatch(text):
             raise node.fault(f"expected {wanted}")
         return text
 
@@ -103,14 +109,16 @@ _id = _matching(_ID, "an id of letters and digits")
 
 
 def _path(node: _Node) -> str:
-    if "\0" in (name := str(node.of_kind(str))) or not PurePosixPath(name).name:
+    name = str(node.of_kind(str))
+    if "\0" in name or not PurePosixPath(name).name:
         raise node.fault("expected the path of a file")
     return name
 
 
 def _term(node: _Node) -> str:
+    line = _text(node)
     try:
-        parse_glossary(line := _text(node))
+        parse_glossary(line)
     except InputError as error:
         raise node.fault(str(error).removeprefix("line 1: ")) from error
     return line
@@ -119,7 +127,7 @@ def _term(node: _Node) -> str:
 def _file(node: _Node) -> File:
     if isinstance(node.value, str):  # all that a person needs to write
         return File(_path(node))
-    own = node.fields(
+    values = node.fields(
         {
             "name": _path,
             "size": _whole_number,
@@ -131,9 +139,9 @@ def _file(node: _Node) -> File:
             "decided_ns": _whole_number,
         }
     )
-    if "name" not in own:
+    if "name" not in values:
         raise node.fault("this file has no “path”")
-    return File(**own)
+    return File(**values)
 
 
 def _optional_file(node: _Node) -> File | None:
@@ -152,7 +160,7 @@ def _redactions(node: _Node) -> Redactions:
 
 
 def _lecture(node: _Node) -> Lecture:
-    own = node.fields(
+    values = node.fields(
         {
             "id": _id,
             "slug": _slug,
@@ -165,17 +173,21 @@ def _lecture(node: _Node) -> Lecture:
             **dict.fromkeys(("companions", "captions", "slides"), _files),
         }
     )
-    own["id"] = own.get("id") or new_id()
-    return Lecture(**own)
+    values["id"] = values.get("id") or new_id()
+    return Lecture(**values)
 
 
 def _lectures(node: _Node) -> tuple[Lecture, ...]:
-    lectures, taken = node.each(_lecture), set[tuple[str, str]]()
-    for at, one in enumerate(lectures):
-        names = {("id", one.id), *(("address", a) for a in (one.slug, *one.old_slugs) if a)}
-        names |= {("file", file.name) for file in one.own_files if not file.name.startswith("..")}
-        if twice := names & taken:
-            raise _FaultError((*node.path, at), "two talks have the {} “{}”".format(*min(twice)))
+    lectures = node.each(_lecture)
+    taken: set[tuple[str, str]] = set()
+    for index, lecture in enumerate(lectures):
+        names = {("id", lecture.id)}
+        names |= {("address", slug) for slug in (lecture.slug, *lecture.old_slugs) if slug}
+        inside = (file for file in lecture.own_files if not file.name.startswith(".."))
+        names |= {("file", file.name) for file in inside}
+        if names & taken:
+            kind, name = min(names & taken)
+            raise _FaultError((*node.path, index), f"two talks have the {kind} “{name}”")
         taken |= names
     return lectures
 
@@ -191,28 +203,31 @@ def _course(root: _Node, folder: Path) -> tuple[Course, Arrangement | None]:
     nodes = root.items()
     if "version" not in nodes:
         raise root.fault("its “version” is missing")
-    if (version := nodes["version"].of_kind(int, float)) > VERSION:
+    version = nodes["version"].of_kind(int, float)
+    if version > VERSION:
         raise InputError("it was saved by a newer Pausemark; update to open it")
     if version < 2:
-        own = {name: read(nodes[name]) for name, read in _SHARED_READERS.items() if name in nodes}
+        values = {
+            name: read(nodes[name]) for name, read in _SHARED_READERS.items() if name in nodes
+        }
         order = nodes.get("order", _Node([])).each(_path)
         titles = {
             key: _text(title) for key, title in nodes.get("titles", _Node({})).items().items()
         }
-        return Course(folder, **own), Arrangement(order, titles)
+        return Course(folder, **values), Arrangement(order, titles)
     quality = _matching(re.compile("|".join(QUALITIES)), f"one of {', '.join(QUALITIES)}")
-    own = root.fields(
+    values = root.fields(
         _SHARED_READERS
         | {"format": _text, "version": lambda _: None, "id": _id, "quality": quality}
         | {"lectures": _lectures, "ignored": _files, "shows_slides": _flag}
     )
-    del own["version"]
-    own.pop("format", None)
-    return Course(folder, **own), None
+    del values["version"]
+    values.pop("format", None)
+    return Course(folder, **values), None
 
 
 def parse_course(data: bytes, folder: Path) -> tuple[Course, Arrangement | None]:
-    """With what is still to be applied, if it is of version 1."""
+    """Return the record, and with one of version 1 what is still to be applied to it."""
     text = decode(data)[0]
     try:
         course, arrangement = _course(_Node(json.loads(text)), folder)
@@ -227,15 +242,15 @@ def parse_course(data: bytes, folder: Path) -> tuple[Course, Arrangement | None]
     return course, arrangement
 
 
-def _stored(value: Course | Lecture | File) -> dict[str, Any]:
-    """Without what is at its default, except for what a lecturer may want to change."""
+def _to_json(value: Course | Lecture | File) -> dict[str, Any]:
+    """Return it as JSON, without defaults, except those that a lecturer may want to change."""
 
     def plain(part: Any) -> Any:
         if isinstance(part, tuple):
             return [plain(item) for item in part]
         if isinstance(part, Redactions):
             return part.to_json()
-        return _stored(part) if isinstance(part, Lecture | File) else part
+        return _to_json(part) if isinstance(part, Lecture | File) else part
 
     shown = () if isinstance(value, File) else ("title", "terms", "is_published")
     return {
@@ -247,6 +262,7 @@ def _stored(value: Course | Lecture | File) -> dict[str, Any]:
 
 
 def course_bytes(course: Course) -> bytes:
-    stored = {"format": FORMAT, "version": VERSION, **_stored(course)}
+    """Return the content of the course file."""
+    stored = {"format": FORMAT, "version": VERSION, **_to_json(course)}
     text = json.dumps(stored, indent=1, ensure_ascii=False)
     return f"{text}\n".encode(errors="backslashreplace")

@@ -12,7 +12,7 @@ from core.base.file_types import VIDEO_FORMATS, extension
 from core.video import HANDLER_NAME
 
 _OUR_NAME = re.compile(rf".*({re.escape(SUBTITLED)}|{re.escape(FOR_A_PAGE)})( \(\d+\))?", re.DOTALL)
-_STYLES_READ = 1 << 20
+_STYLES_READ = 1 << 20  # bytes
 
 
 def _has_our_track(path: Path) -> bool:
@@ -34,6 +34,7 @@ def _has_our_styles(path: Path) -> bool:
 
 
 def is_our_export(path: Path) -> bool:
+    """Tell whether Pausemark wrote this Word file or this copy of a recording."""
     kind = extension(path)
     if kind == "docx":
         return _has_our_styles(path)

@@ -21,7 +21,10 @@ _SYNC_BYTE = 0x47  # opens each of them
 
 
 def digest_of(path: Path) -> str:
-    """A document changes with each correction, so it is known by the recording that it names."""
+    """Return the hash by which a file is known under any name, or "" if there is none.
+
+    A document changes with each correction, so it is known by the recording that it names.
+    """
     if suffix_of(path.name) != "pausemark":
         return fingerprint(path) or ""
     named = header_of(path).get("recording")
@@ -29,13 +32,13 @@ def digest_of(path: Path) -> str:
 
 
 def seen_now(course: Course, path: Path) -> File:
-    """For a small file, such as a document that was just saved."""
+    """Return the record's entry for a small file, such as a document that was just saved."""
     status = path.stat()
     return File(course.name_of(path), status.st_size, status.st_mtime_ns, digest_of(path))
 
 
 def measured(file: File, path: Path) -> File:
-    """A recording with its length, and whether it has a picture. A damaged one has neither."""
+    """Add a recording's length, and whether it has a picture. A damaged one has neither."""
     from audio.io.ffmpeg_reader import FFmpegReader
 
     with suppress(AudioError, OSError):
@@ -48,7 +51,7 @@ def measured(file: File, path: Path) -> File:
 
 
 def is_no_talk(path: Path) -> bool:
-    """Our own export, or a TypeScript program, which ends as a broadcast recording does."""
+    """Tell whether it is our own export, or TypeScript, whose suffix broadcasts also have."""
     if suffix_of(path.name) in ("ts", "mts"):
         with suppress(OSError), path.open("rb") as file:
             head = file.read(4 * _TRANSPORT_PACKET)
@@ -62,23 +65,26 @@ def _kind(name: str) -> str:
 
 
 def follow(course: Course, known: Sequence[File], scan: Scan) -> dict[File, File]:
-    """Today's state of each known file that is still there, under whatever name.
+    """Return today's entry for each known file that is still there, under whatever name.
 
     Content counts before a name, so two files that swap names keep their talks. A recording is
     read only if its date has changed and its size has not.
     """
-    free, found = dict(scan.files), dict[File, File]()
+    unclaimed = dict(scan.files)
+    found: dict[File, File] = {}
     by_size = defaultdict[int, list[File]](list)
-    for file in free.values():
+    for file in unclaimed.values():
         by_size[file.size].append(file)
     digest = cache(lambda name: digest_of(course.folder / name))
 
     def in_place(old: File) -> list[File]:
-        return [free[old.name]] if old.name in free else []
+        return [unclaimed[old.name]] if old.name in unclaimed else []
 
     def elsewhere(old: File) -> list[File]:
-        others = free.values() if _kind(old.name) == "pausemark" else by_size[old.size]
-        return [new for new in others if new.name in free and _kind(new.name) == _kind(old.name)]
+        others = unclaimed.values() if _kind(old.name) == "pausemark" else by_size[old.size]
+        return [
+            new for new in others if new.name in unclaimed and _kind(new.name) == _kind(old.name)
+        ]
 
     def has_stamp(old: File, new: File) -> bool:
         return old.stamp == new.stamp
@@ -87,15 +93,15 @@ def follow(course: Course, known: Sequence[File], scan: Scan) -> dict[File, File
         may_match = old.size == new.size or _kind(old.name) == "pausemark"
         return may_match and bool(old.digest) and old.digest == digest(new.name)
 
-    def claim(places: Callable[[File], list[File]], fits: Callable[[File, File], bool]) -> None:
+    def claim(candidates: Callable[[File], list[File]], fits: Callable[[File, File], bool]) -> None:
         for old in known:
             if old in found or scan.cannot_reach(old.name):
                 continue
-            fitting = [new for new in places(old) if fits(old, new)]
+            fitting = [new for new in candidates(old) if fits(old, new)]
             if len(fitting) > 1:
                 fitting = [new for new in fitting if has_digest(old, new)] or fitting
             if fitting:
-                new = free.pop(fitting[0].name)
+                new = unclaimed.pop(fitting[0].name)
                 found[old] = replace(old, name=new.name, size=new.size, modified_ns=new.modified_ns)
 
     claim(in_place, has_stamp)
@@ -103,15 +109,15 @@ def follow(course: Course, known: Sequence[File], scan: Scan) -> dict[File, File
     claim(in_place, has_digest)
     claim(elsewhere, has_digest)
     for old in known:
-        if old not in found and old.name in free:
-            new = replace(free.pop(old.name), is_published=old.is_published)
+        if old not in found and old.name in unclaimed:
+            new = replace(unclaimed.pop(old.name), is_published=old.is_published)
             found[old] = described(course, new)
     return found
 
 
 def described(course: Course, file: File) -> File:
-    """A new or changed file. Hashing a recording is slow, and is left for later."""
+    """Complete a new or changed file's entry. Hashing a recording is slow, and waits."""
     path = course.path_of(file)
-    return (
-        measured(file, path) if is_recording(file.name) else replace(file, digest=digest_of(path))
-    )
+    if is_recording(file.name):
+        return measured(file, path)
+    return replace(file, digest=digest_of(path))

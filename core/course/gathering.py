@@ -1,11 +1,15 @@
-"""Giving each file that is new to a course's folder to a talk: a known one, or one of its own."""
+"""Giving each file that is new to a course's folder to a talk: a known one, or one of its own.
+
+Files are *namesakes* if `names.lecture_keys` takes them for the same lecture, as with talk.mp4,
+talk.en.vtt and talk.pdf.
+"""
 
 import os
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.base.file_types import SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES
 from core.course.following import described, is_no_talk
@@ -14,166 +18,200 @@ from core.course.record import SHARED_UNASKED, Course, File, Lecture, new_id
 from core.course.scanning import is_recording
 from core.transcript.document import header_of
 
-_TEXTS = tuple(dict.fromkeys((*CAPTION_SUFFIXES, *TRANSCRIPT_SUFFIXES)))  # the best first
+_TEXT_SUFFIXES = tuple(dict.fromkeys((*CAPTION_SUFFIXES, *TRANSCRIPT_SUFFIXES)))  # the best first
 _SAME_LENGTH_S = 2.0  # files that one program wrote of one lecture differ by less
 _SAME_SOUND_S = 0.15  # by so little, a video and a sound of other names hardly agree by chance
 
 
 def by_merit(recording: File) -> tuple[object, ...]:
-    """The one with a picture first, and then the one that browsers play."""
-    is_played = suffix_of(recording.name) in ("mp4", "m4a")
-    return not recording.seconds, not recording.has_picture, not is_played, len(recording.name)
+    """Return a key that sorts one with a picture first, and then one that browsers play."""
+    is_playable = suffix_of(recording.name) in ("mp4", "m4a")
+    return not recording.seconds, not recording.has_picture, not is_playable, len(recording.name)
 
 
-def _is_as_long(one: File, other: File) -> bool:
-    return bool(one.seconds) and abs(one.seconds - other.seconds) <= _SAME_LENGTH_S
+def _is_as_long(first: File, second: File) -> bool:
+    return bool(first.seconds) and abs(first.seconds - second.seconds) <= _SAME_LENGTH_S
+
+
+def _name_beside(document: File, recording: Path) -> str:
+    """Return the name that a document's recording would have if it lay beside the document."""
+    return str(PurePosixPath(document.name).with_name(PureWindowsPath(recording).name or "-"))
+
+
+class _DocumentClaim(NamedTuple):
+    document: File
+    lecture_id: str | None  # None if it fits no talk
+    is_namesake: bool
 
 
 class Gathering:
+    """This holds a course's talks while new files are given to them."""
+
     def __init__(self, course: Course, lectures: Iterable[Lecture]) -> None:
         self._course = course
-        self.lectures = {one.id: one for one in lectures}
+        self.lectures = {lecture.id: lecture for lecture in lectures}
         self.ignored: list[File] = []
-        self.doubts: list[str] = []
-        self._by_key = defaultdict[tuple[str, str], list[str]](list)
-        for one in self.lectures.values():
-            self._index(one)
+        self.doubts: list[str] = []  # warnings for the lecturer
+        self._ids_by_key = defaultdict[tuple[str, str], list[str]](list)
+        for lecture in self.lectures.values():
+            self._index(lecture)
+
+    def take(self, files: Iterable[File]) -> None:
+        """Give the files to talks: recordings first, then documents, then texts and slides."""
+        recordings = []
+        documents: dict[File, Path] = {}  # each with the recording that it names
+        others = []
+        for file in files:
+            path = self._course.path_of(file)
+            if is_no_talk(path):
+                self.ignored.append(file)
+            elif suffix_of(file.name) == "pausemark":
+                documents[file] = Path(str(header_of(path).get("recording") or ""))
+            elif is_recording(file.name):
+                recordings.append(described(self._course, file))
+            else:
+                others.append(file)
+        transcribed = {_name_beside(document, named) for document, named in documents.items()}
+        recordings.sort(key=lambda file: (bool(zoom_meeting_of(file.name)), *by_merit(file)))
+        for file in recordings:
+            self._take_recording(file, transcribed)
+        self._take_documents(documents)
+        transcripts = self._take_texts(others)
+        for file in others:
+            namesakes = self._namesakes(file.name)
+            if suffix_of(file.name) in SLIDE_SUFFIXES and file not in transcripts and namesakes:
+                self._add_slides(namesakes[0], file)
 
     def _index(self, lecture: Lecture) -> None:
-        named = filter(None, (lecture.recording, *lecture.companions))
-        for file in [*named] or lecture.own_files:
-            self._by_key[lecture_keys(file.name)[-1]].append(lecture.id)
+        recordings = list(filter(None, (lecture.recording, *lecture.companions)))
+        for file in recordings or lecture.own_files:
+            self._ids_by_key[lecture_keys(file.name)[-1]].append(lecture.id)
 
     def _namesakes(self, name: str) -> list[Lecture]:
-        ids = next(filter(None, (self._by_key.get(key) for key in lecture_keys(name))), [])
-        return [self.lectures[own] for own in ids]
+        for key in lecture_keys(name):
+            if self._ids_by_key.get(key):
+                return [self.lectures[lecture_id] for lecture_id in self._ids_by_key[key]]
+        return []
 
-    def _change(self, lecture: Lecture, **changes: Any) -> None:
+    def _update_talk(self, lecture: Lecture, **changes: Any) -> None:
         self.lectures[lecture.id] = replace(self.lectures[lecture.id], **changes)
 
-    def _start(self, **files: Any) -> None:
+    def _add_talk(self, **files: Any) -> None:
         lecture = Lecture(new_id(), **files)
         self.lectures[lecture.id] = lecture
         self._index(lecture)
 
-    def take(self, files: Iterable[File]) -> None:
-        wanted: list[File] = []
-        for file in files:
-            (self.ignored if is_no_talk(self._course.path_of(file)) else wanted).append(file)
-        documents = {
-            file: Path(str(header_of(self._course.path_of(file)).get("recording") or ""))
-            for file in wanted
-            if suffix_of(file.name) == "pausemark"
-        }
-        recordings = [described(self._course, file) for file in wanted if is_recording(file.name)]
-        transcribed = {
-            str(PurePosixPath(file.name).with_name(PureWindowsPath(named).name or "-"))
-            for file, named in documents.items()
-        }
-        for file in sorted(recordings, key=lambda f: (bool(zoom_meeting_of(f.name)), *by_merit(f))):
-            self._take_recording(file, transcribed)
-        self._take_documents(documents)
-        others = [f for f in wanted if f not in documents and not is_recording(f.name)]
-        self._take_texts_and_slides(others)
-
     def _take_recording(self, file: File, transcribed: set[str]) -> None:
+        """Place a recording. `transcribed` has the names of those that a new document is for."""
         namesakes = self._namesakes(file.name)
-        if (meeting := zoom_meeting_of(file.name)) is not None:
-            namesakes += (
-                one
-                for one in self.lectures.values()
-                if one.recording and lecture_keys(one.recording.name)[0][0] == meeting
-            )
+        meeting = zoom_meeting_of(file.name)
+        if meeting is not None:
+            namesakes += [
+                lecture
+                for lecture in self.lectures.values()
+                if lecture.recording and lecture_keys(lecture.recording.name)[0][0] == meeting
+            ]
         for lecture in namesakes:
-            own = lecture.recording
-            if not (own and self._course.present(own)):
-                self._change(lecture, recording=file)
+            known = lecture.recording
+            if not (known and self._course.present(known)):
+                self._update_talk(lecture, recording=file)
                 return
             # Two that were both transcribed stay two talks: each may hold corrections.
-            are_both_heard = file.name in transcribed and (
-                lecture.document or own.name in transcribed
-            )
-            if _is_as_long(own, file) and not are_both_heard:
-                self._change(lecture, companions=(*lecture.companions, file))
+            is_known_transcribed = lecture.document or known.name in transcribed
+            if _is_as_long(known, file) and not (is_known_transcribed and file.name in transcribed):
+                self._update_talk(lecture, companions=(*lecture.companions, file))
                 return
-        if twin := next((one for one in namesakes if one.recording), None) or self._twin_of(file):
+        recorded = [lecture for lecture in namesakes if lecture.recording]
+        likely_same = recorded[0] if recorded else self._find_same_sound(file)
+        if likely_same:
             self.doubts.append(
-                f"{twin.name} and {file.name} may be one lecture, and are listed as two; "
+                f"{likely_same.name} and {file.name} may be one lecture, and are listed as two; "
                 "if they are one, hold either back"
             )
-        self._start(recording=file)
+        self._add_talk(recording=file)
 
-    def _twin_of(self, file: File) -> Lecture | None:
-        """A video and a sound file of just the same length, side by side."""
+    def _find_same_sound(self, file: File) -> Lecture | None:
+        """Return a talk beside it of just its length, where one is a video and the other sound."""
         folder = PurePosixPath(file.name).parent
-        for one in self.lectures.values():
-            own = one.recording
+        for lecture in self.lectures.values():
+            known = lecture.recording
             if (
-                own
-                and own.has_picture != file.has_picture
-                and own.seconds
-                and abs(own.seconds - file.seconds) < _SAME_SOUND_S
-                and PurePosixPath(own.name).parent == folder
+                known
+                and known.has_picture != file.has_picture
+                and known.seconds
+                and abs(known.seconds - file.seconds) < _SAME_SOUND_S
+                and PurePosixPath(known.name).parent == folder
             ):
-                return one
+                return lecture
         return None
 
-    def _take_documents(self, documents: dict[File, Path]) -> None:
-        """Each with the recording that it names. One named like its recording, or newer, wins."""
-        recordings = {
-            file.name: one.id
-            for one in self.lectures.values()
-            for file in filter(None, (one.recording, *one.companions))
+    def _claims_of(self, documents: dict[File, Path]) -> list[_DocumentClaim]:
+        """Return the talk of each document: a namesake, or else that of the recording it names."""
+        ids_by_name = {
+            file.name: lecture.id
+            for lecture in self.lectures.values()
+            for file in filter(None, (lecture.recording, *lecture.companions))
         }
-        real = {os.path.realpath(self._course.folder / n): own for n, own in recordings.items()}
+        ids_by_real_path = {
+            os.path.realpath(self._course.folder / name): lecture_id
+            for name, lecture_id in ids_by_name.items()
+        }
         claims = []
-        for file, named in documents.items():
-            beside = PurePosixPath(file.name).with_name(PureWindowsPath(named).name or "-")
-            own = recordings.get(str(beside)) or real.get(os.path.realpath(named))
-            namesakes = [one.id for one in self._namesakes(file.name)]
-            owner = namesakes[0] if namesakes and own not in namesakes else own
-            claims.append((owner not in namesakes, -file.modified_ns, file, owner))
-        for *_, file, owner in sorted(claims, key=lambda claim: claim[:2]):
-            lecture = self.lectures[owner] if owner else None
+        for document, recording in documents.items():
+            lecture_id = ids_by_name.get(_name_beside(document, recording))
+            lecture_id = lecture_id or ids_by_real_path.get(os.path.realpath(recording))
+            namesake_ids = [lecture.id for lecture in self._namesakes(document.name)]
+            if namesake_ids and lecture_id not in namesake_ids:
+                lecture_id = namesake_ids[0]
+            claims.append(_DocumentClaim(document, lecture_id, lecture_id in namesake_ids))
+        return claims
+
+    def _take_documents(self, documents: dict[File, Path]) -> None:
+        """Place the documents. Of two for one talk, its namesake wins, and then the newer."""
+        claims = self._claims_of(documents)
+        claims.sort(key=lambda claim: (not claim.is_namesake, -claim.document.modified_ns))
+        for document, lecture_id, _ in claims:
+            lecture = self.lectures[lecture_id] if lecture_id else None
             if not lecture:
-                self._start(document=described(self._course, file))
+                self._add_talk(document=described(self._course, document))
             elif not lecture.document:
-                self._change(lecture, document=described(self._course, file))
-            elif file.modified_ns > lecture.document.modified_ns:
+                self._update_talk(lecture, document=described(self._course, document))
+            elif document.modified_ns > lecture.document.modified_ns:
                 self.doubts.append(
-                    f"{file.name} is newer than {lecture.document.name}, which is the one that "
+                    f"{document.name} is newer than {lecture.document.name}, which is the one that "
                     "the course uses; remove the one that you do not want"
                 )
 
-    def _take_texts_and_slides(self, files: list[File]) -> None:
+    def _take_texts(self, files: list[File]) -> set[File]:
+        """Place captions and transcripts, and return those that are a talk by themselves."""
         # Loose texts beside recordings are so often exports, or notes.
-        has_sound = any(one.recording for one in self.lectures.values())
-        texts = [file for file in files if suffix_of(file.name) in _TEXTS]
-        taken = set[File]()
-        for file in sorted(texts, key=lambda f: (_TEXTS.index(suffix_of(f.name)), len(f.name))):
+        has_recordings = any(lecture.recording for lecture in self.lectures.values())
+        texts = [file for file in files if suffix_of(file.name) in _TEXT_SUFFIXES]
+        texts.sort(key=lambda file: (_TEXT_SUFFIXES.index(suffix_of(file.name)), len(file.name)))
+        transcripts = set()
+        for file in texts:
             namesakes = self._namesakes(file.name)
             if namesakes and suffix_of(file.name) in CAPTION_SUFFIXES:
                 captions = (*namesakes[0].captions, described(self._course, file))
-                self._change(namesakes[0], captions=captions)
-            elif not has_sound and not any(map(self._course.has_files_of, namesakes)):
-                taken.add(file)
+                self._update_talk(namesakes[0], captions=captions)
+            elif not has_recordings and not any(map(self._course.has_files_of, namesakes)):
+                transcripts.add(file)
+                captions = (described(self._course, file),)
                 if namesakes:
-                    self._change(namesakes[0], captions=(described(self._course, file),))
+                    self._update_talk(namesakes[0], captions=captions)
                 else:
-                    self._start(captions=(described(self._course, file),))
-        for file in files:
-            namesakes = self._namesakes(file.name)
-            if suffix_of(file.name) in SLIDE_SUFFIXES and file not in taken and namesakes:
-                self._add_slides(namesakes[0], file)
+                    self._add_talk(captions=captions)
+        return transcripts
 
     def _add_slides(self, lecture: Lecture, file: File) -> None:
-        """A new edition of slides that were held back is held back too."""
+        """Give slides to a talk. A new edition of slides that were held back is held back too."""
         kind = suffix_of(file.name)
-        is_held = any(not own.is_published for own in lecture.slides if suffix_of(own.name) == kind)
+        same_kind = [slides for slides in lecture.slides if suffix_of(slides.name) == kind]
+        is_held = any(not slides.is_published for slides in same_kind)
         new = replace(file, is_published=kind in SHARED_UNASKED and not is_held)
-        kept = (
-            own
-            for own in lecture.slides
-            if self._course.present(own) or suffix_of(own.name) != kind
-        )
-        self._change(lecture, slides=(*kept, described(self._course, new)))
+        kept = [
+            slides
+            for slides in lecture.slides
+            if self._course.present(slides) or slides not in same_kind
+        ]
+        self._update_talk(lecture, slides=(*kept, described(self._course, new)))

@@ -17,20 +17,22 @@ _CAMERA_PART = re.compile(r"(?:gopr|g[hxlp](?P<part>\d\d))(?P<number>\d{4})")
 
 
 def suffix_of(name: str) -> str:
+    """Return a file's suffix in small letters, without the dot."""
     return PurePosixPath(name).suffix[1:].lower()
 
 
 def natural_order(name: str) -> list[list[str | int]]:
-    """2 comes before 10, "Lecture 2" before "Lecture 2 part 1", and a camera's parts together."""
+    """Return a key that sorts 2 before 10, and a camera's parts of one recording together."""
 
-    def runs(part: str) -> list[str | int]:
+    def split_numbers(part: str) -> list[str | int]:
         part = unicodedata.normalize("NFKD", part).casefold()
         if camera := _CAMERA_PART.fullmatch(part):
             part = f"gopr{camera['number']} {camera['part'] or 0}"
-        pieces = re.split(r"(\d{1,30})", part)
-        return [int(piece) if at % 2 else piece.strip() for at, piece in enumerate(pieces)]
+        pieces = re.split(r"(\d{1,30})", part)  # every second one is a number
+        return [int(piece) if index % 2 else piece.strip() for index, piece in enumerate(pieces)]
 
-    return [runs(part) for part in os.path.splitext(name)[0].split("/")]
+    # Without its suffix, "Lecture 2" comes before "Lecture 2 part 1".
+    return [split_numbers(part) for part in os.path.splitext(name)[0].split("/")]
 
 
 def _language_ending(name: str) -> re.Match[str] | None:
@@ -41,20 +43,20 @@ def _language_ending(name: str) -> re.Match[str] | None:
 
 
 def caption_language(name: str) -> str:
-    """Empty if the name does not say."""
+    """Return the language that a caption file's name states, or ""."""
     ending = _language_ending(name)
     code = language_code(ending[1]) if ending else ""
     return code if code in CODES else ""
 
 
 def lecture_keys(name: str) -> list[tuple[str, str]]:
-    """A folder and a name that the files of one lecture share. The likelier one comes first."""
+    """Return each folder and stem that this file's lecture may have, the likelier first."""
     path = PurePosixPath(name)
     stems = [path.stem]
     if ending := _language_ending(name):
         stems.append(path.stem[: ending.start()])
 
-    def shared(stem: str) -> str:
+    def common_stem(stem: str) -> str:
         stem = _ZOOM_CAPTIONS.sub("", unicodedata.normalize("NFC", stem).casefold())
         if cloud := _ZOOM_CLOUD.fullmatch(stem):
             return cloud[1]
@@ -62,10 +64,10 @@ def lecture_keys(name: str) -> list[tuple[str, str]]:
             return f"zoom/{local[1] or local[2] or 0}"
         return stem
 
-    return [(str(path.parent), shared(stem)) for stem in stems]
+    return [(str(path.parent), common_stem(stem)) for stem in stems]
 
 
 def zoom_meeting_of(name: str) -> str | None:
-    """The meeting's folder, for the file of one participant's sound that Zoom puts below it."""
+    """Return the meeting's folder, if this is a participant's sound that Zoom put below it."""
     folder = PurePosixPath(name).parent
     return str(folder.parent) if folder.name == "Audio Record" else None

@@ -29,7 +29,7 @@ def new_id() -> str:
 
 @dataclass(frozen=True)
 class File:
-    """A file as it was last seen. While its size and date stay, it need not be opened."""
+    """This is a file as it was last seen. While its size and date stay, it is not opened."""
 
     name: str  # its path from the course's folder, with "/"
     size: int = UNSEEN
@@ -51,7 +51,7 @@ class File:
 
 @dataclass(frozen=True)
 class Lecture:
-    """One talk of a course. Its `id` and slug outlast every name."""
+    """This is one talk of a course. Its `id` and slug outlast every name."""
 
     id: str
     recording: File | None = None
@@ -63,7 +63,7 @@ class Lecture:
     slug: str = ""  # the name of its page, given when it is first published
     old_slugs: tuple[str, ...] = ()  # they lead on to it
     is_published: bool = True
-    spoken_language: str = ""  # once it was listened for, to choose among captions
+    spoken_language: str = ""  # once it was identified, to choose among captions
     heard_from: File | None = None  # the recording that its words belong to, if that was replaced
     as_heard: str = ""  # a digest of the wording before any correction, if that is known
     # When `is_published` was last chosen or confirmed. It overrules a site's hold that is no newer.
@@ -72,18 +72,20 @@ class Lecture:
 
     @property
     def name(self) -> str:
-        """The path of the file that it is called after."""
+        """Return the path of the file that the talk is called after."""
         named = self.recording or self.document or next(iter(self.captions), None)
         return named.name if named else self.id
 
     @property
     def own_files(self) -> Iterator[File]:
-        """Without its slides, which are no talk by themselves."""
+        """Yield its files, apart from its slides, which are no talk by themselves."""
         yield from filter(None, (self.recording, *self.companions, self.document, *self.captions))
 
 
 @dataclass(frozen=True)
 class Course:
+    """This is a course's record. It is immutable: the `with_` methods return a new one."""
+
     folder: Path
     id: str = ""  # given when it is first published; its site holds the same
     title: str = ""
@@ -105,14 +107,15 @@ class Course:
         return Path(os.path.normpath(self.folder / file.name))
 
     def present(self, file: File | None) -> Path | None:
+        """Return the file's path, or None if there is no such file now."""
         return self.path_of(file) if file and os.path.isfile(self.path_of(file)) else None
 
     def recording_path(self, lecture: Lecture) -> Path | None:
-        """Also if it is missing."""
+        """Return where the talk's recording should be, also if it is missing."""
         return self.path_of(lecture.recording) if lecture.recording else None
 
     def name_of(self, path: Path) -> str:
-        """From the course's folder. It starts with ".." for a file outside."""
+        """Return a path from the course's folder. It starts with ".." for a file outside."""
         try:
             return Path(os.path.relpath(path, self.folder)).as_posix()
         except ValueError:  # on another drive
@@ -125,20 +128,22 @@ class Course:
         return any(map(self.present, lecture.own_files))
 
     def lecture(self, lecture_id: str) -> Lecture | None:
-        return next((one for one in self.lectures if one.id == lecture_id), None)
+        return next((lecture for lecture in self.lectures if lecture.id == lecture_id), None)
 
     def with_lecture(self, lecture_id: str, **changes: Any) -> Self:
-        changed = (
-            replace(one, **changes) if one.id == lecture_id else one for one in self.lectures
+        """Change some fields of one talk."""
+        lectures = (
+            replace(lecture, **changes) if lecture.id == lecture_id else lecture
+            for lecture in self.lectures
         )
-        return replace(self, lectures=tuple(changed))
+        return replace(self, lectures=tuple(lectures))
 
     def with_order(self, ids: Sequence[str]) -> Self:
-        """Lectures that are not named keep their places."""
-        by_id = {one.id: one for one in self.lectures}
-        moved = iter([by_id[own] for own in ids if own in by_id])
+        """Put these talks in this order. The others keep their places."""
+        by_id = {lecture.id: lecture for lecture in self.lectures}
+        moved = iter([by_id[lecture_id] for lecture_id in ids if lecture_id in by_id])
         named = set(ids)
-        ordered = (next(moved) if one.id in named else one for one in self.lectures)
+        ordered = (next(moved) if lecture.id in named else lecture for lecture in self.lectures)
         return replace(self, lectures=tuple(ordered))
 
     def with_term(self, rule: str, is_wanted: bool) -> Self:
@@ -150,21 +155,20 @@ class Course:
         return replace(self, site=self.name_of(site) if is_near else "")
 
     def file_titles(self) -> dict[str, str]:
-        """By id, from the files' names. Two of one name are told apart by their folders."""
-        paths = {one.id: PurePosixPath(one.name) for one in self.lectures}
-        counts = Counter(
-            paths[one.id].stem.casefold() for one in self.lectures if self.has_files_of(one)
-        )
+        """Return each talk's title from its file's name, by id. Folders tell namesakes apart."""
+        paths = {lecture.id: PurePosixPath(lecture.name) for lecture in self.lectures}
+        present = filter(self.has_files_of, self.lectures)
+        counts = Counter(paths[lecture.id].stem.casefold() for lecture in present)
 
         def title(path: PurePosixPath) -> str:
             if counts[path.stem.casefold()] > 1:
                 return " – ".join(part for part in path.with_suffix("").parts if part != "..")
             return path.stem
 
-        return {own: one_line(title(path)) for own, path in paths.items()}
+        return {lecture_id: one_line(title(path)) for lecture_id, path in paths.items()}
 
     def document_path(self, lecture: Lecture) -> Path:
-        """Where its corrections are saved."""
+        """Return where the talk's corrections are saved."""
         if lecture.document:
             return self.path_of(lecture.document)
         wanted = (self.folder / lecture.name).with_suffix(SUFFIX)

@@ -1,4 +1,4 @@
-"""The files in a course's folder, by their sizes and dates alone. None is opened."""
+"""Listing the files in a course's folder, with their sizes and dates. None is opened."""
 
 import mimetypes
 import os
@@ -18,6 +18,7 @@ _PLAYLISTS = ("m3u", "m3u8", "pls", "mid", "midi")  # they count as sound, but h
 
 
 def is_recording(name: str) -> bool:
+    """Tell by its suffix whether a file holds sound or video."""
     kind = mimetypes.guess_type(f"a.{suffix_of(name)}")[0] or ""
     is_media = kind.startswith(("audio/", "video/")) and suffix_of(name) not in _PLAYLISTS
     return is_media or suffix_of(name) in RECORDING_SUFFIXES
@@ -25,6 +26,8 @@ def is_recording(name: str) -> bool:
 
 @dataclass
 class Scan:
+    """This lists the files that may belong to a talk, by their paths in the course."""
+
     files: dict[str, File] = field(default_factory=dict)
     # Folders and files that are there and cannot be reached now, as on a disk that is unplugged.
     unreachable: set[str] = field(default_factory=set)
@@ -40,39 +43,40 @@ def _is_a_site(folder: Path) -> bool:
 
 
 def _scan_folder(folder: Path, prefix: str, scan: Scan) -> list[tuple[Path, str]]:
-    """It returns the folders within."""
-    inner = []
-    for own in sorted(os.listdir(folder)):
-        if own.startswith(".") and own.endswith(".icloud"):  # the file itself is in the cloud
-            scan.unreachable.add(prefix + own[1:].removesuffix(".icloud"))
-        if own.startswith((".", "~$")) or own == COURSE_FILE:
+    """Add a folder's files to the scan, and return its subfolders, each with its files' prefix."""
+    subfolders = []
+    for name in sorted(os.listdir(folder)):
+        if name.startswith(".") and name.endswith(".icloud"):  # the file itself is in the cloud
+            scan.unreachable.add(prefix + name[1:].removesuffix(".icloud"))
+        if name.startswith((".", "~$")) or name == COURSE_FILE:
             continue
         try:
-            status = (folder / own).stat()
+            status = (folder / name).stat()
         except OSError:
-            scan.unreachable.add(prefix + own)
+            scan.unreachable.add(prefix + name)
             continue
-        if stat.S_ISDIR(status.st_mode):
-            inner.append((folder / own, f"{prefix}{own}/"))
-        elif stat.S_ISREG(status.st_mode) and (
-            is_recording(own) or suffix_of(own) in (*TRANSCRIPT_SUFFIXES, *SLIDE_SUFFIXES)
-        ):
-            scan.files[prefix + own] = File(prefix + own, status.st_size, status.st_mtime_ns)
-    return [(path, name) for path, name in inner if not _is_a_site(path)]
+        is_text = suffix_of(name) in (*TRANSCRIPT_SUFFIXES, *SLIDE_SUFFIXES)
+        if stat.S_ISDIR(status.st_mode) and not _is_a_site(folder / name):
+            subfolders.append((folder / name, f"{prefix}{name}/"))
+        elif stat.S_ISREG(status.st_mode) and (is_text or is_recording(name)):
+            scan.files[prefix + name] = File(prefix + name, status.st_size, status.st_mtime_ns)
+    return subfolders
 
 
 def scan_course(course: Path) -> Scan:
-    """Linked folders count, each once, unless they lead back to the course or above it."""
-    scan, root = Scan(), Path(os.path.realpath(course))
-    waiting, seen = _scan_folder(course, "", scan), {root, *root.parents}
+    """List a course's files. A linked folder counts once, unless it leads back to the course."""
+    scan = Scan()
+    root = Path(os.path.realpath(course))
+    seen = {root, *root.parents}
+    waiting = _scan_folder(course, "", scan)
     for count in range(_MAX_FOLDERS):
         if not waiting:
             break
         # Real folders first, so that a link to one of them does not give its files their names.
-        folder, prefix = waiting.pop(
-            min(range(len(waiting)), key=lambda n: waiting[n][0].is_symlink())
-        )
-        if (real := Path(os.path.realpath(folder))) not in seen:
+        folder, prefix = min(waiting, key=lambda entry: entry[0].is_symlink())
+        waiting.remove((folder, prefix))
+        real = Path(os.path.realpath(folder))
+        if real not in seen:
             seen.add(real)
             try:
                 waiting += _scan_folder(folder, prefix, scan)

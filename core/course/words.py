@@ -25,19 +25,19 @@ _UNNAMED_SPEAKER = re.compile(r"(Speaker \d+)?")
 
 
 def wording_digest(transcript: Transcript) -> str:
-    """It changes with all that a lecturer can correct, and not with what they only heard."""
+    """Hash all that a lecturer can correct, and not what they only listened to."""
     words = [
         (
-            w.form or w.text,
-            w.mark,
-            w.paragraph,
-            w.heading,
-            w.speaker,
-            w.cue_break,
-            w.cue_start,
-            w.cue_stop,
+            word.form or word.text,
+            word.mark,
+            word.paragraph,
+            word.heading,
+            word.speaker,
+            word.cue_break,
+            word.cue_start,
+            word.cue_stop,
         )
-        for w in transcript.words
+        for word in transcript.words
     ]
     edits = tuple((edit.kind, edit.start, edit.end) for edit in transcript.edits)
     whole = words, transcript.shift, transcript.stretch, edits
@@ -45,7 +45,10 @@ def wording_digest(transcript: Transcript) -> str:
 
 
 def has_corrections(transcript: Transcript, as_heard: str = "") -> bool:
-    """Without the digest of how it was heard, a glossary's spellings count as corrections too."""
+    """Tell whether the lecturer changed the transcript. `as_heard` is its digest before that.
+
+    Without that digest, a glossary's spellings count as corrections too.
+    """
     if as_heard:
         return wording_digest(transcript) != as_heard
     is_retimed = (transcript.shift, transcript.stretch) != (0, 1)
@@ -65,14 +68,17 @@ def has_corrections(transcript: Transcript, as_heard: str = "") -> bool:
 
 
 def if_it_shows(edit: Callable[[Transcript], Transcript], transcript: Transcript) -> Transcript:
-    """A glossary also settles the words that are right already, which is not worth saving."""
+    """Apply an edit only if it changes the text.
+
+    A glossary also settles the words that are right already, which is not worth saving.
+    """
     edited = edit(transcript)
     is_same = edited == transcript or prose_with_headings(edited) == prose_with_headings(transcript)
     return transcript if is_same else edited
 
 
 def needs_listening(course: Course, lecture: Lecture, language: str | None) -> bool:
-    """Whether its captions state a language, and it is not known which one is spoken."""
+    """Tell whether its captions state a language, while the spoken one is not known."""
     if language or lecture.spoken_language or lecture.document or lecture.heard_from:
         return False
     is_stated = any(caption_language(file.name) for file in lecture.captions)
@@ -80,7 +86,7 @@ def needs_listening(course: Course, lecture: Lecture, language: str | None) -> b
 
 
 def spoken_language(recording: Path) -> str:
-    """From its first speech. Empty if it cannot be told; no model is fetched for it."""
+    """Identify the language of its first speech, or return "". No model is downloaded."""
     job = steps.recognition_job(0, recording, None, is_quick=True)
     if not (job.model and is_installed(job.model)):
         return ""
@@ -92,18 +98,19 @@ def spoken_language(recording: Path) -> str:
 
 
 def captions_for(course: Course, lecture: Lecture, language: str | None) -> File | None:
-    """Those in the language that is spoken. Where that is unknown, a guess."""
+    """Return the captions in the language that is spoken; where that is unknown, a guess."""
     spoken = language or lecture.spoken_language
     present = [file for file in lecture.captions if course.present(file)]
     for wanted in (spoken, "") if spoken else ("", "en"):
-        if own := next((f for f in present if caption_language(f.name) == wanted), None):
-            return own
+        for file in present:
+            if caption_language(file.name) == wanted:
+                return file
     is_only_source = not course.present(lecture.recording)
     return present[0] if present and (is_only_source or not spoken) else None
 
 
 def source_of(course: Course, lecture: Lecture, language: str | None = None) -> Path | None:
-    """The file with its words. None if it is still to be heard."""
+    """Return the file with the talk's words, or None if it is still to be transcribed."""
     return course.present(lecture.document or captions_for(course, lecture, language))
 
 
@@ -115,7 +122,7 @@ def stored_words(
     language: str | None = None,
     terms: Callable[[], tuple[str, ...]] = tuple,
 ) -> Transcript:
-    """Saved corrections, or else captions that are punctuated. Typed words escape the glossary."""
+    """Read its document, or punctuate its captions. Typed words escape the glossary."""
     words, is_saved = readers.read(source, caption_language(source.name) or language)
     # Never the recording that the document names: in a copied course, that is last year's.
     words = replace(words, recording=course.present(lecture.recording))
@@ -137,7 +144,7 @@ def salvage_document(path: Path, recording: Path | None) -> Transcript | None:
 
 
 def with_document(course: Course, lecture_id: str, path: Path, as_heard: str | None) -> Course:
-    """After it was saved. `as_heard` is given if its words were just heard, even an empty one."""
+    """Note a saved document. `as_heard` is given, even empty, if it was just transcribed."""
     course = course.with_lecture(lecture_id, document=seen_now(course, path))
     if as_heard is None:
         return course

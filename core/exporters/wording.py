@@ -11,12 +11,12 @@ Wording = Mapping[str, str]
 
 
 @cache
-def _all() -> dict[str, dict[str, str]]:
+def _read_tables() -> dict[str, dict[str, str]]:
     tables = tomllib.loads((resources.FOLDER / "page/wording.toml").read_text("utf-8"))
     return {code: {**table, "language": code} for code, table in tables.items()}
 
 
 def wording_for(language: str) -> Wording:
-    """English where there is none. `language` in the result says which it is."""
+    """Return the wording in a language, or else in English. Its "language" says which."""
     code = "zh-Hant" if language in VARIANTS else language
-    return _all().get(code, _all()["en"])
+    return _read_tables().get(code, _read_tables()["en"])

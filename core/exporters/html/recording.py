@@ -19,39 +19,47 @@ _SLIGHT_SHIFT_S = 1.0
 
 
 class Playable(NamedTuple):
+    """This is the file that a page plays: the recording, or a copy that may be still to write."""
+
     path: Path
     is_video: bool
     is_there: bool
 
 
 def playable_for(transcript: Transcript, page: Path) -> Playable | None:
-    """The recording itself if browsers play it and it lies with the page, or else its copy."""
+    """Choose the recording if browsers play it and it lies with the page, or else a copy."""
     from core.video.for_browsers import choose_browser_format
 
-    if not ((recording := transcript.recording) and transcript.timed and recording.is_file()):
+    recording = transcript.recording
+    if not (recording and transcript.timed and recording.is_file()):
         return None
     try:
-        form = choose_browser_format(
+        browser_format = choose_browser_format(
             recording, transcript.heard_tracks, edits=media_edits(transcript)
         )
     except (AudioError, InputError):
         return None
     page = page.absolute()
-    if form.plays_as_it_is:
+    if browser_format.plays_as_it_is:
         beside = page.with_name(recording.name)
         if recording.is_relative_to(page.parent):
-            return Playable(recording, form.is_video, True)
+            return Playable(recording, browser_format.is_video, is_there=True)
         if beside.is_file() and filecmp.cmp(beside, recording):
-            return Playable(beside, form.is_video, True)
-    copy = page.with_name(f"{page.stem}{FOR_A_PAGE}.{form.suffix}")
+            return Playable(beside, browser_format.is_video, is_there=True)
+    copy = page.with_name(f"{page.stem}{FOR_A_PAGE}.{browser_format.suffix}")
     is_there = (
-        not transcript.edits and copy.is_file() and copy.stat().st_mtime_ns == _stamp(transcript)
+        not transcript.edits
+        and copy.is_file()
+        and copy.stat().st_mtime_ns == _copy_date_ns(transcript)
     )
-    return Playable(copy, form.is_video, is_there)
+    return Playable(copy, browser_format.is_video, is_there)
 
 
-def _stamp(transcript: Transcript) -> int:
-    """The copy's date says what it was made from: the recording's, moved by its size and tracks."""
+def _copy_date_ns(transcript: Transcript) -> int:
+    """Return the date, in nanoseconds, that says what a copy was made from.
+
+    It is the recording's date, moved by a hash of its size and its tracks.
+    """
     assert transcript.recording
     status = transcript.recording.stat()
     moved = hash((status.st_size, transcript.heard_tracks)) % 1800
@@ -59,26 +67,29 @@ def _stamp(transcript: Transcript) -> int:
 
 
 def write_playable(
-    transcript: Transcript, to: Playable, progress: Callable[[int, int], None]
+    transcript: Transcript, playable: Playable, progress: Callable[[int, int], None]
 ) -> None:
+    """Write the copy for a page, unless it is there already."""
     from core.video.for_browsers import PLAYABLE_SUFFIXES, write_for_browsers
 
-    if transcript.recording and not to.is_there:
+    if transcript.recording and not playable.is_there:
         edits = media_edits(transcript)
         write_for_browsers(
-            transcript.recording, transcript.heard_tracks, to.path, progress, edits=edits
+            transcript.recording, transcript.heard_tracks, playable.path, progress, edits=edits
         )
         with suppress(OSError, OverflowError):
             if not edits:
-                os.utime(to.path, ns=(_stamp(transcript),) * 2)
+                os.utime(playable.path, ns=(_copy_date_ns(transcript),) * 2)
         # An earlier copy in another form would still hold what is cut now.
-        for other in (to.path.with_suffix(f".{suffix}") for suffix in PLAYABLE_SUFFIXES if edits):
-            if other != to.path and not is_same_file(other, transcript.recording):
+        for other in (
+            playable.path.with_suffix(f".{suffix}") for suffix in PLAYABLE_SUFFIXES if edits
+        ):
+            if other != playable.path and not is_same_file(other, transcript.recording):
                 other.unlink(missing_ok=True)
 
 
 def misfit_of_times(transcript: Transcript) -> str:
-    """A warning if the times were shifted for a trimmed video, and this is not that video."""
+    """Return a warning if the times were shifted for a trimmed video, and this is not it."""
     if not (transcript.recording and transcript.timed):
         return ""
     end = transcript.words[-1].start or 0.0
