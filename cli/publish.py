@@ -25,6 +25,7 @@ from core.course.store import (
     update_course,
     with_digests,
 )
+from core.pipeline.spoken_language import identify_language
 from core.pipeline.transcribing import Done, Source, transcribe, voted
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
@@ -116,7 +117,7 @@ class _Publisher:
                 continue
             if not words.needs_listening(course, lecture, self._options.language):
                 continue
-            language = words.spoken_language(course.path_of(lecture.recording))
+            language = identify_language(course.path_of(lecture.recording))
             self.change(
                 partial(Course.with_lecture, lecture_id=lecture.id, spoken_language=language)
             )

@@ -3,13 +3,10 @@
 import hashlib
 import re
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from audio.store.speech_models import is_installed
-from core.asr.job import Finished, Progress
-from core.asr.worker import batch
 from core.base.errors import InputError
 from core.course.following import seen_now
 from core.course.names import caption_language
@@ -83,18 +80,6 @@ def needs_listening(course: Course, lecture: Lecture, language: str | None) -> b
         return False
     is_stated = any(caption_language(file.name) for file in lecture.captions)
     return is_stated and bool(course.present(lecture.recording))
-
-
-def spoken_language(recording: Path) -> str:
-    """Identify the language of its first speech, or return "". No model is downloaded."""
-    job = steps.recognition_job(0, recording, None, is_quick=True)
-    if not (job.model and is_installed(job.model)):
-        return ""
-    with closing(batch.events([job])) as events:
-        for event in events:
-            if isinstance(event, Progress | Finished) and event.words:
-                return event.language or ""
-    return ""
 
 
 def captions_for(course: Course, lecture: Lecture, language: str | None) -> File | None:

@@ -10,6 +10,7 @@ from core.course import words
 from core.course.comparing import Comparison, News
 from core.course.record import Course, File, Lecture
 from core.course.store import course_holding, hashed, open_course, unhashed
+from core.pipeline.spoken_language import identify_language
 from core.session import versions
 from core.session.background import Background
 from core.session.events import Messages
@@ -273,9 +274,7 @@ class Courses:
                 talk.language = ""  # it was listened for
                 self.start(talk)
 
-        self._queue.reading.run(
-            partial(words.spoken_language, recording), go_on, lambda _: go_on("")
-        )
+        self._queue.reading.run(partial(identify_language, recording), go_on, lambda _: go_on(""))
 
     def _replaced(self, talk: Talk) -> Talk:
         """A closed talk for the same lecture, in its place."""

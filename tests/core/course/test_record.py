@@ -11,6 +11,7 @@ from core.base.errors import InputError
 from core.course import choosing, words
 from core.course.comparing import News
 from core.course.store import compare_course, hashed, open_course, unhashed, update_course
+from core.pipeline.spoken_language import identify_language
 from tests.cli.test_publish import save
 from tests.helpers import COMMAND, KOREAN, SAMPLE, pausemark
 from tests.sounds import hum, write
@@ -194,7 +195,7 @@ def test_captions_are_those_of_the_language_that_is_spoken(tmp_path, recording, 
         (tmp_path / f"a.{language}.srt").write_text(CAPTIONS.format(language))
     course = compare_course(tmp_path).course
     assert words.needs_listening(course, course.lectures[0], None)
-    source = words.source_of(course, course.lectures[0], words.spoken_language(recording))
+    source = words.source_of(course, course.lectures[0], identify_language(recording))
     assert (source and source.name) == taken
 
 

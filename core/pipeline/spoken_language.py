@@ -1,0 +1,21 @@
+"""Finding a recording's language without transcribing it, to choose among its captions."""
+
+from contextlib import closing
+from pathlib import Path
+
+from audio.store.speech_models import is_installed
+from core.asr.job import Finished, Progress
+from core.asr.worker import batch
+from core.pipeline import steps
+
+
+def identify_language(recording: Path) -> str:
+    """Identify the language of its first speech, or return "". No model is downloaded."""
+    job = steps.recognition_job(0, recording, None, is_quick=True)
+    if not (job.model and is_installed(job.model)):
+        return ""
+    with closing(batch.events([job])) as events:
+        for event in events:
+            if isinstance(event, Progress | Finished) and event.words:
+                return event.language or ""
+    return ""
