@@ -349,7 +349,7 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "to_document": "core.transcript.document",
         "read_tuning": "core.transcript.document",
         "is_document": "core.transcript.document",
-        "from_document": "core.transcript.document",
+        "from_document": "core.redaction.upgrading",
     },
     "core.formats.encodings": {
         "MAX_MEGABYTES": "core.base.text_files",

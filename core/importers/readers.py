@@ -12,9 +12,10 @@ from core.importers.plain_text import read_plain
 from core.importers.recogniser_json import stated_language
 from core.importers.timed_words import json_values, read_recognised
 from core.importers.word_document import is_word_document, word_text
+from core.redaction.upgrading import from_document
 from core.transcript.abbreviations import with_abbreviations
 from core.transcript.casing import with_writers_small_letters
-from core.transcript.document import from_document, is_document
+from core.transcript.document import is_document
 from core.transcript.languages import everyday_words, guess_language, with_own_marks
 from core.transcript.model import Transcript, in_time_order
 from core.transcript.phrases import with_phrases_apart

@@ -2,10 +2,9 @@
 
 A redaction is held twice, because the sound and the text are removed by different means.
 
-* A span, `core.transcript.model.Edit`, says what the recording loses. A cut takes out picture and
-  sound,
-  a mute silences the sound, and a hidden span blanks the picture. `clocks` says which seconds
-  a span means, and what happens when it meets another recording.
+* A span in `Transcript.edits` says what the recording loses. A cut takes out picture and sound, a
+  mute silences the sound, and a hidden span blanks the picture. `clocks` says which seconds a span
+  means, and what happens when it meets another recording.
 * A mark on a word, `Word.cut` or `Word.muted`, says what the text loses. Times could not say that:
   two decoding passes can place one short word wholly apart. Whatever replaces a marked word
   inherits the mark, and nothing merges a marked word with a kept one.
@@ -22,7 +21,7 @@ returns, and only the lecturer's own document is written from a plain `Transcrip
     redactions   a talk's spans as a value, to store, to compare and to put back
     public       the transcript as others get it; `applying` and `riders` do its work
     time_map     where a moment is in the cut copy; `cues` shows that copy's subtitles in place
-    upgrading    completes the edits of older and hand-written documents
+    upgrading    opens a document, and completes the edits of older and hand-written ones
     offers       what may be worth cutting
     spans        reads `1:02-1:10`
 """

@@ -4,10 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from core.base.intervals import joined
 from core.redaction.clocks import edits_on_words, spoken, tie_to_recording
 from core.transcript.editing.word_edits import find
-from core.transcript.model import CUT, EDIT_KINDS, HIDE, MUTE, Edit, Transcript, Word
+from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript, Word, merge_edits
 
 _REMOVING_KINDS = (CUT, MUTE)  # a cut comes before a mute
 _LONGEST_SLIDE_REST_S = 2.0  # a second to the change, and a second of fading
@@ -27,16 +26,6 @@ def with_mark(word: Word, kind: str, is_set: bool = True) -> Word:
     if is_marked(word, kind) == is_set:
         return word
     return word._replace(cut=is_set) if kind == CUT else word._replace(muted=is_set)
-
-
-def in_order(edits: Iterable[Edit]) -> tuple[Edit, ...]:
-    """Sort the edits, and join those of one kind that touch."""
-    given = list(edits)
-    merged = []
-    for kind in EDIT_KINDS:
-        spans = [(edit.start, edit.end) for edit in given if edit.kind == kind]
-        merged += [Edit(kind, start, end) for start, end in joined(spans, 0.0) if start < end]
-    return tuple(sorted(merged, key=lambda edit: edit.start))
 
 
 def _overlap(word: Word, span: Edit) -> float:
@@ -109,7 +98,7 @@ class Removals:
 def with_edit(transcript: Transcript, edit: Edit) -> Transcript:
     """Add an edit that is on the recording's clock, and mark the words that it mostly covers."""
     tied = tie_to_recording(transcript)
-    edited = replace(tied, edits=in_order((*tied.edits, edit)))
+    edited = replace(tied, edits=merge_edits((*tied.edits, edit)))
     if edit.kind not in _REMOVING_KINDS or not transcript.timed:
         return edited
     (span,) = edits_on_words(replace(tied, edits=(edit,)))

@@ -14,8 +14,16 @@ from core.redaction.clocks import (
     tie_to_recording,
     word_clock,
 )
-from core.redaction.edit_list import Removals, in_order, middle, with_mark
-from core.transcript.model import CUT, MUTE, Transcript, Word, inherit_removal, put_in_time_order
+from core.redaction.edit_list import Removals, middle, with_mark
+from core.transcript.model import (
+    CUT,
+    MUTE,
+    Transcript,
+    Word,
+    inherit_removal,
+    merge_edits,
+    put_in_time_order,
+)
 from models.text import tokens_of
 
 _SAME_PLACE_S = 2.0  # two passes put the same word no further apart; beyond, it is said again
@@ -38,7 +46,7 @@ def carry_over(old: Transcript, new: Transcript) -> Transcript:
         return new
     old = replace(old, recording=new.recording or old.recording)
     new = tie_to_recording(replace(new, edit_basis=new.edit_basis or old.edit_basis))
-    merged = replace(new, edits=in_order((*new.edits, *edits_on_recording(old))))
+    merged = replace(new, edits=merge_edits((*new.edits, *edits_on_recording(old))))
     return inherit_marks(old, merged)
 
 

@@ -12,10 +12,10 @@ from core.redaction.clocks import (
     stray_words,
     tie_to_recording,
 )
-from core.redaction.edit_list import in_order, mark_overlapping_words
+from core.redaction.edit_list import mark_overlapping_words
 from core.redaction.recording_id import RecordingId
 from core.redaction.time_map import TimeMap
-from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript
+from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript, merge_edits
 
 _SLIVER_S = 0.02  # rounding between clocks leaves less, and it holds no sound or frame
 
@@ -39,7 +39,7 @@ class Redactions:
     @property
     def edits(self) -> tuple[Edit, ...]:
         by_kind = {CUT: self.cuts, MUTE: self.mutes, HIDE: self.hidden}
-        return in_order(Edit(kind, *span) for kind, spans in by_kind.items() for span in spans)
+        return merge_edits(Edit(kind, *span) for kind, spans in by_kind.items() for span in spans)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -134,4 +134,4 @@ def with_redactions(transcript: Transcript, stored: Redactions) -> Transcript:
         return transcript
     tied = tie_to_recording(transcript)
     marked = mark_overlapping_words(replace(tied, edits=lacking))
-    return replace(marked, edits=in_order((*tied.edits, *lacking)))
+    return replace(marked, edits=merge_edits((*tied.edits, *lacking)))

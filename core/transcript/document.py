@@ -1,11 +1,21 @@
-"""The `.pausemark` document: versioned JSON that holds a transcript whole."""
+"""The `.pausemark` document: versioned JSON that holds a transcript whole. See docs/formats.md.
+
+Its first line is the *header*, with all but the words. Then comes a word a line. A field at its
+default is left out. Every value is checked as it is read, since people edit these files by hand.
+
+To add a field to `Transcript`, give it a reader in `_OPTIONAL_HEADER_READERS`. A new field of
+`Word` needs one in `_WORD_FIELD_READERS`, unless it is a flag or a text.
+
+Documents are opened by `core.redaction.upgrading.from_document`, which also completes the cuts and
+mutes of older ones.
+"""
 
 import json
+import logging
 import math
 import os
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import asdict
 from functools import lru_cache
 from itertools import pairwise
@@ -13,9 +23,7 @@ from pathlib import Path
 from typing import Any
 
 from core.base.errors import InputError
-from core.base.intervals import joined
-from core.redaction.edit_list import in_order
-from core.redaction.upgrading import from_heard_clock, with_missing_marks
+from core.base.intervals import Intervals, joined
 from core.transcript.languages import VARIANTS, language_code
 from core.transcript.model import (
     EDIT_KINDS,
@@ -34,34 +42,51 @@ from core.transcript.model import (
     Transcript,
     Tuning,
     Word,
+    merge_edits,
 )
 from models.scorers.catalogue import SCORERS
 
 FORMAT = "pausemark"
 VERSION = 5
 SUFFIX = ".pausemark"
-_DEFAULTS = tuple(Word._field_defaults.get(name) for name in Word._fields)
-_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
-_UNWRITABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
-_WORDS_AT_ONCE = 200
-_MAX_HEAD_BYTES = 1 << 20  # read for the header of our own layout
-_MAX_RELAID_BYTES = 50 << 20  # of a document that another program laid out anew
-# Version 1 did not say which notices came from the vote. These are all that it had.
-_VOTE_NOTICES_OF_VERSION_1 = ("these words have no timings", "there is no language pack")
 
+_HEADER_END = b'"words":[\n'
+_WORDS_PER_BATCH = 200
+_MAX_HEADER_BYTES = 1 << 20
+_MAX_REFORMATTED_BYTES = 50 << 20  # read for the header if another program laid the JSON out anew
+_MIN_STRETCH = 1e-6
+_PROSODY_VALUES = 4
+_WORD_DEFAULTS = tuple(Word._field_defaults.get(name) for name in Word._fields)
+_UNWRITABLE_CHARACTER = re.compile("[\x00-\x1f\ud800-\udfff]")
+# Version 1 did not say which notices came from punctuating. These are all that it had.
+_PUNCTUATION_NOTICES_OF_VERSION_1 = ("these words have no timings", "there is no language pack")
+# What a reader raises when a stored value is not of its kind.
+_DAMAGE_ERRORS = (ValueError, TypeError, KeyError, AttributeError)
 
-@lru_cache(maxsize=40_000)  # an autosave encodes only the words that changed
-def _stored(word: Word) -> str:
-    fields: dict[str, object] = {
-        n: v for n, v, default in zip(Word._fields, word, _DEFAULTS, strict=True) if v != default
-    }
-    if word.votes:
-        fields["votes"] = dict(word.votes)
-    return _encode(fields)
+_encode_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
+logger = logging.getLogger(__name__)
 
 
 def to_document(transcript: Transcript) -> bytes:
-    head = {
+    """Return the content of the transcript's `.pausemark` file."""
+    open_header = _encode_json(_build_header(transcript)).removesuffix("}")
+    # In batches: one long call into C would hold up the window while this runs on its thread.
+    words = transcript.words
+    batches = [
+        ",\n".join(map(_encode_word, words[start : start + _WORDS_PER_BATCH]))
+        for start in range(0, len(words), _WORDS_PER_BATCH)
+    ]
+    body = b",\n".join(map(_encode_utf8, batches))
+    return b"".join([_encode_utf8(open_header), b",", _HEADER_END, body, b"\n]}\n"])
+
+
+def _encode_utf8(json_text: str) -> bytes:
+    # A path may hold bytes that are not UTF-8; JSON's own escapes carry them.
+    return json_text.encode(errors="backslashreplace")
+
+
+def _build_header(transcript: Transcript) -> dict[str, Any]:
+    header = {
         "format": FORMAT,
         "version": VERSION,
         "language": transcript.language,
@@ -71,189 +96,262 @@ def to_document(transcript: Transcript) -> bytes:
         "threshold": transcript.threshold,
         "notices": transcript.notices,
     }
-    for name in _OPTIONAL_READERS:
-        if (value := getattr(transcript, name)) != getattr(Transcript, name):
-            head[name] = [*map(os.fspath, value)] if name == "decks" else value
+    for name in _OPTIONAL_HEADER_READERS:
+        value = getattr(transcript, name)
+        if value != getattr(Transcript, name):  # the class holds the default
+            header[name] = value
+    if transcript.decks:
+        header["decks"] = [os.fspath(deck) for deck in transcript.decks]
     if transcript.edit_basis:
-        head["edit_basis"] = transcript.edit_basis._asdict()
-    # In batches: one long call into C would hold up the window while this runs on its thread.
-    words, size = transcript.words, _WORDS_AT_ONCE
-    batches = [",\n".join(map(_stored, words[at : at + size])) for at in range(0, len(words), size)]
-    # A path may hold bytes that are not UTF-8; JSON's own escapes carry them.
-    opening = f'{_encode(head)[:-1]},"words":[\n'.encode(errors="backslashreplace")
-    body = b",\n".join(batch.encode(errors="backslashreplace") for batch in batches)
-    return b"".join([opening, body, b"\n]}\n"])
+        header["edit_basis"] = transcript.edit_basis._asdict()
+    return header
 
 
-def _number(value: Any, least: float = -1e9, most: float = 1e9) -> float:
+@lru_cache(maxsize=40_000)  # so that an autosave encodes only the words that changed
+def _encode_word(word: Word) -> str:
+    fields: dict[str, object] = {
+        name: value
+        for name, value, default in zip(Word._fields, word, _WORD_DEFAULTS, strict=True)
+        if value != default
+    }
+    if word.votes:
+        fields["votes"] = dict(word.votes)
+    return _encode_json(fields)
+
+
+def is_document(content: Any) -> bool:
+    """Tell whether parsed JSON says that it is a Pausemark document."""
+    return isinstance(content, dict) and content.get("format") == FORMAT
+
+
+def header_of(path: Path) -> dict[str, Any]:
+    """Read a document's header, unchecked, without its words. It is empty if that fails."""
+    try:
+        with path.open("rb") as file:
+            first_line = file.readline(_MAX_HEADER_BYTES)
+            if first_line.endswith(_HEADER_END):
+                content = json.loads(first_line + b"]}")
+            else:
+                content = json.loads(first_line + file.read(_MAX_REFORMATTED_BYTES))
+    except FileNotFoundError:
+        return {}
+    except (OSError, ValueError, RecursionError) as error:
+        logger.warning("a document's header cannot be read: %s", type(error).__name__)
+        return {}
+    return content if is_document(content) else {}
+
+
+def from_document(content: Any) -> Transcript:
+    """Open a document. Use `core.redaction.upgrading.from_document`."""
+    from core.redaction import upgrading
+
+    return upgrading.from_document(content)
+
+
+def read_as_stored(content: Any) -> Transcript:
+    """Return the transcript in a document's parsed JSON, or raise InputError.
+
+    Its edits are as its version stored them, so it is not yet fit to export.
+    """
+    if not is_document(content):
+        raise InputError("not a Pausemark document")
+    try:
+        if _read_number(content["version"], 1, math.inf) > VERSION:
+            raise InputError("the document was saved by a newer Pausemark; update to open it")
+        recording = content["recording"]
+        track = content["track"]
+        notices = _read_texts(content["notices"])
+        optional_fields = {
+            name: read(content[name])
+            for name, read in _OPTIONAL_HEADER_READERS.items()
+            if name in content
+        }
+        if content["version"] == 1:
+            optional_fields["vote_notices"] = tuple(
+                notice for notice in notices if notice.startswith(_PUNCTUATION_NOTICES_OF_VERSION_1)
+            )
+        return Transcript(
+            words=_read_words(content["words"]),
+            language=language_code(content["language"]),
+            tuning=read_tuning(content["tuning"]),
+            threshold=_read_number(content["threshold"], 0.001, 0.999),
+            recording=None if recording is None else Path(recording),
+            track=None if track is None else _read_track(track),
+            notices=notices,
+            **optional_fields,
+        )
+    except _DAMAGE_ERRORS as error:
+        raise InputError("the document is damaged: its header cannot be read") from error
+
+
+def _read_words(rows: list[dict[str, Any]]) -> tuple[Word, ...]:
+    words: list[Word] = []
+    try:
+        for row in rows:
+            word = Word(**{name: _WORD_FIELD_READERS[name](value) for name, value in row.items()})
+            if not word.text or (word.start is None) != (word.end is None):
+                raise ValueError(word)
+            words.append(word)
+    except _DAMAGE_ERRORS as error:
+        raise InputError(f"the document is damaged at word {len(words) + 1}") from error
+    times = [time for word in words for time in (word.start, word.end) if time is not None]
+    is_partly_timed = len(times) not in (0, 2 * len(words))
+    if is_partly_timed or any(earlier > later for earlier, later in pairwise(times)):
+        raise InputError("the document is damaged: its word times are out of order")
+    return tuple(words)
+
+
+# Each reader below takes a value from JSON, and returns it as its field holds it, or raises.
+
+
+def read_tuning(stored: dict[str, Any]) -> Tuning:
+    """Read a tuning, as both a document and the settings store it."""
+    if stored["scorer"] not in SCORERS or stored["candidates"] not in (None, "pauses", "all"):
+        raise ValueError(stored)
+    return Tuning(
+        scorer=stored["scorer"],
+        candidates=stored["candidates"],
+        pause_ms=int(_read_number(stored["pause_ms"], 0, MAX_PAUSE_MS)),
+        bias=_read_number(stored["bias"], MIN_BIAS, MAX_BIAS),
+    )
+
+
+def _read_number(value: Any, least: float = -1e9, most: float = 1e9) -> float:
     if type(value) not in (int, float) or not least <= value <= most:
         raise ValueError(value)
     return float(value)
 
 
-def _text(value: Any) -> str:
-    if not isinstance(value, str) or not (value.isprintable() or not _UNWRITABLE.search(value)):
+def _read_duration(value: Any) -> float:
+    return _read_number(value, 0)
+
+
+def _read_probability(value: Any) -> float:
+    return _read_number(value, 0, 1)
+
+
+def _read_track(value: Any) -> int:
+    return int(_read_number(value, 1))
+
+
+def _read_text(value: Any) -> str:
+    # `isprintable` is only a quick way past the search.
+    if not isinstance(value, str) or (
+        not value.isprintable() and _UNWRITABLE_CHARACTER.search(value)
+    ):
         raise ValueError(value)
     return value
 
 
-def _flag(value: Any) -> bool:
+def _read_flag(value: Any) -> bool:
     if not isinstance(value, bool):
         raise TypeError(value)
     return value
 
 
-def _list(values: Any) -> list[Any]:
+def _read_list(values: Any) -> list[Any]:
     if not isinstance(values, list):
         raise TypeError(values)
     return values
 
 
-def _texts(values: Any) -> tuple[str, ...]:
-    return tuple(map(_text, _list(values)))
+def _read_texts(values: Any) -> tuple[str, ...]:
+    return tuple(map(_read_text, _read_list(values)))
 
 
-def _white_space(value: Any) -> str:
+def _read_white_space(value: Any) -> str:
     if not isinstance(value, str) or value.strip():
         raise ValueError(value)
     return value
 
 
-def _one_of(*choices: str) -> Callable[[Any], str]:
+def _make_choice_reader(*choices: str) -> Callable[[Any], str]:
     return lambda value: choices[choices.index(value)]
 
 
-def _interval(values: Any) -> tuple[float, ...]:
+def _read_interval(values: Any) -> tuple[float, float]:
     start, end = values
-    return _number(start), _number(end, start)
+    return _read_number(start), _read_number(end, least=start)
 
 
-def _prosody(values: Any) -> tuple[float, ...]:
-    a, b, c, d = map(_number, values)
-    return a, b, c, d
+def _read_intervals(rows: Any) -> Intervals:
+    return joined([_read_interval(row) for row in rows])
 
 
-def _edit_basis(stored: Any) -> EditBasis:
+def _read_prosody(values: Any) -> tuple[float, ...]:
+    prosody = tuple(map(_read_number, values))
+    if len(prosody) != _PROSODY_VALUES:
+        raise ValueError(values)
+    return prosody
+
+
+def _read_scores(odds_by_scorer: Any) -> tuple[tuple[str, float], ...]:
+    return tuple((scorer, _read_number(odds)) for scorer, odds in odds_by_scorer.items())
+
+
+def _read_confidence_limits(rows: Any) -> tuple[tuple[str, float, float, float], ...]:
+    return tuple(
+        (_read_text(thoroughness), _read_number(first), _read_number(second), _read_number(third))
+        for thoroughness, first, second, third in rows
+    )
+
+
+def _read_edits(rows: Any) -> tuple[Edit, ...]:
+    read_kind = _make_choice_reader(*EDIT_KINDS)
+    return merge_edits(Edit(read_kind(kind), *_read_interval(span)) for kind, *span in rows)
+
+
+def _read_edit_basis(stored: Any) -> EditBasis:
     return EditBasis(
-        digest=_text(stored["digest"]),
-        seconds=_number(stored["seconds"], 0),
-        shift=_number(stored["shift"]),
-        stretch=_number(stored["stretch"], 1e-6),
+        digest=_read_text(stored["digest"]),
+        seconds=_read_duration(stored["seconds"]),
+        shift=_read_number(stored["shift"]),
+        stretch=_read_number(stored["stretch"], _MIN_STRETCH),
     )
 
 
-_READERS: dict[str, Callable[[Any], Any]] = {
+_WORD_FIELD_READERS: dict[str, Callable[[Any], Any]] = {
+    # A field is a flag or a text, as its default shows, unless it is named below.
     **{
-        n: _flag if isinstance(d, bool) else _text
-        for n, d in zip(Word._fields, _DEFAULTS, strict=True)
+        name: _read_flag if isinstance(default, bool) else _read_text
+        for name, default in zip(Word._fields, _WORD_DEFAULTS, strict=True)
     },
-    **dict.fromkeys(("start", "end", "cue_start", "cue_stop"), _number),
-    "pause": lambda value: _number(value, 0),
-    "space": _white_space,
-    "cue_break": _one_of("", NEW_CUE, NEW_LINE, SAME_CUE),
-    "role": _one_of("", SOUND, TURN),
-    "disfluency": _one_of("", FILLER, STUTTER),
-    "alternatives": _texts,
+    "start": _read_number,
+    "end": _read_number,
+    "confidence": _read_probability,
+    "pause": _read_duration,
+    "source_odds": _read_number,
+    "prosody": _read_prosody,
+    "probability": _read_probability,
+    "votes": _read_scores,
+    "space": _read_white_space,
+    "cue_break": _make_choice_reader("", NEW_CUE, NEW_LINE, SAME_CUE),
+    "cue_start": _read_number,
+    "cue_stop": _read_number,
+    "alternatives": _read_texts,
+    "role": _make_choice_reader("", SOUND, TURN),
+    "spoken_at": _read_interval,
+    "source_comma_odds": _read_number,
     "language": language_code,
-    "spoken_at": _interval,
-    **dict.fromkeys(("confidence", "probability"), lambda value: _number(value, 0, 1)),
-    **dict.fromkeys(("source_odds", "source_comma_odds"), _number),
-    "prosody": _prosody,
-    "votes": lambda votes: tuple((name, _number(odds)) for name, odds in votes.items()),
+    "disfluency": _make_choice_reader("", FILLER, STUTTER),
 }
-_OPTIONAL_READERS: dict[str, Callable[[Any], Any]] = {
-    "vote_notices": _texts,
-    "duration": lambda value: _number(value, 0),
-    "terms": _texts,
-    "opening": _white_space,
-    "shift": _number,
-    "heard_until": _number,
-    "title": _text,
-    "more_tracks": lambda numbers: tuple(int(_number(number, 1)) for number in numbers),
-    "variant": _one_of(*VARIANTS),
-    "listened": lambda rows: joined([(a, b) for a, b in map(_interval, rows)]),
-    "doubt_limits": lambda rows: tuple(
-        (_text(n), _number(a), _number(b), _number(c)) for n, a, b, c in rows
-    ),
-    "edits": lambda rows: in_order(
-        Edit(_one_of(*EDIT_KINDS)(kind), *_interval(span)) for kind, *span in rows
-    ),
-    "edit_basis": _edit_basis,
-    "decks": lambda names: tuple(map(Path, _list(names))),
-    "sounds": lambda rows: joined([(a, b) for a, b in map(_interval, rows)]),
-    "dropped_chapters": lambda places: tuple(map(_number, places)),
-    "stretch": lambda value: _number(value, 1e-6),
+# They are written in this order.
+_OPTIONAL_HEADER_READERS: dict[str, Callable[[Any], Any]] = {
+    "vote_notices": _read_texts,
+    "duration": _read_duration,
+    "terms": _read_texts,
+    "opening": _read_white_space,
+    "shift": _read_number,
+    "heard_until": _read_number,
+    "title": _read_text,
+    "more_tracks": lambda tracks: tuple(map(_read_track, tracks)),
+    "variant": _make_choice_reader(*VARIANTS),
+    "listened": _read_intervals,
+    "doubt_limits": _read_confidence_limits,
+    "edits": _read_edits,
+    "edit_basis": _read_edit_basis,
+    "decks": lambda paths: tuple(map(Path, _read_list(paths))),
+    "sounds": _read_intervals,
+    "dropped_chapters": lambda times: tuple(map(_read_number, times)),
+    "stretch": lambda value: _read_number(value, _MIN_STRETCH),
 }
-_FAULTS = (ValueError, TypeError, KeyError, AttributeError)
-
-
-def _words(rows: list[dict[str, Any]]) -> tuple[Word, ...]:
-    words: list[Word] = []
-    try:
-        for row in rows:
-            word = Word(**{name: _READERS[name](value) for name, value in row.items()})
-            if not word.text or (word.start is None) != (word.end is None):
-                raise ValueError(word)
-            words.append(word)
-    except _FAULTS as error:
-        raise InputError(f"the document is damaged at word {len(words) + 1}") from error
-    times = [time for word in words for time in (word.start, word.end) if time is not None]
-    if len(times) not in (0, 2 * len(words)) or any(a > b for a, b in pairwise(times)):
-        raise InputError("the document is damaged: its word times are out of order")
-    return tuple(words)
-
-
-def read_tuning(stored: dict[str, Any]) -> Tuning:
-    if stored["scorer"] not in SCORERS or stored["candidates"] not in (None, "pauses", "all"):
-        raise ValueError(stored)
-    pause_ms = int(_number(stored["pause_ms"], 0, MAX_PAUSE_MS))
-    return Tuning(
-        stored["scorer"],
-        stored["candidates"],
-        pause_ms,
-        _number(stored["bias"], MIN_BIAS, MAX_BIAS),
-    )
-
-
-def header_of(path: Path) -> dict[str, Any]:
-    """All but the words, without reading those. Empty if the document is damaged."""
-    with suppress(OSError, ValueError, RecursionError), path.open("rb") as file:
-        line = file.readline(_MAX_HEAD_BYTES)
-        is_ours = line.endswith(b'"words":[\n')  # and not laid out anew by another program
-        content = json.loads(line + b"]}" if is_ours else line + file.read(_MAX_RELAID_BYTES))
-        return content if is_document(content) else {}
-    return {}
-
-
-def is_document(content: Any) -> bool:
-    return isinstance(content, dict) and content.get("format") == FORMAT
-
-
-def from_document(content: Any) -> Transcript:
-    if not is_document(content):
-        raise InputError("not a Pausemark document")
-    try:
-        if _number(content["version"], 1, math.inf) > VERSION:
-            raise InputError("the document was saved by a newer Pausemark; update to open it")
-        recording, track = content["recording"], content["track"]
-        notices = _texts(content["notices"])
-        more = {n: read(content[n]) for n, read in _OPTIONAL_READERS.items() if n in content}
-        if content["version"] == 1:
-            more["vote_notices"] = tuple(
-                n for n in notices if n.startswith(_VOTE_NOTICES_OF_VERSION_1)
-            )
-        transcript = Transcript(
-            words=_words(content["words"]),
-            language=language_code(content["language"]),
-            tuning=read_tuning(content["tuning"]),
-            threshold=_number(content["threshold"], 0.001, 0.999),
-            recording=None if recording is None else Path(recording),
-            track=None if track is None else int(_number(track, 1)),
-            notices=notices,
-            **more,
-        )
-    except _FAULTS as error:
-        raise InputError("the document is damaged: its header cannot be read") from error
-    if content["version"] < 5:
-        transcript = from_heard_clock(transcript)
-    return with_missing_marks(transcript)

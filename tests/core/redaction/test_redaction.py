@@ -22,10 +22,11 @@ from core.redaction.inheriting import carry_over
 from core.redaction.public import PublicTranscript, public_transcript
 from core.redaction.recording_id import RecordingId, identify_recording
 from core.redaction.redactions import Redactions, exposed, redactions_of, with_redactions
+from core.redaction.upgrading import from_document
 from core.slides.applying import with_terms
 from core.subtitles.retiming import retimed
 from core.subtitles.rules import CueRules
-from core.transcript.document import from_document, to_document
+from core.transcript.document import to_document
 from core.transcript.editing import word_edits
 from core.transcript.editing.passage import passage_of
 from core.transcript.editing.replacing import pattern_for, replaced_everywhere
