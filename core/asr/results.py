@@ -15,6 +15,7 @@ from core.asr.non_speech import loud_stretches
 from core.asr.numerals import with_steady_numbers
 from core.asr.spellings import with_own_spellings
 from core.transcript.abbreviations import with_abbreviations
+from core.transcript.disfluencies.detection import mark_disfluencies
 from core.transcript.languages import guess_language, language_name, with_own_marks
 from core.transcript.model import Transcript, Word, in_time_order
 from core.transcript.prose import clock
@@ -51,12 +52,13 @@ def sounds_foreign(job: Job, words: Sequence[Word], troubles: int = 0) -> bool:
 
 
 def heard_words(words: Sequence[Word], language: str) -> list[Word]:
-    """Chunks' words as one run: in order, with the pauses between chunks and with abbreviations."""
+    """Chunks' words as one run: in order, with pauses, abbreviations and marked disfluencies."""
     ordered = in_time_order(list(words))
     for index, (word, following) in enumerate(pairwise(ordered)):
         if word.pause is None:  # the last word of a chunk
             ordered[index] = word._replace(pause=round((following.start or 0) - (word.end or 0), 3))
-    return with_own_marks(with_abbreviations(ordered, language), language)
+    written = with_own_marks(with_abbreviations(ordered, language), language)
+    return mark_disfluencies(written, language)
 
 
 def transcript_of(job: Job, finished: Finished) -> Transcript:

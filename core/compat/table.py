@@ -542,7 +542,7 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "sentences": "core.transcript.prose",
         "paragraph_text": "core.transcript.prose",
         "as_prose": "core.transcript.prose",
-        "without_fillers": "core.transcript.prose",
+        "without_fillers": "core.transcript.disfluencies.removal",
         "clock": "core.transcript.prose",
         "opens_sentence": "core.transcript.prose",
         "ends_paragraph": "core.transcript.prose",

@@ -19,6 +19,7 @@ from core.redaction.public import PublicTranscript, public_transcript
 from core.redaction.time_map import MediaEdits
 from core.subtitles.rules import CueRules
 from core.transcript import prose
+from core.transcript.disfluencies.removal import without_fillers
 from core.transcript.document import to_document
 from core.transcript.model import Transcript
 from core.transcript.speakers import without_speakers
@@ -39,6 +40,7 @@ class ExportOptions:
     burns_subtitles: bool = False  # into a video's picture
     # The slides for html and docx, from the transcript and from what is shown of it.
     figures: Callable[[Transcript, PublicTranscript, Progress], Sequence[Figure]] | None = None
+    verbatim: bool = False  # keeps the recognised words that are marked as fillers or stutters
 
 
 def _txt(transcript: PublicTranscript, _: ExportOptions) -> bytes:
@@ -128,9 +130,9 @@ _WRITERS_WITH_SLIDES = {"docx": _docx, "html": _html}
 
 def as_shown(transcript: Transcript, options: ExportOptions) -> PublicTranscript:
     """Return the public transcript, without fillers and names if the options say so."""
-    shown = public_transcript(transcript, options.original_times)
+    shown = public_transcript(transcript, options.original_times, options.verbatim)
     if options.remove_fillers:
-        shown = replace(shown, words=prose.without_fillers(shown).words)
+        shown = without_fillers(shown)
     if not options.names:
         shown = replace(shown, words=without_speakers(shown).words)
     return shown

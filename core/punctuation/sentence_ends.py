@@ -8,6 +8,7 @@ import numpy as np
 
 from core.base.errors import InputError
 from core.punctuation.features import Evidence, gather
+from core.punctuation.fluent_words import fluent_words, restore_disfluencies
 from core.punctuation.marks import with_marks_and_case
 from core.punctuation.paragraphs import with_paragraphs
 from core.transcript.languages import UNKNOWN, find_pack, language_name
@@ -39,7 +40,8 @@ def punctuate(
 
     A draft that came with marks is not worth the network's time, since better words will follow.
     """
-    evidence = gather(transcript.words)
+    fluent = fluent_words(transcript.words)
+    evidence = gather(fluent)
     if evidence is None:
         return decide(transcript)
     pack = pack or find_pack(transcript.language)
@@ -57,9 +59,10 @@ def punctuate(
     evidence = replace(evidence, gaps=gaps)
     log_odds, voters, threshold = _verdict(evidence, tuning, pack, transcript.language, wording)
     if tuning.scorer == "auto":
-        log_odds = _with_settled_ends(log_odds, transcript.words, evidence)
-    words = _with_verdict(transcript.words, evidence, log_odds, voters)
+        log_odds = _with_settled_ends(log_odds, fluent, evidence)
+    words = _with_verdict(fluent, evidence, log_odds, voters)
     words = with_marks_and_case(words, evidence, transcript, pack, wording)
+    words = restore_disfluencies(transcript.words, words)
     lasting = (notice for notice in transcript.notices if notice not in transcript.vote_notices)
     own = tuple(_notices(transcript, evidence, bool(pack) or has_judge))
     voted = replace(transcript, words=tuple(words), threshold=threshold, doubt_limits=())

@@ -12,7 +12,7 @@ from core.transcript.prose import text_of
 
 def cues_in_place(sheet: CueSheet, transcript: Transcript) -> list[Cue]:
     """Return the public cues, with the times and word indexes of the whole transcript."""
-    if not transcript.edits:
+    if _is_published_whole(transcript):
         return sheet.cues(transcript)
     public, origins = redact(transcript)
     times = word_time_map(transcript)
@@ -36,8 +36,8 @@ def cues_in_place(sheet: CueSheet, transcript: Transcript) -> list[Cue]:
 
 
 def with_own_words(transcript: Transcript, cue: Cue) -> Cue:
-    """Return the cue for editing: at a cut, it reads otherwise than the words it stands for."""
-    if not transcript.edits:
+    """Return the cue for editing: at a cut or a filler, it lacks words that it stands for."""
+    if _is_published_whole(transcript):
         return cue
     whole_text = text_of(transcript, cue.words)
     shown_text = "".join(cue.lines[: len(cue.lines) - len(cue.asides)])
@@ -45,6 +45,10 @@ def with_own_words(transcript: Transcript, cue: Cue) -> Cue:
     if _without_spaces(shown_text).removeprefix(label) == _without_spaces(whole_text):
         return cue
     return replace(cue, lines=(" ".join(whole_text.split()),), asides=())
+
+
+def _is_published_whole(transcript: Transcript) -> bool:
+    return not (transcript.edits or any(word.disfluency for word in transcript.words))
 
 
 def _without_spaces(text: str) -> str:

@@ -6,6 +6,8 @@ from core.redaction.applying import kept_words, move_word, word_time_map
 from core.redaction.clocks import media_edits, word_clock
 from core.redaction.riders import without_riders
 from core.redaction.time_map import MediaEdits, TimeMap
+from core.transcript.disfluencies.detection import disfluent_indexes
+from core.transcript.disfluencies.removal import leave_out, without_disfluencies
 from core.transcript.model import Transcript
 
 _SEAL = object()
@@ -27,21 +29,24 @@ class PublicTranscript(Transcript):
             raise TypeError("a PublicTranscript comes only from public_transcript()")
 
 
-def public_transcript(transcript: Transcript, keeps_times: bool = False) -> PublicTranscript:
+def public_transcript(
+    transcript: Transcript, keeps_times: bool = False, verbatim: bool = False
+) -> PublicTranscript:
     """Return the transcript without what is cut, and with a mark in place of what is muted.
 
-    Its times are those of the cut copy or, with `keeps_times`, of the original recording. A
-    transcript that is public already is returned as it is.
+    Its times are those of the cut copy or, with `keeps_times`, of the original recording. Only
+    with `verbatim` does it keep the words that are marked as fillers or stutters. A transcript
+    that is public already is returned as it is.
     """
     if isinstance(transcript, PublicTranscript):
         return transcript
     if not (transcript.edits or any(word.is_removed for word in transcript.words)):
-        return _seal(transcript, MediaEdits())
-    return redact(transcript, keeps_times)[0]
+        return _seal(transcript if verbatim else without_disfluencies(transcript), MediaEdits())
+    return redact(transcript, keeps_times, verbatim)[0]
 
 
 def redact(
-    transcript: Transcript, keeps_times: bool = False
+    transcript: Transcript, keeps_times: bool = False, verbatim: bool = False
 ) -> tuple[PublicTranscript, list[range]]:
     """Return the public transcript and, for each of its words, those that it stands for."""
     times = TimeMap() if keeps_times else word_time_map(transcript)
@@ -58,7 +63,13 @@ def redact(
         edit_basis=None,
     )
     origins = [origin for _, origin in kept]
-    return _seal(without_riders(shown, origins, transcript), media_edits(transcript)), origins
+    shown = without_riders(shown, origins, transcript)
+    disfluent = [] if verbatim else disfluent_indexes(shown.words)
+    if disfluent:
+        fluent = leave_out(shown.words, disfluent, shown.language)
+        shown = replace(shown, words=fluent.words)
+        origins = [range(origins[span[0]].start, origins[span[-1]].stop) for span in fluent.origins]
+    return _seal(shown, media_edits(transcript)), origins
 
 
 def _seal(transcript: Transcript, media: MediaEdits) -> PublicTranscript:

@@ -40,5 +40,6 @@ def request_by_settings(site: Path) -> Request:
         timestamps=settings.timestamps,
         remove_fillers=settings.remove_fillers,
         names=settings.names,
+        verbatim=settings.verbatim,
     )
     return Request(site, options, can_hear=False)

@@ -44,6 +44,7 @@ class Settings:
     appearance: str = "system"  # or "light", or "dark"
     large_video: bool = False
     shows_reasons: bool = False  # "Why this word?" is unfolded in the review
+    verbatim: bool = False  # exports keep the fillers and stutters of recognised words
 
     @property
     def preset(self) -> str:

@@ -1,15 +1,12 @@
 """Words as they are read: with marks and capitals, in sentences and paragraphs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 from core.transcript.casing import with_opening_capital
 from core.transcript.languages import UNKNOWN, written_marks
-from core.transcript.model import NEW_CUE, NEW_LINE, SOUND, TURN, Transcript, Word
+from core.transcript.model import SOUND, TURN, Transcript, Word
 from models.text import ends_sentence, needs_space
-
-_FILLERS = {"um", "uh", "umm", "uhh", "uhm", "erm"}
 
 
 def opens_sentence(words: Sequence[Word], index: int) -> bool:
@@ -109,28 +106,6 @@ def paragraph_text(transcript: Transcript, span: range) -> str:
 def as_prose(transcript: Transcript, start: int = 0, stop: int | None = None) -> str:
     spans = paragraph_spans(transcript.words, start, stop)
     return "\n\n".join(paragraph_text(transcript, span) for span in spans)
-
-
-def without_fillers(transcript: Transcript) -> Transcript:
-    """Drop "um" and "uh" from English, with the commas that set them off."""
-    if transcript.language != "en":  # "um" is a real word in German and Portuguese
-        return transcript
-    kept: list[Word] = []
-    heading = ""
-    for word in transcript.words:
-        if word.text.lower() not in _FILLERS or word.language:
-            kept.append(word._replace(heading=word.heading or heading) if heading else word)
-            heading = ""
-            continue
-        heading = heading or word.heading
-        if kept and not ends_sentence(kept[-1].mark) and word.mark:
-            mark = word.mark if ends_sentence(word.mark) else ""
-            kept[-1] = kept[-1]._replace(mark=mark, paragraph=word.paragraph)
-        if kept and "\n" in (word.space or ""):
-            kept[-1] = kept[-1]._replace(space=word.space)
-        if kept and word.cue_break in (NEW_CUE, NEW_LINE) and kept[-1].cue_break != NEW_CUE:
-            kept[-1] = kept[-1]._replace(cue_break=word.cue_break, cue_stop=word.cue_stop)
-    return replace(transcript, words=tuple(kept))
 
 
 def clock(seconds: float) -> str:

@@ -51,7 +51,7 @@ def _options_signature(options: ExportOptions) -> str:
     return signature_of(
         (cues.line_length, cues.lines, cues.gap_ms),
         (float(cues.min_seconds), float(cues.max_seconds), float(cues.characters_per_second)),
-        (options.timestamps, options.remove_fillers, options.names),
+        (options.timestamps, options.remove_fillers, options.names, options.verbatim),
     )
 
 

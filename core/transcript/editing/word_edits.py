@@ -18,7 +18,7 @@ from models.text import PERIOD, ends_sentence, join_words, mark_kind, split_word
 # What belongs to a word itself, and not to the gap after it.
 _WORD_FIELDS = (
     *("text", "form", "start", "end", "confidence", "spelled", "speaker"),
-    *("alternatives", "cut", "muted"),
+    *("alternatives", "cut", "muted", "disfluency"),
 )
 
 

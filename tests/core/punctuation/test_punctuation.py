@@ -9,6 +9,7 @@ from core.base.errors import InputError
 from core.punctuation.sentence_ends import decide, punctuate
 from core.review.doubts import doubtful_gaps
 from core.transcript import prose
+from core.transcript.disfluencies.removal import without_fillers
 from core.transcript.editing import word_edits
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning, Word
@@ -167,7 +168,7 @@ def test_doubts_are_the_closest_calls_and_settling_one_brings_up_no_other():
 
 
 def test_fillers_go_with_their_commas():
-    result = prose.without_fillers(spoken("Um, we are, uh, done, um. Next"))
+    result = without_fillers(spoken("Um, we are, uh, done, um. Next"))
     assert prose.as_prose(result) == "We are done. Next"
 
 
