@@ -7,6 +7,9 @@ from cli.options.parser import parse
 
 def main() -> int:
     options = parse(sys.argv[1:])
+    from core.base import log
+
+    log.record_details()
     if options.command:
         from cli.running import run
 

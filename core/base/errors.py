@@ -1,4 +1,4 @@
-"""Errors meant for the user, and the one sentence that each becomes."""
+"""Errors that are meant for the user, and the one line that any error becomes."""
 
 from pathlib import Path
 
@@ -8,19 +8,22 @@ from models.errors import PackError
 
 
 class InputError(Exception):
-    """Something the user gave that cannot be used. The text is for the user."""
+    """Something that the user gave cannot be used. The message is for the user."""
 
 
 class ExplainedError(Exception):
-    """Its text is already the one line for the user."""
+    """An error whose message has already been through `explain`, as in another process."""
 
 
 def explain(error: BaseException, subject: Path | str = "") -> str:
-    """One line that names the file and the cause."""
+    """Return one line that names the cause, and the `subject`, which is usually a file.
+
+    An error that nobody foresaw is logged, and the line says where.
+    """
     if isinstance(error, InputError | AudioError | PackError | ExplainedError):
         message = str(error)
-    elif cause := describe_missing_library(error):
-        message = cause
+    elif missing_library := describe_missing_library(error):
+        message = missing_library
     elif isinstance(error, FileNotFoundError):
         message = f"{error.filename or subject}: no such file or folder"
     elif isinstance(error, OSError) and error.strerror:

@@ -1,8 +1,9 @@
-"""The names and marks by which Pausemark knows the files that it wrote."""
+"""The names by which Pausemark knows the files that it wrote."""
 
-COURSE_FILE = "pausemark-course.json"
-SITE_FILE = ".pausemark-site.json"
-SCORM_FILE = "imsmanifest.xml"
-# Added to a file's name.
-SUBTITLED = " (subtitled)"
-FOR_A_PAGE = " (recording)"
+COURSE_FILE = "pausemark-course.json"  # the record of a course, in its folder
+SITE_FILE = ".pausemark-site.json"  # the manifest of a published site
+SCORM_FILE = "imsmanifest.xml"  # in a site's zip
+
+# What is added to the name of an exported copy of a recording.
+SUBTITLED = " (subtitled)"  # a video with subtitles
+FOR_A_PAGE = " (recording)"  # the copy that a web page plays

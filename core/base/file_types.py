@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+# What can be exported: each extension, with its description for the user.
 VIDEO_FORMATS = {
     "mp4": "The video with subtitles, as MP4",
     "mkv": "The video with subtitles, as MKV",
@@ -19,11 +20,13 @@ EXPORT_FORMATS = {
     "json": "Pausemark document as JSON",
     "pausemark": "Pausemark document",
 }
+
+# What can be opened. An extension is in lower case, and has no dot.
 TRANSCRIPT_SUFFIXES = (
     *("pausemark", "txt", "text", "srt", "vtt", "ctm", "json", "jsonl", "sbv", "tsv", "csv"),
     *("ass", "ssa", "ttml", "dfxp", "xml", "smi", "sub", "lrc", "docx"),
 )
-SLIDE_SUFFIXES = ("pdf", "pptx", "odp", "docx")
+SLIDE_SUFFIXES = ("pdf", "pptx", "odp", "docx")  # the files that terms are taken from
 VIDEO_SUFFIXES = (
     *("mp4", "m4v", "mov", "mkv", "webm", "avi", "wmv", "mpg", "mpeg", "mts", "3gp", "3g2"),
     *("flv", "f4v", "ts", "m2ts", "m2t", "mxf", "ogv", "asf", "vob", "dv", "qt", "wtv", "rm"),
@@ -33,13 +36,14 @@ RECORDING_SUFFIXES = (
     *("caf", "mka", "mp2", "ac3", "aifc", "au", "w64", "wv", "weba", "spx", "dss", "3ga"),
     *VIDEO_SUFFIXES,
 )
-DECK_FORMATS = ("pdf", "pptx", "odp")  # of these, the first that a talk has is used
+DECK_FORMATS = ("pdf", "pptx", "odp")  # slides with pages; the first that a talk has is used
 
 
 def extension(path: Path) -> str:
+    """Return a file's extension, in lower case and without its dot."""
     return path.suffix[1:].lower()
 
 
 def decks_among(paths: Iterable[Path]) -> tuple[Path, ...]:
-    """Slides that have pages, and not notes or a script."""
+    """Return the absolute paths of the slide decks, leaving out notes and scripts."""
     return tuple(path.absolute() for path in paths if extension(path) in DECK_FORMATS)

@@ -1,4 +1,4 @@
-"""Where Pausemark keeps things, in the platform's user folders."""
+"""Where Pausemark keeps things, among the platform's user folders. None is created here."""
 
 from pathlib import Path
 
@@ -10,48 +10,55 @@ _DIRS = PlatformDirs("pausemark", appauthor=False)
 
 
 def settings() -> Path:
+    """Return the folder of the settings and the user's glossary."""
     return _DIRS.user_config_path
 
 
 def models() -> Path:
-    """Where new ones go."""
+    """Return the folder that new speech models are installed in."""
     return writable_models_folder()
 
 
 def packs() -> Path:
+    """Return the folder of the language packs that the user trained."""
     return _DIRS.user_data_path / "packs"
 
 
 def autosaves() -> Path:
+    """Return the folder of the work that has not been saved yet."""
     return _DIRS.user_data_path / "autosaves"
 
 
 def unfinished() -> Path:
+    """Return the folder of work under way: the journals of recognitions, and staged sites."""
     return _DIRS.user_cache_path / "unfinished"
 
 
 def logs() -> Path:
+    """Return the folder of the log file."""
     return _DIRS.user_log_path
 
 
 def playable() -> Path:
+    """Return the folder of the copies that are made of recordings in order to play them."""
     return _DIRS.user_cache_path / "playable"
 
 
 def versions() -> Path:
+    """Return the folder of the earlier versions of documents."""
     return _DIRS.user_data_path / "versions"
 
 
 def courses() -> Path:
-    """Their locks, and the folder that each was last published from."""
+    """Return the folder of this computer's notes on each course: its lock, place and outputs."""
     return _DIRS.user_data_path / "courses"
 
 
 def pace() -> Path:
-    """A file: how fast this computer recognises."""
+    """Return the file that records how fast this computer transcribes."""
     return _DIRS.user_cache_path / "pace.json"
 
 
 def stills() -> Path:
-    """The slides that were found in each video."""
+    """Return the folder of the slides that were found in each video."""
     return _DIRS.user_cache_path / "stills"

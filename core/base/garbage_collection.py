@@ -2,7 +2,9 @@
 
 import gc
 
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+
 
 def collect_rarely() -> None:
-    """A full collection walks every word, and words form no cycles."""
-    gc.set_threshold(100_000)
+    """Make collections rare: a full one walks every word, and words form no cycles."""
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)

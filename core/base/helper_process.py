@@ -6,17 +6,18 @@ import sys
 
 import resources
 
-_START = (
+# Its arguments are the folder that holds Pausemark's packages, and the module's name.
+_BOOTSTRAP_SCRIPT = (
     "import importlib, sys; sys.path.insert(0, sys.argv[1]); "
     "importlib.import_module(sys.argv[2]).main()"
 )
 
 
 def helper_command(module: str) -> list[str]:
-    """It runs that module's `main`."""
-    if getattr(sys, "frozen", False):  # the built app has a program for it
-        return [
-            shutil.which("pausemark-worker", path=os.path.dirname(sys.executable)) or "",
-            module,
-        ]
-    return [sys.executable, "-P", "-c", _START, os.fspath(resources.FOLDER.parent), module]
+    """Return the command line that runs this module's `main` function."""
+    if getattr(sys, "frozen", False):  # the built app has no Python, but a program for this
+        program = shutil.which("pausemark-worker", path=os.path.dirname(sys.executable))
+        return [program or "", module]
+    packages_folder = os.fspath(resources.FOLDER.parent)
+    # -P keeps the current folder, which may hold a user's own `core`, off the import path.
+    return [sys.executable, "-P", "-c", _BOOTSTRAP_SCRIPT, packages_folder, module]

@@ -1,4 +1,4 @@
-"""Stretches of time."""
+"""Stretches of time, each a pair of its start and its end in seconds."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -8,15 +8,21 @@ _JOINED_WITHIN_S = 0.05
 
 
 def joined(intervals: Sequence[tuple[float, float]], within: float = _JOINED_WITHIN_S) -> Intervals:
-    result: list[tuple[float, float]] = []
+    """Sort the intervals, and merge those that overlap or lie `within` seconds of each other."""
+    merged: list[tuple[float, float]] = []
     for start, end in sorted(intervals):
-        if result and start <= result[-1][1] + within:
-            result[-1] = result[-1][0], max(result[-1][1], end)
+        if merged and start <= merged[-1][1] + within:
+            previous_start, previous_end = merged[-1]
+            merged[-1] = (previous_start, max(previous_end, end))
         else:
-            result.append((start, end))
-    return tuple(result)
+            merged.append((start, end))
+    return tuple(merged)
 
 
 def interval_at(intervals: Intervals, seconds: float) -> tuple[float, float] | None:
-    count = bisect_right(intervals, seconds, key=lambda interval: interval[0])
-    return intervals[count - 1] if count and seconds < intervals[count - 1][1] else None
+    """Return the interval that holds this moment, if any. Its end does not belong to it."""
+    started_count = bisect_right(intervals, seconds, key=lambda interval: interval[0])
+    if not started_count:
+        return None
+    start, end = intervals[started_count - 1]
+    return (start, end) if seconds < end else None

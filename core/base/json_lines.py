@@ -1,36 +1,45 @@
-"""The line on which a value stands in a JSON text, for messages about files edited by hand."""
+"""Finding the line on which a value stands in a JSON text, for messages about hand-edited files."""
 
 import json
 import re
 from collections.abc import Sequence
-from itertools import count
 
-_BETWEEN_VALUES = re.compile(r"[\s,:]*")
-_decode = json.JSONDecoder().raw_decode
+_SEPARATORS = re.compile(r"[\s,:]*")
+_decode_value = json.JSONDecoder().raw_decode  # returns the value at an offset, and where it ends
 
 
 def line_of(text: str, path: Sequence[str | int]) -> int:
-    """`path` has the keys and indexes that lead to it. A missing one gives its container's line."""
+    """Return the line, from 1, of the value that these keys and indexes lead to in valid JSON.
 
-    def skip(at: int) -> int:
-        return match.end() if (match := _BETWEEN_VALUES.match(text, at)) else at
-
-    def child(start: int, step: str | int) -> int | None:
-        at = skip(start + 1)
-        for index in count():
-            if text[at] in "]}":
-                break
-            key: object = index
-            if text[start] == "{":
-                key, at = _decode(text, at)
-            if key == step:
-                return skip(at)
-            at = skip(_decode(text, skip(at))[1])
-        return None
-
-    at = skip(0)
+    If one of them is missing, it is the line of the object or list that lacks it.
+    """
+    offset = _skip_separators(text, 0)
     for step in path:
-        if text[at] not in "[{" or (inner := child(at, step)) is None:
+        child_offset = _find_child(text, offset, step) if text[offset] in "[{" else None
+        if child_offset is None:
             break
-        at = inner
-    return text.count("\n", 0, at) + 1
+        offset = child_offset
+    return text.count("\n", 0, offset) + 1
+
+
+def _find_child(text: str, container_offset: int, wanted: str | int) -> int | None:
+    """Return the offset of the value with that key or index, in the object or list here."""
+    is_object = text[container_offset] == "{"
+    offset = _skip_separators(text, container_offset + 1)
+    index = 0
+    while text[offset] not in "]}":
+        key: object = index
+        if is_object:
+            key, key_end = _decode_value(text, offset)
+            offset = _skip_separators(text, key_end)
+        if key == wanted:
+            return offset
+        _, value_end = _decode_value(text, offset)
+        offset = _skip_separators(text, value_end)
+        index += 1
+    return None
+
+
+def _skip_separators(text: str, offset: int) -> int:
+    match = _SEPARATORS.match(text, offset)
+    return match.end() if match else offset

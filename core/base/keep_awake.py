@@ -8,7 +8,10 @@ from core.base import log
 
 @contextmanager
 def staying_awake() -> Iterator[None]:
-    """Leave it on the thread that entered it. Where the system refuses, the work goes on."""
+    """Keep the computer awake within this block. Where the system refuses, the work goes on.
+
+    The block must be left on the thread that entered it.
+    """
     from wakepy import keep
 
     stack = ExitStack()

@@ -10,7 +10,7 @@ from core.transcript.model import Tuning
 
 VERSION = 1  # of the format of settings.json
 
-_logger = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 @dataclass
@@ -63,7 +63,7 @@ def parse_settings(stored: dict[str, Any]) -> Settings:
         try:
             setattr(settings, name, _parse_value(name, stored[name], getattr(settings, name)))
         except (KeyError, ValueError, TypeError, OverflowError) as error:
-            _logger.warning("the setting %s is damaged: %s", name, type(error).__name__)
+            logger.warning("the setting %s is damaged: %s", name, type(error).__name__)
     if not isinstance(stored.get("finds_language"), bool):
         # Whoever chose a language before it could be identified keeps it.
         settings.finds_language = settings.language == "en"

@@ -27,7 +27,7 @@ from core.base.files import write_atomically
 from core.settings.preferences import VERSION, Settings, parse_settings
 
 _SETTING_NAMES = frozenset(setting.name for setting in fields(Settings))
-_logger = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
@@ -164,6 +164,6 @@ def _read_json_object(path: Path) -> dict[str, Any]:
     except FileNotFoundError:
         return {}
     except (OSError, ValueError) as error:
-        _logger.warning("the settings cannot be read: %s", type(error).__name__)
+        logger.warning("the settings cannot be read: %s", type(error).__name__)
         return {}
     return content if isinstance(content, dict) else {}
