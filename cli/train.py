@@ -55,18 +55,18 @@ def _convert_voices(options: Namespace) -> None:
 def _fit_vote(options: Namespace) -> None:
     from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL
     from cli.fetching import fetch_missing
-    from core.asr.decoding import confidence
-    from core.training.confidence_weights import write_word_vote
+    from core.asr.decoding import weights
+    from core.training.confidence_weights import write_word_weights
     from core.training.fusion_weights import Sets, write_vote
 
     pack, words_file = (
         Pack(options.output / "packs/en"),
-        options.output / confidence.WEIGHTS_FILE.name,
+        options.output / weights.WEIGHTS_FILE.name,
     )
     fetch_missing(WHISPER_BASE, WHISPER_SMALL)
     with TemporaryDirectory() as temporary:
         kept = options.keep or Path(temporary)
-        write_word_vote(options.vote, options.hall, kept, words_file, say)
+        write_word_weights(options.vote, options.hall, kept, words_file, say)
         say("fitting the vote on marks")
         sets = Sets(options.vote, kept, pack)
         write_vote(sets, options.output / WEIGHTS_FILE.name, pack.folder / "pitch.npz")

@@ -1,196 +1,155 @@
-"""Fitting the vote on words: which reading wins, and how likely each word is to be right."""
+"""Confidence calibration is fitted here, and written with the weights of system combination."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
-from scipy.optimize import minimize
 from sklearn.linear_model import LogisticRegression
 
 from audio.recogniser import RecognisedWord
-from audio.store.model_specs import WHISPER_TURBO
-from core.asr.decoding import confidence as weighing
-from core.asr.decoding.confidence import Features, Judged
-from core.asr.decoding.confusion_network import written
-from core.asr.decoding.hypotheses import tidied
-from core.asr.plan import BEST, UNHURRIED
+from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
+from audio.store.speech_models import model_from_spec
+from core.asr.decoding.combination import choose_words
+from core.asr.decoding.confidence import WordEvidence, add_neighbour_features, gather_evidence
+from core.asr.decoding.hypotheses import normalise_words
+from core.asr.decoding.weights import Features, load_word_weights
+from core.asr.plan import TURBO_KEEP_RATIOS, Pass
 from core.base.errors import InputError
 from core.base.files import write_atomically
-from core.training import examples
-from core.training.hypotheses import Hypotheses, hypotheses_in
-from core.training.word_errors import errors, plain, right_texts
-from models.arrays import Floats
+from core.training.combination_weights import TOO_EASY, LabelledSlot, fit_combination, label_slots
+from core.training.examples import load
+from core.training.hypotheses import RecordingHypotheses, Report, load_hypotheses
+from core.training.word_errors import find_corrections, plain
 
-_TOO_EASY = "the development sets need both right and misheard words; add more recordings"
-_EXTRA_WORD = 0.25  # of a missed one: captioners leave out false starts
-_LIKELIHOOD_SHARE = 0.3  # of the loss; the rest is the expected errors
-_DECAY = 0.5  # the L2 penalty
-_MAX_COST = 8  # errors; one derailed chunk must not decide the fit
+DevelopmentSets = dict[str, list[RecordingHypotheses]]  # by the set's name, or by its language
+_MAX_ITERATIONS = 500
 
 
-class Costed(NamedTuple):
-    """A contest: each reading's features, and what choosing it costs in errors."""
-
-    features: list[Features]
-    costs: Floats
-
-
-class Marked(NamedTuple):
-    """A recording's words by chunk, with the evidence for each, and its reference."""
+class RecordingEvidence(NamedTuple):
+    """These are a recording's final words with the evidence for each, and its reference."""
 
     reference: str
     language: str
-    chunks: list[list[Judged]]
+    chunks: list[list[WordEvidence]]
 
 
-def references_by_chunk(talk: Hypotheses) -> list[Sequence[str]]:
-    reference = plain(talk.reference, talk.language)
-    tokens = [plain(written(heard.words), talk.language) for heard in talk.chunks]
-    places = np.full(sum(map(len, tokens)) + 1, len(reference))
-    for step in Levenshtein.opcodes(reference, [token for chunk in tokens for token in chunk]):
-        within = step.src_start + np.arange(step.dest_end - step.dest_start)
-        places[step.dest_start : step.dest_end] = within.clip(max=step.src_end)
-    edges = places[np.cumsum([0, *map(len, tokens)])]
-    return [reference[start:stop] for start, stop in pairwise(edges)]
+def gather_combined_evidence(
+    recording: RecordingHypotheses, combination_weights: Features
+) -> RecordingEvidence:
+    """Return the evidence for the words that win when a recording's two passes are combined."""
+    chunks = [list(choose_words(network, combination_weights)) for network in recording.networks]
+    return RecordingEvidence(recording.reference, recording.language, chunks)
 
 
-def costed_contests(talk: Hypotheses) -> Iterator[Costed]:
-    for heard, wanted in zip(talk.chunks, references_by_chunk(talk), strict=True):
-        for contest in heard.contests:
-            before, after = heard.words[: contest.start], heard.words[contest.stop :]
-            texts = (written([*before, *reading.words, *after]) for reading in contest.readings)
-            counts = [errors(wanted, plain(text, talk.language)) for text in texts]
-            costs = np.array([c["missed"] + _EXTRA_WORD * (c["wer"] - c["missed"]) for c in counts])
-            if np.ptp(costs):
-                features = weighing.reading_features(heard, contest, talk.language == "en")
-                yield Costed(features, (costs - costs.min()).clip(max=_MAX_COST))
+def gather_pass_evidence(recording: RecordingHypotheses, pass_index: int) -> RecordingEvidence:
+    """Return the evidence for the words of one pass alone."""
+    language = recording.language
+    chunks = [
+        gather_evidence(normalise_words(hypotheses[pass_index], language), language == "en")
+        for hypotheses in recording.chunks
+    ]
+    return RecordingEvidence(recording.reference, language, chunks)
 
 
-def fit_readings(contests: Sequence[Costed]) -> Features:
-    """For the least expected cost of those that may win, with some likelihood for honest shares."""
-    if not contests:
-        raise InputError(_TOO_EASY)
-    names, most = list(contests[0].features[0]), max(len(one.costs) for one in contests)
-    rows = np.zeros((len(contests), most, len(names)))
-    given = np.full((len(contests), most), np.nan)
-    for number, (features, own) in enumerate(contests):
-        rows[number, : len(own)] = [[row[name] for name in names] for row in features]
-        given[number, : len(own)] = own
-    is_real, is_best, costs = ~np.isnan(given), given == 0, np.nan_to_num(given)
-    may_win = rows[..., names.index("heard 0")] + rows[..., names.index("heard 1")] > 0
-
-    def shares(weights: Floats, among: Any) -> Any:
-        totals = np.where(among, rows @ weights, -np.inf)
-        return np.exp(totals - np.logaddexp.reduce(totals, axis=1, keepdims=True))
-
-    def loss(weights: Floats) -> float:
-        surprise = -np.log((shares(weights, is_real) * is_best).sum(axis=1) + 0.01).sum()
-        cost = (shares(weights, may_win) * costs).sum()
-        return float(cost + _LIKELIHOOD_SHARE * surprise + _DECAY * weights @ weights)
-
-    return dict(zip(names, minimize(loss, np.zeros(len(names))).x.round(3).tolist(), strict=True))
+def load_kaldi_evidence(folder: Path, cache_folder: Path) -> list[RecordingEvidence]:
+    """Return the evidence for a set of Kaldi's timed words. Kaldi is Vosk's engine."""
+    recordings = []
+    for example in load(folder, cache_folder):
+        words = [
+            RecognisedWord(word.text, word.start or 0.0, word.end or 0.0, word.confidence or 0.0)
+            for word in example.words.words
+        ]
+        reference = example.reference.read_text("utf-8")
+        recordings.append(RecordingEvidence(reference, "en", [gather_evidence(words, True)]))
+    return recordings
 
 
-def fit_confidence(talks: Sequence[Marked]) -> Features:
-    rows, is_right = list[Features](), list[bool]()
-    for reference, language, chunks in talks:
-        texts = [one.word.text for chunk in chunks for one in chunk]
-        wrong = right_texts(plain(reference, language), texts, language)
-        rows += [row for chunk in chunks for row in weighing.with_neighbours(chunk)]
-        is_right += [index not in wrong for index in range(len(texts))]
-    if len(set(is_right)) < 2:
-        raise InputError(_TOO_EASY)
+def fit_confidence(recordings: Sequence[RecordingEvidence]) -> Features:
+    """Fit the logistic regression that tells from a word's evidence whether it is right."""
+    rows: list[Features] = []
+    is_right: list[bool] = []
+    for reference, language, chunks in recordings:
+        texts = [evidence.word.text for chunk in chunks for evidence in chunk]
+        corrections = find_corrections(plain(reference, language), texts, language)
+        rows += [row for chunk in chunks for row in add_neighbour_features(chunk)]
+        is_right += [index not in corrections for index in range(len(texts))]
+    if all(is_right) or not any(is_right):
+        raise InputError(TOO_EASY)
     names = list(rows[0])
-    model = LogisticRegression(max_iter=500).fit([[r[n] for n in names] for r in rows], is_right)
+    model = LogisticRegression(max_iter=_MAX_ITERATIONS)
+    model.fit([[row[name] for name in names] for row in rows], is_right)
     weights = np.r_[model.intercept_, model.coef_[0]].round(3).tolist()
     return dict(zip(["prior", *names], weights, strict=True))
 
 
-def voted_with(talk: Hypotheses, readings: Features) -> Marked:
-    chunks = [list(weighing.judged(heard, readings)) for heard in talk.chunks]
-    return Marked(talk.reference, talk.language, chunks)
-
-
-def heard_once(talk: Hypotheses, which: int) -> Marked:
-    """By the draft (0), or by the larger model (1)."""
-    sifted = (tidied(pair[which], talk.language) for pair in talk.pairs)
-    chunks = [weighing.alone(words, talk.language == "en") for words in sifted]
-    return Marked(talk.reference, talk.language, chunks)
-
-
-def fit_group(
-    talks: Sequence[Hypotheses], contests: Sequence[Costed], alone: int = 0
+def fit_whisper_group(
+    recordings: Sequence[RecordingHypotheses], slots: Sequence[LabelledSlot], lone_pass: int = 0
 ) -> dict[str, Any]:
-    """`alone` is the one of the two hearings that may also be used by itself."""
-    readings = fit_readings(contests)
-    confidence = {
-        "twice": fit_confidence([voted_with(talk, readings) for talk in talks]),
-        "whisper": fit_confidence([heard_once(talk, alone) for talk in talks]),
+    """Fit a group of weights for two Whispers. `lone_pass` is the one that may also run alone."""
+    combination_weights = fit_combination(slots)
+    combined = [gather_combined_evidence(talk, combination_weights) for talk in recordings]
+    alone = [gather_pass_evidence(talk, lone_pass) for talk in recordings]
+    return {
+        "readings": combination_weights,
+        "confidence": {"twice": fit_confidence(combined), "whisper": fit_confidence(alone)},
     }
-    return {"readings": readings, "confidence": confidence}
 
 
-def kaldi_calls(folder: Path, kept: Path) -> list[Marked]:
-    def marked(example: examples.Example) -> Marked:
-        words = [
-            RecognisedWord(w.text, w.start or 0.0, w.end or 0.0, w.confidence or 0.0)
-            for w in example.words.words
-        ]
-        return Marked(example.reference.read_text("utf-8"), "en", [weighing.alone(words, True)])
-
-    return [marked(example) for example in examples.load(folder, kept)]
-
-
-def development_sets(
-    folder: Path,
-    hall: Path | None,
-    kept: Path,
-    report: Callable[[str], object] = len,
-    preset: str = UNHURRIED,
-) -> dict[str, list[Hypotheses]]:
-    """Those of other languages lie in speech/LANGUAGE, and are named by their language."""
-    # turbo is slow, and is wanted where the sound is hard.
-    names = ("classroom",) if preset == BEST else ("talks", "courses")
-    english = {name: folder / name for name in names} | ({"hall": hall} if hall else {})
-    sets = {name: hypotheses_in(own, "en", kept, report, preset) for name, own in english.items()}
-    for own in sorted(folder.glob("speech/*")):
-        sets[own.name] = hypotheses_in(own, own.name, kept, report, preset)
-    return sets
+def load_development_sets(
+    english_folders: Sequence[Path],
+    language_folders: Sequence[Path],
+    plan: Sequence[Pass],
+    cache_folder: Path,
+    report: Report,
+) -> DevelopmentSets:
+    """Return the plan's hypotheses for each folder. A language's folder is named by its code."""
+    languages = dict.fromkeys(english_folders, "en")
+    languages |= {folder: folder.name for folder in language_folders}
+    return {
+        folder.name: load_hypotheses(folder, language, plan, cache_folder, report)
+        for folder, language in languages.items()
+    }
 
 
-def _fit_languages(sets: dict[str, list[Hypotheses]], alone: int) -> dict[str, Any]:
-    talks = [talk for own in sets.values() for talk in own]
-    groups = ([t for t in talks if (t.language == "en") == wanted] for wanted in (True, False))
-    english, others = (
-        fit_group(group, [contest for talk in group for contest in costed_contests(talk)], alone)
-        if group
-        else weighing.stored_weights()["other languages"]
-        for group in groups
-    )
-    return english | {"other languages": others}
+def _fit_whisper_groups(sets: DevelopmentSets, lone_pass: int) -> dict[str, Any]:
+    """Fit the group for English, and that for other languages if there are recordings in any."""
+
+    def fit(recordings: list[RecordingHypotheses]) -> dict[str, Any]:
+        slots = [slot for recording in recordings for slot in label_slots(recording)]
+        return fit_whisper_group(recordings, slots, lone_pass)
+
+    recordings = [recording for members in sets.values() for recording in members]
+    english = [recording for recording in recordings if recording.language == "en"]
+    others = [recording for recording in recordings if recording.language != "en"]
+    other_group = fit(others) if others else load_word_weights()["other languages"]
+    return fit(english) | {"other languages": other_group}
 
 
-def fit_turbo(
-    folder: Path, hall: Path | None, kept: Path, report: Callable[[str], object]
-) -> dict[str, Any]:
-    """For its vote with base, and for its words when it hears alone."""
-    return _fit_languages(development_sets(folder, hall, kept, report, BEST), alone=1)
-
-
-def write_word_vote(
-    folder: Path, hall: Path | None, kept: Path, target: Path, report: Callable[[str], object]
+def write_word_weights(
+    folder: Path, hall: Path | None, cache_folder: Path, target: Path, report: Report
 ) -> None:
-    """turbo's weights stay as they are, unless it is installed."""
-    sets = development_sets(folder, hall, kept, report)
-    report("fitting the vote on words")
-    stored: dict[str, Any] = {"version": 1} | _fit_languages(sets, alone=0)
-    stored["confidence"]["vosk"] = fit_confidence(kaldi_calls(folder / "recognised", kept))
-    stored["models"] = weighing.stored_weights().get("models", {})
+    """Fit all the weights on the development sets in a folder, and write them to `target`.
+
+    `hall` is one more English set, of reverberant recordings. The weights of a model that is not
+    installed stay as they are.
+    """
+    halls = [hall] if hall else []
+    languages = sorted(folder.glob("speech/*"))
+    base = Pass(model_from_spec(WHISPER_BASE))
+    plan = [base, Pass(model_from_spec(WHISPER_SMALL))]
+    english = [folder / "talks", folder / "courses", *halls]
+    sets = load_development_sets(english, languages, plan, cache_folder, report)
+    report("fitting the weights for words")
+    stored: dict[str, Any] = {"version": 1} | _fit_whisper_groups(sets, lone_pass=0)
+    kaldi_evidence = load_kaldi_evidence(folder / "recognised", cache_folder)
+    stored["confidence"]["vosk"] = fit_confidence(kaldi_evidence)
+    stored["models"] = dict(load_word_weights().get("models", {}))
     if WHISPER_TURBO.is_installed:
-        stored["models"] = {WHISPER_TURBO.name: fit_turbo(folder, hall, kept, report)}
+        plan = [base, Pass(model_from_spec(WHISPER_TURBO), TURBO_KEEP_RATIOS)]
+        english = [folder / "classroom", *halls]  # turbo is slow, and is wanted for hard sound
+        sets = load_development_sets(english, languages, plan, cache_folder, report)
+        stored["models"][WHISPER_TURBO.name] = _fit_whisper_groups(sets, lone_pass=1)
     write_atomically(target, (json.dumps(stored, indent=1) + "\n").encode())
-    weighing.stored_weights.cache_clear()
+    load_word_weights.cache_clear()

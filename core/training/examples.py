@@ -24,6 +24,8 @@ from models.arrays import Flags
 from models.text import COMMA, PERIOD, QUESTION
 from models.training.corpus import document_from_text
 
+REFERENCE_SUFFIX = ".ref.txt"
+
 
 def speaker_of(name: str) -> str:
     """Files of one speaker share the first two parts of their names, or all but a number."""

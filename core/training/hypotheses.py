@@ -1,7 +1,7 @@
-"""What both models hear in development recordings, before the vote on words."""
+"""Development recordings are decoded here into raw hypotheses, which are cached on disk."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from functools import cache, cached_property, partial
@@ -16,101 +16,116 @@ from audio.recognisers.fallbacks import Hypothesis
 from audio.store import speech_models
 from audio.store.speech_models import SpeechModel
 from core.asr.decoding.cascade import Cascade, Stage
-from core.asr.decoding.confusion_network import Heard
-from core.asr.decoding.hypotheses import aligned
-from core.asr.plan import UNHURRIED, plan_for
+from core.asr.decoding.confusion_network import ConfusionNetwork
+from core.asr.decoding.hypotheses import align_hypotheses
+from core.asr.plan import Pass
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
-from core.training.examples import speaker_of
+from core.training.examples import REFERENCE_SUFFIX, speaker_of
+
+Report = Callable[[str], object]  # is told of each long step
 
 
 @dataclass
-class Hypotheses:
-    """Of one recording: for each chunk, the draft and the larger model's hearing."""
+class RecordingHypotheses:
+    """These are one recording's hypotheses, not yet combined or calibrated, and its reference."""
 
     name: str
     language: str
     reference: str
-    pairs: list[tuple[Hypothesis, Hypothesis]]
+    chunks: list[list[Hypothesis]]  # for each chunk with speech, the hypothesis of each pass
 
     @property
-    def speaker(self) -> str:
+    def fold_key(self) -> str:
+        """This is what cross-validation holds out: a speaker, or a language of many voices."""
         return speaker_of(self.name) if self.language == "en" else self.language
 
     @cached_property
-    def chunks(self) -> list[Heard]:
-        return [aligned(*pair, self.language) for pair in self.pairs]
-
-
-def _cascade(preset: str, language: str) -> Cascade:
-    stages = [
-        Stage(partial(_recogniser, one.model), one.on_clear_english, one.elsewhere)
-        for one in plan_for(preset, speech_models.default_model())
-    ]
-    for stage in stages:
-        stage.recogniser()
-    return Cascade(stages, language, (), removes_echo=True)
+    def networks(self) -> list[ConfusionNetwork]:
+        """This is each chunk's confusion network, if there were two passes."""
+        return [align_hypotheses(draft, second, self.language) for draft, second in self.chunks]
 
 
 @cache
-def _recogniser(model: SpeechModel) -> Recogniser:
-    return speech_models.load_recogniser(model)[0]
+def _load_recogniser(model: SpeechModel) -> Recogniser:
+    recogniser, _ = speech_models.load_recogniser(model)
+    return recogniser
 
 
-def _recognise(recording: Path, cascade: Cascade) -> list[tuple[Hypothesis, Hypothesis]]:
-    """Every chunk is heard twice, also where the plan would choose."""
-    pairs, said = [], ""
-    with Recording(recording) as opened:
-        for own in add_side_channels(split_into_chunks(opened.blocks()), opened):
-            ((chunk, draft),) = cascade.drafts([own])
+def _build_cascade(plan: Sequence[Pass], language: str) -> Cascade:
+    """Load the plan's models now, so that threads do not race to load them."""
+    stages = []
+    for planned in plan:
+        _load_recogniser(planned.model)
+        stages.append(Stage(partial(_load_recogniser, planned.model), planned.keep_ratios))
+    return Cascade(stages, language, terms=(), removes_echo=True)
+
+
+def _decode_recording(path: Path, cascade: Cascade) -> list[list[Hypothesis]]:
+    """Return the hypothesis of each pass, for each chunk with speech."""
+    chunks = []
+    previous_text = ""
+    with Recording(path) as recording:
+        for raw_chunk in add_side_channels(split_into_chunks(recording.blocks()), recording):
+            ((chunk, draft),) = cascade.drafts([raw_chunk])
             if draft.has_speech:
-                pairs.append((draft.hearing, cascade.second_hypothesis(chunk, draft, said.__str__)))
-            said = draft.text
-    return pairs
+                hypotheses = [draft.hearing]
+                if cascade.hears_twice:
+                    hypotheses.append(cascade.decode_second_pass(chunk, draft, previous_text))
+                chunks.append(hypotheses)
+            previous_text = draft.text
+    return chunks
 
 
-def _hearing(stored: Any) -> Hypothesis:
-    def word(fields: dict[str, Any]) -> RecognisedWord:
-        lists: Any = {
-            name: tuple(value) for name, value in fields.items() if isinstance(value, list)
-        }
-        return RecognisedWord(**fields | lists)
-
-    return Hypothesis(list(map(word, stored["words"])), stored["troubles"])
+def _parse_word(fields: dict[str, Any]) -> RecognisedWord:
+    tuples: Any = {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
+    return RecognisedWord(**fields | tuples)
 
 
-def hypotheses_in(
+def _read_cached(path: Path) -> list[list[Hypothesis]]:
+    return [
+        [
+            Hypothesis(list(map(_parse_word, stored["words"])), stored["troubles"])
+            for stored in chunk
+        ]
+        for chunk in json.loads(path.read_bytes())
+    ]
+
+
+def load_hypotheses(
     folder: Path,
     language: str,
-    kept: Path,
-    report: Callable[[str], object] = len,
-    preset: str = UNHURRIED,
-) -> list[Hypotheses]:
-    """Recordings are recognised into `kept`, unless they are there already."""
-    files = {
-        path: kept / f"hypotheses-{preset}" / folder.name / f"{path.stem}.json"
+    plan: Sequence[Pass],
+    cache_folder: Path,
+    report: Report,
+) -> list[RecordingHypotheses]:
+    """Return the plan's hypotheses for a development set. What is not yet cached is decoded."""
+    plan_name = "+".join(planned.model.name for planned in plan)
+    cache_files = {
+        path: cache_folder / f"hypotheses-{plan_name}" / folder.name / f"{path.stem}.json"
         for path in sorted(folder.glob("*"))
-        if extension(path) in RECORDING_SUFFIXES and path.with_suffix(".ref.txt").exists()
+        if extension(path) in RECORDING_SUFFIXES and path.with_suffix(REFERENCE_SUFFIX).exists()
     }
-    if not files:
+    if not cache_files:
         raise InputError(f"{folder}: holds no recording with a NAME.ref.txt beside it")
-    if missing := [path for path, file in files.items() if not file.exists()]:
-        report(f"hearing {folder}")
-        cascade = _cascade(preset, language)
+    undecoded = [path for path, cache_file in cache_files.items() if not cache_file.exists()]
+    if undecoded:
+        report(f"transcribing {folder}")
+        cascade = _build_cascade(plan, language)
 
-        def keep(path: Path) -> None:
-            text = json.dumps(_recognise(path, cascade), default=asdict)
-            write_atomically(files[path], text.encode(), make_folder=True)
+        def decode_into_cache(path: Path) -> None:
+            text = json.dumps(_decode_recording(path, cascade), default=asdict)
+            write_atomically(cache_files[path], text.encode(), make_folder=True)
 
         with ThreadPoolExecutor(speech_models.usable_cores()) as pool:
-            list(pool.map(keep, missing))
+            list(pool.map(decode_into_cache, undecoded))
     return [
-        Hypotheses(
-            path.stem,
-            language,
-            path.with_suffix(".ref.txt").read_text("utf-8"),
-            [(_hearing(a), _hearing(b)) for a, b in json.loads(file.read_bytes())],
+        RecordingHypotheses(
+            name=path.stem,
+            language=language,
+            reference=path.with_suffix(REFERENCE_SUFFIX).read_text("utf-8"),
+            chunks=_read_cached(cache_file),
         )
-        for path, file in files.items()
+        for path, cache_file in cache_files.items()
     ]

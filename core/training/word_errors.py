@@ -1,53 +1,73 @@
-"""Misheard words, counted after Whisper's normaliser, so that "ten" is "10"."""
+"""Word errors are counted here. English is compared after Whisper's normaliser: "ten" is "10"."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from rapidfuzz.distance import Levenshtein
 from whisper_normalizer.english import EnglishTextNormalizer
 
+from core.asr.decoding.alignment import Difference, find_edits
 from models.text import tokens_of
 
-_normalise = EnglishTextNormalizer()
+_normalise_english = EnglishTextNormalizer()
 
 
 @lru_cache(maxsize=100_000)
 def plain(text: str, language: str = "en") -> tuple[str, ...]:
-    """Outside English, numbers stay as written, and unspaced scripts count by character."""
+    """Return a text's normalised tokens, which are what is compared.
+
+    Outside English, numbers stay as written, and unspaced scripts count by character.
+    """
     if language != "en":
         return tuple(tokens_of(text.replace("ё", "е")))
-    return tuple(_normalise(text.replace("_", " ").replace("’", "'")).split())
+    return tuple(_normalise_english(text.replace("_", " ").replace("’", "'")).split())
 
 
-def _differences(reference: Sequence[str], heard: Sequence[str]) -> Iterator[tuple[range, range]]:
-    a = b = 0
-    for match in Levenshtein.opcodes(reference, heard).as_matching_blocks():
-        if "".join(reference[a : match.a]) != "".join(heard[b : match.b]):
-            yield range(a, match.a), range(b, match.b)
-        a, b = match.a + match.size, match.b + match.size
+def _find_errors(reference: Sequence[str], hypothesis: Sequence[str]) -> Iterator[Difference]:
+    """Yield the spans of tokens that differ in more than their spacing."""
+    for edit in find_edits(reference, hypothesis):
+        reference_text = "".join(reference[index] for index in edit.first)
+        hypothesis_text = "".join(hypothesis[index] for index in edit.second)
+        if reference_text != hypothesis_text:
+            yield edit
 
 
-def errors(reference: Sequence[str], heard: Sequence[str]) -> Counter[str]:
-    """`missed` are the reference's words that are wrong or absent; `wer` adds the extra ones."""
+def errors(reference: Sequence[str], hypothesis: Sequence[str]) -> Counter[str]:
+    """Count the errors in a hypothesis's normalised tokens.
+
+    "words" counts the reference's tokens, and "missed" those of them that are wrong or absent.
+    "wer" counts the inserted tokens too, as the word error rate does.
+    """
     counts = Counter(words=len(reference))
-    for wanted, given in _differences(reference, heard):
-        counts.update(missed=len(wanted), wer=max(len(wanted), len(given)))
+    for reference_span, hypothesis_span in _find_errors(reference, hypothesis):
+        counts["missed"] += len(reference_span)
+        counts["wer"] += max(len(reference_span), len(hypothesis_span))
     return counts
 
 
 def percent(counts: Counter[str], name: str) -> str:
+    """Format one of the counts as a percentage of the reference's words."""
     return f"{100 * counts[name] / counts['words']:.2f}"
 
 
-def right_texts(
-    reference: Sequence[str], texts: Sequence[str], language: str = "en"
+def find_corrections(
+    reference: Sequence[str], words: Sequence[str], language: str = "en"
 ) -> dict[int, str]:
-    """For each wrong word, what should stand in place of its run. Extra words are not wrong."""
-    pieces = [(piece, index) for index, text in enumerate(texts) for piece in plain(text, language)]
-    wanted: dict[int, str] = {}
-    for own, given in _differences(reference, [piece for piece, _ in pieces]):
-        right = "".join(reference[own.start : own.stop])
-        if right and right != "".join(plain(" ".join(pieces[at][0] for at in given), language)):
-            wanted |= {pieces[at][1]: right for at in given}
-    return wanted
+    """Return, by each wrong word's index, the reference's unspaced text for that word's run.
+
+    An inserted word is not wrong, since references leave out restarts and asides.
+    """
+    tokens: list[str] = []
+    word_indices: list[int] = []  # of each token
+    for word_index, word in enumerate(words):
+        for token in plain(word, language):
+            tokens.append(token)
+            word_indices.append(word_index)
+    corrections: dict[int, str] = {}
+    for reference_span, span in _find_errors(reference, tokens):
+        correction = "".join(reference[index] for index in reference_span)
+        # A number of several words is normalised only when they are taken together.
+        run_text = "".join(plain(" ".join(tokens[index] for index in span), language))
+        if correction and correction != run_text:
+            corrections |= {word_indices[index]: correction for index in span}
+    return corrections

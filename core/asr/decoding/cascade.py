@@ -1,12 +1,14 @@
-"""Multi-pass recognition of a chunk: a draft, which each later model rescores and votes on."""
+"""A cascade decodes chunks in one pass, or in two whose hypotheses it combines."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from audio.dsp.chunking import Chunk
-from audio.dsp.dereverberation import apply_wpe_filter, dereverberate
+from audio.dsp.dereverberation import apply_wpe_filter, dereverberate, modulation_depth_db
 from audio.dsp.voice_activity import has_speech
 from audio.recogniser import RecognisedWord, Recogniser
 from audio.recognisers.fallbacks import (
@@ -18,10 +20,10 @@ from audio.recognisers.fallbacks import (
 )
 from audio.recognisers.hotwords import spelling_key
 from audio.recognisers.whisper.recogniser import EncodedChunk, WhisperRecogniser
-from core.asr.decoding import compute_budget, confidence
-from core.asr.decoding.compute_budget import SplitPoint
-from core.asr.decoding.confusion_network import Heard
-from core.asr.decoding.hypotheses import Draft, aligned, moved, tidied, words_of
+from core.asr.decoding.combination import combine
+from core.asr.decoding.confidence import calibrate, gather_evidence
+from core.asr.decoding.hypotheses import Draft, align_hypotheses, normalise_words, words_of
+from core.asr.decoding.weights import Weights, find_weight_group
 from core.asr.language.code_switching import (
     Passage,
     foreign_passages,
@@ -29,38 +31,61 @@ from core.asr.language.code_switching import (
     with_own_parts,
 )
 from core.asr.language.high_resource import FAIR_WITH_SMALL
-from core.asr.plan import Shortcuts
 from core.transcript.languages import UNKNOWN
 from core.transcript.model import Word
 
-Said = Callable[[], str]  # the text of the chunk before
+PreviousText = Callable[[], str]  # returns the draft of the chunk before, to prompt the second pass
+# Of the loudness's modulation. A reverberant hall has 16 to 19, and a near microphone 23 or more.
+_MIN_CLEAR_DEPTH_DB = 21.0
 
 
 class Stage(NamedTuple):
-    """A pass of a plan, with its model loading."""
+    """A stage is one pass of a cascade. Its model may still be loading."""
 
-    recogniser: Callable[[], Recogniser | None]  # it waits; None if the model did not load
-    on_clear_english: Shortcuts = Shortcuts()
-    elsewhere: Shortcuts = Shortcuts()
-    name: str = ""  # of the model, which may have weights of its own
-
-    def shortcuts(self, is_clear_english: bool) -> Shortcuts:
-        return self.on_clear_english if is_clear_english else self.elsewhere
+    recogniser: Callable[[], Recogniser | None]  # waits for the model; None if that did not load
+    # For Whisper's token merging on clear English: the share of the encoder's frames that is left,
+    # at evenly spaced depths from its first layer to the decoder. If empty, nothing is merged.
+    keep_ratios: tuple[float, ...] = ()
+    name: str = ""  # of the model, which may have fitted weights of its own
 
     def whisper(self) -> WhisperRecogniser | None:
+        """Wait for the model, and return it if it is a Whisper."""
         recogniser = self.recogniser()
         return recogniser if isinstance(recogniser, WhisperRecogniser) else None
 
 
+class _PreparedChunk(NamedTuple):
+    """This is a chunk that is ready for the first pass's decoder."""
+
+    chunk: Chunk  # dereverberated, if it needed that
+    draft: Draft  # with no words yet
+    encoded: EncodedChunk | None = None  # if the first recogniser is a Whisper
+
+
 def as_heard(chunk: Chunk, draft: Draft) -> Chunk:
-    """The chunk once more as `Cascade.drafts` gave it, from a new reading of the recording."""
+    """Dereverberate a chunk that was read anew, exactly as it was for its draft."""
     if draft.room is None:
         return chunk
-    dry = apply_wpe_filter(chunk.samples, chunk.side_channel, draft.room)
-    return Chunk(chunk.first_frame, dry, chunk.voiced)
+    dry_samples = apply_wpe_filter(chunk.samples, chunk.side_channel, draft.room)
+    return Chunk(chunk.first_frame, dry_samples, chunk.voiced)
+
+
+def is_clear(chunk: Chunk, draft: Draft) -> bool:
+    """Tell whether the sound allows token merging.
+
+    Noise and reverberation fill the dips between syllables, so that frames only seem alike. What
+    dereverberation leaves over still does so.
+    """
+    return draft.room is None and modulation_depth_db(chunk.samples) > _MIN_CLEAR_DEPTH_DB
 
 
 class Cascade:
+    """A cascade transcribes the chunks of one talk. Several threads may use it at once.
+
+    `drafts` runs the first stage, which may be any recogniser. `finished` runs the second, if there
+    is one, which must be a Whisper.
+    """
+
     def __init__(
         self,
         stages: Sequence[Stage],
@@ -69,156 +94,158 @@ class Cascade:
         language_judge: Stage | None = None,
         removes_echo: bool = False,
     ) -> None:
-        """`language_judge` checks the first model where that suspects another language."""
-        first = stages[0].recogniser()
-        assert first
-        self._first, self._stages, self._language_judge = first, stages, language_judge
-        self._language, self._terms = language, terms
-        self._removes_echo = removes_echo
-        self._keys = {spelling_key(term) for term in terms}
+        """Wait for the first stage's model.
+
+        `terms` are hotwords. `language_judge` checks the first model where that suspects another
+        language. With `removes_echo`, reverberant chunks are dereverberated.
+        """
+        first_recogniser = stages[0].recogniser()
+        assert first_recogniser
+        self._first_recogniser = first_recogniser
+        self._stages = stages
+        self._language = language
+        self._hotwords = terms
+        self._hotword_keys = {spelling_key(term) for term in terms}
+        self._language_judge = language_judge
+        self._dereverberates = removes_echo
 
     @property
     def hears_twice(self) -> bool:
+        """This tells whether a second pass follows the draft."""
         return len(self._stages) > 1
 
     def draft(self, chunk: Chunk) -> Draft:
-        return self.drafts([chunk])[0][1]
+        """Run the first pass on one chunk."""
+        ((_, draft),) = self.drafts([chunk])
+        return draft
 
     def drafts(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Draft]]:
-        """Each with its chunk as it was heard, without any echo. No draft depends on the others."""
-        begun = [self._begun(chunk) for chunk in chunks]
-        EncodedChunk.decode_in_batch([ear for _, _, ear in begun if ear], self._language)
+        """Run the first pass on a batch. No draft depends on the other chunks.
+
+        Each draft comes with its chunk as it was decoded, which is after dereverberation.
+        """
+        batch = [self._prepare(chunk) for chunk in chunks]
+        encoded_chunks = [prepared.encoded for prepared in batch if prepared.encoded]
+        EncodedChunk.decode_in_batch(encoded_chunks, self._language)
         results = []
-        for chunk, draft, ear in begun:
+        for chunk, draft, encoded in batch:
             if draft.has_speech:
-                own = replace(chunk, voiced=draft.voiced)
-                draft = draft._replace(
-                    hearing=decode_with_fallbacks(
-                        ear or self._first, own, self._language, self._terms
-                    )
-                )
+                hypothesis = self._decode(encoded or self._first_recogniser, chunk, draft)
+                draft = draft._replace(hearing=hypothesis)
             results.append((chunk, draft))
         return results
 
-    def _begun(self, chunk: Chunk) -> tuple[Chunk, Draft, EncodedChunk | None]:
-        """All of a draft but its words."""
-        draft = Draft(Hypothesis(), chunk.voiced.copy(), has_speech(chunk.samples))
-        if not draft.has_speech:
-            return chunk, draft, None
-        if self._removes_echo and (found := dereverberate(chunk.samples, chunk.side_channel)):
-            draft, chunk = (
-                draft._replace(room=found[0]),
-                Chunk(chunk.first_frame, found[1], chunk.voiced),
-            )
-        if not isinstance(self._first, WhisperRecogniser):
-            return chunk, draft, None
-        # What is left of an echo still makes frames seem alike.
-        is_clear = (
-            self._language == "en" and draft.room is None and compute_budget.is_clear(chunk.samples)
-        )
-        network, merging = self._first.network, self._stages[0].shortcuts(is_clear).merging
-        ear = EncodedChunk(
-            network,
-            chunk.samples,
-            keep_ratios=compute_budget.kept_shares(merging, network.encoder.layer_count),
-        )
-        suspects = suspect_spans(ear, chunk, self._language)
-        return chunk, draft._replace(is_clear_english=is_clear, suspects=suspects), ear
-
-    def passages(self, chunk: Chunk, draft: Draft) -> list[Passage]:
-        """Those in another language."""
-        if not (draft.suspects and isinstance(self._first, WhisperRecogniser)):
-            return []
-        judge = (self._language_judge and self._language_judge.whisper()) or self._first
-        return list(foreign_passages(chunk, draft.suspects, self._language, self._first, judge))
-
-    def in_parts(self, chunk: Chunk, passages: Sequence[Passage]) -> tuple[list[Word], list[float]]:
-        """The words and troubles of a chunk with such passages, each part heard by itself."""
-        words, troubles = list[Word](), list[float]()
-        unhurried = [Stage(stage.recogniser, name=stage.name) for stage in self._stages]
-        for start, stop, tag in with_own_parts(passages, len(chunk.voiced), self._language):
-            language, part = self._language if tag == UNKNOWN else tag, chunk.part(start, stop)
-            cascade = Cascade(unhurried, language, self._terms)
-            hearing = cascade.finished(part, cascade.draft(part), str)
-            own = "" if tag == self._language else tag
-            words += (word._replace(language=own) for word in words_of(hearing, language))
-            troubles += hearing.troubles or ([part.start] if own and not hearing.words else [])
-        return words, troubles
-
-    def _judged(self, draft: Draft) -> Hypothesis:
-        if draft.is_voted:
-            return draft.hearing
-        kind = "whisper" if self._first.can_derail else "vosk"
-        judged = confidence.alone(tidied(draft.hearing, self._language), self._language == "en")
-        language = self._language if kind == "whisper" else "en"
-        weights = confidence.weights_for(language, self._stages[0].name)["confidence"]
-        return Hypothesis(confidence.calibrated(judged, weights[kind]), draft.hearing.troubles)
-
     def as_drafted(self, chunk: Chunk, draft: Draft) -> Hypothesis:
-        return align_to_recording(self._judged(draft), replace(chunk, voiced=draft.voiced))
+        """Return the draft's own words, calibrated and on the recording's clock."""
+        words = normalise_words(draft.hearing, self._language)
+        evidence = gather_evidence(words, is_english=self._language == "en")
+        calibrated = calibrate(evidence, self._find_calibration_weights())
+        hypothesis = Hypothesis(calibrated, draft.hearing.troubles)
+        return align_to_recording(hypothesis, replace(chunk, voiced=draft.voiced))
 
-    def second_hypothesis(
-        self, chunk: Chunk, draft: Draft, said: Said, number: int = 1
-    ) -> Hypothesis:
-        """That of a later stage."""
-        stage = self._stages[number]
+    def finished(self, chunk: Chunk, draft: Draft, previous_text: PreviousText) -> Hypothesis:
+        """Run any second pass. Return the final words, calibrated and on the recording's clock."""
+        if not (self.hears_twice and draft.has_speech and self._stages[1].whisper()):
+            return self.as_drafted(chunk, draft)
+        second = self.decode_second_pass(chunk, draft, previous_text())
+        network = align_hypotheses(draft.hearing, second, self._language)
+        words = combine(network, self._language, self._hotword_keys, self._stages[1].name)
+        drafted_words = draft.hearing.words
+        if len(words) < len(drafted_words) - 1 and has_repetition(drafted_words):
+            # The draft counted the repeats one by one. A larger Whisper skips more of them.
+            return self.as_drafted(chunk, draft)
+        _order_times(words)
+        chunk = replace(chunk, voiced=draft.voiced)
+        return align_to_recording(Hypothesis(words, find_failed_spans(words, chunk)), chunk)
+
+    def decode_second_pass(self, chunk: Chunk, draft: Draft, previous_text: str) -> Hypothesis:
+        """Return the second stage's own hypothesis. The draft serves speculative decoding."""
+        stage = self._stages[1]
         whisper = stage.whisper()
         assert whisper
-        network, text = whisper.network, f" {draft.text}"
-        if merging := stage.shortcuts(draft.is_clear_english).merging:
-            judged = self._judged(draft)
-            kept = compute_budget.kept_shares(merging, network.encoder.layer_count, judged)
-            importance = compute_budget.frame_importance(judged, len(chunk.voiced))
-            ear = EncodedChunk(network, chunk.samples, text, kept, importance)
-        else:
-            ear = EncodedChunk(network, chunk.samples, text)
-        # Elsewhere the draft may be in a wrong script, which the larger model would follow.
-        ear.said = said() if self._language in FAIR_WITH_SMALL else ""
-        return decode_with_fallbacks(
-            ear, replace(chunk, voiced=draft.voiced), self._language, self._terms
-        )
+        keep_ratios = self._find_keep_ratios(stage, whisper, chunk, draft)
+        encoded = EncodedChunk(whisper.network, chunk.samples, f" {draft.text}", keep_ratios)
+        # In other languages the draft may be in a wrong script, which this model would follow.
+        if self._language in FAIR_WITH_SMALL:
+            encoded.said = previous_text
+        return self._decode(encoded, chunk, draft)
 
-    def compare(self, chunk: Chunk, draft: Draft, said: Said, number: int = 1) -> Heard:
-        second = self.second_hypothesis(chunk, draft, said, number)
-        return aligned(draft.hearing, second, self._language)
+    def passages(self, chunk: Chunk, draft: Draft) -> list[Passage]:
+        """Return the passages of a chunk that are in another language than the talk's."""
+        first = self._first_recogniser
+        if not (draft.suspects and isinstance(first, WhisperRecogniser)):
+            return []
+        judge = self._language_judge.whisper() if self._language_judge else None
+        return list(foreign_passages(chunk, draft.suspects, self._language, first, judge or first))
 
-    def finished(self, chunk: Chunk, draft: Draft, said: Said) -> Hypothesis:
-        for number in range(1, len(self._stages)):
-            draft = self._heard_again(chunk, draft, said, number)
-        return self.as_drafted(chunk, draft)
+    def in_parts(self, chunk: Chunk, passages: Sequence[Passage]) -> tuple[list[Word], list[float]]:
+        """Transcribe a chunk that has foreign passages, each part by itself and in its language.
 
-    def _heard_again(self, chunk: Chunk, draft: Draft, said: Said, number: int) -> Draft:
-        stage = self._stages[number]
-        first, last = SplitPoint(0, 0), SplitPoint(len(draft.hearing.words), len(draft.voiced))
-        span: tuple[SplitPoint, SplitPoint] | None = first, last
-        if selection := stage.shortcuts(draft.is_clear_english).selection:
-            judged = self._judged(draft)
-            span = compute_budget.doubtful_span(
-                draft.hearing.words, judged, draft.voiced, selection
-            )
-        if not (span and draft.has_speech and stage.whisper()):
-            return draft
-        start, stop = span
-        before, within, after = (draft.part(*cuts) for cuts in pairwise([first, *span, last]))
-        part = chunk if span == (first, last) else chunk.part(start.frames, stop.frames)
-        heard = self.compare(part, within, lambda: f"{said()} {before.text}".strip(), number)
-        voted = confidence.voted(heard, self._language, self._keys, stage.name)
-        drafted = within.hearing.words
-        if len(voted) < len(drafted) - 1 and has_repetition(drafted):
-            return draft  # which counted the repeats one by one; a larger model skips more of them
-        words = [
-            *self._judged(before).words,
-            *moved(voted, start.frames),
-            *moved(self._judged(after).words, stop.frames),
-        ]
-        troubles = find_failed_spans(_in_order(words), replace(chunk, voiced=draft.voiced))
-        return draft._replace(hearing=Hypothesis(words, troubles), is_voted=True)
+        Return the words, and the start of each failed span.
+        """
+        words: list[Word] = []
+        failed_starts: list[float] = []
+        unmerged_stages = [stage._replace(keep_ratios=()) for stage in self._stages]
+        for passage in with_own_parts(passages, len(chunk.voiced), self._language):
+            part = chunk.part(passage.start, passage.stop)
+            language = self._language if passage.language == UNKNOWN else passage.language
+            cascade = Cascade(unmerged_stages, language, self._hotwords)
+            hypothesis = cascade.finished(part, cascade.draft(part), previous_text=lambda: "")
+            tag = "" if passage.language == self._language else passage.language
+            words += (word._replace(language=tag) for word in words_of(hypothesis, language))
+            failed_starts += hypothesis.troubles
+            if tag and not (hypothesis.words or hypothesis.troubles):
+                failed_starts.append(part.start)
+        return words, failed_starts
+
+    def _prepare(self, chunk: Chunk) -> _PreparedChunk:
+        """Dereverberate a chunk if it needs that. For Whisper, also encode it."""
+        draft = Draft(Hypothesis(), chunk.voiced.copy(), has_speech(chunk.samples))
+        if not draft.has_speech:
+            return _PreparedChunk(chunk, draft)
+        if self._dereverberates:
+            dereverberated = dereverberate(chunk.samples, chunk.side_channel)
+            if dereverberated:
+                wpe_filter, dry_samples = dereverberated
+                draft = draft._replace(room=wpe_filter)
+                chunk = Chunk(chunk.first_frame, dry_samples, chunk.voiced)
+        whisper = self._first_recogniser
+        if not isinstance(whisper, WhisperRecogniser):
+            return _PreparedChunk(chunk, draft)
+        keep_ratios = self._find_keep_ratios(self._stages[0], whisper, chunk, draft)
+        encoded = EncodedChunk(whisper.network, chunk.samples, keep_ratios=keep_ratios)
+        draft = draft._replace(suspects=suspect_spans(encoded, chunk, self._language))
+        return _PreparedChunk(chunk, draft, encoded)
+
+    def _find_keep_ratios(
+        self, stage: Stage, whisper: WhisperRecogniser, chunk: Chunk, draft: Draft
+    ) -> list[float]:
+        """Return the keep ratio for each encoder layer and the decoder, or none for no merging.
+
+        Other languages than English lose too much by it.
+        """
+        if not (stage.keep_ratios and self._language == "en" and is_clear(chunk, draft)):
+            return []
+        given_depths = np.linspace(0, 1, len(stage.keep_ratios))
+        layer_depths = np.linspace(0, 1, whisper.network.encoder.layer_count + 1)
+        return [float(ratio) for ratio in np.interp(layer_depths, given_depths, stage.keep_ratios)]
+
+    def _decode(self, recogniser: Recogniser, chunk: Chunk, draft: Draft) -> Hypothesis:
+        """Decode with fallbacks. Noise that is found is marked in the draft's voice activity."""
+        chunk = replace(chunk, voiced=draft.voiced)
+        return decode_with_fallbacks(recogniser, chunk, self._language, self._hotwords)
+
+    def _find_calibration_weights(self) -> Weights:
+        """Return the weights for the first recogniser's words alone. Vosk has only English ones."""
+        is_whisper = self._first_recogniser.can_derail
+        group = find_weight_group(self._language if is_whisper else "en", self._stages[0].name)
+        weights: Weights = group["confidence"]["whisper" if is_whisper else "vosk"]
+        return weights
 
 
-def _in_order(words: list[RecognisedWord]) -> list[RecognisedWord]:
-    """Words from the second hearing bring its times, which may cross the first's."""
+def _order_times(words: list[RecognisedWord]) -> None:
+    """Make the words' times run forwards, in place. Those of two recognisers may cross."""
     for before, word in pairwise(words):
         word.start = max(word.start, before.start)
         word.end = max(word.end, word.start)
         before.end = min(before.end, word.start)
-    return words

@@ -1,129 +1,173 @@
-"""A chunk's confusion network: each span's competing readings, with their evidence."""
+"""A confusion network lines up the wordings that compete for each span of a chunk.
+
+It is built from two hypotheses. The *primary* one gives the network its word order, times and
+marks. Wherever the secondary one differs, or either has n-best alternatives to a word, the network
+has a slot with several candidates. The recognisers are numbered 0 (primary) and 1 (secondary).
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
 from audio.recogniser import RecognisedWord
-from core.asr.decoding.alignment import differences, spoken_key
+from core.asr.decoding.alignment import Difference, find_differences, spoken_key
 from core.transcript.model import shared_times
 
-MARKS = ".,?!;:…。，、？！；：।॥،؟۔\xa0"
-_MAX_READINGS = 5  # at one place
-_CHANCE_OF_NO_WORDS = 0.45  # stands in for the confidence of an empty reading
+TRAILING_MARKS = ".,?!;:…。，、？！；：।॥،؟۔\xa0"
+_MAX_CANDIDATES = 5  # in one slot
+_EMPTY_RUN_CONFIDENCE = 0.45  # stands in where a recogniser has no words, and so no confidence
 
 
-def spaced(words: Sequence[RecognisedWord]) -> str:
-    """As Whisper writes them."""
-    return "".join((" " if word.is_spaced else "") + word.text for word in words).strip()
+def join_words(words: Sequence[RecognisedWord]) -> str:
+    """Return the words as one text, spaced as their recogniser wrote them."""
+    return "".join(f" {word.text}" if word.is_spaced else word.text for word in words).strip()
 
 
-def written(words: Sequence[RecognisedWord]) -> str:
-    """Without the mark at the end."""
-    return spaced(words).rstrip(MARKS)
+def join_without_final_mark(words: Sequence[RecognisedWord]) -> str:
+    """Return the words as one text, without any punctuation after the last."""
+    return join_words(words).rstrip(TRAILING_MARKS)
+
+
+def mean_confidence(words: Sequence[RecognisedWord]) -> float:
+    """Return the mean confidence of a run of words, which may be empty."""
+    return fmean(word.confidence for word in words) if words else _EMPTY_RUN_CONFIDENCE
 
 
 @dataclass
-class Reading:
+class Candidate:
+    """A candidate is one wording of a slot. It may have no words."""
+
     words: list[RecognisedWord]
-    heard_by: tuple[int, ...]  # the hearings that gave it; none for a runner-up
-    support: list[float]  # its chance in each hearing
+    # The recognisers whose first-best hypothesis it is. An n-best alternative has none.
+    heard_by: tuple[int, ...]
+    support: list[float]  # the probability that each recogniser gives it
 
     @property
     def key(self) -> str:
+        """This is the same for candidates that differ only in case, marks or spacing."""
         return "".join(spoken_key(word.text) for word in self.words)
 
     @property
     def text(self) -> str:
-        return written(self.words)
+        """This is the candidate as the user is offered it."""
+        return join_without_final_mark(self.words)
+
+    @property
+    def is_first_best(self) -> bool:
+        """This tells whether a recogniser decoded the candidate, not merely considered it."""
+        return bool(self.heard_by)
 
 
 @dataclass
-class Contest:
+class Slot:
+    """A slot is a span of the primary hypothesis's words. An empty one lies between two words."""
+
     start: int
     stop: int
-    readings: list[Reading]  # the first is the first hearing's own
+    readings: list[Candidate]  # the candidates, of which the first is the primary hypothesis's
 
 
 @dataclass
-class Heard:
-    """A chunk's first hearing, and all that speaks for or against its words."""
+class ConfusionNetwork:
+    """This is a chunk's primary hypothesis, with all that speaks for or against its words."""
 
     words: list[RecognisedWord]
-    twins: dict[
-        int, RecognisedWord
-    ]  # the same words in the second hearing, by their index in the first
-    contests: list[Contest]
+    # The aligned words: those of the secondary hypothesis that agree, by their index in `words`.
+    twins: dict[int, RecognisedWord]
+    contests: list[Slot]  # the slots that have more than one candidate, in order
 
 
-def _in_place_of(
-    own: Sequence[RecognisedWord], others: Sequence[RecognisedWord]
+def _fit_into_place(
+    replaced: Sequence[RecognisedWord], replacement: Sequence[RecognisedWord]
 ) -> list[RecognisedWord]:
-    """With the same times and closing mark, so that only the words are compared."""
-    words = [replace(word) for word in others]
-    if own and words:
-        mark = own[-1].text[len(own[-1].text.rstrip(MARKS)) :]
-        words[-1].text = words[-1].text.rstrip(MARKS) + mark
-        words[-1].end_odds, words[-1].comma_odds = own[-1].end_odds, own[-1].comma_odds
-        words[0].is_spaced = own[0].is_spaced
-        words[0].start, words[-1].end = own[0].start, max(own[-1].end, words[-1].start)
+    """Return copies of the replacement with the times and the final mark of the replaced words."""
+    words = [replace(word) for word in replacement]
+    if not (replaced and words):
+        return words
+    words[0].is_spaced = replaced[0].is_spaced
+    last_replaced = replaced[-1]
+    mark = last_replaced.text[len(last_replaced.text.rstrip(TRAILING_MARKS)) :]
+    words[-1].text = words[-1].text.rstrip(TRAILING_MARKS) + mark
+    words[-1].end_odds = last_replaced.end_odds
+    words[-1].comma_odds = last_replaced.comma_odds
+    words[-1].end = max(last_replaced.end, words[-1].start)
+    words[0].start = replaced[0].start
     return words
 
 
-def _variants(words: Sequence[RecognisedWord]) -> Iterator[tuple[list[RecognisedWord], float]]:
-    """The run, and then the run with one word changed, each with its chance."""
-    yield list(words), fmean(word.confidence for word in words) if words else _CHANCE_OF_NO_WORDS
+def _substitute_alternatives(
+    words: Sequence[RecognisedWord],
+) -> Iterator[tuple[list[RecognisedWord], float]]:
+    """Yield the run with one word replaced by an n-best alternative, and that one's probability."""
     for index, word in enumerate(words):
-        for text, chance in zip(word.runners_up, word.runner_chances, strict=False):
+        for text, probability in zip(word.runners_up, word.runner_chances, strict=False):
             parts = text.split()
-            instead = [
-                RecognisedWord(part, start, end, chance)
-                for part, (start, end) in zip(
-                    parts, shared_times(parts, word.start, word.end), strict=True
-                )
+            times = shared_times(parts, word.start, word.end)
+            alternative = [
+                RecognisedWord(part, start, end, probability)
+                for part, (start, end) in zip(parts, times, strict=True)
             ]
-            yield [*words[:index], *_in_place_of([word], instead), *words[index + 1 :]], chance
+            fitted = _fit_into_place([word], alternative)
+            yield [*words[:index], *fitted, *words[index + 1 :]], probability
 
 
-def _contest(
-    words: Sequence[RecognisedWord], start: int, stop: int, second: Sequence[RecognisedWord]
-) -> Contest:
-    own = list(words[start:stop])
-    hearings = [own, _in_place_of(own, second)]
-    readings: dict[str, Reading] = {}
-    for number, run in enumerate(hearings):
-        for rank, (variant, chance) in enumerate(_variants(run)):
-            new = Reading(variant, (), [0.0] * len(hearings))
-            reading = readings.setdefault(new.key, new)
-            reading.support[number] = max(reading.support[number], chance)
-            if not rank:
-                reading.words = reading.words if reading.heard_by else variant
-                reading.heard_by += (number,)
-    first, *others = readings.values()
-    others.sort(key=lambda reading: (not reading.heard_by, -sum(reading.support)))
-    return Contest(start, stop, [first, *others][:_MAX_READINGS])
+def _build_slot(
+    primary: Sequence[RecognisedWord], span: range, secondary_run: Sequence[RecognisedWord]
+) -> Slot:
+    """Gather the candidates for a span of the primary hypothesis, the best supported first."""
+    primary_run = list(primary[span.start : span.stop])
+    runs = [primary_run, _fit_into_place(primary_run, secondary_run)]
+    candidates: dict[str, Candidate] = {}
+
+    def add_support(words: list[RecognisedWord], recogniser: int, probability: float) -> Candidate:
+        fresh = Candidate(words, heard_by=(), support=[0.0] * len(runs))
+        candidate = candidates.setdefault(fresh.key, fresh)
+        candidate.support[recogniser] = max(candidate.support[recogniser], probability)
+        return candidate
+
+    for recogniser, run in enumerate(runs):
+        first_best = add_support(run, recogniser, mean_confidence(run))
+        if not first_best.is_first_best:
+            first_best.words = run
+        first_best.heard_by += (recogniser,)
+        for words, probability in _substitute_alternatives(run):
+            add_support(words, recogniser, probability)
+
+    primary_candidate, *rivals = candidates.values()
+    rivals.sort(key=lambda rival: (not rival.is_first_best, -sum(rival.support)))
+    return Slot(span.start, span.stop, [primary_candidate, *rivals][:_MAX_CANDIDATES])
 
 
-def _aligned(
-    first: Sequence[RecognisedWord], second: Sequence[RecognisedWord]
-) -> tuple[dict[int, RecognisedWord], list[Contest]]:
-    own, other = ([spoken_key(word.text) for word in words] for words in (first, second))
-    twins: dict[int, RecognisedWord] = {}
-    contests, a, b = [], 0, 0
-    ending = range(len(first), len(first)), range(len(second), len(second))
-    for mine, theirs in (*differences(own, other), ending):
-        for index, twin in zip(range(a, mine.start), second[b : theirs.start], strict=True):
-            twins[index] = twin
-            contests.append(_contest(first, index, index + 1, [twin]))
-        a, b = mine.stop, theirs.stop
-        if mine or theirs:
-            contests.append(_contest(first, mine.start, a, second[theirs.start : b]))
-        if mine and theirs and len(contests[-1].readings[0].heard_by) == 2:  # only spaced otherwise
-            least = min(word.confidence for word in second[theirs.start : b])
-            twins |= {index: replace(first[index], confidence=least) for index in mine}
-    return twins, contests
-
-
-def compared(first: list[RecognisedWord], second: list[RecognisedWord]) -> Heard:
-    twins, contests = _aligned(first, second)
-    return Heard(first, twins, [contest for contest in contests if len(contest.readings) > 1])
+def build_confusion_network(
+    first: list[RecognisedWord], second: list[RecognisedWord]
+) -> ConfusionNetwork:
+    """Align two hypotheses of one chunk. The `first` is the primary one."""
+    differences = find_differences(
+        [spoken_key(word.text) for word in first], [spoken_key(word.text) for word in second]
+    )
+    at_the_end = Difference(range(len(first), len(first)), range(len(second), len(second)))
+    aligned_words: dict[int, RecognisedWord] = {}
+    slots = []
+    first_index = 0
+    second_index = 0
+    for first_span, second_span in (*differences, at_the_end):
+        for index, agreeing in enumerate(second[second_index : second_span.start], first_index):
+            aligned_words[index] = agreeing
+            slots.append(_build_slot(first, range(index, index + 1), [agreeing]))
+        first_index = first_span.stop
+        second_index = second_span.stop
+        if not (first_span or second_span):
+            continue
+        second_run = second[second_span.start : second_span.stop]
+        slot = _build_slot(first, first_span, second_run)
+        slots.append(slot)
+        differs_only_in_spacing = len(slot.readings[0].heard_by) == 2
+        if second_run and differs_only_in_spacing:
+            least_confidence = min(word.confidence for word in second_run)
+            for index in first_span:
+                aligned_words[index] = replace(first[index], confidence=least_confidence)
+    return ConfusionNetwork(
+        words=first,
+        twins=aligned_words,
+        contests=[slot for slot in slots if len(slot.readings) > 1],
+    )

@@ -86,7 +86,7 @@ class Recognition:
                 self._notices.append(missing_notice(one.model))
                 return None  # the first model does the job alone
 
-        return Stage(recogniser, one.on_clear_english, one.elsewhere, one.model.name)
+        return Stage(recogniser, one.keep_ratios, one.model.name)
 
     def _chunks(self, recording: Recording) -> Iterator[Chunk]:
         self._loudness = bytearray()

@@ -16,8 +16,8 @@ from audio.store import speech_models
 from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
 from core.asr import model_manager, plan, speed_estimate
 from core.asr.advice import cost_of_best, why_hear_best
-from core.asr.decoding import confidence as weighing
 from core.asr.decoding.cascade import Cascade, Stage
+from core.asr.decoding.weights import find_weight_group
 from core.asr.job import Job
 from core.asr.partial_results import heard_again
 from core.base import folders
@@ -46,7 +46,7 @@ def test_each_preset_is_a_plan(no_models, preset, models, takes_shortcuts):
     job = steps.recognition_job(0, Path("a.wav"), None, preset=preset)
     assert models_of(job) == [model.name for model in models]
     assert model_manager.lacking(job) == models
-    assert any(one.on_clear_english.merging for one in job.plan) == takes_shortcuts
+    assert any(one.keep_ratios for one in job.plan) == takes_shortcuts
 
 
 def test_the_released_flags_choose_among_the_presets():
@@ -69,7 +69,7 @@ def test_a_model_of_ones_own_works_alone_unless_the_best_is_asked_for():
 
 def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
     whisper = real_models.recogniser(real_models.tiny())
-    cascade = Cascade([Stage(lambda: whisper, plan.DRAFTING)], "en", (), removes_echo=True)
+    cascade = Cascade([Stage(lambda: whisper, plan.BASE_KEEP_RATIOS)], "en", (), removes_echo=True)
     sounds = (
         opening(),
         talk()[9 * SAMPLE_RATE : 14 * SAMPLE_RATE],
@@ -102,8 +102,7 @@ def test_a_deep_encoder_keeps_its_sinks_and_all_its_padding_until_they_are_known
 def test_turbo_has_weights_of_its_own():
     for language in ("en", "fr"):
         own, usual = (
-            weighing.weights_for(language, name)
-            for name in (WHISPER_TURBO.name, WHISPER_SMALL.name)
+            find_weight_group(language, name) for name in (WHISPER_TURBO.name, WHISPER_SMALL.name)
         )
         assert own["readings"].keys() == usual["readings"].keys() and own != usual
 

@@ -12,14 +12,14 @@ from audio.recogniser import RecognisedWord
 from audio.recognisers.fallbacks import Hypothesis
 from audio.samples import SAMPLE_RATE
 from audio.store.speech_models import find_model_in, second_pass_model
-from core.asr.decoding import confidence as weighing
-from core.asr.decoding.confusion_network import compared
-from core.asr.decoding.hypotheses import aligned, tidied, words_of
-from core.asr.decoding.n_best import with_whole_runners_up
+from core.asr.decoding.cascade import Cascade, Stage
+from core.asr.decoding.combination import combine
+from core.asr.decoding.confusion_network import build_confusion_network
+from core.asr.decoding.hypotheses import align_hypotheses, normalise_words, words_of
+from core.asr.decoding.n_best import filter_alternatives
 from core.asr.job import Job
 from core.asr.partial_results import Revision, revised
 from core.asr.results import sounds_foreign
-from core.compat.chunk_recogniser import Hearer
 from core.importers.readers import parse
 from core.punctuation import learnt_bias
 from core.transcript.editing.rewriting import rewrite
@@ -54,14 +54,12 @@ def hearing(text):
     ]
 
 
-def voted_on(first, second):
-    weights = weighing.stored_weights()
-    judged = weighing.judged(compared(hearing(first), hearing(second)), weights["readings"])
-    return weighing.calibrated(list(judged), weights["confidence"]["twice"])
+def combine_texts(first, second):
+    return combine(build_confusion_network(hearing(first), hearing(second)), "en")
 
 
 def test_the_surer_reading_wins_and_the_other_is_on_offer():
-    words = voted_on(
+    words = combine_texts(
         "we can wreck* a* nice* beach* with this model", "we can recognise speech with this muddle*"
     )
     assert [word.text for word in words] == "we can recognise speech with this model".split()
@@ -71,7 +69,7 @@ def test_the_surer_reading_wins_and_the_other_is_on_offer():
 
 def test_each_hearing_fills_what_the_other_skipped():
     whole = "first we look at the data and then we fit a model to it"
-    words = voted_on(whole.replace("at the data ", ""), whole.replace("a model ", ""))
+    words = combine_texts(whole.replace("at the data ", ""), whole.replace("a model ", ""))
     assert " ".join(word.text for word in words) == whole
 
 
@@ -117,7 +115,7 @@ def test_the_vote_never_doubles_drops_or_cuts_what_both_heard(language, phrases,
         ]
         return Hypothesis(words)
 
-    words = weighing.voted(aligned(*map(heard, sides), language), language)
+    words = combine(align_hypotheses(*map(heard, sides), language), language)
     allowed = " ".join(f"({'|'.join(map(re.escape, forms))})" for forms in phrases)
     assert re.fullmatch(allowed, " ".join(word.text for word in words))
 
@@ -127,12 +125,12 @@ def test_offers_keep_their_unit_and_are_no_fragments():
     word = RecognisedWord(
         "rescaling", 1, 2, 0.5, runners_up=("resc", "rest", "R"), runner_chances=(0.3, 0.1, 0.1)
     )
-    sifted = with_whole_runners_up([number, word], "en")
+    sifted = filter_alternatives([number, word], "en")
     assert [word.runners_up for word in sifted] == [("18%", "eight"), ("rest",)]
 
 
 def test_words_that_lose_to_none_are_offered_with_the_word_before():
-    words = voted_on("we fit a model", "we fit a* a* model")
+    words = combine_texts("we fit a model", "we fit a* a* model")
     assert [word.text for word in words] == "we fit a model".split()
     assert {"fit a", "a a"} & {offer for word in words for offer in word.runners_up}
 
@@ -143,8 +141,10 @@ def test_the_larger_models_marks_stand_and_unspaced_offers_have_no_spaces():
             [RecognisedWord(t, n, n + 1, 0.6, is_spaced=False) for n, t in enumerate(texts)]
         )
 
-    words = weighing.voted(
-        aligned(heard("今日", "葉", "鳥", "です、"), heard("今日", "は", "晴れ", "です。"), "ja"),
+    words = combine(
+        align_hypotheses(
+            heard("今日", "葉", "鳥", "です、"), heard("今日", "は", "晴れ", "です。"), "ja"
+        ),
         "ja",
     )
     assert [word.text for word in words] == ["今日", "は", "晴れ", "です。"]
@@ -187,7 +187,7 @@ def test_decisions_that_fit_a_low_threshold_are_no_leaning():
 
 
 def test_a_time_of_day_has_a_colon():
-    words = tidied(Hypothesis(hearing("at 9.30 a.m. or 4.00pm, for 9.30 dollars")), "en")
+    words = normalise_words(Hypothesis(hearing("at 9.30 a.m. or 4.00pm, for 9.30 dollars")), "en")
     assert " ".join(word.text for word in words) == "at 9:30 a.m. or 4:00pm, for 9.30 dollars"
 
 
@@ -216,13 +216,10 @@ def test_english_in_bad_sound_is_not_called_another_language(confidence, is_fore
 @pytest.mark.parametrize(("language", "is_led"), [("en", True), ("hi", False)])
 def test_the_text_before_leads_the_second_hearing_only_in_a_large_language(language, is_led):
     base = real_models.recogniser(real_models.base())
-    hearer, chunk = (
-        Hearer(base, base, language, ()),
-        next(split_into_chunks([opening()[: 4 * SAMPLE_RATE]])),
-    )
-    draft = hearer.draft(chunk)
-    alone, led = (
-        hearer.second_hypothesis(chunk, draft, said.__str__) for said in ("", "TAUM SWARTHI THA.")
-    )
+    cascade = Cascade([Stage(lambda: base)] * 2, language, ())
+    chunk = next(split_into_chunks([opening()[: 4 * SAMPLE_RATE]]))
+    draft = cascade.draft(chunk)
+    alone = cascade.decode_second_pass(chunk, draft, "")
+    led = cascade.decode_second_pass(chunk, draft, "TAUM SWARTHI THA.")
     assert alone.words
     assert (alone != led) == is_led
