@@ -62,7 +62,9 @@ def faster_whisper_pages(name, folder):
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         path = self.path.removeprefix(self.server.address)  # a proxy is asked for whole addresses
-        start = int(self.headers.get("Range", "bytes=0-")[6:-1]) * self.server.resumes
+        wanted = self.headers.get("Range") if self.server.resumes else None
+        first, _, last = (wanted or "bytes=0-").removeprefix("bytes=").partition("-")
+        start = int(first)
         self.server.requests.append((self.path, start))
         self.server.headers.append(dict(self.headers))
         if path not in self.server.pages:
@@ -79,8 +81,8 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header(*self.server.asking_to_wait)
             self.end_headers()
             return
-        body = memoryview(self.server.pages[path])[start:]
-        self.send_response(206 if start else 200)
+        body = memoryview(self.server.pages[path])[start : int(last) + 1 if last else None]
+        self.send_response(206 if wanted else 200)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         with suppress(ConnectionError):
@@ -107,11 +109,15 @@ def server(monkeypatch, own_home):
 
 @pytest.fixture
 def toy_hub(server, monkeypatch):
-    """Publish the toy as tiny, and return a function that publishes it as another model."""
+    """Publish the toy as tiny, and return a function that publishes one as another model."""
 
     def publish(model):
-        monkeypatch.setitem(vars(model), "files", toy_models.pins())
-        server.pages |= pages_of(model, toy_models.whisper_files())
+        if model is model_specs.PARAKEET:
+            pins, folder = toy_models.parakeet_pins(), toy_models.parakeet_files()
+        else:
+            pins, folder = toy_models.pins(), toy_models.whisper_files()
+        monkeypatch.setitem(vars(model), "files", pins)
+        server.pages |= pages_of(model, folder)
 
     publish(model_specs.WHISPER_TINY)
     return publish

@@ -8,12 +8,14 @@ import io
 import json
 import zipfile
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 from safetensors.numpy import save_file
 
+from audio.recognisers.fastconformer.conversion import convert_parakeet, group_by_part
 from audio.store import model_specs
 from audio.store.conversion import convert_whisper
 from resources import model_folders
@@ -23,6 +25,9 @@ VOSK_NAME = "vosk-model-small-ko-0.22"
 _WIDTH = 8
 _LAYERS = 3  # with fewer, it would be taken for a distilled model
 _VOCABULARY_SIZE = 51_865  # a multilingual Whisper's
+_PARAKEET_WIDTH = 32
+_CONFORMER_NORMS = ("feed_forward1", "feed_forward2", "self_att", "conv", "out")
+PARAKEET_PIECES = (TOY_TOKEN, "<unk>", *"▁a ▁b ▁A a b ▁да ▁αβ . , ▁".split())
 _SCRATCH = TemporaryDirectory(prefix="pausemark-toys-")
 
 
@@ -79,6 +84,92 @@ def whisper(name="base"):
     return folder
 
 
+def _parakeet_shapes():
+    """Return the shape of each array, by the publisher's name for it."""
+    width, channels, heads = _PARAKEET_WIDTH, 2, 2
+    square, vector, gates = (width, width), (width,), (4 * width, width)
+    layer = {
+        **{
+            f"norm_{name}.{part}": vector
+            for name in _CONFORMER_NORMS
+            for part in ("weight", "bias")
+        },
+        **{f"feed_forward{half}.linear{end}.weight": square for half in "12" for end in "12"},
+        **{f"self_attn.{part}_proj.weight": square for part in ("q", "k", "v", "o", "relative_k")},
+        **{f"self_attn.bias_{part}": (heads, width // heads) for part in "uv"},
+        **{
+            f"conv.norm.{part}": vector
+            for part in ("weight", "bias", "running_mean", "running_var")
+        },
+        "conv.pointwise_conv1.weight": (2 * width, width, 1),
+        "conv.depthwise_conv.weight": (width, 1, 9),
+        "conv.pointwise_conv2.weight": (*square, 1),
+    }
+    modules = {
+        **{f"encoder.subsampling.layers.{number}": (channels, 1, 3, 3) for number in (0, 2, 5)},
+        **{f"encoder.subsampling.layers.{number}": (channels, channels, 1, 1) for number in (3, 6)},
+        "encoder.subsampling.linear": (width, 16 * channels),
+        "encoder_projector": square,
+        "decoder.decoder_projector": square,
+        "joint.head": (len(PARAKEET_PIECES) + 6, width),  # with the blank and five durations
+    }
+    lstm_names = [f"{side}_l{number}" for side in ("ih", "hh") for number in (0, 1)]
+    return {
+        **{f"encoder.layers.{number}.{name}": layer[name] for number in (0, 1) for name in layer},
+        **{f"{name}.weight": shape for name, shape in modules.items()},
+        **{f"{name}.bias": shape[:1] for name, shape in modules.items()},
+        **{f"decoder.lstm.weight_{name}": gates for name in lstm_names},
+        **{f"decoder.lstm.bias_{name}": gates[:1] for name in lstm_names},
+        "decoder.embedding.weight": (len(PARAKEET_PIECES) + 1, width),
+    }
+
+
+@cache
+def parakeet_files():
+    """Return a folder with random weights, as Parakeet's publisher would store them."""
+    folder = _new_folder("toy-parakeet-files")
+    random = np.random.default_rng(0)
+    arrays = {}
+    for name, shape in _parakeet_shapes().items():
+        array = 0.3 * random.standard_normal(shape, np.float32)
+        arrays[name] = 1 + array / 3 if len(shape) == 1 and "bias" not in name else array
+    save_file(arrays, folder / "model.safetensors")
+    vocabulary = {piece: number for number, piece in enumerate(PARAKEET_PIECES)}
+    (folder / "tokenizer.json").write_text(json.dumps({"model": {"vocab": vocabulary}}))
+    (folder / "config.json").write_text(json.dumps({"model_type": "parakeet_tdt"}))
+    return folder
+
+
+@cache
+def parakeet():
+    """Return a folder with the toy, converted and recorded as the published Parakeet."""
+    folder = _new_folder("toy-parakeet")
+    convert_parakeet(parakeet_files(), folder, lambda: None)
+    model_folders.write_manifest(folder, model_specs.PARAKEET.name, "a toy")
+    return folder
+
+
+@cache
+def parakeet_pins():
+    """Return the toy's files, in the form in which the published Parakeet lists its own."""
+    pins = []
+    for pin in model_specs.PARAKEET.files:
+        content = (parakeet_files() / pin.name).read_bytes()
+        pins.append(model_specs.PinnedFile(pin.name, *_pin(content)))
+    header_end = 8 + int.from_bytes(content[:8], "little")
+    entries = json.loads(content[8:header_end])
+    part_ends = sorted(
+        header_end + max(entries[name]["data_offsets"][1] for name in names)
+        for names in group_by_part(entries).values()
+    )
+    segments = (_pin(content[start:end]) for start, end in pairwise([0, header_end, *part_ends]))
+    return (*pins[:-1], pins[-1]._replace(segments=tuple(segments)))
+
+
+def _pin(content):
+    return len(content), hashlib.sha256(content).hexdigest()
+
+
 @cache
 def voices():
     """Return a speaker model whose embedding is each band's energy, so all voices are alike."""
@@ -104,10 +195,7 @@ def pins():
         pin.name: (whisper_files() / pin.name).read_bytes()
         for pin in model_specs.WHISPER_TINY.files
     }
-    return tuple(
-        model_specs.PinnedFile(name, len(content), hashlib.sha256(content).hexdigest())
-        for name, content in contents.items()
-    )
+    return tuple(model_specs.PinnedFile(name, *_pin(content)) for name, content in contents.items())
 
 
 @cache

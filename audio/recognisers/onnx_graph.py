@@ -1,41 +1,42 @@
-"""ONNX graphs are built here from a model's weights, with quantised matrix products.
+"""ONNX graphs are built here operator by operator, with quantised matrix products.
 
-Weights come as a `ScaledMatrix`: its `values` times its `factors`, one for each row, are the real
-ones.
+Weights may come as a `ScaledMatrix`: its `values` times its `factors`, one for each row, are the
+real ones.
 """
 
+import math
 from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from onnx import GraphProto, TensorProto, helper, numpy_helper
 
-from audio.recognisers import onnx_protobuf
-from audio.recognisers.onnx_protobuf import ELEMENT_TYPES
-from audio.recognisers.weights import ScaledMatrix, Weights
-from resources.inference import create_onnx_session
+from audio.recognisers.weights import ScaledMatrix
 
 Array = NDArray[Any]
 # An operator's input is the name of a value, or else a constant. "" leaves an optional input out.
-_Operand = str | Array | list[int]
+Operand = str | Array | list[int]
 
 _CONTRIB_DOMAIN = "com.microsoft"  # of ONNX Runtime's own operators
 _CONTRIB_OPERATORS = {
     "DynamicQuantizeMatMul",
+    "FusedMatMul",
+    "Gelu",
     "MatMulIntegerToFloat",
     "MatMulNBits",
     "MultiHeadAttention",
-    "Gelu",
+    "QuickGelu",
 }
+_IR_VERSION = 9
 _OPSET_VERSIONS = {"": 17, _CONTRIB_DOMAIN: 1}
-_LAYER_NORM_EPSILON = 1e-5
 _QUANTISATION_BATCH_ROWS = 2048  # bounds the memory that quantising an output layer takes
-_BLOCK_SIZE = 128  # weights that share one scale, in MatMulNBits
+_MAX_BLOCK_SIZE = 128  # weights that share one scale, in MatMulNBits
 _INT8_ACCURACY_LEVEL = 4  # lets MatMulNBits compute in 8-bit integers
-_MIN_ACTIVATION_SCALE = 1.5  # keeps a near-silent row from being scaled up to noise
 _MIN_ROW_PEAK = np.array(1e-20, np.float32)  # avoids a division by zero
 # Without VNNI, x86 adds pairs of 8-bit products in 16 bits. Weights of 7 bits cannot overflow that.
 _INT7_MAX = 63
+_INT8_MAX = 127
 
 
 def _quantise_blockwise(weights: Array, block_size: int, max_integer: int) -> tuple[Array, Array]:
@@ -61,71 +62,72 @@ def quantise_to_int7(weights: ScaledMatrix) -> ScaledMatrix:
     return ScaledMatrix(integers, scales.ravel() * weights.factors)
 
 
-class GraphBuilder:
-    """A graph builder collects ONNX nodes, and then makes an inference session of them.
+class OnnxGraph:
+    """This is an ONNX graph under construction.
 
-    Each value in the graph is known by its name, so the methods take and return strings. Calling
-    the builder adds any operator: `total = graph("Add", x, y)`. The other methods add whole
-    layers, and look their weights up in the model by name.
+    Each value in it is known by its name, so the methods take and return strings:
+    `total = graph.op("Add", x, y)`.
     """
 
-    def __init__(
-        self, model: Weights, threads: int, exact: bool, quantise_per_row: bool = False
-    ) -> None:
+    def __init__(self, exact: bool, quantise_per_row: bool = False) -> None:
         """Start an empty graph. With `exact`, every product is in float32, for checking.
 
         With `quantise_per_row`, each row of activations has its own scale, so that its result is
         the same whatever other rows are in the batch.
         """
-        self._model = model
-        self._threads = threads
-        self._exact = exact
+        self.exact = exact
         self._quantise_per_row = quantise_per_row
-        self._serialised_model = onnx_protobuf.encode_empty_model(_OPSET_VERSIONS)
-        self._nodes: list[onnx_protobuf.EncodedMessage] = []
-        self._initialisers: list[onnx_protobuf.EncodedMessage] = []
-        self._inputs: list[onnx_protobuf.EncodedMessage] = []
+        opsets = [helper.make_opsetid(*opset) for opset in _OPSET_VERSIONS.items()]
+        self._proto = helper.make_model(
+            GraphProto(name="graph"), opset_imports=opsets, ir_version=_IR_VERSION
+        )
         self._name_counter = count()
 
-    def given(self, name: str, kind: int = ELEMENT_TYPES["float32"]) -> str:
-        """Declare an input of the graph, whose ONNX element type is `kind`."""
-        self._inputs.append(onnx_protobuf.encode_input(name, kind))
+    def input(self, name: str, element_type: int = TensorProto.FLOAT) -> str:
+        """Declare an input of the graph, of any shape."""
+        self._proto.graph.input.append(helper.make_tensor_value_info(name, element_type, None))
         return name
 
-    def given_halves(self, name: str) -> str:
+    def half_input(self, name: str) -> str:
         """Declare a float16 input, and return it cast to float32. An exact graph takes float32."""
-        if self._exact:
-            return self.given(name)
-        return self("Cast", self.given(name, ELEMENT_TYPES["float16"]), to=ELEMENT_TYPES["float32"])
+        if self.exact:
+            return self.input(name)
+        return self.op("Cast", self.input(name, TensorProto.FLOAT16), to=TensorProto.FLOAT)
 
-    def _name_operand(self, operand: _Operand) -> str:
+    def _name_operand(self, operand: Operand) -> str:
         """Return an operand's name, after adding it as an initialiser if it is a constant."""
         if isinstance(operand, str):
             return operand
         name = f"c{next(self._name_counter)}"
         array = np.array(operand, np.int64) if isinstance(operand, list) else operand
-        self._initialisers.append(onnx_protobuf.encode_tensor(name, array))
+        self._proto.graph.initializer.append(numpy_helper.from_array(array, name))
         return name
 
-    def several(self, results: int, kind: str, *inputs: _Operand, **attributes: Any) -> list[str]:
-        """Add a node of the operator type `kind`, and return its outputs, `results` in number."""
-        output_names = [f"v{next(self._name_counter)}" for _ in range(results)]
-        domain = _CONTRIB_DOMAIN if kind in _CONTRIB_OPERATORS else ""
-        input_names = [self._name_operand(operand) for operand in inputs]
-        self._nodes.append(
-            onnx_protobuf.encode_node(kind, domain, input_names, output_names, attributes)
-        )
-        return output_names
+    def op_with_outputs(
+        self, output_count: int, operator: str, *operands: Operand, **attributes: Any
+    ) -> list[str]:
+        """Add an operator, and return the names of its outputs."""
+        outputs = [f"v{next(self._name_counter)}" for _ in range(output_count)]
+        inputs = [self._name_operand(operand) for operand in operands]
+        domain = _CONTRIB_DOMAIN if operator in _CONTRIB_OPERATORS else ""
+        node = helper.make_node(operator, inputs, outputs, domain=domain, **attributes)
+        self._proto.graph.node.append(node)
+        return outputs
 
-    def __call__(self, kind: str, *inputs: _Operand, **attributes: Any) -> str:
-        """Add a node of the operator type `kind`, and return its one output."""
-        return self.several(1, kind, *inputs, **attributes)[0]
+    def op(self, operator: str, *operands: Operand, **attributes: Any) -> str:
+        """Add an operator with one output, and return that output's name."""
+        return self.op_with_outputs(1, operator, *operands, **attributes)[0]
 
-    def norm(self, x: str, name: str) -> str:
-        """Add the layer normalisation of the model's block `name`."""
-        gamma = self._model[f"{name}/layer_norm/gamma"]
-        beta = self._model[f"{name}/layer_norm/beta"]
-        return self("LayerNormalization", x, gamma, beta, epsilon=_LAYER_NORM_EPSILON)
+    def split(self, x: str, sizes: list[int], axis: int) -> list[str]:
+        return self.op_with_outputs(len(sizes), "Split", x, sizes, axis=axis)
+
+    def embedding(self, token_ids: str, table: Array) -> str:
+        """Add a look-up of rows in `table`, which is stored in 8 bits."""
+        if self.exact:
+            return self.op("Gather", table, token_ids)
+        integers, scales = _quantise_blockwise(table, table.shape[1], _INT8_MAX)
+        rows = self.op("Cast", self.op("Gather", integers, token_ids), to=TensorProto.FLOAT)
+        return self.op("Mul", rows, self.op("Gather", scales, token_ids))
 
     def product(
         self, x: str, weights: Array | ScaledMatrix, bias: Array | None = None, bits: int = 0
@@ -137,7 +139,7 @@ class GraphBuilder:
         """
         if not isinstance(weights, ScaledMatrix):
             weights = ScaledMatrix(weights, np.ones(len(weights), np.float32))
-        if self._exact:
+        if self.exact:
             return self._add_float_product(x, weights, bias)
         if bits:
             return self._add_blockwise_product(x, weights, bias, bits)
@@ -147,30 +149,31 @@ class GraphBuilder:
             return self._add_per_row_product(x, integers, scales, bias)
         zero_point = ""
         optional_bias = [] if bias is None else [bias]
-        return self("DynamicQuantizeMatMul", x, integers, scales, zero_point, *optional_bias)
+        return self.op("DynamicQuantizeMatMul", x, integers, scales, zero_point, *optional_bias)
 
     def _add_bias(self, x: str, bias: Array | None) -> str:
-        return x if bias is None else self("Add", x, bias)
+        return x if bias is None else self.op("Add", x, bias)
 
     def _add_float_product(self, x: str, weights: ScaledMatrix, bias: Array | None) -> str:
         dequantised = weights.values * weights.factors[:, None]
-        product = self("MatMul", x, np.ascontiguousarray(dequantised.T, np.float32))
+        product = self.op("MatMul", x, np.ascontiguousarray(dequantised.T, np.float32))
         return self._add_bias(product, bias)
 
     def _add_blockwise_product(
         self, x: str, weights: ScaledMatrix, bias: Array | None, bits: int
     ) -> str:
         output_width, input_width = weights.values.shape
+        block_size = math.gcd(input_width, _MAX_BLOCK_SIZE)
         zero_point = 1 << (bits - 1)
-        integers, scales = _quantise_blockwise(weights.values, _BLOCK_SIZE, zero_point - 1)
+        integers, scales = _quantise_blockwise(weights.values, block_size, zero_point - 1)
         scales *= weights.factors[:, None]
         packed: Array = integers.view(np.uint8) + np.uint8(zero_point)
         if bits == 4:  # two weights go in a byte
             packed = packed[:, ::2] | packed[:, 1::2] << 4
-        blocks = packed.reshape(output_width, input_width // _BLOCK_SIZE, -1)
+        blocks = packed.reshape(output_width, input_width // block_size, -1)
         # The operator's zero points and group indices come before its bias, and are left out.
-        optional_inputs: list[_Operand] = [] if bias is None else ["", "", bias]
-        return self(
+        optional_inputs: list[Operand] = [] if bias is None else ["", "", bias]
+        return self.op(
             "MatMulNBits",
             x,
             blocks,
@@ -179,7 +182,7 @@ class GraphBuilder:
             K=input_width,
             N=output_width,
             bits=bits,
-            block_size=_BLOCK_SIZE,
+            block_size=block_size,
             accuracy_level=_INT8_ACCURACY_LEVEL,
         )
 
@@ -187,62 +190,17 @@ class GraphBuilder:
         self, x: str, integers: Array, weight_scales: Array, bias: Array | None
     ) -> str:
         """Scale each row of `x` to a peak of 1, multiply in integers, and scale it back."""
-        row_peaks = self("ReduceMax", self("Abs", x), axes=[1])
-        normalised = self("Div", x, self("Max", row_peaks, _MIN_ROW_PEAK))
+        row_peaks = self.op("ReduceMax", self.op("Abs", x), axes=[1])
+        normalised = self.op("Div", x, self.op("Max", row_peaks, _MIN_ROW_PEAK))
         scale = np.array(1 / 127, np.float32)
         zero_point = np.array(128, np.uint8)
-        quantised = self("QuantizeLinear", normalised, scale, zero_point)
-        product = self(
+        quantised = self.op("QuantizeLinear", normalised, scale, zero_point)
+        product = self.op(
             "MatMulIntegerToFloat", quantised, integers, scale, weight_scales, zero_point
         )
-        return self._add_bias(self("Mul", product, row_peaks), bias)
+        return self._add_bias(self.op("Mul", product, row_peaks), bias)
 
-    def linear(self, x: str, name: str) -> str:
-        """Add the model's linear layer `name`."""
-        return self.product(x, self._model.matrix(f"{name}/weight"), self._model[f"{name}/bias"])
-
-    def feed_forward(self, x: str, layer: str, pruned: tuple[Array, Array] | None = None) -> str:
-        """Add the feed-forward block of the model's `layer`, with its norm and its residual.
-
-        `pruned` has the indices of neurons to leave out, and the constant activation that each is
-        taken to have. What they would add is folded into the output bias.
-        """
-        name = f"{layer}/ffn"
-        up_weights = self._model.matrix(f"{name}/linear_0/weight")
-        down_weights = self._model.matrix(f"{name}/linear_1/weight")
-        up_bias = self._model[f"{name}/linear_0/bias"]
-        down_bias = self._model[f"{name}/linear_1/bias"]
-        if pruned and len(pruned[0]):
-            pruned_neurons, constants = pruned
-            pruned_columns = down_weights.values.take(pruned_neurons, axis=1)
-            down_bias += pruned_columns @ constants.astype(np.float32) * down_weights.factors
-            active = np.delete(np.arange(len(up_bias)), pruned_neurons)
-            up_weights = ScaledMatrix(up_weights.values[active], up_weights.factors[active])
-            up_bias = up_bias[active]
-            down_weights = ScaledMatrix(
-                down_weights.values.take(active, axis=1), down_weights.factors
-            )
-
-        activations = self("Gelu", self.product(self.norm(x, name), up_weights, up_bias))
-        if self._quantise_per_row:
-            return self("Add", x, self.product(activations, down_weights, down_bias))
-        # A few rows have huge values, and on one scale with them the others would round to nothing.
-        row_peaks = self("ReduceMax", activations, axes=[1])
-        row_scales = self("Max", row_peaks, np.array(_MIN_ACTIVATION_SCALE, np.float32))
-        normalised = self("Mul", activations, self("Reciprocal", row_scales))
-        output = self.product(normalised, down_weights)
-        return self("Add", self("Add", x, down_bias), self("Mul", output, row_scales))
-
-    def finish(self, *results: str) -> Any:
-        """Return an ONNX Runtime session whose outputs are these values.
-
-        The graph may grow afterwards. A later session has the earlier outputs too.
-        """
-        self._serialised_model = onnx_protobuf.append_graph(
-            self._serialised_model, self._nodes, self._initialisers, self._inputs, results
-        )
-        # These are freed first, since the session makes two more copies of the weights.
-        self._nodes.clear()
-        self._initialisers.clear()
-        self._inputs.clear()
-        return create_onnx_session(self._serialised_model, self._threads)
+    def serialise(self, *outputs: str) -> bytes:
+        """Declare these outputs, after any earlier ones, and return the ONNX file."""
+        self._proto.graph.output.extend(map(helper.make_empty_tensor_value_info, outputs))
+        return bytes(self._proto.SerializeToString())

@@ -1,4 +1,4 @@
-"""The publisher's Whisper files are converted to a compact folder in CTranslate2's layout.
+"""A publisher's files are converted to a compact folder: Whisper's to CTranslate2's layout.
 
 Each converter fills an empty target folder. It calls `heartbeat` often, which may raise to cancel.
 """
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from audio.recognisers.fastconformer.conversion import convert_parakeet
 from audio.recognisers.onnx_graph import Array, quantise_to_int7
 from audio.recognisers.weights import Weights, write_ctranslate2_weights
 from audio.recognisers.whisper.model_folder import (
@@ -55,3 +56,10 @@ def convert_whisper(source: Path, target: Path, heartbeat: Callable[[], object])
     shutil.copyfile(source / "tokenizer.json", target / "tokenizer.json")
     with (target / "model.bin").open("wb") as file:
         write_ctranslate2_weights(file, _compress_weights(weights, heartbeat))
+
+
+def convert_speech_model(source: Path, target: Path, heartbeat: Callable[[], object]) -> None:
+    """Convert the publisher's files of Parakeet or of a Whisper."""
+    config = json.loads((source / "config.json").read_bytes())
+    convert = convert_parakeet if config.get("model_type") == "parakeet_tdt" else convert_whisper
+    convert(source, target, heartbeat)

@@ -44,6 +44,9 @@ class RemoteFile:
     digest: str
     # Tried after a 404: a mirror may hold only the newest revision. The digest then decides.
     fallback_url: str = ""
+    # A segment of a larger file is downloaded like a file. So many bytes lie before and after it.
+    bytes_before: int = 0
+    bytes_after: int = 0
 
 
 def check_disk_space(folder: Path, size: int, subject: object) -> None:
@@ -99,7 +102,9 @@ def _describe_failure(error: Exception) -> str:
 
 
 @contextmanager
-def open_url(url: str, advice: str, first_byte: int = 0) -> Iterator[HTTPResponse]:
+def open_url(
+    url: str, advice: str, first_byte: int = 0, last_byte: int | None = None
+) -> Iterator[HTTPResponse]:
     """Request a URL through the system's proxy, trusting the system's certificates.
 
     Nothing in the request tells who is asking. A network error, also one that comes while the
@@ -110,7 +115,9 @@ def open_url(url: str, advice: str, first_byte: int = 0) -> Iterator[HTTPRespons
     https_handler = request.HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
     redirects = _RedirectTracker(url)
     headers = {"User-Agent": "pausemark"}
-    if first_byte:
+    if last_byte is not None:
+        headers["Range"] = f"bytes={first_byte}-{last_byte}"
+    elif first_byte:
         headers["Range"] = f"bytes={first_byte}-"
     try:
         opener = request.build_opener(https_handler, redirects)
@@ -140,7 +147,8 @@ def _find_response_offset(
 ) -> int:
     """Return where in the file the response's bytes begin. Raise if they cannot continue it.
 
-    The headers tell, not the status alone: some servers answer a range request with 200.
+    That is negative if they begin before a segment. The headers tell, not the status alone: some
+    servers answer a range request with 200.
     """
     host = urlsplit(response.url).netloc
     if response.headers.get_content_type() == "text/html":
@@ -151,14 +159,15 @@ def _find_response_offset(
     content_range = _CONTENT_RANGE_START.match(response.headers.get("Content-Range", ""))
     bytes_missing = file.size - bytes_on_disk
     if content_range:
-        offset = int(content_range[1])
+        offset = int(content_range[1]) - file.bytes_before
         continues_file = offset <= bytes_on_disk
     elif response.status == HTTPStatus.PARTIAL_CONTENT or response.length == bytes_missing:
         offset = bytes_on_disk
         continues_file = True
     else:  # the server ignored the range, and should be sending the whole file
-        offset = 0
-        continues_file = not bytes_on_disk or response.length in (None, file.size)
+        offset = -file.bytes_before
+        whole_size = file.bytes_before + file.size + file.bytes_after
+        continues_file = offset == bytes_on_disk or response.length in (None, whole_size)
     if not continues_file:
         raise AudioError(
             f"{host} sent something other than the rest of {file.name}; what was downloaded is "
@@ -179,7 +188,8 @@ def _download_file(
         bytes_on_disk = count_bytes_on_disk()
         if bytes_on_disk >= file.size:
             return
-        with open_url(url, advice, bytes_on_disk) as response:
+        last_byte = file.bytes_before + file.size - 1 if file.bytes_after else None
+        with open_url(url, advice, file.bytes_before + bytes_on_disk, last_byte) as response:
             offset = _find_response_offset(response, file, bytes_on_disk, advice)
             with path.open("ab") as output:
                 while block := response.read1(min(BLOCK_BYTES, file.size - offset)):

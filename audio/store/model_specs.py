@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+from audio.store.parakeet_segments import PARAKEET_SEGMENTS
 from resources import model_folders
 
 
@@ -29,6 +30,8 @@ class PinnedFile(NamedTuple):
     size: int  # in bytes
     digest: str
     algorithm: str = "sha256"  # or "git", for git's SHA-1 of a blob
+    # If it is converted as it arrives: the size and SHA-256 of each of its consecutive segments.
+    segments: tuple[tuple[int, str], ...] = ()
 
 
 HUGGING_FACE = ModelHub("https://huggingface.co", "HF_ENDPOINT", "main")
@@ -154,6 +157,31 @@ WHISPER_TURBO = ModelSpec(
     ),
     installed_size=890_000_000,
 )
+PARAKEET = ModelSpec(
+    name="parakeet",
+    repository="nvidia/parakeet-tdt-0.6b-v3",
+    revision="541d1f99c6b0c3cd0b11a95167540bb8edefd82b",
+    files=(
+        PinnedFile(
+            "config.json", 1_153, "e747b85e1bdfd300c8b8ac63bac8dd5221f8fe9bc275b48d06c735fcd6971b6e"
+        ),
+        PinnedFile(
+            "tokenizer.json",
+            1_159_960,
+            "bd321b096832a3f270bd3b2a88823957920f1a5c5ada71114a26ea729d0cbe91",
+        ),
+        PinnedFile(
+            "model.safetensors",
+            2_508_311_120,
+            "3a2026366188c8c68598edbbff92f8d11590a08e0ae2e6775544e7b07d6a5e11",
+            segments=PARAKEET_SEGMENTS,
+        ),
+    ),
+    installed_size=662_000_000,
+)
+PARAKEET_LANGUAGES = frozenset(
+    "bg cs da de el en es et fi fr hr hu it lt lv mt nl pl pt ro ru sk sl sv uk".split()
+)
 # This is CAM++, which computes the speaker embeddings for diarisation.
 SPEAKER_MODEL = ModelSpec(
     name="speakers",
@@ -173,7 +201,8 @@ SPEAKER_MODEL = ModelSpec(
 WHISPER_SPECS = {
     spec.name: spec for spec in (WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO, WHISPER_TINY)
 }
-ALL_SPECS = WHISPER_SPECS | {SPEAKER_MODEL.name: SPEAKER_MODEL}
+SPEECH_SPECS = {PARAKEET.name: PARAKEET} | WHISPER_SPECS
+ALL_SPECS = SPEECH_SPECS | {SPEAKER_MODEL.name: SPEAKER_MODEL}
 
 
 def format_megabytes(byte_count: int) -> str:

@@ -140,6 +140,26 @@ def matches_pinned_file(spec: ModelSpec, path: Path, file_name: str) -> bool:
     )
 
 
+def _count_scratch_bytes(spec: ModelSpec) -> int:
+    """Count the most that the publisher's files take on disk at one time."""
+    return max((size for size, _ in spec.files[-1].segments), default=spec.size)
+
+
+def _download(
+    spec: ModelSpec, folder: Path, advice: str, progress: ByteProgress
+) -> Converter | None:
+    """Download a model. If it was converted as it came, return what is left to do with it."""
+    files = _remote_files(spec)
+    segments = spec.files[-1].segments
+    if not segments:
+        download_files(files, folder, spec.name, advice, progress)
+        return None
+    from audio.store.segmented_download import download_and_convert, move_converted
+
+    download_and_convert(files, segments, folder, spec.name, advice, progress)
+    return move_converted
+
+
 def install_from_spec(
     spec: ModelSpec,
     convert: Converter,
@@ -162,11 +182,14 @@ def install_from_spec(
     models_folder = model_folders.writable_models_folder()
     with lock_download_folder(models_folder, spec.folder_name, report_waiting) as download_folder:
         if not spec.is_installed:
-            bytes_to_come = 0 if source else spec.size - _count_downloaded_bytes(download_folder)
-            bytes_needed = bytes_to_come + spec.installed_size
+            bytes_needed = spec.installed_size
+            if not source:
+                bytes_needed += _count_scratch_bytes(spec) - _count_downloaded_bytes(
+                    download_folder
+                )
             check_disk_space(models_folder, bytes_needed, f"{models_folder}: {spec.name}")
             if not source:
-                download_files(_remote_files(spec), download_folder, spec.name, advice, progress)
+                convert = _download(spec, download_folder, advice, progress) or convert
             convert_and_install(
                 source=source or download_folder,
                 target=models_folder / spec.folder_name,

@@ -1,7 +1,7 @@
 """Speech models on disk are identified, found and loaded here.
 
-A model is a folder, of the kind "Vosk" or "Whisper". It is one that Pausemark downloads by a pinned
-model spec, one that the user added, or one in a data package that an earlier release installed.
+A model is a folder, of one of the `KINDS`. It is one that Pausemark downloads by a pinned model
+spec, one that the user added, or one in a data package that an earlier release installed.
 Heavy libraries are imported only when a model is loaded, so that listing models is quick.
 """
 
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 DEFAULT_MODEL_NAME = model_specs.WHISPER_BASE.name
+PARAKEET_KIND = "Parakeet"
 ANY_LANGUAGE = "*"  # the language of a multilingual model
 LABEL_FILE = "pausemark-model.json"  # written on installing a model, to record its language
 _LANGUAGE_IN_VOSK_NAME = re.compile(r"vosk[-_]model[-_](?:small[-_])?([a-z]{2})(?![a-z])")
@@ -51,7 +52,7 @@ class SpeechModel:
     """This describes a speech model on disk, without loading it."""
 
     name: str
-    kind: str  # "Vosk" or "Whisper"
+    kind: str  # "Parakeet", "Vosk" or "Whisper"
     folder: Path
     language: str | None  # ANY_LANGUAGE if it knows many, None if that could not be told
 
@@ -62,6 +63,8 @@ class SpeechModel:
 
     def knows(self, language: str) -> bool:
         """Tell whether the model may support a language. One whose language is unknown may."""
+        if self.kind == PARAKEET_KIND:
+            return language in model_specs.PARAKEET_LANGUAGES
         return self.language in (language, ANY_LANGUAGE, None)
 
 
@@ -173,14 +176,35 @@ def estimate_whisper_workers(whisper: SpeechModel) -> int:
         return usable_cores()
 
 
+def _check_version(folder: Path) -> None:
+    """Raise AudioError if the model was converted by a later release."""
+    version = model_folders.read_manifest(folder).get("version", model_folders.MANIFEST_VERSION)
+    if version != model_folders.MANIFEST_VERSION:
+        raise AudioError(f"{folder}: stored by a newer Pausemark, in a form that this cannot read")
+
+
+def _check_parakeet(folder: Path) -> None:
+    """Raise AudioError unless a converted Parakeet has all the files that its manifest lists."""
+    _check_version(folder)
+    if not model_folders.matches_manifest(folder):
+        raise AudioError(f"{folder}: this Parakeet model is damaged or incomplete")
+
+
+def _load_parakeet(folder: Path, cores: int) -> tuple["Recogniser", int]:
+    """Return a Parakeet recogniser, and the number of workers that cores and memory allow."""
+    from audio.recognisers.fastconformer.parakeet import ParakeetRecogniser
+
+    _check_parakeet(folder)
+    recogniser = ParakeetRecogniser(folder)
+    return recogniser, count_workers(cores, _WORKER_OVERHEAD_BYTES)
+
+
 def _load_whisper(folder: Path, cores: int) -> tuple["Recogniser", int]:
     """Return a Whisper recogniser, and the number of workers that cores and memory allow."""
     from audio.recognisers.whisper.model import WhisperModel
     from audio.recognisers.whisper.recogniser import WhisperRecogniser
 
-    version = model_folders.read_manifest(folder).get("version", model_folders.MANIFEST_VERSION)
-    if version != model_folders.MANIFEST_VERSION:
-        raise AudioError(f"{folder}: stored by a newer Pausemark, in a form that this cannot read")
+    _check_version(folder)
     packaged = legacy_packages.find_packaged_whisper(folder)
     parts = legacy_packages.verify_packaged_parts(packaged) if packaged else []
     weights = model_folder.open_whisper_weights(folder, parts)
@@ -202,6 +226,12 @@ class _ModelKind:
 
 
 KINDS = {
+    PARAKEET_KIND: _ModelKind(
+        marker_files=(("joint.onnx", "tokenizer.json"),),
+        language=lambda _folder: ANY_LANGUAGE,
+        load=_load_parakeet,
+        check=_check_parakeet,
+    ),
     "Vosk": _ModelKind(
         marker_files=(("am/final.mdl", "conf"), ("final.mdl", "mfcc.conf")),
         language=_identify_vosk_language,
@@ -223,7 +253,7 @@ KINDS = {
 
 def _model_name(folder: Path) -> str:
     """Return the name that the user knows the model in a folder by."""
-    for spec in model_specs.WHISPER_SPECS.values():
+    for spec in model_specs.SPEECH_SPECS.values():
         if folder.name == spec.folder_name:
             return spec.name
     return folder.parent.name if folder.name == "model" else folder.name
@@ -286,13 +316,14 @@ def find_model_in(folder: Path) -> SpeechModel | None:
 
 
 def model_from_spec(spec: ModelSpec) -> SpeechModel:
-    """Describe the Whisper model of a model spec, which may not have been downloaded yet."""
-    return SpeechModel(name=spec.name, kind="Whisper", folder=spec.folder, language=ANY_LANGUAGE)
+    """Describe the speech model of a model spec, which may not have been downloaded yet."""
+    kind = PARAKEET_KIND if spec is model_specs.PARAKEET else "Whisper"
+    return SpeechModel(name=spec.name, kind=kind, folder=spec.folder, language=ANY_LANGUAGE)
 
 
 def find_model_spec(model: SpeechModel) -> ModelSpec | None:
     """Return the model's spec, or None if it is not one that Pausemark downloads by itself."""
-    spec = model_specs.WHISPER_SPECS.get(model.name)
+    spec = model_specs.SPEECH_SPECS.get(model.name)
     return spec if spec and spec.folder_name == model.folder.name else None
 
 
@@ -369,13 +400,13 @@ def download_if_missing(model: SpeechModel) -> None:
     spec = find_model_spec(model)
     if not spec or spec.is_installed:
         return
-    from audio.store.conversion import convert_whisper
+    from audio.store.conversion import convert_speech_model
     from audio.store.spec_install import install_from_spec
 
     print(f"pausemark: {model_specs.download_notice([spec])}", file=sys.stderr)
     install_from_spec(
         spec,
-        convert_whisper,
+        convert_speech_model,
         progress=lambda *_: None,
         advice=model_specs.manual_download_advice([spec]),
     )

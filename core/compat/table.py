@@ -59,7 +59,7 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
     },
     "audio.engine.graph": {
         "Array": "audio.recognisers.onnx_graph",
-        "Graph": "audio.recognisers.onnx_graph:GraphBuilder",
+        "Graph": "core.compat.graph",
     },
     "audio.engine.network": {
         "Decoding": "audio.recognisers.whisper.model:DecodingResult",
@@ -74,10 +74,10 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "loading_problem": "audio.errors:describe_loading_error",
     },
     "audio.installing": {
-        "Progress": "audio.store.local_install",
+        "Progress": "audio.store.download:ByteProgress",
         "BLOCK_BYTES": "audio.store.local_install",
         "UnknownLanguageError": "audio.store.local_install",
-        "check_room": "audio.store.local_install",
+        "check_room": "audio.store.download:check_disk_space",
         "install": "audio.store.local_install:install_model",
         "uninstall": "audio.store.local_install:uninstall_model",
     },
@@ -159,7 +159,7 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "LABEL_FILE": "audio.store.speech_models",
         "SpeechModel": "audio.store.speech_models",
         "vosk_language": "audio.store.speech_models",
-        "whisper_vocabulary": "audio.store.speech_models",
+        "whisper_vocabulary": "audio.recognisers.whisper.model_folder:read_whisper_vocabulary",
         "KINDS": "audio.store.speech_models",
         "model_in": "audio.store.speech_models:find_model_in",
         "default_model": "audio.store.speech_models",

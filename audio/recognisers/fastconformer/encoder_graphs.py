@@ -11,7 +11,7 @@ from onnx import TensorProto
 
 from audio.recognisers.fastconformer.encoder import MAX_FRAMES
 from audio.recognisers.fastconformer.features import MEL_BANDS
-from audio.recognisers.onnx_builder import Array, OnnxBuilder
+from audio.recognisers.onnx_graph import Array, OnnxGraph
 
 Weights = Mapping[str, Array]
 
@@ -21,7 +21,7 @@ _POSITION_BASE = 10_000.0
 
 def build_subsampling(weights: Weights, exact: bool) -> bytes:
     """Return the graph from `features` (rows, bands) to frames (rows / 8, width)."""
-    graph = OnnxBuilder(exact)
+    graph = OnnxGraph(exact)
 
     def convolve(x: str, layer: int, **attributes: object) -> str:
         kernel = weights[f"layers.{layer}.weight"]
@@ -55,7 +55,7 @@ class _ConformerLayer:
 
     def __init__(self, weights: Weights, exact: bool) -> None:
         self._weights = weights
-        self._graph = OnnxBuilder(exact)
+        self._graph = OnnxGraph(exact)
         self._heads, self._head_width = weights["self_attn.bias_u"].shape
         self._width = self._heads * self._head_width
 
@@ -79,7 +79,7 @@ class _ConformerLayer:
         bias = None
         if f"{names[0]}.bias" in self._weights:
             bias = gain * np.concatenate([self._weights[f"{name}.bias"] for name in names])
-        return self._graph.linear(x, gain * weights.reshape(len(weights), -1), bias)
+        return self._graph.product(x, gain * weights.reshape(len(weights), -1), bias)
 
     def _silu(self, x: str) -> str:
         return self._graph.op("QuickGelu", x, alpha=1.0)  # which is x·sigmoid(alpha·x), fused

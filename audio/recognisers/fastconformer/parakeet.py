@@ -13,9 +13,6 @@ from audio.recognisers.fastconformer.vocabulary import Vocabulary
 from audio.recognisers.fastconformer.words import WordReader
 from audio.samples import Samples
 
-LANGUAGES = frozenset(
-    "bg cs da de el en es et fi fr hr hu it lt lv mt nl pl pt ro ru sk sl sv uk".split()
-)
 _BEAM_SIZE_WITH_HOTWORDS = 4
 
 

@@ -4,7 +4,7 @@ A forward pass takes any number of one chunk's tokens. A batched one takes one t
 several chunks. Throughout, `past` is the self-attention cache: each layer's keys and then its
 values for all tokens so far, each as (heads, tokens, head width).
 
-While a graph is built, each string is the name of a value in it. `graph.given` declares an input.
+While a graph is built, each string is the name of a value in it. `graph.input` declares an input.
 """
 
 import threading
@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from audio.recognisers.onnx_graph import Array, GraphBuilder
+from audio.recognisers.onnx_graph import Array
 from audio.recognisers.weights import Weights
 from audio.recognisers.whisper.encoder import HEAD_WIDTH, EncoderOutput
+from audio.recognisers.whisper.graph_builder import GraphBuilder
 
 DECODER_BATCH_SIZE = (
     4  # chunks that are decoded in one batch, so that the weights are read once for them all
@@ -171,14 +172,14 @@ class Decoder:
     def _build_cross_cache_session(self) -> Any:
         """Build the graph from an encoder output to each layer's keys and values."""
         graph = GraphBuilder(self._model, self._threads, self._exact)
-        frames = graph.given_halves("frames")
+        frames = graph.half_input("frames")
         outputs = []
         for layer in range(self._layer_count):
             projected = graph.linear(frames, f"decoder/layer_{layer}/attention/linear_1")
-            by_head = graph("Reshape", projected, [0, 2 * self._head_count, HEAD_WIDTH])
-            keys, values = graph.several(2, "Split", by_head, axis=1)
-            outputs.append(graph("Transpose", keys, perm=[1, 2, 0]))  # (heads, width, frames)
-            outputs.append(graph("Transpose", values, perm=[1, 0, 2]))  # (heads, frames, width)
+            by_head = graph.op("Reshape", projected, [0, 2 * self._head_count, HEAD_WIDTH])
+            keys, values = graph.op_with_outputs(2, "Split", by_head, axis=1)
+            outputs.append(graph.op("Transpose", keys, perm=[1, 2, 0]))  # (heads, width, frames)
+            outputs.append(graph.op("Transpose", values, perm=[1, 0, 2]))  # (heads, frames, width)
         return graph.finish(*outputs)
 
     def _build_decoder_session(self, batch_size: int) -> Any:
@@ -188,9 +189,9 @@ class Decoder:
         outputs are the hidden states, and then each chunk's cross-attention and new `past`.
         """
         graph = GraphBuilder(self._model, self._threads, self._exact, quantise_per_row=True)
-        hidden = graph.given("x")
+        hidden = graph.input("x")
         if batch_size == 1:
-            causal_mask = graph.given("mask")
+            causal_mask = graph.input("mask")
             input_suffixes = [""]
         else:
             causal_mask = None  # a chunk's one new token may see all of its past
@@ -244,19 +245,19 @@ class Decoder:
         bias[query_rows] *= HEAD_WIDTH**-0.5
         projected = graph.product(graph.norm(hidden, name), weights, bias)
         if batch_size > 1:
-            by_head = graph("Reshape", projected, [-1, 1, HEAD_WIDTH])
-            return graph.several(batch_size, "Split", by_head, axis=0)
-        by_head = graph("Reshape", projected, [0, part_count * self._head_count, HEAD_WIDTH])
-        return [graph("Transpose", by_head, perm=[1, 0, 2])]
+            by_head = graph.op("Reshape", projected, [-1, 1, HEAD_WIDTH])
+            return graph.op_with_outputs(batch_size, "Split", by_head, axis=0)
+        by_head = graph.op("Reshape", projected, [0, part_count * self._head_count, HEAD_WIDTH])
+        return [graph.op("Transpose", by_head, perm=[1, 0, 2])]
 
 
 def _add_attention_output(graph: GraphBuilder, hidden: str, attended: list[str], name: str) -> str:
     """Join each chunk's heads, apply the output projection `name`, and add the residual."""
     if len(attended) > 1:
-        rows = graph("Reshape", graph("Concat", *attended, axis=0), [len(attended), -1])
+        rows = graph.op("Reshape", graph.op("Concat", *attended, axis=0), [len(attended), -1])
     else:
-        rows = graph("Reshape", graph("Transpose", attended[0], perm=[1, 0, 2]), [0, -1])
-    return graph("Add", hidden, graph.linear(rows, name))
+        rows = graph.op("Reshape", graph.op("Transpose", attended[0], perm=[1, 0, 2]), [0, -1])
+    return graph.op("Add", hidden, graph.linear(rows, name))
 
 
 class _BatchSlot:
@@ -273,36 +274,36 @@ class _BatchSlot:
         cross_cache_names: list[str],
     ) -> None:
         self._graph = graph
-        self._frame_bias = graph.given(_FRAME_BIAS_INPUT + input_suffix)
-        self._past = [graph.given(name + input_suffix) for name in past_names]
-        self._cross_cache = [graph.given(name + input_suffix) for name in cross_cache_names]
+        self._frame_bias = graph.input(_FRAME_BIAS_INPUT + input_suffix)
+        self._past = [graph.input(name + input_suffix) for name in past_names]
+        self._cross_cache = [graph.input(name + input_suffix) for name in cross_cache_names]
         self._present: list[str] = []  # the past, together with the new tokens
         self._alignment_attention: list[str] = []
 
     def add_self_attention(self, layer: int, projection: str, causal_mask: str | None) -> str:
         """Attend to the text so far. `projection` has the new tokens' queries, keys and values."""
         graph = self._graph
-        queries, new_keys, new_values = graph.several(3, "Split", projection, axis=0)
-        keys = graph("Concat", self._past[2 * layer], new_keys, axis=1)
-        values = graph("Concat", self._past[2 * layer + 1], new_values, axis=1)
+        queries, new_keys, new_values = graph.op_with_outputs(3, "Split", projection, axis=0)
+        keys = graph.op("Concat", self._past[2 * layer], new_keys, axis=1)
+        values = graph.op("Concat", self._past[2 * layer + 1], new_values, axis=1)
         self._present += [keys, values]
-        scores = graph("MatMul", queries, graph("Transpose", keys, perm=[0, 2, 1]))
+        scores = graph.op("MatMul", queries, graph.op("Transpose", keys, perm=[0, 2, 1]))
         if causal_mask:
-            scores = graph("Add", scores, causal_mask)
-        return graph("MatMul", graph("Softmax", scores), values)
+            scores = graph.op("Add", scores, causal_mask)
+        return graph.op("MatMul", graph.op("Softmax", scores), values)
 
     def add_cross_attention(self, layer: int, queries: str, alignment_heads: list[int]) -> str:
         """Attend to the encoder's frames, and keep the attention of the alignment heads."""
         graph = self._graph
         keys, values = self._cross_cache[2 * layer : 2 * layer + 2]
-        scores = graph("MatMul", queries, keys)
-        attention = graph("Softmax", graph("Add", scores, self._frame_bias))
+        scores = graph.op("MatMul", queries, keys)
+        attention = graph.op("Softmax", graph.op("Add", scores, self._frame_bias))
         if alignment_heads:
-            self._alignment_attention.append(graph("Gather", attention, alignment_heads))
-        return graph("MatMul", attention, values)
+            self._alignment_attention.append(graph.op("Gather", attention, alignment_heads))
+        return graph.op("MatMul", attention, values)
 
     def add_outputs(self) -> list[str]:
         """Return the alignment heads' attention, and then the new self-attention cache."""
-        by_head = self._graph("Concat", *self._alignment_attention, axis=0)
-        by_token = self._graph("Transpose", by_head, perm=[1, 0, 2])
+        by_head = self._graph.op("Concat", *self._alignment_attention, axis=0)
+        by_token = self._graph.op("Transpose", by_head, perm=[1, 0, 2])
         return [by_token, *self._present]

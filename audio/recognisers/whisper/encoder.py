@@ -7,18 +7,19 @@ frames that are exactly alike changes nothing.
 
 Large models park their attention on a few fixed frames, the attention sinks, which must survive.
 
-While a graph is built, each string is the name of a value in it. `graph.given` declares an input.
+While a graph is built, each string is the name of a value in it. `graph.input` declares an input.
 """
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from onnx import TensorProto
 
 from audio.dsp.spectrogram import MEL_FRAMES_PER_WINDOW, log_mel_spectrogram
-from audio.recognisers.onnx_graph import Array, GraphBuilder
-from audio.recognisers.onnx_protobuf import ELEMENT_TYPES
+from audio.recognisers.onnx_graph import Array
 from audio.recognisers.weights import Weights
+from audio.recognisers.whisper.graph_builder import GraphBuilder
 from audio.recognisers.whisper.local_attention import make_attention_blocks
 from audio.recognisers.whisper.pruning import PruningMasks, load_attention_sinks, load_pruning_masks
 from audio.samples import SAMPLES_PER_FRAME, Samples
@@ -138,7 +139,7 @@ class _Layer:
 
         layer_name = f"encoder/layer_{index}"
         hidden = self._add_self_attention(
-            graph, graph.given("frames"), f"{layer_name}/self_attention"
+            graph, graph.input("frames"), f"{layer_name}/self_attention"
         )
         hidden = graph.feed_forward(hidden, layer_name, (masks.idle_neurons, masks.idle_values))
         if is_last:
@@ -148,47 +149,47 @@ class _Layer:
     def _add_self_attention(self, graph: GraphBuilder, hidden: str, name: str) -> str:
         """Add the attention block with its residual connection, and return its output."""
         projected = graph.linear(graph.norm(hidden, name), f"{name}/linear_0")
-        by_head = graph("Reshape", projected, [-1, 3 * self._head_count, HEAD_WIDTH])
+        by_head = graph.op("Reshape", projected, [-1, 3 * self._head_count, HEAD_WIDTH])
         attended = []
         if self.near_heads:
             attended.append(self._add_local_heads(graph, by_head, hidden))
         if self.far_heads:
             attended.append(self._add_global_heads(graph, by_head))
         head_order = np.argsort([*self.near_heads, *self.far_heads]).tolist()
-        all_heads = graph("Gather", graph("Concat", *attended, axis=1), head_order, axis=1)
-        output = graph.linear(graph("Flatten", all_heads), f"{name}/linear_1")
-        return graph("Add", hidden, output)
+        all_heads = graph.op("Gather", graph.op("Concat", *attended, axis=1), head_order, axis=1)
+        output = graph.linear(graph.op("Flatten", all_heads), f"{name}/linear_1")
+        return graph.op("Add", hidden, output)
 
     def _select_heads(self, graph: GraphBuilder, by_head: str, heads: list[int]) -> list[str]:
         """Return some heads' queries, keys and values, each as (frames, heads, head width)."""
         return [
-            graph("Gather", by_head, [part * self._head_count + head for head in heads], axis=1)
+            graph.op("Gather", by_head, [part * self._head_count + head for head in heads], axis=1)
             for part in range(3)
         ]
 
     def _add_local_heads(self, graph: GraphBuilder, by_head: str, hidden: str) -> str:
-        query_indices = graph.given("queries", ELEMENT_TYPES["int64"])
-        key_indices = graph.given("keys", ELEMENT_TYPES["int64"])
+        query_indices = graph.input("queries", TensorProto.INT64)
+        key_indices = graph.input("keys", TensorProto.INT64)
         queries, keys, values = self._select_heads(graph, by_head, self.near_heads)
         attended = _add_attention(
             graph,
-            queries=graph("Gather", queries, query_indices),
-            keys=graph("Gather", keys, key_indices),
-            values=graph("Gather", values, key_indices),
-            key_bias=graph.given("key_weights"),
+            queries=graph.op("Gather", queries, query_indices),
+            keys=graph.op("Gather", keys, key_indices),
+            values=graph.op("Gather", values, key_indices),
+            key_bias=graph.input("key_weights"),
             head_count=len(self.near_heads),
         )
-        frame_count = graph("Shape", hidden, end=1)
-        return graph("Slice", attended, [0], frame_count)  # drops what filled the last block
+        frame_count = graph.op("Shape", hidden, end=1)
+        return graph.op("Slice", attended, [0], frame_count)  # drops what filled the last block
 
     def _add_global_heads(self, graph: GraphBuilder, by_head: str) -> str:
         queries, keys, values = self._select_heads(graph, by_head, self.far_heads)
         return _add_attention(  # all frames are one block
             graph,
-            queries=graph("Unsqueeze", queries, [0]),
-            keys=graph("Unsqueeze", keys, [0]),
-            values=graph("Unsqueeze", values, [0]),
-            key_bias=graph.given("weights"),
+            queries=graph.op("Unsqueeze", queries, [0]),
+            keys=graph.op("Unsqueeze", keys, [0]),
+            values=graph.op("Unsqueeze", values, [0]),
+            key_bias=graph.input("weights"),
             head_count=len(self.far_heads),
         )
 
@@ -284,8 +285,8 @@ class Encoder:
 
 def _build_convolutions(model: Weights, graph: GraphBuilder) -> Any:
     """Build the graph from (mel frames, mel bands), padded by a frame at each end, to frames."""
-    hidden = _add_convolution(model, graph, graph.given("rows"), "encoder/conv1", stride=1)
-    padded = graph("Pad", hidden, [1, 0, 1, 0])
+    hidden = _add_convolution(model, graph, graph.input("rows"), "encoder/conv1", stride=1)
+    padded = graph.op("Pad", hidden, [1, 0, 1, 0])
     return graph.finish(_add_convolution(model, graph, padded, "encoder/conv2", stride=2))
 
 
@@ -297,16 +298,16 @@ def _add_convolution(
     for tap in range(_KERNEL_SIZE):
         later_taps = _KERNEL_SIZE - 1 - tap
         end = -later_taps if later_taps else _SLICE_TO_END
-        shifted_inputs.append(graph("Slice", padded, [tap], [end], [0], [stride]))
-    unfolded = graph("Concat", *shifted_inputs, axis=1)
+        shifted_inputs.append(graph.op("Slice", padded, [tap], [end], [0], [stride]))
+    unfolded = graph.op("Concat", *shifted_inputs, axis=1)
     kernel = model[f"{name}/weight"].transpose(0, 2, 1)
     weights = kernel.reshape(len(kernel), -1)
     bias = model[f"{name}/bias"]
     if stride == 1:  # the first is small, and feeds all the rest, so it is not quantised
-        convolved = graph("Gemm", unfolded, weights, bias, transB=1)
+        convolved = graph.op("Gemm", unfolded, weights, bias, transB=1)
     else:
         convolved = graph.product(unfolded, weights, bias)
-    return graph("Gelu", convolved)
+    return graph.op("Gelu", convolved)
 
 
 def _add_attention(
@@ -320,10 +321,12 @@ def _add_attention(
     # The bias goes in as one more column of the keys, which a constant column of the queries picks
     # up. Given as the operator's own bias, it would turn off the kernel that works in the
     # processor's cache.
-    bias_column = graph("Expand", graph("Unsqueeze", key_bias, [2, 3]), [1, 1, head_count, 1])
-    keys = graph("Concat", keys, bias_column, axis=3)
+    bias_column = graph.op("Expand", graph.op("Unsqueeze", key_bias, [2, 3]), [1, 1, head_count, 1])
+    keys = graph.op("Concat", keys, bias_column, axis=3)
     one_more_column = [0, 0, 0, 0, 0, 0, 0, 1]  # the padding before each axis, then after each
-    queries = graph("Pad", queries, one_more_column, np.array(HEAD_WIDTH**0.5, np.float32))
-    flattened = [graph("Reshape", tensor, [0, 0, -1]) for tensor in (queries, keys, values)]
-    attended = graph("MultiHeadAttention", *flattened, num_heads=head_count, scale=HEAD_WIDTH**-0.5)
-    return graph("Reshape", attended, [-1, head_count, HEAD_WIDTH])
+    queries = graph.op("Pad", queries, one_more_column, np.array(HEAD_WIDTH**0.5, np.float32))
+    flattened = [graph.op("Reshape", tensor, [0, 0, -1]) for tensor in (queries, keys, values)]
+    attended = graph.op(
+        "MultiHeadAttention", *flattened, num_heads=head_count, scale=HEAD_WIDTH**-0.5
+    )
+    return graph.op("Reshape", attended, [-1, head_count, HEAD_WIDTH])

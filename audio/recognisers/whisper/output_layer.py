@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from audio.recognisers.onnx_graph import Array, GraphBuilder
+from audio.recognisers.onnx_graph import Array
 from audio.recognisers.weights import Weights
+from audio.recognisers.whisper.graph_builder import GraphBuilder
 
 _SHORTLIST_LENGTH = 10  # tokens that are scored exactly
 _MAX_STATES_FOR_4_BITS = 4  # up to this many, the 4-bit product is faster than the 7-bit one
@@ -92,8 +93,8 @@ def _build_shortlist_session(
 
     Without `bits`, the weights have the graph's default of seven.
     """
-    logits = graph.product(graph.given("states"), embeddings, bias, bits)
-    _, tokens = graph.several(2, "TopK", logits, [_SHORTLIST_LENGTH])
-    probabilities = graph("GatherElements", graph("Softmax", logits), tokens, axis=1)
-    top_logits = graph("ReduceMax", logits, axes=[1], keepdims=0)
+    logits = graph.product(graph.input("states"), embeddings, bias, bits)
+    _, tokens = graph.op_with_outputs(2, "TopK", logits, [_SHORTLIST_LENGTH])
+    probabilities = graph.op("GatherElements", graph.op("Softmax", logits), tokens, axis=1)
+    top_logits = graph.op("ReduceMax", logits, axes=[1], keepdims=0)
     return graph.finish(probabilities, tokens, top_logits)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from audio.recognisers.onnx_graph import GraphBuilder
 from audio.recognisers.whisper import encoder, pruning, pruning_analysis
+from audio.recognisers.whisper.graph_builder import GraphBuilder
 from audio.recognisers.whisper.local_attention import make_attention_blocks
 from audio.recognisers.whisper.model_folder import open_whisper_weights
 from audio.samples import SAMPLE_RATE

@@ -1,0 +1,55 @@
+"""Parakeet's engine: its arithmetic on a toy, and its words from the real model."""
+
+import numpy as np
+import pytest
+
+from audio.recognisers.fastconformer import encoder
+from audio.recognisers.fastconformer.conversion import convert_parakeet
+from audio.recognisers.fastconformer.parakeet import ParakeetRecogniser
+from audio.samples import SAMPLE_RATE
+from tests import real_models, toy_models
+from tests.helpers import word_errors
+from tests.sounds import OPENING_TEXT, opening
+
+
+@pytest.fixture(scope="module")
+def toy():
+    return ParakeetRecogniser(toy_models.parakeet())
+
+
+def test_integers_give_nearly_the_frames_that_floats_do(toy, tmp_path):
+    convert_parakeet(toy_models.parakeet_files(), tmp_path, lambda: None, exact=True)
+    exact = ParakeetRecogniser(tmp_path).encode(opening())
+    error = np.linalg.norm(toy.encode(opening()) - exact) / np.linalg.norm(exact)
+    assert 0 < error < 0.1
+
+
+def test_subsampling_in_tiles_changes_nothing(toy, monkeypatch):
+    in_tiles = toy.encoder.subsample(opening())
+    monkeypatch.setattr(encoder, "_FRAMES_PER_TILE", encoder.MAX_FRAMES)
+    np.testing.assert_allclose(in_tiles, toy.encoder.subsample(opening()), atol=1e-4)
+
+
+@pytest.mark.parametrize("sample_count", [0, 1, 1300, 30 * SAMPLE_RATE])
+def test_silence_of_any_length_gives_finite_frames(toy, sample_count):
+    assert np.isfinite(toy.encode(np.zeros(sample_count, np.float32))).all()
+
+
+@pytest.mark.parametrize(
+    ("language", "suppressed"), [("pl", {" да", " αβ"}), ("uk", {" αβ"}), ("el", {" да"})]
+)
+def test_a_language_gets_no_piece_of_another_script(toy, language, suppressed):
+    pieces = {toy.vocabulary.pieces[token] for token in toy.vocabulary.suppressed_for(language)}
+    assert {piece for piece in pieces if not piece.startswith("<")} == suppressed
+    assert "<unk>" in pieces
+
+
+def test_the_real_model_gives_timed_words_and_keeps_to_the_script():
+    parakeet = ParakeetRecogniser(real_models.parakeet())
+    frames = parakeet.encode(opening())
+    words = parakeet.decode(frames, "en")
+    assert word_errors(OPENING_TEXT, " ".join(word.text for word in words)) == 0
+    starts = [word.start for word in words]
+    assert starts == sorted(starts) and starts[-1] < len(opening()) / SAMPLE_RATE
+    for word in words[:-1]:
+        assert (word.end_odds > 0) == word.text.endswith((".", "?", "!"))
