@@ -14,14 +14,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from onnx import TensorProto
 
 from audio.dsp.spectrogram import MEL_FRAMES_PER_WINDOW, log_mel_spectrogram
 from audio.recognisers.onnx_graph import Array
 from audio.recognisers.weights import Weights
+from audio.recognisers.whisper.attention_sinks import load_attention_sinks
 from audio.recognisers.whisper.graph_builder import GraphBuilder
-from audio.recognisers.whisper.local_attention import make_attention_blocks
-from audio.recognisers.whisper.pruning import PruningMasks, load_attention_sinks, load_pruning_masks
 from audio.samples import SAMPLES_PER_FRAME, Samples
 
 HEAD_WIDTH = 64  # of an attention head, in every Whisper
@@ -124,85 +122,20 @@ class EncoderStem:
 
 
 class _Layer:
-    """One transformer layer of the encoder is a graph of its own, so that frames can merge between.
+    """Each transformer layer is a graph of its own, so that frames can merge between layers."""
 
-    Its local heads attend within blocks of frames, and its global heads attend to all frames.
-    """
-
-    def __init__(
-        self, graph: GraphBuilder, index: int, head_count: int, masks: PruningMasks, is_last: bool
-    ) -> None:
-        self.idle_neurons = len(masks.idle_neurons)  # how many are pruned
-        self.near_heads: list[int] = masks.near_heads.tolist()  # the local heads
-        self.far_heads = [head for head in range(head_count) if head not in self.near_heads]
-        self._head_count = head_count
-
+    def __init__(self, graph: GraphBuilder, index: int, head_count: int, is_last: bool) -> None:
         layer_name = f"encoder/layer_{index}"
-        hidden = self._add_self_attention(
-            graph, graph.input("frames"), f"{layer_name}/self_attention"
-        )
-        hidden = graph.feed_forward(hidden, layer_name, (masks.idle_neurons, masks.idle_values))
+        hidden = graph.input("frames")
+        hidden = _add_self_attention(graph, hidden, f"{layer_name}/self_attention", head_count)
+        hidden = graph.feed_forward(hidden, layer_name)
         if is_last:
             hidden = graph.norm(hidden, "encoder")
         self._session = graph.finish(hidden)
 
-    def _add_self_attention(self, graph: GraphBuilder, hidden: str, name: str) -> str:
-        """Add the attention block with its residual connection, and return its output."""
-        projected = graph.linear(graph.norm(hidden, name), f"{name}/linear_0")
-        by_head = graph.op("Reshape", projected, [-1, 3 * self._head_count, HEAD_WIDTH])
-        attended = []
-        if self.near_heads:
-            attended.append(self._add_local_heads(graph, by_head, hidden))
-        if self.far_heads:
-            attended.append(self._add_global_heads(graph, by_head))
-        head_order = np.argsort([*self.near_heads, *self.far_heads]).tolist()
-        all_heads = graph.op("Gather", graph.op("Concat", *attended, axis=1), head_order, axis=1)
-        output = graph.linear(graph.op("Flatten", all_heads), f"{name}/linear_1")
-        return graph.op("Add", hidden, output)
-
-    def _select_heads(self, graph: GraphBuilder, by_head: str, heads: list[int]) -> list[str]:
-        """Return some heads' queries, keys and values, each as (frames, heads, head width)."""
-        return [
-            graph.op("Gather", by_head, [part * self._head_count + head for head in heads], axis=1)
-            for part in range(3)
-        ]
-
-    def _add_local_heads(self, graph: GraphBuilder, by_head: str, hidden: str) -> str:
-        query_indices = graph.input("queries", TensorProto.INT64)
-        key_indices = graph.input("keys", TensorProto.INT64)
-        queries, keys, values = self._select_heads(graph, by_head, self.near_heads)
-        attended = _add_attention(
-            graph,
-            queries=graph.op("Gather", queries, query_indices),
-            keys=graph.op("Gather", keys, key_indices),
-            values=graph.op("Gather", values, key_indices),
-            key_bias=graph.input("key_weights"),
-            head_count=len(self.near_heads),
-        )
-        frame_count = graph.op("Shape", hidden, end=1)
-        return graph.op("Slice", attended, [0], frame_count)  # drops what filled the last block
-
-    def _add_global_heads(self, graph: GraphBuilder, by_head: str) -> str:
-        queries, keys, values = self._select_heads(graph, by_head, self.far_heads)
-        return _add_attention(  # all frames are one block
-            graph,
-            queries=graph.op("Unsqueeze", queries, [0]),
-            keys=graph.op("Unsqueeze", keys, [0]),
-            values=graph.op("Unsqueeze", values, [0]),
-            key_bias=graph.input("weights"),
-            head_count=len(self.far_heads),
-        )
-
     def run(self, frames: Array, sizes: Array) -> Array:
         """Return the layer's output, in the shape of `frames`."""
-        inputs = {"frames": frames}
-        if self.near_heads:
-            blocks = make_attention_blocks(frames, sizes)
-            inputs["queries"] = blocks.queries
-            inputs["keys"] = blocks.keys
-            inputs["key_weights"] = blocks.key_bias
-        if self.far_heads:
-            inputs["weights"] = np.log(sizes)[None]
+        inputs = {"frames": frames, "key_bias": np.log(sizes)[None]}
         return np.asarray(self._session.run(None, inputs)[0])
 
 
@@ -210,7 +143,7 @@ class Encoder:
     """The encoder turns up to 30 s of samples into frames for the decoder to attend to."""
 
     def __init__(self, model: Weights, threads: int, kept: Sequence[float], exact: bool) -> None:
-        """Build the graphs. With `exact`, nothing is quantised, pruned or merged.
+        """Build the graphs. With `exact`, nothing is quantised or merged.
 
         `kept` has the default keep ratios: the share of the audio's frames that each layer gets,
         and then the share that the decoder gets. If it is empty, no frames are merged.
@@ -219,15 +152,10 @@ class Encoder:
         self._exact = exact
         self._stem = EncoderStem(model, threads, exact)
         head_count = model.shape("encoder/layer_norm/gamma")[0] // HEAD_WIDTH
-        layer_masks = (
-            [PruningMasks()] * model.layers("encoder") if exact else load_pruning_masks(model)
-        )
-        last_index = len(layer_masks) - 1
+        layer_count = model.layers("encoder")
         self._layers = [
-            _Layer(
-                GraphBuilder(model, threads, exact), index, head_count, masks, index == last_index
-            )
-            for index, masks in enumerate(layer_masks)
+            _Layer(GraphBuilder(model, threads, exact), index, head_count, index == layer_count - 1)
+            for index in range(layer_count)
         ]
 
     def find_attention_sinks(self, samples: Samples) -> Array:
@@ -310,23 +238,24 @@ def _add_convolution(
     return graph.op("Gelu", convolved)
 
 
-def _add_attention(
-    graph: GraphBuilder, queries: str, keys: str, values: str, key_bias: str, head_count: int
-) -> str:
-    """Add attention within blocks, and return its output as (frames, heads, head width).
+def _add_self_attention(graph: GraphBuilder, hidden: str, name: str, head_count: int) -> str:
+    """Add the attention block with its residual connection, and return its output.
 
-    The queries, keys and values are (blocks, frames, heads, head width). `key_bias` is
-    (blocks, keys), and is added to the attention scores.
+    The graph's input `key_bias`, of the shape (1, frames), is added to the attention scores.
     """
+    projected = graph.linear(graph.norm(hidden, name), f"{name}/linear_0")
+    by_head = graph.op("Reshape", projected, [1, -1, 3 * head_count, HEAD_WIDTH])
+    queries, keys, values = graph.split(by_head, [head_count] * 3, axis=2)
     # The bias goes in as one more column of the keys, which a constant column of the queries picks
     # up. Given as the operator's own bias, it would turn off the kernel that works in the
     # processor's cache.
-    bias_column = graph.op("Expand", graph.op("Unsqueeze", key_bias, [2, 3]), [1, 1, head_count, 1])
-    keys = graph.op("Concat", keys, bias_column, axis=3)
+    key_bias = graph.op("Unsqueeze", graph.input("key_bias"), [2, 3])
+    keys = graph.op("Concat", keys, graph.op("Expand", key_bias, [1, 1, head_count, 1]), axis=3)
     one_more_column = [0, 0, 0, 0, 0, 0, 0, 1]  # the padding before each axis, then after each
     queries = graph.op("Pad", queries, one_more_column, np.array(HEAD_WIDTH**0.5, np.float32))
     flattened = [graph.op("Reshape", tensor, [0, 0, -1]) for tensor in (queries, keys, values)]
     attended = graph.op(
         "MultiHeadAttention", *flattened, num_heads=head_count, scale=HEAD_WIDTH**-0.5
     )
-    return graph.op("Reshape", attended, [-1, head_count, HEAD_WIDTH])
+    output = graph.linear(graph.op("Squeeze", attended, [0]), f"{name}/linear_1")
+    return graph.op("Add", hidden, output)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from audio.recognisers.onnx_graph import Array, OnnxGraph
-from audio.recognisers.weights import ScaledMatrix, Weights
+from audio.recognisers.onnx_graph import OnnxGraph
+from audio.recognisers.weights import Weights
 from resources.inference import create_onnx_session
 
 _LAYER_NORM_EPSILON = 1e-5
@@ -32,28 +32,13 @@ class GraphBuilder(OnnxGraph):
         """Add the model's linear layer `name`."""
         return self.product(x, self._model.matrix(f"{name}/weight"), self._model[f"{name}/bias"])
 
-    def feed_forward(self, x: str, layer: str, pruned: tuple[Array, Array] | None = None) -> str:
-        """Add the feed-forward block of the model's `layer`, with its norm and its residual.
-
-        `pruned` has the indices of neurons to leave out, and the constant activation that each is
-        taken to have. What they would add is folded into the output bias.
-        """
+    def feed_forward(self, x: str, layer: str) -> str:
+        """Add the feed-forward block of the model's `layer`, with its norm and its residual."""
         name = f"{layer}/ffn"
         up_weights = self._model.matrix(f"{name}/linear_0/weight")
         down_weights = self._model.matrix(f"{name}/linear_1/weight")
         up_bias = self._model[f"{name}/linear_0/bias"]
         down_bias = self._model[f"{name}/linear_1/bias"]
-        if pruned and len(pruned[0]):
-            pruned_neurons, constants = pruned
-            pruned_columns = down_weights.values.take(pruned_neurons, axis=1)
-            down_bias += pruned_columns @ constants.astype(np.float32) * down_weights.factors
-            active = np.delete(np.arange(len(up_bias)), pruned_neurons)
-            up_weights = ScaledMatrix(up_weights.values[active], up_weights.factors[active])
-            up_bias = up_bias[active]
-            down_weights = ScaledMatrix(
-                down_weights.values.take(active, axis=1), down_weights.factors
-            )
-
         activations = self.op("Gelu", self.product(self.norm(x, name), up_weights, up_bias))
         if self._quantise_per_row:
             return self.op("Add", x, self.product(activations, down_weights, down_bias))

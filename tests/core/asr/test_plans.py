@@ -9,8 +9,6 @@ import pytest
 
 import pausemark as api
 from audio.dsp.chunking import split_into_chunks
-from audio.recognisers.whisper import encoder, pruning
-from audio.recognisers.whisper.model_folder import open_whisper_weights
 from audio.samples import SAMPLE_RATE
 from audio.store import speech_models
 from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
@@ -84,19 +82,6 @@ def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
     for order in ([0, 1, 2, 3, 4, 5], [3, 2], [5, 0, 4]):
         together = cascade.drafts([chunks[number] for number in order])
         assert [draft.hearing for _, draft in together] == [alone[number] for number in order]
-
-
-def test_a_deep_encoder_keeps_its_sinks_and_all_its_padding_until_they_are_known(
-    monkeypatch, tmp_path
-):
-    model, sinks = open_whisper_weights(real_models.tiny()), np.array([100, 971, 1456], np.int16)
-    monkeypatch.setattr(pruning, "_MAX_LAYERS_WITHOUT_SINKS", 0)
-    assert len(encoder.Encoder(model, 1, (), False)(opening()).sizes) == 1500
-    np.savez(file := tmp_path / "masks.npz", **{pruning.sinks_key(model): sinks})
-    monkeypatch.setattr(pruning, "FILE", file)
-    sizes = encoder.Encoder(model, 1, (), False)(opening(), [0.8, 0.6, 0.5, 0.4, 0.3]).sizes
-    assert len(sizes) < 300 and sizes.sum() == 1500
-    assert set(sinks.tolist()) <= set((sizes.cumsum() - sizes)[sizes == 1].tolist())
 
 
 def test_turbo_has_weights_of_its_own():
