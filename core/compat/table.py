@@ -417,7 +417,7 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "read": "core.importers.recogniser_json",
     },
     "core.formats.subtitle_files": {
-        "published_cues": "core.exporters.subtitles",
+        "published_cues": "core.redaction.cues",
         "to_srt": "core.exporters.subtitles",
         "to_vtt": "core.exporters.subtitles",
     },
@@ -552,7 +552,7 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "text_of": "core.transcript.prose",
     },
     "core.publishing.outline": {
-        "MAX_HEADING": "core.exporters.outline",
+        "MAX_HEADING": "core.transcript.headings",
         "Paragraph": "core.exporters.outline",
         "paragraphs": "core.exporters.outline",
         "with_heading": "core.exporters.outline",

@@ -1,10 +1,10 @@
-"""The DOCX export."""
+"""Writing a Word document: plain paragraphs, or lecture notes with the slides beside the text."""
 
 import io
 import unicodedata
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import docx
 import regex
@@ -23,67 +23,106 @@ from core.transcript.languages import UNKNOWN, is_right_to_left, standard_code
 from core.transcript.model import Transcript
 from core.transcript.prose import clock
 
-_LEFT_TO_RIGHT = r"\p{Bidi_Class=L}"
-_RIGHT_TO_LEFT = r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"
-_INK = RGBColor(0x1F, 0x3F, 0x3C)
-_QUIET = RGBColor(0x66, 0x6C, 0x6E)
-_MARGIN = Inches(0.8)  # of a page with slides
-_SLIDE_COLUMN = Inches(3.0)
+_LTR_LETTERS = r"\p{Bidi_Class=L}"
+_RTL_LETTERS = r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"
+# A phrase that runs against its paragraph: from one letter of its direction to the last one before
+# the paragraph's own direction resumes, with its combining marks. A left-to-right phrase may also
+# end in a digit or a sign, as "Python 3" and "C++" do.
+_LTR_PHRASE = regex.compile(rf"([{_LTR_LETTERS}](?:[^{_RTL_LETTERS}]*[{_LTR_LETTERS}\d+#])?\p{{M}}*)")
+_RTL_PHRASE = regex.compile(rf"([{_RTL_LETTERS}](?:[^{_LTR_LETTERS}]*[{_RTL_LETTERS}])?\p{{M}}*)")
+_DIRECTION_SAMPLE_CHARACTERS = 400
+_MAX_PROPERTY_CHARACTERS = 255  # python-docx refuses a longer document property
+
+_HEADING_COLOUR = RGBColor(0x1F, 0x3F, 0x3C)
+_SECONDARY_COLOUR = RGBColor(0x66, 0x6C, 0x6E)
+_MARGIN_WITH_SLIDES = Inches(0.8)
+_SLIDE_COLUMN_WIDTH = Inches(3.0)
 _PICTURE_WIDTH = Inches(2.8)
+_SPEAKER_STYLE = "Speaker"
+_TIMESTAMP_STYLE = "Time Stamp"
 
 
-def _runs_right_to_left(text: str) -> bool:
-    kinds = [unicodedata.bidirectional(character) for character in text[:400]]
-    return kinds.count("R") + kinds.count("AL") > kinds.count("L")
+class _Run(NamedTuple):
+    """A piece of a paragraph's text, with the name of its character style."""
+
+    text: str
+    style: str | None = None
 
 
-def _by_direction(text: str, is_reversed: bool) -> Iterator[tuple[str, bool]]:
-    """What runs against its paragraph is a run of its own, or Word would turn its words round."""
-    if text.isascii() and not is_reversed:
+def _is_mostly_rtl(text: str) -> bool:
+    sample = text[:_DIRECTION_SAMPLE_CHARACTERS]
+    bidi_classes = [unicodedata.bidirectional(character) for character in sample]
+    return bidi_classes.count("R") + bidi_classes.count("AL") > bidi_classes.count("L")
+
+
+def _split_by_direction(text: str, is_rtl_paragraph: bool) -> Iterator[tuple[str, bool]]:
+    """Yield the text in pieces, each with whether it runs from right to left.
+
+    A phrase that runs against its paragraph needs a run of its own, or Word reverses its words.
+    """
+    if text.isascii() and not is_rtl_paragraph:
         if text:
             yield text, False
         return
-    against, own = (_LEFT_TO_RIGHT, _RIGHT_TO_LEFT)[:: 1 if is_reversed else -1]
-    digits = r"\d+#" if is_reversed else ""  # as in "Python 3" and "C++"
-    pieces = regex.split(rf"([{against}](?:[^{own}]*[{against}{digits}])?\p{{M}}*)", text)
-    for number, piece in enumerate(pieces):
+    opposite_phrase = _LTR_PHRASE if is_rtl_paragraph else _RTL_PHRASE
+    for position, piece in enumerate(opposite_phrase.split(text)):
+        is_opposite = position % 2 == 1
         if piece:
-            yield piece, is_reversed != bool(number % 2)
+            yield piece, is_rtl_paragraph != is_opposite
 
 
-def _set_styles(document: Any, language: str) -> None:
+def _set_properties(document: Any, title: str) -> None:
+    """Replace the template's properties, which name python-docx as the author."""
+    properties = document.core_properties
+    properties.author = properties.comments = properties.last_modified_by = ""
+    properties.title = title[:_MAX_PROPERTY_CHARACTERS]
+    properties.created = properties.modified = datetime.now(UTC)
+
+
+def _set_styles(document: Any) -> None:
     styles = document.styles
-    body = styles["Body Text"]
-    body.paragraph_format.space_after, body.paragraph_format.line_spacing = Pt(10), 1.2
-    styles["Title"].font.color.rgb = styles["Heading 1"].font.color.rgb = _INK
+    body_format = styles["Body Text"].paragraph_format
+    body_format.space_after = Pt(10)
+    body_format.line_spacing = 1.2
+    styles["Title"].font.color.rgb = styles["Heading 1"].font.color.rgb = _HEADING_COLOUR
     styles["Heading 1"].paragraph_format.space_after = Pt(6)
-    styles["Caption"].font.color.rgb = styles["Quote"].font.color.rgb = _QUIET
-    speaker = styles.add_style("Speaker", WD_STYLE_TYPE.CHARACTER)
-    speaker.font.bold = speaker.font.cs_bold = True
-    styles.add_style("Time Stamp", WD_STYLE_TYPE.CHARACTER).font.color.rgb = _QUIET
-    if language != UNKNOWN:
-        document.core_properties.language = code = standard_code(language)
-        for stated in styles.element.iter(qn("w:lang")):
-            for script in ("val", "eastAsia", "bidi"):
-                stated.set(qn(f"w:{script}"), code)
+    styles["Caption"].font.color.rgb = styles["Quote"].font.color.rgb = _SECONDARY_COLOUR
+    speaker_style = styles.add_style(_SPEAKER_STYLE, WD_STYLE_TYPE.CHARACTER)
+    speaker_style.font.bold = speaker_style.font.cs_bold = True
+    timestamp_style = styles.add_style(_TIMESTAMP_STYLE, WD_STYLE_TYPE.CHARACTER)
+    timestamp_style.font.color.rgb = _SECONDARY_COLOUR
 
 
-def _add(container: Any, style: str, *parts: tuple[str, str | None]) -> None:
-    paragraph, is_reversed = container.add_paragraph(), _runs_right_to_left(parts[-1][0])
-    # By its id, since python-docx reads through all styles to find one by name.
-    paragraph.paragraph_format.element.style = style.replace(" ", "")
-    if is_reversed:
-        paragraph.paragraph_format.element.get_or_add_pPr().append(OxmlElement("w:bidi"))
-    for text, run_style in parts:
-        for piece, runs_leftward in _by_direction(xml_safe(text), is_reversed):
-            run = paragraph.add_run(piece, run_style)
-            if runs_leftward:
-                run.font.rtl = True
-            if run_style == "Speaker":
-                run.bold = True  # for readers that know no styles
+def _set_language(document: Any, language: str) -> None:
+    """Declare the language for each of the three kinds of script that Word tells apart."""
+    if language == UNKNOWN:
+        return
+    code = standard_code(language)
+    document.core_properties.language = code
+    for element in document.styles.element.iter(qn("w:lang")):
+        for script in ("val", "eastAsia", "bidi"):
+            element.set(qn(f"w:{script}"), code)
 
 
-def _number_pages(document: Any) -> None:
+def _add_paragraph(container: Any, style: str, *runs: _Run) -> None:
+    """Add a paragraph to a document or a cell. Its last run decides its direction."""
+    paragraph = container.add_paragraph()
+    element = paragraph.paragraph_format.element
+    # The style is set by its id, since python-docx reads through all styles to find one by name.
+    element.style = style.replace(" ", "")
+    is_rtl_paragraph = _is_mostly_rtl(runs[-1].text)
+    if is_rtl_paragraph:
+        element.get_or_add_pPr().append(OxmlElement("w:bidi"))
+    for run in runs:
+        for piece, is_rtl in _split_by_direction(xml_safe(run.text), is_rtl_paragraph):
+            word_run = paragraph.add_run(piece, run.style)
+            if is_rtl:
+                word_run.font.rtl = True
+            if run.style == _SPEAKER_STYLE:
+                word_run.bold = True  # for programs that ignore styles
+
+
+def _add_page_numbers(document: Any) -> None:
     footer = document.sections[0].footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
     field = OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"})
@@ -91,70 +130,83 @@ def _number_pages(document: Any) -> None:
     footer.paragraph_format.element.append(field)
 
 
-def _add_text(container: Any, paragraphs: Sequence[Paragraph], timestamps: bool) -> None:
-    for _, _, speaker, start, text in paragraphs:
-        stamp = f"{clock(start)} " if timestamps and start is not None else ""
-        name = speaker and f"{speaker}: "
-        _add(container, "Body Text", (stamp, "Time Stamp"), (name, "Speaker"), (text, None))
+def _add_body_text(container: Any, paragraphs: Sequence[Paragraph], timestamps: bool) -> None:
+    for paragraph in paragraphs:
+        runs = []
+        if timestamps and paragraph.start is not None:
+            runs.append(_Run(f"{clock(paragraph.start)} ", _TIMESTAMP_STYLE))
+        if paragraph.speaker:
+            runs.append(_Run(f"{paragraph.speaker}: ", _SPEAKER_STYLE))
+        _add_paragraph(container, "Body Text", *runs, _Run(paragraph.text))
 
 
 def _add_figure(cell: Any, figure: Figure) -> None:
-    if figure.jpeg:
-        paragraph = cell.add_paragraph()
-        paragraph.paragraph_format.space_after = Pt(2)
-        paragraph.paragraph_format.keep_with_next = True
-        picture = paragraph.add_run().add_picture(io.BytesIO(figure.jpeg), _PICTURE_WIDTH)
-        description = xml_safe(figure.text or figure.label)  # for screen readers
-        picture._inline.docPr.set("descr", description)
-    _add(cell, "Caption", (figure.caption if figure.jpeg else figure.label, None))
+    """Add a slide's picture and caption or, if it has no picture, its text."""
     if not figure.jpeg:
-        _add(cell, "Quote", (figure.text, None))
+        _add_paragraph(cell, "Caption", _Run(figure.label))
+        _add_paragraph(cell, "Quote", _Run(figure.text))
+        return
+    paragraph = cell.add_paragraph()
+    paragraph.paragraph_format.space_after = Pt(2)
+    paragraph.paragraph_format.keep_with_next = True
+    picture = paragraph.add_run().add_picture(io.BytesIO(figure.jpeg), _PICTURE_WIDTH)
+    alt_text = xml_safe(figure.text or figure.label)  # for screen readers
+    picture._inline.docPr.set("descr", alt_text)
+    _add_paragraph(cell, "Caption", _Run(figure.caption))
 
 
-def _add_beside_slides(document: Any, section: Section, language: str, timestamps: bool) -> None:
-    page, table = document.sections[0], document.add_table(1, 2)
+def _add_section_with_slides(
+    document: Any, section: Section, language: str, timestamps: bool
+) -> None:
+    """Add a table of one row, with the slides in its first cell and the speech in its second."""
+    table = document.add_table(1, 2)
     table.autofit = False
     if is_right_to_left(language):
         table.table_direction = WD_TABLE_DIRECTION.RTL
-    slides, text = cells = table.rows[0].cells
-    widths = _SLIDE_COLUMN, page.page_width - 2 * _MARGIN - _SLIDE_COLUMN
+    cells = table.rows[0].cells
+    slide_cell, text_cell = cells
     for figure in section.figures:
-        _add_figure(slides, figure)
-    _add_text(text, section.paragraphs, timestamps)
+        _add_figure(slide_cell, figure)
+    _add_body_text(text_cell, section.paragraphs, timestamps)
+    text_width = document.sections[0].page_width - 2 * _MARGIN_WITH_SLIDES - _SLIDE_COLUMN_WIDTH
+    widths = (_SLIDE_COLUMN_WIDTH, text_width)
     for column, cell, width in zip(table.columns, cells, widths, strict=True):
         column.width = cell.width = width
-        if len(cell.paragraphs) > 1:  # a cell is born with an empty one
-            empty = cell.paragraphs[0].paragraph_format.element
-            empty.getparent().remove(empty)
+        if len(cell.paragraphs) > 1:  # a new cell comes with an empty paragraph
+            empty_paragraph = cell.paragraphs[0].paragraph_format.element
+            empty_paragraph.getparent().remove(empty_paragraph)
 
 
 def to_docx(
     transcript: Transcript, title: str, timestamps: bool, figures: Sequence[Figure] = ()
 ) -> bytes:
+    """Return the transcript as a Word document, without what is cut or muted."""
     return docx_of(public_transcript(transcript), title, timestamps, figures)
 
 
 def docx_of(
     transcript: PublicTranscript, title: str, timestamps: bool, figures: Sequence[Figure] = ()
 ) -> bytes:
+    """Return a Word document. With `timestamps`, each paragraph opens with its time."""
     title = xml_safe(title)
     document = docx.Document()
-    facts = document.core_properties
-    facts.author = facts.comments = facts.last_modified_by = ""
-    facts.title, facts.created, facts.modified = title[:255], datetime.now(UTC), datetime.now(UTC)
-    _set_styles(document, transcript.variant or transcript.language)
+    _set_properties(document, title)
+    _set_styles(document)
+    _set_language(document, transcript.variant or transcript.language)
     if title:
-        _add(document, "Title", (title, None))
-    _number_pages(document)
-    if figures := [figure for figure in figures if figure.is_shown]:
-        document.sections[0].left_margin = document.sections[0].right_margin = _MARGIN
-    for section in sections(transcript, figures):
+        _add_paragraph(document, "Title", _Run(title))
+    _add_page_numbers(document)
+    shown_figures = [figure for figure in figures if figure.is_shown]
+    if shown_figures:
+        page_setup = document.sections[0]
+        page_setup.left_margin = page_setup.right_margin = _MARGIN_WITH_SLIDES
+    for section in sections(transcript, shown_figures):
         if heading := section.paragraphs[0].heading:
-            _add(document, "Heading 1", (heading, None))
-        if figures:
-            _add_beside_slides(document, section, transcript.language, timestamps)
+            _add_paragraph(document, "Heading 1", _Run(heading))
+        if shown_figures:
+            _add_section_with_slides(document, section, transcript.language, timestamps)
         else:
-            _add_text(document, section.paragraphs, timestamps)
+            _add_body_text(document, section.paragraphs, timestamps)
     buffer = io.BytesIO()
     document.save(buffer)
     return buffer.getvalue()

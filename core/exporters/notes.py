@@ -1,4 +1,4 @@
-"""Lecture notes: each slide, with what was said on it."""
+"""The layout of lecture notes: each slide beside what was said while it was shown."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -11,15 +11,17 @@ from core.transcript.model import Transcript
 
 
 class Figure(NamedTuple):
-    word: int  # the first that was said on it
-    start: float | None
+    """A slide as a web page or a Word file shows it."""
+
+    word: int  # the index of the first word that was said on it
+    start: float | None  # seconds
     label: str  # such as "Slide 3"
     title: str
     text: str
-    is_shown: bool  # else it is there only for the search
+    is_shown: bool  # if not, it is there only for the search
     jpeg: bytes = b""
-    size: tuple[int, int] = (0, 0)
-    address: str = ""  # of the picture, if that is a file of its own
+    size: tuple[int, int] = (0, 0)  # width and height in pixels
+    address: str = ""  # the picture's relative URL, if it is a file of its own
 
     @property
     def caption(self) -> str:
@@ -27,30 +29,51 @@ class Figure(NamedTuple):
 
 
 class Section(NamedTuple):
+    """A run of paragraphs, with the slides that stand beside it."""
+
     figures: Sequence[Figure]
     paragraphs: Sequence[Paragraph]
 
 
-def _split(transcript: Transcript, paragraph: Paragraph, at: Sequence[int]) -> Iterator[Paragraph]:
+def _split_paragraph(
+    transcript: Transcript, paragraph: Paragraph, breaks: Sequence[int]
+) -> Iterator[Paragraph]:
+    """Yield the paragraph in parts, split before each word index in the sorted `breaks`."""
     span = paragraph.span
-    inner = at[bisect_right(at, span.start) : bisect_right(at, span[-1])]
-    for start, stop in pairwise([span.start, *inner, span.stop]):
+    inner_breaks = breaks[bisect_right(breaks, span.start) : bisect_right(breaks, span[-1])]
+    for start, stop in pairwise([span.start, *inner_breaks, span.stop]):
         part = range(start, stop)
-        text = prose.text_of(transcript, part) if inner else paragraph.text
+        text = prose.text_of(transcript, part) if inner_breaks else paragraph.text
         if start == span.start:
             yield paragraph._replace(span=part, text=text)
         else:
-            yield Paragraph(part, "", "", transcript.words[start].start, text)
+            seconds = transcript.words[start].start
+            yield Paragraph(span=part, heading="", speaker="", start=seconds, text=text)
 
 
 def sections(transcript: Transcript, figures: Sequence[Figure]) -> list[Section]:
-    """A new one begins at each heading, and at each slide. One that is shown opens a paragraph."""
+    """Divide the transcript into sections, with a new one at each heading and each slide.
+
+    A slide that is shown also opens a new paragraph.
+    """
     breaks = sorted({figure.word for figure in figures if figure.is_shown})
-    parts = [part for whole in paragraphs(transcript) for part in _split(transcript, whole, breaks)]
-    starts = [part.span.start for part in parts]
-    beside = {
-        number: list(group)
-        for number, group in groupby(figures, lambda own: bisect_right(starts, own.word) - 1)
-    }
-    firsts = [n for n, part in enumerate(parts) if not n or n in beside or part.heading]
-    return [Section(beside.get(a, ()), parts[a:b]) for a, b in pairwise([*firsts, len(parts)])]
+    parts = [
+        part
+        for paragraph in paragraphs(transcript)
+        for part in _split_paragraph(transcript, paragraph, breaks)
+    ]
+    first_words = [part.span.start for part in parts]
+
+    def find_part(figure: Figure) -> int:
+        return bisect_right(first_words, figure.word) - 1
+
+    figures_by_part = {index: list(group) for index, group in groupby(figures, find_part)}
+    section_starts = [
+        index
+        for index, part in enumerate(parts)
+        if index == 0 or index in figures_by_part or part.heading
+    ]
+    return [
+        Section(figures_by_part.get(start, ()), parts[start:stop])
+        for start, stop in pairwise([*section_starts, len(parts)])
+    ]

@@ -1,4 +1,4 @@
-"""A transcript as the prose exports lay it out, and its chapters."""
+"""A transcript's outline: its paragraphs as the prose formats lay them out, and its chapters."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,44 +7,62 @@ from typing import NamedTuple
 from core.exporters.wording import wording_for
 from core.redaction.public import PublicTranscript, public_transcript
 from core.transcript import prose
+from core.transcript.headings import MAX_HEADING as MAX_HEADING
 from core.transcript.model import Transcript
 
-MAX_HEADING = 100
-_LEAST_CHAPTER_S = 10  # YouTube wants a chapter at 0:00, and none shorter than this
-_ANGLES = str.maketrans("<>", "＜＞")  # YouTube refuses a description that has the plain ones
+_YOUTUBE_MIN_CHAPTER_S = 10  # YouTube wants a chapter at 0:00, and none shorter than this
+# YouTube refuses a description that has plain angle brackets.
+_FULL_WIDTH_ANGLE_BRACKETS = str.maketrans("<>", "＜＞")
 
 
 class Paragraph(NamedTuple):
-    span: range
-    heading: str
-    speaker: str  # only where that speaker begins
-    start: float | None
+    """One paragraph, ready to be written."""
+
+    span: range  # the indices of its words
+    heading: str  # that stands above it, if any
+    speaker: str  # empty unless that speaker begins here
+    start: float | None  # seconds
     text: str
 
 
 class Chapter(NamedTuple):
+    """A titled part of a recording. Its times are in seconds."""
+
     start: float
     end: float
     title: str
 
 
 def paragraphs(transcript: Transcript) -> Iterator[Paragraph]:
+    """Yield the transcript's paragraphs in order."""
     words = transcript.words
     for span in prose.paragraph_spans(words):
-        first = words[span.start]
-        speaker = first.speaker if prose.speaker_label(words, span.start) else ""
-        yield Paragraph(span, first.heading, speaker, first.start, prose.text_of(transcript, span))
+        first_word = words[span.start]
+        yield Paragraph(
+            span=span,
+            heading=first_word.heading,
+            speaker=first_word.speaker if prose.speaker_label(words, span.start) else "",
+            start=first_word.start,
+            text=prose.text_of(transcript, span),
+        )
 
 
 def prose_with_headings(transcript: Transcript) -> str:
-    return "\n\n".join(
-        (f"{heading}\n\n" if heading else "") + (f"{speaker}: " if speaker else "") + text
-        for _, heading, speaker, _, text in paragraphs(transcript)
-    )
+    """Return the whole text, with a blank line after each heading and between paragraphs."""
+    blocks = []
+    for paragraph in paragraphs(transcript):
+        if paragraph.heading:
+            blocks.append(paragraph.heading)
+        label = f"{paragraph.speaker}: " if paragraph.speaker else ""
+        blocks.append(label + paragraph.text)
+    return "\n\n".join(blocks)
 
 
 def with_heading(transcript: Transcript, index: int, heading: str) -> Transcript:
-    """Before the paragraph that starts with that word. An empty one removes it."""
+    """Return a copy with a heading and a paragraph break before the word at `index`.
+
+    An empty heading removes the one that is there. The break stays.
+    """
     words = list(transcript.words)
     words[index] = words[index]._replace(heading=" ".join(heading.split()))
     if index and "\n" not in (words[index - 1].space or ""):
@@ -54,30 +72,46 @@ def with_heading(transcript: Transcript, index: int, heading: str) -> Transcript
     return replace(transcript, words=tuple(words))
 
 
-def chapters_of(transcript: PublicTranscript, least_s: float = 1.0) -> list[Chapter]:
-    """Its headings, from 0 to its end. One that would be too short gives its time to the next."""
-    headed = [
-        (max(word.start or 0.0, 0.0), word.heading) for word in transcript.words if word.heading
-    ]
-    if not (headed and transcript.timed):
+def _recording_length(transcript: PublicTranscript) -> float:
+    """Return its seconds on the words' clock, or else the time at which the last word ends."""
+    length = 0.0
+    if transcript.duration:
+        length = transcript.duration * transcript.stretch + transcript.shift
+    return length or transcript.words[-1].end or 0.0
+
+
+def list_chapters(transcript: PublicTranscript, min_length_s: float = 1.0) -> list[Chapter]:
+    """Return a chapter for each heading. Together they reach from 0 to the recording's end.
+
+    Speech before the first heading is an "Introduction". A chapter that would be too short gives
+    its time to the next one or, if it is the last, to the one before.
+    """
+    headed_words = [word for word in transcript.words if word.heading]
+    if not (headed_words and transcript.timed):
         return []
-    rows = [(0.0, wording_for(transcript.variant or transcript.language)["introduction"])]
-    for start, title in headed:
-        if int(start) - int(rows[-1][0]) < least_s or (
-            len(rows) == 1 and start <= (transcript.words[0].start or 0)
-        ):
-            rows[-1] = rows[-1][0], title
+    speech_start = transcript.words[0].start or 0
+    starts = [0.0]
+    titles = [wording_for(transcript.variant or transcript.language)["introduction"]]
+    for word in headed_words:
+        start = max(word.start or 0.0, 0.0)
+        is_previous_too_short = int(start) - int(starts[-1]) < min_length_s
+        opens_talk = len(starts) == 1 and start <= speech_start
+        if is_previous_too_short or opens_talk:
+            titles[-1] = word.heading
         else:
-            rows.append((start, title))
-    length = transcript.duration and transcript.duration * transcript.stretch + transcript.shift
-    length = length or transcript.words[-1].end or 0.0
-    if len(rows) > 1 and length - int(rows[-1][0]) < least_s:
-        del rows[-1]
-    ends = [*(start for start, _ in rows[1:]), max(length, rows[-1][0])]
-    return [Chapter(start, end, title) for (start, title), end in zip(rows, ends, strict=True)]
+            starts.append(start)
+            titles.append(word.heading)
+    length = _recording_length(transcript)
+    if len(starts) > 1 and length - int(starts[-1]) < min_length_s:
+        starts.pop()
+        titles.pop()
+    ends = [*starts[1:], max(length, starts[-1])]
+    return [Chapter(*fields) for fields in zip(starts, ends, titles, strict=True)]
 
 
 def chapter_list(transcript: Transcript) -> str:
-    """As YouTube takes it in a description. Empty if there are no headings."""
-    chapters = chapters_of(public_transcript(transcript), _LEAST_CHAPTER_S)
-    return "".join(f"{prose.clock(c.start)} {c.title.translate(_ANGLES)}\n" for c in chapters)
+    """Return the chapters as lines for a YouTube description, or "" if there are no headings."""
+    return "".join(
+        f"{prose.clock(chapter.start)} {chapter.title.translate(_FULL_WIDTH_ANGLE_BRACKETS)}\n"
+        for chapter in list_chapters(public_transcript(transcript), _YOUTUBE_MIN_CHAPTER_S)
+    )

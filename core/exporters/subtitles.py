@@ -10,42 +10,53 @@ from core.subtitles.rules import Cue, CueRules
 from core.transcript.model import Transcript
 
 
-def _stamp(milliseconds: int, separator: str) -> str:
-    seconds, rest = divmod(milliseconds, 1000)
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{separator}{rest:03}"
+def _format_timestamp(total_ms: int, decimal_mark: str) -> str:
+    total_seconds, milliseconds = divmod(total_ms, 1000)
+    total_minutes, seconds = divmod(total_seconds, 60)
+    hours, minutes = divmod(total_minutes, 60)
+    return f"{hours:02}:{minutes:02}:{seconds:02}{decimal_mark}{milliseconds:03}"
 
 
-def _blocks(cues: Sequence[Cue], separator: str, text_of: Callable[[Cue], str]) -> str:
-    return "".join(
-        f"{number}\n{_stamp(cue.start_ms, separator)} --> {_stamp(cue.end_ms, separator)}\n"
-        f"{text_of(cue)}\n\n"
-        for number, cue in enumerate(cues, 1)
-    )
+def _format_cues(cues: Sequence[Cue], decimal_mark: str, cue_text: Callable[[Cue], str]) -> str:
+    """Return the cues as numbered blocks, which is the layout that both formats share."""
+    blocks = []
+    for number, cue in enumerate(cues, 1):
+        start = _format_timestamp(cue.start_ms, decimal_mark)
+        end = _format_timestamp(cue.end_ms, decimal_mark)
+        blocks.append(f"{number}\n{start} --> {end}\n{cue_text(cue)}\n\n")
+    return "".join(blocks)
 
 
 def to_srt(transcript: Transcript, rules: CueRules) -> bytes:
+    """Return the transcript as SRT, without what is cut or muted."""
     return srt_of(published_cues(transcript, rules))
 
 
 def srt_of(cues: Sequence[Cue]) -> bytes:
-    return _blocks(cues, ",", lambda cue: srt_text("\n".join(cue.lines))).encode()
+    """Return cues that are already laid out as SRT."""
+    return _format_cues(cues, ",", lambda cue: srt_text("\n".join(cue.lines))).encode()
+
+
+def _voice_span(speaker: str, lines: Sequence[str]) -> str:
+    """Return the lines as WebVTT text, inside a <v> tag if their speaker is known."""
+    name = html.escape(speaker, quote=False)
+    text = html.escape("\n".join(lines), quote=False)
+    return f"<v {name}>{text}</v>" if name else text
+
+
+def _vtt_cue_text(cue: Cue, transcript: PublicTranscript) -> str:
+    """Return a cue's text. Its last lines may be asides, which others said at the same time."""
+    main_line_count = len(cue.lines) - len(cue.asides)
+    spans = [_voice_span(cue.speaker, cue.lines[:main_line_count])]
+    for aside, line in zip(cue.asides, cue.lines[main_line_count:], strict=True):
+        spans.append(_voice_span(transcript.words[aside.start].speaker, [line]))
+    return "\n".join(spans)
 
 
 def to_vtt(transcript: Transcript, rules: CueRules) -> bytes:
-    return vtt_of(public_transcript(transcript), rules)
-
-
-def vtt_of(transcript: PublicTranscript, rules: CueRules) -> bytes:
-    def voiced(speaker: str, lines: Sequence[str]) -> str:
-        name, text = (html.escape(part, quote=False) for part in (speaker, "\n".join(lines)))
-        return f"<v {name}>{text}</v>" if name else text
-
-    def text_of(cue: Cue) -> str:
-        own = len(cue.lines) - len(cue.asides)
-        others = zip(cue.asides, cue.lines[own:], strict=True)
-        asides = (voiced(transcript.words[span.start].speaker, [line]) for span, line in others)
-        return "\n".join([voiced(cue.speaker, cue.lines[:own]), *asides])
-
-    # The very cues of the subtitle view, names and all: players do not show a voice's name.
-    cues = published_cues(transcript, rules)
-    return f"WEBVTT\n\n{_blocks(cues, '.', text_of)}".encode()
+    """Return the transcript as WebVTT, without what is cut or muted."""
+    public = public_transcript(transcript)
+    # Speakers' names stay in the text, as in the subtitle view: players do not show a <v> tag.
+    cues = published_cues(public, rules)
+    body = _format_cues(cues, ".", lambda cue: _vtt_cue_text(cue, public))
+    return f"WEBVTT\n\n{body}".encode()

@@ -1,4 +1,8 @@
-"""A copy of the recording with the subtitles as one more track."""
+"""Writing a copy of the recording that has the subtitles, as a track or in its picture.
+
+Throughout, `kind` is the copy's container format: "mp4", "mkv" or "webm". `source` is the recording
+as an open PyAV container.
+"""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -24,85 +28,117 @@ from core.video.for_browsers import main_video_stream, select_audio_streams
 from core.video.text_tracks import NATIVE_SUBTITLE_CODECS, TEXT_CODECS
 from core.video.timeline import is_trimmed
 
-_ONLY_WHAT_WAS_HEARD = (
+_REMADE_COPY_WARNING = (
     "the copy has only the sound that was transcribed, and none of the recording's own subtitles "
     "or chapters"
 )
 _WEBM_CODECS = {"vp8", "vp9", "av1", "opus", "vorbis"}
-# Matroska holds these in the way of Windows, or of QuickTime.
-_WRAPPED_CODECS = ("wmv", "wma", "vc1", "h263", "flv1", "msmpeg4", "adpcm_ms", "adpcm_ima_wav",
-                   "pcm_alaw", "pcm_mulaw", "gsm_ms", "mss", "tscc", "msvideo1", "dvvideo",
-                   "huffyuv", "amr", "svq", "cinepak", "rawvideo")  # fmt: skip
+# Prefixes of the codecs that Matroska holds only in its Windows or QuickTime compatibility mode.
+_MATROSKA_WRAPPED_CODECS = (
+    *("wmv", "wma", "vc1", "h263", "flv1", "msmpeg4", "adpcm_ms", "adpcm_ima_wav", "pcm_alaw"),
+    *("pcm_mulaw", "gsm_ms", "mss", "tscc", "msvideo1", "dvvideo", "huffyuv", "amr", "svq"),
+    *("cinepak", "rawvideo"),
+)
+_COVER_CODECS = ("mjpeg", "png")
 
 
-def _pictures_and_sounds(source: Any) -> list[Any]:
-    own = [s for s in source.streams if s.type in ("video", "audio") and not is_attached_picture(s)]
-    return [stream for stream in own if stream not in _unknown_sounds(source)]
+def _skipped_audio_streams(source: Any) -> list[Any]:
+    """Return the audio streams that have no decoder, provided that another one has.
+
+    An iPhone's spatial sound is such a stream.
+    """
+    undecodable = [stream for stream in source.streams.audio if not stream.codec_context]
+    return undecodable if len(undecodable) < len(source.streams.audio) else []
 
 
-def _unknown_sounds(source: Any) -> list[Any]:
-    """Beside one that can be decoded, as an iPhone's spatial sound is."""
-    unknown = [stream for stream in source.streams.audio if not stream.codec_context]
-    return unknown if len(unknown) < len(source.streams.audio) else []
+def _media_streams(source: Any) -> list[Any]:
+    """Return the video and audio streams that the copy must hold. Cover art is not among them."""
+    skipped = _skipped_audio_streams(source)
+    return [
+        stream
+        for stream in source.streams
+        if stream.type in ("video", "audio")
+        if not is_attached_picture(stream) and stream not in skipped
+    ]
 
 
-def _fits(stream: Any, kind: str) -> bool:
+def _can_hold(kind: str, stream: Any) -> bool:
     if kind == "webm":
         return codec_name(stream) in _WEBM_CODECS
-    is_wrapped = kind == "mkv" and codec_name(stream).startswith(_WRAPPED_CODECS)
+    is_wrapped = kind == "mkv" and codec_name(stream).startswith(_MATROSKA_WRAPPED_CODECS)
     return is_wrapped or muxer_supports(stream, kind)
 
 
-def _is_copied_subtitle(stream: Any, kind: str) -> bool:
+def _can_hold_all(kind: str, streams: Sequence[Any]) -> bool:
+    return all(_can_hold(kind, stream) for stream in streams)
+
+
+def _can_copy_subtitles(kind: str, stream: Any) -> bool:
+    """Tell whether a subtitle stream goes into the container without being converted."""
     if codec_name(stream) == NATIVE_SUBTITLE_CODECS[kind]:
         return True
     return kind != "webm" and codec_name(stream) != "mov_text" and muxer_supports(stream, kind)
 
 
-def _cautions(source: Any, recording: Path, kind: str) -> list[str]:
-    streams, name, cautions = _pictures_and_sounds(source), kind.upper(), list[str]()
+def _check_codecs(streams: Sequence[Any], recording: Path, kind: str) -> None:
+    """Raise, with advice on another format, if the container cannot hold one of the streams."""
     for stream in streams:
-        if not _fits(stream, kind):
-            others = [k for k in ("mkv", "mp4") if all(_fits(one, k) for one in streams)]
-            advice = f"choose {others[0].upper()}" if others else "export SRT to go beside it"
-            raise InputError(
-                f"{recording}: its {stream.type} is {codec_name(stream)}, "
-                f"which {name} cannot hold; {advice}"
-            )
-    if kind != "mp4" and any(is_trimmed(s) for s in streams if s.type == "video"):
-        advice = (
-            "; MP4 keeps it as it is" if all(_fits(stream, "mp4") for stream in streams) else ""
+        if _can_hold(kind, stream):
+            continue
+        other_kinds = [other for other in ("mkv", "mp4") if _can_hold_all(other, streams)]
+        advice = f"choose {other_kinds[0].upper()}" if other_kinds else "export SRT to go beside it"
+        raise InputError(
+            f"{recording}: its {stream.type} is {codec_name(stream)}, "
+            f"which {kind.upper()} cannot hold; {advice}"
         )
-        cautions.append(
-            f"{name} cannot hide what was trimmed from this video, so its picture is encoded again "
-            f"without that{advice}"
+
+
+def _describe_losses(source: Any, streams: Sequence[Any], kind: str) -> list[str]:
+    """Return a warning for each thing that a copy of `streams` loses or encodes again."""
+    format_title = kind.upper()
+    warnings = []
+    if kind != "mp4" and any(is_trimmed(stream) for stream in streams if stream.type == "video"):
+        advice = "; MP4 keeps it as it is" if _can_hold_all("mp4", streams) else ""
+        warnings.append(
+            f"{format_title} cannot hide what was trimmed from this video, so its picture is "
+            f"encoded again without that{advice}"
         )
     for stream in source.streams.subtitles:
-        if codec_name(stream) not in TEXT_CODECS and not _is_copied_subtitle(stream, kind):
-            advice = "; MKV keeps them" if _is_copied_subtitle(stream, "mkv") else ""
-            cautions.append(f"{name} cannot hold its {codec_name(stream)} subtitles{advice}")
-    if _unknown_sounds(source):
-        cautions.append("a sound track in a format that cannot be read is left out")
+        codec = codec_name(stream)
+        if codec not in TEXT_CODECS and not _can_copy_subtitles(kind, stream):
+            advice = "; MKV keeps them" if _can_copy_subtitles("mkv", stream) else ""
+            warnings.append(f"{format_title} cannot hold its {codec} subtitles{advice}")
+    if _skipped_audio_streams(source):
+        warnings.append("a sound track in a format that cannot be read is left out")
     if source.chapters() and not all(muxer_supports(stream, kind) for stream in streams):
-        cautions.append("its chapters cannot be kept beside so old a codec")
-    return list(dict.fromkeys(cautions))
+        warnings.append("its chapters cannot be kept beside so old a codec")
+    return list(dict.fromkeys(warnings))
 
 
 def cautions_for(recording: Path, kind: str, is_remade: bool = False) -> list[str]:
-    """How the copy will differ from the recording. It raises if there can be none."""
+    """Return warnings of how the copy will differ from the recording. Raise if there can be none.
+
+    A copy `is_remade` if `write_remade_video` will write it.
+    """
     with open_recording(recording) as source:
-        cautions = _cautions(source, recording, kind)
+        streams = _media_streams(source)
+        _check_codecs(streams, recording, kind)
         if not is_remade:
-            return cautions
-        has_more = len(source.streams.audio) > 1 or source.streams.subtitles or source.chapters()
-        return [_ONLY_WHAT_WAS_HEARD] if has_more else []
+            return _describe_losses(source, streams, kind)
+        has_extras = len(source.streams.audio) > 1 or source.streams.subtitles or source.chapters()
+        return [_REMADE_COPY_WARNING] if has_extras else []
 
 
 def check_fits(recording: Path, target: Path, kind: str) -> None:
-    """Raise now what would otherwise be raised after a long recognition."""
+    """Raise if the copy cannot be written, so that the user need not wait for a transcription."""
     if is_same_file(target, recording):
         raise InputError(f"{target}: this is the recording itself; choose another name")
     cautions_for(recording, kind)
+
+
+def _track_language(language: str, kind: str) -> str:
+    """Return the ISO 639-2 code: MP4 takes the terminology form ("deu"), Matroska "ger"."""
+    return three_letter_code(language, bibliographic=kind != "mp4")
 
 
 def write_video(
@@ -114,28 +150,31 @@ def write_video(
     progress: Progress,
     chapters: Sequence[Chapter] = (),
 ) -> None:
+    """Write a copy with all that the container can keep, and the cues as one more track."""
     check_fits(recording, target, kind)
     with open_recording(recording) as source:
-        streams = _pictures_and_sounds(source)
+        streams = _media_streams(source)
         keeps_trims = kind == "mp4" and any(map(is_trimmed, streams))
-        any_codec = not all(muxer_supports(stream, kind) for stream in streams)
-        with open_copy(recording, source, target, kind, keeps_trims, any_codec) as copy:
+        has_wrapped_codec = not all(muxer_supports(stream, kind) for stream in streams)
+        with open_copy(recording, source, target, kind, keeps_trims, has_wrapped_codec) as copy:
             for stream in streams:
-                must_encode = stream.type == "video" and not keeps_trims and is_trimmed(stream)
-                (copy.encode_video if must_encode else copy.copy_stream)(stream)
+                if stream.type == "video" and not keeps_trims and is_trimmed(stream):
+                    copy.encode_video(stream)
+                else:
+                    copy.copy_stream(stream)
             for stream in source.streams.subtitles:
-                if _is_copied_subtitle(stream, kind):
+                if _can_copy_subtitles(kind, stream):
                     copy.copy_stream(stream)
                 elif codec_name(stream) in TEXT_CODECS:
                     copy.convert_subtitles(stream)
-            copy.add_cues(cues, three_letter_code(language, bibliographic=kind != "mp4"))
+            copy.add_cues(cues, _track_language(language, kind))
             for stream in source.streams:
-                has_cover = is_attached_picture(stream) and codec_name(stream) in ("mjpeg", "png")
-                if kind == "mkv" and (has_cover or stream.type == "attachment"):
+                is_cover = is_attached_picture(stream) and codec_name(stream) in _COVER_CODECS
+                if kind == "mkv" and (is_cover or stream.type == "attachment"):
                     copy.attach(stream)
-                elif kind == "mp4" and has_cover:
+                elif kind == "mp4" and is_cover:
                     copy.copy_stream(stream)
-            copy.chapters = () if any_codec else chapters
+            copy.chapters = () if has_wrapped_codec else chapters
             copy.write(progress)
 
 
@@ -145,39 +184,38 @@ def write_remade_video(
     target: Path,
     kind: str,
     progress: Progress,
-    burns: bool = False,
+    burns_subtitles: bool = False,
     chapters: Sequence[Chapter] = (),
 ) -> None:
-    """Write a copy that has edits, or the subtitles in its picture.
+    """Write a copy that has cuts or mutes, or the subtitles drawn into its picture.
 
     It has one picture and one sound, and no tags: any other part might hold what was removed.
     """
-    recording, language = transcript.recording, transcript.language
-    edits = transcript.media
+    recording = transcript.recording
     assert recording
     check_fits(recording, target, kind)
     with ExitStack() as stack:
         source = stack.enter_context(open_recording(recording))
-        picture, sounds = (
-            main_video_stream(source),
-            select_audio_streams(source, transcript.heard_tracks),
-        )
-        if burns and not picture:
+        video = main_video_stream(source)
+        audio_streams = select_audio_streams(source, transcript.heard_tracks)
+        if burns_subtitles and not video:
             raise InputError(f"{recording}: it has no picture to draw the subtitles into")
         copy = stack.enter_context(
-            open_copy(recording, source, target, kind, keeps_tags=False, edits=edits)
+            open_copy(recording, source, target, kind, keeps_tags=False, edits=transcript.media)
         )
-        if burns:
-            burner = stack.enter_context(open_burner(cues, transcript.variant or language))
-            copy.encode_video(picture, burner=burner)
-        elif picture:
-            is_kept = muxer_supports(picture, kind) and not is_trimmed(picture)
-            (copy.copy_or_cut_video if is_kept else copy.encode_video)(picture)
-        if not edits and len(sounds) == 1 and muxer_supports(sounds[0], kind):
-            copy.copy_stream(sounds[0])
-        elif sounds:
-            copy.encode_audio(sounds)
-        if not burns:  # or a player would show them twice
-            copy.add_cues(cues, three_letter_code(language, bibliographic=kind != "mp4"))
+        if burns_subtitles:
+            language = transcript.variant or transcript.language
+            copy.encode_video(video, burner=stack.enter_context(open_burner(cues, language)))
+        elif video and muxer_supports(video, kind) and not is_trimmed(video):
+            copy.copy_or_cut_video(video)
+        elif video:
+            copy.encode_video(video)
+        is_audio_unchanged = not transcript.media and len(audio_streams) == 1
+        if is_audio_unchanged and muxer_supports(audio_streams[0], kind):
+            copy.copy_stream(audio_streams[0])
+        elif audio_streams:
+            copy.encode_audio(audio_streams)
+        if not burns_subtitles:  # or a player would show them twice
+            copy.add_cues(cues, _track_language(transcript.language, kind))
         copy.chapters = chapters
         copy.write(progress)

@@ -1,4 +1,4 @@
-"""What the user should know about an export."""
+"""What the user should know about an export. Throughout, `kind` is its format, such as "srt"."""
 
 from pathlib import Path
 
@@ -11,7 +11,10 @@ from core.transcript.model import CUT, MUTE, Transcript
 
 
 def warnings_before(recording: Path | None, kind: str, is_remade: bool = False) -> list[str]:
-    """How a copy will differ from its recording. It raises if there can be none."""
+    """Return how a video will differ from its recording, and raise if it cannot be written.
+
+    A video `is_remade` if it has cuts or mutes, or the subtitles drawn into its picture.
+    """
     if not (kind in VIDEO_FORMATS and recording and recording.is_file()):
         return []
     from core.exporters.video import cautions_for
@@ -20,7 +23,7 @@ def warnings_before(recording: Path | None, kind: str, is_remade: bool = False) 
 
 
 def which_times(transcript: Transcript, kind: str, original_times: bool) -> str:
-    """Empty unless these are subtitles of a talk with cuts."""
+    """Tell which recording the subtitles of a talk with cuts are timed for. Otherwise return ""."""
     if kind not in ("srt", "vtt") or not any(edit.kind == CUT for edit in transcript.edits):
         return ""
     if original_times:
@@ -30,8 +33,8 @@ def which_times(transcript: Transcript, kind: str, original_times: bool) -> str:
 
 def muted_in_title(transcript: Transcript, title: str, kind: str) -> list[str]:
     """Warn of muted words in the title, which the user chose, and which is not changed."""
-    muted = muted_words_in(title, transcript) if kind in ("docx", "html") else []
-    return [f"the title still has “{word}”, which is muted" for word in muted]
+    muted_words = muted_words_in(title, transcript) if kind in ("docx", "html") else []
+    return [f"the title still has “{word}”, which is muted" for word in muted_words]
 
 
 def removed_words_in_json(transcript: Transcript, kind: str) -> str:
@@ -44,14 +47,14 @@ def removed_words_in_json(transcript: Transcript, kind: str) -> str:
 def warnings_after(
     transcript: Transcript, path: Path, kind: str, original_times: bool = False
 ) -> list[str]:
+    """Return all warnings about an export that was written to `path`."""
     warnings = [
         which_times(transcript, kind, original_times),
         other_recording_warning(transcript),
         removed_words_in_json(transcript, kind),
         missing_recording(transcript, path) if kind == "html" else "",
         misfit_of_times(transcript) if kind in ("html", *VIDEO_FORMATS) else "",
-        "the recording was not heard to its end yet, so export again later"
-        if transcript.heard_until is not None
-        else "",
     ]
-    return list(filter(None, warnings))
+    if transcript.heard_until is not None:
+        warnings.append("the recording was not transcribed to its end yet, so export again later")
+    return [warning for warning in warnings if warning]

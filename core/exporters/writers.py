@@ -1,163 +1,175 @@
-"""The export formats."""
+"""Exporting a transcript: the options, the table of formats, and the way into all of them.
 
-import re
+python-docx and FFmpeg are slow to import, so the formats that need them are imported on first use.
+"""
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from core.base.errors import InputError
 from core.base.file_types import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.base.files import check_folder, is_same_file, write_atomically
-from core.base.text_files import WORD_JOINER as WORD_JOINER
 from core.base.text_files import visible
 from core.exporters.html.page import to_page
 from core.exporters.html.recording import playable_for, write_playable
 from core.exporters.notes import Figure
-from core.exporters.outline import chapters_of, paragraphs
-from core.exporters.subtitles import published_cues, to_srt, vtt_of
+from core.exporters.outline import list_chapters
+from core.exporters.subtitles import to_srt, to_vtt
+from core.exporters.text import render_markdown, render_plain_text
+from core.redaction.cues import published_cues
 from core.redaction.public import PublicTranscript, public_transcript
 from core.redaction.time_map import MediaEdits
 from core.subtitles.rules import CueRules
-from core.transcript import prose
 from core.transcript.disfluencies.removal import without_fillers
 from core.transcript.document import to_document
 from core.transcript.model import Transcript
 from core.transcript.speakers import without_speakers
 
-Progress = Callable[[int, int], None]
-_MARKDOWN = re.compile(r"[\\`*_\[\]<>&~|$]|^[#+=-]|#$|(?<=\d)[.)](?=\s|$)")
+# It is told the amount done and the amount in all, and may raise to cancel the export.
+ExportProgress = Callable[[int, int], None]
+# It builds a talk's slides from the whole transcript and from its public form.
+FigureBuilder = Callable[[Transcript, PublicTranscript, ExportProgress], Sequence[Figure]]
+
+_DOCUMENT_FORMATS = ("json", "pausemark")
+_SUBTITLE_FORMATS = ("srt", "vtt")
 
 
 @dataclass(frozen=True)
 class ExportOptions:
+    """The user's choices for an export. A format ignores those that do not concern it."""
+
     cues: CueRules = CueRules()
     timestamps: bool = False  # before each paragraph of md and docx
     remove_fillers: bool = False
     title: str = ""  # of docx and html
-    names: bool = True  # of the speakers
-    path: Path | None = None  # where it goes, so that a page can find its recording
-    original_times: bool = False  # subtitles alone are for the recording as it is, not its cut copy
-    burns_subtitles: bool = False  # into a video's picture
-    # The slides for html and docx, from the transcript and from what is shown of it.
-    figures: Callable[[Transcript, PublicTranscript, Progress], Sequence[Figure]] | None = None
-    verbatim: bool = False  # keeps the recognised words that are marked as fillers or stutters
+    names: bool = True  # whether speakers are named
+    path: Path | None = None  # where the export goes, so that a page can link to its recording
+    original_times: bool = False  # time srt and vtt for the original recording, not its cut copy
+    burns_subtitles: bool = False  # draw them into a video's picture
+    figures: FigureBuilder | None = None  # without one, html and docx have no slides
+    verbatim: bool = False  # keep the recognised words that are marked as fillers or stutters
 
 
-def _txt(transcript: PublicTranscript, _: ExportOptions) -> bytes:
-    blocks = (
-        f"{transcript.words[span.start].heading}\n\n".lstrip("\n")
-        + prose.speaker_label(transcript.words, span.start)
-        + "".join(f"{sentence}\n" for sentence in prose.sentences(transcript, span))
-        for span in prose.paragraph_spans(transcript.words)
-    )
-    return "\n".join(blocks).encode()
+class _Writer(NamedTuple):
+    """How one format is rendered. Only one that `shows_slides` is given any figures."""
+
+    render: Callable[[PublicTranscript, ExportOptions, Sequence[Figure]], bytes]
+    shows_slides: bool = False
 
 
-def _as_markdown(text: str) -> str:
-    def escape(match: re.Match[str]) -> str:
-        is_inner_number = match[0] in ".)" and not match.string[: match.start()].isdigit()
-        return match[0] if is_inner_number else "\\" + match[0]
-
-    return _MARKDOWN.sub(escape, text)
-
-
-def _md(transcript: PublicTranscript, options: ExportOptions) -> bytes:
-    blocks = []
-    for _, heading, speaker, start, text in paragraphs(transcript):
-        blocks += [f"## {_as_markdown(heading)}\n"] if heading else []
-        stamp = f"**{prose.clock(start)}** " if options.timestamps and start is not None else ""
-        blocks.append(
-            stamp + (speaker and f"**{_as_markdown(speaker)}:** ") + _as_markdown(text) + "\n"
-        )
-    return "\n".join(blocks).encode()
-
-
-def _figures(
-    transcript: Transcript, options: ExportOptions, progress: Progress = lambda *_: None
-) -> Sequence[Figure]:
-    return (
-        options.figures(transcript, as_shown(transcript, options), progress)
-        if options.figures
-        else ()
-    )
-
-
-def _docx(
-    transcript: PublicTranscript, options: ExportOptions, figures: Sequence[Figure] = ()
+def _render_docx(
+    public: PublicTranscript, options: ExportOptions, figures: Sequence[Figure]
 ) -> bytes:
     from core.exporters.docx import docx_of
 
-    return docx_of(transcript, options.title, options.timestamps, figures)
+    return docx_of(public, options.title, options.timestamps, figures)
 
 
-def _html(
-    transcript: PublicTranscript, options: ExportOptions, figures: Sequence[Figure] = ()
+def _render_html(
+    public: PublicTranscript, options: ExportOptions, figures: Sequence[Figure]
 ) -> bytes:
-    is_video = bool(transcript.recording and extension(transcript.recording) in VIDEO_SUFFIXES)
-    return to_page(transcript, options.title, options.path, is_video, options.cues, figures)
+    is_video = bool(public.recording and extension(public.recording) in VIDEO_SUFFIXES)
+    return to_page(public, options.title, options.path, is_video, options.cues, figures)
 
 
-def _export_page(
-    transcript: Transcript, path: Path, options: ExportOptions, progress: Progress
-) -> None:
-    is_file = not path.exists() or path.is_file()  # not a pipe
-    if not (playable := playable_for(transcript, path) if is_file else None):
-        write_atomically(path, render(transcript, "html", replace(options, path=path), progress))
-        return
-    from core.video.for_browsers import extract_poster
-
-    check_folder(path.absolute().parent)
-    write_playable(transcript, playable, progress)
-    shown = replace(as_shown(transcript, options), recording=playable.path, media=MediaEdits())
-    figures = _figures(transcript, options, progress)
-    poster = extract_poster(playable.path) if playable.is_video else b""
-    page = to_page(shown, _title(options), path, playable.is_video, options.cues, figures, poster)
-    write_atomically(path, page)
-
-
-def _title(options: ExportOptions) -> str:
-    return " ".join(visible(options.title).split())  # it may be a file's name
-
-
-_WRITERS: dict[str, Callable[[PublicTranscript, ExportOptions], bytes]] = {
-    "txt": _txt,
-    "srt": lambda transcript, options: to_srt(transcript, options.cues),
-    "vtt": lambda transcript, options: vtt_of(transcript, options.cues),
-    "md": _md,
+_WRITERS = {
+    "txt": _Writer(lambda public, _options, _figures: render_plain_text(public)),
+    "md": _Writer(lambda public, options, _figures: render_markdown(public, options.timestamps)),
+    "srt": _Writer(lambda public, options, _figures: to_srt(public, options.cues)),
+    "vtt": _Writer(lambda public, options, _figures: to_vtt(public, options.cues)),
+    "docx": _Writer(_render_docx, shows_slides=True),
+    "html": _Writer(_render_html, shows_slides=True),
 }
-_WRITERS_WITH_SLIDES = {"docx": _docx, "html": _html}
 
 
 def as_shown(transcript: Transcript, options: ExportOptions) -> PublicTranscript:
     """Return the public transcript, without fillers and names if the options say so."""
-    shown = public_transcript(transcript, options.original_times, options.verbatim)
+    public = public_transcript(transcript, options.original_times, options.verbatim)
     if options.remove_fillers:
-        shown = without_fillers(shown)
+        public = without_fillers(public)
     if not options.names:
-        shown = replace(shown, words=without_speakers(shown).words)
-    return shown
+        public = replace(public, words=without_speakers(public).words)
+    return public
 
 
-def _for_format(options: ExportOptions, format_name: str) -> ExportOptions:
-    return options if format_name in ("srt", "vtt") else replace(options, original_times=False)
+def _normalise_options(options: ExportOptions, format_name: str) -> ExportOptions:
+    """Tidy the title, which may be a file's name, and keep original times to subtitle files."""
+    return replace(
+        options,
+        title=" ".join(visible(options.title).split()),
+        original_times=options.original_times and format_name in _SUBTITLE_FORMATS,
+    )
+
+
+def _build_figures(
+    transcript: Transcript, options: ExportOptions, progress: ExportProgress
+) -> Sequence[Figure]:
+    if not options.figures:
+        return ()
+    return options.figures(transcript, as_shown(transcript, options), progress)
 
 
 def render(
     transcript: Transcript,
     format_name: str,
     options: ExportOptions,
-    progress: Progress = lambda *_: None,
+    progress: ExportProgress = lambda *_: None,
 ) -> bytes:
     """Return a file's content. Only the lecturer's own document keeps what is cut or muted."""
-    if format_name in ("json", "pausemark"):
+    if format_name in _DOCUMENT_FORMATS:
         return to_document(transcript)
-    titled = replace(_for_format(options, format_name), title=_title(options))
-    shown = as_shown(transcript, titled)
-    if format_name in _WRITERS_WITH_SLIDES:
-        return _WRITERS_WITH_SLIDES[format_name](
-            shown, titled, _figures(transcript, titled, progress)
+    options = _normalise_options(options, format_name)
+    writer = _WRITERS[format_name]
+    public = as_shown(transcript, options)
+    figures = _build_figures(transcript, options, progress) if writer.shows_slides else ()
+    return writer.render(public, options, figures)
+
+
+def _export_page(
+    transcript: Transcript, path: Path, options: ExportOptions, progress: ExportProgress
+) -> None:
+    """Write a web page and, if the recording itself will not do, a playable copy beside it."""
+    is_pipe = path.exists() and not path.is_file()
+    playable = None if is_pipe else playable_for(transcript, path)
+    if not playable:
+        write_atomically(path, render(transcript, "html", options, progress))
+        return
+    from core.video.for_browsers import extract_poster
+
+    check_folder(path.absolute().parent)
+    write_playable(transcript, playable, progress)
+    public = replace(as_shown(transcript, options), recording=playable.path, media=MediaEdits())
+    figures = _build_figures(transcript, options, progress)
+    poster = extract_poster(playable.path) if playable.is_video else b""
+    page = to_page(public, options.title, path, playable.is_video, options.cues, figures, poster)
+    write_atomically(path, page)
+
+
+def _export_video(
+    transcript: Transcript,
+    path: Path,
+    format_name: str,
+    options: ExportOptions,
+    progress: ExportProgress,
+) -> None:
+    """Write a copy of the recording with its subtitles and chapters."""
+    from core.exporters.video import write_remade_video, write_video
+
+    recording = transcript.recording
+    if not (recording and recording.is_file()):
+        problem = f"is no longer at {recording}" if recording else "is not known"
+        raise InputError(f"{path}: the recording to put the subtitles in {problem}")
+    public = as_shown(transcript, options)
+    cues = published_cues(public, options.cues)
+    chapters = list_chapters(public)
+    if public.media or options.burns_subtitles:
+        write_remade_video(
+            public, cues, path, format_name, progress, options.burns_subtitles, chapters
         )
-    return _WRITERS[format_name](shown, titled)
+    else:
+        write_video(recording, cues, transcript.language, path, format_name, progress, chapters)
 
 
 def export(
@@ -165,34 +177,15 @@ def export(
     path: Path,
     format_name: str,
     options: ExportOptions,
-    progress: Progress = lambda *_: None,
+    progress: ExportProgress = lambda *_: None,
 ) -> None:
-    """A copy of the video reports its bytes done and in all. `progress` may raise to cancel it."""
+    """Write the transcript to a file, atomically. A video reports its progress in bytes."""
     if transcript.recording and is_same_file(path, transcript.recording):
         raise InputError(f"{path}: this is the recording itself; choose another name")
-    options = _for_format(options, format_name)
+    options = replace(_normalise_options(options, format_name), path=path)
     if format_name == "html":
         _export_page(transcript, path, options, progress)
-        return
-    if format_name not in VIDEO_FORMATS:
-        write_atomically(
-            path, render(transcript, format_name, replace(options, path=path), progress)
-        )
-        return
-    from core.exporters.video import write_remade_video, write_video
-
-    if not (transcript.recording and transcript.recording.is_file()):
-        where = (
-            f"is no longer at {transcript.recording}" if transcript.recording else "is not known"
-        )
-        raise InputError(f"{path}: the recording to put the subtitles in {where}")
-    shown = as_shown(transcript, options)
-    cues, chapters = published_cues(shown, options.cues), chapters_of(shown)
-    if shown.media or options.burns_subtitles:
-        write_remade_video(
-            shown, cues, path, format_name, progress, options.burns_subtitles, chapters
-        )
+    elif format_name in VIDEO_FORMATS:
+        _export_video(transcript, path, format_name, options, progress)
     else:
-        write_video(
-            transcript.recording, cues, transcript.language, path, format_name, progress, chapters
-        )
+        write_atomically(path, render(transcript, format_name, options, progress))

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from core.exporters.outline import MAX_HEADING
+from core.transcript.headings import MAX_HEADING
 from core.slides.stems import stems_of
 from core.transcript.casing import with_opening_capital
 from core.transcript.languages import find_pack, written_marks

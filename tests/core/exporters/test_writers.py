@@ -11,7 +11,8 @@ import webvtt
 from markdown_it import MarkdownIt
 
 from core.base.errors import InputError
-from core.exporters.writers import WORD_JOINER, ExportOptions, export, render
+from core.base.text_files import WORD_JOINER
+from core.exporters.writers import ExportOptions, export, render
 from core.importers.readers import parse
 from core.transcript.editing import word_edits
 from tests.helpers import SAMPLE_TEXT, spoken
