@@ -131,7 +131,7 @@ def with_slides_and_chapters(
 def figures_if(shows_slides: bool) -> "Callable[..., Sequence[Figure]] | None":
     if not shows_slides:
         return None
-    from core.slides.figures import build_figures
+    from core.exporters.figures import build_figures
 
     return build_figures
 

@@ -28,7 +28,9 @@ _RTL_LETTERS = r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"
 # A phrase that runs against its paragraph: from one letter of its direction to the last one before
 # the paragraph's own direction resumes, with its combining marks. A left-to-right phrase may also
 # end in a digit or a sign, as "Python 3" and "C++" do.
-_LTR_PHRASE = regex.compile(rf"([{_LTR_LETTERS}](?:[^{_RTL_LETTERS}]*[{_LTR_LETTERS}\d+#])?\p{{M}}*)")
+_LTR_PHRASE = regex.compile(
+    rf"([{_LTR_LETTERS}](?:[^{_RTL_LETTERS}]*[{_LTR_LETTERS}\d+#])?\p{{M}}*)"
+)
 _RTL_PHRASE = regex.compile(rf"([{_RTL_LETTERS}](?:[^{_LTR_LETTERS}]*[{_RTL_LETTERS}])?\p{{M}}*)")
 _DIRECTION_SAMPLE_CHARACTERS = 400
 _MAX_PROPERTY_CHARACTERS = 255  # python-docx refuses a longer document property

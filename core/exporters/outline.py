@@ -7,7 +7,6 @@ from typing import NamedTuple
 from core.exporters.wording import wording_for
 from core.redaction.public import PublicTranscript, public_transcript
 from core.transcript import prose
-from core.transcript.headings import MAX_HEADING as MAX_HEADING
 from core.transcript.model import Transcript
 
 _YOUTUBE_MIN_CHAPTER_S = 10  # YouTube wants a chapter at 0:00, and none shorter than this

@@ -4,9 +4,9 @@ There are three ways in:
 
 - `terms.slide_terms` finds the names and rare words in a file of slides or notes, and
   `applying.with_terms` puts them into a transcript.
-- `figures` gives the slides for a web page or a Word file. For that, `deck` reads the file's pages
-  (`DeckPage`), `stills` finds the stretches in which the video shows one picture (`Still`), and
-  `placing` joins the two with the transcript's words.
+- `placing.place_slides` tells which slide was shown at which word, for chapters and exports. For
+  that, `deck` reads the file's pages (`DeckPage`), and `stills` finds the stretches in which the
+  video shows one picture (`Still`).
 - `sharing.shared_copy` cleans a file for students, and `sharing.reason_to_hold_back` tells when
   the lecturer must be asked first.
 

@@ -11,13 +11,13 @@ from PIL import Image
 
 from core.base.file_types import DECK_FORMATS, decks_among, extension
 from core.base.text_files import visible
-from core.exporters.outline import MAX_HEADING
 from core.slides import reading
 from core.slides.open_document import shown_slide_texts
 from core.slides.pdf.letters import Letter, letters_within, read_letters, text_of
 from core.slides.pdf.slide_areas import SlideArea, draw_slide, find_slide_areas
 from core.slides.pdf_text import mend_pdf_text
 from core.slides.powerpoint.visibility import remove_unseen_shapes, shown_slides
+from core.transcript.headings import MAX_HEADING
 
 _TITLE_SEARCH_LETTERS = 600  # a PDF page's title is looked for among its first so many
 _MIN_TITLE_HEIGHT = 0.88  # of the page's largest letters

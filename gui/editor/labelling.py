@@ -5,9 +5,10 @@ from functools import partial
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMenu
 
-from core.exporters.outline import MAX_HEADING, with_heading
+from core.exporters.outline import with_heading
 from core.session.editor.editor import Editor
 from core.transcript import speakers
+from core.transcript.headings import MAX_HEADING
 from core.transcript.model import Transcript
 from gui.editor.text_view import TextView
 from gui.editor.word_page import HEADING

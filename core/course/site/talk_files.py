@@ -23,6 +23,7 @@ from core.course.site.plan import Plan, Progress, TalkPlan
 from core.course.site.signatures import digest_bytes, signature_of
 from core.course.site.withdrawal import still_signature
 from core.exporters.docx import docx_of
+from core.exporters.figures import build_figures
 from core.exporters.html.page import Media, Surroundings, lecture_page
 from core.exporters.html.recording import misfit_of_times
 from core.exporters.notes import Figure
@@ -32,7 +33,6 @@ from core.exporters.writers import as_shown
 from core.redaction.public import PublicTranscript
 from core.slides.chapters.headings import with_chapters
 from core.slides.deck import read_pages
-from core.slides.figures import build_figures
 from core.transcript.model import Transcript
 from core.video.copying import open_recording
 from core.video.for_browsers import (

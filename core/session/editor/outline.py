@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from core.base.errors import explain
 from core.base.text_files import one_line
-from core.exporters.outline import MAX_HEADING
 from core.redaction.edit_list import Removals
 from core.session.background import Background
 from core.session.events import Event
@@ -15,6 +14,7 @@ from core.session.loop import Loop
 from core.session.talk import Talk
 from core.slides.chapters import headings
 from core.slides.chapters.suggesting import Suggestion, moment_of, suggested_chapters
+from core.transcript.headings import MAX_HEADING
 from core.transcript.model import Transcript
 
 _SAME_CHAPTER_S = 15.0  # a heading so near stands for the suggestion

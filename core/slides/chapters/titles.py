@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from core.transcript.headings import MAX_HEADING
 from core.slides.stems import stems_of
 from core.transcript.casing import with_opening_capital
+from core.transcript.headings import MAX_HEADING
 from core.transcript.languages import find_pack, written_marks
 from core.transcript.model import Transcript
 from core.transcript.phrases import phrase_ends

@@ -10,9 +10,9 @@ from PIL import Image
 
 import pausemark
 from core.base.errors import InputError
+from core.exporters.figures import build_figures
 from core.redaction.public import public_transcript
 from core.slides.deck import read_pages
-from core.slides.figures import build_figures
 from core.slides.placing import place_slides
 from core.transcript.document import to_document
 from core.transcript.model import CUT, HIDE, Edit
