@@ -1,4 +1,4 @@
-"""Pausemark's entry point: the window, or a command."""
+"""Pausemark's entry point, which runs a command or opens the window."""
 
 import sys
 
@@ -6,14 +6,15 @@ from cli.options.parser import parse
 
 
 def main() -> int:
+    """Return the exit status. Only what is needed is imported: a command never loads Qt."""
     options = parse(sys.argv[1:])
     from core.base import log
 
     log.record_details()
     if options.command:
-        from cli.running import run
+        from cli.running import run_command
 
-        return run(options)
+        return run_command(options)
     from gui.launch import launch
 
     return launch(options.files)

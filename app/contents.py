@@ -8,7 +8,7 @@ from pathlib import Path
 from PyInstaller.utils import hooks
 
 from audio.store.model_specs import SPEAKER_MODEL, WHISPER_BASE, WHISPER_SMALL
-from cli.fetching import fetch_missing
+from cli.downloads import download_missing
 from core.base.file_types import RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES
 from gui.system_libraries import STAND_INS
 
@@ -35,7 +35,7 @@ def data() -> list[tuple[str, str]]:
     files = hooks.collect_data_files("resources", excludes=["recipes"])
     files += [(str(ROOT / "docs/guide.md"), "resources")]
     for model in _MODELS:
-        fetch_missing(model)
+        download_missing(model)
         files.append((str(model.folder), f"resources/models/{model.folder_name}"))
     files += hooks.collect_data_files("py3langid") + hooks.collect_data_files("opencc")
     files += hooks.collect_data_files("budoux")

@@ -1,4 +1,4 @@
-"""Messages and progress, on standard error."""
+"""Messages and progress bars, on standard error."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -7,28 +7,32 @@ from typing import Any
 
 from tqdm import tqdm
 
+_MAX_TITLE_LENGTH = 40
+
 
 def printable(text: str) -> str:
-    """A file name may hold control characters, which a terminal would obey."""
-    return "".join(c if c.isprintable() else "?" for c in text)
+    """Return the text with "?" for control characters, which a terminal would obey."""
+    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def say(message: str) -> None:
+    """Print a message for the user, above any progress bar."""
     tqdm.write(f"pausemark: {printable(message)}", file=sys.stderr)
 
 
-def progress_bar(title: str, **options: Any) -> Any:
-    """Drawn only on a terminal."""
-    name = "".join(filter(str.isprintable, title))[-40:]
-    return tqdm(desc=name, disable=None, leave=False, dynamic_ncols=True, **options)
+def open_progress_bar(title: str, **tqdm_options: Any) -> Any:
+    """Return a tqdm bar, which is drawn only on a terminal, and vanishes when it is closed."""
+    short_title = "".join(filter(str.isprintable, title))[-_MAX_TITLE_LENGTH:]
+    return tqdm(desc=short_title, disable=None, leave=False, dynamic_ncols=True, **tqdm_options)
 
 
 @contextmanager
-def bytes_bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    with progress_bar(title, unit="B", unit_scale=True) as bar:
+def open_bytes_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """Show a bar, and yield the function that takes the bytes done and the bytes in all."""
+    with open_progress_bar(title, unit="B", unit_scale=True) as bar:
 
-        def show(done: int, total: int) -> None:
+        def show_progress(done: int, total: int) -> None:
             bar.total = total
             bar.update(done - bar.n)
 
-        yield show
+        yield show_progress

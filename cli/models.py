@@ -1,4 +1,8 @@
-"""`pausemark models`."""
+"""`pausemark models` lists, adds, downloads, chooses and removes speech models.
+
+A `ModelSpec` is a model that Pausemark fetches from its publisher and converts. A catalogue lists
+further ones, such as Vosk's. A `SpeechModel` is any that can be run from a folder.
+"""
 
 import sys
 from argparse import Namespace
@@ -14,165 +18,175 @@ from audio.store.model_specs import (
     format_megabytes,
 )
 from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, is_installed
-from cli.console import bytes_bar, say
-from cli.fetching import fetch
+from cli.console import open_bytes_bar, say
+from cli.downloads import download_models
 from core.asr import model_manager, model_registry
 from core.base import folders
 from core.base.errors import InputError
 from core.transcript.languages import language_name
 from resources import model_folders
 
-
-def _print_table(rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(cell.ljust(size) for cell, size in zip(row, widths, strict=True)).rstrip())
+_DEFAULT_MODELS = (WHISPER_BASE, WHISPER_SMALL)
+_SPEAKER_MODEL_KIND = "Voices"
 
 
-def _language(code: str | None) -> str:
-    return "any" if code == ANY_LANGUAGE else code or "?"
+def run(options: Namespace) -> bool:
+    actions: dict[str, Callable[[Namespace], None]] = {
+        "list": _list_models,
+        "add": _add_models,
+        "download": _download,
+        "use": _use_model,
+        "remove": _remove_model,
+    }
+    actions[options.action](options)
+    return True
 
 
-def _kind(model: ModelSpec) -> str:
-    return "Voices" if model is SPEAKER_MODEL else "Whisper"
-
-
-def _list(options: Namespace) -> None:
+def _list_models(options: Namespace) -> None:
     if options.online:
-        offers = [*catalogues.fetch_vosk_entries(), *catalogues.list_whisper_entries()]
-        fitting = [
-            o for o in offers if o.language in (options.language or o.language, ANY_LANGUAGE)
-        ]
-        rows = [(o.name, o.kind, _language(o.language), f"{o.size / 1e6:.0f} MB") for o in fitting]
-        own = [
-            (m.name, _kind(m), "any", f"{m.size / 1e6:.0f} MB")
-            for m in model_specs.ALL_SPECS.values()
-        ]
-        _print_table([("NAME", "KIND", "LANGUAGE", "SIZE"), *own, *rows])
-        return
-    models = [
-        m
-        for m in model_registry.known_models()
-        if not options.language or m.knows(options.language)
-    ]
-    used = model_registry.models_in_use()
-    _print_table(
-        [("NAME", "KIND", "LANGUAGE", "USED FOR", "FOLDER")]
-        + [
-            (m.name, m.kind, _language(m.language), ",".join(used.get(m.name, [])), str(m.folder))
-            for m in models
-        ]
-        + (
-            [(SPEAKER_MODEL.name, _kind(SPEAKER_MODEL), "any", "", str(SPEAKER_MODEL.folder))]
-            if SPEAKER_MODEL.is_installed
-            else []
-        )
-    )
-    if lacking := [model.name for model in (WHISPER_BASE, WHISPER_SMALL) if not model.is_installed]:
-        say(
-            f"{' and '.join(lacking)} will be fetched when needed, or by: pausemark models download"
-        )
-
-
-def _adopt(model: SpeechModel, language: str | None) -> None:
-    if language:
-        model_registry.remember(model, language)
-        say(
-            f"{model.name} now serves {language_name(language)}: pausemark transcribe "
-            f"--language {language} FILE"
-        )
+        _list_downloadable(options.language)
     else:
-        say(f"{model.name} is installed: pausemark transcribe --model {model.name} FILE")
+        _list_installed(options.language)
 
 
-def _tell_arrival(model: ModelSpec) -> None:
-    is_automatic = model in (WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL)
-    option = "--best" if model == WHISPER_TURBO else f"--model {model.name}"
-    use = "" if is_automatic else f": pausemark transcribe {option} FILE"
-    say(f"{model.name} is installed{use}")
+def _list_downloadable(language: str | None) -> None:
+    rows = [("NAME", "KIND", "LANGUAGE", "SIZE")]
+    for spec in model_specs.ALL_SPECS.values():
+        kind = _SPEAKER_MODEL_KIND if spec is SPEAKER_MODEL else "Whisper"
+        rows.append((spec.name, kind, "any", _format_size(spec.size)))
+    for entry in (*catalogues.fetch_vosk_entries(), *catalogues.list_whisper_entries()):
+        if not language or entry.language in (language, ANY_LANGUAGE):
+            size = _format_size(entry.size)
+            rows.append((entry.name, entry.kind, _format_language(entry.language), size))
+    _print_table(rows)
 
 
-def _add(options: Namespace) -> None:
+def _list_installed(language: str | None) -> None:
+    rows = [("NAME", "KIND", "LANGUAGE", "USED FOR", "FOLDER")]
+    languages_by_model = model_registry.models_in_use()
+    for model in model_registry.known_models():
+        if not language or model.knows(language):
+            known_language = _format_language(model.language)
+            used_for = ",".join(languages_by_model.get(model.name, []))
+            rows.append((model.name, model.kind, known_language, used_for, str(model.folder)))
+    if SPEAKER_MODEL.is_installed:
+        rows.append((SPEAKER_MODEL.name, _SPEAKER_MODEL_KIND, "any", "", str(SPEAKER_MODEL.folder)))
+    _print_table(rows)
+    missing_names = " and ".join(spec.name for spec in _DEFAULT_MODELS if not spec.is_installed)
+    if missing_names:
+        say(f"{missing_names} will be fetched when needed, or by: pausemark models download")
+
+
+def _add_models(options: Namespace) -> None:
     for source in model_manager.models_at(options.source) or [options.source]:
-        with bytes_bar(source.name) as show:
-            model = model_manager.add(source, options.language, show)
+        with open_bytes_bar(source.name) as show_progress:
+            model = model_manager.add(source, options.language, show_progress)
         if isinstance(model, ModelSpec):
-            _tell_arrival(model)
+            _report_installed(model)
         else:
-            _adopt(model, model.own_language or options.language)
+            _assign_language(model, model.own_language or options.language)
 
 
-def _is_agreed(options: Namespace) -> bool:
-    if options.yes or not sys.stdin.isatty():
+def _download(options: Namespace) -> None:
+    if not options.name:
+        _download_specs(_DEFAULT_MODELS, options.yes)
+    elif options.name in model_specs.ALL_SPECS:
+        _download_specs([model_specs.ALL_SPECS[options.name]], options.yes)
+    else:
+        _download_from_catalogue(options.name, options.yes)
+
+
+def _download_specs(specs: Sequence[ModelSpec], is_confirmed: bool) -> None:
+    for spec in specs:
+        has_manifest = model_folders.read_manifest(spec.folder)
+        if has_manifest and not model_folders.matches_manifest(spec.folder, True):
+            say(f"{spec.name} is damaged in {spec.folder}, and is fetched again")
+    missing = [spec for spec in specs if not spec.is_installed]
+    if missing:
+        say(model_specs.download_notice(missing))
+        if not (is_confirmed or _ask_to_download()):
+            return
+        download_models(missing, is_announced=True)
+    for spec in specs:
+        _report_installed(spec)
+
+
+def _download_from_catalogue(name: str, is_confirmed: bool) -> None:
+    entry = catalogues.find_catalogue_entry(name)
+    say(f"{entry.name} is a download of {format_megabytes(entry.size)} from {entry.page}")
+    if entry.memory_warning:
+        say(entry.memory_warning)
+    if not (is_confirmed or _ask_to_download()):
+        return
+    with open_bytes_bar(entry.name) as show_progress:
+        model = catalogue_install.download_catalogue_model(entry, folders.models(), show_progress)
+    _assign_language(model, model.own_language)
+
+
+def _ask_to_download() -> bool:
+    """Ask on the terminal. A script cannot be asked, and its command is taken as a yes."""
+    if not sys.stdin.isatty():
         return True
     print("Download it? [Y/n] ", end="", file=sys.stderr, flush=True)
     return sys.stdin.readline()[:1].lower() in ("y", "\n")
 
 
-def _download_published(models: Sequence[ModelSpec], options: Namespace) -> None:
-    for model in models:
-        if model_folders.read_manifest(model.folder) and not model_folders.matches_manifest(
-            model.folder, True
-        ):
-            say(f"{model.name} is damaged in {model.folder}, and is fetched again")
-    if lacking := [model for model in models if not model.is_installed]:
-        say(model_specs.download_notice(lacking))
-        if not _is_agreed(options):
-            return
-        fetch(lacking, is_announced=True)
-    for model in models:
-        _tell_arrival(model)
-
-
-def _download(options: Namespace) -> None:
-    if not options.name or options.name in model_specs.ALL_SPECS:
-        own = (
-            [model_specs.ALL_SPECS[options.name]] if options.name else [WHISPER_BASE, WHISPER_SMALL]
-        )
-        _download_published(own, options)
-        return
-    offer = catalogues.find_catalogue_entry(options.name)
-    say(f"{offer.name} is a download of {format_megabytes(offer.size)} from {offer.page}")
-    if offer.memory_warning:
-        say(offer.memory_warning)
-    if not _is_agreed(options):
-        return
-    with bytes_bar(offer.name) as show:
-        model = catalogue_install.download_catalogue_model(offer, folders.models(), show)
-    _adopt(model, model.own_language)
-
-
-def _use(options: Namespace) -> None:
+def _use_model(options: Namespace) -> None:
     model = model_registry.choose_model(options.name, options.language)
-    if not (options.language or model.own_language):
+    language = options.language or model.own_language
+    if not language:
         raise InputError(f"{model.name}: say which language it should serve, with --language")
-    _adopt(model, options.language or model.own_language)
+    _assign_language(model, language)
 
 
-def _remove(options: Namespace) -> None:
-    if options.name == SPEAKER_MODEL.name:
-        model = SpeechModel(SPEAKER_MODEL.name, _kind(SPEAKER_MODEL), SPEAKER_MODEL.folder, None)
+def _remove_model(options: Namespace) -> None:
+    is_speaker_model = options.name == SPEAKER_MODEL.name
+    if is_speaker_model:
+        model = SpeechModel(SPEAKER_MODEL.name, _SPEAKER_MODEL_KIND, SPEAKER_MODEL.folder, None)
     else:
         model = model_registry.named_model(options.name)
-    if not (model.folder.exists() and model.name.endswith(options.name)) and (
-        model_registry.is_default(model)
-        or not is_installed(model)
-        or model.name == SPEAKER_MODEL.name
+    # The folder of the very model that was named goes even if it is damaged. But the registry may
+    # answer with a default model that stands in for the named one, and that must stay.
+    has_named_folder = model.folder.exists() and model.name.endswith(options.name)
+    if not has_named_folder and (
+        is_speaker_model or model_registry.is_default(model) or not is_installed(model)
     ):
         raise InputError(f"{options.name}: no such model is installed")
     local_install.uninstall_model(model, model_registry.home_of(model))
     say(f"{model.name} was removed")
 
 
-_ACTIONS: dict[str, Callable[[Namespace], None]] = {
-    "list": _list,
-    "add": _add,
-    "download": _download,
-    "use": _use,
-    "remove": _remove,
-}
+def _assign_language(model: SpeechModel, language: str | None) -> None:
+    """Make the model the one for the language, if there is one, and say how to use it."""
+    if not language:
+        say(f"{model.name} is installed: pausemark transcribe --model {model.name} FILE")
+        return
+    model_registry.remember(model, language)
+    say(
+        f"{model.name} now serves {language_name(language)}: pausemark transcribe "
+        f"--language {language} FILE"
+    )
 
 
-def run(options: Namespace) -> bool:
-    _ACTIONS[options.action](options)
-    return True
+def _report_installed(spec: ModelSpec) -> None:
+    """Say that a model is installed and, unless it is used by itself, how to use it."""
+    if spec in (*_DEFAULT_MODELS, SPEAKER_MODEL):
+        say(f"{spec.name} is installed")
+        return
+    flag = "--best" if spec == WHISPER_TURBO else f"--model {spec.name}"
+    say(f"{spec.name} is installed: pausemark transcribe {flag} FILE")
+
+
+def _format_language(code: str | None) -> str:
+    return "any" if code == ANY_LANGUAGE else code or "?"
+
+
+def _format_size(size_bytes: int) -> str:
+    return f"{size_bytes / 1e6:.0f} MB"
+
+
+def _print_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        print("  ".join(cells).rstrip())

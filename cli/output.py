@@ -1,127 +1,129 @@
-"""Where each transcript goes."""
+"""Writing each transcript where `-o`, `-d` and `-f` say, or else to standard output."""
 
 import sys
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-import pausemark
 from cli.console import say
-from cli.jobs import Bars
-from cli.options.to_core import export_options_of
+from cli.options.arguments import option_values
+from cli.progress import ProgressBars
 from core.base.errors import InputError
-from core.base.file_types import VIDEO_FORMATS, decks_among
+from core.base.file_types import VIDEO_FORMATS
 from core.base.files import check_folder, is_same_file, numbered
 from core.exporters.warnings import removed_words_in_json, which_times
-from core.exporters.writers import render
-from core.redaction.offers import deleted_speech, still_audible
-from core.subtitles.retiming import retimed
-from core.subtitles.rules import RULE_RANGES
+from core.exporters.writers import ExportOptions, render
+from core.options.for_editing import apply_edits, asks_for_redactions
+from core.options.for_export import build_export_options
 from core.transcript.model import Transcript
-from pausemark._options import figures_if, removal_of, with_slides_and_chapters
+from pausemark._errors import explain_errors
+from pausemark._export import warn_of_deleted_speech, write_file
+
+STANDARD_INPUT = Path("-")
+
+
+class _Target(NamedTuple):
+    """A file to write."""
+
+    path: Path
+    format_name: str
 
 
 class Output:
+    """The outputs of one run. Each input is known by its number in `options.files`."""
+
     def __init__(self, options: Namespace) -> None:
-        """A place that cannot be written is reported now, before any long work."""
+        """Report a place that cannot be written now, before any long work."""
         self._options = options
-        self._export = export_options_of(options)
-        taken: set[str] = set()
-        self._names = [numbered("stdin" if str(p) == "-" else p.stem, taken) for p in options.files]
-        self._printed, self._checked = False, dict[Path, list[str]]()
+        self._values = option_values(options)
+        taken_stems: set[str] = set()
+        self._stems = [
+            numbered("stdin" if path == STANDARD_INPUT else path.stem, taken_stems)
+            for path in options.files
+        ]
+        self._has_printed = False
+        self._cautions_told: dict[Path, list[str]] = {}  # for each video copy that was checked
         if options.folder:
             check_folder(options.folder, create=True)
         elif options.output and not options.output.exists():
             check_folder(options.output.parent)
 
-    def check_video(self, number: int, recording: Path) -> None:
-        for path, name in self._targets(number):
-            if name in VIDEO_FORMATS:
-                self._check_copy(
-                    recording,
-                    path,
-                    name,
-                    bool(self._options.cut or self._options.mute or self._options.hide_picture),
-                )
+    def check_video_copies(self, number: int, recording: Path) -> None:
+        """Refuse a copy that cannot be made of this recording, before it is transcribed."""
+        for target in self._targets(number):
+            if target.format_name in VIDEO_FORMATS:
+                self._check_video_copy(recording, target, asks_for_redactions(self._values))
 
-    def _check_copy(self, recording: Path, path: Path, kind: str, has_edits: bool) -> None:
-        from core.exporters.video import cautions_for, check_fits
+    def write(self, number: int, transcript: Transcript) -> None:
+        """Edit an input's transcript as the options say, and write it in each format."""
+        source = self._options.files[number]
+        for notice in transcript.notices:
+            say(f"{source}: {notice}")
+        transcript = apply_edits(transcript, self._values)
+        default_title = transcript.title or source.stem.strip("-")
+        export_options = build_export_options(self._values, default_title)
+        targets = self._targets(number)
+        for target in targets:
+            self._write_file(transcript, target, export_options)
+        if not targets:
+            self._print(transcript, source, export_options)
 
-        if path not in self._checked:
-            check_fits(recording, path, kind)
-            self._checked[path] = cautions_for(
-                recording, kind, has_edits or self._options.burn_subtitles
-            )
-            for caution in self._checked[path]:
-                say(f"{path}: {caution}")
-
-    def _targets(self, number: int) -> list[tuple[Path, str]]:
+    def _targets(self, number: int) -> list[_Target]:
         options = self._options
         if options.folder:
             return [
-                (options.folder / f"{self._names[number]}.{name}", name) for name in options.formats
+                _Target(options.folder / f"{self._stems[number]}.{format_name}", format_name)
+                for format_name in options.formats
             ]
-        return [(options.output, options.formats[0])] if options.output else []
+        return [_Target(options.output, options.formats[0])] if options.output else []
 
-    def _export_to(self, words: Transcript, path: Path, kind: str, title: str) -> tuple[str, ...]:
-        names = (
-            "timestamps",
-            "remove_fillers",
-            "no_names",
-            "original_times",
-            "burn_subtitles",
-            "show_slides",
-            *RULE_RANGES,
-        )
-        with Bars() as bars:
-            return pausemark.export(
-                pausemark.Transcript(words),
+    def _check_video_copy(self, recording: Path, target: _Target, has_edits: bool) -> None:
+        """Raise if the copy cannot be made, and say once how it will differ from the recording."""
+        from core.exporters.video import cautions_for, check_fits
+
+        if target.path in self._cautions_told:
+            return
+        check_fits(recording, target.path, target.format_name)
+        is_remade = has_edits or self._options.burn_subtitles
+        cautions = cautions_for(recording, target.format_name, is_remade)
+        self._cautions_told[target.path] = cautions
+        for caution in cautions:
+            say(f"{target.path}: {caution}")
+
+    def _write_file(
+        self, transcript: Transcript, target: _Target, export_options: ExportOptions
+    ) -> None:
+        path = target.path
+        inputs = self._options.files
+        if self._options.folder and any(is_same_file(path, source) for source in inputs):
+            raise InputError(
+                f"{path}: this is an input, and was not overwritten; choose another folder"
+            )
+        recording = transcript.recording
+        if target.format_name in VIDEO_FORMATS and recording and recording.is_file():
+            self._check_video_copy(recording, target, bool(transcript.edits))
+        with explain_errors(path), ProgressBars() as bars:
+            warnings = write_file(
+                transcript,
                 path,
-                format=kind,
-                title=title,
-                progress=lambda _, share: bars(path.name, share, 1),
-                **{name: getattr(self._options, name) for name in names},
+                target.format_name,
+                export_options,
+                progress=lambda step, share: bars(path.name, share, 1),
             )
+        for warning in warnings:
+            if warning not in self._cautions_told.get(path, ()):
+                say(f"{path}: {warning}")
 
-    def write(self, number: int, transcript: Transcript) -> None:
-        options, source = self._options, self._options.files[number]
-        for notice in transcript.notices:
-            say(f"{source}: {notice}")
-        if options.shift and transcript.words and not transcript.timed:
-            raise InputError("these words have no timings to shift")
-        transcript = retimed(transcript, transcript.shift + options.shift, transcript.stretch)
-        transcript = removal_of(options.cut, options.mute, options.hide_picture)(transcript)
-        decks = decks_among(options.slides)
-        transcript = with_slides_and_chapters(transcript, decks, options.chapters)
-        title = (
-            transcript.title or source.stem.strip("-") if options.title is None else options.title
+    def _print(self, transcript: Transcript, source: Path, export_options: ExportOptions) -> None:
+        format_name = self._options.formats[0]
+        warnings = (
+            warn_of_deleted_speech(transcript, format_name),
+            which_times(transcript, format_name, export_options.original_times),
+            removed_words_in_json(transcript, format_name),
         )
-        wanted = replace(
-            self._export,
-            title=title,
-            original_times=options.original_times,
-            figures=figures_if(options.show_slides),
-        )
-        for path, name in self._targets(number):
-            if options.folder and any(is_same_file(path, other) for other in options.files):
-                raise InputError(
-                    f"{path}: this is an input, and was not overwritten; choose another folder"
-                )
-            if name in VIDEO_FORMATS and transcript.recording and transcript.recording.is_file():
-                self._check_copy(transcript.recording, path, name, bool(transcript.edits))
-            for warning in self._export_to(transcript, path, name, title):
-                if warning not in self._checked.get(path, ()):
-                    say(f"{path}: {warning}")
-        if not (options.folder or options.output):
-            kind = options.formats[0]
-            audible = (
-                "" if kind in ("json", "pausemark") else still_audible(deleted_speech(transcript))
-            )
-            timing = which_times(transcript, kind, options.original_times)
-            for warning in filter(None, (audible, timing, removed_words_in_json(transcript, kind))):
-                say(f"{source}: {warning}")
-            sys.stdout.buffer.write(
-                (b"\n" if self._printed else b"") + render(transcript, options.formats[0], wanted)
-            )
-            sys.stdout.buffer.flush()
-            self._printed = True
+        for warning in filter(None, warnings):
+            say(f"{source}: {warning}")
+        separator = b"\n" if self._has_printed else b""
+        sys.stdout.buffer.write(separator + render(transcript, format_name, export_options))
+        sys.stdout.buffer.flush()
+        self._has_printed = True

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from cli.console import printable, say
-from cli.jobs import Bars, Terminal
-from cli.options.to_core import export_options_of, glossary_of, hearing_of
+from cli.options.arguments import option_values
+from cli.progress import ProgressBars, TerminalHost
 from core.base.errors import InputError, explain
 from core.base.files import check_folder, write_atomically
 from core.course import choosing, words
@@ -25,6 +25,9 @@ from core.course.store import (
     update_course,
     with_digests,
 )
+from core.options.for_export import build_text_options
+from core.options.for_punctuation import read_punctuation_choices
+from core.options.for_recognition import build_transcribing_options
 from core.pipeline.spoken_language import identify_language
 from core.pipeline.transcribing import Done, Source, transcribe, voted
 from core.redaction.inheriting import carry_over
@@ -37,7 +40,7 @@ from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript
 
 _ADVICE = {
-    REPLACED: "choose --hear-again NAME, or --keep-words NAME if they still fit",
+    REPLACED: "choose --transcribe-again NAME, or --keep-words NAME if they still fit",
     WOULD_EXPOSE: "if that is what you want, give --allow-restored NAME",
 }
 
@@ -149,16 +152,18 @@ class _Publisher:
     def transcribe(self, talks: list[TalkPlan]) -> None:
         course = self.comparison.course
         glossary = Glossary((*self._request.glossary.entries, *course.glossary().entries))
-        chosen = hearing_of(self._options, glossary)
+        values = option_values(self._options)
+        choices = replace(read_punctuation_choices(values), glossary=glossary)
+        chosen = build_transcribing_options(values, choices)
         lectures = [talk.lecture for talk in talks]
         sources = [Source(course.folder / talk.name, self._terms(talk)) for talk in lectures]
 
         def save(done: Done) -> bool:
             is_saved = self._save(talks[done.number], voted(done, chosen))
-            terminal.hint(done)
+            terminal.suggest_best(done)
             return is_saved
 
-        with Terminal() as terminal:
+        with TerminalHost() as terminal:
             for failure in transcribe(sources, chosen, terminal, save):
                 self._unsaved[lectures[failure.number].id] = failure.message
 
@@ -207,11 +212,12 @@ def _tell_news(comparison: Comparison) -> None:
 
 
 def _request(options: Namespace, course: Course) -> Request:
+    values = option_values(options)
     return Request(
         site=options.folder,
-        options=export_options_of(options),
+        options=build_text_options(values),
         title=options.title or "",
-        glossary=glossary_of(options),
+        glossary=read_punctuation_choices(values).glossary,
         language=options.language,
         zip_file=options.zip,
         takes_over=options.take_over,
@@ -245,12 +251,12 @@ def run(options: Namespace) -> bool:
     comparison = (compare_course if options.dry_run else open_course)(options.source)
     publisher = _Publisher(options, comparison, _request(options, comparison.course))
     _tell_news(comparison)
-    again = _ids_of(comparison.course, options.hear_again)
+    again = _ids_of(comparison.course, options.transcribe_again)
     # A hold goes ahead even if there is no room to record it. Publishing then tries again.
     publisher.change(partial(_with_ticks, names=options.hold, is_published=False))
     publisher.change(partial(_with_other_choices, options), must_last=True)
     publisher.listen_for_languages()
-    with Bars() as bars:
+    with ProgressBars() as bars:
         planner = Planner(bars)
         plan = publisher.plan(planner)
         bars.close()

@@ -1,47 +1,57 @@
-"""`pausemark punctuate`."""
+"""`pausemark punctuate` punctuates existing words, or exports a saved document."""
 
 import sys
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
 import pausemark
 from cli.console import say
-from cli.jobs import Bars
-from cli.output import Output
+from cli.options.arguments import option_values
+from cli.output import STANDARD_INPUT, Output
+from cli.progress import ProgressBars
 from core.base.errors import explain
 from core.base.text_files import read_limited
-from pausemark._options import SentenceOptions, voting_of
+from core.options.declarations import SentenceOptions, SourceOptions, TalkOptions, options_of
+from core.options.for_punctuation import read_punctuation_choices
+from core.options.values import OptionValues
+from core.transcript.model import Transcript
 
-
-def _source(path: Path) -> Path | bytes:
-    if str(path) != "-":
-        return path
-    if sys.stdin.isatty():
-        say("reading text from the keyboard; end it with Ctrl-D")
-    return read_limited(sys.stdin.buffer)
+# Cuts and chapters are not among these, since `Output` applies them after any shift.
+_PUNCTUATION_OPTIONS = (
+    *options_of(SourceOptions),
+    *options_of(TalkOptions),
+    *options_of(SentenceOptions),
+)
 
 
 def run(options: Namespace) -> bool:
-    given: Any = {name: getattr(options, name) for name in SentenceOptions.__annotations__}
-    given["language"] = options.variant or options.language
-    voting_of(given)  # a bad glossary is told once, not for each file
-    output, succeeded = Output(options), True
+    """Punctuate each input. One that fails is told, and the others are still done."""
+    values = option_values(options)
+    read_punctuation_choices(values)  # so that a bad glossary is told once, not for each file
+    output = Output(options)
+    has_succeeded = True
     for number, path in enumerate(options.files):
         try:
-            with Bars() as bars:
-                transcript = pausemark.punctuate(
-                    _source(path),
-                    recording=options.recording,
-                    encoding=options.encoding,
-                    progress=lambda step, share: bars(step, share, 1),
-                    **given,
-                )
-            output.write(number, transcript._inner)
+            output.write(number, _punctuate_input(path, values))
         except BrokenPipeError:
             raise
         except Exception as error:
-            subject = "standard input" if str(path) == "-" else path
-            say(explain(error, subject))
-            succeeded = False
-    return succeeded
+            say(explain(error, "standard input" if path == STANDARD_INPUT else path))
+            has_succeeded = False
+    return has_succeeded
+
+
+def _punctuate_input(path: Path, values: OptionValues) -> Transcript:
+    source = _read_standard_input() if path == STANDARD_INPUT else path
+    keywords = {name: values[name] for name in _PUNCTUATION_OPTIONS}
+    with ProgressBars() as bars:
+        transcript = pausemark.punctuate(
+            source, progress=lambda step, share: bars(step, share, 1), **keywords
+        )
+    return transcript._inner
+
+
+def _read_standard_input() -> bytes:
+    if sys.stdin.isatty():
+        say("reading text from the keyboard; end it with Ctrl-D")
+    return read_limited(sys.stdin.buffer)

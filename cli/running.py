@@ -10,25 +10,28 @@ from cli.console import say
 from core.base.errors import explain
 from core.base.garbage_collection import collect_rarely
 
-_INTERRUPTED = 130
-_MODULES = {"launcher": "upkeep", "clear-cache": "upkeep"}
+_SUCCEEDED = 0
+_FAILED = 1
+_INTERRUPTED = 130  # as shells report SIGINT
 
 
-def run(options: Namespace) -> int:
+def run_command(options: Namespace) -> int:
+    """Run the module of this package that is named like the command, and return the status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     collect_rarely()
     try:
-        module = import_module(f"cli.{_MODULES.get(options.command, options.command)}")
-        succeeded = module.run(options)
+        command = import_module(f"cli.{options.command.replace('-', '_')}")
+        has_succeeded = command.run(options)
         sys.stdout.flush()
     except KeyboardInterrupt:
         say("interrupted")
         return _INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return _SUCCEEDED
     except Exception as error:
-        say(explain(error, getattr(options, "source", None) or getattr(options, "name", "") or ""))
-        return 1
-    return 0 if succeeded else 1
+        subject = getattr(options, "source", None) or getattr(options, "name", None) or ""
+        say(explain(error, subject))
+        return _FAILED
+    return _SUCCEEDED if has_succeeded else _FAILED

@@ -1,42 +1,45 @@
-"""`pausemark transcribe`."""
+"""`pausemark transcribe` recognises and punctuates recordings."""
 
 from argparse import Namespace
-from dataclasses import replace
 
 from audio.store.model_specs import SPEAKER_MODEL
 from cli.console import say
-from cli.jobs import Terminal
-from cli.options.to_core import glossary_of, hearing_of, pack_of, tuning_of
+from cli.options.arguments import option_values
 from cli.output import Output
+from cli.progress import TerminalHost
 from core.base.errors import explain
+from core.options.for_punctuation import read_punctuation_choices
+from core.options.for_recognition import build_transcribing_options
 from core.pipeline import transcribing
-from core.slides.terms import slide_terms
 
 
 def run(options: Namespace) -> bool:
-    pack = pack_of(options)
-    hearing = hearing_of(options, glossary_of(options))
-    chosen = replace(hearing, track=options.track, tuning=tuning_of(options), pack=pack)
-    output, terms = Output(options), slide_terms(options.slides, options.language)
+    """Transcribe each recording. One that fails is told, and the others are still done."""
+    values = option_values(options)
+    choices = read_punctuation_choices(values)
+    transcribing_options = build_transcribing_options(values, choices)
+    output = Output(options)
     if options.output:
-        output.check_video(0, options.files[0])
-    written = 0
+        output.check_video_copies(0, options.files[0])
+    sources = [transcribing.Source(path, choices.slide_terms) for path in options.files]
+    terminal = TerminalHost()
+    written_count = 0
 
     def write(done: transcribing.Done) -> bool:
-        nonlocal written
+        nonlocal written_count
         try:
-            output.write(done.number, transcribing.voted(done, chosen))
+            output.write(done.number, transcribing.voted(done, transcribing_options))
         except BrokenPipeError:
             raise
         except Exception as error:
             say(explain(error, options.files[done.number]))
             return False
-        written += 1
-        terminal.hint(done)
+        written_count += 1
+        terminal.suggest_best(done)
         return True
 
-    sources = [transcribing.Source(path, terms) for path in options.files]
-    with Terminal() as terminal:
-        for failure in transcribing.transcribe(sources, chosen, terminal, write):
+    with terminal:
+        for failure in transcribing.transcribe(sources, transcribing_options, terminal, write):
             say(failure.message)
-    return written == len(sources) and (options.speakers is None or SPEAKER_MODEL.is_installed)
+    lacks_speakers = options.speakers is not None and not SPEAKER_MODEL.is_installed
+    return written_count == len(sources) and not lacks_speakers

@@ -7,20 +7,22 @@ from typing import NamedTuple
 from core.redaction.public import PublicTranscript, public_transcript
 from core.subtitles.rules import CueRules
 from core.transcript import model, prose
-from pausemark._errors import explained
+from pausemark._errors import explain_errors
 
 
 class Word(NamedTuple):
-    """Times are in seconds, and None where the words came without them."""
+    """A word. Times are in seconds, and None where the words came without them."""
 
     text: str  # as it is written, with its capital and the mark after it
     start: float | None
     end: float | None
-    confidence: float | None  # the probability that it was heard right
+    confidence: float | None  # the probability that it was recognised correctly
     speaker: str
 
 
 class Sentence(NamedTuple):
+    """A sentence, from the start of its first word to the end of its last."""
+
     text: str
     start: float | None
     end: float | None
@@ -29,24 +31,34 @@ class Sentence(NamedTuple):
 
 
 class Cue(NamedTuple):
+    """A subtitle, and the seconds at which it comes and goes."""
+
     text: str  # its lines, with "\n" between them
     start: float
     end: float
 
 
 class Slide(NamedTuple):
+    """A slide, and the second at which the talk reaches it."""
+
     start: float | None
     page: int | None  # from 1; None if it is in no deck
     title: str
 
 
 class Chapter(NamedTuple):
+    """A heading, and the second at which its first word is said."""
+
     title: str
     start: float | None
 
 
 class Transcript:
-    """It never changes. `transcribe`, `punctuate` and `open` give one."""
+    """A punctuated talk, which never changes. `transcribe`, `punctuate` and `open` give one.
+
+    It reads as an export does: without what is cut or muted, without recognised fillers and
+    stutters, and timed for the cut copy.
+    """
 
     def __init__(self, inner: model.Transcript, name: str = "") -> None:
         self._inner = inner
@@ -59,46 +71,69 @@ class Transcript:
         return f"<Transcript {self.title!r}: {len(self._inner.words)} words, {self.language}>"
 
     @cached_property
-    def _shown(self) -> PublicTranscript:
-        """As in every export: without what is cut or muted, and timed for the cut copy."""
+    def _public(self) -> PublicTranscript:
         return public_transcript(self._inner)
 
     @cached_property
     def text(self) -> str:
-        """With a blank line between paragraphs."""
-        return prose.as_prose(self._shown)
+        """The whole text, with a blank line between paragraphs."""
+        return prose.as_prose(self._public)
 
     @cached_property
     def words(self) -> tuple[Word, ...]:
-        pairs = zip(prose.written(self._shown), self._shown.words, strict=True)
-        return tuple(Word(text, w.start, w.end, w.confidence, w.speaker) for text, w in pairs)
+        """The words, in order."""
+        texts = prose.written(self._public)
+        return tuple(
+            Word(
+                text=text,
+                start=word.start,
+                end=word.end,
+                confidence=word.confidence,
+                speaker=word.speaker,
+            )
+            for text, word in zip(texts, self._public.words, strict=True)
+        )
 
     @cached_property
     def sentences(self) -> tuple[Sentence, ...]:
-        def sentence(span: range) -> Sentence:
-            own, text = self.words[span.start : span.stop], prose.text_of(self._shown, span)
-            return Sentence(text, own[0].start, own[-1].end, own[0].speaker, own)
-
-        return tuple(map(sentence, prose.all_sentence_spans(self._shown.words)))
+        """The sentences, in order."""
+        return tuple(map(self._sentence_at, prose.all_sentence_spans(self._public.words)))
 
     @cached_property
     def slides(self) -> tuple[Slide, ...]:
-        """Those found in the video, or placed by their words. A video is searched at first use."""
+        """The slides found in the video, or placed by their words. The first use searches."""
         from core.slides.placing import place_slides
 
-        with explained(self.recording or ""):
-            found = place_slides(self._inner, self._shown)
-        return tuple(Slide(own.start, own.page and own.page.number, own.title) for own in found)
+        with explain_errors(self.recording or ""):
+            placed = place_slides(self._inner, self._public)
+        return tuple(
+            Slide(slide.start, slide.page.number if slide.page else None, slide.title)
+            for slide in placed
+        )
 
     @cached_property
     def chapters(self) -> tuple[Chapter, ...]:
-        """Its headings."""
-        return tuple(Chapter(w.heading, w.start) for w in self._shown.words if w.heading)
+        """The headings, in order."""
+        return tuple(
+            Chapter(word.heading, word.start) for word in self._public.words if word.heading
+        )
 
     @cached_property
     def cues(self) -> tuple[Cue, ...]:
         """The subtitles, by the default rules. There are none if the words have no times."""
         from core.redaction.cues import published_cues
 
-        cues = published_cues(self._shown, CueRules()) if self._shown.timed else []
-        return tuple(Cue("\n".join(c.lines), c.start_ms / 1000, c.end_ms / 1000) for c in cues)
+        cues = published_cues(self._public, CueRules()) if self._public.timed else []
+        return tuple(
+            Cue("\n".join(cue.lines), cue.start_ms / 1000, cue.end_ms / 1000) for cue in cues
+        )
+
+    def _sentence_at(self, span: range) -> Sentence:
+        words = self.words[span.start : span.stop]
+        return Sentence(
+            text=prose.text_of(self._public, span),
+            start=words[0].start,
+            end=words[-1].end,
+            speaker=words[0].speaker,
+            words=words,
+        )

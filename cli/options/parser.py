@@ -1,138 +1,133 @@
-"""The command line. Nothing heavy is imported here, so that `--help` is instant."""
+"""The list of commands, and the reading of a whole command line."""
 
+import textwrap
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from cli.options import by_command
+from cli.options import commands, usage
 from core import VERSION
-from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, extension
-from core.subtitles.rules import CUE_PRESETS, RULE_RANGES
 
-_COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None] | None, list[str]]] = {
-    "transcribe": (
-        "recognise and punctuate recordings",
-        by_command.transcribe,
-        [
+
+@dataclass(frozen=True, kw_only=True)
+class _Command:
+    """How one command is described, and how its options are read."""
+
+    summary: str
+    examples: tuple[str, ...] = ("",)  # each is what follows the command's name
+    add_options: Callable[[ArgumentParser], None] | None = None
+    check_usage: Callable[[ArgumentParser, Namespace], None] | None = None
+    has_subcommands: bool = False  # argparse then cannot take options between the files
+
+
+_COMMANDS = {
+    "transcribe": _Command(
+        summary="recognise and punctuate recordings",
+        examples=(
             "talk.mp4 -o talk.srt",
             "talk.mp4 --slides talk.pdf -o talk.html",
             "*.mp3 -d out -f txt,srt",
-        ],
+        ),
+        add_options=commands.add_transcribe_options,
+        check_usage=usage.check_output,
     ),
-    "punctuate": (
-        "punctuate existing words, or export a saved document",
-        by_command.punctuate,
-        ["captions.vtt -o notes.docx", "talk.pausemark --cut 12:30-21:05 -o subtitled.mp4"],
+    "punctuate": _Command(
+        summary="punctuate existing words, or export a saved document",
+        examples=(
+            "captions.vtt -o notes.docx",
+            "talk.pausemark --cut 12:30-21:05 -o subtitled.mp4",
+        ),
+        add_options=commands.add_punctuate_options,
+        check_usage=usage.check_output,
     ),
-    "publish": (
-        "make a searchable web site of a folder of lectures",
-        by_command.publish,
-        ["lectures -d site --dry-run", "lectures -d site --hold week9.mp4 --zip course.zip"],
+    "publish": _Command(
+        summary="make a searchable web site of a folder of lectures",
+        examples=(
+            "lectures -d site --dry-run",
+            "lectures -d site --hold week9.mp4 --zip course.zip",
+        ),
+        add_options=commands.add_publish_options,
+        check_usage=usage.check_subtitle_rules,
     ),
-    "models": (
-        "list, add, download or remove speech models",
-        by_command.models,
-        ["list --online --language de", "add vosk-model-small-de-0.15.zip"],
+    "models": _Command(
+        summary="list, add, download or remove speech models",
+        examples=("list --online --language de", "add vosk-model-small-de-0.15.zip"),
+        add_options=commands.add_models_options,
+        has_subcommands=True,
     ),
-    "train": (
-        "make a language pack from punctuated text",
-        by_command.train,
-        ["--language de talks.txt --treebank de.conllu"],
+    "train": _Command(
+        summary="make a language pack from punctuated text",
+        examples=("--language de talks.txt --treebank de.conllu",),
+        add_options=commands.add_train_options,
+        check_usage=usage.check_training,
     ),
-    "evaluate": (
-        "score sentence ends against a reference",
-        by_command.evaluate,
-        ["talk.ref.txt talk.pausemark", "references --scorer slm"],
+    "evaluate": _Command(
+        summary="score sentence ends against a reference",
+        examples=("talk.ref.txt talk.pausemark", "references --scorer slm"),
+        add_options=commands.add_evaluate_options,
     ),
-    "launcher": ('add a launcher and "Open with" on Linux', by_command.launcher, [""]),
-    "clear-cache": ("forget unfinished recognitions and downloads", None, [""]),
+    "launcher": _Command(
+        summary='add a launcher and "Open with" on Linux',
+        add_options=commands.add_launcher_options,
+    ),
+    "clear-cache": _Command(summary="forget unfinished recognitions and downloads"),
 }
+_WINDOW_EXAMPLES = ("", "talk.mp4", "transcribe talk.mp4 -o talk.srt", "transcribe --help")
 
 
-def _examples(lines: Sequence[str]) -> str:
-    return "examples:\n" + "\n".join(f"  pausemark {line}".rstrip() for line in lines)
+class _HelpFormatter(RawDescriptionHelpFormatter):
+    """Never breaks a line inside a flag that a help text names, so that it can be copied."""
+
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        return textwrap.wrap(text, width, break_on_hyphens=False)
 
 
-def _window_parser() -> ArgumentParser:
-    commands = "\n".join(f"  {name:<13}{entry[0]}" for name, entry in _COMMANDS.items())
-    examples = _examples(["", "talk.mp4", "transcribe talk.mp4 -o talk.srt", "transcribe --help"])
+def parse(arguments: Sequence[str]) -> Namespace:
+    """Return the options, whose `command` is None for the window. Wrong usage exits with 2."""
+    if arguments and arguments[0] in _COMMANDS:
+        return _parse_command(arguments[0], arguments[1:])
+    return _parse_window_arguments(arguments)
+
+
+def _parse_command(name: str, arguments: Sequence[str]) -> Namespace:
+    command = _COMMANDS[name]
+    parser = ArgumentParser(
+        f"pausemark {name}",
+        description=f"{command.summary[0].upper()}{command.summary[1:]}.",
+        epilog=_format_examples(f"{name} {example}" for example in command.examples),
+        formatter_class=_HelpFormatter,
+    )
+    if command.add_options:
+        command.add_options(parser)
+    if command.has_subcommands:
+        options = parser.parse_args(arguments, Namespace(command=name))
+    else:
+        options = parser.parse_intermixed_args(arguments, Namespace(command=name))
+    if command.check_usage:
+        command.check_usage(parser, options)
+    return options
+
+
+def _parse_window_arguments(arguments: Sequence[str]) -> Namespace:
+    summaries = "\n".join(f"  {name:<13}{command.summary}" for name, command in _COMMANDS.items())
     parser = ArgumentParser(
         "pausemark",
         usage="pausemark [FILE...]\n       pausemark COMMAND ...",
         description="Turn a recorded talk into a punctuated transcript and subtitles, offline.",
-        epilog=f"commands:\n{commands}\n\n{examples}",
-        formatter_class=RawDescriptionHelpFormatter,
+        epilog=f"commands:\n{summaries}\n\n{_format_examples(_WINDOW_EXAMPLES)}",
+        formatter_class=_HelpFormatter,
     )
     parser.add_argument(
         "files", nargs="*", type=Path, metavar="FILE", help="open these in the window"
     )
     parser.add_argument("--version", action="version", version=f"pausemark {VERSION}")
     parser.set_defaults(command=None)
-    return parser
-
-
-def _settle_output(parser: ArgumentParser, options: Namespace) -> None:
-    if (options.output or getattr(options, "recording", None)) and len(options.files) > 1:
-        parser.error("-o and --recording take one input; use -d FOLDER for several")
-    if (options.cut or options.mute or options.hide_picture) and len(options.files) > 1:
-        parser.error("--cut, --mute and --hide-picture take one input")
-    if options.output and not options.formats:
-        if extension(options.output) not in EXPORT_FORMATS:
-            parser.error(
-                f"{options.output}: the name must end in one of {', '.join(EXPORT_FORMATS)}"
-            )
-        options.formats = [extension(options.output)]
-    options.formats = options.formats or ["txt"]
-    if options.burn_subtitles and not VIDEO_FORMATS.keys() & options.formats:
-        parser.error(f"--burn-subtitles needs a video to write: {', '.join(VIDEO_FORMATS)}")
-    if not options.folder and len(options.formats) > 1:
-        parser.error("several formats need -d FOLDER")
-    if not (options.folder or options.output) and options.formats[0] in ("docx", *VIDEO_FORMATS):
-        parser.error(f"{options.formats[0]} needs -o FILE or -d FOLDER")
-
-
-def _settle_rules(parser: ArgumentParser, options: Namespace) -> None:
-    for name in RULE_RANGES:
-        if getattr(options, name) is None:
-            setattr(options, name, getattr(CUE_PRESETS[options.subtitle_rules], name))
-    if options.min_seconds > options.max_seconds:
-        parser.error("--min-seconds must not be above --max-seconds")
-
-
-def _check_training(parser: ArgumentParser, options: Namespace) -> None:
-    if options.voices or options.vote:
-        if not options.output:
-            parser.error("--voices and --vote need -o")
-    elif not (options.recipe or (options.language and options.files + options.timed)):
-        parser.error("give --language and some text, or --recipe")
-
-
-def parse(arguments: Sequence[str]) -> Namespace:
-    """Wrong usage exits with status 2."""
-    if not arguments or arguments[0] not in _COMMANDS:
-        parser = _window_parser()
-        options = parser.parse_args(arguments)
-        if options.files and not (options.files[0].suffix or options.files[0].exists()):
-            parser.error(
-                f"'{options.files[0]}' is neither a file nor a command; see pausemark --help"
-            )
-        return options
-    command = arguments[0]
-    summary, add_options, examples = _COMMANDS[command]
-    parser = ArgumentParser(
-        f"pausemark {command}",
-        description=summary[0].upper() + summary[1:] + ".",
-        epilog=_examples([f"{command} {example}" for example in examples]),
-        formatter_class=RawDescriptionHelpFormatter,
-    )
-    if add_options:
-        add_options(parser)
-    read = parser.parse_args if command == "models" else parser.parse_intermixed_args
-    options = read(arguments[1:], Namespace(command=command))
-    if command in ("transcribe", "punctuate"):
-        _settle_output(parser, options)
-    if "subtitle_rules" in options:
-        _settle_rules(parser, options)
-    if command == "train":
-        _check_training(parser, options)
+    options = parser.parse_args(arguments)
+    if options.files and not (options.files[0].suffix or options.files[0].exists()):
+        parser.error(f"'{options.files[0]}' is neither a file nor a command; see pausemark --help")
     return options
+
+
+def _format_examples(examples: Iterable[str]) -> str:
+    return "examples:\n" + "\n".join(f"  pausemark {example}".rstrip() for example in examples)

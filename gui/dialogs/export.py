@@ -14,10 +14,10 @@ from core.exporters.writers import ExportOptions
 from core.session.preferences import remember
 from core.session.talk import Talk
 from core.settings.preferences import load_settings
+from core.exporters.figures import build_figures
 from core.transcript.model import CUT, Transcript
 from core.transcript.speakers import speakers_in
 from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, label, row
-from pausemark._options import figures_if
 
 _COLUMNS = {
     "To read": ("html", "docx", "md", "txt"),
@@ -126,7 +126,7 @@ class ExportDialog(QDialog):
         return chosen, replace(
             options,
             original_times=self.times.isEnabled() and self.times.currentIndex() == 1,
-            figures=figures_if(self.slides.isEnabled() and self.slides.isChecked()),
+            figures=build_figures if self.slides.isEnabled() and self.slides.isChecked() else None,
             burns_subtitles=self.burn.isEnabled() and self.burn.isChecked(),
         )
 

@@ -149,7 +149,7 @@ def test_corrections_for_a_replaced_recording_are_asked_about(course, site, publ
     assert "--keep-words" in publish(status=1)
     changed = {name for name, _ in state_of(site).items() ^ before.items()}
     assert changed == {".pausemark-site.json"}  # which now knows the talks by both recordings
-    publish("--keep-words", "week1", "--hear-again", "week2", "--quick")
+    publish("--keep-words", "week1", "--transcribe-again", "week2", "--quick")
     assert holds(site, "glaciers")
     assert "Good morning" in (site / "week2.html").read_text("utf-8")
     write(course / "week2.wav", opening()[:40_000])

@@ -1,0 +1,26 @@
+"""What the options say about transcribing a recording."""
+
+from core.asr.plan import preset_for
+from core.base.errors import InputError
+from core.options.for_punctuation import PunctuationChoices
+from core.options.values import OptionValues
+from core.pipeline import transcribing
+from core.transcript.model import Tuning
+
+
+def build_transcribing_options(
+    values: OptionValues, choices: PunctuationChoices
+) -> transcribing.Options:
+    """Return what holds for every recording of a run."""
+    if values["best"] and (values["quick"] or values["model"]):
+        raise InputError("best cannot go together with quick or model")
+    return transcribing.Options(
+        language=choices.language_tag,
+        model=values["model"],
+        preset=preset_for(values["quick"], values["unhurried"], values["best"]),
+        track=values["track"],
+        speakers=values["speakers"],
+        tuning=choices.retune(Tuning()),
+        glossary=choices.glossary,
+        pack=choices.pack,
+    )

@@ -1,0 +1,52 @@
+"""The work of `pausemark.punctuate`."""
+
+from dataclasses import replace
+
+from core.options.for_editing import apply_edits
+from core.options.for_punctuation import PunctuationChoices
+from core.options.values import OptionValues
+from core.pipeline import steps
+from core.slides.applying import with_terms
+from core.transcript import model
+from core.transcript.languages import variant_of
+from pausemark._progress import Progress
+from pausemark._sources import SourceWords
+from pausemark._transcript import Transcript
+
+
+def punctuate_words(
+    source: SourceWords,
+    values: OptionValues,
+    choices: PunctuationChoices,
+    progress: Progress | None,
+) -> Transcript:
+    """Punctuate the words, after timing them on their recording if one is given."""
+
+    def edit(transcript: model.Transcript) -> Transcript:
+        return Transcript(apply_edits(transcript, values), source.name)
+
+    def punctuate_and_edit(transcript: model.Transcript) -> Transcript:
+        return edit(_punctuate(transcript, choices))
+
+    if values["recording"]:
+        from pausemark._recognition import time_words
+
+        return time_words(source.transcript, values["recording"], progress, punctuate_and_edit)
+    if source.is_punctuated and not (choices.tuning_changes or choices.language_tag):
+        return edit(_respell(source.transcript, choices))
+    return punctuate_and_edit(source.transcript)
+
+
+def _respell(transcript: model.Transcript, choices: PunctuationChoices) -> model.Transcript:
+    """Apply the glossary and the slides' terms, and leave the marks as they are."""
+    transcript = choices.glossary.apply(transcript)
+    return with_terms(transcript, choices.slide_terms) if choices.slide_terms else transcript
+
+
+def _punctuate(transcript: model.Transcript, choices: PunctuationChoices) -> model.Transcript:
+    if choices.language_tag and choices.language:
+        variant = variant_of(choices.language_tag)
+        transcript = replace(transcript, language=choices.language, variant=variant)
+    transcript = replace(transcript, terms=(*transcript.terms, *choices.slide_terms))
+    tuning = choices.retune(transcript.tuning)
+    return steps.finish(transcript, tuning, choices.glossary, choices.pack)
