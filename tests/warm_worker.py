@@ -11,8 +11,8 @@ import pytest
 from audio.io.recording import Recording
 from audio.store import speech_models
 from core.asr.worker import supervisor
-from core.asr.worker.model_cache import Loaded
-from core.asr.worker.recognition import Recognition
+from core.asr.worker.model_cache import ModelCache
+from core.asr.worker.recognition import recognise
 from tests import real_models
 
 
@@ -21,13 +21,13 @@ class _WarmWorker:
 
     def __init__(self, first_model):
         self.events = Queue()
-        self._loaded = Loaded()
+        self._models = ModelCache()
 
     def send(self, job):
         if isinstance(job, list):  # models to load ahead
             return
         with Recording(job.path, job.track) as recording:
-            for report in list(Recognition(job, recording, self._loaded).steps()):
+            for report in list(recognise(job, recording, self._models)):
                 self.events.put(report())
 
     def stop(self):
@@ -40,7 +40,7 @@ def _load_once(folder, cores):
 
 @pytest.fixture
 def warm_worker(monkeypatch):
-    monkeypatch.setattr(supervisor, "_Process", _WarmWorker)
+    monkeypatch.setattr(supervisor, "_WorkerProcess", _WarmWorker)
 
 
 @pytest.fixture

@@ -1,69 +1,95 @@
-"""What passes between the app and its worker process."""
+"""These values pass between the app and its worker process: a job, and the events that answer it.
+
+A job is answered by any number of progress events, and then by one event that ends it. Each event
+has its job's `number`. Times are seconds from the start of the recording.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 from audio.store.speech_models import SpeechModel
-from core.asr.plan import Plan, plan_for, preset_for
+from core.asr.plan import Plan
 from core.transcript.model import Word
+
+Turn = tuple[int, int, bool]  # its first word's index, its speaker, and whether it is in doubt
 
 
 @dataclass(frozen=True)
 class Job:
+    """A job asks for one recording to be transcribed. `core.pipeline.jobs.build_job` makes it."""
+
     number: int
     path: Path
-    model: SpeechModel | None  # with none, only the silences are measured
-    language: str | None = None
-    terms: tuple[str, ...] = ()
-    track: int | None = None
-    is_careful: bool = False  # what the default model drafts is heard again
-    finds_language: bool = False  # another language than `model`'s goes to the model for that one
-    wants_draft: bool = False  # the first hearing is sent ahead, as Progress with `is_draft`
+    plan: Plan
+    language: str | None = None  # None leaves it to the plan's model
+    finds_language: bool = False  # `language` is only assumed, and the plan changes with it
+    variant: str = ""  # of Traditional Chinese: one of core.transcript.languages.VARIANTS
+    terms: tuple[str, ...] = ()  # hotwords
+    track: int | None = None  # the audio track, counted from 1; None chooses one
     speakers: int | None = None  # how many to tell apart; 0 if that is to be found out
-    variant: str = ""  # Traditional Chinese: one of core.transcript.languages.VARIANTS
-    preset: str = ""  # of core.asr.plan; without one, `is_careful` chooses
+    wants_draft: bool = False  # early words are sent ahead, in progress events with `is_draft`
     within: tuple[tuple[float, float], ...] = ()  # if given, only chunks that reach into these
+    can_wait_for_models: bool = False  # the job may end with ModelsNeeded
 
     @property
-    def plan(self) -> Plan:
-        preset = self.preset or preset_for(is_quick=not self.is_careful)
-        return plan_for(preset, self.model) if self.model else ()
+    def model(self) -> SpeechModel | None:
+        """This is the model of the first pass. It is None if only silences are to be measured."""
+        return self.plan.passes[0].model if self.plan.passes else None
 
 
 @dataclass(frozen=True)
 class Progress:
+    """The worker has reached `seconds`, and these are the words since its last such event."""
+
     number: int
     seconds: float  # 0 when the job starts, or starts again
-    duration: float  # 0 if not known
+    duration: float  # of the recording; 0 if not known
     words: tuple[Word, ...] = ()
-    is_draft: bool = False  # the same stretch will come again, heard better
+    is_draft: bool = False  # the same stretch will come again, with better words
     language: str | None = None
-    tracks: tuple[int, ...] = ()  # those that are heard, if there was a choice
+    tracks: tuple[int, ...] = ()  # those that are transcribed, if there was a choice
+    is_second_pass: bool = False  # the whole recording has been drafted before these words
 
 
 @dataclass(frozen=True)
 class Finished:
+    """The job is done. `core.asr.results` makes a transcript of this."""
+
     number: int
     language: str | None
     track: int | None  # if there was a choice
     notices: tuple[str, ...]
-    troubles: tuple[float, ...] = ()
-    silences: tuple[tuple[float, float], ...] = ()
-    journal: Path | None = None
-    words: tuple[Word, ...] = ()  # gathered by the app from the job's progress
+    troubles: tuple[float, ...] = ()  # the start of each failed span, where words may be missing
+    silences: tuple[tuple[float, float], ...] = ()  # only for a plan with no passes
+    journal: Path | None = None  # to be discarded once the transcript is safe
+    words: tuple[Word, ...] = ()  # the supervisor gathers them from the job's progress
     duration: float | None = None
-    model: SpeechModel | None = None  # the one that was used
-    turns: tuple[tuple[int, int, bool], ...] = ()  # first word, speaker, and whether it is in doubt
-    more_tracks: tuple[int, ...] = ()
-    heard_by: tuple[str, ...] = ()  # the models' names
-    echo_share: float = 0.0  # of its chunks had an echo taken out
+    model: SpeechModel | None = None  # the one that made the first pass
+    turns: tuple[Turn, ...] = ()
+    more_tracks: tuple[int, ...] = ()  # those that were mixed with `track`
+    heard_by: tuple[str, ...] = ()  # the name of each pass's model
+    echo_share: float = 0.0  # the share of its chunks that were dereverberated
     loudness: bytes = b""  # see audio.dsp.loudness
 
 
 @dataclass(frozen=True)
 class Failed:
+    """The job has failed, and the message tells the user why."""
+
     number: int
     message: str
 
 
-Event = Progress | Finished | Failed
+@dataclass(frozen=True)
+class ModelsNeeded:
+    """The job has stopped before its first word, since its language needs a missing model.
+
+    `job` has that language and its plan. Submit it once the models have been fetched, or could not
+    be: it does not stop again, and goes on with those that are there.
+    """
+
+    number: int
+    job: Job
+
+
+Event = Progress | Finished | Failed | ModelsNeeded

@@ -1,119 +1,151 @@
-"""Finished chunks, kept on disk as they come, so that an interrupted recording resumes."""
+"""The journal lets a recognition that was interrupted go on from where it stopped.
+
+The worker appends each chunk's result to a file, as one line of JSON, and syncs it to the disk. A
+crash, a kill or a power cut can thus spoil only the last line, which the reader skips.
+
+Nothing records which journal belongs to which job. The file's name is a hash of everything that
+the words depend on: the recording, the models, the language, the hotwords and so on. The same job
+therefore finds its journal again, in any process, and a job that differs in anything finds none.
+A recording is always cut into the same chunks, so a chunk is known by its first frame. A resumed
+job still reads and cuts the whole recording, and only skips the decoding of known chunks.
+
+A journal outlives its job. Whoever asked for the job calls `discard` once the transcript is safe
+elsewhere. Journals that nobody comes back for are bounded by `core.asr.cache_limits`.
+"""
 
 import hashlib
 import json
+import logging
 import os
 import shutil
-import time
-from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from audio.store.speech_models import SpeechModel
+from core.asr.cache_limits import trim_cache
 from core.asr.job import Job
-from core.asr.plan import Pass, Plan
 from core.base import folders
 from core.transcript.model import Word
 
+logger = logging.getLogger(__name__)
+
 # Raise this whenever chunking or recognition changes, so that old journals are not mixed in.
-_VERSION = 5
-MAX_MEGABYTES = 200  # of all journals; the oldest go first
-MAX_DAYS = 30  # after which one is forgotten
-_SAMPLED_BYTES = 1 << 20
+_VERSION = 6
+MAX_MEGABYTES = 200  # of all journals together
+_HASHED_BYTES = 1 << 20  # from the start of the recording
+_NAME_LENGTH = 32
 
 
-class Heard(NamedTuple):
-    """One chunk's result."""
+class ChunkResult(NamedTuple):
+    """This is what recognition found in one chunk, on the recording's clock."""
 
     first_frame: int
     words: tuple[Word, ...]
-    troubles: tuple[float, ...]
-    said: str = ""  # the first hearing's text, which prompts the next chunk's second hearing
+    troubles: tuple[float, ...]  # the start of each failed span
+    said: str = ""  # the prompt for the next chunk's second pass, which is this chunk's draft
     is_draft: bool = False
-    has_echo: bool = False
+    has_echo: bool = False  # whether the chunk was dereverberated
 
 
-def _name(job: Job, plan: Plan) -> str:
-    status = job.path.stat()
-    model = [(one, one.model.folder.stat().st_mtime_ns) for one in plan]
-    settings = (
-        _VERSION,
-        status.st_size,
-        status.st_mtime_ns,
-        model,
-        job.language,
-        job.terms,
-        job.track,
-        job.variant,
-        job.within,
-    )
-    with job.path.open("rb") as file:
-        return hashlib.sha256(ascii(settings).encode() + file.read(_SAMPLED_BYTES)).hexdigest()[:32]
+def _hash_job(job: Job) -> str:
+    """Return a digest of all that the job's words depend on."""
+    recording_status = job.path.stat()
+    passes = [
+        {
+            "folder": str(each_pass.model.folder),
+            "modified": each_pass.model.folder.stat().st_mtime_ns,
+            "keep_ratios": each_pass.keep_ratios,
+        }
+        for each_pass in job.plan.passes
+    ]
+    stated_fields = {
+        "version": _VERSION,
+        "size": recording_status.st_size,
+        "modified": recording_status.st_mtime_ns,
+        "passes": passes,
+        "language": job.language,
+        "terms": job.terms,
+        "track": job.track,
+        "variant": job.variant,
+        "within": job.within,
+    }
+    with job.path.open("rb") as recording:
+        opening = recording.read(_HASHED_BYTES)
+    return hashlib.sha256(json.dumps(stated_fields).encode() + opening).hexdigest()[:_NAME_LENGTH]
+
+
+def _parse_word(row: list[Any]) -> Word:
+    return Word._make(tuple(value) if isinstance(value, list) else value for value in row)
+
+
+def _parse_result(line: bytes) -> ChunkResult | None:
+    """Return the result on a line, or None if a kill has cut the line short."""
+    try:
+        stored = ChunkResult._make(json.loads(line))
+        rows: Any = stored.words
+        return stored._replace(words=tuple(map(_parse_word, rows)), troubles=tuple(stored.troubles))
+    except (ValueError, TypeError):
+        return None
 
 
 class Journal:
-    def __init__(self, job: Job, other: SpeechModel | None = None, plan: Plan = ()) -> None:
-        """With no `plan`, `other` hears after the job's own model."""
-        plan = plan or tuple(Pass(model) for model in (job.model, other) if model)
-        self.path = folders.unfinished() / f"{_name(job, plan)}.jsonl"
-        self._done: dict[int, Heard] = {}
-        self._drafts: dict[int, Heard] = {}
-        _trim(keep=self.path)
-        with suppress(OSError), self.path.open("rb") as file:
-            for line in file:
-                with suppress(ValueError, TypeError):  # a kill can cut a line short
-                    frame, rows, troubles, said, is_draft, has_echo = json.loads(line)
-                    words = (
-                        Word._make(tuple(v) if isinstance(v, list) else v for v in row)
-                        for row in rows
-                    )
-                    heard = Heard(frame, tuple(words), tuple(troubles), said, is_draft, has_echo)
-                    (self._drafts if is_draft else self._done)[frame] = heard
+    """This is one job's journal. It holds the results of earlier runs, and takes new ones."""
 
-    def take(self, first_frame: int) -> Heard | None:
-        return self._done.pop(first_frame, None)
+    def __init__(self, job: Job) -> None:
+        self.path = folders.unfinished() / f"{_hash_job(job)}.jsonl"
+        trim_cache(self.path.parent.glob("*.jsonl"), MAX_MEGABYTES, keep=self.path)
+        results = self._read()
+        self._finals = {result.first_frame: result for result in results if not result.is_draft}
+        self._drafts = {result.first_frame: result for result in results if result.is_draft}
 
-    def take_draft(self, first_frame: int) -> Heard | None:
-        """The best that is known of a chunk. A finished one is left for `take`."""
+    def _read(self) -> list[ChunkResult]:
+        try:
+            with self.path.open("rb") as file:
+                return [result for result in map(_parse_result, file) if result]
+        except FileNotFoundError:
+            return []
+        except OSError as error:
+            logger.warning("A journal could not be read: %s", type(error).__name__)
+            return []
+
+    def take(self, first_frame: int) -> ChunkResult | None:
+        """Hand over a chunk's final result from an earlier run, if there is one."""
+        return self._finals.pop(first_frame, None)
+
+    def take_draft(self, first_frame: int) -> ChunkResult | None:
+        """Hand over the best that is known of a chunk. A final result is also left for `take`."""
         draft = self._drafts.pop(first_frame, None)
-        return self._done.get(first_frame, draft)
+        return self._finals.get(first_frame, draft)
 
-    def add(self, heard: Heard) -> None:
-        """A full disk costs the chance to resume, not the transcript."""
-        with suppress(OSError):
+    def add(self, heard: ChunkResult) -> None:
+        """Append a chunk's result. A full disk costs the chance to resume, not the transcript."""
+        try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("ab") as file:
+                # The line break comes first, to end a line that was cut short.
                 file.write(b"\n" + json.dumps(heard).encode())
                 file.flush()
                 os.fsync(file.fileno())
-
-
-def _trim(keep: Path) -> None:
-    with suppress(OSError):
-        files = sorted(
-            ((f.stat(), f) for f in keep.parent.glob("*.jsonl")), key=lambda f: -f[0].st_mtime
-        )
-        total = 0
-        for status, file in files:
-            total += status.st_size
-            is_old = time.time() - status.st_mtime > MAX_DAYS * 86400
-            if file != keep and (is_old or total > MAX_MEGABYTES * 10**6):
-                file.unlink()
+        except OSError as error:
+            logger.warning("A journal could not be written: %s", type(error).__name__)
 
 
 def discard(journal: Path | None) -> None:
-    """Call once the transcript is safe elsewhere."""
-    if journal:
-        with suppress(OSError):
-            journal.unlink()
+    """Remove a journal's file. Call this once the transcript is safe elsewhere."""
+    if journal is None:
+        return
+    try:
+        journal.unlink(missing_ok=True)
+    except OSError as error:
+        logger.warning("A journal could not be removed: %s", type(error).__name__)
 
 
 def clear_unfinished() -> int:
-    """Remove unfinished recognitions and downloads, and return how many bytes that freed."""
-    freed = 0
-    caches = folders.unfinished(), folders.playable(), folders.stills()
-    for folder in (*caches, *folders.models().glob(".*/")):
+    """Remove all journals, caches and unfinished downloads, and return the bytes that freed."""
+    caches = [folders.unfinished(), folders.playable(), folders.stills()]
+    unfinished_downloads = folders.models().glob(".*/")
+    freed_bytes = 0
+    for folder in (*caches, *unfinished_downloads):
         if folder.exists():
-            freed += sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+            freed_bytes += sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
             shutil.rmtree(folder)
-    return freed
+    return freed_bytes

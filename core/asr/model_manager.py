@@ -1,4 +1,4 @@
-"""Which of the publishers' models a job lacks, and getting them, from the web or from a folder."""
+"""The model manager tells which models a job lacks, and installs them from the web or a folder."""
 
 import sys
 from collections.abc import Callable
@@ -7,106 +7,149 @@ from pathlib import Path
 
 from audio.errors import AudioError
 from audio.recognisers.whisper.model_folder import CHECKPOINT_FILE, is_checkpoint
-from audio.store import model_specs, speech_models
+from audio.store import model_specs
 from audio.store.model_specs import SPEAKER_MODEL, WHISPER_BASE, ModelSpec
-from audio.store.speech_models import SpeechModel
+from audio.store.speech_models import SpeechModel, default_model, find_model_spec, is_installed
 from core.asr.job import Job
-from core.asr.plan import ALONE
 from core.base import folders
 from core.base.errors import InputError
 from resources import model_folders
 
-Progress = Callable[[int, int], None]
-_MOST_IN_A_FOLDER = 20
+Progress = Callable[[int, int], None]  # it is given the bytes that are done, and their total
+_MAX_ENTRIES_IN_MODELS_FOLDER = 20  # a folder with more is taken to hold something else
 
 
 def lacking(job: Job) -> list[ModelSpec]:
-    """The speech models that would serve it, in the order in which it needs them."""
-    is_named = job.preset == ALONE and not job.finds_language
-    if job.model is None or (is_named and speech_models.is_installed(job.model)):
+    """Return the specs of the job's speech models that are missing, in the order of need."""
+    # Base is wanted even where older weights stand in for it.
+    wanted: list[ModelSpec | None] = [WHISPER_BASE] if job.plan.fallback else []
+    wanted += map(find_model_spec, job.plan.models)
+    return [spec for spec in dict.fromkeys(wanted) if spec and not spec.is_installed]
+
+
+def first_installed_model(job: Job) -> SpeechModel | None:
+    """Return the model that would begin the job if nothing were fetched, or None if none can.
+
+    No other model stands in for one that the user named.
+    """
+    stand_in = job.plan.fallback if job.plan.preset else None
+    return next((model for model in (job.model, stand_in) if model and is_installed(model)), None)
+
+
+def can_start(job: Job) -> bool:
+    """Tell whether the job can be done, if less well, with the models that are installed."""
+    return job.model is None or first_installed_model(job) is not None
+
+
+def models_to_preload(job: Job) -> list[SpeechModel]:
+    """Return the installed default models that such a job begins with. The user's own can wait."""
+    if job.model != default_model() or not can_start(job):
         return []
-    # Older weights may stand in for base, which also tells the language for any other model.
-    needs_base = job.finds_language or job.model == speech_models.default_model()
-    first, *later = (speech_models.find_model_spec(one.model) for one in job.plan)
-    wanted = filter(None, (first, WHISPER_BASE if needs_base else None, *later))
-    return [model for model in dict.fromkeys(wanted) if not model.is_installed]
+    return [model for model in job.plan.models if is_installed(model)]
 
 
 def fetch(
     model: ModelSpec, progress: Progress, together: list[ModelSpec], source: Path | None = None
 ) -> None:
-    """If it fails, the message tells how to get all of `together` another way."""
-    from audio.store.conversion import convert_whisper
+    """Download and convert a model, or convert the publisher's files in `source`.
+
+    If that fails, the AudioError tells how to get all of `together` another way.
+    """
+    from audio.store.conversion import convert_speech_model
     from audio.store.spec_install import install_from_spec
     from models.speaker.conversion import convert_speaker_model
 
-    convert = convert_speaker_model if model is SPEAKER_MODEL else convert_whisper
-    install_from_spec(
-        model, convert, progress, model_specs.manual_download_advice(together), source
-    )
+    convert = convert_speaker_model if model is SPEAKER_MODEL else convert_speech_model
+    advice = model_specs.manual_download_advice(together)
+    install_from_spec(model, convert, progress, advice, source)
+
+
+def _fetch_with_notice(specs: list[ModelSpec], progress: Callable[[str, int, int], None]) -> None:
+    if specs:
+        print(f"pausemark: {model_specs.download_notice(specs)}", file=sys.stderr)
+    for index, spec in enumerate(specs):
+        fetch(spec, partial(progress, spec.name), together=specs[index:])
 
 
 def fetch_for(job: Job, progress: Callable[[str, int, int], None]) -> None:
-    """All that it lacks, with a word on standard error first. Older weights may serve instead."""
-    voices = [SPEAKER_MODEL] if job.speakers is not None and not SPEAKER_MODEL.is_installed else []
-    for models in filter(None, (lacking(job), voices)):
-        print(f"pausemark: {model_specs.download_notice(models)}", file=sys.stderr)
-        try:
-            for number, model in enumerate(models):
-                fetch(model, partial(progress, model.name), models[number:])
-        except AudioError:
-            if models is voices or not (job.model and speech_models.is_installed(job.model)):
-                raise
+    """Fetch all that a job lacks, after a notice on standard error.
+
+    `progress` is also given the model's name. A speech model that cannot be had is no error while
+    another can do the job.
+    """
+    try:
+        _fetch_with_notice(lacking(job), progress)
+    except AudioError:
+        if not can_start(job):
+            raise
+    if job.speakers is not None and not SPEAKER_MODEL.is_installed:
+        _fetch_with_notice([SPEAKER_MODEL], progress)
 
 
-def _is_publishers(path: Path) -> bool:
+def _is_published_model(path: Path) -> bool:
     return path.suffix == ".pt" or is_checkpoint(path) or model_folders.matches_manifest(path)
 
 
 def models_at(path: Path) -> list[Path]:
-    """A publisher's model or a converted one, or each such in a folder."""
-    path = path.parent if path.name == CHECKPOINT_FILE else path
-    if _is_publishers(path):
+    """Find the publishers' models, converted or not, at a path or directly inside it."""
+    if path.name == CHECKPOINT_FILE:
+        path = path.parent
+    if _is_published_model(path):
         return [path]
-    inner = sorted(path.glob("[!.]*")) if path.is_dir() else []
-    return list(filter(_is_publishers, inner)) if len(inner) <= _MOST_IN_A_FOLDER else []
+    entries = sorted(path.glob("[!.]*")) if path.is_dir() else []
+    if len(entries) > _MAX_ENTRIES_IN_MODELS_FOLDER:
+        return []
+    return [entry for entry in entries if _is_published_model(entry)]
 
 
-def _publication_in(source: Path) -> ModelSpec | None:
-    """None for a model of someone else's, such as a fine-tuned one."""
+def _check_speaker_checkpoint(file: Path) -> None:
+    """Raise InputError unless this is the speaker model as it was published."""
     from audio.store.spec_install import matches_pinned_file
 
-    if source.is_file() or source.suffix == ".pt":
-        source.stat()
-        if not matches_pinned_file(SPEAKER_MODEL, source, SPEAKER_MODEL.files[0].name):
-            raise InputError(
-                f"{source}: not {SPEAKER_MODEL.files[0].name} as published (wrong checksum)"
-            )
-        return SPEAKER_MODEL
-    for model in model_specs.WHISPER_SPECS.values():
-        if any(
-            matches_pinned_file(model, source / name, name)
-            for name in ("config.json", CHECKPOINT_FILE)
-        ):
-            for name in (file.name for file in model.files):
-                if not matches_pinned_file(model, source / name, name):
-                    fault = "has the wrong checksum" if (source / name).exists() else "is missing"
-                    raise InputError(f"{source}: {name} {fault}; fetch it from {model.page}")
-            return model
+    file.stat()  # a missing file is told as such, and not as a wrong checksum
+    pinned_name = SPEAKER_MODEL.files[0].name
+    if not matches_pinned_file(SPEAKER_MODEL, file, pinned_name):
+        raise InputError(f"{file}: not {pinned_name} as published (wrong checksum)")
+
+
+def _identify_checkpoint(folder: Path) -> ModelSpec | None:
+    """Return the spec of the publisher's files in a folder, or raise InputError if some are bad.
+
+    Return None for someone else's model, such as a fine-tuned one.
+    """
+    from audio.store.spec_install import matches_pinned_file
+
+    def is_pinned(spec: ModelSpec, file_name: str) -> bool:
+        return matches_pinned_file(spec, folder / file_name, file_name)
+
+    for spec in model_specs.SPEECH_SPECS.values():
+        if not (is_pinned(spec, "config.json") or is_pinned(spec, CHECKPOINT_FILE)):
+            continue
+        for file in spec.files:
+            if not is_pinned(spec, file.name):
+                fault = "has the wrong checksum" if (folder / file.name).exists() else "is missing"
+                raise InputError(f"{folder}: {file.name} {fault}; fetch it from {spec.page}")
+        return spec
     return None
 
 
 def add(source: Path, language: str | None, progress: Progress) -> ModelSpec | SpeechModel:
-    """One model of any kind, from a folder, a zip or a file."""
+    """Install one model of any kind, from a folder, a zip or a file."""
     from audio.store import local_install
     from audio.store.conversion import copy_converted
     from audio.store.spec_install import install_from_spec
 
-    own = model_specs.ALL_SPECS.get(str(model_folders.read_manifest(source).get("name")))
-    if own and model_folders.matches_manifest(source):  # as copied from another computer
-        install_from_spec(own, copy_converted, progress, source=source)
-        return own
-    if (source.suffix == ".pt" or is_checkpoint(source)) and (own := _publication_in(source)):
-        fetch(own, progress, [own], source)
-        return own
-    return local_install.install_model(source, folders.models(), language, progress)
+    spec = model_specs.ALL_SPECS.get(str(model_folders.read_manifest(source).get("name")))
+    if spec and model_folders.matches_manifest(source):  # it was converted on another computer
+        install_from_spec(spec, copy_converted, progress, source=source)
+        return spec
+
+    if source.suffix == ".pt":
+        _check_speaker_checkpoint(source)
+        spec = SPEAKER_MODEL
+    else:
+        spec = _identify_checkpoint(source) if is_checkpoint(source) else None
+    if spec is None:
+        return local_install.install_model(source, folders.models(), language, progress)
+    fetch(spec, progress, together=[spec], source=source)
+    return spec

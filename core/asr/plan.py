@@ -1,48 +1,56 @@
-"""The plan of a recognition: which models hear a chunk in turn, and which work each may skip."""
+"""The plan of a recognition says which models transcribe each chunk, and in which order."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from audio.store.model_specs import WHISPER_SMALL, WHISPER_TURBO
-from audio.store.speech_models import SpeechModel, default_model, model_from_spec
+from audio.store.speech_models import SpeechModel
+from core.settings.preset import Preset
 
-QUICK = "quick"
-USUAL = "usual"
-UNHURRIED = "unhurried"
-BEST = "best"
-ALONE = "alone"  # one model, with no shortcuts
-
-
-class Pass(NamedTuple):
-    model: SpeechModel
-    keep_ratios: tuple[float, ...] = ()  # for Whisper's token merging, on clear English only
-
-
-Plan = tuple[Pass, ...]  # the first pass drafts, and a second one may be combined with it
-
-# The share of an encoder's frames that is left, from its first layer to the decoder.
+# See `Pass.keep_ratios`.
 BASE_KEEP_RATIOS = (0.88, 0.85, 0.8, 0.75, 0.7, 0.65, 0.5)
 SMALL_KEEP_RATIOS = (0.9, 0.85, 0.8, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.55, 0.5, 0.5, 0.5)
 TURBO_KEEP_RATIOS = (0.85, 0.7, 0.55, 0.5, 0.5)
+# These go once the window and the commands use `Preset`.
+QUICK = Preset.QUICK
+USUAL = Preset.STANDARD
+UNHURRIED = Preset.CAREFUL
+BEST = Preset.BEST
 
 
-def plan_for(preset: str, model: SpeechModel) -> Plan:
-    """A model of the user's own choice works alone."""
-    if model != default_model():
-        return (Pass(model),)
-    small, turbo = model_from_spec(WHISPER_SMALL), model_from_spec(WHISPER_TURBO)
-    return {
-        ALONE: (Pass(model),),
-        QUICK: (Pass(model, BASE_KEEP_RATIOS),),
-        USUAL: (Pass(model, BASE_KEEP_RATIOS), Pass(small, SMALL_KEEP_RATIOS)),
-        UNHURRIED: (Pass(model), Pass(small)),
-        BEST: (Pass(model, BASE_KEEP_RATIOS), Pass(turbo, TURBO_KEEP_RATIOS)),
-    }[preset]
+def preset_for(is_quick: bool = False, is_unhurried: bool = False, is_best: bool = False) -> Preset:
+    return Preset.from_flags(quick=is_quick, unhurried=is_unhurried, best=is_best)
 
 
-def preset_for(is_quick: bool = False, is_unhurried: bool = False, is_best: bool = False) -> str:
-    """From the flags of the commands, and the like-named settings."""
-    if is_best:
-        return BEST
-    if is_quick:
-        return ALONE if is_unhurried else QUICK
-    return UNHURRIED if is_unhurried else USUAL
+class Pass(NamedTuple):
+    """A pass is one model's decoding of a chunk."""
+
+    model: SpeechModel
+    # Whisper's token merging: the share of the encoder's frames that is left, from its first layer
+    # to the decoder. It applies to clear English only. Reverberation and noise make frames only
+    # seem alike, and other languages lose more by it.
+    keep_ratios: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A plan is a plain value, which `core.asr.planner` makes and a job carries to the worker.
+
+    Its models need not be installed yet.
+
+    Attributes:
+        passes: The first makes a draft. A later one transcribes the chunk again, and the two
+            hypotheses are combined. With no passes, only the recording's silences are measured.
+        preset: The preset that chose the passes, and that chooses again if the recording turns out
+            to be in another language. It is None if the user named the model.
+        fallback: Whisper base, or the older weights that stand in for it. It identifies the
+            language, and transcribes what the first pass cannot.
+    """
+
+    passes: tuple[Pass, ...] = ()
+    preset: Preset | None = None
+    fallback: SpeechModel | None = None
+
+    @property
+    def models(self) -> list[SpeechModel]:
+        """These are the models of the passes, in order."""
+        return [each_pass.model for each_pass in self.passes]

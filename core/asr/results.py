@@ -1,13 +1,12 @@
-"""From a finished job to a transcript that is ready for the vote."""
+"""A finished job becomes a transcript here, with its notices, ready to be punctuated."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
-from audio.store.model_specs import WHISPER_TURBO
-from audio.store.speech_models import multilingual_default_model
+from audio.store.model_specs import WHISPER_SMALL, WHISPER_TURBO
+from audio.store.speech_models import SpeechModel, multilingual_default_model
 from core.asr.job import Finished, Job
 from core.asr.language.high_resource import FAIR_WITH_BASE, FAIR_WITH_SMALL
 from core.asr.language.mixed_talks import in_main_language, with_passages_told
@@ -26,33 +25,40 @@ NOT_ENGLISH = (
     "this does not sound like English, so the text is probably nonsense; "
     "choose the language that is spoken, with a speech model for it"
 )
-_FOREIGN_CONFIDENCE = 0.55  # other languages reach 0.42; an accent in an echoing hall, 0.64
-_LISTED_TROUBLES = 5
 ECHO = (
     "this room echoes, which costs some words even with most of the echo taken out. Next time, "
     "a microphone nearer to you, such as one on a clip or a headset, will save you checking"
 )
-_MOSTLY = 0.5
-_SURE = 0.96  # mean confidence; above it, the echo has cost little
+_FOREIGN_CONFIDENCE = 0.55  # other languages reach 0.42; an accent in a reverberant hall, 0.64
+_MIN_WORDS_TO_JUDGE = 4
+_WORDS_PER_FAILED_SPAN = 5  # it counts as so many words with no confidence
+_MAX_LISTED_SPANS = 5
+_REVERBERANT_SHARE = 0.5  # of the chunks; with more, the room is to blame
+_UNHARMED_CONFIDENCE = 0.96  # the mean; above it, reverberation has cost little
 
 
 def rough_notice(language: str) -> str:
+    """Word the notice for a language that the default models transcribe poorly."""
     return (
         f"the usual models are rough in {language_name(language)}; a larger one, such as "
         "large-v3-turbo, mishears far less"
     )
 
 
-def sounds_foreign(job: Job, words: Sequence[Word], troubles: int = 0) -> bool:
-    """An English-only Whisper given another language writes English, and is unsure of all of it."""
-    if not (job.model and job.model.kind == "Whisper" and job.model.language == "en"):
+def sounds_foreign(model: SpeechModel | None, words: Sequence[Word], failed_spans: int = 0) -> bool:
+    """Tell whether an English-only Whisper was given another language.
+
+    It then writes English, and has little confidence in all of it.
+    """
+    if not (model and model.kind == "Whisper" and model.language == "en"):
         return False
-    confidences = [word.confidence or 0.0 for word in words] + [0.0] * 5 * troubles
-    return len(confidences) > 3 and fmean(confidences) < _FOREIGN_CONFIDENCE
+    word_count = len(words) + _WORDS_PER_FAILED_SPAN * failed_spans
+    total_confidence = sum(word.confidence or 0.0 for word in words)
+    return word_count >= _MIN_WORDS_TO_JUDGE and total_confidence / word_count < _FOREIGN_CONFIDENCE
 
 
-def heard_words(words: Sequence[Word], language: str) -> list[Word]:
-    """Chunks' words as one run: in order, with pauses, abbreviations and marked disfluencies."""
+def join_chunks(words: Sequence[Word], language: str) -> list[Word]:
+    """Make one run of chunks' words: in order, with pauses, abbreviations and disfluencies."""
     ordered = in_time_order(list(words))
     for index, (word, following) in enumerate(pairwise(ordered)):
         if word.pause is None:  # the last word of a chunk
@@ -61,41 +67,62 @@ def heard_words(words: Sequence[Word], language: str) -> list[Word]:
     return mark_disfluencies(written, language)
 
 
+def _mark_failed_spans(words: Sequence[Word], failed_starts: Sequence[float]) -> list[Word]:
+    """Return the words with the one before each failed span marked as suspect."""
+    starts = [word.start or 0.0 for word in words]
+    suspects = {max(bisect_right(starts, time) - 1, 0) for time in failed_starts}
+    return [
+        word._replace(suspect=True) if index in suspects else word
+        for index, word in enumerate(words)
+    ]
+
+
+def _describe_failed_spans(failed_starts: Sequence[float]) -> str:
+    times = list(dict.fromkeys(map(clock, failed_starts)))
+    more = " and elsewhere" if len(times) > _MAX_LISTED_SPANS else ""
+    return f"some speech could not be made out near {', '.join(times[:_MAX_LISTED_SPANS])}{more}"
+
+
+def _is_harmed_by_reverberation(finished: Finished, words: Sequence[Word]) -> bool:
+    if not words or finished.echo_share <= _REVERBERANT_SHARE:
+        return False
+    return fmean(word.confidence or 0 for word in words) < _UNHARMED_CONFIDENCE
+
+
+def _is_rough(finished: Finished, language: str) -> bool:
+    """Tell whether the default Whispers made the words, in a language that they know poorly."""
+    if finished.model != multilingual_default_model() or WHISPER_TURBO.name in finished.heard_by:
+        return False
+    has_small = WHISPER_SMALL.name in finished.heard_by
+    return language not in (FAIR_WITH_SMALL if has_small else FAIR_WITH_BASE)
+
+
 def transcript_of(job: Job, finished: Finished) -> Transcript:
-    job = replace(job, model=finished.model or job.model)
+    """Return a finished job's transcript, not yet punctuated."""
     language = finished.language or guess_language([word.text for word in finished.words])
     words = list(finished.words)
     if job.finds_language or not job.language:
         words, language = in_main_language(words, language)
-    words = with_speakers(heard_words(words, language), finished.turns)
+    words = with_speakers(join_chunks(words, language), finished.turns)
     if language == "en":
         words = with_steady_numbers(with_own_spellings(words))
-    starts = [word.start or 0.0 for word in words]
-    for time in finished.troubles if words else ():
-        index = max(bisect_right(starts, time) - 1, 0)
-        words[index] = words[index]._replace(suspect=True)
-    words, told = with_passages_told(words)
-    notices = [*finished.notices, *told]
-    if sounds_foreign(job, words, len(finished.troubles)):
+    words = _mark_failed_spans(words, finished.troubles)
+    words, passage_notices = with_passages_told(words)
+
+    notices = [*finished.notices, *passage_notices]
+    if sounds_foreign(finished.model or job.model, words, len(finished.troubles)):
         notices.insert(0, NOT_ENGLISH)
     elif finished.troubles:
-        places = list(dict.fromkeys(map(clock, finished.troubles)))
-        times = ", ".join(places[:_LISTED_TROUBLES])
-        more = " and elsewhere" if len(places) > _LISTED_TROUBLES else ""
-        notices.append(f"some speech could not be made out near {times}{more}")
+        notices.append(_describe_failed_spans(finished.troubles))
     elif not words:
         notices.append(NO_SPEECH)
-    if finished.echo_share > _MOSTLY and words and fmean(w.confidence or 0 for w in words) < _SURE:
+    if _is_harmed_by_reverberation(finished, words):
         notices.append(ECHO)
-    fair = FAIR_WITH_SMALL if len(job.plan) > 1 else FAIR_WITH_BASE
-    is_usual = (
-        job.model == multilingual_default_model() and WHISPER_TURBO.name not in finished.heard_by
-    )
-    if words and is_usual and language not in fair:
+    if words and finished.model and _is_rough(finished, language):
         notices.append(rough_notice(language))
     return Transcript(
-        tuple(words),
-        language,
+        words=tuple(words),
+        language=language,
         recording=job.path.absolute(),
         track=finished.track,
         notices=tuple(notices),

@@ -1,48 +1,64 @@
-"""How long a recognition takes on this computer, going by how fast it last drafted."""
+"""The time that a recognition will take is estimated here, from this computer's stored pace.
+
+The pace is the time that Whisper base takes to draft a second of sound, with all cores at work.
+Every other time is a known multiple of it.
+"""
 
 import json
+import logging
 import math
-from contextlib import suppress
 
-from core.asr.plan import ALONE, BEST, QUICK, UNHURRIED, USUAL
+from audio.store.speech_models import SpeechModel, multilingual_default_model
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
+from core.settings.preset import Preset
+
+logger = logging.getLogger(__name__)
 
 _VERSION = 1
-_LEAST_SOUND_S = 20  # less tells more of the start than of the pace
-_MEMORY_S = 180  # of sound, which count as much as all that came before
-# Each preset's time over that of the draft alone: on clear English, and in a room with an echo.
-_COSTS = {
-    QUICK: (1.1, 1.6),
-    ALONE: (1.4, 1.6),
-    USUAL: (2.0, 4.5),
-    UNHURRIED: (4.0, 4.5),
-    BEST: (10.0, 15.0),
+_MIN_SOUND_S = 20  # less tells more of the start-up than of the pace
+_MEMORY_S = 180  # so much new sound counts as much as all that came before
+# Each preset's time as a multiple of the pace: on clear English, and in a reverberant room.
+_WHISPER_COSTS = {
+    Preset.QUICK: (1.1, 1.6),
+    Preset.STANDARD: (2.0, 4.5),
+    Preset.CAREFUL: (4.0, 4.5),
+    Preset.BEST: (10.0, 15.0),
 }
 
 
-def _stored() -> float | None:
-    with suppress(OSError, ValueError, KeyError, TypeError):
+def _read_pace() -> float | None:
+    try:
         stored = json.loads(folders.pace().read_bytes())
-        if stored["version"] == _VERSION and 0 < (pace := float(stored["pace"])) < math.inf:
-            return pace
-    return None
+        pace = float(stored["pace"])
+        return pace if stored["version"] == _VERSION and 0 < pace < math.inf else None
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        logger.debug("The stored pace could not be read: %s", type(error).__name__)
+        return None
 
 
-def record(working_s: float, sound_s: float) -> None:
-    """Of base's draft, with all the cores at work."""
-    if sound_s >= _LEAST_SOUND_S and working_s > 0:
-        pace, share = working_s / sound_s, sound_s / (sound_s + _MEMORY_S)
-        pace = pace if (old := _stored()) is None else old + share * (pace - old)
-        with suppress(InputError):
-            text = json.dumps({"version": _VERSION, "pace": pace})
-            write_atomically(folders.pace(), text.encode(), make_folder=True)
+def record(model: SpeechModel, working_s: float, sound_s: float) -> None:
+    """Move the stored pace towards that of a first pass. Only the default models' count."""
+    if model != multilingual_default_model() or sound_s < _MIN_SOUND_S or working_s <= 0:
+        return
+    pace = working_s / sound_s
+    old_pace = _read_pace()
+    if old_pace is not None:
+        pace = old_pace + (pace - old_pace) * sound_s / (sound_s + _MEMORY_S)
+    text = json.dumps({"version": _VERSION, "pace": pace})
+    try:
+        write_atomically(folders.pace(), text.encode(), make_folder=True)
+    except InputError as error:
+        logger.debug("The pace could not be stored: %s", type(error).__name__)
 
 
-def estimate(preset: str, sound_s: float) -> str:
-    """Such as "4 to 9 min". It is empty until this computer has heard something."""
-    if (pace := _stored()) is None:
+def estimate(preset: Preset, sound_s: float) -> str:
+    """Word a preset's time, such as "4 to 9 min". It is empty until a pace has been recorded."""
+    pace = _read_pace()
+    if pace is None:
         return ""
-    least, most = (max(round(cost * pace * sound_s / 60), 1) for cost in _COSTS[preset])
+    least, most = (max(round(cost * pace * sound_s / 60), 1) for cost in _WHISPER_COSTS[preset])
     return f"{least} to {most} min" if most > least else f"about {most} min"

@@ -1,4 +1,4 @@
-"""From recordings to transcripts, for callers that wait: the commands and `import pausemark`."""
+"""Recordings become transcripts here, for callers that wait: the commands and programs."""
 
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
@@ -10,12 +10,14 @@ from audio.errors import AudioError
 from audio.io.recording import Recording
 from audio.store.model_specs import SPEAKER_MODEL
 from core.asr import journal, model_manager
-from core.asr.job import Failed, Finished, Job, Progress
+from core.asr.job import Failed, Finished, Job, ModelsNeeded, Progress
 from core.asr.worker import batch
 from core.base.errors import explain
 from core.base.keep_awake import staying_awake
 from core.pipeline import steps
+from core.pipeline.jobs import build_job
 from core.punctuation.sentence_ends import check_scorer
+from core.settings.preset import Preset
 from core.transcript.glossary import Glossary
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
@@ -24,52 +26,62 @@ from models.packs.pack import Pack
 
 @dataclass(frozen=True)
 class Options:
-    """What holds for all of the recordings."""
+    """These options hold for all the recordings of one run."""
 
-    language: str | None = None
-    model: str | None = None
-    preset: str = ""
+    language: str | None = None  # None identifies it
+    model: str | None = None  # a name or a folder; that model then works alone
+    preset: Preset = Preset.STANDARD
     track: int | None = None
-    speakers: int | None = None
+    speakers: int | None = None  # how many to tell apart; 0 if that is to be found out
     tuning: Tuning = field(default_factory=Tuning)
     glossary: Glossary = field(default_factory=Glossary)
     pack: Pack | None = None
 
 
 class Source(NamedTuple):
+    """This is one recording to transcribe, with what is known of it beforehand."""
+
     recording: Path
     terms: tuple[str, ...] = ()  # from its slides
     words: Transcript | None = None  # with these, the recording only gives them times
 
 
 class Done(NamedTuple):
-    number: int  # of its source
-    words: Transcript  # not yet voted on
+    """This is one recording's result."""
+
+    number: int  # the index of its source
+    words: Transcript  # not yet punctuated
     finished: Finished
+    job: Job
 
 
 class Host(Protocol):
-    """How a caller shows the work."""
+    """The host is the caller's side of a run. It fetches models, and shows the progress."""
 
     def fetch_for(self, job: Job) -> None:
-        """Its models. It raises AudioError if none that is here can do the job."""
+        """Fetch the models that a job lacks. Raise AudioError only if it cannot start without."""
 
     def progress(self, job: Job, event: Progress | None) -> None:
-        """None once the job has ended."""
+        """Show how far a job is. The event is None once it has stopped."""
 
 
-def job_for(number: int, source: Source, options: Options) -> Job:
-    if source.words is not None:
-        return steps.timing_job(number, source.words, source.recording)
-    job = steps.recognition_job(
-        number, source.recording, options.language, options.model, preset=options.preset
+def _build_job(number: int, source: Source, options: Options) -> Job:
+    return build_job(
+        number,
+        source.recording,
+        language=options.language,
+        model_name=options.model,
+        preset=options.preset,
+        terms=(*options.glossary.terms, *source.terms),
+        track=options.track,
+        speakers=options.speakers,
+        imported=source.words,
+        can_wait_for_models=True,
     )
-    terms = (*options.glossary.terms, *source.terms)
-    return replace(job, terms=terms, track=options.track, speakers=options.speakers)
 
 
-def _unreadable(sources: Sequence[Source], track: int | None) -> list[Failed]:
-    """Empty if any of them can be read."""
+def _failures_if_none_is_readable(sources: Sequence[Source], track: int | None) -> list[Failed]:
+    """Return a failure for each source, or none at all if any of them can be read."""
     failures = []
     for number, source in enumerate(sources):
         try:
@@ -80,44 +92,71 @@ def _unreadable(sources: Sequence[Source], track: int | None) -> list[Failed]:
     return failures
 
 
+def _run_in_order(jobs: Sequence[Job], host: Host) -> Generator[Finished | Failed, None, None]:
+    """Yield how each job ends. If one needs a download, the worker stops until that is done."""
+    remaining = list(jobs)
+    while remaining:
+        waiting = None
+        with closing(batch.events(list(remaining))) as events:
+            for event in events:
+                if isinstance(event, Progress):
+                    host.progress(jobs[event.number], event)
+                    continue
+                host.progress(jobs[event.number], None)
+                if isinstance(event, ModelsNeeded):
+                    waiting = event.job
+                    break
+                del remaining[0]
+                yield event
+        if waiting:
+            host.fetch_for(replace(waiting, speakers=None))
+            remaining[0] = waiting
+            if model_manager.lacking(waiting):  # one failed download is enough for a run
+                remaining = [replace(job, can_wait_for_models=False) for job in remaining]
+
+
 def transcribe(
     sources: Sequence[Source],
     options: Options,
     host: Host,
     deliver: Callable[[Done], bool],
 ) -> Generator[Failed, None, None]:
-    """Each recognition goes to `deliver`, in order, and each failure to the caller.
+    """Transcribe the sources in order. Give each result to `deliver`, and yield each failure.
 
-    `deliver` says whether the words are safe. Until then, the next run need not hear them again.
+    `deliver` says whether the words are safe. Until they are, the job's journal is kept, so that
+    the next run need not transcribe them again.
     """
-    first = job_for(0, sources[0], options)
-    if first.language and sources[0].words is None:
-        check_scorer(
-            options.tuning.scorer, first.language, options.pack or find_pack(first.language)
-        )
-    lacks_voices = first.speakers is not None and not SPEAKER_MODEL.is_installed
-    if model_manager.lacking(first) or lacks_voices:
-        if failures := _unreadable(
-            sources, options.track
-        ):  # a mistyped name is not worth a download
+    first_job = _build_job(0, sources[0], options)
+    if first_job.language and sources[0].words is None:
+        pack = options.pack or find_pack(first_job.language)
+        check_scorer(options.tuning.scorer, first_job.language, pack)
+
+    lacks_speaker_model = first_job.speakers is not None and not SPEAKER_MODEL.is_installed
+    if model_manager.lacking(first_job) or lacks_speaker_model:
+        failures = _failures_if_none_is_readable(sources, options.track)
+        if failures:  # a mistyped name is not worth a download
             yield from failures
             return
-        host.fetch_for(first)
-    options = options if SPEAKER_MODEL.is_installed else replace(options, speakers=None)
-    jobs = [job_for(number, source, options) for number, source in enumerate(sources)]
-    outcomes = batch.outcomes(jobs, lambda event: host.progress(jobs[event.number], event))
-    with staying_awake(), closing(outcomes):
+        host.fetch_for(first_job)
+    if not SPEAKER_MODEL.is_installed:
+        options = replace(options, speakers=None)
+
+    jobs = [_build_job(number, source, options) for number, source in enumerate(sources)]
+    if model_manager.lacking(first_job):  # the download has failed, and is not tried again
+        jobs = [replace(job, can_wait_for_models=False) for job in jobs]
+    with staying_awake(), closing(_run_in_order(jobs, host)) as outcomes:
         for outcome in outcomes:
-            job, source = jobs[outcome.number], sources[outcome.number]
-            host.progress(job, None)
             if isinstance(outcome, Failed):
                 yield outcome
                 continue
+            job = jobs[outcome.number]
+            source = sources[outcome.number]
             words = steps.words_from(job, outcome, source.words)
             words = replace(words, terms=(*words.terms, *source.terms))
-            if deliver(Done(job.number, words, outcome)):
+            if deliver(Done(number=job.number, words=words, finished=outcome, job=job)):
                 journal.discard(outcome.journal)
 
 
 def voted(done: Done, options: Options) -> Transcript:
+    """Punctuate a result as the run's options ask."""
     return steps.finish(done.words, options.tuning, options.glossary, options.pack)

@@ -17,7 +17,8 @@ from core.asr import journal, model_manager, model_registry
 from core.asr.advice import why_hear_best
 from core.asr.job import Failed, Finished, Job, Progress
 from core.asr.partial_results import Arrivals, Revision, heard_again
-from core.asr.plan import BEST, QUICK
+from core.asr.plan import BEST
+from core.asr.planner import as_draft_only
 from core.asr.worker.supervisor import Supervisor
 from core.base.errors import InputError, explain
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
@@ -28,6 +29,7 @@ from core.course.names import caption_language
 from core.course.words import if_it_shows
 from core.importers import readers
 from core.pipeline import steps
+from core.pipeline.jobs import build_job
 from core.punctuation import learnt_bias
 from core.session.background import Background, Result
 from core.session.events import Event, Messages
@@ -100,7 +102,7 @@ def _job_by_settings(number: int, path: Path, language: str | None, preset: str 
             "Add or download one under Tools ▸ Language and Speech Models, then try again"
         )
     preset = preset or settings.preset
-    return steps.recognition_job(number, path, language, preset=preset)
+    return build_job(number, path, language=language, preset=preset)
 
 
 def _begin_imported(talk: Talk, words: Transcript) -> None:
@@ -114,7 +116,7 @@ def _is_whole(talk: Talk) -> bool:
 
 def _can_start(talk: Talk, job: Job) -> bool:
     """A finished talk gains nothing from the first model alone."""
-    return all(is_installed(one.model) for one in (job.plan if _is_whole(talk) else job.plan[:1]))
+    return not model_manager.lacking(job) if _is_whole(talk) else model_manager.can_start(job)
 
 
 @dataclass
@@ -155,7 +157,7 @@ class Queue:
             job = _job_by_settings(0, Path(), None)
             self._models.want(model_manager.lacking(job))
             if job.model == default_model() and is_installed(job.model) and not self._talks.all:
-                self._supervisor.prepare([one.model for one in job.plan if is_installed(one.model)])
+                self._supervisor.prepare(model_manager.models_to_preload(job))
                 self._idle.start()
         self._talks.lanes.run(None, _load_the_vote, lambda _: None, lambda _: None)
 
@@ -273,7 +275,7 @@ class Queue:
         if opened.is_document:
             self._begin_document(talk, words, saved_print)
         elif talk.recording and (words.timed or model_registry.model_for(words.language)):
-            self._submit(talk, steps.timing_job(talk.number, words, talk.recording), words)
+            self._submit(talk, build_job(talk.number, talk.recording, imported=words), words)
         else:
             talk.set_state(State.PUNCTUATING)
             self._in_background(talk, partial(_voter(talk), words), partial(_begin_imported, talk))
@@ -306,14 +308,14 @@ class Queue:
         is_only_draft = imported is None and self._awaits_a_later_model(job)
         self._jobs[job.number] = _Running(talk, job, imported, is_only_draft=is_only_draft)
         if is_only_draft:
-            job = replace(job, is_careful=False, preset=QUICK, speakers=None)
+            job = as_draft_only(job)
         self._supervisor.submit(job)
         self._idle.stop()
         self._poll.start()
         self._set_awake(True)
 
     def _awaits_a_later_model(self, job: Job) -> bool:
-        later = filter(None, (find_model_spec(one.model) for one in job.plan[1:]))
+        later = filter(None, (find_model_spec(one.model) for one in job.plan.passes[1:]))
         return any(not model.is_installed and self._models.is_fetching(model) for model in later)
 
     def _set_awake(self, is_wanted: bool) -> None:

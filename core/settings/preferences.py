@@ -4,6 +4,7 @@ import logging
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from core.settings.preset import Preset
 from core.subtitles.rules import RULE_RANGES, CueRules
 from core.transcript.document import read_tuning
 from core.transcript.model import Tuning
@@ -45,15 +46,12 @@ class Settings:
     large_video: bool = False
     shows_reasons: bool = False  # "Why this word?" is unfolded in the review
     verbatim: bool = False  # exports keep the fillers and stutters of recognised words
+    offered_parakeet: bool = False  # to someone who has Whisper small from an earlier release
 
     @property
-    def preset(self) -> str:
-        """The recognition preset, which is stored as three flags."""
-        if self.best:
-            return "best"
-        if self.quick:
-            return "quick"
-        return "unhurried" if self.unhurried else "usual"
+    def preset(self) -> Preset:
+        """This is the preset that the stored flags stand for."""
+        return Preset.from_flags(quick=self.quick, unhurried=self.unhurried, best=self.best)
 
 
 def parse_settings(stored: dict[str, Any]) -> Settings:

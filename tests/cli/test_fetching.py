@@ -17,7 +17,7 @@ from audio.store import model_specs, speech_models
 from audio.store.spec_install import install_from_spec
 from core.asr import model_registry
 from core.base import folders
-from core.pipeline import steps
+from core.pipeline.jobs import build_job
 from core.settings.preferences import save_settings
 from resources import model_folders
 from tests import real_models, toy_models
@@ -223,5 +223,5 @@ def test_the_old_names_work_without_the_old_packages(talk):
     assert "Good morning" in pausemark("transcribe", talk, "--model", "tiny.en")[0]
     save_settings(models={"en": "tiny.en", "de": "base"})
     for language in ("en", "de"):
-        job = steps.recognition_job(0, talk, language)
-        assert (job.model, job.is_careful) == (speech_models.default_model(), True)
+        job = build_job(0, talk, language=language)
+        assert [model.name for model in job.plan.models] == ["base", "small"]

@@ -8,6 +8,7 @@ import pytest
 
 from core.asr import journal
 from core.asr.job import Job
+from core.asr.plan import Plan
 from core.base import folders
 from core.importers.readers import parse
 from tests.helpers import COMMAND, pausemark, wait_until
@@ -105,5 +106,5 @@ def test_the_store_is_bounded_in_size_and_age(lecture):
         with path.open("wb") as file:
             file.truncate(megabytes * 10**6)
         os.utime(path, (time.time() - days * 86400,) * 2)
-    journal.Journal(Job(0, lecture, None))
+    journal.Journal(Job(0, lecture, Plan()))
     assert [path.stem for path in folders.unfinished().iterdir()] == ["new"]

@@ -124,7 +124,7 @@ def turns_of(
     return tuple(turns) if len(turns) > 1 else ()
 
 
-class Listener:
+class Diariser:
     """Chunks are added as they are cut, and their words noted in the same order."""
 
     def __init__(self, pool: Executor) -> None:

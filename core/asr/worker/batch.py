@@ -1,4 +1,4 @@
-"""Running jobs to their ends, for callers that wait: the commands and `import pausemark`."""
+"""Jobs are run to their ends here, for callers that wait: the commands and `import pausemark`."""
 
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
@@ -6,26 +6,30 @@ from contextlib import closing
 from core.asr.job import Event, Failed, Finished, Job, Progress
 from core.asr.worker.supervisor import Supervisor
 
+_POLL_S = 0.2
+
 
 def events(jobs: Sequence[Job]) -> Generator[Event, None, None]:
-    """The worker is gone once this ends or is closed."""
+    """Run the jobs, and yield all their events. The worker is gone once this ends or is closed."""
     with Supervisor() as supervisor:
         for job in jobs:
             supervisor.submit(job)
         while supervisor.busy:
-            if event := supervisor.next_event(timeout=0.2):
-                if not supervisor.busy:
-                    supervisor.stop()  # its memory is free before the vote takes its own
-                yield event
+            event = supervisor.next_event(timeout=_POLL_S)
+            if event is None:
+                continue
+            if not supervisor.busy:
+                supervisor.stop()  # its memory is free before punctuation takes its own
+            yield event
 
 
 def outcomes(
     jobs: Sequence[Job], progress: Callable[[Progress], object]
 ) -> Generator[Finished | Failed, None, None]:
-    """The end of each job, in order."""
+    """Run jobs that cannot wait for models, and yield how each ends, in order."""
     with closing(events(jobs)) as all_events:
         for event in all_events:
             if isinstance(event, Progress):
                 progress(event)
-            else:
+            elif isinstance(event, Finished | Failed):
                 yield event

@@ -1,29 +1,21 @@
-"""A job's language, and the plan that this computer can run for it."""
+"""A job's language is identified here, and its plan is fitted to that and to this computer."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
-from audio.errors import AudioError
 from audio.io.recording import Recording
+from audio.recognisers.whisper.recogniser import WhisperRecogniser
 from audio.samples import Samples
-from audio.store import legacy_packages
 from audio.store.model_specs import WHISPER_SMALL
-from audio.store.speech_models import (
-    ANY_LANGUAGE,
-    SpeechModel,
-    default_model,
-    is_installed,
-    model_from_spec,
-    multilingual_default_model,
-    packaged_model,
-)
-from core.asr import model_registry
+from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, is_installed, model_from_spec
+from core.asr import model_manager, planner
 from core.asr.job import Job
 from core.asr.language.identification import spoken_language
-from core.asr.plan import USUAL, Pass, Plan, plan_for
-from core.asr.worker.model_cache import Loaded
+from core.asr.plan import Plan
+from core.asr.worker.model_cache import ModelCache
+from core.base.errors import InputError
+from core.settings.preset import Preset
 
 _WITHOUT_BASE = (
     "the speech model base is missing or damaged, so this was taken to be English; "
@@ -31,80 +23,99 @@ _WITHOUT_BASE = (
 )
 
 
-class Planned(NamedTuple):
-    job: Job  # with its language, and the model for that
-    plan: Plan  # of the models that are on this computer
-    language_judge: SpeechModel | None  # decides where the first model is unsure of the language
-    notices: tuple[str, ...]
+class PlannedJob(NamedTuple):
+    """This is a job as far as it has been settled, with what the user must be told of that."""
+
+    job: Job
+    notices: tuple[str, ...] = ()
 
 
-def missing_notice(model: SpeechModel) -> str:
-    named = "" if model.name == WHISPER_SMALL.name else f" {model.name}"
+def describe_missing_model(model: SpeechModel) -> str:
+    """Word the notice for a talk that was transcribed without one of its plan's models."""
     return (
-        "the larger speech model is missing or damaged, so more words may be misheard; download "
+        "the larger speech model is missing or damaged, so more words may be wrong; download "
         f"{model.name} under Tools ▸ Language and Speech Models (or run: pausemark models "
-        f"download{named})"
+        f"download {model.name})"
     )
 
 
-def _models_here(plan: Plan) -> list[SpeechModel]:
-    return [plan[0].model, *(one.model for one in plan[1:] if is_installed(one.model))]
+def _find_language_identifier(job: Job) -> SpeechModel | None:
+    """Return the multilingual Whisper that is to identify the language, if one is installed."""
+    for model in (job.model, job.plan.fallback):
+        if model and model.kind == "Whisper" and model.language == ANY_LANGUAGE:
+            return model if is_installed(model) else None
+    return None
 
 
-def _language_judge(plan: Plan) -> SpeechModel | None:
-    """small is enough for that, also where a far slower model hears the words."""
-    small = model_from_spec(WHISPER_SMALL)
-    return small if len(plan) > 1 and is_installed(small) else None
+def _find_second_opinion(
+    plan: Plan, models: ModelCache
+) -> Callable[[Samples], dict[str, float]] | None:
+    """Return a better identifier, for where base is unsure. Its model loads only if it is asked.
+
+    small is enough for that, also where a far slower model transcribes the words.
+    """
+    if len(plan.passes) < 2 or not WHISPER_SMALL.is_installed:
+        return None
+
+    def identify(samples: Samples) -> dict[str, float]:
+        # Any damage is told of once the model is needed for the words.
+        small = models.recogniser_if_intact(model_from_spec(WHISPER_SMALL))
+        return cast(WhisperRecogniser, small).language_chances(samples) if small else {}
+
+    return identify
 
 
-def _language_chances(model: SpeechModel, loaded: Loaded) -> Callable[[Samples], dict[str, float]]:
-    def chances(samples: Samples) -> dict[str, float]:
-        with suppress(AudioError):  # it is told of once it is needed for the words
-            return loaded.whisper(model).language_chances(samples)
-        return {}
+def _with_language(job: Job, language: str, identifier: SpeechModel) -> Job:
+    """Return the job for the language that was identified."""
+    preset = job.plan.preset
+    if preset is None or not job.finds_language or language == job.language:
+        return replace(job, language=language)
+    if preset == Preset.QUICK and job.model == identifier:  # it loads no other model
+        return replace(job, language=language)
+    plan = replace(planner.plan_for(preset, language), fallback=job.plan.fallback)
+    return replace(job, language=language, plan=plan)
 
-    return chances
 
+def settle_language(job: Job, recording: Recording, models: ModelCache) -> PlannedJob:
+    """Return the job with its language and the plan for that, which may lack models."""
+    first_model = job.model
+    assert first_model
+    is_left_to_model = not job.language and first_model.language == ANY_LANGUAGE
+    if not (job.finds_language or is_left_to_model):
+        return PlannedJob(replace(job, language=job.language or first_model.own_language))
 
-def _with_language(job: Job, recording: Recording, loaded: Loaded) -> tuple[Job, tuple[str, ...]]:
-    assert job.model
-    model, judge = job.model, _language_judge(job.plan)
-    is_open = (job.language or model.language) == ANY_LANGUAGE
-    if not (is_open or job.finds_language):
-        return replace(job, language=job.language or model.own_language), ()
-    detector = model if model.language == ANY_LANGUAGE else multilingual_default_model()
-    if not (detector and is_installed(detector)):
-        return job, (_WITHOUT_BASE,)
-    loaded.keep_only([detector, *_models_here(job.plan)], [judge] if judge else [])
-    try:
-        chances_in = loaded.whisper(detector).language_chances
-    except AudioError:
-        if detector == model:
-            raise
-        return job, (_WITHOUT_BASE,)
-    english = loaded.recogniser(model) if model.language == "en" else None
-    second_opinion = _language_chances(judge, loaded) if judge else None
+    identifier = _find_language_identifier(job)
+    if identifier is None:
+        return PlannedJob(job, (_WITHOUT_BASE,))
+    likely_models = [model for model in job.plan.models if is_installed(model)]
+    models.keep_only([identifier, *likely_models], if_loaded=[model_from_spec(WHISPER_SMALL)])
+    whisper = models.recogniser_if_intact(identifier)
+    if whisper is None:
+        return PlannedJob(job, (_WITHOUT_BASE,))
+
     with Recording(job.path, recording.track, recording.more_tracks) as sampled:
-        language = spoken_language(sampled, chances_in, loaded.pool(model), english, second_opinion)
-    if is_open or language in (None, "en"):
-        return replace(job, language=language or job.language), ()
-    assert language
-    is_quick_default = len(job.plan) == 1 and model == default_model() == detector
-    other = model if is_quick_default else model_registry.first_model(job.preset or USUAL, language)
-    return replace(job, model=other, language=language), ()
+        language = spoken_language(
+            sampled,
+            cast(WhisperRecogniser, whisper).language_chances,
+            models.pool(identifier),
+            english=models.recogniser(first_model) if first_model.language == "en" else None,
+            second_opinion=_find_second_opinion(job.plan, models),
+        )
+    return PlannedJob(_with_language(job, language, identifier) if language else job)
 
 
-def planned(job: Job, recording: Recording, loaded: Loaded) -> Planned:
-    """The models start loading, and are not waited for."""
-    job, notices = _with_language(job, recording, loaded)
-    first, *later = job.plan
-    plan: Plan = (first, *(one for one in later if is_installed(one.model)))
-    notices += tuple(missing_notice(one.model) for one in later if one not in plan)
-    if len(plan) <= len(later) and is_installed(model_from_spec(WHISPER_SMALL)):
-        plan = plan_for(USUAL, first.model)
-    tiny = packaged_model(legacy_packages.PACKAGED_TINY_EN) if later and len(plan) == 1 else None
-    if tiny and tiny != first.model and job.language == "en":  # as before the upgrade
-        plan = (Pass(tiny), Pass(first.model))
-    loaded.keep_only(models := [one.model for one in plan])
-    judge = _language_judge(plan)  # beside turbo, there is no room to keep it for passages
-    return Planned(job, plan, judge if judge in models else None, notices)
+def load_models(planned: PlannedJob, models: ModelCache) -> PlannedJob:
+    """Return the job with a plan of installed models, once the first of those has loaded.
+
+    The others go on loading. Raise InputError or AudioError if no model can do the job.
+    """
+    job = planned.job
+    if not model_manager.can_start(job):
+        name = job.plan.models[0].name
+        raise InputError(f"the speech model is missing; run: pausemark models download {name}")
+    plan = planner.restrict_to_installed(job.plan, job.language)
+    models.keep_only(plan.models)
+    models.recogniser(plan.models[0])
+    left_out = [model for model in job.plan.models if model not in plan.models]
+    notices = (*planned.notices, *map(describe_missing_model, left_out))
+    return PlannedJob(replace(job, plan=plan), notices)

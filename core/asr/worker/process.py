@@ -1,7 +1,8 @@
-"""The worker process: jobs come in on standard input, events go out on standard output.
+"""This is the worker process. Pickled jobs come in on standard input, and events go out on output.
 
-One thread decodes and cuts, a pool recognises, and one thread reports in order. The next
-recording is cut while the last chunks of this one are recognised, so no core waits.
+One thread reads each recording and cuts it into chunks, a pool transcribes them, and one thread
+reports the results in order. The next recording is cut while the last chunks of this one are
+transcribed, so no core waits. In place of a job, the app may send a list of models to load ahead.
 """
 
 import ctypes
@@ -15,7 +16,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
 from queue import Queue
 from typing import BinaryIO, NoReturn
 
@@ -27,90 +27,105 @@ from audio.io.recording import Recording
 from audio.samples import FRAMES_PER_S, find_true_runs
 from audio.store.speech_models import SpeechModel, usable_cores
 from core.asr.job import Failed, Finished, Job, Progress
-from core.asr.worker.model_cache import Loaded
-from core.asr.worker.recognition import Recognition, Report
+from core.asr.worker.model_cache import ModelCache
+from core.asr.worker.recognition import PendingEvent, recognise
+from core.base import log
 from core.base.errors import explain
 
 _CHUNKS_AHEAD_PER_CORE = 8  # bounds the sound that waits in memory
 _EVENTS_BETWEEN_TRIMS = 10  # of the heap, which takes a moment
-
-
-def _measure_silences(job: Job, recording: Recording) -> Iterator[Report]:
-    detect, voiced = VoiceActivityDetector(), [np.zeros(0, bool)]
-    for number, block in enumerate(apply_gain_control(recording.blocks()), 1):
-        voiced.append(detect(block))
-        yield partial(
-            Progress, job.number, number * len(voiced[1]) / FRAMES_PER_S, recording.duration
-        )
-    silences = tuple(
-        (a / FRAMES_PER_S, b / FRAMES_PER_S) for a, b in find_true_runs(~np.concatenate(voiced))
-    )
-    yield partial(
-        Finished,
-        job.number,
-        None,
-        None,
-        tuple(recording.warnings),
-        silences=silences,
-        duration=recording.duration,
-    )
+_WINDOWS_STANDARD_INPUT = -10  # STD_INPUT_HANDLE
 
 
 @dataclass
-class _Running:
+class _RunningJob:
+    """The reporting thread sets `has_failed`, and the feeding thread then gives the job up."""
+
     job: Job
     has_failed: bool = False
 
 
-def _feed(
-    jobs: Queue[Job | list[SpeechModel]], reports: Queue[tuple[_Running, Report]]
-) -> NoReturn:
-    loaded = Loaded()
+_Requests = Queue[Job | list[SpeechModel]]
+_PendingEvents = Queue[tuple[_RunningJob, PendingEvent]]
+
+
+def _measure_silences(job: Job, recording: Recording) -> Iterator[PendingEvent]:
+    """Do a job whose plan has no passes."""
+    detect_voice = VoiceActivityDetector()
+    voiced_blocks = [np.zeros(0, bool)]
+    frame_count = 0
+    for block in apply_gain_control(recording.blocks()):
+        voiced_blocks.append(detect_voice(block))
+        frame_count += len(voiced_blocks[-1])
+        yield partial(Progress, job.number, frame_count / FRAMES_PER_S, recording.duration)
+    silent_runs = find_true_runs(~np.concatenate(voiced_blocks))
+    yield partial(
+        Finished,
+        number=job.number,
+        language=None,
+        track=None,
+        notices=tuple(recording.warnings),
+        silences=tuple((start / FRAMES_PER_S, end / FRAMES_PER_S) for start, end in silent_runs),
+        duration=recording.duration,
+    )
+
+
+def _start_job(job: Job, models: ModelCache, requests: _Requests) -> Iterator[PendingEvent]:
+    with Recording(job.path, job.track) as recording:
+        yield partial(Progress, job.number, 0.0, recording.duration)
+        if job.plan.passes:
+            yield from recognise(job, recording, models, is_followed=lambda: not requests.empty())
+        else:
+            yield from _measure_silences(job, recording)
+
+
+def _feed_pool(requests: _Requests, pending_events: _PendingEvents) -> NoReturn:
+    """Start the work of each job in turn. This waits whenever too many events are pending."""
+    models = ModelCache()
     while True:
-        if isinstance(job := jobs.get(), list):
-            loaded.keep_only(job)
+        request = requests.get()
+        if isinstance(request, list):
+            models.keep_only(request)
             continue
-        running = _Running(job)
+        running = _RunningJob(request)
         try:
-            with Recording(job.path, job.track) as recording:
-                reports.put((running, partial(Progress, job.number, 0.0, recording.duration)))
-                steps = _measure_silences(job, recording)
-                if job.model:
-                    steps = Recognition(job, recording, loaded, lambda: not jobs.empty()).steps()
-                for step in steps:
-                    if running.has_failed:
-                        break
-                    reports.put((running, step))
+            for pending_event in _start_job(request, models, requests):
+                if running.has_failed:
+                    break
+                pending_events.put((running, pending_event))
         except Exception as error:
-            reports.put((running, partial(Failed, job.number, explain(error, job.path))))
+            failure = partial(Failed, request.number, explain(error, request.path))
+            pending_events.put((running, failure))
 
 
 def _return_memory() -> None:
-    """Closed decoders and holes in glibc's heap would add up over a queue of recordings."""
+    """Trim the heap. Closed decoders and holes in it would add up over a queue of recordings."""
     gc.collect()
-    with suppress(OSError, AttributeError, TypeError):
+    with suppress(OSError, AttributeError, TypeError):  # only glibc has this
         ctypes.CDLL(None).malloc_trim(0)
 
 
-def _report(reports: Queue[tuple[_Running, Report]], output: BinaryIO) -> NoReturn:
-    reported = count(1)
+def _report_events(pending_events: _PendingEvents, output: BinaryIO) -> NoReturn:
+    """Wait for each event in turn, and send it to the app."""
+    sent_count = 0
     while True:
-        running, report = reports.get()
+        running, wait_for_event = pending_events.get()
         if running.has_failed:
             continue
         try:
-            event = report()
+            event = wait_for_event()
         except Exception as error:
             event = Failed(running.job.number, explain(error, running.job.path))
         running.has_failed = isinstance(event, Failed)
         pickle.dump(event, output)
         output.flush()
-        if next(reported) % _EVENTS_BETWEEN_TRIMS == 0:
+        sent_count += 1
+        if sent_count % _EVENTS_BETWEEN_TRIMS == 0:
             _return_memory()
 
 
-def _own_input() -> BinaryIO:
-    """Take the jobs' pipe off standard input.
+def _detach_standard_input() -> BinaryIO:
+    """Take the jobs' pipe off standard input, and return it.
 
     On Windows, a native library that looks at standard input as it loads would wait for the thread
     that is reading there, for ever.
@@ -121,22 +136,30 @@ def _own_input() -> BinaryIO:
     if sys.platform == "win32":
         import msvcrt
 
-        ctypes.windll.kernel32.SetStdHandle(-10, ctypes.c_void_p(msvcrt.get_osfhandle(0)))
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(0))
+        ctypes.windll.kernel32.SetStdHandle(_WINDOWS_STANDARD_INPUT, handle)
+    return pipe
+
+
+def _detach_standard_output() -> BinaryIO:
+    """Take the events' pipe off standard output, where native libraries print, and return it."""
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
     return pipe
 
 
 def main() -> NoReturn:
+    """Serve jobs until the app closes the pipe or dies."""
+    log.record_details()
     faulthandler.enable()
-    pipe = _own_input()
-    # Native libraries print to standard output, which must carry events alone.
-    output = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    jobs: Queue[Job | list[SpeechModel]] = Queue()
-    reports: Queue[tuple[_Running, Report]] = Queue(_CHUNKS_AHEAD_PER_CORE * usable_cores())
+    input_pipe = _detach_standard_input()
+    output_pipe = _detach_standard_output()
+    requests: _Requests = Queue()
+    pending_events: _PendingEvents = Queue(_CHUNKS_AHEAD_PER_CORE * usable_cores())
     threading.excepthook = lambda _: os._exit(1)
-    threading.Thread(target=_feed, args=(jobs, reports), daemon=True).start()
-    threading.Thread(target=_report, args=(reports, output), daemon=True).start()
+    threading.Thread(target=_feed_pool, args=(requests, pending_events), daemon=True).start()
+    threading.Thread(target=_report_events, args=(pending_events, output_pipe), daemon=True).start()
     with suppress(EOFError):
         while True:
-            jobs.put(pickle.load(pipe))
-    os._exit(0)  # the app has gone, even if it was killed
+            requests.put(pickle.load(input_pipe))
+    os._exit(0)

@@ -1,4 +1,4 @@
-"""Running jobs in the worker process, and surviving its crashes."""
+"""The supervisor runs jobs in the worker process, and survives its crashes."""
 
 import os
 import pickle
@@ -9,39 +9,44 @@ from dataclasses import replace
 from queue import Empty, Queue
 from typing import IO, Self
 
-from audio.store.speech_models import SpeechModel, download_if_missing, is_installed
+from audio.store.speech_models import SpeechModel
 from core.asr.job import Event, Failed, Finished, Job, Progress
 from core.base import log
 from core.base.helper_process import helper_command
 from core.transcript.model import Word
 
+_WORKER_MODULE = "core.asr.worker.process"
 _WORKER_ENVIRONMENT = {
     # The worker runs a thread for each core already.
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
 }
 # glibc would hand the encoder's buffers back after every chunk, or keep a set for each thread.
-# Kaldi, with its many small allocations, is faster left alone.
-_WHISPER_ENVIRONMENT = {
+# Vosk's Kaldi, with its many small allocations, is faster left alone.
+_ONNX_ENVIRONMENT = {
     "MALLOC_ARENA_MAX": "1",
     "MALLOC_MMAP_THRESHOLD_": "268435456",
     "MALLOC_TRIM_THRESHOLD_": "268435456",
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # each token reads all of the decoder's weights
 }
-_AT_ONCE = 2
+_MAX_JOBS_IN_WORKER = 2  # it starts on the second while it ends the first
 
 
-class _Process:
-    def __init__(self, first: SpeechModel | None) -> None:
-        is_whisper = first and first.kind == "Whisper"
+class _WorkerProcess:
+    """This starts a worker process, and gathers its `events`. None among them marks its end."""
+
+    def __init__(self, first_model: SpeechModel | None) -> None:
+        environment = os.environ | _WORKER_ENVIRONMENT
+        if first_model and first_model.kind != "Vosk":
+            environment |= _ONNX_ENVIRONMENT
         log.write("worker started")
         with open(log.path() if log.path().exists() else os.devnull, "ab") as errors:
             self._child = subprocess.Popen(
-                helper_command("core.asr.worker.process"),
+                helper_command(_WORKER_MODULE),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
-                env=os.environ | _WORKER_ENVIRONMENT | (_WHISPER_ENVIRONMENT if is_whisper else {}),
+                env=environment,
                 start_new_session=True,  # Ctrl-C is the app's to handle
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
@@ -50,34 +55,39 @@ class _Process:
         self._reader.start()
 
     def _read(self, stream: IO[bytes]) -> None:
-        with suppress(EOFError, pickle.UnpicklingError), stream:
+        with suppress(EOFError, pickle.UnpicklingError), stream:  # it may die within an event
             while True:
                 self.events.put(pickle.load(stream))
         self.events.put(None)
 
-    def send(self, job: Job | list[SpeechModel]) -> None:
+    def send(self, request: Job | list[SpeechModel]) -> None:
+        """Send a job, or models to load ahead."""
         assert self._child.stdin
         with suppress(OSError):  # a dead worker is noticed by the reader
-            pickle.dump(job, self._child.stdin)
+            pickle.dump(request, self._child.stdin)
             self._child.stdin.flush()
 
     def stop(self) -> int:
+        """Kill the process, and return its exit status."""
         assert self._child.stdin
         self._child.kill()
-        with suppress(OSError):
+        with suppress(OSError):  # the pipe is broken now
             self._child.stdin.close()
         self._reader.join()
         return self._child.wait()
 
 
 class Supervisor:
-    """Jobs end in order, each with one Finished or Failed, unless they are cancelled."""
+    """This queues jobs for a worker process, which it starts when there is work.
+
+    Jobs end in order, each with one event that is no progress event, unless they are cancelled.
+    """
 
     def __init__(self) -> None:
-        self._process: _Process | None = None
-        self._jobs: dict[int, Job] = {}
-        self._words: dict[int, list[Word]] = {}  # of the jobs that the worker has
-        self._run_alone: set[int] = set()
+        self._process: _WorkerProcess | None = None
+        self._jobs: dict[int, Job] = {}  # all that have not ended, by number
+        self._words_of_sent_jobs: dict[int, list[Word]] = {}  # has a key for each job in the worker
+        self._crash_suspects: set[int] = set()  # these jobs must have the worker to themselves
 
     def __enter__(self) -> Self:
         return self
@@ -87,67 +97,74 @@ class Supervisor:
 
     @property
     def busy(self) -> bool:
+        """This tells whether any job has yet to end."""
         return bool(self._jobs)
 
     def submit(self, job: Job) -> None:
-        if job.model and not is_installed(job.model):
-            for one in job.plan:
-                download_if_missing(one.model)
+        """Put a job in line. Its number must differ from those of the others there."""
         self._jobs[job.number] = job
-        self._hand_over()
+        self._send_jobs()
 
     def prepare(self, models: list[SpeechModel]) -> None:
-        """Have these loaded before the first job comes."""
-        if not self._process:
-            self._process = _Process(models[0])
+        """Start the worker, and have it load these models before the first job comes."""
+        if models and not self._process:
+            self._process = _WorkerProcess(models[0])
             self._process.send(models)
 
     def cancel(self, number: int) -> None:
-        """The worker is killed if it has the job. Its other job then resumes from the journal."""
+        """Drop a job. A worker that has it is killed, and its other job resumes by its journal."""
         self._jobs.pop(number, None)
-        if number in self._words:
+        if number in self._words_of_sent_jobs:
             self.stop()
-        self._hand_over()
+        self._send_jobs()
 
     def stop(self) -> int | None:
-        """End the worker process. Another starts when there is work."""
-        process, self._process = self._process, None
-        self._words.clear()
+        """End the worker process, and return its exit status. Another starts when there is work."""
+        process = self._process
+        self._process = None
+        self._words_of_sent_jobs.clear()
         return process.stop() if process else None
 
     def next_event(self, timeout: float) -> Event | None:
+        """Return the next event, or None if none comes within `timeout` seconds."""
+        if not self._process:
+            return None
         try:
-            if not self._process:
-                return None
             event = self._process.events.get(timeout=timeout)
         except Empty:
             return None
         if event is None:
-            event = self._after_crash()
+            event = self._handle_crash()
         elif isinstance(event, Progress):
-            self._words[event.number] += () if event.is_draft else event.words
+            if not event.is_draft:
+                self._words_of_sent_jobs[event.number] += event.words
         else:
-            words = self._words.pop(event.number)
             del self._jobs[event.number]
-            event = replace(event, words=tuple(words)) if isinstance(event, Finished) else event
-        self._hand_over()
+            words = self._words_of_sent_jobs.pop(event.number)
+            if isinstance(event, Finished):
+                event = replace(event, words=tuple(words))
+        self._send_jobs()
         return event
 
-    def _hand_over(self) -> None:
-        for number, job in list(self._jobs.items())[:_AT_ONCE]:
-            if number in self._words:
+    def _send_jobs(self) -> None:
+        """Send the worker the first jobs in line, as far as it has room."""
+        sent = self._words_of_sent_jobs
+        for number, job in list(self._jobs.items())[:_MAX_JOBS_IN_WORKER]:
+            if number in sent:
                 continue
-            if self._words and self._run_alone & {number, *self._words}:
+            if sent and self._crash_suspects & {number, *sent}:
                 break
-            self._process = self._process or _Process(job.model)
-            self._words[number] = []
+            self._process = self._process or _WorkerProcess(job.model)
+            sent[number] = []
             self._process.send(job)
 
-    def _after_crash(self) -> Failed | None:
-        suspects = list(self._words)
-        log.write(f"worker ended with status {self.stop()}")
+    def _handle_crash(self) -> Failed | None:
+        """Fail the job that killed the worker. If it had two, run each alone to learn which."""
+        suspects = list(self._words_of_sent_jobs)
+        status = self.stop()
+        log.write(f"worker ended with status {status}")
         if len(suspects) != 1:
-            self._run_alone.update(suspects)  # to learn which of them it was
+            self._crash_suspects.update(suspects)
             return None
         job = self._jobs.pop(suspects[0])
         return Failed(

@@ -11,7 +11,7 @@ from audio.recogniser import RecognisedWord
 from audio.samples import SAMPLE_RATE
 from core.asr import model_registry
 from core.asr.language import code_switching
-from core.asr.language.traditional_chinese import in_traditional
+from core.asr.language.traditional_chinese import convert_to_traditional
 from core.transcript.languages import language_tag
 from core.transcript.model import Word
 from tests.helpers import KOREAN, pausemark
@@ -104,5 +104,5 @@ def test_language_tags_become_whispers_and_only_those_it_knows_are_offered():
 
 
 def test_traditional_characters_follow_their_compounds():
-    words = in_traditional([Word(character) for character in "头发发展"], "zh-TW")
+    words = convert_to_traditional([Word(character) for character in "头发发展"], "zh-TW")
     assert "".join(word.text for word in words) == "頭髮發展"

@@ -16,49 +16,41 @@ from core.asr import model_manager, plan, speed_estimate
 from core.asr.advice import cost_of_best, why_hear_best
 from core.asr.decoding.cascade import Cascade, Stage
 from core.asr.decoding.weights import find_weight_group
-from core.asr.job import Job
 from core.asr.partial_results import heard_again
 from core.base import folders
-from core.pipeline import steps
+from core.pipeline.jobs import build_job
 from core.settings.preferences import save_settings
+from core.settings.preset import Preset
 from tests import real_models, toy_models
 from tests.helpers import KOREAN, pausemark, spoken, word_errors
 from tests.sounds import OPENING_TEXT, decoded, in_a_room, opening, silence, talk, write
 
 
 def models_of(job):
-    return [one.model.name for one in job.plan]
+    return [model.name for model in job.plan.models]
 
 
 @pytest.mark.parametrize(
     ("preset", "models", "takes_shortcuts"),
     [
-        (plan.QUICK, [WHISPER_BASE], True),
-        (plan.USUAL, [WHISPER_BASE, WHISPER_SMALL], True),
-        (plan.UNHURRIED, [WHISPER_BASE, WHISPER_SMALL], False),
-        (plan.ALONE, [WHISPER_BASE], False),
-        (plan.BEST, [WHISPER_BASE, WHISPER_TURBO], True),
+        (Preset.QUICK, [WHISPER_BASE], True),
+        (Preset.STANDARD, [WHISPER_BASE, WHISPER_SMALL], True),
+        (Preset.CAREFUL, [WHISPER_BASE, WHISPER_SMALL], False),
+        (Preset.BEST, [WHISPER_BASE, WHISPER_TURBO], True),
     ],
 )
 def test_each_preset_is_a_plan(no_models, preset, models, takes_shortcuts):
-    job = steps.recognition_job(0, Path("a.wav"), None, preset=preset)
+    job = build_job(0, Path("a.wav"), preset=preset)
     assert models_of(job) == [model.name for model in models]
     assert model_manager.lacking(job) == models
-    assert any(one.keep_ratios for one in job.plan) == takes_shortcuts
-
-
-def test_the_released_flags_choose_among_the_presets():
-    job = Job(0, Path("a.wav"), speech_models.default_model())
-    assert [models_of(replace(job, is_careful=own)) for own in (False, True)] == [
-        ["base"],
-        ["base", "small"],
-    ]
-    assert models_of(steps.recognition_job(0, job.path, "en", None, True)) == ["base"]
+    assert any(one.keep_ratios for one in job.plan.passes) == takes_shortcuts
 
 
 def test_a_model_of_ones_own_works_alone_unless_the_best_is_asked_for():
     save_settings(models={"de": str(toy_models.whisper())})
-    jobs = (steps.recognition_job(0, Path("a"), "de", preset=p) for p in (plan.USUAL, plan.BEST))
+    jobs = (
+        build_job(0, Path("a"), language="de", preset=p) for p in (Preset.STANDARD, Preset.BEST)
+    )
     assert list(map(models_of, jobs)) == [
         [toy_models.whisper().name],
         [WHISPER_BASE.name, WHISPER_TURBO.name],
@@ -127,19 +119,23 @@ def test_best_is_advised_for_a_poor_draft_but_not_for_a_good_one():
 
 def test_estimates_follow_this_computers_pace():
     assert speed_estimate.estimate(
-        plan.USUAL, 3600
+        Preset.STANDARD, 3600
     ) == "" and "download of 1,621 MB" in cost_of_best(3600)
-    speed_estimate.record(working_s=60, sound_s=3600)
+    speed_estimate.record(speech_models.default_model(), working_s=60, sound_s=3600)
     quick = [
-        int(word) for word in speed_estimate.estimate(plan.USUAL, 3600).split() if word.isdigit()
+        int(word)
+        for word in speed_estimate.estimate(Preset.STANDARD, 3600).split()
+        if word.isdigit()
     ]
-    speed_estimate.record(working_s=6000, sound_s=36_000)
+    speed_estimate.record(speech_models.default_model(), working_s=6000, sound_s=36_000)
     slow = [
-        int(word) for word in speed_estimate.estimate(plan.USUAL, 3600).split() if word.isdigit()
+        int(word)
+        for word in speed_estimate.estimate(Preset.STANDARD, 3600).split()
+        if word.isdigit()
     ]
     assert 8 * quick[0] < slow[0] < slow[1] and "min for this talk" in cost_of_best(3600)
     folders.pace().write_text(json.dumps({"version": 1, "pace": "fast"}))
-    assert speed_estimate.estimate(plan.USUAL, 3600) == ""
+    assert speed_estimate.estimate(Preset.STANDARD, 3600) == ""
 
 
 def test_hearing_again_keeps_all_that_the_lecturer_did():

@@ -17,7 +17,6 @@ from core.asr.decoding.combination import combine
 from core.asr.decoding.confusion_network import build_confusion_network
 from core.asr.decoding.hypotheses import align_hypotheses, normalise_words, words_of
 from core.asr.decoding.n_best import filter_alternatives
-from core.asr.job import Job
 from core.asr.partial_results import Revision, revised
 from core.asr.results import sounds_foreign
 from core.importers.readers import parse
@@ -26,7 +25,7 @@ from core.transcript.editing.rewriting import rewrite
 from core.transcript.model import Word
 from core.transcript.prose import as_prose
 from tests import real_models
-from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, word_errors
+from tests.helpers import SAMPLE_TEXT, pausemark, spoken, word_errors
 from tests.sounds import OPENING_TEXT, noise, opening, talk, write
 
 # Each is something said, in the ways that the models write it.
@@ -209,8 +208,8 @@ def test_percent_after_a_numeral_becomes_its_sign():
 
 @pytest.mark.parametrize(("confidence", "is_foreign"), [(0.42, True), (0.64, False)])
 def test_english_in_bad_sound_is_not_called_another_language(confidence, is_foreign):
-    job = Job(0, SAMPLE, find_model_in(real_models.tiny_en()))
-    assert sounds_foreign(job, [Word("word", confidence=confidence)] * 20) == is_foreign
+    model = find_model_in(real_models.tiny_en())
+    assert sounds_foreign(model, [Word("word", confidence=confidence)] * 20) == is_foreign
 
 
 @pytest.mark.parametrize(("language", "is_led"), [("en", True), ("hi", False)])

@@ -1,0 +1,129 @@
+"""The work on one job's chunks is done here. `recognition` decides when, and on which thread."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from audio.dsp.chunking import Chunk
+from audio.errors import AudioError
+from audio.recogniser import Recogniser
+from audio.recognisers.whisper.decoder import DECODER_BATCH_SIZE
+from audio.store.model_specs import WHISPER_SMALL
+from audio.store.speech_models import SpeechModel, find_model_spec
+from core.asr.decoding.cascade import Cascade, Stage, as_heard
+from core.asr.decoding.hypotheses import Draft, words_of
+from core.asr.job import Job
+from core.asr.journal import ChunkResult
+from core.asr.language.code_switching import Passage
+from core.asr.language.traditional_chinese import convert_to_traditional
+from core.asr.worker.model_cache import Loading, ModelCache
+from core.transcript.model import Word
+
+
+class FirstPass(NamedTuple):
+    """This is a chunk after the first pass, with all that finishing it needs."""
+
+    chunk: Chunk  # as it was decoded, which is after any dereverberation
+    draft: Draft
+    foreign_passages: list[Passage]
+    prompt_for_next: str  # for the next chunk's second pass
+
+
+class ChunkTranscriber:
+    """This transcribes chunks by a job's plan. Several threads may use it at once.
+
+    Attributes:
+        damaged_models: Those of later passes that did not load. The job goes on without them.
+        max_batch_size: The most chunks that are worth drafting together.
+        timings: For each batch of drafts, the seconds of one thread's work and of sound.
+    """
+
+    def __init__(self, job: Job, models: ModelCache) -> None:
+        """The job's language must be settled, and its first model must be loadable."""
+        self._language = job.language or "en"
+        self._variant = job.variant
+        self._shown_drafts: dict[int, Draft] = {}  # by first frame, until the chunk comes again
+        self.damaged_models: list[SpeechModel] = []
+        self.max_batch_size = DECODER_BATCH_SIZE
+        self.timings: list[tuple[float, float]] = []
+
+        stages = []
+        language_judge = None
+        for model, keep_ratios in job.plan.passes:
+            wait_for_model = partial(self._wait_for, model, models.start_loading(model))
+            stages.append(Stage(wait_for_model, keep_ratios, model.name))
+            if find_model_spec(model) == WHISPER_SMALL:  # beside turbo, there is no room for it
+                language_judge = stages[-1]
+        self._cascade = Cascade(
+            stages, self._language, job.terms, language_judge, removes_echo=True
+        )
+
+    def _wait_for(self, model: SpeechModel, loading: Loading) -> Recogniser | None:
+        try:
+            return loading.result()[0]
+        except AudioError:
+            self.damaged_models.append(model)
+            return None
+
+    def preview(self, part: Chunk) -> ChunkResult:
+        """Draft a part of a chunk, only to be shown. Nothing later rests on it."""
+        ((decoded_part, draft),) = self._cascade.drafts([part])
+        return self._draft_result(decoded_part, draft)
+
+    def draft_to_show(self, chunks: Sequence[Chunk]) -> list[ChunkResult]:
+        """Draft chunks to be shown. `run_first_pass` will not decode them again."""
+        drafted = self._draft(chunks)
+        self._shown_drafts.update((chunk.first_frame, draft) for chunk, draft in drafted)
+        return [self._draft_result(chunk, draft) for chunk, draft in drafted]
+
+    def run_first_pass(self, chunks: Sequence[Chunk]) -> list[FirstPass]:
+        """Draft a batch of chunks, and find their passages in other languages."""
+        new_chunks = [chunk for chunk in chunks if chunk.first_frame not in self._shown_drafts]
+        new_drafts = iter(self._draft(new_chunks))
+        first_passes = []
+        for chunk in chunks:
+            draft = self._shown_drafts.pop(chunk.first_frame, None)
+            if draft:
+                decoded_chunk = as_heard(chunk, draft)
+            else:
+                decoded_chunk, draft = next(new_drafts)
+            passages = self._cascade.passages(decoded_chunk, draft)
+            prompt = draft.text if self._cascade.hears_twice and not passages else ""
+            first_passes.append(FirstPass(decoded_chunk, draft, passages, prompt))
+        return first_passes
+
+    def finish(self, first_pass: FirstPass, prompt: str) -> ChunkResult:
+        """Run any second pass, and return the chunk's result. `prompt` is from the chunk before."""
+        chunk = first_pass.chunk
+        words: Sequence[Word]
+        if first_pass.foreign_passages:
+            words, failed_starts = self._cascade.in_parts(chunk, first_pass.foreign_passages)
+        else:
+            hypothesis = self._cascade.finished(chunk, first_pass.draft, lambda: prompt)
+            words = words_of(hypothesis, self._language)
+            failed_starts = hypothesis.troubles
+        return ChunkResult(
+            first_frame=chunk.first_frame,
+            words=self._convert_script(words),
+            troubles=tuple(failed_starts),
+            said=first_pass.prompt_for_next,
+            has_echo=first_pass.draft.room is not None,
+        )
+
+    def _draft(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Draft]]:
+        started = time.perf_counter()
+        drafted = self._cascade.drafts(chunks)
+        if chunks and all(draft.has_speech for _, draft in drafted):
+            sound_s = sum(chunk.end - chunk.start for chunk in chunks)
+            self.timings.append((time.perf_counter() - started, sound_s))
+        return drafted
+
+    def _draft_result(self, chunk: Chunk, draft: Draft) -> ChunkResult:
+        words = words_of(self._cascade.as_drafted(chunk, draft), self._language)
+        return ChunkResult(
+            chunk.first_frame, self._convert_script(words), troubles=(), is_draft=True
+        )
+
+    def _convert_script(self, words: Sequence[Word]) -> tuple[Word, ...]:
+        return convert_to_traditional(words, self._variant) if self._variant else tuple(words)
