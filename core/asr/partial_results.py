@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from audio.recognisers.hotwords import spelling_key
-from core.asr.results import join_chunks
+from core.asr.results import heard_words
 from core.redaction.inheriting import inherit_marks
 from core.subtitles.retiming import retimed
 from core.transcript.model import Transcript, Word, put_in_time_order
@@ -71,7 +71,7 @@ class Arrivals:
         around = self._raw[
             changed if is_new else max(changed - _CONTEXT_WORDS, 0) : stop + _CONTEXT_WORDS
         ]
-        voted = vote(replace(blank, words=tuple(join_chunks(around, blank.language))))
+        voted = vote(replace(blank, words=tuple(heard_words(around, blank.language))))
         start = (self._raw[changed].start or 0.0) if changed else 0.0
         start = max(start, self._open_paragraph) if is_new else start
         own = voted.words[_first_from(voted.words, start) : _first_from(voted.words, until)]

@@ -57,7 +57,7 @@ def sounds_foreign(model: SpeechModel | None, words: Sequence[Word], failed_span
     return word_count >= _MIN_WORDS_TO_JUDGE and total_confidence / word_count < _FOREIGN_CONFIDENCE
 
 
-def join_chunks(words: Sequence[Word], language: str) -> list[Word]:
+def heard_words(words: Sequence[Word], language: str) -> list[Word]:
     """Make one run of chunks' words: in order, with pauses, abbreviations and disfluencies."""
     ordered = in_time_order(list(words))
     for index, (word, following) in enumerate(pairwise(ordered)):
@@ -103,7 +103,7 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
     words = list(finished.words)
     if job.finds_language or not job.language:
         words, language = in_main_language(words, language)
-    words = with_speakers(join_chunks(words, language), finished.turns)
+    words = with_speakers(heard_words(words, language), finished.turns)
     if language == "en":
         words = with_steady_numbers(with_own_spellings(words))
     words = _mark_failed_spans(words, finished.troubles)

@@ -609,7 +609,7 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "sounds_foreign": "core.compat.jobs",
         "transcript_of": "core.compat.jobs",
         "rough_notice": "core.asr.results",
-        "heard_words": "core.asr.results:join_chunks",
+        "heard_words": "core.asr.results",
     },
     "core.recognition.supervisor": {
         "Supervisor": "core.compat.jobs",

@@ -1,10 +1,10 @@
 """What the options say about transcribing a recording."""
 
-from core.asr.plan import preset_for
 from core.base.errors import InputError
 from core.options.for_punctuation import PunctuationChoices
 from core.options.values import OptionValues
 from core.pipeline import transcribing
+from core.settings.preset import Preset
 from core.transcript.model import Tuning
 
 
@@ -17,7 +17,9 @@ def build_transcribing_options(
     return transcribing.Options(
         language=choices.language_tag,
         model=values["model"],
-        preset=preset_for(values["quick"], values["unhurried"], values["best"]),
+        preset=Preset.from_flags(
+            quick=values["quick"], unhurried=values["unhurried"], best=values["best"]
+        ),
         track=values["track"],
         speakers=values["speakers"],
         tuning=choices.retune(Tuning()),

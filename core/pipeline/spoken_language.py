@@ -6,12 +6,13 @@ from pathlib import Path
 from audio.store.speech_models import is_installed
 from core.asr.job import Finished, Progress
 from core.asr.worker import batch
-from core.pipeline import steps
+from core.pipeline.jobs import build_job
+from core.settings.preset import Preset
 
 
 def identify_language(recording: Path) -> str:
     """Identify the language of its first speech, or return "". No model is downloaded."""
-    job = steps.recognition_job(0, recording, None, is_quick=True)
+    job = build_job(0, recording, preset=Preset.QUICK)
     if not (job.model and is_installed(job.model)):
         return ""
     with closing(batch.events([job])) as events:
