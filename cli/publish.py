@@ -71,6 +71,8 @@ def _ids_of(course: Course, names: list[str]) -> frozenset[str]:
 
 def _describe(talk: TalkPlan) -> str:
     facts = [size_text(talk.size)] if talk.step.is_online else []
+    if talk.step.is_online and talk.details.group:
+        facts.append(f"under “{talk.details.group}”")
     if talk.unchecked:
         facts.append(f"{talk.unchecked} unchecked")
     if talk.step.is_up_to_date:

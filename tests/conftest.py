@@ -141,5 +141,6 @@ def nothing_left_running():
     for thread in ours:
         thread.join(5)
     assert not [thread for thread in ours if thread.is_alive()]
-    # Chromium's driver ends with the module that started it.
-    assert not [child for child in psutil.Process().children() if child.name() != "chromedriver"]
+    # A browser's driver ends with the module that started it.
+    drivers = ("chromedriver", "geckodriver", "WebKitWebDriver")
+    assert not [child for child in psutil.Process().children() if child.name() not in drivers]

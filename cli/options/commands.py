@@ -182,8 +182,8 @@ def _add_course_choices(parser: ArgumentParser) -> None:
     choices = parser.add_argument_group("choices, which the course keeps")
     choices.add_argument(
         "--media",
-        choices=("full", "small", "sound"),
-        help="as recorded, a smaller picture, or sound only",
+        choices=("full", "small", "sound", "original"),
+        help="full size, a smaller picture or sound only, in H.264 and AAC; or as recorded",
     )
     add_option(choices, "show_slides", action=BooleanOptionalAction, default=None)
 

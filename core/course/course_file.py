@@ -1,5 +1,6 @@
 """Reading and writing the course file: a record as JSON, which a lecturer may edit by hand."""
 
+import datetime
 import json
 import re
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from typing import Any, TypeVar
 from core.base.errors import InputError
 from core.base.json_lines import line_of
 from core.base.text_files import decode, one_line
+from core.course.details import MAX_DESCRIPTION, MAX_GROUP, MAX_INTRODUCTION, tidy_paragraphs
 from core.course.record import QUALITIES, SLUG, Course, File, Lecture, new_id
 from core.redaction.redactions import Redactions
 from core.transcript.glossary import parse_glossary
@@ -84,6 +86,33 @@ class _Node:
 
 def _text(node: _Node) -> str:
     return one_line(node.of_kind(str))
+
+
+def _within_limit(node: _Node, text: str, max_length: int) -> str:
+    if len(text) > max_length:
+        raise node.fault(f"“{node.path[-1]}” may have at most {max_length} characters")
+    return text
+
+
+def _introduction(node: _Node) -> str:
+    return _within_limit(node, tidy_paragraphs(node.of_kind(str)), MAX_INTRODUCTION)
+
+
+def _description(node: _Node) -> str:
+    return _within_limit(node, tidy_paragraphs(node.of_kind(str)), MAX_DESCRIPTION)
+
+
+def _group(node: _Node) -> str | None:
+    return None if node.value is None else _within_limit(node, _text(node), MAX_GROUP)
+
+
+def _date(node: _Node) -> datetime.date | None:
+    if node.value in (None, ""):
+        return None
+    try:
+        return datetime.date.fromisoformat(node.of_kind(str))
+    except ValueError as error:
+        raise node.fault("expected a date such as 2026-09-28") from error
 
 
 def _flag(node: _Node) -> bool:
@@ -168,6 +197,9 @@ def _lecture(node: _Node) -> Lecture:
             "is_published": _flag,
             "decided_ns": _whole_number,
             "redactions": _redactions,
+            "date": _date,
+            "description": _description,
+            "group": _group,
             **dict.fromkeys(("title", "spoken_language", "as_heard"), _text),
             **dict.fromkeys(("recording", "document", "heard_from"), _optional_file),
             **dict.fromkeys(("companions", "captions", "slides"), _files),
@@ -220,6 +252,7 @@ def _course(root: _Node, folder: Path) -> tuple[Course, Arrangement | None]:
         _SHARED_READERS
         | {"format": _text, "version": lambda _: None, "id": _id, "quality": quality}
         | {"lectures": _lectures, "ignored": _files, "shows_slides": _flag}
+        | {"introduction": _introduction}
     )
     del values["version"]
     values.pop("format", None)
@@ -248,6 +281,8 @@ def _to_json(value: Course | Lecture | File) -> dict[str, Any]:
     def plain(part: Any) -> Any:
         if isinstance(part, tuple):
             return [plain(item) for item in part]
+        if isinstance(part, datetime.date):
+            return part.isoformat()
         if isinstance(part, Redactions):
             return part.to_json()
         return _to_json(part) if isinstance(part, Lecture | File) else part

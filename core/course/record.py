@@ -1,5 +1,6 @@
 """The record of a course: its talks, the files of each, and what the lecturer chose for them."""
 
+import datetime
 import os
 import re
 import secrets
@@ -17,7 +18,13 @@ from core.transcript.glossary import Glossary, parse_glossary
 
 MAX_TALKS = 1000
 UNSEEN = -1  # in place of the size of a file that is only known by name
-QUALITIES = {"full": "As recorded", "small": "A smaller picture", "sound": "Sound only"}
+# How a site gets its recordings. All but "original" are H.264 and AAC, which any browser plays.
+QUALITIES = {
+    "full": "Full size",
+    "small": "A smaller picture",
+    "sound": "Sound only",
+    "original": "As recorded (not for every phone)",
+}
 SLUG = re.compile(r"(?!index$)[a-z0-9][a-z0-9-]{0,99}|")
 SHARED_UNASKED = ("pdf", "pptx")  # these can be cleaned; a Word file is mostly a script, or notes
 _NO_REDACTIONS = Redactions()
@@ -69,6 +76,9 @@ class Lecture:
     # When `is_published` was last chosen or confirmed. It overrules a site's hold that is no newer.
     decided_ns: int = 0
     redactions: Redactions = _NO_REDACTIONS  # what publishing has kept off its sites
+    date: datetime.date | None = None  # on which it was given
+    description: str = ""
+    group: str | None = None  # such as "Week 2"; "" for none, and None to go by its subfolder
 
     @property
     def name(self) -> str:
@@ -95,6 +105,7 @@ class Course:
     shows_slides: bool = False  # beside the text
     lectures: tuple[Lecture, ...] = ()  # also those whose files are gone, which may come back
     ignored: tuple[File, ...] = ()  # found to be no talk, such as our own exports
+    introduction: str = ""  # plain text, with a blank line between paragraphs
 
     @property
     def name(self) -> str:

@@ -14,7 +14,8 @@ from core.course.record import Course, File, Lecture
 from core.exporters.outline import prose_with_headings
 from core.importers import readers
 from core.pipeline import steps
-from core.transcript.document import from_document, header_of
+from core.redaction.upgrading import from_document
+from core.transcript.document import header_of
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Tuning
 

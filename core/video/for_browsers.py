@@ -1,10 +1,15 @@
 """Writes a recording in a format that browsers play, without its tags: remuxed, or encoded again.
 
 Throughout, `source` is the recording's open container, `tracks` are the audio tracks that were
-transcribed, counted from 1, and `quality` is "full", "small" or "sound".
+transcribed, counted from 1, and `quality` is one of these:
+
+- "original" keeps any codec that most browsers play, and encodes only around the edits;
+- "full", "small" and "sound" give H.264 and AAC in MP4, which every browser plays. An edited
+  picture is encoded whole, so that it has one parameter set: Safari may not take two.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +17,7 @@ from typing import Any, NamedTuple
 import av
 import numpy as np
 
+from audio.errors import AudioError
 from core.base.errors import InputError
 from core.redaction.time_map import MediaEdits
 from core.video.copying import (
@@ -33,6 +39,7 @@ class _PlayableContainer(NamedTuple):
 
 # AV1 is left out, since most Apple devices cannot play it.
 _MP4 = _PlayableContainer("mov", {"h264", "aac", "mp3"})
+_UNIVERSAL_CODECS = {"h264", "aac"}  # MP3 in MP4 is reported to be silent on Apple devices
 _OGG = _PlayableContainer("ogg", {"opus", "vorbis"})
 _PLAYABLE_BY_SUFFIX = {
     **dict.fromkeys(("mp4", "m4v", "m4a", "m4b"), _MP4),
@@ -46,7 +53,8 @@ PLAYABLE_SUFFIXES = tuple(_PLAYABLE_BY_SUFFIX)
 _PLAYABLE_PIXEL_FORMATS = {"yuv420p", "yuvj420p"}
 _CONTAINER_BY_SUFFIX = {"m4a": "mp4", "oga": "ogg", "opus": "ogg"}  # where the two differ
 _POSTER_WIDTH = 480  # pixels
-_POSTER_POSITION = 0.2  # as a share of the length
+_POSTER_POSITIONS = (0.2, 0.5, 0.8, 0.35, 0.65, 0.95, 0.05)  # as shares of the length
+_BLACK_LEVEL = 16  # of 255; a frame with nothing brighter is blank
 
 
 class BrowserFormat(NamedTuple):
@@ -73,7 +81,7 @@ def select_audio_streams(source: Any, tracks: Sequence[int]) -> list[Any]:
 def choose_browser_format(
     recording: Path,
     tracks: Sequence[int] = (),
-    quality: str = "full",
+    quality: str = "original",
     edits: MediaEdits = MediaEdits(),
 ) -> BrowserFormat:
     """Return the format that `write_for_browsers` would write."""
@@ -88,7 +96,7 @@ def write_for_browsers(
     tracks: Sequence[int],
     target: Path,
     progress: Progress,
-    quality: str = "full",
+    quality: str = "original",
     edits: MediaEdits = MediaEdits(),
 ) -> None:
     """Write the copy. It has at most one video and one audio stream, as a browser plays no more."""
@@ -100,17 +108,31 @@ def write_for_browsers(
             if browser_format.is_video:
                 video = main_video_stream(source)
                 has_pts = source.format.name != "avi"  # MP4 needs them, and AVI stores none
-                if quality != "full":
+                may_splice = quality == "original" or not (edits.cuts or edits.hidden)
+                if quality in ("small", "sound"):
                     copy.encode_video(video, SMALL_QUALITY)
-                elif _is_playable(video, kind) and has_pts:
+                elif _is_playable(video, kind) and has_pts and may_splice:
                     copy.copy_or_cut_video(video)
                 else:
                     copy.encode_video(video, FULL_QUALITY)
-            if len(audio_streams) == 1 and not edits and _is_playable(audio_streams[0], kind):
+            if len(audio_streams) == 1 and not edits and _may_copy(audio_streams[0], kind, quality):
                 copy.copy_stream(audio_streams[0])
             elif audio_streams:
                 copy.encode_audio(audio_streams)
             copy.write(progress)
+
+
+def plays_everywhere(copy: Path) -> bool:
+    """Tell whether a file can be read, and is H.264 and AAC in MP4."""
+    with suppress(AudioError), open_recording(copy) as source:
+        codecs = {codec_name(stream) for stream in source.streams}
+        return _MP4.demuxer in source.format.name and codecs <= _UNIVERSAL_CODECS
+    return False
+
+
+def _may_copy(audio: Any, kind: str, quality: str) -> bool:
+    is_wanted = quality == "original" or codec_name(audio) in _UNIVERSAL_CODECS
+    return is_wanted and _is_playable(audio, kind)
 
 
 def _decodable(streams: Sequence[Any]) -> list[Any]:
@@ -154,12 +176,11 @@ def _choose_format(
         and _is_playable_container(source, suffix)
         and all(_is_playable(stream, suffix) for stream in streams)
     )
-    needs_no_mixing = len(audio_streams) == 1
-    if is_playable and needs_no_mixing and suffix in ("mp3", "ogg", "oga", "opus"):
+    keeps_codecs = quality == "original" and len(audio_streams) == 1
+    if keeps_codecs and is_playable and suffix in ("mp3", "ogg", "oga", "opus"):
         copy_suffix = suffix
     elif (
-        needs_no_mixing
-        and quality == "full"
+        keeps_codecs
         and (video or not edits)
         and all(_is_playable(stream, "webm") for stream in streams)
     ):
@@ -174,23 +195,30 @@ def _choose_format(
 
 
 def extract_poster(video: Path) -> bytes:
-    """Return a JPEG from a little way in, since many lectures open in black; empty if none."""
+    """Return a JPEG of a frame that is not black, as openings and hidden spans are; or b""."""
     with open_recording(video) as source:
         stream = main_video_stream(source)
         if not stream:
             return b""
-        wanted = _POSTER_POSITION * (source.duration or 0)  # in units of av.time_base
-        try:
-            source.seek(int(wanted))
-            frames = source.decode(stream)
-            frame = next(frame for frame in frames if (frame.time or 0) * av.time_base >= wanted)
-        except (av.FFmpegError, StopIteration):
-            return b""
-        display_width = frame.width * (stream.sample_aspect_ratio or 1)
+        for position in _POSTER_POSITIONS:
+            pixels = _poster_pixels(source, stream, position * (source.duration or 0))
+            if pixels is not None and pixels.max() > _BLACK_LEVEL:
+                return _encode_jpeg(av.VideoFrame.from_ndarray(pixels, "rgb24"))
+    return b""
+
+
+def _poster_pixels(source: Any, stream: Any, time: float) -> Any:
+    """Return the first frame from `time` on, in units of av.time_base, as upright RGB; or None."""
+    try:
+        source.seek(int(time))
+        frames = source.decode(stream)
+        frame = next(frame for frame in frames if (frame.time or 0) * av.time_base >= time)
+    except (av.FFmpegError, StopIteration):
+        return None
+    display_width = frame.width * (stream.sample_aspect_ratio or 1)
     even_height = max(2 * round(_POSTER_WIDTH * frame.height / display_width / 2), 2)
     pixels = frame.reformat(_POSTER_WIDTH, even_height, "rgb24").to_ndarray()
-    upright = np.ascontiguousarray(np.rot90(pixels, round(frame.rotation / 90)))
-    return _encode_jpeg(av.VideoFrame.from_ndarray(upright, "rgb24"))
+    return np.ascontiguousarray(np.rot90(pixels, round(frame.rotation / 90)))
 
 
 def _encode_jpeg(frame: Any) -> bytes:

@@ -1,65 +1,68 @@
+// The script of a course's index: each talk's progress, Continue, and the search.
 
-const AT_ONCE = 50;
-const [form, hits, more, lectures] = ["search", "hits", "more", "lectures"].map(byId);
-const [field, count] = [form.querySelector("input"), form.querySelector("output")];
-const passages = dataNamed("passages").flatMap(
-  ([page, title, own]) => own.map(([text, place]) => ({ page, title, text, place, key: folded(text) })),
-);
-let found = [];
-let query = queryOf("");
+import { offerCourseSearch } from "./course_search.js";
+import { create, dataNamed, find, findAll, formatClock, translate } from "./dom.js";
+import { loadProgress, percentPlayed, placeToResume } from "./progress.js";
 
-function showMore() {
-  const first = hits.children.length;
-  hits.append(...found.slice(first, first + AT_ONCE).map(({ page, title, text, place }) => {
-    const time = place.startsWith("t=") ? ` · ${clock(Number(place.slice(2)))}` : "";
-    const [where, sentence] = [element("small"), element("span", { dir: "auto" })];
-    where.append(element("bdi", { textContent: title }), time);
-    sentence.append(...withMarks(text.replaceAll("\n", " · "), query));
-    const link = element("a", { href: withQuery(place ? `${page}#${place}` : page, field.value) });
-    const item = element("li");
-    link.append(where, sentence);
-    item.append(link);
-    return item;
-  }));
-  more.hidden = hits.children.length === found.length;
-  return hits.children[first]?.firstChild;
+/** @typedef {{card: HTMLElement, progress: import("./progress.js").Progress}} ListedTalk */
+
+/**
+ * Return a talk's card with its progress.
+ * @param {HTMLElement} card
+ * @returns {ListedTalk}
+ */
+function readCard(card) {
+  const progress = loadProgress({
+    course: dataNamed("course")[0],
+    slug: card.dataset.slug ?? "",
+    seconds: Number(card.dataset.seconds),
+    path: find(".title a", HTMLAnchorElement, card).pathname,
+  });
+  return { card, progress };
 }
 
-function search() {
-  query = queryOf(field.value);
-  const isExact = ({ key }) => key.includes(query.phrase);
-  const matching = passages.filter(({ key }) => query.matches(key));
-  found = [...matching.filter(isExact), ...matching.filter((passage) => !isExact(passage))];
-  hits.replaceChildren();
-  showMore();
-  [hits.hidden, lectures.hidden] = [!found.length, Boolean(query.phrase)];
-  count.value = !query.phrase ? "" : found.length ? say("found", found.length) : say("none");
+/** @param {ListedTalk} talk */
+function showProgress({ card, progress }) {
+  card.querySelector(".progress")?.remove();
+  const percent = percentPlayed(progress);
+  if (!percent) return;
+  const bar = create("progress", { max: 100, value: percent });
+  const line = create("label", { className: "progress" }, bar, translate("watched", percent));
+  find(".title", HTMLElement, card).after(line);
 }
 
-function showProgress() {
-  for (const link of lectures.querySelectorAll("h2 a")) {
-    const card = link.closest("div");
-    const { seconds, length } = recalled(progressKey(link)) ?? {};
-    const percent = Math.min(Math.round((100 * seconds) / length), 100);
-    card.querySelector(".progress")?.remove();
-    if (!(percent > 0)) continue;
-    const line = element("label", { className: "progress" });
-    line.append(element("progress", { max: 100, value: percent }), say("watched", percent));
-    (card.querySelector(".time") ?? link.parentNode).after(line);
-  }
+/**
+ * Return the talk that the student was last in, or the next one if they finished that.
+ * @param {ListedTalk[]} talks
+ */
+function talkToContinue(talks) {
+  const begun = talks.filter(({ progress }) => progress.place > 0);
+  begun.sort((first, second) => first.progress.placedAt - second.progress.placedAt);
+  const latest = begun.pop();
+  if (!latest || placeToResume(latest.progress)) return latest;
+  const later = talks.slice(talks.indexOf(latest) + 1);
+  return later.find(({ progress }) => percentPlayed(progress) < 100);
 }
 
-field.addEventListener("input", () => {
-  search();
-  replaceAddress(withQuery(location.href, field.value));
-});
-more.addEventListener("click", () => showMore()?.focus());
-form.addEventListener("submit", (event) => {
-  event.preventDefault();
-  hits.querySelector("a")?.focus();
-});
-addEventListener("pageshow", showProgress);
-field.autocomplete = "off"; // or the browser would refill it behind our back
-field.value = queryInAddress();
-search();
-form.hidden = false;
+/** @param {ListedTalk | undefined} talk */
+function showContinue(talk) {
+  const offer = find("#continue", HTMLAnchorElement);
+  offer.hidden = !talk;
+  if (!talk) return;
+  const link = find(".title a", HTMLAnchorElement, talk.card);
+  const place = placeToResume(talk.progress);
+  offer.href = link.href;
+  find("bdi", HTMLElement, offer).textContent = link.textContent;
+  find(".place", HTMLElement, offer).textContent = place ? formatClock(place) : "";
+}
+
+function showAllProgress() {
+  const talks = findAll(".talk").map(readCard);
+  talks.forEach(showProgress);
+  showContinue(talkToContinue(talks));
+}
+
+showAllProgress();
+addEventListener("pageshow", showAllProgress); // Back may bring the page as it was left
+find("#search", HTMLElement).hidden = false;
+document.addEventListener("DOMContentLoaded", offerCourseSearch); // which waits for the search data

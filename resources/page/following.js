@@ -1,73 +1,90 @@
+// Marking the spoken sentence, and keeping it in view.
 
-// Keeping the spoken sentence in view, until the student scrolls away from it.
-const [main, bar, player] = ["main", "aside", "#player"].map((name) => document.querySelector(name));
-main.insertAdjacentHTML("beforeend", dataNamed("text").join(""));
-const sentences = [...main.querySelectorAll(".s")];
-const startOf = (sentence) => Number(sentence.dataset.start);
-const sentenceAt = (seconds) => sentences.findLast((s) => startOf(s) <= seconds + 0.05) ?? null;
+import { isInView, isOutOfView, pinnedBar, reveal } from "./text.js";
+
 const AFTER_RESIZE_MS = 400; // the browser itself scrolls meanwhile
-let spoken = null;
-let isFollowing = true;
-let ownScroll = scrollY;
-let resizedAt = -Infinity;
 
-// How much of the window's top the pinned player covers. None, where it stands beside the text.
-function coveredHeight() {
-  const [own, text] = [bar.getBoundingClientRect(), main.getBoundingClientRect()];
-  const isAbove = own.left < text.right - 1 && text.left < own.right - 1;
-  return isAbove && getComputedStyle(bar).position === "sticky" ? own.height : 0;
-}
+/** This follows the speech until the student scrolls away, and again once they scroll back. */
+export class Follower {
+  /** @param {HTMLElement | null} backButton It shows while the following is off. */
+  constructor(backButton) {
+    this.backButton = backButton;
+    this.isOn = true;
+    /** @type {HTMLElement | null} */
+    this.spoken = null;
+    /** @type {Element | null} What is kept in view: the spoken sentence, or a hit just before it. */
+    this.target = null;
+    this.resizedAt = -Infinity;
 
-function isInView(part, wholly = true) {
-  const { top, bottom } = part.getBoundingClientRect();
-  const covered = coveredHeight();
-  return wholly ? top >= covered && bottom <= innerHeight : bottom > covered && top < innerHeight;
-}
+    addEventListener("scroll", () => {
+      if (performance.now() - this.resizedAt > AFTER_RESIZE_MS) this.noticeScroll();
+    });
+    let width = innerWidth;
+    addEventListener("resize", () => {
+      if (innerWidth === width) return; // a phone's address bar comes and goes as one scrolls
+      width = innerWidth;
+      this.resizedAt = performance.now();
+      this.catchUp();
+    });
+    new ResizeObserver(() => this.catchUp()).observe(pinnedBar);
+    backButton?.addEventListener("click", () => {
+      this.follow(this.spoken);
+      this.spoken?.focus({ preventScroll: true });
+    });
+  }
 
-// A third of the way down the free part, or at its top if it is too tall for that.
-function bringIntoView(part) {
-  const { top, height } = part.getBoundingClientRect();
-  const covered = coveredHeight();
-  scrollBy(0, top - covered - Math.max((innerHeight - covered - height) / 3, 2));
-}
+  /**
+   * Mark the sentence that is spoken now.
+   * @param {HTMLElement | null} sentence
+   */
+  markSpoken(sentence) {
+    if (sentence === this.spoken) return;
+    this.spoken?.classList.remove("spoken");
+    sentence?.classList.add("spoken");
+    this.spoken = sentence;
+    this.target = sentence;
+    this.catchUp();
+  }
 
-function setFollowing(isOn) {
-  isFollowing = isOn;
-  if (player) byId("follow").hidden = isOn;
-  if (isOn && spoken && !isInView(spoken)) bringIntoView(spoken);
-  ownScroll = scrollY;
-}
+  /**
+   * Turn the following on, and keep this in view until the next sentence is spoken.
+   * @param {Element | null} target
+   */
+  follow(target) {
+    this.target = target;
+    this.setOn(true);
+    this.catchUp();
+  }
 
-function markSpoken(sentence) {
-  spoken?.classList.remove("spoken");
-  spoken = sentence;
-  spoken?.classList.add("spoken");
-  if (isFollowing) setFollowing(true);
-}
+  /**
+   * Scroll to something else, and stop following unless the spoken sentence stays in view.
+   * @param {Element} part
+   */
+  lookAt(part) {
+    reveal(part);
+    this.target = this.spoken;
+    if (this.spoken) this.setOn(isInView(this.spoken));
+  }
 
-function followPlayer() {
-  player.addEventListener("timeupdate", () => {
-    const now = sentenceAt(player.currentTime);
-    if (now !== spoken) markSpoken(now);
-  });
-  addEventListener("scroll", () => {
-    const isOwn = Math.abs(scrollY - ownScroll) < 2 || performance.now() - resizedAt < AFTER_RESIZE_MS;
-    if (spoken && isFollowing && !isOwn && !isInView(spoken, false)) setFollowing(false);
-  });
-  addEventListener("resize", () => {
-    resizedAt = performance.now();
-    if (isFollowing) setFollowing(true);
-  });
-  byId("follow").addEventListener("click", () => {
-    setFollowing(true);
-    spoken?.focus({ preventScroll: true });
-  });
-}
+  /** Keep the spoken sentence in view again, and no longer a hit. */
+  forgetHit() {
+    this.target = this.spoken;
+  }
 
-function keepFocusUncovered() {
-  const pad = () => { document.documentElement.style.scrollPaddingTop = `${coveredHeight() + 8}px`; };
-  new ResizeObserver(() => { pad(); setFollowing(isFollowing); }).observe(bar);
-  main.addEventListener("focusin", ({ target }) => {
-    if (target.matches(":focus-visible") && !isInView(target)) bringIntoView(target);
-  });
+  /** Turn the following off or on, by what is in view after a scroll. */
+  noticeScroll() {
+    if (!this.spoken || !this.target) return;
+    if (isInView(this.spoken)) this.setOn(true);
+    else if (isOutOfView(this.spoken) && isOutOfView(this.target)) this.setOn(false);
+  }
+
+  /** @param {boolean} isOn */
+  setOn(isOn) {
+    this.isOn = isOn;
+    if (this.backButton) this.backButton.hidden = isOn;
+  }
+
+  catchUp() {
+    if (this.isOn && this.target) reveal(this.target);
+  }
 }

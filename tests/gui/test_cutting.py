@@ -195,7 +195,7 @@ def test_a_site_loses_at_the_next_publish_what_was_deleted_and_then_cut(user, tm
     (folder / "one.pausemark").write_bytes(to_document(replace(lecture(), recording=recording)))
     talk = user.open(folder)
     user.publish()
-    (before,) = (seconds_of(path) for path in (folder / "site").rglob("*.opus"))
+    (before,) = (seconds_of(path) for path in (folder / "site").rglob("*.m4a"))
     select_words(user, range(10, 30))
     user.keys("Del")
     user.publish("Cut What Is Ticked")

@@ -63,6 +63,7 @@ class SiteBuilder:
         manifest = replace(
             site.live,
             title=self._plan.title,
+            introduction=self._plan.course.introduction,
             talks=self._entries,
             protections={**site.live.protections, **settled},
         )
@@ -70,7 +71,7 @@ class SiteBuilder:
             name = page_file(slug)
             page = self._new_pages.get(slug) or site.read(name)
             site.add_bytes(name, relink(page, manifest, before, slug, after))
-        first_page = index.to_index(manifest.title, manifest.talks)
+        first_page = index.to_index(manifest)
         site.add_bytes(INDEX, first_page)
         if len(first_page) > MAX_PAGE_BYTES:
             caution = "the first page is over the 128 KB that Canvas serves itself"
@@ -129,7 +130,7 @@ class SiteBuilder:
         return replace(entry, card=card, files=(page_file(talk.lecture.slug), *others))
 
     def _enter(self, talk: TalkPlan, entry: TalkEntry) -> None:
-        """Give the talk its place in the new site, with its slides and redirections."""
+        """Give the talk its place in the new site, with its details, slides and redirections."""
         files = list(entry.files)
         for shared in talk.files:
             is_held_knowingly = shared.file.decided_ns and not shared.step.is_online
@@ -141,7 +142,8 @@ class SiteBuilder:
         for old_slug in talk.lecture.old_slugs:
             self._site.add_bytes(page_file(old_slug), index.redirection(files[0]))
             files.append(page_file(old_slug))
-        self._entries[talk.lecture.slug] = replace(entry, files=tuple(files))
+        card = replace(entry.card, details=talk.details)
+        self._entries[talk.lecture.slug] = replace(entry, card=card, files=tuple(files))
 
     def _share(self, shared: FilePlan) -> bool:
         """Stage a file of slides or notes. If that fails, an older and less clean copy goes too."""

@@ -1,114 +1,106 @@
-"""A course's first page: its lectures, and the search through all of them."""
+"""A course's first page: its introduction, its talks in their groups, and the search."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from html import escape
-from typing import NamedTuple
+from itertools import groupby
 
-from core.course.site.manifest import Card, TalkEntry, page_file, search_file
-from core.exporters.html.frame import as_data_file, html_page, in_own_words
-from core.exporters.notes import Figure
-from core.exporters.outline import paragraphs
-from core.exporters.wording import wording_for
-from core.redaction.public import PublicTranscript
+from core.course.site.manifest import Card, Manifest, page_file, search_file
+from core.exporters.html.frame import (
+    SEARCH_IS_INCOMPLETE,
+    as_data,
+    fill_in_wording,
+    html_page,
+    time_element,
+)
+from core.exporters.html.header import text_with_links
 from core.transcript import prose
-from core.transcript.languages import UNKNOWN, standard_code
+from core.transcript.languages import UNKNOWN
 
-_BARS = 40
-_SEARCH = """<form id="search" role="search"{own} hidden>
+_EYEBROW = '<p class="eyebrow"{lang}>{course}</p>'
+_SEARCH = """<form id="search" role="search"{lang} hidden>
 <input type="search" aria-label="{search_course}" placeholder="{search_course}"
-dir="auto"><output aria-live="polite"></output></form>"""
+dir="auto" autocomplete="off"><output aria-live="polite"></output></form>"""
+_HITS = '<ol id="hits" hidden></ol><button id="more" type="button"{lang} hidden>{more}</button>'
+_CONTINUE = """<a id="continue" class="offer" hidden><span><small{lang}>{continue}</small>
+<bdi></bdi></span> <span class="place"></span></a>"""
 
 
-class _Passage(NamedTuple):
-    text: str
-    anchor: str
-    is_heading: bool
-
-
-def _passages(transcript: PublicTranscript) -> Iterator[_Passage]:
-    """Yield each heading and each sentence."""
-    words = transcript.words
-    for paragraph in paragraphs(transcript):
-        for sentence in prose.sentence_spans(words, paragraph.span):
-            start = words[sentence.start].start
-            anchor = f"s{sentence.start}" if start is None else f"t={max(start, 0):.2f}"
-            if paragraph.heading and sentence.start == paragraph.span.start:
-                yield _Passage(paragraph.heading, anchor, is_heading=True)
-            yield _Passage(prose.text_of(transcript, sentence), anchor, is_heading=False)
-
-
-def search_data(
-    transcript: PublicTranscript, page: str, title: str, figures: Sequence[Figure] = ()
-) -> bytes:
-    rows = [(title, "")]
-    rows += [(passage.text, passage.anchor) for passage in _passages(transcript)]
-    rows += [
-        (figure.text, f"f{figure.word}" if figure.start is None else f"t={figure.start:.2f}")
-        for figure in figures
-        if figure.text
-    ]
-    return as_data_file("passages", (page, title, rows))
-
-
-def outline_picture(transcript: PublicTranscript) -> bytes:
-    """Draw bars that follow the lengths of the words, for a talk with no video."""
-    words = transcript.words
-    sizes = [
-        min(len(words[n * len(words) // _BARS].text), 10) if words else 1 for n in range(_BARS)
-    ]
-    bars = "".join(f"M{45 + 10 * n} {135 - 8 * size}v{16 * size}" for n, size in enumerate(sizes))
-    return (
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 480 270"><path fill="#1f4a47" '
-        f'd="M0 0h480v270H0z"/><path stroke="#8fd6cc" stroke-width="5" stroke-linecap="round" '
-        f'd="{bars}"/></svg>'
-    ).encode()
-
-
-def card_for(transcript: PublicTranscript, title: str, picture: str, seconds: float) -> Card:
-    """Describe a talk. `seconds` is the length of its recording as published, if there is one."""
-    last_end = transcript.words[-1].end if transcript.words else None
-    headings = (passage for passage in _passages(transcript) if passage.is_heading)
-    return Card(
-        title=title,
-        language=standard_code(transcript.variant or transcript.language),
-        seconds=round(seconds or transcript.duration or last_end or 0.0, 3),
-        picture=picture,
-        headings=tuple((heading.text, heading.anchor) for heading in headings),
-    )
-
-
-def _card_html(slug: str, card: Card) -> str:
-    page = escape(page_file(slug))
-    length = f'<span class="time">{prose.clock(card.seconds)}</span>' if card.seconds else ""
-    headings = "".join(
+def _chapters(page: str, card: Card, language: str) -> str:
+    items = "".join(
         f'<li><a href="{page}#{escape(anchor)}" dir="auto">{escape(text)}</a></li>'
         for text, anchor in card.headings
     )
-    language = "" if card.language == UNKNOWN else escape(card.language)
+    if not items:
+        return ""
+    summary = fill_in_wording("<summary{lang}>{chapters}</summary>", language)
+    return f"<details>{summary}<ul{_language_of(card)}>{items}</ul></details>"
+
+
+def _language_of(card: Card) -> str:
+    return f' lang="{"" if card.language == UNKNOWN else escape(card.language)}"'
+
+
+def _card(slug: str, card: Card, language: str) -> str:
+    """Write a talk's entry. `language` is that of the index, which the talk's may differ from."""
+    page = escape(page_file(slug))
+    details = card.details
+    facts = [time_element(details.date, language)] if details.date else []
+    if card.seconds:
+        facts.append(f'<span class="time">{prose.clock(card.seconds)}</span>')
     image = f'<img src="{escape(card.picture)}" alt="" loading="lazy">' if card.picture else ""
-    return (
-        f'<li lang="{language}"><a href="{page}" tabindex="-1" aria-hidden="true">{image}</a>'
-        f'<div><h2 dir="auto"><a href="{page}">{escape(card.title)}</a></h2>{length}'
-        + (f"<ul>{headings}</ul>" if headings else "")
-        + "</div></li>"
+    tag = "h3" if details.group else "h2"
+    link = f'<a href="{page}"{_language_of(card)}>{escape(card.title)}</a>'
+    description = text_with_links(details.description)
+    parts = (
+        f'<li class="talk" data-slug="{escape(slug)}" data-seconds="{card.seconds}">',
+        f'<a class="picture" href="{page}" tabindex="-1" aria-hidden="true">{image}</a><div>',
+        f'<p class="facts">{" · ".join(facts)}</p>' if facts else "",
+        f'<{tag} class="title" dir="auto">{link}</{tag}></div>',
+        f'<p class="description" dir="auto">{description}</p>' if description else "",
+        _chapters(page, card, language),
+        "</li>",
     )
+    return "".join(parts)
 
 
-def to_index(title: str, talks: Mapping[str, TalkEntry]) -> bytes:
+def _groups(site: Manifest, language: str) -> Iterator[str]:
+    """Yield the talks in the course's order, with a heading wherever a group begins."""
+    for group, slugs in groupby(site.talks, lambda slug: site.talks[slug].card.details.group):
+        if group:
+            yield f'<h2 class="group" dir="auto">{escape(group)}</h2>'
+        yield "<ol>"
+        yield from (_card(slug, site.talks[slug].card, language) for slug in slugs)
+        yield "</ol>"
+
+
+def _introduction(text: str) -> str:
+    if not text:
+        return ""
+    paragraphs = (f'<p dir="auto">{text_with_links(part)}</p>' for part in text.split("\n\n"))
+    return f'<div class="introduction">{"".join(paragraphs)}</div>'
+
+
+def to_index(site: Manifest) -> bytes:
     """Write the first page, in the language that most of the talks have."""
-    languages = [talk.card.language for talk in talks.values()]
+    languages = [talk.card.language for talk in site.talks.values()]
     language = max(dict.fromkeys(languages), key=languages.count, default=UNKNOWN)
-    wording = wording_for(language)
-    attributes = in_own_words(wording, language)
     body = (
-        f"<aside>{_SEARCH.format(own=attributes, **wording)}</aside>",
-        '<main><ol id="hits" hidden></ol>',
-        f'<button id="more" type="button"{attributes} hidden>{wording["more"]}</button>',
-        '<ol id="lectures">',
-        *(_card_html(slug, talk.card) for slug, talk in talks.items()),
-        "</ol></main>",
+        fill_in_wording(f"<aside>{_SEARCH}{SEARCH_IS_INCOMPLETE}</aside>", language),
+        fill_in_wording(f'<main>{_HITS}<div id="lectures">{_CONTINUE}', language),
+        *_groups(site, language),
+        "</div></main>",
+        as_data("course", site.course),
     )
-    return html_page(title, language, body, ["course.js"], data_files=[*map(search_file, talks)])
+    return html_page(
+        kind="course",
+        title=site.title,
+        language=language,
+        body=body,
+        above_title=fill_in_wording(_EYEBROW, language),
+        below_title=_introduction(site.introduction),
+        data_files=[search_file(slug) for slug in site.talks],
+        defers_data=True,
+    )
 
 
 def redirection(page: str) -> bytes:

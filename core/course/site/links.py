@@ -1,4 +1,4 @@
-"""The links on a talk's page, which follow from the manifest and can change without its words."""
+"""The header of a talk's page, which follows from the manifest and changes without its words."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
@@ -6,11 +6,11 @@ from pathlib import PurePosixPath
 from core.base.files import safe_name
 from core.course.names import suffix_of
 from core.course.site.manifest import INDEX, Manifest, is_slides, page_file, talk_file
-from core.exporters.html.page import Link, Surroundings, with_surroundings
+from core.exporters.html.header import Link, Surroundings, with_surroundings
 from core.exporters.wording import wording_for
 
 
-def downloads(slug: str, files: Sequence[str], title: str, language: str) -> list[Link]:
+def _downloads(slug: str, files: Sequence[str], title: str, language: str) -> list[Link]:
     """Return links to those of a talk's files that students may save."""
     wording = wording_for(language)
     labels = {
@@ -33,7 +33,7 @@ def neighbours(slugs: Sequence[str]) -> Iterator[tuple[str, str, str]]:
 
 
 def relink(page: bytes, site: Manifest, before: str, slug: str, after: str) -> bytes:
-    """Return a talk's page with today's links. A neighbour that is not in the site gets none."""
+    """Return a talk's page with today's header. A neighbour that is not in the site gets none."""
 
     def link_to(other: str) -> Link | None:
         return Link(page_file(other), site.talks[other].card.title) if other in site.talks else None
@@ -43,7 +43,10 @@ def relink(page: bytes, site: Manifest, before: str, slug: str, after: str) -> b
         home=Link(INDEX, site.title),
         before=link_to(before),
         after=link_to(after),
-        downloads=downloads(slug, talk.files, talk.card.title, talk.card.language),
+        downloads=_downloads(slug, talk.files, talk.card.title, talk.card.language),
+        group=talk.card.details.group,
+        date=talk.card.details.date,
+        description=talk.card.details.description,
     )
     html = with_surroundings(page.decode(errors="replace"), around, talk.card.language)
     return html.encode(errors="replace")

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from core.base.errors import InputError
+from core.course.details import NO_DETAILS, TalkDetails
 from core.course.site.signatures import signature_of
 from core.redaction.redactions import Redactions
 
@@ -57,6 +58,7 @@ class Card:
     seconds: float = 0.0
     picture: str = ""  # its file
     headings: tuple[tuple[str, str], ...] = ()  # each with its anchor on the page
+    details: TalkDetails = NO_DETAILS
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,7 @@ class Manifest:
     version: int = VERSION  # of the file that it was read from
     course: str = ""  # its id
     title: str = ""
+    introduction: str = ""
     files: Mapping[str, str] = field(default_factory=dict)  # each with "SIGNATURE:SIZE"
     talks: Mapping[str, TalkEntry] = field(default_factory=dict)  # by slug, in the index's order
     protections: Mapping[str, Protection] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """The manifest as JSON. docs/formats.md describes its keys."""
 
+import datetime
 import json
 import re
 from pathlib import Path, PurePosixPath
@@ -7,6 +8,7 @@ from typing import Any
 
 from core.base.errors import InputError
 from core.base.file_markers import SITE_FILE
+from core.course.details import TalkDetails
 from core.course.record import SLUG
 from core.course.site.manifest import (
     VERSION,
@@ -44,6 +46,11 @@ def _read_talk(row: dict[str, Any], site_files: dict[str, str]) -> TalkEntry:
         seconds=float(row["seconds"]),
         picture=str(row["picture"]),
         headings=tuple((str(text), str(anchor)) for text, anchor in row["headings"]),
+        details=TalkDetails(
+            date=datetime.date.fromisoformat(row["date"]) if "date" in row else None,
+            description=str(row.get("description", "")),
+            group=str(row.get("group", "")),
+        ),
     )
     stamp = None
     if "signature" in row:
@@ -68,6 +75,8 @@ def _talk_row(slug: str, talk: TalkEntry) -> dict[str, Any]:
         "files": talk.files,
         "decks": talk.decks,
     }
+    details = talk.card.details._asdict()
+    row |= {key: str(value) for key, value in details.items() if value}
     if talk.redactions:
         row["redactions"] = talk.redactions.to_json()
     if talk.stamp:
@@ -122,6 +131,7 @@ def read_manifest(folder: Path) -> Manifest:
             folder=folder,
             course=listed.course,
             title=str(stored["title"]),
+            introduction=str(stored.get("introduction", "")),
             files=files,
             talks={row["address"]: _read_talk(row, files) for row in stored["talks"]},
             protections={key: _read_protection(row) for key, row in stored["protected"].items()},
@@ -135,6 +145,7 @@ def manifest_bytes(manifest: Manifest) -> bytes:
         "version": VERSION,
         "course": manifest.course,
         "title": manifest.title,
+        "introduction": manifest.introduction,
         "files": manifest.files,
         "talks": [_talk_row(slug, talk) for slug, talk in manifest.talks.items()],
         "protected": {key: _protection_row(kept) for key, kept in manifest.protections.items()},

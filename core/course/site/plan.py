@@ -13,6 +13,9 @@ talk is compared with them in two directions:
 * If it *removes* something that is online, its files are withdrawn. If it then cannot be built,
   because it is refused too or for any other reason, it stays offline.
 
+A talk's date, description and group are not made from its words. They go wherever the talk does:
+they are today's while it is online, and leave with it.
+
 **It is carried out in this order**, under the site's lock:
 
 1. The plan is made again, with the record as it is by then. A talk goes ahead only as it was shown.
@@ -32,6 +35,7 @@ from enum import Enum
 from pathlib import Path
 
 from core.course.comparing import Comparison
+from core.course.details import NO_DETAILS, TalkDetails
 from core.course.record import Course, File, Lecture
 from core.course.site.manifest import BuildStamp, Protection
 from core.exporters.writers import ExportOptions
@@ -116,6 +120,7 @@ class TalkPlan:
     lecture: Lecture
     title: str
     step: Step
+    details: TalkDetails = NO_DETAILS
     size: int = 0  # in bytes, without its slides; an estimate until it is made
     note: str = ""
     is_problem: bool = False  # then `note` says why it is not as the lecturer chose

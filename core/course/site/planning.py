@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from core.base.errors import InputError, explain
 from core.course.comparing import Comparison
+from core.course.details import talk_details
 from core.course.record import Course, File, Lecture
 from core.course.site.claiming import claim
 from core.course.site.manifest import Manifest, is_slides
@@ -129,6 +130,7 @@ class _Planning:
         self._site = site
         self._shown = {talk.lecture.id: talk for talk in shown.talks} if shown else None
         self._titles = self._course.file_titles()
+        self._details = talk_details(self._course)
         self.contents = ContentPlanner(self._course, request, site, words)
         self.protections = Protections(self._course, site)
 
@@ -163,6 +165,7 @@ class _Planning:
             lecture=lecture,
             title=self._title(lecture),
             step=Step.STAY if is_online else Step.NONE,
+            details=self._details[lecture.id],
             size=size,
             files=tuple(plan_shared_files(self._course, lecture, site, is_unreachable)),
         )

@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
-import resources
 from core import VERSION
 from core.base.errors import InputError, explain
 from core.base.file_types import decks_among
 from core.base.files import fingerprint
+from core.course.names import suffix_of
 from core.course.record import Course, File, Lecture
 from core.course.site.manifest import BuildStamp, Manifest, is_slides
 from core.course.site.migration import version_2_signature
@@ -21,6 +21,7 @@ from core.course.words import (
     stored_words,
     wording_digest,
 )
+from core.exporters.html import assets
 from core.exporters.writers import ExportOptions
 from core.redaction.clocks import media_edits
 from core.redaction.offers import deleted_speech, still_audible
@@ -31,18 +32,19 @@ from core.slides.terms import slide_terms
 from core.transcript.document import to_document
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript
+from core.video.for_browsers import plays_everywhere
 
 REPLACED = "its recording was replaced after it was corrected"
 WordsCache = dict[str, tuple[str, PackedTranscript]]  # by talk, with the signature of their source
 
-_LAYOUT = 2  # raise it when a talk's files are written otherwise, so that they are written again
+_LAYOUT = 3  # raise it when a talk's files are written otherwise, so that they are written again
 _BYTES_PER_SECOND = {"sound": 16_000, "small": 45_000}  # as a lecture usually comes out
 _TEXT_BYTES = 100_000  # a page, its subtitles and its Word document
 
 
 @cache
 def _design_signature() -> str:
-    files = sorted((resources.FOLDER / "page").iterdir())
+    files = sorted(assets.FOLDER.iterdir())
     return signature_of(VERSION, _LAYOUT, [file.read_bytes() for file in files])
 
 
@@ -73,6 +75,9 @@ def estimated_size(recording: File | None, quality: str) -> int:
         return _TEXT_BYTES
     rate = _BYTES_PER_SECOND.get(quality if recording.has_picture else "sound")
     size = min(recording.size, rate * recording.seconds) if rate else recording.size
+    is_other_sound = not recording.has_picture and suffix_of(recording.name) != "m4a"
+    if rate and is_other_sound and quality != "original":
+        size = rate * recording.seconds  # as AAC it may well grow
     return _TEXT_BYTES + max(round(size), 0)
 
 
@@ -102,9 +107,9 @@ class ContentPlanner:
         note = f"{lecture.name} is missing" if is_missing else ""
         if self._is_online_as(talk, signature):
             entry = self._site.talks[lecture.slug]
-            return replace(
-                talk, step=Step.SAME, stamp=entry.stamp, note=note, removed=entry.redactions
-            )
+            # New details change only its page's header, so none of its files is made again.
+            step = Step.SAME if entry.card.details == talk.details else Step.CHANGE
+            return replace(talk, step=step, stamp=entry.stamp, note=note, removed=entry.redactions)
 
         if unsaved:
             words = self._glossary.apply(unsaved)
@@ -160,7 +165,7 @@ class ContentPlanner:
         return signature_of(
             _design_signature(),
             words,
-            talk.title,
+            (course.id, talk.title),
             _options_signature(self._request.options),
             _recording_signature(talk.lecture),
             bool(course.present(talk.lecture.recording)),
@@ -171,8 +176,19 @@ class ContentPlanner:
         )
 
     def _media_signature(self, lecture: Lecture, words: Transcript) -> str:
+        """Return the signature of the talk's recording as published, or "" if it has none."""
         if not lecture.recording:
             return ""
+        signature = self._edited_recording_signature(lecture, words)
+        if self._course.quality == "original":
+            return signature
+        # Earlier releases kept other codecs. Such a copy stays only if no better can be made.
+        old_copy = self._site.name_with(signature)
+        if old_copy and (not words.recording or plays_everywhere(self._site.folder / old_copy)):
+            return signature
+        return signature_of(signature, "H.264 and AAC")
+
+    def _edited_recording_signature(self, lecture: Lecture, words: Transcript) -> str:
         source = _recording_signature(lecture), words.heard_tracks, self._course.quality
         edits = media_edits(words)
         if not edits:

@@ -15,16 +15,15 @@ from core.base.errors import InputError, explain
 from core.base.files import write_atomically
 from core.course.names import suffix_of
 from core.course.record import File
-from core.course.site import index
+from core.course.site import cards
 from core.course.site.folder import SiteFolder
-from core.course.site.links import downloads
 from core.course.site.manifest import TalkEntry, page_file, search_file, talk_file
 from core.course.site.plan import Plan, Progress, TalkPlan
 from core.course.site.signatures import digest_bytes, signature_of
 from core.course.site.withdrawal import still_signature
 from core.exporters.docx import docx_of
 from core.exporters.figures import build_figures
-from core.exporters.html.page import Media, Surroundings, lecture_page
+from core.exporters.html.page import Media, PlaceInSite, lecture_page
 from core.exporters.html.recording import misfit_of_times
 from core.exporters.notes import Figure
 from core.exporters.outline import paragraphs
@@ -81,19 +80,19 @@ class TalkWriter:
         misfit = misfit_of_times(words)
         if misfit and media.link:
             self.cautions.append(f"{title}: {misfit}")
-        picture = media.poster or self._add_bytes("svg", index.outline_picture(shown))
         self._add_word_file(shown, figures)
         cues = published_cues(shown, self._plan.request.options.cues) if shown.timed else []
         if cues:
             self._add_bytes("srt", srt_of(cues))
-        card = index.card_for(shown, title, picture, media.seconds)
-        around = Surroundings(downloads=downloads(self._slug, self._files, title, card.language))
-        data_file = talk_file(self._slug, "data.js")
-        html, data = lecture_page(shown, title, media, cues, around, data_file, figures)
+        card = cards.card_for(
+            shown, title, self._choose_picture(shown, media, figures), media.seconds
+        )
+        place = PlaceInSite(self._plan.course.id, self._slug, talk_file(self._slug, "data.js"))
+        html, data = lecture_page(shown, title, media, cues, figures, place)
         if data:
             self._add_bytes("data.js", data)
         self._site.add_bytes(
-            search_file(self._slug), index.search_data(shown, page, title, figures)
+            search_file(self._slug), cards.search_data(shown, page, title, figures)
         )
         entry = TalkEntry(
             card=card,
@@ -134,6 +133,17 @@ class TalkWriter:
                 name = self._add_bytes(f"slide-{number}.jpg", figure.jpeg)
                 figures[number - 1] = figure._replace(address=name)
         return shown, figures
+
+    def _choose_picture(
+        self, shown: PublicTranscript, media: Media, figures: Sequence[Figure]
+    ) -> str:
+        """Return the index's picture: the video's still, the first slide, or else a stand-in.
+
+        Each comes from what is published anyway, so none can show what was cut or hidden.
+        """
+        slide = next((figure.address for figure in figures if figure.address), "")
+        picture = media.poster or slide
+        return picture or self._add_bytes("svg", cards.stand_in_picture(shown, self._slug))
 
     def _add_word_file(self, shown: PublicTranscript, figures: Sequence[Figure]) -> None:
         title = self._talk.title

@@ -80,7 +80,7 @@ def _write_search_files(site: SiteFolder, left: Manifest) -> dict[str, str]:
 
 def _rewrite_index(site: SiteFolder, left: Manifest, outcome: Withdrawal) -> dict[str, str]:
     try:
-        return {INDEX: site.rewrite(INDEX, to_index(left.title, left.talks))}
+        return {INDEX: site.rewrite(INDEX, to_index(left))}
     except (InputError, OSError):
         with outcome.attempt("it still lists what was removed"):
             site.delete(INDEX)
