@@ -12,14 +12,14 @@ from core.punctuation.sentence_ends import decide
 from core.review.doubts import doubtful_gaps
 from core.training.examples import Example
 from core.training.fusion_weights import (
-    ALONE,
     BARE_TEXT,
     FEATURES,
-    Observed,
+    NETWORK_ALONE,
+    LabelledExample,
     Sets,
-    fit,
     fit_commas,
-    pitch_forest,
+    fit_ends,
+    fit_pitch_forest,
 )
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
@@ -50,7 +50,7 @@ ADDED = {
 }
 
 
-def add_trials(one: Observed, forests) -> None:
+def add_trials(one: LabelledExample, forests) -> None:
     """The features of voters that are not in the vote."""
     gaps: Gaps = one.example.labelled()[0].gaps
     index = np.arange(len(one.ends))
@@ -62,16 +62,16 @@ def add_trials(one: Observed, forests) -> None:
     one.features["prosody"] = np.nan_to_num(prosodic_evidence(gaps, *forests))
 
 
-def held_out(sets: Sets, name: str, names: Sequence[str]) -> list[tuple[Observed, Floats]]:
+def held_out(sets: Sets, name: str, names: Sequence[str]) -> list[tuple[LabelledExample, Floats]]:
     """Each example's probabilities, from weights fitted without its speaker."""
     pool, tested = sets.for_kind(f"/{KINDS[name]}"), sets.observed(name)
     if f"neural/{KINDS[name]}" == BARE_TEXT and names == FEATURES[BARE_TEXT]:
         return [
-            (one, sigmoid(fusion.apply_weights(one.features, ALONE)) * one.candidates)
+            (one, sigmoid(fusion.apply_weights(one.features, NETWORK_ALONE)) * one.candidates)
             for one in tested
         ]
     weights = {
-        speaker: fit([one for one in pool if one.example.speaker != speaker], names)
+        speaker: fit_ends([one for one in pool if one.example.speaker != speaker], names)
         for speaker in {one.example.speaker for one in tested}
     }
     return [
@@ -98,13 +98,13 @@ def transcript(example: Example, probabilities: Floats) -> Transcript:
     )
 
 
-def f1(results: list[tuple[Observed, Floats]]) -> float:
+def f1(results: list[tuple[LabelledExample, Floats]]) -> float:
     return dev.scored((one.example.reference, transcript(one.example, p)) for one, p in results)[
         "f1"
     ]
 
 
-def comma_f1(sets: Sets, name: str, results: list[tuple[Observed, Floats]]) -> float:
+def comma_f1(sets: Sets, name: str, results: list[tuple[LabelledExample, Floats]]) -> float:
     pool, right, total = sets.for_kind("/odds/timed"), 0, 0
     for one, probabilities in results:
         evidence, wanted = one.example.labelled()[0], one.example.commas()[:-1]
@@ -121,7 +121,7 @@ def comma_f1(sets: Sets, name: str, results: list[tuple[Observed, Floats]]) -> f
     return float(200 * right / total)
 
 
-def review(results: list[tuple[Observed, Floats]]) -> tuple[float, float]:
+def review(results: list[tuple[LabelledExample, Floats]]) -> tuple[float, float]:
     """The share of gaps offered, and the share of errors among them, in percent."""
     gaps = offered = errors = caught = 0
     for one, probabilities in results:
@@ -133,7 +133,7 @@ def review(results: list[tuple[Observed, Floats]]) -> tuple[float, float]:
     return 100 * offered / gaps, 100 * caught / errors
 
 
-def plot(results: dict[str, list[tuple[Observed, Floats]]]) -> None:
+def plot(results: dict[str, list[tuple[LabelledExample, Floats]]]) -> None:
     figure, axes = plt.subplots(figsize=(5, 4.6), layout="constrained")
     axes.plot([0, 1], [0, 1], color="grey", linewidth=1, linestyle="--")
     for name, pairs in results.items():
@@ -153,7 +153,8 @@ def main() -> None:
     sets = dev.sets(dev.arguments(__doc__).parse_args().data)
     timings, talks = find_pack("en").forests[0], sets.examples("talks")
     sound = {
-        s: pitch_forest([e for e in talks if e.speaker != s]) for s in {e.speaker for e in talks}
+        s: fit_pitch_forest([e for e in talks if e.speaker != s])
+        for s in {e.speaker for e in talks}
     }
     for name in KINDS:
         for one in sets.observed(name):

@@ -1,4 +1,7 @@
-"""One form for English numbers: Whisper writes "20%" in one chunk and "20 percent" in the next."""
+"""English numbers are given one written form: "20%" and "9:30", and "3" or "three" but not both.
+
+A recogniser writes "20%" in one chunk and "20 percent" in the next.
+"""
 
 import re
 from collections.abc import Sequence
@@ -8,114 +11,147 @@ from audio.recogniser import RecognisedWord
 from core.transcript.model import Word
 from models.text import ends_sentence
 
-_CLOCK = re.compile(r"([01]?\d|2[0-3])([.-]?)([0-5]\d)((?:[AaPp]\.?[Mm])?\W*)")
-_HALF_OF_DAY = re.compile(r"[AaPp]\.?[Mm]\W*")
-_BEFORE_A_TIME = {"at", "until", "till", "by", "around", "before", "after", "from", "to"}
+_CLOCK_TIME = re.compile(
+    r"(?P<hour>[01]?\d|2[0-3])(?P<separator>[.-]?)(?P<minute>[0-5]\d)"
+    r"(?P<suffix>(?:[AaPp]\.?[Mm])?\W*)"
+)
+_AM_OR_PM = re.compile(r"[AaPp]\.?[Mm]\W*")
+_TIME_PREPOSITIONS = {"at", "until", "till", "by", "around", "before", "after", "from", "to"}
 # Words that tell of a time of day. Without one, "at 10.45" may be a price, and "by 1230" a year.
-_OF_A_TIME = re.compile(
+_TIME_CUE = re.compile(
     r"(start|begin|finish|end|resum|meet|open|clos|leav|arriv|continu)(s|e|es|ing|ning)?|back|break|due"
     r"|exam|class|lecture|lab|lunch|o'clock|sharp|today|tomorrow|tonight|morning|afternoon|evening"
     r"|(mon|tues|wednes|thurs|fri|satur|sun)days?"
 )
-_AFTER_A_TIME = re.compile(
+# Words that may follow a time of day. Any other may be what the number counts.
+_WORD_AFTER_TIME = re.compile(
     r"on|in|at|and|or|so|to|until|till|but|if|with|for|this|next|every|then|when|as|we|i|you|please"
     r"|o'clock|sharp|today|tomorrow|tonight|(mon|tues|wednes|thurs|fri|satur|sun)days?"
 )
-_TIME_REACH = 5  # words
-_NUMBER_WORDS = (
+_CUE_WORDS_BEFORE = 5  # how far from the number a cue is looked for
+_CUE_WORDS_AFTER = 2
+
+_SMALL_NUMBERS = (
     "two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen "
     "seventeen eighteen nineteen twenty"
 ).split()  # not "one", which is a pronoun too
-_IN_WORDS = {str(value): word for value, word in enumerate(_NUMBER_WORDS, 2)}
-_IN_DIGITS = {word: digits for digits, word in _IN_WORDS.items()}
+_WORD_FOR_DIGITS = {str(value): word for value, word in enumerate(_SMALL_NUMBERS, 2)}
+_DIGITS_FOR_WORD = {word: digits for digits, word in _WORD_FOR_DIGITS.items()}
 _PART_OF_A_NUMBER = re.compile(
     r"\d.*|one|(twen|thir|for|fif|six|seven|eigh|nine)ty|hundred|thousand|[mb]illion|point|oh|"
-    + "|".join(_NUMBER_WORDS)
+    + "|".join(_SMALL_NUMBERS)
 )
 _NUMERAL = re.compile(r"\d[\d.,]*")
 
 
-def _plain(text: str) -> str:
-    return text.lower().strip('.,?!"')
+def _bare_text(word: RecognisedWord) -> str:
+    return word.text.lower().strip('.,?!"')
 
 
 def _is_time_of_day(words: Sequence[RecognisedWord], index: int, time: re.Match[str]) -> bool:
-    following = "".join(word.text for word in words[index + 1 : index + 2])
-    if any(map(str.isalpha, time[4])) or _HALF_OF_DAY.fullmatch(following):
-        return int(time[1]) <= 12
-    around = [_plain(word.text) for word in words[max(index - _TIME_REACH, 0) : index + 3]]
-    is_last = time[4] or not following or _AFTER_A_TIME.fullmatch(_plain(following))
-    is_led = index and _plain(words[index - 1].text) in _BEFORE_A_TIME
-    is_round = not time[2] and time[3] == "00"  # "it starts at 100"
-    is_year = not time[2] and int(time[1]) > 12
-    is_told = any(map(_OF_A_TIME.fullmatch, around))
-    return bool(is_led and is_last and is_told and not (is_round or is_year))
+    """Tell from its context whether a word that looks like a time, such as "9.30", is one."""
+    following = words[index + 1] if index + 1 < len(words) else None
+    is_after_noon = int(time["hour"]) > 12
+    has_am_or_pm = any(character.isalpha() for character in time["suffix"])
+    if has_am_or_pm or (following and _AM_OR_PM.fullmatch(following.text)):
+        return not is_after_noon
+    if not time["separator"] and (time["minute"] == "00" or is_after_noon):
+        return False  # "it starts at 100" has a round number, and "until 1945" a year
+    if index == 0 or _bare_text(words[index - 1]) not in _TIME_PREPOSITIONS:
+        return False
+    if following and not time["suffix"] and not _WORD_AFTER_TIME.fullmatch(_bare_text(following)):
+        return False
+    context = words[max(index - _CUE_WORDS_BEFORE, 0) : index + 1 + _CUE_WORDS_AFTER]
+    return any(_TIME_CUE.fullmatch(_bare_text(word)) for word in context)
 
 
-def with_clock_times(words: Sequence[RecognisedWord]) -> list[RecognisedWord]:
-    """Whisper may write no colon, which opens its remarks on who speaks. It writes "9.30 am"."""
-    timed = list(words)
+def write_clock_times(words: Sequence[RecognisedWord]) -> list[RecognisedWord]:
+    """Return the words with a colon in each time of day.
+
+    Whisper writes "9.30 am". Its colon is suppressed, since that opens its remarks on who speaks.
+    """
+    rewritten = list(words)
     for index, word in enumerate(words):
-        if (time := _CLOCK.fullmatch(word.text)) and _is_time_of_day(words, index, time):
-            timed[index] = replace(word, text=f"{time[1]}:{time[3]}{time[4]}")
-    return timed
+        time = _CLOCK_TIME.fullmatch(word.text)
+        if time and _is_time_of_day(words, index, time):
+            rewritten[index] = replace(word, text=time.expand(r"\g<hour>:\g<minute>\g<suffix>"))
+    return rewritten
 
 
 def _small_number_at(words: Sequence[Word], index: int) -> str:
-    """Its digits, unless it is part of a longer number."""
+    """Return the digits of a word from two to twenty that is no part of a longer number, or ""."""
     text = words[index].text.lower()
-    if text not in _IN_WORDS and text not in _IN_DIGITS:
+    if text not in _WORD_FOR_DIGITS and text not in _DIGITS_FOR_WORD:
         return ""
-    before = [w for w in words[max(index - 1, 0) : index] if not w.source_mark]
-    after = [] if words[index].source_mark else words[index + 1 : index + 2]
-    if any(_PART_OF_A_NUMBER.fullmatch(word.text.lower()) for word in (*before, *after)):
+    neighbours = []  # that no mark parts from it
+    if index > 0 and not words[index - 1].source_mark:
+        neighbours.append(words[index - 1])
+    if index + 1 < len(words) and not words[index].source_mark:
+        neighbours.append(words[index + 1])
+    if any(_PART_OF_A_NUMBER.fullmatch(word.text.lower()) for word in neighbours):
         return ""
-    return _IN_DIGITS.get(text, text)
+    return _DIGITS_FOR_WORD.get(text, text)
+
+
+def _group_mentions(words: Sequence[Word]) -> list[list[int]]:
+    """Group the indices of small numbers. A group lasts while each sentence has its number."""
+    groups: list[list[int]] = []
+    open_groups: dict[str, list[int]] = {}  # by the number's digits
+    last_sentences: dict[str, int] = {}  # in which each number came
+    sentence = 0
+    for index, word in enumerate(words):
+        number = _small_number_at(words, index)
+        if number:
+            if number not in open_groups or last_sentences[number] < sentence - 1:
+                open_groups[number] = []
+                groups.append(open_groups[number])
+            open_groups[number].append(index)
+            last_sentences[number] = sentence
+        if ends_sentence(word.source_mark):
+            sentence += 1
+    return groups
 
 
 def with_steady_numbers(words: Sequence[Word]) -> list[Word]:
-    """A number that comes again within a sentence or its neighbour is written one way.
+    """Write a small number in one way, if it comes again within a sentence or the next.
 
     That is the more usual way there, or else in words. No sentence is made to open with digits.
     """
-    runs: list[list[int]] = []
-    last: dict[str, tuple[int, list[int]]] = {}  # for each number, its sentence and its run
-    sentence, opens = 0, {0}
-    for index, word in enumerate(words):
-        if number := _small_number_at(words, index):
-            where, run = last.get(number, (-2, []))
-            if where < sentence - 1:
-                runs.append(run := [])
-            run.append(index)
-            last[number] = sentence, run
-        if ends_sentence(word.source_mark):
-            sentence += 1
-            opens.add(index + 1)
-    result = list(words)
-    for run in runs:
-        spelled = [index for index in run if words[index].text.isalpha()]
-        in_words = 2 * len(spelled) >= len(run) or not opens.isdisjoint(spelled)
-        for index in run if 0 < len(spelled) < len(run) else ():
+    rewritten = list(words)
+    for group in _group_mentions(words):
+        spelled_out = [index for index in group if words[index].text.isalpha()]
+        if len(spelled_out) in (0, len(group)):
+            continue
+        opens_sentence = any(
+            index == 0 or ends_sentence(words[index - 1].source_mark) for index in spelled_out
+        )
+        prefers_words = opens_sentence or 2 * len(spelled_out) >= len(group)
+        other_forms = _WORD_FOR_DIGITS if prefers_words else _DIGITS_FOR_WORD
+        for index in group:
             text = words[index].text
-            other = _IN_WORDS.get(text, text) if in_words else _IN_DIGITS.get(text.lower(), text)
-            result[index] = words[index]._replace(text=other)
-    return result
+            rewritten[index] = words[index]._replace(text=other_forms.get(text.lower(), text))
+    return rewritten
+
+
+def _is_bare_numeral(word: Word) -> bool:
+    return _NUMERAL.fullmatch(word.text) is not None and not (word.source_mark or word.tail)
 
 
 def with_percent_signs(words: Sequence[Word]) -> list[Word]:
+    """Join each numeral and a "percent" after it into one word with the sign."""
     joined: list[Word] = []
     for word in words:
-        number = joined[-1] if joined and word.text == "percent" else None
-        if number and _NUMERAL.fullmatch(number.text) and not (number.source_mark or number.tail):
-            offers = number.alternatives
-            if offers != word.alternatives:  # they are for the number alone
-                offers = tuple(f"{text}%" for text in offers)
-            joined[-1] = word._replace(
-                text=f"{number.text}%",
-                start=number.start,
-                confidence=number.confidence,
-                alternatives=offers,
-            )
-        else:
+        if not (word.text == "percent" and joined and _is_bare_numeral(joined[-1])):
             joined.append(word)
+            continue
+        numeral = joined[-1]
+        alternatives = numeral.alternatives
+        if alternatives != word.alternatives:  # they are for the numeral alone
+            alternatives = tuple(f"{text}%" for text in alternatives)
+        joined[-1] = word._replace(
+            text=f"{numeral.text}%",
+            start=numeral.start,
+            confidence=numeral.confidence,
+            alternatives=alternatives,
+        )
     return joined

@@ -1,9 +1,15 @@
-"""Mending unsure words from spellings that are known: the talk's own sure ones, or its slides'."""
+"""Low-confidence words are corrected to known spellings that sound like them.
+
+The spellings are a talk's own rare words that were recognised surely, or its slides' terms. A run
+of up to three words is compared with each by a phonetic key. The less sure and the less ordinary
+the run, the less alike it needs to be.
+"""
 
 import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from rapidfuzz import fuzz, process
 
@@ -15,16 +21,27 @@ from models.text import tokens_of
 from models.vocabulary import UNKNOWN
 
 _RARE_RANK = 5000  # in the pack's vocabulary
-_MIN_LETTERS = 4  # shorter spellings match by chance
-_MAX_WORDS = 3  # in which a term may have been heard
-_SURE = 0.93  # confidence
-_OFFERED_LIKENESS = 68  # in percent, for a spelling to go on offer
-_MAX_ALTERNATIVES = 3  # as the document stores
-_LIKELY = 0.5  # confidence at which one ordinary word stands
-_FAIRLY_SURE = 0.75  # at which several do
-_CERTAIN = 0.98  # at which nothing is mended
-# English letters that sound alike, written alike.
-_SOUNDS = [
+_MIN_LETTERS = 4  # shorter spellings match by accident
+_MAX_RUN_WORDS = 3  # as which one term may have been misrecognised
+_MAX_ALTERNATIVES = 3  # as many as a document stores for a word
+
+# Levels of confidence.
+_LIKELY = 0.5  # above it, one ordinary word stands
+_FAIRLY_SURE = 0.75  # above it, several ordinary words stand
+_OFFER_BELOW = 0.9  # a surer word gets no spelling on offer
+_SURE = 0.93
+_CERTAIN = 0.98  # above it, nothing is corrected
+
+# Similarities of phonetic keys, in percent.
+_SIMILARITY_TO_OFFER = 68
+_SIMILARITY_TO_CORRECT_RARE = 93  # for a run that has a rare word, and is wholly sure
+_SIMILARITY_TO_CORRECT_COMMON = 104  # so that common words must also be in doubt
+_DISCOUNT_FOR_DOUBT = 38  # times the probability of an error, up to the limit below
+_MAX_DISCOUNTED_DOUBT = 0.5
+_DISCOUNT_FOR_N_BEST = 22  # if the recogniser had that spelling as an alternative
+
+# Each rule writes English letters that sound alike in the same way.
+_PHONETIC_RULES = [
     (re.compile(pattern), sound)
     for pattern, sound in (
         ("ph", "f"), ("c(?=[eiy])|z", "s"), ("ck|ch(?=[lr])|c(?!h)|q", "k"), ("x", "ks"),
@@ -34,129 +51,171 @@ _SOUNDS = [
 ]  # fmt: skip
 
 
+class _Match(NamedTuple):
+    """This is a run of words that sounds like a known spelling."""
+
+    span: range
+    spelling: str
+    similarity: float
+    is_correction: bool  # if not, the spelling may only be offered
+
+
 def sound_of(text: str) -> str:
-    sound = spelling_key(text)
-    for pattern, instead in _SOUNDS:
-        sound = pattern.sub(instead, sound)
-    return sound
+    """Return a rough phonetic key, which is alike for English spellings that sound alike."""
+    key = spelling_key(text)
+    for pattern, sound in _PHONETIC_RULES:
+        key = pattern.sub(sound, key)
+    return key
 
 
 def is_rare(text: str, language: str = "en") -> bool:
-    """Whether some part of it is not among the language's commonest words."""
-    if not (pack := find_pack(language)):
+    """Tell whether some part of the text is not among the language's commonest words."""
+    pack = find_pack(language)
+    if not pack:
         return len(text) > 2 * _MIN_LETTERS
-    ids = pack.vocabulary.ids(token.removesuffix("'s") or token for token in tokens_of(text))
-    return bool(((ids == UNKNOWN) | (ids > _RARE_RANK)).any())
+    ranks = pack.vocabulary.ids(token.removesuffix("'s") or token for token in tokens_of(text))
+    return bool(((ranks == UNKNOWN) | (ranks > _RARE_RANK)).any())
 
 
-def _doubt(run: Sequence[Word]) -> float:
-    return 1 - min(1.0 if word.confidence is None else word.confidence for word in run)
+def _least_confidence(run: Sequence[Word]) -> float:
+    """Return the lowest confidence in a run. A word that has none counts as wholly sure."""
+    return min(1.0 if word.confidence is None else word.confidence for word in run)
+
+
+def _join_texts(run: Sequence[Word]) -> str:
+    return " ".join(word.text for word in run)
 
 
 def is_beyond_a_term(run: Sequence[Word], language: str, is_same_word: bool = False) -> bool:
-    """Whether the words are sure and ordinary, so that a slide's term may only be offered."""
+    """Tell whether the words are so sure and ordinary that a slide's term may only be offered.
+
+    `is_same_word` says that the term only writes the same word in another way.
+    """
     pack = find_pack(language)
 
     def is_ordinary(word: Word) -> bool:
         if pack and all(token in pack.lower_case for token in tokens_of(word.text)):
             return True
         # The packs know few learned words. A recogniser gives a name its capital.
-        is_plain = word.text.islower() or (language == "de" and word.text.istitle())
+        is_no_name = word.text.islower() or (language == "de" and word.text.istitle())
         is_sure = word.confidence is not None and word.confidence > _SURE
-        return is_plain and is_sure and len(word.text) > _MIN_LETTERS and not is_same_word
+        return is_no_name and is_sure and len(word.text) > _MIN_LETTERS and not is_same_word
 
-    # A misheard term mostly falls into several words; one ordinary word is more often right.
-    return _doubt(run) < 1 - (_FAIRLY_SURE if run[1:] else _LIKELY) and all(map(is_ordinary, run))
+    # A misrecognised term mostly falls into several words. One ordinary word is more often right.
+    needed_confidence = _FAIRLY_SURE if len(run) > 1 else _LIKELY
+    return _least_confidence(run) > needed_confidence and all(map(is_ordinary, run))
 
 
-def _least_likeness(run: Sequence[Word], language: str, is_offered: bool) -> float:
-    """The surer and the more ordinary the heard words, the more alike a spelling must sound."""
-    is_certain = all(word.confidence is not None for word in run) and _doubt(run) < 1 - _CERTAIN
+def _similarity_to_correct(run: Sequence[Word], spelling: str, language: str) -> float:
+    """Return how alike a spelling must sound to replace a run, which is infinite if none may."""
+    confidence = _least_confidence(run)
+    is_certain = confidence > _CERTAIN and all(word.confidence is not None for word in run)
     if is_certain or is_beyond_a_term(run, language):
         return math.inf
-    is_odd = any(is_rare(word.text, language) for word in run)
-    return (93 if is_odd else 104) - 38 * min(_doubt(run), 0.5) - 22 * is_offered
+    has_rare_word = any(is_rare(word.text, language) for word in run)
+    needed: float = _SIMILARITY_TO_CORRECT_RARE if has_rare_word else _SIMILARITY_TO_CORRECT_COMMON
+    needed -= _DISCOUNT_FOR_DOUBT * min(1 - confidence, _MAX_DISCOUNTED_DOUBT)
+    if spelling_key(spelling) in map(spelling_key, run[0].alternatives):
+        needed -= _DISCOUNT_FOR_N_BEST
+    return needed
 
 
-def _runs(words: Sequence[Word], known: set[str]) -> Iterator[range]:
+def _find_suspect_spans(words: Sequence[Word], known_keys: set[str]) -> Iterator[range]:
+    """Yield the short runs that are unsure or are one rare word, within a clause.
+
+    None has a word that the user spelled, or that already is a known spelling.
+    """
     for start in range(len(words)):
-        for stop in range(start + 1, min(start + _MAX_WORDS, len(words)) + 1):
+        for stop in range(start + 1, min(start + _MAX_RUN_WORDS, len(words)) + 1):
             last = words[stop - 1]
-            if last.spelled or last.role or spelling_key(last.text) in known:
+            if last.spelled or last.role or spelling_key(last.text) in known_keys:
                 break
-            if _doubt(words[start:stop]) > 1 - _SURE or (stop == start + 1 and is_rare(last.text)):
+            is_unsure = _least_confidence(words[start:stop]) < _SURE
+            if is_unsure or (stop == start + 1 and is_rare(last.text)):
                 yield range(start, stop)
             if last.source_mark or last.decided:
                 break
 
 
-def mended(
-    words: Sequence[Word], spellings: Iterable[str], language: str, offers: bool = True
-) -> list[Word]:
-    """A run that sounds much like a spelling becomes it. One somewhat like it gets it on offer."""
-    by_sound = {
+def _find_matches(
+    words: Sequence[Word], spellings: Iterable[str], language: str
+) -> Iterator[_Match]:
+    """Yield each suspect run with the spelling that sounds most like it, if any is near."""
+    spellings_by_sound = {
         sound_of(text): text for text in spellings if len(spelling_key(text)) >= _MIN_LETTERS
     }
-    known, sounds, found = {spelling_key(text) for text in by_sound.values()}, list(by_sound), []
-    for span in _runs(words, known) if by_sound else ():
+    if not spellings_by_sound:
+        return
+    sounds = list(spellings_by_sound)
+    known_keys = {spelling_key(text) for text in spellings_by_sound.values()}
+    for span in _find_suspect_spans(words, known_keys):
         run = words[span.start : span.stop]
         if crosses_removal_edge(run):
             continue
-        heard = " ".join(word.text for word in run)
-        if best := process.extractOne(
-            sound_of(heard), sounds, scorer=fuzz.ratio, score_cutoff=_OFFERED_LIKENESS
-        ):
-            text = by_sound[best[0]]
-            is_offered = spelling_key(text) in map(spelling_key, run[0].alternatives)
-            is_form = any(
-                are_forms_of_one_word(spelling_key(w.text), spelling_key(text)) for w in run
-            )
-            if not (is_form or matches_only_a_part(heard, text)):
-                found.append(
-                    (
-                        best[1],
-                        -len(span),
-                        best[1] >= _least_likeness(run, language, is_offered),
-                        span,
-                        text,
-                    )
-                )
-    changes, taken = dict[int, tuple[int, list[Word]]](), set[int]()
-    for _, _, is_sure, span, text in sorted(found, key=lambda row: row[:3], reverse=True):
-        run = words[span.start : span.stop]
-        if taken.isdisjoint(span) and (is_sure or (offers and len(run) == 1 and _doubt(run) > 0.1)):
-            taken.update(span)
-            changes[span.start] = (
-                span.stop,
-                _respelled(run, text) if is_sure else [_offering(words, span.start, text)],
-            )
-    result, at = list[Word](), 0
-    while at < len(words):
-        at, new = changes.get(at, (at + 1, [words[at]]))
-        result += new
-    return result
+        text = _join_texts(run)
+        nearest = process.extractOne(
+            sound_of(text), sounds, scorer=fuzz.ratio, score_cutoff=_SIMILARITY_TO_OFFER
+        )
+        if not nearest:
+            continue
+        sound, similarity, _ = nearest
+        spelling = spellings_by_sound[sound]
+        is_other_form = any(
+            are_forms_of_one_word(spelling_key(word.text), spelling_key(spelling)) for word in run
+        )
+        if not (is_other_form or matches_only_a_part(text, spelling)):
+            is_correction = similarity >= _similarity_to_correct(run, spelling, language)
+            yield _Match(span, spelling, similarity, is_correction)
 
 
-def _respelled(run: Sequence[Word], text: str) -> list[Word]:
-    """It is still a guess, so it stays open to review, with what was heard on offer."""
-    heard, sure = (" ".join(word.text for word in run),), round(1 - _doubt(run) / 2, 4)
+def _correct_run(run: Sequence[Word], spelling: str) -> list[Word]:
+    """Respell a run. That is a guess, so it stays open to review, with the old text on offer."""
+    halfway_to_sure = round(1 - (1 - _least_confidence(run)) / 2, 4)
     return [
-        word._replace(spelled=False, confidence=sure, alternatives=heard)
-        for word in retyped(run, text)
+        word._replace(spelled=False, confidence=halfway_to_sure, alternatives=(_join_texts(run),))
+        for word in retyped(run, spelling)
     ]
 
 
-def _offering(words: Sequence[Word], index: int, text: str) -> Word:
-    word, around = words[index], (*words[max(index - 1, 0) : index], *words[index + 1 : index + 2])
-    if word.alternatives and any(other.alternatives == word.alternatives for other in around):
-        return word  # those are for a longer run
-    others = (other for other in word.alternatives if spelling_key(other) != spelling_key(text))
-    return word._replace(alternatives=(text, *others)[:_MAX_ALTERNATIVES])
+def _offer_spelling(words: Sequence[Word], index: int, spelling: str) -> Word:
+    """Return a word with the spelling as its first alternative."""
+    word = words[index]
+    neighbours = (*words[max(index - 1, 0) : index], *words[index + 1 : index + 2])
+    if word.alternatives and any(other.alternatives == word.alternatives for other in neighbours):
+        return word  # its alternatives are for a longer run
+    others = (text for text in word.alternatives if spelling_key(text) != spelling_key(spelling))
+    return word._replace(alternatives=(spelling, *others)[:_MAX_ALTERNATIVES])
+
+
+def mended(
+    words: Sequence[Word], spellings: Iterable[str], language: str, offers: bool = True
+) -> list[Word]:
+    """Return the words with each run that sounds much like a spelling corrected to it.
+
+    With `offers`, an unsure word that sounds somewhat like one gets it as an alternative. Where
+    matches overlap, the most similar one wins, and then the shortest.
+    """
+    matches = sorted(
+        _find_matches(words, spellings, language),
+        key=lambda match: (-match.similarity, len(match.span), not match.is_correction),
+    )
+    replacements: dict[int, list[Word]] = {}  # for each word that a match has taken
+    for span, spelling, _, is_correction in matches:
+        if not replacements.keys().isdisjoint(span):
+            continue
+        run = words[span.start : span.stop]
+        if is_correction:
+            replacements |= {index: [] for index in span}
+            replacements[span.start] = _correct_run(run, spelling)
+        elif offers and len(run) == 1 and _least_confidence(run) < _OFFER_BELOW:
+            replacements[span.start] = [_offer_spelling(words, span.start, spelling)]
+    return [new for index, word in enumerate(words) for new in replacements.get(index, [word])]
 
 
 def with_own_spellings(words: Sequence[Word]) -> list[Word]:
-    """A rare word that was heard surely more than once shows how its unsure likenesses go."""
-    sure = Counter(w.text for w in words if _doubt([w]) < 1 - _SURE and w.text.isalpha())
-    return mended(
-        words, [t for t, count in sure.items() if count > 1 and is_rare(t)], "en", offers=False
+    """Correct unsure words to the rare words that the same English talk has surely, and twice."""
+    sure_counts = Counter(
+        word.text for word in words if _least_confidence([word]) > _SURE and word.text.isalpha()
     )
+    spellings = [text for text, count in sure_counts.items() if count > 1 and is_rare(text)]
+    return mended(words, spellings, "en", offers=False)

@@ -302,11 +302,11 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
     },
     "core.fitting.weights": {
         "FEATURES": "core.training.fusion_weights",
-        "Observed": "core.training.fusion_weights",
+        "Observed": "core.training.fusion_weights:LabelledExample",
         "Sets": "core.training.fusion_weights",
-        "fit": "core.training.fusion_weights",
+        "fit": "core.training.fusion_weights:fit_ends",
         "fit_commas": "core.training.fusion_weights",
-        "pitch_forest": "core.training.fusion_weights",
+        "pitch_forest": "core.training.fusion_weights:fit_pitch_forest",
         "write_vote": "core.training.fusion_weights",
     },
     "core.folders": {

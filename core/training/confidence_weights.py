@@ -23,7 +23,7 @@ from core.training.examples import load
 from core.training.hypotheses import RecordingHypotheses, Report, load_hypotheses
 from core.training.word_errors import find_corrections, plain
 
-DevelopmentSets = dict[str, list[RecordingHypotheses]]  # by the set's name, or by its language
+HypothesesBySet = dict[str, list[RecordingHypotheses]]  # by the set's name, or by its language
 _MAX_ITERATIONS = 500
 
 
@@ -103,7 +103,7 @@ def load_development_sets(
     plan: Sequence[Pass],
     cache_folder: Path,
     report: Report,
-) -> DevelopmentSets:
+) -> HypothesesBySet:
     """Return the plan's hypotheses for each folder. A language's folder is named by its code."""
     languages = dict.fromkeys(english_folders, "en")
     languages |= {folder: folder.name for folder in language_folders}
@@ -113,7 +113,7 @@ def load_development_sets(
     }
 
 
-def _fit_whisper_groups(sets: DevelopmentSets, lone_pass: int) -> dict[str, Any]:
+def _fit_whisper_groups(sets: HypothesesBySet, lone_pass: int) -> dict[str, Any]:
     """Fit the group for English, and that for other languages if there are recordings in any."""
 
     def fit(recordings: list[RecordingHypotheses]) -> dict[str, Any]:

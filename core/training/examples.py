@@ -1,4 +1,4 @@
-"""Development sets: folders in which NAME.ref.txt is the reference for NAME.*."""
+"""A development set is loaded here: a folder in which NAME.ref.txt is the reference for NAME.*."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -18,6 +18,7 @@ from core.importers.word_timing import with_recognised_times
 from core.pipeline import steps
 from core.punctuation.evaluation import carried_over
 from core.punctuation.features import Evidence, gather
+from core.punctuation.fluent_words import fluent_words
 from core.transcript.document import SUFFIX, to_document
 from core.transcript.model import Transcript
 from models.arrays import Flags
@@ -28,14 +29,16 @@ REFERENCE_SUFFIX = ".ref.txt"
 
 
 def speaker_of(name: str) -> str:
-    """Files of one speaker share the first two parts of their names, or all but a number."""
+    """Return the speaker of a file, by its name's first two parts, less any number."""
     return "_".join(part for part in name.split("_")[:2] if not part.isdigit())
 
 
 @dataclass(frozen=True)
 class Example:
+    """An example is one file of a development set, with its reference."""
+
     name: str
-    words: Transcript
+    words: Transcript  # as recognised or imported, before any sentence end is scored
     reference: Path
 
     @property
@@ -43,23 +46,30 @@ class Example:
         return speaker_of(self.name)
 
     def labelled(self, marks: Sequence[str] = (PERIOD, QUESTION)) -> tuple[Evidence, Flags]:
-        """And whether the reference has one of those marks after each token."""
-        if (evidence := gather(self.words.words)) is None:
+        """Return the evidence, and whether the reference has one of the marks after each token."""
+        evidence = gather(fluent_words(self.words.words))
+        if evidence is None:
             raise InputError(f"{self.reference}: the file beside it has no words")
         truth = document_from_text(self.name, self.reference.read_text("utf-8"))
         is_marked = [mark in marks for mark in truth.marks]
         return evidence, np.array(carried_over(truth.tokens, is_marked, evidence.gaps.tokens))
 
     def commas(self) -> Flags:
-        return self.labelled((COMMA,))[1]
+        """Return whether the reference has a comma after each token."""
+        _, has_comma = self.labelled((COMMA,))
+        return has_comma
 
     def varied(self, changes: Sequence[str]) -> "Example":
-        """As the same talk would come from another source."""
+        """Return the example as the same talk would come from another source.
+
+        "written" has the reference's own words and marks, and "imported" the recogniser's marks
+        without its odds. "bare" has no marks or capitals, and "untimed" no pauses.
+        """
         words = list(self.words.words)
         if "written" in changes:
             words = with_recognised_times(read(self.reference).transcript.words, words)
         if "imported" in changes or "bare" in changes:
-            words = [w._replace(source_odds=None, source_comma_odds=None) for w in words]
+            words = [word._replace(source_odds=None, source_comma_odds=None) for word in words]
         if "imported" in changes:
             words = [word._replace(seam=False) for word in words]
         if "bare" in changes:
@@ -69,7 +79,8 @@ class Example:
         return replace(self, words=replace(self.words, words=tuple(words)))
 
 
-def _recognised(paths: Sequence[Path], language: str) -> Iterator[tuple[Path, Transcript]]:
+def _transcribe(paths: Sequence[Path], language: str) -> Iterator[tuple[Path, Transcript]]:
+    """Transcribe the recordings as the product does, and yield each with its transcript."""
     jobs = [steps.recognition_job(number, path, language) for number, path in enumerate(paths)]
     with closing(batch.outcomes(jobs, lambda _: None)) as outcomes:
         for outcome in outcomes:
@@ -80,8 +91,10 @@ def _recognised(paths: Sequence[Path], language: str) -> Iterator[tuple[Path, Tr
 
 
 def load(folder: Path, kept: Path, language: str = "en") -> list[Example]:
-    """Recordings are recognised into `kept`, unless they are there already."""
-    inputs = sorted(p for p in folder.glob("*") if p.with_suffix(".ref.txt").exists())
+    """Load a set's examples. Recordings are transcribed once, into the cache folder `kept`."""
+    inputs = sorted(
+        path for path in folder.glob("*") if path.with_suffix(REFERENCE_SUFFIX).exists()
+    )
     if not inputs:
         raise InputError(f"{folder}: holds no NAME.ref.txt with a NAME.* beside it")
     documents = {
@@ -89,11 +102,14 @@ def load(folder: Path, kept: Path, language: str = "en") -> list[Example]:
         for path in inputs
         if extension(path) in RECORDING_SUFFIXES
     }
-    missing = [path for path, own in documents.items() if not own.exists()]
-    for path, words in _recognised(missing, language):
-        documents[path].parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(documents[path], to_document(words))
+    missing = [path for path, document in documents.items() if not document.exists()]
+    for path, transcript in _transcribe(missing, language):
+        write_atomically(documents[path], to_document(transcript), make_folder=True)
     return [
-        Example(path.stem, read(documents.get(path, path)).transcript, path.with_suffix(".ref.txt"))
+        Example(
+            name=path.stem,
+            words=read(documents.get(path, path)).transcript,
+            reference=path.with_suffix(REFERENCE_SUFFIX),
+        )
         for path in inputs
     ]

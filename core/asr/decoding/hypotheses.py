@@ -15,7 +15,7 @@ from core.asr.decoding.confusion_network import (
     join_words,
 )
 from core.asr.decoding.n_best import filter_alternatives
-from core.asr.numerals import with_clock_times, with_percent_signs
+from core.asr.numerals import with_percent_signs, write_clock_times
 from core.transcript.model import Word
 from models.text import is_unspaced, needs_space, split_mark
 
@@ -38,7 +38,7 @@ class Draft(NamedTuple):
 def normalise_words(hypothesis: Hypothesis, language: str) -> list[RecognisedWord]:
     """Return the words with usable alternatives, and in English with colons in times of day."""
     words = filter_alternatives(hypothesis.words, language)
-    return with_clock_times(words) if language == "en" else words
+    return write_clock_times(words) if language == "en" else words
 
 
 def align_hypotheses(draft: Hypothesis, second: Hypothesis, language: str) -> ConfusionNetwork:

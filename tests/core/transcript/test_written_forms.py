@@ -10,7 +10,7 @@ from docx.oxml import parse_xml
 
 import pausemark
 from audio.recogniser import RecognisedWord
-from core.asr.numerals import with_clock_times, with_steady_numbers
+from core.asr.numerals import with_steady_numbers, write_clock_times
 from core.base.errors import InputError
 from core.exporters.outline import chapter_list, with_heading
 from core.importers.readers import parse
@@ -67,7 +67,7 @@ def test_an_ordinary_word_still_gets_one(text, language, wanted):
 )
 def test_a_time_of_day_gets_its_colon_and_no_other_number_does(heard, wanted):
     assert wanted in [
-        w.text for w in with_clock_times([RecognisedWord(t, 0, 1, 1) for t in heard.split()])
+        w.text for w in write_clock_times([RecognisedWord(t, 0, 1, 1) for t in heard.split()])
     ]
 
 
