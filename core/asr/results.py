@@ -15,10 +15,11 @@ from core.asr.numerals import with_steady_numbers
 from core.asr.spellings import with_own_spellings
 from core.transcript.abbreviations import with_abbreviations
 from core.transcript.disfluencies.detection import mark_disfluencies
-from core.transcript.languages import guess_language, language_name, with_own_marks
+from core.transcript.languages import language_name, with_own_marks
 from core.transcript.model import Transcript, Word, in_time_order
 from core.transcript.prose import clock
 from core.transcript.speakers import with_speakers
+from core.transcript.text_language import guess_language
 
 NO_SPEECH = "no speech was found"
 NOT_ENGLISH = (

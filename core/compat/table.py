@@ -490,7 +490,7 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "written_marks": "core.transcript.languages",
         "find_pack": "core.transcript.languages",
         "open_pack": "core.transcript.languages",
-        "guess_language": "core.transcript.languages",
+        "guess_language": "core.transcript.text_language",
         "CODES": "core.transcript.languages",
         "standard_code": "core.transcript.languages",
         "three_letter_code": "core.transcript.languages",

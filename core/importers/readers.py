@@ -16,9 +16,10 @@ from core.redaction.upgrading import from_document
 from core.transcript.abbreviations import with_abbreviations
 from core.transcript.casing import with_writers_small_letters
 from core.transcript.document import is_document
-from core.transcript.languages import everyday_words, guess_language, with_own_marks
+from core.transcript.languages import everyday_words, with_own_marks
 from core.transcript.model import Transcript, in_time_order
 from core.transcript.phrases import with_phrases_apart
+from core.transcript.text_language import guess_language
 
 MAX_WORDS = 500_000  # about 50 hours of speech
 _MAX_DOCUMENT_MEGABYTES = 300  # MAX_WORDS with all that is stored about each

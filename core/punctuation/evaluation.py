@@ -1,7 +1,8 @@
-"""Scoring sentence ends against a reference, after aligning the words by edit distance."""
+"""Measuring sentence ends against a reference, after aligning the tokens by edit distance."""
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
@@ -9,55 +10,84 @@ from core.transcript.model import Word
 from models.text import ends_sentence, tokens_of
 
 
-def _tokens(
-    words: Sequence[Word], marks: Sequence[str]
-) -> tuple[list[str], list[bool], list[float]]:
-    tokens, ends, pauses = list[str](), list[bool](), list[float]()
-    for word, mark in zip(words, marks, strict=True):
-        if parts := tokens_of(word.text):
-            tokens += parts
-            ends += [False] * (len(parts) - 1) + [ends_sentence(mark)]
-            pauses += [0.0] * (len(parts) - 1) + [word.pause or 0.0]
-    return tokens, ends, pauses
+class _MarkedTokens(NamedTuple):
+    """A text's tokens, with what follows each."""
 
-
-def carried_over(
-    reference: Sequence[str], ends: Sequence[bool], tokens: Sequence[str]
-) -> list[bool]:
-    """Whether the reference ends a sentence after each of `tokens`."""
-    wanted = [False] * len(tokens)
-    for step in Levenshtein.opcodes(reference, tokens):
-        for offset, index in enumerate(range(step.src_start, step.src_end)):
-            at = step.dest_start - 1 if step.tag == "delete" else step.dest_start + offset
-            if at >= 0 and ends[index]:
-                wanted[at] = True
-    return wanted
+    tokens: list[str]
+    ends: list[bool]  # whether a sentence ends
+    pauses: list[float]  # in seconds
 
 
 def compare(
     reference: Sequence[Word], output: Sequence[Word], marks: Sequence[str], pause_s: float
 ) -> Counter[str]:
-    """Counts that can be summed over documents. The end of the last word is not scored."""
-    true_tokens, true_ends, _ = _tokens(reference, [word.source_mark for word in reference])
-    tokens, ends, pauses = _tokens(output, marks)
-    counts = Counter(words=len(true_tokens), wanted=sum(true_ends[:-1]))
-    counts["edits"] = Levenshtein.distance(true_tokens, tokens)
-    for wanted, given, pause in zip(
-        carried_over(true_tokens, true_ends, tokens), ends[:-1], pauses, strict=False
+    """Count how well `marks`, one for each output word, agree with the reference's source marks.
+
+    The counts can be summed over documents. The end of the last word is not scored.
+
+        words, edits            the reference's tokens, and the output's edit distance from them
+        wanted, given, right    sentence ends in the reference, in the output, and in both
+        pauses                  gaps with a silence of over `pause_s`
+        pauses right            those of them at which both agree
+        pauses without end      those of them at which the reference goes on
+    """
+    truth = _tokenise(reference, [word.source_mark for word in reference])
+    hypothesis = _tokenise(output, marks)
+    counts = Counter(
+        words=len(truth.tokens),
+        wanted=sum(truth.ends[:-1]),
+        edits=Levenshtein.distance(truth.tokens, hypothesis.tokens),
+    )
+    wanted_ends = carried_over(truth.tokens, truth.ends, hypothesis.tokens)
+    for is_wanted, is_given, pause in zip(
+        wanted_ends, hypothesis.ends[:-1], hypothesis.pauses, strict=False
     ):
-        counts["given"] += given
-        counts["right"] += given and wanted
+        counts["given"] += is_given
+        counts["right"] += is_given and is_wanted
         if pause > pause_s:
             counts["pauses"] += 1
-            counts["pauses right"] += given == wanted
-            counts["pauses without end"] += not wanted
+            counts["pauses right"] += is_given == is_wanted
+            counts["pauses without end"] += not is_wanted
     return counts
 
 
+def _tokenise(words: Sequence[Word], marks: Sequence[str]) -> _MarkedTokens:
+    marked = _MarkedTokens(tokens=[], ends=[], pauses=[])
+    for word, mark in zip(words, marks, strict=True):
+        if tokens := tokens_of(word.text):
+            inner_gap_count = len(tokens) - 1
+            marked.tokens.extend(tokens)
+            marked.ends.extend([False] * inner_gap_count + [ends_sentence(mark)])
+            marked.pauses.extend([0.0] * inner_gap_count + [word.pause or 0.0])
+    return marked
+
+
+def carried_over(
+    reference: Sequence[str], ends: Sequence[bool], tokens: Sequence[str]
+) -> list[bool]:
+    """Project the reference's sentence `ends` onto other tokens, and return a flag for each.
+
+    An end after a token that they lack goes to the token before it.
+    """
+    projected = [False] * len(tokens)
+    for operation in Levenshtein.opcodes(reference, tokens):
+        for offset, source in enumerate(range(operation.src_start, operation.src_end)):
+            is_deleted = operation.tag == "delete"
+            target = operation.dest_start - 1 if is_deleted else operation.dest_start + offset
+            if target >= 0 and ends[source]:
+                projected[target] = True
+    return projected
+
+
 def figures(counts: Counter[str]) -> dict[str, float]:
-    """In percent. The two figures at pauses are there only for timed words."""
-    right, given, wanted = counts["right"], counts["given"], counts["wanted"]
-    shares = {
+    """Turn the counts of `compare` into percentages. Those at pauses need timed words.
+
+    `su_error` is NIST's sentence-unit error rate: missed and false ends, over the true ones.
+    """
+    right = counts["right"]
+    given = counts["given"]
+    wanted = counts["wanted"]
+    fractions = {
         "precision": (right, given),
         "recall": (right, wanted),
         "f1": (2 * right, given + wanted),
@@ -65,6 +95,6 @@ def figures(counts: Counter[str]) -> dict[str, float]:
         "wer": (counts["edits"], counts["words"]),
     }
     if counts["pauses"]:
-        shares["accuracy_at_pauses"] = counts["pauses right"], counts["pauses"]
-        shares["always_no_at_pauses"] = counts["pauses without end"], counts["pauses"]
-    return {name: round(100 * part / max(whole, 1), 1) for name, (part, whole) in shares.items()}
+        fractions["accuracy_at_pauses"] = (counts["pauses right"], counts["pauses"])
+        fractions["always_no_at_pauses"] = (counts["pauses without end"], counts["pauses"])
+    return {name: round(100 * part / max(whole, 1), 1) for name, (part, whole) in fractions.items()}

@@ -1,8 +1,14 @@
-"""Punctuating a transcript with a scorer's log-odds, keeping what the user has decided."""
+"""Punctuating a transcript: scoring each gap as a sentence end, and then deciding.
+
+Scoring runs the models, and stores a probability on each word. Deciding compares those with the
+threshold, and leaves alone what the user has settled. The scorer is one of the papers', "pauses",
+or "auto", which is score fusion over all the evidence (`models.fusion`). All odds are log-odds.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,61 +27,92 @@ from models.packs.pack import Pack
 from models.scorers.catalogue import SCORERS
 from models.scorers.hmm import NO_BOUNDARY_ODDS
 
-_NEW_SPEAKER_ODDS = 6.0  # in log-odds: a turn nearly always ends a sentence
-_SETTLED_ODDS = 4.0  # tells the search what the user decided
+_NEW_SPEAKER_ODDS = 6.0  # a turn nearly always ends a sentence
+_SOURCE_KNOWS_BEST_ODDS = 4.0  # for or against an end, where the source's mark is to stand
+_MIN_CANDIDATE_ODDS = NO_BOUNDARY_ODDS / 2  # below this, no sentence may end in the gap
+# The "pauses" scorer: the odds grow with the logarithm of the pause.
+_ODDS_PER_LOG_PAUSE = 4
+_PAUSE_OFFSET_S = 0.01  # keeps that logarithm finite
+_THRESHOLD_OFFSET_S = 0.0105  # a little more, so that a pause of just the threshold is no end
+
+
+class _GapScores(NamedTuple):
+    """The odds of a sentence end after each token, without the user's bias."""
+
+    log_odds: Floats
+    by_scorer: dict[str, Floats]  # what each kind of evidence says; NaN where it says nothing
+    threshold: float  # the probability above which a sentence ends
 
 
 def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
-    if scorer not in (names := scoring.available_scorers(pack)):
+    """Raise InputError if the language's pack lacks what this scorer needs."""
+    available = scoring.available_scorers(pack)
+    if scorer not in available:
         raise InputError(
             f"there is no '{scorer}' scorer for {language_name(language)}; its scorers "
-            f"are {', '.join(names)}"
+            f"are {', '.join(available)}"
         )
 
 
 def punctuate(
     transcript: Transcript, pack: Pack | None = None, is_draft: bool = False
 ) -> Transcript:
-    """Vote afresh with the transcript's own tuning, and the language's pack unless one is given.
+    """Punctuate afresh with the transcript's tuning, and its language's pack unless one is given.
 
     A draft that came with marks is not worth the network's time, since better words will follow.
     """
-    fluent = fluent_words(transcript.words)
-    evidence = gather(fluent)
+    words = fluent_words(transcript.words)
+    evidence = gather(words)
     if evidence is None:
         return decide(transcript)
-    pack = pack or find_pack(transcript.language)
+    language = transcript.language
     tuning = transcript.tuning
-    check_scorer(tuning.scorer, transcript.language, pack)
-    gaps = _with_candidates(evidence.gaps, tuning)
-    wording = fusion.choose_text_model(pack, transcript.language)
-    has_judge = wording == "neural"
-    if has_judge and is_draft and tuning.scorer == "auto" and evidence.marks.trusted.all():
-        wording = "none"
-    if tuning.scorer == "auto" and not (pack or has_judge or evidence.marks.trusted.any()):
-        tuning = replace(tuning, scorer="pauses")  # there is no one else to ask
-    elif tuning.scorer == "auto":
-        gaps = fusion.rescale_pauses(gaps, tuning.pause_ms / 1000)
-    evidence = replace(evidence, gaps=gaps)
-    log_odds, voters, threshold = _verdict(evidence, tuning, pack, transcript.language, wording)
+    pack = pack or find_pack(language)
+    check_scorer(tuning.scorer, language, pack)
+
+    text_model = fusion.choose_text_model(pack, language)
+    knows_language = pack is not None or text_model == "neural"
+    gaps = _restrict_candidates(evidence.gaps, tuning)
     if tuning.scorer == "auto":
-        log_odds = _with_settled_ends(log_odds, fluent, evidence)
-    words = _with_verdict(fluent, evidence, log_odds, voters)
-    words = with_marks_and_case(words, evidence, transcript, pack, wording)
-    words = restore_disfluencies(transcript.words, words)
-    lasting = (notice for notice in transcript.notices if notice not in transcript.vote_notices)
-    own = tuple(_notices(transcript, evidence, bool(pack) or has_judge))
-    voted = replace(transcript, words=tuple(words), threshold=threshold, doubt_limits=())
-    return decide(replace(voted, notices=(*lasting, *own), vote_notices=own))
+        if text_model == "neural" and is_draft and evidence.marks.trusted.all():
+            text_model = "none"
+        if knows_language or evidence.marks.trusted.any():
+            gaps = fusion.rescale_pauses(gaps, tuning.pause_ms / 1000)
+        else:
+            tuning = replace(tuning, scorer="pauses")  # there is nothing else to go by
+    evidence = replace(evidence, gaps=gaps)
+
+    scores = _score_gaps(evidence, tuning, pack, language, text_model)
+    if tuning.scorer == "auto":
+        scores = scores._replace(log_odds=_defer_to_source(scores.log_odds, words, evidence))
+    words = _store_scores(words, evidence, scores)
+    words = with_marks_and_case(words, evidence, transcript, pack, text_model)
+
+    kept_notices = [
+        notice for notice in transcript.notices if notice not in transcript.vote_notices
+    ]
+    new_notices = _describe_missing_evidence(transcript, evidence, knows_language)
+    scored = replace(
+        transcript,
+        words=tuple(restore_disfluencies(transcript.words, words)),
+        threshold=scores.threshold,
+        doubt_limits=(),
+        notices=(*kept_notices, *new_notices),
+        vote_notices=new_notices,
+    )
+    return decide(scored)
 
 
 def decide(transcript: Transcript) -> Transcript:
     """Set marks and paragraphs from the stored probabilities. It is quick enough for a slider."""
-    cutoff, words = transcript.cutoff, list(transcript.words)
-    last = next((index for index in reversed(range(len(words))) if not words[index].role), -1)
+    cutoff = transcript.cutoff
+    words = list(transcript.words)
+    last_spoken = next(
+        (index for index in reversed(range(len(words))) if not words[index].role), -1
+    )
     for index, word in enumerate(words):
-        ends = index == last or (word.probability or 0.0) > cutoff
-        mark = word.closing_mark if ends else word.inner_mark
+        is_end = index == last_spoken or (word.probability or 0.0) > cutoff
+        mark = word.closing_mark if is_end else word.inner_mark
         if mark != word.mark and not word.decided:
             words[index] = word._replace(mark=mark)
     if transcript.language == "es":
@@ -83,87 +120,106 @@ def decide(transcript: Transcript) -> Transcript:
     return replace(transcript, words=with_paragraphs(words))
 
 
-def _with_candidates(gaps: Gaps, tuning: Tuning) -> Gaps:
-    wanted = tuning.candidates or ("pauses" if SCORERS[tuning.scorer].at_pauses else "all")
-    return (
-        scoring.restrict_to_pauses(gaps, tuning.pause_ms / 1000)
-        if wanted == "pauses" and gaps.timed
-        else gaps
+def _restrict_candidates(gaps: Gaps, tuning: Tuning) -> Gaps:
+    """Let sentences end only at pauses, if the tuning or its scorer asks for that."""
+    default_candidates = "pauses" if SCORERS[tuning.scorer].at_pauses else "all"
+    if (tuning.candidates or default_candidates) == "pauses" and gaps.timed:
+        return scoring.restrict_to_pauses(gaps, tuning.pause_ms / 1000)
+    return gaps
+
+
+def _score_gaps(
+    evidence: Evidence, tuning: Tuning, pack: Pack | None, language: str, text_model: str
+) -> _GapScores:
+    gaps = evidence.gaps
+    scorer = tuning.scorer
+    threshold = 0.5
+    if scorer == "pauses":
+        log_odds = _score_pauses(gaps, tuning.pause_ms / 1000)
+        by_scorer = {"pause": log_odds}
+    elif scorer == "auto":
+        log_odds, by_scorer = fusion.fuse_scores(pack, gaps, evidence.marks, language, text_model)
+        threshold = fusion.end_threshold(gaps, evidence.marks)
+    else:
+        assert pack is not None  # see check_scorer
+        # The bias steers the scorer's search, and is taken out again, since deciding adds it.
+        log_bias = math.log(tuning.bias)
+        log_odds = scoring.score_gaps(scorer, pack, gaps, log_bias) - log_bias
+        by_scorer = {scorer: log_odds}
+    if scorer in ("auto", "pauses"):
+        by_scorer["speaker"] = np.where(gaps.turns, _NEW_SPEAKER_ODDS, np.nan)
+        log_odds = log_odds + _NEW_SPEAKER_ODDS * gaps.turns
+    return _GapScores(
+        log_odds=np.where(gaps.candidates, log_odds, NO_BOUNDARY_ODDS),
+        by_scorer=by_scorer,
+        threshold=threshold,
     )
 
 
-def _by_pauses(gaps: Gaps, threshold_s: float) -> Floats:
+def _score_pauses(gaps: Gaps, threshold_s: float) -> Floats:
     pauses = np.round(np.nan_to_num(gaps.pauses), 3)
-    return np.asarray(4 * np.log((pauses + 0.01) / (threshold_s + 0.0105)))
+    ratios = (pauses + _PAUSE_OFFSET_S) / (threshold_s + _THRESHOLD_OFFSET_S)
+    return np.asarray(_ODDS_PER_LOG_PAUSE * np.log(ratios))
 
 
-def _with_settled_ends(log_odds: Floats, words: Sequence[Word], evidence: Evidence) -> Floats:
-    """Where the voters know less than the source does.
+def _defer_to_source(log_odds: Floats, words: Sequence[Word], evidence: Evidence) -> Floats:
+    """Return the odds with the source's choice put in, where the scorers know less than it does.
 
-    They see no capitals, and so take two surnames for one name. Nor do they know a passage in
-    another language.
+    They see no capitals, and so take a writer's "Smith. Jones" for one name. Nor do they know a
+    passage in another language.
     """
-    settled = log_odds.copy()
-    for index, last in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
-        word, is_end = words[index], evidence.marks.ends[last]
-        after = words[min(index + 1, len(words) - 1)].text
-        is_between_names = is_end and word.text.istitle() and after.istitle() and not word.seam
+    result = log_odds.copy()
+    for index, last_token in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
+        word = words[index]
+        following = words[min(index + 1, len(words) - 1)]
+        is_source_end = evidence.marks.ends[last_token]
+        is_writers_end = is_source_end and word.source_odds is None and not word.seam
+        is_between_names = is_writers_end and word.text.istitle() and following.text.istitle()
         is_foreign = word.language not in ("", UNKNOWN)
-        if settled[last] > NO_BOUNDARY_ODDS / 2 and (
-            is_foreign or (is_between_names and word.source_odds is None)
-        ):
-            settled[last] = _SETTLED_ODDS if is_end else -_SETTLED_ODDS
-    return settled
-
-
-def _verdict(
-    evidence: Evidence, tuning: Tuning, pack: Pack | None, language: str, wording: str
-) -> tuple[Floats, dict[str, Floats], float]:
-    """Each token's log-odds without the bias, each voter's opinion, and the threshold."""
-    gaps, name, threshold = evidence.gaps, tuning.scorer, 0.5
-    if name == "pauses":
-        log_odds = _by_pauses(gaps, tuning.pause_ms / 1000)
-        voters = {"pause": log_odds}
-    elif name == "auto":
-        log_odds, voters = fusion.fuse_scores(pack, gaps, evidence.marks, language, wording)
-        threshold = fusion.end_threshold(gaps, evidence.marks)
-    else:
-        assert pack is not None
-        favour = math.log(tuning.bias)
-        log_odds = scoring.score_gaps(name, pack, gaps, favour) - favour
-        voters = {name: log_odds}
-    if name in ("auto", "pauses"):
-        voters["speaker"] = np.where(gaps.turns, _NEW_SPEAKER_ODDS, np.nan)
-        log_odds = log_odds + _NEW_SPEAKER_ODDS * gaps.turns
-    return np.where(gaps.candidates, log_odds, NO_BOUNDARY_ODDS), voters, threshold
-
-
-def _with_verdict(
-    words: Sequence[Word], evidence: Evidence, log_odds: Floats, voters: dict[str, Floats]
-) -> list[Word]:
-    result, at = list(words), evidence.last_tokens
-    probabilities = sigmoid(log_odds[at]).round(6).tolist()
-    is_open = (log_odds[at] > NO_BOUNDARY_ODDS / 2).tolist()
-    opinions = np.stack([part[at] for part in voters.values()], axis=1).round(2).tolist()
-    for index, probability, candidate, row in zip(
-        evidence.owners, probabilities, is_open, opinions, strict=True
-    ):
-        votes = tuple(pair for pair in zip(voters, row, strict=True) if not math.isnan(pair[1]))
-        result[index] = words[index]._replace(
-            probability=probability if candidate else None, votes=votes if candidate else ()
-        )
+        if (is_between_names or is_foreign) and log_odds[last_token] > _MIN_CANDIDATE_ODDS:
+            result[last_token] = (
+                _SOURCE_KNOWS_BEST_ODDS if is_source_end else -_SOURCE_KNOWS_BEST_ODDS
+            )
     return result
 
 
-def _notices(transcript: Transcript, evidence: Evidence, knows_wording: bool) -> list[str]:
+def _store_scores(words: Sequence[Word], evidence: Evidence, scores: _GapScores) -> list[Word]:
+    """Return the words with `probability` and `votes` set. A gap that is no candidate has none."""
+    last_tokens = evidence.last_tokens
+    word_odds = scores.log_odds[last_tokens]
+    probabilities = sigmoid(word_odds).round(6).tolist()
+    candidates = (word_odds > _MIN_CANDIDATE_ODDS).tolist()
+    columns = [token_odds[last_tokens] for token_odds in scores.by_scorer.values()]
+    rows = np.stack(columns, axis=1).round(2).tolist()
+    result = list(words)
+    for index, probability, is_candidate, row in zip(
+        evidence.owners, probabilities, candidates, rows, strict=True
+    ):
+        if is_candidate:
+            named_odds = zip(scores.by_scorer, row, strict=True)
+            votes = tuple((scorer, odds) for scorer, odds in named_odds if not math.isnan(odds))
+            result[index] = words[index]._replace(probability=probability, votes=votes)
+        else:
+            result[index] = words[index]._replace(probability=None, votes=())
+    return result
+
+
+def _describe_missing_evidence(
+    transcript: Transcript, evidence: Evidence, knows_language: bool
+) -> tuple[str, ...]:
+    """Return a notice for the user, if the scorer lacked what it needs."""
+    scorer = transcript.tuning.scorer
     has_pauses = bool(np.isfinite(evidence.gaps.pauses).any())
-    if knows_wording:
-        lacking = transcript.tuning.scorer == "pauses" and not has_pauses
-        return ["these words have no timings, so there are no pauses to go by"] if lacking else []
-    has_marks = transcript.tuning.scorer == "auto" and evidence.marks.trusted.any()
-    clues = " and ".join(
-        (["pauses"] if has_pauses else [])
-        + (["the marks that came with the words"] if has_marks else [])
-    )
-    outcome = f"sentences were found from {clues} alone" if clues else "no sentences could be found"
-    return [f"there is no language pack for {language_name(transcript.language)}, so {outcome}"]
+    if knows_language:
+        if scorer == "pauses" and not has_pauses:
+            return ("these words have no timings, so there are no pauses to go by",)
+        return ()
+    clues = []
+    if has_pauses:
+        clues.append("pauses")
+    if scorer == "auto" and evidence.marks.trusted.any():
+        clues.append("the marks that came with the words")
+    outcome = "no sentences could be found"
+    if clues:
+        outcome = f"sentences were found from {' and '.join(clues)} alone"
+    return (f"there is no language pack for {language_name(transcript.language)}, so {outcome}",)

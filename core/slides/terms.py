@@ -16,7 +16,8 @@ from rapidfuzz.distance import OSA
 
 from core.asr.spellings import is_rare, sound_of
 from core.slides.reading import slide_text
-from core.transcript.languages import find_pack, guess_language
+from core.transcript.languages import find_pack
+from core.transcript.text_language import guess_language
 from models.text import is_unspaced
 
 MAX_TERMS = 1000

@@ -1,4 +1,9 @@
-"""The user's edits of cues. What they set is kept on the words, so that it survives other edits."""
+"""The user's edits of cues. Each returns a new transcript.
+
+Cues are not stored, so what the user sets is kept on the words, where it survives other edits. An
+edited cue is *pinned*: each of its gaps gets a `cue_break`, and the search for breaks must keep
+those. A cue's *number* is its place in the list of cues.
+"""
 
 import re
 from bisect import bisect_left
@@ -15,16 +20,149 @@ from core.transcript.editing.rewriting import rewrite
 from core.transcript.model import NEW_CUE, NEW_LINE, SAME_CUE, Transcript
 from models.text import join_words
 
-MIN_CUE_MS = 100
+MIN_CUE_MS = 100  # that setting a time leaves a cue on screen
+# How far before a cue's first word, and after the start of its last, its words are sought again.
+_EARLIER_TOLERANCE_S = 0.1
+_LATER_TOLERANCE_S = 0.03
 
 
-def _held(transcript: Transcript, span: range, line_ends: Collection[int] = ()) -> Transcript:
-    """The words are one cue, with a line break before each of `line_ends`, if any are given."""
+def split(transcript: Transcript, span: range, index: int) -> Transcript:
+    """Split the cue with this span of words, so that a new one begins at `index`."""
+    if not span.start < index < span.stop:
+        return transcript
+    with_first_part = _pin_cue(transcript, range(span.start, index))
+    return _pin_cue(with_first_part, range(index, span.stop))
+
+
+def merged(transcript: Transcript, first: Cue, second: Cue) -> Transcript:
+    """Merge two neighbouring cues, unless another speaker's words lie between them."""
+    if first.words.stop != second.words.start:
+        return transcript
+    return _pin_cue(transcript, range(first.words.start, second.words.stop))
+
+
+def with_line_break_moved(transcript: Transcript, cue: Cue, words: int) -> Transcript:
+    """Move a cue's first line break by so many words. Moving it to the end leaves one line."""
+    first_line = editable_lines(transcript, cue).partition("\n")[0]
+    wanted_edge = word_after(transcript, cue.words, first_line) + words
+    edge = min(max(wanted_edge, cue.words.start + 1), cue.words.stop)
+    return _pin_cue(transcript, cue.words, [edge])
+
+
+def with_time(
+    transcript: Transcript, cues: Sequence[Cue], number: int, is_start: bool, milliseconds: int
+) -> Transcript:
+    """Set a cue's start or end. A neighbour gives way, but keeps some time on screen."""
+    span = cues[number].words
+    pinned = _pin_cue(transcript, span, _find_set_line_starts(transcript, span))
+    words = list(pinned.words)
+    if is_start:
+        seconds = _limit_start(cues, number, milliseconds) / 1000
+        words[span[0]] = words[span[0]]._replace(cue_start=seconds)
+    else:
+        seconds = _limit_end(cues, number, milliseconds) / 1000
+        words[span[-1]] = words[span[-1]]._replace(cue_stop=seconds)
+        if number + 1 < len(cues):
+            next_index = cues[number + 1].words.start
+            next_start = words[next_index].cue_start
+            if next_start is not None and next_start < seconds:
+                words[next_index] = words[next_index]._replace(cue_start=seconds)
+    return replace(transcript, words=tuple(words))
+
+
+def _limit_start(cues: Sequence[Cue], number: int, wanted_ms: int) -> int:
+    cue = cues[number]
+    earliest_ms = cues[number - 1].start_ms + 2 * MIN_CUE_MS if number else min(cue.start_ms, 0)
+    return min(max(wanted_ms, earliest_ms), cue.end_ms - MIN_CUE_MS)
+
+
+def _limit_end(cues: Sequence[Cue], number: int, wanted_ms: int) -> int:
+    if number + 1 < len(cues):
+        wanted_ms = min(wanted_ms, cues[number + 1].end_ms - 2 * MIN_CUE_MS)
+    return max(wanted_ms, cues[number].start_ms + MIN_CUE_MS)
+
+
+def released(transcript: Transcript, cues: Sequence[Cue], numbers: range) -> Transcript:
+    """Unpin some cues, so that they are chosen anew. The edge of a pinned neighbour stays."""
+    words = list(transcript.words)
+    span = range(cues[numbers[0]].words.start, cues[numbers[-1]].words.stop)
+    for index in span:
+        word = words[index]
+        if word.cue_break or word.cue_start is not None or word.cue_stop is not None:
+            words[index] = word._replace(cue_break="", cue_start=None, cue_stop=None)
+    gap_by_neighbour = {numbers.start - 1: span.start - 1, numbers.stop: span.stop - 1}
+    for neighbour, gap in gap_by_neighbour.items():
+        if 0 <= neighbour < len(cues):
+            words[gap] = words[gap]._replace(cue_break=NEW_CUE if cues[neighbour].is_set else "")
+    return replace(transcript, words=tuple(words))
+
+
+def retyped(transcript: Transcript, cue: Cue, text: str) -> tuple[Transcript, range]:
+    """Make a cue read as `text`, in its lines. Also return its new span, which may be empty."""
+    old_text = editable_lines(transcript, cue)
+    if text == old_text:
+        return transcript, cue.words
+    lines = [" ".join(line.split()) for line in text.split("\n") if line.strip()]
+    set_line_starts = _find_set_line_starts(transcript, cue.words)
+    pinned = _pin_cue(transcript, cue.words, set_line_starts)
+    edited = _rewrite_span(pinned, cue.words, join_words(lines))
+    growth = len(edited.words) - len(transcript.words)
+    span = range(cue.words.start, cue.words.stop + growth)
+    # A mere correction of words leaves the line breaks to the search.
+    are_words_unchanged = edited is pinned
+    has_other_line_count = len(lines) != old_text.count("\n") + 1
+    line_starts = []
+    if are_words_unchanged or has_other_line_count or set_line_starts:
+        line_starts = [
+            word_after(edited, span, "".join(lines[:count])) for count in range(1, len(lines))
+        ]
+    return _pin_cue(edited, span, line_starts), span
+
+
+def editable_lines(transcript: Transcript, cue: Cue) -> str:
+    """Return the cue's lines as the user edits them: without asides or a speaker's name."""
+    text = "\n".join(cue.lines[: len(cue.lines) - len(cue.asides)])
+    for index in cue.words:
+        if label := prose.speaker_label(transcript.words, index):
+            text = text.replace(label, "", 1)
+    return text
+
+
+def word_after(transcript: Transcript, span: range, before: str) -> int:
+    """Return the index of the word that starts nearest to a caret, or the end of the span.
+
+    `before` is the cue's text up to the caret.
+    """
+    shown = prose.written(transcript, span.start, span.stop)
+    offsets = [0, *accumulate(map(_count_non_spaces, shown))]
+    caret = _count_non_spaces(before)
+    return span.start + min(range(len(offsets)), key=lambda edge: abs(offsets[edge] - caret))
+
+
+def _count_non_spaces(text: str) -> int:
+    return len("".join(text.split()))
+
+
+def found_again(old: Transcript, cue: Cue, new: Transcript) -> Cue:
+    """Find a cue's words by their times in a later transcript, where their indexes may differ."""
+
+    def count_words_before(seconds: float) -> int:
+        return bisect_left(new.words, seconds, key=lambda word: word.start or 0.0)
+
+    start = count_words_before((old.words[cue.words[0]].start or 0.0) - _EARLIER_TOLERANCE_S)
+    stop = count_words_before((old.words[cue.words[-1]].start or 0.0) + _LATER_TOLERANCE_S)
+    return replace(cue, words=range(start, stop))
+
+
+def _pin_cue(transcript: Transcript, span: range, line_starts: Collection[int] = ()) -> Transcript:
+    """Make these words one cue, with a line break before each index in `line_starts`."""
     words = list(transcript.words)
     for index in span:
-        is_last, word = index == span[-1], words[index]
+        word = words[index]
+        is_last = index == span[-1]
+        inner_break = NEW_LINE if index + 1 in line_starts else SAME_CUE
         words[index] = word._replace(
-            cue_break=NEW_CUE if is_last else NEW_LINE if index + 1 in line_ends else SAME_CUE,
+            cue_break=NEW_CUE if is_last else inner_break,
             cue_start=word.cue_start if index == span.start else None,
             cue_stop=word.cue_stop if is_last else None,
         )
@@ -33,139 +171,45 @@ def _held(transcript: Transcript, span: range, line_ends: Collection[int] = ()) 
     return replace(transcript, words=tuple(words))
 
 
-def _set_lines(transcript: Transcript, span: range) -> list[int]:
+def _find_set_line_starts(transcript: Transcript, span: range) -> list[int]:
+    """Return the index of each word that the user put at the start of a line, within a cue."""
     return [index + 1 for index in span if transcript.words[index].cue_break == NEW_LINE]
 
 
-def _letters(text: str) -> int:
-    return len("".join(text.split()))
+def _rewrite_span(transcript: Transcript, span: range, new_text: str) -> Transcript:
+    """Make a span read as a one-line text. If it does already, return the same transcript.
+
+    The span may hold a paragraph break, which is a space in that text. So only the part that
+    differs is typed into the paragraphs, and a break outside it stays.
+    """
+    passage = passage_of(transcript, _widen_to_paragraphs(transcript, span))
+    span_start = passage.starts[span[0] - passage.span.start]
+    span_end = passage.end(span[-1] - passage.span.start)
+    # Each character of the old one-line text, of which a space stands for any run of white space.
+    characters = list(re.finditer(r"\s+|\S", passage.text[span_start:span_end]))
+    old_text = "".join(character[0].strip() or " " for character in characters)
+    if old_text == new_text:
+        return transcript
+    offsets = [*(span_start + character.start() for character in characters), span_end]
+    prefix_length, suffix_length = common_edges(old_text, new_text, ne)
+    start = offsets[prefix_length]
+    end = offsets[len(old_text) - suffix_length]
+    typed = new_text[prefix_length : len(new_text) - suffix_length]
+    if not new_text:  # one of the two spaces around the cue goes with it
+        if passage.text[end : end + 1] == " ":
+            end += 1
+        else:
+            start = len(passage.text[:start].rstrip(" "))
+    text = passage.text[:start] + typed + passage.text[end:]
+    return rewrite(transcript, passage.span, text, range(start, start + len(typed)))
 
 
-def word_after(transcript: Transcript, span: range, before: str) -> int:
-    """The edge between words that is nearest to a caret, with `before` ahead of it in the cue."""
-    edges = [0, *accumulate(map(_letters, prose.written(transcript, span.start, span.stop)))]
-    wanted = _letters(before)
-    return span.start + min(range(len(edges)), key=lambda number: abs(edges[number] - wanted))
-
-
-def editable_lines(transcript: Transcript, cue: Cue) -> str:
-    """The cue's own words in its lines, without a speaker's name."""
-    text = "\n".join(cue.lines[: len(cue.lines) - len(cue.asides)])
-    for index in cue.words:
-        if label := prose.speaker_label(transcript.words, index):
-            text = text.replace(label, "", 1)
-    return text
-
-
-def _paragraphs_around(transcript: Transcript, span: range) -> range:
-    words, start, stop = transcript.words, span.start, span.stop
+def _widen_to_paragraphs(transcript: Transcript, span: range) -> range:
+    words = transcript.words
+    start = span.start
     while start and not prose.ends_paragraph(words[start - 1], words[start]):
         start -= 1
+    stop = span.stop
     while stop < len(words) and not prose.ends_paragraph(words[stop - 1], words[stop]):
         stop += 1
     return range(start, stop)
-
-
-def _with_words(transcript: Transcript, span: range, flat: str) -> Transcript:
-    passage = passage_of(transcript, _paragraphs_around(transcript, span))
-    first, last = (index - passage.span.start for index in (span[0], span[-1]))
-    start, stop = passage.starts[first], passage.end(last)
-    units = list(re.finditer(r"\s+|\S", passage.text[start:stop]))
-    old = "".join(unit[0].strip() or " " for unit in units)
-    if old == flat:
-        return transcript
-    head, tail = common_edges(old, flat, ne)
-    offsets = [*(start + unit.start() for unit in units), stop]
-    a, b, typed = offsets[head], offsets[len(old) - tail], flat[head : len(flat) - tail]
-    if not flat:  # one of the two spaces around the cue goes with it
-        a, b = (
-            (a, b + 1) if passage.text[b : b + 1] == " " else (len(passage.text[:a].rstrip(" ")), b)
-        )
-    text = passage.text[:a] + typed + passage.text[b:]
-    return rewrite(transcript, passage.span, text, range(a, a + len(typed)))
-
-
-def retyped(transcript: Transcript, cue: Cue, text: str) -> tuple[Transcript, range]:
-    """The cue now reads so, in these lines. Returns its words too, which may be none."""
-    before = editable_lines(transcript, cue)
-    if text == before:
-        return transcript, cue.words
-    lines = [" ".join(line.split()) for line in text.split("\n") if line.strip()]
-    held = _held(transcript, cue.words, _set_lines(transcript, cue.words))
-    edited = _with_words(held, cue.words, join_words(lines))
-    span = range(cue.words.start, cue.words.stop + len(edited.words) - len(transcript.words))
-    ends = [word_after(edited, span, "".join(lines[:count])) for count in range(1, len(lines))]
-    has_moved = (
-        edited is held or len(lines) != before.count("\n") + 1 or _set_lines(held, cue.words)
-    )
-    return _held(edited, span, ends if has_moved else ()), span
-
-
-def found_again(old: Transcript, cue: Cue, new: Transcript) -> Cue:
-    """The cue's words in a later state, in which words before them may have come or gone."""
-    first, last = old.words[cue.words[0]].start or 0.0, old.words[cue.words[-1]].start or 0.0
-    start, stop = (
-        bisect_left(new.words, time, key=lambda word: word.start or 0.0)
-        for time in (first - 0.1, last + 0.03)
-    )
-    return replace(cue, words=range(start, stop))
-
-
-def split(transcript: Transcript, span: range, index: int) -> Transcript:
-    """A new cue begins with that word."""
-    if not span.start < index < span.stop:
-        return transcript
-    return _held(_held(transcript, range(span.start, index)), range(index, span.stop))
-
-
-def merged(transcript: Transcript, first: Cue, second: Cue) -> Transcript:
-    """Two cues with another speaker's words between them cannot be merged."""
-    if first.words.stop != second.words.start:
-        return transcript
-    return _held(transcript, range(first.words.start, second.words.stop))
-
-
-def with_line_break_moved(transcript: Transcript, cue: Cue, words: int) -> Transcript:
-    first_line = editable_lines(transcript, cue).partition("\n")[0]
-    at = word_after(transcript, cue.words, first_line) + words
-    return _held(transcript, cue.words, [min(max(at, cue.words.start + 1), cue.words.stop)])
-
-
-def with_time(
-    transcript: Transcript, cues: Sequence[Cue], number: int, is_start: bool, milliseconds: int
-) -> Transcript:
-    """Set a cue's start or end. A neighbour gives way, but keeps some time on screen."""
-    cue = cues[number]
-    if is_start:
-        least = cues[number - 1].start_ms + 2 * MIN_CUE_MS if number else min(cue.start_ms, 0)
-        milliseconds = min(max(milliseconds, least), cue.end_ms - MIN_CUE_MS)
-    else:
-        is_last = number == len(cues) - 1
-        most = milliseconds if is_last else cues[number + 1].end_ms - 2 * MIN_CUE_MS
-        milliseconds = max(min(milliseconds, most), cue.start_ms + MIN_CUE_MS)
-    words = list(_held(transcript, cue.words, _set_lines(transcript, cue.words)).words)
-    seconds, first, last = milliseconds / 1000, cue.words[0], cue.words[-1]
-    if is_start:
-        words[first] = words[first]._replace(cue_start=seconds)
-    else:
-        words[last] = words[last]._replace(cue_stop=seconds)
-        for at in (other.words.start for other in cues[number + 1 : number + 2]):
-            if (start := words[at].cue_start) is not None and start < seconds:
-                words[at] = words[at]._replace(cue_start=seconds)
-    return replace(transcript, words=tuple(words))
-
-
-def released(transcript: Transcript, cues: Sequence[Cue], numbers: range) -> Transcript:
-    """Hand cues back to the optimiser. An edge that a neighbour set stays."""
-    words, span = (
-        list(transcript.words),
-        range(cues[numbers[0]].words.start, cues[numbers[-1]].words.stop),
-    )
-    for index in span:
-        word = words[index]
-        if word.cue_break or word.cue_start is not None or word.cue_stop is not None:
-            words[index] = word._replace(cue_break="", cue_start=None, cue_stop=None)
-    for neighbour, edge in ((numbers.start - 1, span.start - 1), (numbers.stop, span.stop - 1)):
-        if 0 <= neighbour < len(cues):
-            words[edge] = words[edge]._replace(cue_break=NEW_CUE * cues[neighbour].is_set)
-    return replace(transcript, words=tuple(words))

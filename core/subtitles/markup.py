@@ -1,4 +1,4 @@
-"""Keeps a subtitle's text from being read as SRT markup, in a file or in a Matroska track."""
+"""Keeping a subtitle's text from being read as SRT markup, in a file or in a Matroska track."""
 
 import re
 

@@ -10,28 +10,34 @@ MAX_STRETCH = 4.0
 
 
 def retimed(transcript: Transcript, shift: float, stretch: float = 1.0) -> Transcript:
-    """Times become those first heard, times `stretch`, plus `shift`. They may fall below zero."""
+    """Make each time the source's, times `stretch`, plus `shift`. It may fall below zero.
+
+    An earlier shift and stretch are replaced, and not added to.
+    """
     if (shift, stretch) == (transcript.shift, transcript.stretch):
         return transcript
     factor = stretch / transcript.stretch
 
-    def moved(time: float) -> float:
+    def convert(time: float) -> float:
         return round((time - transcript.shift) * factor + shift, 3)
 
-    def optional(time: float | None) -> float | None:
-        return None if time is None else moved(time)
+    def convert_if_known(time: float | None) -> float | None:
+        return None if time is None else convert(time)
 
     words = (
         word._replace(
-            spoken_at=tuple(map(moved, word.spoken_at)),
-            start=optional(word.start),
-            end=optional(word.end),
-            cue_start=optional(word.cue_start),
-            cue_stop=optional(word.cue_stop),
+            start=convert_if_known(word.start),
+            end=convert_if_known(word.end),
+            spoken_at=tuple(map(convert, word.spoken_at)),
+            cue_start=convert_if_known(word.cue_start),
+            cue_stop=convert_if_known(word.cue_stop),
         )
         for word in transcript.words
     )
-    horizon = optional(transcript.heard_until)
     return replace(
-        transcript, words=tuple(words), shift=shift, stretch=stretch, heard_until=horizon
+        transcript,
+        words=tuple(words),
+        shift=shift,
+        stretch=stretch,
+        heard_until=convert_if_known(transcript.heard_until),
     )

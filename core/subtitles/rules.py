@@ -1,4 +1,4 @@
-"""What a subtitle is, and the limits that it should keep."""
+"""A cue, which is one subtitle, the limits that it should keep, and how it breaks them."""
 
 import math
 import unicodedata
@@ -7,15 +7,17 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class CueRules:
-    line_length: int = 42
+    """The limits that subtitles should keep. The fields' names are also keys of the settings."""
+
+    line_length: int = 42  # in characters, of which a wide one counts double
     lines: int = 2
-    min_seconds: float = 0.833
+    min_seconds: float = 0.833  # on screen
     max_seconds: float = 7.0
-    gap_ms: int = 83
-    characters_per_second: float = 20.0
+    gap_ms: int = 83  # between one cue and the next
+    characters_per_second: float = 20.0  # the fastest reading speed
 
 
-# From each one's published guide. A rule that it does not state is ours.
+# Each set of rules is from its publisher's guide. A rule that it does not state is ours.
 CUE_PRESETS = {
     "pausemark": CueRules(),
     # The Captioning Key: from 40 frames to 6 s, at up to 160 words a minute.
@@ -27,6 +29,7 @@ CUE_PRESETS = {
     # Its speed for adults in most languages; in English it allows 20.
     "netflix": CueRules(characters_per_second=17.0),
 }
+# What the user sees each set and each rule called.
 PRESET_TITLES = {"pausemark": "Pausemark", "dcmp": "DCMP", "bbc": "BBC", "netflix": "Netflix"}
 RULE_TITLES = {
     "line_length": "characters in a line",
@@ -49,30 +52,38 @@ RULE_RANGES = {
 
 @dataclass(frozen=True)
 class Cue:
+    """One subtitle: some lines of text, and when they are on screen."""
+
     start_ms: int
     end_ms: int
     lines: tuple[str, ...]
-    words: range
+    words: range  # the indexes of its words in the transcript
     speaker: str = ""
-    is_set: bool = False  # by the user, so that the optimiser leaves it alone
+    is_set: bool = False  # the user set its breaks or times, and they stay
     asides: tuple[range, ...] = ()  # words said meanwhile by others; each run is one last line
-    cut_ms: int = 0  # of its time, where that is given on a recording that still has its cuts
+    cut_ms: int = 0  # how much of its time is cut, if it is timed on the uncut recording
 
     @property
     def shown_ms(self) -> int:
+        """How long a viewer sees it."""
         return self.end_ms - self.start_ms - self.cut_ms
 
 
 def width(text: str) -> int:
-    """Wide (CJK) characters count double, and marks above or below a letter not at all."""
+    """Return a text's width in columns: 2 for a wide (CJK) character, 0 for a combining mark."""
     if text.isascii():
         return len(text)
-    shown = (sign for sign in text if unicodedata.category(sign) not in ("Mn", "Cf"))
-    return sum(2 if unicodedata.east_asian_width(sign) in "WF" else 1 for sign in shown)
+    return sum(
+        2 if unicodedata.east_asian_width(character) in ("W", "F") else 1
+        for character in text
+        if unicodedata.category(character) not in ("Mn", "Cf")
+    )
 
 
 def faults(cue: Cue, rules: CueRules) -> list[str]:
-    milliseconds, widths = cue.shown_ms, [*map(width, cue.lines)]
+    """Return the name of each way in which a cue breaks the rules."""
+    milliseconds = cue.shown_ms
+    widths = [width(line) for line in cue.lines]
     checks = {
         "line too long": max(widths) > rules.line_length,
         "too many lines": len(cue.lines) > rules.lines,
@@ -81,12 +92,13 @@ def faults(cue: Cue, rules: CueRules) -> list[str]:
         "too brief": milliseconds < round(1000 * rules.min_seconds),
         "too fast to read": 1000 * sum(widths) > rules.characters_per_second * milliseconds,
     }
-    return [fault for fault, broken in checks.items() if broken]
+    return [fault for fault, is_broken in checks.items() if is_broken]
 
 
 def reasons(cue: Cue, rules: CueRules) -> list[str]:
-    """Each of the cue's faults, with its figure and the limit."""
-    seconds, widths = cue.shown_ms / 1000, [width(line) for line in cue.lines]
+    """Describe each of the cue's faults, with its figure and the limit."""
+    seconds = cue.shown_ms / 1000
+    widths = [width(line) for line in cue.lines]
     details = {
         "line too long": f"{max(widths)} characters, over {rules.line_length}",
         "too many lines": f"{len(widths)}, over {rules.lines}",

@@ -1,10 +1,16 @@
-"""The cues of a transcript. After an edit, only the stretches near it are worked out again."""
+"""The cues of a transcript, kept up to date as it is edited.
+
+The words are first split into *stretches*, at gaps where a cue must end anyway, such as a long
+silence or a change of speaker. Each stretch is broken into cues alone. So after an edit, only the
+stretches near it are searched again. An *aside* is a stretch said during another speaker's turn.
+"""
 
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from core.base.errors import InputError
 from core.subtitles.break_costs import break_cost, leans_forward
@@ -18,123 +24,180 @@ from core.transcript.prose import space_between, speaker_label, written
 from models.text import ends_sentence, is_unspaced
 
 LONG_SILENCE_MS = 2000  # ends a stretch
-_HESITATION_MS = 5000  # the same, after a word such as "the"
-# Two sentences of so many words, or Chinese and Japanese characters, gain nothing by sharing a cue.
-_LONG_SENTENCE = 7  # words on both sides, at whose end the search may split
-_LONG_IN_CHARACTERS = 16  # the same, in scripts without spaces
+_LONG_HESITATION_MS = 5000  # the same, after a word such as "the"
+# Two sentences that are both this long gain nothing by sharing a cue.
+_LONG_SENTENCE_WORDS = 7
+_LONG_SENTENCE_CHARACTERS = 16  # in Chinese and Japanese, where each character is a word
+_EDIT_REACH_WORDS = _LONG_SENTENCE_CHARACTERS  # an edit may move the edge of a stretch so far off
 
 
-def _ms(seconds: float | None) -> int:
-    return round(1000 * (seconds or 0))
+class _Stretch(NamedTuple):
+    """The untimed cues of a stretch. They hold no word indexes, so they outlast edits elsewhere."""
 
-
-def _starts_stretch(words: Sequence[Word], index: int) -> bool:
-    before, word = words[index - 1], words[index]
-    if bool(before.spoken_at) != bool(word.spoken_at):
-        return True
-    if before.cue_break:
-        return before.cue_break == NEW_CUE
-    if before.role == TURN:
-        return False
-    if ends_sentence(before.mark):
-        reach = _LONG_IN_CHARACTERS if is_unspaced(before.text[-1]) else _LONG_SENTENCE
-        around = (*words[max(index - reach, 0) : index - 1], *words[index : index + reach - 1])
-        if not any(ends_sentence(other.mark) for other in around):
-            return True
-    start, end = (
-        (word.spoken_at[0], before.spoken_at[1]) if word.spoken_at else (word.start, before.end)
-    )
-    return (
-        _ms(start) - _ms(end) >= (_HESITATION_MS if leans_forward(before) else LONG_SILENCE_MS)
-        or word.speaker != before.speaker
-        or word.role == TURN
-        or (before.cue_end and SOUND in (before.role, word.role))
-    )
-
-
-class CueSheet:
-    def __init__(self, rules: CueRules, with_names: bool = True) -> None:
-        self.rules, self._with_names = rules, with_names
-        self._transcript = Transcript(())
-        self._asides: list[float] = []
-        self._stretches: list[tuple[int, list[Spoken]]] = []  # each with its number of words
-
-    def cues(self, transcript: Transcript) -> list[Cue]:
-        words, old = transcript.words, self._transcript
-        if words and not transcript.timed:
-            raise InputError("these words have no timings, so they cannot become subtitles")
-        asides = sorted(
-            word.spoken_at[0]
-            for index, word in enumerate(words)
-            if word.spoken_at and (not index or _starts_stretch(words, index))
-        )
-        head, tail = common_edges(old.words, words)
-        if (asides, transcript.language) != (self._asides, old.language):
-            head = tail = 0
-        self._transcript, self._asides = transcript, asides
-        edges = [0, *accumulate(size for size, _ in self._stretches)]
-        first = max(bisect_left(edges, head - _LONG_IN_CHARACTERS) - 1, 0)
-        last = min(
-            bisect_left(edges, len(old.words) - tail + _LONG_IN_CHARACTERS + 1), len(edges) - 1
-        )
-        start, stop = edges[first], edges[last] + len(words) - len(old.words)
-        cuts = [index for index in range(start + 1, stop) if _starts_stretch(words, index)]
-        self._stretches[first:last] = [
-            (b - a, list(self._spoken(range(a, b))))
-            for a, b in pairwise([start, *cuts, stop])
-            if a < b
-        ]
-        return shown([cue for _, cues in self._stretches for cue in cues], self.rules)
-
-    def _items(self, span: range) -> Iterator[Item]:
-        words, language = self._transcript.words, self._transcript.language
-        texts = [*written(self._transcript, span.start, span.stop), ""]
-        ends = phrase_ends(texts[:-1], language, bool(self._transcript.variant))
-        for index, text, after, ends_phrase in zip(span, texts, texts[1:], ends, strict=False):
-            word, following = words[index], words[min(index + 1, len(words) - 1)]
-            start, end = word.spoken_at or (word.start or 0.0, word.end or 0.0)
-            until = max(following.start or 0.0, end)
-            space = space_between(word, text, after)
-            yield Item(
-                speaker_label(words, index) * self._with_names + text,
-                " " if space else "",
-                _ms(start),
-                _ms(end),
-                break_cost(word, following, language, ends_phrase or bool(space)),
-                ends_sentence(word.mark),
-                word.cue_break or (SAME_CUE if word.role == TURN else ""),
-                bisect_left(self._asides, until) > bisect_left(self._asides, start),
-            )
-
-    def _spoken(self, span: range) -> Iterator[Spoken]:
-        words, rules, items = self._transcript.words, self.rules, list(self._items(span))
-        is_aside = bool(words[span.start].spoken_at)
-        is_followed = span.stop < len(words) and not is_aside
-        next_ms = _ms(words[span.stop].start) if is_followed else items[-1].end_ms + LONG_SILENCE_MS
-        for edges in best_breaks(items, next_ms, replace(rules, lines=1) if is_aside else rules):
-            lines = tuple(
-                "".join(item.text + item.space for item in items[a:b]).rstrip()
-                for a, b in pairwise(edges)
-            )
-            start, stop = span.start + edges[0], span.start + edges[-1]
-            first, last = words[start], words[stop - 1]
-            reading_s = sum(map(width, lines)) / rules.characters_per_second
-            breaks = [word.cue_break for word in words[start : stop - 1]]
-            is_alone = not breaks and last.cue_break and (not start or words[start - 1].cue_break)
-            yield Spoken(
-                items[edges[0]].start_ms,
-                items[edges[-1] - 1].end_ms,
-                lines,
-                stop - start,
-                first.speaker,
-                max(math.ceil(1000 * reading_s), round(1000 * rules.min_seconds)),
-                None if first.cue_start is None else _ms(first.cue_start),
-                None if last.cue_stop is None else _ms(last.cue_stop),
-                bool(any(breaks) or is_alone or (first.cue_start, last.cue_stop) != (None, None)),
-                is_aside,
-            )
+    word_count: int
+    cues: list[Spoken]
 
 
 def make_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
     """Return the subtitles of all of these words, whether or not any are cut."""
     return CueSheet(rules, with_names).cues(transcript)
+
+
+class CueSheet:
+    """This makes cues, and reuses the work that it did for the transcript that it last saw."""
+
+    def __init__(self, rules: CueRules, with_names: bool = True) -> None:
+        self.rules = rules
+        self._with_names = with_names
+        self._transcript = Transcript(())
+        self._aside_starts: list[float] = []  # in seconds, in order
+        self._stretches: list[_Stretch] = []
+
+    def cues(self, transcript: Transcript) -> list[Cue]:
+        """Return the cues of a transcript, or raise InputError if its words have no times."""
+        words = transcript.words
+        if words and not transcript.timed:
+            raise InputError("these words have no timings, so they cannot become subtitles")
+        aside_starts = sorted(
+            word.spoken_at[0]
+            for index, word in enumerate(words)
+            if word.spoken_at and (index == 0 or _starts_stretch(words, index))
+        )
+        old = self._transcript
+        changed = range(len(old.words))
+        if aside_starts == self._aside_starts and transcript.language == old.language:
+            same_at_start, same_at_end = common_edges(old.words, words)
+            changed = range(same_at_start, len(old.words) - same_at_end)
+        self._transcript = transcript
+        self._aside_starts = aside_starts
+        self._redo_stretches(changed, growth=len(words) - len(old.words))
+        return shown([cue for stretch in self._stretches for cue in stretch.cues], self.rules)
+
+    def _redo_stretches(self, changed: range, growth: int) -> None:
+        """Replace the stretches around a span of old words, which now has `growth` words more."""
+        words = self._transcript.words
+        old_edges = [0, *accumulate(stretch.word_count for stretch in self._stretches)]
+        first_stale = max(bisect_left(old_edges, changed.start - _EDIT_REACH_WORDS) - 1, 0)
+        stale_stop = bisect_left(old_edges, changed.stop + _EDIT_REACH_WORDS + 1)
+        stale_stop = min(stale_stop, len(self._stretches))
+        start = old_edges[first_stale]
+        stop = old_edges[stale_stop] + growth
+        inner_edges = [index for index in range(start + 1, stop) if _starts_stretch(words, index)]
+        spans = [range(*edges) for edges in pairwise([start, *inner_edges, stop])]
+        self._stretches[first_stale:stale_stop] = [
+            _Stretch(len(span), self._break_stretch(span)) for span in spans if span
+        ]
+
+    def _break_stretch(self, span: range) -> list[Spoken]:
+        words = self._transcript.words
+        items = list(self._make_items(span))
+        is_aside = bool(words[span.start].spoken_at)
+        if span.stop < len(words) and not is_aside:
+            next_start_ms = _to_ms(words[span.stop].start)
+        else:
+            next_start_ms = items[-1].end_ms + LONG_SILENCE_MS
+        rules = replace(self.rules, lines=1) if is_aside else self.rules
+        return [
+            self._make_untimed_cue(span, items, line_edges, is_aside)
+            for line_edges in best_breaks(items, next_start_ms, rules)
+        ]
+
+    def _make_items(self, span: range) -> Iterator[Item]:
+        """Yield each word of a stretch as the search for breaks sees it."""
+        transcript = self._transcript
+        words = transcript.words
+        texts = written(transcript, span.start, span.stop)
+        ends_phrase = phrase_ends(texts, transcript.language, bool(transcript.variant))
+        for index, text, next_text, is_phrase_end in zip(
+            span, texts, [*texts[1:], ""], ends_phrase, strict=True
+        ):
+            word = words[index]
+            following = words[min(index + 1, len(words) - 1)]
+            start, end = word.spoken_at or (word.start or 0.0, word.end or 0.0)
+            asides_before_word = bisect_left(self._aside_starts, start)
+            asides_before_next = bisect_left(self._aside_starts, max(following.start or 0.0, end))
+            has_space = bool(space_between(word, text, next_text))
+            yield Item(
+                text=speaker_label(words, index) + text if self._with_names else text,
+                space=" " if has_space else "",
+                start_ms=_to_ms(start),
+                end_ms=_to_ms(end),
+                break_cost=break_cost(
+                    word, following, transcript.language, is_phrase_end or has_space
+                ),
+                ends_sentence=ends_sentence(word.mark),
+                held=word.cue_break or (SAME_CUE if word.role == TURN else ""),
+                leaves_a_line=asides_before_next > asides_before_word,
+            )
+
+    def _make_untimed_cue(
+        self, stretch: range, items: Sequence[Item], line_edges: tuple[int, ...], is_aside: bool
+    ) -> Spoken:
+        """Return the cue whose lines lie between these edges, which count from the stretch."""
+        words = self._transcript.words
+        lines = tuple(
+            "".join(item.text + item.space for item in items[start:stop]).rstrip()
+            for start, stop in pairwise(line_edges)
+        )
+        span = stretch[line_edges[0] : line_edges[-1]]
+        first = words[span[0]]
+        last = words[span[-1]]
+        reading_s = sum(map(width, lines)) / self.rules.characters_per_second
+        return Spoken(
+            start_ms=items[line_edges[0]].start_ms,
+            end_ms=items[line_edges[-1] - 1].end_ms,
+            lines=lines,
+            size=len(span),
+            speaker=first.speaker,
+            reading_ms=max(math.ceil(1000 * reading_s), round(1000 * self.rules.min_seconds)),
+            set_start_ms=None if first.cue_start is None else _to_ms(first.cue_start),
+            set_end_ms=None if last.cue_stop is None else _to_ms(last.cue_stop),
+            is_set=_is_set_by_user(words, span),
+            is_aside=is_aside,
+        )
+
+
+def _is_set_by_user(words: Sequence[Word], span: range) -> bool:
+    """Tell whether the user set this cue's times or breaks. One edge may be a neighbour's."""
+    if words[span[0]].cue_start is not None or words[span[-1]].cue_stop is not None:
+        return True
+    if len(span) > 1:
+        return any(word.cue_break for word in words[span.start : span.stop - 1])
+    has_set_start = span.start == 0 or bool(words[span.start - 1].cue_break)
+    return has_set_start and bool(words[span.start].cue_break)
+
+
+def _starts_stretch(words: Sequence[Word], index: int) -> bool:
+    """Tell whether a cue must end before this word, which is not the first."""
+    previous = words[index - 1]
+    word = words[index]
+    if bool(previous.spoken_at) != bool(word.spoken_at):  # an aside begins or ends
+        return True
+    if previous.cue_break:
+        return previous.cue_break == NEW_CUE
+    if previous.role == TURN:  # the dash stays with the words that it opens
+        return False
+    if ends_sentence(previous.mark) and _is_between_long_sentences(words, index):
+        return True
+    if word.spoken_at:
+        silence_ms = _to_ms(word.spoken_at[0]) - _to_ms(previous.spoken_at[1])
+    else:
+        silence_ms = _to_ms(word.start) - _to_ms(previous.end)
+    return (
+        silence_ms >= (_LONG_HESITATION_MS if leans_forward(previous) else LONG_SILENCE_MS)
+        or word.speaker != previous.speaker
+        or word.role == TURN
+        or (previous.cue_end and SOUND in (previous.role, word.role))
+    )
+
+
+def _is_between_long_sentences(words: Sequence[Word], index: int) -> bool:
+    """Tell whether no other sentence ends near the one that ends before this word."""
+    has_no_spaces = is_unspaced(words[index - 1].text[-1])
+    reach = _LONG_SENTENCE_CHARACTERS if has_no_spaces else _LONG_SENTENCE_WORDS
+    nearby = (*words[max(index - reach, 0) : index - 1], *words[index : index + reach - 1])
+    return not any(ends_sentence(word.mark) for word in nearby)
+
+
+def _to_ms(seconds: float | None) -> int:
+    return round(1000 * (seconds or 0))

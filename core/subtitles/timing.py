@@ -1,80 +1,121 @@
-"""When each cue is on screen."""
+"""Choosing when each cue is on screen.
+
+A cue never appears before its speech. To be read in time it may linger into the silence after it,
+or hold up the next cue for a moment. Times that the user set stand.
+"""
 
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from core.subtitles.line_breaking import MAX_LINGER_MS
 from core.subtitles.rules import Cue, CueRules
 
-_LINGER_MS = 300  # after the speech
+_USUAL_LINGER_MS = 300  # after the speech
 _MAX_DELAY_MS = 400  # by which a cue may hold up the next
+_BEFORE_ALL_CUES_MS = -(1 << 62)  # shifted times may be negative
 
 
 class Spoken(NamedTuple):
-    """A cue before it is timed. Its times are those of its words."""
+    """A cue whose lines are chosen, but not yet its time on screen."""
 
-    start_ms: int
+    start_ms: int  # of its speech
     end_ms: int
     lines: tuple[str, ...]
-    size: int  # in words
+    size: int  # its number of words
     speaker: str
-    reading_ms: int
-    set_start_ms: int | None
+    reading_ms: int  # how long it must be shown to keep the rules
+    set_start_ms: int | None  # the user's time for it, if any
     set_end_ms: int | None
-    is_set: bool
-    is_aside: bool
-
-
-def _times(cues: Sequence[Spoken], rules: CueRules) -> Iterator[tuple[int, int]]:
-    """Let cues linger into silence, or hold up the next a moment, until they can be read."""
-    longest, gap = round(1000 * rules.max_seconds), rules.gap_ms
-    # The latest that each cue can start and still be read, given those after it.
-    latest = [math.inf] * (len(cues) + 1)
-    for index in reversed(range(len(cues))):
-        cue = cues[index]
-        until = min(latest[index + 1] - gap, cue.end_ms + MAX_LINGER_MS)
-        latest[index] = min(max(until - cue.reading_ms, cue.start_ms), cue.start_ms + _MAX_DELAY_MS)
-        if cue.set_start_ms is not None:
-            latest[index] = cue.set_start_ms
-    end = -(1 << 62)
-    for index, cue in enumerate(cues):
-        start = (
-            max(cue.start_ms, end + gap) if cue.set_start_ms is None else max(cue.set_start_ms, end)
-        )
-        following = cues[index + 1] if index + 1 < len(cues) else None
-        is_next_set = following is not None and following.set_start_ms is not None
-        if cue.set_end_ms is None:
-            spoken_next = following.start_ms if following and not is_next_set else latest[index + 1]
-            natural = min(cue.end_ms + _LINGER_MS, spoken_next - gap)
-            needed = min(
-                start + cue.reading_ms, latest[index + 1] - gap, cue.end_ms + MAX_LINGER_MS
-            )
-            most = max(start + longest, cue.end_ms) if cue.is_set else start + longest
-            end = int(min(max(natural, needed, start + 1), most))
-        else:
-            end = int(
-                max(min(cue.set_end_ms, latest[index + 1] if is_next_set else math.inf), start + 1)
-            )
-        yield start, end
+    is_set: bool  # the user set its breaks or its times
+    is_aside: bool  # it was said during another speaker's cue
 
 
 def shown(spoken: Sequence[Spoken], rules: CueRules) -> list[Cue]:
-    """What another speaker says meanwhile becomes one more line of the cue that is on screen."""
-    spans, at = [], 0
-    for cue in spoken:
-        spans.append(range(at, at := at + cue.size))
-    has_main = not all(cue.is_aside for cue in spoken)
-    main = [pair for pair in zip(spoken, spans, strict=True) if not (pair[0].is_aside and has_main)]
+    """Time all of a transcript's cues. An aside becomes a last line of the cue then on screen."""
+    word_edges = [0, *accumulate(cue.size for cue in spoken)]
+    has_only_asides = all(cue.is_aside for cue in spoken)
+    main_cues = []
+    main_spans = []
+    asides = []
+    for cue, (start, stop) in zip(spoken, pairwise(word_edges), strict=True):
+        if cue.is_aside and not has_only_asides:
+            asides.append((cue, range(start, stop)))
+        else:
+            main_cues.append(cue)
+            main_spans.append(range(start, stop))
+
+    times = _choose_times(main_cues, rules)
     cues = [
-        Cue(start, end, cue.lines, span, cue.speaker, cue.is_set)
-        for (cue, span), (start, end) in zip(main, _times([c for c, _ in main], rules), strict=True)
+        Cue(
+            start_ms=start_ms,
+            end_ms=end_ms,
+            lines=cue.lines,
+            words=span,
+            speaker=cue.speaker,
+            is_set=cue.is_set,
+        )
+        for cue, span, (start_ms, end_ms) in zip(main_cues, main_spans, times, strict=True)
     ]
-    for cue, span in zip(spoken, spans, strict=True):
-        if cue.is_aside and has_main:
-            at = max(bisect_right(main, cue.start_ms, key=lambda pair: pair[0].start_ms) - 1, 0)
-            lines, asides = (*cues[at].lines, " ".join(cue.lines)), (*cues[at].asides, span)
-            cues[at] = replace(cues[at], lines=lines, asides=asides)
+    for aside, span in asides:
+        number = max(bisect_right(main_cues, aside.start_ms, key=lambda cue: cue.start_ms) - 1, 0)
+        host = cues[number]
+        cues[number] = replace(
+            host, lines=(*host.lines, " ".join(aside.lines)), asides=(*host.asides, span)
+        )
     return cues
+
+
+def _choose_times(cues: Sequence[Spoken], rules: CueRules) -> Iterator[tuple[int, int]]:
+    """Yield each cue's start and end, in milliseconds. No cue overlaps the next."""
+    gap_ms = rules.gap_ms
+    max_duration_ms = round(1000 * rules.max_seconds)
+    latest_starts = _find_latest_starts(cues, gap_ms)
+    end = _BEFORE_ALL_CUES_MS
+    for index, cue in enumerate(cues):
+        if cue.set_start_ms is None:
+            start = max(cue.start_ms, end + gap_ms)
+        else:
+            start = max(cue.set_start_ms, end)
+        following = cues[index + 1] if index + 1 < len(cues) else None
+        is_next_start_set = following is not None and following.set_start_ms is not None
+        latest_next_start = latest_starts[index + 1]
+
+        if cue.set_end_ms is None:
+            next_start = (
+                following.start_ms if following and not is_next_start_set else latest_next_start
+            )
+            usual_end = min(cue.end_ms + _USUAL_LINGER_MS, next_start - gap_ms)
+            readable_end = min(
+                start + cue.reading_ms, latest_next_start - gap_ms, cue.end_ms + MAX_LINGER_MS
+            )
+            latest_end = start + max_duration_ms
+            if cue.is_set:  # the user's cue stays for all of its speech, however long that is
+                latest_end = max(latest_end, cue.end_ms)
+            end = int(min(max(usual_end, readable_end, start + 1), latest_end))
+        else:
+            set_end = (
+                min(cue.set_end_ms, latest_next_start) if is_next_start_set else cue.set_end_ms
+            )
+            end = int(max(set_end, start + 1))
+        yield start, end
+
+
+def _find_latest_starts(cues: Sequence[Spoken], gap_ms: int) -> list[float]:
+    """Return how late each cue may start and still be read, given those after it.
+
+    One more entry, for what follows the last cue, is infinite.
+    """
+    latest_starts = [math.inf] * (len(cues) + 1)
+    for index in reversed(range(len(cues))):
+        cue = cues[index]
+        if cue.set_start_ms is None:
+            latest_end = min(latest_starts[index + 1] - gap_ms, cue.end_ms + MAX_LINGER_MS)
+            readable_start = max(latest_end - cue.reading_ms, cue.start_ms)
+            latest_starts[index] = min(readable_start, cue.start_ms + _MAX_DELAY_MS)
+        else:
+            latest_starts[index] = cue.set_start_ms
+    return latest_starts

@@ -1,4 +1,8 @@
-"""How each word is written inside a sentence. The capital that opens one is added when shown."""
+"""Truecasing: choosing each word's *form*, which is how it is written inside a sentence.
+
+The capital that opens a sentence is no part of a form. It is added when the word is shown, so that
+it follows the sentence ends as they move.
+"""
 
 import re
 from collections import Counter
@@ -7,26 +11,26 @@ from collections.abc import Collection, Sequence
 from core.transcript.model import Word
 from models.text import ends_sentence
 
-_DOTTED_I = ("tr", "az")
+_DOTTED_I_LANGUAGES = ("tr", "az")  # they pair i with İ, and ı with I
+_SPECIAL_CAPITAL_LANGUAGES = (*_DOTTED_I_LANGUAGES, "nl")  # Dutch capitalises "ij" as "IJ"
 _ENGLISH_I = re.compile(r"\W*i(['’](m|ve|ll|d))?\W*", re.IGNORECASE)
-_GREEK = re.compile("[\u00b5\u0370-\u03ff]")
+_GREEK_LETTER = re.compile("[\u00b5\u0370-\u03ff]")
 # A digit after a letter, or a sign inside the word. Abbreviations such as "e.g." end in a period.
 _CODE = re.compile(r"[a-z]+\d|[^\W\d]\w*(?:[_@=(\[\\^]|::|://|\.\w{2,}(?![\w.]*\.$))|_")
 _UNITS = frozenset("nm mm cm km mg kg ml mmol ppm".split())
 _UNITS_AND_KEYWORDS = {"en": _UNITS | set("ms ns def elif printf sudo npm malloc".split())}
-
-
-def _capital(letter: str, language: str) -> str:
-    return "İ" if letter == "i" and language in _DOTTED_I else letter.title()
+_ALL_CAPITALS_SHARE = 0.9  # of its words, above which a text counts as written in capitals
 
 
 def lowered(text: str, language: str) -> str:
-    dotted = text.replace("İ", "i").replace("I", "ı") if language in _DOTTED_I else text
-    return dotted.lower()
+    """Return the text in small letters, by the language's rules."""
+    if language in _DOTTED_I_LANGUAGES:
+        text = text.replace("İ", "i").replace("I", "ı")
+    return text.lower()
 
 
 def capitalised(text: str, language: str = "") -> str:
-    """With a capital on the first letter, unless the word has its own, as "iPhone" does."""
+    """Return a word with a capital first letter, unless it has a capital already, as "iPhone"."""
     if not text.islower():
         return text
     first = next(
@@ -34,70 +38,52 @@ def capitalised(text: str, language: str = "") -> str:
     )
     if language == "nl" and text.startswith("ij", first):
         return f"{text[:first]}IJ{text[first + 2 :]}"
-    capital = _capital(text[first], language)
+    capital = _capitalise_letter(text[first], language)
     return text[:first] + capital + text[first + 1 :] if len(capital) == 1 else text
 
 
+def _capitalise_letter(letter: str, language: str) -> str:
+    return "İ" if letter == "i" and language in _DOTTED_I_LANGUAGES else letter.title()
+
+
 def is_symbol(text: str, language: str) -> bool:
-    """A symbol, unit, address or piece of code, which means something else with a capital."""
-    bare = text.lstrip("\"'“‘«([{").rstrip("\"'”’»]}")
-    is_greek = language != "el" and _GREEK.match(bare)
-    return bool(is_greek or bare in _UNITS_AND_KEYWORDS.get(language, _UNITS) or _CODE.match(bare))
+    """Tell whether it is a symbol, unit, address or code, whose meaning a capital would change."""
+    unquoted = text.lstrip("\"'“‘«([{").rstrip("\"'”’»]}")
+    if language != "el" and _GREEK_LETTER.match(unquoted):
+        return True
+    return unquoted in _UNITS_AND_KEYWORDS.get(language, _UNITS) or bool(_CODE.match(unquoted))
 
 
 def with_opening_capital(text: str, language: str) -> str:
+    """Return a word as it is written at the start of a sentence."""
     return text if is_symbol(text, language) else capitalised(text, language)
 
 
 def with_writers_small_letters(words: Sequence[Word], everyday: Collection[str]) -> list[Word]:
-    """A writer who opens nearly every sentence with a capital meant the odd "x" or "numpy"."""
-    firsts = [
+    """Set `exact_case` on the words that open a sentence with a small letter on purpose.
+
+    A writer who opens nearly every sentence with a capital meant the odd "x" or "numpy". One who
+    also leaves `everyday` words small was only careless.
+    """
+    openers = [
         index
         for index, word in enumerate(words)
-        if (not index or ends_sentence(words[index - 1].source_mark))
+        if (index == 0 or ends_sentence(words[index - 1].source_mark))
         and not word.role
         and word.text[0].lower() != word.text[0].upper()
     ]
-    small = [index for index in firsts if words[index].text[0].islower()]
-    meant = [
-        index for index in small if (own := words[index].text) not in everyday and own[-1] != "."
+    small_openers = [index for index in openers if words[index].text[0].islower()]
+    deliberate = [
+        index
+        for index in small_openers
+        if words[index].text not in everyday and not words[index].text.endswith(".")
     ]
-    if not everyday or 2 * len(small) > len(firsts) or len(meant) < len(small) / 2:
-        return list(words)
+    is_careless = len(small_openers) > len(openers) / 2 or len(deliberate) < len(small_openers) / 2
     result = list(words)
-    for index in meant:
-        result[index] = words[index]._replace(exact_case=True)
+    if everyday and not is_careless:
+        for index in deliberate:
+            result[index] = words[index]._replace(exact_case=True)
     return result
-
-
-def _in_predicted_case(text: str, cased_tokens: Sequence[str]) -> str:
-    done = 0
-    # After an apostrophe only a name has a capital: "l'Europe", but not "NASA'S".
-    parts = (
-        part if not place or (len(part) > 2 and part.istitle()) else part.lower()
-        for token in cased_tokens
-        for place, part in enumerate(token.split("'"))
-    )
-    for bare in parts:
-        if (at := text.find(bare.lower(), done)) >= 0 and len(bare) == len(bare.lower()):
-            done = at + len(bare)
-            text = text[:at] + bare + text[done:]
-    # "u.s." is one token, "US", which the search above does not find.
-    return text.upper() if not done and cased_tokens and cased_tokens[0].isupper() else text
-
-
-def _in_own_capitals(lower: str, guess: str, language: str) -> str:
-    if guess == capitalised(lower):
-        return capitalised(lower, language)
-    return "".join(
-        a if a == b else _capital(a, language) for a, b in zip(lower, guess, strict=True)
-    )
-
-
-def _is_all_capitals(words: Sequence[Word]) -> bool:
-    """Such a text tells as little about case as one with none."""
-    lettered = [w.text for w in words if any(map(str.isalpha, w.text)) and not w.role]
-    return sum(map(str.isupper, lettered)) > 0.9 * len(lettered)
 
 
 def inner_forms(
@@ -107,39 +93,115 @@ def inner_forms(
     unpunctuated: Sequence[bool],
     usually_lower: Collection[str],
 ) -> list[str]:
-    """`predicted` holds each word's tokens as the network would case them."""
-    shouted = _is_all_capitals(words)
-    caseless = shouted or not any(
-        word.text != word.text.lower() for word in words if not (word.spelled or word.role)
-    )
-    opens = [True, *(ends_sentence(w.source_mark) or w.seam or bool(w.role) for w in words)]
-    inside = Counter(word.text for word, first in zip(words, opens, strict=False) if not first)
-    # Where the writer gives the pronoun its capital, a small "i" is a variable.
-    knows_i = not caseless and inside["I"] > inside["i"] / 2
-    forms = []
-    for index, word in enumerate(words):
-        text = lowered(word.text, language) if shouted and not word.spelled else word.text
-        lower = lowered(text, language)
-        guess = _in_predicted_case(lower, predicted[index]) if predicted else lower
-        if guess != lower and len(guess) == len(lower) and language in (*_DOTTED_I, "nl"):
-            guess = _in_own_capitals(lower, guess, language)
+    """Return each word's form. The source's case stands wherever it can be trusted.
+
+    `predicted` holds each word's tokens as a model would case them, if there is a model.
+    `unpunctuated` tells for each word whether it lies in a stretch that came without marks.
+    `usually_lower` holds the words that the language mostly writes with a small letter.
+    """
+    truecaser = _Truecaser(words, language, usually_lower)
+    return [
+        truecaser.choose_form(index, predicted[index] if predicted else None, unpunctuated[index])
+        for index in range(len(words))
+    ]
+
+
+class _Truecaser:
+    """This chooses the forms of one text's words, by how its source uses capitals."""
+
+    def __init__(
+        self, words: Sequence[Word], language: str, usually_lower: Collection[str]
+    ) -> None:
+        self._words = words
+        self._language = language
+        self._usually_lower = usually_lower
+        self._is_all_capitals = _is_all_capitals(words)
+        # A text in capitals tells as little about case as one with none.
+        self._is_caseless = self._is_all_capitals or not any(
+            word.text != word.text.lower() for word in words if not (word.spelled or word.role)
+        )
+        # For each word, whether the source may have given it a capital for its position alone.
+        self._is_opener = [
+            True,
+            *(ends_sentence(word.source_mark) or word.seam or bool(word.role) for word in words),
+        ]
+        self._inner_counts = Counter(
+            word.text
+            for word, is_opener in zip(words, self._is_opener, strict=False)
+            if not is_opener
+        )
+        self._capitalises_pronoun_i = (
+            not self._is_caseless and self._inner_counts["I"] > self._inner_counts["i"] / 2
+        )
+
+    def choose_form(
+        self, index: int, predicted_tokens: Sequence[str] | None, is_unpunctuated: bool
+    ) -> str:
+        word = self._words[index]
         if word.spelled or word.role:
-            form = word.text
-        elif language == "en" and _ENGLISH_I.fullmatch(text):
-            form = (
-                text
-                if knows_i and not unpunctuated[index] and len(text) == 1
-                else capitalised(text)
-            )
-        elif text == lower:
-            form = guess if caseless or unpunctuated[index] else text
-        elif (
-            opens[index] and text == capitalised(lower, language) and inside[text] <= inside[lower]
-        ):
-            is_common = lower in usually_lower or inside[lower] > 0
-            is_common = guess == lower if predicted else is_common
-            form = lower if is_common else guess if predicted and unpunctuated[index] else text
-        else:
-            form = text
-        forms.append(form)
-    return forms
+            return word.text
+        language = self._language
+        text = lowered(word.text, language) if self._is_all_capitals else word.text
+        if language == "en" and _ENGLISH_I.fullmatch(text):
+            # Where the writer gives the pronoun its capital, a small "i" is a variable.
+            is_trusted = self._capitalises_pronoun_i and not is_unpunctuated and len(text) == 1
+            return text if is_trusted else capitalised(text)
+        lower = lowered(text, language)
+        if text == lower:
+            if predicted_tokens is not None and (self._is_caseless or is_unpunctuated):
+                return _apply_predicted_case(lower, predicted_tokens, language)
+            return text
+        if not self._may_be_opening_capital(index, text, lower):
+            return text
+        if predicted_tokens is None:
+            is_common = lower in self._usually_lower or self._inner_counts[lower] > 0
+            return lower if is_common else text
+        predicted_form = _apply_predicted_case(lower, predicted_tokens, language)
+        return predicted_form if predicted_form == lower or is_unpunctuated else text
+
+    def _may_be_opening_capital(self, index: int, text: str, lower: str) -> bool:
+        """Tell whether the word opens a sentence, and is not mostly capitalised inside them too."""
+        return (
+            self._is_opener[index]
+            and text == capitalised(lower, self._language)
+            and self._inner_counts[text] <= self._inner_counts[lower]
+        )
+
+
+def _is_all_capitals(words: Sequence[Word]) -> bool:
+    texts = [word.text for word in words if any(map(str.isalpha, word.text)) and not word.role]
+    return sum(map(str.isupper, texts)) > _ALL_CAPITALS_SHARE * len(texts)
+
+
+def _apply_predicted_case(lower: str, cased_tokens: Sequence[str], language: str) -> str:
+    """Return a word in small letters with the capitals that a model gave its tokens."""
+    cased = _copy_token_case(lower, cased_tokens)
+    if language not in _SPECIAL_CAPITAL_LANGUAGES or cased == lower or len(cased) != len(lower):
+        return cased
+    # The model tells which letters are capitals, and the language what those look like.
+    if cased == capitalised(lower):
+        return capitalised(lower, language)
+    return "".join(
+        letter if letter == cased_letter else _capitalise_letter(letter, language)
+        for letter, cased_letter in zip(lower, cased, strict=True)
+    )
+
+
+def _copy_token_case(text: str, cased_tokens: Sequence[str]) -> str:
+    """Find each token in a word of small letters, and write it there in its own case."""
+    # After an apostrophe only a name has a capital: "l'Europe", but not "NASA'S".
+    parts = (
+        part if position == 0 or (len(part) > 2 and part.istitle()) else part.lower()
+        for token in cased_tokens
+        for position, part in enumerate(token.split("'"))
+    )
+    copied_until = 0
+    for part in parts:
+        start = text.find(part.lower(), copied_until)
+        if start >= 0 and len(part) == len(part.lower()):
+            copied_until = start + len(part)
+            text = text[:start] + part + text[copied_until:]
+    # "u.s." is one token, "US", which the search above does not find.
+    if not copied_until and cased_tokens and cased_tokens[0].isupper():
+        return text.upper()
+    return text

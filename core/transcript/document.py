@@ -141,13 +141,6 @@ def header_of(path: Path) -> dict[str, Any]:
     return content if is_document(content) else {}
 
 
-def from_document(content: Any) -> Transcript:
-    """Open a document. Use `core.redaction.upgrading.from_document`."""
-    from core.redaction import upgrading
-
-    return upgrading.from_document(content)
-
-
 def read_as_stored(content: Any) -> Transcript:
     """Return the transcript in a document's parsed JSON, or raise InputError.
 

@@ -1,4 +1,8 @@
-"""A lecturer's own terms: a term a line, or `heard => written`."""
+"""A glossary: the lecturer's spellings of terms, which are set in every transcript.
+
+Its file has an entry a line: either a term, or a rule `recognised => written`. A line that starts
+with `#` is a comment. The *user's glossary* is the one that the window keeps among the settings.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -14,21 +18,20 @@ from models.text import split_words, tokens_of
 
 ARROW = "=>"
 _MAX_ENTRIES = 5000  # far above any course's terms
+_MAX_MEGABYTES = 1
 _MAX_TERM_CHARACTERS = 100  # a longer line is no term
 _MIN_JOINED_LETTERS = 6  # "py torch" is PyTorch, but "a pi" need not be API
 
 
-def _key(text: str) -> str:
-    # The signs keep "C++" and "C#" apart from the letter.
-    return "".join(tokens_of(text)) + "".join(sign for sign in text if sign in "+#")
-
-
 @dataclass(frozen=True)
 class Glossary:
-    entries: tuple[tuple[str, str], ...] = ()  # (heard, written)
+    """Entries of what is recognised and how it is to be written. A plain term is both."""
+
+    entries: tuple[tuple[str, str], ...] = ()
 
     @property
     def terms(self) -> tuple[str, ...]:
+        """The written forms, each once. They also serve the recogniser as hotwords."""
         return tuple(dict.fromkeys(written for _, written in self.entries))
 
     def apply(
@@ -36,111 +39,148 @@ class Glossary:
         transcript: Transcript,
         instead: Callable[[Sequence[Word], str], list[Word] | None] = lambda *_: None,
     ) -> Transcript:
-        """Set spelling and casing. Words that the user typed are left alone.
+        """Return the transcript with each term in its spelling. The longest match wins.
 
-        No term is made of words of which only some are cut or muted.
-        `instead` is given the words and their term, and may return what is to stand there.
+        Words that the user typed are left alone, and so is a run that is only partly cut or muted.
+        `instead` is given each matched run and its term, and may return the words to stand there.
         """
         if not self.entries:
             return transcript
-        by_key = {_key(heard): (heard, written) for heard, written in self.entries}
-        beginnings = {key[:size] for key in by_key for size in range(1, len(key) + 1)}
-        words, keys = transcript.words, [_key(word.text) for word in transcript.words]
+        words = transcript.words
+        matcher = _TermMatcher(self.entries, words)
         result: list[Word] = []
         start = 0
         while start < len(words):
-            best: tuple[int, list[Word]] = (start + 1, [words[start]])
-            key, stop = "", start
-            while stop < len(words) and keys[stop] and not words[stop].spelled:
-                key, stop = key + keys[stop], stop + 1
-                if key not in beginnings or crosses_removal_edge(words[start:stop]):
-                    break
-                if key in by_key and _fits(words[start:stop], key, *by_key[key]):
-                    run, written = words[start:stop], by_key[key][1]
-                    best = (stop, instead(run, written) or _respelled(run, written))
-                if words[stop - 1].source_mark or words[stop - 1].decided:
-                    break
-            start = best[0]
-            result += best[1]
+            replacement = [words[start]]
+            next_start = start + 1
+            for stop, term in matcher.find_matches(start):
+                replacement = instead(words[start:stop], term) or _respell(words[start:stop], term)
+                next_start = stop
+            result += replacement
+            start = next_start
         return replace(transcript, words=tuple(result))
 
 
-def _fits(words: Sequence[Word], key: str, heard: str, written: str) -> bool:
-    is_cut_alike = len(words) in (1, len(split_words(heard)))
+class _TermMatcher:
+    """This finds a glossary's entries in words, whatever their case and their spaces."""
+
+    def __init__(self, entries: Sequence[tuple[str, str]], words: Sequence[Word]) -> None:
+        self._entries = {_make_key(entry[0]): entry for entry in entries}
+        self._prefixes = {key[:size] for key in self._entries for size in range(1, len(key) + 1)}
+        self._words = words
+        self._word_keys = [_make_key(word.text) for word in words]
+
+    def find_matches(self, start: int) -> list[tuple[int, str]]:
+        """Return where each entry that begins at this word stops, and its term, shortest first."""
+        matches = []
+        key = ""
+        for index in range(start, len(self._words)):
+            word = self._words[index]
+            if word.spelled or not self._word_keys[index]:
+                break
+            key += self._word_keys[index]
+            run = self._words[start : index + 1]
+            if key not in self._prefixes or crosses_removal_edge(run):
+                break
+            if key in self._entries:
+                recognised, term = self._entries[key]
+                if _should_respell(run, key, recognised, term):
+                    matches.append((index + 1, term))
+            if word.source_mark or word.decided:  # no term runs across a mark
+                break
+        return matches
+
+
+def _make_key(text: str) -> str:
+    """Return what texts are matched by: their letters and digits, in lower case."""
+    # The signs keep "C++" and "C#" apart from the letter.
+    return "".join(tokens_of(text)) + "".join(sign for sign in text if sign in "+#")
+
+
+def _should_respell(run: Sequence[Word], key: str, recognised: str, term: str) -> bool:
     # A term in lower case gives a spelling; it takes no capital from a word already so spelled.
-    is_spelled_so = written.islower() and " ".join(word.text.lower() for word in words) == written
-    return not is_spelled_so and (is_cut_alike or len(key) >= _MIN_JOINED_LETTERS)
+    if term.islower() and " ".join(word.text.lower() for word in run) == term:
+        return False
+    is_spaced_alike = len(run) in (1, len(split_words(recognised)))
+    return is_spaced_alike or len(key) >= _MIN_JOINED_LETTERS
 
 
-def _respelled(words: Sequence[Word], written: str) -> list[Word]:
-    first, last = words[0].text, words[-1].text
-    opening, closing = (
-        first[: len(first) - len(first.lstrip('"“(['))],
-        last[len(last.rstrip('"”)]')) :],
-    )
-    return retyped(words, opening + written + closing)
+def _respell(run: Sequence[Word], term: str) -> list[Word]:
+    """Return the term's words in place of the run, inside any quotes or brackets that it had."""
+    first = run[0].text
+    last = run[-1].text
+    opening_signs = first[: len(first) - len(first.lstrip('"“(['))]
+    closing_signs = last[len(last.rstrip('"”)]')) :]
+    return retyped(run, opening_signs + term + closing_signs)
 
 
 def parse_glossary(text: str) -> Glossary:
+    """Return the glossary in a text, or raise an InputError that names the line."""
     entries = []
-    for number, line in enumerate(text.split("\n"), 1):
-        if line.strip() and not line.lstrip().startswith("#"):
-            sides = [" ".join(side.split()) for side in line.split(ARROW)]
-            if (
-                len(sides) > 2
-                or not all(map(_key, sides))
-                or max(map(len, sides)) > _MAX_TERM_CHARACTERS
-            ):
-                raise InputError(
-                    f"line {number}: expected a short term, or 'heard {ARROW} written'"
-                )
-            entries.append((sides[0], sides[-1]))
+    for line_number, line in enumerate(text.split("\n"), 1):
+        if not line.strip() or line.lstrip().startswith("#"):
+            continue
+        sides = [" ".join(side.split()) for side in line.split(ARROW)]
+        are_terms = all(_make_key(side) and len(side) <= _MAX_TERM_CHARACTERS for side in sides)
+        if len(sides) > 2 or not are_terms:
+            raise InputError(
+                f"line {line_number}: expected a short term, or 'heard {ARROW} written'"
+            )
+        entries.append((sides[0], sides[-1]))
     if len(entries) > _MAX_ENTRIES:
         raise InputError(f"more than the limit of {_MAX_ENTRIES} terms")
     return Glossary(tuple(entries))
 
 
-def is_rule(heard: str, written: str) -> bool:
-    """Whether a glossary can hold it as one line."""
+def is_rule(recognised: str, written: str) -> bool:
+    """Tell whether a glossary can hold this correction as one line."""
     try:
-        return len(parse_glossary(f"{heard} {ARROW} {written}").entries) == 1
+        return len(parse_glossary(f"{recognised} {ARROW} {written}").entries) == 1
     except InputError:
         return False
 
 
-def _text_of(path: Path) -> str:
-    with path.open("rb") as file:
-        text, guessed = decode(read_limited(file, 1))
-    if guessed and "cp1252" not in guessed[0]:  # single terms are too little to guess from
-        raise InputError("its letters cannot be told; save the file as UTF-8")
-    return visible(text)
-
-
 def read_glossary(path: Path) -> Glossary:
+    """Read a glossary file, or raise an InputError that names it."""
     try:
-        return parse_glossary(_text_of(path))
+        return parse_glossary(_read_text(path))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
 
+def _read_text(path: Path) -> str:
+    with path.open("rb") as file:
+        text, notices = decode(read_limited(file, _MAX_MEGABYTES))
+    # Single terms are too little to guess any code page from, but the Western one.
+    if notices and "cp1252" not in notices[0]:
+        raise InputError("its letters cannot be told; save the file as UTF-8")
+    return visible(text)
+
+
 def own_path() -> Path:
-    """The glossary that the window keeps."""
+    """Return the file of the user's glossary, which may not exist."""
     return folders.settings() / "glossary.txt"
 
 
 def own_text() -> str:
-    return _text_of(own_path()) if own_path().exists() else ""
+    """Return the text of the user's glossary, with its comments."""
+    return _read_text(own_path()) if own_path().exists() else ""
 
 
 def own_glossary() -> Glossary:
+    """Return the user's glossary, which is empty at first."""
     return read_glossary(own_path()) if own_path().exists() else Glossary()
 
 
 def set_own_rule(rule: str, is_wanted: bool) -> None:
-    others = [line for line in own_text().splitlines() if line != rule]
-    save_own("\n".join([*others, *([rule] if is_wanted else [])]))
+    """Put a line at the end of the user's glossary, or take it out."""
+    lines = [line for line in own_text().splitlines() if line != rule]
+    if is_wanted:
+        lines.append(rule)
+    save_own("\n".join(lines))
 
 
 def save_own(text: str) -> None:
+    """Store the user's glossary. A text that is none raises InputError, and changes nothing."""
     parse_glossary(text)
     write_atomically(own_path(), (text.strip() + "\n").encode(), make_folder=True)

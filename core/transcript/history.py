@@ -1,84 +1,100 @@
-"""Undo and redo."""
+"""Undo and redo for a transcript."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from core.transcript.model import Transcript
 
 _MAX_STEPS = 1000
 
 
+class _State(NamedTuple):
+    """A transcript that undo or redo leads to, with the number of the step that made it."""
+
+    transcript: Transcript
+    step: int
+
+
 class History:
-    """Whole transcripts are kept. They share their words, so a step costs a pointer for each."""
+    """The current transcript, and those that undo and redo lead to.
+
+    Whole transcripts are kept. They share their words, so a step costs a pointer for each word.
+    """
 
     def __init__(self, transcript: Transcript) -> None:
         self.current = transcript
-        self._undone: list[Transcript] = []
-        self._done: list[Transcript] = []
-        self._gesture: str | None = None
-        self._steps, self._undone_steps, self._made = [0], list[int](), 0
+        self._step = 0
+        self._steps_made = 0
+        self._undo_stack: list[_State] = []
+        self._redo_stack: list[_State] = []
+        self._gesture: str | None = None  # that made the current step, while it may go on
 
     @property
     def step(self) -> int:
-        """Tells the current state from all others, however it is amended."""
-        return self._steps[-1]
+        """A number that tells the current step from all others, however it is amended."""
+        return self._step
 
     @property
     def undone_step(self) -> int | None:
-        """The one that `redo` brings back."""
-        return self._undone_steps[-1] if self._undone_steps else None
+        """The number of the step that `redo` would bring back."""
+        return self._redo_stack[-1].step if self._redo_stack else None
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._done)
+        return bool(self._undo_stack)
 
     @property
     def can_redo(self) -> bool:
-        return bool(self._undone)
+        return bool(self._redo_stack)
 
     def apply(self, transcript: Transcript, gesture: str | None = None) -> None:
-        """Changes in a row with the same `gesture`, such as a slider's, are undone as one."""
+        """Make an edited transcript the current one, as a step that can be undone.
+
+        Changes in a row with the same `gesture`, such as a slider's, are undone as one.
+        """
         if transcript == self.current:
             return
         if not self.continues(gesture):
             self.add_step()
-        self.current, self._gesture = transcript, gesture
+        self.current = transcript
+        self._gesture = gesture
+
+    def continues(self, gesture: str | None) -> bool:
+        """Tell whether a change by this gesture would join the current step."""
+        return gesture is not None and gesture == self._gesture
 
     def add_step(self) -> None:
-        """One that has changed nothing yet."""
-        self._done.append(self.current)
-        self._made += 1
-        self._steps.append(self._made)
-        del self._done[:-_MAX_STEPS], self._steps[: -_MAX_STEPS - 1]
+        """Begin a step that has changed nothing yet."""
+        self._undo_stack.append(_State(self.current, self._step))
+        del self._undo_stack[:-_MAX_STEPS]
+        self._steps_made += 1
+        self._step = self._steps_made
         self._gesture = None
         self.forget_undone()
 
     def forget_undone(self) -> None:
-        self._undone.clear()
-        self._undone_steps.clear()
-
-    def continues(self, gesture: str | None) -> bool:
-        return gesture is not None and gesture == self._gesture
+        """Drop the steps that could be redone."""
+        self._redo_stack.clear()
 
     def amend(self, transcript: Transcript) -> None:
-        """Put a change that is not the user's in place of the current state, with no step."""
+        """Replace the current transcript with no new step, for a change that is not the user's."""
         self.current = transcript
 
     def amend_all(self, change: Callable[[Transcript], Transcript]) -> None:
-        """In the states that undo and redo lead to, too."""
+        """Make a change in the current transcript, and in all that undo and redo lead to."""
         self.current = change(self.current)
-        self._done, self._undone = [*map(change, self._done)], [*map(change, self._undone)]
+        for stack in (self._undo_stack, self._redo_stack):
+            stack[:] = [_State(change(state.transcript), state.step) for state in stack]
 
     def undo(self) -> None:
-        if self._done:
-            self._undone_steps.append(self._steps.pop())
-        self._step(self._done, self._undone)
+        self._move(source=self._undo_stack, target=self._redo_stack)
 
     def redo(self) -> None:
-        if self._undone:
-            self._steps.append(self._undone_steps.pop())
-        self._step(self._undone, self._done)
+        self._move(source=self._redo_stack, target=self._undo_stack)
 
-    def _step(self, source: list[Transcript], target: list[Transcript]) -> None:
+    def _move(self, source: list[_State], target: list[_State]) -> None:
+        """Make the top of one stack current, if it has one, and put the current on the other."""
         if source:
-            target.append(self.current)
-            self.current, self._gesture = source.pop(), None
+            target.append(_State(self.current, self._step))
+            self.current, self._step = source.pop()
+            self._gesture = None

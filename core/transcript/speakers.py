@@ -1,4 +1,7 @@
-"""Speakers' names on words: as they were found, and as the user corrects them."""
+"""Speakers' names on words: as diarisation finds them, and as the user corrects them.
+
+A *turn* is a run of words with the same speaker.
+"""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -7,59 +10,68 @@ from itertools import count
 
 from core.transcript.model import NEW_CUE, Transcript, Word
 
-MAX_NAME = 60
+MAX_NAME = 60  # characters
 
 
 def with_speakers(words: Sequence[Word], turns: Sequence[tuple[int, int, bool]]) -> list[Word]:
-    """They are numbered as they first speak."""
-    named, names = list(words), dict[int, str]()
-    for (first, speaker, is_unsure), (stop, *_) in zip(
-        turns, [*turns[1:], (len(words),)], strict=False
-    ):
-        name = names.setdefault(speaker, f"Speaker {len(names) + 1}")
-        named[first:stop] = [
-            word._replace(speaker=name, speaker_unsure=is_unsure and index == first)
-            for index, word in enumerate(words[first:stop], first)
+    """Name the words' speakers "Speaker 1" and so on, in the order in which they first speak.
+
+    Each turn is the index of its first word, its speaker's cluster, and whether it is unsure.
+    """
+    result = list(words)
+    names: dict[int, str] = {}
+    stops = [*(start for start, _, _ in turns[1:]), len(words)]
+    for (start, cluster, is_unsure), stop in zip(turns, stops, strict=False):
+        name = names.setdefault(cluster, f"Speaker {len(names) + 1}")
+        result[start:stop] = [
+            word._replace(speaker=name, speaker_unsure=is_unsure and index == start)
+            for index, word in enumerate(words[start:stop], start)
         ]
-    return named
+    return result
 
 
 def with_speakers_by_time(words: Sequence[Word], named: Sequence[Word]) -> list[Word]:
-    """Words with no speaker take that of the named word that was being said then."""
-    starts = [word.start or 0.0 for word in named]
+    """Give each word that has no speaker that of the `named` word which was being said then."""
+    named_starts = [word.start or 0.0 for word in named]
     result = list(words)
     for index, word in enumerate(words):
-        other = named[max(bisect_right(starts, ((word.start or 0) + (word.end or 0)) / 2) - 1, 0)]
-        if other.speaker and not word.speaker:
-            is_unsure = other.speaker_unsure and (
-                not index or result[index - 1].speaker != other.speaker
+        middle = ((word.start or 0) + (word.end or 0)) / 2
+        named_word = named[max(bisect_right(named_starts, middle) - 1, 0)]
+        if named_word.speaker and not word.speaker:
+            begins_turn = index == 0 or result[index - 1].speaker != named_word.speaker
+            result[index] = word._replace(
+                speaker=named_word.speaker, speaker_unsure=named_word.speaker_unsure and begins_turn
             )
-            result[index] = word._replace(speaker=other.speaker, speaker_unsure=is_unsure)
     return result
 
 
 def speakers_in(transcript: Transcript) -> list[str]:
+    """Return the speakers' names, in the order in which they first speak."""
     return [name for name in dict.fromkeys(word.speaker for word in transcript.words) if name]
 
 
 def new_speaker(transcript: Transcript) -> str:
+    """Return a name such as "Speaker 3" that is not in use."""
     taken = speakers_in(transcript)
-    return next(
-        name for number in count(len(taken) + 1) if (name := f"Speaker {number}") not in taken
-    )
+    names = (f"Speaker {number}" for number in count(len(taken) + 1))
+    return next(name for name in names if name not in taken)
 
 
 def turn_around(transcript: Transcript, index: int) -> range:
-    words, start, stop = transcript.words, index, index + 1
-    while start and words[start - 1].speaker == words[index].speaker:
+    """Return the span of the turn that holds this word."""
+    words = transcript.words
+    speaker = words[index].speaker
+    start = index
+    while start and words[start - 1].speaker == speaker:
         start -= 1
-    while stop < len(words) and words[stop].speaker == words[index].speaker:
+    stop = index + 1
+    while stop < len(words) and words[stop].speaker == speaker:
         stop += 1
     return range(start, stop)
 
 
 def renamed(transcript: Transcript, old: str, new: str) -> Transcript:
-    """Giving a name that is in use merges the two."""
+    """Rename a speaker. Giving a name that is in use merges the two."""
     words = (
         word._replace(speaker=new) if word.speaker == old else word for word in transcript.words
     )
@@ -67,6 +79,7 @@ def renamed(transcript: Transcript, old: str, new: str) -> Transcript:
 
 
 def given_to(transcript: Transcript, span: range, speaker: str) -> Transcript:
+    """Assign a span of words to a speaker, which settles any doubt about them."""
     words = list(transcript.words)
     for index in span:
         words[index] = words[index]._replace(speaker=speaker, speaker_unsure=False)
@@ -74,15 +87,13 @@ def given_to(transcript: Transcript, span: range, speaker: str) -> Transcript:
 
 
 def without_speakers(transcript: Transcript) -> Transcript:
-    """For exports without names. Turns still start paragraphs and cues."""
+    """Take the names off, for an export. Each turn still starts a paragraph and a cue."""
     words = list(transcript.words)
-    for index, (word, following) in enumerate(
-        zip(transcript.words, [*words[1:], *words[-1:]], strict=True)
-    ):
-        if word.speaker != following.speaker:
-            words[index] = word._replace(
-                speaker="", space="\n", cue_break=word.cue_break or NEW_CUE
-            )
+    for index, word in enumerate(transcript.words):
+        ends_turn = index + 1 < len(words) and words[index + 1].speaker != word.speaker
+        if ends_turn:
+            cue_break = word.cue_break or NEW_CUE
+            words[index] = word._replace(speaker="", space="\n", cue_break=cue_break)
         elif word.speaker:
             words[index] = word._replace(speaker="")
     return replace(transcript, words=tuple(words))

@@ -1,7 +1,12 @@
-"""Turning "these paragraphs now read so" into an edit of words."""
+"""Turning "these paragraphs now read so" into an edit of words.
 
-import re
-from collections.abc import Iterator, Sequence
+The editor is a plain text field, but the transcript is words with times and evidence. So after
+each keystroke, the few words around the change are read back from the text, and aligned with the
+old ones by edit distance. A matched word keeps all that it had. The others are replaced, inserted
+or deleted, and hand on their times, their gaps and what the user had set on them.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 from operator import ne
 from typing import NamedTuple
@@ -9,292 +14,20 @@ from typing import NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from core.transcript import prose
-from core.transcript.casing import capitalised
 from core.transcript.changes import common_edges
-from core.transcript.editing.passage import Passage, passage_of, space_after
-from core.transcript.languages import written_marks
+from core.transcript.editing import spacing
+from core.transcript.editing.passage import Passage, passage_of
+from core.transcript.editing.typed_text import TextWord, TypedText
+from core.transcript.editing.word_edits import INSERTED_WORD_S, MIN_SILENCE_FOR_WORDS_S
 from core.transcript.model import NEW_CUE, NEW_LINE, Transcript, Word, inherit_removal, shared_times
-from models.text import ends_sentence, is_title, split_mark, split_units, tokens_of
+from models.text import ends_sentence, tokens_of
 
-_INSERTED_WORD_S = 0.3  # the time that a typed word gets
-_LEAST_ROOM_S = 0.1  # with less, it shares its neighbour's
 # What belongs to the gap after a word, and so goes to whichever word now stands before that gap.
 _GAP_FIELDS = (
     *("pause", "source_mark", "source_odds", "seam", "cue_end", "probability", "votes"),
     *("inner_mark", "closing_mark", "mark", "exact_mark", "tail", "decided"),
     *("paragraph", "paragraph_decided", "space", "cue_break", "cue_stop", "source_comma_odds"),
 )
-
-
-class _Unit(NamedTuple):
-    """A word of the new text."""
-
-    at: int
-    shown: str
-    space: str
-
-
-def _units(text: str, start: int, stop: int) -> Iterator[_Unit]:
-    for token in re.finditer(r"(\S+(?:[ \xa0\u202f][!?:;](?!\S))?)(\s*)", text[start:stop]):
-        parts = split_units(token[1])
-        parts = parts if "".join(parts) == token[1] else [token[1]]
-        at = start + token.start()
-        for number, part in enumerate(parts, 1):
-            yield _Unit(at, part, token[2] if number == len(parts) else "")
-            at += len(part)
-
-
-def _key(text: str) -> str:
-    return "".join(tokens_of(text)) or text
-
-
-def with_gap_of(word: Word, other: Word) -> Word:
-    return word._replace(**{name: getattr(other, name) for name in _GAP_FIELDS})
-
-
-class _Rewriter:
-    """Only the words that the change touches are read again. All others stay as they are."""
-
-    def __init__(self, transcript: Transcript, old: Passage, text: str, typed: range) -> None:
-        self._transcript, self._text, self._typed = transcript, text, typed
-        growth, count = len(text) - len(old.text), len(old.span)
-        # From the word at or before the change, to the first that starts at or after its end.
-        first = max(sum(start < typed.start for start in old.starts) - 1, 0)
-        last = min(sum(old.end(n) <= typed.stop - growth for n in range(count)) + 1, count)
-        self.span = range(old.span.start + first, old.span.start + last)
-        self._old = list(transcript.words[self.span.start : self.span.stop])
-        self._shown = old.shown[first:last]
-        start = old.starts[first] if first else 0
-        stop = (old.starts[last] if last < count else len(old.text)) + growth
-        self._units = list(_units(text, start, stop))
-        self._cuts: list[int] = []  # the words that now follow deleted ones
-        self._leading = text[start : self._units[0].at if self._units else stop]
-
-    def _words(self) -> list[Word]:
-        keys = [[*map(_key, side)] for side in (self._shown, [unit.shown for unit in self._units])]
-        words: list[Word] = []
-        a = b = 0
-        for match in self._matches(*keys):
-            if (a, b) != match[:2]:
-                self._replace(words, range(a, match[0]), self._units[b : match[1]])
-            a, b = match[0] + match[2], match[1] + match[2]
-            for number, unit in enumerate(self._units[match[1] : b], match[0]):
-                words.append(self._as_typed(self._old[number], self._shown[number], unit))
-        return words
-
-    def _matches(self, old: list[str], new: list[str]) -> list[tuple[int, int, int]]:
-        """A first or last word that was not typed is itself, however like a typed one it is."""
-        units, most = self._units, min(len(old), len(new))
-        head = int(most > 0 and old[0] == new[0] and units[0].at < self._typed.start)
-        tail = int(most > head and old[-1] == new[-1] and units[-1].at >= self._typed.stop)
-        inner = Levenshtein.opcodes(old[head : len(old) - tail], new[head : len(new) - tail])
-        found = [(m.a + head, m.b + head, m.size) for m in inner.as_matching_blocks()]
-        return [(0, 0, head), *found, (len(old) - tail, len(new) - tail, tail)]
-
-    def _as_typed(self, word: Word, shown: str, unit: _Unit) -> Word:
-        """The word, which was shown so, with the letters and the mark that it now has."""
-        if unit.shown == shown:
-            return word
-        letters = shown[: len(word.form or word.text)]
-        mark = shown[len(letters) : len(shown) - len(word.tail)]
-        new = split_mark(unit.shown)
-        if (
-            letters and new.text == f"{letters}." and not is_title(new.text)
-        ):  # a period typed after "etc"
-            new = new._replace(text=letters, mark=f".{new.mark}".replace("..", ".", 1))
-        if "".join(new) != unit.shown:
-            new = new._replace(text=unit.shown, mark="", tail="")
-        if new.text != letters:
-            text, own = new.text, word.form or word.text
-            if letters[:1] != own[:1] and text[:1] == letters[:1] and unit.at not in self._typed:
-                text = own[:1] + text[1:]  # that capital is the sentence's, not the user's
-            word = word._replace(
-                text=text, form="", spelled=True, suspect=False, alternatives=(), role=""
-            )
-        if new.mark != mark or (word.mark and not mark):
-            is_exact = new.mark in written_marks(self._transcript.language) and (
-                written_marks(self._transcript.language)[new.mark] != new.mark
-                or (new.mark == "." and new.text.endswith("."))
-            )
-            word = word._replace(mark=new.mark, exact_mark=is_exact, decided=True, suspect=False)
-        elif mark == "." and new.text.endswith("."):
-            word = word._replace(exact_mark=True)
-        return word._replace(tail=new.tail)
-
-    def _replace(self, words: list[Word], numbers: range, units: Sequence[_Unit]) -> None:
-        old = self._old[numbers.start : numbers.stop]
-        if len(old) == len(units):
-            retyped = map(self._as_typed, old, self._shown[numbers.start : numbers.stop], units)
-            words += (inherit_removal(word, old) for word in retyped)
-        elif not units:
-            self._hand_on(words, numbers)
-        else:
-            # Gaps between typed words have no evidence, and no vote may put marks in them.
-            speaker = (old or words[-1:] or self._old or [Word("")])[0].speaker
-            blank = Word("", speaker=speaker, decided=True)
-            new = [self._as_typed(blank, "", unit) for unit in units]
-            if old:
-                last = with_gap_of(blank, old[-1])._replace(text=old[-1].text, form=old[-1].form)
-                last = self._as_typed(last, self._shown[numbers[-1]], units[-1])
-                new[-1] = last._replace(spelled=True)
-                if (own := old[0].form or old[0].text) != self._shown[numbers[0]][: len(own)]:
-                    new[0] = self._without_sentence_capital(new[0], own, units[0])
-                new[0] = new[0]._replace(heading=old[0].heading, cue_start=old[0].cue_start)
-            replaced = old or self._removed_around(numbers.start)
-            words += self._timed([inherit_removal(word, replaced) for word in new], words, numbers)
-
-    def _removed_around(self, number: int) -> Sequence[Word]:
-        """Return the words on both sides of an insertion, if it lies inside a removed passage."""
-        index = self.span.start + number
-        around = self._transcript.words[max(index - 1, 0) : index + 1]
-        return around if len(around) == 2 and all(word.is_removed for word in around) else ()
-
-    def _without_sentence_capital(self, word: Word, own: str, unit: _Unit) -> Word:
-        is_inherited = unit.at not in self._typed and word.text[0] == own[0].title()
-        return word._replace(text=own[0] + word.text[1:]) if is_inherited else word
-
-    def _hand_on(self, words: list[Word], numbers: range) -> None:
-        """What the user set around deleted words passes to their neighbours."""
-        gone = self._old[numbers.start : numbers.stop]
-        self._cuts.append(self.span.start + len(words))
-        breaks = {word.cue_break for word in (*words[-1:], *gone)}
-        if words and (kept := next((b for b in (NEW_CUE, NEW_LINE) if b in breaks), "")):
-            stop = gone[-1].cue_stop if words[-1].cue_break != NEW_CUE else words[-1].cue_stop
-            words[-1] = words[-1]._replace(cue_break=kept, cue_stop=stop)
-        if numbers.stop < len(self._old) and gone[-1].cue_break != NEW_CUE:
-            after = self._old[numbers.stop]
-            if gone[0].cue_start is not None and after.cue_start is None:
-                self._old[numbers.stop] = after._replace(cue_start=gone[0].cue_start)
-
-    def _timed(self, new: list[Word], words: list[Word], numbers: range) -> list[Word]:
-        """In the time of the words that they replace, else in silence, else in a neighbour's."""
-        if not self._transcript.timed:
-            return new
-        everything, texts = self._transcript.words, [word.text for word in new]
-        at = self.span.start + numbers.start
-        if numbers:
-            start, end = self._old[numbers[0]].start or 0.0, self._old[numbers[-1]].end or 0.0
-        else:
-            wanted, before = (
-                _INSERTED_WORD_S * len(new),
-                words[-1:] or everything[max(at - 1, 0) : at],
-            )
-            after = self._old[numbers.start : numbers.start + 1] or everything[at : at + 1]
-            end = (after[0].start or 0.0) if after else (before[0].end or 0.0) + wanted
-            start = (before[0].end or 0.0) if before else min(max(end - wanted, 0.0), end)
-            follows_on = bool(words) and not ends_sentence(words[-1].mark)
-            if end - start > wanted:
-                start, end = (start, start + wanted) if follows_on else (end - wanted, end)
-            elif end - start < _LEAST_ROOM_S and words:
-                last = words[-1]
-                start = shared_times([last.text, *texts], last.start or 0.0, end)[0][1]
-                words[-1] = last._replace(end=start)
-                new = [inherit_removal(word, [last]) for word in new]  # they share its sound
-        times = shared_times(texts, start, end)
-        return [word._replace(start=a, end=b) for word, (a, b) in zip(new, times, strict=True)]
-
-    def result(self, keeps_case: bool) -> Transcript:
-        transcript, span, new = self._transcript, self.span, self._words()
-        words = [*transcript.words[: span.start], *new, *transcript.words[span.stop :]]
-        spaces = [unit.space for unit in self._units]
-        first, stop = span.start, span.start + len(new)
-        if not first:
-            transcript = replace(transcript, opening=self._leading)
-        else:  # the space before the first word may depend on that word's script
-            known = passage_of(self._transcript, range(first - 1, first))
-            spaces.insert(0, known.text[known.end(0) :] + self._leading)
-            first -= 1
-        # The evidence for such a gap was about other words. Settled, it also keeps them from
-        # coming back with a later hearing.
-        for cut in self._cuts if words else ():
-            word = words[max(cut - 1, 0)]
-            kept = word._replace(
-                text=word.form or word.text, form="", spelled=True, alternatives=()
-            )
-            words[max(cut - 1, 0)] = word._replace(decided=True) if cut else kept
-        _keep_headings(words, self._old, first, spaces)
-        _join_turns(words, first, spaces)
-        shown = prose.written(replace(transcript, words=tuple(words)), first, stop + 1)
-        for index, space in enumerate(spaces, first):
-            left, right = [*shown[index - first : index - first + 2], ""][:2]
-            words[index] = _spaced(words, index, space, left, right)
-        for index, unit in enumerate(self._units if keeps_case else (), span.start):
-            words[index] = self._cased(words[index], shown[index - first], unit)
-        return replace(transcript, words=tuple(words))
-
-    def _cased(self, word: Word, shown: str, unit: _Unit) -> Word:
-        """A first letter that the user typed stands, unless a plain word now opens their sentence.
-
-        Typing only that letter again then takes the capital away.
-        """
-        letter = next((n for n, character in enumerate(unit.shown) if character.isalnum()), 0)
-        if unit.at + letter not in self._typed or shown == unit.shown:
-            return word
-        own = unit.shown[: len(word.form or word.text)]
-        is_first = not self._text[self._typed.start : unit.at].strip()
-        is_letter_alone = self._typed.stop == unit.at + letter + 1 < unit.at + len(own)
-        if is_first and own.islower() and not (is_letter_alone or word.exact_case):
-            return word
-        is_exact = word.exact_case or (
-            capitalised(own) != own and shown.startswith(capitalised(own))
-        )
-        return word._replace(text=own, form="", spelled=True, exact_case=is_exact)
-
-
-def _keep_headings(
-    words: list[Word], old: Sequence[Word], first: int, spaces: Sequence[str]
-) -> None:
-    """A heading stands before a paragraph, so it moves to the start of the one it is now in."""
-    present = {word.heading for word in words[first : first + len(spaces)]}
-    lost = next((word.heading for word in old if word.heading and word.heading not in present), "")
-    start = first
-    for index in range(first, min(first + len(spaces) + 1, len(words))):
-        if index > first and "\n" in spaces[index - first - 1]:
-            start = index
-        elif index > first and (heading := words[index].heading):
-            words[index] = words[index]._replace(heading="")
-            if _starts_paragraph(words, start, first) and not words[start].heading:
-                words[start] = words[start]._replace(heading=heading)
-    if lost and start < len(words) and _starts_paragraph(words, start, first):
-        words[start] = words[start]._replace(heading=words[start].heading or lost)
-
-
-def _starts_paragraph(words: Sequence[Word], index: int, first: int) -> bool:
-    return (
-        index == 0
-        or index > first
-        or prose.ends_paragraph(words[index - 1], words[index]._replace(heading=""))
-    )
-
-
-def _join_turns(words: list[Word], first: int, spaces: Sequence[str]) -> None:
-    """A paragraph that is joined to another speaker's becomes that speaker's."""
-    for index, space in enumerate(spaces, first):
-        if "\n" not in space and index + 1 < len(words):
-            speaker, stop = words[index].speaker, index + 2
-            if words[index + 1].speaker != speaker:
-                while stop < len(words) and not prose.ends_paragraph(words[stop - 1], words[stop]):
-                    stop += 1
-                words[index + 1 : stop] = [
-                    w._replace(speaker=speaker) for w in words[index + 1 : stop]
-                ]
-
-
-def _spaced(words: Sequence[Word], index: int, space: str, left: str, right: str) -> Word:
-    """The word, changed as little as will put exactly that white space after it."""
-    word, following = words[index], words[index + 1] if index + 1 < len(words) else None
-    if space_after(word, following, left, right) == space:
-        return word
-    breaks = "\n" in space
-    if following and breaks != prose.ends_paragraph(word, following):
-        word = word._replace(
-            paragraph=breaks, paragraph_decided=True, decided=word.decided or breaks
-        )
-    plain = word._replace(space=None)
-    is_plain = not breaks and space_after(plain, following, left, right) == space
-    if is_plain:
-        return plain
-    return word._replace(space=space, paragraph=breaks, paragraph_decided=True)
 
 
 def rewrite(
@@ -304,17 +37,252 @@ def rewrite(
     typed: range | None = None,
     keeps_case: bool = True,
 ) -> Transcript:
-    """The words of `span`, which are whole paragraphs, now read as `text`.
+    """Return the transcript in which the words of `span`, whole paragraphs, read as `text`.
 
     `typed` is the part of the text that is new; without it, all that differs from the old is.
     Words that did not change keep their times and evidence, and new ones share the times of those
     that they replace. What was typed stays as typed. Capitals that were not follow the marks,
     and without `keeps_case` a typed word gets one too where it opens a sentence.
     """
-    old = passage_of(transcript, span)
+    passage = passage_of(transcript, span)
     if typed is None:
-        head, tail = common_edges(old.text, text, ne)
-        typed = range(head, len(text) - tail)
-        if text == old.text:
+        if text == passage.text:
             return transcript
-    return _Rewriter(transcript, old, text, typed).result(keeps_case)
+        prefix_length, suffix_length = common_edges(passage.text, text, ne)
+        typed = range(prefix_length, len(text) - suffix_length)
+    typed_text = TypedText(text, typed, transcript.language)
+    return _Rewriter(transcript, passage, typed_text).build_transcript(keeps_case)
+
+
+def with_gap_of(word: Word, other: Word) -> Word:
+    """Return the word, followed by the gap that follows another."""
+    return word._replace(**{name: getattr(other, name) for name in _GAP_FIELDS})
+
+
+class _Match(NamedTuple):
+    """A run of old words that are still there, whatever their case and marks now are."""
+
+    old_start: int
+    new_start: int
+    length: int
+
+
+class _Rewriter:
+    """One rewrite. Only the words that the change touches are read again.
+
+    A *number* counts among those words, and an *index* among all of the transcript's.
+    """
+
+    def __init__(self, transcript: Transcript, passage: Passage, typed_text: TypedText) -> None:
+        self._transcript = transcript
+        self._typed_text = typed_text
+        typed = typed_text.typed
+        growth = len(typed_text.text) - len(passage.text)
+        word_count = len(passage.span)
+        # From the word at or before the change, to the first that ends after it.
+        first = max(sum(start < typed.start for start in passage.starts) - 1, 0)
+        ended_count = sum(passage.end(word) <= typed.stop - growth for word in range(word_count))
+        stop = min(ended_count + 1, word_count)
+        self._span = range(passage.span.start + first, passage.span.start + stop)
+        self._old_words = list(transcript.words[self._span.start : self._span.stop])
+        self._old_shown = passage.shown[first:stop]
+
+        text_start = passage.starts[first] if first else 0
+        text_stop = growth + (passage.starts[stop] if stop < word_count else len(passage.text))
+        self._text_words = list(typed_text.split_words(text_start, text_stop))
+        first_word_offset = self._text_words[0].offset if self._text_words else text_stop
+        self._leading_space = typed_text.text[text_start:first_word_offset]
+
+        self._new_words: list[Word] = []  # one for each text word, built from left to right
+        self._indexes_after_deletions: list[int] = []
+
+    def build_transcript(self, keeps_case: bool) -> Transcript:
+        self._build_new_words()
+        transcript = self._transcript
+        span = self._span
+        words = [*transcript.words[: span.start], *self._new_words, *transcript.words[span.stop :]]
+        self._settle_deletions(words)
+
+        spaces = [text_word.space for text_word in self._text_words]
+        if span.start == 0:
+            first = 0
+            transcript = replace(transcript, opening=self._leading_space)
+        else:  # the space before the first word may depend on that word's script
+            first = span.start - 1
+            previous = passage_of(transcript, range(first, span.start))
+            spaces.insert(0, previous.text[previous.end(0) :] + self._leading_space)
+        spacing.move_headings(words, self._old_words, first, spaces)
+        spacing.join_turns(words, first, spaces)
+        stop = span.start + len(self._new_words)
+        shown = prose.written(replace(transcript, words=tuple(words)), first, stop + 1)
+        spacing.set_spaces(words, first, spaces, shown)
+
+        if keeps_case:
+            for index, text_word in enumerate(self._text_words, span.start):
+                would_show = shown[index - first]
+                words[index] = self._typed_text.keep_typed_case(words[index], would_show, text_word)
+        return replace(transcript, words=tuple(words))
+
+    def _build_new_words(self) -> None:
+        old_done = 0
+        new_done = 0
+        for match in self._align():
+            if (old_done, new_done) != (match.old_start, match.new_start):
+                unmatched = self._text_words[new_done : match.new_start]
+                self._replace_words(range(old_done, match.old_start), unmatched)
+            old_done = match.old_start + match.length
+            new_done = match.new_start + match.length
+            matched = self._text_words[match.new_start : new_done]
+            for number, text_word in enumerate(matched, match.old_start):
+                self._new_words.append(self._update_old_word(number, text_word))
+
+    def _align(self) -> list[_Match]:
+        """Return the matches in order. The last one, which may be empty, reaches both ends."""
+        old_keys = [_make_key(shown) for shown in self._old_shown]
+        new_keys = [_make_key(text_word.shown) for text_word in self._text_words]
+        typed = self._typed_text.typed
+        max_matched = min(len(old_keys), len(new_keys))
+        # A first or last word that was not typed is itself, however like a typed one it is.
+        head = 0
+        if max_matched and old_keys[0] == new_keys[0] and self._text_words[0].offset < typed.start:
+            head = 1
+        tail = 0
+        is_last_alike = max_matched > head and old_keys[-1] == new_keys[-1]
+        if is_last_alike and self._text_words[-1].offset >= typed.stop:
+            tail = 1
+        old_stop = len(old_keys) - tail
+        new_stop = len(new_keys) - tail
+        operations = Levenshtein.opcodes(old_keys[head:old_stop], new_keys[head:new_stop])
+        inner_matches = [
+            _Match(block.a + head, block.b + head, block.size)
+            for block in operations.as_matching_blocks()
+        ]
+        return [_Match(0, 0, head), *inner_matches, _Match(old_stop, new_stop, tail)]
+
+    def _update_old_word(self, number: int, text_word: TextWord) -> Word:
+        old_word = self._old_words[number]
+        return self._typed_text.update_word(old_word, self._old_shown[number], text_word)
+
+    def _replace_words(self, numbers: range, text_words: Sequence[TextWord]) -> None:
+        """Put these text words in the place of those old ones. Either may be none."""
+        old_words = self._old_words[numbers.start : numbers.stop]
+        if len(old_words) == len(text_words):
+            for number, text_word in zip(numbers, text_words, strict=True):
+                word = self._update_old_word(number, text_word)
+                self._new_words.append(inherit_removal(word, old_words))
+        elif not text_words:
+            self._delete_words(numbers)
+        else:
+            replaced = old_words or self._find_removed_neighbours(numbers.start)
+            words = [
+                inherit_removal(word, replaced) for word in self._make_words(numbers, text_words)
+            ]
+            if self._transcript.timed:
+                words = self._give_times(words, numbers)
+            self._new_words += words
+
+    def _make_words(self, numbers: range, text_words: Sequence[TextWord]) -> list[Word]:
+        """Return untimed words for the text, which take over the edges of any that they replace."""
+        typed_text = self._typed_text
+        old_words = self._old_words[numbers.start : numbers.stop]
+        neighbours = old_words or self._new_words[-1:] or self._old_words
+        # Gaps between typed words have no evidence, so no scorer may put marks in them.
+        blank = Word("", speaker=neighbours[0].speaker if neighbours else "", decided=True)
+        words = [typed_text.update_word(blank, "", text_word) for text_word in text_words]
+        if not old_words:
+            return words
+
+        old_last = old_words[-1]
+        last = with_gap_of(blank, old_last)._replace(text=old_last.text, form=old_last.form)
+        last = typed_text.update_word(last, self._old_shown[numbers[-1]], text_words[-1])
+        words[-1] = last._replace(spelled=True)
+
+        old_first = old_words[0]
+        old_form = old_first.form or old_first.text
+        if not self._old_shown[numbers[0]].startswith(old_form):
+            words[0] = typed_text.drop_opening_capital(words[0], old_form, text_words[0])
+        words[0] = words[0]._replace(heading=old_first.heading, cue_start=old_first.cue_start)
+        return words
+
+    def _find_removed_neighbours(self, number: int) -> Sequence[Word]:
+        """Return the words on both sides of an insertion, if both are cut or muted."""
+        index = self._span.start + number
+        neighbours = self._transcript.words[max(index - 1, 0) : index + 1]
+        is_inside_removal = len(neighbours) == 2 and all(word.is_removed for word in neighbours)
+        return neighbours if is_inside_removal else ()
+
+    def _delete_words(self, numbers: range) -> None:
+        """Leave old words out, and hand their subtitle breaks and times on to their neighbours."""
+        deleted = self._old_words[numbers.start : numbers.stop]
+        self._indexes_after_deletions.append(self._span.start + len(self._new_words))
+        if self._new_words:
+            previous = self._new_words[-1]
+            breaks = {word.cue_break for word in (previous, *deleted)}
+            if NEW_CUE in breaks or NEW_LINE in breaks:
+                last_of_cue = previous if previous.cue_break == NEW_CUE else deleted[-1]
+                self._new_words[-1] = previous._replace(
+                    cue_break=NEW_CUE if NEW_CUE in breaks else NEW_LINE,
+                    cue_stop=last_of_cue.cue_stop,
+                )
+        if numbers.stop < len(self._old_words) and deleted[-1].cue_break != NEW_CUE:
+            following = self._old_words[numbers.stop]
+            if deleted[0].cue_start is not None and following.cue_start is None:
+                self._old_words[numbers.stop] = following._replace(cue_start=deleted[0].cue_start)
+
+    def _settle_deletions(self, words: list[Word]) -> None:
+        """Settle each gap where words were deleted, in place.
+
+        Its evidence was about other words. And once it is settled, a later decoding pass does not
+        bring them back. Before the first word there is no gap, so that word is settled instead.
+        """
+        if not words:
+            return
+        for index in self._indexes_after_deletions:
+            if index:
+                words[index - 1] = words[index - 1]._replace(decided=True)
+            else:
+                form = words[0].form or words[0].text
+                words[0] = words[0]._replace(text=form, form="", spelled=True, alternatives=())
+
+    def _give_times(self, words: list[Word], numbers: range) -> list[Word]:
+        """Time new words: as those that they replace, else in silence, else within a neighbour."""
+        texts = [word.text for word in words]
+        if numbers:
+            start = self._old_words[numbers[0]].start or 0.0
+            end = self._old_words[numbers[-1]].end or 0.0
+        else:
+            start, end = self._find_silence(numbers.start, INSERTED_WORD_S * len(words))
+            if end - start < MIN_SILENCE_FOR_WORDS_S and self._new_words:
+                previous = self._new_words[-1]
+                _, start = shared_times([previous.text, *texts], previous.start or 0.0, end)[0]
+                self._new_words[-1] = previous._replace(end=start)
+                words = [
+                    inherit_removal(word, [previous]) for word in words
+                ]  # they share its sound
+        times = shared_times(texts, start, end)
+        return [
+            word._replace(start=word_start, end=word_end)
+            for word, (word_start, word_end) in zip(words, times, strict=True)
+        ]
+
+    def _find_silence(self, number: int, wanted_s: float) -> tuple[float, float]:
+        """Return up to `wanted_s` of the silence before an old word.
+
+        That is its beginning if the new words go on with a sentence, and otherwise its end.
+        """
+        all_words = self._transcript.words
+        index = self._span.start + number
+        before = self._new_words[-1:] or all_words[max(index - 1, 0) : index]
+        after = self._old_words[number : number + 1] or all_words[index : index + 1]
+        end = (after[0].start or 0.0) if after else (before[0].end or 0.0) + wanted_s
+        start = (before[0].end or 0.0) if before else min(max(end - wanted_s, 0.0), end)
+        if end - start <= wanted_s:
+            return start, end
+        if self._new_words and not ends_sentence(self._new_words[-1].mark):
+            return start, start + wanted_s
+        return end - wanted_s, end
+
+
+def _make_key(shown: str) -> str:
+    """Return what words are aligned by: their letters and digits, or else their signs."""
+    return "".join(tokens_of(shown)) or shown

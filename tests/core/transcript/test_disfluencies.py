@@ -9,13 +9,14 @@ from core.punctuation.sentence_ends import punctuate
 from core.redaction.cues import cues_in_place, published_cues
 from core.redaction.edges import with_words_removed
 from core.redaction.public import public_transcript
+from core.redaction.upgrading import from_document
 from core.subtitles import edits
 from core.subtitles.rules import CueRules
 from core.subtitles.sheet import CueSheet
 from core.transcript import prose
 from core.transcript.disfluencies.detection import disfluent_spans, mark_disfluencies
 from core.transcript.disfluencies.removal import without_fillers
-from core.transcript.document import from_document, to_document
+from core.transcript.document import to_document
 from core.transcript.editing import word_edits
 from core.transcript.model import CUT
 from tests.helpers import spoken
