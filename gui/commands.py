@@ -16,6 +16,7 @@ from core.exporters.writers import ExportOptions, as_shown
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings.preferences import load_settings
+from core.settings.preset import Preset
 from core.transcript.glossary import own_glossary
 from core.transcript.languages import NAMES, language_name
 from core.transcript.prose import counted
@@ -24,7 +25,6 @@ from gui.banner import Banner
 from gui.dialogs.glossary import GlossaryDialog
 from gui.dialogs.versions import VersionsDialog
 from gui.exporting import Exporter
-from gui.model_bar import ModelBar
 from gui.opener import Opener
 from gui.publishing import publish_course
 from gui.welcome import Welcome
@@ -34,12 +34,10 @@ _MAX_TITLE = 200
 
 
 class Commands:
-    def __init__(
-        self, window: QWidget, session: Session, banner: Banner, welcome: Welcome, models: ModelBar
-    ) -> None:
+    def __init__(self, window: QWidget, session: Session, banner: Banner, welcome: Welcome) -> None:
         self._window, self._session, self._banner = window, session, banner
         self._best_offers = WeakKeyDictionary[Talk, str]()
-        self._welcome, self._models = welcome, models
+        self._welcome = welcome
         self.exporter, self.opener = (
             Exporter(window, session, banner),
             Opener(window, session),
@@ -136,7 +134,7 @@ class Commands:
                 "There are no chapters yet: see those suggested under Edit ▸ Chapters"
             )
 
-    def choose_preset(self, choice: str) -> None:
+    def choose_preset(self, choice: Preset) -> None:
         presets.choose_preset(choice)
         self._welcome.refresh()
 
@@ -172,7 +170,7 @@ class Commands:
         dialog.exec()
         dialog.deleteLater()
         self._welcome.refresh()
-        self._models.refresh()
+        self._session.downloads.refresh()
         after = load_settings()
         if (before.language, before.models) != (after.language, after.models):
             self._offer_to_transcribe_again("Your new choice applies to recordings from now on")

@@ -18,10 +18,10 @@ from core.exporters.html.recording import playable_for
 from core.exporters.warnings import warnings_after, warnings_before
 from core.exporters.writers import ExportOptions, export
 from core.redaction.offers import deleted_speech
-from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings.preferences import load_settings
+from core.settings.store import remember
 from core.transcript.prose import counted
 from gui.banner import Banner
 from gui.dialogs.cuts import ask_about_deleted_speech
@@ -125,7 +125,7 @@ class Exporter:
         """False if it was cancelled."""
         task = partial(
             export,
-            talk.document,
+            talk.document.snapshot(),
             path,
             format_name,
             replace(options, title=options.title or talk.title),

@@ -3,40 +3,48 @@
 from PySide6.QtWidgets import QComboBox
 
 from audio.store.model_specs import WHISPER_TURBO, format_megabytes
-from core.asr.plan import BEST, QUICK, UNHURRIED, USUAL
 from core.asr.speed_estimate import estimate
-from core.session.preferences import remember
-from core.settings.preferences import load_settings
+from core.settings.preset import Preset
+from core.settings.store import get_settings, remember
 
-CHOICES = (QUICK, USUAL, UNHURRIED, BEST)
-_TITLES = {QUICK: "Quick", USUAL: "Standard", UNHURRIED: "Careful", BEST: "Best"}
+CHOICES = tuple(Preset)
 _HOUR_S = 3600
 
 
-def title_of(choice: str) -> str:
-    notes = [f"an hour takes {time}"] if (time := estimate(choice, _HOUR_S)) else []
-    if choice == BEST and not WHISPER_TURBO.is_installed:
+def title_of(preset: Preset) -> str:
+    """Return the preset's name, with the time that it takes and the download that it needs."""
+    notes = []
+    if time_for_an_hour := estimate(preset, _HOUR_S):
+        notes.append(f"an hour takes {time_for_an_hour}")
+    if preset == Preset.BEST and not WHISPER_TURBO.is_installed:
         notes.append(f"a download of {format_megabytes(WHISPER_TURBO.size)}")
-    return f"{_TITLES[choice]}: {'; '.join(notes)}" if notes else _TITLES[choice]
+    return f"{preset.label}: {'; '.join(notes)}" if notes else preset.label
 
 
-def chosen_preset() -> str:
-    return load_settings().preset
+def chosen_preset() -> Preset:
+    return get_settings().preset
 
 
-def choose_preset(choice: str) -> None:
-    remember(quick=choice == QUICK, unhurried=choice == UNHURRIED, best=choice == BEST)
+def choose_preset(preset: Preset) -> None:
+    remember(
+        quick=preset == Preset.QUICK,
+        unhurried=preset == Preset.CAREFUL,
+        best=preset == Preset.BEST,
+    )
 
 
 class PresetBox(QComboBox):
+    """A drop-down list of the presets, which stores the user's choice in the settings."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("How carefully to transcribe")
         self.setToolTip("More care means fewer wrong words. The draft shows just as soon.")
-        self.addItems(CHOICES)
+        self.addItems([preset.label for preset in CHOICES])
         self.activated.connect(lambda index: choose_preset(CHOICES[index]))
 
     def refresh(self) -> None:
-        for index, choice in enumerate(CHOICES):
-            self.setItemText(index, title_of(choice))
+        """Show the present choice and times."""
+        for index, preset in enumerate(CHOICES):
+            self.setItemText(index, title_of(preset))
         self.setCurrentIndex(CHOICES.index(chosen_preset()))

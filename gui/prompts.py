@@ -17,12 +17,12 @@ _PUBLIC_FORMATS = tuple(name for name in EXPORT_FORMATS if name not in _DOCUMENT
 
 
 def home_of(talk: Talk) -> Path:
-    folder = (talk.saved_as or talk.source).absolute().parent
+    folder = (talk.document.path or talk.source.path).absolute().parent
     return Path.home() if folder == resources.FOLDER else folder
 
 
 def _name_for(talk: Talk, format_name: str) -> str:
-    name = talk.source.stem if format_name == "pausemark" and talk.course else talk.title
+    name = talk.source.path.stem if format_name == "pausemark" and talk.course else talk.title
     return safe_name(name) + (SUBTITLED if format_name in VIDEO_FORMATS else "")
 
 

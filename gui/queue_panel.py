@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy
 from audio.errors import AudioError
 from core.base.file_types import VIDEO_SUFFIXES, extension
 from core.session.background import Background
-from core.session.open_course import OpenCourse
+from core.session.check_progress import CheckProgress, measure_check_progress
 from core.session.session import Session
-from core.session.standing import Checking, how_far_checked
 from core.session.talk import State, Talk
+from core.session.talk.open_course import OpenCourse
 from gui.commands import Commands
 from gui.progress_page import status_text
 from gui.talk_card import ROW_NUMBER, Card, CardPainter
@@ -44,7 +44,7 @@ class QueuePanel(QFrame):
         self._session, self._talks = session, session.talks
         self._rows: list[_Row] = []
         self._items: dict[_Row, QListWidgetItem] = {}
-        self._checked: dict[Talk, Checking] = {}
+        self._checked: dict[Talk, CheckProgress] = {}
         self._cards: dict[int, Card] = {}  # by row
         self._pictures: dict[Path, QPixmap | None] = {}
         self._stills = Background(session.loop.call_soon)
@@ -170,12 +170,12 @@ class QueuePanel(QFrame):
     def _count_one(self) -> None:
         if self._to_count and not self.isHidden():
             talk = self._to_count.pop()
-            self._checked[talk] = how_far_checked(talk)
+            self._checked[talk] = measure_check_progress(talk)
             self._update(talk)
             self.counting.start(_NEXT_COUNT_MS)
 
     def _picture_of(self, talk: Talk) -> QPixmap | None:
-        video = talk.transcript.recording or talk.source
+        video = talk.transcript.recording or talk.source.path
         if self.isHidden() or extension(video) not in VIDEO_SUFFIXES:
             return None
         if video not in self._pictures:
@@ -195,7 +195,7 @@ class QueuePanel(QFrame):
                 self._update(talk)
 
     def _update(self, talk: Talk, recounts: bool = False) -> None:
-        status, share = status_text(talk).partition(", ")[0], talk.share_done
+        status, share = status_text(talk).partition(", ")[0], talk.recognition.share_done
         if talk.state == State.READY:
             status, share = self._checked.get(talk, (status, share))
             status = "Recording replaced" if talk.is_outdated else status

@@ -40,15 +40,17 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         favour_the_window()
-        self._driver, self.models, self.banner = LoopDriver(self), ModelBar(self), Banner()
-        self.session = session = Session(self._driver.loop, Prompts(self), self.models)
+        self._driver = LoopDriver(self)
+        self.banner = Banner()
+        self.session = session = Session(self._driver.loop, Prompts(self))
+        self.models = ModelBar(self, session.downloads)
         self.player, self.find_bar = Player(self, session), FindBar(session.search)
         self.welcome, self.progress = Welcome(), ProgressPage()
         self.editor: EditorPage | None = None  # made anew for each talk that is shown
         self._shown: tuple[Talk | None, Editor | None] = None, None
         self._rebuilds = deque[float](maxlen=_MOST_REBUILDS)
         self._is_rebuild_due = False
-        self.commands = Commands(self, session, self.banner, self.welcome, self.models)
+        self.commands = Commands(self, session, self.banner, self.welcome)
         self.opener, self.panel = self.commands.opener, QueuePanel(session, self.commands)
         self.pages = QStackedWidget()
         for page in (self.welcome, self.progress):
@@ -80,12 +82,10 @@ class MainWindow(QMainWindow):
         session.messages.done.connect(self.banner.mention)
         session.talks.talk_problem.connect(self._tell_of)
         session.opening.model_given.connect(commands.show_models)
-        self.models.changed.connect(session.queue.models_changed)
-        self.models.asked.connect(self._choose_main_action)
-        self.models.changed.connect(self._choose_main_action)
-        self.models.given.connect(commands.show_models)
+        session.downloads.question_changed.connect(self._choose_main_action)
+        self.models.copy_chosen.connect(commands.show_models)
         session.queue.best_advised.connect(commands.offer_best)
-        self.models.arrived.connect(commands.offer_speakers)
+        session.downloads.arrived.connect(commands.offer_speakers)
         self.player.problem.connect(self.banner.tell_of_talk)
         self.welcome.open_wanted.connect(opener.choose)
         self.welcome.sample_wanted.connect(opener.open_sample)
@@ -121,7 +121,7 @@ class MainWindow(QMainWindow):
 
     def _choose_main_action(self) -> None:
         """One button at a time is filled: that for the next step of the lecturer's work."""
-        is_free = not self.models.is_asking
+        is_free = self.session.downloads.question is None
         is_busy = bool(self.editor and self.editor.lead(is_free))
         in_course = bool(self.talk and self.talk.course)
         is_ready = is_free and bool(self.editor) and not is_busy
@@ -214,5 +214,4 @@ class MainWindow(QMainWindow):
         self._driver.stop()
         self.banner.expiry.stop()
         self.player.shut_down()
-        self.models.shut_down()
         self.panel.shut_down()

@@ -1,1 +1,17 @@
-"""What the window shows, with no Qt: the open talks, their queue and courses. Internal."""
+"""Everything that the window does, without any widget.
+
+`session.Session` is the way in. Widgets show its state, listen to its `events.Event`s and send it
+commands, all on one thread, which `loop.Loop` runs. Slow work goes through `background`. Tests
+drive a session with no window at all.
+
+| Job | Where |
+|---|---|
+| One talk, and the list of open ones | `talk/`, `talks` |
+| From a dropped file to a talk | `opening`, `dropped` |
+| From a talk's file to its transcript | `queue/` |
+| Consent for models, and fetching them | `downloads` |
+| Checking and editing the talk that is shown | `editor/`, `playback`, `search` |
+| Saving, earlier versions, and recovery after a crash | `saving`, `versions`, `autosave/` |
+| Courses | `courses/`, `course_edits` |
+| Outputs | `exports/`, `publication`, `site_status` |
+"""

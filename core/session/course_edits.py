@@ -13,10 +13,10 @@ from core.course.words import if_it_shows, with_document
 from core.importers import readers
 from core.redaction.inheriting import inherit_marks
 from core.session import versions
-from core.session.courses import Courses
+from core.session.courses.courses import Courses
 from core.session.events import Messages
-from core.session.open_course import OpenCourse
 from core.session.talk import Talk
+from core.session.talk.open_course import OpenCourse
 from core.session.talks import OpenTalks
 from core.transcript.document import to_document
 from core.transcript.editing.rewriting import with_gap_of
@@ -105,7 +105,7 @@ class CourseEdits:
         for talk in self._talks.of_course(course):
             before, after = self.edit_one(talk, partial(if_it_shows, edit))
             if after is before and talk is origin:
-                talk.add_empty_step()
+                talk.document.add_empty_step()
             if after is not before or talk is origin:
                 is_open = talk.is_editable
                 differences = _differences(before.words, after.words)
@@ -136,7 +136,9 @@ class CourseEdits:
             return before, talk.transcript
         lecture, nothing = talk.lecture, Transcript(())
         path = talk.course.record.present(lecture.document) if talk.course and lecture else None
-        if not (talk.course and path) or talk.heard_from:  # a new hearing gets the course's terms
+        if (
+            not (talk.course and path) or talk.source.transcribed_from
+        ):  # a new hearing gets the course's terms
             return nothing, nothing
         try:
             before = readers.read(path).transcript

@@ -8,7 +8,10 @@ Arguments = TypeVarTuple("Arguments")
 
 
 class Event(Generic[*Arguments]):
-    """Emitted once a change is whole. No listener may count on coming before another."""
+    """A signal without Qt. Its type arguments are those of the values that listeners get.
+
+    Emit it only once a change is whole. No listener may count on being called before another.
+    """
 
     def __init__(self) -> None:
         self.listeners: list[Callable[[*Arguments], object]] = []
@@ -23,7 +26,7 @@ class Event(Generic[*Arguments]):
 
 
 def call_guarded(callback: Callable[[*Arguments], object], *arguments: *Arguments) -> None:
-    """A fault goes to the exception hook, so that it leaves no change half told."""
+    """Call back, and pass any exception to `sys.excepthook`, so that later callbacks still run."""
     try:
         callback(*arguments)
     except Exception as error:
@@ -31,22 +34,23 @@ def call_guarded(callback: Callable[[*Arguments], object], *arguments: *Argument
 
 
 class Subscriptions:
-    """For a listener that lives less long than the events."""
+    """Connections that are ended together, for a listener that is gone before its events are."""
 
     def __init__(self) -> None:
-        self._endings: list[Callable[[], None]] = []
+        self._disconnectors: list[Callable[[], None]] = []
 
     def add(self, event: Event[*Arguments], listener: Callable[[*Arguments], object]) -> None:
         event.connect(listener)
-        self._endings.append(lambda: event.listeners.remove(listener))
+        self._disconnectors.append(lambda: event.listeners.remove(listener))
 
     def end(self) -> None:
-        while self._endings:
-            self._endings.pop()()
+        while self._disconnectors:
+            disconnect = self._disconnectors.pop()
+            disconnect()
 
 
 class Messages:
-    """For the user."""
+    """The events that carry sentences for the user: what went wrong, and what was done."""
 
     def __init__(self) -> None:
         self.problem = Event[str]()

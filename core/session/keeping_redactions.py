@@ -1,5 +1,6 @@
 """Keeping a talk's cuts, mutes and hidden pictures when other words take the place of its own."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from core.session.events import Messages
 from core.session.redaction_list import summary_of_spans
 from core.session.talk import Talk
 from core.transcript.model import Transcript
+
+logger = logging.getLogger(__name__)
 
 
 def lost_redactions(old: Transcript, new: Transcript) -> str:
@@ -33,8 +36,10 @@ def keep_redactions(talk: Talk, other: Transcript, messages: Messages) -> None:
 
 
 def keep_redactions_saved_elsewhere(talk: Talk, document: Path, messages: Messages) -> None:
+    """Add what the document on the disk removes. One that cannot be read has nothing to give."""
     try:
         other = readers.read(document).transcript
-    except (InputError, OSError):  # then it has none to give
+    except (InputError, OSError) as error:
+        logger.warning("a document's redactions cannot be read: %s", type(error).__name__)
         return
     keep_redactions(talk, other, messages)

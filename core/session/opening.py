@@ -9,161 +9,202 @@ from core.base.errors import InputError, explain
 from core.base.file_markers import COURSE_FILE
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.course.store import course_holding
-from core.session.courses import Courses
+from core.session.courses.courses import Courses
 from core.session.dropped import document_for, is_course, is_slides, sort_dropped
 from core.session.events import Event, Messages
-from core.session.queue import Queue
-from core.session.saving import Prompts
-from core.session.talk import Talk
+from core.session.prompts import Prompts
+from core.session.queue.queue import Queue
+from core.session.talk import Talk, TalkSource
 from core.session.talks import OpenTalks
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.slides.applying import with_terms
 from core.transcript.model import Transcript
 from core.transcript.prose import counted
 
 
 class Opening:
+    """The commands that bring new talks, or slides for an open one, into the window."""
+
     def __init__(
         self, talks: OpenTalks, queue: Queue, courses: Courses, prompts: Prompts, messages: Messages
     ) -> None:
-        self.model_given = Event[Path]()
-        self._talks, self._queue, self._courses = talks, queue, courses
-        self._prompts, self._messages = prompts, messages
+        self.model_given = Event[Path]()  # a dropped file or folder holds a model
+        self._talks = talks
+        self._queue = queue
+        self._courses = courses
+        self._prompts = prompts
+        self._messages = messages
 
     def open(self, paths: Sequence[Path]) -> None:
-        paths = [path.parent if path.name == COURSE_FILE else path for path in paths]
-        folders = [path for path in paths if is_course(path)]
-        for folder in folders:
-            self._courses.open(folder)
-        paths = [path for path in paths if path not in folders]
-        slides, current = [path for path in paths if is_slides(path)], self._talks.current
-        if len(slides) == len(paths) and not current:  # then a Word document can only be a text
-            slides = [path for path in slides if extension(path) != "docx"]
+        """Open any mixture of courses, recordings, transcripts, slides and models."""
+        other_paths = []
+        for path in paths:
+            folder = path.parent if path.name == COURSE_FILE else path
+            if is_course(folder):
+                self._courses.open(folder)
+            else:
+                other_paths.append(folder)
+        slides = self._find_slides(other_paths)
         try:
-            models, pairs = sort_dropped([path for path in paths if path not in slides])
+            models, talk_files = sort_dropped([path for path in other_paths if path not in slides])
         except InputError as error:
             self._messages.problem.emit(str(error))
             return
-        if slides and not pairs and current:
-            self.add_slides(current, slides)
-        elif slides and not pairs:
+        if talk_files:
+            sources = [TalkSource(path, recording=recording) for path, recording in talk_files]
+            self._open_sources(sources, slides)
+        elif slides and self._talks.current:
+            self.add_slides(self._talks.current, slides)
+        elif slides:
             self._messages.problem.emit(
                 f"{slides[0].name}: drop slides together with their recording, or on its open talk"
             )
-        homes = {source: home for source, _ in pairs if (home := course_holding(source))}
-        for folder, source in {
-            folder: source for source, folder in reversed(homes.items())
-        }.items():
-            self._courses.open(folder, source)
-        talks = [
-            next(iter(self._talks.with_file(source)), None)
-            or self._new_talk(source, recording, slides)
-            for source, recording in self._preferring_documents(
-                [p for p in pairs if p[0] not in homes]
-            )
-        ]
-        if talks:
-            self._courses.show(talks[0])
         for model in models:
             self.model_given.emit(model)
 
     def open_text(self, text: str) -> None:
+        """Open pasted or dropped text as a new talk."""
         if text.strip():
-            talk = self._talks.make(Path.home() / "Pasted text")
-            talk.pasted = text
-            self._begin(talk)
+            source = TalkSource(Path.home() / "Pasted text", pasted_text=text)
+            self._start_and_show(self._talks.make(source))
 
     def open_sample(self) -> None:
-        talk = self._talks.make(resources.FOLDER / "sample.opus")
-        talk.title, talk.language = "Sample talk", "en"
-        self._begin(talk)
+        talk = self._talks.make(TalkSource(resources.FOLDER / "sample.opus", language="en"))
+        talk.document.set_title("Sample talk", is_named=False)
+        self._start_and_show(talk)
 
     def transcribe_again(
         self, talk: Talk, language: str | None = None, track: int | None = None
     ) -> None:
-        """In a course it takes the talk's place; elsewhere it is a new talk, and the edits stay."""
+        """Transcribe a talk anew. In a course that replaces it; elsewhere it is a second talk."""
         track = track or talk.chosen_track
         if talk.lecture:
-            question = (
-                f"Transcribe “{talk.title}” again? The new words take its place in the course, "
-                "and these stay under File ▸ Earlier Versions."
-            )
-            has_work = talk.saved_as or talk.history.can_undo
-            if (
-                not has_work or self._prompts.ask(question, "Transcribe Again")
-            ) and talk in self._talks.all:
+            if self._confirm_replacing(talk) and talk in self._talks.all:
                 self._courses.hear_again(talk, language, track)
-        elif recording := talk.transcript.recording:
-            new = self._talks.make(recording)
-            new.language, new.track, new.terms = language, track, talk.transcript.terms
-            new.set_decks(talk.decks)
-            new.predecessor = talk.transcript
-            self._begin(new)
-            if language and (talk.history.can_undo or talk.saved_as or talk.is_recovered):
+            return
+        if not talk.transcript.recording:
+            return
+        source = TalkSource(
+            path=talk.transcript.recording,
+            language=language,
+            track=track,
+            terms=talk.transcript.terms,
+            predecessor=talk.transcript,
+        )
+        new_talk = self._talks.make(source)
+        new_talk.document.set_decks(talk.decks)
+        self._start_and_show(new_talk)
+        if language:  # the old talk was in the wrong language, and stays only for the user's work
+            if talk.history.can_undo or talk.document.path or talk.document.is_recovered:
                 self._queue.cancel(talk)
-            elif language:
+            else:
                 self._talks.remove(talk)
 
-    def _begin(self, talk: Talk) -> None:
+    def add_slides(self, talk: Talk, paths: Sequence[Path]) -> None:
+        """Give an open talk slides, and mend its words by their terms."""
+        talk.document.set_decks(paths)
+        self._queue.read_slide_terms(paths, partial(self._apply_slide_terms, talk))
+
+    def _confirm_replacing(self, talk: Talk) -> bool:
+        if not (talk.document.path or talk.history.can_undo):
+            return True
+        question = (
+            f"Transcribe “{talk.title}” again? The new words take its place in the course, "
+            "and these stay under File ▸ Earlier Versions."
+        )
+        return bool(self._prompts.ask(question, "Transcribe Again"))
+
+    def _find_slides(self, paths: Sequence[Path]) -> list[Path]:
+        slides = [path for path in paths if is_slides(path)]
+        if len(slides) == len(paths) and not self._talks.current:
+            # With no talk to be the notes of, a Word document can only be a text.
+            return [path for path in slides if extension(path) != "docx"]
+        return slides
+
+    def _open_sources(self, sources: Sequence[TalkSource], slides: Sequence[Path]) -> None:
+        """Open each source as a talk. One that belongs to a course opens that course instead."""
+        first_file_by_course: dict[Path, Path] = {}
+        lone_sources = []
+        for source in sources:
+            if folder := course_holding(source.path):
+                first_file_by_course.setdefault(folder, source.path)
+            else:
+                lone_sources.append(source)
+        # The course that is opened last is the one that stays shown.
+        for folder, file in reversed(first_file_by_course.items()):
+            self._courses.open(folder, file)
+        talks = [
+            self._find_or_add_talk(source, slides)
+            for source in self._offer_saved_documents(lone_sources)
+        ]
+        if talks:
+            self._courses.show(talks[0])
+
+    def _find_or_add_talk(self, source: TalkSource, slides: Sequence[Path]) -> Talk:
+        """Return the source's talk. Slides named like a new one are its alone; else all serve."""
+        if open_talks := self._talks.with_file(source.path):
+            return open_talks[0]
+        talk = self._talks.add(self._talks.make(source))
+        talk_slides = [path for path in slides if path.stem == source.path.stem] or slides
+        talk.document.set_decks(talk_slides)
+        self._queue.start_with_slides(talk, talk_slides)
+        return talk
+
+    def _start_and_show(self, talk: Talk) -> None:
         self._queue.start(self._talks.add(talk))
         self._talks.select(talk)
 
-    def _new_talk(self, source: Path, recording: Path | None, slides: Sequence[Path]) -> Talk:
-        """Slides named like the talk are its alone; otherwise all of them serve."""
-        talk = self._talks.add(self._talks.make(source))
-        talk.recording = recording
-        own = [path for path in slides if path.stem == source.stem] or slides
-        talk.set_decks(own)
-        self._queue.start_with_slides(talk, own)
-        return talk
+    def _offer_saved_documents(self, sources: list[TalkSource]) -> list[TalkSource]:
+        """Offer the documents of recordings that were corrected before. Return what to open."""
+        documents = self._find_saved_documents(sources)
+        if not documents:
+            return sources
+        recording, document = next(iter(documents.items()))
+        question = (
+            f"“{recording.name}” already has a transcript, with your corrections: {document}."
+        )
+        if len(documents) > 1:
+            question += f" So do {counted(len(documents) - 1, 'more recording')}."
+        answer = self._prompts.ask(question, "Open the Transcript", "Transcribe Again")
+        if answer != "Open the Transcript":
+            return sources if answer else []
+        return [
+            TalkSource(documents[source.path], recording=source.path)
+            if source.path in documents
+            else source
+            for source in sources
+        ]
 
-    def add_slides(self, talk: Talk, paths: Sequence[Path]) -> None:
-        talk.set_decks(paths)
-        self._queue.read_slides(paths, partial(self._add_terms, talk))
+    def _find_saved_documents(self, sources: Sequence[TalkSource]) -> dict[Path, Path]:
+        """Return, by recording, the document of each that has one and is not open."""
+        recent_files = [Path(name) for name in get_settings().recent]
+        documents = {}
+        for source in sources:
+            if extension(source.path) in TRANSCRIPT_SUFFIXES or self._talks.with_file(source.path):
+                continue
+            if document := document_for(source.path, recent_files):
+                documents[source.path] = document
+        return documents
 
-    def _add_terms(self, talk: Talk, terms: tuple[str, ...]) -> None:
-        talk.terms = tuple(dict.fromkeys((*talk.terms, *terms)))
+    def _apply_slide_terms(self, talk: Talk, terms: tuple[str, ...]) -> None:
+        talk.source.set_terms((*talk.source.terms, *terms))
         if not (terms and talk.is_editable):
             return
         basis = talk.transcript
 
-        def done(mended: Transcript) -> None:
-            now = talk.transcript
-            edited = mended if now is basis else with_terms(now, terms)
-            changed = len({w[:2] for w in edited.words} - {w[:2] for w in now.words})
-            talk.edit(now, edited)
-            gave, mending = counted(len(terms), "term"), counted(changed, "word")
-            self._messages.done.emit(f"The slides gave {gave}, and mended {mending}")
+        def finish(mended: Transcript) -> None:
+            current = talk.transcript
+            if current is not basis:  # the user went on meanwhile
+                mended = with_terms(current, terms)
+            old_words = {(word.text, word.start) for word in current.words}
+            new_words = {(word.text, word.start) for word in mended.words}
+            talk.edit(current, mended)
+            self._messages.done.emit(
+                f"The slides gave {counted(len(terms), 'term')}, "
+                f"and mended {counted(len(new_words - old_words), 'word')}"
+            )
 
-        self._talks.lanes.run(
-            talk,
-            partial(with_terms, basis, terms),
-            done,
-            lambda e: self._messages.problem.emit(explain(e)),
-        )
+        def fail(error: BaseException) -> None:
+            self._messages.problem.emit(explain(error))
 
-    def _preferring_documents(
-        self, pairs: Sequence[tuple[Path, Path | None]]
-    ) -> list[tuple[Path, Path | None]]:
-        """A recording that was transcribed and corrected before need not be done again."""
-        known = [Path(name) for name in load_settings().recent]
-        documents = {
-            source: document
-            for source, _ in pairs
-            if extension(source) not in TRANSCRIPT_SUFFIXES
-            and not self._talks.with_file(source)
-            and (document := document_for(source, known))
-        }
-        if not documents:
-            return list(pairs)
-        source, document = next(iter(documents.items()))
-        others = (
-            f" So do {counted(len(documents) - 1, 'more recording')}." if len(documents) > 1 else ""
-        )
-        question = (
-            f"“{source.name}” already has a transcript, with your corrections: {document}.{others}"
-        )
-        answer = self._prompts.ask(question, "Open the Transcript", "Transcribe Again")
-        if answer != "Open the Transcript":
-            return list(pairs) if answer else []
-        return [(documents[s], s) if s in documents else (s, recording) for s, recording in pairs]
+        self._talks.lanes.run(talk, partial(with_terms, basis, terms), finish, fail)

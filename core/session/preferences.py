@@ -1,24 +1,5 @@
-"""Remembering small things. Failing to is never worth interrupting the user for."""
+"""The former home of `remember`, for the modules that still import it from here."""
 
-from pathlib import Path
-from typing import Any
+from core.settings.store import remember, remember_recent
 
-from core.base import log
-from core.base.errors import InputError
-from core.settings.preferences import load_settings, save_settings
-
-_MAX_RECENT = 10
-
-
-def remember(**changes: Any) -> None:
-    try:
-        save_settings(**changes)
-    except InputError as error:
-        log.failure(error)
-
-
-def remember_recent(path: Path) -> None:
-    name = str(path.absolute())
-    remember(
-        recent=[name, *(other for other in load_settings().recent if other != name)][:_MAX_RECENT]
-    )
+__all__ = ["remember", "remember_recent"]

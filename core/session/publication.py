@@ -13,8 +13,8 @@ from core.course.site.plan import Plan, Progress, Request
 from core.course.site.planning import REPLACED, NotReady, Planner, Unsaved
 from core.course.site.publishing import publish
 from core.redaction.offers import Suggestion
+from core.session.courses.site_request import remember_site, request_by_settings, site_folder
 from core.session.session import Session
-from core.session.site_request import remember_site, request_by_settings, site_folder
 from core.session.talk import State, Talk
 from core.transcript.model import Transcript
 
@@ -76,7 +76,7 @@ class Publication:
         """Return, by talk, the words that only the window has, or why it is not ready."""
         found: dict[str, Transcript | NotReady] = {}
         for talk in self._session.talks.of_course(self._course):
-            words = talk.document if talk.is_unsaved else None
+            words = talk.document.snapshot() if talk.is_unsaved else None
             if cause := self._why_not_ready(talk):
                 found[talk.lecture_id] = NotReady(cause, words)
             elif words:

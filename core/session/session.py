@@ -6,133 +6,168 @@ from functools import partial
 
 from core.course.record import Course
 from core.redaction.offers import Suggestion, with_suggestions_cut
-from core.session.autosaving import Autosaving
+from core.session.autosave.autosaving import Autosaving
 from core.session.course_edits import CourseEdits
-from core.session.courses import Courses
+from core.session.courses.courses import Courses
+from core.session.downloads import Downloads
 from core.session.editor.editor import Editor
 from core.session.events import Event, Messages
 from core.session.loop import Loop
 from core.session.opening import Opening
 from core.session.playback import Playback
-from core.session.queue import ModelSupply, Queue
-from core.session.rehearing import Rehearing
-from core.session.saving import Prompts, Saving
+from core.session.prompts import Prompts
+from core.session.queue.queue import Queue
+from core.session.saving import Saving
 from core.session.search import Search
 from core.session.site_status import SiteStatuses
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
-from core.transcript.glossary import Glossary, parse_glossary
+from core.transcript.glossary import parse_glossary
 
 
 class Session:
-    def __init__(self, loop: Loop, prompts: Prompts, models: ModelSupply) -> None:
-        self.loop, self.prompts = loop, prompts
-        self.messages, self.playback, self.talks = Messages(), Playback(), OpenTalks(loop)
-        self.queue = Queue(loop, self.talks, models, self.messages)
+    """Builds the session's parts, and keeps an editor open on the talk that is shown."""
+
+    def __init__(self, loop: Loop, prompts: Prompts) -> None:
+        self.loop = loop
+        self.prompts = prompts
+        self.messages = Messages()
+        self.playback = Playback()
+        self.talks = OpenTalks(loop)
+        self.downloads = Downloads(loop)
+        self.queue = Queue(loop, self.talks, self.downloads, self.messages)
         self.saving = Saving(prompts, self.messages)
         self.courses = Courses(loop, self.talks, self.queue, self.saving, self.messages)
         self.course_edits = CourseEdits(self.talks, self.courses, self.messages)
-        self._rehearing = Rehearing(self.talks, self.queue, self.messages)
         self.opening = Opening(self.talks, self.queue, self.courses, prompts, self.messages)
         self.autosaving = Autosaving(loop, self.talks, self.queue, self.courses, self.messages)
         self.site_statuses = SiteStatuses(loop, self.talks, self.autosaving)
         self.search = Search(self.talks, self.course_edits, lambda: self.editor)
         self.editor: Editor | None = None  # of the talk that is shown, once that has words
-        self._is_switching = False
         self.changed = Event[()]()  # the list, the editor, or the state of the talk that is shown
-        self.talks.listed.connect(self._follow)
-        self.talks.talk_changed.connect(
-            lambda talk: self._follow() if talk is self.talks.current else None
-        )
+        self._is_closing_editor = False
+        self.talks.listed.connect(self._follow_current_talk)
+        self.talks.talk_changed.connect(self._note_talk_change)
 
-    def _follow(self) -> None:
-        if self._is_switching:
-            return
-        talk = self.talks.current
-        wanted = talk if talk and talk.is_editable else None
-        try:
-            if wanted is not (self.editor and self.editor.talk):
-                self._close_editor()
-                if wanted:
-                    self.editor = Editor(wanted, self.loop, self.playback, self.course_edits)
-                    self.editor.review.terms_given.connect(partial(self._rehearing.start, wanted))
-        finally:
-            self.changed.emit()
-
-    def _close_editor(self) -> None:
-        if editor := self.editor:
-            self._is_switching = True  # it may make last edits, which are told as any others
-            try:
-                editor.close()
-            finally:
-                self.editor, self._is_switching = None, False
-
-    def rebuild_editor(self) -> None:
-        """After an internal error: all that is derived from the talk is made again."""
-        try:
-            self._close_editor()
-        finally:
-            self._follow()
+    # The editor
 
     def commit(self) -> None:
-        """Before talks are saved, exported or closed."""
+        """Finish the edit that is under way, before talks are saved, exported or closed."""
         if self.editor:
             self.editor.commit()
 
-    def _may_close(self, talks: Sequence[Talk], subject: str) -> bool:
-        self.commit()
-        if not any(talk.is_unsaved for talk in talks):
-            return True
-        answer = self.prompts.ask(f"Save “{subject}” before closing it?", "Save", "Don’t Save")
-        return answer == "Don’t Save" or (answer == "Save" and self.saving.save_all(talks))
+    def rebuild_editor(self) -> None:
+        """Make all that is derived from the talk again, after an internal error."""
+        try:
+            self._close_editor()
+        finally:
+            self._follow_current_talk()
+
+    def _note_talk_change(self, talk: Talk) -> None:
+        if talk is self.talks.current:
+            self._follow_current_talk()
+
+    def _follow_current_talk(self) -> None:
+        if self._is_closing_editor:
+            return
+        talk = self.talks.current
+        talk_to_edit = talk if talk and talk.is_editable else None
+        edited_talk = self.editor.talk if self.editor else None
+        try:
+            if talk_to_edit is not edited_talk:
+                self._close_editor()
+                if talk_to_edit:
+                    self._open_editor(talk_to_edit)
+        finally:
+            self.changed.emit()
+
+    def _open_editor(self, talk: Talk) -> None:
+        self.editor = Editor(talk, self.loop, self.playback, self.course_edits)
+        self.editor.review.terms_given.connect(partial(self.queue.term_search.start, talk))
+
+    def _close_editor(self) -> None:
+        if not self.editor:
+            return
+        self._is_closing_editor = True  # it may make last edits, whose events come back here
+        try:
+            self.editor.close()
+        finally:
+            self.editor = None
+            self._is_closing_editor = False
+
+    # Edits in several talks
+
+    def set_course_terms(self, talk: Talk, old: Sequence[str], new: Sequence[str]) -> None:
+        """Change the terms of the talk's course, and spell them in all its talks as one step.
+
+        Terms that another window has added meanwhile stay.
+        """
+
+        def with_terms(is_done: bool, course: Course) -> Course:
+            added_elsewhere = [term for term in course.terms if term not in (*old, *new)]
+            terms = new if is_done else old
+            return replace(course, terms=(*terms, *added_elsewhere))
+
+        if not talk.course:
+            return
+        if talk.is_editable and list(old) != list(new):
+            glossary = parse_glossary("\n".join(new))
+            self.course_edits.apply(talk, glossary.apply, with_terms)
+        else:
+            talk.course.update(partial(with_terms, True))
+
+    def cut_suggested(self, taken: Mapping[Talk, Sequence[Suggestion]]) -> None:
+        """Make the cuts that the user has accepted, also in a course's talks that are closed."""
+        for talk, suggestions in taken.items():
+            self.course_edits.edit_one(talk, partial(with_suggestions_cut, taken=suggestions))
+
+    # Closing
 
     def close_talk(self, talk: Talk) -> None:
-        if self._may_close([talk], talk.title) and talk in self.talks.all:
+        if self._confirm_closing([talk], talk.title) and talk in self.talks.all:
             self.courses.close(talk)
 
     def close_course(self, talk: Talk) -> None:
-        if (course := talk.course) and self._may_close(
-            self.talks.of_course(course), course.record.name
-        ):
+        """Close the course that this talk is in."""
+        course = talk.course
+        if course and self._confirm_closing(self.talks.of_course(course), course.record.name):
             self.courses.close_course(course)
 
-    def set_course_terms(self, talk: Talk, old: Sequence[str], new: Sequence[str]) -> None:
-        """They reach all of its talks, as one step. Terms that another window added stay."""
-
-        def change(is_done: bool, course: Course) -> Course:
-            before, after = (old, new) if is_done else (new, old)
-            others = (line for line in course.terms if line not in before and line not in after)
-            return replace(course, terms=(*after, *others))
-
-        if talk.course and talk.is_editable and list(old) != list(new):
-            glossary = parse_glossary("\n".join(new))
-            self.course_edits.apply(talk, partial(Glossary.apply, glossary), change)
-        elif talk.course:
-            talk.course.update(partial(change, True))
-
-    def cut_suggested(self, taken: Mapping[Talk, Sequence[Suggestion]]) -> None:
-        """Also in a course's talks that are closed."""
-        for talk, own in taken.items():
-            self.course_edits.edit_one(talk, partial(with_suggestions_cut, taken=own))
+    def _confirm_closing(self, talks: Sequence[Talk], name: str) -> bool:
+        """Offer to save what is unsaved, and return whether the talks may be closed."""
+        self.commit()
+        if not any(talk.is_unsaved for talk in talks):
+            return True
+        answer = self.prompts.ask(f"Save “{name}” before closing it?", "Save", "Don’t Save")
+        if answer == "Save":
+            return self.saving.save_all(talks)
+        return answer == "Don’t Save"
 
     def may_quit(self) -> bool:
+        """Ask what is to become of unsaved work, and return whether the window may close."""
         self.commit()
-        if not (unsaved := [talk for talk in self.talks.all if talk.is_unsaved]):
+        unsaved = [talk for talk in self.talks.all if talk.is_unsaved]
+        if not unsaved:
             return True
-        subject = (
-            f"“{unsaved[0].title}” is" if len(unsaved) == 1 else f"{len(unsaved)} transcripts are"
-        )
-        answer = self.prompts.ask(f"{subject} not saved.", "Save", "Keep for Next Time", "Discard")
+        if len(unsaved) == 1:
+            question = f"“{unsaved[0].title}” is not saved."
+        else:
+            question = f"{len(unsaved)} transcripts are not saved."
+        answer = self.prompts.ask(question, "Save", "Keep for Next Time", "Discard")
+        if answer == "Save":
+            return self.saving.save_all(unsaved)
+        if answer == "Keep for Next Time":
+            return self.autosaving.keep_now()
         if answer == "Discard":
             for talk in unsaved:
                 self.autosaving.discard(talk)
             return True
-        if answer == "Save":
-            return self.saving.save_all(unsaved)
-        return bool(answer) and self.autosaving.keep_now()
+        return False
 
     def close(self) -> None:
+        """Stop all work. The session cannot be used after this."""
         self.talks.select(None)
+        self.downloads.close()
         self.queue.close()
         self.courses.shut_down()
         self.site_statuses.close()

@@ -14,13 +14,13 @@ from core.course.site.manifest_file import read_manifest
 from core.course.site.plan import Request, Step
 from core.course.site.planning import Planner
 from core.course.store import compare_course
-from core.session.autosaving import Autosaving
+from core.session.autosave.autosaving import Autosaving
 from core.session.background import Background
+from core.session.courses.site_request import request_by_settings, site_folder
 from core.session.events import Event
 from core.session.loop import Loop, Timer
-from core.session.open_course import OpenCourse
-from core.session.site_request import request_by_settings, site_folder
 from core.session.talk import State, Talk
+from core.session.talk.open_course import OpenCourse
 from core.session.talks import OpenTalks
 
 _CHECK_DELAY_S = 0.05  # so that a run of changes, such as Save All, is checked once
@@ -60,8 +60,8 @@ def _compare_with_site(course: Course, request: Request, basis: object) -> _Find
 
 def _has_unsaved_changes(talk: Talk) -> bool:
     """Return whether the words differ from those in its files. Captions only opened do not."""
-    is_as_opened = talk.transcript is talk.first_words and not (
-        talk.saved_as or talk.heard_from or talk.is_recovered
+    is_as_opened = talk.transcript is talk.document.original and not (
+        talk.document.path or talk.source.transcribed_from or talk.document.is_recovered
     )
     return talk.is_unsaved and not is_as_opened
 
@@ -97,7 +97,11 @@ class SiteStatuses:
             return SiteStatus.UNREACHABLE
         if not is_online:
             return SiteStatus.NOT_PUBLISHED
-        if _has_unsaved_changes(talk) or talk.heard_from or self._autosaving.has_leftover_of(talk):
+        if (
+            _has_unsaved_changes(talk)
+            or talk.source.transcribed_from
+            or self._autosaving.has_leftover_of(talk)
+        ):
             return SiteStatus.CHANGED
         if self._was_saved_since_check(talk):
             return SiteStatus.UNKNOWN
@@ -115,7 +119,9 @@ class SiteStatuses:
 
     def _was_saved_since_check(self, talk: Talk) -> bool:
         checksums = self._checksums.get(talk.course, {}) if talk.course else {}
-        return talk.state == State.READY and talk.saved_print != checksums.get(talk.lecture_id)
+        return talk.state == State.READY and talk.document.checksum != checksums.get(
+            talk.lecture_id
+        )
 
     def _follow(self, talk: Talk) -> None:
         if talk.course and self._was_saved_since_check(talk):
@@ -134,7 +140,9 @@ class SiteStatuses:
     def _check_course(self, course: OpenCourse) -> None:
         record = course.record
         request = request_by_settings(site_folder(record))
-        checksums = {talk.lecture_id: talk.saved_print for talk in self._talks.of_course(course)}
+        checksums = {
+            talk.lecture_id: talk.document.checksum for talk in self._talks.of_course(course)
+        }
         basis = record, request, checksums, fingerprint(request.site / SITE_FILE)
         if course in self._findings and self._findings[course].basis == basis:
             return

@@ -8,71 +8,86 @@ from core.base.files import is_same_file
 from core.session.background import Lanes
 from core.session.events import Event, Subscriptions
 from core.session.loop import Loop
-from core.session.open_course import OpenCourse
-from core.session.talk import State, Talk
+from core.session.talk import State, Talk, TalkSource
+from core.session.talk.open_course import OpenCourse
 
 
 class OpenTalks:
+    """The list of talks. It passes their events on, so that one listener can follow them all."""
+
     def __init__(self, loop: Loop) -> None:
         self.all: list[Talk] = []
-        self.current: Talk | None = None
-        self.lanes = Lanes(loop, may_wait=lambda lane: lane is not self.current)
+        self.current: Talk | None = None  # the one that is shown
+        self.lanes = Lanes(loop, may_wait=lambda lane: lane is not self.current)  # one per talk
         self.listed = Event[()]()  # which talks there are, their order, or which is shown
         self.removed = Event[Talk]()
-        self.talk_changed = Event[Talk]()  # its words, its state, or what was heard of it
+        self.talk_changed = Event[Talk]()  # its document, its state, or what was listened to
         self.talk_problem = Event[Talk, str]()
         self._loop = loop
         self._subscriptions: dict[Talk, Subscriptions] = {}
 
-    def make(self, source: Path) -> Talk:
-        """One that is not listed yet."""
-        return Talk(source, self._loop, self.lanes)
+    def make(self, source: TalkSource, state: State = State.WAITING) -> Talk:
+        """Return a new talk, which is not listed yet."""
+        return Talk(source, self._loop, self.lanes, state)
 
     def add(self, talk: Talk) -> Talk:
-        self._watch(talk)
+        """List a talk last, and return it. It is shown if no other is."""
+        self._relay_events(talk)
         self.all.append(talk)
         self.select(self.current or talk)
         return talk
-
-    def _watch(self, talk: Talk) -> None:
-        self._subscriptions[talk] = own = Subscriptions()
-        for event in (talk.changed, talk.progressed, talk.listened_more):
-            own.add(event, partial(self.talk_changed.emit, talk))
-        own.add(talk.problem, partial(self.talk_problem.emit, talk))
 
     def select(self, talk: Talk | None) -> None:
         self.current = talk
         self.lanes.dispatch()
         self.listed.emit()
 
-    def remove(self, talk: Talk, instead: Talk | None = None) -> None:
-        """`instead` takes its place in the list. A closed one is never shown."""
-        at = self.all.index(talk)
-        self.all[at : at + 1] = [instead] if instead else []
-        if instead:
-            self._watch(instead)
+    def remove(self, talk: Talk, replacement: Talk | None = None) -> None:
+        """Take a talk off the list. If it was shown, the nearest one that is not closed is."""
+        index = self.all.index(talk)
+        del self.all[index]
+        if replacement:
+            self.all.insert(index, replacement)
+            self._relay_events(replacement)
         self._subscriptions.pop(talk).end()
         self.lanes.drop(talk)
-        near = (own for own in (*self.all[at:], *self.all[:at][::-1]) if own.state != State.CLOSED)
-        self.current = next(near, None) if talk is self.current else self.current
+        if talk is self.current:
+            nearest_first = (*self.all[index:], *reversed(self.all[:index]))
+            showable = (other for other in nearest_first if other.state != State.CLOSED)
+            self.current = next(showable, None)
         self.removed.emit(talk)
         self.select(self.current)
 
-    def of_course(self, course: OpenCourse | None) -> list[Talk]:
-        return [talk for talk in self.all if talk.course is course]
-
     def set_order(self, talks: Sequence[Talk]) -> None:
-        """Those that are not named keep their places."""
-        moved, named = iter(talks), set(talks)
-        self.all[:] = [next(moved) if talk in named else talk for talk in self.all]
+        """Put these talks in this order. All others keep their places."""
+        in_new_order = iter(talks)
+        moved = set(talks)
+        self.all[:] = [next(in_new_order) if talk in moved else talk for talk in self.all]
         self.listed.emit()
 
-    def with_file(self, *paths: Path | None) -> list[Talk]:
-        """Those that have one of these as their document, their source or their recording."""
+    def of_course(self, course: OpenCourse | None) -> list[Talk]:
+        """Return a course's talks, or with None those that are in no course."""
+        return [talk for talk in self.all if talk.course is course]
 
-        def is_it(talk: Talk) -> bool:
-            is_source = talk.course or talk.is_working
-            own = talk.saved_as, talk.transcript.recording, talk.source if is_source else None
-            return any(a and b and is_same_file(a, b) for a in own for b in paths)
+    def with_file(self, *paths: Path) -> list[Talk]:
+        """Return the talks that have one of these files as document, source or recording."""
+        return [
+            talk
+            for talk in self.all
+            if any(is_same_file(file, path) for file in _files_in_use(talk) for path in paths)
+        ]
 
-        return list(filter(is_it, self.all))
+    def _relay_events(self, talk: Talk) -> None:
+        subscriptions = Subscriptions()
+        for event in (talk.changed, talk.progressed, talk.listened_more):
+            subscriptions.add(event, partial(self.talk_changed.emit, talk))
+        subscriptions.add(talk.problem, partial(self.talk_problem.emit, talk))
+        self._subscriptions[talk] = subscriptions
+
+
+def _files_in_use(talk: Talk) -> list[Path]:
+    """Return the talk's files. A text that a lone talk has finished importing is none of them."""
+    files = [talk.document.path, talk.transcript.recording]
+    if talk.course or talk.is_working:
+        files.append(talk.source.path)
+    return [file for file in files if file]

@@ -1,10 +1,16 @@
-"""Earlier versions of saved documents, kept in the user's data folder."""
+"""Earlier versions of saved documents, kept in the user's data folder.
+
+Each is a gzipped document, at LAYOUT/TALK/KEPT-SAVED-WORDS.pausemark.gz. TALK is a hash of the
+talk's key, and the three numbers are the fields of `Version`.
+"""
 
 import gzip
 import hashlib
+import logging
 import os
 import time
 import zlib
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,78 +22,107 @@ from core.importers import readers
 from core.transcript.document import SUFFIX
 from core.transcript.model import Transcript
 
+# A talk of a course is known by its lecture's id, which outlasts a rename; any other by its path.
+TalkKey = Path | str
+
 MAX_VERSIONS = 50  # of one talk
 MAX_MEGABYTES = 500  # of all talks
-_ENDING = f"{SUFFIX}.gz"
-_FORMAT_FOLDER = "1"  # the version of this layout: TALK/KEPT-SAVED-WORDS.pausemark.gz
+_FILE_ENDING = f"{SUFFIX}.gz"
+_LAYOUT_VERSION = "1"
+_GZIP_ERRORS = (OSError, EOFError, zlib.error)
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Version:
+    """One earlier state of a talk's document."""
+
     file: Path
-    kept_ns: int
-    saved_at: int  # in seconds since 1970
-    words: int
+    kept_ns: int  # when it was replaced, in nanoseconds since 1970
+    saved_at: int  # when it was written, in seconds since 1970
+    words: int  # how many it has
 
     def read(self) -> Transcript:
         try:
             return readers.parse(gzip.decompress(self.file.read_bytes()), "pausemark").transcript
-        except (InputError, OSError, EOFError, zlib.error) as error:
+        except (InputError, *_GZIP_ERRORS) as error:
             raise InputError(f"{self.file}: this earlier version cannot be read") from error
 
 
-def _root() -> Path:
-    return folders.versions() / _FORMAT_FOLDER
+def versions_of(*keys: TalkKey) -> list[Version]:
+    """Return the versions under any of a talk's keys, the newest first."""
+    return _list_versions(file for key in keys for file in _folder_of(key).glob(f"*{_FILE_ENDING}"))
 
 
-def _folder(talk: Path | str) -> Path:
-    """A talk of a course is known by its id, which outlasts a rename; any other by its path."""
-    key = os.path.normcase(os.path.realpath(talk)) if isinstance(talk, Path) else talk
-    return _root() / hashlib.sha256(os.fsencode(key)).hexdigest()[:24]
+def keep(key: TalkKey, document: bytes, saved_at: float | None = None) -> None:
+    """Store a document as the talk's newest version, unless it is that already."""
+    earlier = versions_of(key)
+    if earlier and _has_content(earlier[0], document):
+        return
+    word_count = document.count(b'"text":')
+    saved_seconds = int(max(saved_at or time.time(), 0))
+    file = _folder_of(key) / f"{time.time_ns()}-{saved_seconds}-{word_count}{_FILE_ENDING}"
+    write_atomically(file, gzip.compress(document, compresslevel=1), make_folder=True)
+    try:
+        _trim_talk(earlier)
+        _trim_all_talks()
+    except OSError as error:
+        logger.warning("old versions cannot be deleted: %s", type(error).__name__)
 
 
-def _versions_in(folder: Path, pattern: str) -> list[Version]:
-    found = []
-    for file in folder.glob(f"{pattern}{_ENDING}"):
-        with suppress(ValueError, TypeError):
-            found.append(Version(file, *map(int, file.name.removesuffix(_ENDING).split("-"))))
-    return sorted(found, key=lambda version: -version.kept_ns)
-
-
-def versions_of(*talk: Path | str) -> list[Version]:
-    """The newest first, under any of the talk's keys."""
-    found = (version for key in talk for version in _versions_in(_folder(key), "*"))
-    return sorted(found, key=lambda version: -version.kept_ns)
-
-
-def keep(talk: Path | str, document: bytes, saved_at: float | None = None) -> None:
-    earlier = versions_of(talk)
-    with suppress(OSError, EOFError, zlib.error):
-        if earlier and gzip.decompress(earlier[0].file.read_bytes()) == document:
+def keep_replaced(key: TalkKey, path: Path, new_document: bytes) -> None:
+    """Keep the file at `path` as a version, before `new_document` is written over it."""
+    with suppress(FileNotFoundError):  # it went meanwhile, so nothing is replaced
+        if not path.is_file():
             return
-    words = document.count(b'"text":')
-    name = f"{time.time_ns()}-{int(max(saved_at or time.time(), 0))}-{words}{_ENDING}"
-    write_atomically(_folder(talk) / name, gzip.compress(document, 1), make_folder=True)
-    with suppress(OSError):
-        _trim(earlier[MAX_VERSIONS - 1 :], earlier[: MAX_VERSIONS - 1])
+        old_document = path.read_bytes()
+        if old_document != new_document:
+            keep(key, old_document, path.stat().st_mtime)
 
 
-def keep_replaced(talk: Path | str, path: Path, new: bytes) -> None:
-    """Before `new` is written there."""
-    with suppress(FileNotFoundError):
-        if path.is_file() and (old := path.read_bytes()) != new:
-            keep(talk, old, path.stat().st_mtime)
+def _root_folder() -> Path:
+    return folders.versions() / _LAYOUT_VERSION
 
 
-def _trim(surplus: list[Version], recent: list[Version]) -> None:
+def _folder_of(key: TalkKey) -> Path:
+    name = os.path.normcase(os.path.realpath(key)) if isinstance(key, Path) else key
+    return _root_folder() / hashlib.sha256(os.fsencode(name)).hexdigest()[:24]
+
+
+def _list_versions(files: Iterable[Path]) -> list[Version]:
+    """Return the versions that these files' names describe, the newest first."""
+    versions = []
+    for file in files:
+        with suppress(ValueError):  # a file with another kind of name is no version
+            kept_ns, saved_at, words = map(int, file.name.removesuffix(_FILE_ENDING).split("-"))
+            versions.append(Version(file=file, kept_ns=kept_ns, saved_at=saved_at, words=words))
+    return sorted(versions, key=lambda version: -version.kept_ns)
+
+
+def _has_content(version: Version, document: bytes) -> bool:
+    try:
+        return gzip.decompress(version.file.read_bytes()) == document
+    except _GZIP_ERRORS:
+        return False
+
+
+def _trim_talk(earlier: list[Version]) -> None:
+    """Delete the oldest of a talk's earlier versions, to leave room for the one just kept."""
+    recent = earlier[: MAX_VERSIONS - 1]
+    surplus = earlier[MAX_VERSIONS - 1 :]
     # Many saves after a mishap must not push out the last version that had most of the words.
-    longest = max((*recent, *surplus), key=lambda version: version.words, default=None)
-    if longest in surplus:
-        surplus = [recent[-1], *(version for version in surplus if version is not longest)]
+    longest = max(earlier, key=lambda version: version.words, default=None)
+    if longest and longest in surplus:
+        surplus.remove(longest)
+        surplus.append(recent[-1])
     for version in surplus:
         version.file.unlink()
-    total = 0
-    for age, version in enumerate(_versions_in(_root(), "*/*")):
-        total += version.file.stat().st_size
-        if age and total > MAX_MEGABYTES * 10**6:
+
+
+def _trim_all_talks() -> None:
+    """Delete the oldest versions beyond the limit of space. The newest always stays."""
+    total_bytes = 0
+    for rank, version in enumerate(_list_versions(_root_folder().glob(f"*/*{_FILE_ENDING}"))):
+        total_bytes += version.file.stat().st_size
+        if rank > 0 and total_bytes > MAX_MEGABYTES * 10**6:
             version.file.unlink()

@@ -27,6 +27,7 @@ from core.base.files import write_atomically
 from core.settings.preferences import VERSION, Settings, parse_settings
 
 _SETTING_NAMES = frozenset(setting.name for setting in fields(Settings))
+_MAX_RECENT_FILES = 10
 logger = logging.getLogger(__name__)
 
 
@@ -141,6 +142,21 @@ def get_settings() -> ObservableSettings:
     settings = _open_settings(folders.settings() / "settings.json")
     settings.refresh()
     return settings
+
+
+def remember(**changes: Any) -> None:
+    """Update settings that are too small to interrupt the user for if they cannot be stored."""
+    try:
+        get_settings().update(**changes)
+    except InputError as error:
+        logger.warning("the settings cannot be stored: %s", type(error).__name__)
+
+
+def remember_recent(path: Path) -> None:
+    """Put a document or a course's folder first in the list of recent files."""
+    name = str(path.absolute())
+    others = [other for other in get_settings().recent if other != name]
+    remember(recent=[name, *others][:_MAX_RECENT_FILES])
 
 
 @cache  # by path, so that a process which changes its home folder gets that home's settings

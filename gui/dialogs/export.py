@@ -12,9 +12,9 @@ from core.base.errors import InputError, explain
 from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.exporters.figures import build_figures
 from core.exporters.writers import ExportOptions
-from core.session.preferences import remember
 from core.session.talk import Talk
 from core.settings.preferences import load_settings
+from core.settings.store import remember
 from core.transcript.model import CUT, Transcript
 from core.transcript.speakers import speakers_in
 from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, label, row

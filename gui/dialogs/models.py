@@ -27,10 +27,12 @@ from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
 from core.asr import model_manager, model_registry
 from core.base import folders
 from core.base.errors import explain
-from core.session.preferences import remember
+from core.session.background import Transfer
 from core.settings.preferences import load_settings
+from core.settings.store import remember
 from core.transcript.languages import NAMES, language_code, language_name
-from gui.dialogs.transfer import Transfer
+from gui.background import background_of
+from gui.dialogs.transfer import TransferBar
 from gui.welcome import LanguageBox
 from gui.widgets import STRETCH, as_sentence, ask, button, column, label, row
 
@@ -64,8 +66,8 @@ class ModelsDialog(QDialog):
         self.list.currentItemChanged.connect(self._update_buttons)
         self.message = label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.transfer = Transfer()
-        self.transfer.busy_changed.connect(self._update_buttons)
+        self.transfer = Transfer(background_of(self))
+        self.transfer.changed.connect(self._update_buttons)
         self.transfer.failed.connect(self._failed)
         self.use_button = button("Use", self._use_or_download, primary=True)
         self.remove_button = button("Remove", self._remove)
@@ -82,7 +84,7 @@ class ModelsDialog(QDialog):
                 row(label("Language spoken"), self.language, STRETCH, *self._sources),
                 self.list,
                 self.message,
-                self.transfer,
+                TransferBar(self.transfer, self.transfer.cancel),
                 row(self.use_button, self.remove_button, STRETCH, button("Close", self.accept)),
                 margin=20,
                 spacing=10,

@@ -1,141 +1,133 @@
-"""A copy or download in the background, with a progress bar and Cancel."""
+"""Progress bars, with Cancel, for downloads, copies and other long tasks."""
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from functools import partial
-from threading import Event
-from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
-from audio.store.local_install import ByteProgress
 from core.base.keep_awake import staying_awake
-from core.session.background import Result
+from core.session.background import ByteProgress, Result, Transfer
 from gui.background import background_of
 from gui.widgets import button, column, label, row
 
+StepProgress = Callable[[str, int, int], None]  # gets a step's name, how much is done, and of what
+_DIALOG_WIDTH = 440
+_BYTES_PER_MEGABYTE = 1e6
 
-class Transfer(QWidget):
-    busy_changed = Signal()
-    failed = Signal(object)
-    _advanced = Signal(float, float)
 
-    def __init__(self) -> None:
+class TransferBar(QWidget):
+    """Shows a transfer's title and megabytes. It is hidden while the transfer is idle."""
+
+    def __init__(self, transfer: Transfer, cancel: Callable[[], object]) -> None:
         super().__init__()
-        self.background = background_of(self)
-        self.is_busy = False
-        self._cancelled = Event()
-        self._title, self._amount, self._bar = (
-            label(),
-            label(role="quiet"),
-            QProgressBar(textVisible=False),
-        )
+        self._transfer = transfer
+        self._title = label()
+        self._amount = label(role="quiet")
+        self._bar = QProgressBar(textVisible=False)
         self._bar.setAccessibleName("Progress")
-        self.cancel_button = button("Cancel", self.cancel)
-        self.setLayout(row(self._title, self._bar, self._amount, self.cancel_button))
-        self._advanced.connect(self._show_progress)
+        self.setLayout(row(self._title, self._bar, self._amount, button("Cancel", cancel)))
+        transfer.changed.connect(self._show_state)
         self.hide()
 
-    def start(
-        self, title: str, task: Callable[[ByteProgress], Result], done: Callable[[Result], object]
-    ) -> None:
-        cancelled = self._cancelled = Event()
-
-        def progress(so_far: int, total: int) -> None:
-            if cancelled.is_set():
-                raise CancelledError
-            self._advanced.emit(so_far / 1e6, total / 1e6)
-
-        def finish(action: Callable[[], object]) -> None:
-            if not cancelled.is_set():
-                self._set_busy(False)
-                action()
-
-        self._title.setText(title)
-        self._amount.clear()
-        self._bar.setRange(0, 0)
-        self._set_busy(True)
-        self.background.run(
-            lambda: task(progress),
-            lambda result: finish(lambda: done(result)),
-            lambda error: finish(lambda: self.failed.emit(error)),
-        )
-
-    def cancel(self) -> None:
-        self._cancelled.set()
-        self._set_busy(False)
-
-    def _set_busy(self, busy: bool) -> None:
-        self.is_busy = busy
-        self.setVisible(busy)
-        self.busy_changed.emit()
-
-    def _show_progress(self, megabytes: float, total: float) -> None:
+    def _show_state(self) -> None:
+        transfer = self._transfer
+        self.setVisible(transfer.is_busy)
+        self._title.setText(transfer.title)
+        if transfer.bytes_total is None:
+            self._bar.setRange(0, 0)  # busy, with no measure
+            self._amount.clear()
+            return
+        done = transfer.bytes_done / _BYTES_PER_MEGABYTE
+        total = transfer.bytes_total / _BYTES_PER_MEGABYTE
         self._bar.setRange(0, round(total) or 1)
-        self._bar.setValue(round(megabytes))
-        self._amount.setText(
-            f"{megabytes:.0f} of {total:.0f} MB" if megabytes < total else "Finishing…"
-        )
+        self._bar.setValue(round(done))
+        self._amount.setText(f"{done:.0f} of {total:.0f} MB" if done < total else "Finishing…")
 
 
 class Steps(QDialog):
-    named, advanced = Signal(str), Signal(int)
+    """A dialog that shows the step that a task is at. Any thread may emit its signals."""
+
+    step_named = Signal(str)
+    percent_reached = Signal(int)
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Pausemark")
+        self.setMinimumWidth(_DIALOG_WIDTH)
+        step_label = label(role="quiet")
+        step_label.setMinimumWidth(1)  # a long name must not widen the dialog
+        bar = QProgressBar(textVisible=False)
+        bar.setAccessibleName("Progress")
+        bar_row = row(bar, button("Cancel", self.reject))
+        self.setLayout(column(label(title, wrap=True), step_label, bar_row, margin=20, spacing=12))
+        self.step_named.connect(step_label.setText)
+        self.percent_reached.connect(bar.setValue)
 
 
 def run_in_steps(
-    parent: QWidget, title: str, task: Callable[[Callable[[str, int, int], None]], Result]
+    parent: QWidget, title: str, task: Callable[[StepProgress], Result]
 ) -> Result | None:
-    """For a task that names its steps. None if it was cancelled; its own error is raised."""
-    dialog, step, bar = Steps(parent), label(role="quiet"), QProgressBar(textVisible=False)
-    bar.setAccessibleName("Progress")
-    step.setMinimumWidth(1)
-    dialog.setWindowTitle("Pausemark")
-    cancel = button("Cancel", dialog.reject)
-    dialog.setLayout(column(label(title, wrap=True), step, row(bar, cancel), margin=20, spacing=12))
-    dialog.setMinimumWidth(440)
-    dialog.named.connect(step.setText)
-    dialog.advanced.connect(bar.setValue)
-    background, cancelled = background_of(dialog), Event()
-    results, errors = list[Result](), list[BaseException]()
+    """Run a task that names its steps, under a dialog.
 
-    def progress(name: str, done: int, total: int) -> None:
+    Return its result, or None if it was cancelled. The task's own error is raised.
+    """
+    dialog = Steps(parent, title)
+    cancelled = threading.Event()
+    results: list[Result] = []
+    errors: list[BaseException] = []
+
+    def report_progress(step_name: str, done: int, total: int) -> None:
         if cancelled.is_set():
             raise CancelledError
-        dialog.named.emit(name)
-        dialog.advanced.emit(100 * done // (total or 1))
+        dialog.step_named.emit(step_name)
+        dialog.percent_reached.emit(100 * done // (total or 1))
 
-    def work() -> Result:
+    def run_task() -> Result:
         with staying_awake():
-            return task(progress)
+            return task(report_progress)
 
-    def end(kept: list[Any], outcome: object) -> None:
-        kept.append(outcome)
+    def finish(result: Result) -> None:
+        results.append(result)
         dialog.accept()
 
-    background.run(work, partial(end, results), partial(end, errors))
+    def fail(error: BaseException) -> None:
+        errors.append(error)
+        dialog.accept()
+
+    background = background_of(dialog)
+    background.run(run_task, finish, fail)
     dialog.exec()
     cancelled.set()
     background.close(finish=True)
     dialog.deleteLater()
     if errors:
         raise errors[0]
-    return next(iter(results), None)
+    return results[0] if results else None
 
 
 def run_with_progress(parent: QWidget, title: str, task: Callable[[ByteProgress], object]) -> bool:
-    """In a dialog. False if it was cancelled; the task's own error is raised."""
-    dialog, transfer, errors = QDialog(parent), Transfer(), list[BaseException]()
+    """Run a task that counts bytes, under a dialog.
+
+    Return False if it was cancelled. The task's own error is raised.
+    """
+    dialog = QDialog(parent)
     dialog.setWindowTitle("Pausemark")
-    dialog.setLayout(column(label(title, wrap=True), transfer, margin=20, spacing=12))
-    dialog.setMinimumWidth(440)
-    transfer.failed.connect(errors.append)
-    transfer.failed.connect(dialog.reject)
-    transfer.cancel_button.clicked.connect(dialog.reject)
+    dialog.setMinimumWidth(_DIALOG_WIDTH)
+    transfer = Transfer(background_of(dialog))
+    transfer_bar = TransferBar(transfer, cancel=dialog.reject)
+    dialog.setLayout(column(label(title, wrap=True), transfer_bar, margin=20, spacing=12))
+    errors: list[BaseException] = []
+
+    def fail(error: BaseException) -> None:
+        errors.append(error)
+        dialog.reject()
+
+    transfer.failed.connect(fail)
     transfer.start("", task, lambda _: dialog.accept())
     is_done = bool(dialog.exec())
-    transfer.cancel()
-    transfer.background.close(finish=True)  # so that its unfinished file is gone
+    transfer.close(finish=True)  # so that its unfinished file is gone
     dialog.deleteLater()
     if errors:
         raise errors[0]

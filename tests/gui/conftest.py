@@ -7,7 +7,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
 
 from core.punctuation.sentence_ends import decide, punctuate
-from core.session.talk import State
+from core.session.talk import State, TalkSource
 from core.transcript.document import to_document
 from gui import theme
 from gui.dialogs.transfer import Steps
@@ -77,7 +77,7 @@ class User:
         return self.session.talks.all
 
     def new_talk(self, source):
-        return self.session.talks.add(self.session.talks.make(source))
+        return self.session.talks.add(self.session.talks.make(TalkSource(source)))
 
     def show(self, talk):
         panel = self.window.panel

@@ -170,7 +170,7 @@ class Lecturer(RuleBasedStateMachine):
         def is_opening(talk):
             return (
                 talk.state == State.WAITING
-                and talk.source.suffix == ".pausemark"
+                and talk.source.path.suffix == ".pausemark"
                 and not talk.is_editable
             )
 
@@ -293,8 +293,10 @@ class Lecturer(RuleBasedStateMachine):
         assert (cursor.anchor(), cursor.position()) == (page.anchor, page.caret)
         if window.editor.subtitles.current:
             assert window.editor.subtitles.cues.transcript is transcript
-        if talk.saved_as and not (talk.is_unsaved or talk.is_working or talk.heard_from):
-            assert read(talk.saved_as).transcript.words == transcript.words
+        if talk.document.path and not (
+            talk.is_unsaved or talk.is_working or talk.source.transcribed_from
+        ):
+            assert read(talk.document.path).transcript.words == transcript.words
 
     @property
     def keyboard(self):
@@ -478,7 +480,7 @@ class Lecturer(RuleBasedStateMachine):
             revision = self.coming.pop(0)
             self.untouched = revised(self.untouched, revision)
             live.revise(revision)
-            live.set_state(State.CANCELLED if live.is_partial else State.READY)
+            live.recognition.set_state(State.CANCELLED if live.is_partial else State.READY)
             self.do(lambda: None)
 
     @rule()
@@ -510,7 +512,7 @@ class Lecturer(RuleBasedStateMachine):
             if talk is self.live and talk.revision == self.arrived:
                 assert texts(talk.transcript) == texts(self.untouched)
             elif not talk.revision:
-                assert talk.transcript.words == talk.first_words.words
+                assert talk.transcript.words == talk.document.original.words
 
     def teardown(self):
         try:

@@ -82,7 +82,7 @@ def test_save_as_close_and_reopen_from_recent_files(user, talk, tmp_path):
     assert newest.text().endswith("Q&&A.pausemark")
     newest.trigger()
     user.wait(lambda: user.editor)
-    assert user.window.talk.transcript == talk.document
+    assert user.window.talk.transcript == talk.document.snapshot()
 
 
 def test_export_has_the_edits_and_asks_before_overwriting(user, talk, tmp_path):

@@ -58,7 +58,7 @@ def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path, 
     assert user.shown.startswith("Morning")
 
     user.show(second)
-    user.wait(lambda: second.is_editable and second.share_done)
+    user.wait(lambda: second.is_editable and second.recognition.share_done)
     assert "%" in user.window.panel.list.item(1).text()
     press(user.window.panel, "Cancel")
     assert second.state == State.CANCELLED

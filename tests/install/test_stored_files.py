@@ -7,7 +7,7 @@ import pytest
 
 from core.base import folders
 from core.importers.readers import parse, read
-from core.session import autosave_store
+from core.session.autosave import store as autosave_store
 from core.settings.preferences import load_settings, save_settings
 from core.subtitles.rules import CueRules
 from core.transcript.document import to_document

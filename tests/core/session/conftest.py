@@ -19,21 +19,10 @@ TEXTS = {
 }
 
 
-class NoModelBar:
-    def want(self, models, is_essential=False):
-        """The tests' models are there."""
-
-    def is_open(self, model):
-        return False
-
-    def is_fetching(self, model):
-        return False
-
-
 class Desk:
     def __init__(self):
         self.answers, self.asked, self.problems = [], [], []
-        self.session = Session(Loop(), self, NoModelBar())
+        self.session = Session(Loop(), self)
         self.session.messages.problem.connect(self.problems.append)
         self.session.talks.talk_problem.connect(lambda _, message: self.problems.append(message))
         self.talks = self.session.talks.all

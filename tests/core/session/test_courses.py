@@ -195,8 +195,8 @@ def test_a_failed_or_refused_save_stops_the_publishing(desk, folder):
     desk.type_over("We", "You")
     publication = Publication(desk.session, compare_course(folder))
     plan = publication.planning()()
-    talk.saved_as.unlink()
-    talk.saved_as.mkdir()
+    talk.document.path.unlink()
+    talk.document.path.mkdir()
     assert publication.prepare(plan) is None
     assert "week 1.pausemark" in desk.problems[-1]
     assert not (folder / "site").exists()
@@ -204,7 +204,7 @@ def test_a_failed_or_refused_save_stops_the_publishing(desk, folder):
 
 def test_a_document_that_was_saved_elsewhere_is_shown_anew(desk, folder):
     talk = desk.open(folder)
-    talk.saved_as.write_bytes(
+    talk.document.path.write_bytes(
         to_document(replace(talk.transcript, words=talk.transcript.words[:2]))
     )
     desk.refresh()

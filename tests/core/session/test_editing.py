@@ -3,10 +3,9 @@ import sys
 import threading
 from dataclasses import replace
 
-from core.session import talk as talk_module
 from core.session.editor.keys import Key
 from core.session.events import Event
-from core.session.talk import STALE
+from core.session.talk import STALE, repunctuation
 from core.transcript.editing import word_edits
 from core.transcript.prose import as_prose
 from tests.core.session.conftest import TEXTS
@@ -71,8 +70,8 @@ def test_long_votes_hold_up_no_file_that_is_opened(desk, folder, tmp_path, monke
         release.wait(60)
         return vote(transcript)
 
-    release, vote = threading.Event(), talk_module.punctuate
-    monkeypatch.setattr(talk_module, "punctuate", slow)
+    release, vote = threading.Event(), repunctuation.punctuate
+    monkeypatch.setattr(repunctuation, "punctuate", slow)
     desk.open(folder)
     for talk in desk.talks:
         desk.session.talks.select(talk)

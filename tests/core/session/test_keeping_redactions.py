@@ -122,10 +122,10 @@ def test_saving_over_another_windows_cut_keeps_it(new_desk, folder):
 
 
 def test_an_older_file_copied_over_the_document_loses_no_cut(desk, talk):
-    older = talk.saved_as.read_bytes()
+    older = talk.document.path.read_bytes()
     remove(desk, "Then oiler again.")
     desk.session.saving.save(talk)
-    talk.saved_as.write_bytes(older)
+    talk.document.path.write_bytes(older)
     desk.refresh()
     assert "Then" not in published(desk.talks[0])
     assert desk.talks[0].is_unsaved and "changed elsewhere" in desk.problems[0]
@@ -134,7 +134,7 @@ def test_an_older_file_copied_over_the_document_loses_no_cut(desk, talk):
 def test_a_document_deleted_while_it_is_open_is_written_again(desk, talk, folder):
     remove(desk, "Then oiler again.")
     desk.session.saving.save(talk)
-    talk.saved_as.unlink()
+    talk.document.path.unlink()
     publish(desk, folder)
     assert read(folder / "week 1.pausemark").transcript.edits == talk.transcript.edits
     assert "Then oiler" not in (folder / "site/week-1.html").read_text("utf-8")
@@ -146,7 +146,7 @@ def test_a_talk_that_lost_its_document_gets_the_published_cuts(new_desk, folder,
     old = first.open(folder)
     remove(first, "Then oiler again.")
     publish(first, folder)
-    old.saved_as.unlink()
+    old.document.path.unlink()
     if has_captions:
         captions = "1\n00:00:00,000 --> 00:00:04,200\nGood morning, and welcome to this talk.\n"
         (folder / "week 1.srt").write_text(captions)

@@ -4,12 +4,13 @@ import math
 from dataclasses import replace
 
 from core.asr.partial_results import Revision
+from core.session.talk import TalkSource
 from tests.helpers import SAMPLE_TEXT, spoken
 
 
 def test_an_offer_made_on_a_draft_counts_the_places_of_the_final_words(desk, tmp_path):
     talks = desk.session.talks
-    talk = talks.add(talks.make(tmp_path / "live"))
+    talk = talks.add(talks.make(TalkSource(tmp_path / "live")))
     draft = spoken("We use oiler here. Then oiler again. And oiler there. Last oiler too.")
     talk.revise(Revision(replace(draft, heard_until=60.0), -math.inf, math.inf, False))
     talk.progressed.emit()

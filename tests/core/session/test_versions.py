@@ -24,7 +24,7 @@ def test_a_damaged_document_is_mended_from_a_version_even_after_a_rename(new_des
     talk = (desk := new_desk()).open(folder)
     desk.type_over("We", "You")
     desk.session.saving.save(talk)
-    talk.saved_as.write_text("{")
+    talk.document.path.write_text("{")
     (folder / "week 1.opus").rename(folder / "week 0.opus")
     talk = (desk := new_desk()).open(folder)
     assert talk.state == State.FAILED

@@ -1,0 +1,214 @@
+"""The talk of one lecture: making it, choosing its source, and replacing it with a new one."""
+
+from functools import partial
+from pathlib import Path
+
+from core.base.errors import InputError
+from core.base.files import fingerprint
+from core.course import words as course_words
+from core.course.record import Lecture
+from core.pipeline.spoken_language import identify_language
+from core.session import versions
+from core.session.background import log_failure
+from core.session.events import Messages
+from core.session.loop import Loop
+from core.session.queue.queue import Queue
+from core.session.saving import Saving
+from core.session.talk import State, Talk, TalkSource
+from core.session.talk.open_course import OpenCourse
+from core.session.talks import OpenTalks
+from core.transcript.document import to_document
+from core.transcript.model import Transcript
+
+
+class LectureTalks:
+    """Gets each lecture's talk its words. A talk never starts over: a successor replaces it."""
+
+    def __init__(
+        self, loop: Loop, talks: OpenTalks, queue: Queue, saving: Saving, messages: Messages
+    ) -> None:
+        self._loop = loop
+        self._talks = talks
+        self._queue = queue
+        self._saving = saving
+        self._messages = messages
+        talks.talk_changed.connect(self._watch_for_replaced_recording)
+
+    def add(self, course: OpenCourse, lecture: Lecture, file_title: str) -> None:
+        """List and start a talk for a lecture. `file_title` serves if the user gave it none."""
+        source = TalkSource(
+            course.record.folder / lecture.name, course=course, lecture_id=lecture.id
+        )
+        talk = self._talks.make(source)
+        talk.document.set_title(lecture.title or file_title, is_named=bool(lecture.title))
+        self.start(self._talks.add(talk))
+
+    def start(self, talk: Talk, must_transcribe: bool = False) -> None:
+        """Start a talk from its document, or else its captions, or else its recording."""
+        course = talk.course
+        lecture = talk.lecture
+        if not (course and lecture) or talk.is_editable:
+            self._queue.start(talk)
+            return
+        recording = course.record.present(lecture.recording)
+        if (
+            recording
+            and not must_transcribe
+            and talk.source.language is None
+            and course_words.needs_listening(course.record, lecture, None)
+        ):
+            self._identify_language_and_start(talk, course, recording)
+        else:
+            self._start_from_files(talk, must_transcribe)
+
+    def _identify_language_and_start(self, talk: Talk, course: OpenCourse, recording: Path) -> None:
+        """Find the language that is spoken, by which the right captions are chosen."""
+
+        def go_on(language: str) -> None:
+            if language:
+                course.update(
+                    lambda record: record.with_lecture(talk.lecture_id, spoken_language=language)
+                )
+            if talk in self._talks.all and talk.is_working:
+                self._start_from_files(talk, must_transcribe=False)
+
+        def go_on_without_language(error: BaseException) -> None:
+            log_failure(error)
+            go_on("")
+
+        talk.recognition.set_state(State.WAITING)
+        self._queue.preparation.run(
+            partial(identify_language, recording), go_on, go_on_without_language
+        )
+
+    def _start_from_files(self, talk: Talk, must_transcribe: bool) -> None:
+        lecture = talk.lecture
+        if not (talk.course and lecture) or talk.is_editable:  # it changed while it waited
+            self._queue.start(talk)
+            return
+        record = talk.course.record
+        recording = record.present(lecture.recording)
+        text = course_words.source_of(record, lecture)
+        has_outdated_captions = lecture.heard_from and not lecture.document
+        talk.recognition.set_state(State.WAITING)
+        if recording and (
+            must_transcribe or talk.source.transcribed_from or not text or has_outdated_captions
+        ):
+            talk.source.use_course_recording(recording, lecture.recording)
+        else:
+            talk.source.use_course_text(text or record.folder / lecture.name, recording)
+        slides: list[Path] = []
+        if talk.source.path != record.present(lecture.document):  # a document has their terms
+            slides = [path for path in map(record.present, lecture.slides) if path]
+        self._queue.start_with_slides(talk, slides)
+
+    def follow_files(self, talk: Talk, lecture: Lecture, old_recording: Path | None) -> None:
+        """Bring a talk in step with its lecture's files, which may have changed outside."""
+        assert talk.course
+        if talk.state == State.CLOSED:
+            return
+        document = talk.course.record.present(lecture.document)
+        has_new_document = document and fingerprint(document) != talk.document.checksum
+        if not talk.is_editable:
+            has_moved = not talk.source.path.exists() and talk.state != State.CANCELLED
+            may_be_mended = talk.state == State.FAILED and has_new_document
+            has_new_recording = talk.source.transcribed_from and talk.is_outdated
+            if has_moved or may_be_mended or has_new_recording:
+                self._start_afresh(talk)
+        elif has_new_document and not (talk.is_unsaved or talk.is_working):
+            self._start_afresh(talk)  # it was saved elsewhere, and nothing here would be lost
+        else:
+            self._follow_document(talk, document)
+            new_recording = talk.course.record.recording_path(lecture)
+            talk.document.relocate_recording(old_recording, new_recording)
+
+    def _follow_document(self, talk: Talk, present_path: Path | None) -> None:
+        """Note that a saved talk's document was renamed, or is gone."""
+        if not talk.document.path:
+            return
+        if present_path:
+            talk.document.set_file(present_path, talk.document.checksum)
+        elif not talk.is_unsaved:
+            talk.document.mark_unsaved()
+            self._messages.problem.emit(
+                f"{talk.document.path} is gone. Save “{talk.title}” to keep its corrections"
+            )
+
+    def close(self, talk: Talk) -> None:
+        """Replace the talk with a closed one, which holds no words."""
+        self._talks.remove(talk, self._make_successor(talk, State.CLOSED))
+
+    def transcribe_again(
+        self, talk: Talk, language: str | None = None, track: int | None = None
+    ) -> None:
+        """Transcribe a talk in its place in the course. Its words become an earlier version."""
+        # Until the new words come, only the document would keep its cuts if the window closed.
+        must_save = talk.is_unsaved and talk.transcript.edits and not talk.is_outdated
+        if must_save and not self._saving.save(talk):
+            return
+        if talk.transcript.words:
+            try:
+                versions.keep(talk.lecture_id, to_document(talk.document.snapshot()))
+            except InputError as error:
+                self._messages.problem.emit(f"{error}; so the talk is not transcribed again")
+                return
+        successor = self._make_successor(talk, State.WAITING, language, track)
+        successor.document.set_file(talk.document.path, talk.document.checksum)
+        self._talks.remove(talk, successor)
+        self.start(successor, must_transcribe=True)
+
+    def keep_words(self, talk: Talk) -> None:
+        """Note that the talk's words still fit the recording that has replaced theirs."""
+        if talk.course and talk.lecture:
+            talk.source.accept_course_recording()
+            talk.course.update(lambda record: record.with_lecture(talk.lecture_id, heard_from=None))
+
+    def _start_afresh(self, talk: Talk) -> None:
+        successor = self._make_successor(talk, State.WAITING)
+        successor.document.checking.leave_at(talk.document.checking.caret)
+        self._talks.remove(talk, successor)
+        self.start(successor)
+
+    def _make_successor(
+        self, talk: Talk, state: State, language: str | None = None, track: int | None = None
+    ) -> Talk:
+        """Return a talk with no words, for the same lecture and with the same title."""
+        assert talk.course
+        assert talk.lecture
+        source = TalkSource(
+            path=talk.course.record.folder / talk.lecture.name,
+            language=language,
+            track=track,
+            predecessor=None if state == State.CLOSED else _words_to_inherit_from(talk),
+            course=talk.course,
+            lecture_id=talk.lecture_id,
+        )
+        successor = self._talks.make(source, state)
+        successor.document.set_title(talk.title, talk.document.is_named)
+        return successor
+
+    def _watch_for_replaced_recording(self, talk: Talk) -> None:
+        if talk.is_outdated and not talk.history.can_undo:
+            # Not at once: the other listeners of this change still expect the talk to be listed.
+            self._loop.call_soon(partial(self._transcribe_replaced_recording, talk))
+
+    def _transcribe_replaced_recording(self, talk: Talk) -> None:
+        """Transcribe a replaced recording without asking, if no correction is lost by that."""
+        lecture = talk.lecture
+        if not (talk.course and lecture and talk in self._talks.all):
+            return
+        if not (talk.is_outdated and talk.is_editable) or talk.history.can_undo:
+            return
+        original_digest = "" if talk.source.transcribed_from else lecture.as_heard
+        if course_words.has_corrections(talk.transcript, original_digest):
+            return
+        if talk.course.record.present(lecture.recording):
+            self.transcribe_again(talk)
+            self._messages.done.emit(f"{lecture.name} was replaced, so it is transcribed again")
+
+
+def _words_to_inherit_from(talk: Talk) -> Transcript | None:
+    """Return the words whose redactions its successor gets. Another recording's would not fit."""
+    if talk.is_outdated:
+        return None
+    return talk.transcript if talk.is_editable else talk.source.predecessor

@@ -1,0 +1,165 @@
+"""Running a talk's job in the worker, and putting the words into the talk as they come."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from rapidfuzz.distance import Levenshtein
+
+from audio.store.model_specs import SPEAKER_MODEL
+from core.asr import journal
+from core.asr.advice import why_hear_best
+from core.asr.job import Event as JobEvent
+from core.asr.job import Failed, Finished, Job, ModelsNeeded, Progress
+from core.asr.partial_results import Arrivals, Revision, heard_again
+from core.asr.planner import as_draft_only
+from core.pipeline import steps
+from core.session.downloads import Downloads
+from core.session.events import Event, Messages
+from core.session.queue.attempts import Attempts
+from core.session.queue.jobs import build_punctuator
+from core.session.queue.model_wait import ModelWait
+from core.session.queue.worker import Worker
+from core.session.talk import State, Talk
+from core.transcript.model import Transcript
+from core.transcript.prose import counted
+
+
+@dataclass
+class _RunningJob:
+    """A job that the worker has, and what has come of it so far."""
+
+    talk: Talk
+    job: Job
+    imported: Transcript | None  # words from a file, which the job only gives times or pauses
+    is_stopgap: bool  # only a draft is made, since a better model is still being downloaded
+    arrivals: Arrivals = field(default_factory=Arrivals)
+
+
+class Transcriber:
+    """Follows each talk's job from its submission to the punctuated transcript."""
+
+    def __init__(
+        self,
+        worker: Worker,
+        attempts: Attempts,
+        model_wait: ModelWait,
+        downloads: Downloads,
+        messages: Messages,
+    ) -> None:
+        self.finished = Event[Talk, Path | None]()  # with the job's journal
+        self.best_advised = Event[Talk, str]()  # with the reason
+        self._worker = worker
+        self._attempts = attempts
+        self._model_wait = model_wait
+        self._downloads = downloads
+        self._messages = messages
+        attempts.cancelled.connect(lambda talk: worker.cancel(talk.number))
+
+    def submit(self, talk: Talk, job: Job, imported: Transcript | None = None) -> None:
+        """Start the job, or let the talk wait for its model."""
+        if not self._model_wait.admit(talk, job):
+            return
+        is_stopgap = imported is None and self._model_wait.is_later_model_coming(job)
+        running = _RunningJob(talk=talk, job=job, imported=imported, is_stopgap=is_stopgap)
+        if is_stopgap:
+            job = as_draft_only(job)
+        self._worker.submit(job, partial(self._take_event, running))
+
+    def _take_event(self, running: _RunningJob, event: JobEvent) -> None:
+        if isinstance(event, Progress):
+            self._take_progress(running, event)
+        elif isinstance(event, Failed):
+            self._attempts.stop(running.talk, State.FAILED, event.message)
+        elif isinstance(event, ModelsNeeded):
+            self.submit(running.talk, event.job)
+        elif running.is_stopgap:
+            self._wait_for_better_model(running, event)
+        else:
+            self._finish(running, event)
+
+    def _take_progress(self, running: _RunningJob, progress: Progress) -> None:
+        talk = running.talk
+        if not progress.seconds:  # the job starts, or starts again after a crash
+            running.arrivals = Arrivals()
+            talk.recognition.set_state(State.TRANSCRIBING)
+            return
+        is_draft = progress.is_draft or running.is_stopgap
+        if progress.is_second_pass and talk.state != State.IMPROVING:
+            talk.recognition.set_state(State.IMPROVING)
+        talk.recognition.advance(progress.seconds, progress.duration)
+        if running.imported is None and not talk.document.is_complete:
+            build_revision = partial(
+                running.arrivals.add,
+                progress.words,
+                progress.seconds,
+                is_draft,
+                _blank_transcript(running.job, progress),
+                build_punctuator(talk, is_draft),
+            )
+            self._attempts.run_step(talk, build_revision, talk.revise)
+
+    def _wait_for_better_model(self, running: _RunningJob, finished: Finished) -> None:
+        def wait(_: None) -> None:
+            self._model_wait.add(running.talk, running.job)
+            self._model_wait.check()
+
+        # As a step, it comes after the punctuation of the draft, which may still be queued.
+        self._attempts.run_step(running.talk, partial(journal.discard, finished.journal), wait)
+
+    def _finish(self, running: _RunningJob, finished: Finished) -> None:
+        punctuate = build_punctuator(running.talk)
+        running.talk.recognition.set_state(State.PUNCTUATING)
+        self._attempts.run_step(
+            running.talk,
+            lambda: punctuate(steps.words_from(running.job, finished, running.imported)),
+            partial(self._take_transcript, running, finished),
+        )
+
+    def _take_transcript(
+        self, running: _RunningJob, finished: Finished, transcript: Transcript
+    ) -> None:
+        talk = running.talk
+        if talk.document.is_complete:
+            self._merge_better_words(talk, transcript)
+        elif running.imported is None:
+            talk.revise(Revision(transcript, -math.inf, math.inf, sets_paragraphs=True))
+            talk.recognition.set_state(State.READY)
+        else:
+            talk.begin_imported(transcript)
+        self.finished.emit(talk, finished.journal)
+        if running.imported is not None:
+            return
+        if reason := why_hear_best(transcript, finished.heard_by):
+            self.best_advised.emit(talk, reason)
+        if transcript.words:
+            self._downloads.request([SPEAKER_MODEL])
+
+    def _merge_better_words(self, talk: Talk, better: Transcript) -> None:
+        """Put a new transcription into a finished talk, as one step that keeps its corrections."""
+        before = talk.transcript
+        after = heard_again(before, better)
+        changed_words = Levenshtein.distance(
+            [word.text.lower() for word in before.words],
+            [word.text.lower() for word in after.words],
+        )
+        talk.edit(before, after)
+        talk.recognition.set_state(State.READY)
+        self._messages.done.emit(
+            f"“{talk.title}” was transcribed again: {counted(changed_words, 'word')} changed, "
+            "and your corrections stay"
+        )
+
+
+def _blank_transcript(job: Job, progress: Progress) -> Transcript:
+    """Return a transcript with no words, which has all that is known of the recording so far."""
+    return Transcript(
+        words=(),
+        language=progress.language or "en",
+        variant=job.variant,
+        recording=job.path.absolute(),
+        duration=progress.duration or None,
+        track=progress.tracks[0] if progress.tracks else job.track,
+        more_tracks=progress.tracks[1:],
+    )
