@@ -21,10 +21,10 @@ WINDOW = """
 import sys, time
 from PySide6.QtWidgets import QApplication
 import gui.window, resources
-from core.settings.preferences import save_settings
+from core.settings.store import get_settings
 
 assert gui.window.__file__.startswith(sys.prefix) and (resources.FOLDER / "guide.md").exists()
-save_settings(quick=True)  # the command has tried the larger model
+get_settings().update(quick=True)  # the command has tried the larger model
 app, window, deadline = QApplication([]), gui.window.MainWindow(), time.monotonic() + 300
 window.show()
 window.opener.open_sample()

@@ -15,8 +15,8 @@ from core.exporters.outline import chapter_list, prose_with_headings
 from core.exporters.writers import ExportOptions, as_shown
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings.preferences import load_settings
 from core.settings.preset import Preset
+from core.settings.store import get_settings
 from core.transcript.glossary import own_glossary
 from core.transcript.languages import NAMES, language_name
 from core.transcript.prose import counted
@@ -118,7 +118,7 @@ class Commands:
 
     def copy_prose(self, talk: Talk) -> None:
         shown = as_shown(
-            talk.transcript, ExportOptions(remove_fillers=load_settings().remove_fillers)
+            talk.transcript, ExportOptions(remove_fillers=get_settings().remove_fillers)
         )
         QApplication.clipboard().setText(prose_with_headings(shown))
         self._banner.mention("The whole text is copied")
@@ -164,14 +164,14 @@ class Commands:
     def show_models(self, adding: Path | None = None) -> None:
         from gui.dialogs.models import ModelsDialog  # it loads the network libraries
 
-        before, dialog = load_settings(), ModelsDialog(self._window)
+        before, dialog = get_settings().snapshot(), ModelsDialog(self._window)
         if adding:
             dialog.add(adding)
         dialog.exec()
         dialog.deleteLater()
         self._welcome.refresh()
         self._session.downloads.refresh()
-        after = load_settings()
+        after = get_settings()
         if (before.language, before.models) != (after.language, after.models):
             self._offer_to_transcribe_again("Your new choice applies to recordings from now on")
 

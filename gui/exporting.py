@@ -20,8 +20,7 @@ from core.exporters.writers import ExportOptions, export
 from core.redaction.offers import deleted_speech
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings.preferences import load_settings
-from core.settings.store import remember
+from core.settings.store import get_settings, remember
 from core.transcript.prose import counted
 from gui.banner import Banner
 from gui.dialogs.cuts import ask_about_deleted_speech
@@ -53,7 +52,7 @@ class Exporter:
     def export_all(self, talks: Sequence[Talk]) -> None:
         if not (choice := self._ask_formats(talks, is_for_all=True)):
             return
-        last = load_settings().export_folder
+        last = get_settings().export_folder
         start = last if os.path.isdir(last) else str(home_of(talks[0]))
         if not (folder := QFileDialog.getExistingDirectory(self._window, "Export All", start)):
             return

@@ -13,7 +13,7 @@ from core.session.editor.listening import SKIP_S
 from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.transcript.model import CUT, HIDE, MUTE
 from gui import presets, theme
 from gui.commands import Commands
@@ -162,7 +162,7 @@ class Menus:
 
     def _fill_recent(self) -> None:
         self.recent.clear()
-        for name in load_settings().recent:
+        for name in get_settings().recent:
             self.recent.addAction(
                 menu_text(name), partial(self._commands.opener.open, [Path(name)])
             )
@@ -305,7 +305,7 @@ class Menus:
         )
         video = add("&Video", self._toggle_video, "Ctrl+3", when=_always)
         video.setCheckable(True)
-        video.setChecked(load_settings().video)
+        video.setChecked(get_settings().video)
         add("Make the Video Lar&ge or Small", self._on_page(EditorPage.toggle_video_size), "Ctrl+5")
         self.appearance = self._menu.addMenu("&Appearance")
         choices = QActionGroup(self.appearance)
@@ -314,7 +314,7 @@ class Menus:
                 self.appearance.addAction(title, partial(theme.choose, name))
             )
             action.setCheckable(True)
-            action.setChecked(name == load_settings().appearance)
+            action.setChecked(name == get_settings().appearance)
         self._menu.addSeparator()
         add("&Larger Text", partial(resize, 1), Standard.ZoomIn, "Ctrl+=", when=_always)
         add("S&maller Text", partial(resize, -1), Standard.ZoomOut, when=_always)
@@ -328,7 +328,7 @@ class Menus:
 
     def _change_text_size(self, step: int) -> None:
         page = self._page()
-        now = page.text.font().pointSize() if page else load_settings().text_size
+        now = page.text.font().pointSize() if page else get_settings().text_size
         remember(text_size=(points := min(max(now + step, MIN_TEXT_SIZE), MAX_TEXT_SIZE)))
         if page:
             page.set_text_size(points)

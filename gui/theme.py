@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 from core.session.preferences import remember
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 
 _TICK = (resources.FOLDER / "icons/check.svg").as_posix()  # black, so it needs a light ground
 APPEARANCES = {"system": "As the &System", "light": "&Light", "dark": "&Dark"}
@@ -172,7 +172,7 @@ def apply(app: QApplication, chosen: Colours) -> None:
 
 
 def _chosen(app: QApplication) -> Colours:
-    choice, scheme = load_settings().appearance, app.styleHints().colorScheme()
+    choice, scheme = get_settings().appearance, app.styleHints().colorScheme()
     if choice in ("light", "dark"):
         return DARK if choice == "dark" else LIGHT
     if scheme == Qt.ColorScheme.Unknown:  # some desktops tell only through their palette

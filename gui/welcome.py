@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 import resources
 from core.asr.model_registry import is_default, model_for, offered_languages
 from core.session.preferences import remember
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.transcript.languages import NAMES, language_name
 from gui.presets import PresetBox
 from gui.widgets import STRETCH, button, column, frame, label, menu_text, row
@@ -33,7 +33,7 @@ class LanguageBox(QComboBox):
         self.refresh()
 
     def refresh(self) -> None:
-        settings = load_settings()
+        settings = get_settings()
         self.clear()
         if self._can_detect:
             self.addItem("Find out from the recording", None)
@@ -125,7 +125,7 @@ class Welcome(QWidget):
             if widget := item.widget():
                 widget.hide()
                 widget.deleteLater()
-        paths = [Path(name) for name in load_settings().recent if os.path.exists(name)]
+        paths = [Path(name) for name in get_settings().recent if os.path.exists(name)]
         self._recent.addStretch(1)
         for number, path in enumerate(paths[:_RECENT_SHOWN]):
             if not number:

@@ -13,7 +13,7 @@ from core.session.editor.editor import Editor
 from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from gui.background import LoopDriver, favour_the_window
 from gui.banner import Banner
 from gui.commands import Commands
@@ -64,7 +64,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self, session, self.commands, self.find_bar, lambda: self.editor)
         self._connect()
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(_USUAL_SIZE))
-        self.restoreGeometry(QByteArray.fromBase64(load_settings().geometry.encode()))
+        self.restoreGeometry(QByteArray.fromBase64(get_settings().geometry.encode()))
         self._show()
         self.commands.offer_leftovers()
 

@@ -13,8 +13,7 @@ from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, VIDEO_SUFFIXES, 
 from core.exporters.figures import build_figures
 from core.exporters.writers import ExportOptions
 from core.session.talk import Talk
-from core.settings.preferences import load_settings
-from core.settings.store import remember
+from core.settings.store import get_settings, remember
 from core.transcript.model import CUT, Transcript
 from core.transcript.speakers import speakers_in
 from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, label, row
@@ -49,7 +48,7 @@ class ExportDialog(QDialog):
         """For all talks, several formats can be chosen."""
         super().__init__(parent)
         self.setWindowTitle("Export")
-        settings, transcripts = load_settings(), [talk.transcript for talk in talks]
+        settings, transcripts = get_settings(), [talk.transcript for talk in talks]
         self._is_timed = any(transcript.timed for transcript in transcripts)
         has_recording = any(t.timed and t.recording for t in transcripts)
         kind = QCheckBox if is_for_all else QRadioButton
@@ -122,7 +121,7 @@ class ExportDialog(QDialog):
         last = {"export_format": chosen[0]} if self._is_one else {"export_formats": chosen}
         remember(**last, timestamps=timestamps, remove_fillers=fillers, names=names)
         remember(shows_slides=self.slides.isChecked())
-        options = ExportOptions(load_settings().cues, timestamps, fillers, self.title.text(), names)
+        options = ExportOptions(get_settings().cues, timestamps, fillers, self.title.text(), names)
         return chosen, replace(
             options,
             original_times=self.times.isEnabled() and self.times.currentIndex() == 1,

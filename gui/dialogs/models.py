@@ -28,8 +28,7 @@ from core.asr import model_manager, model_registry
 from core.base import folders
 from core.base.errors import explain
 from core.session.background import Transfer
-from core.settings.preferences import load_settings
-from core.settings.store import remember
+from core.settings.store import get_settings, remember
 from core.transcript.languages import NAMES, language_code, language_name
 from gui.background import background_of
 from gui.dialogs.transfer import TransferBar
@@ -181,7 +180,7 @@ class ModelsDialog(QDialog):
         language = model.own_language or self.language.currentData()
         model_registry.remember(model, language)
         remember(
-            language=language, finds_language=load_settings().finds_language and language == "en"
+            language=language, finds_language=get_settings().finds_language and language == "en"
         )
         self._refresh()
         self.message.setText(

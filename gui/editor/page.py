@@ -28,7 +28,7 @@ from core.session.events import Subscriptions
 from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import State
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from gui.banner import Banner
 from gui.commands import Commands
 from gui.dialogs.cuts import ask_about_silences
@@ -99,7 +99,7 @@ class EditorPage(QWidget):
         self._dragged_width = 0
         self._lay_out()
         self._connect()
-        self.subtitles.set_text_size(load_settings().text_size)
+        self.subtitles.set_text_size(get_settings().text_size)
         self.tuning.show_leaning(self.talk.tuning)
         self._show_view()
         self._refresh(is_typed=False)
@@ -215,7 +215,7 @@ class EditorPage(QWidget):
         target.setFocus(Qt.FocusReason.TabFocusReason)
 
     def toggle_video_size(self) -> None:
-        remember(large_video=not load_settings().large_video)
+        remember(large_video=not get_settings().large_video)
         self._fit_side()
 
     def show_outline(self) -> None:
@@ -380,7 +380,7 @@ class EditorPage(QWidget):
             self.panel.show_words(words[span.start : span.stop], offers_at(page.transcript, span))
 
     def _fit_side(self) -> None:
-        settings = load_settings()
+        settings = get_settings()
         if settings.large_video:
             width = min(round(_LARGE_VIDEO_SHARE * self.width()), self.width() - _LEAST_TEXT_WIDTH)
         else:

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QResizeEvent, QTextBlockFormat
 from PySide6.QtWidgets import QTextEdit
 
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 
 _FAMILIES = ["Charter", "Georgia", "Noto Serif", "DejaVu Serif"]
 _LINE_OF_TEXT = "the quick brown fox jumps over the lazy dog, and is on its way to the hall"
@@ -26,7 +26,7 @@ class ReadingPane(QTextEdit):
         self.setAcceptDrops(False)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.set_top_margin(MARGIN)
-        self.set_text_size(load_settings().text_size)
+        self.set_text_size(get_settings().text_size)
 
     def set_text_size(self, points: int) -> None:
         font = QFont(_FAMILIES, min(max(points, MIN_TEXT_SIZE), MAX_TEXT_SIZE))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from core.review.doubts import Doubt, minutes_for
 from core.session.editor.doubts import chosen_level
 from core.session.preferences import remember
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.transcript.model import Word
 from core.transcript.prose import counted
 from gui.widgets import Disclosure, button, column, label, row
@@ -109,7 +109,7 @@ class ReviewPanel(QWidget):
             row(self.voters, self.opinions),
             spacing=4,
         )
-        reasons = Disclosure("Why this word?", why, load_settings().shows_reasons)
+        reasons = Disclosure("Why this word?", why, get_settings().shows_reasons)
         self.why = reasons.toggle
         self.why.toggled.connect(lambda is_open: remember(shows_reasons=is_open))
         stop_at = row(label("Stop at"), self.level)

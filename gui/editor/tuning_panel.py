@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QWidget
 
 from core.punctuation.learnt_bias import learnt_bias, remembered_decisions
 from core.session.preferences import remember
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.transcript.languages import find_pack
 from core.transcript.model import MAX_PAUSE_MS, Tuning
 from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row
@@ -50,7 +50,7 @@ class TuningPanel(QWidget):
         scorer = row(label("Found by"), self.scorer)
         scorer.setStretch(1, 1)
         details = column(scorer, row(label("A pause is over"), self.pause), spacing=4)
-        more = Disclosure("How sentences are found", details, load_settings().advanced)
+        more = Disclosure("How sentences are found", details, get_settings().advanced)
         self.advanced = more.toggle
         self.advanced.toggled.connect(lambda shown: remember(advanced=shown))
         ends = row(label("Shorter", "quiet"), self.slider, label("Longer", "quiet"))

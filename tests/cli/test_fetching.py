@@ -18,7 +18,7 @@ from audio.store.spec_install import install_from_spec
 from core.asr import model_registry
 from core.base import folders
 from core.pipeline.jobs import build_job
-from core.settings.preferences import save_settings
+from core.settings.store import get_settings
 from resources import model_folders
 from tests import real_models, toy_models
 from tests.helpers import ROOT, pausemark, wait_until, word_errors
@@ -221,7 +221,7 @@ def test_after_an_upgrade_with_no_network_the_old_weights_serve(no_models, talk,
 
 def test_the_old_names_work_without_the_old_packages(talk):
     assert "Good morning" in pausemark("transcribe", talk, "--model", "tiny.en")[0]
-    save_settings(models={"en": "tiny.en", "de": "base"})
+    get_settings().update(models={"en": "tiny.en", "de": "base"})
     for language in ("en", "de"):
         job = build_job(0, talk, language=language)
         assert [model.name for model in job.plan.models] == ["base", "small"]

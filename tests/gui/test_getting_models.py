@@ -4,7 +4,7 @@ import pytest
 
 from audio.store import model_specs
 from core.session.talk import State
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from tests import toy_models
 from tests.gui.conftest import press
 from tests.model_server import path_of
@@ -41,7 +41,7 @@ def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
         (path_of(model, "model.safetensors"), 0)
         for model in (model_specs.WHISPER_BASE, model_specs.WHISPER_SMALL)
     ]
-    assert load_settings().may_fetch
+    assert get_settings().may_fetch
 
 
 def test_with_no_network_it_says_so_and_takes_a_copy(no_models, user, recording, tmp_path):

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from gui import icons, theme
 from gui.banner import Kind
 from tests.helpers import SAMPLE
@@ -155,7 +155,7 @@ def test_light_or_dark_is_a_lasting_choice(user):
     system, _, dark = user.window.menus.appearance.actions()
     dark.trigger()
     try:
-        assert (theme.colours(), load_settings().appearance) == (theme.DARK, "dark")
+        assert (theme.colours(), get_settings().appearance) == (theme.DARK, "dark")
     finally:
         system.trigger()
     assert theme.colours() == theme.LIGHT

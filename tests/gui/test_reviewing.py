@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from core.exporters.outline import with_heading
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.transcript import glossary, prose
 from core.transcript.speakers import speakers_in
 from gui import theme
@@ -175,7 +175,7 @@ def test_tuning_applies_without_recognition_and_spares_the_users_decisions(user,
     tuning.pause.setValue(2000)
     user.wait(lambda: not talk.is_voting)
     assert user.shown.count(".") == 2
-    assert load_settings().tuning.pause_ms == 2000
+    assert get_settings().tuning.pause_ms == 2000
 
 
 def test_listening_follows_clicks_and_highlights_the_spoken_word(user, talk):

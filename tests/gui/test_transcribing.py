@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QPlainTextEdit
 from audio.samples import SAMPLE_RATE
 from audio.store.model_specs import WHISPER_TURBO
 from core.session.talk import State
-from core.settings.preferences import load_settings, save_settings
+from core.settings.store import get_settings
 from core.transcript import glossary
 from core.transcript.prose import as_prose
 from gui.system_libraries import install_advice
@@ -101,14 +101,14 @@ def test_a_dropped_vosk_model_is_installed_chosen_and_used(user, tmp_path):
     user.will_answer(close_when_done(user))
     user.drop(tmp_path / "model.zip")
     user.wait(lambda: user.window.welcome.language.currentData() == "ko")
-    assert load_settings().models == {"ko": VOSK_NAME}
+    assert get_settings().models == {"ko": VOSK_NAME}
     user.open(KOREAN)
     assert "하세요" in user.shown
     assert "." in user.shown[:-1]
 
 
 def test_a_language_that_base_is_rough_in_says_so_and_a_model_can_be_downloaded(user, server):
-    save_settings(language="ko", quick=True)
+    get_settings().update(language="ko", quick=True)
     user.open(KOREAN)
     assert "rough in Korean" in user.told
     assert not server.requests
@@ -124,13 +124,13 @@ def test_a_language_that_base_is_rough_in_says_so_and_a_model_can_be_downloaded(
         press(dialog, "Cancel")
         gate.set()
         user.wait(lambda: not dialog.transfer.background.pending)
-        assert not load_settings().models
+        assert not get_settings().models
         press(dialog, "Download")
         close_when_done(user)(dialog)
 
     user.will_answer(download)
     user.window.menus.actions["Language and Speech Models"].trigger()
-    assert load_settings().models == {"ko": VOSK_NAME}
+    assert get_settings().models == {"ko": VOSK_NAME}
 
 
 def test_the_glossary_applies_to_the_open_talk(user, document):
@@ -211,7 +211,7 @@ def test_the_worker_that_was_prepared_does_the_first_job(user, tmp_path):
 @pytest.mark.usefixtures("warm_whisper")
 def test_the_best_model_is_offered_for_a_poor_draft_and_keeps_every_correction(user, tmp_path):
     toy_models.install(WHISPER_TURBO, real_models.base())
-    save_settings(quick=True)
+    get_settings().update(quick=True)
     own = user.open(write(tmp_path / "a.wav", in_a_room(talk()[: 25 * SAMPLE_RATE], decay_s=1.5)))
     user.wait(lambda: "The best speech model" in user.told)
     assert "min for this talk" in user.told

@@ -8,7 +8,7 @@ import pytest
 from core.base import folders
 from core.importers.readers import parse, read
 from core.session.autosave import store as autosave_store
-from core.settings.preferences import load_settings, save_settings
+from core.settings.store import get_settings
 from core.subtitles.rules import CueRules
 from core.transcript.document import to_document
 from tests.helpers import DATA, pausemark
@@ -28,8 +28,8 @@ def test_a_document_keeps_every_value_when_saved_again(version):
 def test_settings_open_whole_and_survive_a_change():
     folders.settings().mkdir(parents=True)
     shutil.copy(STORED / "settings.json", folders.settings())
-    save_settings(quick=True)
-    settings = load_settings()
+    get_settings().update(quick=True)
+    settings = get_settings()
     assert (settings.language, settings.models, settings.text_size) == ("de", {"ko": "mine"}, 17)
     assert (settings.tuning.pause_ms, settings.cues) == (450, CueRules(lines=1))
     assert (settings.export_format, settings.recent) == ("srt", ["talks/a.pausemark"])

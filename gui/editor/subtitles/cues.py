@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from core.redaction.cues import cues_in_place
 from core.session.background import Background
 from core.session.loop import Loop
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.subtitles.rules import Cue, CueRules
 from core.subtitles.sheet import CueSheet
 from core.transcript.changes import common_edges
@@ -28,7 +28,7 @@ class Cues(QObject):
         self.background = Background(loop.call_soon)
         self.list: list[Cue] = []
         self.transcript = self._wanted = Transcript(())  # the first is the one that the list is of
-        self._sheet = CueSheet(load_settings().cues)
+        self._sheet = CueSheet(get_settings().cues)
         self._viewers: set[object] = set()
         self._timer = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
         self._timer.timeout.connect(self._update)
@@ -57,7 +57,7 @@ class Cues(QObject):
             self._timer.start()
 
     def take_new_rules(self) -> None:
-        self._sheet, self.transcript = CueSheet(load_settings().cues), Transcript(())
+        self._sheet, self.transcript = CueSheet(get_settings().cues), Transcript(())
         self._update()
 
     def close(self) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QWidget
 
 from core.session.preferences import remember
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.subtitles.retiming import MAX_SHIFT_S, MAX_STRETCH, MIN_STRETCH
 from core.subtitles.rules import CUE_PRESETS, PRESET_TITLES, RULE_RANGES, RULE_TITLES, CueRules
 from core.transcript.model import Transcript
@@ -58,7 +58,7 @@ class RulesDialog(QDialog):
 
 def ask_rules(parent: QWidget) -> bool:
     """Whether new ones were set."""
-    dialog = RulesDialog(parent, load_settings().cues)
+    dialog = RulesDialog(parent, get_settings().cues)
     if is_set := bool(dialog.exec()):
         remember(cues=dialog.rules)
     dialog.deleteLater()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from core.session.events import Subscriptions
 from core.session.playback import Playback
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from gui.editor.player import Player
 from gui.editor.subtitles.cues import Cues
 from gui.subtitle_drawing import draw_subtitle
@@ -32,7 +32,7 @@ class VideoPane(QWidget):
         super().__init__()
         self.setAccessibleName("Video")
         self._player, self._playback, self._cues = player, playback, cues
-        self._is_wanted = load_settings().video
+        self._is_wanted = get_settings().video
         subscriptions.add(player.picture_changed, self._take)
         subscriptions.add(playback.moved, lambda _: self.update())
         subscriptions.add(playback.state_changed, self.update)

@@ -19,8 +19,8 @@ from core.asr.decoding.weights import find_weight_group
 from core.asr.partial_results import heard_again
 from core.base import folders
 from core.pipeline.jobs import build_job
-from core.settings.preferences import save_settings
 from core.settings.preset import Preset
+from core.settings.store import get_settings
 from tests import real_models, toy_models
 from tests.helpers import KOREAN, pausemark, spoken, word_errors
 from tests.sounds import OPENING_TEXT, decoded, in_a_room, opening, silence, talk, write
@@ -47,7 +47,7 @@ def test_each_preset_is_a_plan(no_models, preset, models, takes_shortcuts):
 
 
 def test_a_model_of_ones_own_works_alone_unless_the_best_is_asked_for():
-    save_settings(models={"de": str(toy_models.whisper())})
+    get_settings().update(models={"de": str(toy_models.whisper())})
     jobs = (
         build_job(0, Path("a"), language="de", preset=p) for p in (Preset.STANDARD, Preset.BEST)
     )

@@ -8,7 +8,7 @@ from core.course.store import compare_course
 from core.importers.readers import read
 from core.session.publication import Publication
 from core.session.talk import State
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
 from tests.core.session.conftest import TEXTS
@@ -86,7 +86,7 @@ def test_the_courses_terms_and_replace_all_reach_closed_talks(desk, folder):
 @pytest.mark.parametrize("name", ["week 2.opus", "week 2.pausemark"])
 def test_a_course_is_remembered_and_its_talk_opens_with_it(new_desk, folder, name):
     new_desk().open(folder)
-    assert load_settings().recent == [str(folder)]
+    assert get_settings().recent == [str(folder)]
     talk = (later := new_desk()).open(folder / name)
     assert (talk.title, [own.course for own in later.talks]) == ("week 2", [talk.course] * 3)
 

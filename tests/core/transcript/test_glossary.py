@@ -6,7 +6,8 @@ from audio.recogniser import RecognisedWord
 from audio.recognisers.hotwords import merge_hotwords, select_hotwords
 from core.base import folders, log
 from core.base.errors import InputError, explain
-from core.settings.preferences import Settings, load_settings, save_settings
+from core.settings.preferences import Settings
+from core.settings.store import get_settings
 from core.transcript.glossary import parse_glossary
 from core.transcript.prose import as_prose
 from tests.helpers import spoken
@@ -50,11 +51,11 @@ def test_another_form_of_a_term_is_left_as_heard():
 
 
 def test_damaged_settings_take_their_defaults_and_the_rest_stay():
-    save_settings(
+    get_settings().update(
         text_size=20, language=7, tuning={"scorer": "gone"}, cues={"lines": 0}, later="kept"
     )
-    save_settings(advanced=True)
-    assert load_settings() == Settings(text_size=20, advanced=True)
+    get_settings().update(advanced=True)
+    assert get_settings().snapshot() == Settings(text_size=20, advanced=True)
     stored = json.loads((folders.settings() / "settings.json").read_text())
     assert (stored["version"], stored["later"]) == (1, "kept")
 
