@@ -216,7 +216,7 @@ def test_chromium_plays_through_every_joint(browser, cut_copy):
         assert quality["totalVideoFrames"] >= len(frames(copy)) - 5, row
 
 
-def browser_copy(source, edits, quality="full", progress=lambda *_: None):
+def browser_copy(source, edits, quality="original", progress=lambda *_: None):
     form = choose_browser_format(source, (), quality, edits)
     assert not form.plays_as_it_is
     copy = source.with_name(f"played.{form.suffix}")
@@ -225,7 +225,8 @@ def browser_copy(source, edits, quality="full", progress=lambda *_: None):
 
 
 @pytest.mark.parametrize(
-    ("row", "quality"), [(0, "full"), (0, "small"), (6, "full"), (8, "full"), (10, "full")]
+    ("row", "quality"),
+    [(0, "original"), (0, "small"), (6, "original"), (8, "original"), (10, "full")],
 )
 def test_hidden_spans_are_blank_and_keep_their_sound(recording, row, quality):
     source, original = recording(*TABLE[row][:2])
@@ -298,7 +299,7 @@ def screen_recording(path):
     return video(path, "-c:v", "libx264", *sparse, seconds=8)
 
 
-@pytest.mark.parametrize("quality", ["full", "small"])
+@pytest.mark.parametrize("quality", ["original", "small"])
 @pytest.mark.parametrize(
     ("cuts", "hidden", "pictures", "blanks"),
     [
