@@ -620,8 +620,8 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
     "core.settings": {
         "VERSION": "core.settings.preferences",
         "Settings": "core.settings.preferences",
-        "load_settings": "core.settings.preferences",
-        "save_settings": "core.settings.preferences",
+        "load_settings": "core.compat.settings",
+        "save_settings": "core.compat.settings",
     },
     "core.speakers.listening": {
         "Stretch": "core.asr.diarisation.diariser",

@@ -98,10 +98,3 @@ def load_settings() -> Settings:
     from core.settings.store import get_settings
 
     return get_settings().snapshot()
-
-
-def save_settings(**changes: Any) -> None:
-    """Change only the named settings."""
-    from core.settings.store import get_settings
-
-    get_settings().update(**changes)

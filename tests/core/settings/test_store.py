@@ -94,3 +94,11 @@ def test_a_newer_file_is_left_alone_and_the_change_holds_for_this_run():
         get_settings().update(text_size=20)
     assert settings_file().read_text() == '{"version": 2}'
     assert get_settings().text_size == 20
+
+
+def test_the_released_functions_change_the_one_object_and_hand_out_copies():
+    from core.settings import load_settings, save_settings
+
+    save_settings(recent=["talk.mp3"])
+    load_settings().recent.clear()
+    assert get_settings().recent == ["talk.mp3"]
