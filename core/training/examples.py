@@ -7,18 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
-from core.asr import journal
-from core.asr.job import Failed
+from core.asr import journal, model_manager
+from core.asr.job import Failed, Job
+from core.asr.plan import Pass, Plan
+from core.asr.planner import whisper_plan
+from core.asr.results import transcript_of
 from core.asr.worker import batch
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
 from core.importers.readers import read
 from core.importers.word_timing import with_recognised_times
-from core.pipeline import steps
 from core.punctuation.evaluation import carried_over
 from core.punctuation.features import Evidence, gather
 from core.punctuation.fluent_words import fluent_words
+from core.settings.preset import Preset
 from core.transcript.document import SUFFIX, to_document
 from core.transcript.model import Transcript
 from models.arrays import Flags
@@ -31,6 +34,11 @@ REFERENCE_SUFFIX = ".ref.txt"
 def speaker_of(name: str) -> str:
     """Return the speaker of a file, by its name's first two parts, less any number."""
     return "_".join(part for part in name.split("_")[:2] if not part.isdigit())
+
+
+def name_plan(passes: Sequence[Pass]) -> str:
+    """Return the name under which the results of these passes are cached."""
+    return "+".join(each_pass.model.name for each_pass in passes)
 
 
 @dataclass(frozen=True)
@@ -79,31 +87,40 @@ class Example:
         return replace(self, words=replace(self.words, words=tuple(words)))
 
 
-def _transcribe(paths: Sequence[Path], language: str) -> Iterator[tuple[Path, Transcript]]:
-    """Transcribe the recordings as the product does, and yield each with its transcript."""
-    jobs = [steps.recognition_job(number, path, language) for number, path in enumerate(paths)]
+def _transcribe(
+    paths: Sequence[Path], language: str, plan: Plan
+) -> Iterator[tuple[Path, Transcript]]:
+    """Transcribe the recordings in the product's worker, and yield each with its transcript."""
+    jobs = [Job(number, path, plan, language) for number, path in enumerate(paths)]
+    if jobs:
+        model_manager.fetch_for(jobs[0], progress=lambda *_: None)
     with closing(batch.outcomes(jobs, lambda _: None)) as outcomes:
         for outcome in outcomes:
             if isinstance(outcome, Failed):
                 raise InputError(outcome.message)
-            yield paths[outcome.number], steps.words_from(jobs[outcome.number], outcome)
+            yield paths[outcome.number], transcript_of(jobs[outcome.number], outcome)
             journal.discard(outcome.journal)
 
 
-def load(folder: Path, kept: Path, language: str = "en") -> list[Example]:
-    """Load a set's examples. Recordings are transcribed once, into the cache folder `kept`."""
+def load(folder: Path, kept: Path, language: str = "en", plan: Plan | None = None) -> list[Example]:
+    """Load a set's examples. Recordings are transcribed once, into the cache folder `kept`.
+
+    Unless a plan is given, Whisper base and small transcribe them. Score fusion is fitted on their
+    odds of a mark, and other recognisers' odds are brought to that scale.
+    """
+    plan = plan or whisper_plan(Preset.CAREFUL)
     inputs = sorted(
         path for path in folder.glob("*") if path.with_suffix(REFERENCE_SUFFIX).exists()
     )
     if not inputs:
         raise InputError(f"{folder}: holds no NAME.ref.txt with a NAME.* beside it")
     documents = {
-        path: kept / folder.name / (path.stem + SUFFIX)
+        path: kept / f"transcripts-{name_plan(plan.passes)}" / folder.name / (path.stem + SUFFIX)
         for path in inputs
         if extension(path) in RECORDING_SUFFIXES
     }
     missing = [path for path, document in documents.items() if not document.exists()]
-    for path, transcript in _transcribe(missing, language):
+    for path, transcript in _transcribe(missing, language, plan):
         write_atomically(documents[path], to_document(transcript), make_folder=True)
     return [
         Example(

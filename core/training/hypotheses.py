@@ -22,7 +22,7 @@ from core.asr.plan import Pass
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
-from core.training.examples import REFERENCE_SUFFIX, speaker_of
+from core.training.examples import REFERENCE_SUFFIX, name_plan, speaker_of
 
 Report = Callable[[str], object]  # is told of each long step
 
@@ -101,9 +101,8 @@ def load_hypotheses(
     report: Report,
 ) -> list[RecordingHypotheses]:
     """Return the plan's hypotheses for a development set. What is not yet cached is decoded."""
-    plan_name = "+".join(planned.model.name for planned in plan)
     cache_files = {
-        path: cache_folder / f"hypotheses-{plan_name}" / folder.name / f"{path.stem}.json"
+        path: cache_folder / f"hypotheses-{name_plan(plan)}" / folder.name / f"{path.stem}.json"
         for path in sorted(folder.glob("*"))
         if extension(path) in RECORDING_SUFFIXES and path.with_suffix(REFERENCE_SUFFIX).exists()
     }
