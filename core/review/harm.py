@@ -1,4 +1,4 @@
-"""What a place is worth: the harm that an error there would do, times its chance."""
+"""The expected harm at a review item: the harm of an error there, times its probability."""
 
 import math
 from collections.abc import Sequence
@@ -9,14 +9,17 @@ from core.review.doubts import GAP, WORDS, Doubt, Limits
 from core.transcript.model import Word
 from models.text import COMMA, ends_sentence, tokens_of
 
-# The harm of an error, where that of a wrong ordinary word is 1.
-_VITAL = 1.6  # a number or a negation
-_TERM = 1.3
-_GRAMMAR = 0.2  # such as "a" for "the"
-_HIDING = 0.7  # a grammar word that may be a misheard word of substance
-_MARK = 0.8  # a sentence that runs on, or is broken off
-_TASTE = 0.15  # a period against a comma
-_ENGLISH_GRAMMAR = frozenset(
+# The harm of an error, by what is wrong.
+_ORDINARY_WORD_HARM = 1.0  # the unit
+_CRITICAL_WORD_HARM = 1.6  # a number or a negation
+_TERM_HARM = 1.3
+_FUNCTION_WORD_HARM = 0.2  # such as "a" for "the"
+_SENTENCE_END_HARM = 0.8  # a sentence that runs on, or is broken off
+_PERIOD_OR_COMMA_HARM = 0.15  # either reads well
+# A word may stand in for a weightier one in its n-best list. It gets this share of that one's harm.
+_ALTERNATIVE_WEIGHT = 0.7
+_MAX_FUNCTION_WORD_LETTERS = 3  # in languages that have no list here
+_ENGLISH_FUNCTION_WORDS = frozenset(
     """a an the this that these those i you he she it we they me him her us them my your his its our
     their is are was were be been am do does did have has had will would can could shall should may
     and or but so if then than as because of to in on at by for with from into about up out there
@@ -24,57 +27,76 @@ _ENGLISH_GRAMMAR = frozenset(
     going also some all know mean right""".split()
 )
 _CONTRACTIONS = ("'s", "'re", "'ll", "'ve", "'d", "'m")
-_VITAL_WORDS = frozenset(
+_NEGATIONS_AND_NUMBERS = frozenset(
     """no not never none nor cannot without zero one two three four five six seven eight nine ten
     eleven twelve twenty thirty forty fifty hundred thousand million billion half
     nicht kein keine nie pas non jamais nunca não niet geen nie ne inte не нет ні değil لا नहीं
     不 没 無 ない 안 못""".split()
 )
-_SHORT = 3  # letters; in other languages, so short a word is taken for grammar
+
+
+def _strip_contraction(token: str) -> str:
+    for ending in _CONTRACTIONS:
+        if token.endswith(ending):
+            return token.removesuffix(ending)
+    return token
+
+
+def _has_digit(text: str) -> bool:
+    return any(character.isdigit() for character in text)
+
+
+def _token_harm(token: str, language: str) -> float:
+    if token in _NEGATIONS_AND_NUMBERS or token.endswith("n't"):
+        return _CRITICAL_WORD_HARM
+    if language != "en":
+        is_function_word = len(token) <= _MAX_FUNCTION_WORD_LETTERS and token.isascii()
+        return _FUNCTION_WORD_HARM if is_function_word else _ORDINARY_WORD_HARM
+    base_form = _strip_contraction(token)
+    if base_form in _ENGLISH_FUNCTION_WORDS:
+        return _FUNCTION_WORD_HARM
+    return _TERM_HARM if is_rare(base_form) else _ORDINARY_WORD_HARM
 
 
 @lru_cache(maxsize=50_000)
-def harm_of(text: str, language: str) -> float:
-    """Of the worst of its words."""
-    harms = [0.0]
-    for token in tokens_of(text):
-        bare = next((token[: -len(end)] for end in _CONTRACTIONS if token.endswith(end)), token)
-        if token in _VITAL_WORDS or token.endswith("n't") or any(map(str.isdigit, text)):
-            harms.append(_VITAL)
-        elif language == "en":
-            harms.append(_GRAMMAR if bare in _ENGLISH_GRAMMAR else _TERM if is_rare(bare) else 1.0)
-        else:
-            harms.append(_GRAMMAR if len(token) <= _SHORT and token.isascii() else 1.0)
-    return max(harms)
+def _text_harm(text: str, language: str) -> float:
+    """Return the harm of getting a text wrong, which is that of its weightiest word."""
+    tokens = tokens_of(text)
+    if tokens and _has_digit(text):
+        return _CRITICAL_WORD_HARM
+    return max((_token_harm(token, language) for token in tokens), default=0.0)
 
 
 def can_be_a_term(text: str, language: str) -> bool:
-    return _GRAMMAR < harm_of(text, language) < _VITAL or any(map(str.isdigit, text))
+    """Tell whether a word has a digit, or else is no function word, negation or number word."""
+    is_content_word = _FUNCTION_WORD_HARM < _text_harm(text, language) < _CRITICAL_WORD_HARM
+    return is_content_word or _has_digit(text)
 
 
-def _word_worth(word: Word, language: str) -> float:
+def _expected_word_harm(word: Word, language: str) -> float:
     if word.spelled or word.confidence is None:
         return 0.0
-    harm = harm_of(word.text, language)
-    offered = max((harm_of(text, language) for text in word.alternatives), default=0.0)
-    if offered == _VITAL or (harm < 1 <= offered):
-        harm = max(harm, _HIDING * offered)
+    harm = _text_harm(word.text, language)
+    alternative_harm = max((_text_harm(text, language) for text in word.alternatives), default=0.0)
+    may_hide_content_word = harm < _ORDINARY_WORD_HARM <= alternative_harm
+    if alternative_harm == _CRITICAL_WORD_HARM or may_hide_content_word:
+        harm = max(harm, _ALTERNATIVE_WEIGHT * alternative_harm)
     return harm * (1 - word.confidence)
 
 
-def _gap_worth(word: Word, limits: Limits) -> float:
-    if word.suspect:
+def _expected_gap_harm(word: Word, thresholds: Limits) -> float:
+    if word.suspect:  # recognition failed here, so words may be missing
         return math.inf
-    chance = word.probability or 0.0
-    wrong = 1 - chance if chance > limits.cutoff else chance
-    reads_well = (word.inner_mark if ends_sentence(word.mark) else word.mark) == COMMA
-    return wrong * (_TASTE if reads_well else _MARK)
+    mark_if_sentence_goes_on = word.inner_mark if ends_sentence(word.mark) else word.mark
+    harm = _PERIOD_OR_COMMA_HARM if mark_if_sentence_goes_on == COMMA else _SENTENCE_END_HARM
+    return thresholds.error_probability(word) * harm
 
 
-def worth_of(doubt: Doubt, words: Sequence[Word], language: str, limits: Limits) -> float:
-    """The wrong words that a stop there can be expected to mend."""
-    if doubt.kind == GAP:
-        return _gap_worth(words[doubt.start], limits)
-    if doubt.kind == WORDS:
-        return sum(_word_worth(w, w.language or language) for w in words[doubt.start : doubt.stop])
-    return math.inf  # a speaker, or a sound
+def expected_harm(item: Doubt, words: Sequence[Word], language: str, thresholds: Limits) -> float:
+    """Return what a stop at the item can be expected to mend, counted in wrong ordinary words."""
+    if item.kind == GAP:
+        return _expected_gap_harm(words[item.start], thresholds)
+    if item.kind == WORDS:
+        item_words = words[item.start : item.stop]
+        return sum(_expected_word_harm(word, word.language or language) for word in item_words)
+    return math.inf  # a speaker or a sound is always worth a stop

@@ -1,14 +1,19 @@
-"""Doubts as the review asks about them: whole spans, with offers that fit where they stand."""
+"""The stops of a review, and the alternatives that it offers at each.
+
+Flagged words are merged into low-confidence spans, items that are not worth a stop are dropped, and
+the n-best alternatives are rewritten to read well where they would stand.
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
+from operator import ne
 
 from core.asr.non_speech import unnamed_sounds
 from core.redaction.edit_list import Removals
 from core.review.doubts import NOISE, WORDS, Doubt, Limits, doubts, run_at
-from core.review.harm import worth_of
+from core.review.harm import expected_harm
 from core.review.non_words import has_non_word
 from core.review.terms import Term, terms_in
 from core.transcript import prose
@@ -19,109 +24,135 @@ from core.transcript.editing.replacing import as_offered
 from core.transcript.model import Transcript, Word
 from models.text import join_words, split_units, tokens_of
 
-_MAX_OFFERS = 4  # more are slower to read than to type
-_MAX_JOINED_WORDS = 8  # in one place
-_NEAR = 4  # words searched for a neighbour
+_MAX_ALTERNATIVES = 4  # more are slower to read than to type
+_MAX_MERGED_WORDS = 8  # in one item
+_NEIGHBOUR_WORDS = 4  # that are searched on each side of a word
+_MAX_INDEX_GUESSES = 3
+
+
+def _can_merge(first: Doubt, second: Doubt, words: Sequence[Word]) -> bool:
+    """Tell whether two spans touch, with no mark or break between them, and are short together."""
+    if first.stop != second.start or second.stop - first.start > _MAX_MERGED_WORDS:
+        return False
+    last_word = words[first.stop - 1]
+    return not (last_word.mark or prose.ends_paragraph(last_word, words[second.start]))
 
 
 def places(words: Sequence[Word], limits: Limits, span: range | None = None) -> list[Doubt]:
-    """Doubtful words side by side are one place, since mishearing comes in runs."""
-    found, last = list[Doubt](), None
-    for doubt in doubts(words, limits, span):
-        if doubt.kind == WORDS and last is not None:
-            before, word = found[last], words[doubt.start - 1]
-            is_apart = word.mark or prose.ends_paragraph(word, words[doubt.start])
-            is_short = doubt.stop - before.start <= _MAX_JOINED_WORDS
-            if before.stop == doubt.start and is_short and not is_apart:
-                found[last] = before._replace(stop=doubt.stop)
+    """Return the flagged items, with adjacent words as one: recognition errors come in runs."""
+    items: list[Doubt] = []
+    last_span_index = None  # in `items`, of the latest one of kind WORDS
+    for item in doubts(words, limits, span):
+        if item.kind == WORDS:
+            if last_span_index is not None and _can_merge(items[last_span_index], item, words):
+                items[last_span_index] = items[last_span_index]._replace(stop=item.stop)
                 continue
-        last = len(found) if doubt.kind == WORDS else last
-        found.append(doubt)
-    return found
+            last_span_index = len(items)
+        items.append(item)
+    return items
 
 
 def open_places(transcript: Transcript, limits: Limits, span: range | None = None) -> list[Doubt]:
-    """Those that are worth a stop. No one need check what is cut or muted."""
-    words, found = transcript.words, places(transcript.words, limits, span)
+    """Return the items that are worth a stop, and unnamed sounds. Cut or muted words are not."""
+    words = transcript.words
+    items = places(words, limits, span)
     if limits.least_worth:
-        language = transcript.language
-        found = [
-            own for own in found if worth_of(own, words, language, limits) >= limits.least_worth
+        items = [
+            item
+            for item in items
+            if expected_harm(item, words, transcript.language, limits) >= limits.least_worth
         ]
     if transcript.edits:
         removals = Removals(transcript)
-        found = [own for own in found if not all(map(removals.at, words[own.start : own.stop]))]
-    noises = [noise_before(count) for count, _ in unnamed_sounds(transcript)]
-    noises = [own for own in noises if span is None or own.start in span]
-    return sorted([*found, *noises]) if noises else found
+        items = [item for item in items if not all(map(removals.at, words[item.start : item.stop]))]
+    noises = [noise_before(next_word) for next_word, _ in unnamed_sounds(transcript)]
+    noises = [noise for noise in noises if span is None or noise.start in span]
+    return sorted([*items, *noises]) if noises else items
 
 
 def stops_in(transcript: Transcript, limits: Limits) -> tuple[list[Term], list[Doubt]]:
-    """The review asks about the terms first, and then about the places that those leave."""
+    """Return the terms, which the review asks about first, and the items that those leave."""
     terms = terms_in(transcript)
-    covered = {index for term in terms for index in term.places}
-    return terms, [
-        own
-        for own in open_places(transcript, limits)
-        if own.kind != WORDS or not covered.issuperset(range(own.start, own.stop))
+    term_indices = {index for term in terms for index in term.places}
+    other_items = [
+        item
+        for item in open_places(transcript, limits)
+        if item.kind != WORDS or not term_indices.issuperset(range(item.start, item.stop))
     ]
+    return terms, other_items
 
 
 def count_stops(transcript: Transcript, limits: Limits) -> int:
-    terms, others = stops_in(transcript, limits)
-    return len(terms) + len(others)
+    """Return how many questions a review would ask."""
+    terms, other_items = stops_in(transcript, limits)
+    return len(terms) + len(other_items)
 
 
-def noise_before(word: int) -> Doubt:
-    return Doubt(max(word - 1, 0), NOISE, word)
+def noise_before(word_index: int) -> Doubt:
+    """Return the item for an unnamed sound that lies before that word."""
+    return Doubt(max(word_index - 1, 0), NOISE, word_index)
 
 
-def _keys(texts: Sequence[str]) -> list[str]:
+def _comparison_keys(texts: Sequence[str]) -> list[str]:
     return ["".join(tokens_of(text)) for text in texts]
 
 
-def _without_echoes(offer: str, words: Sequence[Word], run: range) -> str:
-    """An offer that repeats a neighbour would write it twice."""
-    parts, own = offer.split(), _keys([word.text for word in words[run.start : run.stop]])
-    for size in range(min(len(parts), _NEAR), 0, -1):
-        after = _keys([word.text for word in words[run.stop : run.stop + size]])
-        before = _keys([word.text for word in words[max(run.start - size, 0) : run.start]])
-        if _keys(parts[-size:]) == after != own[-size:]:
+def _strip_repeated_neighbours(alternative: str, words: Sequence[Word], span: range) -> str:
+    """Drop from an alternative the words that already stand beside `span`, or they would double."""
+
+    def keys_between(start: int, stop: int) -> list[str]:
+        return _comparison_keys([word.text for word in words[max(start, 0) : stop]])
+
+    parts = alternative.split()
+    span_keys = keys_between(span.start, span.stop)
+    for size in range(min(len(parts), _NEIGHBOUR_WORDS), 0, -1):
+        keys_after = keys_between(span.stop, span.stop + size)
+        if _comparison_keys(parts[-size:]) == keys_after != span_keys[-size:]:
             return " ".join(parts[:-size])
-        if _keys(parts[:size]) == before != own[:size]:
+        keys_before = keys_between(span.start - size, span.start)
+        if _comparison_keys(parts[:size]) == keys_before != span_keys[:size]:
             return " ".join(parts[size:])
-    return offer
+    return alternative
 
 
-def _offers_by_run(transcript: Transcript, span: range) -> Iterator[tuple[int, str]]:
-    words, at = transcript.words, span.start
-    shown = prose.written(transcript, span.start, span.stop)
-    shown[-1] = word_edits.editable_text(transcript, span.stop - 1, span.stop)
-    for alternatives, group in groupby(words[span.start : span.stop], lambda w: w.alternatives):
-        run = range(at, at := at + len(list(group)))
-        before, after = shown[: run.start - span.start], shown[run.stop - span.start :]
-        mark = shown[run[-1] - span.start][len(words[run[-1]].form or words[run[-1]].text) :]
-        for rank, text in enumerate(alternatives if run == run_at(words, run.start) else ()):
-            own = as_offered(transcript, run.start, _without_echoes(text, words, run))
-            yield rank, join_words(filter(None, [*before, own and own + mark, *after]))
+def _ranked_alternatives(transcript: Transcript, span: range) -> Iterator[tuple[int, str]]:
+    """Yield the span's whole text with one n-best alternative put in, after that one's rank."""
+    words = transcript.words
+    written = prose.written(transcript, span.start, span.stop)
+    written[-1] = word_edits.editable_text(transcript, span.stop - 1, span.stop)
+    for alternatives, group in groupby(span, lambda index: words[index].alternatives):
+        indices = list(group)
+        run = range(indices[0], indices[-1] + 1)
+        if run != run_at(words, run.start):  # its alternatives also replace words outside the span
+            continue
+        texts_before = written[: run.start - span.start]
+        texts_after = written[run.stop - span.start :]
+        last_word = words[run[-1]]
+        mark = written[run[-1] - span.start][len(last_word.form or last_word.text) :]
+        for rank, alternative in enumerate(alternatives):
+            stripped = _strip_repeated_neighbours(alternative, words, run)
+            replacement = as_offered(transcript, run.start, stripped)
+            texts = [*texts_before, replacement + mark if replacement else "", *texts_after]
+            yield rank, join_words(text for text in texts if text)
 
 
 def offers_at(transcript: Transcript, span: range) -> list[str]:
-    """What could stand in place of those words, as it would read there. "" is no words."""
-    opens = prose.opens_sentence(transcript.words, span.start)
-    own = word_edits.editable_text(transcript, span.start, span.stop)
-    texts = {own.lower(): own}
-    for _, text in sorted(_offers_by_run(transcript, span), key=lambda pair: pair[0]):
-        if has_non_word(text, own, transcript):
+    """Return what could replace those words, best first, as it would read. "" deletes them."""
+    opens_sentence = prose.opens_sentence(transcript.words, span.start)
+    current_text = word_edits.editable_text(transcript, span.start, span.stop)
+    seen = {current_text.lower()}
+    alternatives = []
+    for _, text in sorted(_ranked_alternatives(transcript, span), key=lambda ranked: ranked[0]):
+        if text.lower() in seen or has_non_word(text, current_text, transcript):
             continue
-        texts.setdefault(
-            text.lower(), capitalised(text, transcript.language) if opens and text else text
-        )
-    return list(texts.values())[1 : _MAX_OFFERS + 1]
+        seen.add(text.lower())
+        needs_capital = opens_sentence and text
+        alternatives.append(capitalised(text, transcript.language) if needs_capital else text)
+    return alternatives[:_MAX_ALTERNATIVES]
 
 
 def with_gaps_settled(transcript: Transcript, span: range) -> Transcript:
-    """The marks after those words are right as they stand."""
+    """Return a copy in which the marks after those words are confirmed as they stand."""
     words = list(transcript.words)
     for index in span:
         words[index] = words[index]._replace(decided=True, suspect=False)
@@ -129,29 +160,37 @@ def with_gaps_settled(transcript: Transcript, span: range) -> Transcript:
 
 
 def changed_part(old: str, new: str) -> tuple[str, str]:
-    """Without the words that both begin or end with."""
-    before, after = split_units(old), split_units(new)
-    head, tail = common_edges(before, after, str.__ne__)
-    return join_words(before[head : len(before) - tail]), join_words(
-        after[head : len(after) - tail]
-    )
+    """Return both texts without the words that they both begin or end with."""
+    old_words = split_units(old)
+    new_words = split_units(new)
+    head, tail = common_edges(old_words, new_words, ne)
+    old_part = join_words(old_words[head : len(old_words) - tail])
+    new_part = join_words(new_words[head : len(new_words) - tail])
+    return old_part, new_part
+
+
+def _indices_nearest_in_time(words: Sequence[Word], seconds: float) -> list[int]:
+    middle = bisect_left(words, seconds, key=lambda word: word.start or 0.0)
+    nearby = range(max(middle - _NEIGHBOUR_WORDS, 0), min(middle + _NEIGHBOUR_WORDS, len(words)))
+    return sorted(nearby, key=lambda index: abs((words[index].start or 0.0) - seconds))
 
 
 def correspondence(old: Sequence[Word], new: Sequence[Word]) -> Callable[[int], int]:
-    """From a word's index before a change to its index after, or that of what took its place."""
-    (head, tail), growth = common_edges(old, new), len(new) - len(old)
+    """Return a map from a word's index before an edit to that of it, or its replacement, after."""
+    head, tail = common_edges(old, new)
+    growth = len(new) - len(old)
 
-    def moved(index: int) -> int:
-        if index < head:
-            return index
-        if index >= len(old) - tail:
-            return index + growth
-        word, guesses = old[index], [index, index + growth]
-        if word.start is not None:
-            at = bisect_left(new, word.start, key=lambda other: other.start or 0.0)
-            near = range(max(at - _NEAR, 0), min(at + _NEAR, len(new)))
-            guesses = sorted(near, key=lambda i: abs((new[i].start or 0.0) - (word.start or 0.0)))
-        guesses = [min(max(guess, 0), len(new) - 1) for guess in guesses]
-        return next((i for i in guesses[:3] if new[i].text == word.text), guesses[0])
+    def new_index(old_index: int) -> int:
+        if old_index < head:
+            return old_index
+        if old_index >= len(old) - tail:
+            return old_index + growth
+        word = old[old_index]
+        if word.start is None:
+            guesses = [old_index, old_index + growth]
+        else:
+            guesses = _indices_nearest_in_time(new, word.start)
+        guesses = [min(max(guess, 0), len(new) - 1) for guess in guesses[:_MAX_INDEX_GUESSES]]
+        return next((guess for guess in guesses if new[guess].text == word.text), guesses[0])
 
-    return moved
+    return new_index

@@ -1,4 +1,8 @@
-"""A talk's terms: recurring words that are rare and unsure, or heard in several ways."""
+"""A talk's uncertain terms: recurring words that have low confidence, or several spellings.
+
+The review asks about each term once, and the answer corrects all its mentions. Low-confidence spans
+that resemble a confirmed term can then be decoded again, with the terms as hotwords.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
@@ -14,170 +18,246 @@ from audio.recognisers.hotwords import are_forms_of_one_word, spelling_key
 from core.asr.spellings import is_rare, sound_of
 from core.base.intervals import Intervals, joined
 from core.redaction.edit_list import Removals
+from core.review.doubts import confidence_of
 from core.review.harm import can_be_a_term
-from core.review.non_words import has_non_word, is_known
+from core.review.non_words import has_non_word, is_in_vocabulary
 from core.transcript.editing import word_edits
 from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import split_words
 
-_LEAST_LETTERS = 3
-_UNSURE = 0.8  # one such mention makes a rare word a question
-_SURE = 0.95  # such an ordinary word is left as it is
-_ALIKE = 85  # of two spellings' sounds, in percent
-_LEAST_PLACES = 2  # of a rare word
-_LEAST_ORDINARY_PLACES = 3
-_MOST_TERMS = 40
-_MOST_DOUBTED = 400  # spellings; the comparison of all pairs stays quick
-_MOST_WORDS = 3  # in which a term may have been heard
-_HEARD_ALIKE = 60
-_MAX_OFFERS = 4
+_MIN_LETTERS = 3
+_LOW_CONFIDENCE = 0.8  # one such mention makes a rare word a question
+_HIGH_CONFIDENCE = 0.95  # such an ordinary word is left as it is
+_VARIANT_SIMILARITY = 85  # percent, between the phonetic keys of two spellings of a term
+_MISRECOGNITION_SIMILARITY = 60  # percent, between a term and what was recognised for it
+_MIN_RARE_MENTIONS = 2
+_MIN_ORDINARY_MENTIONS = 3
+_MAX_TERMS = 40
+_MAX_COMPARED_SPELLINGS = 400  # so that the comparison of all pairs stays quick
+_MAX_SPAN_WORDS = 3  # as which a term may have been recognised
+_MAX_OFFERED_SPELLINGS = 4
+_INFLECTIONS = ("s", "es", "d", "ed", "ing", "n", "e", "en")
+
+_phonetic_key = lru_cache(maxsize=50_000)(sound_of)
 
 
 class Term(NamedTuple):
-    places: tuple[int, ...]  # its words; the first is the example that is asked about
-    spellings: tuple[str, ...]  # as heard, the most frequent first
+    """A recurring word whose spelling the review asks about."""
+
+    places: tuple[int, ...]  # the indices of its mentions; the first is played as the example
+    spellings: tuple[str, ...]  # as recognised, the most frequent first
 
 
 @lru_cache(maxsize=50_000)
-def _key(text: str, language: str) -> tuple[str, bool]:
-    """Empty for a word that is no term. And whether it is rare."""
+def _classify(text: str, language: str) -> tuple[str, bool]:
+    """Return a word in lower case, or "" if it cannot be a term, and whether it is rare."""
     is_plain = text[:1].isalpha() and text[-1].isalnum() and "'" not in text
-    key = text.lower() if is_plain and can_be_a_term(text, language) else ""
-    return (key, is_rare(key, language)) if len(key) >= _LEAST_LETTERS else ("", False)
+    spelling = text.lower() if is_plain and can_be_a_term(text, language) else ""
+    if len(spelling) < _MIN_LETTERS:
+        return "", False
+    return spelling, is_rare(spelling, language)
 
 
-_sound = lru_cache(maxsize=50_000)(sound_of)
+def _are_distinct_forms(first: str, second: str) -> bool:
+    """Tell whether two similar spellings may both be right, as a singular and its plural are."""
+    shorter, longer = sorted((first, second), key=len)
+    is_inflected = longer.removeprefix(shorter) in _INFLECTIONS
+    is_code = not (first + second).replace("-", "").isalpha()  # main.o is not main
+    return is_inflected or is_code or are_forms_of_one_word(first, second)
 
 
-def _are_forms(one: str, other: str) -> bool:
-    shorter, longer = sorted((one, other), key=len)
-    is_inflected = longer.removeprefix(shorter) in ("s", "es", "d", "ed", "ing", "n", "e", "en")
-    is_code = not (one + other).replace("-", "").isalpha()  # main.o is not main
-    return is_inflected or is_code or are_forms_of_one_word(one, other)
-
-
-def _confidence(word: Word) -> float:
-    return 1.0 if word.confidence is None else word.confidence
-
-
-def _groups(
-    words: Sequence[Word], places: dict[str, list[int]], rare: set[str], language: str
-) -> Iterator[list[str]]:
-    """Each has a doubted spelling, and the rare ones that sound like it."""
-    least = {key: min(_confidence(words[at]) for at in own) for key, own in places.items()}
-    doubted = sorted((key for key in places if least[key] < _UNSURE), key=lambda k: -len(places[k]))
-    sounds, taken = {key: _sound(key) for key in places if key in rare}, set[str]()
-    for key in doubted[:_MOST_DOUBTED]:
-        if key in taken:
+def _collect_mentions(transcript: Transcript) -> tuple[dict[str, list[int]], set[str]]:
+    """Return the indices of the unsettled mentions of each spelling, and the rare spellings."""
+    removals = Removals(transcript)
+    mentions: dict[str, list[int]] = defaultdict(list)
+    rare_spellings = set()
+    for index, word in enumerate(transcript.words):
+        spelling, is_rare_word = _classify(word.text, transcript.language)
+        if not spelling or word.spelled or word.role or word.confidence is None:
             continue
-        near = process.extract(_sound(key), sounds, scorer=fuzz.ratio, score_cutoff=_ALIKE)
-        offered = {text.lower() for at in places[key] for text in words[at].alternatives}
-        others = [
-            other
-            for _, _, other in near
-            if other not in taken and other != key and not _are_forms(key, other)
-            if other in offered or not (is_known(key, language) and is_known(other, language))
-        ]
-        taken.update(group := [key, *others])
+        if (is_rare_word or word.confidence < _HIGH_CONFIDENCE) and not removals.at(word):
+            mentions[spelling].append(index)
+            if is_rare_word:
+                rare_spellings.add(spelling)
+    return mentions, rare_spellings
+
+
+def _group_spellings(
+    words: Sequence[Word], mentions: dict[str, list[int]], rare_spellings: set[str], language: str
+) -> Iterator[list[str]]:
+    """Yield each low-confidence spelling together with the rare ones that sound like it."""
+    uncertain_spellings = [
+        spelling
+        for spelling, indices in mentions.items()
+        if any(confidence_of(words[index]) < _LOW_CONFIDENCE for index in indices)
+    ]
+    uncertain_spellings.sort(key=lambda spelling: -len(mentions[spelling]))
+    rare_keys = {
+        spelling: _phonetic_key(spelling) for spelling in mentions if spelling in rare_spellings
+    }
+    grouped: set[str] = set()
+    for spelling in uncertain_spellings[:_MAX_COMPARED_SPELLINGS]:
+        if spelling in grouped:
+            continue
+        n_best = {
+            text.lower() for index in mentions[spelling] for text in words[index].alternatives
+        }
+        matches = process.extract(
+            _phonetic_key(spelling), rare_keys, scorer=fuzz.ratio, score_cutoff=_VARIANT_SIMILARITY
+        )
+        group = [spelling]
+        for _, _, variant in matches:
+            if variant in grouped or variant == spelling or _are_distinct_forms(spelling, variant):
+                continue
+            # Two real words are one term only if the recogniser itself wavered between them.
+            are_both_words = all(is_in_vocabulary(text, language) for text in (spelling, variant))
+            if variant in n_best or not are_both_words:
+                group.append(variant)
+        grouped.update(group)
         yield group
 
 
+def _build_term(words: Sequence[Word], indices: Sequence[int]) -> Term:
+    """Return the term for these mentions, with the least confident one as its example."""
+    example = min(indices, key=lambda index: confidence_of(words[index]))
+    counts = Counter(words[index].form or words[index].text for index in indices)
+    commonest_casing: dict[str, str] = {}
+    for text, _ in counts.most_common():
+        commonest_casing.setdefault(text.lower(), text)
+    other_indices = (index for index in indices if index != example)
+    return Term((example, *other_indices), tuple(commonest_casing.values()))
+
+
 def terms_in(transcript: Transcript) -> list[Term]:
-    """Those that are not settled, in the order of their examples."""
+    """Return the most frequent unsettled terms, in the order of their examples.
+
+    A transcript that has no times, or is still being transcribed, has none.
+    """
     if not transcript.timed or transcript.heard_until is not None:
         return []
-    words, language, removals = transcript.words, transcript.language, Removals(transcript)
-    places, rare = defaultdict[str, list[int]](list), set[str]()
-    for index, word in enumerate(words):
-        key, is_own_rare = _key(word.text, language)
-        is_open = key and not (word.spelled or word.role) and word.confidence is not None
-        if is_open and (is_own_rare or _confidence(word) < _SURE) and not removals.at(word):
-            places[key].append(index)
-            rare.update([key] if is_own_rare else [])
+    words = transcript.words
+    mentions, rare_spellings = _collect_mentions(transcript)
     terms = []
-    for group in _groups(words, places, rare, language):
-        own = sorted(index for key in group for index in places[key])
-        is_doubted = fmean(_confidence(words[at]) for at in own) < _UNSURE
-        if (
-            len(own) >= _LEAST_PLACES
-            if rare.intersection(group)
-            else (len(own) >= _LEAST_ORDINARY_PLACES and is_doubted)
-        ):
-            example = min(own, key=lambda at: _confidence(words[at]))
-            heard = Counter(words[at].form or words[at].text for at in own).most_common()
-            spellings = {text.lower(): text for text, _ in reversed(heard)}
-            ordered = tuple(dict.fromkeys(spellings[text.lower()] for text, _ in heard))
-            terms.append(Term((example, *(at for at in own if at != example)), ordered))
-    return sorted(sorted(terms, key=lambda term: -len(term.places))[:_MOST_TERMS])
+    for group in _group_spellings(words, mentions, rare_spellings, transcript.language):
+        indices = sorted(index for spelling in group for index in mentions[spelling])
+        if rare_spellings.intersection(group):
+            is_term = len(indices) >= _MIN_RARE_MENTIONS
+        else:
+            mean_confidence = fmean(confidence_of(words[index]) for index in indices)
+            is_term = len(indices) >= _MIN_ORDINARY_MENTIONS and mean_confidence < _LOW_CONFIDENCE
+        if is_term:
+            terms.append(_build_term(words, indices))
+    terms.sort(key=lambda term: -len(term.places))
+    return sorted(terms[:_MAX_TERMS])
 
 
 def offers_for(transcript: Transcript, term: Term) -> list[str]:
-    """Its spellings, and the single words that were on offer at several of its places."""
-    words = transcript.words
-    offered = Counter(text for at in term.places for text in words[at].alternatives)
-    again = (text for text, count in offered.most_common() if count > 1 and text.isalpha())
-    real = (text for text in again if not has_non_word(text, term.spellings[0], transcript))
-    return [*term.spellings, *real][:_MAX_OFFERS]
+    """Return a term's spellings, then the words in the n-best lists of several of its mentions."""
+    counts = Counter(text for index in term.places for text in transcript.words[index].alternatives)
+    recurring_alternatives = [
+        text
+        for text, count in counts.most_common()
+        if count > 1 and text.isalpha() and not has_non_word(text, term.spellings[0], transcript)
+    ]
+    return [*term.spellings, *recurring_alternatives][:_MAX_OFFERED_SPELLINGS]
 
 
-def is_respelling(heard: str, answer: str) -> bool:
-    """If it is not, the example was another word, and says nothing of the other places."""
-    return bool(answer.strip()) and fuzz.ratio(sound_of(heard), sound_of(answer)) >= _HEARD_ALIKE
+def is_respelling(recognised: str, answer: str) -> bool:
+    """Tell whether the user's answer sounds like the term's example.
+
+    If it does not, the example was another word, and says nothing about the other mentions.
+    """
+    if not answer.strip():
+        return False
+    return fuzz.ratio(sound_of(recognised), sound_of(answer)) >= _MISRECOGNITION_SIMILARITY
 
 
-def with_term(transcript: Transcript, places: Sequence[int], text: str) -> Transcript:
-    """Those words now read so, and are settled."""
-    return word_edits.replace_all(transcript, [range(at, at + 1) for at in sorted(places)], text)
+def with_term(transcript: Transcript, indices: Sequence[int], text: str) -> Transcript:
+    """Return a copy in which the words at those indices read `text`, and are settled."""
+    spans = [range(index, index + 1) for index in sorted(indices)]
+    return word_edits.replace_all(transcript, spans, text)
 
 
-def _unsure_runs(words: Sequence[Word]) -> Iterator[range]:
+def _low_confidence_spans(words: Sequence[Word]) -> Iterator[Sequence[Word]]:
+    """Yield every short run of unsettled words in which one word's confidence is not high."""
     for start in range(len(words)):
-        for stop in range(start + 1, min(start + _MOST_WORDS, len(words)) + 1):
+        for stop in range(start + 1, min(start + _MAX_SPAN_WORDS, len(words)) + 1):
             if words[stop - 1].spelled or words[stop - 1].role:
                 break
-            if any(_confidence(word) < _SURE for word in words[start:stop]):
-                yield range(start, stop)
+            if any(confidence_of(word) < _HIGH_CONFIDENCE for word in words[start:stop]):
+                yield words[start:stop]
+
+
+def _joint_spelling_key(words: Sequence[Word]) -> str:
+    return spelling_key("".join(word.text for word in words))
 
 
 def worth_hearing_again(transcript: Transcript, terms: Sequence[str]) -> Intervals:
-    """The times of unsure words that resemble one of the terms."""
-    words, keys, found = transcript.words, [spelling_key(term) for term in terms], []
-    for run in _unsure_runs(words):
-        heard = spelling_key("".join(word.text for word in words[run.start : run.stop]))
-        is_near = process.extractOne(heard, keys, scorer=fuzz.ratio, score_cutoff=_HEARD_ALIKE)
-        if is_near and heard not in keys:
-            found.append((words[run.start].start or 0.0, words[run[-1]].end or 0.0))
-    return joined(found)
+    """Return the times of the low-confidence spans that resemble one of the terms."""
+    term_keys = [spelling_key(term) for term in terms]
+    times = []
+    for words in _low_confidence_spans(transcript.words):
+        key = _joint_spelling_key(words)
+        closest_term = process.extractOne(
+            key, term_keys, scorer=fuzz.ratio, score_cutoff=_MISRECOGNITION_SIMILARITY
+        )
+        if closest_term and key not in term_keys:
+            times.append((words[0].start or 0.0, words[-1].end or 0.0))
+    return joined(times)
+
+
+def _may_be_replaced(words: Sequence[Word]) -> bool:
+    """Tell whether merging the words into one would undo nothing that the user did."""
+    return not (
+        crosses_removal_edge(words)
+        or any(word.spelled or word.role for word in words)
+        or any(word.decided for word in words[:-1])
+    )
+
+
+def _is_misrecognition(words: Sequence[Word], term: str) -> bool:
+    """Tell whether a few low-confidence words resemble a term, and are not it or its plural."""
+    if len(words) > _MAX_SPAN_WORDS:
+        return False
+    if all(confidence_of(word) >= _HIGH_CONFIDENCE for word in words):
+        return False
+    key = _joint_spelling_key(words)
+    term_key = spelling_key(term)
+    is_plural = key.removeprefix(term_key) == "s"
+    return _MISRECOGNITION_SIMILARITY <= fuzz.ratio(key, term_key) < 100 and not is_plural
 
 
 def with_terms_heard(
     transcript: Transcript, heard: Sequence[Word], terms: Sequence[str], held: Collection[int] = ()
 ) -> tuple[Transcript, int]:
-    """Where a new hearing has a term in the time of unsettled words. With the number of places."""
-    words, spellings = (
-        list(transcript.words),
-        {spelling_key(t): t for t in terms if len(split_words(t)) == 1},
-    )
-    middles = [((word.start or 0.0) + (word.end or 0.0)) / 2 for word in words]
-    count = 0
-    for new in reversed(heard):
-        if not (term := spellings.get(spelling_key(new.text))):
+    """Take the terms from a second hypothesis wherever the transcript misrecognised them.
+
+    The old text stays as an alternative. The words at the indices in `held` are left alone. Return
+    the new transcript and the number of replacements.
+    """
+    words = list(transcript.words)
+    term_by_key = {spelling_key(term): term for term in terms if len(split_words(term)) == 1}
+    midpoints = [((word.start or 0.0) + (word.end or 0.0)) / 2 for word in words]
+    replacements = 0
+    for new_word in reversed(heard):  # from the end, so that earlier indices stay valid
+        term = term_by_key.get(spelling_key(new_word.text))
+        if not term:
             continue
-        run = range(bisect_left(middles, new.start or 0.0), bisect_right(middles, new.end or 0.0))
-        old = words[run.start : run.stop]
-        text = spelling_key("".join(word.text for word in old))
-        is_free = not crosses_removal_edge(old) and not any(
-            word.spelled or word.role or at in held or (word.decided and at != run[-1])
-            for at, word in zip(run, old, strict=True)
-        )
-        is_doubted = any(_confidence(word) < _SURE for word in old) and len(old) <= _MOST_WORDS
-        is_alike = _HEARD_ALIKE <= fuzz.ratio(text, spelling_key(term)) < 100
-        if is_free and is_doubted and is_alike and text.removeprefix(spelling_key(term)) != "s":
-            was = (" ".join(word.text for word in old),)
-            (mended,) = word_edits.retyped(old, term)
-            words[run.start : run.stop] = [
-                mended._replace(spelled=False, confidence=new.confidence, alternatives=was)
-            ]
-            del middles[run.start + 1 : run.stop]
-            count += 1
-    return replace(transcript, words=tuple(words)) if count else transcript, count
+        start = bisect_left(midpoints, new_word.start or 0.0)
+        stop = bisect_right(midpoints, new_word.end or 0.0)
+        old_words = words[start:stop]
+        is_held = any(index in held for index in range(start, stop))
+        if is_held or not (_may_be_replaced(old_words) and _is_misrecognition(old_words, term)):
+            continue
+        old_text = " ".join(word.text for word in old_words)
+        (retyped,) = word_edits.retyped(old_words, term)
+        words[start:stop] = [
+            retyped._replace(
+                spelled=False, confidence=new_word.confidence, alternatives=(old_text,)
+            )
+        ]
+        del midpoints[start + 1 : stop]
+        replacements += 1
+    if not replacements:
+        return transcript, 0
+    return replace(transcript, words=tuple(words)), replacements
