@@ -1,1 +1,6 @@
-"""Suggesting chapters, from the slides or the shifts of topic, and putting them in."""
+"""Suggesting a talk's chapters, from its slides and its shifts of topic.
+
+The way in is `suggesting.suggested_chapters`, which returns `Suggestion`s. It scores each sentence
+as a boundary, lets `segmenting` choose the best boundaries, and has `titles` name the chapters that
+no slide names. `headings` writes suggestions into a transcript, or notes that they were dropped.
+"""

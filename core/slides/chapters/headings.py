@@ -1,4 +1,4 @@
-"""Turning suggested chapters into headings, and moving those."""
+"""Writing suggested chapters into a transcript as headings, and finding where one may stand."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
@@ -9,25 +9,39 @@ from core.slides.sampling import Progress
 from core.transcript import prose
 from core.transcript.model import Transcript
 
-_REACH = 200  # words; a longer sentence is taken to start anywhere
+_SEARCH_WORDS = 200  # on each side; a longer sentence is taken to start anywhere
+_TIME_TOLERANCE_S = 0.01  # stored times are rounded
 
 
 def sentence_starts_near(transcript: Transcript, index: int) -> list[int]:
+    """Return the indices of the words that open a sentence, around the word at `index`."""
     words = transcript.words
-    start, stop = max(index - _REACH, 0), min(index + _REACH, len(words))
-    wholes = prose.paragraph_spans(words, start, stop)
-    return [span.start for whole in wholes for span in prose.sentence_spans(words, whole)]
+    start = max(index - _SEARCH_WORDS, 0)
+    stop = min(index + _SEARCH_WORDS, len(words))
+    return [
+        sentence.start
+        for paragraph in prose.paragraph_spans(words, start, stop)
+        for sentence in prose.sentence_spans(words, paragraph)
+    ]
 
 
 def word_at(transcript: Transcript, moment: float) -> int:
-    """The first of the sentence that starts nearest to it."""
-    places = range(len(transcript.words))
-    index = bisect_left(places, moment - 0.01, key=lambda at: moment_of(transcript, at))
-    return min(sentence_starts_near(transcript, index), key=lambda start: abs(start - index))
+    """Return the index of the sentence start nearest to a time, as `moment_of` gives it."""
+    nearest_word = bisect_left(
+        range(len(transcript.words)),
+        moment - _TIME_TOLERANCE_S,
+        key=lambda index: moment_of(transcript, index),
+    )
+    starts = sentence_starts_near(transcript, nearest_word)
+    return min(starts, key=lambda start: abs(start - nearest_word))
 
 
 def with_headings(transcript: Transcript, headings: Mapping[int, str]) -> Transcript:
-    """A heading opens a paragraph by itself, so one that is moved leaves no break behind."""
+    """Return a copy with these headings, by word index. An empty one removes the old one.
+
+    No paragraph break is stored: a heading opens a paragraph by itself, so one that is moved later
+    leaves no break behind.
+    """
     words = list(transcript.words)
     for index, heading in headings.items():
         words[index] = words[index]._replace(heading=" ".join(heading.split()))
@@ -35,16 +49,20 @@ def with_headings(transcript: Transcript, headings: Mapping[int, str]) -> Transc
 
 
 def with_accepted(transcript: Transcript, suggestions: Iterable[Suggestion]) -> Transcript:
-    """The lecturer's own headings stand."""
-    titles = {word_at(transcript, moment): title for moment, title in suggestions}
-    words = transcript.words
-    return with_headings(transcript, {at: words[at].heading or own for at, own in titles.items()})
+    """Return a copy with the suggestions as headings. None replaces a heading of the lecturer's."""
+    headings = {}
+    for suggestion in suggestions:
+        index = word_at(transcript, suggestion.moment)
+        headings[index] = transcript.words[index].heading or suggestion.title
+    return with_headings(transcript, headings)
 
 
 def with_dropped(transcript: Transcript, moment: float) -> Transcript:
+    """Return a copy that remembers not to suggest a chapter near that time again."""
     moments = sorted({*transcript.dropped_chapters, round(moment, 3)})
     return replace(transcript, dropped_chapters=tuple(moments))
 
 
 def with_chapters(transcript: Transcript, progress: Progress = lambda *_: None) -> Transcript:
+    """Return a copy with every suggested chapter accepted."""
     return with_accepted(transcript, suggested_chapters(transcript, progress))

@@ -1,4 +1,4 @@
-"""Where a talk's chapters could start, and what they could be called."""
+"""Suggesting where a talk's chapters start, and what they are called."""
 
 import math
 import re
@@ -12,133 +12,177 @@ import numpy as np
 from core.redaction.clocks import word_clock
 from core.redaction.public import PublicTranscript, redact
 from core.slides.chapters.segmenting import Floats, best_starts
-from core.slides.chapters.titles import titles_for
+from core.slides.chapters.titles import title_chapters
 from core.slides.placing import PlacedSlide, place_slides
 from core.slides.sampling import Progress
 from core.slides.stems import stems_of
 from core.transcript import prose
-from core.transcript.model import Transcript
+from core.transcript.model import Transcript, Word
 
-WORD_S = 0.4  # stands in for the times of words that have none
-_AIM_S = 380.0  # the middle of 4 to 10 minutes, by ratio
-_LEAST_AIM_S = 40.0  # a short talk with slides still gets a few chapters
+WORD_S = 0.4  # the length that is assumed for a word without times
+_TARGET_LENGTH_S = 380.0  # the geometric mean of 4 and 10 minutes
+_MIN_TARGET_LENGTH_S = 40.0  # a short talk with slides still gets a few chapters
 _CHAPTERS_OF_A_SHORT_TALK = 4
-_LEAST_WORDS = 60
-_NEAR_S = 30.0  # so near to a heading or a dropped suggestion, none is made
-# What speaks for a start, in log-likelihood.
-_PAUSE_WORTH = 4.0  # for the logarithm of one more than its seconds
-_LONGEST_PAUSE_S = 10.0
-_PARAGRAPH_WORTH = 1.0  # if the lecturer set it
-_NEW_TITLE_WORTH = 6.0
-_NO_SLIDE_COST = 25.0  # where there are titles, only a long stretch without one is split otherwise
-_CUE_WORTH = 5.0
-_FOLLOW_UP_COST = 3.0
-_CLOSING_SENTENCES = 3
-_OPENING = re.compile(
+_MIN_WORDS = 60
+_EXCLUSION_RADIUS_S = 30.0  # nothing is suggested so near to a heading or a dropped suggestion
+
+# The evidence for a boundary before a sentence, in log-likelihood.
+_PAUSE_WEIGHT = 4.0  # times log(1 + the pause's seconds)
+_MAX_PAUSE_S = 10.0
+_PARAGRAPH_BONUS = 1.0  # for a break that the lecturer set
+_NEW_SLIDE_TITLE_BONUS = 6.0
+_NO_SLIDE_PENALTY = 25.0  # where slides have titles, only a long stretch is split elsewhere
+_CUE_PHRASE_BONUS = 5.0
+_FOLLOW_UP_PENALTY = 3.0
+_CLOSING_REACH = 3  # a closing phrase speaks for a boundary at so many sentences after it
+
+# English cue phrases. This one opens a topic, perhaps after some discourse markers.
+_OPENING_PHRASE = re.compile(
     r"^(?:(?:okay|ok|all right|alright|so|now|well|and)\W+)*"
     r"(?:hi|hello|welcome|good (?:morning|afternoon|evening)|today|last (?:time|week)|next\b|"
     r"let(?:'s| us| me) (?:now )?(?:turn|move|start|begin|get|go (?:on|to)|talk|look|switch)|"
     r"(?:i|we)(?: want| would like|'d like|'m going|'re going) to (?:now )?"
     r"(?:turn|move|start|begin|talk)|moving on|(?:that|this) brings)\b"
 )
-_CLOSING = re.compile(
+_CLOSING_PHRASE = re.compile(
     r"\b(?:thank you|thanks|any questions|that's (?:all|it|enough)|see you|next (?:time|week))\b"
 )
-_FOLLOW_UP = re.compile(r"^(?:and|but|or|because|it|it's|they|he|she|that|that's|which|then)\b")
-_CONTINUED = re.compile(r"\W*(?:\(?\b(?:cont(?:inued|'d|d)?\.?|\d+ ?/ ?\d+|[ivx]+)\)?|\(\d+\))\W*$")
+# A conjunction or a pronoun that ties a sentence to the one before it.
+_FOLLOW_UP_WORD = re.compile(
+    r"^(?:and|but|or|because|it|it's|they|he|she|that|that's|which|then)\b"
+)
+# The end of the title of a slide that continues another: "(cont'd)", "2/3", "II" or "(2)".
+_CONTINUATION_SUFFIX = re.compile(
+    r"\W*(?:\(?\b(?:cont(?:inued|'d|d)?\.?|\d+ ?/ ?\d+|[ivx]+)\)?|\(\d+\))\W*$"
+)
 
 
 class Suggestion(NamedTuple):
-    moment: float  # see `moment_of`
+    """A chapter that the lecturer may accept or drop."""
+
+    moment: float  # of its first word; see `moment_of`
     title: str
 
 
 def moment_of(transcript: Transcript, index: int) -> float:
-    """A word's place in a form that outlasts edits, cuts and shifts."""
+    """Return a word's start as it was recognised, which no edit, cut or shift changes."""
     start = transcript.words[index].start
     return index * WORD_S if start is None else word_clock(transcript).to_heard(start)
 
 
-def _cue_gains(texts: Sequence[str]) -> Floats:
-    """English phrases that open and close a topic."""
-    plain = [text.lower().replace("’", "'") for text in texts]
-    closes = [bool(_CLOSING.search(text)) for text in plain]
-    gains = np.zeros(len(plain))
-    for at, text in enumerate(plain):
-        gains[at] += _CUE_WORTH if _OPENING.match(text) else 0
-        gains[at] -= _FOLLOW_UP_COST if _FOLLOW_UP.match(text) else 0
-        has_closed = any(closes[max(at - _CLOSING_SENTENCES, 0) : at]) and not closes[at]
-        gains[at] += _CUE_WORTH if has_closed else 0
-    return gains
+def _break_score(previous_word: Word) -> float:
+    """Return the evidence for a boundary from the pause and the paragraph break after a word."""
+    score = _PAUSE_WEIGHT * math.log1p(min(previous_word.pause or 0.0, _MAX_PAUSE_S))
+    if previous_word.paragraph_decided and previous_word.paragraph:
+        score += _PARAGRAPH_BONUS
+    return score
 
 
-def _new_titles(slides: Sequence[PlacedSlide]) -> dict[int, str]:
-    """By first word. A slide that goes on under the same title opens nothing."""
-    titles, last = dict[int, str](), ""
+def _cue_phrase_scores(sentences: Sequence[str]) -> Floats:
+    """Return the evidence for a boundary before each English sentence from its cue phrases."""
+    texts = [sentence.lower().replace("’", "'") for sentence in sentences]
+    closes_topic = [bool(_CLOSING_PHRASE.search(text)) for text in texts]
+    scores = np.zeros(len(texts))
+    for index, text in enumerate(texts):
+        if _OPENING_PHRASE.match(text):
+            scores[index] += _CUE_PHRASE_BONUS
+        if _FOLLOW_UP_WORD.match(text):
+            scores[index] -= _FOLLOW_UP_PENALTY
+        if any(closes_topic[max(index - _CLOSING_REACH, 0) : index]) and not closes_topic[index]:
+            scores[index] += _CUE_PHRASE_BONUS
+    return scores
+
+
+def _new_slide_titles(slides: Sequence[PlacedSlide]) -> dict[int, str]:
+    """Return each title that differs from the one before, by the index of its first word."""
+    titles = {}
+    previous_topic = ""
     for slide in slides:
-        if (key := _CONTINUED.sub("", slide.title.lower())) and key != last:
-            titles[slide.first_word], last = slide.title, key
+        topic = _CONTINUATION_SUFFIX.sub("", slide.title.lower())
+        if topic and topic != previous_topic:
+            titles[slide.first_word] = slide.title
+            previous_topic = topic
     return titles
 
 
-def chapters_in(
-    shown: PublicTranscript, slides: Sequence[PlacedSlide] = (), refused: Sequence[int] = ()
-) -> list[tuple[int, str]]:
-    """First words and titles, besides the headings that it has. None starts near `refused`."""
-    words, titles = shown.words, _new_titles(slides)
-    if len(words) < _LEAST_WORDS:
-        return []
+def _choose_starts(
+    public: PublicTranscript, slide_titles: dict[int, str], dropped_words: Sequence[int]
+) -> dict[int, bool]:
+    """Return the first word of each chapter, in order, with whether it may be suggested."""
+    words = public.words
     sentences = prose.all_sentence_spans(words)
-    firsts = [span.start for span in sentences]
-    texts = [prose.text_of(shown, span) for span in sentences]
-    clock = np.array([i * WORD_S if w.start is None else w.start for i, w in enumerate(words)])
-    times = np.append(clock[firsts], clock[-1] + WORD_S)
-    before = [words[first - 1] for first in firsts]
-    gains = np.array(
-        [
-            _PAUSE_WORTH * math.log1p(min(word.pause or 0.0, _LONGEST_PAUSE_S))
-            + (_PARAGRAPH_WORTH if word.paragraph_decided and word.paragraph else 0.0)
-            for word in before
+    first_words = [sentence.start for sentence in sentences]
+    texts = [prose.text_of(public, sentence) for sentence in sentences]
+    word_times = np.array(
+        [index * WORD_S if word.start is None else word.start for index, word in enumerate(words)]
+    )
+    times = np.append(word_times[first_words], word_times[-1] + WORD_S)
+
+    scores = np.array([_break_score(words[index - 1]) for index in first_words])
+    if public.language == "en":
+        scores += _cue_phrase_scores(texts)
+    target_length_s = _TARGET_LENGTH_S
+    if len(slide_titles) > 1:
+        scores += [
+            _NEW_SLIDE_TITLE_BONUS if index in slide_titles else -_NO_SLIDE_PENALTY
+            for index in first_words
         ]
-    )
-    gains += _cue_gains(texts) if shown.language == "en" else 0
-    aim = _AIM_S
-    if len(titles) > 1:
-        gains += [_NEW_TITLE_WORTH if first in titles else -_NO_SLIDE_COST for first in firsts]
-        aim = min(max((times[-1] - times[0]) / _CHAPTERS_OF_A_SHORT_TALK, _LEAST_AIM_S), aim)
-    headed = [number for number, first in enumerate(firsts) if words[first].heading]
-    is_barred = np.zeros(len(firsts), bool)
-    for seconds in (*times[headed], *clock[list(refused)]):
-        is_barred |= abs(times[:-1] - seconds) < min(_NEAR_S, aim / 2)
+        short_target_s = (times[-1] - times[0]) / _CHAPTERS_OF_A_SHORT_TALK
+        target_length_s = min(max(short_target_s, _MIN_TARGET_LENGTH_S), _TARGET_LENGTH_S)
+
+    headed_sentences = [number for number, index in enumerate(first_words) if words[index].heading]
+    is_excluded = np.zeros(len(sentences), bool)
+    for seconds in (*times[headed_sentences], *word_times[list(dropped_words)]):
+        is_excluded |= abs(times[:-1] - seconds) < min(_EXCLUSION_RADIUS_S, target_length_s / 2)
     # A dropped suggestion still divides the talk, or another would only take its place.
-    dropped = [min(bisect_left(firsts, word), len(firsts) - 1) for word in refused]
-    stems = [stems_of(text) for text in texts]
+    dropped_sentences = [
+        min(bisect_left(first_words, index), len(sentences) - 1) for index in dropped_words
+    ]
     starts = best_starts(
-        stems, times, np.where(is_barred, -np.inf, gains), [*headed, *dropped], aim
+        [stems_of(text) for text in texts],
+        times,
+        np.where(is_excluded, -np.inf, scores),
+        [*headed_sentences, *dropped_sentences],
+        target_length_s,
     )
-    if len(starts) < 2:
+    return {first_words[number]: not is_excluded[number] for number in starts}
+
+
+def chapters_in(
+    public: PublicTranscript, slides: Sequence[PlacedSlide] = (), dropped_words: Sequence[int] = ()
+) -> list[tuple[int, str]]:
+    """Return the first word's index and the title of each chapter that has no heading yet.
+
+    None starts near the indices in `dropped_words`. A slide's title is preferred to key phrases.
+    """
+    if len(public.words) < _MIN_WORDS:
         return []
-    spans = [range(a, b) for a, b in pairwise([*(firsts[at] for at in starts), len(words)])]
-    by_terms = titles_for(shown, spans)
-    if titles and (opening := min(titles)) in spans[0]:
-        titles[0] = titles[opening]
+    slide_titles = _new_slide_titles(slides)
+    may_suggest = _choose_starts(public, slide_titles, dropped_words)
+    if len(may_suggest) < 2:
+        return []
+    chapters = [range(start, stop) for start, stop in pairwise([*may_suggest, len(public.words)])]
+    if slide_titles and min(slide_titles) in chapters[0]:  # the first slide may come up late
+        slide_titles[0] = slide_titles[min(slide_titles)]
     return [
-        (span.start, titles.get(span.start, terms))
-        for at, span, terms in zip(starts, spans, by_terms, strict=True)
-        if not is_barred[at]
+        (chapter.start, slide_titles.get(chapter.start, key_phrases))
+        for chapter, key_phrases in zip(chapters, title_chapters(public, chapters), strict=True)
+        if may_suggest[chapter.start]
     ]
 
 
 def suggested_chapters(
     transcript: Transcript, progress: Progress = lambda *_: None
 ) -> list[Suggestion]:
-    """Nothing that is cut or muted has a say in them."""
-    shown, origins = redact(transcript)
-    if not shown.words:
+    """Suggest chapters for a talk. Nothing that is cut or muted has a say in them."""
+    public, source_spans = redact(transcript)
+    if not public.words:
         return []
-    slides = place_slides(transcript, shown, progress) if transcript.decks else []
-    moments = [moment_of(transcript, span.start) for span in origins]
-    refused = [
-        min(bisect_left(moments, own), len(moments) - 1) for own in transcript.dropped_chapters
+    slides = place_slides(transcript, public, progress) if transcript.decks else []
+    moments = [moment_of(transcript, span.start) for span in source_spans]
+    dropped_words = [
+        min(bisect_left(moments, moment), len(moments) - 1)
+        for moment in transcript.dropped_chapters
     ]
-    return [Suggestion(moments[word], title) for word, title in chapters_in(shown, slides, refused)]
+    chapters = chapters_in(public, slides, dropped_words)
+    return [Suggestion(moments[index], title) for index, title in chapters]

@@ -1,8 +1,8 @@
-"""Titling each chapter by the terms that set it apart from the rest of the talk."""
+"""Titling each chapter by the key phrases that set it apart from the rest of the talk (tf-idf)."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from core.slides.stems import stems_of
@@ -14,110 +14,163 @@ from core.transcript.phrases import phrase_ends
 from models.text import is_unspaced, join_words, tokens_of
 from models.vocabulary import UNKNOWN
 
-_MOST_TERMS = 3
-_MOST_WORDS = 3  # in a term
-_GRAMMAR_RANK = 250  # so common a word is no part of a term
-_EVERYDAY_RANK = 1500  # a term of such words counts half
-_LEAST_LETTERS = 4  # where no pack tells how common a word is
-_GRAMMAR_SHARE = 0.006  # of a talk's words, likewise
-_PHRASE_WORTH = 1.7  # two words say more than one
-_WEAKEST = 0.4  # of the best term's score
-# In English, a term is a noun phrase: it follows one of these at least once.
-_BEFORE_NOUNS = {*"the a an of this these their its our about with for in on called and".split()}
-_NEVER_NOUNS = ("ly", "ed", "n't", "'re", "'ll", "'ve", "'s")
+_PhraseKey = tuple[str, ...]  # its stems, so that all forms of a phrase count together
+
+_MAX_PHRASES = 3  # in a title
+_MAX_PHRASE_WORDS = 3
+_FUNCTION_WORD_RANK = 250  # so common a word is no part of a key phrase
+_EVERYDAY_RANK = 1500  # a phrase of such words scores half
+_MULTI_WORD_WEIGHT = 1.7  # two words say more than one
+_TERM_FREQUENCY_OFFSET = 0.2  # so that a single mention scores above log(1) = 0
+_MIN_RELATIVE_SCORE = 0.4  # to the best phrase of the title
+_MIN_LETTERS = 3
+# Where no language pack ranks the words, short ones are taken for function words.
+_MAX_FUNCTION_WORD_BYTES = 3
+_MAX_FREQUENT_FUNCTION_WORD_BYTES = 5
+_FREQUENT_SHARE = 0.006  # of the talk's words
+_FREQUENT_COUNT = 12
+# In English, a key phrase must look like a noun phrase at one of its mentions.
+_WORDS_BEFORE_NOUNS = frozenset(
+    "the a an of this these their its our about with for in on called and".split()
+)
+_NON_NOUN_ENDINGS = ("ly", "ed", "n't", "'re", "'ll", "'ve", "'s")
 
 
-class _Terms:
+def _is_hiragana(text: str) -> bool:
+    return all("ぁ" <= letter <= "ん" for letter in text)
+
+
+class _PhraseFinder:
+    """Finds and scores the candidate key phrases of one transcript."""
+
     def __init__(self, transcript: Transcript) -> None:
-        self._words, self._language = transcript.words, transcript.language
-        texts = [(word.form or word.text).strip('"“”«»()[]¿¡') for word in self._words]
-        self._texts, counts = texts, Counter(text.lower() for text in texts)
-        self._ranks = {text: self._rank(text, count) for text, count in counts.items()}
+        self._words = transcript.words
+        self._language = transcript.language
+        self._texts = [(word.form or word.text).strip('"“”«»()[]¿¡') for word in self._words]
+        counts = Counter(text.lower() for text in self._texts)
+        self._ranks = {text: self._frequency_rank(text, count) for text, count in counts.items()}
 
-    def _rank(self, text: str, count: int) -> float:
-        if not (text[:1].isalpha() and (tokens := tokens_of(text))):
+    def _frequency_rank(self, text: str, count: int) -> float:
+        """Return a word's rank in its language: 0 for a function word, infinity for a rare one."""
+        tokens = tokens_of(text) if text[:1].isalpha() else []
+        if not tokens:
             return 0
         if is_unspaced(text[0]):
-            return 0 if all("ぁ" <= letter <= "ん" for letter in text) else math.inf
+            return 0 if _is_hiragana(text) else math.inf
         if pack := find_pack(self._language):
-            rank = int(pack.vocabulary.ids(tokens).max())
-            return 0 if len(text) < 3 else math.inf if rank == UNKNOWN else rank
-        is_frequent = count > max(_GRAMMAR_SHARE * len(self._words), 3 * _LEAST_LETTERS)
-        is_short = len(text.encode()) <= (_LEAST_LETTERS + 1 if is_frequent else _LEAST_LETTERS - 1)
-        return 0 if is_short else math.inf
+            if len(text) < _MIN_LETTERS:
+                return 0
+            rank = int(pack.vocabulary.ids(tokens).max())  # ids are in the order of frequency
+            return math.inf if rank == UNKNOWN else rank
+        is_frequent = count > max(_FREQUENT_SHARE * len(self._words), _FREQUENT_COUNT)
+        max_bytes = _MAX_FREQUENT_FUNCTION_WORD_BYTES if is_frequent else _MAX_FUNCTION_WORD_BYTES
+        return 0 if len(text.encode()) <= max_bytes else math.inf
 
-    def _is_content(self, index: int) -> bool:
-        return (
-            not self._words[index].role and self._ranks[self._texts[index].lower()] > _GRAMMAR_RANK
-        )
+    def _rank_at(self, index: int) -> float:
+        return self._ranks[self._texts[index].lower()]
 
-    def _spans(self, chapter: range) -> Iterator[range]:
+    def _is_content_word(self, index: int) -> bool:
+        return not self._words[index].role and self._rank_at(index) > _FUNCTION_WORD_RANK
+
+    def _candidate_spans(self, chapter: range) -> Iterator[range]:
+        """Yield the short spans of content words that cross no mark.
+
+        In a script without spaces, they also begin and end where a written phrase does.
+        """
         texts = self._texts[chapter.start : chapter.stop]
-        is_joined = bool(texts) and is_unspaced(texts[len(texts) // 2][:1] or " ")
-        ends = phrase_ends(texts, self._language)
-        for has_content, group in groupby(chapter, self._is_content):
-            run = list(group) if has_content else []
-            for at, first in enumerate(run):
-                if is_joined and at and not ends[first - chapter.start - 1]:
+        lacks_spaces = bool(texts) and is_unspaced(texts[len(texts) // 2][:1] or " ")
+        max_words = _MAX_PHRASE_WORDS + 1 if lacks_spaces else _MAX_PHRASE_WORDS
+        ends_phrase = phrase_ends(texts, self._language)
+        for is_content, group in groupby(chapter, self._is_content_word):
+            run = list(group) if is_content else []
+            for position, first in enumerate(run):
+                if lacks_spaces and position and not ends_phrase[first - chapter.start - 1]:
                     continue
-                for last in run[at : at + _MOST_WORDS + is_joined]:
-                    if last == run[-1] or ends[last - chapter.start]:
+                for last in run[position : position + max_words]:
+                    if last == run[-1] or ends_phrase[last - chapter.start]:
                         yield range(first, last + 1)
                     if self._words[last].mark:
                         break
 
-    def _may_be_noun(self, span: range) -> bool:
+    def _may_be_noun_phrase(self, span: range) -> bool:
         if self._language != "en":
             return True
-        before = self._texts[span.start - 1].lower() if span.start else ""
-        text = self._texts[span[-1]]
-        return (before in _BEFORE_NOUNS or not text.islower()) and not text.endswith(_NEVER_NOUNS)
+        previous_text = self._texts[span.start - 1].lower() if span.start else ""
+        head = self._texts[span[-1]]
+        if head.endswith(_NON_NOUN_ENDINGS):
+            return False
+        return previous_text in _WORDS_BEFORE_NOUNS or not head.islower()
 
-    def found_in(self, chapter: range) -> dict[tuple[str, ...], list[range]]:
-        found: defaultdict[tuple[str, ...], list[range]] = defaultdict(list)
-        for span in self._spans(chapter):
-            if stems := tuple(stems_of(self.text_of(span))):
-                found[stems].append(span)
-        return found
+    def find_mentions(self, chapter: range) -> dict[_PhraseKey, list[range]]:
+        """Return the spans at which each candidate phrase occurs in a chapter."""
+        mentions: dict[_PhraseKey, list[range]] = defaultdict(list)
+        for span in self._candidate_spans(chapter):
+            if key := tuple(stems_of(self.text_of(span))):
+                mentions[key].append(span)
+        return mentions
 
     def text_of(self, span: range) -> str:
         return join_words(self._texts[span.start : span.stop])
 
-    def score(self, spans: Sequence[range], share_here: float, chapters_share: float) -> float:
-        """tf-idf, with both kinds of rarity: over the mentions, and over the chapters."""
-        first = spans[0]
-        if len(self.text_of(first)) < 2 or not any(map(self._may_be_noun, spans)):
+    def commonest_form(self, mentions: Sequence[range]) -> str:
+        form, _ = Counter(map(self.text_of, mentions)).most_common(1)[0]
+        return form
+
+    def score(self, mentions: Sequence[range], mention_share: float, chapter_share: float) -> float:
+        """Return a phrase's tf-idf in one chapter, from its mentions there.
+
+        `mention_share` is this chapter's share of all its mentions, and `chapter_share` the share
+        of the chapters that mention it.
+        """
+        first = mentions[0]
+        if len(self.text_of(first)) < 2 or not any(map(self._may_be_noun_phrase, mentions)):
             return 0.0
-        score = math.log(len(spans) + 0.2) * share_here * math.log(1 + 1 / chapters_share)
-        rank = max(self._ranks[self._texts[index].lower()] for index in first)
-        score *= _PHRASE_WORTH if len(first) > 1 else 1
-        return score / 2 if rank < _EVERYDAY_RANK else score
+        term_frequency = math.log(len(mentions) + _TERM_FREQUENCY_OFFSET)
+        score = term_frequency * mention_share * math.log(1 + 1 / chapter_share)
+        if len(first) > 1:
+            score *= _MULTI_WORD_WEIGHT
+        is_everyday = max(map(self._rank_at, first)) < _EVERYDAY_RANK
+        return score / 2 if is_everyday else score
 
 
-def titles_for(transcript: Transcript, chapters: Sequence[range]) -> list[str]:
-    terms = _Terms(transcript)
-    found = [terms.found_in(chapter) for chapter in chapters]
-    mentions, spread = Counter[tuple[str, ...]](), Counter[tuple[str, ...]]()
-    for own in found:
-        spread.update(own.keys())
-        mentions.update({stems: len(spans) for stems, spans in own.items()})
-    comma = written_marks(transcript.language).get(",", ",")
-    separator = comma if is_unspaced(comma) or comma in "，、" else f"{comma} "
+def _choose_phrases(scores: Mapping[_PhraseKey, float]) -> list[_PhraseKey]:
+    """Return the few best phrases, of which no two share a stem."""
+    chosen: list[_PhraseKey] = []
+    used_stems: set[str] = set()
+    for key in sorted(scores, key=lambda phrase: -scores[phrase]):
+        min_score = _MIN_RELATIVE_SCORE * scores[chosen[0]] if chosen else 0
+        if scores[key] <= min_score or len(chosen) == _MAX_PHRASES:
+            break
+        if used_stems.isdisjoint(key):
+            chosen.append(key)
+            used_stems.update(key)
+    return chosen
+
+
+def _list_separator(language: str) -> str:
+    comma = written_marks(language).get(",", ",")
+    return comma if is_unspaced(comma) or comma in "，、" else f"{comma} "
+
+
+def title_chapters(transcript: Transcript, chapters: Sequence[range]) -> list[str]:
+    """Return a title for each span of words: its key phrases, or else its first words."""
+    finder = _PhraseFinder(transcript)
+    mentions_by_chapter = [finder.find_mentions(chapter) for chapter in chapters]
+    mention_counts: Counter[_PhraseKey] = Counter()
+    chapter_counts: Counter[_PhraseKey] = Counter()
+    for mentions in mentions_by_chapter:
+        mention_counts.update({key: len(spans) for key, spans in mentions.items()})
+        chapter_counts.update(mentions.keys())
+    separator = _list_separator(transcript.language)
     titles = []
-    for chapter, own in zip(chapters, found, strict=True):
+    for chapter, mentions in zip(chapters, mentions_by_chapter, strict=True):
         scores = {
-            stems: terms.score(spans, len(spans) / mentions[stems], spread[stems] / len(chapters))
-            for stems, spans in own.items()
+            key: finder.score(
+                spans, len(spans) / mention_counts[key], chapter_counts[key] / len(chapters)
+            )
+            for key, spans in mentions.items()
         }
-        chosen, used = list[tuple[str, ...]](), set[str]()
-        for stems in sorted(scores, key=lambda key: -scores[key]):
-            is_weak = scores[stems] <= (_WEAKEST * scores[chosen[0]] if chosen else 0)
-            if is_weak or len(chosen) == _MOST_TERMS:
-                break
-            if used.isdisjoint(stems):
-                chosen.append(stems)
-                used.update(stems)
-        texts = [Counter(map(terms.text_of, own[stems])).most_common(1)[0][0] for stems in chosen]
-        title = separator.join(texts) or terms.text_of(chapter[:_MOST_WORDS])
+        phrases = [finder.commonest_form(mentions[key]) for key in _choose_phrases(scores)]
+        title = separator.join(phrases) or finder.text_of(chapter[:_MAX_PHRASE_WORDS])
         titles.append(with_opening_capital(title, transcript.language)[:MAX_HEADING] or "…")
     return titles
