@@ -1,4 +1,4 @@
-"""Running the session's loop, and other calls from threads, on the window's thread."""
+"""Joining the session, which knows no Qt, to the window's thread and its event loop."""
 
 import math
 import sys
@@ -10,40 +10,49 @@ from core.base.garbage_collection import collect_rarely
 from core.session.background import Background
 from core.session.loop import Loop
 
+# Every call into Qt lets a background thread take the interpreter for this long.
+_THREAD_SWITCH_INTERVAL_S = 0.0003
+
 
 def favour_the_window() -> None:
-    """Keep the interpreter from holding the window up in a long transcript."""
-    sys.setswitchinterval(0.0003)  # every call into Qt lets a background thread take over this long
+    """Keep other threads and the garbage collector from holding up the window."""
+    sys.setswitchinterval(_THREAD_SWITCH_INTERVAL_S)
     collect_rarely()
 
 
-class _Courier(QObject):
-    sent = Signal(object)
+class _MainThreadCaller(QObject):
+    """Calls functions on the window's thread. Any thread may emit one with `call_requested`."""
+
+    call_requested = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.sent.connect(self._call, Qt.ConnectionType.QueuedConnection)
+        self.call_requested.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
     def _call(self, callback: Callable[[], object]) -> None:
         callback()
 
 
 def background_of(parent: QObject) -> Background:
-    """For a widget's own slow work. Close it before the widget goes."""
-    return Background(_Courier(parent).sent.emit)
+    """Return a runner for a widget's own slow work. Close it before the widget is deleted."""
+    return Background(_MainThreadCaller(parent).call_requested.emit)
 
 
 class LoopDriver(QObject):
+    """Runs the session's `loop` inside Qt's, whenever it is woken or has a timer due."""
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.loop, courier = Loop(), _Courier(self)
-        self.loop.wake = lambda: courier.sent.emit(self._turn)
+        caller = _MainThreadCaller(self)
+        self.loop = Loop()
+        self.loop.wake = lambda: caller.call_requested.emit(self._run_due_calls)
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self._turn)
-
-    def _turn(self) -> None:
-        if (seconds := self.loop.turn()) is not None:
-            self._timer.start(math.ceil(1000 * seconds))
+        self._timer.timeout.connect(self._run_due_calls)
 
     def stop(self) -> None:
         self._timer.stop()
+
+    def _run_due_calls(self) -> None:
+        seconds_until_next = self.loop.turn()
+        if seconds_until_next is not None:
+            self._timer.start(math.ceil(1000 * seconds_until_next))

@@ -21,17 +21,20 @@ from gui.widgets import (
     row,
 )
 
+# A button's title, and what it does. The one named "Dismiss" is run by the closing cross.
 Actions = Mapping[str, Callable[[], object]]
-_MAX_SHOWN = 3  # the newest; older ones come back when there is room
-_MOST_BUTTON_PIXELS = 250  # beside the words; more go under them
+
+_DISMISS = "Dismiss"
+_MAX_VISIBLE = 3  # the newest; older ones come back when there is room
+_MAX_BUTTON_PIXELS_BESIDE_TEXT = 250  # wider buttons go under it
+_BRIEF_TOPIC = "brief"  # there is only ever one message that goes away by itself
 _BRIEF_MS = 6000
-_WITH_ACTIONS_MS = 20_000
+_BRIEF_WITH_ACTIONS_MS = 20_000
 _FADE_MS = 400
-_BRIEF = "brief"
 
 
 class Kind(Enum):
-    """Each has a name in the style sheet, an icon, and that icon's colour."""
+    """A message's look: its name in the style sheet, its icon, and the theme's colour for that."""
 
     DONE = "done", "circle-check", "accent"
     OFFER = "offer", "info", "quiet"
@@ -40,30 +43,36 @@ class Kind(Enum):
 
 
 class _Message(NamedTuple):
-    frame: QFrame
+    """A message that has not been withdrawn."""
+
+    widget: QFrame
     text: str
     kind: Kind
+    is_about_talk: bool
 
 
 class Banner(QWidget):
+    """A stack of messages, with one at most for each topic."""
+
     def __init__(self) -> None:
         super().__init__()
+        self._messages: dict[str, _Message] = {}  # by topic, the oldest first
         self._stack = column(margin=6, spacing=4)
         self.setLayout(self._stack)
-        self._shown: dict[str, _Message] = {}
-        self._of_talk: set[str] = set()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.expiry = QTimer(self, singleShot=True)
-        self.expiry.timeout.connect(self._fade)
+        self.expiry = QTimer(self, singleShot=True)  # of the brief message
+        self.expiry.timeout.connect(self._fade_brief_message)
         self.hide()
 
     @property
     def messages(self) -> list[str]:
-        return [message.text for message in self._shown.values()]
+        """The text of each message, the oldest first."""
+        return [message.text for message in self._messages.values()]
 
     @property
     def kinds(self) -> list[Kind]:
-        return [message.kind for message in self._shown.values()]
+        """The kind of each message, the oldest first."""
+        return [message.kind for message in self._messages.values()]
 
     def tell(
         self,
@@ -73,82 +82,101 @@ class Banner(QWidget):
         of_talk: bool = False,
         kind: Kind = Kind.WARNING,
     ) -> None:
-        """A message replaces the last one on the same topic. One `of_talk` goes with its talk."""
-        topic, text = topic or message, as_sentence(message)
+        """Show a message, in place of the last on its topic, which is by default its own text.
+
+        With `of_talk`, it is withdrawn when the window turns to another talk.
+        """
+        topic = topic or message
+        text = as_sentence(message)
         self.withdraw(topic)
         if kind == Kind.ERROR:  # an earlier success would now mislead
-            self.withdraw(_BRIEF)
-        words = label(text, wrap=True)
-        words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        words.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        choices = dict(actions or {})
-        close = icon_button(
-            "x", "Dismiss", partial(self._choose, topic, choices.pop("Dismiss", int))
-        )
-        buttons = [button(n, partial(self._choose, topic, a)) for n, a in choices.items()]
-        is_crowded = sum(one.sizeHint().width() for one in buttons) > _MOST_BUTTON_PIXELS
-        content = column(words, row(STRETCH, *buttons)) if is_crowded else row(words, *buttons)
-        content.setStretch(0, 1)
-        name, icon, colour = kind.value
-        line = row(IconLabel(icon, colour), content, close)
-        line.setContentsMargins(12, 4, 4, 4)
-        line.setStretch(1, 1)
-        self._shown[topic] = _Message(frame(name, line), text, kind)
-        if of_talk:
-            self._of_talk.add(topic)
-        self._stack.addWidget(self._shown[topic].frame)
-        self._place()
+            self.withdraw(_BRIEF_TOPIC)
+        widget = self._build_message(text, actions or {}, topic, kind)
+        self._messages[topic] = _Message(widget, text, kind, is_about_talk=of_talk)
+        self._stack.addWidget(widget)
+        self._update_visibility()
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, text))
 
     def tell_of_talk(self, message: str) -> None:
+        """Show a warning for as long as the present talk is shown."""
         self.tell(message, of_talk=True)
 
     def complain(self, message: str, topic: str = "", of_talk: bool = False) -> None:
-        """For what failed."""
-        self.tell(message, None, topic, of_talk, Kind.ERROR)
+        """Say that something failed."""
+        self.tell(message, topic=topic, of_talk=of_talk, kind=Kind.ERROR)
 
     def offer(self, message: str, actions: Actions, topic: str = "", of_talk: bool = True) -> None:
-        self.tell(message, actions, topic, of_talk, Kind.OFFER)
+        """Suggest something that the user may want to do."""
+        self.tell(message, actions, topic=topic, of_talk=of_talk, kind=Kind.OFFER)
 
     def mention(self, message: str, actions: Actions | None = None) -> None:
-        """For what went well. It goes away by itself."""
-        self.tell(message, actions, _BRIEF, kind=Kind.DONE)
-        self.expiry.start(_WITH_ACTIONS_MS if actions else _BRIEF_MS)
-
-    def _fade(self) -> None:
-        if not (message := self._shown.get(_BRIEF)):
-            return
-        if message.frame.underMouse():
-            self.expiry.start(_BRIEF_MS)
-            return
-        message.frame.setGraphicsEffect(effect := QGraphicsOpacityEffect(message.frame))
-        fading = QPropertyAnimation(effect, b"opacity", message.frame)
-        fading.setDuration(_FADE_MS)
-        fading.setStartValue(1.0)
-        fading.setEndValue(0.0)
-        fading.finished.connect(partial(self._faded, message))
-        fading.start()
-
-    def _faded(self, message: _Message) -> None:
-        if self._shown.get(_BRIEF) is message:
-            self.withdraw(_BRIEF)
+        """Say that something went well. The message goes away by itself."""
+        self.tell(message, actions, topic=_BRIEF_TOPIC, kind=Kind.DONE)
+        self.expiry.start(_BRIEF_WITH_ACTIONS_MS if actions else _BRIEF_MS)
 
     def withdraw(self, topic: str) -> None:
-        self._of_talk.discard(topic)
-        if message := self._shown.pop(topic, None):
-            message.frame.hide()
-            message.frame.deleteLater()
-            self._place()
+        """Take away the message on this topic, if there is one."""
+        message = self._messages.pop(topic, None)
+        if message:
+            message.widget.hide()
+            message.widget.deleteLater()
+            self._update_visibility()
 
     def leave_talk(self) -> None:
-        for topic in list(self._of_talk):
-            self.withdraw(topic)
+        """Withdraw the messages about the talk that was shown."""
+        for topic, message in list(self._messages.items()):
+            if message.is_about_talk:
+                self.withdraw(topic)
 
-    def _place(self) -> None:
-        self.setVisible(bool(self._shown))
-        for age, message in enumerate(reversed(self._shown.values())):
-            message.frame.setVisible(age < _MAX_SHOWN)
+    def _build_message(self, text: str, actions: Actions, topic: str, kind: Kind) -> QFrame:
+        text_label = label(text, wrap=True)
+        text_label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        text_label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        dismiss = partial(self._withdraw_and_run, topic, actions.get(_DISMISS))
+        close_button = icon_button("x", _DISMISS, dismiss)
+        buttons = [
+            button(title, partial(self._withdraw_and_run, topic, action))
+            for title, action in actions.items()
+            if title != _DISMISS
+        ]
+        buttons_width = sum(action_button.sizeHint().width() for action_button in buttons)
+        if buttons_width > _MAX_BUTTON_PIXELS_BESIDE_TEXT:
+            content = column(text_label, row(STRETCH, *buttons))
+        else:
+            content = row(text_label, *buttons)
+        content.setStretch(0, 1)
+        style_name, icon_name, colour_name = kind.value
+        layout = row(IconLabel(icon_name, colour_name), content, close_button)
+        layout.setContentsMargins(12, 4, 4, 4)
+        layout.setStretch(1, 1)
+        return frame(style_name, layout)
 
-    def _choose(self, topic: str, action: Callable[[], object]) -> None:
+    def _withdraw_and_run(self, topic: str, action: Callable[[], object] | None) -> None:
         self.withdraw(topic)
-        action()
+        if action:
+            action()
+
+    def _fade_brief_message(self) -> None:
+        message = self._messages.get(_BRIEF_TOPIC)
+        if not message:
+            return
+        if message.widget.underMouse():
+            self.expiry.start(_BRIEF_MS)
+            return
+        effect = QGraphicsOpacityEffect(message.widget)
+        message.widget.setGraphicsEffect(effect)
+        animation = QPropertyAnimation(effect, b"opacity", message.widget)
+        animation.setDuration(_FADE_MS)
+        animation.setStartValue(1.0)
+        animation.setEndValue(0.0)
+        animation.finished.connect(partial(self._withdraw_faded, message))
+        animation.start()
+
+    def _withdraw_faded(self, message: _Message) -> None:
+        if self._messages.get(_BRIEF_TOPIC) is message:  # else a newer one took its place
+            self.withdraw(_BRIEF_TOPIC)
+
+    def _update_visibility(self) -> None:
+        self.setVisible(bool(self._messages))
+        for age, message in enumerate(reversed(self._messages.values())):
+            message.widget.setVisible(age < _MAX_VISIBLE)

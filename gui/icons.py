@@ -1,4 +1,4 @@
-"""Lucide's icons, drawn from their outlines in any colour and at any scale."""
+"""Lucide's icons, drawn from their SVG files in any colour and at any scale."""
 
 from functools import cache
 
@@ -8,30 +8,34 @@ from PySide6.QtSvg import QSvgRenderer
 
 import resources
 
-SIZE = 18
-
-
-@cache
-def _outline(name: str, colour: str) -> QByteArray:
-    source = (resources.FOLDER / "icons" / f"{name}.svg").read_text("utf-8")
-    return QByteArray(source.replace("currentColor", colour).encode())
+SIZE = 18  # in logical pixels
 
 
 def paint(painter: QPainter, name: str, box: QRectF, colour: str) -> None:
-    QSvgRenderer(_outline(name, colour)).render(painter, box)
+    """Draw the icon of this name in resources/icons so that it fills the box."""
+    QSvgRenderer(_read_svg(name, colour)).render(painter, box)
 
 
 def pixmap(name: str, colour: str, pixel_ratio: float, gap: int = 0) -> QPixmap:
-    """Return the icon's picture. Buttons ask for it hundreds of times as a page is built."""
-    key = f"icon {name} {colour} {pixel_ratio} {gap}"
-    made = QPixmap()
-    if QPixmapCache.find(key, made):
-        return made
-    pixels = round(SIZE * pixel_ratio)
-    made = QPixmap(pixels + round(gap * pixel_ratio), pixels)
-    made.fill(Qt.GlobalColor.transparent)
-    with QPainter(made) as painter:
-        paint(painter, name, QRectF(0, 0, pixels, pixels), colour)
-    made.setDevicePixelRatio(pixel_ratio)
-    QPixmapCache.insert(key, made)
-    return made
+    """Return the icon's picture, with `gap` clear logical pixels to its right.
+
+    It is cached, since buttons ask for it hundreds of times as a page is built.
+    """
+    cache_key = f"icon {name} {colour} {pixel_ratio} {gap}"
+    picture = QPixmap()
+    if QPixmapCache.find(cache_key, picture):
+        return picture
+    side = round(SIZE * pixel_ratio)
+    picture = QPixmap(side + round(gap * pixel_ratio), side)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        paint(painter, name, QRectF(0, 0, side, side), colour)
+    picture.setDevicePixelRatio(pixel_ratio)
+    QPixmapCache.insert(cache_key, picture)
+    return picture
+
+
+@cache
+def _read_svg(name: str, colour: str) -> QByteArray:
+    source = (resources.FOLDER / "icons" / f"{name}.svg").read_text("utf-8")
+    return QByteArray(source.replace("currentColor", colour).encode())

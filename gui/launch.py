@@ -1,57 +1,69 @@
-"""Starting the window."""
+"""Starting the window. Qt is imported only once the system is known to have what it needs."""
 
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
-from gui.system_libraries import stand_in, window_problem
+import resources
+from gui.system_libraries import add_font_if_none, window_problem
 
-_SETTLED_MS = 200
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
 
-
-def _give_up(problem: str) -> NoReturn:
-    print(f"pausemark: the window cannot open: {problem}", file=sys.stderr, flush=True)
-    os._exit(1)
+_PREPARE_AFTER_MS = 200  # the window is drawn first, and only then are the models loaded
 
 
 def launch(files: Sequence[Path]) -> int:
-    if problem := window_problem():
-        _give_up(problem)
+    """Open the window with these files, and end the process when it is closed."""
+    problem = window_problem()
+    if problem:
+        _exit_with_problem(problem)
     try:
-        from PySide6.QtCore import QLoggingCategory, QTimer, QtMsgType, qInstallMessageHandler
-        from PySide6.QtGui import QFontDatabase, QIcon
-        from PySide6.QtWidgets import QApplication
+        app = _create_application()
     except ImportError as error:
-        _give_up(str(error))
-    import resources
+        _exit_with_problem(str(error))
+    from PySide6.QtCore import QTimer
+
     from gui import theme
     from gui.opener import FileOpenFilter
     from gui.window import MainWindow
 
-    def on_qt_message(kind: QtMsgType, _: object, text: str) -> None:
-        if kind == QtMsgType.QtFatalMsg:
-            _give_up(f"Qt could not use the display ({text.splitlines()[0]})")
-
-    QLoggingCategory.setFilterRules("qt.multimedia.*=false")  # it lists every file that it plays
-    qInstallMessageHandler(on_qt_message)
-    app = QApplication(["Pausemark"])
-    app.setApplicationName("Pausemark")
-    app.setDesktopFileName("pausemark")
-    app.setWindowIcon(QIcon(str(resources.FOLDER / "icon.svg")))
-    if not QFontDatabase.families():
-        QFontDatabase.addApplicationFont(str(stand_in("DejaVuSans.ttf")))
     theme.follow_system(app)
     window = MainWindow()
     if sys.platform == "darwin":  # elsewhere, a filter on every event would only cost time
         app.installEventFilter(FileOpenFilter(window.opener))
-    sys.excepthook = lambda _, error, __: window.recover(error)
+    sys.excepthook = lambda error_type, error, traceback: window.recover(error)
     # Work is autosaved and the worker ends with its parent, so Ctrl-C may simply end the process.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
     QTimer.singleShot(0, lambda: window.opener.open(files))
-    QTimer.singleShot(_SETTLED_MS, window.session.queue.prepare)
+    QTimer.singleShot(_PREPARE_AFTER_MS, window.session.queue.prepare)
     status = app.exec()
-    os._exit(status)  # all is saved; a vote still running in the background must not hold us up
+    os._exit(status)  # all is saved, so a thread that is still punctuating must not hold us up
+
+
+def _create_application() -> "QApplication":
+    from PySide6.QtCore import QLoggingCategory, QtMsgType, qInstallMessageHandler
+    from PySide6.QtGui import QIcon
+    from PySide6.QtWidgets import QApplication
+
+    def exit_if_fatal(severity: QtMsgType, context: object, text: str) -> None:
+        if severity == QtMsgType.QtFatalMsg:  # Qt would abort with a core dump
+            _exit_with_problem(f"Qt could not use the display ({text.splitlines()[0]})")
+
+    QLoggingCategory.setFilterRules("qt.multimedia.*=false")  # it lists every file that it plays
+    qInstallMessageHandler(exit_if_fatal)
+    app = QApplication(["Pausemark"])
+    app.setApplicationName("Pausemark")
+    app.setDesktopFileName("pausemark")
+    app.setWindowIcon(QIcon(str(resources.FOLDER / "icon.svg")))
+    add_font_if_none()
+    return app
+
+
+def _exit_with_problem(problem: str) -> NoReturn:
+    print(f"pausemark: the window cannot open: {problem}", file=sys.stderr, flush=True)
+    os._exit(1)

@@ -1,4 +1,4 @@
-"""Colours and the style sheet, light or dark by choice or as the system is."""
+"""The window's colours and style sheet: light or dark, by the user's choice or the system's."""
 
 from dataclasses import dataclass
 
@@ -10,25 +10,30 @@ import resources
 from core.session.preferences import remember
 from core.settings.store import get_settings
 
-_TICK = (resources.FOLDER / "icons/check.svg").as_posix()  # black, so it needs a light ground
+# The values of the setting `appearance`, with their titles in the menu.
 APPEARANCES = {"system": "As the &System", "light": "&Light", "dark": "&Dark"}
+_TICK_ICON = (resources.FOLDER / "icons/check.svg").as_posix()  # black, so it needs a light ground
+_STARTED_DARK = "started dark"  # a property of the application: its palette before we set ours
+_MID_LIGHTNESS = 128
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Colours:
-    page: str
-    panel: str
-    line: str
+    """A colour scheme. Each colour is written as #rrggbb."""
+
+    page: str  # behind the transcript, fields and buttons
+    panel: str  # behind everything else
+    line: str  # borders
     text: str
-    quiet: str
-    accent: str
-    on_accent: str
+    quiet: str  # text of less weight
+    accent: str  # the main button, links, and the keyboard's focus
+    on_accent: str  # text on that button
     selection: str
-    doubt: str
-    doubt_wash: str
-    spoken: str
-    cut: str
-    error_wash: str
+    doubt: str  # warnings, and what is to be checked
+    doubt_wash: str  # behind those
+    spoken: str  # behind the word that is being played
+    cut: str  # errors, and what is removed
+    error_wash: str  # behind errors
     disabled: str
 
 
@@ -65,7 +70,7 @@ DARK = Colours(
     disabled="#6a7275",
 )
 
-_STYLE = """
+_STYLE_SHEET = """
 QPushButton {{ background: {page}; border: 1px solid {line}; border-radius: 6px;
     padding: 6px 12px; }}
 QPushButton:hover {{ border-color: {accent}; }}
@@ -141,54 +146,67 @@ QSplitter::handle {{ background: {line}; }}
 """
 
 
-def _is_dark(palette: QPalette) -> bool:
-    return palette.color(QPalette.ColorRole.Window).lightness() < 128
-
-
-def colours() -> Colours:
-    return DARK if _is_dark(QApplication.palette()) else LIGHT
-
-
-def apply(app: QApplication, chosen: Colours) -> None:
-    role = QPalette.ColorRole
-    palette = QPalette(QColor(chosen.panel), QColor(chosen.panel))
-    for colour, roles in (
-        (chosen.page, (role.Base, role.ToolTipBase, role.Button)),
-        (chosen.panel, (role.AlternateBase,)),
-        (
-            chosen.text,
-            (role.Text, role.WindowText, role.ButtonText, role.ToolTipText, role.HighlightedText),
-        ),
-        (chosen.quiet, (role.PlaceholderText,)),
-        (chosen.selection, (role.Highlight,)),
-        (chosen.accent, (role.Accent, role.Link)),
-    ):
-        for each in roles:
-            palette.setColor(each, QColor(colour))
-    for each in (role.Text, role.WindowText, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.disabled))
-    app.setPalette(palette)
-    app.setStyleSheet(_STYLE.format(**vars(chosen), tick=_TICK, ticked=DARK.accent))
-
-
-def _chosen(app: QApplication) -> Colours:
-    choice, scheme = get_settings().appearance, app.styleHints().colorScheme()
-    if choice in ("light", "dark"):
-        return DARK if choice == "dark" else LIGHT
-    if scheme == Qt.ColorScheme.Unknown:  # some desktops tell only through their palette
-        return DARK if app.property("started dark") else LIGHT
-    return DARK if scheme == Qt.ColorScheme.Dark else LIGHT
+def follow_system(app: QApplication) -> None:
+    """Style the application now, and again whenever the system turns light or dark."""
+    app.setProperty(_STARTED_DARK, _is_dark(app.palette()))
+    app.setStyle("Fusion")
+    app.styleHints().colorSchemeChanged.connect(lambda scheme: apply(app, _wanted_colours(app)))
+    apply(app, _wanted_colours(app))
 
 
 def choose(appearance: str) -> None:
+    """Store one of `APPEARANCES` as the user's choice, and show it."""
     remember(appearance=appearance)
-    if isinstance(app := QApplication.instance(), QApplication):
-        apply(app, _chosen(app))
+    app = QApplication.instance()
+    if isinstance(app, QApplication):
+        apply(app, _wanted_colours(app))
 
 
-def follow_system(app: QApplication) -> None:
-    """Unless the user has chosen light or dark."""
-    app.setProperty("started dark", _is_dark(app.palette()))
-    app.setStyle("Fusion")
-    app.styleHints().colorSchemeChanged.connect(lambda _: apply(app, _chosen(app)))
-    apply(app, _chosen(app))
+def colours() -> Colours:
+    """Return the scheme that is in use, for widgets that paint themselves."""
+    return DARK if _is_dark(QApplication.palette()) else LIGHT
+
+
+def apply(app: QApplication, scheme: Colours) -> None:
+    """Give every widget these colours."""
+    app.setPalette(_build_palette(scheme))
+    app.setStyleSheet(_STYLE_SHEET.format(**vars(scheme), tick=_TICK_ICON, ticked=DARK.accent))
+
+
+def _build_palette(scheme: Colours) -> QPalette:
+    roles = QPalette.ColorRole
+    colours_by_role = {
+        roles.Base: scheme.page,
+        roles.ToolTipBase: scheme.page,
+        roles.Button: scheme.page,
+        roles.AlternateBase: scheme.panel,
+        roles.Text: scheme.text,
+        roles.WindowText: scheme.text,
+        roles.ButtonText: scheme.text,
+        roles.ToolTipText: scheme.text,
+        roles.HighlightedText: scheme.text,
+        roles.PlaceholderText: scheme.quiet,
+        roles.Highlight: scheme.selection,
+        roles.Accent: scheme.accent,
+        roles.Link: scheme.accent,
+    }
+    palette = QPalette(QColor(scheme.panel), QColor(scheme.panel))
+    for role, colour in colours_by_role.items():
+        palette.setColor(role, QColor(colour))
+    for role in (roles.Text, roles.WindowText, roles.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(scheme.disabled))
+    return palette
+
+
+def _wanted_colours(app: QApplication) -> Colours:
+    appearance = get_settings().appearance
+    if appearance in ("light", "dark"):
+        return DARK if appearance == "dark" else LIGHT
+    system_scheme = app.styleHints().colorScheme()
+    if system_scheme == Qt.ColorScheme.Unknown:  # some desktops tell only through their palette
+        return DARK if app.property(_STARTED_DARK) else LIGHT
+    return DARK if system_scheme == Qt.ColorScheme.Dark else LIGHT
+
+
+def _is_dark(palette: QPalette) -> bool:
+    return palette.color(QPalette.ColorRole.Window).lightness() < _MID_LIGHTNESS

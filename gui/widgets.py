@@ -1,4 +1,8 @@
-"""Small makers of ordinary widgets. None of them reads a user's text as markup."""
+"""The ordinary widgets, layouts and questions that the window is built from.
+
+None of them reads a user's text as markup. Their looks come from the style sheet in `gui.theme`,
+which selects them by the properties and object names that are set here.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -24,129 +28,173 @@ from PySide6.QtWidgets import (
 from core.base.text_files import visible
 from gui import icons, theme
 
-_NEW_LOOK = (QEvent.Type.PaletteChange, QEvent.Type.StyleChange, QEvent.Type.DevicePixelRatioChange)
+STRETCH = None  # in a row or a column: a space that takes all spare room
+LayoutItem = QWidget | QLayout | int | None  # a number is a space of that many pixels
+
+_LOOK_CHANGES = (
+    QEvent.Type.PaletteChange,
+    QEvent.Type.StyleChange,
+    QEvent.Type.DevicePixelRatioChange,
+)
 _GAP_AFTER_ICON = 4
-STRETCH = None
-Item = QWidget | QLayout | int | None  # a number is a space of that size
+_MAX_LEADING_NAME_LENGTH = 200
+_TEXT_FIELD_WIDTH = 320
 
 
 def as_sentence(message: str) -> str:
-    """A message from the core, which may open with a file's name, as the window shows it."""
-    opening = (
-        message[:1]
-        if ": " in message[:200] and "." in message.partition(": ")[0]
-        else message[:1].upper()
-    )
-    return opening + message[1:] + ("" if message.endswith((".", "?")) else ".")
+    """Return a message of the core with a capital and a full stop, as the window shows it."""
+    if not _opens_with_file_name(message):
+        message = message[:1].upper() + message[1:]
+    return message if message.endswith((".", "?")) else f"{message}."
+
+
+def _opens_with_file_name(message: str) -> bool:
+    """Tell whether it reads like "talk.mp4: no such file", whose name must keep its case."""
+    subject, separator, _ = message[:_MAX_LEADING_NAME_LENGTH].partition(": ")
+    return bool(separator) and "." in subject
+
+
+def menu_text(text: str) -> str:
+    """Return the text for a menu or a button, which takes a lone "&" for a shortcut's mark."""
+    return text.replace("&", "&&")
+
+
+def plain_title(menu_title: str) -> str:
+    """Return a menu item's title without its shortcut's mark, its dots, or a key after a tab."""
+    return menu_title.partition("\t")[0].replace("&", "").rstrip("…")
 
 
 def label(text: str = "", role: str = "", wrap: bool = False, scale: float = 1.0) -> QLabel:
-    made = QLabel()
-    made.setTextFormat(Qt.TextFormat.PlainText)
-    made.setText(text)
-    made.setProperty("role", role)
-    made.setWordWrap(wrap)
+    """Make a label of plain text. Its role is "heading", "quiet", "warning" or none."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setProperty("role", role)
+    widget.setWordWrap(wrap)
     if scale != 1:
-        font = made.font()
+        font = widget.font()
         font.setPointSizeF(font.pointSizeF() * scale)
-        made.setFont(font)
-    return made
+        widget.setFont(font)
+    return widget
 
 
 class Button(QPushButton):
-    """Its icon follows the theme and the screen."""
+    """A push button whose icon is drawn again when the theme or the screen changes."""
 
-    _icon_name = ""
+    _icon_name = ""  # a class attribute, since Qt sends events before `__init__` has returned
 
     def show_icon(self, name: str) -> None:
+        """Show the icon of this name in resources/icons."""
         if name != self._icon_name:
             self._icon_name = name
             self._draw_icon()
 
     def set_primary(self, is_primary: bool) -> None:
-        """The one main action in view."""
-        if is_primary != self.property("primary"):
-            self.setProperty("primary", is_primary)
-            self.style().unpolish(self)
-            self.style().polish(self)
-            self.updateGeometry()
+        """Fill the button with the accent colour, as the one main action in view, or stop that."""
+        if is_primary == self.property("primary"):
+            return
+        self.setProperty("primary", is_primary)
+        self.style().unpolish(self)  # the style sheet does not notice a new property by itself
+        self.style().polish(self)
+        self.updateGeometry()
+        self._draw_icon()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in _LOOK_CHANGES:
             self._draw_icon()
+        return super().event(event)
 
     def _draw_icon(self) -> None:
         if not self._icon_name:
             return
-        colours, ratio = theme.colours(), self.devicePixelRatioF()
-        ink = colours.on_accent if self.property("primary") else colours.text
+        scheme = theme.colours()
+        colour = scheme.on_accent if self.property("primary") else scheme.text
+        pixel_ratio = self.devicePixelRatioF()
         gap = _GAP_AFTER_ICON if self.text() else 0
-        icon = QIcon(icons.pixmap(self._icon_name, ink, ratio, gap))
-        icon.addPixmap(
-            icons.pixmap(self._icon_name, colours.disabled, ratio, gap), QIcon.Mode.Disabled
-        )
+        icon = QIcon(icons.pixmap(self._icon_name, colour, pixel_ratio, gap))
+        disabled_picture = icons.pixmap(self._icon_name, scheme.disabled, pixel_ratio, gap)
+        icon.addPixmap(disabled_picture, QIcon.Mode.Disabled)
         self.setIconSize(QSize(icons.SIZE + gap, icons.SIZE))
         self.setIcon(icon)
-
-    def event(self, event: QEvent) -> bool:
-        if event.type() in _NEW_LOOK:
-            self._draw_icon()
-        return super().event(event)
 
 
 def button(
     text: str, action: Callable[[], object], primary: bool = False, tip: str = "", icon: str = ""
 ) -> Button:
-    made = Button(text)
-    made.setProperty("primary", primary)
-    made.show_icon(icon)
-    made.setToolTip(tip)
-    made.setAutoDefault(False)
-    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, typing still goes to the text
-    made.clicked.connect(lambda: action())
-    return made
+    """Make a button that calls `action` with no arguments."""
+    widget = Button(text)
+    widget.setProperty("primary", primary)
+    widget.show_icon(icon)
+    widget.setToolTip(tip)
+    widget.setAutoDefault(False)
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, typing still goes to the text
+    widget.clicked.connect(lambda: action())  # without Qt's argument `checked`
+    return widget
 
 
 def icon_button(icon: str, name: str, action: Callable[[], object], tip: str = "") -> Button:
-    made = button("", action, tip=tip or name, icon=icon)
-    made.setProperty("tool", True)
-    made.setAccessibleName(name)
-    return made
+    """Make a flat button with only an icon. Screen readers, and its tip, give its name."""
+    widget = button("", action, tip=tip or name, icon=icon)
+    widget.setProperty("tool", True)
+    widget.setAccessibleName(name)
+    return widget
 
 
 class IconLabel(QWidget):
-    def __init__(self, name: str, colour: str) -> None:
-        """`colour` is a name among the theme's."""
+    """An icon by itself, in the colour of the present theme that has this field name."""
+
+    def __init__(self, icon_name: str, colour_name: str) -> None:
         super().__init__()
-        self._name, self._colour = name, colour
+        self._icon_name = icon_name
+        self._colour_name = colour_name
         self.setFixedSize(icons.SIZE, icons.SIZE)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        colour = getattr(theme.colours(), self._colour_name)
         with QPainter(self) as painter:
-            colour = getattr(theme.colours(), self._colour)
-            icons.paint(painter, self._name, QRectF(self.rect()), colour)
+            icons.paint(painter, self._icon_name, QRectF(self.rect()), colour)
 
 
 class Disclosure(QWidget):
-    """Details that stay folded until they are wanted."""
+    """Details that stay folded under their title until the user opens them with `toggle`."""
 
     def __init__(self, title: str, details: QLayout, is_open: bool = False) -> None:
         super().__init__()
         self._details = frame("", details)
-        self.toggle = button(title, self._show)
+        self.toggle = button(title, self._follow_toggle)
         self.toggle.setProperty("disclosure", True)
         self.toggle.setCheckable(True)
         self.toggle.setChecked(is_open)
         self.setLayout(column(self.toggle, self._details, spacing=4))
-        self._show()
+        self._follow_toggle()
 
-    def _show(self) -> None:
-        self.toggle.show_icon("chevron-down" if self.toggle.isChecked() else "chevron-right")
-        self._details.setVisible(self.toggle.isChecked())
+    def _follow_toggle(self) -> None:
+        is_open = self.toggle.isChecked()
+        self.toggle.show_icon("chevron-down" if is_open else "chevron-right")
+        self._details.setVisible(is_open)
 
 
-def _filled(layout: QBoxLayout, items: Sequence[Item], margin: int, spacing: int) -> QBoxLayout:
+def row(*items: LayoutItem, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    """Lay the items out side by side."""
+    for item, next_item in pairwise(items):
+        # On Linux, a screen reader takes a combo box's name only from its label.
+        if isinstance(item, QLabel) and isinstance(next_item, QComboBox):
+            item.setBuddy(next_item)
+    return _fill_layout(QHBoxLayout(), items, margin, spacing)
+
+
+def column(*items: LayoutItem, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    """Lay the items out from top to bottom."""
+    return _fill_layout(QVBoxLayout(), items, margin, spacing)
+
+
+def _fill_layout(
+    layout: QBoxLayout, items: Sequence[LayoutItem], margin: int, spacing: int
+) -> QBoxLayout:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)
     for item in items:
-        if item is None:
+        if item is None:  # STRETCH
             layout.addStretch(1)
         elif isinstance(item, int):
             layout.addSpacing(item)
@@ -157,75 +205,64 @@ def _filled(layout: QBoxLayout, items: Sequence[Item], margin: int, spacing: int
     return layout
 
 
-def row(*items: Item, margin: int = 0, spacing: int = 8) -> QBoxLayout:
-    for name, field in pairwise(items):
-        # On Linux, a screen reader takes a combo box's name only from its label.
-        if isinstance(name, QLabel) and isinstance(field, QComboBox):
-            name.setBuddy(field)
-    return _filled(QHBoxLayout(), items, margin, spacing)
-
-
-def column(*items: Item, margin: int = 0, spacing: int = 8) -> QBoxLayout:
-    return _filled(QVBoxLayout(), items, margin, spacing)
-
-
 def frame(name: str, layout: QLayout) -> QFrame:
-    made = QFrame()
-    made.setObjectName(name)
-    made.setLayout(layout)
-    return made
+    """Make a widget of a layout. The style sheet knows it as #name."""
+    widget = QFrame()
+    widget.setObjectName(name)
+    widget.setLayout(layout)
+    return widget
 
 
 def dialog_buttons(dialog: QDialog, accept: str) -> QDialogButtonBox:
-    box = QDialogButtonBox()
-    box.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
-    box.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole).setProperty("primary", True)
-    box.accepted.connect(dialog.accept)
-    box.rejected.connect(dialog.reject)
-    return box
+    """Make a dialog's Cancel button, and its main button with the title `accept`."""
+    buttons = QDialogButtonBox()
+    buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
+    accept_button = buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
+    accept_button.setProperty("primary", True)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons
 
 
 def ask(parent: QWidget, question: str, *answers: str) -> str | None:
-    """The chosen answer, or None for Cancel. The first answer is the default."""
+    """Ask a question, and return the answer, or None for Cancel. The first is the default."""
     box = QMessageBox(parent)
     box.setWindowTitle("Pausemark")
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(question)
-    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    buttons = {
+        answer: box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers
+    }
     box.setEscapeButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
-    box.setDefaultButton(buttons[0])
+    box.setDefaultButton(buttons[answers[0]])
     box.exec()
-    chosen = next(
-        (a for a, b in zip(answers, buttons, strict=True) if b is box.clickedButton()), None
-    )
+    chosen = next((answer for answer in answers if buttons[answer] is box.clickedButton()), None)
     box.deleteLater()
     return chosen
 
 
 def ask_text(parent: QWidget, question: str, text: str, most: int) -> str | None:
-    """One line. None for Cancel."""
+    """Let the user edit one line of text, and return it tidied, or None for Cancel."""
     dialog = QDialog(parent)
     dialog.setWindowTitle("Pausemark")
     field = QLineEdit(text, maxLength=most)
     field.setAccessibleName(question)
-    field.setMinimumWidth(320)
+    field.setMinimumWidth(_TEXT_FIELD_WIDTH)
     field.selectAll()
-    dialog.setLayout(
-        column(label(question), field, dialog_buttons(dialog, "OK"), margin=20, spacing=12)
-    )
+    buttons = dialog_buttons(dialog, "OK")
+    dialog.setLayout(column(label(question), field, buttons, margin=20, spacing=12))
     answer = " ".join(visible(field.text()).split()) if dialog.exec() else None
     dialog.deleteLater()
     return answer
 
 
-def menu_text(text: str) -> str:
-    """A menu or button would take "&" for the mark of a shortcut."""
-    return text.replace("&", "&&")
-
-
 def is_menu_key(widget: QWidget, event: QKeyEvent) -> bool:
-    """A text would keep some of the menus' keys, such as Undo, for itself."""
+    """Tell whether a key is the shortcut of an enabled menu item.
+
+    A text field must leave such a key to the menu. It would keep some, such as Undo, for itself.
+    """
+    if not event.modifiers():
+        return False
     pressed = QKeySequence(event.keyCombination())
-    return bool(event.modifiers()) and any(
-        a.isEnabled() and pressed in a.shortcuts() for a in widget.window().findChildren(QAction)
-    )
+    actions = widget.window().findChildren(QAction)
+    return any(action.isEnabled() and pressed in action.shortcuts() for action in actions)

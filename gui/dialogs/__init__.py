@@ -1,1 +1,1 @@
-"""Speech models, the glossary and the About box."""
+"""The modal dialogs, one to a module. Each is a `QDialog`, or a function that shows one."""

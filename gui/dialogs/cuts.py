@@ -1,6 +1,7 @@
-"""Offering stretches to be cut, each with a tick. Nothing is cut unasked."""
+"""The dialogs that suggest stretches to cut, each with a tick. Nothing is cut unasked."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
@@ -11,59 +12,85 @@ from core.transcript.prose import clock
 from gui.widgets import column, dialog_buttons, label
 
 Offered = Mapping[Talk, Sequence[Suggestion]]
-_SILENCES = (
+
+_SILENCES_HELP = (
     "No words were found in these stretches. Select one to listen to it. Your recording itself "
     "is never changed, and a cut can be restored."
 )
-_DELETED = (
+_DELETED_SPEECH_HELP = (
     "You deleted words from the text here, but they can still be heard in the recording. "
     "Cut them from everything that you export or publish?"
 )
 
 
+class _Entry(NamedTuple):
+    """What one line of the list stands for."""
+
+    talk: Talk
+    suggestion: Suggestion
+
+
 class CutsDialog(QDialog):
-    def __init__(self, parent: QWidget, title: str, text: str, offered: Offered) -> None:
+    """Lists the suggested cuts of one or more talks, all ticked at first."""
+
+    def __init__(self, parent: QWidget, title: str, help_text: str, offered: Offered) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.rows = [(talk, one) for talk, found in offered.items() for one in found]
+        self._entries = [
+            _Entry(talk, suggestion)
+            for talk, suggestions in offered.items()
+            for suggestion in suggestions
+        ]
         self.list = QListWidget()
         self.list.setAccessibleName(title)
-        for talk, one in self.rows:
-            name = f"{talk.title}: " if len(offered) > 1 else ""
-            item = QListWidgetItem(f"{name}{one.title}  ({clock(one.end - one.start)})", self.list)
+        for talk, suggestion in self._entries:
+            talk_name = f"{talk.title}: " if len(offered) > 1 else ""
+            duration = clock(suggestion.end - suggestion.start)
+            item = QListWidgetItem(f"{talk_name}{suggestion.title}  ({duration})", self.list)
             item.setCheckState(Qt.CheckState.Checked)
         self.buttons = dialog_buttons(self, "Cut What Is Ticked")
-        self.setLayout(column(label(text, wrap=True), self.list, self.buttons, margin=20))
+        self.setLayout(column(label(help_text, wrap=True), self.list, self.buttons, margin=20))
         self.resize(520, 300)
 
-    def tick_none(self) -> None:
-        for number in range(self.list.count()):
-            self.list.item(number).setCheckState(Qt.CheckState.Unchecked)
+    @property
+    def selected_suggestion(self) -> Suggestion:
+        """The suggestion on the list's current line."""
+        return self._entries[self.list.currentRow()].suggestion
 
-    def taken(self) -> Offered | None:
-        """It shows the dialog. None for Cancel."""
-        self.exec()
+    def accept_none(self) -> None:
+        """Close the dialog with nothing ticked, which unlike Cancel lets the caller go on."""
+        for index in range(self.list.count()):
+            self.list.item(index).setCheckState(Qt.CheckState.Unchecked)
+        self.accept()
+
+    def ask(self) -> Offered | None:
+        """Show the dialog, and return the cuts that were ticked, or None for Cancel."""
+        is_accepted = self.exec()
         self.deleteLater()
-        taken: dict[Talk, list[Suggestion]] = {}
-        for number, (talk, one) in enumerate(self.rows):
-            if self.list.item(number).checkState() == Qt.CheckState.Checked:
-                taken.setdefault(talk, []).append(one)
-        return taken if self.result() else None
+        if not is_accepted:
+            return None
+        ticked: dict[Talk, list[Suggestion]] = {}
+        for index, entry in enumerate(self._entries):
+            if self.list.item(index).checkState() == Qt.CheckState.Checked:
+                ticked.setdefault(entry.talk, []).append(entry.suggestion)
+        return ticked
 
 
 def ask_about_silences(
     parent: QWidget, offered: Offered, play: Callable[[Suggestion], object]
 ) -> Offered | None:
-    dialog = CutsDialog(parent, "Cut Silences", _SILENCES, offered)
-    dialog.list.itemSelectionChanged.connect(lambda: play(dialog.rows[dialog.list.currentRow()][1]))
-    return dialog.taken()
+    """Return the silences to cut, or None for Cancel. Selecting one plays it."""
+    dialog = CutsDialog(parent, "Cut Silences", _SILENCES_HELP, offered)
+    dialog.list.itemSelectionChanged.connect(lambda: play(dialog.selected_suggestion))
+    return dialog.ask()
 
 
 def ask_about_deleted_speech(parent: QWidget, offered: Offered) -> Offered | None:
-    if not (offered := {talk: found for talk, found in offered.items() if found}):
+    """Return the deleted speech to cut, or None for Cancel. With none, nothing is asked."""
+    offered = {talk: suggestions for talk, suggestions in offered.items() if suggestions}
+    if not offered:
         return {}
-    dialog = CutsDialog(parent, "Deleted Words Can Still Be Heard", _DELETED, offered)
-    leave = dialog.buttons.addButton("Leave Them Audible", QDialogButtonBox.ButtonRole.ActionRole)
-    leave.clicked.connect(dialog.tick_none)
-    leave.clicked.connect(dialog.accept)
-    return dialog.taken()
+    dialog = CutsDialog(parent, "Deleted Words Can Still Be Heard", _DELETED_SPEECH_HELP, offered)
+    role = QDialogButtonBox.ButtonRole.ActionRole
+    dialog.buttons.addButton("Leave Them Audible", role).clicked.connect(dialog.accept_none)
+    return dialog.ask()

@@ -1,4 +1,4 @@
-"""Editing the user's own terms."""
+"""The dialog for a list of terms: the user's own glossary, or a course's."""
 
 from collections.abc import Sequence
 
@@ -13,40 +13,49 @@ _HELP = (
     "Names and technical words, one on each line, spelled as you want them. To mend a word that is "
     "always wrong, write how it comes out, then =>, then what to write. "
 )
-_OWN = "The list applies to the open talk and to every new one."
-_OF_A_COURSE = "They apply to every talk of this course, except to words that you typed."
+_SCOPE_OF_GLOSSARY = "The list applies to the open talk and to every new one."
+_SCOPE_OF_COURSE_TERMS = "They apply to every talk of this course, except to words that you typed."
+_EXAMPLE = "PyTorch\neigenvalue\noiler => Euler"
 
 
 class GlossaryDialog(QDialog):
-    def __init__(self, parent: QWidget, of_course: Sequence[str] | None = None) -> None:
+    """Edits terms, and closes only once they can be read.
+
+    It saves the user's glossary itself. A course's terms are left to the caller, in `lines`.
+    """
+
+    def __init__(self, parent: QWidget, course_terms: Sequence[str] | None = None) -> None:
         super().__init__(parent)
-        self._is_own = of_course is None
-        self.setWindowTitle("Glossary" if self._is_own else "The Course’s Terms")
-        self.text = QPlainTextEdit(
-            placeholderText="PyTorch\neigenvalue\noiler => Euler", tabChangesFocus=True
-        )
+        self._edits_glossary = course_terms is None
+        self.text = QPlainTextEdit(placeholderText=_EXAMPLE, tabChangesFocus=True)
         self.text.setAccessibleName("Terms")
-        self.text.setPlainText(glossary.own_text() if of_course is None else "\n".join(of_course))
+        if course_terms is None:
+            self.setWindowTitle("Glossary")
+            self.text.setPlainText(glossary.own_text())
+            scope = _SCOPE_OF_GLOSSARY
+        else:
+            self.setWindowTitle("The Course’s Terms")
+            self.text.setPlainText("\n".join(course_terms))
+            scope = _SCOPE_OF_COURSE_TERMS
         self.problem = label(wrap=True)
-        self.setLayout(
-            column(
-                label(_HELP + (_OWN if self._is_own else _OF_A_COURSE), wrap=True),
-                self.text,
-                self.problem,
-                dialog_buttons(self, "Save"),
-                margin=20,
-            )
-        )
+        help_label = label(_HELP + scope, wrap=True)
+        buttons = dialog_buttons(self, "Save")
+        self.setLayout(column(help_label, self.text, self.problem, buttons, margin=20))
         self.resize(480, 440)
 
     @property
     def lines(self) -> list[str]:
+        """The lines as they are typed, without invisible characters."""
         return visible(self.text.toPlainText()).strip().splitlines()
 
     def accept(self) -> None:
+        text = "\n".join(self.lines)
         try:
-            (glossary.save_own if self._is_own else glossary.parse_glossary)("\n".join(self.lines))
+            if self._edits_glossary:
+                glossary.save_own(text)
+            else:
+                glossary.parse_glossary(text)
         except InputError as error:
             self.problem.setText(as_sentence(str(error)))
-        else:
-            super().accept()
+            return
+        super().accept()

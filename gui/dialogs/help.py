@@ -1,16 +1,21 @@
-"""The guide, and the list of keys."""
+"""The Help menu's two pages: the guide, and the list of keys."""
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 import resources
-from gui.widgets import STRETCH, button, column, row
+from gui.widgets import STRETCH, button, column, plain_title, row
 
-_KEYS_OUTSIDE_MENUS = {
+_Binding = tuple[str, str]  # the keys, and what they do
+
+_MARKDOWN_IMAGE_LINE = re.compile(r"!\[.*\)\n")
+_MAX_SHORTCUTS_LISTED = 2  # for one command
+_KEYS_OUTSIDE_MENUS: dict[str, Sequence[_Binding]] = {
     "At a place to check": (
         ("A letter or a digit", "Type over the word; at a gap, add a word"),
         ("Backspace, Delete", "Delete the word; at a gap, its mark"),
@@ -43,49 +48,53 @@ _KEYS_OUTSIDE_MENUS = {
 }
 
 
-def _show(parent: QWidget, title: str, text: QTextBrowser) -> None:
-    dialog = QDialog(parent)
-    dialog.setWindowTitle(title)
-    text.setAccessibleName(title)
-    text.document().setDocumentMargin(16)
-    dialog.setLayout(column(text, row(STRETCH, button("Close", dialog.accept)), margin=12))
-    dialog.resize(680, 560)
-    dialog.exec()
-    dialog.deleteLater()
-
-
 def show_guide(parent: QWidget) -> None:
-    # A wheel has it among the resources, and a clone among the docs.
-    path = next(
-        p
-        for p in (resources.FOLDER / "guide.md", resources.FOLDER.parent / "docs/guide.md")
-        if p.exists()
-    )
-    text = QTextBrowser(openLinks=False)
-    text.setMarkdown(re.sub(r"!\[.*\)\n", "", path.read_text("utf-8")))
-    _show(parent, "Guide", text)
+    """Show the user's guide, without its pictures."""
+    page = QTextBrowser(openLinks=False)
+    page.setMarkdown(_MARKDOWN_IMAGE_LINE.sub("", _find_guide().read_text("utf-8")))
+    _show_page(parent, "Guide", page)
 
 
 def show_keys(parent: QWidget, menus: Iterable[tuple[str, Iterable[QAction]]]) -> None:
-    def keys_of(action: QAction) -> str:
-        names = (
-            key.toString(QKeySequence.SequenceFormat.NativeText) for key in action.shortcuts()[:2]
-        )
-        return " or ".join(names) or action.text().partition("\t")[2]
+    """Show every key: those of the text, and then those of these menus, each under its title."""
+    sections = dict(_KEYS_OUTSIDE_MENUS)
+    for title, actions in menus:
+        bindings = [(_format_keys(action), plain_title(action.text())) for action in actions]
+        sections[title] = [(keys, meaning) for keys, meaning in bindings if keys]
+    rows = [_format_section(title, bindings) for title, bindings in sections.items() if bindings]
+    page = QTextBrowser()
+    page.setHtml(f"<table cellspacing=3>{''.join(rows)}</table>")
+    _show_page(parent, "Keys", page)
 
-    def name_of(action: QAction) -> str:
-        return action.text().partition("\t")[0].replace("&", "").rstrip("…")
 
-    groups = {t: [(keys_of(a), name_of(a)) for a in actions if keys_of(a)] for t, actions in menus}
-    rows = (
-        f"<tr><td colspan=2><h3><br>{html.escape(title)}</h3></td></tr>"
-        + "".join(
-            f"<tr><td width=220><b>{html.escape(k)}</b></td><td>{html.escape(n)}</td></tr>"
-            for k, n in keys
-        )
-        for title, keys in (_KEYS_OUTSIDE_MENUS | groups).items()
-        if keys
+def _find_guide() -> Path:
+    """Return the guide's file. A wheel has it among the resources, and a clone among the docs."""
+    packaged = resources.FOLDER / "guide.md"
+    return packaged if packaged.exists() else resources.FOLDER.parent / "docs/guide.md"
+
+
+def _format_keys(action: QAction) -> str:
+    """Return its shortcuts, or else the key that its title only shows, after a tab."""
+    shortcuts = action.shortcuts()[:_MAX_SHORTCUTS_LISTED]
+    names = [shortcut.toString(QKeySequence.SequenceFormat.NativeText) for shortcut in shortcuts]
+    return " or ".join(names) or action.text().partition("\t")[2]
+
+
+def _format_section(title: str, bindings: Sequence[_Binding]) -> str:
+    """Return the rows of an HTML table: a heading, and one for each binding."""
+    heading = f"<tr><td colspan=2><h3><br>{html.escape(title)}</h3></td></tr>"
+    return heading + "".join(
+        f"<tr><td width=220><b>{html.escape(keys)}</b></td><td>{html.escape(meaning)}</td></tr>"
+        for keys, meaning in bindings
     )
-    text = QTextBrowser()
-    text.setHtml(f"<table cellspacing=3>{''.join(rows)}</table>")
-    _show(parent, "Keys", text)
+
+
+def _show_page(parent: QWidget, title: str, page: QTextBrowser) -> None:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    page.setAccessibleName(title)
+    page.document().setDocumentMargin(16)
+    dialog.setLayout(column(page, row(STRETCH, button("Close", dialog.accept)), margin=12))
+    dialog.resize(680, 560)
+    dialog.exec()
+    dialog.deleteLater()

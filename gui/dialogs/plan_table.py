@@ -22,17 +22,21 @@ from core.transcript.prose import counted
 from gui import theme
 from gui.talk_card import Index
 
-NAME, STEP, CUTS, SIZE, UNCHECKED, NOTE = range(6)
+_RowKey = tuple[str, ...]  # the kind of row, and then what it is about
+
+NAME, STEP, CUTS, SIZE, UNCHECKED, NOTE = range(6)  # the columns
 _HEADERS = "Talk or file", "On the site", "Cuts", "Size", "Unchecked", "Note"
 _NAME_WIDTH = 220
 _CELL_PADDING = QSize(30, 12)  # as in the style sheet, with the style's own margins
 
 
-def note_of(talk: TalkPlan) -> str:
+def note_without_name(talk: TalkPlan) -> str:
+    """Return the plan's note on a talk, without the file's name that it may open with."""
     return talk.note.removeprefix(f"{talk.lecture.name}: ")
 
 
 def _set_texts(item: QTreeWidgetItem, texts: dict[int, str]) -> None:
+    """Set cells by their column. Each has its text as its tip too, in case it is cut short."""
     for column, text in texts.items():
         item.setText(column, text)
         item.setToolTip(column, f"<qt>{html.escape(text)}" if text else "")
@@ -44,17 +48,17 @@ def _set_tick(item: QTreeWidgetItem, is_ticked: bool) -> None:
 
 def _set_colours(item: QTreeWidgetItem, step: Step, is_warning: bool) -> None:
     colours = theme.colours()
-    shades = {
+    step_colours = {
         Step.ADD: colours.accent,
         Step.CHANGE: colours.accent,
         Step.REMOVE: colours.doubt,
         Step.STAY: colours.doubt,
     }
-    item.setForeground(STEP, QColor(shades.get(step, colours.quiet)))
+    item.setForeground(STEP, QColor(step_colours.get(step, colours.quiet)))
     item.setForeground(NOTE, QColor(colours.doubt if is_warning else colours.quiet))
 
 
-class _WrappedText(QStyledItemDelegate):
+class _WrappingDelegate(QStyledItemDelegate):
     """Makes a row as tall as its note needs, which a tree does not do by itself."""
 
     def __init__(self, table: QTreeWidget) -> None:
@@ -69,15 +73,19 @@ class _WrappedText(QStyledItemDelegate):
 
 
 class PlanTable(QTreeWidget):
-    """Its rows outlast each plan, so that the keyboard stays where it is."""
+    """Shows each talk with its files, and reports the user's ticks.
 
-    ticked = Signal(object, bool)  # a `Tick`
-    agreed = Signal(str, bool)  # a talk's id
+    A row outlasts the plan that it came from, and is only hidden while a later plan lacks it, so
+    that the keyboard stays where it is.
+    """
+
+    ticked = Signal(object, bool)  # (a talk's id, a file's name or None), and whether to publish
+    agreed = Signal(str, bool)  # a talk's id, and whether it may put back what was removed
 
     def __init__(self) -> None:
         super().__init__()
-        self._items: dict[tuple[str, ...], QTreeWidgetItem] = {}
-        self._on_tick: dict[tuple[str, ...], Callable[[bool], None]] = {}
+        self._items: dict[_RowKey, QTreeWidgetItem] = {}
+        self._tick_handlers: dict[_RowKey, Callable[[bool], None]] = {}
         self.setAccessibleName("What is published")
         self.setRootIsDecorated(False)
         self.setItemsExpandable(False)
@@ -86,36 +94,39 @@ class PlanTable(QTreeWidget):
         for column in (STEP, CUTS, SIZE, UNCHECKED):
             self.header().setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
         self.setColumnWidth(NAME, _NAME_WIDTH)
-        self.setItemDelegateForColumn(NOTE, _WrappedText(self))
+        self.setItemDelegateForColumn(NOTE, _WrappingDelegate(self))
         self.header().sectionResized.connect(self.scheduleDelayedItemsLayout)
-        self.itemChanged.connect(self._tell_tick)
+        self.itemChanged.connect(self._report_tick)
 
     def show_plan(self, plan: Plan) -> None:
+        """Make the rows match the plan. The ticks that this sets are not reported."""
         with QSignalBlocker(self):
-            stale_keys = set(self._items)
-            self._on_tick = {}
+            self._tick_handlers = {}
             for talk in plan.talks:
                 self._show_talk(talk, is_agreed=talk.lecture.id in plan.request.allows_restored)
-            for key in stale_keys - self._on_tick.keys():
+            for key in self._items.keys() - self._tick_handlers.keys():
                 self._items[key].setHidden(True)
 
-    def _tell_tick(self, item: QTreeWidgetItem) -> None:
-        key = next(key for key, known in self._items.items() if known is item)
-        self._on_tick[key](item.checkState(NAME) == Qt.CheckState.Checked)
+    def _report_tick(self, item: QTreeWidgetItem) -> None:
+        key = next(key for key, row_item in self._items.items() if row_item is item)
+        self._tick_handlers[key](item.checkState(NAME) == Qt.CheckState.Checked)
 
-    def _item(
-        self, key: tuple[str, ...], parent: QTreeWidgetItem, on_tick: Callable[[bool], None]
+    def _show_row(
+        self, key: _RowKey, parent: QTreeWidgetItem, on_tick: Callable[[bool], None]
     ) -> QTreeWidgetItem:
+        """Return the row with this key, which is made if it is new."""
         if key not in self._items:
             self._items[key] = QTreeWidgetItem(parent)
         self._items[key].setHidden(False)
-        self._on_tick[key] = on_tick
+        self._tick_handlers[key] = on_tick
         return self._items[key]
 
     def _show_talk(self, talk: TalkPlan, is_agreed: bool) -> None:
         lecture = talk.lecture
         on_tick = partial(self.ticked.emit, (lecture.id, None))
-        item = self._item(("talk", lecture.id or lecture.slug), self.invisibleRootItem(), on_tick)
+        item = self._show_row(
+            ("talk", lecture.id or lecture.slug), self.invisibleRootItem(), on_tick
+        )
         if lecture.id:  # a talk that only the site still has cannot be kept
             _set_tick(item, lecture.is_published)
         counts = talk.redactions
@@ -125,7 +136,7 @@ class PlanTable(QTreeWidget):
             CUTS: summary_of_counts(counts.cuts, counts.mutes, counts.hidden),
             SIZE: size_text(talk.size),
             UNCHECKED: counted(talk.unchecked, "place") if talk.unchecked else "",
-            NOTE: "" if talk.is_refused else note_of(talk),
+            NOTE: "" if talk.is_refused else note_without_name(talk),
         }
         _set_texts(item, texts)
         _set_colours(item, talk.step, is_warning=talk.is_problem or talk.is_forced_offline)
@@ -136,8 +147,11 @@ class PlanTable(QTreeWidget):
         item.setExpanded(True)
 
     def _show_agreement(self, parent: QTreeWidgetItem, talk: TalkPlan, is_agreed: bool) -> None:
+        """Add the tick by which the user lets a talk put back online what was removed."""
         lecture_id = talk.lecture.id
-        item = self._item(("agreement", lecture_id), parent, partial(self.agreed.emit, lecture_id))
+        item = self._show_row(
+            ("agreement", lecture_id), parent, partial(self.agreed.emit, lecture_id)
+        )
         item.setFirstColumnSpanned(True)
         item.setForeground(NAME, QColor(theme.colours().cut))
         _set_tick(item, is_agreed)
@@ -146,7 +160,7 @@ class PlanTable(QTreeWidget):
     def _show_file(self, parent: QTreeWidgetItem, lecture_id: str, file_plan: FilePlan) -> None:
         file = file_plan.file
         on_tick = partial(self.ticked.emit, (lecture_id, file.name))
-        item = self._item(("file", lecture_id, file.name), parent, on_tick)
+        item = self._show_row(("file", lecture_id, file.name), parent, on_tick)
         _set_tick(item, file.is_published)
         texts = {
             NAME: PurePosixPath(file.name).name,

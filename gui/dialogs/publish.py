@@ -1,4 +1,4 @@
-"""What publishing will add, change and remove, with a tick for each talk and each shared file."""
+"""The dialog that shows what publishing will add, change and remove, before anything is done."""
 
 import os
 from concurrent.futures import CancelledError
@@ -26,14 +26,18 @@ from core.course.site.plan import Plan, Step, size_cautions, size_text
 from core.session.publication import Publication, Tick
 from core.transcript.prose import counted
 from gui.background import background_of
-from gui.dialogs.plan_table import PlanTable, note_of
-from gui.widgets import as_sentence, button, column, dialog_buttons, label, row
+from gui.dialogs.plan_table import PlanTable, note_without_name
+from gui.widgets import STRETCH, LayoutItem, as_sentence, button, column, dialog_buttons, label, row
 
 _HELP = (
     "This saves the ticked talks, and writes them into the folder as a web site. Nothing is "
     "uploaded. What is not ticked stays off the site, until you tick it again."
 )
-_AFTER_TYPING_MS = 300
+_REPLAN_AFTER_TYPING_MS = 300
+_MAX_TITLE_LENGTH = 200
+_DEFAULT_SITE_FOLDER = "site"  # inside the course's
+_PREFERRED_SIZE = QSize(1100, 620)
+_MAX_DOUBTS = 3
 _MAX_WARNINGS = 3  # the table has them all
 
 
@@ -44,7 +48,7 @@ def _zip_beside(site: Path, title: str) -> Path:
     return earlier_zip if os.path.exists(earlier_zip) else site.parent / f"{name}.zip"
 
 
-def _warnings_of(plan: Plan) -> list[str]:
+def _list_warnings(plan: Plan) -> list[str]:
     """Return a line for each talk that will not be on the site as the lecturer expects."""
     refused = [
         f"“{talk.title}” is refused: it would put back online {talk.exposes}. "
@@ -53,12 +57,12 @@ def _warnings_of(plan: Plan) -> list[str]:
         if talk.is_refused
     ]
     offline = [
-        f"“{talk.title}” goes offline: {note_of(talk)}"
+        f"“{talk.title}” goes offline: {note_without_name(talk)}"
         for talk in plan.talks
         if talk.is_forced_offline
     ]
     stuck = [
-        f"“{talk.title}” cannot be brought up to date: {note_of(talk)}"
+        f"“{talk.title}” cannot be brought up to date: {note_without_name(talk)}"
         for talk in plan.talks
         if talk.is_problem and not (talk.is_refused or talk.is_forced_offline)
     ]
@@ -69,43 +73,52 @@ def _warnings_of(plan: Plan) -> list[str]:
     return lines
 
 
-def _summary_of(plan: Plan) -> list[str]:
+def _summarise(plan: Plan) -> list[str]:
+    """Return the lines under the table: the changes, the size, the zip files and any cautions."""
     steps = [talk.step for talk in plan.talks]
-    counts = [
+    step_counts = [
         f"{steps.count(step)} {step.value.lower()}"
         for step in (Step.ADD, Step.CHANGE, Step.REMOVE)
         if step in steps
     ]
-    change = ", ".join(counts) or "no change"
-    online = counted(sum(step.is_online for step in steps), "talk")
-    lines = [f"The site will have {online} ({change}), and take about {size_text(plan.size)}"]
-    if zip_file := plan.request.zip_file:
+    changes = ", ".join(step_counts) or "no change"
+    talks_online = counted(sum(step.is_online for step in steps), "talk")
+    lines = [
+        f"The site will have {talks_online} ({changes}), and take about {size_text(plan.size)}"
+    ]
+    zip_file = plan.request.zip_file
+    if zip_file:
         lines.append(f"The zip file {'replaces' if zip_file.exists() else 'goes to'} {zip_file}")
-    lines += (
-        f"{path.name} still holds what you removed, and will be deleted"
-        for path in plan.outdated_zips
-        if path != zip_file
-    )
-    return [*lines, *size_cautions(plan.sizes, bool(zip_file)), *plan.doubts[:3]]
+    for path in plan.outdated_zips:
+        if path != zip_file:
+            lines.append(f"{path.name} still holds what you removed, and will be deleted")
+    return [*lines, *size_cautions(plan.sizes, bool(zip_file)), *plan.doubts[:_MAX_DOUBTS]]
 
 
 class PublishDialog(QDialog):
+    """Edits a publication's choices, and plans again in the background after every change.
+
+    It can be accepted only while `plan` is that of the choices on the screen.
+    """
+
     def __init__(self, parent: QWidget, publication: Publication) -> None:
         super().__init__(parent)
         self.setWindowTitle("Publish the Course")
-        self._publication, choices = publication, publication.choices
-        self.plan: Plan | None = None  # that of the present choices, once it is known
-        self._background, self._is_done = background_of(self), False
-        self.title, self.site = (
-            QLineEdit(choices.title, maxLength=200),
-            QLineEdit(str(choices.site)),
-        )
+        self.plan: Plan | None = None
+        self._publication = publication
+        self._background = background_of(self)
+        self._is_closed = False
+        self._typing_timer = QTimer(self, interval=_REPLAN_AFTER_TYPING_MS, singleShot=True)
+
+        choices = publication.choices
+        self.title = QLineEdit(choices.title, maxLength=_MAX_TITLE_LENGTH)
+        self.site = QLineEdit(str(choices.site))
         self.quality = QComboBox()
-        for name, title in QUALITIES.items():
-            self.quality.addItem(title, name)
+        for quality, quality_title in QUALITIES.items():
+            self.quality.addItem(quality_title, quality)
         self.quality.setCurrentIndex(self.quality.findData(choices.quality))
         self.zip = QCheckBox("Also pack it as one &zip file, for Moodle or Canvas")
-        # One that is there would otherwise go on holding the old words.
+        # A zip that is there already would otherwise go on holding the old words.
         self.zip.setChecked(os.path.exists(_zip_beside(choices.site, choices.title)))
         self.slides = QCheckBox("Show each &slide beside what was said on it")
         self.slides.setChecked(choices.shows_slides)
@@ -114,84 +127,115 @@ class PublishDialog(QDialog):
         self.warning = label(role="warning", wrap=True)
         self.summary = label(wrap=True)
         self._buttons = dialog_buttons(self, "Publish")
-        self._typing = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
+
         self._lay_out()
-        self._typing.timeout.connect(self._replan)
-        for field in (self.title, self.site):
-            field.textChanged.connect(self._typed)
-        for changed in (
-            self.quality.currentIndexChanged,
-            self.zip.toggled,
-            self.slides.toggled,
-            self.take_over.toggled,
-        ):
-            changed.connect(lambda _: self._replan())
-        self.talks.ticked.connect(self._ticked)
-        self.talks.agreed.connect(self._agreed)
-        publication.planner.progress = self._check_is_wanted
+        self._connect_signals()
+        publication.planner.progress = self._cancel_planning_if_closed
         self._replan()
 
+    def accept(self) -> None:
+        if self.plan:
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self._is_closed = True
+        self._typing_timer.stop()
+        self._background.close(finish=True)
+        super().done(result)
+
     def _lay_out(self) -> None:
-        fields = QFormLayout()
-        for name, field, line in (
-            ("Title", self.title, row(self.title)),
-            ("Folder", self.site, row(self.site, button("Choose…", self._choose_site))),
-            ("Recordings", self.quality, row(self.quality, 16, self.zip, None)),
-        ):
-            field.setAccessibleName(name)
-            fields.addRow(title := label(name), line)
-            title.setBuddy(field)
-        fields.addRow("", self.slides)
-        self.setLayout(
-            column(
-                label(_HELP, "quiet", wrap=True),
-                fields,
-                self.talks,
-                self.warning,
-                self.summary,
-                self.take_over,
-                self._buttons,
-                margin=20,
-                spacing=12,
-            )
+        layout = column(
+            label(_HELP, "quiet", wrap=True),
+            self._build_form(),
+            self.talks,
+            self.warning,
+            self.summary,
+            self.take_over,
+            self._buttons,
+            margin=20,
+            spacing=12,
         )
+        self.setLayout(layout)
         self.warning.hide()
         self.take_over.hide()
-        self.resize(self.screen().availableSize().boundedTo(QSize(1100, 620)))
+        self.resize(self.screen().availableSize().boundedTo(_PREFERRED_SIZE))
         self.talks.setFocus()
 
+    def _build_form(self) -> QFormLayout:
+        form = QFormLayout()
+
+        def add_field(name: str, field: QWidget, *beside: LayoutItem) -> None:
+            name_label = label(name)
+            form.addRow(name_label, row(field, *beside))
+            name_label.setBuddy(field)
+            field.setAccessibleName(name)
+
+        add_field("Title", self.title)
+        add_field("Folder", self.site, button("Choose…", self._choose_site))
+        add_field("Recordings", self.quality, 16, self.zip, STRETCH)
+        form.addRow("", self.slides)
+        return form
+
+    def _connect_signals(self) -> None:
+        self._typing_timer.timeout.connect(self._replan)
+        self.title.textChanged.connect(self._replan_after_typing)
+        self.site.textChanged.connect(self._replan_after_typing)
+        self.quality.currentIndexChanged.connect(lambda index: self._replan())
+        for check_box in (self.zip, self.slides, self.take_over):
+            check_box.toggled.connect(lambda is_checked: self._replan())
+        self.talks.ticked.connect(self._set_published)
+        self.talks.agreed.connect(self._set_agreed)
+
     def _choose_site(self) -> None:
-        start = str(self._publication.folder)
-        if folder := QFileDialog.getExistingDirectory(self, "A Folder for the Site", start):
+        course_folder = str(self._publication.folder)
+        folder = QFileDialog.getExistingDirectory(self, "A Folder for the Site", course_folder)
+        if folder:
             self.site.setText(folder)
 
-    def _typed(self) -> None:
-        self._set_plan(None)
-        self._typing.start()
+    def _set_published(self, tick: Tick, is_published: bool) -> None:
+        self._replan(ticks={**self._publication.choices.ticks, tick: is_published})
 
-    def _ticked(self, tick: Tick, is_ticked: bool) -> None:
-        self._replan(ticks={**self._publication.choices.ticks, tick: is_ticked})
-
-    def _agreed(self, lecture_id: str, is_agreed: bool) -> None:
+    def _set_agreed(self, lecture_id: str, is_agreed: bool) -> None:
+        """Note whether this talk may put back online what was removed from it."""
         agreed = self._publication.choices.agreed
         self._replan(agreed=agreed | {lecture_id} if is_agreed else agreed - {lecture_id})
 
-    def _check_is_wanted(self, *_: object) -> None:
-        if self._is_done:
-            raise CancelledError
+    def _replan_after_typing(self) -> None:
+        self._set_plan(None)
+        self._typing_timer.start()
 
     def _replan(self, **changes: Any) -> None:
-        publication, folder = self._publication, self._publication.folder
-        site = Path(
-            os.path.normpath(folder / os.path.expanduser(self.site.text().strip() or "site"))
-        )
+        """Take the choices from the fields, with these changes, and start to plan for them."""
+        self._store_choices(changes)
+        choices = self._publication.choices
+
+        def is_still_wanted() -> bool:
+            return self._publication.choices is choices and not self._typing_timer.isActive()
+
+        def show_plan(plan: Plan) -> None:
+            if is_still_wanted():
+                self._show_plan(plan)
+
+        def show_failure(error: BaseException) -> None:
+            if is_still_wanted():
+                self._show_failure(error)
+
+        self._typing_timer.stop()
+        self._set_plan(None)
+        self.summary.setText("Working out what will change…")
+        self._background.run(self._publication.planning(), show_plan, show_failure)
+
+    def _store_choices(self, changes: dict[str, Any]) -> None:
+        publication = self._publication
+        typed_site = os.path.expanduser(self.site.text().strip() or _DEFAULT_SITE_FOLDER)
+        site = Path(os.path.normpath(publication.folder / typed_site))
         title = one_line(self.title.text())
-        if site != publication.choices.site:  # leave to replace one site is none for another
+        if site != publication.choices.site:  # what was agreed to for one site is void for another
             with QSignalBlocker(self.take_over):
                 self.take_over.setChecked(False)
             self.take_over.hide()
-            changes["agreed"] = frozenset()
-        choices = publication.choices = replace(
+            changes = {**changes, "agreed": frozenset()}
+        publication.choices = replace(
             publication.choices,
             title=title,
             site=site,
@@ -202,43 +246,28 @@ class PublishDialog(QDialog):
             **changes,
         )
 
-        def is_latest() -> bool:
-            return publication.choices is choices and not self._typing.isActive()
-
-        self._typing.stop()
-        self._set_plan(None)
-        self.summary.setText("Working out what will change…")
-        self._background.run(
-            publication.planning(),
-            lambda plan: self._show(plan) if is_latest() else None,
-            lambda error: self._refuse(error) if is_latest() else None,
-        )
+    def _cancel_planning_if_closed(self, *progress: object) -> None:
+        if self._is_closed:
+            raise CancelledError
 
     def _set_plan(self, plan: Plan | None) -> None:
+        """Keep the plan, and enable Publish only if there is one."""
         self.plan = plan
-        for choice in self._buttons.buttons():
-            choice.setEnabled(bool(plan) or not choice.property("primary"))
+        for dialog_button in self._buttons.buttons():
+            if dialog_button.property("primary"):
+                dialog_button.setEnabled(plan is not None)
 
-    def _refuse(self, error: BaseException) -> None:
+    def _show_plan(self, plan: Plan) -> None:
+        self.talks.setEnabled(True)
+        self.talks.show_plan(plan)
+        self.summary.setText("\n".join(map(as_sentence, _summarise(plan))))
+        warnings = _list_warnings(plan)
+        self.warning.setText("\n".join(map(as_sentence, warnings)))
+        self.warning.setVisible(bool(warnings))
+        self._set_plan(plan)
+
+    def _show_failure(self, error: BaseException) -> None:
         self.summary.setText(as_sentence(explain(error)))
         self.take_over.setVisible(isinstance(error, OtherCourseError))
         self.talks.setEnabled(False)
         self.warning.hide()
-
-    def _show(self, plan: Plan) -> None:
-        self.talks.setEnabled(True)
-        self.talks.show_plan(plan)
-        self.summary.setText("\n".join(map(as_sentence, _summary_of(plan))))
-        self.warning.setText("\n".join(map(as_sentence, _warnings_of(plan))))
-        self.warning.setVisible(bool(self.warning.text()))
-        self._set_plan(plan)
-
-    def accept(self) -> None:
-        if self.plan:
-            super().accept()
-
-    def done(self, result: int) -> None:
-        self._is_done = True
-        self._typing.stop()
-        self._background.close(finish=True)
-        super().done(result)

@@ -1,4 +1,4 @@
-"""What was left out of an export or a site, and why."""
+"""The dialog that tells what was left out of an export or a site, and why."""
 
 from collections.abc import Sequence
 
@@ -8,16 +8,17 @@ from gui.widgets import STRETCH, as_sentence, button, column, label, row
 
 
 def show_report(parent: QWidget, summary: str, lines: Sequence[str]) -> None:
+    """Show a summary above a paragraph for each of the lines, until the user closes it."""
     dialog = QDialog(parent)
     dialog.setWindowTitle("Pausemark")
     details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
     details.setAccessibleName("Details")
     details.setPlainText("\n\n".join(map(as_sentence, lines)))
-    close = button("Close", dialog.accept, primary=True)
-    close.setDefault(True)
+    close_button = button("Close", dialog.accept, primary=True)
+    close_button.setDefault(True)
     heading = label(as_sentence(summary), wrap=True)
-    dialog.setLayout(column(heading, details, row(STRETCH, close), margin=20, spacing=12))
+    dialog.setLayout(column(heading, details, row(STRETCH, close_button), margin=20, spacing=12))
     dialog.resize(560, 320)
-    close.setFocus()
+    close_button.setFocus()
     dialog.exec()
     dialog.deleteLater()

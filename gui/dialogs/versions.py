@@ -1,4 +1,4 @@
-"""The earlier versions of a talk, to look at and to restore."""
+"""The dialog in which the user reads a talk's earlier versions, and picks one to go back to."""
 
 from collections.abc import Sequence
 
@@ -12,49 +12,63 @@ from core.session.versions import MAX_MEGABYTES, MAX_VERSIONS, Version
 from core.transcript.prose import counted
 from gui.widgets import as_sentence, column, dialog_buttons, label, row
 
-_KEPT = (
+_HELP = (
     f"Each save keeps the version that it replaces: up to {MAX_VERSIONS} for a talk, "
     f"and {MAX_MEGABYTES} MB in all. Going back to one can be undone."
 )
 
 
-def _when(version: Version) -> str:
-    moment, locale = QDateTime.fromSecsSinceEpoch(version.saved_at), QLocale()
-    return f"{locale.toString(moment.date(), 'd MMM yyyy')}, {moment.toString('HH:mm:ss')}"
-
-
 class VersionsDialog(QDialog):
+    """Lists the versions beside the text of the selected one, which is `chosen`."""
+
     def __init__(self, parent: QWidget, talk: Talk, versions: Sequence[Version]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Earlier Versions")
         self._versions = versions
-        self.list = QTreeWidget()
-        self.list.setRootIsDecorated(False)
-        self.list.setAccessibleName("Earlier versions")
-        self.list.setHeaderLabels(["Saved", "Length"])
-        for version in versions:
-            QTreeWidgetItem(self.list, [_when(version), counted(version.words, "word")])
-        self.list.resizeColumnToContents(0)
+        self.list = _build_version_list(versions)
         self.preview = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.preview.setAccessibleName("Its text")
-        now = f"“{talk.title}” has {counted(len(talk.transcript.words), 'word')} now."
-        sides = row(self.list, self.preview)
-        sides.setStretch(0, 2)
-        sides.setStretch(1, 3)
-        heading = label(f"{now} {_KEPT}" if talk.is_editable else _KEPT, "quiet", wrap=True)
-        self.setLayout(
-            column(heading, sides, dialog_buttons(self, "Use This Version"), margin=20, spacing=12)
-        )
-        self.list.currentItemChanged.connect(self._show_text)
+        panes = row(self.list, self.preview)
+        panes.setStretch(0, 2)
+        panes.setStretch(1, 3)
+        help_label = label(_help_for(talk), "quiet", wrap=True)
+        buttons = dialog_buttons(self, "Use This Version")
+        self.setLayout(column(help_label, panes, buttons, margin=20, spacing=12))
+        self.list.currentItemChanged.connect(self._preview_chosen)
         self.list.setCurrentIndex(self.list.model().index(0, 0))
         self.resize(820, 480)
 
     @property
     def chosen(self) -> Version:
+        """The version that is selected in the list."""
         return self._versions[self.list.currentIndex().row()]
 
-    def _show_text(self) -> None:
+    def _preview_chosen(self) -> None:
         try:
-            self.preview.setPlainText(prose_with_headings(self.chosen.read()))
+            text = prose_with_headings(self.chosen.read())
         except InputError as error:
-            self.preview.setPlainText(as_sentence(str(error)))
+            text = as_sentence(str(error))
+        self.preview.setPlainText(text)
+
+
+def _help_for(talk: Talk) -> str:
+    if not talk.is_editable:
+        return _HELP
+    return f"“{talk.title}” has {counted(len(talk.transcript.words), 'word')} now. {_HELP}"
+
+
+def _build_version_list(versions: Sequence[Version]) -> QTreeWidget:
+    tree = QTreeWidget()
+    tree.setRootIsDecorated(False)
+    tree.setAccessibleName("Earlier versions")
+    tree.setHeaderLabels(["Saved", "Length"])
+    for version in versions:
+        QTreeWidgetItem(tree, [_format_save_time(version), counted(version.words, "word")])
+    tree.resizeColumnToContents(0)
+    return tree
+
+
+def _format_save_time(version: Version) -> str:
+    saved_at = QDateTime.fromSecsSinceEpoch(version.saved_at)
+    date = QLocale().toString(saved_at.date(), "d MMM yyyy")
+    return f"{date}, {saved_at.toString('HH:mm:ss')}"

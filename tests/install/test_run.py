@@ -15,29 +15,31 @@ import run
     ],
 )
 def test_a_python_without_builds_is_told_the_cause(python, cause):
-    assert cause in run.unfitness(*python)
+    assert cause in run.describe_unsupported_python(*python)
 
 
 def test_the_connection_is_blamed_only_when_it_failed():
     missing = "ERROR: No matching distribution found for onnxruntime>=1.23"
-    assert "no build of onnxruntime" in run.cause_in(missing)
-    assert "connection" in run.cause_in(f"NewConnectionError\n{missing}")
-    assert "disk is full" in run.cause_in("OSError: [Errno 28] No space left on device")
+    assert "no build of onnxruntime" in run.explain_pip_failure(missing)
+    assert "connection" in run.explain_pip_failure(f"NewConnectionError\n{missing}")
+    assert "disk is full" in run.explain_pip_failure("OSError: [Errno 28] No space left on device")
 
 
 def test_an_old_linux_is_named_as_the_cause(monkeypatch):
     monkeypatch.setattr(run.platform, "libc_ver", lambda: ("glibc", "2.31"))
-    cause = run.cause_in("ERROR: No matching distribution found for PySide6-Addons>=6.10")
+    cause = run.explain_pip_failure(
+        "ERROR: No matching distribution found for PySide6-Addons>=6.10"
+    )
     assert "glibc 2.31" in cause
     assert "Python" not in cause
 
 
 def test_arm_processors_need_newer_systems():
-    assert run.too_old(("glibc", "2.36"), "", "x86_64") == ""
-    assert "needs 2.39" in run.too_old(("glibc", "2.36"), "", "aarch64")
-    assert run.too_old(("", ""), "13.6", "x86_64") == ""
-    assert "need macOS 13" in run.too_old(("", ""), "12.7", "x86_64")
-    assert "need macOS 14" in run.too_old(("", ""), "13.6", "arm64")
+    assert run.describe_outdated_system(("glibc", "2.36"), "", "x86_64") == ""
+    assert "needs 2.39" in run.describe_outdated_system(("glibc", "2.36"), "", "aarch64")
+    assert run.describe_outdated_system(("", ""), "13.6", "x86_64") == ""
+    assert "need macOS 13" in run.describe_outdated_system(("", ""), "12.7", "x86_64")
+    assert "need macOS 14" in run.describe_outdated_system(("", ""), "13.6", "arm64")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it uses shell scripts as Pythons")
@@ -49,6 +51,6 @@ def test_another_installed_python_is_used_if_it_fits(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("PYENV_ROOT", str(tmp_path))
     with pytest.raises(run.SetUpError, match=r"this is 3\.15"):
-        run.fitting_python(str(too_new))
+        run.find_supported_python(str(too_new))
     (tmp_path / "python3.12").symlink_to(sys.executable)
-    assert run.fitting_python(str(too_new)) == ["python3.12"]
+    assert run.find_supported_python(str(too_new)) == ["python3.12"]
