@@ -21,6 +21,7 @@ from core.course.site.shared_files import plan_shared_files, withhold
 from core.course.site.talk_content import REPLACED as REPLACED
 from core.course.site.talk_content import ContentPlanner, WordsCache, estimated_size
 from core.course.store import hashed, unhashed
+from core.redaction.recording_id import identify_recording
 from core.redaction.redactions import Redactions, exposed, redactions_of
 from core.transcript.document import header_of
 from core.transcript.model import Transcript
@@ -85,6 +86,7 @@ class Planner:
         for number, lecture in enumerate(lectures):
             self.progress("Reading the talks", number, len(lectures))
             talks.append(planning.plan_talk(lecture, (unsaved or {}).get(lecture.id)))
+        talks = planning.with_strays_removals(talks)
         known = {slug for lecture in lectures for slug in (lecture.slug, *lecture.old_slugs)}
         talks += [_plan_removal(slug, site) for slug in sorted(site.slugs - known)]
         plan = Plan(
@@ -153,6 +155,37 @@ class _Planning:
         if talk.step.is_up_to_date and (cause := self._why_not_as_shown(talk)):
             talk = self._as_problem(talk, cause)
         return self._with_withdrawal(talk, verdict)
+
+    def with_strays_removals(self, talks: list[TalkPlan]) -> list[TalkPlan]:
+        """Take offline a page that stays as it was, if a stray document cuts more of its recording.
+
+        A document strays from its recording when that is renamed while the record is lost. The page
+        then belongs to the recording, and the new cuts to a talk of their own.
+        """
+        strays = [talk.removed for talk in talks if talk.removed and not talk.lecture.recording]
+        return [
+            self._take_offline(talk) if self._shows_any_of(talk, strays) else talk for talk in talks
+        ]
+
+    def _shows_any_of(self, talk: TalkPlan, strays: list[Redactions]) -> bool:
+        """Tell whether the talk stays online with something that these remove of its recording."""
+        if not strays or talk.step != Step.STAY or talk.lecture.document:
+            return False
+        lacking_online = self._site.talks[talk.lecture.slug].redactions
+        present = identify_recording(self._course.present(talk.lecture.recording))
+        digests = {present.digest, lacking_online.recording.digest} - {""}
+        return any(
+            stray.recording.digest in digests and exposed(stray, lacking_online) for stray in strays
+        )
+
+    def _take_offline(self, talk: TalkPlan) -> TalkPlan:
+        return replace(
+            talk,
+            step=Step.REMOVE,
+            is_withdrawn=True,
+            note=offline_note(talk.note),
+            files=tuple(withhold(shared, self._site) for shared in talk.files),
+        )
 
     def _as_it_stands(self, lecture: Lecture) -> TalkPlan:
         site = self._site
@@ -247,7 +280,7 @@ class _Planning:
             )
             talk = replace(talk, is_withdrawn=is_withdrawn)
         if talk.is_forced_offline:
-            talk = replace(talk, step=Step.REMOVE, note=offline_note(talk.note))
+            return self._take_offline(talk)
         if not talk.step.is_online:
             files = [withhold(shared, site) for shared in files]
         return replace(talk, files=tuple(files))

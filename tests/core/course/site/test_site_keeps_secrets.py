@@ -415,6 +415,23 @@ def test_what_was_removed_stays_off_the_site_after_anything(tmp_path, seed):
     live_through(tmp_path, seed, steps=12)
 
 
+def test_a_cut_in_a_document_that_strayed_from_its_recording_takes_the_page_offline(tmp_path):
+    world = World(tmp_path, seed=0)
+    talk = world.talks[0]
+    world.mute(talk)
+    world.publish(is_zipped=False)()
+    world.transcribe_afresh(talk)  # so that the site no longer knows the document by its content
+    world.rename_recording(talk)
+    world.lose_record(talk)
+    world.publish(is_zipped=False)()
+    assert len(world.lectures_of(talk)[1]) == 2
+    while len(talk.in_document) < 2 * SLOTS:
+        world.mute(talk)
+    report = world.publish(is_zipped=False)()
+    world.check([replace(talk, removed=talk.in_document)])
+    assert any("offline" in message for message in report.left_out), report.left_out
+
+
 @pytest.mark.skipif(
     not {"PAUSEMARK_STEPS_FOR", "PAUSEMARK_SEED"} & os.environ.keys(), reason="it runs on request"
 )
