@@ -9,8 +9,8 @@ from audio.store.model_specs import WHISPER_SMALL, WHISPER_TURBO
 from audio.store.speech_models import SpeechModel, multilingual_default_model
 from core.asr.job import Finished, Job
 from core.asr.language.high_resource import FAIR_WITH_BASE, FAIR_WITH_SMALL
-from core.asr.language.mixed_talks import in_main_language, with_passages_told
-from core.asr.non_speech import loud_stretches
+from core.asr.language.mixed_talks import settle_main_language, report_passages
+from core.asr.non_speech import find_loud_gaps
 from core.asr.numerals import with_steady_numbers
 from core.asr.spellings import with_own_spellings
 from core.transcript.abbreviations import with_abbreviations
@@ -103,12 +103,12 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
     language = finished.language or guess_language([word.text for word in finished.words])
     words = list(finished.words)
     if job.finds_language or not job.language:
-        words, language = in_main_language(words, language)
+        words, language = settle_main_language(words, language)
     words = with_speakers(heard_words(words, language), finished.turns)
     if language == "en":
         words = with_steady_numbers(with_own_spellings(words))
     words = _mark_failed_spans(words, finished.troubles)
-    words, passage_notices = with_passages_told(words)
+    words, passage_notices = report_passages(words)
 
     notices = [*finished.notices, *passage_notices]
     if sounds_foreign(finished.model or job.model, words, len(finished.troubles)):
@@ -130,5 +130,5 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
         duration=finished.duration and round(finished.duration, 3),
         more_tracks=finished.more_tracks,
         variant=job.variant,
-        sounds=loud_stretches(words, finished.loudness),
+        sounds=find_loud_gaps(words, finished.loudness),
     )

@@ -1,1 +1,6 @@
-"""Identifying the language of a recording, and of passages in it."""
+"""The language of a recording is identified here, and that of passages in it.
+
+`identification.spoken_language` settles the talk's language before it is transcribed.
+`code_switching` finds each `Passage` of a chunk that is in another, and `mixed_talks` tells the
+user of those afterwards.
+"""

@@ -83,7 +83,7 @@ def test_a_loop_does_not_make_a_passage_seem_well_heard():
     looping = [
         RecognisedWord(text, 0, 1, chance) for text, chance in zip(texts, chances, strict=True)
     ]
-    assert code_switching._sureness(looping) == pytest.approx(0.2)
+    assert code_switching._mean_confidence(looping) == pytest.approx(0.2)
 
 
 @needs_ffmpeg
