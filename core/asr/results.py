@@ -9,7 +9,7 @@ from audio.store.model_specs import WHISPER_SMALL, WHISPER_TURBO
 from audio.store.speech_models import SpeechModel, multilingual_default_model
 from core.asr.job import Finished, Job
 from core.asr.language.high_resource import FAIR_WITH_BASE, FAIR_WITH_SMALL
-from core.asr.language.mixed_talks import settle_main_language, report_passages
+from core.asr.language.mixed_talks import report_passages, settle_main_language
 from core.asr.non_speech import find_loud_gaps
 from core.asr.numerals import with_steady_numbers
 from core.asr.spellings import with_own_spellings
