@@ -33,9 +33,11 @@ def main() -> None:
             dev.print_row(title, *measure([*dev.PAUSEMARK, "publish", course, "-d", site]))
         with chromium() as browser:
             browser.get((site / "index.html").as_uri())
+            opening_ms = browser.execute_script(SEARCH, "first")  # it reads all the passages
             phrases = ("e", "the", "model", "of the", "data learning", "zzz")
             times = [browser.execute_script(SEARCH, phrase) for phrase in phrases]
         print(f"\nA search takes {median(times):.0f} ms at the median, {max(times):.0f} at most")
+        print(f"The first takes {opening_ms:.0f} ms")
 
 
 if __name__ == "__main__":

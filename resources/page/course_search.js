@@ -58,6 +58,11 @@ export function offerCourseSearch() {
   let hits = [];
   let query = new Query("");
 
+  function allPassages() {
+    passages = passages ?? readPassages();
+    return passages;
+  }
+
   function listMoreHits() {
     const listed = hitList.children.length;
     const next = hits.slice(listed, listed + HITS_AT_ONCE);
@@ -67,8 +72,8 @@ export function offerCourseSearch() {
 
   function search() {
     query = new Query(field.value);
-    if (!query.isEmpty && !passages) passages = readPassages();
-    const matching = (passages ?? []).filter(({ folded }) => query.matches(folded));
+    const searched = query.isEmpty ? [] : allPassages();
+    const matching = searched.filter(({ folded }) => query.matches(folded));
     hits = [
       ...matching.filter(({ folded }) => query.matchesExactly(folded)),
       ...matching.filter(({ folded }) => !query.matchesExactly(folded)),
@@ -82,6 +87,7 @@ export function offerCourseSearch() {
     else count.value = query.isEmpty || isIncomplete ? "" : translate("none");
   }
 
+  field.addEventListener("focus", () => setTimeout(allPassages)); // before the first key
   field.addEventListener("input", () => {
     search();
     replaceAddress(withQuery(location.href, field.value));

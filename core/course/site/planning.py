@@ -152,7 +152,8 @@ class _Planning:
         talk = self._with_refusal(talk, verdict)
         if talk.needs_hearing and not self._request.can_hear:
             talk = self._as_problem(talk, talk.note)
-        if talk.step.is_up_to_date and (cause := self._why_not_as_shown(talk)):
+        cause = self._why_not_as_shown(talk) if talk.step.is_up_to_date else ""
+        if cause:
             talk = self._as_problem(talk, cause)
         return self._with_withdrawal(talk, verdict)
 

@@ -96,7 +96,8 @@ class ContentPlanner:
         lecture = talk.lecture
         step = Step.CHANGE if talk.step.is_online else Step.ADD
         source = source_of(course, lecture, self._request.language)
-        if not unsaved and (reason := self._why_transcribe(lecture, source)):
+        reason = "" if unsaved else self._why_transcribe(lecture, source)
+        if reason:
             return replace(talk, step=step, note=reason, needs_hearing=True)
 
         recording = course.present(lecture.recording)

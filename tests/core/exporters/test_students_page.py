@@ -308,7 +308,9 @@ def test_sentences_play_by_keyboard_and_a_double_click_only_selects(student):
     student.press(Keys.UP, Keys.ENTER)
     assert student.value("document.querySelector('figure details').open")
     student.press(Keys.DOWN * 14, Keys.UP * 4)
-    assert student.sees(":focus")
+    # Without a window manager, WebKit's window is not active, and nothing in it matches :focus.
+    assert student.value("document.activeElement.matches('.s[aria-describedby]')")
+    assert student.sees(".s[aria-describedby]")
     start = student.value("Number(document.activeElement.dataset.start)")
     assert start > 20
     student.press(Keys.ENTER)
