@@ -1,8 +1,14 @@
-"""One edit in all talks of a course, closed ones too, which is undone and redone as one step."""
+"""One edit in all talks of a course, closed ones too, which is undone and redone as one step.
+
+An open talk gets the edit as a step of its own history, and a closed one in its document. Undoing
+the step in any open talk undoes it in all. Where a talk has been edited or closed since, its
+history cannot do that, and the changed runs of words are found again and exchanged instead.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
@@ -22,138 +28,184 @@ from core.transcript.document import to_document
 from core.transcript.editing.rewriting import with_gap_of
 from core.transcript.model import Transcript, Word
 
-Edit = Callable[[Transcript], Transcript]
-_Run = tuple[Word, ...]
+TranscriptChange = Callable[[Transcript], Transcript]
+RecordChange = Callable[[bool, Course], Course]  # gets whether the step is done, or undone
+_NO_WORDS = Transcript(())
 
 
-def _differences(old: Sequence[Word], new: Sequence[Word]) -> list[tuple[_Run, _Run]]:
-    """Each with a neighbour where it would be empty, by which it can be found again."""
-    numbers: dict[Word, int] = {}
-    keys = ([numbers.setdefault(word, len(numbers)) for word in side] for side in (old, new))
-    found, a, b = [], 0, 0
-    for match in Levenshtein.opcodes(*keys).as_matching_blocks():
-        if (a, b) != (match.a, match.b):
-            is_bare = a == match.a or b == match.b
-            before, after = int(is_bare and a > 0), int(is_bare and not a)
-            found.append(
-                (tuple(old[a - before : match.a + after]), tuple(new[b - before : match.b + after]))
-            )
-        a, b = match.a + match.size, match.b + match.size
-    return found
+class _Replacement(NamedTuple):
+    """A run of words, and the run that took its place."""
+
+    old: tuple[Word, ...]
+    new: tuple[Word, ...]
 
 
-def _exchanged(pairs: Sequence[tuple[_Run, _Run]], transcript: Transcript) -> Transcript:
-    """Each first run gives way to its second, wherever later edits have left it alone."""
-
-    def key(word: Word) -> object:
-        return word.text, word.start, word.end, word.heading, word.spelled
-
-    words, keys = transcript.words, [*map(key, transcript.words)]
-    result, done = list[Word](), 0
-    for here, instead in pairs:
-        wanted = [*map(key, here)]
-        starts = (at for at in range(done, len(words)) if wanted and keys[at] == wanted[0])
-        at = next((at for at in starts if keys[at : at + len(wanted)] == wanted), None)
-        if at is not None and instead:
-            last = words[at + len(here) - 1]
-            own = instead[-1] if last == here[-1] else with_gap_of(instead[-1], last)
-            # What is removed is as it is now, and not as it was when the step was made.
-            run = (
-                word._replace(speaker=last.speaker, cut=False, muted=False)
-                for word in (*instead[:-1], own)
-            )
-            result += (*words[done:at], *run)
-            done = at + len(here)
-    return inherit_marks(transcript, replace(transcript, words=(*result, *words[done:])))
-
-
-@dataclass
-class _Part:
-    """What the step did to one lecture."""
+@dataclass(frozen=True)
+class _LectureChange:
+    """What a course-wide step did to one lecture."""
 
     lecture_id: str
-    differences: list[tuple[_Run, _Run]]
+    replacements: list[_Replacement]
     talk: Talk | None  # if it was open
-    step: int
+    step: int  # of that talk's history
 
 
 class CourseEdits:
+    """Edits the talks of a course, whether they are open or closed."""
+
     def __init__(self, talks: OpenTalks, courses: Courses, messages: Messages) -> None:
-        self._talks, self._courses, self._messages = talks, courses, messages
+        self._talks = talks
+        self._courses = courses
+        self._messages = messages
 
     def apply(
-        self,
-        origin: Talk,
-        edit: Edit,
-        change_record: Callable[[bool, Course], Course] | None = None,
+        self, origin: Talk, edit: TranscriptChange, change_record: RecordChange | None = None
     ) -> int:
-        """It returns how many talks changed. `change_record` is told whether the step is done."""
-        assert origin.course
-        course, parts, is_done = origin.course, list[_Part](), True
+        """Make an edit in all talks of the origin's course, and return how many it changed.
 
-        def follow(stepped: Talk, is_redone: bool) -> None:
+        The origin gets a step even if its words stay, so that the edit can be undone from there.
+        """
+        course = origin.course
+        assert course
+        changes: list[_LectureChange] = []
+        is_done = True
+
+        def follow_step(stepped_talk: Talk, is_redone: bool) -> None:
             nonlocal is_done
-            if is_redone != is_done:
-                is_done = is_redone
-                if change_record:
-                    course.update(partial(change_record, is_done))
-                for part in (part for part in parts if part.talk is not stepped):
-                    self._set(course, part, is_done)
+            if is_redone == is_done:  # this talk is itself following another
+                return
+            is_done = is_redone
+            if change_record:
+                course.update(partial(change_record, is_done))
+            for change in changes:
+                if change.talk is not stepped_talk:
+                    self._undo_or_redo(course, change, is_done)
 
         if change_record:
             course.update(partial(change_record, True))
         for talk in self._talks.of_course(course):
             before, after = self.edit_one(talk, partial(if_it_shows, edit))
-            if after is before and talk is origin:
+            if after is before:
+                if talk is not origin:
+                    continue
                 talk.document.add_empty_step()
-            if after is not before or talk is origin:
-                is_open = talk.is_editable
-                differences = _differences(before.words, after.words)
-                parts.append(
-                    _Part(
-                        talk.lecture_id, differences, talk if is_open else None, talk.history.step
-                    )
+            changes.append(
+                _LectureChange(
+                    lecture_id=talk.lecture_id,
+                    replacements=_find_replacements(before.words, after.words),
+                    talk=talk if talk.is_editable else None,
+                    step=talk.history.step,
                 )
-                if is_open:
-                    talk.follow_step(partial(follow, talk))
-        return sum(bool(part.differences) for part in parts)
+            )
+            if talk.is_editable:
+                talk.follow_step(partial(follow_step, talk))
+        return sum(1 for change in changes if change.replacements)
 
-    def _set(self, course: OpenCourse, part: _Part, is_done: bool) -> None:
-        if not (talk := self._courses.talk_of(course, part.lecture_id)):
-            return
-        nearest = talk.history.undone_step if is_done else talk.history.step
-        if talk is part.talk and nearest == part.step:
-            talk.step(back=not is_done)
-        elif part.differences:  # it was edited or closed since
-            pairs = part.differences if is_done else [(new, old) for old, new in part.differences]
-            self.edit_one(talk, partial(_exchanged, pairs))
+    def edit_one(self, talk: Talk, edit: TranscriptChange) -> tuple[Transcript, Transcript]:
+        """Edit one talk, and return its words before and after: the same object if unchanged."""
+        if not talk.is_editable:
+            return self._edit_saved_document(talk, edit)
+        before = talk.transcript
+        talk.edit(before, edit(before))
+        return before, talk.transcript
 
-    def edit_one(self, talk: Talk, edit: Edit) -> tuple[Transcript, Transcript]:
-        """Its words before and after."""
-        if talk.is_editable:
-            before = talk.transcript
-            talk.edit(before, edit(before))
-            return before, talk.transcript
-        lecture, nothing = talk.lecture, Transcript(())
-        path = talk.course.record.present(lecture.document) if talk.course and lecture else None
-        if (
-            not (talk.course and path) or talk.source.transcribed_from
-        ):  # a new hearing gets the course's terms
-            return nothing, nothing
+    def _edit_saved_document(
+        self, talk: Talk, edit: TranscriptChange
+    ) -> tuple[Transcript, Transcript]:
+        path = talk.source.course_document
+        # A talk that is being transcribed anew gets the course's terms in any case.
+        if not (talk.course and path) or talk.source.transcribed_from:
+            return _NO_WORDS, _NO_WORDS
         try:
             before = readers.read(path).transcript
-            if (after := edit(before)) == before:
+            after = edit(before)
+            if after == before:
                 return before, before
-            versions.keep_replaced(talk.lecture_id, path, data := to_document(after))
+            data = to_document(after)
+            versions.keep_replaced(talk.lecture_id, path, data)
             write_atomically(path, data)
         except (InputError, OSError) as error:
             self._messages.problem.emit(
                 f"{explain(error, path)}; so “{talk.title}” was not changed"
             )
-            return nothing, nothing
-        talk.course.update(
-            partial(with_document, lecture_id=talk.lecture_id, path=path, as_heard=None)
-        )
+            return _NO_WORDS, _NO_WORDS
+        talk.course.update(lambda record: with_document(record, talk.lecture_id, path, None))
         if talk.is_working:  # it was just being read
             self._courses.start(talk)
         return before, after
+
+    def _undo_or_redo(self, course: OpenCourse, change: _LectureChange, is_redo: bool) -> None:
+        talk = self._courses.talk_of(course, change.lecture_id)
+        if not talk:
+            return
+        nearest_step = talk.history.undone_step if is_redo else talk.history.step
+        if talk is change.talk and nearest_step == change.step:
+            talk.step(back=not is_redo)
+        elif change.replacements:  # it was edited or closed since
+            replacements = change.replacements
+            if not is_redo:
+                replacements = [_Replacement(old=new, new=old) for old, new in replacements]
+            self.edit_one(talk, partial(_apply_replacements, replacements))
+
+
+def _find_replacements(old: Sequence[Word], new: Sequence[Word]) -> list[_Replacement]:
+    """Return the runs in which the words differ.
+
+    An insertion or a deletion takes in a neighbouring word, by which it can be found again.
+    """
+    word_ids: dict[Word, int] = {}
+    old_ids = [word_ids.setdefault(word, len(word_ids)) for word in old]
+    new_ids = [word_ids.setdefault(word, len(word_ids)) for word in new]
+    replacements = []
+    old_start = 0
+    new_start = 0
+    for match in Levenshtein.opcodes(old_ids, new_ids).as_matching_blocks():
+        if (old_start, new_start) != (match.a, match.b):
+            has_empty_side = old_start == match.a or new_start == match.b
+            words_before = 1 if has_empty_side and old_start > 0 else 0
+            words_after = 1 if has_empty_side and old_start == 0 else 0
+            replacements.append(
+                _Replacement(
+                    old=tuple(old[old_start - words_before : match.a + words_after]),
+                    new=tuple(new[new_start - words_before : match.b + words_after]),
+                )
+            )
+        old_start = match.a + match.size
+        new_start = match.b + match.size
+    return replacements
+
+
+def _apply_replacements(replacements: Sequence[_Replacement], transcript: Transcript) -> Transcript:
+    """Make each replacement, in order, wherever later edits have left its old run alone."""
+    words = transcript.words
+    keys = [_matching_key(word) for word in words]
+    result: list[Word] = []
+    copied_until = 0
+    for old, new in replacements:
+        start = _find_run(keys, [_matching_key(word) for word in old], copied_until)
+        if start is None or not new:
+            continue
+        last_word = words[start + len(old) - 1]
+        new_last_word = new[-1] if last_word == old[-1] else with_gap_of(new[-1], last_word)
+        result += words[copied_until:start]
+        # What is cut or muted is as it is now, and not as it was when the step was made.
+        result += (
+            word._replace(speaker=last_word.speaker, cut=False, muted=False)
+            for word in (*new[:-1], new_last_word)
+        )
+        copied_until = start + len(old)
+    return inherit_marks(transcript, replace(transcript, words=(*result, *words[copied_until:])))
+
+
+def _matching_key(word: Word) -> object:
+    """Return what must be unchanged in a word for it to be found again."""
+    return word.text, word.start, word.end, word.heading, word.spelled
+
+
+def _find_run(keys: list[object], run: list[object], from_index: int) -> int | None:
+    if not run:
+        return None
+    for index in range(from_index, len(keys)):
+        if keys[index] == run[0] and keys[index : index + len(run)] == run:
+            return index
+    return None

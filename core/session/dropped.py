@@ -1,4 +1,4 @@
-"""Sorting dropped files and folders into models, recordings and transcripts."""
+"""Sorting dropped files and folders into models, courses, slides, recordings and transcripts."""
 
 import os
 from collections.abc import Sequence
@@ -14,83 +14,102 @@ from core.importers.layouts.table import layout_of
 from core.slides.reading import slide_text
 from core.transcript.document import SUFFIX, header_of
 
-_MAX_FILES = 1000  # more is surely a wrong folder
-_MAX_FOLDERS = 2000  # likewise
-
-
-def _talks_in(folder: Path) -> list[Path]:
-    """Its recordings; only if it has none, its transcripts, which are so often exports."""
-    walked = list(islice(os.walk(folder), _MAX_FOLDERS + 1))
-    files = sorted(
-        Path(root, name) for root, _, names in walked for name in names if name[0] != "."
-    )
-    for suffixes in (RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES):
-        found = [file for file in files if extension(file) in suffixes]
-        if len(found) > _MAX_FILES or len(walked) > _MAX_FOLDERS:
-            raise InputError(
-                f"{folder}: too much at once; the limit is {_MAX_FILES} files in "
-                f"{_MAX_FOLDERS} folders"
-            )
-        if found:
-            return found
-    raise InputError(f"{folder}: there are no recordings or transcripts in this folder")
-
-
-def _has_model(path: Path) -> bool:
-    return bool(find_model_in(path)) or any(inner.is_dir() for inner in models_at(path))
+# A drop with more than these is surely of the wrong folder.
+_MAX_FILES = 1000
+_MAX_FOLDERS = 2000
+_MODEL_FILE_SUFFIXES = ("zip", "pt")
+_OLD_OFFICE_SUFFIXES = ("ppt", "doc")  # they cannot be read, but are meant as slides
 
 
 def is_course(path: Path) -> bool:
-    """Any folder is one, unless it holds a speech model."""
+    """Return whether the path is a course, as any folder is that holds no speech model."""
     return os.path.isdir(path) and not _has_model(path)
 
 
-def sort_dropped(paths: Sequence[Path]) -> tuple[list[Path], list[tuple[Path, Path | None]]]:
-    """The models, and each talk's file with the recording that came with it, if one did."""
-    models = [path for path in paths if extension(path) in ("zip", "pt") or _has_model(path)]
-    files = [
-        f for p in paths if p not in models for f in (_talks_in(p) if os.path.isdir(p) else [p])
-    ]
-    texts = [file for file in files if extension(file) in TRANSCRIPT_SUFFIXES]
-    sounds = {file.stem: file for file in files if file not in texts}
-    partners = {}
-    for text in texts:
-        # Captions are often named like talk.en.vtt.
-        partners[text] = sounds.get(text.stem) or sounds.get(Path(text.stem).stem)
-        if len(files) == 2 and len(sounds) == 1:
-            (partners[text],) = sounds.values()
-    return models, [(file, partners.get(file)) for file in files if file not in partners.values()]
-
-
 def is_slides(path: Path) -> bool:
-    """A Word document is notes, unless it is timed as a meeting's transcript is."""
+    """Return whether a file is slides or notes.
+
+    A Word document is notes, unless it is timed as a meeting's transcript is.
+    """
     if extension(path) != "docx":
-        return extension(path) in (*SLIDE_SUFFIXES, "ppt", "doc")
+        return extension(path) in (*SLIDE_SUFFIXES, *_OLD_OFFICE_SUFFIXES)
     try:
         return layout_of(slide_text(path), "") is None
     except (InputError, OSError):
         return True  # reading it as slides will say what is wrong
 
 
-def recording_named_in(document: Path) -> Path | None:
-    named = header_of(document).get("recording")
-    return Path(named) if named and isinstance(named, str) else None
+def sort_dropped(paths: Sequence[Path]) -> tuple[list[Path], list[tuple[Path, Path | None]]]:
+    """Return the models, and each talk's file with the recording that came with it, if one did."""
+    models = []
+    files = []
+    for path in paths:
+        if extension(path) in _MODEL_FILE_SUFFIXES or _has_model(path):
+            models.append(path)
+        elif os.path.isdir(path):
+            files += _find_talk_files(path)
+        else:
+            files.append(path)
+    recordings_by_text = _match_texts_to_recordings(files)
+    matched_recordings = set(recordings_by_text.values())
+    talk_files = [file for file in files if file not in matched_recordings]
+    return models, [(file, recordings_by_text.get(file)) for file in talk_files]
 
 
 def document_for(recording: Path, known: Sequence[Path]) -> Path | None:
-    """The newest document of this recording, among the known ones and those beside it."""
+    """Return the newest document of this recording, among the known ones and those beside it."""
     beside = list(islice(recording.absolute().parent.glob(f"*{SUFFIX}"), _MAX_FILES))
-    found = [
-        document
-        for document in (*known, *beside)
-        if (own := recording_named_in(document))
-        and (
-            is_same_file(own, recording)
-            or (
-                document in beside
-                and PureWindowsPath(own).name == recording.name
-                and not own.exists()
+
+    def is_of_recording(document: Path) -> bool:
+        named = _recording_named_in(document)
+        if not named:
+            return False
+        if is_same_file(named, recording):
+            return True
+        # Both may have been moved together, even from another kind of computer.
+        has_same_name = PureWindowsPath(named).name == recording.name
+        return document in beside and has_same_name and not named.exists()
+
+    documents = filter(is_of_recording, (*known, *beside))
+    return max(documents, key=lambda document: document.stat().st_mtime, default=None)
+
+
+def _recording_named_in(document: Path) -> Path | None:
+    name = header_of(document).get("recording")
+    return Path(name) if name and isinstance(name, str) else None
+
+
+def _has_model(path: Path) -> bool:
+    return bool(find_model_in(path)) or any(model.is_dir() for model in models_at(path))
+
+
+def _find_talk_files(folder: Path) -> list[Path]:
+    """Return a folder's recordings, or else its transcripts, which are so often only exports."""
+    subfolders = list(islice(os.walk(folder), _MAX_FOLDERS + 1))
+    files = sorted(
+        Path(parent, name)
+        for parent, _, names in subfolders
+        for name in names
+        if not name.startswith(".")
+    )
+    for suffixes in (RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES):
+        talk_files = [file for file in files if extension(file) in suffixes]
+        if len(talk_files) > _MAX_FILES or len(subfolders) > _MAX_FOLDERS:
+            raise InputError(
+                f"{folder}: too much at once; the limit is {_MAX_FILES} files in "
+                f"{_MAX_FOLDERS} folders"
             )
-        )
-    ]
-    return max(found, key=lambda document: document.stat().st_mtime, default=None)
+        if talk_files:
+            return talk_files
+    raise InputError(f"{folder}: there are no recordings or transcripts in this folder")
+
+
+def _match_texts_to_recordings(files: Sequence[Path]) -> dict[Path, Path | None]:
+    """Match by name. One text and one recording that come alone match whatever they are called."""
+    texts = [file for file in files if extension(file) in TRANSCRIPT_SUFFIXES]
+    recordings = [file for file in files if file not in texts]
+    if len(texts) == len(recordings) == 1:
+        return {texts[0]: recordings[0]}
+    by_stem = {recording.stem: recording for recording in recordings}
+    # Captions are often named like talk.en.vtt.
+    return {text: by_stem.get(text.stem) or by_stem.get(Path(text.stem).stem) for text in texts}

@@ -7,10 +7,13 @@ from core.base.intervals import interval_at
 from core.redaction.time_map import MediaEdits
 from core.session.events import Event
 
-_AHEAD_S = 0.05  # a player tells its position only now and then
+# A player reports its position only now and then, so cuts and mutes are met this much early.
+_LOOKAHEAD_S = 0.05
 
 
 class Source(NamedTuple):
+    """A recording, and the sound tracks of it that are played."""
+
     path: Path | None = None
     track: int | None = None
     more_tracks: tuple[int, ...] = ()
@@ -18,20 +21,25 @@ class Source(NamedTuple):
 
 
 class Playback:
+    """The state that a player follows. It skips cuts, and tells when to be silent or dark.
+
+    All times are seconds on the recording's clock.
+    """
+
     def __init__(self) -> None:
         self.source = Source()
         self.edits = MediaEdits()
         self.position = 0.0
         self.is_playing = False
         self.has_player = True  # until one is found to be missing
-        self.speed = 1.0  # the user's own
-        self.plays_removed = False  # an excerpt as it was recorded, whatever the edits
-        self._pace = 1.0
+        self.speed = 1.0  # as the user chose it
+        self.plays_removed = False  # an excerpt is played as it was recorded, whatever the edits
+        self._pace = 1.0  # a factor on top of that speed
         self._stop_at: float | None = None
         self.source_changed = Event[()]()
         self.state_changed = Event[()]()  # whether it plays, or how fast
-        self.sought = Event[()]()
-        self.moved = Event[float]()
+        self.sought = Event[()]()  # the player has to jump to `position`
+        self.moved = Event[float]()  # with the new position
         self.reached_end = Event[()]()
 
     @property
@@ -40,25 +48,32 @@ class Playback:
 
     @property
     def plays_excerpt(self) -> bool:
+        """Whether it will stop by itself, at the end of an excerpt."""
         return self._stop_at is not None
 
     @property
     def plays_on(self) -> bool:
+        """Whether it plays with no end set, as opposed to an excerpt."""
         return self.is_playing and not self.plays_excerpt
 
     @property
     def rate(self) -> float:
+        """The speed at which the player has to play."""
         return self.speed * self._pace
 
     @property
     def is_silent(self) -> bool:
-        moments = self.position, self.position + _AHEAD_S * self.rate
+        moments = self.position, self._position_ahead
         is_muted = any(interval_at(self.edits.mutes, moment) for moment in moments)
         return is_muted and not self.plays_removed
 
     @property
     def is_picture_hidden(self) -> bool:
         return bool(interval_at(self.edits.hidden, self.position)) and not self.plays_removed
+
+    @property
+    def _position_ahead(self) -> float:
+        return self.position + _LOOKAHEAD_S * self.rate
 
     def set_source(self, source: Source) -> None:
         if source != self.source:
@@ -73,7 +88,7 @@ class Playback:
         self.state_changed.emit()
 
     def set_pace(self, factor: float) -> None:
-        """On top of the user's speed."""
+        """Play faster or slower by this factor, on top of the user's speed."""
         if factor != self._pace:
             self._pace = factor
             self.state_changed.emit()
@@ -90,6 +105,7 @@ class Playback:
             self.state_changed.emit()
 
     def play(self, start: float | None = None, stop_at: float | None = None) -> None:
+        """Play from `start`, or else from here. With `stop_at`, it is only an excerpt."""
         if start is not None:
             self.is_playing = False  # so that no one takes the jump for listening
             self.seek(start)
@@ -104,20 +120,25 @@ class Playback:
         self.pause()
         self.seek(start)
         if self.can_play:
-            self.is_playing = self.plays_removed = True
+            self.is_playing = True
+            self.plays_removed = True
             self._stop_at = stop_at
             self.state_changed.emit()
 
     def pause(self) -> None:
-        self.is_playing = self.plays_removed = False
+        self.is_playing = False
+        self.plays_removed = False
         self._stop_at = None
         self.state_changed.emit()
 
     def toggle(self) -> None:
-        (self.pause if self.is_playing else self.play)()
+        if self.is_playing:
+            self.pause()
+        else:
+            self.play()
 
     def reach(self, seconds: float) -> None:
-        """From the player."""
+        """Take the position that the player has reached."""
         self.position = seconds
         self.moved.emit(seconds)
         self._skip_cut()
@@ -125,15 +146,15 @@ class Playback:
             self.pause()
 
     def _skip_cut(self) -> None:
-        moments = self.position + _AHEAD_S * self.rate, self.position
-        cut = next(filter(None, (interval_at(self.edits.cuts, at) for at in moments)), None)
+        cuts = self.edits.cuts
+        cut = interval_at(cuts, self._position_ahead) or interval_at(cuts, self.position)
         if cut and self.is_playing and not self.plays_removed:
-            self.position = cut[1]
+            _, self.position = cut
             self.sought.emit()
             self.moved.emit(self.position)
 
     def end(self) -> None:
-        """From the player."""
+        """Take the player's word that the recording is over."""
         self.pause()
         self.reached_end.emit()
         self.position = 0.0

@@ -24,39 +24,49 @@ Tick = tuple[str, str | None]  # a talk's id, and the name of its slides if thos
 
 @dataclass(frozen=True)
 class Choices:
+    """The lecturer's answers in the Publish dialog."""
+
     title: str
     site: Path
     quality: str
     zip_file: Path | None = None
-    takes_over: bool = False
-    ticks: Mapping[Tick, bool] = field(default_factory=dict)
+    takes_over: bool = False  # a folder that holds another course's site
+    ticks: Mapping[Tick, bool] = field(default_factory=dict)  # whether each is to be published
     shows_slides: bool = False
     agreed: frozenset[str] = frozenset()  # ids of talks that may put back what the site removed
 
     def applied_to(self, course: Course) -> Course:
+        """Return the record with those choices that it stores."""
         for (lecture_id, slides), is_published in self.ticks.items():
             course = with_tick(course, lecture_id, slides, is_published)
         title = course.title if self.title == course.name else self.title
-        return replace(
-            course, title=title, quality=self.quality, shows_slides=self.shows_slides
-        ).with_site(self.site)
+        course = replace(course, title=title, quality=self.quality, shows_slides=self.shows_slides)
+        return course.with_site(self.site)
 
 
 class Publication:
+    """One use of Publish, from a fresh comparison of the course's folder with its record.
+
+    The dialog changes `choices`, and plans after each change. Then come `prepare` and `finish`.
+    """
+
     def __init__(self, session: Session, comparison: Comparison) -> None:
-        """`comparison` is of the folder as it is now."""
-        self._session, self._comparison = session, comparison
+        self._session = session
+        self._comparison = comparison
         self._course = session.courses.take(comparison)
         self.planner = Planner()
         record = self._course.record
         # Closing a talk withdraws nothing, but nor does it put one online for the first time.
-        closed = (t for t in session.talks.of_course(self._course) if t.state == State.CLOSED)
-        ticks = {(t.lecture_id, None): False for t in closed if t.lecture and not t.lecture.slug}
+        ticks: dict[Tick, bool] = {
+            (talk.lecture_id, None): False
+            for talk in session.talks.of_course(self._course)
+            if talk.state == State.CLOSED and talk.lecture and not talk.lecture.slug
+        }
         self.choices = Choices(
-            record.name,
-            site_folder(record),
-            record.quality,
-            ticks=dict[Tick, bool](ticks.items()),
+            title=record.name,
+            site=site_folder(record),
+            quality=record.quality,
+            ticks=ticks,
             shows_slides=record.shows_slides,
         )
 
@@ -64,7 +74,7 @@ class Publication:
     def folder(self) -> Path:
         return self._course.record.folder
 
-    def _request(self) -> Request:
+    def _build_request(self) -> Request:
         return replace(
             request_by_settings(self.choices.site),
             zip_file=self.choices.zip_file,
@@ -72,16 +82,16 @@ class Publication:
             allows_restored=self.choices.agreed,
         )
 
-    def _unsaved(self) -> Unsaved:
+    def _collect_unsaved(self) -> Unsaved:
         """Return, by talk, the words that only the window has, or why it is not ready."""
-        found: dict[str, Transcript | NotReady] = {}
+        by_lecture: dict[str, Transcript | NotReady] = {}
         for talk in self._session.talks.of_course(self._course):
             words = talk.document.snapshot() if talk.is_unsaved else None
             if cause := self._why_not_ready(talk):
-                found[talk.lecture_id] = NotReady(cause, words)
+                by_lecture[talk.lecture_id] = NotReady(cause, words)
             elif words:
-                found[talk.lecture_id] = words
-        return found
+                by_lecture[talk.lecture_id] = words
+        return by_lecture
 
     def _why_not_ready(self, talk: Talk) -> str:
         if self._session.autosaving.has_leftover_of(talk):  # it may hold a cut
@@ -91,38 +101,42 @@ class Publication:
         return talk.why_not_ready or (REPLACED if talk.is_outdated else "")
 
     def planning(self) -> Callable[[], Plan]:
-        """The result may run on any thread."""
+        """Return a function that plans for the present choices. It may run on any thread."""
         comparison = replace(self._comparison, course=self.choices.applied_to(self._course.record))
-        return partial(self.planner.plan, comparison, self._request(), self._unsaved())
+        return partial(
+            self.planner.plan, comparison, self._build_request(), self._collect_unsaved()
+        )
 
-    def audible(self, shown: Plan) -> dict[Talk, tuple[Suggestion, ...]]:
-        """The speech that would go online although its words were deleted."""
-        found = {own.lecture.id: own.audible for own in shown.talks}
+    def audible(self, plan: Plan) -> dict[Talk, tuple[Suggestion, ...]]:
+        """Return, by talk, the speech that would go online although its words were deleted."""
+        by_lecture = {talk.lecture.id: talk.audible for talk in plan.talks}
         talks = self._session.talks.of_course(self._course)
-        return {talk: found.get(talk.lecture_id, ()) for talk in talks}
+        return {talk: by_lecture.get(talk.lecture_id, ()) for talk in talks}
 
-    def prepare(self, shown: Plan) -> Callable[[Progress], Report] | None:
+    def prepare(self, plan: Plan) -> Callable[[Progress], Report] | None:
         """Save the talks and the choices, and return what builds that plan, or None on failure."""
-        ready = {
+        ready_ids = {
             talk.lecture.id
-            for talk in shown.talks
+            for talk in plan.talks
             if talk.lecture.is_published and not talk.is_problem
         }
         talks = self._session.talks.of_course(self._course)
-        if not self._session.saving.save_all([talk for talk in talks if talk.lecture_id in ready]):
+        if not self._session.saving.save_all(
+            [talk for talk in talks if talk.lecture_id in ready_ids]
+        ):
             return None
         if not self._course.update(self.choices.applied_to):
             return None
-        unsaved = self._unsaved()
+        unsaved = self._collect_unsaved()
 
-        def run(progress: Progress) -> Report:
+        def build_site(progress: Progress) -> Report:
             self.planner.progress = progress
-            return publish(shown, self.planner, unsaved)
+            return publish(plan, self.planner, unsaved)
 
-        return run
+        return build_site
 
     def finish(self) -> None:
         """Take in what publishing wrote into the record, also if it failed half way."""
-        self._course.update(lambda record: record)
+        self._course.reload()
         remember_site(self._course.record, self.choices.site)
         self._session.site_statuses.forget(self._course)

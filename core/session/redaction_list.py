@@ -20,19 +20,19 @@ def shortened(text: str, length: int = _EXCERPT_CHARACTERS) -> str:
     """Return the start and the end of a long text, since those show where a cut's edges are."""
     if len(text) <= length:
         return text
-    parts = textwrap.wrap(text, length // 2)
+    opening = textwrap.wrap(text, length // 2)[0]
     ending = textwrap.wrap(text[::-1], length // 2)[0][::-1]
-    return f"{parts[0]} … {ending}"
+    return f"{opening} … {ending}"
 
 
 @dataclass(frozen=True)
 class Redaction:
-    """One row of the list."""
+    """One cut, mute or hidden picture, as a row of the list shows it."""
 
     edit: Edit  # as the transcript stores it
     start: float  # on the recording's clock
     end: float
-    text: str
+    text: str  # the words that were spoken in it
 
     @property
     def kind(self) -> str:
@@ -64,6 +64,7 @@ def text_at(transcript: Transcript, indexes: Sequence[int]) -> str:
 
 
 def redactions_in(transcript: Transcript) -> list[Redaction]:
+    """Return a row for each of the transcript's edits, in their order."""
     return [
         Redaction(
             edit=edit,
@@ -82,9 +83,11 @@ def summary_of_counts(cuts: int, mutes: int, hidden: int) -> str:
 
 
 def summary_of(kinds: Iterable[str]) -> str:
+    """Return the phrase for edits of these kinds, each CUT, MUTE or HIDE."""
     counts = Counter(kinds)
     return summary_of_counts(counts[CUT], counts[MUTE], counts[HIDE])
 
 
 def summary_of_spans(spans: Redactions) -> str:
+    """Return the phrase for these removed stretches of time."""
     return summary_of_counts(len(spans.cuts), len(spans.mutes), len(spans.hidden))

@@ -19,6 +19,8 @@ from core.transcript.prose import counted
 
 
 class Query(NamedTuple):
+    """What the user looks for, and where."""
+
     phrase: str = ""
     matches_case: bool = False
     whole_words: bool = False
@@ -30,121 +32,204 @@ class Query(NamedTuple):
 
 
 class _Match(NamedTuple):
+    """A match, by its positions in the editor's text, which count UTF-16 units.
+
+    Headings are no part of that text. A match in one has its paragraph's first position as both
+    start and stop, and its span of characters in the heading.
+    """
+
     start: int
     stop: int
-    in_heading: tuple[int, int] | None = None  # then the positions are those of its paragraph
+    heading_span: tuple[int, int] | None = None
 
 
-def _matches(page: Page, pattern: re.Pattern[str]) -> list[_Match]:
-    own, found = page.map, list[_Match]()
-    for number, at in enumerate(own.positions[:-1] if page.transcript.words else ()):
-        heading = page.transcript.words[own.firsts[number]].heading
-        found += (_Match(at, at, match.span()) for match in pattern.finditer(heading))
-        for match in pattern.finditer(own.text(range(number, number + 1))):
-            start = at + units(match.string[: match.start()])
-            found.append(_Match(start, start + units(match[0])))
-    return found
+class _SearchText(NamedTuple):
+    """The whole text of a talk that is not shown, and the transcript that it was made from."""
+
+    transcript: Transcript
+    text: str
 
 
 class Search:
+    """The state and the commands of the find bar."""
+
     def __init__(
-        self, talks: OpenTalks, edits: CourseEdits, editor: Callable[[], Editor | None]
+        self, talks: OpenTalks, course_edits: CourseEdits, get_editor: Callable[[], Editor | None]
     ) -> None:
-        self._talks, self._edits, self._editor = talks, edits, editor
         self.query = Query()
-        self.told = Event[str]()  # what was found or replaced
-        self._current: _Match | None = None
-        self._texts: dict[Talk, tuple[Transcript, str]] = {}
-        talks.removed.connect(lambda talk: self._texts.pop(talk, None))
+        self.told = Event[str]()  # what was found or replaced, such as "2 of 5"
+        self._talks = talks
+        self._course_edits = course_edits
+        self._get_editor = get_editor
+        self._current_match: _Match | None = None
+        self._search_texts: dict[Talk, _SearchText] = {}
+        talks.removed.connect(lambda talk: self._search_texts.pop(talk, None))
 
     def set_query(self, query: Query) -> None:
         self.query = query
         self.find_next(skip_current=False)
 
-    def _others_with_matches(self, shown: Talk) -> list[Talk]:
-        """The course's open talks, from the one after that shown round to the one before it."""
-
-        def has_match(talk: Talk) -> bool:
-            if self._texts.get(talk, (None,))[0] is not talk.transcript:
-                self._texts[talk] = talk.transcript, prose_with_headings(talk.transcript)
-            return bool(self.query.pattern.search(self._texts[talk][1]))
-
-        if not (self.query.whole_course and shown.course):
-            return []
-        talks = self._talks.of_course(shown.course)
-        at = talks.index(shown)
-        return [t for t in (*talks[at + 1 :], *talks[:at]) if t.is_editable and has_match(t)]
-
-    def _selected(self, page: Page, matches: list[_Match]) -> _Match | None:
-        here = [match for match in matches if match[:2] == (page.start, page.stop)]
-        return self._current if self._current in here else next(iter(here), None)
-
     def find_next(self, skip_current: bool = True, forward: bool = True) -> None:
-        if not (editor := self._editor()):
+        """Select the next match. After a talk's last, go on in the course, or else wrap round."""
+        editor = self._editor_on_text()
+        if not editor:
             return
-        editor.turn_to_text()
-        page, others = editor.page, self._others_with_matches(editor.talk)
-        matches = _matches(page, self.query.pattern)
-        more = f"; more in {counted(len(others), 'other talk')}" if others else ""
-        if selected := self._selected(page, matches):
-            number = matches.index(selected) + (skip_current if forward else -1)
+        matches = _find_matches(editor.page, self.query.pattern)
+        other_talks = self._other_talks_with_matches(editor.talk)
+        index = self._next_index(editor.page, matches, skip_current, forward)
+        if other_talks and skip_current and not 0 <= index < len(matches):
+            self._go_on_in(other_talks[0] if forward else other_talks[-1], forward)
+            return
+        more = f"; more in {counted(len(other_talks), 'other talk')}" if other_talks else ""
+        if matches:
+            index %= len(matches)
+            self._select(editor.page, matches[index])
+            where = ", in the heading" if matches[index].heading_span else ""
+            self.told.emit(f"{index + 1} of {len(matches)}{where}{more}")
+        elif not self.query.phrase:
+            self.told.emit("")
         else:
-            number = sum(match.start < page.start for match in matches) - (not forward)
-        if others and skip_current and number not in range(len(matches)):
-            self._talks.select(others[0 if forward else -1])
-            if moved := self._editor():
-                moved.page.select(0, reveal=False)
-            self.find_next(skip_current=False, forward=forward)
-        elif matches:
-            self._current = match = matches[number % len(matches)]
-            where = ", in the heading" if match.in_heading else ""
-            page.select(match.start, match.stop)
-            self.told.emit(f"{number % len(matches) + 1} of {len(matches)}{where}{more}")
-        else:
-            self.told.emit((f"None here{more}" if more else "None") if self.query.phrase else "")
+            self.told.emit(f"None here{more}" if more else "None")
 
     def replace_one(self, new: str) -> None:
-        if not (editor := self._editor()):
+        """Replace the selected match, and select the next."""
+        editor = self._editor_on_text()
+        if not editor:
             return
-        editor.turn_to_text()
-        page, pattern = editor.page, self.query.pattern
-        match, basis = self._selected(page, _matches(page, pattern)), page.transcript
-        if match and match.in_heading:
-            index, (a, b) = page.map.firsts[page.map.paragraph_at(match.start)], match.in_heading
-            old = basis.words[index].heading
-            editor.talk.edit(basis, with_heading(basis, index, old[:a] + new + old[b:]))
-            later = (m for m in _matches(page, pattern) if m.start >= match.start)
-            done = (
-                m
-                for m in later
-                if not m.in_heading or m.start > match.start or m.in_heading[0] >= a + len(new)
-            )
-            if following := next(done, None):
-                self._current = following
-                page.select(following.start, following.stop)
+        match = self._selected_match(editor.page, _find_matches(editor.page, self.query.pattern))
+        if match and match.heading_span:
+            self._replace_in_heading(editor, match.start, match.heading_span, new)
         elif match:
-            number = page.map.paragraph_at(match.start)
-            passage, origin = page.map.passage(number), page.map.positions[number]
-            a, b = (characters(passage.text, at - origin) for at in match[:2])
-            text, typed = passage.text[:a] + new + passage.text[b:], range(a, a + len(new))
-            editor.talk.edit(basis, rewrite(basis, passage.span, text, typed, keeps_case=False))
-            page.select(match.start + units(new), reveal=False)
+            _replace_in_text(editor, match, new)
         self.find_next(skip_current=False)
 
     def replace_all(self, new: str) -> None:
-        if not (editor := self._editor()):
+        editor = self._editor_on_text()
+        if not editor:
             return
-        editor.turn_to_text()
-        talk, pattern, counts = editor.talk, self.query.pattern, []
+        talk = editor.talk
+        pattern = self.query.pattern
+        place_count = 0
 
-        def edit(transcript: Transcript) -> Transcript:
+        def replace_in(transcript: Transcript) -> Transcript:
+            nonlocal place_count
             edited, count = replaced_everywhere(transcript, pattern, new)
-            counts.append(count)
+            place_count += count
             return edited if count else transcript
 
         if self.query.whole_course and talk.course and self.query.phrase:
-            spread = f" of {counted(self._edits.apply(talk, edit), 'talk')}"
+            talk_count = self._course_edits.apply(talk, replace_in)
+            talks = counted(talk_count, "talk")
+            self.told.emit(f"Replaced in {counted(place_count, 'place')} of {talks}")
         else:
-            spread = ""
-            talk.edit(talk.transcript, edit(talk.transcript))
-        self.told.emit(f"Replaced in {counted(sum(counts), 'place')}{spread}")
+            talk.edit(talk.transcript, replace_in(talk.transcript))
+            self.told.emit(f"Replaced in {counted(place_count, 'place')}")
+
+    def _editor_on_text(self) -> Editor | None:
+        """Return the editor, if there is one, turned from the subtitles to the text."""
+        editor = self._get_editor()
+        if editor:
+            editor.turn_to_text()
+        return editor
+
+    def _next_index(
+        self, page: Page, matches: list[_Match], skip_current: bool, forward: bool
+    ) -> int:
+        """Return the index of the match to go to. It is out of range beyond either end."""
+        if selected := self._selected_match(page, matches):
+            index = matches.index(selected)
+            if forward and skip_current:
+                index += 1
+        else:
+            index = sum(1 for match in matches if match.start < page.start)
+        return index if forward else index - 1
+
+    def _selected_match(self, page: Page, matches: list[_Match]) -> _Match | None:
+        # Several matches in one heading have the same positions.
+        selected = [
+            match for match in matches if (match.start, match.stop) == (page.start, page.stop)
+        ]
+        if self._current_match in selected:
+            return self._current_match
+        return selected[0] if selected else None
+
+    def _select(self, page: Page, match: _Match) -> None:
+        self._current_match = match
+        page.select(match.start, match.stop)
+
+    def _go_on_in(self, talk: Talk, forward: bool) -> None:
+        self._talks.select(talk)
+        if editor := self._get_editor():
+            editor.page.select(0, reveal=False)
+        self.find_next(skip_current=False, forward=forward)
+
+    def _other_talks_with_matches(self, shown_talk: Talk) -> list[Talk]:
+        """Return the course's other open talks with a match, from the next one round."""
+        if not (self.query.whole_course and shown_talk.course):
+            return []
+        talks = self._talks.of_course(shown_talk.course)
+        index = talks.index(shown_talk)
+        return [
+            talk
+            for talk in (*talks[index + 1 :], *talks[:index])
+            if talk.is_editable and self.query.pattern.search(self._text_of(talk))
+        ]
+
+    def _text_of(self, talk: Talk) -> str:
+        cached = self._search_texts.get(talk)
+        if not cached or cached.transcript is not talk.transcript:
+            cached = _SearchText(talk.transcript, prose_with_headings(talk.transcript))
+            self._search_texts[talk] = cached
+        return cached.text
+
+    def _replace_in_heading(
+        self, editor: Editor, position: int, span: tuple[int, int], new: str
+    ) -> None:
+        """Replace a span of the heading at this position, and select the first match after it."""
+        page = editor.page
+        basis = page.transcript
+        start, stop = span
+        word_index = page.map.firsts[page.map.paragraph_at(position)]
+        heading = basis.words[word_index].heading
+        new_heading = heading[:start] + new + heading[stop:]
+        editor.talk.edit(basis, with_heading(basis, word_index, new_heading))
+        for match in _find_matches(page, self.query.pattern):
+            is_passed = match.start < position or (
+                match.start == position
+                and match.heading_span
+                and match.heading_span[0] < start + len(new)
+            )
+            if not is_passed:
+                self._select(page, match)
+                return
+
+
+def _find_matches(page: Page, pattern: re.Pattern[str]) -> list[_Match]:
+    """Return the matches in the headings and the text, in the order of reading."""
+    words = page.transcript.words
+    if not words:
+        return []
+    matches = []
+    for paragraph, position in enumerate(page.map.positions[:-1]):
+        heading = words[page.map.firsts[paragraph]].heading
+        matches += [_Match(position, position, found.span()) for found in pattern.finditer(heading)]
+        text = page.map.text(range(paragraph, paragraph + 1))
+        for found in pattern.finditer(text):
+            start = position + units(text[: found.start()])
+            matches.append(_Match(start, start + units(found[0])))
+    return matches
+
+
+def _replace_in_text(editor: Editor, match: _Match, new: str) -> None:
+    """Replace a match as if the user had typed over it, and put the caret after it."""
+    page = editor.page
+    basis = page.transcript
+    paragraph = page.map.paragraph_at(match.start)
+    passage = page.map.passage(paragraph)
+    paragraph_start = page.map.positions[paragraph]
+    start = characters(passage.text, match.start - paragraph_start)
+    stop = characters(passage.text, match.stop - paragraph_start)
+    text = passage.text[:start] + new + passage.text[stop:]
+    typed = range(start, start + len(new))
+    editor.talk.edit(basis, rewrite(basis, passage.span, text, typed, keeps_case=False))
+    page.select(match.start + units(new), reveal=False)

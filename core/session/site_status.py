@@ -1,7 +1,7 @@
 """Whether each talk of a course is on its site, and whether it is there as it now reads."""
 
+import logging
 from collections.abc import Collection
-from contextlib import suppress
 from enum import Enum
 from functools import partial
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from core.course.site.plan import Request, Step
 from core.course.site.planning import Planner
 from core.course.store import compare_course
 from core.session.autosave.autosaving import Autosaving
-from core.session.background import Background
+from core.session.background import Background, log_failure
 from core.session.courses.site_request import request_by_settings, site_folder
 from core.session.events import Event
 from core.session.loop import Loop, Timer
@@ -24,9 +24,12 @@ from core.session.talk.open_course import OpenCourse
 from core.session.talks import OpenTalks
 
 _CHECK_DELAY_S = 0.05  # so that a run of changes, such as Save All, is checked once
+logger = logging.getLogger(__name__)
 
 
 class SiteStatus(Enum):
+    """How a talk stands with its course's site. The value is what the user reads."""
+
     UNKNOWN = ""  # it is in no course, or the site is still being read
     NOT_PUBLISHED = "Not published"
     PUBLISHED = "Published"
@@ -52,9 +55,11 @@ def _compare_with_site(course: Course, request: Request, basis: object) -> _Find
     online = {lecture.id for lecture in course.lectures if lecture.slug in manifest.slugs}
     skipped = {lecture.id: "not online" for lecture in course.lectures if lecture.id not in online}
     up_to_date = set()
-    with suppress(InputError, OSError):  # Publish tells the cause
+    try:
         plan = Planner().plan(compare_course(course.folder), request, skipped)
         up_to_date = {talk.lecture.id for talk in plan.talks if talk.step == Step.SAME}
+    except (InputError, OSError) as error:  # Publish tells the user the cause
+        logger.warning("a site cannot be compared: %s", type(error).__name__)
     return _Finding(basis, online, up_to_date)
 
 
@@ -74,11 +79,11 @@ class SiteStatuses:
         self._talks = talks
         self._autosaving = autosaving
         self._background = Background(loop.call_soon)
-        self._timer = Timer(loop, _CHECK_DELAY_S, self._check)
+        self._timer = Timer(loop, _CHECK_DELAY_S, self._check_courses)
         self._findings: dict[OpenCourse, _Finding] = {}
         self._checksums: dict[OpenCourse, dict[str, str | None]] = {}  # of the documents compared
         talks.listed.connect(self._timer.start)
-        talks.talk_changed.connect(self._follow)
+        talks.talk_changed.connect(self._check_if_saved)
         autosaving.leftovers_changed.connect(self.changed.emit)
 
     @property
@@ -86,6 +91,7 @@ class SiteStatuses:
         return self._timer.is_active or bool(self._background.pending)
 
     def of(self, talk: Talk) -> SiteStatus:
+        """Return the talk's status, as far as it is known now."""
         lecture = talk.lecture
         finding = self._findings.get(talk.course) if talk.course else None
         if not (lecture and finding):
@@ -119,18 +125,18 @@ class SiteStatuses:
 
     def _was_saved_since_check(self, talk: Talk) -> bool:
         checksums = self._checksums.get(talk.course, {}) if talk.course else {}
-        return talk.state == State.READY and talk.document.checksum != checksums.get(
-            talk.lecture_id
-        )
+        compared_checksum = checksums.get(talk.lecture_id)
+        return talk.state == State.READY and talk.document.checksum != compared_checksum
 
-    def _follow(self, talk: Talk) -> None:
+    def _check_if_saved(self, talk: Talk) -> None:
         if talk.course and self._was_saved_since_check(talk):
             self._timer.start()
 
-    def _check(self) -> None:
+    def _check_courses(self) -> None:
         courses = {talk.course for talk in self._talks.all if talk.course}
         for closed in self._findings.keys() - courses:
-            del self._findings[closed], self._checksums[closed]
+            del self._findings[closed]
+            del self._checksums[closed]
         if self._background.pending:
             self._timer.start()
             return
@@ -147,13 +153,17 @@ class SiteStatuses:
         if course in self._findings and self._findings[course].basis == basis:
             return
 
-        def take(finding: _Finding) -> None:
+        def take_finding(finding: _Finding) -> None:
             self._findings[course] = finding
             self._checksums[course] = checksums
             self.changed.emit()
 
+        def fail(error: BaseException) -> None:
+            log_failure(error)
+            take_finding(_Finding(basis, online=None))
+
         self._background.run(
             partial(_compare_with_site, record, request, basis),
-            take,
-            lambda _: take(_Finding(basis, online=None)),
+            take_finding,
+            fail,
         )

@@ -1,140 +1,133 @@
-"""Choosing what to export."""
+"""The dialog for choosing an export's formats and options."""
 
 import html
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QLineEdit, QRadioButton, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QLayout,
+    QLineEdit,
+    QRadioButton,
+    QWidget,
+)
 
-from audio.errors import AudioError
-from core.base.errors import InputError, explain
-from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, VIDEO_SUFFIXES, extension
-from core.exporters.figures import build_figures
-from core.exporters.writers import ExportOptions
-from core.session.talk import Talk
-from core.settings.store import get_settings, remember
-from core.transcript.model import CUT, Transcript
-from core.transcript.speakers import speakers_in
+from core.base.file_types import EXPORT_FORMATS
+from core.session.export_offer import (
+    READING_FORMATS,
+    WATCHING_FORMATS,
+    ExportChoices,
+    ExportOffer,
+    Option,
+)
 from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, label, row
 
-_COLUMNS = {
-    "To read": ("html", "docx", "md", "txt"),
-    "To watch": ("srt", "vtt", *VIDEO_FORMATS),
-}
-
-
-def _is_video(transcript: Transcript) -> bool:
-    return bool(transcript.recording and extension(transcript.recording) in VIDEO_SUFFIXES)
-
-
-def _misfit(transcripts: Sequence[Transcript], kind: str) -> str:
-    """Why that container can hold none of their recordings; empty if it can hold one."""
-    from core.exporters.video import check_fits
-
-    cause = ""
-    for recording in filter(None, (transcript.recording for transcript in transcripts)):
-        try:
-            check_fits(recording, Path(), kind)
-        except (InputError, AudioError) as error:
-            cause = explain(error)
-        else:
-            return ""
-    return cause
+_FORMATS_BY_HEADING = {"To read": READING_FORMATS, "To watch": WATCHING_FORMATS}
+_MAX_TITLE_LENGTH = 200
+_CUT_COPY = "the cut copy"
+_ORIGINAL_RECORDING = "the original recording"
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, talks: Sequence[Talk], is_for_all: bool) -> None:
-        """For all talks, several formats can be chosen."""
+    """Shows an offer. What cannot be written, or would have no effect, is greyed out."""
+
+    def __init__(self, parent: QWidget, offer: ExportOffer) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
-        settings, transcripts = get_settings(), [talk.transcript for talk in talks]
-        self._is_timed = any(transcript.timed for transcript in transcripts)
-        has_recording = any(t.timed and t.recording for t in transcripts)
-        kind = QCheckBox if is_for_all else QRadioButton
-        self.formats = {n: kind(EXPORT_FORMATS[n]) for names in _COLUMNS.values() for n in names}
-        self._buttons = dialog_buttons(self, "Export…")
-        self.timestamps = QCheckBox("A &time stamp before each paragraph")
-        self.fillers = QCheckBox("&Leave out “um” and “uh”")
-        self.names = QCheckBox("Show the speakers’ &names")
-        self.slides = QCheckBox("Show each &slide beside what was said on it")
-        self.slides.setChecked(settings.shows_slides)
-        self._may_have_slides = any(talk.decks or _is_video(talk.transcript) for talk in talks)
-        self.burn = QCheckBox("&Draw the subtitles into the picture (slower)")
-        self.times = QComboBox()
-        self.times.setAccessibleName("Subtitles are timed for")
-        self.times.addItems(["the cut copy", "the original recording"])
-        self._times_row = frame("", row(label("Subtitles are timed for"), self.times, STRETCH))
-        self._times_row.setHidden(all(e.kind != CUT for t in transcripts for e in t.edits))
-        self.title = QLineEdit("" if is_for_all else talks[0].title, maxLength=200)
+        self._offer = offer
+        self.formats = {
+            name: self._make_format_button(name) for name in (*READING_FORMATS, *WATCHING_FORMATS)
+        }
+        self.title = QLineEdit(maxLength=_MAX_TITLE_LENGTH)
         self.title.setPlaceholderText("Each talk’s own name")
         self.title.setAccessibleName("Title")
-        self._is_one = not is_for_all
-        self.timestamps.setChecked(settings.timestamps)
-        self.fillers.setChecked(settings.remove_fillers)
-        self.names.setChecked(settings.names)
-        self.names.setEnabled(any(map(speakers_in, transcripts)))
-        for name, choice in self.formats.items():
-            is_subtitles = name in _COLUMNS["To watch"]
-            choice.setEnabled(
-                has_recording if name in VIDEO_FORMATS else self._is_timed or not is_subtitles
-            )
-            if name in VIDEO_FORMATS and has_recording and (misfit := _misfit(transcripts, name)):
-                choice.setEnabled(False)
-                choice.setToolTip(f"<qt>{html.escape(as_sentence(misfit))}")
-            choice.toggled.connect(self._show_what_applies)
-        last = (settings.export_formats if is_for_all else []) or [settings.export_format]
-        usable = [name for name in last if name in self.formats and self.formats[name].isEnabled()]
-        for name in usable or ["txt"]:
+        self.timestamps = QCheckBox("A &time stamp before each paragraph")
+        self.remove_fillers = QCheckBox("&Leave out “um” and “uh”")
+        self.verbatim = QCheckBox("&Keep fillers and stutters (verbatim)")
+        self.verbatim.setHidden(not offer.has_disfluencies)
+        # Each is the opposite of the other, but both may be off.
+        self.verbatim.clicked.connect(lambda: self.remove_fillers.setChecked(False))
+        self.remove_fillers.clicked.connect(lambda: self.verbatim.setChecked(False))
+        self.names = QCheckBox("Show the speakers’ &names")
+        self.slides = QCheckBox("Show each &slide beside what was said on it")
+        self.burn_subtitles = QCheckBox("&Draw the subtitles into the picture (slower)")
+        self.times = QComboBox()
+        self.times.setAccessibleName("Subtitles are timed for")
+        self.times.addItems([_CUT_COPY, _ORIGINAL_RECORDING])
+        self._times_row = frame("", row(label("Subtitles are timed for"), self.times, STRETCH))
+        self._times_row.setHidden(not offer.has_cuts)
+        self._buttons = dialog_buttons(self, "Export…")
+        self.setLayout(self._lay_out())
+        self._show_choices(offer.initial_choices())
+
+    def choices(self) -> ExportChoices:
+        """Return what is chosen now."""
+        return ExportChoices(
+            formats=self._chosen_formats(),
+            title=self.title.text(),
+            timestamps=self.timestamps.isChecked(),
+            remove_fillers=self.remove_fillers.isChecked(),
+            verbatim=self.verbatim.isChecked(),
+            names=self.names.isChecked(),
+            shows_slides=self.slides.isChecked(),
+            burns_subtitles=self.burn_subtitles.isChecked(),
+            original_times=self.times.currentText() == _ORIGINAL_RECORDING,
+        )
+
+    def _make_format_button(self, name: str) -> QAbstractButton:
+        button_class = QCheckBox if self._offer.is_for_all else QRadioButton
+        format_button = button_class(EXPORT_FORMATS[name])
+        format_button.setEnabled(name in self._offer.writable_formats)
+        if cause := self._offer.unfit_containers.get(name):
+            format_button.setToolTip(f"<qt>{html.escape(as_sentence(cause))}")
+        format_button.toggled.connect(self._enable_what_applies)
+        return format_button
+
+    def _lay_out(self) -> QLayout:
+        format_columns = [
+            column(label(heading, "heading"), *(self.formats[name] for name in names), STRETCH)
+            for heading, names in _FORMATS_BY_HEADING.items()
+        ]
+        return column(
+            row(*format_columns, spacing=32),
+            8,
+            row(label("Title"), self.title),
+            self.timestamps,
+            self.remove_fillers,
+            self.verbatim,
+            self.names,
+            self.slides,
+            self.burn_subtitles,
+            self._times_row,
+            8,
+            self._buttons,
+            margin=20,
+        )
+
+    def _show_choices(self, choices: ExportChoices) -> None:
+        self.title.setText(choices.title)
+        self.timestamps.setChecked(choices.timestamps)
+        self.remove_fillers.setChecked(choices.remove_fillers)
+        self.verbatim.setChecked(choices.verbatim)
+        self.names.setChecked(choices.names)
+        self.slides.setChecked(choices.shows_slides)
+        for name in choices.formats:
             self.formats[name].setChecked(True)
-        columns = (
-            column(label(title, "heading"), *(self.formats[name] for name in names), STRETCH)
-            for title, names in _COLUMNS.items()
-        )
-        self.setLayout(
-            column(
-                row(*columns, spacing=32),
-                8,
-                row(label("Title"), self.title),
-                self.timestamps,
-                self.fillers,
-                self.names,
-                self.slides,
-                self.burn,
-                self._times_row,
-                8,
-                self._buttons,
-                margin=20,
-            )
-        )
-        self.formats[self.format_names[0]].setFocus()
+        self.formats[self._chosen_formats()[0]].setFocus()
 
-    @property
-    def format_names(self) -> list[str]:
-        return [name for name, choice in self.formats.items() if choice.isChecked()]
+    def _chosen_formats(self) -> tuple[str, ...]:
+        return tuple(name for name, button in self.formats.items() if button.isChecked())
 
-    def chosen(self) -> tuple[list[str], ExportOptions]:
-        timestamps, fillers, names = (
-            b.isChecked() for b in (self.timestamps, self.fillers, self.names)
-        )
-        chosen = self.format_names
-        last = {"export_format": chosen[0]} if self._is_one else {"export_formats": chosen}
-        remember(**last, timestamps=timestamps, remove_fillers=fillers, names=names)
-        remember(shows_slides=self.slides.isChecked())
-        options = ExportOptions(get_settings().cues, timestamps, fillers, self.title.text(), names)
-        return chosen, replace(
-            options,
-            original_times=self.times.isEnabled() and self.times.currentIndex() == 1,
-            figures=build_figures if self.slides.isEnabled() and self.slides.isChecked() else None,
-            burns_subtitles=self.burn.isEnabled() and self.burn.isChecked(),
-        )
-
-    def _show_what_applies(self) -> None:
-        chosen = set(self.format_names)
-        self.timestamps.setEnabled(self._is_timed and bool(chosen & {"docx", "md"}))
-        self.slides.setEnabled(self._may_have_slides and bool(chosen & {"docx", "html"}))
-        self.burn.setEnabled(bool(chosen & set(VIDEO_FORMATS)))
-        self._times_row.setEnabled(bool(chosen & {"srt", "vtt"}))
-        self.title.setEnabled(self._is_one and bool(chosen & {"docx", "html"}))
-        for choice in self._buttons.buttons():
-            choice.setEnabled(bool(chosen) or not choice.property("primary"))
+    def _enable_what_applies(self) -> None:
+        formats = self._chosen_formats()
+        applying = self._offer.options_that_apply(formats)
+        self.title.setEnabled(Option.TITLE in applying)
+        self.timestamps.setEnabled(Option.TIMESTAMPS in applying)
+        self.names.setEnabled(Option.NAMES in applying)
+        self.slides.setEnabled(Option.SLIDES in applying)
+        self.burn_subtitles.setEnabled(Option.BURNT_SUBTITLES in applying)
+        self._times_row.setEnabled(Option.ORIGINAL_TIMES in applying)
+        for button in self._buttons.buttons():
+            if button.property("primary"):
+                button.setEnabled(bool(formats))
