@@ -1,11 +1,11 @@
-"""The usual ways to transcribe, as programs: peers.py KIND MODEL [FOLDER] RECORDING..."""
+"""Transcribe in one of the usual ways: peers.py KIND MODEL [FOLDER] RECORDING..."""
 
 import os
 import sys
 from pathlib import Path
 
 
-def faster_whisper(weights: str, folder: Path, recordings: list[str], batched: bool) -> None:
+def run_faster_whisper(weights: str, folder: Path, recordings: list[str], batched: bool) -> None:
     from faster_whisper import BatchedInferencePipeline, WhisperModel
 
     model = WhisperModel(weights, compute_type="int8", cpu_threads=os.cpu_count())
@@ -14,11 +14,11 @@ def faster_whisper(weights: str, folder: Path, recordings: list[str], batched: b
         beam = {"beam_size": 1} if batched else {}  # its fastest way
         segments, _ = runner.transcribe(recording, "en", word_timestamps=True, **beam)
         (folder / f"{Path(recording).stem}.txt").write_text(
-            "".join(s.text for s in segments), "utf-8"
+            "".join(segment.text for segment in segments), "utf-8"
         )
 
 
-def vosk_loop(model: Path, recording: str) -> None:
+def run_vosk(model: Path, recording: str) -> None:
     import vosk
 
     from audio.io.recording import Recording
@@ -36,8 +36,8 @@ def vosk_loop(model: Path, recording: str) -> None:
 
 
 if __name__ == "__main__":
-    kind, place, *files = sys.argv[1:]
+    kind, model, *files = sys.argv[1:]
     if kind == "vosk":
-        vosk_loop(Path(place), files[0])
+        run_vosk(Path(model), files[0])
     else:
-        faster_whisper(place, Path(files[0]), files[1:], batched=kind == "batched")
+        run_faster_whisper(model, Path(files[0]), files[1:], batched=kind == "batched")

@@ -1,7 +1,7 @@
-"""Pausemark beside faster-whisper on the same weights: whole processes, one after the other.
+"""Time Pausemark beside faster-whisper, as whole processes, one after the other.
 
-The order is turned round in every other round. Run it on an idle machine. PEERS holds a folder
-for each model, made with transformers and torch by:
+The order is reversed in every other round. Run it on an idle machine. PEERS holds a folder for
+each Whisper model, made with transformers and torch by:
 
   ct2-transformers-converter --model openai/whisper-small --output_dir PEERS/small
       --copy_files tokenizer.json --quantization float16
@@ -10,48 +10,80 @@ for each model, made with transformers and torch by:
 import platform
 import re
 import sys
+from argparse import Namespace
 from collections import Counter
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from benchmarks import dev
 from benchmarks.processes import measure
 from core.importers.readers import read
 from core.training.word_errors import errors, percent, plain
 
-KEPT = dev.ROOT / "build/speed"
-OURS = [*dev.PAUSEMARK, "transcribe", "-f", "txt,srt,json"]
+OUTPUTS = dev.ROOT / "build/speed"
 PEER = [sys.executable, "-m", "benchmarks.peers"]
-OPTIONS = {"base": ["--quick"], "small": [], "large-v3-turbo": ["--best"]}  # by the peer's model
+_TRANSCRIBE = [*dev.PAUSEMARK, "transcribe", "-f", "txt,srt,json"]
+_FLAGS_BY_PEER_MODEL = {"base": ["--quick"], "small": [], "large-v3-turbo": ["--best"]}
+_PEER_MODES = ("batched", "defaults")
 
 
-def our_title(model: str) -> str:
-    return " ".join(["Pausemark", *OPTIONS[model]])
+class Tool(NamedTuple):
+    """A tool's command is followed by the output folder, and then by the recordings."""
+
+    title: str
+    command: list
+    compared_with: str = ""  # for a peer, the title of Pausemark's matching preset
 
 
-def tools(models: list[str], peers: Path | None) -> dict[str, tuple[str, list]]:
-    """For each title, the model that it is compared by, and its command."""
-    found = {}
-    for model in models:
-        found[our_title(model)] = (model, [*OURS, *OPTIONS[model], "-d"])
-        for mode in ("batched", "defaults") if peers else ():
-            found[f"faster-whisper {model}, {mode}"] = (model, [*PEER, mode, peers / model])
-    return found
+def list_tools(options: Namespace) -> list[Tool]:
+    tools = []
+    for model in options.models:
+        flags = _FLAGS_BY_PEER_MODEL[model]
+        ours = Tool(" ".join(["Pausemark", *flags]), [*_TRANSCRIBE, *flags, "-d"])
+        tools.append(ours)
+        for mode in options.modes if options.peers else ():
+            command = [*PEER, mode, options.peers / model]
+            tools.append(Tool(f"faster-whisper {model}, {mode}", command, ours.title))
+    return tools
 
 
-def processor() -> str:
+def name_processor() -> str:
     listing = Path("/proc/cpuinfo")
-    named = listing.exists() and re.search(r"model name\s*: (.*)", listing.read_text())
-    return named[1] if named else platform.processor()
+    match = listing.exists() and re.search(r"model name\s*: (.*)", listing.read_text())
+    return match[1] if match else platform.processor()
 
 
-def quality(recordings: list[Path], folder: Path) -> tuple[str, str, float]:
-    pairs = [(r.with_suffix(".ref.txt"), folder / f"{r.stem}.txt") for r in recordings]
-    counts = sum(
-        (errors(*(plain(p.read_text("utf-8")) for p in pair)) for pair in pairs), Counter()
-    )
-    figures = dev.scored(((ref, read(out).transcript) for ref, out in pairs), source_marks=True)
-    return percent(counts, "missed"), percent(counts, "wer"), figures["f1"]
+def score_outputs(recordings: list[Path], folder: Path) -> tuple[str, str, float]:
+    """Return the WER, the missed words and the sentence F1 of the texts in a folder."""
+    counts = Counter()
+    transcripts = []
+    for recording in recordings:
+        reference = recording.with_suffix(".ref.txt")
+        output = folder / f"{recording.stem}.txt"
+        counts += errors(plain(reference.read_text("utf-8")), plain(output.read_text("utf-8")))
+        transcripts.append((reference, read(output).transcript))
+    sentence_f1 = dev.scored(transcripts, source_marks=True)["f1"]
+    return percent(counts, "wer"), percent(counts, "missed"), sentence_f1
+
+
+def print_rows(set_folder: Path, tools: list[Tool], rounds: int) -> None:
+    """Run every tool on a set of recordings, and print a row for each."""
+    recordings = dev.recordings_in(set_folder)
+    costs = {tool.title: [] for tool in tools}
+    for round_number in range(rounds):
+        for tool in reversed(tools) if round_number % 2 else tools:
+            folder = OUTPUTS / set_folder.name / tool.title
+            folder.mkdir(parents=True, exist_ok=True)
+            cost = measure([*tool.command, folder, *recordings])
+            costs[tool.title].append(cost)
+            print(f"{set_folder.name}, {tool.title}: {cost.seconds:.0f} s", file=sys.stderr)
+    seconds = {title: median(cost.seconds for cost in runs) for title, runs in costs.items()}
+    for title, _, compared_with in tools:
+        speed_up = f"{seconds[title] / seconds[compared_with]:.2f}" if compared_with else ""
+        peak = max(cost.peak_megabytes for cost in costs[title])
+        scores = score_outputs(recordings, OUTPUTS / set_folder.name / title)
+        dev.print_row(set_folder.name, title, seconds[title], speed_up, peak, *scores)
 
 
 def main() -> None:
@@ -59,27 +91,15 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--sets", nargs="+", default=["talks", "courses"], help="or folders")
     parser.add_argument("--peers", type=Path, help="without it, Pausemark runs alone")
-    parser.add_argument("--models", nargs="+", choices=OPTIONS, default=["base", "small"])
+    parser.add_argument(
+        "--models", nargs="+", choices=_FLAGS_BY_PEER_MODEL, default=["base", "small"]
+    )
+    parser.add_argument("--modes", nargs="+", choices=_PEER_MODES, default=_PEER_MODES)
     options = parser.parse_args()
-    commands = tools(options.models, options.peers)
-    titles = list(commands)
-    print(f"{processor()}; medians of {options.rounds}\n")
-    dev.print_head(["Set", "Tool", "Seconds", "Times as fast", "Peak MB", "Missed", "WER", "F1"])
+    print(f"{name_processor()}; medians of {options.rounds}\n")
+    dev.print_head(["Set", "Tool", "Seconds", "Times as fast", "Peak MB", "WER", "Missed", "F1"])
     for name in options.sets:
-        recordings = dev.recordings_in(options.data / "dev" / name)
-        costs = {title: [] for title in titles}
-        for number in range(options.rounds):
-            for title in titles[:: -1 if number % 2 else 1]:
-                (folder := KEPT / Path(name).name / title).mkdir(parents=True, exist_ok=True)
-                costs[title].append(measure([*commands[title][1], folder, *recordings]))
-                print(f"{name}, {title}: {costs[title][-1][0]:.0f} s", file=sys.stderr)
-        seconds = {title: median(s for s, _ in runs) for title, runs in costs.items()}
-        for title in titles:
-            ours = seconds[our_title(commands[title][0])]
-            ratio = "" if title.startswith("Pausemark") else f"{seconds[title] / ours:.2f}"
-            peak = max(megabytes for _, megabytes in costs[title])
-            figures = quality(recordings, KEPT / Path(name).name / title)
-            dev.print_row(Path(name).name, title, seconds[title], ratio, peak, *figures)
+        print_rows(options.data / "dev" / name, list_tools(options), options.rounds)
 
 
 if __name__ == "__main__":
