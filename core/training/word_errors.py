@@ -66,8 +66,12 @@ def find_corrections(
     corrections: dict[int, str] = {}
     for reference_span, span in _find_errors(reference, tokens):
         correction = "".join(reference[index] for index in reference_span)
-        # A number of several words is normalised only when they are taken together.
-        run_text = "".join(plain(" ".join(tokens[index] for index in span), language))
-        if correction and correction != run_text:
-            corrections |= {word_indices[index]: correction for index in span}
+        run = sorted({word_indices[index] for index in span})
+        # A number of several words, such as "$7 million", is normalised only as a whole.
+        whole_forms = (
+            "".join(plain(" ".join(parts), language))
+            for parts in ([words[index] for index in run], [tokens[index] for index in span])
+        )
+        if correction and correction not in whole_forms:
+            corrections |= dict.fromkeys(run, correction)
     return corrections
