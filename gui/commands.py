@@ -1,6 +1,6 @@
-"""The commands on whole talks, and those that open a tool."""
+"""What the menus and buttons do to whole talks, and the tools that they open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from weakref import WeakKeyDictionary
@@ -15,12 +15,10 @@ from core.exporters.outline import chapter_list, prose_with_headings
 from core.exporters.writers import ExportOptions, as_shown
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings.preset import Preset
 from core.settings.store import get_settings
 from core.transcript.glossary import own_glossary
 from core.transcript.languages import NAMES, language_name
 from core.transcript.prose import counted
-from gui import presets
 from gui.banner import Banner
 from gui.dialogs.glossary import GlossaryDialog
 from gui.dialogs.versions import VersionsDialog
@@ -30,129 +28,186 @@ from gui.publishing import publish_course
 from gui.welcome import Welcome
 from gui.widgets import ask, ask_text
 
-_MAX_TITLE = 200
+_MAX_TITLE_LENGTH = 200
+_MAX_TRACK = 99
+_MIN_YOUTUBE_CHAPTERS = 3
 
 
 class Commands:
+    """Asks the user what a command needs, has the session do it, and reports in the banner."""
+
     def __init__(self, window: QWidget, session: Session, banner: Banner, welcome: Welcome) -> None:
-        self._window, self._session, self._banner = window, session, banner
-        self._best_offers = WeakKeyDictionary[Talk, str]()
+        self._window = window
+        self._session = session
+        self._banner = banner
         self._welcome = welcome
-        self.exporter, self.opener = (
-            Exporter(window, session, banner),
-            Opener(window, session),
-        )
+        # Why the best model would help a talk. The offer waits until that talk is shown.
+        self._reasons_for_best = WeakKeyDictionary[Talk, str]()
+        self.exporter = Exporter(window, session, banner)
+        self.opener = Opener(window, session)
 
     def with_talk(self, command: Callable[[Talk], object]) -> None:
+        """Take in what is being typed, and run the command on the present talk, if there is one."""
         self._session.commit()
-        if talk := self._session.talks.current:
+        talk = self._session.talks.current
+        if talk:
             command(talk)
 
-    def export_all(self) -> None:
-        self._session.commit()
-        self.exporter.export_all(list(self._session.talks.all))
+    # Saving, exporting and publishing
 
     def save_all(self) -> None:
         self._session.commit()
         self._session.saving.save_all(list(self._session.talks.all))
 
+    def export_all(self) -> None:
+        self._session.commit()
+        self.exporter.export_all(list(self._session.talks.all))
+
     def publish(self, talk: Talk) -> None:
+        """Publish the course that the talk belongs to."""
         if talk.course:
             publish_course(self._window, self._session, talk.course.record.folder, self._banner)
-            self.offer_leftovers()  # such a talk is not published, and the offer may be gone
+            # A talk with such work is not published, and the first offer may have been dismissed.
+            self.offer_leftovers()
+
+    def copy_prose(self, talk: Talk) -> None:
+        """Put the whole text on the clipboard, as an export would have it."""
+        settings = get_settings()
+        options = ExportOptions(remove_fillers=settings.remove_fillers, verbatim=settings.verbatim)
+        QApplication.clipboard().setText(prose_with_headings(as_shown(talk.transcript, options)))
+        self._banner.mention("The whole text is copied")
+
+    def copy_chapters(self, talk: Talk) -> None:
+        """Put the chapters on the clipboard, a line each, as a video's description lists them."""
+        chapter_lines = chapter_list(as_shown(talk.transcript, ExportOptions()))
+        if not chapter_lines:
+            self._banner.mention(
+                "There are no chapters yet: see those suggested under Edit ▸ Chapters"
+            )
+            return
+        QApplication.clipboard().setText(chapter_lines)
+        message = "The chapters are copied"
+        if chapter_lines.count("\n") < _MIN_YOUTUBE_CHAPTERS:
+            message += "; YouTube shows them only if there are three or more"
+        self._banner.mention(message)
+
+    # Earlier work
 
     def offer_leftovers(self) -> None:
-        kept = self._session.autosaving
-        left = {each.title: True for each in kept.leftovers}
-        titles = [
-            *left,
-            *(file.source.stem for file in kept.unfinished if file.source.stem not in left),
+        """Offer to recover what an earlier run left unsaved or unfinished, if it left anything."""
+        autosaving = self._session.autosaving
+        unsaved_titles = list(dict.fromkeys(leftover.title for leftover in autosaving.leftovers))
+        unfinished_titles = [job.source.stem for job in autosaving.unfinished]
+        titles = unsaved_titles + [
+            title for title in unfinished_titles if title not in unsaved_titles
         ]
-        if titles:
-            more = f" and {counted(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
-            actions = {"Recover": kept.restore, "Delete": self._delete_leftovers}
-            kind = "unsaved" if left else "unfinished"
-            self._banner.offer(
-                f"Your {kind} work on “{titles[0]}”{more} was kept", actions, of_talk=False
-            )
+        if not titles:
+            return
+        state = "unsaved" if unsaved_titles else "unfinished"
+        others = f" and {counted(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
+        self._banner.offer(
+            f"Your {state} work on “{titles[0]}”{others} was kept",
+            {"Recover": autosaving.restore, "Delete": self._delete_leftovers},
+            of_talk=False,
+        )
 
     def _delete_leftovers(self) -> None:
         if ask(self._window, "Delete the unsaved work for good?", "Delete"):
             self._session.autosaving.discard_leftovers()
         self.offer_leftovers()
 
-    def rename(self, talk: Talk) -> None:
-        if title := ask_text(self._window, "The talk’s title", talk.title, _MAX_TITLE):
-            talk.rename(title)
-
     def show_versions(self, talk: Talk) -> None:
-        if not (versions := self._session.saving.versions_of(talk)):
+        """Show the talk's earlier versions, and go back to the one that the user picks."""
+        versions = self._session.saving.versions_of(talk)
+        if not versions:
             self._banner.mention(
                 "There are no earlier versions yet: each save keeps what it replaces"
             )
             return
         dialog = VersionsDialog(self._window, talk, versions)
         if dialog.exec():
-            if editor := self._session.editor:
-                editor.turn_to_text()
+            if self._session.editor:
+                self._session.editor.turn_to_text()
             self._session.saving.restore(talk, dialog.chosen)
         dialog.deleteLater()
 
-    def edit_course_terms(self, talk: Talk) -> None:
-        if talk.course:
-            dialog = GlossaryDialog(self._window, old := talk.course.record.terms)
-            if dialog.exec():
-                self._session.set_course_terms(talk, old, dialog.lines)
-            dialog.deleteLater()
+    def clear_unfinished(self) -> None:
+        """Delete what unfinished transcriptions and downloads have stored."""
+        freed_bytes = clear_unfinished()
+        self._banner.mention(f"Freed {freed_bytes / 1e6:.1f} MB")
 
-    def edit_glossary(self) -> None:
-        dialog = GlossaryDialog(self._window)
-        if dialog.exec() and (editor := self._session.editor):
-            basis = editor.talk.transcript
-            editor.talk.edit(basis, own_glossary().apply(basis))
+    # A talk's title and terms
+
+    def rename(self, talk: Talk) -> None:
+        title = ask_text(self._window, "The talk’s title", talk.title, _MAX_TITLE_LENGTH)
+        if title:
+            talk.rename(title)
+
+    def edit_course_terms(self, talk: Talk) -> None:
+        if not talk.course:
+            return
+        old_terms = talk.course.record.terms
+        dialog = GlossaryDialog(self._window, old_terms)
+        if dialog.exec():
+            self._session.set_course_terms(talk, old_terms, dialog.lines)
         dialog.deleteLater()
 
-    def paste(self) -> None:
-        """As a new talk."""
-        self.opener.open_data(QApplication.clipboard().mimeData())
+    def edit_glossary(self) -> None:
+        """Let the user edit their glossary, and apply it to the talk that is being edited."""
+        dialog = GlossaryDialog(self._window)
+        if dialog.exec() and self._session.editor:
+            talk = self._session.editor.talk
+            talk.edit(talk.transcript, own_glossary().apply(talk.transcript))
+        dialog.deleteLater()
 
-    def copy_prose(self, talk: Talk) -> None:
-        shown = as_shown(
-            talk.transcript, ExportOptions(remove_fillers=get_settings().remove_fillers)
-        )
-        QApplication.clipboard().setText(prose_with_headings(shown))
-        self._banner.mention("The whole text is copied")
+    # Speech models, and transcribing again
 
-    def copy_chapters(self, talk: Talk) -> None:
-        if chapters := chapter_list(as_shown(talk.transcript, ExportOptions())):
-            QApplication.clipboard().setText(chapters)
-            is_few = chapters.count("\n") < 3
-            few = "; YouTube shows them only if there are three or more" if is_few else ""
-            self._banner.mention(f"The chapters are copied{few}")
-        else:
-            self._banner.mention(
-                "There are no chapters yet: see those suggested under Edit ▸ Chapters"
-            )
+    def show_models(self, adding: Path | None = None) -> None:
+        """Show the dialog of speech models. With `adding`, it installs that model first."""
+        from gui.dialogs.models import ModelsDialog  # it loads the network libraries
 
-    def choose_preset(self, choice: Preset) -> None:
-        presets.choose_preset(choice)
+        before = get_settings().snapshot()
+        dialog = ModelsDialog(self._window)
+        if adding:
+            dialog.add(adding)
+        dialog.exec()
+        dialog.deleteLater()
         self._welcome.refresh()
+        self._session.downloads.refresh()
+        after = get_settings()
+        if before.language != after.language or before.models != after.models:
+            self._offer_to_transcribe_again("Your new choice applies to recordings from now on")
+
+    def offer_speakers(self, arrived: ModelSpec) -> None:
+        """Offer to transcribe again if the model that has arrived tells speakers apart."""
+        if arrived is SPEAKER_MODEL:
+            self._offer_to_transcribe_again("Speakers are told apart from now on")
+
+    def _offer_to_transcribe_again(self, message: str) -> None:
+        talk = self._session.talks.current
+        if talk and talk.transcript.recording:
+            transcribe_again = partial(self.with_talk, self._session.opening.transcribe_again)
+            self._banner.offer(message, {"Transcribe Again": transcribe_again})
 
     def offer_best(self, talk: Talk, reason: str) -> None:
-        """It waits for its talk to be shown."""
-        self._best_offers[talk] = reason
+        """Offer the best model for a talk, now or as soon as that talk is shown."""
+        self._reasons_for_best[talk] = reason
         self.show_offer_of_best()
 
     def show_offer_of_best(self) -> None:
-        if (talk := self._session.talks.current) and (reason := self._best_offers.pop(talk, "")):
-            cost = cost_of_best(talk.transcript.duration)
-            self._banner.offer(
-                f"{reason}. The best speech model makes far fewer errors ({cost})",
-                {"Use the Best Model": partial(self._session.queue.hear_best, talk)},
-                of_talk=True,
-            )
+        """Make any offer of the best model that has waited for the present talk."""
+        talk = self._session.talks.current
+        if talk is None or talk not in self._reasons_for_best:
+            return
+        reason = self._reasons_for_best.pop(talk)
+        cost = cost_of_best(talk.transcript.duration)
+        self._banner.offer(
+            f"{reason}. The best speech model makes far fewer errors ({cost})",
+            {"Use the Best Model": partial(self._session.queue.hear_best, talk)},
+        )
 
     def hear_best(self, talk: Talk) -> None:
+        """Say what it costs, and then transcribe the talk again with the best model."""
         cost = cost_of_best(talk.transcript.duration)
         question = (
             f"Transcribe “{talk.title}” again with the best model ({cost})? "
@@ -161,55 +216,36 @@ class Commands:
         if self._session.prompts.ask(question, "Use the Best Model") and not talk.is_working:
             self._session.queue.hear_best(talk)
 
-    def show_models(self, adding: Path | None = None) -> None:
-        from gui.dialogs.models import ModelsDialog  # it loads the network libraries
-
-        before, dialog = get_settings().snapshot(), ModelsDialog(self._window)
-        if adding:
-            dialog.add(adding)
-        dialog.exec()
-        dialog.deleteLater()
-        self._welcome.refresh()
-        self._session.downloads.refresh()
-        after = get_settings()
-        if (before.language, before.models) != (after.language, after.models):
-            self._offer_to_transcribe_again("Your new choice applies to recordings from now on")
-
-    def offer_speakers(self, arrived: ModelSpec) -> None:
-        if arrived is SPEAKER_MODEL:
-            self._offer_to_transcribe_again("Speakers are told apart from now on")
-
-    def _offer_to_transcribe_again(self, message: str) -> None:
-        if (talk := self._session.talks.current) and talk.transcript.recording:
-            offer = {
-                "Transcribe Again": lambda: self.with_talk(self._session.opening.transcribe_again)
-            }
-            self._banner.offer(message, offer)
-
     def change_language(self, talk: Talk) -> None:
-        """Words that were heard are heard again; imported ones are only punctuated again."""
+        """Ask for the language. Then transcribe again, or only punctuate imported words again."""
         transcript = talk.transcript
-        is_heard = transcript.recording and any(word.seam for word in transcript.words)
-        codes = {language_name(code): code for code in (offered_languages() if is_heard else NAMES)}
-        names, own = sorted(codes), language_name(transcript.variant or transcript.language)
-        at = names.index(own) if own in names else 0
-        name, accepted = QInputDialog.getItem(
-            self._window, "Pausemark", "Which language is it?", names, at, False
-        )
-        if not accepted or name == own:
+        # Only recognised words have seams, where the recording's chunks meet.
+        is_recognised = transcript.recording and any(word.seam for word in transcript.words)
+        codes = offered_languages() if is_recognised else NAMES
+        language = self._ask_for_other_language(codes, transcript.variant or transcript.language)
+        if language is None:
             return
-        if is_heard:
-            self._session.opening.transcribe_again(talk, language=codes[name])
+        if is_recognised:
+            self._session.opening.transcribe_again(talk, language=language)
         else:
-            talk.change_language(codes[name])
+            talk.change_language(language)
+
+    def _ask_for_other_language(self, codes: Iterable[str], present_code: str) -> str | None:
+        """Return the code that the user picks, or None if the language is to stay as it is."""
+        codes_by_name = {language_name(code): code for code in codes}
+        names = sorted(codes_by_name)
+        present_name = language_name(present_code)
+        selected = names.index(present_name) if present_name in names else 0
+        name, is_accepted = QInputDialog.getItem(
+            self._window, "Pausemark", "Which language is it?", names, selected, False
+        )
+        return codes_by_name[name] if is_accepted and name != present_name else None
 
     def choose_track(self, talk: Talk) -> None:
-        used = talk.transcript.track or 1
-        track, accepted = QInputDialog.getInt(
-            self._window, "Pausemark", "Which sound track?", used, 1, 99
+        """Ask for one of the recording's sound tracks, and transcribe that."""
+        present_track = talk.transcript.track or 1
+        track, is_accepted = QInputDialog.getInt(
+            self._window, "Pausemark", "Which sound track?", present_track, 1, _MAX_TRACK
         )
-        if accepted:
+        if is_accepted:
             self._session.opening.transcribe_again(talk, track=track)
-
-    def clear_unfinished(self) -> None:
-        self._banner.mention(f"Freed {clear_unfinished() / 1e6:.1f} MB")

@@ -5,57 +5,85 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QMimeData, QObject
 from PySide6.QtGui import QFileOpenEvent
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from core.base.file_types import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES
 from core.session.session import Session
 from core.session.talk import Talk
 
+_OPENABLE_SUFFIXES = (*RECORDING_SUFFIXES, *TRANSCRIPT_SUFFIXES, *SLIDE_SUFFIXES)
+_SLIDE_AND_NOTE_SUFFIXES = (*SLIDE_SUFFIXES, "txt", "md")
+
 
 def name_filter(title: str, suffixes: Sequence[str]) -> str:
-    return f"{title} ({' '.join(f'*.{suffix}' for suffix in suffixes)});;All files (*)"
+    """Return a file dialog's filter for these extensions, with "All files" as the other choice."""
+    patterns = " ".join(f"*.{suffix}" for suffix in suffixes)
+    return f"{title} ({patterns});;All files (*)"
 
 
 def local_files(data: QMimeData) -> list[Path]:
+    """Return the files on this computer that were dropped or copied."""
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
 
 
 class Opener(QObject):
+    """Asks the user what to open, and hands it to the session."""
+
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__(window)
-        self._window, self._session = window, session
-        self.open, self.open_sample = session.opening.open, session.opening.open_sample
+        self._window = window
+        self._session = session
 
-    def _ask_files(self, title: str, kinds: str) -> list[Path]:
-        names, _ = QFileDialog.getOpenFileNames(
-            self._window, title, filter=kinds, options=QFileDialog.Option.HideNameFilterDetails
-        )
-        return [Path(name) for name in names]
+    def open(self, paths: Sequence[Path]) -> None:
+        """Open recordings, transcripts, slides, courses or models, as if they were dropped."""
+        self._session.opening.open(paths)
 
-    def choose(self) -> None:
-        suffixes = RECORDING_SUFFIXES + TRANSCRIPT_SUFFIXES + SLIDE_SUFFIXES
-        self.open(
-            self._ask_files("Open", name_filter("Recordings, transcripts and slides", suffixes))
-        )
+    def open_sample(self) -> None:
+        """Open the recording that comes with Pausemark."""
+        self._session.opening.open_sample()
+
+    def open_clipboard(self) -> None:
+        """Open the files that are on the clipboard, or else its text as a new talk."""
+        self.open_data(QApplication.clipboard().mimeData())
+
+    def open_data(self, data: QMimeData | None) -> None:
+        """Open the files that the data names, or else its text as a new talk."""
+        if not data:
+            return
+        paths = local_files(data)
+        if paths:
+            self.open(paths)
+        else:
+            self._session.opening.open_text(data.text())
+
+    def choose_files(self) -> None:
+        """Ask for files, and open them."""
+        file_filter = name_filter("Recordings, transcripts and slides", _OPENABLE_SUFFIXES)
+        self.open(self._ask_for_files("Open", file_filter))
 
     def choose_course(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self._window, "Open a Course"):
+        """Ask for a folder, and open it as a course."""
+        folder = QFileDialog.getExistingDirectory(self._window, "Open a Course")
+        if folder:
             self._session.courses.open(Path(folder))
 
     def choose_slides(self, talk: Talk) -> None:
-        kinds = name_filter("Slides and notes", (*SLIDE_SUFFIXES, "txt", "md"))
-        if paths := self._ask_files("Add Slides", kinds):
+        """Ask for slides or notes, and add them to the talk."""
+        file_filter = name_filter("Slides and notes", _SLIDE_AND_NOTE_SUFFIXES)
+        paths = self._ask_for_files("Add Slides", file_filter)
+        if paths:
             self._session.opening.add_slides(talk, paths)
 
-    def open_data(self, data: QMimeData | None) -> None:
-        if data and (files := local_files(data)):
-            self.open(files)
-        elif data:
-            self._session.opening.open_text(data.text())
+    def _ask_for_files(self, title: str, file_filter: str) -> list[Path]:
+        hide_patterns = QFileDialog.Option.HideNameFilterDetails
+        names, _ = QFileDialog.getOpenFileNames(
+            self._window, title, filter=file_filter, options=hide_patterns
+        )
+        return [Path(name) for name in names]
 
 
 class FileOpenFilter(QObject):
-    """macOS hands over a double-clicked file as an event, not as an argument."""
+    """Opens a double-clicked file on macOS, which sends it as an event and not as an argument."""
 
     def __init__(self, opener: Opener) -> None:
         super().__init__(opener)

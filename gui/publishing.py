@@ -1,6 +1,6 @@
-"""Publishing a course from the window."""
+"""Publishing a course from the window: the dialogs in their order, and then the outcome."""
 
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
@@ -14,75 +14,97 @@ from core.course.store import open_course
 from core.session.publication import Publication
 from core.session.session import Session
 from core.transcript.prose import counted
-from gui.banner import Banner
+from gui.banner import Actions, Banner
 from gui.dialogs.cuts import ask_about_deleted_speech
 from gui.dialogs.publish import PublishDialog
 from gui.dialogs.report import show_report
 from gui.dialogs.transfer import run_in_steps
 
-_TOPIC = "published"
+_BANNER_TOPIC = "published"
 _STOPPED = (
     "Publishing was stopped. Removals are made first, so a talk with a new cut may be off the "
     "site until you publish again"
 )
 
 
-def _opener(path: Path) -> Callable[[], object]:
-    return lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+def publish_course(window: QWidget, session: Session, folder: Path, banner: Banner) -> None:
+    """Show the plan for the course in this folder and, if the user agrees, carry it out."""
+    banner.withdraw(_BANNER_TOPIC)
+    try:
+        _plan_and_publish(window, session, folder, banner)
+    except Exception as error:
+        banner.complain(explain(error), topic=_BANNER_TOPIC)
 
 
-def _new_cautions(shown: Plan, report: Report) -> list[str]:
-    """Return those that the dialog has not just shown beside a file."""
-    notes = [file.note for talk in shown.talks for file in talk.files if file.note]
-    return [caution for caution in report.cautions if not any(note in caution for note in notes)]
+def _plan_and_publish(window: QWidget, session: Session, folder: Path, banner: Banner) -> None:
+    comparison = run_in_steps(
+        window, "Looking through the course", lambda progress: open_course(folder)
+    )
+    if not comparison:
+        return
+    publication = Publication(session, comparison)
+    plan = _ask_for_plan(window, publication)
+    if not plan:
+        return
+    cuts = ask_about_deleted_speech(window, publication.audible(plan))
+    if cuts is None:
+        return
+    session.cut_suggested(cuts)
+    write_site = publication.prepare(plan)
+    if not write_site:
+        message = "Nothing was published, since not everything is saved"
+        banner.complain(message, topic=_BANNER_TOPIC)
+        return
+    try:
+        report = run_in_steps(window, f"Publishing “{plan.title}”", write_site)
+    finally:
+        publication.finish()
+    if report:
+        _show_outcome(window, banner, plan, report)
+    else:
+        banner.tell(_STOPPED, topic=_BANNER_TOPIC)
 
 
-def _tell(window: QWidget, banner: Banner, shown: Plan, report: Report) -> None:
-    request = shown.request
-    actions = {"Open the Site": _opener(request.site / "index.html")} if report.size else {}
+def _ask_for_plan(window: QWidget, publication: Publication) -> Plan | None:
+    """Return the plan that the user accepts, or None for Cancel."""
+    dialog = PublishDialog(window, publication)
+    plan = dialog.plan if dialog.exec() else None
+    dialog.deleteLater()
+    return plan
+
+
+def _show_outcome(window: QWidget, banner: Banner, plan: Plan, report: Report) -> None:
+    request = plan.request
     summary = f"Published {counted(report.published, 'talk')} to {request.site}"
     if report.is_packed and request.zip_file:
         summary += f", and packed {request.zip_file.name} ({size_text(report.size)})"
-        actions["Show the Zip"] = _opener(request.zip_file.parent)
-    if lines := [
-        *(f"Left out: {cause}" for cause in report.left_out),
-        *_new_cautions(shown, report),
-    ]:
-        show_report(window, summary, lines)
+    details = [f"Left out: {cause}" for cause in report.left_out]
+    details += _list_new_cautions(plan, report)
+    if details:
+        show_report(window, summary, details)
+    actions = _list_actions(plan, report)
     if report.left_out or not report.size:
-        banner.tell(f"{summary}, and left out {len(report.left_out)}", actions, _TOPIC)
+        banner.tell(f"{summary}, and left out {len(report.left_out)}", actions, _BANNER_TOPIC)
     else:
         banner.mention(summary, actions)
 
 
-def publish_course(window: QWidget, session: Session, folder: Path, banner: Banner) -> None:
-    banner.withdraw(_TOPIC)
-    try:
-        comparison = run_in_steps(
-            window, "Looking through the course", lambda _: open_course(folder)
-        )
-        if not comparison:
-            return
-        publication = Publication(session, comparison)
-        dialog = PublishDialog(window, publication)
-        plan = dialog.plan if dialog.exec() else None
-        dialog.deleteLater()
-        if not plan:
-            return
-        if (taken := ask_about_deleted_speech(window, publication.audible(plan))) is None:
-            return
-        session.cut_suggested(taken)
-        if not (task := publication.prepare(plan)):
-            banner.complain("Nothing was published, since not everything is saved", topic=_TOPIC)
-            return
-        try:
-            report = run_in_steps(window, f"Publishing “{plan.title}”", task)
-        finally:
-            publication.finish()
-    except Exception as error:
-        banner.complain(explain(error), topic=_TOPIC)
-        return
-    if report:
-        _tell(window, banner, plan, report)
-    else:
-        banner.tell(_STOPPED, topic=_TOPIC)
+def _list_new_cautions(plan: Plan, report: Report) -> list[str]:
+    """Return the report's cautions, but for those that the plan showed beside a file."""
+    notes = [file.note for talk in plan.talks for file in talk.files if file.note]
+    return [caution for caution in report.cautions if not any(note in caution for note in notes)]
+
+
+def _list_actions(plan: Plan, report: Report) -> Actions:
+    """Return the buttons that lead to what was written."""
+    request = plan.request
+    actions = {}
+    if report.size:
+        actions["Open the Site"] = partial(_open_on_desktop, request.site / "index.html")
+    if report.is_packed and request.zip_file:
+        actions["Show the Zip"] = partial(_open_on_desktop, request.zip_file.parent)
+    return actions
+
+
+def _open_on_desktop(path: Path) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))

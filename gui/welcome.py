@@ -1,4 +1,4 @@
-"""The empty window."""
+"""The page of a window with no talk: where to drop one, and how it will be transcribed."""
 
 import html
 import os
@@ -7,44 +7,56 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QLayout, QWidget
 
 import resources
 from core.asr.model_registry import is_default, model_for, offered_languages
-from core.session.preferences import remember
-from core.settings.store import get_settings
+from core.settings.store import get_settings, remember
 from core.transcript.languages import NAMES, language_name
 from gui.presets import PresetBox
-from gui.widgets import STRETCH, button, column, frame, label, menu_text, row
+from gui.widgets import STRETCH, Button, button, column, frame, label, menu_text, row
 
-_RECENT_SHOWN = 4
+_MAX_RECENT_SHOWN = 4
+_RECENT_TITLE_PIXELS = 170
+_LOGO_PIXELS = 88
+_MIN_BOX_PIXELS = 150  # beside the list of talks, a small screen is tight
+_VISIBLE_LANGUAGES = 16
+_SHOWN_SETTINGS = ("language", "finds_language", "models", "quick", "unhurried", "best")
 
 
 class LanguageBox(QComboBox):
-    """With `can_detect`, its first entry stands for any language, and has no code."""
+    """A drop-down list of languages, each with its code as its data.
+
+    With `can_detect`, it lists the languages that have a model, after an entry without a code,
+    which leaves the language to be identified. Otherwise it lists all, to get a model for one.
+    """
 
     def __init__(self, can_detect: bool = False) -> None:
-        """Without it, languages that still lack a model are listed too, to get one for."""
         super().__init__()
         self._can_detect = can_detect
         self.setAccessibleName("Language spoken")
-        self.setMaxVisibleItems(16)
+        self.setMaxVisibleItems(_VISIBLE_LANGUAGES)
         self.setStyleSheet("combobox-popup: 0")  # else Fusion lists all hundred at once
         self.refresh()
 
     def refresh(self) -> None:
+        """List the languages anew, and select the one in the settings."""
         settings = get_settings()
+        codes = {*offered_languages(), settings.language}
         self.clear()
         if self._can_detect:
             self.addItem("Find out from the recording", None)
-        lacking = () if self._can_detect else NAMES
-        for code in sorted({*offered_languages(), *lacking, settings.language}, key=language_name):
+        else:
+            codes.update(NAMES)
+        for code in sorted(codes, key=language_name):
             self.addItem(language_name(code), code)
-        is_open = self._can_detect and settings.finds_language
-        self.setCurrentIndex(0 if is_open else self.findData(settings.language))
+        is_detected = self._can_detect and settings.finds_language
+        self.setCurrentIndex(0 if is_detected else self.findData(settings.language))
 
 
 class Welcome(QWidget):
+    """The drop zone with the recent files, above the choice of a language and a preset."""
+
     open_wanted = Signal()
     sample_wanted = Signal()
     models_wanted = Signal()
@@ -52,97 +64,112 @@ class Welcome(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        icon = label()
-        icon.setPixmap(QIcon(str(resources.FOLDER / "icon.svg")).pixmap(88))
+        self.open_button = button("Open…", self.open_wanted.emit, primary=True, icon="folder-open")
+        self.sample_button = button("Try a Sample", self.sample_wanted.emit)
+        self._recent_row = row()
+        self.zone = self._build_drop_zone()
+        self.language = LanguageBox(can_detect=True)
+        self.language.activated.connect(self._store_language)
+        self._model_label = label(role="quiet")
+        self.presets = PresetBox()
+        layout = column(self.zone, self._build_choices(), margin=32, spacing=20)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.refresh()
+        stop_observing = get_settings().observe(self._show_choices, *_SHOWN_SETTINGS)
+        self.destroyed.connect(stop_observing)
+
+    def refresh(self) -> None:
+        """Show everything anew, since models and recent files may have come or gone."""
+        self._show_choices()
+        self._show_recent()
+
+    def show_drag(self, active: bool) -> None:
+        """Light the drop zone up while something is dragged over the window."""
+        self.zone.setProperty("active", active)
+        self.zone.style().polish(self.zone)
+
+    def _build_drop_zone(self) -> QFrame:
+        logo = label()
+        logo.setPixmap(QIcon(str(resources.FOLDER / "icon.svg")).pixmap(_LOGO_PIXELS))
         title = label("Drop a recorded talk here", "heading", scale=2.1)
         promise = label(
             "You get a punctuated transcript and subtitles.\nNothing leaves this computer.",
             "quiet",
             scale=1.15,
         )
-        kinds = label(
+        hint = label(
             "Drop its slides with it, for the hard words. Or drop a folder: a whole course.",
             "quiet",
         )
-        for centred in (icon, title, promise, kinds):
+        for centred in (logo, title, promise, hint):
             centred.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.open_button = button("Open…", self.open_wanted.emit, primary=True, icon="folder-open")
-        self.sample_button = button("Try a Sample", self.sample_wanted.emit)
-        self._recent = row()
-        self.zone = frame(
-            "dropZone",
-            column(
-                STRETCH,
-                icon,
-                8,
-                title,
-                promise,
-                14,
-                row(STRETCH, self.open_button, self.sample_button, STRETCH),
-                STRETCH,
-                self._recent,
-                kinds,
-                margin=24,
-            ),
+        buttons = row(STRETCH, self.open_button, self.sample_button, STRETCH)
+        layout = column(
+            STRETCH,
+            logo,
+            8,
+            title,
+            promise,
+            14,
+            buttons,
+            STRETCH,
+            self._recent_row,
+            hint,
+            margin=24,
         )
-        self.language = LanguageBox(can_detect=True)
-        self.language.activated.connect(self._choose_language)
-        self._model = label(role="quiet")
-        self.presets = PresetBox()
-        # Beside the list of talks, a small screen is tight.
-        for box in (self.language, self.presets):
-            box.setMinimumWidth(150)
-        models = button("Speech Models…", self.models_wanted.emit)
-        choice = row(
+        return frame("dropZone", layout)
+
+    def _build_choices(self) -> QLayout:
+        self.language.setMinimumWidth(_MIN_BOX_PIXELS)
+        self.presets.setMinimumWidth(_MIN_BOX_PIXELS)
+        return row(
             STRETCH,
             label("Language"),
             self.language,
-            self._model,
+            self._model_label,
             16,
-            label("Listening"),
+            label("Accuracy"),
             self.presets,
             16,
-            models,
+            button("Speech Models…", self.models_wanted.emit),
             STRETCH,
         )
-        layout = column(self.zone, choice, margin=32, spacing=20)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
-        self.refresh()
 
-    def refresh(self) -> None:
+    def _store_language(self) -> None:
+        language = self.language.currentData()
+        remember(language=language or "en", finds_language=not language)
+
+    def _show_choices(self) -> None:
         self.language.refresh()
         self.presets.refresh()
-        language = self.language.currentData()
-        model = model_for(language or "en")
-        self._model.setText(
-            "needs a speech model" if not model else "" if is_default(model) else f"by {model.name}"
-        )
-        self._list_recent()
+        self._model_label.setText(_describe_model(self.language.currentData() or "en"))
 
-    def _list_recent(self) -> None:
-        while item := self._recent.takeAt(0):
-            if widget := item.widget():
+    def _show_recent(self) -> None:
+        while item := self._recent_row.takeAt(0):
+            widget = item.widget()
+            if widget:
                 widget.hide()
                 widget.deleteLater()
         paths = [Path(name) for name in get_settings().recent if os.path.exists(name)]
-        self._recent.addStretch(1)
-        for number, path in enumerate(paths[:_RECENT_SHOWN]):
-            if not number:
-                self._recent.addWidget(label("Recent", "quiet"))
-            name = f"Course: {path.name}" if path.is_dir() else path.stem
-            title = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 170)
-            tip = html.escape(str(path))
-            self._recent.addWidget(
-                button(menu_text(title), partial(self.recent_chosen.emit, path), tip=f"<qt>{tip}")
-            )
-        self._recent.addStretch(1)
+        self._recent_row.addStretch(1)
+        if paths:
+            self._recent_row.addWidget(label("Recent", "quiet"))
+        for path in paths[:_MAX_RECENT_SHOWN]:
+            self._recent_row.addWidget(self._make_recent_button(path))
+        self._recent_row.addStretch(1)
 
-    def show_drag(self, active: bool) -> None:
-        self.zone.setProperty("active", active)
-        self.zone.style().polish(self.zone)
+    def _make_recent_button(self, path: Path) -> Button:
+        name = f"Course: {path.name}" if path.is_dir() else path.stem
+        elide_middle = Qt.TextElideMode.ElideMiddle
+        title = self.fontMetrics().elidedText(name, elide_middle, _RECENT_TITLE_PIXELS)
+        tip = f"<qt>{html.escape(str(path))}"  # declared as markup, so that Qt does not guess
+        return button(menu_text(title), partial(self.recent_chosen.emit, path), tip=tip)
 
-    def _choose_language(self) -> None:
-        language = self.language.currentData()
-        remember(language=language or "en", finds_language=not language)
-        self.refresh()
+
+def _describe_model(language: str) -> str:
+    """Return a note on the language's speech model, which is empty for the default one."""
+    model = model_for(language)
+    if not model:
+        return "needs a speech model"
+    return "" if is_default(model) else f"by {model.name}"

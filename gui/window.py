@@ -10,17 +10,16 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from core.base.errors import explain
 from core.session.editor.editor import Editor
-from core.session.preferences import remember
 from core.session.session import Session
 from core.session.talk import Talk
-from core.settings.store import get_settings
+from core.settings.store import get_settings, remember
 from gui.background import LoopDriver, favour_the_window
 from gui.banner import Banner
 from gui.commands import Commands
 from gui.editor.find_bar import FindBar
 from gui.editor.page import EditorPage, Fixtures
 from gui.editor.player import Player
-from gui.menus import Menus
+from gui.menus.bar import MenuBar
 from gui.model_bar import ModelBar
 from gui.opener import local_files
 from gui.progress_page import ProgressPage
@@ -30,147 +29,197 @@ from gui.welcome import Welcome
 from gui.widgets import column, frame, row
 
 _USUAL_SIZE = QSize(1180, 760)
-_FRAME = QSize(16, 48)  # left for the window's border and title
+_WINDOW_DECORATION = QSize(16, 48)  # the room on the screen that its border and title need
 # A fault that comes with the view itself would have it built again for ever.
-_MOST_REBUILDS = 3
+_MAX_REBUILDS = 3
 _REBUILDS_WITHIN_S = 5.0
+_UNSAVED_PLACEHOLDER = "[*]"  # where Qt puts its sign of unsaved changes in a title
 
 
 class MainWindow(QMainWindow):
+    """Shows the welcome page, a talk's progress, or its editor, beside the list of talks."""
+
     def __init__(self) -> None:
         super().__init__()
         favour_the_window()
-        self._driver = LoopDriver(self)
+        self._loop_driver = LoopDriver(self)
         self.banner = Banner()
-        self.session = session = Session(self._driver.loop, Prompts(self))
-        self.models = ModelBar(self, session.downloads)
-        self.player, self.find_bar = Player(self, session), FindBar(session.search)
-        self.welcome, self.progress = Welcome(), ProgressPage()
+        self.session = Session(self._loop_driver.loop, Prompts(self))
+        self.models = ModelBar(self, self.session.downloads)
+        self.player = Player(self, self.session)
+        self.find_bar = FindBar(self.session.search)
+        self.welcome = Welcome()
+        self.progress = ProgressPage()
         self.editor: EditorPage | None = None  # made anew for each talk that is shown
-        self._shown: tuple[Talk | None, Editor | None] = None, None
-        self._rebuilds = deque[float](maxlen=_MOST_REBUILDS)
-        self._is_rebuild_due = False
-        self.commands = Commands(self, session, self.banner, self.welcome)
-        self.opener, self.panel = self.commands.opener, QueuePanel(session, self.commands)
+        self.commands = Commands(self, self.session, self.banner, self.welcome)
+        self.opener = self.commands.opener
+        self.panel = QueuePanel(self.session, self.commands)
         self.pages = QStackedWidget()
-        for page in (self.welcome, self.progress):
-            self.pages.addWidget(page)
-        self._foot = column(self.find_bar, self.pages, self.banner, spacing=0)
-        whole = column(self.models, row(self.panel, self._foot, spacing=0), spacing=0)
-        whole.setStretch(1, 1)
-        self._foot.setStretch(1, 1)
-        self.setCentralWidget(frame("", whole))
+        # What the present page was chosen for.
+        self._shown_talk: Talk | None = None
+        self._shown_model: Editor | None = None
+        self._rebuild_times = deque[float](maxlen=_MAX_REBUILDS)
+        self._is_rebuild_due = False
+
+        self._lay_out()
+        self.menus = MenuBar(self, self.session, self.commands, self.find_bar, lambda: self.editor)
+        self._connect_session()
+        self._connect_widgets()
         self.setAcceptDrops(True)
-        self.menus = Menus(self, session, self.commands, self.find_bar, lambda: self.editor)
-        self._connect()
-        self.resize((self.screen().availableSize() - _FRAME).boundedTo(_USUAL_SIZE))
+        self.resize((self.screen().availableSize() - _WINDOW_DECORATION).boundedTo(_USUAL_SIZE))
         self.restoreGeometry(QByteArray.fromBase64(get_settings().geometry.encode()))
-        self._show()
+        self._follow_session()
         self.commands.offer_leftovers()
 
     @property
     def talk(self) -> Talk | None:
+        """The talk that is selected in the list, if there is one."""
         return self.session.talks.current
 
-    def _connect(self) -> None:
-        session, commands, opener = self.session, self.commands, self.opener
-        session.changed.connect(self._show)
-        session.talks.talk_changed.connect(
-            lambda talk: None if talk is self.talk else self.menus.update()
-        )
+    def _lay_out(self) -> None:
+        self.pages.addWidget(self.welcome)
+        self.pages.addWidget(self.progress)
+        self._page_column = column(self.find_bar, self.pages, self.banner, spacing=0)
+        self._page_column.setStretch(1, 1)
+        layout = column(self.models, row(self.panel, self._page_column, spacing=0), spacing=0)
+        layout.setStretch(1, 1)
+        self.setCentralWidget(frame("", layout))
+
+    def _connect_session(self) -> None:
+        session = self.session
+        session.changed.connect(self._follow_session)
+        session.talks.talk_changed.connect(self._follow_other_talk)
+        session.talks.talk_problem.connect(self._show_problem_of_talk)
         session.messages.problem.connect(self.banner.complain)
         session.messages.done.connect(self.banner.mention)
-        session.talks.talk_problem.connect(self._tell_of)
-        session.opening.model_given.connect(commands.show_models)
-        session.downloads.question_changed.connect(self._choose_main_action)
-        self.models.copy_chosen.connect(commands.show_models)
-        session.queue.best_advised.connect(commands.offer_best)
-        session.downloads.arrived.connect(commands.offer_speakers)
+        session.opening.model_given.connect(self.commands.show_models)
+        session.queue.best_advised.connect(self.commands.offer_best)
+        session.downloads.question_changed.connect(self._highlight_next_step)
+        session.downloads.arrived.connect(self.commands.offer_speakers)
+
+    def _connect_widgets(self) -> None:
+        self.models.copy_chosen.connect(self.commands.show_models)
         self.player.problem.connect(self.banner.tell_of_talk)
-        self.welcome.open_wanted.connect(opener.choose)
-        self.welcome.sample_wanted.connect(opener.open_sample)
-        self.welcome.recent_chosen.connect(lambda path: opener.open([path]))
-        self.welcome.models_wanted.connect(commands.show_models)
-        for wanted, command in (
-            (self.progress.cancel_wanted, session.queue.cancel),
-            (self.progress.retry_wanted, session.courses.start),
-            (self.progress.close_wanted, session.close_talk),
-        ):
-            wanted.connect(partial(commands.with_talk, command))
+        self.welcome.open_wanted.connect(self.opener.choose_files)
+        self.welcome.sample_wanted.connect(self.opener.open_sample)
+        self.welcome.recent_chosen.connect(lambda path: self.opener.open([path]))
+        self.welcome.models_wanted.connect(self.commands.show_models)
+        on_talk = self.commands.with_talk
+        self.progress.cancel_wanted.connect(partial(on_talk, self.session.queue.cancel))
+        self.progress.retry_wanted.connect(partial(on_talk, self.session.courses.start))
+        self.progress.close_wanted.connect(partial(on_talk, self.session.close_talk))
 
-    def _tell_of(self, talk: Talk, message: str) -> None:
-        is_shown = talk is self.talk
-        self.banner.complain(message if is_shown else f"{talk.title}: {message}", of_talk=is_shown)
+    def _follow_other_talk(self, talk: Talk) -> None:
+        """Update the menus for a talk that is not shown. The shown one updates the whole window."""
+        if talk is not self.talk:
+            self.menus.update()
 
-    def _show(self) -> None:
-        talk, model = shown = self.talk, self.session.editor
-        if shown != self._shown:
-            if talk is not self._shown[0]:
-                self.banner.leave_talk()
-            self._shown = shown
+    def _show_problem_of_talk(self, talk: Talk, message: str) -> None:
+        if talk is self.talk:
+            self.banner.complain(message, of_talk=True)
+        else:
+            self.banner.complain(f"{talk.title}: {message}")
+
+    def _follow_session(self) -> None:
+        """Bring the page, the title, the menus and the main button into line with the session."""
+        talk = self.talk
+        model = self.session.editor
+        if talk is not self._shown_talk:
+            self.banner.leave_talk()
+        if talk is not self._shown_talk or model is not self._shown_model:
+            self._shown_talk = talk
+            self._shown_model = model
             self._turn_page(model if model and model.talk is talk else None)
             self.commands.show_offer_of_best()
         if talk and not self.editor:
             self.progress.show_talk(talk)
-        title = f"{talk.title.replace('[*]', '[*][*]')}[*] – Pausemark" if talk else "Pausemark[*]"
-        self.setWindowTitle(title)
-        if (is_unsaved := bool(talk and talk.is_unsaved)) != self.isWindowModified():
-            self.setWindowModified(is_unsaved)  # it asks the window manager each time
+        self._show_title(talk)
         self.menus.update()
-        self._choose_main_action()
+        self._highlight_next_step()
 
-    def _choose_main_action(self) -> None:
-        """One button at a time is filled: that for the next step of the lecturer's work."""
-        is_free = self.session.downloads.question is None
-        is_busy = bool(self.editor and self.editor.lead(is_free))
-        in_course = bool(self.talk and self.talk.course)
-        is_ready = is_free and bool(self.editor) and not is_busy
-        self.welcome.open_button.set_primary(is_free)
-        self.progress.retry_button.set_primary(is_free)
-        self.panel.publish_button.set_primary(is_ready and in_course)
-        if self.editor:
-            self.editor.header.export_button.set_primary(is_ready and not in_course)
+    def _show_title(self, talk: Talk | None) -> None:
+        if talk:
+            escaped_title = talk.title.replace(_UNSAVED_PLACEHOLDER, 2 * _UNSAVED_PLACEHOLDER)
+            self.setWindowTitle(f"{escaped_title}{_UNSAVED_PLACEHOLDER} – Pausemark")
+        else:
+            self.setWindowTitle(f"Pausemark{_UNSAVED_PLACEHOLDER}")
+        is_unsaved = bool(talk and talk.is_unsaved)
+        if is_unsaved != self.isWindowModified():  # setting it asks the window manager each time
+            self.setWindowModified(is_unsaved)
+
+    def _highlight_next_step(self) -> None:
+        """Fill one button at a time: that for the next step of the lecturer's work.
+
+        A question about a download comes first, then the editor's checks, and last the way out.
+        """
+        has_no_question = self.session.downloads.question is None
+        self.welcome.open_button.set_primary(has_no_question)
+        self.progress.retry_button.set_primary(has_no_question)
+        if not self.editor:
+            self.panel.publish_button.set_primary(False)
+            return
+        has_checks_left = self.editor.lead(has_no_question)
+        is_finished = has_no_question and not has_checks_left
+        is_in_course = bool(self.talk and self.talk.course)
+        self.panel.publish_button.set_primary(is_finished and is_in_course)
+        self.editor.header.export_button.set_primary(is_finished and not is_in_course)
 
     def _turn_page(self, model: Editor | None) -> None:
-        """If the new page cannot be built, one that edits nothing is left showing."""
-        old, self.editor, keyboard = self.editor, None, self.focusWidget()
-        self._foot.addWidget(self.banner)
-        self.find_bar.dock(self._foot)
-        self.pages.setCurrentWidget(page := self.progress if self.talk else self.welcome)
-        if old:
-            self.pages.removeWidget(old)
-            old.dispose()
+        """Show an editor for the model, or without one, the page that fits.
+
+        That page comes first in any case, so that it is left showing if no editor can be built.
+        """
+        focused = self.focusWidget()
+        plain_page = self._show_page_without_editor()
+        if model:
+            self._show_editor(model)
+        if focused and model and self._keeps_focus(focused):
+            focused.setFocus()
+        elif self.editor:
+            self.editor.text.setFocus()
+        else:
+            plain_page.setFocus()
+
+    def _show_page_without_editor(self) -> QWidget:
+        old_editor = self.editor
+        self.editor = None
+        # An editor has these two inside itself, and they must not be deleted with it.
+        self._page_column.addWidget(self.banner)
+        self.find_bar.dock(self._page_column)
+        page = self.progress if self.talk else self.welcome
+        self.pages.setCurrentWidget(page)
+        if old_editor:
+            self.pages.removeWidget(old_editor)
+            old_editor.dispose()
         if page is self.welcome:
             self.welcome.refresh()
-        if model:
-            fixtures = Fixtures(
-                self.session, self.commands, self.player, self.banner, self.find_bar
-            )
-            self.editor = EditorPage(model, fixtures)
-            self.pages.setCurrentIndex(self.pages.addWidget(self.editor))
-            self.editor.lend_room()
-            model.view_changed.connect(self.menus.update)
-            self.editor.next_step_changed.connect(self._choose_main_action)
-            self.editor.text.customContextMenuRequested.connect(self.menus.show_context)
-        stays = (
-            keyboard
-            and model
-            and (self.find_bar.isAncestorOf(keyboard) or keyboard is self.panel.list)
-        )
-        target: QWidget = self.editor.text if self.editor else page
-        (keyboard if keyboard and stays and keyboard.isVisible() else target).setFocus()
+        return page
+
+    def _show_editor(self, model: Editor) -> None:
+        fixtures = Fixtures(self.session, self.commands, self.player, self.banner, self.find_bar)
+        self.editor = EditorPage(model, fixtures)
+        self.pages.addWidget(self.editor)
+        self.pages.setCurrentWidget(self.editor)
+        self.editor.lend_room()
+        model.view_changed.connect(self.menus.update)
+        self.editor.next_step_changed.connect(self._highlight_next_step)
+        self.editor.text.customContextMenuRequested.connect(self.menus.show_context)
+
+    def _keeps_focus(self, focused: QWidget) -> bool:
+        """Tell whether the user is going from talk to talk, by searching or in the list."""
+        is_browsing = self.find_bar.isAncestorOf(focused) or focused is self.panel.list
+        return is_browsing and focused.isVisible()
 
     def recover(self, error: BaseException) -> None:
-        """After an internal error: the talks stand, and all else is made from them again."""
+        """Report an internal error, and build the view again from the talks, which still stand."""
         self.banner.complain(f"{explain(error)}. Your work is kept", topic="internal error")
         now = time.monotonic()
-        is_futile = (
-            len(self._rebuilds) == _MOST_REBUILDS and now - self._rebuilds[0] < _REBUILDS_WITHIN_S
-        )
-        if not (self._is_rebuild_due or is_futile):
-            self._is_rebuild_due = True
-            self._rebuilds.append(now)
-            self.session.loop.call_soon(self._rebuild)
+        recent_rebuilds = sum(now - then < _REBUILDS_WITHIN_S for then in self._rebuild_times)
+        if self._is_rebuild_due or recent_rebuilds == _MAX_REBUILDS:
+            return
+        self._is_rebuild_due = True
+        self._rebuild_times.append(now)
+        self.session.loop.call_soon(self._rebuild)
 
     def _rebuild(self) -> None:
         self._is_rebuild_due = False
@@ -184,7 +233,8 @@ class MainWindow(QMainWindow):
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         data = event.mimeData()
-        if local_files(data) or (data.hasText() and not data.hasUrls() and not event.source()):
+        is_text_from_outside = data.hasText() and not data.hasUrls() and not event.source()
+        if local_files(data) or is_text_from_outside:
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
             self.welcome.show_drag(True)
@@ -194,13 +244,14 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         self.welcome.show_drag(False)
-        paths, text = local_files(event.mimeData()), event.mimeData().text()
+        paths = local_files(event.mimeData())
+        text = event.mimeData().text()
         # A move would let the file manager delete the recording.
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
         opening = self.session.opening
-        action = partial(opening.open, paths) if paths else partial(opening.open_text, text)
-        QTimer.singleShot(0, self, action)  # lets the drag end first
+        open_dropped = partial(opening.open, paths) if paths else partial(opening.open_text, text)
+        QTimer.singleShot(0, self, open_dropped)  # lets the drag end first
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.session.may_quit():
@@ -210,8 +261,9 @@ class MainWindow(QMainWindow):
         self.shut_down()
 
     def shut_down(self) -> None:
+        """Stop every thread, timer and process, without asking about unsaved work."""
         self.session.close()
-        self._driver.stop()
+        self._loop_driver.stop()
         self.banner.expiry.stop()
         self.player.shut_down()
         self.panel.shut_down()

@@ -1,0 +1,77 @@
+"""The File menu."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from core.settings.store import get_settings
+from gui.editor.page import EditorPage
+from gui.menus.builder import MenuBuilder, always
+from gui.opener import Opener
+from gui.widgets import menu_text
+
+
+def add_file_menu(menu: MenuBuilder) -> None:
+    menu.start_menu("&File")
+    _add_opening(menu)
+    menu.add_separator()
+    _add_saving(menu)
+    _add_exporting(menu)
+    menu.add_separator()
+    menu.add("&Find the Recording…", menu.on_page(EditorPage.locate_recording))
+    _add_closing(menu)
+
+
+def _add_opening(menu: MenuBuilder) -> None:
+    opener = menu.commands.opener
+    menu.add("&Open…", opener.choose_files, QKeySequence.StandardKey.Open, when=always)
+    menu.add("Open a Co&urse…", opener.choose_course, "Ctrl+Shift+D", when=always)
+    recent_menu = menu.add_submenu("Open &Recent")
+    recent_menu.aboutToShow.connect(partial(_list_recent_files, recent_menu, opener))
+    menu.add("&New from the Clipboard", opener.open_clipboard, "Ctrl+Shift+V", when=always)
+    menu.add("Add Sli&des…", menu.on_talk(opener.choose_slides), when=menu.has_talk)
+
+
+def _add_saving(menu: MenuBuilder) -> None:
+    commands = menu.commands
+    save = menu.session.saving.save
+    is_editable = menu.if_talk(lambda talk: talk.is_editable)
+    is_idle = menu.if_talk(lambda talk: not talk.is_working)
+    menu.add("&Save", menu.on_talk(save), QKeySequence.StandardKey.Save, when=is_editable)
+    save_as = partial(save, choose_name=True)
+    menu.add("Save &As…", menu.on_talk(save_as), "Ctrl+Shift+S", when=is_editable)
+    menu.add("Sa&ve All", commands.save_all, when=lambda: menu.session.talks.all)
+    menu.add("Earl&ier Versions…", menu.on_talk(commands.show_versions), when=is_idle)
+    menu.add("Rena&me…", menu.on_talk(commands.rename), when=menu.has_talk)
+
+
+def _add_exporting(menu: MenuBuilder) -> None:
+    commands = menu.commands
+    is_editable = menu.if_talk(lambda talk: talk.is_editable)
+    is_in_course = menu.if_talk(lambda talk: talk.course)
+
+    def any_talk_has_words() -> bool:
+        return any(talk.transcript.words for talk in menu.session.talks.all)
+
+    menu.add("&Export…", menu.on_talk(commands.exporter.export), "Ctrl+E", when=is_editable)
+    menu.add("Export A&ll…", commands.export_all, "Ctrl+Shift+E", when=any_talk_has_words)
+    publish = menu.on_talk(commands.publish)
+    menu.add("&Publish the Course…", publish, "Ctrl+Shift+P", when=is_in_course)
+
+
+def _add_closing(menu: MenuBuilder) -> None:
+    is_in_course = menu.if_talk(lambda talk: talk.course)
+    menu.add("&Close", menu.on_talk(menu.session.close_talk), "Ctrl+W", when=menu.has_talk)
+    close_course = menu.on_talk(menu.session.close_course)
+    menu.add("Close &the Course", close_course, "Ctrl+Shift+W", when=is_in_course)
+    menu.add("&Quit", menu.window.close, "Ctrl+Q", when=always)
+
+
+def _list_recent_files(recent_menu: QMenu, opener: Opener) -> None:
+    recent_menu.clear()
+    for path in get_settings().recent:
+        recent_menu.addAction(menu_text(path), partial(opener.open, [Path(path)]))
+    if recent_menu.isEmpty():
+        recent_menu.addAction("Nothing yet").setEnabled(False)
