@@ -62,12 +62,16 @@ def time_cue_edits(editor: EditorPage) -> None:
     view, times = editor.subtitles, []
     report(
         "Show the subtitles",
-        [milliseconds(partial(editor.model.show_subtitles, True), lambda: view.current)],
+        [
+            milliseconds(
+                partial(editor.model.show_subtitles, True), lambda: editor.model.subtitles.chosen
+            )
+        ],
     )
-    for number in range(10, len(view.cues.list), 400):
+    for number in range(10, len(editor.model.subtitles.cues.all), 400):
         view.table.selectRow(number)
         for name in ("Split", "Merge with Next", "Word Down", "Release"):
-            times.append(milliseconds(view.commands[name], lambda: view.current))
+            times.append(milliseconds(view.commands[name], lambda: editor.model.subtitles.chosen))
     report("A subtitle edit", times)
 
 

@@ -1,4 +1,4 @@
-"""What is drawn around the words: time stamps, headings, names, doubts and the spoken word."""
+"""What is drawn around the words: time stamps, headings, names, doubts, cuts and the playhead."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -13,133 +13,164 @@ from core.redaction.edit_list import Removals
 from core.review.doubts import GAP, NOISE, WORDS, Doubt
 from core.review.places import open_places
 from core.session.editor.doubts import OpenDoubts
-from core.transcript.model import CUT
+from core.transcript.model import CUT, Edit
 from core.transcript.prose import clock
 from gui import icons, theme
 from gui.editor.reading import GUTTER
-from gui.editor.word_page import HEADING, WordPage
+from gui.editor.word_page import HEADING_LABEL, ParagraphLabel, WordPage
+
+_CORNER_RADIUS = 3
+_LINE_WIDTH = 1.6
+_SOUND_ICON_SHARE = 0.65  # of a line's height
+_QUESTION_MARK_PIXELS = 20  # room after a name that is in doubt
+_TIME_STAMP_GAP = 16  # pixels between a time stamp and its paragraph
+_REMOVED_VEIL_ALPHA = 110  # of 255
 
 
-def _wash(painter: QPainter, rect: QRectF, colour: str) -> None:
+def draw_under_text(painter: QPainter, view: WordPage, doubts: OpenDoubts, visible: range) -> None:
+    """Draw the doubts, sounds, labels and time stamps for the words with the `visible` indexes."""
+    for doubt in _visible_doubts(view, doubts, visible):
+        _draw_doubt(painter, view, doubt)
+    _draw_sounds(painter, view, visible)
+    first_paragraph = view.map.paragraph_of(visible.start)
+    last_paragraph = view.map.paragraph_of(visible[-1])
+    for index in view.map.firsts[first_paragraph : last_paragraph + 1]:
+        for label, rect in view.label_rects(index):
+            _draw_label(painter, view, index, label, rect)
+        _draw_time_stamp(painter, view, index)
+
+
+def _highlight(painter: QPainter, rect: QRectF, colour: str) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colour))
-    painter.drawRoundedRect(rect, 3, 3)
+    painter.drawRoundedRect(rect, _CORNER_RADIUS, _CORNER_RADIUS)
 
 
-def draw_triangle(painter: QPainter, tip: QPointF, size: float, colour: str) -> None:
+def _draw_triangle(painter: QPainter, tip: QPointF, half_width: float, colour: str) -> None:
+    height = 1.3 * half_width
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colour))
-    painter.drawPolygon([tip, tip + QPointF(size, size * 1.3), tip + QPointF(-size, size * 1.3)])
+    painter.drawPolygon(
+        [tip, tip + QPointF(half_width, height), tip + QPointF(-half_width, height)]
+    )
 
 
-def _draw_doubts(painter: QPainter, page: WordPage, left: OpenDoubts, visible: range) -> None:
-    colours, words = theme.colours(), page.transcript.words
-    is_term = (at for at in visible if words[at].start in left.term_times and not words[at].spelled)
-    found = open_places(page.transcript, left.limits, visible)
-    covered = {at for own in found if own.kind == WORDS for at in range(own.start, own.stop)}
-    for start, kind, stop in (
-        *found,
-        *(Doubt(at, WORDS, at + 1) for at in is_term if at not in covered),
-    ):
-        if kind == NOISE:
+def _visible_doubts(view: WordPage, doubts: OpenDoubts, visible: range) -> list[Doubt]:
+    """Return the open places among these words, and one for each unsettled word of a term."""
+    words = view.transcript.words
+    places = open_places(view.transcript, doubts.limits, visible)
+    covered = {
+        index for doubt in places if doubt.kind == WORDS for index in range(doubt.start, doubt.stop)
+    }
+    term_places = [
+        Doubt(index, WORDS, index + 1)
+        for index in visible
+        if words[index].start in doubts.term_start_times
+        and not words[index].spelled
+        and index not in covered
+    ]
+    return [doubt for doubt in (*places, *term_places) if doubt.kind != NOISE]
+
+
+def _draw_doubt(painter: QPainter, view: WordPage, doubt: Doubt) -> None:
+    """A gap gets a triangle, words get dots, and a word after which some may be missing, dashes."""
+    colours = theme.colours()
+    if doubt.kind == GAP:
+        gap = view.gap_rect(doubt.start)
+        _highlight(painter, gap.adjusted(0, 1, 0, -1), colours.doubt_wash)
+        tip = QPointF(gap.center().x(), gap.bottom() - 2)
+        _draw_triangle(painter, tip, gap.height() / 5.5, colours.doubt)
+    if doubt.kind == WORDS or view.transcript.words[doubt.start].suspect:
+        style = Qt.PenStyle.DotLine if doubt.kind == WORDS else Qt.PenStyle.DashLine
+        painter.setPen(QPen(QColor(colours.doubt), 2, style))
+        start = view.map.place(doubt.start).start
+        stop = view.map.place(doubt.stop - 1).letters_end
+        for rect in view.line_rects(start, stop):
+            y = rect.bottom() - 1
+            painter.drawLine(QPointF(rect.left(), y), QPointF(rect.right(), y))
+
+
+def _draw_sounds(painter: QPainter, view: WordPage, visible: range) -> None:
+    """Draw a small note at each gap that has a sound to name."""
+    for words_before, _times in unnamed_sounds(view.transcript):
+        index = max(words_before - 1, 0)
+        if index not in visible:
             continue
-        if kind == GAP:
-            gap = page.gap_rect(start)
-            _wash(painter, gap.adjusted(0, 1, 0, -1), colours.doubt_wash)
-            draw_triangle(
-                painter,
-                QPointF(gap.center().x(), gap.bottom() - 2),
-                gap.height() / 5.5,
-                colours.doubt,
-            )
-        if kind == WORDS or words[start].suspect:
-            style = Qt.PenStyle.DotLine if kind == WORDS else Qt.PenStyle.DashLine
-            painter.setPen(QPen(QColor(colours.doubt), 2, style))
-            for rect in page.rects(
-                page.map.place(start).start, page.map.place(stop - 1).letters_end
-            ):
-                painter.drawLine(
-                    rect.bottomLeft() - QPointF(0, 1), rect.bottomRight() - QPointF(0, 1)
-                )
+        word = view.word_rect(index)
+        x = view.gap_rect(index).right() - 2 if words_before else word.left() - 6
+        size = round(_SOUND_ICON_SHARE * word.height())
+        box = QRectF(0, 0, size, size)
+        box.moveCenter(QPointF(x, word.top() + 2))
+        icons.paint(painter, "music", box, theme.colours().doubt)
 
 
-def _draw_sounds(painter: QPainter, page: WordPage, visible: range) -> None:
-    """A small note under each gap that has a sound to name."""
-    for count, _ in unnamed_sounds(page.transcript):
-        if (index := max(count - 1, 0)) in visible:
-            word, gap = page.word_rect(index), page.gap_rect(index)
-            centre = QPointF(gap.right() - 2 if count else word.left() - 6, word.top() + 2)
-            size = round(0.65 * word.height())
-            box = QRectF(0, 0, size, size)
-            box.moveCenter(centre)
-            icons.paint(painter, "music", box, theme.colours().doubt)
+def _draw_label(
+    painter: QPainter, view: WordPage, index: int, label: ParagraphLabel, rect: QRectF
+) -> None:
+    """Draw a heading or a speaker's name above the paragraph that starts with this word."""
+    colours = theme.colours()
+    metrics = QFontMetrics(label.font)
+    text = metrics.elidedText(label.text, Qt.TextElideMode.ElideRight, round(rect.width()))
+    if label.kind == HEADING_LABEL:
+        colour = colours.text
+        label.font.setStrikeOut(is_heading_cut(view.transcript, index))
+    elif view.transcript.words[index].speaker_unsure:
+        colour = colours.doubt
+        text += "?"
+    else:
+        colour = colours.accent
+    painter.setFont(label.font)
+    painter.setPen(QColor(colour))
+    alignment = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute
+    painter.drawText(rect.adjusted(0, 0, _QUESTION_MARK_PIXELS, 0), alignment, text)
 
 
-def draw_page(painter: QPainter, page: WordPage, left: OpenDoubts, visible: range) -> None:
-    colours, words = theme.colours(), page.transcript.words
-    _draw_doubts(painter, page, left, visible)
-    _draw_sounds(painter, page, visible)
-    for index in page.map.firsts[
-        page.map.paragraph_of(visible.start) : page.map.paragraph_of(visible[-1]) + 1
-    ]:
-        for label, rect in page.label_rects(index):
-            is_unsure = label.kind != HEADING and words[index].speaker_unsure
-            label.font.setStrikeOut(
-                label.kind == HEADING and is_heading_cut(page.transcript, index)
-            )
-            painter.setFont(label.font)
-            painter.setPen(
-                QColor(
-                    colours.text
-                    if label.kind == HEADING
-                    else colours.doubt
-                    if is_unsure
-                    else colours.accent
-                )
-            )
-            text = QFontMetrics(label.font).elidedText(
-                label.text, Qt.TextElideMode.ElideRight, round(rect.width())
-            )
-            painter.drawText(
-                rect.adjusted(0, 0, 20, 0),
-                Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute,
-                f"{text}?" if is_unsure else text,
-            )
-        if (start := words[index].start) is not None:
-            line = page.word_rect(index)
-            painter.setPen(QColor(colours.quiet))
-            painter.setFont(QApplication.font())
-            margin = QRectF(0, line.top() + 1, GUTTER - 16, line.height())
-            painter.drawText(
-                margin, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, clock(start)
-            )
+def _draw_time_stamp(painter: QPainter, view: WordPage, index: int) -> None:
+    start = view.transcript.words[index].start
+    if start is None:
+        return
+    word = view.word_rect(index)
+    box = QRectF(0, word.top() + 1, GUTTER - _TIME_STAMP_GAP, word.height())
+    painter.setPen(QColor(theme.colours().quiet))
+    painter.setFont(QApplication.font())
+    painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, clock(start))
 
 
-def draw_removed(painter: QPainter, page: WordPage, visible: range) -> None:
-    """Over the text: a red line through what is cut, and grey dashes through what is muted."""
-    colours, words, removals = theme.colours(), page.transcript.words, Removals(page.transcript)
+def draw_removed(painter: QPainter, view: WordPage, visible: range) -> None:
+    """Draw over the text a red line through what is cut, and grey dashes through what is muted."""
+    colours = theme.colours()
+    words = view.transcript.words
+    removals = Removals(view.transcript)
     veil = QColor(colours.page)
-    veil.setAlpha(110)
-    for (edit, _), group in groupby(
-        visible, lambda index: (removals.at(words[index]), page.map.paragraph_of(index))
-    ):
-        if not edit:
+    veil.setAlpha(_REMOVED_VEIL_ALPHA)
+
+    def redaction_and_paragraph(index: int) -> tuple[Edit | None, int]:
+        return removals.at(words[index]), view.map.paragraph_of(index)
+
+    for (redaction, _paragraph), group in groupby(visible, redaction_and_paragraph):
+        if not redaction:
             continue
-        run, is_cut = list(group), edit.kind == CUT
-        style = Qt.PenStyle.SolidLine if is_cut else Qt.PenStyle.DashLine
-        painter.setPen(QPen(QColor(colours.cut if is_cut else colours.quiet), 1.6, style))
-        for rect in page.rects(page.map.place(run[0]).start, page.map.place(run[-1]).end):
+        indexes = list(group)
+        if redaction.kind == CUT:
+            painter.setPen(QPen(QColor(colours.cut), _LINE_WIDTH, Qt.PenStyle.SolidLine))
+        else:
+            painter.setPen(QPen(QColor(colours.quiet), _LINE_WIDTH, Qt.PenStyle.DashLine))
+        start = view.map.place(indexes[0]).start
+        stop = view.map.place(indexes[-1]).end
+        for rect in view.line_rects(start, stop):
             painter.fillRect(rect, veil)
-            height = rect.center().y() + 1
-            painter.drawLine(QPointF(rect.left(), height), QPointF(rect.right(), height))
+            y = rect.center().y() + 1
+            painter.drawLine(QPointF(rect.left(), y), QPointF(rect.right(), y))
 
 
-def draw_spoken(painter: QPainter, rect: QRectF) -> None:
-    _wash(painter, rect.adjusted(-2, 0, 2, 0), theme.colours().spoken)
+def draw_spoken_word(painter: QPainter, rect: QRectF) -> None:
+    """Highlight the word at the playhead."""
+    _highlight(painter, rect.adjusted(-2, 0, 2, 0), theme.colours().spoken)
 
 
 def draw_open_place(painter: QPainter, rects: Iterable[QRectF]) -> None:
+    """Draw a frame around the place at which the review has stopped."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(QColor(theme.colours().accent), 1.6))
+    painter.setPen(QPen(QColor(theme.colours().accent), _LINE_WIDTH))
     for rect in rects:
-        painter.drawRoundedRect(rect.adjusted(-2, -1, 3, 1), 3, 3)
+        painter.drawRoundedRect(rect.adjusted(-2, -1, 3, 1), _CORNER_RADIUS, _CORNER_RADIUS)

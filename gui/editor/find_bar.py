@@ -1,7 +1,5 @@
 """The bar for finding and replacing. It keeps its query from talk to talk."""
 
-from typing import cast
-
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFrame, QLineEdit, QWidget
@@ -10,46 +8,46 @@ from core.session.search import Query, Search
 from gui.editor.text_view import plain
 from gui.widgets import STRETCH, button, column, label, row
 
-_STEPS = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
-_LONGEST_TAKEN_OVER = 100  # characters of a selection
+_UNDO_AND_REDO = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+_MAX_QUERY_FROM_SELECTION = 100  # characters
 
 
-class _Field(QLineEdit):
+class _SearchField(QLineEdit):
+    """A field that leaves Undo and Redo to the transcript, unless it was just typed in."""
+
     def __init__(self, name: str) -> None:
         super().__init__(placeholderText=name)
         self.setAccessibleName(name)
         self.setAcceptDrops(False)
 
     def event(self, event: QEvent) -> bool:
-        """Undo is for what was done last: the typing here, or else the replacing in the text."""
-        is_override = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
-        if (
-            is_override
-            and not self.isModified()
-            and any(map(cast(QKeyEvent, event).matches, _STEPS))
-        ):
-            event.ignore()
-            return False
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            is_undo_or_redo = any(event.matches(key) for key in _UNDO_AND_REDO)
+            if is_undo_or_redo and not self.isModified():
+                event.ignore()
+                return False
         return super().event(event)
 
 
 class FindBar(QFrame):
+    """Sends its query to the search as it is typed. It outlives the page that it is docked in."""
+
     def __init__(self, search: Search) -> None:
         super().__init__()
         self.setObjectName("top")
-        self._search, self._is_open = search, False
-        self._text: QWidget | None = None
-        self.wanted, self.replacement = _Field("Find"), _Field("Replace with")
-        self.found = label(role="quiet")
-        self.case, self.whole = QCheckBox("Match case"), QCheckBox("Whole words")
-        self.everywhere = QCheckBox("Whole course")
-        for changed in (
-            self.everywhere.toggled,
-            self.wanted.textChanged,
-            self.case.toggled,
-            self.whole.toggled,
-        ):
-            changed.connect(lambda _: self._tell_query())
+        self._search = search
+        self._is_open = False
+        self._text_view: QWidget | None = None
+        self.wanted = _SearchField("Find")
+        self.replacement = _SearchField("Replace with")
+        self.found = label(role="quiet")  # such as "1 of 2"
+        self._match_case = QCheckBox("Match case")
+        self._whole_words = QCheckBox("Whole words")
+        self._whole_course = QCheckBox("Whole course")
+        checkboxes = (self._match_case, self._whole_words, self._whole_course)
+        for checkbox in checkboxes:
+            checkbox.toggled.connect(lambda _: self._send_query())
+        self.wanted.textChanged.connect(lambda _: self._send_query())
         self.wanted.returnPressed.connect(search.find_next)
         self.replacement.returnPressed.connect(self.replace_one)
         search.told.connect(self.found.setText)
@@ -63,7 +61,7 @@ class FindBar(QFrame):
             spacing=6,
         )
         done = button("Done", self._close)
-        options = row(self.case, self.whole, self.everywhere, 8, self.found, STRETCH, done)
+        options = row(*checkboxes, 8, self.found, STRETCH, done)
         self.setLayout(column(fields, options, margin=8, spacing=4))
         self.hide()
 
@@ -74,41 +72,48 @@ class FindBar(QFrame):
     def dock(
         self, layout: QBoxLayout, text: QWidget | None = None, is_in_course: bool = False
     ) -> None:
-        """Above that text. With none, it waits out of sight."""
-        self._text = text
+        """Move to the top of a layout, above a text. With no text, wait there out of sight."""
+        self._text_view = text
         layout.insertWidget(0, self)
         self.found.clear()
-        self.everywhere.setVisible(is_in_course)
+        self._whole_course.setVisible(is_in_course)
         self.setVisible(self._is_open and text is not None)
 
     def open(self, selected: str) -> None:
-        if selected.strip() and "\n" not in selected and len(selected) < _LONGEST_TAKEN_OVER:
+        """Show the bar and take the keyboard. A short selected text becomes the query."""
+        if selected.strip() and "\n" not in selected and len(selected) < _MAX_QUERY_FROM_SELECTION:
             self.wanted.setText(selected)
         self._is_open = True
         self.show()
         self.wanted.setFocus()
         self.wanted.selectAll()
 
-    def _tell_query(self) -> None:
-        options = (box.isChecked() for box in (self.case, self.whole, self.everywhere))
-        self._search.set_query(Query(self.wanted.text(), *options))
+    def _send_query(self) -> None:
+        query = Query(
+            self.wanted.text(),
+            self._match_case.isChecked(),
+            self._whole_words.isChecked(),
+            self._whole_course.isChecked(),
+        )
+        self._search.set_query(query)
 
-    def _replacement(self) -> str:
+    def _take_replacement(self) -> str:
+        """Return the replacement. From now on, Undo is for the replacing and not for the fields."""
         for field in (self.wanted, self.replacement):
             field.setModified(False)
         return plain(self.replacement.text())
 
     def replace_one(self) -> None:
-        self._search.replace_one(self._replacement())
+        self._search.replace_one(self._take_replacement())
 
     def replace_all(self) -> None:
-        self._search.replace_all(self._replacement())
+        self._search.replace_all(self._take_replacement())
 
     def _close(self) -> None:
         self._is_open = False
         self.hide()
-        if self._text:
-            self._text.setFocus()
+        if self._text_view:
+            self._text_view.setFocus()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:

@@ -1,16 +1,31 @@
-"""The bar above a talk: its name, how far its recognition is, and the two views."""
+"""The bar above a talk: its name, how far it is transcribed, and the two views."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from core.session.talk import Talk
 from core.transcript.languages import UNKNOWN, language_name
+from core.transcript.model import Transcript
 from core.transcript.prose import counted
 from gui.progress_page import ProgressBar, status_text
 from gui.widgets import STRETCH, button, column, label, row
 
 
+def _language_title(transcript: Transcript) -> str:
+    if transcript.language == UNKNOWN:
+        return "Language not known"
+    return language_name(transcript.variant or transcript.language)
+
+
+def _status_of(talk: Talk) -> str:
+    if talk.is_working:
+        return status_text(talk)
+    return "Not transcribed to the end" if talk.is_partial else ""
+
+
 class Header(QFrame):
+    """Shows a talk's title, size, language and progress, with the buttons that concern it all."""
+
     view_chosen = Signal(bool)  # whether it is the subtitles
     export_wanted = Signal()
     language_wanted = Signal()
@@ -20,23 +35,27 @@ class Header(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("top")
-        self._title, self._facts = label(role="heading", scale=1.25), label(role="quiet")
+        self._title = label(role="heading", scale=1.25)
+        self._word_count = label(role="quiet")
         self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.language = button("Language", self.language_wanted.emit, tip="Change the language")
         self.language.setFlat(True)
-        self.status, self._bar = label(role="quiet"), ProgressBar()
+        self.status = label(role="quiet")
+        self._progress_bar = ProgressBar()
         self.status.setMinimumWidth(1)
         self.cancel_button = button("Cancel", self.cancel_wanted.emit)
         self.retry_button = button("Go On", self.retry_wanted.emit, tip="Transcribe the rest")
         self.text_button = button("Text", lambda: self.view_chosen.emit(False))
         self.subtitles_button = button("Subtitles", lambda: self.view_chosen.emit(True))
         self.export_button = button("Export…", self.export_wanted.emit, icon="download")
-        for choice in (self.text_button, self.subtitles_button):
-            choice.setCheckable(True)
+        self.text_button.setCheckable(True)
+        self.subtitles_button.setCheckable(True)
         layout = row(
             6,
-            column(self._title, row(self._facts, self.language, STRETCH, spacing=4), spacing=0),
-            column(STRETCH, self.status, self._bar, STRETCH, spacing=4),
+            column(
+                self._title, row(self._word_count, self.language, STRETCH, spacing=4), spacing=0
+            ),
+            column(STRETCH, self.status, self._progress_bar, STRETCH, spacing=4),
             self.cancel_button,
             self.retry_button,
             12,
@@ -55,21 +74,10 @@ class Header(QFrame):
     def show_talk(self, talk: Talk) -> None:
         transcript = talk.transcript
         self._title.setText(talk.title)
-        self._facts.setText(f"{counted(len(transcript.words), 'word')} ·")
-        is_known = transcript.language != UNKNOWN
-        self.language.setText(
-            language_name(transcript.variant or transcript.language)
-            if is_known
-            else "Language not known"
-        )
+        self._word_count.setText(f"{counted(len(transcript.words), 'word')} ·")
+        self.language.setText(_language_title(transcript))
         self.subtitles_button.setEnabled(transcript.timed)
-        self.status.setText(
-            status_text(talk)
-            if talk.is_working
-            else "Not transcribed to the end"
-            if talk.is_partial
-            else ""
-        )
-        self._bar.show_talk(talk)
+        self.status.setText(_status_of(talk))
+        self._progress_bar.show_talk(talk)
         self.cancel_button.setVisible(talk.is_working)
         self.retry_button.setVisible(talk.is_partial and not talk.is_working)

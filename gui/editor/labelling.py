@@ -1,4 +1,4 @@
-"""Commands for what stands above a paragraph: its heading, and its speaker."""
+"""Commands for what stands above a paragraph: its heading, and its speaker's name."""
 
 from functools import partial
 
@@ -11,100 +11,108 @@ from core.transcript import speakers
 from core.transcript.headings import MAX_HEADING
 from core.transcript.model import Transcript
 from gui.editor.text_view import TextView
-from gui.editor.word_page import HEADING
+from gui.editor.word_page import HEADING_LABEL
 from gui.widgets import ask_text, menu_text
+
+_FIRST_SPEAKER = "Speaker 1"
+_SECOND_SPEAKER = "Speaker 2"
 
 
 class Labelling:
-    def __init__(self, view: TextView, model: Editor) -> None:
-        self._view, self._model, self._page = view, model, model.page
-        self.popup = QMenu(view)
-        view.label_clicked.connect(self._clicked)
+    """Asks for headings and names, from the menus or on a click on one in the text."""
+
+    def __init__(self, view: TextView, editor: Editor) -> None:
+        self._view = view
+        self._editor = editor
+        self._buffer = editor.page
+        self._speaker_popup = QMenu(view)
+        view.label_clicked.connect(self._edit_clicked_label)
 
     @property
     def _paragraph(self) -> range:
-        page = self._page.map
-        return page.passage(page.paragraph_of(self._page.selection.start)).span
+        """The indexes of the words of the paragraph in which the selection starts."""
+        text_map = self._buffer.map
+        return text_map.passage(text_map.paragraph_of(self._buffer.selection.start)).span
 
     @property
-    def _subject(self) -> range:
-        return self._page.selection if self._page.has_selection else self._paragraph
-
-    def _apply(self, edited: Transcript) -> None:
-        self._model.talk.edit(self._page.transcript, edited)
-        self._page.select(self._page.anchor, self._page.caret)  # into view
+    def _target_words(self) -> range:
+        """The indexes of the words that a speaker command is for."""
+        return self._buffer.selection if self._buffer.has_selection else self._paragraph
 
     def edit_heading(self) -> None:
-        self._model.turn_to_text()
+        """Ask for the heading of the paragraph at the caret."""
+        self._editor.turn_to_text()
         if not self._paragraph:
             return
-        old = self._page.transcript.words[self._paragraph.start].heading
-        new = ask_text(
-            self._view.window(),
-            "The heading before this paragraph (none removes it):",
-            old,
-            MAX_HEADING,
-        )
-        if new is not None and self._paragraph:
-            self._apply(with_heading(self._page.transcript, self._paragraph.start, new))
+        old_heading = self._buffer.transcript.words[self._paragraph.start].heading
+        question = "The heading before this paragraph (none removes it):"
+        heading = ask_text(self._view.window(), question, old_heading, MAX_HEADING)
+        if heading is not None and self._paragraph:  # the words may have changed meanwhile
+            self._apply(with_heading(self._buffer.transcript, self._paragraph.start, heading))
 
     def fill(self, menu: QMenu) -> None:
+        """Fill a menu with the speaker commands for the selection, or the caret's paragraph."""
         menu.clear()
-        self._model.turn_to_text()
-        if not self._subject:
+        self._editor.turn_to_text()
+        if not self._target_words:
             return
-        transcript = self._page.transcript
-        own, names = transcript.words[self._subject.start].speaker, speakers.speakers_in(transcript)
-        subject = "Selection" if self._page.has_selection else "Paragraph"
-        if own:
-            menu.addAction(f"&Rename “{menu_text(own)}”…", partial(self._rename, own))
-        others = [name for name in names if name != own]
-        for name in others:
-            menu.addAction(f"Give This {subject} to {menu_text(name)}", partial(self._give, name))
-        menu.addAction(f"Give This {subject} to a &New Speaker…", self._give_to_new)
+        transcript = self._buffer.transcript
+        speaker = transcript.words[self._target_words.start].speaker
+        names = speakers.speakers_in(transcript)
+        other_names = [name for name in names if name != speaker]
+        target = "Selection" if self._buffer.has_selection else "Paragraph"
+        if speaker:
+            menu.addAction(f"&Rename “{menu_text(speaker)}”…", partial(self._ask_name_for, speaker))
+        for name in other_names:
+            menu.addAction(f"Give This {target} to {menu_text(name)}", partial(self._give_to, name))
+        menu.addAction(f"Give This {target} to a &New Speaker…", self._give_to_new_speaker)
         menu.addSeparator()
-        for name in others if own else ():
-            menu.addAction(
-                f"Merge “{menu_text(own)}” into {menu_text(name)}", partial(self._merge, own, name)
-            )
+        if speaker:
+            for name in other_names:
+                title = f"Merge “{menu_text(speaker)}” into {menu_text(name)}"
+                menu.addAction(title, partial(self._rename, speaker, name))
         if names:
             menu.addAction("Remove All Names", self._remove_names)
         else:
-            menu.addAction("Name the Speaker of the Whole Talk…", partial(self._rename, ""))
+            menu.addAction("Name the Speaker of the Whole Talk…", partial(self._ask_name_for, ""))
 
-    def _clicked(self, _: int, kind: str, point: QPoint) -> None:
-        if kind == HEADING:
+    def _edit_clicked_label(self, kind: str, point: QPoint) -> None:
+        if kind == HEADING_LABEL:
             self.edit_heading()
         else:
-            self.fill(self.popup)
-            self.popup.popup(point)
+            self.fill(self._speaker_popup)
+            self._speaker_popup.popup(point)
 
-    def _rename(self, old: str) -> None:
-        if name := ask_text(self._view.window(), "The speaker’s name:", old, speakers.MAX_NAME):
-            self._merge(old, name)
+    def _ask_name(self, suggestion: str) -> str | None:
+        return ask_text(self._view.window(), "The speaker’s name:", suggestion, speakers.MAX_NAME)
 
-    def _merge(self, old: str, new: str) -> None:
-        self._apply(speakers.renamed(self._page.transcript, old, new))
+    def _ask_name_for(self, speaker: str) -> None:
+        if name := self._ask_name(speaker):
+            self._rename(speaker, name)
 
-    def _give(self, name: str) -> None:
-        transcript = self._page.transcript
-        # The words around the first named ones are somebody's too.
-        if not speakers.speakers_in(transcript) and len(self._subject) < len(transcript.words):
-            transcript = speakers.renamed(
-                transcript, "", "Speaker 1" if name != "Speaker 1" else "Speaker 2"
-            )
-        self._apply(speakers.given_to(transcript, self._subject, name))
+    def _rename(self, old_name: str, new_name: str) -> None:
+        """Rename a speaker. Taking another speaker's name merges the two."""
+        self._apply(speakers.renamed(self._buffer.transcript, old_name, new_name))
 
-    def _give_to_new(self) -> None:
-        transcript = self._page.transcript
-        suggested = (
-            speakers.new_speaker(transcript) if speakers.speakers_in(transcript) else "Speaker 2"
-        )
-        if name := ask_text(
-            self._view.window(), "The speaker’s name:", suggested, speakers.MAX_NAME
-        ):
-            self._give(name)
+    def _give_to(self, name: str) -> None:
+        transcript = self._buffer.transcript
+        if not speakers.speakers_in(transcript) and len(self._target_words) < len(transcript.words):
+            # The words around the first named ones are somebody's too.
+            other_name = _SECOND_SPEAKER if name == _FIRST_SPEAKER else _FIRST_SPEAKER
+            transcript = speakers.renamed(transcript, "", other_name)
+        self._apply(speakers.given_to(transcript, self._target_words, name))
+
+    def _give_to_new_speaker(self) -> None:
+        transcript = self._buffer.transcript
+        has_names = bool(speakers.speakers_in(transcript))
+        suggestion = speakers.new_speaker(transcript) if has_names else _SECOND_SPEAKER
+        if name := self._ask_name(suggestion):
+            self._give_to(name)
 
     def _remove_names(self) -> None:
-        transcript = self._page.transcript
+        transcript = self._buffer.transcript
         self._apply(speakers.given_to(transcript, range(len(transcript.words)), ""))
+
+    def _apply(self, edited: Transcript) -> None:
+        self._editor.talk.edit(self._buffer.transcript, edited)
+        self._buffer.select(self._buffer.anchor, self._buffer.caret, reveal=True)

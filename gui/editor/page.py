@@ -1,6 +1,5 @@
 """The page of one talk. It is built when the talk is shown, and goes when another is."""
 
-import os
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -17,7 +16,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from core.asr.results import NOT_ENGLISH, rough_notice
 from core.base.file_types import RECORDING_SUFFIXES
 from core.redaction.offers import silences
 from core.review.doubts import GAP
@@ -27,7 +25,6 @@ from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
 from core.session.preferences import remember
 from core.session.session import Session
-from core.session.talk import State
 from core.settings.store import get_settings
 from gui.banner import Banner
 from gui.commands import Commands
@@ -36,37 +33,36 @@ from gui.editor.chooser import Chooser
 from gui.editor.find_bar import FindBar
 from gui.editor.header import Header
 from gui.editor.labelling import Labelling
+from gui.editor.notices import RECORDING_TOPIC, TalkNotices
 from gui.editor.outline_panel import OutlinePanel
 from gui.editor.player import Player
 from gui.editor.redactions_panel import RedactionsPanel
 from gui.editor.review_panel import ReviewPanel
-from gui.editor.subtitles.editor import SubtitleEditor
 from gui.editor.subtitles.video import VideoPane
+from gui.editor.subtitles.view import SubtitleView
 from gui.editor.text_view import TextView
 from gui.editor.transport import Transport
 from gui.editor.tuning_panel import TuningPanel
 from gui.opener import name_filter
 from gui.widgets import STRETCH, column, frame
 
-_LEAST_SIDE_WIDTH = 256
-_SIDE_WIDTH = 272
+# Widths, in pixels:
+_MIN_SIDE_WIDTH = 256
+_SIDE_WIDTH = 272  # without a video
+_TEXT_WIDTH = 560  # the video gives way until the text has so much
+_MIN_TEXT_WIDTH = 500  # beside a large video: a whole line of a subtitle
+_MIN_SIDE_LINE_HEIGHTS = 15  # so that the side grows with a large system font
 _VIDEO_SHARE = 0.33  # of the page's width
 _LARGE_VIDEO_SHARE = 0.6
-_TEXT_WIDTH = 560  # the video gives way until the text has so much
-_LEAST_TEXT_WIDTH = 500  # beside a large video: a whole line of a subtitle
-_WORDS_EXPLAINED = 12
+_MAX_WORDS_EXPLAINED = 12
 _CHAPTERS_TAB = 1
 _CUTS_TAB = 2
-_RECOUNT_MS = 250  # counting a long talk's places would slow each key
-_REPLACED = (
-    "The recording was replaced after these words were corrected. Until you choose, the site "
-    "keeps this talk as it was"
-)
+_RECOUNT_DELAY_MS = 250  # counting a long talk's places at once would slow each key
 
 
 @dataclass(frozen=True)
 class Fixtures:
-    """What outlives a page. None of it holds anything of a talk."""
+    """The parts of the window that outlive a page. None of them holds anything of a talk."""
 
     session: Session
     commands: Commands
@@ -76,40 +72,61 @@ class Fixtures:
 
 
 class EditorPage(QWidget):
-    next_step_changed = Signal()
+    """Lays out the widgets for one talk, and connects them to its headless editor, `model`."""
+
+    next_step_changed = Signal()  # another button may now be the one to press next
 
     def __init__(self, model: Editor, fixtures: Fixtures) -> None:
         super().__init__()
-        self.model, self.talk, self._fixtures = model, model.talk, fixtures
-        self._banner, self._subscriptions = fixtures.banner, Subscriptions()
-        loop, own = fixtures.session.loop, self._subscriptions
-        self.text, self.header, self.chooser = TextView(model), Header(), Chooser()
-        self.panel, self.tuning = ReviewPanel(), TuningPanel()
-        self.transport = Transport(model, loop, own)
+        self.model = model
+        self.talk = model.talk
+        self._fixtures = fixtures
+        self._subscriptions = Subscriptions()
+        self._dragged_side_width = 0  # none until the user drags the splitter
+        self.text = TextView(model)
+        self.header = Header()
+        self.chooser = Chooser()
+        self.panel = ReviewPanel()
+        self.tuning = TuningPanel()
+        self.transport = Transport(model, fixtures.session.loop, self._subscriptions)
         self.labelling = Labelling(self.text, model)
-        self.subtitles = SubtitleEditor(model, self.transport.waveform, loop, own)
-        self.video = VideoPane(fixtures.player, model.playback, self.subtitles.cues, own)
-        self.views = QStackedWidget()
+        self.subtitles = SubtitleView(model, self.transport.waveform)
+        self.video = VideoPane(
+            fixtures.player, model.playback, model.subtitles.cues, self._subscriptions
+        )
+        self.views = QStackedWidget()  # the text, or the subtitles
         self.outline = OutlinePanel(model)
         self.redactions = RedactionsPanel(model, self._subscriptions)
         self.tabs = QTabWidget()
+        self._notices = TalkNotices(
+            editor=model,
+            banner=fixtures.banner,
+            commands=fixtures.commands,
+            courses=fixtures.session.courses,
+            locate_recording=self.locate_recording,
+        )
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=3)
-        self._recount = QTimer(self, interval=_RECOUNT_MS, singleShot=True)
-        self._told: set[str] = set()
-        self._dragged_width = 0
+        self._recount_timer = QTimer(self, interval=_RECOUNT_DELAY_MS, singleShot=True)
         self._lay_out()
-        self._connect()
-        self.subtitles.set_text_size(get_settings().text_size)
-        self.tuning.show_leaning(self.talk.tuning)
-        self._show_view()
-        self._refresh(is_typed=False)
-        self._show_progress()
-        self._show_offer()
-        self._count_redactions()
+        self._follow_editor()
+        self._follow_widgets()
+        self._show_initial_state()
 
     def _lay_out(self) -> None:
         self.views.addWidget(self.text)
         self.views.addWidget(self.subtitles)
+        self._middle = column(self.views, self.chooser, spacing=0)
+        self._middle.setStretch(0, 1)
+        side = self._make_side()
+        self._splitter.addWidget(frame("", self._middle))
+        self._splitter.addWidget(side)
+        self._splitter.setStretchFactor(0, 1)
+        layout = column(self.header, self._splitter, self.transport, spacing=0)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def _make_side(self) -> QWidget:
+        """Return what stands beside the text: the video, and under it the tabs or the cue panel."""
         controls = QScrollArea(widgetResizable=True)
         controls.setObjectName("right")
         controls.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -121,97 +138,104 @@ class EditorPage(QWidget):
         self.tabs.addTab(frame("", column(10, self.redactions)), "Cuts")
         controls.setWidget(frame("", column(self.tabs, self.subtitles.panel, margin=10)))
         side = frame("", column(self.video, controls, spacing=0))
-        side.setMinimumWidth(max(_LEAST_SIDE_WIDTH, 15 * self.fontMetrics().height()))
-        self._middle = column(self.views, self.chooser, spacing=0)
-        self._middle.setStretch(0, 1)
-        self._splitter.addWidget(frame("", self._middle))
-        self._splitter.addWidget(side)
-        self._splitter.setStretchFactor(0, 1)
-        layout = column(self.header, self._splitter, self.transport, spacing=0)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        width_for_font = _MIN_SIDE_LINE_HEIGHTS * self.fontMetrics().height()
+        side.setMinimumWidth(max(_MIN_SIDE_WIDTH, width_for_font))
+        return side
 
-    def lend_room(self) -> None:
-        """To the parts that outlive it; not sooner, or a page that fails would take them along."""
-        self._middle.insertWidget(1, self._banner)
-        self._fixtures.find_bar.dock(self._middle, self.text, is_in_course=bool(self.talk.course))
-
-    def _connect(self) -> None:
-        model, session, commands = self.model, self._fixtures.session, self._fixtures.commands
+    def _follow_editor(self) -> None:
+        model = self.model
         for event in (model.review.changed, model.through.changed):
             event.connect(self._show_prompt)
-        for event in (model.review.opened, model.review.ended, model.through.changed):
-            event.connect(self._announce)
+        for event in (model.review.place_opened, model.review.ended, model.through.changed):
+            event.connect(self._announce_prompt)
         model.changed.connect(self._refresh)
         model.view_changed.connect(self._show_view)
-        model.page.selected.connect(lambda _: self._explain())
-        model.through.changed.connect(self._show_listening)
-        model.terms.changed.connect(self._show_offer)
+        model.page.selection_changed.connect(lambda _: self._explain_selection())
+        model.through.changed.connect(self._show_listened)
+        model.cutting.changed.connect(self._show_redaction_count)
+        model.cutting.changed.connect(self.video.update)
         self._subscriptions.add(self.talk.progressed, self._show_progress)
-        self._recount.timeout.connect(self._show_doubts)
+        self._recount_timer.timeout.connect(self._show_doubts)
+
+    def _follow_widgets(self) -> None:
+        model = self.model
+        session = self._fixtures.session
+        commands = self._fixtures.commands
         self.header.view_chosen.connect(model.show_subtitles)
         self.panel.next_wanted.connect(model.go)
         self.panel.listening_wanted.connect(model.toggle_listening_through)
-        self.panel.level_chosen.connect(model.set_level)
+        self.panel.thoroughness_chosen.connect(model.set_thoroughness)
         self.panel.silences_wanted.connect(self.offer_silences)
-        self.transport.removal_wanted.connect(self.remove)
-        model.cutting.said.connect(self._banner.mention)
-        model.cutting.warned.connect(partial(self._banner.tell, topic="restored", of_talk=True))
-        model.cutting.changed.connect(self._count_redactions)
-        model.changed.connect(lambda _: self._banner.withdraw("restored"))
-        model.cutting.changed.connect(self.video.update)
-        model.mutes.changed.connect(self._show_mute_offer)
         self.chooser.example_wanted.connect(model.play_place)
-        self.chooser.taken.connect(model.review.take_offer)
+        self.chooser.offer_taken.connect(model.review.take_offer)
         self.tuning.tuned.connect(model.tune)
-        self.subtitles.problem.connect(self._banner.tell_of_talk)
         self.subtitles.recording_wanted.connect(self.locate_recording)
         self.video.size_wanted.connect(self.toggle_video_size)
-        for changed in (
-            self.tabs.currentChanged,
-            self.outline.refreshed,
-            self.subtitles.panel.counted,
-        ):
-            changed.connect(lambda *_: self.next_step_changed.emit())
         self.video.shown_changed.connect(self._fit_side)
-        self._splitter.splitterMoved.connect(self._side_moved)
-        for wanted, command in (
+        self._splitter.splitterMoved.connect(self._remember_side_width)
+        self.tabs.currentChanged.connect(lambda _: self.next_step_changed.emit())
+        self.outline.refreshed.connect(self.next_step_changed)
+        self.subtitles.panel.counted.connect(self.next_step_changed)
+        for signal, command in (
             (self.header.cancel_wanted, session.queue.cancel),
             (self.header.retry_wanted, session.courses.start),
             (self.header.export_wanted, commands.exporter.export),
             (self.header.language_wanted, commands.change_language),
         ):
-            wanted.connect(partial(commands.with_talk, command))
+            signal.connect(partial(commands.with_talk, command))
+
+    def _show_initial_state(self) -> None:
+        self.subtitles.set_text_size(get_settings().text_size)
+        self.subtitles.refresh()
+        self.tuning.show_learnt_bias(self.talk.tuning)
+        self._show_view()
+        self._refresh(is_typed=False)
+        self._show_progress()
+        self._notices.show_term_offer()
+        self._show_redaction_count()
+
+    # For the window
+
+    def lend_room(self) -> None:
+        """Take in the banner and the find bar.
+
+        That waits until the page is built, since a page that fails would destroy them with itself.
+        """
+        self._middle.insertWidget(1, self._fixtures.banner)
+        self._fixtures.find_bar.dock(self._middle, self.text, is_in_course=bool(self.talk.course))
 
     def dispose(self) -> None:
+        """Stop everything that the page has started, and delete it."""
         self._subscriptions.end()
-        self._recount.stop()
+        self._recount_timer.stop()
         self.outline.refreshing.stop()
         self.redactions.refreshing.stop()
-        self.subtitles.cues.close()
+        self.video.stop_viewing_cues()
         self.transport.waveform.close_source()
-        for topic in ("term", "mute", "recording", "replaced"):
-            self._banner.withdraw(topic)
+        self._notices.withdraw_all()
         self.hide()
         self.deleteLater()
+
+    def lead(self, may_lead: bool) -> bool:
+        """Fill the button for the next step in this talk, and return whether work is left in it."""
+        steps = (self.panel.next_button, self.outline.accept_all, self.subtitles.panel.next_button)
+        due_steps = [step for step in steps if step.isVisibleTo(self) and step.isEnabled()]
+        for step in steps:
+            step.set_primary(may_lead and step in due_steps[:1])
+        return bool(due_steps) or self.talk.is_working
+
+    # Commands of the menus
 
     def set_text_size(self, points: int) -> None:
         self.text.set_text_size(points)
         self.subtitles.set_text_size(points)
 
-    def lead(self, may_lead: bool) -> bool:
-        """Fill the button for what is left to do in this talk. It says whether anything is."""
-        steps = self.panel.next_button, self.outline.accept_all, self.subtitles.panel.next_button
-        due = next((own for own in steps if own.isVisibleTo(self) and own.isEnabled()), None)
-        for own in steps:
-            own.set_primary(may_lead and own is due)
-        return bool(due) or self.talk.is_working
-
     def toggle_keyboard(self) -> None:
-        """Tab goes to the next place in the text, so another key must lead out of it."""
-        main = self.subtitles.table if self.model.shows_subtitles else self.text
+        """Move the keyboard between the text and the side, since Tab goes to the next place."""
         side = self.subtitles.panel if self.model.shows_subtitles else self.tabs.tabBar()
-        target = side.findChild(QPushButton) or side if main.hasFocus() else main
+        target = self._main_view
+        if target.hasFocus():
+            target = side.findChild(QPushButton) or side
         target.setFocus(Qt.FocusReason.TabFocusReason)
 
     def toggle_video_size(self) -> None:
@@ -229,125 +253,86 @@ class EditorPage(QWidget):
         self.redactions.list.setFocus()
 
     def locate_recording(self) -> None:
-        kinds, window = name_filter("Recordings", RECORDING_SUFFIXES), self.window()
-        talk, banner = self.talk, self._banner  # the page may go while the dialog is open
-        if name := QFileDialog.getOpenFileName(window, "Find the Recording", filter=kinds)[0]:
-            banner.withdraw("recording")
+        """Ask for the file of the talk's recording."""
+        # The page may be deleted while the dialog is open, so nothing is read from it afterwards.
+        talk = self.talk
+        banner = self._fixtures.banner
+        kinds = name_filter("Recordings", RECORDING_SUFFIXES)
+        name, _ = QFileDialog.getOpenFileName(self.window(), "Find the Recording", filter=kinds)
+        if name:
+            banner.withdraw(RECORDING_TOPIC)
             talk.edit(talk.transcript, replace(talk.transcript, recording=Path(name)))
 
     def remove(self, kind: str) -> None:
-        """Among the subtitles, the chosen one counts as selected."""
-        self.subtitles.commit()
-        cue = self.subtitles.current if self.model.shows_subtitles else None
-        self.model.remove(kind, cue.words if cue else None)
+        """Cut, mute or hide what is selected."""
+        self.model.remove(kind)
 
     def offer_silences(self) -> None:
-        talk, playback, session = self.talk, self.model.playback, self._fixtures.session
-        if not (found := silences(talk.transcript)):
-            self._banner.mention("There is no long silence left to cut")
+        """List the long silences, and cut those that the user chooses."""
+        playback = self.model.playback
+        session = self._fixtures.session
+        long_silences = silences(self.talk.transcript)
+        if not long_silences:
+            self._fixtures.banner.mention("There is no long silence left to cut")
             return
-        taken = ask_about_silences(
-            self.window(), {talk: found}, lambda one: playback.play(one.start, one.end)
+        chosen = ask_about_silences(
+            self.window(),
+            {self.talk: long_silences},
+            lambda silence: playback.play(silence.start, silence.end),
         )
         playback.pause()
-        session.cut_suggested(taken or {})
+        session.cut_suggested(chosen or {})
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit_side()
+    # Showing the editor's state
+
+    @property
+    def _main_view(self) -> QWidget:
+        return self.subtitles.table if self.model.shows_subtitles else self.text
 
     def _show_view(self) -> None:
-        shown, page = self.model.shows_subtitles, self.model.page
-        cue = self.subtitles.current if self.views.currentWidget() is self.subtitles else None
-        self.header.show_view(shown)
-        self.views.setCurrentIndex(int(shown))
-        self.tabs.setVisible(not shown)
-        self.subtitles.set_active(shown, page.current)
+        """Show the text or the subtitles, and give it the keyboard unless that is in use."""
+        shows_subtitles = self.model.shows_subtitles
+        self.header.show_view(shows_subtitles)
+        self.views.setCurrentWidget(self.subtitles if shows_subtitles else self.text)
+        self.tabs.setVisible(not shows_subtitles)
         focused = self.focusWidget() or self
         is_in_list = self.outline.isAncestorOf(focused) or self.redactions.isAncestorOf(focused)
-        if not (self._fixtures.find_bar.has_keyboard or (is_in_list and not shown)):
-            (self.subtitles.table if shown else self.text).setFocus()
+        if not (self._fixtures.find_bar.has_keyboard or (is_in_list and not shows_subtitles)):
+            self._main_view.setFocus()
         self.next_step_changed.emit()
-        if cue and not shown and page.current not in cue.words:
-            page.select(page.map.place(cue.words.start).start)
 
     def _refresh(self, is_typed: bool) -> None:
-        talk, transcript = self.talk, self.model.page.transcript
-        self.header.show_talk(talk)
-        self.tuning.show_tuning(talk.tuning, transcript.language, talk.is_voting)
-        self.subtitles.cues.follow(transcript, at_once=not is_typed)
-        self.transport.waveform.set_transcript(transcript, at_once=not is_typed)
+        """Show a change of the talk. After typing, only what is quick is done at once."""
+        transcript = self.model.page.transcript
+        self.header.show_talk(self.talk)
+        self.tuning.show_tuning(self.talk.tuning, transcript.language, self.talk.is_voting)
+        self.transport.waveform.set_transcript(transcript, repaints=not is_typed)
         if is_typed or self.model.shows_subtitles:  # there, the count is out of sight
-            self._recount.start()
+            self._recount_timer.start()
         else:
             self._show_doubts()
-        if not is_typed:
-            self.transport.setVisible(transcript.timed or bool(transcript.recording))
-            self.transport.refresh()
-            self._explain()
-            self._tell_notices()
-            self._show_listening()
-            self.panel.show_silences(len(silences(transcript)))
-
-    def _is_news(self, message: str) -> bool:
-        is_news = message not in self._told
-        self._told.add(message)
-        return is_news
-
-    def _tell_notices(self) -> None:
-        transcript, commands = self.model.page.transcript, self._fixtures.commands
-        offers = {
-            NOT_ENGLISH: {
-                "Choose Language…": partial(commands.with_talk, commands.change_language)
-            },
-            rough_notice(transcript.language): {
-                "Speech Models…": partial(commands.show_models, None)
-            },
-        }
-        for notice in filter(self._is_news, transcript.notices):
-            self._banner.tell(notice, offers.get(notice), of_talk=True)
-        if not (path := transcript.recording) or os.path.isfile(path):
-            self._banner.withdraw("recording")
-        elif self._is_news(
-            message := f"The recording is no longer at {path}, so it cannot be played"
-        ):
-            self._banner.tell(
-                message, {"Find It…": self.locate_recording}, "recording", of_talk=True
-            )
+        if is_typed:
+            return
+        self.transport.setVisible(transcript.timed or bool(transcript.recording))
+        self.transport.refresh()
+        self._explain_selection()
+        self._notices.tell_of_transcript()
+        self._show_listened()
+        self.panel.show_silences(len(silences(transcript)))
 
     def _show_progress(self) -> None:
-        talk, courses = self.talk, self._fixtures.session.courses
-        self.header.show_talk(talk)
-        if talk.state == State.FAILED and self._is_news(talk.message):
-            self._banner.complain(talk.message, of_talk=True)
-        if not talk.is_outdated:
-            self._told.discard(_REPLACED)
-            self._banner.withdraw("replaced")
-        elif self._is_news(_REPLACED):
-            answers = {
-                "Transcribe Again": partial(self._fixtures.commands.with_talk, courses.hear_again),
-                "The Words Still Fit": partial(courses.keep_words, talk),
-            }
-            self._banner.tell(_REPLACED, answers, "replaced", of_talk=True)
+        self.header.show_talk(self.talk)
+        self._notices.tell_of_progress()
 
-    def _show_offer(self) -> None:
-        self._banner.withdraw("term")
-        if offer := self.model.terms.offer:
-            self._banner.offer(offer.question, offer.answers, "term")
-
-    def _show_mute_offer(self) -> None:
-        self._banner.withdraw("mute")
-        if offer := self.model.mutes.offer:
-            self._banner.offer(offer.question, offer.answers, "mute")
-
-    def _count_redactions(self) -> None:
+    def _show_redaction_count(self) -> None:
         count = len(self.model.cutting.bands)
         self.tabs.setTabText(_CUTS_TAB, f"Cuts ({count})" if count else "Cuts")
 
     def _show_prompt(self) -> None:
         self.chooser.show_prompt(self.model.prompt)
-        self._explain()
+        self._explain_selection()
 
-    def _announce(self) -> None:
+    def _announce_prompt(self) -> None:
         self._show_prompt()
         self.chooser.announce()
 
@@ -358,40 +343,56 @@ class EditorPage(QWidget):
         self.text.viewport().update()  # the terms may be others now
         self.next_step_changed.emit()
 
-    def _show_listening(self) -> None:
-        through = self.model.through
-        seconds = seconds_for(through.plan) if self.model.playback.can_play else 0
-        self.panel.show_listening(through.is_on, seconds_for(through.left), seconds)
+    def _show_listened(self) -> None:
+        listen_through = self.model.through
+        total_s = seconds_for(listen_through.plan) if self.model.playback.can_play else 0
+        self.panel.show_listening(listen_through.is_on, seconds_for(listen_through.left), total_s)
         self.transport.waveform.show_listened(self.talk.listened)
 
-    def _explain(self) -> None:
-        page, place = self.model.page, self.model.review.place
-        if not (words := page.transcript.words):
+    def _explain_selection(self) -> None:
+        """Show why the words or the gap at the open place, or at the caret, came out so."""
+        buffer = self.model.page
+        words = buffer.transcript.words
+        if not words:
             return
-        span = place.words(page.map) if place else page.selection
-        is_at_gap = (
-            page.caret >= page.map.place(page.current).letters_end and not page.has_selection
-        )
-        if span and (place.kind == GAP if place else is_at_gap):
-            word, *following = words[span.start : span.start + 2]
-            self.panel.show_gap(word, "".join(other.form or other.text for other in following))
-        elif span:
-            span = span[:_WORDS_EXPLAINED]
-            self.panel.show_words(words[span.start : span.stop], offers_at(page.transcript, span))
+        if place := self.model.review.place:
+            span = place.words(buffer.map)
+            is_at_gap = place.kind == GAP
+        else:
+            span = buffer.selection
+            is_after_letters = buffer.caret >= buffer.map.place(buffer.current).letters_end
+            is_at_gap = is_after_letters and not buffer.has_selection
+        if not span:
+            return
+        if is_at_gap:
+            following = words[span.start + 1] if span.start + 1 < len(words) else None
+            self.panel.explain_gap(words[span.start], following)
+        else:
+            span = span[:_MAX_WORDS_EXPLAINED]
+            offers = offers_at(buffer.transcript, span)
+            self.panel.explain_words(words[span.start : span.stop], offers)
+
+    # The width of the side
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_side()
 
     def _fit_side(self) -> None:
+        side_width = _SIDE_WIDTH
+        if self.video.isVisibleTo(self):
+            side_width = max(self._video_width(), _SIDE_WIDTH)
+        self.video.show_size(get_settings().large_video)
+        self._splitter.setSizes([max(self.width() - side_width, 1), side_width])
+
+    def _video_width(self) -> int:
         settings = get_settings()
         if settings.large_video:
-            width = min(round(_LARGE_VIDEO_SHARE * self.width()), self.width() - _LEAST_TEXT_WIDTH)
-        else:
-            wanted = max(settings.side_width, round(_VIDEO_SHARE * self.width()))
-            width = min(self._dragged_width or wanted, self.width() - _TEXT_WIDTH)
-        width = max(width, _SIDE_WIDTH) if self.video.isVisibleTo(self) else _SIDE_WIDTH
-        self.video.show_size(settings.large_video)
-        self._splitter.setSizes([max(self.width() - width, 1), width])
+            return min(round(_LARGE_VIDEO_SHARE * self.width()), self.width() - _MIN_TEXT_WIDTH)
+        usual_width = max(settings.side_width, round(_VIDEO_SHARE * self.width()))
+        return min(self._dragged_side_width or usual_width, self.width() - _TEXT_WIDTH)
 
-    def _side_moved(self) -> None:
+    def _remember_side_width(self) -> None:
         if self.video.isVisible():
-            self._dragged_width = self._splitter.sizes()[1]
-            remember(side_width=self._dragged_width, large_video=False)
+            _, self._dragged_side_width = self._splitter.sizes()
+            remember(side_width=self._dragged_side_width, large_video=False)
             self.video.show_size(False)

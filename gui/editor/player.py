@@ -1,5 +1,6 @@
 """The sound and picture of the session's playback. Without Qt Multimedia all else works."""
 
+import logging
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,33 +19,38 @@ if TYPE_CHECKING:
 
     from gui.editor.other_tracks import OtherTracks
 
-_TICK_MS = 40
+logger = logging.getLogger(__name__)
+
+_TICK_MS = 40  # how often the playhead is reported
 
 
-def _playable_copy(path: Path) -> Path:
+def _seekable_file(path: Path) -> Path:
+    """Return the recording, or a copy of it if a player could not seek exactly in it."""
     from audio.io.seekable_copy import ensure_seekable
 
     return ensure_seekable(path, folders.playable())
 
 
 class Player(QObject):
+    """Makes Qt's media player do what the session's playback says, and reports back the time."""
+
     problem = Signal(str)
 
     def __init__(self, parent: QObject, session: Session) -> None:
         super().__init__(parent)
-        self._playback = playback = session.playback
+        self._playback = session.playback
         self.picture: QVideoFrame | None = None
         self.picture_changed = Event[()]()
-        self.others: OtherTracks | None = None
-        self._backend: QMediaPlayer | None = None
+        self._other_tracks: OtherTracks | None = None
+        self._media_player: QMediaPlayer | None = None
         self._is_loaded = False
-        self._playable: Path | None = None
+        self._file_to_play: Path | None = None
         self._background = Background(session.loop.call_soon)
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._tick)
-        playback.source_changed.connect(self._change_source)
-        playback.state_changed.connect(self._follow)
-        playback.sought.connect(self._seek)
+        self._playback.source_changed.connect(self._change_source)
+        self._playback.state_changed.connect(self._follow_playback)
+        self._playback.sought.connect(self._seek)
 
     def shut_down(self) -> None:
         self._timer.stop()
@@ -52,55 +58,73 @@ class Player(QObject):
 
     def _change_source(self) -> None:
         source = self._playback.source
-        if self.others:
-            self.others.close()
-        self.others, self._is_loaded, self._playable, self.picture = None, False, None, None
-        if self._backend:
-            self._backend.setSource(QUrl())
+        if self._other_tracks:
+            self._other_tracks.close()
+        self._other_tracks = None
+        self._is_loaded = False
+        self._file_to_play = None
+        self.picture = None
+        if self._media_player:
+            self._media_player.setSource(QUrl())
         self.picture_changed.emit()
 
-        def found(playable: Path) -> None:
+        path = source.path
+        if not path:
+            return
+
+        def use_file(file: Path) -> None:
             if self._playback.source is source:
-                self._playable = playable
-                if self._playback.is_playing or extension(playable) in VIDEO_SUFFIXES:
+                self._file_to_play = file
+                if self._playback.is_playing or extension(file) in VIDEO_SUFFIXES:
                     self._load()
 
-        if path := source.path:
-            self._background.run(lambda: _playable_copy(path), found, lambda _: found(path))
+        def use_original(error: BaseException) -> None:
+            logger.warning("No seekable copy could be made: %s", type(error).__name__)
+            use_file(path)
+
+        self._background.run(lambda: _seekable_file(path), use_file, use_original)
 
     def _load(self) -> None:
-        if (backend := self._ready_backend()) and self._playable and backend.source().isEmpty():
-            backend.setSource(QUrl.fromLocalFile(str(self._playable)))
+        media_player = self._ensure_media_player()
+        if media_player and self._file_to_play and media_player.source().isEmpty():
+            media_player.setSource(QUrl.fromLocalFile(str(self._file_to_play)))
 
     def _seek(self) -> None:
-        if self._backend and self._is_loaded:
-            self._mute()
-            self._backend.setPosition(round(1000 * self._playback.position))
+        if self._media_player and self._is_loaded:
+            self._update_muting()
+            self._media_player.setPosition(round(1000 * self._playback.position))
 
-    def _mute(self) -> None:
-        for player in filter(None, (self._backend, *(self.others.players if self.others else ()))):
+    def _update_muting(self) -> None:
+        """Silence every track while the playhead is in a muted part, and only then."""
+        players = [self._media_player] if self._media_player else []
+        if self._other_tracks:
+            players += self._other_tracks.players
+        for player in players:
             player.audioOutput().setMuted(self._playback.is_silent)
 
-    def _follow(self) -> None:
-        playback, was_playing = self._playback, self._timer.isActive()
-        if playback.is_playing != was_playing:
-            (self._timer.start if playback.is_playing else self._timer.stop)()
-        if not (self._backend and self._is_loaded):
+    def _follow_playback(self) -> None:
+        playback = self._playback
+        was_playing = self._timer.isActive()
+        if not playback.is_playing:
+            self._timer.stop()
+        elif not was_playing:
+            self._timer.start()
+        if not (self._media_player and self._is_loaded):
             if playback.is_playing:
                 self._load()
             return
-        self._backend.setPlaybackRate(playback.rate)  # Qt keeps the pitch
-        if playback.is_playing and not self._backend.isPlaying():
+        self._media_player.setPlaybackRate(playback.rate)  # Qt keeps the pitch
+        if playback.is_playing and not self._media_player.isPlaying():
             self._seek()
-            self._backend.play()
+            self._media_player.play()
         elif was_playing and not playback.is_playing:
-            self._backend.pause()
-        if self.others:
-            self.others.follow()
+            self._media_player.pause()
+        if self._other_tracks:
+            self._other_tracks.synchronise()
 
-    def _ready_backend(self) -> "QMediaPlayer | None":
-        """Loaded only for a picture or the first play, since it slows the start."""
-        if self._backend is None and self._playback.has_player:
+    def _ensure_media_player(self) -> "QMediaPlayer | None":
+        """Return Qt's player, if there can be one. It is made late, since it slows the start."""
+        if self._media_player is None and self._playback.has_player:
             os.environ.setdefault("QT_FFMPEG_PROTOCOL_WHITELIST", "file")
             try:
                 from PySide6.QtMultimedia import QAudioOutput, QMediaPlayer, QVideoSink
@@ -109,44 +133,50 @@ class Player(QObject):
                 self._playback.pause()
                 self.problem.emit(f"Sound cannot be played: {install_advice(PLAYBACK) or error}")
                 return None
-            self._backend = QMediaPlayer(self)
-            self._backend.setAudioOutput(QAudioOutput(self))
-            self._backend.setVideoSink(sink := QVideoSink(self))
+            self._media_player = QMediaPlayer(self)
+            self._media_player.setAudioOutput(QAudioOutput(self))
+            sink = QVideoSink(self)
+            self._media_player.setVideoSink(sink)
             sink.videoFrameChanged.connect(self._show_picture)
-            self._backend.mediaStatusChanged.connect(self._status_changed)
-            self._backend.errorOccurred.connect(self._failed)
-        return self._backend
+            self._media_player.mediaStatusChanged.connect(self._follow_media_status)
+            self._media_player.errorOccurred.connect(self._report_failure)
+        return self._media_player
 
-    def _status_changed(self, status: "QMediaPlayer.MediaStatus") -> None:
-        assert self._backend
-        if status == type(status).LoadedMedia and not self._is_loaded and self._playable:
-            self._is_loaded, (_, track, more, _) = True, self._playback.source
-            if track:
-                self._backend.setActiveAudioTrack(track - 1)
-            if more:
-                from gui.editor.other_tracks import OtherTracks
-
-                self.others = OtherTracks(self._backend, more)
+    def _follow_media_status(self, status: "QMediaPlayer.MediaStatus") -> None:
+        assert self._media_player
+        if status == type(status).LoadedMedia and not self._is_loaded and self._file_to_play:
+            self._is_loaded = True
+            self._choose_tracks(self._media_player)
             if self._playback.is_playing:
-                self._follow()
-            elif self._backend.hasVideo():
-                self._backend.pause()  # which shows a picture
+                self._follow_playback()
+            elif self._media_player.hasVideo():
+                self._media_player.pause()  # which shows a picture
                 self._seek()
         elif status == type(status).EndOfMedia:
             self._playback.end()
+
+    def _choose_tracks(self, media_player: "QMediaPlayer") -> None:
+        """Play the sound tracks that were transcribed."""
+        _, track, more_tracks, _ = self._playback.source
+        if track:
+            media_player.setActiveAudioTrack(track - 1)
+        if more_tracks:
+            from gui.editor.other_tracks import OtherTracks
+
+            self._other_tracks = OtherTracks(media_player, more_tracks)
 
     def _show_picture(self, frame: "QVideoFrame") -> None:
         if self._is_loaded and frame.isValid():
             self.picture = frame
             self.picture_changed.emit()
 
-    def _failed(self, _: object, cause: str) -> None:
+    def _report_failure(self, _error: object, cause: str) -> None:
         self._playback.pause()
         self.problem.emit(f"{self._playback.source.path}: cannot be played ({cause})")
 
     def _tick(self) -> None:
-        if self._backend and self._is_loaded:
-            self._playback.reach(self._backend.position() / 1000)
-            self._mute()
-            if self.others:
-                self.others.follow()
+        if self._media_player and self._is_loaded:
+            self._playback.reach(self._media_player.position() / 1000)
+            self._update_muting()
+            if self._other_tracks:
+                self._other_tracks.synchronise()

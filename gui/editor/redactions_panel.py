@@ -14,14 +14,14 @@ from core.transcript.model import CUT
 from gui import theme
 from gui.widgets import button, column, label, row
 
-_WHEN, _WORDS = range(2)
+_TIME_COLUMN, _WORDS_COLUMN = range(2)
 _AFTER_TYPING_MS = 300
 _PLAY_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
-_EMPTY = "Nothing is cut or muted. Select some words, or drag over the waveform, to begin."
+_EMPTY_HINT = "Nothing is cut or muted. Select some words, or drag over the waveform, to begin."
 
 
 class _RedactionList(QTreeWidget):
-    """No key in it restores anything: that takes the button."""
+    """A list in which keys only play. Restoring takes the button, so that no slip does it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -35,7 +35,7 @@ class _RedactionList(QTreeWidget):
         self.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.setMinimumHeight(3 * self.fontMetrics().height())
-        self.header().setSectionResizeMode(_WHEN, QHeaderView.ResizeMode.ResizeToContents)
+        self.header().setSectionResizeMode(_TIME_COLUMN, QHeaderView.ResizeMode.ResizeToContents)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in _PLAY_KEYS:
@@ -47,19 +47,23 @@ class _RedactionList(QTreeWidget):
 def _item_for(redaction: Redaction) -> QTreeWidgetItem:
     colours = theme.colours()
     item = QTreeWidgetItem([f"{redaction.name}\n{redaction.times}", redaction.excerpt])
-    item.setForeground(_WHEN, QColor(colours.cut if redaction.kind == CUT else colours.quiet))
-    item.setToolTip(_WORDS, f"<qt>{html.escape(redaction.long_excerpt)}")
-    spoken = f"{redaction.name}, {redaction.times}: {redaction.excerpt}"
-    item.setData(_WHEN, Qt.ItemDataRole.AccessibleTextRole, spoken)
+    item.setForeground(
+        _TIME_COLUMN, QColor(colours.cut if redaction.kind == CUT else colours.quiet)
+    )
+    item.setToolTip(_WORDS_COLUMN, f"<qt>{html.escape(redaction.long_excerpt)}")
+    description = f"{redaction.name}, {redaction.times}: {redaction.excerpt}"
+    item.setData(_TIME_COLUMN, Qt.ItemDataRole.AccessibleTextRole, description)
     return item
 
 
 class RedactionsPanel(QWidget):
-    def __init__(self, model: Editor, subscriptions: Subscriptions) -> None:
+    """The Cuts tab. Its chosen row and the caret follow each other."""
+
+    def __init__(self, editor: Editor, subscriptions: Subscriptions) -> None:
         super().__init__()
-        self._model = model
+        self._editor = editor
         self._redactions: list[Redaction] = []
-        self._is_leading = False  # the caret and the playhead are being moved to the chosen row
+        self._is_moving_caret = False  # to the chosen row, which must not follow it back
         self.status = label(role="quiet", wrap=True)
         self.list = _RedactionList()
         self.play_button = button("Play", self._play, tip="Play what was removed here", icon="play")
@@ -71,12 +75,12 @@ class RedactionsPanel(QWidget):
         self.setLayout(layout)
         self.refreshing = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
         self.refreshing.timeout.connect(self.refresh)
-        self.list.itemSelectionChanged.connect(self._go_there)
+        self.list.itemSelectionChanged.connect(self._go_to_chosen)
         self.list.doubleClicked.connect(self._play)
-        model.changed.connect(self._follow)
-        model.cutting.pointed.connect(self._choose_selected)
-        model.cutting.changed.connect(self._choose_selected)
-        subscriptions.add(model.playback.state_changed, self._show_buttons)
+        editor.changed.connect(self._follow_talk)
+        editor.cutting.pointed.connect(self._choose_selected)
+        editor.cutting.changed.connect(self._choose_selected)
+        subscriptions.add(editor.playback.state_changed, self._show_buttons)
 
     @property
     def chosen(self) -> Redaction | None:
@@ -89,7 +93,7 @@ class RedactionsPanel(QWidget):
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        redactions = self._model.cutting.redactions
+        redactions = self._editor.cutting.redactions
         if redactions != self._redactions:
             scrolled = self.list.verticalScrollBar().value()
             with QSignalBlocker(self.list):
@@ -99,10 +103,10 @@ class RedactionsPanel(QWidget):
             self.list.verticalScrollBar().setValue(scrolled)
             self._choose_selected()
         summary = summary_of(redaction.kind for redaction in redactions)
-        self.status.setText(f"{summary}." if summary else _EMPTY)
+        self.status.setText(f"{summary}." if summary else _EMPTY_HINT)
         self._show_buttons()
 
-    def _follow(self, is_typed: bool) -> None:
+    def _follow_talk(self, is_typed: bool) -> None:
         if not is_typed:
             self.refresh()
         elif self.isVisible():
@@ -110,48 +114,55 @@ class RedactionsPanel(QWidget):
 
     def _choose_selected(self) -> None:
         """Choose the row for what the user points at in the text or on the waveform."""
-        if not self.isVisible() or self._is_leading:
+        if not self.isVisible() or self._is_moving_caret:
             return
-        selected = self._model.cutting.selected
+        selected = self._editor.cutting.selected
         if self.chosen and self.chosen.edit in selected:
             return
-        rows = [n for n, redaction in enumerate(self._redactions) if redaction.edit in selected]
+        rows = [
+            number
+            for number, redaction in enumerate(self._redactions)
+            if redaction.edit in selected
+        ]
         with QSignalBlocker(self.list):
             self.list.clearSelection()
             if rows:
-                self.list.setCurrentIndex(self.list.model().index(rows[0], _WHEN))
+                self.list.setCurrentIndex(self.list.model().index(rows[0], _TIME_COLUMN))
         self._show_buttons()
 
     def _show_buttons(self) -> None:
-        is_playing = self._model.playback.plays_removed
+        is_playing = self._editor.playback.plays_removed
         self.play_button.setText("Stop" if is_playing else "Play")
         self.play_button.show_icon("pause" if is_playing else "play")
-        can_play = bool(self.chosen) and self._model.playback.can_play
+        can_play = bool(self.chosen) and self._editor.playback.can_play
         self.play_button.setEnabled(is_playing or can_play)
         self.restore_button.setEnabled(bool(self.chosen))
 
-    def _lead(self, command: Callable[[Redaction], None], redaction: Redaction) -> None:
-        self._is_leading = True
+    def _run_keeping_choice(
+        self, command: Callable[[Redaction], None], redaction: Redaction
+    ) -> None:
+        """Run a command that moves the caret, without letting that choose another row."""
+        self._is_moving_caret = True
         try:
             command(redaction)
         finally:
-            self._is_leading = False
+            self._is_moving_caret = False
 
-    def _go_there(self) -> None:
+    def _go_to_chosen(self) -> None:
         if redaction := self.chosen:
-            self._lead(self._model.show_redaction, redaction)
+            self._run_keeping_choice(self._editor.show_redaction, redaction)
         self._show_buttons()
 
     def _play(self) -> None:
-        if self._model.playback.plays_removed:
-            self._model.playback.pause()
+        if self._editor.playback.plays_removed:
+            self._editor.playback.pause()
         elif redaction := self.chosen:
-            self._lead(self._model.play_redaction, redaction)
+            self._run_keeping_choice(self._editor.play_redaction, redaction)
 
     def _restore(self) -> None:
         """Restore the chosen one. No other is chosen then, so a second press restores nothing."""
         if redaction := self.chosen:
             if self.restore_button.hasFocus():
                 self.list.setFocus()
-            self._model.cutting.restore([redaction.edit])
+            self._editor.cutting.restore([redaction.edit])
             self.list.clearSelection()

@@ -1,4 +1,4 @@
-"""What is left to check and to hear, and why the word or gap at the caret came out as it did."""
+"""What is left to check and to listen to, and why the word or gap at the caret came out so."""
 
 from collections.abc import Sequence
 
@@ -15,32 +15,51 @@ from gui.widgets import Disclosure, button, column, label, row
 from models.scorers.catalogue import SCORERS
 from models.text import join_words
 
-_VOTERS = {
+# The kinds of evidence that score fusion weighs at a gap, in the lecturer's words.
+_EVIDENCE_TITLES = {
     "wording": "The wording",
     "phrases": "Common phrases",
     "pause": "The pause",
     "source": "The voice",
     "speaker": "A new speaker",
 }
-_LEVELS = {"quick": "Only the worst", "usual": "What matters", "thorough": "Every doubt"}
-_NO_OPINION = 0.4  # in log-odds
-_FIRM_OPINION = 2.0
-_TERM_MINUTES = 0.2
+_THOROUGHNESS_TITLES = {
+    "quick": "Only the worst",
+    "usual": "What matters",
+    "thorough": "Every doubt",
+}
+_WEAK_LOG_ODDS = 0.4
+_FIRM_LOG_ODDS = 2.0
+_MINUTES_PER_TERM = 0.2
+_UNDER_A_MINUTE_S = 50
+# So many characters fit the panel:
+_TITLE_LENGTH = 18
+_QUOTE_LENGTH = 30
+_HALF_QUOTE_LENGTH = 14
 
 
-def _opinion(odds: float) -> str:
-    if abs(odds) < _NO_OPINION:
+def _evidence_title(name: str) -> str:
+    if name in _EVIDENCE_TITLES:
+        return _EVIDENCE_TITLES[name]
+    return SCORERS[name].title.partition(",")[0][:_TITLE_LENGTH] if name in SCORERS else name
+
+
+def _describe_log_odds(log_odds: float) -> str:
+    if abs(log_odds) < _WEAK_LOG_ODDS:
         return "no hint"
-    doubt = "" if abs(odds) >= _FIRM_OPINION else "maybe "
-    return f"{doubt}{'an end' if odds > 0 else 'no end'}"
+    verdict = "an end" if log_odds > 0 else "no end"
+    return verdict if abs(log_odds) >= _FIRM_LOG_ODDS else f"maybe {verdict}"
 
 
-def _summary(word: Word) -> str:
-    lines = (
-        []
-        if word.pause is None
-        else [f"A pause of {word.pause:.2f} s." if word.pause else "No pause."]
-    )
+def _percentage(probability: float) -> str:
+    """Return a probability in per cent. It never claims certainty."""
+    return f"{min(max(probability, 0.01), 0.99):.0%}"
+
+
+def _describe_gap_after(word: Word) -> str:
+    lines = []
+    if word.pause is not None:
+        lines.append(f"A pause of {word.pause:.2f} s." if word.pause else "No pause.")
     if word.suspect:
         lines.append("Words may be missing or wrong here. Please listen.")
     if word.decided:
@@ -48,124 +67,141 @@ def _summary(word: Word) -> str:
     elif word.probability is None:
         lines.append("No sentence end was considered here.")
     else:
-        lines.append(f"{min(max(word.probability, 0.01), 0.99):.0%} likely to end a sentence.")
+        lines.append(f"{_percentage(word.probability)} likely to end a sentence.")
     return "\n".join(lines)
 
 
-def _word_summary(words: Sequence[Word]) -> str:
+def _describe_words(words: Sequence[Word]) -> str:
     if all(word.spelled for word in words):
         return "You settled these words." if len(words) > 1 else "You settled this word."
-    chances = [word.confidence for word in words if word.confidence is not None]
-    if not chances:
+    confidences = [word.confidence for word in words if word.confidence is not None]
+    if not confidences:
         return "It came with the text."
-    return f"{min(max(min(chances), 0.01), 0.99):.0%} likely to be right."
+    return f"{_percentage(min(confidences))} likely to be right."
 
 
-def _about(seconds: float) -> str:
-    return f"about {counted(round(seconds / 60), 'minute')}" if seconds > 50 else "under a minute"
+def _rough_duration(seconds: float) -> str:
+    if seconds <= _UNDER_A_MINUTE_S:
+        return "under a minute"
+    return f"about {counted(round(seconds / 60), 'minute')}"
 
 
 class ReviewPanel(QWidget):
+    """The Check tab: the buttons that begin the review and the listening, with what is left."""
+
     next_wanted = Signal()
     listening_wanted = Signal()
     silences_wanted = Signal()
-    level_chosen = Signal(str)
+    thoroughness_chosen = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
-        self.count, self.time = label(role="heading", scale=1.1, wrap=True), label(role="quiet")
+        self.count = label(role="heading", scale=1.1, wrap=True)  # of the places to check
+        self.time = label(role="quiet")  # that they will take
         self.next_button = button(
-            "Next Place", self.next_wanted.emit, tip="Go there, and hear it (Tab)"
+            "Next Place", self.next_wanted.emit, tip="Go there, and listen to it (Tab)"
         )
-        self.level = QComboBox()
-        self.level.setAccessibleName("What to stop at")
-        self.level.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for name, title in _LEVELS.items():
-            self.level.addItem(title, name)
-        self.level.setCurrentIndex(self.level.findData(chosen_level()))
-        self.level.currentIndexChanged.connect(
-            lambda: self.level_chosen.emit(self.level.currentData())
-        )
-        self._context, self.summary = label(role="quiet"), label(wrap=True)
-        self._context.setMinimumWidth(1)
-        self.voters, self.opinions = label(role="quiet"), label()
-        self.opinions.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.unheard = label(role="quiet", wrap=True)
-        self.listen_button = button(
+        self.level = self._make_thoroughness_box()
+        stop_at = row(label("Stop at"), self.level)
+        stop_at.setStretch(1, 1)
+        self._listen_button = button(
             "Listen Through",
             self.listening_wanted.emit,
-            tip="Hear the whole talk quickly: slower where the words are unsure (Ctrl+Shift+L)",
+            tip="Listen to the whole talk quickly: slower where words are unsure (Ctrl+Shift+L)",
             icon="headphones",
         )
+        self._listened = label(role="quiet", wrap=True)
         self.silences_button = button(
             "",
             self.silences_wanted.emit,
             tip="See the long silences, and choose which to cut",
             icon="scissors",
         )
-        why = column(
-            self._context,
-            self.summary,
-            row(self.voters, self.opinions),
-            spacing=4,
+        self._quote = label(role="quiet")
+        self.summary = label(wrap=True)
+        self.voters = label(role="quiet")  # the kinds of evidence at a gap, one a line
+        self._verdicts = label()  # what each of them says
+        self._explanation = self._make_explanation()
+        layout = column(
+            self.count,
+            self.time,
+            self.next_button,
+            stop_at,
+            6,
+            self._listen_button,
+            self._listened,
+            self.silences_button,
+            2,
+            self._explanation,
         )
-        reasons = Disclosure("Why this word?", why, get_settings().shows_reasons)
-        self.why = reasons.toggle
-        self.why.toggled.connect(lambda is_open: remember(shows_reasons=is_open))
-        stop_at = row(label("Stop at"), self.level)
-        stop_at.setStretch(1, 1)
-        self.setLayout(
-            column(
-                self.count,
-                self.time,
-                self.next_button,
-                stop_at,
-                6,
-                self.listen_button,
-                self.unheard,
-                self.silences_button,
-                2,
-                reasons,
-            )
-        )
+        self.setLayout(layout)
 
-    def show_doubts(self, doubts: Sequence[Doubt], terms: int, is_partial: bool) -> None:
-        stops = len(doubts) + terms
-        done = "Nothing to check so far" if is_partial else "Nothing left to check"
-        self.count.setText(f"{counted(stops, 'place')} to check" if stops else done)
-        time = _about(60 * (minutes_for(doubts) + _TERM_MINUTES * terms)).capitalize()
-        self.time.setText(f"{time}; {counted(terms, 'term')} first" if terms else time)
-        self.time.setVisible(bool(stops))
-        self.next_button.setEnabled(bool(stops))
+    def _make_thoroughness_box(self) -> QComboBox:
+        box = QComboBox()
+        box.setAccessibleName("What to stop at")
+        box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for name, title in _THOROUGHNESS_TITLES.items():
+            box.addItem(title, name)
+        box.setCurrentIndex(box.findData(chosen_level()))
+        box.currentIndexChanged.connect(lambda: self.thoroughness_chosen.emit(box.currentData()))
+        return box
 
-    def show_listening(self, is_on: bool, seconds_left: float, seconds: float) -> None:
-        """With no seconds in all, there is nothing to play."""
-        self.listen_button.setText("Stop Listening" if is_on else "Listen Through")
-        for widget in (self.listen_button, self.unheard):
-            widget.setVisible(bool(seconds))
-        share = min(1 - seconds_left / (seconds or 1), 0.99)
-        left = f"{share:.0%} listened to; {_about(seconds_left)} left"
-        self.unheard.setText(left if seconds_left else "You have listened to it all")
+    def _make_explanation(self) -> Disclosure:
+        self._quote.setMinimumWidth(1)
+        self._verdicts.setAlignment(Qt.AlignmentFlag.AlignRight)
+        details = column(self._quote, self.summary, row(self.voters, self._verdicts), spacing=4)
+        explanation = Disclosure("Why this word?", details, get_settings().shows_reasons)
+        explanation.toggle.toggled.connect(lambda is_open: remember(shows_reasons=is_open))
+        return explanation
+
+    def show_doubts(self, doubts: Sequence[Doubt], term_count: int, is_partial: bool) -> None:
+        """Show how many places are left to check, and how long they will take."""
+        place_count = len(doubts) + term_count
+        if place_count:
+            self.count.setText(f"{counted(place_count, 'place')} to check")
+        else:
+            self.count.setText("Nothing to check so far" if is_partial else "Nothing left to check")
+        minutes = minutes_for(doubts) + _MINUTES_PER_TERM * term_count
+        estimate = _rough_duration(60 * minutes).capitalize()
+        if term_count:
+            estimate += f"; {counted(term_count, 'term')} first"
+        self.time.setText(estimate)
+        self.time.setVisible(place_count > 0)
+        self.next_button.setEnabled(place_count > 0)
+
+    def show_listening(self, is_on: bool, remaining_s: float, total_s: float) -> None:
+        """Show how much the user has listened to. With no total, there is nothing to play."""
+        self._listen_button.setText("Stop Listening" if is_on else "Listen Through")
+        self._listen_button.setVisible(bool(total_s))
+        self._listened.setVisible(bool(total_s))
+        if remaining_s:
+            share = min(1 - remaining_s / (total_s or 1), 0.99)
+            self._listened.setText(f"{share:.0%} listened to; {_rough_duration(remaining_s)} left")
+        else:
+            self._listened.setText("You have listened to it all")
 
     def show_silences(self, count: int) -> None:
         self.silences_button.setText(f"Cut {counted(count, 'Long Silence')}…")
-        self.silences_button.setVisible(bool(count))
+        self.silences_button.setVisible(count > 0)
 
-    def show_words(self, words: Sequence[Word], offers: Sequence[str]) -> None:
-        self.why.setText("Why these words?" if len(words) > 1 else "Why this word?")
-        self._context.setText(f"“{join_words(word.form or word.text for word in words)[:30]}”")
-        others = ", ".join(f"“{text}”" for text in offers if text)
-        self.summary.setText(_word_summary(words) + (f"\nIt may be {others}." if others else ""))
+    def explain_words(self, words: Sequence[Word], offers: Sequence[str]) -> None:
+        """Show the confidence of some words, and what else they may be."""
+        self._explanation.toggle.setText("Why these words?" if len(words) > 1 else "Why this word?")
+        text = join_words(word.form or word.text for word in words)
+        self._quote.setText(f"“{text[:_QUOTE_LENGTH]}”")
+        summary = _describe_words(words)
+        if alternatives := ", ".join(f"“{offer}”" for offer in offers if offer):
+            summary += f"\nIt may be {alternatives}."
+        self.summary.setText(summary)
         self.voters.clear()
-        self.opinions.clear()
+        self._verdicts.clear()
 
-    def show_gap(self, word: Word, following: str) -> None:
-        self.why.setText("Why this mark?")
-        self._context.setText(f"“{(word.form or word.text)[-14:]} | {following[:14]}”")
-        self.summary.setText(_summary(word))
-        names = (
-            _VOTERS.get(n) or (SCORERS[n].title.split(",")[0][:18] if n in SCORERS else n)
-            for n, _ in word.votes
-        )
-        self.voters.setText("\n".join(names))
-        self.opinions.setText("\n".join(_opinion(odds) for _, odds in word.votes))
+    def explain_gap(self, word: Word, following: Word | None) -> None:
+        """Show the evidence for and against a sentence end between two words."""
+        self._explanation.toggle.setText("Why this mark?")
+        before = (word.form or word.text)[-_HALF_QUOTE_LENGTH:]
+        after = (following.form or following.text)[:_HALF_QUOTE_LENGTH] if following else ""
+        self._quote.setText(f"“{before} | {after}”")
+        self.summary.setText(_describe_gap_after(word))
+        self.voters.setText("\n".join(_evidence_title(name) for name, _ in word.votes))
+        self._verdicts.setText("\n".join(_describe_log_odds(odds) for _, odds in word.votes))

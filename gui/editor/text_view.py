@@ -1,6 +1,8 @@
-"""The text that the user types in. It shows the editor's page, and sends it each change."""
+"""The text that the user types in. It shows the editor's text buffer, and sends it each change."""
 
+import operator
 import re
+from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QMimeData, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import (
@@ -15,199 +17,233 @@ from PySide6.QtGui import (
 )
 
 from core.session.editor.editor import Editor
-from core.session.editor.keys import Key, Press
-from core.session.editor.page_map import Change, units
+from core.session.editor.keys import Key, KeyPress
+from core.session.editor.page_map import TextChange, units
 from core.transcript.changes import common_edges
 from core.transcript.editing.unspaced import whole_word
 from gui.editor import annotations
 from gui.editor.word_page import WordPage
 from gui.widgets import is_menu_key
 
+ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _LINE_END = re.compile("\r\n?|[\x0b\x0c\x85\u2028\u2029]")
 _UNWRITABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufdd0\ufdd1\ufffc\ufffe\uffff]")
-_JUMP_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
-_KEYS = {
+_CONTROL_OR_ALT = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+_SPECIAL_KEYS = {
     Qt.Key.Key_Return: Key.ENTER,
     Qt.Key.Key_Enter: Key.ENTER,
     Qt.Key.Key_Escape: Key.ESCAPE,
     Qt.Key.Key_Backspace: Key.BACKSPACE,
     Qt.Key.Key_Delete: Key.DELETE,
 }
-_Standard = QKeySequence.StandardKey
-_DELETIONS = {
-    **dict.fromkeys((_Standard.Backspace, _Standard.DeleteStartOfWord), Key.BACKSPACE),
-    **dict.fromkeys(
-        (_Standard.Delete, _Standard.DeleteEndOfWord, _Standard.DeleteEndOfLine), Key.DELETE
-    ),
-    _Standard.DeleteCompleteLine: Key.DELETE,
+_ARROW_KEYS = {Qt.Key.Key_Up: Key.UP, Qt.Key.Key_Down: Key.DOWN}
+_DELETING_SHORTCUTS = {
+    QKeySequence.StandardKey.Backspace: Key.BACKSPACE,
+    QKeySequence.StandardKey.DeleteStartOfWord: Key.BACKSPACE,
+    QKeySequence.StandardKey.Delete: Key.DELETE,
+    QKeySequence.StandardKey.DeleteEndOfWord: Key.DELETE,
+    QKeySequence.StandardKey.DeleteEndOfLine: Key.DELETE,
+    QKeySequence.StandardKey.DeleteCompleteLine: Key.DELETE,
 }
 
 
+class _ChangedRange(NamedTuple):
+    """A changed part of a text, given by how many UTF-16 units at each end are still the same.
+
+    Unlike two positions, that holds both before the change and after it.
+    """
+
+    same_at_start: int
+    same_at_end: int
+
+    def union(self, other: "_ChangedRange | None") -> "_ChangedRange":
+        if other is None:
+            return self
+        return _ChangedRange(
+            min(self.same_at_start, other.same_at_start), min(self.same_at_end, other.same_at_end)
+        )
+
+
+_WHOLE_TEXT = _ChangedRange(0, 0)
+
+
 def plain(text: str) -> str:
-    """Without what no export could hold."""
+    """Return a text with one kind of line end, and without characters that no export can hold."""
     return _UNWRITABLE.sub("", _LINE_END.sub("\n", text))
 
 
-def _press_of(event: QKeyEvent) -> Press | None:
-    key, modifiers = Qt.Key(event.key()), event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+def _key_press_of(event: QKeyEvent) -> KeyPress | None:
+    """Return the editor's name for a key, or None if it is nothing to the editor."""
+    key = Qt.Key(event.key())
+    modifiers = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
     if key in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab):
-        is_shifted = key == Qt.Key.Key_Backtab or modifiers == Qt.KeyboardModifier.ShiftModifier
-        is_own = not modifiers & ~Qt.KeyboardModifier.ShiftModifier
-        return (Key.BACK_TAB if is_shifted else Key.TAB) if is_own else None
-    if key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-        return None if modifiers else Key.UP if key == Qt.Key.Key_Up else Key.DOWN
-    if own := _KEYS.get(key) or next((k for s, k in _DELETIONS.items() if event.matches(s)), None):
-        return own
-    is_typed = event.text().isprintable() or event.text().isspace()
-    # AltGr comes as Ctrl with Alt on Windows.
-    is_command = modifiers & _JUMP_KEYS == Qt.KeyboardModifier.ControlModifier
-    return event.text() if event.text() and is_typed and not is_command else None
+        if modifiers & ~Qt.KeyboardModifier.ShiftModifier:
+            return None
+        return Key.BACK_TAB if key == Qt.Key.Key_Backtab or modifiers else Key.TAB
+    if key in _ARROW_KEYS:
+        return None if modifiers else _ARROW_KEYS[key]
+    if key in _SPECIAL_KEYS:
+        return _SPECIAL_KEYS[key]
+    for shortcut, deleting_key in _DELETING_SHORTCUTS.items():
+        if event.matches(shortcut):
+            return deleting_key
+    text = event.text()
+    # AltGr comes as Ctrl with Alt on Windows, so only Ctrl alone makes a command.
+    is_command = modifiers & _CONTROL_OR_ALT == Qt.KeyboardModifier.ControlModifier
+    if text and (text.isprintable() or text.isspace()) and not is_command:
+        return text
+    return None
 
 
 class TextView(WordPage):
-    """Qt works out what a key would change. That stands only if the editor takes it."""
+    """Lets Qt work out what a key would change, and proposes that change to the editor.
 
-    label_clicked = Signal(int, str, QPoint)
+    The editor may take it, alter it or refuse it. Either way the document is then made to read as
+    the editor's buffer does, so the two never drift apart.
+    """
 
-    def __init__(self, model: Editor) -> None:
-        self._model, self._page = model, model.page
-        self._touched: tuple[int, int] | None = None  # from the start, and from the end
-        self._proposed: tuple[int, int] | None = None  # likewise, while the editor has the change
-        self._is_pointing = True  # the caret is moved by the user, and not by us
-        self._is_composing = False  # a letter, at an open place
-        super().__init__(model.page.map)
-        self._shown = self._page.transcript  # the version that the user sees
+    label_clicked = Signal(str, QPoint)  # the kind of label, and where on the screen
+
+    def __init__(self, editor: Editor) -> None:
+        self._editor = editor
+        self._buffer = editor.page
+        self._unreported: _ChangedRange | None = None  # Qt changed it; the editor does not know
+        self._proposed: _ChangedRange | None = None  # the editor is deciding on it
+        self._is_setting_cursor = False  # the program moves the caret, and not the user
+        self._is_clicking = False
+        self._is_composing = False  # an input method is making a letter, at an open place
+        super().__init__(editor.page.map)
+        self._shown_transcript = self._buffer.transcript  # the version that the user sees
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self._show_selection(reveal=False)
-        self.document().contentsChange.connect(self._note_change)
-        self.cursorPositionChanged.connect(self._tell_selection)
-        self.selectionChanged.connect(self._tell_selection)
-        self._page.rewritten.connect(self._show_change)
-        self._page.selected.connect(self._show_selection)
-        model.committing.connect(self.report)
-        model.listening.spoken_changed.connect(self._show_spoken)
-        model.review.changed.connect(self.viewport().update)
-        model.changed.connect(lambda is_typed: None if is_typed else self.viewport().update())
+        self.document().contentsChange.connect(self._note_document_change)
+        self.cursorPositionChanged.connect(self._report_selection)
+        self.selectionChanged.connect(self._report_selection)
+        self._buffer.text_changed.connect(self._show_text_change)
+        self._buffer.selection_changed.connect(self._show_selection)
+        editor.committing.connect(self.report)
+        editor.listening.spoken_changed.connect(self._show_spoken_word)
+        editor.review.changed.connect(self.viewport().update)
+        editor.changed.connect(self._repaint_unless_typed)
 
     @property
-    def is_settled(self) -> bool:
-        """Whether the text on the page is that of the words."""
-        is_changing = self._touched or self._proposed or self.is_writing
+    def _is_in_step(self) -> bool:
+        """Whether the document reads as the buffer does, so that the map's positions hold."""
         return (
-            not is_changing
-            and self._shown is self.transcript
-            and self.size_of_text == self._page.size
+            not (self._unreported or self._proposed or self.is_writing)
+            and self._shown_transcript is self.transcript
+            and self.document_size == self._buffer.size
         )
 
     @property
     def is_caret_in_view(self) -> bool:
         return self.viewport().rect().contains(QPoint(1, self.cursorRect().center().y()))
 
-    def _show_change(self, change: Change) -> None:
-        edges = [(change.position, self._page.size - change.position - units(change.new))]
-        edges += filter(None, (self._touched, self._proposed))
-        self._touched = self._proposed = None
-        self.write_between(min(head for head, _ in edges), min(tail for _, tail in edges))
-        self._shown = self.transcript
+    # From the editor to the document
+
+    def _show_text_change(self, change: TextChange) -> None:
+        same_at_end = self._buffer.size - change.position - units(change.new_text)
+        changed = _ChangedRange(change.position, same_at_end)
+        self._catch_up(changed.union(self._unreported).union(self._proposed))
+
+    def _catch_up(self, changed: _ChangedRange) -> None:
+        self._unreported = None
+        self._proposed = None
+        self.copy_from_map(changed.same_at_start, changed.same_at_end)
+        self._shown_transcript = self.transcript
 
     def _show_selection(self, reveal: bool) -> None:
-        page, bar, own = self._page, self.verticalScrollBar(), self.textCursor()
-        if (own.anchor(), own.position()) != (page.anchor, page.caret):
-            scrolled, self._is_pointing = bar.value(), False
-            self.setTextCursor(self.cursor_over(page.anchor, page.caret))
-            self._is_pointing = True
-            bar.setValue(scrolled)
+        buffer = self._buffer
+        cursor = self.textCursor()
+        if (cursor.anchor(), cursor.position()) != (buffer.anchor, buffer.caret):
+            scrolled = self.verticalScrollBar().value()
+            self._is_setting_cursor = True
+            self.setTextCursor(self.cursor_over(buffer.anchor, buffer.caret))
+            self._is_setting_cursor = False
+            self.verticalScrollBar().setValue(scrolled)
         if reveal and self.transcript.words:
-            self.reveal(self.map.word_at(page.start))
+            self.reveal(self.map.word_at(buffer.start))
 
-    def _tell_selection(self) -> None:
-        cursor, page = self.textCursor(), self._page
-        own = cursor.anchor(), cursor.position()
-        if (
-            self._is_pointing
-            and not self._is_composing
-            and own != (page.anchor, page.caret)
-            and self.is_settled
-        ):
-            self._model.point(*own)
-
-    def _show_spoken(self, follows: bool) -> None:
-        index = self._model.listening.spoken
-        if follows and index is not None and self._is_pointing:
+    def _show_spoken_word(self, scrolls: bool) -> None:
+        index = self._editor.listening.spoken
+        if scrolls and index is not None and not self._is_clicking:  # it stays under the pointer
             self.reveal(index)
         self.viewport().update()
 
-    def _note_change(self, position: int, _: int, added: int) -> None:
+    def _repaint_unless_typed(self, is_typed: bool) -> None:
+        if not is_typed:  # typing repaints only its paragraph
+            self.viewport().update()
+
+    # From the document to the editor
+
+    def _report_selection(self) -> None:
+        if self._is_setting_cursor or self._is_composing:
+            return
+        cursor = self.textCursor()
+        selection = (cursor.anchor(), cursor.position())
+        if selection != (self._buffer.anchor, self._buffer.caret) and self._is_in_step:
+            self._editor.point(*selection)
+
+    def _note_document_change(self, position: int, _removed: int, added: int) -> None:
         if not self.is_writing:
-            tail = max(self.size_of_text - position - added, 0)
-            head, earlier_tail = self._touched or (position, tail)
-            self._touched = min(head, position), min(earlier_tail, tail)
+            changed = _ChangedRange(position, max(self.document_size - position - added, 0))
+            self._unreported = changed.union(self._unreported)
             QTimer.singleShot(0, self, self.report)  # for changes that came by no key
 
     def report(self) -> None:
-        if not self._touched:
+        """Propose to the editor whatever the user has changed in the document."""
+        changed = self._unreported
+        if not changed:
             return
-        start, tail = self._proposed = self._touched
-        self._touched, stop, cursor = None, self._page.size - tail, self.textCursor()
-        old, new = (
-            self._page.text_between(start, stop),
-            self.text_between(start, self.size_of_text - tail),
-        )
-        if len(new) > 1 and old:  # Qt may name a whole paragraph where little or nothing changed
-            head, same_end = common_edges(old, new, str.__ne__)
-            start, stop = start + units(old[:head]), stop - units(old[len(old) - same_end :])
-            old, new = old[head : len(old) - same_end], new[head : len(new) - same_end]
+        self._unreported = None
+        self._proposed = changed
+        start, stop, text = self._replacement_in(changed)
+        is_real_change = start < stop or bool(text)
+        cursor = self.textCursor()
         try:
-            if old or new:
-                self._model.type(
-                    self._shown, start, stop, new, (cursor.anchor(), cursor.position())
-                )
+            if is_real_change:
+                selection = (cursor.anchor(), cursor.position())
+                self._editor.type(self._shown_transcript, start, stop, text, selection)
         finally:
-            if proposed := self._proposed:  # the editor refused it, or its words came out the same
-                self._proposed = None
-                self.write_between(*proposed if self._shown is self.transcript else (0, 0))
-                self._shown = self.transcript
-                if old or new:
+            if self._proposed:  # the editor refused it, or its words came out the same
+                is_current = self._shown_transcript is self.transcript
+                self._catch_up(self._proposed if is_current else _WHOLE_TEXT)
+                if is_real_change:
                     self._show_selection(reveal=False)
                 else:
-                    self._tell_selection()
+                    self._report_selection()
 
-    def _press(self, press: Press | None) -> bool:
-        return press is not None and self._model.press(press, self.is_caret_in_view)
+    def _replacement_in(self, changed: _ChangedRange) -> tuple[int, int, str]:
+        """Return the range of the buffer that the user replaced, and the text that they put in."""
+        start = changed.same_at_start
+        stop = self._buffer.size - changed.same_at_end
+        old = self._buffer.text_between(start, stop)
+        new = self.text_between(start, self.document_size - changed.same_at_end)
+        if len(new) > 1 and old:  # Qt may name a whole paragraph where little or nothing changed
+            same_at_start, same_at_end = common_edges(old, new, operator.ne)
+            start += units(old[:same_at_start])
+            stop -= units(old[len(old) - same_at_end :])
+            new = new[same_at_start : len(new) - same_at_end]
+        return start, stop, new
+
+    # Keys and the clipboard
+
+    def _offer_key(self, key: KeyPress | None) -> bool:
+        """Offer a key to the editor, and return whether it has dealt with it."""
+        return key is not None and self._editor.press(key, self.is_caret_in_view)
 
     def event(self, event: QEvent) -> bool:
+        """Leave the menus their shortcuts, and let the editor see each key before Qt does."""
         if isinstance(event, QKeyEvent):
             if event.type() == QEvent.Type.ShortcutOverride and is_menu_key(self, event):
                 event.ignore()
                 return False
-            if event.type() == QEvent.Type.KeyPress and self._press(_press_of(event)):
+            if event.type() == QEvent.Type.KeyPress and self._offer_key(_key_press_of(event)):
                 return True
         return super().event(event)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        if self._page.caret and not self.verticalScrollBar().value():
-            QTimer.singleShot(
-                0, self, lambda: self._show_selection(reveal=True)
-            )  # once it has its size
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        """A message that takes room under the text must not hide the caret."""
-        was_in_view = 0 <= self.cursorRect().center().y() < event.oldSize().height()
-        super().resizeEvent(event)
-        if was_in_view and self.cursorRect().bottom() > event.size().height():
-            self.ensureCursorVisible()
-
-    def cut(self) -> None:
-        if not self._press(Key.CLIPBOARD):
-            super().cut()
-            self.ensureCursorVisible()
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (
-            Qt.Key.Key_Return,
-            Qt.Key.Key_Enter,
-        ):  # with Shift too: there is one kind of break
+        if event.key() in ENTER_KEYS:  # with Shift too: there is one kind of line break
             self.insertPlainText("\n")
             self.ensureCursorVisible()
         elif event.key() == Qt.Key.Key_Tab:
@@ -217,55 +253,89 @@ class TextView(WordPage):
         self.report()
 
     def inputMethodEvent(self, event: QInputMethodEvent) -> None:
-        if event.commitString() and self._press(event.commitString()):
+        if event.commitString() and self._offer_key(event.commitString()):
             event = QInputMethodEvent()
-        # Qt would delete the open word as soon as a letter is begun, so it is not told of it.
-        spares_word = bool(event.preeditString()) and self._model.review.is_untouched
-        was_spared, self._is_composing = self._is_composing, self._is_composing or spares_word
-        if spares_word:
-            self.setTextCursor(self.cursor_over(self._page.stop, self._page.stop))
+        # Qt would delete the review's selected word as soon as a letter is begun. So it is shown
+        # no selection until the letter is finished.
+        protects_word = bool(event.preeditString()) and self._editor.review.is_untouched
+        if protects_word:
+            self._is_composing = True
+            self.setTextCursor(self.cursor_over(self._buffer.stop, self._buffer.stop))
         super().inputMethodEvent(event)
         self.report()
-        if was_spared and not spares_word:
+        if self._is_composing and not protects_word:
             self._show_selection(reveal=False)
             self._is_composing = False
+
+    def cut(self) -> None:
+        if not self._offer_key(Key.CLIPBOARD):
+            super().cut()
+            self.ensureCursorVisible()
 
     def canInsertFromMimeData(self, source: QMimeData) -> bool:
         return source.hasText()
 
     def insertFromMimeData(self, source: QMimeData) -> None:
         text = plain(source.text())
-        if text and not (
-            self._press(Key.CLIPBOARD) or (self._model.review.is_untouched and self._press(text))
-        ):
-            self.insertPlainText(text)
-            self.ensureCursorVisible()
+        if not text or self._offer_key(Key.CLIPBOARD):
+            return
+        if self._editor.review.is_untouched and self._offer_key(text):
+            return
+        self.insertPlainText(text)
+        self.ensureCursorVisible()
 
     def createMimeDataFromSelection(self) -> QMimeData:
-        data, cursor = QMimeData(), self.textCursor()
+        cursor = self.textCursor()
+        data = QMimeData()
         data.setText(self.text_between(cursor.selectionStart(), cursor.selectionEnd()))
         return data
 
+    # Showing and painting
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Scroll to where the user left the talk, once the view has its size."""
+        super().showEvent(event)
+        if self._buffer.caret and not self.verticalScrollBar().value():
+            QTimer.singleShot(0, self, lambda: self._show_selection(reveal=True))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A message that takes room under the text must not hide the caret."""
+        was_in_view = 0 <= self.cursorRect().center().y() < event.oldSize().height()
+        super().resizeEvent(event)
+        if was_in_view and self.cursorRect().bottom() > event.size().height():
+            self.ensureCursorVisible()
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.is_settled and (visible := self.words_in(event.rect())):
-            with QPainter(self.viewport()) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                if (spoken := self._model.listening.spoken) is not None and spoken in visible:
-                    annotations.draw_spoken(painter, self.word_rect(spoken))
-                annotations.draw_page(painter, self, self._model.doubts, visible)
+        visible = self.words_in(event.rect()) if self._is_in_step else range(0)
+        if visible:
+            self._paint_under_text(visible)
         super().paintEvent(event)
-        if self.is_settled and self.transcript.edits:
-            with QPainter(self.viewport()) as painter:
-                annotations.draw_removed(painter, self, self.words_in(event.rect()))
-        if self.is_settled and (place := self._model.review.place):
-            with QPainter(self.viewport()) as painter:
-                annotations.draw_open_place(painter, self.rects(place.start, place.stop))
+        if visible:
+            self._paint_over_text(visible)
+
+    def _paint_under_text(self, visible: range) -> None:
+        spoken = self._editor.listening.spoken
+        with QPainter(self.viewport()) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if spoken is not None and spoken in visible:
+                annotations.draw_spoken_word(painter, self.word_rect(spoken))
+            annotations.draw_under_text(painter, self, self._editor.doubts, visible)
+
+    def _paint_over_text(self, visible: range) -> None:
+        with QPainter(self.viewport()) as painter:
+            if self.transcript.edits:
+                annotations.draw_removed(painter, self, visible)
+            if place := self._editor.review.place:
+                annotations.draw_open_place(painter, self.line_rects(place.start, place.stop))
+
+    # The mouse
 
     def _label_at(self, point: QPoint) -> tuple[int, str] | None:
-        near = self.map.paragraph_at(self.cursorForPosition(point).position())
-        for index in (
-            self.map.firsts[near : min(near + 2, len(self.map))] if self.transcript.words else ()
-        ):
+        """Return the first word of the paragraph whose label is at a point, and its kind."""
+        if not self.transcript.words:
+            return None
+        paragraph = self.paragraph_under(point)  # or the one above the label
+        for index in self.map.firsts[paragraph : min(paragraph + 2, len(self.map))]:
             for label, rect in self.label_rects(index):
                 if rect.contains(point):
                     return index, label.kind
@@ -273,32 +343,38 @@ class TextView(WordPage):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position().toPoint()
-        self._model.review.leave()
-        if event.button() == Qt.MouseButton.LeftButton and (label := self._label_at(point)):
-            self._page.select(self.map.place(label[0]).start, reveal=False)
-            self.label_clicked.emit(*label, event.globalPosition().toPoint())
-        elif event.button() == Qt.MouseButton.RightButton:
-            cursor, at = self.textCursor(), self.cursorForPosition(point).position()
-            if not cursor.selectionStart() <= at <= cursor.selectionEnd():
-                self._page.select(at, reveal=False)
+        self._editor.review.leave()
+        if event.button() == Qt.MouseButton.RightButton:
+            cursor = self.textCursor()
+            position = self.cursorForPosition(point).position()
+            if not cursor.selectionStart() <= position <= cursor.selectionEnd():
+                self._buffer.select(position, reveal=False)
         elif event.button() == Qt.MouseButton.LeftButton:
-            super().mousePressEvent(event)
+            if clicked_label := self._label_at(point):
+                index, kind = clicked_label
+                self._buffer.put_caret_before(index, reveal=False)
+                self.label_clicked.emit(kind, event.globalPosition().toPoint())
+            else:
+                super().mousePressEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """Qt would take all that lies between two spaces."""
+        """Select one word, also in a script without spaces, where Qt would take a whole phrase."""
         point = event.position().toPoint()
-        at = self.cursorForPosition(point)
-        under = at.position() - (point.x() < self.cursorRect(at).x())
-        if span := whole_word(self.transcript, self.map.word_at(max(under, 0))):
-            self._model.point(self.map.place(span[0]).start, self.map.place(span[-1]).letters_end)
+        nearest = self.cursorForPosition(point)
+        position = nearest.position()
+        if point.x() < self.cursorRect(nearest).x():
+            position = max(position - 1, 0)
+        if span := whole_word(self.transcript, self.map.word_at(position)):
+            self._editor.point(self.map.place(span[0]).start, self.map.place(span[-1]).letters_end)
         else:
             super().mouseDoubleClickEvent(event)
-            self._tell_selection()  # on an empty line, Qt moves the caret without a signal
+            self._report_selection()  # on an empty line, Qt moves the caret without a signal
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:  # the middle one would paste
-            super().mouseReleaseEvent(event)
-            if not self.textCursor().hasSelection():
-                self._is_pointing = False  # the word stays under the pointer
-                self._model.click(bool(event.modifiers() & _JUMP_KEYS))
-                self._is_pointing = True
+        if event.button() != Qt.MouseButton.LeftButton:  # the middle one would paste
+            return
+        super().mouseReleaseEvent(event)
+        if not self.textCursor().hasSelection():
+            self._is_clicking = True
+            self._editor.click(with_modifier=bool(event.modifiers() & _CONTROL_OR_ALT))
+            self._is_clicking = False

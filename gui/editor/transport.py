@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QFrame
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QFrame, QLayout
 
 from core.session.editor.editor import Editor
 from core.session.editor.listening import SKIP_S
@@ -22,65 +22,82 @@ _HIDE_TIP = "Blank the video over what is selected, and keep the sound (Ctrl+Shi
 
 
 class Transport(QFrame):
-    removal_wanted = Signal(str)
+    """Holds the playback's controls, the waveform, and the buttons that cut, mute and hide."""
 
-    def __init__(self, model: Editor, loop: Loop, subscriptions: Subscriptions) -> None:
+    def __init__(self, editor: Editor, loop: Loop, subscriptions: Subscriptions) -> None:
         super().__init__()
         self.setObjectName("bottom")
-        self._playback = playback = model.playback
-        self.play_button = icon_button("play", "Play", model.listening.toggle, "Play or pause (F8)")
-        self.play_button.setProperty("tool", False)
-        back, forward = (
-            icon_button(icon, name, partial(model.listening.skip, seconds), f"{name} ({key})")
-            for icon, name, seconds, key in (
-                ("rotate-ccw", "Back 3 seconds", -SKIP_S, "F7"),
-                ("rotate-cw", "Forward 3 seconds", SKIP_S, "F9"),
-            )
+        self._editor = editor
+        self._playback = editor.playback
+        self.play_button = icon_button(
+            "play", "Play", editor.listening.toggle, "Play or pause (F8)"
         )
-        self.speed = QComboBox()
-        self.speed.setAccessibleName("Playback speed")
-        self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
-        self.speed.setCurrentIndex(SPEEDS.index(playback.speed))
-        self.speed.currentIndexChanged.connect(lambda index: playback.set_speed(SPEEDS[index]))
+        self.play_button.setProperty("tool", False)
+        self.speed = self._make_speed_box()
         self._time = label(role="quiet")
-        self.waveform = Waveform(loop, model.cutting)
+        self.waveform = Waveform(loop, editor.cutting)
+        self.cut_button = button("Cut", partial(editor.remove, CUT), tip=_CUT_TIP, icon="scissors")
+        self.mute_button = button(
+            "Mute", partial(editor.remove, MUTE), tip=_MUTE_TIP, icon="volume-x"
+        )
+        self.hide_button = button(
+            "Hide Picture", partial(editor.remove, HIDE), tip=_HIDE_TIP, icon="eye-off"
+        )
+        self._lay_out()
+        self.waveform.seek_wanted.connect(self._playback.seek)
+        self.waveform.peaks_loaded.connect(self.refresh)
+        subscriptions.add(self._playback.moved, self.waveform.set_playhead)
+        subscriptions.add(self._playback.moved, lambda _: self.refresh())
+        subscriptions.add(self._playback.state_changed, self.refresh)
+
+    def _make_speed_box(self) -> QComboBox:
+        box = QComboBox()
+        box.setAccessibleName("Playback speed")
+        box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        box.addItems([f"{speed:g}×" for speed in SPEEDS])
+        box.setCurrentIndex(SPEEDS.index(self._playback.speed))
+        box.currentIndexChanged.connect(lambda index: self._playback.set_speed(SPEEDS[index]))
+        return box
+
+    def _lay_out(self) -> None:
         zooms = column(
             icon_button("zoom-in", "Zoom in", partial(self.waveform.zoom, ZOOM_STEP)),
             icon_button("zoom-out", "Zoom out", partial(self.waveform.zoom, 1 / ZOOM_STEP)),
             spacing=2,
         )
-        self._cutting = model.cutting
-        cut, mute, hide = (partial(self.removal_wanted.emit, kind) for kind in (CUT, MUTE, HIDE))
-        self.cut_button = button("Cut", cut, tip=_CUT_TIP, icon="scissors")
-        self.mute_button = button("Mute", mute, tip=_MUTE_TIP, icon="volume-x")
-        self.hide_button = button("Hide Picture", hide, tip=_HIDE_TIP, icon="eye-off")
-        edits = column(
+        removals = column(
             row(self.cut_button, self.mute_button, spacing=4), self.hide_button, spacing=4
         )
-        speed_name = label("Playback speed")
-        speed_name.hide()
-        buttons = row(back, self.play_button, forward, speed_name, self.speed, spacing=4)
-        controls = column(buttons, self._time, spacing=4)
-        layout = row(controls, 4, self.waveform, zooms, edits, margin=10)
+        layout = row(self._make_playback_controls(), 4, self.waveform, zooms, removals, margin=10)
         layout.setStretch(2, 1)
         self.setLayout(layout)
-        self.waveform.seek_wanted.connect(playback.seek)
-        self.waveform.measured.connect(self.refresh)
-        subscriptions.add(playback.moved, self.waveform.set_position)
-        subscriptions.add(playback.moved, lambda _: self.refresh())
-        subscriptions.add(playback.state_changed, self.refresh)
+
+    def _make_playback_controls(self) -> QLayout:
+        skip = self._editor.listening.skip
+        back = icon_button(
+            "rotate-ccw", "Back 3 seconds", partial(skip, -SKIP_S), "Back 3 seconds (F7)"
+        )
+        forward = icon_button(
+            "rotate-cw", "Forward 3 seconds", partial(skip, SKIP_S), "Forward 3 seconds (F9)"
+        )
+        speed_label = label("Playback speed")  # only for screen readers
+        speed_label.hide()
+        buttons = row(back, self.play_button, forward, speed_label, self.speed, spacing=4)
+        return column(buttons, self._time, spacing=4)
 
     def change_speed(self, steps: int) -> None:
+        """Go some steps up the list of speeds or, if negative, down."""
         self.speed.setCurrentIndex(min(max(self.speed.currentIndex() + steps, 0), len(SPEEDS) - 1))
 
     def refresh(self) -> None:
+        """Show the playback's state and time, and enable what this recording allows."""
+        cutting = self._editor.cutting
         self.waveform.set_source(self._playback.source)
-        name = "Pause" if self._playback.is_playing else "Play"
-        self.play_button.show_icon(name.lower())
-        self.play_button.setAccessibleName(name)
+        action = "Pause" if self._playback.is_playing else "Play"
+        self.play_button.show_icon(action.lower())
+        self.play_button.setAccessibleName(action)
         self.play_button.setEnabled(self._playback.can_play)
-        self.cut_button.setEnabled(self._cutting.is_possible)
-        self.mute_button.setEnabled(self._cutting.is_possible)
-        self.hide_button.setVisible(self._cutting.can_hide_picture)
+        self.cut_button.setEnabled(cutting.is_possible)
+        self.mute_button.setEnabled(cutting.is_possible)
+        self.hide_button.setVisible(cutting.can_hide_picture)
         self._time.setText(f" {clock(self._playback.position)} of {clock(self.waveform.duration)}")

@@ -16,24 +16,34 @@ from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row
 from models.scorers.catalogue import SCORERS
 from models.scoring import available_scorers
 
-_STEPS = 10  # on each side of the middle
+_SLIDER_STEPS = 10  # on each side of the middle
 _LOG_BIAS_PER_STEP = 0.3  # 20 times the odds at the ends
 
 
+def _bias_at(step: int) -> float:
+    """Return the factor on the odds of a sentence end for a slider step. Right is longer."""
+    return round(math.exp(-step * _LOG_BIAS_PER_STEP), 4)
+
+
+def _step_for(bias: float) -> int:
+    return round(-math.log(bias) / _LOG_BIAS_PER_STEP)
+
+
 class TuningPanel(QWidget):
+    """Shows how a talk's sentence ends are found, and emits each change that the user makes."""
+
     tuned = Signal(Tuning)
 
     def __init__(self) -> None:
         super().__init__()
-        self._tuning, self._language = Tuning(), ""
+        self._tuning = Tuning()
+        self._language = ""  # whose scorers are listed
         self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setRange(-_STEPS, _STEPS)
+        self.slider.setRange(-_SLIDER_STEPS, _SLIDER_STEPS)
         self.slider.setPageStep(2)
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.slider.setAccessibleName("Shorter or longer sentences")
-        self.slider.valueChanged.connect(
-            lambda step: self._change(bias=round(math.exp(-step * _LOG_BIAS_PER_STEP), 4))
-        )
+        self.slider.valueChanged.connect(lambda step: self._change(bias=_bias_at(step)))
         self.scorer = QComboBox()
         self.scorer.setAccessibleName("How sentence ends are found")
         self.scorer.setSizeAdjustPolicy(
@@ -47,47 +57,52 @@ class TuningPanel(QWidget):
         self.pause.setAccessibleName("Pause threshold")
         self.pause.valueChanged.connect(lambda value: self._change(pause_ms=value))
         self._busy = label(role="quiet")
-        scorer = row(label("Found by"), self.scorer)
-        scorer.setStretch(1, 1)
-        details = column(scorer, row(label("A pause is over"), self.pause), spacing=4)
+        self._learnt_bias_text = label(role="quiet", wrap=True)
+        reset = button("Reset", self._forget_learnt_bias, tip="Forget what was learnt")
+        self._learnt_bias_row = frame("", row(self._learnt_bias_text, reset))
+        self._learnt_bias_row.hide()
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        scorer_row = row(label("Found by"), self.scorer)
+        scorer_row.setStretch(1, 1)
+        details = column(scorer_row, row(label("A pause is over"), self.pause), spacing=4)
         more = Disclosure("How sentences are found", details, get_settings().advanced)
-        self.advanced = more.toggle
-        self.advanced.toggled.connect(lambda shown: remember(advanced=shown))
-        ends = row(label("Shorter", "quiet"), self.slider, label("Longer", "quiet"))
+        more.toggle.toggled.connect(lambda is_open: remember(advanced=is_open))
+        slider_row = row(label("Shorter", "quiet"), self.slider, label("Longer", "quiet"))
         heading = row(label("Sentence length", "heading"), STRETCH, self._busy)
-        self.leaning = label(role="quiet", wrap=True)
-        self._learnt = frame(
-            "",
-            row(self.leaning, button("Reset", self._reset_leaning, tip="Forget what was learnt")),
-        )
-        self._learnt.hide()
-        self.setLayout(column(heading, ends, self._learnt, more, spacing=6))
+        self.setLayout(column(heading, slider_row, self._learnt_bias_row, more, spacing=6))
 
     def show_tuning(self, tuning: Tuning, language: str, is_busy: bool) -> None:
         self._tuning = tuning
         with QSignalBlocker(self.slider), QSignalBlocker(self.pause):
             if language != self._language:
-                self._language = language
-                self.scorer.clear()
-                for name in available_scorers(find_pack(language)):
-                    self.scorer.addItem(SCORERS[name].title, name)
-                self.scorer.view().setMinimumWidth(self.scorer.view().sizeHintForColumn(0) + 32)
+                self._list_scorers(language)
             self.scorer.setCurrentIndex(self.scorer.findData(tuning.scorer))
-            self.slider.setValue(round(-math.log(tuning.bias) / _LOG_BIAS_PER_STEP))
+            self.slider.setValue(_step_for(tuning.bias))
             self.pause.setValue(tuning.pause_ms)
         self._busy.setText("Working…" if is_busy else "")
 
-    def show_leaning(self, tuning: Tuning) -> None:
-        """If this talk began with the user's leaning."""
-        bias = learnt_bias(remembered_decisions())
-        self.leaning.setText(
-            f"Set to {'shorter' if bias > 1 else 'longer'} sentences, as you decided before."
-        )
-        self._learnt.setVisible(bias != 1 and tuning.bias != 1 and (bias > 1) == (tuning.bias > 1))
+    def _list_scorers(self, language: str) -> None:
+        self._language = language
+        self.scorer.clear()
+        for name in available_scorers(find_pack(language)):
+            self.scorer.addItem(SCORERS[name].title, name)
+        popup = self.scorer.view()
+        popup.setMinimumWidth(popup.sizeHintForColumn(0) + 32)
 
-    def _reset_leaning(self) -> None:
+    def show_learnt_bias(self, tuning: Tuning) -> None:
+        """Say so if the talk began with a bias that was learnt from the user's earlier answers."""
+        bias = learnt_bias(remembered_decisions())
+        length = "shorter" if bias > 1 else "longer"
+        self._learnt_bias_text.setText(f"Set to {length} sentences, as you decided before.")
+        are_both_shorter = bias > 1 and tuning.bias > 1
+        are_both_longer = bias < 1 and tuning.bias < 1
+        self._learnt_bias_row.setVisible(are_both_shorter or are_both_longer)
+
+    def _forget_learnt_bias(self) -> None:
         remember(decisions={})
-        self._learnt.hide()
+        self._learnt_bias_row.hide()
         self._change(bias=1.0)
 
     def _change(self, **changes: Any) -> None:

@@ -1,25 +1,31 @@
-"""A transcript laid out as text, and where on the screen each word and gap is."""
+"""A transcript laid out as text, and where on the screen each word and gap is.
 
+Positions count UTF-16 code units of the text, and indexes count the transcript's words.
+"""
+
+import operator
 from collections.abc import Iterator
 from typing import NamedTuple, cast
 
-from PySide6.QtCore import QPoint, QRect, QRectF
-from PySide6.QtGui import QFont, QFontMetrics, QTextBlock, QTextCursor
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetrics, QTextBlock, QTextCursor, QTextLine
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Levenshtein
 
-from core.session.editor.page_map import PageMap, units
+from core.session.editor.page_map import TextMap, units
 from core.transcript.changes import common_edges
 from core.transcript.model import Transcript
 from core.transcript.prose import speaker_label
 from gui.editor.reading import GUTTER, MARGIN, PARAGRAPH_GAP, ReadingPane
 
-_FINE_DIFFERENCE = 6000  # characters; a longer change is put in whole
-HEADING = "heading"
-SPEAKER = "speaker"
+HEADING_LABEL = "heading"
+SPEAKER_LABEL = "speaker"
+_LABEL_SCALES = {HEADING_LABEL: 1.2, SPEAKER_LABEL: 0.8}  # of the text's size
+_LABEL_GAPS = {HEADING_LABEL: 10, SPEAKER_LABEL: 3}  # pixels under it
+_MAX_DIFFED_CHARACTERS = 6000  # a longer change is put in whole
 
 
-class Label(NamedTuple):
+class ParagraphLabel(NamedTuple):
     """A heading or a speaker's name. It is drawn above its paragraph, and is not in the text."""
 
     kind: str
@@ -28,16 +34,44 @@ class Label(NamedTuple):
     height: int
 
 
+def _differences(old: str, new: str) -> list[tuple[int, int, str]]:
+    """Return the ranges of `old` to replace, each with its new text, so that it becomes `new`.
+
+    They are as small as can be, so that a caret between two of them stays put.
+    """
+    if old == new:
+        return []
+    if max(len(old), len(new)) > _MAX_DIFFED_CHARACTERS:
+        return [(0, len(old), new)]
+    return [
+        (opcode.src_start, opcode.src_end, new[opcode.dest_start : opcode.dest_end])
+        for opcode in Levenshtein.opcodes(old, new)
+        if opcode.tag != "equal"
+    ]
+
+
+def _is_right_to_left(block: QTextBlock) -> bool:
+    return block.textDirection() == Qt.LayoutDirection.RightToLeft
+
+
+def _x_at(line: QTextLine, position_in_block: int) -> float:
+    x, _ = cast(tuple[float, int], line.cursorToX(position_in_block))
+    return x
+
+
 class WordPage(ReadingPane):
-    def __init__(self, page: PageMap) -> None:
-        self.map = PageMap()  # until the font is set
-        self.is_writing = False  # the text is being changed, and not by the user
+    """Keeps Qt's document the same as a text map, with room above paragraphs for their labels."""
+
+    def __init__(self, text_map: TextMap) -> None:
+        self.map = TextMap()  # an empty one, while the base class sets the font
+        self.is_writing = False  # the document is being changed, and not by the user
         super().__init__("Transcript")
-        self.map = page
-        self.write_between(0, 0)
+        self.map = text_map
+        self.copy_from_map(0, 0)
 
     @property
-    def size_of_text(self) -> int:
+    def document_size(self) -> int:
+        """The position of the end of Qt's document, which typing puts ahead of the map."""
         return self.document().characterCount() - 1
 
     @property
@@ -45,96 +79,105 @@ class WordPage(ReadingPane):
         return self.map.transcript
 
     def text_between(self, start: int, stop: int) -> str:
+        """Return what Qt's document reads between two positions."""
         return self.cursor_over(start, stop).selectedText().replace("\u2029", "\n")
 
-    def cursor_over(self, start: int, stop: int) -> QTextCursor:
-        cursor, last = QTextCursor(self.document()), self.document().characterCount() - 1
-        cursor.setPosition(min(max(start, 0), last))
-        cursor.setPosition(min(max(stop, 0), last), QTextCursor.MoveMode.KeepAnchor)
+    def cursor_over(self, anchor: int, caret: int) -> QTextCursor:
+        """Return a cursor that selects from one position to another, within the document."""
+        size = self.document_size
+        cursor = QTextCursor(self.document())
+        cursor.setPosition(min(max(anchor, 0), size))
+        cursor.setPosition(min(max(caret, 0), size), QTextCursor.MoveMode.KeepAnchor)
         return cursor
 
-    def write_between(self, head: int, tail: int) -> None:
-        """Make the text that of the map. Its first `head` and last `tail` units are so already."""
-        top, positions = self.cursorForPosition(QPoint(0, 0)), self.map.positions
-        height, is_scrolled = self.cursorRect(top).top(), self.verticalScrollBar().value() > 0
-        last = self.map.paragraph_at(max(positions[-1] - tail - 1, head))
-        paragraphs = range(self.map.paragraph_at(head), last + 1)
-        start, new = positions[paragraphs.start], self.map.text(paragraphs)
-        stop = positions[paragraphs.stop] + self.size_of_text - positions[-1]
+    # Writing the document
+
+    def copy_from_map(self, same_at_start: int, same_at_end: int) -> None:
+        """Make the document read as the map does. So many units at each end do so already."""
+        top_cursor = self.cursorForPosition(QPoint(0, 0))
+        old_top = self.cursorRect(top_cursor).top()
+        is_scrolled = self.verticalScrollBar().value() > 0
+        positions = self.map.positions
+        last_changed = max(positions[-1] - same_at_end - 1, same_at_start)
+        paragraphs = range(
+            self.map.paragraph_at(same_at_start), self.map.paragraph_at(last_changed) + 1
+        )
+        start = positions[paragraphs.start]
+        stop_in_document = positions[paragraphs.stop] + self.document_size - positions[-1]
+        new_text = self.map.text(paragraphs)
         self.is_writing = True
         try:
-            self._write(start, self.text_between(start, stop), new)
-            self._make_room_for_labels(
-                range(paragraphs.start, min(paragraphs.stop + 1, len(self.map)))
-            )
+            self._write(start, self.text_between(start, stop_in_document), new_text)
+            with_next = range(paragraphs.start, min(paragraphs.stop + 1, len(self.map)))
+            self._make_room_for_labels(with_next)
         finally:
             self.is_writing = False
-        if is_scrolled and start < top.position() and len(new) <= _FINE_DIFFERENCE:
-            self.scroll_by(self.cursorRect(top).top() - height)  # the reader keeps their place
+        is_above_view = is_scrolled and start < top_cursor.position()
+        if is_above_view and len(new_text) <= _MAX_DIFFED_CHARACTERS:
+            self.scroll_by(self.cursorRect(top_cursor).top() - old_top)  # keep the reader's place
         self.viewport().update(self._area_of(paragraphs))
 
     def _area_of(self, paragraphs: range) -> QRect:
-        """With their labels and those of the next. Qt itself repaints what has moved."""
-        whole = self.viewport().rect()
+        """Return the area to repaint for changed paragraphs, with their labels and the next one's.
+
+        Qt itself repaints what has moved.
+        """
+        viewport = self.viewport().rect()
         if len(paragraphs) != 1 or not 0 < paragraphs.start < len(self.map) - 1:
-            return whole
-        above, below = (
-            self.cursorRect(self.cursor_over(at, at))
-            for at in (
-                self.map.positions[paragraphs.start] - 1,
-                self.map.positions[paragraphs.stop],
-            )
-        )
-        return QRect(0, above.bottom(), whole.width(), below.top() - above.bottom()) & whole
+            return viewport
+        line_above = self._caret_rect(self.map.positions[paragraphs.start] - 1)
+        line_below = self._caret_rect(self.map.positions[paragraphs.stop])
+        height = line_below.top() - line_above.bottom()
+        return QRect(0, line_above.bottom(), viewport.width(), height) & viewport
+
+    def _caret_rect(self, position: int) -> QRect:
+        return self.cursorRect(self.cursor_over(position, position))
 
     def _write(self, position: int, old: str, new: str) -> None:
-        head, tail = common_edges(old, new, str.__ne__) if old != new else (len(old), 0)
-        position += units(old[:head])
-        old, new = old[head : len(old) - tail], new[head : len(new) - tail]
-        steps = [(0, len(old), 0, len(new))] if old != new else []
-        if steps and max(len(old), len(new)) <= _FINE_DIFFERENCE:  # carets in between stay put
-            steps = [
-                (s.src_start, s.src_end, s.dest_start, s.dest_end)
-                for s in Levenshtein.opcodes(old, new)
-                if s.tag != "equal"
-            ]
-        whole = QTextCursor(self.document())
-        whole.beginEditBlock()
-        for a, b, c, d in reversed(steps):
-            cursor = self.cursor_over(position + units(old[:a]), position + units(old[:b]))
+        """Change the text at a position from `old` to `new`, touching as little as can be."""
+        if old == new:
+            return
+        same_at_start, same_at_end = common_edges(old, new, operator.ne)
+        position += units(old[:same_at_start])
+        old = old[same_at_start : len(old) - same_at_end]
+        new = new[same_at_start : len(new) - same_at_end]
+        batch = QTextCursor(self.document())
+        batch.beginEditBlock()
+        for start, stop, text in reversed(_differences(old, new)):
+            cursor = self.cursor_over(position + units(old[:start]), position + units(old[:stop]))
             cursor.removeSelectedText()
-            cursor.insertText(new[c:d])
-        whole.endEditBlock()
+            cursor.insertText(text)
+        batch.endEditBlock()
 
-    def labels(self, index: int) -> list[Label]:
-        """Those above the paragraph that starts with a word."""
-        words, found = self.transcript.words, []
-        for kind, text, scale in (
-            (HEADING, words[index].heading, 1.2),
-            (SPEAKER, speaker_label(words, index) and words[index].speaker, 0.8),
-        ):
-            if text:
-                font = QFont(QApplication.font())
-                font.setPointSizeF(self.font().pointSizeF() * scale)
-                font.setWeight(QFont.Weight.DemiBold)
-                found.append(
-                    Label(
-                        kind,
-                        text,
-                        font,
-                        QFontMetrics(font).height() + (10 if kind == HEADING else 3),
-                    )
-                )
-        return found
+    # Headings and names
 
-    def label_rects(self, index: int) -> Iterator[tuple[Label, QRectF]]:
+    def _labels_above(self, index: int) -> list[ParagraphLabel]:
+        """Return the labels of the paragraph that starts with this word, from the top down."""
+        words = self.transcript.words
+        labels = []
+        if words[index].heading:
+            labels.append(self._make_label(HEADING_LABEL, words[index].heading))
+        if speaker_label(words, index) and words[index].speaker:
+            labels.append(self._make_label(SPEAKER_LABEL, words[index].speaker))
+        return labels
+
+    def _make_label(self, kind: str, text: str) -> ParagraphLabel:
+        font = QFont(QApplication.font())
+        font.setPointSizeF(self.font().pointSizeF() * _LABEL_SCALES[kind])
+        font.setWeight(QFont.Weight.DemiBold)
+        height = QFontMetrics(font).height() + _LABEL_GAPS[kind]
+        return ParagraphLabel(kind=kind, text=text, font=font, height=height)
+
+    def label_rects(self, index: int) -> Iterator[tuple[ParagraphLabel, QRectF]]:
+        """Yield each label of the paragraph that starts with this word, and where it is drawn."""
         block = self.document().findBlock(self.map.place(index).start)
-        bottom, room = self._block_top(block), self.viewport().width() - GUTTER - MARGIN
-        for label in reversed(self.labels(index)):
-            width = min(QFontMetrics(label.font).horizontalAdvance(label.text) + 4, room)
-            is_reversed = block.textDirection().name == "RightToLeft"
-            bottom -= label.height
-            yield label, QRectF(GUTTER + (room - width) * is_reversed, bottom, width, label.height)
+        top = self._block_top(block)
+        text_width = self.viewport().width() - GUTTER - MARGIN
+        for label in reversed(self._labels_above(index)):
+            width = min(QFontMetrics(label.font).horizontalAdvance(label.text) + 4, text_width)
+            left = GUTTER + text_width - width if _is_right_to_left(block) else GUTTER
+            top -= label.height
+            yield label, QRectF(left, top, width, label.height)
 
     def set_text_size(self, points: int) -> None:
         super().set_text_size(points)
@@ -142,89 +185,103 @@ class WordPage(ReadingPane):
         self._make_room_for_labels(range(len(self.map)))
         self.is_writing = False
 
+    def _label_heights(self, paragraphs: range) -> dict[int, int]:
+        """Return the height of the labels above each of Qt's blocks that has any, by its number."""
+        if not self.transcript.words:
+            return {}
+        heights = {}
+        for index in self.map.firsts[paragraphs.start : paragraphs.stop]:
+            if height := sum(label.height for label in self._labels_above(index)):
+                block = self.document().findBlock(self.map.place(index).start)
+                heights[block.blockNumber()] = height
+        return heights
+
     def _make_room_for_labels(self, paragraphs: range) -> None:
-        document, rooms = self.document(), {}
-        for index in (
-            self.map.firsts[paragraphs.start : paragraphs.stop] if self.transcript.words else ()
-        ):
-            if room := sum(label.height for label in self.labels(index)):
-                rooms[document.findBlock(self.map.place(index).start).blockNumber()] = room
-        block, stop = (
-            document.findBlock(self.map.positions[paragraphs.start]),
-            self.map.positions[paragraphs.stop],
-        )
-        whole = QTextCursor(document)
-        whole.beginEditBlock()
-        while block.isValid() and (block.position() < stop or paragraphs.stop == len(self.map)):
-            room, form = rooms.get(block.blockNumber(), 0), block.blockFormat()
-            if not block.blockNumber():  # the first block's own margin is never used
-                self.set_top_margin(MARGIN + room)
-            if form.topMargin() != (room and room + PARAGRAPH_GAP) or not form.bottomMargin():
-                QTextCursor(block).setBlockFormat(
-                    self.paragraph_format(room and room + PARAGRAPH_GAP)
-                )
+        """Give each block of these paragraphs the top margin that its labels need."""
+        heights = self._label_heights(paragraphs)
+        block = self.document().findBlock(self.map.positions[paragraphs.start])
+        stop = self.map.positions[paragraphs.stop]
+        reaches_end = paragraphs.stop == len(self.map)
+        batch = QTextCursor(self.document())
+        batch.beginEditBlock()
+        while block.isValid() and (reaches_end or block.position() < stop):
+            height = heights.get(block.blockNumber(), 0)
+            if block.blockNumber() == 0:  # Qt ignores the first block's top margin
+                self.set_top_margin(MARGIN + height)
+            top_margin = height + PARAGRAPH_GAP if height else 0
+            block_format = block.blockFormat()
+            if block_format.topMargin() != top_margin or not block_format.bottomMargin():
+                QTextCursor(block).setBlockFormat(self.paragraph_format(top_margin))
             block = block.next()
-        whole.endEditBlock()
+        batch.endEditBlock()
+
+    # Scrolling, and where things are
 
     def scroll_by(self, pixels: float) -> None:
         bar = self.verticalScrollBar()
         target = bar.value() + round(pixels)
         if target > bar.maximum():  # the layout of a long text may not have got that far yet
-            bar.setMaximum(
-                max(
-                    bar.maximum(),
-                    min(target, int(self.document().size().height()) - bar.pageStep()),
-                )
-            )
+            true_maximum = int(self.document().size().height()) - bar.pageStep()
+            bar.setMaximum(max(bar.maximum(), min(target, true_maximum)))
         bar.setValue(target)
 
     def reveal(self, index: int) -> None:
-        rect, height = self.word_rect(index), self.viewport().height()
-        if not height / 12 < rect.top() < rect.bottom() < height * 2 / 3:
-            self.scroll_by(rect.top() - height / 3)
+        """Scroll a word to a third of the way down, unless it is comfortably in view."""
+        word = self.word_rect(index)
+        height = self.viewport().height()
+        if not height / 12 < word.top() < word.bottom() < height * 2 / 3:
+            self.scroll_by(word.top() - height / 3)
 
     def _block_top(self, block: QTextBlock) -> float:
         self.document().documentLayout().blockBoundingRect(block)  # lays the block out
         return block.layout().position().y() - self.verticalScrollBar().value()
 
-    def rects(self, start: int, end: int) -> Iterator[QRectF]:
-        """The text between two positions of one paragraph, a line at a time."""
+    def line_rects(self, start: int, stop: int) -> Iterator[QRectF]:
+        """Yield where the text between two positions of one paragraph is, a line at a time."""
         block = self.document().findBlock(start)
-        top, layout = self._block_top(block), block.layout()
-        start, end = start - block.position(), min(end - block.position(), block.length() - 1)
-        while (line := layout.lineForTextPosition(start)).isValid():
-            stop = min(end, line.textStart() + line.textLength())
-            left, right = sorted(
-                cast(tuple[float, int], line.cursorToX(at))[0] for at in (start, stop)
-            )
+        top = self._block_top(block)
+        layout = block.layout()
+        start -= block.position()
+        stop = min(stop - block.position(), block.length() - 1)
+        line = layout.lineForTextPosition(start)
+        while line.isValid():
+            line_stop = min(stop, line.textStart() + line.textLength())
+            left, right = sorted((_x_at(line, start), _x_at(line, line_stop)))
             yield QRectF(layout.position().x() + left, top + line.y(), right - left, line.height())
-            if stop >= end or stop <= start:
-                break
-            start = stop
+            if line_stop >= stop or line_stop <= start:
+                return
+            start = line_stop
+            line = layout.lineForTextPosition(start)
+
+    def _last_line_rect(self, start: int, stop: int) -> QRectF:
+        rects = list(self.line_rects(start, stop))
+        return rects[-1] if rects else QRectF()
 
     def word_rect(self, index: int) -> QRectF:
-        return next(self.rects(*self.map.place(index)[:2]), QRectF())
+        """Return where a word's letters are. Of a word that wraps, it is the first line's part."""
+        word = self.map.place(index)
+        return next(self.line_rects(word.start, word.letters_end), QRectF())
 
     def gap_rect(self, index: int) -> QRectF:
-        """The word's mark and the space after it."""
-        place = self.map.place(index)
-        *_, letters = QRectF(), *self.rects(place.start, place.letters_end)
-        *_, whole = QRectF(), *self.rects(place.start, place.end)
-        width = max(whole.width() - letters.width(), 0) + self.fontMetrics().horizontalAdvance(" ")
-        is_reversed = self.document().findBlock(place.start).textDirection().name == "RightToLeft"
-        return QRectF(
-            letters.left() - width if is_reversed else letters.right(),
-            letters.top(),
-            width,
-            letters.height(),
-        )
+        """Return where a word's punctuation mark and the space after it are."""
+        word = self.map.place(index)
+        letters = self._last_line_rect(word.start, word.letters_end)
+        with_mark = self._last_line_rect(word.start, word.end)
+        mark_width = max(with_mark.width() - letters.width(), 0)
+        width = mark_width + self.fontMetrics().horizontalAdvance(" ")
+        is_right_to_left = _is_right_to_left(self.document().findBlock(word.start))
+        left = letters.left() - width if is_right_to_left else letters.right()
+        return QRectF(left, letters.top(), width, letters.height())
 
     def words_in(self, area: QRect) -> range:
-        """Whole paragraphs, and the first word of the next, whose labels may reach up there."""
-        first, last = (
-            self.map.paragraph_at(self.cursorForPosition(point).position())
-            for point in (area.topLeft(), area.bottomRight())
-        )
-        return range(
-            self.map.firsts[first], min(self.map.firsts[last + 1] + 1, len(self.transcript.words))
-        )
+        """Return the indexes of the words of the paragraphs that touch an area.
+
+        The first word of the next paragraph is included, since its labels may reach up there.
+        """
+        first = self.paragraph_under(area.topLeft())
+        last = self.paragraph_under(area.bottomRight())
+        stop = min(self.map.firsts[last + 1] + 1, len(self.transcript.words))
+        return range(self.map.firsts[first], stop)
+
+    def paragraph_under(self, point: QPoint) -> int:
+        return self.map.paragraph_at(self.cursorForPosition(point).position())

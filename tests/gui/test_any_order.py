@@ -291,8 +291,8 @@ class Lecturer(RuleBasedStateMachine):
             == passage_of(transcript, range(len(transcript.words))).text
         )
         assert (cursor.anchor(), cursor.position()) == (page.anchor, page.caret)
-        if window.editor.subtitles.current:
-            assert window.editor.subtitles.cues.transcript is transcript
+        if self.session.editor.subtitles.chosen:
+            assert self.session.editor.subtitles.cues.transcript is transcript
         if talk.document.path and not (
             talk.is_unsaved or talk.is_working or talk.source.transcribed_from
         ):
@@ -409,7 +409,7 @@ class Lecturer(RuleBasedStateMachine):
                 editor,
                 editor.header.subtitles_button.click,
                 lambda: editor.subtitles.table.selectRow(
-                    len(editor.subtitles.cues.list) - 1 - number % 3
+                    len(editor.model.subtitles.cues.all) - 1 - number % 3
                 ),
             )
 

@@ -151,11 +151,11 @@ def test_the_subtitles_show_the_cut_copy_and_can_still_be_edited(user, talk):
     select_words(user, range(2, 4))
     user.keys("Ctrl+Shift+U", "Ctrl+2")
     subtitles, words = user.editor.subtitles, talk.transcript.words
-    user.wait(lambda: subtitles.current)
-    assert "[…]" in " ".join(subtitles.cues.list[0].lines)
+    user.wait(lambda: user.model.subtitles.chosen)
+    assert "[…]" in " ".join(user.model.subtitles.cues.all[0].lines)
     subtitles.table.selectRow(0)
-    subtitles.edit()
-    subtitles.commit()
+    user.model.subtitles.begin_draft()
+    user.model.subtitles.commit()
     assert [word.text for word in talk.transcript.words] == [word.text for word in words]
 
 

@@ -16,7 +16,7 @@ from tests.sounds import write
 @pytest.fixture
 def view(user, talk):
     user.keys("Ctrl+2")
-    user.wait(lambda: user.editor.subtitles.current)
+    user.wait(lambda: user.model.subtitles.chosen)
     return user.editor.subtitles
 
 
@@ -25,8 +25,8 @@ def test_the_view_follows_playback_and_a_flagged_cue_says_why(user, view):
         dialog.fields["characters_per_second"].setValue(5)
         press(dialog, "Apply")
 
-    user.session.playback.play(view.cues.list[3].start_ms / 1000 + 0.1)
-    user.wait(lambda: view.number == 3)
+    user.session.playback.play(user.model.subtitles.cues.all[3].start_ms / 1000 + 0.1)
+    user.wait(lambda: view.table.currentIndex().row() == 3)
     user.keys("F8")
     user.will_answer(slow_reader)
     press(view.panel, "Rules…")
@@ -43,35 +43,37 @@ def test_the_subtitles_follow_the_text_size_in_any_theme(user, view):
 
 
 def test_retype_split_merge_save_and_undo(user, talk, view, document):
-    original = view.cues.list
+    original = user.model.subtitles.cues.all
     user.keys("Return", "Ctrl+Home", "Ctrl+Right", "Ctrl+Del")
     user.type("day")
     user.keys("Right", "Ctrl+Return")
-    user.wait(lambda: view.cues.list[0].lines == ("Good day,",))
+    user.wait(lambda: user.model.subtitles.cues.all[0].lines == ("Good day,",))
     assert user.shown.startswith("Good day, and")
     user.keys("Ctrl+S")
-    assert make_cues(read(document).transcript, CueRules()) == view.cues.list
+    assert make_cues(read(document).transcript, CueRules()) == user.model.subtitles.cues.all
     view.table.selectRow(0)
     user.keys("Ctrl+Shift+M")
-    user.wait(lambda: len(view.cues.list[0].words) > 2)
+    user.wait(lambda: len(user.model.subtitles.cues.all[0].words) > 2)
     while talk.history.can_undo:
         user.keys("Ctrl+Z")
-    user.wait(lambda: view.cues.list == original)
+    user.wait(lambda: user.model.subtitles.cues.all == original)
 
 
 def test_an_edge_is_dragged_on_the_waveform_and_released(user, view):
     waveform = user.editor.transport.waveform
     user.wait(lambda: len(waveform.peaks))
     view.table.selectRow(1)
-    before = view.current
+    before = user.model.subtitles.chosen
     x = round((before.end_ms / 1000 - waveform.start) / waveform.span * waveform.width())
     points = [QPoint(x - step, waveform.height() // 2) for step in (1, 12)]
     user.bot.mousePress(waveform, Qt.MouseButton.LeftButton, pos=points[0])
     user.bot.mouseMove(waveform, points[1])
     user.bot.mouseRelease(waveform, Qt.MouseButton.LeftButton, pos=points[1])
-    user.wait(lambda: view.current and view.current.end_ms < before.end_ms)
+    user.wait(
+        lambda: user.model.subtitles.chosen and user.model.subtitles.chosen.end_ms < before.end_ms
+    )
     press(view.panel, "Back to Automatic")
-    user.wait(lambda: view.current == before)
+    user.wait(lambda: user.model.subtitles.chosen == before)
 
 
 def test_all_times_are_shifted(user, view):
@@ -79,10 +81,10 @@ def test_all_times_are_shifted(user, view):
         dialog.shift.setValue(2.5)
         dialog.accept()
 
-    start = view.cues.list[1].start_ms
+    start = user.model.subtitles.cues.all[1].start_ms
     user.will_answer(later)
     press(view.panel, "Shift Times…")
-    user.wait(lambda: view.cues.list[1].start_ms == start + 2500)
+    user.wait(lambda: user.model.subtitles.cues.all[1].start_ms == start + 2500)
 
 
 def test_only_a_video_gets_the_pane_which_shows_the_subtitle(user, talk, tmp_path):
@@ -120,7 +122,9 @@ def test_typing_in_a_subtitle_pauses_playback(user, view):
 def test_doubtful_words_are_found_in_their_subtitle(user, talk, view):
     words = list(talk.transcript.words)
     words[1] = words[1]._replace(confidence=0.1)
-    assert list(doubtful_parts(view.cues.list[0], words, user.model.doubts.limits)) == [(0, 5, 12)]
+    assert list(
+        doubtful_parts(user.model.subtitles.cues.all[0], words, user.model.doubts.limits)
+    ) == [(0, 5, 12)]
 
 
 def test_the_video_gives_way_in_a_small_window_and_webm_is_not_offered(user, talk, tmp_path):

@@ -45,26 +45,32 @@ def _newly_removed(before: Transcript, after: Transcript) -> list[int]:
 
 
 class Cutting:
-    def __init__(self, talk: Talk, page: Page, playback: Playback) -> None:
+    """Holds what is selected on the waveform, and makes, moves and restores redactions.
+
+    The waveform shows the recording, so times here are on the recording's clock.
+    """
+
+    def __init__(self, talk: Talk, buffer: Page, playback: Playback) -> None:
         self._talk = talk
-        self._page = page
+        self._buffer = buffer
         self._playback = playback
-        self.changed = Event[()]()  # what is selected on the waveform, or the edits
-        self.said = Event[str]()
+        self.changed = Event[()]()  # what is selected on the waveform, or the bands
+        self.pointed = Event[()]()  # the caret moved, so `selected` may be other redactions
+        self.said = Event[str]()  # a passing message for the user
         self.warned = Event[str]()  # that something removed is back, which was not asked for
-        self.muted = Event[range]()  # the words
-        self.stretch: tuple[float, float] | None = None  # selected, on the recording's clock
-        self.bands: tuple[Edit, ...] = ()  # the edits, on that clock
+        self.muted = Event[range]()  # with the indexes of the words
+        self.selected_times: tuple[float, float] | None = None  # dragged over on the waveform
+        self.bands: tuple[Edit, ...] = ()  # the redactions, as the waveform draws them
         self.has_picture = False
         self._clicked_at: float | None = None  # on the waveform, since the caret last moved
         self._source = Source()
-        self._basis: object = None
-        self.pointed = Event[()]()  # so that `selected` may be others
-        page.selected.connect(self._follow_selection)
+        self._band_inputs: object = None
+        buffer.selection_changed.connect(self._follow_selection)
 
     @property
     def is_possible(self) -> bool:
-        return self._page.transcript.timed and bool(self._page.transcript.recording)
+        """Whether the talk has a recording, and times that tie its words to it."""
+        return self._buffer.transcript.timed and bool(self._buffer.transcript.recording)
 
     @property
     def can_hide_picture(self) -> bool:
@@ -72,78 +78,84 @@ class Cutting:
 
     @property
     def redactions(self) -> list[Redaction]:
-        return redactions_in(self._page.transcript)
+        return redactions_in(self._buffer.transcript)
 
-    def follow(self) -> None:
+    def refresh(self) -> None:
         """Bring the bands and the playback up to date, after a change that was not typed."""
-        transcript = self._page.transcript
+        transcript = self._buffer.transcript
         source = self._playback.source
         if source != self._source:
             self._source = source
             self.has_picture = _has_picture(source)
-        clock = transcript.shift, transcript.stretch, transcript.edit_basis
-        basis = transcript.edits, clock, transcript.recording, source, self._talk.revision
-        if basis != self._basis:
-            self._basis = basis
+        clock = (transcript.shift, transcript.stretch, transcript.edit_basis)
+        inputs = (transcript.edits, clock, transcript.recording, source, self._talk.revision)
+        if inputs != self._band_inputs:
+            self._band_inputs = inputs
             self.bands = edits_on_recording(transcript)
             self._playback.edits = media_edits(transcript)
             self.changed.emit()
 
     def select(self, start: float, end: float) -> None:
+        """Select the time between two moments of the waveform, in place of any selected text."""
         if self.is_possible and start != end:
-            self._page.select(self._page.caret, reveal=False)
-            self.stretch = max(min(start, end), 0.0), max(start, end, 0.0)
+            self._buffer.select(self._buffer.caret, reveal=False)
+            self.selected_times = max(min(start, end), 0.0), max(start, end, 0.0)
             self.changed.emit()
 
     def click(self, seconds: float) -> None:
         """Point at a moment of the waveform."""
-        self.stretch = None
+        self.selected_times = None
         self._clicked_at = seconds
         self.changed.emit()
 
     def deselect(self) -> None:
-        if self.stretch:
-            self.stretch = None
+        """Drop the selection on the waveform."""
+        if self.selected_times:
+            self.selected_times = None
             self.changed.emit()
 
     def _follow_selection(self, is_revealed: bool) -> None:
         self._clicked_at = None
-        if is_revealed or self._page.has_selection:
+        if is_revealed or self._buffer.has_selection:
             self.deselect()
         self.pointed.emit()
 
     def remove(self, kind: str, words: range | None = None) -> None:
-        """Remove the stretch of the waveform, or else `words`, or else the selected text."""
-        page = self._page
-        basis = page.transcript
-        if words is None and page.has_selection:
-            words = page.selection
+        """Cut, mute or hide the waveform's selection, or else `words`, or else the text's."""
+        buffer = self._buffer
+        transcript = buffer.transcript
+        if words is None and buffer.has_selection:
+            words = buffer.selection
         if not self.is_possible:
             return
         if kind == HIDE and not self.has_picture:
             self.said.emit(_NO_PICTURE)
             return
-        if self.stretch:
-            edited = edges.with_stretch_removed(basis, kind, *self.stretch)
+        if self.selected_times:
+            edited = edges.with_stretch_removed(transcript, kind, *self.selected_times)
         elif words:
-            edited = edges.with_words_removed(basis, kind, words)
+            edited = edges.with_words_removed(transcript, kind, words)
         else:
             self.said.emit(_SELECT_FIRST)
             return
         self.deselect()
-        if edited != basis:
-            self._talk.edit(basis, edited)
-        page.select(page.stop, reveal=False)
-        if kind == MUTE and (muted := _newly_removed(basis, edited)):
+        if edited != transcript:
+            self._talk.edit(transcript, edited)
+        buffer.select(buffer.stop, reveal=False)
+        muted = _newly_removed(transcript, edited) if kind == MUTE else []
+        if muted:
             self.muted.emit(range(muted[0], muted[-1] + 1))
 
     def _edits_of_words(self, span: range) -> set[Edit]:
         """Return what removes these words or, if nothing does, what hides their picture."""
-        transcript = self._page.transcript
+        transcript = self._buffer.transcript
         if not transcript.edits:
             return set()
         words = transcript.words[span.start : span.stop]
-        return set(filter(None, map(Removals(transcript).at, words))) or {
+        removals = Removals(transcript)
+        if removing_edits := set(filter(None, map(removals.at, words))):
+            return removing_edits
+        return {
             edit
             for edit in transcript.edits
             if edit.kind == HIDE and any(index in span for index in words_of(transcript, edit))
@@ -152,40 +164,42 @@ class Cutting:
     @property
     def selected(self) -> set[Edit]:
         """Return the edits where the user last pointed, on the waveform or in the text."""
-        page = self._page
-        if self.stretch:
-            start, end = self.stretch
+        buffer = self._buffer
+        if self.selected_times:
+            start, end = self.selected_times
         elif self._clicked_at is not None:
             start = end = self._clicked_at
         else:
-            return self._edits_of_words(page.selection)
-        pairs = zip(page.transcript.edits, self.bands, strict=False)
+            return self._edits_of_words(buffer.selection)
+        pairs = zip(buffer.transcript.edits, self.bands, strict=False)
         return {edit for edit, band in pairs if band.start <= end and start <= band.end}
 
     def restore(self, edits: Collection[Edit] | None = None) -> None:
         """Restore these edits, or else those that are selected, and say which they were."""
-        basis = self._page.transcript
+        transcript = self._buffer.transcript
         wanted = self.selected if edits is None else edits
         restored = [redaction for redaction in self.redactions if redaction.edit in wanted]
         if not restored:
             self.said.emit("Nothing is cut, muted or hidden here")
             return
         self.deselect()
-        self._talk.edit(basis, without_edits(basis, [redaction.edit for redaction in restored]))
+        self._talk.edit(
+            transcript, without_edits(transcript, [redaction.edit for redaction in restored])
+        )
         summary = summary_of(redaction.kind for redaction in restored)
         where = f" at {restored[0].times}" if len(restored) == 1 else ""
         self.said.emit(f"Restored {summary}{where}. {_UNDO_HINT}")
 
     def move_edge(self, band: Edit, is_start: bool, seconds: float) -> None:
         """Move an edge on the waveform, and warn if that brings back any words."""
-        basis = self._page.transcript
+        transcript = self._buffer.transcript
         if band not in self.bands:
             return
-        edit = basis.edits[self.bands.index(band)]
-        edited = edges.with_edge_moved(basis, edit, is_start, seconds)
-        if edited.edits == basis.edits:
+        edit = transcript.edits[self.bands.index(band)]
+        edited = edges.with_edge_moved(transcript, edit, is_start, seconds)
+        if edited.edits == transcript.edits:
             return
-        self._talk.edit(basis, edited)
-        if audible := _newly_removed(edited, basis):
+        self._talk.edit(transcript, edited)
+        if audible := _newly_removed(edited, transcript):
             words = shortened(text_at(edited, audible))
             self.warned.emit(f"With that edge moved, “{words}” can be heard again. {_UNDO_HINT}")

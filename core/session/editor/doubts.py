@@ -5,40 +5,58 @@ from core.review.places import stops_in
 from core.review.terms import Term
 from core.session.editor.page import Page
 from core.session.talk import Talk
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
+from core.transcript.model import Transcript
+
+_DEFAULT_THOROUGHNESS = "usual"
 
 
 def chosen_level() -> str:
-    level = load_settings().thoroughness
-    return level if level in THOROUGHNESS else "usual"
+    """Return the name of the thoroughness that the user has chosen for the review."""
+    thoroughness = get_settings().thoroughness
+    return thoroughness if thoroughness in THOROUGHNESS else _DEFAULT_THOROUGHNESS
 
 
 class OpenDoubts:
-    def __init__(self, talk: Talk, page: Page) -> None:
-        self._talk, self._page = talk, page
-        self.level = chosen_level()
-        self._basis: tuple[object, object] = None, None
-        self._found: tuple[list[Term], list[Doubt]] = [], []
-        # When each word of a term was said, as last counted: a key must not wait for a new count.
-        self.term_times: set[float | None] = set()
+    """Finds the terms and the other doubts that are left, and keeps them until the text changes."""
+
+    def __init__(self, talk: Talk, buffer: Page) -> None:
+        self._talk = talk
+        self._buffer = buffer
+        self.thoroughness = chosen_level()
+        self._searched_transcript: Transcript | None = None
+        self._searched_limits: Limits | None = None
+        self._terms: list[Term] = []
+        self._doubts: list[Doubt] = []
+        # When each occurrence of a term starts, as of the last search. Drawing reads this, so
+        # that a keystroke never waits for a new search.
+        self.term_start_times: set[float | None] = set()
 
     @property
     def limits(self) -> Limits:
-        return self._talk.limits(self.level)
-
-    def _current(self) -> tuple[list[Term], list[Doubt]]:
-        transcript, limits = self._page.transcript, self.limits
-        if self._basis[0] is not transcript or self._basis[1] != limits:
-            self._basis, self._found = (transcript, limits), stops_in(transcript, limits)
-            places = (index for term in self._found[0] for index in term.places)
-            self.term_times = {transcript.words[index].start for index in places}
-        return self._found
+        """The thresholds beyond which a word or a gap is in doubt."""
+        return self._talk.limits(self.thoroughness)
 
     @property
     def terms(self) -> list[Term]:
-        return self._current()[0]
+        """The recurring words whose spelling is asked once for the whole talk."""
+        self._search_if_stale()
+        return self._terms
 
     @property
     def all(self) -> list[Doubt]:
-        """Besides the terms."""
-        return self._current()[1]
+        """The doubts other than the terms, in the order of the text."""
+        self._search_if_stale()
+        return self._doubts
+
+    def _search_if_stale(self) -> None:
+        transcript = self._buffer.transcript
+        limits = self.limits
+        if transcript is self._searched_transcript and limits == self._searched_limits:
+            return
+        self._terms, self._doubts = stops_in(transcript, limits)
+        self._searched_transcript = transcript
+        self._searched_limits = limits
+        self.term_start_times = {
+            transcript.words[index].start for term in self._terms for index in term.places
+        }

@@ -1,7 +1,8 @@
-"""The editing of one talk. It is made when the talk is shown, and goes when another is."""
+"""The editing of one talk. An editor is made when the talk is shown, and closed when another is."""
 
+import logging
+import operator
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -12,17 +13,19 @@ from core.redaction.time_map import MediaEdits
 from core.review.doubts import WORDS, Doubt, run_at
 from core.review.places import offers_at
 from core.session.course_edits import CourseEdits
+from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.cutting import Cutting
 from core.session.editor.doubts import OpenDoubts
-from core.session.editor.keys import Key, Press, edits
+from core.session.editor.keys import Key, KeyPress, changes_text, is_space
 from core.session.editor.listen_through import ListenThrough
 from core.session.editor.listening import Listening
 from core.session.editor.mute_offers import MuteOffers
 from core.session.editor.outline import Outline
-from core.session.editor.page import Page
+from core.session.editor.page import Page, Selection
 from core.session.editor.page_map import units
-from core.session.editor.place import Bookmarks
-from core.session.editor.review import Prompt, Review
+from core.session.editor.prompts import LISTENING_THROUGH, ReviewPrompt
+from core.session.editor.review import Review
+from core.session.editor.subtitles import SubtitleEditor
 from core.session.editor.term_offers import TermOffers
 from core.session.editor.typist import Typist
 from core.session.events import Event, Subscriptions
@@ -32,129 +35,168 @@ from core.session.playback import Playback, Source
 from core.session.preferences import remember
 from core.session.redaction_list import Redaction
 from core.session.talk import STALE, Talk
-from core.settings.preferences import load_settings
+from core.settings.store import get_settings
 from core.transcript.changes import common_edges
 from core.transcript.editing.unspaced import whole_word
 from core.transcript.model import CUT, Transcript, Tuning
 
-_LISTENING_THROUGH = Prompt(
-    "Listening through.",
-    "Tab stops at the word that sounded wrong · Typing corrects the word just heard · "
-    "Space pauses · Esc ends it",
-)
+logger = logging.getLogger(__name__)
+
+
+def _playback_source(transcript: Transcript) -> Source:
+    """Return what to play for a transcript, which is nothing if its recording cannot be found."""
+    path = transcript.recording
+    try:
+        if path and path.is_file():
+            return Source(path, transcript.track, transcript.more_tracks, path.stat().st_mtime_ns)
+    except OSError as error:
+        logger.warning("The recording could not be examined: %s", type(error).__name__)
+    return Source()
 
 
 class Editor:
+    """Joins the parts of the editing, and takes the commands that concern several of them.
+
+    The talk owns the transcript. A part changes it through `Talk.edit`; the editor then learns of
+    the change, whoever made it, and brings the text and every part up to date.
+    """
+
     def __init__(
         self, talk: Talk, loop: Loop, playback: Playback, course_edits: CourseEdits
     ) -> None:
-        self.talk, self.playback, self.page = talk, playback, Page(talk.transcript)
-        self.changed = Event[bool]()  # the talk, and whether by typing
-        self.view_changed = Event[()]()
-        self.committing = Event[()]()  # a view hands over what is still being typed in it
-        self.shows_subtitles = False
+        self.talk = talk
+        self.playback = playback
+        self.changed = Event[bool]()  # the talk did; with whether it was by typing
+        self.view_changed = Event[()]()  # the text or the subtitles were asked for
+        self.committing = Event[()]()  # a view must now hand over any typing that it still holds
         self._subscriptions = Subscriptions()
-        self._has_pointed = False  # the user has put the caret somewhere since playback began
+        self._has_moved_caret = False  # the user has, since playback began
         self._is_closed = False
-        self.doubts, self.typist = OpenDoubts(talk, self.page), Typist(talk, self.page, loop)
+
+        self.page = Page(talk.transcript)
+        self.doubts = OpenDoubts(talk, self.page)
+        self.typist = Typist(talk, self.page, loop)
         self.review = Review(talk, self.page, self.typist, self.doubts)
         self.listening = Listening(self.page, playback, loop, self._subscriptions)
         self.through = ListenThrough(talk, self.page, playback, self._subscriptions)
+        self.subtitles = SubtitleEditor(talk, loop, playback, self._subscriptions)
         self.terms = TermOffers(talk, course_edits)
         self.cutting = Cutting(talk, self.page, playback)
         self.mutes = MuteOffers(talk, loop)
         self.outline = Outline(talk, loop)
         if 0 < talk.caret < len(talk.transcript.words):
-            self.page.select(self.page.map.place(talk.caret).start)
-        self._connect()
-        self._set_source()
+            self.page.put_caret_before(talk.caret)
+        self._connect_parts()
+        self._update_playback()
 
-    def _connect(self) -> None:
-        review = self.review
-        self._subscriptions.add(self.talk.changed, self._follow)
-        self._subscriptions.add(self.talk.progressed, self._set_source)
-        self.page.selected.connect(lambda _: self._hold())
-        self.typist.began.connect(self.listening.give_way)
+    def _connect_parts(self) -> None:
+        self._subscriptions.add(self.talk.changed, self._follow_talk)
+        self._subscriptions.add(self.talk.progressed, self._update_playback)
+        self.page.selection_changed.connect(self._follow_selection)
+        self.typist.typed.connect(self.listening.pause_for_typing)
         self.typist.corrected.connect(self.terms.add)
-        self.terms.places_added.connect(self._open_words)
+        self.terms.places_added.connect(self._review_words)
         self.cutting.muted.connect(self.mutes.add)
-        review.corrected.connect(self.terms.add)
-        review.opened.connect(self._place_opened)
-        review.ended.connect(self.listening.stop_excerpt)
-        review.changed.connect(self._hold)
-        review.play_wanted.connect(self._play_or_pause_place)
-        review.resumed.connect(self.through.go_on_from)
-        self.through.changed.connect(self._note_if_listening)
+        self.review.corrected.connect(self.terms.add)
+        self.review.place_opened.connect(self._play_opened_place)
+        self.review.ended.connect(self.listening.stop_excerpt)
+        self.review.changed.connect(self._hold_words_in_use)
+        self.review.play_wanted.connect(self._play_or_pause_place)
+        self.review.interruption_ended.connect(self.through.resume_from)
+        self.through.changed.connect(self._forget_caret_if_playing)
 
     @property
-    def prompt(self) -> Prompt | None:
-        return _LISTENING_THROUGH if self.through.is_on else self.review.prompt
+    def prompt(self) -> ReviewPrompt | None:
+        """What the bar under the text says, if it is shown."""
+        return LISTENING_THROUGH if self.through.is_on else self.review.prompt
 
-    def _follow(self) -> None:
-        page, typed = self.page, self.typist.selection
-        if (transcript := self.talk.transcript) is not page.transcript:
-            if typed:
-                change = page.show(transcript)
-                selection = typed
-            else:
-                marks = Bookmarks(page.map)
-                own, of_place = page.bookmarked_selection(marks), self.review.bookmarked(marks)
-                change = page.show(transcript)
-                selection = of_place() or own()
-            self.listening.spoken = None
-            page.rewritten.emit(change)
-            page.select(*selection, reveal=False)
-            if not typed and self.review.is_active:
-                self.review.changed.emit()
-        if not typed:
-            self._set_source()
-            self.terms.follow()
-            self.mutes.follow()
-            self.outline.follow()
-        self.changed.emit(bool(typed))
+    @property
+    def shows_subtitles(self) -> bool:
+        """Whether the subtitles are shown in place of the text."""
+        return self.subtitles.is_shown
 
-    def _set_source(self) -> None:
-        transcript = self.page.transcript
-        source = Source()
-        with suppress(OSError):
-            if (path := transcript.recording) and path.is_file():
-                source = Source(
-                    path, transcript.track, transcript.more_tracks, path.stat().st_mtime_ns
-                )
-        self.playback.set_source(source)
-        self.cutting.follow()
+    # Following the talk
 
-    def _hold(self) -> None:
-        page, place = self.page, self.review.place
-        if self.shows_subtitles:
+    def _follow_talk(self) -> None:
+        """Bring every part up to date. What is slow is left out while the user types."""
+        typed_selection = self.typist.pending_selection
+        is_typed = typed_selection is not None
+        if self.talk.transcript is not self.page.transcript:
+            self._load_transcript(typed_selection)
+        if not is_typed:
+            self._update_playback()
+            self.terms.refresh()
+            self.mutes.refresh()
+            self.outline.refresh()
+        self.subtitles.cues.follow(self.page.transcript, is_typed)
+        self.changed.emit(is_typed)
+
+    def _load_transcript(self, typed_selection: Selection | None) -> None:
+        """Put the talk's transcript in the text. Unless it was typed, the selection follows it."""
+        if typed_selection:
+            change = self.page.load(self.talk.transcript)
+            selection = typed_selection
+        else:
+            bookmarks = Bookmarks(self.page.map)
+            moved_selection = self.page.bookmark_selection(bookmarks)
+            moved_place = self.review.bookmark_places(bookmarks)
+            change = self.page.load(self.talk.transcript)
+            selection = moved_place() or moved_selection()
+        self.listening.spoken = None
+        self.page.text_changed.emit(change)
+        self.page.select(*selection, reveal=False)
+        if not typed_selection and self.review.is_active:
+            self.review.changed.emit()
+
+    def _update_playback(self) -> None:
+        self.playback.set_source(_playback_source(self.page.transcript))
+        self.cutting.refresh()
+
+    def _follow_selection(self, is_revealed: bool) -> None:
+        self._hold_words_in_use()
+        if is_revealed and self.shows_subtitles:  # such as to a change that was undone
+            self.subtitles.choose_word(self.page.current)
+
+    def _hold_words_in_use(self) -> None:
+        """Keep newly transcribed words from replacing the selection and the open place."""
+        if self.shows_subtitles:  # there, the cue that is being retyped is held
             return
-        span = place.words(page.map) if place else range(0)
-        around = range(max(span.start - 1, 0), span.stop + 1) if place else ()
-        self.talk.hold({*around, *page.selection} if page.caret or place else ())
+        place = self.review.place
+        held: set[int] = set()
+        if place or self.page.caret:
+            held.update(self.page.selection)
+        if place:
+            span = place.words(self.page.map)
+            held.update(range(max(span.start - 1, 0), span.stop + 1))
+        self.talk.hold(held)
+
+    # The pointer and the keys
 
     def point(self, anchor: int, caret: int) -> None:
-        """The user has moved the caret, or selected."""
-        self._has_pointed = True
+        """Take the caret or the selection that the user has set."""
+        self._has_moved_caret = True
         self.cutting.deselect()
         self.page.select(anchor, caret, reveal=False)
 
     def click(self, with_modifier: bool) -> None:
+        """Take a click on the word at the caret, which may move the playhead there."""
         if self.page.transcript.words:
-            self.listening.click(self.page.current, with_modifier)
-            self._note_if_listening()
+            self.listening.click_word(self.page.current, with_modifier)
+            self._forget_caret_if_playing()
 
-    def _note_if_listening(self) -> None:
-        self._has_pointed &= self.page.has_selection or not self.playback.is_playing
+    def _forget_caret_if_playing(self) -> None:
+        if self.playback.is_playing and not self.page.has_selection:
+            self._has_moved_caret = False
 
     def type(
-        self, basis: Transcript, start: int, stop: int, text: str, selection: tuple[int, int]
+        self, basis: Transcript, start: int, stop: int, text: str, selection: Selection
     ) -> bool:
-        """`text` in place of that stretch of `basis`. A stale version is refused."""
-        if (
-            self._is_closed
-            or basis is not self.talk.transcript
-            or basis is not self.page.transcript
-        ):
+        """Put a text in place of a range, leave this selection, and return whether that was done.
+
+        `basis` is the version of the transcript that the user saw. A stale one is refused.
+        """
+        is_current = basis is self.talk.transcript and basis is self.page.transcript
+        if self._is_closed or not is_current:
             self.talk.problem.emit(STALE)
             return False
         self.through.stop()
@@ -162,174 +204,249 @@ class Editor:
         self.review.type(start, stop, text, selection)
         return True
 
-    def press(self, key: Press, is_caret_in_view: bool = True) -> bool:
-        """Whether it was dealt with. If not, it edits the text as any other."""
-        is_at_caret = is_caret_in_view and (self._has_pointed or not self.through.is_on)
-        is_listening = self.through.is_on or self.playback.plays_on
-        is_space = isinstance(key, str) and key.isspace()
-        if self.cutting.stretch and key in (Key.DELETE, Key.BACKSPACE):
+    def press(self, key: KeyPress, is_caret_in_view: bool = True) -> bool:
+        """Act on a key, and return whether it was dealt with. If not, it edits the text."""
+        return (
+            self._press_on_waveform_selection(key)
+            or self._press_while_listening_through(key)
+            or self._press_while_playing(key, is_caret_in_view)
+            or self.review.press(key)
+        )
+
+    def _press_on_waveform_selection(self, key: KeyPress) -> bool:
+        if not self.cutting.selected_times:
+            return False
+        if key in (Key.DELETE, Key.BACKSPACE):
             self.remove(CUT)
-        elif self.cutting.stretch and key == Key.ESCAPE:
+        elif key == Key.ESCAPE:
             self.cutting.deselect()
-        elif self.through.is_on and key in (Key.TAB, Key.BACK_TAB):
-            self._open_heard(self.through.likeliest_error)
-        elif self.through.is_on and key == Key.ESCAPE:
-            self.through.stop()
-        elif self.through.is_on and key == Key.ENTER:
-            self.playback.play()
-        elif is_listening and is_space and (self.through.is_on or not is_at_caret):
-            self.playback.toggle()
-        elif is_listening and edits(key) and not is_at_caret:
-            # A key that deletes only opens the word: nothing goes before it has been seen.
-            if self._open_heard(self.listening.just_heard) and isinstance(key, str):
-                self.review.press(key)
         else:
-            return self.review.press(key)
+            return False
         return True
 
-    def _open_heard(self, index: int | None) -> bool:
-        transcript, was_through = self.page.transcript, self.through.is_on
-        if not transcript.words:
+    def _press_while_listening_through(self, key: KeyPress) -> bool:
+        if not self.through.is_on:
             return False
-        index = index or 0
-        span = run_at(transcript.words, index)
-        if not transcript.words[index].alternatives:
-            span = whole_word(transcript, index) or span
-        known = (d for d in self.doubts.all if d.kind == WORDS and d.start <= index < d.stop)
-        self.through.stop()
-        self.listening.stop()
-        self.review.open_at(next(known, Doubt(span.start, WORDS, span.stop)), was_through)
-        self.listening.stop()  # it has just been heard
-        return self.review.place is not None
-
-    def _place_opened(self) -> None:
-        self.through.stop()
-        if not self.review.is_interrupting:
-            self.play_place()
-
-    def remove(self, kind: str, words: range | None = None) -> None:
-        self.committing.emit()
-        start, stop = self.page.anchor, self.page.caret
-        self.review.leave()
-        self.page.select(start, stop, reveal=False)
-        self.cutting.remove(kind, words)
-
-    def show_redaction(self, redaction: Redaction) -> None:
-        """Put the caret and the playhead at its start."""
-        self.turn_to_text()
-        self.listening.stop()
-        self.playback.seek(redaction.start)
-        if words := words_of(self.page.transcript, redaction.edit):
-            self.page.select(self.page.map.place(words[0]).start)
-
-    def play_redaction(self, redaction: Redaction) -> None:
-        self.turn_to_text()
-        self.listening.stop()
-        self.playback.play_removed(redaction.start, redaction.end)
-
-    def go_to_heard(self) -> None:
-        self.show_subtitles(False)
-        self.review.leave()
-        self._has_pointed = True
-        self.listening.go_to_heard()
-
-    def play_place(self) -> None:
-        self.listening.play_place(self.review.place)
-
-    def _play_or_pause_place(self) -> None:
-        if self.playback.is_playing or self.listening.resuming.is_active:
-            self.listening.stop()
+        if key in (Key.TAB, Key.BACK_TAB):
+            self._review_heard_word(self.through.likeliest_error)
+        elif key == Key.ESCAPE:
+            self.through.stop()
+        elif key == Key.ENTER:
+            self.playback.play()
+        elif is_space(key):
+            self.playback.toggle()
         else:
-            self.play_place()
+            return False
+        return True
 
-    def _open_words(self, span: range) -> None:
-        self.show_subtitles(False)
-        self.review.open_at(Doubt(span.start, WORDS, span.stop))
+    def _press_while_playing(self, key: KeyPress, is_caret_in_view: bool) -> bool:
+        """Apply a key to the word just heard, if the user's eyes are there and not at the caret."""
+        is_playing = self.through.is_on or self.playback.plays_on
+        is_at_caret = is_caret_in_view and (self._has_moved_caret or not self.through.is_on)
+        if not is_playing or is_at_caret or not changes_text(key):
+            return False
+        if is_space(key):
+            self.playback.toggle()
+            return True
+        is_open = self._review_heard_word(self.listening.word_just_heard)
+        # A key that deletes only opens the word: nothing goes before it has been seen.
+        if is_open and isinstance(key, str):
+            self.review.press(key)
+        return True
+
+    # The review, and listening
 
     def go(self, forward: bool = True) -> None:
+        """Go to the next place of the review, or to the previous one."""
         self.show_subtitles(False)
         self.through.stop()
         self.review.go(forward)
+
+    def play_place(self) -> None:
+        """Play the open place of the review, or else the selection."""
+        self.listening.play_place(self.review.place)
+
+    def go_to_heard(self) -> None:
+        """Put the caret after the word that the user has just heard."""
+        self.show_subtitles(False)
+        self.review.leave()
+        self._has_moved_caret = True
+        self.listening.put_caret_after_heard_word()
 
     def toggle_listening_through(self) -> None:
         if self.through.is_on:
             self.through.stop()
         else:
             self.turn_to_text()
-            self._has_pointed = False
+            self._has_moved_caret = False
             self.through.start()
 
+    def offers_at_caret(self) -> dict[str, Callable[[], None]]:
+        """Return the alternatives for the word at the caret, each with a function that takes it."""
+        transcript = self.page.transcript
+        if not transcript.words or transcript.words[self.page.current].spelled:
+            return {}
+        span = run_at(transcript.words, self.page.current)
+
+        def take_offer(text: str) -> None:
+            if self._is_closed or self.page.transcript is not transcript:
+                self.talk.problem.emit(STALE)
+            else:
+                self.review.answer_at(Doubt(span.start, WORDS, span.stop), text)
+
+        return {text: partial(take_offer, text) for text in offers_at(transcript, span)}
+
+    def set_thoroughness(self, name: str) -> None:
+        """Choose how much the review stops at, for this talk and later ones."""
+        self.doubts.thoroughness = name
+        remember(thoroughness=name)
+        self.changed.emit(False)
+
+    def _review_heard_word(self, index: int | None) -> bool:
+        """Stop playing, open a word that was just heard, and return whether a place is open."""
+        if not self.page.transcript.words:
+            return False
+        doubt = self._doubt_around(index or 0)
+        was_listening_through = self.through.is_on
+        self.through.stop()
+        self.listening.stop()
+        self.review.open_at(doubt, is_interrupting=was_listening_through)
+        self.listening.stop()  # opening a place plays it, but this one has just been heard
+        return self.review.place is not None
+
+    def _doubt_around(self, index: int) -> Doubt:
+        """Return the open doubt that holds a word, or else a new one for that word."""
+        for doubt in self.doubts.all:
+            if doubt.kind == WORDS and doubt.start <= index < doubt.stop:
+                return doubt
+        transcript = self.page.transcript
+        span = run_at(transcript.words, index)
+        if not transcript.words[index].alternatives:
+            span = whole_word(transcript, index) or span
+        return Doubt(span.start, WORDS, span.stop)
+
+    def _review_words(self, span: range) -> None:
+        self.show_subtitles(False)
+        self.review.open_at(Doubt(span.start, WORDS, span.stop))
+
+    def _play_opened_place(self) -> None:
+        self.through.stop()
+        if not self.review.is_interrupting:
+            self.play_place()
+
+    def _play_or_pause_place(self) -> None:
+        if self.playback.is_playing or self.listening.is_paused_for_typing:
+            self.listening.stop()
+        else:
+            self.play_place()
+
+    # Cuts, mutes and hidden pictures
+
+    def remove(self, kind: str, words: range | None = None) -> None:
+        """Cut, mute or hide these words, or else the selection or the chosen subtitle."""
+        self._commit_typing()
+        if words is None and self.shows_subtitles and self.subtitles.chosen:
+            words = self.subtitles.chosen.words
+        selection = (self.page.anchor, self.page.caret)
+        self.review.leave()  # which drops the selection
+        self.page.select(*selection, reveal=False)
+        self.cutting.remove(kind, words)
+
+    def show_redaction(self, redaction: Redaction) -> None:
+        """Put the caret and the playhead at the start of a redaction."""
+        self.turn_to_text()
+        self.listening.stop()
+        self.playback.seek(redaction.start)
+        if indexes := words_of(self.page.transcript, redaction.edit):
+            self.page.put_caret_before(indexes[0])
+
+    def play_redaction(self, redaction: Redaction) -> None:
+        """Play what a redaction removes."""
+        self.turn_to_text()
+        self.listening.stop()
+        self.playback.play_removed(redaction.start, redaction.end)
+
+    # The two views
+
     def turn_to_text(self) -> None:
-        """For a command that moves the selection, and must be seen doing so."""
+        """Show the plain text, for a command that moves the selection and must be seen to."""
         self.show_subtitles(False)
         self.review.leave()
         self.through.stop()
 
-    def show_subtitles(self, shown: bool) -> None:
-        self.committing.emit()
-        shown = shown and self.page.transcript.timed
-        if shown != self.shows_subtitles:
+    def show_subtitles(self, is_wanted: bool) -> None:
+        """Turn to the subtitles or back to the text, and stay at the same words."""
+        self._commit_typing()
+        is_wanted = is_wanted and self.page.transcript.timed
+        cue_left = self.subtitles.chosen if self.shows_subtitles and not is_wanted else None
+        if is_wanted != self.shows_subtitles:
             self.review.leave()
             self.through.stop()
-            self.shows_subtitles = shown
             self.talk.hold(())
-            self._hold()
+            if is_wanted:
+                self.subtitles.show(self.page.current)
+            else:
+                self.subtitles.hide()
+                self._hold_words_in_use()
         self.view_changed.emit()
+        if cue_left and self.page.current not in cue_left.words:
+            self.page.put_caret_before(cue_left.words.start)
+
+    # The talk as a whole
 
     def step_history(self, back: bool) -> None:
-        self.committing.emit()
+        """Undo or redo one step, and show where it was made."""
+        self._commit_typing()
         self.through.stop()
-        self.listening.give_way()
-        self.typist.forget()
-        before, text = self.talk.transcript, self.page.text
+        self.listening.pause_for_typing()
+        self.typist.discard_run()
+        old_transcript = self.talk.transcript
+        old_text = self.page.text
         step = self.talk.step(back)
-        self._warn_if_restored(before, "Undo" if back else "Redo")
+        self._warn_if_restored(old_transcript, "Undo" if back else "Redo")
         if self.review.is_active:
             self.review.reopen_at_step(step)
-        elif before.tuning == self.talk.transcript.tuning and (now := self.page.text) != text:
-            self.page.select(units(now[: len(now) - common_edges(text, now, str.__ne__)[1]]))
+        elif old_transcript.tuning == self.talk.transcript.tuning:  # else it was all over the text
+            self._put_caret_after_change(old_text)
+
+    def _put_caret_after_change(self, old_text: str) -> None:
+        new_text = self.page.text
+        if new_text != old_text:
+            _, same_at_end = common_edges(old_text, new_text, operator.ne)
+            self.page.select(units(new_text[: len(new_text) - same_at_end]))
 
     def _warn_if_restored(self, before: Transcript, command: str) -> None:
         """Say so if a step of the history brought back something, which may be out of view."""
         after = self.talk.transcript
-        if before.edits != after.edits and (restored := lost_redactions(before, after)):
+        if before.edits == after.edits:
+            return
+        if restored := lost_redactions(before, after):
             self.cutting.warned.emit(f"{command} restored {restored}")
 
-    def offers_at_caret(self) -> dict[str, Callable[[], None]]:
-        """For a right click on a word: each offer, with what takes it."""
-        basis = self.page.transcript
-        if not basis.words or basis.words[self.page.current].spelled:
-            return {}
-        run = run_at(basis.words, self.page.current)
-
-        def take(text: str) -> None:
-            if self._is_closed or self.page.transcript is not basis:
-                self.talk.problem.emit(STALE)
-            else:
-                self.review.answer_at(Doubt(run.start, WORDS, run.stop), text)
-
-        return {text: partial(take, text) for text in offers_at(basis, run)}
-
-    def set_level(self, level: str) -> None:
-        self.doubts.level = level
-        remember(thoroughness=level)
-        self.changed.emit(False)
-
     def tune(self, tuning: Tuning) -> None:
+        """Change how sentence ends are found."""
         self.talk.tune(tuning)
-        # The slider suits one talk; the method and the threshold suit a lecturer.
-        if (lasting := replace(tuning, bias=1.0)) != load_settings().tuning:
+        # The slider's bias suits one talk; the method and the threshold suit a lecturer.
+        lasting = replace(tuning, bias=1.0)
+        if lasting != get_settings().tuning:
             remember(tuning=lasting)
 
     def commit(self) -> None:
-        """Before the talk is saved, exported or left."""
-        self.committing.emit()
-        self.through.note()
-        with suppress(InputError):  # settings that cannot be written cost only the leaning
-            if self.talk.history.can_undo:
+        """Hand everything that is pending to the talk, before it is saved, exported or left."""
+        self._commit_typing()
+        self.through.record_listened()
+        if self.talk.history.can_undo:
+            try:
                 remember_decisions(self.talk.transcript)
+            except InputError as error:  # unwritable settings cost only the learnt bias
+                logger.warning("The learnt bias was not saved: %s", type(error).__name__)
+
+    def _commit_typing(self) -> None:
+        self.committing.emit()
+        self.subtitles.commit()
 
     def close(self) -> None:
+        """Commit what is pending, and let go of the talk and of the playback."""
         try:
             self.commit()
             self.review.leave()
@@ -339,9 +456,10 @@ class Editor:
         finally:
             self._is_closed = True
             self._subscriptions.end()
+            self.subtitles.close()
             self.outline.close()
             self.mutes.close()
-            self.typist.forget()
+            self.typist.discard_run()
             self.listening.stop()
             self.playback.set_pace(1.0)
             self.playback.set_source(Source())

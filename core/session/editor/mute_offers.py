@@ -30,7 +30,9 @@ def _audible_occurrences(transcript: Transcript, phrase: str) -> list[range]:
     spans = {
         span for ending in ("", "'s", "’s") for span in word_edits.find(transcript, phrase + ending)
     }
-    audible = (span for span in spans if not all(removals.at(transcript.words[i]) for i in span))
+    audible = [
+        span for span in spans if not all(removals.at(transcript.words[index]) for index in span)
+    ]
     return sorted(audible, key=lambda span: span.start)
 
 
@@ -43,18 +45,20 @@ def _written_pattern(phrase: str) -> re.Pattern[str]:
 
 
 def _slides_with(pattern: re.Pattern[str], decks: Sequence[Path]) -> list[int]:
-    return [page.number for page in read_pages(decks) if pattern.search(page.text)]
+    """Return the numbers of the slides whose text holds the pattern."""
+    return [slide.number for slide in read_pages(decks) if pattern.search(slide.text)]
 
 
-def _slides_name(numbers: Sequence[int]) -> str:
+def _describe_slides(numbers: Sequence[int]) -> str:
+    """Return a phrase such as "slides 2, 5"."""
     if len(numbers) > _MAX_SLIDES_NAMED:
         return f"{len(numbers)} slides, from slide {numbers[0]} on"
     noun = "slide" if len(numbers) == 1 else "slides"
     return f"{noun} {', '.join(map(str, numbers))}"
 
 
-def _listed(places: Sequence[str]) -> str:
-    *others, last = places
+def _join_with_and(phrases: Sequence[str]) -> str:
+    *others, last = phrases
     return f"{', '.join(others)} and {last}" if others else last
 
 
@@ -90,22 +94,22 @@ class MuteOffers:
         if len(words) > _MAX_WORDS or not any(map(str.isalnum, phrase)):
             return
         self.dismiss()
-        self._muted_at = muted_at = words[0].start
-        show = partial(self._show, muted_at, phrase)
+        self._muted_at = words[0].start
+        make_offer = partial(self._make_offer, self._muted_at, phrase)
 
-        def show_without_slides(error: BaseException) -> None:
+        def offer_without_slides(error: BaseException) -> None:
             self._talk.problem.emit(
                 f"The slides were not searched for “{phrase}”. {explain(error)}"
             )
-            show([])
+            make_offer([])
 
         if decks := self._talk.decks:
             search = partial(_slides_with, _written_pattern(phrase), decks)
-            self._background.run(search, show, show_without_slides)
+            self._background.run(search, make_offer, offer_without_slides)
         else:
-            show([])
+            make_offer([])
 
-    def follow(self) -> None:
+    def refresh(self) -> None:
         """Withdraw the offer once its words are no longer muted."""
         if self._muted_at is None:
             return
@@ -122,16 +126,17 @@ class MuteOffers:
     def close(self) -> None:
         self._background.close()
 
-    def _show(self, muted_at: float | None, phrase: str, slides: Sequence[int]) -> None:
+    def _make_offer(self, muted_at: float | None, phrase: str, slides: Sequence[int]) -> None:
+        """Make the offer, unless other words were muted while the slides were being searched."""
         if muted_at != self._muted_at:
             return
         count = len(_audible_occurrences(self._talk.transcript, phrase))
         written_in = _titles_with(_written_pattern(phrase), self._talk)
         if slides:
-            written_in.append(_slides_name(slides))
+            written_in.append(_describe_slides(slides))
         warning = ""
         if written_in:
-            warning = f"“{phrase}” also appears in {_listed(written_in)}."
+            warning = f"“{phrase}” also appears in {_join_with_and(written_in)}."
         if count:
             question = f"“{phrase}” is said in {counted(count, 'more place')}. {warning}"
             title = "Mute It There Too" if count == 1 else f"Mute All {count}"
@@ -146,10 +151,11 @@ class MuteOffers:
 
     def _mute_everywhere(self, phrase: str, warning: str) -> None:
         """Mute every occurrence as one step. The warning about where it is written stays."""
-        basis = edited = self._talk.transcript
-        for span in _audible_occurrences(basis, phrase):
+        transcript = self._talk.transcript
+        edited = transcript
+        for span in _audible_occurrences(transcript, phrase):
             edited = with_words_removed(edited, MUTE, span)
-        self._talk.edit(basis, edited)
+        self._talk.edit(transcript, edited)
         if warning:
             self._set_offer(warning, {})
         else:

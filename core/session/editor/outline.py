@@ -17,125 +17,153 @@ from core.slides.chapters.suggesting import Suggestion, moment_of, suggested_cha
 from core.transcript.headings import MAX_HEADING
 from core.transcript.model import Transcript
 
-_SAME_CHAPTER_S = 15.0  # a heading so near stands for the suggestion
+_SAME_CHAPTER_S = 15.0  # a heading so near to a suggestion stands for it
 
 
-class Entry(NamedTuple):
-    word: int
+class OutlineEntry(NamedTuple):
+    """A heading of the transcript, or a suggestion for one."""
+
+    word: int  # the index of the chapter's first word
     title: str
     suggestion: Suggestion | None = None  # None for a heading
 
 
+def _is_same_chapter(suggestion: Suggestion, seconds: float) -> bool:
+    return abs(suggestion.moment - seconds) <= _SAME_CHAPTER_S
+
+
 class Outline:
-    """Suggestions are made once, so that none jumps while the lecturer goes through them."""
+    """Lists the chapters, and accepts, moves, renames and drops them.
+
+    Typing brings no new suggestions, so that none jumps while the lecturer goes through them.
+    """
 
     def __init__(self, talk: Talk, loop: Loop) -> None:
-        self._talk, self._background = talk, Background(loop.call_soon)
+        self._talk = talk
+        self._background = Background(loop.call_soon)
         self.changed = Event[()]()
         self._suggestions: list[Suggestion] = []
-        self._basis: object = None
-        self._is_wanted = False
+        self._search_inputs: object = None  # what the latest search was begun for
+        self._wants_suggestions = False
 
     @property
     def is_searching(self) -> bool:
         return bool(self._background.pending)
 
-    def want(self) -> None:
-        self._is_wanted = True
-        self.follow()
+    @property
+    def entries(self) -> list[OutlineEntry]:
+        """The headings, and the suggestions that are not yet accepted, dropped or cut, in order."""
+        transcript = self._talk.transcript
+        if not transcript.words:
+            return []
+        by_word = {
+            index: OutlineEntry(index, word.heading)
+            for index, word in enumerate(transcript.words)
+            if word.heading
+        }
+        decided_times = [moment_of(transcript, index) for index in by_word]
+        decided_times += transcript.dropped_chapters
+        removals = Removals(transcript)
+        for suggestion in self._suggestions:
+            if any(_is_same_chapter(suggestion, seconds) for seconds in decided_times):
+                continue
+            index = headings.word_at(transcript, suggestion.moment)
+            if not removals.at(transcript.words[index]):
+                by_word.setdefault(index, OutlineEntry(index, suggestion.title, suggestion))
+        return [by_word[index] for index in sorted(by_word)]
 
-    def follow(self) -> None:
-        """New words, slides or cuts call for new suggestions."""
+    def start_suggesting(self) -> None:
+        """Suggest chapters from now on. The search is slow, so it waits until they are shown."""
+        self._wants_suggestions = True
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Search for suggestions again, if there are new words, slides or cuts."""
         talk = self._talk
-        basis = talk.revision, talk.decks, talk.transcript.edits, talk.transcript.recording
-        if self._is_wanted and not talk.is_partial and basis != self._basis:
-            self._basis, self._suggestions = basis, []
+        inputs = (talk.revision, talk.decks, talk.transcript.edits, talk.transcript.recording)
+        if not self._wants_suggestions or talk.is_partial or inputs == self._search_inputs:
+            return
+        self._search_inputs = inputs
+        self._suggestions = []
 
-            def check(*_: object) -> None:
-                if self._basis != basis:
-                    raise CancelledError
+        def cancel_if_outdated(*_progress: object) -> None:
+            if self._search_inputs != inputs:
+                raise CancelledError
 
-            search = partial(suggested_chapters, replace(talk.transcript, decks=talk.decks), check)
-            self._background.run(search, partial(self._found, basis), self._failed)
-            self.changed.emit()
-
-    def _found(self, basis: object, suggestions: list[Suggestion]) -> None:
-        self._suggestions = suggestions if basis == self._basis else self._suggestions
+        transcript = replace(talk.transcript, decks=talk.decks)
+        self._background.run(
+            partial(suggested_chapters, transcript, cancel_if_outdated),
+            partial(self._take_suggestions, inputs),
+            self._report_failure,
+        )
         self.changed.emit()
 
-    def _failed(self, error: BaseException) -> None:
+    def _take_suggestions(self, inputs: object, suggestions: list[Suggestion]) -> None:
+        if inputs == self._search_inputs:
+            self._suggestions = suggestions
+        self.changed.emit()
+
+    def _report_failure(self, error: BaseException) -> None:
         if not isinstance(error, CancelledError):
             self._talk.problem.emit(explain(error))
         self.changed.emit()
 
     def close(self) -> None:
-        self._basis = None
+        """Cancel any search."""
+        self._search_inputs = None
         self._background.close()
 
-    @property
-    def entries(self) -> list[Entry]:
-        transcript = self._talk.transcript
-        found = {
-            i: Entry(i, word.heading) for i, word in enumerate(transcript.words) if word.heading
-        }
-        taken = [*(moment_of(transcript, at) for at in found), *transcript.dropped_chapters]
-        removals = Removals(transcript)
-        for own in self._suggestions if transcript.words else ():
-            if all(abs(own.moment - moment) > _SAME_CHAPTER_S for moment in taken):
-                word = headings.word_at(transcript, own.moment)
-                if not removals.at(transcript.words[word]):
-                    found.setdefault(word, Entry(word, own.title, own))
-        return [found[word] for word in sorted(found)]
-
-    def _edit(self, edited: Transcript) -> None:
-        self._talk.edit(self._talk.transcript, edited)
-
     def accept_all(self) -> None:
+        """Make every suggestion a heading, in one undo step."""
         if titles := {entry.word: entry.title for entry in self.entries if entry.suggestion}:
-            self._edit(headings.with_headings(self._talk.transcript, titles))
+            self._apply(headings.with_headings(self._talk.transcript, titles))
 
-    def accept(self, entry: Entry, title: str | None = None) -> None:
-        """With a title, under that name. An empty one drops it."""
+    def accept(self, entry: OutlineEntry, title: str | None = None) -> None:
+        """Make an entry a heading, under a new title if one is given. An empty title drops it."""
         title = entry.title if title is None else one_line(title)[:MAX_HEADING]
         if not title:
             self.drop(entry)
         elif entry in self.entries and (entry.suggestion or title != entry.title):
-            self._edit(headings.with_headings(self._talk.transcript, {entry.word: title}))
+            self._apply(headings.with_headings(self._talk.transcript, {entry.word: title}))
 
-    def _without(self, entry: Entry) -> Transcript:
-        transcript = self._talk.transcript
-        moment = moment_of(transcript, entry.word)
-        is_suggested = any(abs(own.moment - moment) <= _SAME_CHAPTER_S for own in self._suggestions)
-        transcript = headings.with_headings(transcript, {entry.word: ""})
-        return headings.with_dropped(transcript, moment) if is_suggested else transcript
-
-    def drop(self, entry: Entry) -> None:
+    def drop(self, entry: OutlineEntry) -> None:
+        """Remove a heading or a suggestion. It is not suggested again."""
         if entry in self.entries:
-            self._edit(self._without(entry))
+            self._apply(self._transcript_without(entry))
 
-    def move(self, entry: Entry, step: int) -> int:
-        """By one sentence, which accepts it. It returns the word at which it then stands."""
+    def move(self, entry: OutlineEntry, sentences: int) -> int:
+        """Move an entry by some sentences, which accepts it, and return its new first word."""
         if entry not in self.entries:
             return entry.word
         starts = headings.sentence_starts_near(self._talk.transcript, entry.word)
-        at = starts.index(entry.word) + step
-        return self.move_to(entry, starts[at]) if 0 <= at < len(starts) else entry.word
+        target = starts.index(entry.word) + sentences
+        return self.move_to(entry, starts[target]) if 0 <= target < len(starts) else entry.word
 
-    def sentence_start(self, word: int) -> int:
-        return max(
-            s for s in headings.sentence_starts_near(self._talk.transcript, word) if s <= word
-        )
-
-    def move_to(self, entry: Entry, word: int) -> int:
-        """To the sentence that holds the word, unless that has a heading."""
-        start = self.sentence_start(word)
+    def move_to(self, entry: OutlineEntry, index: int) -> int:
+        """Move an entry to a word's sentence, unless that has a heading; return its first word."""
+        start = self._sentence_start(index)
         if entry not in self.entries or self._talk.transcript.words[start].heading:
             return entry.word
-        self._edit(headings.with_headings(self._without(entry), {start: entry.title}))
+        self._apply(headings.with_headings(self._transcript_without(entry), {start: entry.title}))
         return start
 
-    def add(self, word: int, title: str) -> int:
-        start = self.sentence_start(word)
+    def add(self, index: int, title: str) -> int:
+        """Give a word's sentence a heading, unless it has one, and return its first word."""
+        start = self._sentence_start(index)
         if not self._talk.transcript.words[start].heading:
-            self._edit(headings.with_headings(self._talk.transcript, {start: title}))
+            self._apply(headings.with_headings(self._talk.transcript, {start: title}))
         return start
+
+    def _sentence_start(self, index: int) -> int:
+        starts = headings.sentence_starts_near(self._talk.transcript, index)
+        return max(start for start in starts if start <= index)
+
+    def _transcript_without(self, entry: OutlineEntry) -> Transcript:
+        seconds = moment_of(self._talk.transcript, entry.word)
+        edited = headings.with_headings(self._talk.transcript, {entry.word: ""})
+        if any(_is_same_chapter(suggestion, seconds) for suggestion in self._suggestions):
+            return headings.with_dropped(edited, seconds)
+        return edited
+
+    def _apply(self, edited: Transcript) -> None:
+        self._talk.edit(self._talk.transcript, edited)

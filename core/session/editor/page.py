@@ -1,37 +1,48 @@
-"""A talk as the text that the user sees, with their selection in it."""
+"""A transcript as the plain text that the user sees, with their selection in it."""
 
 from collections.abc import Callable
 
-from core.session.editor.page_map import Change, PageMap, characters
-from core.session.editor.place import Bookmarks
+from core.session.editor.bookmarks import Bookmarks
+from core.session.editor.page_map import TextChange, TextMap, characters
 from core.session.events import Event
 from core.transcript.model import Transcript
 
+Selection = tuple[int, int]  # the positions of the anchor and of the caret
+
 
 class Page:
-    """Positions are in UTF-16 units, as in the map."""
+    """Holds the editor's text and selection. Positions count UTF-16 code units.
+
+    A selection runs from the `anchor`, where it was begun, to the `caret`. With nothing selected
+    the two are equal.
+    """
 
     def __init__(self, transcript: Transcript) -> None:
-        self.map = PageMap()
+        self.map = TextMap()
         self.map.update(transcript)
-        self.anchor = self.caret = 0
-        self.rewritten = Event[Change]()
-        self.selected = Event[bool]()  # and whether it is to be brought into view
+        self.anchor = 0
+        self.caret = 0
+        self.text_changed = Event[TextChange]()
+        self.selection_changed = Event[bool]()  # with whether to scroll it into view
 
     @property
     def transcript(self) -> Transcript:
+        """The version of the transcript that the text shows."""
         return self.map.transcript
 
     @property
     def size(self) -> int:
+        """The position of the text's end."""
         return self.map.positions[-1]
 
     @property
     def start(self) -> int:
+        """The position at which the selection starts."""
         return min(self.anchor, self.caret)
 
     @property
     def stop(self) -> int:
+        """The position at which the selection ends."""
         return max(self.anchor, self.caret)
 
     @property
@@ -44,43 +55,60 @@ class Page:
 
     @property
     def current(self) -> int:
-        """The word that the caret is in, or after."""
+        """The index of the word that the caret is in, or after."""
         return self.map.word_at(self.caret)
 
     @property
     def selection(self) -> range:
-        """The words that the selection touches, or the one at the caret."""
+        """The indexes of the words that the selection touches, or of the one at the caret."""
         if not self.transcript.words:
             return range(0)
-        first, last = self.map.word_at(self.start), self.map.word_at(max(self.stop - 1, self.start))
-        return range(first + (first < last and self.start >= self.map.place(first).end), last + 1)
+        first = self.map.word_at(self.start)
+        last = self.map.word_at(max(self.stop - 1, self.start))
+        if first < last and self.start >= self.map.place(first).end:
+            first += 1  # only the space after that word is selected
+        return range(first, last + 1)
 
-    def _within(self, position: int) -> int:
+    def _clamp(self, position: int) -> int:
         return min(max(position, 0), self.size)
 
     def text_between(self, start: int, stop: int) -> str:
-        start, stop = self._within(start), self._within(stop)
+        """Return the text between two positions, which may lie beyond its ends."""
+        start = self._clamp(start)
+        stop = self._clamp(stop)
         paragraphs = range(self.map.paragraph_at(start), self.map.paragraph_at(stop) + 1)
-        text, origin = self.map.text(paragraphs), self.map.positions[paragraphs.start]
+        text = self.map.text(paragraphs)
+        origin = self.map.positions[paragraphs.start]
         return text[characters(text, start - origin) : characters(text, stop - origin)]
 
     def select(self, anchor: int, caret: int | None = None, reveal: bool = True) -> None:
-        self.anchor, self.caret = (
-            self._within(anchor),
-            self._within(anchor if caret is None else caret),
-        )
-        self.selected.emit(reveal)
+        """Select a range, or with one position put the caret there. `reveal` scrolls to it."""
+        self.anchor = self._clamp(anchor)
+        self.caret = self._clamp(anchor if caret is None else caret)
+        self.selection_changed.emit(reveal)
 
     def select_words(self, span: range) -> None:
+        """Select the words with these indexes, without the last one's punctuation mark."""
         self.select(self.map.place(span[0]).start, self.map.place(span[-1]).letters_end)
 
-    def bookmarked_selection(self, marks: Bookmarks) -> Callable[[], tuple[int, int]]:
-        anchor, caret = (marks.at(own, own == self.stop) for own in (self.anchor, self.caret))
-        is_at_top = not self.stop
-        return lambda: (0, 0) if is_at_top else (anchor(), caret())
+    def put_caret_before(self, index: int, reveal: bool = True) -> None:
+        """Put the caret at the start of the word with this index."""
+        self.select(self.map.place(index).start, reveal=reveal)
 
-    def show(self, transcript: Transcript) -> Change:
-        """No one is told until the selection and the review's places are right again."""
+    def bookmark_selection(self, bookmarks: Bookmarks) -> Callable[[], Selection]:
+        """Return a function that tells, after a change of the text, where the selection went."""
+        if self.stop == 0:
+            return lambda: (0, 0)
+        anchor = bookmarks.add(self.anchor, is_end=self.anchor == self.stop)
+        caret = bookmarks.add(self.caret, is_end=self.caret == self.stop)
+        return lambda: (anchor(), caret())
+
+    def load(self, transcript: Transcript) -> TextChange:
+        """Take a new version of the transcript.
+
+        It emits nothing: the caller does so, once the review's places are on their words again.
+        """
         change = self.map.update(transcript)
-        self.anchor, self.caret = self._within(self.anchor), self._within(self.caret)
+        self.anchor = self._clamp(self.anchor)
+        self.caret = self._clamp(self.caret)
         return change

@@ -1,92 +1,91 @@
-"""A place of the review as a stretch of the text, and following it while the text changes."""
+"""A place at which the review stops, as a range of the text that follows the user's typing."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
 from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
-from core.review.places import correspondence
-from core.session.editor.page_map import PageMap, units
+from core.session.editor.page_map import TextMap, units
 from core.transcript.model import Word
 
-_gestures = count()
+_visit_numbers = count()
 
 
 @dataclass(eq=False)
-class Place:
-    kind: int
-    start: int  # positions: of the words, of the mark, or twice that of a turn's first word
+class ReviewPlace:
+    """Some words, a gap between two words, or a speaker's turn that the user is asked about.
+
+    `start` and `stop` are positions in the text. They enclose the words, or the gap's punctuation
+    mark. For a turn, both are at its first word.
+    """
+
+    kind: int  # WORDS, GAP or SPEAKER
+    start: int
     stop: int
-    offers: list[str] = field(default_factory=list)  # texts, marks or names; the first stood there
-    chosen: int | None = 0  # which of them is in the text, if one is
+    # The texts, marks or names to choose from. The first is the one that stood there.
+    offers: list[str] = field(default_factory=list)
+    chosen_offer: int | None = 0  # which of them is in the text, if one is
     is_typed_in: bool = False
-    steps: set[int] = field(default_factory=set)  # of the history, that were made here
-    gesture: str = ""
-    sound: tuple[float, float] | None = None  # that words are wanted for, which name it
-    examples: tuple[Word, ...] = ()  # of a term: its other places, which get the same answer
-    plays: int = 0  # a term's examples are played in turn
+    undo_steps: set[int] = field(default_factory=set)  # the steps of the history made here
+    gesture: str = ""  # edits with the same gesture are undone together
+    sound: tuple[float, float] | None = None  # the start and end of a sound that is to be named
+    examples: tuple[Word, ...] = ()  # a term's other occurrences, which get the same answer
+    play_count: int = 0  # a term's occurrences are played in turn
 
-    def begin_visit(self) -> None:
-        """All that is done on one visit is undone as one."""
-        self.gesture = f"place {next(_gestures)}"
+    def begin_undo_step(self) -> None:
+        """Group what is done here from now on into a new step of the history."""
+        self.gesture = f"place {next(_visit_numbers)}"
 
-    def follow_typing(self, start: int, stop: int, size: int) -> bool:
-        """Whether it was here. What is typed at its edges becomes part of it."""
-        growth = size - (stop - start)
+    def follow_typing(self, start: int, stop: int, typed_size: int) -> bool:
+        """Move or grow as a range of the text is typed over, and return whether that was here.
+
+        What is typed at the place's edges becomes part of it.
+        """
+        growth = typed_size - (stop - start)
         if stop < self.start:
-            self.start, self.stop = self.start + growth, self.stop + growth
-        elif start <= self.stop:
-            self.start, self.stop = min(self.start, start), max(self.stop, stop) + growth
-            return True
-        return False
+            self.start += growth
+            self.stop += growth
+            return False
+        if start > self.stop:
+            return False
+        self.start = min(self.start, start)
+        self.stop = max(self.stop, stop) + growth
+        return True
 
-    def words(self, page: PageMap) -> range:
-        """For a gap, from the word before it on. Empty where words were deleted."""
-        if not page.transcript.words:
+    def words(self, text_map: TextMap) -> range:
+        """Return the indexes of the place's words, which are none if they were deleted.
+
+        Those of a gap begin with the word before it.
+        """
+        if not text_map.transcript.words:
             return range(0)
-        first = page.word_at(max(self.start - (self.kind == GAP), 0))
+        first = text_map.word_at(max(self.start - 1, 0) if self.kind == GAP else self.start)
         if self.kind == SPEAKER:
             return range(first, first + 1)
-        first += self.kind == WORDS and self.start >= page.place(first).letters_end
-        has_text = self.stop > self.start or self.kind == GAP
-        return range(first, page.word_at(max(self.stop - 1, 0)) + 1 if has_text else first)
+        if self.kind == WORDS and self.start >= text_map.place(first).letters_end:
+            first += 1
+        if self.stop <= self.start and self.kind != GAP:
+            return range(first, first)
+        return range(first, text_map.word_at(max(self.stop - 1, 0)) + 1)
 
 
-def extent(page: PageMap, doubt: Doubt) -> tuple[int, int]:
+def text_range_of(text_map: TextMap, doubt: Doubt) -> tuple[int, int]:
+    """Return the positions at which the place for a doubt starts and stops."""
     if doubt.kind == NOISE:
-        at = page.place(doubt.start).end if doubt.stop else page.place(0).start
-        return at, at
-    first, last = page.place(doubt.start), page.place(doubt.stop - 1)
+        is_before_first_word = doubt.stop == 0
+        if is_before_first_word:
+            position = text_map.place(0).start
+        else:
+            position = text_map.place(doubt.start).end
+        return position, position
+    first = text_map.place(doubt.start)
+    last = text_map.place(doubt.stop - 1)
     if doubt.kind == GAP:
-        return last.letters_end, last.end - units(page.transcript.words[doubt.start].tail)
-    return first.start, last.letters_end if doubt.kind == WORDS else first.start
+        return last.letters_end, last.end - units(text_map.transcript.words[doubt.start].tail)
+    if doubt.kind == WORDS:
+        return first.start, last.letters_end
+    return first.start, first.start
 
 
-class Bookmarks:
-    """Positions that stay with their words through a change that was not typed."""
-
-    def __init__(self, page: PageMap) -> None:
-        self._page = page
-        self._old: Sequence[Word] = page.transcript.words
-        self._moved: Callable[[int], int] | None = None
-
-    def at(self, position: int, is_end: bool) -> Callable[[], int]:
-        """Call the result after the change. An end stays with the word before it."""
-        page = self._page
-        if not self._old:
-            return lambda: 0
-        index = page.word_at(max(position - is_end, 0))
-        own, text = page.place(index), self._old[index].text
-
-        def now() -> int:
-            if not (words := page.transcript.words):
-                return 0
-            self._moved = self._moved or correspondence(self._old, words)
-            new = page.place(other := self._moved(index))
-            if position > own.letters_end:
-                return min(max(new.end + position - own.end, new.letters_end), page.positions[-1])
-            if words[other].text == text:
-                return max(min(new.start + position - own.start, new.letters_end), 0)
-            return new.letters_end if is_end else new.start
-
-        return now
+def gap_after(index: int) -> Doubt:
+    """Return the doubt that stands for the gap after the word with this index."""
+    return Doubt(index, GAP, index + 1)

@@ -1,212 +1,203 @@
-"""Going through the doubtful words, gaps and turns, in order.
+"""The review: going through the words, gaps and turns that are in doubt, in order.
 
 Only Enter and Tab move on. At an untouched place Space plays, a mark goes after the word, and only
 a letter, a digit, Backspace or Delete changes it. After that, keys edit as in plain text.
+
+To *settle* a place is to confirm it as it reads, so that it is not asked about again. Enter does
+so, and so does any change that the user makes there.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from core.review.doubts import GAP, SPEAKER, WORDS, Doubt
 from core.review.places import changed_part
-from core.session.editor import answers
-from core.session.editor.answers import Typing
+from core.session.editor import answers, prompts, spacing
+from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.doubts import OpenDoubts
-from core.session.editor.keys import Key, Press
-from core.session.editor.page import Page
+from core.session.editor.keys import Key, KeyPress, is_space
+from core.session.editor.page import Page, Selection
 from core.session.editor.page_map import units
-from core.session.editor.place import Bookmarks, Place, extent
-from core.session.editor.route import Route
+from core.session.editor.place import ReviewPlace, gap_after, text_range_of
+from core.session.editor.route import START_OF_TALK, Route
+from core.session.editor.spacing import Replacement
 from core.session.editor.typist import Typist
 from core.session.events import Event
 from core.session.talk import Talk
 from models.text import NONE, is_mark, mark_kind
 
-_QUESTIONS = {WORDS: "Which words?", GAP: "Which mark?", SPEAKER: "Who speaks?"}
-_HINTS = {
-    WORDS: "Type over it, or ↑ ↓ for the offers · F2 takes in the next word",
-    GAP: "Press the mark, or ↑ ↓",
-    SPEAKER: "↑ ↓ for the names",
-}
-_SOUND_HINT = "↑ ↓ for the offers, or type its name in [ ]"
-_TERM_HINT = (
-    "Type over it, or ↑ ↓ for the offers · Space plays the next example · "
-    "Enter writes it so everywhere · Tab leaves it"
-)
-_ONWARD = "Space plays · Enter goes on · Esc ends the check"
-
-
-class Prompt(NamedTuple):
-    """What the bar under the text says."""
-
-    question: str
-    hint: str
-    offers: tuple[str, ...] = ()
-    chosen: int | None = None
-    has_examples: bool = False
-
 
 class Review:
-    def __init__(self, talk: Talk, page: Page, typist: Typist, doubts: OpenDoubts) -> None:
-        self._talk, self._page, self._typist, self._doubts = talk, page, typist, doubts
+    """Holds the open place, and gives the keys their meaning there."""
+
+    def __init__(self, talk: Talk, buffer: Page, typist: Typist, doubts: OpenDoubts) -> None:
+        self._talk = talk
+        self._buffer = buffer
+        self._typist = typist
+        self._doubts = doubts
+        self._route = Route(buffer, doubts)
         self.changed = Event[()]()
-        self.opened = Event[()]()
+        self.place_opened = Event[()]()
         self.ended = Event[()]()
         self.play_wanted = Event[()]()
-        self.corrected = Event[str, str]()
+        self.corrected = Event[str, str]()  # the words that stood there, and those that now do
         self.terms_given = Event[Sequence[str]]()  # the spellings that the user answered with
-        self.resumed = Event[Place]()  # in place of going on, while `is_interrupting`
+        self.interruption_ended = Event[ReviewPlace]()  # listening is to go on from that place
         self.is_active = False  # also past the last place, when none is open
-        self.is_interrupting = False  # the place was opened while listening
-        self.place: Place | None = None
-        self._route = Route(page, doubts)
-        self._arrived_as = ""
-        self._is_browsing = False  # an offer is in the text, and was not confirmed
-        self._marked: Place | None = None  # the words whose mark is open in their stead
-        self._was_last = False
-        self._before_terms = Doubt(0, -1, 0)
-        self._given_terms: list[str] = []
+        self.is_interrupting = False  # the place was opened while the user listened through
+        self.place: ReviewPlace | None = None
+        self._text_on_arrival = ""
+        self._is_browsing = False  # the arrow keys put an offer in the text; it is not confirmed
+        # After a mark is typed at some words, the gap after them is open. Enter settles both.
+        self._words_before_gap: ReviewPlace | None = None
+        self._ended_at_place = False
+        self._point_before_terms = START_OF_TALK
+        self._unreported_terms: list[str] = []
 
     @property
-    def prompt(self) -> Prompt | None:
+    def prompt(self) -> prompts.ReviewPrompt | None:
+        """What the user is being asked, if the review is active."""
         if not self.is_active:
             return None
-        if not (place := self.place):
-            more = (
-                "Tab goes to those that are left · "
-                if self._doubts.all or self._doubts.terms
-                else ""
-            )
-            question = "That was the last place." if self._was_last else "No more places."
-            return Prompt(question, f"{more}Shift+Tab goes back · Esc ends the check")
-        transcript, span = self._page.transcript, place.words(self._page.map)
-        if place.examples:
-            times = f"{len(place.examples) + 1} times" if place.examples[1:] else "twice"
-            question = f"How is this written? It is said {times}."
-            return Prompt(
-                question, _TERM_HINT, tuple(answers.titles(place, "")), place.chosen, True
-            )
-        is_lacking = place.kind == GAP and span and transcript.words[span.start].suspect
-        question = "Words may be missing." if is_lacking else _QUESTIONS[place.kind]
-        return Prompt(
-            "What is this sound?" if place.sound else question,
-            f"{_SOUND_HINT if place.sound else _HINTS[place.kind]} · {_ONWARD}",
-            tuple(answers.titles(place, transcript.language)),
-            place.chosen,
-        )
+        if self.place:
+            return prompts.prompt_at(self._buffer, self.place)
+        are_places_left = bool(self._doubts.all or self._doubts.terms)
+        return prompts.prompt_at_end(self._ended_at_place, are_places_left)
 
     @property
     def is_untouched(self) -> bool:
-        place = self.place
-        return bool(place and not place.is_typed_in and self._is_whole_selected)
+        """Whether a place is open and selected, and nothing has been typed in it."""
+        return bool(self.place and not self.place.is_typed_in and self._is_place_selected)
 
     @property
-    def _is_whole_selected(self) -> bool:
-        page, place = self._page, self.place
-        return bool(place and (page.start, page.stop) == (place.start, place.stop))
+    def _is_place_selected(self) -> bool:
+        place = self.place
+        return bool(place and (self._buffer.start, self._buffer.stop) == (place.start, place.stop))
 
-    def leave(self) -> None:
-        if not self.is_active:
-            return
-        if self._is_whole_selected:  # or the next key, even Space, would replace the word
-            self._page.select(self._page.stop, reveal=False)
-        self._close(settles=False)
-        self.is_active = self.is_interrupting = False
-        self._route.visited.clear()
-        self._tell_terms()
-        self.changed.emit()
-        self.ended.emit()
+    # Moving from place to place
 
     def go(self, forward: bool = True, settles: bool = False) -> None:
-        """A place that was changed is settled in any case."""
-        place, is_new = self.place, not self.is_active
-        self._close(settles)
+        """Go to the next or the previous place. One that was changed is settled in any case."""
+        place = self.place
+        is_beginning = not self.is_active
+        self._close_place(settles)
         if place and forward and self.is_interrupting:
-            self._page.select(place.stop, reveal=False)
+            self._buffer.select(place.stop, reveal=False)
             self.leave()
-            self.resumed.emit(place)
+            self.interruption_ended.emit(place)
             return
-        if target := self._onward(place) if forward else self._back(place, is_new):
-            self._open(target)
+        target = self._place_after(place) if forward else self._place_before(place, is_beginning)
+        if target:
+            self._open_place(target)
         else:
             self._show_end(place)
         if not (target and target.examples):
-            self._tell_terms()
+            self._report_terms()
 
-    def _onward(self, place: Place | None) -> Place | None:
+    def _place_after(self, place: ReviewPlace | None) -> ReviewPlace | None:
         """The terms come first, and then the review goes on from where it was."""
         route = self._route
-        if not (place and place.examples):
-            self._before_terms = (
-                route.at_place(place, True) if place else route.at_caret(self.is_active)
-            )
-        wraps = not place or bool(place.examples)
-        target = (route.next_term() if wraps else None) or route.next(self._before_terms, wraps)
-        return target or route.next_term(again=not place)
+        if not place:
+            self._point_before_terms = route.point_at_caret(self.is_active)
+        elif not place.examples:
+            self._point_before_terms = route.point_after(place)
+            return route.next_place(self._point_before_terms, wraps=False) or route.next_term()
+        return (
+            route.next_term()
+            or route.next_place(self._point_before_terms, wraps=True)
+            or route.next_term(new_round=not place)
+        )
 
-    def _back(self, place: Place | None, is_new: bool) -> Place | None:
+    def _place_before(self, place: ReviewPlace | None, wraps: bool) -> ReviewPlace | None:
+        """At the first place, the review stays where it is."""
         route = self._route
         if place and place.examples:
             return route.term_before(place) or place
-        here = route.at_place(place, False) if place else route.at_caret(self.is_active)
-        return route.previous(here, is_new) or place
-
-    def _tell_terms(self) -> None:
-        if given := self._given_terms:
-            self._given_terms = []
-            self.terms_given.emit(given)
+        point = route.point_before(place) if place else route.point_at_caret(self.is_active)
+        return route.previous_place(point, wraps) or place
 
     def open_at(self, doubt: Doubt, is_interrupting: bool = False) -> None:
+        """Begin the review anew at this doubt."""
         self.leave()
-        if doubt.stop <= len(self._page.transcript.words):
+        if doubt.stop <= len(self._buffer.transcript.words):
             self.is_interrupting = is_interrupting
-            self._open(answers.place_for(self._page, doubt))
+            self._open_place(answers.place_for(self._buffer, doubt))
 
-    def answer_at(self, doubt: Doubt, text: str) -> None:
-        """One of its offers, outside the review."""
-        self._open(place := answers.place_for(self._page, doubt), is_quiet=True)
-        self.take_offer(place.offers.index(text))
+    def answer_at(self, doubt: Doubt, offer: str) -> None:
+        """Take one of a doubt's offers without staying in the review, as the context menu does."""
+        place = answers.place_for(self._buffer, doubt)
+        self._open_place(place, is_quiet=True)
+        self.take_offer(place.offers.index(offer))
         self.leave()
 
     def widen(self, forward: bool = True) -> None:
+        """Take the next word, or the one before, into the open place."""
         if place := self.place:
-            answers.widen(self._page, place, forward)
-            self._arrived_as = place.offers[0] if place.kind == WORDS else ""
-            self._select(place, reveal=True)
+            answers.widen(self._buffer, place, forward)
+            self._text_on_arrival = place.offers[0] if place.kind == WORDS else ""
+            self._select_place(place, reveal=True)
 
     def reopen_at_step(self, step: int) -> None:
-        """After that step of the history was undone or redone."""
-        place = next((p for p in reversed(self._route.visited) if step in p.steps), self.place)
-        self.place = self._marked = None
-        if place and self._page.transcript.words:
+        """Open the place at which a step of the history was made, after its undo or redo."""
+        places_of_step = [place for place in self._route.visited if step in place.undo_steps]
+        place = places_of_step[-1] if places_of_step else self.place
+        self.place = None
+        self._words_before_gap = None
+        if place and self._buffer.transcript.words:
             self._route.renew(place)
-            self._open(place)
+            self._open_place(place)
         else:
             self._show_end(None)
 
-    def bookmarked(self, marks: Bookmarks) -> Callable[[], tuple[int, int] | None]:
-        """Call the result after a change that was not typed. It gives the selected place."""
-        place, was_whole, restore = (
-            self.place,
-            self._is_whole_selected,
-            self._route.bookmarked(marks),
-        )
+    def leave(self) -> None:
+        """End the review, if it is active."""
+        if not self.is_active:
+            return
+        if self._is_place_selected:  # or the next key, even Space, would replace the word
+            self._buffer.select(self._buffer.stop, reveal=False)
+        self._close_place(settles=False)
+        self.is_active = False
+        self.is_interrupting = False
+        self._route.visited.clear()
+        self._report_terms()
+        self.changed.emit()
+        self.ended.emit()
 
-        def follow() -> tuple[int, int] | None:
-            restore()
-            is_fresh = (
-                place and place.kind == WORDS and not (place.steps or place.sound or place.examples)
-            )
-            if place and is_fresh and (span := place.words(self._page.map)):
-                better = answers.place_for(self._page, Doubt(span.start, WORDS, span.stop)).offers
-                place.offers = list(dict.fromkeys([*better, *place.offers[1:]]))
-                self._arrived_as = self._page.text_between(place.start, place.stop)
-            return (place.start, place.stop) if place and was_whole else None
+    def _report_terms(self) -> None:
+        if spellings := self._unreported_terms:
+            self._unreported_terms = []
+            self.terms_given.emit(spellings)
 
-        return follow
+    def bookmark_places(self, bookmarks: Bookmarks) -> Callable[[], Selection | None]:
+        """Return a function that puts the places back on their words after an untyped change.
 
-    def press(self, key: Press) -> bool:
-        """Whether the review has dealt with it. All other keys go to the text."""
+        That function returns the open place's new range, if the place was selected.
+        """
+        place = self.place
+        was_selected = self._is_place_selected
+        move_places = self._route.bookmark_places(bookmarks)
+
+        def follow_change() -> Selection | None:
+            move_places()
+            if not place:
+                return None
+            self._refresh_offers(place)
+            return (place.start, place.stop) if was_selected else None
+
+        return follow_change
+
+    def _refresh_offers(self, place: ReviewPlace) -> None:
+        """Add the offers of newly transcribed words, unless the user has answered already."""
+        if place.kind != WORDS or place.undo_steps or place.sound or place.examples:
+            return
+        if span := place.words(self._buffer.map):
+            fresh = answers.place_for(self._buffer, Doubt(span.start, WORDS, span.stop))
+            place.offers = list(dict.fromkeys([*fresh.offers, *place.offers[1:]]))
+            self._text_on_arrival = self._buffer.text_between(place.start, place.stop)
+
+    # Keys
+
+    def press(self, key: KeyPress) -> bool:
+        """Act on a key, and return whether the review has dealt with it. Others edit the text."""
         place = self.place
         if key in (Key.TAB, Key.BACK_TAB):
             self.go(forward=key == Key.TAB)
@@ -216,190 +207,237 @@ class Review:
             if place:
                 self.go(settles=True)
         elif key == Key.ESCAPE:
-            self._drop_offer()
+            self._take_back_browsed_offer()
             self.leave()
         elif place and key in (Key.UP, Key.DOWN):
-            self._browse(place, 1 if key == Key.DOWN else -1)
-        elif isinstance(key, str) and key.isspace() and (self.is_untouched or not place):
+            self._browse_offers(place, 1 if key == Key.DOWN else -1)
+        elif is_space(key) and (self.is_untouched or not place):
             self.play_wanted.emit()
-        elif not (place and self.is_untouched and self._page.transcript.words):
+        elif not (place and self.is_untouched and self._buffer.transcript.words):
             return False
         elif isinstance(key, str):
-            self._type_first(place, key)
+            self._type_first_key(place, key)
+        elif key in (Key.BACKSPACE, Key.DELETE):
+            return self._delete(place, forward=key == Key.DELETE)
         else:
-            return key in (Key.BACKSPACE, Key.DELETE) and self._delete(place, key == Key.DELETE)
+            return False
         return True
 
-    def _type_first(self, place: Place, text: str) -> None:
-        page, span = self._page, place.words(self._page.map)
-        index = max(span.stop - 1, 0)
+    def _type_first_key(self, place: ReviewPlace, text: str) -> None:
+        """Type at an untouched place: over its words, or beside them if it is no letter."""
+        last_index = max(place.words(self._buffer.map).stop - 1, 0)
         if is_mark(text):
-            self._set_mark(place if place.kind == GAP else self._open_gap_after(place, index), text)
+            gap = place if place.kind == GAP else self._open_gap_after(place, last_index)
+            self._set_mark(gap, text)
             return
-        is_word = any(map(str.isalnum, text))
-        if place.kind == GAP and (is_word or answers.opens_phrase(text)):
-            typing = answers.typed_after(page, index, text)
-        elif is_word or (place.sound and answers.opens_phrase(text)):
-            is_word = True
-            typing = answers.typed_over(page, place.start, place.stop, text)
+        is_opening = answers.opens_phrase(text)
+        names_sound = bool(place.sound) and is_opening
+        begins_word = names_sound or any(character.isalnum() for character in text)
+        if place.kind == GAP and (begins_word or is_opening):
+            replacement = spacing.insertion_after(self._buffer, last_index, text)
+        elif begins_word:
+            replacement = spacing.replacement_for(self._buffer, place.start, place.stop, text)
         else:
-            at = place.start if answers.opens_phrase(text) else place.stop
-            typing = Typing(at, at, text)
-        self._type(typing, typing.text_stop)
-        if place.kind == WORDS and is_word:
-            place.start, place.stop = typing.text_start, typing.text_stop
+            position = place.start if is_opening else place.stop
+            replacement = Replacement(position, position, text)
+        self._apply(replacement)
+        if place.kind == WORDS and begins_word:
+            place.start = replacement.text_start
+            place.stop = replacement.text_stop
         else:
-            place.stop = max(place.stop, typing.text_stop)
-        place.is_typed_in, place.chosen = True, None
+            place.stop = max(place.stop, replacement.text_stop)
+        place.is_typed_in = True
+        place.chosen_offer = None
         self.changed.emit()
 
-    def _open_gap_after(self, place: Place, index: int) -> Place:
-        """What is typed next then follows the mark, and leaves the word alone."""
-        self._close(settles=False)
-        gap = answers.place_for(self._page, Doubt(index, GAP, index + 1))
-        self._open(gap, is_quiet=True)
-        self._marked = place
+    def _open_gap_after(self, place: ReviewPlace, index: int) -> ReviewPlace:
+        """Open the gap after a place's last word, so that further keys leave the word alone."""
+        self._close_place(settles=False)
+        gap = answers.place_for(self._buffer, gap_after(index))
+        self._open_place(gap, is_quiet=True)
+        self._words_before_gap = place
         return gap
 
-    def _set_mark(self, place: Place, text: str) -> None:
-        if kind := answers.mark_typed_as(text, self._page.transcript.language):
-            self.take_offer(place.offers.index(kind))
+    def _set_mark(self, gap: ReviewPlace, typed: str) -> None:
+        if kind := answers.mark_typed_as(typed, self._buffer.transcript.language):
+            self.take_offer(gap.offers.index(kind))
         else:
-            self._type(Typing(place.start, place.stop, text), place.start + units(text))
-            place.chosen = None
-            self._select(place)
+            self._apply(Replacement(gap.start, gap.stop, typed))
+            gap.chosen_offer = None
+            self._select_place(gap)
 
-    def _delete(self, place: Place, forward: bool) -> bool:
+    def _delete(self, place: ReviewPlace, forward: bool) -> bool:
+        """Delete an untouched place's words or mark, and return whether the key is dealt with."""
+        is_empty = place.start == place.stop
         if place.kind == GAP:
-            if not forward and place.start == place.stop and place.steps:
+            if not forward and is_empty and place.undo_steps:
                 return False  # the mark is gone, and the user goes on into the word
             self.take_offer(place.offers.index(NONE))
-        elif place.stop > place.start:
-            self._put_text(place, "", forward)
-            place.chosen, self._is_browsing = (
-                place.offers.index("") if "" in place.offers else None,
-                False,
-            )
-            self._select(place)
-        else:
-            return place.kind == SPEAKER  # it would join two speakers' turns
+            return True
+        if is_empty:
+            return place.kind == SPEAKER  # there, the key would join two speakers' turns
+        self._replace_words(place, "", forward)
+        place.chosen_offer = place.offers.index("") if "" in place.offers else None
+        self._is_browsing = False
+        self._select_place(place)
         return True
 
-    def _browse(self, place: Place, step: int) -> None:
-        if not self._is_browsing:  # a step of its own, which Escape takes back
-            place.begin_visit()
-            self._typist.use_gesture(place.gesture)
-        start = (-1 if step > 0 else 1) if place.chosen is None else place.chosen
-        self.take_offer((start + step) % len(place.offers))
-        self._is_browsing = True
-
-    def _drop_offer(self) -> None:
-        if not ((place := self.place) and self._is_browsing):
-            return
-        if self._talk.history.continues(place.gesture):
-            self._page.select(place.stop, reveal=False)
-            self.place = None
-            self._talk.retract()
-        elif place.chosen:  # another edit came in between
-            self.take_offer(0)
+    # Offers
 
     def take_offer(self, number: int) -> None:
-        if not ((place := self.place) and number < len(place.offers)):
+        """Put one of the open place's offers in the text."""
+        place = self.place
+        if not place or number >= len(place.offers):
             return
-        offer, basis = place.offers[number], self._page.transcript
+        offer = place.offers[number]
         if place.kind == WORDS:
-            self._put_text(place, offer)
-        elif place.words(self._page.map):
-            self._talk.edit(basis, answers.with_offer(self._page, place, offer), place.gesture)
-            self._note_step(place)
-        place.chosen, self._is_browsing = number, False
+            self._replace_words(place, offer)
+        elif place.words(self._buffer.map):
+            edited = answers.with_mark_or_speaker(self._buffer, place, offer)
+            self._talk.edit(self._buffer.transcript, edited, place.gesture)
+            self._note_undo_step(place)
+        place.chosen_offer = number
+        self._is_browsing = False
         if place.kind == WORDS or not place.is_typed_in:
-            self._select(place, reveal=True)
+            self._select_place(place, reveal=True)
         self.changed.emit()
 
-    def _put_text(self, place: Place, text: str, forward: bool = False) -> None:
-        page = self._page
-        typing = (
-            answers.typed_over(page, place.start, place.stop, text)
-            if text
-            else answers.deletion(page, place.start, place.stop, forward)
-        )
-        self._type(typing, typing.text_stop)
-        place.start, place.stop = typing.text_start, typing.text_stop
+    def _browse_offers(self, place: ReviewPlace, step: int) -> None:
+        if not self._is_browsing:  # browsing is an undo step of its own, which Escape takes back
+            place.begin_undo_step()
+            self._typist.use_gesture(place.gesture)
+        number = 0 if place.chosen_offer is None else place.chosen_offer + step
+        self.take_offer(number % len(place.offers))
+        self._is_browsing = True
 
-    def _type(self, typing: Typing, caret: int) -> None:
-        if typing.whole != self._page.text_between(typing.start, typing.stop):
-            self.type(typing.start, typing.stop, typing.whole, (caret, caret))
-        self._page.select(caret)
+    def _take_back_browsed_offer(self) -> None:
+        place = self.place
+        if not (place and self._is_browsing):
+            return
+        if self._talk.history.continues(place.gesture):
+            self._buffer.select(place.stop, reveal=False)
+            self.place = None
+            self._talk.retract()
+        elif place.chosen_offer:  # another edit came in between
+            self.take_offer(0)
 
-    def type(self, start: int, stop: int, text: str, selection: tuple[int, int]) -> None:
-        """All typing comes through here, so that the places stay on their words."""
+    # Changing the text
+
+    def type(self, start: int, stop: int, text: str, selection: Selection) -> None:
+        """Put a text in place of a range.
+
+        All typing comes through here, in the review or not, so that places stay on their words.
+        """
         for place in self._route.visited:
-            if place.follow_typing(start, stop, units(text)) and place is self.place:
-                place.is_typed_in, place.chosen = True, None
+            was_typed_in = place.follow_typing(start, stop, units(text))
+            if was_typed_in and place is self.place:
+                place.is_typed_in = True
+                place.chosen_offer = None
         self._is_browsing = False
-        self._typist.take(start, stop, text, selection)
+        self._typist.type(start, stop, text, selection)
         if self.place:
-            self._note_step(self.place)
+            self._note_undo_step(self.place)
             self.changed.emit()
 
-    def _note_step(self, place: Place) -> None:
+    def _replace_words(self, place: ReviewPlace, text: str, forward: bool = False) -> None:
+        if text:
+            replacement = spacing.replacement_for(self._buffer, place.start, place.stop, text)
+        else:
+            replacement = spacing.deletion_of(self._buffer, place.start, place.stop, forward)
+        self._apply(replacement)
+        place.start = replacement.text_start
+        place.stop = replacement.text_stop
+
+    def _apply(self, replacement: Replacement) -> None:
+        """Type a replacement, and put the caret after its text."""
+        caret = replacement.text_stop
+        text = replacement.spaced_text
+        if text != self._buffer.text_between(replacement.start, replacement.stop):
+            self.type(replacement.start, replacement.stop, text, (caret, caret))
+        self._buffer.select(caret)
+
+    def _note_undo_step(self, place: ReviewPlace) -> None:
         if self._talk.history.continues(place.gesture):
-            place.steps.add(self._talk.history.step)
+            place.undo_steps.add(self._talk.history.step)
 
-    def _close(self, settles: bool) -> None:
-        page, marked, self._marked = self._page, self._marked, None
-        if not (place := self.place):
-            self._typist.use_gesture(None)
-            return
-        for typing in answers.leftovers(page, place) if place.is_typed_in else ():
-            shrink = typing.stop - typing.start
-            caret = (
-                page.caret if page.caret <= typing.start else max(page.caret - shrink, typing.start)
-            )
-            if shrink:
-                self.type(typing.start, typing.stop, "", (caret, caret))
-        text = page.text_between(place.start, place.stop)
-        is_changed, arrived_as = place.kind == WORDS and text != self._arrived_as, self._arrived_as
-        if settles or is_changed or (place.kind != WORDS and place.is_typed_in):
-            self._given_terms += filter(None, [answers.term_answer(page, place)])
-            for own in (place, marked) if marked and settles else (place,):
-                self._talk.edit(page.transcript, answers.settled(page, own), place.gesture)
-            self._note_step(place)
-        self.place = None
-        self._typist.use_gesture(None)
-        if is_changed and not place.sound:
-            self.corrected.emit(*changed_part(arrived_as, text))
+    # Opening and closing one place
 
-    def _open(self, place: Place, is_quiet: bool = False) -> None:
-        page = self._page
+    def _open_place(self, place: ReviewPlace, is_quiet: bool = False) -> None:
+        """Select a place and show its offers. A quiet one is neither played nor announced."""
         self._route.visit(place)
-        self.place, self.is_active, self._is_browsing = place, True, False
-        place.begin_visit()
+        self.place = place
+        self.is_active = True
+        self._is_browsing = False
+        place.begin_undo_step()
         self._typist.use_gesture(place.gesture)
-        span, words = place.words(page.map), page.transcript.words
+        span = place.words(self._buffer.map)
         if place.kind == GAP and span:
-            place.start, place.stop = extent(page.map, Doubt(span[-1], GAP, span.stop))
-        own = self._arrived_as = page.text_between(place.start, place.stop)
-        if place.kind != WORDS and span:
-            own = mark_kind(words[span[-1]].mark) if place.kind == GAP else words[span[0]].speaker
-        if place.kind == GAP and not span:
-            own = NONE
-        if own not in place.offers:
-            place.offers.append(own)
-        place.chosen = place.offers.index(own)
-        self._select(place, reveal=True)
+            place.start, place.stop = text_range_of(self._buffer.map, gap_after(span[-1]))
+        self._text_on_arrival = self._buffer.text_between(place.start, place.stop)
+        present_answer = self._present_answer(place, span)
+        if present_answer not in place.offers:
+            place.offers.append(present_answer)
+        place.chosen_offer = place.offers.index(present_answer)
+        self._select_place(place, reveal=True)
         if not is_quiet:
-            self.opened.emit()
+            self.place_opened.emit()
 
-    def _select(self, place: Place, reveal: bool = False) -> None:
+    def _present_answer(self, place: ReviewPlace, span: range) -> str:
+        """Return the mark, the speaker or the words that stand at a place now."""
+        words = self._buffer.transcript.words
+        if place.kind == GAP:
+            return mark_kind(words[span[-1]].mark) if span else NONE
+        if place.kind == SPEAKER and span:
+            return words[span.start].speaker
+        return self._buffer.text_between(place.start, place.stop)
+
+    def _select_place(self, place: ReviewPlace, reveal: bool = False) -> None:
         place.is_typed_in = False
-        self._page.select(place.start, place.stop, reveal)
+        self._buffer.select(place.start, place.stop, reveal)
         self.changed.emit()
 
-    def _show_end(self, last: Place | None) -> None:
-        self.is_active, self._was_last = True, bool(last)
+    def _close_place(self, settles: bool) -> None:
+        """Tidy the open place, settle it if that is asked or it was changed, and let go of it."""
+        place = self.place
+        words_before_gap = self._words_before_gap
+        self._words_before_gap = None
+        if not place:
+            self._typist.use_gesture(None)
+            return
+        if place.is_typed_in:
+            self._delete_doubled(place)
+        old_text = self._text_on_arrival
+        new_text = self._buffer.text_between(place.start, place.stop)
+        are_words_changed = place.kind == WORDS and new_text != old_text
+        if settles or are_words_changed or (place.kind != WORDS and place.is_typed_in):
+            if spelling := answers.term_answer(self._buffer, place):
+                self._unreported_terms.append(spelling)
+            self._settle(place, place.gesture)
+            if words_before_gap and settles:
+                self._settle(words_before_gap, place.gesture)
+            self._note_undo_step(place)
+        self.place = None
         self._typist.use_gesture(None)
-        self._page.select(last.stop if last else self._page.stop, reveal=False)
+        if are_words_changed and not place.sound:
+            self.corrected.emit(*changed_part(old_text, new_text))
+
+    def _delete_doubled(self, place: ReviewPlace) -> None:
+        for doubled in spacing.doubled_at_edges(self._buffer, place.start, place.stop):
+            if not doubled:
+                continue
+            caret = self._buffer.caret
+            if caret > doubled.start:
+                caret = max(caret - len(doubled), doubled.start)
+            self.type(doubled.start, doubled.stop, "", (caret, caret))
+
+    def _settle(self, place: ReviewPlace, gesture: str) -> None:
+        settled = answers.with_place_settled(self._buffer, place)
+        self._talk.edit(self._buffer.transcript, settled, gesture)
+
+    def _show_end(self, last_place: ReviewPlace | None) -> None:
+        self.is_active = True
+        self._ended_at_place = last_place is not None
+        self._typist.use_gesture(None)
+        self._buffer.select(last_place.stop if last_place else self._buffer.stop, reveal=False)
         self.changed.emit()
         self.ended.emit()

@@ -5,107 +5,139 @@ from collections.abc import Callable
 
 from core.review.doubts import GAP, NOISE, WORDS, Doubt
 from core.session.editor import answers
+from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.doubts import OpenDoubts
 from core.session.editor.page import Page
-from core.session.editor.place import Bookmarks, Place, extent
+from core.session.editor.place import ReviewPlace, gap_after, text_range_of
+
+# Doubts sort by their first word, then their kind, then their end. So a made-up one can name a
+# point between two real ones, from which the next or the previous is found by bisection.
+RoutePoint = Doubt
+_BEFORE_ALL_KINDS = -1
+_BEFORE_ALL_ENDS = 0
+_AFTER_ALL_ENDS = 1 << 30
+START_OF_TALK = RoutePoint(0, _BEFORE_ALL_KINDS, _BEFORE_ALL_ENDS)
 
 _REMEMBERED_PLACES = 40
-_AFTER_ALL = 1 << 30
 
 
 class Route:
-    """Doubts sort in the order of the text, so one also serves to name a point between two."""
+    """Finds the next and the previous place, and remembers the latest ones for going back."""
 
-    def __init__(self, page: Page, doubts: OpenDoubts) -> None:
-        self._page, self._doubts = page, doubts
-        self.visited: list[Place] = []
-        self._asked: set[str] = set()  # the spellings of the terms that have come up
+    def __init__(self, buffer: Page, doubts: OpenDoubts) -> None:
+        self._buffer = buffer
+        self._doubts = doubts
+        self.visited: list[ReviewPlace] = []  # the latest is last
+        self._asked_spellings: set[str] = set()  # of the terms that have come up
 
-    def next_term(self, again: bool = False) -> Place | None:
-        """Each comes up once. `again` begins another round with those that were left open."""
-        if again:
-            self._asked.clear()
+    def next_term(self, new_round: bool = False) -> ReviewPlace | None:
+        """Return a term that has not come up yet. A new round brings back the unanswered ones."""
+        if new_round:
+            self._asked_spellings.clear()
         for term in self._doubts.terms:
-            if self._asked.isdisjoint(term.spellings):
-                self._asked.update(term.spellings)
-                return answers.place_for_term(self._page, term)
+            if self._asked_spellings.isdisjoint(term.spellings):
+                self._asked_spellings.update(term.spellings)
+                return answers.place_for_term(self._buffer, term)
         return None
 
-    def term_before(self, place: Place) -> Place | None:
-        earlier = (own for own in reversed(self.visited) if own.examples and own is not place)
-        return next(earlier, None)
+    def term_before(self, place: ReviewPlace) -> ReviewPlace | None:
+        """Return the term that was visited last, other than this place."""
+        for earlier in reversed(self.visited):
+            if earlier.examples and earlier is not place:
+                return earlier
+        return None
 
-    def visit(self, place: Place) -> None:
-        others = [own for own in self.visited if own is not place]
+    def visit(self, place: ReviewPlace) -> None:
+        """Note a place as the latest that was visited."""
+        others = [other for other in self.visited if other is not place]
         self.visited = [*others[-_REMEMBERED_PLACES:], place]
 
-    def at_caret(self, is_under_way: bool) -> Doubt:
-        page = self._page
-        if not page.transcript.words:
-            return Doubt(0, -1, 0)
-        index = page.selection.start
-        if is_under_way and page.start >= page.map.place(index).letters_end:
-            return Doubt(index, GAP, _AFTER_ALL)
-        is_past = page.start > page.map.place(index).start
-        return Doubt(index, WORDS, _AFTER_ALL) if is_past else Doubt(index, -1, 0)
+    def point_at_caret(self, is_under_way: bool) -> RoutePoint:
+        """Return the caret's point. Once the review is under way, the gap that it is in is past."""
+        buffer = self._buffer
+        if not buffer.transcript.words:
+            return START_OF_TALK
+        index = buffer.selection.start
+        word = buffer.map.place(index)
+        if is_under_way and buffer.start >= word.letters_end:
+            return RoutePoint(index, GAP, _AFTER_ALL_ENDS)
+        if buffer.start > word.start:
+            return RoutePoint(index, WORDS, _AFTER_ALL_ENDS)
+        return RoutePoint(index, _BEFORE_ALL_KINDS, _BEFORE_ALL_ENDS)
 
-    def at_place(self, place: Place, is_past: bool) -> Doubt:
-        span, side = place.words(self._page.map), _AFTER_ALL if is_past else 0
-        if place.sound and not span:
-            return Doubt(max(span.start - 1, 0), NOISE, side)
-        if not span:  # deleted words stood after the gap before them
-            return Doubt(span.start - 1, NOISE, side)
-        return Doubt(span[-1] if place.kind == GAP else span.start, place.kind, side)
+    def point_before(self, place: ReviewPlace) -> RoutePoint:
+        return self._point_at(place, _BEFORE_ALL_ENDS)
 
-    def next(self, here: Doubt, wraps: bool) -> Place | None:
-        found = self._doubts.all
-        at = bisect_right(found, here)
-        if not found or (at == len(found) and not wraps):
+    def point_after(self, place: ReviewPlace) -> RoutePoint:
+        return self._point_at(place, _AFTER_ALL_ENDS)
+
+    def _point_at(self, place: ReviewPlace, end: int) -> RoutePoint:
+        span = place.words(self._buffer.map)
+        if span:
+            return RoutePoint(span[-1] if place.kind == GAP else span.start, place.kind, end)
+        if place.sound:
+            return RoutePoint(max(span.start - 1, 0), NOISE, end)
+        # Deleted words stood after the gap before them, and a noise is the kind that sorts there.
+        return RoutePoint(span.start - 1, NOISE, end)
+
+    def next_place(self, point: RoutePoint, wraps: bool) -> ReviewPlace | None:
+        """Return the first open place after a point. With `wraps`, the first follows the last."""
+        doubts = self._doubts.all
+        number = bisect_right(doubts, point)
+        if not doubts or (number == len(doubts) and not wraps):
             return None
-        return answers.place_for(self._page, found[at % len(found)])
+        return answers.place_for(self._buffer, doubts[number % len(doubts)])
 
-    def previous(self, here: Doubt, wraps: bool) -> Place | None:
-        """Whether it was answered or not."""
-        found = self._doubts.all
-        at = bisect_left(found, here)
-        doubt = found[at - 1] if found and (at or wraps) else None
-        keys = {place: self.at_place(place, False) for place in reversed(self.visited)}
-        last = max((p for p in keys if keys[p] < here), key=keys.__getitem__, default=None)
-        if last and (not doubt or keys[last][:2] >= doubt[:2]):
-            return last
-        return answers.place_for(self._page, doubt) if doubt else None
-
-    def renew(self, place: Place) -> None:
-        """If it is in doubt again, it gets the words and the offers that it first had."""
-        span = place.words(self._page.map)
-        for term in self._doubts.terms if place.examples else ():
-            if span.start in term.places:
-                fresh = answers.place_for_term(self._page, term)
-                place.start, place.stop, place.offers = fresh.start, fresh.stop, fresh.offers
-                return
-        for doubt in self._doubts.all:
-            overlaps = doubt.start <= max(span.start, span.stop - 1) and span.start < doubt.stop
-            if doubt.kind == place.kind and overlaps:
-                fresh = answers.place_for(self._page, doubt)
-                place.start, place.stop, place.offers = fresh.start, fresh.stop, fresh.offers
-                return
-
-    def bookmarked(self, marks: Bookmarks) -> Callable[[], None]:
-        """Call the result after a change that was not typed, such as words that arrive."""
-        ends = [
-            (
-                p,
-                marks.at(p.start, p.kind == GAP),
-                marks.at(p.stop, p.kind == GAP or p.stop > p.start),
-            )
-            for p in self.visited
+    def previous_place(self, point: RoutePoint, wraps: bool) -> ReviewPlace | None:
+        """Return the last place before a point: an open one, or one that was already answered."""
+        doubts = self._doubts.all
+        number = bisect_left(doubts, point)
+        doubt = doubts[number - 1] if doubts and (number > 0 or wraps) else None
+        visited_before = [
+            place for place in reversed(self.visited) if self.point_before(place) < point
         ]
+        if visited_before:
+            nearest = max(visited_before, key=self.point_before)
+            nearest_point = self.point_before(nearest)
+            if not doubt or (nearest_point.start, nearest_point.kind) >= (doubt.start, doubt.kind):
+                return nearest
+        return answers.place_for(self._buffer, doubt) if doubt else None
 
-        def restore() -> None:
-            page = self._page.map
-            for own, start, stop in ends:
-                own.start, own.stop = sorted((start(), stop()))
-                if own.kind == GAP and not own.is_typed_in and (span := own.words(page)):
-                    own.start, own.stop = extent(page, Doubt(span.start, GAP, span.start + 1))
+    def renew(self, place: ReviewPlace) -> None:
+        """Give a place the range and the offers that it first had, if it is in doubt again."""
+        if fresh := self._fresh_place_at(place):
+            place.start = fresh.start
+            place.stop = fresh.stop
+            place.offers = fresh.offers
 
-        return restore
+    def _fresh_place_at(self, place: ReviewPlace) -> ReviewPlace | None:
+        span = place.words(self._buffer.map)
+        if place.examples:
+            for term in self._doubts.terms:
+                if span.start in term.places:
+                    return answers.place_for_term(self._buffer, term)
+        last_index = max(span.start, span.stop - 1)
+        for doubt in self._doubts.all:
+            if doubt.kind == place.kind and doubt.start <= last_index and span.start < doubt.stop:
+                return answers.place_for(self._buffer, doubt)
+        return None
+
+    def bookmark_places(self, bookmarks: Bookmarks) -> Callable[[], None]:
+        """Return a function that puts the visited places back on their words after a change."""
+        bookmarked = []
+        for place in self.visited:
+            is_gap = place.kind == GAP
+            start = bookmarks.add(place.start, is_end=is_gap)
+            stop = bookmarks.add(place.stop, is_end=is_gap or place.stop > place.start)
+            bookmarked.append((place, start, stop))
+
+        def move_places() -> None:
+            text_map = self._buffer.map
+            for place, start, stop in bookmarked:
+                place.start, place.stop = sorted((start(), stop()))
+                if place.kind != GAP or place.is_typed_in:
+                    continue
+                if span := place.words(text_map):
+                    place.start, place.stop = text_range_of(text_map, gap_after(span.start))
+
+        return move_places

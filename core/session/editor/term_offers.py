@@ -21,114 +21,149 @@ from core.transcript.editing.replacing import (
 from core.transcript.model import Transcript
 from core.transcript.prose import counted
 
-_MAX_WORDS = 4
+_MAX_WORDS = 4  # a longer correction is no term
+_SURROUNDING_PUNCTUATION = '"“”()[] .,'
 
 
 class Offer(NamedTuple):
+    """A question to the user, with a button for each answer."""
+
     question: str
-    answers: dict[str, Callable[[], None]]
+    answers: dict[str, Callable[[], None]]  # each button's title, and what it does
 
 
-def _same_places(transcript: Transcript, old: str) -> list[range]:
-    words = transcript.words
-    return [span for span in word_edits.find(transcript, old) if not words[span.start].spelled]
+def _unsettled_occurrences(transcript: Transcript, phrase: str) -> list[range]:
+    """Return the runs of words that say the phrase, but for those that the user spelled."""
+    spans = word_edits.find(transcript, phrase)
+    return [span for span in spans if not transcript.words[span.start].spelled]
 
 
-def _with_term(old: str, new: str, transcript: Transcript) -> Transcript:
-    edited = word_edits.replace_all(transcript, _same_places(transcript, old), new)
-    return with_headings_replaced(edited, pattern_for(old, False, True), new)[0]
+def _with_term_replaced(old: str, new: str, transcript: Transcript) -> Transcript:
+    edited = word_edits.replace_all(transcript, _unsettled_occurrences(transcript, old), new)
+    edited, _count = with_headings_replaced(edited, pattern_for(old, False, True), new)
+    return edited
 
 
 class TermOffers:
-    """One is shown at a time. The talk keeps the unanswered ones, also while it is not shown."""
+    """Makes an offer for one correction at a time.
+
+    The talk keeps the unanswered corrections, also while it is not shown.
+    """
 
     def __init__(self, talk: Talk, course_edits: CourseEdits) -> None:
-        self._talk, self._course_edits = talk, course_edits
+        self._talk = talk
+        self._course_edits = course_edits
         self.changed = Event[()]()
-        self.places_added = Event[range]()  # the first of them
+        self.places_added = Event[range]()  # to the review; with the words of the first
         self.offer: Offer | None = None
-        self._made_for: tuple[Correction | None, bool] = None, False
-        self.follow()
+        self._offer_inputs: tuple[Correction | None, bool] = (None, False)
+        self.refresh()
 
     def add(self, old: str, new: str) -> None:
-        old, new = (text.strip('"“”()[] .,') for text in (old, new))
-        is_short = 0 < len(old.split()) <= _MAX_WORDS and 0 < len(new.split()) <= _MAX_WORDS
-        is_known = any(one[:2] == (old, new) for one in self._talk.corrections)
-        if is_short and old != new and not is_known and glossary.is_rule(old, new):
-            self._talk.corrections.append(Correction(old, new, self._talk.history.step))
-            self.follow()
-
-    def follow(self) -> None:
-        """Places are counted again only after the last words: the buttons must not move."""
+        """Queue a correction that the user made, if it may be a term."""
+        old = old.strip(_SURROUNDING_PUNCTUATION)
+        new = new.strip(_SURROUNDING_PUNCTUATION)
         waiting = self._talk.corrections
-        if (next(iter(waiting), None), self._talk.is_partial) == self._made_for:
+        is_short = all(0 < len(text.split()) <= _MAX_WORDS for text in (old, new))
+        is_queued = any((queued.old, queued.new) == (old, new) for queued in waiting)
+        if is_short and old != new and not is_queued and glossary.is_rule(old, new):
+            waiting.append(Correction(old, new, self._talk.history.step))
+            self.refresh()
+
+    def refresh(self) -> None:
+        """Make the offer for the first waiting correction that has anything to offer.
+
+        An offer is made again only once the talk is fully transcribed, since its buttons must not
+        move under the pointer each time that words arrive.
+        """
+        if self._current_inputs() == self._offer_inputs:
             return
+        waiting = self._talk.corrections
         self.offer = None
         while waiting and not self.offer:
-            question, actions = self._question(*waiting[0][:2])
-            if actions:
-                answers = actions | {"Dismiss": lambda: None}
-                self.offer = Offer(
-                    question, {t: partial(self._answer, waiting[0], a) for t, a in answers.items()}
-                )
-            else:
+            self.offer = self._offer_for(waiting[0])
+            if not self.offer:
                 del waiting[0]
-        self._made_for = next(iter(waiting), None), self._talk.is_partial
+        self._offer_inputs = self._current_inputs()
         self.changed.emit()
 
-    def _answer(self, correction: Correction, action: Callable[[], None]) -> None:
+    def _current_inputs(self) -> tuple[Correction | None, bool]:
+        waiting = self._talk.corrections
+        return waiting[0] if waiting else None, self._talk.is_partial
+
+    def _offer_for(self, correction: Correction) -> Offer | None:
+        question, actions = self._question_and_actions(correction.old, correction.new)
+        if not actions:
+            return None
+        answers: dict[str, Callable[[], None]] = {
+            title: partial(self._answer, correction, action) for title, action in actions.items()
+        }
+        answers["Dismiss"] = partial(self._answer, correction, None)
+        return Offer(question, answers)
+
+    def _answer(self, correction: Correction, action: Callable[[], None] | None) -> None:
         if correction in self._talk.corrections:
             self._talk.corrections.remove(correction)
-            action()
-        self.follow()
+            if action:
+                action()
+        self.refresh()
 
-    def _question(self, old: str, new: str) -> tuple[str, dict[str, Callable[[], None]]]:
-        talk, transcript = self._talk, self._talk.transcript
-        same = len(_same_places(transcript, old))
+    def _question_and_actions(
+        self, old: str, new: str
+    ) -> tuple[str, dict[str, Callable[[], None]]]:
+        transcript = self._talk.transcript
         actions: dict[str, Callable[[], None]] = {}
-        alike = len(sound_alikes(transcript, old, new)) if old.lower() != new.lower() else 0
-        if alike:
-            actions["Check Those" if alike > 1 else "Check It"] = partial(self._flag, old, new)
+        changes_only_case = old.lower() == new.lower()
+        alike_count = 0 if changes_only_case else len(sound_alikes(transcript, old, new))
+        alike_notice = f"{counted(alike_count, 'other place')} may be “{new}” too"
+        if alike_count:
+            title = "Check Those" if alike_count > 1 else "Check It"
+            actions[title] = partial(self._review_sound_alikes, old, new)
         if not looks_like_term(old, new, transcript.language):
-            return f"{counted(alike, 'other place')} may be “{new}” too", actions
-        if same:
-            actions["Only in This Talk"] = partial(self._adopt, old, new)
-        scope = "the rest of the course" if talk.course else "future talks"
-        where = f"in {counted(same, 'more place')}, and " if same else ""
-        question = f"Write “{new}” for “{old}” {where}in {scope}?"
-        title = "Replace and Remember" if same or talk.course else "Remember"
-        if alike:
-            question += f" {counted(alike, 'other place')} may be “{new}” too."
+            return alike_notice, actions
+
+        same_count = len(_unsettled_occurrences(transcript, old))
+        scope = "in the rest of the course" if self._talk.course else "in future talks"
+        if same_count:
+            actions["Only in This Talk"] = partial(self._replace_in_talk, old, new)
+            scope = f"in {counted(same_count, 'more place')}, and {scope}"
+        question = f"Write “{new}” for “{old}” {scope}?"
+        title = "Replace and Remember" if same_count or self._talk.course else "Remember"
+        if alike_count:
+            question += f" {alike_notice}."
         if is_everyday(old, transcript.language):
             question += f" Careful: “{old}” is everyday language, and would be changed everywhere"
             title += " Anyway"
-        return question, actions | {title: partial(self._remember, old, new)}
+        actions[title] = partial(self._replace_and_remember, old, new)
+        return question, actions
 
-    def _flag(self, old: str, new: str) -> None:
-        basis = self._talk.transcript
-        if runs := sound_alikes(basis, old, new):
-            self._talk.edit(basis, with_offer(basis, runs, new))
-            self.places_added.emit(runs[0])
+    def _review_sound_alikes(self, old: str, new: str) -> None:
+        transcript = self._talk.transcript
+        if spans := sound_alikes(transcript, old, new):
+            self._talk.edit(transcript, with_offer(transcript, spans, new))
+            self.places_added.emit(spans[0])
 
-    def _adopt(self, old: str, new: str) -> None:
-        basis = self._talk.transcript
-        self._talk.edit(basis, _with_term(old, new, basis))
+    def _replace_in_talk(self, old: str, new: str) -> None:
+        transcript = self._talk.transcript
+        self._talk.edit(transcript, _with_term_replaced(old, new, transcript))
 
-    def _remember(self, old: str, new: str) -> None:
+    def _replace_and_remember(self, old: str, new: str) -> None:
+        """Replace the term, and add a rule to the course's or the user's glossary until an undo."""
         rule = f"{old} {glossary.ARROW} {new}"
 
-        def in_course(is_wanted: bool, course: Course) -> Course:
+        def set_course_rule(is_wanted: bool, course: Course) -> Course:
             return course.with_term(rule, is_wanted)
 
-        def in_own_glossary(is_wanted: bool) -> None:
+        def set_personal_rule(is_wanted: bool) -> None:
             try:
                 glossary.set_own_rule(rule, is_wanted)
             except InputError as error:
                 self._talk.problem.emit(str(error))
 
         if self._talk.course:
-            self._course_edits.apply(self._talk, partial(_with_term, old, new), in_course)
+            replace_term = partial(_with_term_replaced, old, new)
+            self._course_edits.apply(self._talk, replace_term, set_course_rule)
         else:
-            self._adopt(old, new)
-            in_own_glossary(True)
-            self._talk.follow_step(in_own_glossary)
+            self._replace_in_talk(old, new)
+            set_personal_rule(True)
+            self._talk.follow_step(set_personal_rule)

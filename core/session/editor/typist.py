@@ -1,10 +1,11 @@
-"""Turning keystrokes into edits of the talk, grouped into undo steps."""
+"""Turning keystrokes into edits of the transcript, grouped into undo steps."""
 
+import operator
 import time
 from dataclasses import dataclass
 from itertools import count
 
-from core.session.editor.page import Page
+from core.session.editor.page import Page, Selection
 from core.session.editor.page_map import characters, units
 from core.session.events import Event
 from core.session.loop import Loop, Timer
@@ -14,117 +15,145 @@ from core.transcript.editing.rewriting import rewrite
 from core.transcript.model import Transcript
 
 _BURST_PAUSE_S = 2.0  # a longer pause begins a new step of the history
-_SETTLED_S = 2.5  # after so long, what was typed counts as a correction
-_bursts = count()
+_CORRECTION_DELAY_S = 2.5  # after so long a pause, what was typed counts as a correction
+_burst_numbers = count()
 
 
 @dataclass
-class _Spot:
-    """Keys at one place. Each is worked out from the words as they were before the first.
+class _TypingRun:
+    """Consecutive keystrokes at one spot of the text.
 
-    A word that is typed over and comes back the same therefore keeps its times and evidence.
+    Each is worked out from the words as they were before the first. A word that is typed over and
+    comes back the same therefore keeps its times and its confidence.
     """
 
-    before: Transcript
-    span: range
-    position: int  # of the span's text
-    head: str
+    original: Transcript
+    span: range  # the words of the paragraphs that the run touches, in `original`
+    position: int  # where those paragraphs start in the text
+    # Their text is now these three parts in a row.
+    text_before: str
     typed: str
-    tail: str
-    result: Transcript | None = None
+    text_after: str
+    result: Transcript | None = None  # the talk's transcript after the latest keystroke
 
-    def takes(self, start: int, stop: int) -> bool:
-        end = self.position + units(self.head) + units(self.typed)
-        return (
-            start <= end <= stop
-            and start >= self.position
-            and stop < end + units(self.tail) + self._is_last
-        )
+    def is_continued_by(self, start: int, stop: int) -> bool:
+        """Return whether replacing this range goes on from the last key, in the same paragraphs."""
+        typed_end = self.position + units(self.text_before) + units(self.typed)
+        last_position = typed_end + units(self.text_after)
+        if self.span.stop < len(self.original.words):
+            last_position -= 1  # deleting the line end would join the next paragraph
+        return self.position <= start <= typed_end <= stop <= last_position
 
-    @property
-    def _is_last(self) -> bool:
-        return self.span.stop == len(self.before.words)
+    def replace(self, start: int, stop: int, text: str) -> None:
+        """Put a text in place of a range of positions."""
+        whole = self.text_before + self.typed + self.text_after
+        cut_start = characters(whole, start - self.position)
+        cut_stop = characters(whole, stop - self.position)
+        typed_start = min(len(self.text_before), cut_start)
+        typed_stop = max(len(self.text_before) + len(self.typed), cut_stop)
+        self.text_before = whole[:typed_start]
+        self.typed = whole[typed_start:cut_start] + text + whole[cut_stop:typed_stop]
+        self.text_after = whole[typed_stop:]
 
-    def take(self, start: int, stop: int, text: str) -> None:
-        whole = self.head + self.typed + self.tail
-        a, b = (characters(whole, at - self.position) for at in (start, stop))
-        head, tail = min(len(self.head), a), max(len(self.head) + len(self.typed), b)
-        self.head, self.typed, self.tail = (
-            whole[:head],
-            whole[head:a] + text + whole[b:tail],
-            whole[tail:],
-        )
+    def edited_transcript(self) -> Transcript:
+        typed_range = range(len(self.text_before), len(self.text_before) + len(self.typed))
+        text = self.text_before + self.typed + self.text_after
+        return rewrite(self.original, self.span, text, typed_range)
+
+
+def _changed_words(original: Transcript, result: Transcript, span: range) -> tuple[str, str]:
+    """Return the words that differ within a span of the original: as they were, and as they are."""
+    new_stop = span.stop + len(result.words) - len(original.words)
+    old = [word.form or word.text for word in original.words[span.start : span.stop]]
+    new = [word.form or word.text for word in result.words[span.start : new_stop]]
+    same_at_start, same_at_end = common_edges(old, new, operator.ne)
+    return (
+        " ".join(old[same_at_start : len(old) - same_at_end]),
+        " ".join(new[same_at_start : len(new) - same_at_end]),
+    )
 
 
 class Typist:
-    def __init__(self, talk: Talk, page: Page, loop: Loop) -> None:
-        self._talk, self._page = talk, page
-        self.began = Event[()]()
+    """Applies what is typed to the talk, and reports a correction once the typing has stopped."""
+
+    def __init__(self, talk: Talk, buffer: Page, loop: Loop) -> None:
+        self._talk = talk
+        self._buffer = buffer
+        self.typed = Event[()]()
         self.corrected = Event[str, str]()  # the words that stood there, and those that now do
-        self.selection: tuple[int, int] | None = None  # while a key is applied: where that ends up
-        self._spot: _Spot | None = None
-        self._burst, self._last_key = "", 0.0
-        self._settled = Timer(loop, _SETTLED_S, self._tell_correction)
-        self._gesture: str | None = None
+        # Set only while a keystroke is being applied: the selection that it leaves.
+        self.pending_selection: Selection | None = None
+        self._run: _TypingRun | None = None
+        self._last_key_time = 0.0
+        self._correction_timer = Timer(loop, _CORRECTION_DELAY_S, self._report_correction)
+        # Edits with the same gesture are undone together.
+        self._burst_gesture = ""
+        self._review_gesture: str | None = None
 
     def use_gesture(self, gesture: str | None) -> None:
-        """A place of the review is undone as one, and tells of its own corrections."""
+        """Make all typing one undo step, as a place of the review needs; None ends that.
+
+        Meanwhile no corrections are reported, since the review reports its own.
+        """
         self.leave()
-        self._gesture = gesture
+        self._review_gesture = gesture
 
     def leave(self) -> None:
-        """The next key starts afresh."""
-        if self._settled.is_active:
-            self._tell_correction()
-        self._spot = None
+        """End the run of keystrokes, and report the correction that it made."""
+        if self._correction_timer.is_active:
+            self._report_correction()
+        self._run = None
 
-    def forget(self) -> None:
-        self._settled.stop()
-        self._spot = None
+    def discard_run(self) -> None:
+        """End the run of keystrokes, and report nothing."""
+        self._correction_timer.stop()
+        self._run = None
 
-    def take(self, start: int, stop: int, text: str, selection: tuple[int, int]) -> None:
-        spot, now = self._spot, time.monotonic()
-        is_new = not (spot and spot.result is self._talk.transcript and spot.takes(start, stop))
-        if is_new or now - self._last_key > _BURST_PAUSE_S:
-            self._burst = f"typing {next(_bursts)}"
-        if is_new or not spot:
+    def type(self, start: int, stop: int, text: str, selection: Selection) -> None:
+        """Put a text in place of a range of positions, and leave this selection."""
+        now = time.monotonic()
+        run = self._run
+        if not (run and run.result is self._talk.transcript and run.is_continued_by(start, stop)):
+            run = None
+        if run is None or now - self._last_key_time > _BURST_PAUSE_S:
+            self._burst_gesture = f"typing {next(_burst_numbers)}"
+        self._last_key_time = now
+        if run is None:
             self.leave()
-            spot = self._spot = self._spot_at(start, stop)
-        spot.take(start, stop, text)
-        typed = range(len(spot.head), len(spot.head) + len(spot.typed))
-        edited = rewrite(spot.before, spot.span, spot.head + spot.typed + spot.tail, typed)
-        self._last_key, self.selection = now, selection
+            run = self._new_run(start, stop)
+            self._run = run
+        run.replace(start, stop, text)
+        edited = run.edited_transcript()
+        gesture = self._review_gesture or self._burst_gesture
+        self.pending_selection = selection
         try:
-            self._talk.edit(self._page.transcript, edited, self._gesture or self._burst)
+            self._talk.edit(self._buffer.transcript, edited, gesture)
         finally:
-            self.selection = None
-        spot.result = self._talk.transcript
-        if (self._page.anchor, self._page.caret) != selection:  # no word changed
-            self._page.select(*selection, reveal=False)
-        if not self._gesture:
-            self._settled.start()
-        self.began.emit()
+            self.pending_selection = None
+        run.result = self._talk.transcript
+        if (self._buffer.anchor, self._buffer.caret) != selection:  # no word changed
+            self._buffer.select(*selection, reveal=False)
+        if not self._review_gesture:
+            self._correction_timer.start()
+        self.typed.emit()
 
-    def _spot_at(self, start: int, stop: int) -> _Spot:
-        page = self._page.map
-        paragraphs = range(page.paragraph_at(start), page.paragraph_at(stop) + 1)
-        text, position = page.text(paragraphs), page.positions[paragraphs.start]
-        span, cut = (
-            range(page.firsts[paragraphs.start], page.firsts[paragraphs.stop]),
-            characters(text, start - position),
+    def _new_run(self, start: int, stop: int) -> _TypingRun:
+        text_map = self._buffer.map
+        paragraphs = range(text_map.paragraph_at(start), text_map.paragraph_at(stop) + 1)
+        text = text_map.text(paragraphs)
+        position = text_map.positions[paragraphs.start]
+        offset = characters(text, start - position)
+        return _TypingRun(
+            original=text_map.transcript,
+            span=range(text_map.firsts[paragraphs.start], text_map.firsts[paragraphs.stop]),
+            position=position,
+            text_before=text[:offset],
+            typed="",
+            text_after=text[offset:],
         )
-        return _Spot(page.transcript, span, position, text[:cut], "", text[cut:])
 
-    def _tell_correction(self) -> None:
-        self._settled.stop()
-        if self._spot and self._spot.result:
-            states = self._spot.before, self._spot.result
-            span, growth = self._spot.span, len(states[1].words) - len(states[0].words)
-            old, new = (
-                [word.form or word.text for word in state.words[span.start : span.stop + more]]
-                for state, more in zip(states, (0, growth), strict=True)
-            )
-            head, tail = common_edges(old, new, str.__ne__)
-            self.corrected.emit(
-                " ".join(old[head : len(old) - tail]), " ".join(new[head : len(new) - tail])
-            )
+    def _report_correction(self) -> None:
+        self._correction_timer.stop()
+        run = self._run
+        if run and run.result:
+            self.corrected.emit(*_changed_words(run.original, run.result, run.span))

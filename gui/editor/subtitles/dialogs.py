@@ -1,6 +1,4 @@
-"""The subtitle rules, and shifting or stretching all times."""
-
-from dataclasses import replace
+"""The dialogs for the subtitle rules, and for shifting or stretching all times."""
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QWidget
@@ -14,6 +12,8 @@ from gui.widgets import column, dialog_buttons, label
 
 
 class RulesDialog(QDialog):
+    """Has a field for each rule, and a list of presets that fills them all."""
+
     def __init__(self, parent: QWidget, rules: CueRules) -> None:
         super().__init__(parent)
         self.setWindowTitle("Subtitle Rules")
@@ -24,9 +24,10 @@ class RulesDialog(QDialog):
         self.preset.setPlaceholderText("Your own")
         form.addRow("Follow the rules of", self.preset)
         self.fields: dict[str, QDoubleSpinBox] = {}
-        for name, (least, most) in RULE_RANGES.items():
-            field = self.fields[name] = QDoubleSpinBox(decimals=3 if "seconds" in name else 0)
-            field.setRange(least, most)
+        for name, (minimum, maximum) in RULE_RANGES.items():
+            field = QDoubleSpinBox(decimals=3 if "seconds" in name else 0)
+            self.fields[name] = field
+            field.setRange(minimum, maximum)
             field.setValue(getattr(rules, name))
             form.addRow(RULE_TITLES[name].capitalize(), field)
             field.valueChanged.connect(self._show_preset)
@@ -35,7 +36,8 @@ class RulesDialog(QDialog):
         self.setLayout(column(form, dialog_buttons(self, "Apply"), margin=20, spacing=16))
 
     def _show_preset(self) -> None:
-        name = next((name for name, own in CUE_PRESETS.items() if own == self.rules), None)
+        """Name the preset that the fields match, if there is one."""
+        name = next((name for name, rules in CUE_PRESETS.items() if rules == self.rules), None)
         with QSignalBlocker(self.preset):
             self.preset.setCurrentIndex(self.preset.findData(name))
 
@@ -47,25 +49,26 @@ class RulesDialog(QDialog):
 
     @property
     def rules(self) -> CueRules:
-        values = {
-            name: type(getattr(CueRules, name))(field.value())
-            for name, field in self.fields.items()
-        }
-        return replace(
-            CueRules(**values), min_seconds=min(values["min_seconds"], values["max_seconds"])
-        )
+        """The rules as the fields now have them."""
+        values = {}
+        for name, field in self.fields.items():
+            int_or_float = type(getattr(CueRules, name))
+            values[name] = int_or_float(field.value())
+        values["min_seconds"] = min(values["min_seconds"], values["max_seconds"])
+        return CueRules(**values)
 
 
-def ask_rules(parent: QWidget) -> bool:
-    """Whether new ones were set."""
+def ask_rules(parent: QWidget) -> None:
+    """Let the user change the subtitle rules in the settings, which the open talk follows."""
     dialog = RulesDialog(parent, get_settings().cues)
-    if is_set := bool(dialog.exec()):
+    if dialog.exec():
         remember(cues=dialog.rules)
     dialog.deleteLater()
-    return is_set
 
 
 class ShiftDialog(QDialog):
+    """Asks for a shift in seconds and a stretch in per cent, both from the original times."""
+
     def __init__(self, parent: QWidget, transcript: Transcript) -> None:
         super().__init__(parent)
         self.setWindowTitle("Shift or Stretch All Times")

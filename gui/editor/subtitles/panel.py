@@ -9,6 +9,7 @@ from core.subtitles.rules import Cue, CueRules, reasons
 from core.transcript.prose import counted
 from gui.widgets import STRETCH, button, column, label, row
 
+# These tables are keyed by the commands' names. A button without a title shows that name.
 _TIPS = {
     "Split": "At the caret (Ctrl+Enter)",
     "Word Down": "Move the first line’s last word to the second line",
@@ -29,7 +30,9 @@ _ROWS = (
 
 
 class CuePanel(QWidget):
-    counted = Signal()
+    """Has a button for each subtitle command, and says which rules the chosen cue breaks."""
+
+    counted = Signal()  # the number of cues to fix was shown anew
 
     def __init__(self, commands: Mapping[str, Callable[[], None]]) -> None:
         super().__init__()
@@ -38,7 +41,8 @@ class CuePanel(QWidget):
             for name, command in commands.items()
         }
         self.next_button = self._buttons["Next Flagged"]
-        self.summary, self.reasons = label(role="heading", wrap=True), label(wrap=True)
+        self.summary = label(role="heading", wrap=True)
+        self._faults = label(wrap=True)
         rows = (row(*(self._buttons[name] for name in names), spacing=4) for names in _ROWS)
         self.setLayout(
             column(
@@ -47,18 +51,20 @@ class CuePanel(QWidget):
                 4,
                 *rows,
                 2,
-                self.reasons,
+                self._faults,
                 STRETCH,
                 spacing=5,
             )
         )
 
-    def show_count(self, cues: int, flagged: int) -> None:
-        self.summary.setText(f"{counted(cues, 'subtitle')}, {flagged or 'none'} to fix")
-        self._buttons["Next Flagged"].setEnabled(flagged > 0)
+    def show_count(self, cue_count: int, faulty_count: int) -> None:
+        self.summary.setText(f"{counted(cue_count, 'subtitle')}, {faulty_count or 'none'} to fix")
+        self.next_button.setEnabled(faulty_count > 0)
         self.counted.emit()
 
     def show_cue(self, cue: Cue, rules: CueRules) -> None:
         lines = [f"▲ {reason[0].upper()}{reason[1:]}." for reason in reasons(cue, rules)]
-        self.reasons.setText("\n".join([*lines, "● You set this one."] if cue.is_set else lines))
+        if cue.is_set:
+            lines.append("● You set this one.")
+        self._faults.setText("\n".join(lines))
         self._buttons["Release"].setEnabled(cue.is_set)

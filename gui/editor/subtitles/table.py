@@ -1,12 +1,11 @@
-"""The list of cues, and the field in which one is edited."""
+"""The table of cues: the time of each, its text, and the rules that it breaks."""
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, cast
+from typing import NamedTuple, cast
 
 from PySide6.QtCore import (
     QAbstractTableModel,
-    QEvent,
     QLineF,
     QModelIndex,
     QPersistentModelIndex,
@@ -15,8 +14,6 @@ from PySide6.QtCore import (
 )
 from PySide6.QtGui import (
     QColor,
-    QFocusEvent,
-    QInputMethodEvent,
     QKeyEvent,
     QPainter,
     QPaintEvent,
@@ -25,147 +22,104 @@ from PySide6.QtGui import (
     QTextCursor,
     QTextLayout,
 )
-from PySide6.QtWidgets import QHeaderView, QPlainTextEdit, QStyle, QTableView, QWidget
+from PySide6.QtWidgets import QHeaderView, QStyle, QTableView, QWidget
 
 from core.review.doubts import Limits
-from core.session.editor.page_map import characters, units
+from core.session.editor.page_map import units
 from core.subtitles.rules import Cue, CueRules, faults
 from core.transcript.model import Word
 from core.transcript.prose import clock
 from gui import theme
-from gui.editor.text_view import plain
+from gui.editor.subtitles.field import CueField
+from gui.editor.text_view import ENTER_KEYS
 
 _Index = QModelIndex | QPersistentModelIndex
-_TOP = QModelIndex()
-TIME, TEXT, FAULTS = range(3)
-_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_ROOT = QModelIndex()
+_COLUMN_COUNT = 3
+TIME_COLUMN, TEXT_COLUMN, FAULTS_COLUMN = range(_COLUMN_COUNT)
+_MIN_LINES = 2  # the time and the faults take so many
+_ROW_PADDING = 16  # pixels
 
 
-def precise_clock(milliseconds: int) -> str:
+class LinePart(NamedTuple):
+    """A range of characters in one line of a cue."""
+
+    line: int
+    start: int
+    stop: int
+
+
+def _clock_with_tenths(milliseconds: int) -> str:
     sign = "−" if milliseconds < 0 else ""
-    return f"{sign}{clock(abs(milliseconds) / 1000)}.{abs(milliseconds) % 1000 // 100}"
+    tenths = abs(milliseconds) % 1000 // 100
+    return f"{sign}{clock(abs(milliseconds) / 1000)}.{tenths}"
 
 
-def doubtful_parts(
-    cue: Cue, words: Sequence[Word], limits: Limits
-) -> Iterator[tuple[int, int, int]]:
-    """For each doubtful word: its line, and where in that it starts and stops."""
+def doubtful_parts(cue: Cue, words: Sequence[Word], limits: Limits) -> Iterator[LinePart]:
+    """Yield where each low-confidence word stands in a cue. `words` are the whole transcript's."""
     text = "\n".join(cue.lines)
-    label = f"{cue.speaker}: "
-    at = len(label) if text.startswith(label) else 0
+    speaker_label = f"{cue.speaker}: "
+    searched = len(speaker_label) if text.startswith(speaker_label) else 0
     for word in words[cue.words.start : cue.words.stop]:
-        found = re.compile(re.escape(word.form or word.text), re.I).search(text, at)
-        if found:
-            line_start, at = text.rfind("\n", 0, found.start()) + 1, found.end()
-            if limits.doubts_word(word):
-                yield text.count("\n", 0, at), found.start() - line_start, at - line_start
+        pattern = re.compile(re.escape(word.form or word.text), re.IGNORECASE)
+        match = pattern.search(text, searched)
+        if not match:
+            continue
+        searched = match.end()
+        if limits.doubts_word(word):
+            line_start = text.rfind("\n", 0, match.start()) + 1
+            line = text.count("\n", 0, match.end())
+            yield LinePart(line, match.start() - line_start, match.end() - line_start)
 
 
-class CueModel(QAbstractTableModel):
+class _CueModel(QAbstractTableModel):
+    """Gives Qt the text and the colour of each cell."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.cues: list[Cue] = []
         self.rules = CueRules()
 
-    def rowCount(self, parent: _Index = _TOP) -> int:
+    def set_cues(self, cues: list[Cue], rules: CueRules) -> None:
+        self.beginResetModel()
+        self.cues = cues
+        self.rules = rules
+        self.endResetModel()
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
         return len(self.cues)
 
-    def columnCount(self, parent: _Index = _TOP) -> int:
-        return 3
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return _COLUMN_COUNT
 
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        cue, colours = self.cues[index.row()], theme.colours()
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | QColor | None:
+        cue = self.cues[index.row()]
         if role == Qt.ItemDataRole.ForegroundRole:
-            return QColor(
-                (colours.accent if cue.is_set else colours.quiet, colours.text, colours.doubt)[
-                    index.column()
-                ]
+            return self._colour(cue, index.column())
+        if role == Qt.ItemDataRole.DisplayRole:
+            return self._text(cue, index.column())
+        return None
+
+    def _colour(self, cue: Cue, column: int) -> QColor:
+        colours = theme.colours()
+        if column == TIME_COLUMN:
+            return QColor(colours.accent if cue.is_set else colours.quiet)
+        return QColor(colours.text if column == TEXT_COLUMN else colours.doubt)
+
+    def _text(self, cue: Cue, column: int) -> str:
+        if column == TIME_COLUMN:
+            set_by_user = "  ●" if cue.is_set else ""
+            return (
+                f"  {_clock_with_tenths(cue.start_ms)}\n  {cue.shown_ms / 1000:.1f} s{set_by_user}"
             )
-        if role != Qt.ItemDataRole.DisplayRole:
-            return None
-        if index.column() == TIME:
-            length = f"{cue.shown_ms / 1000:.1f} s{'  ●' if cue.is_set else ''}"
-            return f"  {precise_clock(cue.start_ms)}\n  {length}"
-        return "\n".join(
-            cue.lines if index.column() == TEXT else [f"▲ {f}" for f in faults(cue, self.rules)[:2]]
-        )
-
-
-class CueField(QPlainTextEdit):
-    finished = Signal(bool)  # whether the text is to be kept
-    typed = Signal()
-
-    def __init__(self, viewport: QWidget) -> None:
-        super().__init__(viewport)
-        self.setObjectName("cue")
-        self.setAccessibleName("Subtitle text")
-        self.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setTabChangesFocus(True)
-        self.setAcceptDrops(False)
-        self.most_lines = 2
-        self.hide()
-
-    @property
-    def text(self) -> str:
-        return plain(self.document().toRawText())
-
-    @property
-    def before_caret(self) -> str:
-        return self.text[: characters(self.text, self.textCursor().position())]
-
-    def break_line(self) -> None:
-        """With no line to spare, the nearest break moves to the caret."""
-        before = self.before_caret
-        after = self.text[len(before) :]
-        if self.text.count("\n") + 1 >= self.most_lines:
-            if "\n" in before:
-                before = " ".join(before.rsplit("\n", 1))
-            else:
-                after = after.replace("\n", " ", 1)
-        cursor = self.textCursor()
-        cursor.select(QTextCursor.SelectionType.Document)
-        cursor.insertText(f"{before.rstrip(' ')}\n{after.lstrip(' ')}")
-        cursor.setPosition(self.document().findBlockByNumber(before.count("\n") + 1).position())
-        self.setTextCursor(cursor)
-
-    def event(self, event: QEvent) -> bool:
-        is_override = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
-        if is_override and cast(QKeyEvent, event).key() in _ENTER:
-            event.ignore()  # with Ctrl it is Split, in the menu
-            return False
-        return super().event(event)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in _ENTER and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.break_line()
-        elif event.key() in (*_ENTER, Qt.Key.Key_Escape):
-            self.finished.emit(event.key() in _ENTER)
-        else:
-            before = self.text
-            super().keyPressEvent(event)
-            if self.text != before:
-                self.typed.emit()
-        event.accept()
-
-    def inputMethodEvent(self, event: QInputMethodEvent) -> None:
-        super().inputMethodEvent(event)
-        if event.preeditString() or event.commitString():
-            self.typed.emit()
-
-    def focusOutEvent(self, event: QFocusEvent) -> None:
-        super().focusOutEvent(event)
-        passing = (
-            Qt.FocusReason.PopupFocusReason,
-            Qt.FocusReason.ActiveWindowFocusReason,
-            Qt.FocusReason.MenuBarFocusReason,
-        )
-        if event.reason() not in passing:
-            self.finished.emit(True)
+        if column == TEXT_COLUMN:
+            return "\n".join(cue.lines)
+        return "\n".join(f"▲ {fault}" for fault in faults(cue, self.rules)[:_MIN_LINES])
 
 
 class CueTable(QTableView):
+    """Lists the cues, with dots under the words that are in doubt."""
+
     edit_wanted = Signal()
     play_wanted = Signal()
 
@@ -173,90 +127,107 @@ class CueTable(QTableView):
         super().__init__(showGrid=False, wordWrap=False)
         self._words: Sequence[Word] = ()
         self._limits = Limits()
-        self.cues = CueModel(self)
+        self._model = _CueModel(self)
         self.field = CueField(self.viewport())
         self.setObjectName("page")
         self.setAccessibleName("Subtitles")
-        self.setModel(self.cues)
+        self.setModel(self._model)
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
         self.horizontalHeader().hide()
-        self.horizontalHeader().setSectionResizeMode(TEXT, QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setSectionResizeMode(TEXT_COLUMN, QHeaderView.ResizeMode.Stretch)
 
-    def show_doubts(self, limits: Limits) -> None:
-        self._limits = limits
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        first, last = self.rowAt(0), self.rowAt(self.viewport().height() - 1)
-        with QPainter(self.viewport()) as painter:
-            painter.setPen(QPen(QColor(theme.colours().doubt), 2, Qt.PenStyle.DotLine))
-            for number in range(max(first, 0), len(self.cues.cues) if last < 0 else last + 1):
-                painter.drawLines(list(self._dotted_lines(number)))
-
-    def _dotted_lines(self, number: int) -> Iterator[QLineF]:
-        cue, metrics = self.cues.cues[number], self.fontMetrics()
-        box = self.visualRect(self.cues.index(number, TEXT))
-        left = box.left() + self.style().pixelMetric(QStyle.PixelMetric.PM_FocusFrameHMargin) + 1
-        top = box.center().y() - metrics.lineSpacing() * len(cue.lines) / 2
-        for line, start, stop in doubtful_parts(cue, self._words, self._limits):
-            layout = QTextLayout(cue.lines[line], self.font())
-            layout.beginLayout()
-            laid = layout.createLine()
-            layout.endLayout()
-            ends = (units(cue.lines[line][:at]) for at in (start, stop))
-            a, b = (left + cast(tuple[float, int], laid.cursorToX(at))[0] for at in ends)
-            y = top + (line + 1) * metrics.lineSpacing()
-            yield QLineF(min(a, box.right()), y, min(b, box.right()), y)
-
-    def show_cues(self, cues: list[Cue], rules: CueRules, words: Sequence[Word]) -> None:
+    def show_cues(
+        self, cues: list[Cue], rules: CueRules, words: Sequence[Word], limits: Limits
+    ) -> None:
+        """Show other cues, without scrolling. `limits` say which of the words are in doubt."""
         self._words = words
+        self._limits = limits
         scrolled = self.verticalScrollBar().value()
-        self.cues.beginResetModel()
-        self.cues.cues, self.cues.rules = cues, rules
-        self.cues.endResetModel()
+        self._model.set_cues(cues, rules)
         self.fit_rows()
         self.verticalScrollBar().setValue(scrolled)
 
     def fit_rows(self) -> None:
+        """Size the rows and the columns for the font and the rules."""
         metrics = self.fontMetrics()
-        self.verticalHeader().setDefaultSectionSize(
-            metrics.lineSpacing() * max(self.cues.rules.lines, 2) + 16
-        )
-        self.setColumnWidth(TIME, metrics.horizontalAdvance("  0:00:00.0  "))
-        self._fit_faults()
+        lines = max(self._model.rules.lines, _MIN_LINES)
+        self.verticalHeader().setDefaultSectionSize(metrics.lineSpacing() * lines + _ROW_PADDING)
+        self.setColumnWidth(TIME_COLUMN, metrics.horizontalAdvance("  0:00:00.0  "))
+        self._fit_faults_column()
 
-    def _fit_faults(self) -> None:
-        """In a narrow window they give way, so that a whole line of text shows."""
-        width = self.fontMetrics().horizontalAdvance
-        line = width("e" * self.cues.rules.line_length)
-        spare = self.viewport().width() - self.columnWidth(TIME) - line
-        self.setColumnWidth(FAULTS, min(width("▲ too long on screen "), max(spare, width("▲… "))))
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self._fit_faults()
+    def _fit_faults_column(self) -> None:
+        """In a narrow window the faults give way, so that a whole line of text shows."""
+        width_of = self.fontMetrics().horizontalAdvance
+        line_width = width_of("e" * self._model.rules.line_length)
+        spare = self.viewport().width() - self.columnWidth(TIME_COLUMN) - line_width
+        widest = width_of("▲ too long on screen ")
+        narrowest = width_of("▲… ")
+        self.setColumnWidth(FAULTS_COLUMN, min(widest, max(spare, narrowest)))
 
     def open_field(self, text: str) -> None:
-        place = self.cues.index(self.currentIndex().row(), TEXT)
-        self.scrollTo(place)
-        self.field.most_lines = self.cues.rules.lines
+        """Lay the field over the current row, with this text and the keyboard in it."""
+        cell = self._model.index(self.currentIndex().row(), TEXT_COLUMN)
+        self.scrollTo(cell)
+        self.field.max_lines = self._model.rules.lines
         self.field.setFont(self.font())
         self.field.setPlainText(text)
         self.field.moveCursor(QTextCursor.MoveOperation.End)
-        self.field.setGeometry(
-            self.visualRect(place).adjusted(-3, 0, self.columnWidth(FAULTS) - 4, 0)
-        )
+        faults_width = self.columnWidth(FAULTS_COLUMN)
+        self.field.setGeometry(self.visualRect(cell).adjusted(-3, 0, faults_width - 4, 0))
         self.field.show()
         self.field.setFocus()
 
+    def close_field(self) -> None:
+        if self.field.hasFocus():
+            self.setFocus()
+        self.field.hide()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_faults_column()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (*_ENTER, Qt.Key.Key_F2):
+        if event.key() in (*ENTER_KEYS, Qt.Key.Key_F2):
             self.edit_wanted.emit()
         elif event.key() == Qt.Key.Key_Space:
             self.play_wanted.emit()
         elif not (event.text() and event.text().isprintable()):  # a letter would search the list
             super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        first_row = max(self.rowAt(0), 0)
+        last_row = self.rowAt(self.viewport().height() - 1)
+        if last_row < 0:  # the cues do not fill the view
+            last_row = len(self._model.cues) - 1
+        with QPainter(self.viewport()) as painter:
+            painter.setPen(QPen(QColor(theme.colours().doubt), 2, Qt.PenStyle.DotLine))
+            for row in range(first_row, last_row + 1):
+                painter.drawLines(list(self._doubt_underlines(row)))
+
+    def _doubt_underlines(self, row: int) -> Iterator[QLineF]:
+        cue = self._model.cues[row]
+        line_height = self.fontMetrics().lineSpacing()
+        cell = self.visualRect(self._model.index(row, TEXT_COLUMN))
+        text_margin = self.style().pixelMetric(QStyle.PixelMetric.PM_FocusFrameHMargin) + 1
+        text_left = cell.left() + text_margin
+        text_top = cell.center().y() - line_height * len(cue.lines) / 2
+        for part in doubtful_parts(cue, self._words, self._limits):
+            line = cue.lines[part.line]
+            left = min(text_left + self._x_in_line(line, part.start), cell.right())
+            right = min(text_left + self._x_in_line(line, part.stop), cell.right())
+            y = text_top + (part.line + 1) * line_height
+            yield QLineF(left, y, right, y)
+
+    def _x_in_line(self, line: str, character_count: int) -> float:
+        """Return the pixel at which a caret would stand, in a script of either direction."""
+        layout = QTextLayout(line, self.font())
+        layout.beginLayout()
+        laid_line = layout.createLine()
+        layout.endLayout()
+        x, _ = cast(tuple[float, int], laid_line.cursorToX(units(line[:character_count])))
+        return x

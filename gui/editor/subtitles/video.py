@@ -3,51 +3,54 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from core.session.editor.live_cues import LiveCues
 from core.session.events import Subscriptions
 from core.session.playback import Playback
 from core.settings.store import get_settings
 from gui.editor.player import Player
-from gui.editor.subtitles.cues import Cues
 from gui.subtitle_drawing import draw_subtitle
 from gui.widgets import STRETCH, column, icon_button, row
 
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QVideoFrame
 
-_MOST_OF_WINDOW = 0.55
+_MAX_HEIGHT_SHARE = 0.55  # of the window's height
 
 
 class VideoPane(QWidget):
-    """It takes no room until there is a picture."""
+    """Shows the player's latest frame. It takes no room until there is one."""
 
     shown_changed = Signal()
-    size_wanted = Signal()
+    size_wanted = Signal()  # the other one: large, or small
 
     def __init__(
-        self, player: Player, playback: Playback, cues: Cues, subscriptions: Subscriptions
+        self, player: Player, playback: Playback, cues: LiveCues, subscriptions: Subscriptions
     ) -> None:
         super().__init__()
         self.setAccessibleName("Video")
-        self._player, self._playback, self._cues = player, playback, cues
+        self._player = player
+        self._playback = playback
+        self._cues = cues
         self._is_wanted = get_settings().video
-        subscriptions.add(player.picture_changed, self._take)
+        subscriptions.add(player.picture_changed, self._refresh)
         subscriptions.add(playback.moved, lambda _: self.update())
         subscriptions.add(playback.state_changed, self.update)
-        cues.changed.connect(self.update)
+        subscriptions.add(cues.changed, self.update)
         self.size_button = icon_button("maximize-2", "Make the video large", self.size_wanted.emit)
         self.size_button.setProperty("tool", False)
         self.setLayout(column(row(STRETCH, self.size_button), STRETCH, margin=6))
         self.hide()
 
     def show_size(self, is_large: bool) -> None:
+        """Let the button in the corner offer the other size."""
         name = "Make the video small" if is_large else "Make the video large"
         self.size_button.show_icon("minimize-2" if is_large else "maximize-2")
         self.size_button.setAccessibleName(name)
         self.size_button.setToolTip(f"{name} (Ctrl+5)")
-        self._fit()
+        self._fit_height()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.size_wanted.emit()
@@ -58,30 +61,33 @@ class VideoPane(QWidget):
 
     @property
     def subtitle(self) -> tuple[str, ...]:
-        number = self._cues.number_at(self._playback.position)
-        is_on = number >= 0 and 1000 * self._playback.position < self._cues.list[number].end_ms
-        return self._cues.list[number].lines if is_on else ()
+        """The lines that are on the screen at the playhead."""
+        return self._cues.lines_at(self._playback.position)
+
+    def stop_viewing_cues(self) -> None:
+        self._cues.set_viewed(self, False)
 
     def set_wanted(self, is_wanted: bool) -> None:
+        """Take the user's choice of whether to see the video at all."""
         self._is_wanted = is_wanted
-        self._take()
+        self._refresh()
 
-    def _take(self) -> None:
+    def _refresh(self) -> None:
         is_shown = self._is_wanted and self.picture is not None
         if is_shown == self.isHidden():
             self.setVisible(is_shown)
             self._cues.set_viewed(self, is_shown)
             self.shown_changed.emit()
-        self._fit()
+        self._fit_height()
         self.update()
 
-    def _fit(self) -> None:
+    def _fit_height(self) -> None:
         size = self.picture.size() if self.picture else QSize(16, 9)
         height = self.width() * size.height() / max(size.width(), 1)
-        self.setFixedHeight(round(min(height, _MOST_OF_WINDOW * self.window().height())))
+        self.setFixedHeight(round(min(height, _MAX_HEIGHT_SHARE * self.window().height())))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
+        self._fit_height()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -89,14 +95,19 @@ class VideoPane(QWidget):
             if self._playback.is_picture_hidden:
                 painter.setPen(Qt.GlobalColor.gray)
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Picture hidden")
-            elif self.picture and not (image := self.picture.toImage()).isNull():
-                ratio = self.devicePixelRatioF()
-                fitted = image.scaled(
-                    self.size() * ratio,
-                    Qt.AspectRatioMode.KeepAspectRatio,
-                    Qt.TransformationMode.SmoothTransformation,
-                )
-                box = QRectF(0, 0, fitted.width() / ratio, fitted.height() / ratio)
-                box.moveCenter(QRectF(self.rect()).center())
-                painter.drawImage(box, fitted)
+            elif self.picture:
+                self._draw_centred(painter, self.picture.toImage())
             draw_subtitle(painter, self.subtitle, self.font(), self.size())
+
+    def _draw_centred(self, painter: QPainter, image: QImage) -> None:
+        if image.isNull():
+            return
+        pixel_ratio = self.devicePixelRatioF()
+        fitted = image.scaled(
+            self.size() * pixel_ratio,
+            Qt.AspectRatioMode.KeepAspectRatio,
+            Qt.TransformationMode.SmoothTransformation,
+        )
+        box = QRectF(0, 0, fitted.width() / pixel_ratio, fitted.height() / pixel_ratio)
+        box.moveCenter(QRectF(self.rect()).center())
+        painter.drawImage(box, fitted)

@@ -1,0 +1,106 @@
+"""What the banner says about the talk that is shown: its notices, failures and offers."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+
+from core.asr.results import NOT_ENGLISH, rough_notice
+from core.session.courses import Courses
+from core.session.editor.editor import Editor
+from core.session.editor.term_offers import Offer
+from core.session.talk import State
+from gui.banner import Banner
+from gui.commands import Commands
+
+# A message with a topic can be withdrawn by it.
+RECORDING_TOPIC = "recording"
+_REPLACED_TOPIC = "replaced"
+_RESTORED_TOPIC = "restored"
+_TERM_TOPIC = "term"
+_MUTE_TOPIC = "mute"
+_RECORDING_REPLACED = (
+    "The recording was replaced after these words were corrected. Until you choose, the site "
+    "keeps this talk as it was"
+)
+
+
+class TalkNotices:
+    """Puts one talk's messages on the banner, each only once while the talk is shown."""
+
+    def __init__(
+        self,
+        editor: Editor,
+        banner: Banner,
+        commands: Commands,
+        courses: Courses,
+        locate_recording: Callable[[], None],
+    ) -> None:
+        self._editor = editor
+        self._banner = banner
+        self._commands = commands
+        self._courses = courses
+        self._locate_recording = locate_recording
+        self._told: set[str] = set()
+        editor.terms.changed.connect(self.show_term_offer)
+        editor.mutes.changed.connect(lambda: self._show_offer(editor.mutes.offer, _MUTE_TOPIC))
+        editor.cutting.said.connect(banner.mention)
+        editor.cutting.warned.connect(partial(banner.tell, topic=_RESTORED_TOPIC, of_talk=True))
+        editor.changed.connect(lambda _: banner.withdraw(_RESTORED_TOPIC))
+
+    def tell_of_transcript(self) -> None:
+        """Tell the transcript's notices, and that its recording is missing if it is."""
+        transcript = self._editor.page.transcript
+        commands = self._commands
+        remedies = {
+            NOT_ENGLISH: {
+                "Choose Language…": partial(commands.with_talk, commands.change_language)
+            },
+            rough_notice(transcript.language): {
+                "Speech Models…": partial(commands.show_models, None)
+            },
+        }
+        for notice in transcript.notices:
+            if self._mark_told(notice):
+                self._banner.tell(notice, remedies.get(notice), of_talk=True)
+        path = transcript.recording
+        if not path or os.path.isfile(path):
+            self._banner.withdraw(RECORDING_TOPIC)
+            return
+        message = f"The recording is no longer at {path}, so it cannot be played"
+        if self._mark_told(message):
+            answers = {"Find It…": self._locate_recording}
+            self._banner.tell(message, answers, RECORDING_TOPIC, of_talk=True)
+
+    def tell_of_progress(self) -> None:
+        """Tell if the transcription failed, or if the words are those of an earlier recording."""
+        talk = self._editor.talk
+        if talk.state == State.FAILED and self._mark_told(talk.message):
+            self._banner.complain(talk.message, of_talk=True)
+        if not talk.is_outdated:
+            self._told.discard(_RECORDING_REPLACED)
+            self._banner.withdraw(_REPLACED_TOPIC)
+        elif self._mark_told(_RECORDING_REPLACED):
+            answers = {
+                "Transcribe Again": partial(self._commands.with_talk, self._courses.hear_again),
+                "The Words Still Fit": partial(self._courses.keep_words, talk),
+            }
+            self._banner.tell(_RECORDING_REPLACED, answers, _REPLACED_TOPIC, of_talk=True)
+
+    def show_term_offer(self) -> None:
+        self._show_offer(self._editor.terms.offer, _TERM_TOPIC)
+
+    def withdraw_all(self) -> None:
+        """Withdraw the messages whose buttons would act on this talk."""
+        for topic in (_TERM_TOPIC, _MUTE_TOPIC, RECORDING_TOPIC, _REPLACED_TOPIC):
+            self._banner.withdraw(topic)
+
+    def _show_offer(self, offer: Offer | None, topic: str) -> None:
+        self._banner.withdraw(topic)
+        if offer:
+            self._banner.offer(offer.question, offer.answers, topic)
+
+    def _mark_told(self, message: str) -> bool:
+        """Note a message as told, and return whether it is new."""
+        is_new = message not in self._told
+        self._told.add(message)
+        return is_new
