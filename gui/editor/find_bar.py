@@ -41,10 +41,10 @@ class FindBar(QFrame):
         self.wanted = _SearchField("Find")
         self.replacement = _SearchField("Replace with")
         self.found = label(role="quiet")  # such as "1 of 2"
-        self._match_case = QCheckBox("Match case")
-        self._whole_words = QCheckBox("Whole words")
-        self._whole_course = QCheckBox("Whole course")
-        checkboxes = (self._match_case, self._whole_words, self._whole_course)
+        self.match_case = QCheckBox("Match case")
+        self.whole_words = QCheckBox("Whole words")
+        self.whole_course = QCheckBox("Whole course")
+        checkboxes = (self.match_case, self.whole_words, self.whole_course)
         for checkbox in checkboxes:
             checkbox.toggled.connect(lambda _: self._send_query())
         self.wanted.textChanged.connect(lambda _: self._send_query())
@@ -76,7 +76,7 @@ class FindBar(QFrame):
         self._text_view = text
         layout.insertWidget(0, self)
         self.found.clear()
-        self._whole_course.setVisible(is_in_course)
+        self.whole_course.setVisible(is_in_course)
         self.setVisible(self._is_open and text is not None)
 
     def open(self, selected: str) -> None:
@@ -91,9 +91,9 @@ class FindBar(QFrame):
     def _send_query(self) -> None:
         query = Query(
             self.wanted.text(),
-            self._match_case.isChecked(),
-            self._whole_words.isChecked(),
-            self._whole_course.isChecked(),
+            self.match_case.isChecked(),
+            self.whole_words.isChecked(),
+            self.whole_course.isChecked(),
         )
         self._search.set_query(query)
 

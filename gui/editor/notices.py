@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from core.asr.results import NOT_ENGLISH, rough_notice
-from core.session.courses import Courses
 from core.session.editor.editor import Editor
 from core.session.editor.term_offers import Offer
+from core.session.session import Session
 from core.session.talk import State
 from gui.banner import Banner
 from gui.commands import Commands
@@ -32,13 +32,13 @@ class TalkNotices:
         editor: Editor,
         banner: Banner,
         commands: Commands,
-        courses: Courses,
+        session: Session,
         locate_recording: Callable[[], None],
     ) -> None:
         self._editor = editor
         self._banner = banner
         self._commands = commands
-        self._courses = courses
+        self._courses = session.courses
         self._locate_recording = locate_recording
         self._told: set[str] = set()
         editor.terms.changed.connect(self.show_term_offer)

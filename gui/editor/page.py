@@ -23,9 +23,8 @@ from core.review.listening_plan import seconds_for
 from core.review.places import offers_at
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
-from core.session.preferences import remember
 from core.session.session import Session
-from core.settings.store import get_settings
+from core.settings.store import get_settings, remember
 from gui.banner import Banner
 from gui.commands import Commands
 from gui.dialogs.cuts import ask_about_silences
@@ -102,7 +101,7 @@ class EditorPage(QWidget):
             editor=model,
             banner=fixtures.banner,
             commands=fixtures.commands,
-            courses=fixtures.session.courses,
+            session=fixtures.session,
             locate_recording=self.locate_recording,
         )
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=3)

@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from core.review.doubts import Doubt, minutes_for
 from core.session.editor.doubts import chosen_level
-from core.session.preferences import remember
-from core.settings.store import get_settings
+from core.settings.store import get_settings, remember
 from core.transcript.model import Word
 from core.transcript.prose import counted
 from gui.widgets import Disclosure, button, column, label, row

@@ -8,8 +8,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QWidget
 
 from core.punctuation.learnt_bias import learnt_bias, remembered_decisions
-from core.session.preferences import remember
-from core.settings.store import get_settings
+from core.settings.store import get_settings, remember
 from core.transcript.languages import find_pack
 from core.transcript.model import MAX_PAUSE_MS, Tuning
 from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row

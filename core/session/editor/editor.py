@@ -32,10 +32,9 @@ from core.session.events import Event, Subscriptions
 from core.session.keeping_redactions import lost_redactions
 from core.session.loop import Loop
 from core.session.playback import Playback, Source
-from core.session.preferences import remember
 from core.session.redaction_list import Redaction
 from core.session.talk import STALE, Talk
-from core.settings.store import get_settings
+from core.settings.store import get_settings, remember
 from core.transcript.changes import common_edges
 from core.transcript.editing.unspaced import whole_word
 from core.transcript.model import CUT, Transcript, Tuning
@@ -452,7 +451,7 @@ class Editor:
             self.review.leave()
             self.typist.leave()  # a correction just made is offered when the talk is shown again
             self.through.stop()
-            self.talk.caret = self.page.current
+            self.talk.document.checking.leave_at(self.page.current)
         finally:
             self._is_closed = True
             self._subscriptions.end()

@@ -24,7 +24,9 @@ _LONGEST_EXCERPT_S = 6.0  # of a speaker's turn, or of a sound
 
 def _spoken_times(word: Word) -> tuple[float, float]:
     """Return when a word is really said. That differs from its times if it overlaps other talk."""
-    return word.spoken_at or (word.start or 0.0, word.end or 0.0)
+    if word.spoken_at:
+        return word.spoken_at[0], word.spoken_at[-1]
+    return (word.start or 0.0, word.end or 0.0)
 
 
 class Listening:

@@ -52,6 +52,7 @@ class TermOffers:
 
     def __init__(self, talk: Talk, course_edits: CourseEdits) -> None:
         self._talk = talk
+        self._notes = talk.document.checking
         self._course_edits = course_edits
         self.changed = Event[()]()
         self.places_added = Event[range]()  # to the review; with the words of the first
@@ -63,11 +64,11 @@ class TermOffers:
         """Queue a correction that the user made, if it may be a term."""
         old = old.strip(_SURROUNDING_PUNCTUATION)
         new = new.strip(_SURROUNDING_PUNCTUATION)
-        waiting = self._talk.corrections
+        waiting = self._notes.corrections
         is_short = all(0 < len(text.split()) <= _MAX_WORDS for text in (old, new))
         is_queued = any((queued.old, queued.new) == (old, new) for queued in waiting)
         if is_short and old != new and not is_queued and glossary.is_rule(old, new):
-            waiting.append(Correction(old, new, self._talk.history.step))
+            self._notes.add_correction(Correction(old, new, self._talk.history.step))
             self.refresh()
 
     def refresh(self) -> None:
@@ -78,17 +79,17 @@ class TermOffers:
         """
         if self._current_inputs() == self._offer_inputs:
             return
-        waiting = self._talk.corrections
         self.offer = None
-        while waiting and not self.offer:
-            self.offer = self._offer_for(waiting[0])
+        while self._notes.corrections and not self.offer:
+            correction = self._notes.corrections[0]
+            self.offer = self._offer_for(correction)
             if not self.offer:
-                del waiting[0]
+                self._notes.drop_correction(correction)
         self._offer_inputs = self._current_inputs()
         self.changed.emit()
 
     def _current_inputs(self) -> tuple[Correction | None, bool]:
-        waiting = self._talk.corrections
+        waiting = self._notes.corrections
         return waiting[0] if waiting else None, self._talk.is_partial
 
     def _offer_for(self, correction: Correction) -> Offer | None:
@@ -102,8 +103,8 @@ class TermOffers:
         return Offer(question, answers)
 
     def _answer(self, correction: Correction, action: Callable[[], None] | None) -> None:
-        if correction in self._talk.corrections:
-            self._talk.corrections.remove(correction)
+        if correction in self._notes.corrections:
+            self._notes.drop_correction(correction)
             if action:
                 action()
         self.refresh()

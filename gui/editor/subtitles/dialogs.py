@@ -3,8 +3,7 @@
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QWidget
 
-from core.session.preferences import remember
-from core.settings.store import get_settings
+from core.settings.store import get_settings, remember
 from core.subtitles.retiming import MAX_SHIFT_S, MAX_STRETCH, MIN_STRETCH
 from core.subtitles.rules import CUE_PRESETS, PRESET_TITLES, RULE_RANGES, RULE_TITLES, CueRules
 from core.transcript.model import Transcript
