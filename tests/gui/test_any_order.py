@@ -457,7 +457,7 @@ class Lecturer(RuleBasedStateMachine):
                 lambda: (
                     bar.wanted.setText(old),
                     bar.replacement.setText(new),
-                    bar.everywhere.setChecked(everywhere),
+                    bar.whole_course.setChecked(everywhere),
                 )
             )
             self.do(bar.replace_all, may_reach_others=everywhere)

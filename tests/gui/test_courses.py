@@ -50,7 +50,7 @@ def test_replace_runs_across_the_course_and_publishing_takes_the_corrections(use
     bar = user.window.find_bar
     user.keys("Ctrl+F")
     user.type("Good morning")
-    bar.everywhere.setChecked(True)
+    bar.whole_course.setChecked(True)
     assert "more in 2 other talks" in bar.found.text()
     bar.replacement.setText("Hello")
     press(bar, "Replace All")

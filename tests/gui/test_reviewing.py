@@ -132,7 +132,7 @@ def test_find_matches_parts_of_words_with_options(user, talk):
     user.keys("Ctrl+F")
     user.type("good mor")
     assert user.text.textCursor().selectedText() == "Good mor"
-    for option in (bar.case, bar.whole):
+    for option in (bar.match_case, bar.whole_words):
         option.setChecked(True)
         assert " of " not in bar.found.text()
         option.setChecked(False)
