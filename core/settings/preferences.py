@@ -91,10 +91,3 @@ def _parse_cue_rules(stored: Any) -> CueRules:
         if not least <= limits[name] <= most:
             raise ValueError(name)
     return CueRules(**limits)
-
-
-def load_settings() -> Settings:
-    """Return a copy of the settings."""
-    from core.settings.store import get_settings
-
-    return get_settings().snapshot()
