@@ -116,16 +116,17 @@ class Lecturer:
             self._type(right or "\b", "keys")
 
     def _mend(self, span: range, right: str, keys_to_get_there: int) -> None:
-        page, count = self._text.map, len(self._text.transcript.words)
+        text_map = self._text.map
+        count = len(self._text.transcript.words)
         self._counts["keys"] += keys_to_get_there
         if span:
-            self._editor.page.select_words(span)
+            self._editor.buffer.select_words(span)
             self._type(right or "\b\b"[: 1 + bool(span.start)], "keys")
         elif span.start < count:
-            self._editor.page.select(page.place(span.start).start)
+            self._editor.buffer.select(text_map.extent_of(span.start).start)
             self._type(f"{right} ", "keys")
         else:
-            self._editor.page.select(page.place(count - 1).letters_end)
+            self._editor.buffer.select(text_map.extent_of(count - 1).letters_end)
             self._type(f" {right}", "keys")
 
     def mend_the_rest(self) -> None:

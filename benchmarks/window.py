@@ -47,7 +47,7 @@ def report(title: str, times: list[float]) -> None:
 def time_typing(editor: EditorPage) -> None:
     keys, undos, slides = [], [], []
     for place in range(100, WORDS, 3300):
-        milliseconds(partial(editor.model.page.select, editor.text.map.place(place).end))
+        milliseconds(partial(editor.model.buffer.select, editor.text.map.extent_of(place).end))
         for key in [*" new. words", Qt.Key.Key_Backspace, Qt.Key.Key_Return]:
             keys.append(milliseconds(partial(QTest.keyClick, editor.text, key)))
             QTest.qWait(30)

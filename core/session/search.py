@@ -7,8 +7,8 @@ from typing import NamedTuple
 from core.exporters.outline import prose_with_headings, with_heading
 from core.session.course_edits import CourseEdits
 from core.session.editor.editor import Editor
-from core.session.editor.page import Page
-from core.session.editor.page_map import characters, units
+from core.session.editor.text_buffer import Page
+from core.session.editor.text_map import characters, units
 from core.session.events import Event
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
@@ -74,16 +74,16 @@ class Search:
         editor = self._editor_on_text()
         if not editor:
             return
-        matches = _find_matches(editor.page, self.query.pattern)
+        matches = _find_matches(editor.buffer, self.query.pattern)
         other_talks = self._other_talks_with_matches(editor.talk)
-        index = self._next_index(editor.page, matches, skip_current, forward)
+        index = self._next_index(editor.buffer, matches, skip_current, forward)
         if other_talks and skip_current and not 0 <= index < len(matches):
             self._go_on_in(other_talks[0] if forward else other_talks[-1], forward)
             return
         more = f"; more in {counted(len(other_talks), 'other talk')}" if other_talks else ""
         if matches:
             index %= len(matches)
-            self._select(editor.page, matches[index])
+            self._select(editor.buffer, matches[index])
             where = ", in the heading" if matches[index].heading_span else ""
             self.told.emit(f"{index + 1} of {len(matches)}{where}{more}")
         elif not self.query.phrase:
@@ -96,7 +96,9 @@ class Search:
         editor = self._editor_on_text()
         if not editor:
             return
-        match = self._selected_match(editor.page, _find_matches(editor.page, self.query.pattern))
+        match = self._selected_match(
+            editor.buffer, _find_matches(editor.buffer, self.query.pattern)
+        )
         if match and match.heading_span:
             self._replace_in_heading(editor, match.start, match.heading_span, new)
         elif match:
@@ -133,34 +135,34 @@ class Search:
         return editor
 
     def _next_index(
-        self, page: Page, matches: list[_Match], skip_current: bool, forward: bool
+        self, buffer: Page, matches: list[_Match], skip_current: bool, forward: bool
     ) -> int:
         """Return the index of the match to go to. It is out of range beyond either end."""
-        if selected := self._selected_match(page, matches):
+        if selected := self._selected_match(buffer, matches):
             index = matches.index(selected)
             if forward and skip_current:
                 index += 1
         else:
-            index = sum(1 for match in matches if match.start < page.start)
+            index = sum(1 for match in matches if match.start < buffer.start)
         return index if forward else index - 1
 
-    def _selected_match(self, page: Page, matches: list[_Match]) -> _Match | None:
+    def _selected_match(self, buffer: Page, matches: list[_Match]) -> _Match | None:
         # Several matches in one heading have the same positions.
         selected = [
-            match for match in matches if (match.start, match.stop) == (page.start, page.stop)
+            match for match in matches if (match.start, match.stop) == (buffer.start, buffer.stop)
         ]
         if self._current_match in selected:
             return self._current_match
         return selected[0] if selected else None
 
-    def _select(self, page: Page, match: _Match) -> None:
+    def _select(self, buffer: Page, match: _Match) -> None:
         self._current_match = match
-        page.select(match.start, match.stop)
+        buffer.select(match.start, match.stop)
 
     def _go_on_in(self, talk: Talk, forward: bool) -> None:
         self._talks.select(talk)
         if editor := self._get_editor():
-            editor.page.select(0, reveal=False)
+            editor.buffer.select(0, reveal=False)
         self.find_next(skip_current=False, forward=forward)
 
     def _other_talks_with_matches(self, shown_talk: Talk) -> list[Talk]:
@@ -186,34 +188,34 @@ class Search:
         self, editor: Editor, position: int, span: tuple[int, int], new: str
     ) -> None:
         """Replace a span of the heading at this position, and select the first match after it."""
-        page = editor.page
-        basis = page.transcript
+        buffer = editor.buffer
+        basis = buffer.transcript
         start, stop = span
-        word_index = page.map.firsts[page.map.paragraph_at(position)]
+        word_index = buffer.map.firsts[buffer.map.paragraph_at(position)]
         heading = basis.words[word_index].heading
         new_heading = heading[:start] + new + heading[stop:]
         editor.talk.edit(basis, with_heading(basis, word_index, new_heading))
-        for match in _find_matches(page, self.query.pattern):
+        for match in _find_matches(buffer, self.query.pattern):
             is_passed = match.start < position or (
                 match.start == position
                 and match.heading_span
                 and match.heading_span[0] < start + len(new)
             )
             if not is_passed:
-                self._select(page, match)
+                self._select(buffer, match)
                 return
 
 
-def _find_matches(page: Page, pattern: re.Pattern[str]) -> list[_Match]:
+def _find_matches(buffer: Page, pattern: re.Pattern[str]) -> list[_Match]:
     """Return the matches in the headings and the text, in the order of reading."""
-    words = page.transcript.words
+    words = buffer.transcript.words
     if not words:
         return []
     matches = []
-    for paragraph, position in enumerate(page.map.positions[:-1]):
-        heading = words[page.map.firsts[paragraph]].heading
+    for paragraph, position in enumerate(buffer.map.positions[:-1]):
+        heading = words[buffer.map.firsts[paragraph]].heading
         matches += [_Match(position, position, found.span()) for found in pattern.finditer(heading)]
-        text = page.map.text(range(paragraph, paragraph + 1))
+        text = buffer.map.text(range(paragraph, paragraph + 1))
         for found in pattern.finditer(text):
             start = position + units(text[: found.start()])
             matches.append(_Match(start, start + units(found[0])))
@@ -222,14 +224,14 @@ def _find_matches(page: Page, pattern: re.Pattern[str]) -> list[_Match]:
 
 def _replace_in_text(editor: Editor, match: _Match, new: str) -> None:
     """Replace a match as if the user had typed over it, and put the caret after it."""
-    page = editor.page
-    basis = page.transcript
-    paragraph = page.map.paragraph_at(match.start)
-    passage = page.map.passage(paragraph)
-    paragraph_start = page.map.positions[paragraph]
+    buffer = editor.buffer
+    basis = buffer.transcript
+    paragraph = buffer.map.paragraph_at(match.start)
+    passage = buffer.map.passage(paragraph)
+    paragraph_start = buffer.map.positions[paragraph]
     start = characters(passage.text, match.start - paragraph_start)
     stop = characters(passage.text, match.stop - paragraph_start)
     text = passage.text[:start] + new + passage.text[stop:]
     typed = range(start, start + len(new))
     editor.talk.edit(basis, rewrite(basis, passage.span, text, typed, keeps_case=False))
-    page.select(match.start + units(new), reveal=False)
+    buffer.select(match.start + units(new), reveal=False)

@@ -17,7 +17,7 @@ from core.transcript.model import CUT, Edit
 from core.transcript.prose import clock
 from gui import icons, theme
 from gui.editor.reading import GUTTER
-from gui.editor.word_page import HEADING_LABEL, ParagraphLabel, WordPage
+from gui.editor.word_layout import HEADING_LABEL, ParagraphLabel, WordPage
 
 _CORNER_RADIUS = 3
 _LINE_WIDTH = 1.6
@@ -83,8 +83,8 @@ def _draw_doubt(painter: QPainter, view: WordPage, doubt: Doubt) -> None:
     if doubt.kind == WORDS or view.transcript.words[doubt.start].suspect:
         style = Qt.PenStyle.DotLine if doubt.kind == WORDS else Qt.PenStyle.DashLine
         painter.setPen(QPen(QColor(colours.doubt), 2, style))
-        start = view.map.place(doubt.start).start
-        stop = view.map.place(doubt.stop - 1).letters_end
+        start = view.map.extent_of(doubt.start).start
+        stop = view.map.extent_of(doubt.stop - 1).letters_end
         for rect in view.line_rects(start, stop):
             y = rect.bottom() - 1
             painter.drawLine(QPointF(rect.left(), y), QPointF(rect.right(), y))
@@ -155,8 +155,8 @@ def draw_removed(painter: QPainter, view: WordPage, visible: range) -> None:
             painter.setPen(QPen(QColor(colours.cut), _LINE_WIDTH, Qt.PenStyle.SolidLine))
         else:
             painter.setPen(QPen(QColor(colours.quiet), _LINE_WIDTH, Qt.PenStyle.DashLine))
-        start = view.map.place(indexes[0]).start
-        stop = view.map.place(indexes[-1]).end
+        start = view.map.extent_of(indexes[0]).start
+        stop = view.map.extent_of(indexes[-1]).end
         for rect in view.line_rects(start, stop):
             painter.fillRect(rect, veil)
             y = rect.center().y() + 1

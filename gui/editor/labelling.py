@@ -11,7 +11,7 @@ from core.transcript import speakers
 from core.transcript.headings import MAX_HEADING
 from core.transcript.model import Transcript
 from gui.editor.text_view import TextView
-from gui.editor.word_page import HEADING_LABEL
+from gui.editor.word_layout import HEADING_LABEL
 from gui.widgets import ask_text, menu_text
 
 _FIRST_SPEAKER = "Speaker 1"
@@ -24,7 +24,7 @@ class Labelling:
     def __init__(self, view: TextView, editor: Editor) -> None:
         self._view = view
         self._editor = editor
-        self._buffer = editor.page
+        self._buffer = editor.buffer
         self._speaker_popup = QMenu(view)
         view.label_clicked.connect(self._edit_clicked_label)
 
@@ -32,12 +32,12 @@ class Labelling:
     def _paragraph(self) -> range:
         """The indexes of the words of the paragraph in which the selection starts."""
         text_map = self._buffer.map
-        return text_map.passage(text_map.paragraph_of(self._buffer.selection.start)).span
+        return text_map.passage(text_map.paragraph_of(self._buffer.selected_words.start)).span
 
     @property
     def _target_words(self) -> range:
         """The indexes of the words that a speaker command is for."""
-        return self._buffer.selection if self._buffer.has_selection else self._paragraph
+        return self._buffer.selected_words if self._buffer.has_selection else self._paragraph
 
     def edit_heading(self) -> None:
         """Ask for the heading of the paragraph at the caret."""

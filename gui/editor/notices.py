@@ -41,7 +41,7 @@ class TalkNotices:
         self._courses = session.courses
         self._locate_recording = locate_recording
         self._told: set[str] = set()
-        editor.terms.changed.connect(self.show_term_offer)
+        editor.term_offers.changed.connect(self.show_term_offer)
         editor.mutes.changed.connect(lambda: self._show_offer(editor.mutes.offer, _MUTE_TOPIC))
         editor.cutting.said.connect(banner.mention)
         editor.cutting.warned.connect(partial(banner.tell, topic=_RESTORED_TOPIC, of_talk=True))
@@ -49,7 +49,7 @@ class TalkNotices:
 
     def tell_of_transcript(self) -> None:
         """Tell the transcript's notices, and that its recording is missing if it is."""
-        transcript = self._editor.page.transcript
+        transcript = self._editor.buffer.transcript
         commands = self._commands
         remedies = {
             NOT_ENGLISH: {
@@ -87,7 +87,7 @@ class TalkNotices:
             self._banner.tell(_RECORDING_REPLACED, answers, _REPLACED_TOPIC, of_talk=True)
 
     def show_term_offer(self) -> None:
-        self._show_offer(self._editor.terms.offer, _TERM_TOPIC)
+        self._show_offer(self._editor.term_offers.offer, _TERM_TOPIC)
 
     def withdraw_all(self) -> None:
         """Withdraw the messages whose buttons would act on this talk."""

@@ -172,7 +172,7 @@ class OutlinePanel(QWidget):
         self.add_button.setEnabled(bool(self._editor.talk.transcript.words))
 
     def _show_word(self, index: int) -> None:
-        buffer = self._editor.page
+        buffer = self._editor.buffer
         if index < len(buffer.transcript.words):
             self._editor.turn_to_text()
             buffer.put_caret_before(index)
@@ -197,7 +197,7 @@ class OutlinePanel(QWidget):
 
     def _move_to_caret(self) -> None:
         def move(entry: OutlineEntry) -> None:
-            self._show_moved(self._outline.move_to(entry, self._editor.page.current))
+            self._show_moved(self._outline.move_to(entry, self._editor.buffer.caret_word))
 
         self._run_on_chosen(move)
 
@@ -208,8 +208,8 @@ class OutlinePanel(QWidget):
     def add(self) -> None:
         """Add a chapter at the caret's sentence, and let the user type its title."""
         self._editor.turn_to_text()
-        if self._editor.page.transcript.words:
-            self.refresh(self._outline.add(self._editor.page.selection.start, _NEW_TITLE))
+        if self._editor.buffer.transcript.words:
+            self.refresh(self._outline.add(self._editor.buffer.selected_words.start, _NEW_TITLE))
             self.rename()
 
     def rename(self) -> None:

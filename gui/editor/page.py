@@ -149,7 +149,7 @@ class EditorPage(QWidget):
             event.connect(self._announce_prompt)
         model.changed.connect(self._refresh)
         model.view_changed.connect(self._show_view)
-        model.page.selection_changed.connect(lambda _: self._explain_selection())
+        model.buffer.selection_changed.connect(lambda _: self._explain_selection())
         model.through.changed.connect(self._show_listened)
         model.cutting.changed.connect(self._show_redaction_count)
         model.cutting.changed.connect(self.video.update)
@@ -262,10 +262,6 @@ class EditorPage(QWidget):
             banner.withdraw(RECORDING_TOPIC)
             talk.edit(talk.transcript, replace(talk.transcript, recording=Path(name)))
 
-    def remove(self, kind: str) -> None:
-        """Cut, mute or hide what is selected."""
-        self.model.remove(kind)
-
     def offer_silences(self) -> None:
         """List the long silences, and cut those that the user chooses."""
         playback = self.model.playback
@@ -302,7 +298,7 @@ class EditorPage(QWidget):
 
     def _refresh(self, is_typed: bool) -> None:
         """Show a change of the talk. After typing, only what is quick is done at once."""
-        transcript = self.model.page.transcript
+        transcript = self.model.buffer.transcript
         self.header.show_talk(self.talk)
         self.tuning.show_tuning(self.talk.tuning, transcript.language, self.talk.is_voting)
         self.transport.waveform.set_transcript(transcript, repaints=not is_typed)
@@ -350,7 +346,7 @@ class EditorPage(QWidget):
 
     def _explain_selection(self) -> None:
         """Show why the words or the gap at the open place, or at the caret, came out so."""
-        buffer = self.model.page
+        buffer = self.model.buffer
         words = buffer.transcript.words
         if not words:
             return
@@ -358,8 +354,8 @@ class EditorPage(QWidget):
             span = place.words(buffer.map)
             is_at_gap = place.kind == GAP
         else:
-            span = buffer.selection
-            is_after_letters = buffer.caret >= buffer.map.place(buffer.current).letters_end
+            span = buffer.selected_words
+            is_after_letters = buffer.caret >= buffer.map.extent_of(buffer.caret_word).letters_end
             is_at_gap = is_after_letters and not buffer.has_selection
         if not span:
             return

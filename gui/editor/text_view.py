@@ -18,11 +18,11 @@ from PySide6.QtGui import (
 
 from core.session.editor.editor import Editor
 from core.session.editor.keys import Key, KeyPress
-from core.session.editor.page_map import TextChange, units
+from core.session.editor.text_map import TextChange, units
 from core.transcript.changes import common_edges
 from core.transcript.editing.unspaced import whole_word
 from gui.editor import annotations
-from gui.editor.word_page import WordPage
+from gui.editor.word_layout import WordPage
 from gui.widgets import is_menu_key
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -106,13 +106,13 @@ class TextView(WordPage):
 
     def __init__(self, editor: Editor) -> None:
         self._editor = editor
-        self._buffer = editor.page
+        self._buffer = editor.buffer
         self._unreported: _ChangedRange | None = None  # Qt changed it; the editor does not know
         self._proposed: _ChangedRange | None = None  # the editor is deciding on it
         self._is_setting_cursor = False  # the program moves the caret, and not the user
         self._is_clicking = False
         self._is_composing = False  # an input method is making a letter, at an open place
-        super().__init__(editor.page.map)
+        super().__init__(editor.buffer.map)
         self._shown_transcript = self._buffer.transcript  # the version that the user sees
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self._show_selection(reveal=False)
@@ -365,7 +365,9 @@ class TextView(WordPage):
         if point.x() < self.cursorRect(nearest).x():
             position = max(position - 1, 0)
         if span := whole_word(self.transcript, self.map.word_at(position)):
-            self._editor.point(self.map.place(span[0]).start, self.map.place(span[-1]).letters_end)
+            self._editor.point(
+                self.map.extent_of(span[0]).start, self.map.extent_of(span[-1]).letters_end
+            )
         else:
             super().mouseDoubleClickEvent(event)
             self._report_selection()  # on an empty line, Qt moves the caret without a signal

@@ -48,7 +48,7 @@ def _add_clipboard(menu: MenuBuilder) -> None:
 
 def _add_redactions(menu: MenuBuilder) -> None:
     def redact_selection(kind: str) -> Command:
-        return menu.on_page(lambda page: page.remove(kind))
+        return menu.on_editor(lambda editor: editor.remove(kind))
 
     can_cut = menu.on_editor(lambda editor: editor.cutting.is_possible)
     can_hide_picture = menu.on_editor(lambda editor: editor.cutting.can_hide_picture)
@@ -72,7 +72,7 @@ def _add_headings_and_speakers(menu: MenuBuilder) -> None:
 
 def _add_finding(menu: MenuBuilder, find_bar: FindBar) -> None:
     def open_find_bar(editor: Editor) -> None:
-        selected_text = editor.page.text_between(editor.page.start, editor.page.stop)
+        selected_text = editor.buffer.text_between(editor.buffer.start, editor.buffer.stop)
         editor.turn_to_text()
         find_bar.open(selected_text)
 

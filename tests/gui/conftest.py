@@ -69,8 +69,8 @@ class User:
         return self.session.editor
 
     @property
-    def page(self):
-        return self.model.page
+    def buffer(self):
+        return self.model.buffer
 
     @property
     def talks(self):
@@ -164,11 +164,11 @@ class User:
 
     def caret_after(self, text):
         self.text.setFocus()
-        self.page.select(self.shown.index(text) + len(text))
+        self.buffer.select(self.shown.index(text) + len(text))
 
     def select(self, text):
         self.text.setFocus()
-        self.page.select(start := self.shown.index(text), start + len(text))
+        self.buffer.select(start := self.shown.index(text), start + len(text))
 
     def delete_first_word(self):
         self.keys("Ctrl+Home", "Ctrl+Del")

@@ -280,7 +280,7 @@ class Lecturer(RuleBasedStateMachine):
             return
         transcript, page, cursor = (
             talk.transcript,
-            self.session.editor.page,
+            self.session.editor.buffer,
             window.editor.text.textCursor(),
         )
         assert window.editor.talk is talk
@@ -371,7 +371,7 @@ class Lecturer(RuleBasedStateMachine):
     @rule(first=NUMBERS, last=NUMBERS, on_waveform=st.booleans(), key=st.sampled_from(CUTTING))
     def cut_or_mute(self, first, last, on_waveform, key):
         if editor := self.window.editor:
-            waveform, size = editor.transport.waveform, editor.model.page.size + 1
+            waveform, size = editor.transport.waveform, editor.model.buffer.size + 1
             start, end = ((own % 1000) / 1000 * waveform.span for own in (first, last))
             self.do_on(
                 editor,
@@ -432,16 +432,16 @@ class Lecturer(RuleBasedStateMachine):
         new=st.sampled_from(["PyTorch", "Van Gogh"]),
     )
     def correct_a_term(self, old, new):
-        if (editor := self.window.editor) and (at := editor.model.page.text.find(old)) >= 0:
+        if (editor := self.window.editor) and (at := editor.model.buffer.text.find(old)) >= 0:
             model = editor.model
             self.do_on(
                 editor,
                 model.turn_to_text,
-                lambda: model.page.text.isascii() and model.point(at, at + len(old)),
+                lambda: model.buffer.text.isascii() and model.point(at, at + len(old)),
                 lambda: send(editor.text, new),
                 model.typist.leave,
             )
-            if self.window.editor is editor and (offer := model.terms.offer):
+            if self.window.editor is editor and (offer := model.term_offers.offer):
                 self.do([*offer.answers.values()][-2], may_reach_others=True)
 
     @rule(

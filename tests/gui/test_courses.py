@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from core.importers.readers import read
 from core.transcript.editing import word_edits
-from gui.editor.word_page import WordPage
+from gui.editor.word_layout import WordPage
 from tests.cli.test_publish import save
 from tests.gui.conftest import press
 from tests.helpers import SAMPLE, slides

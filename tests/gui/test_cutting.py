@@ -20,7 +20,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 def select_words(user, span):
     user.text.setFocus()
-    user.page.select_words(span)
+    user.buffer.select_words(span)
 
 
 def drag(waveform, start, end):
@@ -42,7 +42,7 @@ def test_cut_words_are_struck_need_no_check_and_stay_cut_on_a_click(user, talk):
     word = user.text.word_rect(DOUBTS[0]).toRect()
     assert user.text.viewport().grab(word).toImage() != plain.copy(word)
     user.click(user.text.word_rect(DOUBTS[0]))
-    assert talk.transcript.edits and user.page.current == DOUBTS[0]
+    assert talk.transcript.edits and user.buffer.caret_word == DOUBTS[0]
 
 
 def test_the_list_is_played_and_restored_by_keyboard(user, talk):
@@ -52,7 +52,7 @@ def test_the_list_is_played_and_restored_by_keyboard(user, talk):
     cut, mute = talk.transcript.edits
     user.keys("Ctrl+Home", "Ctrl+6", "End", "Del", "Backspace", "Return")
     panel = user.editor.redactions
-    assert (panel.chosen.edit, user.page.current) == (mute, 20)
+    assert (panel.chosen.edit, user.buffer.caret_word) == (mute, 20)
     assert user.session.playback.plays_removed and talk.transcript.edits == (cut, mute)
     spoken = panel.list.currentIndex().data(Qt.ItemDataRole.AccessibleTextRole)
     assert spoken.startswith("Muted, 0:0")

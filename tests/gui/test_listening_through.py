@@ -58,7 +58,7 @@ def test_an_editing_key_stops_and_opens_the_word_just_heard(user, talk, key, sta
     user.session.playback.seek(talk.transcript.words[6].start + 0.1)
     user.keys(key)
     assert user.shown.startswith(f"Good morning, and welcome to {start}")
-    assert user.model.review.place.words(user.page.map) == range(6, 7)
+    assert user.model.review.place.words(user.buffer.map) == range(6, 7)
     assert not user.session.playback.is_playing
 
 

@@ -40,15 +40,15 @@ def test_review_by_doubt_with_a_mark_and_enter(user, talk):
     panel, player, words = user.editor.panel, user.session.playback, talk.transcript.words
     assert "3 places" in panel.count.text()
     user.keys("Tab")
-    assert user.page.current == DOUBTS[0]
+    assert user.buffer.caret_word == DOUBTS[0]
     assert player.plays_excerpt
     assert player.position == pytest.approx(words[DOUBTS[0]].end - 2, abs=0.3)
     assert "30% likely" in panel.summary.text()
     assert {"The wording", "The pause", "The voice"} <= set(panel.voters.text().split("\n"))
     user.type("?")
-    assert user.page.current == DOUBTS[0]
+    assert user.buffer.caret_word == DOUBTS[0]
     user.keys("Return")
-    assert (user.page.current, panel.count.text()) == (DOUBTS[1], "2 places to check")
+    assert (user.buffer.caret_word, panel.count.text()) == (DOUBTS[1], "2 places to check")
     user.type(",")
     user.keys("Return", "Del", "Return")
     assert [talk.transcript.words[index].mark for index in DOUBTS] == ["?", ",", ""]
@@ -65,9 +65,9 @@ def test_words_and_gaps_are_reviewed_together_in_order(user, talk):
     user.type("brief lecture")
     user.keys("Return")
     assert user.shown.startswith("Good day, and welcome to this brief lecture about")
-    assert user.page.current == DOUBTS[0]
+    assert user.buffer.caret_word == DOUBTS[0]
     user.keys("Return")
-    assert user.page.current == 20
+    assert user.buffer.caret_word == 20
     user.keys("Return", "Return", "Shift+Tab", "Esc")
     assert "1 place to" in user.editor.panel.count.text()
     assert not user.editor.chooser.isVisible()
@@ -206,7 +206,9 @@ def test_typing_pauses_playback_which_resumes_a_second_earlier(user, talk):
     user.keys("F9", "F9", "F9", "F7", "F8")
     user.wait(lambda: player.position > 6.3)
     user.keys("F4")
-    assert talk.transcript.words[user.page.current].start == pytest.approx(player.position, abs=1)
+    assert talk.transcript.words[user.buffer.caret_word].start == pytest.approx(
+        player.position, abs=1
+    )
     user.type("s")
     assert not player.is_playing
     paused_at = player.position
@@ -249,8 +251,8 @@ def test_the_page_always_shows_the_transcript(user, tmp_path, transcript, edits)
         assert view.toPlainText() == prose.as_prose(transcript).replace("\n\n", "\n")
         if transcript.words:
             index = edit[1] % len(transcript.words)
-            user.page.select_words(range(index, index + 1))
-            word = transcript.words[user.page.selection.start]
+            user.buffer.select_words(range(index, index + 1))
+            word = transcript.words[user.buffer.selected_words.start]
             assert view.textCursor().selectedText().lower() == word.text.lower()
     user.session.talks.remove(talk)
 

@@ -34,7 +34,7 @@ def test_random_keys_leave_the_same_text_as_in_a_plain_editor(user, talk, qtbot,
             cursor.setPosition(chance.choice([0, size - 1, *chance.choices(range(size), k=4)]))
             cursor.movePosition(cursor.MoveOperation.StartOfWord)
             plain.setTextCursor(cursor)
-            user.page.select(cursor.position())
+            user.buffer.select(cursor.position())
         QApplication.clipboard().setText(chance.choice(PASTED))
         key, text = chance.choice(KEYS), chance.choice([None, chance.choice(TYPED)])
         for widget in (plain, user.text):

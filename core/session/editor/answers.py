@@ -7,8 +7,8 @@ from core.exporters.wording import wording_for
 from core.review import places, terms
 from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
 from core.review.terms import Term
-from core.session.editor.page import Page
 from core.session.editor.place import ReviewPlace, text_range_of
+from core.session.editor.text_buffer import Page
 from core.transcript import prose, speakers
 from core.transcript.editing import replacing, word_edits
 from core.transcript.editing.unspaced import whole_word
@@ -151,8 +151,8 @@ def widen(buffer: Page, place: ReviewPlace, forward: bool) -> None:
     if index not in text_map.passage(text_map.paragraph_at(place.start)).span:
         return
     added = whole_word(buffer.transcript, index) or range(index, index + 1)
-    start = text_map.place(added.start).start
-    stop = text_map.place(added[-1]).letters_end
+    start = text_map.extent_of(added.start).start
+    stop = text_map.extent_of(added[-1]).letters_end
     place.examples = ()  # more words are no answer for the term's other occurrences
     if place.kind == WORDS:
         start = min(place.start, start)

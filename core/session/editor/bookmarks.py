@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from core.review.places import correspondence
-from core.session.editor.page_map import TextMap
+from core.session.editor.text_map import TextMap
 
 Bookmark = Callable[[], int]  # called after the change, it returns the new position
 
@@ -29,14 +29,14 @@ class Bookmarks:
         if not self._old_words:
             return lambda: 0
         old_index = self._map.word_at(max(position - 1, 0) if is_end else position)
-        old = self._map.place(old_index)
+        old = self._map.extent_of(old_index)
 
         def new_position() -> int:
             new_words = self._map.transcript.words
             if not new_words:
                 return 0
             new_index = self._new_index_of(old_index)
-            new = self._map.place(new_index)
+            new = self._map.extent_of(new_index)
             if position > old.letters_end:
                 after_letters = max(new.end + position - old.end, new.letters_end)
                 return min(after_letters, self._map.positions[-1])

@@ -8,7 +8,7 @@ from core.course.record import File
 from core.redaction import edges
 from core.redaction.clocks import edits_on_recording, media_edits
 from core.redaction.edit_list import Removals, without_edits, words_of
-from core.session.editor.page import Page
+from core.session.editor.text_buffer import Page
 from core.session.events import Event
 from core.session.playback import Playback, Source
 from core.session.redaction_list import (
@@ -125,7 +125,7 @@ class Cutting:
         buffer = self._buffer
         transcript = buffer.transcript
         if words is None and buffer.has_selection:
-            words = buffer.selection
+            words = buffer.selected_words
         if not self.is_possible:
             return
         if kind == HIDE and not self.has_picture:
@@ -170,7 +170,7 @@ class Cutting:
         elif self._clicked_at is not None:
             start = end = self._clicked_at
         else:
-            return self._edits_of_words(buffer.selection)
+            return self._edits_of_words(buffer.selected_words)
         pairs = zip(buffer.transcript.edits, self.bands, strict=False)
         return {edit for edit, band in pairs if band.start <= end and start <= band.end}
 

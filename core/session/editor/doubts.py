@@ -3,7 +3,7 @@
 from core.review.doubts import THOROUGHNESS, Doubt, Limits
 from core.review.places import stops_in
 from core.review.terms import Term
-from core.session.editor.page import Page
+from core.session.editor.text_buffer import Page
 from core.session.talk import Talk
 from core.settings.store import get_settings
 from core.transcript.model import Transcript

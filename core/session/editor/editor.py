@@ -21,12 +21,12 @@ from core.session.editor.listen_through import ListenThrough
 from core.session.editor.listening import Listening
 from core.session.editor.mute_offers import MuteOffers
 from core.session.editor.outline import Outline
-from core.session.editor.page import Page, Selection
-from core.session.editor.page_map import units
 from core.session.editor.prompts import LISTENING_THROUGH, ReviewPrompt
 from core.session.editor.review import Review
 from core.session.editor.subtitles import SubtitleEditor
 from core.session.editor.term_offers import TermOffers
+from core.session.editor.text_buffer import Page, Selection
+from core.session.editor.text_map import units
 from core.session.editor.typist import Typist
 from core.session.events import Event, Subscriptions
 from core.session.keeping_redactions import lost_redactions
@@ -72,31 +72,31 @@ class Editor:
         self._has_moved_caret = False  # the user has, since playback began
         self._is_closed = False
 
-        self.page = Page(talk.transcript)
-        self.doubts = OpenDoubts(talk, self.page)
-        self.typist = Typist(talk, self.page, loop)
-        self.review = Review(talk, self.page, self.typist, self.doubts)
-        self.listening = Listening(self.page, playback, loop, self._subscriptions)
-        self.through = ListenThrough(talk, self.page, playback, self._subscriptions)
+        self.buffer = Page(talk.transcript)
+        self.doubts = OpenDoubts(talk, self.buffer)
+        self.typist = Typist(talk, self.buffer, loop)
+        self.review = Review(talk, self.buffer, self.typist, self.doubts)
+        self.listening = Listening(self.buffer, playback, loop, self._subscriptions)
+        self.through = ListenThrough(talk, self.buffer, playback, self._subscriptions)
         self.subtitles = SubtitleEditor(talk, loop, playback, self._subscriptions)
-        self.terms = TermOffers(talk, course_edits)
-        self.cutting = Cutting(talk, self.page, playback)
+        self.term_offers = TermOffers(talk, course_edits)
+        self.cutting = Cutting(talk, self.buffer, playback)
         self.mutes = MuteOffers(talk, loop)
         self.outline = Outline(talk, loop)
         if 0 < talk.caret < len(talk.transcript.words):
-            self.page.put_caret_before(talk.caret)
+            self.buffer.put_caret_before(talk.caret)
         self._connect_parts()
         self._update_playback()
 
     def _connect_parts(self) -> None:
         self._subscriptions.add(self.talk.changed, self._follow_talk)
         self._subscriptions.add(self.talk.progressed, self._update_playback)
-        self.page.selection_changed.connect(self._follow_selection)
+        self.buffer.selection_changed.connect(self._follow_selection)
         self.typist.typed.connect(self.listening.pause_for_typing)
-        self.typist.corrected.connect(self.terms.add)
-        self.terms.places_added.connect(self._review_words)
+        self.typist.corrected.connect(self.term_offers.add)
+        self.term_offers.places_added.connect(self._review_words)
         self.cutting.muted.connect(self.mutes.add)
-        self.review.corrected.connect(self.terms.add)
+        self.review.corrected.connect(self.term_offers.add)
         self.review.place_opened.connect(self._play_opened_place)
         self.review.ended.connect(self.listening.stop_excerpt)
         self.review.changed.connect(self._hold_words_in_use)
@@ -120,41 +120,41 @@ class Editor:
         """Bring every part up to date. What is slow is left out while the user types."""
         typed_selection = self.typist.pending_selection
         is_typed = typed_selection is not None
-        if self.talk.transcript is not self.page.transcript:
+        if self.talk.transcript is not self.buffer.transcript:
             self._load_transcript(typed_selection)
         if not is_typed:
             self._update_playback()
-            self.terms.refresh()
+            self.term_offers.refresh()
             self.mutes.refresh()
             self.outline.refresh()
-        self.subtitles.cues.follow(self.page.transcript, is_typed)
+        self.subtitles.cues.follow(self.buffer.transcript, is_typed)
         self.changed.emit(is_typed)
 
     def _load_transcript(self, typed_selection: Selection | None) -> None:
         """Put the talk's transcript in the text. Unless it was typed, the selection follows it."""
         if typed_selection:
-            change = self.page.load(self.talk.transcript)
+            change = self.buffer.load(self.talk.transcript)
             selection = typed_selection
         else:
-            bookmarks = Bookmarks(self.page.map)
-            moved_selection = self.page.bookmark_selection(bookmarks)
+            bookmarks = Bookmarks(self.buffer.map)
+            moved_selection = self.buffer.bookmark_selection(bookmarks)
             moved_place = self.review.bookmark_places(bookmarks)
-            change = self.page.load(self.talk.transcript)
+            change = self.buffer.load(self.talk.transcript)
             selection = moved_place() or moved_selection()
         self.listening.spoken = None
-        self.page.text_changed.emit(change)
-        self.page.select(*selection, reveal=False)
+        self.buffer.text_changed.emit(change)
+        self.buffer.select(*selection, reveal=False)
         if not typed_selection and self.review.is_active:
             self.review.changed.emit()
 
     def _update_playback(self) -> None:
-        self.playback.set_source(_playback_source(self.page.transcript))
+        self.playback.set_source(_playback_source(self.buffer.transcript))
         self.cutting.refresh()
 
     def _follow_selection(self, is_revealed: bool) -> None:
         self._hold_words_in_use()
         if is_revealed and self.shows_subtitles:  # such as to a change that was undone
-            self.subtitles.choose_word(self.page.current)
+            self.subtitles.choose_word(self.buffer.caret_word)
 
     def _hold_words_in_use(self) -> None:
         """Keep newly transcribed words from replacing the selection and the open place."""
@@ -162,10 +162,10 @@ class Editor:
             return
         place = self.review.place
         held: set[int] = set()
-        if place or self.page.caret:
-            held.update(self.page.selection)
+        if place or self.buffer.caret:
+            held.update(self.buffer.selected_words)
         if place:
-            span = place.words(self.page.map)
+            span = place.words(self.buffer.map)
             held.update(range(max(span.start - 1, 0), span.stop + 1))
         self.talk.hold(held)
 
@@ -175,16 +175,16 @@ class Editor:
         """Take the caret or the selection that the user has set."""
         self._has_moved_caret = True
         self.cutting.deselect()
-        self.page.select(anchor, caret, reveal=False)
+        self.buffer.select(anchor, caret, reveal=False)
 
     def click(self, with_modifier: bool) -> None:
         """Take a click on the word at the caret, which may move the playhead there."""
-        if self.page.transcript.words:
-            self.listening.click_word(self.page.current, with_modifier)
+        if self.buffer.transcript.words:
+            self.listening.click_word(self.buffer.caret_word, with_modifier)
             self._forget_caret_if_playing()
 
     def _forget_caret_if_playing(self) -> None:
-        if self.playback.is_playing and not self.page.has_selection:
+        if self.playback.is_playing and not self.buffer.has_selection:
             self._has_moved_caret = False
 
     def type(
@@ -194,7 +194,7 @@ class Editor:
 
         `basis` is the version of the transcript that the user saw. A stale one is refused.
         """
-        is_current = basis is self.talk.transcript and basis is self.page.transcript
+        is_current = basis is self.talk.transcript and basis is self.buffer.transcript
         if self._is_closed or not is_current:
             self.talk.problem.emit(STALE)
             return False
@@ -282,13 +282,13 @@ class Editor:
 
     def offers_at_caret(self) -> dict[str, Callable[[], None]]:
         """Return the alternatives for the word at the caret, each with a function that takes it."""
-        transcript = self.page.transcript
-        if not transcript.words or transcript.words[self.page.current].spelled:
+        transcript = self.buffer.transcript
+        if not transcript.words or transcript.words[self.buffer.caret_word].spelled:
             return {}
-        span = run_at(transcript.words, self.page.current)
+        span = run_at(transcript.words, self.buffer.caret_word)
 
         def take_offer(text: str) -> None:
-            if self._is_closed or self.page.transcript is not transcript:
+            if self._is_closed or self.buffer.transcript is not transcript:
                 self.talk.problem.emit(STALE)
             else:
                 self.review.answer_at(Doubt(span.start, WORDS, span.stop), text)
@@ -303,7 +303,7 @@ class Editor:
 
     def _review_heard_word(self, index: int | None) -> bool:
         """Stop playing, open a word that was just heard, and return whether a place is open."""
-        if not self.page.transcript.words:
+        if not self.buffer.transcript.words:
             return False
         doubt = self._doubt_around(index or 0)
         was_listening_through = self.through.is_on
@@ -318,7 +318,7 @@ class Editor:
         for doubt in self.doubts.all:
             if doubt.kind == WORDS and doubt.start <= index < doubt.stop:
                 return doubt
-        transcript = self.page.transcript
+        transcript = self.buffer.transcript
         span = run_at(transcript.words, index)
         if not transcript.words[index].alternatives:
             span = whole_word(transcript, index) or span
@@ -346,9 +346,9 @@ class Editor:
         self._commit_typing()
         if words is None and self.shows_subtitles and self.subtitles.chosen:
             words = self.subtitles.chosen.words
-        selection = (self.page.anchor, self.page.caret)
+        selection = (self.buffer.anchor, self.buffer.caret)
         self.review.leave()  # which drops the selection
-        self.page.select(*selection, reveal=False)
+        self.buffer.select(*selection, reveal=False)
         self.cutting.remove(kind, words)
 
     def show_redaction(self, redaction: Redaction) -> None:
@@ -356,8 +356,8 @@ class Editor:
         self.turn_to_text()
         self.listening.stop()
         self.playback.seek(redaction.start)
-        if indexes := words_of(self.page.transcript, redaction.edit):
-            self.page.put_caret_before(indexes[0])
+        if indexes := words_of(self.buffer.transcript, redaction.edit):
+            self.buffer.put_caret_before(indexes[0])
 
     def play_redaction(self, redaction: Redaction) -> None:
         """Play what a redaction removes."""
@@ -376,20 +376,20 @@ class Editor:
     def show_subtitles(self, is_wanted: bool) -> None:
         """Turn to the subtitles or back to the text, and stay at the same words."""
         self._commit_typing()
-        is_wanted = is_wanted and self.page.transcript.timed
+        is_wanted = is_wanted and self.buffer.transcript.timed
         cue_left = self.subtitles.chosen if self.shows_subtitles and not is_wanted else None
         if is_wanted != self.shows_subtitles:
             self.review.leave()
             self.through.stop()
             self.talk.hold(())
             if is_wanted:
-                self.subtitles.show(self.page.current)
+                self.subtitles.show(self.buffer.caret_word)
             else:
                 self.subtitles.hide()
                 self._hold_words_in_use()
         self.view_changed.emit()
-        if cue_left and self.page.current not in cue_left.words:
-            self.page.put_caret_before(cue_left.words.start)
+        if cue_left and self.buffer.caret_word not in cue_left.words:
+            self.buffer.put_caret_before(cue_left.words.start)
 
     # The talk as a whole
 
@@ -400,7 +400,7 @@ class Editor:
         self.listening.pause_for_typing()
         self.typist.discard_run()
         old_transcript = self.talk.transcript
-        old_text = self.page.text
+        old_text = self.buffer.text
         step = self.talk.step(back)
         self._warn_if_restored(old_transcript, "Undo" if back else "Redo")
         if self.review.is_active:
@@ -409,10 +409,10 @@ class Editor:
             self._put_caret_after_change(old_text)
 
     def _put_caret_after_change(self, old_text: str) -> None:
-        new_text = self.page.text
+        new_text = self.buffer.text
         if new_text != old_text:
             _, same_at_end = common_edges(old_text, new_text, operator.ne)
-            self.page.select(units(new_text[: len(new_text) - same_at_end]))
+            self.buffer.select(units(new_text[: len(new_text) - same_at_end]))
 
     def _warn_if_restored(self, before: Transcript, command: str) -> None:
         """Say so if a step of the history brought back something, which may be out of view."""
@@ -451,7 +451,7 @@ class Editor:
             self.review.leave()
             self.typist.leave()  # a correction just made is offered when the talk is shown again
             self.through.stop()
-            self.talk.document.checking.leave_at(self.page.current)
+            self.talk.document.checking.leave_at(self.buffer.caret_word)
         finally:
             self._is_closed = True
             self._subscriptions.end()

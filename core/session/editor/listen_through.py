@@ -2,8 +2,8 @@
 
 from core.review import listening_plan
 from core.review.listening_plan import Stretch
-from core.session.editor.page import Page
 from core.session.editor.place import ReviewPlace
+from core.session.editor.text_buffer import Page
 from core.session.events import Event, Subscriptions
 from core.session.playback import Playback
 from core.session.talk import Talk

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 
 from core.review.doubts import GAP, SPEAKER, WORDS
-from core.session.editor.page import Page
 from core.session.editor.place import ReviewPlace
+from core.session.editor.text_buffer import Page
 from core.session.events import Event, Subscriptions
 from core.session.loop import Loop, Timer
 from core.session.playback import Playback
@@ -72,7 +72,7 @@ class Listening:
             return start, min(end, start + _LONGEST_EXCERPT_S)
         words = self._buffer.transcript.words
         kind = place.kind if place else WORDS
-        span = place.words(self._buffer.map) if place else self._buffer.selection
+        span = place.words(self._buffer.map) if place else self._buffer.selected_words
         first = words[min(span.start, len(words) - 1)]
         last = words[max(span.stop - 1, 0)]
         if place and place.examples:
@@ -114,7 +114,7 @@ class Listening:
     def put_caret_after_heard_word(self) -> None:
         index = self.word_just_heard
         if index is not None:
-            self._buffer.select(self._buffer.map.place(index).letters_end)
+            self._buffer.select(self._buffer.map.extent_of(index).letters_end)
 
     def click_word(self, index: int, with_modifier: bool) -> None:
         """Play from a clicked word, if the talk is playing or a modifier key is held."""

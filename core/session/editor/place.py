@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
-from core.session.editor.page_map import TextMap, units
+from core.session.editor.text_map import TextMap, units
 from core.transcript.model import Word
 
 _visit_numbers = count()
@@ -61,7 +61,7 @@ class ReviewPlace:
         first = text_map.word_at(max(self.start - 1, 0) if self.kind == GAP else self.start)
         if self.kind == SPEAKER:
             return range(first, first + 1)
-        if self.kind == WORDS and self.start >= text_map.place(first).letters_end:
+        if self.kind == WORDS and self.start >= text_map.extent_of(first).letters_end:
             first += 1
         if self.stop <= self.start and self.kind != GAP:
             return range(first, first)
@@ -73,12 +73,12 @@ def text_range_of(text_map: TextMap, doubt: Doubt) -> tuple[int, int]:
     if doubt.kind == NOISE:
         is_before_first_word = doubt.stop == 0
         if is_before_first_word:
-            position = text_map.place(0).start
+            position = text_map.extent_of(0).start
         else:
-            position = text_map.place(doubt.start).end
+            position = text_map.extent_of(doubt.start).end
         return position, position
-    first = text_map.place(doubt.start)
-    last = text_map.place(doubt.stop - 1)
+    first = text_map.extent_of(doubt.start)
+    last = text_map.extent_of(doubt.stop - 1)
     if doubt.kind == GAP:
         return last.letters_end, last.end - units(text_map.transcript.words[doubt.start].tail)
     if doubt.kind == WORDS:

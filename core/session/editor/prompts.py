@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from core.review.doubts import GAP, SPEAKER, WORDS
 from core.session.editor.answers import offer_titles
-from core.session.editor.page import Page
 from core.session.editor.place import ReviewPlace
+from core.session.editor.text_buffer import Page
 
 _QUESTIONS = {WORDS: "Which words?", GAP: "Which mark?", SPEAKER: "Who speaks?"}
 _HINTS = {

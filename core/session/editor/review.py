@@ -15,11 +15,11 @@ from core.session.editor import answers, prompts, spacing
 from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.doubts import OpenDoubts
 from core.session.editor.keys import Key, KeyPress, is_space
-from core.session.editor.page import Page, Selection
-from core.session.editor.page_map import units
 from core.session.editor.place import ReviewPlace, gap_after, text_range_of
 from core.session.editor.route import START_OF_TALK, Route
 from core.session.editor.spacing import Replacement
+from core.session.editor.text_buffer import Page, Selection
+from core.session.editor.text_map import units
 from core.session.editor.typist import Typist
 from core.session.events import Event
 from core.session.talk import Talk

@@ -7,8 +7,8 @@ from core.review.doubts import GAP, NOISE, WORDS, Doubt
 from core.session.editor import answers
 from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.doubts import OpenDoubts
-from core.session.editor.page import Page
 from core.session.editor.place import ReviewPlace, gap_after, text_range_of
+from core.session.editor.text_buffer import Page
 
 # Doubts sort by their first word, then their kind, then their end. So a made-up one can name a
 # point between two real ones, from which the next or the previous is found by bisection.
@@ -57,8 +57,8 @@ class Route:
         buffer = self._buffer
         if not buffer.transcript.words:
             return START_OF_TALK
-        index = buffer.selection.start
-        word = buffer.map.place(index)
+        index = buffer.selected_words.start
+        word = buffer.map.extent_of(index)
         if is_under_way and buffer.start >= word.letters_end:
             return RoutePoint(index, GAP, _AFTER_ALL_ENDS)
         if buffer.start > word.start:

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from core.session.editor.page import Page
-from core.session.editor.page_map import units
+from core.session.editor.text_buffer import Page
+from core.session.editor.text_map import units
 from models.text import ends_sentence, is_mark, needs_space
 
 
@@ -47,7 +47,7 @@ def replacement_for(buffer: Page, start: int, stop: int, text: str) -> Replaceme
 
 def insertion_after(buffer: Page, index: int, text: str) -> Replacement:
     """Return the insertion of a new word after the word with this index, and after its mark."""
-    word = buffer.map.place(index)
+    word = buffer.map.extent_of(index)
     is_spaced = needs_space(buffer.text_between(word.start, word.end), text)
     return Replacement(word.end, word.end, text, space_before=" " if is_spaced else "")
 

@@ -5,8 +5,8 @@ import time
 from dataclasses import dataclass
 from itertools import count
 
-from core.session.editor.page import Page, Selection
-from core.session.editor.page_map import characters, units
+from core.session.editor.text_buffer import Page, Selection
+from core.session.editor.text_map import characters, units
 from core.session.events import Event
 from core.session.loop import Loop, Timer
 from core.session.talk import Talk

@@ -4,8 +4,8 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QInputMethodEvent, QKeyEvent, QTextCursor
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from core.session.editor.page_map import characters, units
 from core.session.editor.subtitles import with_line_break_at
+from core.session.editor.text_map import characters, units
 from gui.editor.text_view import ENTER_KEYS, plain
 
 # Losing the focus for these reasons does not end the typing.

@@ -25,7 +25,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QHeaderView, QStyle, QTableView, QWidget
 
 from core.review.doubts import Limits
-from core.session.editor.page_map import units
+from core.session.editor.text_map import units
 from core.subtitles.rules import Cue, CueRules, faults
 from core.transcript.model import Word
 from core.transcript.prose import clock

@@ -85,10 +85,6 @@ class SubtitleView(QWidget):
         self._subtitles.commit()
         ask_rules(self.window())
 
-    def release(self, everything: bool = False) -> None:
-        """Make the chosen cue automatic again, or every one."""
-        self._subtitles.make_automatic(everything)
-
     def refresh(self) -> None:
         """Show the cues anew, or take them off the waveform if the text is shown instead."""
         subtitles = self._subtitles

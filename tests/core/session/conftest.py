@@ -65,10 +65,10 @@ class Desk:
         return self.session.editor
 
     def type_over(self, old, new):
-        page = self.editor.page
-        start = page.text.index(old)
+        buffer = self.editor.buffer
+        start = buffer.text.index(old)
         caret = start + len(new)
-        assert self.editor.type(page.transcript, start, start + len(old), new, (caret, caret))
+        assert self.editor.type(buffer.transcript, start, start + len(old), new, (caret, caret))
         self.editor.typist.leave()
 
 

@@ -1,7 +1,7 @@
 """Keys for the headless editor, which does for it what the window's text view would."""
 
 from core.session.editor.keys import Key
-from core.session.editor.page_map import units
+from core.session.editor.text_map import units
 
 _KEYS = {
     "Tab": Key.TAB,
@@ -20,16 +20,16 @@ class Keyboard:
         self._desk = desk
 
     @property
-    def _page(self):
-        return self._desk.editor.page
+    def _buffer(self):
+        return self._desk.editor.buffer
 
     @property
     def shown(self):
-        return self._page.text
+        return self._buffer.text
 
     @property
     def selected(self):
-        return self._page.text_between(self._page.start, self._page.stop)
+        return self._buffer.text_between(self._buffer.start, self._buffer.stop)
 
     def select(self, text):
         start = self.shown.index(text)
@@ -49,18 +49,18 @@ class Keyboard:
             if key == "Ctrl+Z":
                 editor.step_history(back=True)
             elif key == "Right":
-                caret = self._page.stop + (not self._page.has_selection)
+                caret = self._buffer.stop + (not self._buffer.has_selection)
                 editor.point(caret, caret)
             elif not editor.press(_KEYS.get(key, key)):
                 self._edit_as_plain_text(key)
 
     def _edit_as_plain_text(self, key):
-        page = self._page
-        start, stop = page.start, page.stop
-        if key == "Backspace" and not page.has_selection:
+        buffer = self._buffer
+        start, stop = buffer.start, buffer.stop
+        if key == "Backspace" and not buffer.has_selection:
             start -= 1
-        if key == "Del" and not page.has_selection:
+        if key == "Del" and not buffer.has_selection:
             stop += 1
         text = {"Return": "\n", "Backspace": "", "Del": ""}.get(key, key)
         caret = start + units(text)
-        assert self._desk.editor.type(page.transcript, start, stop, text, (caret, caret))
+        assert self._desk.editor.type(buffer.transcript, start, stop, text, (caret, caret))

@@ -31,8 +31,8 @@ def texts(desk, folder):
 
 def correct_everywhere(desk):
     desk.type_over("oiler", "Euler")
-    assert "rest of the course" in desk.editor.terms.offer.question
-    desk.editor.terms.offer.answers["Replace and Remember"]()
+    assert "rest of the course" in desk.editor.term_offers.offer.question
+    desk.editor.term_offers.offer.answers["Replace and Remember"]()
 
 
 def publish(desk, folder):
@@ -49,7 +49,7 @@ def test_a_term_reaches_open_and_closed_talks_as_one_step(desk, folder):
     corrected = [text.replace("oiler", "Euler") for text in TEXTS.values()]
     assert (texts(desk, folder), record(folder).terms) == (corrected, ("oiler => Euler",))
     desk.session.talks.select(desk.talks[1])
-    assert not desk.editor.terms.offer
+    assert not desk.editor.term_offers.offer
     desk.editor.step_history(back=True)
     assert texts(desk, folder) == [
         TEXTS["week 1"].replace("oiler", "Euler", 1),
@@ -101,7 +101,7 @@ def test_recovered_work_comes_back_in_its_course(new_desk, folder):
     later.session.autosaving.restore()
     later.settle()
     assert [talk.title for talk in later.talks if talk.course] == [*TEXTS]
-    assert (len(later.talks), later.editor.page.text[:3]) == (3, "You")
+    assert (len(later.talks), later.editor.buffer.text[:3]) == (3, "You")
 
 
 def test_a_talk_that_is_heard_again_keeps_its_place_and_its_old_words(desk, folder):
@@ -208,4 +208,4 @@ def test_a_document_that_was_saved_elsewhere_is_shown_anew(desk, folder):
         to_document(replace(talk.transcript, words=talk.transcript.words[:2]))
     )
     desk.refresh()
-    assert desk.editor.page.text == "We use"
+    assert desk.editor.buffer.text == "We use"

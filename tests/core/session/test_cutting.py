@@ -21,7 +21,7 @@ def published(talk):
 
 
 def remove(desk, text, kind=CUT):
-    page = desk.editor.page
+    page = desk.editor.buffer
     desk.editor.point(start := page.text.index(text), start + len(text))
     desk.editor.remove(kind)
 
@@ -32,9 +32,9 @@ def talk(desk, folder):
 
 
 def test_a_cut_keeps_its_words_in_the_editor_and_is_undone_or_restored(desk, talk):
-    text = desk.editor.page.text
+    text = desk.editor.buffer.text
     remove(desk, "Then oiler again.")
-    assert (desk.editor.page.text, desk.editor.page.has_selection) == (text, False)
+    assert (desk.editor.buffer.text, desk.editor.buffer.has_selection) == (text, False)
     assert (published(talk), talk.is_unsaved) == ("We use oiler here. That is all for today.", True)
     desk.editor.cutting.restore(talk.transcript.edits)
     assert published(talk) == text
@@ -50,10 +50,10 @@ def test_with_nothing_selected_nothing_is_cut(desk, talk):
 
 
 def test_delete_cuts_a_stretch_of_the_waveform_and_spares_the_text(desk, talk):
-    text = desk.editor.page.text
+    text = desk.editor.buffer.text
     desk.editor.cutting.select(2.45, 1.4)
     assert desk.editor.press(Key.DELETE)
-    assert desk.editor.page.text == text
+    assert desk.editor.buffer.text == text
     assert published(talk) == "We use oiler here. That is all for today."
     desk.editor.cutting.move_edge(desk.editor.cutting.bands[0], False, 3.5)
     assert published(talk) == "We use oiler here. For today."
@@ -136,7 +136,7 @@ def test_no_key_on_struck_words_restores_them(desk, talk):
     remove(desk, "Then oiler again.")
     edits = talk.transcript.edits
     for key in (*Key, " ", "x"):
-        caret = desk.editor.page.text.index("again")
+        caret = desk.editor.buffer.text.index("again")
         desk.editor.point(caret, caret)
         desk.editor.click(with_modifier=False)
         desk.editor.press(key)
@@ -197,11 +197,11 @@ def test_only_a_picture_can_be_hidden_and_its_words_stay(desk, talk, tmp_path):
     remove(desk, "Then oiler again.", HIDE)
     (hidden,) = desk.editor.cutting.redactions
     assert (hidden.name, hidden.excerpt) == ("No picture", "Then oiler again.")
-    assert published(talk) == desk.editor.page.text
+    assert published(talk) == desk.editor.buffer.text
     playback = desk.session.playback
     playback.seek(2.0)
     assert (playback.is_picture_hidden, playback.is_silent) == (True, False)
-    desk.editor.point(caret := desk.editor.page.text.index("again"), caret)
+    desk.editor.point(caret := desk.editor.buffer.text.index("again"), caret)
     playback.seek(0.0)
     desk.editor.cutting.restore()
     assert not talk.transcript.edits

@@ -49,8 +49,8 @@ def test_a_talk_comes_back_with_its_caret_and_its_unanswered_offer(desk, folder)
     desk.type_over("oiler", "Euler")
     for talk in (desk.talks[1], first):
         desk.session.talks.select(talk)
-        assert bool(desk.editor.terms.offer) == (talk is first)
-    assert desk.editor.page.current == 2
+        assert bool(desk.editor.term_offers.offer) == (talk is first)
+    assert desk.editor.buffer.caret_word == 2
 
 
 def test_listening_through_is_followed_with_no_player(desk, folder):

@@ -27,7 +27,7 @@ def subtitles(desk, talk):
 def test_the_two_views_stay_at_the_same_words(desk, talk):
     editor = desk.editor
     assert editor.subtitles.cues.all == []  # they are not made until something shows them
-    editor.page.put_caret_before(40)
+    editor.buffer.put_caret_before(40)
     editor.show_subtitles(True)
     assert 40 in editor.subtitles.chosen.words
 
@@ -35,7 +35,7 @@ def test_the_two_views_stay_at_the_same_words(desk, talk):
     second = editor.subtitles.chosen
     assert editor.playback.position == second.start_ms / 1000
     editor.show_subtitles(False)
-    assert editor.page.current == second.words.start
+    assert editor.buffer.caret_word == second.words.start
 
 
 def test_a_draft_changes_the_talk_only_when_it_is_committed(desk, talk, subtitles):
@@ -50,7 +50,7 @@ def test_a_draft_changes_the_talk_only_when_it_is_committed(desk, talk, subtitle
     subtitles.update_draft(retyped, 0)
     desk.editor.commit()  # as saving and exporting do
     assert subtitles.draft is None
-    assert desk.editor.page.text.startswith("Good evening")
+    assert desk.editor.buffer.text.startswith("Good evening")
 
 
 def test_a_draft_is_split_at_its_caret_and_merged_again(subtitles):

@@ -16,10 +16,10 @@ def test_an_offer_made_on_a_draft_counts_the_places_of_the_final_words(desk, tmp
     talk.progressed.emit()
     desk.wait(lambda: desk.editor)
     desk.type_over("oiler", "Euler")
-    assert "in 3 more places" in desk.editor.terms.offer.question
+    assert "in 3 more places" in desk.editor.term_offers.offer.question
     final = spoken("We use oiler here. Then Euler again. And Euler there. Last oiler too.")
     talk.revise(Revision(final, -math.inf, math.inf, True))
-    assert "in 1 more place," in desk.editor.terms.offer.question
+    assert "in 1 more place," in desk.editor.term_offers.offer.question
 
 
 def test_a_new_offer_waits_for_the_unanswered_one(desk, tmp_path):
@@ -27,15 +27,15 @@ def test_a_new_offer_waits_for_the_unanswered_one(desk, tmp_path):
     desk.open(tmp_path / "t.txt")
     desk.type_over("answer", "Ansa")
     desk.type_over("program", "PauseMark")
-    assert "PauseMark" not in desk.editor.terms.offer.question
-    desk.editor.terms.offer.answers["Dismiss"]()
-    assert "PauseMark" in desk.editor.terms.offer.question
+    assert "PauseMark" not in desk.editor.term_offers.offer.question
+    desk.editor.term_offers.offer.answers["Dismiss"]()
+    assert "PauseMark" in desk.editor.term_offers.offer.question
 
 
 def test_a_correction_offers_the_places_that_sound_like_it(desk, keyboard, tmp_path):
     (tmp_path / "t.txt").write_text("We use oiler here. Then we go home. We use oyler there too.")
     desk.open(tmp_path / "t.txt")
     desk.type_over("oiler", "Euler")
-    desk.editor.terms.offer.answers["Check It"]()
+    desk.editor.term_offers.offer.answers["Check It"]()
     keyboard.press("Down", "Return")
     assert keyboard.shown == "We use Euler here. Then we go home. We use Euler there too."

@@ -118,7 +118,7 @@ class TextMap:
         """Return the text of some paragraphs, with their line ends."""
         return _joined_text(self._passages[paragraphs.start : paragraphs.stop])
 
-    def place(self, index: int) -> WordExtent:
+    def extent_of(self, index: int) -> WordExtent:
         """Return where the word with this index lies in the text."""
         word = self.transcript.words[index]
         paragraph = self.paragraph_of(index)

@@ -12,7 +12,7 @@ from PySide6.QtGui import QFont, QFontMetrics, QTextBlock, QTextCursor, QTextLin
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Levenshtein
 
-from core.session.editor.page_map import TextMap, units
+from core.session.editor.text_map import TextMap, units
 from core.transcript.changes import common_edges
 from core.transcript.model import Transcript
 from core.transcript.prose import speaker_label
@@ -170,7 +170,7 @@ class WordPage(ReadingPane):
 
     def label_rects(self, index: int) -> Iterator[tuple[ParagraphLabel, QRectF]]:
         """Yield each label of the paragraph that starts with this word, and where it is drawn."""
-        block = self.document().findBlock(self.map.place(index).start)
+        block = self.document().findBlock(self.map.extent_of(index).start)
         top = self._block_top(block)
         text_width = self.viewport().width() - GUTTER - MARGIN
         for label in reversed(self._labels_above(index)):
@@ -192,7 +192,7 @@ class WordPage(ReadingPane):
         heights = {}
         for index in self.map.firsts[paragraphs.start : paragraphs.stop]:
             if height := sum(label.height for label in self._labels_above(index)):
-                block = self.document().findBlock(self.map.place(index).start)
+                block = self.document().findBlock(self.map.extent_of(index).start)
                 heights[block.blockNumber()] = height
         return heights
 
@@ -259,12 +259,12 @@ class WordPage(ReadingPane):
 
     def word_rect(self, index: int) -> QRectF:
         """Return where a word's letters are. Of a word that wraps, it is the first line's part."""
-        word = self.map.place(index)
+        word = self.map.extent_of(index)
         return next(self.line_rects(word.start, word.letters_end), QRectF())
 
     def gap_rect(self, index: int) -> QRectF:
         """Return where a word's punctuation mark and the space after it are."""
-        word = self.map.place(index)
+        word = self.map.extent_of(index)
         letters = self._last_line_rect(word.start, word.letters_end)
         with_mark = self._last_line_rect(word.start, word.end)
         mark_width = max(with_mark.width() - letters.width(), 0)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from core.session.editor.bookmarks import Bookmarks
-from core.session.editor.page_map import TextChange, TextMap, characters
+from core.session.editor.text_map import TextChange, TextMap, characters
 from core.session.events import Event
 from core.transcript.model import Transcript
 
@@ -54,18 +54,18 @@ class Page:
         return self.map.text(range(len(self.map)))
 
     @property
-    def current(self) -> int:
+    def caret_word(self) -> int:
         """The index of the word that the caret is in, or after."""
         return self.map.word_at(self.caret)
 
     @property
-    def selection(self) -> range:
+    def selected_words(self) -> range:
         """The indexes of the words that the selection touches, or of the one at the caret."""
         if not self.transcript.words:
             return range(0)
         first = self.map.word_at(self.start)
         last = self.map.word_at(max(self.stop - 1, self.start))
-        if first < last and self.start >= self.map.place(first).end:
+        if first < last and self.start >= self.map.extent_of(first).end:
             first += 1  # only the space after that word is selected
         return range(first, last + 1)
 
@@ -89,11 +89,11 @@ class Page:
 
     def select_words(self, span: range) -> None:
         """Select the words with these indexes, without the last one's punctuation mark."""
-        self.select(self.map.place(span[0]).start, self.map.place(span[-1]).letters_end)
+        self.select(self.map.extent_of(span[0]).start, self.map.extent_of(span[-1]).letters_end)
 
     def put_caret_before(self, index: int, reveal: bool = True) -> None:
         """Put the caret at the start of the word with this index."""
-        self.select(self.map.place(index).start, reveal=reveal)
+        self.select(self.map.extent_of(index).start, reveal=reveal)
 
     def bookmark_selection(self, bookmarks: Bookmarks) -> Callable[[], Selection]:
         """Return a function that tells, after a change of the text, where the selection went."""
