@@ -13,8 +13,6 @@ from audio.recognisers.fastconformer.vocabulary import Vocabulary
 from audio.recognisers.fastconformer.words import WordReader
 from audio.samples import Samples
 
-_BEAM_SIZE_WITH_HOTWORDS = 4
-
 
 class ParakeetRecogniser:
     """The converted Parakeet model in a folder. Several threads may use it at once.
@@ -50,7 +48,7 @@ class ParakeetRecogniser:
             suppressed=self.vocabulary.suppressed_for(language),
             hotwords=self._hotword_graph(tuple(terms)) if terms else None,
         )
-        path = search.best_path(_BEAM_SIZE_WITH_HOTWORDS if terms else 1)
+        path = search.best_path()
         return WordReader(self.vocabulary, search).read(path)
 
     def recognise(

@@ -1,22 +1,33 @@
-"""Greedy and beam search through a token-and-duration transducer."""
+"""A token-and-duration transducer is searched greedily, with a beam only for hotwords.
 
+A plain beam search does harm here. Every token costs probability while a blank skips several
+frames at once, so the likeliest whole path leaves out the words of hesitant speech. A path may
+therefore depart from the greedy choice only to spell a hotword. It is *speculative* until that is
+complete, and is dropped if it spells anything else. With no hotword in the sound, the result is
+the greedy one.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from audio.recognisers.fastconformer.boosting import HotwordGraph
+from audio.recognisers.fastconformer.boosting import NO_MATCH, HotwordGraph
 from audio.recognisers.fastconformer.encoder import Frames
 from audio.recognisers.fastconformer.transducer import Floats, Prediction, Transducer
 from audio.recognisers.fastconformer.vocabulary import Vocabulary
 
 _MAX_TOKENS_PER_FRAME = 10
-_BEAM_MARGIN = 6.0  # a hypothesis whose score is further behind the best one's is dropped
+_BEAM_SIZE = 4  # of speculative paths, and again of the others
+_BEAM_MARGIN = 6.0  # a path whose score is further behind the best one's is dropped
+_MAX_TOKEN_DEFICIT = 8.0  # a boosted token whose log probability is further behind is not tried
+_RECOMBINATION_TOKENS = 2  # of paths that end in the same tokens at one frame, only the best stays
 
 
 class Step(NamedTuple):
-    """One decision of the transducer, with all that it weighed."""
+    """A step is one decision of the transducer, with all that it weighed."""
 
     token: int
     frame: int
@@ -27,14 +38,15 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Path:
-    """A hypothesis in the making: its steps, and where its next step is."""
+    """A path is a hypothesis in the making: its steps, and where its next step is."""
 
     prediction: Prediction
     frame: int = 0
     steps: tuple[Step, ...] = ()
     tokens: tuple[int, ...] = ()  # those of the steps, without blanks
     score: float = 0.0
-    hotword_state: str = ""
+    hotword_state: str = NO_MATCH
+    is_speculative: bool = False
     tokens_at_frame: int = 0
 
 
@@ -44,7 +56,7 @@ def _log_softmax(logits: Floats) -> Floats:
 
 
 class Search:
-    """The search through one chunk's projected frames, in which `suppressed` tokens never occur."""
+    """This searches one chunk's projected frames, in which `suppressed` tokens never occur."""
 
     def __init__(
         self,
@@ -60,86 +72,120 @@ class Search:
         self._suppressed = suppressed
         self._hotwords = hotwords
 
-    def best_path(self, beam_size: int = 1) -> Path:
-        """Return the best hypothesis. With a beam of one, the search is greedy.
-
-        The paths that are furthest behind in time take a step together. Those that then have the
-        same tokens at the same frame become one.
-        """
+    def best_path(self) -> Path:
+        """Return the best hypothesis. The paths that are furthest behind take a step together."""
         beam = [Path(self._transducer.start(self._blank, self._frames.shape[1]))]
         while True:
             frame = min(path.frame for path in beam)
             if frame >= len(self._frames):
                 return max(beam, key=self._final_score)
             behind = [path for path in beam if path.frame == frame]
-            ahead = [path for path in beam if path.frame > frame]
-            candidates = self._merge([*ahead, *self._expand(behind, beam_size)])
-            candidates.sort(key=lambda path: -path.score)
-            least_score = candidates[0].score - _BEAM_MARGIN
-            kept = [path for path in candidates[:beam_size] if path.score >= least_score]
-            beam = self._update_predictions(kept)
+            candidates = [path for path in beam if path.frame > frame]
+            for path, greedy_step in zip(behind, self._choose_greedily(behind), strict=True):
+                candidates += self._expand(path, greedy_step)
+            beam = self._update_predictions(self._prune(candidates))
 
     def branch(self, step: Step, token: int) -> Path:
         """Return a path that starts where `step` was taken, and takes `token` in its place."""
         start = Path(step.prediction, step.frame)
-        return self._update_predictions([self._take(start, step._replace(token=token), 0.0)])[0]
+        return self._update_predictions([self._take(start, step._replace(token=token))])[0]
 
     def step_greedily(self, path: Path) -> Path | None:
         """Return the path with one more step, or None at the end of the chunk."""
         if path.frame >= len(self._frames):
             return None
-        return self._update_predictions(self._expand([path], 1))[0]
+        (step,) = self._choose_greedily([path])
+        return self._update_predictions([self._take(path, step)])[0]
 
     def _final_score(self, path: Path) -> float:
-        return path.score - (self._hotwords.unearned(path.hotword_state) if self._hotwords else 0.0)
+        if self._hotwords is None:
+            return path.score
+        if path.is_speculative and not self._hotwords.is_term(path.hotword_state):
+            return -np.inf
+        return self._earned_score(path)
 
-    def _expand(self, paths: list[Path], width: int) -> list[Path]:
-        """Return the best continuations of paths that are all at one frame."""
+    def _earned_score(self, path: Path) -> float:
+        """Return a path's score without the bonus for a hotword that it has only begun."""
+        if self._hotwords is None:
+            return path.score
+        return path.score - self._hotwords.unearned_bonus(path.hotword_state)
+
+    def _choose_greedily(self, paths: list[Path]) -> list[Step]:
+        """Return the likeliest next step of each of these paths, which are all at one frame."""
         frame = paths[0].frame
         predictions = [path.prediction for path in paths]
         token_logits, duration_logits = self._transducer.join(self._frames[frame], predictions)
         token_logits[:, self._suppressed] = -np.inf
-        rows = zip(paths, _log_softmax(token_logits), duration_logits.argmax(axis=1), strict=True)
-        continued = []
-        for path, log_probs, duration in rows:
-            scores = log_probs
-            if self._hotwords:
-                scores = log_probs + self._hotwords.bonuses(path.hotword_state)
-            near_best = np.flatnonzero(scores >= scores.max() - _BEAM_MARGIN)
-            for token in near_best[np.argsort(-scores[near_best])][:width].tolist():
-                step = Step(token, frame, int(duration), log_probs, path.prediction)
-                continued.append(self._take(path, step, float(scores[token])))
-        return continued
+        rows = zip(predictions, _log_softmax(token_logits), duration_logits, strict=True)
+        return [
+            Step(
+                token=int(log_probs.argmax()),
+                frame=frame,
+                duration=int(durations.argmax()),
+                log_probs=log_probs,
+                prediction=prediction,
+            )
+            for prediction, log_probs, durations in rows
+        ]
 
-    def _take(self, path: Path, step: Step, score: float) -> Path:
+    def _expand(self, path: Path, greedy_step: Step) -> Iterator[Path]:
+        """Yield a path's continuations: the greedy one, and those that spell a hotword."""
+        if self._hotwords is None:
+            yield self._take(path, greedy_step)
+            return
+        log_probs = greedy_step.log_probs
+        if greedy_step.token == self._blank:
+            yield self._take(path, greedy_step)
+        elif self._would_run_past_term(path, greedy_step.token):
+            ending_here = self._take(path, greedy_step._replace(token=self._blank))
+            yield replace(ending_here, is_speculative=True)
+        boosted = self._hotwords.boosted_tokens(path.hotword_state)
+        plausible = boosted[log_probs[boosted] > log_probs[greedy_step.token] - _MAX_TOKEN_DEFICIT]
+        for token in sorted({greedy_step.token, *plausible.tolist()} - {self._blank}):
+            transition = self._hotwords.follow(path.hotword_state, token)
+            if path.is_speculative and transition.breaks_match:
+                continue
+            stays_speculative = path.is_speculative and transition.extends_match
+            longer = self._take(path, greedy_step._replace(token=token))
+            yield replace(
+                longer,
+                score=longer.score + transition.bonus,
+                hotword_state=transition.state,
+                is_speculative=stays_speculative or token != greedy_step.token,
+            )
+
+    def _would_run_past_term(self, path: Path, token: int) -> bool:
+        """Tell whether a token would make another word of a whole term, as "food" of "foo"."""
+        assert self._hotwords
+        state = path.hotword_state
+        return self._hotwords.is_term(state) and self._hotwords.follow(state, token).breaks_match
+
+    def _take(self, path: Path, step: Step) -> Path:
         """Return the path after a step. Its prediction is still the one from before the step."""
         is_blank = step.token == self._blank
         must_move = is_blank or path.tokens_at_frame + 1 >= _MAX_TOKENS_PER_FRAME
         advance = max(step.duration, 1) if must_move else step.duration
-        hotword_state = path.hotword_state
-        if self._hotwords and not is_blank:
-            hotword_state = self._hotwords.advance(hotword_state, step.token)
-        return Path(
-            prediction=path.prediction,
+        return replace(
+            path,
             frame=path.frame + advance,
             steps=(*path.steps, step),
             tokens=path.tokens if is_blank else (*path.tokens, step.token),
-            score=path.score + score,
-            hotword_state=hotword_state,
+            score=path.score + float(step.log_probs[step.token]),
             tokens_at_frame=0 if advance else path.tokens_at_frame + 1,
         )
 
-    def _merge(self, paths: list[Path]) -> list[Path]:
-        """Join the paths that differ only in their alignment so far. The likelier steps stay."""
-        merged: dict[tuple[int, tuple[int, ...]], Path] = {}
-        for path in paths:
-            key = (path.frame, path.tokens)
-            if key in merged:
-                other = merged[key]
-                likelier = path if path.score > other.score else other
-                path = replace(likelier, score=float(np.logaddexp(path.score, other.score)))
-            merged[key] = path
-        return list(merged.values())
+    def _prune(self, paths: list[Path]) -> list[Path]:
+        """Return the paths that stay in the beam, of which one at least is not speculative."""
+        recombined: dict[object, Path] = {}
+        for path in sorted(paths, key=lambda path: -path.score):
+            ending = path.tokens[-_RECOMBINATION_TOKENS:]
+            recombined.setdefault(
+                (path.frame, ending, path.hotword_state, path.is_speculative), path
+            )
+        settled = [path for path in recombined.values() if not path.is_speculative][:_BEAM_SIZE]
+        speculative = [path for path in recombined.values() if path.is_speculative][:_BEAM_SIZE]
+        least_score = max(map(self._earned_score, settled)) - _BEAM_MARGIN
+        return [path for path in (*settled, *speculative) if path.score >= least_score]
 
     def _update_predictions(self, paths: list[Path]) -> list[Path]:
         """Run the prediction network, in one batch, for the paths that have just taken a token."""

@@ -1,4 +1,4 @@
-"""Reading the steps of a transducer's best path as timed words, with the evidence for each."""
+"""The steps of a transducer's best path are read as timed words, with the evidence for each."""
 
 from dataclasses import dataclass, field
 
@@ -13,6 +13,8 @@ _SURE_PROBABILITY = 0.97  # no alternatives are sought for a word whose every pi
 _MIN_ALTERNATIVE_PROBABILITY = 0.01
 _MAX_ALTERNATIVES = 3
 _MAX_STEPS_PER_ALTERNATIVE = 12
+_MARKS = ".,?!;:"
+_MARKS_THAT_END_A_WORD = ("?", "!", ",")  # a period does not, in "main.cpp"
 _LEAST_MASS = 1e-6  # keeps log-odds finite
 
 
@@ -32,6 +34,7 @@ class WordReader:
         self._search = search
 
     def read(self, path: Path) -> list[RecognisedWord]:
+        """Return the path's words, timed from the start of the chunk."""
         groups = self._group_steps(path)
         next_steps = [[group.steps[0]] for group in groups[1:]]
         pairs = zip(groups, [*next_steps, []], strict=False)
@@ -46,9 +49,12 @@ class WordReader:
     def _group_steps(self, path: Path) -> list[_WordSteps]:
         """Split the steps into words. A mark that stands alone joins the word before it."""
         groups: list[_WordSteps] = []
+        previous_piece = ""
         for step in path.steps:
             piece = self._piece(step.token)
-            if piece.startswith(" ") or (piece and not groups):
+            lacks_space = piece.isalpha() and previous_piece.endswith(_MARKS_THAT_END_A_WORD)
+            previous_piece = piece or previous_piece
+            if piece.startswith(" ") or lacks_space or (piece and not groups):
                 groups.append(_WordSteps())
             if groups:
                 groups[-1].steps.append(step)
@@ -77,7 +83,8 @@ class WordReader:
             comma_odds=comma_odds,
             runners_up=tuple(alternatives),
             runner_chances=tuple(alternatives.values()),
-            entropy=max(_entropy(step) for step in word.spelling),
+            # Its blanks and marks count too, since there the word might have gone on.
+            entropy=max(_entropy(step) for step in word.steps),
         )
 
     def _spelling_probability(self, word: _WordSteps) -> float:
@@ -128,8 +135,8 @@ class WordReader:
         for token in likeliest.tolist():
             ends_before = opening and self._piece(token).startswith(" ")
             text = opening if ends_before else opening + self._finish_word(weakest, token)
-            text = text.rstrip(".,?!;:")
-            if text and text.lower() != self._text(word.steps).rstrip(".,?!;:").lower():
+            text = text.rstrip(_MARKS)
+            if text and text.lower() != self._text(word.steps).rstrip(_MARKS).lower():
                 alternatives[text] = alternatives.get(text, 0.0) + float(probabilities[token])
         return alternatives
 
