@@ -9,21 +9,24 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from audio.recogniser import RecognisedWord
-from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
+from audio.store.model_specs import PARAKEET, PARAKEET_LANGUAGES, WHISPER_TURBO
 from audio.store.speech_models import model_from_spec
 from core.asr.decoding.combination import choose_words
 from core.asr.decoding.confidence import WordEvidence, add_neighbour_features, gather_evidence
 from core.asr.decoding.hypotheses import normalise_words
-from core.asr.decoding.weights import Features, load_word_weights
-from core.asr.plan import TURBO_KEEP_RATIOS, Pass
+from core.asr.decoding.weights import Features, find_weight_group, load_word_weights
+from core.asr.plan import Pass
+from core.asr.planner import whisper_plan
 from core.base.errors import InputError
 from core.base.files import write_atomically
+from core.settings.preset import Preset
 from core.training.combination_weights import TOO_EASY, LabelledSlot, fit_combination, label_slots
 from core.training.examples import load
 from core.training.hypotheses import RecordingHypotheses, Report, load_hypotheses
 from core.training.word_errors import find_corrections, plain
 
 HypothesesBySet = dict[str, list[RecordingHypotheses]]  # by the set's name, or by its language
+_PARAKEET_ENGLISH_SETS = ("talks", "courses", "classroom")
 _MAX_ITERATIONS = 500
 
 
@@ -43,11 +46,14 @@ def gather_combined_evidence(
     return RecordingEvidence(recording.reference, recording.language, chunks)
 
 
-def gather_pass_evidence(recording: RecordingHypotheses, pass_index: int) -> RecordingEvidence:
+def gather_pass_evidence(
+    recording: RecordingHypotheses, pass_index: int, uses_english_features: bool = True
+) -> RecordingEvidence:
     """Return the evidence for the words of one pass alone."""
     language = recording.language
+    is_english = uses_english_features and language == "en"
     chunks = [
-        gather_evidence(normalise_words(hypotheses[pass_index], language), language == "en")
+        gather_evidence(normalise_words(hypotheses[pass_index], language), is_english)
         for hypotheses in recording.chunks
     ]
     return RecordingEvidence(recording.reference, language, chunks)
@@ -127,6 +133,47 @@ def _fit_whisper_groups(sets: HypothesesBySet, lone_pass: int) -> dict[str, Any]
     return fit(english) | {"other languages": other_group}
 
 
+def load_parakeet_sets(folder: Path, cache_folder: Path, report: Report) -> HypothesesBySet:
+    """Return Parakeet's hypotheses for the sets on which its confidence is fitted."""
+    english = [folder / name for name in _PARAKEET_ENGLISH_SETS if (folder / name).is_dir()]
+    languages = [
+        path for path in sorted(folder.glob("speech/*")) if path.name in PARAKEET_LANGUAGES
+    ]
+    plan = [Pass(model_from_spec(PARAKEET))]
+    return load_development_sets(english, languages, plan, cache_folder, report)
+
+
+def fit_parakeet_confidence(
+    recordings: Sequence[RecordingHypotheses], for_english: bool
+) -> Features:
+    """Fit Parakeet's calibration for English, or for all its other languages.
+
+    Those have too few errors in the sets, and only in read speech. So their weights are fitted on
+    the English recordings too, without the features that only English has.
+    """
+    return fit_confidence(
+        [
+            gather_pass_evidence(recording, pass_index=0, uses_english_features=for_english)
+            for recording in recordings
+            if recording.language == "en" or not for_english
+        ]
+    )
+
+
+def _add_parakeet_weights(
+    stored: dict[str, Any], folder: Path, cache_folder: Path, report: Report
+) -> None:
+    """Add Parakeet's weights to both groups: newly fitted if that can be done, or as they were."""
+    sets = load_parakeet_sets(folder, cache_folder, report) if PARAKEET.is_installed else {}
+    recordings = [recording for members in sets.values() for recording in members]
+    for language, group in (("en", stored), ("other", stored["other languages"])):
+        if recordings:
+            weights = fit_parakeet_confidence(recordings, for_english=language == "en")
+        else:
+            weights = find_weight_group(language)["confidence"]["parakeet"]
+        group["confidence"]["parakeet"] = weights
+
+
 def write_word_weights(
     folder: Path, hall: Path | None, cache_folder: Path, target: Path, report: Report
 ) -> None:
@@ -137,8 +184,7 @@ def write_word_weights(
     """
     halls = [hall] if hall else []
     languages = sorted(folder.glob("speech/*"))
-    base = Pass(model_from_spec(WHISPER_BASE))
-    plan = [base, Pass(model_from_spec(WHISPER_SMALL))]
+    plan = whisper_plan(Preset.CAREFUL).passes
     english = [folder / "talks", folder / "courses", *halls]
     sets = load_development_sets(english, languages, plan, cache_folder, report)
     report("fitting the weights for words")
@@ -146,8 +192,9 @@ def write_word_weights(
     kaldi_evidence = load_kaldi_evidence(folder / "recognised", cache_folder)
     stored["confidence"]["vosk"] = fit_confidence(kaldi_evidence)
     stored["models"] = dict(load_word_weights().get("models", {}))
+    _add_parakeet_weights(stored, folder, cache_folder, report)
     if WHISPER_TURBO.is_installed:
-        plan = [base, Pass(model_from_spec(WHISPER_TURBO), TURBO_KEEP_RATIOS)]
+        plan = whisper_plan(Preset.BEST).passes
         english = [folder / "classroom", *halls]  # turbo is slow, and is wanted for hard sound
         sets = load_development_sets(english, languages, plan, cache_folder, report)
         stored["models"][WHISPER_TURBO.name] = _fit_whisper_groups(sets, lone_pass=1)

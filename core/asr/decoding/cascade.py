@@ -21,8 +21,9 @@ from audio.recognisers.fallbacks import (
 from audio.recognisers.hotwords import spelling_key
 from audio.recognisers.whisper.recogniser import EncodedChunk, WhisperRecogniser
 from core.asr.decoding.combination import combine
-from core.asr.decoding.confidence import calibrate, gather_evidence
+from core.asr.decoding.confidence import calibrate, gather_evidence, is_from_parakeet
 from core.asr.decoding.hypotheses import Draft, align_hypotheses, normalise_words, words_of
+from core.asr.decoding.skipped_speech import recover_skipped_speech
 from core.asr.decoding.weights import Weights, find_weight_group
 from core.asr.language.code_switching import (
     Passage,
@@ -139,7 +140,7 @@ class Cascade:
         """Return the draft's own words, calibrated and on the recording's clock."""
         words = normalise_words(draft.hearing, self._language)
         evidence = gather_evidence(words, is_english=self._language == "en")
-        calibrated = calibrate(evidence, self._find_calibration_weights())
+        calibrated = calibrate(evidence, self._find_calibration_weights(words))
         hypothesis = Hypothesis(calibrated, draft.hearing.troubles)
         return align_to_recording(hypothesis, replace(chunk, voiced=draft.voiced))
 
@@ -149,8 +150,11 @@ class Cascade:
             return self.as_drafted(chunk, draft)
         second = self.decode_second_pass(chunk, draft, previous_text())
         network = align_hypotheses(draft.hearing, second, self._language)
-        words = combine(network, self._language, self._hotword_keys, self._stages[1].name)
         drafted_words = draft.hearing.words
+        # A model's own weights were fitted against base, and hardly heed the draft. Parakeet is
+        # about its equal, which the general weights suit better.
+        model = "" if is_from_parakeet(drafted_words) else self._stages[1].name
+        words = combine(network, self._language, self._hotword_keys, model)
         if len(words) < len(drafted_words) - 1 and has_repetition(drafted_words):
             # The draft counted the repeats one by one. A larger Whisper skips more of them.
             return self.as_drafted(chunk, draft)
@@ -233,13 +237,28 @@ class Cascade:
     def _decode(self, recogniser: Recogniser, chunk: Chunk, draft: Draft) -> Hypothesis:
         """Decode with fallbacks. Noise that is found is marked in the draft's voice activity."""
         chunk = replace(chunk, voiced=draft.voiced)
-        return decode_with_fallbacks(recogniser, chunk, self._language, self._hotwords)
+        hypothesis = decode_with_fallbacks(recogniser, chunk, self._language, self._hotwords)
+        if not is_from_parakeet(hypothesis.words):
+            return hypothesis
+        words = recover_skipped_speech(
+            hypothesis.words,
+            chunk,
+            recognise=lambda samples: recogniser.recognise(samples, self._language, self._hotwords),
+        )
+        if len(words) == len(hypothesis.words):
+            return hypothesis
+        return Hypothesis(words, find_failed_spans(words, chunk))
 
-    def _find_calibration_weights(self) -> Weights:
-        """Return the weights for the first recogniser's words alone. Vosk has only English ones."""
-        is_whisper = self._first_recogniser.can_derail
-        group = find_weight_group(self._language if is_whisper else "en", self._stages[0].name)
-        weights: Weights = group["confidence"]["whisper" if is_whisper else "vosk"]
+    def _find_calibration_weights(self, words: Sequence[RecognisedWord]) -> Weights:
+        """Return the weights for the first recogniser's words alone."""
+        weights: Weights
+        if is_from_parakeet(words):
+            weights = find_weight_group(self._language)["confidence"]["parakeet"]
+        elif self._first_recogniser.can_derail:
+            group = find_weight_group(self._language, self._stages[0].name)
+            weights = group["confidence"]["whisper"]
+        else:  # Vosk's were fitted on English alone
+            weights = find_weight_group("en")["confidence"]["vosk"]
         return weights
 
 

@@ -114,6 +114,8 @@ def _choose_winner(slot: Slot, posteriors: Floats) -> int:
     keys = [candidate.key for candidate in first_bests.values()]
     if all(keys) and len({is_numeric(key) for key in keys}) > 1:
         return 0  # digits against words are mostly one number, written in two ways
+    if len({key.replace("+", "") for key in keys}) == 1 and "+" in keys[0]:
+        return 0  # Parakeet has no token for that sign, and writes "C" for "C++"
     if not slot.readings[0].words:
         # The weights were fitted on few skipped phrases, and each costs many words.
         for index, candidate in first_bests.items():

@@ -9,6 +9,14 @@ their weights:
 - "rarity": how rare the word is in English.
 - "before", "after" and "around": the log-odds of its neighbours, since errors come in runs.
 
+Parakeet's words have more:
+
+- "certainty": the logarithm of how near its probability is to 1, far beyond where "own" is clipped.
+- "entropy": the logarithm of the entropy at its least sure step.
+- "runner-up": the logarithm of its best alternative's probability.
+- "trigram": in English, the language model's log probability of it.
+- "filler": whether it is an English sound of hesitation, which no one needs to check.
+
 `combination` adds features for a word that came from two hypotheses.
 """
 
@@ -19,7 +27,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from audio.recogniser import RecognisedWord
-from core.asr.decoding.language_model import frequency_rank
+from audio.recognisers.hotwords import spelling_key
+from core.asr.decoding.language_model import frequency_rank, score_words
 from core.asr.decoding.weights import (
     MAX_LOG_ODDS,
     Features,
@@ -27,6 +36,7 @@ from core.asr.decoding.weights import (
     apply_weights,
     clipped_log_odds,
 )
+from core.transcript.disfluencies.lexicon import FILLERS
 from models.text import tokens_of
 
 MAX_ALTERNATIVES = 3  # as many as a document stores for a word
@@ -37,6 +47,9 @@ _RANK_OUTSIDE_ENGLISH = 300  # stands in for every word's rank
 _RANK_SMOOTHING = 10  # is added to a rank, so that the commonest words hardly differ
 _USUAL_LOG_RANK = 6
 _NEIGHBOURHOOD_WORDS = 6  # on each side
+_TINY = 1e-6  # gives 0 a logarithm
+_RUNNER_UP_SMOOTHING = 0.003  # stands in for an alternative that was too unlikely to be sought
+_MIN_TRIGRAM_LOG_PROBABILITY = -20.0
 
 
 class WordEvidence(NamedTuple):
@@ -61,12 +74,37 @@ def compute_word_features(word: RecognisedWord, is_english: bool) -> Features:
     }
 
 
+def is_from_parakeet(words: Sequence[RecognisedWord]) -> bool:
+    """Tell whether these are Parakeet's words. No other recogniser reports an entropy."""
+    return any(word.entropy is not None for word in words)
+
+
+def _compute_parakeet_features(words: Sequence[RecognisedWord], is_english: bool) -> list[Features]:
+    rows = [
+        {
+            "certainty": -math.log(max(1 - word.confidence, _TINY)),
+            "entropy": math.log((word.entropy or 0.0) + _TINY),
+            "runner-up": math.log(max(word.runner_chances, default=0.0) + _RUNNER_UP_SMOOTHING),
+        }
+        for word in words
+    ]
+    if is_english:
+        for features, word, score in zip(rows, words, score_words(words), strict=True):
+            features["trigram"] = max(score.log_probability, _MIN_TRIGRAM_LOG_PROBABILITY)
+            features["filler"] = float(spelling_key(word.text) in FILLERS["en"])
+    return rows
+
+
 def gather_evidence(words: Sequence[RecognisedWord], is_english: bool) -> list[WordEvidence]:
     """Return the evidence for the words of a hypothesis that was combined with no other."""
+    rows = [compute_word_features(word, is_english) for word in words]
+    if is_from_parakeet(words):
+        for features, more in zip(rows, _compute_parakeet_features(words, is_english), strict=True):
+            features |= more
     return [
         WordEvidence(
             word=word,
-            features=compute_word_features(word, is_english),
+            features=rows[index],
             run=index,
             alternatives=word.runners_up[:MAX_ALTERNATIVES],
         )

@@ -7,6 +7,7 @@ import pytest
 from scipy.signal import fftconvolve
 
 from audio.dsp.chunking import Chunk, split_into_chunks
+from audio.recogniser import RecognisedWord
 from audio.recognisers.fallbacks import Hypothesis
 from audio.recognisers.hotwords import spelling_key
 from audio.samples import SAMPLE_RATE
@@ -55,3 +56,53 @@ def test_the_result_does_not_depend_on_the_cores(tmp_path, monkeypatch):
         monkeypatch.setattr(speech_models, "usable_cores", lambda cores=cores: cores)
         results.append(pausemark("transcribe", two_chunks, "-f", "json"))
     assert results[0] == results[1]
+
+
+class SkippingParakeet:
+    """It gives one word at each end of a whole chunk, and the given words for any part of it."""
+
+    can_derail = False
+
+    def __init__(self, chunk, words_in_gap):
+        self._chunk = chunk
+        self._words_in_gap = words_in_gap
+
+    def recognise(self, samples, language, terms, retry=False):
+        if len(samples) < len(self._chunk.samples):
+            return self._words_in_gap
+        end = len(samples) / SAMPLE_RATE
+        return [parakeet_word("First", 0.4), parakeet_word("last.", end - 1)]
+
+
+def parakeet_word(text, start, confidence=0.9999, entropy=0.001):
+    return RecognisedWord(text, start, start + 0.4, confidence, entropy=entropy)
+
+
+@pytest.mark.parametrize(
+    ("confidence", "text"), [(0.95, "First and then last."), (0.5, "First last.")]
+)
+def test_speech_that_parakeet_skips_is_decoded_alone_and_kept_if_it_is_sure(confidence, text):
+    chunk = next(split_into_chunks([opening()]))
+    in_gap = [parakeet_word("and", 1, confidence), parakeet_word("then", 2, confidence)]
+    draft = Cascade([Stage(lambda: SkippingParakeet(chunk, in_gap))], "en", ()).draft(chunk)
+    assert draft.text == text
+    starts = [word.start for word in draft.hearing.words]
+    assert starts[1:-1] == pytest.approx([2.0, 3.0][: len(starts) - 2])
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_parakeets_confidence_heeds_its_entropy_and_only_doubts_keep_alternatives(language):
+    chunk = next(split_into_chunks([opening()]))
+    cascade = Cascade([Stage(lambda: SkippingParakeet(chunk, []))], language, ())
+
+    def calibrate(confidence, entropy):
+        words = [parakeet_word("train", start) for start in range(5)]
+        words[2] = parakeet_word("train", 2, confidence, entropy)
+        words[2] = replace(words[2], runners_up=("rain",), runner_chances=(1 - confidence,))
+        return cascade.as_drafted(chunk, Draft(Hypothesis(words), chunk.voiced)).words[2]
+
+    sure = calibrate(0.9999, 0.001)
+    scattered = calibrate(0.9999, 1.0)
+    unsure = calibrate(0.6, 1.0)
+    assert sure.confidence > scattered.confidence > 0.9 > unsure.confidence
+    assert (sure.runners_up, unsure.runners_up) == ((), ("rain",))

@@ -222,3 +222,8 @@ def test_the_text_before_leads_the_second_hearing_only_in_a_large_language(langu
     led = cascade.decode_second_pass(chunk, draft, "TAUM SWARTHI THA.")
     assert alone.words
     assert (alone != led) == is_led
+
+
+def test_whispers_plus_signs_stand_since_parakeet_cannot_write_them():
+    words = combine_texts("we use C++* here", "we use C here")
+    assert [word.text for word in words] == "we use C++ here".split()
