@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks import dev
 from core.asr.decoding import confidence
 from core.asr.decoding.confusion_network import written
-from core.asr.plan import BEST, UNHURRIED
+from core.settings.preset import Preset
 from core.training import confidence_weights
 from core.training.confidence_weights import Marked, heard_once, voted_with
 from core.training.hypotheses import Hypotheses
@@ -56,7 +56,7 @@ def main() -> None:
     parser.add_argument("hall", type=Path, help="dev/courses as heard in a lecture hall")
     parser.add_argument("--best", action="store_true", help="with turbo in place of small")
     options = parser.parse_args()
-    preset = BEST if options.best else UNHURRIED
+    preset = Preset.BEST if options.best else Preset.CAREFUL
     sets = confidence_weights.development_sets(
         options.data / "dev", options.hall, dev.RECOGNISED, preset=preset
     )

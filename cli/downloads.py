@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from audio.errors import AudioError
 from audio.store import model_specs
 from audio.store.model_specs import ModelSpec
-from audio.store.speech_models import is_installed
 from cli.console import open_bytes_bar, say
 from core.asr import model_manager
 from core.asr.job import Job
@@ -41,9 +40,10 @@ def download_for_job(job: Job) -> None:
     try:
         download_models(missing)
     except AudioError as error:
-        if not (job.model and is_installed(job.model)):
+        stand_in = model_manager.first_installed_model(job)
+        if stand_in is None:
             raise
-        say(f"{error}. Meanwhile, {job.model.name} serves")
+        say(f"{error}. Meanwhile, {stand_in.name} serves")
 
 
 def _download_model(model: ModelSpec, still_to_download: list[ModelSpec]) -> None:

@@ -10,6 +10,8 @@ from collections.abc import Callable, Sequence
 
 from audio.store import catalogue_install, catalogues, local_install, model_specs
 from audio.store.model_specs import (
+    PARAKEET,
+    PARAKEET_LANGUAGES,
     SPEAKER_MODEL,
     WHISPER_BASE,
     WHISPER_SMALL,
@@ -17,7 +19,13 @@ from audio.store.model_specs import (
     ModelSpec,
     format_megabytes,
 )
-from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, is_installed
+from audio.store.speech_models import (
+    ANY_LANGUAGE,
+    PARAKEET_KIND,
+    SpeechModel,
+    is_installed,
+    model_from_spec,
+)
 from cli.console import open_bytes_bar, say
 from cli.downloads import download_models
 from core.asr import model_manager, model_registry
@@ -26,8 +34,9 @@ from core.base.errors import InputError
 from core.transcript.languages import language_name
 from resources import model_folders
 
-_DEFAULT_MODELS = (WHISPER_BASE, WHISPER_SMALL)
+_DEFAULT_MODELS = (WHISPER_BASE, PARAKEET)
 _SPEAKER_MODEL_KIND = "Voices"
+_PARAKEET_LANGUAGES_LABEL = f"{len(PARAKEET_LANGUAGES)} European"
 
 
 def run(options: Namespace) -> bool:
@@ -52,8 +61,10 @@ def _list_models(options: Namespace) -> None:
 def _list_downloadable(language: str | None) -> None:
     rows = [("NAME", "KIND", "LANGUAGE", "SIZE")]
     for spec in model_specs.ALL_SPECS.values():
-        kind = _SPEAKER_MODEL_KIND if spec is SPEAKER_MODEL else "Whisper"
-        rows.append((spec.name, kind, "any", _format_size(spec.size)))
+        kind = _SPEAKER_MODEL_KIND if spec is SPEAKER_MODEL else model_from_spec(spec).kind
+        if spec is not PARAKEET or not language or language in PARAKEET_LANGUAGES:
+            languages = _PARAKEET_LANGUAGES_LABEL if spec is PARAKEET else "any"
+            rows.append((spec.name, kind, languages, _format_size(spec.size)))
     for entry in (*catalogues.fetch_vosk_entries(), *catalogues.list_whisper_entries()):
         if not language or entry.language in (language, ANY_LANGUAGE):
             size = _format_size(entry.size)
@@ -74,7 +85,7 @@ def _list_installed(language: str | None) -> None:
     _print_table(rows)
     missing_names = " and ".join(spec.name for spec in _DEFAULT_MODELS if not spec.is_installed)
     if missing_names:
-        say(f"{missing_names} will be fetched when needed, or by: pausemark models download")
+        say(f"{missing_names} can be fetched by: pausemark models download")
 
 
 def _add_models(options: Namespace) -> None:
@@ -170,11 +181,17 @@ def _assign_language(model: SpeechModel, language: str | None) -> None:
 
 def _report_installed(spec: ModelSpec) -> None:
     """Say that a model is installed and, unless it is used by itself, how to use it."""
-    if spec in (*_DEFAULT_MODELS, SPEAKER_MODEL):
+    if spec in (*_DEFAULT_MODELS, WHISPER_SMALL, SPEAKER_MODEL):
         say(f"{spec.name} is installed")
         return
     flag = "--best" if spec == WHISPER_TURBO else f"--model {spec.name}"
     say(f"{spec.name} is installed: pausemark transcribe {flag} FILE")
+
+
+def _format_languages_of(model: SpeechModel) -> str:
+    if model.kind == PARAKEET_KIND:
+        return _PARAKEET_LANGUAGES_LABEL
+    return _format_language(model.language)
 
 
 def _format_language(code: str | None) -> str:

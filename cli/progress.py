@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from cli.console import open_progress_bar, say
 from cli.downloads import download_for_job, try_download_speaker_model
+from core.asr import planner
 from core.asr.advice import cost_of_best, why_hear_best
 from core.asr.job import Job, Progress
 from core.pipeline.transcribing import Done
@@ -62,8 +63,15 @@ class TerminalHost(ProgressBars):
             self.close()
 
     def suggest_best(self, done: Done) -> None:
-        """Suggest `--best` if it would help this recording, but only once in a run."""
+        """Suggest `--best` once in a run if it would help, or before that Parakeet, once ever."""
         if self._has_suggested_best:
+            return
+        if planner.should_offer_parakeet(done.job):
+            self._has_suggested_best = True
+            planner.note_parakeet_offered()
+            say(
+                f"{planner.parakeet_offer()}. To use it from now on, run: pausemark models download"
+            )
             return
         reason = why_hear_best(done.words, done.finished.heard_by)
         if reason:

@@ -22,6 +22,7 @@ from py3langid.langid import LanguageIdentifier
 
 from audio.store import model_specs
 from core.base import folders
+from core.settings.store import get_settings
 from tests import real_models, toy_models
 from tests.replay import fork_server
 from tests.replay.recogniser import HOLD_FILE
@@ -81,21 +82,28 @@ def no_models():
 
 
 @pytest.fixture
+def without_parakeet():
+    """Be someone who has base and small from an earlier release, and has declined Parakeet."""
+    toy_models.uninstall(model_specs.PARAKEET)
+    get_settings().update(offered_parakeet=True)
+
+
+@pytest.fixture
 def fresh_workers(monkeypatch):
     """Start each worker as the product does, without the fork server."""
     monkeypatch.delenv(fork_server.ADDRESS_VARIABLE, raising=False)
 
 
 @pytest.fixture
-def real_whisper(fresh_workers):
+def real_whisper(fresh_workers, without_parakeet):
     """Recognise for real. To be quick, tiny stands in for base, and base for small."""
     toy_models.install(model_specs.WHISPER_BASE, real_models.tiny())
     toy_models.install(model_specs.WHISPER_SMALL, real_models.base())
 
 
 @pytest.fixture
-def default_models(fresh_workers):
-    """Recognise with base and small, as users do."""
+def default_models(fresh_workers, without_parakeet):
+    """Recognise with base and small, as users do where Parakeet does not serve."""
     toy_models.install(model_specs.WHISPER_BASE, real_models.base())
     toy_models.install(model_specs.WHISPER_SMALL, real_models.small())
 

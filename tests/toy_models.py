@@ -6,6 +6,7 @@ Every test starts with the default ones. For a toy, the worker replays stored hy
 import hashlib
 import io
 import json
+import shutil
 import zipfile
 from functools import cache
 from itertools import pairwise
@@ -227,8 +228,14 @@ def install(model, folder, home=None):
         (target / file.name).symlink_to(file)
 
 
+def uninstall(model):
+    """Remove a model that `install` has linked."""
+    shutil.rmtree(model.folder)
+
+
 def lay_out(home):
     """Fill a models folder with toys for the default models."""
+    install(model_specs.PARAKEET, parakeet(), home)
     install(model_specs.WHISPER_BASE, whisper(), home)
     install(model_specs.WHISPER_SMALL, whisper(), home)
     install(model_specs.SPEAKER_MODEL, voices(), home)

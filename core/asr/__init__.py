@@ -7,5 +7,6 @@ of their own and returns their events. `results` makes a transcript of a finishe
 `partial_results` merges words into one that is being edited meanwhile.
 
 Within the worker, `decoding` transcribes each chunk, `language` identifies languages, and
-`diarisation` tells speakers apart. The `journal` lets an interrupted job resume.
+`diarisation` tells speakers apart. The `journal` lets an interrupted job resume, and
+the `encoder_cache` lets a finished one be decoded again with other hotwords.
 """

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from audio.store.model_specs import WHISPER_BASE, WHISPER_TURBO, format_megabytes
+from audio.store.model_specs import PARAKEET, WHISPER_BASE, WHISPER_TURBO, format_megabytes
 from core.asr import speed_estimate
 from core.settings.preset import Preset
 from core.transcript.languages import language_name
@@ -19,13 +19,15 @@ def why_hear_best(transcript: Transcript, model_names: Sequence[str]) -> str:
 
     It is empty if that is not worth it, or if the user chose a model of their own.
     """
-    if WHISPER_BASE.name not in model_names or WHISPER_TURBO.name in model_names:
+    is_by_parakeet = PARAKEET.name in model_names
+    is_by_default_models = is_by_parakeet or WHISPER_BASE.name in model_names
+    if not is_by_default_models or WHISPER_TURBO.name in model_names:
         return ""
     confidences = [word.confidence for word in transcript.words if word.confidence is not None]
     is_brief = len(confidences) < _MIN_WORDS and (transcript.duration or 0) < _MIN_DURATION_S
     if is_brief or not confidences:
         return ""
-    if transcript.language != "en":
+    if transcript.language != "en" and not is_by_parakeet:
         return f"this talk is in {language_name(transcript.language)}"
     return "many words here are unsure" if 1 - fmean(confidences) > _POOR_ERROR_RATE else ""
 

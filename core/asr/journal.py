@@ -141,7 +141,7 @@ def discard(journal: Path | None) -> None:
 
 def clear_unfinished() -> int:
     """Remove all journals, caches and unfinished downloads, and return the bytes that freed."""
-    caches = [folders.unfinished(), folders.playable(), folders.stills()]
+    caches = [folders.unfinished(), folders.encoder_outputs(), folders.playable(), folders.stills()]
     unfinished_downloads = folders.models().glob(".*/")
     freed_bytes = 0
     for folder in (*caches, *unfinished_downloads):

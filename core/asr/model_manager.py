@@ -9,8 +9,9 @@ from audio.errors import AudioError
 from audio.recognisers.whisper.model_folder import CHECKPOINT_FILE, is_checkpoint
 from audio.store import model_specs
 from audio.store.model_specs import SPEAKER_MODEL, WHISPER_BASE, ModelSpec
-from audio.store.speech_models import SpeechModel, default_model, find_model_spec, is_installed
+from audio.store.speech_models import SpeechModel, find_model_spec, is_installed
 from core.asr.job import Job
+from core.asr.model_registry import is_default
 from core.base import folders
 from core.base.errors import InputError
 from resources import model_folders
@@ -43,9 +44,11 @@ def can_start(job: Job) -> bool:
 
 def models_to_preload(job: Job) -> list[SpeechModel]:
     """Return the installed default models that such a job begins with. The user's own can wait."""
-    if job.model != default_model() or not can_start(job):
+    if not (job.model and is_default(job.model) and can_start(job)):
         return []
-    return [model for model in job.plan.models if is_installed(model)]
+    identifier = job.plan.fallback if job.finds_language else None
+    wanted = dict.fromkeys((identifier, *job.plan.models))
+    return [model for model in wanted if model and is_installed(model)]
 
 
 def fetch(

@@ -6,7 +6,7 @@ from pathlib import Path
 from audio.language_aliases import LANGUAGE_ALIASES
 from audio.store import legacy_packages, model_specs
 from audio.store.legacy_packages import PACKAGED_BASE, PACKAGED_TINY_EN
-from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL
+from audio.store.model_specs import PARAKEET, PARAKEET_LANGUAGES, WHISPER_BASE, WHISPER_SMALL
 from audio.store.speech_models import (
     ANY_LANGUAGE,
     SpeechModel,
@@ -27,6 +27,7 @@ from resources.model_folders import search_folders, writable_models_folder
 
 _UNKNOWN_TO_WHISPER = {"eo", "ky"}  # only Vosk has models for these
 _NEWEST_WHISPERS_ONLY = {"yue"}
+_WHISPER_PAIR_NAMES = (WHISPER_BASE.name, WHISPER_SMALL.name)  # to choose either is to choose both
 
 
 def known_models() -> list[SpeechModel]:
@@ -48,7 +49,7 @@ def known_models() -> list[SpeechModel]:
 
 def is_default(model: SpeechModel) -> bool:
     """Tell whether a model is one that transcribes by default, or stands in for one."""
-    has_default_spec = find_model_spec(model) in (WHISPER_BASE, WHISPER_SMALL)
+    has_default_spec = find_model_spec(model) in (PARAKEET, WHISPER_BASE, WHISPER_SMALL)
     return has_default_spec or legacy_packages.find_packaged_whisper(model.folder) is not None
 
 
@@ -75,8 +76,9 @@ def supports(model: SpeechModel, language: str) -> bool:
     if model.language != ANY_LANGUAGE or language not in CODES or language in _UNKNOWN_TO_WHISPER:
         return model.language == language
     if language in _NEWEST_WHISPERS_ONLY:
-        return is_installed(model) and f"<|{language}|>" in read_whisper_vocabulary(model.folder)
-    return True
+        is_readable = model.kind == "Whisper" and is_installed(model)
+        return is_readable and f"<|{language}|>" in read_whisper_vocabulary(model.folder)
+    return model.knows(language)
 
 
 def _spoken_code(language: str) -> str:
@@ -90,6 +92,25 @@ def _chosen_name(language: str) -> str | None:
     return choices.get(language)
 
 
+def suits_parakeet(language: str) -> bool:
+    """Tell whether Parakeet knows a language, and the user has not chosen Whisper for it."""
+    language = _spoken_code(language)
+    return language in PARAKEET_LANGUAGES and _chosen_name(language) not in _WHISPER_PAIR_NAMES
+
+
+def default_model_for(language: str) -> SpeechModel:
+    """Return the model that begins a language's default plan: Parakeet, or else Whisper base.
+
+    Someone who has Whisper small and no Parakeet goes on with Whisper, so that an upgrade brings no
+    surprise download.
+    """
+    is_chosen = _chosen_name(_spoken_code(language)) == PARAKEET.name
+    keeps_whisper = WHISPER_SMALL.is_installed and not (PARAKEET.is_installed or is_chosen)
+    if suits_parakeet(language) and not keeps_whisper:
+        return model_from_spec(PARAKEET)
+    return default_model()
+
+
 def model_for(language: str) -> SpeechModel | None:
     """Pick the model that the user chose, else one made for the language, else a multilingual one.
 
@@ -99,8 +120,9 @@ def model_for(language: str) -> SpeechModel | None:
     chosen_name = _chosen_name(language)
     added = [model for model in known_models() if not is_default(model)]
     multilingual = [model for model in added if supports(model, language)]
-    defaults = [default_model()] if supports(default_model(), language) else []
-    prefers_default = language == "en" or chosen_name in (WHISPER_BASE.name, WHISPER_SMALL.name)
+    default = default_model_for(language)
+    defaults = [default] if supports(default, language) else []
+    prefers_default = language == "en" or chosen_name in (PARAKEET.name, *_WHISPER_PAIR_NAMES)
 
     ranked = [model for model in added if chosen_name in (model.name, str(model.folder))]
     if prefers_default:

@@ -10,15 +10,6 @@ from core.settings.preset import Preset
 BASE_KEEP_RATIOS = (0.88, 0.85, 0.8, 0.75, 0.7, 0.65, 0.5)
 SMALL_KEEP_RATIOS = (0.9, 0.85, 0.8, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.55, 0.5, 0.5, 0.5)
 TURBO_KEEP_RATIOS = (0.85, 0.7, 0.55, 0.5, 0.5)
-# These go once the window and the commands use `Preset`.
-QUICK = Preset.QUICK
-USUAL = Preset.STANDARD
-UNHURRIED = Preset.CAREFUL
-BEST = Preset.BEST
-
-
-def preset_for(is_quick: bool = False, is_unhurried: bool = False, is_best: bool = False) -> Preset:
-    return Preset.from_flags(quick=is_quick, unhurried=is_unhurried, best=is_best)
 
 
 class Pass(NamedTuple):

@@ -8,11 +8,13 @@ import json
 import logging
 import math
 
-from audio.store.speech_models import SpeechModel, multilingual_default_model
+from audio.store.speech_models import PARAKEET_KIND, SpeechModel, multilingual_default_model
+from core.asr.model_registry import default_model_for
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.settings.preset import Preset
+from core.settings.store import get_settings
 
 logger = logging.getLogger(__name__)
 
@@ -25,6 +27,12 @@ _WHISPER_COSTS = {
     Preset.STANDARD: (2.0, 4.5),
     Preset.CAREFUL: (4.0, 4.5),
     Preset.BEST: (10.0, 15.0),
+}
+_PARAKEET_COST = 1.8  # of its pass alone, on clear sound
+_PARAKEET_COSTS = _WHISPER_COSTS | {
+    Preset.STANDARD: (1.9, 2.5),
+    Preset.CAREFUL: (1.9, 2.5),
+    Preset.BEST: (11.0, 16.0),
 }
 
 
@@ -42,9 +50,13 @@ def _read_pace() -> float | None:
 
 def record(model: SpeechModel, working_s: float, sound_s: float) -> None:
     """Move the stored pace towards that of a first pass. Only the default models' count."""
-    if model != multilingual_default_model() or sound_s < _MIN_SOUND_S or working_s <= 0:
+    if sound_s < _MIN_SOUND_S or working_s <= 0:
         return
     pace = working_s / sound_s
+    if model.kind == PARAKEET_KIND:
+        pace /= _PARAKEET_COST
+    elif model != multilingual_default_model():
+        return
     old_pace = _read_pace()
     if old_pace is not None:
         pace = old_pace + (pace - old_pace) * sound_s / (sound_s + _MEMORY_S)
@@ -60,5 +72,7 @@ def estimate(preset: Preset, sound_s: float) -> str:
     pace = _read_pace()
     if pace is None:
         return ""
-    least, most = (max(round(cost * pace * sound_s / 60), 1) for cost in _WHISPER_COSTS[preset])
+    uses_parakeet = default_model_for(get_settings().language).kind == PARAKEET_KIND
+    costs = _PARAKEET_COSTS if uses_parakeet else _WHISPER_COSTS
+    least, most = (max(round(cost * pace * sound_s / 60), 1) for cost in costs[preset])
     return f"{least} to {most} min" if most > least else f"about {most} min"

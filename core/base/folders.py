@@ -29,6 +29,11 @@ def autosaves() -> Path:
     return _DIRS.user_data_path / "autosaves"
 
 
+def encoder_outputs() -> Path:
+    """Return the folder of what Parakeet's encoder made of recent recordings."""
+    return _DIRS.user_cache_path / "encoded"
+
+
 def unfinished() -> Path:
     """Return the folder of work under way: the journals of recognitions, and staged sites."""
     return _DIRS.user_cache_path / "unfinished"

@@ -55,14 +55,14 @@ class ModelOptions(TypedDict, total=False):
 
     model: Annotated[
         PathLike | None,
-        Option(kinds.ModelName(), "this Vosk or Whisper model alone", "NAME|FOLDER"),
+        Option(kinds.ModelName(), "this Parakeet, Vosk or Whisper model alone", "NAME|FOLDER"),
     ]
-    quick: Annotated[bool, _switch("transcribe once, by Whisper base: faster, and more errors")]
+    quick: Annotated[bool, _switch("transcribe by Whisper base: a small download, and more errors")]
     best: Annotated[
         bool,
         _switch(
-            "transcribe again by large-v3-turbo (1.6 GB): slower, and far fewer errors in poor "
-            "sound and outside English"
+            "transcribe again by large-v3-turbo (1.6 GB): several times slower, and fewer errors "
+            "in live classes and outside Europe's languages"
         ),
     ]
 
@@ -71,7 +71,7 @@ class RecognitionOptions(TypedDict, total=False):
     """How a recording is transcribed, whichever the models are."""
 
     unhurried: Annotated[
-        bool, _switch("take no shortcuts: about half as fast, and slightly fewer errors")
+        bool, _switch("let Whisper take no shortcuts: half as fast, and slightly fewer errors")
     ]
     speakers: Annotated[
         int | Literal["auto"] | None,

@@ -1,13 +1,11 @@
 """These steps lead from a finished job to a punctuated transcript."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from core.asr.job import Finished, Job
 from core.asr.results import transcript_of
 from core.importers.script_alignment import as_spoken
 from core.importers.word_timing import with_measured_pauses, with_recognised_times
-from core.pipeline.jobs import build_job
 from core.punctuation.sentence_ends import punctuate
 from core.redaction.inheriting import inherit_marks
 from core.slides.applying import with_terms
@@ -53,8 +51,3 @@ def finish(
     """Spell the glossary's and the slides' terms as they are written, and then punctuate."""
     spelled = with_terms(glossary.apply(words))
     return punctuate(replace(spelled, tuning=tuning), pack, is_draft)
-
-
-def recognition_job(number: int, path: Path, language: str | None) -> Job:
-    """Build the default job. This goes once training calls `build_job`."""
-    return build_job(number, path, language=language)

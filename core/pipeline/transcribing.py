@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 from audio.errors import AudioError
 from audio.io.recording import Recording
 from audio.store.model_specs import SPEAKER_MODEL
-from core.asr import journal, model_manager
+from core.asr import journal, model_manager, model_registry, planner
 from core.asr.job import Failed, Finished, Job, ModelsNeeded, Progress
 from core.asr.worker import batch
 from core.base.errors import explain
@@ -52,7 +52,7 @@ class Done(NamedTuple):
     number: int  # the index of its source
     words: Transcript  # not yet punctuated
     finished: Finished
-    job: Job
+    job: Job  # with the language that was identified
 
 
 class Host(Protocol):
@@ -78,6 +78,16 @@ def _build_job(number: int, source: Source, options: Options) -> Job:
         imported=source.words,
         can_wait_for_models=True,
     )
+
+
+def _before_identification(job: Job) -> Job:
+    """Return a job with only the models that are needed whichever the language is.
+
+    Which of the large ones to fetch is known only once Whisper base has identified it.
+    """
+    if job.finds_language and job.model and model_registry.is_default(job.model):
+        return replace(job, plan=planner.whisper_plan(Preset.QUICK))
+    return job
 
 
 def _failures_if_none_is_readable(sources: Sequence[Source], track: int | None) -> list[Failed]:
@@ -131,6 +141,7 @@ def transcribe(
         pack = options.pack or find_pack(first_job.language)
         check_scorer(options.tuning.scorer, first_job.language, pack)
 
+    first_job = _before_identification(first_job)
     lacks_speaker_model = first_job.speakers is not None and not SPEAKER_MODEL.is_installed
     if model_manager.lacking(first_job) or lacks_speaker_model:
         failures = _failures_if_none_is_readable(sources, options.track)
@@ -153,7 +164,8 @@ def transcribe(
             source = sources[outcome.number]
             words = steps.words_from(job, outcome, source.words)
             words = replace(words, terms=(*words.terms, *source.terms))
-            if deliver(Done(number=job.number, words=words, finished=outcome, job=job)):
+            identified_job = replace(job, language=outcome.language)
+            if deliver(Done(job.number, words, outcome, identified_job)):
                 journal.discard(outcome.journal)
 
 

@@ -85,8 +85,9 @@ def test_the_first_run_says_what_it_fetches_and_later_runs_connect_nowhere(
 def test_with_no_network_one_message_names_the_site_and_the_way_round(no_models, talk, command):
     arguments = [command, talk] if command == "transcribe" else ["models", command]
     announcement, message = pausemark(*arguments, status=1)[1].splitlines()
-    assert "openai/whisper-base and openai/whisper-small" in announcement
-    assert "huggingface.co/openai/whisper-small" in message
+    assert "openai/whisper-base" in announcement
+    assert ("nvidia/parakeet" in announcement) == (command == "download")
+    assert "huggingface.co/openai/whisper-base" in message
     assert "pausemark models add" in message
     assert not stored()
 
@@ -222,6 +223,6 @@ def test_after_an_upgrade_with_no_network_the_old_weights_serve(no_models, talk,
 def test_the_old_names_work_without_the_old_packages(talk):
     assert "Good morning" in pausemark("transcribe", talk, "--model", "tiny.en")[0]
     get_settings().update(models={"en": "tiny.en", "de": "base"})
-    for language in ("en", "de"):
+    for language, names in (("en", ["parakeet"]), ("de", ["base", "small"])):
         job = build_job(0, talk, language=language)
-        assert [model.name for model in job.plan.models] == ["base", "small"]
+        assert [model.name for model in job.plan.models] == names

@@ -142,7 +142,28 @@ class Replayer:
         ]
 
 
+class ParakeetReplayer(Replayer):
+    """This replays Whisper's words as Parakeet's. Its encoder output is the sound itself."""
+
+    def __init__(self):
+        super().__init__("Whisper")
+        self.can_derail = False
+        self._recordings = [
+            recording
+            for recording in self._recordings
+            if recording.language_probabilities.get("en", 0) > 0.5  # it has no words for Korean
+        ]
+
+    def encode(self, samples):
+        return samples
+
+    def decode(self, frames, language, terms=()):
+        return self.recognise(frames, language, terms)
+
+
 def _is_toy(folder):
+    if (folder / "joint.onnx").exists():
+        return TOY_TOKEN.encode() in (folder / "tokenizer.json").read_bytes()[:100]
     for path in (*folder.glob("vocabulary.json"), *folder.glob("graph/Gr.fst")):
         with path.open("rb") as file:
             return TOY_TOKEN.encode() in file.read(20)
@@ -156,6 +177,8 @@ def _load(replayer, load_real, folder, cores):
 @cache
 def install():
     """Make this process load the replayer for a toy model. Real models load as ever."""
-    for name in json.loads(HYPOTHESES.read_bytes()):
+    replayers = {name: Replayer(name) for name in json.loads(HYPOTHESES.read_bytes())}
+    replayers[speech_models.PARAKEET_KIND] = ParakeetReplayer()
+    for name, replayer in replayers.items():
         kind = speech_models.KINDS[name]
-        speech_models.KINDS[name] = replace(kind, load=partial(_load, Replayer(name), kind.load))
+        speech_models.KINDS[name] = replace(kind, load=partial(_load, replayer, kind.load))

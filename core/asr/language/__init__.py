@@ -2,5 +2,6 @@
 
 `identification.spoken_language` settles the talk's language before it is transcribed.
 `code_switching` finds each `Passage` of a chunk that is in another, and `mixed_talks` tells the
-user of those afterwards.
+user of those afterwards. For Parakeet, which cannot be told the language, `drift` finds the spans
+that Whisper must check.
 """

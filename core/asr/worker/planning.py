@@ -1,22 +1,33 @@
 """A job's language is identified here, and its plan is fitted to that and to this computer."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple, cast
 
 from audio.io.recording import Recording
+from audio.recogniser import Recogniser
 from audio.recognisers.whisper.recogniser import WhisperRecogniser
 from audio.samples import Samples
 from audio.store.model_specs import WHISPER_SMALL
-from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, is_installed, model_from_spec
+from audio.store.speech_models import (
+    ANY_LANGUAGE,
+    PARAKEET_KIND,
+    SpeechModel,
+    is_installed,
+    model_from_spec,
+)
 from core.asr import model_manager, planner
 from core.asr.job import Job
-from core.asr.language.identification import spoken_language
+from core.asr.language.drift import identify_text
+from core.asr.language.identification import LanguageIdentifier, spoken_language
 from core.asr.plan import Plan
 from core.asr.worker.model_cache import ModelCache
 from core.base.errors import InputError
 from core.settings.preset import Preset
+from core.transcript.languages import language_name
 
+# Whisper base is freed once it has identified so long a recording. For a queue of shorter ones,
+# loading it again for each would be too much of the work.
+_LONG_RECORDING_S = 300
 _WITHOUT_BASE = (
     "the speech model base is missing or damaged, so this was taken to be English; "
     "run: pausemark models download"
@@ -47,18 +58,31 @@ def _find_language_identifier(job: Job) -> SpeechModel | None:
     return None
 
 
-def _find_second_opinion(
-    plan: Plan, models: ModelCache
-) -> Callable[[Samples], dict[str, float]] | None:
-    """Return a better identifier, for where base is unsure. Its model loads only if it is asked.
+def _identify_by_parakeet(parakeet: Recogniser, samples: Samples) -> dict[str, float]:
+    """Return the language that Parakeet writes, if it writes one clearly.
 
-    small is enough for that, also where a far slower model transcribes the words.
+    Only Latin letters are allowed, as for English, since it turns to Cyrillic on short excerpts.
     """
-    if len(plan.passes) < 2 or not WHISPER_SMALL.is_installed:
+    language = identify_text(parakeet.recognise(samples, "en", ()))
+    return {language: 1.0} if language else {}
+
+
+def _find_second_opinion(plan: Plan, models: ModelCache) -> LanguageIdentifier | None:
+    """Return a better identifier, for where base is unsure. A model loads only if it is asked.
+
+    Parakeet answers if it can, and else small. Turbo is never spent on this.
+    """
+    first_model = plan.models[0]
+    begins_with_parakeet = first_model.kind == PARAKEET_KIND
+    if not begins_with_parakeet and len(plan.passes) == 1:
         return None
 
     def identify(samples: Samples) -> dict[str, float]:
-        # Any damage is told of once the model is needed for the words.
+        # Any damage is told of once a model is needed for the words.
+        parakeet = models.recogniser_if_intact(first_model) if begins_with_parakeet else None
+        probabilities = _identify_by_parakeet(parakeet, samples) if parakeet else {}
+        if probabilities:
+            return probabilities
         small = models.recogniser_if_intact(model_from_spec(WHISPER_SMALL))
         return cast(WhisperRecogniser, small).language_chances(samples) if small else {}
 
@@ -68,6 +92,12 @@ def _find_second_opinion(
 def _with_language(job: Job, language: str, identifier: SpeechModel) -> Job:
     """Return the job for the language that was identified."""
     preset = job.plan.preset
+    first_model = job.plan.models[0]
+    if preset is None and not first_model.knows(language):
+        raise InputError(
+            f"{job.path}: this seems to be in {language_name(language)}, which "
+            f"{first_model.name} does not know"
+        )
     if preset is None or not job.finds_language or language == job.language:
         return replace(job, language=language)
     if preset == Preset.QUICK and job.model == identifier:  # it loads no other model
@@ -104,7 +134,7 @@ def settle_language(job: Job, recording: Recording, models: ModelCache) -> Plann
     return PlannedJob(_with_language(job, language, identifier) if language else job)
 
 
-def load_models(planned: PlannedJob, models: ModelCache) -> PlannedJob:
+def load_models(planned: PlannedJob, duration: float, models: ModelCache) -> PlannedJob:
     """Return the job with a plan of installed models, once the first of those has loaded.
 
     The others go on loading. Raise InputError or AudioError if no model can do the job.
@@ -114,7 +144,16 @@ def load_models(planned: PlannedJob, models: ModelCache) -> PlannedJob:
         name = job.plan.models[0].name
         raise InputError(f"the speech model is missing; run: pausemark models download {name}")
     plan = planner.restrict_to_installed(job.plan, job.language)
-    models.keep_only(plan.models)
+    spared = [plan.fallback] if plan.fallback and duration < _LONG_RECORDING_S else []
+    models.keep_only(plan.models, if_loaded=spared)
+    first_model = plan.models[0]
+    if (
+        first_model.kind == PARAKEET_KIND
+        and plan.preset
+        and not models.recogniser_if_intact(first_model)
+    ):
+        plan = planner.restrict_to_installed(planner.whisper_plan(plan.preset), job.language)
+        models.keep_only(plan.models)
     models.recogniser(plan.models[0])
     left_out = [model for model in job.plan.models if model not in plan.models]
     notices = (*planned.notices, *map(describe_missing_model, left_out))

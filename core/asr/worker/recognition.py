@@ -16,6 +16,7 @@ from audio.io.excerpts import read_excerpt
 from audio.io.recording import Recording
 from audio.io.side_channel import add_side_channels
 from audio.samples import FRAMES_PER_S
+from audio.store.speech_models import PARAKEET_KIND
 from core.asr import model_manager, speed_estimate
 from core.asr.diarisation.diariser import Diariser
 from core.asr.job import Event, Finished, Job, ModelsNeeded, Progress, Turn
@@ -41,7 +42,7 @@ def recognise(
     if job.can_wait_for_models and model_manager.lacking(planned.job):
         yield partial(ModelsNeeded, job.number, replace(planned.job, can_wait_for_models=False))
         return
-    planned = planning.load_models(planned, models)
+    planned = planning.load_models(planned, recording.duration, models)
     yield from _Recognition(planned, recording, models, is_followed).run()
 
 
@@ -62,6 +63,10 @@ class _Recognition:
         self._recording = recording
         self._is_followed = is_followed
         self._drafts_first = job.wants_draft and bool(later_models)
+        # Parakeet's first whole chunk takes seconds.
+        self._previews_opening = (
+            job.wants_draft and not later_models and first_model.kind == PARAKEET_KIND
+        )
         self._thread_count = models.count_threads(first_model, later_models)
         self._pool = models.pool(first_model, later_models)
         self._transcriber = ChunkTranscriber(job, models)
@@ -114,13 +119,15 @@ class _Recognition:
             transcriber.run_first_pass, self._pool, self._count_sharers, transcriber.max_batch_size
         )
         previous: Future[FirstPass] | str = ""  # the chunk before, or its journaled prompt
-        for chunk in self._read_chunks(self._recording):
+        for index, chunk in enumerate(self._read_chunks(self._recording)):
             result: ChunkResult | Future[ChunkResult]
             journaled = self._journal.take(chunk.first_frame)
             if journaled:
                 result = journaled
                 previous = journaled.said
             else:
+                if index == 0 and self._previews_opening:
+                    yield from map(self._start_preview, _split_opening(chunk)[:1])
                 first_pass = batcher.submit(chunk)
                 result = self._finish_after(first_pass, previous)
                 previous = first_pass

@@ -3,22 +3,27 @@
 import time
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from audio.dsp.chunking import Chunk
 from audio.errors import AudioError
 from audio.recogniser import Recogniser
 from audio.recognisers.whisper.decoder import DECODER_BATCH_SIZE
-from audio.store.model_specs import WHISPER_SMALL
-from audio.store.speech_models import SpeechModel, find_model_spec
+from audio.store.model_specs import PARAKEET, WHISPER_SMALL
+from audio.store.speech_models import PARAKEET_KIND, SpeechModel, find_model_spec
 from core.asr.decoding.cascade import Cascade, Stage, as_heard
 from core.asr.decoding.hypotheses import Draft, words_of
+from core.asr.encoder_cache import CachingRecogniser, trim_encoder_cache
 from core.asr.job import Job
 from core.asr.journal import ChunkResult
 from core.asr.language.code_switching import Passage
 from core.asr.language.traditional_chinese import convert_to_traditional
 from core.asr.worker.model_cache import Loading, ModelCache
+from core.asr.worker.whisper_fallback import ChunkWords, WhisperFallback
 from core.transcript.model import Word
+
+if TYPE_CHECKING:
+    from audio.recognisers.fastconformer.parakeet import ParakeetRecogniser
 
 
 class FirstPass(NamedTuple):
@@ -35,7 +40,6 @@ class ChunkTranscriber:
 
     Attributes:
         damaged_models: Those of later passes that did not load. The job goes on without them.
-        max_batch_size: The most chunks that are worth drafting together.
         timings: For each batch of drafts, the seconds of one thread's work and of sound.
     """
 
@@ -45,7 +49,6 @@ class ChunkTranscriber:
         self._variant = job.variant
         self._shown_drafts: dict[int, Draft] = {}  # by first frame, until the chunk comes again
         self.damaged_models: list[SpeechModel] = []
-        self.max_batch_size = DECODER_BATCH_SIZE
         self.timings: list[tuple[float, float]] = []
 
         stages = []
@@ -55,9 +58,27 @@ class ChunkTranscriber:
             stages.append(Stage(wait_for_model, keep_ratios, model.name))
             if find_model_spec(model) == WHISPER_SMALL:  # beside turbo, there is no room for it
                 language_judge = stages[-1]
+
+        self._parakeet: CachingRecogniser | None = None
+        self._fallback: WhisperFallback | None = None
+        first_model = job.plan.models[0]
+        if first_model.kind == PARAKEET_KIND:
+            trim_encoder_cache()
+            engine = cast("ParakeetRecogniser", models.recogniser(first_model))
+            self._parakeet = CachingRecogniser(engine, first_model.folder)
+            stages[0] = Stage(lambda: self._parakeet, name=PARAKEET.name)
+            if job.plan.fallback:
+                self._fallback = WhisperFallback(
+                    stages[0], job.plan.fallback, models, self._language, job.terms
+                )
         self._cascade = Cascade(
             stages, self._language, job.terms, language_judge, removes_echo=True
         )
+
+    @property
+    def max_batch_size(self) -> int:
+        """So many chunks at most are worth drafting together. Only Whisper gains by a batch."""
+        return 1 if self._parakeet else DECODER_BATCH_SIZE
 
     def _wait_for(self, model: SpeechModel, loading: Loading) -> Recogniser | None:
         try:
@@ -97,12 +118,16 @@ class ChunkTranscriber:
         """Run any second pass, and return the chunk's result. `prompt` is from the chunk before."""
         chunk = first_pass.chunk
         words: Sequence[Word]
+        failed_starts: Sequence[float]
         if first_pass.foreign_passages:
             words, failed_starts = self._cascade.in_parts(chunk, first_pass.foreign_passages)
         else:
             hypothesis = self._cascade.finished(chunk, first_pass.draft, lambda: prompt)
             words = words_of(hypothesis, self._language)
             failed_starts = hypothesis.troubles
+        if self._fallback:
+            unmended = ChunkWords(words, failed_starts)
+            words, failed_starts = self._fallback.mend(chunk, first_pass.draft, unmended)
         return ChunkResult(
             first_frame=chunk.first_frame,
             words=self._convert_script(words),
@@ -114,7 +139,8 @@ class ChunkTranscriber:
     def _draft(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Draft]]:
         started = time.perf_counter()
         drafted = self._cascade.drafts(chunks)
-        if chunks and all(draft.has_speech for _, draft in drafted):
+        is_sped_by_cache = self._parakeet and self._parakeet.has_reused_output
+        if chunks and all(draft.has_speech for _, draft in drafted) and not is_sped_by_cache:
             sound_s = sum(chunk.end - chunk.start for chunk in chunks)
             self.timings.append((time.perf_counter() - started, sound_s))
         return drafted
