@@ -77,7 +77,7 @@ def _list_installed(language: str | None) -> None:
     languages_by_model = model_registry.models_in_use()
     for model in model_registry.known_models():
         if not language or model.knows(language):
-            known_language = _format_language(model.language)
+            known_language = _format_languages_of(model)
             used_for = ",".join(languages_by_model.get(model.name, []))
             rows.append((model.name, model.kind, known_language, used_for, str(model.folder)))
     if SPEAKER_MODEL.is_installed:

@@ -40,7 +40,7 @@ def models_of(job):
     ],
 )
 def test_each_preset_is_a_plan(no_models, preset, models, takes_shortcuts):
-    job = build_job(0, Path("a.wav"), preset=preset)
+    job = build_job(0, Path("a.wav"), language="ja", preset=preset)
     assert models_of(job) == [model.name for model in models]
     assert model_manager.lacking(job) == models
     assert any(one.keep_ratios for one in job.plan.passes) == takes_shortcuts
@@ -53,7 +53,7 @@ def test_a_model_of_ones_own_works_alone_unless_the_best_is_asked_for():
     )
     assert list(map(models_of, jobs)) == [
         [toy_models.whisper().name],
-        [WHISPER_BASE.name, WHISPER_TURBO.name],
+        ["parakeet", WHISPER_TURBO.name],
     ]
 
 
