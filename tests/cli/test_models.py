@@ -62,7 +62,7 @@ def test_a_downloaded_whisper_model_is_used_and_can_be_removed(server, tmp_path)
     assert model_registry.model_for("en").name == "faster-whisper-base.en"
     assert "Good morning" in pausemark("transcribe", write(tmp_path / "a.wav", opening()))[0]
     pausemark("models", "remove", "base.en")
-    assert model_registry.model_for("en").name == "base"
+    assert model_registry.model_for("en").name == "parakeet"
     assert "no such model is installed" in pausemark("models", "remove", "tiny.en", status=1)[1]
     assert model_registry.model_for("en").folder.exists()
 
