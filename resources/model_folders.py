@@ -76,7 +76,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     """Read a model's manifest. The result is empty if that is missing or damaged."""
     try:
         manifest = json.loads((folder / MANIFEST_FILE).read_bytes())
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return {}
     except (OSError, ValueError) as error:
         logger.debug("A model's manifest could not be read: %s", type(error).__name__)

@@ -127,7 +127,7 @@ class Language(Kind):
 
 
 class Encoding(Kind):
-    """The name of a text encoding. A program's is checked by the reader, which names the file."""
+    """The name of a text encoding."""
 
     def parse(self, text: str) -> str:
         try:
@@ -137,6 +137,12 @@ class Encoding(Kind):
         except ValueError as error:
             raise ValueError(f"invalid encoding value: {text!r}") from error
         return codecs.lookup(text).name
+
+    def check(self, name: str, value: Any) -> str:
+        try:
+            return self.parse(str(value))
+        except ValueError as error:
+            raise InputError(str(error)) from error
 
 
 class SpeakerCount(Kind):

@@ -53,3 +53,8 @@ def test_the_former_flag_still_works_and_is_named_in_the_help(capsys):
 def test_a_keyword_of_another_function_is_refused():
     with pytest.raises(pausemark.Error, match="there is no option 'verbatim'"):
         pausemark.punctuate("hello there", verbatim=True)
+
+
+def test_an_unknown_encoding_is_named():
+    with pytest.raises(pausemark.Error, match="'klingon' is not an encoding"):
+        pausemark.punctuate(b"hello there", encoding="klingon")
