@@ -13,6 +13,7 @@ from core.asr.journal import clear_unfinished
 from core.asr.model_registry import offered_languages
 from core.exporters.outline import chapter_list, prose_with_headings
 from core.exporters.writers import ExportOptions, as_shown
+from core.session.course_details import CourseDetailsDraft
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings.store import get_settings
@@ -20,6 +21,7 @@ from core.transcript.glossary import own_glossary
 from core.transcript.languages import NAMES, language_name
 from core.transcript.prose import counted
 from gui.banner import Banner
+from gui.dialogs.course_details import CourseDetailsDialog
 from gui.dialogs.glossary import GlossaryDialog
 from gui.dialogs.versions import VersionsDialog
 from gui.exporting import Exporter
@@ -142,6 +144,16 @@ class Commands:
         title = ask_text(self._window, "The talk’s title", talk.title, _MAX_TITLE_LENGTH)
         if title:
             talk.rename(title)
+
+    def describe_course(self, talk: Talk) -> None:
+        if not talk.course:
+            return
+        course_talks = self._session.talks.of_course(talk.course)
+        titles = {listed.lecture_id: listed.title for listed in course_talks}
+        draft = CourseDetailsDraft(talk.course, titles)
+        dialog = CourseDetailsDialog(self._window, draft, talk.lecture_id)
+        dialog.exec()
+        dialog.deleteLater()
 
     def edit_course_terms(self, talk: Talk) -> None:
         if not talk.course:

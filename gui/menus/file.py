@@ -57,6 +57,7 @@ def _add_exporting(menu: MenuBuilder) -> None:
 
     menu.add("&Export…", menu.on_talk(commands.exporter.export), "Ctrl+E", when=is_editable)
     menu.add("Export A&ll…", commands.export_all, "Ctrl+Shift+E", when=any_talk_has_words)
+    menu.add("Descri&be the Course…", menu.on_talk(commands.describe_course), when=is_in_course)
     publish = menu.on_talk(commands.publish)
     menu.add("&Publish the Course…", publish, "Ctrl+Shift+P", when=is_in_course)
 

@@ -28,7 +28,14 @@ from tests.helpers import SAMPLE
 
 CONTROLS = (QAbstractButton, QAbstractItemView, QAbstractSlider, QAbstractSpinBox, QComboBox)
 CONTROLS += (QLineEdit, QPlainTextEdit, QTextEdit, QTabBar)
-DIALOGS = ("Export", "Publish the Course", "Subtitle Rules", "Shift or Stretch All Times", "Rename")
+DIALOGS = (
+    "Export",
+    "Describe the Course",
+    "Publish the Course",
+    "Subtitle Rules",
+    "Shift or Stretch All Times",
+    "Rename",
+)
 DIALOGS += ("Language and Speech Models", "Glossary", "Keys", "Guide", "About Pausemark")
 
 
