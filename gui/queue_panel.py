@@ -1,101 +1,74 @@
-"""The list of talks, shown for a course, or when there is more than one."""
+"""The list of talks beside the editor. It is shown for a course, or for more than one talk."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy
+from PySide6.QtWidgets import QFrame, QLayout, QListWidget, QListWidgetItem, QSizePolicy
 
-from audio.errors import AudioError
 from core.base.file_types import VIDEO_SUFFIXES, extension
 from core.session.background import Background
 from core.session.check_progress import CheckProgress, measure_check_progress
+from core.session.events import Event
+from core.session.loop import Loop
 from core.session.session import Session
 from core.session.talk import State, Talk
 from core.session.talk.open_course import OpenCourse
 from gui.commands import Commands
-from gui.progress_page import status_text
+from gui.progress_page import short_status_text
 from gui.talk_card import ROW_NUMBER, Card, CardPainter
 from gui.widgets import STRETCH, button, column, icon_button, label, row
 
 _WIDTH = 268  # "Changed since published" fits, also beside a scroll bar
-_PICTURE_WIDTH = 144  # sharp at 200%; a painter would shrink a larger one with jagged edges
-_RECOUNT_MS = 900  # counting a long talk's places is too slow for every key
-_NEXT_COUNT_MS = 20
+_THUMBNAIL_WIDTH = 144  # sharp at 200%; a painter would shrink a larger one with jagged edges
+_RECOUNT_DELAY_MS = 900  # counting a long talk's places is too slow for every key
+_NEXT_COUNT_DELAY_MS = 20
 _Row = Talk | OpenCourse | None  # a talk, or the heading of a course or of the talks in none
 
 
-def _still_of(video: Path) -> bytes:
-    from core.video.for_browsers import extract_poster
-
-    with suppress(AudioError, OSError):
-        return extract_poster(video)
-    return b""
-
-
 class QueuePanel(QFrame):
+    """Shows a card for each talk, and the buttons that act on the list."""
+
     def __init__(self, session: Session, commands: Commands) -> None:
         super().__init__()
         self.setObjectName("left")
         self.setFixedWidth(_WIDTH)
-        self._session, self._talks = session, session.talks
+        self._session = session
+        self._talks = session.talks
+        self._commands = commands
         self._rows: list[_Row] = []
         self._items: dict[_Row, QListWidgetItem] = {}
-        self._checked: dict[Talk, CheckProgress] = {}
-        self._cards: dict[int, Card] = {}  # by row
-        self._pictures: dict[Path, QPixmap | None] = {}
-        self._stills = Background(session.loop.call_soon)
-        self._to_count: set[Talk] = set()
+        self._cards: dict[int, Card] = {}  # by row number
+        self._thumbnails = _Thumbnails(session.loop)
+        self._check_progress: dict[Talk, CheckProgress] = {}
+        self._talks_to_count: set[Talk] = set()
         self.counting = QTimer(self, singleShot=True)
-        self.counting.timeout.connect(self._count_one)
+        self.counting.timeout.connect(self._count_next_talk)
+
         self.heading = label("Talks", "heading", wrap=True, scale=1.15)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.heading.setIndent(4)
-        self.list = QListWidget()
-        self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.list.setObjectName("talks")
-        self.list.setAccessibleName("Talks")
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._painter = CardPainter(self._cards)
-        self.list.setItemDelegate(self._painter)
-        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
-        self.list.setToolTip("Drag a talk to change the order")
-        self.list.setDragDropMode(QListWidget.DragDropMode.InternalMove)
-
-        def on_talk(command: Callable[[Talk], object]) -> Callable[[], None]:
-            return partial(commands.with_talk, command)
-
-        self.list.currentItemChanged.connect(self._choose)
-        self.list.itemDoubleClicked.connect(lambda _: commands.with_talk(commands.rename))
-        self.list.model().rowsMoved.connect(lambda *_: session.loop.call_soon(self._take_order))
-        self.cancel_button = button("Cancel", on_talk(session.queue.cancel))
-        self.retry_button = button("Retry", on_talk(session.courses.start))
+        self.list = self._make_list()
+        self.cancel_button = button("Cancel", self._for_current_talk(session.queue.cancel))
+        self.retry_button = button("Retry", self._for_current_talk(session.courses.start))
         self.save_button = icon_button("save", "Save All", commands.save_all)
         self.export_button = icon_button("download", "Export All…", commands.export_all)
-        self.publish_button = button("Publish…", on_talk(commands.publish), icon="globe")
-        tools = row(
-            icon_button("pencil", "Rename…", on_talk(commands.rename)),
-            icon_button("arrow-up", "Move up", partial(self.move_by, -1)),
-            icon_button("arrow-down", "Move down", partial(self.move_by, 1)),
-            STRETCH,
-            self.save_button,
-            self.export_button,
-            spacing=2,
+        self.publish_button = button(
+            "Publish…", self._for_current_talk(commands.publish), icon="globe"
         )
-        retrying = row(self.cancel_button, self.retry_button)
-        parts = 4, self.heading, self.list, retrying, tools, self.publish_button
-        self.setLayout(column(*parts, margin=10, spacing=6))
+        self.setLayout(self._lay_out())
+
         self._talks.listed.connect(self.show_list)
-        self._talks.talk_changed.connect(self._changed)
-        session.site_statuses.changed.connect(self._update_all)
+        self._talks.talk_changed.connect(self._show_talk_change)
+        session.site_statuses.changed.connect(self._update_all_cards)
+        self._thumbnails.loaded.connect(self._update_all_cards)
         self.hide()
 
     def shut_down(self) -> None:
         self.counting.stop()
-        self._stills.close()
+        self._thumbnails.close()
 
     def card_of(self, talk: Talk) -> Card:
         return self._cards[self._items[talk].data(ROW_NUMBER)]
@@ -103,122 +76,214 @@ class QueuePanel(QFrame):
     def item_of(self, talk: Talk) -> QListWidgetItem:
         return self._items[talk]
 
+    def _for_current_talk(self, command: Callable[[Talk], object]) -> Callable[[], None]:
+        return partial(self._commands.with_talk, command)
+
+    def _make_list(self) -> QListWidget:
+        view = QListWidget()
+        view.setObjectName("talks")
+        view.setAccessibleName("Talks")
+        view.setToolTip("Drag a talk to change the order")
+        view.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        view.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        view.setDragDropMode(QListWidget.DragDropMode.InternalMove)
+        view.setItemDelegate(CardPainter(view, self._cards))
+        view.currentItemChanged.connect(self._show_talk_of)
+        view.itemDoubleClicked.connect(lambda _: self._commands.with_talk(self._commands.rename))
+        # The list must not be filled anew while Qt is still moving its rows.
+        view.model().rowsMoved.connect(
+            lambda *_: self._session.loop.call_soon(self._take_dragged_order)
+        )
+        return view
+
+    def _lay_out(self) -> QLayout:
+        tools = row(
+            icon_button("pencil", "Rename…", self._for_current_talk(self._commands.rename)),
+            icon_button("arrow-up", "Move up", partial(self.move_by, -1)),
+            icon_button("arrow-down", "Move down", partial(self.move_by, 1)),
+            STRETCH,
+            self.save_button,
+            self.export_button,
+            spacing=2,
+        )
+        return column(
+            4,
+            self.heading,
+            self.list,
+            row(self.cancel_button, self.retry_button),
+            tools,
+            self.publish_button,
+            margin=10,
+            spacing=6,
+        )
+
+    # The rows
+
     def show_list(self) -> None:
-        """Each course has a heading of its own, if there is more than that course."""
+        """Show the talks as they are now, grouped by course. Several groups get heading rows."""
         groups = list(dict.fromkeys(talk.course for talk in self._talks.all))
         rows: list[_Row] = []
         for course in groups:
-            rows += [course, *self._talks.of_course(course)][len(groups) == 1 :]
+            if len(groups) > 1:
+                rows.append(course)
+            rows += self._talks.of_course(course)
         with QSignalBlocker(self.list):
             if rows != self._rows:
                 self._fill(rows)
-            for talk in self._talks.all:
-                self._update(talk)
-            if self._talks.current in self._items and self._talks.current:
+            self._update_all_cards()
+            if self._talks.current and self._talks.current in self._items:
                 self.list.setCurrentItem(self._items[self._talks.current])
-        only = groups[0] if len(groups) == 1 else None
-        self.heading.setText(only.record.name if only else "Talks")
-        self.heading.setVisible(len(groups) == 1)
-        for course in groups if len(groups) > 1 else ():
-            self._items[course].setText(course.record.name if course else "Other talks")
-        if (is_shown := len(rows) > 1 or bool(only)) == self.isHidden():
-            self.setVisible(is_shown)
-            self.counting.start(_NEXT_COUNT_MS)
+        self._show_headings(groups)
+        should_show = len(rows) > 1 or any(groups)
+        if should_show == self.isHidden():
+            self.setVisible(should_show)
+            self.counting.start(_NEXT_COUNT_DELAY_MS)
         self._update_buttons()
 
     def _fill(self, rows: list[_Row]) -> None:
-        scrolled = self.list.verticalScrollBar().value()
+        scroll_position = self.list.verticalScrollBar().value()
         self.list.clear()
         self._cards.clear()
-        self._rows, self._items = rows, {}
-        self._checked = {talk: text for talk, text in self._checked.items() if talk in rows}
-        self._to_count.intersection_update(rows)
-        for number, own in enumerate(rows):
-            item = self._items[own] = QListWidgetItem(self.list)
+        self._rows = rows
+        self._items = {}
+        self._check_progress = {
+            talk: progress for talk, progress in self._check_progress.items() if talk in rows
+        }
+        self._talks_to_count.intersection_update(rows)
+        for number, entry in enumerate(rows):
+            item = QListWidgetItem(self.list)
             item.setData(ROW_NUMBER, number)
-            if isinstance(own, Talk):
-                self._update(own, recounts=own not in self._checked)
-            else:
+            self._items[entry] = item
+            if not isinstance(entry, Talk):
                 item.setFlags(Qt.ItemFlag.NoItemFlags)
                 item.setFont(self.heading.font())
-        self.list.verticalScrollBar().setValue(scrolled)
+                continue
+            self._update_card(entry)
+            if entry not in self._check_progress:
+                self._schedule_count(entry)
+        self.list.verticalScrollBar().setValue(scroll_position)
 
-    def _choose(self, item: QListWidgetItem | None) -> None:
-        if item and isinstance(talk := self._rows[item.data(ROW_NUMBER)], Talk):
-            self._session.courses.show(talk)
+    def _show_headings(self, groups: list[OpenCourse | None]) -> None:
+        self.heading.setVisible(len(groups) == 1)
+        if len(groups) == 1:
+            self.heading.setText(groups[0].record.name if groups[0] else "Talks")
+            return
+        for course in groups:
+            self._items[course].setText(course.record.name if course else "Other talks")
 
-    def move_by(self, step: int) -> None:
-        if talk := self._talks.current:
-            talks = self._talks.of_course(talk.course)
-            if 0 <= (at := talks.index(talk)) + step < len(talks):
-                talks.insert(at + step, talks.pop(at))
-                self._session.courses.set_order(talks)
+    def _show_talk_of(self, item: QListWidgetItem | None) -> None:
+        entry = self._rows[item.data(ROW_NUMBER)] if item else None
+        if isinstance(entry, Talk):
+            self._session.courses.show(entry)
 
-    def _take_order(self) -> None:
-        """After a drag, which moves a talk only within its own course."""
-        if talk := self._talks.current:
-            talks = self._talks.of_course(talk.course)
-            talks.sort(key=lambda own: self.list.row(self._items[own]))
-            self._rows = []
+    def move_by(self, places: int) -> None:
+        """Move the talk that is shown down its course's list, or up for a negative number."""
+        talk = self._talks.current
+        if not talk:
+            return
+        talks = self._talks.of_course(talk.course)
+        new_index = talks.index(talk) + places
+        if 0 <= new_index < len(talks):
+            talks.remove(talk)
+            talks.insert(new_index, talk)
             self._session.courses.set_order(talks)
 
-    def _changed(self, talk: Talk) -> None:
+    def _take_dragged_order(self) -> None:
+        """Take the order after a drag, which moves a talk only within its own course."""
+        if dragged := self._talks.current:
+            talks = self._talks.of_course(dragged.course)
+            talks.sort(key=lambda talk: self.list.row(self._items[talk]))
+            self._rows = []  # so that the list is filled anew, even if the order is the same
+            self._session.courses.set_order(talks)
+
+    # The cards
+
+    def _show_talk_change(self, talk: Talk) -> None:
         if talk in self._items:
-            self._update(talk, recounts=True)
+            self._update_card(talk)
+            self._schedule_count(talk)
             self._update_buttons()
 
-    def _count_one(self) -> None:
-        if self._to_count and not self.isHidden():
-            talk = self._to_count.pop()
-            self._checked[talk] = measure_check_progress(talk)
-            self._update(talk)
-            self.counting.start(_NEXT_COUNT_MS)
+    def _schedule_count(self, talk: Talk) -> None:
+        """Have the talk's marked places counted: soon for the first time, later for a recount."""
+        if talk.state == State.READY:
+            self._talks_to_count.add(talk)
+            is_recount = talk in self._check_progress
+            self.counting.start(_RECOUNT_DELAY_MS if is_recount else _NEXT_COUNT_DELAY_MS)
 
-    def _picture_of(self, talk: Talk) -> QPixmap | None:
-        video = talk.transcript.recording or talk.source.path
-        if self.isHidden() or extension(video) not in VIDEO_SUFFIXES:
-            return None
-        if video not in self._pictures:
-            self._pictures[video] = None
-            self._stills.run(partial(_still_of, video), partial(self._take_still, video), id)
-        return self._pictures[video]
+    def _count_next_talk(self) -> None:
+        if self._talks_to_count and not self.isHidden():
+            talk = self._talks_to_count.pop()
+            self._check_progress[talk] = measure_check_progress(talk)
+            self._update_card(talk)
+            self.counting.start(_NEXT_COUNT_DELAY_MS)
 
-    def _take_still(self, video: Path, jpeg: bytes) -> None:
-        if (picture := QPixmap()).loadFromData(jpeg):
-            smooth = Qt.TransformationMode.SmoothTransformation
-            self._pictures[video] = picture.scaledToWidth(_PICTURE_WIDTH, smooth)
-            self._update_all()
-
-    def _update_all(self) -> None:
+    def _update_all_cards(self) -> None:
         for talk in self._talks.all:
             if talk in self._items:
-                self._update(talk)
+                self._update_card(talk)
 
-    def _update(self, talk: Talk, recounts: bool = False) -> None:
-        status, share = status_text(talk).partition(", ")[0], talk.recognition.share_done
+    def _update_card(self, talk: Talk) -> None:
+        status = short_status_text(talk)
+        share = talk.recognition.share_done
         if talk.state == State.READY:
-            status, share = self._checked.get(talk, (status, share))
-            status = "Recording replaced" if talk.is_outdated else status
-            if recounts:
-                self._to_count.add(talk)
-                self.counting.start(_RECOUNT_MS if talk in self._checked else _NEXT_COUNT_MS)
-        item, picture = self._items[talk], self._picture_of(talk)
+            if talk in self._check_progress:
+                status, share = self._check_progress[talk]
+            if talk.is_outdated:
+                status = "Recording replaced"
+        recording = talk.transcript.recording or talk.source.path
         card = Card(
             title=talk.title,
             status=status,
             share=share,
             site=self._session.site_statuses.of(talk),
             is_unsaved=talk.is_unsaved,
-            picture=picture,
+            picture=None if self.isHidden() else self._thumbnails.get(recording),
         )
+        item = self._items[talk]
         self._cards[item.data(ROW_NUMBER)] = card
-        item.setText(card.spoken)
+        item.setText(card.accessible_text)
         self.list.update(self.list.indexFromItem(item))
 
     def _update_buttons(self) -> None:
-        talk, talks = self._talks.current, self._talks.all
-        self.cancel_button.setVisible(bool(talk and talk.is_working))
-        self.retry_button.setVisible(bool(talk and talk.state in (State.FAILED, State.CANCELLED)))
-        self.save_button.setEnabled(any(each.is_unsaved for each in talks))
-        self.export_button.setEnabled(any(each.transcript.words for each in talks))
-        self.publish_button.setVisible(bool(talk and talk.course))
+        current = self._talks.current
+        self.cancel_button.setVisible(bool(current and current.is_working))
+        self.retry_button.setVisible(bool(current and current.recognition.can_retry))
+        self.publish_button.setVisible(bool(current and current.course))
+        self.save_button.setEnabled(any(talk.is_unsaved for talk in self._talks.all))
+        self.export_button.setEnabled(any(talk.transcript.words for talk in self._talks.all))
+
+
+class _Thumbnails:
+    """A small picture of each video, which is taken in the background when first asked for."""
+
+    def __init__(self, loop: Loop) -> None:
+        self.loaded = Event[()]()
+        self._pictures: dict[Path, QPixmap | None] = {}
+        self._background = Background(loop.call_soon)
+
+    def get(self, recording: Path) -> QPixmap | None:
+        """Return the picture, or None if the recording has none, or it is not there yet."""
+        if extension(recording) not in VIDEO_SUFFIXES:
+            return None
+        if recording not in self._pictures:
+            self._pictures[recording] = None
+            self._background.run(partial(_extract_jpeg, recording), partial(self._store, recording))
+        return self._pictures[recording]
+
+    def close(self) -> None:
+        self._background.close()
+
+    def _store(self, video: Path, jpeg: bytes) -> None:
+        picture = QPixmap()
+        if picture.loadFromData(jpeg):
+            smooth = Qt.TransformationMode.SmoothTransformation
+            self._pictures[video] = picture.scaledToWidth(_THUMBNAIL_WIDTH, smooth)
+            self.loaded.emit()
+
+
+def _extract_jpeg(video: Path) -> bytes:
+    from core.video.for_browsers import extract_poster  # it loads FFmpeg's libraries
+
+    return extract_poster(video)

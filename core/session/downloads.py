@@ -1,8 +1,8 @@
 """Asking the user's consent for the download of models, and fetching them.
 
-Nothing is fetched before the user has been told its size and its host. Consent to the speech models
-is stored, so that a download which was cut off goes on by itself. The speaker model is optional: it
-is always asked about, and never pushes a speech model aside.
+Nothing is fetched before the user has been told its size and its host. Consent is given model by
+model, and is stored until the model has arrived, so that a download which was cut off goes on by
+itself. The speaker model is optional, and never pushes a speech model aside.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from audio.store.model_specs import (
+    PARAKEET,
     SPEAKER_MODEL,
+    SPEECH_SPECS,
     WHISPER_BASE,
     WHISPER_SMALL,
     WHISPER_TURBO,
@@ -25,11 +27,13 @@ from core.session.loop import Loop
 from core.settings.store import get_settings, remember
 
 _MODEL_TITLES = {
-    WHISPER_BASE: "the quick speech model",
-    WHISPER_SMALL: "the larger speech model",
-    WHISPER_TURBO: "the best speech model",
-    SPEAKER_MODEL: "the speaker model",
+    PARAKEET.name: "NVIDIA’s Parakeet",
+    WHISPER_BASE.name: "OpenAI’s Whisper base",
+    WHISPER_SMALL.name: "OpenAI’s Whisper small",
+    WHISPER_TURBO.name: "OpenAI’s Whisper turbo",
+    SPEAKER_MODEL.name: "the speaker model",
 }
+_MAY_FETCH_MODELS = (WHISPER_BASE, WHISPER_SMALL)  # all that an earlier release's consent covers
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class Downloads:
         self.models_changed = Event[()]()  # a model has come, or is no longer coming
         self.arrived = Event[ModelSpec]()
         self._wanted: list[ModelSpec] = []
+        self._asked_models: list[ModelSpec] = []  # those that the question is about
         self._declined: set[ModelSpec] = set()
         self.transfer.failed.connect(self._offer_to_retry)
 
@@ -76,29 +81,35 @@ class Downloads:
             for model in models
             if not model.is_installed and (is_essential or model not in self._declined)
         ]
-        is_for_speakers = SPEAKER_MODEL in missing
-        has_consent = get_settings().may_fetch and not is_for_speakers
-        if self.transfer.is_busy:
-            if has_consent:
-                self._wanted += [model for model in missing if model not in self._wanted]
+        if not missing or missing == self._wanted or (self._wanted and SPEAKER_MODEL in missing):
             return
-        if not missing or missing == self._wanted or (self._wanted and is_for_speakers):
-            return
-        self._wanted = missing
-        if has_consent:
-            self._fetch_next()
+        if self.transfer.is_busy:  # those that lack consent are asked about after it
+            self._wanted += [model for model in missing if model not in self._wanted]
         else:
-            self._set_question(DownloadQuestion(_describe_download(missing)))
+            self._wanted = missing
+            self._fetch_or_ask()
+
+    def offer(self, model: ModelSpec, text: str) -> bool:
+        """Offer a model that nothing waits for. Return False if another is being dealt with."""
+        if self._wanted:
+            return False
+        self._wanted = [model]
+        self._set_question(DownloadQuestion(text), [model])
+        return True
+
+    def resume(self) -> None:
+        """Go on with the speech models that the user agreed to in an earlier run."""
+        agreed_names = get_settings().agreed_downloads
+        self.request([SPEECH_SPECS[name] for name in agreed_names if name in SPEECH_SPECS])
 
     def agree(self) -> None:
-        if not self.is_for_speakers:
-            remember(may_fetch=True)
-        self._fetch_next()
+        """Take the user's consent to all that the question is about."""
+        _store_consent(self._asked_models)
+        self._fetch_or_ask()
 
     def decline(self) -> None:
         """Put the wanted models off, and cancel their download if it has begun."""
-        if not self.is_for_speakers:
-            remember(may_fetch=False)
+        _forget_consent(self._wanted)
         self.transfer.cancel()
         self._declined.update(self._wanted)
         self._wanted = []
@@ -117,30 +128,65 @@ class Downloads:
     def close(self) -> None:
         self.transfer.close()
 
-    def _set_question(self, question: DownloadQuestion | None) -> None:
+    def _set_question(
+        self, question: DownloadQuestion | None, models: Sequence[ModelSpec] = ()
+    ) -> None:
         self.question = question
+        self._asked_models = list(models)
         self.question_changed.emit()
 
-    def _fetch_next(self) -> None:
+    def _fetch_or_ask(self) -> None:
+        """Fetch the next wanted model, or ask about the wanted ones if that lacks consent."""
         self._wanted = [model for model in self._wanted if not model.is_installed]
+        if self._wanted and not _has_consent(self._wanted[0]):
+            models = [model for model in self._wanted if not _has_consent(model)]
+            self._set_question(DownloadQuestion(_describe_download(models)), models)
+            return
         self._set_question(None)
         if not self._wanted:
             return
         model = self._wanted[0]
         self.transfer.start(
-            f"Downloading {_MODEL_TITLES.get(model, model.name)} from {model.host}",
+            f"Downloading {_title_of(model)} from {model.host}",
             partial(model_manager.fetch, model, together=list(self._wanted)),
             lambda _: self._finish_model(model),
         )
 
     def _finish_model(self, model: ModelSpec) -> None:
-        self._fetch_next()
+        remember(agreed_downloads=_agreed_names_without([model]))
+        self._fetch_or_ask()
         self.arrived.emit(model)
         self.models_changed.emit()
 
     def _offer_to_retry(self, error: BaseException) -> None:
         self._set_question(DownloadQuestion(explain(error), agree_label="Try Again"))
         self.models_changed.emit()
+
+
+def _has_consent(model: ModelSpec) -> bool:
+    settings = get_settings()
+    return model.name in settings.agreed_downloads or (
+        settings.may_fetch and model in _MAY_FETCH_MODELS
+    )
+
+
+def _store_consent(models: Sequence[ModelSpec]) -> None:
+    remember(agreed_downloads=[*_agreed_names_without(models), *(model.name for model in models)])
+
+
+def _forget_consent(models: Sequence[ModelSpec]) -> None:
+    remember(agreed_downloads=_agreed_names_without(models))
+    if any(model in _MAY_FETCH_MODELS for model in models):
+        remember(may_fetch=False)
+
+
+def _agreed_names_without(models: Sequence[ModelSpec]) -> list[str]:
+    names = {model.name for model in models}
+    return [name for name in get_settings().agreed_downloads if name not in names]
+
+
+def _title_of(model: ModelSpec) -> str:
+    return _MODEL_TITLES.get(model.name, model.name)
 
 
 def _describe_download(models: Sequence[ModelSpec]) -> str:
@@ -150,9 +196,15 @@ def _describe_download(models: Sequence[ModelSpec]) -> str:
     if models[0] is SPEAKER_MODEL:
         return f"To tell speakers apart, Pausemark needs a download of {size} from {host}."
     installed_size = format_megabytes(sum(model.installed_size for model in models))
-    purpose = "To transcribe recordings" if WHISPER_BASE in models else "To get more words right"
+    titles = " and ".join(map(_title_of, models))
+    if WHISPER_BASE in models:
+        purpose = "To transcribe recordings"
+    elif WHISPER_SMALL in models:
+        purpose = "To get more words right in this language"
+    else:
+        purpose = "To get more words right"
     return (
-        f"{purpose}, Pausemark needs OpenAI’s Whisper: a download of {size} from {host}, only "
-        f"once. It then takes {installed_size} on this computer. "
+        f"{purpose}, Pausemark needs {titles}: a download of {size} from {host}, only "
+        f"once. That then takes {installed_size} on this computer. "
         "Your recordings are never sent anywhere."
     )

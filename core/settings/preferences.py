@@ -40,7 +40,8 @@ class Settings:
     best: bool = False  # see `preset`
     export_formats: list[str] = field(default_factory=list)  # of Export All
     export_folder: str = ""
-    may_fetch: bool = False  # the user agreed to the download of the speech models
+    may_fetch: bool = False  # an earlier release's consent to download Whisper base and small
+    agreed_downloads: list[str] = field(default_factory=list)  # models that are not fetched yet
     shows_slides: bool = False  # exports show them beside the text, on a page and in Word
     appearance: str = "system"  # or "light", or "dark"
     large_video: bool = False

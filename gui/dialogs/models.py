@@ -1,4 +1,4 @@
-"""Choosing the language and its speech model; adding, downloading and removing models."""
+"""The dialog for choosing the language and its speech model, and for managing the models."""
 
 from functools import partial
 from pathlib import Path
@@ -14,20 +14,24 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from audio.store import catalogue_install, catalogues, local_install, model_specs
+from audio.store import catalogue_install, catalogues, local_install
 from audio.store.catalogues import CatalogueEntry
 from audio.store.model_specs import (
+    PARAKEET,
+    PARAKEET_LANGUAGES,
     SPEAKER_MODEL,
     WHISPER_BASE,
     WHISPER_SMALL,
     WHISPER_TURBO,
     ModelSpec,
+    format_megabytes,
 )
 from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
-from core.asr import model_manager, model_registry
+from core.asr import model_manager, model_registry, planner
 from core.base import folders
-from core.base.errors import explain
-from core.session.background import Transfer
+from core.base.errors import InputError, explain
+from core.session.background import ByteProgress, Transfer
+from core.settings.preset import Preset
 from core.settings.store import get_settings, remember
 from core.transcript.languages import NAMES, language_code, language_name
 from gui.background import background_of
@@ -35,26 +39,36 @@ from gui.dialogs.transfer import TransferBar
 from gui.welcome import LanguageBox
 from gui.widgets import STRETCH, as_sentence, ask, button, column, label, row
 
-_Row = SpeechModel | CatalogueEntry | ModelSpec
+# A row is an installed speech model, a model that Pausemark knows, or one that was found online.
+_Row = SpeechModel | ModelSpec | CatalogueEntry
+_SPEECH_SPECS = (PARAKEET, WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO)
+_SPECS_THAT_NEED_NO_CHOOSING = (PARAKEET, WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL)
 _PURPOSES = {
-    WHISPER_BASE.name: "Drafts, quickly",
-    WHISPER_SMALL.name: "Corrects the draft",
-    WHISPER_TURBO.name: "Most exact; for a strong computer",
+    PARAKEET.name: "Few errors, in one pass",
+    WHISPER_BASE.name: "Whisper: finds the language; quick",
+    WHISPER_SMALL.name: "Whisper: where Parakeet does not serve",
+    WHISPER_TURBO.name: "Whisper: for Best, on a strong computer",
     SPEAKER_MODEL.name: "Tells speakers apart",
 }
-
-
-def _language(code: str | None) -> str:
-    return "Many" if code == ANY_LANGUAGE else language_name(code) if code else "Not known"
+_HINT = (
+    "Larger models make fewer errors, and take longer. "
+    "Look Online also lists Vosk’s models, of which many are small."
+)
 
 
 class ModelsDialog(QDialog):
+    """Lists the models. It adds, downloads and removes them, and stores which one is to be used."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Language and Speech Models")
-        self._offers: list[CatalogueEntry] = []
+        self._online_entries: list[CatalogueEntry] = []
         self._rows: list[_Row] = []
-        self._adding: Path | None = None
+        self._last_added_path: Path | None = None
+        self.transfer = Transfer(background_of(self))
+        self.transfer.changed.connect(self._update_buttons)
+        self.transfer.failed.connect(self._tell_failure)
+
         self.language = LanguageBox()
         self.language.activated.connect(self._choose_language)
         self.list = QTreeWidget()
@@ -65,22 +79,16 @@ class ModelsDialog(QDialog):
         self.list.currentItemChanged.connect(self._update_buttons)
         self.message = label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.transfer = Transfer(background_of(self))
-        self.transfer.changed.connect(self._update_buttons)
-        self.transfer.failed.connect(self._failed)
         self.use_button = button("Use", self._use_or_download, primary=True)
         self.remove_button = button("Remove", self._remove)
-        self.online_button = button(
-            "Look Online", self._look_online, tip="List more models, from the internet"
-        )
-        self._sources = [
-            self.online_button,
+        self._source_buttons = [
+            button("Look Online", self._look_online, tip="List more models, from the internet"),
             button("Add Folder…", self._add_folder),
             button("Add Zip…", self._add_zip),
         ]
         self.setLayout(
             column(
-                row(label("Language spoken"), self.language, STRETCH, *self._sources),
+                row(label("Language spoken"), self.language, STRETCH, *self._source_buttons),
                 self.list,
                 self.message,
                 TransferBar(self.transfer, self.transfer.cancel),
@@ -93,155 +101,195 @@ class ModelsDialog(QDialog):
         self._refresh()
 
     def done(self, result: int) -> None:
-        self.transfer.cancel()
-        self.transfer.background.close()
+        self.transfer.close()
         super().done(result)
 
     def add(self, source: Path, language: str | None = None) -> None:
-        self._adding = source
+        """Install the models in a file or a folder, and use the last of them."""
+        self._last_added_path = source
 
-        def add_each(progress: model_manager.Progress) -> ModelSpec | SpeechModel:
-            sources = model_manager.models_at(source) or [source]
-            return [model_manager.add(one, language, progress) for one in sources][-1]
+        def install(progress: ByteProgress) -> ModelSpec | SpeechModel:
+            paths = model_manager.models_at(source) or [source]
+            models = [model_manager.add(path, language, progress) for path in paths]
+            return models[-1]
 
-        self.transfer.start("Adding", add_each, self._adopt)
+        self.transfer.start("Adding", install, self._use)
+
+    # Showing
 
     @property
-    def _selected(self) -> _Row | None:
-        place = self.list.currentIndex().row()
-        return self._rows[place] if 0 <= place < len(self._rows) else None
+    def _selected_row(self) -> _Row | None:
+        index = self.list.currentIndex().row()
+        return self._rows[index] if 0 <= index < len(self._rows) else None
 
     def _refresh(self) -> None:
         self.language.refresh()
-        language, models = self.language.currentData(), model_registry.known_models()
-        used, names = model_registry.model_for(language), {model.name for model in models}
-        offers = [
-            o
-            for o in self._offers
-            if o.language in (language_code(language), ANY_LANGUAGE) and o.name not in names
-        ]
+        language = self.language.currentData()
+        used_names = _names_of_models_for(language)
         self.list.clear()
-        own = [
-            m
-            for m in (WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO, SPEAKER_MODEL)
-            if not m.is_installed or m is SPEAKER_MODEL
-        ]
-        self._rows = [*models, *own, *offers]
+        self._rows = self._list_rows(language)
         for entry in self._rows:
-            is_remote = isinstance(entry, CatalogueEntry) or (
-                isinstance(entry, ModelSpec) and not entry.is_installed
-            )
-            is_used = entry == used or (
-                isinstance(entry, SpeechModel)
-                and entry.name == WHISPER_SMALL.name
-                and bool(used and model_registry.is_default(used))
-            )
-            state = "✓ In use" if is_used else "On this computer"
-            if is_remote and not isinstance(entry, SpeechModel):
-                state = f"Download of {model_specs.format_megabytes(entry.size)}"
-            kind, code = (
-                ("", ANY_LANGUAGE) if isinstance(entry, ModelSpec) else (entry.kind, entry.language)
-            )
-            cells = [entry.name, _PURPOSES.get(entry.name, kind), _language(code), state]
-            item = QTreeWidgetItem(self.list, cells)
-            if entry == used:
+            item = QTreeWidgetItem(self.list, _describe_row(entry, entry.name in used_names))
+            if entry.name in used_names[:1]:
                 self.list.setCurrentItem(item)
-        advice = (
-            f"There is no model for {language_name(language)} here yet. Look online, "
-            "or add one that you have."
-        )
-        hint = "Larger models make fewer errors, and take longer."
-        self.message.setText(hint if used else advice)
+        if used_names:
+            self.message.setText(_HINT)
+        else:
+            self.message.setText(
+                f"There is no model for {language_name(language)} here yet. Look online, "
+                "or add one that you have."
+            )
         self._update_buttons()
 
+    def _list_rows(self, language: str) -> list[_Row]:
+        installed = model_registry.known_models()
+        missing_specs = [spec for spec in _SPEECH_SPECS if not spec.is_installed]
+        listed_names = {model.name for model in installed}
+        online_entries = [
+            entry
+            for entry in self._online_entries
+            if entry.language in (language_code(language), ANY_LANGUAGE)
+            and entry.name not in listed_names
+        ]
+        return [*installed, *missing_specs, SPEAKER_MODEL, *online_entries]
+
     def _update_buttons(self) -> None:
-        chosen, idle = self._selected, not self.transfer.is_busy
-        is_model = isinstance(chosen, SpeechModel)
-        self.use_button.setText("Use This Model" if is_model or not chosen else "Download")
-        is_done = isinstance(chosen, ModelSpec) and chosen.is_installed
-        self.use_button.setEnabled(idle and chosen is not None and not is_done)
-        is_ours = isinstance(chosen, SpeechModel) and chosen.folder.is_relative_to(
-            model_registry.home_of(chosen)
-        )
-        self.remove_button.setEnabled(idle and is_ours)
-        for source in self._sources:
-            source.setEnabled(idle)
+        selected = self._selected_row
+        can_remove = False
+        if isinstance(selected, SpeechModel):
+            # A model for one language brings that language with it.
+            can_use = bool(selected.own_language) or selected.knows(self._language_code)
+            can_remove = selected.folder.is_relative_to(model_registry.home_of(selected))
+        elif isinstance(selected, ModelSpec):
+            can_use = not selected.is_installed
+        else:
+            can_use = selected is not None
+        is_download = isinstance(selected, ModelSpec | CatalogueEntry)
+        is_idle = not self.transfer.is_busy
+        self.use_button.setText("Download" if is_download else "Use This Model")
+        self.use_button.setEnabled(is_idle and can_use)
+        self.remove_button.setEnabled(is_idle and can_remove)
+        for source_button in self._source_buttons:
+            source_button.setEnabled(is_idle)
+
+    @property
+    def _language_code(self) -> str:
+        return language_code(self.language.currentData())
+
+    # Commands
 
     def _choose_language(self) -> None:
         remember(language=self.language.currentData(), finds_language=False)
         self._refresh()
 
-    def _adopt(self, model: SpeechModel | ModelSpec) -> None:
-        if model in (WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL):  # they serve with no more ado
+    def _use_or_download(self) -> None:
+        selected = self._selected_row
+        if isinstance(selected, SpeechModel):
+            self._use(selected)
+        elif isinstance(selected, ModelSpec):
+            download = partial(model_manager.fetch, selected, together=[selected])
+            title = f"Downloading from {selected.host}"
+            self.transfer.start(title, download, lambda _: self._use(selected))
+        elif selected:
+            self._download_from_catalogue(selected)
+
+    def _download_from_catalogue(self, entry: CatalogueEntry) -> None:
+        warning = entry.memory_warning
+        if warning and not ask(self, f"{entry.name}: {warning}.", "Download Anyway"):
+            return
+        download = partial(catalogue_install.download_catalogue_model, entry, folders.models())
+        self.transfer.start("Downloading", download, self._use)
+
+    def _use(self, model: SpeechModel | ModelSpec) -> None:
+        """Have the model transcribe new recordings, in its own language or else the chosen one."""
+        if model in _SPECS_THAT_NEED_NO_CHOOSING:
             self._refresh()
             self.message.setText(f"The model “{model.name}” is now on this computer.")
             return
-        model = model_from_spec(model) if isinstance(model, ModelSpec) else model
+        if isinstance(model, ModelSpec):
+            model = model_from_spec(model)
         language = model.own_language or self.language.currentData()
         model_registry.remember(model, language)
-        remember(
-            language=language, finds_language=get_settings().finds_language and language == "en"
-        )
+        finds_language = get_settings().finds_language and language == "en"
+        remember(language=language, finds_language=finds_language)
         self._refresh()
         self.message.setText(
             f"New recordings will be transcribed as {language_name(language)}, with {model.name}."
         )
 
-    def _use_or_download(self) -> None:
-        if isinstance(chosen := self._selected, ModelSpec):
-            self.transfer.start(
-                f"Downloading from {chosen.host}",
-                partial(model_manager.fetch, chosen, together=[chosen]),
-                lambda _: self._adopt(chosen),
-            )
-        elif isinstance(chosen, CatalogueEntry):
-            warning = chosen.memory_warning
-            if warning and not ask(self, f"{chosen.name}: {warning}.", "Download Anyway"):
-                return
-            self.transfer.start(
-                "Downloading",
-                partial(catalogue_install.download_catalogue_model, chosen, folders.models()),
-                self._adopt,
-            )
-        elif chosen:
-            self._adopt(chosen)
-
     def _look_online(self) -> None:
-        def show(offers: list[CatalogueEntry]) -> None:
-            self._offers = offers + catalogues.list_whisper_entries()
+        def show_entries(vosk_entries: list[CatalogueEntry]) -> None:
+            self._online_entries = vosk_entries + catalogues.list_whisper_entries()
             self._refresh()
 
-        show([])
-        self.transfer.start("Looking", lambda _: catalogues.fetch_vosk_entries(), show)
+        show_entries([])  # Whisper's are known without the network
+        self.transfer.start("Looking", lambda _: catalogues.fetch_vosk_entries(), show_entries)
 
     def _add_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Add a Model Folder"):
             self.add(Path(name))
 
     def _add_zip(self) -> None:
-        if name := QFileDialog.getOpenFileName(self, "Add a Model", filter="Zip files (*.zip)")[0]:
+        name, _ = QFileDialog.getOpenFileName(self, "Add a Model", filter="Zip files (*.zip)")
+        if name:
             self.add(Path(name))
 
     def _remove(self) -> None:
-        chosen = self._selected
-        if isinstance(chosen, SpeechModel) and ask(
-            self, f"Delete “{chosen.name}” from this computer?", "Delete"
-        ):
+        model = self._selected_row
+        if not isinstance(model, SpeechModel):
+            return
+        if ask(self, f"Delete “{model.name}” from this computer?", "Delete"):
             self.transfer.start(
                 "Removing",
-                lambda _: local_install.uninstall_model(chosen, model_registry.home_of(chosen)),
+                lambda _: local_install.uninstall_model(model, model_registry.home_of(model)),
                 lambda _: self._refresh(),
             )
 
-    def _failed(self, error: BaseException) -> None:
-        if not (isinstance(error, local_install.UnknownLanguageError) and self._adding):
+    def _tell_failure(self, error: BaseException) -> None:
+        if isinstance(error, local_install.UnknownLanguageError) and self._last_added_path:
+            self._add_with_asked_language(self._last_added_path)
+        else:
             self.message.setText(as_sentence(explain(error)))
-            return
-        name, accepted = QInputDialog.getItem(
+
+    def _add_with_asked_language(self, source: Path) -> None:
+        name, is_accepted = QInputDialog.getItem(
             self, "Pausemark", "Which language is this model for?", sorted(NAMES.values())
         )
+        if not is_accepted:
+            return
         try:
-            if accepted:
-                self.add(self._adding, language_code(name))
-        except ValueError as wrong:
-            self.message.setText(as_sentence(str(wrong)))
+            self.add(source, language_code(name))
+        except ValueError as error:  # the user typed a name that is no language's
+            self.message.setText(as_sentence(str(error)))
+
+
+def _names_of_models_for(language: str) -> list[str]:
+    """Return the names of the models that would transcribe the language, the main one first."""
+    try:
+        plan = planner.plan_for(Preset.STANDARD, language_code(language))
+    except InputError:  # there is none
+        return []
+    return [model.name for model in (*plan.models, plan.fallback) if model]
+
+
+def _describe_row(entry: _Row, is_used: bool) -> list[str]:
+    """Return a row's cells: the model's name, its kind, its languages and its state."""
+    if isinstance(entry, ModelSpec):
+        kind = _PURPOSES[entry.name]
+        languages = _describe_languages(entry.name, ANY_LANGUAGE)
+    else:
+        kind = _PURPOSES.get(entry.name, entry.kind)
+        languages = _describe_languages(entry.name, entry.language)
+    if isinstance(entry, SpeechModel) or (isinstance(entry, ModelSpec) and entry.is_installed):
+        state = "✓ In use" if is_used else "On this computer"
+    else:
+        state = f"Download of {format_megabytes(entry.size)}"
+    return [entry.name, kind, languages, state]
+
+
+def _describe_languages(model_name: str, language: str | None) -> str:
+    if model_name == PARAKEET.name:
+        return f"{len(PARAKEET_LANGUAGES)} European"
+    if language == ANY_LANGUAGE:
+        return "Many"
+    return language_name(language) if language else "Not known"

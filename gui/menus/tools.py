@@ -66,7 +66,7 @@ def _is_ready_for_best_model(talk: Talk) -> bool:
 def _list_presets(preset_menu: QMenu) -> None:
     """Fill the menu anew, since each title has this computer's latest time for the preset."""
     preset_menu.clear()
-    for preset in presets.CHOICES:
+    for preset in presets.offered_presets():
         choose = partial(presets.choose_preset, preset)
         item = preset_menu.addAction(presets.title_of(preset), choose)
         item.setCheckable(True)

@@ -20,13 +20,13 @@ def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
     no_models, toy_hub, server, user, recording
 ):
     toy_hub(model_specs.WHISPER_BASE)
-    toy_hub(model_specs.WHISPER_SMALL)
+    toy_hub(model_specs.PARAKEET)
     server.troubles, bar = [None, gate := threading.Event()], user.window.models
     user.drop(recording)
     user.wait(bar.isVisible)
     talk = user.window.talk
     assert talk.state == State.LACKS_MODEL
-    assert "4 MB from 127.0.0.1" in bar.message.text()
+    assert "base and NVIDIA’s Parakeet: a download of 2 MB from 127.0.0.1" in bar.message.text()
     assert not server.requests
     press(bar, "Download")
     user.wait(lambda: "morning" in user.shown and talk.state == State.LACKS_MODEL)
@@ -39,9 +39,9 @@ def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
     assert not user.told
     assert [request for request in server.requests if request[0].endswith(".safetensors")] == [
         (path_of(model, "model.safetensors"), 0)
-        for model in (model_specs.WHISPER_BASE, model_specs.WHISPER_SMALL)
+        for model in (model_specs.WHISPER_BASE, model_specs.PARAKEET)
     ]
-    assert get_settings().may_fetch
+    assert not get_settings().agreed_downloads
 
 
 def test_with_no_network_it_says_so_and_takes_a_copy(no_models, user, recording, tmp_path):

@@ -51,7 +51,7 @@ def build_talk_job(talk: Talk) -> Job:
     if talk.document.is_complete:  # it keeps its speakers, and shows no draft
         return job
     speakers = _FIND_NUMBER_OF_SPEAKERS if SPEAKER_MODEL.is_installed else None
-    return replace(job, wants_draft=True, speakers=speakers)
+    return replace(job, wants_draft=True, can_wait_for_models=True, speakers=speakers)
 
 
 def has_models_to_start(talk: Talk, job: Job) -> bool:

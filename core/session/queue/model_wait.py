@@ -1,6 +1,9 @@
 """Talks that wait for a speech model, until it arrives or the user declines it."""
 
-from audio.store.speech_models import find_model_spec
+from typing import NamedTuple
+
+from audio.store.model_specs import WHISPER_BASE
+from audio.store.speech_models import default_model, is_installed
 from core.asr import model_manager
 from core.asr.job import Job
 from core.session.downloads import Downloads
@@ -12,6 +15,11 @@ from core.session.talk import State, Talk
 _NO_MODEL = "the speech model is not on this computer yet. Try again, and choose Download"
 
 
+class _WaitingJob(NamedTuple):
+    job: Job
+    awaits_answer: bool
+
+
 class ModelWait:
     """Requests the models that jobs lack, and tells when a waiting talk can start."""
 
@@ -19,7 +27,7 @@ class ModelWait:
         self.can_start = Event[Talk]()
         self._downloads = downloads
         self._attempts = attempts
-        self._waiting_jobs: dict[Talk, Job] = {}
+        self._waiting_jobs: dict[Talk, _WaitingJob] = {}
         downloads.models_changed.connect(self.check)
         attempts.cancelled.connect(lambda talk: self._waiting_jobs.pop(talk, None))
 
@@ -31,21 +39,25 @@ class ModelWait:
             self.add(talk, job)
         return can_start
 
-    def add(self, talk: Talk, job: Job) -> None:
-        self._waiting_jobs[talk] = job
+    def add(self, talk: Talk, job: Job, awaits_answer: bool = False) -> None:
+        """Let the talk wait. `awaits_answer` is as for `should_draft_meanwhile`."""
+        self._waiting_jobs[talk] = _WaitingJob(job, awaits_answer)
         talk.recognition.set_state(State.LACKS_MODEL)
 
-    def is_later_model_coming(self, job: Job) -> bool:
-        """Return whether the model of a pass after the first is being downloaded."""
-        specs = (find_model_spec(model) for model in job.plan.models[1:])
-        return any(
-            spec and not spec.is_installed and self._downloads.is_fetching(spec) for spec in specs
-        )
+    def should_draft_meanwhile(self, job: Job, awaits_answer: bool) -> bool:
+        """Return whether Whisper base can draft the job while a better model is on its way.
+
+        With `awaits_answer`, a model also counts that the user is only being asked about.
+        """
+        if not (job.plan.preset and is_installed(default_model())):
+            return False
+        is_coming = self._downloads.is_wanted if awaits_answer else self._downloads.is_fetching
+        return any(is_coming(spec) for spec in model_manager.lacking(job) if spec != WHISPER_BASE)
 
     def check(self) -> None:
         """Let each talk go on whose model has come, and fail each whose model is not coming."""
-        for talk, job in list(self._waiting_jobs.items()):
-            if talk.is_editable and self.is_later_model_coming(job):
+        for talk, (job, awaits_answer) in list(self._waiting_jobs.items()):
+            if talk.is_editable and self.should_draft_meanwhile(job, awaits_answer):
                 continue  # it has its draft already
             if has_models_to_start(talk, job):
                 del self._waiting_jobs[talk]

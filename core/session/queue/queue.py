@@ -67,6 +67,7 @@ class Queue:
 
     def _prepare_speech_models(self) -> None:
         job = build_job_by_settings(0, Path())
+        self._downloads.resume()
         self._downloads.request(model_manager.lacking(job))
         models = model_manager.models_to_preload(job)
         if models and not self._talks.all:

@@ -8,7 +8,7 @@ from pathlib import Path
 from rapidfuzz.distance import Levenshtein
 
 from audio.store.model_specs import SPEAKER_MODEL
-from core.asr import journal
+from core.asr import journal, model_manager
 from core.asr.advice import why_hear_best
 from core.asr.job import Event as JobEvent
 from core.asr.job import Failed, Finished, Job, ModelsNeeded, Progress
@@ -34,6 +34,7 @@ class _RunningJob:
     job: Job
     imported: Transcript | None  # words from a file, which the job only gives times or pauses
     is_stopgap: bool  # only a draft is made, since a better model is still being downloaded
+    awaits_answer: bool  # and the user may not have agreed to that download yet
     arrivals: Arrivals = field(default_factory=Arrivals)
 
 
@@ -57,12 +58,25 @@ class Transcriber:
         self._messages = messages
         attempts.cancelled.connect(lambda talk: worker.cancel(talk.number))
 
-    def submit(self, talk: Talk, job: Job, imported: Transcript | None = None) -> None:
-        """Start the job, or let the talk wait for its model."""
+    def submit(
+        self, talk: Talk, job: Job, imported: Transcript | None = None, awaits_answer: bool = False
+    ) -> None:
+        """Start the job, or let the talk wait for its model.
+
+        With `awaits_answer`, it is not finished with a lesser model while the user is being asked.
+        """
         if not self._model_wait.admit(talk, job):
             return
-        is_stopgap = imported is None and self._model_wait.is_later_model_coming(job)
-        running = _RunningJob(talk=talk, job=job, imported=imported, is_stopgap=is_stopgap)
+        is_stopgap = imported is None and self._model_wait.should_draft_meanwhile(
+            job, awaits_answer
+        )
+        running = _RunningJob(
+            talk=talk,
+            job=job,
+            imported=imported,
+            is_stopgap=is_stopgap,
+            awaits_answer=awaits_answer,
+        )
         if is_stopgap:
             job = as_draft_only(job)
         self._worker.submit(job, partial(self._take_event, running))
@@ -73,11 +87,17 @@ class Transcriber:
         elif isinstance(event, Failed):
             self._attempts.stop(running.talk, State.FAILED, event.message)
         elif isinstance(event, ModelsNeeded):
-            self.submit(running.talk, event.job)
+            self._resubmit(running, event.job)
         elif running.is_stopgap:
             self._wait_for_better_model(running, event)
         else:
             self._finish(running, event)
+
+    def _resubmit(self, running: _RunningJob, job: Job) -> None:
+        """Go on with the job for the language that was found, which lacks a model."""
+        requested_before = model_manager.lacking(running.job)
+        is_new_need = any(spec not in requested_before for spec in model_manager.lacking(job))
+        self.submit(running.talk, job, awaits_answer=is_new_need)
 
     def _take_progress(self, running: _RunningJob, progress: Progress) -> None:
         talk = running.talk
@@ -102,7 +122,7 @@ class Transcriber:
 
     def _wait_for_better_model(self, running: _RunningJob, finished: Finished) -> None:
         def wait(_: None) -> None:
-            self._model_wait.add(running.talk, running.job)
+            self._model_wait.add(running.talk, running.job, running.awaits_answer)
             self._model_wait.check()
 
         # As a step, it comes after the punctuation of the draft, which may still be queued.
