@@ -1,29 +1,41 @@
-"""Plain text, and the captioners' conventions that any text may follow."""
+"""Reading plain text, and the captioners' conventions that any text may follow.
+
+Those are sound descriptions such as "[MUSIC]", and a dash or ">>" at a change of speaker.
+"""
 
 import re
 
 from core.base.text_files import WORD_JOINER
-from core.importers.speaker_labels import labelled, speaker_names
+from core.importers.speaker_labels import find_speaker_names, split_speaker_label
 from core.transcript.model import SOUND, TURN, Word
 from models.text import ends_sentence, split_words
 
-_DIRECTION = "\u200e\u200f\u061c\u202a-\u202e\u2066-\u2069"
-_STRAY_DIRECTION = re.compile(rf"(?<!\w)[{_DIRECTION}]+|(?<![{_DIRECTION}])[{_DIRECTION}]++(?!\w)")
-_NO_WORD = re.compile(
+_BIDI_CONTROLS = "\u200e\u200f\u061c\u202a-\u202e\u2066-\u2069"
+# Bidirectional controls at the edge of a word. Those inside one are kept.
+_STRAY_BIDI_CONTROLS = re.compile(
+    rf"(?<!\w)[{_BIDI_CONTROLS}]+|(?<![{_BIDI_CONTROLS}])[{_BIDI_CONTROLS}]++(?!\w)"
+)
+# What recognisers write for no word: "[BLANK_AUDIO]", "<unk>", "<|endoftext|>" or "!SIL".
+_SPECIAL_TOKEN = re.compile(
     r"\[ ?(?:blank_audio|noise|silence|sil|unk|spn|vocalized-noise|_beg_|_tt_\d+|speaker_turn) ?\]"
     r"|</?(?:unk|eps|sil|noise|spoken_noise|silence|blank)>|<\|[\w.]{1,20}\|>|(?<!\S)!SIL\b",
     re.I,
 )
-_NOISES = r"laugh|applau|music|cheer|inaudible|cough|sigh|chuckl|clap|crosstalk|clears"
-_SOUND = re.compile(
-    rf"(?<!\S)(\[ ?[^\W\d_]{{3}}[^\[\]\n]{{0,80}}\]"
-    rf"|\([^()\n]{{0,20}}(?i:{_NOISES})[\w ]{{0,20}}\.?\)"
-    r"|[♪♫](?:[^♪♫\n]{0,200}[♪♫])?+[♪♫]*+)(?!\S)"
+_NOISE_STEMS = r"laugh|applau|music|cheer|inaudible|cough|sigh|chuckl|clap|crosstalk|clears"
+_SOUND_DESCRIPTION = re.compile(
+    r"(?<!\S)(\[ ?[^\W\d_]{3}[^\[\]\n]{0,80}\]"  # "[door slams]", but not "[1]" or "[i]"
+    rf"|\([^()\n]{{0,20}}(?i:{_NOISE_STEMS})[\w ]{{0,20}}\.?\)"  # "(audience laughs)"
+    r"|[♪♫](?:[^♪♫\n]{0,200}[♪♫])?+[♪♫]*+)(?!\S)"  # "♪", or "♪ lyrics ♪"
 )
+# Alone on a caption's line, more counts as a sound: any short text in round brackets, for one.
 _WHOLE_LINE_SOUND = re.compile(
     r"\s*(\([^()\d.,?!]{3,40}\)|\[[^\[\]\s]{2}\]|（[^（）]{1,20}）|[♪♫].*)\s*"
 )
-_TURN = re.compile(r"\s*(?:([-–—‐])(?![-–—\d>])|(>>+))\s*(?=\S)")
+# A dash that is no minus sign, rule or arrow; or ">>".
+_TURN_SIGN = re.compile(r"\s*(?:([-–—‐])(?![-–—\d>])|(>>+))\s*(?=\S)")
+# The place before a turn sign inside a line: any ">>", or a dash after a sentence's end.
+_BEFORE_INNER_TURN = re.compile(r"(?<=\s)(?=>>+\s)|(?<=[.?!] )(?=- \w)")
+# The notices that transcription services and meeting programs add to a transcript.
 _BANNER = re.compile(
     r"\s*(\[auto-generated transcript\b.*\]|transcribed by (https?://)?[\w.]*otter\.ai\S*"
     r"|\(?transcribed (by|with) (turboscribe|\S+\.(ai|com|io))\b.*"
@@ -33,59 +45,79 @@ _BANNER = re.compile(
     r"|ai-generated content may be incorrect\.?|transcription ended after [\d:]+)\s*",
     re.I,
 )
+_MAX_BANNER_CHARACTERS = 300
 
 
 def is_banner(line: str) -> bool:
-    """Whether a line is a service's own notice."""
-    return len(line) < 300 and _BANNER.fullmatch(line) is not None
+    """Tell whether a line is a service's own notice, which nobody said."""
+    return len(line) < _MAX_BANNER_CHARACTERS and _BANNER.fullmatch(line) is not None
 
 
-def words_of(text: str, speaker: str = "") -> list[Word]:
-    text = _NO_WORD.sub(" ", _STRAY_DIRECTION.sub("", text.replace(WORD_JOINER, "")))
+def _sound_words(description: str, speaker: str) -> list[Word]:
+    return [Word(text, speaker=speaker, role=SOUND) for text in description.split()]
+
+
+def text_to_words(text: str, speaker: str = "") -> list[Word]:
+    """Split a text into words with their marks, and descriptions of sounds."""
+    text = _STRAY_BIDI_CONTROLS.sub("", text.replace(WORD_JOINER, ""))
+    text = _SPECIAL_TOKEN.sub(" ", text)
     words: list[Word] = []
-    for number, part in enumerate(_SOUND.split(text)):
-        if number % 2:
-            words += [Word(piece, speaker=speaker, role=SOUND) for piece in part.split()]
+    for position, part in enumerate(_SOUND_DESCRIPTION.split(text)):
+        if position % 2:  # speech and sounds alternate
+            words += _sound_words(part, speaker)
         else:
             words += [
-                Word(w.text, source_mark=w.mark, tail=w.tail, speaker=speaker)
-                for w in split_words(part)
+                Word(word.text, source_mark=word.mark, tail=word.tail, speaker=speaker)
+                for word in split_words(part)
             ]
     return words
 
 
-def line_words(line: str, speaker: str, opens_line: bool = True) -> list[Word]:
-    """A caption's line, where a dash or >> starts a turn."""
-    line = _STRAY_DIRECTION.sub("", line)
-    if opens_line and _WHOLE_LINE_SOUND.fullmatch(line) and not _NO_WORD.search(line):
-        return [Word(piece, speaker=speaker, role=SOUND) for piece in line.split()]
+def caption_line_to_words(line: str, speaker: str, opens_line: bool = True) -> list[Word]:
+    """Split a caption's line, in which a dash or ">>" starts a turn, into words.
+
+    Unless it `opens_line`, the text is a later part of its line.
+    """
+    line = _STRAY_BIDI_CONTROLS.sub("", line)
+    if opens_line and _WHOLE_LINE_SOUND.fullmatch(line) and not _SPECIAL_TOKEN.search(line):
+        return _sound_words(line, speaker)
     words: list[Word] = []
-    for number, part in enumerate(re.split(r"(?<=\s)(?=>>+\s)|(?<=[.?!] )(?=- \w)", line)):
-        if (sign := _TURN.match(part)) and (number or opens_line):
+    for position, part in enumerate(_BEFORE_INNER_TURN.split(line)):
+        sign = _TURN_SIGN.match(part)
+        if sign and (position > 0 or opens_line):
             words.append(Word(sign[1] or sign[2], speaker=speaker, role=TURN))
             part = part[sign.end() :]
-        words += words_of(part, speaker)
+        words += text_to_words(part, speaker)
     return words
 
 
+def _is_whole_paragraph(words: list[Word]) -> bool:
+    """Tell whether the words are two or more whole sentences."""
+    sentence_count = sum(ends_sentence(word.source_mark) for word in words)
+    return sentence_count > 1 and ends_sentence(words[-1].source_mark)
+
+
 def read_plain(text: str) -> list[Word]:
-    """A blank line after two or more whole sentences is the writer's own paragraph break."""
+    """Read untimed text. A blank line after two or more whole sentences is a paragraph break."""
     lines = [line for line in text.split("\n") if not is_banner(line)]
-    names = speaker_names([line for line in lines if line.strip()], mostly=1.0)
-    words, speaker, first = list[Word](), "", 0
+    names = find_speaker_names([line for line in lines if line.strip()], mostly=1.0)
+    words: list[Word] = []
+    speaker = ""
+    block_start = 0  # the index of the first word after the last blank line
     for line in lines:
         if not line.strip():
-            ends = [ends_sentence(word.source_mark) for word in words[first:]]
-            if sum(ends) > 1 and ends[-1]:
+            if _is_whole_paragraph(words[block_start:]):
                 words[-1] = words[-1]._replace(paragraph=True, paragraph_decided=True)
-            first = len(words)
+            block_start = len(words)
             continue
-        name, line = labelled(line, names)
+        name, speech = split_speaker_label(line, names)
         speaker = name or speaker
-        is_turn = (
-            not words or words[-1].role or ends_sentence(words[-1].source_mark) or ">>" in line
-        )
-        words += line_words(line, speaker) if is_turn else words_of(line, speaker)
+        # In the middle of a sentence, a dash at the start of a line is only a dash.
+        is_between_sentences = not words or words[-1].role or ends_sentence(words[-1].source_mark)
+        if is_between_sentences or ">>" in speech:
+            words += caption_line_to_words(speech, speaker)
+        else:
+            words += text_to_words(speech, speaker)
     if words:
         words[-1] = words[-1]._replace(paragraph=False, paragraph_decided=False)
     return words

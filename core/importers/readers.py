@@ -1,4 +1,4 @@
-"""Opening a saved document, or importing words from any format, told by content first."""
+"""Opening a saved document, or importing the words of a file in any other format."""
 
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
@@ -9,88 +9,126 @@ from core.base.file_types import extension
 from core.base.text_files import MAX_MEGABYTES, decode, read_limited, visible
 from core.importers.layouts.table import layout_of
 from core.importers.plain_text import read_plain
-from core.importers.recogniser_json import stated_language
-from core.importers.timed_words import json_values, read_recognised
+from core.importers.recogniser_json import parse_json_values, read_recogniser_json, stated_language
 from core.importers.word_document import is_word_document, word_text
 from core.redaction.upgrading import from_document
 from core.transcript.abbreviations import with_abbreviations
 from core.transcript.casing import with_writers_small_letters
 from core.transcript.document import is_document
 from core.transcript.languages import everyday_words, with_own_marks
-from core.transcript.model import Transcript, in_time_order
+from core.transcript.model import Transcript, Word, in_time_order
 from core.transcript.phrases import with_phrases_apart
 from core.transcript.text_language import guess_language
 
 MAX_WORDS = 500_000  # about 50 hours of speech
+_TOO_MANY_WORDS = f"more than the limit of {MAX_WORDS:,} words"
 _MAX_DOCUMENT_MEGABYTES = 300  # MAX_WORDS with all that is stored about each
 _MAX_WORD_CHARACTERS = 10_000
+# Estimating the words of a text before it is read. A token is what stands between spaces.
+_MAX_TOKENS_PER_TIMED_WORD = 7  # its times and numbers count too
+_MAX_CHARACTERS_PER_TOKEN = 12
+_UNSPACED_TOKEN_CHARACTERS = 30  # with longer tokens on average, the script has no spaces
+_CHARACTERS_PER_UNSPACED_WORD = 2
+_JSON_SUFFIXES = ("json", "jsonl", "pausemark")
+_BYTE_ORDER_MARK = "\ufeff"
+_SAMPLE_CHARACTERS = 200
+_DOCUMENT_HEADER_BYTES = 100  # a document names its format within these
 
 
 class Opened(NamedTuple):
+    """A transcript that was read from a file."""
+
     transcript: Transcript
-    is_document: bool  # already punctuated, and perhaps edited
+    is_document: bool  # a saved document is already punctuated, and perhaps edited
 
 
 def _looks_like_json(text: str) -> bool:
-    start = "".join(text[:200].lstrip("\ufeff").split())
+    start = "".join(text[:_SAMPLE_CHARACTERS].lstrip(_BYTE_ORDER_MARK).split())
     return start.startswith(('{"', '[{"'))
 
 
-def _check_size(text: str, most_words: int) -> None:
-    parts = text.split(maxsplit=most_words)
-    if (
-        len(parts) > most_words
-        or len(text) > 12 * most_words
-        or (len(text) > 2 * most_words and len(parts) < len(text) / 30)
-    ):
-        raise InputError(f"more than the limit of {MAX_WORDS:,} words")
+def _check_size(text: str, max_tokens: int) -> None:
+    """Refuse a text that is clearly too long, before any time is spent on reading it."""
+    token_count = len(text.split(maxsplit=max_tokens))
+    lacks_spaces = token_count * _UNSPACED_TOKEN_CHARACTERS < len(text)
+    characters_each = _CHARACTERS_PER_UNSPACED_WORD if lacks_spaces else _MAX_CHARACTERS_PER_TOKEN
+    if token_count > max_tokens or len(text) > characters_each * max_tokens:
+        raise InputError(_TOO_MANY_WORDS)
 
 
-def parse(
-    data: bytes, kind: str = "", language: str | None = None, encoding: str | None = None
-) -> Opened:
-    """`kind` is the file's extension, if it has one."""
-    text, notices = (
-        (word_text(data), []) if is_word_document(data) else decode(data, encoding, language)
-    )
-    if not text.strip().strip("\ufeff").strip():
-        raise InputError("the file is empty")
-    if kind in ("json", "jsonl", "pausemark") or _looks_like_json(text):
-        values = json_values(text.lstrip("\ufeff"))
-        if kind == "pausemark" or is_document(values[0]):
-            if notices:
-                raise InputError("the document is damaged: it is no longer UTF-8")
-            return Opened(from_document(values[0]), is_document=True)
-        words = read_recognised(values)
-        language = language or stated_language(values[0])
-    else:
-        text = visible(text)
-        layout = layout_of(text, kind)
-        _check_size(text, MAX_WORDS * (7 if layout else 1))
-        words = layout.read(text) if layout else read_plain(text)
+def _read_text(text: str, kind: str) -> list[Word]:
+    """Return the words of a text, which is plain or in one of the timed layouts."""
+    if layout := layout_of(text, kind):
+        _check_size(text, MAX_WORDS * _MAX_TOKENS_PER_TIMED_WORD)
+        return layout.read(text)
+    _check_size(text, MAX_WORDS)
+    return read_plain(text)
+
+
+def _build_transcript(words: list[Word], language: str | None, notices: list[str]) -> Transcript:
+    """Check imported words, and interpret their marks and capitals by their language's rules."""
     if len(words) > MAX_WORDS:
-        raise InputError(f"more than the limit of {MAX_WORDS:,} words")
+        raise InputError(_TOO_MANY_WORDS)
     if any(len(word.text) > _MAX_WORD_CHARACTERS for word in words):
         raise InputError(
             f"not a transcript: it has a word of over {_MAX_WORD_CHARACTERS:,} characters"
         )
     language = language or guess_language([word.text for word in words])
-    words = with_own_marks(with_abbreviations(words, language), language)
-    words = with_phrases_apart(with_writers_small_letters(words, everyday_words(language)))
-    notices += [] if words else ["there are no words in it"]
-    return Opened(Transcript(tuple(in_time_order(words)), language, notices=tuple(notices)), False)
+    words = with_abbreviations(words, language)
+    words = with_own_marks(words, language)
+    words = with_writers_small_letters(words, everyday_words(language))
+    words = with_phrases_apart(words)
+    if not words:
+        notices = [*notices, "there are no words in it"]
+    return Transcript(tuple(in_time_order(words)), language, notices=tuple(notices))
+
+
+def parse(
+    data: bytes, kind: str = "", language: str | None = None, encoding: str | None = None
+) -> Opened:
+    """Read a file's content. `kind` is its extension, if it has one.
+
+    The language and the encoding are detected unless they are given.
+    """
+    encoding_notices: list[str] = []
+    if is_word_document(data):
+        text = word_text(data)
+    else:
+        text, encoding_notices = decode(data, encoding, language)
+    if not text.strip().strip(_BYTE_ORDER_MARK).strip():
+        raise InputError("the file is empty")
+    if kind in _JSON_SUFFIXES or _looks_like_json(text):
+        values = parse_json_values(text.lstrip(_BYTE_ORDER_MARK))
+        if kind == "pausemark" or is_document(values[0]):
+            if encoding_notices:
+                raise InputError("the document is damaged: it is no longer UTF-8")
+            return Opened(from_document(values[0]), is_document=True)
+        words = read_recogniser_json(values)
+        language = language or stated_language(values[0])
+    else:
+        words = _read_text(visible(text), kind)
+    return Opened(_build_transcript(words, language, encoding_notices), is_document=False)
+
+
+def _relink_recording(transcript: Transcript, path: Path) -> Transcript:
+    """Look for a missing recording beside the file at `path`.
+
+    A folder that was moved whole, even from another system, still has both files.
+    """
+    if not transcript.recording or transcript.recording.exists():
+        return transcript
+    neighbour = path.absolute().parent / PureWindowsPath(transcript.recording).name
+    return replace(transcript, recording=neighbour) if neighbour.is_file() else transcript
 
 
 def read(path: Path, language: str | None = None, encoding: str | None = None) -> Opened:
+    """Read a file as `parse` does. Any InputError names the file."""
     try:
         with path.open("rb") as file:
-            is_ours = b'"pausemark"' in file.peek(100)[:100]
-            data = read_limited(file, _MAX_DOCUMENT_MEGABYTES if is_ours else MAX_MEGABYTES)
-        transcript, saved = parse(data, extension(path), language, encoding)
+            header = file.peek(_DOCUMENT_HEADER_BYTES)[:_DOCUMENT_HEADER_BYTES]
+            max_megabytes = _MAX_DOCUMENT_MEGABYTES if b'"pausemark"' in header else MAX_MEGABYTES
+            data = read_limited(file, max_megabytes)
+        result = parse(data, extension(path), language, encoding)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    if transcript.recording and not transcript.recording.exists():
-        # A folder that was moved whole, even from another system, still has both files.
-        beside = path.absolute().parent / PureWindowsPath(transcript.recording).name
-        transcript = replace(transcript, recording=beside) if beside.is_file() else transcript
-    return Opened(transcript, saved)
+    return result._replace(transcript=_relink_recording(result.transcript, path))

@@ -1,79 +1,53 @@
-"""Other recognisers' output: CTM, and JSON in one value or many."""
+"""Words as another recogniser timed them. CTM and JSON files are both read into this form."""
 
-import json
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-from core.base.errors import InputError
-from core.importers import recogniser_json
-from core.importers.recogniser_json import Entry, time_of
-from core.transcript.model import Word
+from core.importers.plain_text import text_to_words
+from core.transcript.model import Word, shared_times
 
-_ALTERNATION = ("<ALT_BEGIN>", "<ALT>", "<ALT_END>")
+_MAX_SECONDS = 1e7  # a later time is a damaged file
 
 
-def _ctm_row(line: str) -> tuple[str, Entry]:
-    name, channel, start, duration, word, *rest = line.split()
-    if word.upper() in _ALTERNATION or (word, start) == ("@", "*"):
-        return name, Entry(word.upper(), None, None)
-    try:
-        confidence = time_of(rest[0]) if rest else None
-    except ValueError:  # "NA" and the like
-        confidence = None
-    return name, Entry(
-        word, time_of(start), time_of(start) + time_of(duration), confidence, channel
-    )
+@dataclass
+class TimedText:
+    """A word, a piece of one, or a whole segment. Its times are in seconds."""
+
+    text: str
+    start: float | None
+    end: float | None
+    confidence: Any = None  # as the file has it; only a number from 0 to 1 is used
+    speaker: str = ""
+    is_joined: bool | None = None  # to the entry before, if the segment's own text shows that
 
 
-def _ctm_lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(text.split("\n"), 1):
-        if line.strip() and not line.lstrip().startswith((";;", "#")):
-            yield number, line
+def parse_seconds(value: Any) -> float:
+    """Return a number, or a text with a decimal point or comma, as a time. Raise ValueError."""
+    seconds = float(value.replace(",", ".") if isinstance(value, str) else value)
+    if not -1 < seconds < _MAX_SECONDS:
+        raise ValueError(value)
+    return max(seconds, 0.0)
 
 
-def looks_like_ctm(text: str) -> bool:
-    lines = [line for _, line in _ctm_lines(text[:2000])][:3]
-    try:
-        return all(len(line.split()) < 9 and _ctm_row(line) for line in lines) and bool(lines)
-    except ValueError:
-        return False
+def _valid_confidence(value: Any) -> float | None:
+    return float(value) if isinstance(value, int | float) and 0 <= value <= 1 else None
 
 
-def read_ctm(text: str) -> list[Word]:
-    """Two channels are two speakers. Of NIST's alternatives, the first is taken."""
-    entries, first_name, is_other_reading = list[Entry](), None, False
-    for number, line in _ctm_lines(text):
-        try:
-            name, entry = _ctm_row(line)
-        except ValueError as error:
-            raise InputError(
-                f"line {number}: expected 'file channel start duration word'"
-            ) from error
-        if name != (first_name := first_name or name):
-            raise InputError(f"line {number}: a second recording begins; give each its own file")
-        if entry.text in _ALTERNATION:
-            is_other_reading = entry.text == "<ALT>"
-        elif not is_other_reading and entry.text != "@":
-            entries.append(entry)
-    if len({entry.speaker for entry in entries}) == 1:
-        for entry in entries:
-            entry.speaker = ""
-    return recogniser_json.timed_words(sorted(entries, key=lambda entry: entry.start or 0.0))
-
-
-def json_values(text: str) -> list[Any]:
-    """Vosk's examples print one object after another."""
-    decoder, values, at = json.JSONDecoder(), [], 0
-    try:
-        while (at := json.decoder.WHITESPACE.match(text, at).end()) < len(text):  # type: ignore[attr-defined]
-            value, at = decoder.raw_decode(text, at)
-            values.append(value)
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}: the JSON is damaged or cut off") from error
-    except (RecursionError, ValueError) as error:
-        raise InputError("the JSON is damaged") from error
-    return values
-
-
-def read_recognised(values: list[Any]) -> list[Word]:
-    return recogniser_json.read(values)
+def timed_texts_to_words(entries: Sequence[TimedText]) -> list[Word]:
+    """Return the words, with the pause after each. A sound such as [laughter] is part of one."""
+    words: list[Word] = []
+    for entry in entries:
+        entry_words = text_to_words(entry.text, entry.speaker)
+        confidence = _valid_confidence(entry.confidence)
+        entry_start = entry.start or 0.0
+        entry_end = max(entry_start, entry.end or 0.0)
+        times = shared_times([word.text for word in entry_words], entry_start, entry_end)
+        for word, (start, end) in zip(entry_words, times, strict=True):
+            words.append(word._replace(start=start, end=end, confidence=confidence))
+    spoken_indices = [index for index, word in enumerate(words) if not word.role]
+    for index, next_index in pairwise(spoken_indices):
+        pause = max((words[next_index].start or 0) - (words[index].end or 0), 0)
+        words[index] = words[index]._replace(pause=round(pause, 3))
+    return words

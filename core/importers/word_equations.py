@@ -1,79 +1,81 @@
-"""Raised and lowered text, and Word's equations, as one line of plain text."""
+"""Writing superscripts, subscripts and Word's equations (OMML) as one line of plain text."""
 
 from typing import Any
 
-MATH = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
-_RAISED = dict(zip("0123456789+-−=()ni", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁼⁽⁾ⁿⁱ", strict=True))
-_LOWERED = dict(zip("0123456789+-−=()", "₀₁₂₃₄₅₆₇₈₉₊₋₋₌₍₎", strict=True))
-_ORDINAL_ENDINGS = {"st", "nd", "rd", "th", "er", "re", "ère", "ème", "º", "ª"}
+MATH_NAMESPACE = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
+_SUPERSCRIPTS = dict(zip("0123456789+-−=()ni", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁼⁽⁾ⁿⁱ", strict=True))
+_SUBSCRIPTS = dict(zip("0123456789+-−=()", "₀₁₂₃₄₅₆₇₈₉₊₋₋₌₍₎", strict=True))
+_COMBINING_CIRCUMFLEX = "\u0302"
 
 
-def _grouped(text: str) -> str:
+def _bracket_if_compound(text: str) -> str:
     return text if text.isalnum() or len(text) < 2 else f"({text})"
 
 
-def _scripted(text: str, signs: dict[str, str], marker: str) -> str:
-    own = text.strip()
-    if not any(map(str.isalnum, own)):
+def _to_script(text: str, script_characters: dict[str, str], operator: str) -> str:
+    """Write a text in the script's own characters or, if Unicode lacks one, after the operator."""
+    content = text.strip()
+    if not any(map(str.isalnum, content)):
         return text
-    inner = (
-        "".join(map(signs.__getitem__, own)) if signs.keys() >= set(own) else marker + _grouped(own)
-    )
-    return text.replace(own, inner)
+    if all(character in script_characters for character in content):
+        converted = "".join(script_characters[character] for character in content)
+    else:
+        converted = operator + _bracket_if_compound(content)
+    return text.replace(content, converted)
 
 
-def raised(text: str) -> str:
-    return _scripted(text, _RAISED, "^")
+def to_superscript(text: str) -> str:
+    """Return "²" for "2", and "^(k+1)" for "k+1"."""
+    return _to_script(text, _SUPERSCRIPTS, "^")
 
 
-def lowered(text: str) -> str:
-    return _scripted(text, _LOWERED, "_")
+def to_subscript(text: str) -> str:
+    """Return "₂" for "2", and "_k" for "k"."""
+    return _to_script(text, _SUBSCRIPTS, "_")
 
 
-def raised_in_prose(text: str, before: str) -> str:
-    """The ending of "2nd" is no power."""
-    is_ordinal = before[-1:].isdigit() and text.strip() in _ORDINAL_ENDINGS
-    return text if is_ordinal else raised(text)
-
-
-def _setting(element: Any, name: str, default: str) -> str:
-    found = element.find(f"{element.tag}Pr/{MATH}{name}")
-    return default if found is None else str(found.get(f"{MATH}val", default))
+def _read_property(element: Any, name: str, default: str) -> str:
+    setting = element.find(f"{element.tag}Pr/{MATH_NAMESPACE}{name}")
+    return default if setting is None else str(setting.get(f"{MATH_NAMESPACE}val", default))
 
 
 def equation_text(element: Any) -> str:
-    def part(name: str) -> str:
-        return "".join(map(equation_text, element.findall(MATH + name)))
+    """Return the text of an equation's element. In OMML, a child "e" is an operand."""
 
-    def rows(separator: str, name: str = "e") -> str:
-        return separator.join(map(equation_text, element.findall(MATH + name)))
+    def children(tag: str, separator: str = "") -> str:
+        return separator.join(map(equation_text, element.findall(MATH_NAMESPACE + tag)))
 
-    match str(element.tag).removeprefix(MATH):
-        case "t":
+    def scripts() -> str:
+        return to_subscript(children("sub")) + to_superscript(children("sup"))
+
+    match str(element.tag).removeprefix(MATH_NAMESPACE):
+        case "t":  # text
             return element.text or ""
-        case "f":
-            return f"{_grouped(part('num'))}/{_grouped(part('den'))}"
+        case "f":  # a fraction
+            return "/".join(_bracket_if_compound(children(tag)) for tag in ("num", "den"))
         case "sSup" | "sSub" | "sSubSup":
-            return part("e") + lowered(part("sub")) + raised(part("sup"))
-        case "sPre":
-            return lowered(part("sub")) + raised(part("sup")) + part("e")
-        case "rad":
-            return f"{raised(part('deg'))}√{_grouped(part('e'))}"
-        case "d":
-            inside = rows(_setting(element, "sepChr", "|"))
-            return _setting(element, "begChr", "(") + inside + _setting(element, "endChr", ")")
-        case "nary":
-            limits = lowered(part("sub")) + raised(part("sup"))
-            return f"{_setting(element, 'chr', '∫')}{limits} {part('e')}"
-        case "limLow" | "limUpp":
-            return part("e") + (lowered if element.tag.endswith("Low") else raised)(part("lim"))
+            return children("e") + scripts()
+        case "sPre":  # scripts before their base
+            return scripts() + children("e")
+        case "rad":  # a root
+            return f"{to_superscript(children('deg'))}√{_bracket_if_compound(children('e'))}"
+        case "d":  # delimiters
+            opening = _read_property(element, "begChr", "(")
+            closing = _read_property(element, "endChr", ")")
+            return opening + children("e", _read_property(element, "sepChr", "|")) + closing
+        case "nary":  # a sum, a product or an integral
+            return f"{_read_property(element, 'chr', '∫')}{scripts()} {children('e')}"
+        case "limLow":
+            return children("e") + to_subscript(children("lim"))
+        case "limUpp":
+            return children("e") + to_superscript(children("lim"))
         case "func":
-            return f"{part('fName')} {part('e')}"
-        case "acc":
-            return part("e") + _setting(element, "chr", "\u0302")
-        case "m":
-            return rows("; ", "mr")
-        case "mr" | "eqArr":
-            return rows(", ")
+            return f"{children('fName')} {children('e')}"
+        case "acc":  # an accent
+            return children("e") + _read_property(element, "chr", _COMBINING_CIRCUMFLEX)
+        case "m":  # a matrix
+            return children("mr", "; ")
+        case "mr" | "eqArr":  # a matrix's row, or a stack of equations
+            return children("e", ", ")
         case _:
             return "".join(map(equation_text, element))

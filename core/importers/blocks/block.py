@@ -1,4 +1,4 @@
-"""A stretch of text with its time, and the markup that may be in it."""
+"""A block of text with its times, and the subtitle markup that its lines may hold."""
 
 import html
 import re
@@ -6,39 +6,43 @@ from dataclasses import dataclass, field
 
 from core.base.text_files import visible
 
-TIME = r"(?:\d{1,4}:)?\d{1,3}:\d{1,2}(?:[.,]\d{1,6})?"
-INLINE_TIME = re.compile(rf"<({TIME})>")
-VOICE = re.compile(r"<v(?:\.[^\s<>]*)?\s+([^<>]{0,200})>", re.I)
-STYLING = re.compile(
-    r"<r[tp](?:\.[^\s<>]*)?>[^<]*(?:</r[tp]>)?"
+TIME = r"(?:\d{1,4}:)?\d{1,3}:\d{1,2}(?:[.,]\d{1,6})?"  # [hours:]minutes:seconds[.fraction]
+INLINE_TIME = re.compile(rf"<({TIME})>")  # WebVTT's time before a word: <00:01.500>
+VOICE_TAG = re.compile(r"<v(?:\.[^\s<>]*)?\s+([^<>]{0,200})>", re.I)  # <v Name>, <v.loud Name>
+STYLE_TAG = re.compile(
+    r"<r[tp](?:\.[^\s<>]*)?>[^<]*(?:</r[tp]>)?"  # a ruby annotation, with its text
     r"|</?(?:[biusc]|font|span|em|strong|mark|ruby|rb|lang|v)(?:[.\s][^<>]{0,300})?>",
     re.I,
 )
-OVERRIDE = re.compile(r"\{\\[^{}]{0,300}\}")  # of ASS, and often found in SRT
-_LINE_BREAK = re.compile(r"<br\s*/?>", re.I)
+ASS_OVERRIDE = re.compile(r"\{\\[^{}]{0,300}\}")  # such as {\an8}, which SRT files often have too
+_LINE_BREAK_TAG = re.compile(r"<br\s*/?>", re.I)
+_HTML_ENTITY = re.compile(r"&#?\w{1,8};")  # only whole ones: "R&D" and "&copy" in a URL are text
 
 
 @dataclass
 class Block:
+    """A cue, a row or a speaker's turn. Its times are in seconds, and its lines may hold markup."""
+
     start: float
-    end: float | None  # None where only starts are given
+    end: float | None  # None in a layout that gives only starts
     lines: list[str] = field(default_factory=list)
-    speaker: str | None = None  # None: whoever spoke last
+    speaker: str | None = None  # None means whoever spoke last
     heading: str = ""
-    is_word: bool = False  # a part of a cue, with a time of its own
+    is_word: bool = False  # it is one word of a cue, with times of its own
 
 
-def seconds(stamp: str) -> float:
+def parse_timestamp(stamp: str) -> float:
+    """Return the seconds of "1:02:03,5", "02:03.5" or "3.5"."""
     parts = stamp.replace(",", ".").split(":")
     return sum(float(part) * 60.0**power for power, part in enumerate(reversed(parts)))
 
 
-def without_markup(line: str) -> str:
-    text = STYLING.sub("", _LINE_BREAK.sub(" ", line))
-    # Only whole entities: "R&D" and "&copy" in a URL are text.
-    return visible(re.sub(r"&#?\w{1,8};", lambda match: html.unescape(match[0]), text))
+def strip_markup(line: str) -> str:
+    """Return a line without style tags, and with its entities decoded."""
+    text = STYLE_TAG.sub("", _LINE_BREAK_TAG.sub(" ", line))
+    return visible(_HTML_ENTITY.sub(lambda entity: html.unescape(entity[0]), text))
 
 
-def as_text(line: str) -> str:
-    """A line that holds no markup, written so that none is found in it."""
+def escape_markup(line: str) -> str:
+    """Escape plain text for a block's line, so that nothing in it is taken for markup."""
     return html.escape(line, quote=False)
