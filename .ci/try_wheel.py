@@ -16,8 +16,9 @@ from pathlib import Path
 from tests import real_models
 
 ROOT = Path(__file__).resolve().parent.parent
-MINORS = range(11, 15)
-WINDOW = """
+PYTHON_MINOR_VERSIONS = range(11, 15)
+# It runs in the new environment: the window transcribes the sample, and the package punctuates.
+WINDOW_SCRIPT = """
 import sys, time
 from PySide6.QtWidgets import QApplication
 import gui.window, resources
@@ -25,7 +26,9 @@ from core.settings.store import get_settings
 
 assert gui.window.__file__.startswith(sys.prefix) and (resources.FOLDER / "guide.md").exists()
 get_settings().update(quick=True)  # the command has tried the larger model
-app, window, deadline = QApplication([]), gui.window.MainWindow(), time.monotonic() + 300
+app = QApplication([])
+window = gui.window.MainWindow()
+deadline = time.monotonic() + 300
 window.show()
 window.opener.open_sample()
 while window.talk.is_working and time.monotonic() < deadline:
@@ -40,21 +43,23 @@ assert pausemark.punctuate("buongiorno a tutti oggi parliamo della storia di rom
 """
 
 
-def pythons() -> list[str]:
-    """One of each version that can make an environment, the oldest first."""
-    pyenv, found = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv"), []
-    for minor in MINORS:
+def find_pythons() -> list[str]:
+    """Return one interpreter of each version that can make an environment, the oldest first."""
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    pythons = []
+    for minor in PYTHON_MINOR_VERSIONS:
         paths = [*pyenv.glob(f"versions/3.{minor}.*/bin/python"), shutil.which(f"python3.{minor}")]
         for path in filter(None, paths):
             if not subprocess.run([path, "-c", "import ensurepip"], capture_output=True).returncode:
-                found.append(str(path))
+                pythons.append(str(path))
                 break
-    return found or [sys.executable]
+    return pythons or [sys.executable]
 
 
-def lower_bounds() -> list[str]:
-    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    return [line.replace(">=", "==") for line in wanted]
+def pin_lower_bounds() -> list[str]:
+    """Return each dependency, pinned to the oldest version that the project allows."""
+    dependencies = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    return [dependency.replace(">=", "==") for dependency in dependencies]
 
 
 def install(python: str, wheel: Path, pins: list[str], folder: Path) -> Path:
@@ -83,15 +88,15 @@ def try_on(python: str, wheel: Path, pins: list[str], ending: Path) -> None:
         run([command, "models", "add", real_models.voices_file()])
         run([command, "transcribe", ending, "--speakers", "auto", *outputs])
         if "Thank you for listening." not in Path(folder, "ending.srt").read_text("utf-8"):
-            sys.exit(f"The wheel misheard the sample on {python}")
-        run([installed, "-c", WINDOW])
+            sys.exit(f"The wheel mistranscribed the sample on {python}")
+        run([installed, "-c", WINDOW_SCRIPT])
         print(f"The wheel works on {python}")
 
 
 def main() -> None:
-    """On a new machine, the wheel itself fetches the default models, which the tests then use."""
-    found = pythons()
-    pins = lower_bounds() if "--lowest" in sys.argv else []
+    """Build the wheel and try it. On a new machine, it fetches the models for the tests too."""
+    pythons = find_pythons()
+    pins = pin_lower_bounds() if "--lowest" in sys.argv else []
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
         build = [sys.executable, "-m", "uv", "build", "--quiet", "--wheel", "--out-dir", folder]
         subprocess.run([*build, ROOT], check=True)
@@ -99,7 +104,7 @@ def main() -> None:
         ending = Path(folder, "ending.opus")
         sample = ROOT / "resources/sample.opus"
         subprocess.run(["ffmpeg", "-v", "error", "-ss", "38.3", "-i", sample, ending], check=True)
-        chosen = {found[0], found[0 if pins else -1]}
+        chosen = {pythons[0]} if pins else {pythons[0], pythons[-1]}
         list(pool.map(partial(try_on, wheel=wheel, pins=pins, ending=ending), chosen))
 
 

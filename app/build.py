@@ -12,19 +12,20 @@ import PyInstaller.__main__
 from core import VERSION
 
 ROOT = Path(__file__).parent.parent
-DIST = ROOT / "dist"  # what is handed on
+DIST = ROOT / "dist"  # the finished app
 WORK = ROOT / "build/app"  # PyInstaller's own files
 NAME = f"Pausemark-{VERSION}-{platform.system()}-{platform.machine()}"
 
 
-def for_linux() -> Path:
-    with tarfile.open(archive := DIST / f"{NAME}.tar.gz", "w:gz", compresslevel=4) as file:
-        file.add(DIST / "Pausemark", "Pausemark")
-    return archive
+def pack_for_linux() -> Path:
+    archive_path = DIST / f"{NAME}.tar.gz"
+    with tarfile.open(archive_path, "w:gz", compresslevel=4) as archive:
+        archive.add(DIST / "Pausemark", "Pausemark")
+    return archive_path
 
 
-def for_windows() -> Path:
-    """An installer, which adds the file types, or a zip if Inno Setup is not installed."""
+def pack_for_windows() -> Path:
+    """Make an installer, which registers the file types, or a zip if Inno Setup is missing."""
     if not shutil.which("iscc"):
         return Path(shutil.make_archive(str(DIST / NAME), "zip", DIST, "Pausemark"))
     options = [f"/DVersion={VERSION}", f"/O{DIST}", f"/F{NAME}"]
@@ -32,18 +33,20 @@ def for_windows() -> Path:
     return DIST / f"{NAME}.exe"
 
 
-def for_macos() -> Path:
-    image, source = DIST / f"{NAME}.dmg", DIST / "Pausemark.app"
-    subprocess.run(["hdiutil", "create", "-ov", "-srcfolder", source, image], check=True)
-    return image
+def pack_for_macos() -> Path:
+    disk_image = DIST / f"{NAME}.dmg"
+    bundle = DIST / "Pausemark.app"
+    subprocess.run(["hdiutil", "create", "-ov", "-srcfolder", bundle, disk_image], check=True)
+    return disk_image
 
 
 def main() -> None:
     options = ["--noconfirm", "--log-level=WARN", f"--distpath={DIST}", f"--workpath={WORK}"]
     PyInstaller.__main__.run([*options, str(ROOT / "app/pausemark.spec")])
     shutil.copy(DIST / "Pausemark/_internal/LICENCES.txt", DIST / "Pausemark")
-    result = {"win32": for_windows, "darwin": for_macos}.get(sys.platform, for_linux)()
-    print(f"{result}: {result.stat().st_size / 1e6:.0f} MB")
+    pack = {"win32": pack_for_windows, "darwin": pack_for_macos}.get(sys.platform, pack_for_linux)
+    package = pack()
+    print(f"{package}: {package.stat().st_size / 1e6:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ UNUSED_MODULES = [
     *"ctranslate2 onnx.reference onnx.backend onnxruntime.transformers".split(),
     "PIL._avif",
 ]
+# The plug-ins, libraries and translations of Qt that the window never loads.
 _UNUSED_QT = re.compile(
     r"PySide6.*(translations|virtualkeyboard|Qt6?Pdf|qpdf|qgtk3|eglfs|linuxfb|qvnc|minimalegl|vkkhr"
     r"|[\\/]generic[\\/]|egldeviceintegrations|opengl32sw|networkinformation|[\\/]tls[\\/]"
@@ -31,7 +32,8 @@ _GTK = re.compile(r"lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|pixman|thai|datrie|f
 _FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
 
 
-def data() -> list[tuple[str, str]]:
+def collect_data_files() -> list[tuple[str, str]]:
+    """Return each data file with its folder in the app. Missing models are downloaded first."""
     files = hooks.collect_data_files("resources", excludes=["recipes"])
     files += [(str(ROOT / "docs/guide.md"), "resources")]
     for model in _MODELS:
@@ -45,40 +47,52 @@ def data() -> list[tuple[str, str]]:
     return files
 
 
-def libraries() -> list[tuple[str, str]]:
+def collect_libraries() -> list[tuple[str, str]]:
+    """Return Vosk's shared libraries, which it loads at run time, unseen by PyInstaller."""
     return hooks.collect_dynamic_libs("vosk", search_patterns=["*.so", "*.dll", "*.dyld"])
 
 
-def stand_ins() -> list[str]:
-    """For a Linux that lacks them. A desktop's own are used first, since they fit its drivers."""
+def find_stand_ins() -> list[str]:
+    """Return a font and the system libraries that the app brings for a Linux that lacks them.
+
+    A desktop's own are used first, since they fit its drivers.
+    """
     if sys.platform != "linux":
         return []
+    # Each line reads "libname.so.1 (libc6,x86-64) => /its/path".
     listing = subprocess.check_output(["/sbin/ldconfig", "-p"], text=True)
     return [_FONT, *(re.search(rf"{name} .*64.* => (.*)", listing)[1] for name in STAND_INS)]
 
 
-def imported_by_name() -> list[str]:
+def list_hidden_imports() -> list[str]:
+    """Return the modules that no import statement names, so that PyInstaller would miss them."""
     return [*hooks.collect_submodules("cli"), "PySide6.QtSvg"]
 
 
 def is_used(entry: tuple[str, str, str]) -> bool:
-    return not (_UNUSED_QT.search(f"{entry[0]} {entry[1]}") or _GTK.match(entry[0]))
+    """Tell whether the app needs a file in PyInstaller's table of contents."""
+    path_in_app, source_path, _ = entry
+    return not (_UNUSED_QT.search(f"{path_in_app} {source_path}") or _GTK.match(path_in_app))
 
 
-def mac_properties() -> dict[str, object]:
-    kinds = (
-        ("Pausemark transcript", ["pausemark"], "Editor", "Owner"),
-        (
-            "Recording or captions",
-            [*RECORDING_SUFFIXES, *TRANSCRIPT_SUFFIXES],
-            "Viewer",
-            "Alternate",
-        ),
-    )
-    keys = ("CFBundleTypeName", "CFBundleTypeExtensions", "CFBundleTypeRole", "LSHandlerRank")
+def build_info_plist() -> dict[str, object]:
+    """Return the macOS bundle's properties, which include the file types that it opens."""
     return {
         "CFBundleExecutable": "pausemark",
-        "CFBundleDocumentTypes": [dict(zip(keys, kind, strict=True)) for kind in kinds],
+        "CFBundleDocumentTypes": [
+            {
+                "CFBundleTypeName": "Pausemark transcript",
+                "CFBundleTypeExtensions": ["pausemark"],
+                "CFBundleTypeRole": "Editor",
+                "LSHandlerRank": "Owner",
+            },
+            {
+                "CFBundleTypeName": "Recording or captions",
+                "CFBundleTypeExtensions": [*RECORDING_SUFFIXES, *TRANSCRIPT_SUFFIXES],
+                "CFBundleTypeRole": "Viewer",
+                "LSHandlerRank": "Alternate",
+            },
+        ],
         "LSBackgroundOnly": False,
         "NSHighResolutionCapable": True,
     }

@@ -1,4 +1,4 @@
-"""The icon in the form that Windows or macOS wants."""
+"""Converting the app's SVG icon to the format that Windows or macOS wants."""
 
 import io
 import sys
@@ -12,10 +12,14 @@ import resources
 
 
 def write(folder: Path, platform: str = sys.platform) -> str | None:
-    if not (suffix := {"win32": "ico", "darwin": "icns"}.get(platform)):
+    """Draw the icon into a file in the folder, and return its path. Linux needs none."""
+    suffix = {"win32": "ico", "darwin": "icns"}.get(platform)
+    if not suffix:
         return None
-    reader, drawn = QImageReader(str(resources.FOLDER / "icon.svg")), QBuffer()
-    reader.setScaledSize(QSize(1024, 1024))
-    reader.read().save(drawn, "PNG")
-    Image.open(io.BytesIO(drawn.data().data())).save(path := folder / f"icon.{suffix}")
+    svg_reader = QImageReader(str(resources.FOLDER / "icon.svg"))
+    svg_reader.setScaledSize(QSize(1024, 1024))
+    png = QBuffer()
+    svg_reader.read().save(png, "PNG")
+    path = folder / f"icon.{suffix}"
+    Image.open(io.BytesIO(png.data().data())).save(path)
     return str(path)

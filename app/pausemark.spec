@@ -8,23 +8,29 @@ sys.path.insert(0, str(ROOT))
 from app import contents, icons, licences
 from core import VERSION
 
-WORK, IS_WINDOWS = Path(workpath), sys.platform == "win32"
-found = Analysis(
+WORK = Path(workpath)
+IS_WINDOWS = sys.platform == "win32"
+analysis = Analysis(
     [str(ROOT / "main.py"), str(ROOT / "app/worker.py")],
     pathex=[str(ROOT)],
-    datas=contents.data(),
-    binaries=contents.libraries(),
-    hiddenimports=contents.imported_by_name(),
+    datas=contents.collect_data_files(),
+    binaries=contents.collect_libraries(),
+    hiddenimports=contents.list_hidden_imports(),
     excludes=contents.UNUSED_MODULES,
 )
-binaries, datas = (list(filter(contents.is_used, part)) for part in (found.binaries, found.datas))
-datas += [(f"stand-ins/{Path(path).name}", path, "DATA") for path in contents.stand_ins()]
-notices = licences.write(WORK / "LICENCES.txt", [e[1] for e in (*found.pure, *binaries, *datas)])
-modules, icon = PYZ(found.pure), icons.write(WORK)
+binaries = list(filter(contents.is_used, analysis.binaries))
+datas = list(filter(contents.is_used, analysis.datas))
+datas += [(f"stand-ins/{Path(path).name}", path, "DATA") for path in contents.find_stand_ins()]
+sources = [source for _, source, _ in (*analysis.pure, *binaries, *datas)]
+notices = licences.write(WORK / "LICENCES.txt", sources)
+modules = PYZ(analysis.pure)
+icon = icons.write(WORK)
 
 
 def program(name, script, console):
-    scripts = [s for s in found.scripts if s[0] == script or s[0] not in ("main", "worker")]
+    """Return an executable that runs PyInstaller's start-up hooks, and then one of the scripts."""
+    other_script = "worker" if script == "main" else "main"
+    scripts = [entry for entry in analysis.scripts if entry[0] != other_script]
     return EXE(modules, scripts, exclude_binaries=True, name=name, console=console, icon=icon)
 
 
@@ -40,5 +46,5 @@ if sys.platform == "darwin":
         icon=icon,
         version=VERSION,
         bundle_identifier="app.pausemark",
-        info_plist=contents.mac_properties(),
+        info_plist=contents.build_info_plist(),
     )

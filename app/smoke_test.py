@@ -17,56 +17,68 @@ from tests.helpers import ROOT, SAMPLE, slides, wait_until
 from tests.lectures import DECK, pdf_of
 from tests.sounds import decoded, write
 
-BUILT, PROGRAM, COMMANDS = {
-    "win32": ("Pausemark", "pausemark.exe", "pausemark-cli.exe"),
-    "darwin": ("Pausemark.app", *["Contents/MacOS/pausemark"] * 2),
-}.get(sys.platform, ("Pausemark", "pausemark", "pausemark"))
+# The built folder in dist/, and the two programs in it.
+if sys.platform == "win32":
+    APP_FOLDER = "Pausemark"
+    WINDOW_PROGRAM = "pausemark.exe"
+    COMMAND_PROGRAM = "pausemark-cli.exe"
+elif sys.platform == "darwin":
+    APP_FOLDER = "Pausemark.app"
+    WINDOW_PROGRAM = COMMAND_PROGRAM = "Contents/MacOS/pausemark"
+else:
+    APP_FOLDER = "Pausemark"
+    WINDOW_PROGRAM = COMMAND_PROGRAM = "pausemark"
 
 
 class App:
-    """A copy, in a folder with spaces and accents."""
+    """A copy of the built app in a scratch folder, which is also its home."""
 
     def __init__(self, folder: Path, root: Path | None) -> None:
-        self.folder, self._root = folder, root
-        shutil.copytree(ROOT / "dist" / BUILT, folder / BUILT, symlinks=True)
+        self.folder = folder
+        self._root = root
+        shutil.copytree(ROOT / "dist" / APP_FOLDER, folder / APP_FOLDER, symlinks=True)
 
     def start(self, program: str, *arguments: str, **options) -> subprocess.Popen:
-        here = Path("/", self.folder.relative_to(self._root)) if self._root else self.folder
-        isolation = [
-            "unshare",
-            "--net",
-            "--pid",
-            "--kill-child",
-            "--mount-proc",
-            f"--root={self._root}",
-            f"--wd={here}",
-        ]
-        homes = {f"XDG_{kind}_HOME": str(here) for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
+        """Start one of the app's programs, inside the bare system if there is one."""
+        home = self.folder  # as the app sees it
+        isolation = []
+        if self._root:
+            home = Path("/", self.folder.relative_to(self._root))
+            isolation = ["unshare", "--net", "--pid", "--kill-child", "--mount-proc"]
+            isolation += [f"--root={self._root}", f"--wd={home}"]
+        homes = {f"XDG_{kind}_HOME": str(home) for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
         # Windows keeps its user folders elsewhere, where the build's own models lie.
-        homes |= {"PAUSEMARK_MODELS": str(here / "no models")}
-        homes |= {f"WIN_PD_OVERRIDE_{kind}": str(here) for kind in ("APPDATA", "LOCAL_APPDATA")}
-        command = [*(isolation if self._root else []), here / BUILT / program, *arguments]
+        homes |= {"PAUSEMARK_MODELS": str(home / "no models")}
+        homes |= {f"WIN_PD_OVERRIDE_{kind}": str(home) for kind in ("APPDATA", "LOCAL_APPDATA")}
+        command = [*isolation, home / APP_FOLDER / program, *arguments]
         return subprocess.Popen(command, cwd=self.folder, env=os.environ | homes, **options)
 
     def run(self, command: str, status: int = 0) -> str:
+        """Run a command, check its exit status, and return all that it printed."""
         process = self.start(
-            COMMANDS, *command.split(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+            COMMAND_PROGRAM, *command.split(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         )
         output = process.communicate()[0].decode("utf-8", "replace")
         assert process.returncode == status, output
         return output
 
+    def has_autosaved(self, word: str) -> bool:
+        documents = self.folder.glob("pausemark/**/*.pausemark")
+        return any(f'"{word}"'.encode() in document.read_bytes() for document in documents)
+
 
 def share_display(root: Path) -> None:
-    """With no network, the display is reached only through its socket file, and its key."""
-    number = os.environ["DISPLAY"].partition(":")[2].partition(".")[0]
-    for path in filter(None, (f"/tmp/.X11-unix/X{number}", os.environ.get("XAUTHORITY"))):
-        (inside := root / path.lstrip("/")).parent.mkdir(parents=True, exist_ok=True)
-        inside.unlink(missing_ok=True)
-        inside.hardlink_to(path)
+    """Link the display's socket and key into the bare system, which has no network to reach it."""
+    display_number = os.environ["DISPLAY"].partition(":")[2].partition(".")[0]
+    for path in filter(None, (f"/tmp/.X11-unix/X{display_number}", os.environ.get("XAUTHORITY"))):
+        link = root / path.lstrip("/")
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.unlink(missing_ok=True)
+        link.hardlink_to(path)
 
 
 def try_commands(app: App) -> None:
+    """Run the commands, so that each bundled model, library and data file is loaded once."""
     write(app.folder / "talk.mp4", decoded(SAMPLE), codec="aac", video=True)
     slides(app.folder / "slides.pptx", "About Pausemark")
     app.run(
@@ -88,19 +100,15 @@ def try_commands(app: App) -> None:
 
 
 def try_window(app: App) -> None:
+    """Open a recording in the window. On Linux, wait until its last word is transcribed."""
     started = time.perf_counter()
-    with app.start(PROGRAM, "talk.mp4") as window:
+    with app.start(WINDOW_PROGRAM, "talk.mp4") as window:
         try:
             if sys.platform == "linux":
                 search = ["xdotool", "search", "--sync", "--onlyvisible", "--name", "Pausemark"]
                 subprocess.run(search, check=True, timeout=30, stdout=subprocess.DEVNULL)
                 print(f"The window opened in {time.perf_counter() - started:.1f} s")
-                wait_until(
-                    lambda: any(
-                        b'"listening"' in p.read_bytes()
-                        for p in app.folder.glob("pausemark/**/*.pausemark")
-                    )
-                )
+                wait_until(lambda: app.has_autosaved("listening"))
             else:
                 time.sleep(20)
             assert window.poll() is None
@@ -112,9 +120,13 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--root", type=Path)
     root = parser.parse_args().root
+    parent_folder = None
     if root:
-        share_display(root := root.resolve())
-    with tempfile.TemporaryDirectory(prefix="Mes leçons ", dir=root and root / "tmp") as folder:
+        root = root.resolve()
+        parent_folder = root / "tmp"
+        share_display(root)
+    # The folder's name has a space and an accent, which the app must cope with.
+    with tempfile.TemporaryDirectory(prefix="Mes leçons ", dir=parent_folder) as folder:
         app = App(Path(folder), root)
         try_commands(app)
         try_window(app)

@@ -1,8 +1,8 @@
-"""The built app's second program, in which recognition runs, and subtitles are painted."""
+"""The built app's second program. It transcribes or, if its argument says so, paints subtitles."""
 
 import sys
 
-# Imported by name, so that the build finds them.
+# Both are plain import statements, so that PyInstaller finds them.
 if sys.argv[1:] == ["gui.subtitle_painter"]:
     from gui.subtitle_painter import main
 else:

@@ -1,6 +1,6 @@
-"""Chapters on lectures that were joined: how many joins are found within two sentences.
+"""Measure how many joins between lectures get a chapter within two sentences.
 
-The words of dev/lectures-text are punctuated by us first. They are joined whole, and as excerpts
+The words of dev/lectures-text are punctuated first. They are joined whole, and as excerpts
 from their middles, which have no greeting or farewell to help.
 """
 
@@ -13,38 +13,52 @@ from benchmarks import dev
 from core.punctuation.sentence_ends import punctuate
 from core.slides.chapters.suggesting import WORD_S, chapters_in
 from core.transcript import prose
-from core.transcript.model import Transcript, Tuning
+from core.transcript.model import Transcript, Tuning, Word
 
 ROUNDS = 8
-JOINED = 5
+LECTURES_JOINED = 5
+EXCERPT_WORDS = (900, 2500)  # least and most
+TOLERANCE_SENTENCES = 2
 
 
-def excerpt(talk: Transcript, chance: random.Random) -> tuple:
+def draw_excerpt(talk: Transcript, rng: random.Random) -> tuple[Word, ...]:
+    """Return some whole sentences that start in the talk's first half."""
     starts = [span.start for span in prose.all_sentence_spans(talk.words)]
-    first = chance.randrange(len(starts) // 2)
-    last = min(bisect_left(starts, starts[first] + chance.randint(900, 2500)), len(starts) - 1)
+    first = rng.randrange(len(starts) // 2)
+    last = min(bisect_left(starts, starts[first] + rng.randint(*EXCERPT_WORDS)), len(starts) - 1)
     return talk.words[starts[first] : starts[last]]
 
 
-def figures(talks: list[Transcript], is_whole: bool) -> tuple[float, float]:
-    chance, found, chapters, seconds = random.Random(0), 0, 0, 0.0
+def evaluate(talks: list[Transcript], is_whole: bool) -> tuple[float, float]:
+    """Return the percentage of joins that are found, and a chapter's mean length in minutes."""
+    rng = random.Random(0)
+    joins_found = 0
+    chapter_count = 0
+    total_s = 0.0
     for _ in range(ROUNDS):
-        parts = [t.words if is_whole else excerpt(t, chance) for t in chance.sample(talks, JOINED)]
+        parts = [
+            talk.words if is_whole else draw_excerpt(talk, rng)
+            for talk in rng.sample(talks, LECTURES_JOINED)
+        ]
         words = tuple(word for part in parts for word in part)
-        firsts = [span.start for span in prose.all_sentence_spans(words)]
-        starts = [bisect_left(firsts, word) for word, _ in chapters_in(Transcript(words))]
-        for join in accumulate(map(len, parts[:-1])):
-            found += any(abs(bisect_left(firsts, join) - start) <= 2 for start in starts)
-        chapters, seconds = chapters + len(starts), seconds + WORD_S * len(words)
-    return 100 * found / (ROUNDS * (JOINED - 1)), seconds / 60 / chapters
+        sentence_starts = [span.start for span in prose.all_sentence_spans(words)]
+        chapters = chapters_in(Transcript(words))
+        boundaries = [bisect_left(sentence_starts, first_word) for first_word, _ in chapters]
+        for join_word in accumulate(map(len, parts[:-1])):
+            join = bisect_left(sentence_starts, join_word)
+            if any(abs(join - boundary) <= TOLERANCE_SENTENCES for boundary in boundaries):
+                joins_found += 1
+        chapter_count += len(chapters)
+        total_s += WORD_S * len(words)
+    return 100 * joins_found / (ROUNDS * (LECTURES_JOINED - 1)), total_s / 60 / chapter_count
 
 
 def main() -> None:
     examples = dev.load(dev.arguments(__doc__).parse_args().data, "lectures-text")
     talks = [punctuate(replace(example.words, tuning=Tuning())) for example in examples]
     dev.print_head(["Joined", "Joins found, %", "Minutes a chapter"])
-    for name, is_whole in (("whole lectures", True), ("excerpts", False)):
-        dev.print_row(name, *figures(talks, is_whole))
+    dev.print_row("whole lectures", *evaluate(talks, is_whole=True))
+    dev.print_row("excerpts", *evaluate(talks, is_whole=False))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The tests' fixtures, and the place of the data."""
+"""The checks on real speech get the tests' fixtures here, and the option --data."""
 
 from pathlib import Path
 
@@ -13,4 +13,5 @@ def pytest_addoption(parser):
 
 @pytest.fixture(scope="session")
 def dev(pytestconfig):
+    """Return the folder of the development sets, or skip the test if none was given."""
     return pytestconfig.getoption("data", skip=True).resolve() / "dev"

@@ -1,4 +1,4 @@
-"""Sentence F1 of every English scorer, with its defaults, on every development set."""
+"""Measure the sentence F1 of every English scorer, with its defaults, on every development set."""
 
 import time
 from dataclasses import replace
@@ -10,6 +10,7 @@ from core.transcript.model import Tuning
 from models.scoring import available_scorers
 
 SETS = ("talks bare", "recognised", "lectures-text", "ted-text")
+TIMED_SET = "recognised"
 WORDS_AN_HOUR = 10_000
 
 
@@ -20,16 +21,19 @@ def main() -> None:
     sets = {name: dev.load(options.data, name) for name in SETS}
     dev.print_head(["Scorer", *SETS, "Seconds for an hour"])
     for scorer in options.only:
-        cells, pace = [], 0.0
+        f1_scores = []
+        seconds_per_word = 0.0
         for name, examples in sets.items():
             started = time.perf_counter()
             outputs = [
-                (e.reference, punctuate(replace(e.words, tuning=Tuning(scorer)))) for e in examples
+                (example.reference, punctuate(replace(example.words, tuning=Tuning(scorer))))
+                for example in examples
             ]
-            if name == "recognised":
-                pace = (time.perf_counter() - started) / sum(len(e.words.words) for e in examples)
-            cells.append(dev.scored(outputs)["f1"] or "–")
-        dev.print_row(f"`{scorer}`", *cells, pace * WORDS_AN_HOUR)
+            if name == TIMED_SET:
+                word_count = sum(len(example.words.words) for example in examples)
+                seconds_per_word = (time.perf_counter() - started) / word_count
+            f1_scores.append(dev.scored(outputs)["f1"] or "–")
+        dev.print_row(f"`{scorer}`", *f1_scores, seconds_per_word * WORDS_AN_HOUR)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,12 @@
-"""Screenshots of every screen and dialog, for looking at: screens COURSE FOLDER WIDTH HEIGHT THEME.
+"""Take a screenshot of every screen and dialog, for a person to look at.
 
-COURSE is a course whose talks are transcribed. Set QT_SCALE_FACTOR=2 for 200%.
+Set QT_SCALE_FACTOR=2 for 200%.
 """
 
 import os
 import shutil
-import sys
 import tempfile
+from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
@@ -26,69 +26,81 @@ DIALOGS = (
 
 
 def pause(milliseconds: int) -> None:
-    """QTest.qWait would keep Python's other threads from running."""
-    QTimer.singleShot(milliseconds, (loop := QEventLoop()).quit)
+    """Run the event loop for a while. QTest.qWait would stall Python's other threads."""
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
     loop.exec()
 
 
-def wait(condition: Callable[[], object]) -> None:
+def wait_until(condition: Callable[[], object]) -> None:
     while not condition():
         pause(20)
 
 
-def tour(window: MainWindow, course: Path, folder: str) -> None:
-    def shoot(name: str) -> None:
+def capture_all_screens(window: MainWindow, course: Path, folder: Path) -> None:
+    """Lead the window through a course, and save a picture of each state into the folder."""
+
+    def capture(name: str) -> None:
         pause(1200)
         window.grab().save(f"{folder}/{name}.png")
 
-    def shoot_dialog(name: str) -> None:
+    def capture_dialog(name: str) -> None:
         if dialog := QApplication.activeModalWidget():
             dialog.grab().save(f"{folder}/dialog {name}.png")
             dialog.close()
 
-    session, actions = window.session, window.menus.actions
-    shoot("start")
+    session = window.session
+    actions = window.menus.actions
+    capture("start")
     window.opener.open_sample()
-    wait(lambda: window.editor)
-    shoot("recognition")
+    wait_until(lambda: window.editor)
+    capture("recognition")
     session.talks.remove(window.talk)
     window.opener.open([course])
-    wait(lambda: window.editor and not any(talk.is_working for talk in session.talks.all))
-    shoot("course")
+    wait_until(lambda: window.editor and not any(talk.is_working for talk in session.talks.all))
+    capture("course")
     session.courses.show(session.talks.all[-1])
     for key in (Key.TAB, Key.ENTER):
         session.editor.press(key)
-    shoot("review")
+    capture("review")
     actions["Chapters"].trigger()
-    wait(lambda: not session.editor.outline.is_searching)
+    wait_until(lambda: not session.editor.outline.is_searching)
     window.editor.outline.list.setCurrentItem(window.editor.outline.list.topLevelItem(0))
     window.editor.outline.accept_button.click()
-    shoot("outline")
+    capture("outline")
     actions["Subtitles"].trigger()
     window.editor.toggle_video_size()
-    shoot("subtitles")
+    capture("subtitles")
     actions["Save"].trigger()
-    shoot("success")
+    capture("success")
     window.banner.complain("talk.mp4: there is no room left on the disk")
-    shoot("error")
+    capture("error")
     for name in DIALOGS:
-        QTimer.singleShot(700, lambda name=name: shoot_dialog(name))
+        QTimer.singleShot(700, lambda name=name: capture_dialog(name))
         actions[name].trigger()
         pause(100)
 
 
 def main() -> None:
-    course, folder, width, height, appearance = sys.argv[1:]
-    Path(folder).mkdir(parents=True, exist_ok=True)
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("course", type=Path, help="a course whose talks are transcribed")
+    parser.add_argument("folder", type=Path, help="where the pictures go")
+    parser.add_argument("width", type=int)
+    parser.add_argument("height", type=int)
+    parser.add_argument("theme")
+    options = parser.parse_args()
+    options.folder.mkdir(parents=True, exist_ok=True)
 
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(fresh_environment(home))
-        theme.follow_system(app := QApplication([]))
-        theme.choose(appearance)
+        app = QApplication([])
+        theme.follow_system(app)
+        theme.choose(options.theme)
         window = MainWindow()
-        window.resize(int(width), int(height))
+        window.resize(options.width, options.height)
         window.show()
-        tour(window, Path(shutil.copytree(course, Path(home, Path(course).name))), folder)
+        course_copy = Path(shutil.copytree(options.course, Path(home, options.course.name)))
+        capture_all_screens(window, course_copy, options.folder)
         window.shut_down()
         app.quit()
 

@@ -1,4 +1,4 @@
-"""Publishing 30 saved lectures of 90 minutes, and searching them in Chromium."""
+"""Time publishing 30 saved lectures of 90 minutes, and searching them in Chromium."""
 
 import tempfile
 from pathlib import Path
@@ -12,6 +12,7 @@ from tests.browser import chromium
 
 LECTURES = 30  # a semester
 WORDS = 13_500  # 90 minutes
+# It searches for its argument, forces a layout, and returns the milliseconds.
 SEARCH = """
 const field = document.querySelector("input"), started = performance.now();
 field.value = arguments[0];
@@ -24,7 +25,8 @@ return performance.now() - started;
 def main() -> None:
     lecture = dev.long_talk(dev.arguments(__doc__).parse_args().data, WORDS)
     with tempfile.TemporaryDirectory() as folder:
-        course, site = Path(folder, "course"), Path(folder, "site")
+        course = Path(folder, "course")
+        site = Path(folder, "site")
         course.mkdir()
         for number in range(LECTURES):
             (course / f"{number}.pausemark").write_bytes(to_document(retimed(lecture, number, 1)))

@@ -1,7 +1,7 @@
-"""Finding slides in videos of model-written decks, with a talking head as the inset.
+"""Score the slides found in videos of model-written decks, with a talking head as the inset.
 
-Each has builds, a cursor and flips back. Then the slides found in dev's own videos, and with
---hour the time for an hour of 1080p, on an idle machine.
+Each has builds, a cursor and flips back. Then list the slides in dev's own videos and, with
+--hour, the time for an hour of 1080p, on an idle machine.
 """
 
 import os
@@ -9,66 +9,131 @@ import random
 import subprocess
 import tempfile
 import time
-from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
+from typing import NamedTuple
 
 import av
+from PIL.Image import Image
 
 from benchmarks import dev
 from benchmarks.processes import fresh_environment
 from core.redaction.public import public_transcript
-from core.slides.placing import place_slides
+from core.slides.placing import PlacedSlide, place_slides
 from core.transcript.model import Transcript, Word
 from tests.lectures import DECK, Shot, film, pdf_of
 
 TOLERANCE_S = 2
+SKIPPED_PAGE_PROBABILITY = 0.1
+BUILD_PROBABILITY = 0.4
+MIN_FLIP_BACK_S = 18  # a page that is shown longer is interrupted by the one before it
+
+
+class VideoLayout(NamedTuple):
+    """How a test video shows its slides, and how it is encoded."""
+
+    size: tuple[int, int]
+    slide_box: tuple[int, int, int, int] | None  # left, top, right, bottom; None fills the frame
+    x264_options: dict[str, str]
+
+
 LAYOUTS = {
-    "full frame": ((1280, 720), None, {}),
-    "4:3 with bars": ((1280, 720), (160, 0, 1120, 720), {"g": "10"}),
-    "beside the speaker": ((1280, 720), (20, 60, 950, 583), {"sc_threshold": "0", "g": "40"}),
-    "small, few key frames": ((640, 360), None, {"sc_threshold": "0", "g": "600", "crf": "32"}),
+    "full frame": VideoLayout((1280, 720), None, {}),
+    "4:3 with bars": VideoLayout((1280, 720), (160, 0, 1120, 720), {"g": "10"}),
+    "beside the speaker": VideoLayout(
+        (1280, 720), (20, 60, 950, 583), {"sc_threshold": "0", "g": "40"}
+    ),
+    "small, few key frames": VideoLayout(
+        (640, 360), None, {"sc_threshold": "0", "g": "600", "crf": "32"}
+    ),
 }
 
 
-def deck_from(text: str, chance: random.Random) -> list[tuple[str, ...]]:
-    """Pages that look alike: the same template, and lines of a talk's words."""
+def draw_deck(text: str, rng: random.Random) -> list[tuple[str, ...]]:
+    """Return pages that look alike: the same template, with lines of a talk's words."""
     words = [word for word in text.split() if word.isalpha() and word.isascii()]
 
-    def line(count: int) -> str:
-        at = chance.randrange(len(words) - count)
-        return " ".join(words[at : at + count]).capitalize()
+    def draw_line(word_count: int) -> str:
+        start = rng.randrange(len(words) - word_count)
+        return " ".join(words[start : start + word_count]).capitalize()
 
-    others = [(line(3), *(line(6) for _ in range(chance.randint(2, 5)))) for _ in range(8)]
-    return [*DECK, *others]
+    def draw_page() -> tuple[str, ...]:
+        title = draw_line(3)
+        return title, *(draw_line(6) for _ in range(rng.randint(2, 5)))
+
+    return [*DECK, *(draw_page() for _ in range(8))]
 
 
-def plan(pages: int, chance: random.Random) -> tuple[list[Shot], list[Shot], float]:
-    """All shots, the true changes among them, and the length."""
-    shots, changes, now = [], [], 0.0
-    for page in (page for page in range(pages) if not page or chance.random() > 0.1):
-        length = chance.uniform(10, 30)
+def draw_shots(page_count: int, rng: random.Random) -> tuple[list[Shot], list[Shot], float]:
+    """Return a video's shots, the true changes of slide among them, and its seconds."""
+    shots = []
+    changes = []
+    now = 0.0
+    for page in range(page_count):
+        if page > 0 and rng.random() <= SKIPPED_PAGE_PROBABILITY:
+            continue
+        length = rng.uniform(10, 30)
         changes.append(Shot(now, page))
-        if chance.random() < 0.4:
+        if rng.random() < BUILD_PROBABILITY:
             shots += [Shot(now + length * step / 4, page, step + 1) for step in range(2)]
             shots.append(Shot(now + length * 0.6, page))
-        elif page and length > 18:
-            back = now + length / 2
-            shots += [
-                Shot(now, page),
-                Shot(back, page - 1),
-                Shot(back + chance.uniform(1, 4), page),
-            ]
         else:
             shots.append(Shot(now, page))
+            if page > 0 and length > MIN_FLIP_BACK_S:
+                flip_time = now + length / 2
+                shots += [Shot(flip_time, page - 1), Shot(flip_time + rng.uniform(1, 4), page)]
         now += length
     return shots, changes, now
 
 
-def found_in(video: Path, seconds: float, *decks: Path) -> list:
-    words = tuple(Word("so", at, at + 0.5, mark=".") for at in range(round(seconds)))
-    talk = replace(Transcript(words), recording=video, decks=decks)
+def find_slides(video: Path, seconds: float, *decks: Path) -> list[PlacedSlide]:
+    """Place the video's slides in a dummy transcript that has a sentence every second."""
+    words = tuple(Word("so", start, start + 0.5, mark=".") for start in range(round(seconds)))
+    talk = Transcript(words, recording=video, decks=decks)
     return place_slides(talk, public_transcript(talk))
+
+
+def slides_near(change: Shot, slides: list[PlacedSlide]) -> list[PlacedSlide]:
+    return [slide for slide in slides if abs(slide.start - change.start) <= TOLERANCE_S]
+
+
+def evaluate_layout(
+    layout: VideoLayout, text: str, inset_frames: list[Image], folder: Path, rng: random.Random
+) -> tuple[int, int, int, str]:
+    """Film a random deck in that layout, and return the cells of its row in the table."""
+    deck = draw_deck(text, rng)
+    shots, changes, seconds = draw_shots(len(deck), rng)
+    left, top, right, bottom = layout.slide_box or (0, 0, *layout.size)
+    pdf = folder / "deck.pdf"
+    pdf.write_bytes(pdf_of(deck, (720, round(720 * (bottom - top) / (right - left)))))
+    video = folder / "talk.mp4"
+    inset = cycle(inset_frames)
+    film(video, deck, shots, seconds, layout.size, layout.slide_box, inset, **layout.x264_options)
+    with_deck = find_slides(video, seconds, pdf)
+    without_deck = find_slides(video, seconds)
+    correct = 0
+    timely_without_deck = 0
+    for change in changes:
+        pages = [slide.page.number for slide in slides_near(change, with_deck) if slide.page]
+        correct += change.page + 1 in pages
+        timely_without_deck += bool(slides_near(change, without_deck))
+    no_deck_cell = f"{timely_without_deck} of {len(without_deck)}"
+    return len(changes), correct, len(with_deck) - correct, no_deck_cell
+
+
+def time_an_hour(inset_frames: list[Image], folder: Path) -> None:
+    """Print the time that it takes to find the slides in two minutes of 1080p, looped 30 times."""
+    clip = folder / "talk.mp4"
+    shots = [Shot(0, 1, 1), Shot(20, 1, 2), Shot(40, 1), Shot(57, 2)]
+    film(clip, DECK, shots, 120, (1920, 1080), None, cycle(inset_frames), 30, g="60")
+    hour = folder / "hour.mp4"
+    looping = ["-stream_loop", "29", "-i", clip, "-c", "copy", hour]
+    subprocess.run(["ffmpeg", "-v", "error", *looping], check=True)
+    pdf = folder / "deck.pdf"
+    pdf.write_bytes(pdf_of(DECK))
+    started = time.perf_counter()
+    slides = find_slides(hour, 3600, pdf)
+    print(f"An hour of 1080p: {len(slides)} slides in {time.perf_counter() - started:.0f} s")
 
 
 def main() -> None:
@@ -76,45 +141,22 @@ def main() -> None:
     parser.add_argument("--hour", action="store_true")
     options = parser.parse_args()
     with av.open(str(options.data / "dev/talks/lec_apigee.mp4")) as source:
-        head = [f.to_image(width=320, height=180) for f in source.decode(video=0)][::6]
+        frames = source.decode(video=0)
+        inset_frames = [frame.to_image(width=320, height=180) for frame in frames][::6]
     text = (options.data / "dev/lectures-text/mit_ocw-3.ref.txt").read_text("utf-8")
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(fresh_environment(home))
-        pdf, video = Path(home, "deck.pdf"), Path(home, "talk.mp4")
         dev.print_head(
             ["Layout", "Changes", "In time, on the right page", "Others", "With no deck"]
         )
-        for seed, (name, (size, box, encoding)) in enumerate(LAYOUTS.items()):
-            deck = deck_from(text, chance := random.Random(seed))
-            shots, changes, seconds = plan(len(deck), chance)
-            left, top, right, bottom = box or (0, 0, *size)
-            pdf.write_bytes(pdf_of(deck, (720, round(720 * (bottom - top) / (right - left)))))
-            film(video, deck, shots, seconds, size, box, cycle(head), **encoding)
-            slides, bare = found_in(video, seconds, pdf), found_in(video, seconds)
-            right_ones = sum(
-                any(
-                    abs(s.start - c.start) <= TOLERANCE_S and s.page and s.page.number == c.page + 1
-                    for s in slides
-                )
-                for c in changes
-            )
-            timely = sum(any(abs(s.start - c.start) <= TOLERANCE_S for s in bare) for c in changes)
-            dev.print_row(
-                name, len(changes), right_ones, len(slides) - right_ones, f"{timely} of {len(bare)}"
-            )
+        for seed, (name, layout) in enumerate(LAYOUTS.items()):
+            rng = random.Random(seed)
+            dev.print_row(name, *evaluate_layout(layout, text, inset_frames, Path(home), rng))
         print()
         for path in sorted(options.data.glob("dev/*/*.mp4")):
-            print(path.parent.name, path.stem, [slide.start for slide in found_in(path, 300)])
+            print(path.parent.name, path.stem, [slide.start for slide in find_slides(path, 300)])
         if options.hour:
-            shots = [Shot(0, 1, 1), Shot(20, 1, 2), Shot(40, 1), Shot(57, 2)]
-            film(video, DECK, shots, 120, (1920, 1080), None, cycle(head), 30, g="60")
-            looped = ["-stream_loop", "29", "-i", video, "-c", "copy", Path(home, "hour.mp4")]
-            subprocess.run(["ffmpeg", "-v", "error", *looped], check=True)
-            pdf.write_bytes(pdf_of(DECK))
-            started, slides = time.perf_counter(), found_in(looped[-1], 3600, pdf)
-            print(
-                f"An hour of 1080p: {len(slides)} slides in {time.perf_counter() - started:.0f} s"
-            )
+            time_an_hour(inset_frames, Path(home))
 
 
 if __name__ == "__main__":

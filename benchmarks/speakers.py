@@ -1,4 +1,4 @@
-"""The share of recognised words given to the right speaker, and lone voices that stay one.
+"""Score diarisation: the words given to the right speaker, and single voices that stay one.
 
 Lectures with questions are joined from the development voices. The thresholds were chosen on those
 joined from dev/talks (`--tune`), and are reported on those from dev/courses and on dev/speakers.
@@ -10,9 +10,9 @@ import subprocess
 import sys
 import tempfile
 import wave
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from scipy.optimize import linear_sum_assignment
 from audio.dsp.chunking import split_into_chunks
 from audio.io.recording import Recording
 from audio.recognisers.fallbacks import transcribe_chunk
-from audio.samples import SAMPLE_RATE, encode_pcm16, frame_levels_db
+from audio.samples import SAMPLE_RATE, SAMPLES_PER_FRAME, encode_pcm16, frame_levels_db
 from audio.store import speech_models
 from benchmarks import dev
 from core.asr.diarisation.diariser import Stretch, stretches_in, turns_of
@@ -31,144 +31,215 @@ from core.training.examples import speaker_of
 from core.transcript.model import Word
 from models.speaker.clustering import SpeakerThresholds
 
-KEPT = dev.ROOT / "build/speakers"
-QUIETER_DB = 15  # a student far from the microphone
+CACHE_FOLDER = dev.ROOT / "build/speakers"  # delete it after changing recognition or embeddings
+SPEECH_LEVEL_DB = -20
+QUESTION_GAIN_DB = -15  # a student is far from the microphone
 QUESTION_S = (3, 20)  # least and most
-LECTURE_S = 75  # around each question
-Truth = list[tuple[float, float, str]]
+LECTURE_S = 75  # around the questions
+CUT_SEARCH_S = 0.7  # on each side of the wanted time
+CUT_WINDOW_FRAMES = 6
+MAX_SPEAKERS = 64
+ReferenceTurn = tuple[float, float, str]  # start, end and speaker
 
 
-class Heard(NamedTuple):
+class Analysis(NamedTuple):
+    """What diarisation needs of one recording, and its true turns if those are known."""
+
     words: list[Word]
-    stretches: list[Stretch]
-    truth: Truth
+    segments: list[Stretch]
+    reference: list[ReferenceTurn]
 
 
-def sound_of(path: Path) -> np.ndarray:
+def read_normalised(path: Path) -> np.ndarray:
     with Recording(path) as recording:
-        sound = np.concatenate(list(recording.blocks()))
-    return sound * 10 ** ((-20 - np.percentile(frame_levels_db(sound), 95)) / 20)
+        samples = np.concatenate(list(recording.blocks()))
+    speech_level_db = np.percentile(frame_levels_db(samples), 95)
+    return samples * 10 ** ((SPEECH_LEVEL_DB - speech_level_db) / 20)
 
 
-def quietest_near(sound: np.ndarray, seconds: float) -> int:
-    """A cut falls between words."""
-    first = max(int((seconds - 0.7) * SAMPLE_RATE), 0)
-    levels = np.convolve(
-        frame_levels_db(sound[first : first + int(1.4 * SAMPLE_RATE)]), np.ones(6), "valid"
-    )
-    return first + (int(levels.argmin()) + 3) * 320
+def find_cut(samples: np.ndarray, seconds: float) -> int:
+    """Return the quietest sample index near that time, so that a cut falls between words."""
+    start = max(int((seconds - CUT_SEARCH_S) * SAMPLE_RATE), 0)
+    levels = frame_levels_db(samples[start : start + int(2 * CUT_SEARCH_S * SAMPLE_RATE)])
+    window_levels = np.convolve(levels, np.ones(CUT_WINDOW_FRAMES), "valid")
+    return start + (int(window_levels.argmin()) + CUT_WINDOW_FRAMES // 2) * SAMPLES_PER_FRAME
 
 
-def join_lectures(recordings: Sequence[Path], folder: Path) -> None:
-    """Each voice lectures once, and two others ask it a question each."""
-    by_voice = {
-        speaker_of(path.stem): path for path in sorted(recordings, key=lambda p: p.stat().st_size)
-    }
-    sounds, chance = {voice: sound_of(path) for voice, path in by_voice.items()}, random.Random(0)
+def draw_turns(
+    lecturer: str, voices: dict[str, np.ndarray], rng: random.Random
+) -> list[tuple[str, np.ndarray]]:
+    """Return a lecture in thirds, with two other voices' questions between, and pauses."""
+    lecture = voices[lecturer]
+    length_s = min(len(lecture) / SAMPLE_RATE - 1, LECTURE_S)
+    cuts = [find_cut(lecture, length_s * third / 3) for third in (1, 2, 3)]
+    turns = [(lecturer, lecture[: cuts[0]])]
+    askers = rng.sample(sorted(voices.keys() - {lecturer}), 2)
+    for asker, (start, stop) in zip(askers, pairwise(cuts), strict=True):
+        question_start_s = rng.uniform(2, 20)
+        question_end_s = question_start_s + rng.uniform(*QUESTION_S)
+        voice = voices[asker]
+        question = voice[find_cut(voice, question_start_s) : find_cut(voice, question_end_s)]
+        turns.append((asker, question * 10 ** (QUESTION_GAIN_DB / 20)))
+        turns.append((lecturer, lecture[start:stop]))
+    return [
+        (speaker, np.pad(samples, (0, int(rng.uniform(0.3, 1) * SAMPLE_RATE))))
+        for speaker, samples in turns
+    ]
+
+
+def write_joined_lectures(recordings: Sequence[Path], folder: Path) -> None:
+    """Write a lecture with questions for each voice, as a WAV and its reference RTTM."""
+    by_size = sorted(recordings, key=lambda path: path.stat().st_size)
+    largest_by_speaker = {speaker_of(path.stem): path for path in by_size}
+    voices = {speaker: read_normalised(path) for speaker, path in largest_by_speaker.items()}
+    rng = random.Random(0)
     folder.mkdir(parents=True)
-    for voice, lecture in sounds.items():
-        length = min(len(lecture) / SAMPLE_RATE - 1, LECTURE_S)
-        cuts = [0, *(quietest_near(lecture, length * third / 3) for third in (1, 2, 3))]
-        parts = [(voice, lecture[: cuts[1]])]
-        for asker, start, stop in zip(
-            chance.sample(sorted(sounds.keys() - {voice}), 2), cuts[1:], cuts[2:], strict=False
-        ):
-            at = chance.uniform(2, 20)
-            question = slice(
-                *(quietest_near(sounds[asker], t) for t in (at, at + chance.uniform(*QUESTION_S)))
-            )
-            parts += [
-                (asker, sounds[asker][question] * 10 ** (-QUIETER_DB / 20)),
-                (voice, lecture[start:stop]),
-            ]
-        parts = [
-            (who, np.pad(part, (0, int(chance.uniform(0.3, 1) * SAMPLE_RATE))))
-            for who, part in parts
+    for lecturer in voices:
+        turns = draw_turns(lecturer, voices, rng)
+        edges = np.cumsum([0, *(len(samples) / SAMPLE_RATE for _, samples in turns)])
+        rows = [
+            f"SPEAKER x 1 {start} {end - start} - - {speaker}\n"
+            for (speaker, _), (start, end) in zip(turns, pairwise(edges), strict=True)
         ]
-        edges = np.cumsum([0, *(len(part) / SAMPLE_RATE for _, part in parts)])
-        rows = (
-            f"SPEAKER x 1 {a} {b - a} - - {who}\n"
-            for (who, _), a, b in zip(parts, edges, edges[1:], strict=False)
-        )
-        (folder / f"{voice}.rttm").write_text("".join(rows), "utf-8")
-        with wave.open(str(folder / f"{voice}.wav"), "wb") as file:
+        (folder / f"{lecturer}.rttm").write_text("".join(rows), "utf-8")
+        with wave.open(str(folder / f"{lecturer}.wav"), "wb") as file:
             file.setparams((1, 2, SAMPLE_RATE, 0, "NONE", ""))
-            file.writeframes(encode_pcm16(np.concatenate([part for _, part in parts]) / 2))
+            file.writeframes(encode_pcm16(np.concatenate([samples for _, samples in turns]) / 2))
 
 
-def hear_all(name: str, recordings: Sequence[Path]) -> dict[str, Heard]:
-    """By the quick hearing. Delete build/speakers after changing the recognition or the prints."""
-    if not (kept := KEPT / f"{name}.pickle").exists():
-        whisper, workers = speech_models.load_recogniser(speech_models.default_model())
+def read_rttm(path: Path) -> list[ReferenceTurn]:
+    turns = []
+    for line in path.read_text("utf-8").splitlines():
+        _, _, _, start, duration, _, _, speaker, *_ = line.split()
+        turns.append((float(start), float(start) + float(duration), speaker))
+    return turns
 
-        def hear(path: Path) -> Heard:
+
+def analyse_all(set_name: str, recordings: Sequence[Path]) -> dict[str, Analysis]:
+    """Transcribe and embed the recordings with the default model, or load that from the cache."""
+    cache_file = CACHE_FOLDER / f"{set_name}.pickle"
+    if not cache_file.exists():
+        recogniser, workers = speech_models.load_recogniser(speech_models.default_model())
+
+        def analyse(path: Path) -> Analysis:
             rttm = path.with_suffix(".rttm")
-            rows = (
-                [line.split() for line in rttm.read_text("utf-8").splitlines()]
-                if rttm.exists()
-                else []
-            )
-            heard = Heard([], [], [(float(r[3]), float(r[3]) + float(r[4]), r[7]) for r in rows])
+            analysis = Analysis([], [], read_rttm(rttm) if rttm.exists() else [])
             with Recording(path) as recording:
                 for chunk in split_into_chunks(recording.blocks()):
-                    heard.words.extend(words_of(transcribe_chunk(whisper, chunk, "en", ()), "en"))
-                    heard.stretches.extend(stretches_in(chunk))
-            return heard
+                    hypothesis = transcribe_chunk(recogniser, chunk, "en", ())
+                    analysis.words.extend(words_of(hypothesis, "en"))
+                    analysis.segments.extend(stretches_in(chunk))
+            return analysis
 
         with ThreadPoolExecutor(workers) as pool:
-            found = [tuple(heard) for heard in pool.map(hear, recordings)]
-        KEPT.mkdir(parents=True, exist_ok=True)
-        kept.write_bytes(
-            pickle.dumps(dict(zip((path.stem for path in recordings), found, strict=True)))
-        )
-    return {stem: Heard(*parts) for stem, parts in pickle.loads(kept.read_bytes()).items()}
+            analyses = zip(recordings, pool.map(analyse, recordings), strict=True)
+            cached = {path.stem: tuple(analysis) for path, analysis in analyses}
+        CACHE_FOLDER.mkdir(parents=True, exist_ok=True)
+        cache_file.write_bytes(pickle.dumps(cached))
+    cached = pickle.loads(cache_file.read_bytes())
+    return {stem: Analysis(*fields) for stem, fields in cached.items()}
 
 
-def joined(name: str, recordings: Sequence[Path], hall_tool: Path) -> dict[str, dict[str, Heard]]:
+def analyse_joined_lectures(
+    set_name: str, recordings: Sequence[Path], hall_tool: Path
+) -> dict[str, list[Analysis]]:
+    """Return the lectures with questions by their acoustics: dry, and in a reverberant hall."""
     with tempfile.TemporaryDirectory() as scratch:
         folders = {"dry": Path(scratch, "dry"), "in a hall": Path(scratch, "hall")}
-        if not (KEPT / f"{name} in a hall.pickle").exists():
-            join_lectures(recordings, folders["dry"])
+        if not (CACHE_FOLDER / f"{set_name} in a hall.pickle").exists():
+            write_joined_lectures(recordings, folders["dry"])
             subprocess.run([sys.executable, hall_tool, *folders.values()], check=True)
         return {
-            kind: hear_all(f"{name} {kind}", sorted(f.glob("*.wav"))) for kind, f in folders.items()
+            room: list(analyse_all(f"{set_name} {room}", sorted(folder.glob("*.wav"))).values())
+            for room, folder in folders.items()
         }
 
 
-def right_share(
-    recordings: Sequence[Heard], limits: SpeakerThresholds, count: int | None = None
+def word_accuracy(
+    analyses: Iterable[Analysis], thresholds: SpeakerThresholds, speaker_count: int | None = None
 ) -> float:
-    """Under the best pairing of found and true speakers, of words where someone speaks."""
-    right = total = 0
-    for words, stretches, truth in recordings:
-        turns = turns_of(words, stretches, count, limits) or ((0, 0, False),)
-        names, table = sorted({who for _, _, who in truth}), np.zeros((64, 64))
+    """Return the percentage of words with the right speaker, under the best mapping of speakers.
+
+    Words at which the reference has nobody speaking do not count.
+    """
+    correct = total = 0
+    for words, segments, reference in analyses:
+        turns = turns_of(words, segments, speaker_count, thresholds) or ((0, 0, False),)
+        names = sorted({name for _, _, name in reference})
+        confusion = np.zeros((MAX_SPEAKERS, MAX_SPEAKERS))
         for index, word in enumerate(words):
-            found = next(speaker for first, speaker, _ in reversed(turns) if first <= index)
-            true = {
-                names.index(who) for a, b, who in truth if a <= (word.start + word.end) / 2 <= b
+            predicted = next(speaker for first, speaker, _ in reversed(turns) if first <= index)
+            middle = (word.start + word.end) / 2
+            speaking = {
+                names.index(name) for start, end, name in reference if start <= middle <= end
             }
-            table[found, list(true)] += 1
-            total += bool(true)
-        right += table[linear_sum_assignment(-table)].sum()
-    return 100 * right / total
+            confusion[predicted, list(speaking)] += 1
+            total += bool(speaking)
+        correct += confusion[linear_sum_assignment(-confusion)].sum()
+    return 100 * correct / total
 
 
-def lone_share(recordings: Sequence[Heard], limits: SpeakerThresholds) -> str:
-    return f"{sum(not turns_of(w, s, None, limits) for w, s, _ in recordings)} of {len(recordings)}"
+def has_one_speaker(analysis: Analysis, thresholds: SpeakerThresholds) -> bool:
+    return not turns_of(analysis.words, analysis.segments, None, thresholds)
 
 
-def an_hour_of(recordings: Sequence[Heard]) -> Heard:
-    """The recordings end to end, again and again."""
-    hour, late = Heard([], [], []), 0.0
-    while late < 3600:
-        for words, stretches, _ in recordings:
-            hour.words.extend(w._replace(start=w.start + late, end=w.end + late) for w in words)
-            hour.stretches.extend(
-                s._replace(start=s.start + late, end=s.end + late) for s in stretches
-            )
-            late = hour.stretches[-1].end + 1
+def count_single_speakers(analyses: Collection[Analysis], thresholds: SpeakerThresholds) -> str:
+    count = sum(has_one_speaker(analysis, thresholds) for analysis in analyses)
+    return f"{count} of {len(analyses)}"
+
+
+def loop_to_an_hour(analyses: Sequence[Analysis]) -> Analysis:
+    """Put the recordings end to end, again and again, until they last an hour."""
+    hour = Analysis([], [], [])
+    offset = 0.0
+    while offset < 3600:
+        for words, segments, _ in analyses:
+            for source, target in ((words, hour.words), (segments, hour.segments)):
+                target.extend(
+                    span._replace(start=span.start + offset, end=span.end + offset)
+                    for span in source
+                )
+            offset = hour.segments[-1].end + 1
     return hour
+
+
+def print_tuning(data: Path, hall_tool: Path) -> None:
+    """Print the figures on dev/talks for a grid of thresholds."""
+    talks = dev.recordings_in(data / "dev/talks")
+    single_voices = analyse_all("talks", talks)
+    lectures = [path for path in talks if not path.stem.startswith("call")]
+    rooms = analyse_joined_lectures("talks", lectures, hall_tool)
+    dev.print_head(["Same voice", "Least speech", *rooms, "One voice"])
+    for values in product((0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65), (1.5, 2.5)):
+        thresholds = SpeakerThresholds(*values)
+        accuracies = [word_accuracy(analyses, thresholds) for analyses in rooms.values()]
+        singles = count_single_speakers(single_voices.values(), thresholds)
+        dev.print_row(*map(str, thresholds), *accuracies, singles)
+
+
+def print_report(data: Path, hall_tool: Path) -> None:
+    """Print the figures for the shipped thresholds."""
+    thresholds = SpeakerThresholds()
+    courses = dev.recordings_in(data / "dev/courses")
+    meetings = analyse_all("labelled", dev.recordings_in(data / "dev/speakers"))
+    groups = {"vox_akthc": [meetings.pop("vox_akthc")], "AMI meetings": list(meetings.values())}
+    for room, analyses in analyse_joined_lectures("courses", courses, hall_tool).items():
+        groups[f"Lectures with questions, {room}"] = analyses
+    dev.print_head(["Recordings", "Words with the right speaker, %", "With one speaker for all"])
+    for title, group in groups.items():
+        baseline = word_accuracy(group, thresholds, speaker_count=1)
+        dev.print_row(title, word_accuracy(group, thresholds), baseline)
+
+    single_voices = analyse_all("talks", dev.recordings_in(data / "dev/talks"))
+    single_voices |= analyse_all("courses", courses)
+    print("One speaker:", count_single_speakers(single_voices.values(), thresholds))
+    split = [name for name, talk in single_voices.items() if not has_one_speaker(talk, thresholds)]
+    print("More than one:", *split)
+    hours = [
+        loop_to_an_hour([talk for name, talk in single_voices.items() if name.startswith(series)])
+        for series in ("lec_pyconcise", "markets")
+    ]
+    print("An hour of one voice:", count_single_speakers(hours, thresholds))
 
 
 def main() -> None:
@@ -178,39 +249,10 @@ def main() -> None:
     )
     parser.add_argument("--tune", action="store_true")
     options = parser.parse_args()
-    talks, courses, labelled = (
-        dev.recordings_in(options.data / "dev" / n) for n in ("talks", "courses", "speakers")
-    )
-    lone = hear_all("talks", talks)
     if options.tune:
-        sets = joined(
-            "talks", [path for path in talks if not path.stem.startswith("call")], options.hall_tool
-        )
-        dev.print_head(["Same voice", "Least speech", *sets, "One voice"])
-        for limits in map(
-            SpeakerThresholds._make,
-            product((0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65), (1.5, 2.5)),
-        ):
-            shares = (right_share(list(heard.values()), limits) for heard in sets.values())
-            dev.print_row(*map(str, limits), *shares, lone_share(list(lone.values()), limits))
-        return
-    limits, meetings = SpeakerThresholds(), hear_all("labelled", labelled)
-    groups = {"vox_akthc": [meetings.pop("vox_akthc")], "AMI meetings": list(meetings.values())}
-    groups |= {
-        f"Lectures with questions, {k}": list(v.values())
-        for k, v in joined("courses", courses, options.hall_tool).items()
-    }
-    dev.print_head(["Recordings", "Words with the right speaker, %", "With one speaker for all"])
-    for title, group in groups.items():
-        dev.print_row(title, right_share(group, limits), right_share(group, limits, 1))
-    lone |= hear_all("courses", courses)
-    print("One speaker:", lone_share(list(lone.values()), limits))
-    print("More than one:", *(name for name, (w, s, _) in lone.items() if turns_of(w, s, None)))
-    hours = [
-        an_hour_of([h for n, h in lone.items() if n.startswith(v)])
-        for v in ("lec_pyconcise", "markets")
-    ]
-    print("An hour of one voice:", lone_share(hours, limits))
+        print_tuning(options.data, options.hall_tool)
+    else:
+        print_report(options.data, options.hall_tool)
 
 
 if __name__ == "__main__":

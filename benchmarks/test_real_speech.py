@@ -21,23 +21,19 @@ from tests.sounds import decoded, talk_around, write
 pytestmark = pytest.mark.usefixtures("default_models", "real_voices")
 
 
-def test_real_foreign_speech_is_heard_in_its_language(dev):
+def test_real_foreign_speech_is_transcribed_in_its_language(dev):
     out, _ = pausemark("transcribe", dev / "other-languages/zh_funasr_vad.wav")
     assert len(re.findall("[一-鿿]", out)) > 0.7 * len(out) > 10
 
 
 def test_the_shipped_ngram_keeps_its_figure_on_real_recogniser_output(dev):
-    assert (
-        json.loads(pausemark("evaluate", dev / "recognised", "--scorer", "ngram", "--json")[0])[
-            "f1"
-        ]
-        >= 55
-    )
+    out, _ = pausemark("evaluate", dev / "recognised", "--scorer", "ngram", "--json")
+    assert json.loads(out)["f1"] >= 55
 
 
 @pytest.mark.parametrize("options", [[], ["--quick"]])
 @pytest.mark.parametrize("name", ["ko_lecture.mp3", "ja_textbook_m29.mp3", "zh_funasr_vad.wav"])
-def test_real_speech_is_told_from_the_sound(dev, name, options, tmp_path):
+def test_the_language_of_real_speech_is_identified(dev, name, options, tmp_path):
     path = write(tmp_path / "talk.wav", decoded(dev / "other-languages" / name)[: 20 * SAMPLE_RATE])
     document, _ = pausemark("transcribe", path, "-f", "json", *options)
     assert parse(document.encode()).transcript.language == name[:2]
@@ -52,7 +48,7 @@ def test_a_passage_in_another_language_is_written_in_it(dev, tmp_path):
 
 
 def test_a_korean_passage_is_written_in_korean(dev, tmp_path):
-    """With real speech. Whisper spells the robot's Korean of tests/data in English letters."""
+    """This needs real speech: Whisper spells the synthetic Korean of tests/data in English."""
     korean = decoded(dev / "other-languages/ko_lecture.mp3")[2 * SAMPLE_RATE : 14 * SAMPLE_RATE]
     out, err = pausemark("transcribe", write(tmp_path / "a.wav", talk_around(korean)))
     assert len(re.findall("[가-힣]", out)) > 15
@@ -67,10 +63,10 @@ def test_a_speaker_who_comes_in_at_once_keeps_their_own_words(dev, tmp_path, len
     ]
     second = decoded(dev / "courses/thrun_3.m4a")[SAMPLE_RATE // 5 : 8 * SAMPLE_RATE]
     path = write(tmp_path / "a.wav", np.r_[first, second])
-    words = json.loads(pausemark("transcribe", path, "--speakers", "auto", "-f", "json")[0])[
-        "words"
-    ]
-    wanted = [f"Speaker {1 + (word['start'] + word['end'] > 2 * length)}" for word in words]
+    document, _ = pausemark("transcribe", path, "--speakers", "auto", "-f", "json")
+    words = json.loads(document)["words"]
+    middles = [(word["start"] + word["end"]) / 2 for word in words]
+    wanted = ["Speaker 2" if middle > length else "Speaker 1" for middle in middles]
     assert [word["speaker"] for word in words] == wanted
 
 

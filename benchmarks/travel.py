@@ -1,4 +1,4 @@
-"""Liu and Zong's comparison, on travel dialogues held out from training."""
+"""Repeat Liu and Zong's comparison of scorers, on travel dialogues held out from training."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,28 +15,34 @@ from models.training.recipe import Corpus, Recipe
 
 CORPORA = {"en": "en/sgd_travel.jsonl.gz", "zh": "zh/crosswoz.jsonl.gz"}
 SCORERS = ("ngram", "reverse", "bidirectional", "mebn")
+PACK_PARTS = ("vocabulary", "ngram", "reverse", "mebn")
+
+
+def score_corpus(language: str, corpus: Path) -> list[float]:
+    """Train a pack on the corpus, and return each scorer's F1 on its held-out dialogues."""
+    dialogues = [document for document in read_documents(corpus) if document.held_out]
+    reference = np.concatenate([sentence_ends(dialogue)[:-1] for dialogue in dialogues])
+    f1_scores = []
+    with TemporaryDirectory() as folder:
+        recipe = Recipe(language, (Corpus(corpus),))
+        pack = build_pack(recipe, Path(folder), lambda _: None, PACK_PARTS)
+        pack.offsets.clear()  # they were tuned on these documents; the paper's rule has none
+        for scorer in SCORERS:
+            log_odds = [
+                score_gaps(scorer, pack, Gaps.of_text(dialogue.tokens))[:-1]
+                for dialogue in dialogues
+            ]
+            predicted = np.concatenate(log_odds) > 0
+            correct = (predicted & reference).sum()
+            f1_scores.append(200 * correct / (predicted.sum() + reference.sum()))
+    return f1_scores
 
 
 def main() -> None:
     data = dev.arguments(__doc__).parse_args().data
     dev.print_head(["Language", *SCORERS])
-    for language, name in CORPORA.items():
-        path = data / "train" / name
-        tests = [document for document in read_documents(path) if document.held_out]
-        ends = np.concatenate([sentence_ends(document)[:-1] for document in tests])
-        with TemporaryDirectory() as folder:
-            parts = ("vocabulary", "ngram", "reverse", "mebn")
-            pack = build_pack(
-                Recipe(language, (Corpus(path),)), Path(folder), lambda _: None, parts
-            )
-            pack.offsets.clear()  # they were tuned on these documents; the paper's rule has none
-            cells = []
-            for scorer in SCORERS:
-                given = np.concatenate(
-                    [score_gaps(scorer, pack, Gaps.of_text(d.tokens))[:-1] > 0 for d in tests]
-                )
-                cells.append(200 * (given & ends).sum() / (given.sum() + ends.sum()))
-        dev.print_row(language, *cells)
+    for language, corpus in CORPORA.items():
+        dev.print_row(language, *score_corpus(language, data / "train" / corpus))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How much of a text that is already well punctuated and cased is changed on its way through."""
+"""Count the words that Pausemark changes in a text that is already well punctuated and cased."""
 
 from rapidfuzz.distance import Levenshtein
 
@@ -9,13 +9,13 @@ from core.transcript.prose import as_prose
 
 
 def main() -> None:
+    data = dev.arguments(__doc__).parse_args().data
     changed = total = 0
-    for path in sorted(
-        dev.arguments(__doc__).parse_args().data.glob("dev/lectures-text/*.ref.txt")
-    ):
-        given = path.read_text("utf-8").split()
-        changed += Levenshtein.distance(given, as_prose(punctuate(read(path).transcript)).split())
-        total += len(given)
+    for path in sorted(data.glob("dev/lectures-text/*.ref.txt")):
+        input_words = path.read_text("utf-8").split()
+        output_words = as_prose(punctuate(read(path).transcript)).split()
+        changed += Levenshtein.distance(input_words, output_words)
+        total += len(input_words)
     print(f"{changed} of {total} words changed: 1 in {total // max(changed, 1)}")
 
 

@@ -1,4 +1,4 @@
-"""Pausemark's Vosk on all cores beside a plain loop over one recogniser."""
+"""Time Pausemark's Vosk on all cores, beside a plain loop over one recogniser."""
 
 import tempfile
 from importlib.metadata import distribution
