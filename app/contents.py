@@ -10,7 +10,7 @@ from PyInstaller.utils import hooks
 from audio.store.model_specs import SPEAKER_MODEL, WHISPER_BASE, WHISPER_SMALL
 from cli.downloads import download_missing
 from core.base.file_types import RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES
-from gui.system_libraries import STAND_INS
+from gui.system_libraries import BUNDLED_LIBRARIES
 
 ROOT = Path(__file__).parent.parent
 _MODELS = (WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL)
@@ -61,7 +61,10 @@ def find_stand_ins() -> list[str]:
         return []
     # Each line reads "libname.so.1 (libc6,x86-64) => /its/path".
     listing = subprocess.check_output(["/sbin/ldconfig", "-p"], text=True)
-    return [_FONT, *(re.search(rf"{name} .*64.* => (.*)", listing)[1] for name in STAND_INS)]
+    return [
+        _FONT,
+        *(re.search(rf"{name} .*64.* => (.*)", listing)[1] for name in BUNDLED_LIBRARIES),
+    ]
 
 
 def list_hidden_imports() -> list[str]:

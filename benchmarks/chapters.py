@@ -11,7 +11,7 @@ from itertools import accumulate
 
 from benchmarks import dev
 from core.punctuation.sentence_ends import punctuate
-from core.slides.chapters.suggesting import WORD_S, chapters_in
+from core.slides.chapters.suggesting import NOMINAL_WORD_S, find_chapters
 from core.transcript import prose
 from core.transcript.model import Transcript, Tuning, Word
 
@@ -42,14 +42,14 @@ def evaluate(talks: list[Transcript], is_whole: bool) -> tuple[float, float]:
         ]
         words = tuple(word for part in parts for word in part)
         sentence_starts = [span.start for span in prose.all_sentence_spans(words)]
-        chapters = chapters_in(Transcript(words))
+        chapters = find_chapters(Transcript(words))
         boundaries = [bisect_left(sentence_starts, first_word) for first_word, _ in chapters]
         for join_word in accumulate(map(len, parts[:-1])):
             join = bisect_left(sentence_starts, join_word)
             if any(abs(join - boundary) <= TOLERANCE_SENTENCES for boundary in boundaries):
                 joins_found += 1
         chapter_count += len(chapters)
-        total_s += WORD_S * len(words)
+        total_s += NOMINAL_WORD_S * len(words)
     return 100 * joins_found / (ROUNDS * (LECTURES_JOINED - 1)), total_s / 60 / chapter_count
 
 

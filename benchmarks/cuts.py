@@ -11,7 +11,7 @@ from pathlib import Path
 
 import resources
 from core.exporters.writers import ExportOptions, export
-from core.transcript.model import CUT, MUTE, Edit, Transcript, Word
+from core.transcript.model import CUT, MUTE, RecordingEdit, Transcript, Word
 
 _HOUR_S = 3600
 _WORD_S = 0.4
@@ -47,7 +47,7 @@ def main() -> None:
         recording = _write_hour_of_video(folder)
         print(f"the recording: {recording.stat().st_size / 1e6:.0f} MB")
         for kind in (CUT, MUTE):
-            edits = tuple(Edit(kind, start + offset, end + offset) for offset in offsets)
+            edits = tuple(RecordingEdit(kind, start + offset, end + offset) for offset in offsets)
             started = time.perf_counter()
             talk = Transcript(words, recording=recording, edits=edits)
             export(talk, folder / "copy.mp4", "mp4", ExportOptions())

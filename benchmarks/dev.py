@@ -12,10 +12,10 @@ from audio.io.recording import Recording
 from audio.samples import SAMPLE_RATE, encode_pcm16
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.importers.readers import read
-from core.punctuation.evaluation import compare, figures
+from core.punctuation.evaluation import compute_metrics, count_agreement
 from core.punctuation.sentence_ends import punctuate
 from core.training.examples import Example
-from core.training.fusion_weights import Sets
+from core.training.fusion_weights import DevelopmentSets
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
 
@@ -50,8 +50,8 @@ def write_looped(path: Path, sources: Sequence[Path], lap_s: int, laps: int = 1)
             file.writeframes((sound * (size // len(sound) + 1))[:size])
 
 
-def sets(data: Path) -> Sets:
-    return Sets(data / "dev", RECOGNISED, find_pack("en"))
+def sets(data: Path) -> DevelopmentSets:
+    return DevelopmentSets(data / "dev", RECOGNISED, find_pack("en"))
 
 
 def load(data: Path, name: str) -> list[Example]:
@@ -77,8 +77,8 @@ def scored(
     counts: Counter[str] = Counter()
     for reference, output in pairs:
         marks = [word.source_mark if source_marks else word.mark for word in output.words]
-        counts.update(compare(read(reference).transcript.words, output.words, marks, 0.3))
-    return figures(counts)
+        counts.update(count_agreement(read(reference).transcript.words, output.words, marks, 0.3))
+    return compute_metrics(counts)
 
 
 def print_row(*cells: object) -> None:

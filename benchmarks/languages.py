@@ -8,10 +8,15 @@ from unittest.mock import patch
 
 from benchmarks import dev
 from core.punctuation.sentence_ends import punctuate
-from core.training.language_offsets import Predicted, fit_offsets, predicted, references_in
-from core.transcript.casing import lowered
+from core.training.language_offsets import (
+    LabelledPrediction,
+    find_references,
+    fit_offsets,
+    predict_reference,
+)
+from core.transcript.casing import to_lower_case
 from core.transcript.model import Transcript, Word
-from core.transcript.prose import written
+from core.transcript.prose import render_words
 from models.network.offsets import load_fusion_weights
 from models.text import COMMA, cased_tokens, ends_sentence, mark_kind
 from models.training.corpus import TrainingDocument, document_from_text
@@ -26,10 +31,10 @@ FOLDS = 4
 
 def count_agreements(document: TrainingDocument, language: str) -> Counter[str]:
     """Punctuate a document's bare words, and count what F1 and the casing's accuracy need."""
-    bare_words = (Word(lowered(text, language)) for text in document.cased)
+    bare_words = (Word(to_lower_case(text, language)) for text in document.cased)
     punctuated = punctuate(Transcript(tuple(bare_words), language))
     counts = Counter(words=len(document.tokens))
-    forms = [cased_tokens(text)[0] for text in written(punctuated)]
+    forms = [cased_tokens(text)[0] for text in render_words(punctuated)]
     counts["cased"] = sum(
         form == reference for form, reference in zip(forms, document.cased, strict=True)
     )
@@ -41,15 +46,15 @@ def count_agreements(document: TrainingDocument, language: str) -> Counter[str]:
 
 
 def main() -> None:
-    references = references_in(dev.arguments(__doc__).parse_args().data / "dev")
+    references = find_references(dev.arguments(__doc__).parse_args().data / "dev")
     documents = [(language, path) for language, paths in references.items() for path in paths]
     # Translations of one lecture have the same file name, and so share a fold.
     names = sorted({path.name for _, path in documents})
-    predictions = {path: predicted(path) for _, path in documents}
+    predictions = {path: predict_reference(path) for _, path in documents}
     totals = {language: Counter() for language in references}
     for fold in range(FOLDS):
         held_out = []
-        training: dict[str, list[Predicted]] = {}
+        training: dict[str, list[LabelledPrediction]] = {}
         for language, path in documents:
             if names.index(path.name) % FOLDS == fold:
                 held_out.append((language, path))

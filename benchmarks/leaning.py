@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks import dev
-from core.punctuation.learnt_bias import decisions_in, learnt_bias
+from core.punctuation.learnt_bias import find_close_decisions, fit_bias
 from core.punctuation.sentence_ends import punctuate
 from core.transcript.model import Transcript, Tuning
 
@@ -29,7 +29,7 @@ def count_f1_terms(
         words[index]._replace(decided=True, mark="." if is_end[index] else "")
         for index in reviewed[np.argsort(margins)[:DECISIONS]]
     ]
-    bias = learnt_bias(decisions_in(replace(punctuated, words=(*decided_words, words[-1]))))
+    bias = fit_bias(find_close_decisions(replace(punctuated, words=(*decided_words, words[-1]))))
     test_probabilities = np.delete(probabilities, reviewed)
     reference = np.delete(is_end, reviewed)
     terms = []

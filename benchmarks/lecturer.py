@@ -24,9 +24,9 @@ from benchmarks.processes import fresh_environment
 from core.punctuation.sentence_ends import punctuate
 from core.review import places
 from core.review.doubts import THOROUGHNESS, WORDS, Thoroughness
-from core.review.listening_plan import plan_for, seconds_for
+from core.review.listening_plan import plan_playback, playback_seconds
 from core.training.examples import Example
-from core.training.word_errors import plain
+from core.training.word_errors import normalise_text
 from core.transcript.document import to_document
 from core.transcript.model import Tuning
 from gui.editor.page import EditorPage
@@ -62,8 +62,8 @@ class Lecturer:
 
     def wrong_content_words(self) -> int:
         """Of the reference, after Whisper's normaliser."""
-        own = plain(" ".join(word.text for word in self._text.transcript.words))
-        wanted = plain(" ".join(self._wanted))
+        own = normalise_text(" ".join(word.text for word in self._text.transcript.words))
+        wanted = normalise_text(" ".join(self._wanted))
         steps = Levenshtein.editops(wanted, own)
         return sum(step.tag != "insert" and wanted[step.src_pos] not in GRAMMAR for step in steps)
 
@@ -144,7 +144,7 @@ def corrected(window: MainWindow, talks: list[Example], home: str) -> Counter[st
         while not window.editor:
             QApplication.processEvents()
         lecturer = Lecturer(window.editor, talk.reference.read_text("utf-8"), counts)
-        counts.update(listening=seconds_for(plan_for(voted.words)), length=voted.duration)
+        counts.update(listening=playback_seconds(plan_playback(voted.words)), length=voted.duration)
         wrong = lecturer.wrong_content_words()
         lecturer.review()
         counts.update(wrong=wrong, mended=wrong - lecturer.wrong_content_words())
@@ -158,7 +158,10 @@ def main() -> None:
     parser.add_argument("--unranked", action="store_true")
     options = parser.parse_args()
     if options.unranked:
-        THOROUGHNESS["usual"], places.terms_in = Thoroughness("", 0.03, 0.05, 0.85), lambda _: []
+        THOROUGHNESS["usual"], places.find_uncertain_terms = (
+            Thoroughness("", 0.03, 0.05, 0.85),
+            lambda _: [],
+        )
     sets = {name: dev.load(options.data, name) for name in ("talks", "courses", "classroom")}
     dev.print_head(
         [

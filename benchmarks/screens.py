@@ -73,7 +73,7 @@ def capture_all_screens(window: MainWindow, course: Path, folder: Path) -> None:
     capture("subtitles")
     actions["Save"].trigger()
     capture("success")
-    window.banner.complain("talk.mp4: there is no room left on the disk")
+    window.banner.show_error("talk.mp4: there is no room left on the disk")
     capture("error")
     for name in DIALOGS:
         QTimer.singleShot(700, lambda name=name: capture_dialog(name))
@@ -94,8 +94,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(fresh_environment(home))
         app = QApplication([])
-        theme.follow_system(app)
-        theme.choose(options.theme)
+        theme.install_theme(app)
+        theme.choose_appearance(options.theme)
         window = MainWindow()
         window.resize(options.width, options.height)
         window.show()

@@ -6,7 +6,7 @@ from statistics import median
 
 from benchmarks import dev
 from benchmarks.processes import measure
-from core.subtitles.retiming import retimed
+from core.subtitles.retiming import retime_transcript
 from core.transcript.document import to_document
 from tests.browser import chromium
 
@@ -29,7 +29,9 @@ def main() -> None:
         site = Path(folder, "site")
         course.mkdir()
         for number in range(LECTURES):
-            (course / f"{number}.pausemark").write_bytes(to_document(retimed(lecture, number, 1)))
+            (course / f"{number}.pausemark").write_bytes(
+                to_document(retime_transcript(lecture, number, 1))
+            )
         dev.print_head(["Step", "Seconds", "Peak MB"])
         for title in ("Publish", "Publish again"):
             dev.print_row(title, *measure([*dev.PAUSEMARK, "publish", course, "-d", site]))

@@ -12,7 +12,7 @@ from benchmarks import dev
 from core.importers.readers import parse
 from core.slides.applying import with_terms
 from core.slides.terms import slide_terms
-from core.training.word_errors import errors, percent, plain
+from core.training.word_errors import count_errors, format_percent, normalise_text
 from core.transcript.model import Transcript
 from core.transcript.prose import as_prose
 
@@ -43,13 +43,16 @@ def main() -> None:
     for title, way in ways.items():
         counts = Counter()
         for own, other in zip(SLIDES, [*SLIDES[1:], SLIDES[0]], strict=True):
-            recording, terms = recordings[own.stem], set(plain(" ".join(slide_terms([own]))))
-            reference = plain(recording.with_suffix(".ref.txt").read_text("utf-8"))
-            words = plain(as_prose(way(recording, own, other)))
+            recording, terms = (
+                recordings[own.stem],
+                set(normalise_text(" ".join(slide_terms([own])))),
+            )
+            reference = normalise_text(recording.with_suffix(".ref.txt").read_text("utf-8"))
+            words = normalise_text(as_prose(way(recording, own, other)))
             said = Counter(word for word in reference if word in terms)
-            counts += errors(reference, words)
+            counts += count_errors(reference, words)
             counts.update(said=said.total(), wrong=(said - Counter(words)).total())
-        dev.print_row(title, counts["said"], counts["wrong"], percent(counts, "missed"))
+        dev.print_row(title, counts["said"], counts["wrong"], format_percent(counts, "missed"))
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ from audio.recognisers.fallbacks import transcribe_chunk
 from audio.samples import SAMPLE_RATE, SAMPLES_PER_FRAME, encode_pcm16, frame_levels_db
 from audio.store import speech_models
 from benchmarks import dev
-from core.asr.diarisation.diariser import Stretch, stretches_in, turns_of
+from core.asr.diarisation.diariser import SpeechSegment, embed_segments, find_turns
 from core.compat.chunk_recogniser import words_of
 from core.training.examples import speaker_of
 from core.transcript.model import Word
@@ -46,7 +46,7 @@ class Analysis(NamedTuple):
     """What diarisation needs of one recording, and its true turns if those are known."""
 
     words: list[Word]
-    segments: list[Stretch]
+    segments: list[SpeechSegment]
     reference: list[ReferenceTurn]
 
 
@@ -128,7 +128,7 @@ def analyse_all(set_name: str, recordings: Sequence[Path]) -> dict[str, Analysis
                 for chunk in split_into_chunks(recording.blocks()):
                     hypothesis = transcribe_chunk(recogniser, chunk, "en", ())
                     analysis.words.extend(words_of(hypothesis, "en"))
-                    analysis.segments.extend(stretches_in(chunk))
+                    analysis.segments.extend(embed_segments(chunk))
             return analysis
 
         with ThreadPoolExecutor(workers) as pool:
@@ -164,7 +164,7 @@ def word_accuracy(
     """
     correct = total = 0
     for words, segments, reference in analyses:
-        turns = turns_of(words, segments, speaker_count, thresholds) or ((0, 0, False),)
+        turns = find_turns(words, segments, speaker_count, thresholds) or ((0, 0, False),)
         names = sorted({name for _, _, name in reference})
         confusion = np.zeros((MAX_SPEAKERS, MAX_SPEAKERS))
         for index, word in enumerate(words):
@@ -180,7 +180,7 @@ def word_accuracy(
 
 
 def has_one_speaker(analysis: Analysis, thresholds: SpeakerThresholds) -> bool:
-    return not turns_of(analysis.words, analysis.segments, None, thresholds)
+    return not find_turns(analysis.words, analysis.segments, None, thresholds)
 
 
 def count_single_speakers(analyses: Collection[Analysis], thresholds: SpeakerThresholds) -> str:

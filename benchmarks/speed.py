@@ -19,7 +19,7 @@ from typing import NamedTuple
 from benchmarks import dev
 from benchmarks.processes import measure
 from core.importers.readers import read
-from core.training.word_errors import errors, percent, plain
+from core.training.word_errors import count_errors, format_percent, normalise_text
 
 OUTPUTS = dev.ROOT / "build/speed"
 PEER = [sys.executable, "-m", "benchmarks.peers"]
@@ -61,10 +61,12 @@ def score_outputs(recordings: list[Path], folder: Path) -> tuple[str, str, float
     for recording in recordings:
         reference = recording.with_suffix(".ref.txt")
         output = folder / f"{recording.stem}.txt"
-        counts += errors(plain(reference.read_text("utf-8")), plain(output.read_text("utf-8")))
+        counts += count_errors(
+            normalise_text(reference.read_text("utf-8")), normalise_text(output.read_text("utf-8"))
+        )
         transcripts.append((reference, read(output).transcript))
     sentence_f1 = dev.scored(transcripts, source_marks=True)["f1"]
-    return percent(counts, "wer"), percent(counts, "missed"), sentence_f1
+    return format_percent(counts, "wer"), format_percent(counts, "missed"), sentence_f1
 
 
 def print_rows(set_folder: Path, tools: list[Tool], rounds: int) -> None:

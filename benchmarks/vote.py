@@ -8,15 +8,15 @@ import numpy as np
 
 from benchmarks import dev
 from core.punctuation import marks
-from core.punctuation.sentence_ends import decide
-from core.review.doubts import doubtful_gaps
+from core.punctuation.sentence_ends import decide_marks
+from core.review.doubts import find_uncertain_gaps
 from core.training.examples import Example
 from core.training.fusion_weights import (
     BARE_TEXT,
     FEATURES,
     NETWORK_ALONE,
+    DevelopmentSets,
     LabelledExample,
-    Sets,
     fit_commas,
     fit_ends,
     fit_pitch_forest,
@@ -62,7 +62,9 @@ def add_trials(one: LabelledExample, forests) -> None:
     one.features["prosody"] = np.nan_to_num(prosodic_evidence(gaps, *forests))
 
 
-def held_out(sets: Sets, name: str, names: Sequence[str]) -> list[tuple[LabelledExample, Floats]]:
+def held_out(
+    sets: DevelopmentSets, name: str, names: Sequence[str]
+) -> list[tuple[LabelledExample, Floats]]:
     """Each example's probabilities, from weights fitted without its speaker."""
     pool, tested = sets.for_kind(f"/{KINDS[name]}"), sets.observed(name)
     if f"neural/{KINDS[name]}" == BARE_TEXT and names == FEATURES[BARE_TEXT]:
@@ -88,7 +90,7 @@ def transcript(example: Example, probabilities: Floats) -> Transcript:
     evidence, words = example.labelled()[0], list(example.words.words)
     for owner, last in zip(evidence.owners, evidence.last_tokens, strict=True):
         words[owner] = words[owner]._replace(probability=float(probabilities[last]))
-    return decide(
+    return decide_marks(
         replace(
             example.words,
             words=tuple(words),
@@ -104,7 +106,9 @@ def f1(results: list[tuple[LabelledExample, Floats]]) -> float:
     ]
 
 
-def comma_f1(sets: Sets, name: str, results: list[tuple[LabelledExample, Floats]]) -> float:
+def comma_f1(
+    sets: DevelopmentSets, name: str, results: list[tuple[LabelledExample, Floats]]
+) -> float:
     pool, right, total = sets.for_kind("/odds/timed"), 0, 0
     for one, probabilities in results:
         evidence, wanted = one.example.labelled()[0], one.example.commas()[:-1]
@@ -113,7 +117,7 @@ def comma_f1(sets: Sets, name: str, results: list[tuple[LabelledExample, Floats]
         if KINDS[name] == "odds/timed":
             weights = fit_commas([o for o in pool if o.example.speaker != one.example.speaker])
             odds = fusion.apply_weights(one.comma_features, weights)
-            given = np.where(np.isnan(odds), given, odds > marks.VOTED_COMMA_ODDS)
+            given = np.where(np.isnan(odds), given, odds > marks.FUSED_COMMA_ODDS)
         given = (given & (probabilities <= fusion.end_threshold(evidence.gaps, evidence.marks)))[
             :-1
         ]
@@ -126,7 +130,7 @@ def review(results: list[tuple[LabelledExample, Floats]]) -> tuple[float, float]
     gaps = offered = errors = caught = 0
     for one, probabilities in results:
         voted, lasts = transcript(one.example, probabilities), one.example.labelled()[0]
-        doubts = set(doubtful_gaps(voted))
+        doubts = set(find_uncertain_gaps(voted))
         wrong = ((probabilities > voted.cutoff) != one.ends)[lasts.last_tokens][:-1]
         gaps, offered, errors = gaps + len(wrong), offered + len(doubts), errors + wrong.sum()
         caught += sum(lasts.owners[place] in doubts for place in np.flatnonzero(wrong))

@@ -118,7 +118,7 @@ def main() -> None:
         document.write_bytes(to_document(dev.long_talk(data, WORDS)))
         os.environ.update(fresh_environment(home))
         app = QApplication([])
-        theme.follow_system(app)
+        theme.install_theme(app)
         dev.print_head(["Step", "Median ms", "Slowest ms"])
         time_start_up()
         window = MainWindow()
@@ -126,7 +126,7 @@ def main() -> None:
         time_drops(window, sorted(dev.recordings(data), key=os.path.getsize)[-3:])
         opening_times = []
         for _ in range(3):
-            window.commands.with_talk(window.session.talks.remove)
+            window.commands.run_on_current_talk(window.session.talks.remove)
             opening_times.append(time_opening(window, document))
         report("Open 30,000 words", opening_times)
         time_typing(window.editor)

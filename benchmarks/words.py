@@ -13,7 +13,7 @@ from core.settings.preset import Preset
 from core.training import confidence_weights
 from core.training.confidence_weights import Marked, heard_once, voted_with
 from core.training.hypotheses import Hypotheses
-from core.training.word_errors import errors, percent, plain, right_texts
+from core.training.word_errors import count_errors, format_percent, normalise_text, right_texts
 
 FOLDS = 5
 
@@ -23,12 +23,12 @@ def judge(results: Sequence[tuple[Marked, confidence.Features]]) -> tuple[Counte
     counts, rows = Counter(), []
     for (text, language, chunks), weights in results:
         words = [confidence.calibrated(chunk, weights) for chunk in chunks]
-        reference = plain(text, language)
-        counts += errors(reference, plain(" ".join(map(written, words)), language))
+        reference = normalise_text(text, language)
+        counts += count_errors(reference, normalise_text(" ".join(map(written, words)), language))
         words = [word for chunk in words for word in chunk]
         wanted = right_texts(reference, [word.text for word in words], language)
         for index, word in enumerate(words):
-            offers = ["".join(plain(offer, language)) for offer in word.runners_up]
+            offers = ["".join(normalise_text(offer, language)) for offer in word.runners_up]
             rows.append((word.confidence, index in wanted, wanted.get(index) in offers))
     return counts, np.array(sorted(rows))
 
@@ -81,15 +81,19 @@ def main() -> None:
                 for talk, fitted in zip(group, own, strict=True)
             ]
         )
-        missed = (percent(one, "missed") for one in (*alone, counts))
-        dev.print_row(name, *missed, percent(counts, "wer"), *review_shares(ranked))
+        missed = (format_percent(one, "missed") for one in (*alone, counts))
+        dev.print_row(name, *missed, format_percent(counts, "wer"), *review_shares(ranked))
     calls = confidence_weights.kaldi_calls(options.data / "dev/recognised", dev.RECOGNISED)
     halves = (
         confidence_weights.fit_confidence(calls[1::2]),
         confidence_weights.fit_confidence(calls[::2]),
     )
     counts, kaldi = judge([(call, halves[number % 2]) for number, call in enumerate(calls)])
-    figures = percent(counts, "missed"), percent(counts, "wer"), review_shares(kaldi)[0]
+    figures = (
+        format_percent(counts, "missed"),
+        format_percent(counts, "wer"),
+        review_shares(kaldi)[0],
+    )
     dev.print_row("recognised (Kaldi)", "", "", *figures, "")
 
 

@@ -36,7 +36,7 @@ def try_download_speaker_model() -> None:
 
 def download_for_job(job: Job) -> None:
     """Download what the job lacks. That fails only if no installed model can do the job."""
-    missing = model_manager.lacking(job)
+    missing = model_manager.find_missing_models(job)
     try:
         download_models(missing)
     except AudioError as error:

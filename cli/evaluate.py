@@ -12,7 +12,7 @@ from core.base.errors import InputError
 from core.base.file_types import TRANSCRIPT_SUFFIXES
 from core.importers.readers import read
 from core.options.for_punctuation import PunctuationChoices, read_punctuation_choices
-from core.punctuation.evaluation import compare, figures
+from core.punctuation.evaluation import compute_metrics, count_agreement
 from core.punctuation.sentence_ends import punctuate
 from core.transcript.disfluencies.removal import without_disfluencies
 from core.transcript.model import Transcript, Tuning, Word
@@ -47,8 +47,10 @@ def run(options: Namespace) -> bool:
             hypothesis = _punctuate_words_of(reference_path, reference, choices)
         else:
             hypothesis = _read_output(reference_path, options.output, choices.language)
-        counts.update(compare(reference.words, hypothesis.words, hypothesis.marks, pause_seconds))
-    results = figures(counts)
+        counts.update(
+            count_agreement(reference.words, hypothesis.words, hypothesis.marks, pause_seconds)
+        )
+    results = compute_metrics(counts)
     if options.json:
         print(json.dumps(results))
     else:

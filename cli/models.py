@@ -89,7 +89,7 @@ def _list_installed(language: str | None) -> None:
 
 
 def _add_models(options: Namespace) -> None:
-    for source in model_manager.models_at(options.source) or [options.source]:
+    for source in model_manager.find_models_at(options.source) or [options.source]:
         with open_bytes_bar(source.name) as show_progress:
             model = model_manager.add(source, options.language, show_progress)
         if isinstance(model, ModelSpec):
@@ -172,7 +172,7 @@ def _assign_language(model: SpeechModel, language: str | None) -> None:
     if not language:
         say(f"{model.name} is installed: pausemark transcribe --model {model.name} FILE")
         return
-    model_registry.remember(model, language)
+    model_registry.remember_choice(model, language)
     say(
         f"{model.name} now serves {language_name(language)}: pausemark transcribe "
         f"--language {language} FILE"

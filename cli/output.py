@@ -10,8 +10,8 @@ from cli.options.arguments import option_values
 from cli.progress import ProgressBars
 from core.base.errors import InputError
 from core.base.file_types import VIDEO_FORMATS
-from core.base.files import check_folder, is_same_file, numbered
-from core.exporters.warnings import removed_words_in_json, which_times
+from core.base.files import check_folder, is_same_file, take_unique_name
+from core.exporters.warnings import subtitle_clock_warning, whole_document_warning
 from core.exporters.writers import ExportOptions, render
 from core.options.for_editing import apply_edits, asks_for_redactions
 from core.options.for_export import build_export_options
@@ -38,7 +38,7 @@ class Output:
         self._values = option_values(options)
         taken_stems: set[str] = set()
         self._stems = [
-            numbered("stdin" if path == STANDARD_INPUT else path.stem, taken_stems)
+            take_unique_name("stdin" if path == STANDARD_INPUT else path.stem, taken_stems)
             for path in options.files
         ]
         self._has_printed = False
@@ -79,13 +79,13 @@ class Output:
 
     def _check_video_copy(self, recording: Path, target: _Target, has_edits: bool) -> None:
         """Raise if the copy cannot be made, and say once how it will differ from the recording."""
-        from core.exporters.video import cautions_for, check_fits
+        from core.exporters.video import check_video_export, list_copy_warnings
 
         if target.path in self._cautions_told:
             return
-        check_fits(recording, target.path, target.format_name)
+        check_video_export(recording, target.path, target.format_name)
         is_remade = has_edits or self._options.burn_subtitles
-        cautions = cautions_for(recording, target.format_name, is_remade)
+        cautions = list_copy_warnings(recording, target.format_name, is_remade)
         self._cautions_told[target.path] = cautions
         for caution in cautions:
             say(f"{target.path}: {caution}")
@@ -118,8 +118,8 @@ class Output:
         format_name = self._options.formats[0]
         warnings = (
             warn_of_deleted_speech(transcript, format_name),
-            which_times(transcript, format_name, export_options.original_times),
-            removed_words_in_json(transcript, format_name),
+            subtitle_clock_warning(transcript, format_name, export_options.original_times),
+            whole_document_warning(transcript, format_name),
         )
         for warning in filter(None, warnings):
             say(f"{source}: {warning}")

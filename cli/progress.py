@@ -5,9 +5,9 @@ from typing import Any, Self
 from cli.console import open_progress_bar, say
 from cli.downloads import download_for_job, try_download_speaker_model
 from core.asr import planner
-from core.asr.advice import cost_of_best, why_hear_best
-from core.asr.job import Job, Progress
-from core.pipeline.transcribing import Done
+from core.asr.advice import describe_cost_of_best, explain_why_best
+from core.asr.job import Job, JobProgress
+from core.pipeline.transcribing import TranscriptionResult
 
 _FORMAT_WITH_TOTAL = "{desc} {percentage:3.0f}%|{bar}| {remaining} left"
 _FORMAT_WITHOUT_TOTAL = "{desc} {elapsed}"
@@ -56,13 +56,13 @@ class TerminalHost(ProgressBars):
         if job.speakers is not None:
             try_download_speaker_model()
 
-    def progress(self, job: Job, event: Progress | None) -> None:
+    def progress(self, job: Job, event: JobProgress | None) -> None:
         if event:
             self(job.path.name, event.seconds, event.duration)
         else:
             self.close()
 
-    def suggest_best(self, done: Done) -> None:
+    def suggest_best(self, done: TranscriptionResult) -> None:
         """Suggest `--best` once in a run if it would help, or before that Parakeet, once ever."""
         if self._has_suggested_best:
             return
@@ -73,7 +73,8 @@ class TerminalHost(ProgressBars):
                 f"{planner.parakeet_offer()}. To use it from now on, run: pausemark models download"
             )
             return
-        reason = why_hear_best(done.words, done.finished.heard_by)
+        reason = explain_why_best(done.words, done.finished.model_names)
         if reason:
             self._has_suggested_best = True
-            say(f"{reason}; --best makes far fewer errors ({cost_of_best(done.words.duration)})")
+            cost = describe_cost_of_best(done.words.duration)
+            say(f"{reason}; --best makes far fewer errors ({cost})")

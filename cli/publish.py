@@ -8,10 +8,10 @@ from functools import partial
 from cli.console import printable, say
 from cli.options.arguments import option_values
 from cli.progress import ProgressBars, TerminalHost
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.base.files import check_folder, write_atomically
 from core.course import choosing, words
-from core.course.comparing import Comparison, News
+from core.course.comparing import Comparison, TalkChange
 from core.course.record import Course, Lecture
 from core.course.site.build import Report
 from core.course.site.claiming import OtherCourseError
@@ -29,7 +29,12 @@ from core.options.for_export import build_text_options
 from core.options.for_punctuation import read_punctuation_choices
 from core.options.for_recognition import build_transcribing_options
 from core.pipeline.spoken_language import identify_language
-from core.pipeline.transcribing import Done, Source, transcribe, voted
+from core.pipeline.transcribing import (
+    RecordingSource,
+    TranscriptionResult,
+    punctuate_result,
+    transcribe,
+)
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
 from core.session import versions
@@ -51,7 +56,7 @@ def _with_advice(cause: str) -> str:
 
 def _with_ticks(course: Course, names: list[str], is_published: bool) -> Course:
     for name in names:
-        lecture, slides = choosing.find(course, name)
+        lecture, slides = choosing.find_talk(course, name)
         slides_name = slides.name if slides else None
         course = choosing.with_tick(course, lecture.id, slides_name, is_published)
     return course
@@ -66,7 +71,7 @@ def _with_other_choices(options: Namespace, course: Course) -> Course:
 
 
 def _ids_of(course: Course, names: list[str]) -> frozenset[str]:
-    return frozenset(choosing.find(course, name)[0].id for name in names)
+    return frozenset(choosing.find_talk(course, name)[0].id for name in names)
 
 
 def _describe(talk: TalkPlan) -> str:
@@ -78,7 +83,7 @@ def _describe(talk: TalkPlan) -> str:
     if talk.step.is_up_to_date:
         counts = talk.redactions
         by_kind = {"cut": counts.cuts, "mute": counts.mutes, "hidden span": counts.hidden}
-        facts += [prose.counted(count, kind) for kind, count in by_kind.items() if count]
+        facts += [prose.format_count(count, kind) for kind, count in by_kind.items() if count]
     is_allowed = talk.exposes and talk.step.is_up_to_date
     restores = f"it puts back online {talk.exposes}" if is_allowed else ""
     return "; ".join(filter(None, (", ".join(facts), restores, _with_advice(talk.note))))
@@ -120,7 +125,7 @@ class _Publisher:
         for lecture in self.comparison.listed:
             if not (lecture.is_published and lecture.recording):
                 continue
-            if not words.needs_listening(course, lecture, self._options.language):
+            if not words.needs_language_identification(course, lecture, self._options.language):
                 continue
             language = identify_language(course.path_of(lecture.recording))
             self.change(
@@ -148,7 +153,7 @@ class _Publisher:
         try:
             return slide_terms(list(paths), self._options.language)
         except (InputError, OSError) as error:
-            say(f"{explain(error)}; the talk is heard without its terms")
+            say(f"{explain_error(error)}; the talk is heard without its terms")
             return ()
 
     def transcribe(self, talks: list[TalkPlan]) -> None:
@@ -158,10 +163,12 @@ class _Publisher:
         choices = replace(read_punctuation_choices(values), glossary=glossary)
         chosen = build_transcribing_options(values, choices)
         lectures = [talk.lecture for talk in talks]
-        sources = [Source(course.folder / talk.name, self._terms(talk)) for talk in lectures]
+        sources = [
+            RecordingSource(course.folder / talk.name, self._terms(talk)) for talk in lectures
+        ]
 
-        def save(done: Done) -> bool:
-            is_saved = self._save(talks[done.number], voted(done, chosen))
+        def save(done: TranscriptionResult) -> bool:
+            is_saved = self._save(talks[done.number], punctuate_result(done, chosen))
             terminal.suggest_best(done)
             return is_saved
 
@@ -205,10 +212,10 @@ class _Publisher:
 
 def _tell_news(comparison: Comparison) -> None:
     for lecture in comparison.listed:
-        news = comparison.news.get(lecture.id)
-        if news == News.RENAMED:
+        news = comparison.changes.get(lecture.id)
+        if news == TalkChange.RENAMED:
             say(f"{lecture.name}: it was renamed, and keeps its corrections and its address")
-        if news == News.NEW and lecture.companions:
+        if news == TalkChange.NEW and lecture.companions:
             others = ", ".join(file.name for file in lecture.companions)
             say(f"{lecture.name}: {others} holds the same lecture, and is not published")
 
@@ -242,7 +249,7 @@ def _transcribe_and_plan_again(
     if request.zip_file:
         check_folder(request.zip_file.absolute().parent)
     for talk in unheard:
-        if talk.needs_hearing and (talk.lecture.document or talk.lecture.captions):
+        if talk.needs_transcription and (talk.lecture.document or talk.lecture.captions):
             say(f"{talk.lecture.name}: {talk.note}, so it is transcribed")
     publisher.transcribe(unheard)
     publisher.comparison = bring_up_to_date(publisher.comparison, stored_course(plan.course.folder))
@@ -265,7 +272,9 @@ def run(options: Namespace) -> bool:
         if options.dry_run:
             _print(plan)
             return not any(talk.is_refused for talk in plan.talks)
-        unheard = [talk for talk in plan.talks if talk.needs_hearing or talk.lecture.id in again]
+        unheard = [
+            talk for talk in plan.talks if talk.needs_transcription or talk.lecture.id in again
+        ]
         if unheard:
             plan = _transcribe_and_plan_again(publisher, plan, unheard, planner)
         report = publisher.publish(plan, planner)

@@ -9,7 +9,7 @@ from cli.console import say
 from cli.options.arguments import option_values
 from cli.output import STANDARD_INPUT, Output
 from cli.progress import ProgressBars
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.base.text_files import read_limited
 from core.options.declarations import SentenceOptions, SourceOptions, TalkOptions, options_of
 from core.options.for_punctuation import read_punctuation_choices
@@ -36,7 +36,7 @@ def run(options: Namespace) -> bool:
         except BrokenPipeError:
             raise
         except Exception as error:
-            say(explain(error, "standard input" if path == STANDARD_INPUT else path))
+            say(explain_error(error, "standard input" if path == STANDARD_INPUT else path))
             has_succeeded = False
     return has_succeeded
 

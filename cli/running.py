@@ -7,7 +7,7 @@ from argparse import Namespace
 from importlib import import_module
 
 from cli.console import say
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.base.garbage_collection import collect_rarely
 
 _SUCCEEDED = 0
@@ -32,6 +32,6 @@ def run_command(options: Namespace) -> int:
         return _SUCCEEDED
     except Exception as error:
         subject = getattr(options, "source", None) or getattr(options, "name", None) or ""
-        say(explain(error, subject))
+        say(explain_error(error, subject))
         return _FAILED
     return _SUCCEEDED if has_succeeded else _FAILED

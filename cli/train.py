@@ -15,7 +15,7 @@ from cli.console import say
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
-from core.transcript.prose import clock
+from core.transcript.prose import format_time
 from models.fusion import WEIGHTS_FILE
 from models.packs.pack import PACK_MANIFEST, Pack
 from models.scoring import available_scorers
@@ -59,7 +59,7 @@ def _fit_weights(options: Namespace) -> None:
     from cli.downloads import download_missing
     from core.asr.decoding import weights
     from core.training.confidence_weights import write_word_weights
-    from core.training.fusion_weights import Sets, write_vote
+    from core.training.fusion_weights import DevelopmentSets, write_fusion_weights
 
     pack = Pack(options.output / "packs/en")
     confidence_file = options.output / weights.WEIGHTS_FILE.name
@@ -68,8 +68,8 @@ def _fit_weights(options: Namespace) -> None:
         hypotheses_folder = options.keep or Path(temporary_folder)
         write_word_weights(options.vote, options.hall, hypotheses_folder, confidence_file, say)
         say("fitting the vote on marks")
-        sets = Sets(options.vote, hypotheses_folder, pack)
-        write_vote(sets, options.output / WEIGHTS_FILE.name, pack.folder / "pitch.npz")
+        sets = DevelopmentSets(options.vote, hypotheses_folder, pack)
+        write_fusion_weights(sets, options.output / WEIGHTS_FILE.name, pack.folder / "pitch.npz")
 
 
 def _train_from_text(options: Namespace) -> None:
@@ -136,4 +136,4 @@ def _replace_folder(folder: Path, replacement: Path) -> None:
 def _start_step_log() -> Callable[[str], None]:
     """Return a function that prints a step of the training, with the time since now."""
     started = time.monotonic()
-    return lambda step: say(f"{clock(time.monotonic() - started)} {step}")
+    return lambda step: say(f"{format_time(time.monotonic() - started)} {step}")

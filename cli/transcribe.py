@@ -7,7 +7,7 @@ from cli.console import say
 from cli.options.arguments import option_values
 from cli.output import Output
 from cli.progress import TerminalHost
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.options.for_punctuation import read_punctuation_choices
 from core.options.for_recognition import build_transcribing_options
 from core.pipeline import transcribing
@@ -21,18 +21,18 @@ def run(options: Namespace) -> bool:
     output = Output(options)
     if options.output:
         output.check_video_copies(0, options.files[0])
-    sources = [transcribing.Source(path, choices.slide_terms) for path in options.files]
+    sources = [transcribing.RecordingSource(path, choices.slide_terms) for path in options.files]
     terminal = TerminalHost()
     written_count = 0
 
-    def write(done: transcribing.Done) -> bool:
+    def write(done: transcribing.TranscriptionResult) -> bool:
         nonlocal written_count
         try:
-            output.write(done.number, transcribing.voted(done, transcribing_options))
+            output.write(done.number, transcribing.punctuate_result(done, transcribing_options))
         except BrokenPipeError:
             raise
         except Exception as error:
-            say(explain(error, options.files[done.number]))
+            say(explain_error(error, options.files[done.number]))
             return False
         written_count += 1
         terminal.suggest_best(done)

@@ -33,7 +33,7 @@ class _MainThreadCaller(QObject):
         callback()
 
 
-def background_of(parent: QObject) -> Background:
+def make_background(parent: QObject) -> Background:
     """Return a runner for a widget's own slow work. Close it before the widget is deleted."""
     return Background(_MainThreadCaller(parent).call_requested.emit)
 

@@ -13,12 +13,12 @@ from gui.widgets import (
     STRETCH,
     IconLabel,
     as_sentence,
-    button,
-    column,
-    frame,
-    icon_button,
-    label,
-    row,
+    make_button,
+    make_column,
+    make_frame,
+    make_icon_button,
+    make_label,
+    make_row,
 )
 
 # A button's title, and what it does. The one named "Dismiss" is run by the closing cross.
@@ -33,7 +33,7 @@ _BRIEF_WITH_ACTIONS_MS = 20_000
 _FADE_MS = 400
 
 
-class Kind(Enum):
+class MessageKind(Enum):
     """A message's look: its name in the style sheet, its icon, and the theme's colour for that."""
 
     DONE = "done", "circle-check", "accent"
@@ -47,7 +47,7 @@ class _Message(NamedTuple):
 
     widget: QFrame
     text: str
-    kind: Kind
+    kind: MessageKind
     is_about_talk: bool
 
 
@@ -57,7 +57,7 @@ class Banner(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._messages: dict[str, _Message] = {}  # by topic, the oldest first
-        self._stack = column(margin=6, spacing=4)
+        self._stack = make_column(margin=6, spacing=4)
         self.setLayout(self._stack)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.expiry = QTimer(self, singleShot=True)  # of the brief message
@@ -70,17 +70,17 @@ class Banner(QWidget):
         return [message.text for message in self._messages.values()]
 
     @property
-    def kinds(self) -> list[Kind]:
+    def kinds(self) -> list[MessageKind]:
         """The kind of each message, the oldest first."""
         return [message.kind for message in self._messages.values()]
 
-    def tell(
+    def show_message(
         self,
         message: str,
         actions: Actions | None = None,
         topic: str = "",
         of_talk: bool = False,
-        kind: Kind = Kind.WARNING,
+        kind: MessageKind = MessageKind.WARNING,
     ) -> None:
         """Show a message, in place of the last on its topic, which is by default its own text.
 
@@ -89,7 +89,7 @@ class Banner(QWidget):
         topic = topic or message
         text = as_sentence(message)
         self.withdraw(topic)
-        if kind == Kind.ERROR:  # an earlier success would now mislead
+        if kind == MessageKind.ERROR:  # an earlier success would now mislead
             self.withdraw(_BRIEF_TOPIC)
         widget = self._build_message(text, actions or {}, topic, kind)
         self._messages[topic] = _Message(widget, text, kind, is_about_talk=of_talk)
@@ -97,21 +97,21 @@ class Banner(QWidget):
         self._update_visibility()
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, text))
 
-    def tell_of_talk(self, message: str) -> None:
+    def warn_about_talk(self, message: str) -> None:
         """Show a warning for as long as the present talk is shown."""
-        self.tell(message, of_talk=True)
+        self.show_message(message, of_talk=True)
 
-    def complain(self, message: str, topic: str = "", of_talk: bool = False) -> None:
+    def show_error(self, message: str, topic: str = "", of_talk: bool = False) -> None:
         """Say that something failed."""
-        self.tell(message, topic=topic, of_talk=of_talk, kind=Kind.ERROR)
+        self.show_message(message, topic=topic, of_talk=of_talk, kind=MessageKind.ERROR)
 
     def offer(self, message: str, actions: Actions, topic: str = "", of_talk: bool = True) -> None:
         """Suggest something that the user may want to do."""
-        self.tell(message, actions, topic=topic, of_talk=of_talk, kind=Kind.OFFER)
+        self.show_message(message, actions, topic=topic, of_talk=of_talk, kind=MessageKind.OFFER)
 
-    def mention(self, message: str, actions: Actions | None = None) -> None:
+    def show_briefly(self, message: str, actions: Actions | None = None) -> None:
         """Say that something went well. The message goes away by itself."""
-        self.tell(message, actions, topic=_BRIEF_TOPIC, kind=Kind.DONE)
+        self.show_message(message, actions, topic=_BRIEF_TOPIC, kind=MessageKind.DONE)
         self.expiry.start(_BRIEF_WITH_ACTIONS_MS if actions else _BRIEF_MS)
 
     def withdraw(self, topic: str) -> None:
@@ -128,28 +128,28 @@ class Banner(QWidget):
             if message.is_about_talk:
                 self.withdraw(topic)
 
-    def _build_message(self, text: str, actions: Actions, topic: str, kind: Kind) -> QFrame:
-        text_label = label(text, wrap=True)
+    def _build_message(self, text: str, actions: Actions, topic: str, kind: MessageKind) -> QFrame:
+        text_label = make_label(text, wrap=True)
         text_label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         text_label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         dismiss = partial(self._withdraw_and_run, topic, actions.get(_DISMISS))
-        close_button = icon_button("x", _DISMISS, dismiss)
+        close_button = make_icon_button("x", _DISMISS, dismiss)
         buttons = [
-            button(title, partial(self._withdraw_and_run, topic, action))
+            make_button(title, partial(self._withdraw_and_run, topic, action))
             for title, action in actions.items()
             if title != _DISMISS
         ]
         buttons_width = sum(action_button.sizeHint().width() for action_button in buttons)
         if buttons_width > _MAX_BUTTON_PIXELS_BESIDE_TEXT:
-            content = column(text_label, row(STRETCH, *buttons))
+            content = make_column(text_label, make_row(STRETCH, *buttons))
         else:
-            content = row(text_label, *buttons)
+            content = make_row(text_label, *buttons)
         content.setStretch(0, 1)
         style_name, icon_name, colour_name = kind.value
-        layout = row(IconLabel(icon_name, colour_name), content, close_button)
+        layout = make_row(IconLabel(icon_name, colour_name), content, close_button)
         layout.setContentsMargins(12, 4, 4, 4)
         layout.setStretch(1, 1)
-        return frame(style_name, layout)
+        return make_frame(style_name, layout)
 
     def _withdraw_and_run(self, topic: str, action: Callable[[], object] | None) -> None:
         self.withdraw(topic)

@@ -8,18 +8,18 @@ from weakref import WeakKeyDictionary
 from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
 from audio.store.model_specs import SPEAKER_MODEL, ModelSpec
-from core.asr.advice import cost_of_best
+from core.asr.advice import describe_cost_of_best
 from core.asr.journal import clear_unfinished
 from core.asr.model_registry import offered_languages
-from core.exporters.outline import chapter_list, prose_with_headings
-from core.exporters.writers import ExportOptions, as_shown
+from core.exporters.outline import format_youtube_chapters, prose_with_headings
+from core.exporters.writers import ExportOptions, prepare_for_export
 from core.session.course_details import CourseDetailsDraft
 from core.session.session import Session
 from core.session.talk import Talk
 from core.settings.store import get_settings
-from core.transcript.glossary import own_glossary
-from core.transcript.languages import NAMES, language_name
-from core.transcript.prose import counted
+from core.transcript.glossary import read_user_glossary
+from core.transcript.languages import LANGUAGE_NAMES, language_name
+from core.transcript.prose import format_count
 from gui.banner import Banner
 from gui.dialogs.course_details import CourseDetailsDialog
 from gui.dialogs.glossary import GlossaryDialog
@@ -27,7 +27,7 @@ from gui.dialogs.versions import VersionsDialog
 from gui.exporting import Exporter
 from gui.opener import Opener
 from gui.publishing import publish_course
-from gui.welcome import Welcome
+from gui.welcome import WelcomePage
 from gui.widgets import ask, ask_text
 
 _MAX_TITLE_LENGTH = 200
@@ -38,7 +38,9 @@ _MIN_YOUTUBE_CHAPTERS = 3
 class Commands:
     """Asks the user what a command needs, has the session do it, and reports in the banner."""
 
-    def __init__(self, window: QWidget, session: Session, banner: Banner, welcome: Welcome) -> None:
+    def __init__(
+        self, window: QWidget, session: Session, banner: Banner, welcome: WelcomePage
+    ) -> None:
         self._window = window
         self._session = session
         self._banner = banner
@@ -48,7 +50,7 @@ class Commands:
         self.exporter = Exporter(window, session, banner)
         self.opener = Opener(window, session)
 
-    def with_talk(self, command: Callable[[Talk], object]) -> None:
+    def run_on_current_talk(self, command: Callable[[Talk], object]) -> None:
         """Take in what is being typed, and run the command on the present talk, if there is one."""
         self._session.commit()
         talk = self._session.talks.current
@@ -76,14 +78,18 @@ class Commands:
         """Put the whole text on the clipboard, as an export would have it."""
         settings = get_settings()
         options = ExportOptions(remove_fillers=settings.remove_fillers, verbatim=settings.verbatim)
-        QApplication.clipboard().setText(prose_with_headings(as_shown(talk.transcript, options)))
-        self._banner.mention("The whole text is copied")
+        QApplication.clipboard().setText(
+            prose_with_headings(prepare_for_export(talk.transcript, options))
+        )
+        self._banner.show_briefly("The whole text is copied")
 
     def copy_chapters(self, talk: Talk) -> None:
         """Put the chapters on the clipboard, a line each, as a video's description lists them."""
-        chapter_lines = chapter_list(as_shown(talk.transcript, ExportOptions()))
+        chapter_lines = format_youtube_chapters(
+            prepare_for_export(talk.transcript, ExportOptions())
+        )
         if not chapter_lines:
-            self._banner.mention(
+            self._banner.show_briefly(
                 "There are no chapters yet: see those suggested under Edit ▸ Chapters"
             )
             return
@@ -91,7 +97,7 @@ class Commands:
         message = "The chapters are copied"
         if chapter_lines.count("\n") < _MIN_YOUTUBE_CHAPTERS:
             message += "; YouTube shows them only if there are three or more"
-        self._banner.mention(message)
+        self._banner.show_briefly(message)
 
     # Earlier work
 
@@ -106,7 +112,7 @@ class Commands:
         if not titles:
             return
         state = "unsaved" if unsaved_titles else "unfinished"
-        others = f" and {counted(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
+        others = f" and {format_count(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
         self._banner.offer(
             f"Your {state} work on “{titles[0]}”{others} was kept",
             {"Recover": autosaving.restore, "Delete": self._delete_leftovers},
@@ -122,7 +128,7 @@ class Commands:
         """Show the talk's earlier versions, and go back to the one that the user picks."""
         versions = self._session.saving.versions_of(talk)
         if not versions:
-            self._banner.mention(
+            self._banner.show_briefly(
                 "There are no earlier versions yet: each save keeps what it replaces"
             )
             return
@@ -136,7 +142,7 @@ class Commands:
     def clear_unfinished(self) -> None:
         """Delete what unfinished transcriptions and downloads have stored."""
         freed_bytes = clear_unfinished()
-        self._banner.mention(f"Freed {freed_bytes / 1e6:.1f} MB")
+        self._banner.show_briefly(f"Freed {freed_bytes / 1e6:.1f} MB")
 
     # A talk's title and terms
 
@@ -169,7 +175,7 @@ class Commands:
         dialog = GlossaryDialog(self._window)
         if dialog.exec() and self._session.editor:
             talk = self._session.editor.talk
-            talk.edit(talk.transcript, own_glossary().apply(talk.transcript))
+            talk.edit(talk.transcript, read_user_glossary().apply(talk.transcript))
         dialog.deleteLater()
 
     # Speech models, and transcribing again
@@ -198,7 +204,9 @@ class Commands:
     def _offer_to_transcribe_again(self, message: str) -> None:
         talk = self._session.talks.current
         if talk and talk.transcript.recording:
-            transcribe_again = partial(self.with_talk, self._session.opening.transcribe_again)
+            transcribe_again = partial(
+                self.run_on_current_talk, self._session.opening.transcribe_again
+            )
             self._banner.offer(message, {"Transcribe Again": transcribe_again})
 
     def offer_best(self, talk: Talk, reason: str) -> None:
@@ -212,28 +220,28 @@ class Commands:
         if talk is None or talk not in self._reasons_for_best:
             return
         reason = self._reasons_for_best.pop(talk)
-        cost = cost_of_best(talk.transcript.duration)
+        cost = describe_cost_of_best(talk.transcript.duration)
         self._banner.offer(
             f"{reason}. The best speech model makes far fewer errors ({cost})",
-            {"Use the Best Model": partial(self._session.queue.hear_best, talk)},
+            {"Use the Best Model": partial(self._session.queue.transcribe_with_best, talk)},
         )
 
-    def hear_best(self, talk: Talk) -> None:
+    def transcribe_with_best(self, talk: Talk) -> None:
         """Say what it costs, and then transcribe the talk again with the best model."""
-        cost = cost_of_best(talk.transcript.duration)
+        cost = describe_cost_of_best(talk.transcript.duration)
         question = (
             f"Transcribe “{talk.title}” again with the best model ({cost})? "
             "Your corrections and cuts stay."
         )
         if self._session.prompts.ask(question, "Use the Best Model") and not talk.is_working:
-            self._session.queue.hear_best(talk)
+            self._session.queue.transcribe_with_best(talk)
 
     def change_language(self, talk: Talk) -> None:
         """Ask for the language. Then transcribe again, or only punctuate imported words again."""
         transcript = talk.transcript
         # Only recognised words have seams, where the recording's chunks meet.
         is_recognised = transcript.recording and any(word.seam for word in transcript.words)
-        codes = offered_languages() if is_recognised else NAMES
+        codes = offered_languages() if is_recognised else LANGUAGE_NAMES
         language = self._ask_for_other_language(codes, transcript.variant or transcript.language)
         if language is None:
             return

@@ -11,13 +11,13 @@ from core.session.export_offer import ExportChoices, ExportOffer
 from core.session.exports import Exports, SuggestedCuts
 from core.session.session import Session
 from core.session.talk import Talk
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 from gui.banner import Banner
 from gui.dialogs.cuts import ask_about_deleted_speech
 from gui.dialogs.export import ExportDialog
 from gui.dialogs.report import show_report
 from gui.dialogs.transfer import run_with_progress
-from gui.prompts import Prompts, home_of
+from gui.prompts import Prompts, default_folder_for
 from gui.widgets import as_sentence, ask
 
 
@@ -35,25 +35,25 @@ class Exporter:
             return
         message = "; ".join([f"Exported {report.destination}", *report.warnings])
         if report.left_out:
-            self._banner.complain(report.left_out[0], of_talk=True)
+            self._banner.show_error(report.left_out[0], of_talk=True)
         elif report.warnings:
-            self._banner.tell_of_talk(message)
+            self._banner.warn_about_talk(message)
         else:
-            self._banner.mention(message)
+            self._banner.show_briefly(message)
 
     def export_all(self, talks: Sequence[Talk]) -> None:
         report = self._exports.export_all(talks)
         if not report:
             return
-        summary = f"Exported {counted(len(report.written), 'file')} to {report.destination}"
+        summary = f"Exported {format_count(len(report.written), 'file')} to {report.destination}"
         details = [*(f"Left out: {cause}" for cause in report.left_out), *report.warnings]
         if not details:
-            self._banner.mention(summary)
+            self._banner.show_briefly(summary)
             return
         if report.left_out:
             summary += f", and left out {len(report.left_out)}"
         show_details = partial(show_report, self._window, "Export All", details)
-        self._banner.tell(
+        self._banner.show_message(
             f"{summary}. {details[0]}",
             {"Show All": show_details} if len(details) > 1 else None,
             "exported",
@@ -79,7 +79,7 @@ class _ExportDialogs:
         return Prompts(self._window).ask_path(talk, "Export", format_name)
 
     def ask_folder(self, first_talk: Talk, last_folder: Path | None) -> Path | None:
-        start_folder = last_folder or home_of(first_talk)
+        start_folder = last_folder or default_folder_for(first_talk)
         name = QFileDialog.getExistingDirectory(self._window, "Export All", str(start_folder))
         return Path(name) if name else None
 

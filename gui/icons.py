@@ -16,7 +16,7 @@ def paint(painter: QPainter, name: str, box: QRectF, colour: str) -> None:
     QSvgRenderer(_read_svg(name, colour)).render(painter, box)
 
 
-def pixmap(name: str, colour: str, pixel_ratio: float, gap: int = 0) -> QPixmap:
+def render_pixmap(name: str, colour: str, pixel_ratio: float, gap: int = 0) -> QPixmap:
     """Return the icon's picture, with `gap` clear logical pixels to its right.
 
     It is cached, since buttons ask for it hundreds of times as a page is built.

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 import resources
-from gui.system_libraries import add_font_if_none, window_problem
+from gui.system_libraries import add_font_if_none, find_window_problem
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
@@ -18,7 +18,7 @@ _PREPARE_AFTER_MS = 200  # the window is drawn first, and only then are the mode
 
 def launch(files: Sequence[Path]) -> int:
     """Open the window with these files, and end the process when it is closed."""
-    problem = window_problem()
+    problem = find_window_problem()
     if problem:
         _exit_with_problem(problem)
     try:
@@ -31,7 +31,7 @@ def launch(files: Sequence[Path]) -> int:
     from gui.opener import FileOpenFilter
     from gui.window import MainWindow
 
-    theme.follow_system(app)
+    theme.install_theme(app)
     window = MainWindow()
     if sys.platform == "darwin":  # elsewhere, a filter on every event would only cost time
         app.installEventFilter(FileOpenFilter(window.opener))

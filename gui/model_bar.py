@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog, QFrame, QWidget
 
 from core.session.downloads import Downloads
 from gui.dialogs.transfer import TransferBar
-from gui.widgets import as_sentence, button, column, label, row
+from gui.widgets import as_sentence, make_button, make_column, make_label, make_row
 
 
 class ModelBar(QFrame):
@@ -19,19 +19,19 @@ class ModelBar(QFrame):
         super().__init__(parent)
         self.setObjectName("strip")
         self._downloads = downloads
-        self.message = label(wrap=True)
+        self.message = make_label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._agree_button = button("Download", downloads.agree, primary=True)
+        self._agree_button = make_button("Download", downloads.agree, primary=True)
         self._answer_buttons = [
             self._agree_button,
-            button("I Have a Copy…", self._choose_copy, tip="For a computer with no network"),
-            button("Not Now", downloads.decline),
+            make_button("I Have a Copy…", self._choose_copy, tip="For a computer with no network"),
+            make_button("Not Now", downloads.decline),
         ]
-        question_row = row(self.message, *self._answer_buttons)
+        question_row = make_row(self.message, *self._answer_buttons)
         question_row.setStretch(0, 1)
         transfer_bar = TransferBar(downloads.transfer, cancel=downloads.decline)
-        self.setLayout(column(question_row, transfer_bar, margin=8, spacing=0))
+        self.setLayout(make_column(question_row, transfer_bar, margin=8, spacing=0))
         downloads.question_changed.connect(self._show_state)
         downloads.transfer.changed.connect(self._show_state)
         self._show_state()

@@ -15,7 +15,7 @@ _OPENABLE_SUFFIXES = (*RECORDING_SUFFIXES, *TRANSCRIPT_SUFFIXES, *SLIDE_SUFFIXES
 _SLIDE_AND_NOTE_SUFFIXES = (*SLIDE_SUFFIXES, "txt", "md")
 
 
-def name_filter(title: str, suffixes: Sequence[str]) -> str:
+def format_name_filter(title: str, suffixes: Sequence[str]) -> str:
     """Return a file dialog's filter for these extensions, with "All files" as the other choice."""
     patterns = " ".join(f"*.{suffix}" for suffix in suffixes)
     return f"{title} ({patterns});;All files (*)"
@@ -58,7 +58,7 @@ class Opener(QObject):
 
     def choose_files(self) -> None:
         """Ask for files, and open them."""
-        file_filter = name_filter("Recordings, transcripts and slides", _OPENABLE_SUFFIXES)
+        file_filter = format_name_filter("Recordings, transcripts and slides", _OPENABLE_SUFFIXES)
         self.open(self._ask_for_files("Open", file_filter))
 
     def choose_course(self) -> None:
@@ -69,7 +69,7 @@ class Opener(QObject):
 
     def choose_slides(self, talk: Talk) -> None:
         """Ask for slides or notes, and add them to the talk."""
-        file_filter = name_filter("Slides and notes", _SLIDE_AND_NOTE_SUFFIXES)
+        file_filter = format_name_filter("Slides and notes", _SLIDE_AND_NOTE_SUFFIXES)
         paths = self._ask_for_files("Add Slides", file_filter)
         if paths:
             self._session.opening.add_slides(talk, paths)

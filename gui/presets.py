@@ -16,13 +16,13 @@ from core.settings.store import get_settings, remember
 _HOUR_S = 3600
 
 
-def title_of(preset: Preset) -> str:
+def describe_preset(preset: Preset) -> str:
     """Return the preset's name, with the time that it takes and the download that it needs."""
     notes = []
     if time_for_an_hour := estimate(preset, _HOUR_S):
         notes.append(f"an hour takes {time_for_an_hour}")
     job = _job_with(preset)
-    missing_models = model_manager.lacking(job) if job else []
+    missing_models = model_manager.find_missing_models(job) if job else []
     if missing_models:
         size = sum(model.size for model in missing_models)
         notes.append(f"a download of {format_megabytes(size)}")
@@ -73,5 +73,5 @@ class PresetBox(QComboBox):
         """Show the present choice and times."""
         self.clear()
         for preset in offered_presets():
-            self.addItem(title_of(preset), preset.value)
+            self.addItem(describe_preset(preset), preset.value)
         self.setCurrentIndex(self.findData(chosen_preset().value))

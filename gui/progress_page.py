@@ -4,8 +4,16 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from core.session.talk import State, Talk
-from core.transcript.prose import counted
-from gui.widgets import STRETCH, as_sentence, button, column, frame, label, row
+from core.transcript.prose import format_count
+from gui.widgets import (
+    STRETCH,
+    as_sentence,
+    make_button,
+    make_column,
+    make_frame,
+    make_label,
+    make_row,
+)
 
 _BAR_STEPS = 1000
 _MINUTES_FROM_S = 55  # a shorter time left is told in seconds
@@ -29,7 +37,7 @@ def status_text(talk: Talk) -> str:
     if seconds_left < _MINUTES_FROM_S:
         rounded_up = _ROUNDING_S * int(seconds_left // _ROUNDING_S + 1)
         return f"{status}, about {rounded_up} seconds left"
-    return f"{status}, about {counted(round(seconds_left / 60), 'minute')} left"
+    return f"{status}, about {format_count(round(seconds_left / 60), 'minute')} left"
 
 
 class ProgressBar(QProgressBar):
@@ -57,22 +65,24 @@ class ProgressPage(QWidget):
         super().__init__()
         # The page itself holds the keyboard, so that a stray Space presses no button.
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self._title = label(role="heading", scale=1.3, wrap=True)
-        self.status = label(role="quiet")
-        self.message = label(wrap=True, scale=1.1)
+        self._title = make_label(role="heading", scale=1.3, wrap=True)
+        self.status = make_label(role="quiet")
+        self.message = make_label(wrap=True, scale=1.1)
         self._bar = ProgressBar()
-        self.cancel_button = button("Cancel", self.cancel_wanted.emit)
-        self.retry_button = button("Try Again", self.retry_wanted.emit, primary=True)
-        self._close_button = button("Close", self.close_wanted.emit)
-        heading = row(
-            column(self._title, self.status, spacing=2),
+        self.cancel_button = make_button("Cancel", self.cancel_wanted.emit)
+        self.retry_button = make_button("Try Again", self.retry_wanted.emit, primary=True)
+        self._close_button = make_button("Close", self.close_wanted.emit)
+        heading = make_row(
+            make_column(self._title, self.status, spacing=2),
             self._close_button,
             self.retry_button,
             self.cancel_button,
         )
         heading.setStretch(0, 1)
-        top = frame("top", column(heading, self._bar, self.message, margin=16, spacing=12))
-        self.setLayout(column(top, STRETCH, spacing=0))
+        top = make_frame(
+            "top", make_column(heading, self._bar, self.message, margin=16, spacing=12)
+        )
+        self.setLayout(make_column(top, STRETCH, spacing=0))
 
     def show_talk(self, talk: Talk) -> None:
         self._title.setText(talk.title)

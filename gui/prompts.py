@@ -5,9 +5,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 import resources
-from core.base.file_markers import SUBTITLED
+from core.base.file_markers import SUBTITLED_ENDING
 from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, extension
-from core.base.files import safe_name
+from core.base.files import make_safe_name
 from core.session.talk import Talk
 from gui.widgets import ask
 
@@ -16,7 +16,7 @@ _DOCUMENT_FORMATS = ("pausemark", "json")
 _PUBLIC_FORMATS = tuple(name for name in EXPORT_FORMATS if name not in _DOCUMENT_FORMATS)
 
 
-def home_of(talk: Talk) -> Path:
+def default_folder_for(talk: Talk) -> Path:
     """Return the folder in which a file dialog for this talk starts."""
     folder = (talk.document.path or talk.source.path).absolute().parent
     is_sample = folder == resources.FOLDER
@@ -43,7 +43,7 @@ class Prompts:
         name, _ = QFileDialog.getSaveFileName(
             self._window,
             title,
-            str(home_of(talk) / _suggest_file_name(talk, format_name)),
+            str(default_folder_for(talk) / _suggest_file_name(talk, format_name)),
             f"{EXPORT_FORMATS[format_name]} (*.{format_name})",
             options=QFileDialog.Option.DontConfirmOverwrite,
         )
@@ -60,9 +60,9 @@ class Prompts:
 def _suggest_file_name(talk: Talk, format_name: str) -> str:
     """Name a file by the talk's title. In a course, a document is named like its recording."""
     is_course_document = format_name == "pausemark" and talk.course is not None
-    stem = safe_name(talk.source.path.stem if is_course_document else talk.title)
+    stem = make_safe_name(talk.source.path.stem if is_course_document else talk.title)
     if format_name in VIDEO_FORMATS:
-        stem += SUBTITLED
+        stem += SUBTITLED_ENDING
     return f"{stem}.{format_name}"
 
 

@@ -7,13 +7,13 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.course.site.build import Report
 from core.course.site.plan import Plan, size_text
 from core.course.store import open_course
 from core.session.publication import Publication
 from core.session.session import Session
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 from gui.banner import Actions, Banner
 from gui.dialogs.cuts import ask_about_deleted_speech
 from gui.dialogs.publish import PublishDialog
@@ -33,7 +33,7 @@ def publish_course(window: QWidget, session: Session, folder: Path, banner: Bann
     try:
         _plan_and_publish(window, session, folder, banner)
     except Exception as error:
-        banner.complain(explain(error), topic=_BANNER_TOPIC)
+        banner.show_error(explain_error(error), topic=_BANNER_TOPIC)
 
 
 def _plan_and_publish(window: QWidget, session: Session, folder: Path, banner: Banner) -> None:
@@ -46,14 +46,14 @@ def _plan_and_publish(window: QWidget, session: Session, folder: Path, banner: B
     plan = _ask_for_plan(window, publication)
     if not plan:
         return
-    cuts = ask_about_deleted_speech(window, publication.audible(plan))
+    cuts = ask_about_deleted_speech(window, publication.find_audible_deletions(plan))
     if cuts is None:
         return
     session.cut_suggested(cuts)
     write_site = publication.prepare(plan)
     if not write_site:
         message = "Nothing was published, since not everything is saved"
-        banner.complain(message, topic=_BANNER_TOPIC)
+        banner.show_error(message, topic=_BANNER_TOPIC)
         return
     try:
         report = run_in_steps(window, f"Publishing “{plan.title}”", write_site)
@@ -62,7 +62,7 @@ def _plan_and_publish(window: QWidget, session: Session, folder: Path, banner: B
     if report:
         _show_outcome(window, banner, plan, report)
     else:
-        banner.tell(_STOPPED, topic=_BANNER_TOPIC)
+        banner.show_message(_STOPPED, topic=_BANNER_TOPIC)
 
 
 def _ask_for_plan(window: QWidget, publication: Publication) -> Plan | None:
@@ -75,7 +75,7 @@ def _ask_for_plan(window: QWidget, publication: Publication) -> Plan | None:
 
 def _show_outcome(window: QWidget, banner: Banner, plan: Plan, report: Report) -> None:
     request = plan.request
-    summary = f"Published {counted(report.published, 'talk')} to {request.site}"
+    summary = f"Published {format_count(report.published, 'talk')} to {request.site}"
     if report.is_packed and request.zip_file:
         summary += f", and packed {request.zip_file.name} ({size_text(report.size)})"
     details = [f"Left out: {cause}" for cause in report.left_out]
@@ -84,9 +84,11 @@ def _show_outcome(window: QWidget, banner: Banner, plan: Plan, report: Report) -
         show_report(window, summary, details)
     actions = _list_actions(plan, report)
     if report.left_out or not report.size:
-        banner.tell(f"{summary}, and left out {len(report.left_out)}", actions, _BANNER_TOPIC)
+        banner.show_message(
+            f"{summary}, and left out {len(report.left_out)}", actions, _BANNER_TOPIC
+        )
     else:
-        banner.mention(summary, actions)
+        banner.show_briefly(summary, actions)
 
 
 def _list_new_cautions(plan: Plan, report: Report) -> list[str]:

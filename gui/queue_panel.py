@@ -19,7 +19,7 @@ from core.session.talk.open_course import OpenCourse
 from gui.commands import Commands
 from gui.progress_page import short_status_text
 from gui.talk_card import ROW_NUMBER, Card, CardPainter
-from gui.widgets import STRETCH, button, column, icon_button, label, row
+from gui.widgets import STRETCH, make_button, make_column, make_icon_button, make_label, make_row
 
 _WIDTH = 268  # "Changed since published" fits, also beside a scroll bar
 _THUMBNAIL_WIDTH = 144  # sharp at 200%; a painter would shrink a larger one with jagged edges
@@ -47,20 +47,20 @@ class QueuePanel(QFrame):
         self.counting = QTimer(self, singleShot=True)
         self.counting.timeout.connect(self._count_next_talk)
 
-        self.heading = label("Talks", "heading", wrap=True, scale=1.15)
+        self.heading = make_label("Talks", "heading", wrap=True, scale=1.15)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.heading.setIndent(4)
         self.list = self._make_list()
-        self.cancel_button = button("Cancel", self._for_current_talk(session.queue.cancel))
-        self.retry_button = button("Retry", self._for_current_talk(session.courses.start))
-        self.save_button = icon_button("save", "Save All", commands.save_all)
-        self.export_button = icon_button("download", "Export All…", commands.export_all)
-        self.publish_button = button(
+        self.cancel_button = make_button("Cancel", self._for_current_talk(session.queue.cancel))
+        self.retry_button = make_button("Retry", self._for_current_talk(session.courses.start))
+        self.save_button = make_icon_button("save", "Save All", commands.save_all)
+        self.export_button = make_icon_button("download", "Export All…", commands.export_all)
+        self.publish_button = make_button(
             "Publish…", self._for_current_talk(commands.publish), icon="globe"
         )
         self.setLayout(self._lay_out())
 
-        self._talks.listed.connect(self.show_list)
+        self._talks.list_changed.connect(self.show_list)
         self._talks.talk_changed.connect(self._show_talk_change)
         session.site_statuses.changed.connect(self._update_all_cards)
         self._thumbnails.loaded.connect(self._update_all_cards)
@@ -77,7 +77,7 @@ class QueuePanel(QFrame):
         return self._items[talk]
 
     def _for_current_talk(self, command: Callable[[Talk], object]) -> Callable[[], None]:
-        return partial(self._commands.with_talk, command)
+        return partial(self._commands.run_on_current_talk, command)
 
     def _make_list(self) -> QListWidget:
         view = QListWidget()
@@ -90,7 +90,9 @@ class QueuePanel(QFrame):
         view.setDragDropMode(QListWidget.DragDropMode.InternalMove)
         view.setItemDelegate(CardPainter(view, self._cards))
         view.currentItemChanged.connect(self._show_talk_of)
-        view.itemDoubleClicked.connect(lambda _: self._commands.with_talk(self._commands.rename))
+        view.itemDoubleClicked.connect(
+            lambda _: self._commands.run_on_current_talk(self._commands.rename)
+        )
         # The list must not be filled anew while Qt is still moving its rows.
         view.model().rowsMoved.connect(
             lambda *_: self._session.loop.call_soon(self._take_dragged_order)
@@ -98,20 +100,20 @@ class QueuePanel(QFrame):
         return view
 
     def _lay_out(self) -> QLayout:
-        tools = row(
-            icon_button("pencil", "Rename…", self._for_current_talk(self._commands.rename)),
-            icon_button("arrow-up", "Move up", partial(self.move_by, -1)),
-            icon_button("arrow-down", "Move down", partial(self.move_by, 1)),
+        tools = make_row(
+            make_icon_button("pencil", "Rename…", self._for_current_talk(self._commands.rename)),
+            make_icon_button("arrow-up", "Move up", partial(self.move_by, -1)),
+            make_icon_button("arrow-down", "Move down", partial(self.move_by, 1)),
             STRETCH,
             self.save_button,
             self.export_button,
             spacing=2,
         )
-        return column(
+        return make_column(
             4,
             self.heading,
             self.list,
-            row(self.cancel_button, self.retry_button),
+            make_row(self.cancel_button, self.retry_button),
             tools,
             self.publish_button,
             margin=10,
@@ -237,7 +239,7 @@ class QueuePanel(QFrame):
             title=talk.title,
             status=status,
             share=share,
-            site=self._session.site_statuses.of(talk),
+            site=self._session.site_statuses.status_of(talk),
             is_unsaved=talk.is_unsaved,
             picture=None if self.isHidden() else self._thumbnails.get(recording),
         )

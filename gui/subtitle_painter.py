@@ -13,7 +13,7 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
-from gui.system_libraries import add_font_if_none, window_problem
+from gui.system_libraries import add_font_if_none, find_window_problem
 
 if TYPE_CHECKING:
     from PySide6.QtGui import QFont
@@ -44,7 +44,7 @@ def main() -> None:
     os.dup2(_STDERR, _STDOUT)  # what native libraries print must not get among the replies
     if sys.platform.startswith("linux"):  # elsewhere, only the system's own platform has its fonts
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    problem = window_problem()
+    problem = find_window_problem()
     if problem:
         _send(replies, _Reply({"problem": problem}))
         return

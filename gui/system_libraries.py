@@ -42,12 +42,18 @@ _X11_LIBRARIES = {
         for name, version in _XCB_VERSIONS.items()
     },
 }
-PLAYBACK = {"libpulse.so.0": "libpulse0"}  # the window opens without these, but is silent
+PLAYBACK_LIBRARIES = {"libpulse.so.0": "libpulse0"}  # the window opens without these, but is silent
 # The built app has copies of these, for a system that lacks them. Each follows those that it needs.
-STAND_INS = ("libxcb.so.1", "libGLdispatch.so.0", "libGLX.so.0", "libGL.so.1", "libEGL.so.1")
+BUNDLED_LIBRARIES = (
+    "libxcb.so.1",
+    "libGLdispatch.so.0",
+    "libGLX.so.0",
+    "libGL.so.1",
+    "libEGL.so.1",
+)
 
 
-def window_problem() -> str | None:
+def find_window_problem() -> str | None:
     """Return why Qt cannot start on this system, or None if it can."""
     if not sys.platform.startswith("linux"):
         return None
@@ -60,10 +66,12 @@ def window_problem() -> str | None:
     needed = _BASE_LIBRARIES | _X11_LIBRARIES if uses_x11 else _BASE_LIBRARIES
     if all(map(_try_loading, needed)):
         return None
-    return install_advice(needed | PLAYBACK)  # so that one command installs everything
+    return describe_missing_libraries(
+        needed | PLAYBACK_LIBRARIES
+    )  # so that one command installs everything
 
 
-def install_advice(libraries: Mapping[str, str]) -> str | None:
+def describe_missing_libraries(libraries: Mapping[str, str]) -> str | None:
     """Return which of the libraries are missing and how to install them, or None if none is."""
     if not sys.platform.startswith("linux"):
         return None
@@ -82,18 +90,18 @@ def add_font_if_none() -> None:
     from PySide6.QtGui import QFontDatabase
 
     if not QFontDatabase.families():
-        QFontDatabase.addApplicationFont(str(stand_in("DejaVuSans.ttf")))
+        QFontDatabase.addApplicationFont(str(bundled_file("DejaVuSans.ttf")))
 
 
-def stand_in(name: str) -> Path:
+def bundled_file(name: str) -> Path:
     """Return where the built app keeps its copy of a system file. A source tree has none."""
     return resources.FOLDER.parent / "stand-ins" / name
 
 
 def _load_bundled_libraries() -> None:
-    for library in STAND_INS:
+    for library in BUNDLED_LIBRARIES:
         if not _try_loading(library):
-            _try_loading(str(stand_in(library)))
+            _try_loading(str(bundled_file(library)))
 
 
 def _try_loading(library: str) -> bool:

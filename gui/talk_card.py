@@ -94,7 +94,7 @@ class CardPainter(QStyledItemDelegate):
 
 
 def _draw_selection(painter: QPainter, box: QRectF, has_focus: bool) -> None:
-    colours = theme.colours()
+    colours = theme.current_colours()
     painter.setPen(QColor(colours.accent if has_focus else colours.selection))
     painter.setBrush(QColor(colours.selection))
     painter.drawRoundedRect(box, _CARD_RADIUS, _CARD_RADIUS)
@@ -102,7 +102,7 @@ def _draw_selection(painter: QPainter, box: QRectF, has_focus: bool) -> None:
 
 def _draw_picture(painter: QPainter, box: QRectF, picture: QPixmap | None) -> None:
     """Fill the box with the middle of the picture, or else draw the icon for sound."""
-    colours = theme.colours()
+    colours = theme.current_colours()
     outline = QPainterPath()
     outline.addRoundedRect(box, _PICTURE_RADIUS, _PICTURE_RADIUS)
     painter.save()
@@ -122,7 +122,7 @@ def _draw_picture(painter: QPainter, box: QRectF, picture: QPixmap | None) -> No
 
 def _draw_lines(painter: QPainter, first_line: QRectF, card: Card, font: QFont) -> None:
     """Draw the title, the bar, the progress and the site's status, one below the other."""
-    colours = theme.colours()
+    colours = theme.current_colours()
     title_font = QFont(font)
     title_font.setWeight(QFont.Weight.DemiBold)
     small_font = QFont(font)
@@ -140,7 +140,7 @@ def _draw_lines(painter: QPainter, first_line: QRectF, card: Card, font: QFont) 
 
 
 def _draw_bar(painter: QPainter, box: QRectF, share: float) -> None:
-    colours = theme.colours()
+    colours = theme.current_colours()
     track_colour = QColor(colours.disabled)
     track_colour.setAlphaF(_BAR_TRACK_OPACITY)
     filled_box = QRectF(box)
@@ -155,7 +155,7 @@ def _draw_bar(painter: QPainter, box: QRectF, share: float) -> None:
 
 def _draw_site_status(painter: QPainter, line: QRectF, status: SiteStatus, font: QFont) -> None:
     icon_name, colour_name = _SITE_STATUS_LOOKS[status]
-    colour = getattr(theme.colours(), colour_name)
+    colour = getattr(theme.current_colours(), colour_name)
     icon_size = line.height() - 4
     icons.paint(painter, icon_name, QRectF(line.x(), line.y() + 2, icon_size, icon_size), colour)
     _draw_text(painter, line.adjusted(line.height(), 0, 0, 0), status.value, font, colour)

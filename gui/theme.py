@@ -146,28 +146,30 @@ QSplitter::handle {{ background: {line}; }}
 """
 
 
-def follow_system(app: QApplication) -> None:
+def install_theme(app: QApplication) -> None:
     """Style the application now, and again whenever the system turns light or dark."""
     app.setProperty(_STARTED_DARK, _is_dark(app.palette()))
     app.setStyle("Fusion")
-    app.styleHints().colorSchemeChanged.connect(lambda scheme: apply(app, _wanted_colours(app)))
-    apply(app, _wanted_colours(app))
+    app.styleHints().colorSchemeChanged.connect(
+        lambda scheme: apply_colours(app, _wanted_colours(app))
+    )
+    apply_colours(app, _wanted_colours(app))
 
 
-def choose(appearance: str) -> None:
+def choose_appearance(appearance: str) -> None:
     """Store one of `APPEARANCES` as the user's choice, and show it."""
     remember(appearance=appearance)
     app = QApplication.instance()
     if isinstance(app, QApplication):
-        apply(app, _wanted_colours(app))
+        apply_colours(app, _wanted_colours(app))
 
 
-def colours() -> Colours:
+def current_colours() -> Colours:
     """Return the scheme that is in use, for widgets that paint themselves."""
     return DARK if _is_dark(QApplication.palette()) else LIGHT
 
 
-def apply(app: QApplication, scheme: Colours) -> None:
+def apply_colours(app: QApplication, scheme: Colours) -> None:
     """Give every widget these colours."""
     app.setPalette(_build_palette(scheme))
     app.setStyleSheet(_STYLE_SHEET.format(**vars(scheme), tick=_TICK_ICON, ticked=DARK.accent))

@@ -12,9 +12,18 @@ from PySide6.QtWidgets import QComboBox, QFrame, QLayout, QWidget
 import resources
 from core.asr.model_registry import is_default, model_for, offered_languages
 from core.settings.store import get_settings, remember
-from core.transcript.languages import NAMES, language_name
+from core.transcript.languages import LANGUAGE_NAMES, language_name
 from gui.presets import PresetBox
-from gui.widgets import STRETCH, Button, button, column, frame, label, menu_text, row
+from gui.widgets import (
+    STRETCH,
+    Button,
+    escape_ampersands,
+    make_button,
+    make_column,
+    make_frame,
+    make_label,
+    make_row,
+)
 
 _MAX_RECENT_SHOWN = 4
 _RECENT_TITLE_PIXELS = 170
@@ -47,14 +56,14 @@ class LanguageBox(QComboBox):
         if self._can_detect:
             self.addItem("Find out from the recording", None)
         else:
-            codes.update(NAMES)
+            codes.update(LANGUAGE_NAMES)
         for code in sorted(codes, key=language_name):
             self.addItem(language_name(code), code)
         is_detected = self._can_detect and settings.finds_language
         self.setCurrentIndex(0 if is_detected else self.findData(settings.language))
 
 
-class Welcome(QWidget):
+class WelcomePage(QWidget):
     """The drop zone with the recent files, above the choice of a language and a preset."""
 
     open_wanted = Signal()
@@ -64,15 +73,17 @@ class Welcome(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.open_button = button("Open…", self.open_wanted.emit, primary=True, icon="folder-open")
-        self.sample_button = button("Try a Sample", self.sample_wanted.emit)
-        self._recent_row = row()
+        self.open_button = make_button(
+            "Open…", self.open_wanted.emit, primary=True, icon="folder-open"
+        )
+        self.sample_button = make_button("Try a Sample", self.sample_wanted.emit)
+        self._recent_row = make_row()
         self.zone = self._build_drop_zone()
         self.language = LanguageBox(can_detect=True)
         self.language.activated.connect(self._store_language)
-        self._model_label = label(role="quiet")
+        self._model_label = make_label(role="quiet")
         self.presets = PresetBox()
-        layout = column(self.zone, self._build_choices(), margin=32, spacing=20)
+        layout = make_column(self.zone, self._build_choices(), margin=32, spacing=20)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.refresh()
@@ -90,22 +101,22 @@ class Welcome(QWidget):
         self.zone.style().polish(self.zone)
 
     def _build_drop_zone(self) -> QFrame:
-        logo = label()
+        logo = make_label()
         logo.setPixmap(QIcon(str(resources.FOLDER / "icon.svg")).pixmap(_LOGO_PIXELS))
-        title = label("Drop a recorded talk here", "heading", scale=2.1)
-        promise = label(
+        title = make_label("Drop a recorded talk here", "heading", scale=2.1)
+        promise = make_label(
             "You get a punctuated transcript and subtitles.\nNothing leaves this computer.",
             "quiet",
             scale=1.15,
         )
-        hint = label(
+        hint = make_label(
             "Drop its slides with it, for the hard words. Or drop a folder: a whole course.",
             "quiet",
         )
         for centred in (logo, title, promise, hint):
             centred.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        buttons = row(STRETCH, self.open_button, self.sample_button, STRETCH)
-        layout = column(
+        buttons = make_row(STRETCH, self.open_button, self.sample_button, STRETCH)
+        layout = make_column(
             STRETCH,
             logo,
             8,
@@ -118,21 +129,21 @@ class Welcome(QWidget):
             hint,
             margin=24,
         )
-        return frame("dropZone", layout)
+        return make_frame("dropZone", layout)
 
     def _build_choices(self) -> QLayout:
         self.language.setMinimumWidth(_MIN_BOX_PIXELS)
         self.presets.setMinimumWidth(_MIN_BOX_PIXELS)
-        return row(
+        return make_row(
             STRETCH,
-            label("Language"),
+            make_label("Language"),
             self.language,
             self._model_label,
             16,
-            label("Accuracy"),
+            make_label("Accuracy"),
             self.presets,
             16,
-            button("Speech Models…", self.models_wanted.emit),
+            make_button("Speech Models…", self.models_wanted.emit),
             STRETCH,
         )
 
@@ -154,7 +165,7 @@ class Welcome(QWidget):
         paths = [Path(name) for name in get_settings().recent if os.path.exists(name)]
         self._recent_row.addStretch(1)
         if paths:
-            self._recent_row.addWidget(label("Recent", "quiet"))
+            self._recent_row.addWidget(make_label("Recent", "quiet"))
         for path in paths[:_MAX_RECENT_SHOWN]:
             self._recent_row.addWidget(self._make_recent_button(path))
         self._recent_row.addStretch(1)
@@ -164,7 +175,9 @@ class Welcome(QWidget):
         elide_middle = Qt.TextElideMode.ElideMiddle
         title = self.fontMetrics().elidedText(name, elide_middle, _RECENT_TITLE_PIXELS)
         tip = f"<qt>{html.escape(str(path))}"  # declared as markup, so that Qt does not guess
-        return button(menu_text(title), partial(self.recent_chosen.emit, path), tip=tip)
+        return make_button(
+            escape_ampersands(title), partial(self.recent_chosen.emit, path), tip=tip
+        )
 
 
 def _describe_model(language: str) -> str:

@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from core.base.text_files import visible
+from core.base.text_files import clean_text
 from gui import icons, theme
 
 STRETCH = None  # in a row or a column: a space that takes all spare room
@@ -54,7 +54,7 @@ def _opens_with_file_name(message: str) -> bool:
     return bool(separator) and "." in subject
 
 
-def menu_text(text: str) -> str:
+def escape_ampersands(text: str) -> str:
     """Return the text for a menu or a button, which takes a lone "&" for a shortcut's mark."""
     return text.replace("&", "&&")
 
@@ -64,7 +64,7 @@ def plain_title(menu_title: str) -> str:
     return menu_title.partition("\t")[0].replace("&", "").rstrip("…")
 
 
-def label(text: str = "", role: str = "", wrap: bool = False, scale: float = 1.0) -> QLabel:
+def make_label(text: str = "", role: str = "", wrap: bool = False, scale: float = 1.0) -> QLabel:
     """Make a label of plain text. Its role is "heading", "quiet", "warning" or none."""
     widget = QLabel()
     widget.setTextFormat(Qt.TextFormat.PlainText)
@@ -107,18 +107,18 @@ class Button(QPushButton):
     def _draw_icon(self) -> None:
         if not self._icon_name:
             return
-        scheme = theme.colours()
+        scheme = theme.current_colours()
         colour = scheme.on_accent if self.property("primary") else scheme.text
         pixel_ratio = self.devicePixelRatioF()
         gap = _GAP_AFTER_ICON if self.text() else 0
-        icon = QIcon(icons.pixmap(self._icon_name, colour, pixel_ratio, gap))
-        disabled_picture = icons.pixmap(self._icon_name, scheme.disabled, pixel_ratio, gap)
+        icon = QIcon(icons.render_pixmap(self._icon_name, colour, pixel_ratio, gap))
+        disabled_picture = icons.render_pixmap(self._icon_name, scheme.disabled, pixel_ratio, gap)
         icon.addPixmap(disabled_picture, QIcon.Mode.Disabled)
         self.setIconSize(QSize(icons.SIZE + gap, icons.SIZE))
         self.setIcon(icon)
 
 
-def button(
+def make_button(
     text: str, action: Callable[[], object], primary: bool = False, tip: str = "", icon: str = ""
 ) -> Button:
     """Make a button that calls `action` with no arguments."""
@@ -132,9 +132,9 @@ def button(
     return widget
 
 
-def icon_button(icon: str, name: str, action: Callable[[], object], tip: str = "") -> Button:
+def make_icon_button(icon: str, name: str, action: Callable[[], object], tip: str = "") -> Button:
     """Make a flat button with only an icon. Screen readers, and its tip, give its name."""
-    widget = button("", action, tip=tip or name, icon=icon)
+    widget = make_button("", action, tip=tip or name, icon=icon)
     widget.setProperty("tool", True)
     widget.setAccessibleName(name)
     return widget
@@ -150,7 +150,7 @@ class IconLabel(QWidget):
         self.setFixedSize(icons.SIZE, icons.SIZE)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colour = getattr(theme.colours(), self._colour_name)
+        colour = getattr(theme.current_colours(), self._colour_name)
         with QPainter(self) as painter:
             icons.paint(painter, self._icon_name, QRectF(self.rect()), colour)
 
@@ -160,12 +160,12 @@ class Disclosure(QWidget):
 
     def __init__(self, title: str, details: QLayout, is_open: bool = False) -> None:
         super().__init__()
-        self._details = frame("", details)
-        self.toggle = button(title, self._follow_toggle)
+        self._details = make_frame("", details)
+        self.toggle = make_button(title, self._follow_toggle)
         self.toggle.setProperty("disclosure", True)
         self.toggle.setCheckable(True)
         self.toggle.setChecked(is_open)
-        self.setLayout(column(self.toggle, self._details, spacing=4))
+        self.setLayout(make_column(self.toggle, self._details, spacing=4))
         self._follow_toggle()
 
     def _follow_toggle(self) -> None:
@@ -174,7 +174,7 @@ class Disclosure(QWidget):
         self._details.setVisible(is_open)
 
 
-def row(*items: LayoutItem, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+def make_row(*items: LayoutItem, margin: int = 0, spacing: int = 8) -> QBoxLayout:
     """Lay the items out side by side."""
     for item, next_item in pairwise(items):
         # On Linux, a screen reader takes a combo box's name only from its label.
@@ -183,7 +183,7 @@ def row(*items: LayoutItem, margin: int = 0, spacing: int = 8) -> QBoxLayout:
     return _fill_layout(QHBoxLayout(), items, margin, spacing)
 
 
-def column(*items: LayoutItem, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+def make_column(*items: LayoutItem, margin: int = 0, spacing: int = 8) -> QBoxLayout:
     """Lay the items out from top to bottom."""
     return _fill_layout(QVBoxLayout(), items, margin, spacing)
 
@@ -205,7 +205,7 @@ def _fill_layout(
     return layout
 
 
-def frame(name: str, layout: QLayout) -> QFrame:
+def make_frame(name: str, layout: QLayout) -> QFrame:
     """Make a widget of a layout. The style sheet knows it as #name."""
     widget = QFrame()
     widget.setObjectName(name)
@@ -213,7 +213,7 @@ def frame(name: str, layout: QLayout) -> QFrame:
     return widget
 
 
-def dialog_buttons(dialog: QDialog, accept: str) -> QDialogButtonBox:
+def make_dialog_buttons(dialog: QDialog, accept: str) -> QDialogButtonBox:
     """Make a dialog's Cancel button, and its main button with the title `accept`."""
     buttons = QDialogButtonBox()
     buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
@@ -241,17 +241,17 @@ def ask(parent: QWidget, question: str, *answers: str) -> str | None:
     return chosen
 
 
-def ask_text(parent: QWidget, question: str, text: str, most: int) -> str | None:
+def ask_text(parent: QWidget, question: str, text: str, max_length: int) -> str | None:
     """Let the user edit one line of text, and return it tidied, or None for Cancel."""
     dialog = QDialog(parent)
     dialog.setWindowTitle("Pausemark")
-    field = QLineEdit(text, maxLength=most)
+    field = QLineEdit(text, maxLength=max_length)
     field.setAccessibleName(question)
     field.setMinimumWidth(_TEXT_FIELD_WIDTH)
     field.selectAll()
-    buttons = dialog_buttons(dialog, "OK")
-    dialog.setLayout(column(label(question), field, buttons, margin=20, spacing=12))
-    answer = " ".join(visible(field.text()).split()) if dialog.exec() else None
+    buttons = make_dialog_buttons(dialog, "OK")
+    dialog.setLayout(make_column(make_label(question), field, buttons, margin=20, spacing=12))
+    answer = " ".join(clean_text(field.text()).split()) if dialog.exec() else None
     dialog.deleteLater()
     return answer
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.session.editor.editor import Editor
 from core.session.session import Session
 from core.session.talk import Talk
@@ -25,8 +25,8 @@ from gui.opener import local_files
 from gui.progress_page import ProgressPage
 from gui.prompts import Prompts
 from gui.queue_panel import QueuePanel
-from gui.welcome import Welcome
-from gui.widgets import column, frame, row
+from gui.welcome import WelcomePage
+from gui.widgets import make_column, make_frame, make_row
 
 _USUAL_SIZE = QSize(1180, 760)
 _WINDOW_DECORATION = QSize(16, 48)  # the room on the screen that its border and title need
@@ -48,7 +48,7 @@ class MainWindow(QMainWindow):
         self.models = ModelBar(self, self.session.downloads)
         self.player = Player(self, self.session)
         self.find_bar = FindBar(self.session.search)
-        self.welcome = Welcome()
+        self.welcome = WelcomePage()
         self.progress = ProgressPage()
         self.editor: EditorPage | None = None  # made anew for each talk that is shown
         self.commands = Commands(self, self.session, self.banner, self.welcome)
@@ -79,19 +79,21 @@ class MainWindow(QMainWindow):
     def _lay_out(self) -> None:
         self.pages.addWidget(self.welcome)
         self.pages.addWidget(self.progress)
-        self._page_column = column(self.find_bar, self.pages, self.banner, spacing=0)
+        self._page_column = make_column(self.find_bar, self.pages, self.banner, spacing=0)
         self._page_column.setStretch(1, 1)
-        layout = column(self.models, row(self.panel, self._page_column, spacing=0), spacing=0)
+        layout = make_column(
+            self.models, make_row(self.panel, self._page_column, spacing=0), spacing=0
+        )
         layout.setStretch(1, 1)
-        self.setCentralWidget(frame("", layout))
+        self.setCentralWidget(make_frame("", layout))
 
     def _connect_session(self) -> None:
         session = self.session
         session.changed.connect(self._follow_session)
         session.talks.talk_changed.connect(self._follow_other_talk)
         session.talks.talk_problem.connect(self._show_problem_of_talk)
-        session.messages.problem.connect(self.banner.complain)
-        session.messages.done.connect(self.banner.mention)
+        session.messages.problem.connect(self.banner.show_error)
+        session.messages.done.connect(self.banner.show_briefly)
         session.opening.model_given.connect(self.commands.show_models)
         session.queue.best_advised.connect(self.commands.offer_best)
         session.downloads.question_changed.connect(self._highlight_next_step)
@@ -99,12 +101,12 @@ class MainWindow(QMainWindow):
 
     def _connect_widgets(self) -> None:
         self.models.copy_chosen.connect(self.commands.show_models)
-        self.player.problem.connect(self.banner.tell_of_talk)
+        self.player.problem.connect(self.banner.warn_about_talk)
         self.welcome.open_wanted.connect(self.opener.choose_files)
         self.welcome.sample_wanted.connect(self.opener.open_sample)
         self.welcome.recent_chosen.connect(lambda path: self.opener.open([path]))
         self.welcome.models_wanted.connect(self.commands.show_models)
-        on_talk = self.commands.with_talk
+        on_talk = self.commands.run_on_current_talk
         self.progress.cancel_wanted.connect(partial(on_talk, self.session.queue.cancel))
         self.progress.retry_wanted.connect(partial(on_talk, self.session.courses.start))
         self.progress.close_wanted.connect(partial(on_talk, self.session.close_talk))
@@ -116,9 +118,9 @@ class MainWindow(QMainWindow):
 
     def _show_problem_of_talk(self, talk: Talk, message: str) -> None:
         if talk is self.talk:
-            self.banner.complain(message, of_talk=True)
+            self.banner.show_error(message, of_talk=True)
         else:
-            self.banner.complain(f"{talk.title}: {message}")
+            self.banner.show_error(f"{talk.title}: {message}")
 
     def _follow_session(self) -> None:
         """Bring the page, the title, the menus and the main button into line with the session."""
@@ -158,7 +160,7 @@ class MainWindow(QMainWindow):
         if not self.editor:
             self.panel.publish_button.set_primary(False)
             return
-        has_checks_left = self.editor.lead(has_no_question)
+        has_checks_left = self.editor.highlight_next_step(has_no_question)
         is_finished = has_no_question and not has_checks_left
         is_in_course = bool(self.talk and self.talk.course)
         self.panel.publish_button.set_primary(is_finished and is_in_course)
@@ -200,7 +202,7 @@ class MainWindow(QMainWindow):
         self.editor = EditorPage(model, fixtures)
         self.pages.addWidget(self.editor)
         self.pages.setCurrentWidget(self.editor)
-        self.editor.lend_room()
+        self.editor.adopt_fixtures()
         model.view_changed.connect(self.menus.update)
         self.editor.next_step_changed.connect(self._highlight_next_step)
         self.editor.text.customContextMenuRequested.connect(self.menus.show_context)
@@ -212,7 +214,7 @@ class MainWindow(QMainWindow):
 
     def recover(self, error: BaseException) -> None:
         """Report an internal error, and build the view again from the talks, which still stand."""
-        self.banner.complain(f"{explain(error)}. Your work is kept", topic="internal error")
+        self.banner.show_error(f"{explain_error(error)}. Your work is kept", topic="internal error")
         now = time.monotonic()
         recent_rebuilds = sum(now - then < _REBUILDS_WITHIN_S for then in self._rebuild_times)
         if self._is_rebuild_due or recent_rebuilds == _MAX_REBUILDS:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from core.base.errors import ExplainedError, explain
+from core.base.errors import ExplainedError, explain_error
 
 
 class Error(ExplainedError):
@@ -28,4 +28,4 @@ def explain_errors(subject: object = "") -> Iterator[None]:
     except (Error, BrokenPipeError):
         raise
     except Exception as error:
-        raise Error(explain(error, str(subject))) from error
+        raise Error(explain_error(error, str(subject))) from error

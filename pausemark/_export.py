@@ -6,7 +6,11 @@ from pathlib import Path
 from core.base.errors import InputError
 from core.base.file_types import EXPORT_FORMATS, extension
 from core.exporters import writers
-from core.exporters.warnings import muted_in_title, warnings_after, warnings_before
+from core.exporters.warnings import (
+    muted_title_warnings,
+    warnings_after_export,
+    warnings_before_export,
+)
 from core.options.for_editing import apply_edits
 from core.options.for_export import build_export_options
 from core.options.values import OptionValues
@@ -45,14 +49,17 @@ def write_file(
 ) -> tuple[str, ...]:
     """Write one file, and return the warnings about it."""
     is_remade = bool(transcript.edits) or options.burns_subtitles
-    warnings = warnings_before(transcript.recording, format_name, is_remade)
-    warnings += muted_in_title(transcript, options.title, format_name)
+    warnings = warnings_before_export(transcript.recording, format_name, is_remade)
+    warnings += muted_title_warnings(transcript, options.title, format_name)
     audible = warn_of_deleted_speech(transcript, format_name)
     if audible:
         warnings.append(f"{audible}; cut them to take them out of the recording")
     report = partial(report_progress, progress, "exporting")
     writers.export(transcript, path, format_name, options, report)
-    return (*warnings, *warnings_after(transcript, path, format_name, options.original_times))
+    return (
+        *warnings,
+        *warnings_after_export(transcript, path, format_name, options.original_times),
+    )
 
 
 def warn_of_deleted_speech(transcript: model.Transcript, format_name: str) -> str:

@@ -49,4 +49,4 @@ def _punctuate(transcript: model.Transcript, choices: PunctuationChoices) -> mod
         transcript = replace(transcript, language=choices.language, variant=variant)
     transcript = replace(transcript, terms=(*transcript.terms, *choices.slide_terms))
     tuning = choices.retune(transcript.tuning)
-    return steps.finish(transcript, tuning, choices.glossary, choices.pack)
+    return steps.spell_and_punctuate(transcript, tuning, choices.glossary, choices.pack)

@@ -27,7 +27,7 @@ class _CallbackHost:
     def fetch_for(self, job: Job) -> None:
         model_manager.fetch_for(job, self._report_download)
 
-    def progress(self, job: Job, event: job_messages.Progress | None) -> None:
+    def progress(self, job: Job, event: job_messages.JobProgress | None) -> None:
         if event:
             report_progress(self._progress, "transcribing", event.seconds, event.duration)
         else:
@@ -42,11 +42,13 @@ def transcribe_recording(path: Path, values: OptionValues, progress: Progress | 
     choices = read_punctuation_choices(values)
     options = build_transcribing_options(values, choices)
 
-    def finish(done: transcribing.Done) -> Transcript:
-        punctuated = transcribing.voted(done, options)
+    def finish(done: transcribing.TranscriptionResult) -> Transcript:
+        punctuated = transcribing.punctuate_result(done, options)
         return Transcript(apply_edits(punctuated, values), path.stem)
 
-    return _recognise(transcribing.Source(path, choices.slide_terms), options, progress, finish)
+    return _recognise(
+        transcribing.RecordingSource(path, choices.slide_terms), options, progress, finish
+    )
 
 
 def time_words(
@@ -56,20 +58,22 @@ def time_words(
     finish: Callable[[model.Transcript], Transcript],
 ) -> Transcript:
     """Measure the words' times and pauses on their recording, and hand them to `finish`."""
-    source = transcribing.Source(recording, words=words)
-    return _recognise(source, transcribing.Options(), progress, lambda done: finish(done.words))
+    source = transcribing.RecordingSource(recording, words=words)
+    return _recognise(
+        source, transcribing.TranscriptionOptions(), progress, lambda done: finish(done.words)
+    )
 
 
 def _recognise(
-    source: transcribing.Source,
-    options: transcribing.Options,
+    source: transcribing.RecordingSource,
+    options: transcribing.TranscriptionOptions,
     progress: Progress | None,
-    finish: Callable[[transcribing.Done], Transcript],
+    finish: Callable[[transcribing.TranscriptionResult], Transcript],
 ) -> Transcript:
     """Run one job. Its journal stays until `finish` has succeeded, so a retry costs little."""
     results: list[Transcript] = []
 
-    def keep_result(done: transcribing.Done) -> bool:
+    def keep_result(done: transcribing.TranscriptionResult) -> bool:
         results.append(finish(done))
         return True
 

@@ -82,7 +82,7 @@ class Transcript:
     @cached_property
     def words(self) -> tuple[Word, ...]:
         """The words, in order."""
-        texts = prose.written(self._public)
+        texts = prose.render_words(self._public)
         return tuple(
             Word(
                 text=text,

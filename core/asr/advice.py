@@ -14,7 +14,7 @@ _MIN_WORDS = 30  # fewer tell little of a transcript
 _MIN_DURATION_S = 30  # a shorter clip is corrected sooner than transcribed again
 
 
-def why_hear_best(transcript: Transcript, model_names: Sequence[str]) -> str:
+def explain_why_best(transcript: Transcript, model_names: Sequence[str]) -> str:
     """Word the reason to transcribe a talk again with Best. `model_names` made its transcript.
 
     It is empty if that is not worth it, or if the user chose a model of their own.
@@ -32,7 +32,7 @@ def why_hear_best(transcript: Transcript, model_names: Sequence[str]) -> str:
     return "many words here are unsure" if 1 - fmean(confidences) > _POOR_ERROR_RATE else ""
 
 
-def cost_of_best(sound_s: float | None) -> str:
+def describe_cost_of_best(sound_s: float | None) -> str:
     """Word the time that Best would take for a talk, and any download."""
     time = speed_estimate.estimate(Preset.BEST, sound_s) if sound_s else ""
     costs = [f"{time} for this talk" if time else "several times slower"]

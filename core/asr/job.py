@@ -38,7 +38,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Progress:
+class JobProgress:
     """The worker has reached `seconds`, and these are the words since its last such event."""
 
     number: int
@@ -52,7 +52,7 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Finished:
+class JobFinished:
     """The job is done. `core.asr.results` makes a transcript of this."""
 
     number: int
@@ -67,13 +67,13 @@ class Finished:
     model: SpeechModel | None = None  # the one that made the first pass
     turns: tuple[Turn, ...] = ()
     more_tracks: tuple[int, ...] = ()  # those that were mixed with `track`
-    heard_by: tuple[str, ...] = ()  # the name of each pass's model
-    echo_share: float = 0.0  # the share of its chunks that were dereverberated
+    model_names: tuple[str, ...] = ()  # the name of each pass's model
+    dereverberated_share: float = 0.0  # the share of its chunks that were dereverberated
     loudness: bytes = b""  # see audio.dsp.loudness
 
 
 @dataclass(frozen=True)
-class Failed:
+class JobFailed:
     """The job has failed, and the message tells the user why."""
 
     number: int
@@ -92,4 +92,4 @@ class ModelsNeeded:
     job: Job
 
 
-Event = Progress | Finished | Failed | ModelsNeeded
+JobEvent = JobProgress | JobFinished | JobFailed | ModelsNeeded

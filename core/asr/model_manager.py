@@ -16,11 +16,13 @@ from core.base import folders
 from core.base.errors import InputError
 from resources import model_folders
 
-Progress = Callable[[int, int], None]  # it is given the bytes that are done, and their total
+DownloadProgress = Callable[
+    [int, int], None
+]  # it is given the bytes that are done, and their total
 _MAX_ENTRIES_IN_MODELS_FOLDER = 20  # a folder with more is taken to hold something else
 
 
-def lacking(job: Job) -> list[ModelSpec]:
+def find_missing_models(job: Job) -> list[ModelSpec]:
     """Return the specs of the job's speech models that are missing, in the order of need."""
     # Base is wanted even where older weights stand in for it.
     wanted: list[ModelSpec | None] = [WHISPER_BASE] if job.plan.fallback else []
@@ -52,7 +54,10 @@ def models_to_preload(job: Job) -> list[SpeechModel]:
 
 
 def fetch(
-    model: ModelSpec, progress: Progress, together: list[ModelSpec], source: Path | None = None
+    model: ModelSpec,
+    progress: DownloadProgress,
+    together: list[ModelSpec],
+    source: Path | None = None,
 ) -> None:
     """Download and convert a model, or convert the publisher's files in `source`.
 
@@ -81,7 +86,7 @@ def fetch_for(job: Job, progress: Callable[[str, int, int], None]) -> None:
     another can do the job.
     """
     try:
-        _fetch_with_notice(lacking(job), progress)
+        _fetch_with_notice(find_missing_models(job), progress)
     except AudioError:
         if not can_start(job):
             raise
@@ -93,7 +98,7 @@ def _is_published_model(path: Path) -> bool:
     return path.suffix == ".pt" or is_checkpoint(path) or model_folders.matches_manifest(path)
 
 
-def models_at(path: Path) -> list[Path]:
+def find_models_at(path: Path) -> list[Path]:
     """Find the publishers' models, converted or not, at a path or directly inside it."""
     if path.name == CHECKPOINT_FILE:
         path = path.parent
@@ -136,7 +141,7 @@ def _identify_checkpoint(folder: Path) -> ModelSpec | None:
     return None
 
 
-def add(source: Path, language: str | None, progress: Progress) -> ModelSpec | SpeechModel:
+def add(source: Path, language: str | None, progress: DownloadProgress) -> ModelSpec | SpeechModel:
     """Install one model of any kind, from a folder, a zip or a file."""
     from audio.store import local_install
     from audio.store.conversion import copy_converted

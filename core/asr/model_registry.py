@@ -22,7 +22,7 @@ from audio.store.speech_models import (
 )
 from core.base.errors import InputError
 from core.settings.store import get_settings
-from core.transcript.languages import CODES, VARIANTS, language_name
+from core.transcript.languages import LANGUAGE_CODES, VARIANTS, language_name
 from resources.model_folders import search_folders, writable_models_folder
 
 _UNKNOWN_TO_WHISPER = {"eo", "ky"}  # only Vosk has models for these
@@ -73,7 +73,11 @@ def named_model(name: str) -> SpeechModel:
 
 def supports(model: SpeechModel, language: str) -> bool:
     """Tell whether a model is known to transcribe a language."""
-    if model.language != ANY_LANGUAGE or language not in CODES or language in _UNKNOWN_TO_WHISPER:
+    if (
+        model.language != ANY_LANGUAGE
+        or language not in LANGUAGE_CODES
+        or language in _UNKNOWN_TO_WHISPER
+    ):
         return model.language == language
     if language in _NEWEST_WHISPERS_ONLY:
         is_readable = model.kind == "Whisper" and is_installed(model)
@@ -136,7 +140,7 @@ def model_for(language: str) -> SpeechModel | None:
 def offered_languages() -> list[str]:
     """List, by name, the languages of the installed models and of the default ones."""
     models = [default_model(), *known_models()]
-    codes = {*CODES, *filter(None, (model.own_language for model in models))}
+    codes = {*LANGUAGE_CODES, *filter(None, (model.own_language for model in models))}
     supported = {code for code in codes if any(supports(model, code) for model in models)}
     if "zh" in supported:
         supported.update(VARIANTS)
@@ -185,7 +189,7 @@ def home_of(model: SpeechModel) -> Path:
     return next(containing, writable_models_folder())
 
 
-def remember(model: SpeechModel, language: str) -> None:
+def remember_choice(model: SpeechModel, language: str) -> None:
     """Store in the settings that this model is to serve a language."""
     is_found_by_name = is_default(model) or any(map(model.folder.is_relative_to, search_folders()))
     choice = model.name if is_found_by_name else str(model.folder)

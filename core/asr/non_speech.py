@@ -75,7 +75,7 @@ def find_loud_gaps(words: Sequence[Word], loudness: bytes) -> Intervals:
     return tuple(filter(None, sounds))
 
 
-def unnamed_sounds(transcript: Transcript) -> Iterator[tuple[int, Span]]:
+def find_unnamed_sounds(transcript: Transcript) -> Iterator[tuple[int, Span]]:
     """Yield each sound that is neither named nor removed, after the number of words before it.
 
     Its span is on the words' clock.
@@ -113,7 +113,7 @@ def _make_caption(words: list[Word], sound: Span, caption: range) -> None:
             words[index] = words[index]._replace(cue_break=NEW_CUE)
 
 
-def with_sound_settled(transcript: Transcript, sound: Span, named: range) -> Transcript:
+def settle_sound(transcript: Transcript, sound: Span, named: range) -> Transcript:
     """Return the transcript with a sound taken off its list. `named` are the words put there.
 
     If they are in brackets or between notes, they become the sound's caption.

@@ -112,7 +112,7 @@ def _group_mentions(words: Sequence[Word]) -> list[list[int]]:
     return groups
 
 
-def with_steady_numbers(words: Sequence[Word]) -> list[Word]:
+def unify_small_numbers(words: Sequence[Word]) -> list[Word]:
     """Write a small number in one way, if it comes again within a sentence or the next.
 
     That is the more usual way there, or else in words. No sentence is made to open with digits.
@@ -137,7 +137,7 @@ def _is_bare_numeral(word: Word) -> bool:
     return _NUMERAL.fullmatch(word.text) is not None and not (word.source_mark or word.tail)
 
 
-def with_percent_signs(words: Sequence[Word]) -> list[Word]:
+def write_percent_signs(words: Sequence[Word]) -> list[Word]:
     """Join each numeral and a "percent" after it into one word with the sign."""
     joined: list[Word] = []
     for word in words:

@@ -16,12 +16,12 @@ from typing import NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from audio.recognisers.hotwords import spelling_key
-from core.asr.results import heard_words
+from core.asr.results import join_chunks
 from core.redaction.inheriting import inherit_marks
-from core.subtitles.retiming import retimed
+from core.subtitles.retiming import retime_transcript
 from core.transcript.model import Transcript, Word, put_in_time_order
 from core.transcript.prose import paragraph_spans
-from core.transcript.speakers import with_speakers_by_time
+from core.transcript.speakers import copy_speakers_by_time
 from models.text import join_words
 
 _CONTEXT_WORDS = 35  # that the punctuation sees around new words
@@ -37,7 +37,7 @@ class Revision(NamedTuple):
     sets_paragraphs: bool  # else the present paragraph breaks stay
 
 
-class Withheld(NamedTuple):
+class WithheldWords(NamedTuple):
     """These better words were kept out only because the user was on those that they replace."""
 
     present: tuple[Word, ...]
@@ -54,7 +54,7 @@ def _index_at(words: Sequence[Word], time: float) -> int:
     return bisect_left(words, time, key=lambda word: word.start or 0.0)
 
 
-class Arrivals:
+class IncrementalPunctuator:
     """This punctuates each chunk's words with a little context, so that the cost does not grow."""
 
     def __init__(self) -> None:
@@ -88,7 +88,7 @@ class Arrivals:
             first_revised = min(first_revised, _index_at(self._words, self._last_paragraph_start))
         context_start = first_revised if extends_talk else max(first_revised - _CONTEXT_WORDS, 0)
         context = self._words[context_start : first_new + len(words) + _CONTEXT_WORDS]
-        punctuated = vote(replace(blank, words=tuple(heard_words(context, blank.language))))
+        punctuated = vote(replace(blank, words=tuple(join_chunks(context, blank.language))))
 
         start = (self._words[first_revised].start or 0.0) if first_revised else 0.0
         if extends_talk:
@@ -131,7 +131,7 @@ class _Merge:
         present: Sequence[Word],
         held: Collection[int],
         sets_paragraphs: bool,
-        withheld: list[Withheld],
+        withheld: list[WithheldWords],
     ) -> None:
         self._present = present
         self._held = held
@@ -163,7 +163,7 @@ class _Merge:
         better = self._fit_in(new_words, kept, speaker)
         is_held = any(index in self._held for index in differing or affected)
         if is_held and (kept or better):
-            self._withheld.append(Withheld(kept, better))
+            self._withheld.append(WithheldWords(kept, better))
             offer = join_words(word.text for word in better)
             return [word._replace(alternatives=(offer,)) for word in kept]
         return better
@@ -190,14 +190,14 @@ class _Merge:
             muted=word.muted,
         )
         if index in self._held and _visible_parts(refreshed) != _visible_parts(word):
-            self._withheld.append(Withheld((word,), (refreshed,)))
+            self._withheld.append(WithheldWords((word,), (refreshed,)))
             return word
         return word if refreshed == word else refreshed
 
 
-def released(
-    transcript: Transcript, withheld: Sequence[Withheld], held: Collection[int]
-) -> tuple[Transcript, list[Withheld]]:
+def apply_withheld(
+    transcript: Transcript, withheld: Sequence[WithheldWords], held: Collection[int]
+) -> tuple[Transcript, list[WithheldWords]]:
     """Put in the withheld words where the user has moved on. Also return those that must wait."""
     words = list(transcript.words)
     still_withheld = []
@@ -220,18 +220,18 @@ def released(
     return inherit_marks(transcript, replace(transcript, words=tuple(words))), still_withheld
 
 
-def heard_again(transcript: Transcript, better: Transcript) -> Transcript:
+def merge_retranscription(transcript: Transcript, better: Transcript) -> Transcript:
     """Return a finished talk with a better recognition's words, except where the user has been."""
-    better = retimed(better, transcript.shift, transcript.stretch)
+    better = retime_transcript(better, transcript.shift, transcript.stretch)
     whole = Revision(better, -math.inf, math.inf, sets_paragraphs=False)
-    words = revised(replace(transcript, heard_until=math.inf), whole).words
+    words = apply_revision(replace(transcript, heard_until=math.inf), whole).words
     return replace(transcript, words=words, notices=better.notices, threshold=better.threshold)
 
 
 def _complete(transcript: Transcript, final: Transcript, words: Sequence[Word]) -> Transcript:
     """Return the recognition's final transcript with the merged words, and the user's choices."""
     if any(word.speaker for word in final.words):
-        words = with_speakers_by_time(words, final.words)
+        words = copy_speakers_by_time(words, final.words)
     return replace(
         final,
         words=tuple(words),
@@ -243,11 +243,11 @@ def _complete(transcript: Transcript, final: Transcript, words: Sequence[Word]) 
     )
 
 
-def revised(
+def apply_revision(
     transcript: Transcript,
     revision: Revision,
     held: Collection[int] = (),
-    withheld: list[Withheld] | None = None,
+    withheld: list[WithheldWords] | None = None,
 ) -> Transcript:
     """Return an unfinished transcript with a revision applied. A finished one stays as it is.
 

@@ -7,18 +7,18 @@ from statistics import fmean
 
 from audio.store.model_specs import WHISPER_SMALL, WHISPER_TURBO
 from audio.store.speech_models import SpeechModel, multilingual_default_model
-from core.asr.job import Finished, Job
+from core.asr.job import Job, JobFinished
 from core.asr.language.high_resource import FAIR_WITH_BASE, FAIR_WITH_SMALL
 from core.asr.language.mixed_talks import report_passages, settle_main_language
 from core.asr.non_speech import find_loud_gaps
-from core.asr.numerals import with_steady_numbers
-from core.asr.spellings import with_own_spellings
-from core.transcript.abbreviations import with_abbreviations
+from core.asr.numerals import unify_small_numbers
+from core.asr.spellings import correct_from_sure_words
+from core.transcript.abbreviations import attach_abbreviation_periods
 from core.transcript.disfluencies.detection import mark_disfluencies
-from core.transcript.languages import language_name, with_own_marks
-from core.transcript.model import Transcript, Word, in_time_order
-from core.transcript.prose import clock
-from core.transcript.speakers import with_speakers
+from core.transcript.languages import interpret_source_marks, language_name
+from core.transcript.model import Transcript, Word, remove_time_overlaps
+from core.transcript.prose import format_time
+from core.transcript.speakers import name_speakers
 from core.transcript.text_language import guess_language
 
 NO_SPEECH = "no speech was found"
@@ -26,7 +26,7 @@ NOT_ENGLISH = (
     "this does not sound like English, so the text is probably nonsense; "
     "choose the language that is spoken, with a speech model for it"
 )
-ECHO = (
+REVERBERANT_ROOM = (
     "this room echoes, which costs some words even with most of the echo taken out. Next time, "
     "a microphone nearer to you, such as one on a clip or a headset, will save you checking"
 )
@@ -38,7 +38,7 @@ _REVERBERANT_SHARE = 0.5  # of the chunks; with more, the room is to blame
 _UNHARMED_CONFIDENCE = 0.96  # the mean; above it, reverberation has cost little
 
 
-def rough_notice(language: str) -> str:
+def describe_rough_language(language: str) -> str:
     """Word the notice for a language that the default models transcribe poorly."""
     return (
         f"the usual models are rough in {language_name(language)}; a larger one, such as "
@@ -58,13 +58,13 @@ def sounds_foreign(model: SpeechModel | None, words: Sequence[Word], failed_span
     return word_count >= _MIN_WORDS_TO_JUDGE and total_confidence / word_count < _FOREIGN_CONFIDENCE
 
 
-def heard_words(words: Sequence[Word], language: str) -> list[Word]:
+def join_chunks(words: Sequence[Word], language: str) -> list[Word]:
     """Make one run of chunks' words: in order, with pauses, abbreviations and disfluencies."""
-    ordered = in_time_order(list(words))
+    ordered = remove_time_overlaps(list(words))
     for index, (word, following) in enumerate(pairwise(ordered)):
         if word.pause is None:  # the last word of a chunk
             ordered[index] = word._replace(pause=round((following.start or 0) - (word.end or 0), 3))
-    written = with_own_marks(with_abbreviations(ordered, language), language)
+    written = interpret_source_marks(attach_abbreviation_periods(ordered, language), language)
     return mark_disfluencies(written, language)
 
 
@@ -79,34 +79,34 @@ def _mark_failed_spans(words: Sequence[Word], failed_starts: Sequence[float]) ->
 
 
 def _describe_failed_spans(failed_starts: Sequence[float]) -> str:
-    times = list(dict.fromkeys(map(clock, failed_starts)))
+    times = list(dict.fromkeys(map(format_time, failed_starts)))
     more = " and elsewhere" if len(times) > _MAX_LISTED_SPANS else ""
     return f"some speech could not be made out near {', '.join(times[:_MAX_LISTED_SPANS])}{more}"
 
 
-def _is_harmed_by_reverberation(finished: Finished, words: Sequence[Word]) -> bool:
-    if not words or finished.echo_share <= _REVERBERANT_SHARE:
+def _is_harmed_by_reverberation(finished: JobFinished, words: Sequence[Word]) -> bool:
+    if not words or finished.dereverberated_share <= _REVERBERANT_SHARE:
         return False
     return fmean(word.confidence or 0 for word in words) < _UNHARMED_CONFIDENCE
 
 
-def _is_rough(finished: Finished, language: str) -> bool:
+def _is_rough(finished: JobFinished, language: str) -> bool:
     """Tell whether the default Whispers made the words, in a language that they know poorly."""
-    if finished.model != multilingual_default_model() or WHISPER_TURBO.name in finished.heard_by:
+    if finished.model != multilingual_default_model() or WHISPER_TURBO.name in finished.model_names:
         return False
-    has_small = WHISPER_SMALL.name in finished.heard_by
+    has_small = WHISPER_SMALL.name in finished.model_names
     return language not in (FAIR_WITH_SMALL if has_small else FAIR_WITH_BASE)
 
 
-def transcript_of(job: Job, finished: Finished) -> Transcript:
+def build_transcript(job: Job, finished: JobFinished) -> Transcript:
     """Return a finished job's transcript, not yet punctuated."""
     language = finished.language or guess_language([word.text for word in finished.words])
     words = list(finished.words)
     if job.finds_language or not job.language:
         words, language = settle_main_language(words, language)
-    words = with_speakers(heard_words(words, language), finished.turns)
+    words = name_speakers(join_chunks(words, language), finished.turns)
     if language == "en":
-        words = with_steady_numbers(with_own_spellings(words))
+        words = unify_small_numbers(correct_from_sure_words(words))
     words = _mark_failed_spans(words, finished.troubles)
     words, passage_notices = report_passages(words)
 
@@ -118,9 +118,9 @@ def transcript_of(job: Job, finished: Finished) -> Transcript:
     elif not words:
         notices.append(NO_SPEECH)
     if _is_harmed_by_reverberation(finished, words):
-        notices.append(ECHO)
+        notices.append(REVERBERANT_ROOM)
     if words and finished.model and _is_rough(finished, language):
-        notices.append(rough_notice(language))
+        notices.append(describe_rough_language(language))
     return Transcript(
         words=tuple(words),
         language=language,

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rapidfuzz import fuzz, process
 
 from audio.recognisers.hotwords import are_forms_of_one_word, matches_only_a_part, spelling_key
-from core.transcript.editing.word_edits import retyped
+from core.transcript.editing.word_edits import retype_words
 from core.transcript.languages import find_pack
 from core.transcript.model import Word, crosses_removal_edge
 from models.text import tokens_of
@@ -60,7 +60,7 @@ class _Match(NamedTuple):
     is_correction: bool  # if not, the spelling may only be offered
 
 
-def sound_of(text: str) -> str:
+def phonetic_key(text: str) -> str:
     """Return a rough phonetic key, which is alike for English spellings that sound alike."""
     key = spelling_key(text)
     for pattern, sound in _PHONETIC_RULES:
@@ -86,7 +86,7 @@ def _join_texts(run: Sequence[Word]) -> str:
     return " ".join(word.text for word in run)
 
 
-def is_beyond_a_term(run: Sequence[Word], language: str, is_same_word: bool = False) -> bool:
+def is_sure_and_ordinary(run: Sequence[Word], language: str, is_same_word: bool = False) -> bool:
     """Tell whether the words are so sure and ordinary that a slide's term may only be offered.
 
     `is_same_word` says that the term only writes the same word in another way.
@@ -110,7 +110,7 @@ def _similarity_to_correct(run: Sequence[Word], spelling: str, language: str) ->
     """Return how alike a spelling must sound to replace a run, which is infinite if none may."""
     confidence = _least_confidence(run)
     is_certain = confidence > _CERTAIN and all(word.confidence is not None for word in run)
-    if is_certain or is_beyond_a_term(run, language):
+    if is_certain or is_sure_and_ordinary(run, language):
         return math.inf
     has_rare_word = any(is_rare(word.text, language) for word in run)
     needed: float = _SIMILARITY_TO_CORRECT_RARE if has_rare_word else _SIMILARITY_TO_CORRECT_COMMON
@@ -142,7 +142,7 @@ def _find_matches(
 ) -> Iterator[_Match]:
     """Yield each suspect run with the spelling that sounds most like it, if any is near."""
     spellings_by_sound = {
-        sound_of(text): text for text in spellings if len(spelling_key(text)) >= _MIN_LETTERS
+        phonetic_key(text): text for text in spellings if len(spelling_key(text)) >= _MIN_LETTERS
     }
     if not spellings_by_sound:
         return
@@ -154,7 +154,7 @@ def _find_matches(
             continue
         text = _join_texts(run)
         nearest = process.extractOne(
-            sound_of(text), sounds, scorer=fuzz.ratio, score_cutoff=_SIMILARITY_TO_OFFER
+            phonetic_key(text), sounds, scorer=fuzz.ratio, score_cutoff=_SIMILARITY_TO_OFFER
         )
         if not nearest:
             continue
@@ -173,7 +173,7 @@ def _correct_run(run: Sequence[Word], spelling: str) -> list[Word]:
     halfway_to_sure = round(1 - (1 - _least_confidence(run)) / 2, 4)
     return [
         word._replace(spelled=False, confidence=halfway_to_sure, alternatives=(_join_texts(run),))
-        for word in retyped(run, spelling)
+        for word in retype_words(run, spelling)
     ]
 
 
@@ -187,7 +187,7 @@ def _offer_spelling(words: Sequence[Word], index: int, spelling: str) -> Word:
     return word._replace(alternatives=(spelling, *others)[:_MAX_ALTERNATIVES])
 
 
-def mended(
+def correct_spellings(
     words: Sequence[Word], spellings: Iterable[str], language: str, offers: bool = True
 ) -> list[Word]:
     """Return the words with each run that sounds much like a spelling corrected to it.
@@ -212,10 +212,10 @@ def mended(
     return [new for index, word in enumerate(words) for new in replacements.get(index, [word])]
 
 
-def with_own_spellings(words: Sequence[Word]) -> list[Word]:
+def correct_from_sure_words(words: Sequence[Word]) -> list[Word]:
     """Correct unsure words to the rare words that the same English talk has surely, and twice."""
     sure_counts = Counter(
         word.text for word in words if _least_confidence([word]) > _SURE and word.text.isalpha()
     )
     spellings = [text for text, count in sure_counts.items() if count > 1 and is_rare(text)]
-    return mended(words, spellings, "en", offers=False)
+    return correct_spellings(words, spellings, "en", offers=False)

@@ -12,10 +12,10 @@ class InputError(Exception):
 
 
 class ExplainedError(Exception):
-    """An error whose message has already been through `explain`, as in another process."""
+    """An error whose message has already been through `explain_error`, as in another process."""
 
 
-def explain(error: BaseException, subject: Path | str = "") -> str:
+def explain_error(error: BaseException, subject: Path | str = "") -> str:
     """Return one line that names the cause, and the `subject`, which is usually a file.
 
     An error that nobody foresaw is logged, and the line says where.

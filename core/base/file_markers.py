@@ -5,5 +5,5 @@ SITE_FILE = ".pausemark-site.json"  # the manifest of a published site
 SCORM_FILE = "imsmanifest.xml"  # in a site's zip
 
 # What is added to the name of an exported copy of a recording.
-SUBTITLED = " (subtitled)"  # a video with subtitles
-FOR_A_PAGE = " (recording)"  # the copy that a web page plays
+SUBTITLED_ENDING = " (subtitled)"  # a video with subtitles
+PAGE_COPY_ENDING = " (recording)"  # the copy that a web page plays

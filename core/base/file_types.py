@@ -44,6 +44,6 @@ def extension(path: Path) -> str:
     return path.suffix[1:].lower()
 
 
-def decks_among(paths: Iterable[Path]) -> tuple[Path, ...]:
+def select_decks(paths: Iterable[Path]) -> tuple[Path, ...]:
     """Return the absolute paths of the slide decks, leaving out notes and scripts."""
     return tuple(path.absolute() for path in paths if extension(path) in DECK_FORMATS)

@@ -30,7 +30,7 @@ logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def replacing(path: Path, make_folder: bool = False) -> Iterator[Path]:
+def replacing_atomically(path: Path, make_folder: bool = False) -> Iterator[Path]:
     """Yield a file to write, which then takes the place of `path`.
 
     A failure leaves `path` untouched, and an OSError becomes an InputError that names it.
@@ -62,7 +62,7 @@ def replacing(path: Path, make_folder: bool = False) -> Iterator[Path]:
 
 def write_atomically(path: Path, data: bytes, make_folder: bool = False) -> None:
     """Write a file. If this fails, one that was already there is untouched."""
-    with replacing(path, make_folder) as part_file:
+    with replacing_atomically(path, make_folder) as part_file:
         part_file.write_bytes(data)
 
 
@@ -126,7 +126,7 @@ def _is_running(pid: int) -> bool:
         return True
 
 
-def fingerprint(path: Path) -> str | None:
+def compute_checksum(path: Path) -> str | None:
     """Return a file's SHA-256, or None if it cannot be read. A time stamp may miss a change."""
     try:
         with path.open("rb") as file:
@@ -151,19 +151,19 @@ def is_same_file(a: Path, b: Path) -> bool:
     return os.path.normcase(os.path.realpath(a)) == os.path.normcase(os.path.realpath(b))
 
 
-def safe_name(title: str) -> str:
+def make_safe_name(title: str) -> str:
     """Return a title as a file's name that any system allows."""
     name = re.sub(r'[\x00-\x1f/\\:*?"<>|]+', "-", title).strip(" .")
     return name.encode(errors="replace")[:_MAX_NAME_BYTES].decode(errors="ignore") or "talk"
 
 
-def unused_name(path: Path) -> Path:
+def find_unused_name(path: Path) -> Path:
     """Return `path`, or `NAME (2).EXT` and so on if its folder already has that name."""
     taken = {sibling.stem.casefold() for sibling in path.parent.glob(f"*{path.suffix}")}
-    return path.with_stem(numbered(path.stem, taken))
+    return path.with_stem(take_unique_name(path.stem, taken))
 
 
-def numbered(name: str, taken: set[str]) -> str:
+def take_unique_name(name: str, taken: set[str]) -> str:
     """Return `name`, or `name (2)` and so on, and add it to the case-folded names in `taken`."""
     unique_name = name
     number = 1

@@ -13,7 +13,7 @@ _BOOTSTRAP_SCRIPT = (
 )
 
 
-def helper_command(module: str) -> list[str]:
+def build_helper_command(module: str) -> list[str]:
     """Return the command line that runs this module's `main` function."""
     if getattr(sys, "frozen", False):  # the built app has no Python, but a program for this
         program = shutil.which("pausemark-worker", path=os.path.dirname(sys.executable))

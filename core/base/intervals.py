@@ -7,7 +7,9 @@ Intervals = tuple[tuple[float, float], ...]  # in order, and apart
 _JOINED_WITHIN_S = 0.05
 
 
-def joined(intervals: Sequence[tuple[float, float]], within: float = _JOINED_WITHIN_S) -> Intervals:
+def merge_intervals(
+    intervals: Sequence[tuple[float, float]], within: float = _JOINED_WITHIN_S
+) -> Intervals:
     """Sort the intervals, and merge those that overlap or lie `within` seconds of each other."""
     merged: list[tuple[float, float]] = []
     for start, end in sorted(intervals):

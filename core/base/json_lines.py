@@ -8,7 +8,7 @@ _SEPARATORS = re.compile(r"[\s,:]*")
 _decode_value = json.JSONDecoder().raw_decode  # returns the value at an offset, and where it ends
 
 
-def line_of(text: str, path: Sequence[str | int]) -> int:
+def find_json_line(text: str, path: Sequence[str | int]) -> int:
     """Return the line, from 1, of the value that these keys and indexes lead to in valid JSON.
 
     If one of them is missing, it is the line of the object or list that lacks it.

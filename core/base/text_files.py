@@ -56,7 +56,7 @@ def read_limited(file: BinaryIO, megabytes: int = MAX_MEGABYTES) -> bytes:
     return data
 
 
-def decode(
+def decode_text(
     data: bytes, encoding: str | None = None, language: str | None = None
 ) -> tuple[str, list[str]]:
     """Return a file's text, and a notice for the user if its code page had to be guessed.
@@ -120,13 +120,13 @@ def _find_line(error: UnicodeDecodeError) -> int:
     return len(re.findall(r"\r\n?|\n", text_before)) + 1
 
 
-def visible(text: str) -> str:
+def clean_text(text: str) -> str:
     """Return the text with plain line ends, composed accents and no control characters."""
     lines = _LINE_END.sub("\n", _TERMINAL_COLOUR_CODE.sub("", text))
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", lines))
 
 
-def one_line(text: str) -> str:
+def clean_to_one_line(text: str) -> str:
     """Return a title or a name, which may be a file's, as one line that every export can hold."""
     without_surrogates = text.encode(errors="replace").decode()
-    return " ".join(visible(without_surrogates).split())
+    return " ".join(clean_text(without_surrogates).split())

@@ -31,20 +31,20 @@ class Hearer:
 
     @property
     def hears_twice(self) -> bool:
-        return self._cascade.hears_twice
+        return self._cascade.has_second_pass
 
     def draft(self, chunk: Chunk) -> Draft:
         return self._cascade.draft(chunk)
 
     def as_drafted(self, chunk: Chunk, draft: Draft) -> Hypothesis:
-        return self._cascade.as_drafted(chunk, draft)
+        return self._cascade.calibrate_draft(chunk, draft)
 
     def compare(self, chunk: Chunk, draft: Draft, said: PreviousText) -> ConfusionNetwork:
         second = self._cascade.decode_second_pass(chunk, draft, said())
         return align_hypotheses(draft.hearing, second, self._language)
 
     def finished(self, chunk: Chunk, draft: Draft, said: PreviousText) -> Hypothesis:
-        return self._cascade.finished(chunk, draft, said)
+        return self._cascade.finish(chunk, draft, said)
 
 
 def is_beyond_doubt(words: Sequence[RecognisedWord]) -> bool:

@@ -8,7 +8,7 @@ from audio.io.recording import Recording
 from audio.store.speech_models import SpeechModel, default_model, download_if_missing
 from core.asr import job as current
 from core.asr import journal, model_manager, planner, results
-from core.asr.job import Finished
+from core.asr.job import JobFinished
 from core.asr.plan import Plan
 from core.asr.worker import recognition, supervisor
 from core.asr.worker.model_cache import ModelCache
@@ -96,14 +96,16 @@ def timing_job(number: int, imported: Transcript, recording: Path) -> Job:
     return _to_released(build_job(number, recording, imported=imported))
 
 
-def words_from(job: AnyJob, finished: Finished, imported: Transcript | None = None) -> Transcript:
+def words_from(
+    job: AnyJob, finished: JobFinished, imported: Transcript | None = None
+) -> Transcript:
     """Return a finished job's words, or else the imported words with the times that it measured."""
-    return steps.words_from(_to_current(job), finished, imported)
+    return steps.collect_words(_to_current(job), finished, imported)
 
 
-def transcript_of(job: AnyJob, finished: Finished) -> Transcript:
+def transcript_of(job: AnyJob, finished: JobFinished) -> Transcript:
     """Return a finished job's transcript, not yet punctuated."""
-    return results.transcript_of(_to_current(job), finished)
+    return results.build_transcript(_to_current(job), finished)
 
 
 def sounds_foreign(job: AnyJob, words: Sequence[Word], troubles: int = 0) -> bool:

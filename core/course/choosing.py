@@ -16,7 +16,7 @@ def _fold_case(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def find(course: Course, name: str) -> tuple[Lecture, File | None]:
+def find_talk(course: Course, name: str) -> tuple[Lecture, File | None]:
     """Return the talk with this file, title or slug, and its slides if those are what is named."""
     wanted = _fold_case(name)
     as_paths = {
@@ -28,7 +28,7 @@ def find(course: Course, name: str) -> tuple[Lecture, File | None]:
     by_stem: list[_Match] = []
     by_title: list[_Match] = []
     for lecture in course.lectures:
-        for file in (*lecture.own_files, *lecture.slides):
+        for file in (*lecture.source_files, *lecture.slides):
             path = PurePosixPath(_fold_case(file.name))
             slides = file if file in lecture.slides else None
             if str(path) in as_paths:

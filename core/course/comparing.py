@@ -9,19 +9,19 @@ from pathlib import Path, PurePosixPath
 
 from core.base.errors import InputError
 from core.base.file_markers import COURSE_FILE
-from core.course.following import digest_of, follow, measured
+from core.course.following import digest_of, follow_files, measure_recording
 from core.course.gathering import Gathering, by_merit
 from core.course.names import natural_order
 from core.course.record import MAX_TALKS, UNSEEN, Course, File, Lecture
 from core.course.scanning import Scan, scan_course
-from core.transcript.document import SUFFIX, header_of
+from core.transcript.document import SUFFIX, read_header
 
 # A document and a recording whose lengths differ by more do not belong together.
 _OTHER_LENGTH_S = 2.0  # decoders disagree by so much
 _OTHER_LENGTH_SHARE = 0.02  # and by this share of the length
 
 
-class News(Enum):
+class TalkChange(Enum):
     """This says what has happened to a talk's files."""
 
     NEW = "new"
@@ -35,7 +35,7 @@ class Comparison:
     """This is a course as its folder has it today, and how that differs from its record."""
 
     course: Course
-    news: Mapping[str, News]  # by the talk's id, since the record was last written
+    changes: Mapping[str, TalkChange]  # by the talk's id, since the record was last written
     unreachable: frozenset[str]  # talks with files that are there, and cannot be reached now
     doubts: tuple[str, ...]  # warnings for the lecturer
 
@@ -98,7 +98,7 @@ def _with_files_found(
         captions=tuple(filter(None, map(today, lecture.captions))),
         slides=tuple(filter(None, slides)),
     )
-    if not any(updated.own_files):  # it keeps a name to come back under
+    if not any(updated.source_files):  # it keeps a name to come back under
         return replace(updated, captions=tuple(filter(None, map(remembered, lecture.captions))))
     return updated
 
@@ -115,7 +115,7 @@ def _with_recording_outside(course: Course, lecture: Lecture) -> Lecture:
     if known and course.holds(course.path_of(known)):
         return lecture
     document = course.present(lecture.document)
-    named = Path(str(header_of(document).get("recording") or "")) if document else Path()
+    named = Path(str(read_header(document).get("recording") or "")) if document else Path()
     if not os.path.isfile(named) or course.holds(named) or _is_in_another_course(named):
         is_only_away = known and not course.present(known)
         return lecture if is_only_away else replace(lecture, recording=None)
@@ -123,7 +123,7 @@ def _with_recording_outside(course: Course, lecture: Lecture) -> Lecture:
     file = File(course.name_of(named), status.st_size, status.st_mtime_ns)
     if known and known.stamp == file.stamp:
         return replace(lecture, recording=replace(known, name=file.name))
-    return replace(lecture, recording=measured(file, named))
+    return replace(lecture, recording=measure_recording(file, named))
 
 
 def _is_of_another_length(course: Course, lecture: Lecture) -> bool:
@@ -134,7 +134,7 @@ def _is_of_another_length(course: Course, lecture: Lecture) -> bool:
     document = course.present(lecture.document)
     if not (lecture.recording and document):
         return False
-    header = header_of(document)
+    header = read_header(document)
     seconds = lecture.recording.seconds
     transcribed_seconds = header.get("duration")
     is_retimed = "shift" in header or "stretch" in header
@@ -176,17 +176,17 @@ def _with_best_recording(lecture: Lecture) -> Lecture:
     return replace(lecture, recording=best, companions=tuple(others))
 
 
-def _classify_change(course: Course, old: Lecture | None, new: Lecture) -> News | None:
+def _classify_change(course: Course, old: Lecture | None, new: Lecture) -> TalkChange | None:
     if not old:
-        return News.NEW
+        return TalkChange.NEW
     is_present = course.present(new.recording) if new.recording else course.has_files_of(new)
     if not is_present:
-        return News.MISSING
+        return TalkChange.MISSING
     if old.recording and new.recording:
         earlier = (old.recording, *old.companions)
         if not any(map(new.recording.has_content_of, earlier)):
-            return News.CHANGED
-    return News.RENAMED if old.name != new.name else None
+            return TalkChange.CHANGED
+    return TalkChange.RENAMED if old.name != new.name else None
 
 
 def _in_order(old: tuple[Lecture, ...], lectures: list[Lecture]) -> list[Lecture]:
@@ -212,7 +212,7 @@ def _in_order(old: tuple[Lecture, ...], lectures: list[Lecture]) -> list[Lecture
 def _is_worth_keeping(lecture: Lecture) -> bool:
     """Tell whether it has a file, or something that must hold if its files come back."""
     is_protected = bool(lecture.redactions) or not lecture.is_published
-    return any(lecture.own_files) or bool(lecture.slug) or is_protected
+    return any(lecture.source_files) or bool(lecture.slug) or is_protected
 
 
 def _gather(course: Course, scan: Scan) -> Gathering:
@@ -220,10 +220,10 @@ def _gather(course: Course, scan: Scan) -> Gathering:
     known = [
         file
         for lecture in course.lectures
-        for file in (*lecture.own_files, *lecture.slides)
+        for file in (*lecture.source_files, *lecture.slides)
         if course.holds(course.path_of(file))
     ]
-    found = follow(course, known, scan)
+    found = follow_files(course, known, scan)
     claimed = {file.name for file in found.values()}
     lectures = [_with_files_found(course, lecture, found, scan) for lecture in course.lectures]
     gathering = Gathering(course, lectures)
@@ -251,7 +251,7 @@ def compare(course: Course) -> Comparison:
         lecture = _with_recording_outside(course, lecture)
         lecture = _with_source_of_words(course, old or Lecture(lecture.id), lecture)
         change = _classify_change(course, old, lecture)
-        if change == News.CHANGED:
+        if change == TalkChange.CHANGED:
             lecture = replace(lecture, spoken_language="")
         if _is_worth_keeping(lecture):
             lectures.append(_with_best_recording(lecture))
@@ -264,11 +264,11 @@ def compare(course: Course) -> Comparison:
             lectures=tuple(_in_order(course.lectures, lectures)),
             ignored=(*still_ignored, *gathering.ignored),
         ),
-        news=changes,
+        changes=changes,
         unreachable=frozenset(
             lecture.id
             for lecture in lectures
-            if any(scan.cannot_reach(file.name) for file in lecture.own_files)
+            if any(scan.cannot_reach(file.name) for file in lecture.source_files)
         ),
         doubts=tuple(gathering.doubts),
     )

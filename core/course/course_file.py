@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar
 
 from core.base.errors import InputError
-from core.base.json_lines import line_of
-from core.base.text_files import decode, one_line
+from core.base.json_lines import find_json_line
+from core.base.text_files import clean_to_one_line, decode_text
 from core.course.details import MAX_DESCRIPTION, MAX_GROUP, MAX_INTRODUCTION, tidy_paragraphs
 from core.course.record import QUALITIES, SLUG, Course, File, Lecture, new_id
 from core.redaction.redactions import Redactions
@@ -79,13 +79,13 @@ class _Node:
         for key, node in nodes.items():
             if key not in names:
                 raise node.fault(
-                    f"there is no “{one_line(key)[:40]}”; choose from {', '.join(names)}"
+                    f"there is no “{clean_to_one_line(key)[:40]}”; choose from {', '.join(names)}"
                 )
         return {names[key]: readers[names[key]](node) for key, node in nodes.items()}
 
 
 def _text(node: _Node) -> str:
-    return one_line(node.of_kind(str))
+    return clean_to_one_line(node.of_kind(str))
 
 
 def _within_limit(node: _Node, text: str, max_length: int) -> str:
@@ -215,7 +215,7 @@ def _lectures(node: _Node) -> tuple[Lecture, ...]:
     for index, lecture in enumerate(lectures):
         names = {("id", lecture.id)}
         names |= {("address", slug) for slug in (lecture.slug, *lecture.old_slugs) if slug}
-        inside = (file for file in lecture.own_files if not file.name.startswith(".."))
+        inside = (file for file in lecture.source_files if not file.name.startswith(".."))
         names |= {("file", file.name) for file in inside}
         if names & taken:
             kind, name = min(names & taken)
@@ -261,14 +261,16 @@ def _course(root: _Node, folder: Path) -> tuple[Course, Arrangement | None]:
 
 def parse_course(data: bytes, folder: Path) -> tuple[Course, Arrangement | None]:
     """Return the record, and with one of version 1 what is still to be applied to it."""
-    text = decode(data)[0]
+    text = decode_text(data)[0]
     try:
         course, arrangement = _course(_Node(json.loads(text)), folder)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: it is damaged here ({error.msg})") from error
     except _FaultError as error:
         path, cause = error.args
-        raise InputError(f"line {line_of(text, path)}: it is damaged here: {cause}") from error
+        raise InputError(
+            f"line {find_json_line(text, path)}: it is damaged here: {cause}"
+        ) from error
     except (RecursionError, ValueError) as error:
         raise InputError("it is damaged") from error
     course.glossary()  # which has a limit

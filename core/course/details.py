@@ -6,7 +6,7 @@ from itertools import takewhile
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from core.base.text_files import one_line
+from core.base.text_files import clean_to_one_line
 from core.course.record import Course
 
 # In characters. A page keeps only so much room for its header.
@@ -30,7 +30,7 @@ NO_DETAILS = TalkDetails()
 
 def tidy_paragraphs(text: str) -> str:
     """Keep a text's line breaks and single blank lines, and drop what a page cannot show."""
-    lines = "\n".join(one_line(line) for line in text.splitlines())
+    lines = "\n".join(clean_to_one_line(line) for line in text.splitlines())
     return re.sub(r"\n{3,}", "\n\n", lines).strip()
 
 
@@ -39,13 +39,13 @@ def suggest_groups(course: Course) -> dict[str, str]:
     folders = {}
     for lecture in filter(course.has_files_of, course.lectures):
         # A recording may lie outside the course, but its document does not.
-        inside = (file for file in lecture.own_files if course.holds(course.path_of(file)))
+        inside = (file for file in lecture.source_files if course.holds(course.path_of(file)))
         names = [PurePosixPath(file.name).parent.parts for file in inside]
         folders[lecture.id] = names[0] if names else ()
     levels = zip(*folders.values(), strict=False)
     common_depth = len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
     return {
-        lecture_id: one_line(parts[common_depth])[:MAX_GROUP]
+        lecture_id: clean_to_one_line(parts[common_depth])[:MAX_GROUP]
         for lecture_id, parts in folders.items()
         if len(parts) > common_depth and not _ZOOM_MEETING.fullmatch(parts[common_depth])
     }

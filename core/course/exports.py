@@ -7,11 +7,13 @@ from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
 from audio.errors import AudioError
-from core.base.file_markers import FOR_A_PAGE, SUBTITLED
+from core.base.file_markers import PAGE_COPY_ENDING, SUBTITLED_ENDING
 from core.base.file_types import VIDEO_FORMATS, extension
 from core.video import HANDLER_NAME
 
-_OUR_NAME = re.compile(rf".*({re.escape(SUBTITLED)}|{re.escape(FOR_A_PAGE)})( \(\d+\))?", re.DOTALL)
+_OUR_NAME = re.compile(
+    rf".*({re.escape(SUBTITLED_ENDING)}|{re.escape(PAGE_COPY_ENDING)})( \(\d+\))?", re.DOTALL
+)
 _STYLES_READ = 1 << 20  # bytes
 
 

@@ -9,12 +9,12 @@ from functools import cache
 from pathlib import Path
 
 from audio.errors import AudioError
-from core.base.files import fingerprint
+from core.base.files import compute_checksum
 from core.course.exports import is_our_export
 from core.course.names import suffix_of
 from core.course.record import Course, File
 from core.course.scanning import Scan, is_recording
-from core.transcript.document import header_of
+from core.transcript.document import read_header
 
 _TRANSPORT_PACKET = 188  # bytes, in an MPEG transport stream
 _SYNC_BYTE = 0x47  # opens each of them
@@ -26,18 +26,18 @@ def digest_of(path: Path) -> str:
     A document changes with each correction, so it is known by the recording that it names.
     """
     if suffix_of(path.name) != "pausemark":
-        return fingerprint(path) or ""
-    named = header_of(path).get("recording")
+        return compute_checksum(path) or ""
+    named = read_header(path).get("recording")
     return hashlib.sha256(ascii(named).encode()).hexdigest() if named else ""
 
 
-def seen_now(course: Course, path: Path) -> File:
+def describe_small_file(course: Course, path: Path) -> File:
     """Return the record's entry for a small file, such as a document that was just saved."""
     status = path.stat()
     return File(course.name_of(path), status.st_size, status.st_mtime_ns, digest_of(path))
 
 
-def measured(file: File, path: Path) -> File:
+def measure_recording(file: File, path: Path) -> File:
     """Add a recording's length, and whether it has a picture. A damaged one has neither."""
     from audio.io.ffmpeg_reader import FFmpegReader
 
@@ -64,7 +64,7 @@ def _kind(name: str) -> str:
     return "recording" if is_recording(name) else suffix_of(name)
 
 
-def follow(course: Course, known: Sequence[File], scan: Scan) -> dict[File, File]:
+def follow_files(course: Course, known: Sequence[File], scan: Scan) -> dict[File, File]:
     """Return today's entry for each known file that is still there, under whatever name.
 
     Content counts before a name, so two files that swap names keep their talks. A recording is
@@ -111,13 +111,13 @@ def follow(course: Course, known: Sequence[File], scan: Scan) -> dict[File, File
     for old in known:
         if old not in found and old.name in unclaimed:
             new = replace(unclaimed.pop(old.name), is_published=old.is_published)
-            found[old] = described(course, new)
+            found[old] = describe_file(course, new)
     return found
 
 
-def described(course: Course, file: File) -> File:
+def describe_file(course: Course, file: File) -> File:
     """Complete a new or changed file's entry. Hashing a recording is slow, and waits."""
     path = course.path_of(file)
     if is_recording(file.name):
-        return measured(file, path)
+        return measure_recording(file, path)
     return replace(file, digest=digest_of(path))

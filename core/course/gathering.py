@@ -12,11 +12,11 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any, NamedTuple
 
 from core.base.file_types import SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES
-from core.course.following import described, is_no_talk
+from core.course.following import describe_file, is_no_talk
 from core.course.names import CAPTION_SUFFIXES, lecture_keys, suffix_of, zoom_meeting_of
 from core.course.record import SHARED_UNASKED, Course, File, Lecture, new_id
 from core.course.scanning import is_recording
-from core.transcript.document import header_of
+from core.transcript.document import read_header
 
 _TEXT_SUFFIXES = tuple(dict.fromkeys((*CAPTION_SUFFIXES, *TRANSCRIPT_SUFFIXES)))  # the best first
 _SAME_LENGTH_S = 2.0  # files that one program wrote of one lecture differ by less
@@ -66,9 +66,9 @@ class Gathering:
             if is_no_talk(path):
                 self.ignored.append(file)
             elif suffix_of(file.name) == "pausemark":
-                documents[file] = Path(str(header_of(path).get("recording") or ""))
+                documents[file] = Path(str(read_header(path).get("recording") or ""))
             elif is_recording(file.name):
-                recordings.append(described(self._course, file))
+                recordings.append(describe_file(self._course, file))
             else:
                 others.append(file)
         transcribed = {_name_beside(document, named) for document, named in documents.items()}
@@ -84,7 +84,7 @@ class Gathering:
 
     def _index(self, lecture: Lecture) -> None:
         recordings = list(filter(None, (lecture.recording, *lecture.companions)))
-        for file in recordings or lecture.own_files:
+        for file in recordings or lecture.source_files:
             self._ids_by_key[lecture_keys(file.name)[-1]].append(lecture.id)
 
     def _namesakes(self, name: str) -> list[Lecture]:
@@ -173,9 +173,9 @@ class Gathering:
         for document, lecture_id, _ in claims:
             lecture = self.lectures[lecture_id] if lecture_id else None
             if not lecture:
-                self._add_talk(document=described(self._course, document))
+                self._add_talk(document=describe_file(self._course, document))
             elif not lecture.document:
-                self._update_talk(lecture, document=described(self._course, document))
+                self._update_talk(lecture, document=describe_file(self._course, document))
             elif document.modified_ns > lecture.document.modified_ns:
                 self.doubts.append(
                     f"{document.name} is newer than {lecture.document.name}, which is the one that "
@@ -192,11 +192,11 @@ class Gathering:
         for file in texts:
             namesakes = self._namesakes(file.name)
             if namesakes and suffix_of(file.name) in CAPTION_SUFFIXES:
-                captions = (*namesakes[0].captions, described(self._course, file))
+                captions = (*namesakes[0].captions, describe_file(self._course, file))
                 self._update_talk(namesakes[0], captions=captions)
             elif not has_recordings and not any(map(self._course.has_files_of, namesakes)):
                 transcripts.add(file)
-                captions = (described(self._course, file),)
+                captions = (describe_file(self._course, file),)
                 if namesakes:
                     self._update_talk(namesakes[0], captions=captions)
                 else:
@@ -214,4 +214,4 @@ class Gathering:
             for slides in lecture.slides
             if self._course.present(slides) or slides not in same_kind
         ]
-        self._update_talk(lecture, slides=(*kept, described(self._course, new)))
+        self._update_talk(lecture, slides=(*kept, describe_file(self._course, new)))

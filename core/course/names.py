@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import PurePosixPath
 
-from core.transcript.languages import CODES, language_code
+from core.transcript.languages import LANGUAGE_CODES, language_code
 
 CAPTION_SUFFIXES = ("vtt", "srt", "sbv", "ass", "ssa", "ttml", "dfxp", "smi")
 _LANGUAGE_ENDING = re.compile(r"[._]([a-z]{2,3}(?:[-_][A-Za-z]{2,4})?)$")  # as in talk.en.vtt
@@ -39,14 +39,14 @@ def _language_ending(name: str) -> re.Match[str] | None:
     ending = _LANGUAGE_ENDING.search(PurePosixPath(name).stem)
     if not (ending and suffix_of(name) in CAPTION_SUFFIXES):
         return None
-    return ending if ending[0][0] == "." or language_code(ending[1]) in CODES else None
+    return ending if ending[0][0] == "." or language_code(ending[1]) in LANGUAGE_CODES else None
 
 
 def caption_language(name: str) -> str:
     """Return the language that a caption file's name states, or ""."""
     ending = _language_ending(name)
     code = language_code(ending[1]) if ending else ""
-    return code if code in CODES else ""
+    return code if code in LANGUAGE_CODES else ""
 
 
 def lecture_keys(name: str) -> list[tuple[str, str]]:

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any, Self
 
-from core.base.files import numbered
-from core.base.text_files import one_line
+from core.base.files import take_unique_name
+from core.base.text_files import clean_to_one_line
 from core.redaction.redactions import Redactions
 from core.transcript.document import SUFFIX
 from core.transcript.glossary import Glossary, parse_glossary
@@ -87,7 +87,7 @@ class Lecture:
         return named.name if named else self.id
 
     @property
-    def own_files(self) -> Iterator[File]:
+    def source_files(self) -> Iterator[File]:
         """Yield its files, apart from its slides, which are no talk by themselves."""
         yield from filter(None, (self.recording, *self.companions, self.document, *self.captions))
 
@@ -109,7 +109,7 @@ class Course:
 
     @property
     def name(self) -> str:
-        return self.title or one_line(self.folder.name) or "Course"
+        return self.title or clean_to_one_line(self.folder.name) or "Course"
 
     def glossary(self) -> Glossary:
         return parse_glossary("\n".join(self.terms))
@@ -136,7 +136,7 @@ class Course:
         return Path(os.path.abspath(path)).is_relative_to(self.folder)
 
     def has_files_of(self, lecture: Lecture) -> bool:
-        return any(map(self.present, lecture.own_files))
+        return any(map(self.present, lecture.source_files))
 
     def lecture(self, lecture_id: str) -> Lecture | None:
         return next((lecture for lecture in self.lectures if lecture.id == lecture_id), None)
@@ -176,7 +176,7 @@ class Course:
                 return " – ".join(part for part in path.with_suffix("").parts if part != "..")
             return path.stem
 
-        return {lecture_id: one_line(title(path)) for lecture_id, path in paths.items()}
+        return {lecture_id: clean_to_one_line(title(path)) for lecture_id, path in paths.items()}
 
     def document_path(self, lecture: Lecture) -> Path:
         """Return where the talk's corrections are saved."""
@@ -184,4 +184,4 @@ class Course:
             return self.path_of(lecture.document)
         wanted = (self.folder / lecture.name).with_suffix(SUFFIX)
         taken = {other.stem.casefold() for other in wanted.parent.glob(f"*{SUFFIX}")}
-        return wanted.with_stem(numbered(wanted.stem, taken))
+        return wanted.with_stem(take_unique_name(wanted.stem, taken))

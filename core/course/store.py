@@ -42,7 +42,7 @@ def _parse_record(data: bytes | None, folder: Path) -> tuple[Course, Arrangement
 
 def _apply_arrangement(course: Course, arrangement: Arrangement) -> Course:
     """Apply the titles and the order of version 1. Talks that are away keep theirs too."""
-    ids = {file.name: lecture.id for lecture in course.lectures for file in lecture.own_files}
+    ids = {file.name: lecture.id for lecture in course.lectures for file in lecture.source_files}
     away = [Lecture(new_id(), File(name)) for name in arrangement.titles if name not in ids]
     ids |= {lecture.name: lecture.id for lecture in away}
     course = replace(course, lectures=(*course.lectures, *away))
@@ -129,7 +129,7 @@ def course_holding(path: Path) -> Path | None:
             course, arrangement = _parse_record(data, folder)
             lectures = compare(course).course.lectures if arrangement else course.lectures
             name = course.name_of(path).casefold()
-            for file in (file for lecture in lectures for file in lecture.own_files):
+            for file in (file for lecture in lectures for file in lecture.source_files):
                 if file.name.casefold() == name and is_same_file(course.path_of(file), path):
                     return folder
     return None
@@ -151,13 +151,13 @@ def stored_id(folder: Path) -> str:
     return ""
 
 
-def unhashed(course: Course) -> list[File]:
+def unhashed_recordings(course: Course) -> list[File]:
     """Return the recordings that are not yet known by their content."""
     recordings = (lecture.recording for lecture in course.lectures)
     return [file for file in recordings if file and not file.digest and course.present(file)]
 
 
-def hashed(course: Course, file: File) -> Callable[[Course], Course]:
+def hash_recording(course: Course, file: File) -> Callable[[Course], Course]:
     """Read a recording whole, and return a change that notes its digest if it is unchanged."""
     digest = digest_of(course.path_of(file))
     status = course.path_of(file).stat()
@@ -175,11 +175,11 @@ def with_digests(
     course: Course, progress: Callable[[str, int, int], None], is_recorded: bool = True
 ) -> Course:
     """Return the course with each recording known by its content, and note that in its record."""
-    files = unhashed(course)
+    files = unhashed_recordings(course)
     for number, file in enumerate(files):
         progress("Reading the new recordings", number, len(files))
         with suppress(OSError, InputError):  # an unreadable one is told when its talk's turn comes
-            change = hashed(course, file)
+            change = hash_recording(course, file)
             course = change(course)
             if is_recorded:
                 update_course(course, change)

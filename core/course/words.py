@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.base.errors import InputError
-from core.course.following import seen_now
+from core.course.following import describe_small_file
 from core.course.names import caption_language
 from core.course.record import Course, File, Lecture
 from core.exporters.outline import prose_with_headings
 from core.importers import readers
 from core.pipeline import steps
 from core.redaction.upgrading import from_document
-from core.transcript.document import header_of
+from core.transcript.document import read_header
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Tuning
 
@@ -65,7 +65,7 @@ def has_corrections(transcript: Transcript, as_heard: str = "") -> bool:
     )
 
 
-def if_it_shows(edit: Callable[[Transcript], Transcript], transcript: Transcript) -> Transcript:
+def edit_if_visible(edit: Callable[[Transcript], Transcript], transcript: Transcript) -> Transcript:
     """Apply an edit only if it changes the text.
 
     A glossary also settles the words that are right already, which is not worth saving.
@@ -75,7 +75,7 @@ def if_it_shows(edit: Callable[[Transcript], Transcript], transcript: Transcript
     return transcript if is_same else edited
 
 
-def needs_listening(course: Course, lecture: Lecture, language: str | None) -> bool:
+def needs_language_identification(course: Course, lecture: Lecture, language: str | None) -> bool:
     """Tell whether its captions state a language, while the spoken one is not known."""
     if language or lecture.spoken_language or lecture.document or lecture.heard_from:
         return False
@@ -114,12 +114,12 @@ def stored_words(
     words = replace(words, recording=course.present(lecture.recording))
     if is_saved:
         return glossary.apply(words)
-    return steps.finish(replace(words, terms=terms()), Tuning(), glossary)
+    return steps.spell_and_punctuate(replace(words, terms=terms()), Tuning(), glossary)
 
 
 def salvage_document(path: Path, recording: Path | None) -> Transcript | None:
     """Read a document for its redactions. Of a damaged one, the header may still have them."""
-    header = header_of(path)
+    header = read_header(path)
     if not header.get("edits"):
         return None
     with suppress(InputError, OSError):
@@ -131,7 +131,7 @@ def salvage_document(path: Path, recording: Path | None) -> Transcript | None:
 
 def with_document(course: Course, lecture_id: str, path: Path, as_heard: str | None) -> Course:
     """Note a saved document. `as_heard` is given, even empty, if it was just transcribed."""
-    course = course.with_lecture(lecture_id, document=seen_now(course, path))
+    course = course.with_lecture(lecture_id, document=describe_small_file(course, path))
     if as_heard is None:
         return course
     return course.with_lecture(lecture_id, heard_from=None, as_heard=as_heard)

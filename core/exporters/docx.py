@@ -15,13 +15,13 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
-from core.base.xml_text import xml_safe
-from core.exporters.notes import Figure, Section, sections
+from core.base.xml_text import make_xml_safe
+from core.exporters.notes import Figure, Section, split_into_sections
 from core.exporters.outline import Paragraph
 from core.redaction.public import PublicTranscript, public_transcript
-from core.transcript.languages import UNKNOWN, is_right_to_left, standard_code
+from core.transcript.languages import UNKNOWN_LANGUAGE, is_right_to_left, standard_code
 from core.transcript.model import Transcript
-from core.transcript.prose import clock
+from core.transcript.prose import format_time
 
 _LTR_LETTERS = r"\p{Bidi_Class=L}"
 _RTL_LETTERS = r"\p{Bidi_Class=R}\p{Bidi_Class=AL}"
@@ -97,7 +97,7 @@ def _set_styles(document: Any) -> None:
 
 def _set_language(document: Any, language: str) -> None:
     """Declare the language for each of the three kinds of script that Word tells apart."""
-    if language == UNKNOWN:
+    if language == UNKNOWN_LANGUAGE:
         return
     code = standard_code(language)
     document.core_properties.language = code
@@ -116,7 +116,7 @@ def _add_paragraph(container: Any, style: str, *runs: _Run) -> None:
     if is_rtl_paragraph:
         element.get_or_add_pPr().append(OxmlElement("w:bidi"))
     for run in runs:
-        for piece, is_rtl in _split_by_direction(xml_safe(run.text), is_rtl_paragraph):
+        for piece, is_rtl in _split_by_direction(make_xml_safe(run.text), is_rtl_paragraph):
             word_run = paragraph.add_run(piece, run.style)
             if is_rtl:
                 word_run.font.rtl = True
@@ -136,7 +136,7 @@ def _add_body_text(container: Any, paragraphs: Sequence[Paragraph], timestamps: 
     for paragraph in paragraphs:
         runs = []
         if timestamps and paragraph.start is not None:
-            runs.append(_Run(f"{clock(paragraph.start)} ", _TIMESTAMP_STYLE))
+            runs.append(_Run(f"{format_time(paragraph.start)} ", _TIMESTAMP_STYLE))
         if paragraph.speaker:
             runs.append(_Run(f"{paragraph.speaker}: ", _SPEAKER_STYLE))
         _add_paragraph(container, "Body Text", *runs, _Run(paragraph.text))
@@ -152,7 +152,7 @@ def _add_figure(cell: Any, figure: Figure) -> None:
     paragraph.paragraph_format.space_after = Pt(2)
     paragraph.paragraph_format.keep_with_next = True
     picture = paragraph.add_run().add_picture(io.BytesIO(figure.jpeg), _PICTURE_WIDTH)
-    alt_text = xml_safe(figure.text or figure.label)  # for screen readers
+    alt_text = make_xml_safe(figure.text or figure.label)  # for screen readers
     picture._inline.docPr.set("descr", alt_text)
     _add_paragraph(cell, "Caption", _Run(figure.caption))
 
@@ -183,14 +183,14 @@ def to_docx(
     transcript: Transcript, title: str, timestamps: bool, figures: Sequence[Figure] = ()
 ) -> bytes:
     """Return the transcript as a Word document, without what is cut or muted."""
-    return docx_of(public_transcript(transcript), title, timestamps, figures)
+    return render_docx(public_transcript(transcript), title, timestamps, figures)
 
 
-def docx_of(
+def render_docx(
     transcript: PublicTranscript, title: str, timestamps: bool, figures: Sequence[Figure] = ()
 ) -> bytes:
     """Return a Word document. With `timestamps`, each paragraph opens with its time."""
-    title = xml_safe(title)
+    title = make_xml_safe(title)
     document = docx.Document()
     _set_properties(document, title)
     _set_styles(document)
@@ -202,7 +202,7 @@ def docx_of(
     if shown_figures:
         page_setup = document.sections[0]
         page_setup.left_margin = page_setup.right_margin = _MARGIN_WITH_SLIDES
-    for section in sections(transcript, shown_figures):
+    for section in split_into_sections(transcript, shown_figures):
         if heading := section.paragraphs[0].heading:
             _add_paragraph(document, "Heading 1", _Run(heading))
         if shown_figures:

@@ -21,7 +21,7 @@ class Figure(NamedTuple):
     is_shown: bool  # if not, it is there only for the search
     jpeg: bytes = b""
     size: tuple[int, int] = (0, 0)  # width and height in pixels
-    address: str = ""  # the picture's relative URL, if it is a file of its own
+    picture_url: str = ""  # the picture's relative URL, if it is a file of its own
 
     @property
     def caption(self) -> str:
@@ -51,7 +51,7 @@ def _split_paragraph(
             yield Paragraph(span=part, heading="", speaker="", start=seconds, text=text)
 
 
-def sections(transcript: Transcript, figures: Sequence[Figure]) -> list[Section]:
+def split_into_sections(transcript: Transcript, figures: Sequence[Figure]) -> list[Section]:
     """Divide the transcript into sections, with a new one at each heading and each slide.
 
     A slide that is shown also opens a new paragraph.

@@ -108,9 +108,10 @@ def list_chapters(transcript: PublicTranscript, min_length_s: float = 1.0) -> li
     return [Chapter(*fields) for fields in zip(starts, ends, titles, strict=True)]
 
 
-def chapter_list(transcript: Transcript) -> str:
+def format_youtube_chapters(transcript: Transcript) -> str:
     """Return the chapters as lines for a YouTube description, or "" if there are no headings."""
     return "".join(
-        f"{prose.clock(chapter.start)} {chapter.title.translate(_FULL_WIDTH_ANGLE_BRACKETS)}\n"
+        f"{prose.format_time(chapter.start)} "
+        f"{chapter.title.translate(_FULL_WIDTH_ANGLE_BRACKETS)}\n"
         for chapter in list_chapters(public_transcript(transcript), _YOUTUBE_MIN_CHAPTER_S)
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from core.redaction.cues import published_cues as published_cues
 from core.redaction.public import PublicTranscript, public_transcript
-from core.subtitles.markup import srt_text
+from core.subtitles.markup import defuse_srt_markup
 from core.subtitles.rules import Cue, CueRules
 from core.transcript.model import Transcript
 
@@ -29,12 +29,12 @@ def _format_cues(cues: Sequence[Cue], decimal_mark: str, cue_text: Callable[[Cue
 
 def to_srt(transcript: Transcript, rules: CueRules) -> bytes:
     """Return the transcript as SRT, without what is cut or muted."""
-    return srt_of(published_cues(transcript, rules))
+    return render_srt(published_cues(transcript, rules))
 
 
-def srt_of(cues: Sequence[Cue]) -> bytes:
+def render_srt(cues: Sequence[Cue]) -> bytes:
     """Return cues that are already laid out as SRT."""
-    return _format_cues(cues, ",", lambda cue: srt_text("\n".join(cue.lines))).encode()
+    return _format_cues(cues, ",", lambda cue: defuse_srt_markup("\n".join(cue.lines))).encode()
 
 
 def _voice_span(speaker: str, lines: Sequence[str]) -> str:

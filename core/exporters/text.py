@@ -45,7 +45,7 @@ def render_markdown(transcript: PublicTranscript, timestamps: bool) -> bytes:
             blocks.append(f"## {_escape_markdown(paragraph.heading)}\n")
         prefix = ""
         if timestamps and paragraph.start is not None:
-            prefix += f"**{prose.clock(paragraph.start)}** "
+            prefix += f"**{prose.format_time(paragraph.start)}** "
         if paragraph.speaker:
             prefix += f"**{_escape_markdown(paragraph.speaker)}:** "
         blocks.append(f"{prefix}{_escape_markdown(paragraph.text)}\n")

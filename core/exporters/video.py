@@ -115,7 +115,7 @@ def _describe_losses(source: Any, streams: Sequence[Any], kind: str) -> list[str
     return list(dict.fromkeys(warnings))
 
 
-def cautions_for(recording: Path, kind: str, is_remade: bool = False) -> list[str]:
+def list_copy_warnings(recording: Path, kind: str, is_remade: bool = False) -> list[str]:
     """Return warnings of how the copy will differ from the recording. Raise if there can be none.
 
     A copy `is_remade` if `write_remade_video` will write it.
@@ -129,11 +129,11 @@ def cautions_for(recording: Path, kind: str, is_remade: bool = False) -> list[st
         return [_REMADE_COPY_WARNING] if has_extras else []
 
 
-def check_fits(recording: Path, target: Path, kind: str) -> None:
+def check_video_export(recording: Path, target: Path, kind: str) -> None:
     """Raise if the copy cannot be written, so that the user need not wait for a transcription."""
     if is_same_file(target, recording):
         raise InputError(f"{target}: this is the recording itself; choose another name")
-    cautions_for(recording, kind)
+    list_copy_warnings(recording, kind)
 
 
 def _track_language(language: str, kind: str) -> str:
@@ -151,7 +151,7 @@ def write_video(
     chapters: Sequence[Chapter] = (),
 ) -> None:
     """Write a copy with all that the container can keep, and the cues as one more track."""
-    check_fits(recording, target, kind)
+    check_video_export(recording, target, kind)
     with open_recording(recording) as source:
         streams = _media_streams(source)
         keeps_trims = kind == "mp4" and any(map(is_trimmed, streams))
@@ -193,11 +193,11 @@ def write_remade_video(
     """
     recording = transcript.recording
     assert recording
-    check_fits(recording, target, kind)
+    check_video_export(recording, target, kind)
     with ExitStack() as stack:
         source = stack.enter_context(open_recording(recording))
         video = main_video_stream(source)
-        audio_streams = select_audio_streams(source, transcript.heard_tracks)
+        audio_streams = select_audio_streams(source, transcript.transcribed_tracks)
         if burns_subtitles and not video:
             raise InputError(f"{recording}: it has no picture to draw the subtitles into")
         copy = stack.enter_context(

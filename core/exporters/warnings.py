@@ -3,26 +3,26 @@
 from pathlib import Path
 
 from core.base.file_types import VIDEO_FORMATS
-from core.exporters.html.page import missing_recording
-from core.exporters.html.recording import misfit_of_times
+from core.exporters.html.page import missing_recording_warning
+from core.exporters.html.recording import shifted_times_warning
 from core.redaction.clocks import other_recording_warning
 from core.redaction.riders import muted_words_in
 from core.transcript.model import CUT, MUTE, Transcript
 
 
-def warnings_before(recording: Path | None, kind: str, is_remade: bool = False) -> list[str]:
+def warnings_before_export(recording: Path | None, kind: str, is_remade: bool = False) -> list[str]:
     """Return how a video will differ from its recording, and raise if it cannot be written.
 
     A video `is_remade` if it has cuts or mutes, or the subtitles drawn into its picture.
     """
     if not (kind in VIDEO_FORMATS and recording and recording.is_file()):
         return []
-    from core.exporters.video import cautions_for
+    from core.exporters.video import list_copy_warnings
 
-    return cautions_for(recording, kind, is_remade)
+    return list_copy_warnings(recording, kind, is_remade)
 
 
-def which_times(transcript: Transcript, kind: str, original_times: bool) -> str:
+def subtitle_clock_warning(transcript: Transcript, kind: str, original_times: bool) -> str:
     """Tell which recording the subtitles of a talk with cuts are timed for. Otherwise return ""."""
     if kind not in ("srt", "vtt") or not any(edit.kind == CUT for edit in transcript.edits):
         return ""
@@ -31,29 +31,29 @@ def which_times(transcript: Transcript, kind: str, original_times: bool) -> str:
     return "these subtitles are timed for the cut copy, not for the original recording"
 
 
-def muted_in_title(transcript: Transcript, title: str, kind: str) -> list[str]:
+def muted_title_warnings(transcript: Transcript, title: str, kind: str) -> list[str]:
     """Warn of muted words in the title, which the user chose, and which is not changed."""
     muted_words = muted_words_in(title, transcript) if kind in ("docx", "html") else []
     return [f"the title still has “{word}”, which is muted" for word in muted_words]
 
 
-def removed_words_in_json(transcript: Transcript, kind: str) -> str:
+def whole_document_warning(transcript: Transcript, kind: str) -> str:
     """Warn that JSON is the whole document, since its name does not say so."""
     if kind == "json" and any(edit.kind in (CUT, MUTE) for edit in transcript.edits):
         return "this is the whole document, which still holds the words that are cut or muted"
     return ""
 
 
-def warnings_after(
+def warnings_after_export(
     transcript: Transcript, path: Path, kind: str, original_times: bool = False
 ) -> list[str]:
     """Return all warnings about an export that was written to `path`."""
     warnings = [
-        which_times(transcript, kind, original_times),
+        subtitle_clock_warning(transcript, kind, original_times),
         other_recording_warning(transcript),
-        removed_words_in_json(transcript, kind),
-        missing_recording(transcript, path) if kind == "html" else "",
-        misfit_of_times(transcript) if kind in ("html", *VIDEO_FORMATS) else "",
+        whole_document_warning(transcript, kind),
+        missing_recording_warning(transcript, path) if kind == "html" else "",
+        shifted_times_warning(transcript) if kind in ("html", *VIDEO_FORMATS) else "",
     ]
     if transcript.heard_until is not None:
         warnings.append("the recording was not transcribed to its end yet, so export again later")

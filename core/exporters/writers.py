@@ -11,7 +11,7 @@ from typing import NamedTuple
 from core.base.errors import InputError
 from core.base.file_types import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.base.files import check_folder, is_same_file, write_atomically
-from core.base.text_files import visible
+from core.base.text_files import clean_text
 from core.exporters.html.page import to_page
 from core.exporters.html.recording import playable_for, write_playable
 from core.exporters.notes import Figure
@@ -25,7 +25,7 @@ from core.subtitles.rules import CueRules
 from core.transcript.disfluencies.removal import without_fillers
 from core.transcript.document import to_document
 from core.transcript.model import Transcript
-from core.transcript.speakers import without_speakers
+from core.transcript.speakers import remove_speaker_names
 
 # It is told the amount done and the amount in all, and may raise to cancel the export.
 ExportProgress = Callable[[int, int], None]
@@ -62,9 +62,9 @@ class _Writer(NamedTuple):
 def _render_docx(
     public: PublicTranscript, options: ExportOptions, figures: Sequence[Figure]
 ) -> bytes:
-    from core.exporters.docx import docx_of
+    from core.exporters.docx import render_docx
 
-    return docx_of(public, options.title, options.timestamps, figures)
+    return render_docx(public, options.title, options.timestamps, figures)
 
 
 def _render_html(
@@ -84,13 +84,13 @@ _WRITERS = {
 }
 
 
-def as_shown(transcript: Transcript, options: ExportOptions) -> PublicTranscript:
+def prepare_for_export(transcript: Transcript, options: ExportOptions) -> PublicTranscript:
     """Return the public transcript, without fillers and names if the options say so."""
     public = public_transcript(transcript, options.original_times, options.verbatim)
     if options.remove_fillers:
         public = without_fillers(public)
     if not options.names:
-        public = replace(public, words=without_speakers(public).words)
+        public = replace(public, words=remove_speaker_names(public).words)
     return public
 
 
@@ -98,7 +98,7 @@ def _normalise_options(options: ExportOptions, format_name: str) -> ExportOption
     """Tidy the title, which may be a file's name, and keep original times to subtitle files."""
     return replace(
         options,
-        title=" ".join(visible(options.title).split()),
+        title=" ".join(clean_text(options.title).split()),
         original_times=options.original_times and format_name in _SUBTITLE_FORMATS,
     )
 
@@ -108,7 +108,7 @@ def _build_figures(
 ) -> Sequence[Figure]:
     if not options.figures:
         return ()
-    return options.figures(transcript, as_shown(transcript, options), progress)
+    return options.figures(transcript, prepare_for_export(transcript, options), progress)
 
 
 def render(
@@ -122,7 +122,7 @@ def render(
         return to_document(transcript)
     options = _normalise_options(options, format_name)
     writer = _WRITERS[format_name]
-    public = as_shown(transcript, options)
+    public = prepare_for_export(transcript, options)
     figures = _build_figures(transcript, options, progress) if writer.shows_slides else ()
     return writer.render(public, options, figures)
 
@@ -140,7 +140,9 @@ def _export_page(
 
     check_folder(path.absolute().parent)
     write_playable(transcript, playable, progress)
-    public = replace(as_shown(transcript, options), recording=playable.path, media=MediaEdits())
+    public = replace(
+        prepare_for_export(transcript, options), recording=playable.path, media=MediaEdits()
+    )
     figures = _build_figures(transcript, options, progress)
     poster = extract_poster(playable.path) if playable.is_video else b""
     page = to_page(public, options.title, path, playable.is_video, options.cues, figures, poster)
@@ -161,7 +163,7 @@ def _export_video(
     if not (recording and recording.is_file()):
         problem = f"is no longer at {recording}" if recording else "is not known"
         raise InputError(f"{path}: the recording to put the subtitles in {problem}")
-    public = as_shown(transcript, options)
+    public = prepare_for_export(transcript, options)
     cues = published_cues(public, options.cues)
     chapters = list_chapters(public)
     if public.media or options.burns_subtitles:

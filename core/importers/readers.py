@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 from core.base.errors import InputError
 from core.base.file_types import extension
-from core.base.text_files import MAX_MEGABYTES, decode, read_limited, visible
-from core.importers.layouts.table import layout_of
+from core.base.text_files import MAX_MEGABYTES, clean_text, decode_text, read_limited
+from core.importers.layouts.table import detect_layout
 from core.importers.plain_text import read_plain
 from core.importers.recogniser_json import parse_json_values, read_recogniser_json, stated_language
-from core.importers.word_document import is_word_document, word_text
+from core.importers.word_document import extract_docx_text, is_word_document
 from core.redaction.upgrading import from_document
-from core.transcript.abbreviations import with_abbreviations
-from core.transcript.casing import with_writers_small_letters
+from core.transcript.abbreviations import attach_abbreviation_periods
+from core.transcript.casing import keep_deliberate_lower_case
 from core.transcript.document import is_document
-from core.transcript.languages import everyday_words, with_own_marks
-from core.transcript.model import Transcript, Word, in_time_order
-from core.transcript.phrases import with_phrases_apart
+from core.transcript.languages import everyday_words, interpret_source_marks
+from core.transcript.model import Transcript, Word, remove_time_overlaps
+from core.transcript.phrases import split_long_clauses
 from core.transcript.text_language import guess_language
 
 MAX_WORDS = 500_000  # about 50 hours of speech
@@ -35,7 +35,7 @@ _SAMPLE_CHARACTERS = 200
 _DOCUMENT_HEADER_BYTES = 100  # a document names its format within these
 
 
-class Opened(NamedTuple):
+class ReadResult(NamedTuple):
     """A transcript that was read from a file."""
 
     transcript: Transcript
@@ -58,7 +58,7 @@ def _check_size(text: str, max_tokens: int) -> None:
 
 def _read_text(text: str, kind: str) -> list[Word]:
     """Return the words of a text, which is plain or in one of the timed layouts."""
-    if layout := layout_of(text, kind):
+    if layout := detect_layout(text, kind):
         _check_size(text, MAX_WORDS * _MAX_TOKENS_PER_TIMED_WORD)
         return layout.read(text)
     _check_size(text, MAX_WORDS)
@@ -74,27 +74,27 @@ def _build_transcript(words: list[Word], language: str | None, notices: list[str
             f"not a transcript: it has a word of over {_MAX_WORD_CHARACTERS:,} characters"
         )
     language = language or guess_language([word.text for word in words])
-    words = with_abbreviations(words, language)
-    words = with_own_marks(words, language)
-    words = with_writers_small_letters(words, everyday_words(language))
-    words = with_phrases_apart(words)
+    words = attach_abbreviation_periods(words, language)
+    words = interpret_source_marks(words, language)
+    words = keep_deliberate_lower_case(words, everyday_words(language))
+    words = split_long_clauses(words)
     if not words:
         notices = [*notices, "there are no words in it"]
-    return Transcript(tuple(in_time_order(words)), language, notices=tuple(notices))
+    return Transcript(tuple(remove_time_overlaps(words)), language, notices=tuple(notices))
 
 
 def parse(
     data: bytes, kind: str = "", language: str | None = None, encoding: str | None = None
-) -> Opened:
+) -> ReadResult:
     """Read a file's content. `kind` is its extension, if it has one.
 
     The language and the encoding are detected unless they are given.
     """
     encoding_notices: list[str] = []
     if is_word_document(data):
-        text = word_text(data)
+        text = extract_docx_text(data)
     else:
-        text, encoding_notices = decode(data, encoding, language)
+        text, encoding_notices = decode_text(data, encoding, language)
     if not text.strip().strip(_BYTE_ORDER_MARK).strip():
         raise InputError("the file is empty")
     if kind in _JSON_SUFFIXES or _looks_like_json(text):
@@ -102,12 +102,12 @@ def parse(
         if kind == "pausemark" or is_document(values[0]):
             if encoding_notices:
                 raise InputError("the document is damaged: it is no longer UTF-8")
-            return Opened(from_document(values[0]), is_document=True)
+            return ReadResult(from_document(values[0]), is_document=True)
         words = read_recogniser_json(values)
         language = language or stated_language(values[0])
     else:
-        words = _read_text(visible(text), kind)
-    return Opened(_build_transcript(words, language, encoding_notices), is_document=False)
+        words = _read_text(clean_text(text), kind)
+    return ReadResult(_build_transcript(words, language, encoding_notices), is_document=False)
 
 
 def _relink_recording(transcript: Transcript, path: Path) -> Transcript:
@@ -121,7 +121,7 @@ def _relink_recording(transcript: Transcript, path: Path) -> Transcript:
     return replace(transcript, recording=neighbour) if neighbour.is_file() else transcript
 
 
-def read(path: Path, language: str | None = None, encoding: str | None = None) -> Opened:
+def read(path: Path, language: str | None = None, encoding: str | None = None) -> ReadResult:
     """Read a file as `parse` does. Any InputError names the file."""
     try:
         with path.open("rb") as file:

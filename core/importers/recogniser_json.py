@@ -9,13 +9,13 @@ from itertools import groupby
 from typing import Any
 
 from core.base.errors import InputError
-from core.base.text_files import visible
+from core.base.text_files import clean_text
 from core.importers.blocks.block import Block, escape_markup
 from core.importers.blocks.words import blocks_to_words
 from core.importers.plain_text import text_to_words
 from core.importers.timed_words import TimedText, parse_seconds, timed_texts_to_words
 from core.transcript.languages import language_code
-from core.transcript.model import Word, shared_times
+from core.transcript.model import Word, share_time
 from models.text import is_unspaced
 
 _JSON_VALUE_START = re.compile(r"[^ \t\n\r]")
@@ -89,11 +89,11 @@ def _read_entry(item: dict[str, Any], segment_speaker: Any = "") -> TimedText:
     if type(speaker) is int:
         speaker = f"Speaker {speaker + 1}"
     return TimedText(
-        text=visible(item["word"] if "word" in item else item["text"]),
+        text=clean_text(item["word"] if "word" in item else item["text"]),
         start=start,
         end=end,
         confidence=next((item[key] for key in _CONFIDENCE_KEYS if key in item), None),
-        speaker=visible(" ".join(str(speaker or "").split())),
+        speaker=clean_text(" ".join(str(speaker or "").split())),
     )
 
 
@@ -128,7 +128,7 @@ def _read_pieces(segment: dict[str, Any]) -> list[TimedText]:
     if is_word and not items:
         items = [segment]
     pieces = [_read_entry(item, segment.get("speaker")) for item in items]
-    _mark_joins(pieces, visible(str(segment.get("text") or "")))
+    _mark_joins(pieces, clean_text(str(segment.get("text") or "")))
     if pieces and not is_word:
         whole_segment = _read_entry({"text": ""} | segment)
         if pieces[0].start is None:
@@ -210,7 +210,7 @@ def _fill_missing_times(words: Sequence[TimedText]) -> None:
         if is_untimed:
             run = list(group)
             start, end = _time_available(words, run[0], run[-1])
-            times = shared_times([words[index].text for index in run], start, end)
+            times = share_time([words[index].text for index in run], start, end)
             for index, word_times in zip(run, times, strict=True):
                 words[index].start, words[index].end = word_times
 

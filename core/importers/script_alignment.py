@@ -11,7 +11,7 @@ from typing import NamedTuple
 from rapidfuzz.distance import Indel
 
 from core.transcript.model import Word
-from core.transcript.prose import clock
+from core.transcript.prose import format_time
 from models.text import ends_sentence, is_unspaced, join_words, tokens_of
 
 _FLAGGED_CONFIDENCE = 0.3  # so low that every review stops at it
@@ -179,7 +179,7 @@ def _is_disfluency(spoken: Sequence[Word], neighbours: Sequence[Word]) -> bool:
 
 
 def _describe_differences(times: Sequence[float]) -> list[str]:
-    stamps = list(dict.fromkeys(map(clock, times)))
+    stamps = list(dict.fromkeys(map(format_time, times)))
     if not stamps:
         return []
     listed = ", ".join(stamps[:_MAX_LISTED_TIMES])
@@ -190,7 +190,9 @@ def _describe_differences(times: Sequence[float]) -> list[str]:
     ]
 
 
-def as_spoken(script: Sequence[Word], recognised: Sequence[Word]) -> tuple[list[Word], list[str]]:
+def reconcile_script(
+    script: Sequence[Word], recognised: Sequence[Word]
+) -> tuple[list[Word], list[str]]:
     """Return the script's words as they were spoken, and a notice if the two differ."""
     script_indices = [
         index for index, word in enumerate(script) if not word.role and _comparison_key(word)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from core.importers.plain_text import text_to_words
-from core.transcript.model import Word, shared_times
+from core.transcript.model import Word, share_time
 
 _MAX_SECONDS = 1e7  # a later time is a damaged file
 
@@ -43,7 +43,7 @@ def timed_texts_to_words(entries: Sequence[TimedText]) -> list[Word]:
         confidence = _valid_confidence(entry.confidence)
         entry_start = entry.start or 0.0
         entry_end = max(entry_start, entry.end or 0.0)
-        times = shared_times([word.text for word in entry_words], entry_start, entry_end)
+        times = share_time([word.text for word in entry_words], entry_start, entry_end)
         for word, (start, end) in zip(entry_words, times, strict=True):
             words.append(word._replace(start=start, end=end, confidence=confidence))
     spoken_indices = [index for index, word in enumerate(words) if not word.role]

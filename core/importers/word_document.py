@@ -82,7 +82,7 @@ def _paragraph_text(paragraph: Any) -> str:
     return "".join(parts)
 
 
-def word_text(data: bytes) -> str:
+def extract_docx_text(data: bytes) -> str:
     """Return the document's paragraphs, those in tables too, with blank lines between them."""
     import docx
 

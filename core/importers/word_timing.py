@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from rapidfuzz.distance import Levenshtein
 
 from core.base.errors import InputError
-from core.transcript.model import Word, in_time_order, shared_times
+from core.transcript.model import Word, remove_time_overlaps, share_time
 from models.text import tokens_of
 
 _MIN_PAUSE_S = 0.1  # a shorter silence is a stop consonant
@@ -89,7 +89,7 @@ def with_recognised_times(words: Sequence[Word], heard: Sequence[Word]) -> list[
         next_start = (next_word.start or 0.0) if next_word else 0.0
         run_start = (timed[-1].end or 0.0) if timed else next_start
         texts = [words[index].text for index in run]
-        times = shared_times(texts, run_start, max(next_start, run_start))
+        times = share_time(texts, run_start, max(next_start, run_start))
         for index, (start, end) in zip(run, times, strict=True):
             timed.append(words[index]._replace(start=start, end=end))
-    return in_time_order(timed)
+    return remove_time_overlaps(timed)

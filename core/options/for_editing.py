@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from core.base.errors import InputError
-from core.base.file_types import decks_among
+from core.base.file_types import select_decks
 from core.options.values import OptionValues
 from core.redaction.clocks import recording_length
 from core.redaction.edges import with_stretch_removed
-from core.subtitles.retiming import retimed
+from core.subtitles.retiming import retime_transcript
 from core.transcript.model import CUT, HIDE, MUTE, Transcript
-from core.transcript.prose import clock
+from core.transcript.prose import format_time
 
 _EDIT_KINDS_BY_OPTION = {"cut": CUT, "mute": MUTE, "hide_picture": HIDE}
 
@@ -25,7 +25,7 @@ def apply_edits(transcript: Transcript, values: OptionValues) -> Transcript:
         transcript = _shift_times(transcript, values["shift"])
     if asks_for_redactions(values):
         transcript = _redact(transcript, values)
-    transcript = replace(transcript, decks=decks_among(values["slides"]) or transcript.decks)
+    transcript = replace(transcript, decks=select_decks(values["slides"]) or transcript.decks)
     if values["chapters"]:
         from core.slides.chapters.headings import with_chapters
 
@@ -36,7 +36,7 @@ def apply_edits(transcript: Transcript, values: OptionValues) -> Transcript:
 def _shift_times(transcript: Transcript, seconds: float) -> Transcript:
     if transcript.words and not transcript.timed:
         raise InputError("these words have no timings to shift")
-    return retimed(transcript, transcript.shift + seconds, transcript.stretch)
+    return retime_transcript(transcript, transcript.shift + seconds, transcript.stretch)
 
 
 def _redact(transcript: Transcript, values: OptionValues) -> Transcript:
@@ -46,7 +46,8 @@ def _redact(transcript: Transcript, values: OptionValues) -> Transcript:
             if length and start >= length:
                 noun = "hidden picture" if kind == HIDE else kind
                 raise InputError(
-                    f"the {noun} at {clock(start)} is past the recording's end, {clock(length)}"
+                    f"the {noun} at {format_time(start)} is past the recording's end, "
+                    f"{format_time(length)}"
                 )
             transcript = with_stretch_removed(transcript, kind, start, end)
     return transcript

@@ -10,11 +10,11 @@ from core.transcript.model import Tuning
 
 def build_transcribing_options(
     values: OptionValues, choices: PunctuationChoices
-) -> transcribing.Options:
+) -> transcribing.TranscriptionOptions:
     """Return what holds for every recording of a run."""
     if values["best"] and (values["quick"] or values["model"]):
         raise InputError("best cannot go together with quick or model")
-    return transcribing.Options(
+    return transcribing.TranscriptionOptions(
         language=choices.language_tag,
         model=values["model"],
         preset=Preset.from_flags(

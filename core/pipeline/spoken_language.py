@@ -4,7 +4,7 @@ from contextlib import closing
 from pathlib import Path
 
 from audio.store.speech_models import is_installed
-from core.asr.job import Finished, Progress
+from core.asr.job import JobFinished, JobProgress
 from core.asr.worker import batch
 from core.pipeline.jobs import build_job
 from core.settings.preset import Preset
@@ -17,6 +17,6 @@ def identify_language(recording: Path) -> str:
         return ""
     with closing(batch.events([job])) as events:
         for event in events:
-            if isinstance(event, Progress | Finished) and event.words:
+            if isinstance(event, JobProgress | JobFinished) and event.words:
                 return event.language or ""
     return ""

@@ -2,34 +2,36 @@
 
 from dataclasses import replace
 
-from core.asr.job import Finished, Job
-from core.asr.results import transcript_of
-from core.importers.script_alignment import as_spoken
+from core.asr.job import Job, JobFinished
+from core.asr.results import build_transcript
+from core.importers.script_alignment import reconcile_script
 from core.importers.word_timing import with_measured_pauses, with_recognised_times
 from core.punctuation.sentence_ends import punctuate
 from core.redaction.inheriting import inherit_marks
 from core.slides.applying import with_terms
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Tuning
-from core.transcript.speakers import with_speakers, with_speakers_by_time
+from core.transcript.speakers import copy_speakers_by_time, name_speakers
 from models.packs.pack import Pack
 
 
-def words_from(job: Job, finished: Finished, imported: Transcript | None = None) -> Transcript:
+def collect_words(
+    job: Job, finished: JobFinished, imported: Transcript | None = None
+) -> Transcript:
     """Return a finished job's words, or else the imported words with the times that it measured."""
     if imported is None:
-        return transcript_of(job, finished)
+        return build_transcript(job, finished)
 
     differences: list[str] = []  # notices of where the speaker left the script
     if job.model:
-        recognised = transcript_of(job, finished).words
+        recognised = build_transcript(job, finished).words
         with_recognised_times(imported.words, recognised)  # it refuses the script of another talk
-        words, differences = as_spoken(imported.words, recognised)
+        words, differences = reconcile_script(imported.words, recognised)
         words = with_recognised_times(words, recognised)
     else:
         words = with_measured_pauses(imported.words, finished.silences)
     if finished.turns and not any(word.speaker for word in words):
-        words = with_speakers_by_time(words, with_speakers(finished.words, finished.turns))
+        words = copy_speakers_by_time(words, name_speakers(finished.words, finished.turns))
     timed = replace(
         imported,
         words=tuple(words),
@@ -41,7 +43,7 @@ def words_from(job: Job, finished: Finished, imported: Transcript | None = None)
     return inherit_marks(imported, timed) if job.model else timed
 
 
-def finish(
+def spell_and_punctuate(
     words: Transcript,
     tuning: Tuning,
     glossary: Glossary,

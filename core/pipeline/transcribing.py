@@ -10,9 +10,9 @@ from audio.errors import AudioError
 from audio.io.recording import Recording
 from audio.store.model_specs import SPEAKER_MODEL
 from core.asr import journal, model_manager, model_registry, planner
-from core.asr.job import Failed, Finished, Job, ModelsNeeded, Progress
+from core.asr.job import Job, JobFailed, JobFinished, JobProgress, ModelsNeeded
 from core.asr.worker import batch
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.base.keep_awake import staying_awake
 from core.pipeline import steps
 from core.pipeline.jobs import build_job
@@ -25,7 +25,7 @@ from models.packs.pack import Pack
 
 
 @dataclass(frozen=True)
-class Options:
+class TranscriptionOptions:
     """These options hold for all the recordings of one run."""
 
     language: str | None = None  # None identifies it
@@ -38,7 +38,7 @@ class Options:
     pack: Pack | None = None
 
 
-class Source(NamedTuple):
+class RecordingSource(NamedTuple):
     """This is one recording to transcribe, with what is known of it beforehand."""
 
     recording: Path
@@ -46,12 +46,12 @@ class Source(NamedTuple):
     words: Transcript | None = None  # with these, the recording only gives them times
 
 
-class Done(NamedTuple):
+class TranscriptionResult(NamedTuple):
     """This is one recording's result."""
 
     number: int  # the index of its source
     words: Transcript  # not yet punctuated
-    finished: Finished
+    finished: JobFinished
     job: Job  # with the language that was identified
 
 
@@ -61,11 +61,11 @@ class Host(Protocol):
     def fetch_for(self, job: Job) -> None:
         """Fetch the models that a job lacks. Raise AudioError only if it cannot start without."""
 
-    def progress(self, job: Job, event: Progress | None) -> None:
+    def progress(self, job: Job, event: JobProgress | None) -> None:
         """Show how far a job is. The event is None once it has stopped."""
 
 
-def _build_job(number: int, source: Source, options: Options) -> Job:
+def _build_job(number: int, source: RecordingSource, options: TranscriptionOptions) -> Job:
     return build_job(
         number,
         source.recording,
@@ -90,7 +90,9 @@ def _before_identification(job: Job) -> Job:
     return job
 
 
-def _failures_if_none_is_readable(sources: Sequence[Source], track: int | None) -> list[Failed]:
+def _failures_if_none_is_readable(
+    sources: Sequence[RecordingSource], track: int | None
+) -> list[JobFailed]:
     """Return a failure for each source, or none at all if any of them can be read."""
     failures = []
     for number, source in enumerate(sources):
@@ -98,18 +100,20 @@ def _failures_if_none_is_readable(sources: Sequence[Source], track: int | None) 
             with Recording(source.recording, track or 1):
                 return []
         except AudioError as error:
-            failures.append(Failed(number, explain(error, source.recording)))
+            failures.append(JobFailed(number, explain_error(error, source.recording)))
     return failures
 
 
-def _run_in_order(jobs: Sequence[Job], host: Host) -> Generator[Finished | Failed, None, None]:
+def _run_in_order(
+    jobs: Sequence[Job], host: Host
+) -> Generator[JobFinished | JobFailed, None, None]:
     """Yield how each job ends. If one needs a download, the worker stops until that is done."""
     remaining = list(jobs)
     while remaining:
         waiting = None
         with closing(batch.events(list(remaining))) as events:
             for event in events:
-                if isinstance(event, Progress):
+                if isinstance(event, JobProgress):
                     host.progress(jobs[event.number], event)
                     continue
                 host.progress(jobs[event.number], None)
@@ -121,16 +125,18 @@ def _run_in_order(jobs: Sequence[Job], host: Host) -> Generator[Finished | Faile
         if waiting:
             host.fetch_for(replace(waiting, speakers=None))
             remaining[0] = waiting
-            if model_manager.lacking(waiting):  # one failed download is enough for a run
+            if model_manager.find_missing_models(
+                waiting
+            ):  # one failed download is enough for a run
                 remaining = [replace(job, can_wait_for_models=False) for job in remaining]
 
 
 def transcribe(
-    sources: Sequence[Source],
-    options: Options,
+    sources: Sequence[RecordingSource],
+    options: TranscriptionOptions,
     host: Host,
-    deliver: Callable[[Done], bool],
-) -> Generator[Failed, None, None]:
+    deliver: Callable[[TranscriptionResult], bool],
+) -> Generator[JobFailed, None, None]:
     """Transcribe the sources in order. Give each result to `deliver`, and yield each failure.
 
     `deliver` says whether the words are safe. Until they are, the job's journal is kept, so that
@@ -143,7 +149,7 @@ def transcribe(
 
     first_job = _before_identification(first_job)
     lacks_speaker_model = first_job.speakers is not None and not SPEAKER_MODEL.is_installed
-    if model_manager.lacking(first_job) or lacks_speaker_model:
+    if model_manager.find_missing_models(first_job) or lacks_speaker_model:
         failures = _failures_if_none_is_readable(sources, options.track)
         if failures:  # a mistyped name is not worth a download
             yield from failures
@@ -153,22 +159,24 @@ def transcribe(
         options = replace(options, speakers=None)
 
     jobs = [_build_job(number, source, options) for number, source in enumerate(sources)]
-    if model_manager.lacking(first_job):  # the download has failed, and is not tried again
+    if model_manager.find_missing_models(
+        first_job
+    ):  # the download has failed, and is not tried again
         jobs = [replace(job, can_wait_for_models=False) for job in jobs]
     with staying_awake(), closing(_run_in_order(jobs, host)) as outcomes:
         for outcome in outcomes:
-            if isinstance(outcome, Failed):
+            if isinstance(outcome, JobFailed):
                 yield outcome
                 continue
             job = jobs[outcome.number]
             source = sources[outcome.number]
-            words = steps.words_from(job, outcome, source.words)
+            words = steps.collect_words(job, outcome, source.words)
             words = replace(words, terms=(*words.terms, *source.terms))
             identified_job = replace(job, language=outcome.language)
-            if deliver(Done(job.number, words, outcome, identified_job)):
+            if deliver(TranscriptionResult(job.number, words, outcome, identified_job)):
                 journal.discard(outcome.journal)
 
 
-def voted(done: Done, options: Options) -> Transcript:
+def punctuate_result(done: TranscriptionResult, options: TranscriptionOptions) -> Transcript:
     """Punctuate a result as the run's options ask."""
-    return steps.finish(done.words, options.tuning, options.glossary, options.pack)
+    return steps.spell_and_punctuate(done.words, options.tuning, options.glossary, options.pack)

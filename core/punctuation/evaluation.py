@@ -18,7 +18,7 @@ class _MarkedTokens(NamedTuple):
     pauses: list[float]  # in seconds
 
 
-def compare(
+def count_agreement(
     reference: Sequence[Word], output: Sequence[Word], marks: Sequence[str], pause_s: float
 ) -> Counter[str]:
     """Count how well `marks`, one for each output word, agree with the reference's source marks.
@@ -38,7 +38,7 @@ def compare(
         wanted=sum(truth.ends[:-1]),
         edits=Levenshtein.distance(truth.tokens, hypothesis.tokens),
     )
-    wanted_ends = carried_over(truth.tokens, truth.ends, hypothesis.tokens)
+    wanted_ends = project_sentence_ends(truth.tokens, truth.ends, hypothesis.tokens)
     for is_wanted, is_given, pause in zip(
         wanted_ends, hypothesis.ends[:-1], hypothesis.pauses, strict=False
     ):
@@ -62,7 +62,7 @@ def _tokenise(words: Sequence[Word], marks: Sequence[str]) -> _MarkedTokens:
     return marked
 
 
-def carried_over(
+def project_sentence_ends(
     reference: Sequence[str], ends: Sequence[bool], tokens: Sequence[str]
 ) -> list[bool]:
     """Project the reference's sentence `ends` onto other tokens, and return a flag for each.
@@ -79,8 +79,8 @@ def carried_over(
     return projected
 
 
-def figures(counts: Counter[str]) -> dict[str, float]:
-    """Turn the counts of `compare` into percentages. Those at pauses need timed words.
+def compute_metrics(counts: Counter[str]) -> dict[str, float]:
+    """Turn the counts of `count_agreement` into percentages. Those at pauses need timed words.
 
     `su_error` is NIST's sentence-unit error rate: missed and false ends, over the true ones.
     """

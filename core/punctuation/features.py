@@ -31,7 +31,7 @@ class Evidence:
     last_tokens: Ints  # the index of each such word's last token
 
 
-def gather(words: Sequence[Word]) -> Evidence | None:
+def extract_features(words: Sequence[Word]) -> Evidence | None:
     """Extract the features of these words, or return None if none has a letter or a digit."""
     word_tokens = [[] if word.role else tokens_of(word.text) for word in words]
     owners = [index for index, tokens in enumerate(word_tokens) if tokens]
@@ -77,7 +77,7 @@ def gather(words: Sequence[Word]) -> Evidence | None:
 
 def _find_candidates(words: Sequence[Word], spoken_indexes: list[int]) -> list[bool]:
     """Return, for each spoken word, whether a sentence may end after it."""
-    in_title = inside_titles(words)
+    in_title = find_gaps_in_titles(words)
     signs = {index for index, word in enumerate(words) if not word.role} - set(spoken_indexes)
     return [
         index not in in_title and _may_end_sentence(words[index], index + 1 in signs)
@@ -111,7 +111,7 @@ def _find_speaker_changes(words: Sequence[Word], spoken_indexes: list[int]) -> l
     return changes
 
 
-def inside_titles(words: Sequence[Word]) -> set[int]:
+def find_gaps_in_titles(words: Sequence[Word]) -> set[int]:
     """Return the indexes of the words whose gap lies inside a Chinese title, in 《》 or 〈〉."""
     inside: set[int] = set()
     open_brackets: list[int] = []

@@ -35,7 +35,7 @@ _STORED_DECISION = re.compile(r"(\d\d?)([+-])")
 Decision = tuple[float, bool]  # the probability of a sentence end, and whether the user put one
 
 
-def decisions_in(transcript: Transcript) -> list[Decision]:
+def find_close_decisions(transcript: Transcript) -> list[Decision]:
     """Return the user's decisions at the gaps that were close calls.
 
     Probabilities are taken relative to the threshold, which makes up for the scorers' own bias.
@@ -51,7 +51,7 @@ def decisions_in(transcript: Transcript) -> list[Decision]:
     ]
 
 
-def learnt_bias(decisions: Sequence[Decision]) -> float:
+def fit_bias(decisions: Sequence[Decision]) -> float:
     """Fit the factor on the odds of a sentence end. It is 1 while the decisions show no bias."""
     if len(decisions) < MIN_DECISIONS:
         return 1.0
@@ -67,7 +67,7 @@ def learnt_bias(decisions: Sequence[Decision]) -> float:
     return round(math.exp(offset), 3) if is_significant else 1.0
 
 
-def remembered_decisions() -> list[Decision]:
+def load_decisions() -> list[Decision]:
     """Return the stored decisions of all talks, the oldest first."""
     stored = " ".join(get_settings().decisions.values())
     return [(int(percent) / 100, sign == "+") for percent, sign in _STORED_DECISION.findall(stored)]
@@ -77,7 +77,7 @@ def remember_decisions(transcript: Transcript) -> None:
     """Store a talk's decisions in place of its earlier ones, so that none counts twice."""
     if transcript.tuning.scorer != "auto":
         return
-    decisions = decisions_in(transcript)[-MAX_DECISIONS:]
+    decisions = find_close_decisions(transcript)[-MAX_DECISIONS:]
     if not decisions:
         return
     encoded = "".join(

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.punctuation.features import Evidence, inside_titles
-from core.transcript.casing import inner_forms
-from core.transcript.languages import UNKNOWN
+from core.punctuation.features import Evidence, find_gaps_in_titles
+from core.transcript.casing import choose_forms
+from core.transcript.languages import UNKNOWN_LANGUAGE
 from core.transcript.model import Transcript, Word
 from core.transcript.phrases import is_in_joined_script
 from models import fusion
@@ -24,7 +24,7 @@ from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title, 
 
 # The odds above which a gap gets a comma.
 COMMA_ODDS = fusion.COMMA_THRESHOLD_ODDS  # by the text model alone
-VOTED_COMMA_ODDS = -0.4  # fused with the recogniser's: F1 is then higher, and so peaks higher
+FUSED_COMMA_ODDS = -0.4  # fused with the recogniser's: F1 is then higher, and so peaks higher
 _COMMA_ODDS_AT_SOURCE_END = -1.5  # where the source ended a sentence that may now go on
 
 _LIKELY_END_PROBABILITY = 0.35  # above this, the context model is told that a sentence ends
@@ -42,7 +42,7 @@ class _WordScores(NamedTuple):
     cased_tokens: Sequence[str] = ()
 
 
-def with_marks_and_case(
+def choose_marks_and_case(
     words: Sequence[Word],
     evidence: Evidence,
     transcript: Transcript,
@@ -63,7 +63,7 @@ def with_marks_and_case(
     prediction = _predict_marks(words, evidence, transcript, pack, text_model)
     scores = _score_words(words, evidence, prediction, keeps_source_marks, fuses_marks)
     predicts_case = prediction is not None and bool(prediction.cased)
-    forms = inner_forms(
+    forms = choose_forms(
         words,
         language,
         predicted=[score.cased_tokens for score in scores] if predicts_case else None,
@@ -71,11 +71,11 @@ def with_marks_and_case(
         usually_lower=pack.lower_case if pack else (),
     )
 
-    in_title = inside_titles(words)
+    in_title = find_gaps_in_titles(words)
     marked = []
     for index, (word, score, form) in enumerate(zip(words, scores, forms, strict=True)):
         is_source_end = keeps_source_marks and ends_sentence(word.source_mark)
-        is_foreign = word.language not in ("", UNKNOWN)  # the model cannot judge it
+        is_foreign = word.language not in ("", UNKNOWN_LANGUAGE)  # the model cannot judge it
         if is_foreign:
             inner_mark = NONE if is_source_end else word.source_mark
         elif index in in_title or (word.space == "" and is_in_joined_script(word.text)):
@@ -168,7 +168,7 @@ def _choose_inner_mark(
         return word.source_mark
     if is_fused:
         comma = word.source_mark if has_inner_source_mark else COMMA
-        return comma if score.fused_comma_odds > VOTED_COMMA_ODDS else NONE
+        return comma if score.fused_comma_odds > FUSED_COMMA_ODDS else NONE
     if score.comma_odds is None:
         has_comma = is_source_end
     else:

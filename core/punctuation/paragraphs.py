@@ -27,7 +27,7 @@ _COMFORTABLE_WORDS = 130  # a longer paragraph costs
 _EXCESS_WORDS_PER_COST = 30
 
 
-def with_paragraphs(words: Sequence[Word]) -> tuple[Word, ...]:
+def choose_paragraphs(words: Sequence[Word]) -> tuple[Word, ...]:
     """Set `paragraph` on the words after which one ends. The user's own breaks and joins stay."""
     inner_edges = [
         index + 1 for index, word in enumerate(words[:-1]) if word.mark and ends_sentence(word.mark)

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from core.base.errors import InputError
-from core.punctuation.features import Evidence, gather
+from core.punctuation.features import Evidence, extract_features
 from core.punctuation.fluent_words import fluent_words, restore_disfluencies
-from core.punctuation.marks import with_marks_and_case
-from core.punctuation.paragraphs import with_paragraphs
-from core.transcript.languages import UNKNOWN, find_pack, language_name
+from core.punctuation.marks import choose_marks_and_case
+from core.punctuation.paragraphs import choose_paragraphs
+from core.transcript.languages import UNKNOWN_LANGUAGE, find_pack, language_name
 from core.transcript.model import Transcript, Tuning, Word
-from core.transcript.opening_marks import with_opening_marks
+from core.transcript.opening_marks import update_opening_marks
 from models import fusion, scoring
 from models.arrays import Floats, sigmoid
 from models.gaps import Gaps
@@ -62,9 +62,9 @@ def punctuate(
     A draft that came with marks is not worth the network's time, since better words will follow.
     """
     words = fluent_words(transcript.words)
-    evidence = gather(words)
+    evidence = extract_features(words)
     if evidence is None:
-        return decide(transcript)
+        return decide_marks(transcript)
     language = transcript.language
     tuning = transcript.tuning
     pack = pack or find_pack(language)
@@ -86,7 +86,7 @@ def punctuate(
     if tuning.scorer == "auto":
         scores = scores._replace(log_odds=_defer_to_source(scores.log_odds, words, evidence))
     words = _store_scores(words, evidence, scores)
-    words = with_marks_and_case(words, evidence, transcript, pack, text_model)
+    words = choose_marks_and_case(words, evidence, transcript, pack, text_model)
 
     kept_notices = [
         notice for notice in transcript.notices if notice not in transcript.vote_notices
@@ -100,10 +100,10 @@ def punctuate(
         notices=(*kept_notices, *new_notices),
         vote_notices=new_notices,
     )
-    return decide(scored)
+    return decide_marks(scored)
 
 
-def decide(transcript: Transcript) -> Transcript:
+def decide_marks(transcript: Transcript) -> Transcript:
     """Set marks and paragraphs from the stored probabilities. It is quick enough for a slider."""
     cutoff = transcript.cutoff
     words = list(transcript.words)
@@ -116,8 +116,8 @@ def decide(transcript: Transcript) -> Transcript:
         if mark != word.mark and not word.decided:
             words[index] = word._replace(mark=mark)
     if transcript.language == "es":
-        words = with_opening_marks(words)
-    return replace(transcript, words=with_paragraphs(words))
+        words = update_opening_marks(words)
+    return replace(transcript, words=choose_paragraphs(words))
 
 
 def _restrict_candidates(gaps: Gaps, tuning: Tuning) -> Gaps:
@@ -175,7 +175,7 @@ def _defer_to_source(log_odds: Floats, words: Sequence[Word], evidence: Evidence
         is_source_end = evidence.marks.ends[last_token]
         is_writers_end = is_source_end and word.source_odds is None and not word.seam
         is_between_names = is_writers_end and word.text.istitle() and following.text.istitle()
-        is_foreign = word.language not in ("", UNKNOWN)
+        is_foreign = word.language not in ("", UNKNOWN_LANGUAGE)
         if (is_between_names or is_foreign) and log_odds[last_token] > _MIN_CANDIDATE_ODDS:
             result[last_token] = (
                 _SOURCE_KNOWS_BEST_ODDS if is_source_end else -_SOURCE_KNOWS_BEST_ODDS

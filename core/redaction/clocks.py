@@ -19,10 +19,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.base.intervals import Intervals, joined
+from core.base.intervals import Intervals, merge_intervals
 from core.redaction.recording_id import SAME_LENGTH_S, RecordingId, identify_recording
 from core.redaction.time_map import MediaEdits, TimeMap
-from core.transcript.model import CUT, HIDE, MUTE, Edit, EditBasis, Transcript, Word
+from core.transcript.model import CUT, HIDE, MUTE, EditBasis, RecordingEdit, Transcript, Word
 
 MUTE_MARGIN_S = 0.12  # on each side, since a word's times may be a little off
 
@@ -43,8 +43,8 @@ class Clock(NamedTuple):
         """Return the same moment on another clock."""
         return round(seconds, 3) if to == self else to.of_heard(self.to_heard(seconds))
 
-    def convert_edit(self, edit: Edit, to: "Clock") -> Edit:
-        return Edit(edit.kind, self.convert(edit.start, to), self.convert(edit.end, to))
+    def convert_edit(self, edit: RecordingEdit, to: "Clock") -> RecordingEdit:
+        return RecordingEdit(edit.kind, self.convert(edit.start, to), self.convert(edit.end, to))
 
 
 def word_clock(transcript: Transcript) -> Clock:
@@ -74,7 +74,7 @@ def recording_clock(transcript: Transcript) -> Clock:
     return Clock() if is_recording_as_heard(transcript) else words
 
 
-def edits_on_recording(transcript: Transcript) -> tuple[Edit, ...]:
+def edits_on_recording(transcript: Transcript) -> tuple[RecordingEdit, ...]:
     """Return the edits, in their stored order, on the clock of the present recording."""
     basis = transcript.edit_basis
     if not (transcript.edits and basis):
@@ -89,7 +89,7 @@ def edits_on_recording(transcript: Transcript) -> tuple[Edit, ...]:
     return tuple(then.convert_edit(edit, now) for edit in transcript.edits)
 
 
-def edits_on_words(transcript: Transcript) -> tuple[Edit, ...]:
+def edits_on_words(transcript: Transcript) -> tuple[RecordingEdit, ...]:
     """Return the edits, in their stored order, on the words' clock."""
     if not transcript.edits:
         return ()
@@ -142,10 +142,10 @@ def media_edits(transcript: Transcript) -> MediaEdits:
     )
 
 
-def spans_of_kind(edits: Iterable[Edit], *kinds: str) -> Intervals:
+def spans_of_kind(edits: Iterable[RecordingEdit], *kinds: str) -> Intervals:
     """Return the spans of those kinds, joined, and without what lies before the start."""
     spans = [(max(edit.start, 0.0), edit.end) for edit in edits if edit.kind in kinds]
-    return joined([(start, end) for start, end in spans if start < end], within=0.0)
+    return merge_intervals([(start, end) for start, end in spans if start < end], within=0.0)
 
 
 def with_mute_margins(mutes: Iterable[tuple[float, float]]) -> Intervals:
@@ -153,7 +153,7 @@ def with_mute_margins(mutes: Iterable[tuple[float, float]]) -> Intervals:
         (max(round(start - MUTE_MARGIN_S, 3), 0.0), round(end + MUTE_MARGIN_S, 3))
         for start, end in mutes
     ]
-    return joined(widened, within=0.0)
+    return merge_intervals(widened, within=0.0)
 
 
 def stray_words(transcript: Transcript) -> list[tuple[float, float]]:

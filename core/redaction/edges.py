@@ -16,7 +16,7 @@ from core.redaction.edit_list import (
     words_of,
 )
 from core.redaction.slide_edges import with_whole_slides
-from core.transcript.model import CUT, HIDE, Edit, Transcript, Word
+from core.transcript.model import CUT, HIDE, RecordingEdit, Transcript, Word
 
 _PAUSE_KEPT_S = 0.3  # beside a kept word, so that the joint sounds like an ordinary pause
 _WORD_ERROR_S = 0.06  # how far from a word's stated edge its true edge is looked for
@@ -33,7 +33,9 @@ def with_stretch_removed(transcript: Transcript, kind: str, start: float, end: f
     """
     if transcript.words and not transcript.timed:
         raise InputError("these words have no timings, so nothing can be cut or muted")
-    edit = Edit(kind, _edge_near(transcript, kind, start), _edge_near(transcript, kind, end))
+    edit = RecordingEdit(
+        kind, _edge_near(transcript, kind, start), _edge_near(transcript, kind, end)
+    )
     is_inside_word = edit.end - edit.start < min(end - start, 2 * _WORD_ERROR_S) / 2
     if is_inside_word and transcript.words:
         centre = _on_words(transcript, (start + end) / 2)
@@ -73,7 +75,7 @@ def with_words_removed(transcript: Transcript, kind: str, span: range) -> Transc
 
 
 def with_edge_moved(
-    transcript: Transcript, edit: Edit, is_start: bool, seconds: float
+    transcript: Transcript, edit: RecordingEdit, is_start: bool, seconds: float
 ) -> Transcript:
     """Move an edge of one of `transcript.edits` to a time of the recording.
 
@@ -101,13 +103,13 @@ def with_edge_moved(
     return mark_words(edited, edit.kind, still_removed)
 
 
-def _join_edit_of(neighbour: Word, edit: Edit, transcript: Transcript) -> Edit:
+def _join_edit_of(neighbour: Word, edit: RecordingEdit, transcript: Transcript) -> RecordingEdit:
     """Make one of two edits of a kind that have no word between them."""
     stored = Removals(transcript).of_kind(neighbour, edit.kind)
     if stored not in transcript.edits:
         return edit
     other = edits_on_recording(transcript)[transcript.edits.index(stored)]
-    return Edit(edit.kind, min(edit.start, other.start), max(edit.end, other.end))
+    return RecordingEdit(edit.kind, min(edit.start, other.start), max(edit.end, other.end))
 
 
 def _on_words(transcript: Transcript, seconds: float) -> float:
@@ -118,8 +120,10 @@ def _on_recording(transcript: Transcript, seconds: float) -> float:
     return word_clock(transcript).convert(seconds, recording_clock(transcript))
 
 
-def _edit_on_recording(transcript: Transcript, kind: str, start: float, end: float) -> Edit:
-    return Edit(kind, _on_recording(transcript, start), _on_recording(transcript, end))
+def _edit_on_recording(
+    transcript: Transcript, kind: str, start: float, end: float
+) -> RecordingEdit:
+    return RecordingEdit(kind, _on_recording(transcript, start), _on_recording(transcript, end))
 
 
 def _edge_near(transcript: Transcript, kind: str, seconds: float) -> float:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from core.redaction.clocks import edits_on_words, spoken, tie_to_recording
-from core.transcript.editing.word_edits import find
-from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript, Word, merge_edits
+from core.transcript.editing.word_edits import find_phrase
+from core.transcript.model import CUT, HIDE, MUTE, RecordingEdit, Transcript, Word, merge_edits
 
 _REMOVING_KINDS = (CUT, MUTE)  # a cut comes before a mute
 _LONGEST_SLIDE_REST_S = 2.0  # a second to the change, and a second of fading
@@ -28,13 +28,13 @@ def with_mark(word: Word, kind: str, is_set: bool = True) -> Word:
     return word._replace(cut=is_set) if kind == CUT else word._replace(muted=is_set)
 
 
-def _overlap(word: Word, span: Edit) -> float:
+def _overlap(word: Word, span: RecordingEdit) -> float:
     """Return the seconds that they share or, as a negative number, those between them."""
     start, end = spoken(word)
     return min(end, span.end) - max(start, span.start)
 
 
-def _covers(span: Edit, word: Word, share: float) -> bool:
+def _covers(span: RecordingEdit, word: Word, share: float) -> bool:
     start, end = spoken(word)
     if start == end:
         return span.start < start < span.end
@@ -53,23 +53,23 @@ class Removals:
             kind: [span for span in placed if span.kind == kind] for kind in _REMOVING_KINDS
         }
 
-    def at(self, word: Word) -> Edit | None:
+    def at(self, word: Word) -> RecordingEdit | None:
         """Return the word's cut, or else its mute. A kept word has neither."""
         return self.of_kind(word, CUT) or self.of_kind(word, MUTE)
 
-    def of_kind(self, word: Word, kind: str) -> Edit | None:
+    def of_kind(self, word: Word, kind: str) -> RecordingEdit | None:
         """A marked word belongs to the nearest edit, and another to one that covers most of it."""
         spans = self._spans_near(word, kind)
         if is_marked(word, kind):
             if not spans:
-                return Edit(kind, *spoken(word))
+                return RecordingEdit(kind, *spoken(word))
             return self._stored[max(spans, key=lambda span: _overlap(word, span))]
         for span in spans if self._is_timed else ():
             if _covers(span, word, _MOSTLY):
                 return self._stored[span]
         return None
 
-    def overlapping(self, word: Word, kind: str) -> Edit | None:
+    def overlapping(self, word: Word, kind: str) -> RecordingEdit | None:
         """Return the edit that takes a word of which only the times are known.
 
         That is one which covers a good part of the word, or which lies mostly within it.
@@ -80,11 +80,11 @@ class Removals:
                 return self._stored[span]
         return None
 
-    def on_words(self, edit: Edit) -> Edit:
+    def on_words(self, edit: RecordingEdit) -> RecordingEdit:
         """Return a stored edit on the words' clock."""
         return self._placed[edit]
 
-    def _spans_near(self, word: Word, kind: str) -> Sequence[Edit]:
+    def _spans_near(self, word: Word, kind: str) -> Sequence[RecordingEdit]:
         """Return the spans that touch the word, and one more on each side."""
         spans = self._spans[kind]
         if not spans:
@@ -95,7 +95,7 @@ class Removals:
         return spans[max(first - 1, 0) : stop + 1]
 
 
-def with_edit(transcript: Transcript, edit: Edit) -> Transcript:
+def with_edit(transcript: Transcript, edit: RecordingEdit) -> Transcript:
     """Add an edit that is on the recording's clock, and mark the words that it mostly covers."""
     tied = tie_to_recording(transcript)
     edited = replace(tied, edits=merge_edits((*tied.edits, edit)))
@@ -125,7 +125,7 @@ def mark_overlapping_words(transcript: Transcript) -> Transcript:
     return transcript
 
 
-def without_edits(transcript: Transcript, edits: Iterable[Edit]) -> Transcript:
+def without_edits(transcript: Transcript, edits: Iterable[RecordingEdit]) -> Transcript:
     """Restore some of `transcript.edits`, with their words."""
     restored = set(edits)
     restored |= {edit for edit in transcript.edits if _hides_rest_of_slide(edit, restored)}
@@ -140,7 +140,7 @@ def without_edits(transcript: Transcript, edits: Iterable[Edit]) -> Transcript:
     return replace(transcript, words=tuple(words), edits=left, edit_basis=basis)
 
 
-def _hides_rest_of_slide(edit: Edit, others: Iterable[Edit]) -> bool:
+def _hides_rest_of_slide(edit: RecordingEdit, others: Iterable[RecordingEdit]) -> bool:
     """Tell whether it is a brief hidden span that `slide_edges` put beside one of the cuts."""
     if edit.kind != HIDE or edit.end - edit.start > _LONGEST_SLIDE_REST_S:
         return False
@@ -148,7 +148,7 @@ def _hides_rest_of_slide(edit: Edit, others: Iterable[Edit]) -> bool:
     return any(edit.end == cut.start or edit.start == cut.end for cut in cuts)
 
 
-def words_of(transcript: Transcript, edit: Edit) -> list[int]:
+def words_of(transcript: Transcript, edit: RecordingEdit) -> list[int]:
     """Return the indexes of the words that an edit removes, or that are said while it hides."""
     words = enumerate(transcript.words)
     if edit.kind in _REMOVING_KINDS:
@@ -165,6 +165,6 @@ def other_occurrences(transcript: Transcript, span: range) -> list[range]:
     phrase = " ".join(words[index].text for index in span)
     return [
         found
-        for found in find(transcript, phrase)
+        for found in find_phrase(transcript, phrase)
         if found != span and not all(removals.at(words[index]) for index in found)
     ]

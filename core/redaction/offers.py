@@ -15,8 +15,8 @@ from core.redaction.clocks import (
 )
 from core.redaction.slide_edges import with_whole_slides
 from core.redaction.time_map import TimeMap
-from core.transcript.model import CUT, MUTE, Edit, Transcript
-from core.transcript.prose import clock, counted
+from core.transcript.model import CUT, MUTE, RecordingEdit, Transcript
+from core.transcript.prose import format_count, format_time
 
 _SILENCE_AT_AN_END_S = 3.0
 _BREAK_S = 20.0  # a shorter silence may be a lecturer who writes on the board
@@ -54,7 +54,7 @@ def still_audible(found: list[Suggestion]) -> str:
     """Return a warning of deleted speech, which is empty if there is none."""
     if not found:
         return ""
-    more = f", and in {counted(len(found) - 1, 'more place')}" if found[1:] else ""
+    more = f", and in {format_count(len(found) - 1, 'more place')}" if found[1:] else ""
     return f"the words that were deleted from {found[0].title}{more} can still be heard"
 
 
@@ -62,7 +62,7 @@ def with_suggestions_cut(transcript: Transcript, taken: Iterable[Suggestion]) ->
     words = word_clock(transcript)
     recording = recording_clock(transcript)
     for suggestion in taken:
-        cut = Edit(CUT, suggestion.start, suggestion.end)
+        cut = RecordingEdit(CUT, suggestion.start, suggestion.end)
         transcript = with_whole_slides(transcript, words.convert_edit(cut, recording))
     return transcript
 
@@ -98,7 +98,7 @@ def _find_silences(transcript: Transcript) -> Iterator[Suggestion]:
         pause_end = following.start or 0.0
         if pause_end - pause_start > _BREAK_S:
             start = pause_start + _ROOM_S
-            yield Suggestion(f"A break at {clock(start)}", start, pause_end - _ROOM_S)
+            yield Suggestion(f"A break at {format_time(start)}", start, pause_end - _ROOM_S)
     recording_end = _end_of_recording(transcript)
     speech_end = words[-1].end or 0.0
     if recording_end and recording_end - speech_end > _SILENCE_AT_AN_END_S:
@@ -118,7 +118,7 @@ def _has_speech_before(transcript: Transcript, seconds: float) -> bool:
 
 
 def _speech(start: float, end: float) -> Suggestion:
-    return Suggestion(f"{clock(start)} to {clock(end)}", start, end)
+    return Suggestion(f"{format_time(start)} to {format_time(end)}", start, end)
 
 
 def _find_deleted(transcript: Transcript) -> Iterator[Suggestion]:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from core.base.intervals import Intervals, joined
+from core.base.intervals import Intervals, merge_intervals
 from core.redaction.clocks import (
     edits_on_recording,
     recording_of_edits,
@@ -15,7 +15,7 @@ from core.redaction.clocks import (
 from core.redaction.edit_list import mark_overlapping_words
 from core.redaction.recording_id import RecordingId
 from core.redaction.time_map import TimeMap
-from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript, merge_edits
+from core.transcript.model import CUT, HIDE, MUTE, RecordingEdit, Transcript, merge_edits
 
 _SLIVER_S = 0.02  # rounding between clocks leaves less, and it holds no sound or frame
 
@@ -37,9 +37,11 @@ class Redactions:
         return len(self.cuts) + len(self.mutes) + len(self.hidden)
 
     @property
-    def edits(self) -> tuple[Edit, ...]:
+    def edits(self) -> tuple[RecordingEdit, ...]:
         by_kind = {CUT: self.cuts, MUTE: self.mutes, HIDE: self.hidden}
-        return merge_edits(Edit(kind, *span) for kind, spans in by_kind.items() for span in spans)
+        return merge_edits(
+            RecordingEdit(kind, *span) for kind, spans in by_kind.items() for span in spans
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -78,7 +80,7 @@ def _read_spans(rows: Any) -> Intervals:
     spans = [(_read_seconds(start), _read_seconds(end)) for start, end in rows]
     if any(start >= end for start, end in spans):
         raise ValueError(rows)
-    return joined(spans, within=0.0)
+    return merge_intervals(spans, within=0.0)
 
 
 def redactions_of(transcript: Transcript) -> Redactions:
@@ -89,7 +91,7 @@ def redactions_of(transcript: Transcript) -> Redactions:
     return Redactions(
         recording=recording_of_edits(transcript),
         cuts=spans_of_kind(edits, CUT),
-        mutes=joined([*spans_of_kind(edits, MUTE), *stray_words(transcript)], within=0.0),
+        mutes=merge_intervals([*spans_of_kind(edits, MUTE), *stray_words(transcript)], within=0.0),
         hidden=spans_of_kind(edits, HIDE),
     )
 
@@ -102,12 +104,12 @@ def exposed(before: Redactions, after: Redactions) -> Redactions:
     """
     if not before.recording.shares_clock_with(after.recording):
         return before
-    silent = joined([*after.cuts, *after.mutes], within=0.0)
-    blank = joined([*after.cuts, *after.hidden], within=0.0)
+    silent = merge_intervals([*after.cuts, *after.mutes], within=0.0)
+    blank = merge_intervals([*after.cuts, *after.hidden], within=0.0)
     cut_but_let_out = [*_outside(before.cuts, silent), *_outside(before.cuts, blank)]
     return Redactions(
         recording=before.recording,
-        cuts=joined(cut_but_let_out, within=0.0),
+        cuts=merge_intervals(cut_but_let_out, within=0.0),
         mutes=_outside(before.mutes, silent),
         hidden=_outside(before.hidden, blank),
     )

@@ -2,13 +2,13 @@
 
 from core.redaction.clocks import recording_clock, spoken, word_clock
 from core.redaction.edit_list import Removals, with_edit
-from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript
+from core.transcript.model import CUT, HIDE, MUTE, RecordingEdit, Transcript
 
 _SEARCHED_S = 2.0  # the searches at both edges see all of an edit that is no longer
 _ROOM_AT_WORD_S = 0.06  # since a word's times may be a little off
 
 
-def with_whole_slides(transcript: Transcript, edit: Edit) -> Transcript:
+def with_whole_slides(transcript: Transcript, edit: RecordingEdit) -> Transcript:
     """Add an edit, with each edge moved out to a slide change within a second of it.
 
     Where a kept word is in the way of a cut, its edge stays, and the picture is hidden instead.
@@ -20,7 +20,7 @@ def with_whole_slides(transcript: Transcript, edit: Edit) -> Transcript:
     return edited
 
 
-def _slide_rests(transcript: Transcript, edit: Edit) -> list[Edit]:
+def _slide_rests(transcript: Transcript, edit: RecordingEdit) -> list[RecordingEdit]:
     """Return the moments before and after the edit that still show a slide from inside it."""
     if edit.kind == MUTE or transcript.recording is None:
         return []
@@ -35,13 +35,13 @@ def _slide_rests(transcript: Transcript, edit: Edit) -> list[Edit]:
             return []  # the slide goes on showing on one side, so it is not what is removed
     rests = []
     if at_start and at_start[0].start < edit.start:
-        rests.append(Edit(edit.kind, max(at_start[0].start, 0.0), edit.start))
+        rests.append(RecordingEdit(edit.kind, max(at_start[0].start, 0.0), edit.start))
     if at_end and at_end[0].end > edit.end:
-        rests.append(Edit(edit.kind, edit.end, at_end[0].end))
+        rests.append(RecordingEdit(edit.kind, edit.end, at_end[0].end))
     return rests
 
 
-def _touches_kept_word(transcript: Transcript, span: Edit) -> bool:
+def _touches_kept_word(transcript: Transcript, span: RecordingEdit) -> bool:
     on_words = recording_clock(transcript).convert_edit(span, word_clock(transcript))
     removals = Removals(transcript)
     for word in transcript.words:

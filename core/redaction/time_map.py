@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
 
-from core.base.intervals import Intervals, joined
+from core.base.intervals import Intervals, merge_intervals
 
 
 class TimeMap:
     """This maps a time in the recording to the time of the same moment in its cut copy."""
 
     def __init__(self, cuts: Iterable[tuple[float, float]] = ()) -> None:
-        self.cuts = joined(list(cuts), within=0.0)
+        self.cuts = merge_intervals(list(cuts), within=0.0)
         self._starts = [start for start, _ in self.cuts]
         self._removed = [0.0, *accumulate(end - start for start, end in self.cuts)]
         self._joints = [

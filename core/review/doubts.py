@@ -38,7 +38,7 @@ THOROUGHNESS = {
 }
 
 
-class Doubt(NamedTuple):
+class ReviewItem(NamedTuple):
     """One thing to check, at the words from `start` up to `stop`. Items sort in the text's order.
 
     A GAP lies after the word at `start`, and a NOISE before the word at `stop`.
@@ -49,7 +49,7 @@ class Doubt(NamedTuple):
     stop: int
 
 
-class Limits(NamedTuple):
+class ReviewThresholds(NamedTuple):
     """The thresholds at which one transcript's words and gaps are flagged.
 
     They are computed once and then kept, so that settling one item brings up no other.
@@ -89,7 +89,9 @@ def _bounded_quantile(values: np.ndarray, share: float, bound: float) -> float:
     return float(lowest[-1]) if len(lowest) else -np.inf
 
 
-def limits_for(transcript: Transcript, level: Thoroughness = THOROUGHNESS["usual"]) -> Limits:
+def compute_thresholds(
+    transcript: Transcript, level: Thoroughness = THOROUGHNESS["usual"]
+) -> ReviewThresholds:
     """Compute the thresholds that flag the level's share of this transcript's gaps and words."""
     words = transcript.words
     cutoff = transcript.cutoff
@@ -99,7 +101,7 @@ def limits_for(transcript: Transcript, level: Thoroughness = THOROUGHNESS["usual
     # Negated, since the highest probabilities of error are wanted.
     gap_threshold = -_bounded_quantile(-errors, level.share_of_gaps, -_MIN_ERROR_PROBABILITY)
     word_threshold = _bounded_quantile(confidences, level.share_of_words, level.confidence)
-    return Limits(
+    return ReviewThresholds(
         cutoff=cutoff,
         chance_of_error=min(gap_threshold, _UNREACHABLE_PROBABILITY),
         confidence=max(word_threshold, _LOW_CONFIDENCE),
@@ -107,27 +109,29 @@ def limits_for(transcript: Transcript, level: Thoroughness = THOROUGHNESS["usual
     )
 
 
-def stored_limits(transcript: Transcript) -> dict[str, Limits]:
+def stored_thresholds(transcript: Transcript) -> dict[str, ReviewThresholds]:
     """Return the thresholds that were saved in the document, by the name of their thoroughness."""
     return {
-        name: Limits(cutoff, error_probability, confidence, THOROUGHNESS[name].least_worth)
+        name: ReviewThresholds(
+            cutoff, error_probability, confidence, THOROUGHNESS[name].least_worth
+        )
         for name, cutoff, error_probability, confidence in transcript.doubt_limits
         if name in THOROUGHNESS
     }
 
 
-def doubtful_gaps(transcript: Transcript) -> list[int]:
+def find_uncertain_gaps(transcript: Transcript) -> list[int]:
     """Return the indices of the words whose following gap the usual review flags, in order."""
-    items = doubts(transcript.words, limits_for(transcript))
+    items = find_review_items(transcript.words, compute_thresholds(transcript))
     return [item.start for item in items if item.kind == GAP]
 
 
-def is_unsure(word: Word) -> bool:
+def has_low_confidence(word: Word) -> bool:
     """Tell whether a word's confidence is so low that every review flags it."""
     return not word.spelled and word.confidence is not None and word.confidence < _LOW_CONFIDENCE
 
 
-def run_at(words: Sequence[Word], index: int) -> range:
+def n_best_span_at(words: Sequence[Word], index: int) -> range:
     """Return the span of words, within one paragraph, that share this word's n-best list.
 
     An alternative replaces that whole span, so its words are asked about together.
@@ -147,22 +151,24 @@ def run_at(words: Sequence[Word], index: int) -> range:
     return range(start, stop)
 
 
-def doubts(words: Sequence[Word], limits: Limits, span: range | None = None) -> list[Doubt]:
+def find_review_items(
+    words: Sequence[Word], limits: ReviewThresholds, span: range | None = None
+) -> list[ReviewItem]:
     """Return the flagged speakers, words and gaps in order, of `span` or of all words."""
-    items: set[Doubt] = set()
+    items: set[ReviewItem] = set()
     last_index = len(words) - 1
     for index in range(len(words)) if span is None else span:
         word = words[index]
         if word.speaker_unsure:
-            items.add(Doubt(index, SPEAKER, index + 1))
+            items.add(ReviewItem(index, SPEAKER, index + 1))
         if limits.doubts_word(word):
-            n_best_span = run_at(words, index)
-            items.add(Doubt(n_best_span.start, WORDS, n_best_span.stop))
+            n_best_span = n_best_span_at(words, index)
+            items.add(ReviewItem(n_best_span.start, WORDS, n_best_span.stop))
         if limits.doubts_gap(word) and (index < last_index or word.suspect):
-            items.add(Doubt(index, GAP, index + 1))
+            items.add(ReviewItem(index, GAP, index + 1))
     return sorted(items)
 
 
-def minutes_for(found: Sequence[Doubt]) -> float:
+def estimate_review_minutes(found: Sequence[ReviewItem]) -> float:
     """Estimate the minutes that it takes to listen to these items and answer them."""
     return sum(_SECONDS_TO_ANSWER[item.kind] for item in found) / 60

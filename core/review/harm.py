@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from core.asr.spellings import is_rare
-from core.review.doubts import GAP, WORDS, Doubt, Limits
+from core.review.doubts import GAP, WORDS, ReviewItem, ReviewThresholds
 from core.transcript.model import Word
 from models.text import COMMA, ends_sentence, tokens_of
 
@@ -84,7 +84,7 @@ def _expected_word_harm(word: Word, language: str) -> float:
     return harm * (1 - word.confidence)
 
 
-def _expected_gap_harm(word: Word, thresholds: Limits) -> float:
+def _expected_gap_harm(word: Word, thresholds: ReviewThresholds) -> float:
     if word.suspect:  # recognition failed here, so words may be missing
         return math.inf
     mark_if_sentence_goes_on = word.inner_mark if ends_sentence(word.mark) else word.mark
@@ -92,7 +92,9 @@ def _expected_gap_harm(word: Word, thresholds: Limits) -> float:
     return thresholds.error_probability(word) * harm
 
 
-def expected_harm(item: Doubt, words: Sequence[Word], language: str, thresholds: Limits) -> float:
+def expected_harm(
+    item: ReviewItem, words: Sequence[Word], language: str, thresholds: ReviewThresholds
+) -> float:
     """Return what a stop at the item can be expected to mend, counted in wrong ordinary words."""
     if item.kind == GAP:
         return _expected_gap_harm(words[item.start], thresholds)

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from core.base.intervals import Intervals, joined
+from core.base.intervals import Intervals, merge_intervals
 from core.redaction.clocks import edits_on_words, spans_of_kind
 from core.review.doubts import confidence_of
 from core.transcript.model import CUT, MUTE, Transcript, Word
@@ -27,7 +27,7 @@ _SETTLED_WORD_WEIGHT = 0.001
 _ZERO_CONFIDENCE_WEIGHT = 1.01  # just over 1, so that a certain word can still be meant
 
 
-class Stretch(NamedTuple):
+class PlaybackSpan(NamedTuple):
     """A span of the recording, in seconds, that is played at one speed."""
 
     start: float
@@ -46,7 +46,7 @@ def _speech_intervals(words: Sequence[Word]) -> Intervals:
         if word.suspect or not is_gap_silent:
             end = max(next_start, end)
         spans.append((max(start - _SPEECH_MARGIN_S, 0.0), end + _SPEECH_MARGIN_S))
-    return joined(spans, _MIN_SKIPPED_SILENCE_S - 2 * _SPEECH_MARGIN_S)
+    return merge_intervals(spans, _MIN_SKIPPED_SILENCE_S - 2 * _SPEECH_MARGIN_S)
 
 
 def _needs_slow_playback(word: Word) -> bool:
@@ -69,7 +69,7 @@ def _partition(
         yield start, end, False
 
 
-def plan_for(words: Sequence[Word]) -> list[Stretch]:
+def plan_playback(words: Sequence[Word]) -> list[PlaybackSpan]:
     """Return the spans to play, in order. Words without times have none."""
     if not words or words[0].start is None:
         return []
@@ -78,23 +78,23 @@ def plan_for(words: Sequence[Word]) -> list[Stretch]:
         for word in words
         if _needs_slow_playback(word)
     ]
-    slow_intervals = joined(low_confidence_spans, _MIN_FAST_SPAN_S)
+    slow_intervals = merge_intervals(low_confidence_spans, _MIN_FAST_SPAN_S)
     usual_speed = FAST if any(word.confidence is not None for word in words) else MIDDLING
     return [
-        Stretch(start, end, SLOW if is_slow else usual_speed)
+        PlaybackSpan(start, end, SLOW if is_slow else usual_speed)
         for speech_start, speech_end in _speech_intervals(words)
         for start, end, is_slow in _partition(speech_start, speech_end, slow_intervals)
     ]
 
 
-def plan_without_edits(transcript: Transcript) -> list[Stretch]:
+def plan_playback_without_removals(transcript: Transcript) -> list[PlaybackSpan]:
     """Return the spans to play, without what is cut or muted."""
     removed = spans_of_kind(edits_on_words(transcript), CUT, MUTE)
-    plan = plan_for(transcript.words)
-    return unheard(plan, joined(removed)) if removed else plan
+    plan = plan_playback(transcript.words)
+    return subtract_intervals(plan, merge_intervals(removed)) if removed else plan
 
 
-def unheard(plan: Sequence[Stretch], intervals: Intervals) -> list[Stretch]:
+def subtract_intervals(plan: Sequence[PlaybackSpan], intervals: Intervals) -> list[PlaybackSpan]:
     """Return what is left of a plan outside the intervals, such as those already listened to.
 
     A sliver that an interval leaves of a span is dropped too.
@@ -104,22 +104,22 @@ def unheard(plan: Sequence[Stretch], intervals: Intervals) -> list[Stretch]:
         for start, end, is_covered in _partition(span.start, span.end, intervals):
             is_whole_span = start == span.start and end == span.end
             if not is_covered and (is_whole_span or end - start > _SPEECH_MARGIN_S):
-                remaining.append(Stretch(start, end, span.speed))
+                remaining.append(PlaybackSpan(start, end, span.speed))
     return remaining
 
 
-def seconds_for(plan: Sequence[Stretch]) -> float:
+def playback_seconds(plan: Sequence[PlaybackSpan]) -> float:
     """Return how long it takes to play a plan."""
     return sum((span.end - span.start) / span.speed for span in plan)
 
 
-def stretch_from(plan: Sequence[Stretch], seconds: float) -> Stretch | None:
+def playback_span_from(plan: Sequence[PlaybackSpan], seconds: float) -> PlaybackSpan | None:
     """Return the span that is playing at that time, or else the next one."""
     index = bisect_right(plan, seconds, key=lambda span: span.end)
     return plan[index] if index < len(plan) else None
 
 
-def likeliest_error(words: Sequence[Word], seconds: float) -> int | None:
+def find_likeliest_error(words: Sequence[Word], seconds: float) -> int | None:
     """Return the index of the word that a user who stops playback at that time means to correct.
 
     The lower its confidence, and the more recently it was played, the likelier a word is.

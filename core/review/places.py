@@ -10,17 +10,24 @@ from dataclasses import replace
 from itertools import groupby
 from operator import ne
 
-from core.asr.non_speech import unnamed_sounds
+from core.asr.non_speech import find_unnamed_sounds
 from core.redaction.edit_list import Removals
-from core.review.doubts import NOISE, WORDS, Doubt, Limits, doubts, run_at
+from core.review.doubts import (
+    NOISE,
+    WORDS,
+    ReviewItem,
+    ReviewThresholds,
+    find_review_items,
+    n_best_span_at,
+)
 from core.review.harm import expected_harm
 from core.review.non_words import has_non_word
-from core.review.terms import Term, terms_in
+from core.review.terms import UncertainTerm, find_uncertain_terms
 from core.transcript import prose
-from core.transcript.casing import capitalised
-from core.transcript.changes import common_edges
+from core.transcript.casing import capitalise
+from core.transcript.changes import count_common_ends
 from core.transcript.editing import word_edits
-from core.transcript.editing.replacing import as_offered
+from core.transcript.editing.replacing import recase_alternative
 from core.transcript.model import Transcript, Word
 from models.text import join_words, split_units, tokens_of
 
@@ -30,7 +37,7 @@ _NEIGHBOUR_WORDS = 4  # that are searched on each side of a word
 _MAX_INDEX_GUESSES = 3
 
 
-def _can_merge(first: Doubt, second: Doubt, words: Sequence[Word]) -> bool:
+def _can_merge(first: ReviewItem, second: ReviewItem, words: Sequence[Word]) -> bool:
     """Tell whether two spans touch, with no mark or break between them, and are short together."""
     if first.stop != second.start or second.stop - first.start > _MAX_MERGED_WORDS:
         return False
@@ -38,11 +45,13 @@ def _can_merge(first: Doubt, second: Doubt, words: Sequence[Word]) -> bool:
     return not (last_word.mark or prose.ends_paragraph(last_word, words[second.start]))
 
 
-def places(words: Sequence[Word], limits: Limits, span: range | None = None) -> list[Doubt]:
+def find_merged_items(
+    words: Sequence[Word], limits: ReviewThresholds, span: range | None = None
+) -> list[ReviewItem]:
     """Return the flagged items, with adjacent words as one: recognition errors come in runs."""
-    items: list[Doubt] = []
+    items: list[ReviewItem] = []
     last_span_index = None  # in `items`, of the latest one of kind WORDS
-    for item in doubts(words, limits, span):
+    for item in find_review_items(words, limits, span):
         if item.kind == WORDS:
             if last_span_index is not None and _can_merge(items[last_span_index], item, words):
                 items[last_span_index] = items[last_span_index]._replace(stop=item.stop)
@@ -52,10 +61,12 @@ def places(words: Sequence[Word], limits: Limits, span: range | None = None) -> 
     return items
 
 
-def open_places(transcript: Transcript, limits: Limits, span: range | None = None) -> list[Doubt]:
+def find_open_items(
+    transcript: Transcript, limits: ReviewThresholds, span: range | None = None
+) -> list[ReviewItem]:
     """Return the items that are worth a stop, and unnamed sounds. Cut or muted words are not."""
     words = transcript.words
-    items = places(words, limits, span)
+    items = find_merged_items(words, limits, span)
     if limits.least_worth:
         items = [
             item
@@ -65,32 +76,34 @@ def open_places(transcript: Transcript, limits: Limits, span: range | None = Non
     if transcript.edits:
         removals = Removals(transcript)
         items = [item for item in items if not all(map(removals.at, words[item.start : item.stop]))]
-    noises = [noise_before(next_word) for next_word, _ in unnamed_sounds(transcript)]
+    noises = [noise_before(next_word) for next_word, _ in find_unnamed_sounds(transcript)]
     noises = [noise for noise in noises if span is None or noise.start in span]
     return sorted([*items, *noises]) if noises else items
 
 
-def stops_in(transcript: Transcript, limits: Limits) -> tuple[list[Term], list[Doubt]]:
+def find_review_stops(
+    transcript: Transcript, limits: ReviewThresholds
+) -> tuple[list[UncertainTerm], list[ReviewItem]]:
     """Return the terms, which the review asks about first, and the items that those leave."""
-    terms = terms_in(transcript)
-    term_indices = {index for term in terms for index in term.places}
+    terms = find_uncertain_terms(transcript)
+    term_indices = {index for term in terms for index in term.word_indices}
     other_items = [
         item
-        for item in open_places(transcript, limits)
+        for item in find_open_items(transcript, limits)
         if item.kind != WORDS or not term_indices.issuperset(range(item.start, item.stop))
     ]
     return terms, other_items
 
 
-def count_stops(transcript: Transcript, limits: Limits) -> int:
+def count_stops(transcript: Transcript, limits: ReviewThresholds) -> int:
     """Return how many questions a review would ask."""
-    terms, other_items = stops_in(transcript, limits)
+    terms, other_items = find_review_stops(transcript, limits)
     return len(terms) + len(other_items)
 
 
-def noise_before(word_index: int) -> Doubt:
+def noise_before(word_index: int) -> ReviewItem:
     """Return the item for an unnamed sound that lies before that word."""
-    return Doubt(max(word_index - 1, 0), NOISE, word_index)
+    return ReviewItem(max(word_index - 1, 0), NOISE, word_index)
 
 
 def _comparison_keys(texts: Sequence[str]) -> list[str]:
@@ -118,12 +131,14 @@ def _strip_repeated_neighbours(alternative: str, words: Sequence[Word], span: ra
 def _ranked_alternatives(transcript: Transcript, span: range) -> Iterator[tuple[int, str]]:
     """Yield the span's whole text with one n-best alternative put in, after that one's rank."""
     words = transcript.words
-    written = prose.written(transcript, span.start, span.stop)
+    written = prose.render_words(transcript, span.start, span.stop)
     written[-1] = word_edits.editable_text(transcript, span.stop - 1, span.stop)
     for alternatives, group in groupby(span, lambda index: words[index].alternatives):
         indices = list(group)
         run = range(indices[0], indices[-1] + 1)
-        if run != run_at(words, run.start):  # its alternatives also replace words outside the span
+        if run != n_best_span_at(
+            words, run.start
+        ):  # its alternatives also replace words outside the span
             continue
         texts_before = written[: run.start - span.start]
         texts_after = written[run.stop - span.start :]
@@ -131,12 +146,12 @@ def _ranked_alternatives(transcript: Transcript, span: range) -> Iterator[tuple[
         mark = written[run[-1] - span.start][len(last_word.form or last_word.text) :]
         for rank, alternative in enumerate(alternatives):
             stripped = _strip_repeated_neighbours(alternative, words, run)
-            replacement = as_offered(transcript, run.start, stripped)
+            replacement = recase_alternative(transcript, run.start, stripped)
             texts = [*texts_before, replacement + mark if replacement else "", *texts_after]
             yield rank, join_words(text for text in texts if text)
 
 
-def offers_at(transcript: Transcript, span: range) -> list[str]:
+def list_alternatives(transcript: Transcript, span: range) -> list[str]:
     """Return what could replace those words, best first, as it would read. "" deletes them."""
     opens_sentence = prose.opens_sentence(transcript.words, span.start)
     current_text = word_edits.editable_text(transcript, span.start, span.stop)
@@ -147,7 +162,7 @@ def offers_at(transcript: Transcript, span: range) -> list[str]:
             continue
         seen.add(text.lower())
         needs_capital = opens_sentence and text
-        alternatives.append(capitalised(text, transcript.language) if needs_capital else text)
+        alternatives.append(capitalise(text, transcript.language) if needs_capital else text)
     return alternatives[:_MAX_ALTERNATIVES]
 
 
@@ -159,11 +174,11 @@ def with_gaps_settled(transcript: Transcript, span: range) -> Transcript:
     return replace(transcript, words=tuple(words))
 
 
-def changed_part(old: str, new: str) -> tuple[str, str]:
+def strip_common_words(old: str, new: str) -> tuple[str, str]:
     """Return both texts without the words that they both begin or end with."""
     old_words = split_units(old)
     new_words = split_units(new)
-    head, tail = common_edges(old_words, new_words, ne)
+    head, tail = count_common_ends(old_words, new_words, ne)
     old_part = join_words(old_words[head : len(old_words) - tail])
     new_part = join_words(new_words[head : len(new_words) - tail])
     return old_part, new_part
@@ -175,9 +190,9 @@ def _indices_nearest_in_time(words: Sequence[Word], seconds: float) -> list[int]
     return sorted(nearby, key=lambda index: abs((words[index].start or 0.0) - seconds))
 
 
-def correspondence(old: Sequence[Word], new: Sequence[Word]) -> Callable[[int], int]:
+def map_word_indices(old: Sequence[Word], new: Sequence[Word]) -> Callable[[int], int]:
     """Return a map from a word's index before an edit to that of it, or its replacement, after."""
-    head, tail = common_edges(old, new)
+    head, tail = count_common_ends(old, new)
     growth = len(new) - len(old)
 
     def new_index(old_index: int) -> int:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rapidfuzz import fuzz, process
 
 from audio.recognisers.hotwords import are_forms_of_one_word, spelling_key
-from core.asr.spellings import is_rare, sound_of
+from core.asr.spellings import is_rare, phonetic_key
 from core.transcript.model import Transcript, Word
 
 _MAX_SPAN_WORDS = 3  # as which one word may have been recognised
@@ -22,17 +22,17 @@ _MAX_ALTERNATIVES = 3
 
 def _candidate_spans(words: Sequence[Word], correct_key: str) -> tuple[list[range], list[str]]:
     """Return each short span of unsettled words within one clause, and the spans' phonetic keys."""
-    key_by_text = {text: sound_of(text) for text in {word.text for word in words}}
+    key_by_text = {text: phonetic_key(text) for text in {word.text for word in words}}
     spans = []
     phonetic_keys = []
     for start in range(len(words)):
-        phonetic_key = ""
+        span_key = ""
         for stop, word in enumerate(words[start : start + _MAX_SPAN_WORDS], start + 1):
             if word.spelled or word.role or spelling_key(word.text) == correct_key:
                 break
-            phonetic_key += key_by_text[word.text]
+            span_key += key_by_text[word.text]
             spans.append(range(start, stop))
-            phonetic_keys.append(phonetic_key)
+            phonetic_keys.append(span_key)
             if word.mark:
                 break
     return spans, phonetic_keys
@@ -55,10 +55,10 @@ def _is_likely_error(
     return is_homophone and is_low_confidence
 
 
-def sound_alikes(transcript: Transcript, old: str, new: str) -> list[range]:
+def find_sound_alikes(transcript: Transcript, old: str, new: str) -> list[range]:
     """Return the unsettled spans that sound like `old`, or like its correction `new`, in order."""
     correct_key = spelling_key(new)
-    queries = [key for key in map(sound_of, (old, new)) if len(key) >= _MIN_PHONETIC_KEY_LENGTH]
+    queries = [key for key in map(phonetic_key, (old, new)) if len(key) >= _MIN_PHONETIC_KEY_LENGTH]
     if not (queries and correct_key):
         return []
     spans, phonetic_keys = _candidate_spans(transcript.words, correct_key)
@@ -89,7 +89,7 @@ def sound_alikes(transcript: Transcript, old: str, new: str) -> list[range]:
     return sorted(chosen_spans[:_MAX_SPANS], key=lambda span: span.start)
 
 
-def with_offer(transcript: Transcript, runs: Sequence[range], text: str) -> Transcript:
+def with_alternative(transcript: Transcript, runs: Sequence[range], text: str) -> Transcript:
     """Return a copy in which each run is flagged, with `text` as its first alternative.
 
     No word's text changes.

@@ -15,8 +15,8 @@ from typing import NamedTuple
 from rapidfuzz import fuzz, process
 
 from audio.recognisers.hotwords import are_forms_of_one_word, spelling_key
-from core.asr.spellings import is_rare, sound_of
-from core.base.intervals import Intervals, joined
+from core.asr.spellings import is_rare, phonetic_key
+from core.base.intervals import Intervals, merge_intervals
 from core.redaction.edit_list import Removals
 from core.review.doubts import confidence_of
 from core.review.harm import can_be_a_term
@@ -38,13 +38,13 @@ _MAX_SPAN_WORDS = 3  # as which a term may have been recognised
 _MAX_OFFERED_SPELLINGS = 4
 _INFLECTIONS = ("s", "es", "d", "ed", "ing", "n", "e", "en")
 
-_phonetic_key = lru_cache(maxsize=50_000)(sound_of)
+_phonetic_key = lru_cache(maxsize=50_000)(phonetic_key)
 
 
-class Term(NamedTuple):
+class UncertainTerm(NamedTuple):
     """A recurring word whose spelling the review asks about."""
 
-    places: tuple[int, ...]  # the indices of its mentions; the first is played as the example
+    word_indices: tuple[int, ...]  # the indices of its mentions; the first is played as the example
     spellings: tuple[str, ...]  # as recognised, the most frequent first
 
 
@@ -117,7 +117,7 @@ def _group_spellings(
         yield group
 
 
-def _build_term(words: Sequence[Word], indices: Sequence[int]) -> Term:
+def _build_term(words: Sequence[Word], indices: Sequence[int]) -> UncertainTerm:
     """Return the term for these mentions, with the least confident one as its example."""
     example = min(indices, key=lambda index: confidence_of(words[index]))
     counts = Counter(words[index].form or words[index].text for index in indices)
@@ -125,10 +125,10 @@ def _build_term(words: Sequence[Word], indices: Sequence[int]) -> Term:
     for text, _ in counts.most_common():
         commonest_casing.setdefault(text.lower(), text)
     other_indices = (index for index in indices if index != example)
-    return Term((example, *other_indices), tuple(commonest_casing.values()))
+    return UncertainTerm((example, *other_indices), tuple(commonest_casing.values()))
 
 
-def terms_in(transcript: Transcript) -> list[Term]:
+def find_uncertain_terms(transcript: Transcript) -> list[UncertainTerm]:
     """Return the most frequent unsettled terms, in the order of their examples.
 
     A transcript that has no times, or is still being transcribed, has none.
@@ -147,13 +147,15 @@ def terms_in(transcript: Transcript) -> list[Term]:
             is_term = len(indices) >= _MIN_ORDINARY_MENTIONS and mean_confidence < _LOW_CONFIDENCE
         if is_term:
             terms.append(_build_term(words, indices))
-    terms.sort(key=lambda term: -len(term.places))
+    terms.sort(key=lambda term: -len(term.word_indices))
     return sorted(terms[:_MAX_TERMS])
 
 
-def offers_for(transcript: Transcript, term: Term) -> list[str]:
+def list_term_spellings(transcript: Transcript, term: UncertainTerm) -> list[str]:
     """Return a term's spellings, then the words in the n-best lists of several of its mentions."""
-    counts = Counter(text for index in term.places for text in transcript.words[index].alternatives)
+    counts = Counter(
+        text for index in term.word_indices for text in transcript.words[index].alternatives
+    )
     recurring_alternatives = [
         text
         for text, count in counts.most_common()
@@ -169,7 +171,7 @@ def is_respelling(recognised: str, answer: str) -> bool:
     """
     if not answer.strip():
         return False
-    return fuzz.ratio(sound_of(recognised), sound_of(answer)) >= _MISRECOGNITION_SIMILARITY
+    return fuzz.ratio(phonetic_key(recognised), phonetic_key(answer)) >= _MISRECOGNITION_SIMILARITY
 
 
 def with_term(transcript: Transcript, indices: Sequence[int], text: str) -> Transcript:
@@ -192,7 +194,7 @@ def _joint_spelling_key(words: Sequence[Word]) -> str:
     return spelling_key("".join(word.text for word in words))
 
 
-def worth_hearing_again(transcript: Transcript, terms: Sequence[str]) -> Intervals:
+def find_spans_to_redecode(transcript: Transcript, terms: Sequence[str]) -> Intervals:
     """Return the times of the low-confidence spans that resemble one of the terms."""
     term_keys = [spelling_key(term) for term in terms]
     times = []
@@ -203,7 +205,7 @@ def worth_hearing_again(transcript: Transcript, terms: Sequence[str]) -> Interva
         )
         if closest_term and key not in term_keys:
             times.append((words[0].start or 0.0, words[-1].end or 0.0))
-    return joined(times)
+    return merge_intervals(times)
 
 
 def _may_be_replaced(words: Sequence[Word]) -> bool:
@@ -227,8 +229,11 @@ def _is_misrecognition(words: Sequence[Word], term: str) -> bool:
     return _MISRECOGNITION_SIMILARITY <= fuzz.ratio(key, term_key) < 100 and not is_plural
 
 
-def with_terms_heard(
-    transcript: Transcript, heard: Sequence[Word], terms: Sequence[str], held: Collection[int] = ()
+def merge_redecoded_terms(
+    transcript: Transcript,
+    redecoded: Sequence[Word],
+    terms: Sequence[str],
+    held: Collection[int] = (),
 ) -> tuple[Transcript, int]:
     """Take the terms from a second hypothesis wherever the transcript misrecognised them.
 
@@ -239,7 +244,7 @@ def with_terms_heard(
     term_by_key = {spelling_key(term): term for term in terms if len(split_words(term)) == 1}
     midpoints = [((word.start or 0.0) + (word.end or 0.0)) / 2 for word in words]
     replacements = 0
-    for new_word in reversed(heard):  # from the end, so that earlier indices stay valid
+    for new_word in reversed(redecoded):  # from the end, so that earlier indices stay valid
         term = term_by_key.get(spelling_key(new_word.text))
         if not term:
             continue
@@ -250,7 +255,7 @@ def with_terms_heard(
         if is_held or not (_may_be_replaced(old_words) and _is_misrecognition(old_words, term)):
             continue
         old_text = " ".join(word.text for word in old_words)
-        (retyped,) = word_edits.retyped(old_words, term)
+        (retyped,) = word_edits.retype_words(old_words, term)
         words[start:stop] = [
             retyped._replace(
                 spelled=False, confidence=new_word.confidence, alternatives=(old_text,)

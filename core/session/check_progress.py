@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from core.review import listening_plan
 from core.review.places import count_stops
-from core.session.editor.doubts import chosen_level
+from core.session.editor.doubts import chosen_thoroughness
 from core.session.talk import Talk
 from core.transcript.model import Transcript
 
@@ -18,7 +18,7 @@ class CheckProgress(NamedTuple):
 
 def measure_check_progress(talk: Talk) -> CheckProgress:
     """Count the talk's marked places. In a long talk, this is too slow to do at every key."""
-    stops_left = count_stops(talk.transcript, talk.limits(chosen_level()))
+    stops_left = count_stops(talk.transcript, talk.doubt_limits(chosen_thoroughness()))
     if stops_left:
         answers = _count_answers(talk.transcript)
         text = f"{stops_left} to check"
@@ -48,8 +48,10 @@ def _share_listened(talk: Talk) -> float | None:
     """Return the share of the speech that was listened to, or None if there is none to tell."""
     if not talk.listened:
         return None
-    plan = listening_plan.plan_without_edits(talk.transcript)
+    plan = listening_plan.plan_playback_without_removals(talk.transcript)
     if not plan:
         return None
-    seconds_left = listening_plan.seconds_for(listening_plan.unheard(plan, talk.listened))
-    return 1 - seconds_left / (listening_plan.seconds_for(plan) or 1)
+    seconds_left = listening_plan.playback_seconds(
+        listening_plan.subtract_intervals(plan, talk.listened)
+    )
+    return 1 - seconds_left / (listening_plan.playback_seconds(plan) or 1)

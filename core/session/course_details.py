@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from core.base.errors import InputError
-from core.base.text_files import one_line
+from core.base.text_files import clean_to_one_line
 from core.course.details import (
     MAX_DESCRIPTION,
     MAX_GROUP,
@@ -41,7 +41,7 @@ class CourseDetailsDraft:
         self.introduction = tidy_paragraphs(text)
 
     def set_group(self, lecture_ids: Iterable[str], group: str) -> None:
-        group = one_line(group)[:MAX_GROUP]
+        group = clean_to_one_line(group)[:MAX_GROUP]
         for lecture_id in lecture_ids:
             self.details[lecture_id] = self.details[lecture_id]._replace(group=group)
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.base.files import write_atomically
 from core.course.record import Course
-from core.course.words import if_it_shows, with_document
+from core.course.words import edit_if_visible, with_document
 from core.importers import readers
 from core.redaction.inheriting import inherit_marks
 from core.session import versions
@@ -84,7 +84,7 @@ class CourseEdits:
         if change_record:
             course.update(partial(change_record, True))
         for talk in self._talks.of_course(course):
-            before, after = self.edit_one(talk, partial(if_it_shows, edit))
+            before, after = self.edit_talk(talk, partial(edit_if_visible, edit))
             if after is before:
                 if talk is not origin:
                     continue
@@ -101,7 +101,7 @@ class CourseEdits:
                 talk.follow_step(partial(follow_step, talk))
         return sum(1 for change in changes if change.replacements)
 
-    def edit_one(self, talk: Talk, edit: TranscriptChange) -> tuple[Transcript, Transcript]:
+    def edit_talk(self, talk: Talk, edit: TranscriptChange) -> tuple[Transcript, Transcript]:
         """Edit one talk, and return its words before and after: the same object if unchanged."""
         if not talk.is_editable:
             return self._edit_saved_document(talk, edit)
@@ -126,7 +126,7 @@ class CourseEdits:
             write_atomically(path, data)
         except (InputError, OSError) as error:
             self._messages.problem.emit(
-                f"{explain(error, path)}; so “{talk.title}” was not changed"
+                f"{explain_error(error, path)}; so “{talk.title}” was not changed"
             )
             return _NO_WORDS, _NO_WORDS
         talk.course.update(lambda record: with_document(record, talk.lecture_id, path, None))
@@ -145,7 +145,7 @@ class CourseEdits:
             replacements = change.replacements
             if not is_redo:
                 replacements = [_Replacement(old=new, new=old) for old, new in replacements]
-            self.edit_one(talk, partial(_apply_replacements, replacements))
+            self.edit_talk(talk, partial(_apply_replacements, replacements))
 
 
 def _find_replacements(old: Sequence[Word], new: Sequence[Word]) -> list[_Replacement]:

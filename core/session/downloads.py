@@ -20,7 +20,7 @@ from audio.store.model_specs import (
     format_megabytes,
 )
 from core.asr import model_manager
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.session.background import Background, Transfer
 from core.session.events import Event
 from core.session.loop import Loop
@@ -159,7 +159,7 @@ class Downloads:
         self.models_changed.emit()
 
     def _offer_to_retry(self, error: BaseException) -> None:
-        self._set_question(DownloadQuestion(explain(error), agree_label="Try Again"))
+        self._set_question(DownloadQuestion(explain_error(error), agree_label="Try Again"))
         self.models_changed.emit()
 
 

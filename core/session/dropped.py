@@ -6,13 +6,13 @@ from itertools import islice
 from pathlib import Path, PureWindowsPath
 
 from audio.store.speech_models import find_model_in
-from core.asr.model_manager import models_at
+from core.asr.model_manager import find_models_at
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
 from core.base.files import is_same_file
-from core.importers.layouts.table import layout_of
+from core.importers.layouts.table import detect_layout
 from core.slides.reading import slide_text
-from core.transcript.document import SUFFIX, header_of
+from core.transcript.document import SUFFIX, read_header
 
 # A drop with more than these is surely of the wrong folder.
 _MAX_FILES = 1000
@@ -34,7 +34,7 @@ def is_slides(path: Path) -> bool:
     if extension(path) != "docx":
         return extension(path) in (*SLIDE_SUFFIXES, *_OLD_OFFICE_SUFFIXES)
     try:
-        return layout_of(slide_text(path), "") is None
+        return detect_layout(slide_text(path), "") is None
     except (InputError, OSError):
         return True  # reading it as slides will say what is wrong
 
@@ -75,12 +75,12 @@ def document_for(recording: Path, known: Sequence[Path]) -> Path | None:
 
 
 def _recording_named_in(document: Path) -> Path | None:
-    name = header_of(document).get("recording")
+    name = read_header(document).get("recording")
     return Path(name) if name and isinstance(name, str) else None
 
 
 def _has_model(path: Path) -> bool:
-    return bool(find_model_in(path)) or any(model.is_dir() for model in models_at(path))
+    return bool(find_model_in(path)) or any(model.is_dir() for model in find_models_at(path))
 
 
 def _find_talk_files(folder: Path) -> list[Path]:

@@ -6,14 +6,14 @@ from enum import Enum, auto
 from pathlib import Path
 
 from audio.errors import AudioError
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.base.file_types import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.exporters.figures import build_figures
 from core.exporters.writers import ExportOptions
 from core.session.talk import Talk
 from core.settings.store import get_settings, remember
 from core.transcript.model import CUT
-from core.transcript.speakers import speakers_in
+from core.transcript.speakers import list_speakers
 
 READING_FORMATS = ("html", "docx", "md", "txt")
 SUBTITLE_FORMATS = ("srt", "vtt")
@@ -59,7 +59,7 @@ class ExportOffer:
             word.disfluency for talk in talks for word in talk.transcript.words
         )
         self._is_timed = any(transcript.timed for transcript in transcripts)
-        self._has_speakers = any(map(speakers_in, transcripts))
+        self._has_speakers = any(map(list_speakers, transcripts))
         self._may_have_slides = any(talk.decks or _has_video(talk) for talk in talks)
 
         self.writable_formats = set(READING_FORMATS)
@@ -140,14 +140,14 @@ def _has_video(talk: Talk) -> bool:
 
 def _why_container_is_unfit(talks: Sequence[Talk], container: str) -> str:
     """Return why the container can hold none of the talks' recordings; empty if it holds one."""
-    from core.exporters.video import check_fits  # it loads FFmpeg's libraries
+    from core.exporters.video import check_video_export  # it loads FFmpeg's libraries
 
     cause = ""
     for recording in filter(None, (talk.transcript.recording for talk in talks)):
         try:
-            check_fits(recording, Path(), container)
+            check_video_export(recording, Path(), container)
         except (InputError, AudioError) as error:
-            cause = explain(error)
+            cause = explain_error(error)
         else:
             return ""
     return cause

@@ -12,20 +12,20 @@ from pathlib import Path
 from typing import Protocol
 
 from audio.errors import AudioError
-from core.base.errors import InputError, explain
-from core.base.file_markers import SUBTITLED
+from core.base.errors import InputError, explain_error
+from core.base.file_markers import SUBTITLED_ENDING
 from core.base.file_types import VIDEO_FORMATS, extension
-from core.base.files import numbered, safe_name
-from core.base.text_files import visible
+from core.base.files import make_safe_name, take_unique_name
+from core.base.text_files import clean_text
 from core.exporters.html.recording import playable_for
-from core.exporters.warnings import warnings_after, warnings_before
+from core.exporters.warnings import warnings_after_export, warnings_before_export
 from core.exporters.writers import ExportOptions, export
 from core.redaction.offers import Suggestion, deleted_speech
 from core.session.background import ByteProgress
 from core.session.export_offer import ExportChoices, ExportOffer
 from core.session.talk import Talk
 from core.settings.store import get_settings, remember
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 
 SuggestedCuts = Mapping[Talk, Sequence[Suggestion]]
 
@@ -76,7 +76,7 @@ class Exports:
         if not choices:
             return None
         options = offer.accept(choices)
-        talk.rename(" ".join(visible(options.title).split()) or talk.title)
+        talk.rename(" ".join(clean_text(options.title).split()) or talk.title)
         path = self._prompts.ask_path(talk, choices.formats[0])
         if not (path and self._settle_deleted_speech([talk])):
             return None
@@ -85,7 +85,7 @@ class Exports:
             if not self._write(talk, path, options):
                 return None
         except (InputError, AudioError) as error:
-            report.left_out.append(explain(error, path))
+            report.left_out.append(explain_error(error, path))
             return report
         report.written.append(path)
         report.warnings += _warnings_for(talk, path, options)
@@ -127,7 +127,7 @@ class Exports:
         if not existing:
             return []
         question = (
-            f"This folder already has {counted(len(existing), 'file')} to be "
+            f"This folder already has {format_count(len(existing), 'file')} to be "
             f"written, such as “{existing[0].name}”."
         )
         answer = self._prompts.ask(question, "Replace", "Skip Those")
@@ -155,7 +155,7 @@ class Exports:
             try:
                 is_cancelled = is_cancelled or not self._write(talk, path, options)
             except (InputError, AudioError) as error:
-                report.left_out.append(explain(error, path))
+                report.left_out.append(explain_error(error, path))
                 continue
             if is_cancelled:
                 report.left_out.append(f"{path.name}: the export was cancelled")
@@ -168,7 +168,7 @@ class Exports:
         """Write a file in the format that its ending names. Return False if that was cancelled."""
         format_name = extension(path)
         is_encoded_anew = bool(talk.transcript.edits) or options.burns_subtitles
-        cautions = warnings_before(talk.transcript.recording, format_name, is_encoded_anew)
+        cautions = warnings_before_export(talk.transcript.recording, format_name, is_encoded_anew)
         if cautions and not self._prompts.ask("; ".join(cautions), "Go On"):
             return False
         options = replace(options, title=options.title or talk.title)
@@ -184,11 +184,11 @@ def _name_files(talks: Sequence[Talk], formats: Sequence[str], folder: Path) -> 
     used_stems: set[str] = set()
     talks_by_path = {}
     for talk in talks:
-        stem = numbered(safe_name(talk.title), used_stems)
+        stem = take_unique_name(make_safe_name(talk.title), used_stems)
         if talk.why_not_ready:
             continue
         for format_name in formats:
-            marker = SUBTITLED if format_name in VIDEO_FORMATS else ""
+            marker = SUBTITLED_ENDING if format_name in VIDEO_FORMATS else ""
             talks_by_path[folder / f"{stem}{marker}.{format_name}"] = talk
     return talks_by_path
 
@@ -202,4 +202,4 @@ def _is_slow(talk: Talk, path: Path, options: ExportOptions) -> bool:
 
 
 def _warnings_for(talk: Talk, path: Path, options: ExportOptions) -> list[str]:
-    return warnings_after(talk.transcript, path, extension(path), options.original_times)
+    return warnings_after_export(talk.transcript, path, extension(path), options.original_times)

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import resources
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.base.file_markers import COURSE_FILE
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.course.store import course_holding
@@ -19,7 +19,7 @@ from core.session.talks import OpenTalks
 from core.settings.store import get_settings
 from core.slides.applying import with_terms
 from core.transcript.model import Transcript
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 
 
 class Opening:
@@ -80,7 +80,7 @@ class Opening:
         track = track or talk.chosen_track
         if talk.lecture:
             if self._confirm_replacing(talk) and talk in self._talks.all:
-                self._courses.hear_again(talk, language, track)
+                self._courses.transcribe_again(talk, language, track)
             return
         if not talk.transcript.recording:
             return
@@ -164,7 +164,7 @@ class Opening:
             f"“{recording.name}” already has a transcript, with your corrections: {document}."
         )
         if len(documents) > 1:
-            question += f" So do {counted(len(documents) - 1, 'more recording')}."
+            question += f" So do {format_count(len(documents) - 1, 'more recording')}."
         answer = self._prompts.ask(question, "Open the Transcript", "Transcribe Again")
         if answer != "Open the Transcript":
             return sources if answer else []
@@ -200,11 +200,11 @@ class Opening:
             new_words = {(word.text, word.start) for word in mended.words}
             talk.edit(current, mended)
             self._messages.done.emit(
-                f"The slides gave {counted(len(terms), 'term')}, "
-                f"and mended {counted(len(new_words - old_words), 'word')}"
+                f"The slides gave {format_count(len(terms), 'term')}, "
+                f"and mended {format_count(len(new_words - old_words), 'word')}"
             )
 
         def fail(error: BaseException) -> None:
-            self._messages.problem.emit(explain(error))
+            self._messages.problem.emit(explain_error(error))
 
         self._talks.lanes.run(talk, partial(with_terms, basis, terms), finish, fail)

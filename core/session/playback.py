@@ -11,7 +11,7 @@ from core.session.events import Event
 _LOOKAHEAD_S = 0.05
 
 
-class Source(NamedTuple):
+class PlaybackSource(NamedTuple):
     """A recording, and the sound tracks of it that are played."""
 
     path: Path | None = None
@@ -27,7 +27,7 @@ class Playback:
     """
 
     def __init__(self) -> None:
-        self.source = Source()
+        self.source = PlaybackSource()
         self.edits = MediaEdits()
         self.position = 0.0
         self.is_playing = False
@@ -52,7 +52,7 @@ class Playback:
         return self._stop_at is not None
 
     @property
-    def plays_on(self) -> bool:
+    def is_playing_through(self) -> bool:
         """Whether it plays with no end set, as opposed to an excerpt."""
         return self.is_playing and not self.plays_excerpt
 
@@ -75,7 +75,7 @@ class Playback:
     def _position_ahead(self) -> float:
         return self.position + _LOOKAHEAD_S * self.rate
 
-    def set_source(self, source: Source) -> None:
+    def set_source(self, source: PlaybackSource) -> None:
         if source != self.source:
             self.pause()
             self.source = source
@@ -137,7 +137,7 @@ class Playback:
         else:
             self.play()
 
-    def reach(self, seconds: float) -> None:
+    def report_position(self, seconds: float) -> None:
         """Take the position that the player has reached."""
         self.position = seconds
         self.moved.emit(seconds)
@@ -153,7 +153,7 @@ class Playback:
             self.sought.emit()
             self.moved.emit(self.position)
 
-    def end(self) -> None:
+    def report_end(self) -> None:
         """Take the player's word that the recording is over."""
         self.pause()
         self.reached_end.emit()

@@ -23,7 +23,7 @@ Tick = tuple[str, str | None]  # a talk's id, and the name of its slides if thos
 
 
 @dataclass(frozen=True)
-class Choices:
+class PublishChoices:
     """The lecturer's answers in the Publish dialog."""
 
     title: str
@@ -53,7 +53,7 @@ class Publication:
     def __init__(self, session: Session, comparison: Comparison) -> None:
         self._session = session
         self._comparison = comparison
-        self._course = session.courses.take(comparison)
+        self._course = session.courses.follow_comparison(comparison)
         self.planner = Planner()
         record = self._course.record
         # Closing a talk withdraws nothing, but nor does it put one online for the first time.
@@ -62,7 +62,7 @@ class Publication:
             for talk in session.talks.of_course(self._course)
             if talk.state == State.CLOSED and talk.lecture and not talk.lecture.slug
         }
-        self.choices = Choices(
+        self.choices = PublishChoices(
             title=record.name,
             site=site_folder(record),
             quality=record.quality,
@@ -100,14 +100,14 @@ class Publication:
             return ""
         return talk.why_not_ready or (REPLACED if talk.is_outdated else "")
 
-    def planning(self) -> Callable[[], Plan]:
+    def prepare_planning(self) -> Callable[[], Plan]:
         """Return a function that plans for the present choices. It may run on any thread."""
         comparison = replace(self._comparison, course=self.choices.applied_to(self._course.record))
         return partial(
             self.planner.plan, comparison, self._build_request(), self._collect_unsaved()
         )
 
-    def audible(self, plan: Plan) -> dict[Talk, tuple[Suggestion, ...]]:
+    def find_audible_deletions(self, plan: Plan) -> dict[Talk, tuple[Suggestion, ...]]:
         """Return, by talk, the speech that would go online although its words were deleted."""
         by_lecture = {talk.lecture.id: talk.audible for talk in plan.talks}
         talks = self._session.talks.of_course(self._course)

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from core.redaction.clocks import edits_on_recording
 from core.redaction.edit_list import words_of
 from core.redaction.redactions import Redactions
-from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript
-from core.transcript.prose import clock, counted, text_of
+from core.transcript.model import CUT, HIDE, MUTE, RecordingEdit, Transcript
+from core.transcript.prose import format_count, format_time, text_of
 
 _LABELS = {CUT: "Cut", MUTE: "Muted", HIDE: "No picture"}
 _EXCERPT_CHARACTERS = 56
 _LONG_EXCERPT_CHARACTERS = 600
 
 
-def shortened(text: str, length: int = _EXCERPT_CHARACTERS) -> str:
+def shorten(text: str, length: int = _EXCERPT_CHARACTERS) -> str:
     """Return the start and the end of a long text, since those show where a cut's edges are."""
     if len(text) <= length:
         return text
@@ -26,10 +26,10 @@ def shortened(text: str, length: int = _EXCERPT_CHARACTERS) -> str:
 
 
 @dataclass(frozen=True)
-class Redaction:
+class RedactionRow:
     """One cut, mute or hidden picture, as a row of the list shows it."""
 
-    edit: Edit  # as the transcript stores it
+    edit: RecordingEdit  # as the transcript stores it
     start: float  # on the recording's clock
     end: float
     text: str  # the words that were spoken in it
@@ -44,16 +44,16 @@ class Redaction:
 
     @property
     def times(self) -> str:
-        start, end = clock(self.start), clock(self.end)
+        start, end = format_time(self.start), format_time(self.end)
         return start if start == end else f"{start}–{end}"
 
     @property
     def excerpt(self) -> str:
-        return shortened(self.text) or "(no words)"
+        return shorten(self.text) or "(no words)"
 
     @property
     def long_excerpt(self) -> str:
-        return shortened(self.text, _LONG_EXCERPT_CHARACTERS)
+        return shorten(self.text, _LONG_EXCERPT_CHARACTERS)
 
 
 def text_at(transcript: Transcript, indexes: Sequence[int]) -> str:
@@ -63,10 +63,10 @@ def text_at(transcript: Transcript, indexes: Sequence[int]) -> str:
     return " ".join(text_of(transcript, range(indexes[0], indexes[-1] + 1)).split())
 
 
-def redactions_in(transcript: Transcript) -> list[Redaction]:
+def list_redactions(transcript: Transcript) -> list[RedactionRow]:
     """Return a row for each of the transcript's edits, in their order."""
     return [
-        Redaction(
+        RedactionRow(
             edit=edit,
             start=band.start,
             end=band.end,
@@ -76,18 +76,18 @@ def redactions_in(transcript: Transcript) -> list[Redaction]:
     ]
 
 
-def summary_of_counts(cuts: int, mutes: int, hidden: int) -> str:
+def summarise_counts(cuts: int, mutes: int, hidden: int) -> str:
     """Return a phrase such as "2 cuts, 1 mute", which is empty if there are none."""
     counts = {"cut": cuts, "mute": mutes, "hidden picture": hidden}
-    return ", ".join(counted(count, name) for name, count in counts.items() if count)
+    return ", ".join(format_count(count, name) for name, count in counts.items() if count)
 
 
-def summary_of(kinds: Iterable[str]) -> str:
+def summarise_kinds(kinds: Iterable[str]) -> str:
     """Return the phrase for edits of these kinds, each CUT, MUTE or HIDE."""
     counts = Counter(kinds)
-    return summary_of_counts(counts[CUT], counts[MUTE], counts[HIDE])
+    return summarise_counts(counts[CUT], counts[MUTE], counts[HIDE])
 
 
-def summary_of_spans(spans: Redactions) -> str:
+def summarise_spans(spans: Redactions) -> str:
     """Return the phrase for these removed stretches of time."""
-    return summary_of_counts(len(spans.cuts), len(spans.mutes), len(spans.hidden))
+    return summarise_counts(len(spans.cuts), len(spans.mutes), len(spans.hidden))

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from core.base.errors import InputError, explain
-from core.base.files import fingerprint, is_same_file, unused_name, write_atomically
-from core.course.following import measured
+from core.base.errors import InputError, explain_error
+from core.base.files import compute_checksum, find_unused_name, is_same_file, write_atomically
+from core.course.following import measure_recording
 from core.course.record import Course, File
 from core.course.words import with_document, wording_digest
 from core.importers import readers
@@ -16,14 +16,17 @@ from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
 from core.session import versions
 from core.session.events import Messages
-from core.session.keeping_redactions import keep_redactions_saved_elsewhere, lost_redactions
+from core.session.keeping_redactions import (
+    describe_lost_redactions,
+    keep_redactions_saved_elsewhere,
+)
 from core.session.prompts import Prompts
 from core.session.talk import Talk
 from core.session.versions import TalkKey, Version
 from core.settings.store import remember_recent
 from core.transcript.document import to_document
 from core.transcript.model import Transcript
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 
 # A save that the user did not ask for by name may drop this share of the words without asking.
 _MAX_SHARE_LOST = 0.5
@@ -52,13 +55,13 @@ class Saving:
         try:
             self._write(talk, path)
         except (InputError, OSError) as error:
-            self._messages.problem.emit(explain(error, path))
+            self._messages.problem.emit(explain_error(error, path))
             return False
         if is_copy:
             self._messages.done.emit(f"Saved a copy as {path}; the course goes on using its own")
             return True
         is_recorded = _record_in_course(talk, path)
-        talk.document.mark_saved(path, fingerprint(path))
+        talk.document.mark_saved(path, compute_checksum(path))
         if not talk.course:
             remember_recent(path)
         self._messages.done.emit(f"Saved {path}")
@@ -69,7 +72,7 @@ class Saving:
         unsaved = [talk for talk in talks if talk.is_unsaved]
         outcomes = [self.save(talk, is_automatic=True) for talk in unsaved]
         if all(outcomes) and len(unsaved) > 1:
-            self._messages.done.emit(f"Saved {counted(len(unsaved), 'talk')}")
+            self._messages.done.emit(f"Saved {format_count(len(unsaved), 'talk')}")
         return all(outcomes)
 
     def _choose_usual_path(self, talk: Talk) -> Path | None:
@@ -77,9 +80,9 @@ class Saving:
         if talk.course:
             talk.course.reload()  # another window may have saved this talk
         path = _path_in_course(talk) or talk.document.path
-        if not path or fingerprint(path) in (talk.document.checksum, None):
+        if not path or compute_checksum(path) in (talk.document.checksum, None):
             return path
-        path_beside = unused_name(path)
+        path_beside = find_unused_name(path)
         consequence = ", which the course then uses" if talk.course else ""
         question = (
             f"“{path.name}” was changed elsewhere since you opened it. "
@@ -101,8 +104,9 @@ class Saving:
         if lost_count <= _MAX_SHARE_LOST * len(old.words):
             return True
         question = (
-            f"“{talk.title}” had {counted(len(old.words), 'word')}, and {lost_count:,} of them are "
-            "gone. Save it so? The longer text stays under File ▸ Earlier Versions."
+            f"“{talk.title}” had {format_count(len(old.words), 'word')}, "
+            f"and {lost_count:,} of them are gone. Save it so? "
+            "The longer text stays under File ▸ Earlier Versions."
         )
         if self._prompts.ask(question, "Don’t Save", "Save It So") != "Save It So":
             return False
@@ -124,7 +128,9 @@ class Saving:
         try:
             versions.keep_replaced(talk.lecture_id if is_course_document else path, path, data)
         except (InputError, OSError) as error:
-            question = f"The earlier version of “{path.name}” cannot be kept: {explain(error)}."
+            question = (
+                f"The earlier version of “{path.name}” cannot be kept: {explain_error(error)}."
+            )
             if not self._prompts.ask(question, "Save Anyway"):
                 raise InputError(f"{path}: it was not saved") from error
         write_atomically(path, data)
@@ -159,7 +165,7 @@ class Saving:
 
     def _ask_about_redactions(self, talk: Talk, version: Transcript) -> Transcript | None:
         """Return the version with the redactions that it is to have, or None for Cancel."""
-        lost = lost_redactions(talk.transcript, version)
+        lost = describe_lost_redactions(talk.transcript, version)
         if not lost:
             return version
         question = (
@@ -177,7 +183,7 @@ def _open_with_version(talk: Talk, version: Transcript) -> None:
     if lecture := talk.lecture:
         version = with_redactions(version, lecture.redactions)
     if talk.source.is_document:
-        talk.document.set_file(talk.source.path.absolute(), fingerprint(talk.source.path))
+        talk.document.set_file(talk.source.path.absolute(), compute_checksum(talk.source.path))
     talk.document.mark_recovered()
     talk.begin_editing(version)
 
@@ -238,5 +244,5 @@ def _with_recording_of(course: Course, talk: Talk) -> Course:
         # It is no talk any more, and must not be published in the new one's place.
         course = replace(course, ignored=(*course.ignored, old_recording))
     status = path.stat()
-    new_recording = measured(File(name, status.st_size, status.st_mtime_ns), path)
+    new_recording = measure_recording(File(name, status.st_size, status.st_mtime_ns), path)
     return course.with_lecture(lecture.id, recording=new_recording, heard_from=None)

@@ -7,15 +7,15 @@ from typing import NamedTuple
 from core.exporters.outline import prose_with_headings, with_heading
 from core.session.course_edits import CourseEdits
 from core.session.editor.editor import Editor
-from core.session.editor.text_buffer import Page
-from core.session.editor.text_map import characters, units
+from core.session.editor.text_buffer import TextBuffer
+from core.session.editor.text_map import character_count, utf16_length
 from core.session.events import Event
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
-from core.transcript.editing.replacing import pattern_for, replaced_everywhere
+from core.transcript.editing.replacing import compile_search, replace_everywhere
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.model import Transcript
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 
 
 class Query(NamedTuple):
@@ -28,7 +28,7 @@ class Query(NamedTuple):
 
     @property
     def pattern(self) -> re.Pattern[str]:
-        return pattern_for(self.phrase, self.matches_case, self.whole_words)
+        return compile_search(self.phrase, self.matches_case, self.whole_words)
 
 
 class _Match(NamedTuple):
@@ -57,7 +57,7 @@ class Search:
         self, talks: OpenTalks, course_edits: CourseEdits, get_editor: Callable[[], Editor | None]
     ) -> None:
         self.query = Query()
-        self.told = Event[str]()  # what was found or replaced, such as "2 of 5"
+        self.status_changed = Event[str]()  # what was found or replaced, such as "2 of 5"
         self._talks = talks
         self._course_edits = course_edits
         self._get_editor = get_editor
@@ -80,16 +80,16 @@ class Search:
         if other_talks and skip_current and not 0 <= index < len(matches):
             self._go_on_in(other_talks[0] if forward else other_talks[-1], forward)
             return
-        more = f"; more in {counted(len(other_talks), 'other talk')}" if other_talks else ""
+        more = f"; more in {format_count(len(other_talks), 'other talk')}" if other_talks else ""
         if matches:
             index %= len(matches)
             self._select(editor.buffer, matches[index])
             where = ", in the heading" if matches[index].heading_span else ""
-            self.told.emit(f"{index + 1} of {len(matches)}{where}{more}")
+            self.status_changed.emit(f"{index + 1} of {len(matches)}{where}{more}")
         elif not self.query.phrase:
-            self.told.emit("")
+            self.status_changed.emit("")
         else:
-            self.told.emit(f"None here{more}" if more else "None")
+            self.status_changed.emit(f"None here{more}" if more else "None")
 
     def replace_one(self, new: str) -> None:
         """Replace the selected match, and select the next."""
@@ -115,17 +115,17 @@ class Search:
 
         def replace_in(transcript: Transcript) -> Transcript:
             nonlocal place_count
-            edited, count = replaced_everywhere(transcript, pattern, new)
+            edited, count = replace_everywhere(transcript, pattern, new)
             place_count += count
             return edited if count else transcript
 
         if self.query.whole_course and talk.course and self.query.phrase:
             talk_count = self._course_edits.apply(talk, replace_in)
-            talks = counted(talk_count, "talk")
-            self.told.emit(f"Replaced in {counted(place_count, 'place')} of {talks}")
+            talks = format_count(talk_count, "talk")
+            self.status_changed.emit(f"Replaced in {format_count(place_count, 'place')} of {talks}")
         else:
             talk.edit(talk.transcript, replace_in(talk.transcript))
-            self.told.emit(f"Replaced in {counted(place_count, 'place')}")
+            self.status_changed.emit(f"Replaced in {format_count(place_count, 'place')}")
 
     def _editor_on_text(self) -> Editor | None:
         """Return the editor, if there is one, turned from the subtitles to the text."""
@@ -135,7 +135,7 @@ class Search:
         return editor
 
     def _next_index(
-        self, buffer: Page, matches: list[_Match], skip_current: bool, forward: bool
+        self, buffer: TextBuffer, matches: list[_Match], skip_current: bool, forward: bool
     ) -> int:
         """Return the index of the match to go to. It is out of range beyond either end."""
         if selected := self._selected_match(buffer, matches):
@@ -146,7 +146,7 @@ class Search:
             index = sum(1 for match in matches if match.start < buffer.start)
         return index if forward else index - 1
 
-    def _selected_match(self, buffer: Page, matches: list[_Match]) -> _Match | None:
+    def _selected_match(self, buffer: TextBuffer, matches: list[_Match]) -> _Match | None:
         # Several matches in one heading have the same positions.
         selected = [
             match for match in matches if (match.start, match.stop) == (buffer.start, buffer.stop)
@@ -155,7 +155,7 @@ class Search:
             return self._current_match
         return selected[0] if selected else None
 
-    def _select(self, buffer: Page, match: _Match) -> None:
+    def _select(self, buffer: TextBuffer, match: _Match) -> None:
         self._current_match = match
         buffer.select(match.start, match.stop)
 
@@ -191,7 +191,7 @@ class Search:
         buffer = editor.buffer
         basis = buffer.transcript
         start, stop = span
-        word_index = buffer.map.firsts[buffer.map.paragraph_at(position)]
+        word_index = buffer.map.paragraph_first_words[buffer.map.paragraph_at(position)]
         heading = basis.words[word_index].heading
         new_heading = heading[:start] + new + heading[stop:]
         editor.talk.edit(basis, with_heading(basis, word_index, new_heading))
@@ -206,19 +206,19 @@ class Search:
                 return
 
 
-def _find_matches(buffer: Page, pattern: re.Pattern[str]) -> list[_Match]:
+def _find_matches(buffer: TextBuffer, pattern: re.Pattern[str]) -> list[_Match]:
     """Return the matches in the headings and the text, in the order of reading."""
     words = buffer.transcript.words
     if not words:
         return []
     matches = []
     for paragraph, position in enumerate(buffer.map.positions[:-1]):
-        heading = words[buffer.map.firsts[paragraph]].heading
+        heading = words[buffer.map.paragraph_first_words[paragraph]].heading
         matches += [_Match(position, position, found.span()) for found in pattern.finditer(heading)]
         text = buffer.map.text(range(paragraph, paragraph + 1))
         for found in pattern.finditer(text):
-            start = position + units(text[: found.start()])
-            matches.append(_Match(start, start + units(found[0])))
+            start = position + utf16_length(text[: found.start()])
+            matches.append(_Match(start, start + utf16_length(found[0])))
     return matches
 
 
@@ -229,9 +229,9 @@ def _replace_in_text(editor: Editor, match: _Match, new: str) -> None:
     paragraph = buffer.map.paragraph_at(match.start)
     passage = buffer.map.passage(paragraph)
     paragraph_start = buffer.map.positions[paragraph]
-    start = characters(passage.text, match.start - paragraph_start)
-    stop = characters(passage.text, match.stop - paragraph_start)
+    start = character_count(passage.text, match.start - paragraph_start)
+    stop = character_count(passage.text, match.stop - paragraph_start)
     text = passage.text[:start] + new + passage.text[stop:]
     typed = range(start, start + len(new))
     editor.talk.edit(basis, rewrite(basis, passage.span, text, typed, keeps_case=False))
-    buffer.select(match.start + units(new), reveal=False)
+    buffer.select(match.start + utf16_length(new), reveal=False)

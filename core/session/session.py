@@ -46,7 +46,7 @@ class Session:
         self.editor: Editor | None = None  # of the talk that is shown, once that has words
         self.changed = Event[()]()  # the list, the editor, or the state of the talk that is shown
         self._is_closing_editor = False
-        self.talks.listed.connect(self._follow_current_talk)
+        self.talks.list_changed.connect(self._follow_current_talk)
         self.talks.talk_changed.connect(self._note_talk_change)
 
     # The editor
@@ -119,7 +119,7 @@ class Session:
     def cut_suggested(self, taken: Mapping[Talk, Sequence[Suggestion]]) -> None:
         """Make the cuts that the user has accepted, also in a course's talks that are closed."""
         for talk, suggestions in taken.items():
-            self.course_edits.edit_one(talk, partial(with_suggestions_cut, taken=suggestions))
+            self.course_edits.edit_talk(talk, partial(with_suggestions_cut, taken=suggestions))
 
     # Closing
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from core.base.errors import InputError
 from core.base.file_markers import SITE_FILE
-from core.base.files import fingerprint
+from core.base.files import compute_checksum
 from core.course.record import Course
 from core.course.site.manifest_file import read_manifest
 from core.course.site.plan import Request, Step
@@ -82,7 +82,7 @@ class SiteStatuses:
         self._timer = Timer(loop, _CHECK_DELAY_S, self._check_courses)
         self._findings: dict[OpenCourse, _Finding] = {}
         self._checksums: dict[OpenCourse, dict[str, str | None]] = {}  # of the documents compared
-        talks.listed.connect(self._timer.start)
+        talks.list_changed.connect(self._timer.start)
         talks.talk_changed.connect(self._check_if_saved)
         autosaving.leftovers_changed.connect(self.changed.emit)
 
@@ -90,7 +90,7 @@ class SiteStatuses:
     def is_checking(self) -> bool:
         return self._timer.is_active or bool(self._background.pending)
 
-    def of(self, talk: Talk) -> SiteStatus:
+    def status_of(self, talk: Talk) -> SiteStatus:
         """Return the talk's status, as far as it is known now."""
         lecture = talk.lecture
         finding = self._findings.get(talk.course) if talk.course else None
@@ -149,7 +149,7 @@ class SiteStatuses:
         checksums = {
             talk.lecture_id: talk.document.checksum for talk in self._talks.of_course(course)
         }
-        basis = record, request, checksums, fingerprint(request.site / SITE_FILE)
+        basis = record, request, checksums, compute_checksum(request.site / SITE_FILE)
         if course in self._findings and self._findings[course].basis == basis:
             return
 

@@ -19,7 +19,7 @@ class OpenTalks:
         self.all: list[Talk] = []
         self.current: Talk | None = None  # the one that is shown
         self.lanes = Lanes(loop, may_wait=lambda lane: lane is not self.current)  # one per talk
-        self.listed = Event[()]()  # which talks there are, their order, or which is shown
+        self.list_changed = Event[()]()  # which talks there are, their order, or which is shown
         self.removed = Event[Talk]()
         self.talk_changed = Event[Talk]()  # its document, its state, or what was listened to
         self.talk_problem = Event[Talk, str]()
@@ -40,7 +40,7 @@ class OpenTalks:
     def select(self, talk: Talk | None) -> None:
         self.current = talk
         self.lanes.dispatch()
-        self.listed.emit()
+        self.list_changed.emit()
 
     def remove(self, talk: Talk, replacement: Talk | None = None) -> None:
         """Take a talk off the list. If it was shown, the nearest one that is not closed is."""
@@ -63,7 +63,7 @@ class OpenTalks:
         in_new_order = iter(talks)
         moved = set(talks)
         self.all[:] = [next(in_new_order) if talk in moved else talk for talk in self.all]
-        self.listed.emit()
+        self.list_changed.emit()
 
     def of_course(self, course: OpenCourse | None) -> list[Talk]:
         """Return a course's talks, or with None those that are in no course."""

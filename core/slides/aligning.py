@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.slides.stems import stems_of
+from core.slides.stems import extract_stems
 
 _NO_PAGE = -1
 _PAGE_WEIGHT = 0.1  # the share of spoken words that are taken to come from the page that shows
@@ -72,8 +72,8 @@ def align_pages(passages: Sequence[str], pages: Sequence[str]) -> dict[int, int]
     """Return page indices by the index of the passage at which each begins, where that is sure."""
     if not (passages and pages):
         return {}
-    passage_stems = [stems_of(text) for text in passages]
-    page_stems = [set(stems_of(text)) for text in pages]
+    passage_stems = [extract_stems(text) for text in passages]
+    page_stems = [set(extract_stems(text)) for text in pages]
     ratios = _log_likelihood_ratios(passage_stems, page_stems)
     path = np.array(_viterbi_path(ratios))
     page_counts = Counter(stem for stems in page_stems for stem in stems)

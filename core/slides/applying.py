@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.asr.spellings import is_beyond_a_term, mended
+from core.asr.spellings import correct_spellings, is_sure_and_ordinary
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Word
 from models.text import join_words
@@ -37,7 +37,7 @@ class _TermGuard:
         if self._has_capitals and _differs_only_in_title_style(recognised, term):
             return list(words)
         is_same_word = recognised.lower() == term.lower()
-        if not is_beyond_a_term(words, self._language, is_same_word=is_same_word):
+        if not is_sure_and_ordinary(words, self._language, is_same_word=is_same_word):
             return None
         with_offer = [word._replace(alternatives=(term,)) for word in words]
         if not is_same_word and term not in self._terms_sent_to_review:  # asking once is enough
@@ -55,7 +55,7 @@ def with_terms(transcript: Transcript, more: Sequence[str] = ()) -> Transcript:
     terms = tuple(dict.fromkeys((*transcript.terms, *more)))
     if not terms:
         return transcript
-    matched_by_sound = mended(transcript.words, terms, transcript.language)
+    matched_by_sound = correct_spellings(transcript.words, terms, transcript.language)
     glossary = Glossary(tuple((term, term) for term in terms))
     words = glossary.apply(
         replace(transcript, words=tuple(matched_by_sound)), _TermGuard(transcript).protected_words

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from core.base.file_types import DECK_FORMATS, decks_among, extension
-from core.base.text_files import visible
+from core.base.file_types import DECK_FORMATS, extension, select_decks
+from core.base.text_files import clean_text
 from core.slides import reading
 from core.slides.open_document import shown_slide_texts
 from core.slides.pdf.letters import Letter, letters_within, read_letters, text_of
@@ -99,7 +99,7 @@ _READERS = {"pdf": _pdf_pages, "pptx": _powerpoint_pages, "odp": _open_document_
 def _tidy_lines(text: str) -> list[str]:
     """Return the lines that are not empty, with single spaces and no invisible characters."""
     lines = unicodedata.normalize("NFC", text).splitlines()
-    tidied = (" ".join(visible(line).split()) for line in lines)
+    tidied = (" ".join(clean_text(line).split()) for line in lines)
     return [line for line in tidied if line]
 
 
@@ -129,7 +129,7 @@ def read_pages(decks: Sequence[Path]) -> list[DeckPage]:
 
     Only one format is read, since a PowerPoint file beside a PDF is taken for the same deck.
     """
-    existing = [path for path in decks_among(decks) if path.is_file()]
+    existing = [path for path in select_decks(decks) if path.is_file()]
     best_format = min(map(extension, existing), key=DECK_FORMATS.index, default="")
     pages: list[DeckPage] = []
     for path in existing:

@@ -13,7 +13,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from core.base.intervals import interval_at, joined
+from core.base.intervals import interval_at, merge_intervals
 from core.redaction.applying import word_time_map
 from core.redaction.clocks import media_edits, recording_clock, word_clock
 from core.redaction.public import PublicTranscript
@@ -76,7 +76,7 @@ class _Placer:
         self._word_time_map = word_time_map(transcript)
         edits = media_edits(transcript)
         self._unseen = TimeMap([*edits.cuts, *edits.hidden])
-        self._hidden_in_public = joined(
+        self._hidden_in_public = merge_intervals(
             [(self._public_time(start), self._public_time(end)) for start, end in edits.hidden]
         )
 

@@ -16,8 +16,8 @@ from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from core.base.errors import InputError
-from core.base.text_files import decode, visible
-from core.importers.word_document import check_unpacked_size, is_word_document, word_text
+from core.base.text_files import clean_text, decode_text
+from core.importers.word_document import check_unpacked_size, extract_docx_text, is_word_document
 from core.slides.pdf_text import mend_pdf_text
 
 MAX_MEGABYTES = 500
@@ -189,7 +189,7 @@ def _texts_in(data: bytes, suffix: str) -> Iterator[str]:
     if b"%PDF" in data[:1024] or suffix == ".pdf":
         yield _pdf_text(data)
     elif is_word_document(data) or suffix == ".docx":
-        yield word_text(data)
+        yield extract_docx_text(data)
         yield from _graphic_texts(data)
     elif _OPEN_DOCUMENT_SIGNATURE in data[:100] or suffix == ".odp":
         yield from _open_document_texts(data)
@@ -199,7 +199,7 @@ def _texts_in(data: bytes, suffix: str) -> Iterator[str]:
     else:
         fewest_characters = math.ceil(len(data) / _MAX_BYTES_PER_CHARACTER)
         check_character_count(fewest_characters)  # before the slow decoding
-        text, _ = decode(data)
+        text, _ = decode_text(data)
         yield text
 
 
@@ -207,7 +207,7 @@ def slide_text(path: Path) -> str:
     """Return all text of a PDF, PPTX, ODP, DOCX or plain text file."""
     with naming_file_in_errors(path):
         texts = _texts_in(read_within_limit(path), path.suffix.lower())
-        text = visible(_join_within_limit(texts))
+        text = clean_text(_join_within_limit(texts))
         if not any(map(str.isalpha, text)):
             raise InputError("it holds no text; scanned pages and pictures cannot be read")
     return text

@@ -11,7 +11,7 @@ _STEM_LETTERS = 6  # most endings come later
 _MIN_LETTERS = 3  # shorter ASCII words are nearly all function words
 
 
-def stems_of(text: str) -> list[str]:
+def extract_stems(text: str) -> list[str]:
     """Return the stems of a text's words. A script without spaces gives its character bigrams."""
     stems: list[str] = []
     for word in _WORD.findall(text.lower()):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from core.asr.spellings import is_rare, sound_of
+from core.asr.spellings import is_rare, phonetic_key
 from core.slides.reading import slide_text
 from core.transcript.languages import find_pack
 from core.transcript.text_language import guess_language
@@ -63,7 +63,7 @@ def _is_typo_of_any(word: str, known_words: Sequence[str]) -> bool:
         return False
     neighbours = process.extract(word, known_words, scorer=OSA.distance, score_cutoff=1, limit=None)
     return any(
-        sorted(neighbour) == sorted(word) or sound_of(neighbour) == sound_of(word)
+        sorted(neighbour) == sorted(word) or phonetic_key(neighbour) == phonetic_key(word)
         for neighbour, _distance, _index in neighbours
         if neighbour != word
     )

@@ -44,7 +44,7 @@ _MAX_PAUSE_GAIN = 4.0
 _IMPORTED_EDGE_GAIN = 2.0  # an imported cue's edge is the only place where its times are exact
 
 
-def leans_forward(word: Word) -> bool:
+def binds_to_next_word(word: Word) -> bool:
     """Tell whether it is an English article or the like, which no line should end in."""
     return not word.mark and word.text.lower().rpartition("-")[2] in _BINDS_TO_NEXT
 
@@ -81,7 +81,7 @@ def _weigh_english_gap(word: Word, following: Word) -> float:
         cost += _BEFORE_OF_COST
     if word.text.lower() in _BINDS_LOOSELY_TO_NEXT:
         cost += _LOOSE_BOND_COST
-    if leans_forward(word) or is_title(word.text):
+    if binds_to_next_word(word) or is_title(word.text):
         cost += _STRANDED_WORD_COST
     if (word.form or word.text).istitle() and (following.form or following.text).istitle():
         cost += _INSIDE_NAME_COST

@@ -14,8 +14,8 @@ from operator import ne
 
 from core.subtitles.rules import Cue
 from core.transcript import prose
-from core.transcript.changes import common_edges
-from core.transcript.editing.passage import passage_of
+from core.transcript.changes import count_common_ends
+from core.transcript.editing.passage import lay_out_passage
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.model import NEW_CUE, NEW_LINE, SAME_CUE, Transcript
 from models.text import join_words
@@ -26,7 +26,7 @@ _EARLIER_TOLERANCE_S = 0.1
 _LATER_TOLERANCE_S = 0.03
 
 
-def split(transcript: Transcript, span: range, index: int) -> Transcript:
+def split_cue(transcript: Transcript, span: range, index: int) -> Transcript:
     """Split the cue with this span of words, so that a new one begins at `index`."""
     if not span.start < index < span.stop:
         return transcript
@@ -34,22 +34,22 @@ def split(transcript: Transcript, span: range, index: int) -> Transcript:
     return _pin_cue(with_first_part, range(index, span.stop))
 
 
-def merged(transcript: Transcript, first: Cue, second: Cue) -> Transcript:
+def merge_cues(transcript: Transcript, first: Cue, second: Cue) -> Transcript:
     """Merge two neighbouring cues, unless another speaker's words lie between them."""
     if first.words.stop != second.words.start:
         return transcript
     return _pin_cue(transcript, range(first.words.start, second.words.stop))
 
 
-def with_line_break_moved(transcript: Transcript, cue: Cue, words: int) -> Transcript:
+def move_line_break(transcript: Transcript, cue: Cue, words: int) -> Transcript:
     """Move a cue's first line break by so many words. Moving it to the end leaves one line."""
     first_line = editable_lines(transcript, cue).partition("\n")[0]
-    wanted_edge = word_after(transcript, cue.words, first_line) + words
+    wanted_edge = find_word_at_caret(transcript, cue.words, first_line) + words
     edge = min(max(wanted_edge, cue.words.start + 1), cue.words.stop)
     return _pin_cue(transcript, cue.words, [edge])
 
 
-def with_time(
+def set_cue_time(
     transcript: Transcript, cues: Sequence[Cue], number: int, is_start: bool, milliseconds: int
 ) -> Transcript:
     """Set a cue's start or end. A neighbour gives way, but keeps some time on screen."""
@@ -82,7 +82,7 @@ def _limit_end(cues: Sequence[Cue], number: int, wanted_ms: int) -> int:
     return max(wanted_ms, cues[number].start_ms + MIN_CUE_MS)
 
 
-def released(transcript: Transcript, cues: Sequence[Cue], numbers: range) -> Transcript:
+def unpin_cues(transcript: Transcript, cues: Sequence[Cue], numbers: range) -> Transcript:
     """Unpin some cues, so that they are chosen anew. The edge of a pinned neighbour stays."""
     words = list(transcript.words)
     span = range(cues[numbers[0]].words.start, cues[numbers[-1]].words.stop)
@@ -97,7 +97,7 @@ def released(transcript: Transcript, cues: Sequence[Cue], numbers: range) -> Tra
     return replace(transcript, words=tuple(words))
 
 
-def retyped(transcript: Transcript, cue: Cue, text: str) -> tuple[Transcript, range]:
+def retype_cue(transcript: Transcript, cue: Cue, text: str) -> tuple[Transcript, range]:
     """Make a cue read as `text`, in its lines. Also return its new span, which may be empty."""
     old_text = editable_lines(transcript, cue)
     if text == old_text:
@@ -114,7 +114,8 @@ def retyped(transcript: Transcript, cue: Cue, text: str) -> tuple[Transcript, ra
     line_starts = []
     if are_words_unchanged or has_other_line_count or set_line_starts:
         line_starts = [
-            word_after(edited, span, "".join(lines[:count])) for count in range(1, len(lines))
+            find_word_at_caret(edited, span, "".join(lines[:count]))
+            for count in range(1, len(lines))
         ]
     return _pin_cue(edited, span, line_starts), span
 
@@ -128,12 +129,12 @@ def editable_lines(transcript: Transcript, cue: Cue) -> str:
     return text
 
 
-def word_after(transcript: Transcript, span: range, before: str) -> int:
+def find_word_at_caret(transcript: Transcript, span: range, before: str) -> int:
     """Return the index of the word that starts nearest to a caret, or the end of the span.
 
     `before` is the cue's text up to the caret.
     """
-    shown = prose.written(transcript, span.start, span.stop)
+    shown = prose.render_words(transcript, span.start, span.stop)
     offsets = [0, *accumulate(map(_count_non_spaces, shown))]
     caret = _count_non_spaces(before)
     return span.start + min(range(len(offsets)), key=lambda edge: abs(offsets[edge] - caret))
@@ -143,7 +144,7 @@ def _count_non_spaces(text: str) -> int:
     return len("".join(text.split()))
 
 
-def found_again(old: Transcript, cue: Cue, new: Transcript) -> Cue:
+def find_cue_again(old: Transcript, cue: Cue, new: Transcript) -> Cue:
     """Find a cue's words by their times in a later transcript, where their indexes may differ."""
 
     def count_words_before(seconds: float) -> int:
@@ -182,7 +183,7 @@ def _rewrite_span(transcript: Transcript, span: range, new_text: str) -> Transcr
     The span may hold a paragraph break, which is a space in that text. So only the part that
     differs is typed into the paragraphs, and a break outside it stays.
     """
-    passage = passage_of(transcript, _widen_to_paragraphs(transcript, span))
+    passage = lay_out_passage(transcript, _widen_to_paragraphs(transcript, span))
     span_start = passage.starts[span[0] - passage.span.start]
     span_end = passage.end(span[-1] - passage.span.start)
     # Each character of the old one-line text, of which a space stands for any run of white space.
@@ -191,7 +192,7 @@ def _rewrite_span(transcript: Transcript, span: range, new_text: str) -> Transcr
     if old_text == new_text:
         return transcript
     offsets = [*(span_start + character.start() for character in characters), span_end]
-    prefix_length, suffix_length = common_edges(old_text, new_text, ne)
+    prefix_length, suffix_length = count_common_ends(old_text, new_text, ne)
     start = offsets[prefix_length]
     end = offsets[len(old_text) - suffix_length]
     typed = new_text[prefix_length : len(new_text) - suffix_length]

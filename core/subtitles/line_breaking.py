@@ -15,7 +15,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from core.subtitles.rules import CueRules, width
+from core.subtitles.rules import CueRules, measure_text_width
 from core.transcript.model import NEW_LINE
 
 MAX_LINGER_MS = 1500  # for which a cue may stay on screen after its speech
@@ -37,7 +37,7 @@ _Layout = tuple[float, tuple[int, ...]]
 _NO_LAYOUT: _Layout = (math.inf, ())
 
 
-class Item(NamedTuple):
+class LayoutWord(NamedTuple):
     """A word and the gap after it, as the search sees them."""
 
     text: str  # as it is shown
@@ -50,7 +50,9 @@ class Item(NamedTuple):
     leaves_a_line: bool  # another speaker cuts in here, and needs one of the cue's lines
 
 
-def best_breaks(items: Sequence[Item], next_ms: int, rules: CueRules) -> list[tuple[int, ...]]:
+def find_best_breaks(
+    items: Sequence[LayoutWord], next_ms: int, rules: CueRules
+) -> list[tuple[int, ...]]:
     """Return, for each cue, the edge at which it starts and those at which its lines end.
 
     `next_ms` is when the speech after this stretch begins.
@@ -64,7 +66,7 @@ def best_breaks(items: Sequence[Item], next_ms: int, rules: CueRules) -> list[tu
 class _CueSearch:
     """The best cues for each beginning of a stretch, found a word at a time."""
 
-    def __init__(self, items: Sequence[Item], rules: CueRules) -> None:
+    def __init__(self, items: Sequence[LayoutWord], rules: CueRules) -> None:
         self._items = items
         self._rules = rules
         self._lines = _LineSetter(items, rules.line_length)
@@ -158,13 +160,16 @@ def _weigh_timing(characters: int, seconds: float, rules: CueRules) -> float:
 class _LineSetter:
     """This finds the best way to set a run of a stretch's words in lines."""
 
-    def __init__(self, items: Sequence[Item], line_length: int) -> None:
+    def __init__(self, items: Sequence[LayoutWord], line_length: int) -> None:
         self._items = items
         self._line_length = line_length
         self._space_widths = [len(item.space) for item in items]
         self._set_words_cached = lru_cache(maxsize=1024)(self.set_words)
         # The column of each edge, if the whole stretch stood on one line.
-        self.columns = [0, *accumulate(width(item.text) + len(item.space) for item in items)]
+        self.columns = [
+            0,
+            *accumulate(measure_text_width(item.text) + len(item.space) for item in items),
+        ]
 
     def set_words(self, start: int, stop: int, max_lines: int) -> _Layout:
         """Return the least cost and the edge at which each line ends, or none if they cannot fit.

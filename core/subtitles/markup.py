@@ -11,6 +11,6 @@ _SRT_MARKUP = re.compile(
 )
 
 
-def srt_text(text: str) -> str:
+def defuse_srt_markup(text: str) -> str:
     """Break up what looks like markup with word joiners, since SRT has no escapes."""
     return _SRT_MARKUP.sub(lambda match: match[0] + WORD_JOINER, text)

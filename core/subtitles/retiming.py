@@ -9,7 +9,7 @@ MIN_STRETCH = 0.25
 MAX_STRETCH = 4.0
 
 
-def retimed(transcript: Transcript, shift: float, stretch: float = 1.0) -> Transcript:
+def retime_transcript(transcript: Transcript, shift: float, stretch: float = 1.0) -> Transcript:
     """Make each time the source's, times `stretch`, plus `shift`. It may fall below zero.
 
     An earlier shift and stretch are replaced, and not added to.

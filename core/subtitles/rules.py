@@ -30,7 +30,7 @@ CUE_PRESETS = {
     "netflix": CueRules(characters_per_second=17.0),
 }
 # What the user sees each set and each rule called.
-PRESET_TITLES = {"pausemark": "Pausemark", "dcmp": "DCMP", "bbc": "BBC", "netflix": "Netflix"}
+CUE_PRESET_TITLES = {"pausemark": "Pausemark", "dcmp": "DCMP", "bbc": "BBC", "netflix": "Netflix"}
 RULE_TITLES = {
     "line_length": "characters in a line",
     "lines": "lines in a subtitle",
@@ -69,7 +69,7 @@ class Cue:
         return self.end_ms - self.start_ms - self.cut_ms
 
 
-def width(text: str) -> int:
+def measure_text_width(text: str) -> int:
     """Return a text's width in columns: 2 for a wide (CJK) character, 0 for a combining mark."""
     if text.isascii():
         return len(text)
@@ -80,10 +80,10 @@ def width(text: str) -> int:
     )
 
 
-def faults(cue: Cue, rules: CueRules) -> list[str]:
+def find_faults(cue: Cue, rules: CueRules) -> list[str]:
     """Return the name of each way in which a cue breaks the rules."""
     milliseconds = cue.shown_ms
-    widths = [width(line) for line in cue.lines]
+    widths = [measure_text_width(line) for line in cue.lines]
     checks = {
         "line too long": max(widths) > rules.line_length,
         "too many lines": len(cue.lines) > rules.lines,
@@ -95,10 +95,10 @@ def faults(cue: Cue, rules: CueRules) -> list[str]:
     return [fault for fault, is_broken in checks.items() if is_broken]
 
 
-def reasons(cue: Cue, rules: CueRules) -> list[str]:
+def describe_faults(cue: Cue, rules: CueRules) -> list[str]:
     """Describe each of the cue's faults, with its figure and the limit."""
     seconds = cue.shown_ms / 1000
-    widths = [width(line) for line in cue.lines]
+    widths = [measure_text_width(line) for line in cue.lines]
     details = {
         "line too long": f"{max(widths)} characters, over {rules.line_length}",
         "too many lines": f"{len(widths)}, over {rules.lines}",
@@ -110,4 +110,4 @@ def reasons(cue: Cue, rules: CueRules) -> list[str]:
             f"over {rules.characters_per_second:g}"
         ),
     }
-    return [f"{fault}: {details[fault]}" for fault in faults(cue, rules)]
+    return [f"{fault}: {details[fault]}" for fault in find_faults(cue, rules)]

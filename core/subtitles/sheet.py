@@ -13,14 +13,14 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from core.base.errors import InputError
-from core.subtitles.break_costs import break_cost, leans_forward
-from core.subtitles.line_breaking import Item, best_breaks
-from core.subtitles.rules import Cue, CueRules, width
-from core.subtitles.timing import Spoken, shown
-from core.transcript.changes import common_edges
+from core.subtitles.break_costs import binds_to_next_word, break_cost
+from core.subtitles.line_breaking import LayoutWord, find_best_breaks
+from core.subtitles.rules import Cue, CueRules, measure_text_width
+from core.subtitles.timing import UntimedCue, time_cues
+from core.transcript.changes import count_common_ends
 from core.transcript.model import NEW_CUE, SAME_CUE, SOUND, TURN, Transcript, Word
-from core.transcript.phrases import phrase_ends
-from core.transcript.prose import space_between, speaker_label, written
+from core.transcript.phrases import find_phrase_ends
+from core.transcript.prose import render_words, space_between, speaker_label
 from models.text import ends_sentence, is_unspaced
 
 LONG_SILENCE_MS = 2000  # ends a stretch
@@ -35,7 +35,7 @@ class _Stretch(NamedTuple):
     """The untimed cues of a stretch. They hold no word indexes, so they outlast edits elsewhere."""
 
     word_count: int
-    cues: list[Spoken]
+    cues: list[UntimedCue]
 
 
 def make_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
@@ -66,12 +66,12 @@ class CueSheet:
         old = self._transcript
         changed = range(len(old.words))
         if aside_starts == self._aside_starts and transcript.language == old.language:
-            same_at_start, same_at_end = common_edges(old.words, words)
+            same_at_start, same_at_end = count_common_ends(old.words, words)
             changed = range(same_at_start, len(old.words) - same_at_end)
         self._transcript = transcript
         self._aside_starts = aside_starts
         self._redo_stretches(changed, growth=len(words) - len(old.words))
-        return shown([cue for stretch in self._stretches for cue in stretch.cues], self.rules)
+        return time_cues([cue for stretch in self._stretches for cue in stretch.cues], self.rules)
 
     def _redo_stretches(self, changed: range, growth: int) -> None:
         """Replace the stretches around a span of old words, which now has `growth` words more."""
@@ -88,7 +88,7 @@ class CueSheet:
             _Stretch(len(span), self._break_stretch(span)) for span in spans if span
         ]
 
-    def _break_stretch(self, span: range) -> list[Spoken]:
+    def _break_stretch(self, span: range) -> list[UntimedCue]:
         words = self._transcript.words
         items = list(self._make_items(span))
         is_aside = bool(words[span.start].spoken_at)
@@ -99,15 +99,15 @@ class CueSheet:
         rules = replace(self.rules, lines=1) if is_aside else self.rules
         return [
             self._make_untimed_cue(span, items, line_edges, is_aside)
-            for line_edges in best_breaks(items, next_start_ms, rules)
+            for line_edges in find_best_breaks(items, next_start_ms, rules)
         ]
 
-    def _make_items(self, span: range) -> Iterator[Item]:
+    def _make_items(self, span: range) -> Iterator[LayoutWord]:
         """Yield each word of a stretch as the search for breaks sees it."""
         transcript = self._transcript
         words = transcript.words
-        texts = written(transcript, span.start, span.stop)
-        ends_phrase = phrase_ends(texts, transcript.language, bool(transcript.variant))
+        texts = render_words(transcript, span.start, span.stop)
+        ends_phrase = find_phrase_ends(texts, transcript.language, bool(transcript.variant))
         for index, text, next_text, is_phrase_end in zip(
             span, texts, [*texts[1:], ""], ends_phrase, strict=True
         ):
@@ -117,7 +117,7 @@ class CueSheet:
             asides_before_word = bisect_left(self._aside_starts, start)
             asides_before_next = bisect_left(self._aside_starts, max(following.start or 0.0, end))
             has_space = bool(space_between(word, text, next_text))
-            yield Item(
+            yield LayoutWord(
                 text=speaker_label(words, index) + text if self._with_names else text,
                 space=" " if has_space else "",
                 start_ms=_to_ms(start),
@@ -131,8 +131,12 @@ class CueSheet:
             )
 
     def _make_untimed_cue(
-        self, stretch: range, items: Sequence[Item], line_edges: tuple[int, ...], is_aside: bool
-    ) -> Spoken:
+        self,
+        stretch: range,
+        items: Sequence[LayoutWord],
+        line_edges: tuple[int, ...],
+        is_aside: bool,
+    ) -> UntimedCue:
         """Return the cue whose lines lie between these edges, which count from the stretch."""
         words = self._transcript.words
         lines = tuple(
@@ -142,8 +146,8 @@ class CueSheet:
         span = stretch[line_edges[0] : line_edges[-1]]
         first = words[span[0]]
         last = words[span[-1]]
-        reading_s = sum(map(width, lines)) / self.rules.characters_per_second
-        return Spoken(
+        reading_s = sum(map(measure_text_width, lines)) / self.rules.characters_per_second
+        return UntimedCue(
             start_ms=items[line_edges[0]].start_ms,
             end_ms=items[line_edges[-1] - 1].end_ms,
             lines=lines,
@@ -184,7 +188,7 @@ def _starts_stretch(words: Sequence[Word], index: int) -> bool:
     else:
         silence_ms = _to_ms(word.start) - _to_ms(previous.end)
     return (
-        silence_ms >= (_LONG_HESITATION_MS if leans_forward(previous) else LONG_SILENCE_MS)
+        silence_ms >= (_LONG_HESITATION_MS if binds_to_next_word(previous) else LONG_SILENCE_MS)
         or word.speaker != previous.speaker
         or word.role == TURN
         or (previous.cue_end and SOUND in (previous.role, word.role))

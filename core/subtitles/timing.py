@@ -19,7 +19,7 @@ _MAX_DELAY_MS = 400  # by which a cue may hold up the next
 _BEFORE_ALL_CUES_MS = -(1 << 62)  # shifted times may be negative
 
 
-class Spoken(NamedTuple):
+class UntimedCue(NamedTuple):
     """A cue whose lines are chosen, but not yet its time on screen."""
 
     start_ms: int  # of its speech
@@ -34,7 +34,7 @@ class Spoken(NamedTuple):
     is_aside: bool  # it was said during another speaker's cue
 
 
-def shown(spoken: Sequence[Spoken], rules: CueRules) -> list[Cue]:
+def time_cues(spoken: Sequence[UntimedCue], rules: CueRules) -> list[Cue]:
     """Time all of a transcript's cues. An aside becomes a last line of the cue then on screen."""
     word_edges = [0, *accumulate(cue.size for cue in spoken)]
     has_only_asides = all(cue.is_aside for cue in spoken)
@@ -69,7 +69,7 @@ def shown(spoken: Sequence[Spoken], rules: CueRules) -> list[Cue]:
     return cues
 
 
-def _choose_times(cues: Sequence[Spoken], rules: CueRules) -> Iterator[tuple[int, int]]:
+def _choose_times(cues: Sequence[UntimedCue], rules: CueRules) -> Iterator[tuple[int, int]]:
     """Yield each cue's start and end, in milliseconds. No cue overlaps the next."""
     gap_ms = rules.gap_ms
     max_duration_ms = round(1000 * rules.max_seconds)
@@ -104,7 +104,7 @@ def _choose_times(cues: Sequence[Spoken], rules: CueRules) -> Iterator[tuple[int
         yield start, end
 
 
-def _find_latest_starts(cues: Sequence[Spoken], gap_ms: int) -> list[float]:
+def _find_latest_starts(cues: Sequence[UntimedCue], gap_ms: int) -> list[float]:
     """Return how late each cue may start and still be read, given those after it.
 
     One more entry, for what follows the last cue, is infinite.

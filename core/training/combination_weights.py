@@ -13,7 +13,7 @@ from core.asr.decoding.confusion_network import join_without_final_mark
 from core.asr.decoding.weights import Features
 from core.base.errors import InputError
 from core.training.hypotheses import RecordingHypotheses
-from core.training.word_errors import errors, plain
+from core.training.word_errors import count_errors, normalise_text
 from models.arrays import Floats
 
 TOO_EASY = "the development sets need both right and misheard words; add more recordings"
@@ -33,9 +33,9 @@ class LabelledSlot(NamedTuple):
 
 def _split_reference(recording: RecordingHypotheses) -> list[Sequence[str]]:
     """Return the reference's normalised tokens for each chunk, found by aligning the two."""
-    reference = plain(recording.reference, recording.language)
+    reference = normalise_text(recording.reference, recording.language)
     chunk_tokens = [
-        plain(join_without_final_mark(network.words), recording.language)
+        normalise_text(join_without_final_mark(network.words), recording.language)
         for network in recording.networks
     ]
     tokens = [token for chunk in chunk_tokens for token in chunk]
@@ -48,7 +48,7 @@ def _split_reference(recording: RecordingHypotheses) -> list[Sequence[str]]:
 
 
 def _compute_cost(reference: Sequence[str], hypothesis: Sequence[str]) -> float:
-    counts = errors(reference, hypothesis)
+    counts = count_errors(reference, hypothesis)
     insertions = counts["wer"] - counts["missed"]
     return counts["missed"] + _INSERTION_COST * insertions
 
@@ -64,7 +64,9 @@ def label_slots(recording: RecordingHypotheses) -> Iterator[LabelledSlot]:
                 join_without_final_mark([*before, *candidate.words, *after])
                 for candidate in slot.readings
             )
-            costs = np.array([_compute_cost(reference, plain(text, language)) for text in texts])
+            costs = np.array(
+                [_compute_cost(reference, normalise_text(text, language)) for text in texts]
+            )
             if costs.max() > costs.min():
                 features = compute_candidate_features(network, slot, is_english=language == "en")
                 yield LabelledSlot(features, (costs - costs.min()).clip(max=_MAX_COST))

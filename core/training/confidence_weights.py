@@ -21,9 +21,9 @@ from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.settings.preset import Preset
 from core.training.combination_weights import TOO_EASY, LabelledSlot, fit_combination, label_slots
-from core.training.examples import load
+from core.training.examples import load_examples
 from core.training.hypotheses import RecordingHypotheses, Report, load_hypotheses
-from core.training.word_errors import find_corrections, plain
+from core.training.word_errors import find_corrections, normalise_text
 
 HypothesesBySet = dict[str, list[RecordingHypotheses]]  # by the set's name, or by its language
 _PARAKEET_ENGLISH_SETS = ("talks", "courses", "classroom")
@@ -62,7 +62,7 @@ def gather_pass_evidence(
 def load_kaldi_evidence(folder: Path, cache_folder: Path) -> list[RecordingEvidence]:
     """Return the evidence for a set of Kaldi's timed words. Kaldi is Vosk's engine."""
     recordings = []
-    for example in load(folder, cache_folder):
+    for example in load_examples(folder, cache_folder):
         words = [
             RecognisedWord(word.text, word.start or 0.0, word.end or 0.0, word.confidence or 0.0)
             for word in example.words.words
@@ -78,7 +78,7 @@ def fit_confidence(recordings: Sequence[RecordingEvidence]) -> Features:
     is_right: list[bool] = []
     for reference, language, chunks in recordings:
         texts = [evidence.word.text for chunk in chunks for evidence in chunk]
-        corrections = find_corrections(plain(reference, language), texts, language)
+        corrections = find_corrections(normalise_text(reference, language), texts, language)
         rows += [row for chunk in chunks for row in add_neighbour_features(chunk)]
         is_right += [index not in corrections for index in range(len(texts))]
     if all(is_right) or not any(is_right):

@@ -8,18 +8,18 @@ from pathlib import Path
 import numpy as np
 
 from core.asr import journal, model_manager
-from core.asr.job import Failed, Job
+from core.asr.job import Job, JobFailed
 from core.asr.plan import Pass, Plan
 from core.asr.planner import whisper_plan
-from core.asr.results import transcript_of
+from core.asr.results import build_transcript
 from core.asr.worker import batch
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.base.files import write_atomically
 from core.importers.readers import read
 from core.importers.word_timing import with_recognised_times
-from core.punctuation.evaluation import carried_over
-from core.punctuation.features import Evidence, gather
+from core.punctuation.evaluation import project_sentence_ends
+from core.punctuation.features import Evidence, extract_features
 from core.punctuation.fluent_words import fluent_words
 from core.settings.preset import Preset
 from core.transcript.document import SUFFIX, to_document
@@ -55,12 +55,14 @@ class Example:
 
     def labelled(self, marks: Sequence[str] = (PERIOD, QUESTION)) -> tuple[Evidence, Flags]:
         """Return the evidence, and whether the reference has one of the marks after each token."""
-        evidence = gather(fluent_words(self.words.words))
+        evidence = extract_features(fluent_words(self.words.words))
         if evidence is None:
             raise InputError(f"{self.reference}: the file beside it has no words")
         truth = document_from_text(self.name, self.reference.read_text("utf-8"))
         is_marked = [mark in marks for mark in truth.marks]
-        return evidence, np.array(carried_over(truth.tokens, is_marked, evidence.gaps.tokens))
+        return evidence, np.array(
+            project_sentence_ends(truth.tokens, is_marked, evidence.gaps.tokens)
+        )
 
     def commas(self) -> Flags:
         """Return whether the reference has a comma after each token."""
@@ -96,13 +98,15 @@ def _transcribe(
         model_manager.fetch_for(jobs[0], progress=lambda *_: None)
     with closing(batch.outcomes(jobs, lambda _: None)) as outcomes:
         for outcome in outcomes:
-            if isinstance(outcome, Failed):
+            if isinstance(outcome, JobFailed):
                 raise InputError(outcome.message)
-            yield paths[outcome.number], transcript_of(jobs[outcome.number], outcome)
+            yield paths[outcome.number], build_transcript(jobs[outcome.number], outcome)
             journal.discard(outcome.journal)
 
 
-def load(folder: Path, kept: Path, language: str = "en", plan: Plan | None = None) -> list[Example]:
+def load_examples(
+    folder: Path, kept: Path, language: str = "en", plan: Plan | None = None
+) -> list[Example]:
     """Load a set's examples. Recordings are transcribed once, into the cache folder `kept`.
 
     Unless a plan is given, Whisper base and small transcribe them. Score fusion is fitted on their

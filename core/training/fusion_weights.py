@@ -15,8 +15,8 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from core.base.files import write_atomically
-from core.training.examples import Example, load
-from core.training.language_offsets import fit_offsets, predicted, references_in
+from core.training.examples import Example, load_examples
+from core.training.language_offsets import find_references, fit_offsets, predict_reference
 from models import fusion
 from models.arrays import Flags, write_arrays
 from models.network.offsets import LanguageOffsets
@@ -99,7 +99,7 @@ def label_example(example: Example, pack: Pack, offsets: LanguageOffsets) -> Lab
     )
 
 
-class Sets:
+class DevelopmentSets:
     """These are the development sets in a folder, with transcripts cached in the folder `kept`.
 
     A set's name is that of its folder, followed by any changes that `Example.varied` makes, as in
@@ -115,7 +115,7 @@ class Sets:
     def examples(self, name: str) -> list[Example]:
         """Return the named set's examples."""
         folder_name, *changes = name.split()
-        examples = load(self._folder / folder_name, self._cache_folder)
+        examples = load_examples(self._folder / folder_name, self._cache_folder)
         return [example.varied(changes) for example in examples]
 
     def observed(self, name: str) -> list[LabelledExample]:
@@ -141,8 +141,8 @@ class Sets:
         """These are each language's offsets, fitted on the folder's sets of text."""
         return fit_offsets(
             {
-                language: [predicted(path) for path in paths]
-                for language, paths in references_in(self._folder).items()
+                language: [predict_reference(path) for path in paths]
+                for language, paths in find_references(self._folder).items()
             }
         )
 
@@ -191,7 +191,7 @@ def fit_pitch_forest(examples: Sequence[Example]) -> ProsodyForest:
     return fit_forest(rows, np.concatenate([ends[:-1] for _, ends in labelled]))
 
 
-def write_vote(sets: Sets, weights_file: Path, pitch_file: Path) -> None:
+def write_fusion_weights(sets: DevelopmentSets, weights_file: Path, pitch_file: Path) -> None:
     """Fit all of score fusion's weights and the pitch forest, and write each to its file."""
     stored = {
         "version": 1,

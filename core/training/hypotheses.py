@@ -59,7 +59,7 @@ def _build_cascade(plan: Sequence[Pass], language: str) -> Cascade:
     for planned in plan:
         _load_recogniser(planned.model)
         stages.append(Stage(partial(_load_recogniser, planned.model), planned.keep_ratios))
-    return Cascade(stages, language, terms=(), removes_echo=True)
+    return Cascade(stages, language, hotwords=(), dereverberates=True)
 
 
 def _decode_recording(path: Path, cascade: Cascade) -> list[list[Hypothesis]]:
@@ -68,10 +68,10 @@ def _decode_recording(path: Path, cascade: Cascade) -> list[list[Hypothesis]]:
     previous_text = ""
     with Recording(path) as recording:
         for raw_chunk in add_side_channels(split_into_chunks(recording.blocks()), recording):
-            ((chunk, draft),) = cascade.drafts([raw_chunk])
+            ((chunk, draft),) = cascade.draft_batch([raw_chunk])
             if draft.has_speech:
                 hypotheses = [draft.hearing]
-                if cascade.hears_twice:
+                if cascade.has_second_pass:
                     hypotheses.append(cascade.decode_second_pass(chunk, draft, previous_text))
                 chunks.append(hypotheses)
             previous_text = draft.text

@@ -30,14 +30,14 @@ _SMOOTHING_WINDOW = np.hanning(9)[1:-1] / 4  # sums to 1
 _ROUNDS = 2  # commas and questions depend on where the ends are
 
 
-class Predicted(NamedTuple):
+class LabelledPrediction(NamedTuple):
     """This is the network's prediction for a reference's bare tokens, and their true marks."""
 
-    verdict: NetworkPrediction
+    prediction: NetworkPrediction
     marks: list[str]
 
 
-def references_in(folder: Path) -> dict[str, list[Path]]:
+def find_references(folder: Path) -> dict[str, list[Path]]:
     """Find each language's references: text/LANGUAGE/NAME.ref.txt, and the English sets of text."""
     references = {
         language_folder.name: sorted(language_folder.glob("*.ref.txt"))
@@ -47,11 +47,13 @@ def references_in(folder: Path) -> dict[str, list[Path]]:
     return {language: paths for language, paths in references.items() if paths}
 
 
-def predicted(reference: Path) -> Predicted:
+def predict_reference(reference: Path) -> LabelledPrediction:
     """Run the shipped network on a reference's tokens, with no marks, capitals or pauses."""
     document = document_from_text(reference.name, reference.read_text("utf-8"))
     pauses = np.full(len(document.tokens), np.nan)
-    return Predicted(MultilingualPredictor().predict(document.tokens, pauses), document.marks)
+    return LabelledPrediction(
+        MultilingualPredictor().predict(document.tokens, pauses), document.marks
+    )
 
 
 def _compute_f1_curve(log_odds: Floats, is_allowed: Flags, is_true: Flags) -> Floats:
@@ -63,12 +65,12 @@ def _compute_f1_curve(log_odds: Floats, is_allowed: Flags, is_true: Flags) -> Fl
     return np.convolve(padded, _SMOOTHING_WINDOW, "valid")
 
 
-def _compute_f1_curves(documents: Sequence[Predicted], end_offset: float) -> Floats:
+def _compute_f1_curves(documents: Sequence[LabelledPrediction], end_offset: float) -> Floats:
     """Return one language's F1 curves. Commas and questions take the ends of `end_offset`."""
     marks = np.concatenate([document.marks for document in documents])
-    end_odds = np.concatenate([document.verdict.end_odds for document in documents])
-    comma_odds = np.concatenate([document.verdict.comma_odds for document in documents])
-    question_odds = np.concatenate([document.verdict.question_odds for document in documents])
+    end_odds = np.concatenate([document.prediction.end_odds for document in documents])
+    comma_odds = np.concatenate([document.prediction.comma_odds for document in documents])
+    question_odds = np.concatenate([document.prediction.question_odds for document in documents])
     is_end = end_odds + end_offset > 0
     everywhere = np.ones(len(marks), bool)
     return np.stack(
@@ -90,7 +92,7 @@ def _find_common_offsets(curves: Sequence[Floats]) -> Floats:
     return offsets
 
 
-def fit_offsets(languages: dict[str, list[Predicted]]) -> dict[str, LanguageOffsets]:
+def fit_offsets(languages: dict[str, list[LabelledPrediction]]) -> dict[str, LanguageOffsets]:
     """Fit each language's offsets, and those for `ANY_LANGUAGE` that has no references."""
     end_offsets = dict.fromkeys(languages, 0.0)
     fitted: dict[str, Floats] = {}

@@ -13,7 +13,7 @@ _normalise_english = EnglishTextNormalizer()
 
 
 @lru_cache(maxsize=100_000)
-def plain(text: str, language: str = "en") -> tuple[str, ...]:
+def normalise_text(text: str, language: str = "en") -> tuple[str, ...]:
     """Return a text's normalised tokens, which are what is compared.
 
     Outside English, numbers stay as written, and unspaced scripts count by character.
@@ -32,7 +32,7 @@ def _find_errors(reference: Sequence[str], hypothesis: Sequence[str]) -> Iterato
             yield edit
 
 
-def errors(reference: Sequence[str], hypothesis: Sequence[str]) -> Counter[str]:
+def count_errors(reference: Sequence[str], hypothesis: Sequence[str]) -> Counter[str]:
     """Count the errors in a hypothesis's normalised tokens.
 
     "words" counts the reference's tokens, and "missed" those of them that are wrong or absent.
@@ -45,7 +45,7 @@ def errors(reference: Sequence[str], hypothesis: Sequence[str]) -> Counter[str]:
     return counts
 
 
-def percent(counts: Counter[str], name: str) -> str:
+def format_percent(counts: Counter[str], name: str) -> str:
     """Format one of the counts as a percentage of the reference's words."""
     return f"{100 * counts[name] / counts['words']:.2f}"
 
@@ -60,7 +60,7 @@ def find_corrections(
     tokens: list[str] = []
     word_indices: list[int] = []  # of each token
     for word_index, word in enumerate(words):
-        for token in plain(word, language):
+        for token in normalise_text(word, language):
             tokens.append(token)
             word_indices.append(word_index)
     corrections: dict[int, str] = {}
@@ -69,7 +69,7 @@ def find_corrections(
         run = sorted({word_indices[index] for index in span})
         # A number of several words, such as "$7 million", is normalised only as a whole.
         whole_forms = (
-            "".join(plain(" ".join(parts), language))
+            "".join(normalise_text(" ".join(parts), language))
             for parts in ([words[index] for index in run], [tokens[index] for index in span])
         )
         if correction and correction not in whole_forms:

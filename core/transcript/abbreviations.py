@@ -21,7 +21,7 @@ _ORDINAL = re.compile(r"\d{1,3}|[IVX]{1,5}")
 _MAX_LABEL_LETTERS = 3  # of an unlisted abbreviation before a number, such as "Eq. 3"
 
 
-def with_abbreviations(words: Sequence[Word], language: str) -> list[Word]:
+def attach_abbreviation_periods(words: Sequence[Word], language: str) -> list[Word]:
     """Give abbreviations their periods, in words that have their source's marks and capitals."""
     finder = _AbbreviationFinder(words, language)
     result = list(words)

@@ -22,14 +22,14 @@ _UNITS_AND_KEYWORDS = {"en": _UNITS | set("ms ns def elif printf sudo npm malloc
 _ALL_CAPITALS_SHARE = 0.9  # of its words, above which a text counts as written in capitals
 
 
-def lowered(text: str, language: str) -> str:
+def to_lower_case(text: str, language: str) -> str:
     """Return the text in small letters, by the language's rules."""
     if language in _DOTTED_I_LANGUAGES:
         text = text.replace("İ", "i").replace("I", "ı")
     return text.lower()
 
 
-def capitalised(text: str, language: str = "") -> str:
+def capitalise(text: str, language: str = "") -> str:
     """Return a word with a capital first letter, unless it has a capital already, as "iPhone"."""
     if not text.islower():
         return text
@@ -54,12 +54,12 @@ def is_symbol(text: str, language: str) -> bool:
     return unquoted in _UNITS_AND_KEYWORDS.get(language, _UNITS) or bool(_CODE.match(unquoted))
 
 
-def with_opening_capital(text: str, language: str) -> str:
+def add_opening_capital(text: str, language: str) -> str:
     """Return a word as it is written at the start of a sentence."""
-    return text if is_symbol(text, language) else capitalised(text, language)
+    return text if is_symbol(text, language) else capitalise(text, language)
 
 
-def with_writers_small_letters(words: Sequence[Word], everyday: Collection[str]) -> list[Word]:
+def keep_deliberate_lower_case(words: Sequence[Word], everyday: Collection[str]) -> list[Word]:
     """Set `exact_case` on the words that open a sentence with a small letter on purpose.
 
     A writer who opens nearly every sentence with a capital meant the odd "x" or "numpy". One who
@@ -86,7 +86,7 @@ def with_writers_small_letters(words: Sequence[Word], everyday: Collection[str])
     return result
 
 
-def inner_forms(
+def choose_forms(
     words: Sequence[Word],
     language: str,
     predicted: Sequence[Sequence[str]] | None,
@@ -141,12 +141,12 @@ class _Truecaser:
         if word.spelled or word.role:
             return word.text
         language = self._language
-        text = lowered(word.text, language) if self._is_all_capitals else word.text
+        text = to_lower_case(word.text, language) if self._is_all_capitals else word.text
         if language == "en" and _ENGLISH_I.fullmatch(text):
             # Where the writer gives the pronoun its capital, a small "i" is a variable.
             is_trusted = self._capitalises_pronoun_i and not is_unpunctuated and len(text) == 1
-            return text if is_trusted else capitalised(text)
-        lower = lowered(text, language)
+            return text if is_trusted else capitalise(text)
+        lower = to_lower_case(text, language)
         if text == lower:
             if predicted_tokens is not None and (self._is_caseless or is_unpunctuated):
                 return _apply_predicted_case(lower, predicted_tokens, language)
@@ -163,7 +163,7 @@ class _Truecaser:
         """Tell whether the word opens a sentence, and is not mostly capitalised inside them too."""
         return (
             self._is_opener[index]
-            and text == capitalised(lower, self._language)
+            and text == capitalise(lower, self._language)
             and self._inner_counts[text] <= self._inner_counts[lower]
         )
 
@@ -179,8 +179,8 @@ def _apply_predicted_case(lower: str, cased_tokens: Sequence[str], language: str
     if language not in _SPECIAL_CAPITAL_LANGUAGES or cased == lower or len(cased) != len(lower):
         return cased
     # The model tells which letters are capitals, and the language what those look like.
-    if cased == capitalised(lower):
-        return capitalised(lower, language)
+    if cased == capitalise(lower):
+        return capitalise(lower, language)
     return "".join(
         letter if letter == cased_letter else _capitalise_letter(letter, language)
         for letter, cased_letter in zip(lower, cased, strict=True)

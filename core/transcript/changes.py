@@ -6,7 +6,7 @@ from operator import is_not
 from typing import Any
 
 
-def common_edges(
+def count_common_ends(
     old: Sequence[Any], new: Sequence[Any], differs: Callable[[Any, Any], bool] = is_not
 ) -> tuple[int, int]:
     """Return the lengths of the common prefix and the common suffix, which do not overlap.

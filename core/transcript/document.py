@@ -23,7 +23,7 @@ from pathlib import Path
 from typing import Any
 
 from core.base.errors import InputError
-from core.base.intervals import Intervals, joined
+from core.base.intervals import Intervals, merge_intervals
 from core.transcript.languages import VARIANTS, language_code
 from core.transcript.model import (
     EDIT_KINDS,
@@ -37,8 +37,8 @@ from core.transcript.model import (
     SOUND,
     STUTTER,
     TURN,
-    Edit,
     EditBasis,
+    RecordingEdit,
     Transcript,
     Tuning,
     Word,
@@ -124,7 +124,7 @@ def is_document(content: Any) -> bool:
     return isinstance(content, dict) and content.get("format") == FORMAT
 
 
-def header_of(path: Path) -> dict[str, Any]:
+def read_header(path: Path) -> dict[str, Any]:
     """Read a document's header, unchecked, without its words. It is empty if that fails."""
     try:
         with path.open("rb") as file:
@@ -268,7 +268,7 @@ def _read_interval(values: Any) -> tuple[float, float]:
 
 
 def _read_intervals(rows: Any) -> Intervals:
-    return joined([_read_interval(row) for row in rows])
+    return merge_intervals([_read_interval(row) for row in rows])
 
 
 def _read_prosody(values: Any) -> tuple[float, ...]:
@@ -289,9 +289,11 @@ def _read_confidence_limits(rows: Any) -> tuple[tuple[str, float, float, float],
     )
 
 
-def _read_edits(rows: Any) -> tuple[Edit, ...]:
+def _read_edits(rows: Any) -> tuple[RecordingEdit, ...]:
     read_kind = _make_choice_reader(*EDIT_KINDS)
-    return merge_edits(Edit(read_kind(kind), *_read_interval(span)) for kind, *span in rows)
+    return merge_edits(
+        RecordingEdit(read_kind(kind), *_read_interval(span)) for kind, *span in rows
+    )
 
 
 def _read_edit_basis(stored: Any) -> EditBasis:

@@ -11,8 +11,8 @@ from pathlib import Path
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
-from core.base.text_files import decode, read_limited, visible
-from core.transcript.editing.word_edits import retyped
+from core.base.text_files import clean_text, decode_text, read_limited
+from core.transcript.editing.word_edits import retype_words
 from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import split_words, tokens_of
 
@@ -111,7 +111,7 @@ def _respell(run: Sequence[Word], term: str) -> list[Word]:
     last = run[-1].text
     opening_signs = first[: len(first) - len(first.lstrip('"“(['))]
     closing_signs = last[len(last.rstrip('"”)]')) :]
-    return retyped(run, opening_signs + term + closing_signs)
+    return retype_words(run, opening_signs + term + closing_signs)
 
 
 def parse_glossary(text: str) -> Glossary:
@@ -150,37 +150,37 @@ def read_glossary(path: Path) -> Glossary:
 
 def _read_text(path: Path) -> str:
     with path.open("rb") as file:
-        text, notices = decode(read_limited(file, _MAX_MEGABYTES))
+        text, notices = decode_text(read_limited(file, _MAX_MEGABYTES))
     # Single terms are too little to guess any code page from, but the Western one.
     if notices and "cp1252" not in notices[0]:
         raise InputError("its letters cannot be told; save the file as UTF-8")
-    return visible(text)
+    return clean_text(text)
 
 
-def own_path() -> Path:
+def user_glossary_path() -> Path:
     """Return the file of the user's glossary, which may not exist."""
     return folders.settings() / "glossary.txt"
 
 
-def own_text() -> str:
+def read_user_glossary_text() -> str:
     """Return the text of the user's glossary, with its comments."""
-    return _read_text(own_path()) if own_path().exists() else ""
+    return _read_text(user_glossary_path()) if user_glossary_path().exists() else ""
 
 
-def own_glossary() -> Glossary:
+def read_user_glossary() -> Glossary:
     """Return the user's glossary, which is empty at first."""
-    return read_glossary(own_path()) if own_path().exists() else Glossary()
+    return read_glossary(user_glossary_path()) if user_glossary_path().exists() else Glossary()
 
 
-def set_own_rule(rule: str, is_wanted: bool) -> None:
+def set_user_glossary_rule(rule: str, is_wanted: bool) -> None:
     """Put a line at the end of the user's glossary, or take it out."""
-    lines = [line for line in own_text().splitlines() if line != rule]
+    lines = [line for line in read_user_glossary_text().splitlines() if line != rule]
     if is_wanted:
         lines.append(rule)
-    save_own("\n".join(lines))
+    save_user_glossary("\n".join(lines))
 
 
-def save_own(text: str) -> None:
+def save_user_glossary(text: str) -> None:
     """Store the user's glossary. A text that is none raises InputError, and changes nothing."""
     parse_glossary(text)
-    write_atomically(own_path(), (text.strip() + "\n").encode(), make_folder=True)
+    write_atomically(user_glossary_path(), (text.strip() + "\n").encode(), make_folder=True)

@@ -18,9 +18,9 @@ from core.transcript.model import Word
 if TYPE_CHECKING:
     from models.packs.pack import Pack
 
-UNKNOWN = "und"  # ISO's code for "undetermined"
+UNKNOWN_LANGUAGE = "und"  # ISO's code for "undetermined"
 # The languages of Whisper and of the Vosk catalogue.
-CODES = (
+LANGUAGE_CODES = (
     "af am ar as az ba be bg bn bo br bs ca cs cy da de el en eo es et eu fa fi fo fr gl gu ha haw "
     "he hi hr ht hu hy id is it ja jw ka kk km kn ko ky la lb ln lo lt lv mg mi mk ml mn mr ms mt "
     "my ne nl nn no oc pa pl ps pt ro ru sa sd si sk sl sn so sq sr su sv sw ta te tg th tk tl "
@@ -70,13 +70,13 @@ class _LazyNames(Mapping[str, str]):
         return _load_cldr_names()[code]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(CODES)
+        return iter(LANGUAGE_CODES)
 
     def __len__(self) -> int:
-        return len(CODES)
+        return len(LANGUAGE_CODES)
 
 
-NAMES = _LazyNames()
+LANGUAGE_NAMES = _LazyNames()
 
 
 @cache
@@ -84,14 +84,14 @@ def _load_cldr_names() -> dict[str, str]:
     from babel import Locale
 
     cldr_names = Locale("en").languages
-    return {code: str(cldr_names[standard_code(code)]) for code in CODES}
+    return {code: str(cldr_names[standard_code(code)]) for code in LANGUAGE_CODES}
 
 
 def language_code(text: str) -> str:
     """Return the code, such as `en`, for "en-US", "EN" or "English", or raise ValueError."""
     tag = text.lower()
-    if tag not in CODES:
-        codes_by_name = {name.lower(): code for code, name in NAMES.items()}
+    if tag not in LANGUAGE_CODES:
+        codes_by_name = {name.lower(): code for code, name in LANGUAGE_NAMES.items()}
         tag = codes_by_name.get(tag, tag)
     match = re.fullmatch(r"(?P<code>[a-z]{2,3})([-_][a-z0-9-]+)?", tag)
     if not match:
@@ -120,7 +120,7 @@ def language_name(code: str) -> str:
     """Return what a message calls this language or variant."""
     if code in VARIANTS:
         return VARIANTS[code]
-    return "this language" if code == UNKNOWN else NAMES.get(code, f"'{code}'")
+    return "this language" if code == UNKNOWN_LANGUAGE else LANGUAGE_NAMES.get(code, f"'{code}'")
 
 
 def standard_code(code: str) -> str:
@@ -131,9 +131,11 @@ def standard_code(code: str) -> str:
 def three_letter_code(code: str, bibliographic: bool) -> str:
     """Return the ISO 639-2 code. Some languages have two: MP4 wants "deu", and Matroska "ger"."""
     code = LANGUAGE_ALIASES.get(code, code)
-    if code not in CODES:
-        return code if len(code) == 3 else UNKNOWN
-    usual_code, _, bibliographic_code = _THREE_LETTER_CODES[CODES.index(code)].partition("/")
+    if code not in LANGUAGE_CODES:
+        return code if len(code) == 3 else UNKNOWN_LANGUAGE
+    usual_code, _, bibliographic_code = _THREE_LETTER_CODES[LANGUAGE_CODES.index(code)].partition(
+        "/"
+    )
     return bibliographic_code if bibliographic and bibliographic_code else usual_code
 
 
@@ -146,7 +148,7 @@ def written_marks(language: str) -> dict[str, str]:
     return dict(zip(",.?", _MARKS.get(language, ",.?"), strict=True))
 
 
-def with_own_marks(words: Sequence[Word], language: str) -> list[Word]:
+def interpret_source_marks(words: Sequence[Word], language: str) -> list[Word]:
     """Reinterpret the source's marks that mean something else in this language, or look so."""
     return [
         _interpret_source_mark(word, word.language or language) if word.source_mark else word

@@ -37,7 +37,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from core.base.intervals import joined
+from core.base.intervals import merge_intervals
 
 # The limits of `Tuning`.
 MIN_BIAS = 0.01
@@ -121,7 +121,7 @@ class Word(NamedTuple):
         return self.cut or self.muted
 
 
-class Edit(NamedTuple):
+class RecordingEdit(NamedTuple):
     """A span of the recording that is cut, muted or hidden. core/redaction explains its clock."""
 
     kind: str  # one of EDIT_KINDS
@@ -172,7 +172,7 @@ class Transcript:
     doubt_limits: tuple[tuple[str, float, float, float], ...] = ()
     more_tracks: tuple[int, ...] = ()  # transcribed together with `track`
     variant: str = ""  # of the language's script, such as zh-TW
-    edits: tuple[Edit, ...] = ()  # in order
+    edits: tuple[RecordingEdit, ...] = ()  # in order
     decks: tuple[Path, ...] = ()  # the files of its slides
     sounds: tuple[tuple[float, float], ...] = ()  # loud, without speech, and not yet named
     dropped_chapters: tuple[float, ...] = ()  # the times of suggested chapters that were refused
@@ -184,7 +184,7 @@ class Transcript:
         return bool(self.words) and self.words[0].start is not None
 
     @property
-    def heard_tracks(self) -> tuple[int, ...]:
+    def transcribed_tracks(self) -> tuple[int, ...]:
         """The sound tracks that were transcribed, or none if there was no choice."""
         return (self.track, *self.more_tracks) if self.track else ()
 
@@ -195,13 +195,17 @@ class Transcript:
         return odds / (1 + odds)
 
 
-def merge_edits(edits: Iterable[Edit]) -> tuple[Edit, ...]:
+def merge_edits(edits: Iterable[RecordingEdit]) -> tuple[RecordingEdit, ...]:
     """Return the edits as a transcript holds them: sorted, and joined where one kind's touch."""
     given = list(edits)
     merged = []
     for kind in EDIT_KINDS:
         spans = [(edit.start, edit.end) for edit in given if edit.kind == kind]
-        merged += [Edit(kind, start, end) for start, end in joined(spans, 0.0) if start < end]
+        merged += [
+            RecordingEdit(kind, start, end)
+            for start, end in merge_intervals(spans, 0.0)
+            if start < end
+        ]
     return tuple(sorted(merged, key=lambda edit: edit.start))
 
 
@@ -217,7 +221,7 @@ def crosses_removal_edge(words: Sequence[Word]) -> bool:
     return len({(word.cut, word.muted) for word in words}) > 1
 
 
-def shared_times(texts: list[str], start: float, end: float) -> list[tuple[float, float]]:
+def share_time(texts: list[str], start: float, end: float) -> list[tuple[float, float]]:
     """Share a stretch of time among words by their length, and return each one's start and end."""
     total_characters = sum(len(text) + 1 for text in texts)
     characters_so_far = 0
@@ -240,7 +244,7 @@ def put_in_time_order(words: list[Word], span: range) -> None:
             words[index] = word._replace(start=start, end=max(word.end or 0.0, start))
 
 
-def in_time_order(words: list[Word]) -> list[Word]:
+def remove_time_overlaps(words: list[Word]) -> list[Word]:
     """Return the words with their times rounded to milliseconds, and nudged so none overlap."""
     ordered: list[Word] = []
     for word in words:

@@ -9,7 +9,7 @@ from models.text import QUESTION, mark_kind
 _OPENING_MARK = "¿"
 
 
-def with_opening_marks(words: Sequence[Word]) -> list[Word]:
+def update_opening_marks(words: Sequence[Word]) -> list[Word]:
     """Return the words with a ¿ before each question that has none, and before nothing else.
 
     It goes into the word's `form`, so it is never confused with one that came with the `text`.

@@ -13,7 +13,7 @@ from typing import Any
 
 import regex
 
-from core.transcript.model import Word, shared_times
+from core.transcript.model import Word, share_time
 
 _BUDOUX_MODELS = {
     "ja": "japanese",
@@ -36,7 +36,9 @@ def is_in_joined_script(text: str) -> bool:
     return _JOINED_SCRIPT.match(text[-1:]) is not None
 
 
-def phrase_ends(texts: Sequence[str], language: str, is_traditional: bool = False) -> list[bool]:
+def find_phrase_ends(
+    texts: Sequence[str], language: str, is_traditional: bool = False
+) -> list[bool]:
     """Return, for words that are written in a row, whether a phrase ends after each."""
     if language not in _BUDOUX_MODELS:
         return [True] * len(texts)
@@ -53,7 +55,7 @@ def _load_parser(model: str) -> Any:
     return getattr(budoux, f"load_default_{model}_parser")()
 
 
-def with_phrases_apart(words: Sequence[Word]) -> list[Word]:
+def split_long_clauses(words: Sequence[Word]) -> list[Word]:
     """Split each long clause in a joined script into several words, with no space between them."""
     result: list[Word] = []
     for word in words:
@@ -70,7 +72,7 @@ def _split_clause(clause: Word) -> list[Word]:
     texts = list(_split_into_phrases(clause.text))
     times: Sequence[tuple[float | None, float | None]] = [(None, None)] * len(texts)
     if clause.start is not None and clause.end is not None:
-        times = shared_times(texts, clause.start, clause.end)
+        times = share_time(texts, clause.start, clause.end)
     leading_words = [
         Word(
             text=text,
@@ -91,7 +93,7 @@ def _split_into_phrases(text: str) -> Iterator[str]:
     """Yield pieces that fit a line. No letter is parted from its vowels and marks."""
     clusters = _LETTER_CLUSTER.findall(text)
     if _THAI.search(text):
-        ends_phrase = phrase_ends(clusters, "th")
+        ends_phrase = find_phrase_ends(clusters, "th")
         max_characters = _MAX_PHRASE_CHARACTERS
     else:
         ends_phrase = [False] * len(clusters)

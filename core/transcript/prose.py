@@ -7,8 +7,8 @@ A *span* is a range of word indexes. These functions run on every keystroke.
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from core.transcript.casing import with_opening_capital
-from core.transcript.languages import UNKNOWN, written_marks
+from core.transcript.casing import add_opening_capital
+from core.transcript.languages import UNKNOWN_LANGUAGE, written_marks
 from core.transcript.model import SOUND, TURN, Transcript, Word
 from models.text import ends_sentence, needs_space
 
@@ -26,7 +26,7 @@ def _is_speech(word: Word) -> bool:
     return not word.role and any(map(str.isalnum, word.text))
 
 
-def written(transcript: Transcript, start: int = 0, stop: int | None = None) -> list[str]:
+def render_words(transcript: Transcript, start: int = 0, stop: int | None = None) -> list[str]:
     """Return each word from `start` to `stop` as it is shown, with its capital and its mark."""
     usual_marks = written_marks(transcript.language)
     is_sentence_start = opens_sentence(transcript.words, start)
@@ -34,7 +34,7 @@ def written(transcript: Transcript, start: int = 0, stop: int | None = None) -> 
     for word in transcript.words[start:stop]:
         text = word.form or word.text
         if is_sentence_start and not (word.exact_case or word.role):
-            text = with_opening_capital(text, word.language or transcript.language)
+            text = add_opening_capital(text, word.language or transcript.language)
         if word.mark:
             text += _render_mark(word, text, usual_marks)
             is_sentence_start = ends_sentence(word.mark)
@@ -48,7 +48,7 @@ def _render_mark(word: Word, text: str, usual_marks: dict[str, str]) -> str:
     """Return the word's mark in its language's own form. "etc." gets no second period."""
     if word.exact_mark:
         return word.mark
-    marks = usual_marks if word.language in ("", UNKNOWN) else written_marks(word.language)
+    marks = usual_marks if word.language in ("", UNKNOWN_LANGUAGE) else written_marks(word.language)
     mark = marks.get(word.mark, word.mark)
     return "" if mark == "." and text.endswith(".") else mark
 
@@ -63,7 +63,7 @@ def space_between(word: Word, left: str, right: str) -> str:
     return " " if needs_space(left, right) else ""
 
 
-def joined(words: Sequence[Word], shown: Sequence[str]) -> str:
+def join_rendered_words(words: Sequence[Word], shown: Sequence[str]) -> str:
     """Return the text of some words of one paragraph, given how each is shown."""
     parts = [
         left + space_between(word, left, right)
@@ -127,8 +127,8 @@ def speaker_label(words: Sequence[Word], index: int) -> str:
 
 def text_of(transcript: Transcript, span: range) -> str:
     """Return the text of a span that lies within one paragraph."""
-    shown = written(transcript, span.start, span.stop)
-    return joined(transcript.words[span.start : span.stop], shown)
+    shown = render_words(transcript, span.start, span.stop)
+    return join_rendered_words(transcript.words[span.start : span.stop], shown)
 
 
 def sentences(transcript: Transcript, span: range) -> Iterator[str]:
@@ -147,7 +147,7 @@ def as_prose(transcript: Transcript, start: int = 0, stop: int | None = None) ->
     return "\n\n".join(paragraph_text(transcript, paragraph) for paragraph in paragraphs)
 
 
-def clock(seconds: float) -> str:
+def format_time(seconds: float) -> str:
     """Return a time as `M:SS`, or from an hour on as `H:MM:SS`."""
     total_minutes, whole_seconds = divmod(max(int(seconds), 0), 60)
     hours, minutes = divmod(total_minutes, 60)
@@ -156,6 +156,6 @@ def clock(seconds: float) -> str:
     return f"{minutes}:{whole_seconds:02}"
 
 
-def counted(count: int, thing: str) -> str:
+def format_count(count: int, thing: str) -> str:
     """Return a number with its English noun, such as "1 word" or "1,200 words"."""
     return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -10,10 +10,10 @@ from itertools import count
 
 from core.transcript.model import NEW_CUE, Transcript, Word
 
-MAX_NAME = 60  # characters
+MAX_NAME_LENGTH = 60  # characters
 
 
-def with_speakers(words: Sequence[Word], turns: Sequence[tuple[int, int, bool]]) -> list[Word]:
+def name_speakers(words: Sequence[Word], turns: Sequence[tuple[int, int, bool]]) -> list[Word]:
     """Name the words' speakers "Speaker 1" and so on, in the order in which they first speak.
 
     Each turn is the index of its first word, its speaker's cluster, and whether it is unsure.
@@ -30,7 +30,7 @@ def with_speakers(words: Sequence[Word], turns: Sequence[tuple[int, int, bool]])
     return result
 
 
-def with_speakers_by_time(words: Sequence[Word], named: Sequence[Word]) -> list[Word]:
+def copy_speakers_by_time(words: Sequence[Word], named: Sequence[Word]) -> list[Word]:
     """Give each word that has no speaker that of the `named` word which was being said then."""
     named_starts = [word.start or 0.0 for word in named]
     result = list(words)
@@ -45,19 +45,19 @@ def with_speakers_by_time(words: Sequence[Word], named: Sequence[Word]) -> list[
     return result
 
 
-def speakers_in(transcript: Transcript) -> list[str]:
+def list_speakers(transcript: Transcript) -> list[str]:
     """Return the speakers' names, in the order in which they first speak."""
     return [name for name in dict.fromkeys(word.speaker for word in transcript.words) if name]
 
 
-def new_speaker(transcript: Transcript) -> str:
+def make_speaker_name(transcript: Transcript) -> str:
     """Return a name such as "Speaker 3" that is not in use."""
-    taken = speakers_in(transcript)
+    taken = list_speakers(transcript)
     names = (f"Speaker {number}" for number in count(len(taken) + 1))
     return next(name for name in names if name not in taken)
 
 
-def turn_around(transcript: Transcript, index: int) -> range:
+def find_turn(transcript: Transcript, index: int) -> range:
     """Return the span of the turn that holds this word."""
     words = transcript.words
     speaker = words[index].speaker
@@ -70,7 +70,7 @@ def turn_around(transcript: Transcript, index: int) -> range:
     return range(start, stop)
 
 
-def renamed(transcript: Transcript, old: str, new: str) -> Transcript:
+def rename_speaker(transcript: Transcript, old: str, new: str) -> Transcript:
     """Rename a speaker. Giving a name that is in use merges the two."""
     words = (
         word._replace(speaker=new) if word.speaker == old else word for word in transcript.words
@@ -78,7 +78,7 @@ def renamed(transcript: Transcript, old: str, new: str) -> Transcript:
     return replace(transcript, words=tuple(words))
 
 
-def given_to(transcript: Transcript, span: range, speaker: str) -> Transcript:
+def assign_speaker(transcript: Transcript, span: range, speaker: str) -> Transcript:
     """Assign a span of words to a speaker, which settles any doubt about them."""
     words = list(transcript.words)
     for index in span:
@@ -86,7 +86,7 @@ def given_to(transcript: Transcript, span: range, speaker: str) -> Transcript:
     return replace(transcript, words=tuple(words))
 
 
-def without_speakers(transcript: Transcript) -> Transcript:
+def remove_speaker_names(transcript: Transcript) -> Transcript:
     """Take the names off, for an export. Each turn still starts a paragraph and a cue."""
     words = list(transcript.words)
     for index, word in enumerate(transcript.words):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import resources
 from audio.language_aliases import LANGUAGE_ALIASES
-from core.transcript.languages import CODES, UNKNOWN, open_pack
+from core.transcript.languages import LANGUAGE_CODES, UNKNOWN_LANGUAGE, open_pack
 from models.text import tokens_of
 from models.vocabulary import UNKNOWN as UNKNOWN_WORD_ID
 
@@ -82,7 +82,7 @@ def guess_language(words: Sequence[str]) -> str:
         return identified_code
     if is_brief:
         return "en"
-    return best_code if best.known > _MOSTLY_KNOWN else UNKNOWN
+    return best_code if best.known > _MOSTLY_KNOWN else UNKNOWN_LANGUAGE
 
 
 def _measure_coverage(tokens: list[str], language: str) -> _Coverage:
@@ -110,7 +110,7 @@ def _ask_py3langid(text: str) -> str | None:
     if top_code == "zxx":  # its code for what is no language
         return None
     # It knows dialects, such as Egyptian Arabic, that are punctuated as their standard is.
-    supported = [(code, probability) for code, probability in ranking if code in CODES]
+    supported = [(code, probability) for code, probability in ranking if code in LANGUAGE_CODES]
     best_code, best_probability = supported[0]
     total_probability = sum(probability for _, probability in supported)
     return best_code if best_probability > total_probability / 2 else None

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.base.errors import InputError
-from core.base.helper_process import helper_command
+from core.base.helper_process import build_helper_command
 from core.video.text_tracks import TimedText
 
 # Levels of video's limited range.
@@ -114,7 +114,7 @@ def _blend(plane: Any, left: int, top: int, levels: NDArray[Any], alpha: NDArray
 def open_burner(cues: Sequence[TimedText], language: str) -> Iterator[SubtitleBurner]:
     """Start the painter, yield a burner that uses it, and stop it afterwards."""
     painter = subprocess.Popen(
-        helper_command("gui.subtitle_painter"),
+        build_helper_command("gui.subtitle_painter"),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

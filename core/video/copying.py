@@ -19,7 +19,7 @@ import av
 from audio.errors import AudioError
 from audio.io.ffmpeg_reader import open_container
 from core.base.errors import InputError
-from core.base.files import replacing
+from core.base.files import replacing_atomically
 from core.redaction.time_map import MediaEdits
 from core.video import HANDLER_NAME, matroska
 from core.video.audio_encoding import AudioEncoder
@@ -332,7 +332,7 @@ def open_copy(
     takes codecs that FFmpeg does not list for it.
     """
     try:
-        with replacing(target) as unfinished, _refusing_changes_to(recording):
+        with replacing_atomically(target) as unfinished, _refusing_changes_to(recording):
             with _open_output(unfinished, kind, keeps_trims, any_codec) as output:
                 copy = Copy(
                     recording,

@@ -18,7 +18,7 @@ import av
 import numpy as np
 
 from audio.samples import Samples
-from core.base.intervals import Intervals, joined
+from core.base.intervals import Intervals, merge_intervals
 from core.redaction.time_map import MediaEdits, TimeMap
 
 _MIN_STILL_S = 1.0  # for a shorter time, the frame before stands in for a removed one
@@ -149,7 +149,9 @@ class SampleSplicer:
         self._fade_samples = round(_FADE_S * sample_rate)
         self._position = 0  # of the next block, in the recording's samples
         self._cuts = _in_samples(edits.cuts, sample_rate)
-        self._silences = _in_samples(joined([*edits.cuts, *edits.mutes], within=0.0), sample_rate)
+        self._silences = _in_samples(
+            merge_intervals([*edits.cuts, *edits.mutes], within=0.0), sample_rate
+        )
 
     def splice(self, block: Samples) -> Samples:
         """Return what stays of the next block, whose shape is (channels, samples)."""

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, Protocol
 
-from core.subtitles.markup import srt_text
+from core.subtitles.markup import defuse_srt_markup
 from core.video.frames import new_packet
 from core.video.timeline import start_seconds
 
@@ -67,7 +67,7 @@ class TextTrack:
     def _encode(self, text: str) -> bytes:
         """Return a packet's data, in which nothing of the text can be taken for styling."""
         if self._kind == "mkv":
-            return srt_text(text).encode()
+            return defuse_srt_markup(text).encode()
         if self._kind == "webm":
             return html.escape(text, quote=False).encode()
         data = text.encode()

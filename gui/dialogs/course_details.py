@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from core.base.errors import InputError
 from core.session.course_details import CourseDetailsDraft
-from gui.widgets import as_sentence, column, dialog_buttons, label, row
+from gui.widgets import as_sentence, make_column, make_dialog_buttons, make_label, make_row
 
 _HELP = "Students see all of this once you publish. Select several talks to put them in one group."
 _DATE_FORMAT = "d MMM yyyy"
@@ -56,7 +56,7 @@ class CourseDetailsDialog(QDialog):
         self.date.setAccessibleName("Date")
         self.description = QPlainTextEdit(tabChangesFocus=True)
         self.description.setAccessibleName("Description")
-        self.problem = label(wrap=True)
+        self.problem = make_label(wrap=True)
         self._lay_out()
 
         self.introduction.textChanged.connect(self._edit_introduction)
@@ -97,21 +97,21 @@ class CourseDetailsDialog(QDialog):
         form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         form.addRow("&Group, such as Week 1", self.group)
-        form.addRow(row(self.has_date, self.date, None))
+        form.addRow(make_row(self.has_date, self.date, None))
         form.addRow("&Description", self.description)
-        talks_and_form = row(self.talks, spacing=16)
+        talks_and_form = make_row(self.talks, spacing=16)
         talks_and_form.setStretch(0, 3)
         talks_and_form.addLayout(form, 2)
-        heading = label("Introduction")
+        heading = make_label("Introduction")
         heading.setBuddy(self.introduction)
         self.setLayout(
-            column(
+            make_column(
                 heading,
                 self.introduction,
-                label(_HELP, wrap=True),
+                make_label(_HELP, wrap=True),
                 talks_and_form,
                 self.problem,
-                dialog_buttons(self, "Save"),
+                make_dialog_buttons(self, "Save"),
                 margin=20,
             )
         )

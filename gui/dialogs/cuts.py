@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidge
 
 from core.redaction.offers import Suggestion
 from core.session.talk import Talk
-from core.transcript.prose import clock
-from gui.widgets import column, dialog_buttons, label
+from core.transcript.prose import format_time
+from gui.widgets import make_column, make_dialog_buttons, make_label
 
-Offered = Mapping[Talk, Sequence[Suggestion]]
+SuggestedCuts = Mapping[Talk, Sequence[Suggestion]]
 
 _SILENCES_HELP = (
     "No words were found in these stretches. Select one to listen to it. Your recording itself "
@@ -33,7 +33,7 @@ class _Entry(NamedTuple):
 class CutsDialog(QDialog):
     """Lists the suggested cuts of one or more talks, all ticked at first."""
 
-    def __init__(self, parent: QWidget, title: str, help_text: str, offered: Offered) -> None:
+    def __init__(self, parent: QWidget, title: str, help_text: str, offered: SuggestedCuts) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self._entries = [
@@ -45,11 +45,13 @@ class CutsDialog(QDialog):
         self.list.setAccessibleName(title)
         for talk, suggestion in self._entries:
             talk_name = f"{talk.title}: " if len(offered) > 1 else ""
-            duration = clock(suggestion.end - suggestion.start)
+            duration = format_time(suggestion.end - suggestion.start)
             item = QListWidgetItem(f"{talk_name}{suggestion.title}  ({duration})", self.list)
             item.setCheckState(Qt.CheckState.Checked)
-        self.buttons = dialog_buttons(self, "Cut What Is Ticked")
-        self.setLayout(column(label(help_text, wrap=True), self.list, self.buttons, margin=20))
+        self.buttons = make_dialog_buttons(self, "Cut What Is Ticked")
+        self.setLayout(
+            make_column(make_label(help_text, wrap=True), self.list, self.buttons, margin=20)
+        )
         self.resize(520, 300)
 
     @property
@@ -63,7 +65,7 @@ class CutsDialog(QDialog):
             self.list.item(index).setCheckState(Qt.CheckState.Unchecked)
         self.accept()
 
-    def ask(self) -> Offered | None:
+    def ask(self) -> SuggestedCuts | None:
         """Show the dialog, and return the cuts that were ticked, or None for Cancel."""
         is_accepted = self.exec()
         self.deleteLater()
@@ -77,15 +79,15 @@ class CutsDialog(QDialog):
 
 
 def ask_about_silences(
-    parent: QWidget, offered: Offered, play: Callable[[Suggestion], object]
-) -> Offered | None:
+    parent: QWidget, offered: SuggestedCuts, play: Callable[[Suggestion], object]
+) -> SuggestedCuts | None:
     """Return the silences to cut, or None for Cancel. Selecting one plays it."""
     dialog = CutsDialog(parent, "Cut Silences", _SILENCES_HELP, offered)
     dialog.list.itemSelectionChanged.connect(lambda: play(dialog.selected_suggestion))
     return dialog.ask()
 
 
-def ask_about_deleted_speech(parent: QWidget, offered: Offered) -> Offered | None:
+def ask_about_deleted_speech(parent: QWidget, offered: SuggestedCuts) -> SuggestedCuts | None:
     """Return the deleted speech to cut, or None for Cancel. With none, nothing is asked."""
     offered = {talk: suggestions for talk, suggestions in offered.items() if suggestions}
     if not offered:

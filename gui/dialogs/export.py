@@ -21,7 +21,15 @@ from core.session.export_offer import (
     ExportOffer,
     Option,
 )
-from gui.widgets import STRETCH, as_sentence, column, dialog_buttons, frame, label, row
+from gui.widgets import (
+    STRETCH,
+    as_sentence,
+    make_column,
+    make_dialog_buttons,
+    make_frame,
+    make_label,
+    make_row,
+)
 
 _FORMATS_BY_HEADING = {"To read": READING_FORMATS, "To watch": WATCHING_FORMATS}
 _MAX_TITLE_LENGTH = 200
@@ -55,9 +63,11 @@ class ExportDialog(QDialog):
         self.times = QComboBox()
         self.times.setAccessibleName("Subtitles are timed for")
         self.times.addItems([_CUT_COPY, _ORIGINAL_RECORDING])
-        self._times_row = frame("", row(label("Subtitles are timed for"), self.times, STRETCH))
+        self._times_row = make_frame(
+            "", make_row(make_label("Subtitles are timed for"), self.times, STRETCH)
+        )
         self._times_row.setHidden(not offer.has_cuts)
-        self._buttons = dialog_buttons(self, "Export…")
+        self._buttons = make_dialog_buttons(self, "Export…")
         self.setLayout(self._lay_out())
         self._show_choices(offer.initial_choices())
 
@@ -86,13 +96,15 @@ class ExportDialog(QDialog):
 
     def _lay_out(self) -> QLayout:
         format_columns = [
-            column(label(heading, "heading"), *(self.formats[name] for name in names), STRETCH)
+            make_column(
+                make_label(heading, "heading"), *(self.formats[name] for name in names), STRETCH
+            )
             for heading, names in _FORMATS_BY_HEADING.items()
         ]
-        return column(
-            row(*format_columns, spacing=32),
+        return make_column(
+            make_row(*format_columns, spacing=32),
             8,
-            row(label("Title"), self.title),
+            make_row(make_label("Title"), self.title),
             self.timestamps,
             self.remove_fillers,
             self.verbatim,

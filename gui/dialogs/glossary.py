@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from core.base.errors import InputError
-from core.base.text_files import visible
+from core.base.text_files import clean_text
 from core.transcript import glossary
-from gui.widgets import as_sentence, column, dialog_buttons, label
+from gui.widgets import as_sentence, make_column, make_dialog_buttons, make_label
 
 _HELP = (
     "Names and technical words, one on each line, spelled as you want them. To mend a word that is "
@@ -31,28 +31,28 @@ class GlossaryDialog(QDialog):
         self.text.setAccessibleName("Terms")
         if course_terms is None:
             self.setWindowTitle("Glossary")
-            self.text.setPlainText(glossary.own_text())
+            self.text.setPlainText(glossary.read_user_glossary_text())
             scope = _SCOPE_OF_GLOSSARY
         else:
             self.setWindowTitle("The Course’s Terms")
             self.text.setPlainText("\n".join(course_terms))
             scope = _SCOPE_OF_COURSE_TERMS
-        self.problem = label(wrap=True)
-        help_label = label(_HELP + scope, wrap=True)
-        buttons = dialog_buttons(self, "Save")
-        self.setLayout(column(help_label, self.text, self.problem, buttons, margin=20))
+        self.problem = make_label(wrap=True)
+        help_label = make_label(_HELP + scope, wrap=True)
+        buttons = make_dialog_buttons(self, "Save")
+        self.setLayout(make_column(help_label, self.text, self.problem, buttons, margin=20))
         self.resize(480, 440)
 
     @property
     def lines(self) -> list[str]:
         """The lines as they are typed, without invisible characters."""
-        return visible(self.text.toPlainText()).strip().splitlines()
+        return clean_text(self.text.toPlainText()).strip().splitlines()
 
     def accept(self) -> None:
         text = "\n".join(self.lines)
         try:
             if self._edits_glossary:
-                glossary.save_own(text)
+                glossary.save_user_glossary(text)
             else:
                 glossary.parse_glossary(text)
         except InputError as error:

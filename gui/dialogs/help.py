@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 import resources
-from gui.widgets import STRETCH, button, column, plain_title, row
+from gui.widgets import STRETCH, make_button, make_column, make_row, plain_title
 
 _Binding = tuple[str, str]  # the keys, and what they do
 
@@ -94,7 +94,9 @@ def _show_page(parent: QWidget, title: str, page: QTextBrowser) -> None:
     dialog.setWindowTitle(title)
     page.setAccessibleName(title)
     page.document().setDocumentMargin(16)
-    dialog.setLayout(column(page, row(STRETCH, button("Close", dialog.accept)), margin=12))
+    dialog.setLayout(
+        make_column(page, make_row(STRETCH, make_button("Close", dialog.accept)), margin=12)
+    )
     dialog.resize(680, 560)
     dialog.exec()
     dialog.deleteLater()

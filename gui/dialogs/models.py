@@ -29,15 +29,15 @@ from audio.store.model_specs import (
 from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
 from core.asr import model_manager, model_registry, planner
 from core.base import folders
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.session.background import ByteProgress, Transfer
 from core.settings.preset import Preset
 from core.settings.store import get_settings, remember
-from core.transcript.languages import NAMES, language_code, language_name
-from gui.background import background_of
+from core.transcript.languages import LANGUAGE_NAMES, language_code, language_name
+from gui.background import make_background
 from gui.dialogs.transfer import TransferBar
 from gui.welcome import LanguageBox
-from gui.widgets import STRETCH, as_sentence, ask, button, column, label, row
+from gui.widgets import STRETCH, as_sentence, ask, make_button, make_column, make_label, make_row
 
 # A row is an installed speech model, a model that Pausemark knows, or one that was found online.
 _Row = SpeechModel | ModelSpec | CatalogueEntry
@@ -65,7 +65,7 @@ class ModelsDialog(QDialog):
         self._online_entries: list[CatalogueEntry] = []
         self._rows: list[_Row] = []
         self._last_added_path: Path | None = None
-        self.transfer = Transfer(background_of(self))
+        self.transfer = Transfer(make_background(self))
         self.transfer.changed.connect(self._update_buttons)
         self.transfer.failed.connect(self._tell_failure)
 
@@ -77,22 +77,28 @@ class ModelsDialog(QDialog):
         self.list.setHeaderLabels(["Model", "Kind", "Language", "State"])
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.currentItemChanged.connect(self._update_buttons)
-        self.message = label(wrap=True)
+        self.message = make_label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.use_button = button("Use", self._use_or_download, primary=True)
-        self.remove_button = button("Remove", self._remove)
+        self.use_button = make_button("Use", self._use_or_download, primary=True)
+        self.remove_button = make_button("Remove", self._remove)
         self._source_buttons = [
-            button("Look Online", self._look_online, tip="List more models, from the internet"),
-            button("Add Folder…", self._add_folder),
-            button("Add Zip…", self._add_zip),
+            make_button(
+                "Look Online", self._look_online, tip="List more models, from the internet"
+            ),
+            make_button("Add Folder…", self._add_folder),
+            make_button("Add Zip…", self._add_zip),
         ]
         self.setLayout(
-            column(
-                row(label("Language spoken"), self.language, STRETCH, *self._source_buttons),
+            make_column(
+                make_row(
+                    make_label("Language spoken"), self.language, STRETCH, *self._source_buttons
+                ),
                 self.list,
                 self.message,
                 TransferBar(self.transfer, self.transfer.cancel),
-                row(self.use_button, self.remove_button, STRETCH, button("Close", self.accept)),
+                make_row(
+                    self.use_button, self.remove_button, STRETCH, make_button("Close", self.accept)
+                ),
                 margin=20,
                 spacing=10,
             )
@@ -109,7 +115,7 @@ class ModelsDialog(QDialog):
         self._last_added_path = source
 
         def install(progress: ByteProgress) -> ModelSpec | SpeechModel:
-            paths = model_manager.models_at(source) or [source]
+            paths = model_manager.find_models_at(source) or [source]
             models = [model_manager.add(path, language, progress) for path in paths]
             return models[-1]
 
@@ -209,7 +215,7 @@ class ModelsDialog(QDialog):
         if isinstance(model, ModelSpec):
             model = model_from_spec(model)
         language = model.own_language or self.language.currentData()
-        model_registry.remember(model, language)
+        model_registry.remember_choice(model, language)
         finds_language = get_settings().finds_language and language == "en"
         remember(language=language, finds_language=finds_language)
         self._refresh()
@@ -249,11 +255,11 @@ class ModelsDialog(QDialog):
         if isinstance(error, local_install.UnknownLanguageError) and self._last_added_path:
             self._add_with_asked_language(self._last_added_path)
         else:
-            self.message.setText(as_sentence(explain(error)))
+            self.message.setText(as_sentence(explain_error(error)))
 
     def _add_with_asked_language(self, source: Path) -> None:
         name, is_accepted = QInputDialog.getItem(
-            self, "Pausemark", "Which language is this model for?", sorted(NAMES.values())
+            self, "Pausemark", "Which language is this model for?", sorted(LANGUAGE_NAMES.values())
         )
         if not is_accepted:
             return

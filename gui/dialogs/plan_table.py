@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 )
 
 from core.course.site.plan import FilePlan, Plan, Step, TalkPlan, size_text
-from core.session.redaction_list import summary_of_counts
+from core.session.redaction_list import summarise_counts
 from core.slides.sharing import how_shared
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 from gui import theme
 from gui.talk_card import Index
 
@@ -47,7 +47,7 @@ def _set_tick(item: QTreeWidgetItem, is_ticked: bool) -> None:
 
 
 def _set_colours(item: QTreeWidgetItem, step: Step, is_warning: bool) -> None:
-    colours = theme.colours()
+    colours = theme.current_colours()
     step_colours = {
         Step.ADD: colours.accent,
         Step.CHANGE: colours.accent,
@@ -133,9 +133,9 @@ class PlanTable(QTreeWidget):
         texts = {
             NAME: talk.title,
             STEP: "Refused" if talk.is_refused else talk.step.value,
-            CUTS: summary_of_counts(counts.cuts, counts.mutes, counts.hidden),
+            CUTS: summarise_counts(counts.cuts, counts.mutes, counts.hidden),
             SIZE: size_text(talk.size),
-            UNCHECKED: counted(talk.unchecked, "place") if talk.unchecked else "",
+            UNCHECKED: format_count(talk.unchecked, "place") if talk.unchecked else "",
             NOTE: "" if talk.is_refused else note_without_name(talk),
         }
         _set_texts(item, texts)
@@ -153,7 +153,7 @@ class PlanTable(QTreeWidget):
             ("agreement", lecture_id), parent, partial(self.agreed.emit, lecture_id)
         )
         item.setFirstColumnSpanned(True)
-        item.setForeground(NAME, QColor(theme.colours().cut))
+        item.setForeground(NAME, QColor(theme.current_colours().cut))
         _set_tick(item, is_agreed)
         _set_texts(item, {NAME: f"I agree to put back online {talk.exposes}"})
 

@@ -17,17 +17,26 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from core.base.errors import explain
-from core.base.files import safe_name
-from core.base.text_files import one_line
+from core.base.errors import explain_error
+from core.base.files import make_safe_name
+from core.base.text_files import clean_to_one_line
 from core.course.record import QUALITIES
 from core.course.site.claiming import OtherCourseError
 from core.course.site.plan import Plan, Step, size_cautions, size_text
 from core.session.publication import Publication, Tick
-from core.transcript.prose import counted
-from gui.background import background_of
+from core.transcript.prose import format_count
+from gui.background import make_background
 from gui.dialogs.plan_table import PlanTable, note_without_name
-from gui.widgets import STRETCH, LayoutItem, as_sentence, button, column, dialog_buttons, label, row
+from gui.widgets import (
+    STRETCH,
+    LayoutItem,
+    as_sentence,
+    make_button,
+    make_column,
+    make_dialog_buttons,
+    make_label,
+    make_row,
+)
 
 _HELP = (
     "This saves the ticked talks, and writes them into the folder as a web site. Nothing is "
@@ -43,7 +52,7 @@ _MAX_WARNINGS = 3  # the table has them all
 
 def _zip_beside(site: Path, title: str) -> Path:
     """Return where the zip goes. One under the name that it used to get is kept up to date."""
-    name = safe_name(title or site.name)
+    name = make_safe_name(title or site.name)
     earlier_zip = site.parent / f"{name} (SCORM).zip"
     return earlier_zip if os.path.exists(earlier_zip) else site.parent / f"{name}.zip"
 
@@ -68,7 +77,7 @@ def _list_warnings(plan: Plan) -> list[str]:
     ]
     lines = [*refused, *offline, *stuck]
     if len(lines) > _MAX_WARNINGS:
-        more = counted(len(lines) - _MAX_WARNINGS, "more talk")
+        more = format_count(len(lines) - _MAX_WARNINGS, "more talk")
         return [*lines[:_MAX_WARNINGS], f"See the notes on {more} above"]
     return lines
 
@@ -82,7 +91,7 @@ def _summarise(plan: Plan) -> list[str]:
         if step in steps
     ]
     changes = ", ".join(step_counts) or "no change"
-    talks_online = counted(sum(step.is_online for step in steps), "talk")
+    talks_online = format_count(sum(step.is_online for step in steps), "talk")
     lines = [
         f"The site will have {talks_online} ({changes}), and take about {size_text(plan.size)}"
     ]
@@ -106,7 +115,7 @@ class PublishDialog(QDialog):
         self.setWindowTitle("Publish the Course")
         self.plan: Plan | None = None
         self._publication = publication
-        self._background = background_of(self)
+        self._background = make_background(self)
         self._is_closed = False
         self._typing_timer = QTimer(self, interval=_REPLAN_AFTER_TYPING_MS, singleShot=True)
 
@@ -124,9 +133,9 @@ class PublishDialog(QDialog):
         self.slides.setChecked(choices.shows_slides)
         self.take_over = QCheckBox("&Replace that course’s site")
         self.talks = PlanTable()
-        self.warning = label(role="warning", wrap=True)
-        self.summary = label(wrap=True)
-        self._buttons = dialog_buttons(self, "Publish")
+        self.warning = make_label(role="warning", wrap=True)
+        self.summary = make_label(wrap=True)
+        self._buttons = make_dialog_buttons(self, "Publish")
 
         self._lay_out()
         self._connect_signals()
@@ -144,8 +153,8 @@ class PublishDialog(QDialog):
         super().done(result)
 
     def _lay_out(self) -> None:
-        layout = column(
-            label(_HELP, "quiet", wrap=True),
+        layout = make_column(
+            make_label(_HELP, "quiet", wrap=True),
             self._build_form(),
             self.talks,
             self.warning,
@@ -165,13 +174,13 @@ class PublishDialog(QDialog):
         form = QFormLayout()
 
         def add_field(name: str, field: QWidget, *beside: LayoutItem) -> None:
-            name_label = label(name)
-            form.addRow(name_label, row(field, *beside))
+            name_label = make_label(name)
+            form.addRow(name_label, make_row(field, *beside))
             name_label.setBuddy(field)
             field.setAccessibleName(name)
 
         add_field("Title", self.title)
-        add_field("Folder", self.site, button("Choose…", self._choose_site))
+        add_field("Folder", self.site, make_button("Choose…", self._choose_site))
         add_field("Recordings", self.quality, 16, self.zip, STRETCH)
         form.addRow("", self.slides)
         return form
@@ -223,13 +232,13 @@ class PublishDialog(QDialog):
         self._typing_timer.stop()
         self._set_plan(None)
         self.summary.setText("Working out what will change…")
-        self._background.run(self._publication.planning(), show_plan, show_failure)
+        self._background.run(self._publication.prepare_planning(), show_plan, show_failure)
 
     def _store_choices(self, changes: dict[str, Any]) -> None:
         publication = self._publication
         typed_site = os.path.expanduser(self.site.text().strip() or _DEFAULT_SITE_FOLDER)
         site = Path(os.path.normpath(publication.folder / typed_site))
-        title = one_line(self.title.text())
+        title = clean_to_one_line(self.title.text())
         if site != publication.choices.site:  # what was agreed to for one site is void for another
             with QSignalBlocker(self.take_over):
                 self.take_over.setChecked(False)
@@ -267,7 +276,7 @@ class PublishDialog(QDialog):
         self._set_plan(plan)
 
     def _show_failure(self, error: BaseException) -> None:
-        self.summary.setText(as_sentence(explain(error)))
+        self.summary.setText(as_sentence(explain_error(error)))
         self.take_over.setVisible(isinstance(error, OtherCourseError))
         self.talks.setEnabled(False)
         self.warning.hide()

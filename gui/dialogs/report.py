@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
-from gui.widgets import STRETCH, as_sentence, button, column, label, row
+from gui.widgets import STRETCH, as_sentence, make_button, make_column, make_label, make_row
 
 
 def show_report(parent: QWidget, summary: str, lines: Sequence[str]) -> None:
@@ -14,10 +14,12 @@ def show_report(parent: QWidget, summary: str, lines: Sequence[str]) -> None:
     details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
     details.setAccessibleName("Details")
     details.setPlainText("\n\n".join(map(as_sentence, lines)))
-    close_button = button("Close", dialog.accept, primary=True)
+    close_button = make_button("Close", dialog.accept, primary=True)
     close_button.setDefault(True)
-    heading = label(as_sentence(summary), wrap=True)
-    dialog.setLayout(column(heading, details, row(STRETCH, close_button), margin=20, spacing=12))
+    heading = make_label(as_sentence(summary), wrap=True)
+    dialog.setLayout(
+        make_column(heading, details, make_row(STRETCH, close_button), margin=20, spacing=12)
+    )
     dialog.resize(560, 320)
     close_button.setFocus()
     dialog.exec()

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from core.base.keep_awake import staying_awake
 from core.session.background import ByteProgress, Result, Transfer
-from gui.background import background_of
-from gui.widgets import button, column, label, row
+from gui.background import make_background
+from gui.widgets import make_button, make_column, make_label, make_row
 
 StepProgress = Callable[[str, int, int], None]  # gets a step's name, how much is done, and of what
 _DIALOG_WIDTH = 440
@@ -23,11 +23,13 @@ class TransferBar(QWidget):
     def __init__(self, transfer: Transfer, cancel: Callable[[], object]) -> None:
         super().__init__()
         self._transfer = transfer
-        self._title = label()
-        self._amount = label(role="quiet")
+        self._title = make_label()
+        self._amount = make_label(role="quiet")
         self._bar = QProgressBar(textVisible=False)
         self._bar.setAccessibleName("Progress")
-        self.setLayout(row(self._title, self._bar, self._amount, button("Cancel", cancel)))
+        self.setLayout(
+            make_row(self._title, self._bar, self._amount, make_button("Cancel", cancel))
+        )
         transfer.changed.connect(self._show_state)
         self.hide()
 
@@ -46,7 +48,7 @@ class TransferBar(QWidget):
         self._amount.setText(f"{done:.0f} of {total:.0f} MB" if done < total else "Finishing…")
 
 
-class Steps(QDialog):
+class StepsDialog(QDialog):
     """A dialog that shows the step that a task is at. Any thread may emit its signals."""
 
     step_named = Signal(str)
@@ -56,12 +58,14 @@ class Steps(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Pausemark")
         self.setMinimumWidth(_DIALOG_WIDTH)
-        step_label = label(role="quiet")
+        step_label = make_label(role="quiet")
         step_label.setMinimumWidth(1)  # a long name must not widen the dialog
         bar = QProgressBar(textVisible=False)
         bar.setAccessibleName("Progress")
-        bar_row = row(bar, button("Cancel", self.reject))
-        self.setLayout(column(label(title, wrap=True), step_label, bar_row, margin=20, spacing=12))
+        bar_row = make_row(bar, make_button("Cancel", self.reject))
+        self.setLayout(
+            make_column(make_label(title, wrap=True), step_label, bar_row, margin=20, spacing=12)
+        )
         self.step_named.connect(step_label.setText)
         self.percent_reached.connect(bar.setValue)
 
@@ -73,7 +77,7 @@ def run_in_steps(
 
     Return its result, or None if it was cancelled. The task's own error is raised.
     """
-    dialog = Steps(parent, title)
+    dialog = StepsDialog(parent, title)
     cancelled = threading.Event()
     results: list[Result] = []
     errors: list[BaseException] = []
@@ -96,7 +100,7 @@ def run_in_steps(
         errors.append(error)
         dialog.accept()
 
-    background = background_of(dialog)
+    background = make_background(dialog)
     background.run(run_task, finish, fail)
     dialog.exec()
     cancelled.set()
@@ -115,9 +119,9 @@ def run_with_progress(parent: QWidget, title: str, task: Callable[[ByteProgress]
     dialog = QDialog(parent)
     dialog.setWindowTitle("Pausemark")
     dialog.setMinimumWidth(_DIALOG_WIDTH)
-    transfer = Transfer(background_of(dialog))
+    transfer = Transfer(make_background(dialog))
     transfer_bar = TransferBar(transfer, cancel=dialog.reject)
-    dialog.setLayout(column(label(title, wrap=True), transfer_bar, margin=20, spacing=12))
+    dialog.setLayout(make_column(make_label(title, wrap=True), transfer_bar, margin=20, spacing=12))
     errors: list[BaseException] = []
 
     def fail(error: BaseException) -> None:

@@ -9,8 +9,8 @@ from core.base.errors import InputError
 from core.exporters.outline import prose_with_headings
 from core.session.talk import Talk
 from core.session.versions import MAX_MEGABYTES, MAX_VERSIONS, Version
-from core.transcript.prose import counted
-from gui.widgets import as_sentence, column, dialog_buttons, label, row
+from core.transcript.prose import format_count
+from gui.widgets import as_sentence, make_column, make_dialog_buttons, make_label, make_row
 
 _HELP = (
     f"Each save keeps the version that it replaces: up to {MAX_VERSIONS} for a talk, "
@@ -28,12 +28,12 @@ class VersionsDialog(QDialog):
         self.list = _build_version_list(versions)
         self.preview = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.preview.setAccessibleName("Its text")
-        panes = row(self.list, self.preview)
+        panes = make_row(self.list, self.preview)
         panes.setStretch(0, 2)
         panes.setStretch(1, 3)
-        help_label = label(_help_for(talk), "quiet", wrap=True)
-        buttons = dialog_buttons(self, "Use This Version")
-        self.setLayout(column(help_label, panes, buttons, margin=20, spacing=12))
+        help_label = make_label(_help_for(talk), "quiet", wrap=True)
+        buttons = make_dialog_buttons(self, "Use This Version")
+        self.setLayout(make_column(help_label, panes, buttons, margin=20, spacing=12))
         self.list.currentItemChanged.connect(self._preview_chosen)
         self.list.setCurrentIndex(self.list.model().index(0, 0))
         self.resize(820, 480)
@@ -54,7 +54,7 @@ class VersionsDialog(QDialog):
 def _help_for(talk: Talk) -> str:
     if not talk.is_editable:
         return _HELP
-    return f"“{talk.title}” has {counted(len(talk.transcript.words), 'word')} now. {_HELP}"
+    return f"“{talk.title}” has {format_count(len(talk.transcript.words), 'word')} now. {_HELP}"
 
 
 def _build_version_list(versions: Sequence[Version]) -> QTreeWidget:
@@ -63,7 +63,7 @@ def _build_version_list(versions: Sequence[Version]) -> QTreeWidget:
     tree.setAccessibleName("Earlier versions")
     tree.setHeaderLabels(["Saved", "Length"])
     for version in versions:
-        QTreeWidgetItem(tree, [_format_save_time(version), counted(version.words, "word")])
+        QTreeWidgetItem(tree, [_format_save_time(version), format_count(version.words, "word")])
     tree.resizeColumnToContents(0)
     return tree
 

@@ -7,17 +7,17 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from core.asr.non_speech import unnamed_sounds
+from core.asr.non_speech import find_unnamed_sounds
 from core.redaction.applying import is_heading_cut
 from core.redaction.edit_list import Removals
-from core.review.doubts import GAP, NOISE, WORDS, Doubt
-from core.review.places import open_places
+from core.review.doubts import GAP, NOISE, WORDS, ReviewItem
+from core.review.places import find_open_items
 from core.session.editor.doubts import OpenDoubts
-from core.transcript.model import CUT, Edit
-from core.transcript.prose import clock
+from core.transcript.model import CUT, RecordingEdit
+from core.transcript.prose import format_time
 from gui import icons, theme
 from gui.editor.reading import GUTTER
-from gui.editor.word_layout import HEADING_LABEL, ParagraphLabel, WordPage
+from gui.editor.word_layout import HEADING_LABEL, ParagraphLabel, WordLayout
 
 _CORNER_RADIUS = 3
 _LINE_WIDTH = 1.6
@@ -27,14 +27,16 @@ _TIME_STAMP_GAP = 16  # pixels between a time stamp and its paragraph
 _REMOVED_VEIL_ALPHA = 110  # of 255
 
 
-def draw_under_text(painter: QPainter, view: WordPage, doubts: OpenDoubts, visible: range) -> None:
+def draw_under_text(
+    painter: QPainter, view: WordLayout, doubts: OpenDoubts, visible: range
+) -> None:
     """Draw the doubts, sounds, labels and time stamps for the words with the `visible` indexes."""
     for doubt in _visible_doubts(view, doubts, visible):
         _draw_doubt(painter, view, doubt)
     _draw_sounds(painter, view, visible)
     first_paragraph = view.map.paragraph_of(visible.start)
     last_paragraph = view.map.paragraph_of(visible[-1])
-    for index in view.map.firsts[first_paragraph : last_paragraph + 1]:
+    for index in view.map.paragraph_first_words[first_paragraph : last_paragraph + 1]:
         for label, rect in view.label_rects(index):
             _draw_label(painter, view, index, label, rect)
         _draw_time_stamp(painter, view, index)
@@ -55,15 +57,15 @@ def _draw_triangle(painter: QPainter, tip: QPointF, half_width: float, colour: s
     )
 
 
-def _visible_doubts(view: WordPage, doubts: OpenDoubts, visible: range) -> list[Doubt]:
+def _visible_doubts(view: WordLayout, doubts: OpenDoubts, visible: range) -> list[ReviewItem]:
     """Return the open places among these words, and one for each unsettled word of a term."""
     words = view.transcript.words
-    places = open_places(view.transcript, doubts.limits, visible)
+    places = find_open_items(view.transcript, doubts.limits, visible)
     covered = {
         index for doubt in places if doubt.kind == WORDS for index in range(doubt.start, doubt.stop)
     }
     term_places = [
-        Doubt(index, WORDS, index + 1)
+        ReviewItem(index, WORDS, index + 1)
         for index in visible
         if words[index].start in doubts.term_start_times
         and not words[index].spelled
@@ -72,9 +74,9 @@ def _visible_doubts(view: WordPage, doubts: OpenDoubts, visible: range) -> list[
     return [doubt for doubt in (*places, *term_places) if doubt.kind != NOISE]
 
 
-def _draw_doubt(painter: QPainter, view: WordPage, doubt: Doubt) -> None:
+def _draw_doubt(painter: QPainter, view: WordLayout, doubt: ReviewItem) -> None:
     """A gap gets a triangle, words get dots, and a word after which some may be missing, dashes."""
-    colours = theme.colours()
+    colours = theme.current_colours()
     if doubt.kind == GAP:
         gap = view.gap_rect(doubt.start)
         _highlight(painter, gap.adjusted(0, 1, 0, -1), colours.doubt_wash)
@@ -90,9 +92,9 @@ def _draw_doubt(painter: QPainter, view: WordPage, doubt: Doubt) -> None:
             painter.drawLine(QPointF(rect.left(), y), QPointF(rect.right(), y))
 
 
-def _draw_sounds(painter: QPainter, view: WordPage, visible: range) -> None:
+def _draw_sounds(painter: QPainter, view: WordLayout, visible: range) -> None:
     """Draw a small note at each gap that has a sound to name."""
-    for words_before, _times in unnamed_sounds(view.transcript):
+    for words_before, _times in find_unnamed_sounds(view.transcript):
         index = max(words_before - 1, 0)
         if index not in visible:
             continue
@@ -101,14 +103,14 @@ def _draw_sounds(painter: QPainter, view: WordPage, visible: range) -> None:
         size = round(_SOUND_ICON_SHARE * word.height())
         box = QRectF(0, 0, size, size)
         box.moveCenter(QPointF(x, word.top() + 2))
-        icons.paint(painter, "music", box, theme.colours().doubt)
+        icons.paint(painter, "music", box, theme.current_colours().doubt)
 
 
 def _draw_label(
-    painter: QPainter, view: WordPage, index: int, label: ParagraphLabel, rect: QRectF
+    painter: QPainter, view: WordLayout, index: int, label: ParagraphLabel, rect: QRectF
 ) -> None:
     """Draw a heading or a speaker's name above the paragraph that starts with this word."""
-    colours = theme.colours()
+    colours = theme.current_colours()
     metrics = QFontMetrics(label.font)
     text = metrics.elidedText(label.text, Qt.TextElideMode.ElideRight, round(rect.width()))
     if label.kind == HEADING_LABEL:
@@ -125,26 +127,28 @@ def _draw_label(
     painter.drawText(rect.adjusted(0, 0, _QUESTION_MARK_PIXELS, 0), alignment, text)
 
 
-def _draw_time_stamp(painter: QPainter, view: WordPage, index: int) -> None:
+def _draw_time_stamp(painter: QPainter, view: WordLayout, index: int) -> None:
     start = view.transcript.words[index].start
     if start is None:
         return
     word = view.word_rect(index)
     box = QRectF(0, word.top() + 1, GUTTER - _TIME_STAMP_GAP, word.height())
-    painter.setPen(QColor(theme.colours().quiet))
+    painter.setPen(QColor(theme.current_colours().quiet))
     painter.setFont(QApplication.font())
-    painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, clock(start))
+    painter.drawText(
+        box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, format_time(start)
+    )
 
 
-def draw_removed(painter: QPainter, view: WordPage, visible: range) -> None:
+def draw_removed(painter: QPainter, view: WordLayout, visible: range) -> None:
     """Draw over the text a red line through what is cut, and grey dashes through what is muted."""
-    colours = theme.colours()
+    colours = theme.current_colours()
     words = view.transcript.words
     removals = Removals(view.transcript)
     veil = QColor(colours.page)
     veil.setAlpha(_REMOVED_VEIL_ALPHA)
 
-    def redaction_and_paragraph(index: int) -> tuple[Edit | None, int]:
+    def redaction_and_paragraph(index: int) -> tuple[RecordingEdit | None, int]:
         return removals.at(words[index]), view.map.paragraph_of(index)
 
     for (redaction, _paragraph), group in groupby(visible, redaction_and_paragraph):
@@ -165,12 +169,12 @@ def draw_removed(painter: QPainter, view: WordPage, visible: range) -> None:
 
 def draw_spoken_word(painter: QPainter, rect: QRectF) -> None:
     """Highlight the word at the playhead."""
-    _highlight(painter, rect.adjusted(-2, 0, 2, 0), theme.colours().spoken)
+    _highlight(painter, rect.adjusted(-2, 0, 2, 0), theme.current_colours().spoken)
 
 
 def draw_open_place(painter: QPainter, rects: Iterable[QRectF]) -> None:
     """Draw a frame around the place at which the review has stopped."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(QColor(theme.colours().accent), _LINE_WIDTH))
+    painter.setPen(QPen(QColor(theme.current_colours().accent), _LINE_WIDTH))
     for rect in rects:
         painter.drawRoundedRect(rect.adjusted(-2, -1, 3, 1), _CORNER_RADIUS, _CORNER_RADIUS)

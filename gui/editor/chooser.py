@@ -9,7 +9,15 @@ from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent, QResizeEven
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from core.session.editor.prompts import ReviewPrompt
-from gui.widgets import STRETCH, button, column, icon_button, label, menu_text, row
+from gui.widgets import (
+    STRETCH,
+    escape_ampersands,
+    make_button,
+    make_column,
+    make_icon_button,
+    make_label,
+    make_row,
+)
 
 _MAX_OFFERS = 6
 _MARGIN = 8
@@ -34,23 +42,24 @@ class Chooser(QFrame):
         self.setObjectName("chooser")
         self.titles: Sequence[str] = ()  # of the offers
         self._prompt: ReviewPrompt | None = None
-        self._question = label(role="heading")
-        self._hint = label(role="quiet", wrap=True)
-        self._example_button = icon_button(
+        self._question = make_label(role="heading")
+        self._hint = make_label(role="quiet", wrap=True)
+        self._example_button = make_icon_button(
             "play", "Play the next example", self.example_wanted.emit
         )
         self._example_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.buttons = [
-            button("Offer", partial(self.offer_taken.emit, number)) for number in range(_MAX_OFFERS)
+            make_button("Offer", partial(self.offer_taken.emit, number))
+            for number in range(_MAX_OFFERS)
         ]
-        self._rows = [row(STRETCH, spacing=_SPACING) for _ in range(_MAX_OFFERS + 1)]
+        self._rows = [make_row(STRETCH, spacing=_SPACING) for _ in range(_MAX_OFFERS + 1)]
         self._add_to_row(0, self._question)
         self._add_to_row(0, self._example_button)
         for offer_button in self.buttons:
             offer_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             offer_button.setCheckable(True)
             self._add_to_row(0, offer_button)
-        self.setLayout(column(*self._rows, self._hint, margin=_MARGIN, spacing=_SPACING))
+        self.setLayout(make_column(*self._rows, self._hint, margin=_MARGIN, spacing=_SPACING))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hide()
 
@@ -96,7 +105,7 @@ class Chooser(QFrame):
         for number, offer_button in enumerate(self.buttons):
             offer_button.setVisible(number < len(self.titles))
         for offer_button, title in zip(self.buttons, self.titles, strict=False):
-            offer_button.setText(menu_text(self._wrap(title, row_width - _BUTTON_PADDING)))
+            offer_button.setText(escape_ampersands(self._wrap(title, row_width - _BUTTON_PADDING)))
             offer_button.setAccessibleName(title)
             width = offer_button.sizeHint().width() + _SPACING
             if used_width + width > row_width:

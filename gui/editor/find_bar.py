@@ -5,8 +5,8 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFrame, QLineEdit, QWidget
 
 from core.session.search import Query, Search
-from gui.editor.text_view import plain
-from gui.widgets import STRETCH, button, column, label, row
+from gui.editor.text_view import clean_text
+from gui.widgets import STRETCH, make_button, make_column, make_label, make_row
 
 _UNDO_AND_REDO = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 _MAX_QUERY_FROM_SELECTION = 100  # characters
@@ -40,7 +40,7 @@ class FindBar(QFrame):
         self._text_view: QWidget | None = None
         self.wanted = _SearchField("Find")
         self.replacement = _SearchField("Replace with")
-        self.found = label(role="quiet")  # such as "1 of 2"
+        self.found = make_label(role="quiet")  # such as "1 of 2"
         self.match_case = QCheckBox("Match case")
         self.whole_words = QCheckBox("Whole words")
         self.whole_course = QCheckBox("Whole course")
@@ -50,19 +50,19 @@ class FindBar(QFrame):
         self.wanted.textChanged.connect(lambda _: self._send_query())
         self.wanted.returnPressed.connect(search.find_next)
         self.replacement.returnPressed.connect(self.replace_one)
-        search.told.connect(self.found.setText)
-        fields = row(
+        search.status_changed.connect(self.found.setText)
+        fields = make_row(
             self.wanted,
-            button("Next", search.find_next),
+            make_button("Next", search.find_next),
             8,
             self.replacement,
-            button("Replace", self.replace_one),
-            button("Replace All", self.replace_all),
+            make_button("Replace", self.replace_one),
+            make_button("Replace All", self.replace_all),
             spacing=6,
         )
-        done = button("Done", self._close)
-        options = row(*checkboxes, 8, self.found, STRETCH, done)
-        self.setLayout(column(fields, options, margin=8, spacing=4))
+        done = make_button("Done", self._close)
+        options = make_row(*checkboxes, 8, self.found, STRETCH, done)
+        self.setLayout(make_column(fields, options, margin=8, spacing=4))
         self.hide()
 
     @property
@@ -101,7 +101,7 @@ class FindBar(QFrame):
         """Return the replacement. From now on, Undo is for the replacing and not for the fields."""
         for field in (self.wanted, self.replacement):
             field.setModified(False)
-        return plain(self.replacement.text())
+        return clean_text(self.replacement.text())
 
     def replace_one(self) -> None:
         self._search.replace_one(self._take_replacement())

@@ -4,15 +4,15 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from core.session.talk import Talk
-from core.transcript.languages import UNKNOWN, language_name
+from core.transcript.languages import UNKNOWN_LANGUAGE, language_name
 from core.transcript.model import Transcript
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 from gui.progress_page import ProgressBar, status_text
-from gui.widgets import STRETCH, button, column, label, row
+from gui.widgets import STRETCH, make_button, make_column, make_label, make_row
 
 
 def _language_title(transcript: Transcript) -> str:
-    if transcript.language == UNKNOWN:
+    if transcript.language == UNKNOWN_LANGUAGE:
         return "Language not known"
     return language_name(transcript.variant or transcript.language)
 
@@ -35,31 +35,35 @@ class Header(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("top")
-        self._title = label(role="heading", scale=1.25)
-        self._word_count = label(role="quiet")
+        self._title = make_label(role="heading", scale=1.25)
+        self._word_count = make_label(role="quiet")
         self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.language = button("Language", self.language_wanted.emit, tip="Change the language")
+        self.language = make_button(
+            "Language", self.language_wanted.emit, tip="Change the language"
+        )
         self.language.setFlat(True)
-        self.status = label(role="quiet")
+        self.status = make_label(role="quiet")
         self._progress_bar = ProgressBar()
         self.status.setMinimumWidth(1)
-        self.cancel_button = button("Cancel", self.cancel_wanted.emit)
-        self.retry_button = button("Go On", self.retry_wanted.emit, tip="Transcribe the rest")
-        self.text_button = button("Text", lambda: self.view_chosen.emit(False))
-        self.subtitles_button = button("Subtitles", lambda: self.view_chosen.emit(True))
-        self.export_button = button("Export…", self.export_wanted.emit, icon="download")
+        self.cancel_button = make_button("Cancel", self.cancel_wanted.emit)
+        self.retry_button = make_button("Go On", self.retry_wanted.emit, tip="Transcribe the rest")
+        self.text_button = make_button("Text", lambda: self.view_chosen.emit(False))
+        self.subtitles_button = make_button("Subtitles", lambda: self.view_chosen.emit(True))
+        self.export_button = make_button("Export…", self.export_wanted.emit, icon="download")
         self.text_button.setCheckable(True)
         self.subtitles_button.setCheckable(True)
-        layout = row(
+        layout = make_row(
             6,
-            column(
-                self._title, row(self._word_count, self.language, STRETCH, spacing=4), spacing=0
+            make_column(
+                self._title,
+                make_row(self._word_count, self.language, STRETCH, spacing=4),
+                spacing=0,
             ),
-            column(STRETCH, self.status, self._progress_bar, STRETCH, spacing=4),
+            make_column(STRETCH, self.status, self._progress_bar, STRETCH, spacing=4),
             self.cancel_button,
             self.retry_button,
             12,
-            row(self.text_button, self.subtitles_button, spacing=2),
+            make_row(self.text_button, self.subtitles_button, spacing=2),
             12,
             self.export_button,
             margin=8,
@@ -74,7 +78,7 @@ class Header(QFrame):
     def show_talk(self, talk: Talk) -> None:
         transcript = talk.transcript
         self._title.setText(talk.title)
-        self._word_count.setText(f"{counted(len(transcript.words), 'word')} ·")
+        self._word_count.setText(f"{format_count(len(transcript.words), 'word')} ·")
         self.language.setText(_language_title(transcript))
         self.subtitles_button.setEnabled(transcript.timed)
         self.status.setText(_status_of(talk))

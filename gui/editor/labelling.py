@@ -12,7 +12,7 @@ from core.transcript.headings import MAX_HEADING
 from core.transcript.model import Transcript
 from gui.editor.text_view import TextView
 from gui.editor.word_layout import HEADING_LABEL
-from gui.widgets import ask_text, menu_text
+from gui.widgets import ask_text, escape_ampersands
 
 _FIRST_SPEAKER = "Speaker 1"
 _SECOND_SPEAKER = "Speaker 2"
@@ -50,7 +50,7 @@ class Labelling:
         if heading is not None and self._paragraph:  # the words may have changed meanwhile
             self._apply(with_heading(self._buffer.transcript, self._paragraph.start, heading))
 
-    def fill(self, menu: QMenu) -> None:
+    def fill_speaker_menu(self, menu: QMenu) -> None:
         """Fill a menu with the speaker commands for the selection, or the caret's paragraph."""
         menu.clear()
         self._editor.turn_to_text()
@@ -58,18 +58,22 @@ class Labelling:
             return
         transcript = self._buffer.transcript
         speaker = transcript.words[self._target_words.start].speaker
-        names = speakers.speakers_in(transcript)
+        names = speakers.list_speakers(transcript)
         other_names = [name for name in names if name != speaker]
         target = "Selection" if self._buffer.has_selection else "Paragraph"
         if speaker:
-            menu.addAction(f"&Rename “{menu_text(speaker)}”…", partial(self._ask_name_for, speaker))
+            menu.addAction(
+                f"&Rename “{escape_ampersands(speaker)}”…", partial(self._ask_name_for, speaker)
+            )
         for name in other_names:
-            menu.addAction(f"Give This {target} to {menu_text(name)}", partial(self._give_to, name))
+            menu.addAction(
+                f"Give This {target} to {escape_ampersands(name)}", partial(self._give_to, name)
+            )
         menu.addAction(f"Give This {target} to a &New Speaker…", self._give_to_new_speaker)
         menu.addSeparator()
         if speaker:
             for name in other_names:
-                title = f"Merge “{menu_text(speaker)}” into {menu_text(name)}"
+                title = f"Merge “{escape_ampersands(speaker)}” into {escape_ampersands(name)}"
                 menu.addAction(title, partial(self._rename, speaker, name))
         if names:
             menu.addAction("Remove All Names", self._remove_names)
@@ -80,11 +84,13 @@ class Labelling:
         if kind == HEADING_LABEL:
             self.edit_heading()
         else:
-            self.fill(self._speaker_popup)
+            self.fill_speaker_menu(self._speaker_popup)
             self._speaker_popup.popup(point)
 
     def _ask_name(self, suggestion: str) -> str | None:
-        return ask_text(self._view.window(), "The speaker’s name:", suggestion, speakers.MAX_NAME)
+        return ask_text(
+            self._view.window(), "The speaker’s name:", suggestion, speakers.MAX_NAME_LENGTH
+        )
 
     def _ask_name_for(self, speaker: str) -> None:
         if name := self._ask_name(speaker):
@@ -92,26 +98,28 @@ class Labelling:
 
     def _rename(self, old_name: str, new_name: str) -> None:
         """Rename a speaker. Taking another speaker's name merges the two."""
-        self._apply(speakers.renamed(self._buffer.transcript, old_name, new_name))
+        self._apply(speakers.rename_speaker(self._buffer.transcript, old_name, new_name))
 
     def _give_to(self, name: str) -> None:
         transcript = self._buffer.transcript
-        if not speakers.speakers_in(transcript) and len(self._target_words) < len(transcript.words):
+        if not speakers.list_speakers(transcript) and len(self._target_words) < len(
+            transcript.words
+        ):
             # The words around the first named ones are somebody's too.
             other_name = _SECOND_SPEAKER if name == _FIRST_SPEAKER else _FIRST_SPEAKER
-            transcript = speakers.renamed(transcript, "", other_name)
-        self._apply(speakers.given_to(transcript, self._target_words, name))
+            transcript = speakers.rename_speaker(transcript, "", other_name)
+        self._apply(speakers.assign_speaker(transcript, self._target_words, name))
 
     def _give_to_new_speaker(self) -> None:
         transcript = self._buffer.transcript
-        has_names = bool(speakers.speakers_in(transcript))
-        suggestion = speakers.new_speaker(transcript) if has_names else _SECOND_SPEAKER
+        has_names = bool(speakers.list_speakers(transcript))
+        suggestion = speakers.make_speaker_name(transcript) if has_names else _SECOND_SPEAKER
         if name := self._ask_name(suggestion):
             self._give_to(name)
 
     def _remove_names(self) -> None:
         transcript = self._buffer.transcript
-        self._apply(speakers.given_to(transcript, range(len(transcript.words)), ""))
+        self._apply(speakers.assign_speaker(transcript, range(len(transcript.words)), ""))
 
     def _apply(self, edited: Transcript) -> None:
         self._editor.talk.edit(self._buffer.transcript, edited)

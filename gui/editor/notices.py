@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from functools import partial
 
-from core.asr.results import NOT_ENGLISH, rough_notice
+from core.asr.results import NOT_ENGLISH, describe_rough_language
 from core.session.editor.editor import Editor
 from core.session.editor.term_offers import Offer
 from core.session.session import Session
@@ -42,9 +42,13 @@ class TalkNotices:
         self._locate_recording = locate_recording
         self._told: set[str] = set()
         editor.term_offers.changed.connect(self.show_term_offer)
-        editor.mutes.changed.connect(lambda: self._show_offer(editor.mutes.offer, _MUTE_TOPIC))
-        editor.cutting.said.connect(banner.mention)
-        editor.cutting.warned.connect(partial(banner.tell, topic=_RESTORED_TOPIC, of_talk=True))
+        editor.mute_offers.changed.connect(
+            lambda: self._show_offer(editor.mute_offers.offer, _MUTE_TOPIC)
+        )
+        editor.cutting.said.connect(banner.show_briefly)
+        editor.cutting.warned.connect(
+            partial(banner.show_message, topic=_RESTORED_TOPIC, of_talk=True)
+        )
         editor.changed.connect(lambda _: banner.withdraw(_RESTORED_TOPIC))
 
     def tell_of_transcript(self) -> None:
@@ -53,15 +57,15 @@ class TalkNotices:
         commands = self._commands
         remedies = {
             NOT_ENGLISH: {
-                "Choose Language…": partial(commands.with_talk, commands.change_language)
+                "Choose Language…": partial(commands.run_on_current_talk, commands.change_language)
             },
-            rough_notice(transcript.language): {
+            describe_rough_language(transcript.language): {
                 "Speech Models…": partial(commands.show_models, None)
             },
         }
         for notice in transcript.notices:
             if self._mark_told(notice):
-                self._banner.tell(notice, remedies.get(notice), of_talk=True)
+                self._banner.show_message(notice, remedies.get(notice), of_talk=True)
         path = transcript.recording
         if not path or os.path.isfile(path):
             self._banner.withdraw(RECORDING_TOPIC)
@@ -69,22 +73,24 @@ class TalkNotices:
         message = f"The recording is no longer at {path}, so it cannot be played"
         if self._mark_told(message):
             answers = {"Find It…": self._locate_recording}
-            self._banner.tell(message, answers, RECORDING_TOPIC, of_talk=True)
+            self._banner.show_message(message, answers, RECORDING_TOPIC, of_talk=True)
 
     def tell_of_progress(self) -> None:
         """Tell if the transcription failed, or if the words are those of an earlier recording."""
         talk = self._editor.talk
         if talk.state == State.FAILED and self._mark_told(talk.message):
-            self._banner.complain(talk.message, of_talk=True)
+            self._banner.show_error(talk.message, of_talk=True)
         if not talk.is_outdated:
             self._told.discard(_RECORDING_REPLACED)
             self._banner.withdraw(_REPLACED_TOPIC)
         elif self._mark_told(_RECORDING_REPLACED):
             answers = {
-                "Transcribe Again": partial(self._commands.with_talk, self._courses.hear_again),
+                "Transcribe Again": partial(
+                    self._commands.run_on_current_talk, self._courses.transcribe_again
+                ),
                 "The Words Still Fit": partial(self._courses.keep_words, talk),
             }
-            self._banner.tell(_RECORDING_REPLACED, answers, _REPLACED_TOPIC, of_talk=True)
+            self._banner.show_message(_RECORDING_REPLACED, answers, _REPLACED_TOPIC, of_talk=True)
 
     def show_term_offer(self) -> None:
         self._show_offer(self._editor.term_offers.offer, _TERM_TOPIC)

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidget
 
 from core.session.editor.editor import Editor
 from core.session.editor.outline import OutlineEntry
-from core.transcript.prose import clock, counted
+from core.transcript.prose import format_count, format_time
 from gui import theme
-from gui.widgets import STRETCH, button, column, icon_button, label, row
+from gui.widgets import STRETCH, make_button, make_column, make_icon_button, make_label, make_row
 
 _TIME_COLUMN, _TITLE_COLUMN = range(2)
 _NEW_TITLE = "New chapter"
@@ -79,28 +79,28 @@ class OutlinePanel(QWidget):
                 Qt.Key.Key_Backspace: drop,
             }
         )
-        self.status = label(role="quiet", wrap=True)
-        self.accept_all = button("Accept All", self._accept_all)
-        self.accept_button = icon_button("check", "Accept this chapter", accept)
+        self.status = make_label(role="quiet", wrap=True)
+        self.accept_all = make_button("Accept All", self._accept_all)
+        self.accept_button = make_icon_button("check", "Accept this chapter", accept)
         self._entry_buttons = [
-            icon_button("pencil", "Rename this chapter", self.rename),
-            icon_button("arrow-up", "Start it a sentence earlier", partial(self._move, -1)),
-            icon_button("arrow-down", "Start it a sentence later", partial(self._move, 1)),
-            icon_button("text-cursor-input", "Start it at the caret", self._move_to_caret),
-            icon_button("x", "Drop this chapter", drop),
+            make_icon_button("pencil", "Rename this chapter", self.rename),
+            make_icon_button("arrow-up", "Start it a sentence earlier", partial(self._move, -1)),
+            make_icon_button("arrow-down", "Start it a sentence later", partial(self._move, 1)),
+            make_icon_button("text-cursor-input", "Start it at the caret", self._move_to_caret),
+            make_icon_button("x", "Drop this chapter", drop),
         ]
-        self.add_button = button("Add a Chapter at the Caret", self.add)
-        tools = row(self.accept_button, *self._entry_buttons, STRETCH, spacing=2)
-        layout = column(self.status, self.accept_all, self.list, tools, self.add_button)
+        self.add_button = make_button("Add a Chapter at the Caret", self.add)
+        tools = make_row(self.accept_button, *self._entry_buttons, STRETCH, spacing=2)
+        layout = make_column(self.status, self.accept_all, self.list, tools, self.add_button)
         layout.setStretch(2, 1)
         self.setLayout(layout)
-        self.refreshing = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
-        self.refreshing.timeout.connect(self.refresh)
+        self.refresh_timer = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
+        self.refresh_timer.timeout.connect(self.refresh)
         self.list.currentItemChanged.connect(self._go_to_chosen)
         self.list.itemClicked.connect(self._go_to_chosen)
         self.list.itemDoubleClicked.connect(self.rename)
         self.list.itemChanged.connect(self._take_title)
-        self.list.itemDelegate().closeEditor.connect(lambda *_: self.refreshing.start(0))
+        self.list.itemDelegate().closeEditor.connect(lambda *_: self.refresh_timer.start(0))
         self._outline.changed.connect(self.refresh)
         editor.changed.connect(self._follow_talk)
 
@@ -117,7 +117,7 @@ class OutlinePanel(QWidget):
         if not is_typed:
             self.refresh()
         elif self.isVisible():
-            self.refreshing.start(_AFTER_TYPING_MS)
+            self.refresh_timer.start(_AFTER_TYPING_MS)
 
     def refresh(self, chosen_word: int | None = None) -> None:
         """List the entries anew. The one at `chosen_word` is chosen, or else the same row."""
@@ -148,14 +148,15 @@ class OutlinePanel(QWidget):
         if self._outline.is_searching:
             return "Looking for chapters…"
         if suggested:
-            return f"{counted(suggested, 'suggestion')}, in italics. Only those you accept go out."
-        return counted(len(self._entries), "chapter") if self._entries else _EMPTY_HINT
+            suggestions = format_count(suggested, "suggestion")
+            return f"{suggestions}, in italics. Only those you accept go out."
+        return format_count(len(self._entries), "chapter") if self._entries else _EMPTY_HINT
 
     def _make_item(self, entry: OutlineEntry) -> QTreeWidgetItem:
         start = self._editor.talk.transcript.words[entry.word].start
-        item = QTreeWidgetItem(["" if start is None else clock(start), entry.title])
+        item = QTreeWidgetItem(["" if start is None else format_time(start), entry.title])
         item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-        item.setForeground(_TIME_COLUMN, QColor(theme.colours().quiet))
+        item.setForeground(_TIME_COLUMN, QColor(theme.current_colours().quiet))
         font = self.font()
         font.setItalic(bool(entry.suggestion))
         font.setBold(not entry.suggestion)

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
 from core.base.file_types import RECORDING_SUFFIXES
 from core.redaction.offers import silences
 from core.review.doubts import GAP
-from core.review.listening_plan import seconds_for
-from core.review.places import offers_at
+from core.review.listening_plan import playback_seconds
+from core.review.places import list_alternatives
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
 from core.session.session import Session
@@ -42,8 +42,8 @@ from gui.editor.subtitles.view import SubtitleView
 from gui.editor.text_view import TextView
 from gui.editor.transport import Transport
 from gui.editor.tuning_panel import TuningPanel
-from gui.opener import name_filter
-from gui.widgets import STRETCH, column, frame
+from gui.opener import format_name_filter
+from gui.widgets import STRETCH, make_column, make_frame
 
 # Widths, in pixels:
 _MIN_SIDE_WIDTH = 256
@@ -114,13 +114,13 @@ class EditorPage(QWidget):
     def _lay_out(self) -> None:
         self.views.addWidget(self.text)
         self.views.addWidget(self.subtitles)
-        self._middle = column(self.views, self.chooser, spacing=0)
+        self._middle = make_column(self.views, self.chooser, spacing=0)
         self._middle.setStretch(0, 1)
         side = self._make_side()
-        self._splitter.addWidget(frame("", self._middle))
+        self._splitter.addWidget(make_frame("", self._middle))
         self._splitter.addWidget(side)
         self._splitter.setStretchFactor(0, 1)
-        layout = column(self.header, self._splitter, self.transport, spacing=0)
+        layout = make_column(self.header, self._splitter, self.transport, spacing=0)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
@@ -132,25 +132,25 @@ class EditorPage(QWidget):
         controls.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tabs.tabBar().setAccessibleName("Beside the text")
         self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.tabs.addTab(frame("", column(10, self.panel, STRETCH, self.tuning)), "Check")
-        self.tabs.addTab(frame("", column(10, self.outline)), "Chapters")
-        self.tabs.addTab(frame("", column(10, self.redactions)), "Cuts")
-        controls.setWidget(frame("", column(self.tabs, self.subtitles.panel, margin=10)))
-        side = frame("", column(self.video, controls, spacing=0))
+        self.tabs.addTab(make_frame("", make_column(10, self.panel, STRETCH, self.tuning)), "Check")
+        self.tabs.addTab(make_frame("", make_column(10, self.outline)), "Chapters")
+        self.tabs.addTab(make_frame("", make_column(10, self.redactions)), "Cuts")
+        controls.setWidget(make_frame("", make_column(self.tabs, self.subtitles.panel, margin=10)))
+        side = make_frame("", make_column(self.video, controls, spacing=0))
         width_for_font = _MIN_SIDE_LINE_HEIGHTS * self.fontMetrics().height()
         side.setMinimumWidth(max(_MIN_SIDE_WIDTH, width_for_font))
         return side
 
     def _follow_editor(self) -> None:
         model = self.model
-        for event in (model.review.changed, model.through.changed):
+        for event in (model.review.changed, model.listen_through.changed):
             event.connect(self._show_prompt)
-        for event in (model.review.place_opened, model.review.ended, model.through.changed):
+        for event in (model.review.place_opened, model.review.ended, model.listen_through.changed):
             event.connect(self._announce_prompt)
         model.changed.connect(self._refresh)
         model.view_changed.connect(self._show_view)
         model.buffer.selection_changed.connect(lambda _: self._explain_selection())
-        model.through.changed.connect(self._show_listened)
+        model.listen_through.changed.connect(self._show_listened)
         model.cutting.changed.connect(self._show_redaction_count)
         model.cutting.changed.connect(self.video.update)
         self._subscriptions.add(self.talk.progressed, self._show_progress)
@@ -181,7 +181,7 @@ class EditorPage(QWidget):
             (self.header.export_wanted, commands.exporter.export),
             (self.header.language_wanted, commands.change_language),
         ):
-            signal.connect(partial(commands.with_talk, command))
+            signal.connect(partial(commands.run_on_current_talk, command))
 
     def _show_initial_state(self) -> None:
         self.subtitles.set_text_size(get_settings().text_size)
@@ -195,7 +195,7 @@ class EditorPage(QWidget):
 
     # For the window
 
-    def lend_room(self) -> None:
+    def adopt_fixtures(self) -> None:
         """Take in the banner and the find bar.
 
         That waits until the page is built, since a page that fails would destroy them with itself.
@@ -207,15 +207,15 @@ class EditorPage(QWidget):
         """Stop everything that the page has started, and delete it."""
         self._subscriptions.end()
         self._recount_timer.stop()
-        self.outline.refreshing.stop()
-        self.redactions.refreshing.stop()
+        self.outline.refresh_timer.stop()
+        self.redactions.refresh_timer.stop()
         self.video.stop_viewing_cues()
         self.transport.waveform.close_source()
         self._notices.withdraw_all()
         self.hide()
         self.deleteLater()
 
-    def lead(self, may_lead: bool) -> bool:
+    def highlight_next_step(self, may_lead: bool) -> bool:
         """Fill the button for the next step in this talk, and return whether work is left in it."""
         steps = (self.panel.next_button, self.outline.accept_all, self.subtitles.panel.next_button)
         due_steps = [step for step in steps if step.isVisibleTo(self) and step.isEnabled()]
@@ -256,7 +256,7 @@ class EditorPage(QWidget):
         # The page may be deleted while the dialog is open, so nothing is read from it afterwards.
         talk = self.talk
         banner = self._fixtures.banner
-        kinds = name_filter("Recordings", RECORDING_SUFFIXES)
+        kinds = format_name_filter("Recordings", RECORDING_SUFFIXES)
         name, _ = QFileDialog.getOpenFileName(self.window(), "Find the Recording", filter=kinds)
         if name:
             banner.withdraw(RECORDING_TOPIC)
@@ -268,7 +268,7 @@ class EditorPage(QWidget):
         session = self._fixtures.session
         long_silences = silences(self.talk.transcript)
         if not long_silences:
-            self._fixtures.banner.mention("There is no long silence left to cut")
+            self._fixtures.banner.show_briefly("There is no long silence left to cut")
             return
         chosen = ask_about_silences(
             self.window(),
@@ -300,7 +300,7 @@ class EditorPage(QWidget):
         """Show a change of the talk. After typing, only what is quick is done at once."""
         transcript = self.model.buffer.transcript
         self.header.show_talk(self.talk)
-        self.tuning.show_tuning(self.talk.tuning, transcript.language, self.talk.is_voting)
+        self.tuning.show_tuning(self.talk.tuning, transcript.language, self.talk.is_repunctuating)
         self.transport.waveform.set_transcript(transcript, repaints=not is_typed)
         if is_typed or self.model.shows_subtitles:  # there, the count is out of sight
             self._recount_timer.start()
@@ -339,9 +339,11 @@ class EditorPage(QWidget):
         self.next_step_changed.emit()
 
     def _show_listened(self) -> None:
-        listen_through = self.model.through
-        total_s = seconds_for(listen_through.plan) if self.model.playback.can_play else 0
-        self.panel.show_listening(listen_through.is_on, seconds_for(listen_through.left), total_s)
+        listen_through = self.model.listen_through
+        total_s = playback_seconds(listen_through.plan) if self.model.playback.can_play else 0
+        self.panel.show_listening(
+            listen_through.is_on, playback_seconds(listen_through.left), total_s
+        )
         self.transport.waveform.show_listened(self.talk.listened)
 
     def _explain_selection(self) -> None:
@@ -364,7 +366,7 @@ class EditorPage(QWidget):
             self.panel.explain_gap(words[span.start], following)
         else:
             span = span[:_MAX_WORDS_EXPLAINED]
-            offers = offers_at(buffer.transcript, span)
+            offers = list_alternatives(buffer.transcript, span)
             self.panel.explain_words(words[span.start : span.stop], offers)
 
     # The width of the side

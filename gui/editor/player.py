@@ -12,7 +12,7 @@ from core.base.file_types import VIDEO_SUFFIXES, extension
 from core.session.background import Background
 from core.session.events import Event
 from core.session.session import Session
-from gui.system_libraries import PLAYBACK, install_advice
+from gui.system_libraries import PLAYBACK_LIBRARIES, describe_missing_libraries
 
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QMediaPlayer, QVideoFrame
@@ -131,7 +131,8 @@ class Player(QObject):
             except ImportError as error:
                 self._playback.has_player = False
                 self._playback.pause()
-                self.problem.emit(f"Sound cannot be played: {install_advice(PLAYBACK) or error}")
+                cause = describe_missing_libraries(PLAYBACK_LIBRARIES) or error
+                self.problem.emit(f"Sound cannot be played: {cause}")
                 return None
             self._media_player = QMediaPlayer(self)
             self._media_player.setAudioOutput(QAudioOutput(self))
@@ -153,7 +154,7 @@ class Player(QObject):
                 self._media_player.pause()  # which shows a picture
                 self._seek()
         elif status == type(status).EndOfMedia:
-            self._playback.end()
+            self._playback.report_end()
 
     def _choose_tracks(self, media_player: "QMediaPlayer") -> None:
         """Play the sound tracks that were transcribed."""
@@ -176,7 +177,7 @@ class Player(QObject):
 
     def _tick(self) -> None:
         if self._media_player and self._is_loaded:
-            self._playback.reach(self._media_player.position() / 1000)
+            self._playback.report_position(self._media_player.position() / 1000)
             self._update_muting()
             if self._other_tracks:
                 self._other_tracks.synchronise()

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from core.session.editor.cutting import Cutting
-from core.transcript.model import CUT, HIDE, Edit
+from core.transcript.model import CUT, HIDE, RecordingEdit
 from gui import icons, theme
 
 GRAB_PIXELS = 6  # an edge can be grabbed from so far
@@ -20,12 +20,12 @@ _SELECTION_ALPHA = 70
 
 
 class _BandEdge(NamedTuple):
-    band: Edit
+    band: RecordingEdit
     is_start: bool
 
 
 def _draw_removed_sound(painter: QPainter, box: QRectF, is_cut: bool) -> None:
-    colours = theme.colours()
+    colours = theme.current_colours()
     veil = QColor(colours.page)
     veil.setAlpha(_VEIL_ALPHA)
     colour = QColor(colours.cut if is_cut else colours.quiet)
@@ -37,7 +37,7 @@ def _draw_removed_sound(painter: QPainter, box: QRectF, is_cut: bool) -> None:
 
 
 def _draw_hidden_picture(painter: QPainter, box: QRectF) -> None:
-    colours = theme.colours()
+    colours = theme.current_colours()
     painter.setPen(QPen(QColor(colours.text), 1, Qt.PenStyle.DashLine))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawRect(box)
@@ -112,11 +112,11 @@ class RedactionBands:
             else:
                 _draw_removed_sound(painter, box, is_cut=band.kind == CUT)
         if selected_times := self._cutting.selected_times:
-            tint = QColor(theme.colours().accent)
+            tint = QColor(theme.current_colours().accent)
             tint.setAlpha(_SELECTION_ALPHA)
             painter.fillRect(self._box(*selected_times, area), tint)
 
-    def _shown_times(self, band: Edit) -> tuple[float, float]:
+    def _shown_times(self, band: RecordingEdit) -> tuple[float, float]:
         """Return a band's start and end, with an edge that is being dragged under the pointer."""
         edge = self._held_edge
         if not edge or edge.band != band or self._drag_time is None:

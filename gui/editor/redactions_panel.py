@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidget
 
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
-from core.session.redaction_list import Redaction, summary_of
+from core.session.redaction_list import RedactionRow, summarise_kinds
 from core.transcript.model import CUT
 from gui import theme
-from gui.widgets import button, column, label, row
+from gui.widgets import make_button, make_column, make_label, make_row
 
 _TIME_COLUMN, _WORDS_COLUMN = range(2)
 _AFTER_TYPING_MS = 300
@@ -44,8 +44,8 @@ class _RedactionList(QTreeWidget):
             super().keyPressEvent(event)
 
 
-def _item_for(redaction: Redaction) -> QTreeWidgetItem:
-    colours = theme.colours()
+def _item_for(redaction: RedactionRow) -> QTreeWidgetItem:
+    colours = theme.current_colours()
     item = QTreeWidgetItem([f"{redaction.name}\n{redaction.times}", redaction.excerpt])
     item.setForeground(
         _TIME_COLUMN, QColor(colours.cut if redaction.kind == CUT else colours.quiet)
@@ -62,19 +62,23 @@ class RedactionsPanel(QWidget):
     def __init__(self, editor: Editor, subscriptions: Subscriptions) -> None:
         super().__init__()
         self._editor = editor
-        self._redactions: list[Redaction] = []
+        self._redactions: list[RedactionRow] = []
         self._is_moving_caret = False  # to the chosen row, which must not follow it back
-        self.status = label(role="quiet", wrap=True)
+        self.status = make_label(role="quiet", wrap=True)
         self.list = _RedactionList()
-        self.play_button = button("Play", self._play, tip="Play what was removed here", icon="play")
-        self.restore_button = button(
+        self.play_button = make_button(
+            "Play", self._play, tip="Play what was removed here", icon="play"
+        )
+        self.restore_button = make_button(
             "Restore", self._restore, tip="Let students have this again", icon="undo-2"
         )
-        layout = column(self.status, self.list, row(self.play_button, self.restore_button))
+        layout = make_column(
+            self.status, self.list, make_row(self.play_button, self.restore_button)
+        )
         layout.setStretch(1, 1)
         self.setLayout(layout)
-        self.refreshing = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
-        self.refreshing.timeout.connect(self.refresh)
+        self.refresh_timer = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
+        self.refresh_timer.timeout.connect(self.refresh)
         self.list.itemSelectionChanged.connect(self._go_to_chosen)
         self.list.doubleClicked.connect(self._play)
         editor.changed.connect(self._follow_talk)
@@ -83,7 +87,7 @@ class RedactionsPanel(QWidget):
         subscriptions.add(editor.playback.state_changed, self._show_buttons)
 
     @property
-    def chosen(self) -> Redaction | None:
+    def chosen(self) -> RedactionRow | None:
         rows = [index.row() for index in self.list.selectedIndexes()]
         return self._redactions[rows[0]] if rows else None
 
@@ -102,7 +106,7 @@ class RedactionsPanel(QWidget):
                 self.list.addTopLevelItems([_item_for(redaction) for redaction in redactions])
             self.list.verticalScrollBar().setValue(scrolled)
             self._choose_selected()
-        summary = summary_of(redaction.kind for redaction in redactions)
+        summary = summarise_kinds(redaction.kind for redaction in redactions)
         self.status.setText(f"{summary}." if summary else _EMPTY_HINT)
         self._show_buttons()
 
@@ -110,7 +114,7 @@ class RedactionsPanel(QWidget):
         if not is_typed:
             self.refresh()
         elif self.isVisible():
-            self.refreshing.start()
+            self.refresh_timer.start()
 
     def _choose_selected(self) -> None:
         """Choose the row for what the user points at in the text or on the waveform."""
@@ -139,7 +143,7 @@ class RedactionsPanel(QWidget):
         self.restore_button.setEnabled(bool(self.chosen))
 
     def _run_keeping_choice(
-        self, command: Callable[[Redaction], None], redaction: Redaction
+        self, command: Callable[[RedactionRow], None], redaction: RedactionRow
     ) -> None:
         """Run a command that moves the caret, without letting that choose another row."""
         self._is_moving_caret = True

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from core.review.doubts import Doubt, minutes_for
-from core.session.editor.doubts import chosen_level
+from core.review.doubts import ReviewItem, estimate_review_minutes
+from core.session.editor.doubts import chosen_thoroughness
 from core.settings.store import get_settings, remember
 from core.transcript.model import Word
-from core.transcript.prose import counted
-from gui.widgets import Disclosure, button, column, label, row
+from core.transcript.prose import format_count
+from gui.widgets import Disclosure, make_button, make_column, make_label, make_row
 from models.scorers.catalogue import SCORERS
 from models.text import join_words
 
@@ -82,7 +82,7 @@ def _describe_words(words: Sequence[Word]) -> str:
 def _rough_duration(seconds: float) -> str:
     if seconds <= _UNDER_A_MINUTE_S:
         return "under a minute"
-    return f"about {counted(round(seconds / 60), 'minute')}"
+    return f"about {format_count(round(seconds / 60), 'minute')}"
 
 
 class ReviewPanel(QWidget):
@@ -95,33 +95,35 @@ class ReviewPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.count = label(role="heading", scale=1.1, wrap=True)  # of the places to check
-        self.time = label(role="quiet")  # that they will take
-        self.next_button = button(
+        self.count = make_label(role="heading", scale=1.1, wrap=True)  # of the places to check
+        self.time = make_label(role="quiet")  # that they will take
+        self.next_button = make_button(
             "Next Place", self.next_wanted.emit, tip="Go there, and listen to it (Tab)"
         )
         self.level = self._make_thoroughness_box()
-        stop_at = row(label("Stop at"), self.level)
+        stop_at = make_row(make_label("Stop at"), self.level)
         stop_at.setStretch(1, 1)
-        self._listen_button = button(
+        self._listen_button = make_button(
             "Listen Through",
             self.listening_wanted.emit,
             tip="Listen to the whole talk quickly: slower where words are unsure (Ctrl+Shift+L)",
             icon="headphones",
         )
-        self._listened = label(role="quiet", wrap=True)
-        self.silences_button = button(
+        self._listened = make_label(role="quiet", wrap=True)
+        self.silences_button = make_button(
             "",
             self.silences_wanted.emit,
             tip="See the long silences, and choose which to cut",
             icon="scissors",
         )
-        self._quote = label(role="quiet")
-        self.summary = label(wrap=True)
-        self.voters = label(role="quiet")  # the kinds of evidence at a gap, one a line
-        self._verdicts = label()  # what each of them says
+        self._quote = make_label(role="quiet")
+        self.summary = make_label(wrap=True)
+        self.evidence_titles = make_label(
+            role="quiet"
+        )  # the kinds of evidence at a gap, one a line
+        self._verdicts = make_label()  # what each of them says
         self._explanation = self._make_explanation()
-        layout = column(
+        layout = make_column(
             self.count,
             self.time,
             self.next_button,
@@ -141,29 +143,31 @@ class ReviewPanel(QWidget):
         box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for name, title in _THOROUGHNESS_TITLES.items():
             box.addItem(title, name)
-        box.setCurrentIndex(box.findData(chosen_level()))
+        box.setCurrentIndex(box.findData(chosen_thoroughness()))
         box.currentIndexChanged.connect(lambda: self.thoroughness_chosen.emit(box.currentData()))
         return box
 
     def _make_explanation(self) -> Disclosure:
         self._quote.setMinimumWidth(1)
         self._verdicts.setAlignment(Qt.AlignmentFlag.AlignRight)
-        details = column(self._quote, self.summary, row(self.voters, self._verdicts), spacing=4)
+        details = make_column(
+            self._quote, self.summary, make_row(self.evidence_titles, self._verdicts), spacing=4
+        )
         explanation = Disclosure("Why this word?", details, get_settings().shows_reasons)
         explanation.toggle.toggled.connect(lambda is_open: remember(shows_reasons=is_open))
         return explanation
 
-    def show_doubts(self, doubts: Sequence[Doubt], term_count: int, is_partial: bool) -> None:
+    def show_doubts(self, doubts: Sequence[ReviewItem], term_count: int, is_partial: bool) -> None:
         """Show how many places are left to check, and how long they will take."""
         place_count = len(doubts) + term_count
         if place_count:
-            self.count.setText(f"{counted(place_count, 'place')} to check")
+            self.count.setText(f"{format_count(place_count, 'place')} to check")
         else:
             self.count.setText("Nothing to check so far" if is_partial else "Nothing left to check")
-        minutes = minutes_for(doubts) + _MINUTES_PER_TERM * term_count
+        minutes = estimate_review_minutes(doubts) + _MINUTES_PER_TERM * term_count
         estimate = _rough_duration(60 * minutes).capitalize()
         if term_count:
-            estimate += f"; {counted(term_count, 'term')} first"
+            estimate += f"; {format_count(term_count, 'term')} first"
         self.time.setText(estimate)
         self.time.setVisible(place_count > 0)
         self.next_button.setEnabled(place_count > 0)
@@ -180,7 +184,7 @@ class ReviewPanel(QWidget):
             self._listened.setText("You have listened to it all")
 
     def show_silences(self, count: int) -> None:
-        self.silences_button.setText(f"Cut {counted(count, 'Long Silence')}…")
+        self.silences_button.setText(f"Cut {format_count(count, 'Long Silence')}…")
         self.silences_button.setVisible(count > 0)
 
     def explain_words(self, words: Sequence[Word], offers: Sequence[str]) -> None:
@@ -192,7 +196,7 @@ class ReviewPanel(QWidget):
         if alternatives := ", ".join(f"“{offer}”" for offer in offers if offer):
             summary += f"\nIt may be {alternatives}."
         self.summary.setText(summary)
-        self.voters.clear()
+        self.evidence_titles.clear()
         self._verdicts.clear()
 
     def explain_gap(self, word: Word, following: Word | None) -> None:
@@ -202,5 +206,5 @@ class ReviewPanel(QWidget):
         after = (following.form or following.text)[:_HALF_QUOTE_LENGTH] if following else ""
         self._quote.setText(f"“{before} | {after}”")
         self.summary.setText(_describe_gap_after(word))
-        self.voters.setText("\n".join(_evidence_title(name) for name, _ in word.votes))
+        self.evidence_titles.setText("\n".join(_evidence_title(name) for name, _ in word.votes))
         self._verdicts.setText("\n".join(_describe_log_odds(odds) for _, odds in word.votes))

@@ -18,11 +18,11 @@ from PySide6.QtGui import (
 
 from core.session.editor.editor import Editor
 from core.session.editor.keys import Key, KeyPress
-from core.session.editor.text_map import TextChange, units
-from core.transcript.changes import common_edges
-from core.transcript.editing.unspaced import whole_word
+from core.session.editor.text_map import TextChange, utf16_length
+from core.transcript.changes import count_common_ends
+from core.transcript.editing.unspaced import find_whole_word
 from gui.editor import annotations
-from gui.editor.word_layout import WordPage
+from gui.editor.word_layout import WordLayout
 from gui.widgets import is_menu_key
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -67,7 +67,7 @@ class _ChangedRange(NamedTuple):
 _WHOLE_TEXT = _ChangedRange(0, 0)
 
 
-def plain(text: str) -> str:
+def clean_text(text: str) -> str:
     """Return a text with one kind of line end, and without characters that no export can hold."""
     return _UNWRITABLE.sub("", _LINE_END.sub("\n", text))
 
@@ -95,7 +95,7 @@ def _key_press_of(event: QKeyEvent) -> KeyPress | None:
     return None
 
 
-class TextView(WordPage):
+class TextView(WordLayout):
     """Lets Qt work out what a key would change, and proposes that change to the editor.
 
     The editor may take it, alter it or refuse it. Either way the document is then made to read as
@@ -121,7 +121,7 @@ class TextView(WordPage):
         self.selectionChanged.connect(self._report_selection)
         self._buffer.text_changed.connect(self._show_text_change)
         self._buffer.selection_changed.connect(self._show_selection)
-        editor.committing.connect(self.report)
+        editor.committing.connect(self.report_changes)
         editor.listening.spoken_changed.connect(self._show_spoken_word)
         editor.review.changed.connect(self.viewport().update)
         editor.changed.connect(self._repaint_unless_typed)
@@ -142,7 +142,7 @@ class TextView(WordPage):
     # From the editor to the document
 
     def _show_text_change(self, change: TextChange) -> None:
-        same_at_end = self._buffer.size - change.position - units(change.new_text)
+        same_at_end = self._buffer.size - change.position - utf16_length(change.new_text)
         changed = _ChangedRange(change.position, same_at_end)
         self._catch_up(changed.union(self._unreported).union(self._proposed))
 
@@ -188,9 +188,9 @@ class TextView(WordPage):
         if not self.is_writing:
             changed = _ChangedRange(position, max(self.document_size - position - added, 0))
             self._unreported = changed.union(self._unreported)
-            QTimer.singleShot(0, self, self.report)  # for changes that came by no key
+            QTimer.singleShot(0, self, self.report_changes)  # for changes that came by no key
 
-    def report(self) -> None:
+    def report_changes(self) -> None:
         """Propose to the editor whatever the user has changed in the document."""
         changed = self._unreported
         if not changed:
@@ -220,9 +220,9 @@ class TextView(WordPage):
         old = self._buffer.text_between(start, stop)
         new = self.text_between(start, self.document_size - changed.same_at_end)
         if len(new) > 1 and old:  # Qt may name a whole paragraph where little or nothing changed
-            same_at_start, same_at_end = common_edges(old, new, operator.ne)
-            start += units(old[:same_at_start])
-            stop -= units(old[len(old) - same_at_end :])
+            same_at_start, same_at_end = count_common_ends(old, new, operator.ne)
+            start += utf16_length(old[:same_at_start])
+            stop -= utf16_length(old[len(old) - same_at_end :])
             new = new[same_at_start : len(new) - same_at_end]
         return start, stop, new
 
@@ -250,7 +250,7 @@ class TextView(WordPage):
             self.window().focusNextChild()  # Ctrl+Tab; Tab alone is the review's
         else:
             super().keyPressEvent(event)
-        self.report()
+        self.report_changes()
 
     def inputMethodEvent(self, event: QInputMethodEvent) -> None:
         if event.commitString() and self._offer_key(event.commitString()):
@@ -262,7 +262,7 @@ class TextView(WordPage):
             self._is_composing = True
             self.setTextCursor(self.cursor_over(self._buffer.stop, self._buffer.stop))
         super().inputMethodEvent(event)
-        self.report()
+        self.report_changes()
         if self._is_composing and not protects_word:
             self._show_selection(reveal=False)
             self._is_composing = False
@@ -276,7 +276,7 @@ class TextView(WordPage):
         return source.hasText()
 
     def insertFromMimeData(self, source: QMimeData) -> None:
-        text = plain(source.text())
+        text = clean_text(source.text())
         if not text or self._offer_key(Key.CLIPBOARD):
             return
         if self._editor.review.is_untouched and self._offer_key(text):
@@ -335,7 +335,7 @@ class TextView(WordPage):
         if not self.transcript.words:
             return None
         paragraph = self.paragraph_under(point)  # or the one above the label
-        for index in self.map.firsts[paragraph : min(paragraph + 2, len(self.map))]:
+        for index in self.map.paragraph_first_words[paragraph : min(paragraph + 2, len(self.map))]:
             for label, rect in self.label_rects(index):
                 if rect.contains(point):
                     return index, label.kind
@@ -364,7 +364,7 @@ class TextView(WordPage):
         position = nearest.position()
         if point.x() < self.cursorRect(nearest).x():
             position = max(position - 1, 0)
-        if span := whole_word(self.transcript, self.map.word_at(position)):
+        if span := find_whole_word(self.transcript, self.map.word_at(position)):
             self._editor.point(
                 self.map.extent_of(span[0]).start, self.map.extent_of(span[-1]).letters_end
             )

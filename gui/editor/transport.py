@@ -10,9 +10,9 @@ from core.session.editor.listening import SKIP_S
 from core.session.events import Subscriptions
 from core.session.loop import Loop
 from core.transcript.model import CUT, HIDE, MUTE
-from core.transcript.prose import clock
+from core.transcript.prose import format_time
 from gui.editor.waveform import Waveform
-from gui.widgets import button, column, icon_button, label, row
+from gui.widgets import make_button, make_column, make_icon_button, make_label, make_row
 
 SPEEDS = (0.75, 1.0, 1.25, 1.5, 1.75, 2.0)
 ZOOM_STEP = 1.6
@@ -29,18 +29,20 @@ class Transport(QFrame):
         self.setObjectName("bottom")
         self._editor = editor
         self._playback = editor.playback
-        self.play_button = icon_button(
+        self.play_button = make_icon_button(
             "play", "Play", editor.listening.toggle, "Play or pause (F8)"
         )
         self.play_button.setProperty("tool", False)
         self.speed = self._make_speed_box()
-        self._time = label(role="quiet")
+        self._time = make_label(role="quiet")
         self.waveform = Waveform(loop, editor.cutting)
-        self.cut_button = button("Cut", partial(editor.remove, CUT), tip=_CUT_TIP, icon="scissors")
-        self.mute_button = button(
+        self.cut_button = make_button(
+            "Cut", partial(editor.remove, CUT), tip=_CUT_TIP, icon="scissors"
+        )
+        self.mute_button = make_button(
             "Mute", partial(editor.remove, MUTE), tip=_MUTE_TIP, icon="volume-x"
         )
-        self.hide_button = button(
+        self.hide_button = make_button(
             "Hide Picture", partial(editor.remove, HIDE), tip=_HIDE_TIP, icon="eye-off"
         )
         self._lay_out()
@@ -60,30 +62,32 @@ class Transport(QFrame):
         return box
 
     def _lay_out(self) -> None:
-        zooms = column(
-            icon_button("zoom-in", "Zoom in", partial(self.waveform.zoom, ZOOM_STEP)),
-            icon_button("zoom-out", "Zoom out", partial(self.waveform.zoom, 1 / ZOOM_STEP)),
+        zooms = make_column(
+            make_icon_button("zoom-in", "Zoom in", partial(self.waveform.zoom, ZOOM_STEP)),
+            make_icon_button("zoom-out", "Zoom out", partial(self.waveform.zoom, 1 / ZOOM_STEP)),
             spacing=2,
         )
-        removals = column(
-            row(self.cut_button, self.mute_button, spacing=4), self.hide_button, spacing=4
+        removals = make_column(
+            make_row(self.cut_button, self.mute_button, spacing=4), self.hide_button, spacing=4
         )
-        layout = row(self._make_playback_controls(), 4, self.waveform, zooms, removals, margin=10)
+        layout = make_row(
+            self._make_playback_controls(), 4, self.waveform, zooms, removals, margin=10
+        )
         layout.setStretch(2, 1)
         self.setLayout(layout)
 
     def _make_playback_controls(self) -> QLayout:
         skip = self._editor.listening.skip
-        back = icon_button(
+        back = make_icon_button(
             "rotate-ccw", "Back 3 seconds", partial(skip, -SKIP_S), "Back 3 seconds (F7)"
         )
-        forward = icon_button(
+        forward = make_icon_button(
             "rotate-cw", "Forward 3 seconds", partial(skip, SKIP_S), "Forward 3 seconds (F9)"
         )
-        speed_label = label("Playback speed")  # only for screen readers
+        speed_label = make_label("Playback speed")  # only for screen readers
         speed_label.hide()
-        buttons = row(back, self.play_button, forward, speed_label, self.speed, spacing=4)
-        return column(buttons, self._time, spacing=4)
+        buttons = make_row(back, self.play_button, forward, speed_label, self.speed, spacing=4)
+        return make_column(buttons, self._time, spacing=4)
 
     def change_speed(self, steps: int) -> None:
         """Go some steps up the list of speeds or, if negative, down."""
@@ -100,4 +104,6 @@ class Transport(QFrame):
         self.cut_button.setEnabled(cutting.is_possible)
         self.mute_button.setEnabled(cutting.is_possible)
         self.hide_button.setVisible(cutting.can_hide_picture)
-        self._time.setText(f" {clock(self._playback.position)} of {clock(self.waveform.duration)}")
+        self._time.setText(
+            f" {format_time(self._playback.position)} of {format_time(self.waveform.duration)}"
+        )

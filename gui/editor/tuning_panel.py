@@ -7,11 +7,19 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QSlider, QSpinBox, QWidget
 
-from core.punctuation.learnt_bias import learnt_bias, remembered_decisions
+from core.punctuation.learnt_bias import fit_bias, load_decisions
 from core.settings.store import get_settings, remember
 from core.transcript.languages import find_pack
 from core.transcript.model import MAX_PAUSE_MS, Tuning
-from gui.widgets import STRETCH, Disclosure, button, column, frame, label, row
+from gui.widgets import (
+    STRETCH,
+    Disclosure,
+    make_button,
+    make_column,
+    make_frame,
+    make_label,
+    make_row,
+)
 from models.scorers.catalogue import SCORERS
 from models.scoring import available_scorers
 
@@ -55,22 +63,26 @@ class TuningPanel(QWidget):
         self.pause.setKeyboardTracking(False)
         self.pause.setAccessibleName("Pause threshold")
         self.pause.valueChanged.connect(lambda value: self._change(pause_ms=value))
-        self._busy = label(role="quiet")
-        self._learnt_bias_text = label(role="quiet", wrap=True)
-        reset = button("Reset", self._forget_learnt_bias, tip="Forget what was learnt")
-        self._learnt_bias_row = frame("", row(self._learnt_bias_text, reset))
+        self._busy = make_label(role="quiet")
+        self._learnt_bias_text = make_label(role="quiet", wrap=True)
+        reset = make_button("Reset", self._forget_learnt_bias, tip="Forget what was learnt")
+        self._learnt_bias_row = make_frame("", make_row(self._learnt_bias_text, reset))
         self._learnt_bias_row.hide()
         self._lay_out()
 
     def _lay_out(self) -> None:
-        scorer_row = row(label("Found by"), self.scorer)
+        scorer_row = make_row(make_label("Found by"), self.scorer)
         scorer_row.setStretch(1, 1)
-        details = column(scorer_row, row(label("A pause is over"), self.pause), spacing=4)
+        details = make_column(
+            scorer_row, make_row(make_label("A pause is over"), self.pause), spacing=4
+        )
         more = Disclosure("How sentences are found", details, get_settings().advanced)
         more.toggle.toggled.connect(lambda is_open: remember(advanced=is_open))
-        slider_row = row(label("Shorter", "quiet"), self.slider, label("Longer", "quiet"))
-        heading = row(label("Sentence length", "heading"), STRETCH, self._busy)
-        self.setLayout(column(heading, slider_row, self._learnt_bias_row, more, spacing=6))
+        slider_row = make_row(
+            make_label("Shorter", "quiet"), self.slider, make_label("Longer", "quiet")
+        )
+        heading = make_row(make_label("Sentence length", "heading"), STRETCH, self._busy)
+        self.setLayout(make_column(heading, slider_row, self._learnt_bias_row, more, spacing=6))
 
     def show_tuning(self, tuning: Tuning, language: str, is_busy: bool) -> None:
         self._tuning = tuning
@@ -92,7 +104,7 @@ class TuningPanel(QWidget):
 
     def show_learnt_bias(self, tuning: Tuning) -> None:
         """Say so if the talk began with a bias that was learnt from the user's earlier answers."""
-        bias = learnt_bias(remembered_decisions())
+        bias = fit_bias(load_decisions())
         length = "shorter" if bias > 1 else "longer"
         self._learnt_bias_text.setText(f"Set to {length} sentences, as you decided before.")
         are_both_shorter = bias > 1 and tuning.bias > 1

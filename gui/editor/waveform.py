@@ -17,7 +17,7 @@ from core.session.background import Background
 from core.session.editor.cutting import Cutting
 from core.session.editor.subtitles import NO_CUE
 from core.session.loop import Loop
-from core.session.playback import Source
+from core.session.playback import PlaybackSource
 from core.subtitles.rules import Cue
 from core.transcript.model import Transcript
 from gui import theme
@@ -61,7 +61,7 @@ class Waveform(QWidget):
         self.peaks: Samples = np.zeros(0, np.float32)  # from 0 to 1, FRAMES_PER_S a second
         self.start = 0.0
         self.span = _FIRST_SPAN_S
-        self._source = Source()
+        self._source = PlaybackSource()
         self._transcript = Transcript(())
         self._playhead = 0.0
         self._listened: Sequence[tuple[float, float]] = ()
@@ -111,7 +111,7 @@ class Waveform(QWidget):
 
     # Reading the peaks
 
-    def set_source(self, source: Source) -> None:
+    def set_source(self, source: PlaybackSource) -> None:
         """Show another recording. Its peaks are read in the background."""
         if source == self._source:
             return
@@ -128,10 +128,10 @@ class Waveform(QWidget):
 
     def close_source(self) -> None:
         """Stop reading the recording, for good."""
-        self._source = Source()
+        self._source = PlaybackSource()
         self._background.close()
 
-    def _read_peaks(self, path: Path, source: Source) -> Samples:
+    def _read_peaks(self, path: Path, source: PlaybackSource) -> Samples:
         """Run on another thread, and give up as soon as another source is shown."""
         from audio.io.waveform_peaks import read_waveform_peaks
 
@@ -142,7 +142,7 @@ class Waveform(QWidget):
         full_height = max(np.percentile(peaks, _FULL_HEIGHT_PERCENTILE), _SILENT_PEAK)
         return np.asarray(np.minimum(peaks / full_height, 1))
 
-    def _show_peaks(self, source: Source, peaks: Samples) -> None:
+    def _show_peaks(self, source: PlaybackSource, peaks: Samples) -> None:
         if self._source is source:
             self.peaks = peaks
             self.zoom(1)  # fits the view to a short recording
@@ -247,7 +247,7 @@ class Waveform(QWidget):
     # Painting
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours = theme.colours()
+        colours = theme.current_colours()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QColor(colours.accent if self.hasFocus() else colours.line))

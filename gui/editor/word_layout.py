@@ -12,8 +12,8 @@ from PySide6.QtGui import QFont, QFontMetrics, QTextBlock, QTextCursor, QTextLin
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Levenshtein
 
-from core.session.editor.text_map import TextMap, units
-from core.transcript.changes import common_edges
+from core.session.editor.text_map import TextMap, utf16_length
+from core.transcript.changes import count_common_ends
 from core.transcript.model import Transcript
 from core.transcript.prose import speaker_label
 from gui.editor.reading import GUTTER, MARGIN, PARAGRAPH_GAP, ReadingPane
@@ -59,7 +59,7 @@ def _x_at(line: QTextLine, position_in_block: int) -> float:
     return x
 
 
-class WordPage(ReadingPane):
+class WordLayout(ReadingPane):
     """Keeps Qt's document the same as a text map, with room above paragraphs for their labels."""
 
     def __init__(self, text_map: TextMap) -> None:
@@ -137,14 +137,16 @@ class WordPage(ReadingPane):
         """Change the text at a position from `old` to `new`, touching as little as can be."""
         if old == new:
             return
-        same_at_start, same_at_end = common_edges(old, new, operator.ne)
-        position += units(old[:same_at_start])
+        same_at_start, same_at_end = count_common_ends(old, new, operator.ne)
+        position += utf16_length(old[:same_at_start])
         old = old[same_at_start : len(old) - same_at_end]
         new = new[same_at_start : len(new) - same_at_end]
         batch = QTextCursor(self.document())
         batch.beginEditBlock()
         for start, stop, text in reversed(_differences(old, new)):
-            cursor = self.cursor_over(position + units(old[:start]), position + units(old[:stop]))
+            cursor = self.cursor_over(
+                position + utf16_length(old[:start]), position + utf16_length(old[:stop])
+            )
             cursor.removeSelectedText()
             cursor.insertText(text)
         batch.endEditBlock()
@@ -190,7 +192,7 @@ class WordPage(ReadingPane):
         if not self.transcript.words:
             return {}
         heights = {}
-        for index in self.map.firsts[paragraphs.start : paragraphs.stop]:
+        for index in self.map.paragraph_first_words[paragraphs.start : paragraphs.stop]:
             if height := sum(label.height for label in self._labels_above(index)):
                 block = self.document().findBlock(self.map.extent_of(index).start)
                 heights[block.blockNumber()] = height
@@ -280,8 +282,8 @@ class WordPage(ReadingPane):
         """
         first = self.paragraph_under(area.topLeft())
         last = self.paragraph_under(area.bottomRight())
-        stop = min(self.map.firsts[last + 1] + 1, len(self.transcript.words))
-        return range(self.map.firsts[first], stop)
+        stop = min(self.map.paragraph_first_words[last + 1] + 1, len(self.transcript.words))
+        return range(self.map.paragraph_first_words[first], stop)
 
     def paragraph_under(self, point: QPoint) -> int:
         return self.map.paragraph_at(self.cursorForPosition(point).position())

@@ -17,7 +17,7 @@ from gui.menus.review import add_playback_menu, add_review_menu
 from gui.menus.subtitles import add_subtitles_menu
 from gui.menus.tools import add_help_menu, add_tools_menu
 from gui.menus.view import add_view_menu
-from gui.widgets import menu_text
+from gui.widgets import escape_ampersands
 
 # The items of the menu bar that the context menu repeats, in groups.
 _CONTEXT_MENU_TITLES = (
@@ -91,6 +91,6 @@ class MenuBar:
             self._offer_actions.append(menu.insertSeparator(first_fixed_action))
 
     def _make_offer_action(self, text: str, take_offer: Callable[[], object]) -> QAction:
-        action = QAction(menu_text(text) or "(nothing)", self._context_menu)
+        action = QAction(escape_ampersands(text) or "(nothing)", self._context_menu)
         action.triggered.connect(lambda: take_offer())  # without Qt's argument `checked`
         return action

@@ -73,7 +73,7 @@ class MenuBuilder:
 
     def on_talk(self, command: Callable[[Talk], object]) -> Command:
         """Return a command for the present talk, which first takes in what is being typed."""
-        return partial(self.commands.with_talk, command)
+        return partial(self.commands.run_on_current_talk, command)
 
     def on_page(self, function: Callable[[EditorPage], object]) -> Callable[[], object]:
         """Return a call of the function with the editor's page, which gives None without one."""

@@ -67,7 +67,9 @@ def _add_headings_and_speakers(menu: MenuBuilder) -> None:
     menu.add("Chapters", menu.on_page(EditorPage.show_outline), "Ctrl+4")
     menu.add("Copy Chapter &List", menu.on_talk(menu.commands.copy_chapters))
     speaker_menu = menu.add_submenu("&Speaker", when=menu.current_page)
-    speaker_menu.aboutToShow.connect(menu.on_page(lambda page: page.labelling.fill(speaker_menu)))
+    speaker_menu.aboutToShow.connect(
+        menu.on_page(lambda page: page.labelling.fill_speaker_menu(speaker_menu))
+    )
 
 
 def _add_finding(menu: MenuBuilder, find_bar: FindBar) -> None:
@@ -89,6 +91,6 @@ def _call_focused_field(menu: MenuBuilder, method: _FieldMethod) -> None:
         getattr(field, method)()
         page = menu.current_page()
         if page:
-            page.text.report()
+            page.text.report_changes()
     elif method == "paste" and not menu.has_talk():
         menu.commands.opener.open_clipboard()

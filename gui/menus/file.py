@@ -10,7 +10,7 @@ from core.settings.store import get_settings
 from gui.editor.page import EditorPage
 from gui.menus.builder import MenuBuilder, always
 from gui.opener import Opener
-from gui.widgets import menu_text
+from gui.widgets import escape_ampersands
 
 
 def add_file_menu(menu: MenuBuilder) -> None:
@@ -73,6 +73,6 @@ def _add_closing(menu: MenuBuilder) -> None:
 def _list_recent_files(recent_menu: QMenu, opener: Opener) -> None:
     recent_menu.clear()
     for path in get_settings().recent:
-        recent_menu.addAction(menu_text(path), partial(opener.open, [Path(path)]))
+        recent_menu.addAction(escape_ampersands(path), partial(opener.open, [Path(path)]))
     if recent_menu.isEmpty():
         recent_menu.addAction("Nothing yet").setEnabled(False)

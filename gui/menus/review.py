@@ -34,4 +34,9 @@ def add_playback_menu(menu: MenuBuilder) -> None:
     menu.add("&Forward 3 Seconds", skip(SKIP_S), "F9", "Ctrl+L")
     menu.add("&Slower", change_speed(-1), "F5", "Ctrl+[")
     menu.add("F&aster", change_speed(1), "F6", "Ctrl+]")
-    menu.add("&Caret to the Word Just Heard", menu.on_editor(Editor.go_to_heard), "F4", "Ctrl+I")
+    menu.add(
+        "&Caret to the Word Just Heard",
+        menu.on_editor(Editor.put_caret_after_heard_word),
+        "F4",
+        "Ctrl+I",
+    )

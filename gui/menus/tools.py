@@ -49,7 +49,7 @@ def _add_transcribing_again(menu: MenuBuilder) -> None:
     )
     menu.add(
         "Transcribe with the &Best Model…",
-        menu.on_talk(menu.commands.hear_best),
+        menu.on_talk(menu.commands.transcribe_with_best),
         when=menu.if_talk(_is_ready_for_best_model),
     )
     menu.add(
@@ -68,6 +68,6 @@ def _list_presets(preset_menu: QMenu) -> None:
     preset_menu.clear()
     for preset in presets.offered_presets():
         choose = partial(presets.choose_preset, preset)
-        item = preset_menu.addAction(presets.title_of(preset), choose)
+        item = preset_menu.addAction(presets.describe_preset(preset), choose)
         item.setCheckable(True)
         item.setChecked(preset == presets.chosen_preset())

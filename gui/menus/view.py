@@ -42,7 +42,7 @@ def _add_appearance(menu: MenuBuilder) -> None:
     submenu = menu.add_submenu("&Appearance")
     exclusive_items = QActionGroup(submenu)
     for appearance, title in theme.APPEARANCES.items():
-        item = submenu.addAction(title, partial(theme.choose, appearance))
+        item = submenu.addAction(title, partial(theme.choose_appearance, appearance))
         exclusive_items.addAction(item)
         item.setCheckable(True)
         item.setChecked(appearance == get_settings().appearance)

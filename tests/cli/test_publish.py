@@ -17,7 +17,7 @@ from core.base.errors import InputError
 from core.course.store import compare_course
 from core.exporters.outline import with_heading
 from core.exporters.writers import ExportOptions, export
-from core.subtitles.retiming import retimed
+from core.subtitles.retiming import retime_transcript
 from core.transcript.document import to_document
 from tests.browser import as_phone
 from tests.helpers import COMMAND, SAMPLE, SAMPLE_TEXT, pausemark, slides, spoken, wait_until
@@ -137,7 +137,9 @@ def test_a_damaged_or_newer_course_file_is_named(course, content, cause):
 @needs_ffmpeg
 def test_a_single_page_gets_a_recording_that_plays_and_warns_of_shifted_times(tmp_path):
     talk = replace(save(video(tmp_path / "a.avi"), "Good morning, all."), duration=4.0)
-    (document := tmp_path / "a.pausemark").write_bytes(to_document(retimed(talk, 2.0, 1.0)))
+    (document := tmp_path / "a.pausemark").write_bytes(
+        to_document(retime_transcript(talk, 2.0, 1.0))
+    )
     _, err = pausemark("punctuate", document, "-o", page := tmp_path / "page.html")
     assert "no longer fit a.avi" in err
     assert re.search(r'<video[^>]* src="[^"]*\.mp4"', page.read_text("utf-8"))

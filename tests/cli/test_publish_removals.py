@@ -23,15 +23,15 @@ from core.course.site.signatures import signature_of
 from core.course.store import open_course, update_course
 from core.redaction.edit_list import with_edit
 from core.transcript.document import to_document
-from core.transcript.model import CUT, Edit
+from core.transcript.model import CUT, RecordingEdit
 from tests.cli.test_publish import check_is_whole, save, state_of
 from tests.cli.test_publish_choices import holds
 from tests.helpers import DATA, pausemark
 from tests.sounds import hum, opening, write
 
 TEXT = "Ice moves. Zanzibar waits. Timbuktu sleeps."
-ZANZIBAR = Edit(CUT, 0.7, 1.4)
-TIMBUKTU = Edit(CUT, 1.4, 2.1)
+ZANZIBAR = RecordingEdit(CUT, 0.7, 1.4)
+TIMBUKTU = RecordingEdit(CUT, 1.4, 2.1)
 
 
 @pytest.fixture
@@ -92,7 +92,7 @@ def test_the_record_protects_a_new_site_and_a_lost_document_is_not_made_anew(cou
 
 def test_a_damaged_document_that_is_heard_again_gets_its_cuts_back(course, site, run):
     write(course / "week1.wav", opening())
-    cut(course, Edit(CUT, 0.0, 3.0))
+    cut(course, RecordingEdit(CUT, 0.0, 3.0))
     run()
     (course / "week1.pausemark").write_text("{")
     run("--hear-again", "week1", "--quick")

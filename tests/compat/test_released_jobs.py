@@ -39,7 +39,7 @@ def test_is_careful_chooses_the_passes_and_each_has_a_journal_of_its_own(talk):
     quick = Job(0, talk, default_model(), "en")
     careful = replace(quick, number=1, is_careful=True)
     ends = run_to_end(quick, careful)
-    assert ends[0].heard_by == ("base",) != ends[1].heard_by
+    assert ends[0].model_names == ("base",) != ends[1].model_names
     assert [end.journal for end in ends] == [Journal(quick).path, Journal(careful).path]
     assert ends[0].journal != ends[1].journal
     assert transcript_of(careful, ends[1]).words[0].text.lower() == "good"

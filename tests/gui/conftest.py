@@ -6,11 +6,11 @@ from PySide6.QtCore import QCoreApplication, QEvent, QMimeData, QPoint, QPointF,
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
 
-from core.punctuation.sentence_ends import decide, punctuate
+from core.punctuation.sentence_ends import decide_marks, punctuate
 from core.session.talk import State, TalkSource
 from core.transcript.document import to_document
 from gui import theme
-from gui.dialogs.transfer import Steps
+from gui.dialogs.transfer import StepsDialog
 from gui.window import MainWindow
 from tests.helpers import SAMPLE, SAMPLE_TEXT, spoken
 
@@ -24,7 +24,7 @@ def lecture():
     words = [word._replace(probability=float(word.mark in (".", "?"))) for word in transcript.words]
     for index in DOUBTS:
         words[index] = words[index]._replace(probability=0.3)
-    return decide(replace(transcript, words=tuple(words), recording=SAMPLE))
+    return decide_marks(replace(transcript, words=tuple(words), recording=SAMPLE))
 
 
 def press(parent, text):
@@ -144,7 +144,7 @@ class User:
 
     def _answer(self):
         dialog = QApplication.activeModalWidget()
-        if not (dialog and self._answers) or isinstance(dialog, Steps):
+        if not (dialog and self._answers) or isinstance(dialog, StepsDialog):
             return
         try:
             self._give(self._answers.pop(0), dialog)
@@ -195,7 +195,7 @@ class User:
 
 @pytest.fixture(scope="session")
 def styled(qapp):
-    theme.follow_system(qapp)
+    theme.install_theme(qapp)
 
 
 @pytest.fixture

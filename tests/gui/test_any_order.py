@@ -26,17 +26,17 @@ from PySide6.QtWidgets import (
     QPushButton,
 )
 
-from core.asr.partial_results import Revision, revised
+from core.asr.partial_results import Revision, apply_revision
 from core.base import folders
 from core.importers.readers import read
 from core.session.events import Event
-from core.session.keeping_redactions import lost_redactions
-from core.session.talk import STALE, State
+from core.session.keeping_redactions import describe_lost_redactions
+from core.session.talk import STALE_EDIT_MESSAGE, State
 from core.transcript.document import to_document
-from core.transcript.editing.passage import passage_of
+from core.transcript.editing.passage import lay_out_passage
 from core.transcript.model import MUTE
 from gui.dialogs.publish import PublishDialog
-from gui.dialogs.transfer import Steps
+from gui.dialogs.transfer import StepsDialog
 from gui.window import MainWindow
 from tests.gui.conftest import lecture
 from tests.gui.test_cutting import drag
@@ -155,7 +155,7 @@ class Lecturer(RuleBasedStateMachine):
 
     def reopen(self):
         self.window.opener.open([self.folder])
-        self.wait(lambda: not self.session.courses.listing.pending)
+        self.wait(lambda: not self.session.courses.comparing.pending)
         self.settle()
         assert len([talk for talk in self.talks if talk.course]) >= 3
 
@@ -174,7 +174,7 @@ class Lecturer(RuleBasedStateMachine):
                 and not talk.is_editable
             )
 
-        listing = self.session.courses.listing
+        listing = self.session.courses.comparing
         if self.window.isVisible():  # once it has quit, nothing more is opened
             self.wait(lambda: not (listing.pending or any(map(is_opening, self.talks))))
         for _ in range(3):
@@ -183,7 +183,7 @@ class Lecturer(RuleBasedStateMachine):
 
     def answer_dialog(self):
         dialog, chance = QApplication.activeModalWidget(), self.chance
-        if not dialog or isinstance(dialog, Steps) or dialog.findChild(QPushButton) is None:
+        if not dialog or isinstance(dialog, StepsDialog) or dialog.findChild(QPushButton) is None:
             return
         if isinstance(dialog, QMessageBox):
             answer = chance.choice(dialog.buttons()).click
@@ -232,7 +232,7 @@ class Lecturer(RuleBasedStateMachine):
         window.activateWindow()
         self.wait(window.isActiveWindow)
         # What the recogniser or a vote is working on changes by itself.
-        before = {t: t.transcript for t in self.talks if not (t.is_working or t.is_voting)}
+        before = {t: t.transcript for t in self.talks if not (t.is_working or t.is_repunctuating)}
         steps = {talk: talk.history.step for talk in self.talks}
         action()
         self.settle()
@@ -256,7 +256,9 @@ class Lecturer(RuleBasedStateMachine):
         is_told = "restored" in " ".join(window.banner.messages).lower()
         for talk in () if may_restore or is_told else before:
             is_same_recording = talk.transcript.recording == before[talk].recording
-            assert not (is_same_recording and lost_redactions(before[talk], talk.transcript))
+            assert not (
+                is_same_recording and describe_lost_redactions(before[talk], talk.transcript)
+            )
 
     def do_on(self, editor, *actions, may_restore=False):
         """A talk that was still being opened may take the page's place meanwhile."""
@@ -274,7 +276,7 @@ class Lecturer(RuleBasedStateMachine):
         window, talk = self.window, self.window.talk
         told = " ".join(window.banner.messages)
         assert "went wrong" not in told
-        assert STALE not in told
+        assert STALE_EDIT_MESSAGE not in told
         assert bool(window.editor) == bool(talk and talk.is_editable)
         if not window.editor:
             return
@@ -288,7 +290,7 @@ class Lecturer(RuleBasedStateMachine):
         assert window.windowTitle().startswith(talk.title)
         assert (
             window.editor.text.toPlainText()
-            == passage_of(transcript, range(len(transcript.words))).text
+            == lay_out_passage(transcript, range(len(transcript.words))).text
         )
         assert (cursor.anchor(), cursor.position()) == (page.anchor, page.caret)
         if self.session.editor.subtitles.chosen:
@@ -399,7 +401,7 @@ class Lecturer(RuleBasedStateMachine):
             model = editor.model
             word = range(number % len(words), number % len(words) + 1)
             self.do_on(editor, model.turn_to_text, partial(model.remove, MUTE, word))
-            if self.window.editor is editor and (offer := model.mutes.offer):
+            if self.window.editor is editor and (offer := model.mute_offers.offer):
                 self.do(next(iter(offer.answers.values())))
 
     @rule(number=NUMBERS)
@@ -478,7 +480,7 @@ class Lecturer(RuleBasedStateMachine):
         live = self.live
         if self.coming and live in self.talks and live.is_partial and not live.is_working:
             revision = self.coming.pop(0)
-            self.untouched = revised(self.untouched, revision)
+            self.untouched = apply_revision(self.untouched, revision)
             live.revise(revision)
             live.recognition.set_state(State.CANCELLED if live.is_partial else State.READY)
             self.do(lambda: None)
@@ -489,7 +491,7 @@ class Lecturer(RuleBasedStateMachine):
         if (
             self.window.editor
             and talk.history.can_undo
-            and not (talk.revision or talk.is_working or talk.is_voting)
+            and not (talk.revision_count or talk.is_working or talk.is_repunctuating)
         ):
             self.session.commit()
             before = talk.transcript
@@ -509,9 +511,9 @@ class Lecturer(RuleBasedStateMachine):
         self.settle()
         self.check_errors()
         for talk in undone:
-            if talk is self.live and talk.revision == self.arrived:
+            if talk is self.live and talk.revision_count == self.arrived:
                 assert texts(talk.transcript) == texts(self.untouched)
-            elif not talk.revision:
+            elif not talk.revision_count:
                 assert talk.transcript.words == talk.document.original.words
 
     def teardown(self):

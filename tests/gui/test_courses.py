@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from core.importers.readers import read
 from core.transcript.editing import word_edits
-from gui.editor.word_layout import WordPage
+from gui.editor.word_layout import WordLayout
 from tests.cli.test_publish import save
 from tests.gui.conftest import press
 from tests.helpers import SAMPLE, slides
@@ -99,12 +99,12 @@ def test_a_late_subtitle_and_then_a_shorter_talk(user, folder):
 
 def test_after_an_internal_error_the_view_is_built_again(user, folder, monkeypatch):
     def fail_once(*_):
-        monkeypatch.setattr(WordPage, "_write", write)
+        monkeypatch.setattr(WordLayout, "_write", write)
         raise IndexError
 
-    write, broken = WordPage._write, user.editor
+    write, broken = WordLayout._write, user.editor
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: user.window.recover(error))
-    monkeypatch.setattr(WordPage, "_write", fail_once)
+    monkeypatch.setattr(WordLayout, "_write", fail_once)
     talk = user.window.talk
     talk.edit(talk.transcript, word_edits.delete_words(talk.transcript, 0, 4))
     user.type("x")  # into the text that is out of date
@@ -126,7 +126,7 @@ def test_a_message_covers_no_text(user, folder):
     user.window.resize(820, 460)
     user.keys("Ctrl+End")
     for number in range(2):
-        user.window.banner.tell(f"Message {number}")
+        user.window.banner.show_message(f"Message {number}")
     user.wait(lambda: user.window.banner.y() >= user.text.height())
     assert user.window.banner.parent() is user.editor.views.parent()
     assert user.text.is_caret_in_view

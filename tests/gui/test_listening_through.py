@@ -18,24 +18,24 @@ def with_unsure(transcript, index):
 
 def test_the_plan_skips_silence_and_slows_at_a_doubt():
     talk = with_unsure(spoken("a b c d e f | | | g h i j k l m n o p", word_s=1), 10)
-    plan = listening_plan.plan_for(talk.words)
-    speeds = [listening_plan.stretch_from(plan, seconds).speed for seconds in (1, 13.5, 18)]
+    plan = listening_plan.plan_playback(talk.words)
+    speeds = [listening_plan.playback_span_from(plan, seconds).speed for seconds in (1, 13.5, 18)]
     assert speeds == [FAST, SLOW, FAST]
-    assert listening_plan.stretch_from(plan, 7).start == pytest.approx(9, abs=0.2)
+    assert listening_plan.playback_span_from(plan, 7).start == pytest.approx(9, abs=0.2)
 
 
 @given(transcripts())
 def test_every_word_is_played_and_what_was_heard_is_not_left(transcript):
-    plan = listening_plan.plan_for(transcript.words)
+    plan = listening_plan.plan_playback(transcript.words)
     for word in transcript.words:
-        assert listening_plan.stretch_from(plan, word.start).start <= word.start
-    assert not listening_plan.unheard(plan, ((0, plan[-1].end),))
+        assert listening_plan.playback_span_from(plan, word.start).start <= word.start
+    assert not listening_plan.subtract_intervals(plan, ((0, plan[-1].end),))
 
 
 def test_tab_opens_the_likeliest_error_and_enter_goes_on_from_before_it(user, talk, document):
     talk.edit(talk.transcript, with_unsure(talk.transcript, 6))
-    player, through = user.session.playback, user.model.through
-    whole = listening_plan.seconds_for(through.left)
+    player, through = user.session.playback, user.model.listen_through
+    whole = listening_plan.playback_seconds(through.left)
     user.keys("Ctrl+Shift+L")
     user.wait(lambda: player.position > 3)
     user.keys("Tab")
@@ -47,7 +47,7 @@ def test_tab_opens_the_likeliest_error_and_enter_goes_on_from_before_it(user, ta
     assert player.position == pytest.approx(talk.transcript.words[6].start - 1, abs=0.5)
     user.keys("Esc", "Ctrl+S")
     assert not player.is_playing
-    assert listening_plan.seconds_for(through.left) < whole - 1
+    assert listening_plan.playback_seconds(through.left) < whole - 1
     assert read(document).transcript.listened[0][1] > 2.5
 
 

@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 
 from core.settings.store import get_settings
 from gui import icons, theme
-from gui.banner import Kind
+from gui.banner import MessageKind
 from tests.helpers import SAMPLE
 
 CONTROLS = (QAbstractButton, QAbstractItemView, QAbstractSlider, QAbstractSpinBox, QComboBox)
@@ -162,14 +162,14 @@ def test_light_or_dark_is_a_lasting_choice(user):
     system, _, dark = user.window.menus.appearance.actions()
     dark.trigger()
     try:
-        assert (theme.colours(), get_settings().appearance) == (theme.DARK, "dark")
+        assert (theme.current_colours(), get_settings().appearance) == (theme.DARK, "dark")
     finally:
         system.trigger()
-    assert theme.colours() == theme.LIGHT
+    assert theme.current_colours() == theme.LIGHT
 
 
 def test_an_icon_has_the_screens_own_pixels(qapp):
-    image = icons.pixmap("play", "#123456", 2.0).toImage()
+    image = icons.render_pixmap("play", "#123456", 2.0).toImage()
     assert image.width() == 2 * icons.SIZE
     assert "#ff123456" in {
         image.pixelColor(x, 18).name(QColor.NameFormat.HexArgb) for x in range(36)
@@ -180,10 +180,10 @@ def test_success_fades_by_itself_and_a_failure_stays_under_the_text(user, course
     banner = user.window.banner
     user.publish()
     user.wait(lambda: "Published 1 talk" in user.told)
-    assert banner.kinds == [Kind.DONE]
+    assert banner.kinds == [MessageKind.DONE]
     user.wait(lambda: user.window.panel.card_of(course).site.value == "Published")
     banner.expiry.start(1)
     user.wait(lambda: not banner.messages)
     user.session.messages.problem.emit("a.mp4: the disk is full")
-    assert banner.kinds == [Kind.ERROR]
+    assert banner.kinds == [MessageKind.ERROR]
     user.wait(lambda: banner.geometry().top() > user.editor.views.geometry().bottom())

@@ -31,7 +31,7 @@ def test_suggestions_are_accepted_renamed_moved_and_dropped_in_place(user, tmp_p
     user.wait(
         lambda: (
             headings(talk.transcript).get(starts[1]) == "Poetry"
-            and not outline.refreshing.isActive()
+            and not outline.refresh_timer.isActive()
         )
     )
     user.keys("Down", "Del")
@@ -48,7 +48,7 @@ def test_suggestions_are_accepted_renamed_moved_and_dropped_in_place(user, tmp_p
     user.type("Lava")
     user.keys("Return")
     user.wait(lambda: "Lava" in headings(talk.transcript).values())
-    user.wait(lambda: not outline.refreshing.isActive())
+    user.wait(lambda: not outline.refresh_timer.isActive())
 
 
 @pytest.mark.parametrize(("keys", "caption"), [(["Down", "Down"], "[applause]"), ([], None)])

@@ -9,7 +9,7 @@ from PySide6.QtGui import QInputMethodEvent
 from PySide6.QtWidgets import QApplication
 from rapidfuzz.distance import Indel
 
-from core.asr.partial_results import Revision, revised
+from core.asr.partial_results import Revision, apply_revision
 from core.transcript.document import to_document
 from core.transcript.prose import as_prose
 from tests.core.session.test_review import write_doubted
@@ -142,7 +142,7 @@ def test_random_keys_change_only_the_open_place_while_words_arrive(user, tmp_pat
             place = review.place
             text = place and user.text.text_between(place.start, place.stop)
             talk.revise(revision := coming.pop(0))
-            untouched = revised(untouched, revision)
+            untouched = apply_revision(untouched, revision)
             assert review.place is place
             assert not place or user.text.text_between(place.start, place.stop) == text
         before, cursor, place = user.shown.lower(), user.text.textCursor(), review.place

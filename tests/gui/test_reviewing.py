@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 from core.exporters.outline import with_heading
 from core.settings.store import get_settings
 from core.transcript import glossary, prose
-from core.transcript.speakers import speakers_in
+from core.transcript.speakers import list_speakers
 from gui import theme
 from gui.editor.chooser import Chooser
 from tests.core.transcript.test_editing import EDITS, edited
@@ -44,7 +44,9 @@ def test_review_by_doubt_with_a_mark_and_enter(user, talk):
     assert player.plays_excerpt
     assert player.position == pytest.approx(words[DOUBTS[0]].end - 2, abs=0.3)
     assert "30% likely" in panel.summary.text()
-    assert {"The wording", "The pause", "The voice"} <= set(panel.voters.text().split("\n"))
+    assert {"The wording", "The pause", "The voice"} <= set(
+        panel.evidence_titles.text().split("\n")
+    )
     user.type("?")
     assert user.buffer.caret_word == DOUBTS[0]
     user.keys("Return")
@@ -96,17 +98,17 @@ def test_a_term_is_offered_throughout_and_remembered(user, talk):
     assert "everyday language" in user.told
     press(user.window.banner, "Replace and Remember Anyway")
     assert (user.shown.count("Ansa"), user.shown.count("answer")) == (2, 0)
-    assert glossary.own_text() == "answer => Ansa\n"
+    assert glossary.read_user_glossary_text() == "answer => Ansa\n"
     user.keys("Ctrl+Z")
-    assert (user.shown.count("Ansa"), glossary.own_text().strip()) == (1, "")
+    assert (user.shown.count("Ansa"), glossary.read_user_glossary_text().strip()) == (1, "")
     user.keys("Ctrl+Y")
-    assert glossary.own_text() == "answer => Ansa\n"
+    assert glossary.read_user_glossary_text() == "answer => Ansa\n"
 
 
 @pytest.mark.parametrize("answers", range(4))
 def test_an_offers_buttons_leave_room_for_its_question(user, talk, answers):
     banner = user.window.banner
-    banner.tell("Replace it?", {f"A Long Answer, Number {n}": int for n in range(answers)})
+    banner.show_message("Replace it?", {f"A Long Answer, Number {n}": int for n in range(answers)})
     shown = (one for one in banner.findChildren(QLabel) if one.text() == "Replace it?")
     assert next(shown).width() > 0.4 * banner.width()
 
@@ -170,10 +172,10 @@ def test_tuning_applies_without_recognition_and_spares_the_users_decisions(user,
     tuning.scorer.activated.emit(0)
     user.caret_after("welcome")
     user.type(".")  # while the vote runs
-    user.wait(lambda: not talk.is_voting)
+    user.wait(lambda: not talk.is_repunctuating)
     assert "Good morning and welcome. To this short talk about speech. When" in user.shown
     tuning.pause.setValue(2000)
-    user.wait(lambda: not talk.is_voting)
+    user.wait(lambda: not talk.is_repunctuating)
     assert user.shown.count(".") == 2
     assert get_settings().tuning.pause_ms == 2000
 
@@ -223,19 +225,19 @@ def test_speakers_are_named_given_merged_and_undone(user, talk):
             dialog.accept()
 
         user.will_answer(*([answer] if name else []))
-        user.editor.labelling.fill(menu := user.window.menus.speakers)
+        user.editor.labelling.fill_speaker_menu(menu := user.window.menus.speakers)
         next(a for a in menu.actions() if a.text().replace("&", "").startswith(start)).trigger()
 
     user.select("welcome to this")
     choose("Give This Selection to a New", "<Guest>")
-    assert speakers_in(talk.transcript) == ["Speaker 1", "<Guest>"]
+    assert list_speakers(talk.transcript) == ["Speaker 1", "<Guest>"]
     assert user.shown.lower().split("\n")[1] == "welcome to this"
     assert "Guest" not in user.shown
     user.caret_after("Good")
     choose("Rename", "Lecturer")
     assert {word.speaker for word in talk.transcript.words[6:]} == {"Lecturer"}
     choose("Merge")
-    assert speakers_in(talk.transcript) == ["<Guest>"]
+    assert list_speakers(talk.transcript) == ["<Guest>"]
     user.keys("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
     assert not talk.is_unsaved
 
@@ -284,9 +286,9 @@ def test_the_dark_theme_darkens_the_page(user, talk, qapp):
     def lightness():
         return user.text.grab().toImage().pixelColor(3, 3).lightness()
 
-    theme.apply(qapp, theme.DARK)
+    theme.apply_colours(qapp, theme.DARK)
     dark = lightness()
-    theme.apply(qapp, theme.LIGHT)
+    theme.apply_colours(qapp, theme.LIGHT)
     assert dark < 60 < 200 < lightness()
 
 

@@ -14,7 +14,7 @@ from core.session.talk import State
 from core.settings.store import get_settings
 from core.transcript import glossary
 from core.transcript.prose import as_prose
-from gui.system_libraries import install_advice
+from gui.system_libraries import describe_missing_libraries
 from tests import real_models, toy_models
 from tests.gui.conftest import press
 from tests.helpers import KOREAN, SAMPLE, SAMPLE_TEXT, slides, tokens, word_errors
@@ -142,12 +142,12 @@ def test_the_glossary_applies_to_the_open_talk(user, document):
     user.will_answer(write_terms)
     user.window.menus.actions["Glossary"].trigger()
     assert "This Pausemark weighs" in user.shown
-    assert glossary.own_glossary().terms == ("Pausemark",)
+    assert glossary.read_user_glossary().terms == ("Pausemark",)
 
 
 def test_a_missing_system_library_is_named_with_its_package():
-    assert install_advice({"libc.so.6": "libc6"}) is None
-    assert "apt install libgone1" in install_advice(
+    assert describe_missing_libraries({"libc.so.6": "libc6"}) is None
+    assert "apt install libgone1" in describe_missing_libraries(
         {"libc.so.6": "libc6", "libgone.so.1": "libgone1"}
     )
 

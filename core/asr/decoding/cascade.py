@@ -22,17 +22,22 @@ from audio.recognisers.hotwords import spelling_key
 from audio.recognisers.whisper.recogniser import EncodedChunk, WhisperRecogniser
 from core.asr.decoding.combination import combine
 from core.asr.decoding.confidence import calibrate, gather_evidence, is_from_parakeet
-from core.asr.decoding.hypotheses import Draft, align_hypotheses, normalise_words, words_of
+from core.asr.decoding.hypotheses import (
+    Draft,
+    align_hypotheses,
+    normalise_words,
+    to_transcript_words,
+)
 from core.asr.decoding.skipped_speech import recover_skipped_speech
 from core.asr.decoding.weights import Weights, find_weight_group
 from core.asr.language.code_switching import (
     Passage,
-    foreign_passages,
-    suspect_spans,
-    with_own_parts,
+    confirm_foreign_passages,
+    fill_between_passages,
+    find_suspect_spans,
 )
 from core.asr.language.high_resource import FAIR_WITH_SMALL
-from core.transcript.languages import UNKNOWN
+from core.transcript.languages import UNKNOWN_LANGUAGE
 from core.transcript.model import Word
 
 PreviousText = Callable[[], str]  # returns the draft of the chunk before, to prompt the second pass
@@ -63,11 +68,11 @@ class _PreparedChunk(NamedTuple):
     encoded: EncodedChunk | None = None  # if the first recogniser is a Whisper
 
 
-def as_heard(chunk: Chunk, draft: Draft) -> Chunk:
+def dereverberate_as_drafted(chunk: Chunk, draft: Draft) -> Chunk:
     """Dereverberate a chunk that was read anew, exactly as it was for its draft."""
-    if draft.room is None:
+    if draft.wpe_filter is None:
         return chunk
-    dry_samples = apply_wpe_filter(chunk.samples, chunk.side_channel, draft.room)
+    dry_samples = apply_wpe_filter(chunk.samples, chunk.side_channel, draft.wpe_filter)
     return Chunk(chunk.first_frame, dry_samples, chunk.voiced)
 
 
@@ -77,23 +82,23 @@ def is_clear(chunk: Chunk, draft: Draft) -> bool:
     Noise and reverberation fill the dips between syllables, so that frames only seem alike. What
     dereverberation leaves over still does so.
     """
-    return draft.room is None and modulation_depth_db(chunk.samples) > _MIN_CLEAR_DEPTH_DB
+    return draft.wpe_filter is None and modulation_depth_db(chunk.samples) > _MIN_CLEAR_DEPTH_DB
 
 
 class Cascade:
     """A cascade transcribes the chunks of one talk. Several threads may use it at once.
 
-    `drafts` runs the first stage, which may be any recogniser. `finished` runs the second, if there
-    is one, which must be a Whisper.
+    `draft_batch` runs the first stage, which may be any recogniser. `finish` runs the second, if
+    there is one, which must be a Whisper.
     """
 
     def __init__(
         self,
         stages: Sequence[Stage],
         language: str,
-        terms: Sequence[str],
+        hotwords: Sequence[str],
         language_judge: Stage | None = None,
-        removes_echo: bool = False,
+        dereverberates: bool = False,
     ) -> None:
         """Wait for the first stage's model.
 
@@ -105,22 +110,22 @@ class Cascade:
         self._first_recogniser = first_recogniser
         self._stages = stages
         self._language = language
-        self._hotwords = terms
-        self._hotword_keys = {spelling_key(term) for term in terms}
+        self._hotwords = hotwords
+        self._hotword_keys = {spelling_key(term) for term in hotwords}
         self._language_judge = language_judge
-        self._dereverberates = removes_echo
+        self._dereverberates = dereverberates
 
     @property
-    def hears_twice(self) -> bool:
+    def has_second_pass(self) -> bool:
         """This tells whether a second pass follows the draft."""
         return len(self._stages) > 1
 
     def draft(self, chunk: Chunk) -> Draft:
         """Run the first pass on one chunk."""
-        ((_, draft),) = self.drafts([chunk])
+        ((_, draft),) = self.draft_batch([chunk])
         return draft
 
-    def drafts(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Draft]]:
+    def draft_batch(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Draft]]:
         """Run the first pass on a batch. No draft depends on the other chunks.
 
         Each draft comes with its chunk as it was decoded, which is after dereverberation.
@@ -136,7 +141,7 @@ class Cascade:
             results.append((chunk, draft))
         return results
 
-    def as_drafted(self, chunk: Chunk, draft: Draft) -> Hypothesis:
+    def calibrate_draft(self, chunk: Chunk, draft: Draft) -> Hypothesis:
         """Return the draft's own words, calibrated and on the recording's clock."""
         words = normalise_words(draft.hearing, self._language)
         evidence = gather_evidence(words, is_english=self._language == "en")
@@ -144,10 +149,10 @@ class Cascade:
         hypothesis = Hypothesis(calibrated, draft.hearing.troubles)
         return align_to_recording(hypothesis, replace(chunk, voiced=draft.voiced))
 
-    def finished(self, chunk: Chunk, draft: Draft, previous_text: PreviousText) -> Hypothesis:
+    def finish(self, chunk: Chunk, draft: Draft, previous_text: PreviousText) -> Hypothesis:
         """Run any second pass. Return the final words, calibrated and on the recording's clock."""
-        if not (self.hears_twice and draft.has_speech and self._stages[1].whisper()):
-            return self.as_drafted(chunk, draft)
+        if not (self.has_second_pass and draft.has_speech and self._stages[1].whisper()):
+            return self.calibrate_draft(chunk, draft)
         second = self.decode_second_pass(chunk, draft, previous_text())
         network = align_hypotheses(draft.hearing, second, self._language)
         drafted_words = draft.hearing.words
@@ -157,7 +162,7 @@ class Cascade:
         words = combine(network, self._language, self._hotword_keys, model)
         if len(words) < len(drafted_words) - 1 and has_repetition(drafted_words):
             # The draft counted the repeats one by one. A larger Whisper skips more of them.
-            return self.as_drafted(chunk, draft)
+            return self.calibrate_draft(chunk, draft)
         _order_times(words)
         chunk = replace(chunk, voiced=draft.voiced)
         return align_to_recording(Hypothesis(words, find_failed_spans(words, chunk)), chunk)
@@ -174,15 +179,21 @@ class Cascade:
             encoded.said = previous_text
         return self._decode(encoded, chunk, draft)
 
-    def passages(self, chunk: Chunk, draft: Draft) -> list[Passage]:
+    def find_foreign_passages(self, chunk: Chunk, draft: Draft) -> list[Passage]:
         """Return the passages of a chunk that are in another language than the talk's."""
         first = self._first_recogniser
-        if not (draft.suspects and isinstance(first, WhisperRecogniser)):
+        if not (draft.suspect_spans and isinstance(first, WhisperRecogniser)):
             return []
         judge = self._language_judge.whisper() if self._language_judge else None
-        return list(foreign_passages(chunk, draft.suspects, self._language, first, judge or first))
+        return list(
+            confirm_foreign_passages(
+                chunk, draft.suspect_spans, self._language, first, judge or first
+            )
+        )
 
-    def in_parts(self, chunk: Chunk, passages: Sequence[Passage]) -> tuple[list[Word], list[float]]:
+    def transcribe_in_parts(
+        self, chunk: Chunk, passages: Sequence[Passage]
+    ) -> tuple[list[Word], list[float]]:
         """Transcribe a chunk that has foreign passages, each part by itself and in its language.
 
         Return the words, and the start of each failed span.
@@ -190,13 +201,15 @@ class Cascade:
         words: list[Word] = []
         failed_starts: list[float] = []
         unmerged_stages = [stage._replace(keep_ratios=()) for stage in self._stages]
-        for passage in with_own_parts(passages, len(chunk.voiced), self._language):
+        for passage in fill_between_passages(passages, len(chunk.voiced), self._language):
             part = chunk.part(passage.start, passage.stop)
-            language = self._language if passage.language == UNKNOWN else passage.language
+            language = self._language if passage.language == UNKNOWN_LANGUAGE else passage.language
             cascade = Cascade(unmerged_stages, language, self._hotwords)
-            hypothesis = cascade.finished(part, cascade.draft(part), previous_text=lambda: "")
+            hypothesis = cascade.finish(part, cascade.draft(part), previous_text=lambda: "")
             tag = "" if passage.language == self._language else passage.language
-            words += (word._replace(language=tag) for word in words_of(hypothesis, language))
+            words += (
+                word._replace(language=tag) for word in to_transcript_words(hypothesis, language)
+            )
             failed_starts += hypothesis.troubles
             if tag and not (hypothesis.words or hypothesis.troubles):
                 failed_starts.append(part.start)
@@ -211,14 +224,14 @@ class Cascade:
             dereverberated = dereverberate(chunk.samples, chunk.side_channel)
             if dereverberated:
                 wpe_filter, dry_samples = dereverberated
-                draft = draft._replace(room=wpe_filter)
+                draft = draft._replace(wpe_filter=wpe_filter)
                 chunk = Chunk(chunk.first_frame, dry_samples, chunk.voiced)
         whisper = self._first_recogniser
         if not isinstance(whisper, WhisperRecogniser):
             return _PreparedChunk(chunk, draft)
         keep_ratios = self._find_keep_ratios(self._stages[0], whisper, chunk, draft)
         encoded = EncodedChunk(whisper.network, chunk.samples, keep_ratios=keep_ratios)
-        draft = draft._replace(suspects=suspect_spans(encoded, chunk, self._language))
+        draft = draft._replace(suspect_spans=find_suspect_spans(encoded, chunk, self._language))
         return _PreparedChunk(chunk, draft, encoded)
 
     def _find_keep_ratios(

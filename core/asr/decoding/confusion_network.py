@@ -11,7 +11,7 @@ from statistics import fmean
 
 from audio.recogniser import RecognisedWord
 from core.asr.decoding.alignment import Difference, find_differences, spoken_key
-from core.transcript.model import shared_times
+from core.transcript.model import share_time
 
 TRAILING_MARKS = ".,?!;:…。，、？！；：।॥،؟۔\xa0"
 _MAX_CANDIDATES = 5  # in one slot
@@ -102,7 +102,7 @@ def _substitute_alternatives(
     for index, word in enumerate(words):
         for text, probability in zip(word.runners_up, word.runner_chances, strict=False):
             parts = text.split()
-            times = shared_times(parts, word.start, word.end)
+            times = share_time(parts, word.start, word.end)
             alternative = [
                 RecognisedWord(part, start, end, probability)
                 for part, (start, end) in zip(parts, times, strict=True)

@@ -15,7 +15,7 @@ from core.asr.decoding.confusion_network import (
     join_words,
 )
 from core.asr.decoding.n_best import filter_alternatives
-from core.asr.numerals import with_percent_signs, write_clock_times
+from core.asr.numerals import write_clock_times, write_percent_signs
 from core.transcript.model import Word
 from models.text import is_unspaced, needs_space, split_mark
 
@@ -26,8 +26,12 @@ class Draft(NamedTuple):
     hearing: Hypothesis  # the hypothesis, on the chunk's clock and not yet calibrated
     voiced: NDArray[np.bool_]  # the chunk's voice activity, without the noise that decoding found
     has_speech: bool = True
-    suspects: tuple[tuple[int, int], ...] = ()  # spans of frames that may be in another language
-    room: WpeFilter | None = None  # the filter that dereverberated the chunk, if it needed one
+    suspect_spans: tuple[
+        tuple[int, int], ...
+    ] = ()  # spans of frames that may be in another language
+    wpe_filter: WpeFilter | None = (
+        None  # the filter that dereverberated the chunk, if it needed one
+    )
 
     @property
     def text(self) -> str:
@@ -91,10 +95,10 @@ def _to_transcript_word(
     )
 
 
-def words_of(hearing: Hypothesis, language: str) -> tuple[Word, ...]:
+def to_transcript_words(hearing: Hypothesis, language: str) -> tuple[Word, ...]:
     """Convert a chunk's final hypothesis, `hearing`, into words for a transcript."""
     words = [
         _to_transcript_word(word, following, language)
         for word, following in zip_longest(hearing.words, hearing.words[1:])
     ]
-    return tuple(with_percent_signs(words) if language == "en" else words)
+    return tuple(write_percent_signs(words) if language == "en" else words)

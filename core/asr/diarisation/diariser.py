@@ -34,7 +34,7 @@ _MAX_SHIFT_WORDS = 2
 _MAX_CHANGE_SPAN_S = 9  # of two segments; with a longer silence between them, the change is there
 
 
-class Stretch(NamedTuple):
+class SpeechSegment(NamedTuple):
     """This is a segment of speech between pauses, short enough to be one speaker's."""
 
     start: float
@@ -81,7 +81,7 @@ def _find_voiced_frames(chunk: Chunk) -> np.ndarray:
     return voiced
 
 
-def stretches_in(chunk: Chunk) -> list[Stretch]:
+def embed_segments(chunk: Chunk) -> list[SpeechSegment]:
     """Cut a chunk into segments, and embed the voiced frames of each."""
     frames = split_into_frames(chunk.samples)
     voiced = _find_voiced_frames(chunk)
@@ -89,7 +89,7 @@ def stretches_in(chunk: Chunk) -> list[Stretch]:
     for start, end in _cut_segments(voiced):
         voiced_frames = frames[start:end][voiced[start:end]]
         if len(voiced_frames) >= _MIN_SEGMENT_FRAMES:
-            segment = Stretch(
+            segment = SpeechSegment(
                 start=chunk.start + start / FRAMES_PER_S,
                 end=chunk.start + end / FRAMES_PER_S,
                 seconds=len(voiced_frames) / FRAMES_PER_S,
@@ -124,7 +124,7 @@ def _find_centroids(embeddings: np.ndarray, seconds: np.ndarray, speakers: np.nd
 def _locate_change(
     words: Sequence[Word],
     word_middles: np.ndarray,
-    neighbours: Sequence[Stretch],
+    neighbours: Sequence[SpeechSegment],
     centroids: Samples,
     turn_start: int,
     read_excerpt: ExcerptReader | None,
@@ -144,9 +144,9 @@ def _locate_change(
     return ChangePoint(_snap_to_gap(words, next_word, time), is_unsure=False)
 
 
-def turns_of(
+def find_turns(
     words: Sequence[Word],
-    stretches: Sequence[Stretch],
+    stretches: Sequence[SpeechSegment],
     count: int | None,
     limits: SpeakerThresholds = SpeakerThresholds(),
     sound: ExcerptReader | None = None,
@@ -189,13 +189,13 @@ class Diariser:
 
     def __init__(self, pool: Executor) -> None:
         self._pool = pool
-        self._segments_by_chunk: list[Future[list[Stretch]]] = []
+        self._segments_by_chunk: list[Future[list[SpeechSegment]]] = []
         self._words: list[Word] = []
         self._noted_chunk_count = 0
 
     def add(self, chunk: Chunk) -> None:
         """Start embedding the recording's next chunk."""
-        self._segments_by_chunk.append(self._pool.submit(stretches_in, chunk))
+        self._segments_by_chunk.append(self._pool.submit(embed_segments, chunk))
 
     def note(self, words: Sequence[Word]) -> None:
         """Take each chunk's words, in the order of `add`.
@@ -211,4 +211,4 @@ class Diariser:
     def turns(self, count: int | None, sound: ExcerptReader | None = None) -> tuple[Turn, ...]:
         """Return the turns of `count` speakers, or of as many as are found."""
         segments = [segment for future in self._segments_by_chunk for segment in future.result()]
-        return turns_of(self._words, segments, count, sound=sound)
+        return find_turns(self._words, segments, count, sound=sound)

@@ -17,7 +17,7 @@ from audio.recognisers.fallbacks import has_repetition
 from audio.recognisers.hotwords import spelling_key
 from audio.recognisers.whisper.recogniser import EncodedChunk, WhisperRecogniser
 from audio.samples import FRAMES_PER_S, find_true_runs
-from core.transcript.languages import UNKNOWN
+from core.transcript.languages import UNKNOWN_LANGUAGE
 
 _WINDOW_FRAMES = 4 * FRAMES_PER_S  # the language of so many is identified at once
 _HOP_FRAMES = FRAMES_PER_S
@@ -65,7 +65,7 @@ def _snap_to_pause(chunk: Chunk, frame: int) -> int:
     return max(scored_middles)[1] if scored_middles else frame
 
 
-def suspect_spans(
+def find_suspect_spans(
     encoded: EncodedChunk, chunk: Chunk, language: str
 ) -> tuple[tuple[int, int], ...]:
     """Find the spans that may not be in the talk's language. This costs one pass of the decoder."""
@@ -138,10 +138,10 @@ def _judge_language(part: Chunk, talk_language: str, judge: WhisperRecogniser) -
             return likeliest
     is_long = part.voiced.sum() >= _MIN_VOICED_FRAMES_IF_UNSURE
     is_doubtful = is_clear or native_confidence < _GOOD_CONFIDENCE
-    return UNKNOWN if is_long and is_doubtful else talk_language
+    return UNKNOWN_LANGUAGE if is_long and is_doubtful else talk_language
 
 
-def foreign_passages(
+def confirm_foreign_passages(
     chunk: Chunk,
     suspects: Sequence[tuple[int, int]],
     language: str,
@@ -161,7 +161,9 @@ def foreign_passages(
             yield Passage(start, stop, spoken)
 
 
-def with_own_parts(passages: Sequence[Passage], frame_count: int, language: str) -> list[Passage]:
+def fill_between_passages(
+    passages: Sequence[Passage], frame_count: int, language: str
+) -> list[Passage]:
     """Cover a whole chunk: return the passages, and ones in the talk's language between them."""
     parts = []
     covered_until = 0

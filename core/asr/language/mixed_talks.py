@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
 
-from core.transcript.languages import UNKNOWN, language_name
+from core.transcript.languages import UNKNOWN_LANGUAGE, language_name
 from core.transcript.model import Word
-from core.transcript.prose import clock
+from core.transcript.prose import format_time
 
 _MAX_LISTED_PASSAGES = 5
 
@@ -21,7 +21,7 @@ def settle_main_language(words: Sequence[Word], guessed: str) -> tuple[list[Word
     """
     seconds_by_language = defaultdict[str, float](float)
     for word in words:
-        language = guessed if word.language in ("", UNKNOWN) else word.language
+        language = guessed if word.language in ("", UNKNOWN_LANGUAGE) else word.language
         seconds_by_language[language] += (word.end or 0) - (word.start or 0)
     main = max(seconds_by_language, key=seconds_by_language.__getitem__, default=guessed)
     if main == guessed:
@@ -37,7 +37,7 @@ def _describe_passages(language: str, spans: Sequence[str]) -> str:
     where = ", ".join(spans[:_MAX_LISTED_PASSAGES])
     if len(spans) > _MAX_LISTED_PASSAGES:
         where += " and elsewhere"
-    if language == UNKNOWN:
+    if language == UNKNOWN_LANGUAGE:
         return f"the speech from {where} may be in another language, and then is written wrongly"
     return f"the speech from {where} is in {language_name(language)}, and is written so"
 
@@ -51,10 +51,10 @@ def report_passages(words: Sequence[Word]) -> tuple[list[Word], list[str]]:
     spans_by_language = defaultdict[str, list[str]](list)
     for language, group in groupby(words, lambda word: word.language):
         passage = list(group)
-        if language == UNKNOWN:
+        if language == UNKNOWN_LANGUAGE:
             passage[0] = passage[0]._replace(suspect=True)
         if language:
-            span = f"{clock(passage[0].start or 0)} to {clock(passage[-1].end or 0)}"
+            span = f"{format_time(passage[0].start or 0)} to {format_time(passage[-1].end or 0)}"
             spans_by_language[language].append(span)
         marked_words += passage
     notices = [_describe_passages(language, spans) for language, spans in spans_by_language.items()]

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 
-from core.asr.job import Event, Failed, Finished, Job, Progress
+from core.asr.job import Job, JobEvent, JobFailed, JobFinished, JobProgress
 from core.asr.worker.supervisor import Supervisor
 
 _POLL_S = 0.2
 
 
-def events(jobs: Sequence[Job]) -> Generator[Event, None, None]:
+def events(jobs: Sequence[Job]) -> Generator[JobEvent, None, None]:
     """Run the jobs, and yield all their events. The worker is gone once this ends or is closed."""
     with Supervisor() as supervisor:
         for job in jobs:
@@ -24,12 +24,12 @@ def events(jobs: Sequence[Job]) -> Generator[Event, None, None]:
 
 
 def outcomes(
-    jobs: Sequence[Job], progress: Callable[[Progress], object]
-) -> Generator[Finished | Failed, None, None]:
+    jobs: Sequence[Job], progress: Callable[[JobProgress], object]
+) -> Generator[JobFinished | JobFailed, None, None]:
     """Run jobs that cannot wait for models, and yield how each ends, in order."""
     with closing(events(jobs)) as all_events:
         for event in all_events:
-            if isinstance(event, Progress):
+            if isinstance(event, JobProgress):
                 progress(event)
-            elif isinstance(event, Finished | Failed):
+            elif isinstance(event, JobFinished | JobFailed):
                 yield event

@@ -26,11 +26,11 @@ from audio.dsp.voice_activity import VoiceActivityDetector
 from audio.io.recording import Recording
 from audio.samples import FRAMES_PER_S, find_true_runs
 from audio.store.speech_models import SpeechModel, usable_cores
-from core.asr.job import Failed, Finished, Job, Progress
+from core.asr.job import Job, JobFailed, JobFinished, JobProgress
 from core.asr.worker.model_cache import ModelCache
 from core.asr.worker.recognition import PendingEvent, recognise
 from core.base import log
-from core.base.errors import explain
+from core.base.errors import explain_error
 
 _CHUNKS_AHEAD_PER_CORE = 8  # bounds the sound that waits in memory
 _EVENTS_BETWEEN_TRIMS = 10  # of the heap, which takes a moment
@@ -57,10 +57,10 @@ def _measure_silences(job: Job, recording: Recording) -> Iterator[PendingEvent]:
     for block in apply_gain_control(recording.blocks()):
         voiced_blocks.append(detect_voice(block))
         frame_count += len(voiced_blocks[-1])
-        yield partial(Progress, job.number, frame_count / FRAMES_PER_S, recording.duration)
+        yield partial(JobProgress, job.number, frame_count / FRAMES_PER_S, recording.duration)
     silent_runs = find_true_runs(~np.concatenate(voiced_blocks))
     yield partial(
-        Finished,
+        JobFinished,
         number=job.number,
         language=None,
         track=None,
@@ -72,7 +72,7 @@ def _measure_silences(job: Job, recording: Recording) -> Iterator[PendingEvent]:
 
 def _start_job(job: Job, models: ModelCache, requests: _Requests) -> Iterator[PendingEvent]:
     with Recording(job.path, job.track) as recording:
-        yield partial(Progress, job.number, 0.0, recording.duration)
+        yield partial(JobProgress, job.number, 0.0, recording.duration)
         if job.plan.passes:
             yield from recognise(job, recording, models, is_followed=lambda: not requests.empty())
         else:
@@ -94,7 +94,7 @@ def _feed_pool(requests: _Requests, pending_events: _PendingEvents) -> NoReturn:
                     break
                 pending_events.put((running, pending_event))
         except Exception as error:
-            failure = partial(Failed, request.number, explain(error, request.path))
+            failure = partial(JobFailed, request.number, explain_error(error, request.path))
             pending_events.put((running, failure))
 
 
@@ -115,8 +115,8 @@ def _report_events(pending_events: _PendingEvents, output: BinaryIO) -> NoReturn
         try:
             event = wait_for_event()
         except Exception as error:
-            event = Failed(running.job.number, explain(error, running.job.path))
-        running.has_failed = isinstance(event, Failed)
+            event = JobFailed(running.job.number, explain_error(error, running.job.path))
+        running.has_failed = isinstance(event, JobFailed)
         pickle.dump(event, output)
         output.flush()
         sent_count += 1

@@ -19,14 +19,14 @@ from audio.samples import FRAMES_PER_S
 from audio.store.speech_models import PARAKEET_KIND
 from core.asr import model_manager, speed_estimate
 from core.asr.diarisation.diariser import Diariser
-from core.asr.job import Event, Finished, Job, ModelsNeeded, Progress, Turn
+from core.asr.job import Job, JobEvent, JobFinished, JobProgress, ModelsNeeded, Turn
 from core.asr.journal import ChunkResult, Journal
 from core.asr.worker import planning
 from core.asr.worker.batching import Batcher, submit_after
 from core.asr.worker.model_cache import ModelCache
 from core.asr.worker.transcriber import ChunkTranscriber, FirstPass
 
-PendingEvent = Callable[[], Event]  # calling it waits for the event's work, if need be
+PendingEvent = Callable[[], JobEvent]  # calling it waits for the event's work, if need be
 _OPENING_S = 14  # of the first chunk; the preview ends at the best pause near the middle of these
 _PLENTY_S = 240  # with so much sound still to come, no thread will lack chunks
 
@@ -39,7 +39,7 @@ def recognise(
 ) -> Iterator[PendingEvent]:
     """Yield a job's pending events. `is_followed` tells whether another job is waiting."""
     planned = planning.settle_language(job, recording, models)
-    if job.can_wait_for_models and model_manager.lacking(planned.job):
+    if job.can_wait_for_models and model_manager.find_missing_models(planned.job):
         yield partial(ModelsNeeded, job.number, replace(planned.job, can_wait_for_models=False))
         return
     planned = planning.load_models(planned, recording.duration, models)
@@ -158,10 +158,14 @@ class _Recognition:
         self._journal.add(result.result())
         return result.result()
 
-    def _report_draft(self, pending: ChunkResult | Future[ChunkResult], seconds: float) -> Progress:
+    def _report_draft(
+        self, pending: ChunkResult | Future[ChunkResult], seconds: float
+    ) -> JobProgress:
         return replace(self._progress(self._wait_and_journal(pending), seconds), is_draft=True)
 
-    def _report_final(self, pending: ChunkResult | Future[ChunkResult], seconds: float) -> Progress:
+    def _report_final(
+        self, pending: ChunkResult | Future[ChunkResult], seconds: float
+    ) -> JobProgress:
         result = self._wait_and_journal(pending)
         self._failed_starts += result.troubles
         if result.words:
@@ -170,9 +174,9 @@ class _Recognition:
             self._diariser.note(result.words)
         return replace(self._progress(result, seconds), is_second_pass=self._drafts_first)
 
-    def _progress(self, result: ChunkResult, seconds: float) -> Progress:
+    def _progress(self, result: ChunkResult, seconds: float) -> JobProgress:
         recording = self._recording
-        return Progress(
+        return JobProgress(
             number=self._job.number,
             seconds=seconds,
             duration=recording.duration,
@@ -194,12 +198,12 @@ class _Recognition:
         sound_s = sum(batch_s for _, batch_s in timings)
         speed_estimate.record(self._job.plan.models[0], working_s, sound_s)
 
-    def _finish(self) -> Finished:
+    def _finish(self) -> JobFinished:
         job = self._job
         recording = self._recording
         self._record_pace()
         damage_notices = map(planning.describe_missing_model, self._transcriber.damaged_models)
-        return Finished(
+        return JobFinished(
             number=job.number,
             language=job.language,
             track=recording.track if recording.tracks > 1 else None,
@@ -210,8 +214,8 @@ class _Recognition:
             model=job.model,
             turns=self._find_turns(),
             more_tracks=recording.more_tracks,
-            heard_by=tuple(model.name for model in job.plan.models),
-            echo_share=sum(self._dereverberated) / max(len(self._dereverberated), 1),
+            model_names=tuple(model.name for model in job.plan.models),
+            dereverberated_share=sum(self._dereverberated) / max(len(self._dereverberated), 1),
             loudness=bytes(self._loudness),
         )
 

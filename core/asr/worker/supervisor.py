@@ -10,9 +10,9 @@ from queue import Empty, Queue
 from typing import IO, Self
 
 from audio.store.speech_models import SpeechModel
-from core.asr.job import Event, Failed, Finished, Job, Progress
+from core.asr.job import Job, JobEvent, JobFailed, JobFinished, JobProgress
 from core.base import log
-from core.base.helper_process import helper_command
+from core.base.helper_process import build_helper_command
 from core.transcript.model import Word
 
 _WORKER_MODULE = "core.asr.worker.process"
@@ -42,7 +42,7 @@ class _WorkerProcess:
         log.write("worker started")
         with open(log.path() if log.path().exists() else os.devnull, "ab") as errors:
             self._child = subprocess.Popen(
-                helper_command(_WORKER_MODULE),
+                build_helper_command(_WORKER_MODULE),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
@@ -50,7 +50,7 @@ class _WorkerProcess:
                 start_new_session=True,  # Ctrl-C is the app's to handle
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
-        self.events: Queue[Event | None] = Queue()
+        self.events: Queue[JobEvent | None] = Queue()
         self._reader = threading.Thread(target=self._read, args=(self._child.stdout,), daemon=True)
         self._reader.start()
 
@@ -125,7 +125,7 @@ class Supervisor:
         self._words_of_sent_jobs.clear()
         return process.stop() if process else None
 
-    def next_event(self, timeout: float) -> Event | None:
+    def next_event(self, timeout: float) -> JobEvent | None:
         """Return the next event, or None if none comes within `timeout` seconds."""
         if not self._process:
             return None
@@ -135,13 +135,13 @@ class Supervisor:
             return None
         if event is None:
             event = self._handle_crash()
-        elif isinstance(event, Progress):
+        elif isinstance(event, JobProgress):
             if not event.is_draft:
                 self._words_of_sent_jobs[event.number] += event.words
         else:
             del self._jobs[event.number]
             words = self._words_of_sent_jobs.pop(event.number)
-            if isinstance(event, Finished):
+            if isinstance(event, JobFinished):
                 event = replace(event, words=tuple(words))
         self._send_jobs()
         return event
@@ -158,7 +158,7 @@ class Supervisor:
             sent[number] = []
             self._process.send(job)
 
-    def _handle_crash(self) -> Failed | None:
+    def _handle_crash(self) -> JobFailed | None:
         """Fail the job that killed the worker. If it had two, run each alone to learn which."""
         suspects = list(self._words_of_sent_jobs)
         status = self.stop()
@@ -167,7 +167,7 @@ class Supervisor:
             self._crash_suspects.update(suspects)
             return None
         job = self._jobs.pop(suspects[0])
-        return Failed(
+        return JobFailed(
             job.number,
             f"{job.path}: the recogniser crashed; try again to go on from there (details "
             f"are in {log.path()})",

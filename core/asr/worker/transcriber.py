@@ -11,8 +11,8 @@ from audio.recogniser import Recogniser
 from audio.recognisers.whisper.decoder import DECODER_BATCH_SIZE
 from audio.store.model_specs import PARAKEET, WHISPER_SMALL
 from audio.store.speech_models import PARAKEET_KIND, SpeechModel, find_model_spec
-from core.asr.decoding.cascade import Cascade, Stage, as_heard
-from core.asr.decoding.hypotheses import Draft, words_of
+from core.asr.decoding.cascade import Cascade, Stage, dereverberate_as_drafted
+from core.asr.decoding.hypotheses import Draft, to_transcript_words
 from core.asr.encoder_cache import CachingRecogniser, trim_encoder_cache
 from core.asr.job import Job
 from core.asr.journal import ChunkResult
@@ -72,7 +72,7 @@ class ChunkTranscriber:
                     stages[0], job.plan.fallback, models, self._language, job.terms
                 )
         self._cascade = Cascade(
-            stages, self._language, job.terms, language_judge, removes_echo=True
+            stages, self._language, job.terms, language_judge, dereverberates=True
         )
 
     @property
@@ -89,7 +89,7 @@ class ChunkTranscriber:
 
     def preview(self, part: Chunk) -> ChunkResult:
         """Draft a part of a chunk, only to be shown. Nothing later rests on it."""
-        ((decoded_part, draft),) = self._cascade.drafts([part])
+        ((decoded_part, draft),) = self._cascade.draft_batch([part])
         return self._draft_result(decoded_part, draft)
 
     def draft_to_show(self, chunks: Sequence[Chunk]) -> list[ChunkResult]:
@@ -106,11 +106,11 @@ class ChunkTranscriber:
         for chunk in chunks:
             draft = self._shown_drafts.pop(chunk.first_frame, None)
             if draft:
-                decoded_chunk = as_heard(chunk, draft)
+                decoded_chunk = dereverberate_as_drafted(chunk, draft)
             else:
                 decoded_chunk, draft = next(new_drafts)
-            passages = self._cascade.passages(decoded_chunk, draft)
-            prompt = draft.text if self._cascade.hears_twice and not passages else ""
+            passages = self._cascade.find_foreign_passages(decoded_chunk, draft)
+            prompt = draft.text if self._cascade.has_second_pass and not passages else ""
             first_passes.append(FirstPass(decoded_chunk, draft, passages, prompt))
         return first_passes
 
@@ -120,10 +120,12 @@ class ChunkTranscriber:
         words: Sequence[Word]
         failed_starts: Sequence[float]
         if first_pass.foreign_passages:
-            words, failed_starts = self._cascade.in_parts(chunk, first_pass.foreign_passages)
+            words, failed_starts = self._cascade.transcribe_in_parts(
+                chunk, first_pass.foreign_passages
+            )
         else:
-            hypothesis = self._cascade.finished(chunk, first_pass.draft, lambda: prompt)
-            words = words_of(hypothesis, self._language)
+            hypothesis = self._cascade.finish(chunk, first_pass.draft, lambda: prompt)
+            words = to_transcript_words(hypothesis, self._language)
             failed_starts = hypothesis.troubles
         if self._fallback:
             unmended = ChunkWords(words, failed_starts)
@@ -133,12 +135,12 @@ class ChunkTranscriber:
             words=self._convert_script(words),
             troubles=tuple(failed_starts),
             said=first_pass.prompt_for_next,
-            has_echo=first_pass.draft.room is not None,
+            has_echo=first_pass.draft.wpe_filter is not None,
         )
 
     def _draft(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Draft]]:
         started = time.perf_counter()
-        drafted = self._cascade.drafts(chunks)
+        drafted = self._cascade.draft_batch(chunks)
         is_sped_by_cache = self._parakeet and self._parakeet.has_reused_output
         if chunks and all(draft.has_speech for _, draft in drafted) and not is_sped_by_cache:
             sound_s = sum(chunk.end - chunk.start for chunk in chunks)
@@ -146,7 +148,7 @@ class ChunkTranscriber:
         return drafted
 
     def _draft_result(self, chunk: Chunk, draft: Draft) -> ChunkResult:
-        words = words_of(self._cascade.as_drafted(chunk, draft), self._language)
+        words = to_transcript_words(self._cascade.calibrate_draft(chunk, draft), self._language)
         return ChunkResult(
             chunk.first_frame, self._convert_script(words), troubles=(), is_draft=True
         )

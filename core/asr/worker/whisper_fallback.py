@@ -14,17 +14,17 @@ from audio.recognisers.whisper.recogniser import EncodedChunk, WhisperRecogniser
 from audio.store.model_specs import PARAKEET_LANGUAGES, WHISPER_SMALL
 from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
 from core.asr.decoding.cascade import Cascade, Stage
-from core.asr.decoding.hypotheses import Draft, words_of
+from core.asr.decoding.hypotheses import Draft, to_transcript_words
 from core.asr.language.code_switching import (
     Passage,
-    foreign_passages,
+    confirm_foreign_passages,
+    fill_between_passages,
+    find_suspect_spans,
     is_long_enough,
-    suspect_spans,
-    with_own_parts,
 )
 from core.asr.language.drift import SuspectSpan, find_suspects
 from core.asr.worker.model_cache import ModelCache
-from core.transcript.languages import UNKNOWN
+from core.transcript.languages import UNKNOWN_LANGUAGE
 from core.transcript.model import Word
 
 # Whisper's probability of the talk's language. With more, words in another are Parakeet's drift.
@@ -83,9 +83,9 @@ class WhisperFallback:
         base = self._load_whisper(prefers_small=False).whisper()
         if base is None:
             return []
-        spans = suspect_spans(EncodedChunk(base.network, chunk.samples), chunk, self._language)
+        spans = find_suspect_spans(EncodedChunk(base.network, chunk.samples), chunk, self._language)
         judge = self._load_whisper(prefers_small=True).whisper() if spans else None
-        return list(foreign_passages(chunk, spans, self._language, base, judge or base))
+        return list(confirm_foreign_passages(chunk, spans, self._language, base, judge or base))
 
     def _transcribe_in_parts(self, chunk: Chunk, passages: Sequence[Passage]) -> ChunkWords:
         """Transcribe each passage by itself, and also each part between them.
@@ -94,9 +94,9 @@ class WhisperFallback:
         """
         words: list[Word] = []
         failed_starts: list[float] = []
-        for passage in with_own_parts(passages, len(chunk.voiced), self._language):
+        for passage in fill_between_passages(passages, len(chunk.voiced), self._language):
             part = chunk.part(passage.start, passage.stop)
-            language = self._language if passage.language == UNKNOWN else passage.language
+            language = self._language if passage.language == UNKNOWN_LANGUAGE else passage.language
             found = ChunkWords((), ())
             if language in PARAKEET_LANGUAGES:
                 found = self._transcribe(part, self._parakeet, language)
@@ -146,8 +146,8 @@ class WhisperFallback:
 
     def _transcribe(self, part: Chunk, stage: Stage, language: str) -> ChunkWords:
         cascade = Cascade([stage], language, self._hotwords)
-        hypothesis = cascade.as_drafted(part, cascade.draft(part))
-        return ChunkWords(words_of(hypothesis, language), hypothesis.troubles)
+        hypothesis = cascade.calibrate_draft(part, cascade.draft(part))
+        return ChunkWords(to_transcript_words(hypothesis, language), hypothesis.troubles)
 
 
 def _middle_of(word: Word) -> float:

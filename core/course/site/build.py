@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from core.base.errors import InputError, explain
-from core.base.file_types import decks_among
+from core.base.errors import InputError, explain_error
+from core.base.file_types import select_decks
 from core.base.files import write_atomically
 from core.course.site import index
 from core.course.site.folder import SiteFolder
@@ -87,7 +87,7 @@ class SiteBuilder:
             raise
         except Exception as error:  # one talk's fault must not stop the others
             self._new_pages.pop(talk.lecture.slug, None)
-            cause = explain(error, talk.lecture.name)
+            cause = explain_error(error, talk.lecture.name)
             self._leave_out(talk, offline_note(cause) if talk.is_withdrawn else cause)
             return
         self.up_to_date.append(talk)
@@ -107,7 +107,7 @@ class SiteBuilder:
         decks = [
             shared
             for shared in talk.files
-            if set(decks_among([self._plan.course.path_of(shared.file)])) & set(words.decks)
+            if set(select_decks([self._plan.course.path_of(shared.file)])) & set(words.decks)
         ]
         for deck in decks:
             check_is_unchanged(self._plan.course.path_of(deck.file), deck.file)
@@ -154,7 +154,7 @@ class SiteBuilder:
             else:
                 self._site.add(shared.name, shared.signature, partial(_write_shared, path, shared))
         except (InputError, OSError) as error:
-            self.report.left_out.append(explain(error, path))
+            self.report.left_out.append(explain_error(error, path))
             return False
         return True
 

@@ -119,7 +119,7 @@ def _check_place(course: Course, site: Manifest) -> None:
             f"{site.folder}: the course itself lies here; give the site a folder of its own"
         )
     for lecture in course.lectures:
-        for path in filter(None, map(course.present, (*lecture.own_files, *lecture.slides))):
+        for path in filter(None, map(course.present, (*lecture.source_files, *lecture.slides))):
             if Path(os.path.realpath(path)).is_relative_to(real_site):
                 raise InputError(
                     f"{site.folder}: the course's own {path.name} lies here; "

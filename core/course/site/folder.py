@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 from core.base import folders
 from core.base.errors import InputError
 from core.base.file_markers import SITE_FILE
-from core.base.files import clear_leftovers, replacing, write_atomically
+from core.base.files import clear_leftovers, replacing_atomically, write_atomically
 from core.course.site.manifest import INDEX, VERSION, Manifest, is_page, size_of
 from core.course.site.manifest_file import manifest_bytes, read_manifest
 from core.course.site.plan import Progress
@@ -38,7 +38,7 @@ def _move(source: Path, target: Path) -> None:
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise
-        with replacing(target) as unfinished:  # the site is a disk of its own
+        with replacing_atomically(target) as unfinished:  # the site is a disk of its own
             shutil.copyfile(source, unfinished)
 
 

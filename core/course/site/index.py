@@ -14,7 +14,7 @@ from core.exporters.html.frame import (
 )
 from core.exporters.html.header import text_with_links
 from core.transcript import prose
-from core.transcript.languages import UNKNOWN
+from core.transcript.languages import UNKNOWN_LANGUAGE
 
 _EYEBROW = '<p class="eyebrow"{lang}>{course}</p>'
 _SEARCH = """<form id="search" role="search"{lang} hidden>
@@ -37,7 +37,7 @@ def _chapters(page: str, card: Card, language: str) -> str:
 
 
 def _language_of(card: Card) -> str:
-    return f' lang="{"" if card.language == UNKNOWN else escape(card.language)}"'
+    return f' lang="{"" if card.language == UNKNOWN_LANGUAGE else escape(card.language)}"'
 
 
 def _card(slug: str, card: Card, language: str) -> str:
@@ -46,7 +46,7 @@ def _card(slug: str, card: Card, language: str) -> str:
     details = card.details
     facts = [time_element(details.date, language)] if details.date else []
     if card.seconds:
-        facts.append(f'<span class="time">{prose.clock(card.seconds)}</span>')
+        facts.append(f'<span class="time">{prose.format_time(card.seconds)}</span>')
     image = f'<img src="{escape(card.picture)}" alt="" loading="lazy">' if card.picture else ""
     tag = "h3" if details.group else "h2"
     link = f'<a href="{page}"{_language_of(card)}>{escape(card.title)}</a>'
@@ -83,7 +83,7 @@ def _introduction(text: str) -> str:
 def to_index(site: Manifest) -> bytes:
     """Write the first page, in the language that most of the talks have."""
     languages = [talk.card.language for talk in site.talks.values()]
-    language = max(dict.fromkeys(languages), key=languages.count, default=UNKNOWN)
+    language = max(dict.fromkeys(languages), key=languages.count, default=UNKNOWN_LANGUAGE)
     body = (
         fill_in_wording(f"<aside>{_SEARCH}{SEARCH_IS_INCOMPLETE}</aside>", language),
         fill_in_wording(f'<main>{_HITS}<div id="lectures">{_CONTINUE}', language),

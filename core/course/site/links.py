@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
-from core.base.files import safe_name
+from core.base.files import make_safe_name
 from core.course.names import suffix_of
 from core.course.site.manifest import INDEX, Manifest, is_slides, page_file, talk_file
 from core.exporters.html.header import Link, Surroundings, with_surroundings
@@ -21,7 +21,7 @@ def _downloads(slug: str, files: Sequence[str], title: str, language: str) -> li
         kind = suffix_of(name).upper()
         labels[name] = f"{wording['notes' if kind == 'DOCX' else 'slides']} ({kind})"
     return [
-        Link(name, label, saved_as=safe_name(title) + PurePosixPath(name).suffix)
+        Link(name, label, saved_as=make_safe_name(title) + PurePosixPath(name).suffix)
         for name, label in labels.items()
         if name in files
     ]

@@ -31,8 +31,8 @@ from core.course.site.signatures import digest_bytes, signature_of
 from core.exporters.html.frame import as_data_file
 from core.redaction.edit_list import without_edits
 from core.redaction.redactions import Redactions, redactions_of
-from core.transcript.languages import UNKNOWN
-from core.transcript.model import Edit, Transcript
+from core.transcript.languages import UNKNOWN_LANGUAGE
+from core.transcript.model import RecordingEdit, Transcript
 
 _MOST_SUBSETS = 5000  # of a talk's edits, that are tried against a signature
 _SAMPLES = 16  # by which version 1 knew a recording
@@ -114,7 +114,7 @@ def _talk_entry(site: Manifest, slug: str, page: _OldPage, card: Card) -> TalkEn
     others = [name for name in (*linked, *named, card.picture) if name.startswith("files/")]
     listed = [name for name in others if name in site.files]
     files = tuple(dict.fromkeys((page_file(slug), *listed, search_file(slug))))
-    language = page.first("html").attributes.get("lang") or UNKNOWN
+    language = page.first("html").attributes.get("lang") or UNKNOWN_LANGUAGE
     return TalkEntry(
         card=replace(card, title=page.first("title").text, language=language),
         files=files,
@@ -160,7 +160,7 @@ def search_files_in_index(site: Manifest) -> dict[str, bytes]:
     return {}
 
 
-def version_2_signature(edits: Sequence[Edit], words: Transcript) -> str:
+def version_2_signature(edits: Sequence[RecordingEdit], words: Transcript) -> str:
     """Hash edits as version 2 did: as Python printed them then, with the shift and the stretch."""
     rows = [f"Edit(kind={edit.kind!r}, start={edit.start!r}, end={edit.end!r})" for edit in edits]
     listed = f"({rows[0]},)" if len(rows) == 1 else f"({', '.join(rows)})"

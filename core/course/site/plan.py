@@ -81,7 +81,7 @@ class Request:
     language: str | None = None
     zip_file: Path | None = None
     takes_over: bool = False  # another course's site
-    can_hear: bool = True  # talks that have no words yet; if not, they are left out
+    can_transcribe: bool = True  # talks that have no words yet; if not, they are left out
     accepts_chapters: bool = False  # all that are suggested; the documents stay as they are
     allows_restored: frozenset[str] = frozenset()  # ids of talks that may expose what they do
 
@@ -124,7 +124,7 @@ class TalkPlan:
     size: int = 0  # in bytes, without its slides; an estimate until it is made
     note: str = ""
     is_problem: bool = False  # then `note` says why it is not as the lecturer chose
-    needs_hearing: bool = False
+    needs_transcription: bool = False
     stamp: BuildStamp | None = None
     media_signature: str = ""
     words: PackedTranscript | None = None  # if its files have to be made

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.course.comparing import Comparison
 from core.course.details import talk_details
 from core.course.record import Course, File, Lecture
@@ -20,10 +20,10 @@ from core.course.site.scorm import outdated_packages
 from core.course.site.shared_files import plan_shared_files, withhold
 from core.course.site.talk_content import REPLACED as REPLACED
 from core.course.site.talk_content import ContentPlanner, WordsCache, estimated_size
-from core.course.store import hashed, unhashed
+from core.course.store import hash_recording, unhashed_recordings
 from core.redaction.recording_id import identify_recording
 from core.redaction.redactions import Redactions, exposed, redactions_of
-from core.transcript.document import header_of
+from core.transcript.document import read_header
 from core.transcript.model import Transcript
 
 WOULD_EXPOSE = "would put back online"
@@ -55,12 +55,12 @@ class Planner:
 
     def _with_digests(self, course: Course) -> Course:
         """Hash the new recordings, since the site may know one of them under another name."""
-        files = unhashed(course)
+        files = unhashed_recordings(course)
         for number, file in enumerate(files):
             self.progress("Reading the new recordings", number, len(files))
             with suppress(OSError):  # that is told when the talk's turn comes
                 if file not in self._digests:
-                    self._digests[file] = hashed(course, file)
+                    self._digests[file] = hash_recording(course, file)
                 course = self._digests[file](course)
         return course
 
@@ -150,7 +150,7 @@ class _Planning:
             talk = replace(talk, removed=redactions_of(words) if words else Redactions())
         verdict = self.protections.judge(talk, read_words)
         talk = self._with_refusal(talk, verdict)
-        if talk.needs_hearing and not self._request.can_hear:
+        if talk.needs_transcription and not self._request.can_transcribe:
             talk = self._as_problem(talk, talk.note)
         cause = self._why_not_as_shown(talk) if talk.step.is_up_to_date else ""
         if cause:
@@ -208,7 +208,7 @@ class _Planning:
         if lecture.title:
             return lecture.title
         document = self._course.present(lecture.document)
-        stated = header_of(document).get("title") if document else None
+        stated = read_header(document).get("title") if document else None
         return stated if stated and isinstance(stated, str) else self._titles[lecture.id]
 
     def _as_chosen(self, talk: TalkPlan, unsaved: Transcript | NotReady | None) -> TalkPlan:
@@ -223,15 +223,15 @@ class _Planning:
         try:
             return self.contents.plan_content(talk, unsaved)
         except Exception as error:  # one talk's fault must not stop the others' removals
-            return self._as_problem(talk, explain(error, talk.lecture.name))
+            return self._as_problem(talk, explain_error(error, talk.lecture.name))
 
     def _as_problem(self, talk: TalkPlan, cause: str) -> TalkPlan:
         return replace(
             talk,
             step=Step.STAY if talk.lecture.slug in self._site.slugs else Step.NONE,
-            note=explain(InputError(cause), talk.lecture.name),
+            note=explain_error(InputError(cause), talk.lecture.name),
             is_problem=True,
-            needs_hearing=False,
+            needs_transcription=False,
             stamp=None,
             media_signature="",
             words=None,
@@ -249,7 +249,7 @@ class _Planning:
         if not (is_built and exposes) or is_allowed:
             return talk
         cause = f"publishing it {WOULD_EXPOSE} {exposes}"
-        if talk.needs_hearing:
+        if talk.needs_transcription:
             cause = f"it has no words now, and transcribing it {WOULD_EXPOSE} {exposes}"
         return replace(self._as_problem(talk, cause), is_refused=True)
 

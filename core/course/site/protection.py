@@ -12,7 +12,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from core.base.intervals import Intervals, joined
+from core.base.intervals import Intervals, merge_intervals
 from core.course.names import suffix_of
 from core.course.record import Course, File, Lecture
 from core.course.site.manifest import Manifest, Protection, SlidesHold, protection_key
@@ -48,9 +48,9 @@ def merge_redactions(first: Redactions, second: Redactions) -> Redactions:
         return first or second
     return Redactions(
         recording=first.recording if first.recording.seconds else second.recording,
-        cuts=joined([*first.cuts, *second.cuts], within=0.0),
-        mutes=joined([*first.mutes, *second.mutes], within=0.0),
-        hidden=joined([*first.hidden, *second.hidden], within=0.0),
+        cuts=merge_intervals([*first.cuts, *second.cuts], within=0.0),
+        mutes=merge_intervals([*first.mutes, *second.mutes], within=0.0),
+        hidden=merge_intervals([*first.hidden, *second.hidden], within=0.0),
     )
 
 
@@ -106,9 +106,11 @@ def _describe_spans(verb: str, spans: Intervals) -> list[str]:
     if not spans:
         return []
     named = spans[:_SPANS_NAMED]
-    times = [f"{prose.clock(start)}–{prose.clock(math.ceil(end))}" for start, end in named]
+    times = [
+        f"{prose.format_time(start)}–{prose.format_time(math.ceil(end))}" for start, end in named
+    ]
     rest = len(spans) - _SPANS_NAMED
-    more = f" and in {prose.counted(rest, 'more place')}" if rest > 0 else ""
+    more = f" and in {prose.format_count(rest, 'more place')}" if rest > 0 else ""
     return [f"what was {verb} at {', '.join(times)}{more}"]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.base.files import is_same_file
 from core.course.comparing import Comparison, compare
 from core.course.record import Course, File, Lecture
@@ -61,11 +61,11 @@ def bring_up_to_date(shown: Comparison, stored: Course | None) -> Comparison:
         for lecture in shown.course.lectures
     ]
     # A talk that another run has put online is listed, so that it stays there.
-    names = {file.name for lecture in lectures for file in lecture.own_files}
+    names = {file.name for lecture in lectures for file in lecture.source_files}
     lectures += [
         lecture
         for lecture in latest.values()
-        if lecture.slug and names.isdisjoint(file.name for file in lecture.own_files)
+        if lecture.slug and names.isdisjoint(file.name for file in lecture.source_files)
     ]
     course = replace(shown.course, id=stored.id or shown.course.id, lectures=tuple(lectures))
     return replace(shown, course=course, unreachable=today.unreachable)
@@ -114,7 +114,7 @@ def _try_to_record(course: Course, change: Callable[[Course], Course]) -> str:
     try:
         update_course(course, change)
     except (InputError, OSError) as error:
-        return explain(error)
+        return explain_error(error)
     return ""
 
 
@@ -156,7 +156,7 @@ class _Publication:
     def _plan_again(self, stored: Course | None) -> Plan:
         comparison = bring_up_to_date(self._shown.comparison, stored)
         course = with_digests(comparison.course, self._planner.progress)
-        request = replace(self._shown.request, can_hear=False)
+        request = replace(self._shown.request, can_transcribe=False)
         comparison = replace(comparison, course=course)
         return self._planner.plan(comparison, request, self._unsaved, self._shown)
 
@@ -176,7 +176,7 @@ class _Publication:
         try:
             report.written = site.commit(builder.stage_links())
         except (InputError, OSError) as error:
-            report.left_out.append(f"{explain(error)}; only the removals were made")
+            report.left_out.append(f"{explain_error(error)}; only the removals were made")
             withdrawn = (talk for talk in builder.up_to_date if talk.is_withdrawn)
             report.left_out += [
                 offline_note(f"{talk.lecture.name}: it could not be written") for talk in withdrawn

@@ -12,8 +12,8 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 from core.base import folders
 from core.base.errors import InputError
 from core.base.file_markers import SCORM_FILE
-from core.base.files import replacing, write_atomically
-from core.base.xml_text import xml_safe
+from core.base.files import replacing_atomically, write_atomically
+from core.base.xml_text import make_xml_safe
 from core.course.names import suffix_of
 from core.course.site.manifest import INDEX, Manifest, is_page, is_slides, page_file
 from core.course.site.plan import Plan, Progress, Step
@@ -36,7 +36,7 @@ def _identifier(course_id: str) -> str:
 
 
 def _package_manifest(site: Manifest, names: Iterable[str]) -> bytes:
-    title = xml_safe(site.title)[:_MAX_TITLE]
+    title = make_xml_safe(site.title)[:_MAX_TITLE]
     root = Element(
         "manifest", {"identifier": _identifier(site.course), "version": "1", **_NAMESPACES}
     )
@@ -87,7 +87,10 @@ def write_package(site: Manifest, path: Path, progress: Progress) -> None:
     total = site.size(names)
     done = 0
     _remember_package(site.course, path)
-    with replacing(path) as unfinished, ZipFile(unfinished, "w", ZIP_DEFLATED) as archive:
+    with (
+        replacing_atomically(path) as unfinished,
+        ZipFile(unfinished, "w", ZIP_DEFLATED) as archive,
+    ):
         archive.comment = b" ".join(
             _redactions_mark(slug, talk.redactions)
             for slug, talk in site.talks.items()

@@ -5,9 +5,9 @@ from functools import cache, partial
 from pathlib import Path
 
 from core import VERSION
-from core.base.errors import InputError, explain
-from core.base.file_types import decks_among
-from core.base.files import fingerprint
+from core.base.errors import InputError, explain_error
+from core.base.file_types import select_decks
+from core.base.files import compute_checksum
 from core.course.names import suffix_of
 from core.course.record import Course, File, Lecture
 from core.course.site.manifest import BuildStamp, Manifest, is_slides
@@ -26,7 +26,7 @@ from core.exporters.writers import ExportOptions
 from core.redaction.clocks import media_edits
 from core.redaction.offers import deleted_speech, still_audible
 from core.redaction.redactions import redactions_of
-from core.review.doubts import limits_for, stored_limits
+from core.review.doubts import compute_thresholds, stored_thresholds
 from core.review.places import count_stops
 from core.slides.terms import slide_terms
 from core.transcript.document import to_document
@@ -58,7 +58,7 @@ def _options_signature(options: ExportOptions) -> str:
 
 
 def _unchecked_places(transcript: Transcript) -> int:
-    limits = stored_limits(transcript).get("usual") or limits_for(transcript)
+    limits = stored_thresholds(transcript).get("usual") or compute_thresholds(transcript)
     return count_stops(transcript, limits)
 
 
@@ -98,7 +98,7 @@ class ContentPlanner:
         source = source_of(course, lecture, self._request.language)
         reason = "" if unsaved else self._why_transcribe(lecture, source)
         if reason:
-            return replace(talk, step=step, note=reason, needs_hearing=True)
+            return replace(talk, step=step, note=reason, needs_transcription=True)
 
         recording = course.present(lecture.recording)
         shared = [file for file in talk.files if file.step.is_up_to_date]
@@ -117,7 +117,7 @@ class ContentPlanner:
         else:
             assert source
             words = self._read_words(lecture, source, words_signature)
-        decks = decks_among(course.path_of(file.file) for file in shared)
+        decks = select_decks(course.path_of(file.file) for file in shared)
         words = replace(words, recording=recording, decks=decks)
         if words.heard_until is not None:
             raise InputError("it was not heard to its end; open it, and go on")
@@ -156,7 +156,7 @@ class ContentPlanner:
         if unsaved:
             checksum = digest_bytes(to_document(unsaved))
         else:
-            checksum = ((source and fingerprint(source)) or "")[:24]
+            checksum = ((source and compute_checksum(source)) or "")[:24]
         # The slides' terms reach the words only while those come from captions.
         slides = [] if unsaved or lecture.document else [*map(_content, lecture.slides)]
         return signature_of(checksum, slides, self._glossary.entries, self._request.language)
@@ -190,7 +190,7 @@ class ContentPlanner:
         return signature_of(signature, "H.264 and AAC")
 
     def _edited_recording_signature(self, lecture: Lecture, words: Transcript) -> str:
-        source = _recording_signature(lecture), words.heard_tracks, self._course.quality
+        source = _recording_signature(lecture), words.transcribed_tracks, self._course.quality
         edits = media_edits(words)
         if not edits:
             return signature_of(*source, "")
@@ -240,7 +240,7 @@ class ContentPlanner:
             paths = list(filter(None, map(self._course.present, lecture.slides)))
             return slide_terms(paths, self._request.language)
         except (InputError, OSError) as error:
-            self.doubts.append(f"{explain(error)}; the talk does without its terms")
+            self.doubts.append(f"{explain_error(error)}; the talk does without its terms")
             return ()
 
     def _read_words(self, lecture: Lecture, source: Path, signature: str) -> Transcript:

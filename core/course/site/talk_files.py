@@ -11,7 +11,7 @@ import av
 
 from audio.errors import AudioError
 from core import VERSION
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.base.files import write_atomically
 from core.course.names import suffix_of
 from core.course.record import File
@@ -21,14 +21,14 @@ from core.course.site.manifest import TalkEntry, page_file, search_file, talk_fi
 from core.course.site.plan import Plan, Progress, TalkPlan
 from core.course.site.signatures import digest_bytes, signature_of
 from core.course.site.withdrawal import still_signature
-from core.exporters.docx import docx_of
+from core.exporters.docx import render_docx
 from core.exporters.figures import build_figures
 from core.exporters.html.page import Media, PlaceInSite, lecture_page
-from core.exporters.html.recording import misfit_of_times
+from core.exporters.html.recording import shifted_times_warning
 from core.exporters.notes import Figure
 from core.exporters.outline import paragraphs
-from core.exporters.subtitles import published_cues, srt_of
-from core.exporters.writers import as_shown
+from core.exporters.subtitles import published_cues, render_srt
+from core.exporters.writers import prepare_for_export
 from core.redaction.public import PublicTranscript
 from core.slides.chapters.headings import with_chapters
 from core.slides.deck import read_pages
@@ -77,13 +77,13 @@ class TalkWriter:
         self._site.live.check_is_ours(page)
         shown, figures = self._redact_and_place_slides(words)
         media = self._add_player(shown)
-        misfit = misfit_of_times(words)
+        misfit = shifted_times_warning(words)
         if misfit and media.link:
             self.cautions.append(f"{title}: {misfit}")
         self._add_word_file(shown, figures)
         cues = published_cues(shown, self._plan.request.options.cues) if shown.timed else []
         if cues:
-            self._add_bytes("srt", srt_of(cues))
+            self._add_bytes("srt", render_srt(cues))
         card = cards.card_for(
             shown, title, self._choose_picture(shown, media, figures), media.seconds
         )
@@ -121,17 +121,17 @@ class TalkWriter:
         try:
             read_pages(words.decks)
         except (InputError, OSError) as error:
-            self.cautions.append(f"{explain(error)}; the search does without its text")
+            self.cautions.append(f"{explain_error(error)}; the search does without its text")
             words = replace(words, decks=())
         if request.accepts_chapters:
             words = with_chapters(words, progress)
-        shown = as_shown(words, request.options)
+        shown = prepare_for_export(words, request.options)
         may_show_video = course.quality != "sound"
         figures = build_figures(words, shown, progress, course.shows_slides, may_show_video)
         for number, figure in enumerate(figures, 1):
             if figure.jpeg:
                 name = self._add_bytes(f"slide-{number}.jpg", figure.jpeg)
-                figures[number - 1] = figure._replace(address=name)
+                figures[number - 1] = figure._replace(picture_url=name)
         return shown, figures
 
     def _choose_picture(
@@ -141,7 +141,7 @@ class TalkWriter:
 
         Each comes from what is published anyway, so none can show what was cut or hidden.
         """
-        slide = next((figure.address for figure in figures if figure.address), "")
+        slide = next((figure.picture_url for figure in figures if figure.picture_url), "")
         picture = media.poster or slide
         return picture or self._add_bytes("svg", cards.stand_in_picture(shown, self._slug))
 
@@ -163,7 +163,7 @@ class TalkWriter:
         )
 
         def write(target: Path) -> None:
-            write_atomically(target, docx_of(shown, title, has_timestamps, figures))
+            write_atomically(target, render_docx(shown, title, has_timestamps, figures))
             # python-docx leaves cycles that hold megabytes of XML, unseen by the collector.
             gc.collect(generation=1)
 
@@ -177,7 +177,7 @@ class TalkWriter:
             online = self._site.live.files_of(self._slug)
             if any(suffix_of(name) in PLAYABLE_SUFFIXES for name in online):
                 raise
-            self.left_out.append(f"{explain(error)}; its text is published without it")
+            self.left_out.append(f"{explain_error(error)}; its text is published without it")
             return Media()
 
     def _free_name(self, suffix: str) -> str:
@@ -202,7 +202,7 @@ class TalkWriter:
         if name:
             is_video = bool(picture) or suffix_of(name) == "mp4"
         elif source:
-            form = choose_browser_format(source, shown.heard_tracks, quality, shown.media)
+            form = choose_browser_format(source, shown.transcribed_tracks, quality, shown.media)
             name = self._free_name(form.suffix)
             is_video = form.is_video
         else:
@@ -212,7 +212,9 @@ class TalkWriter:
             assert source
             check_is_unchanged(source, self._talk.lecture.recording)
             progress = partial(self._progress, f"Preparing {source.name}")
-            write_for_browsers(source, shown.heard_tracks, target, progress, quality, shown.media)
+            write_for_browsers(
+                source, shown.transcribed_tracks, target, progress, quality, shown.media
+            )
 
         def write_still(target: Path) -> None:
             write_atomically(target, extract_poster(copy))

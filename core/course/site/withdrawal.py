@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.base.files import clear_leftovers
 from core.course.site.folder import SiteFolder
 from core.course.site.index import to_index
@@ -35,7 +35,7 @@ class Withdrawal:
         try:
             yield
         except (InputError, OSError) as error:
-            self.failures.append(f"{explain(error)}; {consequence}")
+            self.failures.append(f"{explain_error(error)}; {consequence}")
 
 
 def still_signature(media_signature: str) -> str:

@@ -19,7 +19,7 @@ from core.exporters.html.frame import (
 )
 from core.exporters.html.recording import playable_for
 from core.exporters.html.text import chapter_menu, section_blocks
-from core.exporters.notes import Figure, sections
+from core.exporters.notes import Figure, split_into_sections
 from core.exporters.wording import wording_for
 from core.redaction.cues import published_cues
 from core.redaction.public import PublicTranscript, public_transcript
@@ -75,7 +75,7 @@ def recording_link(recording: Path, page: Path | None) -> str:
     return "/".join(quote(os.fsencode(part), safe="") for part in parts)
 
 
-def missing_recording(transcript: Transcript, page: Path) -> str:
+def missing_recording_warning(transcript: Transcript, page: Path) -> str:
     """Return what the lecturer must do so that the page can play, or "" if it can."""
     recording = transcript.recording
     if not recording:
@@ -124,7 +124,7 @@ def lecture_page(
     The header has only the title. `header.with_surroundings` adds what a course gives it.
     """
     language = transcript.variant or transcript.language
-    laid_out = sections(transcript, figures)
+    laid_out = split_into_sections(transcript, figures)
     blocks = [block for section in laid_out for block in section_blocks(transcript, section)]
     cue_rows = [(cue.start_ms, cue.end_ms, "\n".join(cue.lines)) for cue in cues if media.link]
     pinned_bar = _pinned_bar(media, chapter_menu(laid_out, language), language)

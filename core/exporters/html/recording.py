@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from audio.errors import AudioError
 from core.base.errors import InputError
-from core.base.file_markers import FOR_A_PAGE
+from core.base.file_markers import PAGE_COPY_ENDING
 from core.base.files import is_same_file
 from core.redaction.clocks import is_recording_as_heard, media_edits, recording_length
 from core.transcript.model import Transcript
-from core.transcript.prose import clock
+from core.transcript.prose import format_time
 
 _SLIGHT_SHIFT_S = 1.0
 
@@ -35,7 +35,7 @@ def playable_for(transcript: Transcript, page: Path) -> Playable | None:
         return None
     try:
         browser_format = choose_browser_format(
-            recording, transcript.heard_tracks, edits=media_edits(transcript)
+            recording, transcript.transcribed_tracks, edits=media_edits(transcript)
         )
     except (AudioError, InputError):
         return None
@@ -46,7 +46,7 @@ def playable_for(transcript: Transcript, page: Path) -> Playable | None:
             return Playable(recording, browser_format.is_video, is_there=True)
         if beside.is_file() and filecmp.cmp(beside, recording):
             return Playable(beside, browser_format.is_video, is_there=True)
-    copy = page.with_name(f"{page.stem}{FOR_A_PAGE}.{browser_format.suffix}")
+    copy = page.with_name(f"{page.stem}{PAGE_COPY_ENDING}.{browser_format.suffix}")
     is_there = (
         not transcript.edits
         and copy.is_file()
@@ -62,7 +62,7 @@ def _copy_date_ns(transcript: Transcript) -> int:
     """
     assert transcript.recording
     status = transcript.recording.stat()
-    moved = hash((status.st_size, transcript.heard_tracks)) % 1800
+    moved = hash((status.st_size, transcript.transcribed_tracks)) % 1800
     return 2 * (int(status.st_mtime) // 2 - moved) * 10**9  # FAT keeps only even seconds
 
 
@@ -75,7 +75,11 @@ def write_playable(
     if transcript.recording and not playable.is_there:
         edits = media_edits(transcript)
         write_for_browsers(
-            transcript.recording, transcript.heard_tracks, playable.path, progress, edits=edits
+            transcript.recording,
+            transcript.transcribed_tracks,
+            playable.path,
+            progress,
+            edits=edits,
         )
         with suppress(OSError, OverflowError):
             if not edits:
@@ -88,7 +92,7 @@ def write_playable(
                 other.unlink(missing_ok=True)
 
 
-def misfit_of_times(transcript: Transcript) -> str:
+def shifted_times_warning(transcript: Transcript) -> str:
     """Return a warning if the times were shifted for a trimmed video, and this is not it."""
     if not (transcript.recording and transcript.timed):
         return ""
@@ -100,6 +104,6 @@ def misfit_of_times(transcript: Transcript) -> str:
     if length is None or not (is_recording_as_heard(transcript) or end > length):
         return ""
     return (
-        f"the times were shifted by {clock(moved)}, so they no longer fit "
+        f"the times were shifted by {format_time(moved)}, so they no longer fit "
         f"{transcript.recording.name}; name the recording that they were shifted for"
     )

@@ -42,7 +42,7 @@ def _paragraph(transcript: Transcript, paragraph: Paragraph) -> str:
     time_stamp = ""
     if paragraph.start is not None:
         anchor = f"p{paragraph.span.start}"
-        clock = prose.clock(paragraph.start)
+        clock = prose.format_time(paragraph.start)
         time_stamp = f'<a class="time" id="{anchor}" href="#{anchor}" dir="ltr">{clock}</a> '
     speaker = f"<b><bdi>{escape(paragraph.speaker)}</bdi>:</b> " if paragraph.speaker else ""
     sentences = "".join(_sentences(transcript, paragraph.span))
@@ -55,7 +55,7 @@ def _figure(figure: Figure) -> str:
     picture = ""
     if figure.jpeg:
         width, height = figure.size
-        source = figure.address or as_data_address(figure.jpeg)
+        source = figure.picture_url or as_data_address(figure.jpeg)
         picture = (
             f'<img src="{source}" width="{width}" height="{height}" loading="lazy" '
             f'alt="{escape(figure.caption)}">'
@@ -86,7 +86,7 @@ def chapter_menu(sections: Sequence[Section], language: str) -> str:
     for paragraph in (section.paragraphs[0] for section in sections):
         if paragraph.heading:
             title = f"<bdi>{escape(paragraph.heading)}</bdi>"
-            time = "" if paragraph.start is None else prose.clock(paragraph.start)
+            time = "" if paragraph.start is None else prose.format_time(paragraph.start)
             link = f'<a href="#c{paragraph.span.start}">{title} <small>{time}</small></a>'
             items.append(f"<li>{link}</li>")
     if not items:

@@ -4,7 +4,7 @@ import html
 import re
 from dataclasses import dataclass, field
 
-from core.base.text_files import visible
+from core.base.text_files import clean_text
 
 TIME = r"(?:\d{1,4}:)?\d{1,3}:\d{1,2}(?:[.,]\d{1,6})?"  # [hours:]minutes:seconds[.fraction]
 INLINE_TIME = re.compile(rf"<({TIME})>")  # WebVTT's time before a word: <00:01.500>
@@ -40,7 +40,7 @@ def parse_timestamp(stamp: str) -> float:
 def strip_markup(line: str) -> str:
     """Return a line without style tags, and with its entities decoded."""
     text = STYLE_TAG.sub("", _LINE_BREAK_TAG.sub(" ", line))
-    return visible(_HTML_ENTITY.sub(lambda entity: html.unescape(entity[0]), text))
+    return clean_text(_HTML_ENTITY.sub(lambda entity: html.unescape(entity[0]), text))
 
 
 def escape_markup(line: str) -> str:

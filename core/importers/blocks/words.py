@@ -17,7 +17,7 @@ from core.importers.blocks.block import (
 from core.importers.blocks.repeats import remove_roll_up, resolve_highlights
 from core.importers.plain_text import caption_line_to_words, is_banner
 from core.importers.speaker_labels import find_speaker_names, split_speaker_label
-from core.transcript.model import Word, shared_times
+from core.transcript.model import Word, share_time
 from models.text import ends_sentence
 
 _MIN_REAL_PAUSE_S = 0.3  # a shorter gap between cues is only their spacing
@@ -122,7 +122,7 @@ def _time_words(turn: _Turn, turn_end: float) -> list[Word]:
     for segment, start, end in zip(turn.segments, starts, [*starts[1:], turn_end], strict=True):
         if len(turn.segments) > 1:  # a word's start is known, so the rest of the time is silence
             end = min(end, start + _MAX_WORD_S * len(segment.words))
-        times = shared_times([word.text for word in segment.words], start, max(start, end))
+        times = share_time([word.text for word in segment.words], start, max(start, end))
         for word, (word_start, word_end) in zip(segment.words, times, strict=True):
             words.append(word._replace(start=word_start, end=word_end))
     words[0] = words[0]._replace(heading=turn.block.heading)

@@ -46,7 +46,7 @@ LAYOUTS = (
 )
 
 
-def layout_of(text: str, kind: str) -> Layout | None:
+def detect_layout(text: str, kind: str) -> Layout | None:
     """Return a text's layout, or None for plain text. `kind` is its file's extension.
 
     A text that is clearly timed or marked up in an unknown way is refused, since its times or tags

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from filelock import BaseFileLock, FileLock, Timeout
 
 from core.asr import journal
-from core.base.errors import InputError, explain
-from core.base.files import fingerprint, is_same_file
+from core.base.errors import InputError, explain_error
+from core.base.files import compute_checksum, is_same_file
 from core.base.intervals import Intervals
 from core.importers import readers
 from core.session.autosave import store
@@ -75,7 +75,7 @@ class Autosaving:
         self._autosaved_queue: list[Unfinished] = []
         talks.talk_changed.connect(self._note_change)
         talks.removed.connect(self._note_change)
-        queue.recognised.connect(self._replace_journal)
+        queue.transcription_finished.connect(self._replace_journal)
 
     # What an earlier run left
 
@@ -111,7 +111,7 @@ class Autosaving:
         try:
             transcript = readers.read(leftover.file).transcript
         except Exception as error:  # one damaged copy must not cost the user the others
-            self._messages.problem.emit(explain(error, leftover.file))
+            self._messages.problem.emit(explain_error(error, leftover.file))
             return None
         document = leftover.saved_as
         talk = self._talks.make(
@@ -121,7 +121,7 @@ class Autosaving:
         talk.document.set_file(document, leftover.saved_print)
         talk.document.mark_recovered()
         talk.begin_editing(transcript)
-        if document and fingerprint(document) != leftover.saved_print:
+        if document and compute_checksum(document) != leftover.saved_print:
             keep_redactions_saved_elsewhere(talk, document, self._messages)
         self._talks.add(talk)
         self._autosave(talk, partial(store.drop, leftover.file))
@@ -237,7 +237,7 @@ class Autosaving:
 
         def tell_failure(error: BaseException) -> None:
             self._messages.problem.emit(
-                f"Autosave failed, so save your work elsewhere. {explain(error)}"
+                f"Autosave failed, so save your work elsewhere. {explain_error(error)}"
             )
 
         self.background.run(run_steps, failed=tell_failure)

@@ -13,7 +13,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from core.base import folders
-from core.base.files import fingerprint, write_atomically
+from core.base.files import compute_checksum, write_atomically
 from core.transcript.document import SUFFIX, to_document
 from core.transcript.model import Transcript
 
@@ -115,7 +115,7 @@ def _checksum_if_untouched(document: Path, since: Path) -> str | None:
         is_untouched = document.stat().st_mtime < since.stat().st_mtime
     except (OSError, ValueError):
         return None
-    return fingerprint(document) if is_untouched else None
+    return compute_checksum(document) if is_untouched else None
 
 
 def keep_queue(folder: Path, files: Sequence[Unfinished]) -> None:

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.base.files import is_same_file
-from core.course.comparing import Comparison, News
+from core.course.comparing import Comparison, TalkChange
 from core.course.record import Course, File, Lecture
-from core.course.store import course_holding, hashed, open_course, unhashed
+from core.course.store import course_holding, hash_recording, open_course, unhashed_recordings
 from core.session.background import Background
 from core.session.courses.lectures import LectureTalks
 from core.session.events import Messages
@@ -30,8 +30,8 @@ class Courses:
         self._talks = talks
         self._messages = messages
         self._lectures = LectureTalks(loop, talks, queue, saving, messages)
-        self.listing = Background(loop.call_soon)  # compares folders with their records
-        self.reading = Background(loop.call_soon)  # hashes recordings, which may take long
+        self.comparing = Background(loop.call_soon)  # compares folders with their records
+        self.hashing = Background(loop.call_soon)  # hashes recordings, which may take long
         self._told_problems: set[str] = set()
         self._hashed_files: set[File] = set()
 
@@ -59,7 +59,7 @@ class Courses:
 
     def refresh(self) -> None:
         """Look at the open courses' folders again, after files may have changed outside."""
-        if not self.listing.pending:
+        if not self.comparing.pending:
             for course in self._open_courses():
                 self._compare(course.record.folder, on_opened=None)
 
@@ -70,8 +70,8 @@ class Courses:
             self._talks.remove(talk)
 
     def shut_down(self) -> None:
-        self.listing.close()
-        self.reading.close()
+        self.comparing.close()
+        self.hashing.close()
 
     # Single talks, which may also be in no course
 
@@ -88,7 +88,9 @@ class Courses:
         """Start a talk, or try it again, from the best of its files."""
         self._lectures.start(talk)
 
-    def hear_again(self, talk: Talk, language: str | None = None, track: int | None = None) -> None:
+    def transcribe_again(
+        self, talk: Talk, language: str | None = None, track: int | None = None
+    ) -> None:
         """Transcribe a talk in its place in the course. Its words become an earlier version."""
         self._lectures.transcribe_again(talk, language, track)
 
@@ -132,17 +134,17 @@ class Courses:
             elif not (course or comparison.listed):
                 self._tell(f"{folder}: there are no recordings or transcripts in this folder")
             else:
-                course = self.take(comparison)
+                course = self.follow_comparison(comparison)
                 if on_opened and self._talks.of_course(course):
                     on_opened(course)
 
         def fail(error: BaseException) -> None:
             tell = self._tell if on_opened else self._tell_once
-            tell(explain(error, folder))
+            tell(explain_error(error, folder))
 
-        self.listing.run(partial(open_course, folder), finish, fail)
+        self.comparing.run(partial(open_course, folder), finish, fail)
 
-    def take(self, comparison: Comparison) -> OpenCourse:
+    def follow_comparison(self, comparison: Comparison) -> OpenCourse:
         """Make the list of talks that of a freshly compared record, and return the course."""
         course = self._find_open_course(comparison.course.folder)
         if not course:
@@ -156,7 +158,7 @@ class Courses:
         for doubt in comparison.doubts:
             self._tell_once(doubt)
         for lecture in comparison.listed:
-            if comparison.news.get(lecture.id) == News.RENAMED:
+            if comparison.changes.get(lecture.id) == TalkChange.RENAMED:
                 self._messages.done.emit(f"{lecture.name} was renamed, and keeps its corrections")
         self._hash_new_recordings(course)
         return course
@@ -193,7 +195,7 @@ class Courses:
         """
         if not self._talks.of_course(None):
             return None
-        paths = [course.record.path_of(file) for file in lecture.own_files]
+        paths = [course.record.path_of(file) for file in lecture.source_files]
         lone_talk = next((talk for talk in self._talks.with_file(*paths) if not talk.course), None)
         if not lone_talk:
             return None
@@ -238,10 +240,10 @@ class Courses:
 
     def _hash_new_recordings(self, course: OpenCourse) -> None:
         """Get each recording's digest, by which it is known again after a rename."""
-        for file in unhashed(course.record):
+        for file in unhashed_recordings(course.record):
             if file not in self._hashed_files:
                 self._hashed_files.add(file)
-                self.reading.run(partial(hashed, course.record, file), course.update)
+                self.hashing.run(partial(hash_recording, course.record, file), course.update)
 
     def _open_courses(self) -> list[OpenCourse]:
         return list(dict.fromkeys(talk.course for talk in self._talks.all if talk.course))
@@ -261,7 +263,7 @@ class Courses:
             current = self._talks.current
             return current if current and current in talks else talks[0]
         for talk in talks:
-            files = talk.lecture.own_files if talk.lecture else ()
+            files = talk.lecture.source_files if talk.lecture else ()
             if any(is_same_file(course.record.path_of(file), wanted_file) for file in files):
                 return talk
         return talks[0]

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from core.base.errors import InputError
-from core.base.files import fingerprint
+from core.base.files import compute_checksum
 from core.course import words as course_words
 from core.course.record import Lecture
 from core.pipeline.spoken_language import identify_language
@@ -55,7 +55,7 @@ class LectureTalks:
             recording
             and not must_transcribe
             and talk.source.language is None
-            and course_words.needs_listening(course.record, lecture, None)
+            and course_words.needs_language_identification(course.record, lecture, None)
         ):
             self._identify_language_and_start(talk, course, recording)
         else:
@@ -108,7 +108,7 @@ class LectureTalks:
         if talk.state == State.CLOSED:
             return
         document = talk.course.record.present(lecture.document)
-        has_new_document = document and fingerprint(document) != talk.document.checksum
+        has_new_document = document and compute_checksum(document) != talk.document.checksum
         if not talk.is_editable:
             has_moved = not talk.source.path.exists() and talk.state != State.CANCELLED
             may_be_mended = talk.state == State.FAILED and has_new_document

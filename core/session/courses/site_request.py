@@ -43,7 +43,7 @@ def request_by_settings(site: Path) -> Request:
         names=settings.names,
         verbatim=settings.verbatim,
     )
-    return Request(site, options, can_hear=False)
+    return Request(site, options, can_transcribe=False)
 
 
 def _site_note_path(course: Course) -> Path:

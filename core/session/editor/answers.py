@@ -2,16 +2,16 @@
 
 import unicodedata
 
-from core.asr.non_speech import SOUND_NAMES, unnamed_sounds, with_sound_settled
+from core.asr.non_speech import SOUND_NAMES, find_unnamed_sounds, settle_sound
 from core.exporters.wording import wording_for
 from core.review import places, terms
-from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
-from core.review.terms import Term
+from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, ReviewItem
+from core.review.terms import UncertainTerm
 from core.session.editor.place import ReviewPlace, text_range_of
-from core.session.editor.text_buffer import Page
+from core.session.editor.text_buffer import TextBuffer
 from core.transcript import prose, speakers
 from core.transcript.editing import replacing, word_edits
-from core.transcript.editing.unspaced import whole_word
+from core.transcript.editing.unspaced import find_whole_word
 from core.transcript.languages import written_marks
 from core.transcript.model import Transcript
 from models.text import COMMA, NONE, PERIOD, QUESTION, join_words, mark_kind
@@ -25,45 +25,45 @@ _MAX_TERM_OFFERS = 5
 
 def _speaker_offers(transcript: Transcript, index: int) -> list[str]:
     """Return a word's speaker, the speaker of the turn before, and then the others."""
-    turn = speakers.turn_around(transcript, index)
+    turn = speakers.find_turn(transcript, index)
     names = [
         transcript.words[index].speaker,
         transcript.words[turn.start - 1].speaker,
-        *speakers.speakers_in(transcript),
+        *speakers.list_speakers(transcript),
     ]
     distinct_names = [name for name in dict.fromkeys(names) if name]
     return distinct_names[:_MAX_SPEAKER_OFFERS] or [""]
 
 
-def place_for(buffer: Page, doubt: Doubt) -> ReviewPlace:
+def place_for(buffer: TextBuffer, doubt: ReviewItem) -> ReviewPlace:
     """Return the place for a doubt, with its offers. A noise is asked about as missing words."""
     transcript = buffer.transcript
     start, stop = text_range_of(buffer.map, doubt)
     if doubt.kind == NOISE:
         wording = wording_for(transcript.language)
         offers = ["", *(f"[{wording[name]}]" for name in SOUND_NAMES)]
-        sound = dict(unnamed_sounds(transcript)).get(doubt.stop)
+        sound = dict(find_unnamed_sounds(transcript)).get(doubt.stop)
         return ReviewPlace(kind=WORDS, start=start, stop=stop, offers=offers, sound=sound)
     if doubt.kind == GAP:
         present_mark = mark_kind(transcript.words[doubt.start].mark)
         offers = list(dict.fromkeys([present_mark, *_MARK_NAMES]))
     elif doubt.kind == WORDS:
-        alternatives = places.offers_at(transcript, range(doubt.start, doubt.stop))
+        alternatives = places.list_alternatives(transcript, range(doubt.start, doubt.stop))
         offers = [buffer.text_between(start, stop), *alternatives]
     else:
         offers = _speaker_offers(transcript, doubt.start)
     return ReviewPlace(kind=doubt.kind, start=start, stop=stop, offers=offers)
 
 
-def place_for_term(buffer: Page, term: Term) -> ReviewPlace:
+def place_for_term(buffer: TextBuffer, term: UncertainTerm) -> ReviewPlace:
     """Return the place at which a term is asked about, on behalf of all its occurrences."""
     transcript = buffer.transcript
-    index, *other_indexes = term.places
-    start, stop = text_range_of(buffer.map, Doubt(index, WORDS, index + 1))
+    index, *other_indexes = term.word_indices
+    start, stop = text_range_of(buffer.map, ReviewItem(index, WORDS, index + 1))
     spellings = (
         buffer.text_between(start, stop),
-        *terms.offers_for(transcript, term),
-        *places.offers_at(transcript, range(index, index + 1)),
+        *terms.list_term_spellings(transcript, term),
+        *places.list_alternatives(transcript, range(index, index + 1)),
     )
     by_lower_case: dict[str, str] = {}
     for spelling in spellings:
@@ -77,7 +77,7 @@ def place_for_term(buffer: Page, term: Term) -> ReviewPlace:
     )
 
 
-def term_answer(buffer: Page, place: ReviewPlace) -> str:
+def term_answer(buffer: TextBuffer, place: ReviewPlace) -> str:
     """Return what a term's other occurrences are to read, now that this one is answered.
 
     It is empty if the place is no term, or if this occurrence turned out to be another word.
@@ -126,16 +126,16 @@ def opens_phrase(text: str) -> bool:
     return unicodedata.category(text[0]) in _OPENING_CATEGORIES or text[0] in "¿¡"
 
 
-def with_mark_or_speaker(buffer: Page, place: ReviewPlace, offer: str) -> Transcript:
+def with_mark_or_speaker(buffer: TextBuffer, place: ReviewPlace, offer: str) -> Transcript:
     """Return the transcript with an offer taken at a gap or a turn. Words are typed in instead."""
     transcript = buffer.transcript
     span = place.words(buffer.map)
     if place.kind == GAP:
         return word_edits.set_mark(transcript, span[-1], offer)
-    return speakers.given_to(transcript, speakers.turn_around(transcript, span.start), offer)
+    return speakers.assign_speaker(transcript, speakers.find_turn(transcript, span.start), offer)
 
 
-def widen(buffer: Page, place: ReviewPlace, forward: bool) -> None:
+def widen(buffer: TextBuffer, place: ReviewPlace, forward: bool) -> None:
     """Take one more word of the same paragraph into a place.
 
     A gap or a turn becomes a place of words.
@@ -150,7 +150,7 @@ def widen(buffer: Page, place: ReviewPlace, forward: bool) -> None:
         index = span.stop if forward and place.kind == GAP else span.start
     if index not in text_map.passage(text_map.paragraph_at(place.start)).span:
         return
-    added = whole_word(buffer.transcript, index) or range(index, index + 1)
+    added = find_whole_word(buffer.transcript, index) or range(index, index + 1)
     start = text_map.extent_of(added.start).start
     stop = text_map.extent_of(added[-1]).letters_end
     place.examples = ()  # more words are no answer for the term's other occurrences
@@ -168,19 +168,19 @@ def widen(buffer: Page, place: ReviewPlace, forward: bool) -> None:
     place.stop = stop
 
 
-def with_place_settled(buffer: Page, place: ReviewPlace) -> Transcript:
+def with_place_settled(buffer: TextBuffer, place: ReviewPlace) -> Transcript:
     """Return the transcript with the place confirmed as it now reads."""
     transcript = buffer.transcript
     span = place.words(buffer.map)
     if place.sound:
-        return with_sound_settled(transcript, place.sound, span)
+        return settle_sound(transcript, place.sound, span)
     if not span:
         return transcript
     if place.kind == SPEAKER:
-        return speakers.given_to(transcript, span, transcript.words[span.start].speaker)
+        return speakers.assign_speaker(transcript, span, transcript.words[span.start].speaker)
     if place.kind == GAP:
         return places.with_gaps_settled(transcript, span)
-    accepted = replacing.accepted(transcript, span)
+    accepted = replacing.accept_words(transcript, span)
     if answer := term_answer(buffer, place):
         return _with_term_everywhere(accepted, place, answer)
     return accepted

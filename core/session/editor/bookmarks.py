@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property
 
-from core.review.places import correspondence
+from core.review.places import map_word_indices
 from core.session.editor.text_map import TextMap
 
 Bookmark = Callable[[], int]  # called after the change, it returns the new position
@@ -22,7 +22,7 @@ class Bookmarks:
     @cached_property
     def _new_index_of(self) -> Callable[[int], int]:
         """Aligning the old words with the new ones is slow, so it is done once, if at all."""
-        return correspondence(self._old_words, self._map.transcript.words)
+        return map_word_indices(self._old_words, self._map.transcript.words)
 
     def add(self, position: int, is_end: bool) -> Bookmark:
         """Return a bookmark for a position. The end of a range stays with the word before it."""

@@ -3,34 +3,34 @@
 from collections.abc import Collection
 
 from core.base.file_types import VIDEO_SUFFIXES, extension
-from core.course.following import measured
+from core.course.following import measure_recording
 from core.course.record import File
 from core.redaction import edges
 from core.redaction.clocks import edits_on_recording, media_edits
 from core.redaction.edit_list import Removals, without_edits, words_of
-from core.session.editor.text_buffer import Page
+from core.session.editor.text_buffer import TextBuffer
 from core.session.events import Event
-from core.session.playback import Playback, Source
+from core.session.playback import Playback, PlaybackSource
 from core.session.redaction_list import (
-    Redaction,
-    redactions_in,
-    shortened,
-    summary_of,
+    RedactionRow,
+    list_redactions,
+    shorten,
+    summarise_kinds,
     text_at,
 )
 from core.session.talk import Talk
-from core.transcript.model import HIDE, MUTE, Edit, Transcript
+from core.transcript.model import HIDE, MUTE, RecordingEdit, Transcript
 
 _SELECT_FIRST = "Select some words, or drag over the waveform, first"
 _NO_PICTURE = "This recording has no picture to hide"
 _UNDO_HINT = "Edit ▸ Undo takes that back"
 
 
-def _has_picture(source: Source) -> bool:
+def _has_picture(source: PlaybackSource) -> bool:
     path = source.path
     if not path or extension(path) not in VIDEO_SUFFIXES:
         return False
-    return measured(File(path.name), path).has_picture
+    return measure_recording(File(path.name), path).has_picture
 
 
 def _newly_removed(before: Transcript, after: Transcript) -> list[int]:
@@ -50,7 +50,7 @@ class Cutting:
     The waveform shows the recording, so times here are on the recording's clock.
     """
 
-    def __init__(self, talk: Talk, buffer: Page, playback: Playback) -> None:
+    def __init__(self, talk: Talk, buffer: TextBuffer, playback: Playback) -> None:
         self._talk = talk
         self._buffer = buffer
         self._playback = playback
@@ -60,10 +60,10 @@ class Cutting:
         self.warned = Event[str]()  # that something removed is back, which was not asked for
         self.muted = Event[range]()  # with the indexes of the words
         self.selected_times: tuple[float, float] | None = None  # dragged over on the waveform
-        self.bands: tuple[Edit, ...] = ()  # the redactions, as the waveform draws them
+        self.bands: tuple[RecordingEdit, ...] = ()  # the redactions, as the waveform draws them
         self.has_picture = False
         self._clicked_at: float | None = None  # on the waveform, since the caret last moved
-        self._source = Source()
+        self._source = PlaybackSource()
         self._band_inputs: object = None
         buffer.selection_changed.connect(self._follow_selection)
 
@@ -77,8 +77,8 @@ class Cutting:
         return self.is_possible and self.has_picture
 
     @property
-    def redactions(self) -> list[Redaction]:
-        return redactions_in(self._buffer.transcript)
+    def redactions(self) -> list[RedactionRow]:
+        return list_redactions(self._buffer.transcript)
 
     def refresh(self) -> None:
         """Bring the bands and the playback up to date, after a change that was not typed."""
@@ -88,7 +88,7 @@ class Cutting:
             self._source = source
             self.has_picture = _has_picture(source)
         clock = (transcript.shift, transcript.stretch, transcript.edit_basis)
-        inputs = (transcript.edits, clock, transcript.recording, source, self._talk.revision)
+        inputs = (transcript.edits, clock, transcript.recording, source, self._talk.revision_count)
         if inputs != self._band_inputs:
             self._band_inputs = inputs
             self.bands = edits_on_recording(transcript)
@@ -146,7 +146,7 @@ class Cutting:
         if muted:
             self.muted.emit(range(muted[0], muted[-1] + 1))
 
-    def _edits_of_words(self, span: range) -> set[Edit]:
+    def _edits_of_words(self, span: range) -> set[RecordingEdit]:
         """Return what removes these words or, if nothing does, what hides their picture."""
         transcript = self._buffer.transcript
         if not transcript.edits:
@@ -162,7 +162,7 @@ class Cutting:
         }
 
     @property
-    def selected(self) -> set[Edit]:
+    def selected(self) -> set[RecordingEdit]:
         """Return the edits where the user last pointed, on the waveform or in the text."""
         buffer = self._buffer
         if self.selected_times:
@@ -174,7 +174,7 @@ class Cutting:
         pairs = zip(buffer.transcript.edits, self.bands, strict=False)
         return {edit for edit, band in pairs if band.start <= end and start <= band.end}
 
-    def restore(self, edits: Collection[Edit] | None = None) -> None:
+    def restore(self, edits: Collection[RecordingEdit] | None = None) -> None:
         """Restore these edits, or else those that are selected, and say which they were."""
         transcript = self._buffer.transcript
         wanted = self.selected if edits is None else edits
@@ -186,11 +186,11 @@ class Cutting:
         self._talk.edit(
             transcript, without_edits(transcript, [redaction.edit for redaction in restored])
         )
-        summary = summary_of(redaction.kind for redaction in restored)
+        summary = summarise_kinds(redaction.kind for redaction in restored)
         where = f" at {restored[0].times}" if len(restored) == 1 else ""
         self.said.emit(f"Restored {summary}{where}. {_UNDO_HINT}")
 
-    def move_edge(self, band: Edit, is_start: bool, seconds: float) -> None:
+    def move_edge(self, band: RecordingEdit, is_start: bool, seconds: float) -> None:
         """Move an edge on the waveform, and warn if that brings back any words."""
         transcript = self._buffer.transcript
         if band not in self.bands:
@@ -201,5 +201,5 @@ class Cutting:
             return
         self._talk.edit(transcript, edited)
         if audible := _newly_removed(edited, transcript):
-            words = shortened(text_at(edited, audible))
+            words = shorten(text_at(edited, audible))
             self.warned.emit(f"With that edge moved, “{words}” can be heard again. {_UNDO_HINT}")

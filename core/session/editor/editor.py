@@ -10,8 +10,8 @@ from core.base.errors import InputError
 from core.punctuation.learnt_bias import remember_decisions
 from core.redaction.edit_list import words_of
 from core.redaction.time_map import MediaEdits
-from core.review.doubts import WORDS, Doubt, run_at
-from core.review.places import offers_at
+from core.review.doubts import WORDS, ReviewItem, n_best_span_at
+from core.review.places import list_alternatives
 from core.session.course_edits import CourseEdits
 from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.cutting import Cutting
@@ -25,32 +25,34 @@ from core.session.editor.prompts import LISTENING_THROUGH, ReviewPrompt
 from core.session.editor.review import Review
 from core.session.editor.subtitles import SubtitleEditor
 from core.session.editor.term_offers import TermOffers
-from core.session.editor.text_buffer import Page, Selection
-from core.session.editor.text_map import units
+from core.session.editor.text_buffer import Selection, TextBuffer
+from core.session.editor.text_map import utf16_length
 from core.session.editor.typist import Typist
 from core.session.events import Event, Subscriptions
-from core.session.keeping_redactions import lost_redactions
+from core.session.keeping_redactions import describe_lost_redactions
 from core.session.loop import Loop
-from core.session.playback import Playback, Source
-from core.session.redaction_list import Redaction
-from core.session.talk import STALE, Talk
+from core.session.playback import Playback, PlaybackSource
+from core.session.redaction_list import RedactionRow
+from core.session.talk import STALE_EDIT_MESSAGE, Talk
 from core.settings.store import get_settings, remember
-from core.transcript.changes import common_edges
-from core.transcript.editing.unspaced import whole_word
+from core.transcript.changes import count_common_ends
+from core.transcript.editing.unspaced import find_whole_word
 from core.transcript.model import CUT, Transcript, Tuning
 
 logger = logging.getLogger(__name__)
 
 
-def _playback_source(transcript: Transcript) -> Source:
+def _playback_source(transcript: Transcript) -> PlaybackSource:
     """Return what to play for a transcript, which is nothing if its recording cannot be found."""
     path = transcript.recording
     try:
         if path and path.is_file():
-            return Source(path, transcript.track, transcript.more_tracks, path.stat().st_mtime_ns)
+            return PlaybackSource(
+                path, transcript.track, transcript.more_tracks, path.stat().st_mtime_ns
+            )
     except OSError as error:
         logger.warning("The recording could not be examined: %s", type(error).__name__)
-    return Source()
+    return PlaybackSource()
 
 
 class Editor:
@@ -72,16 +74,16 @@ class Editor:
         self._has_moved_caret = False  # the user has, since playback began
         self._is_closed = False
 
-        self.buffer = Page(talk.transcript)
+        self.buffer = TextBuffer(talk.transcript)
         self.doubts = OpenDoubts(talk, self.buffer)
         self.typist = Typist(talk, self.buffer, loop)
         self.review = Review(talk, self.buffer, self.typist, self.doubts)
         self.listening = Listening(self.buffer, playback, loop, self._subscriptions)
-        self.through = ListenThrough(talk, self.buffer, playback, self._subscriptions)
+        self.listen_through = ListenThrough(talk, self.buffer, playback, self._subscriptions)
         self.subtitles = SubtitleEditor(talk, loop, playback, self._subscriptions)
         self.term_offers = TermOffers(talk, course_edits)
         self.cutting = Cutting(talk, self.buffer, playback)
-        self.mutes = MuteOffers(talk, loop)
+        self.mute_offers = MuteOffers(talk, loop)
         self.outline = Outline(talk, loop)
         if 0 < talk.caret < len(talk.transcript.words):
             self.buffer.put_caret_before(talk.caret)
@@ -95,19 +97,19 @@ class Editor:
         self.typist.typed.connect(self.listening.pause_for_typing)
         self.typist.corrected.connect(self.term_offers.add)
         self.term_offers.places_added.connect(self._review_words)
-        self.cutting.muted.connect(self.mutes.add)
+        self.cutting.muted.connect(self.mute_offers.add)
         self.review.corrected.connect(self.term_offers.add)
         self.review.place_opened.connect(self._play_opened_place)
         self.review.ended.connect(self.listening.stop_excerpt)
         self.review.changed.connect(self._hold_words_in_use)
         self.review.play_wanted.connect(self._play_or_pause_place)
-        self.review.interruption_ended.connect(self.through.resume_from)
-        self.through.changed.connect(self._forget_caret_if_playing)
+        self.review.interruption_ended.connect(self.listen_through.resume_from)
+        self.listen_through.changed.connect(self._forget_caret_if_playing)
 
     @property
     def prompt(self) -> ReviewPrompt | None:
         """What the bar under the text says, if it is shown."""
-        return LISTENING_THROUGH if self.through.is_on else self.review.prompt
+        return LISTENING_THROUGH if self.listen_through.is_on else self.review.prompt
 
     @property
     def shows_subtitles(self) -> bool:
@@ -125,7 +127,7 @@ class Editor:
         if not is_typed:
             self._update_playback()
             self.term_offers.refresh()
-            self.mutes.refresh()
+            self.mute_offers.refresh()
             self.outline.refresh()
         self.subtitles.cues.follow(self.buffer.transcript, is_typed)
         self.changed.emit(is_typed)
@@ -196,9 +198,9 @@ class Editor:
         """
         is_current = basis is self.talk.transcript and basis is self.buffer.transcript
         if self._is_closed or not is_current:
-            self.talk.problem.emit(STALE)
+            self.talk.problem.emit(STALE_EDIT_MESSAGE)
             return False
-        self.through.stop()
+        self.listen_through.stop()
         self.cutting.deselect()
         self.review.type(start, stop, text, selection)
         return True
@@ -224,12 +226,12 @@ class Editor:
         return True
 
     def _press_while_listening_through(self, key: KeyPress) -> bool:
-        if not self.through.is_on:
+        if not self.listen_through.is_on:
             return False
         if key in (Key.TAB, Key.BACK_TAB):
-            self._review_heard_word(self.through.likeliest_error)
+            self._review_heard_word(self.listen_through.likeliest_error)
         elif key == Key.ESCAPE:
-            self.through.stop()
+            self.listen_through.stop()
         elif key == Key.ENTER:
             self.playback.play()
         elif is_space(key):
@@ -240,8 +242,8 @@ class Editor:
 
     def _press_while_playing(self, key: KeyPress, is_caret_in_view: bool) -> bool:
         """Apply a key to the word just heard, if the user's eyes are there and not at the caret."""
-        is_playing = self.through.is_on or self.playback.plays_on
-        is_at_caret = is_caret_in_view and (self._has_moved_caret or not self.through.is_on)
+        is_playing = self.listen_through.is_on or self.playback.is_playing_through
+        is_at_caret = is_caret_in_view and (self._has_moved_caret or not self.listen_through.is_on)
         if not is_playing or is_at_caret or not changes_text(key):
             return False
         if is_space(key):
@@ -258,14 +260,14 @@ class Editor:
     def go(self, forward: bool = True) -> None:
         """Go to the next place of the review, or to the previous one."""
         self.show_subtitles(False)
-        self.through.stop()
+        self.listen_through.stop()
         self.review.go(forward)
 
     def play_place(self) -> None:
         """Play the open place of the review, or else the selection."""
         self.listening.play_place(self.review.place)
 
-    def go_to_heard(self) -> None:
+    def put_caret_after_heard_word(self) -> None:
         """Put the caret after the word that the user has just heard."""
         self.show_subtitles(False)
         self.review.leave()
@@ -273,27 +275,27 @@ class Editor:
         self.listening.put_caret_after_heard_word()
 
     def toggle_listening_through(self) -> None:
-        if self.through.is_on:
-            self.through.stop()
+        if self.listen_through.is_on:
+            self.listen_through.stop()
         else:
             self.turn_to_text()
             self._has_moved_caret = False
-            self.through.start()
+            self.listen_through.start()
 
     def offers_at_caret(self) -> dict[str, Callable[[], None]]:
         """Return the alternatives for the word at the caret, each with a function that takes it."""
         transcript = self.buffer.transcript
         if not transcript.words or transcript.words[self.buffer.caret_word].spelled:
             return {}
-        span = run_at(transcript.words, self.buffer.caret_word)
+        span = n_best_span_at(transcript.words, self.buffer.caret_word)
 
         def take_offer(text: str) -> None:
             if self._is_closed or self.buffer.transcript is not transcript:
-                self.talk.problem.emit(STALE)
+                self.talk.problem.emit(STALE_EDIT_MESSAGE)
             else:
-                self.review.answer_at(Doubt(span.start, WORDS, span.stop), text)
+                self.review.answer_at(ReviewItem(span.start, WORDS, span.stop), text)
 
-        return {text: partial(take_offer, text) for text in offers_at(transcript, span)}
+        return {text: partial(take_offer, text) for text in list_alternatives(transcript, span)}
 
     def set_thoroughness(self, name: str) -> None:
         """Choose how much the review stops at, for this talk and later ones."""
@@ -306,30 +308,30 @@ class Editor:
         if not self.buffer.transcript.words:
             return False
         doubt = self._doubt_around(index or 0)
-        was_listening_through = self.through.is_on
-        self.through.stop()
+        was_listening_through = self.listen_through.is_on
+        self.listen_through.stop()
         self.listening.stop()
         self.review.open_at(doubt, is_interrupting=was_listening_through)
         self.listening.stop()  # opening a place plays it, but this one has just been heard
         return self.review.place is not None
 
-    def _doubt_around(self, index: int) -> Doubt:
+    def _doubt_around(self, index: int) -> ReviewItem:
         """Return the open doubt that holds a word, or else a new one for that word."""
         for doubt in self.doubts.all:
             if doubt.kind == WORDS and doubt.start <= index < doubt.stop:
                 return doubt
         transcript = self.buffer.transcript
-        span = run_at(transcript.words, index)
+        span = n_best_span_at(transcript.words, index)
         if not transcript.words[index].alternatives:
-            span = whole_word(transcript, index) or span
-        return Doubt(span.start, WORDS, span.stop)
+            span = find_whole_word(transcript, index) or span
+        return ReviewItem(span.start, WORDS, span.stop)
 
     def _review_words(self, span: range) -> None:
         self.show_subtitles(False)
-        self.review.open_at(Doubt(span.start, WORDS, span.stop))
+        self.review.open_at(ReviewItem(span.start, WORDS, span.stop))
 
     def _play_opened_place(self) -> None:
-        self.through.stop()
+        self.listen_through.stop()
         if not self.review.is_interrupting:
             self.play_place()
 
@@ -351,7 +353,7 @@ class Editor:
         self.buffer.select(*selection, reveal=False)
         self.cutting.remove(kind, words)
 
-    def show_redaction(self, redaction: Redaction) -> None:
+    def show_redaction(self, redaction: RedactionRow) -> None:
         """Put the caret and the playhead at the start of a redaction."""
         self.turn_to_text()
         self.listening.stop()
@@ -359,7 +361,7 @@ class Editor:
         if indexes := words_of(self.buffer.transcript, redaction.edit):
             self.buffer.put_caret_before(indexes[0])
 
-    def play_redaction(self, redaction: Redaction) -> None:
+    def play_redaction(self, redaction: RedactionRow) -> None:
         """Play what a redaction removes."""
         self.turn_to_text()
         self.listening.stop()
@@ -371,7 +373,7 @@ class Editor:
         """Show the plain text, for a command that moves the selection and must be seen to."""
         self.show_subtitles(False)
         self.review.leave()
-        self.through.stop()
+        self.listen_through.stop()
 
     def show_subtitles(self, is_wanted: bool) -> None:
         """Turn to the subtitles or back to the text, and stay at the same words."""
@@ -380,7 +382,7 @@ class Editor:
         cue_left = self.subtitles.chosen if self.shows_subtitles and not is_wanted else None
         if is_wanted != self.shows_subtitles:
             self.review.leave()
-            self.through.stop()
+            self.listen_through.stop()
             self.talk.hold(())
             if is_wanted:
                 self.subtitles.show(self.buffer.caret_word)
@@ -396,7 +398,7 @@ class Editor:
     def step_history(self, back: bool) -> None:
         """Undo or redo one step, and show where it was made."""
         self._commit_typing()
-        self.through.stop()
+        self.listen_through.stop()
         self.listening.pause_for_typing()
         self.typist.discard_run()
         old_transcript = self.talk.transcript
@@ -411,15 +413,15 @@ class Editor:
     def _put_caret_after_change(self, old_text: str) -> None:
         new_text = self.buffer.text
         if new_text != old_text:
-            _, same_at_end = common_edges(old_text, new_text, operator.ne)
-            self.buffer.select(units(new_text[: len(new_text) - same_at_end]))
+            _, same_at_end = count_common_ends(old_text, new_text, operator.ne)
+            self.buffer.select(utf16_length(new_text[: len(new_text) - same_at_end]))
 
     def _warn_if_restored(self, before: Transcript, command: str) -> None:
         """Say so if a step of the history brought back something, which may be out of view."""
         after = self.talk.transcript
         if before.edits == after.edits:
             return
-        if restored := lost_redactions(before, after):
+        if restored := describe_lost_redactions(before, after):
             self.cutting.warned.emit(f"{command} restored {restored}")
 
     def tune(self, tuning: Tuning) -> None:
@@ -433,7 +435,7 @@ class Editor:
     def commit(self) -> None:
         """Hand everything that is pending to the talk, before it is saved, exported or left."""
         self._commit_typing()
-        self.through.record_listened()
+        self.listen_through.record_listened()
         if self.talk.history.can_undo:
             try:
                 remember_decisions(self.talk.transcript)
@@ -450,17 +452,17 @@ class Editor:
             self.commit()
             self.review.leave()
             self.typist.leave()  # a correction just made is offered when the talk is shown again
-            self.through.stop()
+            self.listen_through.stop()
             self.talk.document.checking.leave_at(self.buffer.caret_word)
         finally:
             self._is_closed = True
             self._subscriptions.end()
             self.subtitles.close()
             self.outline.close()
-            self.mutes.close()
+            self.mute_offers.close()
             self.typist.discard_run()
             self.listening.stop()
             self.playback.set_pace(1.0)
-            self.playback.set_source(Source())
+            self.playback.set_source(PlaybackSource())
             self.playback.edits = MediaEdits()
             self.talk.hold(())

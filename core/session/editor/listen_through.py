@@ -1,9 +1,9 @@
 """Playing the whole talk quickly, and keeping track of how much the user has listened to."""
 
 from core.review import listening_plan
-from core.review.listening_plan import Stretch
+from core.review.listening_plan import PlaybackSpan
 from core.session.editor.place import ReviewPlace
-from core.session.editor.text_buffer import Page
+from core.session.editor.text_buffer import TextBuffer
 from core.session.events import Event, Subscriptions
 from core.session.playback import Playback
 from core.session.talk import Talk
@@ -22,14 +22,14 @@ class ListenThrough:
     """
 
     def __init__(
-        self, talk: Talk, buffer: Page, playback: Playback, subscriptions: Subscriptions
+        self, talk: Talk, buffer: TextBuffer, playback: Playback, subscriptions: Subscriptions
     ) -> None:
         self._talk = talk
         self._buffer = buffer
         self._playback = playback
         self.changed = Event[()]()  # whether it is on, or how much is left
         self.is_on = False
-        self._plan: list[Stretch] = []
+        self._plan: list[PlaybackSpan] = []
         self._plan_inputs: object = None
         # The start and end of what was listened to, and is not yet recorded in the talk.
         self._unrecorded: tuple[float, float] | None = None
@@ -38,14 +38,14 @@ class ListenThrough:
         subscriptions.add(playback.reached_end, self.stop)
 
     @property
-    def plan(self) -> list[Stretch]:
+    def plan(self) -> list[PlaybackSpan]:
         """The stretches to play, each with its speed.
 
         Typing hardly changes them, so they are planned again only for new words, times or cuts.
         """
         transcript = self._buffer.transcript
         inputs = (
-            self._talk.revision,
+            self._talk.revision_count,
             transcript.shift,
             transcript.stretch,
             transcript.timed,
@@ -53,19 +53,19 @@ class ListenThrough:
         )
         if inputs != self._plan_inputs:
             self._plan_inputs = inputs
-            self._plan = listening_plan.plan_without_edits(transcript)
+            self._plan = listening_plan.plan_playback_without_removals(transcript)
         return self._plan
 
     @property
-    def left(self) -> list[Stretch]:
+    def left(self) -> list[PlaybackSpan]:
         """The part of the plan that the user has not listened to."""
-        return listening_plan.unheard(self.plan, self._talk.listened)
+        return listening_plan.subtract_intervals(self.plan, self._talk.listened)
 
     @property
     def likeliest_error(self) -> int | None:
         """The index of the word just played that most likely sounded wrong."""
         seconds = self._playback.position - _REACTION_S
-        return listening_plan.likeliest_error(self._buffer.transcript.words, seconds)
+        return listening_plan.find_likeliest_error(self._buffer.transcript.words, seconds)
 
     def start(self) -> None:
         """Play from the first part that the user has not listened to, or else from the start."""
@@ -111,7 +111,7 @@ class ListenThrough:
             self.record_listened()
 
     def _follow_playhead(self, seconds: float) -> None:
-        if not self._playback.plays_on:
+        if not self._playback.is_playing_through:
             return
         start, end = self._unrecorded or (seconds, seconds)
         has_jumped = not end - _SHORTEST_JUMP_S <= seconds <= end + _LONGEST_TICK_S
@@ -127,7 +127,7 @@ class ListenThrough:
 
     def _keep_to_plan(self, seconds: float) -> None:
         """Set the speed for this moment, and skip to the next stretch if it lies in a pause."""
-        stretch = listening_plan.stretch_from(self.plan, seconds)
+        stretch = listening_plan.playback_span_from(self.plan, seconds)
         if stretch is None:
             self.stop()
             return

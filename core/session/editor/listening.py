@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 from core.review.doubts import GAP, SPEAKER, WORDS
 from core.session.editor.place import ReviewPlace
-from core.session.editor.text_buffer import Page
+from core.session.editor.text_buffer import TextBuffer
 from core.session.events import Event, Subscriptions
 from core.session.loop import Loop, Timer
 from core.session.playback import Playback
@@ -33,7 +33,7 @@ class Listening:
     """Ties the playback to the text: it plays places, and knows which word is being spoken."""
 
     def __init__(
-        self, buffer: Page, playback: Playback, loop: Loop, subscriptions: Subscriptions
+        self, buffer: TextBuffer, playback: Playback, loop: Loop, subscriptions: Subscriptions
     ) -> None:
         self._buffer = buffer
         self._playback = playback
@@ -55,7 +55,7 @@ class Listening:
 
     def pause_for_typing(self) -> None:
         """Pause the playback until no key has been typed for a moment."""
-        if self.is_paused_for_typing or self._playback.plays_on:
+        if self.is_paused_for_typing or self._playback.is_playing_through:
             self._playback.pause()
             self._resume_timer.start()
 
@@ -119,7 +119,7 @@ class Listening:
     def click_word(self, index: int, with_modifier: bool) -> None:
         """Play from a clicked word, if the talk is playing or a modifier key is held."""
         start = self._buffer.transcript.words[index].start
-        is_playing = self.is_paused_for_typing or self._playback.plays_on
+        is_playing = self.is_paused_for_typing or self._playback.is_playing_through
         if start is not None and (with_modifier or is_playing):
             self._resume_timer.stop()
             self._playback.play(start)

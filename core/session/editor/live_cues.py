@@ -9,7 +9,7 @@ from core.session.events import Event
 from core.session.loop import Loop, Timer
 from core.subtitles.rules import Cue, CueRules
 from core.subtitles.sheet import CueSheet
-from core.transcript.changes import common_edges
+from core.transcript.changes import count_common_ends
 from core.transcript.model import Transcript
 
 _AFTER_TYPING_S = 0.4  # the cues are made again after so long without a key
@@ -87,7 +87,9 @@ class LiveCues:
     def _changed_word_count(self, transcript: Transcript) -> int:
         if transcript.edits != self.transcript.edits:  # a cut moves all the cues after it
             return len(transcript.words)
-        return len(transcript.words) - sum(common_edges(self.transcript.words, transcript.words))
+        return len(transcript.words) - sum(
+            count_common_ends(self.transcript.words, transcript.words)
+        )
 
     def _update(self) -> None:
         if self.is_current or not self._viewers or self._background.pending:

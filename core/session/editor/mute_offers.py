@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.redaction.edges import with_words_removed
 from core.redaction.edit_list import Removals
 from core.session.background import Background
@@ -16,7 +16,7 @@ from core.session.talk import Talk
 from core.slides.deck import read_pages
 from core.transcript.editing import word_edits
 from core.transcript.model import MUTE, Transcript
-from core.transcript.prose import clock, counted
+from core.transcript.prose import format_count, format_time
 from models.text import is_unspaced, join_words
 
 _MAX_WORDS = 4  # a longer passage is no name or term
@@ -28,7 +28,9 @@ def _audible_occurrences(transcript: Transcript, phrase: str) -> list[range]:
     """Return the runs of words that say the phrase, or its possessive, and are not all removed."""
     removals = Removals(transcript)
     spans = {
-        span for ending in ("", "'s", "’s") for span in word_edits.find(transcript, phrase + ending)
+        span
+        for ending in ("", "'s", "’s")
+        for span in word_edits.find_phrase(transcript, phrase + ending)
     }
     audible = [
         span for span in spans if not all(removals.at(transcript.words[index]) for index in span)
@@ -70,7 +72,7 @@ def _titles_with(pattern: re.Pattern[str], talk: Talk) -> list[str]:
     if talk.course and pattern.search(talk.course.record.name):
         places.append("the course’s title")
     places += (
-        f"the heading at {clock(word.start or 0.0)}"
+        f"the heading at {format_time(word.start or 0.0)}"
         for word in talk.transcript.words
         if word.heading and pattern.search(word.heading)
     )
@@ -99,7 +101,7 @@ class MuteOffers:
 
         def offer_without_slides(error: BaseException) -> None:
             self._talk.problem.emit(
-                f"The slides were not searched for “{phrase}”. {explain(error)}"
+                f"The slides were not searched for “{phrase}”. {explain_error(error)}"
             )
             make_offer([])
 
@@ -138,7 +140,7 @@ class MuteOffers:
         if written_in:
             warning = f"“{phrase}” also appears in {_join_with_and(written_in)}."
         if count:
-            question = f"“{phrase}” is said in {counted(count, 'more place')}. {warning}"
+            question = f"“{phrase}” is said in {format_count(count, 'more place')}. {warning}"
             title = "Mute It There Too" if count == 1 else f"Mute All {count}"
             answers = {title: partial(self._mute_everywhere, phrase, warning)}
             self._set_offer(question.strip(), answers)

@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from core.base.errors import explain
-from core.base.text_files import one_line
+from core.base.errors import explain_error
+from core.base.text_files import clean_to_one_line
 from core.redaction.edit_list import Removals
 from core.session.background import Background
 from core.session.events import Event
 from core.session.loop import Loop
 from core.session.talk import Talk
 from core.slides.chapters import headings
-from core.slides.chapters.suggesting import Suggestion, moment_of, suggested_chapters
+from core.slides.chapters.suggesting import ChapterSuggestion, moment_of, suggest_chapters
 from core.transcript.headings import MAX_HEADING
 from core.transcript.model import Transcript
 
@@ -25,10 +25,10 @@ class OutlineEntry(NamedTuple):
 
     word: int  # the index of the chapter's first word
     title: str
-    suggestion: Suggestion | None = None  # None for a heading
+    suggestion: ChapterSuggestion | None = None  # None for a heading
 
 
-def _is_same_chapter(suggestion: Suggestion, seconds: float) -> bool:
+def _is_same_chapter(suggestion: ChapterSuggestion, seconds: float) -> bool:
     return abs(suggestion.moment - seconds) <= _SAME_CHAPTER_S
 
 
@@ -42,7 +42,7 @@ class Outline:
         self._talk = talk
         self._background = Background(loop.call_soon)
         self.changed = Event[()]()
-        self._suggestions: list[Suggestion] = []
+        self._suggestions: list[ChapterSuggestion] = []
         self._search_inputs: object = None  # what the latest search was begun for
         self._wants_suggestions = False
 
@@ -67,7 +67,7 @@ class Outline:
         for suggestion in self._suggestions:
             if any(_is_same_chapter(suggestion, seconds) for seconds in decided_times):
                 continue
-            index = headings.word_at(transcript, suggestion.moment)
+            index = headings.sentence_start_at(transcript, suggestion.moment)
             if not removals.at(transcript.words[index]):
                 by_word.setdefault(index, OutlineEntry(index, suggestion.title, suggestion))
         return [by_word[index] for index in sorted(by_word)]
@@ -80,7 +80,7 @@ class Outline:
     def refresh(self) -> None:
         """Search for suggestions again, if there are new words, slides or cuts."""
         talk = self._talk
-        inputs = (talk.revision, talk.decks, talk.transcript.edits, talk.transcript.recording)
+        inputs = (talk.revision_count, talk.decks, talk.transcript.edits, talk.transcript.recording)
         if not self._wants_suggestions or talk.is_partial or inputs == self._search_inputs:
             return
         self._search_inputs = inputs
@@ -92,20 +92,20 @@ class Outline:
 
         transcript = replace(talk.transcript, decks=talk.decks)
         self._background.run(
-            partial(suggested_chapters, transcript, cancel_if_outdated),
+            partial(suggest_chapters, transcript, cancel_if_outdated),
             partial(self._take_suggestions, inputs),
             self._report_failure,
         )
         self.changed.emit()
 
-    def _take_suggestions(self, inputs: object, suggestions: list[Suggestion]) -> None:
+    def _take_suggestions(self, inputs: object, suggestions: list[ChapterSuggestion]) -> None:
         if inputs == self._search_inputs:
             self._suggestions = suggestions
         self.changed.emit()
 
     def _report_failure(self, error: BaseException) -> None:
         if not isinstance(error, CancelledError):
-            self._talk.problem.emit(explain(error))
+            self._talk.problem.emit(explain_error(error))
         self.changed.emit()
 
     def close(self) -> None:
@@ -120,7 +120,7 @@ class Outline:
 
     def accept(self, entry: OutlineEntry, title: str | None = None) -> None:
         """Make an entry a heading, under a new title if one is given. An empty title drops it."""
-        title = entry.title if title is None else one_line(title)[:MAX_HEADING]
+        title = entry.title if title is None else clean_to_one_line(title)[:MAX_HEADING]
         if not title:
             self.drop(entry)
         elif entry in self.entries and (entry.suggestion or title != entry.title):
@@ -162,7 +162,7 @@ class Outline:
         seconds = moment_of(self._talk.transcript, entry.word)
         edited = headings.with_headings(self._talk.transcript, {entry.word: ""})
         if any(_is_same_chapter(suggestion, seconds) for suggestion in self._suggestions):
-            return headings.with_dropped(edited, seconds)
+            return headings.with_suggestion_dropped(edited, seconds)
         return edited
 
     def _apply(self, edited: Transcript) -> None:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from itertools import count
 
-from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, Doubt
-from core.session.editor.text_map import TextMap, units
+from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, ReviewItem
+from core.session.editor.text_map import TextMap, utf16_length
 from core.transcript.model import Word
 
 _visit_numbers = count()
@@ -68,7 +68,7 @@ class ReviewPlace:
         return range(first, text_map.word_at(max(self.stop - 1, 0)) + 1)
 
 
-def text_range_of(text_map: TextMap, doubt: Doubt) -> tuple[int, int]:
+def text_range_of(text_map: TextMap, doubt: ReviewItem) -> tuple[int, int]:
     """Return the positions at which the place for a doubt starts and stops."""
     if doubt.kind == NOISE:
         is_before_first_word = doubt.stop == 0
@@ -80,12 +80,14 @@ def text_range_of(text_map: TextMap, doubt: Doubt) -> tuple[int, int]:
     first = text_map.extent_of(doubt.start)
     last = text_map.extent_of(doubt.stop - 1)
     if doubt.kind == GAP:
-        return last.letters_end, last.end - units(text_map.transcript.words[doubt.start].tail)
+        return last.letters_end, last.end - utf16_length(
+            text_map.transcript.words[doubt.start].tail
+        )
     if doubt.kind == WORDS:
         return first.start, last.letters_end
     return first.start, first.start
 
 
-def gap_after(index: int) -> Doubt:
+def gap_after(index: int) -> ReviewItem:
     """Return the doubt that stands for the gap after the word with this index."""
-    return Doubt(index, GAP, index + 1)
+    return ReviewItem(index, GAP, index + 1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from core.review.doubts import GAP, SPEAKER, WORDS
 from core.session.editor.answers import offer_titles
 from core.session.editor.place import ReviewPlace
-from core.session.editor.text_buffer import Page
+from core.session.editor.text_buffer import TextBuffer
 
 _QUESTIONS = {WORDS: "Which words?", GAP: "Which mark?", SPEAKER: "Who speaks?"}
 _HINTS = {
@@ -38,7 +38,7 @@ LISTENING_THROUGH = ReviewPrompt(
 )
 
 
-def prompt_at(buffer: Page, place: ReviewPlace) -> ReviewPrompt:
+def prompt_at(buffer: TextBuffer, place: ReviewPlace) -> ReviewPrompt:
     """Return the prompt for an open place."""
     transcript = buffer.transcript
     span = place.words(buffer.map)

@@ -9,8 +9,8 @@ so, and so does any change that the user makes there.
 
 from collections.abc import Callable, Sequence
 
-from core.review.doubts import GAP, SPEAKER, WORDS, Doubt
-from core.review.places import changed_part
+from core.review.doubts import GAP, SPEAKER, WORDS, ReviewItem
+from core.review.places import strip_common_words
 from core.session.editor import answers, prompts, spacing
 from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.doubts import OpenDoubts
@@ -18,8 +18,8 @@ from core.session.editor.keys import Key, KeyPress, is_space
 from core.session.editor.place import ReviewPlace, gap_after, text_range_of
 from core.session.editor.route import START_OF_TALK, Route
 from core.session.editor.spacing import Replacement
-from core.session.editor.text_buffer import Page, Selection
-from core.session.editor.text_map import units
+from core.session.editor.text_buffer import Selection, TextBuffer
+from core.session.editor.text_map import utf16_length
 from core.session.editor.typist import Typist
 from core.session.events import Event
 from core.session.talk import Talk
@@ -29,7 +29,7 @@ from models.text import NONE, is_mark, mark_kind
 class Review:
     """Holds the open place, and gives the keys their meaning there."""
 
-    def __init__(self, talk: Talk, buffer: Page, typist: Typist, doubts: OpenDoubts) -> None:
+    def __init__(self, talk: Talk, buffer: TextBuffer, typist: Typist, doubts: OpenDoubts) -> None:
         self._talk = talk
         self._buffer = buffer
         self._typist = typist
@@ -115,14 +115,14 @@ class Review:
         point = route.point_before(place) if place else route.point_at_caret(self.is_active)
         return route.previous_place(point, wraps) or place
 
-    def open_at(self, doubt: Doubt, is_interrupting: bool = False) -> None:
+    def open_at(self, doubt: ReviewItem, is_interrupting: bool = False) -> None:
         """Begin the review anew at this doubt."""
         self.leave()
         if doubt.stop <= len(self._buffer.transcript.words):
             self.is_interrupting = is_interrupting
             self._open_place(answers.place_for(self._buffer, doubt))
 
-    def answer_at(self, doubt: Doubt, offer: str) -> None:
+    def answer_at(self, doubt: ReviewItem, offer: str) -> None:
         """Take one of a doubt's offers without staying in the review, as the context menu does."""
         place = answers.place_for(self._buffer, doubt)
         self._open_place(place, is_quiet=True)
@@ -190,7 +190,7 @@ class Review:
         if place.kind != WORDS or place.undo_steps or place.sound or place.examples:
             return
         if span := place.words(self._buffer.map):
-            fresh = answers.place_for(self._buffer, Doubt(span.start, WORDS, span.stop))
+            fresh = answers.place_for(self._buffer, ReviewItem(span.start, WORDS, span.stop))
             place.offers = list(dict.fromkeys([*fresh.offers, *place.offers[1:]]))
             self._text_on_arrival = self._buffer.text_between(place.start, place.stop)
 
@@ -329,7 +329,7 @@ class Review:
         All typing comes through here, in the review or not, so that places stay on their words.
         """
         for place in self._route.visited:
-            was_typed_in = place.follow_typing(start, stop, units(text))
+            was_typed_in = place.follow_typing(start, stop, utf16_length(text))
             if was_typed_in and place is self.place:
                 place.is_typed_in = True
                 place.chosen_offer = None
@@ -419,7 +419,7 @@ class Review:
         self.place = None
         self._typist.use_gesture(None)
         if are_words_changed and not place.sound:
-            self.corrected.emit(*changed_part(old_text, new_text))
+            self.corrected.emit(*strip_common_words(old_text, new_text))
 
     def _delete_doubled(self, place: ReviewPlace) -> None:
         for doubled in spacing.doubled_at_edges(self._buffer, place.start, place.stop):

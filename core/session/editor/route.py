@@ -3,16 +3,16 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 
-from core.review.doubts import GAP, NOISE, WORDS, Doubt
+from core.review.doubts import GAP, NOISE, WORDS, ReviewItem
 from core.session.editor import answers
 from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.doubts import OpenDoubts
 from core.session.editor.place import ReviewPlace, gap_after, text_range_of
-from core.session.editor.text_buffer import Page
+from core.session.editor.text_buffer import TextBuffer
 
 # Doubts sort by their first word, then their kind, then their end. So a made-up one can name a
 # point between two real ones, from which the next or the previous is found by bisection.
-RoutePoint = Doubt
+RoutePoint = ReviewItem
 _BEFORE_ALL_KINDS = -1
 _BEFORE_ALL_ENDS = 0
 _AFTER_ALL_ENDS = 1 << 30
@@ -24,7 +24,7 @@ _REMEMBERED_PLACES = 40
 class Route:
     """Finds the next and the previous place, and remembers the latest ones for going back."""
 
-    def __init__(self, buffer: Page, doubts: OpenDoubts) -> None:
+    def __init__(self, buffer: TextBuffer, doubts: OpenDoubts) -> None:
         self._buffer = buffer
         self._doubts = doubts
         self.visited: list[ReviewPlace] = []  # the latest is last
@@ -114,7 +114,7 @@ class Route:
         span = place.words(self._buffer.map)
         if place.examples:
             for term in self._doubts.terms:
-                if span.start in term.places:
+                if span.start in term.word_indices:
                     return answers.place_for_term(self._buffer, term)
         last_index = max(span.start, span.stop - 1)
         for doubt in self._doubts.all:

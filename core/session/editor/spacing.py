@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from core.session.editor.text_buffer import Page
-from core.session.editor.text_map import units
+from core.session.editor.text_buffer import TextBuffer
+from core.session.editor.text_map import utf16_length
 from models.text import ends_sentence, is_mark, needs_space
 
 
@@ -28,10 +28,10 @@ class Replacement(NamedTuple):
     @property
     def text_stop(self) -> int:
         """The position at which the text will end, before its space."""
-        return self.text_start + units(self.text)
+        return self.text_start + utf16_length(self.text)
 
 
-def replacement_for(buffer: Page, start: int, stop: int, text: str) -> Replacement:
+def replacement_for(buffer: TextBuffer, start: int, stop: int, text: str) -> Replacement:
     """Return the replacement of a range by a text, with just the spaces its neighbours need."""
     before = buffer.text_between(start - 1, start)
     after = buffer.text_between(stop, stop + 1)
@@ -45,14 +45,14 @@ def replacement_for(buffer: Page, start: int, stop: int, text: str) -> Replaceme
     )
 
 
-def insertion_after(buffer: Page, index: int, text: str) -> Replacement:
+def insertion_after(buffer: TextBuffer, index: int, text: str) -> Replacement:
     """Return the insertion of a new word after the word with this index, and after its mark."""
     word = buffer.map.extent_of(index)
     is_spaced = needs_space(buffer.text_between(word.start, word.end), text)
     return Replacement(word.end, word.end, text, space_before=" " if is_spaced else "")
 
 
-def deletion_of(buffer: Page, start: int, stop: int, forward: bool = False) -> Replacement:
+def deletion_of(buffer: TextBuffer, start: int, stop: int, forward: bool = False) -> Replacement:
     """Return the deletion of whole words, with one space and any mark that would stand alone.
 
     The space before them goes, or with `forward` the one after them.
@@ -79,7 +79,7 @@ def deletion_of(buffer: Page, start: int, stop: int, forward: bool = False) -> R
     return Replacement(start_with_space, stop)
 
 
-def doubled_at_edges(buffer: Page, start: int, stop: int) -> list[range]:
+def doubled_at_edges(buffer: TextBuffer, start: int, stop: int) -> list[range]:
     """Return the spaces and marks that typing left doubled at the edges of a range.
 
     The later comes first, so that they can be deleted in that order. Some may be empty.
@@ -96,9 +96,9 @@ def doubled_at_edges(buffer: Page, start: int, stop: int) -> list[range]:
     doubled = []
     trimmed = typed.rstrip(" ")
     if is_mark(after) and is_mark(trimmed[-1]):  # the mark that was typed stands
-        doubled.append(range(start + units(trimmed), stop + 1))
+        doubled.append(range(start + utf16_length(trimmed), stop + 1))
     elif wants_no_space_after:
-        doubled.append(range(start + units(trimmed), stop))
+        doubled.append(range(start + utf16_length(trimmed), stop))
     if not before.strip():
         leading_spaces = len(typed) - len(typed.lstrip(" "))
         doubled.append(range(start, start + leading_spaces))

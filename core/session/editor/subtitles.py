@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 
-from core.base.errors import explain
+from core.base.errors import explain_error
 from core.redaction.cues import with_own_words
 from core.session.editor.live_cues import LiveCues
 from core.session.events import Event, Subscriptions
@@ -14,8 +14,8 @@ from core.session.playback import Playback
 from core.session.talk import Talk
 from core.settings.store import get_settings
 from core.subtitles import edits
-from core.subtitles.retiming import retimed
-from core.subtitles.rules import Cue, faults
+from core.subtitles.retiming import retime_transcript
+from core.subtitles.rules import Cue, find_faults
 from core.transcript.model import Transcript
 
 NO_CUE = -1
@@ -52,7 +52,9 @@ def _split_in_two(transcript: Transcript, cue: Cue) -> Transcript:
     """Split a cue at its line break or, if it has one line, in the middle."""
     text = edits.editable_lines(transcript, cue)
     first_part = text.partition("\n")[0] if "\n" in text else text[: len(text) // 2]
-    return edits.split(transcript, cue.words, edits.word_after(transcript, cue.words, first_part))
+    return edits.split_cue(
+        transcript, cue.words, edits.find_word_at_caret(transcript, cue.words, first_part)
+    )
 
 
 class SubtitleEditor:
@@ -79,7 +81,7 @@ class SubtitleEditor:
         self._drag_number = next(_drag_numbers)
         self.cues.follow(talk.transcript)
         self.cues.changed.connect(self._refresh)
-        self.cues.failed.connect(lambda error: talk.problem.emit(explain(error)))
+        self.cues.failed.connect(lambda error: talk.problem.emit(explain_error(error)))
         subscriptions.add(playback.moved, self._follow_playhead)
         self._stop_observing_rules = get_settings().observe(self._take_new_rules, "cues")
 
@@ -138,7 +140,7 @@ class SubtitleEditor:
             return
         cues = self.cues
         self.faulty_numbers = [
-            number for number, cue in enumerate(cues.all) if faults(cue, cues.rules)
+            number for number, cue in enumerate(cues.all) if find_faults(cue, cues.rules)
         ]
         self.chosen_number = NO_CUE
         if cues.all:
@@ -190,13 +192,13 @@ class SubtitleEditor:
         transcript = self._talk.transcript
         cue = draft.cue
         if transcript is not draft.transcript:  # words arrived meanwhile
-            cue = edits.found_again(draft.transcript, cue, transcript)
+            cue = edits.find_cue_again(draft.transcript, cue, transcript)
         if not cue.words:
             return
-        edited, span = edits.retyped(transcript, cue, draft.text)
+        edited, span = edits.retype_cue(transcript, cue, draft.text)
         if splits:
-            word_at_caret = edits.word_after(edited, span, draft.text[: draft.caret])
-            edited = edits.split(edited, span, word_at_caret)
+            word_at_caret = edits.find_word_at_caret(edited, span, draft.text[: draft.caret])
+            edited = edits.split_cue(edited, span, word_at_caret)
         self._talk.edit(transcript, edited)
 
     # Commands
@@ -211,7 +213,7 @@ class SubtitleEditor:
     def merge_with_next(self) -> None:
         def merge(transcript: Transcript, cue: Cue) -> Transcript:
             next_number = min(self.chosen_number + 1, len(self.cues.all) - 1)
-            return edits.merged(transcript, cue, self.cues.all[next_number])
+            return edits.merge_cues(transcript, cue, self.cues.all[next_number])
 
         self._edit_chosen(merge)
 
@@ -219,7 +221,7 @@ class SubtitleEditor:
         """Move the chosen cue's line break later by some words or, if negative, earlier."""
 
         def move(transcript: Transcript, cue: Cue) -> Transcript:
-            return edits.with_line_break_moved(transcript, cue, words)
+            return edits.move_line_break(transcript, cue, words)
 
         self._edit_chosen(move)
 
@@ -229,7 +231,7 @@ class SubtitleEditor:
 
         def move(transcript: Transcript, _cue: Cue) -> Transcript:
             number = self.chosen_number
-            return edits.with_time(transcript, self.cues.all, number, is_start, playhead_ms)
+            return edits.set_cue_time(transcript, self.cues.all, number, is_start, playhead_ms)
 
         self._edit_chosen(move)
 
@@ -240,7 +242,7 @@ class SubtitleEditor:
             numbers = range(self.chosen_number, self.chosen_number + 1)
             if every_cue:
                 numbers = range(len(self.cues.all))
-            return edits.released(transcript, self.cues.all, numbers)
+            return edits.unpin_cues(transcript, self.cues.all, numbers)
 
         self._edit_chosen(release)
 
@@ -256,7 +258,7 @@ class SubtitleEditor:
         cues = self.cues
         if cues.is_current and number < len(cues.all):
             self._chosen_word = cues.all[number].words.start
-            edited = edits.with_time(cues.transcript, cues.all, number, is_start, milliseconds)
+            edited = edits.set_cue_time(cues.transcript, cues.all, number, is_start, milliseconds)
             self._talk.edit(cues.transcript, edited, f"drag {self._drag_number}")
 
     def drop_edge(self) -> None:
@@ -266,4 +268,4 @@ class SubtitleEditor:
         """Shift and stretch all times. A shift of 0 and a stretch of 1 are the original times."""
         self.commit()
         transcript = self._talk.transcript
-        self._talk.edit(transcript, retimed(transcript, shift_s, stretch))
+        self._talk.edit(transcript, retime_transcript(transcript, shift_s, stretch))

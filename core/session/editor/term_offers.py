@@ -6,20 +6,20 @@ from typing import NamedTuple
 
 from core.base.errors import InputError
 from core.course.record import Course
-from core.review.sound_alikes import sound_alikes, with_offer
+from core.review.sound_alikes import find_sound_alikes, with_alternative
 from core.session.course_edits import CourseEdits
 from core.session.events import Event
 from core.session.talk import Correction, Talk
 from core.transcript import glossary
 from core.transcript.editing import word_edits
 from core.transcript.editing.replacing import (
+    compile_search,
     is_everyday,
     looks_like_term,
-    pattern_for,
-    with_headings_replaced,
+    replace_in_headings,
 )
 from core.transcript.model import Transcript
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 
 _MAX_WORDS = 4  # a longer correction is no term
 _SURROUNDING_PUNCTUATION = '"“”()[] .,'
@@ -34,13 +34,13 @@ class Offer(NamedTuple):
 
 def _unsettled_occurrences(transcript: Transcript, phrase: str) -> list[range]:
     """Return the runs of words that say the phrase, but for those that the user spelled."""
-    spans = word_edits.find(transcript, phrase)
+    spans = word_edits.find_phrase(transcript, phrase)
     return [span for span in spans if not transcript.words[span.start].spelled]
 
 
 def _with_term_replaced(old: str, new: str, transcript: Transcript) -> Transcript:
     edited = word_edits.replace_all(transcript, _unsettled_occurrences(transcript, old), new)
-    edited, _count = with_headings_replaced(edited, pattern_for(old, False, True), new)
+    edited, _count = replace_in_headings(edited, compile_search(old, False, True), new)
     return edited
 
 
@@ -115,8 +115,8 @@ class TermOffers:
         transcript = self._talk.transcript
         actions: dict[str, Callable[[], None]] = {}
         changes_only_case = old.lower() == new.lower()
-        alike_count = 0 if changes_only_case else len(sound_alikes(transcript, old, new))
-        alike_notice = f"{counted(alike_count, 'other place')} may be “{new}” too"
+        alike_count = 0 if changes_only_case else len(find_sound_alikes(transcript, old, new))
+        alike_notice = f"{format_count(alike_count, 'other place')} may be “{new}” too"
         if alike_count:
             title = "Check Those" if alike_count > 1 else "Check It"
             actions[title] = partial(self._review_sound_alikes, old, new)
@@ -127,7 +127,7 @@ class TermOffers:
         scope = "in the rest of the course" if self._talk.course else "in future talks"
         if same_count:
             actions["Only in This Talk"] = partial(self._replace_in_talk, old, new)
-            scope = f"in {counted(same_count, 'more place')}, and {scope}"
+            scope = f"in {format_count(same_count, 'more place')}, and {scope}"
         question = f"Write “{new}” for “{old}” {scope}?"
         title = "Replace and Remember" if same_count or self._talk.course else "Remember"
         if alike_count:
@@ -140,8 +140,8 @@ class TermOffers:
 
     def _review_sound_alikes(self, old: str, new: str) -> None:
         transcript = self._talk.transcript
-        if spans := sound_alikes(transcript, old, new):
-            self._talk.edit(transcript, with_offer(transcript, spans, new))
+        if spans := find_sound_alikes(transcript, old, new):
+            self._talk.edit(transcript, with_alternative(transcript, spans, new))
             self.places_added.emit(spans[0])
 
     def _replace_in_talk(self, old: str, new: str) -> None:
@@ -157,7 +157,7 @@ class TermOffers:
 
         def set_personal_rule(is_wanted: bool) -> None:
             try:
-                glossary.set_own_rule(rule, is_wanted)
+                glossary.set_user_glossary_rule(rule, is_wanted)
             except InputError as error:
                 self._talk.problem.emit(str(error))
 

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 
 from core.session.editor.bookmarks import Bookmarks
-from core.session.editor.text_map import TextChange, TextMap, characters
+from core.session.editor.text_map import TextChange, TextMap, character_count
 from core.session.events import Event
 from core.transcript.model import Transcript
 
 Selection = tuple[int, int]  # the positions of the anchor and of the caret
 
 
-class Page:
+class TextBuffer:
     """Holds the editor's text and selection. Positions count UTF-16 code units.
 
     A selection runs from the `anchor`, where it was begun, to the `caret`. With nothing selected
@@ -79,7 +79,7 @@ class Page:
         paragraphs = range(self.map.paragraph_at(start), self.map.paragraph_at(stop) + 1)
         text = self.map.text(paragraphs)
         origin = self.map.positions[paragraphs.start]
-        return text[characters(text, start - origin) : characters(text, stop - origin)]
+        return text[character_count(text, start - origin) : character_count(text, stop - origin)]
 
     def select(self, anchor: int, caret: int | None = None, reveal: bool = True) -> None:
         """Select a range, or with one position put the caret there. `reveal` scrolls to it."""

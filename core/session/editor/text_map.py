@@ -9,8 +9,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from core.transcript import prose
-from core.transcript.changes import common_edges
-from core.transcript.editing.passage import Passage, passage_of
+from core.transcript.changes import count_common_ends
+from core.transcript.editing.passage import Passage, lay_out_passage
 from core.transcript.model import Transcript, Word
 
 
@@ -29,14 +29,14 @@ class TextChange(NamedTuple):
     new_text: str
 
 
-def units(text: str) -> int:
+def utf16_length(text: str) -> int:
     """Return the length of a text in UTF-16 code units."""
     if text.isascii():
         return len(text)
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
-def characters(text: str, unit_count: int) -> int:
+def character_count(text: str, unit_count: int) -> int:
     """Return how many characters the first `unit_count` UTF-16 code units of a text make."""
     if text.isascii():
         return unit_count
@@ -61,10 +61,10 @@ class TextMap:
     def __init__(self) -> None:
         self.transcript = Transcript(())
         # The spans of these passages go stale as words shift; `passage` gives the true ones.
-        self._passages = [passage_of(self.transcript, range(0))]
+        self._passages = [lay_out_passage(self.transcript, range(0))]
         self._paragraph_sizes = [0]
         # Each paragraph's first word, and its position. Both lists end with the total.
-        self.firsts = [0, 0]
+        self.paragraph_first_words = [0, 0]
         self.positions = [0, 0]
 
     def __len__(self) -> int:
@@ -75,13 +75,18 @@ class TextMap:
         words = transcript.words
         first, stop = self._affected_paragraphs(transcript)
         added_words = len(words) - len(self.transcript.words)
-        spans = prose.paragraph_spans(words, self.firsts[first], self.firsts[stop] + added_words)
+        spans = prose.paragraph_spans(
+            words, self.paragraph_first_words[first], self.paragraph_first_words[stop] + added_words
+        )
         if not words:
             spans = [range(0)]
-        new_passages = [passage_of(transcript, span) for span in spans]
+        new_passages = [lay_out_passage(transcript, span) for span in spans]
         self._passages[first:stop] = new_passages
-        self._paragraph_sizes[first:stop] = [units(passage.text) for passage in new_passages]
-        self.firsts = [0, *accumulate(len(passage.span) for passage in self._passages)]
+        self._paragraph_sizes[first:stop] = [utf16_length(passage.text) for passage in new_passages]
+        self.paragraph_first_words = [
+            0,
+            *accumulate(len(passage.span) for passage in self._passages),
+        ]
         self.positions = [0, *accumulate(self._paragraph_sizes)]
         self.transcript = transcript
         return TextChange(self.positions[first], _joined_text(new_passages))
@@ -89,7 +94,7 @@ class TextMap:
     def _affected_paragraphs(self, new: Transcript) -> tuple[int, int]:
         """Return the first paragraph that may read differently, and the one after the last."""
         old = self.transcript
-        same_at_start, same_at_end = common_edges(old.words, new.words)
+        same_at_start, same_at_end = count_common_ends(old.words, new.words)
         if new.language != old.language:
             same_at_start = 0
             same_at_end = 0
@@ -103,7 +108,7 @@ class TextMap:
 
     def paragraph_of(self, index: int) -> int:
         """Return the paragraph that holds the word with this index, or else the nearest."""
-        return min(max(bisect_right(self.firsts, index) - 1, 0), len(self) - 1)
+        return min(max(bisect_right(self.paragraph_first_words, index) - 1, 0), len(self) - 1)
 
     def paragraph_at(self, position: int) -> int:
         """Return the paragraph that holds this position, or else the nearest."""
@@ -111,7 +116,9 @@ class TextMap:
 
     def passage(self, paragraph: int) -> Passage:
         """Return a paragraph's text, with the indexes of its words."""
-        span = range(self.firsts[paragraph], self.firsts[paragraph + 1])
+        span = range(
+            self.paragraph_first_words[paragraph], self.paragraph_first_words[paragraph + 1]
+        )
         return self._passages[paragraph]._replace(span=span)
 
     def text(self, paragraphs: range) -> str:
@@ -123,17 +130,17 @@ class TextMap:
         word = self.transcript.words[index]
         paragraph = self.paragraph_of(index)
         passage = self._passages[paragraph]
-        index_in_paragraph = index - self.firsts[paragraph]
+        index_in_paragraph = index - self.paragraph_first_words[paragraph]
         text_before = passage.text[: passage.starts[index_in_paragraph]]
-        start = self.positions[paragraph] + units(text_before)
+        start = self.positions[paragraph] + utf16_length(text_before)
         return WordExtent(
             start=start,
-            letters_end=start + units(word.form or word.text),
-            end=start + units(passage.shown[index_in_paragraph]),
+            letters_end=start + utf16_length(word.form or word.text),
+            end=start + utf16_length(passage.shown[index_in_paragraph]),
         )
 
     def word_at(self, position: int) -> int:
         """Return the index of the word that the position is in, or after."""
         paragraph = self.paragraph_at(position)
         passage = self.passage(paragraph)
-        return passage.word_at(characters(passage.text, position - self.positions[paragraph]))
+        return passage.word_at(character_count(passage.text, position - self.positions[paragraph]))

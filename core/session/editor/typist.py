@@ -5,12 +5,12 @@ import time
 from dataclasses import dataclass
 from itertools import count
 
-from core.session.editor.text_buffer import Page, Selection
-from core.session.editor.text_map import characters, units
+from core.session.editor.text_buffer import Selection, TextBuffer
+from core.session.editor.text_map import character_count, utf16_length
 from core.session.events import Event
 from core.session.loop import Loop, Timer
 from core.session.talk import Talk
-from core.transcript.changes import common_edges
+from core.transcript.changes import count_common_ends
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.model import Transcript
 
@@ -38,8 +38,8 @@ class _TypingRun:
 
     def is_continued_by(self, start: int, stop: int) -> bool:
         """Return whether replacing this range goes on from the last key, in the same paragraphs."""
-        typed_end = self.position + units(self.text_before) + units(self.typed)
-        last_position = typed_end + units(self.text_after)
+        typed_end = self.position + utf16_length(self.text_before) + utf16_length(self.typed)
+        last_position = typed_end + utf16_length(self.text_after)
         if self.span.stop < len(self.original.words):
             last_position -= 1  # deleting the line end would join the next paragraph
         return self.position <= start <= typed_end <= stop <= last_position
@@ -47,8 +47,8 @@ class _TypingRun:
     def replace(self, start: int, stop: int, text: str) -> None:
         """Put a text in place of a range of positions."""
         whole = self.text_before + self.typed + self.text_after
-        cut_start = characters(whole, start - self.position)
-        cut_stop = characters(whole, stop - self.position)
+        cut_start = character_count(whole, start - self.position)
+        cut_stop = character_count(whole, stop - self.position)
         typed_start = min(len(self.text_before), cut_start)
         typed_stop = max(len(self.text_before) + len(self.typed), cut_stop)
         self.text_before = whole[:typed_start]
@@ -66,7 +66,7 @@ def _changed_words(original: Transcript, result: Transcript, span: range) -> tup
     new_stop = span.stop + len(result.words) - len(original.words)
     old = [word.form or word.text for word in original.words[span.start : span.stop]]
     new = [word.form or word.text for word in result.words[span.start : new_stop]]
-    same_at_start, same_at_end = common_edges(old, new, operator.ne)
+    same_at_start, same_at_end = count_common_ends(old, new, operator.ne)
     return (
         " ".join(old[same_at_start : len(old) - same_at_end]),
         " ".join(new[same_at_start : len(new) - same_at_end]),
@@ -76,7 +76,7 @@ def _changed_words(original: Transcript, result: Transcript, span: range) -> tup
 class Typist:
     """Applies what is typed to the talk, and reports a correction once the typing has stopped."""
 
-    def __init__(self, talk: Talk, buffer: Page, loop: Loop) -> None:
+    def __init__(self, talk: Talk, buffer: TextBuffer, loop: Loop) -> None:
         self._talk = talk
         self._buffer = buffer
         self.typed = Event[()]()
@@ -142,10 +142,13 @@ class Typist:
         paragraphs = range(text_map.paragraph_at(start), text_map.paragraph_at(stop) + 1)
         text = text_map.text(paragraphs)
         position = text_map.positions[paragraphs.start]
-        offset = characters(text, start - position)
+        offset = character_count(text, start - position)
         return _TypingRun(
             original=text_map.transcript,
-            span=range(text_map.firsts[paragraphs.start], text_map.firsts[paragraphs.stop]),
+            span=range(
+                text_map.paragraph_first_words[paragraphs.start],
+                text_map.paragraph_first_words[paragraphs.stop],
+            ),
             position=position,
             text_before=text[:offset],
             typed="",

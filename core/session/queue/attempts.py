@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from core.base.errors import explain
-from core.base.files import fingerprint
+from core.base.errors import explain_error
+from core.base.files import compute_checksum
 from core.session.background import Lanes, Result
 from core.session.events import Event, Messages
 from core.session.talk import State, Talk
@@ -63,6 +63,6 @@ class Attempts:
         source = talk.source
         if talk.course and not talk.document.path:
             # Its course tries it again once its document differs from the one that failed.
-            checksum = fingerprint(source.path) if source.is_document else None
+            checksum = compute_checksum(source.path) if source.is_document else None
             talk.document.set_file(None, checksum)
-        self.stop(talk, State.FAILED, explain(error, source.path))
+        self.stop(talk, State.FAILED, explain_error(error, source.path))

@@ -5,9 +5,9 @@ from functools import partial
 from typing import NamedTuple
 
 from core.asr import model_registry
-from core.base.files import fingerprint
+from core.base.files import compute_checksum
 from core.course.names import caption_language
-from core.course.words import if_it_shows
+from core.course.words import edit_if_visible
 from core.importers import readers
 from core.pipeline.jobs import build_job
 from core.session.events import Messages
@@ -18,12 +18,12 @@ from core.session.queue.transcribing import Transcriber
 from core.session.talk import State, Talk, TalkSource
 from core.settings.store import get_settings, remember_recent
 from core.slides.applying import with_terms
-from core.transcript.languages import UNKNOWN, language_code
+from core.transcript.languages import UNKNOWN_LANGUAGE, language_code
 from core.transcript.model import Transcript
 
 
 class _ReadFile(NamedTuple):
-    opened: readers.Opened
+    opened: readers.ReadResult
     checksum: str | None  # None for pasted text
 
 
@@ -46,7 +46,7 @@ class Importer:
 
     def _begin_text(self, talk: Talk, transcript: Transcript) -> None:
         chosen_language = get_settings().language
-        if transcript.language == UNKNOWN and chosen_language != "en":
+        if transcript.language == UNKNOWN_LANGUAGE and chosen_language != "en":
             transcript = replace(transcript, language=language_code(chosen_language))
         recording = talk.source.recording
         if recording and (transcript.timed or model_registry.model_for(transcript.language)):
@@ -72,7 +72,7 @@ class Importer:
         talk.begin_editing(transcript, is_saved=is_file)
 
         if course:  # as it will be published
-            transcript = if_it_shows(course.record.glossary().apply, transcript)
+            transcript = edit_if_visible(course.record.glossary().apply, transcript)
         elif source.recording:
             transcript = replace(transcript, recording=source.recording.absolute())
         if source.terms:
@@ -86,6 +86,6 @@ def _read(source: TalkSource) -> _ReadFile:
     if source.pasted_text is not None:
         data = source.pasted_text.encode(errors="replace")
         return _ReadFile(readers.parse(data, language=source.language), checksum=None)
-    checksum = fingerprint(source.path)  # taken first, so that a change meanwhile is noticed
+    checksum = compute_checksum(source.path)  # taken first, so that a change meanwhile is noticed
     language_in_name = caption_language(source.path.name) if source.course else ""
     return _ReadFile(readers.read(source.path, language_in_name or source.language), checksum)

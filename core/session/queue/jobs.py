@@ -45,7 +45,7 @@ def build_talk_job(talk: Talk) -> Job:
         build_job_by_settings(
             talk.number, transcript.recording or source.path, language, source.preset
         ),
-        terms=(*talk.glossary().terms, *(source.terms or transcript.terms)),
+        terms=(*talk.load_glossary().terms, *(source.terms or transcript.terms)),
         track=talk.chosen_track,
     )
     if talk.document.is_complete:  # it keeps its speakers, and shows no draft
@@ -60,7 +60,7 @@ def has_models_to_start(talk: Talk, job: Job) -> bool:
     A new talk can start with a lesser model. A finished one would gain nothing from that.
     """
     if talk.document.is_complete:
-        return not model_manager.lacking(job)
+        return not model_manager.find_missing_models(job)
     return model_manager.can_start(job)
 
 
@@ -74,8 +74,8 @@ def build_punctuator(talk: Talk, is_draft: bool = False) -> Callable[[Transcript
 
     def punctuate(transcript: Transcript) -> Transcript:
         tuning = _choose_tuning(talk_tuning, transcript.language)
-        return steps.finish(
-            replace(transcript, terms=terms), tuning, talk.glossary(), is_draft=is_draft
+        return steps.spell_and_punctuate(
+            replace(transcript, terms=terms), tuning, talk.load_glossary(), is_draft=is_draft
         )
 
     return punctuate
@@ -87,5 +87,5 @@ def _choose_tuning(talk_tuning: Tuning | None, language: str) -> Tuning:
     if tuning.scorer not in available_scorers(find_pack(language)):
         tuning = replace(tuning, scorer="auto")
     if talk_tuning is None and tuning.scorer == "auto":
-        tuning = replace(tuning, bias=learnt_bias.learnt_bias(learnt_bias.remembered_decisions()))
+        tuning = replace(tuning, bias=learnt_bias.fit_bias(learnt_bias.load_decisions()))
     return tuning

@@ -34,7 +34,7 @@ class ModelWait:
     def admit(self, talk: Talk, job: Job) -> bool:
         """Request what the job lacks. Return whether it can start; if not, the talk waits."""
         can_start = has_models_to_start(talk, job)
-        self._downloads.request(model_manager.lacking(job), is_essential=not can_start)
+        self._downloads.request(model_manager.find_missing_models(job), is_essential=not can_start)
         if not can_start:
             self.add(talk, job)
         return can_start
@@ -52,7 +52,11 @@ class ModelWait:
         if not (job.plan.preset and is_installed(default_model())):
             return False
         is_coming = self._downloads.is_wanted if awaits_answer else self._downloads.is_fetching
-        return any(is_coming(spec) for spec in model_manager.lacking(job) if spec != WHISPER_BASE)
+        return any(
+            is_coming(spec)
+            for spec in model_manager.find_missing_models(job)
+            if spec != WHISPER_BASE
+        )
 
     def check(self) -> None:
         """Let each talk go on whose model has come, and fail each whose model is not coming."""
@@ -62,7 +66,7 @@ class ModelWait:
             if has_models_to_start(talk, job):
                 del self._waiting_jobs[talk]
                 self.can_start.emit(talk)
-            elif not any(map(self._downloads.is_wanted, model_manager.lacking(job))):
+            elif not any(map(self._downloads.is_wanted, model_manager.find_missing_models(job))):
                 del self._waiting_jobs[talk]
                 message = "" if talk.document.is_complete else _NO_MODEL
                 self._attempts.stop(talk, State.FAILED, message)

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from core.asr import model_manager
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.importers import readers
 from core.pipeline import steps
@@ -25,7 +25,7 @@ from core.session.talk import State, Talk
 from core.session.talks import OpenTalks
 from core.settings.preset import Preset
 from core.slides.terms import slide_terms
-from core.transcript.glossary import own_glossary
+from core.transcript.glossary import read_user_glossary
 from core.transcript.model import Tuning
 
 logger = logging.getLogger(__name__)
@@ -52,7 +52,7 @@ class Queue:
         self.preparation = Background(loop.call_soon)
 
         # With the job's journal, which can be discarded once the words are safe elsewhere.
-        self.recognised = self._transcriber.finished
+        self.transcription_finished = self._transcriber.finished
         self.best_advised = self._transcriber.best_advised  # with the reason
         model_wait.can_start.connect(self.start)
         talks.removed.connect(self.cancel)
@@ -68,7 +68,7 @@ class Queue:
     def _prepare_speech_models(self) -> None:
         job = build_job_by_settings(0, Path())
         self._downloads.resume()
-        self._downloads.request(model_manager.lacking(job))
+        self._downloads.request(model_manager.find_missing_models(job))
         models = model_manager.models_to_preload(job)
         if models and not self._talks.all:
             self._worker.preload(models)
@@ -84,7 +84,7 @@ class Queue:
         try:
             self._transcriber.submit(talk, build_talk_job(talk))
         except (InputError, OSError) as error:
-            self._attempts.stop(talk, State.FAILED, explain(error))
+            self._attempts.stop(talk, State.FAILED, explain_error(error))
 
     def start_with_slides(self, talk: Talk, slides: Sequence[Path]) -> None:
         """Start a talk once the terms of its slides are read."""
@@ -109,12 +109,12 @@ class Queue:
         """Read the slides' terms in the background. If that fails, `done` gets none."""
 
         def fail(error: BaseException) -> None:
-            self._messages.problem.emit(explain(error, slides[0] if len(slides) == 1 else ""))
+            self._messages.problem.emit(explain_error(error, slides[0] if len(slides) == 1 else ""))
             done(())
 
         self.preparation.run(partial(slide_terms, slides), done, fail)
 
-    def hear_best(self, talk: Talk) -> None:
+    def transcribe_with_best(self, talk: Talk) -> None:
         """Transcribe a finished talk again, with the most accurate model. Its corrections stay."""
         talk.source.set_preset(Preset.BEST)
         self.start(talk)
@@ -129,4 +129,6 @@ class Queue:
 
 def _load_punctuation_models() -> None:
     """Punctuate two words, so that the first talk does not wait for the models to load."""
-    steps.finish(readers.parse(b"good morning").transcript, Tuning(), own_glossary())
+    steps.spell_and_punctuate(
+        readers.parse(b"good morning").transcript, Tuning(), read_user_glossary()
+    )

@@ -7,18 +7,18 @@ from functools import partial
 from itertools import count
 
 from core.asr import journal
-from core.asr.job import Event as JobEvent
-from core.asr.job import Finished
+from core.asr.job import JobEvent as JobEvent
+from core.asr.job import JobFinished
 from core.base.errors import InputError
 from core.redaction.clocks import Clock, word_clock
-from core.review.terms import with_terms_heard, worth_hearing_again
+from core.review.terms import find_spans_to_redecode, merge_redecoded_terms
 from core.session.events import Messages
 from core.session.queue.jobs import build_talk_job, has_models_to_start
 from core.session.queue.worker import Worker
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
 from core.transcript.model import Transcript
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 
 logger = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ class TermSearch:
     def start(self, talk: Talk, terms: Sequence[str]) -> None:
         if not self._can_take_words(talk):
             return
-        spans = worth_hearing_again(talk.transcript, terms)
+        spans = find_spans_to_redecode(talk.transcript, terms)
         if not spans:
             return
         try:
@@ -57,13 +57,13 @@ class TermSearch:
         return bool(was_transcribed) and word_clock(transcript) == Clock()
 
     def _take_event(self, talk: Talk, terms: Sequence[str], event: JobEvent) -> None:
-        if not isinstance(event, Finished):
+        if not isinstance(event, JobFinished):
             return
 
         def mend(transcript: Transcript, held_words: Collection[int]) -> Transcript:
-            mended, place_count = with_terms_heard(transcript, event.words, terms, held_words)
+            mended, place_count = merge_redecoded_terms(transcript, event.words, terms, held_words)
             if place_count:
-                places = counted(place_count, "more place")
+                places = format_count(place_count, "more place")
                 self._messages.done.emit(f"Your terms were found in {places} of “{talk.title}”")
             return mended
 

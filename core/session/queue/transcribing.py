@@ -9,10 +9,10 @@ from rapidfuzz.distance import Levenshtein
 
 from audio.store.model_specs import SPEAKER_MODEL
 from core.asr import journal, model_manager
-from core.asr.advice import why_hear_best
-from core.asr.job import Event as JobEvent
-from core.asr.job import Failed, Finished, Job, ModelsNeeded, Progress
-from core.asr.partial_results import Arrivals, Revision, heard_again
+from core.asr.advice import explain_why_best
+from core.asr.job import Job, JobFailed, JobFinished, JobProgress, ModelsNeeded
+from core.asr.job import JobEvent as JobEvent
+from core.asr.partial_results import IncrementalPunctuator, Revision, merge_retranscription
 from core.asr.planner import as_draft_only
 from core.pipeline import steps
 from core.session.downloads import Downloads
@@ -23,7 +23,7 @@ from core.session.queue.model_wait import ModelWait
 from core.session.queue.worker import Worker
 from core.session.talk import State, Talk
 from core.transcript.model import Transcript
-from core.transcript.prose import counted
+from core.transcript.prose import format_count
 
 
 @dataclass
@@ -35,7 +35,7 @@ class _RunningJob:
     imported: Transcript | None  # words from a file, which the job only gives times or pauses
     is_stopgap: bool  # only a draft is made, since a better model is still being downloaded
     awaits_answer: bool  # and the user may not have agreed to that download yet
-    arrivals: Arrivals = field(default_factory=Arrivals)
+    arrivals: IncrementalPunctuator = field(default_factory=IncrementalPunctuator)
 
 
 class Transcriber:
@@ -82,9 +82,9 @@ class Transcriber:
         self._worker.submit(job, partial(self._take_event, running))
 
     def _take_event(self, running: _RunningJob, event: JobEvent) -> None:
-        if isinstance(event, Progress):
+        if isinstance(event, JobProgress):
             self._take_progress(running, event)
-        elif isinstance(event, Failed):
+        elif isinstance(event, JobFailed):
             self._attempts.stop(running.talk, State.FAILED, event.message)
         elif isinstance(event, ModelsNeeded):
             self._resubmit(running, event.job)
@@ -95,14 +95,16 @@ class Transcriber:
 
     def _resubmit(self, running: _RunningJob, job: Job) -> None:
         """Go on with the job for the language that was found, which lacks a model."""
-        requested_before = model_manager.lacking(running.job)
-        is_new_need = any(spec not in requested_before for spec in model_manager.lacking(job))
+        requested_before = model_manager.find_missing_models(running.job)
+        is_new_need = any(
+            spec not in requested_before for spec in model_manager.find_missing_models(job)
+        )
         self.submit(running.talk, job, awaits_answer=is_new_need)
 
-    def _take_progress(self, running: _RunningJob, progress: Progress) -> None:
+    def _take_progress(self, running: _RunningJob, progress: JobProgress) -> None:
         talk = running.talk
         if not progress.seconds:  # the job starts, or starts again after a crash
-            running.arrivals = Arrivals()
+            running.arrivals = IncrementalPunctuator()
             talk.recognition.set_state(State.TRANSCRIBING)
             return
         is_draft = progress.is_draft or running.is_stopgap
@@ -120,7 +122,7 @@ class Transcriber:
             )
             self._attempts.run_step(talk, build_revision, talk.revise)
 
-    def _wait_for_better_model(self, running: _RunningJob, finished: Finished) -> None:
+    def _wait_for_better_model(self, running: _RunningJob, finished: JobFinished) -> None:
         def wait(_: None) -> None:
             self._model_wait.add(running.talk, running.job, running.awaits_answer)
             self._model_wait.check()
@@ -128,17 +130,17 @@ class Transcriber:
         # As a step, it comes after the punctuation of the draft, which may still be queued.
         self._attempts.run_step(running.talk, partial(journal.discard, finished.journal), wait)
 
-    def _finish(self, running: _RunningJob, finished: Finished) -> None:
+    def _finish(self, running: _RunningJob, finished: JobFinished) -> None:
         punctuate = build_punctuator(running.talk)
         running.talk.recognition.set_state(State.PUNCTUATING)
         self._attempts.run_step(
             running.talk,
-            lambda: punctuate(steps.words_from(running.job, finished, running.imported)),
+            lambda: punctuate(steps.collect_words(running.job, finished, running.imported)),
             partial(self._take_transcript, running, finished),
         )
 
     def _take_transcript(
-        self, running: _RunningJob, finished: Finished, transcript: Transcript
+        self, running: _RunningJob, finished: JobFinished, transcript: Transcript
     ) -> None:
         talk = running.talk
         if talk.document.is_complete:
@@ -151,7 +153,7 @@ class Transcriber:
         self.finished.emit(talk, finished.journal)
         if running.imported is not None:
             return
-        if reason := why_hear_best(transcript, finished.heard_by):
+        if reason := explain_why_best(transcript, finished.model_names):
             self.best_advised.emit(talk, reason)
         if transcript.words:
             self._downloads.request([SPEAKER_MODEL])
@@ -159,7 +161,7 @@ class Transcriber:
     def _merge_better_words(self, talk: Talk, better: Transcript) -> None:
         """Put a new transcription into a finished talk, as one step that keeps its corrections."""
         before = talk.transcript
-        after = heard_again(before, better)
+        after = merge_retranscription(before, better)
         changed_words = Levenshtein.distance(
             [word.text.lower() for word in before.words],
             [word.text.lower() for word in after.words],
@@ -167,12 +169,12 @@ class Transcriber:
         talk.edit(before, after)
         talk.recognition.set_state(State.READY)
         self._messages.done.emit(
-            f"“{talk.title}” was transcribed again: {counted(changed_words, 'word')} changed, "
+            f"“{talk.title}” was transcribed again: {format_count(changed_words, 'word')} changed, "
             "and your corrections stay"
         )
 
 
-def _blank_transcript(job: Job, progress: Progress) -> Transcript:
+def _blank_transcript(job: Job, progress: JobProgress) -> Transcript:
     """Return a transcript with no words, which has all that is known of the recording so far."""
     return Transcript(
         words=(),

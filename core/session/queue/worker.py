@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from audio.store.speech_models import SpeechModel
-from core.asr.job import Event as JobEvent
-from core.asr.job import Job, Progress
+from core.asr.job import Job, JobProgress
+from core.asr.job import JobEvent as JobEvent
 from core.asr.worker.supervisor import Supervisor
 from core.base.keep_awake import staying_awake
 from core.session.background import Background
@@ -53,7 +53,7 @@ class Worker:
         self._poll_timer.start()  # first, so that polling outlives a listener's exception
         while event := self._supervisor.next_event(timeout=0):
             listener = self._listeners[event.number]
-            if not isinstance(event, Progress):
+            if not isinstance(event, JobProgress):
                 del self._listeners[event.number]
             listener(event)
         if not self._supervisor.busy:

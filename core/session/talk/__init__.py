@@ -11,6 +11,6 @@ changed only by its own methods:
 from core.session.talk.checking import Correction
 from core.session.talk.recognition import State
 from core.session.talk.source import TalkSource
-from core.session.talk.talk import STALE, Talk
+from core.session.talk.talk import STALE_EDIT_MESSAGE, Talk
 
-__all__ = ["STALE", "Correction", "State", "Talk", "TalkSource"]
+__all__ = ["STALE_EDIT_MESSAGE", "Correction", "State", "Talk", "TalkSource"]

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.base.intervals import Intervals, joined
-from core.review.doubts import THOROUGHNESS, Limits, limits_for, stored_limits
+from core.base.intervals import Intervals, merge_intervals
+from core.review.doubts import THOROUGHNESS, ReviewThresholds, compute_thresholds, stored_thresholds
 from core.transcript.model import Transcript
 
 
@@ -29,13 +29,13 @@ class CheckingNotes:
         self.corrections: list[Correction] = []  # that are still to be offered for other places
         # On the words' first clock, so that these follow when the words are shifted or stretched.
         self.stored_listened: Intervals = ()
-        self._limits_by_level: dict[str, Limits] = {}
+        self._limits_by_level: dict[str, ReviewThresholds] = {}
         self._limits_evidence: object = None
 
     def load(self, transcript: Transcript, revision_count: int) -> None:
         """Take the notes that a document stores."""
         self.stored_listened = transcript.listened
-        self._limits_by_level = stored_limits(transcript)
+        self._limits_by_level = stored_thresholds(transcript)
         self._limits_evidence = _evidence_of(transcript, revision_count)
 
     def stored_in(self, transcript: Transcript, revision_count: int) -> Transcript:
@@ -48,7 +48,7 @@ class CheckingNotes:
             doubt_limits=tuple((level, *limits[:3]) for level, limits in limits_by_level.items()),
         )
 
-    def limits(self, level: str, transcript: Transcript, revision_count: int) -> Limits:
+    def limits(self, level: str, transcript: Transcript, revision_count: int) -> ReviewThresholds:
         """Return the thresholds by which places are marked, at a level of thoroughness.
 
         They follow new evidence, and not the user's answers: settling a place marks no other.
@@ -58,7 +58,7 @@ class CheckingNotes:
             self._limits_by_level = {}
             self._limits_evidence = evidence
         if level not in self._limits_by_level:
-            self._limits_by_level[level] = limits_for(transcript, THOROUGHNESS[level])
+            self._limits_by_level[level] = compute_thresholds(transcript, THOROUGHNESS[level])
         return self._limits_by_level[level]
 
     def listened(self, transcript: Transcript) -> Intervals:
@@ -73,7 +73,7 @@ class CheckingNotes:
         """Add a stretch, which is given on the present clock of the transcript's words."""
         stored_start = round((start - transcript.shift) / transcript.stretch, 2)
         stored_end = round((end - transcript.shift) / transcript.stretch, 2)
-        self.stored_listened = joined([*self.stored_listened, (stored_start, stored_end)])
+        self.stored_listened = merge_intervals([*self.stored_listened, (stored_start, stored_end)])
 
     def leave_at(self, word_index: int) -> None:
         self.caret = word_index

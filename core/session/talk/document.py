@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.asr.partial_results import Revision
-from core.base.file_types import decks_among
+from core.base.file_types import select_decks
 from core.base.intervals import Intervals
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import exposed, redactions_of
@@ -69,7 +69,7 @@ class TalkDocument:
         lecture = self._source.lecture
         course_decks: tuple[Path, ...] = ()
         if course and lecture:
-            course_decks = decks_among([course.record.path_of(file) for file in lecture.slides])
+            course_decks = select_decks([course.record.path_of(file) for file in lecture.slides])
         return course_decks or self._added_decks or self.transcript.decks
 
     @property
@@ -205,7 +205,7 @@ class TalkDocument:
 
     def set_decks(self, paths: Sequence[Path]) -> None:
         """Take the slide decks among these files as the talk's."""
-        decks = decks_among(paths)
+        decks = select_decks(paths)
         if decks and decks not in (self.decks, self._added_decks):
             self._added_decks = decks
             self.mark_unsaved()

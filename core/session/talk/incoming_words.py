@@ -9,8 +9,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.asr.partial_results import Revision, Withheld, released, revised
-from core.subtitles.retiming import retimed
+from core.asr.partial_results import Revision, WithheldWords, apply_revision, apply_withheld
+from core.subtitles.retiming import retime_transcript
 from core.transcript.history import History
 
 
@@ -18,7 +18,7 @@ class _LeftState(NamedTuple):
     """What a state of the history had of the recogniser's words when the user left it."""
 
     revisions_merged: int
-    withheld: list[Withheld]
+    withheld: list[WithheldWords]
 
 
 class IncomingWords:
@@ -27,7 +27,7 @@ class IncomingWords:
     def __init__(self) -> None:
         self.revision_count = 0
         self.held_words: Collection[int] = ()  # indexes of the words that the user is on
-        self._withheld: list[Withheld] = []
+        self._withheld: list[WithheldWords] = []
         self._revisions: list[Revision] = []
         self._left_states: dict[int, _LeftState] = {}  # by step of the history
 
@@ -54,7 +54,9 @@ class IncomingWords:
 
     def release(self, history: History) -> bool:
         """Merge the withheld words that the user is no longer on. Return whether any were."""
-        transcript, self._withheld = released(history.current, self._withheld, self.held_words)
+        transcript, self._withheld = apply_withheld(
+            history.current, self._withheld, self.held_words
+        )
         if transcript is history.current:
             return False
         history.amend(transcript)
@@ -76,11 +78,11 @@ class IncomingWords:
     def _merge(self, revision: Revision, history: History, held_words: Collection[int]) -> None:
         """Merge a revision, after moving it to the clock that the user may have given the words."""
         current = history.current
-        new_words = retimed(revision.heard, current.shift, current.stretch)
+        new_words = retime_transcript(revision.heard, current.shift, current.stretch)
         retimed_revision = Revision(
             replace(new_words, recording=current.recording or new_words.recording),
             start=revision.start * current.stretch + current.shift,
             end=revision.end * current.stretch + current.shift,
             sets_paragraphs=revision.sets_paragraphs,
         )
-        history.amend(revised(current, retimed_revision, held_words, self._withheld))
+        history.amend(apply_revision(current, retimed_revision, held_words, self._withheld))

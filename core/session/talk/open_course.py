@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.course.record import Course
 from core.course.store import update_course
 from core.session.events import Event
@@ -27,7 +27,7 @@ class OpenCourse:
         except (InputError, OSError) as error:
             self.record = change(self.record)
             self.changed.emit()
-            self.problem.emit(explain(error, self.record.folder))
+            self.problem.emit(explain_error(error, self.record.folder))
             return False
         self.changed.emit()
         return True

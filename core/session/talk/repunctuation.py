@@ -3,8 +3,8 @@
 from dataclasses import replace
 from itertools import count
 
-from core.base.errors import explain
-from core.punctuation.sentence_ends import decide, punctuate
+from core.base.errors import explain_error
+from core.punctuation.sentence_ends import decide_marks, punctuate
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.talk.document import TalkDocument
@@ -41,7 +41,7 @@ class Repunctuation:
         if is_only_bias:
             transcript = self._document.transcript
             biased = replace(transcript, tuning=replace(transcript.tuning, bias=tuning.bias))
-            self._document.apply(decide(biased), _BIAS_GESTURE)
+            self._document.apply(decide_marks(biased), _BIAS_GESTURE)
         if self.is_running:
             self._pending_tuning = tuning
         elif not is_only_bias or SCORERS[tuning.scorer].searches:
@@ -78,7 +78,7 @@ class Repunctuation:
 
         def fail(error: BaseException) -> None:
             self._pending_tuning = None
-            self.failed.emit(explain(error))
+            self.failed.emit(explain_error(error))
             self._document.changed.emit()
 
         self._lanes.run(self._lane, lambda: punctuate(replace(basis, tuning=tuning)), finish, fail)

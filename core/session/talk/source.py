@@ -10,7 +10,7 @@ from core.redaction.redactions import with_redactions
 from core.session.talk.open_course import OpenCourse
 from core.settings.preset import Preset
 from core.transcript.document import SUFFIX
-from core.transcript.glossary import Glossary, own_glossary
+from core.transcript.glossary import Glossary, read_user_glossary
 from core.transcript.model import Transcript
 
 
@@ -60,7 +60,7 @@ class TalkSource:
     def load_glossary(self) -> Glossary:
         """Return the user's own terms together with the course's. Any thread may call this."""
         course_entries = self.course.record.glossary().entries if self.course else ()
-        return Glossary((*own_glossary().entries, *course_entries))
+        return Glossary((*read_user_glossary().entries, *course_entries))
 
     def with_earlier_redactions(self, transcript: Transcript) -> Transcript:
         """Return new words with what the old ones removed, or else what was last published."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from core.asr.partial_results import Revision
 from core.base.intervals import Intervals
 from core.course.record import Lecture
-from core.review.doubts import Limits
+from core.review.doubts import ReviewThresholds
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop
@@ -21,7 +21,7 @@ from core.transcript.glossary import Glossary
 from core.transcript.history import History
 from core.transcript.model import Transcript, Tuning
 
-STALE = "The text had changed meanwhile, so that change was not made"
+STALE_EDIT_MESSAGE = "The text had changed meanwhile, so that change was not made"
 _talk_numbers = count(1)
 
 
@@ -71,7 +71,7 @@ class Talk:
         previous_track = None if self.transcript.more_tracks else self.transcript.track
         return self.source.track or previous_track
 
-    def glossary(self) -> Glossary:
+    def load_glossary(self) -> Glossary:
         """Return the user's own terms together with the course's. Any thread may call this."""
         return self.source.load_glossary()
 
@@ -123,7 +123,7 @@ class Talk:
         return self.document.decks
 
     @property
-    def revision(self) -> int:
+    def revision_count(self) -> int:
         """The number of times that words have come from the recogniser."""
         return self.document.revision_count
 
@@ -165,7 +165,7 @@ class Talk:
         Edits in a row with the same `gesture`, such as a slider's, are undone as one.
         """
         if basis is not self.transcript or not self.is_editable:
-            self.problem.emit(STALE)
+            self.problem.emit(STALE_EDIT_MESSAGE)
             return False
         self.document.apply(edited, gesture)
         self.changed.emit()
@@ -196,7 +196,7 @@ class Talk:
         return self._repunctuation.tuning
 
     @property
-    def is_voting(self) -> bool:
+    def is_repunctuating(self) -> bool:
         """Whether it is being punctuated again."""
         return self._repunctuation.is_running
 
@@ -231,6 +231,6 @@ class Talk:
         self.document.checking.add_listened(start, end, self.transcript)
         self.listened_more.emit()
 
-    def limits(self, level: str) -> Limits:
+    def doubt_limits(self, level: str) -> ReviewThresholds:
         """Return the thresholds by which places are marked, at a level of thoroughness."""
-        return self.document.checking.limits(level, self.transcript, self.revision)
+        return self.document.checking.limits(level, self.transcript, self.revision_count)

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from core.slides.chapters.suggesting import Suggestion, moment_of, suggested_chapters
+from core.slides.chapters.suggesting import ChapterSuggestion, moment_of, suggest_chapters
 from core.slides.sampling import Progress
 from core.transcript import prose
 from core.transcript.model import Transcript
@@ -25,7 +25,7 @@ def sentence_starts_near(transcript: Transcript, index: int) -> list[int]:
     ]
 
 
-def word_at(transcript: Transcript, moment: float) -> int:
+def sentence_start_at(transcript: Transcript, moment: float) -> int:
     """Return the index of the sentence start nearest to a time, as `moment_of` gives it."""
     nearest_word = bisect_left(
         range(len(transcript.words)),
@@ -48,16 +48,16 @@ def with_headings(transcript: Transcript, headings: Mapping[int, str]) -> Transc
     return replace(transcript, words=tuple(words))
 
 
-def with_accepted(transcript: Transcript, suggestions: Iterable[Suggestion]) -> Transcript:
+def with_accepted(transcript: Transcript, suggestions: Iterable[ChapterSuggestion]) -> Transcript:
     """Return a copy with the suggestions as headings. None replaces a heading of the lecturer's."""
     headings = {}
     for suggestion in suggestions:
-        index = word_at(transcript, suggestion.moment)
+        index = sentence_start_at(transcript, suggestion.moment)
         headings[index] = transcript.words[index].heading or suggestion.title
     return with_headings(transcript, headings)
 
 
-def with_dropped(transcript: Transcript, moment: float) -> Transcript:
+def with_suggestion_dropped(transcript: Transcript, moment: float) -> Transcript:
     """Return a copy that remembers not to suggest a chapter near that time again."""
     moments = sorted({*transcript.dropped_chapters, round(moment, 3)})
     return replace(transcript, dropped_chapters=tuple(moments))
@@ -65,4 +65,4 @@ def with_dropped(transcript: Transcript, moment: float) -> Transcript:
 
 def with_chapters(transcript: Transcript, progress: Progress = lambda *_: None) -> Transcript:
     """Return a copy with every suggested chapter accepted."""
-    return with_accepted(transcript, suggested_chapters(transcript, progress))
+    return with_accepted(transcript, suggest_chapters(transcript, progress))

@@ -60,7 +60,7 @@ def _trace_back(backpointers: Integers) -> list[int]:
     return path[::-1]
 
 
-def best_starts(
+def segment_topics(
     sentences: Sequence[Sequence[str]],
     times: Floats,
     boundary_scores: Floats,

@@ -11,15 +11,15 @@ import numpy as np
 
 from core.redaction.clocks import word_clock
 from core.redaction.public import PublicTranscript, redact
-from core.slides.chapters.segmenting import Floats, best_starts
+from core.slides.chapters.segmenting import Floats, segment_topics
 from core.slides.chapters.titles import title_chapters
 from core.slides.placing import PlacedSlide, place_slides
 from core.slides.sampling import Progress
-from core.slides.stems import stems_of
+from core.slides.stems import extract_stems
 from core.transcript import prose
 from core.transcript.model import Transcript, Word
 
-WORD_S = 0.4  # the length that is assumed for a word without times
+NOMINAL_WORD_S = 0.4  # the length that is assumed for a word without times
 _TARGET_LENGTH_S = 380.0  # the geometric mean of 4 and 10 minutes
 _MIN_TARGET_LENGTH_S = 40.0  # a short talk with slides still gets a few chapters
 _CHAPTERS_OF_A_SHORT_TALK = 4
@@ -57,7 +57,7 @@ _CONTINUATION_SUFFIX = re.compile(
 )
 
 
-class Suggestion(NamedTuple):
+class ChapterSuggestion(NamedTuple):
     """A chapter that the lecturer may accept or drop."""
 
     moment: float  # of its first word; see `moment_of`
@@ -67,7 +67,7 @@ class Suggestion(NamedTuple):
 def moment_of(transcript: Transcript, index: int) -> float:
     """Return a word's start as it was recognised, which no edit, cut or shift changes."""
     start = transcript.words[index].start
-    return index * WORD_S if start is None else word_clock(transcript).to_heard(start)
+    return index * NOMINAL_WORD_S if start is None else word_clock(transcript).to_heard(start)
 
 
 def _break_score(previous_word: Word) -> float:
@@ -114,9 +114,12 @@ def _choose_starts(
     first_words = [sentence.start for sentence in sentences]
     texts = [prose.text_of(public, sentence) for sentence in sentences]
     word_times = np.array(
-        [index * WORD_S if word.start is None else word.start for index, word in enumerate(words)]
+        [
+            index * NOMINAL_WORD_S if word.start is None else word.start
+            for index, word in enumerate(words)
+        ]
     )
-    times = np.append(word_times[first_words], word_times[-1] + WORD_S)
+    times = np.append(word_times[first_words], word_times[-1] + NOMINAL_WORD_S)
 
     scores = np.array([_break_score(words[index - 1]) for index in first_words])
     if public.language == "en":
@@ -138,8 +141,8 @@ def _choose_starts(
     dropped_sentences = [
         min(bisect_left(first_words, index), len(sentences) - 1) for index in dropped_words
     ]
-    starts = best_starts(
-        [stems_of(text) for text in texts],
+    starts = segment_topics(
+        [extract_stems(text) for text in texts],
         times,
         np.where(is_excluded, -np.inf, scores),
         [*headed_sentences, *dropped_sentences],
@@ -148,7 +151,7 @@ def _choose_starts(
     return {first_words[number]: not is_excluded[number] for number in starts}
 
 
-def chapters_in(
+def find_chapters(
     public: PublicTranscript, slides: Sequence[PlacedSlide] = (), dropped_words: Sequence[int] = ()
 ) -> list[tuple[int, str]]:
     """Return the first word's index and the title of each chapter that has no heading yet.
@@ -171,9 +174,9 @@ def chapters_in(
     ]
 
 
-def suggested_chapters(
+def suggest_chapters(
     transcript: Transcript, progress: Progress = lambda *_: None
-) -> list[Suggestion]:
+) -> list[ChapterSuggestion]:
     """Suggest chapters for a talk. Nothing that is cut or muted has a say in them."""
     public, source_spans = redact(transcript)
     if not public.words:
@@ -184,5 +187,5 @@ def suggested_chapters(
         min(bisect_left(moments, moment), len(moments) - 1)
         for moment in transcript.dropped_chapters
     ]
-    chapters = chapters_in(public, slides, dropped_words)
-    return [Suggestion(moments[index], title) for index, title in chapters]
+    chapters = find_chapters(public, slides, dropped_words)
+    return [ChapterSuggestion(moments[index], title) for index, title in chapters]

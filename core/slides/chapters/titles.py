@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from core.slides.stems import stems_of
-from core.transcript.casing import with_opening_capital
+from core.slides.stems import extract_stems
+from core.transcript.casing import add_opening_capital
 from core.transcript.headings import MAX_HEADING
 from core.transcript.languages import find_pack, written_marks
 from core.transcript.model import Transcript
-from core.transcript.phrases import phrase_ends
+from core.transcript.phrases import find_phrase_ends
 from models.text import is_unspaced, join_words, tokens_of
 from models.vocabulary import UNKNOWN
 
@@ -80,7 +80,7 @@ class _PhraseFinder:
         texts = self._texts[chapter.start : chapter.stop]
         lacks_spaces = bool(texts) and is_unspaced(texts[len(texts) // 2][:1] or " ")
         max_words = _MAX_PHRASE_WORDS + 1 if lacks_spaces else _MAX_PHRASE_WORDS
-        ends_phrase = phrase_ends(texts, self._language)
+        ends_phrase = find_phrase_ends(texts, self._language)
         for is_content, group in groupby(chapter, self._is_content_word):
             run = list(group) if is_content else []
             for position, first in enumerate(run):
@@ -105,7 +105,7 @@ class _PhraseFinder:
         """Return the spans at which each candidate phrase occurs in a chapter."""
         mentions: dict[_PhraseKey, list[range]] = defaultdict(list)
         for span in self._candidate_spans(chapter):
-            if key := tuple(stems_of(self.text_of(span))):
+            if key := tuple(extract_stems(self.text_of(span))):
                 mentions[key].append(span)
         return mentions
 
@@ -172,5 +172,5 @@ def title_chapters(transcript: Transcript, chapters: Sequence[range]) -> list[st
         }
         phrases = [finder.commonest_form(mentions[key]) for key in _choose_phrases(scores)]
         title = separator.join(phrases) or finder.text_of(chapter[:_MAX_PHRASE_WORDS])
-        titles.append(with_opening_capital(title, transcript.language)[:MAX_HEADING] or "…")
+        titles.append(add_opening_capital(title, transcript.language)[:MAX_HEADING] or "…")
     return titles

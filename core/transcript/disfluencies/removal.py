@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from core.transcript.disfluencies.detection import disfluent_indexes, is_filler
 from core.transcript.model import NEW_CUE, NEW_LINE, Transcript, Word
-from core.transcript.opening_marks import with_opening_marks
+from core.transcript.opening_marks import update_opening_marks
 from models.text import ends_sentence
 
 AnyTranscript = TypeVar("AnyTranscript", bound=Transcript)
@@ -58,7 +58,7 @@ def leave_out(words: Sequence[Word], indexes: Collection[int], language: str) ->
     if origins:
         origins[-1] = range(origins[-1].start, len(words))
     if language == "es":
-        kept = with_opening_marks(kept)
+        kept = update_opening_marks(kept)
     return KeptWords(tuple(kept), origins)
 
 

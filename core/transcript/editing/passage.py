@@ -36,11 +36,11 @@ def space_after(word: Word, following: Word | None, left: str, right: str) -> st
     return prose.space_between(word, left, right)
 
 
-def passage_of(transcript: Transcript, span: range) -> Passage:
+def lay_out_passage(transcript: Transcript, span: range) -> Passage:
     """Lay a span of words out as the editor's text."""
     words = transcript.words
     # With one word more, since the last space depends on what follows it.
-    shown = prose.written(transcript, span.start, span.stop + 1)
+    shown = prose.render_words(transcript, span.start, span.stop + 1)
     opening_space = transcript.opening if span.start == 0 else ""
     parts = [opening_space]
     starts = []

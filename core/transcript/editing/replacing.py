@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from core.transcript import prose
 from core.transcript.editing import word_edits
-from core.transcript.editing.passage import Passage, passage_of
+from core.transcript.editing.passage import Passage, lay_out_passage
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Word, crosses_removal_edge
@@ -25,7 +25,7 @@ _MAX_TERM_WORDS = 4  # a longer correction is a sentence
 _NEVER_MATCHES = "(?!)"
 
 
-def accepted(transcript: Transcript, span: range) -> Transcript:
+def accept_words(transcript: Transcript, span: range) -> Transcript:
     """Settle the spelling of these words as they stand."""
     words = list(transcript.words)
     words[span.start : span.stop] = [
@@ -35,7 +35,7 @@ def accepted(transcript: Transcript, span: range) -> Transcript:
     return replace(transcript, words=tuple(words))
 
 
-def as_offered(transcript: Transcript, index: int, text: str) -> str:
+def recase_alternative(transcript: Transcript, index: int, text: str) -> str:
     """Return an alternative to a word as the review offers it.
 
     It loses a capital that it had only from opening the recogniser's sentence.
@@ -49,9 +49,9 @@ def as_offered(transcript: Transcript, index: int, text: str) -> str:
     return text
 
 
-def with_alternative(transcript: Transcript, span: range, text: str) -> Transcript:
+def apply_alternative(transcript: Transcript, span: range, text: str) -> Transcript:
     """Replace words by one of their alternatives. An empty one deletes them."""
-    offered = as_offered(transcript, span.start, text)
+    offered = recase_alternative(transcript, span.start, text)
     edited = word_edits.replace_words(transcript, span.start, span.stop, offered)
     if text.strip() or not edited.words:
         return edited
@@ -61,7 +61,7 @@ def with_alternative(transcript: Transcript, span: range, text: str) -> Transcri
         words[span.start] = words[span.start]._replace(heading=heading)
     # Something here is settled, so that a later decoding pass does not bring the words back.
     if span.start == 0:
-        return accepted(replace(edited, words=tuple(words)), range(1))
+        return accept_words(replace(edited, words=tuple(words)), range(1))
     words[span.start - 1] = words[span.start - 1]._replace(decided=True)
     return replace(edited, words=tuple(words))
 
@@ -107,7 +107,7 @@ def _are_among_commonest(tokens: list[str], pack: "Pack", word_count: int) -> bo
     return bool(((word_ids != UNKNOWN) & (word_ids < word_count)).all())
 
 
-def pattern_for(phrase: str, matches_case: bool, whole_words: bool) -> re.Pattern[str]:
+def compile_search(phrase: str, matches_case: bool, whole_words: bool) -> re.Pattern[str]:
     """Compile a search. Either apostrophe matches the other, since keyboards have only one."""
     pattern = re.sub("['’]", "['’]", re.escape(phrase))
     if whole_words:
@@ -116,7 +116,7 @@ def pattern_for(phrase: str, matches_case: bool, whole_words: bool) -> re.Patter
     return re.compile(pattern if phrase else _NEVER_MATCHES, flags)
 
 
-def with_headings_replaced(
+def replace_in_headings(
     transcript: Transcript, pattern: re.Pattern[str], text: str
 ) -> tuple[Transcript, int]:
     """Replace every match in the headings. Return the transcript and the number of matches."""
@@ -130,14 +130,14 @@ def with_headings_replaced(
     return replace(transcript, words=tuple(words)), total_count
 
 
-def replaced_everywhere(
+def replace_everywhere(
     transcript: Transcript, pattern: re.Pattern[str], text: str
 ) -> tuple[Transcript, int]:
     """Replace every match in text and headings. Return the transcript and the number replaced.
 
     A match that is only partly cut or muted is left alone.
     """
-    transcript, total_count = with_headings_replaced(transcript, pattern, text)
+    transcript, total_count = replace_in_headings(transcript, pattern, text)
     words: list[Word] = []
     for paragraph in prose.paragraph_spans(transcript.words):
         new_words, count = _replace_in_paragraph(transcript, paragraph, pattern, text)
@@ -158,13 +158,13 @@ def _replace_in_paragraph(
     words_after = 1 if paragraph.stop < len(transcript.words) else 0
     excerpt_words = transcript.words[paragraph.start - words_before : paragraph.stop + words_after]
     excerpt = replace(transcript, words=excerpt_words)
-    passage = passage_of(transcript, paragraph)
+    passage = lay_out_passage(transcript, paragraph)
     count = 0
     for match in reversed([*pattern.finditer(passage.text)]):  # so that the offsets hold
         if crosses_removal_edge(_find_matched_words(transcript, passage, match)):
             continue
         span = range(words_before, len(excerpt.words) - words_after)
-        old_text = passage_of(excerpt, span).text
+        old_text = lay_out_passage(excerpt, span).text
         new_text = old_text[: match.start()] + text + old_text[match.end() :]
         typed = range(match.start(), match.start() + len(text))
         excerpt = rewrite(excerpt, span, new_text, typed, keeps_case=False)

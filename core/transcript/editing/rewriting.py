@@ -14,12 +14,12 @@ from typing import NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from core.transcript import prose
-from core.transcript.changes import common_edges
+from core.transcript.changes import count_common_ends
 from core.transcript.editing import spacing
-from core.transcript.editing.passage import Passage, passage_of
+from core.transcript.editing.passage import Passage, lay_out_passage
 from core.transcript.editing.typed_text import TextWord, TypedText
 from core.transcript.editing.word_edits import INSERTED_WORD_S, MIN_SILENCE_FOR_WORDS_S
-from core.transcript.model import NEW_CUE, NEW_LINE, Transcript, Word, inherit_removal, shared_times
+from core.transcript.model import NEW_CUE, NEW_LINE, Transcript, Word, inherit_removal, share_time
 from models.text import ends_sentence, tokens_of
 
 # What belongs to the gap after a word, and so goes to whichever word now stands before that gap.
@@ -44,11 +44,11 @@ def rewrite(
     that they replace. What was typed stays as typed. Capitals that were not follow the marks,
     and without `keeps_case` a typed word gets one too where it opens a sentence.
     """
-    passage = passage_of(transcript, span)
+    passage = lay_out_passage(transcript, span)
     if typed is None:
         if text == passage.text:
             return transcript
-        prefix_length, suffix_length = common_edges(passage.text, text, ne)
+        prefix_length, suffix_length = count_common_ends(passage.text, text, ne)
         typed = range(prefix_length, len(text) - suffix_length)
     typed_text = TypedText(text, typed, transcript.language)
     return _Rewriter(transcript, passage, typed_text).build_transcript(keeps_case)
@@ -109,12 +109,12 @@ class _Rewriter:
             transcript = replace(transcript, opening=self._leading_space)
         else:  # the space before the first word may depend on that word's script
             first = span.start - 1
-            previous = passage_of(transcript, range(first, span.start))
+            previous = lay_out_passage(transcript, range(first, span.start))
             spaces.insert(0, previous.text[previous.end(0) :] + self._leading_space)
         spacing.move_headings(words, self._old_words, first, spaces)
         spacing.join_turns(words, first, spaces)
         stop = span.start + len(self._new_words)
-        shown = prose.written(replace(transcript, words=tuple(words)), first, stop + 1)
+        shown = prose.render_words(replace(transcript, words=tuple(words)), first, stop + 1)
         spacing.set_spaces(words, first, spaces, shown)
 
         if keeps_case:
@@ -254,12 +254,12 @@ class _Rewriter:
             start, end = self._find_silence(numbers.start, INSERTED_WORD_S * len(words))
             if end - start < MIN_SILENCE_FOR_WORDS_S and self._new_words:
                 previous = self._new_words[-1]
-                _, start = shared_times([previous.text, *texts], previous.start or 0.0, end)[0]
+                _, start = share_time([previous.text, *texts], previous.start or 0.0, end)[0]
                 self._new_words[-1] = previous._replace(end=start)
                 words = [
                     inherit_removal(word, [previous]) for word in words
                 ]  # they share its sound
-        times = shared_times(texts, start, end)
+        times = share_time(texts, start, end)
         return [
             word._replace(start=word_start, end=word_end)
             for word, (word_start, word_end) in zip(words, times, strict=True)

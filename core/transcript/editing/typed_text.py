@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from core.transcript.casing import capitalised
+from core.transcript.casing import capitalise
 from core.transcript.languages import written_marks
 from core.transcript.model import Word
 from models.text import is_title, split_mark, split_units
@@ -93,7 +93,7 @@ class TypedText(NamedTuple):
         is_deliberate = is_letter_typed_alone or word.exact_case
         if is_first_typed_word and letters.islower() and not is_deliberate:
             return word
-        with_capital = capitalised(letters)
+        with_capital = capitalise(letters)
         would_get_capital = with_capital != letters and would_show.startswith(with_capital)
         return word._replace(
             text=letters, form="", spelled=True, exact_case=word.exact_case or would_get_capital

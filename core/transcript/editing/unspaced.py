@@ -10,7 +10,7 @@ from models.text import is_unspaced, tokens_of
 _CONTEXT_ENTRIES = 20  # that the word segmenter sees on each side
 
 
-def whole_word(transcript: Transcript, index: int) -> range | None:
+def find_whole_word(transcript: Transcript, index: int) -> range | None:
     """Return the span of the entries that make one word together with this one.
 
     It is None in a script with spaces, and in a language whose pack cannot segment words.

@@ -6,16 +6,16 @@ Each returns a new transcript, and leaves the old one as it was.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from core.transcript.casing import capitalised
+from core.transcript.casing import capitalise
 from core.transcript.model import (
     Transcript,
     Word,
     crosses_removal_edge,
     inherit_removal,
-    shared_times,
+    share_time,
 )
-from core.transcript.opening_marks import with_opening_marks
-from core.transcript.prose import written
+from core.transcript.opening_marks import update_opening_marks
+from core.transcript.prose import render_words
 from models.text import PERIOD, ends_sentence, join_words, mark_kind, split_words, tokens_of
 
 INSERTED_WORD_S = 0.3  # the time that a typed word gets
@@ -39,7 +39,7 @@ def set_mark(transcript: Transcript, index: int, mark: str) -> Transcript:
     settled = word._replace(mark=new_mark, decided=True, suspect=False, exact_mark=is_exact)
     edited = _splice(transcript, index, index + 1, [settled])
     if transcript.language == "es":
-        return replace(edited, words=tuple(with_opening_marks(edited.words)))
+        return replace(edited, words=tuple(update_opening_marks(edited.words)))
     return edited
 
 
@@ -59,7 +59,7 @@ def set_paragraph(transcript: Transcript, index: int, ends_here: bool) -> Transc
     return _splice(transcript, index, index + 1, [word])
 
 
-def retyped(old: Sequence[Word], text: str) -> list[Word]:
+def retype_words(old: Sequence[Word], text: str) -> list[Word]:
     """Return the words of a text, to stand in the place and the time of the old ones.
 
     If they are as many, each keeps its old word's times and gap. Else only the last gap is kept.
@@ -91,7 +91,7 @@ def _share_place(old: Sequence[Word], texts: list[str]) -> list[Word]:
     end = old[-1].end
     times: Sequence[tuple[float | None, float | None]] = [(None, None)] * len(texts)
     if start is not None and end is not None:
-        times = shared_times(texts, start, end)
+        times = share_time(texts, start, end)
     return [
         template._replace(start=word_start, end=word_end)
         for template, (word_start, word_end) in zip(templates, times, strict=True)
@@ -110,7 +110,9 @@ def replace_words(transcript: Transcript, start: int, stop: int, text: str) -> T
     """Correct a run of words. An empty text deletes them."""
     if not text.split():
         return delete_words(transcript, start, stop)
-    words = retyped(transcript.words[start:stop], _drop_opening_capital(transcript, start, text))
+    words = retype_words(
+        transcript.words[start:stop], _drop_opening_capital(transcript, start, text)
+    )
     return _splice(transcript, start, stop, words)
 
 
@@ -122,7 +124,7 @@ def _drop_opening_capital(transcript: Transcript, index: int, text: str) -> str:
     lower = first.lower()
     is_used_in_lower_case = lower in {word.form or word.text for word in transcript.words}
     had_opening_capital = opens_sentence and (old_word.form or old_word.text).islower()
-    if had_opening_capital and is_used_in_lower_case and first == capitalised(lower):
+    if had_opening_capital and is_used_in_lower_case and first == capitalise(lower):
         return text.replace(first, lower, 1)
     return text
 
@@ -132,7 +134,7 @@ def insert_words(transcript: Transcript, index: int, text: str) -> Transcript:
     if not text.split():
         return transcript
     if not transcript.words:
-        return replace(transcript, words=tuple(retyped([Word("")], text)))
+        return replace(transcript, words=tuple(retype_words([Word("")], text)))
     if index == len(transcript.words):
         return _append_words(transcript, text)
     following = transcript.words[index]
@@ -143,15 +145,15 @@ def insert_words(transcript: Transcript, index: int, text: str) -> Transcript:
         wanted_s = INSERTED_WORD_S * len(text.split())
         start = max(silence_start, round(following.start - wanted_s, 3))
         if following.start - start < MIN_SILENCE_FOR_WORDS_S:
-            start, end = shared_times([text, following.text], start, following.end)[0]
-    inserted = retyped([Word("", start=start, end=end, speaker=following.speaker)], text)
+            start, end = share_time([text, following.text], start, following.end)[0]
+    inserted = retype_words([Word("", start=start, end=end, speaker=following.speaker)], text)
     return _splice(transcript, index, index + 1, [*inserted, following._replace(start=end)])
 
 
 def _append_words(transcript: Transcript, text: str) -> Transcript:
     """Add words after the last one. They take no time, and take over its mark."""
     last = transcript.words[-1]
-    added = retyped([last._replace(start=last.end, cut=False, muted=False)], text)
+    added = retype_words([last._replace(start=last.end, cut=False, muted=False)], text)
     unmarked = last._replace(mark="", probability=None)
     return replace(transcript, words=(*transcript.words[:-1], unmarked, *added))
 
@@ -167,7 +169,7 @@ def delete_words(transcript: Transcript, start: int, stop: int) -> Transcript:
     return _splice(transcript, start - 1, stop, [with_last_gap])
 
 
-def find(transcript: Transcript, phrase: str) -> list[range]:
+def find_phrase(transcript: Transcript, phrase: str) -> list[range]:
     """Return the spans of whole words that match a phrase, whatever their case and marks."""
     wanted = [token for part in phrase.split() for token in tokens_of(part) or [part]]
     word_tokens = [tokens_of(word.text) or [word.text] for word in transcript.words]
@@ -203,13 +205,13 @@ def replace_all(transcript: Transcript, spans: Sequence[range], text: str) -> Tr
     copied_until = 0
     for span in spans:
         words += transcript.words[copied_until : span.start]
-        words += retyped(transcript.words[span.start : span.stop], text)
+        words += retype_words(transcript.words[span.start : span.stop], text)
         copied_until = span.stop
     return replace(transcript, words=(*words, *transcript.words[copied_until:]))
 
 
 def editable_text(transcript: Transcript, start: int, stop: int) -> str:
     """Return the words as they are shown, without the last mark, which belongs to the gap."""
-    shown = written(transcript, start, stop)
+    shown = render_words(transcript, start, stop)
     last = transcript.words[stop - 1]
     return join_words([*shown[:-1], shown[-1][: len(last.form or last.text)]])

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox, QFo
 
 from core.settings.store import get_settings, remember
 from core.subtitles.retiming import MAX_SHIFT_S, MAX_STRETCH, MIN_STRETCH
-from core.subtitles.rules import CUE_PRESETS, PRESET_TITLES, RULE_RANGES, RULE_TITLES, CueRules
+from core.subtitles.rules import CUE_PRESET_TITLES, CUE_PRESETS, RULE_RANGES, RULE_TITLES, CueRules
 from core.transcript.model import Transcript
-from gui.widgets import column, dialog_buttons, label
+from gui.widgets import make_column, make_dialog_buttons, make_label
 
 
 class RulesDialog(QDialog):
@@ -18,7 +18,7 @@ class RulesDialog(QDialog):
         self.setWindowTitle("Subtitle Rules")
         form = QFormLayout()
         self.preset = QComboBox()
-        for name, title in PRESET_TITLES.items():
+        for name, title in CUE_PRESET_TITLES.items():
             self.preset.addItem(title, name)
         self.preset.setPlaceholderText("Your own")
         form.addRow("Follow the rules of", self.preset)
@@ -32,7 +32,7 @@ class RulesDialog(QDialog):
             field.valueChanged.connect(self._show_preset)
         self._show_preset()
         self.preset.currentIndexChanged.connect(self._take_preset)
-        self.setLayout(column(form, dialog_buttons(self, "Apply"), margin=20, spacing=16))
+        self.setLayout(make_column(form, make_dialog_buttons(self, "Apply"), margin=20, spacing=16))
 
     def _show_preset(self) -> None:
         """Name the preset that the fields match, if there is one."""
@@ -84,14 +84,19 @@ class ShiftDialog(QDialog):
         form = QFormLayout()
         form.addRow("Shift by", self.shift)
         form.addRow("Stretch to", self.stretch)
-        advice = label(
+        advice = make_label(
             "If 12 seconds were cut from the start of the video, shift by −12. If it was sped up "
             "1.25 times, stretch to 80 %. 0 and 100 % bring back the original times.",
             "quiet",
             wrap=True,
         )
         self.setLayout(
-            column(
-                form, advice, self.other_video, dialog_buttons(self, "Apply"), margin=20, spacing=14
+            make_column(
+                form,
+                advice,
+                self.other_video,
+                make_dialog_buttons(self, "Apply"),
+                margin=20,
+                spacing=14,
             )
         )

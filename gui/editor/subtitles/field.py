@@ -5,8 +5,8 @@ from PySide6.QtGui import QFocusEvent, QInputMethodEvent, QKeyEvent, QTextCursor
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from core.session.editor.subtitles import with_line_break_at
-from core.session.editor.text_map import characters, units
-from gui.editor.text_view import ENTER_KEYS, plain
+from core.session.editor.text_map import character_count, utf16_length
+from gui.editor.text_view import ENTER_KEYS, clean_text
 
 # Losing the focus for these reasons does not end the typing.
 _PASSING_FOCUS_REASONS = (
@@ -37,19 +37,19 @@ class CueField(QPlainTextEdit):
 
     @property
     def text(self) -> str:
-        return plain(self.document().toRawText())
+        return clean_text(self.document().toRawText())
 
     @property
     def caret(self) -> int:
         """The number of characters before the caret."""
-        return characters(self.text, self.textCursor().position())
+        return character_count(self.text, self.textCursor().position())
 
     def _break_line(self) -> None:
         text, caret = with_line_break_at(self.text, self.caret, self.max_lines)
         cursor = self.textCursor()
         cursor.select(QTextCursor.SelectionType.Document)
         cursor.insertText(text)
-        cursor.setPosition(units(text[:caret]))
+        cursor.setPosition(utf16_length(text[:caret]))
         self.setTextCursor(cursor)
 
     def event(self, event: QEvent) -> bool:

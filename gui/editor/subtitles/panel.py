@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from core.subtitles.rules import Cue, CueRules, reasons
-from core.transcript.prose import counted
-from gui.widgets import STRETCH, button, column, label, row
+from core.subtitles.rules import Cue, CueRules, describe_faults
+from core.transcript.prose import format_count
+from gui.widgets import STRETCH, make_button, make_column, make_label, make_row
 
 # These tables are keyed by the commands' names. A button without a title shows that name.
 _TIPS = {
@@ -37,15 +37,15 @@ class CuePanel(QWidget):
     def __init__(self, commands: Mapping[str, Callable[[], None]]) -> None:
         super().__init__()
         self._buttons = {
-            name: button(_TITLES.get(name, name), command, tip=_TIPS.get(name, ""))
+            name: make_button(_TITLES.get(name, name), command, tip=_TIPS.get(name, ""))
             for name, command in commands.items()
         }
         self.next_button = self._buttons["Next Flagged"]
-        self.summary = label(role="heading", wrap=True)
-        self._faults = label(wrap=True)
-        rows = (row(*(self._buttons[name] for name in names), spacing=4) for names in _ROWS)
+        self.summary = make_label(role="heading", wrap=True)
+        self._faults = make_label(wrap=True)
+        rows = (make_row(*(self._buttons[name] for name in names), spacing=4) for names in _ROWS)
         self.setLayout(
-            column(
+            make_column(
                 self.summary,
                 self.next_button,
                 4,
@@ -58,12 +58,14 @@ class CuePanel(QWidget):
         )
 
     def show_count(self, cue_count: int, faulty_count: int) -> None:
-        self.summary.setText(f"{counted(cue_count, 'subtitle')}, {faulty_count or 'none'} to fix")
+        self.summary.setText(
+            f"{format_count(cue_count, 'subtitle')}, {faulty_count or 'none'} to fix"
+        )
         self.next_button.setEnabled(faulty_count > 0)
         self.counted.emit()
 
     def show_cue(self, cue: Cue, rules: CueRules) -> None:
-        lines = [f"▲ {reason[0].upper()}{reason[1:]}." for reason in reasons(cue, rules)]
+        lines = [f"▲ {reason[0].upper()}{reason[1:]}." for reason in describe_faults(cue, rules)]
         if cue.is_set:
             lines.append("● You set this one.")
         self._faults.setText("\n".join(lines))

@@ -24,11 +24,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHeaderView, QStyle, QTableView, QWidget
 
-from core.review.doubts import Limits
-from core.session.editor.text_map import units
-from core.subtitles.rules import Cue, CueRules, faults
+from core.review.doubts import ReviewThresholds
+from core.session.editor.text_map import utf16_length
+from core.subtitles.rules import Cue, CueRules, find_faults
 from core.transcript.model import Word
-from core.transcript.prose import clock
+from core.transcript.prose import format_time
 from gui import theme
 from gui.editor.subtitles.field import CueField
 from gui.editor.text_view import ENTER_KEYS
@@ -52,10 +52,10 @@ class LinePart(NamedTuple):
 def _clock_with_tenths(milliseconds: int) -> str:
     sign = "−" if milliseconds < 0 else ""
     tenths = abs(milliseconds) % 1000 // 100
-    return f"{sign}{clock(abs(milliseconds) / 1000)}.{tenths}"
+    return f"{sign}{format_time(abs(milliseconds) / 1000)}.{tenths}"
 
 
-def doubtful_parts(cue: Cue, words: Sequence[Word], limits: Limits) -> Iterator[LinePart]:
+def doubtful_parts(cue: Cue, words: Sequence[Word], limits: ReviewThresholds) -> Iterator[LinePart]:
     """Yield where each low-confidence word stands in a cue. `words` are the whole transcript's."""
     text = "\n".join(cue.lines)
     speaker_label = f"{cue.speaker}: "
@@ -101,7 +101,7 @@ class _CueModel(QAbstractTableModel):
         return None
 
     def _colour(self, cue: Cue, column: int) -> QColor:
-        colours = theme.colours()
+        colours = theme.current_colours()
         if column == TIME_COLUMN:
             return QColor(colours.accent if cue.is_set else colours.quiet)
         return QColor(colours.text if column == TEXT_COLUMN else colours.doubt)
@@ -114,7 +114,7 @@ class _CueModel(QAbstractTableModel):
             )
         if column == TEXT_COLUMN:
             return "\n".join(cue.lines)
-        return "\n".join(f"▲ {fault}" for fault in faults(cue, self.rules)[:_MIN_LINES])
+        return "\n".join(f"▲ {fault}" for fault in find_faults(cue, self.rules)[:_MIN_LINES])
 
 
 class CueTable(QTableView):
@@ -126,7 +126,7 @@ class CueTable(QTableView):
     def __init__(self) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self._words: Sequence[Word] = ()
-        self._limits = Limits()
+        self._limits = ReviewThresholds()
         self._model = _CueModel(self)
         self.field = CueField(self.viewport())
         self.setObjectName("page")
@@ -141,7 +141,7 @@ class CueTable(QTableView):
         self.horizontalHeader().setSectionResizeMode(TEXT_COLUMN, QHeaderView.ResizeMode.Stretch)
 
     def show_cues(
-        self, cues: list[Cue], rules: CueRules, words: Sequence[Word], limits: Limits
+        self, cues: list[Cue], rules: CueRules, words: Sequence[Word], limits: ReviewThresholds
     ) -> None:
         """Show other cues, without scrolling. `limits` say which of the words are in doubt."""
         self._words = words
@@ -205,7 +205,7 @@ class CueTable(QTableView):
         if last_row < 0:  # the cues do not fill the view
             last_row = len(self._model.cues) - 1
         with QPainter(self.viewport()) as painter:
-            painter.setPen(QPen(QColor(theme.colours().doubt), 2, Qt.PenStyle.DotLine))
+            painter.setPen(QPen(QColor(theme.current_colours().doubt), 2, Qt.PenStyle.DotLine))
             for row in range(first_row, last_row + 1):
                 painter.drawLines(list(self._doubt_underlines(row)))
 
@@ -229,5 +229,5 @@ class CueTable(QTableView):
         layout.beginLayout()
         laid_line = layout.createLine()
         layout.endLayout()
-        x, _ = cast(tuple[float, int], laid_line.cursorToX(units(line[:character_count])))
+        x, _ = cast(tuple[float, int], laid_line.cursorToX(utf16_length(line[:character_count])))
         return x

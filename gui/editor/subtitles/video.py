@@ -12,7 +12,7 @@ from core.session.playback import Playback
 from core.settings.store import get_settings
 from gui.editor.player import Player
 from gui.subtitle_drawing import draw_subtitle
-from gui.widgets import STRETCH, column, icon_button, row
+from gui.widgets import STRETCH, make_column, make_icon_button, make_row
 
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QVideoFrame
@@ -39,9 +39,11 @@ class VideoPane(QWidget):
         subscriptions.add(playback.moved, lambda _: self.update())
         subscriptions.add(playback.state_changed, self.update)
         subscriptions.add(cues.changed, self.update)
-        self.size_button = icon_button("maximize-2", "Make the video large", self.size_wanted.emit)
+        self.size_button = make_icon_button(
+            "maximize-2", "Make the video large", self.size_wanted.emit
+        )
         self.size_button.setProperty("tool", False)
-        self.setLayout(column(row(STRETCH, self.size_button), STRETCH, margin=6))
+        self.setLayout(make_column(make_row(STRETCH, self.size_button), STRETCH, margin=6))
         self.hide()
 
     def show_size(self, is_large: bool) -> None:

@@ -13,7 +13,7 @@ from gui.editor.subtitles.dialogs import ShiftDialog, ask_rules
 from gui.editor.subtitles.panel import CuePanel
 from gui.editor.subtitles.table import TEXT_COLUMN, CueTable
 from gui.editor.waveform import Waveform
-from gui.widgets import column
+from gui.widgets import make_column
 
 _POINTS_SMALLER = 2  # than the transcript's text
 _MIN_POINTS = 8
@@ -44,7 +44,7 @@ class SubtitleView(QWidget):
         }
         self.table = CueTable()
         self.panel = CuePanel(self.commands)
-        self.setLayout(column(self.table))
+        self.setLayout(make_column(self.table))
         self._connect()
 
     def _connect(self) -> None:

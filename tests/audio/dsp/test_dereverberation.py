@@ -11,7 +11,7 @@ from audio.dsp.spectrogram import log_mel_spectrogram
 from audio.io.recording import Recording
 from audio.io.side_channel import add_side_channels
 from audio.samples import SAMPLE_RATE, SAMPLES_PER_FRAME
-from core.asr.results import ECHO
+from core.asr.results import REVERBERANT_ROOM
 from tests.helpers import SAMPLE_TEXT, pausemark, word_errors
 from tests.sounds import in_a_room, noise, opening, silence, talk, write
 
@@ -74,6 +74,6 @@ def test_a_lecturer_who_moves_is_followed_and_told_of_a_room_that_costs_words(tm
     out, err = pausemark("transcribe", write(tmp_path / "a.wav", moved), "-f", "json")
     heard = " ".join(word["text"] for word in json.loads(out)["words"])
     assert word_errors(SAMPLE_TEXT, heard) < 0.15
-    assert ECHO not in err  # it has cost few words
+    assert REVERBERANT_ROOM not in err  # it has cost few words
     hall = write(tmp_path / "b.wav", in_a_room(talk()[: 14 * SAMPLE_RATE], decay_s=1.5))
-    assert pausemark("transcribe", hall, "--quick")[1].count(ECHO) == 1
+    assert pausemark("transcribe", hall, "--quick")[1].count(REVERBERANT_ROOM) == 1

@@ -85,7 +85,7 @@ def test_a_phrase_that_is_said_ten_times_is_written_ten_times(tmp_path):
 def test_a_fault_in_the_vote_does_not_lose_the_recognition(tmp_path, monkeypatch):
     path = write(tmp_path / "a.wav", opening())
     with monkeypatch.context() as patch:
-        patch.setattr(steps, "finish", lambda *_: 1 / 0)
+        patch.setattr(steps, "spell_and_punctuate", lambda *_: 1 / 0)
         with pytest.raises(api.Error):
             api.transcribe(path, quick=True)
     assert len(list(folders.unfinished().iterdir())) == 1

@@ -35,11 +35,11 @@ def test_the_second_pass_mends_doubtful_words_in_their_place():
     cascade = Cascade([Stage(lambda: tiny), Stage(lambda: tiny, (0.9, 0.7))], "en", ())
     chunk = next(split_into_chunks([opening()]))
     draft = cascade.draft(chunk)
-    right = cascade.as_drafted(chunk, draft).words
+    right = cascade.calibrate_draft(chunk, draft).words
     for index in (4, 5):
         word = draft.hearing.words[index]
         draft.hearing.words[index] = replace(word, text="zebra", confidence=0.05, runners_up=())
-    mended = cascade.finished(chunk, draft, lambda: "").words
+    mended = cascade.finish(chunk, draft, lambda: "").words
     assert [spelling_key(word.text) for word in mended] == [
         spelling_key(word.text) for word in right
     ]
@@ -99,7 +99,7 @@ def test_parakeets_confidence_heeds_its_entropy_and_only_doubts_keep_alternative
         words = [parakeet_word("train", start) for start in range(5)]
         words[2] = parakeet_word("train", 2, confidence, entropy)
         words[2] = replace(words[2], runners_up=("rain",), runner_chances=(1 - confidence,))
-        return cascade.as_drafted(chunk, Draft(Hypothesis(words), chunk.voiced)).words[2]
+        return cascade.calibrate_draft(chunk, Draft(Hypothesis(words), chunk.voiced)).words[2]
 
     sure = calibrate(0.9999, 0.001)
     scattered = calibrate(0.9999, 1.0)

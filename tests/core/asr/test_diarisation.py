@@ -5,7 +5,7 @@ import pytest
 
 from audio.dsp.chunking import split_into_chunks
 from audio.samples import SAMPLE_RATE
-from core.asr.diarisation.diariser import stretches_in
+from core.asr.diarisation.diariser import embed_segments
 from core.importers.readers import parse
 from core.punctuation.sentence_ends import punctuate
 from core.subtitles.rules import CueRules
@@ -44,12 +44,12 @@ def test_a_question_gets_its_own_speaker_paragraph_and_cue(with_question, count)
 
 @pytest.mark.usefixtures("real_voices")
 def test_without_the_flag_there_are_no_names(with_question):
-    assert not speakers.speakers_in(transcribed(with_question))
+    assert not speakers.list_speakers(transcribed(with_question))
 
 
 def test_a_change_of_speaker_votes_for_an_end():
     alone = spoken("we will look at that next week is this on the exam")
-    two = speakers.given_to(speakers.given_to(alone, range(7), "A"), range(7, 12), "B")
+    two = speakers.assign_speaker(speakers.assign_speaker(alone, range(7), "A"), range(7, 12), "B")
     word = punctuate(two).words[6]
     assert dict(word.votes)["speaker"] > 0
     assert word.mark in (".", "?")
@@ -67,4 +67,4 @@ def test_stray_sounds_that_add_up_over_an_hour_are_no_speaker():
 def test_speech_too_faint_to_count_as_voiced_still_gets_a_print():
     (chunk,) = split_into_chunks([opening()])
     faint = replace(chunk, voiced=np.zeros_like(chunk.voiced))
-    assert sum(stretch.seconds for stretch in stretches_in(faint)) > 5
+    assert sum(stretch.seconds for stretch in embed_segments(faint)) > 5

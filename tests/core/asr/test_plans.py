@@ -13,10 +13,10 @@ from audio.samples import SAMPLE_RATE
 from audio.store import speech_models
 from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO
 from core.asr import model_manager, plan, speed_estimate
-from core.asr.advice import cost_of_best, why_hear_best
+from core.asr.advice import describe_cost_of_best, explain_why_best
 from core.asr.decoding.cascade import Cascade, Stage
 from core.asr.decoding.weights import find_weight_group
-from core.asr.partial_results import heard_again
+from core.asr.partial_results import merge_retranscription
 from core.base import folders
 from core.pipeline.jobs import build_job
 from core.settings.preset import Preset
@@ -42,7 +42,7 @@ def models_of(job):
 def test_each_preset_is_a_plan(no_models, preset, models, takes_shortcuts):
     job = build_job(0, Path("a.wav"), language="ja", preset=preset)
     assert models_of(job) == [model.name for model in models]
-    assert model_manager.lacking(job) == models
+    assert model_manager.find_missing_models(job) == models
     assert any(one.keep_ratios for one in job.plan.passes) == takes_shortcuts
 
 
@@ -59,7 +59,9 @@ def test_a_model_of_ones_own_works_alone_unless_the_best_is_asked_for():
 
 def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
     whisper = real_models.recogniser(real_models.tiny())
-    cascade = Cascade([Stage(lambda: whisper, plan.BASE_KEEP_RATIOS)], "en", (), removes_echo=True)
+    cascade = Cascade(
+        [Stage(lambda: whisper, plan.BASE_KEEP_RATIOS)], "en", (), dereverberates=True
+    )
     sounds = (
         opening(),
         talk()[9 * SAMPLE_RATE : 14 * SAMPLE_RATE],
@@ -72,7 +74,7 @@ def test_a_draft_is_the_same_whichever_chunks_are_decoded_beside_it():
     alone = [cascade.draft(chunk).hearing for chunk in chunks]
     assert [bool(own.words) for own in alone] == [True, False, True, True, True, True]
     for order in ([0, 1, 2, 3, 4, 5], [3, 2], [5, 0, 4]):
-        together = cascade.drafts([chunks[number] for number in order])
+        together = cascade.draft_batch([chunks[number] for number in order])
         assert [draft.hearing for _, draft in together] == [alone[number] for number in order]
 
 
@@ -112,15 +114,15 @@ def test_best_is_advised_for_a_poor_draft_but_not_for_a_good_one():
         own = spoken("Good morning, all. " * 20)
         return replace(own, words=tuple(w._replace(confidence=confidence) for w in own.words))
 
-    assert why_hear_best(heard(0.9), ["base", "small"])
-    assert not why_hear_best(heard(0.99), ["base", "small"])
-    assert not why_hear_best(heard(0.9), ["base", WHISPER_TURBO.name])
+    assert explain_why_best(heard(0.9), ["base", "small"])
+    assert not explain_why_best(heard(0.99), ["base", "small"])
+    assert not explain_why_best(heard(0.9), ["base", WHISPER_TURBO.name])
 
 
 def test_estimates_follow_this_computers_pace():
     assert speed_estimate.estimate(
         Preset.STANDARD, 3600
-    ) == "" and "download of 1,621 MB" in cost_of_best(3600)
+    ) == "" and "download of 1,621 MB" in describe_cost_of_best(3600)
     speed_estimate.record(speech_models.default_model(), working_s=60, sound_s=3600)
     quick = [
         int(word)
@@ -133,7 +135,7 @@ def test_estimates_follow_this_computers_pace():
         for word in speed_estimate.estimate(Preset.STANDARD, 3600).split()
         if word.isdigit()
     ]
-    assert 8 * quick[0] < slow[0] < slow[1] and "min for this talk" in cost_of_best(3600)
+    assert 8 * quick[0] < slow[0] < slow[1] and "min for this talk" in describe_cost_of_best(3600)
     folders.pace().write_text(json.dumps({"version": 1, "pace": "fast"}))
     assert speed_estimate.estimate(Preset.STANDARD, 3600) == ""
 
@@ -144,7 +146,9 @@ def test_hearing_again_keeps_all_that_the_lecturer_did():
     words[1] = words[1]._replace(text="foo", spelled=True)
     words[5] = words[5]._replace(heading="Output")
     own = replace(own, words=tuple(words), title="Week 1")
-    merged = heard_again(own, spoken("The full function calls bar. He prints a line and stops."))
+    merged = merge_retranscription(
+        own, spoken("The full function calls bar. He prints a line and stops.")
+    )
     assert (
         " ".join(word.text for word in merged.words)
         == "The foo function calls bar It prints a line and stops"

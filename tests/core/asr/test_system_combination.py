@@ -15,9 +15,9 @@ from audio.store.speech_models import find_model_in, second_pass_model
 from core.asr.decoding.cascade import Cascade, Stage
 from core.asr.decoding.combination import combine
 from core.asr.decoding.confusion_network import build_confusion_network
-from core.asr.decoding.hypotheses import align_hypotheses, normalise_words, words_of
+from core.asr.decoding.hypotheses import align_hypotheses, normalise_words, to_transcript_words
 from core.asr.decoding.n_best import filter_alternatives
-from core.asr.partial_results import Revision, revised
+from core.asr.partial_results import Revision, apply_revision
 from core.asr.results import sounds_foreign
 from core.importers.readers import parse
 from core.punctuation import learnt_bias
@@ -76,7 +76,9 @@ def test_better_words_spare_those_that_the_user_typed_or_is_on():
     draft = replace(spoken("Won and two and tree and for and five."), heard_until=4.0)
     draft = rewrite(draft, range(9), "Won and 2 and tree and for and five.")
     better = Revision(spoken("One and two and three and four and five."), 0.0, 4.0, False)
-    assert as_prose(revised(draft, better, held=[6])) == "One and 2 and three and for and five."
+    assert (
+        as_prose(apply_revision(draft, better, held=[6])) == "One and 2 and three and for and five."
+    )
 
 
 @pytest.mark.usefixtures("warm_whisper")
@@ -167,8 +169,8 @@ def test_a_leaning_is_learnt_from_decisions(odds, least, most):
     chance = random.Random(1)
     calls = [chance.uniform(0.2, 0.8) for _ in range(60)]
     decisions = [(p, chance.random() < odds * p / (odds * p + 1 - p)) for p in calls]
-    assert least < learnt_bias.learnt_bias(decisions) < most
-    assert learnt_bias.learnt_bias(decisions[:5]) == 1
+    assert least < learnt_bias.fit_bias(decisions) < most
+    assert learnt_bias.fit_bias(decisions[:5]) == 1
 
 
 def test_decisions_that_fit_a_low_threshold_are_no_leaning():
@@ -178,8 +180,8 @@ def test_decisions_that_fit_a_low_threshold_are_no_leaning():
         for n, w in enumerate(talk.words)
     )
     assert (
-        learnt_bias.learnt_bias(
-            learnt_bias.decisions_in(replace(talk, words=tuple(words), threshold=0.33))
+        learnt_bias.fit_bias(
+            learnt_bias.find_close_decisions(replace(talk, words=tuple(words), threshold=0.33))
         )
         == 1
     )
@@ -193,7 +195,7 @@ def test_a_time_of_day_has_a_colon():
 def test_percent_after_a_numeral_becomes_its_sign():
     texts = "up 2.5 percent. One percent, in 2016, percent".split()
     heard = [RecognisedWord(text, n, n + 1, 0.9) for n, text in enumerate(texts)]
-    words = words_of(Hypothesis(heard), "en")
+    words = to_transcript_words(Hypothesis(heard), "en")
     assert [word.text for word in words] == [
         "up",
         "2.5%",

@@ -3,13 +3,13 @@
 import pytest
 
 from core.base.errors import InputError
-from core.base.text_files import decode
+from core.base.text_files import decode_text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
 @pytest.mark.parametrize("text", ["é é é", "Gödel\nErdős\n", "音声認識"])
 def test_unicode_is_read_with_no_notice(text, encoding):
-    assert decode(text.encode(encoding)) == (text, [])
+    assert decode_text(text.encode(encoding)) == (text, [])
 
 
 @pytest.mark.parametrize(
@@ -28,9 +28,9 @@ def test_a_code_page_is_guessed_and_told(text, page):
     notice = (
         f"line 1 is not valid UTF-8, so the file was read as {page}; check its accented letters"
     )
-    assert decode(text.encode(page)) == (text, [notice])
+    assert decode_text(text.encode(page)) == (text, [notice])
 
 
 def test_a_named_encoding_is_never_second_guessed():
     with pytest.raises(InputError, match="line 2 is not valid ascii"):
-        decode("one\ncafé".encode("cp1252"), "ascii")
+        decode_text("one\ncafé".encode("cp1252"), "ascii")

@@ -9,8 +9,14 @@ import pytest
 
 from core.base.errors import InputError
 from core.course import choosing, words
-from core.course.comparing import News
-from core.course.store import compare_course, hashed, open_course, unhashed, update_course
+from core.course.comparing import TalkChange
+from core.course.store import (
+    compare_course,
+    hash_recording,
+    open_course,
+    unhashed_recordings,
+    update_course,
+)
 from core.pipeline.spoken_language import identify_language
 from tests.cli.test_publish import save
 from tests.helpers import COMMAND, KOREAN, SAMPLE, pausemark
@@ -22,8 +28,8 @@ CAPTIONS = "1\n00:00:00,200 --> 00:00:01,900\n{}\n"
 
 def recorded(folder):
     course = open_course(folder).course
-    for file in unhashed(course):
-        course = update_course(course, hashed(course, file))
+    for file in unhashed_recordings(course):
+        course = update_course(course, hash_recording(course, file))
     return course
 
 
@@ -43,11 +49,11 @@ def test_new_changed_renamed_and_missing_are_told_apart(course):
         (folder / name).unlink()
     write(folder / "week4.wav", hum(2))
     today = open_course(folder)
-    assert [today.news[one.id] for one in today.listed] == [
-        News.CHANGED,
-        News.RENAMED,
-        News.MISSING,
-        News.NEW,
+    assert [today.changes[one.id] for one in today.listed] == [
+        TalkChange.CHANGED,
+        TalkChange.RENAMED,
+        TalkChange.MISSING,
+        TalkChange.NEW,
     ]
     assert [one.id for one in today.listed[:3]] == [one.id for one in course.lectures]
     assert [bool(one.heard_from) for one in today.listed] == [True, False, False, False]
@@ -106,7 +112,7 @@ def test_one_lecture_in_several_files_is_one_talk(tmp_path, names):
     today = compare_course(tmp_path)
     (lecture,) = today.listed
     assert (lecture.name, today.doubts) == (names[0], ())
-    assert sorted(file.name for file in lecture.own_files) == sorted(names)
+    assert sorted(file.name for file in lecture.source_files) == sorted(names)
 
 
 @needs_ffmpeg
@@ -194,7 +200,7 @@ def test_captions_are_those_of_the_language_that_is_spoken(tmp_path, recording, 
     for language in ("cy", "en"):
         (tmp_path / f"a.{language}.srt").write_text(CAPTIONS.format(language))
     course = compare_course(tmp_path).course
-    assert words.needs_listening(course, course.lectures[0], None)
+    assert words.needs_language_identification(course, course.lectures[0], None)
     source = words.source_of(course, course.lectures[0], identify_language(recording))
     assert (source and source.name) == taken
 
@@ -215,8 +221,8 @@ def test_a_name_must_mean_one_talk(course):
     (course.folder / "more").mkdir()
     os.link(course.folder / "week1.wav", course.folder / "more/week1.wav")
     today = open_course(course.folder).course
-    assert choosing.find(today, "week1.wav")[0].name == "week1.wav"
-    assert choosing.find(today, "WEEK2")[0].name == "week2.wav"
+    assert choosing.find_talk(today, "week1.wav")[0].name == "week1.wav"
+    assert choosing.find_talk(today, "WEEK2")[0].name == "week2.wav"
     for name, cause in (("week1", "may be"), ("week7", "no talk")):
         with pytest.raises(InputError, match=cause):
-            choosing.find(today, name)
+            choosing.find_talk(today, name)

@@ -12,11 +12,11 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
 from core.base.errors import InputError
-from core.exporters.outline import chapter_list, with_heading
+from core.exporters.outline import format_youtube_chapters, with_heading
 from core.exporters.writers import ExportOptions, export, render
 from core.subtitles.sheet import make_cues
 from core.transcript.editing.rewriting import rewrite
-from core.transcript.speakers import given_to
+from core.transcript.speakers import assign_speaker
 from tests.browser import as_phone
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, wait_until
 from tests.sounds import opening, write
@@ -27,7 +27,9 @@ MARKUP = "</script><img src=x onerror=alert(1)> &amp;"
 @pytest.fixture
 def lecture():
     talk = spoken(SAMPLE_TEXT)
-    talk = given_to(given_to(talk, range(10), "Ada <1>"), range(10, len(talk.words)), "Ben")
+    talk = assign_speaker(
+        assign_speaker(talk, range(10), "Ada <1>"), range(10, len(talk.words)), "Ben"
+    )
     return with_heading(with_heading(talk, 0, "Welcome"), 10, "The <idea>")
 
 
@@ -36,7 +38,7 @@ def test_headings_and_names_go_into_each_format(lecture):
         return render(lecture, kind, ExportOptions(title="Week 1", **options)).decode()
 
     later = with_heading(lecture, 44, "Pauses")
-    assert chapter_list(later).splitlines() == ["0:00 The ＜idea＞", "0:15 Pauses"]
+    assert format_youtube_chapters(later).splitlines() == ["0:00 The ＜idea＞", "0:15 Pauses"]
     assert "## Welcome" in text("md")
     assert "**Ben:**" in text("md")
     assert "<v Ada &lt;1&gt;>" in text("vtt")
@@ -113,7 +115,7 @@ def test_every_chapter_lasts_ten_seconds():
     talk = spoken(" ".join(["We go on."] * 30), word_s=1)
     for index, title in ((0, "A"), (30, "B"), (36, "C"), (60, "D"), (87, "E")):
         talk = with_heading(talk, index, title)
-    assert chapter_list(talk).splitlines() == ["0:00 A", "0:30 C", "1:00 D"]
+    assert format_youtube_chapters(talk).splitlines() == ["0:00 A", "0:30 C", "1:00 D"]
     assert render(talk, "txt", ExportOptions()).startswith(b"A\n\nWe go on.\n")
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 
 from core.importers.readers import parse
-from core.importers.script_alignment import as_spoken
+from core.importers.script_alignment import reconcile_script
 from core.importers.word_timing import with_recognised_times
 from core.punctuation.sentence_ends import punctuate
-from core.review.doubts import doubts, limits_for
+from core.review.doubts import compute_thresholds, find_review_items
 from core.transcript.prose import as_prose
 from tests.helpers import SAMPLE, SAMPLE_TEXT, pausemark, spoken, tokens
 
@@ -20,12 +20,12 @@ BEFORE, AFTER = "Good morning, and welcome back.", "Today we look at the heart."
 def merged(script, speech, confidence=0.95):
     heard = [word._replace(confidence=confidence) for word in spoken(speech).words]
     written = parse(script.encode(), language="en").transcript
-    words, notices = as_spoken(written.words, heard)
+    words, notices = reconcile_script(written.words, heard)
     return punctuate(replace(written, words=tuple(with_recognised_times(words, heard)))), notices
 
 
 def offers(transcript):
-    found = doubts(transcript.words, limits_for(transcript))
+    found = find_review_items(transcript.words, compute_thresholds(transcript))
     return [own for doubt in found for own in transcript.words[doubt.start].alternatives]
 
 

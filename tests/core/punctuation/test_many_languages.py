@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from core.transcript.casing import capitalised
+from core.transcript.casing import capitalise
 from core.transcript.prose import as_prose
 from tests.helpers import voted
 
@@ -78,4 +78,4 @@ def test_text_that_is_right_stays_as_it_is(text):
 
 def test_capitals_follow_the_language():
     pairs = [("iki", "tr"), ("ıslak", "tr"), ("ijs", "nl"), ("iki", "en")]
-    assert [capitalised(*pair) for pair in pairs] == ["İki", "Islak", "IJs", "Iki"]
+    assert [capitalise(*pair) for pair in pairs] == ["İki", "Islak", "IJs", "Iki"]

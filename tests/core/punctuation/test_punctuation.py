@@ -6,8 +6,8 @@ import pytest
 
 import resources
 from core.base.errors import InputError
-from core.punctuation.sentence_ends import decide, punctuate
-from core.review.doubts import doubtful_gaps
+from core.punctuation.sentence_ends import decide_marks, punctuate
+from core.review.doubts import find_uncertain_gaps
 from core.transcript import prose
 from core.transcript.disfluencies.removal import without_fillers
 from core.transcript.editing import word_edits
@@ -134,7 +134,7 @@ def test_a_language_that_no_model_knows_goes_by_pauses_and_says_so():
 
 def test_bias_orders_sentence_counts_and_never_overrides_the_user():
     edited = word_edits.set_mark(word_edits.set_mark(voted(bare(SAMPLE_TEXT)), 2, "?"), 9, "")
-    results = [decide(replace(edited, tuning=Tuning(bias=bias))) for bias in (0.01, 1, 100)]
+    results = [decide_marks(replace(edited, tuning=Tuning(bias=bias))) for bias in (0.01, 1, 100)]
     assert ends(results[0]) < ends(results[1]) < ends(results[2])
     for result in [*results, punctuate(replace(edited, tuning=Tuning("mebn")))]:
         assert (result.words[2].mark, result.words[9].mark) == ("?", "")
@@ -143,7 +143,7 @@ def test_bias_orders_sentence_counts_and_never_overrides_the_user():
 def test_paragraphs_break_at_long_pauses_and_hold_three_to_eight_sentences():
     sentences = ["We go on with the talk."] * 40
     sentences[4] += " | | |"
-    words = decide(
+    words = decide_marks(
         replace(
             t := spoken(" ".join(sentences)), words=tuple(w._replace(decided=True) for w in t.words)
         )
@@ -163,8 +163,8 @@ def test_doubts_are_the_closest_calls_and_settling_one_brings_up_no_other():
     transcript = Transcript(
         tuple(Word("a", probability=probabilities.get(i, 0.001)) for i in range(101))
     )
-    assert doubtful_gaps(transcript) == [10, 20, 30]
-    assert doubtful_gaps(word_edits.set_mark(transcript, 20, "")) == [10, 30]
+    assert find_uncertain_gaps(transcript) == [10, 20, 30]
+    assert find_uncertain_gaps(word_edits.set_mark(transcript, 20, "")) == [10, 30]
 
 
 def test_fillers_go_with_their_commas():

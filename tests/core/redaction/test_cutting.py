@@ -20,11 +20,11 @@ from core.redaction.offers import silences, with_suggestions_cut
 from core.redaction.public import public_transcript
 from core.redaction.spans import read_span
 from core.redaction.time_map import TimeMap
-from core.subtitles.retiming import retimed
+from core.subtitles.retiming import retime_transcript
 from core.subtitles.rules import CueRules
 from core.subtitles.sheet import CueSheet
 from core.transcript.document import to_document
-from core.transcript.model import CUT, MUTE, Edit
+from core.transcript.model import CUT, MUTE, RecordingEdit
 from tests.helpers import SAMPLE, spoken
 
 TEXT = "Good morning all. | Harris failed the exam. | Today we meet Harris again. | Thank you."
@@ -62,7 +62,7 @@ def test_the_time_map_keeps_order_and_the_length_of_what_is_kept(cuts, first, se
     st.sampled_from([(0, 1), (2.5, 1), (1, 1.04)]),
 )
 def test_just_the_chosen_words_go_and_all_come_back(choices, timing):
-    talk = edited = retimed(spoken(TEXT), *timing)
+    talk = edited = retime_transcript(spoken(TEXT), *timing)
     chosen = set()
     for kind, start, length in choices:
         span = range(start, min(start + length, len(talk.words)))
@@ -115,12 +115,12 @@ def test_a_mute_covers_more_than_its_word_and_moves_nothing():
 
 
 def test_subtitles_are_for_the_cut_copy_unless_the_original_is_asked_for():
-    talk = replace(spoken("One. | | | Two. | | | Three."), edits=(Edit(CUT, 2, 5),))
+    talk = replace(spoken("One. | | | Two. | | | Three."), edits=(RecordingEdit(CUT, 2, 5),))
     assert "00:00:03,700 -->" in written(talk, "srt")
     assert "00:00:06,700 -->" in written(talk, "srt", original_times=True)
     assert "Two" not in written(talk, "srt", original_times=True)
     talk = with_stretch_removed(replace(talk, edits=()), CUT, 2, 5)
-    assert "00:00:05,700 -->" in written(retimed(talk, 2, 1), "srt")
+    assert "00:00:05,700 -->" in written(retime_transcript(talk, 2, 1), "srt")
 
 
 def test_silences_are_offered_until_they_are_cut():

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from core.asr.partial_results import heard_again
+from core.asr.partial_results import merge_retranscription
 from core.exporters.docx import to_docx
 from core.exporters.html.page import to_page
-from core.exporters.outline import chapter_list, with_heading
+from core.exporters.outline import format_youtube_chapters, with_heading
 from core.exporters.subtitles import to_srt, to_vtt
 from core.exporters.writers import ExportOptions, render
 from core.redaction.clocks import edits_on_recording, media_edits, other_recording_warning
@@ -24,15 +24,15 @@ from core.redaction.recording_id import RecordingId, identify_recording
 from core.redaction.redactions import Redactions, exposed, redactions_of, with_redactions
 from core.redaction.upgrading import from_document
 from core.slides.applying import with_terms
-from core.subtitles.retiming import retimed
+from core.subtitles.retiming import retime_transcript
 from core.subtitles.rules import CueRules
 from core.transcript.document import to_document
 from core.transcript.editing import word_edits
-from core.transcript.editing.passage import passage_of
-from core.transcript.editing.replacing import pattern_for, replaced_everywhere
+from core.transcript.editing.passage import lay_out_passage
+from core.transcript.editing.replacing import compile_search, replace_everywhere
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.glossary import parse_glossary
-from core.transcript.model import CUT, HIDE, MUTE, Edit, in_time_order
+from core.transcript.model import CUT, HIDE, MUTE, RecordingEdit, remove_time_overlaps
 from tests.helpers import SAMPLE, spoken
 from tests.videos import ffmpeg, needs_ffmpeg
 
@@ -51,7 +51,7 @@ def public_words(transcript):
 
 def typed(transcript, old, new):
     span = range(len(transcript.words))
-    return rewrite(transcript, span, passage_of(transcript, span).text.replace(old, new))
+    return rewrite(transcript, span, lay_out_passage(transcript, span).text.replace(old, new))
 
 
 def decoded_again(transcript, rng):
@@ -62,7 +62,7 @@ def decoded_again(transcript, rng):
         start = word.start + offset + rng.uniform(-0.03, 0.03)
         text = rng.choice(["donald", "Donalds", "ronald"]) if word.text == "donald" else word.text
         words.append(word._replace(text=text, start=start + 1, end=start + 1.35))
-    ordered = [w._replace(start=w.start - 1, end=w.end - 1) for w in in_time_order(words)]
+    ordered = [w._replace(start=w.start - 1, end=w.end - 1) for w in remove_time_overlaps(words)]
     return replace(transcript, words=tuple(ordered))
 
 
@@ -75,15 +75,15 @@ def test_a_removed_word_never_returns_and_its_neighbours_stay(kind, seed):
     before = redactions_of(talk)
     glossary = parse_glossary("MacDonald\nronald => Ronald McRonald")
     steps = [
-        lambda t: heard_again(t, decoded_again(original, rng)),
+        lambda t: merge_retranscription(t, decoded_again(original, rng)),
         lambda t: carry_over(t, decoded_again(original, rng)),
         glossary.apply,
         lambda t: with_terms(t, ["MacDonald", "McDonalds"]),
-        lambda t: retimed(t, rng.uniform(0, 3), rng.choice([1, 1.04])),
+        lambda t: retime_transcript(t, rng.uniform(0, 3), rng.choice([1, 1.04])),
         lambda t: typed(t, "onald", "on O'Donald"),
         lambda t: typed(t, "morning", "good morning"),
-        lambda t: replaced_everywhere(t, pattern_for("mac donald", False, True), "MacDonald")[0],
-        lambda t: word_edits.replace_all(t, word_edits.find(t, "mac donald"), "MacDonald"),
+        lambda t: replace_everywhere(t, compile_search("mac donald", False, True), "MacDonald")[0],
+        lambda t: word_edits.replace_all(t, word_edits.find_phrase(t, "mac donald"), "MacDonald"),
         lambda t: from_document(json.loads(to_document(t))),
     ]
     for _ in range(6):
@@ -128,11 +128,11 @@ def test_a_shift_of_captions_leaves_the_mute_on_its_sound_and_silences_the_moved
     captions = replace(spoken(TEXT), recording=SAMPLE)
     captions = replace(captions, words=tuple(w._replace(cue_end=True) for w in captions.words))
     talk = with_words_removed(captions, MUTE, SECRET)
-    shifted = retimed(talk, 2)
+    shifted = retime_transcript(talk, 2)
     (first,) = media_edits(talk).mutes
     assert media_edits(shifted).mutes == (first, pytest.approx((first[0] + 2, first[1] + 2)))
     assert "donald" not in public_words(shifted)
-    assert media_edits(retimed(shifted, 0)) == media_edits(talk)
+    assert media_edits(retime_transcript(shifted, 0)) == media_edits(talk)
 
 
 @needs_ffmpeg
@@ -141,9 +141,9 @@ def test_edits_stay_on_a_retagged_recording_and_follow_the_words_to_a_trimmed_on
     ffmpeg("-ss", 1, "-i", SAMPLE, "-t", 9, tmp_path / "trimmed.wav")
     talk = muted_talk(recording=SAMPLE, duration=identify_recording(SAMPLE).seconds)
     tagged = replace(talk, recording=tmp_path / "tagged.opus")
-    assert redactions_of(retimed(tagged, 4)) == redactions_of(talk)
+    assert redactions_of(retime_transcript(tagged, 4)) == redactions_of(talk)
     assert not other_recording_warning(tagged)
-    trimmed = retimed(replace(talk, recording=tmp_path / "trimmed.wav"), -1)
+    trimmed = retime_transcript(replace(talk, recording=tmp_path / "trimmed.wav"), -1)
     assert edits_on_recording(trimmed)[0].start == pytest.approx(talk.edits[0].start - 1)
     assert "another recording" in other_recording_warning(trimmed)
     assert exposed(redactions_of(talk), redactions_of(trimmed)) == redactions_of(talk)
@@ -188,7 +188,7 @@ def test_nothing_carries_a_removed_word_out_but_the_document(kind):
     formats = ["txt", "md", "srt", "vtt", "html", "docx"]
     outputs = [render(talk, name, ExportOptions()) for name in formats]
     outputs += [to_srt(talk, CueRules()), to_vtt(talk, CueRules()), to_docx(talk, "", False)]
-    outputs += [to_page(talk, "", None, True), chapter_list(talk).encode()]
+    outputs += [to_page(talk, "", None, True), format_youtube_chapters(talk).encode()]
     for output in map(unzipped, outputs):
         assert b"onald" not in output
         assert b"exam" in output
@@ -233,7 +233,7 @@ def test_a_cut_takes_its_whole_slide_and_no_kept_word(tmp_path):
     ffmpeg(*picture, "-i", SAMPLE, "-t", 8, "-pix_fmt", "yuv420p", tmp_path / "talk.mp4")
     talk = replace(spoken(TEXT), recording=tmp_path / "talk.mp4")
     whole = with_stretch_removed(talk, CUT, 1.9, 4.4)
-    assert whole.edits == (Edit(CUT, 1.499, 4.699),)
+    assert whole.edits == (RecordingEdit(CUT, 1.499, 4.699),)
     partly = with_words_removed(talk, CUT, range(3, 8))
     edits = media_edits(partly)
     assert edits.hidden == ((edits.cuts[0][1], 4.699),)

@@ -44,8 +44,8 @@ class Desk:
             self.wait(
                 lambda: (
                     not (
-                        courses.listing.pending
-                        or courses.reading.pending
+                        courses.comparing.pending
+                        or courses.hashing.pending
                         or any(talk.is_working for talk in self.talks)
                     )
                 )

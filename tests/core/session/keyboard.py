@@ -1,7 +1,7 @@
 """Keys for the headless editor, which does for it what the window's text view would."""
 
 from core.session.editor.keys import Key
-from core.session.editor.text_map import units
+from core.session.editor.text_map import utf16_length
 
 _KEYS = {
     "Tab": Key.TAB,
@@ -62,5 +62,5 @@ class Keyboard:
         if key == "Del" and not buffer.has_selection:
             stop += 1
         text = {"Return": "\n", "Backspace": "", "Del": ""}.get(key, key)
-        caret = start + units(text)
+        caret = start + utf16_length(text)
         assert self._desk.editor.type(buffer.transcript, start, stop, text, (caret, caret))

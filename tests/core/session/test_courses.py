@@ -37,7 +37,7 @@ def correct_everywhere(desk):
 
 def publish(desk, folder):
     publication = Publication(desk.session, compare_course(folder))
-    plan = publication.planning()()
+    plan = publication.prepare_planning()()
     task = publication.prepare(plan)
     return plan, task and task(lambda *_: None)
 
@@ -194,7 +194,7 @@ def test_a_failed_or_refused_save_stops_the_publishing(desk, folder):
     desk.editor.step_history(back=True)
     desk.type_over("We", "You")
     publication = Publication(desk.session, compare_course(folder))
-    plan = publication.planning()()
+    plan = publication.prepare_planning()()
     talk.document.path.unlink()
     talk.document.path.mkdir()
     assert publication.prepare(plan) is None

@@ -64,9 +64,9 @@ def test_playback_skips_a_cut_and_is_silent_in_a_mute_of_this_talk_only(desk, ta
     remove(desk, "today", MUTE)
     playback, (cut, mute) = desk.session.playback, talk.transcript.edits
     playback.play(0.0)
-    playback.reach(cut.start - 0.02)
+    playback.report_position(cut.start - 0.02)
     assert (playback.position, playback.is_silent) == (cut.end, False)
-    playback.reach(mute.start)
+    playback.report_position(mute.start)
     assert playback.is_silent
     desk.session.courses.show(desk.talks[1])
     desk.settle()
@@ -74,9 +74,9 @@ def test_playback_skips_a_cut_and_is_silent_in_a_mute_of_this_talk_only(desk, ta
 
 
 def test_what_is_cut_need_not_be_listened_to(desk, talk):
-    before = sum(own.end - own.start for own in desk.editor.through.plan)
+    before = sum(own.end - own.start for own in desk.editor.listen_through.plan)
     remove(desk, "Then oiler again.")
-    after = sum(own.end - own.start for own in desk.editor.through.plan)
+    after = sum(own.end - own.start for own in desk.editor.listen_through.plan)
     assert before - after == pytest.approx(1.05, abs=0.15)
 
 
@@ -102,9 +102,9 @@ def test_the_list_has_the_times_and_words_and_plays_what_was_removed(desk, talk)
     playback = desk.session.playback
     for redaction in (cut, mute):
         desk.editor.play_redaction(redaction)
-        playback.reach(redaction.start + 0.1)
+        playback.report_position(redaction.start + 0.1)
         assert (playback.position, playback.is_silent) == (redaction.start + 0.1, False)
-        playback.reach(redaction.end)
+        playback.report_position(redaction.end)
         assert not playback.is_playing
     playback.play(cut.start)
     assert playback.position == cut.end
@@ -162,11 +162,11 @@ def test_an_edge_or_an_undo_that_brings_words_back_says_so(desk, talk):
 def test_muting_a_word_offers_its_other_places_as_one_step(desk, talk):
     desk.type_over("today", "Oiler's")
     remove(desk, "oiler", MUTE)
-    offer = desk.editor.mutes.offer
+    offer = desk.editor.mute_offers.offer
     assert offer.question == "“oiler” is said in 2 more places."
     offer.answers["Mute All 2"]()
     assert "oiler" not in published(talk).lower()
-    assert not desk.editor.mutes.offer
+    assert not desk.editor.mute_offers.offer
     desk.editor.step_history(back=True)
     assert len(talk.transcript.edits) == 1
 
@@ -177,15 +177,15 @@ def test_muting_a_word_names_the_slides_and_titles_that_have_it(desk, folder):
     talk.rename("Oilers of today")
     talk.edit(talk.transcript, with_heading(talk.transcript, 0, "Today’s plan"))
     remove(desk, "today", MUTE)
-    desk.wait(lambda: desk.editor.mutes.offer)
-    assert desk.editor.mutes.offer.question.lower() == (
+    desk.wait(lambda: desk.editor.mute_offers.offer)
+    assert desk.editor.mute_offers.offer.question.lower() == (
         "“today” also appears in the talk’s title, the heading at 0:00 and slide 2."
     )
     desk.editor.step_history(back=True)
-    assert not desk.editor.mutes.offer
+    assert not desk.editor.mute_offers.offer
     remove(desk, "oiler", MUTE)
-    desk.wait(lambda: desk.editor.mutes.offer)
-    assert "appears" not in desk.editor.mutes.offer.question
+    desk.wait(lambda: desk.editor.mute_offers.offer)
+    assert "appears" not in desk.editor.mute_offers.offer.question
 
 
 @needs_ffmpeg

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from core.session.editor.keys import Key
 from core.session.events import Event
-from core.session.talk import STALE, repunctuation
+from core.session.talk import STALE_EDIT_MESSAGE, repunctuation
 from core.transcript.editing import word_edits
 from core.transcript.prose import as_prose
 from tests.core.session.conftest import TEXTS
@@ -25,7 +25,7 @@ def test_an_edit_of_an_older_version_or_of_another_talk_is_refused(desk, folder)
         assert not talk.edit(basis, word_edits.delete_words(basis, 0, 3))
         assert not desk.editor.type(basis, 0, 20, "x", (1, 1))
     assert as_prose(talk.transcript).startswith("You use oiler")
-    assert set(desk.problems) == {STALE}
+    assert set(desk.problems) == {STALE_EDIT_MESSAGE}
 
 
 def test_the_editor_of_a_talk_that_is_no_longer_shown_changes_nothing(desk, folder):
@@ -57,12 +57,12 @@ def test_listening_through_is_followed_with_no_player(desk, folder):
     talk, playback = desk.open(folder), desk.session.playback
     desk.editor.toggle_listening_through()
     for tenth in range(1, 22):
-        playback.reach(tenth / 10)
+        playback.report_position(tenth / 10)
     assert desk.editor.press("x")
     assert as_prose(talk.transcript).startswith("We use oiler here. Then x again")
     assert (playback.is_playing, talk.listened) == (False, ((0.1, 2.1),))
     desk.editor.press(Key.ENTER)
-    assert desk.editor.through.is_on
+    assert desk.editor.listen_through.is_on
 
 
 def test_long_votes_hold_up_no_file_that_is_opened(desk, folder, tmp_path, monkeypatch):
@@ -78,9 +78,9 @@ def test_long_votes_hold_up_no_file_that_is_opened(desk, folder, tmp_path, monke
         talk.tune(replace(talk.tuning, scorer="pauses"))
     (text := tmp_path / "notes.txt").write_text("good morning to you all")
     assert desk.open(text).is_editable
-    assert all(talk.is_voting for talk in desk.talks[:3])
+    assert all(talk.is_repunctuating for talk in desk.talks[:3])
     release.set()
-    desk.wait(lambda: not any(talk.is_voting for talk in desk.talks))
+    desk.wait(lambda: not any(talk.is_repunctuating for talk in desk.talks))
 
 
 def test_the_computer_is_kept_awake_just_while_there_is_work(desk, monkeypatch):

@@ -4,7 +4,7 @@ import pytest
 
 from core.importers.readers import read
 from core.session.talk import State
-from core.subtitles.retiming import retimed
+from core.subtitles.retiming import retime_transcript
 from core.transcript.model import MUTE
 from tests.core.session.test_courses import correct_everywhere, publish
 from tests.core.session.test_cutting import published, remove
@@ -86,7 +86,7 @@ def test_shifting_the_times_leaves_a_mute_on_its_sound(desk, talk):
     fresh = desk.session.talks.current
     remove(desk, "morning", MUTE)
     mutes = desk.session.playback.edits.mutes
-    fresh.edit(fresh.transcript, retimed(fresh.transcript, 2.0))
+    fresh.edit(fresh.transcript, retime_transcript(fresh.transcript, 2.0))
     assert desk.session.playback.edits.mutes == mutes
     assert published(fresh).startswith("Good […]")
 

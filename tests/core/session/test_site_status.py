@@ -16,13 +16,13 @@ CHANGED = SiteStatus.CHANGED
 
 def statuses(desk):
     desk.wait(lambda: not desk.session.site_statuses.is_checking)
-    return [desk.session.site_statuses.of(talk) for talk in desk.talks]
+    return [desk.session.site_statuses.status_of(talk) for talk in desk.talks]
 
 
 def publish(desk, folder, **choices):
     publication = Publication(desk.session, compare_course(folder))
     publication.choices = replace(publication.choices, **choices)
-    plan = publication.planning()()
+    plan = publication.prepare_planning()()
     publication.prepare(plan)(lambda *_: None)
     publication.finish()
     return plan
@@ -44,12 +44,12 @@ def test_a_cut_reads_changed_until_it_is_published_also_after_a_restart(new_desk
     publish(desk, folder)
     assert statuses(desk) == [PUBLISHED] * 3
     remove(desk, "Then oiler again.")
-    assert desk.session.site_statuses.of(talk) == CHANGED
+    assert desk.session.site_statuses.status_of(talk) == CHANGED
     desk.editor.step_history(back=True)
-    assert desk.session.site_statuses.of(talk) == PUBLISHED
+    assert desk.session.site_statuses.status_of(talk) == PUBLISHED
     desk.editor.step_history(back=False)
     desk.session.saving.save(talk)
-    assert desk.session.site_statuses.of(talk) != PUBLISHED
+    assert desk.session.site_statuses.status_of(talk) != PUBLISHED
     assert statuses(desk) == [CHANGED, PUBLISHED, PUBLISHED]
     later = new_desk()
     later.open(folder)

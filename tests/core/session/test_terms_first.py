@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from core.review.doubts import THOROUGHNESS, WORDS, limits_for
-from core.review.places import offers_at, stops_in
-from core.review.terms import with_terms_heard, worth_hearing_again
+from core.review.doubts import THOROUGHNESS, WORDS, compute_thresholds
+from core.review.places import find_review_stops, list_alternatives
+from core.review.terms import find_spans_to_redecode, merge_redecoded_terms
 from core.transcript.document import to_document
 from core.transcript.model import Word
 from tests.helpers import SAMPLE, spoken
@@ -30,7 +30,7 @@ def lecture():
 
 
 def stops(talk, level="usual"):
-    _, places = stops_in(talk, limits_for(talk, THOROUGHNESS[level]))
+    _, places = find_review_stops(talk, compute_thresholds(talk, THOROUGHNESS[level]))
     return [(talk.words[own.start].text, own.kind == WORDS) for own in places]
 
 
@@ -47,8 +47,8 @@ def test_the_usual_review_stops_where_an_error_would_do_harm():
 def test_no_offer_is_a_non_word():
     offers = {1: ("projectss", "projected", "projectsjects"), 4: ("Inge", "Ingainga", "gapAP")}
     talk = heard("The projects came from Inga.", {}, alternatives=offers)
-    assert offers_at(talk, range(1, 2)) == ["projected"]
-    assert offers_at(talk, range(4, 5)) == ["Inge"]
+    assert list_alternatives(talk, range(1, 2)) == ["projected"]
+    assert list_alternatives(talk, range(4, 5)) == ["Inge"]
 
 
 @pytest.fixture
@@ -104,12 +104,12 @@ def test_a_new_hearing_brings_in_only_terms_and_only_where_nothing_is_settled():
     words[4] = words[4]._replace(spelled=True)
     talk = replace(talk, words=tuple(words))
     again = [Word("PyTorch", words[at].start, words[at + 1].end, 0.9) for at in (1, 4, 7)]
-    mended, count = with_terms_heard(
+    mended, count = merge_redecoded_terms(
         talk, [Word("Fuse", 0, 0.35, 0.9), *again], ["PyTorch"], held={8}
     )
     assert (count, " ".join(w.text for w in mended.words[:9])) == (
         1,
         "Use PyTorch and pie torch or pie torch now",
     )
-    assert worth_hearing_again(talk, ["PyTorch"])
-    assert not worth_hearing_again(talk, ["Bollinger"])
+    assert find_spans_to_redecode(talk, ["PyTorch"])
+    assert not find_spans_to_redecode(talk, ["Bollinger"])

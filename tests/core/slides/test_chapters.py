@@ -8,16 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pausemark
-from core.exporters.outline import chapter_list
+from core.exporters.outline import format_youtube_chapters
 from core.exporters.writers import ExportOptions, export
 from core.importers.readers import parse
-from core.slides.chapters.headings import with_chapters, with_dropped, with_headings
-from core.slides.chapters.segmenting import best_starts
-from core.slides.chapters.suggesting import suggested_chapters
+from core.slides.chapters.headings import with_chapters, with_headings, with_suggestion_dropped
+from core.slides.chapters.segmenting import segment_topics
+from core.slides.chapters.suggesting import suggest_chapters
 from core.subtitles.rules import CUE_PRESETS
 from core.transcript import prose
 from core.transcript.document import to_document
-from core.transcript.model import CUT, Edit
+from core.transcript.model import CUT, RecordingEdit
 from tests.helpers import SAMPLE_TEXT, spoken
 from tests.helpers import pausemark as command
 from tests.lectures import DECK, pdf_of, speech_about
@@ -66,23 +66,23 @@ def test_chapters_start_where_the_topic_shifts_and_are_titled_by_its_terms():
 def test_the_lecturers_headings_stand_and_a_dropped_suggestion_stays_away():
     talk, starts = lecture()
     talk = with_headings(talk, {starts[1]: "Poetry"})
-    talk = with_dropped(talk, talk.words[starts[2]].start)
+    talk = with_suggestion_dropped(talk, talk.words[starts[2]].start)
     found = headings(with_chapters(parse(to_document(talk)).transcript))
     assert list(found) == [0, starts[1], starts[3]]
     assert found[starts[1]] == "Poetry"
-    assert not suggested_chapters(with_chapters(talk))
+    assert not suggest_chapters(with_chapters(talk))
 
 
 def test_no_title_comes_from_a_cut_passage():
     talk, starts = lecture()
-    cut = Edit(CUT, talk.words[starts[1]].start, talk.words[starts[2]].start)
-    titles = " ".join(own.title for own in suggested_chapters(replace(talk, edits=(cut,)))).lower()
+    cut = RecordingEdit(CUT, talk.words[starts[1]].start, talk.words[starts[2]].start)
+    titles = " ".join(own.title for own in suggest_chapters(replace(talk, edits=(cut,)))).lower()
     assert titles
     assert not [term for term in TOPICS[1] if term in titles]
 
 
 def test_a_short_talk_gets_none():
-    assert not suggested_chapters(spoken(SAMPLE_TEXT))
+    assert not suggest_chapters(spoken(SAMPLE_TEXT))
 
 
 def test_slides_give_the_titles_and_a_continued_one_opens_nothing(tmp_path):
@@ -105,18 +105,24 @@ def test_the_search_keeps_what_is_fixed_and_avoids_what_is_barred(sentences, dat
     fixed, barred = data.draw(places), data.draw(places)
     times = np.cumsum(data.draw(st.lists(st.floats(0, 900), min_size=31, max_size=31)))
     gains = np.array([-np.inf if at in barred else 1.0 for at in range(len(sentences))])
-    starts = best_starts(sentences, times[: len(sentences) + 1], gains, fixed, 300)
+    starts = segment_topics(sentences, times[: len(sentences) + 1], gains, fixed, 300)
     assert all(a < b for a, b in pairwise(starts))
     assert {0, *fixed} <= set(starts) <= {0, *fixed} | (set(range(len(sentences))) - barred)
 
 
 def test_a_youtube_list_opens_at_zero_in_the_talks_language():
     talk = with_headings(spoken("Das ist gut. " * 30, "de", word_s=1), {30: "Mitte", 60: "Ende"})
-    assert chapter_list(talk).splitlines() == ["0:00 Einleitung", "0:30 Mitte", "1:00 Ende"]
+    assert format_youtube_chapters(talk).splitlines() == [
+        "0:00 Einleitung",
+        "0:30 Mitte",
+        "1:00 Ende",
+    ]
 
 
 @needs_ffmpeg
-@pytest.mark.parametrize(("kind", "edits"), [("mp4", ()), ("mkv", ()), ("mp4", (Edit(CUT, 1, 2),))])
+@pytest.mark.parametrize(
+    ("kind", "edits"), [("mp4", ()), ("mkv", ()), ("mp4", (RecordingEdit(CUT, 1, 2),))]
+)
 def test_headings_become_the_video_copys_chapters(tmp_path, kind, edits):
     talk = spoken("One two three four. Five six seven eight.", word_s=1)
     talk = replace(talk, recording=video(tmp_path / "a.mp4", seconds=8), duration=8.0, edits=edits)

@@ -11,8 +11,8 @@ from pptx.enum.chart import XL_CHART_TYPE
 from audio.recogniser import RecognisedWord
 from audio.recognisers.hotwords import merge_hotwords
 from core.base.errors import InputError
-from core.review.doubts import limits_for
-from core.review.places import offers_at, places
+from core.review.doubts import compute_thresholds
+from core.review.places import find_merged_items, list_alternatives
 from core.slides import reading
 from core.slides.applying import with_terms
 from core.slides.pdf_text import mend_pdf_text
@@ -104,8 +104,8 @@ def test_a_slide_never_overwrites_sure_ordinary_words(slide):
 
 def test_such_a_term_is_on_offer_in_the_review():
     talk = with_terms(heard("We use reinforcement learning.", 0.98), ["ReinforcementLearning"])
-    (place,) = places(talk.words, limits_for(talk))
-    assert offers_at(talk, range(place.start, place.stop)) == ["ReinforcementLearning"]
+    (place,) = find_merged_items(talk.words, compute_thresholds(talk))
+    assert list_alternatives(talk, range(place.start, place.stop)) == ["ReinforcementLearning"]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from core.redaction.public import public_transcript
 from core.slides.deck import read_pages
 from core.slides.placing import place_slides
 from core.transcript.document import to_document
-from core.transcript.model import CUT, HIDE, Edit
+from core.transcript.model import CUT, HIDE, RecordingEdit
 from tests.helpers import SAMPLE, SAMPLE_TEXT, spoken
 from tests.helpers import pausemark as command
 from tests.lectures import DECK, Shot, film, pdf_of, speaker, speech_about
@@ -130,7 +130,7 @@ def test_a_damaged_deck_is_named(tmp_path):
 
 
 def test_a_slide_of_a_cut_passage_never_shows_and_later_ones_move_up(talk):
-    talk = replace(talk, edits=(Edit(CUT, 39.5, 61.5), Edit(CUT, 95, 100)))
+    talk = replace(talk, edits=(RecordingEdit(CUT, 39.5, 61.5), RecordingEdit(CUT, 95, 100)))
     slides = found(talk)
     assert [slide.page.number for slide in slides] == [2, 3, 5, 6]
     assert [slide.start for slide in slides] == pytest.approx([0, 20, 39.5, 58], abs=1)
@@ -146,13 +146,13 @@ def test_a_slide_that_students_never_see_is_not_published(talk, tmp_path, kind, 
         talk = replace(talk, decks=(powerpoint(tmp_path / "a.pptx", PAGES),))
     elif source == "words":
         talk = replace(talk, recording=SAMPLE)
-    figures = figures_of(replace(talk, edits=(Edit(kind, 59.9, 80),)))
+    figures = figures_of(replace(talk, edits=(RecordingEdit(kind, 59.9, 80),)))
     assert [figure.title for figure in figures] == [PAGES[index][0] for index in (0, 1, 2, 4)]
 
 
 @pytest.mark.parametrize("kind", [CUT, HIDE])
 def test_what_a_slide_gained_while_it_was_unseen_is_not_in_its_picture(talk, kind):
-    figure = figures_of(replace(talk, decks=(), edits=(Edit(kind, 25, 52),)))[1]
+    figure = figures_of(replace(talk, decks=(), edits=(RecordingEdit(kind, 25, 52),)))[1]
     picture = Image.open(io.BytesIO(figure.jpeg)).convert("L")
     assert picture.crop((30, 185, 250, 205)).getextrema()[0] > 200  # no third point
 
@@ -162,11 +162,11 @@ def test_an_overlay_that_was_only_shown_while_hidden_is_not_the_slides_page(talk
     (deck := tmp_path / "a.pdf").write_bytes(pdf_of([PAGES[0], first_overlay, *PAGES[1:]]))
     talk = replace(talk, decks=(deck,))
     assert found(talk)[1].page.number == 3
-    assert found(replace(talk, edits=(Edit(HIDE, 25, 52),)))[1].page.number == 2
+    assert found(replace(talk, edits=(RecordingEdit(HIDE, 25, 52),)))[1].page.number == 2
 
 
 def test_a_slide_starts_when_the_picture_comes_back(talk):
-    slides = found(replace(talk, decks=(), edits=(Edit(HIDE, 58, 70),)))
+    slides = found(replace(talk, decks=(), edits=(RecordingEdit(HIDE, 58, 70),)))
     assert slides[3].start == pytest.approx(70)
 
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.base.errors import InputError
-from core.subtitles.rules import CueRules, faults, width
+from core.subtitles.rules import CueRules, find_faults, measure_text_width
 from core.subtitles.sheet import LONG_SILENCE_MS, make_cues
-from core.transcript.prose import written
+from core.transcript.prose import render_words
 from tests.helpers import SAMPLE_TEXT, spoken, transcripts, voted
 
 RULES = st.builds(
@@ -24,11 +24,13 @@ def test_every_word_appears_once_in_order_within_the_limits(transcript, rules):
     cues, words = make_cues(transcript, rules), transcript.words
     assert [index for cue in cues for index in cue.words] == list(range(len(words)))
     assert "".join(line for cue in cues for line in cue.lines).replace(" ", "") == "".join(
-        written(transcript)
+        render_words(transcript)
     )
     for cue in cues:
         assert len(cue.lines) <= rules.lines
-        assert all(width(line) <= rules.line_length or " " not in line for line in cue.lines)
+        assert all(
+            measure_text_width(line) <= rules.line_length or " " not in line for line in cue.lines
+        )
         assert 0 < cue.end_ms - cue.start_ms <= 1000 * rules.max_seconds
         assert cue.start_ms >= round(1000 * words[cue.words[0]].start)
         assert all(
@@ -39,7 +41,7 @@ def test_every_word_appears_once_in_order_within_the_limits(transcript, rules):
 
 def test_an_ordinary_talk_breaks_no_rule_and_strands_no_article():
     cues = make_cues(spoken(SAMPLE_TEXT), CueRules())
-    assert not [cue for cue in cues if faults(cue, CueRules())]
+    assert not [cue for cue in cues if find_faults(cue, CueRules())]
     assert not {line.split()[-1] for cue in cues for line in cue.lines} & {
         "a",
         "the",

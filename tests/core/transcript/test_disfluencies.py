@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from core.asr.results import heard_words
+from core.asr.results import join_chunks
 from core.exporters.writers import ExportOptions, render
 from core.punctuation.sentence_ends import punctuate
 from core.redaction.cues import cues_in_place, published_cues
@@ -79,7 +79,7 @@ def test_two_speakers_do_not_stutter_together():
 
 def test_recognised_words_are_marked_and_imported_ones_are_not():
     imported = spoken("Uh we we go")
-    marks = [word.disfluency for word in heard_words(imported.words, "en")]
+    marks = [word.disfluency for word in join_chunks(imported.words, "en")]
     assert marks == ["filler", "stutter", "", ""]
     assert published(imported) == "Uh we we go"
 
@@ -117,7 +117,7 @@ def test_the_editor_shows_the_exported_subtitles_and_can_merge_across_a_filler()
     transcript = recognised("It is late. | | | Um we we stop.")
     first, second = cues_in_place(CueSheet(CueRules()), transcript)
     assert [first.lines, second.lines] == [("It is late.",), ("We stop.",)]
-    [merged] = published_cues(edits.merged(transcript, first, second), CueRules())
+    [merged] = published_cues(edits.merge_cues(transcript, first, second), CueRules())
     assert " ".join(merged.lines) == "It is late. We stop."
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from core.base.errors import InputError
 from core.importers.readers import parse, read
-from core.punctuation.sentence_ends import decide
+from core.punctuation.sentence_ends import decide_marks
 from core.transcript.document import to_document
 from core.transcript.editing import word_edits
 from core.transcript.history import History
@@ -40,8 +40,10 @@ def edited(transcript, kind, place, size, text):
         "join": lambda: word_edits.set_paragraph(transcript, index, False),
         "replace": lambda: word_edits.replace_words(transcript, index, stop, text),
         "delete": lambda: word_edits.delete_words(transcript, index, stop),
-        "all": lambda: word_edits.replace_all(transcript, word_edits.find(transcript, "the"), text),
-        "bias": lambda: decide(replace(transcript, tuning=Tuning(bias=size))),
+        "all": lambda: word_edits.replace_all(
+            transcript, word_edits.find_phrase(transcript, "the"), text
+        ),
+        "bias": lambda: decide_marks(replace(transcript, tuning=Tuning(bias=size))),
     }[kind]()
 
 
@@ -93,9 +95,9 @@ def test_deleting_a_last_word_keeps_the_sentence_end():
 
 def test_find_matches_whole_words_in_any_case():
     transcript = spoken("In to the IN TO, into tin to")
-    assert word_edits.find(transcript, "in to") == [range(2), range(3, 5)]
-    assert word_edits.find(transcript, "into") == [range(5, 6)]
-    assert word_edits.find(spoken("这是讲义", "zh"), "讲义") == [range(2, 4)]
+    assert word_edits.find_phrase(transcript, "in to") == [range(2), range(3, 5)]
+    assert word_edits.find_phrase(transcript, "into") == [range(5, 6)]
+    assert word_edits.find_phrase(spoken("这是讲义", "zh"), "讲义") == [range(2, 4)]
 
 
 def test_a_sliders_steps_are_one_undo():

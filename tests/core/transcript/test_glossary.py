@@ -5,7 +5,7 @@ import pytest
 from audio.recogniser import RecognisedWord
 from audio.recognisers.hotwords import merge_hotwords, select_hotwords
 from core.base import folders, log
-from core.base.errors import InputError, explain
+from core.base.errors import InputError, explain_error
 from core.settings.preferences import Settings
 from core.settings.store import get_settings
 from core.transcript.glossary import parse_glossary
@@ -65,7 +65,7 @@ def test_an_unexpected_error_points_to_a_log_that_holds_no_text():
     try:
         {}[secret]
     except KeyError as error:
-        message = explain(error, "talk.mp3")
+        message = explain_error(error, "talk.mp3")
     assert message.startswith("talk.mp3: ")
     assert str(log.path()) in message
     assert "KeyError" in log.path().read_text()

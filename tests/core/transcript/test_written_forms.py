@@ -10,17 +10,17 @@ from docx.oxml import parse_xml
 
 import pausemark
 from audio.recogniser import RecognisedWord
-from core.asr.numerals import with_steady_numbers, write_clock_times
+from core.asr.numerals import unify_small_numbers, write_clock_times
 from core.base.errors import InputError
-from core.exporters.outline import chapter_list, with_heading
+from core.exporters.outline import format_youtube_chapters, with_heading
 from core.importers.readers import parse
-from core.importers.word_document import word_text
+from core.importers.word_document import extract_docx_text
 from core.punctuation.sentence_ends import punctuate
 from core.slides.pdf_text import mend_pdf_text
 from core.slides.reading import slide_text
-from core.subtitles.rules import CueRules, width
+from core.subtitles.rules import CueRules, measure_text_width
 from core.subtitles.sheet import CueSheet
-from core.transcript.editing.passage import passage_of
+from core.transcript.editing.passage import lay_out_passage
 from core.transcript.prose import as_prose
 from tests.helpers import spoken, voted
 
@@ -86,7 +86,7 @@ def test_a_time_of_day_gets_its_colon_and_no_other_number_does(heard, wanted):
     ],
 )
 def test_a_number_is_written_one_way_in_neighbouring_sentences(heard, wanted):
-    assert " ".join(word.text for word in with_steady_numbers(spoken(heard).words)) == wanted
+    assert " ".join(word.text for word in unify_small_numbers(spoken(heard).words)) == wanted
 
 
 def lines_of(text, language=None, length=42):
@@ -101,10 +101,10 @@ def test_scripts_with_spaces_only_between_clauses_fit_their_lines_and_get_no_lat
     text, language
 ):
     lines = lines_of(text, language)
-    assert "".join(lines) == text and max(map(width, lines)) <= 42
-    assert all(width(line[0]) and line[-1] not in "เแโใไເແໂໃໄ" for line in lines)
+    assert "".join(lines) == text and max(map(measure_text_width, lines)) <= 42
+    assert all(measure_text_width(line[0]) and line[-1] not in "เแโใไເແໂໃໄ" for line in lines)
     transcript = voted(f"{text} {text}", language)
-    assert passage_of(transcript, range(len(transcript.words))).text == f"{text} {text}"
+    assert lay_out_passage(transcript, range(len(transcript.words))).text == f"{text} {text}"
 
 
 @pytest.mark.parametrize("length", [24, 30, 36, 42])
@@ -166,7 +166,7 @@ def test_powers_indices_and_equations_of_a_word_file_are_kept():
     namespace = "http://schemas.openxmlformats.org/officeDocument/2006/math"
     paragraph._p.append(parse_xml(f'<m:oMath xmlns:m="{namespace}">{equation}</m:oMath>'))
     document.save(data := io.BytesIO())
-    assert word_text(data.getvalue()) == "10⁻⁹ of CO₂ on the 2nd, e^ax and (a+b)/x²√y"
+    assert extract_docx_text(data.getvalue()) == "10⁻⁹ of CO₂ on the 2nd, e^ax and (a+b)/x²√y"
 
 
 @pytest.mark.parametrize("first", [27, 11])
@@ -193,7 +193,7 @@ def test_odp_slides_are_read_and_a_damaged_one_is_named(tmp_path):
 
 def test_a_chapter_list_has_no_angle_brackets():
     talk = with_heading(replace(spoken("We begin."), duration=60), 0, "vector<int> and a > b")
-    assert chapter_list(talk) == "0:00 vector＜int＞ and a ＞ b\n"
+    assert format_youtube_chapters(talk) == "0:00 vector＜int＞ and a ＞ b\n"
 
 
 @pytest.mark.parametrize(("source", "name"), [(None, "None"), (["a"], "a list"), ({}, "a dict")])

@@ -16,7 +16,7 @@ import pytest
 from core.base.errors import InputError
 from core.exporters.writers import ExportOptions, export
 from core.redaction.time_map import MediaEdits
-from core.transcript.model import CUT, HIDE, MUTE, Edit, Transcript, Word
+from core.transcript.model import CUT, HIDE, MUTE, RecordingEdit, Transcript, Word
 from core.video import h264
 from core.video.copying import open_copy, open_recording
 from core.video.for_browsers import choose_browser_format, write_for_browsers
@@ -168,7 +168,10 @@ def cut_copy(recording):
             Word("name", *SILENCED, mark="."),
             Word("flash", round(signal, 3), round(signal + 0.4, 3), mark="."),
         )
-        edits = [*(Edit(CUT, *span) for span in planted_spans(original)), Edit(MUTE, *SILENCED)]
+        edits = [
+            *(RecordingEdit(CUT, *span) for span in planted_spans(original)),
+            RecordingEdit(MUTE, *SILENCED),
+        ]
         edits.sort(key=lambda edit: edit.start)
         talk = Transcript(words, recording=source, edits=tuple(edits))
         before = source.read_bytes()
@@ -252,10 +255,10 @@ def edited_copy(source, *edits, kind="mp4", **options):
 def test_a_mute_copies_the_picture_and_a_cut_all_but_its_edges(tmp_path):
     source = video(tmp_path / "a.mp4", "-c:v", "libx264", "-g", 10, seconds=8)
     original = frames(source)
-    assert frames(edited_copy(source, Edit(MUTE, 2, 3))) == original
-    cut = frames(edited_copy(source, Edit(CUT, 2.5, 4.5)))
+    assert frames(edited_copy(source, RecordingEdit(MUTE, 2, 3))) == original
+    cut = frames(edited_copy(source, RecordingEdit(CUT, 2.5, 4.5)))
     assert (cut[:20], len(cut), cut[30:]) == (original[:20], 60, original[50:])
-    hidden = frames(edited_copy(source, Edit(HIDE, 2.5, 4.5)))
+    hidden = frames(edited_copy(source, RecordingEdit(HIDE, 2.5, 4.5)))
     assert (hidden[:20], len(hidden), hidden[50:]) == (original[:20], 80, original[50:])
 
 
@@ -272,7 +275,7 @@ def test_no_other_track_chapter_or_tag_keeps_what_was_removed(tmp_path):
     assert b"SECRET" in source.read_bytes() and len(streams(source, "video")) == 3
     tone_level = play(source, track=1).level_at(PLANTED_HZ).mean()
     for edit_kind, kind in product((CUT, MUTE, HIDE), ("mp4", "mkv")):
-        edits = (Edit(edit_kind, 1, 2),)
+        edits = (RecordingEdit(edit_kind, 1, 2),)
         talk = replace(spoken("Good morning."), recording=source, track=1, edits=edits)
         export(talk, copy := tmp_path / f"{edit_kind}.{kind}", kind, ExportOptions())
         assert b"SECRET" not in copy.read_bytes()
@@ -335,7 +338,7 @@ def test_a_span_is_hidden_in_any_pixel_format(tmp_path, options):
 
 
 def test_subtitles_are_drawn_on_the_blank(tmp_path):
-    copy = edited_copy(video(tmp_path / "a.mp4"), Edit(HIDE, 0, 3), burns_subtitles=True)
+    copy = edited_copy(video(tmp_path / "a.mp4"), RecordingEdit(HIDE, 0, 3), burns_subtitles=True)
     picture = grey_frames(copy)[3]
     assert (picture[100:] > 160).sum() > 10 and picture[:72].max() < 8
 
@@ -391,7 +394,7 @@ def grey_frames(path):
 def test_a_picture_that_stands_still_outlasts_a_cut_in_its_first_frame(tmp_path):
     still = "-vf", "select='lt(t,1)+eq(n,20)+gt(t,7)'", "-fps_mode", "vfr"
     source = video(tmp_path / "a.mp4", "-c:v", "libx264", *still, seconds=8)
-    times = play(edited_copy(source, Edit(CUT, 1.5, 3))).times
+    times = play(edited_copy(source, RecordingEdit(CUT, 1.5, 3))).times
     assert times[9:12] == pytest.approx([0.9, 1.5, 5.6], abs=0.01)
 
 
@@ -400,11 +403,11 @@ def test_a_cut_that_is_cancelled_or_takes_everything_writes_nothing(tmp_path):
         raise KeyboardInterrupt
 
     source = video(tmp_path / "a.mp4")
-    talk = replace(spoken("Good morning."), recording=source, edits=(Edit(CUT, 1, 2),))
+    talk = replace(spoken("Good morning."), recording=source, edits=(RecordingEdit(CUT, 1, 2),))
     with pytest.raises(KeyboardInterrupt):
         export(talk, tmp_path / "copy.mp4", "mp4", ExportOptions(), cancel)
     with pytest.raises(InputError, match="all of it is cut"):
-        edited_copy(source, Edit(CUT, 0, 10))
+        edited_copy(source, RecordingEdit(CUT, 0, 10))
     assert list(tmp_path.iterdir()) == [source]
 
 

@@ -8,9 +8,9 @@ import av
 import pytest
 
 from core.base.errors import InputError
-from core.exporters.video import cautions_for
+from core.exporters.video import list_copy_warnings
 from core.exporters.writers import ExportOptions, export
-from core.transcript.languages import CODES, three_letter_code
+from core.transcript.languages import LANGUAGE_CODES, three_letter_code
 from core.video.edit_lists import EditListEntry, write_edit_lists
 from core.video.for_browsers import choose_browser_format, write_for_browsers
 from core.video.frames import new_packet
@@ -125,7 +125,7 @@ def test_what_was_trimmed_away_stays_away(tmp_path, parts):
     write_edit_lists(source, {0: edits, 1: edits})
     assert len(shown := frames(source)) == pytest.approx(60, abs=2)
     assert frames(copied(source, "mp4")) == shown
-    assert not cautions_for(source, "mp4")
+    assert not list_copy_warnings(source, "mp4")
     for other in (source.with_name("copy.mp4"), copied(source, "mkv"), for_browsers(source)):
         assert len(frames(other)) == pytest.approx(60, abs=2)
         assert durations(other) == pytest.approx((6, 6), abs=0.3)
@@ -134,7 +134,7 @@ def test_what_was_trimmed_away_stays_away(tmp_path, parts):
 def test_a_container_that_cannot_hide_a_trim_says_so_first(tmp_path):
     whole = video(tmp_path / "whole.mp4", "-g", "100", seconds=8)
     ffmpeg("-ss", 4, "-i", whole, "-c", "copy", source := tmp_path / "a.mp4")
-    assert "MP4 keeps it as it is" in cautions_for(source, "mkv")[0]
+    assert "MP4 keeps it as it is" in list_copy_warnings(source, "mkv")[0]
     assert frames(copied(source, "mp4")) == frames(source)
 
 
@@ -148,7 +148,9 @@ def test_joined_ts_files_are_copied_whole(tmp_path, kind):
 
 def test_every_language_has_a_code_of_its_own():
     for bibliographic in (False, True):
-        assert len({three_letter_code(code, bibliographic) for code in CODES}) == len(CODES)
+        assert len({three_letter_code(code, bibliographic) for code in LANGUAGE_CODES}) == len(
+            LANGUAGE_CODES
+        )
     found = [three_letter_code(code, False) for code in ("gu", "de", "jw", "nb", "tl", "zh")]
     assert found == ["guj", "deu", "jav", "nor", "tgl", "zho"]
 
@@ -206,7 +208,7 @@ def test_a_sound_track_of_an_unknown_kind_is_left_out_with_a_warning(tmp_path, u
     maps = ["-map", "0:v", "-map", "1:a", "-map", "1:a", "-c:a", "aac", f"-c:a:{unknown}", "alac"]
     source = video(tmp_path / "a.mov", *maps)
     source.write_bytes(source.read_bytes().replace(b"alac", b"apac"))
-    assert "sound track" in cautions_for(source, "mp4")[0]
+    assert "sound track" in list_copy_warnings(source, "mp4")[0]
     assert codecs(copied(source, "mp4")) == codecs(for_browsers(source)) == ["h264", "aac"]
 
 

@@ -13,7 +13,7 @@ from core.course.site.manifest_file import read_manifest
 from core.course.store import compare_course, open_course, update_course
 from core.exporters.wording import format_date
 from core.transcript.document import to_document
-from core.transcript.model import HIDE, Edit
+from core.transcript.model import HIDE, RecordingEdit
 from tests.helpers import pausemark, spoken
 from tests.videos import ffmpeg, needs_ffmpeg
 
@@ -121,7 +121,9 @@ def test_a_talks_picture_is_neither_from_a_hidden_span_nor_blank(tmp_path, hidde
     red_then_blue = "color=blue:64x36:5:4,drawbox=c=red:t=fill:enable='lt(t,2)'"
     ffmpeg("-f", "lavfi", "-i", red_then_blue, "-f", "lavfi", "-i", "sine=d=4", course / "a.mp4")
     talk = replace(
-        spoken("Good morning."), recording=course / "a.mp4", edits=(Edit(HIDE, 0, hidden_until),)
+        spoken("Good morning."),
+        recording=course / "a.mp4",
+        edits=(RecordingEdit(HIDE, 0, hidden_until),),
     )
     (course / "a.pausemark").write_bytes(to_document(talk))
     pausemark("publish", course, "-d", tmp_path / "site")

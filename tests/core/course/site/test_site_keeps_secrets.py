@@ -31,9 +31,9 @@ from core.course.store import open_course, update_course
 from core.redaction.edges import with_words_removed
 from core.redaction.edit_list import with_edit
 from core.redaction.inheriting import carry_over
-from core.subtitles.retiming import retimed
+from core.subtitles.retiming import retime_transcript
 from core.transcript.document import to_document
-from core.transcript.model import CUT, MUTE, Edit, Transcript, Word
+from core.transcript.model import CUT, MUTE, RecordingEdit, Transcript, Word
 from tests.cli.test_publish import check_is_whole
 from tests.lectures import pdf_of
 from tests.sounds import write
@@ -180,7 +180,7 @@ class World:
         return course, [
             lecture
             for lecture in course.lectures
-            if names & {file.name for file in lecture.own_files}
+            if names & {file.name for file in lecture.source_files}
         ]
 
     def remove(self, talk, kind):
@@ -189,7 +189,7 @@ class World:
         slot = self.random.randrange(SLOTS)
         edited = replace(talk.transcript, recording=talk.recording)
         edited = with_words_removed(edited, kind, range(2 * slot + 1, 2 * slot + 2))
-        edited = with_edit(edited, Edit(kind, slot * SLOT_S + 0.55, slot * SLOT_S + 0.9))
+        edited = with_edit(edited, RecordingEdit(kind, slot * SLOT_S + 0.55, slot * SLOT_S + 0.9))
         self.save(talk, edited, talk.in_document | {talk.words[slot], talk.tones[slot]})
 
     def cut(self, talk):
@@ -232,7 +232,7 @@ class World:
 
     def shift(self, talk):
         if talk.transcript:
-            shifted = retimed(talk.transcript, self.random.choice([-0.3, 0.2, 0.5]), 1.0)
+            shifted = retime_transcript(talk.transcript, self.random.choice([-0.3, 0.2, 0.5]), 1.0)
             self.save(talk, shifted, talk.in_document)
 
     def restore_version(self, talk):
@@ -294,7 +294,7 @@ class World:
         request = Request(
             self.site,
             zip_file=self.root / "course.zip" if is_zipped else None,
-            can_hear=False,
+            can_transcribe=False,
             allows_restored=frozenset(ids),
         )
         planner = Planner()
