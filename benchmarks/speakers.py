@@ -25,8 +25,8 @@ from audio.recognisers.fallbacks import transcribe_chunk
 from audio.samples import SAMPLE_RATE, SAMPLES_PER_FRAME, encode_pcm16, frame_levels_db
 from audio.store import speech_models
 from benchmarks import dev
+from core.asr.decoding.hypotheses import to_transcript_words
 from core.asr.diarisation.diariser import SpeechSegment, embed_segments, find_turns
-from core.compat.chunk_recogniser import words_of
 from core.training.examples import speaker_of
 from core.transcript.model import Word
 from models.speaker.clustering import SpeakerThresholds
@@ -127,7 +127,7 @@ def analyse_all(set_name: str, recordings: Sequence[Path]) -> dict[str, Analysis
             with Recording(path) as recording:
                 for chunk in split_into_chunks(recording.blocks()):
                     hypothesis = transcribe_chunk(recogniser, chunk, "en", ())
-                    analysis.words.extend(words_of(hypothesis, "en"))
+                    analysis.words.extend(to_transcript_words(hypothesis, "en"))
                     analysis.segments.extend(embed_segments(chunk))
             return analysis
 

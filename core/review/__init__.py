@@ -3,10 +3,11 @@
 A review has two parts. It first asks how the talk's recurring terms are spelled (`terms`). It then
 stops at single items: low-confidence words, uncertain marks, changes of speaker and unnamed sounds.
 
-The way in is `places.stops_in`. It takes the `Limits` that `doubts.limits_for` computes for a
-`Thoroughness`, and returns `Term`s and `Doubt`s. `harm` drops the items that are not worth a stop,
-`non_words` filters the n-best alternatives, and `sound_alikes` finds further items after a
-correction. `listening_plan` serves the other way to check a talk: playing all of it, quickly.
+The way in is `places.find_review_stops`. It takes the `ReviewThresholds` that
+`doubts.compute_thresholds` gives for a `Thoroughness`, and returns `UncertainTerm`s and
+`ReviewItem`s. `harm` drops the items that are not worth a stop, `non_words` filters the n-best
+alternatives, and `sound_alikes` finds further items after a correction. `listening_plan` serves the
+other way to check a talk: playing all of it, quickly.
 
 Nothing here holds state. A review in progress belongs to `core.session.editor`.
 """
