@@ -7,13 +7,14 @@ from pathlib import Path
 
 from PyInstaller.utils import hooks
 
-from audio.store.model_specs import SPEAKER_MODEL, WHISPER_BASE, WHISPER_SMALL
+from audio.store.model_specs import PARAKEET, SPEAKER_MODEL, WHISPER_BASE, WHISPER_SMALL
 from cli.downloads import download_missing
 from core.base.file_types import RECORDING_SUFFIXES, TRANSCRIPT_SUFFIXES
 from gui.system_libraries import BUNDLED_LIBRARIES
 
 ROOT = Path(__file__).parent.parent
-_MODELS = (WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL)
+# small is there too, so that a computer with no network can transcribe every language.
+_MODELS = (PARAKEET, WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL)
 UNUSED_MODULES = [
     *"torch transformers sklearn scipy num2words whisper_normalizer".split(),
     *"matplotlib tkinter pytest hypothesis mypy setuptools faster_whisper huggingface_hub".split(),

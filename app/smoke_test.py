@@ -95,7 +95,7 @@ def try_commands(app: App) -> None:
     (app.folder / "course").mkdir()
     shutil.copy(app.folder / "out/talk.json", app.folder / "course/talk.pausemark")
     assert "published 1 of 1" in app.run("publish course -d site")
-    assert {"base", "small", "speakers"} <= set(app.run("models list").split())
+    assert {"parakeet", "base", "small", "speakers"} <= set(app.run("models list").split())
     assert "python run.py train" in app.run("train --language de out/talk.srt", status=1)
 
 
