@@ -50,6 +50,7 @@ class MenuBar:
         self.actions = builder.actions
         self.recent = builder.submenus["Open Recent"]
         self.speakers = builder.submenus["Speaker"]
+        self.presets = builder.submenus["How Carefully to Transcribe"]
         self.appearance = builder.submenus["Appearance"]
         self._conditions = builder.conditions
         self._current_page = current_page
