@@ -3,6 +3,8 @@
 import math
 from bisect import bisect_left
 from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
 
 from audio.errors import AudioError
 from core.base.errors import InputError
@@ -169,14 +171,21 @@ def _reach_into(word: Word) -> float:
 
 def _quietest(transcript: Transcript, around: float, earliest: float, latest: float) -> float:
     """Search on the words' clock. Where the recording cannot be read, return `around`."""
-    from audio.io.excerpts import find_quietest_moment
-
     first = max(around - _WORD_ERROR_S, earliest)
     last = min(around + _WORD_ERROR_S, latest)
     if not (transcript.recording and first < last):
         return around
-    with suppress(AudioError):
+    with suppress(AudioError, OSError):
+        modified_ns = transcript.recording.stat().st_mtime_ns
         times = [_on_recording(transcript, time) for time in (first, last, around)]
-        found = find_quietest_moment(transcript.recording, transcript.track, *times)
+        found = _search_recording(transcript.recording, modified_ns, transcript.track, *times)
         return min(max(_on_words(transcript, found), first), last)
     return around
+
+
+@lru_cache(maxsize=4096)
+def _search_recording(path: Path, _modified_ns: int, track: int | None, *times: float) -> float:
+    """Remember each search, since seeking is slow and a cut of all fillers may begin again."""
+    from audio.io.excerpts import find_quietest_moment
+
+    return find_quietest_moment(path, track, *times)

@@ -158,6 +158,21 @@ def words_of(transcript: Transcript, edit: RecordingEdit) -> list[int]:
     return [index for index, word in words if _covers(span, word, _MOSTLY)]
 
 
+def words_by_edit(transcript: Transcript) -> dict[RecordingEdit, list[int]]:
+    """Return `words_of` for every edit. One pass serves all the cuts, which may be hundreds."""
+    removals = Removals(transcript)
+    indexes = {
+        edit: [] if edit.kind in _REMOVING_KINDS else words_of(transcript, edit)
+        for edit in transcript.edits
+    }
+    for index, word in enumerate(transcript.words):
+        for kind in _REMOVING_KINDS:
+            edit = removals.of_kind(word, kind)
+            if edit and edit in indexes:
+                indexes[edit].append(index)
+    return indexes
+
+
 def other_occurrences(transcript: Transcript, span: range) -> list[range]:
     """Return the other places where the same words are said, and are not yet removed."""
     words = transcript.words

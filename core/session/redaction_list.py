@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from core.redaction.clocks import edits_on_recording
-from core.redaction.edit_list import words_of
+from core.redaction.edit_list import words_by_edit
 from core.redaction.redactions import Redactions
 from core.transcript.model import CUT, HIDE, MUTE, RecordingEdit, Transcript
 from core.transcript.prose import format_count, format_time, text_of
@@ -65,12 +65,13 @@ def text_at(transcript: Transcript, indexes: Sequence[int]) -> str:
 
 def list_redactions(transcript: Transcript) -> list[RedactionRow]:
     """Return a row for each of the transcript's edits, in their order."""
+    indexes = words_by_edit(transcript)
     return [
         RedactionRow(
             edit=edit,
             start=band.start,
             end=band.end,
-            text=text_at(transcript, words_of(transcript, edit)),
+            text=text_at(transcript, indexes[edit]),
         )
         for edit, band in zip(transcript.edits, edits_on_recording(transcript), strict=True)
     ]
