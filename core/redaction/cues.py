@@ -1,20 +1,22 @@
 """The subtitles of the cut copy, as the editor shows them: on the recording, with its own words."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from core.redaction.applying import word_time_map
 from core.redaction.public import public_transcript, redact
 from core.subtitles.rules import Cue, CueRules
 from core.subtitles.sheet import CueSheet, make_cues
+from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.model import Transcript
 from core.transcript.prose import text_of
 
 
-def cues_in_place(sheet: CueSheet, transcript: Transcript) -> list[Cue]:
+def cues_in_place(sheet: CueSheet, transcript: Transcript, verbatim: bool = False) -> list[Cue]:
     """Return the public cues, with the times and word indexes of the whole transcript."""
     if _is_published_whole(transcript):
         return sheet.cues(transcript)
-    public, origins = redact(transcript)
+    public, origins = redact(transcript, verbatim=verbatim)
     times = word_time_map(transcript)
 
     def original_span(span: range) -> range:
@@ -44,7 +46,30 @@ def with_own_words(transcript: Transcript, cue: Cue) -> Cue:
     label = _without_spaces(f"{cue.speaker}:")
     if _without_spaces(shown_text).removeprefix(label) == _without_spaces(whole_text):
         return cue
-    return replace(cue, lines=(" ".join(whole_text.split()),), asides=())
+    lines = [" ".join(text_of(transcript, span).split()) for span in _line_spans(transcript, cue)]
+    return replace(cue, lines=tuple(lines), asides=())
+
+
+def _line_spans(transcript: Transcript, cue: Cue) -> list[range]:
+    """Divide a cue's words among its lines. Those that it leaves out go with the next line."""
+    words = transcript.words
+    lines = cue.lines[: len(cue.lines) - len(cue.asides)]
+    edges = [cue.words.start]
+    for line in lines[:-1]:
+        letters_left = _count_letters(line.removeprefix(f"{cue.speaker}: "))
+        index = edges[-1]
+        while letters_left > 0 and index < cue.words.stop:
+            word = words[index]
+            if not (word.is_removed or is_disfluent(words, index)):
+                letters_left -= _count_letters(word.form or word.text)
+            index += 1
+        edges.append(index)
+    spans = [range(start, stop) for start, stop in pairwise([*edges, cue.words.stop])]
+    return [span for span in spans if span]
+
+
+def _count_letters(text: str) -> int:
+    return sum(1 for character in text if character.isalnum())
 
 
 def _is_published_whole(transcript: Transcript) -> bool:

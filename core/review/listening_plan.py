@@ -7,6 +7,7 @@ from typing import NamedTuple
 from core.base.intervals import Intervals, merge_intervals
 from core.redaction.clocks import edits_on_words, spans_of_kind
 from core.review.doubts import confidence_of
+from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.model import CUT, MUTE, Transcript, Word
 
 # Playback speeds.
@@ -132,7 +133,7 @@ def find_likeliest_error(words: Sequence[Word], seconds: float) -> int | None:
         word = words[index]
         age_s = max(seconds - (word.end or 0.0), 0.0)
         recency: float = 0.5 ** (age_s / _RECENCY_HALF_LIFE_S)
-        if word.spelled:
+        if word.spelled or is_disfluent(words, index):
             return _SETTLED_WORD_WEIGHT * recency
         return (_ZERO_CONFIDENCE_WEIGHT - confidence_of(word)) * recency
 

@@ -26,6 +26,7 @@ from core.review.terms import UncertainTerm, find_uncertain_terms
 from core.transcript import prose
 from core.transcript.casing import capitalise
 from core.transcript.changes import count_common_ends
+from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.editing import word_edits
 from core.transcript.editing.replacing import recase_alternative
 from core.transcript.model import Transcript, Word
@@ -48,11 +49,16 @@ def _can_merge(first: ReviewItem, second: ReviewItem, words: Sequence[Word]) -> 
 def find_merged_items(
     words: Sequence[Word], limits: ReviewThresholds, span: range | None = None
 ) -> list[ReviewItem]:
-    """Return the flagged items, with adjacent words as one: recognition errors come in runs."""
+    """Return the flagged items, with adjacent words as one: recognition errors come in runs.
+
+    Fillers and stutters are no items, since no reader gets them.
+    """
     items: list[ReviewItem] = []
     last_span_index = None  # in `items`, of the latest one of kind WORDS
     for item in find_review_items(words, limits, span):
         if item.kind == WORDS:
+            if all(is_disfluent(words, index) for index in range(item.start, item.stop)):
+                continue
             if last_span_index is not None and _can_merge(items[last_span_index], item, words):
                 items[last_span_index] = items[last_span_index]._replace(stop=item.stop)
                 continue

@@ -21,6 +21,7 @@ from core.redaction.edit_list import Removals
 from core.review.doubts import confidence_of
 from core.review.harm import can_be_a_term
 from core.review.non_words import has_non_word, is_in_vocabulary
+from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.editing import word_edits
 from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import split_words
@@ -74,6 +75,8 @@ def _collect_mentions(transcript: Transcript) -> tuple[dict[str, list[int]], set
     for index, word in enumerate(transcript.words):
         spelling, is_rare_word = _classify(word.text, transcript.language)
         if not spelling or word.spelled or word.role or word.confidence is None:
+            continue
+        if is_disfluent(transcript.words, index):
             continue
         if (is_rare_word or word.confidence < _HIGH_CONFIDENCE) and not removals.at(word):
             mentions[spelling].append(index)

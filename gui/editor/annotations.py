@@ -12,6 +12,7 @@ from core.redaction.applying import is_heading_cut
 from core.redaction.edit_list import Removals
 from core.review.doubts import GAP, NOISE, WORDS, ReviewItem
 from core.review.places import find_open_items
+from core.session.editor.disfluencies import uncut_disfluencies_in
 from core.session.editor.doubts import OpenDoubts
 from core.transcript.model import CUT, RecordingEdit
 from core.transcript.prose import format_time
@@ -25,6 +26,7 @@ _SOUND_ICON_SHARE = 0.65  # of a line's height
 _QUESTION_MARK_PIXELS = 20  # room after a name that is in doubt
 _TIME_STAMP_GAP = 16  # pixels between a time stamp and its paragraph
 _REMOVED_VEIL_ALPHA = 110  # of 255
+_FAINT_VEIL_ALPHA = 135
 
 
 def draw_under_text(
@@ -165,6 +167,16 @@ def draw_removed(painter: QPainter, view: WordLayout, visible: range) -> None:
             painter.fillRect(rect, veil)
             y = rect.center().y() + 1
             painter.drawLine(QPointF(rect.left(), y), QPointF(rect.right(), y))
+
+
+def draw_faint_words(painter: QPainter, view: WordLayout, visible: range) -> None:
+    """Veil the fillers and stutters, which exports leave out."""
+    veil = QColor(theme.current_colours().page)
+    veil.setAlpha(_FAINT_VEIL_ALPHA)
+    for index in uncut_disfluencies_in(view.transcript, visible):
+        word = view.map.extent_of(index)
+        for rect in view.line_rects(word.start, word.letters_end):
+            painter.fillRect(rect, veil)
 
 
 def draw_spoken_word(painter: QPainter, rect: QRectF) -> None:

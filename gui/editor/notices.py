@@ -18,6 +18,7 @@ _REPLACED_TOPIC = "replaced"
 _RESTORED_TOPIC = "restored"
 _TERM_TOPIC = "term"
 _MUTE_TOPIC = "mute"
+_FILLERS_TOPIC = "fillers"
 _RECORDING_REPLACED = (
     "The recording was replaced after these words were corrected. Until you choose, the site "
     "keeps this talk as it was"
@@ -45,6 +46,10 @@ class TalkNotices:
         editor.mute_offers.changed.connect(
             lambda: self._show_offer(editor.mute_offers.offer, _MUTE_TOPIC)
         )
+        editor.disfluencies.changed.connect(
+            lambda: self._show_offer(editor.disfluencies.offer, _FILLERS_TOPIC)
+        )
+        editor.disfluencies.said.connect(banner.show_briefly)
         editor.cutting.said.connect(banner.show_briefly)
         editor.cutting.warned.connect(
             partial(banner.show_message, topic=_RESTORED_TOPIC, of_talk=True)
@@ -97,7 +102,7 @@ class TalkNotices:
 
     def withdraw_all(self) -> None:
         """Withdraw the messages whose buttons would act on this talk."""
-        for topic in (_TERM_TOPIC, _MUTE_TOPIC, RECORDING_TOPIC, _REPLACED_TOPIC):
+        for topic in (_TERM_TOPIC, _MUTE_TOPIC, _FILLERS_TOPIC, RECORDING_TOPIC, _REPLACED_TOPIC):
             self._banner.withdraw(topic)
 
     def _show_offer(self, offer: Offer | None, topic: str) -> None:

@@ -153,6 +153,7 @@ class EditorPage(QWidget):
         model.listen_through.changed.connect(self._show_listened)
         model.cutting.changed.connect(self._show_redaction_count)
         model.cutting.changed.connect(self.video.update)
+        model.disfluencies.changed.connect(self._show_fillers)
         self._subscriptions.add(self.talk.progressed, self._show_progress)
         self._recount_timer.timeout.connect(self._show_doubts)
 
@@ -165,6 +166,7 @@ class EditorPage(QWidget):
         self.panel.listening_wanted.connect(model.toggle_listening_through)
         self.panel.thoroughness_chosen.connect(model.set_thoroughness)
         self.panel.silences_wanted.connect(self.offer_silences)
+        self.panel.fillers_wanted.connect(model.disfluencies.offer_to_cut)
         self.chooser.example_wanted.connect(model.play_place)
         self.chooser.offer_taken.connect(model.review.take_offer)
         self.tuning.tuned.connect(model.tune)
@@ -335,8 +337,14 @@ class EditorPage(QWidget):
         self.transport.waveform.update()  # it, too, waits for a pause in the typing
         doubts = self.model.doubts
         self.panel.show_doubts(doubts.all, len(doubts.terms), self.talk.is_partial)
+        self._show_fillers()
         self.text.viewport().update()  # the terms may be others now
         self.next_step_changed.emit()
+
+    def _show_fillers(self) -> None:
+        disfluencies = self.model.disfluencies
+        count = disfluencies.count if self.model.cutting.is_possible else 0
+        self.panel.show_fillers(count, disfluencies.is_cutting)
 
     def _show_listened(self) -> None:
         listen_through = self.model.listen_through

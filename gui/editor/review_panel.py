@@ -91,6 +91,7 @@ class ReviewPanel(QWidget):
     next_wanted = Signal()
     listening_wanted = Signal()
     silences_wanted = Signal()
+    fillers_wanted = Signal()
     thoroughness_chosen = Signal(str)
 
     def __init__(self) -> None:
@@ -116,6 +117,12 @@ class ReviewPanel(QWidget):
             tip="See the long silences, and choose which to cut",
             icon="scissors",
         )
+        self.fillers_button = make_button(
+            "",
+            self.fillers_wanted.emit,
+            tip="Exports leave out the faint words. Take their sound out of the recording too",
+            icon="scissors",
+        )
         self._quote = make_label(role="quiet")
         self.summary = make_label(wrap=True)
         self.evidence_titles = make_label(
@@ -132,6 +139,7 @@ class ReviewPanel(QWidget):
             self._listen_button,
             self._listened,
             self.silences_button,
+            self.fillers_button,
             2,
             self._explanation,
         )
@@ -186,6 +194,13 @@ class ReviewPanel(QWidget):
     def show_silences(self, count: int) -> None:
         self.silences_button.setText(f"Cut {format_count(count, 'Long Silence')}…")
         self.silences_button.setVisible(count > 0)
+
+    def show_fillers(self, count: int, is_cutting: bool) -> None:
+        """Show how many fillers and stutters can be cut from the recording."""
+        title = "Cutting Fillers…" if is_cutting else f"Cut {format_count(count, 'Filler')}…"
+        self.fillers_button.setText(title)
+        self.fillers_button.setEnabled(not is_cutting)
+        self.fillers_button.setVisible(count > 0)
 
     def explain_words(self, words: Sequence[Word], offers: Sequence[str]) -> None:
         """Show the confidence of some words, and what else they may be."""

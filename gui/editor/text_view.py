@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QMimeData, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import (
+    QHelpEvent,
     QInputMethodEvent,
     QKeyEvent,
     QKeySequence,
@@ -15,7 +16,9 @@ from PySide6.QtGui import (
     QResizeEvent,
     QShowEvent,
 )
+from PySide6.QtWidgets import QToolTip
 
+from core.session.editor.disfluencies import uncut_disfluencies_in
 from core.session.editor.editor import Editor
 from core.session.editor.keys import Key, KeyPress
 from core.session.editor.text_map import TextChange, utf16_length
@@ -26,6 +29,10 @@ from gui.editor.word_layout import WordLayout
 from gui.widgets import is_menu_key
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_FAINT_WORD_TIP = (
+    "A filler or a stutter. Exports leave it out, unless they are verbatim.\n"
+    "To keep it, right-click it or type over it."
+)
 _LINE_END = re.compile("\r\n?|[\x0b\x0c\x85\u2028\u2029]")
 _UNWRITABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufdd0\ufdd1\ufffc\ufffe\uffff]")
 _CONTROL_OR_ALT = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
@@ -323,6 +330,7 @@ class TextView(WordLayout):
 
     def _paint_over_text(self, visible: range) -> None:
         with QPainter(self.viewport()) as painter:
+            annotations.draw_faint_words(painter, self, visible)
             if self.transcript.edits:
                 annotations.draw_removed(painter, self, visible)
             if place := self._editor.review.place:
@@ -340,6 +348,21 @@ class TextView(WordLayout):
                 if rect.contains(point):
                     return index, label.kind
         return None
+
+    def _is_faint_word_at(self, point: QPoint) -> bool:
+        if not (self._is_in_step and self.transcript.words):
+            return False
+        index = self.map.word_at(self.cursorForPosition(point).position())
+        is_faint = bool(uncut_disfluencies_in(self.transcript, range(index, index + 1)))
+        return is_faint and self.word_rect(index).contains(point)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        """Explain a faint word when the pointer rests on it."""
+        is_tool_tip = event.type() == QEvent.Type.ToolTip
+        if is_tool_tip and isinstance(event, QHelpEvent) and self._is_faint_word_at(event.pos()):
+            QToolTip.showText(event.globalPos(), _FAINT_WORD_TIP, self.viewport())
+            return True
+        return super().viewportEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position().toPoint()

@@ -60,6 +60,8 @@ def _add_redactions(menu: MenuBuilder) -> None:
     menu.add("R&estore", restore, when=has_redactions)
     menu.add("List of Cuts", menu.on_page(EditorPage.show_redactions), "Ctrl+6")
     menu.add("Cut S&ilences…", menu.on_page(EditorPage.offer_silences), when=can_cut)
+    offer_fillers = menu.on_editor(lambda editor: editor.disfluencies.offer_to_cut())
+    menu.add("Cut Fillers and Stutters…", offer_fillers, when=can_cut)
 
 
 def _add_headings_and_speakers(menu: MenuBuilder) -> None:

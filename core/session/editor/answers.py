@@ -10,6 +10,7 @@ from core.review.terms import UncertainTerm
 from core.session.editor.place import ReviewPlace, text_range_of
 from core.session.editor.text_buffer import TextBuffer
 from core.transcript import prose, speakers
+from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.editing import replacing, word_edits
 from core.transcript.editing.unspaced import find_whole_word
 from core.transcript.languages import written_marks
@@ -180,7 +181,11 @@ def with_place_settled(buffer: TextBuffer, place: ReviewPlace) -> Transcript:
         return speakers.assign_speaker(transcript, span, transcript.words[span.start].speaker)
     if place.kind == GAP:
         return places.with_gaps_settled(transcript, span)
-    accepted = replacing.accept_words(transcript, span)
+    # Confirming a phrase does not keep a filler in it. Confirming the filler alone does.
+    fluent_indexes = [index for index in span if not is_disfluent(transcript.words, index)]
+    accepted = transcript
+    for index in fluent_indexes or span:
+        accepted = replacing.accept_words(accepted, range(index, index + 1))
     if answer := term_answer(buffer, place):
         return _with_term_everywhere(accepted, place, answer)
     return accepted

@@ -15,6 +15,7 @@ from core.review.places import list_alternatives
 from core.session.course_edits import CourseEdits
 from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.cutting import Cutting
+from core.session.editor.disfluencies import Disfluencies, uncut_disfluencies_in
 from core.session.editor.doubts import OpenDoubts
 from core.session.editor.keys import Key, KeyPress, changes_text, is_space
 from core.session.editor.listen_through import ListenThrough
@@ -84,6 +85,7 @@ class Editor:
         self.term_offers = TermOffers(talk, course_edits)
         self.cutting = Cutting(talk, self.buffer, playback)
         self.mute_offers = MuteOffers(talk, loop)
+        self.disfluencies = Disfluencies(talk, loop)
         self.outline = Outline(talk, loop)
         if 0 < talk.caret < len(talk.transcript.words):
             self.buffer.put_caret_before(talk.caret)
@@ -129,6 +131,7 @@ class Editor:
             self.term_offers.refresh()
             self.mute_offers.refresh()
             self.outline.refresh()
+            self.disfluencies.refresh()
         self.subtitles.cues.follow(self.buffer.transcript, is_typed)
         self.changed.emit(is_typed)
 
@@ -283,7 +286,21 @@ class Editor:
             self.listen_through.start()
 
     def offers_at_caret(self) -> dict[str, Callable[[], None]]:
-        """Return the alternatives for the word at the caret, each with a function that takes it."""
+        """Return what the context menu offers for the words there, each with what takes it."""
+        return self._offer_to_keep() | self._alternatives_at_caret()
+
+    def _offer_to_keep(self) -> dict[str, Callable[[], None]]:
+        transcript = self.buffer.transcript
+        indexes = uncut_disfluencies_in(transcript, self.buffer.selected_words)
+        if not indexes:
+            return {}
+        title = f"Keep These {len(indexes)} Faint Words"
+        if len(indexes) == 1:
+            word = transcript.words[indexes[0]]
+            title = f"Keep “{word.form or word.text}” in Exports"
+        return {title: partial(self.disfluencies.keep, transcript, indexes)}
+
+    def _alternatives_at_caret(self) -> dict[str, Callable[[], None]]:
         transcript = self.buffer.transcript
         if not transcript.words or transcript.words[self.buffer.caret_word].spelled:
             return {}
@@ -459,6 +476,7 @@ class Editor:
             self._subscriptions.end()
             self.subtitles.close()
             self.outline.close()
+            self.disfluencies.close()
             self.mute_offers.close()
             self.typist.discard_run()
             self.listening.stop()

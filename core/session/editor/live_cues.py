@@ -22,12 +22,13 @@ class LiveCues:
     The cues may lag behind the transcript; `is_current` says whether they do.
     """
 
-    def __init__(self, loop: Loop, rules: CueRules) -> None:
+    def __init__(self, loop: Loop, rules: CueRules, verbatim: bool) -> None:
         self.changed = Event[()]()
         self.failed = Event[BaseException]()
         self.all: list[Cue] = []
         self.transcript = Transcript(())  # the version that the cues were made from
         self._latest_transcript = self.transcript
+        self.verbatim = verbatim  # whether the cues have the fillers and stutters
         self._sheet = CueSheet(rules)
         self._viewers: set[object] = set()
         self._background = Background(loop.call_soon)
@@ -73,8 +74,9 @@ class LiveCues:
         elif self._viewers:
             self._typing_timer.start()
 
-    def set_rules(self, rules: CueRules) -> None:
-        """Make all the cues again by other rules."""
+    def set_options(self, rules: CueRules, verbatim: bool) -> None:
+        """Make all the cues again, by other rules or with other words."""
+        self.verbatim = verbatim
         self._sheet = CueSheet(rules)
         self.transcript = Transcript(())
         self._update()
@@ -95,22 +97,25 @@ class LiveCues:
         if self.is_current or not self._viewers or self._background.pending:
             return
         transcript = self._latest_transcript
+        take_cues = partial(self._take_cues, transcript, self.verbatim)
         if not transcript.timed:
-            self._take_cues(transcript, CueSheet(self.rules), [])
+            take_cues(CueSheet(self.rules), [])
         elif self._changed_word_count(transcript) <= _MAX_WORDS_AT_ONCE:
-            self._take_cues(transcript, self._sheet, cues_in_place(self._sheet, transcript))
+            take_cues(self._sheet, cues_in_place(self._sheet, transcript, self.verbatim))
         else:
             sheet = CueSheet(self.rules)  # a sheet holds state, so the other thread gets its own
             self._background.run(
-                partial(cues_in_place, sheet, transcript),
-                partial(self._take_cues, transcript, sheet),
+                partial(cues_in_place, sheet, transcript, self.verbatim),
+                partial(take_cues, sheet),
                 self.failed.emit,
             )
 
-    def _take_cues(self, transcript: Transcript, sheet: CueSheet, cues: list[Cue]) -> None:
-        if sheet.rules == self.rules:
+    def _take_cues(
+        self, transcript: Transcript, verbatim: bool, sheet: CueSheet, cues: list[Cue]
+    ) -> None:
+        if sheet.rules == self.rules and verbatim == self.verbatim:
             self.transcript = transcript
             self._sheet = sheet
             self.all = cues
             self.changed.emit()
-        self._update()  # the transcript or the rules may have changed meanwhile
+        self._update()  # the transcript or the options may have changed meanwhile

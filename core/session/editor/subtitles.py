@@ -3,7 +3,8 @@
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count
+from functools import partial
+from itertools import count, takewhile
 
 from core.base.errors import explain_error
 from core.redaction.cues import with_own_words
@@ -16,6 +17,7 @@ from core.settings.store import get_settings
 from core.subtitles import edits
 from core.subtitles.retiming import retime_transcript
 from core.subtitles.rules import Cue, find_faults
+from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.model import Transcript
 
 NO_CUE = -1
@@ -57,6 +59,13 @@ def _split_in_two(transcript: Transcript, cue: Cue) -> Transcript:
     )
 
 
+def _disfluencies_opening_second_line(transcript: Transcript, cue: Cue) -> int:
+    """Count the fillers and stutters that a line break must pass before it is seen to move."""
+    first_line = edits.editable_lines(transcript, cue).partition("\n")[0]
+    second_line = range(edits.find_word_at_caret(transcript, cue.words, first_line), cue.words.stop)
+    return len(list(takewhile(partial(is_disfluent, transcript.words), second_line)))
+
+
 class SubtitleEditor:
     """Holds the cues, which of them is chosen, and the draft of the one that is being retyped.
 
@@ -72,7 +81,7 @@ class SubtitleEditor:
         self.changed = Event[()]()  # the cues, or whether they are shown
         self.choice_changed = Event[()]()
         self.draft_changed = Event[()]()  # one was begun or ended
-        self.cues = LiveCues(loop, get_settings().cues)
+        self.cues = LiveCues(loop, get_settings().cues, get_settings().verbatim)
         self.is_shown = False
         self.chosen_number = NO_CUE
         self.faulty_numbers: list[int] = []  # of the cues that break a rule
@@ -83,14 +92,17 @@ class SubtitleEditor:
         self.cues.changed.connect(self._refresh)
         self.cues.failed.connect(lambda error: talk.problem.emit(explain_error(error)))
         subscriptions.add(playback.moved, self._follow_playhead)
-        self._stop_observing_rules = get_settings().observe(self._take_new_rules, "cues")
+        self._stop_observing_settings = get_settings().observe(
+            self._follow_settings, "cues", "verbatim"
+        )
 
     def close(self) -> None:
-        self._stop_observing_rules()
+        self._stop_observing_settings()
         self.cues.close()
 
-    def _take_new_rules(self) -> None:
-        self.cues.set_rules(get_settings().cues)
+    def _follow_settings(self) -> None:
+        settings = get_settings()
+        self.cues.set_options(settings.cues, settings.verbatim)
 
     @property
     def chosen(self) -> Cue | None:
@@ -221,7 +233,10 @@ class SubtitleEditor:
         """Move the chosen cue's line break later by some words or, if negative, earlier."""
 
         def move(transcript: Transcript, cue: Cue) -> Transcript:
-            return edits.move_line_break(transcript, cue, words)
+            hidden_count = 0
+            if words > 0 and not self.cues.verbatim:
+                hidden_count = _disfluencies_opening_second_line(transcript, cue)
+            return edits.move_line_break(transcript, cue, words + hidden_count)
 
         self._edit_chosen(move)
 

@@ -2,7 +2,7 @@
 
 import operator
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 from core.session.editor.text_buffer import Selection, TextBuffer
@@ -11,6 +11,7 @@ from core.session.events import Event
 from core.session.loop import Loop, Timer
 from core.session.talk import Talk
 from core.transcript.changes import count_common_ends
+from core.transcript.editing.passage import lay_out_passage
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.model import Transcript
 
@@ -58,7 +59,28 @@ class _TypingRun:
     def edited_transcript(self) -> Transcript:
         typed_range = range(len(self.text_before), len(self.text_before) + len(self.typed))
         text = self.text_before + self.typed + self.text_after
-        return rewrite(self.original, self.span, text, typed_range)
+        edited = rewrite(self.original, self.span, text, typed_range)
+        added_words = len(edited.words) - len(self.original.words)
+        new_span = range(self.span.start, self.span.stop + added_words)
+        return _with_typed_disfluencies_kept(edited, new_span, typed_range)
+
+
+def _with_typed_disfluencies_kept(transcript: Transcript, span: range, typed: range) -> Transcript:
+    """Unmark the fillers and stutters that were typed over, even with the same letters.
+
+    `typed` counts characters from the start of the span's text.
+    """
+    marked = [index for index in span if transcript.words[index].disfluency]
+    if not marked:
+        return transcript
+    starts = lay_out_passage(transcript, span).starts
+    retyped = [index for index in marked if starts[index - span.start] in typed]
+    if not retyped:
+        return transcript
+    words = list(transcript.words)
+    for index in retyped:
+        words[index] = words[index]._replace(disfluency="")
+    return replace(transcript, words=tuple(words))
 
 
 def _changed_words(original: Transcript, result: Transcript, span: range) -> tuple[str, str]:

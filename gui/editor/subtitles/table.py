@@ -27,6 +27,7 @@ from PySide6.QtWidgets import QHeaderView, QStyle, QTableView, QWidget
 from core.review.doubts import ReviewThresholds
 from core.session.editor.text_map import utf16_length
 from core.subtitles.rules import Cue, CueRules, find_faults
+from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.model import Word
 from core.transcript.prose import format_time
 from gui import theme
@@ -60,7 +61,10 @@ def doubtful_parts(cue: Cue, words: Sequence[Word], limits: ReviewThresholds) ->
     text = "\n".join(cue.lines)
     speaker_label = f"{cue.speaker}: "
     searched = len(speaker_label) if text.startswith(speaker_label) else 0
-    for word in words[cue.words.start : cue.words.stop]:
+    for index in cue.words:
+        word = words[index]
+        if word.is_removed or is_disfluent(words, index):  # it would match some later word
+            continue
         pattern = re.compile(re.escape(word.form or word.text), re.IGNORECASE)
         match = pattern.search(text, searched)
         if not match:
