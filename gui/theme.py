@@ -7,8 +7,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 import resources
-from core.session.preferences import remember
-from core.settings.store import get_settings
+from core.settings.store import get_settings, remember
 
 # The values of the setting `appearance`, with their titles in the menu.
 APPEARANCES = {"system": "As the &System", "light": "&Light", "dark": "&Dark"}

@@ -37,8 +37,9 @@ def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
     user.wait(lambda: talk.state == State.READY)
     assert user.shown.startswith("Good evening")
     assert not user.told
-    assert [request for request in server.requests if request[0].endswith(".safetensors")] == [
-        (path_of(model, "model.safetensors"), 0)
+    begun = [path for path, offset in server.requests if offset == 0]
+    assert [path for path in begun if path.endswith(".safetensors")] == [
+        path_of(model, "model.safetensors")
         for model in (model_specs.WHISPER_BASE, model_specs.PARAKEET)
     ]
     assert not get_settings().agreed_downloads

@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from core.asr import model_manager
+from audio.store.model_specs import PARAKEET
+from core.asr import model_manager, planner
+from core.asr.job import Job
 from core.base.errors import InputError, explain_error
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.importers import readers
@@ -69,9 +71,18 @@ class Queue:
         job = build_job_by_settings(0, Path())
         self._downloads.resume()
         self._downloads.request(model_manager.find_missing_models(job))
+        self._offer_parakeet_once(job)
         models = model_manager.models_to_preload(job)
         if models and not self._talks.all:
             self._worker.preload(models)
+
+    def _offer_parakeet_once(self, job: Job) -> None:
+        """Offer Parakeet to someone who goes on with the Whisper models of an earlier release."""
+        if not planner.should_offer_parakeet(job):
+            return
+        text = f"{planner.parakeet_offer()}. It comes from {PARAKEET.host}"
+        if self._downloads.offer(PARAKEET, text):
+            planner.note_parakeet_offered()
 
     def start(self, talk: Talk) -> None:
         """Start a talk. One that has some of its words goes on from there."""

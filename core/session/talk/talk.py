@@ -11,7 +11,6 @@ from core.review.doubts import ReviewThresholds
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop
-from core.session.talk.checking import Correction
 from core.session.talk.document import StepFollower, TalkDocument
 from core.session.talk.open_course import OpenCourse
 from core.session.talk.recognition import Recognition, State
@@ -212,15 +211,6 @@ class Talk:
     def caret(self) -> int:
         """The index of the word at which the user left it."""
         return self.document.checking.caret
-
-    @caret.setter
-    def caret(self, word_index: int) -> None:
-        self.document.checking.leave_at(word_index)
-
-    @property
-    def corrections(self) -> list[Correction]:
-        """The corrections that are still to be offered for other places."""
-        return self.document.checking.corrections
 
     @property
     def listened(self) -> Intervals:
