@@ -33,8 +33,8 @@ def draw_under_text(
     painter: QPainter, view: WordLayout, doubts: OpenDoubts, visible: range
 ) -> None:
     """Draw the doubts, sounds, labels and time stamps for the words with the `visible` indexes."""
-    for doubt in _visible_doubts(view, doubts, visible):
-        _draw_doubt(painter, view, doubt)
+    for item in _visible_items(view, doubts, visible):
+        _draw_item(painter, view, item)
     _draw_sounds(painter, view, visible)
     first_paragraph = view.map.paragraph_of(visible.start)
     last_paragraph = view.map.paragraph_of(visible[-1])
@@ -59,12 +59,12 @@ def _draw_triangle(painter: QPainter, tip: QPointF, half_width: float, colour: s
     )
 
 
-def _visible_doubts(view: WordLayout, doubts: OpenDoubts, visible: range) -> list[ReviewItem]:
+def _visible_items(view: WordLayout, doubts: OpenDoubts, visible: range) -> list[ReviewItem]:
     """Return the open places among these words, and one for each unsettled word of a term."""
     words = view.transcript.words
-    places = find_open_items(view.transcript, doubts.limits, visible)
+    places = find_open_items(view.transcript, doubts.thresholds, visible)
     covered = {
-        index for doubt in places if doubt.kind == WORDS for index in range(doubt.start, doubt.stop)
+        index for item in places if item.kind == WORDS for index in range(item.start, item.stop)
     }
     term_places = [
         ReviewItem(index, WORDS, index + 1)
@@ -73,22 +73,22 @@ def _visible_doubts(view: WordLayout, doubts: OpenDoubts, visible: range) -> lis
         and not words[index].spelled
         and index not in covered
     ]
-    return [doubt for doubt in (*places, *term_places) if doubt.kind != NOISE]
+    return [item for item in (*places, *term_places) if item.kind != NOISE]
 
 
-def _draw_doubt(painter: QPainter, view: WordLayout, doubt: ReviewItem) -> None:
+def _draw_item(painter: QPainter, view: WordLayout, item: ReviewItem) -> None:
     """A gap gets a triangle, words get dots, and a word after which some may be missing, dashes."""
     colours = theme.current_colours()
-    if doubt.kind == GAP:
-        gap = view.gap_rect(doubt.start)
+    if item.kind == GAP:
+        gap = view.gap_rect(item.start)
         _highlight(painter, gap.adjusted(0, 1, 0, -1), colours.doubt_wash)
         tip = QPointF(gap.center().x(), gap.bottom() - 2)
         _draw_triangle(painter, tip, gap.height() / 5.5, colours.doubt)
-    if doubt.kind == WORDS or view.transcript.words[doubt.start].suspect:
-        style = Qt.PenStyle.DotLine if doubt.kind == WORDS else Qt.PenStyle.DashLine
+    if item.kind == WORDS or view.transcript.words[item.start].suspect:
+        style = Qt.PenStyle.DotLine if item.kind == WORDS else Qt.PenStyle.DashLine
         painter.setPen(QPen(QColor(colours.doubt), 2, style))
-        start = view.map.extent_of(doubt.start).start
-        stop = view.map.extent_of(doubt.stop - 1).letters_end
+        start = view.map.extent_of(item.start).start
+        stop = view.map.extent_of(item.stop - 1).letters_end
         for rect in view.line_rects(start, stop):
             y = rect.bottom() - 1
             painter.drawLine(QPointF(rect.left(), y), QPointF(rect.right(), y))

@@ -9,13 +9,13 @@ from core.session.editor.editor import Editor
 from core.session.editor.term_offers import Offer
 from core.session.session import Session
 from core.session.talk import State
-from gui.banner import Banner
+from gui.banner import Banner, MessageKind
 from gui.commands import Commands
 
 # A message with a topic can be withdrawn by it.
 RECORDING_TOPIC = "recording"
 _REPLACED_TOPIC = "replaced"
-_RESTORED_TOPIC = "restored"
+_LAST_CHANGE_TOPIC = "last change"  # what a change did; the next change withdraws it
 _TERM_TOPIC = "term"
 _MUTE_TOPIC = "mute"
 _FILLERS_TOPIC = "fillers"
@@ -42,6 +42,7 @@ class TalkNotices:
         self._courses = session.courses
         self._locate_recording = locate_recording
         self._told: set[str] = set()
+        show_last_change = partial(banner.show_message, topic=_LAST_CHANGE_TOPIC, of_talk=True)
         editor.term_offers.changed.connect(self.show_term_offer)
         editor.mute_offers.changed.connect(
             lambda: self._show_offer(editor.mute_offers.offer, _MUTE_TOPIC)
@@ -49,12 +50,10 @@ class TalkNotices:
         editor.disfluencies.changed.connect(
             lambda: self._show_offer(editor.disfluencies.offer, _FILLERS_TOPIC)
         )
-        editor.disfluencies.said.connect(banner.show_briefly)
+        editor.disfluencies.reported.connect(partial(show_last_change, kind=MessageKind.DONE))
         editor.cutting.said.connect(banner.show_briefly)
-        editor.cutting.warned.connect(
-            partial(banner.show_message, topic=_RESTORED_TOPIC, of_talk=True)
-        )
-        editor.changed.connect(lambda _: banner.withdraw(_RESTORED_TOPIC))
+        editor.cutting.warned.connect(show_last_change)
+        editor.changed.connect(lambda _: banner.withdraw(_LAST_CHANGE_TOPIC))
 
     def tell_of_transcript(self) -> None:
         """Tell the transcript's notices, and that its recording is missing if it is."""

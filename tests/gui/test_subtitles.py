@@ -123,7 +123,7 @@ def test_doubtful_words_are_found_in_their_subtitle(user, talk, view):
     words = list(talk.transcript.words)
     words[1] = words[1]._replace(confidence=0.1)
     assert list(
-        doubtful_parts(user.model.subtitles.cues.all[0], words, user.model.doubts.limits)
+        doubtful_parts(user.model.subtitles.cues.all[0], words, user.model.doubts.thresholds)
     ) == [(0, 5, 12)]
 
 

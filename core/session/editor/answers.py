@@ -36,24 +36,24 @@ def _speaker_offers(transcript: Transcript, index: int) -> list[str]:
     return distinct_names[:_MAX_SPEAKER_OFFERS] or [""]
 
 
-def place_for(buffer: TextBuffer, doubt: ReviewItem) -> ReviewPlace:
-    """Return the place for a doubt, with its offers. A noise is asked about as missing words."""
+def place_for(buffer: TextBuffer, item: ReviewItem) -> ReviewPlace:
+    """Return the place for a review item, with its offers. A noise counts as missing words."""
     transcript = buffer.transcript
-    start, stop = text_range_of(buffer.map, doubt)
-    if doubt.kind == NOISE:
+    start, stop = text_range_of(buffer.map, item)
+    if item.kind == NOISE:
         wording = wording_for(transcript.language)
         offers = ["", *(f"[{wording[name]}]" for name in SOUND_NAMES)]
-        sound = dict(find_unnamed_sounds(transcript)).get(doubt.stop)
+        sound = dict(find_unnamed_sounds(transcript)).get(item.stop)
         return ReviewPlace(kind=WORDS, start=start, stop=stop, offers=offers, sound=sound)
-    if doubt.kind == GAP:
-        present_mark = mark_kind(transcript.words[doubt.start].mark)
+    if item.kind == GAP:
+        present_mark = mark_kind(transcript.words[item.start].mark)
         offers = list(dict.fromkeys([present_mark, *_MARK_NAMES]))
-    elif doubt.kind == WORDS:
-        alternatives = places.list_alternatives(transcript, range(doubt.start, doubt.stop))
+    elif item.kind == WORDS:
+        alternatives = places.list_alternatives(transcript, range(item.start, item.stop))
         offers = [buffer.text_between(start, stop), *alternatives]
     else:
-        offers = _speaker_offers(transcript, doubt.start)
-    return ReviewPlace(kind=doubt.kind, start=start, stop=stop, offers=offers)
+        offers = _speaker_offers(transcript, item.start)
+    return ReviewPlace(kind=item.kind, start=start, stop=stop, offers=offers)
 
 
 def place_for_term(buffer: TextBuffer, term: UncertainTerm) -> ReviewPlace:

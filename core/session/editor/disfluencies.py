@@ -9,6 +9,7 @@ from functools import partial
 from core.base.errors import explain_error
 from core.redaction.edges import with_words_removed
 from core.session.background import Background
+from core.session.editor.cutting import Cutting
 from core.session.editor.term_offers import Offer
 from core.session.events import Event
 from core.session.loop import Loop
@@ -18,7 +19,7 @@ from core.transcript.editing.replacing import accept_words
 from core.transcript.model import CUT, Transcript
 
 
-def _name_count(count: int) -> str:
+def _describe_count(count: int) -> str:
     return "1 filler or stutter" if count == 1 else f"{count} fillers and stutters"
 
 
@@ -31,14 +32,15 @@ def uncut_disfluencies_in(transcript: Transcript, span: range) -> list[int]:
 class Disfluencies:
     """Keeps chosen fillers and stutters in the text, and offers to cut the others' sound."""
 
-    def __init__(self, talk: Talk, loop: Loop) -> None:
+    def __init__(self, talk: Talk, loop: Loop, cutting: Cutting) -> None:
         self._talk = talk
+        self._cutting = cutting
         self._background = Background(loop.call_soon)
         self._is_closed = False
         self.changed = Event[()]()  # the offer, or whether they are being cut
-        self.said = Event[str]()  # a passing message for the user
+        self.reported = Event[str]()  # what the command did, which holds until the next change
         self.offer: Offer | None = None
-        self._offered_for: Transcript | None = None
+        self._offered_count = 0
 
     @property
     def count(self) -> int:
@@ -62,20 +64,19 @@ class Disfluencies:
             return
         count = self.count
         if not count:
-            self.said.emit("There is no filler or stutter left to cut")
+            self.reported.emit("There is no filler or stutter left to cut")
             return
-        question = (
-            f"Cut {_name_count(count)}, the faint words, from the recording? "
-            "A video jumps a little at each cut"
-        )
+        question = f"Cut {_describe_count(count)}, the faint words, from the recording?"
+        if self._cutting.has_picture:
+            question += " The picture will jump a little at each cut"
         title = "Cut It" if count == 1 else f"Cut All {count}"
         self.offer = Offer(question, {title: self.cut_all, "Dismiss": self.dismiss})
-        self._offered_for = self._talk.transcript
+        self._offered_count = count
         self.changed.emit()
 
     def refresh(self) -> None:
         """Bring an open offer's count up to date."""
-        if self.offer and self._offered_for is not self._talk.transcript:
+        if self.offer and self._offered_count != self.count:
             if self.count:
                 self.offer_to_cut()
             else:
@@ -122,7 +123,7 @@ class Disfluencies:
             return
         self._talk.edit(basis, edited)
         self.changed.emit()
-        self.said.emit(f"Cut {_name_count(count)}. Edit ▸ Undo takes that back")
+        self.reported.emit(f"Cut {_describe_count(count)}. Edit ▸ Undo takes that back")
 
     def _follow_failure(self, error: BaseException) -> None:
         if isinstance(error, CancelledError):

@@ -18,14 +18,14 @@ def chosen_thoroughness() -> str:
 
 
 class OpenDoubts:
-    """Finds the terms and the other doubts that are left, and keeps them until the text changes."""
+    """Finds the doubts that are left, both terms and review items, once for each text."""
 
     def __init__(self, talk: Talk, buffer: TextBuffer) -> None:
         self._talk = talk
         self._buffer = buffer
         self.thoroughness = chosen_thoroughness()
         self._searched_transcript: Transcript | None = None
-        self._searched_limits: ReviewThresholds | None = None
+        self._searched_thresholds: ReviewThresholds | None = None
         self._terms: list[UncertainTerm] = []
         self._doubts: list[ReviewItem] = []
         # When each occurrence of a term starts, as of the last search. Drawing reads this, so
@@ -33,7 +33,7 @@ class OpenDoubts:
         self.term_start_times: set[float | None] = set()
 
     @property
-    def limits(self) -> ReviewThresholds:
+    def thresholds(self) -> ReviewThresholds:
         """The thresholds beyond which a word or a gap is in doubt."""
         return self._talk.doubt_limits(self.thoroughness)
 
@@ -45,18 +45,18 @@ class OpenDoubts:
 
     @property
     def all(self) -> list[ReviewItem]:
-        """The doubts other than the terms, in the order of the text."""
+        """The review items other than the terms, in the order of the text."""
         self._search_if_stale()
         return self._doubts
 
     def _search_if_stale(self) -> None:
         transcript = self._buffer.transcript
-        limits = self.limits
-        if transcript is self._searched_transcript and limits == self._searched_limits:
+        thresholds = self.thresholds
+        if transcript is self._searched_transcript and thresholds == self._searched_thresholds:
             return
-        self._terms, self._doubts = find_review_stops(transcript, limits)
+        self._terms, self._doubts = find_review_stops(transcript, thresholds)
         self._searched_transcript = transcript
-        self._searched_limits = limits
+        self._searched_thresholds = thresholds
         self.term_start_times = {
             transcript.words[index].start for term in self._terms for index in term.word_indices
         }

@@ -85,7 +85,7 @@ class Editor:
         self.term_offers = TermOffers(talk, course_edits)
         self.cutting = Cutting(talk, self.buffer, playback)
         self.mute_offers = MuteOffers(talk, loop)
-        self.disfluencies = Disfluencies(talk, loop)
+        self.disfluencies = Disfluencies(talk, loop, self.cutting)
         self.outline = Outline(talk, loop)
         if 0 < talk.caret < len(talk.transcript.words):
             self.buffer.put_caret_before(talk.caret)
@@ -324,19 +324,19 @@ class Editor:
         """Stop playing, open a word that was just heard, and return whether a place is open."""
         if not self.buffer.transcript.words:
             return False
-        doubt = self._doubt_around(index or 0)
+        item = self._item_around(index or 0)
         was_listening_through = self.listen_through.is_on
         self.listen_through.stop()
         self.listening.stop()
-        self.review.open_at(doubt, is_interrupting=was_listening_through)
+        self.review.open_at(item, is_interrupting=was_listening_through)
         self.listening.stop()  # opening a place plays it, but this one has just been heard
         return self.review.place is not None
 
-    def _doubt_around(self, index: int) -> ReviewItem:
-        """Return the open doubt that holds a word, or else a new one for that word."""
-        for doubt in self.doubts.all:
-            if doubt.kind == WORDS and doubt.start <= index < doubt.stop:
-                return doubt
+    def _item_around(self, index: int) -> ReviewItem:
+        """Return the open review item that holds a word, or else a new one for that word."""
+        for item in self.doubts.all:
+            if item.kind == WORDS and item.start <= index < item.stop:
+                return item
         transcript = self.buffer.transcript
         span = n_best_span_at(transcript.words, index)
         if not transcript.words[index].alternatives:

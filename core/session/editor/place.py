@@ -68,26 +68,24 @@ class ReviewPlace:
         return range(first, text_map.word_at(max(self.stop - 1, 0)) + 1)
 
 
-def text_range_of(text_map: TextMap, doubt: ReviewItem) -> tuple[int, int]:
-    """Return the positions at which the place for a doubt starts and stops."""
-    if doubt.kind == NOISE:
-        is_before_first_word = doubt.stop == 0
+def text_range_of(text_map: TextMap, item: ReviewItem) -> tuple[int, int]:
+    """Return the positions at which the place for a review item starts and stops."""
+    if item.kind == NOISE:
+        is_before_first_word = item.stop == 0
         if is_before_first_word:
             position = text_map.extent_of(0).start
         else:
-            position = text_map.extent_of(doubt.start).end
+            position = text_map.extent_of(item.start).end
         return position, position
-    first = text_map.extent_of(doubt.start)
-    last = text_map.extent_of(doubt.stop - 1)
-    if doubt.kind == GAP:
-        return last.letters_end, last.end - utf16_length(
-            text_map.transcript.words[doubt.start].tail
-        )
-    if doubt.kind == WORDS:
+    first = text_map.extent_of(item.start)
+    last = text_map.extent_of(item.stop - 1)
+    if item.kind == GAP:
+        return last.letters_end, last.end - utf16_length(text_map.transcript.words[item.start].tail)
+    if item.kind == WORDS:
         return first.start, last.letters_end
     return first.start, first.start
 
 
 def gap_after(index: int) -> ReviewItem:
-    """Return the doubt that stands for the gap after the word with this index."""
+    """Return the review item that stands for the gap after the word with this index."""
     return ReviewItem(index, GAP, index + 1)

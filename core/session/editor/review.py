@@ -115,16 +115,16 @@ class Review:
         point = route.point_before(place) if place else route.point_at_caret(self.is_active)
         return route.previous_place(point, wraps) or place
 
-    def open_at(self, doubt: ReviewItem, is_interrupting: bool = False) -> None:
-        """Begin the review anew at this doubt."""
+    def open_at(self, item: ReviewItem, is_interrupting: bool = False) -> None:
+        """Begin the review anew at this item."""
         self.leave()
-        if doubt.stop <= len(self._buffer.transcript.words):
+        if item.stop <= len(self._buffer.transcript.words):
             self.is_interrupting = is_interrupting
-            self._open_place(answers.place_for(self._buffer, doubt))
+            self._open_place(answers.place_for(self._buffer, item))
 
-    def answer_at(self, doubt: ReviewItem, offer: str) -> None:
-        """Take one of a doubt's offers without staying in the review, as the context menu does."""
-        place = answers.place_for(self._buffer, doubt)
+    def answer_at(self, item: ReviewItem, offer: str) -> None:
+        """Take one of an item's offers without staying in the review, as the context menu does."""
+        place = answers.place_for(self._buffer, item)
         self._open_place(place, is_quiet=True)
         self.take_offer(place.offers.index(offer))
         self.leave()

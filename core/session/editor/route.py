@@ -10,8 +10,8 @@ from core.session.editor.doubts import OpenDoubts
 from core.session.editor.place import ReviewPlace, gap_after, text_range_of
 from core.session.editor.text_buffer import TextBuffer
 
-# Doubts sort by their first word, then their kind, then their end. So a made-up one can name a
-# point between two real ones, from which the next or the previous is found by bisection.
+# Review items sort by their first word, then their kind, then their end. So a made-up one can name
+# a point between two real ones, from which the next or the previous is found by bisection.
 RoutePoint = ReviewItem
 _BEFORE_ALL_KINDS = -1
 _BEFORE_ALL_ENDS = 0
@@ -92,16 +92,16 @@ class Route:
         """Return the last place before a point: an open one, or one that was already answered."""
         doubts = self._doubts.all
         number = bisect_left(doubts, point)
-        doubt = doubts[number - 1] if doubts and (number > 0 or wraps) else None
+        item = doubts[number - 1] if doubts and (number > 0 or wraps) else None
         visited_before = [
             place for place in reversed(self.visited) if self.point_before(place) < point
         ]
         if visited_before:
             nearest = max(visited_before, key=self.point_before)
             nearest_point = self.point_before(nearest)
-            if not doubt or (nearest_point.start, nearest_point.kind) >= (doubt.start, doubt.kind):
+            if not item or (nearest_point.start, nearest_point.kind) >= (item.start, item.kind):
                 return nearest
-        return answers.place_for(self._buffer, doubt) if doubt else None
+        return answers.place_for(self._buffer, item) if item else None
 
     def renew(self, place: ReviewPlace) -> None:
         """Give a place the range and the offers that it first had, if it is in doubt again."""
@@ -117,9 +117,9 @@ class Route:
                 if span.start in term.word_indices:
                     return answers.place_for_term(self._buffer, term)
         last_index = max(span.start, span.stop - 1)
-        for doubt in self._doubts.all:
-            if doubt.kind == place.kind and doubt.start <= last_index and span.start < doubt.stop:
-                return answers.place_for(self._buffer, doubt)
+        for item in self._doubts.all:
+            if item.kind == place.kind and item.start <= last_index and span.start < item.stop:
+                return answers.place_for(self._buffer, item)
         return None
 
     def bookmark_places(self, bookmarks: Bookmarks) -> Callable[[], None]:

@@ -56,7 +56,9 @@ def _clock_with_tenths(milliseconds: int) -> str:
     return f"{sign}{format_time(abs(milliseconds) / 1000)}.{tenths}"
 
 
-def doubtful_parts(cue: Cue, words: Sequence[Word], limits: ReviewThresholds) -> Iterator[LinePart]:
+def doubtful_parts(
+    cue: Cue, words: Sequence[Word], thresholds: ReviewThresholds
+) -> Iterator[LinePart]:
     """Yield where each low-confidence word stands in a cue. `words` are the whole transcript's."""
     text = "\n".join(cue.lines)
     speaker_label = f"{cue.speaker}: "
@@ -70,7 +72,7 @@ def doubtful_parts(cue: Cue, words: Sequence[Word], limits: ReviewThresholds) ->
         if not match:
             continue
         searched = match.end()
-        if limits.doubts_word(word):
+        if thresholds.doubts_word(word):
             line_start = text.rfind("\n", 0, match.start()) + 1
             line = text.count("\n", 0, match.end())
             yield LinePart(line, match.start() - line_start, match.end() - line_start)
@@ -130,7 +132,7 @@ class CueTable(QTableView):
     def __init__(self) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self._words: Sequence[Word] = ()
-        self._limits = ReviewThresholds()
+        self._thresholds = ReviewThresholds()
         self._model = _CueModel(self)
         self.field = CueField(self.viewport())
         self.setObjectName("page")
@@ -145,11 +147,11 @@ class CueTable(QTableView):
         self.horizontalHeader().setSectionResizeMode(TEXT_COLUMN, QHeaderView.ResizeMode.Stretch)
 
     def show_cues(
-        self, cues: list[Cue], rules: CueRules, words: Sequence[Word], limits: ReviewThresholds
+        self, cues: list[Cue], rules: CueRules, words: Sequence[Word], thresholds: ReviewThresholds
     ) -> None:
-        """Show other cues, without scrolling. `limits` say which of the words are in doubt."""
+        """Show other cues, without scrolling. `thresholds` say which of the words are in doubt."""
         self._words = words
-        self._limits = limits
+        self._thresholds = thresholds
         scrolled = self.verticalScrollBar().value()
         self._model.set_cues(cues, rules)
         self.fit_rows()
@@ -220,7 +222,7 @@ class CueTable(QTableView):
         text_margin = self.style().pixelMetric(QStyle.PixelMetric.PM_FocusFrameHMargin) + 1
         text_left = cell.left() + text_margin
         text_top = cell.center().y() - line_height * len(cue.lines) / 2
-        for part in doubtful_parts(cue, self._words, self._limits):
+        for part in doubtful_parts(cue, self._words, self._thresholds):
             line = cue.lines[part.line]
             left = min(text_left + self._x_in_line(line, part.start), cell.right())
             right = min(text_left + self._x_in_line(line, part.stop), cell.right())
