@@ -27,8 +27,9 @@ from core.asr.worker.model_cache import ModelCache
 from core.transcript.languages import UNKNOWN_LANGUAGE
 from core.transcript.model import Word
 
-# Whisper's probability of the talk's language. With more, words in another are Parakeet's drift.
-_DRIFT_PROBABILITY = 0.7
+# Whisper's probabilities of the talk's language, in a suspect span.
+_DRIFT_PROBABILITY = 0.7  # with more, words in another language are Parakeet's drift
+_NATIVE_PROBABILITY = 0.5  # with more, speech that has no words is in the talk's language
 _MIN_CONFIDENCE = 0.5  # the mean of Whisper's words; with less, they mend nothing
 _SLACK_S = 0.5  # by which a word's start may have been trimmed since its span was found to fail
 
@@ -99,11 +100,13 @@ class WhisperFallback:
             language = self._language if passage.language == UNKNOWN_LANGUAGE else passage.language
             found = ChunkWords((), ())
             if language in PARAKEET_LANGUAGES:
-                found = self._transcribe(part, self._parakeet, language)
-            if not found.words:
+                draft, found = self._transcribe(part, self._parakeet, language)
+                if passage.language == self._language:  # it is shorter than the chunk, so this ends
+                    found = self.mend(part, draft, found)
+            if not found.words and passage.language != self._language:
                 found = self._transcribe_by_whisper(part, language)
             tag = "" if passage.language == self._language else passage.language
-            words += (word._replace(language=tag) for word in found.words)
+            words += (word._replace(language=word.language or tag) for word in found.words)
             failed_starts += found.failed_starts
         return ChunkWords(words, failed_starts)
 
@@ -124,7 +127,15 @@ class WhisperFallback:
         """Add the words of a part that Parakeet left empty, unless a second pass has done so."""
         if any(_is_within(word, part) for word in result.words):
             return result
-        return _replace_if_sure(result, part, self._transcribe_by_whisper(part, self._language))
+        # Told the talk's language, Whisper would translate speech in another, and be sure of it.
+        if self._identify(part).get(self._language, 0.0) > _NATIVE_PROBABILITY:
+            return _replace_if_sure(result, part, self._transcribe_by_whisper(part, self._language))
+        passages = self._find_passages(part)
+        return (
+            _replace(result, part, self._transcribe_in_parts(part, passages))
+            if passages
+            else result
+        )
 
     def _identify(self, part: Chunk) -> dict[str, float]:
         """Return each language's probability by Whisper base, or nothing if that is missing."""
@@ -142,12 +153,14 @@ class WhisperFallback:
         stage = self._load_whisper(prefers_small=language != "en")  # base is fair in English
         if stage.recogniser() is None:
             return ChunkWords(words=(), failed_starts=[part.start])
-        return self._transcribe(part, stage, language)
+        _, found = self._transcribe(part, stage, language)
+        return found
 
-    def _transcribe(self, part: Chunk, stage: Stage, language: str) -> ChunkWords:
+    def _transcribe(self, part: Chunk, stage: Stage, language: str) -> tuple[Draft, ChunkWords]:
         cascade = Cascade([stage], language, self._hotwords)
-        hypothesis = cascade.calibrate_draft(part, cascade.draft(part))
-        return ChunkWords(to_transcript_words(hypothesis, language), hypothesis.troubles)
+        draft = cascade.draft(part)
+        hypothesis = cascade.calibrate_draft(part, draft)
+        return draft, ChunkWords(to_transcript_words(hypothesis, language), hypothesis.troubles)
 
 
 def _middle_of(word: Word) -> float:
