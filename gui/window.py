@@ -98,6 +98,7 @@ class MainWindow(QMainWindow):
         session.queue.best_advised.connect(self.commands.offer_best)
         session.downloads.question_changed.connect(self._highlight_next_step)
         session.downloads.arrived.connect(self.commands.offer_speakers)
+        session.downloads.models_changed.connect(self.welcome.refresh)  # it names their sizes
 
     def _connect_widgets(self) -> None:
         self.models.copy_chosen.connect(self.commands.show_models)

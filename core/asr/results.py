@@ -42,7 +42,7 @@ def describe_rough_language(language: str) -> str:
     """Word the notice for a language that the default models transcribe poorly."""
     return (
         f"the usual models are rough in {language_name(language)}; a larger one, such as "
-        "large-v3-turbo, mishears far less"
+        "large-v3-turbo, makes far fewer errors"
     )
 
 

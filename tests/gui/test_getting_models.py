@@ -28,6 +28,7 @@ def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
     assert talk.state == State.LACKS_MODEL
     assert "base and NVIDIA’s Parakeet: a download of 2 MB from 127.0.0.1" in bar.message.text()
     assert not server.requests
+    assert "download" in user.window.welcome.presets.currentText()
     press(bar, "Download")
     user.wait(lambda: "morning" in user.shown and talk.state == State.LACKS_MODEL)
     assert talk.is_partial
@@ -43,6 +44,7 @@ def test_it_asks_once_and_drafts_while_the_larger_model_arrives(
         for model in (model_specs.WHISPER_BASE, model_specs.PARAKEET)
     ]
     assert not get_settings().agreed_downloads
+    assert "download" not in user.window.welcome.presets.currentText()
 
 
 def test_with_no_network_it_says_so_and_takes_a_copy(no_models, user, recording, tmp_path):
