@@ -153,7 +153,7 @@ class _Publisher:
         try:
             return slide_terms(list(paths), self._options.language)
         except (InputError, OSError) as error:
-            say(f"{explain_error(error)}; the talk is heard without its terms")
+            say(f"{explain_error(error)}; the talk is transcribed without its terms")
             return ()
 
     def transcribe(self, talks: list[TalkPlan]) -> None:
@@ -176,31 +176,31 @@ class _Publisher:
             for failure in transcribe(sources, chosen, terminal, save):
                 self._unsaved[lectures[failure.number].id] = failure.message
 
-    def _with_earlier_redactions(self, talk: TalkPlan, heard: Transcript) -> Transcript:
+    def _with_earlier_redactions(self, talk: TalkPlan, recognised: Transcript) -> Transcript:
         """Give new words of the same recording what its document, record and site have removed."""
         lecture = talk.lecture
         if lecture.heard_from:
-            return heard
+            return recognised
         document = self.comparison.course.present(lecture.document)
-        earlier = words.salvage_document(document, heard.recording) if document else None
+        earlier = words.salvage_document(document, recognised.recording) if document else None
         if earlier:
-            heard = carry_over(earlier, heard)
+            recognised = carry_over(earlier, recognised)
         if lecture.id in self._request.allows_restored:
-            return heard
-        return with_redactions(heard, talk.protection.redactions)
+            return recognised
+        return with_redactions(recognised, talk.protection.redactions)
 
-    def _save(self, talk: TalkPlan, heard: Transcript) -> bool:
+    def _save(self, talk: TalkPlan, recognised: Transcript) -> bool:
         lecture = talk.lecture
-        for notice in heard.notices:
-            say(f"{heard.recording}: {notice}")
-        as_heard = words.wording_digest(heard)
-        redacted = self._with_earlier_redactions(talk, heard)
+        for notice in recognised.notices:
+            say(f"{recognised.recording}: {notice}")
+        as_heard = words.wording_digest(recognised)
+        redacted = self._with_earlier_redactions(talk, recognised)
         path = self.comparison.course.document_path(lecture)
         data = to_document(redacted)
         try:
             versions.keep_replaced(lecture.id, path, data)
             write_atomically(path, data)
-        except InputError as error:  # the journal then spares the next run the hearing
+        except InputError as error:  # the journal then spares the next run the recognition
             say(f"{error}; the talk is published all the same")
             self._unsaved[lecture.id] = redacted
             return False

@@ -83,12 +83,16 @@ def inherit_marks(old: Transcript, new: Transcript) -> Transcript:
 
 def _marked_on_clock_of(new: Transcript, old: Transcript) -> list[Word]:
     """Return the old words at their times on the new words' clock, each removed one marked."""
-    old_words, old_recording = word_clock(old), recording_clock(old)
-    new_words, new_recording = word_clock(new), recording_clock(new)
-    is_moved = old.timed and (old_words, old_recording) != (new_words, new_recording)
+    old_word_clock = word_clock(old)
+    old_recording_clock = recording_clock(old)
+    new_word_clock = word_clock(new)
+    new_recording_clock = recording_clock(new)
+    clocks_differ = old_word_clock != new_word_clock or old_recording_clock != new_recording_clock
+    is_moved = old.timed and clocks_differ
 
     def move(seconds: float) -> float:
-        return new_recording.convert(old_words.convert(seconds, old_recording), new_words)
+        on_recording = old_word_clock.convert(seconds, old_recording_clock)
+        return new_recording_clock.convert(on_recording, new_word_clock)
 
     removals = Removals(old)
     words = []

@@ -44,7 +44,8 @@ class RedactionRow:
 
     @property
     def times(self) -> str:
-        start, end = format_time(self.start), format_time(self.end)
+        start = format_time(self.start)
+        end = format_time(self.end)
         return start if start == end else f"{start}–{end}"
 
     @property

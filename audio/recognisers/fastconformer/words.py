@@ -69,7 +69,8 @@ class WordReader:
         return words
 
     def _read_word(self, word: _WordSteps, next_step: list[Step]) -> RecognisedWord:
-        first, last = word.spelling[0], word.spelling[-1]
+        first = word.spelling[0]
+        last = word.spelling[-1]
         last_index = next(index for index, step in enumerate(word.steps) if step is last)
         end_odds, comma_odds = self._mark_odds([*word.steps[last_index + 1 :], *next_step])
         weakest = min(word.spelling, key=lambda step: step.log_probs[step.token])

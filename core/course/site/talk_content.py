@@ -120,7 +120,7 @@ class ContentPlanner:
         decks = select_decks(course.path_of(file.file) for file in shared)
         words = replace(words, recording=recording, decks=decks)
         if words.heard_until is not None:
-            raise InputError("it was not heard to its end; open it, and go on")
+            raise InputError("it was not transcribed to its end; open it, and go on")
         if not words.words:
             raise InputError("there are no words in it")
         media_signature = self._media_signature(lecture, words)
