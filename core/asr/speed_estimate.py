@@ -28,10 +28,10 @@ _WHISPER_COSTS = {
     Preset.CAREFUL: (4.0, 4.5),
     Preset.BEST: (10.0, 15.0),
 }
-_PARAKEET_COST = 1.8  # of its pass alone, on clear sound
+_PARAKEET_COST = 1.9  # of its pass alone, on clear sound
 _PARAKEET_COSTS = _WHISPER_COSTS | {
-    Preset.STANDARD: (1.9, 2.5),
-    Preset.CAREFUL: (1.9, 2.5),
+    Preset.STANDARD: (2.0, 2.6),
+    Preset.CAREFUL: (2.0, 2.6),
     Preset.BEST: (11.0, 16.0),
 }
 
