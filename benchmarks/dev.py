@@ -1,4 +1,4 @@
-"""What the benchmarks share: the development sets, scoring, and printing tables."""
+"""The benchmarks share these helpers: the development sets, scoring, and printing tables."""
 
 import sys
 import wave
@@ -10,11 +10,13 @@ from pathlib import Path
 
 from audio.io.recording import Recording
 from audio.samples import SAMPLE_RATE, encode_pcm16
+from core.asr.planner import plan_for
 from core.base.file_types import RECORDING_SUFFIXES, extension
 from core.importers.readers import read
 from core.punctuation.evaluation import compute_metrics, count_agreement
 from core.punctuation.sentence_ends import punctuate
-from core.training.examples import Example
+from core.settings.preset import Preset
+from core.training.examples import Example, load_examples
 from core.training.fusion_weights import DevelopmentSets
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Tuning
@@ -25,6 +27,7 @@ RECOGNISED = ROOT / "build/recognised"  # delete it after changing the recogniti
 
 
 def arguments(description: str | None) -> ArgumentParser:
+    """Return a parser that takes the folder of data."""
     parser = ArgumentParser(description=description)
     parser.add_argument("data", type=Path, help="the folder that holds train/ and dev/")
     return parser
@@ -35,12 +38,14 @@ def recordings_in(folder: Path) -> list[Path]:
 
 
 def recordings(data: Path) -> list[Path]:
+    """Return the recordings of the set talks."""
     return recordings_in(data / "dev/talks")
 
 
 def write_looped(path: Path, sources: Sequence[Path], lap_s: int, laps: int = 1) -> None:
-    """A WAV of the sources end to end, repeated or cut to `lap_s`, and that `laps` times."""
-    sound, size = bytearray(), 2 * SAMPLE_RATE * lap_s
+    """Write a WAV of the sources end to end, repeated or cut to `lap_s`, and that `laps` times."""
+    sound = bytearray()
+    size = 2 * SAMPLE_RATE * lap_s  # in bytes
     for source in sources:
         with Recording(source) as recording:
             sound += b"".join(map(encode_pcm16, recording.blocks()))
@@ -51,29 +56,31 @@ def write_looped(path: Path, sources: Sequence[Path], lap_s: int, laps: int = 1)
 
 
 def sets(data: Path) -> DevelopmentSets:
+    """Return the sets on which score fusion is fitted, whose recordings Whisper transcribes."""
     return DevelopmentSets(data / "dev", RECOGNISED, find_pack("en"))
 
 
 def load(data: Path, name: str) -> list[Example]:
-    """`talks bare` is `talks` with the recogniser's marks and capitals removed."""
-    return sets(data).examples(name)
+    """Return a set's examples, with its recordings transcribed as they are by default."""
+    return load_examples(data / "dev" / name, RECOGNISED, plan=plan_for(Preset.STANDARD, "en"))
 
 
 def long_talk(data: Path, size: int) -> Transcript:
-    """The talks of courses, voted on, end to end until they have that many words."""
+    """Join the punctuated talks of courses end to end, until they have that many words."""
     talks = [punctuate(replace(talk.words, tuning=Tuning())) for talk in load(data, "courses")]
     words = []
     while len(words) < size:
         for talk in talks:
-            late = words[-1].end if words else 0
-            words += [w._replace(start=w.start + late, end=w.end + late) for w in talk.words]
+            offset_s = words[-1].end if words else 0
+            for word in talk.words:
+                words.append(word._replace(start=word.start + offset_s, end=word.end + offset_s))
     return replace(talks[0], words=tuple(words[:size]), recording=None, notices=(), duration=None)
 
 
 def scored(
     pairs: Iterable[tuple[Path, Transcript]], source_marks: bool = False
 ) -> dict[str, float]:
-    """The figures of `pausemark evaluate` for (reference, output) pairs."""
+    """Return the figures of `pausemark evaluate` for (reference, output) pairs."""
     counts: Counter[str] = Counter()
     for reference, output in pairs:
         marks = [word.source_mark if source_marks else word.mark for word in output.words]
@@ -82,10 +89,9 @@ def scored(
 
 
 def print_row(*cells: object) -> None:
-    print(
-        "| " + " | ".join(f"{c:.1f}" if isinstance(c, float) else str(c) for c in cells) + " |",
-        flush=True,
-    )
+    """Print a row of a Markdown table."""
+    texts = [f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells]
+    print(f"| {' | '.join(texts)} |", flush=True)
 
 
 def print_head(titles: Sequence[str]) -> None:

@@ -1,4 +1,4 @@
-"""Plays a lecturer who corrects talks, courses and classroom to the references, in the window.
+"""This plays a lecturer who corrects talks, courses and classroom to the references, in the window.
 
 First they answer every stop of the usual review, which they widen to an error's whole span. Then
 they mend what is left, where a click or a drag to the place counts as one key. Keys for marks and
@@ -21,6 +21,7 @@ from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 from audio.recognisers.hotwords import spelling_key
 from benchmarks import dev
 from benchmarks.processes import fresh_environment
+from core.asr.decoding.alignment import find_edits
 from core.punctuation.sentence_ends import punctuate
 from core.review import places
 from core.review.doubts import THOROUGHNESS, WORDS, Thoroughness
@@ -43,28 +44,29 @@ KEYS = {
 
 
 class Lecturer:
+    """A lecturer corrects the open talk to its reference by keys, and counts them."""
+
     def __init__(self, editor: EditorPage, reference: str, counts: Counter[str]) -> None:
-        self._editor, self._text, self._counts = editor.model, editor.text, counts
+        self._editor = editor.model
+        self._text = editor.text
+        self._counts = counts
         self._wanted = [word.strip('.,?!;:"“”') for word in reference.split() if spelling_key(word)]
 
     def differences(self) -> list[tuple[range, str]]:
-        """Runs of wrong words, with their right text. Another spacing is no error."""
-        own = [spelling_key(word.text) for word in self._text.transcript.words]
-        found, a, b = [], 0, 0
-        for match in Levenshtein.opcodes(
-            own, [*map(spelling_key, self._wanted)]
-        ).as_matching_blocks():
-            right = " ".join(self._wanted[b : match.b])
-            if "".join(own[a : match.a]) != spelling_key(right):
-                found.append((range(a, match.a), right))
-            a, b = match.a + match.size, match.b + match.size
+        """Return the runs of wrong words, with their right text. Another spacing is no error."""
+        keys = [spelling_key(word.text) for word in self._text.transcript.words]
+        found = []
+        for span, reference_span in find_edits(keys, list(map(spelling_key, self._wanted))):
+            right = " ".join(self._wanted[reference_span.start : reference_span.stop])
+            if "".join(keys[span.start : span.stop]) != spelling_key(right):
+                found.append((span, right))
         return found
 
     def wrong_content_words(self) -> int:
-        """Of the reference, after Whisper's normaliser."""
-        own = normalise_text(" ".join(word.text for word in self._text.transcript.words))
+        """Count the reference's content words that are missed, after Whisper's normaliser."""
+        written = normalise_text(" ".join(word.text for word in self._text.transcript.words))
         wanted = normalise_text(" ".join(self._wanted))
-        steps = Levenshtein.editops(wanted, own)
+        steps = Levenshtein.editops(wanted, written)
         return sum(step.tag != "insert" and wanted[step.src_pos] not in GRAMMAR for step in steps)
 
     def _type(self, text: str, purpose: str) -> None:
@@ -84,9 +86,9 @@ class Lecturer:
         while place := review.place:
             span = place.words(self._text.map)
             errors = [
-                (own, right)
-                for own, right in self.differences()
-                if place.kind == WORDS and own.start < span.stop and span.start < own.stop
+                (wrong, right)
+                for wrong, right in self.differences()
+                if place.kind == WORDS and wrong.start < span.stop and span.start < wrong.stop
             ]
             self._counts.update(stops=1, errors=len(errors))
             if errors:
@@ -95,18 +97,21 @@ class Lecturer:
         self._type("\x1b", "other keys")
 
     def _correct(self, span: range, errors: list[tuple[range, str]]) -> None:
-        review, words = self._editor.review, self._text.transcript.words
-        start, stop = min(errors[0][0].start, span.start), max(errors[-1][0].stop, span.stop)
+        review = self._editor.review
+        words = self._text.transcript.words
+        start = min(errors[0][0].start, span.start)
+        stop = max(errors[-1][0].stop, span.stop)
         for forward in [False] * (span.start - start) + [True] * (stop - span.stop):
             review.widen(forward)
             self._counts["keys"] += 1
         if review.place.words(self._text.map) != range(start, stop):
             return  # it runs over a paragraph's end
         texts = [word.text for word in words[start:stop]]
-        for own, right in reversed(errors):
-            texts[own.start - start : own.stop - start] = right.split()
+        for wrong, right in reversed(errors):
+            texts[wrong.start - start : wrong.stop - start] = right.split()
             self._counts.update(corrections=1, characters=len(right))
-        offers, right = [*map(spelling_key, review.place.offers)], " ".join(texts)
+        offers = list(map(spelling_key, review.place.offers))
+        right = " ".join(texts)
         if spelling_key(right) in offers:
             self._counts["offered"] += 1
             self._type("↓" * offers.index(spelling_key(right)), "keys")
@@ -121,7 +126,8 @@ class Lecturer:
         self._counts["keys"] += keys_to_get_there
         if span:
             self._editor.buffer.select_words(span)
-            self._type(right or "\b\b"[: 1 + bool(span.start)], "keys")
+            deletion = "\b\b" if span.start else "\b"  # the words, and the space before them
+            self._type(right or deletion, "keys")
         elif span.start < count:
             self._editor.buffer.select(text_map.extent_of(span.start).start)
             self._type(f"{right} ", "keys")
@@ -135,16 +141,20 @@ class Lecturer:
             self._mend(span, right, 1)
 
 
-def corrected(window: MainWindow, talks: list[Example], home: str) -> Counter[str]:
+def correct_talks(window: MainWindow, talks: list[Example], home: str) -> Counter[str]:
+    """Open and correct each talk, and return the counts of all."""
     counts = Counter()
     for talk in talks:
-        voted = punctuate(replace(talk.words, tuning=Tuning(), recording=None))
-        (path := Path(home, f"{talk.name}.pausemark")).write_bytes(to_document(voted))
+        punctuated = punctuate(replace(talk.words, tuning=Tuning(), recording=None))
+        path = Path(home, f"{talk.name}.pausemark")
+        path.write_bytes(to_document(punctuated))
         window.opener.open([path])
         while not window.editor:
             QApplication.processEvents()
         lecturer = Lecturer(window.editor, talk.reference.read_text("utf-8"), counts)
-        counts.update(listening=playback_seconds(plan_playback(voted.words)), length=voted.duration)
+        counts.update(
+            listening=playback_seconds(plan_playback(punctuated.words)), length=punctuated.duration
+        )
         wrong = lecturer.wrong_content_words()
         lecturer.review()
         counts.update(wrong=wrong, mended=wrong - lecturer.wrong_content_words())
@@ -158,10 +168,8 @@ def main() -> None:
     parser.add_argument("--unranked", action="store_true")
     options = parser.parse_args()
     if options.unranked:
-        THOROUGHNESS["usual"], places.find_uncertain_terms = (
-            Thoroughness("", 0.03, 0.05, 0.85),
-            lambda _: [],
-        )
+        THOROUGHNESS["usual"] = Thoroughness("", 0.03, 0.05, 0.85)
+        places.find_uncertain_terms = lambda _: []
     sets = {name: dev.load(options.data, name) for name in ("talks", "courses", "classroom")}
     dev.print_head(
         [
@@ -177,16 +185,25 @@ def main() -> None:
     )
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(fresh_environment(home))
-        app, window = QApplication([]), MainWindow()
+        app = QApplication([])
+        window = MainWindow()
         window.show()
         for name, talks in sets.items():
-            own = corrected(window, talks, home)
+            counts = correct_talks(window, talks, home)
             keys = (
-                f"{(own['keys'] + more) / own['characters']:.2f}" for more in (0, own["other keys"])
+                f"{(counts['keys'] + more) / counts['characters']:.2f}"
+                for more in (0, counts["other keys"])
             )
-            errors, listening = own["errors"] / own["stops"], 100 * own["listening"] / own["length"]
+            errors = counts["errors"] / counts["stops"]
+            listening = 100 * counts["listening"] / counts["length"]
             dev.print_row(
-                name, own["stops"], f"{errors:.2f}", own["wrong"], own["mended"], *keys, listening
+                name,
+                counts["stops"],
+                f"{errors:.2f}",
+                counts["wrong"],
+                counts["mended"],
+                *keys,
+                listening,
             )
         window.shut_down()
         app.quit()

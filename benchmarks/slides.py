@@ -1,4 +1,4 @@
-"""What slides mend, given with the recording and added after recognition.
+"""This measures what slides mend, given with the recording or added after recognition.
 
 The slides in slides_written/ are model-written, from each lecture's subject and opening lines.
 """
@@ -20,7 +20,7 @@ SLIDES = sorted(Path(__file__).with_name("slides_written").glob("*.md"))
 
 
 @cache
-def heard(recording: Path, slides: Path | None) -> Transcript:
+def transcribe(recording: Path, slides: Path | None) -> Transcript:
     options = ["--language", "en", "-f", "json", *(["--slides", slides] if slides else [])]
     return parse(
         subprocess.check_output([*dev.PAUSEMARK, "transcribe", recording, *options])
@@ -31,24 +31,22 @@ def main() -> None:
     data = dev.arguments(__doc__).parse_args().data
     folders = (data / "dev" / name for name in ("talks", "courses"))
     recordings = {path.stem: path for folder in folders for path in dev.recordings_in(folder)}
-    ways = {
-        "None": lambda path, own, other: heard(path, None),
-        "Their own": lambda path, own, other: heard(path, own),
-        "Their own, afterwards": lambda path, own, other: with_terms(
-            heard(path, None), slide_terms([own])
+    trials = {
+        "None": lambda path, deck, other_deck: transcribe(path, None),
+        "Their own": lambda path, deck, other_deck: transcribe(path, deck),
+        "Their own, afterwards": lambda path, deck, other_deck: with_terms(
+            transcribe(path, None), slide_terms([deck])
         ),
-        "Another lecture's": lambda path, own, other: heard(path, other),
+        "Another lecture's": lambda path, deck, other_deck: transcribe(path, other_deck),
     }
     dev.print_head(["Slides", "Terms said", "Wrong", "Words missed, %"])
-    for title, way in ways.items():
+    for title, run_trial in trials.items():
         counts = Counter()
-        for own, other in zip(SLIDES, [*SLIDES[1:], SLIDES[0]], strict=True):
-            recording, terms = (
-                recordings[own.stem],
-                set(normalise_text(" ".join(slide_terms([own])))),
-            )
+        for deck, other_deck in zip(SLIDES, [*SLIDES[1:], SLIDES[0]], strict=True):
+            recording = recordings[deck.stem]
+            terms = set(normalise_text(" ".join(slide_terms([deck]))))
             reference = normalise_text(recording.with_suffix(".ref.txt").read_text("utf-8"))
-            words = normalise_text(as_prose(way(recording, own, other)))
+            words = normalise_text(as_prose(run_trial(recording, deck, other_deck)))
             said = Counter(word for word in reference if word in terms)
             counts += count_errors(reference, words)
             counts.update(said=said.total(), wrong=(said - Counter(words)).total())

@@ -6,10 +6,9 @@ from typing import NamedTuple
 from audio.store.speech_models import SpeechModel
 from core.settings.preset import Preset
 
-# See `Pass.keep_ratios`.
+# See `Pass.keep_ratios`. Turbo has none, since merging would cost it its lead over Parakeet.
 BASE_KEEP_RATIOS = (0.88, 0.85, 0.8, 0.75, 0.7, 0.65, 0.5)
 SMALL_KEEP_RATIOS = (0.9, 0.85, 0.8, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.55, 0.5, 0.5, 0.5)
-TURBO_KEEP_RATIOS = (0.85, 0.7, 0.55, 0.5, 0.5)
 
 
 class Pass(NamedTuple):

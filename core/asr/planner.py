@@ -19,7 +19,7 @@ from audio.store.speech_models import (
 )
 from core.asr import model_registry
 from core.asr.job import Job
-from core.asr.plan import BASE_KEEP_RATIOS, SMALL_KEEP_RATIOS, TURBO_KEEP_RATIOS, Pass, Plan
+from core.asr.plan import BASE_KEEP_RATIOS, SMALL_KEEP_RATIOS, Pass, Plan
 from core.base.errors import InputError
 from core.settings.preset import Preset
 from core.settings.store import get_settings
@@ -36,7 +36,7 @@ def whisper_plan(preset: Preset) -> Plan:
         Preset.QUICK: (Pass(base, BASE_KEEP_RATIOS),),
         Preset.STANDARD: (Pass(base, BASE_KEEP_RATIOS), Pass(small, SMALL_KEEP_RATIOS)),
         Preset.CAREFUL: (Pass(base), Pass(small)),
-        Preset.BEST: (Pass(base, BASE_KEEP_RATIOS), Pass(turbo, TURBO_KEEP_RATIOS)),
+        Preset.BEST: (Pass(base, BASE_KEEP_RATIOS), Pass(turbo)),
     }
     return Plan(passes_by_preset[preset], preset, fallback=base)
 
@@ -48,7 +48,7 @@ def plan_beginning_with(model: SpeechModel, preset: Preset) -> Plan:
     plan = replace(plan_for_named_model(model), preset=preset)
     if model.kind == PARAKEET_KIND and preset == Preset.BEST:
         turbo = model_from_spec(WHISPER_TURBO)
-        return replace(plan, passes=(Pass(model), Pass(turbo, TURBO_KEEP_RATIOS)))
+        return replace(plan, passes=(Pass(model), Pass(turbo)))
     return plan
 
 
