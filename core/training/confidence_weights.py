@@ -11,10 +11,11 @@ from sklearn.linear_model import LogisticRegression
 from audio.recogniser import RecognisedWord
 from audio.store.model_specs import PARAKEET, PARAKEET_LANGUAGES, WHISPER_TURBO
 from audio.store.speech_models import model_from_spec
+from core.asr.decoding import sentence_end_odds
 from core.asr.decoding.combination import choose_words
 from core.asr.decoding.confidence import WordEvidence, add_neighbour_features, gather_evidence
 from core.asr.decoding.hypotheses import normalise_words
-from core.asr.decoding.weights import Features, find_weight_group, load_word_weights
+from core.asr.decoding.weights import Features, load_word_weights
 from core.asr.plan import Pass
 from core.asr.planner import whisper_plan
 from core.base.errors import InputError
@@ -23,6 +24,7 @@ from core.settings.preset import Preset
 from core.training.combination_weights import TOO_EASY, LabelledSlot, fit_combination, label_slots
 from core.training.examples import load_examples
 from core.training.hypotheses import RecordingHypotheses, Report, load_hypotheses
+from core.training.sentence_end_weights import fit_end_maps, label_raw_draft
 from core.training.word_errors import find_corrections, normalise_text
 
 HypothesesBySet = dict[str, list[RecordingHypotheses]]  # by the set's name, or by its language
@@ -163,15 +165,22 @@ def fit_parakeet_confidence(
 def _add_parakeet_weights(
     stored: dict[str, Any], folder: Path, cache_folder: Path, report: Report
 ) -> None:
-    """Add Parakeet's weights to both groups: newly fitted if that can be done, or as they were."""
-    sets = load_parakeet_sets(folder, cache_folder, report) if PARAKEET.is_installed else {}
-    recordings = [recording for members in sets.values() for recording in members]
-    for language, group in (("en", stored), ("other", stored["other languages"])):
-        if recordings:
-            weights = fit_parakeet_confidence(recordings, for_english=language == "en")
-        else:
-            weights = find_weight_group(language)["confidence"]["parakeet"]
-        group["confidence"]["parakeet"] = weights
+    """Add Parakeet's weights: newly fitted if it is installed, or else as they were."""
+    if PARAKEET.is_installed:
+        sets = load_parakeet_sets(folder, cache_folder, report)
+        recordings = [recording for members in sets.values() for recording in members]
+        english = fit_parakeet_confidence(recordings, for_english=True)
+        others = fit_parakeet_confidence(recordings, for_english=False)
+        # The live classes' references leave out too much to judge sentence ends by.
+        end_maps = fit_end_maps(list(map(label_raw_draft, sets["talks"] + sets["courses"])))
+    else:
+        current = load_word_weights()
+        english = current["confidence"]["parakeet"]
+        others = current["other languages"]["confidence"]["parakeet"]
+        end_maps = current[sentence_end_odds.WEIGHTS_KEY]
+    stored["confidence"]["parakeet"] = english
+    stored["other languages"]["confidence"]["parakeet"] = others
+    stored[sentence_end_odds.WEIGHTS_KEY] = end_maps
 
 
 def write_word_weights(

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from audio.dsp.chunking import split_into_chunks
 from audio.io.recording import Recording
 from audio.io.side_channel import add_side_channels
 from audio.recogniser import RecognisedWord, Recogniser
-from audio.recognisers.fallbacks import Hypothesis
+from audio.recognisers.fallbacks import Hypothesis, align_to_recording
 from audio.store import speech_models
 from audio.store.speech_models import SpeechModel
 from core.asr.decoding.cascade import Cascade, Stage
@@ -33,8 +33,16 @@ class RecordingHypotheses:
 
     name: str
     language: str
-    reference: str
+    reference_path: Path
     chunks: list[list[Hypothesis]]  # for each chunk with speech, the hypothesis of each pass
+    timed_draft: list[
+        Hypothesis
+    ]  # the first pass's again, on the recording's clock and with pauses
+
+    @property
+    def reference(self) -> str:
+        """This is the text that was really said."""
+        return self.reference_path.read_text("utf-8")
 
     @property
     def fold_key(self) -> str:
@@ -62,9 +70,10 @@ def _build_cascade(plan: Sequence[Pass], language: str) -> Cascade:
     return Cascade(stages, language, hotwords=(), dereverberates=True)
 
 
-def _decode_recording(path: Path, cascade: Cascade) -> list[list[Hypothesis]]:
-    """Return the hypothesis of each pass, for each chunk with speech."""
+def _decode_recording(path: Path, cascade: Cascade) -> dict[str, Any]:
+    """Return the `chunks` and the `timed_draft` of a recording's `RecordingHypotheses`."""
     chunks = []
+    timed_draft = []
     previous_text = ""
     with Recording(path) as recording:
         for raw_chunk in add_side_channels(split_into_chunks(recording.blocks()), recording):
@@ -74,8 +83,11 @@ def _decode_recording(path: Path, cascade: Cascade) -> list[list[Hypothesis]]:
                 if cascade.has_second_pass:
                     hypotheses.append(cascade.decode_second_pass(chunk, draft, previous_text))
                 chunks.append(hypotheses)
+                timed_draft.append(
+                    align_to_recording(draft.hearing, replace(chunk, voiced=draft.voiced))
+                )
             previous_text = draft.text
-    return chunks
+    return {"chunks": chunks, "timed_draft": timed_draft}
 
 
 def _parse_word(fields: dict[str, Any]) -> RecognisedWord:
@@ -83,14 +95,19 @@ def _parse_word(fields: dict[str, Any]) -> RecognisedWord:
     return RecognisedWord(**fields | tuples)
 
 
-def _read_cached(path: Path) -> list[list[Hypothesis]]:
-    return [
-        [
-            Hypothesis(list(map(_parse_word, stored["words"])), stored["troubles"])
-            for stored in chunk
-        ]
-        for chunk in json.loads(path.read_bytes())
-    ]
+def _parse_hypothesis(stored: dict[str, Any]) -> Hypothesis:
+    return Hypothesis([_parse_word(fields) for fields in stored["words"]], stored["troubles"])
+
+
+def _read_cached(cache_file: Path, recording: Path, language: str) -> RecordingHypotheses:
+    stored = json.loads(cache_file.read_bytes())
+    return RecordingHypotheses(
+        name=recording.stem,
+        language=language,
+        reference_path=recording.with_suffix(REFERENCE_SUFFIX),
+        chunks=[list(map(_parse_hypothesis, chunk)) for chunk in stored["chunks"]],
+        timed_draft=list(map(_parse_hypothesis, stored["timed_draft"])),
+    )
 
 
 def load_hypotheses(
@@ -119,12 +136,4 @@ def load_hypotheses(
 
         with ThreadPoolExecutor(speech_models.usable_cores()) as pool:
             list(pool.map(decode_into_cache, undecoded))
-    return [
-        RecordingHypotheses(
-            name=path.stem,
-            language=language,
-            reference=path.with_suffix(REFERENCE_SUFFIX).read_text("utf-8"),
-            chunks=_read_cached(cache_file),
-        )
-        for path, cache_file in cache_files.items()
-    ]
+    return [_read_cached(cache_file, path, language) for path, cache_file in cache_files.items()]

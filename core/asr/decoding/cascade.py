@@ -264,15 +264,16 @@ class Cascade:
 
     def _find_calibration_weights(self, words: Sequence[RecognisedWord]) -> Weights:
         """Return the weights for the first recogniser's words alone."""
-        weights: Weights
         if is_from_parakeet(words):
-            weights = find_weight_group(self._language)["confidence"]["parakeet"]
+            family = "parakeet"
+            group = find_weight_group(self._language)
         elif self._first_recogniser.can_derail:
+            family = "whisper"
             group = find_weight_group(self._language, self._stages[0].name)
-            weights = group["confidence"]["whisper"]
-        else:  # Vosk's were fitted on English alone
-            weights = find_weight_group("en")["confidence"]["vosk"]
-        return weights
+        else:
+            family = "vosk"
+            group = find_weight_group("en")  # it was fitted on no other language
+        return dict(group["confidence"][family])
 
 
 def _order_times(words: list[RecognisedWord]) -> None:

@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 from audio.dsp.dereverberation import WpeFilter
 from audio.recogniser import RecognisedWord
 from audio.recognisers.fallbacks import Hypothesis
+from core.asr.decoding.confidence import is_from_parakeet
 from core.asr.decoding.confusion_network import (
     ConfusionNetwork,
     build_confusion_network,
     join_words,
 )
 from core.asr.decoding.n_best import filter_alternatives
+from core.asr.decoding.sentence_end_odds import rescale_end_odds
 from core.asr.numerals import write_clock_times, write_percent_signs
 from core.transcript.model import Word
 from models.text import is_unspaced, needs_space, split_mark
@@ -40,9 +42,16 @@ class Draft(NamedTuple):
 
 
 def normalise_words(hypothesis: Hypothesis, language: str) -> list[RecognisedWord]:
-    """Return the words with usable alternatives, and in English with colons in times of day."""
+    """Return the words with usable alternatives.
+
+    In English, times of day also get their colons, and Parakeet's odds are rescaled.
+    """
     words = filter_alternatives(hypothesis.words, language)
-    return write_clock_times(words) if language == "en" else words
+    if language != "en":
+        return words
+    if is_from_parakeet(words):
+        words = rescale_end_odds(words)
+    return write_clock_times(words)
 
 
 def align_hypotheses(draft: Hypothesis, second: Hypothesis, language: str) -> ConfusionNetwork:

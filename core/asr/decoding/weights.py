@@ -7,8 +7,9 @@
   from two combined hypotheses, and under "whisper", "parakeet" or "vosk" those for one alone.
 
 The file's top level is the group for English, and "other languages" is the group for the rest,
-where the smaller Whisper models are far weaker. Both were fitted on Whisper base and small. Under
-"models", a model may have two such groups of its own.
+where the smaller Whisper models are far weaker. Their combination was fitted on Whisper base and
+small. Under "models", a model may have two such groups of its own. The file also has the weights
+of `sentence_end_odds`.
 """
 
 import json

@@ -13,7 +13,7 @@ from audio.recognisers.hotwords import spelling_key
 from audio.samples import SAMPLE_RATE
 from audio.store import speech_models
 from core.asr.decoding.cascade import Cascade, Stage, is_clear
-from core.asr.decoding.hypotheses import Draft
+from core.asr.decoding.hypotheses import Draft, normalise_words
 from tests import real_models
 from tests.helpers import pausemark
 from tests.sounds import noise, opening, silence, talk, write
@@ -106,3 +106,13 @@ def test_parakeets_confidence_heeds_its_entropy_and_only_doubts_keep_alternative
     unsure = calibrate(0.6, 1.0)
     assert sure.confidence > scattered.confidence > 0.9 > unsure.confidence
     assert (sure.runners_up, unsure.runners_up) == ((), ("rain",))
+
+
+def test_only_parakeets_english_odds_of_an_end_are_tempered_and_most_at_a_chunks_end():
+    def normalise_odds(entropy, language):
+        word = replace(parakeet_word("done.", 0, entropy=entropy), end_odds=6.0)
+        return [word.end_odds for word in normalise_words(Hypothesis([word, word]), language)]
+
+    within, at_end = normalise_odds(0.1, "en")
+    assert 6 > within > at_end > 0
+    assert normalise_odds(None, "en") == normalise_odds(0.1, "de") == [6, 6]
