@@ -463,7 +463,7 @@ RELEASED_NAMES: dict[str, dict[str, str]] = {
         "with_own_spellings": "core.asr.spellings:correct_from_sure_words",
     },
     "core.hearing.spoken_language": {
-        "spoken_language": "core.asr.language.identification",
+        "spoken_language": "core.asr.language.identification:identify_spoken_language",
     },
     "core.hearing.weighing": {
         "WEIGHTS_FILE": "core.asr.decoding.weights",

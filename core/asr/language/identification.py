@@ -77,7 +77,7 @@ def _is_accented_english(excerpts: Sequence[Samples], english: Recogniser, pool:
     return len(confidences) > speech_s and fmean(confidences) > _ACCENT_CONFIDENCE
 
 
-def spoken_language(
+def identify_spoken_language(
     recording: Recording,
     chances_in: LanguageIdentifier,
     pool: Executor,

@@ -18,7 +18,7 @@ from audio.store.speech_models import (
 from core.asr import model_manager, planner
 from core.asr.job import Job
 from core.asr.language.drift import identify_text
-from core.asr.language.identification import LanguageIdentifier, spoken_language
+from core.asr.language.identification import LanguageIdentifier, identify_spoken_language
 from core.asr.plan import Plan
 from core.asr.worker.model_cache import ModelCache
 from core.base.errors import InputError
@@ -124,7 +124,7 @@ def settle_language(job: Job, recording: Recording, models: ModelCache) -> Plann
         return PlannedJob(job, (_WITHOUT_BASE,))
 
     with Recording(job.path, recording.track, recording.more_tracks) as sampled:
-        language = spoken_language(
+        language = identify_spoken_language(
             sampled,
             cast(WhisperRecogniser, whisper).language_chances,
             models.pool(identifier),
