@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from audio.samples import SAMPLE_RATE
+from audio.store.model_specs import PARAKEET
 from audio.store.speech_models import LABEL_FILE
 from core import VERSION
 from tests import real_models, toy_models
@@ -23,6 +24,16 @@ from tests.helpers import (
 from tests.sounds import talk, write
 
 
+@pytest.mark.usefixtures("fresh_workers")
+def test_the_real_default_model_transcribes_the_sample_with_nothing_to_warn_of():
+    toy_models.install(PARAKEET, real_models.parakeet())
+    out, err = pausemark("transcribe", SAMPLE)
+    assert word_errors(SAMPLE_TEXT, out) < 0.04
+    assert out.endswith("\nThank you for listening.\n")
+    assert err == ""
+
+
+@pytest.mark.usefixtures("without_parakeet")  # the stored confidences are Whisper's
 def test_transcribe_then_export_the_saved_document(tmp_path):
     (tmp_path / "terms.txt").write_text("program => programme\n")
     out, err = pausemark(

@@ -15,7 +15,7 @@ import pytest
 
 from audio.errors import AudioError
 from audio.io.recording import Recording
-from audio.store.model_specs import WHISPER_BASE, WHISPER_SMALL
+from audio.store.model_specs import PARAKEET, WHISPER_BASE, WHISPER_SMALL
 from core.importers.readers import read
 from tests import real_models, sounds, toy_models
 from tests.helpers import COMMAND, word_errors
@@ -128,6 +128,7 @@ def results(tmp_path_factory):
     def run_queue(is_real):
         folder = tmp_path_factory.mktemp("recordings")
         models = toy_models.lay_out(folder / "models")
+        shutil.rmtree(models / PARAKEET.folder_name)  # so that the Whispers, real or toy, serve
         if is_real:
             toy_models.install(WHISPER_BASE, real_models.tiny(), models)
             toy_models.install(WHISPER_SMALL, real_models.base(), models)
