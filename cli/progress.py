@@ -77,4 +77,4 @@ class TerminalHost(ProgressBars):
         if reason:
             self._has_suggested_best = True
             cost = describe_cost_of_best(done.words.duration)
-            say(f"{reason}; --best makes far fewer errors ({cost})")
+            say(f"{reason}; --best makes fewer errors ({cost})")

@@ -222,7 +222,7 @@ class Commands:
         reason = self._reasons_for_best.pop(talk)
         cost = describe_cost_of_best(talk.transcript.duration)
         self._banner.offer(
-            f"{reason}. The best speech model makes far fewer errors ({cost})",
+            f"{reason}. The best speech model makes fewer errors ({cost})",
             {"Use the Best Model": partial(self._session.queue.transcribe_with_best, talk)},
         )
 

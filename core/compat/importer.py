@@ -1,7 +1,8 @@
 """An import hook that serves the released names of `table`, each when it is first asked for.
 
-A released module that is gone is imported as an empty module. One that still exists is imported as
-usual. Either gets a module-level `__getattr__` (PEP 562) that looks missing names up in the table.
+Importing a released module that is gone imports the modules that its names went to. One that still
+exists is imported as usual. Either gets a module-level `__getattr__` (PEP 562) that looks missing
+names up in the table.
 """
 
 import sys
@@ -46,6 +47,9 @@ class _ReleasedModuleLoader(Loader):
             module.__spec__.loader = self._source_loader
             module.__loader__ = self._source_loader
             self._source_loader.exec_module(module)
+        else:  # a missing extra, such as torch, fails this import, as it did in the release
+            for new_place in RELEASED_NAMES.get(module.__name__, {}).values():
+                import_module(new_place.partition(":")[0])
         vars(module)["__getattr__"] = partial(_find_released_name, module)
 
 

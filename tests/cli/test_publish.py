@@ -80,7 +80,8 @@ def test_a_second_run_touches_only_what_changed_even_after_a_move(course, tmp_pa
     _, err = pausemark("publish", course, "-d", site, "--quick", status=1)
     assert re.search("left out: .*Lecture 4.mp4: not a sound or video file", err)
     assert "Good morning" in (site / "files/lecture-1.srt").read_text("utf-8")
-    assert len(list(site.glob("files/*.m4a"))) == 1  # two talks have the same recording
+    copies = sorted(path.name for path in site.glob("files/*.m4a"))
+    assert copies == ["lecture-1.m4a", "lecture-2.m4a"]  # talks 2 and 3 have the same recording
     assert not [n for n in state_of(site) if str(tmp_path).encode() in (site / n).read_bytes()]
     (course / "Lecture 4.mp4").unlink()
     (site / "mine.txt").write_text("kept")
@@ -95,7 +96,7 @@ def test_a_second_run_touches_only_what_changed_even_after_a_move(course, tmp_pa
     after = state_of(site)
     assert "Good evening" in (site / "lecture-2.html").read_text("utf-8")
     assert not [name for name in after if "lecture-3" in name]
-    for name in ("mine.txt", "lecture-1.html", "files/lecture-2.opus"):
+    for name in ("mine.txt", "lecture-1.html", "files/lecture-2.m4a"):
         assert after[name] == before[name]
     check_is_whole(site)
 

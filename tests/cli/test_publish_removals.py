@@ -206,8 +206,8 @@ def test_a_site_takes_one_run_at_a_time(course, site, monkeypatch):
 
 def test_a_killed_writers_leftover_goes_and_a_live_writers_stays(tmp_path):
     script = (
-        "import pathlib, sys; from core.base.files import replacing\n"
-        "with replacing(pathlib.Path(sys.argv[1])): print(flush=True); input()"
+        "import pathlib, sys; from core.base.files import replacing_atomically\n"
+        "with replacing_atomically(pathlib.Path(sys.argv[1])): print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script, tmp_path / "a"], **pipes) as writer:

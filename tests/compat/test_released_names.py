@@ -3,6 +3,8 @@
 import inspect
 import pkgutil
 import re
+import subprocess
+import sys
 from importlib.util import find_spec
 from inspect import Parameter
 from pathlib import Path
@@ -74,3 +76,19 @@ def test_the_released_names_of_the_networks_training_work_too():
 def test_a_changed_signature_is_noticed(released):
     with pytest.raises(TypeError):
         check_signature(lambda text, size=0: None, released)
+
+
+def test_a_program_may_import_one_package_alone_and_gets_the_same_objects():
+    script = """
+import sys
+from audio.signal import *
+import audio.samples
+assert RATE is audio.samples.SAMPLE_RATE and "models" not in sys.modules
+sys.modules["num2words"] = None
+try:
+    import models.neural.batches
+except ModuleNotFoundError as error:
+    sys.exit(error.name != "num2words")
+sys.exit("an extra that is missing did not fail the import")
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=LISTING.parents[2], check=True)

@@ -15,7 +15,7 @@ import pytest
 
 from audio.errors import AudioError
 from audio.io.recording import Recording
-from audio.store.model_specs import PARAKEET, WHISPER_BASE, WHISPER_SMALL
+from audio.store.model_specs import PARAKEET, WHISPER_BASE
 from core.importers.readers import read
 from tests import real_models, sounds, toy_models
 from tests.helpers import COMMAND, word_errors
@@ -108,7 +108,7 @@ REFUSED = {
 }
 
 
-FOR_WHISPER = {
+FOR_REAL_MODELS = {
     "phone.wav",
     "noise-channel.wav",
     "surround.wav",
@@ -128,11 +128,10 @@ def results(tmp_path_factory):
     def run_queue(is_real):
         folder = tmp_path_factory.mktemp("recordings")
         models = toy_models.lay_out(folder / "models")
-        shutil.rmtree(models / PARAKEET.folder_name)  # so that the Whispers, real or toy, serve
         if is_real:
             toy_models.install(WHISPER_BASE, real_models.tiny(), models)
-            toy_models.install(WHISPER_SMALL, real_models.base(), models)
-        names = [name for name in makers if (name in FOR_WHISPER) == is_real]
+            toy_models.install(PARAKEET, real_models.parakeet(), models)
+        names = [name for name in makers if (name in FOR_REAL_MODELS) == is_real]
         for name in names:
             makers[name](folder / name, opening())
         command = [*COMMAND, "transcribe", *names, "-d", "out", "-f", "txt,json"]
@@ -142,7 +141,7 @@ def results(tmp_path_factory):
         return folder, done.stderr.splitlines()
 
     def result(name):
-        folder, lines = run_queue(name in FOR_WHISPER)
+        folder, lines = run_queue(name in FOR_REAL_MODELS)
         messages = [line for line in lines if line.startswith(f"pausemark: {name}: ")]
         return (folder / "out" / name).with_suffix(".txt"), messages
 
