@@ -150,21 +150,23 @@ class Protections:
     def _remembered(self, lecture: Lecture) -> Protection:
         """Gather the talk's protection.
 
-        A talk that the site does not know with these files may be one that it knows otherwise:
-        renamed, replaced or copied. So it inherits from any that had its files or its name.
+        The site may know the talk under other keys too, since a renaming or a lost or restored
+        record can change its slug, even back to one that it had before. So it always takes over
+        each protection that no talk claims and that had its files or its name. From another talk
+        of the course it inherits only for files that are new to it, as a copy does.
         """
         stored = self._site.protections
         contents = _contents(lecture)
         name = _name_signature(lecture)
         found = stored.get(key_of(lecture), Protection())
         new_contents = set(contents) - set(found.contents)
-        if new_contents or not contents:
-            for key, other in stored.items():
-                is_unclaimed = key not in self._claimed_keys
-                if new_contents & set(other.contents) or (is_unclaimed and other.name == name):
+        for key, other in stored.items():
+            if key in self._claimed_keys:
+                if new_contents.intersection(other.contents):
                     found = _merge(found, other)
-                    if is_unclaimed:
-                        self._absorbed_keys.add(key)
+            elif other.name == name or set(contents).intersection(other.contents):
+                found = _merge(found, other)
+                self._absorbed_keys.add(key)
         return replace(
             found,
             name=name,

@@ -432,6 +432,26 @@ def test_a_cut_in_a_document_that_strayed_from_its_recording_takes_the_page_offl
     assert any("offline" in message for message in report.left_out), report.left_out
 
 
+def test_a_held_talk_that_returns_to_an_earlier_slug_stays_held(tmp_path):
+    world = World(tmp_path, seed=0)
+    talk = world.talks[0]
+    files = [talk.recording, talk.document, talk.slides]
+    copies = [Path(shutil.copy(path, path.with_stem("copy"))) for path in files]
+    world.publish(is_zipped=False)()  # the site now knows these files under two slugs
+    for path in copies:
+        path.rename(tmp_path / "away" / path.name)
+    world.hold(talk)
+    world.publish(is_zipped=False)()
+    chosen = world.as_chosen_now()
+    for path, copy in zip(files, copies, strict=True):
+        path.unlink()
+        (tmp_path / "away" / copy.name).rename(copy)
+    world.lose_record(talk)
+    report = world.publish(is_zipped=False)()
+    world.check(chosen)
+    assert any("would put back online" in message for message in report.left_out)
+
+
 @pytest.mark.skipif(
     not {"PAUSEMARK_STEPS_FOR", "PAUSEMARK_SEED"} & os.environ.keys(), reason="it runs on request"
 )
