@@ -14,7 +14,7 @@ from audio.dsp.chunking import split_into_chunks
 from audio.io.recording import Recording
 from audio.recognisers.fastconformer.conversion import convert_parakeet
 from audio.recognisers.fastconformer.parakeet import ParakeetRecogniser
-from audio.recognisers.fastconformer.search import Search
+from audio.recognisers.fastconformer.search import TransducerSearch
 from audio.samples import SAMPLE_RATE, Samples
 
 
@@ -33,7 +33,9 @@ def decode_with_our_engine(model_folder: Path, samples: Samples) -> list[int]:
         convert_parakeet(model_folder, Path(converted), lambda: None, exact=True)
         parakeet = ParakeetRecogniser(Path(converted))
     frames = parakeet.encode(samples)
-    search = Search(parakeet.transducer, parakeet.vocabulary, frames, np.zeros(0, np.intp))
+    search = TransducerSearch(
+        parakeet.transducer, parakeet.vocabulary, frames, np.zeros(0, np.intp)
+    )
     return list(search.best_path().tokens)
 
 

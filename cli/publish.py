@@ -15,7 +15,7 @@ from core.course.comparing import Comparison, TalkChange
 from core.course.record import Course, Lecture
 from core.course.site.build import Report
 from core.course.site.claiming import OtherCourseError
-from core.course.site.plan import Plan, Request, TalkPlan, size_cautions, size_text
+from core.course.site.plan import Request, SitePlan, TalkPlan, size_cautions, size_text
 from core.course.site.planning import REPLACED, WOULD_EXPOSE, Planner
 from core.course.site.publishing import bring_up_to_date, publish
 from core.course.store import (
@@ -89,7 +89,7 @@ def _describe(talk: TalkPlan) -> str:
     return "; ".join(filter(None, (", ".join(facts), restores, _with_advice(talk.note))))
 
 
-def _print(plan: Plan) -> None:
+def _print(plan: SitePlan) -> None:
     for talk in plan.talks:
         name = f" ({talk.lecture.name})" if talk.lecture.id else ""
         print(printable(f"{talk.step.value:<16}{talk.title}{name}: {_describe(talk)}"))
@@ -136,7 +136,7 @@ class _Publisher:
                 choice = f"{taken.name} is taken for its words; --language chooses others"
                 say(f"{lecture.name}: {choice}")
 
-    def plan(self, planner: Planner) -> Plan:
+    def plan(self, planner: Planner) -> SitePlan:
         is_recorded = not self._options.dry_run
         course = with_digests(self.comparison.course, planner.progress, is_recorded)
         self.comparison = replace(self.comparison, course=course)
@@ -145,7 +145,7 @@ class _Publisher:
         except OtherCourseError as error:
             raise InputError(f"{error}; choose another folder, or give --take-over") from error
 
-    def publish(self, plan: Plan, planner: Planner) -> Report:
+    def publish(self, plan: SitePlan, planner: Planner) -> Report:
         return publish(plan, planner, self._unsaved)
 
     def _terms(self, lecture: Lecture) -> tuple[str, ...]:
@@ -236,8 +236,8 @@ def _request(options: Namespace, course: Course) -> Request:
 
 
 def _transcribe_and_plan_again(
-    publisher: _Publisher, plan: Plan, unheard: list[TalkPlan], planner: Planner
-) -> Plan:
+    publisher: _Publisher, plan: SitePlan, unheard: list[TalkPlan], planner: Planner
+) -> SitePlan:
     request = plan.request
     if plan.removes_something:  # that must not wait for hours of recognition
         first = publisher.publish(plan, planner)

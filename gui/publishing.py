@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from core.base.errors import explain_error
 from core.course.site.build import Report
-from core.course.site.plan import Plan, size_text
+from core.course.site.plan import SitePlan, size_text
 from core.course.store import open_course
 from core.session.publication import Publication
 from core.session.session import Session
@@ -65,7 +65,7 @@ def _plan_and_publish(window: QWidget, session: Session, folder: Path, banner: B
         banner.show_message(_STOPPED, topic=_BANNER_TOPIC)
 
 
-def _ask_for_plan(window: QWidget, publication: Publication) -> Plan | None:
+def _ask_for_plan(window: QWidget, publication: Publication) -> SitePlan | None:
     """Return the plan that the user accepts, or None for Cancel."""
     dialog = PublishDialog(window, publication)
     plan = dialog.plan if dialog.exec() else None
@@ -73,7 +73,7 @@ def _ask_for_plan(window: QWidget, publication: Publication) -> Plan | None:
     return plan
 
 
-def _show_outcome(window: QWidget, banner: Banner, plan: Plan, report: Report) -> None:
+def _show_outcome(window: QWidget, banner: Banner, plan: SitePlan, report: Report) -> None:
     request = plan.request
     summary = f"Published {format_count(report.published, 'talk')} to {request.site}"
     if report.is_packed and request.zip_file:
@@ -91,13 +91,13 @@ def _show_outcome(window: QWidget, banner: Banner, plan: Plan, report: Report) -
         banner.show_briefly(summary, actions)
 
 
-def _list_new_cautions(plan: Plan, report: Report) -> list[str]:
+def _list_new_cautions(plan: SitePlan, report: Report) -> list[str]:
     """Return the report's cautions, but for those that the plan showed beside a file."""
     notes = [file.note for talk in plan.talks for file in talk.files if file.note]
     return [caution for caution in report.cautions if not any(note in caution for note in notes)]
 
 
-def _list_actions(plan: Plan, report: Report) -> Actions:
+def _list_actions(plan: SitePlan, report: Report) -> Actions:
     """Return the buttons that lead to what was written."""
     request = plan.request
     actions = {}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from audio.store.speech_models import SpeechModel
-from core.asr.plan import Plan
+from core.asr.plan import RecognitionPlan
 from core.transcript.model import Word
 
 Turn = tuple[int, int, bool]  # its first word's index, its speaker, and whether it is in doubt
@@ -20,7 +20,7 @@ class Job:
 
     number: int
     path: Path
-    plan: Plan
+    plan: RecognitionPlan
     language: str | None = None  # None leaves it to the plan's model
     finds_language: bool = False  # `language` is only assumed, and the plan changes with it
     variant: str = ""  # of Traditional Chinese: one of core.transcript.languages.VARIANTS

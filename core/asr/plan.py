@@ -22,7 +22,7 @@ class Pass(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class RecognitionPlan:
     """A plan is a plain value, which `core.asr.planner` makes and a job carries to the worker.
 
     Its models need not be installed yet.

@@ -19,7 +19,7 @@ from audio.store.speech_models import (
 )
 from core.asr import model_registry
 from core.asr.job import Job
-from core.asr.plan import BASE_KEEP_RATIOS, SMALL_KEEP_RATIOS, Pass, Plan
+from core.asr.plan import BASE_KEEP_RATIOS, SMALL_KEEP_RATIOS, Pass, RecognitionPlan
 from core.base.errors import InputError
 from core.settings.preset import Preset
 from core.settings.store import get_settings
@@ -27,7 +27,7 @@ from core.settings.store import get_settings
 logger = logging.getLogger(__name__)
 
 
-def whisper_plan(preset: Preset) -> Plan:
+def whisper_plan(preset: Preset) -> RecognitionPlan:
     """Return the preset's plan in which Whisper base makes the draft."""
     base = default_model()
     small = model_from_spec(WHISPER_SMALL)
@@ -38,10 +38,10 @@ def whisper_plan(preset: Preset) -> Plan:
         Preset.CAREFUL: (Pass(base), Pass(small)),
         Preset.BEST: (Pass(base, BASE_KEEP_RATIOS), Pass(turbo)),
     }
-    return Plan(passes_by_preset[preset], preset, fallback=base)
+    return RecognitionPlan(passes_by_preset[preset], preset, fallback=base)
 
 
-def plan_beginning_with(model: SpeechModel, preset: Preset) -> Plan:
+def plan_beginning_with(model: SpeechModel, preset: Preset) -> RecognitionPlan:
     """Return the preset's plan for a first model. One of the user's own choice works alone."""
     if model == default_model():
         return whisper_plan(preset)
@@ -52,7 +52,7 @@ def plan_beginning_with(model: SpeechModel, preset: Preset) -> Plan:
     return plan
 
 
-def plan_for(preset: Preset, language: str) -> Plan:
+def plan_for(preset: Preset, language: str) -> RecognitionPlan:
     """Return the preset's plan for a language, or raise InputError if no model knows that.
 
     The model that the user chose for the language is passed over by Best, and in English by Quick.
@@ -71,13 +71,13 @@ def plan_for(preset: Preset, language: str) -> Plan:
     return plan_beginning_with(model, preset)
 
 
-def plan_for_named_model(model: SpeechModel) -> Plan:
+def plan_for_named_model(model: SpeechModel) -> RecognitionPlan:
     """Return the plan in which a model works alone, and merges no tokens."""
     fallback = default_model() if model.kind == PARAKEET_KIND else None
-    return Plan((Pass(model),), fallback=fallback)
+    return RecognitionPlan((Pass(model),), fallback=fallback)
 
 
-def restrict_to_installed(plan: Plan, language: str | None) -> Plan:
+def restrict_to_installed(plan: RecognitionPlan, language: str | None) -> RecognitionPlan:
     """Return the nearest plan that needs no download, as far as there is one."""
     if all(map(is_installed, plan.models)):
         return plan

@@ -9,7 +9,7 @@ from audio.store.speech_models import SpeechModel, default_model, download_if_mi
 from core.asr import job as current
 from core.asr import journal, model_manager, planner, results
 from core.asr.job import JobFinished
-from core.asr.plan import Plan
+from core.asr.plan import RecognitionPlan
 from core.asr.worker import recognition, supervisor
 from core.asr.worker.model_cache import ModelCache
 from core.pipeline import steps
@@ -42,7 +42,7 @@ def _to_current(job: AnyJob) -> current.Job:
     if isinstance(job, current.Job):
         return job
     preset = Preset.STANDARD if job.is_careful else Preset.QUICK
-    plan = planner.plan_beginning_with(job.model, preset) if job.model else Plan()
+    plan = planner.plan_beginning_with(job.model, preset) if job.model else RecognitionPlan()
     if job.model and job.finds_language:
         plan = replace(plan, fallback=default_model())
     return current.Job(

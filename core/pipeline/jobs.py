@@ -8,7 +8,7 @@ from audio.store.legacy_packages import PACKAGED_TINY_EN
 from audio.store.speech_models import default_model
 from core.asr import model_registry, planner
 from core.asr.job import Job
-from core.asr.plan import Plan
+from core.asr.plan import RecognitionPlan
 from core.settings.preset import Preset
 from core.transcript.languages import language_code, variant_of
 from core.transcript.model import Transcript
@@ -70,6 +70,6 @@ def build_job(
 def _build_timing_job(number: int, recording: Path, imported: Transcript) -> Job:
     """Words with times need only the recording's silences. Words without need it transcribed."""
     if imported.timed:
-        return Job(number, recording, Plan())
+        return Job(number, recording, RecognitionPlan())
     plan = planner.plan_for(Preset.STANDARD, imported.language)
     return Job(number, recording, plan, imported.language)

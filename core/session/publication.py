@@ -9,7 +9,7 @@ from core.course.choosing import with_tick
 from core.course.comparing import Comparison
 from core.course.record import Course
 from core.course.site.build import Report
-from core.course.site.plan import Plan, Progress, Request
+from core.course.site.plan import Progress, Request, SitePlan
 from core.course.site.planning import REPLACED, NotReady, Planner, Unsaved
 from core.course.site.publishing import publish
 from core.redaction.offers import Suggestion
@@ -100,20 +100,20 @@ class Publication:
             return ""
         return talk.why_not_ready or (REPLACED if talk.is_outdated else "")
 
-    def prepare_planning(self) -> Callable[[], Plan]:
+    def prepare_planning(self) -> Callable[[], SitePlan]:
         """Return a function that plans for the present choices. It may run on any thread."""
         comparison = replace(self._comparison, course=self.choices.applied_to(self._course.record))
         return partial(
             self.planner.plan, comparison, self._build_request(), self._collect_unsaved()
         )
 
-    def find_audible_deletions(self, plan: Plan) -> dict[Talk, tuple[Suggestion, ...]]:
+    def find_audible_deletions(self, plan: SitePlan) -> dict[Talk, tuple[Suggestion, ...]]:
         """Return, by talk, the speech that would go online although its words were deleted."""
         by_lecture = {talk.lecture.id: talk.audible for talk in plan.talks}
         talks = self._session.talks.of_course(self._course)
         return {talk: by_lecture.get(talk.lecture_id, ()) for talk in talks}
 
-    def prepare(self, plan: Plan) -> Callable[[Progress], Report] | None:
+    def prepare(self, plan: SitePlan) -> Callable[[Progress], Report] | None:
         """Save the talks and the choices, and return what builds that plan, or None on failure."""
         ready_ids = {
             talk.lecture.id

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.asr import journal, model_manager
 from core.asr.job import Job, JobFailed
-from core.asr.plan import Pass, Plan
+from core.asr.plan import Pass, RecognitionPlan
 from core.asr.planner import whisper_plan
 from core.asr.results import build_transcript
 from core.asr.worker import batch
@@ -90,7 +90,7 @@ class Example:
 
 
 def _transcribe(
-    paths: Sequence[Path], language: str, plan: Plan
+    paths: Sequence[Path], language: str, plan: RecognitionPlan
 ) -> Iterator[tuple[Path, Transcript]]:
     """Transcribe the recordings in the product's worker, and yield each with its transcript."""
     jobs = [Job(number, path, plan, language) for number, path in enumerate(paths)]
@@ -105,7 +105,7 @@ def _transcribe(
 
 
 def load_examples(
-    folder: Path, kept: Path, language: str = "en", plan: Plan | None = None
+    folder: Path, kept: Path, language: str = "en", plan: RecognitionPlan | None = None
 ) -> list[Example]:
     """Load a set's examples. Recordings are transcribed once, into the cache folder `kept`.
 

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QTreeWidgetItem,
 )
 
-from core.course.site.plan import FilePlan, Plan, Step, TalkPlan, size_text
+from core.course.site.plan import FilePlan, SitePlan, Step, TalkPlan, size_text
 from core.session.redaction_list import summarise_counts
 from core.slides.sharing import how_shared
 from core.transcript.prose import format_count
@@ -98,7 +98,7 @@ class PlanTable(QTreeWidget):
         self.header().sectionResized.connect(self.scheduleDelayedItemsLayout)
         self.itemChanged.connect(self._report_tick)
 
-    def show_plan(self, plan: Plan) -> None:
+    def show_plan(self, plan: SitePlan) -> None:
         """Make the rows match the plan. The ticks that this sets are not reported."""
         with QSignalBlocker(self):
             self._tick_handlers = {}

@@ -22,7 +22,7 @@ from core.base.files import make_safe_name
 from core.base.text_files import clean_to_one_line
 from core.course.record import QUALITIES
 from core.course.site.claiming import OtherCourseError
-from core.course.site.plan import Plan, Step, size_cautions, size_text
+from core.course.site.plan import SitePlan, Step, size_cautions, size_text
 from core.session.publication import Publication, Tick
 from core.transcript.prose import format_count
 from gui.background import make_background
@@ -57,7 +57,7 @@ def _zip_beside(site: Path, title: str) -> Path:
     return earlier_zip if os.path.exists(earlier_zip) else site.parent / f"{name}.zip"
 
 
-def _list_warnings(plan: Plan) -> list[str]:
+def _list_warnings(plan: SitePlan) -> list[str]:
     """Return a line for each talk that will not be on the site as the lecturer expects."""
     refused = [
         f"“{talk.title}” is refused: it would put back online {talk.exposes}. "
@@ -82,7 +82,7 @@ def _list_warnings(plan: Plan) -> list[str]:
     return lines
 
 
-def _summarise(plan: Plan) -> list[str]:
+def _summarise(plan: SitePlan) -> list[str]:
     """Return the lines under the table: the changes, the size, the zip files and any cautions."""
     steps = [talk.step for talk in plan.talks]
     step_counts = [
@@ -113,7 +113,7 @@ class PublishDialog(QDialog):
     def __init__(self, parent: QWidget, publication: Publication) -> None:
         super().__init__(parent)
         self.setWindowTitle("Publish the Course")
-        self.plan: Plan | None = None
+        self.plan: SitePlan | None = None
         self._publication = publication
         self._background = make_background(self)
         self._is_closed = False
@@ -221,7 +221,7 @@ class PublishDialog(QDialog):
         def is_still_wanted() -> bool:
             return self._publication.choices is choices and not self._typing_timer.isActive()
 
-        def show_plan(plan: Plan) -> None:
+        def show_plan(plan: SitePlan) -> None:
             if is_still_wanted():
                 self._show_plan(plan)
 
@@ -259,14 +259,14 @@ class PublishDialog(QDialog):
         if self._is_closed:
             raise CancelledError
 
-    def _set_plan(self, plan: Plan | None) -> None:
+    def _set_plan(self, plan: SitePlan | None) -> None:
         """Keep the plan, and enable Publish only if there is one."""
         self.plan = plan
         for dialog_button in self._buttons.buttons():
             if dialog_button.property("primary"):
                 dialog_button.setEnabled(plan is not None)
 
-    def _show_plan(self, plan: Plan) -> None:
+    def _show_plan(self, plan: SitePlan) -> None:
         self.talks.setEnabled(True)
         self.talks.show_plan(plan)
         self.summary.setText("\n".join(map(as_sentence, _summarise(plan))))

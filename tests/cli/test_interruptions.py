@@ -8,7 +8,7 @@ import pytest
 
 from core.asr import journal
 from core.asr.job import Job
-from core.asr.plan import Plan
+from core.asr.plan import RecognitionPlan
 from core.base import folders
 from core.importers.readers import parse
 from tests.helpers import COMMAND, pausemark, wait_until
@@ -106,5 +106,5 @@ def test_the_store_is_bounded_in_size_and_age(lecture):
         with path.open("wb") as file:
             file.truncate(megabytes * 10**6)
         os.utime(path, (time.time() - days * 86400,) * 2)
-    journal.Journal(Job(0, lecture, Plan()))
+    journal.Journal(Job(0, lecture, RecognitionPlan()))
     assert [path.stem for path in folders.unfinished().iterdir()] == ["new"]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from audio.recognisers.fastconformer.vocabulary import Vocabulary
+from audio.recognisers.fastconformer.vocabulary import PieceVocabulary
 
 TERM_BONUS = 5.0  # added to the log probability of a hypothesis, for each whole term
 # A term of so many letters may take an ending. A shorter one must end its word: "foo" is no "food".
@@ -34,7 +34,7 @@ class Transition(NamedTuple):
 class HotwordGraph:
     """A state is the text of the term that is being matched so far, from its opening space."""
 
-    def __init__(self, vocabulary: Vocabulary, terms: Sequence[str]) -> None:
+    def __init__(self, vocabulary: PieceVocabulary, terms: Sequence[str]) -> None:
         self._vocabulary = vocabulary
         self._terms = {
             _WORD_START + " ".join(term.lower().split()) for term in terms if term.strip()

@@ -7,9 +7,9 @@ from pathlib import Path
 from audio.recogniser import RecognisedWord
 from audio.recognisers.fastconformer.boosting import HotwordGraph
 from audio.recognisers.fastconformer.encoder import FastConformerEncoder, Frames
-from audio.recognisers.fastconformer.search import Search
+from audio.recognisers.fastconformer.search import TransducerSearch
 from audio.recognisers.fastconformer.transducer import Transducer
-from audio.recognisers.fastconformer.vocabulary import Vocabulary
+from audio.recognisers.fastconformer.vocabulary import PieceVocabulary
 from audio.recognisers.fastconformer.words import WordReader
 from audio.samples import Samples
 
@@ -26,7 +26,7 @@ class ParakeetRecogniser:
     def __init__(self, folder: Path) -> None:
         self.encoder = FastConformerEncoder(folder)
         self.transducer = Transducer(folder)
-        self.vocabulary = Vocabulary(folder)
+        self.vocabulary = PieceVocabulary(folder)
         self._hotword_graph = lru_cache(maxsize=2)(partial(HotwordGraph, self.vocabulary))
 
     def detect_language(self, samples: Samples) -> str | None:
@@ -41,7 +41,7 @@ class ParakeetRecogniser:
         self, frames: Frames, language: str, terms: Sequence[str] = ()
     ) -> list[RecognisedWord]:
         """Return the words in the language's own script, with the terms as hotwords."""
-        search = Search(
+        search = TransducerSearch(
             transducer=self.transducer,
             vocabulary=self.vocabulary,
             frames=frames,

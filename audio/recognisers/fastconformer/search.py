@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from audio.recognisers.fastconformer.boosting import NO_MATCH, HotwordGraph
 from audio.recognisers.fastconformer.encoder import Frames
 from audio.recognisers.fastconformer.transducer import Floats, Prediction, Transducer
-from audio.recognisers.fastconformer.vocabulary import Vocabulary
+from audio.recognisers.fastconformer.vocabulary import PieceVocabulary
 
 _MAX_TOKENS_PER_FRAME = 10
 _BEAM_SIZE = 4  # of speculative paths, and again of the others
@@ -26,7 +26,7 @@ _MAX_TOKEN_DEFICIT = 8.0  # a boosted token whose log probability is further beh
 _RECOMBINATION_TOKENS = 2  # of paths that end in the same tokens at one frame, only the best stays
 
 
-class Step(NamedTuple):
+class DecodingStep(NamedTuple):
     """A step is one decision of the transducer, with all that it weighed."""
 
     token: int
@@ -37,12 +37,12 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Path:
+class SearchPath:
     """A path is a hypothesis in the making: its steps, and where its next step is."""
 
     prediction: Prediction
     frame: int = 0
-    steps: tuple[Step, ...] = ()
+    steps: tuple[DecodingStep, ...] = ()
     tokens: tuple[int, ...] = ()  # those of the steps, without blanks
     score: float = 0.0
     hotword_state: str = NO_MATCH
@@ -55,13 +55,13 @@ def _log_softmax(logits: Floats) -> Floats:
     return np.asarray(shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True)))
 
 
-class Search:
+class TransducerSearch:
     """This searches one chunk's projected frames, in which `suppressed` tokens never occur."""
 
     def __init__(
         self,
         transducer: Transducer,
-        vocabulary: Vocabulary,
+        vocabulary: PieceVocabulary,
         frames: Frames,
         suppressed: NDArray[np.intp],
         hotwords: HotwordGraph | None = None,
@@ -72,9 +72,9 @@ class Search:
         self._suppressed = suppressed
         self._hotwords = hotwords
 
-    def best_path(self) -> Path:
+    def best_path(self) -> SearchPath:
         """Return the best hypothesis. The paths that are furthest behind take a step together."""
-        beam = [Path(self._transducer.start(self._blank, self._frames.shape[1]))]
+        beam = [SearchPath(self._transducer.start(self._blank, self._frames.shape[1]))]
         while True:
             frame = min(path.frame for path in beam)
             if frame >= len(self._frames):
@@ -85,32 +85,32 @@ class Search:
                 candidates += self._expand(path, greedy_step)
             beam = self._update_predictions(self._prune(candidates))
 
-    def branch(self, step: Step, token: int) -> Path:
+    def branch(self, step: DecodingStep, token: int) -> SearchPath:
         """Return a path that starts where `step` was taken, and takes `token` in its place."""
-        start = Path(step.prediction, step.frame)
+        start = SearchPath(step.prediction, step.frame)
         return self._update_predictions([self._take(start, step._replace(token=token))])[0]
 
-    def step_greedily(self, path: Path) -> Path | None:
+    def step_greedily(self, path: SearchPath) -> SearchPath | None:
         """Return the path with one more step, or None at the end of the chunk."""
         if path.frame >= len(self._frames):
             return None
         (step,) = self._choose_greedily([path])
         return self._update_predictions([self._take(path, step)])[0]
 
-    def _final_score(self, path: Path) -> float:
+    def _final_score(self, path: SearchPath) -> float:
         if self._hotwords is None:
             return path.score
         if path.is_speculative and not self._hotwords.is_term(path.hotword_state):
             return -np.inf
         return self._earned_score(path)
 
-    def _earned_score(self, path: Path) -> float:
+    def _earned_score(self, path: SearchPath) -> float:
         """Return a path's score without the bonus for a hotword that it has only begun."""
         if self._hotwords is None:
             return path.score
         return path.score - self._hotwords.unearned_bonus(path.hotword_state)
 
-    def _choose_greedily(self, paths: list[Path]) -> list[Step]:
+    def _choose_greedily(self, paths: list[SearchPath]) -> list[DecodingStep]:
         """Return the likeliest next step of each of these paths, which are all at one frame."""
         frame = paths[0].frame
         predictions = [path.prediction for path in paths]
@@ -118,7 +118,7 @@ class Search:
         token_logits[:, self._suppressed] = -np.inf
         rows = zip(predictions, _log_softmax(token_logits), duration_logits, strict=True)
         return [
-            Step(
+            DecodingStep(
                 token=int(log_probs.argmax()),
                 frame=frame,
                 duration=int(durations.argmax()),
@@ -128,7 +128,7 @@ class Search:
             for prediction, log_probs, durations in rows
         ]
 
-    def _expand(self, path: Path, greedy_step: Step) -> Iterator[Path]:
+    def _expand(self, path: SearchPath, greedy_step: DecodingStep) -> Iterator[SearchPath]:
         """Yield a path's continuations: the greedy one, and those that spell a hotword."""
         if self._hotwords is None:
             yield self._take(path, greedy_step)
@@ -154,13 +154,13 @@ class Search:
                 is_speculative=stays_speculative or token != greedy_step.token,
             )
 
-    def _would_run_past_term(self, path: Path, token: int) -> bool:
+    def _would_run_past_term(self, path: SearchPath, token: int) -> bool:
         """Tell whether a token would make another word of a whole term, as "food" of "foo"."""
         assert self._hotwords
         state = path.hotword_state
         return self._hotwords.is_term(state) and self._hotwords.follow(state, token).breaks_match
 
-    def _take(self, path: Path, step: Step) -> Path:
+    def _take(self, path: SearchPath, step: DecodingStep) -> SearchPath:
         """Return the path after a step. Its prediction is still the one from before the step."""
         is_blank = step.token == self._blank
         must_move = is_blank or path.tokens_at_frame + 1 >= _MAX_TOKENS_PER_FRAME
@@ -174,9 +174,9 @@ class Search:
             tokens_at_frame=0 if advance else path.tokens_at_frame + 1,
         )
 
-    def _prune(self, paths: list[Path]) -> list[Path]:
+    def _prune(self, paths: list[SearchPath]) -> list[SearchPath]:
         """Return the paths that stay in the beam, of which one at least is not speculative."""
-        recombined: dict[object, Path] = {}
+        recombined: dict[object, SearchPath] = {}
         for path in sorted(paths, key=lambda path: -path.score):
             ending = path.tokens[-_RECOMBINATION_TOKENS:]
             recombined.setdefault(
@@ -187,7 +187,7 @@ class Search:
         least_score = max(map(self._earned_score, settled)) - _BEAM_MARGIN
         return [path for path in (*settled, *speculative) if path.score >= least_score]
 
-    def _update_predictions(self, paths: list[Path]) -> list[Path]:
+    def _update_predictions(self, paths: list[SearchPath]) -> list[SearchPath]:
         """Run the prediction network, in one batch, for the paths that have just taken a token."""
         current = [path for path in paths if not self._is_stale(path)]
         stale = [path for path in paths if self._is_stale(path)]
@@ -198,6 +198,6 @@ class Search:
             current += (replace(path, prediction=prediction) for path, prediction in pairs)
         return current
 
-    def _is_stale(self, path: Path) -> bool:
+    def _is_stale(self, path: SearchPath) -> bool:
         last_step = path.steps[-1]
         return last_step.token != self._blank and path.prediction is last_step.prediction

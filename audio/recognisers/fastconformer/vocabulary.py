@@ -15,7 +15,7 @@ _SCRIPTS = {"bg": "Cyrillic", "ru": "Cyrillic", "uk": "Cyrillic", "el": "Greek"}
 _CONTROL_PIECE = regex.compile(r"<.+>")
 
 
-class Vocabulary:
+class PieceVocabulary:
     """These are the pieces by their ids, with the blank last. A space opens a new word."""
 
     def __init__(self, folder: Path) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 
 from audio.recogniser import RecognisedWord
 from audio.recognisers.fastconformer.encoder import FRAME_SECONDS
-from audio.recognisers.fastconformer.search import Path, Search, Step
-from audio.recognisers.fastconformer.vocabulary import Vocabulary
+from audio.recognisers.fastconformer.search import DecodingStep, SearchPath, TransducerSearch
+from audio.recognisers.fastconformer.vocabulary import PieceVocabulary
 
 _SURE_PROBABILITY = 0.97  # no alternatives are sought for a word whose every piece is so likely
 _MIN_ALTERNATIVE_PROBABILITY = 0.01
@@ -22,18 +22,18 @@ _LEAST_MASS = 1e-6  # keeps log-odds finite
 class _WordSteps:
     """These are a word's steps from its first piece up to the next word's, blanks included."""
 
-    steps: list[Step] = field(default_factory=list)
-    spelling: list[Step] = field(default_factory=list)  # the steps that gave letters or digits
+    steps: list[DecodingStep] = field(default_factory=list)
+    spelling: list[DecodingStep] = field(default_factory=list)  # those that gave letters or digits
 
 
 class WordReader:
     """This reads the words of a path that `search` found."""
 
-    def __init__(self, vocabulary: Vocabulary, search: Search) -> None:
+    def __init__(self, vocabulary: PieceVocabulary, search: TransducerSearch) -> None:
         self._vocabulary = vocabulary
         self._search = search
 
-    def read(self, path: Path) -> list[RecognisedWord]:
+    def read(self, path: SearchPath) -> list[RecognisedWord]:
         """Return the path's words, timed from the start of the chunk."""
         groups = self._group_steps(path)
         next_steps = [[group.steps[0]] for group in groups[1:]]
@@ -43,10 +43,10 @@ class WordReader:
     def _piece(self, token: int) -> str:
         return "" if token == self._vocabulary.blank else self._vocabulary.pieces[token]
 
-    def _text(self, steps: list[Step] | tuple[Step, ...]) -> str:
+    def _text(self, steps: list[DecodingStep] | tuple[DecodingStep, ...]) -> str:
         return "".join(self._piece(step.token) for step in steps).strip()
 
-    def _group_steps(self, path: Path) -> list[_WordSteps]:
+    def _group_steps(self, path: SearchPath) -> list[_WordSteps]:
         """Split the steps into words. A mark that stands alone joins the word before it."""
         groups: list[_WordSteps] = []
         previous_piece = ""
@@ -68,7 +68,7 @@ class WordReader:
                 words[-1].steps += group.steps
         return words
 
-    def _read_word(self, word: _WordSteps, next_step: list[Step]) -> RecognisedWord:
+    def _read_word(self, word: _WordSteps, next_step: list[DecodingStep]) -> RecognisedWord:
         first = word.spelling[0]
         last = word.spelling[-1]
         last_index = next(index for index, step in enumerate(word.steps) if step is last)
@@ -100,7 +100,7 @@ class WordReader:
             probability *= float(probabilities[same_letters].sum() / probabilities.sum())
         return probability
 
-    def _mark_odds(self, following: list[Step]) -> tuple[float | None, float | None]:
+    def _mark_odds(self, following: list[DecodingStep]) -> tuple[float | None, float | None]:
         """Return the log-odds of a sentence end after a word, and of a comma if there is none.
 
         A mark could have come at any step up to the next token, so their probabilities add up.
@@ -121,7 +121,7 @@ class WordReader:
                 break
         return float(np.log(end / (comma + no_mark))), float(np.log(comma / no_mark))
 
-    def _find_alternatives(self, word: _WordSteps, weakest: Step) -> dict[str, float]:
+    def _find_alternatives(self, word: _WordSteps, weakest: DecodingStep) -> dict[str, float]:
         """Return the words that the runners-up at its weakest piece lead to, with probabilities."""
         probabilities = np.exp(weakest.log_probs[:-1])
         probabilities /= probabilities.sum()
@@ -141,7 +141,7 @@ class WordReader:
                 alternatives[text] = alternatives.get(text, 0.0) + float(probabilities[token])
         return alternatives
 
-    def _finish_word(self, step: Step, token: int) -> str:
+    def _finish_word(self, step: DecodingStep, token: int) -> str:
         """Return the rest of a word, decoded greedily after `token` was taken at this step."""
         path = self._search.branch(step, token)
         for _ in range(_MAX_STEPS_PER_ALTERNATIVE):
@@ -152,7 +152,7 @@ class WordReader:
         return self._text(path.steps)
 
 
-def _entropy(step: Step) -> float:
+def _entropy(step: DecodingStep) -> float:
     """Return the entropy of a step's tokens, the blank among them, in nats."""
     log_probs = step.log_probs[np.isfinite(step.log_probs)]
     return float(-(np.exp(log_probs) * log_probs).sum())

@@ -42,7 +42,7 @@ _RELIABLE_LANGUAGES = frozenset(
 _CONFUSABLE_LANGUAGES = ({"da", "no", "sv"}, {"ru", "uk", "bg"}, {"ca", "es"})
 
 
-class Passage(NamedTuple):
+class ForeignPassage(NamedTuple):
     """A passage is a span of a chunk's frames that is in one language."""
 
     start: int
@@ -147,7 +147,7 @@ def confirm_foreign_passages(
     language: str,
     first: WhisperRecogniser,
     judge: WhisperRecogniser,
-) -> Iterator[Passage]:
+) -> Iterator[ForeignPassage]:
     """Yield the suspect spans that really are in another language than the talk's.
 
     `judge` is the best Whisper at hand. The quicker `first` one spares it the plain cases.
@@ -158,17 +158,17 @@ def confirm_foreign_passages(
             continue
         spoken = _judge_language(part, language, judge)
         if spoken != language:
-            yield Passage(start, stop, spoken)
+            yield ForeignPassage(start, stop, spoken)
 
 
 def fill_between_passages(
-    passages: Sequence[Passage], frame_count: int, language: str
-) -> list[Passage]:
+    passages: Sequence[ForeignPassage], frame_count: int, language: str
+) -> list[ForeignPassage]:
     """Cover a whole chunk: return the passages, and ones in the talk's language between them."""
     parts = []
     covered_until = 0
     for passage in passages:
-        parts += [Passage(covered_until, passage.start, language), passage]
+        parts += [ForeignPassage(covered_until, passage.start, language), passage]
         covered_until = passage.stop
-    parts.append(Passage(covered_until, frame_count, language))
+    parts.append(ForeignPassage(covered_until, frame_count, language))
     return [part for part in parts if part.stop > part.start]

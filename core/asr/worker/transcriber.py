@@ -16,7 +16,7 @@ from core.asr.decoding.hypotheses import Draft, to_transcript_words
 from core.asr.encoder_cache import CachingRecogniser, trim_encoder_cache
 from core.asr.job import Job
 from core.asr.journal import ChunkResult
-from core.asr.language.code_switching import Passage
+from core.asr.language.code_switching import ForeignPassage
 from core.asr.language.traditional_chinese import convert_to_traditional
 from core.asr.worker.model_cache import Loading, ModelCache
 from core.asr.worker.whisper_fallback import ChunkWords, WhisperFallback
@@ -31,7 +31,7 @@ class FirstPass(NamedTuple):
 
     chunk: Chunk  # as it was decoded, which is after any dereverberation
     draft: Draft
-    foreign_passages: list[Passage]
+    foreign_passages: list[ForeignPassage]
     prompt_for_next: str  # for the next chunk's second pass
 
 

@@ -12,7 +12,7 @@ from core.course.site import index
 from core.course.site.folder import SiteFolder
 from core.course.site.links import neighbours, relink
 from core.course.site.manifest import INDEX, Manifest, TalkEntry, is_page, is_slides, page_file
-from core.course.site.plan import FilePlan, Plan, Progress, Step, TalkPlan, offline_note
+from core.course.site.plan import FilePlan, Progress, SitePlan, Step, TalkPlan, offline_note
 from core.course.site.protection import key_of, protection_once_published
 from core.course.site.talk_files import TalkWriter, check_is_unchanged
 from core.exporters.html.frame import MAX_PAGE_BYTES
@@ -32,7 +32,7 @@ class Report:
 class SiteBuilder:
     """This stages the new site of a plan whose removals are done."""
 
-    def __init__(self, plan: Plan, site: SiteFolder, progress: Progress) -> None:
+    def __init__(self, plan: SitePlan, site: SiteFolder, progress: Progress) -> None:
         self._plan = plan
         self._site = site
         self._progress = progress

@@ -153,7 +153,7 @@ class TalkPlan:
 
 
 @dataclass(frozen=True)
-class Plan:
+class SitePlan:
     course: Course  # with its id and slugs
     request: Request
     talks: tuple[TalkPlan, ...]

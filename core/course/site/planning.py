@@ -14,7 +14,7 @@ from core.course.record import Course, File, Lecture
 from core.course.site.claiming import claim
 from core.course.site.manifest import Manifest, is_slides
 from core.course.site.manifest_file import read_manifest
-from core.course.site.plan import Plan, Progress, Request, Step, TalkPlan, offline_note
+from core.course.site.plan import Progress, Request, SitePlan, Step, TalkPlan, offline_note
 from core.course.site.protection import Protections, Verdict
 from core.course.site.scorm import outdated_packages
 from core.course.site.shared_files import plan_shared_files, withhold
@@ -69,8 +69,8 @@ class Planner:
         comparison: Comparison,
         request: Request,
         unsaved: Unsaved | None = None,
-        shown: Plan | None = None,
-    ) -> Plan:
+        shown: SitePlan | None = None,
+    ) -> SitePlan:
         """Make a plan. Given one that was shown, it publishes nothing that this did not."""
         site = read_manifest(request.site)
         course = comparison.course
@@ -89,7 +89,7 @@ class Planner:
         talks = planning.with_strays_removals(talks)
         known = {slug for lecture in lectures for slug in (lecture.slug, *lecture.old_slugs)}
         talks += [_plan_removal(slug, site) for slug in sorted(site.slugs - known)]
-        plan = Plan(
+        plan = SitePlan(
             course=course,
             request=request,
             talks=tuple(talks),
@@ -124,7 +124,7 @@ class _Planning:
         request: Request,
         site: Manifest,
         words: WordsCache,
-        shown: Plan | None,
+        shown: SitePlan | None,
     ) -> None:
         self._course = comparison.course
         self._unreachable = comparison.unreachable

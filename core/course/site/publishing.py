@@ -11,7 +11,7 @@ from core.course.record import Course, File, Lecture
 from core.course.site.build import Report, SiteBuilder
 from core.course.site.claiming import note_home
 from core.course.site.folder import SiteFolder, opened_site
-from core.course.site.plan import Plan, TalkPlan, offline_note, size_cautions
+from core.course.site.plan import SitePlan, TalkPlan, offline_note, size_cautions
 from core.course.site.planning import Planner, Unsaved
 from core.course.site.protection import merge_redactions, slides_held_since
 from core.course.site.scorm import write_package
@@ -71,7 +71,7 @@ def bring_up_to_date(shown: Comparison, stored: Course | None) -> Comparison:
     return replace(shown, course=course, unreachable=today.unreachable)
 
 
-def _with_plan_noted(plan: Plan, course: Course) -> Course:
+def _with_plan_noted(plan: SitePlan, course: Course) -> Course:
     """Put in the record the slugs, and all that the site is about to protect."""
     talks = {talk.lecture.id: talk for talk in plan.talks}
     lectures = []
@@ -121,7 +121,7 @@ def _try_to_record(course: Course, change: Callable[[Course], Course]) -> str:
 class _Publication:
     """This is one run, which holds the site's lock."""
 
-    def __init__(self, shown: Plan, planner: Planner, unsaved: Unsaved | None) -> None:
+    def __init__(self, shown: SitePlan, planner: Planner, unsaved: Unsaved | None) -> None:
         self._shown = shown
         self._planner = planner
         self._unsaved = unsaved
@@ -153,14 +153,14 @@ class _Publication:
         ]
         return report
 
-    def _plan_again(self, stored: Course | None) -> Plan:
+    def _plan_again(self, stored: Course | None) -> SitePlan:
         comparison = bring_up_to_date(self._shown.comparison, stored)
         course = with_digests(comparison.course, self._planner.progress)
         request = replace(self._shown.request, can_transcribe=False)
         comparison = replace(comparison, course=course)
         return self._planner.plan(comparison, request, self._unsaved, self._shown)
 
-    def _withdraw(self, plan: Plan, site: SiteFolder) -> None:
+    def _withdraw(self, plan: SitePlan, site: SiteFolder) -> None:
         # The record comes first, so that no slug is online that it lacks.
         note_plan = partial(_with_plan_noted, plan)
         self._record_failure = _try_to_record(plan.course, note_plan)
@@ -171,7 +171,7 @@ class _Publication:
         if self._record_failure:  # there may be room for it now
             self._record_failure = _try_to_record(plan.course, note_plan)
 
-    def _commit(self, plan: Plan, site: SiteFolder, builder: SiteBuilder) -> None:
+    def _commit(self, plan: SitePlan, site: SiteFolder, builder: SiteBuilder) -> None:
         report = builder.report
         try:
             report.written = site.commit(builder.stage_links())
@@ -185,7 +185,7 @@ class _Publication:
         report.published = len(builder.up_to_date)
         _try_to_record(plan.course, partial(_with_redactions_of, builder.up_to_date))
 
-    def _pack(self, plan: Plan, site: SiteFolder, report: Report) -> None:
+    def _pack(self, plan: SitePlan, site: SiteFolder, report: Report) -> None:
         if plan.request.zip_file and site.live.files:
             try:
                 write_package(site.live, plan.request.zip_file, self._planner.progress)
@@ -193,7 +193,7 @@ class _Publication:
             except InputError as error:
                 report.left_out.append(str(error))
 
-    def _cautions(self, plan: Plan, report: Report) -> list[str]:
+    def _cautions(self, plan: SitePlan, report: Report) -> list[str]:
         packed = plan.request.zip_file if report.is_packed else None
         cautions = [
             f"{path}: it held what is now removed or held back, so it was deleted"
@@ -208,7 +208,7 @@ class _Publication:
         return cautions
 
 
-def publish(shown: Plan, planner: Planner, unsaved: Unsaved | None = None) -> Report:
+def publish(shown: SitePlan, planner: Planner, unsaved: Unsaved | None = None) -> Report:
     """Build the plan that was shown. `unsaved` has words that could not be saved since."""
     with opened_site(shown.request.site, planner.progress) as site:
         return _Publication(shown, planner, unsaved).run(site)

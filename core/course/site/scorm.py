@@ -16,7 +16,7 @@ from core.base.files import replacing_atomically, write_atomically
 from core.base.xml_text import make_xml_safe
 from core.course.names import suffix_of
 from core.course.site.manifest import INDEX, Manifest, is_page, is_slides, page_file
-from core.course.site.plan import Plan, Progress, Step
+from core.course.site.plan import Progress, SitePlan, Step
 from core.course.site.signatures import signature_of
 from core.redaction.redactions import Redactions
 
@@ -107,7 +107,7 @@ def write_package(site: Manifest, path: Path, progress: Progress) -> None:
                     target.write(block)
 
 
-def package_folders(plan: Plan) -> list[Path]:
+def package_folders(plan: SitePlan) -> list[Path]:
     """Return the folders where a zip of this course may lie: beside its site, in it, or as told."""
     request = plan.request
     beside = [request.site, *_remembered_packages(plan.course.id)]
@@ -126,7 +126,7 @@ def _read_package(path: Path, course_id: str) -> tuple[set[str], list[bytes]]:
     return set(), []
 
 
-def _is_outdated(path: Path, plan: Plan, site: Manifest) -> bool:
+def _is_outdated(path: Path, plan: SitePlan, site: Manifest) -> bool:
     names, marks = _read_package(path, plan.course.id)
     if not names:
         return False
@@ -142,7 +142,7 @@ def _is_outdated(path: Path, plan: Plan, site: Manifest) -> bool:
     return any(is_page(name) or is_slides(name) for name in names - allowed)
 
 
-def outdated_packages(plan: Plan, site: Manifest) -> tuple[Path, ...]:
+def outdated_packages(plan: SitePlan, site: Manifest) -> tuple[Path, ...]:
     """Return this course's zips that hold a talk, a file or a span which the site will not."""
     zips = [path for folder in package_folders(plan) for path in folder.glob("*.[zZ][iI][pP]")]
     return tuple(path for path in sorted(zips) if _is_outdated(path, plan, site))

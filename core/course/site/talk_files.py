@@ -18,7 +18,7 @@ from core.course.record import File
 from core.course.site import cards
 from core.course.site.folder import SiteFolder
 from core.course.site.manifest import TalkEntry, page_file, search_file, talk_file
-from core.course.site.plan import Plan, Progress, TalkPlan
+from core.course.site.plan import Progress, SitePlan, TalkPlan
 from core.course.site.signatures import digest_bytes, signature_of
 from core.course.site.withdrawal import still_signature
 from core.exporters.docx import render_docx
@@ -60,7 +60,9 @@ def _length(recording: Path) -> float:
 class TalkWriter:
     """This stages the files of one talk, apart from its shared slides and its page's links."""
 
-    def __init__(self, plan: Plan, talk: TalkPlan, site: SiteFolder, progress: Progress) -> None:
+    def __init__(
+        self, plan: SitePlan, talk: TalkPlan, site: SiteFolder, progress: Progress
+    ) -> None:
         self._plan = plan
         self._talk = talk
         self._slug = talk.lecture.slug

@@ -20,7 +20,7 @@ from core.course.site.manifest import (
     search_file,
 )
 from core.course.site.migration import search_files_in_index
-from core.course.site.plan import Plan
+from core.course.site.plan import SitePlan
 from core.course.site.scorm import package_folders
 
 
@@ -42,7 +42,7 @@ def still_signature(media_signature: str) -> str:
     return f"{media_signature}-still"
 
 
-def _staying_talks(plan: Plan, live: Manifest) -> dict[str, TalkEntry]:
+def _staying_talks(plan: SitePlan, live: Manifest) -> dict[str, TalkEntry]:
     """Return the talks whose files may stay for now, without the slides that they stop sharing."""
     planned = {talk.lecture.slug: talk for talk in plan.talks}
     staying = {}
@@ -55,7 +55,7 @@ def _staying_talks(plan: Plan, live: Manifest) -> dict[str, TalkEntry]:
     return staying
 
 
-def _staying_files(plan: Plan, live: Manifest, talks: dict[str, TalkEntry]) -> dict[str, str]:
+def _staying_files(plan: SitePlan, live: Manifest, talks: dict[str, TalkEntry]) -> dict[str, str]:
     """Return their files, and any copy of a recording that the new site has just as it is."""
     names = {INDEX, *(name for talk in talks.values() for name in talk.files)}
     wanted = {talk.media_signature for talk in plan.talks if talk.media_signature}
@@ -104,7 +104,7 @@ def _rewrite_links(
     return marks
 
 
-def withdraw(plan: Plan, site: SiteFolder) -> Withdrawal:
+def withdraw(plan: SitePlan, site: SiteFolder) -> Withdrawal:
     """Note in the manifest what is protected, delete what must go, and mend the links to it."""
     outcome = Withdrawal()
     old = replace(site.live, course=plan.course.id, protections=plan.protections)

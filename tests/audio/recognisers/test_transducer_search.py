@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from audio.recognisers.fastconformer.boosting import HotwordGraph
-from audio.recognisers.fastconformer.search import Search
+from audio.recognisers.fastconformer.search import TransducerSearch
 from audio.recognisers.fastconformer.transducer import Prediction
-from audio.recognisers.fastconformer.vocabulary import Vocabulary
+from audio.recognisers.fastconformer.vocabulary import PieceVocabulary
 from audio.recognisers.fastconformer.words import WordReader
 
 BLANK = ""
@@ -35,10 +35,12 @@ def decode(tmp_path):
         pieces = sorted({piece for step in steps for piece in step} - {BLANK})
         ids = {piece: token for token, piece in enumerate(pieces)}
         (tmp_path / "tokenizer.json").write_text(json.dumps({"model": {"vocab": ids}}))
-        vocabulary = Vocabulary(tmp_path)
+        vocabulary = PieceVocabulary(tmp_path)
         frames = np.log([[step.get(piece, 1e-9) for piece in (*pieces, BLANK)] for step in steps])
         hotwords = HotwordGraph(vocabulary, terms) if terms else None
-        search = Search(ScriptedTransducer(), vocabulary, frames, np.zeros(0, int), hotwords)
+        search = TransducerSearch(
+            ScriptedTransducer(), vocabulary, frames, np.zeros(0, int), hotwords
+        )
         return WordReader(vocabulary, search).read(search.best_path())
 
     return decode
