@@ -31,7 +31,7 @@ from core.asr.decoding.hypotheses import (
 from core.asr.decoding.skipped_speech import recover_skipped_speech
 from core.asr.decoding.weights import Weights, find_weight_group
 from core.asr.language.code_switching import (
-    Passage,
+    ForeignPassage,
     confirm_foreign_passages,
     fill_between_passages,
     find_suspect_spans,
@@ -179,7 +179,7 @@ class Cascade:
             encoded.said = previous_text
         return self._decode(encoded, chunk, draft)
 
-    def find_foreign_passages(self, chunk: Chunk, draft: Draft) -> list[Passage]:
+    def find_foreign_passages(self, chunk: Chunk, draft: Draft) -> list[ForeignPassage]:
         """Return the passages of a chunk that are in another language than the talk's."""
         first = self._first_recogniser
         if not (draft.suspect_spans and isinstance(first, WhisperRecogniser)):
@@ -192,7 +192,7 @@ class Cascade:
         )
 
     def transcribe_in_parts(
-        self, chunk: Chunk, passages: Sequence[Passage]
+        self, chunk: Chunk, passages: Sequence[ForeignPassage]
     ) -> tuple[list[Word], list[float]]:
         """Transcribe a chunk that has foreign passages, each part by itself and in its language.
 

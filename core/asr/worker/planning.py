@@ -19,7 +19,7 @@ from core.asr import model_manager, planner
 from core.asr.job import Job
 from core.asr.language.drift import identify_text
 from core.asr.language.identification import LanguageIdentifier, identify_spoken_language
-from core.asr.plan import SitePlan
+from core.asr.plan import RecognitionPlan
 from core.asr.worker.model_cache import ModelCache
 from core.base.errors import InputError
 from core.settings.preset import Preset
@@ -67,7 +67,7 @@ def _identify_by_parakeet(parakeet: Recogniser, samples: Samples) -> dict[str, f
     return {language: 1.0} if language else {}
 
 
-def _find_second_opinion(plan: SitePlan, models: ModelCache) -> LanguageIdentifier | None:
+def _find_second_opinion(plan: RecognitionPlan, models: ModelCache) -> LanguageIdentifier | None:
     """Return a better identifier, for where base is unsure. A model loads only if it is asked.
 
     Parakeet answers if it can, and else small. Turbo is never spent on this.

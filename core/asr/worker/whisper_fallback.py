@@ -16,7 +16,7 @@ from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
 from core.asr.decoding.cascade import Cascade, Stage
 from core.asr.decoding.hypotheses import Draft, to_transcript_words
 from core.asr.language.code_switching import (
-    Passage,
+    ForeignPassage,
     confirm_foreign_passages,
     fill_between_passages,
     find_suspect_spans,
@@ -79,7 +79,7 @@ class WhisperFallback:
                 result = self._fill_in(chunk.part(start, stop), result)
         return result
 
-    def _find_passages(self, chunk: Chunk) -> list[Passage]:
+    def _find_passages(self, chunk: Chunk) -> list[ForeignPassage]:
         """Find the passages of a chunk that sound like another language, and are in one."""
         base = self._load_whisper(prefers_small=False).whisper()
         if base is None:
@@ -88,7 +88,7 @@ class WhisperFallback:
         judge = self._load_whisper(prefers_small=True).whisper() if spans else None
         return list(confirm_foreign_passages(chunk, spans, self._language, base, judge or base))
 
-    def _transcribe_in_parts(self, chunk: Chunk, passages: Sequence[Passage]) -> ChunkWords:
+    def _transcribe_in_parts(self, chunk: Chunk, passages: Sequence[ForeignPassage]) -> ChunkWords:
         """Transcribe each passage by itself, and also each part between them.
 
         Beside another language, Parakeet drops or translates much of the talk's own.
