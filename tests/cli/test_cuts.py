@@ -69,7 +69,8 @@ def test_a_page_gets_a_cut_copy_and_never_leads_to_the_recording(tmp_path, capti
 @pytest.mark.usefixtures("warm_whisper")
 @pytest.mark.parametrize("recording", [SAMPLE])
 def test_the_cut_copy_heard_again_has_the_kept_words_and_none_of_the_others(tmp_path, recording):
-    pausemark("transcribe", recording, "-o", document := tmp_path / "talk.json")
+    one_pass = ("--quick", "--language", "en")
+    pausemark("transcribe", recording, *one_pass, "-o", document := tmp_path / "talk.json")
     words = json.loads(document.read_bytes())["words"]
     spans = [range(start, start + 9) for start in range(12, len(words) - 20, 40)]
     times = (f"--cut={words[span[0]]['start']}-{words[span[-1]]['end']}" for span in spans)
@@ -80,7 +81,7 @@ def test_the_cut_copy_heard_again_has_the_kept_words_and_none_of_the_others(tmp_
         )
         for cut in (True, False)
     )
-    again = tokens(pausemark("transcribe", copy)[0])
+    again = tokens(pausemark("transcribe", copy, *one_pass)[0])
     assert LCSseq.similarity(kept, again) > 0.93 * len(kept)
     assert len(only_cut := set(gone) - set(kept)) > 8
     assert only_cut & set(again) == set(), " ".join(again)

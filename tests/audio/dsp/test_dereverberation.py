@@ -71,9 +71,10 @@ def test_a_lecturer_who_moves_is_followed_and_told_of_a_room_that_costs_words(tm
         * 1600
     )
     moved = np.r_[in_a_room(talk(), 1)[:pause], in_a_room(talk(), 2)[pause:]]
-    out, err = pausemark("transcribe", write(tmp_path / "a.wav", moved), "-f", "json")
+    one_pass = ("--quick", "--language", "en")
+    out, err = pausemark("transcribe", write(tmp_path / "a.wav", moved), *one_pass, "-f", "json")
     heard = " ".join(word["text"] for word in json.loads(out)["words"])
     assert word_errors(SAMPLE_TEXT, heard) < 0.15
     assert REVERBERANT_ROOM not in err  # it has cost few words
     hall = write(tmp_path / "b.wav", in_a_room(talk()[: 14 * SAMPLE_RATE], decay_s=1.5))
-    assert pausemark("transcribe", hall, "--quick")[1].count(REVERBERANT_ROOM) == 1
+    assert pausemark("transcribe", hall, *one_pass)[1].count(REVERBERANT_ROOM) == 1

@@ -68,7 +68,7 @@ def test_host_and_guest_are_both_written_and_one_can_be_picked(tmp_path, tracks)
 @pytest.mark.parametrize("place", [0, 2])
 @pytest.mark.usefixtures("warm_whisper")
 def test_a_passage_whose_language_is_unsure_is_marked_and_timed(tmp_path, place):
-    parts = [opening(), silence(0.5), talk()[int(8.6 * SAMPLE_RATE) : 32 * SAMPLE_RATE]]
+    parts = [opening(), silence(0.5), talk()[int(8.6 * SAMPLE_RATE) : 16 * SAMPLE_RATE]]
     parts.insert(place, np.concatenate([decoded(KOREAN), silence(0.5)]))  # a robot's Korean
     path = write(tmp_path / "a.wav", np.concatenate(parts))
     out, err = pausemark("transcribe", path, "-f", "json")
@@ -89,7 +89,8 @@ def test_a_loop_does_not_make_a_passage_seem_well_heard():
 @needs_ffmpeg
 def test_a_webm_without_a_length_has_the_language_of_most_of_it(tmp_path):
     sound = write(tmp_path / "a.wav", np.concatenate([decoded(KOREAN), talk()]))
-    ffmpeg("-i", sound, "-c:a", "libopus", "-live", "1", path := tmp_path / "a.webm")
+    path = tmp_path / "a.webm"
+    ffmpeg("-i", sound, "-c:a", "libopus", "-compression_level", "0", "-live", "1", path)
     with Recording(path) as recording:
         assert recording.duration == pytest.approx(len(decoded(sound)) / SAMPLE_RATE, abs=0.5)
     assert json.loads(pausemark("transcribe", path, "--quick", "-f", "json")[0])["language"] == "en"

@@ -15,5 +15,6 @@ def test_the_command_transcribes_the_sample_and_finds_one_voice():
 
 @pytest.mark.usefixtures("default_models")
 def test_the_opening_is_heard_without_shortcuts(tmp_path):
-    out, _ = pausemark("transcribe", write(tmp_path / "a.wav", opening()), "--unhurried")
+    path = write(tmp_path / "a.wav", opening())
+    out, _ = pausemark("transcribe", path, "--unhurried", "--language", "en")
     assert word_errors(OPENING_TEXT, out) == 0

@@ -77,9 +77,8 @@ def test_base_hears_english_and_knows_that_it_is():
 
 
 def test_the_publishers_files_and_their_conversion_hear_alike():
-    original, converted = (
-        WhisperModel(folder, (), ()) for folder in (real_models.tiny_files(), real_models.tiny())
-    )
+    original = WhisperModel(real_models.tiny_files(), (), ())
+    converted = real_models.recogniser(real_models.tiny()).network
     tokens = original.script.prompt("en") + original.script.tokens(f" {OPENING_TEXT}")
     before, after = (logits(network, tokens) for network in (original, converted))
     assert (before - after).std(axis=1).mean() < 0.3  # a shift of a whole row changes no chance
