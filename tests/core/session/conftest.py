@@ -1,9 +1,9 @@
 """A session with no window. These tests turn its loop, and answer its questions."""
 
-import shutil
 import sys
 from dataclasses import replace
 
+import av
 import pytest
 
 from core.session.loop import Loop
@@ -17,6 +17,7 @@ TEXTS = {
     "week 2": "Now oiler comes back.",
     "week 3": "Last of all comes oiler once more, and then we stop.",
 }
+RECORDING_S = 5.0  # just longer than each text, since publishing encodes all of a recording
 
 
 class Desk:
@@ -94,13 +95,26 @@ def keyboard(desk):
     return Keyboard(desk)
 
 
+@pytest.fixture(scope="session")
+def short_recording(tmp_path_factory):
+    """Give the bytes of an Opus file with the sample's first seconds."""
+    path = tmp_path_factory.mktemp("short") / "short.opus"
+    with av.open(SAMPLE) as sample, av.open(path, "w") as output:
+        stream = output.add_stream_from_template(sample.streams.audio[0])
+        for packet in sample.demux(audio=0):
+            if packet.pts * packet.time_base >= RECORDING_S:
+                break
+            packet.stream = stream
+            output.mux(packet)
+    return path.read_bytes()
+
+
 @pytest.fixture
-def folder(tmp_path):
+def folder(tmp_path, short_recording):
     (own := tmp_path / "Course").mkdir()
     for name, text in TEXTS.items():
-        recording = shutil.copy(SAMPLE, own / f"{name}.opus")
-        with recording.open("ab") as file:  # so that each has a content of its own
-            file.write(name.encode())
+        recording = own / f"{name}.opus"
+        recording.write_bytes(short_recording + name.encode())  # each has a content of its own
         document = to_document(replace(spoken(text), recording=recording))
         recording.with_suffix(".pausemark").write_bytes(document)
     return own

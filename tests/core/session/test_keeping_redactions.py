@@ -1,5 +1,7 @@
 """Whatever takes the place of a talk's words keeps what was cut or muted."""
 
+import shutil
+
 import pytest
 
 from core.importers.readers import read
@@ -8,6 +10,7 @@ from core.subtitles.retiming import retime_transcript
 from core.transcript.model import MUTE
 from tests.core.session.test_courses import correct_everywhere, publish
 from tests.core.session.test_cutting import published, remove
+from tests.helpers import SAMPLE
 
 
 @pytest.fixture
@@ -22,6 +25,7 @@ def transcribe_again(desk, talk):
 
 @pytest.mark.parametrize("is_in_course", [True, False])
 def test_a_new_transcription_keeps_the_cuts(desk, folder, is_in_course):
+    shutil.copy(SAMPLE, folder / "week 1.opus")
     talk = desk.open(folder if is_in_course else folder / "week 1.pausemark")
     remove(desk, "Then oiler again.")
     transcribe_again(desk, talk)
