@@ -1,3 +1,4 @@
+import hashlib
 import io
 import zipfile
 from dataclasses import replace
@@ -12,7 +13,9 @@ import pausemark
 from core.base.errors import InputError
 from core.exporters.figures import build_figures
 from core.redaction.public import public_transcript
+from core.slides import placing
 from core.slides.deck import read_pages
+from core.slides.matching import match_pages
 from core.slides.placing import place_slides
 from core.transcript.document import to_document
 from core.transcript.model import CUT, HIDE, RecordingEdit
@@ -34,6 +37,25 @@ def folder(tmp_path_factory):
     (made / "talk.pdf").write_bytes(pdf_of(DECK))
     film(made / "talk.mp4", PAGES, SHOTS, 100, rate=2, g="16", sc_threshold="0")
     return made
+
+
+@pytest.fixture(scope="module", autouse=True)
+def match_each_input_once():
+    """Matching takes over a second, and many tests give it the very same pictures."""
+    matches_by_input = {}
+
+    def match_once(video, pages):
+        pages = list(pages)
+        arrays = [video.inset, *(still.thumbnail for still in video.stills)]
+        pixels = [picture.tobytes() for picture in (*arrays, *pages)]
+        key = hashlib.sha256(b"".join(pixels)).digest()
+        if key not in matches_by_input:
+            matches_by_input[key] = match_pages(video, pages)
+        return list(matches_by_input[key])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(placing, "match_pages", match_once)
+        yield
 
 
 @pytest.fixture
