@@ -28,11 +28,14 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _lists_keywords(group: type) -> Callable[[_Function], _Function]:
-    """Make `help` and `inspect.signature` show each of the group's keywords for `**options`."""
+    """Make `help` and `inspect.signature` show each of the group's keywords.
+
+    The function's `**` parameter stays at the end, as the released signatures have it.
+    """
 
     def set_signature(function: _Function) -> _Function:
         signature = inspect.signature(function)
-        *named_parameters, _ = signature.parameters.values()
+        *named_parameters, other_keywords = signature.parameters.values()
         types = get_type_hints(group)
         keywords = [
             inspect.Parameter(
@@ -41,7 +44,7 @@ def _lists_keywords(group: type) -> Callable[[_Function], _Function]:
             for name, option in options_of(group).items()
         ]
         vars(function)["__signature__"] = signature.replace(
-            parameters=[*named_parameters, *keywords]
+            parameters=[*named_parameters, *keywords, other_keywords]
         )
         return function
 
@@ -93,13 +96,13 @@ def export(
     *,
     format: str | None = None,
     progress: Progress | None = None,
-    **options: Unpack[ExportKeywords],
+    **rules: Unpack[ExportKeywords],
 ) -> tuple[str, ...]:
     """Write a transcript in the format that the file's name ends in, and return any warnings."""
     with explain_errors(path):
         from pausemark._export import export_transcript
 
-        values = check_keywords(ExportKeywords, options)
+        values = check_keywords(ExportKeywords, rules)
         return export_transcript(transcript, _check_path(path), format, values, progress)
 
 

@@ -42,6 +42,19 @@ def test_every_keyword_is_a_flag_of_the_command(command, function):
     assert keywords <= vars(parse([command, "talk.mp4"])).keys()
 
 
+@pytest.mark.parametrize(
+    ("function", "released"),
+    [
+        (pausemark.transcribe, "**options"),
+        (pausemark.punctuate, "**options"),
+        (pausemark.export, "**rules"),
+    ],
+)
+def test_the_signatures_end_as_they_were_released(function, released):
+    *_, last = inspect.signature(function).parameters.values()
+    assert str(last).partition(":")[0] == released
+
+
 def test_the_former_flag_still_works_and_is_named_in_the_help(capsys):
     again = ["--hear-again", "a", "--transcribe-again", "b"]
     assert parse(["publish", "course", "-d", "site", *again]).transcribe_again == ["a", "b"]
