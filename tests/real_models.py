@@ -106,7 +106,7 @@ def _fetch_whisper(model, downloads):
     downloads.mkdir(exist_ok=True)
     download_files(files, downloads, model.name, "The tests need it once.", lambda *_: None)
     convert_and_install(
-        downloads, _FOLDERS[model.name], model.name, model.buffer, convert_whisper, lambda: None
+        downloads, _FOLDERS[model.name], model.name, model.page, convert_whisper, lambda: None
     )
 
 
