@@ -145,6 +145,9 @@ class Protections:
     def __init__(self, course: Course, site: Manifest) -> None:
         self._site = site
         self._claimed_keys = {key_of(lecture) for lecture in course.lectures}
+        self._keys_without_files = {
+            key_of(lecture) for lecture in course.lectures if not course.has_files_of(lecture)
+        }
         self._absorbed_keys: set[str] = set()
 
     def _remembered(self, lecture: Lecture) -> Protection:
@@ -153,7 +156,8 @@ class Protections:
         The site may know the talk under other keys too, since a renaming or a lost or restored
         record can change its slug, even back to one that it had before. So it always takes over
         each protection that no talk claims and that had its files or its name. From another talk
-        of the course it inherits only for files that are new to it, as a copy does.
+        of the course it inherits only for files that are new to it: those that the other had, as a
+        copy does, or any under the name of one that has lost all of its own.
         """
         stored = self._site.protections
         contents = _contents(lecture)
@@ -162,7 +166,9 @@ class Protections:
         new_contents = set(contents) - set(found.contents)
         for key, other in stored.items():
             if key in self._claimed_keys:
-                if new_contents.intersection(other.contents):
+                is_copy = bool(new_contents.intersection(other.contents))
+                takes_its_place = key in self._keys_without_files and other.name == name
+                if is_copy or (takes_its_place and new_contents):
                     found = _merge(found, other)
             elif other.name == name or set(contents).intersection(other.contents):
                 found = _merge(found, other)

@@ -452,6 +452,23 @@ def test_a_held_talk_that_returns_to_an_earlier_slug_stays_held(tmp_path):
     assert any("would put back online" in message for message in report.left_out)
 
 
+def test_an_uncut_document_under_the_name_of_a_talk_that_lost_all_its_files_is_refused(tmp_path):
+    world = World(tmp_path, seed=0)
+    talk = world.talks[0]
+    world.cut(talk)
+    world.publish(is_zipped=False)()
+    world.unplug_or_plug_in(talk)
+    world.lose_record(talk)
+    world.publish(is_zipped=False)()  # the record knows the talk by its document alone
+    chosen = world.as_chosen_now()
+    world.lose_document(talk)
+    world.publish(is_zipped=False)()
+    world.transcribe_afresh(talk)
+    report = world.publish(is_zipped=False)()
+    world.check(chosen)
+    assert any("would put back online" in message for message in report.left_out)
+
+
 @pytest.mark.skipif(
     not {"PAUSEMARK_STEPS_FOR", "PAUSEMARK_SEED"} & os.environ.keys(), reason="it runs on request"
 )
