@@ -457,6 +457,7 @@ def test_an_uncut_document_under_the_name_of_a_talk_that_lost_all_its_files_is_r
     talk = world.talks[0]
     world.cut(talk)
     world.publish(is_zipped=False)()
+    world.rename_all(talk)
     world.unplug_or_plug_in(talk)
     world.lose_record(talk)
     world.publish(is_zipped=False)()  # the record knows the talk by its document alone
