@@ -1,4 +1,4 @@
-"""The list of talks beside the editor. It is shown for a course, or for more than one talk."""
+"""The list beside the editor. It is shown for a course, for several talks, or for a long task."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,6 +19,7 @@ from core.session.talk.open_course import OpenCourse
 from gui.commands import Commands
 from gui.progress_page import short_status_text
 from gui.talk_card import ROW_NUMBER, Card, CardPainter
+from gui.task_list import TaskList
 from gui.widgets import STRETCH, make_button, make_column, make_icon_button, make_label, make_row
 
 _WIDTH = 268  # "Changed since published" fits, also beside a scroll bar
@@ -51,6 +52,7 @@ class QueuePanel(QFrame):
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.heading.setIndent(4)
         self.list = self._make_list()
+        self.tasks = TaskList(session.tasks)
         self.cancel_button = make_button("Cancel", self._for_current_talk(session.queue.cancel))
         self.retry_button = make_button("Retry", self._for_current_talk(session.courses.start))
         self.save_button = make_icon_button("save", "Save All", commands.save_all)
@@ -63,11 +65,13 @@ class QueuePanel(QFrame):
         self._talks.list_changed.connect(self.show_list)
         self._talks.talk_changed.connect(self._show_talk_change)
         session.site_statuses.changed.connect(self._update_all_cards)
+        self.tasks.shown_changed.connect(self.show_list)
         self._thumbnails.loaded.connect(self._update_all_cards)
         self.hide()
 
     def shut_down(self) -> None:
         self.counting.stop()
+        self.tasks.delay.stop()
         self._thumbnails.close()
 
     def card_of(self, talk: Talk) -> Card:
@@ -114,6 +118,7 @@ class QueuePanel(QFrame):
             self.heading,
             self.list,
             make_row(self.cancel_button, self.retry_button),
+            self.tasks,
             tools,
             self.publish_button,
             margin=10,
@@ -137,7 +142,7 @@ class QueuePanel(QFrame):
             if self._talks.current and self._talks.current in self._items:
                 self.list.setCurrentItem(self._items[self._talks.current])
         self._show_headings(groups)
-        should_show = len(rows) > 1 or any(groups)
+        should_show = len(rows) > 1 or any(groups) or not self.tasks.isHidden()
         if should_show == self.isHidden():
             self.setVisible(should_show)
             self.counting.start(_NEXT_COUNT_DELAY_MS)

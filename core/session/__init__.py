@@ -13,5 +13,6 @@ drive a session with no window at all.
 | Checking and editing the talk that is shown | `editor/`, `playback`, `search` |
 | Saving, earlier versions, and recovery after a crash | `saving`, `versions`, `autosave/` |
 | Courses | `courses/`, `course_edits` |
+| Long work that is listed, with Cancel | `tasks` |
 | Outputs | `exports`, `export_offer`, `publication`, `site_status` |
 """

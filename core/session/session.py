@@ -22,6 +22,7 @@ from core.session.search import Search
 from core.session.site_status import SiteStatuses
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
+from core.session.tasks import Tasks
 from core.transcript.glossary import parse_glossary
 
 
@@ -34,6 +35,7 @@ class Session:
         self.messages = Messages()
         self.playback = Playback()
         self.talks = OpenTalks(loop)
+        self.tasks = Tasks(loop)
         self.downloads = Downloads(loop)
         self.queue = Queue(loop, self.talks, self.downloads, self.messages)
         self.saving = Saving(prompts, self.messages)
@@ -146,6 +148,8 @@ class Session:
     def may_quit(self) -> bool:
         """Ask what is to become of unsaved work, and return whether the window may close."""
         self.commit()
+        if not self._may_stop_tasks():
+            return False
         unsaved = [talk for talk in self.talks.all if talk.is_unsaved]
         if not unsaved:
             return True
@@ -164,9 +168,18 @@ class Session:
             return True
         return False
 
+    def _may_stop_tasks(self) -> bool:
+        """Ask before quitting would leave an export, or other long work, undone."""
+        titles = [task.title for task in self.tasks.all if not task.is_cancelled]
+        if not titles:
+            return True
+        question = "\n".join(["This is not finished yet:", *titles])
+        return bool(self.prompts.ask(question, "Stop and Quit"))
+
     def close(self) -> None:
         """Stop all work. The session cannot be used after this."""
         self.talks.select(None)
+        self.tasks.close()
         self.downloads.close()
         self.queue.close()
         self.courses.shut_down()
