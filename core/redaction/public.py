@@ -8,7 +8,7 @@ from core.redaction.riders import without_riders
 from core.redaction.time_map import MediaEdits, TimeMap
 from core.transcript.disfluencies.detection import disfluent_indexes
 from core.transcript.disfluencies.removal import leave_out, without_disfluencies
-from core.transcript.model import Transcript
+from core.transcript.model import Transcript, without_change_notes
 
 _SEAL = object()
 
@@ -73,5 +73,6 @@ def redact(
 
 
 def _seal(transcript: Transcript, media: MediaEdits) -> PublicTranscript:
+    transcript = without_change_notes(transcript)
     values = {entry.name: getattr(transcript, entry.name) for entry in fields(Transcript)}
     return PublicTranscript(**values, media=media, seal=_SEAL)

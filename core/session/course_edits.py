@@ -88,7 +88,7 @@ class CourseEdits:
             if after is before:
                 if talk is not origin:
                     continue
-                talk.document.add_empty_step()
+                talk.document.add_empty_step("Replacing in the Course")
             changes.append(
                 _LectureChange(
                     lecture_id=talk.lecture_id,

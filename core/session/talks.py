@@ -23,6 +23,7 @@ class OpenTalks:
         self.removed = Event[Talk]()
         self.talk_changed = Event[Talk]()  # its document, its state, or what was listened to
         self.talk_problem = Event[Talk, str]()
+        self.changes_announced = Event[str, Sequence[Talk]]()  # unseen ones, in these talks
         self._loop = loop
         self._subscriptions: dict[Talk, Subscriptions] = {}
 
@@ -82,6 +83,9 @@ class OpenTalks:
         for event in (talk.changed, talk.progressed, talk.listened_more):
             subscriptions.add(event, partial(self.talk_changed.emit, talk))
         subscriptions.add(talk.problem, partial(self.talk_problem.emit, talk))
+        subscriptions.add(
+            talk.change_announced, lambda message: self.changes_announced.emit(message, [talk])
+        )
         self._subscriptions[talk] = subscriptions
 
 

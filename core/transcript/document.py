@@ -41,6 +41,7 @@ from core.transcript.model import (
     RecordingEdit,
     Transcript,
     Tuning,
+    UnseenChange,
     Word,
     merge_edits,
 )
@@ -109,6 +110,10 @@ def _build_header(transcript: Transcript) -> dict[str, Any]:
 
 @lru_cache(maxsize=40_000)  # so that an autosave encodes only the words that changed
 def _encode_word(word: Word) -> str:
+    return _encode_json(_stored_fields(word))
+
+
+def _stored_fields(word: Word) -> dict[str, object]:
     fields: dict[str, object] = {
         name: value
         for name, value, default in zip(Word._fields, word, _WORD_DEFAULTS, strict=True)
@@ -116,7 +121,12 @@ def _encode_word(word: Word) -> str:
     }
     if word.votes:
         fields["votes"] = dict(word.votes)
-    return _encode_json(fields)
+    if word.change:
+        fields["change"] = {
+            "old": list(map(_stored_fields, word.change.old)),
+            "new": list(map(_stored_fields, word.change.new)),
+        }
+    return fields
 
 
 def is_document(content: Any) -> bool:
@@ -181,10 +191,7 @@ def _read_words(rows: list[dict[str, Any]]) -> tuple[Word, ...]:
     words: list[Word] = []
     try:
         for row in rows:
-            word = Word(**{name: _WORD_FIELD_READERS[name](value) for name, value in row.items()})
-            if not word.text or (word.start is None) != (word.end is None):
-                raise ValueError(word)
-            words.append(word)
+            words.append(_read_word(row))
     except _DAMAGE_ERRORS as error:
         raise InputError(f"the document is damaged at word {len(words) + 1}") from error
     times = [time for word in words for time in (word.start, word.end) if time is not None]
@@ -195,6 +202,21 @@ def _read_words(rows: list[dict[str, Any]]) -> tuple[Word, ...]:
 
 
 # Each reader below takes a value from JSON, and returns it as its field holds it, or raises.
+
+
+def _read_word(row: dict[str, Any]) -> Word:
+    word = Word(**{name: _WORD_FIELD_READERS[name](value) for name, value in row.items()})
+    if not word.text or (word.start is None) != (word.end is None):
+        raise ValueError(word)
+    return word
+
+
+def _read_change(stored: dict[str, Any]) -> UnseenChange:
+    sides = [_read_list(stored["old"]), _read_list(stored["new"])]
+    if not all(sides) or any("change" in row for side in sides for row in side):
+        raise ValueError(stored)
+    old, new = (tuple(map(_read_word, side)) for side in sides)
+    return UnseenChange(old, new)
 
 
 def read_tuning(stored: dict[str, Any]) -> Tuning:
@@ -329,6 +351,7 @@ _WORD_FIELD_READERS: dict[str, Callable[[Any], Any]] = {
     "source_comma_odds": _read_number,
     "language": language_code,
     "disfluency": _make_choice_reader("", FILLER, STUTTER),
+    "change": _read_change,
 }
 # They are written in this order.
 _OPTIONAL_HEADER_READERS: dict[str, Callable[[Any], Any]] = {
@@ -349,4 +372,5 @@ _OPTIONAL_HEADER_READERS: dict[str, Callable[[Any], Any]] = {
     "sounds": _read_intervals,
     "dropped_chapters": lambda times: tuple(map(_read_number, times)),
     "stretch": lambda value: _read_number(value, _MIN_STRETCH),
+    "answer_count": lambda value: int(_read_number(value, 0)),
 }

@@ -4,15 +4,17 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from core.transcript.model import Transcript
+from core.transcript.step_names import name_step
 
 _MAX_STEPS = 1000
 
 
 class _State(NamedTuple):
-    """A transcript that undo or redo leads to, with the number of the step that made it."""
+    """A transcript that undo or redo leads to, with the step that made it."""
 
     transcript: Transcript
     step: int
+    name: str
 
 
 class History:
@@ -23,7 +25,11 @@ class History:
 
     def __init__(self, transcript: Transcript) -> None:
         self.current = transcript
+        # The current step only shows something, such as an offer, and so is not to be saved.
+        self.is_tentative = False
         self._step = 0
+        self._name = ""
+        self._basis: Transcript | None = None  # of the current step, while nothing was amended
         self._steps_made = 0
         self._undo_stack: list[_State] = []
         self._redo_stack: list[_State] = []
@@ -47,15 +53,30 @@ class History:
     def can_redo(self) -> bool:
         return bool(self._redo_stack)
 
-    def apply(self, transcript: Transcript, gesture: str | None = None) -> None:
+    @property
+    def undo_name(self) -> str:
+        """What `undo` would take back, such as "Cut". It is empty if nothing."""
+        return self._name if self._undo_stack else ""
+
+    @property
+    def redo_name(self) -> str:
+        """What `redo` would bring back. It is empty if nothing."""
+        return self._redo_stack[-1].name if self._redo_stack else ""
+
+    def apply(self, transcript: Transcript, gesture: str | None = None, name: str = "") -> None:
         """Make an edited transcript the current one, as a step that can be undone.
 
-        Changes in a row with the same `gesture`, such as a slider's, are undone as one.
+        Changes in a row with the same `gesture`, such as a slider's, are undone as one. A step
+        without a `name` is named after what it changed.
         """
         if transcript == self.current:
             return
         if not self.continues(gesture):
-            self.add_step()
+            self.add_step(name)
+        if name:
+            self._name = name
+        elif self._basis is not None:
+            self._name = name_step(self._basis, transcript)
         self.current = transcript
         self._gesture = gesture
 
@@ -63,12 +84,15 @@ class History:
         """Tell whether a change by this gesture would join the current step."""
         return gesture is not None and gesture == self._gesture
 
-    def add_step(self) -> None:
+    def add_step(self, name: str) -> None:
         """Begin a step that has changed nothing yet."""
-        self._undo_stack.append(_State(self.current, self._step))
+        self._undo_stack.append(_State(self.current, self._step, self._name))
         del self._undo_stack[:-_MAX_STEPS]
         self._steps_made += 1
         self._step = self._steps_made
+        self._name = name
+        self._basis = self.current
+        self.is_tentative = False
         self._gesture = None
         self.forget_undone()
 
@@ -79,12 +103,13 @@ class History:
     def amend(self, transcript: Transcript) -> None:
         """Replace the current transcript with no new step, for a change that is not the user's."""
         self.current = transcript
+        self._basis = None
 
     def amend_all(self, change: Callable[[Transcript], Transcript]) -> None:
         """Make a change in the current transcript, and in all that undo and redo lead to."""
-        self.current = change(self.current)
+        self.amend(change(self.current))
         for stack in (self._undo_stack, self._redo_stack):
-            stack[:] = [_State(change(state.transcript), state.step) for state in stack]
+            stack[:] = [state._replace(transcript=change(state.transcript)) for state in stack]
 
     def undo(self) -> None:
         self._move(source=self._undo_stack, target=self._redo_stack)
@@ -95,6 +120,7 @@ class History:
     def _move(self, source: list[_State], target: list[_State]) -> None:
         """Make the top of one stack current, if it has one, and put the current on the other."""
         if source:
-            target.append(_State(self.current, self._step))
-            self.current, self._step = source.pop()
+            target.append(_State(self.current, self._step, self._name))
+            self.current, self._step, self._name = source.pop()
+            self.is_tentative = False
             self._gesture = None

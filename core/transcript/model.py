@@ -33,7 +33,7 @@ Field names are also the keys of the stored document, and so never change.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -115,10 +115,18 @@ class Word(NamedTuple):
     muted: bool = False
     # FILLER or STUTTER, as recognised. core.transcript.disfluencies tells whether it still holds.
     disfluency: str = ""
+    change: "UnseenChange | None" = None  # of the run of words that this one opens
 
     @property
     def is_removed(self) -> bool:
         return self.cut or self.muted
+
+
+class UnseenChange(NamedTuple):
+    """A change that the user neither typed nor has looked at. See core.review.unseen."""
+
+    old: tuple[Word, ...]  # the words as the user last saw them
+    new: tuple[Word, ...]  # those that took their place
 
 
 class RecordingEdit(NamedTuple):
@@ -177,6 +185,7 @@ class Transcript:
     sounds: tuple[tuple[float, float], ...] = ()  # loud, without speech, and not yet named
     dropped_chapters: tuple[float, ...] = ()  # the times of suggested chapters that were refused
     edit_basis: EditBasis | None = None  # without one, the edits are on the present recording
+    answer_count: int = 0  # how many of the review's questions the user has answered
 
     @property
     def timed(self) -> bool:
@@ -207,6 +216,14 @@ def merge_edits(edits: Iterable[RecordingEdit]) -> tuple[RecordingEdit, ...]:
             if start < end
         ]
     return tuple(sorted(merged, key=lambda edit: edit.start))
+
+
+def without_change_notes(transcript: Transcript) -> Transcript:
+    """Return the transcript without its notes of unseen changes, which hold earlier words."""
+    if not any(word.change for word in transcript.words):
+        return transcript
+    words = (word._replace(change=None) if word.change else word for word in transcript.words)
+    return replace(transcript, words=tuple(words))
 
 
 def inherit_removal(word: Word, replaced: Sequence[Word]) -> Word:

@@ -151,16 +151,16 @@ class TalkDocument:
 
     # The user's edits
 
-    def apply(self, transcript: Transcript, gesture: str | None) -> None:
+    def apply(self, transcript: Transcript, gesture: str | None, name: str = "") -> None:
         """Add a step, or extend the last if it has this gesture. The caller emits `changed`."""
         if not self.history.continues(gesture):
             self._incoming.note_leaving(self.history)
-        self.history.apply(transcript, gesture)
+        self.history.apply(transcript, gesture, name)
 
-    def add_empty_step(self) -> None:
+    def add_empty_step(self, name: str) -> None:
         """Add a step by which a change in other talks can be undone from this one."""
         self._incoming.note_leaving(self.history)
-        self.history.add_step()
+        self.history.add_step(name)
         self.changed.emit()
 
     def follow_step(self, follower: StepFollower) -> None:

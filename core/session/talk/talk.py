@@ -8,6 +8,7 @@ from core.asr.partial_results import Revision
 from core.base.intervals import Intervals
 from core.course.record import Lecture
 from core.review.doubts import ReviewThresholds
+from core.review.unseen import note_changes
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop
@@ -43,6 +44,7 @@ class Talk:
         self.progressed = self.recognition.changed
         self.listened_more = Event[()]()
         self.problem = Event[str]()
+        self.change_announced = Event[str]()  # a sentence about what `change` did
         self._repunctuation.failed.connect(self.problem.emit)
 
     # Its source
@@ -158,17 +160,24 @@ class Talk:
         """Keep arriving words from replacing those at these indexes, which the user is on."""
         self.document.hold(words)
 
-    def edit(self, basis: Transcript, edited: Transcript, gesture: str | None = None) -> bool:
+    def edit(
+        self, basis: Transcript, edited: Transcript, gesture: str | None = None, name: str = ""
+    ) -> bool:
         """Make an edit of the version `basis`. Return False if that is no longer the present one.
 
-        Edits in a row with the same `gesture`, such as a slider's, are undone as one.
+        Edits in a row with the same `gesture`, such as a slider's, are undone as one. Undo calls
+        the step by its `name`, or else after what it changed.
         """
         if basis is not self.transcript or not self.is_editable:
             self.problem.emit(STALE_EDIT_MESSAGE)
             return False
-        self.document.apply(edited, gesture)
+        self.document.apply(edited, gesture, name)
         self.changed.emit()
         return True
+
+    def change(self, basis: Transcript, edited: Transcript, name: str) -> bool:
+        """Make an edit that the user did not type. Each changed place is noted until it is seen."""
+        return self.edit(basis, note_changes(basis, edited), name=name)
 
     def step(self, back: bool) -> int:
         """Undo or redo, and return which step of the history that was."""
