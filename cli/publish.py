@@ -41,7 +41,6 @@ from core.session import versions
 from core.slides.terms import slide_terms
 from core.transcript import prose
 from core.transcript.document import to_document
-from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript
 
 _ADVICE = {
@@ -158,7 +157,7 @@ class _Publisher:
 
     def transcribe(self, talks: list[TalkPlan]) -> None:
         course = self.comparison.course
-        glossary = Glossary((*self._request.glossary.entries, *course.glossary().entries))
+        glossary = self._request.glossary + course.glossary()
         values = option_values(self._options)
         choices = replace(read_punctuation_choices(values), glossary=glossary)
         chosen = build_transcribing_options(values, choices)

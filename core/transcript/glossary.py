@@ -1,18 +1,23 @@
 """A glossary: the lecturer's spellings of terms, which are set in every transcript.
 
 Its file has an entry a line: either a term, or a rule `recognised => written`. A line that starts
-with `#` is a comment. The *user's glossary* is the one that the window keeps among the settings.
+with `#` is a comment. An entry may end in translations, as in `force | de: Kraft, Kräfte`. The
+*user's glossary* is the one that the window keeps among the settings.
 """
 
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.base.text_files import clean_text, decode_text, read_limited
 from core.transcript.editing.word_edits import retype_words
+from core.transcript.languages import LANGUAGE_CODES, language_code
 from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import split_words, tokens_of
 
@@ -20,7 +25,18 @@ ARROW = "=>"
 _MAX_ENTRIES = 5000  # far above any course's terms
 _MAX_MEGABYTES = 1
 _MAX_TERM_CHARACTERS = 100  # a longer line is no term
+_MAX_FORMS = 20  # of one translation
 _MIN_JOINED_LETTERS = 6  # "py torch" is PyTorch, but "a pi" need not be API
+# A bar alone opens no translation, so that "P(A|B)" stays a term.
+_TRANSLATION_OPENING = re.compile(r"\|\s*([A-Za-z]{2,20}(?:[-_][A-Za-z]{2,4})?)\s*:")
+
+
+class TermTranslation(NamedTuple):
+    """This is how a term is to be written in another language."""
+
+    term: str
+    language: str
+    forms: tuple[str, ...]  # any one will do, such as the singular or the plural
 
 
 @dataclass(frozen=True)
@@ -28,6 +44,11 @@ class Glossary:
     """Entries of what is recognised and how it is to be written. A plain term is both."""
 
     entries: tuple[tuple[str, str], ...] = ()
+    translations: tuple[TermTranslation, ...] = ()
+
+    def __add__(self, other: "Glossary") -> "Glossary":
+        """Join two glossaries. Where they disagree, the second holds."""
+        return Glossary((*self.entries, *other.entries), (*self.translations, *other.translations))
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -117,27 +138,60 @@ def _respell(run: Sequence[Word], term: str) -> list[Word]:
 def parse_glossary(text: str) -> Glossary:
     """Return the glossary in a text, or raise an InputError that names the line."""
     entries = []
+    translations = []
     for line_number, line in enumerate(text.split("\n"), 1):
         if not line.strip() or line.lstrip().startswith("#"):
             continue
-        sides = [" ".join(side.split()) for side in line.split(ARROW)]
-        are_terms = all(_make_key(side) and len(side) <= _MAX_TERM_CHARACTERS for side in sides)
-        if len(sides) > 2 or not are_terms:
-            raise InputError(
-                f"line {line_number}: expected a short term, or 'heard {ARROW} written'"
-            )
-        entries.append((sides[0], sides[-1]))
+        entry_text, *translation_parts = _TRANSLATION_OPENING.split(line)
+        try:
+            recognised, term = _parse_entry(entry_text)
+            translations += _parse_translations(term, translation_parts)
+        except InputError as error:
+            raise InputError(f"line {line_number}: {error}") from error
+        entries.append((recognised, term))
     if len(entries) > _MAX_ENTRIES:
         raise InputError(f"more than the limit of {_MAX_ENTRIES} terms")
-    return Glossary(tuple(entries))
+    return Glossary(tuple(entries), tuple(translations))
+
+
+def _is_term(text: str) -> bool:
+    return bool(_make_key(text)) and len(text) <= _MAX_TERM_CHARACTERS
+
+
+def _parse_entry(text: str) -> tuple[str, str]:
+    sides = [" ".join(side.split()) for side in text.split(ARROW)]
+    if len(sides) > 2 or not all(map(_is_term, sides)):
+        raise InputError(f"expected a short term, or 'heard {ARROW} written'")
+    return sides[0], sides[-1]
+
+
+def _parse_translations(term: str, parts: Sequence[str]) -> list[TermTranslation]:
+    """Read the rest of a term's line. `parts` are each language and then its forms, in turn."""
+    translations = []
+    for language_text, forms_text in zip(parts[::2], parts[1::2], strict=True):
+        language = _parse_language(language_text)
+        forms = tuple(" ".join(form.split()) for form in forms_text.split(",") if form.strip())
+        is_well_formed = 0 < len(forms) <= _MAX_FORMS and not {"|", ARROW} & set(forms_text.split())
+        if not (is_well_formed and all(map(_is_term, forms))):
+            raise InputError("expected a short translation, as in 'force | de: Kraft'")
+        translations.append(TermTranslation(term, language, forms))
+    return translations
+
+
+def _parse_language(text: str) -> str:
+    with suppress(ValueError):
+        if language_code(text) in LANGUAGE_CODES:
+            return language_code(text)
+    raise InputError(f"'{text}' is not a language code such as de or fr")
 
 
 def is_rule(recognised: str, written: str) -> bool:
     """Tell whether a glossary can hold this correction as one line."""
     try:
-        return len(parse_glossary(f"{recognised} {ARROW} {written}").entries) == 1
+        glossary = parse_glossary(f"{recognised} {ARROW} {written}")
     except InputError:
         return False
+    return len(glossary.entries) == 1 and not glossary.translations
 
 
 def read_glossary(path: Path) -> Glossary:

@@ -87,7 +87,7 @@ class ContentPlanner:
         self._request = request
         self._site = site
         self._cache = cache
-        self._glossary = Glossary((*request.glossary.entries, *course.glossary().entries))
+        self._glossary = request.glossary + course.glossary()
         self.doubts: list[str] = []
 
     def plan_content(self, talk: TalkPlan, unsaved: Transcript | None) -> TalkPlan:

@@ -59,8 +59,8 @@ class TalkSource:
 
     def load_glossary(self) -> Glossary:
         """Return the user's own terms together with the course's. Any thread may call this."""
-        course_entries = self.course.record.glossary().entries if self.course else ()
-        return Glossary((*read_user_glossary().entries, *course_entries))
+        course_glossary = self.course.record.glossary() if self.course else Glossary()
+        return read_user_glossary() + course_glossary
 
     def with_earlier_redactions(self, transcript: Transcript) -> Transcript:
         """Return new words with what the old ones removed, or else what was last published."""

@@ -70,3 +70,24 @@ def test_an_unexpected_error_points_to_a_log_that_holds_no_text():
     assert str(log.path()) in message
     assert "KeyError" in log.path().read_text()
     assert secret not in log.path().read_text()
+
+
+def test_a_line_may_end_in_translations_of_its_term():
+    glossary = parse_glossary(
+        "P(A|B)\nforce|de:Kraft, Kräfte | French : force\noiler => Euler | RU: Эйлер"
+    )
+    assert glossary.terms == ("P(A|B)", "force", "Euler")
+    assert glossary.translations == (
+        ("force", "de", ("Kraft", "Kräfte")),
+        ("force", "fr", ("force",)),
+        ("Euler", "ru", ("Эйлер",)),
+    )
+    assert (parse_glossary("API") + glossary).translations == glossary.translations
+
+
+@pytest.mark.parametrize(
+    "line", ["force | de:", "force | xx: Kraft", "| de: Kraft", "force | de: Kraft | force"]
+)
+def test_a_faulty_translation_is_refused_by_its_line(line):
+    with pytest.raises(InputError, match=r"^line 2: "):
+        parse_glossary(f"API\n{line}")
