@@ -1,8 +1,13 @@
-"""Messages and offers. They take room under the text, so that they neither cover nor move it."""
+"""The one place for messages and offers: a strip under the text, which shows one at a time.
+
+The newest is shown, and those that it covers come back as it goes. A button counts them, and turns
+to the next. Only what can wait goes behind: an offer behind an error, and progress behind all.
+"""
 
 from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 from PySide6.QtCore import QPropertyAnimation, Qt, QTimer
@@ -25,7 +30,6 @@ from gui.widgets import (
 Actions = Mapping[str, Callable[[], object]]
 
 _DISMISS = "Dismiss"
-_MAX_VISIBLE = 3  # the newest; older ones come back when there is room
 _MAX_BUTTON_PIXELS_BESIDE_TEXT = 250  # wider buttons go under it
 _BRIEF_TOPIC = "brief"  # there is only ever one message that goes away by itself
 _BRIEF_MS = 6000
@@ -52,13 +56,18 @@ class _Message(NamedTuple):
 
 
 class Banner(QWidget):
-    """A stack of messages, with one at most for each topic."""
+    """Holds at most one message for each topic, and shows one of them."""
 
     def __init__(self) -> None:
         super().__init__()
         self._messages: dict[str, _Message] = {}  # by topic, the oldest first
-        self._stack = make_column(margin=6, spacing=4)
-        self.setLayout(self._stack)
+        self._line: list[QWidget] = []  # the first is shown, and the others wait their turn
+        self._slot = make_column()
+        self.more_button = make_button("More", self._show_next, tip="Show the next message")
+        self.more_button.setFlat(True)
+        layout = make_row(self._slot, self.more_button, margin=6)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.expiry = QTimer(self, singleShot=True)  # of the brief message
         self.expiry.timeout.connect(self._fade_brief_message)
@@ -66,7 +75,7 @@ class Banner(QWidget):
 
     @property
     def messages(self) -> list[str]:
-        """The text of each message, the oldest first."""
+        """The text of each message, shown or waiting, the oldest first."""
         return [message.text for message in self._messages.values()]
 
     @property
@@ -93,8 +102,7 @@ class Banner(QWidget):
             self.withdraw(_BRIEF_TOPIC)
         widget = self._build_message(text, actions or {}, topic, kind)
         self._messages[topic] = _Message(widget, text, kind, is_about_talk=of_talk)
-        self._stack.addWidget(widget)
-        self._update_visibility()
+        self._add_to_line(widget, self._count_leading_errors() if kind == MessageKind.OFFER else 0)
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, text))
 
     def warn_about_talk(self, message: str) -> None:
@@ -118,9 +126,21 @@ class Banner(QWidget):
         """Take away the message on this topic, if there is one."""
         message = self._messages.pop(topic, None)
         if message:
-            message.widget.hide()
+            self.withdraw_panel(message.widget)
             message.widget.deleteLater()
-            self._update_visibility()
+
+    def show_panel(self, panel: QWidget, can_wait: bool = False) -> None:
+        """Give a widget its turn as a message. One that can wait goes behind all the others."""
+        self.withdraw_panel(panel)
+        self._add_to_line(panel, len(self._line) if can_wait else 0)
+
+    def withdraw_panel(self, panel: QWidget) -> None:
+        """Take a widget out of the line, if it is there. It is not deleted."""
+        if panel in self._line:
+            self._line.remove(panel)
+            self._slot.removeWidget(panel)
+            panel.hide()
+            self._show_first()
 
     def leave_talk(self) -> None:
         """Withdraw the messages about the talk that was shown."""
@@ -176,7 +196,29 @@ class Banner(QWidget):
         if self._messages.get(_BRIEF_TOPIC) is message:  # else a newer one took its place
             self.withdraw(_BRIEF_TOPIC)
 
-    def _update_visibility(self) -> None:
-        self.setVisible(bool(self._messages))
-        for age, message in enumerate(reversed(self._messages.values())):
-            message.widget.setVisible(age < _MAX_VISIBLE)
+    def _count_leading_errors(self) -> int:
+        errors = [
+            message.widget
+            for message in self._messages.values()
+            if message.kind == MessageKind.ERROR
+        ]
+        return len(list(takewhile(errors.__contains__, self._line)))
+
+    def _add_to_line(self, widget: QWidget, position: int) -> None:
+        self._line.insert(position, widget)
+        self._slot.addWidget(widget)
+        self._show_first()
+
+    def _show_next(self) -> None:
+        self._line.append(self._line.pop(0))
+        self._show_first()
+
+    def _show_first(self) -> None:
+        waiting = self._line[1:]
+        for widget in waiting:
+            widget.hide()
+        if self._line:
+            self._line[0].show()
+        self.more_button.setText(f"{len(waiting)} more")
+        self.more_button.setVisible(bool(waiting))
+        self.setVisible(bool(self._line))

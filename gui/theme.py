@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 from core.settings.store import get_settings, remember
+from gui.wheel import WheelGuardStyle
 
 # The values of the setting `appearance`, with their titles in the menu.
 APPEARANCES = {"system": "As the &System", "light": "&Light", "dark": "&Dark"}
@@ -148,7 +149,7 @@ QSplitter::handle {{ background: {line}; }}
 def install_theme(app: QApplication) -> None:
     """Style the application now, and again whenever the system turns light or dark."""
     app.setProperty(_STARTED_DARK, _is_dark(app.palette()))
-    app.setStyle("Fusion")
+    app.setStyle(WheelGuardStyle("Fusion"))
     app.styleHints().colorSchemeChanged.connect(
         lambda scheme: apply_colours(app, _wanted_colours(app))
     )

@@ -45,7 +45,7 @@ class MainWindow(QMainWindow):
         self._loop_driver = LoopDriver(self)
         self.banner = Banner()
         self.session = Session(self._loop_driver.loop, Prompts(self))
-        self.models = ModelBar(self, self.session.downloads)
+        self.models = ModelBar(self.banner, self.session.downloads)
         self.player = Player(self, self.session)
         self.find_bar = FindBar(self.session.search)
         self.welcome = WelcomePage()
@@ -81,10 +81,7 @@ class MainWindow(QMainWindow):
         self.pages.addWidget(self.progress)
         self._page_column = make_column(self.find_bar, self.pages, self.banner, spacing=0)
         self._page_column.setStretch(1, 1)
-        layout = make_column(
-            self.models, make_row(self.panel, self._page_column, spacing=0), spacing=0
-        )
-        layout.setStretch(1, 1)
+        layout = make_row(self.panel, self._page_column, spacing=0)
         self.setCentralWidget(make_frame("", layout))
 
     def _connect_session(self) -> None:
