@@ -75,4 +75,6 @@ def redact(
 def _seal(transcript: Transcript, media: MediaEdits) -> PublicTranscript:
     transcript = without_change_notes(transcript)
     values = {entry.name: getattr(transcript, entry.name) for entry in fields(Transcript)}
+    # A stored translation may hold what was removed since. core.translation lets out the others.
+    values["translations"] = ()
     return PublicTranscript(**values, media=media, seal=_SEAL)

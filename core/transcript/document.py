@@ -1,7 +1,8 @@
 """The `.pausemark` document: versioned JSON that holds a transcript whole. See docs/formats.md.
 
-Its first line is the *header*, with all but the words. Then comes a word a line. A field at its
-default is left out. Every value is checked as it is read, since people edit these files by hand.
+Its first line is the *header*, with all but the words. Then comes a word a line, and then a
+translation a line. A field at its default is left out. Every value is checked as it is read, since
+people edit these files by hand.
 
 To add a field to `Transcript`, give it a reader in `_OPTIONAL_HEADER_READERS`. A new field of
 `Word` needs one in `_WORD_FIELD_READERS`, unless it is a flag or a text.
@@ -19,6 +20,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import lru_cache
 from itertools import pairwise
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -36,10 +38,12 @@ from core.transcript.model import (
     SAME_CUE,
     SOUND,
     STUTTER,
+    TRANSLATION_FAULTS,
     TURN,
     EditBasis,
     RecordingEdit,
     Transcript,
+    Translation,
     Tuning,
     UnseenChange,
     Word,
@@ -78,6 +82,9 @@ def to_document(transcript: Transcript) -> bytes:
         for start in range(0, len(words), _WORDS_PER_BATCH)
     ]
     body = b",\n".join(map(_encode_utf8, batches))
+    if transcript.translations:
+        rows = ",\n".join(map(_encode_translation, transcript.translations))
+        body += b'\n],"translations":[\n' + _encode_utf8(rows)
     return b"".join([_encode_utf8(open_header), b",", _HEADER_END, body, b"\n]}\n"])
 
 
@@ -127,6 +134,12 @@ def _stored_fields(word: Word) -> dict[str, object]:
             "new": list(map(_stored_fields, word.change.new)),
         }
     return fields
+
+
+def _encode_translation(translation: Translation) -> str:
+    defaults = Translation._field_defaults
+    fields = translation._asdict().items()
+    return _encode_json({name: value for name, value in fields if value != defaults.get(name)})
 
 
 def is_document(content: Any) -> bool:
@@ -181,6 +194,7 @@ def read_as_stored(content: Any) -> Transcript:
             recording=None if recording is None else Path(recording),
             track=None if track is None else _read_track(track),
             notices=notices,
+            translations=_read_translations(content.get("translations", [])),
             **optional_fields,
         )
     except _DAMAGE_ERRORS as error:
@@ -199,6 +213,21 @@ def _read_words(rows: list[dict[str, Any]]) -> tuple[Word, ...]:
     if is_partly_timed or any(earlier > later for earlier, later in pairwise(times)):
         raise InputError("the document is damaged: its word times are out of order")
     return tuple(words)
+
+
+def _read_translations(rows: Any) -> tuple[Translation, ...]:
+    translations: list[Translation] = []
+    try:
+        for row in _read_list(rows):
+            fields = {name: _TRANSLATION_FIELD_READERS[name](value) for name, value in row.items()}
+            translation = Translation(**fields)
+            if translation.end < translation.start:
+                raise ValueError(translation)
+            translations.append(translation)
+    except _DAMAGE_ERRORS as error:
+        number = len(translations) + 1
+        raise InputError(f"the document is damaged at translation {number}") from error
+    return tuple(sorted(translations, key=attrgetter("language", "start")))
 
 
 # Each reader below takes a value from JSON, and returns it as its field holds it, or raises.
@@ -327,6 +356,23 @@ def _read_edit_basis(stored: Any) -> EditBasis:
     )
 
 
+def _read_clock(values: Any) -> tuple[float, float]:
+    shift, stretch = values
+    return _read_number(shift), _read_number(stretch, _MIN_STRETCH)
+
+
+_TRANSLATION_FIELD_READERS: dict[str, Callable[[Any], Any]] = {
+    "language": language_code,
+    "text": _read_text,
+    "start": _read_number,
+    "end": _read_number,
+    "source": _read_text,
+    "removed": _read_texts,
+    "sound": lambda rows: tuple(sorted(map(_read_interval, _read_list(rows)))),
+    "clock": _read_clock,
+    "fault": _make_choice_reader("", *TRANSLATION_FAULTS),
+    "checked": _read_flag,
+}
 _WORD_FIELD_READERS: dict[str, Callable[[Any], Any]] = {
     # A field is a flag or a text, as its default shows, unless it is named below.
     **{

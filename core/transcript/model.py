@@ -63,6 +63,9 @@ MUTE = "mute"  # the sound is silenced
 HIDE = "hide"  # the picture is blanked; the sound and the words stay
 EDIT_KINDS = (CUT, MUTE, HIDE)
 
+# The values of `Translation.fault`.
+TRANSLATION_FAULTS = ("loop", "empty", "untranslated", "missing_term")
+
 
 class Word(NamedTuple):
     """One word and the gap after it. Times are in seconds, and odds are log-odds.
@@ -146,6 +149,26 @@ class EditBasis(NamedTuple):
     stretch: float = 1.0
 
 
+class Translation(NamedTuple):
+    """One sentence in another language. core/translation tells whether it still holds.
+
+    Its times are on the heard clock, so that Shift Times leaves them as they are.
+    """
+
+    language: str
+    text: str
+    # What it was made from.
+    start: float
+    end: float
+    source: str  # the sentence, as others got it then
+    removed: tuple[str, ...] = ()  # the sentence's words that were cut or muted already
+    sound: tuple[tuple[float, float], ...] = ()  # what could be heard of it
+    clock: tuple[float, float] = (0.0, 1.0)  # the shift and stretch of the recording's clock
+    # What became of it.
+    fault: str = ""  # one of TRANSLATION_FAULTS, if the translator failed here
+    checked: bool = False  # the user typed it, or read it and let it stand
+
+
 @dataclass(frozen=True)
 class Tuning:
     """The user's choices of how sentence ends are found."""
@@ -186,6 +209,7 @@ class Transcript:
     dropped_chapters: tuple[float, ...] = ()  # the times of suggested chapters that were refused
     edit_basis: EditBasis | None = None  # without one, the edits are on the present recording
     answer_count: int = 0  # how many of the review's questions the user has answered
+    translations: tuple[Translation, ...] = ()  # by language, and then in order
 
     @property
     def timed(self) -> bool:
