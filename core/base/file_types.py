@@ -26,7 +26,11 @@ TRANSCRIPT_SUFFIXES = (
     *("pausemark", "txt", "text", "srt", "vtt", "ctm", "json", "jsonl", "sbv", "tsv", "csv"),
     *("ass", "ssa", "ttml", "dfxp", "xml", "smi", "sub", "lrc", "docx"),
 )
-SLIDE_SUFFIXES = ("pdf", "pptx", "odp", "docx")  # the files that terms are taken from
+# A presentation, a show and a template, each without and with macros. They are alike inside.
+POWERPOINT_SUFFIXES = ("pptx", "pptm", "ppsx", "ppsm", "potx", "potm")
+# Slides with pages. The first of these formats that a talk has is used.
+DECK_FORMATS = ("pdf", *POWERPOINT_SUFFIXES, "odp")
+SLIDE_SUFFIXES = (*DECK_FORMATS, "docx")  # the files that terms are taken from
 VIDEO_SUFFIXES = (
     *("mp4", "m4v", "mov", "mkv", "webm", "avi", "wmv", "mpg", "mpeg", "mts", "3gp", "3g2"),
     *("flv", "f4v", "ts", "m2ts", "m2t", "mxf", "ogv", "asf", "vob", "dv", "qt", "wtv", "rm"),
@@ -36,7 +40,6 @@ RECORDING_SUFFIXES = (
     *("caf", "mka", "mp2", "ac3", "aifc", "au", "w64", "wv", "weba", "spx", "dss", "3ga"),
     *VIDEO_SUFFIXES,
 )
-DECK_FORMATS = ("pdf", "pptx", "odp")  # slides with pages; the first that a talk has is used
 
 
 def extension(path: Path) -> str:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any, Self
 
+from core.base.file_types import POWERPOINT_SUFFIXES
 from core.base.files import take_unique_name
 from core.base.text_files import clean_to_one_line
 from core.redaction.redactions import Redactions
@@ -26,7 +27,8 @@ QUALITIES = {
     "original": "As recorded (not for every phone)",
 }
 SLUG = re.compile(r"(?!index$)[a-z0-9][a-z0-9-]{0,99}|")
-SHARED_UNASKED = ("pdf", "pptx")  # these can be cleaned; a Word file is mostly a script, or notes
+# These can be cleaned. A Word file is mostly a script, or notes.
+SHARED_UNASKED = ("pdf", *POWERPOINT_SUFFIXES)
 _NO_REDACTIONS = Redactions()
 
 

@@ -1,4 +1,4 @@
-"""Writing a Word document: plain paragraphs, or lecture notes with the slides beside the text."""
+"""Writing a Word document: plain paragraphs, or lecture notes with each slide above its text."""
 
 import io
 import unicodedata
@@ -9,17 +9,16 @@ from typing import Any, NamedTuple
 import docx
 import regex
 from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.table import WD_TABLE_DIRECTION
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.shared import Inches, Pt, RGBColor
+from docx.shared import Emu, Inches, Pt, RGBColor
 
 from core.base.xml_text import make_xml_safe
-from core.exporters.notes import Figure, Section, split_into_sections
+from core.exporters.notes import Figure, split_into_sections
 from core.exporters.outline import Paragraph
 from core.redaction.public import PublicTranscript, public_transcript
-from core.transcript.languages import UNKNOWN_LANGUAGE, is_right_to_left, standard_code
+from core.transcript.languages import UNKNOWN_LANGUAGE, standard_code
 from core.transcript.model import Transcript
 from core.transcript.prose import format_time
 
@@ -37,9 +36,10 @@ _MAX_PROPERTY_CHARACTERS = 255  # python-docx refuses a longer document property
 
 _HEADING_COLOUR = RGBColor(0x1F, 0x3F, 0x3C)
 _SECONDARY_COLOUR = RGBColor(0x66, 0x6C, 0x6E)
-_MARGIN_WITH_SLIDES = Inches(0.8)
-_SLIDE_COLUMN_WIDTH = Inches(3.0)
-_PICTURE_WIDTH = Inches(2.8)
+_FRAME_COLOUR = RGBColor(0xB8, 0xBE, 0xC0)
+_MARGIN_WITH_SLIDES = Inches(1.0)
+_MAX_PICTURE_WIDTH = Inches(6.4)  # nearly the text's
+_MAX_PICTURE_HEIGHT = Inches(4.0)  # so that the first page has room for one, below its title
 _SPEAKER_STYLE = "Speaker"
 _TIMESTAMP_STYLE = "Time Stamp"
 
@@ -88,6 +88,10 @@ def _set_styles(document: Any) -> None:
     body_format.line_spacing = 1.2
     styles["Title"].font.color.rgb = styles["Heading 1"].font.color.rgb = _HEADING_COLOUR
     styles["Heading 1"].paragraph_format.space_after = Pt(6)
+    styles["Caption"].paragraph_format.keep_with_next = True  # it stands above its slide
+    styles["Caption"].paragraph_format.space_before = Pt(10)
+    styles["Caption"].paragraph_format.space_after = Pt(4)
+    styles["Caption"].font.size = Pt(10)
     styles["Caption"].font.color.rgb = styles["Quote"].font.color.rgb = _SECONDARY_COLOUR
     speaker_style = styles.add_style(_SPEAKER_STYLE, WD_STYLE_TYPE.CHARACTER)
     speaker_style.font.bold = speaker_style.font.cs_bold = True
@@ -106,9 +110,9 @@ def _set_language(document: Any, language: str) -> None:
             element.set(qn(f"w:{script}"), code)
 
 
-def _add_paragraph(container: Any, style: str, *runs: _Run) -> None:
-    """Add a paragraph to a document or a cell. Its last run decides its direction."""
-    paragraph = container.add_paragraph()
+def _add_paragraph(document: Any, style: str, *runs: _Run) -> None:
+    """Add a paragraph. Its last run decides its direction."""
+    paragraph = document.add_paragraph()
     element = paragraph.paragraph_format.element
     # The style is set by its id, since python-docx reads through all styles to find one by name.
     element.style = style.replace(" ", "")
@@ -132,51 +136,42 @@ def _add_page_numbers(document: Any) -> None:
     footer.paragraph_format.element.append(field)
 
 
-def _add_body_text(container: Any, paragraphs: Sequence[Paragraph], timestamps: bool) -> None:
+def _add_body_text(document: Any, paragraphs: Sequence[Paragraph], timestamps: bool) -> None:
     for paragraph in paragraphs:
         runs = []
         if timestamps and paragraph.start is not None:
             runs.append(_Run(f"{format_time(paragraph.start)} ", _TIMESTAMP_STYLE))
         if paragraph.speaker:
             runs.append(_Run(f"{paragraph.speaker}: ", _SPEAKER_STYLE))
-        _add_paragraph(container, "Body Text", *runs, _Run(paragraph.text))
+        _add_paragraph(document, "Body Text", *runs, _Run(paragraph.text))
 
 
-def _add_figure(cell: Any, figure: Figure) -> None:
-    """Add a slide's picture and caption or, if it has no picture, its text."""
+def _add_frame(picture: Any) -> None:
+    """Draw a thin line around a picture, since most slides are as white as the paper."""
+    fill = OxmlElement("a:solidFill")
+    fill.append(OxmlElement("a:srgbClr", {"val": str(_FRAME_COLOUR)}))
+    line = OxmlElement("a:ln", {"w": str(Pt(0.5))})
+    line.append(fill)
+    picture._inline.graphic.graphicData.pic.spPr.append(line)
+
+
+def _add_figure(document: Any, figure: Figure) -> None:
+    """Add a slide's caption, and its picture or else its text.
+
+    The picture is not kept with what follows: a chain of kept paragraphs that outgrows its page
+    is moved on as a whole, and leaves that page empty.
+    """
+    _add_paragraph(document, "Caption", _Run(figure.caption))
     if not figure.jpeg:
-        _add_paragraph(cell, "Caption", _Run(figure.label))
-        _add_paragraph(cell, "Quote", _Run(figure.text))
+        _add_paragraph(document, "Quote", _Run(figure.text))
         return
-    paragraph = cell.add_paragraph()
-    paragraph.paragraph_format.space_after = Pt(2)
-    paragraph.paragraph_format.keep_with_next = True
-    picture = paragraph.add_run().add_picture(io.BytesIO(figure.jpeg), _PICTURE_WIDTH)
-    alt_text = make_xml_safe(figure.text or figure.label)  # for screen readers
+    width, height = figure.size
+    scale = min(_MAX_PICTURE_WIDTH / width, _MAX_PICTURE_HEIGHT / height)
+    run = document.add_paragraph().add_run()
+    picture = run.add_picture(io.BytesIO(figure.jpeg), Emu(round(scale * width)))
+    _add_frame(picture)
+    alt_text = make_xml_safe(figure.text or figure.caption)  # for screen readers
     picture._inline.docPr.set("descr", alt_text)
-    _add_paragraph(cell, "Caption", _Run(figure.caption))
-
-
-def _add_section_with_slides(
-    document: Any, section: Section, language: str, timestamps: bool
-) -> None:
-    """Add a table of one row, with the slides in its first cell and the speech in its second."""
-    table = document.add_table(1, 2)
-    table.autofit = False
-    if is_right_to_left(language):
-        table.table_direction = WD_TABLE_DIRECTION.RTL
-    cells = table.rows[0].cells
-    slide_cell, text_cell = cells
-    for figure in section.figures:
-        _add_figure(slide_cell, figure)
-    _add_body_text(text_cell, section.paragraphs, timestamps)
-    text_width = document.sections[0].page_width - 2 * _MARGIN_WITH_SLIDES - _SLIDE_COLUMN_WIDTH
-    widths = (_SLIDE_COLUMN_WIDTH, text_width)
-    for column, cell, width in zip(table.columns, cells, widths, strict=True):
-        column.width = cell.width = width
-        if len(cell.paragraphs) > 1:  # a new cell comes with an empty paragraph
-            empty_paragraph = cell.paragraphs[0].paragraph_format.element
-            empty_paragraph.getparent().remove(empty_paragraph)
 
 
 def to_docx(
@@ -205,10 +200,9 @@ def render_docx(
     for section in split_into_sections(transcript, shown_figures):
         if heading := section.paragraphs[0].heading:
             _add_paragraph(document, "Heading 1", _Run(heading))
-        if shown_figures:
-            _add_section_with_slides(document, section, transcript.language, timestamps)
-        else:
-            _add_body_text(document, section.paragraphs, timestamps)
+        for figure in section.figures:
+            _add_figure(document, figure)
+        _add_body_text(document, section.paragraphs, timestamps)
     buffer = io.BytesIO()
     document.save(buffer)
     return buffer.getvalue()

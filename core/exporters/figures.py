@@ -59,7 +59,7 @@ def _figures_without_pictures(
     has_deck = any(slide.page for slide in slides)
     for position, slide in enumerate(slides, 1):
         if slide.page:
-            label = label_pattern.format(slide.page.number)
+            label = label_pattern.format(slide.page.label)
         else:
             label = label_pattern.format("" if has_deck else position)
         yield Figure(

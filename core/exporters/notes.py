@@ -1,4 +1,4 @@
-"""The layout of lecture notes: each slide beside what was said while it was shown."""
+"""The layout of lecture notes: each slide with what was said while it was shown."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -25,11 +25,13 @@ class Figure(NamedTuple):
 
     @property
     def caption(self) -> str:
-        return f"{self.label}: {self.title}" if self.title else self.label
+        """Its label and its title, unless its text is shown and opens with that title."""
+        is_title_shown = not self.jpeg and " ".join(self.text.split()).startswith(self.title)
+        return f"{self.label}: {self.title}" if self.title and not is_title_shown else self.label
 
 
 class Section(NamedTuple):
-    """A run of paragraphs, with the slides that stand beside it."""
+    """A run of paragraphs, with the slides that it was said on."""
 
     figures: Sequence[Figure]
     paragraphs: Sequence[Paragraph]

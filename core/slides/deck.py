@@ -9,18 +9,17 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from core.base.file_types import DECK_FORMATS, extension, select_decks
+from core.base.file_types import DECK_FORMATS, POWERPOINT_SUFFIXES, extension, select_decks
 from core.base.text_files import clean_text
 from core.slides import reading
 from core.slides.open_document import shown_slide_texts
-from core.slides.pdf.letters import Letter, letters_within, read_letters, text_of
+from core.slides.page_labels import label_pages
+from core.slides.page_titles import largest_text, title_pages
+from core.slides.pdf.letters import letters_within, read_letters, text_of
 from core.slides.pdf.slide_areas import SlideArea, draw_slide, find_slide_areas
 from core.slides.pdf_text import mend_pdf_text
 from core.slides.powerpoint.visibility import remove_unseen_shapes, shown_slides
-from core.transcript.headings import MAX_HEADING
 
-_TITLE_SEARCH_LETTERS = 600  # a PDF page's title is looked for among its first so many
-_MIN_TITLE_HEIGHT = 0.88  # of the page's largest letters
 _SEPARATOR = "\ue000"  # a private-use character, which parts texts that are mended as one
 
 
@@ -31,12 +30,21 @@ class DeckPage(NamedTuple):
     number: int  # from 1, among the pages that are not hidden
     title: str
     text: str
+    label: str  # the number that the audience sees, which the overlays of one slide share
     pdf_area: SlideArea | None = None
 
     @property
     def can_be_drawn(self) -> bool:
         """Only a PDF's pages can be drawn. Other formats would need an office program."""
         return self.pdf_area is not None
+
+    def is_same_slide(self, other: "DeckPage") -> bool:
+        """Return whether both are one page, or overlays of one slide."""
+        return (self.deck, self.label, self.title) == (other.deck, other.label, other.title)
+
+    def builds_on(self, earlier: "DeckPage") -> bool:
+        """Return whether this is the same slide, with all that the earlier page says."""
+        return self.is_same_slide(earlier) and set(earlier.text.split()) <= set(self.text.split())
 
 
 class _RawPage(NamedTuple):
@@ -45,37 +53,22 @@ class _RawPage(NamedTuple):
     title: str
     text: str
     pdf_area: SlideArea | None = None
-
-
-def _title_among(letters: Sequence[Letter]) -> str:
-    """Return the first run of a PDF page's largest letters."""
-    sized_characters: list[tuple[str, float]] = []
-    height = 0.0
-    for letter in letters[:_TITLE_SEARCH_LETTERS]:
-        if letter.character.isalnum() or not sized_characters:  # a sign goes with what it follows
-            height = letter.box.height
-        sized_characters.append((letter.character, height))
-    heights = [height for character, height in sized_characters if character.isalpha()]
-    min_height = _MIN_TITLE_HEIGHT * max(heights, default=0)
-    for is_large, run in groupby(sized_characters, lambda sized: sized[1] >= min_height):
-        title = "".join(character for character, _ in run).strip()
-        if is_large and any(map(str.isalpha, title)):
-            return title if len(title) <= MAX_HEADING else title.splitlines()[0]
-    return ""
+    label: str = ""
 
 
 def _pdf_pages(data: bytes) -> list[_RawPage]:
     titles_and_texts = []
     with reading.opened_pdf(data) as document:
         areas = find_slide_areas(document)
+        labels = [document.get_page_label(area.page_index) for area in areas]
         for area in areas:
             page = document[area.page_index]
             letters = letters_within(read_letters(page), area.box)
-            titles_and_texts += [_title_among(letters), text_of(page, letters)]
+            titles_and_texts += [largest_text(letters), text_of(page, letters)]
     # Mended together, since a broken word is best mended by how other pages write it.
     joined = f"\n{_SEPARATOR}\n".join(text.replace(_SEPARATOR, "") for text in titles_and_texts)
     mended = mend_pdf_text(joined).split(_SEPARATOR)
-    return list(map(_RawPage, mended[::2], mended[1::2], areas))
+    return list(map(_RawPage, mended[::2], mended[1::2], areas, labels))
 
 
 def _powerpoint_pages(data: bytes) -> list[_RawPage]:
@@ -93,7 +86,11 @@ def _open_document_pages(data: bytes) -> list[_RawPage]:
     return [_RawPage(title, text) for title, text in shown_slide_texts(data)]
 
 
-_READERS = {"pdf": _pdf_pages, "pptx": _powerpoint_pages, "odp": _open_document_pages}
+_READERS = {
+    "pdf": _pdf_pages,
+    "odp": _open_document_pages,
+    **dict.fromkeys(POWERPOINT_SUFFIXES, _powerpoint_pages),
+}
 
 
 def _tidy_lines(text: str) -> list[str]:
@@ -107,21 +104,22 @@ def _tidy_lines(text: str) -> list[str]:
 def _read_deck(path: Path, _size_and_date: tuple[int, int]) -> tuple[DeckPage, ...]:
     """Read one file. The second argument only keeps a changed file from being found cached."""
     read_pages = _READERS[extension(path)]
-    pages = []
-    for number, raw_page in enumerate(read_pages(reading.read_within_limit(path)), 1):
-        lines = _tidy_lines(raw_page.text)
-        title_lines = _tidy_lines(raw_page.title) or lines[:1]
-        pages.append(
-            DeckPage(
-                deck=path,
-                number=number,
-                title=" ".join(title_lines)[:MAX_HEADING],
-                text="\n".join(lines),
-                pdf_area=raw_page.pdf_area,
-            )
+    raw_pages = read_pages(reading.read_within_limit(path))
+    reading.check_character_count(sum(len(page.text) for page in raw_pages))
+    page_lines = [_tidy_lines(page.text) for page in raw_pages]
+    titles = title_pages([_tidy_lines(page.title) for page in raw_pages], page_lines)
+    labels = label_pages([page.label for page in raw_pages], page_lines)
+    return tuple(
+        DeckPage(
+            deck=path,
+            number=index + 1,
+            title=titles[index],
+            text="\n".join(page_lines[index]),
+            label=labels[index],
+            pdf_area=raw_page.pdf_area,
         )
-    reading.check_character_count(sum(len(page.text) for page in pages))
-    return tuple(pages)
+        for index, raw_page in enumerate(raw_pages)
+    )
 
 
 def read_pages(decks: Sequence[Path]) -> list[DeckPage]:

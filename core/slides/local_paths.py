@@ -12,7 +12,7 @@ _PATH = re.compile(
 )
 _FILE_NAME = re.compile(
     r"\.(?:png|jpe?g|gif|tiff?|bmp|heic|webp|svg|[ew]mf|eps|pdf|mp[34]|m4[av]|mov|wav|wm[av]|avi"
-    r"|xls[xm]?|docx?|pptx?)\s*$",
+    r"|xls[xm]?|docx?|pp[st][xm]?)\s*$",
     re.IGNORECASE | re.MULTILINE,
 )
 _WEB_SCHEMES = ("http://", "https://", "ftp://", "mailto:", "tel:")

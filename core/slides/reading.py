@@ -16,6 +16,7 @@ from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from core.base.errors import InputError
+from core.base.file_types import POWERPOINT_SUFFIXES
 from core.base.text_files import clean_text, decode_text
 from core.importers.word_document import check_unpacked_size, extract_docx_text, is_word_document
 from core.slides.pdf_text import mend_pdf_text
@@ -27,6 +28,11 @@ _MAX_BYTES_PER_CHARACTER = 4
 _PDFIUM_LOCK = threading.RLock()  # PDFium is not safe on two threads, even for two documents
 _LOCKED_MESSAGE = "it is locked with a password; save a copy without one"
 _GRAPHIC_PART_NAME = re.compile(r".*/(diagrams/data|charts/chart)[^/]*\.xml")
+# The content types of the main parts of PPSM and POTM, which python-pptx does not know.
+_MACRO_CONTENT_TYPES = (
+    "application/vnd.ms-powerpoint.slideshow.macroEnabled.main+xml",
+    "application/vnd.ms-powerpoint.template.macroEnabled.main+xml",
+)
 _OPEN_DOCUMENT_SIGNATURE = b"application/vnd.oasis.opendocument"
 _COMPOUND_FILE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # of .ppt and .doc, and of locked Office files
 
@@ -77,11 +83,15 @@ def opened_pdf(data: bytes) -> Iterator[Any]:
 @contextmanager
 def opened_powerpoint(data: bytes) -> Iterator[Any]:
     """Give a python-pptx presentation. Damage shows only as it is read, and raises InputError."""
-    import pptx
+    from pptx.opc.package import PartFactory
+    from pptx.package import Package
+    from pptx.parts.presentation import PresentationPart
 
+    PartFactory.part_type_for.update(dict.fromkeys(_MACRO_CONTENT_TYPES, PresentationPart))
     try:
         check_unpacked_size(data)
-        presentation = pptx.Presentation(io.BytesIO(data))
+        # `pptx.Presentation` would refuse a show or a template.
+        presentation = Package.open(io.BytesIO(data)).main_document_part.presentation
         _check_page_count(len(presentation.slides))
         yield presentation
     except InputError:
@@ -193,7 +203,7 @@ def _texts_in(data: bytes, suffix: str) -> Iterator[str]:
         yield from _graphic_texts(data)
     elif _OPEN_DOCUMENT_SIGNATURE in data[:100] or suffix == ".odp":
         yield from _open_document_texts(data)
-    elif data.startswith(b"PK") or suffix == ".pptx":
+    elif data.startswith(b"PK") or suffix[1:] in POWERPOINT_SUFFIXES:
         yield from _powerpoint_texts(data)
         yield from _graphic_texts(data)
     else:
@@ -204,7 +214,7 @@ def _texts_in(data: bytes, suffix: str) -> Iterator[str]:
 
 
 def slide_text(path: Path) -> str:
-    """Return all text of a PDF, PPTX, ODP, DOCX or plain text file."""
+    """Return all text of a PDF, PowerPoint, ODP, DOCX or plain text file."""
     with naming_file_in_errors(path):
         texts = _texts_in(read_within_limit(path), path.suffix.lower())
         text = clean_text(_join_within_limit(texts))

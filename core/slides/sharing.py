@@ -4,7 +4,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from core.base.errors import InputError
-from core.base.file_types import extension
+from core.base.file_types import POWERPOINT_SUFFIXES, extension
 from core.slides import reading
 from core.slides.pdf.cleaning import cleaned_pdf, hazard_in
 from core.slides.powerpoint.cleaning import CleanedDeck
@@ -13,7 +13,10 @@ from core.slides.powerpoint.cleaning import CleanedDeck
 CLEANING_VERSION = 3
 
 _HOW_SHARED = {
-    "pptx": "only what its slides show: no notes, comments, hidden things, sound or video",
+    **dict.fromkeys(
+        POWERPOINT_SUFFIXES,
+        "only what its slides show: no notes, comments, hidden things, sound or video",
+    ),
     "pdf": "without comments, attachments and Beamer's notes",
 }
 _NEVER_CLEANED = {
@@ -66,7 +69,7 @@ def shared_copy(path: Path) -> bytes:
         if extension(path) == "pdf":
             with reading.opened_pdf(data) as document:
                 return cleaned_pdf(document, data)
-        if extension(path) == "pptx":
+        if extension(path) in POWERPOINT_SUFFIXES:
             with reading.opened_powerpoint(data) as presentation:
                 return CleanedDeck(presentation).to_bytes()
         return data

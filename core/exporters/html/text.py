@@ -60,7 +60,7 @@ def _figure(figure: Figure) -> str:
             f'<img src="{source}" width="{width}" height="{height}" loading="lazy" '
             f'alt="{escape(figure.caption)}">'
         )
-    label = escape(figure.caption if figure.text and figure.jpeg else figure.label)
+    label = escape(figure.caption)
     caption = f"<figcaption>{label}</figcaption>"
     if figure.text:
         text = f'<p class="slide-text" dir="auto">{escape(figure.text, quote=False)}</p>'

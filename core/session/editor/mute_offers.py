@@ -46,17 +46,18 @@ def _written_pattern(phrase: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W_]){body}(?![^\W_])", re.IGNORECASE)
 
 
-def _slides_with(pattern: re.Pattern[str], decks: Sequence[Path]) -> list[int]:
+def _slides_with(pattern: re.Pattern[str], decks: Sequence[Path]) -> list[str]:
     """Return the numbers of the slides whose text holds the pattern."""
-    return [slide.number for slide in read_pages(decks) if pattern.search(slide.text)]
+    labels = (page.label for page in read_pages(decks) if pattern.search(page.text))
+    return list(dict.fromkeys(labels))
 
 
-def _describe_slides(numbers: Sequence[int]) -> str:
+def _describe_slides(numbers: Sequence[str]) -> str:
     """Return a phrase such as "slides 2, 5"."""
     if len(numbers) > _MAX_SLIDES_NAMED:
         return f"{len(numbers)} slides, from slide {numbers[0]} on"
     noun = "slide" if len(numbers) == 1 else "slides"
-    return f"{noun} {', '.join(map(str, numbers))}"
+    return f"{noun} {', '.join(numbers)}"
 
 
 def _join_with_and(phrases: Sequence[str]) -> str:
@@ -128,7 +129,7 @@ class MuteOffers:
     def close(self) -> None:
         self._background.close()
 
-    def _make_offer(self, muted_at: float | None, phrase: str, slides: Sequence[int]) -> None:
+    def _make_offer(self, muted_at: float | None, phrase: str, slides: Sequence[str]) -> None:
         """Make the offer, unless other words were muted while the slides were being searched."""
         if muted_at != self._muted_at:
             return

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 
 from core.slides.stems import extract_stems
 from core.transcript.casing import add_opening_capital
@@ -112,6 +112,12 @@ class _PhraseFinder:
     def text_of(self, span: range) -> str:
         return join_words(self._texts[span.start : span.stop])
 
+    def opening_words(self, chapter: range) -> str:
+        """Return the first words that are said, without a turn's dash or the name of a sound."""
+        said = (self._texts[index] for index in chapter if not self._words[index].role)
+        worded = (text.lstrip("-–—>") for text in said if any(map(str.isalnum, text)))
+        return join_words(islice(worded, _MAX_PHRASE_WORDS))
+
     def commonest_form(self, mentions: Sequence[range]) -> str:
         form, _ = Counter(map(self.text_of, mentions)).most_common(1)[0]
         return form
@@ -171,6 +177,6 @@ def title_chapters(transcript: Transcript, chapters: Sequence[range]) -> list[st
             for key, spans in mentions.items()
         }
         phrases = [finder.commonest_form(mentions[key]) for key in _choose_phrases(scores)]
-        title = separator.join(phrases) or finder.text_of(chapter[:_MAX_PHRASE_WORDS])
+        title = separator.join(phrases) or finder.opening_words(chapter)
         titles.append(add_opening_capital(title, transcript.language)[:MAX_HEADING] or "…")
     return titles

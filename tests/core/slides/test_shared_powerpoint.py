@@ -12,6 +12,7 @@ from pptx.enum.shapes import PROG_ID
 from core.base.errors import InputError
 from core.slides.deck import read_pages
 from core.slides.local_paths import names_a_file
+from core.slides.reading import slide_text
 from core.slides.sharing import reason_to_hold_back, shared_copy
 from tests.decks import OFFICE, append_xml, attach, parts_of, picture_file
 
@@ -336,3 +337,26 @@ def test_libreoffice_slides_lose_their_unseen_shapes(tmp_path):
         archive.writestr("content.xml", root.format(page))
         archive.writestr("styles.xml", root.format(styles))
     assert read_pages([path])[0].text == "Shown\nTurned on"
+
+
+@pytest.mark.parametrize(
+    ("suffix", "content_type"),
+    [
+        ("ppsx", "openxmlformats-officedocument.presentationml.slideshow"),
+        ("potx", "openxmlformats-officedocument.presentationml.template"),
+        ("pptm", "ms-powerpoint.presentation.macroEnabled"),
+        ("PPSM", "ms-powerpoint.slideshow.macroEnabled"),
+        ("potm", "ms-powerpoint.template.macroEnabled"),
+    ],
+)
+def test_shows_and_templates_are_read_and_cleaned_alike(deck, slide, path, suffix, content_type):
+    slide.notes_slide.notes_text_frame.text = "SECRET"
+    attach(deck, "vbaProject", "/ppt/vbaProject.bin", b"SECRET")
+    vars(deck.part)["content_type"] = f"application/vnd.{content_type}.main+xml"
+    deck.save(path := path.with_suffix(f".{suffix}"))
+    assert [page.title for page in read_pages([path])] == ["Moraines"]
+    assert "SECRET" in slide_text(path)
+    assert not reason_to_hold_back(path)
+    parts = parts_of(shared_copy(path))
+    assert b"SECRET" not in b"".join(parts.values())
+    assert content_type.encode() in parts["[Content_Types].xml"]  # or PowerPoint refuses the name

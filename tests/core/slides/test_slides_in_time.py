@@ -192,20 +192,24 @@ def test_a_slide_starts_when_the_picture_comes_back(talk):
     assert slides[3].start == pytest.approx(70)
 
 
-def test_word_has_each_slide_beside_its_words_and_page_numbers(talk, tmp_path):
+def test_word_has_each_slide_above_its_words_and_large_enough_to_read(talk, tmp_path):
     (document := tmp_path / "a.pausemark").write_bytes(to_document(talk))
     opened = pausemark.open(document)
     assert [slide.page for slide in opened.slides] == [2, 3, 4, 5, 6]
     pausemark.export(opened, path := tmp_path / "a.docx", show_slides=True, chapters=True)
     notes = docx.Document(str(path))
-    cells = [[cell.text for cell in table.rows[0].cells] for table in notes.tables]
-    assert cells[3][0].strip() == "Slide 5: Quicksort"
-    assert "Random pivots help" in cells[3][1]
-    assert len(notes.inline_shapes) == 5
+    at = [paragraph.text for paragraph in notes.paragraphs].index("Slide 5: Quicksort")
+    _, picture, said = notes.paragraphs[at : at + 3]
+    assert "<w:drawing>" in picture._p.xml
+    assert "Random pivots help" in said.text
+    assert [shape.width.inches for shape in notes.inline_shapes] == pytest.approx([6.4] * 5)
+    # Rows or pictures that are kept with the next one leave the first page empty.
+    assert not notes.tables
+    assert not picture.paragraph_format.keep_with_next
     assert "Insertion sort" in [p.text for p in notes.paragraphs if p.style.name == "Heading 1"]
     assert 'w:instr="PAGE"' in notes.sections[0].footer.paragraphs[0]._p.xml
     pausemark.export(opened, path)
-    assert not docx.Document(str(path)).tables
+    assert not docx.Document(str(path)).inline_shapes
 
 
 def test_without_a_deck_the_pictures_come_from_the_video_fully_built(talk):
