@@ -1,24 +1,22 @@
 """The window's side of exporting: the dialogs for the session's questions, and its report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
-from core.session.background import ByteProgress
 from core.session.export_offer import ExportChoices, ExportOffer
-from core.session.exports import Exports, SuggestedCuts
+from core.session.exports import ExportReport, Exports, SuggestedCuts
 from core.session.session import Session
 from core.session.talk import Talk
-from core.transcript.prose import format_count
+from core.transcript.prose import format_list
 from gui.banner import Banner
 from gui.dialogs.cuts import ask_about_deleted_speech
-from gui.dialogs.export import ExportDialog
-from gui.dialogs.report import show_report
-from gui.dialogs.transfer import run_with_progress
-from gui.prompts import Prompts, default_folder_for
+from gui.dialogs.export import MAX_NAMED_FILES, ExportDialog
+from gui.dialogs.report import open_on_desktop, show_report
 from gui.widgets import as_sentence, ask
+
+_BANNER_TOPIC = "exported"
 
 
 class Exporter:
@@ -27,37 +25,44 @@ class Exporter:
     def __init__(self, window: QWidget, session: Session, banner: Banner) -> None:
         self._window = window
         self._banner = banner
-        self._exports = Exports(_ExportDialogs(window), session.cut_suggested)
+        self._exports = Exports(session, _ExportDialogs(window))
+        self._exports.ended.connect(self._show_outcome)
 
     def export(self, talk: Talk) -> None:
-        report = self._exports.export_talk(talk)
-        if not report:
-            return
-        message = "; ".join([f"Exported {report.destination}", *report.warnings])
-        if report.left_out:
-            self._banner.show_error(report.left_out[0], of_talk=True)
-        elif report.warnings:
-            self._banner.warn_about_talk(message)
-        else:
-            self._banner.show_briefly(message)
+        self._exports.export_talk(talk)
 
     def export_all(self, talks: Sequence[Talk]) -> None:
-        report = self._exports.export_all(talks)
-        if not report:
+        self._exports.export_all(talks)
+
+    def _show_outcome(self, report: ExportReport) -> None:
+        summary = _summarise(report)
+        problems = [*(f"Left out: {cause}" for cause in report.left_out), *report.warnings]
+        actions = {}
+        if report.written:
+            actions["Show the Folder"] = partial(open_on_desktop, report.folder)
+        if len(problems) > 1 or len(report.written) > MAX_NAMED_FILES:
+            details = [*problems, *(f"Written: {path.name}" for path in report.written)]
+            actions["Show All"] = partial(show_report, self._window, summary, details)
+        if not problems:
+            self._banner.show_briefly(summary, actions)
             return
-        summary = f"Exported {format_count(len(report.written), 'file')} to {report.destination}"
-        details = [*(f"Left out: {cause}" for cause in report.left_out), *report.warnings]
-        if not details:
-            self._banner.show_briefly(summary)
-            return
-        if report.left_out:
-            summary += f", and left out {len(report.left_out)}"
-        show_details = partial(show_report, self._window, "Export All", details)
-        self._banner.show_message(
-            f"{summary}. {details[0]}",
-            {"Show All": show_details} if len(details) > 1 else None,
-            "exported",
+        if len(report.left_out) > 1:
+            summary += f" ({len(report.left_out)} left out)"
+        message = f"{summary}. {as_sentence(problems[0])}"
+        self._banner.show_message(message, actions, _BANNER_TOPIC)
+
+
+def _summarise(report: ExportReport) -> str:
+    """Return the sentence that names the files that were written."""
+    names = [path.name for path in report.written]
+    if not names:
+        return (
+            "Cancelled, and nothing was exported" if report.is_cancelled else "Nothing was exported"
         )
+    files = format_list(names) if len(names) <= MAX_NAMED_FILES else f"{len(names)} files"
+    if report.is_cancelled:
+        return f"Cancelled after exporting {files} to {report.folder}"
+    return f"Exported {files} to {report.folder}"
 
 
 class _ExportDialogs:
@@ -75,16 +80,5 @@ class _ExportDialogs:
         dialog.deleteLater()
         return dialog.choices() if is_accepted else None
 
-    def ask_path(self, talk: Talk, format_name: str) -> Path | None:
-        return Prompts(self._window).ask_path(talk, "Export", format_name)
-
-    def ask_folder(self, first_talk: Talk, last_folder: Path | None) -> Path | None:
-        start_folder = last_folder or default_folder_for(first_talk)
-        name = QFileDialog.getExistingDirectory(self._window, "Export All", str(start_folder))
-        return Path(name) if name else None
-
     def ask_about_deleted_speech(self, audible: SuggestedCuts) -> SuggestedCuts | None:
         return ask_about_deleted_speech(self._window, audible)
-
-    def run_with_progress(self, title: str, task: Callable[[ByteProgress], object]) -> bool:
-        return run_with_progress(self._window, title, task)

@@ -17,13 +17,17 @@ _MARKDOWN_SYNTAX = re.compile(
 )
 
 
-def render_plain_text(transcript: PublicTranscript) -> bytes:
-    """Return the text with one sentence a line, and a blank line between paragraphs."""
+def render_plain_text(transcript: PublicTranscript, in_paragraphs: bool = False) -> bytes:
+    """Return the text with a blank line between paragraphs.
+
+    Each sentence is a line or, `in_paragraphs`, each paragraph is.
+    """
     blocks = []
     for span in prose.paragraph_spans(transcript.words):
         heading = f"{transcript.words[span.start].heading}\n\n".lstrip("\n")
         label = prose.speaker_label(transcript.words, span.start)
-        lines = "".join(f"{sentence}\n" for sentence in prose.sentences(transcript, span))
+        line_spans = [span] if in_paragraphs else prose.sentence_spans(transcript.words, span)
+        lines = "".join(f"{prose.text_of(transcript, line_span)}\n" for line_span in line_spans)
         blocks.append(heading + label + lines)
     return "\n".join(blocks).encode()
 

@@ -50,6 +50,7 @@ class ExportOptions:
     burns_subtitles: bool = False  # draw them into a video's picture
     figures: FigureBuilder | None = None  # without one, html and docx have no slides
     verbatim: bool = False  # keep the recognised words that are marked as fillers or stutters
+    paragraphs: bool = False  # txt has a paragraph a line, and not a sentence
 
 
 class _Writer(NamedTuple):
@@ -75,7 +76,7 @@ def _render_html(
 
 
 _WRITERS = {
-    "txt": _Writer(lambda public, _options, _figures: render_plain_text(public)),
+    "txt": _Writer(lambda public, options, _figures: render_plain_text(public, options.paragraphs)),
     "md": _Writer(lambda public, options, _figures: render_markdown(public, options.timestamps)),
     "srt": _Writer(lambda public, options, _figures: to_srt(public, options.cues)),
     "vtt": _Writer(lambda public, options, _figures: to_vtt(public, options.cues)),
@@ -129,24 +130,25 @@ def render(
 
 def _export_page(
     transcript: Transcript, path: Path, options: ExportOptions, progress: ExportProgress
-) -> None:
+) -> list[Path]:
     """Write a web page and, if the recording itself will not do, a playable copy beside it."""
     is_pipe = path.exists() and not path.is_file()
     playable = None if is_pipe else playable_for(transcript, path)
     if not playable:
         write_atomically(path, render(transcript, "html", options, progress))
-        return
+        return [path]
     from core.video.for_browsers import extract_poster
 
     check_folder(path.absolute().parent)
-    write_playable(transcript, playable, progress)
+    figures = _build_figures(transcript, options, progress)
+    write_playable(transcript, playable, progress)  # after this, cancelling would leave half
     public = replace(
         prepare_for_export(transcript, options), recording=playable.path, media=MediaEdits()
     )
-    figures = _build_figures(transcript, options, progress)
     poster = extract_poster(playable.path) if playable.is_video else b""
     page = to_page(public, options.title, path, playable.is_video, options.cues, figures, poster)
     write_atomically(path, page)
+    return [path] if playable.is_there else [path, playable.path]
 
 
 def _export_video(
@@ -180,14 +182,18 @@ def export(
     format_name: str,
     options: ExportOptions,
     progress: ExportProgress = lambda *_: None,
-) -> None:
-    """Write the transcript to a file, atomically. A video reports its progress in bytes."""
+) -> list[Path]:
+    """Write the transcript to a file, atomically. A video reports its progress in bytes.
+
+    Return the files that were written: this one, and any copy of the recording that a page plays.
+    """
     if transcript.recording and is_same_file(path, transcript.recording):
         raise InputError(f"{path}: this is the recording itself; choose another name")
     options = replace(_normalise_options(options, format_name), path=path)
     if format_name == "html":
-        _export_page(transcript, path, options, progress)
-    elif format_name in VIDEO_FORMATS:
+        return _export_page(transcript, path, options, progress)
+    if format_name in VIDEO_FORMATS:
         _export_video(transcript, path, format_name, options, progress)
     else:
         write_atomically(path, render(transcript, format_name, options, progress))
+    return [path]

@@ -178,6 +178,7 @@ class OutputOptions(TypedDict, total=False):
             default=0.0,
         ),
     ]
+    paragraphs: Annotated[bool, _switch("in txt, a paragraph a line in place of a sentence")]
     burn_subtitles: Annotated[bool, _switch("draw them into the picture of a video copy")]
     show_slides: Annotated[
         bool,

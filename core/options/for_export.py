@@ -22,6 +22,7 @@ def build_export_options(values: OptionValues, default_title: str) -> ExportOpti
     options = replace(
         build_text_options(values),
         title=default_title if values["title"] is None else values["title"],
+        paragraphs=values["paragraphs"],
         original_times=values["original_times"],
         burns_subtitles=values["burn_subtitles"],
     )

@@ -115,6 +115,19 @@ def exposed(before: Redactions, after: Redactions) -> Redactions:
     )
 
 
+def removes_more(before: Transcript, after: Transcript) -> bool:
+    """Tell whether an edit may have cut, muted or hidden something that `before` still has."""
+    if not set(after.edits) <= set(before.edits):
+        return True
+    if after.words is before.words:
+        return False
+    return _count_removed_words(after) > _count_removed_words(before)
+
+
+def _count_removed_words(transcript: Transcript) -> int:
+    return sum(1 for word in transcript.words if word.is_removed)
+
+
 def _outside(spans: Intervals, covered: Intervals) -> Intervals:
     uncovered = TimeMap(covered)
     parts = [part for span in spans for part in uncovered.kept_within(*span)]

@@ -1,13 +1,18 @@
-"""Which formats and options an export of some talks can have, and what the user chose of them."""
+"""Which formats and options an export of some talks can have, and which files a choice gives."""
 
+import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 
+import resources
 from audio.errors import AudioError
 from core.base.errors import InputError, explain_error
+from core.base.file_markers import SUBTITLED_ENDING
 from core.base.file_types import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
+from core.base.files import is_same_file, make_safe_name, take_unique_name
+from core.base.text_files import clean_to_one_line
 from core.exporters.figures import build_figures
 from core.exporters.writers import ExportOptions
 from core.session.talk import Talk
@@ -18,13 +23,14 @@ from core.transcript.speakers import list_speakers
 READING_FORMATS = ("html", "docx", "md", "txt")
 SUBTITLE_FORMATS = ("srt", "vtt")
 WATCHING_FORMATS = (*SUBTITLE_FORMATS, *VIDEO_FORMATS)
+RARE_FORMATS = ("mkv", "webm")
 _FALLBACK_FORMAT = "txt"  # any talk can be written so
 
 
 class Option(Enum):
     """An option that has an effect only for some talks, or in some formats."""
 
-    TITLE = auto()
+    PARAGRAPHS = auto()
     TIMESTAMPS = auto()
     NAMES = auto()
     SLIDES = auto()
@@ -37,7 +43,10 @@ class ExportChoices:
     """The user's answers in the Export dialog. Those that do not apply are ignored."""
 
     formats: tuple[str, ...]
+    folder: str = ""  # as typed; empty for the one that was offered
+    name: str = ""  # of one talk's files, as typed; empty to name them after the title
     title: str = ""  # empty for each talk's own
+    paragraphs: bool = False  # in plain text, and not a sentence a line
     timestamps: bool = False
     remove_fillers: bool = False  # also those of imported text, which are not marked
     verbatim: bool = False  # keep the fillers and stutters that the recogniser marked
@@ -48,11 +57,14 @@ class ExportChoices:
 
 
 class ExportOffer:
-    """What can be chosen for these talks. With `is_for_all`, several formats can be."""
+    """What can be chosen for one talk or, with `is_for_all`, for all of them that are ready."""
 
     def __init__(self, talks: Sequence[Talk], is_for_all: bool) -> None:
         self.is_for_all = is_for_all
         self._talks = talks
+        last_folder = get_settings().export_folder
+        has_last_folder = is_for_all and os.path.isdir(last_folder)
+        self._offered_folder = Path(last_folder) if has_last_folder else _folder_of(talks[0])
         transcripts = [talk.transcript for talk in talks]
         self.has_cuts = any(edit.kind == CUT for talk in talks for edit in talk.transcript.edits)
         self.has_disfluencies = any(
@@ -76,13 +88,14 @@ class ExportOffer:
     def initial_choices(self) -> ExportChoices:
         """Return the user's last choices, with only those formats that can be written now."""
         settings = get_settings()
-        last_formats = [settings.export_format]
-        if self.is_for_all and settings.export_formats:
-            last_formats = settings.export_formats
+        # The first export is of subtitles too, since most lecturers want both.
+        last_formats = settings.export_formats or dict.fromkeys((settings.export_format, "srt"))
         formats = tuple(name for name in last_formats if name in self.writable_formats)
         return ExportChoices(
             formats=formats or (_FALLBACK_FORMAT,),
+            folder=str(self._offered_folder),
             title="" if self.is_for_all else self._talks[0].title,
+            paragraphs=settings.paragraphs,
             timestamps=settings.timestamps,
             remove_fillers=settings.remove_fillers,
             verbatim=settings.verbatim,
@@ -97,7 +110,7 @@ class ExportOffer:
             return any(name in formats for name in format_names)
 
         applies = {
-            Option.TITLE: not self.is_for_all and has_any("docx", "html"),
+            Option.PARAGRAPHS: has_any("txt"),
             Option.TIMESTAMPS: self._is_timed and has_any("docx", "md"),
             Option.NAMES: self._has_speakers,
             Option.SLIDES: self._may_have_slides and has_any("docx", "html"),
@@ -106,13 +119,44 @@ class ExportOffer:
         }
         return {option for option, does_apply in applies.items() if does_apply}
 
+    def folder_of(self, choices: ExportChoices) -> Path:
+        """Return the folder that was typed, which may be relative to the one that was offered."""
+        typed = os.path.expanduser(choices.folder.replace("\0", "").strip())
+        return Path(os.path.normpath(self._offered_folder / typed))
+
+    def name_files(self, choices: ExportChoices) -> dict[Path, Talk]:
+        """Return the files that these choices write.
+
+        Talks with the same title are numbered. So is one whose export would take the place of a
+        file that a talk was made from, such as its captions.
+        """
+        folder = self.folder_of(choices)
+        sources = [talk.source.path for talk in self._talks]
+        endings = [_file_ending(format_name) for format_name in choices.formats]
+        used_stems: set[str] = set()
+        talks_by_path = {}
+        for talk in self._talks:
+            wanted_stem = make_safe_name(
+                _without_ending(clean_to_one_line(choices.name))
+                or clean_to_one_line(choices.title)
+                or talk.title
+            )
+            while True:
+                stem = take_unique_name(wanted_stem, used_stems)
+                paths = [folder / f"{stem}{ending}" for ending in endings]
+                if not any(_is_among(path, sources) for path in paths):
+                    break
+            if not (self.is_for_all and talk.why_not_ready):
+                talks_by_path.update(dict.fromkeys(paths, talk))
+        return talks_by_path
+
     def accept(self, choices: ExportChoices) -> ExportOptions:
         """Remember the choices for next time, and return the exporters' options for them."""
         if self.is_for_all:
-            remember(export_formats=list(choices.formats))
-        else:
-            remember(export_format=choices.formats[0])
+            remember(export_folder=str(self.folder_of(choices)))
         remember(
+            export_formats=list(choices.formats),
+            paragraphs=choices.paragraphs,
             timestamps=choices.timestamps,
             remove_fillers=choices.remove_fillers,
             verbatim=choices.verbatim,
@@ -123,6 +167,7 @@ class ExportOffer:
         return ExportOptions(
             cues=get_settings().cues,
             title=choices.title,
+            paragraphs=choices.paragraphs,
             timestamps=choices.timestamps,
             remove_fillers=choices.remove_fillers,
             verbatim=choices.verbatim,
@@ -131,6 +176,30 @@ class ExportOffer:
             burns_subtitles=choices.burns_subtitles and Option.BURNT_SUBTITLES in applying,
             original_times=choices.original_times and Option.ORIGINAL_TIMES in applying,
         )
+
+
+def _folder_of(talk: Talk) -> Path:
+    """Return the folder in which the lecturer keeps the talk's recording, or its text."""
+    folder = (talk.transcript.recording or talk.source.path).absolute().parent
+    return Path.home() if folder == resources.FOLDER else folder
+
+
+def _file_ending(format_name: str) -> str:
+    marker = SUBTITLED_ENDING if format_name in VIDEO_FORMATS else ""
+    return f"{marker}.{format_name}"
+
+
+def _without_ending(name: str) -> str:
+    """Return a typed name without the ending of a format, since each file gets its own."""
+    stem, _, ending = name.rpartition(".")
+    if stem and ending.lower() in (*READING_FORMATS, *WATCHING_FORMATS):
+        name = stem
+    return name.removesuffix(SUBTITLED_ENDING)
+
+
+def _is_among(path: Path, files: Sequence[Path]) -> bool:
+    namesakes = (file for file in files if file.name.casefold() == path.name.casefold())
+    return any(is_same_file(path, file) for file in namesakes)
 
 
 def _has_video(talk: Talk) -> bool:

@@ -1,7 +1,10 @@
-"""Exporting talks: which formats and options can be chosen, what is asked first, and the writing.
+"""Exporting talks: what is asked first, and then the writing, which is a task in the background.
 
 `Exports` is the way in. It puts its questions through `ExportPrompts`, which the window answers
 with dialogs. The first of them shows an `ExportOffer`, and gives back `ExportChoices`.
+
+The files have the words as they were when the writing began, and the user goes on working. Only a
+new cut or mute cannot wait for the next export: that talk's files are then written again.
 """
 
 import os
@@ -9,23 +12,29 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from audio.errors import AudioError
 from core.base.errors import InputError, explain_error
-from core.base.file_markers import SUBTITLED_ENDING
 from core.base.file_types import VIDEO_FORMATS, extension
-from core.base.files import make_safe_name, take_unique_name
-from core.base.text_files import clean_text
-from core.exporters.html.recording import playable_for
-from core.exporters.warnings import warnings_after_export, warnings_before_export
+from core.base.files import check_folder
+from core.base.text_files import clean_to_one_line
+from core.course.words import wording_digest
+from core.exporters.warnings import (
+    muted_title_warnings,
+    warnings_after_export,
+    warnings_before_export,
+)
 from core.exporters.writers import ExportOptions, export
 from core.redaction.offers import Suggestion, deleted_speech
-from core.session.background import ByteProgress
+from core.redaction.redactions import removes_more
+from core.session.events import Event, Subscriptions
 from core.session.export_offer import ExportChoices, ExportOffer
+from core.session.session import Session
 from core.session.talk import Talk
-from core.settings.store import get_settings, remember
-from core.transcript.prose import format_count
+from core.session.tasks import StepProgress, TaskSpec, Work
+from core.transcript.model import Transcript
+from core.transcript.prose import format_count, format_list
 
 SuggestedCuts = Mapping[Talk, Sequence[Suggestion]]
 
@@ -37,103 +46,77 @@ class ExportPrompts(Protocol):
         """Return the one of the answers that the user chose."""
 
     def ask_choices(self, offer: ExportOffer) -> ExportChoices | None:
-        """Return the formats and options that the user chose."""
-
-    def ask_path(self, talk: Talk, format_name: str) -> Path | None:
-        """Return the file to write. Its ending may be that of another format."""
-
-    def ask_folder(self, first_talk: Talk, last_folder: Path | None) -> Path | None:
-        """Return the folder for Export All."""
+        """Return the formats, the options and the place that the user chose."""
 
     def ask_about_deleted_speech(self, audible: SuggestedCuts) -> SuggestedCuts | None:
         """Return which of these stretches are to be cut."""
-
-    def run_with_progress(self, title: str, task: Callable[[ByteProgress], object]) -> bool:
-        """Run a slow task, and return False if the user cancelled it. Its errors are raised."""
 
 
 @dataclass
 class ExportReport:
     """What an export did. Each cause and each warning is a phrase for the user."""
 
-    destination: Path  # the file, or the folder of Export All
+    folder: Path
     written: list[Path] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    is_cancelled: bool = False
 
 
 class Exports:
-    """The commands Export and Export All. Each returns None if the user cancels it."""
+    """The commands Export and Export All."""
 
-    def __init__(self, prompts: ExportPrompts, cut: Callable[[SuggestedCuts], None]) -> None:
+    def __init__(self, session: Session, prompts: ExportPrompts) -> None:
+        self.ended = Event[ExportReport]()  # not for one that was cancelled at a question
+        self._session = session
         self._prompts = prompts
-        self._cut = cut
 
-    def export_talk(self, talk: Talk) -> ExportReport | None:
-        """Export one talk in one format. The title that the user gives becomes the talk's."""
-        offer = ExportOffer([talk], is_for_all=False)
+    def export_talk(self, talk: Talk) -> None:
+        """Export one talk. The title that the user gives becomes the talk's."""
+        self._export([talk], is_for_all=False)
+
+    def export_all(self, talks: Sequence[Talk]) -> None:
+        """Export each talk that is ready."""
+        self._export(talks, is_for_all=True)
+
+    def _export(self, talks: Sequence[Talk], is_for_all: bool) -> None:
+        offer = ExportOffer(talks, is_for_all)
         choices = self._prompts.ask_choices(offer)
         if not choices:
-            return None
+            return
         options = offer.accept(choices)
-        talk.rename(" ".join(clean_text(options.title).split()) or talk.title)
-        path = self._prompts.ask_path(talk, choices.formats[0])
-        if not (path and self._settle_deleted_speech([talk])):
-            return None
-        report = ExportReport(path)
-        try:
-            if not self._write(talk, path, options):
-                return None
-        except (InputError, AudioError) as error:
-            report.left_out.append(explain_error(error, path))
-            return report
-        report.written.append(path)
-        report.warnings += _warnings_for(talk, path, options)
-        return report
+        report = ExportReport(offer.folder_of(choices))
+        if is_for_all:
+            report.left_out += [
+                f"{talk.title}: {talk.why_not_ready}" for talk in talks if talk.why_not_ready
+            ]
+        else:
+            talks[0].rename(clean_to_one_line(choices.title) or talks[0].title)
+        talks_by_path = offer.name_files(choices)
+        if (
+            self._settle_existing_files(talks_by_path, report)
+            and self._settle_deleted_speech(talks_by_path.values())
+            and self._settle_video_losses(talks_by_path, options)
+        ):
+            _ExportTask(self._session, talks_by_path, options, report, self.ended.emit)
 
-    def export_all(self, talks: Sequence[Talk]) -> ExportReport | None:
-        """Export each talk that is ready, in each chosen format, into one folder."""
-        offer = ExportOffer(talks, is_for_all=True)
-        choices = self._prompts.ask_choices(offer)
-        if not choices:
-            return None
-        options = offer.accept(choices)
-        last_folder = get_settings().export_folder
-        folder = self._prompts.ask_folder(
-            talks[0], Path(last_folder) if os.path.isdir(last_folder) else None
-        )
-        if not folder:
-            return None
-        remember(export_folder=str(folder))
-        report = ExportReport(folder)
-        report.left_out += [
-            f"{talk.title}: {talk.why_not_ready}" for talk in talks if talk.why_not_ready
-        ]
-        talks_by_path = _name_files(talks, choices.formats, folder)
-        skipped = self._ask_what_to_skip(talks_by_path)
-        if skipped is None:
-            return None
-        for path in skipped:
-            report.left_out.append(f"{path.name}: it is there already, and was skipped")
-            del talks_by_path[path]
-        if not self._settle_deleted_speech(talks_by_path.values()):
-            return None
-        self._write_all(talks_by_path, options, report)
-        return report
-
-    def _ask_what_to_skip(self, paths: Collection[Path]) -> list[Path] | None:
-        """Return the existing files that are not to be replaced, or None for Cancel."""
-        existing = [path for path in paths if path.exists()]
+    def _settle_existing_files(self, talks_by_path: dict[Path, Talk], report: ExportReport) -> bool:
+        """Take out the existing files that are not to be replaced. Return False for Cancel."""
+        existing = [path for path in talks_by_path if os.path.exists(path)]
         if not existing:
-            return []
-        question = (
-            f"This folder already has {format_count(len(existing), 'file')} to be "
-            f"written, such as “{existing[0].name}”."
-        )
-        answer = self._prompts.ask(question, "Replace", "Skip Those")
-        if not answer:
-            return None
-        return existing if answer == "Skip Those" else []
+            return True
+        question = f"“{existing[0].name}” is in this folder already"
+        if len(existing) > 1:
+            question += f", and {format_count(len(existing) - 1, 'more file')} to be written"
+        answers = ["Replace"]
+        if len(existing) < len(talks_by_path):
+            answers.append("Skip Those" if len(existing) > 1 else "Skip It")
+        answer = self._prompts.ask(question, *answers)
+        if answer and answer != "Replace":
+            for path in existing:
+                report.left_out.append(f"{path.name}: it is there already, and was skipped")
+                del talks_by_path[path]
+        return bool(answer)
 
     def _settle_deleted_speech(self, talks: Collection[Talk]) -> bool:
         """Offer to cut speech whose words were only deleted. Return False for Cancel."""
@@ -143,63 +126,153 @@ class Exports:
         accepted = self._prompts.ask_about_deleted_speech(audible)
         if accepted is None:
             return False
-        self._cut(accepted)
+        self._session.cut_suggested(accepted)
         return True
 
-    def _write_all(
-        self, talks_by_path: Mapping[Path, Talk], options: ExportOptions, report: ExportReport
-    ) -> None:
-        """Write the files in order. One that fails stops no other; Cancel stops all the rest."""
-        is_cancelled = False
+    def _settle_video_losses(
+        self, talks_by_path: Mapping[Path, Talk], options: ExportOptions
+    ) -> bool:
+        """Tell what the videos will lack of their recordings. Return False for Cancel."""
+        losses: dict[Path, list[str]] = {}
         for path, talk in talks_by_path.items():
+            transcript = talk.transcript
+            is_remade = bool(transcript.edits) or options.burns_subtitles
             try:
-                is_cancelled = is_cancelled or not self._write(talk, path, options)
-            except (InputError, AudioError) as error:
-                report.left_out.append(explain_error(error, path))
-                continue
-            if is_cancelled:
-                report.left_out.append(f"{path.name}: the export was cancelled")
-                continue
-            report.written.append(path)
-            warnings = _warnings_for(talk, path, options)
-            report.warnings += [f"{path.name}: {warning}" for warning in warnings]
-
-    def _write(self, talk: Talk, path: Path, options: ExportOptions) -> bool:
-        """Write a file in the format that its ending names. Return False if that was cancelled."""
-        format_name = extension(path)
-        is_encoded_anew = bool(talk.transcript.edits) or options.burns_subtitles
-        cautions = warnings_before_export(talk.transcript.recording, format_name, is_encoded_anew)
-        if cautions and not self._prompts.ask("; ".join(cautions), "Go On"):
-            return False
-        options = replace(options, title=options.title or talk.title)
-        write_file = partial(export, talk.document.snapshot(), path, format_name, options)
-        if _is_slow(talk, path, options):
-            return self._prompts.run_with_progress(f"Writing “{path.name}”", write_file)
-        write_file()
-        return True
+                losses[path] = warnings_before_export(
+                    transcript.recording, extension(path), is_remade
+                )
+            except (InputError, AudioError):
+                losses[path] = []  # writing it fails in the same way, which the report tells
+        cautions = _group_by_warning(losses)
+        return not cautions or bool(self._prompts.ask("; ".join(cautions), "Go On"))
 
 
-def _name_files(talks: Sequence[Talk], formats: Sequence[str], folder: Path) -> dict[Path, Talk]:
-    """Return the files of the talks that are ready. Talks with the same title are numbered."""
-    used_stems: set[str] = set()
-    talks_by_path = {}
-    for talk in talks:
-        stem = take_unique_name(make_safe_name(talk.title), used_stems)
-        if talk.why_not_ready:
-            continue
-        for format_name in formats:
-            marker = SUBTITLED_ENDING if format_name in VIDEO_FORMATS else ""
-            talks_by_path[folder / f"{stem}{marker}.{format_name}"] = talk
-    return talks_by_path
+class _Outcome(NamedTuple):
+    """What came of one file of an export."""
+
+    transcript: Transcript  # that it was to hold
+    written: Sequence[Path] = ()  # the file, with any that goes beside it
+    warnings: Sequence[str] = ()
+    failure: str = ""
 
 
-def _is_slow(talk: Talk, path: Path, options: ExportOptions) -> bool:
-    """Return whether the export draws slides, or has to make a copy of the recording."""
-    if extension(path) in VIDEO_FORMATS or options.figures:
-        return True
-    playable = playable_for(talk.transcript, path) if extension(path) == "html" else None
-    return bool(playable and not playable.is_there)
+class _ExportTask:
+    """Writes an export's files in the background. One that fails stops no other."""
+
+    def __init__(
+        self,
+        session: Session,
+        talks_by_path: Mapping[Path, Talk],
+        options: ExportOptions,
+        report: ExportReport,
+        ended: Callable[[ExportReport], object],
+    ) -> None:
+        self._tasks = session.tasks
+        self._talks_by_path = talks_by_path
+        self._options = options
+        self._report = report
+        self._ended = ended
+        self._talks = list(dict.fromkeys(talks_by_path.values()))
+        self._snapshots: dict[Talk, Transcript] = {}  # that are being written
+        self._outcomes: dict[Path, _Outcome] = {}  # only the work touches it while that runs
+        self._subscriptions = Subscriptions()
+        self._subscriptions.add(session.talks.talk_changed, self._restart_if_cut)
+        is_one_talk = len(self._talks) == 1
+        subject = f"“{self._talks[0].title}”" if is_one_talk else f"{len(self._talks)} talks"
+        self._task = session.tasks.start(
+            TaskSpec(
+                title=f"Exporting {subject}",
+                prepare=self._prepare,
+                done=lambda _: self._end(),
+                failed=self._fail,
+                cancelled=partial(self._end, is_cancelled=True),
+                resources={os.path.realpath(path).casefold() for path in talks_by_path},
+            )
+        )
+
+    def _prepare(self) -> Work[None]:
+        self._snapshots = {talk: talk.document.snapshot() for talk in self._talks}
+        quick_first = sorted(self._talks_by_path.items(), key=lambda item: _is_slow(item[0]))
+        files = [
+            (path, self._snapshots[talk], replace(self._options, title=talk.title))
+            for path, talk in quick_first
+            if path not in self._outcomes or self._is_cut_since(path)
+        ]
+
+        def write_files(progress: StepProgress) -> None:
+            check_folder(self._report.folder, create=True)
+            for number, (path, transcript, options) in enumerate(files, 1):
+                step = f"{number} of {len(files)}: {path.name}" if len(files) > 1 else path.name
+                progress(step, 0, 0)
+                self._outcomes[path] = _write(transcript, path, options, partial(progress, step))
+
+        return write_files
+
+    def _restart_if_cut(self, talk: Talk) -> None:
+        if talk in self._snapshots and removes_more(self._snapshots[talk], talk.transcript):
+            self._tasks.restart(self._task)
+
+    def _is_cut_since(self, path: Path) -> bool:
+        return removes_more(self._outcomes[path].transcript, self._talks_by_path[path].transcript)
+
+    def _fail(self, error: BaseException) -> None:
+        self._report.left_out.insert(0, explain_error(error))
+        self._end()
+
+    def _end(self, is_cancelled: bool = False) -> None:
+        self._subscriptions.end()
+        report = self._report
+        report.is_cancelled = is_cancelled
+        warnings = {}
+        for path, outcome in self._outcomes.items():
+            report.written += outcome.written
+            if outcome.failure:
+                report.left_out.append(outcome.failure)
+            else:
+                warnings[path] = [*self._warn_of_later_edits(path), *outcome.warnings]
+        report.warnings = _group_by_warning(warnings)
+        self._ended(report)
+
+    def _warn_of_later_edits(self, path: Path) -> list[str]:
+        written = self._outcomes[path].transcript
+        present = self._talks_by_path[path].transcript
+        if self._is_cut_since(path):
+            return ["what you have since cut or muted is still in it, so export again"]
+        if written.words is present.words and written.edits == present.edits:
+            return []
+        if wording_digest(written) == wording_digest(present):
+            return []
+        return ["the changes that you made meanwhile are not in it"]
 
 
-def _warnings_for(talk: Talk, path: Path, options: ExportOptions) -> list[str]:
-    return warnings_after_export(talk.transcript, path, extension(path), options.original_times)
+def _is_slow(path: Path) -> bool:
+    """Tell whether writing this file may take a copy of the recording."""
+    return extension(path) in ("html", *VIDEO_FORMATS)
+
+
+def _write(
+    transcript: Transcript, path: Path, options: ExportOptions, progress: Callable[[int, int], None]
+) -> _Outcome:
+    """Write a file in the format that its ending names."""
+    format_name = extension(path)
+    try:
+        written = export(transcript, path, format_name, options, progress)
+    except (InputError, AudioError) as error:
+        return _Outcome(transcript, failure=explain_error(error, path))
+    warnings = [
+        *muted_title_warnings(transcript, options.title, format_name),
+        *warnings_after_export(transcript, path, format_name, options.original_times),
+    ]
+    return _Outcome(transcript, written, warnings)
+
+
+def _group_by_warning(warnings_by_path: Mapping[Path, Sequence[str]]) -> list[str]:
+    """Return each warning once, after the names of its files unless it is about them all."""
+    names_by_warning: dict[str, list[str]] = {}
+    for path, warnings in warnings_by_path.items():
+        for warning in warnings:
+            names_by_warning.setdefault(warning, []).append(path.name)
+    return [
+        warning if len(names) == len(warnings_by_path) else f"{format_list(names)}: {warning}"
+        for warning, names in names_by_warning.items()
+    ]

@@ -1,5 +1,10 @@
-"""Publishing a course from the window: the lecturer's choices, their plan, and carrying it out."""
+"""Publishing a course from the window: the lecturer's choices, their plan, and carrying it out.
 
+The site is built by a task in the background, and gets the words as the plan showed them. Of what
+the lecturer does meanwhile, only new cuts and mutes reach it, since those cannot wait.
+"""
+
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -10,15 +15,19 @@ from core.course.comparing import Comparison
 from core.course.record import Course
 from core.course.site.build import Report
 from core.course.site.plan import Progress, Request, SitePlan
-from core.course.site.planning import REPLACED, NotReady, Planner, Unsaved
+from core.course.site.planning import REPLACED, NotReady, Planner
 from core.course.site.publishing import publish
 from core.redaction.offers import Suggestion
+from core.redaction.redactions import exposed, redactions_of, removes_more, with_redactions
 from core.session.courses.site_request import remember_site, request_by_settings, site_folder
+from core.session.events import Event, Subscriptions
 from core.session.session import Session
 from core.session.talk import State, Talk
+from core.session.tasks import TaskSpec
 from core.transcript.model import Transcript
 
 _HAS_LEFTOVER = "its unsaved work from last time is waiting; recover or delete that first"
+_CUT_TOO_LATE = "your last cut came too late for the site, so publish again"
 Tick = tuple[str, str | None]  # a talk's id, and the name of its slides if those are meant
 
 
@@ -44,13 +53,71 @@ class PublishChoices:
         return course.with_site(self.site)
 
 
+def is_being_published(session: Session, course_folder: Path) -> bool:
+    """Tell whether a task is building this course's site."""
+    return session.tasks.is_using(_resource_of(course_folder))
+
+
+def _resource_of(course_folder: Path) -> tuple[str, Path]:
+    return "site", course_folder
+
+
+class _WordsToPublish:
+    """Keeps a course's words as they were shown, with each new cut, while its site is built."""
+
+    def __init__(self, folder: Path, unsaved: dict[str, Transcript | NotReady]) -> None:
+        # The planner reads this in place of the documents, which the lecturer's edits change.
+        self.by_lecture = unsaved
+        self._folder = folder
+        self._shown: dict[str, Transcript] = {}
+        self._last_seen: dict[str, Transcript] = {}
+        self._has_new_cuts = threading.Event()
+
+    def follow(self, talk: Talk) -> None:
+        """Take note of a talk. The first call for it gives the words that were shown."""
+        if not (talk.course and talk.course.record.folder == self._folder and talk.is_editable):
+            return
+        lecture_id = talk.lecture_id
+        present = talk.transcript
+        last_seen = self._last_seen.get(lecture_id)
+        self._last_seen[lecture_id] = present
+        if last_seen is None:
+            self._shown[lecture_id] = talk.document.snapshot()
+        elif removes_more(last_seen, present):
+            self.by_lecture[lecture_id] = self._with_new_cuts(talk)
+            self._has_new_cuts.set()
+        elif present is not last_seen:
+            self.by_lecture.setdefault(lecture_id, self._shown[lecture_id])
+
+    def _with_new_cuts(self, talk: Talk) -> Transcript | NotReady:
+        present = talk.document.snapshot()
+        entry = self.by_lecture.get(talk.lecture_id)
+        if isinstance(entry, NotReady):
+            return NotReady(entry.cause, present)
+        redactions = redactions_of(present)
+        words = with_redactions(self._shown[talk.lecture_id], redactions)
+        has_all_cuts = present.timed and not exposed(redactions, redactions_of(words))
+        return words if has_all_cuts else present
+
+    def take_new_cuts(self) -> bool:
+        """Tell whether anything was cut or muted since this was last asked. Any thread may ask."""
+        if not self._has_new_cuts.is_set():
+            return False
+        self._has_new_cuts.clear()
+        return True
+
+
 class Publication:
     """One use of Publish, from a fresh comparison of the course's folder with its record.
 
-    The dialog changes `choices`, and plans after each change. Then come `prepare` and `finish`.
+    The dialog changes `choices`, and plans after each change. Then comes `start`.
     """
 
     def __init__(self, session: Session, comparison: Comparison) -> None:
+        # After `start`, one of these three tells how it ended.
+        self.published = Event[Report]()
+        self.failed = Event[BaseException]()
+        self.stopped = Event[()]()
         self._session = session
         self._comparison = comparison
         self._course = session.courses.follow_comparison(comparison)
@@ -82,7 +149,7 @@ class Publication:
             allows_restored=self.choices.agreed,
         )
 
-    def _collect_unsaved(self) -> Unsaved:
+    def _collect_unsaved(self) -> dict[str, Transcript | NotReady]:
         """Return, by talk, the words that only the window has, or why it is not ready."""
         by_lecture: dict[str, Transcript | NotReady] = {}
         for talk in self._session.talks.of_course(self._course):
@@ -113,8 +180,8 @@ class Publication:
         talks = self._session.talks.of_course(self._course)
         return {talk: by_lecture.get(talk.lecture_id, ()) for talk in talks}
 
-    def prepare(self, plan: SitePlan) -> Callable[[Progress], Report] | None:
-        """Save the talks and the choices, and return what builds that plan, or None on failure."""
+    def start(self, plan: SitePlan) -> bool:
+        """Save the talks and the choices, and start to build the plan. Return False if unsaved."""
         ready_ids = {
             talk.lecture.id
             for talk in plan.talks
@@ -124,19 +191,43 @@ class Publication:
         if not self._session.saving.save_all(
             [talk for talk in talks if talk.lecture_id in ready_ids]
         ):
-            return None
+            return False
         if not self._course.update(self.choices.applied_to):
-            return None
-        unsaved = self._collect_unsaved()
+            return False
+        self._start_task(plan)
+        return True
+
+    def _start_task(self, plan: SitePlan) -> None:
+        words = _WordsToPublish(self.folder, self._collect_unsaved())
+        for talk in self._session.talks.all:
+            words.follow(talk)
+        subscriptions = Subscriptions()
+        subscriptions.add(self._session.talks.talk_changed, words.follow)
 
         def build_site(progress: Progress) -> Report:
             self.planner.progress = progress
-            return publish(plan, self.planner, unsaved)
+            return publish(plan, self.planner, words.by_lecture, words.take_new_cuts)
 
-        return build_site
+        def end(tell_outcome: Callable[[], None]) -> None:
+            """Take in what publishing wrote into the record, also if it failed half way."""
+            subscriptions.end()
+            self._course.reload()
+            remember_site(self._course.record, self.choices.site)
+            self._session.site_statuses.forget(self._course)
+            tell_outcome()
 
-    def finish(self) -> None:
-        """Take in what publishing wrote into the record, also if it failed half way."""
-        self._course.reload()
-        remember_site(self._course.record, self.choices.site)
-        self._session.site_statuses.forget(self._course)
+        def succeed(report: Report) -> None:
+            if words.take_new_cuts():
+                report.left_out.insert(0, _CUT_TOO_LATE)
+            end(partial(self.published.emit, report))
+
+        self._session.tasks.start(
+            TaskSpec(
+                title=f"Publishing “{plan.title}”",
+                prepare=lambda: build_site,
+                done=succeed,
+                failed=lambda error: end(partial(self.failed.emit, error)),
+                cancelled=partial(end, self.stopped.emit),
+                resources=[_resource_of(self.folder)],
+            )
+        )

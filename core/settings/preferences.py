@@ -24,7 +24,7 @@ class Settings:
     cues: CueRules = CueRules()  # the limits that subtitles keep to
     timestamps: bool = False  # exports show times
     remove_fillers: bool = False  # exports leave out "um" and the like
-    export_format: str = "txt"
+    export_format: str = "txt"  # an earlier release's last format, until `export_formats` is set
     recent: list[str] = field(default_factory=list)  # paths, the latest first
     text_size: int = 13  # of the transcript, in points
     geometry: str = ""  # of the window, as Qt saves it, in Base64
@@ -38,8 +38,8 @@ class Settings:
     decisions: dict[str, str] = field(default_factory=dict)  # see core.punctuation.learnt_bias
     unhurried: bool = False  # see `preset`
     best: bool = False  # see `preset`
-    export_formats: list[str] = field(default_factory=list)  # of Export All
-    export_folder: str = ""
+    export_formats: list[str] = field(default_factory=list)  # those last chosen
+    export_folder: str = ""  # of Export All
     may_fetch: bool = False  # an earlier release's consent to download Whisper base and small
     agreed_downloads: list[str] = field(default_factory=list)  # models that are not fetched yet
     shows_slides: bool = False  # exports show them beside the text, on a page and in Word
@@ -48,6 +48,7 @@ class Settings:
     shows_reasons: bool = False  # "Why this word?" is unfolded in the review
     verbatim: bool = False  # exports keep the fillers and stutters of recognised words
     offered_parakeet: bool = False  # to someone who has Whisper small from an earlier release
+    paragraphs: bool = False  # plain text is exported with a paragraph a line, and not a sentence
 
     @property
     def preset(self) -> Preset:

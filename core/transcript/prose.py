@@ -159,3 +159,10 @@ def format_time(seconds: float) -> str:
 def format_count(count: int, thing: str) -> str:
     """Return a number with its English noun, such as "1 word" or "1,200 words"."""
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def format_list(phrases: Sequence[str]) -> str:
+    """Return the phrases as in "a, b and c"."""
+    if len(phrases) < 2:
+        return "".join(phrases)
+    return f"{', '.join(phrases[:-1])} and {phrases[-1]}"

@@ -1,29 +1,34 @@
-"""The dialog for choosing an export's formats and options."""
+"""The dialog for choosing an export's formats, its options and its place."""
 
 import html
 
 from PySide6.QtWidgets import (
-    QAbstractButton,
     QCheckBox,
     QComboBox,
     QDialog,
+    QFileDialog,
+    QFormLayout,
     QLayout,
     QLineEdit,
-    QRadioButton,
+    QSizePolicy,
     QWidget,
 )
 
 from core.base.file_types import EXPORT_FORMATS
 from core.session.export_offer import (
+    RARE_FORMATS,
     READING_FORMATS,
     WATCHING_FORMATS,
     ExportChoices,
     ExportOffer,
     Option,
 )
+from core.transcript.prose import format_list
 from gui.widgets import (
     STRETCH,
+    Disclosure,
     as_sentence,
+    make_button,
     make_column,
     make_dialog_buttons,
     make_frame,
@@ -31,7 +36,8 @@ from gui.widgets import (
     make_row,
 )
 
-_FORMATS_BY_HEADING = {"To read": READING_FORMATS, "To watch": WATCHING_FORMATS}
+MAX_NAMED_FILES = 6  # in one sentence
+_MIN_WIDTH = 560
 _MAX_TITLE_LENGTH = 200
 _CUT_COPY = "the cut copy"
 _ORIGINAL_RECORDING = "the original recording"
@@ -43,13 +49,20 @@ class ExportDialog(QDialog):
     def __init__(self, parent: QWidget, offer: ExportOffer) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
+        self.setMinimumWidth(_MIN_WIDTH)
         self._offer = offer
         self.formats = {
             name: self._make_format_button(name) for name in (*READING_FORMATS, *WATCHING_FORMATS)
         }
         self.title = QLineEdit(maxLength=_MAX_TITLE_LENGTH)
-        self.title.setPlaceholderText("Each talk’s own name")
         self.title.setAccessibleName("Title")
+        self.name = QLineEdit(maxLength=_MAX_TITLE_LENGTH, placeholderText="The same as the title")
+        self.name.setAccessibleName("File name")
+        self.folder = QLineEdit()
+        self.folder.setAccessibleName("Folder")
+        self.files = make_label(role="quiet", wrap=True)
+        self.files.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.paragraphs = QCheckBox("Plain text in &paragraphs, not a sentence a line")
         self.timestamps = QCheckBox("A &time stamp before each paragraph")
         self.remove_fillers = QCheckBox("&Leave out “um” and “uh”")
         self.verbatim = QCheckBox("&Keep fillers and stutters (verbatim)")
@@ -67,15 +80,25 @@ class ExportDialog(QDialog):
             "", make_row(make_label("Subtitles are timed for"), self.times, STRETCH)
         )
         self._times_row.setHidden(not offer.has_cuts)
-        self._buttons = make_dialog_buttons(self, "Export…")
+        rare_buttons = (self.formats[name] for name in RARE_FORMATS)
+        self.more = Disclosure("More", make_column(*rare_buttons))
+        self._buttons = make_dialog_buttons(self, "Export")
         self.setLayout(self._lay_out())
         self._show_choices(offer.initial_choices())
+        for field in (self.title, self.name, self.folder):
+            field.textChanged.connect(self._follow_choices)
+        for format_button in self.formats.values():
+            format_button.toggled.connect(self._follow_choices)
+        self._follow_choices()
 
     def choices(self) -> ExportChoices:
         """Return what is chosen now."""
         return ExportChoices(
             formats=self._chosen_formats(),
+            folder=self.folder.text(),
+            name=self.name.text(),
             title=self.title.text(),
+            paragraphs=self.paragraphs.isChecked(),
             timestamps=self.timestamps.isChecked(),
             remove_fillers=self.remove_fillers.isChecked(),
             verbatim=self.verbatim.isChecked(),
@@ -85,26 +108,24 @@ class ExportDialog(QDialog):
             original_times=self.times.currentText() == _ORIGINAL_RECORDING,
         )
 
-    def _make_format_button(self, name: str) -> QAbstractButton:
-        button_class = QCheckBox if self._offer.is_for_all else QRadioButton
-        format_button = button_class(EXPORT_FORMATS[name])
+    def _make_format_button(self, name: str) -> QCheckBox:
+        format_button = QCheckBox(EXPORT_FORMATS[name])
         format_button.setEnabled(name in self._offer.writable_formats)
         if cause := self._offer.unfit_containers.get(name):
             format_button.setToolTip(f"<qt>{html.escape(as_sentence(cause))}")
-        format_button.toggled.connect(self._enable_what_applies)
         return format_button
 
     def _lay_out(self) -> QLayout:
-        format_columns = [
-            make_column(
-                make_label(heading, "heading"), *(self.formats[name] for name in names), STRETCH
-            )
-            for heading, names in _FORMATS_BY_HEADING.items()
-        ]
+        to_read = (self.formats[name] for name in READING_FORMATS)
+        to_watch = (self.formats[name] for name in WATCHING_FORMATS if name not in RARE_FORMATS)
         return make_column(
-            make_row(*format_columns, spacing=32),
+            make_row(
+                make_column(make_label("To read", "heading"), *to_read, STRETCH),
+                make_column(make_label("To watch", "heading"), *to_watch, self.more, STRETCH),
+                spacing=32,
+            ),
             8,
-            make_row(make_label("Title"), self.title),
+            self.paragraphs,
             self.timestamps,
             self.remove_fillers,
             self.verbatim,
@@ -113,12 +134,25 @@ class ExportDialog(QDialog):
             self.burn_subtitles,
             self._times_row,
             8,
+            self._lay_out_place(),
+            self.files,
             self._buttons,
             margin=20,
         )
 
+    def _lay_out_place(self) -> QLayout:
+        form = QFormLayout()
+        if not self._offer.is_for_all:
+            form.addRow(make_label("Title"), self.title)
+            form.addRow(make_label("File name"), self.name)
+        folder_row = make_row(self.folder, make_button("Choose…", self._choose_folder))
+        form.addRow(make_label("Folder"), folder_row)
+        return form
+
     def _show_choices(self, choices: ExportChoices) -> None:
         self.title.setText(choices.title)
+        self.folder.setText(choices.folder)
+        self.paragraphs.setChecked(choices.paragraphs)
         self.timestamps.setChecked(choices.timestamps)
         self.remove_fillers.setChecked(choices.remove_fillers)
         self.verbatim.setChecked(choices.verbatim)
@@ -126,15 +160,28 @@ class ExportDialog(QDialog):
         self.slides.setChecked(choices.shows_slides)
         for name in choices.formats:
             self.formats[name].setChecked(True)
+        if not set(choices.formats).isdisjoint(RARE_FORMATS):
+            self.more.toggle.click()
         self.formats[self._chosen_formats()[0]].setFocus()
+
+    def _choose_folder(self) -> None:
+        present_folder = str(self._offer.folder_of(self.choices()))
+        folder = QFileDialog.getExistingDirectory(self, "A Folder for the Export", present_folder)
+        if folder:
+            self.folder.setText(folder)
 
     def _chosen_formats(self) -> tuple[str, ...]:
         return tuple(name for name, button in self.formats.items() if button.isChecked())
 
-    def _enable_what_applies(self) -> None:
+    def _follow_choices(self) -> None:
+        """Enable the options that apply, and name the files that will be written."""
         formats = self._chosen_formats()
+        names = [path.name for path in self._offer.name_files(self.choices())]
+        if len(names) > MAX_NAMED_FILES:
+            names = [names[0], f"{len(names) - 1} more files"]
+        self.files.setText(f"This writes {format_list(names) or 'nothing'}.")
         applying = self._offer.options_that_apply(formats)
-        self.title.setEnabled(Option.TITLE in applying)
+        self.paragraphs.setEnabled(Option.PARAGRAPHS in applying)
         self.timestamps.setEnabled(Option.TIMESTAMPS in applying)
         self.names.setEnabled(Option.NAMES in applying)
         self.slides.setEnabled(Option.SLIDES in applying)

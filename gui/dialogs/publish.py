@@ -3,6 +3,7 @@
 import os
 from concurrent.futures import CancelledError
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +21,13 @@ from PySide6.QtWidgets import (
 from core.base.errors import explain_error
 from core.base.files import make_safe_name
 from core.base.text_files import clean_to_one_line
+from core.course.comparing import Comparison
 from core.course.record import QUALITIES
 from core.course.site.claiming import OtherCourseError
 from core.course.site.plan import SitePlan, Step, size_cautions, size_text
+from core.course.store import open_course
 from core.session.publication import Publication, Tick
+from core.session.session import Session
 from core.transcript.prose import format_count
 from gui.background import make_background
 from gui.dialogs.plan_table import PlanTable, note_without_name
@@ -34,6 +38,7 @@ from gui.widgets import (
     make_button,
     make_column,
     make_dialog_buttons,
+    make_frame,
     make_label,
     make_row,
 )
@@ -110,36 +115,49 @@ class PublishDialog(QDialog):
     It can be accepted only while `plan` is that of the choices on the screen.
     """
 
-    def __init__(self, parent: QWidget, publication: Publication) -> None:
+    publication: Publication  # once the course's folder has been looked through
+
+    def __init__(self, parent: QWidget, session: Session, folder: Path) -> None:
         super().__init__(parent)
         self.setWindowTitle("Publish the Course")
         self.plan: SitePlan | None = None
-        self._publication = publication
+        self._session = session
         self._background = make_background(self)
         self._is_closed = False
         self._typing_timer = QTimer(self, interval=_REPLAN_AFTER_TYPING_MS, singleShot=True)
 
-        choices = publication.choices
-        self.title = QLineEdit(choices.title, maxLength=_MAX_TITLE_LENGTH)
-        self.site = QLineEdit(str(choices.site))
+        self.title = QLineEdit(maxLength=_MAX_TITLE_LENGTH)
+        self.site = QLineEdit()
         self.quality = QComboBox()
         for quality, quality_title in QUALITIES.items():
             self.quality.addItem(quality_title, quality)
-        self.quality.setCurrentIndex(self.quality.findData(choices.quality))
         self.zip = QCheckBox("Also pack it as one &zip file, for Moodle or Canvas")
-        # A zip that is there already would otherwise go on holding the old words.
-        self.zip.setChecked(os.path.exists(_zip_beside(choices.site, choices.title)))
         self.slides = QCheckBox("Show each &slide beside what was said on it")
-        self.slides.setChecked(choices.shows_slides)
         self.take_over = QCheckBox("&Replace that course’s site")
         self.talks = PlanTable()
         self.warning = make_label(role="warning", wrap=True)
-        self.summary = make_label(wrap=True)
+        self.summary = make_label("Looking through the course…", wrap=True)
+        self._form = make_frame("", self._build_form())
         self._buttons = make_dialog_buttons(self, "Publish")
 
         self._lay_out()
+        self._form.setEnabled(False)
+        self._set_plan(None)
+        self._background.run(partial(open_course, folder), self._begin, self._show_failure)
+
+    def _begin(self, comparison: Comparison) -> None:
+        """Show the choices that the course has stored, and make the first plan."""
+        self.publication = Publication(self._session, comparison)
+        self.publication.planner.progress = self._cancel_planning_if_closed
+        choices = self.publication.choices
+        self.title.setText(choices.title)
+        self.site.setText(str(choices.site))
+        self.quality.setCurrentIndex(self.quality.findData(choices.quality))
+        # A zip that is there already would otherwise go on holding the old words.
+        self.zip.setChecked(os.path.exists(_zip_beside(choices.site, choices.title)))
+        self.slides.setChecked(choices.shows_slides)
+        self._form.setEnabled(True)
         self._connect_signals()
-        publication.planner.progress = self._cancel_planning_if_closed
         self._replan()
 
     def accept(self) -> None:
@@ -155,7 +173,7 @@ class PublishDialog(QDialog):
     def _lay_out(self) -> None:
         layout = make_column(
             make_label(_HELP, "quiet", wrap=True),
-            self._build_form(),
+            self._form,
             self.talks,
             self.warning,
             self.summary,
@@ -172,6 +190,7 @@ class PublishDialog(QDialog):
 
     def _build_form(self) -> QFormLayout:
         form = QFormLayout()
+        form.setContentsMargins(0, 0, 0, 0)
 
         def add_field(name: str, field: QWidget, *beside: LayoutItem) -> None:
             name_label = make_label(name)
@@ -196,17 +215,17 @@ class PublishDialog(QDialog):
         self.talks.agreed.connect(self._set_agreed)
 
     def _choose_site(self) -> None:
-        course_folder = str(self._publication.folder)
+        course_folder = str(self.publication.folder)
         folder = QFileDialog.getExistingDirectory(self, "A Folder for the Site", course_folder)
         if folder:
             self.site.setText(folder)
 
     def _set_published(self, tick: Tick, is_published: bool) -> None:
-        self._replan(ticks={**self._publication.choices.ticks, tick: is_published})
+        self._replan(ticks={**self.publication.choices.ticks, tick: is_published})
 
     def _set_agreed(self, lecture_id: str, is_agreed: bool) -> None:
         """Note whether this talk may put back online what was removed from it."""
-        agreed = self._publication.choices.agreed
+        agreed = self.publication.choices.agreed
         self._replan(agreed=agreed | {lecture_id} if is_agreed else agreed - {lecture_id})
 
     def _replan_after_typing(self) -> None:
@@ -216,10 +235,10 @@ class PublishDialog(QDialog):
     def _replan(self, **changes: Any) -> None:
         """Take the choices from the fields, with these changes, and start to plan for them."""
         self._store_choices(changes)
-        choices = self._publication.choices
+        choices = self.publication.choices
 
         def is_still_wanted() -> bool:
-            return self._publication.choices is choices and not self._typing_timer.isActive()
+            return self.publication.choices is choices and not self._typing_timer.isActive()
 
         def show_plan(plan: SitePlan) -> None:
             if is_still_wanted():
@@ -232,10 +251,10 @@ class PublishDialog(QDialog):
         self._typing_timer.stop()
         self._set_plan(None)
         self.summary.setText("Working out what will change…")
-        self._background.run(self._publication.prepare_planning(), show_plan, show_failure)
+        self._background.run(self.publication.prepare_planning(), show_plan, show_failure)
 
     def _store_choices(self, changes: dict[str, Any]) -> None:
-        publication = self._publication
+        publication = self.publication
         typed_site = os.path.expanduser(self.site.text().strip() or _DEFAULT_SITE_FOLDER)
         site = Path(os.path.normpath(publication.folder / typed_site))
         title = clean_to_one_line(self.title.text())

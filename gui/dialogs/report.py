@@ -1,10 +1,18 @@
-"""The dialog that tells what was left out of an export or a site, and why."""
+"""Showing what an export or a site came to: the details in a dialog, and the files themselves."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from gui.widgets import STRETCH, as_sentence, make_button, make_column, make_label, make_row
+
+
+def open_on_desktop(path: Path) -> None:
+    """Open a folder in the file manager, or a file in its own program."""
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
 
 def show_report(parent: QWidget, summary: str, lines: Sequence[str]) -> None:

@@ -10,7 +10,6 @@ from core.punctuation.sentence_ends import decide_marks, punctuate
 from core.session.talk import State, TalkSource
 from core.transcript.document import to_document
 from gui import theme
-from gui.dialogs.transfer import StepsDialog
 from gui.window import MainWindow
 from tests.helpers import SAMPLE, SAMPLE_TEXT, spoken
 
@@ -96,6 +95,22 @@ class User:
 
         self.will_answer(agree, *answers)
         press(self.window.panel, "Publish…")
+        self.wait(lambda: not self.session.tasks.all)
+
+    def export(self, *answers, formats=("txt",), name="", folder=None, of_all=False):
+        """`answers` are for the questions that come after the dialog."""
+
+        def choose(dialog):
+            for format_name, box in dialog.formats.items():
+                box.setChecked(format_name in formats)
+            dialog.name.setText(name)
+            if folder:
+                dialog.folder.setText(str(folder))
+            press(dialog, "Export")
+
+        self.will_answer(choose, *answers)
+        self.keys("Ctrl+Shift+E" if of_all else "Ctrl+E")
+        self.wait(lambda: not self.session.tasks.all)
 
     def wait(self, condition):
         self.bot.waitUntil(lambda: bool(condition()), timeout=120_000)
@@ -144,7 +159,7 @@ class User:
 
     def _answer(self):
         dialog = QApplication.activeModalWidget()
-        if not (dialog and self._answers) or isinstance(dialog, StepsDialog):
+        if not (dialog and self._answers):
             return
         try:
             self._give(self._answers.pop(0), dialog)

@@ -36,7 +36,6 @@ from core.transcript.document import to_document
 from core.transcript.editing.passage import lay_out_passage
 from core.transcript.model import MUTE
 from gui.dialogs.publish import PublishDialog
-from gui.dialogs.transfer import StepsDialog
 from gui.window import MainWindow
 from tests.gui.conftest import lecture
 from tests.gui.test_cutting import drag
@@ -183,7 +182,7 @@ class Lecturer(RuleBasedStateMachine):
 
     def answer_dialog(self):
         dialog, chance = QApplication.activeModalWidget(), self.chance
-        if not dialog or isinstance(dialog, StepsDialog) or dialog.findChild(QPushButton) is None:
+        if not dialog or dialog.findChild(QPushButton) is None:
             return
         if isinstance(dialog, QMessageBox):
             answer = chance.choice(dialog.buttons()).click
@@ -204,8 +203,6 @@ class Lecturer(RuleBasedStateMachine):
         paths = {
             "Save": self.chance.choice([self.folder, self.folder.parent])
             / f"as {self.chance.random()}",
-            "Export": self.folder.parent / f"out {self.chance.random()}.txt",
-            "Export All": self.folder.parent,
             "Open a Course": self.folder,
             "Open": self.folder / "week 2.mp4",
             "Find the Recording": SAMPLE,
@@ -219,6 +216,8 @@ class Lecturer(RuleBasedStateMachine):
         title = dialog.windowTitle()
         if "Shift" in title:
             dialog.findChild(QDoubleSpinBox).setValue(self.chance.choice([-3, 0, 2.5]))
+        elif title == "Export":
+            dialog.folder.setText(str(self.folder.parent / "out"))
         elif title in ("Glossary", "The Course’s Terms"):
             dialog.findChild(QPlainTextEdit).setPlainText(
                 self.chance.choice(["", "speech => Spee CH"])

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QLineEdit
+from PySide6.QtWidgets import QLineEdit
 
 from core.importers.readers import read
 from core.transcript.editing import word_edits
@@ -63,24 +63,16 @@ def test_replace_runs_across_the_course_and_publishing_takes_the_corrections(use
 def test_export_all_takes_several_formats_tells_what_it_left_out_and_keeps_its_folder(
     user, folder, tmp_path
 ):
-    def formats(dialog):
-        dialog.formats["srt"].setChecked(True)
-        press(dialog, "Export…")
-
-    def same_folder(dialog):
-        assert isinstance(dialog, QFileDialog)
-        dialog.accept()
-
     (tmp_path / "bad.mp4").write_text("no video")
     (out := tmp_path / "out").mkdir()
     user.open(tmp_path / "bad.mp4")
-    user.will_answer(formats, out)
-    press(user.window.panel, "Export All…")
-    assert "Exported 6 files" in user.told
+    user.export(formats=("txt", "md", "srt"), folder=out, of_all=True)
+    assert "Exported 9 files" in user.told
     assert "Left out: bad: " in user.told
     (out / "week 1.srt").write_text("stale")
-    user.will_answer("Export…", same_folder, "Replace")
+    user.will_answer("Export", "Replace")
     press(user.window.panel, "Export All…")
+    user.wait(lambda: not user.session.tasks.all)
     assert "Good morning" in (out / "week 1.srt").read_text("utf-8")
 
 

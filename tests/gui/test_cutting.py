@@ -7,7 +7,6 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from core.base.file_types import EXPORT_FORMATS
 from core.transcript.document import to_document
 from core.transcript.model import CUT, MUTE
 from gui.dialogs.plan_table import CUTS, NAME, STEP
@@ -106,14 +105,9 @@ def test_publishing_a_restored_cut_takes_a_tick(user, tmp_path):
 
 
 def test_no_export_is_the_document_which_holds_the_cut_words(user, talk, tmp_path):
-    def choose_text(dialog):
-        assert "pausemark" not in dialog.formats
-        press(dialog, "Export…")
-
     select_words(user, range(8))
     user.keys("Ctrl+Shift+X")
-    user.will_answer(choose_text, tmp_path / "out.json")
-    user.keys("Ctrl+E")
+    user.export(name="out.json", folder=tmp_path, formats=("txt", "json", "pausemark"))
     (exported,) = tmp_path.glob("out*")
     assert exported.suffix == ".txt" and "morning" not in exported.read_text("utf-8")
 
@@ -182,8 +176,7 @@ def test_silences_are_offered_and_cut_only_when_ticked(user, tmp_path):
 def test_an_export_asks_about_words_that_were_only_deleted(user, talk, tmp_path, answer, count):
     select_words(user, range(10, 30))
     user.keys("Del")
-    user.will_answer(f"{EXPORT_FORMATS['srt']} > Export…", tmp_path / "a.srt", answer)
-    user.keys("Ctrl+E")
+    user.export(answer, formats=["srt"], name="a", folder=tmp_path)
     assert (tmp_path / "a.srt").exists() and len(talk.transcript.edits) == count
     assert ("timed for the cut copy" in user.told) == bool(count)
 

@@ -87,12 +87,10 @@ def test_save_as_close_and_reopen_from_recent_files(user, talk, tmp_path):
 
 def test_export_has_the_edits_and_asks_before_overwriting(user, talk, tmp_path):
     (target := tmp_path / "notes.txt").write_text("old")
-    user.will_answer("Export…", tmp_path / "notes", "Cancel")
     user.delete_first_word()
-    user.keys("Ctrl+E")
+    user.export("Cancel", name="notes", folder=tmp_path)
     assert target.read_text() == "old"
-    user.will_answer("Export…", target, "Replace")
-    user.keys("Ctrl+E")
+    user.export("Replace", name="notes.txt", folder=tmp_path)
     assert target.read_text().startswith("Morning, and welcome")
 
 

@@ -26,9 +26,10 @@ from tests.sounds import OPENING_TEXT, in_a_room, opening, talk, write
 def test_drop_a_recording_and_read_back_the_exported_srt(user, tmp_path):
     user.drop(write(tmp_path / "a.wav", opening()))
     user.wait(lambda: user.window.talk and user.window.talk.state == State.READY)
-    user.will_answer("SRT subtitles > Export…", tmp_path / "talk")
+    user.will_answer("Export")
     press(user.editor, "Export…")
-    cues = list(srt.parse((tmp_path / "talk.srt").read_text("utf-8")))
+    user.wait(lambda: f"Exported a.txt and a.srt to {tmp_path}" in user.told)
+    cues = list(srt.parse((tmp_path / "a.srt").read_text("utf-8")))
     assert word_errors(OPENING_TEXT, " ".join(cue.content for cue in cues)) < 0.03
     assert 7.5 < cues[-1].end.total_seconds() < 9
 
@@ -71,8 +72,7 @@ def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path, 
     user.wait(lambda: second.state == State.READY)
 
     (folder / "b.txt").write_text("mine")
-    user.will_answer("Export…", folder, "Skip Those")
-    press(user.window.panel, "Export All…")
+    user.export("Skip It", folder=folder, of_all=True)
     assert (folder / "a.txt").read_text().startswith("Morning")
     assert (folder / "b.txt").read_text() == "mine"
     assert first.is_unsaved
@@ -193,11 +193,9 @@ def test_a_failed_export_all_gives_one_message(user, document, tmp_path):
     user.open(document, shutil.copy(document, tmp_path / "other.pausemark"))
     for name in ("lecture.txt", "other.txt"):
         (tmp_path / "out" / name).mkdir(parents=True)
-    user.will_answer("Export…", tmp_path / "out", "Replace")
-    press(user.window.panel, "Export All…")
+    user.export("Replace", folder=tmp_path / "out", of_all=True)
     assert len(user.window.banner.messages) == 1
-    assert "Exported 0 files" in user.told
-    assert "left out 2" in user.told
+    assert "Nothing was exported (2 left out)" in user.told
 
 
 def test_the_worker_that_was_prepared_does_the_first_job(user, tmp_path):

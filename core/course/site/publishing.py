@@ -121,10 +121,17 @@ def _try_to_record(course: Course, change: Callable[[Course], Course]) -> str:
 class _Publication:
     """This is one run, which holds the site's lock."""
 
-    def __init__(self, shown: SitePlan, planner: Planner, unsaved: Unsaved | None) -> None:
+    def __init__(
+        self,
+        shown: SitePlan,
+        planner: Planner,
+        unsaved: Unsaved | None,
+        has_new_cuts: Callable[[], bool],
+    ) -> None:
         self._shown = shown
         self._planner = planner
         self._unsaved = unsaved
+        self._has_new_cuts = has_new_cuts
         self._withdrawal = Withdrawal()
         self._record_failure = ""
 
@@ -136,7 +143,8 @@ class _Publication:
             builder = SiteBuilder(plan, site, self._planner.progress)
             builder.stage_talks()
             known_holds = _held_in(stored) | _held_in(plan.course)
-            if _held_in(stored_course(plan.course.folder)) <= known_holds:
+            has_new_holds = not _held_in(stored_course(plan.course.folder)) <= known_holds
+            if not (self._has_new_cuts() or has_new_holds):
                 break
         report = builder.report
         if builder.has_talks or site.live.files or not report.left_out:
@@ -208,7 +216,16 @@ class _Publication:
         return cautions
 
 
-def publish(shown: SitePlan, planner: Planner, unsaved: Unsaved | None = None) -> Report:
-    """Build the plan that was shown. `unsaved` has words that could not be saved since."""
+def publish(
+    shown: SitePlan,
+    planner: Planner,
+    unsaved: Unsaved | None = None,
+    has_new_cuts: Callable[[], bool] = lambda: False,
+) -> Report:
+    """Build the plan that was shown. `unsaved` has words that could not be saved since.
+
+    `has_new_cuts` is asked before the new files enter the site: whether `unsaved` has gained a cut
+    or a mute since it was last asked. Those talks are then built again first.
+    """
     with opened_site(shown.request.site, planner.progress) as site:
-        return _Publication(shown, planner, unsaved).run(site)
+        return _Publication(shown, planner, unsaved, has_new_cuts).run(site)

@@ -38,8 +38,12 @@ def correct_everywhere(desk):
 def publish(desk, folder):
     publication = Publication(desk.session, compare_course(folder))
     plan = publication.prepare_planning()()
-    task = publication.prepare(plan)
-    return plan, task and task(lambda *_: None)
+    reports = []
+    publication.published.connect(reports.append)
+    if not publication.start(plan):
+        return plan, None
+    desk.wait(lambda: not desk.session.tasks.all)
+    return plan, reports[0]
 
 
 def test_a_term_reaches_open_and_closed_talks_as_one_step(desk, folder):
@@ -197,7 +201,7 @@ def test_a_failed_or_refused_save_stops_the_publishing(desk, folder):
     plan = publication.prepare_planning()()
     talk.document.path.unlink()
     talk.document.path.mkdir()
-    assert publication.prepare(plan) is None
+    assert not publication.start(plan)
     assert "week 1.pausemark" in desk.problems[-1]
     assert not (folder / "site").exists()
 

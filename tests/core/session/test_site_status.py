@@ -23,8 +23,8 @@ def publish(desk, folder, **choices):
     publication = Publication(desk.session, compare_course(folder))
     publication.choices = replace(publication.choices, **choices)
     plan = publication.prepare_planning()()
-    publication.prepare(plan)(lambda *_: None)
-    publication.finish()
+    assert publication.start(plan)
+    desk.wait(lambda: not desk.session.tasks.all)
     return plan
 
 
