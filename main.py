@@ -3,10 +3,12 @@
 import sys
 
 from cli.options.parser import parse
+from cli.streams import configure_streams
 
 
 def main() -> int:
     """Return the exit status. Only what is needed is imported: a command never loads Qt."""
+    configure_streams()
     options = parse(sys.argv[1:])
     from core.base import log
 

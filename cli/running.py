@@ -1,6 +1,5 @@
 """Running a command, and turning whatever happens into an exit status."""
 
-import io
 import os
 import sys
 from argparse import Namespace
@@ -17,8 +16,6 @@ _INTERRUPTED = 130  # as shells report SIGINT
 
 def run_command(options: Namespace) -> int:
     """Run the module of this package that is named like the command, and return the status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     collect_rarely()
     try:
         command = import_module(f"cli.{options.command.replace('-', '_')}")

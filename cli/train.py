@@ -20,6 +20,7 @@ from models.fusion import WEIGHTS_FILE
 from models.packs.pack import PACK_MANIFEST, Pack
 from models.scoring import available_scorers
 from models.training.recipe import Corpus, Recipe, read_recipe
+from resources.file_system import replace_path
 
 _MULTILINGUAL = "mul"  # the ISO 639 code for several languages
 _TRAINED_FILES = ("*.npz", "*.onnx", PACK_MANIFEST)
@@ -128,8 +129,8 @@ def _replace_folder(folder: Path, replacement: Path) -> None:
     old_folder = folder.with_name(f".{folder.name}.old")
     shutil.rmtree(old_folder, ignore_errors=True)
     if folder.exists():
-        folder.rename(old_folder)
-    replacement.rename(folder)
+        replace_path(folder, old_folder)
+    replace_path(replacement, folder)
     shutil.rmtree(old_folder, ignore_errors=True)
 
 

@@ -42,7 +42,9 @@ def main() -> None:
     """Answer requests until standard input is closed."""
     replies = os.fdopen(os.dup(_STDOUT), "wb")
     os.dup2(_STDERR, _STDOUT)  # what native libraries print must not get among the replies
-    if sys.platform.startswith("linux"):  # elsewhere, only the system's own platform has its fonts
+    # Off screen, Qt needs no display on Linux, and gets no icon in macOS's Dock. On Windows, it
+    # would have no fonts there.
+    if sys.platform != "win32":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     problem = find_window_problem()
     if problem:

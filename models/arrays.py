@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from resources.file_system import replace_path
+
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -32,7 +34,7 @@ def write_arrays(path: Path, arrays: Mapping[str, Array]) -> None:
     partial_path = path.with_suffix(".part")
     with partial_path.open("wb") as file:
         np.savez_compressed(file, **stored)
-    partial_path.replace(path)
+    replace_path(partial_path, path)
 
 
 def read_arrays(path: Path) -> dict[str, Array]:

@@ -13,6 +13,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from resources.file_system import replace_path
+
 logger = logging.getLogger(__name__)
 
 _READ_BYTES = 1 << 22
@@ -58,7 +60,7 @@ def _save_verdict(key: str, verdict: bool) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         temporary_path.write_bytes(_INTACT if verdict else _DAMAGED)
-        temporary_path.replace(path)
+        replace_path(temporary_path, path)
     except OSError as error:
         logger.debug("A checksum's verdict could not be cached: %s", type(error).__name__)
 

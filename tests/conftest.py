@@ -29,6 +29,8 @@ from tests.replay.recogniser import HOLD_FILE
 
 pytest_plugins = ["tests.model_server", "tests.browser", "tests.warm_worker"]
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if sys.platform == "win32":  # off screen, Qt finds no fonts there by itself
+    os.environ.setdefault("QT_QPA_FONTDIR", os.path.join(os.environ["WINDIR"], "Fonts"))
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -127,6 +129,9 @@ def own_home(tmp_path_factory, monkeypatch):
     """Each test has user folders of its own, and catalogues that point at a port that refuses."""
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("HOME", str(home))
+    monkeypatch.setenv("USERPROFILE", str(home))
+    for kind in ("APPDATA", "LOCAL_APPDATA"):
+        monkeypatch.setenv(f"WIN_PD_OVERRIDE_{kind}", str(home / "Données"))
     for kind in ("DATA", "CONFIG", "CACHE", "STATE"):
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
     monkeypatch.delenv("VOSK_MODEL_PATH", raising=False)
@@ -150,5 +155,7 @@ def nothing_left_running():
         thread.join(5)
     assert not [thread for thread in ours if thread.is_alive()]
     # A browser's driver ends with the module that started it.
-    drivers = ("chromedriver", "geckodriver", "WebKitWebDriver")
-    assert not [child for child in psutil.Process().children() if child.name() not in drivers]
+    # Windows gives a process without a window a console host.
+    bystanders = ("chromedriver", "geckodriver", "WebKitWebDriver", "conhost")
+    children = psutil.Process().children()
+    assert not [child for child in children if not child.name().startswith(bystanders)]

@@ -22,7 +22,7 @@ from audio.store.spec_install import convert_and_install
 from resources import model_folders
 
 # Both are taken before a test moves the home, and points the hub at a port that refuses.
-_CACHE = user_cache_path("pausemark-tests")
+_CACHE = Path(os.environ.get("PAUSEMARK_TEST_MODELS") or user_cache_path("pausemark-tests"))
 _ENVIRONMENT = dict(os.environ)
 DEFAULTS = _CACHE / "models"  # laid out as a user's, so that the wheel's trial can fetch into it
 _TINY_FILES = _CACHE / "whisper-tiny"

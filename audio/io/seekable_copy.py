@@ -10,6 +10,7 @@ import av
 
 from audio.errors import AudioError
 from audio.io.ffmpeg_reader import has_estimated_duration, open_container
+from resources.file_system import replace_path
 
 logger = logging.getLogger(__name__)
 
@@ -31,7 +32,7 @@ def ensure_seekable(path: Path, cache: Path) -> Path:
             if not cached_copy.exists():
                 cache.mkdir(parents=True, exist_ok=True)
                 _remux_to_matroska(container, partial_copy)
-                partial_copy.replace(cached_copy)
+                replace_path(partial_copy, cached_copy)
         cached_copy.touch()
         _evict_old_copies(cache)
     except (AudioError, av.FFmpegError, OSError, ValueError) as error:
@@ -53,7 +54,8 @@ def _cache_file_name(path: Path) -> str:
 def _evict_old_copies(cache: Path) -> None:
     newest_first = sorted(cache.iterdir(), key=lambda file: -file.stat().st_mtime)
     for old_copy in newest_first[_MAX_CACHED_COPIES:]:
-        old_copy.unlink()
+        with suppress(PermissionError):  # Windows keeps a copy that is playing
+            old_copy.unlink()
 
 
 def _remux_to_matroska(container: av.container.InputContainer, target: Path) -> None:

@@ -23,6 +23,7 @@ import truststore
 
 from audio.errors import AudioError
 from audio.store.retries import TransientError, call_with_retries, classify_network_error
+from resources.file_system import delete_file
 
 # This callback is told the bytes done and the bytes in all. It may raise to cancel.
 ByteProgress = Callable[[int, int], None]
@@ -216,7 +217,7 @@ def _download_file(
             raise
         download_with_retries(file.fallback_url)
     if not checksum_matches(file, path):
-        path.unlink()
+        delete_file(path)
         raise AudioError(f"{subject}: the download is corrupt (wrong checksum) and was discarded")
 
 

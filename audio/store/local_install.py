@@ -24,6 +24,7 @@ from audio.store.download import ByteProgress as ByteProgress
 from audio.store.download import check_disk_space as check_disk_space
 from audio.store.speech_models import KINDS, LABEL_FILE, SpeechModel, find_model_in
 from resources import model_folders
+from resources.file_system import replace_path
 
 _MAX_ZIP_MEMBERS = 10_000
 # A zip that unpacks to more than this many times its size, plus the allowance, is a zip bomb.
@@ -181,7 +182,7 @@ def install_model(
             _repair_whisper_config(staged_folder)
         label = {"version": _LABEL_VERSION, "language": model.language}
         (staged_folder / LABEL_FILE).write_text(json.dumps(label), "utf-8")
-        staged_folder.rename(home / model.name)
+        replace_path(staged_folder, home / model.name)
     return replace(model, folder=home / model.name)
 
 
@@ -193,4 +194,4 @@ def uninstall_model(model: SpeechModel, home: Path) -> None:
         )
     top_folder = home / model.folder.relative_to(home).parts[0]
     with _staging_folder(home) as staging:  # it is moved first, so half a model is never listed
-        top_folder.rename(staging / "removed")
+        replace_path(top_folder, staging / "removed")

@@ -16,6 +16,7 @@ from audio.recognisers.fastconformer.conversion import convert_part, group_by_pa
 from audio.recognisers.fastconformer.vocabulary import TOKENIZER_FILE
 from audio.recognisers.onnx_graph import Array
 from audio.store.download import ByteProgress, RemoteFile, download_files
+from resources.file_system import delete_file, replace_path
 
 _HEADER_LENGTH_BYTES = 8  # a safetensors file opens with the length of its JSON header
 
@@ -82,12 +83,12 @@ def download_and_convert(
             tensors = {name: _read_tensor(segment_path, segment, entries[name]) for name in names}
             unfinished = folder / f"{part.file_name}.part"
             unfinished.write_bytes(convert_part(part, tensors))
-            unfinished.replace(folder / part.file_name)
-        segment_path.unlink(missing_ok=True)
+            replace_path(unfinished, folder / part.file_name)
+        delete_file(segment_path)
 
 
 def move_converted(source: Path, target: Path, heartbeat: Callable[[], object]) -> None:
     """Move the model that `download_and_convert` left in `source` into the empty `target`."""
     heartbeat()
     for path in (*source.glob("*.onnx"), source / TOKENIZER_FILE):
-        path.replace(target / path.name)
+        replace_path(path, target / path.name)

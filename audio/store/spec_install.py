@@ -19,6 +19,7 @@ from audio.store.download import (
 )
 from audio.store.model_specs import ModelSpec
 from resources import model_folders
+from resources.file_system import replace_path
 
 # A converter reads the publisher's files at the first path, and fills the empty folder at the
 # second. It often calls its third argument, the heartbeat, which may raise to cancel.
@@ -33,7 +34,7 @@ def _remove_model_folder(folder: Path) -> None:
     if folder.exists():
         hidden_folder = folder.with_name(f".removed-{folder.name}")
         shutil.rmtree(hidden_folder, ignore_errors=True)
-        folder.rename(hidden_folder)
+        replace_path(folder, hidden_folder)
         shutil.rmtree(hidden_folder, ignore_errors=True)
 
 
@@ -108,7 +109,7 @@ def convert_and_install(
         model_folders.write_manifest(staging, name, origin)
         _flush_to_disk(staging)
         _remove_model_folder(target)
-        staging.rename(target)
+        replace_path(staging, target)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
 

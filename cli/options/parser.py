@@ -8,6 +8,7 @@ from pathlib import Path
 
 from cli.options import commands, usage
 from core import VERSION
+from resources.file_system import allow_long_path
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +91,16 @@ def parse(arguments: Sequence[str]) -> Namespace:
     return _parse_window_arguments(arguments)
 
 
+def _allow_long_paths(options: Namespace) -> None:
+    def convert(value: object) -> object:
+        if isinstance(value, list):
+            return [convert(member) for member in value]
+        return allow_long_path(value) if isinstance(value, Path) else value
+
+    for name, value in vars(options).items():
+        setattr(options, name, convert(value))
+
+
 def _parse_command(name: str, arguments: Sequence[str]) -> Namespace:
     command = _COMMANDS[name]
     parser = ArgumentParser(
@@ -104,6 +115,7 @@ def _parse_command(name: str, arguments: Sequence[str]) -> Namespace:
         options = parser.parse_args(arguments, Namespace(command=name))
     else:
         options = parser.parse_intermixed_args(arguments, Namespace(command=name))
+    _allow_long_paths(options)
     if command.check_usage:
         command.check_usage(parser, options)
     return options

@@ -25,6 +25,7 @@ from core.asr.cache_limits import trim_cache
 from core.asr.job import Job
 from core.base import folders
 from core.transcript.model import Word
+from resources.file_system import delete_file
 
 logger = logging.getLogger(__name__)
 
@@ -134,7 +135,7 @@ def discard(journal: Path | None) -> None:
     if journal is None:
         return
     try:
-        journal.unlink(missing_ok=True)
+        delete_file(journal)
     except OSError as error:
         logger.warning("A journal could not be removed: %s", type(error).__name__)
 

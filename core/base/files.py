@@ -12,18 +12,23 @@ import platform
 import re
 import secrets
 import shutil
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from core.base.errors import InputError
+from resources.file_system import allow_long_path, delete_file, replace_path
 
 # Those of earlier releases name no computer and no process.
 _PART_FILE_NAME = re.compile(
     r"\.pausemark-[0-9a-f]{12}(?:-(?P<computer>[0-9a-f]{8})-(?P<pid>[0-9]{1,9}))?\.part"
 )
 _ABANDONED_AFTER_S = 24 * 3600
+# Windows takes these for devices, with any extension.
+_DEVICE_NAME = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³])(?= *(\.|$))", re.IGNORECASE)
+_FORBIDDEN_IN_NAMES = re.compile(r'[\x00-\x1f/\\:*?"<>|]+')
 _MAX_NAME_BYTES = 200  # disks allow 255, and an ending may be added
 
 logger = logging.getLogger(__name__)
@@ -35,8 +40,10 @@ def replacing_atomically(path: Path, make_folder: bool = False) -> Iterator[Path
 
     A failure leaves `path` untouched, and an OSError becomes an InputError that names it.
     """
-    target = Path(os.path.realpath(path))
+    target = allow_long_path(Path(os.path.realpath(path)))
     part_file = _name_part_file(target.parent)
+    if sys.platform == "win32":
+        _refuse_name_that_windows_alters(path)
     try:
         if path.exists() and not path.is_file():
             yield path  # a device or a pipe must not be replaced
@@ -52,12 +59,23 @@ def replacing_atomically(path: Path, make_folder: bool = False) -> Iterator[Path
             os.fsync(file.fileno())
         with suppress(OSError):  # there may be no old file, or no modes on this disk
             shutil.copymode(target, part_file)
-        part_file.replace(target)
+        replace_path(part_file, target)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from error
     finally:
         with suppress(OSError):  # it is gone if all went well
-            part_file.unlink()
+            delete_file(part_file)
+
+
+def _refuse_name_that_windows_alters(path: Path) -> None:
+    """Raise InputError for a name that Windows would take for a device, a stream or another name.
+
+    The null device itself is allowed, since a user may mean it.
+    """
+    name = path.name
+    is_device = _DEVICE_NAME.match(name) and name.casefold() != os.devnull
+    if is_device or name.endswith((" ", ".")) or _FORBIDDEN_IN_NAMES.search(name):
+        raise InputError(f"{path}: Windows does not allow this name; try “{make_safe_name(name)}”")
 
 
 def write_atomically(path: Path, data: bytes, make_folder: bool = False) -> None:
@@ -74,7 +92,7 @@ def check_folder(folder: Path, create: bool = False) -> None:
         # Not by tempfile, which on Windows takes a refusal for a name in use, and tries for hours.
         probe = _name_part_file(folder)
         probe.touch(exist_ok=False)
-        probe.unlink()
+        delete_file(probe)
     except OSError as error:
         raise InputError(f"{folder}: cannot write in this folder ({error.strerror})") from error
 
@@ -153,8 +171,12 @@ def is_same_file(a: Path, b: Path) -> bool:
 
 def make_safe_name(title: str) -> str:
     """Return a title as a file's name that any system allows."""
-    name = re.sub(r'[\x00-\x1f/\\:*?"<>|]+', "-", title).strip(" .")
-    return name.encode(errors="replace")[:_MAX_NAME_BYTES].decode(errors="ignore") or "talk"
+    name = _FORBIDDEN_IN_NAMES.sub("-", title).lstrip(" .")
+    name = name.encode(errors="replace")[:_MAX_NAME_BYTES].decode(errors="ignore").rstrip(" .")
+    device = _DEVICE_NAME.match(name)
+    if device:
+        return f"{device[0]}_{name[device.end() :]}"
+    return name or "talk"
 
 
 def find_unused_name(path: Path) -> Path:

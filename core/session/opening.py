@@ -20,6 +20,7 @@ from core.settings.store import get_settings
 from core.slides.applying import with_terms
 from core.transcript.model import Transcript
 from core.transcript.prose import format_count
+from resources.file_system import allow_long_path
 
 
 class Opening:
@@ -38,7 +39,7 @@ class Opening:
     def open(self, paths: Sequence[Path]) -> None:
         """Open any mixture of courses, recordings, transcripts, slides and models."""
         other_paths = []
-        for path in paths:
+        for path in map(allow_long_path, paths):
             folder = path.parent if path.name == COURSE_FILE else path
             if is_course(folder):
                 self._courses.open(folder)

@@ -13,6 +13,7 @@ from models.training.data import TrainingData
 from models.training.parts import PART_TRAINERS, possible_parts
 from models.training.recipe import Recipe
 from models.training.tuning import tune_offset, tuning_examples
+from resources.file_system import replace_path
 
 _UNTUNED_SCORERS = {"auto", "pauses", "rules"}
 
@@ -28,7 +29,7 @@ def _write_manifest(folder: Path, recipe: Recipe, offsets: dict[str, dict[str, f
     }
     partial_path = folder / f"{PACK_MANIFEST}.part"
     partial_path.write_text(json.dumps(manifest, indent=1, ensure_ascii=False) + "\n", "utf-8")
-    partial_path.replace(folder / PACK_MANIFEST)
+    replace_path(partial_path, folder / PACK_MANIFEST)
 
 
 def _choose_parts(material: TrainingData, only: Collection[str]) -> list[str]:

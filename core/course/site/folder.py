@@ -24,6 +24,7 @@ from core.course.site.manifest import INDEX, VERSION, Manifest, is_page, size_of
 from core.course.site.manifest_file import manifest_bytes, read_manifest
 from core.course.site.plan import Progress
 from core.course.site.signatures import digest_bytes, signature_of
+from resources.file_system import delete_file, replace_path
 
 _STAGING = ".pausemark-staging"  # up to version 2, it lay in the site under just this name
 _LOCK = "lock"
@@ -34,7 +35,7 @@ _LOCK_POLL_S = 0.1
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
-        source.replace(target)
+        replace_path(source, target)
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise
@@ -87,7 +88,7 @@ class SiteFolder:
         return (self._folder / name).read_bytes()
 
     def delete(self, name: str) -> None:
-        (self._folder / name).unlink(missing_ok=True)
+        delete_file(self._folder / name)
 
     def rewrite(self, name: str, data: bytes) -> str:
         """Change a live file at once, and return its mark. To shorten it needs no free room."""
@@ -144,7 +145,7 @@ class SiteFolder:
             yield
         except Exception:
             for name in self._staged.keys() - staged.keys():
-                self._staged[name].unlink(missing_ok=True)
+                delete_file(self._staged[name])
             self._files = files
             self._staged = staged
             raise
@@ -220,7 +221,7 @@ def _clear(staging: Path) -> None:
         for path in list(staging.iterdir()):
             if path.name != _LOCK:
                 shutil.rmtree(path, ignore_errors=True)
-        (staging / _LOCK).unlink()  # last, since another run may start from here on
+        delete_file(staging / _LOCK)  # last, since another run may start from here on
 
 
 @contextmanager

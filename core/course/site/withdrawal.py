@@ -22,6 +22,7 @@ from core.course.site.manifest import (
 from core.course.site.migration import search_files_in_index
 from core.course.site.plan import SitePlan
 from core.course.site.scorm import package_folders
+from resources.file_system import delete_file
 
 
 @dataclass
@@ -120,7 +121,7 @@ def withdraw(plan: SitePlan, site: SiteFolder) -> Withdrawal:
             del files[name]
     for path in plan.outdated_zips:
         with outcome.attempt("it holds what is now removed, and must be deleted by hand"):
-            path.resolve().unlink(missing_ok=True)
+            delete_file(path.resolve())
             outcome.deleted_zips.append(path)
     for folder in package_folders(plan):
         clear_leftovers(folder)

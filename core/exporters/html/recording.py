@@ -14,6 +14,7 @@ from core.base.files import is_same_file
 from core.redaction.clocks import is_recording_as_heard, media_edits, recording_length
 from core.transcript.model import Transcript
 from core.transcript.prose import format_time
+from resources.file_system import delete_file
 
 _SLIGHT_SHIFT_S = 1.0
 
@@ -89,7 +90,7 @@ def write_playable(
             playable.path.with_suffix(f".{suffix}") for suffix in PLAYABLE_SUFFIXES if edits
         ):
             if other != playable.path and not is_same_file(other, transcript.recording):
-                other.unlink(missing_ok=True)
+                delete_file(other)
 
 
 def shifted_times_warning(transcript: Transcript) -> str:

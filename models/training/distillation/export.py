@@ -8,6 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from models.training.distillation.network import MultilingualNetwork
+from resources.file_system import replace_path
 from resources.inference import quantise_onnx_model
 
 _RANGE_QUANTILE = 0.999  # a column's range leaves out its rarest values
@@ -79,4 +80,4 @@ def export_student(
             dynamo=False,
         )
         quantise_onnx_model(str(float_path), str(partial_path))
-        partial_path.replace(path)
+        replace_path(partial_path, path)

@@ -15,6 +15,7 @@ from models.training.augmentation import IGNORED
 from models.training.distillation.batches import WindowBatch, WindowSampler
 from models.training.distillation.network import TrainableModel
 from models.training.distillation.rows import CASING_COLUMN, MARK_COLUMN
+from resources.file_system import replace_path
 
 LossFunction = Callable[[WindowBatch], Tensor]
 _MARK_LOGITS = slice(len(MARKS))
@@ -133,7 +134,7 @@ def _save_checkpoint(
     }
     partial_path = path.with_suffix(".part")
     torch.save(state, partial_path)
-    partial_path.replace(path)
+    replace_path(partial_path, path)
 
 
 def train(

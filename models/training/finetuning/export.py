@@ -19,6 +19,7 @@ from models.training.data import TrainingData
 from models.training.finetuning.batches import ANY_STYLE, TokenStream
 from models.training.finetuning.fitting import fine_tune, load_pretrained_tokenizer
 from models.training.finetuning.network import MiniLmNetwork
+from resources.file_system import replace_path
 from resources.inference import quantise_onnx_model
 
 _CHECKPOINT_FILE = "neural.checkpoint"
@@ -53,7 +54,7 @@ def export_network(network: MiniLmNetwork, styles: Sequence[int], path: Path) ->
             dynamo=False,
         )
         quantise_onnx_model(str(float_path), str(partial_path))
-        partial_path.replace(path)
+        replace_path(partial_path, path)
 
 
 def _tokens_inside_sentences(corpora: Iterable[TokenStream]) -> Iterator[str]:

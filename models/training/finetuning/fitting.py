@@ -14,6 +14,7 @@ from models.errors import PackError
 from models.text import MARKS
 from models.training.finetuning.batches import BatchSampler, TokenStream
 from models.training.finetuning.network import MiniLmNetwork
+from resources.file_system import replace_path
 
 _BATCH_WINDOWS = 16
 _PEAK_LEARNING_RATE = 2e-4  # of AdamW
@@ -97,7 +98,7 @@ def _save_checkpoint(
     state = {"network": network.state_dict(), "optimiser": optimiser.state_dict(), "step": step}
     partial_path = path.with_suffix(".part")
     torch.save(state, partial_path)
-    partial_path.replace(path)
+    replace_path(partial_path, path)
 
 
 def fine_tune(
