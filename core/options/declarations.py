@@ -212,6 +212,7 @@ class SubtitleOptions(TypedDict, total=False):
     max_seconds: Annotated[float, _subtitle_rule("max_seconds")]
     gap_ms: Annotated[int, _subtitle_rule("gap_ms")]
     characters_per_second: Annotated[float, _subtitle_rule("characters_per_second")]
+    close_gaps_ms: Annotated[int, _subtitle_rule("close_gaps_ms")]
 
 
 class TranscribeKeywords(

@@ -1,7 +1,6 @@
 """The options' values, once they are checked."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from core.base.errors import InputError
@@ -37,7 +36,7 @@ def check_keywords(group: type, keywords: Mapping[str, object]) -> OptionValues:
 def build_cue_rules(values: OptionValues) -> CueRules:
     """Return the named set of subtitle rules, with those that were given in place of its own."""
     changes = {name: values[name] for name in RULE_RANGES if values[name] is not None}
-    rules = replace(CUE_PRESETS[values["subtitle_rules"]], **changes)
+    rules = CUE_PRESETS[values["subtitle_rules"]].with_limits(**changes)
     if rules.min_seconds > rules.max_seconds:
         raise InputError("min_seconds must not be above max_seconds")
     return rules

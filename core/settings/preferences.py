@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from core.settings.preset import Preset
-from core.subtitles.rules import RULE_RANGES, CueRules
+from core.subtitles.rules import LANGUAGE_RULES, RULE_RANGES, CueRules
 from core.transcript.document import read_tuning
 from core.transcript.model import Tuning
 
@@ -86,10 +86,12 @@ def _parse_value(name: str, value: Any, default: Any) -> Any:
 
 
 def _parse_cue_rules(stored: Any) -> CueRules:
+    stored = {"close_gaps_ms": 0, "by_language": ()} | stored  # which earlier releases lack
     limits = {}
     for name, (least, most) in RULE_RANGES.items():
         number_type = type(getattr(CueRules(), name))
         limits[name] = number_type(stored[name])
         if not least <= limits[name] <= most:
             raise ValueError(name)
-    return CueRules(**limits)
+    by_language = tuple(name for name in LANGUAGE_RULES if name in stored["by_language"])
+    return CueRules(**limits, by_language=by_language)

@@ -2,7 +2,21 @@
 
 import math
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+# Netflix's columns in a line, and in a second, as Subtitle Edit's profile has them. A Chinese,
+# Japanese or Korean character takes two columns.
+_NETFLIX_LIMITS = {
+    "ar": (42, 20.0),
+    "en": (42, 20.0),
+    "ja": (2 * 13, 2 * 4.0),
+    "ko": (2 * 16, 2 * 12.0),
+    "th": (35, 17.0),
+    "yue": (2 * 16, 2 * 9.0),
+    "zh": (2 * 16, 2 * 9.0),
+}
+LANGUAGE_RULES = ("line_length", "characters_per_second")  # the rules that those figures are for
 
 
 @dataclass(frozen=True)
@@ -15,6 +29,21 @@ class CueRules:
     max_seconds: float = 7.0
     gap_ms: int = 83  # between one cue and the next
     characters_per_second: float = 20.0  # the fastest reading speed
+    close_gaps_ms: int = 0  # a shorter gap is narrowed to `gap_ms`, or else widened to this
+    # Those of LANGUAGE_RULES that take Netflix's figure, in a language that has one of its own.
+    by_language: tuple[str, ...] = ()
+
+    def for_language(self, language: str) -> Self:
+        """Return the limits as they hold for subtitles in this language."""
+        if not self.by_language or language not in _NETFLIX_LIMITS:
+            return self
+        limits = dict(zip(LANGUAGE_RULES, _NETFLIX_LIMITS[language], strict=True))
+        return self.with_limits(**{name: limits[name] for name in self.by_language})
+
+    def with_limits(self, **limits: Any) -> Self:
+        """Change some limits, which then hold in every language."""
+        by_language = tuple(name for name in self.by_language if name not in limits)
+        return replace(self, by_language=by_language, **limits)
 
 
 # Each set of rules is from its publisher's guide. A rule that it does not state is ours.
@@ -24,10 +53,12 @@ CUE_PRESETS = {
     "dcmp": CueRules(
         line_length=32, min_seconds=1.333, max_seconds=6.0, characters_per_second=15.0
     ),
-    # Up to 180 words a minute, and 1.2 s for four words.
-    "bbc": CueRules(line_length=37, min_seconds=1.2, characters_per_second=17.0),
-    # Its speed for adults in most languages; in English it allows 20.
-    "netflix": CueRules(characters_per_second=17.0),
+    # Up to 180 words a minute, and 1.2 s for four words. A gap is either none, or a second or more.
+    "bbc": CueRules(
+        line_length=37, min_seconds=1.2, gap_ms=0, characters_per_second=17.0, close_gaps_ms=1000
+    ),
+    # Its speed for adults in most languages.
+    "netflix": CueRules(characters_per_second=17.0, by_language=LANGUAGE_RULES),
 }
 # What the user sees each set and each rule called.
 CUE_PRESET_TITLES = {"pausemark": "Pausemark", "dcmp": "DCMP", "bbc": "BBC", "netflix": "Netflix"}
@@ -38,6 +69,7 @@ RULE_TITLES = {
     "max_seconds": "longest, in seconds",
     "gap_ms": "milliseconds between two",
     "characters_per_second": "characters read in a second",
+    "close_gaps_ms": "milliseconds under which a gap is closed",
 }
 # The least and greatest value of each rule.
 RULE_RANGES = {
@@ -47,6 +79,7 @@ RULE_RANGES = {
     "max_seconds": (1.0, 30.0),
     "gap_ms": (0, 1000),
     "characters_per_second": (5.0, 60.0),
+    "close_gaps_ms": (0, 2000),
 }
 
 

@@ -53,6 +53,11 @@ class CueSheet:
         self._aside_starts: list[float] = []  # in seconds, in order
         self._stretches: list[_Stretch] = []
 
+    @property
+    def limits(self) -> CueRules:
+        """The rules as they hold in the language of the last transcript."""
+        return self.rules.for_language(self._transcript.language)
+
     def cues(self, transcript: Transcript) -> list[Cue]:
         """Return the cues of a transcript, or raise InputError if its words have no times."""
         words = transcript.words
@@ -71,7 +76,7 @@ class CueSheet:
         self._transcript = transcript
         self._aside_starts = aside_starts
         self._redo_stretches(changed, growth=len(words) - len(old.words))
-        return time_cues([cue for stretch in self._stretches for cue in stretch.cues], self.rules)
+        return time_cues([cue for stretch in self._stretches for cue in stretch.cues], self.limits)
 
     def _redo_stretches(self, changed: range, growth: int) -> None:
         """Replace the stretches around a span of old words, which now has `growth` words more."""
@@ -96,7 +101,7 @@ class CueSheet:
             next_start_ms = _to_ms(words[span.stop].start)
         else:
             next_start_ms = items[-1].end_ms + LONG_SILENCE_MS
-        rules = replace(self.rules, lines=1) if is_aside else self.rules
+        rules = replace(self.limits, lines=1) if is_aside else self.limits
         return [
             self._make_untimed_cue(span, items, line_edges, is_aside)
             for line_edges in find_best_breaks(items, next_start_ms, rules)
@@ -146,7 +151,7 @@ class CueSheet:
         span = stretch[line_edges[0] : line_edges[-1]]
         first = words[span[0]]
         last = words[span[-1]]
-        reading_s = sum(map(measure_text_width, lines)) / self.rules.characters_per_second
+        reading_s = sum(map(measure_text_width, lines)) / self.limits.characters_per_second
         return UntimedCue(
             start_ms=items[line_edges[0]].start_ms,
             end_ms=items[line_edges[-1] - 1].end_ms,

@@ -48,7 +48,7 @@ def time_cues(spoken: Sequence[UntimedCue], rules: CueRules) -> list[Cue]:
             main_cues.append(cue)
             main_spans.append(range(start, stop))
 
-    times = _choose_times(main_cues, rules)
+    times = _close_gaps(main_cues, list(_choose_times(main_cues, rules)), rules)
     cues = [
         Cue(
             start_ms=start_ms,
@@ -102,6 +102,27 @@ def _choose_times(cues: Sequence[UntimedCue], rules: CueRules) -> Iterator[tuple
             )
             end = int(max(set_end, start + 1))
         yield start, end
+
+
+def _close_gaps(
+    cues: Sequence[UntimedCue], times: Sequence[tuple[int, int]], rules: CueRules
+) -> list[tuple[int, int]]:
+    """Return the times without the brief gaps at which subtitles seem to flicker.
+
+    A cue stays until the next one. If it would then be on screen for too long, it leaves early
+    enough for a proper gap, provided that it can still be read.
+    """
+    closed = list(times)
+    for index, ((start, end), (next_start, _)) in enumerate(pairwise(times)):
+        is_brief = rules.gap_ms < next_start - end < rules.close_gaps_ms
+        if not is_brief or cues[index].set_end_ms is not None:
+            continue
+        late_end = next_start - rules.gap_ms
+        early_end = next_start - rules.close_gaps_ms
+        would_stay_too_long = late_end - start > round(1000 * rules.max_seconds)
+        may_leave_early = early_end - start >= cues[index].reading_ms
+        closed[index] = start, early_end if would_stay_too_long and may_leave_early else late_end
+    return closed
 
 
 def _find_latest_starts(cues: Sequence[UntimedCue], gap_ms: int) -> list[float]:

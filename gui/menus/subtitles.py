@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from core.settings.store import get_settings
+from core.transcript.languages import language_code
 from gui.editor.subtitles.dialogs import ask_rules
 from gui.menus.builder import Command, MenuBuilder, always
 
@@ -35,4 +37,4 @@ def _edit_rules(menu: MenuBuilder) -> None:
     if page:
         page.subtitles.edit_rules()
     else:
-        ask_rules(menu.window)
+        ask_rules(menu.window, language_code(get_settings().language))

@@ -102,3 +102,8 @@ def test_the_rules_dialog_offers_the_presets(user):
     assert (dialog.rules.line_length, dialog.rules.max_seconds) == (32, 6)
     dialog.fields["lines"].setValue(3)
     assert dialog.preset.currentIndex() == -1
+    japanese = RulesDialog(user.window, ExportOptions().cues, "ja")
+    japanese.preset.setCurrentText("Netflix")
+    assert japanese.fields["line_length"].value() == 26
+    japanese.fields["lines"].setValue(1)
+    assert japanese.rules.for_language("en").line_length == 42

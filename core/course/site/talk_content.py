@@ -51,7 +51,7 @@ def _design_signature() -> str:
 def _options_signature(options: ExportOptions) -> str:
     cues = options.cues
     return signature_of(
-        (cues.line_length, cues.lines, cues.gap_ms),
+        (cues.line_length, cues.lines, cues.gap_ms, cues.close_gaps_ms, cues.by_language),
         (float(cues.min_seconds), float(cues.max_seconds), float(cues.characters_per_second)),
         (options.timestamps, options.remove_fillers, options.names, options.verbatim),
     )

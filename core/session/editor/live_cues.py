@@ -36,7 +36,8 @@ class LiveCues:
 
     @property
     def rules(self) -> CueRules:
-        return self._sheet.rules
+        """The rules as they hold in the cues' language."""
+        return self._sheet.limits
 
     @property
     def is_current(self) -> bool:
@@ -99,11 +100,12 @@ class LiveCues:
         transcript = self._latest_transcript
         take_cues = partial(self._take_cues, transcript, self.verbatim)
         if not transcript.timed:
-            take_cues(CueSheet(self.rules), [])
+            take_cues(CueSheet(self._sheet.rules), [])
         elif self._changed_word_count(transcript) <= _MAX_WORDS_AT_ONCE:
             take_cues(self._sheet, cues_in_place(self._sheet, transcript, self.verbatim))
         else:
-            sheet = CueSheet(self.rules)  # a sheet holds state, so the other thread gets its own
+            # A sheet holds state, so the other thread gets its own.
+            sheet = CueSheet(self._sheet.rules)
             self._background.run(
                 partial(cues_in_place, sheet, transcript, self.verbatim),
                 partial(take_cues, sheet),
@@ -113,7 +115,7 @@ class LiveCues:
     def _take_cues(
         self, transcript: Transcript, verbatim: bool, sheet: CueSheet, cues: list[Cue]
     ) -> None:
-        if sheet.rules == self.rules and verbatim == self.verbatim:
+        if sheet.rules == self._sheet.rules and verbatim == self.verbatim:
             self.transcript = transcript
             self._sheet = sheet
             self.all = cues

@@ -11,10 +11,15 @@ from gui.widgets import make_column, make_dialog_buttons, make_label
 
 
 class RulesDialog(QDialog):
-    """Has a field for each rule, and a list of presets that fills them all."""
+    """Has a field for each rule, and a list of presets that fills them all.
 
-    def __init__(self, parent: QWidget, rules: CueRules) -> None:
+    Where a preset's figures depend on the language, those for `language` are shown.
+    """
+
+    def __init__(self, parent: QWidget, rules: CueRules, language: str = "en") -> None:
         super().__init__(parent)
+        self._unedited = rules
+        self._language = language
         self.setWindowTitle("Subtitle Rules")
         form = QFormLayout()
         self.preset = QComboBox()
@@ -27,7 +32,7 @@ class RulesDialog(QDialog):
             field = QDoubleSpinBox(decimals=3 if "seconds" in name else 0)
             self.fields[name] = field
             field.setRange(minimum, maximum)
-            field.setValue(getattr(rules, name))
+            field.setValue(getattr(rules.for_language(language), name))
             form.addRow(RULE_TITLES[name].capitalize(), field)
             field.valueChanged.connect(self._show_preset)
         self._show_preset()
@@ -41,7 +46,8 @@ class RulesDialog(QDialog):
             self.preset.setCurrentIndex(self.preset.findData(name))
 
     def _take_preset(self) -> None:
-        rules = CUE_PRESETS[self.preset.currentData()]
+        self._unedited = CUE_PRESETS[self.preset.currentData()]
+        rules = self._unedited.for_language(self._language)
         for name, field in self.fields.items():
             with QSignalBlocker(field):
                 field.setValue(getattr(rules, name))
@@ -54,12 +60,14 @@ class RulesDialog(QDialog):
             int_or_float = type(getattr(CueRules, name))
             values[name] = int_or_float(field.value())
         values["min_seconds"] = min(values["min_seconds"], values["max_seconds"])
-        return CueRules(**values)
+        shown = self._unedited.for_language(self._language)
+        edited = {name: value for name, value in values.items() if value != getattr(shown, name)}
+        return self._unedited.with_limits(**edited)
 
 
-def ask_rules(parent: QWidget) -> None:
+def ask_rules(parent: QWidget, language: str) -> None:
     """Let the user change the subtitle rules in the settings, which the open talk follows."""
-    dialog = RulesDialog(parent, get_settings().cues)
+    dialog = RulesDialog(parent, get_settings().cues, language)
     if dialog.exec():
         remember(cues=dialog.rules)
     dialog.deleteLater()

@@ -83,7 +83,7 @@ class SubtitleView(QWidget):
 
     def edit_rules(self) -> None:
         self._subtitles.commit()
-        ask_rules(self.window())
+        ask_rules(self.window(), self._editor.talk.transcript.language)
 
     def refresh(self) -> None:
         """Show the cues anew, or take them off the waveform if the text is shown instead."""

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -5,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.base.errors import InputError
-from core.subtitles.rules import CueRules, find_faults, measure_text_width
+from core.options.values import build_cue_rules, with_defaults
+from core.settings.store import get_settings
+from core.subtitles.rules import CUE_PRESETS, CueRules, find_faults, measure_text_width
 from core.subtitles.sheet import LONG_SILENCE_MS, make_cues
 from core.transcript.prose import render_words
 from tests.helpers import SAMPLE_TEXT, spoken, transcripts, voted
@@ -78,3 +81,46 @@ def test_wide_characters_count_double_and_get_no_spaces():
 def test_untimed_words_cannot_become_subtitles():
     with pytest.raises(InputError, match="no timings"):
         make_cues(voted("hello there"), CueRules())
+
+
+@pytest.mark.parametrize(
+    ("language", "letter", "in_a_line", "in_a_second"),
+    [
+        ("en", "a", 42, 20),
+        ("ar", "ب", 42, 20),
+        ("ja", "あ", 13, 4),
+        ("zh", "字", 16, 9),
+        ("ko", "한", 16, 12),
+        ("th", "ก", 35, 17),
+        ("de", "ä", 42, 17),
+    ],
+)
+def test_netflix_has_its_own_limits_in_each_language(language, letter, in_a_line, in_a_second):
+    rules = CUE_PRESETS["netflix"].for_language(language)
+    assert rules.line_length == measure_text_width(letter * in_a_line)
+    assert rules.characters_per_second == measure_text_width(letter * in_a_second)
+
+
+def test_a_stored_preset_follows_the_talk_but_for_a_limit_that_was_given():
+    text = "今天我们讲语言模型和语音识别的基本方法。"
+    get_settings().update(cues=CUE_PRESETS["netflix"])
+    assert lines(text, language="zh", word_s=0.2) == [(text,)]
+    [cue] = lines(text, get_settings().cues, language="zh", word_s=0.2)
+    assert max(map(len, cue)) <= 16
+    wider = build_cue_rules(with_defaults({"subtitle_rules": "netflix", "line_length": 60}))
+    assert lines(text, wider, language="zh", word_s=0.2) == [(text,)]
+    assert wider.for_language("zh").characters_per_second == 18
+
+
+@given(transcripts())
+def test_the_bbc_gets_no_gap_or_one_of_a_second(transcript):
+    cues = make_cues(transcript, CUE_PRESETS["bbc"])
+    gaps = [second.start_ms - first.end_ms for first, second in pairwise(cues)]
+    assert all(gap == 0 or gap >= 1000 for gap in gaps)
+
+
+def test_a_gap_is_widened_where_closing_it_would_keep_a_cue_too_long():
+    talk = spoken("Yes we can. | No we cannot.", word_s=1.0)
+    rules = replace(CUE_PRESETS["bbc"], max_seconds=3.5)
+    assert make_cues(talk, rules)[0].end_ms == 3000
+    assert make_cues(talk, replace(rules, max_seconds=4.0))[0].end_ms == 4000
