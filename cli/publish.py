@@ -221,11 +221,14 @@ def _tell_news(comparison: Comparison) -> None:
 
 def _request(options: Namespace, course: Course) -> Request:
     values = option_values(options)
+    glossary = read_punctuation_choices(values).glossary
+    for notice in glossary.notices:  # once, and not for each talk
+        say(notice)
     return Request(
         site=options.folder,
         options=build_text_options(values),
         title=options.title or "",
-        glossary=read_punctuation_choices(values).glossary,
+        glossary=replace(glossary, notices=()),
         language=options.language,
         zip_file=options.zip,
         takes_over=options.take_over,

@@ -20,7 +20,7 @@ from core.review.doubts import (
     find_review_items,
     n_best_span_at,
 )
-from core.review.harm import expected_harm
+from core.review.harm import can_be_a_term, expected_harm
 from core.review.non_words import has_non_word
 from core.review.terms import UncertainTerm, find_uncertain_terms
 from core.transcript import prose
@@ -30,6 +30,7 @@ from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.editing import word_edits
 from core.transcript.editing.replacing import recase_alternative
 from core.transcript.model import Transcript, Word
+from core.transcript.term_matching import make_key
 from models.text import join_words, split_units, tokens_of
 
 _MAX_ALTERNATIVES = 4  # more are slower to read than to type
@@ -157,14 +158,25 @@ def _ranked_alternatives(transcript: Transcript, span: range) -> Iterator[tuple[
             yield rank, join_words(text for text in texts if text)
 
 
+def _respells_as_term(current_text: str, text: str, language: str) -> bool:
+    """Tell whether an alternative has the same letters in a term's capitals, as WHO for "who"."""
+    if make_key(text) != make_key(current_text):
+        return False
+    changed = strip_common_words(current_text, text)[1]
+    return changed != changed.lower() and (
+        not changed.istitle() or can_be_a_term(changed, language)
+    )
+
+
 def list_alternatives(transcript: Transcript, span: range) -> list[str]:
     """Return what could replace those words, best first, as it would read. "" deletes them."""
     opens_sentence = prose.opens_sentence(transcript.words, span.start)
     current_text = word_edits.editable_text(transcript, span.start, span.stop)
     seen = {current_text.lower()}
     alternatives = []
-    for _, text in sorted(_ranked_alternatives(transcript, span), key=lambda ranked: ranked[0]):
-        if text.lower() in seen or has_non_word(text, current_text, transcript):
+    for rank, text in sorted(_ranked_alternatives(transcript, span), key=lambda ranked: ranked[0]):
+        is_term = rank == 0 and _respells_as_term(current_text, text, transcript.language)
+        if not is_term and (text.lower() in seen or has_non_word(text, current_text, transcript)):
             continue
         seen.add(text.lower())
         needs_capital = opens_sentence and text

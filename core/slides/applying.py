@@ -1,9 +1,11 @@
 """Putting a talk's own terms into its words, before or after the user has worked on them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from core.asr.spellings import correct_spellings, is_sure_and_ordinary
+from core.transcript.everyday_terms import distinctive_terms
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Word
 from models.text import join_words
@@ -16,7 +18,7 @@ _MAX_ACRONYM_LETTERS = 6  # a longer word in capitals is only a title's style
 def _differs_only_in_title_style(recognised: str, term: str) -> bool:
     """Return whether the term is the same word, as a title would write it."""
     is_all_capitals = term.isupper() and len(term) > _MAX_ACRONYM_LETTERS
-    is_title_case = all(part[1:] == part[1:].lower() for part in term.split("-"))
+    is_title_case = all(part[1:] == part[1:].lower() for part in re.split(r"\W", term))
     return recognised.lower() == term.lower() and (is_all_capitals or is_title_case)
 
 
@@ -30,12 +32,13 @@ class _TermGuard:
 
     def protected_words(self, words: Sequence[Word], term: str) -> list[Word] | None:
         """Return the words that stay in place of the term, or None if it may replace them."""
-        recognised = join_words(word.text for word in words).strip('"“”()[]')
-        is_doubtful_word = len(words) == 1 and (words[0].confidence or 1) < _LOW_CONFIDENCE
-        if recognised == term or is_doubtful_word:
+        recognised = join_words(word.text for word in words)
+        if recognised == term:
             return None
         if self._has_capitals and _differs_only_in_title_style(recognised, term):
             return list(words)
+        if len(words) == 1 and (words[0].confidence or 1) < _LOW_CONFIDENCE:
+            return None
         is_same_word = recognised.lower() == term.lower()
         if not is_sure_and_ordinary(words, self._language, is_same_word=is_same_word):
             return None
@@ -55,7 +58,8 @@ def with_terms(transcript: Transcript, more: Sequence[str] = ()) -> Transcript:
     terms = tuple(dict.fromkeys((*transcript.terms, *more)))
     if not terms:
         return transcript
-    matched_by_sound = correct_spellings(transcript.words, terms, transcript.language)
+    sought_by_sound = distinctive_terms(terms, transcript.language)
+    matched_by_sound = correct_spellings(transcript.words, sought_by_sound, transcript.language)
     glossary = Glossary(tuple((term, term) for term in terms))
     words = glossary.apply(
         replace(transcript, words=tuple(matched_by_sound)), _TermGuard(transcript).protected_words

@@ -4,6 +4,7 @@ They serve as hotwords for the recogniser, and as spellings for the transcript.
 """
 
 import re
+import string
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,7 @@ from rapidfuzz.distance import OSA
 
 from core.asr.spellings import is_rare, phonetic_key
 from core.slides.reading import slide_text
+from core.transcript.everyday_terms import is_ordinary_word
 from core.transcript.languages import find_pack
 from core.transcript.text_language import guess_language
 from models.text import is_unspaced
@@ -57,6 +59,15 @@ def _spellings_in(text: str) -> Iterator[_Spelling]:
                 yield _Spelling(word, is_case_meaningful=has_inner_capital or is_within_prose)
 
 
+def _without_number(spelling: _Spelling, language: str) -> _Spelling:
+    """Take a footnote's or a variable's number off a word, as in "Model1". CO2 keeps its own."""
+    stem = spelling.text.rstrip(string.digits)
+    is_word = len(stem) >= _MIN_LETTERS and not stem.isupper()
+    if stem != spelling.text and is_word and is_ordinary_word(stem.lower(), language):
+        return spelling._replace(text=stem)
+    return spelling
+
+
 def _is_typo_of_any(word: str, known_words: Sequence[str]) -> bool:
     """Return whether it is a known word but for two letters swapped, or one that sounds alike."""
     if len(word) < _MIN_TYPO_LETTERS:
@@ -73,13 +84,14 @@ def _choose_term(counts: Counter[_Spelling], language: str) -> str | None:
     """Return how to write a word, given the counts of its spellings, or None if it is no term."""
     best = max(counts, key=lambda spelling: (spelling.is_case_meaningful, counts[spelling]))
     word = best.text
-    pack = find_pack(language)
-    is_ordinary = pack is not None and word.lower() in pack.lower_case
+    is_ordinary = find_pack(language) is not None and is_ordinary_word(word.lower(), language)
     if is_ordinary and not is_rare(word.lower(), language):
         return None  # "IT" or "Lists" would be forced on every "it" and "lists"
     if len(word) < _MIN_LETTERS:
         is_acronym = best.is_case_meaningful and word.isupper() and len(word) > 1
         return word if is_acronym and not is_ordinary else None
+    if is_ordinary and word.istitle() and language != "de":
+        return word.lower()  # slides give capitals for emphasis, as in "ways to Dispense it"
     if best.is_case_meaningful:
         return word if is_rare(word, language) or not word.islower() else None
     if not is_rare(word, language):
@@ -93,6 +105,7 @@ def terms_in(text: str, language: str | None = None) -> tuple[str, ...]:
     language = language or guess_language(text.split())
     counts_by_word: defaultdict[str, Counter[_Spelling]] = defaultdict(Counter)
     for spelling in _spellings_in(text):
+        spelling = _without_number(spelling, language)
         counts_by_word[spelling.text.lower()][spelling] += 1
     by_frequency = sorted(counts_by_word.values(), key=lambda counts: -counts.total())
     candidates = (_choose_term(counts, language) for counts in by_frequency)

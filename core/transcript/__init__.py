@@ -7,7 +7,8 @@ the whole program. Nothing here runs a recogniser or decides where sentences end
     document        the `.pausemark` file
     prose           the words as text, in sentences and paragraphs
     editing         edits, which each return a new transcript; `history` undoes them
-    glossary        the lecturer's spellings of terms
+    glossary        the lecturer's spellings of terms; `term_matching` finds them, and
+                    `everyday_terms` judges those that are also everyday words
     speakers        who says which words
     disfluencies    fillers and stutters
     languages       codes, marks and packs; `text_language` identifies a text's language

@@ -17,16 +17,18 @@ from core.base.errors import InputError
 from core.base.files import write_atomically
 from core.base.text_files import clean_text, decode_text, read_limited
 from core.transcript.editing.word_edits import retype_words
+from core.transcript.everyday_terms import TermJudge, Verdict
 from core.transcript.languages import LANGUAGE_CODES, language_code
-from core.transcript.model import Transcript, Word, crosses_removal_edge
-from models.text import split_words, tokens_of
+from core.transcript.model import Transcript, Word
+from core.transcript.term_matching import TermMatcher, make_key
 
 ARROW = "=>"
 _MAX_ENTRIES = 5000  # far above any course's terms
 _MAX_MEGABYTES = 1
 _MAX_TERM_CHARACTERS = 100  # a longer line is no term
 _MAX_FORMS = 20  # of one translation
-_MIN_JOINED_LETTERS = 6  # "py torch" is PyTorch, but "a pi" need not be API
+_MAX_ALTERNATIVES = 3  # as many as a document stores for a word
+_REVIEW_CONFIDENCE = 0.35  # so low that the review stops at the word
 # A bar alone opens no translation, so that "P(A|B)" stays a term.
 _TRANSLATION_OPENING = re.compile(r"\|\s*([A-Za-z]{2,20}(?:[-_][A-Za-z]{2,4})?)\s*:")
 
@@ -45,10 +47,15 @@ class Glossary:
 
     entries: tuple[tuple[str, str], ...] = ()
     translations: tuple[TermTranslation, ...] = ()
+    notices: tuple[str, ...] = ()  # about its file; each transcript that it is applied to gets them
 
     def __add__(self, other: "Glossary") -> "Glossary":
         """Join two glossaries. Where they disagree, the second holds."""
-        return Glossary((*self.entries, *other.entries), (*self.translations, *other.translations))
+        return Glossary(
+            (*self.entries, *other.entries),
+            (*self.translations, *other.translations),
+            (*self.notices, *other.notices),
+        )
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -63,76 +70,56 @@ class Glossary:
         """Return the transcript with each term in its spelling. The longest match wins.
 
         Words that the user typed are left alone, and so is a run that is only partly cut or muted.
-        `instead` is given each matched run and its term, and may return the words to stand there.
+        Everyday words that might be a term only get it on offer; see `everyday_terms`. `instead` is
+        given each other matched run and its new text, and may return the words to stand there.
         """
         if not self.entries:
             return transcript
         words = transcript.words
-        matcher = _TermMatcher(self.entries, words)
+        matcher = TermMatcher(self.entries, words, transcript.language)
+        judge = TermJudge(words, transcript.language)
         result: list[Word] = []
         start = 0
         while start < len(words):
-            replacement = [words[start]]
-            next_start = start + 1
-            for stop, term in matcher.find_matches(start):
-                replacement = instead(words[start:stop], term) or _respell(words[start:stop], term)
-                next_start = stop
-            result += replacement
-            start = next_start
-        return replace(transcript, words=tuple(result))
+            match = matcher.find_longest(start)
+            if match is None:
+                result.append(words[start])
+                start += 1
+                continue
+            run = words[start : match.span.stop]
+            verdict = Verdict.WRITE if match.is_rule else judge.judge(match.span, match.text)
+            if verdict == Verdict.WRITE:
+                result += instead(run, match.written) or retype_words(run, match.written)
+            elif match.text == match.term:
+                result += run
+            else:
+                result += offer_text(words, match.span, match.written, verdict == Verdict.ASK)
+            start = match.span.stop
+        notices = tuple(dict.fromkeys((*transcript.notices, *self.notices)))
+        return replace(transcript, words=tuple(result), notices=notices)
 
 
-class _TermMatcher:
-    """This finds a glossary's entries in words, whatever their case and their spaces."""
+def offer_text(words: Sequence[Word], span: range, text: str, asks: bool) -> list[Word]:
+    """Return a span's words with a text as their first alternative.
 
-    def __init__(self, entries: Sequence[tuple[str, str]], words: Sequence[Word]) -> None:
-        self._entries = {_make_key(entry[0]): entry for entry in entries}
-        self._prefixes = {key[:size] for key in self._entries for size in range(1, len(key) + 1)}
-        self._words = words
-        self._word_keys = [_make_key(word.text) for word in words]
-
-    def find_matches(self, start: int) -> list[tuple[int, str]]:
-        """Return where each entry that begins at this word stops, and its term, shortest first."""
-        matches = []
-        key = ""
-        for index in range(start, len(self._words)):
-            word = self._words[index]
-            if word.spelled or not self._word_keys[index]:
-                break
-            key += self._word_keys[index]
-            run = self._words[start : index + 1]
-            if key not in self._prefixes or crosses_removal_edge(run):
-                break
-            if key in self._entries:
-                recognised, term = self._entries[key]
-                if _should_respell(run, key, recognised, term):
-                    matches.append((index + 1, term))
-            if word.source_mark or word.decided:  # no term runs across a mark
-                break
-        return matches
-
-
-def _make_key(text: str) -> str:
-    """Return what texts are matched by: their letters and digits, in lower case."""
-    # The signs keep "C++" and "C#" apart from the letter.
-    return "".join(tokens_of(text)) + "".join(sign for sign in text if sign in "+#")
-
-
-def _should_respell(run: Sequence[Word], key: str, recognised: str, term: str) -> bool:
-    # A term in lower case gives a spelling; it takes no capital from a word already so spelled.
-    if term.islower() and " ".join(word.text.lower() for word in run) == term:
-        return False
-    is_spaced_alike = len(run) in (1, len(split_words(recognised)))
-    return is_spaced_alike or len(key) >= _MIN_JOINED_LETTERS
-
-
-def _respell(run: Sequence[Word], term: str) -> list[Word]:
-    """Return the term's words in place of the run, inside any quotes or brackets that it had."""
-    first = run[0].text
-    last = run[-1].text
-    opening_signs = first[: len(first) - len(first.lstrip('"“(['))]
-    closing_signs = last[len(last.rstrip('"”)]')) :]
-    return retype_words(run, opening_signs + term + closing_signs)
+    If it `asks`, the review stops there. Otherwise the text shows only where it stops anyway.
+    """
+    run = list(words[span.start : span.stop])
+    others = run[0].alternatives
+    neighbours = (*words[max(span.start - 1, 0) : span.start], *words[span.stop : span.stop + 1])
+    are_for_this_span = all(word.alternatives == others for word in run) and not any(
+        word.alternatives == others for word in neighbours
+    )
+    if not are_for_this_span:
+        if not asks and any(word.alternatives for word in run):
+            return run
+        others = ()
+    alternatives = tuple(dict.fromkeys((text, *others)))[:_MAX_ALTERNATIVES]
+    offered = [word._replace(alternatives=alternatives) for word in run]
+    if asks:
+        confidence = min(offered[0].confidence or 1.0, _REVIEW_CONFIDENCE)
+        offered[0] = offered[0]._replace(confidence=confidence)
+    return offered
 
 
 def parse_glossary(text: str) -> Glossary:
@@ -155,7 +142,7 @@ def parse_glossary(text: str) -> Glossary:
 
 
 def _is_term(text: str) -> bool:
-    return bool(_make_key(text)) and len(text) <= _MAX_TERM_CHARACTERS
+    return bool(make_key(text)) and len(text) <= _MAX_TERM_CHARACTERS
 
 
 def _parse_entry(text: str) -> tuple[str, str]:
@@ -197,18 +184,20 @@ def is_rule(recognised: str, written: str) -> bool:
 def read_glossary(path: Path) -> Glossary:
     """Read a glossary file, or raise an InputError that names it."""
     try:
-        return parse_glossary(_read_text(path))
+        text, notices = _read_text(path)
+        glossary = parse_glossary(text)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    return replace(glossary, notices=tuple(f"in {path.name}, {notice}" for notice in notices))
 
 
-def _read_text(path: Path) -> str:
+def _read_text(path: Path) -> tuple[str, list[str]]:
     with path.open("rb") as file:
         text, notices = decode_text(read_limited(file, _MAX_MEGABYTES))
     # Single terms are too little to guess any code page from, but the Western one.
     if notices and "cp1252" not in notices[0]:
         raise InputError("its letters cannot be told; save the file as UTF-8")
-    return clean_text(text)
+    return clean_text(text), notices
 
 
 def user_glossary_path() -> Path:
@@ -218,7 +207,7 @@ def user_glossary_path() -> Path:
 
 def read_user_glossary_text() -> str:
     """Return the text of the user's glossary, with its comments."""
-    return _read_text(user_glossary_path()) if user_glossary_path().exists() else ""
+    return _read_text(user_glossary_path())[0] if user_glossary_path().exists() else ""
 
 
 def read_user_glossary() -> Glossary:

@@ -20,6 +20,7 @@ from core.asr.language.code_switching import ForeignPassage
 from core.asr.language.traditional_chinese import convert_to_traditional
 from core.asr.worker.model_cache import Loading, ModelCache
 from core.asr.worker.whisper_fallback import ChunkWords, WhisperFallback
+from core.transcript.everyday_terms import distinctive_terms
 from core.transcript.model import Word
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ class ChunkTranscriber:
             if find_model_spec(model) == WHISPER_SMALL:  # beside turbo, there is no room for it
                 language_judge = stages[-1]
 
+        hotwords = distinctive_terms(job.terms, self._language)
         self._parakeet: CachingRecogniser | None = None
         self._fallback: WhisperFallback | None = None
         first_model = job.plan.models[0]
@@ -69,10 +71,10 @@ class ChunkTranscriber:
             stages[0] = Stage(lambda: self._parakeet, name=PARAKEET.name)
             if job.plan.fallback:
                 self._fallback = WhisperFallback(
-                    stages[0], job.plan.fallback, models, self._language, job.terms
+                    stages[0], job.plan.fallback, models, self._language, hotwords
                 )
         self._cascade = Cascade(
-            stages, self._language, job.terms, language_judge, dereverberates=True
+            stages, self._language, hotwords, language_judge, dereverberates=True
         )
 
     @property

@@ -44,7 +44,13 @@ def recase_alternative(transcript: Transcript, index: int, text: str) -> str:
     pack = find_pack(transcript.language)
     word = transcript.words[index]
     is_usually_lower = pack is not None and first.lower() in pack.lower_case
-    if (word.form or word.text).islower() and is_usually_lower and first.istitle():
+    is_other_word = first.lower() != word.text.lower()  # or else the capital is what is offered
+    if (
+        (word.form or word.text).islower()
+        and is_usually_lower
+        and is_other_word
+        and first.istitle()
+    ):
         return first.lower() + space + rest
     return text
 

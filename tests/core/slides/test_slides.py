@@ -102,6 +102,16 @@ def test_a_slide_never_overwrites_sure_ordinary_words(slide):
     assert as_prose(with_terms(talk, terms_in(slide, "en"))) == as_prose(talk)
 
 
+@pytest.mark.parametrize("confidence", [None, 0.3, 0.98])
+@pytest.mark.parametrize(
+    "slide",
+    ["we fit Model1 and model2", "How to Dispense", "ways to Dispense it", "How to Titrate"],
+)
+def test_a_slides_numbers_and_capitals_stay_out_of_the_text(slide, confidence):
+    talk = heard("We use a model to dispense it, and model 1 to titrate.", confidence)
+    assert as_prose(with_terms(talk, terms_in(slide, "en"))) == as_prose(talk)
+
+
 def test_such_a_term_is_on_offer_in_the_review():
     talk = with_terms(heard("We use reinforcement learning.", 0.98), ["ReinforcementLearning"])
     (place,) = find_merged_items(talk.words, compute_thresholds(talk))

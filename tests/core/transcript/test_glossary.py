@@ -6,9 +6,12 @@ from audio.recogniser import RecognisedWord
 from audio.recognisers.hotwords import merge_hotwords, select_hotwords
 from core.base import folders, log
 from core.base.errors import InputError, explain_error
+from core.review.places import list_alternatives
 from core.settings.preferences import Settings
 from core.settings.store import get_settings
-from core.transcript.glossary import parse_glossary
+from core.transcript.editing.replacing import apply_alternative
+from core.transcript.everyday_terms import distinctive_terms
+from core.transcript.glossary import parse_glossary, read_glossary
 from core.transcript.prose import as_prose
 from tests.helpers import spoken
 
@@ -22,6 +25,68 @@ def test_terms_set_spelling_and_casing_and_keep_marks_and_times():
     )
     assert as_prose(result) == "Use PyTorch, a pi or API in c. Euler saw New York. Eigenvalue"
     assert result.words[1][1:3] == (0.35, 1.05)
+
+
+@pytest.mark.parametrize(
+    ("terms", "text", "language"),
+    [
+        ("WHO US IT", "The WHO counts people who help us in the US. Who's in? It's IT.", "en"),
+        ("InDesign OneNote", "It is a flaw in design. Play one note at a time.", "en"),
+        ("AIDS SAP LaTeX Excel", "Hearing aids, the sap and latex gloves excel here.", "en"),
+        ("Model1 HTTP", "We fit model 1 over HTTPS.", "en"),
+        ("DIE MIT", "Die Leute am MIT gehen mit ihm.", "de"),
+        ("SON", "Son père aime son chien.", "fr"),
+        ("DE MAS", "Casa de pedra, mas de madeira.", "pt"),
+    ],
+)
+def test_a_term_leaves_everyday_words_alone(terms, text, language):
+    assert as_prose(parse_glossary(terms.replace(" ", "\n")).apply(spoken(text, language))) == text
+
+
+@pytest.mark.parametrize(
+    ("terms", "recognised", "written"),
+    [
+        ("WHO", "so the who counts people who fall ill", "So the WHO counts people who fall ill"),
+        ("PowerPoint", "I made a power point slide", "I made a PowerPoint slide"),
+        ("who => WHO", "Ask who", "Ask WHO"),
+        (
+            "oiler => Euler",
+            "By oiler's non-oiler oilers' rule",
+            "By Euler's non-Euler Eulers' rule",
+        ),
+        ("colonel => kernel\nnew => nu", "New colonels, news", "Nu kernels, news"),
+        ("GPU\neigenvalue", "Two gpus, eigen values", "Two GPUs, eigenvalues"),
+        ("entropee => entropy\nwe => oui", "Entropees, we're told", "Entropies, we're told"),
+    ],
+)
+def test_a_term_is_written_on_evidence_and_keeps_its_affixes(terms, recognised, written):
+    assert as_prose(parse_glossary(terms).apply(spoken(recognised))) == written
+
+
+@pytest.mark.parametrize(
+    ("term", "text"), [("InDesign", "in design"), ("AIDS", "aids"), ("Swift", "swift")]
+)
+def test_an_everyday_word_gets_the_term_on_offer(term, text):
+    talk = parse_glossary(term).apply(spoken(f"We study {text}"))
+    span = range(2, len(talk.words))
+    assert talk.words[2].confidence == 0.35
+    assert list_alternatives(talk, span) == [term]
+    assert as_prose(apply_alternative(talk, span, term)) == f"We study {term}"
+
+
+def test_the_recogniser_favours_no_term_that_sounds_like_everyday_words():
+    terms = "WHO US InDesign OneNote AIDS work PyTorch Euler linker C++".split()
+    assert distinctive_terms(terms, "en") == ["PyTorch", "Euler", "linker", "C++"]
+
+
+def test_a_guessed_code_page_is_told_once(tmp_path):
+    (path := tmp_path / "terms.txt").write_bytes("Gödel\nPoincaré\n".encode("cp1252"))
+    glossary = read_glossary(path)
+    talk = glossary.apply(glossary.apply(spoken("Ask gödel")))
+    assert as_prose(talk) == "Ask Gödel"
+    (notice,) = talk.notices
+    assert "terms.txt" in notice
+    assert "cp1252" in notice
 
 
 def test_a_broken_line_is_named():
