@@ -41,6 +41,7 @@ from core.transcript.model import (
     TRANSLATION_FAULTS,
     TURN,
     EditBasis,
+    KeptScore,
     RecordingEdit,
     Transcript,
     Translation,
@@ -190,7 +191,7 @@ def read_as_stored(content: Any) -> Transcript:
             words=_read_words(content["words"]),
             language=language_code(content["language"]),
             tuning=read_tuning(content["tuning"]),
-            threshold=_read_number(content["threshold"], 0.001, 0.999),
+            threshold=_read_threshold(content["threshold"]),
             recording=None if recording is None else Path(recording),
             track=None if track is None else _read_track(track),
             notices=notices,
@@ -274,6 +275,10 @@ def _read_probability(value: Any) -> float:
     return _read_number(value, 0, 1)
 
 
+def _read_threshold(value: Any) -> float:
+    return _read_number(value, 0.001, 0.999)
+
+
 def _read_track(value: Any) -> int:
     return int(_read_number(value, 1))
 
@@ -331,6 +336,17 @@ def _read_prosody(values: Any) -> tuple[float, ...]:
 
 def _read_scores(odds_by_scorer: Any) -> tuple[tuple[str, float], ...]:
     return tuple((scorer, _read_number(odds)) for scorer, odds in odds_by_scorer.items())
+
+
+def _read_kept_scores(rows: Any) -> tuple[KeptScore, ...]:
+    return tuple(
+        KeptScore(
+            settings=_read_text(settings),
+            threshold=_read_threshold(threshold),
+            probability=None if probability is None else _read_probability(probability),
+        )
+        for settings, threshold, probability in _read_list(rows)
+    )
 
 
 def _read_confidence_limits(rows: Any) -> tuple[tuple[str, float, float, float], ...]:
@@ -398,6 +414,7 @@ _WORD_FIELD_READERS: dict[str, Callable[[Any], Any]] = {
     "language": language_code,
     "disfluency": _make_choice_reader("", FILLER, STUTTER),
     "change": _read_change,
+    "kept_scores": _read_kept_scores,
 }
 # They are written in this order.
 _OPTIONAL_HEADER_READERS: dict[str, Callable[[Any], Any]] = {

@@ -119,10 +119,19 @@ class Word(NamedTuple):
     # FILLER or STUTTER, as recognised. core.transcript.disfluencies tells whether it still holds.
     disfluency: str = ""
     change: "UnseenChange | None" = None  # of the run of words that this one opens
+    kept_scores: "tuple[KeptScore, ...]" = ()  # `probability`, as it was with other settings
 
     @property
     def is_removed(self) -> bool:
         return self.cut or self.muted
+
+
+class KeptScore(NamedTuple):
+    """A gap's score with settings that the user may come back to. See core.punctuation.retuning."""
+
+    settings: str
+    threshold: float
+    probability: float | None
 
 
 class UnseenChange(NamedTuple):

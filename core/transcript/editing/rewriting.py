@@ -25,7 +25,7 @@ from models.text import ends_sentence, tokens_of
 # What belongs to the gap after a word, and so goes to whichever word now stands before that gap.
 _GAP_FIELDS = (
     *("pause", "source_mark", "source_odds", "seam", "cue_end", "probability", "votes"),
-    *("inner_mark", "closing_mark", "mark", "exact_mark", "tail", "decided"),
+    *("inner_mark", "closing_mark", "mark", "exact_mark", "tail", "decided", "kept_scores"),
     *("paragraph", "paragraph_decided", "space", "cue_break", "cue_stop", "source_comma_odds"),
 )
 
@@ -98,6 +98,7 @@ class _Rewriter:
 
     def build_transcript(self, keeps_case: bool) -> Transcript:
         self._build_new_words()
+        self._settle_typed_gaps()
         transcript = self._transcript
         span = self._span
         words = [*transcript.words[: span.start], *self._new_words, *transcript.words[span.stop :]]
@@ -228,6 +229,13 @@ class _Rewriter:
             following = self._old_words[numbers.stop]
             if deleted[0].cue_start is not None and following.cue_start is None:
                 self._old_words[numbers.stop] = following._replace(cue_start=deleted[0].cue_start)
+
+    def _settle_typed_gaps(self) -> None:
+        """Settle each gap that the user typed, even if it reads as it did before."""
+        for number, text_word in enumerate(self._text_words):
+            word = self._new_words[number]
+            if not word.decided and self._typed_text.is_gap_typed(word, text_word):
+                self._new_words[number] = word._replace(decided=True, suspect=False)
 
     def _settle_deletions(self, words: list[Word]) -> None:
         """Settle each gap where words were deleted, in place.

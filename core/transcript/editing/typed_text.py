@@ -70,6 +70,12 @@ class TypedText(NamedTuple):
             word = word._replace(exact_mark=True)
         return word._replace(tail=tail)
 
+    def is_gap_typed(self, word: Word, new: TextWord) -> bool:
+        """Tell whether the user typed the word's mark, or else went on from it to the next word."""
+        end = new.offset + len(new.shown)
+        is_mark_typed = bool(word.mark) and end - len(word.tail) - 1 in self.typed
+        return is_mark_typed or (end in self.typed and end + len(new.space) in self.typed)
+
     def drop_opening_capital(self, word: Word, old_form: str, new: TextWord) -> Word:
         """Take off a capital that is only left over from the old word opening a sentence."""
         is_left_over = new.offset not in self.typed and word.text[0] == old_form[0].title()
