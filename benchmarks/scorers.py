@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from benchmarks import dev
-from core.punctuation.sentence_ends import punctuate
+from core.punctuation.sentence_ends import punctuate_for_measuring
 from core.transcript.languages import find_pack
 from core.transcript.model import Tuning
 from models.scoring import available_scorers
@@ -26,7 +26,10 @@ def main() -> None:
         for name, examples in sets.items():
             started = time.perf_counter()
             outputs = [
-                (example.reference, punctuate(replace(example.words, tuning=Tuning(scorer))))
+                (
+                    example.reference,
+                    punctuate_for_measuring(replace(example.words, tuning=Tuning(scorer))),
+                )
                 for example in examples
             ]
             if name == TIMED_SET:

@@ -13,7 +13,7 @@ from core.base.file_types import TRANSCRIPT_SUFFIXES
 from core.importers.readers import read
 from core.options.for_punctuation import PunctuationChoices, read_punctuation_choices
 from core.punctuation.evaluation import compute_metrics, count_agreement
-from core.punctuation.sentence_ends import punctuate
+from core.punctuation.sentence_ends import punctuate_for_measuring
 from core.transcript.disfluencies.removal import without_disfluencies
 from core.transcript.model import Transcript, Tuning, Word
 
@@ -85,7 +85,7 @@ def _punctuate_words_of(
         bare_words = tuple(Word(word.text.lower()) for word in reference.words)
         transcript = replace(reference, words=bare_words)
     transcript = replace(transcript, tuning=choices.retune(Tuning()))
-    return _as_published(punctuate(transcript, choices.pack))
+    return _as_published(punctuate_for_measuring(transcript, choices.pack))
 
 
 def _read_output(reference_path: Path, output: Path, language: str | None) -> _Hypothesis:

@@ -6,6 +6,7 @@ from core.options.for_editing import apply_edits
 from core.options.for_punctuation import PunctuationChoices
 from core.options.values import OptionValues
 from core.pipeline import steps
+from core.punctuation.sentence_ends import retune
 from core.slides.applying import with_terms
 from core.transcript import model
 from core.transcript.languages import variant_of
@@ -32,9 +33,12 @@ def punctuate_words(
         from pausemark._recognition import time_words
 
         return time_words(source.transcript, values["recording"], progress, punctuate_and_edit)
-    if source.is_punctuated and not (choices.tuning_changes or choices.language_tag):
-        return edit(_respell(source.transcript, choices))
-    return punctuate_and_edit(source.transcript)
+    if choices.language_tag or not source.is_punctuated:
+        return punctuate_and_edit(source.transcript)
+    transcript = _respell(source.transcript, choices)
+    if choices.tuning_changes:
+        transcript = retune(transcript, choices.retune(transcript.tuning))
+    return edit(transcript)
 
 
 def _respell(transcript: model.Transcript, choices: PunctuationChoices) -> model.Transcript:

@@ -2,12 +2,15 @@
 
 The way in is `sentence_ends.punctuate`, which takes a `Transcript` and returns one. It runs the
 scorers of the `models` package, and stores on each word the probability that a sentence ends after
-it. Its last step turns those into marks, and is quick enough to be repeated alone for a slider.
+it. `sentence_ends.retune` then moves the ends for another scorer, pause threshold or bias.
 
     features         turns words into the tokens and arrays that the scorers see
     fluent_words     hides fillers and stutters from them
-    sentence_ends    scores each gap, and decides
-    marks            chooses which mark a gap gets, and each word's case
+    sentence_ends    runs the steps below, in this order
+    gap_scores       scores each gap
+    marks            chooses the two marks that a gap may get, and each word's case
+    kept_scores      remembers the scores of settings that the user may come back to
+    deciding         gives each gap one of its two marks
     paragraphs       chooses paragraph breaks among the sentence ends
     learnt_bias      learns a lecturer's taste in sentence length from their corrections
     evaluation       measures sentence ends against a reference

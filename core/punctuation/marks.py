@@ -28,8 +28,8 @@ FUSED_COMMA_ODDS = -0.4  # fused with the recogniser's: F1 is then higher, and s
 _COMMA_ODDS_AT_SOURCE_END = -1.5  # where the source ended a sentence that may now go on
 
 _LIKELY_END_PROBABILITY = 0.35  # above this, the context model is told that a sentence ends
-_COMMAS = (COMMA, "，", "、", "،")
-_PERIODS = (PERIOD, "。", "।", "۔")
+COMMAS = (COMMA, "，", "、", "،")
+PERIODS = (PERIOD, "。", "।", "۔")
 
 
 class _WordScores(NamedTuple):
@@ -55,13 +55,12 @@ def choose_marks_and_case(
     """
     language = transcript.language
     text_model = text_model or fusion.choose_text_model(pack, language)
-    keeps_source_marks = transcript.tuning.scorer == "auto"
-    fuses_marks = keeps_source_marks and text_model == "neural"
+    fuses_marks = text_model == "neural"
     # In English, Whisper's question marks measure no worse than fused ones.
     fuses_questions = fuses_marks and language != "en"
 
     prediction = _predict_marks(words, evidence, transcript, pack, text_model)
-    scores = _score_words(words, evidence, prediction, keeps_source_marks, fuses_marks)
+    scores = _score_words(words, evidence, prediction, fuses_marks)
     predicts_case = prediction is not None and bool(prediction.cased)
     forms = choose_forms(
         words,
@@ -74,14 +73,14 @@ def choose_marks_and_case(
     in_title = find_gaps_in_titles(words)
     marked = []
     for index, (word, score, form) in enumerate(zip(words, scores, forms, strict=True)):
-        is_source_end = keeps_source_marks and ends_sentence(word.source_mark)
+        is_source_end = ends_sentence(word.source_mark)
         is_foreign = word.language not in ("", UNKNOWN_LANGUAGE)  # the model cannot judge it
         if is_foreign:
             inner_mark = NONE if is_source_end else word.source_mark
         elif index in in_title or (word.space == "" and is_in_joined_script(word.text)):
             inner_mark = word.source_mark
         else:
-            inner_mark = _choose_inner_mark(word, score, keeps_source_marks, is_source_end)
+            inner_mark = _choose_inner_mark(word, score, is_source_end)
         marked.append(
             word._replace(
                 inner_mark=inner_mark,
@@ -101,12 +100,11 @@ def _predict_marks(
     pack: Pack | None,
     text_model: str,
 ) -> MarkPrediction | None:
-    """Run the best model of marks and case. The papers' scorers have none: they find only ends."""
-    scorer = transcript.tuning.scorer
+    """Run the best model of marks and case, if there is one."""
     tokens = evidence.gaps.tokens
-    if scorer in ("auto", "neural") and text_model == "neural":
+    if text_model == "neural":
         return fusion.run_network(pack, evidence.gaps, transcript.language)
-    if not (pack and scorer == "auto"):
+    if not pack:
         return None
     if pack.has("context-marks", "capitals"):
         likely_ends = np.zeros(len(tokens), bool)
@@ -124,7 +122,6 @@ def _score_words(
     words: Sequence[Word],
     evidence: Evidence,
     prediction: MarkPrediction | None,
-    keeps_source_marks: bool,
     fuses_marks: bool,
 ) -> list[_WordScores]:
     """Turn a prediction, which is by token, into scores for each word."""
@@ -138,10 +135,8 @@ def _score_words(
         if not prediction:
             scores[index] = _WordScores(is_unpunctuated=not is_trusted[last_token])
             continue
-        source_settles_comma = (
-            keeps_source_marks
-            and is_trusted[last_token]
-            and not ends_sentence(words[index].source_mark)
+        source_settles_comma = is_trusted[last_token] and not ends_sentence(
+            words[index].source_mark
         )
         scores[index] = _WordScores(
             is_unpunctuated=not is_trusted[last_token],
@@ -154,17 +149,15 @@ def _score_words(
     return scores
 
 
-def _choose_inner_mark(
-    word: Word, score: _WordScores, keeps_source_marks: bool, is_source_end: bool
-) -> str:
+def _choose_inner_mark(word: Word, score: _WordScores, is_source_end: bool) -> str:
     """Return the mark if the sentence goes on.
 
     A recogniser's commas may be overruled. A writer's stand, and so do stronger marks.
     """
     is_scored_end = is_source_end and word.probability is not None
-    has_inner_source_mark = keeps_source_marks and bool(word.source_mark) and not is_scored_end
+    has_inner_source_mark = bool(word.source_mark) and not is_scored_end
     is_fused = not (math.isnan(score.fused_comma_odds) or word.tail or is_title(word.text))
-    if has_inner_source_mark and not (is_fused and word.source_mark in _COMMAS):
+    if has_inner_source_mark and not (is_fused and word.source_mark in COMMAS):
         return word.source_mark
     if is_fused:
         comma = word.source_mark if has_inner_source_mark else COMMA
@@ -187,7 +180,7 @@ def _choose_closing_mark(
         return QUESTION if score.question_odds > 0 else PERIOD
     was_question = mark_kind(word.source_mark) == QUESTION
     is_recognisers = word.source_odds is not None
-    if may_overrule and is_recognisers and (was_question or word.source_mark in _PERIODS):
+    if may_overrule and is_recognisers and (was_question or word.source_mark in PERIODS):
         is_question = fusion.decide_question(score.question_odds, was_question)
         if is_question != was_question:
             return QUESTION if is_question else PERIOD

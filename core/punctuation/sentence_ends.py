@@ -1,47 +1,24 @@
-"""Punctuating a transcript: scoring each gap as a sentence end, and then deciding.
+"""Punctuating a transcript, and moving its sentence ends when its tuning changes.
 
-Scoring runs the models, and stores a probability on each word. Deciding compares those with the
-threshold, and leaves alone what the user has settled. The scorer is one of the papers', "pauses",
-or "auto", which is score fusion over all the evidence (`models.fusion`). All odds are log-odds.
+Every transcript is first punctuated with the automatic settings. They alone choose its commas,
+question marks, capitals and paragraphs. Any other tuning then only moves sentence ends, among those
+that the user has not settled. So a tuning gives one text, whichever tunings came before it.
 """
 
-import math
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
-
-import numpy as np
 
 from core.base.errors import InputError
-from core.punctuation.features import Evidence, extract_features
-from core.punctuation.fluent_words import fluent_words, restore_disfluencies
+from core.punctuation import kept_scores
+from core.punctuation.deciding import fit_scores_to_marks, place_ends
+from core.punctuation.fluent_words import restore_disfluencies
+from core.punctuation.gap_scores import ScoredWords, score_words
+from core.punctuation.kept_scores import AUTOMATIC, name_settings
 from core.punctuation.marks import choose_marks_and_case
 from core.punctuation.paragraphs import choose_paragraphs
-from core.transcript.languages import UNKNOWN_LANGUAGE, find_pack, language_name
-from core.transcript.model import Transcript, Tuning, Word
-from core.transcript.opening_marks import update_opening_marks
-from models import fusion, scoring
-from models.arrays import Floats, sigmoid
-from models.gaps import Gaps
+from core.transcript.languages import find_pack, language_name
+from core.transcript.model import Transcript, Tuning
+from models import scoring
 from models.packs.pack import Pack
-from models.scorers.catalogue import SCORERS
-from models.scorers.hmm import NO_BOUNDARY_ODDS
-
-_NEW_SPEAKER_ODDS = 6.0  # a turn nearly always ends a sentence
-_SOURCE_KNOWS_BEST_ODDS = 4.0  # for or against an end, where the source's mark is to stand
-_MIN_CANDIDATE_ODDS = NO_BOUNDARY_ODDS / 2  # below this, no sentence may end in the gap
-# The "pauses" scorer: the odds grow with the logarithm of the pause.
-_ODDS_PER_LOG_PAUSE = 4
-_PAUSE_OFFSET_S = 0.01  # keeps that logarithm finite
-_THRESHOLD_OFFSET_S = 0.0105  # a little more, so that a pause of just the threshold is no end
-
-
-class _GapScores(NamedTuple):
-    """The odds of a sentence end after each token, without the user's bias."""
-
-    log_odds: Floats
-    by_scorer: dict[str, Floats]  # what each kind of evidence says; NaN where it says nothing
-    threshold: float  # the probability above which a sentence ends
 
 
 def check_scorer(scorer: str, language: str, pack: Pack | None) -> None:
@@ -59,167 +36,98 @@ def punctuate(
 ) -> Transcript:
     """Punctuate afresh with the transcript's tuning, and its language's pack unless one is given.
 
-    A draft that came with marks is not worth the network's time, since better words will follow.
+    A draft is punctuated more quickly, and less well.
     """
-    words = fluent_words(transcript.words)
-    evidence = extract_features(words)
-    if evidence is None:
+    pack = pack or find_pack(transcript.language)
+    words = kept_scores.forget_scores(transcript.words)
+    automatic = replace(transcript, words=words, tuning=Tuning())
+    scored = score_words(automatic, pack, is_draft)
+    if scored is None:
         return decide_marks(transcript)
-    language = transcript.language
-    tuning = transcript.tuning
-    pack = pack or find_pack(language)
-    check_scorer(tuning.scorer, language, pack)
-
-    text_model = fusion.choose_text_model(pack, language)
-    knows_language = pack is not None or text_model == "neural"
-    gaps = _restrict_candidates(evidence.gaps, tuning)
-    if tuning.scorer == "auto":
-        if text_model == "neural" and is_draft and evidence.marks.trusted.all():
-            text_model = "none"
-        if knows_language or evidence.marks.trusted.any():
-            gaps = fusion.rescale_pauses(gaps, tuning.pause_ms / 1000)
-        else:
-            tuning = replace(tuning, scorer="pauses")  # there is nothing else to go by
-    evidence = replace(evidence, gaps=gaps)
-
-    scores = _score_gaps(evidence, tuning, pack, language, text_model)
-    if tuning.scorer == "auto":
-        scores = scores._replace(log_odds=_defer_to_source(scores.log_odds, words, evidence))
-    words = _store_scores(words, evidence, scores)
-    words = choose_marks_and_case(words, evidence, transcript, pack, text_model)
-
-    kept_notices = [
-        notice for notice in transcript.notices if notice not in transcript.vote_notices
-    ]
-    new_notices = _describe_missing_evidence(transcript, evidence, knows_language)
-    scored = replace(
-        transcript,
-        words=tuple(restore_disfluencies(transcript.words, words)),
-        threshold=scores.threshold,
-        doubt_limits=(),
-        notices=(*kept_notices, *new_notices),
-        vote_notices=new_notices,
+    marked = choose_marks_and_case(
+        scored.words, scored.evidence, automatic, pack, scored.text_model
     )
-    return decide_marks(scored)
+    words = tuple(restore_disfluencies(words, marked))
+    automatic = decide_marks(_with_findings(replace(automatic, words=words), scored))
+    if transcript.tuning == automatic.tuning:
+        return automatic
+    return _change_tuning(automatic, transcript.tuning, pack, is_draft)
+
+
+def retune(transcript: Transcript, tuning: Tuning) -> Transcript:
+    """Move the sentence ends of a punctuated transcript to where another tuning puts them."""
+    if not kept_scores.has_automatic_scores(transcript):
+        return punctuate(replace(transcript, tuning=tuning))
+    pack = find_pack(transcript.language)
+    return _change_tuning(fit_scores_to_marks(transcript), tuning, pack, is_draft=False)
+
+
+def needs_scoring(transcript: Transcript, tuning: Tuning) -> bool:
+    """Tell whether `retune` has to run a model. If not, it is quick enough for a slider."""
+    are_scores_alike = name_settings(tuning) == name_settings(transcript.tuning)
+    return not (are_scores_alike and kept_scores.has_automatic_scores(transcript))
+
+
+def punctuate_for_measuring(transcript: Transcript, pack: Pack | None = None) -> Transcript:
+    """Punctuate with the tuning's scorer alone, so that none is credited with another's marks."""
+    if transcript.tuning.scorer == "auto":
+        return punctuate(transcript, pack)
+    unscored = replace(transcript, words=kept_scores.forget_scores(transcript.words))
+    return decide_marks(_score(unscored, pack or find_pack(transcript.language), is_draft=False))
 
 
 def decide_marks(transcript: Transcript) -> Transcript:
-    """Set marks and paragraphs from the stored probabilities. It is quick enough for a slider."""
-    cutoff = transcript.cutoff
-    words = list(transcript.words)
-    last_spoken = next(
-        (index for index in reversed(range(len(words))) if not words[index].role), -1
-    )
-    for index, word in enumerate(words):
-        is_end = index == last_spoken or (word.probability or 0.0) > cutoff
-        mark = word.closing_mark if is_end else word.inner_mark
-        if mark != word.mark and not word.decided:
-            words[index] = word._replace(mark=mark)
-    if transcript.language == "es":
-        words = update_opening_marks(words)
-    return replace(transcript, words=choose_paragraphs(words))
+    """Set marks and paragraphs from the stored probabilities."""
+    marked = place_ends(transcript)
+    return replace(marked, words=choose_paragraphs(marked.words))
 
 
-def _restrict_candidates(gaps: Gaps, tuning: Tuning) -> Gaps:
-    """Let sentences end only at pauses, if the tuning or its scorer asks for that."""
-    default_candidates = "pauses" if SCORERS[tuning.scorer].at_pauses else "all"
-    if (tuning.candidates or default_candidates) == "pauses" and gaps.timed:
-        return scoring.restrict_to_pauses(gaps, tuning.pause_ms / 1000)
-    return gaps
+def _change_tuning(
+    transcript: Transcript, tuning: Tuning, pack: Pack | None, is_draft: bool
+) -> Transcript:
+    if name_settings(tuning) == name_settings(transcript.tuning):
+        return place_ends(replace(transcript, tuning=tuning))
+    if _must_keep_scores(transcript, pack):
+        transcript = kept_scores.keep_scores(transcript)
+    scored = _score(replace(transcript, tuning=tuning), pack, is_draft)
+    return place_ends(kept_scores.restore_scores(scored))
 
 
-def _score_gaps(
-    evidence: Evidence, tuning: Tuning, pack: Pack | None, language: str, text_model: str
-) -> _GapScores:
-    gaps = evidence.gaps
-    scorer = tuning.scorer
-    threshold = 0.5
-    if scorer == "pauses":
-        log_odds = _score_pauses(gaps, tuning.pause_ms / 1000)
-        by_scorer = {"pause": log_odds}
-    elif scorer == "auto":
-        log_odds, by_scorer = fusion.fuse_scores(pack, gaps, evidence.marks, language, text_model)
-        threshold = fusion.end_threshold(gaps, evidence.marks)
-    else:
-        assert pack is not None  # see check_scorer
-        # The bias steers the scorer's search, and is taken out again, since deciding adds it.
-        log_bias = math.log(tuning.bias)
-        log_odds = scoring.score_gaps(scorer, pack, gaps, log_bias) - log_bias
-        by_scorer = {scorer: log_odds}
-    if scorer in ("auto", "pauses"):
-        by_scorer["speaker"] = np.where(gaps.turns, _NEW_SPEAKER_ODDS, np.nan)
-        log_odds = log_odds + _NEW_SPEAKER_ODDS * gaps.turns
-    return _GapScores(
-        log_odds=np.where(gaps.candidates, log_odds, NO_BOUNDARY_ODDS),
-        by_scorer=by_scorer,
-        threshold=threshold,
+def _must_keep_scores(transcript: Transcript, pack: Pack | None) -> bool:
+    """Tell whether the scores are the automatic ones, or such as scoring again would not give."""
+    tuning = transcript.tuning
+    if name_settings(tuning) == AUTOMATIC or tuning.scorer not in scoring.available_scorers(pack):
+        return True
+    fresh = _score(transcript, pack, is_draft=False)
+    return fresh.threshold != transcript.threshold or any(
+        word.probability != fresh_word.probability
+        for word, fresh_word in zip(transcript.words, fresh.words, strict=True)
     )
 
 
-def _score_pauses(gaps: Gaps, threshold_s: float) -> Floats:
-    pauses = np.round(np.nan_to_num(gaps.pauses), 3)
-    ratios = (pauses + _PAUSE_OFFSET_S) / (threshold_s + _THRESHOLD_OFFSET_S)
-    return np.asarray(_ODDS_PER_LOG_PAUSE * np.log(ratios))
+def _score(transcript: Transcript, pack: Pack | None, is_draft: bool) -> Transcript:
+    """Return the transcript with its tuning's scores, and with its marks as they were."""
+    check_scorer(transcript.tuning.scorer, transcript.language, pack)
+    scored = score_words(transcript, pack, is_draft)
+    if scored is None:
+        return transcript
+    restored = restore_disfluencies(transcript.words, scored.words)
+    words = tuple(
+        word._replace(probability=new.probability, votes=new.votes)
+        for word, new in zip(transcript.words, restored, strict=True)
+    )
+    return _with_findings(replace(transcript, words=words), scored)
 
 
-def _defer_to_source(log_odds: Floats, words: Sequence[Word], evidence: Evidence) -> Floats:
-    """Return the odds with the source's choice put in, where the scorers know less than it does.
-
-    They see no capitals, and so take a writer's "Smith. Jones" for one name. Nor do they know a
-    passage in another language.
-    """
-    result = log_odds.copy()
-    for index, last_token in zip(evidence.owners, evidence.last_tokens.tolist(), strict=True):
-        word = words[index]
-        following = words[min(index + 1, len(words) - 1)]
-        is_source_end = evidence.marks.ends[last_token]
-        is_writers_end = is_source_end and word.source_odds is None and not word.seam
-        is_between_names = is_writers_end and word.text.istitle() and following.text.istitle()
-        is_foreign = word.language not in ("", UNKNOWN_LANGUAGE)
-        if (is_between_names or is_foreign) and log_odds[last_token] > _MIN_CANDIDATE_ODDS:
-            result[last_token] = (
-                _SOURCE_KNOWS_BEST_ODDS if is_source_end else -_SOURCE_KNOWS_BEST_ODDS
-            )
-    return result
-
-
-def _store_scores(words: Sequence[Word], evidence: Evidence, scores: _GapScores) -> list[Word]:
-    """Return the words with `probability` and `votes` set. A gap that is no candidate has none."""
-    last_tokens = evidence.last_tokens
-    word_odds = scores.log_odds[last_tokens]
-    probabilities = sigmoid(word_odds).round(6).tolist()
-    candidates = (word_odds > _MIN_CANDIDATE_ODDS).tolist()
-    columns = [token_odds[last_tokens] for token_odds in scores.by_scorer.values()]
-    rows = np.stack(columns, axis=1).round(2).tolist()
-    result = list(words)
-    for index, probability, is_candidate, row in zip(
-        evidence.owners, probabilities, candidates, rows, strict=True
-    ):
-        if is_candidate:
-            named_odds = zip(scores.by_scorer, row, strict=True)
-            votes = tuple((scorer, odds) for scorer, odds in named_odds if not math.isnan(odds))
-            result[index] = words[index]._replace(probability=probability, votes=votes)
-        else:
-            result[index] = words[index]._replace(probability=None, votes=())
-    return result
-
-
-def _describe_missing_evidence(
-    transcript: Transcript, evidence: Evidence, knows_language: bool
-) -> tuple[str, ...]:
-    """Return a notice for the user, if the scorer lacked what it needs."""
-    scorer = transcript.tuning.scorer
-    has_pauses = bool(np.isfinite(evidence.gaps.pauses).any())
-    if knows_language:
-        if scorer == "pauses" and not has_pauses:
-            return ("these words have no timings, so there are no pauses to go by",)
-        return ()
-    clues = []
-    if has_pauses:
-        clues.append("pauses")
-    if scorer == "auto" and evidence.marks.trusted.any():
-        clues.append("the marks that came with the words")
-    outcome = "no sentences could be found"
-    if clues:
-        outcome = f"sentences were found from {' and '.join(clues)} alone"
-    return (f"there is no language pack for {language_name(transcript.language)}, so {outcome}",)
+def _with_findings(transcript: Transcript, scored: ScoredWords) -> Transcript:
+    """Return the transcript with a scoring's threshold and notices in place of the last one's."""
+    other_notices = [
+        notice for notice in transcript.notices if notice not in transcript.vote_notices
+    ]
+    return replace(
+        transcript,
+        threshold=scored.threshold,
+        doubt_limits=(),
+        notices=(*other_notices, *scored.notices),
+        vote_notices=scored.notices,
+    )

@@ -127,7 +127,7 @@ class Word(NamedTuple):
 
 
 class KeptScore(NamedTuple):
-    """A gap's score with settings that the user may come back to. See core.punctuation.retuning."""
+    """A gap's score with settings that the user may come back to. See punctuation.kept_scores."""
 
     settings: str
     threshold: float

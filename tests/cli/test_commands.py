@@ -54,7 +54,9 @@ def test_transcribe_then_export_the_saved_document(tmp_path):
     assert pausemark("punctuate", tmp_path / "sample.json", "-f", "srt")[0] == (
         tmp_path / "sample.srt"
     ).read_text("utf-8")
-    assert "," not in pausemark("punctuate", tmp_path / "sample.json", "--scorer", "ngram")[0]
+    by_ngram, _ = pausemark("punctuate", tmp_path / "sample.json", "--scorer", "ngram")
+    assert "," in by_ngram
+    assert "where a sentence ends?" in by_ngram
 
 
 @pytest.mark.usefixtures("warm_whisper")

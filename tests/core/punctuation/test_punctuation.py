@@ -28,12 +28,12 @@ def ends(transcript):
     return {index for index, word in enumerate(transcript.words) if ends_sentence(word.mark)}
 
 
-def test_pauses_discards_the_recognisers_marks_and_their_capitals():
+def test_pauses_alone_move_the_periods_and_their_capitals():
     words = spoken("We met Anna, my friend. Then she | left. I know")
-    assert text_of(words, scorer="pauses") == "We met Anna my friend then she. Left I know."
+    assert text_of(words, scorer="pauses") == "We met Anna, my friend, then she. Left, I know."
     assert (
         text_of(words, scorer="pauses", pause_ms=1000)
-        == "We met Anna my friend then she left I know."
+        == "We met Anna, my friend, then she left, I know."
     )
 
 
@@ -41,7 +41,7 @@ def test_ngram_chooses_among_the_pauses():
     words = spoken("thank you very much for the | question | i think we are done thank you")
     assert (
         text_of(words, scorer="ngram")
-        == "Thank you very much for the question. I think we are done thank you."
+        == "Thank you very much for the question. I think we are done, thank you."
     )
     assert "done. Thank" in text_of(words, scorer="ngram", candidates="all")
 

@@ -66,12 +66,12 @@ def test_listening_through_is_followed_with_no_player(desk, folder):
 
 
 def test_long_votes_hold_up_no_file_that_is_opened(desk, folder, tmp_path, monkeypatch):
-    def slow(transcript):
+    def slow(transcript, tuning):
         release.wait(60)
-        return vote(transcript)
+        return vote(transcript, tuning)
 
-    release, vote = threading.Event(), repunctuation.punctuate
-    monkeypatch.setattr(repunctuation, "punctuate", slow)
+    release, vote = threading.Event(), repunctuation.retune
+    monkeypatch.setattr(repunctuation, "retune", slow)
     desk.open(folder)
     for talk in desk.talks:
         desk.session.talks.select(talk)
