@@ -1,6 +1,6 @@
 """What the menus and buttons do to whole talks, and the tools that they open."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from weakref import WeakKeyDictionary
@@ -11,8 +11,12 @@ from audio.store.model_specs import SPEAKER_MODEL, ModelSpec
 from core.asr.advice import describe_cost_of_best
 from core.asr.journal import clear_unfinished
 from core.asr.model_registry import offered_languages
+from core.course.words import edit_if_visible
 from core.exporters.outline import format_youtube_chapters, prose_with_headings
 from core.exporters.writers import ExportOptions, prepare_for_export
+from core.review.unseen import count_unseen
+from core.session.changes.change_list import ChangeList
+from core.session.changes.kinds import UnseenChanges
 from core.session.course_details import CourseDetailsDraft
 from core.session.session import Session
 from core.session.talk import Talk
@@ -21,6 +25,7 @@ from core.transcript.glossary import read_user_glossary
 from core.transcript.languages import LANGUAGE_NAMES, language_name
 from core.transcript.prose import format_count
 from gui.banner import Banner
+from gui.dialogs.changes import ask_about_changes
 from gui.dialogs.course_details import CourseDetailsDialog
 from gui.dialogs.glossary import GlossaryDialog
 from gui.dialogs.versions import VersionsDialog
@@ -132,17 +137,47 @@ class Commands:
                 "There are no earlier versions yet: each save keeps what it replaces"
             )
             return
-        dialog = VersionsDialog(self._window, talk, versions)
+        self._turn_to_text()
+        dialog = VersionsDialog(self._window, talk, versions, self._session.playback)
         if dialog.exec():
-            if self._session.editor:
-                self._session.editor.turn_to_text()
-            self._session.saving.restore(talk, dialog.chosen)
+            if changes := dialog.places_to_take_back:
+                changes.conclude()
+            else:
+                self._session.saving.restore(talk, dialog.chosen)
         dialog.deleteLater()
 
     def clear_unfinished(self) -> None:
         """Delete what unfinished transcriptions and downloads have stored."""
         freed_bytes = clear_unfinished()
         self._banner.show_briefly(f"Freed {freed_bytes / 1e6:.1f} MB")
+
+    # Changes that the user did not type
+
+    def announce_changes(self, message: str, talks: Sequence[Talk]) -> None:
+        """Say that these talks were changed, and offer to show where."""
+        if any(not talk.is_editable or count_unseen(talk.transcript) for talk in talks):
+            show = partial(self.show_unseen_changes, *talks)
+            self._banner.show_briefly(message, {"Show Changes…": show})
+        else:
+            self._banner.show_briefly(message)
+
+    def show_unseen_changes(self, *talks: Talk) -> None:
+        session = self._session
+        session.commit()
+        listed_talks = [talk for talk in talks if talk in session.talks.all]
+        self.show_changes(UnseenChanges(listed_talks, session.course_edits, session.playback))
+
+    def show_changes(self, changes: ChangeList) -> None:
+        """List some changes, and let the user reject any of them."""
+        if not changes.rows:
+            self._banner.show_briefly(changes.wording.nothing_to_list)
+            return
+        self._turn_to_text()
+        ask_about_changes(self._window, changes)
+
+    def _turn_to_text(self) -> None:
+        if self._session.editor:
+            self._session.editor.turn_to_text()
 
     # A talk's title and terms
 
@@ -175,7 +210,11 @@ class Commands:
         dialog = GlossaryDialog(self._window)
         if dialog.exec() and self._session.editor:
             talk = self._session.editor.talk
-            talk.edit(talk.transcript, read_user_glossary().apply(talk.transcript))
+            before = talk.transcript
+            after = edit_if_visible(read_user_glossary().apply, before)
+            if after is not before:
+                talk.change(before, after, "Applying the Glossary")
+                talk.announce_changes("The glossary was applied")
         dialog.deleteLater()
 
     # Speech models, and transcribing again

@@ -234,9 +234,10 @@ class QueuePanel(QFrame):
     def _update_card(self, talk: Talk) -> None:
         status = short_status_text(talk)
         share = talk.recognition.share_done
+        share_listened = None
         if talk.state == State.READY:
             if talk in self._check_progress:
-                status, share = self._check_progress[talk]
+                status, share, share_listened = self._check_progress[talk]
             if talk.is_outdated:
                 status = "Recording replaced"
         recording = talk.transcript.recording or talk.source.path
@@ -244,6 +245,7 @@ class QueuePanel(QFrame):
             title=talk.title,
             status=status,
             share=share,
+            share_listened=share_listened,
             site=self._session.site_statuses.status_of(talk),
             is_unsaved=talk.is_unsaved,
             picture=None if self.isHidden() else self._thumbnails.get(recording),

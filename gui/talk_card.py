@@ -43,6 +43,7 @@ class Card(NamedTuple):
     site: SiteStatus = SiteStatus.UNKNOWN
     is_unsaved: bool = False
     picture: QPixmap | None = None
+    share_listened: float | None = None  # None if there is nothing to play
 
     @property
     def progress(self) -> str:
@@ -52,7 +53,8 @@ class Card(NamedTuple):
     @property
     def accessible_text(self) -> str:
         """The card's lines, for a screen reader."""
-        return "\n".join(filter(None, (self.title, self.progress, self.site.value)))
+        listened = "" if self.share_listened is None else f"{self.share_listened:.0%} listened to"
+        return "\n".join(filter(None, (self.title, self.progress, listened, self.site.value)))
 
 
 class CardPainter(QStyledItemDelegate):
@@ -133,10 +135,28 @@ def _draw_lines(painter: QPainter, first_line: QRectF, card: Card, font: QFont) 
         bar_box.setHeight(_BAR_HEIGHT)
         _draw_bar(painter, bar_box, card.share)
     second_line = first_line.translated(0, first_line.height() + _BAR_ROOM)
-    _draw_text(painter, second_line, card.progress, small_font, colours.quiet)
+    used_width = 0.0
+    if card.share_listened is not None:
+        used_width = _draw_listened(painter, second_line, card.share_listened, small_font)
+    progress_box = second_line.adjusted(0, 0, -used_width, 0)
+    _draw_text(painter, progress_box, card.progress, small_font, colours.quiet)
     if card.site != SiteStatus.UNKNOWN:
         third_line = second_line.translated(0, second_line.height())
         _draw_site_status(painter, third_line, card.site, small_font)
+
+
+def _draw_listened(painter: QPainter, line: QRectF, share: float, font: QFont) -> float:
+    """End a line with headphones and the share that was listened to. Return their width."""
+    colour = theme.current_colours().quiet
+    text = f"{share:.0%}"
+    icon_size = line.height() - 4
+    width = line.height() + QFontMetrics(font).horizontalAdvance(text)
+    left = line.right() - width
+    icons.paint(painter, "headphones", QRectF(left, line.y() + 2, icon_size, icon_size), colour)
+    text_box = QRectF(line)
+    text_box.setLeft(left + icon_size + 2)
+    _draw_text(painter, text_box, text, font, colour)
+    return width
 
 
 def _draw_bar(painter: QPainter, box: QRectF, share: float) -> None:

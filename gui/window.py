@@ -89,6 +89,7 @@ class MainWindow(QMainWindow):
         session.changed.connect(self._follow_session)
         session.talks.talk_changed.connect(self._follow_other_talk)
         session.talks.talk_problem.connect(self._show_problem_of_talk)
+        session.talks.changes_announced.connect(self.commands.announce_changes)
         session.messages.problem.connect(self.banner.show_error)
         session.messages.done.connect(self.banner.show_briefly)
         session.opening.model_given.connect(self.commands.show_models)

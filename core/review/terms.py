@@ -21,8 +21,10 @@ from core.redaction.edit_list import Removals
 from core.review.doubts import confidence_of
 from core.review.harm import can_be_a_term
 from core.review.non_words import has_non_word, is_in_vocabulary
+from core.review.sound_alikes import with_alternative
 from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.editing import word_edits
+from core.transcript.editing.replacing import accept_words
 from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import split_words
 
@@ -47,6 +49,21 @@ class UncertainTerm(NamedTuple):
 
     word_indices: tuple[int, ...]  # the indices of its mentions; the first is played as the example
     spellings: tuple[str, ...]  # as recognised, the most frequent first
+
+
+class TermAnswer(NamedTuple):
+    """How the user wants a term written. Only a correction may change other places."""
+
+    spelling: str
+    is_correction: bool  # else the example was confirmed as it stood
+
+
+class Misrecognition(NamedTuple):
+    """Some words of a transcript, for which a second decoding found a term."""
+
+    span: range
+    term: str
+    confidence: float | None
 
 
 @lru_cache(maxsize=50_000)
@@ -177,10 +194,21 @@ def is_respelling(recognised: str, answer: str) -> bool:
     return fuzz.ratio(phonetic_key(recognised), phonetic_key(answer)) >= _MISRECOGNITION_SIMILARITY
 
 
-def with_term(transcript: Transcript, indices: Sequence[int], text: str) -> Transcript:
-    """Return a copy in which the words at those indices read `text`, and are settled."""
+def with_term(transcript: Transcript, indices: Sequence[int], answer: TermAnswer) -> Transcript:
+    """Return a copy in which a term's mentions at those indices have the answer, and are settled.
+
+    A confirmation changes no text. Mentions that are spelled otherwise only get it as an offer.
+    """
     spans = [range(index, index + 1) for index in sorted(indices)]
-    return word_edits.replace_all(transcript, spans, text)
+    if answer.is_correction:
+        return word_edits.replace_all(transcript, spans, answer.spelling)
+    spelled_otherwise = []
+    for span in spans:
+        if transcript.words[span.start].text.lower() == answer.spelling.lower():
+            transcript = accept_words(transcript, span)
+        else:
+            spelled_otherwise.append(span)
+    return with_alternative(transcript, spelled_otherwise, answer.spelling)
 
 
 def _low_confidence_spans(words: Sequence[Word]) -> Iterator[Sequence[Word]]:
@@ -228,44 +256,77 @@ def _is_misrecognition(words: Sequence[Word], term: str) -> bool:
         return False
     key = _joint_spelling_key(words)
     term_key = spelling_key(term)
-    is_plural = key.removeprefix(term_key) == "s"
-    return _MISRECOGNITION_SIMILARITY <= fuzz.ratio(key, term_key) < 100 and not is_plural
+    # A word beside the term itself is no part of it, although the two together resemble it.
+    if {key, *(spelling_key(word.text) for word in words)} & {term_key, f"{term_key}s"}:
+        return False
+    return fuzz.ratio(key, term_key) >= _MISRECOGNITION_SIMILARITY
+
+
+def _without_neighbours(
+    words: Sequence[Word], span: range, before: Sequence[Word], after: Sequence[Word]
+) -> range:
+    """Narrow a span by the words that the second decoding has beside the term, and not in it."""
+    if span and before and _joint_spelling_key(before) == spelling_key(words[span[0]].text):
+        span = span[1:]
+    if span and after and _joint_spelling_key(after) == spelling_key(words[span[-1]].text):
+        span = span[:-1]
+    return span
+
+
+def _find_misrecognitions(
+    words: Sequence[Word], redecoded: Sequence[Word], terms: Sequence[str], held: Collection[int]
+) -> Iterator[Misrecognition]:
+    """Yield the places at which a second hypothesis has a term, and the words only resemble it."""
+    term_by_key = {spelling_key(term): term for term in terms if len(split_words(term)) == 1}
+    midpoints = [((word.start or 0.0) + (word.end or 0.0)) / 2 for word in words]
+    found_until = 0
+    for number, new_word in enumerate(redecoded):
+        term = term_by_key.get(spelling_key(new_word.text))
+        if not term:
+            continue
+        start = bisect_left(midpoints, new_word.start or 0.0, lo=found_until)
+        span = _without_neighbours(
+            words,
+            range(start, bisect_right(midpoints, new_word.end or 0.0)),
+            before=redecoded[max(number - 1, 0) : number],
+            after=redecoded[number + 1 : number + 2],
+        )
+        old_words = words[span.start : span.stop]
+        is_held = any(index in held for index in span)
+        if not is_held and _may_be_replaced(old_words) and _is_misrecognition(old_words, term):
+            found_until = span.stop
+            yield Misrecognition(span, term, new_word.confidence)
 
 
 def merge_redecoded_terms(
     transcript: Transcript,
     redecoded: Sequence[Word],
-    terms: Sequence[str],
+    answers: Sequence[TermAnswer],
     held: Collection[int] = (),
 ) -> tuple[Transcript, int]:
     """Take the terms from a second hypothesis wherever the transcript misrecognised them.
 
-    The old text stays as an alternative. The words at the indices in `held` are left alone. Return
-    the new transcript and the number of replacements.
+    A corrected term is written there, and the old text stays as an alternative. One that was only
+    confirmed is offered. The words at the indices in `held` are left alone. Return the new
+    transcript and the number of places.
     """
+    terms = [answer.spelling for answer in answers]
+    corrected_terms = {answer.spelling for answer in answers if answer.is_correction}
+    found = list(_find_misrecognitions(transcript.words, redecoded, terms, held))
+    for place in reversed(found):  # from the end, so that earlier indices stay valid
+        if place.term in corrected_terms:
+            transcript = _with_term_written(transcript, place)
+        else:
+            transcript = with_alternative(transcript, [place.span], place.term)
+    return transcript, len(found)
+
+
+def _with_term_written(transcript: Transcript, place: Misrecognition) -> Transcript:
     words = list(transcript.words)
-    term_by_key = {spelling_key(term): term for term in terms if len(split_words(term)) == 1}
-    midpoints = [((word.start or 0.0) + (word.end or 0.0)) / 2 for word in words]
-    replacements = 0
-    for new_word in reversed(redecoded):  # from the end, so that earlier indices stay valid
-        term = term_by_key.get(spelling_key(new_word.text))
-        if not term:
-            continue
-        start = bisect_left(midpoints, new_word.start or 0.0)
-        stop = bisect_right(midpoints, new_word.end or 0.0)
-        old_words = words[start:stop]
-        is_held = any(index in held for index in range(start, stop))
-        if is_held or not (_may_be_replaced(old_words) and _is_misrecognition(old_words, term)):
-            continue
-        old_text = " ".join(word.text for word in old_words)
-        (retyped,) = word_edits.retype_words(old_words, term)
-        words[start:stop] = [
-            retyped._replace(
-                spelled=False, confidence=new_word.confidence, alternatives=(old_text,)
-            )
-        ]
-        del midpoints[start + 1 : stop]
-        replacements += 1
-    if not replacements:
-        return transcript, 0
-    return replace(transcript, words=tuple(words)), replacements
+    old_words = words[place.span.start : place.span.stop]
+    old_text = " ".join(word.text for word in old_words)
+    (retyped,) = word_edits.retype_words(old_words, place.term)
+    words[place.span.start : place.span.stop] = [
+        retyped._replace(spelled=False, confidence=place.confidence, alternatives=(old_text,))
+    ]
+    return replace(transcript, words=tuple(words))

@@ -8,6 +8,7 @@ history cannot do that, and the changed runs of words are found again and exchan
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
@@ -18,6 +19,7 @@ from core.course.record import Course
 from core.course.words import edit_if_visible, with_document
 from core.importers import readers
 from core.redaction.inheriting import inherit_marks
+from core.review.unseen import note_changes
 from core.session import versions
 from core.session.courses.courses import Courses
 from core.session.events import Messages
@@ -27,8 +29,10 @@ from core.session.talks import OpenTalks
 from core.transcript.document import to_document
 from core.transcript.editing.rewriting import with_gap_of
 from core.transcript.model import Transcript, Word
+from core.transcript.prose import format_count
 
 TranscriptChange = Callable[[Transcript], Transcript]
+TalkChange = Callable[[Talk, Transcript], Transcript]
 RecordChange = Callable[[bool, Course], Course]  # gets whether the step is done, or undone
 _NO_WORDS = Transcript(())
 
@@ -58,15 +62,56 @@ class CourseEdits:
         self._courses = courses
         self._messages = messages
 
+    def talks_with(self, origin: Talk) -> list[Talk]:
+        """Return the talks of the origin's course, or the origin alone if it is in none."""
+        return self._talks.of_course(origin.course) if origin.course else [origin]
+
+    def read_talks(self, talks: Sequence[Talk]) -> dict[Talk, Transcript]:
+        """Return the words of those talks that can be edited, also of closed ones."""
+        transcripts = {}
+        for talk in talks:
+            if talk.is_editable:
+                transcripts[talk] = talk.transcript
+            elif path := _editable_document(talk):
+                try:
+                    transcripts[talk] = readers.read(path).transcript
+                except (InputError, OSError) as error:
+                    self._messages.problem.emit(explain_error(error, path))
+        return transcripts
+
     def apply(
-        self, origin: Talk, edit: TranscriptChange, change_record: RecordChange | None = None
+        self,
+        origin: Talk,
+        edit: TranscriptChange,
+        name: str,
+        change_record: RecordChange | None = None,
     ) -> int:
         """Make an edit in all talks of the origin's course, and return how many it changed.
+
+        The user has not seen its places, so they are noted and announced.
+        """
+
+        def edit_and_note(_talk: Talk, transcript: Transcript) -> Transcript:
+            return note_changes(transcript, edit_if_visible(edit, transcript))
+
+        changed_talks = self.apply_to_each(origin, edit_and_note, name, change_record)
+        if changed_talks:
+            talks = format_count(len(changed_talks), "talk")
+            self._talks.changes_announced.emit(f"Words were changed in {talks}", changed_talks)
+        return len(changed_talks)
+
+    def apply_to_each(
+        self, origin: Talk, edit: TalkChange, name: str, change_record: RecordChange | None = None
+    ) -> list[Talk]:
+        """Edit the origin and the other talks of its course, and return those that changed.
 
         The origin gets a step even if its words stay, so that the edit can be undone from there.
         """
         course = origin.course
-        assert course
+        if not course:
+            before, after = self.edit_talk(origin, partial(edit, origin), name)
+            return [] if after is before else [origin]
+        changed_talks = []
         changes: list[_LectureChange] = []
         is_done = True
 
@@ -84,11 +129,13 @@ class CourseEdits:
         if change_record:
             course.update(partial(change_record, True))
         for talk in self._talks.of_course(course):
-            before, after = self.edit_talk(talk, partial(edit_if_visible, edit))
-            if after is before:
-                if talk is not origin:
-                    continue
-                talk.document.add_empty_step("Replacing in the Course")
+            before, after = self.edit_talk(talk, partial(edit, talk), name)
+            if after is not before:
+                changed_talks.append(talk)
+            elif talk is origin:
+                talk.document.add_empty_step(name)
+            else:
+                continue
             changes.append(
                 _LectureChange(
                     lecture_id=talk.lecture_id,
@@ -99,22 +146,23 @@ class CourseEdits:
             )
             if talk.is_editable:
                 talk.follow_step(partial(follow_step, talk))
-        return sum(1 for change in changes if change.replacements)
+        return changed_talks
 
-    def edit_talk(self, talk: Talk, edit: TranscriptChange) -> tuple[Transcript, Transcript]:
+    def edit_talk(
+        self, talk: Talk, edit: TranscriptChange, name: str = ""
+    ) -> tuple[Transcript, Transcript]:
         """Edit one talk, and return its words before and after: the same object if unchanged."""
         if not talk.is_editable:
             return self._edit_saved_document(talk, edit)
         before = talk.transcript
-        talk.edit(before, edit(before))
+        talk.edit(before, edit(before), name=name)
         return before, talk.transcript
 
     def _edit_saved_document(
         self, talk: Talk, edit: TranscriptChange
     ) -> tuple[Transcript, Transcript]:
-        path = talk.source.course_document
-        # A talk that is being transcribed anew gets the course's terms in any case.
-        if not (talk.course and path) or talk.source.transcribed_from:
+        path = _editable_document(talk)
+        if not (talk.course and path):
             return _NO_WORDS, _NO_WORDS
         try:
             before = readers.read(path).transcript
@@ -146,6 +194,14 @@ class CourseEdits:
             if not is_redo:
                 replacements = [_Replacement(old=new, new=old) for old, new in replacements]
             self.edit_talk(talk, partial(_apply_replacements, replacements))
+
+
+def _editable_document(talk: Talk) -> Path | None:
+    """Return a closed talk's document, unless new words are to replace it.
+
+    Those get the course's terms in any case.
+    """
+    return None if talk.source.transcribed_from else talk.source.course_document
 
 
 def _find_replacements(old: Sequence[Word], new: Sequence[Word]) -> list[_Replacement]:

@@ -1,14 +1,17 @@
 """What is being played, and where. A player makes the sound, and tells how far it has got."""
 
+import logging
 from pathlib import Path
 from typing import NamedTuple
 
 from core.base.intervals import interval_at
 from core.redaction.time_map import MediaEdits
 from core.session.events import Event
+from core.transcript.model import Transcript
 
 # A player reports its position only now and then, so cuts and mutes are met this much early.
 _LOOKAHEAD_S = 0.05
+logger = logging.getLogger(__name__)
 
 
 class PlaybackSource(NamedTuple):
@@ -18,6 +21,19 @@ class PlaybackSource(NamedTuple):
     track: int | None = None
     more_tracks: tuple[int, ...] = ()
     modified_ns: int = 0  # a file that is replaced is another source
+
+
+def source_of(transcript: Transcript) -> PlaybackSource:
+    """Return what to play for a transcript, which is nothing if its recording cannot be found."""
+    path = transcript.recording
+    try:
+        if path and path.is_file():
+            return PlaybackSource(
+                path, transcript.track, transcript.more_tracks, path.stat().st_mtime_ns
+            )
+    except OSError as error:
+        logger.warning("The recording could not be examined: %s", type(error).__name__)
+    return PlaybackSource()
 
 
 class Playback:

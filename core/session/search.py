@@ -16,6 +16,7 @@ from core.transcript.editing.replacing import compile_search, replace_everywhere
 from core.transcript.editing.rewriting import rewrite
 from core.transcript.model import Transcript
 from core.transcript.prose import format_count
+from core.transcript.step_names import name_replacing
 
 
 class Query(NamedTuple):
@@ -111,6 +112,7 @@ class Search:
             return
         talk = editor.talk
         pattern = self.query.pattern
+        name = name_replacing(self.query.phrase)
         place_count = 0
 
         def replace_in(transcript: Transcript) -> Transcript:
@@ -120,11 +122,11 @@ class Search:
             return edited if count else transcript
 
         if self.query.whole_course and talk.course and self.query.phrase:
-            talk_count = self._course_edits.apply(talk, replace_in)
+            talk_count = self._course_edits.apply(talk, replace_in, name)
             talks = format_count(talk_count, "talk")
             self.status_changed.emit(f"Replaced in {format_count(place_count, 'place')} of {talks}")
         else:
-            talk.edit(talk.transcript, replace_in(talk.transcript))
+            talk.change(talk.transcript, replace_in(talk.transcript), name)
             self.status_changed.emit(f"Replaced in {format_count(place_count, 'place')}")
 
     def _editor_on_text(self) -> Editor | None:

@@ -114,7 +114,7 @@ class Session:
             return
         if talk.is_editable and list(old) != list(new):
             glossary = parse_glossary("\n".join(new))
-            self.course_edits.apply(talk, glossary.apply, with_terms)
+            self.course_edits.apply(talk, glossary.apply, "Changing the Course’s Terms", with_terms)
         else:
             talk.course.update(partial(with_terms, True))
 

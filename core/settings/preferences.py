@@ -45,7 +45,7 @@ class Settings:
     shows_slides: bool = False  # exports show them beside the text, on a page and in Word
     appearance: str = "system"  # or "light", or "dark"
     large_video: bool = False
-    shows_reasons: bool = False  # "Why this word?" is unfolded in the review
+    shows_reasons: bool = False  # "Why this mark?" is unfolded in the review
     verbatim: bool = False  # exports keep the fillers and stutters of recognised words
     offered_parakeet: bool = False  # to someone who has Whisper small from an earlier release
     paragraphs: bool = False  # plain text is exported with a paragraph a line, and not a sentence

@@ -41,6 +41,11 @@ class History:
         return self._step
 
     @property
+    def lasting(self) -> Transcript:
+        """The transcript to store: the current one, without a tentative step."""
+        return self._undo_stack[-1].transcript if self.is_tentative else self.current
+
+    @property
     def undone_step(self) -> int | None:
         """The number of the step that `redo` would bring back."""
         return self._redo_stack[-1].step if self._redo_stack else None

@@ -36,7 +36,7 @@ def name_step(before: Transcript, after: Transcript) -> str:
         return _name_redaction(before, after)
     if name := _first_differing(_NAMES_BY_TRANSCRIPT_FIELDS, [before], [after]):
         return name
-    head, tail = count_common_ends(before.words, after.words, ne)
+    head, tail = count_common_ends(before.words, after.words)
     old = before.words[head : len(before.words) - tail]
     new = after.words[head : len(after.words) - tail]
     return (
@@ -46,6 +46,11 @@ def name_step(before: Transcript, after: Transcript) -> str:
         or _first_differing(_NAMES_IF_WORDS_STAY, [before], [after])
         or _name_confirmation(old, new)
     )
+
+
+def name_replacing(old_text: str) -> str:
+    """Return the name of a step that replaces a text in many places."""
+    return f"Replacing {quoted(old_text)}"
 
 
 def quoted(text: str) -> str:

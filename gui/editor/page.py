@@ -18,9 +18,7 @@ from PySide6.QtWidgets import (
 
 from core.base.file_types import RECORDING_SUFFIXES
 from core.redaction.offers import silences
-from core.review.doubts import GAP
 from core.review.listening_plan import playback_seconds
-from core.review.places import list_alternatives
 from core.session.editor.editor import Editor
 from core.session.events import Subscriptions
 from core.session.session import Session
@@ -53,7 +51,6 @@ _MIN_TEXT_WIDTH = 500  # beside a large video: a whole line of a subtitle
 _MIN_SIDE_LINE_HEIGHTS = 15  # so that the side grows with a large system font
 _VIDEO_SHARE = 0.33  # of the page's width
 _LARGE_VIDEO_SHARE = 0.6
-_MAX_WORDS_EXPLAINED = 12
 _CHAPTERS_TAB = 1
 _CUTS_TAB = 2
 _RECOUNT_DELAY_MS = 250  # counting a long talk's places at once would slow each key
@@ -148,6 +145,7 @@ class EditorPage(QWidget):
         for event in (model.review.place_opened, model.review.ended, model.listen_through.changed):
             event.connect(self._announce_prompt)
         model.changed.connect(self._refresh)
+        model.term_offers.uses_wanted.connect(self._fixtures.commands.show_changes)
         model.view_changed.connect(self._show_view)
         model.buffer.selection_changed.connect(lambda _: self._explain_selection())
         model.listen_through.changed.connect(self._show_listened)
@@ -178,6 +176,7 @@ class EditorPage(QWidget):
         self.outline.refreshed.connect(self.next_step_changed)
         self.subtitles.panel.counted.connect(self.next_step_changed)
         for signal, command in (
+            (self.panel.changes_wanted, commands.show_unseen_changes),
             (self.header.cancel_wanted, session.queue.cancel),
             (self.header.retry_wanted, session.courses.start),
             (self.header.export_wanted, commands.exporter.export),
@@ -219,7 +218,12 @@ class EditorPage(QWidget):
 
     def highlight_next_step(self, may_lead: bool) -> bool:
         """Fill the button for the next step in this talk, and return whether work is left in it."""
-        steps = (self.panel.next_button, self.outline.accept_all, self.subtitles.panel.next_button)
+        steps = (
+            self.panel.changes_button,
+            self.panel.next_button,
+            self.outline.accept_all,
+            self.subtitles.panel.next_button,
+        )
         due_steps = [step for step in steps if step.isVisibleTo(self) and step.isEnabled()]
         for step in steps:
             step.set_primary(may_lead and step in due_steps[:1])
@@ -336,7 +340,7 @@ class EditorPage(QWidget):
     def _show_doubts(self) -> None:
         self.transport.waveform.update()  # it, too, waits for a pause in the typing
         doubts = self.model.doubts
-        self.panel.show_doubts(doubts.all, len(doubts.terms), self.talk.is_partial)
+        self.panel.show_doubts(doubts.all, len(doubts.terms), self.talk)
         self._show_fillers()
         self.text.viewport().update()  # the terms may be others now
         self.next_step_changed.emit()
@@ -355,27 +359,15 @@ class EditorPage(QWidget):
         self.transport.waveform.show_listened(self.talk.listened)
 
     def _explain_selection(self) -> None:
-        """Show why the words or the gap at the open place, or at the caret, came out so."""
+        """Show why the gap after the open place, or after the word at the caret, has its mark."""
         buffer = self.model.buffer
         words = buffer.transcript.words
         if not words:
             return
-        if place := self.model.review.place:
-            span = place.words(buffer.map)
-            is_at_gap = place.kind == GAP
-        else:
-            span = buffer.selected_words
-            is_after_letters = buffer.caret >= buffer.map.extent_of(buffer.caret_word).letters_end
-            is_at_gap = is_after_letters and not buffer.has_selection
-        if not span:
-            return
-        if is_at_gap:
-            following = words[span.start + 1] if span.start + 1 < len(words) else None
-            self.panel.explain_gap(words[span.start], following)
-        else:
-            span = span[:_MAX_WORDS_EXPLAINED]
-            offers = list_alternatives(buffer.transcript, span)
-            self.panel.explain_words(words[span.start : span.stop], offers)
+        place = self.model.review.place
+        if span := place.words(buffer.map) if place else buffer.selected_words:
+            following = words[span.stop] if span.stop < len(words) else None
+            self.panel.explain_gap(words[span[-1]], following)
 
     # The width of the side
 

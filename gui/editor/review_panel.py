@@ -1,4 +1,4 @@
-"""What is left to check and to listen to, and why the word or gap at the caret came out so."""
+"""What is left to check and to listen to, and why the gap at the caret came out so."""
 
 from collections.abc import Sequence
 
@@ -6,13 +6,15 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from core.review.doubts import ReviewItem, estimate_review_minutes
+from core.review.unseen import count_unseen
+from core.session.check_progress import describe_no_places_left
 from core.session.editor.doubts import chosen_thoroughness
+from core.session.talk import Talk
 from core.settings.store import get_settings, remember
 from core.transcript.model import Word
 from core.transcript.prose import format_count
 from gui.widgets import Disclosure, make_button, make_column, make_label, make_row
 from models.scorers.catalogue import SCORERS
-from models.text import join_words
 
 # The kinds of evidence that score fusion weighs at a gap, in the lecturer's words.
 _EVIDENCE_TITLES = {
@@ -27,13 +29,13 @@ _THOROUGHNESS_TITLES = {
     "usual": "What matters",
     "thorough": "Every doubt",
 }
+_NOT_ALL_IS_MARKED = "Not every error is marked"
 _WEAK_LOG_ODDS = 0.4
 _FIRM_LOG_ODDS = 2.0
 _MINUTES_PER_TERM = 0.2
 _UNDER_A_MINUTE_S = 50
 # So many characters fit the panel:
 _TITLE_LENGTH = 18
-_QUOTE_LENGTH = 30
 _HALF_QUOTE_LENGTH = 14
 
 
@@ -70,25 +72,23 @@ def _describe_gap_after(word: Word) -> str:
     return "\n".join(lines)
 
 
-def _describe_words(words: Sequence[Word]) -> str:
-    if all(word.spelled for word in words):
-        return "You settled these words." if len(words) > 1 else "You settled this word."
-    confidences = [word.confidence for word in words if word.confidence is not None]
-    if not confidences:
-        return "It came with the text."
-    return f"{_percentage(min(confidences))} likely to be right."
-
-
 def _rough_duration(seconds: float) -> str:
     if seconds <= _UNDER_A_MINUTE_S:
         return "under a minute"
     return f"about {format_count(round(seconds / 60), 'minute')}"
 
 
+def _estimate(doubts: Sequence[ReviewItem], term_count: int) -> str:
+    minutes = estimate_review_minutes(doubts) + _MINUTES_PER_TERM * term_count
+    duration = _rough_duration(60 * minutes).capitalize()
+    return f"{duration}; {format_count(term_count, 'term')} first" if term_count else duration
+
+
 class ReviewPanel(QWidget):
     """The Check tab: the buttons that begin the review and the listening, with what is left."""
 
     next_wanted = Signal()
+    changes_wanted = Signal()
     listening_wanted = Signal()
     silences_wanted = Signal()
     fillers_wanted = Signal()
@@ -100,6 +100,9 @@ class ReviewPanel(QWidget):
         self.time = make_label(role="quiet")  # that they will take
         self.next_button = make_button(
             "Next Place", self.next_wanted.emit, tip="Go there, and listen to it (Tab)"
+        )
+        self.changes_button = make_button(
+            "", self.changes_wanted.emit, tip="See what was changed without your typing it"
         )
         self.level = self._make_thoroughness_box()
         stop_at = make_row(make_label("Stop at"), self.level)
@@ -133,7 +136,7 @@ class ReviewPanel(QWidget):
         layout = make_column(
             self.count,
             self.time,
-            self.next_button,
+            make_row(self.next_button, self.changes_button),
             stop_at,
             6,
             self._listen_button,
@@ -161,24 +164,26 @@ class ReviewPanel(QWidget):
         details = make_column(
             self._quote, self.summary, make_row(self.evidence_titles, self._verdicts), spacing=4
         )
-        explanation = Disclosure("Why this word?", details, get_settings().shows_reasons)
+        explanation = Disclosure("Why this mark?", details, get_settings().shows_reasons)
         explanation.toggle.toggled.connect(lambda is_open: remember(shows_reasons=is_open))
         return explanation
 
-    def show_doubts(self, doubts: Sequence[ReviewItem], term_count: int, is_partial: bool) -> None:
-        """Show how many places are left to check, and how long they will take."""
+    def show_doubts(self, doubts: Sequence[ReviewItem], term_count: int, talk: Talk) -> None:
+        """Show how many places and changes are left to check, and how long they will take."""
         place_count = len(doubts) + term_count
+        change_count = count_unseen(talk.transcript)
         if place_count:
             self.count.setText(f"{format_count(place_count, 'place')} to check")
+        elif change_count:
+            self.count.setText(f"{format_count(change_count, 'change')} to see")
+        elif talk.is_partial:
+            self.count.setText("Nothing to check so far")
         else:
-            self.count.setText("Nothing to check so far" if is_partial else "Nothing left to check")
-        minutes = estimate_review_minutes(doubts) + _MINUTES_PER_TERM * term_count
-        estimate = _rough_duration(60 * minutes).capitalize()
-        if term_count:
-            estimate += f"; {format_count(term_count, 'term')} first"
-        self.time.setText(estimate)
-        self.time.setVisible(place_count > 0)
+            self.count.setText(describe_no_places_left(talk.transcript))
+        self.time.setText(_estimate(doubts, term_count) if place_count else _NOT_ALL_IS_MARKED)
         self.next_button.setEnabled(place_count > 0)
+        self.changes_button.setText(f"{format_count(change_count, 'Change')}…")
+        self.changes_button.setVisible(change_count > 0)
 
     def show_listening(self, is_on: bool, remaining_s: float, total_s: float) -> None:
         """Show how much the user has listened to. With no total, there is nothing to play."""
@@ -202,21 +207,8 @@ class ReviewPanel(QWidget):
         self.fillers_button.setEnabled(not is_cutting)
         self.fillers_button.setVisible(count > 0)
 
-    def explain_words(self, words: Sequence[Word], offers: Sequence[str]) -> None:
-        """Show the confidence of some words, and what else they may be."""
-        self._explanation.toggle.setText("Why these words?" if len(words) > 1 else "Why this word?")
-        text = join_words(word.form or word.text for word in words)
-        self._quote.setText(f"“{text[:_QUOTE_LENGTH]}”")
-        summary = _describe_words(words)
-        if alternatives := ", ".join(f"“{offer}”" for offer in offers if offer):
-            summary += f"\nIt may be {alternatives}."
-        self.summary.setText(summary)
-        self.evidence_titles.clear()
-        self._verdicts.clear()
-
     def explain_gap(self, word: Word, following: Word | None) -> None:
         """Show the evidence for and against a sentence end between two words."""
-        self._explanation.toggle.setText("Why this mark?")
         before = (word.form or word.text)[-_HALF_QUOTE_LENGTH:]
         after = (following.form or following.text)[:_HALF_QUOTE_LENGTH] if following else ""
         self._quote.setText(f"“{before} | {after}”")

@@ -53,14 +53,17 @@ class MenuBar:
         self.presets = builder.submenus["How Carefully to Transcribe"]
         self.appearance = builder.submenus["Appearance"]
         self._conditions = builder.conditions
+        self._changing_titles = builder.changing_titles
         self._current_page = current_page
         self._context_menu = self._build_context_menu(window)
         self._offer_actions: list[QAction] = []  # at the top of the context menu
 
     def update(self) -> None:
-        """Enable the items that can be used now, and disable the others."""
+        """Enable the items that can be used now, disable the others, and renew their titles."""
         for action, condition in self._conditions.items():
             action.setEnabled(bool(condition()))
+        for action, get_title in self._changing_titles.items():
+            action.setText(get_title())
 
     def show_context(self, point: QPoint) -> None:
         """Open the context menu at a point of the text, led by the offers for the word there."""

@@ -46,6 +46,7 @@ class MenuBuilder:
         self.submenus: dict[str, QMenu] = {}
         self.actions: dict[str, QAction] = {}
         self.conditions: dict[QAction, Condition] = {}
+        self.changing_titles: dict[QAction, Callable[[], str]] = {}
 
     def start_menu(self, title: str) -> None:
         self._menu = self.window.menuBar().addMenu(title)

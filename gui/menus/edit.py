@@ -1,16 +1,20 @@
 """The Edit menu."""
 
+from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 from typing import Literal
 
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QTextEdit
 
 from core.session.editor.editor import Editor
+from core.transcript.history import History
 from core.transcript.model import CUT, HIDE, MUTE
 from gui.editor.find_bar import FindBar
 from gui.editor.page import EditorPage
 from gui.menus.builder import Command, MenuBuilder, always
+from gui.widgets import escape_ampersands
 
 _Keys = QKeySequence.StandardKey
 _FieldMethod = Literal["cut", "copy", "paste", "selectAll"]  # every kind of text field has these
@@ -30,12 +34,19 @@ def add_edit_menu(menu: MenuBuilder, find_bar: FindBar) -> None:
 
 
 def _add_history(menu: MenuBuilder) -> None:
+    def with_step_name(title: str, name_of: Callable[[History], str]) -> str:
+        page = menu.current_page()
+        name = name_of(page.talk.history) if page else ""
+        return f"{title} {escape_ampersands(name)}".rstrip()
+
     undo = menu.on_editor(lambda editor: editor.step_history(back=True))
     can_undo = menu.on_editor(lambda editor: editor.talk.history.can_undo)
-    menu.add("&Undo", undo, _Keys.Undo, when=can_undo)
+    undo_action = menu.add("&Undo", undo, _Keys.Undo, when=can_undo)
+    menu.changing_titles[undo_action] = partial(with_step_name, "&Undo", attrgetter("undo_name"))
     redo = menu.on_editor(lambda editor: editor.step_history(back=False))
     can_redo = menu.on_editor(lambda editor: editor.talk.history.can_redo)
-    menu.add("&Redo", redo, _Keys.Redo, "Ctrl+Y", when=can_redo)
+    redo_action = menu.add("&Redo", redo, _Keys.Redo, "Ctrl+Y", when=can_redo)
+    menu.changing_titles[redo_action] = partial(with_step_name, "&Redo", attrgetter("redo_name"))
 
 
 def _add_clipboard(menu: MenuBuilder) -> None:

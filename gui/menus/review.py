@@ -17,6 +17,7 @@ def add_review_menu(menu: MenuBuilder) -> None:
     menu.add("Take In the Word &Before", widen_backwards, "Shift+F2", when=shows_text)
     menu.add("&Listen Again", menu.on_editor(Editor.play_place), "Ctrl+R")
     menu.add_separator()
+    menu.add("See &Changes…", menu.on_talk(menu.commands.show_unseen_changes))
     menu.add("Listen &Through", menu.on_editor(Editor.toggle_listening_through), "Ctrl+Shift+L")
 
 

@@ -126,7 +126,7 @@ def test_a_message_covers_no_text(user, folder):
 
 def test_an_earlier_version_is_listed_and_restored(user, folder):
     def look(dialog):
-        seen.extend([dialog.list.topLevelItem(0).text(1), dialog.preview.toPlainText()])
+        seen.extend([dialog.list.topLevelItem(0).text(1), dialog.view.list.topLevelItem(0).text(2)])
         press(dialog, "Use This Version")
 
     seen, before, words = [], user.shown, len(user.window.talk.transcript.words)

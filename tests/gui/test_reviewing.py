@@ -18,7 +18,6 @@ from PySide6.QtWidgets import (
 )
 
 from core.exporters.outline import with_heading
-from core.settings.store import get_settings
 from core.transcript import glossary, prose
 from core.transcript.speakers import list_speakers
 from gui import theme
@@ -54,7 +53,7 @@ def test_review_by_doubt_with_a_mark_and_enter(user, talk):
     user.type(",")
     user.keys("Return", "Del", "Return")
     assert [talk.transcript.words[index].mark for index in DOUBTS] == ["?", ",", ""]
-    assert "Nothing left" in panel.count.text()
+    assert panel.count.text() == "Marked places done"
 
 
 def test_words_and_gaps_are_reviewed_together_in_order(user, talk):
@@ -91,18 +90,29 @@ def test_more_thoroughness_brings_more_places(user, talk):
     assert "minute" in user.editor.panel.time.text()
 
 
-def test_a_term_is_offered_throughout_and_remembered(user, talk):
+def test_an_everyday_word_is_replaced_only_where_its_uses_were_shown(user, talk):
+    def replace_it(dialog):
+        row = dialog.view.list.topLevelItem(0)
+        dialog.view.list.setCurrentItem(row)
+        assert (row.text(2).strip("."), row.text(3).strip(".")) == ("answer", "Ansa")
+        assert user.session.playback.plays_excerpt
+        assert user.shown.count("Ansa") == 1
+        press(dialog, "Replace What Is Ticked")
+
+    undo = user.window.menus.actions["Undo"]
     user.select("answer")
     user.type("Ansa")
+    assert undo.text() == "&Undo Typing “Ansa”"
     user.keys("Tab")
     assert "everyday language" in user.told
-    press(user.window.banner, "Replace and Remember Anyway")
+    user.will_answer(replace_it)
+    press(user.window.banner, "Show Its Uses…")
     assert (user.shown.count("Ansa"), user.shown.count("answer")) == (2, 0)
-    assert glossary.read_user_glossary_text() == "answer => Ansa\n"
+    assert not glossary.read_user_glossary_text()
+    assert undo.text() == "&Undo Replacing “answer”"
     user.keys("Ctrl+Z")
-    assert (user.shown.count("Ansa"), glossary.read_user_glossary_text().strip()) == (1, "")
-    user.keys("Ctrl+Y")
-    assert glossary.read_user_glossary_text() == "answer => Ansa\n"
+    assert user.shown.count("Ansa") == 1
+    assert user.window.menus.actions["Redo"].text() == "&Redo Replacing “answer”"
 
 
 @pytest.mark.parametrize("answers", range(4))
@@ -160,24 +170,6 @@ def test_replace_reaches_the_headings(user, talk):
     user.window.find_bar.replacement.setText("song")
     press(user.window.find_bar, "Replace All")
     assert talk.transcript.words[0].heading == "On song"
-
-
-def test_tuning_applies_without_recognition_and_spares_the_users_decisions(user, talk):
-    tuning = user.editor.tuning
-    user.keys("Tab", "Del", "Return", "Esc")
-    tuning.slider.setValue(tuning.slider.minimum())
-    assert [talk.transcript.words[index].mark for index in DOUBTS] == ["", ".", "."]
-    tuning.slider.setValue(0)
-    tuning.scorer.setCurrentIndex(tuning.scorer.findData("pauses"))
-    tuning.scorer.activated.emit(0)
-    user.caret_after("welcome")
-    user.type(".")  # while the vote runs
-    user.wait(lambda: not talk.is_repunctuating)
-    assert "Good morning and welcome. To this short talk about speech. When" in user.shown
-    tuning.pause.setValue(2000)
-    user.wait(lambda: not talk.is_repunctuating)
-    assert user.shown.count(".") == 2
-    assert get_settings().tuning.pause_ms == 2000
 
 
 def test_listening_follows_clicks_and_highlights_the_spoken_word(user, talk):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from core.review.terms import TermAnswer
 from core.transcript.document import to_document
 from tests.core.session.test_terms_first import heard
 from tests.helpers import SAMPLE
@@ -28,10 +29,13 @@ def test_the_unsure_parts_are_heard_again_with_the_given_terms(user):
     at = next(at for at, word in enumerate(words) if word.text == "sentence")
     words[at] = words[at]._replace(text="sent tents", confidence=0.4)
     talk.edit(talk.transcript, replace(talk.transcript, words=tuple(words)))
-    user.model.review.terms_given.emit(["sentence"])
+    user.model.review.terms_given.emit([TermAnswer("sentence", is_correction=True)])
     assert not talk.is_working
     user.wait(lambda: "Your terms were found in 1 more place" in user.told)
     assert [w.text for w in talk.transcript.words if w is not talk.transcript.words[at]] == [
         w.text for w in words if w is not words[at]
     ]
-    assert talk.transcript.words[at].text == "sentence"
+    assert (talk.transcript.words[at].text, user.editor.panel.changes_button.text()) == (
+        "sentence",
+        "1 Change…",
+    )

@@ -28,6 +28,7 @@ from core.redaction.offers import deleted_speech, still_audible
 from core.redaction.redactions import redactions_of
 from core.review.doubts import compute_thresholds, stored_thresholds
 from core.review.places import count_stops
+from core.review.unseen import count_unseen
 from core.slides.terms import slide_terms
 from core.transcript.document import to_document
 from core.transcript.glossary import Glossary
@@ -59,7 +60,7 @@ def _options_signature(options: ExportOptions) -> str:
 
 def _unchecked_places(transcript: Transcript) -> int:
     limits = stored_thresholds(transcript).get("usual") or compute_thresholds(transcript)
-    return count_stops(transcript, limits)
+    return count_stops(transcript, limits) + count_unseen(transcript)
 
 
 def _content(file: File) -> object:

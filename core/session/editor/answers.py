@@ -6,7 +6,8 @@ from core.asr.non_speech import SOUND_NAMES, find_unnamed_sounds, settle_sound
 from core.exporters.wording import wording_for
 from core.review import places, terms
 from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, ReviewItem
-from core.review.terms import UncertainTerm
+from core.review.terms import TermAnswer, UncertainTerm
+from core.review.unseen import note_changes, with_changes_seen
 from core.session.editor.place import ReviewPlace, text_range_of
 from core.session.editor.text_buffer import TextBuffer
 from core.transcript import prose, speakers
@@ -78,31 +79,37 @@ def place_for_term(buffer: TextBuffer, term: UncertainTerm) -> ReviewPlace:
     )
 
 
-def term_answer(buffer: TextBuffer, place: ReviewPlace) -> str:
+def term_answer(buffer: TextBuffer, place: ReviewPlace) -> TermAnswer | None:
     """Return what a term's other occurrences are to read, now that this one is answered.
 
-    It is empty if the place is no term, or if this occurrence turned out to be another word.
+    It is None if the place is no term, or if this occurrence turned out to be another word.
     """
     words = buffer.transcript.words
     span = place.words(buffer.map)
     if not (place.examples and span):
-        return ""
+        return None
     answer = join_words(word.form or word.text for word in words[span.start : span.stop])
     has_sentence_capital = prose.opens_sentence(words, span.start) and answer.istitle()
     if has_sentence_capital and any((word.form or word.text).islower() for word in place.examples):
         answer = answer.lower()
-    return answer if terms.is_respelling(place.offers[0], answer) else ""
+    recognised = place.offers[0]
+    if not terms.is_respelling(recognised, answer):
+        return None
+    is_correction = buffer.text_between(place.start, place.stop) != recognised
+    return TermAnswer(answer, is_correction)
 
 
-def _with_term_everywhere(transcript: Transcript, place: ReviewPlace, answer: str) -> Transcript:
-    """Write the answer at the term's other occurrences, but for those that the user settled."""
+def with_term_everywhere(
+    transcript: Transcript, place: ReviewPlace, answer: TermAnswer
+) -> Transcript:
+    """Give the answer to the term's other occurrences, but for those that the user settled."""
     occurrences = {(word.start, word.text) for word in place.examples}
     indexes = [
         index
         for index, word in enumerate(transcript.words)
         if (word.start, word.text) in occurrences and not word.spelled
     ]
-    return terms.with_term(transcript, indexes, answer)
+    return note_changes(transcript, terms.with_term(transcript, indexes, answer))
 
 
 def offer_titles(place: ReviewPlace, language: str) -> tuple[str, ...]:
@@ -170,7 +177,7 @@ def widen(buffer: TextBuffer, place: ReviewPlace, forward: bool) -> None:
 
 
 def with_place_settled(buffer: TextBuffer, place: ReviewPlace) -> Transcript:
-    """Return the transcript with the place confirmed as it now reads."""
+    """Return the transcript with the place confirmed as it now reads. No other is changed."""
     transcript = buffer.transcript
     span = place.words(buffer.map)
     if place.sound:
@@ -183,9 +190,7 @@ def with_place_settled(buffer: TextBuffer, place: ReviewPlace) -> Transcript:
         return places.with_gaps_settled(transcript, span)
     # Confirming a phrase does not keep a filler in it. Confirming the filler alone does.
     fluent_indexes = [index for index in span if not is_disfluent(transcript.words, index)]
-    accepted = transcript
+    accepted = with_changes_seen(transcript, span)
     for index in fluent_indexes or span:
         accepted = replacing.accept_words(accepted, range(index, index + 1))
-    if answer := term_answer(buffer, place):
-        return _with_term_everywhere(accepted, place, answer)
-    return accepted
+    return places.with_gaps_settled(accepted, span[:-1])

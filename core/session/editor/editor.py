@@ -32,7 +32,7 @@ from core.session.editor.typist import Typist
 from core.session.events import Event, Subscriptions
 from core.session.keeping_redactions import describe_lost_redactions
 from core.session.loop import Loop
-from core.session.playback import Playback, PlaybackSource
+from core.session.playback import Playback, PlaybackSource, source_of
 from core.session.redaction_list import RedactionRow
 from core.session.talk import STALE_EDIT_MESSAGE, Talk
 from core.settings.store import get_settings, remember
@@ -41,19 +41,6 @@ from core.transcript.editing.unspaced import find_whole_word
 from core.transcript.model import CUT, Transcript, Tuning
 
 logger = logging.getLogger(__name__)
-
-
-def _playback_source(transcript: Transcript) -> PlaybackSource:
-    """Return what to play for a transcript, which is nothing if its recording cannot be found."""
-    path = transcript.recording
-    try:
-        if path and path.is_file():
-            return PlaybackSource(
-                path, transcript.track, transcript.more_tracks, path.stat().st_mtime_ns
-            )
-    except OSError as error:
-        logger.warning("The recording could not be examined: %s", type(error).__name__)
-    return PlaybackSource()
 
 
 class Editor:
@@ -82,7 +69,7 @@ class Editor:
         self.listening = Listening(self.buffer, playback, loop, self._subscriptions)
         self.listen_through = ListenThrough(talk, self.buffer, playback, self._subscriptions)
         self.subtitles = SubtitleEditor(talk, loop, playback, self._subscriptions)
-        self.term_offers = TermOffers(talk, course_edits)
+        self.term_offers = TermOffers(talk, course_edits, playback)
         self.cutting = Cutting(talk, self.buffer, playback)
         self.mute_offers = MuteOffers(talk, loop)
         self.disfluencies = Disfluencies(talk, loop, self.cutting)
@@ -153,7 +140,7 @@ class Editor:
             self.review.changed.emit()
 
     def _update_playback(self) -> None:
-        self.playback.set_source(_playback_source(self.buffer.transcript))
+        self.playback.set_source(source_of(self.buffer.transcript))
         self.cutting.refresh()
 
     def _follow_selection(self, is_revealed: bool) -> None:
@@ -363,6 +350,7 @@ class Editor:
     def remove(self, kind: str, words: range | None = None) -> None:
         """Cut, mute or hide these words, or else the selection or the chosen subtitle."""
         self._commit_typing()
+        self.review.drop_browsed_offer()
         if words is None and self.shows_subtitles and self.subtitles.chosen:
             words = self.subtitles.chosen.words
         selection = (self.buffer.anchor, self.buffer.caret)
@@ -443,6 +431,7 @@ class Editor:
 
     def tune(self, tuning: Tuning) -> None:
         """Change how sentence ends are found."""
+        self.review.drop_browsed_offer()
         self.talk.tune(tuning)
         # The slider's bias suits one talk; the method and the threshold suit a lecturer.
         lasting = replace(tuning, bias=1.0)
@@ -452,6 +441,7 @@ class Editor:
     def commit(self) -> None:
         """Hand everything that is pending to the talk, before it is saved, exported or left."""
         self._commit_typing()
+        self.review.drop_browsed_offer()
         self.listen_through.record_listened()
         if self.talk.history.can_undo:
             try:

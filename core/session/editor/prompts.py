@@ -16,7 +16,7 @@ _HINTS = {
 _SOUND_HINT = "↑ ↓ for the offers, or type its name in [ ]"
 _TERM_HINT = (
     "Type over it, or ↑ ↓ for the offers · Space plays the next example · "
-    "Enter writes it so everywhere · Tab leaves it"
+    "Enter goes on, and makes a correction everywhere · Tab leaves it for later"
 )
 _COMMON_HINT = "Space plays · Enter goes on · Esc ends the check"
 

@@ -4,25 +4,31 @@ Only Enter and Tab move on. At an untouched place Space plays, a mark goes after
 a letter, a digit, Backspace or Delete changes it. After that, keys edit as in plain text.
 
 To *settle* a place is to confirm it as it reads, so that it is not asked about again. Enter does
-so, and so does any change that the user makes there.
+so, and so does any change that the user makes there. An offer that the arrow keys put in the text
+is no such change: it is dropped when the place is left in any other way.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from core.review.doubts import GAP, SPEAKER, WORDS, ReviewItem
 from core.review.places import strip_common_words
+from core.review.terms import TermAnswer
+from core.review.unseen import count_unseen
 from core.session.editor import answers, prompts, spacing
 from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.doubts import OpenDoubts
 from core.session.editor.keys import Key, KeyPress, is_space
 from core.session.editor.place import ReviewPlace, gap_after, text_range_of
-from core.session.editor.route import START_OF_TALK, Route
+from core.session.editor.route import Route, RoutePoint
 from core.session.editor.spacing import Replacement
 from core.session.editor.text_buffer import Selection, TextBuffer
 from core.session.editor.text_map import utf16_length
 from core.session.editor.typist import Typist
 from core.session.events import Event
 from core.session.talk import Talk
+from core.transcript.prose import format_count
+from core.transcript.step_names import quoted
 from models.text import NONE, is_mark, mark_kind
 
 
@@ -40,18 +46,19 @@ class Review:
         self.ended = Event[()]()
         self.play_wanted = Event[()]()
         self.corrected = Event[str, str]()  # the words that stood there, and those that now do
-        self.terms_given = Event[Sequence[str]]()  # the spellings that the user answered with
+        self.terms_given = Event[Sequence[TermAnswer]]()
         self.interruption_ended = Event[ReviewPlace]()  # listening is to go on from that place
         self.is_active = False  # also past the last place, when none is open
         self.is_interrupting = False  # the place was opened while the user listened through
         self.place: ReviewPlace | None = None
         self._text_on_arrival = ""
-        self._is_browsing = False  # the arrow keys put an offer in the text; it is not confirmed
+        # What stood at the place before the arrow keys put an offer there, until that is taken.
+        self._answer_before_browsing: str | None = None
         # After a mark is typed at some words, the gap after them is open. Enter settles both.
         self._words_before_gap: ReviewPlace | None = None
         self._ended_at_place = False
-        self._point_before_terms = START_OF_TALK
-        self._unreported_terms: list[str] = []
+        self._point_after_terms: RoutePoint | None = None  # None if the review ends after them
+        self._unreported_terms: list[TermAnswer] = []
 
     @property
     def prompt(self) -> prompts.ReviewPrompt | None:
@@ -79,6 +86,8 @@ class Review:
         """Go to the next or the previous place. One that was changed is settled in any case."""
         place = self.place
         is_beginning = not self.is_active
+        if not settles:
+            self.drop_browsed_offer()
         self._close_place(settles)
         if place and forward and self.is_interrupting:
             self._buffer.select(place.stop, reveal=False)
@@ -94,18 +103,21 @@ class Review:
             self._report_terms()
 
     def _place_after(self, place: ReviewPlace | None) -> ReviewPlace | None:
-        """The terms come first, and then the review goes on from where it was."""
+        """The terms come first. Those that were skipped come again after the last place."""
         route = self._route
         if not place:
-            self._point_before_terms = route.point_at_caret(self.is_active)
+            self._point_after_terms = route.point_at_caret(self.is_active)
+            if not route.next_place(self._point_after_terms, wraps=False):
+                route.begin_round()
         elif not place.examples:
-            self._point_before_terms = route.point_after(place)
-            return route.next_place(self._point_before_terms, wraps=False) or route.next_term()
-        return (
-            route.next_term()
-            or route.next_place(self._point_before_terms, wraps=True)
-            or route.next_term(new_round=not place)
-        )
+            if following := route.next_place(route.point_after(place), wraps=False):
+                return following
+            self._point_after_terms = None
+            route.begin_round()
+        if term := route.next_term():
+            return term
+        point = self._point_after_terms
+        return route.next_place(point, wraps=True) if point else None
 
     def _place_before(self, place: ReviewPlace | None, wraps: bool) -> ReviewPlace | None:
         """At the first place, the review stays where it is."""
@@ -132,6 +144,7 @@ class Review:
     def widen(self, forward: bool = True) -> None:
         """Take the next word, or the one before, into the open place."""
         if place := self.place:
+            self.drop_browsed_offer()
             answers.widen(self._buffer, place, forward)
             self._text_on_arrival = place.offers[0] if place.kind == WORDS else ""
             self._select_place(place, reveal=True)
@@ -152,6 +165,7 @@ class Review:
         """End the review, if it is active."""
         if not self.is_active:
             return
+        self.drop_browsed_offer()
         if self._is_place_selected:  # or the next key, even Space, would replace the word
             self._buffer.select(self._buffer.stop, reveal=False)
         self._close_place(settles=False)
@@ -163,9 +177,9 @@ class Review:
         self.ended.emit()
 
     def _report_terms(self) -> None:
-        if spellings := self._unreported_terms:
+        if term_answers := self._unreported_terms:
             self._unreported_terms = []
-            self.terms_given.emit(spellings)
+            self.terms_given.emit(term_answers)
 
     def bookmark_places(self, bookmarks: Bookmarks) -> Callable[[], Selection | None]:
         """Return a function that puts the places back on their words after an untyped change.
@@ -207,7 +221,6 @@ class Review:
             if place:
                 self.go(settles=True)
         elif key == Key.ESCAPE:
-            self._take_back_browsed_offer()
             self.leave()
         elif place and key in (Key.UP, Key.DOWN):
             self._browse_offers(place, 1 if key == Key.DOWN else -1)
@@ -278,7 +291,7 @@ class Review:
             return place.kind == SPEAKER  # there, the key would join two speakers' turns
         self._replace_words(place, "", forward)
         place.chosen_offer = place.offers.index("") if "" in place.offers else None
-        self._is_browsing = False
+        self._end_browsing()
         self._select_place(place)
         return True
 
@@ -289,37 +302,52 @@ class Review:
         place = self.place
         if not place or number >= len(place.offers):
             return
-        offer = place.offers[number]
-        if place.kind == WORDS:
-            self._replace_words(place, offer)
-        elif place.words(self._buffer.map):
-            edited = answers.with_mark_or_speaker(self._buffer, place, offer)
-            self._talk.edit(self._buffer.transcript, edited, place.gesture)
-            self._note_undo_step(place)
+        self._put_in(place, place.offers[number])
         place.chosen_offer = number
-        self._is_browsing = False
+        self._end_browsing()
         if place.kind == WORDS or not place.is_typed_in:
             self._select_place(place, reveal=True)
         self.changed.emit()
 
+    def _put_in(self, place: ReviewPlace, answer: str) -> None:
+        if place.kind == WORDS:
+            self._replace_words(place, answer)
+        elif place.words(self._buffer.map):
+            edited = answers.with_mark_or_speaker(self._buffer, place, answer)
+            self._talk.edit(self._buffer.transcript, edited, place.gesture)
+            self._note_undo_step(place)
+
     def _browse_offers(self, place: ReviewPlace, step: int) -> None:
-        if not self._is_browsing:  # browsing is an undo step of its own, which Escape takes back
+        answer_before = self._answer_before_browsing
+        if answer_before is None:  # browsing is an undo step of its own, which can be retracted
+            answer_before = self._present_answer(place, place.words(self._buffer.map))
             place.begin_undo_step()
             self._typist.use_gesture(place.gesture)
         number = 0 if place.chosen_offer is None else place.chosen_offer + step
         self.take_offer(number % len(place.offers))
-        self._is_browsing = True
+        self._answer_before_browsing = answer_before
+        self._talk.history.is_tentative = self._talk.history.continues(place.gesture)
 
-    def _take_back_browsed_offer(self) -> None:
+    def _end_browsing(self) -> None:
+        """Let the offer that is in the text stay."""
+        self._answer_before_browsing = None
+        self._talk.history.is_tentative = False
+
+    def drop_browsed_offer(self) -> None:
+        """Put back what stood at the open place, if an offer there was only looked at."""
         place = self.place
-        if not (place and self._is_browsing):
+        answer_before = self._answer_before_browsing
+        if not place or answer_before is None:
             return
-        if self._talk.history.continues(place.gesture):
-            self._buffer.select(place.stop, reveal=False)
-            self.place = None
+        is_last_step = self._talk.history.continues(place.gesture)
+        if self._present_answer(place, place.words(self._buffer.map)) != answer_before:
+            self._put_in(place, answer_before)  # so that all places keep their words
+        self._end_browsing()
+        if is_last_step:  # else another edit came in between
             self._talk.retract()
-        elif place.chosen_offer:  # another edit came in between
-            self.take_offer(0)
+        is_offered = answer_before in place.offers
+        place.chosen_offer = place.offers.index(answer_before) if is_offered else None
+        self._select_place(place)
 
     # Changing the text
 
@@ -333,7 +361,7 @@ class Review:
             if was_typed_in and place is self.place:
                 place.is_typed_in = True
                 place.chosen_offer = None
-        self._is_browsing = False
+        self._end_browsing()
         self._typist.type(start, stop, text, selection)
         if self.place:
             self._note_undo_step(self.place)
@@ -367,7 +395,7 @@ class Review:
         self._route.visit(place)
         self.place = place
         self.is_active = True
-        self._is_browsing = False
+        self._end_browsing()
         place.begin_undo_step()
         self._typist.use_gesture(place.gesture)
         span = place.words(self._buffer.map)
@@ -401,6 +429,7 @@ class Review:
         place = self.place
         words_before_gap = self._words_before_gap
         self._words_before_gap = None
+        self._end_browsing()
         if not place:
             self._typist.use_gesture(None)
             return
@@ -410,12 +439,7 @@ class Review:
         new_text = self._buffer.text_between(place.start, place.stop)
         are_words_changed = place.kind == WORDS and new_text != old_text
         if settles or are_words_changed or (place.kind != WORDS and place.is_typed_in):
-            if spelling := answers.term_answer(self._buffer, place):
-                self._unreported_terms.append(spelling)
-            self._settle(place, place.gesture)
-            if words_before_gap and settles:
-                self._settle(words_before_gap, place.gesture)
-            self._note_undo_step(place)
+            self._take_answer(place, words_before_gap if settles else None)
         self.place = None
         self._typist.use_gesture(None)
         if are_words_changed and not place.sound:
@@ -429,6 +453,32 @@ class Review:
             if caret > doubled.start:
                 caret = max(caret - len(doubled), doubled.start)
             self.type(doubled.start, doubled.stop, "", (caret, caret))
+
+    def _take_answer(self, place: ReviewPlace, words_before_gap: ReviewPlace | None) -> None:
+        """Settle a place as it reads, and count that as one of the review's answers."""
+        term_answer = answers.term_answer(self._buffer, place)
+        self._settle(place, place.gesture)
+        if words_before_gap:
+            self._settle(words_before_gap, place.gesture)
+        if term_answer:
+            self._answer_term(place, term_answer)
+        if self._talk.history.continues(place.gesture):  # else it was settled already
+            transcript = self._buffer.transcript
+            counted = replace(transcript, answer_count=transcript.answer_count + 1)
+            self._talk.edit(transcript, counted, place.gesture, self._talk.history.undo_name)
+        self._note_undo_step(place)
+
+    def _answer_term(self, place: ReviewPlace, answer: TermAnswer) -> None:
+        self._unreported_terms.append(answer)
+        before = self._buffer.transcript
+        after = answers.with_term_everywhere(before, place, answer)
+        term = quoted(answer.spelling)
+        name = f"Writing {term} Everywhere" if answer.is_correction else f"Confirming {term}"
+        self._talk.edit(before, after, place.gesture, name)
+        changed_count = count_unseen(after) - count_unseen(before)
+        if changed_count > 0:
+            places = format_count(changed_count, "more place")
+            self._talk.change_announced.emit(f"{term} was written in {places}")
 
     def _settle(self, place: ReviewPlace, gesture: str) -> None:
         settled = answers.with_place_settled(self._buffer, place)

@@ -16,7 +16,7 @@ RoutePoint = ReviewItem
 _BEFORE_ALL_KINDS = -1
 _BEFORE_ALL_ENDS = 0
 _AFTER_ALL_ENDS = 1 << 30
-START_OF_TALK = RoutePoint(0, _BEFORE_ALL_KINDS, _BEFORE_ALL_ENDS)
+_START_OF_TALK = RoutePoint(0, _BEFORE_ALL_KINDS, _BEFORE_ALL_ENDS)
 
 _REMEMBERED_PLACES = 40
 
@@ -30,10 +30,12 @@ class Route:
         self.visited: list[ReviewPlace] = []  # the latest is last
         self._asked_spellings: set[str] = set()  # of the terms that have come up
 
-    def next_term(self, new_round: bool = False) -> ReviewPlace | None:
-        """Return a term that has not come up yet. A new round brings back the unanswered ones."""
-        if new_round:
-            self._asked_spellings.clear()
+    def begin_round(self) -> None:
+        """Let the terms that were skipped come up again."""
+        self._asked_spellings.clear()
+
+    def next_term(self) -> ReviewPlace | None:
+        """Return a term that has not come up in this round."""
         for term in self._doubts.terms:
             if self._asked_spellings.isdisjoint(term.spellings):
                 self._asked_spellings.update(term.spellings)
@@ -56,7 +58,7 @@ class Route:
         """Return the caret's point. Once the review is under way, the gap that it is in is past."""
         buffer = self._buffer
         if not buffer.transcript.words:
-            return START_OF_TALK
+            return _START_OF_TALK
         index = buffer.selected_words.start
         word = buffer.map.extent_of(index)
         if is_under_way and buffer.start >= word.letters_end:

@@ -1,4 +1,8 @@
-"""After a correction: offering it for the places that sound like it, and for other talks."""
+"""After a correction: offering it for the places that sound like it, and for other talks.
+
+A replacement can be remembered as a rule of the glossary, unless it replaces everyday language.
+That is replaced only where the user has seen it, and only the new spelling is remembered.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,8 +11,10 @@ from typing import NamedTuple
 from core.base.errors import InputError
 from core.course.record import Course
 from core.review.sound_alikes import find_sound_alikes, with_alternative
+from core.session.changes.kinds import ProposedReplacement
 from core.session.course_edits import CourseEdits
 from core.session.events import Event
+from core.session.playback import Playback
 from core.session.talk import Correction, Talk
 from core.transcript import glossary
 from core.transcript.editing import word_edits
@@ -20,16 +26,18 @@ from core.transcript.editing.replacing import (
 )
 from core.transcript.model import Transcript
 from core.transcript.prose import format_count
+from core.transcript.step_names import name_replacing, quoted
 
 _MAX_WORDS = 4  # a longer correction is no term
 _SURROUNDING_PUNCTUATION = '"“”()[] .,'
+_Actions = dict[str, Callable[[], None]]  # each button's title, and what it does
 
 
 class Offer(NamedTuple):
     """A question to the user, with a button for each answer."""
 
     question: str
-    answers: dict[str, Callable[[], None]]  # each button's title, and what it does
+    answers: _Actions
 
 
 def _unsettled_occurrences(transcript: Transcript, phrase: str) -> list[range]:
@@ -44,17 +52,23 @@ def _with_term_replaced(old: str, new: str, transcript: Transcript) -> Transcrip
     return edited
 
 
+def _set_course_line(line: str, is_wanted: bool, course: Course) -> Course:
+    return course.with_term(line, is_wanted)
+
+
 class TermOffers:
     """Makes an offer for one correction at a time.
 
     The talk keeps the unanswered corrections, also while it is not shown.
     """
 
-    def __init__(self, talk: Talk, course_edits: CourseEdits) -> None:
+    def __init__(self, talk: Talk, course_edits: CourseEdits, playback: Playback) -> None:
         self._talk = talk
         self._notes = talk.document.checking
         self._course_edits = course_edits
+        self._playback = playback
         self.changed = Event[()]()
+        self.uses_wanted = Event[ProposedReplacement]()
         self.places_added = Event[range]()  # to the review; with the words of the first
         self.offer: Offer | None = None
         self._offer_inputs: tuple[Correction | None, bool] = (None, False)
@@ -96,7 +110,7 @@ class TermOffers:
         question, actions = self._question_and_actions(correction.old, correction.new)
         if not actions:
             return None
-        answers: dict[str, Callable[[], None]] = {
+        answers: _Actions = {
             title: partial(self._answer, correction, action) for title, action in actions.items()
         }
         answers["Dismiss"] = partial(self._answer, correction, None)
@@ -109,11 +123,9 @@ class TermOffers:
                 action()
         self.refresh()
 
-    def _question_and_actions(
-        self, old: str, new: str
-    ) -> tuple[str, dict[str, Callable[[], None]]]:
+    def _question_and_actions(self, old: str, new: str) -> tuple[str, _Actions]:
         transcript = self._talk.transcript
-        actions: dict[str, Callable[[], None]] = {}
+        actions: _Actions = {}
         changes_only_case = old.lower() == new.lower()
         alike_count = 0 if changes_only_case else len(find_sound_alikes(transcript, old, new))
         alike_notice = f"{format_count(alike_count, 'other place')} may be “{new}” too"
@@ -124,47 +136,80 @@ class TermOffers:
             return alike_notice, actions
 
         same_count = len(_unsettled_occurrences(transcript, old))
+        if is_everyday(old, transcript.language):
+            question, more_actions = self._offer_for_everyday_words(old, new, same_count)
+        else:
+            question, more_actions = self._offer_for_rare_words(old, new, same_count)
+        if not more_actions:
+            return alike_notice, actions
+        return f"{question} {alike_notice}." if alike_count else question, actions | more_actions
+
+    def _offer_for_everyday_words(
+        self, old: str, new: str, same_count: int
+    ) -> tuple[str, _Actions]:
+        actions: _Actions = {}
+        question = f"Remember “{new}” as a term, for future talks?"
+        if same_count or self._talk.course:
+            actions["Show Its Uses…"] = partial(self._show_uses, old, new)
+            question = f"“{old}” is everyday language. Should it be “{new}” in other places too?"
+        if not is_everyday(new, self._talk.transcript.language):
+            actions["Remember the Term"] = partial(self._remember_term, new)
+        return question, actions
+
+    def _offer_for_rare_words(self, old: str, new: str, same_count: int) -> tuple[str, _Actions]:
+        actions: _Actions = {}
         scope = "in the rest of the course" if self._talk.course else "in future talks"
         if same_count:
             actions["Only in This Talk"] = partial(self._replace_in_talk, old, new)
             scope = f"in {format_count(same_count, 'more place')}, and {scope}"
-        question = f"Write “{new}” for “{old}” {scope}?"
         title = "Replace and Remember" if same_count or self._talk.course else "Remember"
-        if alike_count:
-            question += f" {alike_notice}."
-        if is_everyday(old, transcript.language):
-            question += f" Careful: “{old}” is everyday language, and would be changed everywhere"
-            title += " Anyway"
         actions[title] = partial(self._replace_and_remember, old, new)
-        return question, actions
+        return f"Write “{new}” for “{old}” {scope}?", actions
 
     def _review_sound_alikes(self, old: str, new: str) -> None:
         transcript = self._talk.transcript
         if spans := find_sound_alikes(transcript, old, new):
-            self._talk.edit(transcript, with_alternative(transcript, spans, new))
+            self._talk.edit(
+                transcript, with_alternative(transcript, spans, new), name="Marking Places"
+            )
             self.places_added.emit(spans[0])
+
+    def _show_uses(self, old: str, new: str) -> None:
+        replace_all = partial(_with_term_replaced, old, new)
+        self.uses_wanted.emit(
+            ProposedReplacement(self._talk, old, replace_all, self._course_edits, self._playback)
+        )
 
     def _replace_in_talk(self, old: str, new: str) -> None:
         transcript = self._talk.transcript
-        self._talk.edit(transcript, _with_term_replaced(old, new, transcript))
+        replaced = _with_term_replaced(old, new, transcript)
+        if replaced != transcript:
+            self._talk.change(transcript, replaced, name_replacing(old))
+            self._talk.announce_changes(f"“{old}” was replaced")
 
     def _replace_and_remember(self, old: str, new: str) -> None:
         """Replace the term, and add a rule to the course's or the user's glossary until an undo."""
         rule = f"{old} {glossary.ARROW} {new}"
-
-        def set_course_rule(is_wanted: bool, course: Course) -> Course:
-            return course.with_term(rule, is_wanted)
-
-        def set_personal_rule(is_wanted: bool) -> None:
-            try:
-                glossary.set_user_glossary_rule(rule, is_wanted)
-            except InputError as error:
-                self._talk.problem.emit(str(error))
-
         if self._talk.course:
-            replace_term = partial(_with_term_replaced, old, new)
-            self._course_edits.apply(self._talk, replace_term, set_course_rule)
+            replace_all = partial(_with_term_replaced, old, new)
+            set_rule = partial(_set_course_line, rule)
+            self._course_edits.apply(self._talk, replace_all, name_replacing(old), set_rule)
         else:
             self._replace_in_talk(old, new)
-            set_personal_rule(True)
-            self._talk.follow_step(set_personal_rule)
+            self._set_glossary_line(rule, is_wanted=True)
+            self._talk.follow_step(partial(self._set_glossary_line, rule))
+
+    def _remember_term(self, term: str) -> None:
+        """Add a term to the course's or the user's glossary, as a step that changes no words."""
+        self._talk.document.add_empty_step(f"Remembering {quoted(term)}")
+        self._set_glossary_line(term, is_wanted=True)
+        self._talk.follow_step(partial(self._set_glossary_line, term))
+
+    def _set_glossary_line(self, line: str, is_wanted: bool) -> None:
+        if course := self._talk.course:
+            course.update(partial(_set_course_line, line, is_wanted))
+            return
+        try:
+            glossary.set_user_glossary_rule(line, is_wanted)
+        except InputError as error:
+            self._talk.problem.emit(str(error))

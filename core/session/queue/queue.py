@@ -45,11 +45,9 @@ class Queue:
         self._worker = Worker(loop)
         self._attempts = Attempts(talks.lanes, messages)
         model_wait = ModelWait(downloads, self._attempts)
-        self._transcriber = Transcriber(
-            self._worker, self._attempts, model_wait, downloads, messages
-        )
+        self._transcriber = Transcriber(self._worker, self._attempts, model_wait, downloads)
         self._importer = Importer(self._attempts, self._transcriber, messages)
-        self.term_search = TermSearch(talks, self._worker, messages)
+        self.term_search = TermSearch(talks, self._worker)
         # What comes before a talk's start runs on one thread, so that the talks keep their order.
         self.preparation = Background(loop.call_soon)
 

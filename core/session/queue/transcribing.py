@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from rapidfuzz.distance import Levenshtein
-
 from audio.store.model_specs import SPEAKER_MODEL
 from core.asr import journal, model_manager
 from core.asr.advice import explain_why_best
@@ -16,14 +14,13 @@ from core.asr.partial_results import IncrementalPunctuator, Revision, merge_retr
 from core.asr.planner import as_draft_only
 from core.pipeline import steps
 from core.session.downloads import Downloads
-from core.session.events import Event, Messages
+from core.session.events import Event
 from core.session.queue.attempts import Attempts
 from core.session.queue.jobs import build_punctuator
 from core.session.queue.model_wait import ModelWait
 from core.session.queue.worker import Worker
 from core.session.talk import State, Talk
 from core.transcript.model import Transcript
-from core.transcript.prose import format_count
 
 
 @dataclass
@@ -47,7 +44,6 @@ class Transcriber:
         attempts: Attempts,
         model_wait: ModelWait,
         downloads: Downloads,
-        messages: Messages,
     ) -> None:
         self.finished = Event[Talk, Path | None]()  # with the job's journal
         self.best_advised = Event[Talk, str]()  # with the reason
@@ -55,7 +51,6 @@ class Transcriber:
         self._attempts = attempts
         self._model_wait = model_wait
         self._downloads = downloads
-        self._messages = messages
         attempts.cancelled.connect(lambda talk: worker.cancel(talk.number))
 
     def submit(
@@ -161,17 +156,9 @@ class Transcriber:
     def _merge_better_words(self, talk: Talk, better: Transcript) -> None:
         """Put a new transcription into a finished talk, as one step that keeps its corrections."""
         before = talk.transcript
-        after = merge_retranscription(before, better)
-        changed_words = Levenshtein.distance(
-            [word.text.lower() for word in before.words],
-            [word.text.lower() for word in after.words],
-        )
-        talk.edit(before, after)
+        talk.change(before, merge_retranscription(before, better), "Transcribing Again")
         talk.recognition.set_state(State.READY)
-        self._messages.done.emit(
-            f"“{talk.title}” was transcribed again: {format_count(changed_words, 'word')} changed, "
-            "and your corrections stay"
-        )
+        talk.announce_changes(f"“{talk.title}” was transcribed again, and your corrections stay")
 
 
 def _blank_transcript(job: Job, progress: JobProgress) -> Transcript:

@@ -94,7 +94,7 @@ class TalkDocument:
 
     def snapshot(self) -> Transcript:
         """Return the transcript as it is saved: with the title, the slides and the checking."""
-        transcript = self.checking.stored_in(self.transcript, self.revision_count)
+        transcript = self.checking.stored_in(self.history.lasting, self.revision_count)
         return replace(transcript, title=self.title if self.is_named else "", decks=self.decks)
 
     # Words from a file or from the recogniser

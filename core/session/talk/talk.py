@@ -8,7 +8,7 @@ from core.asr.partial_results import Revision
 from core.base.intervals import Intervals
 from core.course.record import Lecture
 from core.review.doubts import ReviewThresholds
-from core.review.unseen import note_changes
+from core.review.unseen import describe_unseen, note_changes
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop
@@ -178,6 +178,10 @@ class Talk:
     def change(self, basis: Transcript, edited: Transcript, name: str) -> bool:
         """Make an edit that the user did not type. Each changed place is noted until it is seen."""
         return self.edit(basis, note_changes(basis, edited), name=name)
+
+    def announce_changes(self, cause: str) -> None:
+        """Tell the user what has happened, and how many changes they now have to see."""
+        self.change_announced.emit(f"{cause}: {describe_unseen(self.transcript)}")
 
     def step(self, back: bool) -> int:
         """Undo or redo, and return which step of the history that was."""

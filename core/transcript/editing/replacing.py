@@ -9,6 +9,7 @@ from core.transcript import prose
 from core.transcript.editing import word_edits
 from core.transcript.editing.passage import Passage, lay_out_passage
 from core.transcript.editing.rewriting import rewrite
+from core.transcript.everyday_terms import is_ordinary_word
 from core.transcript.languages import find_pack
 from core.transcript.model import Transcript, Word, crosses_removal_edge
 from models.text import tokens_of
@@ -93,7 +94,10 @@ def is_everyday(text: str, language: str) -> bool:
     tokens = tokens_of(text)
     if not (pack and tokens):
         return text == text.lower()
-    return _are_among_commonest(tokens, pack, _EVERYDAY_WORDS)
+    return all(
+        is_ordinary_word(token, language) or _are_among_commonest([token], pack, _EVERYDAY_WORDS)
+        for token in tokens
+    )
 
 
 def _is_common(text: str, language: str) -> bool:

@@ -118,6 +118,24 @@ def test_escape_drops_an_offer_that_was_not_confirmed(keyboard, reviewing, doubt
     assert keyboard.shown == "We see a big dog."
 
 
+@pytest.mark.parametrize("doubts", [{3: ("", "pig")}, {3: ("huge old",)}, {3: None}])
+@pytest.mark.parametrize("way_out", ["Tab", "Shift+Tab", "another talk", "an export"])
+def test_an_offer_that_was_only_looked_at_is_never_kept(desk, keyboard, reviewing, doubts, way_out):
+    talk = reviewing("We see a big dog. It runs far.", doubts | {6: ("rains",)})
+    before = talk.transcript
+    keyboard.press("Down")
+    assert talk.transcript.words != before.words == talk.document.snapshot().words
+    if way_out == "another talk":
+        desk.session.talks.select(None)
+    elif way_out == "an export":
+        desk.session.commit()
+    else:
+        keyboard.press(way_out)
+    assert (talk.transcript, talk.history.can_undo) == (before, False)
+    if way_out == "Tab":
+        assert keyboard.selected == "runs"
+
+
 def test_escape_keeps_what_was_typed_before_an_offer(keyboard, reviewing):
     reviewing("We see a big dog.", {3: ("pig",)})
     keyboard.type("red")

@@ -4,9 +4,11 @@ import pytest
 
 from core.review.doubts import THOROUGHNESS, WORDS, compute_thresholds
 from core.review.places import find_review_stops, list_alternatives
-from core.review.terms import find_spans_to_redecode, merge_redecoded_terms
+from core.review.terms import TermAnswer, find_spans_to_redecode, merge_redecoded_terms
+from core.review.unseen import count_unseen
 from core.transcript.document import to_document
 from core.transcript.model import Word
+from core.transcript.prose import as_prose
 from tests.helpers import SAMPLE, spoken
 
 TEXT = (
@@ -79,6 +81,46 @@ def test_each_term_is_one_question_whose_answer_goes_to_its_places_in_one_step(
     assert keyboard.shown == before
 
 
+def test_confirming_a_term_changes_no_other_place(desk, keyboard, talk):
+    before = keyboard.shown
+    keyboard.press("Tab", "Return", "Return", "Return")
+    assert keyboard.shown == before
+    assert desk.editor.prompt.offers == ("Verilog", "Veralog")
+
+
+def test_a_terms_answer_leaves_its_other_places_to_be_seen(desk, keyboard, talk):
+    announced = []
+    talk.change_announced.connect(announced.append)
+    keyboard.press("Tab", "Down", "Return")
+    assert announced == ["“Verilog” was written in 1 more place"]
+    assert count_unseen(talk.transcript) == 1
+    assert talk.history.undo_name == "Writing “Verilog” Everywhere"
+
+
+def test_skipped_terms_come_again_after_the_last_place(desk, keyboard, talk):
+    visited = []
+    for _ in range(6):
+        keyboard.press("Tab")
+        visited.append(keyboard.selected)
+    assert visited == ["Veralog", "food", "cat", "Veralog", "food", ""]
+
+
+def test_a_new_hearing_only_offers_a_confirmed_term_and_swallows_no_neighbour():
+    talk = heard("All, including a pie torch now.", dict.fromkeys(range(6), 0.6))
+    words = talk.words
+    again = [
+        Word("including", words[1].start, words[2].end, 0.9),
+        Word("PyTorch", words[3].start, words[5].end, 0.9),
+        Word("now", words[5].end, words[5].end, 0.9),
+    ]
+    for is_correction, expected in ((False, "pie torch"), (True, "PyTorch")):
+        answers = [TermAnswer(term, is_correction) for term in ("including", "PyTorch")]
+        mended, count = merge_redecoded_terms(talk, again, answers)
+        assert as_prose(mended).startswith(f"All, including a {expected} now.")
+        assert count == 1
+        assert mended.words[3].alternatives == ("pie torch" if is_correction else "PyTorch",)
+
+
 def test_space_plays_one_example_after_another(desk, keyboard, talk):
     keyboard.press("Tab")
     played = set()
@@ -94,7 +136,7 @@ def test_an_answer_that_sounds_quite_different_stays_in_its_place(desk, keyboard
     keyboard.type("bus")
     keyboard.press("Return")
     assert (keyboard.shown.count("food"), keyboard.shown.count("Veralog")) == (4, 1)
-    keyboard.press("Return", "Return", "Return", "Tab")
+    keyboard.press("Return", "Return", "Return")
     assert desk.editor.review.place.examples  # what was left open comes up again
 
 
@@ -105,7 +147,7 @@ def test_a_new_hearing_brings_in_only_terms_and_only_where_nothing_is_settled():
     talk = replace(talk, words=tuple(words))
     again = [Word("PyTorch", words[at].start, words[at + 1].end, 0.9) for at in (1, 4, 7)]
     mended, count = merge_redecoded_terms(
-        talk, [Word("Fuse", 0, 0.35, 0.9), *again], ["PyTorch"], held={8}
+        talk, [Word("Fuse", 0, 0.35, 0.9), *again], [TermAnswer("PyTorch", True)], held={8}
     )
     assert (count, " ".join(w.text for w in mended.words[:9])) == (
         1,
