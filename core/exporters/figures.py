@@ -2,32 +2,21 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 
-import av
 from PIL import Image
 
-from audio.errors import AudioError
 from core.exporters.notes import Figure
 from core.exporters.wording import wording_for
 from core.redaction.public import PublicTranscript
 from core.slides.deck import draw_pages
 from core.slides.placing import PlacedSlide, place_slides
-from core.slides.sampling import Progress, Sampler
+from core.slides.sampling import Progress
+from core.slides.stills import screen_pictures
 from core.transcript.model import Transcript
-from core.video.copying import open_recording
 
 _PICTURE_WIDTH = 960  # pixels
 _MAX_PICTURES = 400  # further slides give only their text
-
-
-def _video_frames(video: Path, times: Sequence[float]) -> Iterator[Image.Image | None]:
-    """Yield the frame at each time, and stop early if the video cannot be read."""
-    with suppress(AudioError, av.FFmpegError), open_recording(video) as container:
-        sampler = Sampler(container)
-        for seconds in times:
-            yield sampler.picture_at(seconds, _PICTURE_WIDTH)
 
 
 def _pictures_of(
@@ -42,7 +31,11 @@ def _pictures_of(
         if slide not in pdf_pages and slide.frame_time is not None
     }
     if video and frame_times:
-        yield from zip(frame_times, _video_frames(video, [*frame_times.values()]), strict=False)
+        yield from zip(
+            frame_times,
+            screen_pictures(video, [*frame_times.values()], _PICTURE_WIDTH),
+            strict=False,
+        )
 
 
 def _to_jpeg(picture: Image.Image) -> bytes:

@@ -27,6 +27,7 @@ _CHANGE_THRESHOLD = 22  # an encoder's noise stays below
 _MOTION_THRESHOLD = 9  # between two frames half a second apart, which share their noise
 _EDGE_THRESHOLD = 20
 _FLAT_THRESHOLD = 2
+_SHADE_THRESHOLD = 0  # even a plain wall is not as even as a slide's background
 
 _MAX_CURSOR_CELLS = 3  # its height and width
 _MAX_ERASED_CELLS = 2  # besides the cursor, in a slide that is still the same
@@ -41,6 +42,7 @@ _INSET_MARGIN_ROWS = 2
 _INSET_MARGIN_COLUMNS = 5
 _MAX_INSET_SHARE = 0.4  # of the picture; more is a talking head
 
+_MIN_SHADED_SHARE = 0.75  # of a cell's pixels
 _MIN_FLAT_SHARE = 0.5  # of a slide's pixels; a camera's picture has shades everywhere
 _MIN_MEDIAN_FLAT_SHARE = 0.65  # over a deck's slides
 
@@ -138,6 +140,13 @@ def _flat_share(picture: Thumbnail, inset: CellMask | None) -> float:
 def is_flat(picture: Thumbnail, inset: CellMask | None = None) -> bool:
     """Return whether the picture is mostly plain colour, as a screen's is and a camera's is not."""
     return _flat_share(picture, inset) > _MIN_FLAT_SHARE
+
+
+def shaded_cells(pictures: Sequence[Thumbnail]) -> CellMask:
+    """Return the cells that have a camera's shades, and little plain colour, in most pictures."""
+    is_shaded = np.mean([_contrast(picture) > _SHADE_THRESHOLD for picture in pictures], axis=0)
+    shares = is_shaded.reshape(_ROWS, _CELL_SIZE, _COLUMNS, _CELL_SIZE).mean(axis=(1, 3))
+    return np.asarray(shares > _MIN_SHADED_SHARE)
 
 
 def looks_like_a_slide(picture: Thumbnail, inset: CellMask) -> bool:

@@ -22,7 +22,7 @@ from core.slides.aligning import align_pages
 from core.slides.changes import keeps_most_ink, look_like_a_deck, looks_like_a_slide
 from core.slides.deck import DeckPage, draw_pages, read_pages
 from core.slides.matching import match_pages
-from core.slides.sampling import THUMBNAIL_WIDTH, Progress
+from core.slides.sampling import THUMBNAIL_WIDTH, Pane, Progress
 from core.slides.stills import Still, VideoStills, find_stills, resample_still
 from core.transcript import prose
 from core.transcript.model import Transcript
@@ -98,12 +98,12 @@ class _Placer:
         start, end = later_parts[0]
         return start + min(end - start, _EDGE_MARGIN_S) / 2
 
-    def _as_students_see(self, still: Still) -> Still:
+    def _as_students_see(self, still: Still, screen: Pane) -> Still:
         """Return the still with a thumbnail that lacks what was only added while it was unseen."""
         frame_time = self._visible_frame_time(still)
         if self._recording is None or frame_time is None or frame_time == still.thumbnail_time:
             return still
-        return resample_still(self._recording, still, frame_time)
+        return resample_still(self._recording, screen, still, frame_time)
 
     def _passage(self, span: range) -> str:
         """Return the text of some words, without those said while the picture was hidden."""
@@ -139,7 +139,9 @@ class _Placer:
         self, video: VideoStills, pages: Sequence[DeckPage]
     ) -> list[tuple[Still, DeckPage]]:
         """Return the stills that show one of these pages of a PDF, each with its page."""
-        visible_video = video._replace(stills=list(map(self._as_students_see, video.stills)))
+        visible_video = video._replace(
+            stills=[self._as_students_see(still, video.screen) for still in video.stills]
+        )
         page_indices = match_pages(visible_video, draw_pages(pages, _MATCHED_PAGE_WIDTH))
         return [
             (still, pages[page_index])

@@ -1,7 +1,8 @@
 """Decoding a video sparsely, into small grey thumbnails. Times are on the recording's clock."""
 
+import math
 from collections.abc import Callable, Iterator
-from fractions import Fraction
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import av
@@ -10,6 +11,7 @@ from av.video.reformatter import VideoReformatter
 from numpy.typing import NDArray
 from PIL import Image
 
+from audio.io.seeking import packet_seconds, packets_from, seconds_of
 from core.video.for_browsers import main_video_stream
 from core.video.frames import decode_packet
 
@@ -17,7 +19,7 @@ Thumbnail = NDArray[np.uint8]  # (THUMBNAIL_HEIGHT, THUMBNAIL_WIDTH), whatever t
 Progress = Callable[[int, int], None]  # takes the work done and in all; it may raise to cancel
 THUMBNAIL_WIDTH = 192
 THUMBNAIL_HEIGHT = 108
-_DENSE_STEP_S = 0.5  # between the thumbnails of `Sampler.samples_between`
+_STEP_S = 0.5  # between the thumbnails of `Sampler.samples_after`
 _ROUNDING_S = 1e-3
 
 
@@ -28,26 +30,52 @@ class Sample(NamedTuple):
     thumbnail: Thumbnail
 
 
-class Sampler:
-    """Reads frames from the video stream of an open PyAV container."""
+class Pane(NamedTuple):
+    """A part of the frame. Its edges are shares of the frame's width and height."""
 
-    def __init__(self, container: Any) -> None:
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    def in_pixels(self, width: int, height: int) -> tuple[int, int, int, int]:
+        """Return its edges in a frame of that size."""
+        return (
+            round(self.left * width),
+            round(self.top * height),
+            round(self.right * width),
+            round(self.bottom * height),
+        )
+
+
+WHOLE_FRAME = Pane(0.0, 0.0, 1.0, 1.0)
+
+
+class Sampler:
+    """Reads frames from the video stream of an open PyAV container. Thumbnails show `pane`."""
+
+    def __init__(self, container: Any, pane: Pane = WHOLE_FRAME) -> None:
         self._container = container
         self._stream = main_video_stream(container)
-        self._start_time = (container.start_time or 0) / av.time_base
+        self._pane = pane
         self.duration: float = (container.duration or 0) / av.time_base
         self._scaler = VideoReformatter()
         self._decoder = self._stream.codec_context
         self._decoder.thread_type = "AUTO"
+        self._fleeting_times: set[float] = set()  # of the frames that soon give way to another
 
-    def _to_seconds(self, timestamp: int | None) -> float:
-        return float((timestamp or 0) * self._stream.time_base) - self._start_time
+    def _seconds_of(self, frame: Any) -> float:
+        return seconds_of(self._stream, frame.pts or 0)
 
-    def _to_sample(self, frame: Any) -> Sample:
-        small_frame = self._scaler.reformat(
-            frame, THUMBNAIL_WIDTH, THUMBNAIL_HEIGHT, "gray", interpolation="AREA"
-        )
-        return Sample(self._to_seconds(frame.pts), np.array(small_frame.to_ndarray(), np.uint8))
+    def _to_thumbnail(self, frame: Any) -> Thumbnail:
+        pane = self._pane
+        width = math.ceil(THUMBNAIL_WIDTH / (pane.right - pane.left))
+        height = math.ceil(THUMBNAIL_HEIGHT / (pane.bottom - pane.top))
+        small_frame = self._scaler.reformat(frame, width, height, "gray", interpolation="AREA")
+        left = int(pane.left * width)
+        top = int(pane.top * height)
+        pixels = small_frame.to_ndarray()[top:, left:]
+        return np.array(pixels[:THUMBNAIL_HEIGHT, :THUMBNAIL_WIDTH], np.uint8)
 
     def key_frames(self, min_gap_s: float, progress: Progress) -> Iterator[Sample]:
         """Yield key frames at least so far apart, and decode no other frame.
@@ -55,11 +83,17 @@ class Sampler:
         It does not seek, so it must be called first. It also corrects a `duration` that is short.
         """
         next_due = -np.inf
-        for packet in self._container.demux(self._stream):
+        frame_times = []
+        # Where no length is stated, the sound tells for how long the last frame stays.
+        streams = [self._stream, *([] if self.duration else self._container.streams.audio)]
+        for packet in self._container.demux(streams):
             if not packet.size:
                 continue
-            seconds = self._to_seconds(packet.dts if packet.pts is None else packet.pts)
+            seconds = packet_seconds(packet)
             self.duration = max(self.duration, seconds)
+            if packet.stream.type != "video":
+                continue
+            frame_times.append(seconds)
             if packet.is_keyframe and seconds >= next_due:
                 next_due = seconds + min_gap_s
                 progress(round(seconds), round(self.duration))
@@ -67,37 +101,48 @@ class Sampler:
                 frames = [*decode_packet(self._stream, packet), *decode_packet(self._stream, None)]
                 self._decoder.flush_buffers()
                 if frames:
-                    yield self._to_sample(frames[0])._replace(seconds=seconds)
+                    yield Sample(seconds, self._to_thumbnail(frames[0]))
+        self._fleeting_times = {
+            time for time, following in pairwise(sorted(frame_times)) if following - time < _STEP_S
+        }
 
-    def _decode_from(self, seconds: float) -> Iterator[Any]:
-        """Yield the frames from the last key frame at or before that time."""
-        timestamp = Fraction(max(seconds, 0.0) + self._start_time) / self._stream.time_base
-        self._container.seek(round(timestamp), stream=self._stream)
-        for packet in self._container.demux(self._stream):
+    def _decode_from(self, seconds: float, may_skip: bool = False) -> Iterator[Any]:
+        """Yield the frames from the last key frame at or before that time.
+
+        With `may_skip`, those are left out that hardly show, and that no other frame is built on.
+        """
+        for packet in packets_from(self._stream, seconds):
+            is_skippable = may_skip and packet_seconds(packet) in self._fleeting_times
+            self._decoder.skip_frame = "NONREF" if is_skippable else "DEFAULT"
             yield from decode_packet(self._stream, packet)
 
-    def samples_between(self, start: float, end: float) -> Iterator[Sample]:
-        """Yield two samples a second after `start`, or fewer where the video has fewer frames."""
-        self._decoder.skip_frame = "NONREF"
-        next_due = start + _DENSE_STEP_S
-        skipped_frame = None
-        for frame in self._decode_from(start):
-            seconds = self._to_seconds(frame.pts)
-            # A screen recorder may have held the skipped frame for long.
-            if skipped_frame is not None and seconds > next_due + _DENSE_STEP_S:
-                yield self._to_sample(skipped_frame)
+    def samples_after(self, key_frame: Sample, end: float) -> Iterator[Sample]:
+        """Yield about two samples a second, up to `end`.
+
+        A screen recorder writes no frame while nothing moves. The frame that it holds is sampled
+        again and again, so that such a video gives the same samples as any other.
+        """
+        latest = key_frame
+        passed_frame = None  # it came too soon after the latest sample
+        for frame in chain(self._decode_from(key_frame.seconds, may_skip=True), [None]):
+            seconds = end if frame is None else min(self._seconds_of(frame), end)
+            while latest.seconds + 2 * _STEP_S <= seconds:
+                held = self._to_thumbnail(passed_frame) if passed_frame else latest.thumbnail
+                latest = Sample(latest.seconds + _STEP_S, held)
+                passed_frame = None
+                yield latest
             if seconds >= end:
                 return
-            skipped_frame = frame if start < seconds < next_due else None
-            if seconds >= next_due:
-                next_due = seconds + _DENSE_STEP_S
-                yield self._to_sample(frame)
+            passed_frame = frame if latest.seconds < seconds < latest.seconds + _STEP_S else None
+            if seconds >= latest.seconds + _STEP_S:
+                latest = Sample(seconds, self._to_thumbnail(frame))
+                yield latest
 
     def _frame_at(self, seconds: float) -> Any:
         """Return the frame that shows at that time, and never a later one, or else None."""
         showing = None
         for frame in self._decode_from(seconds):
-            if self._to_seconds(frame.pts) > seconds + _ROUNDING_S:
+            if self._seconds_of(frame) > seconds + _ROUNDING_S:
                 break
             showing = frame
         return showing
@@ -105,15 +150,18 @@ class Sampler:
     def thumbnail_at(self, seconds: float) -> Thumbnail | None:
         """Return the thumbnail of the frame that shows at that time."""
         frame = self._frame_at(seconds)
-        return None if frame is None else self._to_sample(frame).thumbnail
+        return None if frame is None else self._to_thumbnail(frame)
 
-    def picture_at(self, seconds: float, max_width: int) -> Image.Image | None:
-        """Return the frame that shows at that time, upright and with square pixels."""
+    def picture_at(
+        self, seconds: float, max_width: int, choose_pane: Callable[[Thumbnail], Pane]
+    ) -> Image.Image | None:
+        """Return a pane of the frame that shows at that time, upright and with square pixels."""
         frame = self._frame_at(seconds)
         if frame is None:
             return None
+        pane = choose_pane(self._to_thumbnail(frame))
         display_width = frame.width * (self._stream.sample_aspect_ratio or 1)
-        width = min(max_width, round(display_width))
+        width = round(min(max_width / (pane.right - pane.left), display_width))
         height = max(round(width * frame.height / display_width), 1)
         picture: Image.Image = frame.to_image(width=width, height=height, interpolation="AREA")
-        return picture.rotate(frame.rotation, expand=True)
+        return picture.crop(pane.in_pixels(width, height)).rotate(frame.rotation, expand=True)

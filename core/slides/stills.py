@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import av
 import numpy as np
+from PIL import Image
 
 from audio.errors import AudioError
 from core.base import folders
@@ -25,15 +26,18 @@ from core.slides.changes import CellMask, find_inset, is_flat, is_new_slide
 from core.slides.sampling import (
     THUMBNAIL_HEIGHT,
     THUMBNAIL_WIDTH,
+    WHOLE_FRAME,
+    Pane,
     Progress,
     Sample,
     Sampler,
     Thumbnail,
 )
+from core.slides.screen import find_screen, has_pane
 from core.video.copying import open_recording
 from core.video.for_browsers import main_video_stream
 
-_CACHE_VERSION = 1  # raise it when the search changes
+_CACHE_VERSION = 3  # raise it when the search changes
 _MAX_CACHED_VIDEOS = 200
 _MIN_KEY_FRAME_GAP_S = 5.0
 _MAX_KEY_FRAMES = 3000
@@ -55,10 +59,11 @@ class Still(NamedTuple):
 
 
 class VideoStills(NamedTuple):
-    """A video's stills in order, and where the speaker's camera picture is set into it."""
+    """A video's stills in order, and where the speaker's camera picture is set into them."""
 
     stills: Sequence[Still] = ()
     inset: CellMask = find_inset([])
+    screen: Pane = WHOLE_FRAME  # the part of the frame that the thumbnails show
 
 
 def _probe_inset(sampler: Sampler, key_frames: Sequence[Sample]) -> CellMask:
@@ -68,7 +73,8 @@ def _probe_inset(sampler: Sampler, key_frames: Sequence[Sample]) -> CellMask:
     seconds_per_probe = math.ceil(_INSET_PROBES / len(probes))  # a short video has few key frames
     frame_pairs: list[tuple[Thumbnail, Thumbnail]] = []
     for probe in probes:
-        following = sampler.samples_between(probe.seconds, probe.seconds + seconds_per_probe)
+        end = min(probe.seconds + seconds_per_probe, sampler.duration)
+        following = sampler.samples_after(probe, end)
         frame_pairs += pairwise(sample.thumbnail for sample in (probe, *following))
     return find_inset(frame_pairs)
 
@@ -89,7 +95,7 @@ def _sample_around_changes(
                 continue  # from one camera's picture to another
         previous = key_frame
         last_rest_time = key_frame.seconds
-        for sample in sampler.samples_between(key_frame.seconds, end):
+        for sample in sampler.samples_after(key_frame, end):
             progress(round(sample.seconds), round(sampler.duration))
             yield sample
             if not is_new_slide(previous.thumbnail, sample.thumbnail, inset):
@@ -137,7 +143,9 @@ def _merge_flips(stills: Sequence[Still], inset: CellMask) -> list[Still]:
     return merged
 
 
-def _search_video(video: Path, progress: Progress) -> VideoStills:
+def _search_video(video: Path, progress: Progress, screen: Pane = WHOLE_FRAME) -> VideoStills:
+    """Search the whole frame, or begin again with the screen's pane if a camera has another."""
+
     def report_first_half(done: int, total: int) -> None:
         progress(done, 2 * total)
 
@@ -147,15 +155,19 @@ def _search_video(video: Path, progress: Progress) -> VideoStills:
     with open_recording(video) as container:
         if not main_video_stream(container):
             return VideoStills()
-        sampler = Sampler(container)
+        sampler = Sampler(container, screen)
         min_gap_s = max(_MIN_KEY_FRAME_GAP_S, sampler.duration / _MAX_KEY_FRAMES)
         key_frames = list(sampler.key_frames(min_gap_s, report_first_half))
         if not key_frames:
             return VideoStills()
         inset = _probe_inset(sampler, key_frames)
+        if screen == WHOLE_FRAME and inset.any():
+            screen = find_screen([frame.thumbnail for frame in key_frames], inset)
+            if screen != WHOLE_FRAME:
+                return _search_video(video, progress, screen)
         samples = _sample_around_changes(sampler, key_frames, inset, report_second_half)
         stills = _group_into_stills(samples, inset, sampler.duration)
-        return VideoStills(_merge_flips(stills, inset), inset)
+        return VideoStills(_merge_flips(stills, inset), inset, screen)
 
 
 def _cache_file_for(video: Path) -> Path:
@@ -170,7 +182,7 @@ def _read_cache(cache_file: Path) -> VideoStills:
     arrays = dict(np.load(io.BytesIO(cache_file.read_bytes())))
     rows = zip(arrays["times"].tolist(), arrays["thumbnails"], strict=True)
     stills = [Still._make((*times, thumbnail)) for times, thumbnail in rows]
-    return VideoStills(stills, inset=arrays["moving"])
+    return VideoStills(stills, inset=arrays["moving"], screen=Pane(*arrays["screen"].tolist()))
 
 
 def _write_cache(video_stills: VideoStills, cache_file: Path) -> None:
@@ -183,6 +195,7 @@ def _write_cache(video_stills: VideoStills, cache_file: Path) -> None:
         times=np.array([(still.start, still.end, still.thumbnail_time) for still in stills]),
         thumbnails=thumbnails.reshape(-1, THUMBNAIL_HEIGHT, THUMBNAIL_WIDTH),
         moving=video_stills.inset,
+        screen=np.array(video_stills.screen),
     )
     with suppress(InputError, OSError):
         write_atomically(cache_file, content.getvalue(), make_folder=True)
@@ -205,10 +218,25 @@ def find_stills(video: Path, progress: Progress = lambda *_: None) -> VideoStill
     return video_stills
 
 
-def resample_still(video: Path, still: Still, seconds: float) -> Still:
+def resample_still(video: Path, screen: Pane, still: Still, seconds: float) -> Still:
     """Return the still with the thumbnail of another moment, if the video can be read there."""
     with suppress(AudioError, OSError, av.FFmpegError), open_recording(video) as container:
-        thumbnail = Sampler(container).thumbnail_at(seconds)
+        thumbnail = Sampler(container, screen).thumbnail_at(seconds)
         if thumbnail is not None:
             return still._replace(thumbnail_time=seconds, thumbnail=thumbnail)
     return still
+
+
+def screen_pictures(
+    video: Path, times: Sequence[float], width: int
+) -> Iterator[Image.Image | None]:
+    """Yield the screen's picture at each time, and stop early if the video cannot be read."""
+    screen = find_stills(video).screen
+
+    def choose_pane(whole_frame: Thumbnail) -> Pane:
+        return screen if has_pane(whole_frame, screen) else WHOLE_FRAME
+
+    with suppress(AudioError, av.FFmpegError), open_recording(video) as container:
+        sampler = Sampler(container)
+        for seconds in times:
+            yield sampler.picture_at(seconds, width, choose_pane)
