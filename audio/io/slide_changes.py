@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from audio.errors import AudioError
 from audio.io.ffmpeg_reader import open_container
+from audio.io.video_tracks import main_video_stream
 
 _Thumbnails = NDArray[np.int16]  # (frames, height, width), in levels of grey
 _Cells = NDArray[np.bool_]  # (rows, columns), or (frames, rows, columns)
@@ -79,10 +80,8 @@ def _decode_thumbnails(
     thumbnails: list[NDArray[Any]] = []
     scaler = VideoReformatter()
     size = (_COLUMNS * _CELL_PIXELS, _ROWS * _CELL_PIXELS)
-    cover = av.stream.Disposition.attached_pic
     with open_container(recording, fflags="+genpts") as source:
-        videos = (video for video in source.streams.video if not video.disposition & cover)
-        stream = next((video for video in videos if video.codec_context), None)
+        stream = main_video_stream(source)
         if stream is None:
             return times, thumbnails
         stream.codec_context.thread_type = "AUTO"

@@ -8,7 +8,8 @@ which the caller adds streams one by one. Each stream has a writer of its own:
 - `video_encoding` and `audio_encoding` encode a whole stream;
 - `text_tracks` converts subtitles.
 
-`splicing` decides which frames and samples a copy may hold, given its `MediaEdits`.
+`splicing` decides which frames and samples a copy may hold, given its `MediaEdits`. `picture_size`
+and `centring` mend a picture whose size changes, and sound that is on one side.
 
 Times are on one of two clocks. The recording's clock starts at the container's start time, as the
 transcript's does. The copy's clock is that less the cuts; a `TimeMap` converts between them.

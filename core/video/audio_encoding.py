@@ -1,4 +1,4 @@
-"""Encodes audio again, where it cannot be copied, or has cuts or mutes."""
+"""Encodes audio again, where it cannot be copied, is off centre, or has cuts or mutes."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ import av
 import av.filter
 
 from core.redaction.time_map import MediaEdits
+from core.video.centring import MonoFolder, is_off_centre
 from core.video.frames import decode_packet, link_filters, pull_frames
 from core.video.splicing import SampleSplicer
 from core.video.timeline import Timeline, is_mov
@@ -72,7 +73,10 @@ class AudioEncoder:
         self, input_streams: Sequence[Any], output: Any, kind: str, edits: MediaEdits
     ) -> None:
         self._output = output
-        self._layout = "mono" if all(stream.channels == 1 for stream in input_streams) else "stereo"
+        is_mono = all(stream.channels == 1 for stream in input_streams)
+        mixed_layout = "mono" if is_mono else "stereo"
+        self._folder = MonoFolder() if any(map(is_off_centre, input_streams)) else None
+        self._layout = "mono" if self._folder else mixed_layout
         self._splicer = SampleSplicer(edits, _SAMPLE_RATE)
         self._encoded_samples = 0
 
@@ -82,7 +86,7 @@ class AudioEncoder:
         )
         self._inputs: dict[int, _MixerInput] = {}  # by the stream's index
         for pad, stream in enumerate(input_streams):
-            mixer_input = _MixerInput(stream, self._graph, self._layout)
+            mixer_input = _MixerInput(stream, self._graph, mixed_layout)
             mixer_input.gap_filler.link_to(mixer, 0, pad)
             self._inputs[stream.index] = mixer_input
         whole_seconds = f"asetnsamples=n={_SAMPLE_RATE}:p=0"
@@ -122,6 +126,8 @@ class AudioEncoder:
             samples = self._splicer.splice(mixed.to_ndarray())
             if not samples.size:
                 continue
+            if self._folder:
+                samples = self._folder.fold(samples)
             block = av.AudioFrame.from_ndarray(samples, _SAMPLE_FORMAT, self._layout)
             block.sample_rate = _SAMPLE_RATE
             block.time_base = _TIME_BASE

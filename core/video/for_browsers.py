@@ -18,13 +18,14 @@ import av
 import numpy as np
 
 from audio.errors import AudioError
+from audio.io.video_tracks import main_video_stream, main_video_track, video_streams
 from core.base.errors import InputError
 from core.redaction.time_map import MediaEdits
+from core.video.centring import is_off_centre
 from core.video.copying import (
     LOCATION_TAG,
     Progress,
     codec_name,
-    is_attached_picture,
     open_copy,
     open_recording,
 )
@@ -63,12 +64,6 @@ class BrowserFormat(NamedTuple):
     suffix: str  # of its copy, without the dot
     is_video: bool
     plays_as_it_is: bool  # a page that lies beside the recording needs no copy
-
-
-def main_video_stream(source: Any) -> Any:
-    """Return the first video stream that can be decoded and is no cover picture, or None."""
-    videos = (stream for stream in source.streams.video if not is_attached_picture(stream))
-    return next((stream for stream in videos if stream.codec_context), None)
 
 
 def select_audio_streams(source: Any, tracks: Sequence[int]) -> list[Any]:
@@ -122,6 +117,18 @@ def write_for_browsers(
             copy.write(progress)
 
 
+def other_pictures_warning(recording: Path) -> str:
+    """Tell which picture a copy has, of a recording that has several. Otherwise return ""."""
+    with suppress(AudioError), open_recording(recording) as source:
+        count = len(video_streams(source))
+        if count > 1:
+            return (
+                f"the recording has {count} video tracks, and a screen is preferred to a camera; "
+                f"only track {main_video_track(recording)} is used"
+            )
+    return ""
+
+
 def plays_everywhere(copy: Path) -> bool:
     """Tell whether a file can be read, and is H.264 and AAC in MP4."""
     with suppress(AudioError), open_recording(copy) as source:
@@ -132,7 +139,7 @@ def plays_everywhere(copy: Path) -> bool:
 
 def _may_copy(audio: Any, kind: str, quality: str) -> bool:
     is_wanted = quality == "original" or codec_name(audio) in _UNIVERSAL_CODECS
-    return is_wanted and _is_playable(audio, kind)
+    return is_wanted and _is_playable(audio, kind) and not is_off_centre(audio)
 
 
 def _decodable(streams: Sequence[Any]) -> list[Any]:
@@ -153,7 +160,7 @@ def _is_playable_container(source: Any, suffix: str) -> bool:
 
 
 def _has_private_extras(source: Any) -> bool:
-    """Tell whether the file has a second audio track, or may tell where it was recorded."""
+    """Tell whether the file has a second picture or sound, or may tell where it was recorded."""
     all_tags = [source.metadata, *(stream.metadata for stream in source.streams)]
     has_location = any(
         LOCATION_TAG.search(name) and (name != "xmp" or "GPS" in text)
@@ -161,7 +168,8 @@ def _has_private_extras(source: Any) -> bool:
         for name, text in tags.items()
     )
     has_data_track = bool(source.streams.data)  # cameras keep their route in one
-    return len(source.streams.audio) > 1 or has_data_track or has_location
+    has_second_track = len(source.streams.audio) > 1 or len(video_streams(source)) > 1
+    return has_second_track or has_data_track or has_location
 
 
 def _choose_format(
@@ -175,6 +183,7 @@ def _choose_format(
         not edits
         and _is_playable_container(source, suffix)
         and all(_is_playable(stream, suffix) for stream in streams)
+        and not any(map(is_off_centre, audio_streams))
     )
     keeps_codecs = quality == "original" and len(audio_streams) == 1
     if keeps_codecs and is_playable and suffix in ("mp3", "ogg", "oga", "opus"):

@@ -112,14 +112,14 @@ class FrameSplicer:
         }
         for pts, is_blank in is_blank_by_pts.items():
             if is_blank and self._blank_frame is None:
-                self._blank_frame = _black_frame_like(frame)
+                self._blank_frame = black_frame_like(frame)
             shown = self._blank_frame if is_blank else frame
             shown.pts = pts
             shown.time_base = self._time_base
             yield shown
 
 
-def _black_frame_like(frame: Any) -> Any:
+def black_frame_like(frame: Any) -> Any:
     """Return a new frame of the same size and format, with none of its pixels or side data."""
     black: Any
     if frame.format.is_rgb or frame.format.has_palette:

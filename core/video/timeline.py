@@ -1,6 +1,7 @@
 """Puts a stream's packets on the recording's clock, with time stamps that a muxer accepts."""
 
 from fractions import Fraction
+from types import SimpleNamespace
 from typing import Any
 
 import av
@@ -79,3 +80,27 @@ class Timeline:
         jumps_beyond_end = jump * self._time_base > _MAX_JUMP_S and dts > self._max_dts
         if jumps_back or (jumps_beyond_end and self._is_mpeg):
             self._offset += self._last_duration - jump
+
+
+class ReadingClock:
+    """Tells how far a container has been read, in `seconds` on the recording's clock."""
+
+    def __init__(self, container: Any) -> None:
+        self.seconds = 0.0
+        self._origin = start_seconds(container)
+        joinable_streams = container.streams if is_mpeg(container) else ()
+        self._timelines = {
+            stream.index: Timeline(stream)
+            for stream in joinable_streams
+            if stream.type in ("audio", "video")
+        }
+
+    def advance(self, packet: Any) -> None:
+        """Take note of the next packet, and leave it as it is."""
+        if timeline := self._timelines.get(packet.stream.index):
+            stamps = SimpleNamespace(pts=packet.pts, dts=packet.dts, duration=packet.duration)
+            timeline.retime(stamps)
+            seconds = (stamps.dts or 0) * packet.time_base
+        else:
+            seconds = (packet.dts or 0) * packet.time_base - self._origin
+        self.seconds = max(self.seconds, float(seconds))

@@ -6,6 +6,7 @@ out upright, progressive, in square pixels and in BT.709, so that every player s
 
 from collections.abc import Iterable
 from fractions import Fraction
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import av
@@ -13,7 +14,8 @@ import av.filter
 
 from core.video.burning import SubtitleBurner
 from core.video.frames import decode_packet, link_filters, pull_frames
-from core.video.splicing import FrameSchedule, FrameSplicer
+from core.video.picture_size import Size, even_size, find_sizes, fit_into
+from core.video.splicing import FrameSchedule, FrameSplicer, black_frame_like
 from core.video.timeline import Timeline, is_mov
 
 
@@ -64,7 +66,10 @@ class VideoEncoder:
         self._timeline = Timeline(input_stream)
         self._is_mov = is_mov(input_stream.container)
         self._is_program_stream = input_stream.container.format.name == "mpeg"
-        self._colour_matrix = _colour_matrix(first_frame)
+        largest_size = max(
+            {Size.of(first_frame), *find_sizes(input_stream)}, key=attrgetter("area")
+        )
+        self._colour_matrix = _colour_matrix(first_frame, largest_size)
         input_stream.codec_context.thread_type = "AUTO"
 
         frame_rate = input_stream.guessed_rate or _DEFAULT_FRAME_RATE
@@ -74,8 +79,9 @@ class VideoEncoder:
         self._last_encoded_pts = -1
         self._waiting_frame: Any = None  # until it is known which subtitles show on it
 
-        width, height = _scaled_size(input_stream, first_frame, quality)
-        self._graph = _filter_graph(first_frame, width, height)
+        self._output_size = _scaled_size(input_stream, largest_size, quality)
+        self._open_graph(Size.of(first_frame))
+        width, height = self._output_size
         self.output_stream = _add_output_stream(output, kind, quality, frame_rate, first_frame)
         is_sideways = _rotation(first_frame) % 180 != 0
         self.output_stream.width = height if is_sideways else width
@@ -92,17 +98,17 @@ class VideoEncoder:
         video_end_pts = self._last_decoded_pts + self._last_decoded_duration
         end_pts = max(video_end_pts, round(recording_end / _TIME_BASE))
         self._filter(self._splicer.flush(end_pts))
-        self._filter([None])
+        self._filter_frame(None)
         copy_end = self._time_map(float(end_pts * _TIME_BASE))
-        self._encode_waiting_frame(end_pts=round(copy_end / _TIME_BASE))
+        self._encode_waiting_frame(end_pts=round(copy_end / _TIME_BASE), is_last=True)
         self._output.mux(self.output_stream.encode(None))
 
     def _decode(self, packet: Any) -> None:
         first_frame = self._first_frame
         for frame in decode_packet(self._input_stream, packet):
             pts = self._next_pts(frame)
-            # The filter graph takes only frames like the first.
-            frame = frame.reformat(first_frame.width, first_frame.height, first_frame.format)
+            # The filter graph takes only frames in the format of the first.
+            frame = frame.reformat(format=first_frame.format)
             frame.colorspace = self._colour_matrix
             frame.color_range = first_frame.color_range
             frame.pts = pts
@@ -125,16 +131,39 @@ class VideoEncoder:
         return pts
 
     def _filter(self, frames: Iterable[Any]) -> None:
-        """Pass frames through the filter graph and on to the encoder. None ends the stream."""
+        """Pass frames through a filter graph for their size, and on to the encoder."""
         for frame in frames:
-            self._graph.push(frame)
-            for filtered in pull_frames(self._graph):
-                filtered.pts = round(filtered.pts * filtered.time_base / _TIME_BASE)
-                filtered.time_base = _TIME_BASE
-                self._encode_waiting_frame(end_pts=filtered.pts)
-                self._waiting_frame = filtered
+            if Size.of(frame) != self._input_size:
+                self._filter_frame(None)
+                self._open_graph(Size.of(frame))
+            self._filter_frame(frame)
 
-    def _encode_waiting_frame(self, end_pts: int) -> None:
+    def _open_graph(self, input_size: Size) -> None:
+        self._input_size = input_size
+        # A broadcast's pixels change their shape with its size, so that it fills the same screen.
+        has_square_pixels = (self._input_stream.sample_aspect_ratio or 1) == 1
+        box = self._output_size
+        fitted_size = fit_into(input_size, box) if has_square_pixels else box
+        self._graph = _filter_graph(
+            self._first_frame, self._colour_matrix, input_size, fitted_size, box
+        )
+
+    def _filter_frame(self, frame: Any) -> None:
+        """Push a frame into the graph, or None to drain it, and encode what comes out."""
+        self._graph.push(frame)
+        for filtered in pull_frames(self._graph):
+            filtered.pts = round(filtered.pts * filtered.time_base / _TIME_BASE)
+            filtered.time_base = _TIME_BASE
+            is_late = filtered.pts * _TIME_BASE > _MAX_SUBTITLE_DELAY_S
+            if self._burner and self._waiting_frame is None and is_late:
+                # The speech before the first frame needs something to be drawn on.
+                self._waiting_frame = black_frame_like(filtered)
+                self._waiting_frame.pts = 0
+                self._waiting_frame.time_base = _TIME_BASE
+            self._encode_waiting_frame(end_pts=filtered.pts)
+            self._waiting_frame = filtered
+
+    def _encode_waiting_frame(self, end_pts: int, is_last: bool = False) -> None:
         """Encode the frame that shows until `end_pts`, and again wherever its subtitle changes."""
         still = self._waiting_frame
         if still is None:
@@ -144,6 +173,8 @@ class VideoEncoder:
         times = [start]
         if self._burner and end - start > _MAX_SUBTITLE_DELAY_S:
             times += self._burner.change_times(start, end)
+            if is_last:  # or the track would end, and some players go black, before the sound does
+                times.append(max(end - _MAX_SUBTITLE_DELAY_S, times[-1]))
         for seconds in times:
             frame = self._burner.draw(still, seconds) if self._burner else still
             frame.pts = max(round(seconds / _TIME_BASE), self._last_encoded_pts + 1)
@@ -157,43 +188,43 @@ def _rotation(frame: Any) -> int:
     return int(round(frame.rotation) % 360)
 
 
-def _colour_matrix(frame: Any) -> int:
+def _colour_matrix(frame: Any, size: Size) -> int:
     """Return the frame's colour matrix. Where none is stated, go by the size, as players do."""
     if frame.colorspace != _UNSPECIFIED or frame.format.is_rgb:
         return int(frame.colorspace)
-    return _BT709 if min(frame.width, frame.height) >= _MIN_HD_LINES else _BT601
+    return _BT709 if min(size) >= _MIN_HD_LINES else _BT601
 
 
-def _scaled_size(stream: Any, first_frame: Any, quality: VideoQuality) -> tuple[int, int]:
+def _scaled_size(stream: Any, size: Size, quality: VideoQuality) -> Size:
     """Return the copy's width and height before rotation: even numbers of square pixels."""
-    width = round(first_frame.width * (stream.sample_aspect_ratio or 1))
-    height = first_frame.height
+    width = round(size.width * (stream.sample_aspect_ratio or 1))
+    height = size.height
     scale = 1.0
     if quality.max_short_side:
         scale = min(quality.max_short_side / min(width, height), 1)
-    return _round_down_to_even(width * scale), _round_down_to_even(height * scale)
+    return even_size(width * scale, height * scale)
 
 
-def _round_down_to_even(pixels: float) -> int:
-    return max(int(pixels) // 2 * 2, 2)
-
-
-def _filter_graph(first_frame: Any, width: int, height: int) -> Any:
-    """Return a graph that deinterlaces, scales, converts the colours and rotates."""
+def _filter_graph(
+    first_frame: Any, colour_matrix: int, input_size: Size, fitted_size: Size, output_size: Size
+) -> Any:
+    """Return a graph that deinterlaces, scales, converts the colours, adds margins and rotates."""
     graph = av.filter.Graph()
     source = graph.add(
         "buffer",
-        f"video_size={first_frame.width}x{first_frame.height}:pix_fmt={first_frame.format.name}"
+        f"video_size={input_size.width}x{input_size.height}:pix_fmt={first_frame.format.name}"
         f":time_base={_TIME_BASE}:pixel_aspect=1"
-        f":colorspace={_colour_matrix(first_frame)}:range={int(first_frame.color_range)}",
+        f":colorspace={colour_matrix}:range={int(first_frame.color_range)}",
     )
-    scale = f"scale={width}:{height}:out_color_matrix=bt709:out_range=tv"
+    scale = f"scale={fitted_size.width}:{fitted_size.height}:out_color_matrix=bt709:out_range=tv"
     if first_frame.color_trc in _HDR_TRANSFERS:
         # HDR's diffuse white becomes white, so that slides and faces look as they did.
         scale += ":out_primaries=bt709:out_transfer=bt709"
     rotate = _ROTATION_FILTERS.get(_rotation(first_frame), [])
-    filters = ["yadif=deint=interlaced", scale, "setsar=1", *rotate, "format=yuv420p", "buffersink"]
-    link_filters(graph, source, filters)
+    filters = ["yadif=deint=interlaced", scale, "setsar=1"]
+    if fitted_size != output_size:
+        filters.append(f"pad={output_size.width}:{output_size.height}:-1:-1")
+    link_filters(graph, source, [*filters, *rotate, "format=yuv420p", "buffersink"])
     return graph
 
 

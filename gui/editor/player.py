@@ -157,8 +157,12 @@ class Player(QObject):
             self._playback.report_end()
 
     def _choose_tracks(self, media_player: "QMediaPlayer") -> None:
-        """Play the sound tracks that were transcribed."""
-        _, track, more_tracks, _ = self._playback.source
+        """Play the sound tracks that were transcribed, and the picture that is published."""
+        path, track, more_tracks, _ = self._playback.source
+        if path and len(media_player.videoTracks()) > 1:
+            from audio.io.video_tracks import main_video_track
+
+            media_player.setActiveVideoTrack(main_video_track(path) - 1)
         if track:
             media_player.setActiveAudioTrack(track - 1)
         if more_tracks:

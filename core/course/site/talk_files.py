@@ -38,6 +38,7 @@ from core.video.for_browsers import (
     PLAYABLE_SUFFIXES,
     choose_browser_format,
     extract_poster,
+    other_pictures_warning,
     write_for_browsers,
 )
 
@@ -217,6 +218,8 @@ class TalkWriter:
             write_for_browsers(
                 source, shown.transcribed_tracks, target, progress, quality, shown.media
             )
+            if is_video and (warning := other_pictures_warning(source)):
+                self.cautions.append(f"{self._talk.title}: {warning}")
 
         def write_still(target: Path) -> None:
             write_atomically(target, extract_poster(copy))
