@@ -1,7 +1,6 @@
 """Writing a Word document: plain paragraphs, or lecture notes with each slide above its text."""
 
 import io
-import unicodedata
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ from core.base.xml_text import make_xml_safe
 from core.exporters.notes import Figure, split_into_sections
 from core.exporters.outline import Paragraph
 from core.redaction.public import PublicTranscript, public_transcript
+from core.transcript.direction import runs_from_right
 from core.transcript.languages import UNKNOWN_LANGUAGE, standard_code
 from core.transcript.model import Transcript
 from core.transcript.prose import format_time
@@ -31,7 +31,6 @@ _LTR_PHRASE = regex.compile(
     rf"([{_LTR_LETTERS}](?:[^{_RTL_LETTERS}]*[{_LTR_LETTERS}\d+#])?\p{{M}}*)"
 )
 _RTL_PHRASE = regex.compile(rf"([{_RTL_LETTERS}](?:[^{_LTR_LETTERS}]*[{_RTL_LETTERS}])?\p{{M}}*)")
-_DIRECTION_SAMPLE_CHARACTERS = 400
 _MAX_PROPERTY_CHARACTERS = 255  # python-docx refuses a longer document property
 
 _HEADING_COLOUR = RGBColor(0x1F, 0x3F, 0x3C)
@@ -49,12 +48,6 @@ class _Run(NamedTuple):
 
     text: str
     style: str | None = None
-
-
-def _is_mostly_rtl(text: str) -> bool:
-    sample = text[:_DIRECTION_SAMPLE_CHARACTERS]
-    bidi_classes = [unicodedata.bidirectional(character) for character in sample]
-    return bidi_classes.count("R") + bidi_classes.count("AL") > bidi_classes.count("L")
 
 
 def _split_by_direction(text: str, is_rtl_paragraph: bool) -> Iterator[tuple[str, bool]]:
@@ -116,7 +109,7 @@ def _add_paragraph(document: Any, style: str, *runs: _Run) -> None:
     element = paragraph.paragraph_format.element
     # The style is set by its id, since python-docx reads through all styles to find one by name.
     element.style = style.replace(" ", "")
-    is_rtl_paragraph = _is_mostly_rtl(runs[-1].text)
+    is_rtl_paragraph = runs_from_right(runs[-1].text, document.core_properties.language)
     if is_rtl_paragraph:
         element.get_or_add_pPr().append(OxmlElement("w:bidi"))
     for run in runs:

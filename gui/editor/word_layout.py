@@ -14,6 +14,7 @@ from rapidfuzz.distance import Levenshtein
 
 from core.session.editor.text_map import TextMap, utf16_length
 from core.transcript.changes import count_common_ends
+from core.transcript.direction import html_direction
 from core.transcript.model import Transcript
 from core.transcript.prose import speaker_label
 from gui.editor.reading import GUTTER, MARGIN, PARAGRAPH_GAP, ReadingPane
@@ -22,6 +23,11 @@ HEADING_LABEL = "heading"
 SPEAKER_LABEL = "speaker"
 _LABEL_SCALES = {HEADING_LABEL: 1.2, SPEAKER_LABEL: 0.8}  # of the text's size
 _LABEL_GAPS = {HEADING_LABEL: 10, SPEAKER_LABEL: 3}  # pixels under it
+_DIRECTIONS = {
+    "auto": Qt.LayoutDirection.LayoutDirectionAuto,
+    "rtl": Qt.LayoutDirection.RightToLeft,
+    "ltr": Qt.LayoutDirection.LeftToRight,
+}
 _MAX_DIFFED_CHARACTERS = 6000  # a longer change is put in whole
 
 
@@ -199,7 +205,7 @@ class WordLayout(ReadingPane):
         return heights
 
     def _make_room_for_labels(self, paragraphs: range) -> None:
-        """Give each block of these paragraphs the top margin that its labels need."""
+        """Give each block of these paragraphs its direction, and room for its labels."""
         heights = self._label_heights(paragraphs)
         block = self.document().findBlock(self.map.positions[paragraphs.start])
         stop = self.map.positions[paragraphs.stop]
@@ -212,7 +218,10 @@ class WordLayout(ReadingPane):
                 self.set_top_margin(MARGIN + height)
             top_margin = height + PARAGRAPH_GAP if height else 0
             block_format = block.blockFormat()
-            if block_format.topMargin() != top_margin or not block_format.bottomMargin():
+            direction = _DIRECTIONS[html_direction(block.text(), self.transcript.language)]
+            is_laid_out = block_format.topMargin() == top_margin and block_format.bottomMargin()
+            if not is_laid_out or block_format.layoutDirection() != direction:
+                block_format.setLayoutDirection(direction)
                 QTextCursor(block).setBlockFormat(self.paragraph_format(top_margin))
             block = block.next()
         batch.endEditBlock()

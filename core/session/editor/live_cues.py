@@ -10,6 +10,7 @@ from core.session.loop import Loop, Timer
 from core.subtitles.rules import Cue, CueRules
 from core.subtitles.sheet import CueSheet
 from core.transcript.changes import count_common_ends
+from core.transcript.direction import with_direction_mark
 from core.transcript.model import Transcript
 
 _AFTER_TYPING_S = 0.4  # the cues are made again after so long without a key
@@ -56,7 +57,8 @@ class LiveCues:
         """Return the lines that a player would show at this time."""
         number = self.number_at(seconds)
         if number >= 0 and 1000 * seconds < self.all[number].end_ms:
-            return self.all[number].lines
+            language = self.transcript.language
+            return tuple(with_direction_mark(line, language) for line in self.all[number].lines)
         return ()
 
     def set_viewed(self, viewer: object, is_viewed: bool) -> None:
