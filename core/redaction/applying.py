@@ -141,5 +141,6 @@ def _mute_mark(first: Word, last: Word) -> Word:
         cue_end=False,
         tail="",
         cue_start=first.cue_start,
+        short_cue=first.short_cue,
         spoken_at=(spoken(first)[0], spoken(last)[1]) if first.spoken_at else (),
     )

@@ -5,8 +5,10 @@ from itertools import pairwise
 
 from core.redaction.applying import word_time_map
 from core.redaction.public import public_transcript, redact
+from core.redaction.short_cues import without_lapsed_short_cues
 from core.subtitles.rules import Cue, CueRules
 from core.subtitles.sheet import CueSheet, make_cues
+from core.transcript.direction import with_direction_mark
 from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.model import Transcript
 from core.transcript.prose import text_of
@@ -15,7 +17,7 @@ from core.transcript.prose import text_of
 def cues_in_place(sheet: CueSheet, transcript: Transcript, verbatim: bool = False) -> list[Cue]:
     """Return the public cues, with the times and word indexes of the whole transcript."""
     if _is_published_whole(transcript):
-        return sheet.cues(transcript)
+        return sheet.cues(without_lapsed_short_cues(transcript))
     public, origins = redact(transcript, verbatim=verbatim)
     times = word_time_map(transcript)
 
@@ -39,7 +41,7 @@ def cues_in_place(sheet: CueSheet, transcript: Transcript, verbatim: bool = Fals
 
 def with_own_words(transcript: Transcript, cue: Cue) -> Cue:
     """Return the cue for editing: at a cut or a filler, it lacks words that it stands for."""
-    if _is_published_whole(transcript):
+    if cue.is_shortened or _is_published_whole(transcript):
         return cue
     whole_text = text_of(transcript, cue.words)
     shown_text = "".join(cue.lines[: len(cue.lines) - len(cue.asides)])
@@ -81,6 +83,17 @@ def _without_spaces(text: str) -> str:
 
 
 def published_cues(transcript: Transcript, rules: CueRules, with_names: bool = True) -> list[Cue]:
-    """Return the public transcript's cues, but for those that a shift put before the start."""
+    """Return the public transcript's cues, but for those that a shift put before the start.
+
+    A line whose first letter would mislead a player about its direction opens with a mark.
+    """
     cues = make_cues(public_transcript(transcript), rules, with_names)
-    return [replace(cue, start_ms=max(cue.start_ms, 0)) for cue in cues if cue.end_ms > 0]
+    return [
+        replace(
+            cue,
+            start_ms=max(cue.start_ms, 0),
+            lines=tuple(with_direction_mark(line, transcript.language) for line in cue.lines),
+        )
+        for cue in cues
+        if cue.end_ms > 0
+    ]

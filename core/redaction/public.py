@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from core.redaction.applying import kept_words, move_word, word_time_map
 from core.redaction.clocks import media_edits, word_clock
 from core.redaction.riders import without_riders
+from core.redaction.short_cues import without_lapsed_short_cues
 from core.redaction.time_map import MediaEdits, TimeMap
 from core.transcript.disfluencies.detection import disfluent_indexes
 from core.transcript.disfluencies.removal import leave_out, without_disfluencies
@@ -41,6 +42,7 @@ def public_transcript(
     if isinstance(transcript, PublicTranscript):
         return transcript
     if not (transcript.edits or any(word.is_removed for word in transcript.words)):
+        transcript = without_lapsed_short_cues(transcript)
         return _seal(transcript if verbatim else without_disfluencies(transcript), MediaEdits())
     return redact(transcript, keeps_times, verbatim)[0]
 
@@ -49,6 +51,7 @@ def redact(
     transcript: Transcript, keeps_times: bool = False, verbatim: bool = False
 ) -> tuple[PublicTranscript, list[range]]:
     """Return the public transcript and, for each of its words, those that it stands for."""
+    transcript = without_lapsed_short_cues(transcript)
     times = TimeMap() if keeps_times else word_time_map(transcript)
     kept = kept_words(transcript)
     duration = transcript.duration

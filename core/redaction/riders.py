@@ -10,7 +10,7 @@ import regex
 
 from core.redaction.applying import MUTED
 from core.redaction.edit_list import Removals
-from core.transcript.model import MUTE, Transcript, Word
+from core.transcript.model import CUT, MUTE, Transcript, Word
 
 # A run of letters and digits or, in a script without spaces, one character.
 _UNSPACED = r"\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
@@ -45,6 +45,24 @@ def muted_words_in(text: str, transcript: Transcript) -> list[str]:
     if muted:
         muted -= _tokens_of(word for word in transcript.words if not removals.at(word))
     return [token for token in _TOKEN.findall(text) if token.casefold() in muted]
+
+
+def secret_tokens(transcript: Transcript) -> set[str]:
+    """Return the tokens that are muted anywhere, or are said only where the talk is cut."""
+    removals = Removals(transcript)
+    words_by_kind: dict[str, list[Word]] = {CUT: [], MUTE: [], "": []}
+    for word in transcript.words:
+        edit = removals.at(word)
+        words_by_kind[edit.kind if edit else ""].append(word)
+    if not (words_by_kind[CUT] or words_by_kind[MUTE]):
+        return set()
+    only_cut = _tokens_of(words_by_kind[CUT]) - _tokens_of(words_by_kind[""])
+    return only_cut | _tokens_of(words_by_kind[MUTE])
+
+
+def tokens_beyond(text: str, words: Iterable[Word]) -> set[str]:
+    """Return the tokens of a text that these words do not have."""
+    return set(_tokens(text)) - _tokens_of(words)
 
 
 def _mask_headings(

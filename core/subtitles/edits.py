@@ -30,15 +30,15 @@ def split_cue(transcript: Transcript, span: range, index: int) -> Transcript:
     """Split the cue with this span of words, so that a new one begins at `index`."""
     if not span.start < index < span.stop:
         return transcript
-    with_first_part = _pin_cue(transcript, range(span.start, index))
-    return _pin_cue(with_first_part, range(index, span.stop))
+    with_first_part = pin_cue(transcript, range(span.start, index))
+    return pin_cue(with_first_part, range(index, span.stop))
 
 
 def merge_cues(transcript: Transcript, first: Cue, second: Cue) -> Transcript:
     """Merge two neighbouring cues, unless another speaker's words lie between them."""
     if first.words.stop != second.words.start:
         return transcript
-    return _pin_cue(transcript, range(first.words.start, second.words.stop))
+    return pin_cue(transcript, range(first.words.start, second.words.stop))
 
 
 def move_line_break(transcript: Transcript, cue: Cue, words: int) -> Transcript:
@@ -46,7 +46,7 @@ def move_line_break(transcript: Transcript, cue: Cue, words: int) -> Transcript:
     first_line = editable_lines(transcript, cue).partition("\n")[0]
     wanted_edge = find_word_at_caret(transcript, cue.words, first_line) + words
     edge = min(max(wanted_edge, cue.words.start + 1), cue.words.stop)
-    return _pin_cue(transcript, cue.words, [edge])
+    return pin_cue(transcript, cue.words, [edge])
 
 
 def set_cue_time(
@@ -54,7 +54,7 @@ def set_cue_time(
 ) -> Transcript:
     """Set a cue's start or end. A neighbour gives way, but keeps some time on screen."""
     span = cues[number].words
-    pinned = _pin_cue(transcript, span, _find_set_line_starts(transcript, span))
+    pinned = pin_cue(transcript, span, _find_set_line_starts(transcript, span))
     words = list(pinned.words)
     if is_start:
         seconds = _limit_start(cues, number, milliseconds) / 1000
@@ -88,8 +88,10 @@ def unpin_cues(transcript: Transcript, cues: Sequence[Cue], numbers: range) -> T
     span = range(cues[numbers[0]].words.start, cues[numbers[-1]].words.stop)
     for index in span:
         word = words[index]
-        if word.cue_break or word.cue_start is not None or word.cue_stop is not None:
-            words[index] = word._replace(cue_break="", cue_start=None, cue_stop=None)
+        if word.cue_break or word.short_cue or (word.cue_start, word.cue_stop) != (None, None):
+            words[index] = word._replace(
+                cue_break="", cue_start=None, cue_stop=None, short_cue=None
+            )
     gap_by_neighbour = {numbers.start - 1: span.start - 1, numbers.stop: span.stop - 1}
     for neighbour, gap in gap_by_neighbour.items():
         if 0 <= neighbour < len(cues):
@@ -104,7 +106,7 @@ def retype_cue(transcript: Transcript, cue: Cue, text: str) -> tuple[Transcript,
         return transcript, cue.words
     lines = [" ".join(line.split()) for line in text.split("\n") if line.strip()]
     set_line_starts = _find_set_line_starts(transcript, cue.words)
-    pinned = _pin_cue(transcript, cue.words, set_line_starts)
+    pinned = pin_cue(transcript, cue.words, set_line_starts)
     edited = _rewrite_span(pinned, cue.words, join_words(lines))
     growth = len(edited.words) - len(transcript.words)
     span = range(cue.words.start, cue.words.stop + growth)
@@ -117,7 +119,7 @@ def retype_cue(transcript: Transcript, cue: Cue, text: str) -> tuple[Transcript,
             find_word_at_caret(edited, span, "".join(lines[:count]))
             for count in range(1, len(lines))
         ]
-    return _pin_cue(edited, span, line_starts), span
+    return pin_cue(edited, span, line_starts), span
 
 
 def editable_lines(transcript: Transcript, cue: Cue) -> str:
@@ -155,7 +157,7 @@ def find_cue_again(old: Transcript, cue: Cue, new: Transcript) -> Cue:
     return replace(cue, words=range(start, stop))
 
 
-def _pin_cue(transcript: Transcript, span: range, line_starts: Collection[int] = ()) -> Transcript:
+def pin_cue(transcript: Transcript, span: range, line_starts: Collection[int] = ()) -> Transcript:
     """Make these words one cue, with a line break before each index in `line_starts`."""
     words = list(transcript.words)
     for index in span:

@@ -95,6 +95,7 @@ class Cue:
     is_set: bool = False  # the user set its breaks or times, and they stay
     asides: tuple[range, ...] = ()  # words said meanwhile by others; each run is one last line
     cut_ms: int = 0  # how much of its time is cut, if it is timed on the uncut recording
+    is_shortened: bool = False  # the user gave it a text of its own
 
     @property
     def shown_ms(self) -> int:

@@ -151,6 +151,9 @@ class CueSheet:
         span = stretch[line_edges[0] : line_edges[-1]]
         first = words[span[0]]
         last = words[span[-1]]
+        if first.short_cue:
+            label = speaker_label(words, span.start) if self._with_names else ""
+            lines = (label + first.short_cue.lines[0], *first.short_cue.lines[1:])
         reading_s = sum(map(measure_text_width, lines)) / self.limits.characters_per_second
         return UntimedCue(
             start_ms=items[line_edges[0]].start_ms,
@@ -163,6 +166,7 @@ class CueSheet:
             set_end_ms=None if last.cue_stop is None else _to_ms(last.cue_stop),
             is_set=_is_set_by_user(words, span),
             is_aside=is_aside,
+            is_shortened=bool(first.short_cue),
         )
 
 

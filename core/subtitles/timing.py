@@ -32,6 +32,7 @@ class UntimedCue(NamedTuple):
     set_end_ms: int | None
     is_set: bool  # the user set its breaks or its times
     is_aside: bool  # it was said during another speaker's cue
+    is_shortened: bool = False
 
 
 def time_cues(spoken: Sequence[UntimedCue], rules: CueRules) -> list[Cue]:
@@ -57,6 +58,7 @@ def time_cues(spoken: Sequence[UntimedCue], rules: CueRules) -> list[Cue]:
             words=span,
             speaker=cue.speaker,
             is_set=cue.is_set,
+            is_shortened=cue.is_shortened,
         )
         for cue, span, (start_ms, end_ms) in zip(main_cues, main_spans, times, strict=True)
     ]

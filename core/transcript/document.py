@@ -43,6 +43,7 @@ from core.transcript.model import (
     EditBasis,
     KeptScore,
     RecordingEdit,
+    ShortCue,
     Transcript,
     Translation,
     Tuning,
@@ -129,6 +130,8 @@ def _stored_fields(word: Word) -> dict[str, object]:
     }
     if word.votes:
         fields["votes"] = dict(word.votes)
+    if word.short_cue:
+        fields["short_cue"] = word.short_cue._asdict()
     if word.change:
         fields["change"] = {
             "old": list(map(_stored_fields, word.change.old)),
@@ -247,6 +250,13 @@ def _read_change(stored: dict[str, Any]) -> UnseenChange:
         raise ValueError(stored)
     old, new = (tuple(map(_read_word, side)) for side in sides)
     return UnseenChange(old, new)
+
+
+def _read_short_cue(stored: dict[str, Any]) -> ShortCue:
+    lines = _read_texts(stored["lines"])
+    if not (lines and all(line.strip() for line in lines)):
+        raise ValueError(stored)
+    return ShortCue(lines, _read_text(stored["basis"]))
 
 
 def read_tuning(stored: dict[str, Any]) -> Tuning:
@@ -407,6 +417,7 @@ _WORD_FIELD_READERS: dict[str, Callable[[Any], Any]] = {
     "cue_break": _make_choice_reader("", NEW_CUE, NEW_LINE, SAME_CUE),
     "cue_start": _read_number,
     "cue_stop": _read_number,
+    "short_cue": _read_short_cue,
     "alternatives": _read_texts,
     "role": _make_choice_reader("", SOUND, TURN),
     "spoken_at": _read_interval,

@@ -120,6 +120,7 @@ class Word(NamedTuple):
     disfluency: str = ""
     change: "UnseenChange | None" = None  # of the run of words that this one opens
     kept_scores: "tuple[KeptScore, ...]" = ()  # `probability`, as it was with other settings
+    short_cue: "ShortCue | None" = None  # what the subtitle with this word reads instead
 
     @property
     def is_removed(self) -> bool:
@@ -139,6 +140,13 @@ class UnseenChange(NamedTuple):
 
     old: tuple[Word, ...]  # the words as the user last saw them
     new: tuple[Word, ...]  # those that took their place
+
+
+class ShortCue(NamedTuple):
+    """The shorter text that the user gave a subtitle. See core.redaction.short_cues."""
+
+    lines: tuple[str, ...]
+    basis: str  # a digest of the words that it was written for
 
 
 class RecordingEdit(NamedTuple):

@@ -20,6 +20,7 @@ _NAMES_BY_WORD_FIELDS = {
     "Heading": ("heading",),
     "Change of Speaker": ("speaker",),
     "Paragraph Change": ("paragraph", "space"),
+    "Shortening": ("short_cue",),
     "Subtitle Change": ("cue_break", "cue_start", "cue_stop"),
     "Keeping a Filler": ("disfluency",),
 }

@@ -8,6 +8,8 @@ from itertools import groupby
 from core.redaction.cues import published_cues
 from core.subtitles.rules import Cue, CueRules
 from core.transcript import prose
+from core.transcript.direction import with_direction_mark
+from core.transcript.languages import is_right_to_left
 from core.transcript.model import NEW_CUE, Transcript, Word
 from core.translation.dividing import count_characters, divide_words
 from core.translation.public import AlignedUnit, PublicTranslation
@@ -58,7 +60,7 @@ def _make_bilingual_cues(translation: PublicTranslation, rules: CueRules) -> lis
             word._replace(language=word.language or talk.language, cue_break="", cue_start=None)
             for word in talk.words[span.start : span.stop]
         ]
-        words = [word._replace(cue_stop=None) for word in words]
+        words = [word._replace(cue_stop=None, short_cue=None) for word in words]
         words[-1] = words[-1]._replace(cue_break=NEW_CUE)
         leading_words += words
         unit_by_word += [unit] * len(words)
@@ -66,6 +68,8 @@ def _make_bilingual_cues(translation: PublicTranslation, rules: CueRules) -> lis
     half_rules = replace(rules, lines=max(rules.lines // 2, 1))
     leading_cues = published_cues(leading, half_rules, with_names=False)
 
+    # Only in a language that runs from the right can a line's first letter often mislead.
+    language = max(translation.original.language, leading.language, key=is_right_to_left)
     cues = []
     for unit, group in groupby(leading_cues, lambda cue: unit_by_word[cue.words.start]):
         unit_cues = list(group)
@@ -85,7 +89,8 @@ def _make_bilingual_cues(translation: PublicTranslation, rules: CueRules) -> lis
             if texts[0] == texts[1]:  # as with "[MUSIC]"
                 texts.pop()
             texts[0] = prose.speaker_label(leading_words, cue.words.start) + texts[0]
-            lines = (*_wrap(texts, rules), *cue.lines[main_count:])
+            marked = (with_direction_mark(line, language) for line in _wrap(texts, rules))
+            lines = (*marked, *cue.lines[main_count:])
             cues.append(replace(cue, lines=lines, words=unit.translated, asides=()))
     return cues
 

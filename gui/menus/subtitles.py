@@ -23,6 +23,7 @@ def add_subtitles_menu(menu: MenuBuilder) -> None:
     add_cue_item("Move a Word to the Line &Above", panel_command("Word Up"), "Ctrl+Up")
     add_cue_item("S&tart at the Playhead", panel_command("Start Here"), "F11", "Ctrl+Shift+I")
     add_cue_item("&End at the Playhead", panel_command("End Here"), "F12", "Ctrl+Shift+O")
+    add_cue_item("Sh&orten This One", panel_command("Shorten"), "Ctrl+Shift+T")
     add_cue_item("Make This One Automatic A&gain", panel_command("Release"), "Ctrl+Shift+R")
     release_all = menu.on_editor(lambda editor: editor.subtitles.make_automatic(every_cue=True))
     add_cue_item("Make A&ll Automatic Again", release_all)

@@ -8,6 +8,7 @@ from itertools import count, takewhile
 
 from core.base.errors import explain_error
 from core.redaction.cues import with_own_words
+from core.redaction.short_cues import shorten_cue, without_lapsed_short_cues
 from core.session.editor.live_cues import LiveCues
 from core.session.events import Event, Subscriptions
 from core.session.loop import Loop
@@ -19,9 +20,12 @@ from core.subtitles.retiming import retime_transcript
 from core.subtitles.rules import Cue, find_faults
 from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.model import Transcript
+from core.transcript.prose import text_of
+from models.text import join_words
 
 NO_CUE = -1
 _drag_numbers = count()
+_HAS_REMOVED_WORD = "The subtitle was not shortened: that text has a word that is cut or muted"
 
 
 @dataclass
@@ -32,6 +36,7 @@ class CueDraft:
     cue: Cue
     text: str
     caret: int  # in characters of `text`
+    is_shortening: bool = False  # the text is for the subtitle alone, and the words stay
 
 
 def with_line_break_at(text: str, caret: int, max_lines: int) -> tuple[str, int]:
@@ -53,10 +58,21 @@ def with_line_break_at(text: str, caret: int, max_lines: int) -> tuple[str, int]
 def _split_in_two(transcript: Transcript, cue: Cue) -> Transcript:
     """Split a cue at its line break or, if it has one line, in the middle."""
     text = edits.editable_lines(transcript, cue)
+    if cue.is_shortened:
+        text = text_of(transcript, cue.words)
     first_part = text.partition("\n")[0] if "\n" in text else text[: len(text) // 2]
     return edits.split_cue(
         transcript, cue.words, edits.find_word_at_caret(transcript, cue.words, first_part)
     )
+
+
+def _with_line_break_moved(text: str, words: int) -> str:
+    """Return a text whose first line break is later by so many words, or gone at the end."""
+    first_line, _, rest = text.partition("\n")
+    second_line, _, later_lines = rest.partition("\n")
+    texts = f"{first_line} {second_line}".split()
+    edge = max(len(first_line.split()) + words, 1)
+    return "\n".join([join_words(texts[:edge]), join_words(texts[edge:]), later_lines])
 
 
 def _disfluencies_opening_second_line(transcript: Transcript, cue: Cue) -> int:
@@ -173,10 +189,24 @@ class SubtitleEditor:
         """Open the chosen cue for typing. Words that are being transcribed spare it meanwhile."""
         cue = self.chosen
         if cue and not self.draft:
-            text = edits.editable_lines(self.cues.transcript, cue)
-            self.draft = CueDraft(self.cues.transcript, cue, text, caret=len(text))
-            self._talk.hold(cue.words)
+            self._open_draft(cue, is_shortening=cue.is_shortened)
+
+    def begin_shortening(self) -> None:
+        """Open the chosen cue for typing a shorter text, which leaves the transcript as it is.
+
+        What has been typed into an open draft becomes that text.
+        """
+        if self.draft:
+            self.draft.is_shortening = True
             self.draft_changed.emit()
+        elif self.chosen:
+            self._open_draft(self.cues.all[self.chosen_number], is_shortening=True)
+
+    def _open_draft(self, cue: Cue, is_shortening: bool) -> None:
+        text = edits.editable_lines(self.cues.transcript, cue)
+        self.draft = CueDraft(self.cues.transcript, cue, text, len(text), is_shortening)
+        self._talk.hold(cue.words)
+        self.draft_changed.emit()
 
     def update_draft(self, text: str, caret: int) -> None:
         """Note what the draft now reads, and where its caret is."""
@@ -207,16 +237,36 @@ class SubtitleEditor:
             cue = edits.find_cue_again(draft.transcript, cue, transcript)
         if not cue.words:
             return
+        if draft.is_shortening:
+            self._shorten(cue, draft.text)
+            return
         edited, span = edits.retype_cue(transcript, cue, draft.text)
         if splits:
             word_at_caret = edits.find_word_at_caret(edited, span, draft.text[: draft.caret])
             edited = edits.split_cue(edited, span, word_at_caret)
         self._talk.edit(transcript, edited)
 
+    def _shorten(self, cue: Cue, text: str) -> None:
+        transcript = self._talk.transcript
+        if text == edits.editable_lines(transcript, cue):
+            return
+        edited = shorten_cue(transcript, cue.words, text)
+        first = cue.words.start
+        holding = without_lapsed_short_cues(edited)
+        if holding.words[first].short_cue == edited.words[first].short_cue:
+            self._talk.edit(transcript, edited)
+        else:
+            self._talk.problem.emit(_HAS_REMOVED_WORD)
+
     # Commands
 
     def split(self) -> None:
-        """Split the draft at its caret, or else the chosen cue at its line break or middle."""
+        """Split the draft at its caret, or else the chosen cue at its line break or middle.
+
+        The halves of a shortened cue have all of their words again.
+        """
+        if self.draft and self.draft.is_shortening:
+            self.commit()
         if draft := self._end_draft():
             self._apply_draft(draft, splits=True)
         else:
@@ -233,6 +283,9 @@ class SubtitleEditor:
         """Move the chosen cue's line break later by some words or, if negative, earlier."""
 
         def move(transcript: Transcript, cue: Cue) -> Transcript:
+            if cue.is_shortened:
+                text = _with_line_break_moved(edits.editable_lines(transcript, cue), words)
+                return shorten_cue(transcript, cue.words, text)
             hidden_count = 0
             if words > 0 and not self.cues.verbatim:
                 hidden_count = _disfluencies_opening_second_line(transcript, cue)
@@ -251,7 +304,7 @@ class SubtitleEditor:
         self._edit_chosen(move)
 
     def make_automatic(self, every_cue: bool = False) -> None:
-        """Forget the breaks and times that the user set for the chosen cue, or for every one."""
+        """Forget the breaks, times and text that the user set for the chosen cue, or for all."""
 
         def release(transcript: Transcript, _cue: Cue) -> Transcript:
             numbers = range(self.chosen_number, self.chosen_number + 1)

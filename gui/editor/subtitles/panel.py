@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from core.subtitles.rules import Cue, CueRules, describe_faults
@@ -16,16 +16,18 @@ _TIPS = {
     "Word Up": "Move the second line’s first word to the first line",
     "Start Here": "At the playhead. Or drag the edge on the waveform.",
     "End Here": "At the playhead. Or drag the edge on the waveform.",
-    "Release": "Let Pausemark break and time this subtitle again",
+    "Shorten": "Type a shorter text for this subtitle alone. The transcript stays as it is.",
+    "Release": "Let Pausemark word, break and time this subtitle again",
     "Shift…": "Shift or stretch all times, for a video that was trimmed",
 }
 _TITLES = {"Release": "Back to Automatic", "Shift…": "Shift Times…", "Next Flagged": "Next to Fix"}
+_SHORTENING_HINT = "What you type is for this subtitle alone."
 _ROWS = (
     ("Split", "Merge with Next"),
     ("Word Down", "Word Up"),
     ("Start Here", "End Here"),
     ("Shift…", "Rules…"),
-    ("Release",),
+    ("Shorten", "Release"),
 )
 
 
@@ -43,6 +45,10 @@ class CuePanel(QWidget):
         self.next_button = self._buttons["Next Flagged"]
         self.summary = make_label(role="heading", wrap=True)
         self._faults = make_label(wrap=True)
+        self._shortening_hint = make_label(_SHORTENING_HINT, "quiet", wrap=True)
+        self._shortening_hint.hide()
+        # A click must not take the keyboard from an open draft, which would change the transcript.
+        self._buttons["Shorten"].setFocusPolicy(Qt.FocusPolicy.TabFocus)
         rows = (make_row(*(self._buttons[name] for name in names), spacing=4) for names in _ROWS)
         self.setLayout(
             make_column(
@@ -51,6 +57,7 @@ class CuePanel(QWidget):
                 4,
                 *rows,
                 2,
+                self._shortening_hint,
                 self._faults,
                 STRETCH,
                 spacing=5,
@@ -64,9 +71,14 @@ class CuePanel(QWidget):
         self.next_button.setEnabled(faulty_count > 0)
         self.counted.emit()
 
+    def show_shortening(self, is_shortening: bool) -> None:
+        self._shortening_hint.setVisible(is_shortening)
+
     def show_cue(self, cue: Cue, rules: CueRules) -> None:
         lines = [f"▲ {reason[0].upper()}{reason[1:]}." for reason in describe_faults(cue, rules)]
-        if cue.is_set:
+        if cue.is_shortened:
+            lines.append("● Shortened. The transcript has all of its words.")
+        elif cue.is_set:
             lines.append("● You set this one.")
         self._faults.setText("\n".join(lines))
         self._buttons["Release"].setEnabled(cue.is_set)

@@ -120,7 +120,10 @@ class _CueModel(QAbstractTableModel):
             )
         if column == TEXT_COLUMN:
             return "\n".join(cue.lines)
-        return "\n".join(f"▲ {fault}" for fault in find_faults(cue, self.rules)[:_MIN_LINES])
+        notes = [f"▲ {fault}" for fault in find_faults(cue, self.rules)]
+        if cue.is_shortened:
+            notes.append("shortened")
+        return "\n".join(notes[:_MIN_LINES])
 
 
 class CueTable(QTableView):

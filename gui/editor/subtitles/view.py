@@ -38,6 +38,7 @@ class SubtitleView(QWidget):
             "Word Up": partial(self._subtitles.move_line_break, 1),
             "Start Here": partial(self._subtitles.move_edge_to_playhead, is_start=True),
             "End Here": partial(self._subtitles.move_edge_to_playhead, is_start=False),
+            "Shorten": self._subtitles.begin_shortening,
             "Release": self._subtitles.make_automatic,
             "Shift…": self.ask_to_shift,
             "Rules…": self.edit_rules,
@@ -116,6 +117,7 @@ class SubtitleView(QWidget):
             self.table.open_field(draft.text)
         else:
             self.table.close_field()
+        self.panel.show_shortening(bool(draft and draft.is_shortening))
 
     def _send_draft(self) -> None:
         self._subtitles.update_draft(self.table.field.text, self.table.field.caret)

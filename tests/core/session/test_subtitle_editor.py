@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 
+from core.redaction.edges import with_words_removed
 from core.session.editor.subtitles import with_line_break_at
 from core.settings.store import get_settings
 from core.transcript.document import to_document
-from core.transcript.model import CUT
+from core.transcript.model import CUT, MUTE
 from tests.helpers import SAMPLE, SAMPLE_TEXT, spoken
 
 
@@ -116,3 +117,29 @@ def test_cut_takes_the_chosen_subtitle(desk, talk, subtitles):
 )
 def test_with_no_line_to_spare_the_line_break_moves(text, caret, expected):
     assert with_line_break_at(text, caret, max_lines=2) == expected
+
+
+def test_a_shortened_subtitle_is_retyped_and_broken_without_changing_the_words(talk, subtitles):
+    def type_text(text):
+        subtitles.update_draft(text, 0)
+        subtitles.commit()
+
+    said = [word.text for word in talk.transcript.words]
+    whole_lines = subtitles.chosen.lines
+    subtitles.begin_shortening()
+    type_text("Good morning.")
+    subtitles.begin_draft()
+    type_text("Morning to all.")
+    subtitles.move_line_break(-1)
+    assert subtitles.chosen.lines == ("Morning to", "all.")
+    assert [word.text for word in talk.transcript.words] == said
+    subtitles.make_automatic()
+    assert subtitles.chosen.lines == whole_lines
+
+    problems = []
+    talk.problem.connect(problems.append)
+    talk.edit(talk.transcript, with_words_removed(talk.transcript, MUTE, range(40, 41)))
+    subtitles.begin_shortening()
+    type_text(said[40])
+    assert subtitles.chosen.lines == whole_lines
+    assert "cut or muted" in problems[0]
