@@ -46,7 +46,7 @@ def chromium(environment=None):
         "--disable-dev-shm-usage",
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ]
-    if os.getuid() == 0:
+    if hasattr(os, "getuid") and os.getuid() == 0:
         flags.append("--no-sandbox")  # its sandbox cannot run as root
     for flag in flags:
         options.add_argument(flag)

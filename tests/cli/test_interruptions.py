@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -11,7 +12,7 @@ from core.asr.job import Job
 from core.asr.plan import RecognitionPlan
 from core.base import folders
 from core.importers.readers import parse
-from tests.helpers import COMMAND, pausemark, wait_until
+from tests.helpers import COMMAND, needs_posix, pausemark, wait_until
 from tests.replay.recogniser import HOLD_FILE
 from tests.sounds import opening, talk, write
 
@@ -29,17 +30,31 @@ def journals():
     ]
 
 
+def heed_ctrl_c():
+    """A shell's background job inherits an ignored Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def workers_of(command):
+    """On Windows, an environment's python.exe only starts the real one, as its child."""
+    descendants = psutil.Process(command.pid).children(recursive=True)
+    workers = []
+    for process in descendants:
+        with suppress(psutil.NoSuchProcess):
+            if "core.asr.worker.process" in process.cmdline():
+                workers.append(process)
+    return workers
+
+
 def started(*arguments):
     command = subprocess.Popen(
         [*COMMAND, "transcribe", *map(str, arguments)],
         stderr=subprocess.PIPE,
         text=True,
-        # A shell's background job inherits an ignored Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_ctrl_c if os.name == "posix" else None,
     )
     wait_until(journals)
-    (worker,) = psutil.Process(command.pid).children()
-    return command, worker
+    return command, workers_of(command)[-1]
 
 
 def has_ended(process):
@@ -73,6 +88,7 @@ def recognised(document):
     return [word[:13] for word in parse(document.encode()).transcript.words]
 
 
+@needs_posix
 def test_ctrl_c_stops_everything_and_the_store_can_be_cleared(lecture, hold):
     command, worker = started(lecture)
     command.send_signal(signal.SIGINT)
@@ -86,11 +102,10 @@ def test_ctrl_c_stops_everything_and_the_store_can_be_cleared(lecture, hold):
 def test_a_crash_fails_one_file_and_the_queue_goes_on(lecture, tmp_path, hold):
     short = write(tmp_path / "short.wav", opening())
     command, worker = started(lecture, short, "-d", tmp_path, "--scorer", "pauses")
-    worker.send_signal(signal.SIGSEGV)
+    first_workers = workers_of(command)
+    worker.send_signal(signal.SIGSEGV if os.name == "posix" else signal.SIGTERM)
     # With two files under way, the first is tried alone; it must crash again to be blamed.
-    (second,) = wait_until(
-        lambda: [p for p in psutil.Process(command.pid).children() if p != worker]
-    )
+    second, *_ = wait_until(lambda: [p for p in workers_of(command) if p not in first_workers])
     second.kill()
     message = command.communicate()[1]
     assert command.returncode == 1

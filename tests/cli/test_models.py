@@ -9,7 +9,7 @@ from audio.store.local_install import install_model
 from core.asr import model_registry
 from core.base import folders
 from tests import real_models, toy_models
-from tests.helpers import KOREAN, VOSK_MODEL, pausemark
+from tests.helpers import KOREAN, VOSK_MODEL, link, pausemark
 from tests.model_server import VOSK_NAME, ZIP_PATH, faster_whisper_pages
 from tests.sounds import opening, write
 
@@ -82,7 +82,7 @@ def test_offline_it_says_how_to_add_a_model_by_hand():
 
 
 def test_an_added_folder_serves_its_language_which_is_asked_for_if_unknown(tmp_path):
-    (tmp_path / "mine").symlink_to(toy_models.vosk())
+    link(tmp_path / "mine", toy_models.vosk())
     assert "--language" in pausemark("models", "add", tmp_path / "mine", status=1)[1]
     pausemark("models", "add", tmp_path / "mine", "--language", "Korean")
     assert "하세요" in pausemark("transcribe", KOREAN, "--language", "ko")[0]
@@ -93,7 +93,7 @@ def test_an_added_folder_serves_its_language_which_is_asked_for_if_unknown(tmp_p
 
 def test_models_in_vosks_own_folder_are_found(own_home):
     (own_home / ".cache/vosk").mkdir(parents=True)
-    (own_home / ".cache/vosk/vosk-model-small-cn-0.22").symlink_to(VOSK_MODEL)
+    link(own_home / ".cache/vosk/vosk-model-small-cn-0.22", VOSK_MODEL)
     assert model_registry.model_for("zh").name == "vosk-model-small-cn-0.22"
 
 

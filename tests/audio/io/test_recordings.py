@@ -104,8 +104,9 @@ REFUSED = {
         lambda p, s: write(p, s, codec="flac", delay=lambda t: 90_000 * (t > 1)),
         "limit of 24 hours",
     ),
-    "pipe.wav": (lambda p, _: os.mkfifo(p), "not a file"),
 }
+if hasattr(os, "mkfifo"):
+    REFUSED["pipe.wav"] = (lambda p, _: os.mkfifo(p), "not a file")
 
 
 FOR_REAL_MODELS = {

@@ -11,7 +11,7 @@ from audio.recognisers.fallbacks import transcribe_chunk
 from audio.samples import FRAMES_PER_S, SAMPLE_RATE
 from audio.store import legacy_packages, speech_models
 from tests import real_models
-from tests.helpers import SAMPLE_TEXT, word_errors
+from tests.helpers import SAMPLE_TEXT, link, word_errors
 from tests.sounds import OPENING_TEXT, opening, silence, talk
 
 
@@ -108,7 +108,7 @@ def test_a_pause_goes_between_the_midpoints_and_trims_the_words():
 
 def test_a_whisper_folder_without_a_tokenizer_works(tmp_path):
     for name in ("model.bin", "config.json", "vocabulary.txt"):
-        (tmp_path / name).symlink_to(real_models.tiny_en() / name)
+        link(tmp_path / name, real_models.tiny_en() / name)
     model = speech_models.find_model_in(tmp_path)
     assert (model.kind, model.language) == ("Whisper", "en")
     words = speech_models.load_recogniser(model)[0].recognise(opening(), "en", ())

@@ -17,7 +17,7 @@ from audio.samples import SAMPLE_RATE
 from audio.store import speech_models
 from core.asr import model_registry
 from tests import real_models
-from tests.helpers import pausemark, word_errors
+from tests.helpers import link, pausemark, word_errors
 from tests.sounds import OPENING_TEXT, opening, write
 
 
@@ -95,7 +95,7 @@ def test_a_ctranslate2_folder_in_eight_bits_works(tmp_path):
             else:
                 yield name, model.stored(name)
 
-    (tmp_path / "vocabulary.txt").symlink_to(real_models.tiny_en() / "vocabulary.txt")
+    link(tmp_path / "vocabulary.txt", real_models.tiny_en() / "vocabulary.txt")
     with (tmp_path / "model.bin").open("wb") as file:
         write_ctranslate2_weights(file, quantised(open_whisper_weights(real_models.tiny_en())))
     words = Whisper(tmp_path, 1, 1).recognise(opening(), "en", ())

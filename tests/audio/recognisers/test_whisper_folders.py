@@ -7,14 +7,14 @@ from audio.recognisers.whisper.model_folder import distilled_language, read_conf
 from audio.store import speech_models
 from audio.store.catalogues import CatalogueEntry
 from tests import real_models
-from tests.helpers import word_errors
+from tests.helpers import link, word_errors
 from tests.sounds import OPENING_TEXT, opening
 
 
 @pytest.fixture
 def folder(tmp_path):
     for name in ("model.bin", "vocabulary.txt"):
-        (tmp_path / name).symlink_to(real_models.tiny_en() / name)
+        link(tmp_path / name, real_models.tiny_en() / name)
     return tmp_path
 
 

@@ -19,7 +19,7 @@ from core.course.store import (
 )
 from core.pipeline.spoken_language import identify_language
 from tests.cli.test_publish import save
-from tests.helpers import COMMAND, KOREAN, SAMPLE, pausemark
+from tests.helpers import COMMAND, KOREAN, SAMPLE, needs_posix, pausemark
 from tests.sounds import hum, write
 from tests.videos import ffmpeg, needs_ffmpeg, video
 
@@ -125,6 +125,7 @@ def test_what_may_be_one_lecture_is_named(tmp_path, name, seconds):
     assert f"a.mp4 and {name}" in today.doubts[0]
 
 
+@needs_posix
 @needs_ffmpeg
 def test_rare_containers_linked_folders_and_a_cameras_parts_are_listed_in_order(tmp_path):
     (folder := tmp_path / "course").mkdir()

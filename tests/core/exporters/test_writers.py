@@ -1,6 +1,5 @@
 import html
 import io
-import resource
 from dataclasses import replace
 
 import av
@@ -74,6 +73,7 @@ def test_sentences_paragraphs_and_time_stamps():
 
 
 def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
+    resource = pytest.importorskip("resource", reason="it needs POSIX's limit on a file's size")
     path, limits = tmp_path / "talk.txt", resource.getrlimit(resource.RLIMIT_FSIZE)
     path.write_text("old")
     resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
