@@ -13,5 +13,6 @@ it. `sentence_ends.retune` then moves the ends for another scorer, pause thresho
     deciding         gives each gap one of its two marks
     paragraphs       chooses paragraph breaks among the sentence ends
     learnt_bias      learns a lecturer's taste in sentence length from their corrections
+    explaining       tells the user how the ends came about
     evaluation       measures sentence ends against a reference
 """

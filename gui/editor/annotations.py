@@ -14,11 +14,13 @@ from core.review.doubts import GAP, NOISE, WORDS, ReviewItem
 from core.review.places import find_open_items
 from core.session.editor.disfluencies import uncut_disfluencies_in
 from core.session.editor.doubts import OpenDoubts
+from core.session.editor.moved_ends import MovedEnds
 from core.transcript.model import CUT, RecordingEdit
 from core.transcript.prose import format_time
 from gui import icons, theme
 from gui.editor.reading import GUTTER
 from gui.editor.word_layout import HEADING_LABEL, ParagraphLabel, WordLayout
+from models.text import ends_sentence
 
 _CORNER_RADIUS = 3
 _LINE_WIDTH = 1.6
@@ -177,6 +179,21 @@ def draw_faint_words(painter: QPainter, view: WordLayout, visible: range) -> Non
         word = view.map.extent_of(index)
         for rect in view.line_rects(word.start, word.letters_end):
             painter.fillRect(rect, veil)
+
+
+def draw_moved_ends(
+    painter: QPainter, view: WordLayout, moved_ends: MovedEnds, visible: range
+) -> None:
+    """Highlight each gap where a sentence end came or went, with the word before it."""
+    colours = theme.current_colours()
+    for index in visible:
+        word = view.transcript.words[index]
+        if word not in moved_ends:
+            continue
+        wash = colours.selection if ends_sentence(word.mark) else colours.error_wash
+        extent = view.map.extent_of(index)
+        for rect in view.line_rects(extent.start, extent.end):
+            _highlight(painter, rect.adjusted(-1, 0, 3, 0), wash)
 
 
 def draw_spoken_word(painter: QPainter, rect: QRectF) -> None:

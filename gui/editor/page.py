@@ -9,7 +9,6 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QFileDialog,
     QPushButton,
-    QScrollArea,
     QSplitter,
     QStackedWidget,
     QTabWidget,
@@ -20,6 +19,7 @@ from core.base.file_types import RECORDING_SUFFIXES
 from core.redaction.offers import silences
 from core.review.listening_plan import playback_seconds
 from core.session.editor.editor import Editor
+from core.session.editor.moved_ends import MovedEnds
 from core.session.events import Subscriptions
 from core.session.session import Session
 from core.settings.store import get_settings, remember
@@ -35,24 +35,24 @@ from gui.editor.outline_panel import OutlinePanel
 from gui.editor.player import Player
 from gui.editor.redactions_panel import RedactionsPanel
 from gui.editor.review_panel import ReviewPanel
+from gui.editor.side_column import SideColumn
 from gui.editor.subtitles.video import VideoPane
 from gui.editor.subtitles.view import SubtitleView
 from gui.editor.text_view import TextView
 from gui.editor.transport import Transport
 from gui.editor.tuning_panel import TuningPanel
 from gui.opener import format_name_filter
-from gui.widgets import STRETCH, make_column, make_frame
+from gui.widgets import make_column, make_frame
 
 # Widths, in pixels:
-_MIN_SIDE_WIDTH = 256
-_SIDE_WIDTH = 272  # without a video
+_SIDE_WIDTH = 300  # without a video
 _TEXT_WIDTH = 560  # the video gives way until the text has so much
 _MIN_TEXT_WIDTH = 500  # beside a large video: a whole line of a subtitle
-_MIN_SIDE_LINE_HEIGHTS = 15  # so that the side grows with a large system font
 _VIDEO_SHARE = 0.33  # of the page's width
 _LARGE_VIDEO_SHARE = 0.6
-_CHAPTERS_TAB = 1
-_CUTS_TAB = 2
+_SENTENCES_TAB = 1
+_CHAPTERS_TAB = 2
+_CUTS_TAB = 3
 _RECOUNT_DELAY_MS = 250  # counting a long talk's places at once would slow each key
 
 
@@ -94,6 +94,7 @@ class EditorPage(QWidget):
         self.outline = OutlinePanel(model)
         self.redactions = RedactionsPanel(model, self._subscriptions)
         self.tabs = QTabWidget()
+        self.side = self._make_side()
         self._notices = TalkNotices(
             editor=model,
             banner=fixtures.banner,
@@ -113,30 +114,27 @@ class EditorPage(QWidget):
         self.views.addWidget(self.subtitles)
         self._middle = make_column(self.views, self.chooser, spacing=0)
         self._middle.setStretch(0, 1)
-        side = self._make_side()
         self._splitter.addWidget(make_frame("", self._middle))
-        self._splitter.addWidget(side)
+        self._splitter.addWidget(self.side)
         self._splitter.setStretchFactor(0, 1)
         layout = make_column(self.header, self._splitter, self.transport, spacing=0)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
-    def _make_side(self) -> QWidget:
+    def _make_side(self) -> SideColumn:
         """Return what stands beside the text: the video, and under it the tabs or the cue panel."""
-        controls = QScrollArea(widgetResizable=True)
-        controls.setObjectName("right")
-        controls.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        controls.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.tabs.tabBar().setAccessibleName("Beside the text")
         self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.tabs.addTab(make_frame("", make_column(10, self.panel, STRETCH, self.tuning)), "Check")
-        self.tabs.addTab(make_frame("", make_column(10, self.outline)), "Chapters")
-        self.tabs.addTab(make_frame("", make_column(10, self.redactions)), "Cuts")
-        controls.setWidget(make_frame("", make_column(self.tabs, self.subtitles.panel, margin=10)))
-        side = make_frame("", make_column(self.video, controls, spacing=0))
-        width_for_font = _MIN_SIDE_LINE_HEIGHTS * self.fontMetrics().height()
-        side.setMinimumWidth(max(_MIN_SIDE_WIDTH, width_for_font))
-        return side
+        self.tabs.setUsesScrollButtons(False)
+        for title, panel in (
+            ("Check", self.panel),
+            ("Sentences", self.tuning),
+            ("Chapters", self.outline),
+            ("Cuts", self.redactions),
+        ):
+            self.tabs.addTab(make_frame("", make_column(8, panel)), title)
+        controls = make_frame("", make_column(self.tabs, self.subtitles.panel, margin=8))
+        return SideColumn(self.video, controls)
 
     def _follow_editor(self) -> None:
         model = self.model
@@ -147,7 +145,6 @@ class EditorPage(QWidget):
         model.changed.connect(self._refresh)
         model.term_offers.uses_wanted.connect(self._fixtures.commands.show_changes)
         model.view_changed.connect(self._show_view)
-        model.buffer.selection_changed.connect(lambda _: self._explain_selection())
         model.listen_through.changed.connect(self._show_listened)
         model.cutting.changed.connect(self._show_redaction_count)
         model.cutting.changed.connect(self.video.update)
@@ -168,6 +165,8 @@ class EditorPage(QWidget):
         self.chooser.example_wanted.connect(model.play_place)
         self.chooser.offer_taken.connect(model.review.take_offer)
         self.tuning.tuned.connect(model.tune)
+        self.tuning.moved_end_wanted.connect(model.go_to_moved_end)
+        self.tabs.currentChanged.connect(lambda _: self._show_sentence_ends())
         self.subtitles.recording_wanted.connect(self.locate_recording)
         self.video.size_wanted.connect(self.toggle_video_size)
         self.video.shown_changed.connect(self._fit_side)
@@ -247,6 +246,11 @@ class EditorPage(QWidget):
         remember(large_video=not get_settings().large_video)
         self._fit_side()
 
+    def show_sentence_controls(self) -> None:
+        self.model.turn_to_text()
+        self.tabs.setCurrentIndex(_SENTENCES_TAB)
+        self.tuning.scorer.setFocus()
+
     def show_outline(self) -> None:
         self.model.turn_to_text()
         self.tabs.setCurrentIndex(_CHAPTERS_TAB)
@@ -300,13 +304,14 @@ class EditorPage(QWidget):
         is_in_list = self.outline.isAncestorOf(focused) or self.redactions.isAncestorOf(focused)
         if not (self._fixtures.find_bar.has_keyboard or (is_in_list and not shows_subtitles)):
             self._main_view.setFocus()
+        self._show_sentence_ends()
         self.next_step_changed.emit()
 
     def _refresh(self, is_typed: bool) -> None:
         """Show a change of the talk. After typing, only what is quick is done at once."""
         transcript = self.model.buffer.transcript
         self.header.show_talk(self.talk)
-        self.tuning.show_tuning(self.talk.tuning, transcript.language, self.talk.is_repunctuating)
+        self.tuning.show_tuning(self.talk.tuning, transcript.language)
         self.transport.waveform.set_transcript(transcript, repaints=not is_typed)
         if is_typed or self.model.shows_subtitles:  # there, the count is out of sight
             self._recount_timer.start()
@@ -316,7 +321,6 @@ class EditorPage(QWidget):
             return
         self.transport.setVisible(transcript.timed or bool(transcript.recording))
         self.transport.refresh()
-        self._explain_selection()
         self._notices.tell_of_transcript()
         self._show_listened()
         self.panel.show_silences(len(silences(transcript)))
@@ -331,7 +335,6 @@ class EditorPage(QWidget):
 
     def _show_prompt(self) -> None:
         self.chooser.show_prompt(self.model.prompt)
-        self._explain_selection()
 
     def _announce_prompt(self) -> None:
         self._show_prompt()
@@ -342,6 +345,7 @@ class EditorPage(QWidget):
         doubts = self.model.doubts
         self.panel.show_doubts(doubts.all, len(doubts.terms), self.talk)
         self._show_fillers()
+        self._show_sentence_ends()
         self.text.viewport().update()  # the terms may be others now
         self.next_step_changed.emit()
 
@@ -358,16 +362,20 @@ class EditorPage(QWidget):
         )
         self.transport.waveform.show_listened(self.talk.listened)
 
-    def _explain_selection(self) -> None:
-        """Show why the gap after the open place, or after the word at the caret, has its mark."""
-        buffer = self.model.buffer
-        words = buffer.transcript.words
-        if not words:
-            return
-        place = self.model.review.place
-        if span := place.words(buffer.map) if place else buffer.selected_words:
-            following = words[span.stop] if span.stop < len(words) else None
-            self.panel.explain_gap(words[span[-1]], following)
+    def _show_sentence_ends(self) -> None:
+        """Show what the sentence controls did. The ends that moved are marked beside their tab."""
+        transcript = self.model.buffer.transcript
+        is_in_view = self.tabs.currentIndex() == _SENTENCES_TAB and not self.model.shows_subtitles
+        moved_ends = self.model.moved_ends if is_in_view else MovedEnds()
+        if is_in_view:
+            self.tuning.show_result(self.talk, moved_ends)
+        self.text.show_moved_ends(moved_ends)
+        self.transport.waveform.show_moved_ends(moved_ends)
+        if self.model.shows_subtitles or not transcript.timed:
+            self.transport.legend.clear()
+        else:
+            has_moves = bool(moved_ends.find_in(transcript.words))
+            self.transport.legend.explain(transcript.tuning.pause_ms, has_moves)
 
     # The width of the side
 

@@ -1,4 +1,4 @@
-"""What is left to check and to listen to, and why the gap at the caret came out so."""
+"""What is left to check and to listen to."""
 
 from collections.abc import Sequence
 
@@ -10,66 +10,17 @@ from core.review.unseen import count_unseen
 from core.session.check_progress import describe_no_places_left
 from core.session.editor.doubts import chosen_thoroughness
 from core.session.talk import Talk
-from core.settings.store import get_settings, remember
-from core.transcript.model import Word
 from core.transcript.prose import format_count
-from gui.widgets import Disclosure, make_button, make_column, make_label, make_row
-from models.scorers.catalogue import SCORERS
+from gui.widgets import STRETCH, make_button, make_column, make_label, make_row
 
-# The kinds of evidence that score fusion weighs at a gap, in the lecturer's words.
-_EVIDENCE_TITLES = {
-    "wording": "The wording",
-    "phrases": "Common phrases",
-    "pause": "The pause",
-    "source": "The voice",
-    "speaker": "A new speaker",
-}
 _THOROUGHNESS_TITLES = {
     "quick": "Only the worst",
     "usual": "What matters",
     "thorough": "Every doubt",
 }
 _NOT_ALL_IS_MARKED = "Not every error is marked"
-_WEAK_LOG_ODDS = 0.4
-_FIRM_LOG_ODDS = 2.0
 _MINUTES_PER_TERM = 0.2
 _UNDER_A_MINUTE_S = 50
-# So many characters fit the panel:
-_TITLE_LENGTH = 18
-_HALF_QUOTE_LENGTH = 14
-
-
-def _evidence_title(name: str) -> str:
-    if name in _EVIDENCE_TITLES:
-        return _EVIDENCE_TITLES[name]
-    return SCORERS[name].title.partition(",")[0][:_TITLE_LENGTH] if name in SCORERS else name
-
-
-def _describe_log_odds(log_odds: float) -> str:
-    if abs(log_odds) < _WEAK_LOG_ODDS:
-        return "no hint"
-    verdict = "an end" if log_odds > 0 else "no end"
-    return verdict if abs(log_odds) >= _FIRM_LOG_ODDS else f"maybe {verdict}"
-
-
-def _percentage(probability: float) -> str:
-    """Return a probability in per cent. It never claims certainty."""
-    return f"{min(max(probability, 0.01), 0.99):.0%}"
-
-
-def _describe_gap_after(word: Word) -> str:
-    lines = []
-    if word.pause is not None:
-        lines.append(f"A pause of {word.pause:.2f} s." if word.pause else "No pause.")
-    if word.suspect:
-        lines.append("Words may be missing or wrong here. Please listen.")
-    if word.decided:
-        lines.append("You decided this one.")
-    elif word.probability is None:
-        lines.append("No sentence end was considered here.")
-    else:
-        lines.append(f"{_percentage(word.probability)} likely to end a sentence.")
-    return "\n".join(lines)
 
 
 def _rough_duration(seconds: float) -> str:
@@ -126,13 +77,6 @@ class ReviewPanel(QWidget):
             tip="Exports leave out the faint words. Take their sound out of the recording too",
             icon="scissors",
         )
-        self._quote = make_label(role="quiet")
-        self.summary = make_label(wrap=True)
-        self.evidence_titles = make_label(
-            role="quiet"
-        )  # the kinds of evidence at a gap, one a line
-        self._verdicts = make_label()  # what each of them says
-        self._explanation = self._make_explanation()
         layout = make_column(
             self.count,
             self.time,
@@ -143,8 +87,8 @@ class ReviewPanel(QWidget):
             self._listened,
             self.silences_button,
             self.fillers_button,
-            2,
-            self._explanation,
+            STRETCH,
+            spacing=6,
         )
         self.setLayout(layout)
 
@@ -157,16 +101,6 @@ class ReviewPanel(QWidget):
         box.setCurrentIndex(box.findData(chosen_thoroughness()))
         box.currentIndexChanged.connect(lambda: self.thoroughness_chosen.emit(box.currentData()))
         return box
-
-    def _make_explanation(self) -> Disclosure:
-        self._quote.setMinimumWidth(1)
-        self._verdicts.setAlignment(Qt.AlignmentFlag.AlignRight)
-        details = make_column(
-            self._quote, self.summary, make_row(self.evidence_titles, self._verdicts), spacing=4
-        )
-        explanation = Disclosure("Why this mark?", details, get_settings().shows_reasons)
-        explanation.toggle.toggled.connect(lambda is_open: remember(shows_reasons=is_open))
-        return explanation
 
     def show_doubts(self, doubts: Sequence[ReviewItem], term_count: int, talk: Talk) -> None:
         """Show how many places and changes are left to check, and how long they will take."""
@@ -206,12 +140,3 @@ class ReviewPanel(QWidget):
         self.fillers_button.setText(title)
         self.fillers_button.setEnabled(not is_cutting)
         self.fillers_button.setVisible(count > 0)
-
-    def explain_gap(self, word: Word, following: Word | None) -> None:
-        """Show the evidence for and against a sentence end between two words."""
-        before = (word.form or word.text)[-_HALF_QUOTE_LENGTH:]
-        after = (following.form or following.text)[:_HALF_QUOTE_LENGTH] if following else ""
-        self._quote.setText(f"“{before} | {after}”")
-        self.summary.setText(_describe_gap_after(word))
-        self.evidence_titles.setText("\n".join(_evidence_title(name) for name, _ in word.votes))
-        self._verdicts.setText("\n".join(_describe_log_odds(odds) for _, odds in word.votes))

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import QToolTip
 from core.session.editor.disfluencies import uncut_disfluencies_in
 from core.session.editor.editor import Editor
 from core.session.editor.keys import Key, KeyPress
+from core.session.editor.moved_ends import MovedEnds
 from core.session.editor.text_map import TextChange, utf16_length
 from core.transcript.changes import count_common_ends
 from core.transcript.editing.unspaced import find_whole_word
@@ -113,6 +114,7 @@ class TextView(WordLayout):
 
     def __init__(self, editor: Editor) -> None:
         self._editor = editor
+        self._moved_ends = MovedEnds()
         self._buffer = editor.buffer
         self._unreported: _ChangedRange | None = None  # Qt changed it; the editor does not know
         self._proposed: _ChangedRange | None = None  # the editor is deciding on it
@@ -312,6 +314,10 @@ class TextView(WordLayout):
         if was_in_view and self.cursorRect().bottom() > event.size().height():
             self.ensureCursorVisible()
 
+    def show_moved_ends(self, moved_ends: MovedEnds) -> None:
+        self._moved_ends = moved_ends
+        self.viewport().update()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         visible = self.words_in(event.rect()) if self._is_in_step else range(0)
         if visible:
@@ -324,6 +330,7 @@ class TextView(WordLayout):
         spoken = self._editor.listening.spoken
         with QPainter(self.viewport()) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            annotations.draw_moved_ends(painter, self, self._moved_ends, visible)
             if spoken is not None and spoken in visible:
                 annotations.draw_spoken_word(painter, self.word_rect(spoken))
             annotations.draw_under_text(painter, self, self._editor.doubts, visible)

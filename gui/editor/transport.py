@@ -11,6 +11,7 @@ from core.session.events import Subscriptions
 from core.session.loop import Loop
 from core.transcript.model import CUT, HIDE, MUTE
 from core.transcript.prose import format_time
+from gui.editor.end_signs import Legend
 from gui.editor.waveform import Waveform
 from gui.widgets import make_button, make_column, make_icon_button, make_label, make_row
 
@@ -36,6 +37,7 @@ class Transport(QFrame):
         self.speed = self._make_speed_box()
         self._time = make_label(role="quiet")
         self.waveform = Waveform(loop, editor.cutting)
+        self.legend = Legend()
         self.cut_button = make_button(
             "Cut", partial(editor.remove, CUT), tip=_CUT_TIP, icon="scissors"
         )
@@ -70,9 +72,8 @@ class Transport(QFrame):
         removals = make_column(
             make_row(self.cut_button, self.mute_button, spacing=4), self.hide_button, spacing=4
         )
-        layout = make_row(
-            self._make_playback_controls(), 4, self.waveform, zooms, removals, margin=10
-        )
+        picture = make_column(self.waveform, self.legend, spacing=2)
+        layout = make_row(self._make_playback_controls(), 4, picture, zooms, removals, margin=8)
         layout.setStretch(2, 1)
         self.setLayout(layout)
 

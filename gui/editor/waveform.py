@@ -1,5 +1,6 @@
 """The recording's waveform, with its pauses, sentence ends, cues, cuts and the playhead."""
 
+import html
 import logging
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -8,25 +9,37 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QLineF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QToolTip, QWidget
 
 from audio.samples import FRAMES_PER_S, Samples
+from core.punctuation.explaining import explain_gap, is_long_pause
 from core.session.background import Background
 from core.session.editor.cutting import Cutting
+from core.session.editor.moved_ends import MovedEnds
 from core.session.editor.subtitles import NO_CUE
 from core.session.loop import Loop
 from core.session.playback import PlaybackSource
 from core.subtitles.rules import Cue
 from core.transcript.model import Transcript
 from gui import theme
+from gui.editor.end_signs import End, GapSign, draw_gap_sign
 from gui.editor.redaction_bands import GRAB_PIXELS, RedactionBands
 from models.text import ends_sentence
 
 logger = logging.getLogger(__name__)
 
-_HEIGHT = 60  # pixels
+_HEIGHT = 56  # pixels
 _BAR_PIXELS = 3  # from one bar to the next
 _CUE_EDGE_INSET = 2  # pixels
 _MIN_SPAN_S = 2.0  # fully zoomed in
@@ -63,6 +76,7 @@ class Waveform(QWidget):
         self.span = _FIRST_SPAN_S
         self._source = PlaybackSource()
         self._transcript = Transcript(())
+        self._moved_ends = MovedEnds()
         self._playhead = 0.0
         self._listened: Sequence[tuple[float, float]] = ()
         self._cues: Sequence[Cue] = ()
@@ -94,6 +108,10 @@ class Waveform(QWidget):
     def show_listened(self, listened: Sequence[tuple[float, float]]) -> None:
         """Underline the times that the user has listened to."""
         self._listened = listened
+        self.update()
+
+    def show_moved_ends(self, moved_ends: MovedEnds) -> None:
+        self._moved_ends = moved_ends
         self.update()
 
     def set_transcript(self, transcript: Transcript, repaints: bool) -> None:
@@ -204,6 +222,25 @@ class Waveform(QWidget):
         self._bands.release()
         self.update()
 
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and (text := self.explain_at(self._time_at(event.x()))):
+            lines = html.escape(text)
+            QToolTip.showText(event.globalPos(), f'<p style="white-space:pre">{lines}</p>', self)
+            return True
+        return super().event(event)
+
+    def explain_at(self, seconds: float) -> str:
+        """Return why the gap there has its mark, if a pause or a sentence end is drawn there."""
+        words = self._transcript.words
+        reach_s = self.span * GRAB_PIXELS / self.width()
+        following = bisect_left(words, seconds - reach_s, key=lambda word: word.start or 0.0)
+        if self._cues or not 0 < following < len(words):
+            return ""
+        word = words[following - 1]
+        is_drawn = self.sign_after(following - 1) != GapSign(is_pause=False, end=End.NONE)
+        is_in_gap = seconds + reach_s >= (word.end or 0.0)
+        return explain_gap(word, words[following]) if is_drawn and is_in_gap else ""
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta()
         if abs(turn.x()) > abs(turn.y()):
@@ -256,7 +293,7 @@ class Waveform(QWidget):
             if self._cues:
                 self._draw_cues(painter, colours)
             elif self.span <= _MAX_DETAIL_SPAN_S:
-                self._draw_pauses_and_sentence_ends(painter, colours)
+                self._draw_gaps(painter)
             self._draw_listened(painter, colours)
             painter.setPen(QPen(QColor(colours.quiet), 1.6))
             painter.drawLines(self._peak_bars())
@@ -298,10 +335,8 @@ class Waveform(QWidget):
             painter.setBrush(QColor(colours.selection if is_chosen else colours.panel))
             painter.drawRoundedRect(QRectF(left, 3, right - left, self.height() - 6), 3, 3)
 
-    def _draw_pauses_and_sentence_ends(self, painter: QPainter, colours: theme.Colours) -> None:
-        """Shade each pause that is over the threshold, and put a pin at each sentence end."""
+    def _draw_gaps(self, painter: QPainter) -> None:
         words = self._transcript.words
-        threshold_s = self._transcript.tuning.pause_ms / 1000
 
         def started_before(seconds: float) -> int:
             return bisect_left(words, seconds, key=lambda word: word.start or 0.0)
@@ -309,15 +344,16 @@ class Waveform(QWidget):
         first = max(started_before(self.start) - 1, 0)
         stop = min(started_before(self.start + self.span), len(words) - 1)
         for index in range(first, stop):
-            word = words[index]
-            left = self._x_at(word.end or 0.0)
+            left = self._x_at(words[index].end or 0.0)
             right = self._x_at(words[index + 1].start or 0.0)
-            if (word.pause or 0.0) > threshold_s:
-                pause = QRectF(left, 1, right - left, self.height() - 2)
-                painter.fillRect(pause, QColor(colours.selection))
-            if ends_sentence(word.mark):
-                x = (left + right) / 2
-                painter.setPen(QPen(QColor(colours.accent), 1))
-                painter.setBrush(QColor(colours.accent))
-                painter.drawLine(QLineF(x, 8, x, self.height() - 2))
-                painter.drawEllipse(QRectF(x - 2.5, 4, 5, 5))
+            box = QRectF(left, 1, right - left, self.height() - 2)
+            draw_gap_sign(painter, box, self.sign_after(index))
+
+    def sign_after(self, index: int) -> GapSign:
+        """Return what is drawn for the gap after a word."""
+        word = self._transcript.words[index]
+        if ends_sentence(word.mark):
+            end = End.ADDED if word in self._moved_ends else End.KEPT
+        else:
+            end = End.REMOVED if word in self._moved_ends else End.NONE
+        return GapSign(is_long_pause(word, self._transcript.tuning), end)

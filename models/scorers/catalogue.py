@@ -17,9 +17,9 @@ class ScorerSpec(NamedTuple):
 
 
 SCORERS = {
-    "auto": ScorerSpec("Automatic (best)", hears_pauses=True),
-    "pauses": ScorerSpec("Pauses only", at_pauses=True, hears_pauses=True),
-    "ngram": ScorerSpec("N-gram, voting", ("ngram",), at_pauses=True, searches=True),
+    "auto": ScorerSpec("Automatic", hears_pauses=True),
+    "pauses": ScorerSpec("Pauses alone", at_pauses=True, hears_pauses=True),
+    "ngram": ScorerSpec("N-gram voting", ("ngram",), at_pauses=True, searches=True),
     "ngram-viterbi": ScorerSpec("N-gram, Viterbi", ("ngram",), searches=True),
     "ngram-posterior": ScorerSpec("N-gram, forward-backward", ("ngram",), searches=True),
     "ngram-tags": ScorerSpec("N-gram on parts of speech", ("tag-ngrams",), searches=True),

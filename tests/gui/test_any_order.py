@@ -18,12 +18,16 @@ from PySide6.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QApplication,
+    QComboBox,
     QDoubleSpinBox,
     QFileDialog,
     QLineEdit,
     QMessageBox,
     QPlainTextEdit,
     QPushButton,
+    QSlider,
+    QSpinBox,
+    QTabBar,
 )
 
 from core.asr.partial_results import Revision, apply_revision
@@ -37,6 +41,7 @@ from core.transcript.editing.passage import lay_out_passage
 from core.transcript.model import MUTE
 from gui.dialogs.publish import PublishDialog
 from gui.window import MainWindow
+from models.scorers.catalogue import SCORERS
 from tests.gui.conftest import lecture
 from tests.gui.test_cutting import drag
 from tests.gui.test_review_keys import arrivals
@@ -99,6 +104,27 @@ def write_course(folder, chance):
 
 def texts(transcript):
     return [word.text.lower() for word in transcript.words]
+
+
+def settled(transcript):
+    """Each spelling, mark and paragraph break that the user has settled, in order."""
+    for word in transcript.words:
+        if word.spelled:
+            yield "spelling", word.form or word.text
+        if word.decided:
+            yield "mark", word.mark
+        if word.paragraph_decided:
+            yield "paragraph", word.paragraph, word.space
+
+
+def keeps_what_was_settled(before, after):
+    """A glossary may add to them."""
+    remaining = settled(after)
+    return all(choice in remaining for choice in settled(before))
+
+
+def values_of(controls):
+    return [c.currentIndex() if isinstance(c, QComboBox | QTabBar) else c.value() for c in controls]
 
 
 class Declining(random.Random):
@@ -266,6 +292,13 @@ class Lecturer(RuleBasedStateMachine):
                 lambda action=action: self.window.editor is editor and action(),
                 may_restore=may_restore,
             )
+
+    def do_without_editing(self, action):
+        """Do what is no edit of the user's, so that all they have settled must stay."""
+        before = {talk: talk.transcript for talk in self.talks}
+        self.do(action)
+        for talk, transcript in before.items():
+            assert keeps_what_was_settled(transcript, talk.transcript)
 
     def check_errors(self):
         if self.errors:
@@ -464,15 +497,59 @@ class Lecturer(RuleBasedStateMachine):
             self.do(bar.replace_all, may_reach_others=everywhere)
             self.do(lambda: QTest.keyClick(bar, Qt.Key.Key_Escape))
 
-    @rule(step=st.integers(-10, 10))
-    def move_the_slider(self, step):
+    def tune(self, change, waits):
+        """Use a sentence control. Without waiting, the scorer runs on during the next steps."""
         if editor := self.window.editor:
-            self.do(lambda: editor.tuning.slider.setValue(step))
+            talk = editor.talk
+            self.do_without_editing(lambda: change(editor.tuning))
+            if waits:
+                self.do_without_editing(lambda: self.wait(lambda: not talk.is_repunctuating))
+
+    @rule(step=st.integers(-10, 10), waits=st.booleans())
+    def move_the_slider(self, step, waits):
+        self.tune(lambda panel: panel.slider.setValue(step), waits)
+
+    @rule(pause_ms=st.sampled_from([0, 300, 1500]), waits=st.booleans())
+    def set_the_pause(self, pause_ms, waits):
+        self.tune(lambda panel: panel.pause.setValue(pause_ms), waits)
+
+    @rule(scorer=st.sampled_from(list(SCORERS)), waits=st.booleans())
+    def choose_a_scorer(self, scorer, waits):
+        def choose(panel):
+            box = panel.scorer
+            for index in (lambda: box.findText("More…"), lambda: box.findData(scorer)):
+                if index() >= 0:
+                    box.setCurrentIndex(index())
+                    box.activated.emit(box.currentIndex())
+                    box.hidePopup()
+
+        self.tune(choose, waits)
+
+    @rule(tab=NUMBERS, notches=st.sampled_from([-3, 1]))
+    def turn_the_wheel_over_everything(self, tab, notches):
+        if editor := self.window.editor:
+            self.do_on(editor, lambda: editor.tabs.setCurrentIndex(tab % editor.tabs.count()))
+        window = self.window
+        controls = [
+            control
+            for kind in (QComboBox, QSlider, QSpinBox, QTabBar)
+            for control in window.findChildren(kind)
+            if control.isVisible() and not control.hasFocus()
+        ]
+
+        def turn():
+            values = values_of(controls)
+            for widget in (*controls, window.centralWidget()):
+                place = widget.mapTo(window, widget.rect().center())
+                QTest.wheelEvent(window.windowHandle(), place, QPoint(0, 120 * notches))
+            assert values_of(controls) == values
+
+        self.do_without_editing(turn)
 
     @rule(share=st.floats(0, 1))
     def listen_on(self, share):
         self.do(lambda: self.session.playback.seek(50 * share))
-        self.do(lambda: QTest.qWait(60))
+        self.do_without_editing(lambda: QTest.qWait(60))
 
     @rule()
     def let_words_arrive(self):
@@ -480,7 +557,9 @@ class Lecturer(RuleBasedStateMachine):
         if self.coming and live in self.talks and live.is_partial and not live.is_working:
             revision = self.coming.pop(0)
             self.untouched = apply_revision(self.untouched, revision)
+            before = live.transcript
             live.revise(revision)
+            assert keeps_what_was_settled(before, live.transcript)
             live.recognition.set_state(State.CANCELLED if live.is_partial else State.READY)
             self.do(lambda: None)
 
@@ -541,6 +620,22 @@ def test_no_order_of_steps_loses_or_mixes_up_words(lecturer, seed):
     # Threads and real timers take part, so a failure cannot be replayed to shrink it.
     limits = settings(max_examples=2, stateful_step_count=60, phases=[Phase.generate])
     run_state_machine_as_test(hypothesis.seed(seed)(lecturer), settings=limits)
+
+
+def test_no_scorer_and_no_wheel_changes_what_was_settled(lecturer):
+    one = lecturer()
+    try:
+        one.open_course(1)
+        one.change_talk(1)
+        one.window.editor.text.setFocus()
+        one.press_keys(["Tab", "Return", "Esc", "Ctrl+End", ",", "two words ", "?", "Return"])
+        assert len(list(settled(one.window.talk.transcript))) > 3
+        for number, scorer in enumerate(SCORERS):
+            one.choose_a_scorer(scorer, waits=True)
+            assert one.window.talk.tuning.scorer == scorer or scorer == "rules"  # for Chinese
+            one.turn_the_wheel_over_everything(number, notches=1)
+    finally:
+        one.teardown()
 
 
 def test_every_menu_action_leaves_all_that_true(lecturer):

@@ -42,10 +42,6 @@ def test_review_by_doubt_with_a_mark_and_enter(user, talk):
     assert user.buffer.caret_word == DOUBTS[0]
     assert player.plays_excerpt
     assert player.position == pytest.approx(words[DOUBTS[0]].end - 2, abs=0.3)
-    assert "30% likely" in panel.summary.text()
-    assert {"The wording", "The pause", "The voice"} <= set(
-        panel.evidence_titles.text().split("\n")
-    )
     user.type("?")
     assert user.buffer.caret_word == DOUBTS[0]
     user.keys("Return")

@@ -14,6 +14,7 @@ An editor is made of parts, each with one job:
 - `Cutting` cuts, mutes and hides parts of the recording.
 - `Disfluencies` keeps a filler or a stutter, or cuts them all.
 - `SubtitleEditor` holds the cues, the chosen one, and the commands that change it.
+- `MovedEnds` knows which sentence ends the last change of the tuning moved.
 - `Outline` holds the headings and the suggested chapters.
 - `TermOffers` and `MuteOffers` offer to repeat a correction or a mute elsewhere.
 

@@ -13,6 +13,7 @@ from core.redaction.time_map import MediaEdits
 from core.review.doubts import WORDS, ReviewItem, n_best_span_at
 from core.review.places import list_alternatives
 from core.session.course_edits import CourseEdits
+from core.session.editor import answers
 from core.session.editor.bookmarks import Bookmarks
 from core.session.editor.cutting import Cutting
 from core.session.editor.disfluencies import Disfluencies, uncut_disfluencies_in
@@ -20,8 +21,10 @@ from core.session.editor.doubts import OpenDoubts
 from core.session.editor.keys import Key, KeyPress, changes_text, is_space
 from core.session.editor.listen_through import ListenThrough
 from core.session.editor.listening import Listening
+from core.session.editor.moved_ends import MovedEnds
 from core.session.editor.mute_offers import MuteOffers
 from core.session.editor.outline import Outline
+from core.session.editor.place import gap_after
 from core.session.editor.prompts import LISTENING_THROUGH, ReviewPrompt
 from core.session.editor.review import Review
 from core.session.editor.subtitles import SubtitleEditor
@@ -74,6 +77,7 @@ class Editor:
         self.mute_offers = MuteOffers(talk, loop)
         self.disfluencies = Disfluencies(talk, loop, self.cutting)
         self.outline = Outline(talk, loop)
+        self.moved_ends = MovedEnds()
         if 0 < talk.caret < len(talk.transcript.words):
             self.buffer.put_caret_before(talk.caret)
         self._connect_parts()
@@ -112,6 +116,7 @@ class Editor:
         typed_selection = self.typist.pending_selection
         is_typed = typed_selection is not None
         if self.talk.transcript is not self.buffer.transcript:
+            self.moved_ends.follow(self.buffer.transcript, self.talk.history)
             self._load_transcript(typed_selection)
         if not is_typed:
             self._update_playback()
@@ -437,6 +442,16 @@ class Editor:
         lasting = replace(tuning, bias=1.0)
         if lasting != get_settings().tuning:
             remember(tuning=lasting)
+
+    def go_to_moved_end(self) -> None:
+        """Put the caret at the next end that the last tuning moved, and play around it."""
+        self.turn_to_text()
+        moved = self.moved_ends.find_in(self.buffer.transcript.words)
+        if not moved:
+            return
+        index = next((index for index in moved if index > self.buffer.caret_word), moved[0])
+        self.buffer.select(self.buffer.map.extent_of(index).end)
+        self.listening.play_place(answers.place_for(self.buffer, gap_after(index)))
 
     def commit(self) -> None:
         """Hand everything that is pending to the talk, before it is saved, exported or left."""

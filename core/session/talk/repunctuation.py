@@ -8,7 +8,6 @@ from core.punctuation.sentence_ends import needs_scoring, punctuate, retune
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.talk.document import TalkDocument
-from core.session.talk.moved_ends import MovedEnds
 from core.transcript.model import Transcript, Tuning
 
 _change_numbers = count(1)
@@ -28,7 +27,6 @@ class Repunctuation:
 
     def __init__(self, document: TalkDocument, lanes: Lanes, lane: object) -> None:
         self.failed = Event[str]()
-        self.moved_ends = MovedEnds()  # by the last change
         self._document = document
         self._lanes = lanes
         self._lane = lane
@@ -58,7 +56,7 @@ class Repunctuation:
             if needs_scoring(transcript, tuning):
                 self._start(tuning)
             else:
-                self._apply(retune(transcript, tuning))
+                self._document.apply(retune(transcript, tuning), self._gesture)
         self._document.changed.emit()
 
     def change_language(self, language: str) -> None:
@@ -76,12 +74,6 @@ class Repunctuation:
         """Drop the result of the punctuation that is running."""
         self._pending_tuning = None
 
-    def _apply(self, punctuated: Transcript) -> None:
-        is_continued = self._document.history.continues(self._gesture)
-        earlier = self.moved_ends if is_continued else MovedEnds()
-        self.moved_ends = earlier.followed_by(self._document.transcript, punctuated)
-        self._document.apply(punctuated, self._gesture)
-
     def _start(self, tuning: Tuning) -> None:
         self._pending_tuning = tuning
         basis = self._document.transcript
@@ -97,7 +89,7 @@ class Repunctuation:
                 self._start(self._pending_tuning)  # the user went on meanwhile
                 return
             self._pending_tuning = None
-            self._apply(punctuated)
+            self._document.apply(punctuated, self._gesture)
             self._document.changed.emit()
 
         def fail(error: BaseException) -> None:

@@ -17,8 +17,6 @@ from gui.widgets import STRETCH, make_column, make_icon_button, make_row
 if TYPE_CHECKING:
     from PySide6.QtMultimedia import QVideoFrame
 
-_MAX_HEIGHT_SHARE = 0.55  # of the window's height
-
 
 class VideoPane(QWidget):
     """Shows the player's latest frame. It takes no room until there is one."""
@@ -35,6 +33,7 @@ class VideoPane(QWidget):
         self._playback = playback
         self._cues = cues
         self._is_wanted = get_settings().video
+        self._max_height = 0
         subscriptions.add(player.picture_changed, self._refresh)
         subscriptions.add(playback.moved, lambda _: self.update())
         subscriptions.add(playback.state_changed, self.update)
@@ -74,6 +73,10 @@ class VideoPane(QWidget):
         self._is_wanted = is_wanted
         self._refresh()
 
+    def limit_height(self, pixels: int) -> None:
+        self._max_height = pixels
+        self._fit_height()
+
     def _refresh(self) -> None:
         is_shown = self._is_wanted and self.picture is not None
         if is_shown == self.isHidden():
@@ -86,7 +89,7 @@ class VideoPane(QWidget):
     def _fit_height(self) -> None:
         size = self.picture.size() if self.picture else QSize(16, 9)
         height = self.width() * size.height() / max(size.width(), 1)
-        self.setFixedHeight(round(min(height, _MAX_HEIGHT_SHARE * self.window().height())))
+        self.setFixedHeight(round(min(height, self._max_height)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_height()
