@@ -71,7 +71,7 @@ def capture_all_screens(window: MainWindow, course: Path, folder: Path) -> None:
     actions["Subtitles"].trigger()
     window.editor.toggle_video_size()
     capture("subtitles")
-    actions["Save"].trigger()
+    window.commands.run_on_current_talk(window.commands.confirm_saved)
     capture("success")
     window.banner.show_error("talk.mp4: there is no room left on the disk")
     capture("error")

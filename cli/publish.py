@@ -16,7 +16,7 @@ from core.course.record import Course, Lecture
 from core.course.site.build import Report
 from core.course.site.claiming import OtherCourseError
 from core.course.site.plan import Request, SitePlan, TalkPlan, size_cautions, size_text
-from core.course.site.planning import REPLACED, WOULD_EXPOSE, Planner
+from core.course.site.planning import REPLACED, WOULD_EXPOSE, NotReady, Planner
 from core.course.site.publishing import bring_up_to_date, publish
 from core.course.store import (
     compare_course,
@@ -38,6 +38,8 @@ from core.pipeline.transcribing import (
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
 from core.session import versions
+from core.session.saving import earlier_releases, run_folders
+from core.session.saving.kept_work import check_kept_work
 from core.slides.terms import slide_terms
 from core.transcript import prose
 from core.transcript.document import to_document
@@ -107,7 +109,15 @@ class _Publisher:
         self._options = options
         self._request = request
         self.comparison = comparison
-        self._unsaved: dict[str, Transcript | str] = {}
+        self._unsaved: dict[str, Transcript | NotReady] = {}
+
+    def hold_kept_work(self) -> None:
+        """Leave out each talk whose newest words only the window has, in the user's data folder."""
+        with run_folders.abandoned() as folders:
+            earlier_releases.take_over(folders)
+        for lecture in self.comparison.listed:
+            if held := check_kept_work(self.comparison.course, lecture):
+                self._unsaved[lecture.id] = held
 
     def change(self, change: Callable[[Course], Course], must_last: bool = False) -> None:
         course = change(self.comparison.course)
@@ -173,7 +183,7 @@ class _Publisher:
 
         with TerminalHost() as terminal:
             for failure in transcribe(sources, chosen, terminal, save):
-                self._unsaved[lectures[failure.number].id] = failure.message
+                self._unsaved[lectures[failure.number].id] = NotReady(failure.message, None)
 
     def _with_earlier_redactions(self, talk: TalkPlan, recognised: Transcript) -> Transcript:
         """Give new words of the same recording what its document, record and site have removed."""
@@ -266,6 +276,7 @@ def run(options: Namespace) -> bool:
     # A hold goes ahead even if there is no room to record it. Publishing then tries again.
     publisher.change(partial(_with_ticks, names=options.hold, is_published=False))
     publisher.change(partial(_with_other_choices, options), must_last=True)
+    publisher.hold_kept_work()
     publisher.listen_for_languages()
     with ProgressBars() as bars:
         planner = Planner(bars)

@@ -23,7 +23,6 @@ from core.session.talk import Talk
 from core.settings.store import get_settings
 from core.transcript.glossary import read_user_glossary
 from core.transcript.languages import LANGUAGE_NAMES, language_name
-from core.transcript.prose import format_count
 from gui.banner import Banner
 from gui.dialogs.changes import ask_about_changes
 from gui.dialogs.course_details import CourseDetailsDialog
@@ -33,7 +32,7 @@ from gui.exporting import Exporter
 from gui.opener import Opener
 from gui.publishing import publish_course
 from gui.welcome import WelcomePage
-from gui.widgets import ask, ask_text
+from gui.widgets import ask_text
 
 _MAX_TITLE_LENGTH = 200
 _MAX_TRACK = 99
@@ -64,9 +63,13 @@ class Commands:
 
     # Saving, exporting and publishing
 
-    def save_all(self) -> None:
-        self._session.commit()
-        self._session.saving.save_all(list(self._session.talks.all))
+    def confirm_saved(self, talk: Talk) -> None:
+        """Save the last changes at once, and say that there was no need to ask."""
+        self._session.saving.save_changed([talk])
+        if talk.document.problem:
+            self._banner.show_error(talk.document.problem)
+        elif talk.is_editable:
+            self._banner.show_briefly("Saved. Talks save themselves as you work")
 
     def export_all(self) -> None:
         self._session.commit()
@@ -76,8 +79,6 @@ class Commands:
         """Publish the course that the talk belongs to."""
         if talk.course:
             publish_course(self._window, self._session, talk.course.record.folder, self._banner)
-            # A talk with such work is not published, and the first offer may have been dismissed.
-            self.offer_leftovers()
 
     def copy_prose(self, talk: Talk) -> None:
         """Put the whole text on the clipboard, as an export would have it."""
@@ -106,35 +107,12 @@ class Commands:
 
     # Earlier work
 
-    def offer_leftovers(self) -> None:
-        """Offer to recover what an earlier run left unsaved or unfinished, if it left anything."""
-        autosaving = self._session.autosaving
-        unsaved_titles = list(dict.fromkeys(leftover.title for leftover in autosaving.leftovers))
-        unfinished_titles = [job.source.stem for job in autosaving.unfinished]
-        titles = unsaved_titles + [
-            title for title in unfinished_titles if title not in unsaved_titles
-        ]
-        if not titles:
-            return
-        state = "unsaved" if unsaved_titles else "unfinished"
-        others = f" and {format_count(len(titles) - 1, 'other')}" if len(titles) > 1 else ""
-        self._banner.offer(
-            f"Your {state} work on “{titles[0]}”{others} was kept",
-            {"Recover": autosaving.restore, "Delete": self._delete_leftovers},
-            of_talk=False,
-        )
-
-    def _delete_leftovers(self) -> None:
-        if ask(self._window, "Delete the unsaved work for good?", "Delete"):
-            self._session.autosaving.discard_leftovers()
-        self.offer_leftovers()
-
     def show_versions(self, talk: Talk) -> None:
         """Show the talk's earlier versions, and go back to the one that the user picks."""
         versions = self._session.saving.versions_of(talk)
         if not versions:
             self._banner.show_briefly(
-                "There are no earlier versions yet: each save keeps what it replaces"
+                "There are no earlier versions yet: they are kept as you work"
             )
             return
         self._turn_to_text()

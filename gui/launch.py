@@ -36,7 +36,7 @@ def launch(files: Sequence[Path]) -> int:
     if sys.platform == "darwin":  # elsewhere, a filter on every event would only cost time
         app.installEventFilter(FileOpenFilter(window.opener))
     sys.excepthook = lambda error_type, error, traceback: window.recover(error)
-    # Work is autosaved and the worker ends with its parent, so Ctrl-C may simply end the process.
+    # Talks save themselves and the worker ends with its parent, so Ctrl-C may just end it all.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
     QTimer.singleShot(0, lambda: window.opener.open(files))

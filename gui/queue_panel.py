@@ -55,7 +55,6 @@ class QueuePanel(QFrame):
         self.tasks = TaskList(session.tasks)
         self.cancel_button = make_button("Cancel", self._for_current_talk(session.queue.cancel))
         self.retry_button = make_button("Retry", self._for_current_talk(session.courses.start))
-        self.save_button = make_icon_button("save", "Save All", commands.save_all)
         self.export_button = make_icon_button("download", "Export All…", commands.export_all)
         self.publish_button = make_button(
             "Publish…", self._for_current_talk(commands.publish), icon="globe"
@@ -109,7 +108,6 @@ class QueuePanel(QFrame):
             make_icon_button("arrow-up", "Move up", partial(self.move_by, -1)),
             make_icon_button("arrow-down", "Move down", partial(self.move_by, 1)),
             STRETCH,
-            self.save_button,
             self.export_button,
             spacing=2,
         )
@@ -247,7 +245,7 @@ class QueuePanel(QFrame):
             share=share,
             share_listened=share_listened,
             site=self._session.site_statuses.status_of(talk),
-            is_unsaved=talk.is_unsaved,
+            is_unsaved=bool(talk.document.problem),
             picture=None if self.isHidden() else self._thumbnails.get(recording),
         )
         item = self._items[talk]
@@ -260,7 +258,6 @@ class QueuePanel(QFrame):
         self.cancel_button.setVisible(bool(current and current.is_working))
         self.retry_button.setVisible(bool(current and current.recognition.can_retry))
         self.publish_button.setVisible(bool(current and current.course))
-        self.save_button.setEnabled(any(talk.is_unsaved for talk in self._talks.all))
         self.export_button.setEnabled(any(talk.transcript.words for talk in self._talks.all))
 
 

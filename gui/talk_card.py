@@ -41,7 +41,7 @@ class Card(NamedTuple):
     status: str
     share: float | None = None  # of its recognition, or of its check; None for no bar
     site: SiteStatus = SiteStatus.UNKNOWN
-    is_unsaved: bool = False
+    is_unsaved: bool = False  # its document cannot be written
     picture: QPixmap | None = None
     share_listened: float | None = None  # None if there is nothing to play
 

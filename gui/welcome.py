@@ -1,7 +1,6 @@
 """The page of a window with no talk: where to drop one, and how it will be transcribed."""
 
 import html
-import os
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QFrame, QLayout, QWidget
 
 import resources
 from core.asr.model_registry import is_default, model_for, offered_languages
+from core.session import recent
 from core.settings.store import get_settings, remember
 from core.transcript.languages import LANGUAGE_NAMES, language_name
 from gui.presets import PresetBox
@@ -162,7 +162,7 @@ class WelcomePage(QWidget):
             if widget:
                 widget.hide()
                 widget.deleteLater()
-        paths = [Path(name) for name in get_settings().recent if os.path.exists(name)]
+        paths = recent.list_recent()
         self._recent_row.addStretch(1)
         if paths:
             self._recent_row.addWidget(make_label("Recent", "quiet"))
@@ -171,10 +171,11 @@ class WelcomePage(QWidget):
         self._recent_row.addStretch(1)
 
     def _make_recent_button(self, path: Path) -> Button:
-        name = f"Course: {path.name}" if path.is_dir() else path.stem
+        name = recent.title_of(path)
         elide_middle = Qt.TextElideMode.ElideMiddle
         title = self.fontMetrics().elidedText(name, elide_middle, _RECENT_TITLE_PIXELS)
-        tip = f"<qt>{html.escape(str(path))}"  # declared as markup, so that Qt does not guess
+        # Declared as markup, so that Qt does not guess.
+        tip = f"<qt>{html.escape(recent.describe(path))}"
         return make_button(
             escape_ampersands(title), partial(self.recent_chosen.emit, path), tip=tip
         )

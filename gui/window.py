@@ -33,7 +33,7 @@ _WINDOW_DECORATION = QSize(16, 48)  # the room on the screen that its border and
 # A fault that comes with the view itself would have it built again for ever.
 _MAX_REBUILDS = 3
 _REBUILDS_WITHIN_S = 5.0
-_UNSAVED_PLACEHOLDER = "[*]"  # where Qt puts its sign of unsaved changes in a title
+_PLACEHOLDER = "[*]"  # which Qt takes out of a title, unless it is doubled
 
 
 class MainWindow(QMainWindow):
@@ -69,7 +69,7 @@ class MainWindow(QMainWindow):
         self.resize((self.screen().availableSize() - _WINDOW_DECORATION).boundedTo(_USUAL_SIZE))
         self.restoreGeometry(QByteArray.fromBase64(get_settings().geometry.encode()))
         self._follow_session()
-        self.commands.offer_leftovers()
+        self.session.resuming.resume()
 
     @property
     def talk(self) -> Talk | None:
@@ -139,14 +139,8 @@ class MainWindow(QMainWindow):
         self._highlight_next_step()
 
     def _show_title(self, talk: Talk | None) -> None:
-        if talk:
-            escaped_title = talk.title.replace(_UNSAVED_PLACEHOLDER, 2 * _UNSAVED_PLACEHOLDER)
-            self.setWindowTitle(f"{escaped_title}{_UNSAVED_PLACEHOLDER} – Pausemark")
-        else:
-            self.setWindowTitle(f"Pausemark{_UNSAVED_PLACEHOLDER}")
-        is_unsaved = bool(talk and talk.is_unsaved)
-        if is_unsaved != self.isWindowModified():  # setting it asks the window manager each time
-            self.setWindowModified(is_unsaved)
+        title = f"{talk.title} – Pausemark" if talk else "Pausemark"
+        self.setWindowTitle(title.replace(_PLACEHOLDER, 2 * _PLACEHOLDER))
 
     def _highlight_next_step(self) -> None:
         """Fill one button at a time: that for the next step of the lecturer's work.
@@ -262,7 +256,7 @@ class MainWindow(QMainWindow):
         self.shut_down()
 
     def shut_down(self) -> None:
-        """Stop every thread, timer and process, without asking about unsaved work."""
+        """Stop every thread, timer and process. The talks are saved on the way."""
         self.session.close()
         self._loop_driver.stop()
         self.banner.expiry.stop()

@@ -25,8 +25,13 @@ def packs() -> Path:
 
 
 def autosaves() -> Path:
-    """Return the folder of the work that has not been saved yet."""
+    """Return the folder of each window's queue, and of the unsaved work of earlier releases."""
     return _DIRS.user_data_path / "autosaves"
+
+
+def talks() -> Path:
+    """Return the folder of the talks that have no document elsewhere."""
+    return _DIRS.user_data_path / "talks"
 
 
 def encoder_outputs() -> Path:

@@ -11,7 +11,7 @@ drive a session with no window at all.
 | From a talk's file to its transcript | `queue/` |
 | Consent for models, and fetching them | `downloads` |
 | Checking and editing the talk that is shown | `editor/`, `playback`, `search` |
-| Saving, earlier versions, and recovery after a crash | `saving`, `versions`, `autosave/` |
+| Saving, earlier versions, and going on after a crash | `saving/`, `versions`, `recent` |
 | Courses | `courses/`, `course_edits` |
 | Long work that is listed, with Cancel | `tasks` |
 | Outputs | `exports`, `export_offer`, `publication`, `site_status` |

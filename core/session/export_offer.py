@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 
-import resources
 from audio.errors import AudioError
 from core.base.errors import InputError, explain_error
 from core.base.file_markers import SUBTITLED_ENDING
@@ -64,7 +63,7 @@ class ExportOffer:
         self._talks = talks
         last_folder = get_settings().export_folder
         has_last_folder = is_for_all and os.path.isdir(last_folder)
-        self._offered_folder = Path(last_folder) if has_last_folder else _folder_of(talks[0])
+        self._offered_folder = Path(last_folder) if has_last_folder else talks[0].folder
         transcripts = [talk.transcript for talk in talks]
         self.has_cuts = any(edit.kind == CUT for talk in talks for edit in talk.transcript.edits)
         self.has_disfluencies = any(
@@ -176,12 +175,6 @@ class ExportOffer:
             burns_subtitles=choices.burns_subtitles and Option.BURNT_SUBTITLES in applying,
             original_times=choices.original_times and Option.ORIGINAL_TIMES in applying,
         )
-
-
-def _folder_of(talk: Talk) -> Path:
-    """Return the folder in which the lecturer keeps the talk's recording, or its text."""
-    folder = (talk.transcript.recording or talk.source.path).absolute().parent
-    return Path.home() if folder == resources.FOLDER else folder
 
 
 def _file_ending(format_name: str) -> str:

@@ -21,12 +21,12 @@ from core.redaction.offers import Suggestion
 from core.redaction.redactions import exposed, redactions_of, removes_more, with_redactions
 from core.session.courses.site_request import remember_site, request_by_settings, site_folder
 from core.session.events import Event, Subscriptions
+from core.session.saving.kept_work import check_kept_work
 from core.session.session import Session
 from core.session.talk import State, Talk
 from core.session.tasks import TaskSpec
 from core.transcript.model import Transcript
 
-_HAS_LEFTOVER = "its unsaved work from last time is waiting; recover or delete that first"
 _CUT_TOO_LATE = "your last cut came too late for the site, so publish again"
 Tick = tuple[str, str | None]  # a talk's id, and the name of its slides if those are meant
 
@@ -62,6 +62,11 @@ def _resource_of(course_folder: Path) -> tuple[str, Path]:
     return "site", course_folder
 
 
+def _describe_unsaved(talks: list[Talk]) -> str:
+    problem = next((talk.document.problem for talk in talks if talk.document.problem), "")
+    return f"{problem}; so the course is not published"
+
+
 class _WordsToPublish:
     """Keeps a course's words as they were shown, with each new cut, while its site is built."""
 
@@ -86,7 +91,7 @@ class _WordsToPublish:
         elif removes_more(last_seen, present):
             self.by_lecture[lecture_id] = self._with_new_cuts(talk)
             self._has_new_cuts.set()
-        elif present is not last_seen:
+        elif present is not last_seen or talk.is_unsaved:  # listening, too, changes its document
             self.by_lecture.setdefault(lecture_id, self._shown[lecture_id])
 
     def _with_new_cuts(self, talk: Talk) -> Transcript | NotReady:
@@ -154,18 +159,14 @@ class Publication:
         by_lecture: dict[str, Transcript | NotReady] = {}
         for talk in self._session.talks.of_course(self._course):
             words = talk.document.snapshot() if talk.is_unsaved else None
-            if cause := self._why_not_ready(talk):
+            if talk.state == State.CLOSED:
+                if talk.lecture and (held := check_kept_work(self._course.record, talk.lecture)):
+                    by_lecture[talk.lecture_id] = held
+            elif cause := talk.why_not_ready or (REPLACED if talk.is_outdated else ""):
                 by_lecture[talk.lecture_id] = NotReady(cause, words)
             elif words:
                 by_lecture[talk.lecture_id] = words
         return by_lecture
-
-    def _why_not_ready(self, talk: Talk) -> str:
-        if self._session.autosaving.has_leftover_of(talk):  # it may hold a cut
-            return _HAS_LEFTOVER
-        if talk.state == State.CLOSED:
-            return ""
-        return talk.why_not_ready or (REPLACED if talk.is_outdated else "")
 
     def prepare_planning(self) -> Callable[[], SitePlan]:
         """Return a function that plans for the present choices. It may run on any thread."""
@@ -188,9 +189,11 @@ class Publication:
             if talk.lecture.is_published and not talk.is_problem
         }
         talks = self._session.talks.of_course(self._course)
-        if not self._session.saving.save_all(
-            [talk for talk in talks if talk.lecture_id in ready_ids]
-        ):
+        are_saved = [
+            self._session.saving.save(talk) for talk in talks if talk.lecture_id in ready_ids
+        ]
+        if not all(are_saved):
+            self._session.messages.problem.emit(_describe_unsaved(talks))
             return False
         if not self._course.update(self.choices.applied_to):
             return False

@@ -6,7 +6,6 @@ from functools import partial
 
 from core.course.record import Course
 from core.redaction.offers import Suggestion, with_suggestions_cut
-from core.session.autosave.autosaving import Autosaving
 from core.session.course_edits import CourseEdits
 from core.session.courses.courses import Courses
 from core.session.downloads import Downloads
@@ -17,7 +16,8 @@ from core.session.opening import Opening
 from core.session.playback import Playback
 from core.session.prompts import Prompts
 from core.session.queue.queue import Queue
-from core.session.saving import Saving
+from core.session.saving.resuming import Resuming
+from core.session.saving.saving import Saving
 from core.session.search import Search
 from core.session.site_status import SiteStatuses
 from core.session.talk import Talk
@@ -38,16 +38,19 @@ class Session:
         self.tasks = Tasks(loop)
         self.downloads = Downloads(loop)
         self.queue = Queue(loop, self.talks, self.downloads, self.messages)
-        self.saving = Saving(prompts, self.messages)
+        self.saving = Saving(loop, self.talks, prompts, self.messages)
         self.courses = Courses(loop, self.talks, self.queue, self.saving, self.messages)
         self.course_edits = CourseEdits(self.talks, self.courses, self.messages)
-        self.opening = Opening(self.talks, self.queue, self.courses, prompts, self.messages)
-        self.autosaving = Autosaving(loop, self.talks, self.queue, self.courses, self.messages)
-        self.site_statuses = SiteStatuses(loop, self.talks, self.autosaving)
+        self.opening = Opening(
+            self.talks, self.queue, self.courses, self.saving, prompts, self.messages
+        )
+        self.resuming = Resuming(loop, self.talks, self.opening, self.courses)
+        self.site_statuses = SiteStatuses(loop, self.talks)
         self.search = Search(self.talks, self.course_edits, lambda: self.editor)
         self.editor: Editor | None = None  # of the talk that is shown, once that has words
         self.changed = Event[()]()  # the list, the editor, or the state of the talk that is shown
         self._is_closing_editor = False
+        self.queue.transcription_finished.connect(self.saving.replace_journal)
         self.talks.list_changed.connect(self._follow_current_talk)
         self.talks.talk_changed.connect(self._note_talk_change)
 
@@ -126,47 +129,27 @@ class Session:
     # Closing
 
     def close_talk(self, talk: Talk) -> None:
-        if self._confirm_closing([talk], talk.title) and talk in self.talks.all:
+        if self._save_before_closing([talk]) and talk in self.talks.all:
             self.courses.close(talk)
 
     def close_course(self, talk: Talk) -> None:
         """Close the course that this talk is in."""
         course = talk.course
-        if course and self._confirm_closing(self.talks.of_course(course), course.record.name):
+        if course and self._save_before_closing(self.talks.of_course(course)):
             self.courses.close_course(course)
 
-    def _confirm_closing(self, talks: Sequence[Talk], name: str) -> bool:
-        """Offer to save what is unsaved, and return whether the talks may be closed."""
-        self.commit()
-        if not any(talk.is_unsaved for talk in talks):
-            return True
-        answer = self.prompts.ask(f"Save “{name}” before closing it?", "Save", "Don’t Save")
-        if answer == "Save":
-            return self.saving.save_all(talks)
-        return answer == "Don’t Save"
-
     def may_quit(self) -> bool:
-        """Ask what is to become of unsaved work, and return whether the window may close."""
+        """Save the last changes, and return whether the window may close."""
+        return self._may_stop_tasks() and self._save_before_closing(self.talks.all)
+
+    def _save_before_closing(self, talks: Sequence[Talk]) -> bool:
+        """Return whether the talks may be closed. Only if no disk takes one is the user asked."""
         self.commit()
-        if not self._may_stop_tasks():
-            return False
-        unsaved = [talk for talk in self.talks.all if talk.is_unsaved]
-        if not unsaved:
+        lost = self.saving.save_changed(talks)
+        if not lost:
             return True
-        if len(unsaved) == 1:
-            question = f"“{unsaved[0].title}” is not saved."
-        else:
-            question = f"{len(unsaved)} transcripts are not saved."
-        answer = self.prompts.ask(question, "Save", "Keep for Next Time", "Discard")
-        if answer == "Save":
-            return self.saving.save_all(unsaved)
-        if answer == "Keep for Next Time":
-            return self.autosaving.keep_now()
-        if answer == "Discard":
-            for talk in unsaved:
-                self.autosaving.discard(talk)
-            return True
-        return False
+        question = f"“{lost[0].title}” cannot be saved: {lost[0].document.problem}."
+        return bool(self.prompts.ask(question, "Lose the Changes"))
 
     def _may_stop_tasks(self) -> bool:
         """Ask before quitting would leave an export, or other long work, undone."""
@@ -179,10 +162,11 @@ class Session:
     def close(self) -> None:
         """Stop all work. The session cannot be used after this."""
         self.talks.select(None)
+        self.saving.close()
+        self.resuming.close()
         self.tasks.close()
         self.downloads.close()
         self.queue.close()
         self.courses.shut_down()
         self.site_statuses.close()
-        self.autosaving.close()
         self.loop.close()

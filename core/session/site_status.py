@@ -14,7 +14,6 @@ from core.course.site.manifest_file import read_manifest
 from core.course.site.plan import Request, Step
 from core.course.site.planning import Planner
 from core.course.store import compare_course
-from core.session.autosave.autosaving import Autosaving
 from core.session.background import Background, log_failure
 from core.session.courses.site_request import request_by_settings, site_folder
 from core.session.events import Event
@@ -23,7 +22,8 @@ from core.session.talk import State, Talk
 from core.session.talk.open_course import OpenCourse
 from core.session.talks import OpenTalks
 
-_CHECK_DELAY_S = 0.05  # so that a run of changes, such as Save All, is checked once
+_CHECK_DELAY_S = 0.05  # so that a run of changes to the list is checked once
+_REST_S = 2.0  # a talk that is being edited is saved again and again, and is compared once it rests
 logger = logging.getLogger(__name__)
 
 
@@ -63,32 +63,23 @@ def _compare_with_site(course: Course, request: Request, basis: object) -> _Find
     return _Finding(basis, online, up_to_date)
 
 
-def _has_unsaved_changes(talk: Talk) -> bool:
-    """Return whether the words differ from those in its files. Captions only opened do not."""
-    is_as_opened = talk.transcript is talk.document.original and not (
-        talk.document.path or talk.source.transcribed_from or talk.document.is_recovered
-    )
-    return talk.is_unsaved and not is_as_opened
-
-
 class SiteStatuses:
     """Compares the open courses with their sites in the background, whenever either changes."""
 
-    def __init__(self, loop: Loop, talks: OpenTalks, autosaving: Autosaving) -> None:
+    def __init__(self, loop: Loop, talks: OpenTalks) -> None:
         self.changed = Event[()]()
         self._talks = talks
-        self._autosaving = autosaving
         self._background = Background(loop.call_soon)
         self._timer = Timer(loop, _CHECK_DELAY_S, self._check_courses)
+        self._rest_timer = Timer(loop, _REST_S, self._check_courses)
         self._findings: dict[OpenCourse, _Finding] = {}
         self._checksums: dict[OpenCourse, dict[str, str | None]] = {}  # of the documents compared
         talks.list_changed.connect(self._timer.start)
         talks.talk_changed.connect(self._check_if_saved)
-        autosaving.leftovers_changed.connect(self.changed.emit)
 
     @property
     def is_checking(self) -> bool:
-        return self._timer.is_active or bool(self._background.pending)
+        return self._timer.is_active or self._rest_timer.is_active or bool(self._background.pending)
 
     def status_of(self, talk: Talk) -> SiteStatus:
         """Return the talk's status, as far as it is known now."""
@@ -103,14 +94,10 @@ class SiteStatuses:
             return SiteStatus.UNREACHABLE
         if not is_online:
             return SiteStatus.NOT_PUBLISHED
-        if (
-            _has_unsaved_changes(talk)
-            or talk.source.transcribed_from
-            or self._autosaving.has_leftover_of(talk)
-        ):
+        if talk.document.needs_saving or talk.source.transcribed_from:
             return SiteStatus.CHANGED
         if self._was_saved_since_check(talk):
-            return SiteStatus.UNKNOWN
+            return SiteStatus.CHANGED if talk.history.can_undo else SiteStatus.UNKNOWN
         return SiteStatus.PUBLISHED if lecture.id in finding.up_to_date else SiteStatus.CHANGED
 
     def forget(self, course: OpenCourse) -> None:
@@ -130,9 +117,11 @@ class SiteStatuses:
 
     def _check_if_saved(self, talk: Talk) -> None:
         if talk.course and self._was_saved_since_check(talk):
-            self._timer.start()
+            timer = self._rest_timer if talk.history.can_undo else self._timer
+            timer.start()
 
     def _check_courses(self) -> None:
+        self._rest_timer.stop()
         courses = {talk.course for talk in self._talks.all if talk.course}
         for closed in self._findings.keys() - courses:
             del self._findings[closed]

@@ -91,7 +91,9 @@ class OpenTalks:
 
 def _files_in_use(talk: Talk) -> list[Path]:
     """Return the talk's files. A text that a lone talk has finished importing is none of them."""
-    files = [talk.document.path, talk.transcript.recording]
+    files = [talk.document.path, talk.document.kept_file, talk.transcript.recording]
+    if talk.source.kept:
+        files.append(talk.source.kept.file)
     if talk.course or talk.is_working:
         files.append(talk.source.path)
     return [file for file in files if file]

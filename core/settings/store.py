@@ -152,10 +152,10 @@ def remember(**changes: Any) -> None:
         logger.warning("the settings cannot be stored: %s", type(error).__name__)
 
 
-def remember_recent(path: Path) -> None:
+def remember_recent(path: Path, instead_of: Path | None = None) -> None:
     """Put a document or a course's folder first in the list of recent files."""
     name = str(path.absolute())
-    others = [other for other in get_settings().recent if other != name]
+    others = [other for other in get_settings().recent if other not in (name, str(instead_of))]
     remember(recent=[name, *others][:_MAX_RECENT_FILES])
 
 

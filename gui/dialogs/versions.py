@@ -25,7 +25,10 @@ from gui.dialogs.changes import ChangesView
 from gui.widgets import as_sentence, make_column, make_dialog_buttons, make_label, make_row
 
 _USE_ALL = "Use This Version"
-_HELP = "Going back to an earlier version can be undone."
+_HELP = (
+    "Versions are kept as you work: many of the last hour, and fewer of earlier days. "
+    "Going back to one can be undone."
+)
 
 
 class VersionsDialog(QDialog):
@@ -111,7 +114,8 @@ def _build_version_list(versions: Sequence[Version]) -> QTreeWidget:
     tree.setAccessibleName("Earlier versions")
     tree.setHeaderLabels(["Saved", "Length"])
     for version in versions:
-        QTreeWidgetItem(tree, [_format_save_time(version), format_count(version.words, "word")])
+        saved = "\n".join(filter(None, (_format_save_time(version), version.reason)))
+        QTreeWidgetItem(tree, [saved, format_count(version.words, "word")])
     tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
     tree.setSizeAdjustPolicy(QTreeWidget.SizeAdjustPolicy.AdjustToContents)
     return tree

@@ -3,10 +3,10 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu
 
-from core.settings.store import get_settings
+from core.session import recent
 from gui.editor.page import EditorPage
 from gui.menus.builder import MenuBuilder, always
 from gui.opener import Opener
@@ -36,13 +36,12 @@ def _add_opening(menu: MenuBuilder) -> None:
 
 def _add_saving(menu: MenuBuilder) -> None:
     commands = menu.commands
-    save = menu.session.saving.save
     is_editable = menu.if_talk(lambda talk: talk.is_editable)
     is_idle = menu.if_talk(lambda talk: not talk.is_working)
-    menu.add("&Save", menu.on_talk(save), QKeySequence.StandardKey.Save, when=is_editable)
-    save_as = partial(save, choose_name=True)
-    menu.add("Save &As…", menu.on_talk(save_as), "Ctrl+Shift+S", when=is_editable)
-    menu.add("Sa&ve All", commands.save_all, when=lambda: menu.session.talks.all)
+    # Many hands press Ctrl+S by habit, and they are answered.
+    QShortcut(QKeySequence.StandardKey.Save, menu.window, menu.on_talk(commands.confirm_saved))
+    save_as = menu.on_talk(menu.session.saving.save_as)
+    menu.add("Save &As…", save_as, "Ctrl+Shift+S", when=is_editable)
     menu.add("Earl&ier Versions…", menu.on_talk(commands.show_versions), when=is_idle)
     menu.add("Rena&me…", menu.on_talk(commands.rename), when=menu.has_talk)
 
@@ -70,9 +69,17 @@ def _add_closing(menu: MenuBuilder) -> None:
     menu.add("&Quit", menu.window.close, "Ctrl+Q", when=always)
 
 
+def _add_files(recent_menu: QMenu, paths: list[Path], opener: Opener) -> None:
+    for path in paths:
+        title = escape_ampersands(recent.describe(path))
+        recent_menu.addAction(title, partial(opener.open, [path]))
+
+
 def _list_recent_files(recent_menu: QMenu, opener: Opener) -> None:
     recent_menu.clear()
-    for path in get_settings().recent:
-        recent_menu.addAction(escape_ampersands(path), partial(opener.open, [Path(path)]))
+    _add_files(recent_menu, recent.list_recent(), opener)
+    if older := recent.list_older():
+        recent_menu.addSection("Older talks")
+        _add_files(recent_menu, older, opener)
     if recent_menu.isEmpty():
         recent_menu.addAction("Nothing yet").setEnabled(False)

@@ -161,7 +161,12 @@ class Lecturer(RuleBasedStateMachine):
 
     @initialize(number=NUMBERS)
     def open_course(self, number):
-        for folder in (folders.settings(), folders.autosaves(), folders.versions()):
+        for folder in (
+            folders.settings(),
+            folders.autosaves(),
+            folders.talks(),
+            folders.versions(),
+        ):
             shutil.rmtree(folder, ignore_errors=True)
         self.chance, self.order = random.Random(number), random.Random(number)
         self.folder = type(self).places() / "Course"
@@ -175,7 +180,6 @@ class Lecturer(RuleBasedStateMachine):
         self.session, self.shared_steps = self.window.session, set()
         self.talks = self.session.talks.all
         self.window.show()
-        self.session.autosaving.restore()
         self.reopen()
 
     def reopen(self):
@@ -227,7 +231,7 @@ class Lecturer(RuleBasedStateMachine):
 
     def fill_in_path(self, dialog):
         paths = {
-            "Save": self.chance.choice([self.folder, self.folder.parent])
+            "Save As": self.chance.choice([self.folder, self.folder.parent])
             / f"as {self.chance.random()}",
             "Open a Course": self.folder,
             "Open": self.folder / "week 2.mp4",

@@ -14,7 +14,7 @@ from core.importers.readers import read
 from core.session.talk import State
 from core.transcript.document import to_document
 from tests.gui.conftest import lecture, press
-from tests.helpers import DATA, ROOT, SAMPLE, wait_until
+from tests.helpers import ROOT, SAMPLE, wait_until
 from tests.sounds import talk as sample_sound
 from tests.sounds import write
 
@@ -37,39 +37,26 @@ app.exec()
 """
 
 
-def autosaves():
-    return list(folders.autosaves().glob("*/*.json"))
-
-
-def test_edits_are_offered_back_after_a_kill(user, document):
+def test_an_edit_outlasts_a_kill_with_no_question(user, document):
     with subprocess.Popen([sys.executable, "-c", EDITING_PROCESS, document], cwd=ROOT) as process:
-        wait_until(autosaves)
-        user.start()
-        assert not user.window.banner.messages  # that work still belongs to a running window
+        wait_until(lambda: read(document).transcript.words[0].text == "morning")
         process.kill()
     user.start()
-    assert "lecture" in user.window.banner.messages[0]
-    press(user.window.banner, "Recover")
-    assert user.shown.startswith("Morning, and welcome")
-    user.keys("Ctrl+S")
-    assert read(document).transcript.words[0].text == "morning"
-    user.wait(lambda: not autosaves())
+    press(user.window.welcome, "lecture")
+    user.wait(lambda: user.shown.startswith("Morning, and welcome"))
+    assert not user.told
 
 
 def test_quitting_keeps_work_settings_and_geometry(user, talk):
     user.window.resize(780, 555)
     user.delete_first_word()
     user.keys("Ctrl+=")
-    user.will_answer("Cancel", "Keep for Next Time")
-    assert not user.window.close()
     assert user.window.close()
     user.start()
-    press(user.window.banner, "Recover")
+    press(user.window.welcome, "lecture")
+    user.wait(lambda: user.editor)
     assert (user.window.height(), user.text.font().pointSize()) == (555, 14)
     assert user.shown.startswith("Morning")
-    user.will_answer("Discard")
-    user.window.close()
-    assert not autosaves()
 
 
 def test_save_as_close_and_reopen_from_recent_files(user, talk, tmp_path):
@@ -135,57 +122,45 @@ def test_about_shows_the_credits(user):
     assert "CC BY-SA 4.0" in seen[0]
 
 
-def test_saving_over_another_windows_edit_offers_to_keep_both(user, talk, document):
-    user.caret_after("Good morning")
-    user.type(" all")
+def test_a_window_shows_another_windows_edit_when_the_user_returns(user, talk, document):
     first = user.window
     user.start()
     user.open(document)
     user.caret_after("Good morning")
     user.type(" friends")
     user.keys("Ctrl+S")
-    user.will_answer("Keep Both")
-    first.menus.actions["Save"].trigger()
-    assert read(document).transcript.words[2].text == "friends"
-    assert read(document.with_name("lecture (2).pausemark")).transcript.words[2].text == "all"
+    assert "save themselves" in user.told
+    first.activateWindow()
+    user.wait(lambda: first.editor and "morning friends" in first.editor.text.toPlainText())
 
 
 def test_a_change_that_keeps_size_and_time_is_noticed_too(user, talk, document):
     before = document.stat()
     write_atomically(document, other := document.read_bytes().replace(b"morning", b"evening"))
     os.utime(document, ns=(before.st_atime_ns, before.st_mtime_ns))
-    user.will_answer("Cancel")
-    user.keys("Ctrl+S")
+    user.delete_first_word()
+    user.wait(lambda: user.shown.startswith("Good evening"))
+    assert user.window.close()
     assert document.read_bytes() == other
 
 
-def test_a_recording_with_its_document_offers_the_corrected_one(user, tmp_path):
+def test_a_recording_with_its_document_opens_the_corrected_one(user, tmp_path):
     recording = tmp_path / "week 1.opus"
     shutil.copy(SAMPLE, recording)
     corrected = to_document(replace(lecture(), recording=recording)).replace(b"morning", b"day")
     recording.with_suffix(".pausemark").write_bytes(corrected)
-    user.will_answer("Open the Transcript")
     user.open(recording)
     assert user.shown.startswith("Good day")
 
 
-def test_the_queue_is_offered_back_after_a_kill(user, tmp_path):
+def test_the_queue_goes_on_after_a_kill(user, tmp_path):
     recording = write(tmp_path / "week 2.wav", np.tile(sample_sound(), 3))
     with subprocess.Popen([sys.executable, ROOT / "main.py", recording]) as process:
         wait_until(lambda: list(folders.unfinished().glob("*.jsonl")))
         process.kill()
     user.start()
-    assert "week 2" in user.told
-    press(user.window.banner, "Recover")
+    assert user.window.talk.title == "week 2"
     user.wait(lambda: user.shown.startswith("Good morning"))
-
-
-def test_an_autosave_of_version_1_is_restored(user):
-    shutil.copytree(DATA / "version-1/autosave", folders.autosaves(), dirs_exist_ok=True)
-    user.start()
-    press(user.window.banner, "Recover")
-    assert user.window.talk.title == "kept talk"
-    assert user.window.talk.transcript.words == read(DATA / "version-1.pausemark").transcript.words
 
 
 def test_the_start_page_lists_recent_talks(user, talk):

@@ -7,7 +7,7 @@ import pytest
 
 from core.base import folders
 from core.importers.readers import parse, read
-from core.session.autosave import store as autosave_store
+from core.session.saving import run_folders
 from core.settings.store import get_settings
 from core.subtitles.rules import CueRules
 from core.transcript.document import to_document
@@ -37,7 +37,7 @@ def test_settings_open_whole_and_survive_a_change():
 
 
 def test_an_autosave_opens_whole():
-    (left,) = autosave_store.leftovers(next((STORED / "autosave").iterdir()))
+    (left,) = run_folders.leftovers(next((STORED / "autosave").iterdir()))
     assert left.title == "kept talk"
     assert (
         parse(left.file.read_bytes()).transcript.words

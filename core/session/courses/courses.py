@@ -8,13 +8,14 @@ from core.base.errors import explain_error
 from core.base.files import is_same_file
 from core.course.comparing import Comparison, TalkChange
 from core.course.record import Course, File, Lecture
-from core.course.store import course_holding, hash_recording, open_course, unhashed_recordings
+from core.course.store import hash_recording, open_course, unhashed_recordings
 from core.session.background import Background
 from core.session.courses.lectures import LectureTalks
 from core.session.events import Messages
 from core.session.loop import Loop
 from core.session.queue.queue import Queue
-from core.session.saving import Saving
+from core.session.saving import library
+from core.session.saving.saving import Saving
 from core.session.talk import State, Talk
 from core.session.talk.open_course import OpenCourse
 from core.session.talks import OpenTalks
@@ -28,6 +29,7 @@ class Courses:
         self, loop: Loop, talks: OpenTalks, queue: Queue, saving: Saving, messages: Messages
     ) -> None:
         self._talks = talks
+        self._saving = saving
         self._messages = messages
         self._lectures = LectureTalks(loop, talks, queue, saving, messages)
         self.comparing = Background(loop.call_soon)  # compares folders with their records
@@ -46,19 +48,10 @@ class Courses:
 
         self._compare(folder, show_course)
 
-    def rejoin(self, recovered_talks: list[Talk]) -> None:
-        """Open the courses that recovered talks belong to."""
-        paths = [
-            path
-            for talk in recovered_talks
-            for path in (talk.document.path, talk.transcript.recording, talk.source.path)
-            if path
-        ]
-        for folder in dict.fromkeys(filter(None, map(course_holding, paths))):
-            self._compare(folder, lambda course: remember_recent(course.record.folder))
-
     def refresh(self) -> None:
-        """Look at the open courses' folders again, after files may have changed outside."""
+        """Look again at the courses' folders and the lone talks' documents, for changes."""
+        for talk in self._talks.of_course(None):
+            self._saving.follow_file(talk)
         if not self.comparing.pending:
             for course in self._open_courses():
                 self._compare(course.record.folder, on_opened=None)
@@ -91,7 +84,7 @@ class Courses:
     def transcribe_again(
         self, talk: Talk, language: str | None = None, track: int | None = None
     ) -> None:
-        """Transcribe a talk in its place in the course. Its words become an earlier version."""
+        """Transcribe a talk anew, in its place. Its words become an earlier version."""
         self._lectures.transcribe_again(talk, language, track)
 
     def keep_words(self, talk: Talk) -> None:
@@ -127,6 +120,8 @@ class Courses:
 
         def finish(comparison: Comparison) -> None:
             course = self._find_open_course(folder)
+            for talk in list(self._talks.all):  # a document that is just written changes the record
+                self._saving.finish_write(talk)
             if not (course or on_opened):
                 return
             if course is not course_before or (course and course.record is not record_before):
@@ -139,8 +134,10 @@ class Courses:
                     on_opened(course)
 
         def fail(error: BaseException) -> None:
-            tell = self._tell if on_opened else self._tell_once
-            tell(explain_error(error, folder))
+            if on_opened:
+                self._tell(explain_error(error, folder))
+            else:  # every refresh finds it again, and so does every save
+                self._saving.tell_once(folder, explain_error(error, folder))
 
         self.comparing.run(partial(open_course, folder), finish, fail)
 
@@ -173,8 +170,7 @@ class Courses:
         file_titles = course.record.file_titles()
         unmatched_talks = self._talks_by_lecture(course)
         for lecture in comparison.listed:
-            course_talk = unmatched_talks.pop(lecture.id, None)
-            talk = self._adopt_lone_talk(course, lecture, course_talk) or course_talk
+            talk = unmatched_talks.pop(lecture.id, None) or self._adopt_lone_talk(course, lecture)
             if not talk:
                 self._lectures.add(course, lecture, file_titles[lecture.id])
             elif lecture.id not in comparison.unreachable:
@@ -185,35 +181,33 @@ class Courses:
         for talk in unmatched_talks.values():
             self._release_talk_without_files(talk)
 
-    def _adopt_lone_talk(
-        self, course: OpenCourse, lecture: Lecture, course_talk: Talk | None
-    ) -> Talk | None:
-        """Let a talk that has the lecture open by itself join the course, and return it.
-
-        If the course has a talk for it already, only recovered work replaces that, and only if
-        that holds no work of its own.
-        """
+    def _adopt_lone_talk(self, course: OpenCourse, lecture: Lecture) -> Talk | None:
+        """Let a talk that has the lecture open by itself join the course, and return it."""
         if not self._talks.of_course(None):
             return None
-        paths = [course.record.path_of(file) for file in lecture.source_files]
-        lone_talk = next((talk for talk in self._talks.with_file(*paths) if not talk.course), None)
-        if not lone_talk:
+        record = course.record
+        paths = [record.path_of(file) for file in lecture.source_files]
+        if kept := library.of_lecture(record, lecture):
+            paths.append(kept.file)
+        talk = next((talk for talk in self._talks.with_file(*paths) if not talk.course), None)
+        if not talk:
             return None
-        if course_talk:
-            has_work = course_talk.history.can_undo or course_talk.document.is_recovered
-            if has_work or not lone_talk.document.is_recovered:
-                return None
-        lone_talk.source.join_course(course, lecture, is_saved=bool(lone_talk.document.path))
-        if course_talk:
-            if self._talks.current is course_talk:
-                self._talks.select(lone_talk)
-            self._talks.remove(course_talk)
-        return lone_talk
+        self._saving.finish_write(talk)
+        document = talk.document
+        path = document.path
+        was_read = bool(path or talk.source.kept or talk.source.is_document)
+        talk.source.join_course(course, lecture, is_saved=was_read)
+        if recording := record.recording_path(lecture):  # the talk may have had a copy of it
+            document.relocate_recording(talk.transcript.recording, recording)
+        if path and not is_same_file(path, record.document_path(lecture)):
+            document.leave_file(path if library.holds(path) else None)
+        return talk
 
     def _release_talk_without_files(self, talk: Talk) -> None:
-        """Remove a talk whose files are gone, unless its unsaved words are all that is left."""
-        if talk.is_unsaved:
+        """Remove a talk whose files are gone. One that was worked on is kept in the library."""
+        if talk.history.can_undo or talk.document.needs_saving:
             talk.source.leave_course()
+            talk.document.leave_file(talk.document.kept_file)
             self._tell_once(
                 f"The files of “{talk.title}” are gone from its course, so it is listed by itself"
             )

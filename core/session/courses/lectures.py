@@ -1,4 +1,4 @@
-"""The talk of one lecture: making it, choosing its source, and replacing it with a new one."""
+"""Making a lecture's talk and choosing its source, and replacing any talk with a new one."""
 
 from functools import partial
 from pathlib import Path
@@ -8,16 +8,17 @@ from core.base.files import compute_checksum
 from core.course import words as course_words
 from core.course.record import Lecture
 from core.pipeline.spoken_language import identify_language
-from core.session import versions
 from core.session.background import log_failure
 from core.session.events import Messages
 from core.session.loop import Loop
 from core.session.queue.queue import Queue
-from core.session.saving import Saving
+from core.session.saving import library
+from core.session.saving.restoring import keep_milestone
+from core.session.saving.saving import Saving
 from core.session.talk import State, Talk, TalkSource
 from core.session.talk.open_course import OpenCourse
 from core.session.talks import OpenTalks
-from core.transcript.document import to_document
+from core.session.versions import Milestone
 from core.transcript.model import Transcript
 
 
@@ -33,6 +34,7 @@ class LectureTalks:
         self._saving = saving
         self._messages = messages
         talks.talk_changed.connect(self._watch_for_replaced_recording)
+        saving.changed_elsewhere.connect(self._start_afresh)
 
     def add(self, course: OpenCourse, lecture: Lecture, file_title: str) -> None:
         """List and start a talk for a lecture. `file_title` serves if the user gave it none."""
@@ -91,14 +93,15 @@ class LectureTalks:
         text = course_words.source_of(record, lecture)
         has_outdated_captions = lecture.heard_from and not lecture.document
         talk.recognition.set_state(State.WAITING)
-        if recording and (
-            must_transcribe or talk.source.transcribed_from or not text or has_outdated_captions
-        ):
+        must_transcribe = must_transcribe or bool(talk.source.transcribed_from)
+        has_seen_library = must_transcribe or talk.document.kept_file
+        kept = None if has_seen_library else library.of_lecture(record, lecture)
+        if recording and not kept and (must_transcribe or not text or has_outdated_captions):
             talk.source.use_course_recording(recording, lecture.recording)
         else:
-            talk.source.use_course_text(text or record.folder / lecture.name, recording)
+            talk.source.use_course_text(text or record.folder / lecture.name, recording, kept)
         slides: list[Path] = []
-        if talk.source.path != record.present(lecture.document):  # a document has their terms
+        if not (kept or talk.source.path == record.present(lecture.document)):  # it has their terms
             slides = [path for path in map(record.present, lecture.slides) if path]
         self._queue.start_with_slides(talk, slides)
 
@@ -108,31 +111,26 @@ class LectureTalks:
         if talk.state == State.CLOSED:
             return
         document = talk.course.record.present(lecture.document)
-        has_new_document = document and compute_checksum(document) != talk.document.checksum
-        if not talk.is_editable:
-            has_moved = not talk.source.path.exists() and talk.state != State.CANCELLED
-            may_be_mended = talk.state == State.FAILED and has_new_document
-            has_new_recording = talk.source.transcribed_from and talk.is_outdated
-            if has_moved or may_be_mended or has_new_recording:
-                self._start_afresh(talk)
-        elif has_new_document and not (talk.is_unsaved or talk.is_working):
-            self._start_afresh(talk)  # it was saved elsewhere, and nothing here would be lost
-        else:
+        if talk.is_editable:
             self._follow_document(talk, document)
             new_recording = talk.course.record.recording_path(lecture)
             talk.document.relocate_recording(old_recording, new_recording)
+            self._saving.follow_file(talk)
+            return
+        has_new_document = document and compute_checksum(document) != talk.document.checksum
+        has_moved = not talk.source.path.exists() and talk.state != State.CANCELLED
+        may_be_mended = talk.state == State.FAILED and has_new_document
+        has_new_recording = talk.source.transcribed_from and talk.is_outdated
+        if has_moved or may_be_mended or has_new_recording:
+            self._start_afresh(talk)
 
     def _follow_document(self, talk: Talk, present_path: Path | None) -> None:
-        """Note that a saved talk's document was renamed, or is gone."""
-        if not talk.document.path:
-            return
-        if present_path:
+        """Note that a saved talk's document was renamed. One that is gone is written again."""
+        path = talk.document.path
+        if path and present_path:
             talk.document.set_file(present_path, talk.document.checksum)
-        elif not talk.is_unsaved:
+        elif path and not path.exists():
             talk.document.mark_unsaved()
-            self._messages.problem.emit(
-                f"{talk.document.path} is gone. Save “{talk.title}” to keep its corrections"
-            )
 
     def close(self, talk: Talk) -> None:
         """Replace the talk with a closed one, which holds no words."""
@@ -141,18 +139,22 @@ class LectureTalks:
     def transcribe_again(
         self, talk: Talk, language: str | None = None, track: int | None = None
     ) -> None:
-        """Transcribe a talk in its place in the course. Its words become an earlier version."""
-        # Until the new words come, only the document would keep its cuts if the window closed.
-        must_save = talk.is_unsaved and talk.transcript.edits and not talk.is_outdated
-        if must_save and not self._saving.save(talk):
+        """Transcribe a talk anew, in its place. Its words become an earlier version."""
+        # Until the new words come, only the document keeps its cuts if the window closes.
+        self._saving.save_changed([talk])
+        try:
+            keep_milestone(talk, Milestone.TRANSCRIBED_AGAIN)
+        except InputError as error:
+            self._messages.problem.emit(f"{error}; so the talk is not transcribed again")
             return
-        if talk.transcript.words:
-            try:
-                versions.keep(talk.lecture_id, to_document(talk.document.snapshot()))
-            except InputError as error:
-                self._messages.problem.emit(f"{error}; so the talk is not transcribed again")
-                return
-        successor = self._make_successor(talk, State.WAITING, language, track)
+        successor = self._make_successor(talk, State.WAITING)
+        source = successor.source
+        source.language = language
+        source.track = track
+        if not talk.course:
+            source.path = talk.transcript.recording or talk.source.path
+            source.set_terms(talk.transcript.terms)
+            successor.document.set_decks(talk.decks)
         successor.document.set_file(talk.document.path, talk.document.checksum)
         self._talks.remove(talk, successor)
         self.start(successor, must_transcribe=True)
@@ -164,27 +166,24 @@ class LectureTalks:
             talk.course.update(lambda record: record.with_lecture(talk.lecture_id, heard_from=None))
 
     def _start_afresh(self, talk: Talk) -> None:
+        """Replace the talk with one that reads its files anew."""
         successor = self._make_successor(talk, State.WAITING)
         successor.document.checking.leave_at(talk.document.checking.caret)
         self._talks.remove(talk, successor)
         self.start(successor)
 
-    def _make_successor(
-        self, talk: Talk, state: State, language: str | None = None, track: int | None = None
-    ) -> Talk:
-        """Return a talk with no words, for the same lecture and with the same title."""
-        assert talk.course
-        assert talk.lecture
-        source = TalkSource(
-            path=talk.course.record.folder / talk.lecture.name,
-            language=language,
-            track=track,
-            predecessor=None if state == State.CLOSED else _words_to_inherit_from(talk),
-            course=talk.course,
-            lecture_id=talk.lecture_id,
+    def _make_successor(self, talk: Talk, state: State) -> Talk:
+        """Return a talk with no words, for the same lecture or document, with the same title."""
+        path = talk.document.path or talk.source.path
+        if talk.course and talk.lecture:
+            path = talk.course.record.folder / talk.lecture.name
+        successor = self._talks.make(
+            TalkSource(path, course=talk.course, lecture_id=talk.lecture_id), state
         )
-        successor = self._talks.make(source, state)
         successor.document.set_title(talk.title, talk.document.is_named)
+        if state != State.CLOSED:
+            successor.source.predecessor = _words_to_inherit_from(talk)
+            successor.document.kept_file = talk.document.kept_file
         return successor
 
     def _watch_for_replaced_recording(self, talk: Talk) -> None:

@@ -15,6 +15,7 @@ from core.session.keeping_redactions import keep_redactions
 from core.session.queue.attempts import Attempts
 from core.session.queue.jobs import build_punctuator
 from core.session.queue.transcribing import Transcriber
+from core.session.saving.writing import release
 from core.session.talk import State, Talk, TalkSource
 from core.settings.store import get_settings, remember_recent
 from core.slides.applying import with_terms
@@ -64,12 +65,15 @@ class Importer:
         lecture = source.lecture
         if course and lecture:  # before editing begins, so that a moved course needs no saving
             transcript = replace(transcript, recording=course.record.recording_path(lecture))
-        is_file = source.pasted_text is None
-        if is_file:
+        kept = source.pop_kept()
+        if kept:
+            talk.document.take_kept(kept, checksum)
+        elif source.pasted_text is None:
             talk.document.set_file(source.path.absolute(), checksum)
-            if not course:
-                remember_recent(source.path)
-        talk.begin_editing(transcript, is_saved=is_file)
+        is_saved = bool(talk.document.path) and not (kept and talk.document.kept_file)
+        if talk.document.path and not course:
+            remember_recent(kept.file if kept else source.path)
+        talk.begin_editing(transcript, is_saved)
 
         if course:  # as it will be published
             transcript = edit_if_visible(course.record.glossary().apply, transcript)
@@ -80,12 +84,17 @@ class Importer:
         talk.edit(talk.transcript, transcript)
         if predecessor := source.pop_predecessor():
             keep_redactions(talk, predecessor, self._messages)
+        kept_file = talk.document.kept_file
+        if kept_file and not talk.is_unsaved:  # its words gave way to these, and added no cut
+            release(kept_file, source.path, talk.lecture_id or source.path)
+            talk.document.kept_file = None
 
 
 def _read(source: TalkSource) -> _ReadFile:
     if source.pasted_text is not None:
         data = source.pasted_text.encode(errors="replace")
         return _ReadFile(readers.parse(data, language=source.language), checksum=None)
-    checksum = compute_checksum(source.path)  # taken first, so that a change meanwhile is noticed
+    path = source.kept.file if source.kept else source.path
+    checksum = compute_checksum(path)  # taken first, so that a change meanwhile is noticed
     language_in_name = caption_language(source.path.name) if source.course else ""
-    return _ReadFile(readers.read(source.path, language_in_name or source.language), checksum)
+    return _ReadFile(readers.read(path, language_in_name or source.language), checksum)

@@ -87,7 +87,7 @@ class Queue:
         self._attempts.begin(talk)
         talk.recognition.set_state(State.WAITING)
         is_text = talk.source.pasted_text or extension(talk.source.path) in TRANSCRIPT_SUFFIXES
-        if is_text and not talk.is_editable:
+        if (is_text or talk.source.kept) and not talk.is_editable:
             self._importer.start(talk)
             return
         try:
@@ -98,7 +98,9 @@ class Queue:
     def start_with_slides(self, talk: Talk, slides: Sequence[Path]) -> None:
         """Start a talk once the terms of its slides are read."""
         # A course's recordings wait in the same line as those with slides, to keep their order.
-        waits_in_line = slides or (talk.course and not talk.source.is_document)
+        waits_in_line = slides or (
+            talk.course and not (talk.source.is_document or talk.source.kept)
+        )
         if not waits_in_line:
             self.start(talk)
             return

@@ -13,6 +13,7 @@ from core.asr.job import JobEvent as JobEvent
 from core.asr.partial_results import IncrementalPunctuator, Revision, merge_retranscription
 from core.asr.planner import as_draft_only
 from core.pipeline import steps
+from core.review.unseen import note_changes
 from core.session.downloads import Downloads
 from core.session.events import Event
 from core.session.queue.attempts import Attempts
@@ -141,8 +142,11 @@ class Transcriber:
         if talk.document.is_complete:
             self._merge_better_words(talk, transcript)
         elif running.imported is None:
+            replaced = talk.source.predecessor
             talk.revise(Revision(transcript, -math.inf, math.inf, sets_paragraphs=True))
             talk.recognition.set_state(State.READY)
+            if replaced:
+                _note_differences(talk, replaced)
         else:
             talk.begin_imported(transcript)
         self.finished.emit(talk, finished.journal)
@@ -159,6 +163,16 @@ class Transcriber:
         talk.change(before, merge_retranscription(before, better), "Transcribing Again")
         talk.recognition.set_state(State.READY)
         talk.announce_changes(f"“{talk.title}” was transcribed again, and your corrections stay")
+
+
+def _note_differences(talk: Talk, replaced: Transcript) -> None:
+    """Have the user shown where the new words differ, if the two can be compared at all."""
+    new = talk.transcript
+    is_on_same_clock = (replaced.shift, replaced.stretch) == (new.shift, new.stretch)
+    is_same_speech = replaced.language == new.language and replaced.track in (None, new.track)
+    if is_on_same_clock and is_same_speech and replaced.timed and replaced.heard_until is None:
+        talk.document.amend(lambda transcript, _: note_changes(replaced, transcript))
+        talk.announce_changes(f"“{talk.title}” was transcribed again")
 
 
 def _blank_transcript(job: Job, progress: JobProgress) -> Transcript:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from core.asr.partial_results import Revision
 from core.base.file_types import select_decks
@@ -12,6 +13,7 @@ from core.redaction.inheriting import carry_over
 from core.redaction.redactions import exposed, redactions_of
 from core.session.events import Event
 from core.session.loop import Loop
+from core.session.saving.library import KeptTalk
 from core.session.talk.checking import CheckingNotes
 from core.session.talk.incoming_words import IncomingWords
 from core.session.talk.source import TalkSource
@@ -19,6 +21,18 @@ from core.transcript.history import History
 from core.transcript.model import Transcript
 
 StepFollower = Callable[[bool], object]  # gets False when its step is undone, True when redone
+
+
+class DocumentState(NamedTuple):
+    """Stands for all that a document stores, at one moment."""
+
+    transcript: Transcript
+    listened: Intervals
+    other_changes: int  # a count of those that are in neither, such as to the title
+
+    def is_same_as(self, other: "DocumentState | None") -> bool:
+        # Transcripts are compared by identity, since comparing their words is slow.
+        return other is not None and self.transcript is other.transcript and self[1:] == other[1:]
 
 
 class TalkDocument:
@@ -29,18 +43,21 @@ class TalkDocument:
         self.history = History(Transcript(()))
         self.original = self.transcript  # the words as they were opened or transcribed
         self.is_editable = False
-        self.is_recovered = False  # from an autosave or an earlier version
         self.title = source.path.stem
         self.is_named = False  # by the user, and not after its file
         self.path: Path | None = None
         self.checksum: str | None = None  # of its file, when that was last read or written
+        self.kept_file: Path | None = None  # in the library, with words that wait for that file
+        self.problem = ""  # why the last write did not reach its file
+        self.is_waiting = False  # that write went into the kept file instead
         self.checking = CheckingNotes()
         self._source = source
         self._loop = loop
         self._incoming = IncomingWords()
         self._added_decks: tuple[Path, ...] = ()
-        self._saved_transcript: Transcript | None = None
-        self._saved_listened: Intervals = ()
+        self._other_changes = 0
+        self._loaded_state: DocumentState | None = None
+        self._saved_state: DocumentState | None = None
         self._step_followers: defaultdict[int, list[StepFollower]] = defaultdict(list)
 
     @property
@@ -73,24 +90,28 @@ class TalkDocument:
         return course_decks or self._added_decks or self.transcript.decks
 
     @property
-    def is_unsaved(self) -> bool:
-        """Whether closing it now would lose work."""
-        is_as_saved = (
-            self.transcript is self._saved_transcript
-            and self.checking.stored_listened == self._saved_listened
-        )
-        return self.is_editable and not is_as_saved and self._is_worth_saving
+    def state(self) -> DocumentState:
+        listened = self.checking.stored_listened
+        return DocumentState(self.history.lasting, listened, self._other_changes)
 
     @property
-    def _is_worth_saving(self) -> bool:
-        """Whether it is more than an unedited draft, which the recogniser's journal keeps."""
-        return bool(
+    def is_unsaved(self) -> bool:
+        """Whether it has work that its file lacks. An unedited draft is left to the journal."""
+        is_work = (
             (self.transcript.words and not self.is_partial)
             or self.history.can_undo
-            or (self.path and self._saved_transcript is not None)
-            or self.is_recovered
-            or self.transcript.edits  # no journal has the cuts and mutes
+            or self._loaded_state
+            or self._saved_state
+            or self.problem
         )
+        return self.is_editable and bool(is_work) and not self.state.is_same_as(self._saved_state)
+
+    @property
+    def needs_saving(self) -> bool:
+        """Whether it is unsaved, and more than a course's captions that were only opened."""
+        has_own_file = self.path or self.kept_file or self.problem
+        is_as_imported = not has_own_file and self.state.is_same_as(self._loaded_state)
+        return self.is_unsaved and not (self._source.course and is_as_imported)
 
     def snapshot(self) -> Transcript:
         """Return the transcript as it is saved: with the title, the slides and the checking."""
@@ -104,8 +125,8 @@ class TalkDocument:
         self.history = History(transcript)
         self.original = transcript
         self.is_editable = True
-        self._saved_transcript = transcript if is_saved else None
-        self._saved_listened = transcript.listened
+        self._loaded_state = DocumentState(transcript, transcript.listened, other_changes=0)
+        self._saved_state = self._loaded_state if is_saved else None
         self.checking.load(transcript, self.revision_count)
         self._incoming.drop_withheld()
         lecture = self._source.lecture
@@ -193,7 +214,7 @@ class TalkDocument:
         if title == self.title:
             return
         self.set_title(title, is_named=True)
-        self._saved_transcript = None
+        self._other_changes += 1
         if course := self._source.course:
             course.update(lambda record: record.with_lecture(self._source.lecture_id, title=title))
         self.changed.emit()
@@ -217,21 +238,41 @@ class TalkDocument:
         self.path = path
         self.checksum = checksum
 
-    def mark_recovered(self) -> None:
-        self.is_recovered = True
+    def take_kept(self, kept: KeptTalk, checksum: str | None = None) -> None:
+        """Note that its words come from this file of the library, which has this checksum."""
+        if kept.document or self._source.course:
+            self.set_file(kept.document, kept.checksum)
+            self.kept_file = kept.file
+        else:
+            self.set_file(kept.file, checksum)
+
+    def leave_file(self, kept_file: Path | None) -> None:
+        """Have it saved in a new place, as it joins or leaves a course."""
+        self.set_file(None, None)
+        self.kept_file = kept_file or self.kept_file
+        self.mark_unsaved()
 
     def mark_unsaved(self) -> None:
         """Note that its file lacks some of its work, or is gone."""
-        self._saved_transcript = None
+        self._other_changes += 1
         self.changed.emit()
 
-    def mark_saved(self, path: Path, checksum: str | None) -> None:
+    def mark_saved(self, path: Path, checksum: str | None, state: DocumentState) -> None:
+        """Note that its file has this state, which may be past already."""
         self.set_file(path, checksum)
-        self._saved_transcript = self.transcript
-        self._saved_listened = self.checking.stored_listened
-        if not (self.is_named or self._source.course):
-            self.title = path.stem
+        self._saved_state = state
+        self.kept_file = None
+        self.problem = ""
+        self.is_waiting = False
         self._source.note_saved()
+        self.changed.emit()
+
+    def mark_failed(self, problem: str, kept_file: Path | None) -> None:
+        """Note why a write did not reach its file, and where the words are instead, if anywhere."""
+        self._saved_state = None
+        self.kept_file = kept_file or self.kept_file
+        self.problem = problem
+        self.is_waiting = kept_file is not None
         self.changed.emit()
 
     def relocate_recording(self, old_path: Path | None, new_path: Path | None) -> None:
@@ -244,8 +285,10 @@ class TalkDocument:
                 return transcript
             return replace(transcript, recording=new_path)
 
-        was_saved = self.transcript is self._saved_transcript
+        old_state = self.state
         self.history.amend_all(relocate)
-        if was_saved:
-            self._saved_transcript = self.transcript
+        if old_state.is_same_as(self._saved_state):
+            self._saved_state = self.state
+        if old_state.is_same_as(self._loaded_state):
+            self._loaded_state = self.state
         self.changed.emit()

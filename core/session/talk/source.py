@@ -7,6 +7,7 @@ from pathlib import Path
 from core.course.record import File, Lecture
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
+from core.session.saving.library import KeptTalk
 from core.session.talk.open_course import OpenCourse
 from core.settings.preset import Preset
 from core.transcript.document import SUFFIX
@@ -20,6 +21,8 @@ class TalkSource:
 
     path: Path  # a recording, captions, a text or a document; only a name for pasted text
     pasted_text: str | None = None
+    kept: KeptTalk | None = None  # in the library: its words, to be read in place of that file
+    content_key: str | None = None  # by which the library knows that file, as it was when opened
     recording: Path | None = None  # that came together with a text or a document
     language: str | None = None  # None for that of the settings
     track: int | None = None
@@ -76,6 +79,12 @@ class TalkSource:
         self.predecessor = None
         return predecessor
 
+    def pop_kept(self) -> KeptTalk | None:
+        """Return the talk in the library and forget it, now that its words are read."""
+        kept = self.kept
+        self.kept = None
+        return kept
+
     def set_preset(self, preset: Preset) -> None:
         self.preset = preset
 
@@ -85,12 +94,14 @@ class TalkSource:
     def use_course_recording(self, path: Path, file: File | None) -> None:
         """Get the words by transcribing the lecture's recording, which the record calls `file`."""
         self.path = path
+        self.kept = None
         self.recording = None
         self.transcribed_from = file
 
-    def use_course_text(self, path: Path, recording: Path | None) -> None:
-        """Get the words by reading the lecture's document or captions."""
+    def use_course_text(self, path: Path, recording: Path | None, kept: KeptTalk | None) -> None:
+        """Get the words by reading the lecture's document or captions, or what is kept for it."""
         self.path = path
+        self.kept = kept
         self.recording = recording
         self.language = None
 

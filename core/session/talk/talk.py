@@ -4,6 +4,7 @@ from collections.abc import Collection
 from itertools import count
 from pathlib import Path
 
+import resources
 from core.asr.partial_results import Revision
 from core.base.intervals import Intervals
 from core.course.record import Lecture
@@ -12,6 +13,7 @@ from core.review.unseen import describe_unseen, note_changes
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop
+from core.session.saving import library
 from core.session.talk.document import StepFollower, TalkDocument
 from core.session.talk.open_course import OpenCourse
 from core.session.talk.recognition import Recognition, State
@@ -34,7 +36,7 @@ class Talk:
     def __init__(
         self, source: TalkSource, loop: Loop, lanes: Lanes, state: State = State.WAITING
     ) -> None:
-        self.number = next(_talk_numbers)  # names its job in the worker, and its autosave
+        self.number = next(_talk_numbers)  # names its job in the worker
         self.source = source
         self.document = TalkDocument(source, loop)
         self.recognition = Recognition(state)
@@ -71,6 +73,13 @@ class Talk:
         """The sound track to transcribe. It is None if several were mixed, and will be again."""
         previous_track = None if self.transcript.more_tracks else self.transcript.track
         return self.source.track or previous_track
+
+    @property
+    def folder(self) -> Path:
+        """The folder in which the lecturer keeps its recording or its text, if any."""
+        path = (self.transcript.recording or self.source.path).absolute()
+        is_ours = path.parent == resources.FOLDER or library.holds(path)
+        return Path.home() if is_ours else path.parent
 
     def load_glossary(self) -> Glossary:
         """Return the user's own terms together with the course's. Any thread may call this."""

@@ -95,19 +95,6 @@ def test_a_course_is_remembered_and_its_talk_opens_with_it(new_desk, folder, nam
     assert (talk.title, [own.course for own in later.talks]) == ("week 2", [talk.course] * 3)
 
 
-def test_recovered_work_comes_back_in_its_course(new_desk, folder):
-    (first := new_desk()).open(folder)
-    first.type_over("We", "You")
-    first.answers = ["Keep for Next Time"]
-    assert first.session.may_quit()
-    first.session.close()
-    (later := new_desk()).open(folder)
-    later.session.autosaving.restore()
-    later.settle()
-    assert [talk.title for talk in later.talks if talk.course] == [*TEXTS]
-    assert (len(later.talks), later.editor.buffer.text[:3]) == (3, "You")
-
-
 def test_a_talk_that_is_heard_again_keeps_its_place_and_its_old_words(desk, folder):
     old = desk.open(folder)
     desk.type_over("We", "You")
@@ -115,21 +102,9 @@ def test_a_talk_that_is_heard_again_keeps_its_place_and_its_old_words(desk, fold
     desk.session.opening.transcribe_again(old, language="en")
     desk.settle()
     new = desk.talks[0]
-    assert (len(desk.talks), new.lecture, new.title) == (3, record(folder).lectures[0], "week 1")
+    assert (len(desk.talks), new.lecture_id, new.title) == (3, old.lecture_id, "week 1")
     assert as_prose(new.transcript).startswith("Good morning")
     assert as_prose(desk.session.saving.versions_of(new)[0].read()).startswith("You use")
-
-
-def test_keep_both_makes_the_course_use_the_new_file(new_desk, folder):
-    one, other = new_desk(), new_desk()
-    for desk, word in ((one, "You"), (other, "They")):
-        desk.open(folder)
-        desk.type_over("We", word)
-    other.answers = ["Keep Both"]
-    assert all(desk.session.saving.save(desk.talks[0]) for desk in (one, other))
-    assert record(folder).lectures[0].document.name == "week 1 (2).pausemark"
-    assert as_prose(new_desk().open(folder).transcript).startswith("They")
-    assert as_prose(read(folder / "week 1.pausemark").transcript).startswith("You")
 
 
 def test_two_windows_keep_each_others_titles_and_terms(new_desk, folder):
@@ -168,7 +143,6 @@ def test_a_replaced_recording_is_heard_again_unless_it_has_corrections(desk, fol
     desk.wait(lambda: as_prose(desk.talks[1].transcript).startswith("Good morning"))
     desk.settle()
     assert (desk.talks[0], corrected.is_outdated) == (corrected, True)
-    desk.answers = ["Save It So"]
     plan, _ = publish(desk, folder)
     assert [own.step for own in plan.talks] == [Step.STAY, Step.CHANGE, Step.SAME]
     desk.session.courses.keep_words(corrected)
@@ -187,23 +161,6 @@ def test_a_closed_talk_stays_online_but_does_not_go_there_unticked(desk, folder)
     desk.session.close_talk(desk.talks[1])
     assert desk.talks[1].state == State.CLOSED
     assert [own.step for own in publish(desk, folder)[0].talks] == [Step.SAME, Step.SAME, Step.NONE]
-
-
-def test_a_failed_or_refused_save_stops_the_publishing(desk, folder):
-    talk = desk.open(folder)
-    desk.type_over(TEXTS["week 1"], "x")
-    desk.answers = ["Don’t Save"]
-    assert publish(desk, folder)[1] is None
-    assert "12 words" in desk.asked[0]
-    desk.editor.step_history(back=True)
-    desk.type_over("We", "You")
-    publication = Publication(desk.session, compare_course(folder))
-    plan = publication.prepare_planning()()
-    talk.document.path.unlink()
-    talk.document.path.mkdir()
-    assert not publication.start(plan)
-    assert "week 1.pausemark" in desk.problems[-1]
-    assert not (folder / "site").exists()
 
 
 def test_a_document_that_was_saved_elsewhere_is_shown_anew(desk, folder):

@@ -86,7 +86,6 @@ def test_deleted_speech_is_found_and_cut_also_in_a_closed_talk(desk, talk, folde
     desk.type_over("oiler here. Then oiler again. That is all ", "")
     found = deleted_speech(talk.transcript)
     assert [one[1:] for one in found] == [pytest.approx((0.35, 3.5), abs=0.05)]
-    desk.answers += ["Save", "Save It So"]
     desk.session.close_talk(talk)
     desk.session.cut_suggested({desk.talks[0]: found})
     saved = read(folder / "week 1.pausemark").transcript

@@ -19,7 +19,7 @@ def talk(desk, folder):
 
 
 def transcribe_again(desk, talk):
-    desk.answers += ["Transcribe Again"] if talk.course else []
+    desk.answers += ["Transcribe Again"] if talk.history.can_undo else []
     desk.session.opening.transcribe_again(talk)
 
 
@@ -31,12 +31,14 @@ def test_a_new_transcription_keeps_the_cuts(desk, folder, is_in_course):
     transcribe_again(desk, talk)
     desk.settle()
     fresh = desk.session.talks.current
+    assert len(desk.talks) == (3 if is_in_course else 1)
+    assert desk.session.saving.versions_of(fresh)[0].reason == "Before transcribing again"
     assert fresh is not talk and len(fresh.transcript.words) > 50
     assert fresh.transcript.edits == talk.transcript.edits
     assert any(word.cut for word in fresh.transcript.words)
 
 
-def test_an_unsaved_cut_outlasts_quitting_before_the_new_words_come(desk, talk, folder):
+def test_a_new_cut_outlasts_quitting_before_the_new_words_come(desk, talk, folder):
     remove(desk, "Then oiler again.")
     transcribe_again(desk, talk)
     assert desk.session.may_quit()
@@ -95,24 +97,6 @@ def test_shifting_the_times_leaves_a_mute_on_its_sound(desk, talk):
     assert published(fresh).startswith("Good […]")
 
 
-def test_recovered_work_keeps_its_own_cut_and_one_that_was_saved_since(new_desk, folder):
-    first = new_desk()
-    first.open(folder)
-    remove(first, "today", MUTE)
-    first.answers = ["Keep for Next Time"]
-    assert first.session.may_quit()
-    second = new_desk()
-    talk = second.open(folder)
-    remove(second, "Then oiler again.")
-    second.session.saving.save(talk)
-    first.session.close()
-    third = new_desk()
-    third.session.autosaving.restore()
-    third.settle()
-    assert published(third.talks[0]) == "We use oiler here. That is all for […]."
-    assert "1 cut" in third.problems[0]
-
-
 def test_saving_over_another_windows_cut_keeps_it(new_desk, folder):
     first, second = new_desk(), new_desk()
     for desk in (first, second):
@@ -120,8 +104,7 @@ def test_saving_over_another_windows_cut_keeps_it(new_desk, folder):
     remove(first, "Then oiler again.")
     first.session.saving.save(first.talks[0])
     second.type_over("We", "You")
-    second.answers = ["Replace the Other"]
-    second.session.saving.save(second.talks[0])
+    assert not second.session.saving.save(second.talks[0])
     assert read(folder / "week 1.pausemark").transcript.edits == first.talks[0].transcript.edits
 
 
@@ -132,7 +115,8 @@ def test_an_older_file_copied_over_the_document_loses_no_cut(desk, talk):
     talk.document.path.write_bytes(older)
     desk.refresh()
     assert "Then" not in published(desk.talks[0])
-    assert desk.talks[0].is_unsaved and "changed elsewhere" in desk.problems[0]
+    assert "changed elsewhere" in desk.problems[0]
+    assert desk.session.may_quit() and read(talk.document.path).transcript.edits
 
 
 def test_a_document_deleted_while_it_is_open_is_written_again(desk, talk, folder):

@@ -6,12 +6,18 @@ import pytest
 
 from core.course.site.plan import Step
 from core.course.store import compare_course
+from core.session import site_status
 from core.session.publication import Publication
 from core.session.site_status import SiteStatus
 from tests.core.session.test_cutting import remove
 
 PUBLISHED = SiteStatus.PUBLISHED
 CHANGED = SiteStatus.CHANGED
+
+
+@pytest.fixture(autouse=True)
+def no_rest(monkeypatch):
+    monkeypatch.setattr(site_status, "_REST_S", 0)
 
 
 def statuses(desk):
@@ -56,22 +62,6 @@ def test_a_cut_reads_changed_until_it_is_published_also_after_a_restart(new_desk
     later.session.close_talk(later.talks[0])
     assert statuses(later) == [CHANGED, PUBLISHED, PUBLISHED]
     assert publish(later, folder).talks[0].redactions.cuts == 1
-    assert statuses(later) == [PUBLISHED] * 3
-
-
-def test_a_cut_that_waits_to_be_recovered_keeps_its_talk_from_being_published(new_desk, folder):
-    first = new_desk()
-    first.open(folder)
-    publish(first, folder)
-    remove(first, "Then oiler again.")
-    first.answers = ["Keep for Next Time"]
-    assert first.session.may_quit()
-    first.session.close()
-    later = new_desk()
-    later.open(folder)
-    assert statuses(later) == [CHANGED, PUBLISHED, PUBLISHED]
-    assert "recover or delete" in publish(later, folder).talks[0].note
-    later.session.autosaving.discard_leftovers()
     assert statuses(later) == [PUBLISHED] * 3
 
 

@@ -1,23 +1,25 @@
-"""The files that keep unsaved work: one folder for each running window.
+"""The folder that each running window has, and locks, and what a window may leave in it.
 
-A folder holds, for each talk, NUMBER.pausemark with its words and NUMBER.json with its label. The
-file "queue" lists the talks that were still waiting or being transcribed.
+The file "queue" lists the talks that were still waiting or being transcribed. Earlier releases also
+left each unsaved talk there, as NUMBER.pausemark with a label in NUMBER.json.
 """
 
 import json
 import logging
 import secrets
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from filelock import FileLock
+
 from core.base import folders
 from core.base.files import compute_checksum, write_atomically
-from core.transcript.document import SUFFIX, to_document
-from core.transcript.model import Transcript
+from core.transcript.document import SUFFIX
 
-_VERSION = 1  # of a label, and of the queue
+_VERSION = 1  # of the queue
 _QUEUE_FILE = "queue"
 _READ_ERRORS = (OSError, ValueError, KeyError, TypeError)
 logger = logging.getLogger(__name__)
@@ -25,7 +27,7 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Leftover:
-    """A talk's unsaved work, which an earlier run left."""
+    """A talk's unsaved work, which an earlier release left."""
 
     file: Path
     title: str
@@ -42,6 +44,7 @@ class Unfinished:
     language: str | None = None
     track: int | None = None
     terms: tuple[str, ...] = ()
+    replaces: str | None = None  # the checksum of the document that new words are to replace
 
 
 def new_folder() -> Path:
@@ -54,29 +57,24 @@ def other_folders(own: Path) -> list[Path]:
     return [folder for folder in sorted(own.parent.glob("*/")) if folder != own]
 
 
-def file_of(folder: Path, number: int) -> Path:
-    """Return the path of the copy of the talk that has this number."""
-    return folder / f"{number}{SUFFIX}"
+def lock(folder: Path) -> AbstractContextManager[object]:
+    """Take a folder's lock, until the result is left. It raises OSError if a window has it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    return FileLock(folder / "lock").acquire(timeout=0)
 
 
-def keep(
-    folder: Path,
-    number: int,
-    transcript: Transcript,
-    title: str,
-    saved_as: Path | None,
-    saved_print: str | None = None,
-) -> None:
-    """Write a talk's copy and its label. The last three arguments are those of `Leftover`."""
-    label = {
-        "version": _VERSION,
-        "title": title,
-        "saved_as": str(saved_as) if saved_as else None,
-        "saved_print": saved_print,
-    }
-    file = file_of(folder, number)
-    write_atomically(file, to_document(transcript), make_folder=True)
-    write_atomically(file.with_suffix(".json"), json.dumps(label).encode())
+@contextmanager
+def abandoned() -> Iterator[list[Path]]:
+    """Hold the folders of the windows that are gone. Those left empty are deleted afterwards."""
+    held = []
+    with ExitStack() as locks:
+        for folder in other_folders(new_folder()):
+            with suppress(OSError):
+                locks.enter_context(lock(folder))
+                held.append(folder)
+        yield held
+    for folder in held:
+        remove_if_empty(folder)
 
 
 def drop(file: Path) -> None:
@@ -95,7 +93,7 @@ def leftovers(folder: Path) -> list[Leftover]:
 
 
 def _read_leftover(file: Path) -> Leftover:
-    """Read a copy's label. A copy whose label is damaged is still offered."""
+    """Read a copy's label. A copy whose label is damaged is still taken."""
     try:
         label = json.loads(file.with_suffix(".json").read_text("utf-8"))
         title = str(label["title"])
@@ -138,6 +136,7 @@ def unfinished(folder: Path) -> list[Unfinished]:
                 language=row["language"],
                 track=row["track"],
                 terms=tuple(row["terms"]),
+                replaces=row.get("replaces"),
             )
             for row in json.loads((folder / _QUEUE_FILE).read_bytes())["files"]
         ]
