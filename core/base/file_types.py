@@ -10,7 +10,7 @@ VIDEO_FORMATS = {
     "webm": "The video with subtitles, as WebM",
 }
 EXPORT_FORMATS = {
-    "txt": "Text, a sentence a line",
+    "txt": "Plain text",
     "srt": "SRT subtitles",
     "vtt": "WebVTT subtitles",
     "docx": "Word document",
