@@ -5,6 +5,7 @@
 
 All four share `samples` (the sample format, and the 20 ms frame), `recogniser` (the interface of a
 recogniser, and the word that it returns) and `errors.AudioError`, whose text is for the user.
+`translator` is the interface of a model that translates sentences.
 """
 
 from core.compat.importer import serve_released_names

@@ -12,7 +12,7 @@ import numpy as np
 
 from audio.dsp.chunking import split_into_chunks
 from audio.io.recording import Recording
-from audio.recognisers.fastconformer.conversion import convert_parakeet
+from audio.recognisers.fastconformer.conversion import convert_fastconformer
 from audio.recognisers.fastconformer.parakeet import ParakeetRecogniser
 from audio.recognisers.fastconformer.search import TransducerSearch
 from audio.samples import SAMPLE_RATE, Samples
@@ -30,7 +30,7 @@ def decode_with_transformers(model_folder: Path, samples: Samples) -> list[int]:
 
 def decode_with_our_engine(model_folder: Path, samples: Samples) -> list[int]:
     with TemporaryDirectory() as converted:
-        convert_parakeet(model_folder, Path(converted), lambda: None, exact=True)
+        convert_fastconformer(model_folder, Path(converted), lambda: None, exact=True)
         parakeet = ParakeetRecogniser(Path(converted))
     frames = parakeet.encode(samples)
     search = TransducerSearch(

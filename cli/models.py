@@ -10,6 +10,8 @@ from collections.abc import Callable, Sequence
 
 from audio.store import catalogue_install, catalogues, local_install, model_specs
 from audio.store.model_specs import (
+    CANARY,
+    CANARY_LANGUAGES,
     PARAKEET,
     PARAKEET_LANGUAGES,
     SPEAKER_MODEL,
@@ -26,6 +28,7 @@ from audio.store.speech_models import (
     is_installed,
     model_from_spec,
 )
+from audio.store.translation_model import TRANSLATOR_KIND
 from cli.console import open_bytes_bar, say
 from cli.downloads import download_models
 from core.asr import model_manager, model_registry
@@ -35,8 +38,9 @@ from core.transcript.languages import language_name
 from resources import model_folders
 
 _DEFAULT_MODELS = (WHISPER_BASE, PARAKEET)
-_SPEAKER_MODEL_KIND = "Voices"
-_PARAKEET_LANGUAGES_LABEL = f"{len(PARAKEET_LANGUAGES)} European"
+# The models that transcribe nothing, and so are not in the registry.
+_OTHER_KINDS = {SPEAKER_MODEL.name: "Voices", CANARY.name: TRANSLATOR_KIND}
+_KNOWN_LANGUAGES = {PARAKEET.name: PARAKEET_LANGUAGES, CANARY.name: CANARY_LANGUAGES}
 
 
 def run(options: Namespace) -> bool:
@@ -61,10 +65,9 @@ def _list_models(options: Namespace) -> None:
 def _list_downloadable(language: str | None) -> None:
     rows = [("NAME", "KIND", "LANGUAGE", "SIZE")]
     for spec in model_specs.ALL_SPECS.values():
-        kind = _SPEAKER_MODEL_KIND if spec is SPEAKER_MODEL else model_from_spec(spec).kind
-        if spec is not PARAKEET or not language or language in PARAKEET_LANGUAGES:
-            languages = _PARAKEET_LANGUAGES_LABEL if spec is PARAKEET else "any"
-            rows.append((spec.name, kind, languages, _format_size(spec.size)))
+        kind = _OTHER_KINDS.get(spec.name) or model_from_spec(spec).kind
+        if _may_serve(spec, language):
+            rows.append((spec.name, kind, _format_known_languages(spec), _format_size(spec.size)))
     for entry in (*catalogues.fetch_vosk_entries(), *catalogues.list_whisper_entries()):
         if not language or entry.language in (language, ANY_LANGUAGE):
             size = _format_size(entry.size)
@@ -80,8 +83,10 @@ def _list_installed(language: str | None) -> None:
             known_language = _format_languages_of(model)
             used_for = ",".join(languages_by_model.get(model.name, []))
             rows.append((model.name, model.kind, known_language, used_for, str(model.folder)))
-    if SPEAKER_MODEL.is_installed:
-        rows.append((SPEAKER_MODEL.name, _SPEAKER_MODEL_KIND, "any", "", str(SPEAKER_MODEL.folder)))
+    for name, kind in _OTHER_KINDS.items():
+        spec = model_specs.ALL_SPECS[name]
+        if spec.is_installed and _may_serve(spec, language):
+            rows.append((name, kind, _format_known_languages(spec), "", str(spec.folder)))
     _print_table(rows)
     missing_names = " and ".join(spec.name for spec in _DEFAULT_MODELS if not spec.is_installed)
     if missing_names:
@@ -151,16 +156,17 @@ def _use_model(options: Namespace) -> None:
 
 
 def _remove_model(options: Namespace) -> None:
-    is_speaker_model = options.name == SPEAKER_MODEL.name
-    if is_speaker_model:
-        model = SpeechModel(SPEAKER_MODEL.name, _SPEAKER_MODEL_KIND, SPEAKER_MODEL.folder, None)
+    other_kind = _OTHER_KINDS.get(options.name)
+    if other_kind:
+        folder = model_specs.ALL_SPECS[options.name].folder
+        model = SpeechModel(options.name, other_kind, folder, None)
     else:
         model = model_registry.named_model(options.name)
     # The folder of the very model that was named goes even if it is damaged. But the registry may
     # answer with a default model that stands in for the named one, and that must stay.
     has_named_folder = model.folder.exists() and model.name.endswith(options.name)
     if not has_named_folder and (
-        is_speaker_model or model_registry.is_default(model) or not is_installed(model)
+        other_kind or model_registry.is_default(model) or not is_installed(model)
     ):
         raise InputError(f"{options.name}: no such model is installed")
     local_install.uninstall_model(model, model_registry.home_of(model))
@@ -184,13 +190,24 @@ def _report_installed(spec: ModelSpec) -> None:
     if spec in (*_DEFAULT_MODELS, WHISPER_SMALL, SPEAKER_MODEL):
         say(f"{spec.name} is installed")
         return
-    flag = "--best" if spec == WHISPER_TURBO else f"--model {spec.name}"
+    flags = {WHISPER_TURBO.name: "--best", CANARY.name: "--translate CODE"}
+    flag = flags.get(spec.name, f"--model {spec.name}")
     say(f"{spec.name} is installed: pausemark transcribe {flag} FILE")
+
+
+def _may_serve(spec: ModelSpec, language: str | None) -> bool:
+    known = _KNOWN_LANGUAGES.get(spec.name)
+    return not (language and known) or language in known
+
+
+def _format_known_languages(spec: ModelSpec) -> str:
+    known = _KNOWN_LANGUAGES.get(spec.name)
+    return f"{len(known)} European" if known else "any"
 
 
 def _format_languages_of(model: SpeechModel) -> str:
     if model.kind == PARAKEET_KIND:
-        return _PARAKEET_LANGUAGES_LABEL
+        return _format_known_languages(PARAKEET)
     return _format_language(model.language)
 
 

@@ -117,6 +117,12 @@ def real_voices():
 
 
 @pytest.fixture
+def toy_canary():
+    """Translate through the real worker, with random weights."""
+    toy_models.install(model_specs.CANARY, toy_models.canary())
+
+
+@pytest.fixture
 def hold(own_home):
     """Keep the replayer at the sample's second chunk, until this file is unlinked."""
     path = own_home / HOLD_FILE

@@ -112,8 +112,10 @@ def toy_hub(server, monkeypatch):
     """Publish the toy as tiny, and return a function that publishes one as another model."""
 
     def publish(model):
-        if model is model_specs.PARAKEET:
-            pins, folder = toy_models.parakeet_pins(), toy_models.parakeet_files()
+        if model.files[-1].segments:
+            is_canary = model is model_specs.CANARY
+            folder = toy_models.canary_files() if is_canary else toy_models.parakeet_files()
+            pins = toy_models.segmented_pins(model, folder)
         else:
             pins, folder = toy_models.pins(), toy_models.whisper_files()
         monkeypatch.setitem(vars(model), "files", pins)

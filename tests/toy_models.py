@@ -7,6 +7,7 @@ import hashlib
 import io
 import json
 import shutil
+import sys
 import zipfile
 from functools import cache
 from itertools import pairwise
@@ -16,7 +17,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from safetensors.numpy import save_file
 
-from audio.recognisers.fastconformer.conversion import convert_parakeet, group_by_part
+from audio.recognisers.fastconformer.canary import END_PIECE, prompt_pieces
+from audio.recognisers.fastconformer.conversion import convert_fastconformer, group_by_part
 from audio.store import model_specs
 from audio.store.conversion import convert_whisper
 from resources import model_folders
@@ -29,6 +31,15 @@ _VOCABULARY_SIZE = 51_865  # a multilingual Whisper's
 _PARAKEET_WIDTH = 32
 _CONFORMER_NORMS = ("feed_forward1", "feed_forward2", "self_att", "conv", "out")
 PARAKEET_PIECES = (TOY_TOKEN, "<unk>", *"▁a ▁b ▁A a b ▁да ▁αβ . , ▁".split())
+_CANARY_LANGUAGES = ("de", "es", "fr", "pt", "ru")
+CANARY_PIECES = (
+    *dict.fromkeys(
+        piece.replace(" ", "▁") for code in _CANARY_LANGUAGES for piece in prompt_pieces("en", code)
+    ),
+    END_PIECE,
+    "<unk>",
+    *"▁la ▁le ▁li ▁lo ▁lu ▁ta ▁te ▁ti ▁to ▁tu ▁Kra ▁K r a f t ft n s ' . , ▁да".split(),
+)
 _SCRATCH = TemporaryDirectory(prefix="pausemark-toys-")
 
 
@@ -125,19 +136,64 @@ def _parakeet_shapes():
     }
 
 
+def _canary_shapes():
+    """Return the shape of each array. Its encoder is Parakeet's, with biases."""
+    width = _PARAKEET_WIDTH
+    shapes = {
+        f"model.{name}": shape
+        for name, shape in _parakeet_shapes().items()
+        if name.startswith("encoder.")
+    }
+    layer = {
+        **{
+            f"{kind}_attn.{part}_proj": (width, width)
+            for kind in ("self", "encoder")
+            for part in "qkvo"
+        },
+        **{f"{name}_layernorm": (width,) for name in ("input", "post_attention", "final")},
+        **{f"mlp.fc{number}": (width, width) for number in "12"},
+    }
+    modules = {
+        **{
+            f"model.decoder.layers.{number}.{name}": layer[name]
+            for number in (0, 1)
+            for name in layer
+        },
+        "model.decoder.embedding_layernorm": (width,),
+        "model.decoder.norm": (width,),
+        "proj_out": (len(CANARY_PIECES), width),
+    }
+    shapes |= {f"{name}.weight": shape for name, shape in modules.items()}
+    biases = {
+        name.replace(".weight", ".bias"): shape[:1]
+        for name, shape in shapes.items()
+        if name.endswith(".weight") and "relative" not in name
+    }
+    return shapes | biases | {"model.decoder.embed_tokens.weight": modules["proj_out"]}
+
+
 @cache
 def parakeet_files():
     """Return a folder with random weights, as Parakeet's publisher would store them."""
-    folder = _new_folder("toy-parakeet-files")
+    return _write_fastconformer("parakeet_tdt", _parakeet_shapes(), PARAKEET_PIECES)
+
+
+@cache
+def canary_files():
+    return _write_fastconformer("canary", _canary_shapes(), CANARY_PIECES)
+
+
+def _write_fastconformer(model_type, shapes, pieces):
+    folder = _new_folder(f"toy-{model_type}-files")
     random = np.random.default_rng(0)
     arrays = {}
-    for name, shape in _parakeet_shapes().items():
+    for name, shape in shapes.items():
         array = 0.3 * random.standard_normal(shape, np.float32)
         arrays[name] = 1 + array / 3 if len(shape) == 1 and "bias" not in name else array
     save_file(arrays, folder / "model.safetensors")
-    vocabulary = {piece: number for number, piece in enumerate(PARAKEET_PIECES)}
+    vocabulary = {piece: number for number, piece in enumerate(pieces)}
     (folder / "tokenizer.json").write_text(json.dumps({"model": {"vocab": vocabulary}}))
-    (folder / "config.json").write_text(json.dumps({"model_type": "parakeet_tdt"}))
+    (folder / "config.json").write_text(json.dumps({"model_type": model_type}))
     return folder
 
 
@@ -145,17 +201,25 @@ def parakeet_files():
 def parakeet():
     """Return a folder with the toy, converted and recorded as the published Parakeet."""
     folder = _new_folder("toy-parakeet")
-    convert_parakeet(parakeet_files(), folder, lambda: None)
+    convert_fastconformer(parakeet_files(), folder, lambda: None)
     model_folders.write_manifest(folder, model_specs.PARAKEET.name, "a toy")
     return folder
 
 
 @cache
-def parakeet_pins():
-    """Return the toy's files, in the form in which the published Parakeet lists its own."""
+def canary():
+    """Return a folder with a translator that really runs, and writes gibberish."""
+    folder = _new_folder("toy-canary")
+    convert_fastconformer(canary_files(), folder, lambda: None)
+    model_folders.write_manifest(folder, model_specs.CANARY.name, "a toy")
+    return folder
+
+
+def segmented_pins(model, folder):
+    """Return a toy's files, in the form in which the published Parakeet or Canary lists its own."""
     pins = []
-    for pin in model_specs.PARAKEET.files:
-        content = (parakeet_files() / pin.name).read_bytes()
+    for pin in model.files:
+        content = (folder / pin.name).read_bytes()
         pins.append(model_specs.PinnedFile(pin.name, *_pin(content)))
     header_end = 8 + int.from_bytes(content[:8], "little")
     entries = json.loads(content[8:header_end])
@@ -225,7 +289,10 @@ def install(model, folder, home=None):
     for link in list(target.iterdir()):
         link.unlink()
     for file in folder.iterdir():
-        (target / file.name).symlink_to(file)
+        link = target / file.name
+        # Windows lets only some users make a symbolic link.
+        make_link = link.hardlink_to if sys.platform == "win32" else link.symlink_to
+        make_link(file)
 
 
 def uninstall(model):

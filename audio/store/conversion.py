@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from audio.recognisers.fastconformer.conversion import convert_parakeet
+from audio.recognisers.fastconformer.conversion import MODEL_TYPES, convert_fastconformer
 from audio.recognisers.onnx_graph import Array, quantise_to_int7
 from audio.recognisers.weights import Weights, write_ctranslate2_weights
 from audio.recognisers.whisper.model_folder import (
@@ -59,7 +59,7 @@ def convert_whisper(source: Path, target: Path, heartbeat: Callable[[], object])
 
 
 def convert_speech_model(source: Path, target: Path, heartbeat: Callable[[], object]) -> None:
-    """Convert the publisher's files of Parakeet or of a Whisper."""
+    """Convert the publisher's files of Parakeet, of Canary or of a Whisper."""
     config = json.loads((source / "config.json").read_bytes())
-    convert = convert_parakeet if config.get("model_type") == "parakeet_tdt" else convert_whisper
+    convert = convert_fastconformer if config.get("model_type") in MODEL_TYPES else convert_whisper
     convert(source, target, heartbeat)

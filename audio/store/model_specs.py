@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+from audio.store.canary_segments import CANARY_SEGMENTS
 from audio.store.parakeet_segments import PARAKEET_SEGMENTS
 from resources import model_folders
 
@@ -182,6 +183,30 @@ PARAKEET = ModelSpec(
 PARAKEET_LANGUAGES = frozenset(
     "bg cs da de el en es et fi fr hr hu it lt lv mt nl pl pt ro ru sk sl sv uk".split()
 )
+# This one translates speech.
+CANARY = ModelSpec(
+    name="canary",
+    repository="nvidia/canary-1b-v2",
+    revision="d455706339a6b32e1aa40f82c713a482a0c938e2",
+    files=(
+        PinnedFile(
+            "config.json", 1_591, "e6818410f7dd0a460a4f09324d5fb4ec76b64410416e1ce172e06658335b2aa2"
+        ),
+        PinnedFile(
+            "tokenizer.json",
+            2_189_980,
+            "286dd42a7b27e15332195df556c2df6d383bb4c4869774b055e1666a72e6bc64",
+        ),
+        PinnedFile(
+            "model.safetensors",
+            3_916_173_816,
+            "4f6d381f6a939b95e9f8516212148b701e9b3805d26462c4c3e9e34f3d89b6f8",
+            segments=CANARY_SEGMENTS,
+        ),
+    ),
+    installed_size=1_021_000_000,
+)
+CANARY_LANGUAGES = PARAKEET_LANGUAGES
 # This is CAM++, which computes the speaker embeddings for diarisation.
 SPEAKER_MODEL = ModelSpec(
     name="speakers",
@@ -202,7 +227,7 @@ WHISPER_SPECS = {
     spec.name: spec for spec in (WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO, WHISPER_TINY)
 }
 SPEECH_SPECS = {PARAKEET.name: PARAKEET} | WHISPER_SPECS
-ALL_SPECS = SPEECH_SPECS | {SPEAKER_MODEL.name: SPEAKER_MODEL}
+ALL_SPECS = SPEECH_SPECS | {SPEAKER_MODEL.name: SPEAKER_MODEL, CANARY.name: CANARY}
 
 
 def format_megabytes(byte_count: int) -> str:

@@ -1,6 +1,6 @@
 """The size and SHA-256 of each segment of Parakeet's published weights, in the file's order.
 
-The first is the safetensors header. Each later one holds the tensors of one graph, so that it can
+The first is the safetensors header. Each later one holds the tensors of one part, so that it can
 be checked, converted and dropped before the next arrives.
 """
 

@@ -1,4 +1,4 @@
-"""Parakeet's weights are converted as they arrive, so that its 2.5 GB never lie on the disk.
+"""Parakeet's and Canary's weights are converted as they arrive, so they never lie on the disk.
 
 The file is downloaded in the segments that its spec pins. Each is checked, converted and deleted
 before the next is asked for. A download that broke off goes on at the first unconverted segment.
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from audio.recognisers.fastconformer.conversion import convert_part, group_by_part
+from audio.recognisers.fastconformer.conversion import group_by_part
 from audio.recognisers.fastconformer.vocabulary import TOKENIZER_FILE
 from audio.recognisers.onnx_graph import Array
 from audio.store.download import ByteProgress, RemoteFile, download_files
@@ -78,12 +78,10 @@ def download_and_convert(
     )
     for segment, (part, names) in zip(segments, parts, strict=True):
         segment_path = folder / segment.name
-        if not (folder / part.file_name).exists():
+        if not part.is_converted(folder):
             download((segment,), small_size + segment.bytes_before)
             tensors = {name: _read_tensor(segment_path, segment, entries[name]) for name in names}
-            unfinished = folder / f"{part.file_name}.part"
-            unfinished.write_bytes(convert_part(part, tensors))
-            replace_path(unfinished, folder / part.file_name)
+            part.convert(tensors, folder)
         delete_file(segment_path)
 
 

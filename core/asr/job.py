@@ -9,7 +9,8 @@ from pathlib import Path
 
 from audio.store.speech_models import SpeechModel
 from core.asr.plan import RecognitionPlan
-from core.transcript.model import Word
+from core.transcript.model import Translation, Word
+from core.translation.assignments import Assignment
 
 Turn = tuple[int, int, bool]  # its first word's index, its speaker, and whether it is in doubt
 
@@ -38,6 +39,21 @@ class Job:
 
 
 @dataclass(frozen=True)
+class TranslationJob:
+    """This job asks for sentences of a recording to be translated.
+
+    Its progress counts the seconds of those sentences, and not of the whole recording.
+    """
+
+    number: int
+    path: Path
+    model: SpeechModel
+    assignments: tuple[Assignment, ...]
+    track: int | None = None
+    more_tracks: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
 class JobProgress:
     """The worker has reached `seconds`, and these are the words since its last such event."""
 
@@ -49,6 +65,7 @@ class JobProgress:
     language: str | None = None
     tracks: tuple[int, ...] = ()  # those that are transcribed, if there was a choice
     is_second_pass: bool = False  # the whole recording has been drafted before these words
+    translations: tuple[Translation, ...] = ()  # of a TranslationJob, in place of words
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The journal lets a recognition that was interrupted go on from where it stopped.
+"""The journal lets a job that was interrupted go on from where it stopped.
 
 The worker appends each chunk's result to a file, as one line of JSON, and syncs it to the disk. A
 crash, a kill or a power cut can thus spoil only the last line, which the reader skips.
@@ -9,6 +9,9 @@ therefore finds its journal again, in any process, and a job that differs in any
 A recording is always cut into the same chunks, so a chunk is known by its first frame. A resumed
 job still reads and cuts the whole recording, and only skips the decoding of known chunks.
 
+A translation has a line for each sentence. That is known by a hash of its own, so that it is found
+again after other sentences were edited.
+
 A journal outlives its job. Whoever asked for the job calls `discard` once the transcript is safe
 elsewhere. Journals that nobody comes back for are bounded by `core.asr.cache_limits`.
 """
@@ -18,18 +21,22 @@ import json
 import logging
 import os
 import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from core.asr.cache_limits import trim_cache
-from core.asr.job import Job
+from core.asr.job import Job, TranslationJob
 from core.base import folders
 from core.transcript.model import Word
+from core.translation.assignments import Assignment
+from core.translation.attempts import Outcome
 from resources.file_system import delete_file
 
 logger = logging.getLogger(__name__)
 
-# Raise this whenever chunking or recognition changes, so that old journals are not mixed in.
+# Raise this whenever chunking or decoding changes, so that old journals are not mixed in.
 _VERSION = 6
 MAX_MEGABYTES = 200  # of all journals together
 _HASHED_BYTES = 1 << 20  # from the start of the recording
@@ -47,9 +54,45 @@ class ChunkResult(NamedTuple):
     has_echo: bool = False  # whether the chunk was dereverberated
 
 
-def _hash_job(job: Job) -> str:
-    """Return a digest of all that the job's words depend on."""
-    recording_status = job.path.stat()
+def _hash_of(fields: object, content: bytes = b"") -> str:
+    return hashlib.sha256(json.dumps(fields).encode() + content).hexdigest()[:_NAME_LENGTH]
+
+
+class _JournalFile:
+    """This is the file of one journal, with a value in JSON on each line."""
+
+    def __init__(self, recording: Path, job_fields: Mapping[str, object]) -> None:
+        """`job_fields` are all else that the results depend on, besides the recording."""
+        status = recording.stat()
+        fields = {"version": _VERSION, "size": status.st_size, "modified": status.st_mtime_ns}
+        with recording.open("rb") as file:
+            name = _hash_of({**fields, **job_fields}, file.read(_HASHED_BYTES))
+        self.path = folders.unfinished() / f"{name}.jsonl"
+        trim_cache(self.path.parent.glob("*.jsonl"), MAX_MEGABYTES, keep=self.path)
+
+    def _read_lines(self) -> list[bytes]:
+        try:
+            return self.path.read_bytes().splitlines()
+        except FileNotFoundError:
+            return []
+        except OSError as error:
+            logger.warning("A journal could not be read: %s", type(error).__name__)
+            return []
+
+    def _append(self, values: Iterable[object]) -> None:
+        """Append lines. A full disk costs the chance to resume, not the job's result."""
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with self.path.open("ab") as file:
+                # The line break comes first, to end a line that was cut short.
+                file.writelines(b"\n" + json.dumps(value).encode() for value in values)
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            logger.warning("A journal could not be written: %s", type(error).__name__)
+
+
+def _describe_job(job: Job) -> dict[str, object]:
     passes = [
         {
             "folder": str(each_pass.model.folder),
@@ -58,10 +101,7 @@ def _hash_job(job: Job) -> str:
         }
         for each_pass in job.plan.passes
     ]
-    stated_fields = {
-        "version": _VERSION,
-        "size": recording_status.st_size,
-        "modified": recording_status.st_mtime_ns,
+    return {
         "passes": passes,
         "language": job.language,
         "terms": job.terms,
@@ -69,9 +109,6 @@ def _hash_job(job: Job) -> str:
         "variant": job.variant,
         "within": job.within,
     }
-    with job.path.open("rb") as recording:
-        opening = recording.read(_HASHED_BYTES)
-    return hashlib.sha256(json.dumps(stated_fields).encode() + opening).hexdigest()[:_NAME_LENGTH]
 
 
 def _parse_word(row: list[Any]) -> Word:
@@ -88,25 +125,14 @@ def _parse_result(line: bytes) -> ChunkResult | None:
         return None
 
 
-class Journal:
+class Journal(_JournalFile):
     """This is one job's journal. It holds the results of earlier runs, and takes new ones."""
 
     def __init__(self, job: Job) -> None:
-        self.path = folders.unfinished() / f"{_hash_job(job)}.jsonl"
-        trim_cache(self.path.parent.glob("*.jsonl"), MAX_MEGABYTES, keep=self.path)
-        results = self._read()
+        super().__init__(job.path, _describe_job(job))
+        results = [result for result in map(_parse_result, self._read_lines()) if result]
         self._finals = {result.first_frame: result for result in results if not result.is_draft}
         self._drafts = {result.first_frame: result for result in results if result.is_draft}
-
-    def _read(self) -> list[ChunkResult]:
-        try:
-            with self.path.open("rb") as file:
-                return [result for result in map(_parse_result, file) if result]
-        except FileNotFoundError:
-            return []
-        except OSError as error:
-            logger.warning("A journal could not be read: %s", type(error).__name__)
-            return []
 
     def take(self, first_frame: int) -> ChunkResult | None:
         """Hand over a chunk's final result from an earlier run, if there is one."""
@@ -118,16 +144,35 @@ class Journal:
         return self._finals.get(first_frame, draft)
 
     def add(self, heard: ChunkResult) -> None:
-        """Append a chunk's result. A full disk costs the chance to resume, not the transcript."""
-        try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with self.path.open("ab") as file:
-                # The line break comes first, to end a line that was cut short.
-                file.write(b"\n" + json.dumps(heard).encode())
-                file.flush()
-                os.fsync(file.fileno())
-        except OSError as error:
-            logger.warning("A journal could not be written: %s", type(error).__name__)
+        """Append a chunk's result."""
+        self._append([heard])
+
+
+class TranslationJournal(_JournalFile):
+    """This is the journal of a recording's translations."""
+
+    def __init__(self, job: TranslationJob) -> None:
+        folder = job.model.folder
+        translator = [str(folder), folder.stat().st_mtime_ns]
+        super().__init__(
+            job.path, {"translator": translator, "tracks": [job.track, *job.more_tracks]}
+        )
+        self._outcomes: dict[str, dict[str, Outcome]] = {}  # by assignment, and then by language
+        for line in self._read_lines():
+            with suppress(ValueError, TypeError, AttributeError):  # a kill has cut it short
+                key, rows = json.loads(line)
+                self._outcomes[key] = {target: Outcome._make(row) for target, row in rows.items()}
+
+    def outcomes_of(self, assignment: Assignment) -> dict[str, Outcome]:
+        """Return an assignment's outcomes by language, or none if it is still to be done."""
+        return self._outcomes.get(_hash_of(assignment), {})
+
+    def add(
+        self, assignments: Sequence[Assignment], outcomes: Sequence[dict[str, Outcome]]
+    ) -> None:
+        added = dict(zip(map(_hash_of, assignments), outcomes, strict=True))
+        self._outcomes.update(added)
+        self._append(added.items())
 
 
 def discard(journal: Path | None) -> None:

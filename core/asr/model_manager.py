@@ -72,7 +72,8 @@ def fetch(
     install_from_spec(model, convert, progress, advice, source)
 
 
-def _fetch_with_notice(specs: list[ModelSpec], progress: Callable[[str, int, int], None]) -> None:
+def fetch_with_notice(specs: list[ModelSpec], progress: Callable[[str, int, int], None]) -> None:
+    """Fetch models after a notice on standard error. `progress` is also given each one's name."""
     if specs:
         print(f"pausemark: {model_specs.download_notice(specs)}", file=sys.stderr)
     for index, spec in enumerate(specs):
@@ -86,12 +87,12 @@ def fetch_for(job: Job, progress: Callable[[str, int, int], None]) -> None:
     another can do the job.
     """
     try:
-        _fetch_with_notice(find_missing_models(job), progress)
+        fetch_with_notice(find_missing_models(job), progress)
     except AudioError:
         if not can_start(job):
             raise
     if job.speakers is not None and not SPEAKER_MODEL.is_installed:
-        _fetch_with_notice([SPEAKER_MODEL], progress)
+        fetch_with_notice([SPEAKER_MODEL], progress)
 
 
 def _is_published_model(path: Path) -> bool:
@@ -130,7 +131,7 @@ def _identify_checkpoint(folder: Path) -> ModelSpec | None:
     def is_pinned(spec: ModelSpec, file_name: str) -> bool:
         return matches_pinned_file(spec, folder / file_name, file_name)
 
-    for spec in model_specs.SPEECH_SPECS.values():
+    for spec in (*model_specs.SPEECH_SPECS.values(), model_specs.CANARY):
         if not (is_pinned(spec, "config.json") or is_pinned(spec, CHECKPOINT_FILE)):
             continue
         for file in spec.files:

@@ -64,6 +64,8 @@ def named_model(name: str) -> SpeechModel:
         return model_in_folder
     if name in model_specs.SPEECH_SPECS:
         return model_from_spec(model_specs.SPEECH_SPECS[name])
+    if name == model_specs.CANARY.name:
+        raise InputError(f"{name}: this model only translates, as with --translate de")
     if name == PACKAGED_TINY_EN.name:
         return default_model()  # tiny.en once came with Pausemark, and base is better
     if os.path.isdir(name):

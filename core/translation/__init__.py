@@ -7,8 +7,13 @@ no edit, undo or restored version can leave a stale one looking fresh.
 
     units        divides a transcript into units
     freshness    pairs each unit with the translation that still holds for it
+    pairs        the pairs of languages that are offered
+    assignments  what the translator is asked for, with the glossary's terms
+    attempts     picks among its candidates and tries again; `faults` judges each
     storing      puts the translator's and the lecturer's translations into a transcript
     public       a translation as others get it, and the only way to an output
     cues         its subtitles, alone or under the original; `dividing` matches their parts
     progress     what is left out or still to check; `labels` names a translation to its readers
+
+`core.pipeline.translating.translate` does the work, through the worker process.
 """

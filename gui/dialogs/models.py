@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from audio.store import catalogue_install, catalogues, local_install
 from audio.store.catalogues import CatalogueEntry
 from audio.store.model_specs import (
+    CANARY,
     PARAKEET,
     PARAKEET_LANGUAGES,
     SPEAKER_MODEL,
@@ -27,6 +28,7 @@ from audio.store.model_specs import (
     format_megabytes,
 )
 from audio.store.speech_models import ANY_LANGUAGE, SpeechModel, model_from_spec
+from audio.store.translation_model import translation_model
 from core.asr import model_manager, model_registry, planner
 from core.base import folders
 from core.base.errors import InputError, explain_error
@@ -42,13 +44,14 @@ from gui.widgets import STRETCH, as_sentence, ask, make_button, make_column, mak
 # A row is an installed speech model, a model that Pausemark knows, or one that was found online.
 _Row = SpeechModel | ModelSpec | CatalogueEntry
 _SPEECH_SPECS = (PARAKEET, WHISPER_BASE, WHISPER_SMALL, WHISPER_TURBO)
-_SPECS_THAT_NEED_NO_CHOOSING = (PARAKEET, WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL)
+_SPECS_THAT_NEED_NO_CHOOSING = (PARAKEET, WHISPER_BASE, WHISPER_SMALL, SPEAKER_MODEL, CANARY)
 _PURPOSES = {
     PARAKEET.name: "Few errors, in one pass",
     WHISPER_BASE.name: "Whisper: finds the language; quick",
     WHISPER_SMALL.name: "Whisper: where Parakeet does not serve",
     WHISPER_TURBO.name: "Whisper: for Best, on a strong computer",
     SPEAKER_MODEL.name: "Tells speakers apart",
+    CANARY.name: "Translates",
 }
 _HINT = (
     "Larger models make fewer errors, and take longer. "
@@ -157,7 +160,7 @@ class ModelsDialog(QDialog):
             if entry.language in (language_code(language), ANY_LANGUAGE)
             and entry.name not in listed_names
         ]
-        return [*installed, *missing_specs, SPEAKER_MODEL, *online_entries]
+        return [*installed, *missing_specs, SPEAKER_MODEL, CANARY, *online_entries]
 
     def _update_buttons(self) -> None:
         selected = self._selected_row
@@ -168,6 +171,7 @@ class ModelsDialog(QDialog):
             can_remove = selected.folder.is_relative_to(model_registry.home_of(selected))
         elif isinstance(selected, ModelSpec):
             can_use = not selected.is_installed
+            can_remove = selected is CANARY and selected.is_installed
         else:
             can_use = selected is not None
         is_download = isinstance(selected, ModelSpec | CatalogueEntry)
@@ -241,7 +245,7 @@ class ModelsDialog(QDialog):
             self.add(Path(name))
 
     def _remove(self) -> None:
-        model = self._selected_row
+        model = translation_model() if self._selected_row is CANARY else self._selected_row
         if not isinstance(model, SpeechModel):
             return
         if ask(self, f"Delete “{model.name}” from this computer?", "Delete"):
@@ -294,7 +298,7 @@ def _describe_row(entry: _Row, is_used: bool) -> list[str]:
 
 
 def _describe_languages(model_name: str, language: str | None) -> str:
-    if model_name == PARAKEET.name:
+    if model_name in (PARAKEET.name, CANARY.name):
         return f"{len(PARAKEET_LANGUAGES)} European"
     if language == ANY_LANGUAGE:
         return "Many"

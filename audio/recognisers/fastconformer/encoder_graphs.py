@@ -15,7 +15,7 @@ from audio.recognisers.onnx_graph import Array, OnnxGraph
 
 Weights = Mapping[str, Array]
 
-_NORM_EPSILON = 1e-5
+NORM_EPSILON = 1e-5
 _POSITION_BASE = 10_000.0
 
 
@@ -71,7 +71,7 @@ class _ConformerLayer:
     def _layer_norm(self, x: str, name: str) -> str:
         scale = self._weights[f"{name}.weight"]
         shift = self._weights[f"{name}.bias"]
-        return self._graph.op("LayerNormalization", x, scale, shift, epsilon=_NORM_EPSILON)
+        return self._graph.op("LayerNormalization", x, scale, shift, epsilon=NORM_EPSILON)
 
     def _linear(self, x: str, *names: str, gain: float = 1.0) -> str:
         """Apply these linear layers or pointwise convolutions as one, with outputs side by side."""
@@ -152,7 +152,7 @@ class _ConformerLayer:
     def _fold_batch_norm(self) -> tuple[Array, Array]:
         """Return the depthwise kernel (width, 1, 1, size) and bias, with the norm after it."""
         weights = self._weights
-        deviation = np.sqrt(weights["conv.norm.running_var"] + np.float32(_NORM_EPSILON))
+        deviation = np.sqrt(weights["conv.norm.running_var"] + np.float32(NORM_EPSILON))
         gain = weights["conv.norm.weight"] / deviation
         kernel = weights["conv.depthwise_conv.weight"] * gain[:, None, None]
         offset = weights.get("conv.depthwise_conv.bias", 0) - weights["conv.norm.running_mean"]

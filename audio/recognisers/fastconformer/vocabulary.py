@@ -1,4 +1,4 @@
-"""Parakeet's word pieces: their text, and which of them a language may use."""
+"""A model's word pieces: their text, and which of them a language may use."""
 
 import json
 from collections.abc import Callable

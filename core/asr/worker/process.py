@@ -26,9 +26,10 @@ from audio.dsp.voice_activity import VoiceActivityDetector
 from audio.io.recording import Recording
 from audio.samples import FRAMES_PER_S, find_true_runs
 from audio.store.speech_models import SpeechModel, usable_cores
-from core.asr.job import Job, JobFailed, JobFinished, JobProgress
+from core.asr.job import Job, JobFailed, JobFinished, JobProgress, TranslationJob
 from core.asr.worker.model_cache import ModelCache
 from core.asr.worker.recognition import PendingEvent, recognise
+from core.asr.worker.translation import translate
 from core.base import log
 from core.base.errors import explain_error
 
@@ -41,11 +42,11 @@ _WINDOWS_STANDARD_INPUT = -10  # STD_INPUT_HANDLE
 class _RunningJob:
     """The reporting thread sets `has_failed`, and the feeding thread then gives the job up."""
 
-    job: Job
+    job: Job | TranslationJob
     has_failed: bool = False
 
 
-_Requests = Queue[Job | list[SpeechModel]]
+_Requests = Queue[Job | TranslationJob | list[SpeechModel]]
 _PendingEvents = Queue[tuple[_RunningJob, PendingEvent]]
 
 
@@ -70,7 +71,12 @@ def _measure_silences(job: Job, recording: Recording) -> Iterator[PendingEvent]:
     )
 
 
-def _start_job(job: Job, models: ModelCache, requests: _Requests) -> Iterator[PendingEvent]:
+def _start_job(
+    job: Job | TranslationJob, models: ModelCache, requests: _Requests
+) -> Iterator[PendingEvent]:
+    if isinstance(job, TranslationJob):
+        yield from translate(job)
+        return
     with Recording(job.path, job.track) as recording:
         yield partial(JobProgress, job.number, 0.0, recording.duration)
         if job.plan.passes:

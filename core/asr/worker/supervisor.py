@@ -10,7 +10,7 @@ from queue import Empty, Queue
 from typing import IO, Self
 
 from audio.store.speech_models import SpeechModel
-from core.asr.job import Job, JobEvent, JobFailed, JobFinished, JobProgress
+from core.asr.job import Job, JobEvent, JobFailed, JobFinished, JobProgress, TranslationJob
 from core.base import log
 from core.base.helper_process import build_helper_command
 from core.transcript.model import Word
@@ -60,7 +60,7 @@ class _WorkerProcess:
                 self.events.put(pickle.load(stream))
         self.events.put(None)
 
-    def send(self, request: Job | list[SpeechModel]) -> None:
+    def send(self, request: Job | TranslationJob | list[SpeechModel]) -> None:
         """Send a job, or models to load ahead."""
         assert self._child.stdin
         with suppress(OSError):  # a dead worker is noticed by the reader
@@ -85,7 +85,7 @@ class Supervisor:
 
     def __init__(self) -> None:
         self._process: _WorkerProcess | None = None
-        self._jobs: dict[int, Job] = {}  # all that have not ended, by number
+        self._jobs: dict[int, Job | TranslationJob] = {}  # all that have not ended, by number
         self._words_of_sent_jobs: dict[int, list[Word]] = {}  # has a key for each job in the worker
         self._crash_suspects: set[int] = set()  # these jobs must have the worker to themselves
 
@@ -100,7 +100,7 @@ class Supervisor:
         """This tells whether any job has yet to end."""
         return bool(self._jobs)
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: Job | TranslationJob) -> None:
         """Put a job in line. Its number must differ from those of the others there."""
         self._jobs[job.number] = job
         self._send_jobs()
@@ -167,8 +167,9 @@ class Supervisor:
             self._crash_suspects.update(suspects)
             return None
         job = self._jobs.pop(suspects[0])
+        culprit = "recogniser" if isinstance(job, Job) else "translator"
         return JobFailed(
             job.number,
-            f"{job.path}: the recogniser crashed; try again to go on from there (details "
+            f"{job.path}: the {culprit} crashed; try again to go on from there (details "
             f"are in {log.path()})",
         )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from audio.recognisers.fastconformer import encoder
-from audio.recognisers.fastconformer.conversion import convert_parakeet
+from audio.recognisers.fastconformer.conversion import convert_fastconformer
 from audio.recognisers.fastconformer.parakeet import ParakeetRecogniser
 from audio.samples import SAMPLE_RATE
 from tests import real_models, toy_models
@@ -18,7 +18,7 @@ def toy():
 
 
 def test_integers_give_nearly_the_frames_that_floats_do(toy, tmp_path):
-    convert_parakeet(toy_models.parakeet_files(), tmp_path, lambda: None, exact=True)
+    convert_fastconformer(toy_models.parakeet_files(), tmp_path, lambda: None, exact=True)
     exact = ParakeetRecogniser(tmp_path).encode(opening())
     error = np.linalg.norm(toy.encode(opening()) - exact) / np.linalg.norm(exact)
     assert 0 < error < 0.1

@@ -1,14 +1,15 @@
-"""Parakeet is converted as it arrives, here from a toy on a server of our own."""
+"""Parakeet and Canary are converted as they arrive, here from toys on a server of our own."""
 
 import pytest
 
 from audio.errors import AudioError
 from audio.store import speech_models
 from audio.store.conversion import convert_speech_model
-from audio.store.model_specs import PARAKEET
+from audio.store.model_specs import CANARY, PARAKEET
 from audio.store.spec_install import install_from_spec
 from resources import model_folders
 from tests import toy_models
+from tests.helpers import pausemark
 from tests.model_server import path_of
 
 WEIGHTS_PATH = path_of(PARAKEET, "model.safetensors")
@@ -29,9 +30,23 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in files}
 
 
-def test_the_published_segments_cover_the_weights():
-    weights = PARAKEET.files[-1]
+@pytest.mark.parametrize("model", [PARAKEET, CANARY])
+def test_the_published_segments_cover_the_weights(model):
+    weights = model.files[-1]
     assert sum(size for size, _ in weights.segments) == weights.size
+
+
+def test_canary_is_announced_fetched_listed_and_removed(toy_hub):
+    toy_hub(CANARY)
+    _, told = pausemark("models", "download", "canary")
+    assert "nvidia/canary-1b-v2" in told.splitlines()[0] and "--translate CODE" in told
+    assert contents(CANARY.folder) == contents(toy_models.canary())
+    assert "Translator" in pausemark("models", "list")[0]
+    assert "only translates" in pausemark("models", "use", "canary", status=1)[1]
+    pausemark("models", "remove", "canary")
+    assert not CANARY.is_installed
+    pausemark("models", "add", toy_models.canary_files())
+    assert contents(CANARY.folder) == contents(toy_models.canary())
 
 
 @pytest.mark.parametrize("resumes", [True, False])
