@@ -8,7 +8,7 @@ from audio.io.recording import Recording
 from audio.store.speech_models import SpeechModel, default_model, download_if_missing
 from core.asr import job as current
 from core.asr import journal, model_manager, planner, results
-from core.asr.job import JobFinished
+from core.asr.job import JobFinished, TranslationJob
 from core.asr.plan import RecognitionPlan
 from core.asr.worker import recognition, supervisor
 from core.asr.worker.model_cache import ModelCache
@@ -125,8 +125,11 @@ class Journal(journal.Journal):
 class Supervisor(supervisor.Supervisor):
     """This supervisor takes jobs of either shape, and fetches the models that they must have."""
 
-    def submit(self, job: AnyJob) -> None:
+    def submit(self, job: AnyJob | TranslationJob) -> None:
         """Put a job in line."""
+        if isinstance(job, TranslationJob):
+            super().submit(job)
+            return
         current_job = _to_current(job)
         _fetch_if_unable_to_start(current_job)
         super().submit(current_job)
