@@ -11,7 +11,8 @@ from itertools import accumulate
 
 from benchmarks import dev
 from core.punctuation.sentence_ends import punctuate
-from core.slides.chapters.suggesting import NOMINAL_WORD_S, find_chapters
+from core.slides.chapters.suggesting import find_chapters
+from core.slides.timeline import NOMINAL_WORD_S
 from core.transcript import prose
 from core.transcript.model import Transcript, Tuning, Word
 

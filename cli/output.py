@@ -11,6 +11,7 @@ from cli.progress import ProgressBars
 from core.base.errors import InputError
 from core.base.file_types import VIDEO_FORMATS
 from core.base.files import check_folder, is_same_file, take_unique_name
+from core.exporters.missing_slides import with_slides_warning
 from core.exporters.warnings import subtitle_clock_warning, whole_document_warning
 from core.exporters.writers import ExportOptions, render
 from core.options.for_editing import apply_edits, asks_for_redactions
@@ -123,6 +124,7 @@ class Output:
         )
         for warning in filter(None, warnings):
             say(f"{source}: {warning}")
+        export_options = with_slides_warning(export_options, lambda why: say(f"{source}: {why}"))
         separator = b"\n" if self._has_printed else b""
         sys.stdout.buffer.write(separator + render(transcript, format_name, export_options))
         sys.stdout.buffer.flush()

@@ -6,6 +6,7 @@ from pathlib import Path
 from core.base.errors import InputError
 from core.base.file_types import EXPORT_FORMATS, extension
 from core.exporters import writers
+from core.exporters.missing_slides import with_slides_warning
 from core.exporters.warnings import (
     muted_title_warnings,
     warnings_after_export,
@@ -55,6 +56,7 @@ def write_file(
     if audible:
         warnings.append(f"{audible}; cut them to take them out of the recording")
     report = partial(report_progress, progress, "exporting")
+    options = with_slides_warning(options, warnings.append)
     writers.export(transcript, path, format_name, options, report)
     return (
         *warnings,

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from audio.errors import AudioError
 from audio.io.ffmpeg_reader import open_container
+from audio.io.seeking import packets_from, seconds_of
 from audio.io.video_tracks import main_video_stream
 
 _Thumbnails = NDArray[np.int16]  # (frames, height, width), in levels of grey
@@ -25,7 +26,6 @@ _Cells = NDArray[np.bool_]  # (rows, columns), or (frames, rows, columns)
 
 _REACH_S = 1.0  # how far from the given time a change is looked for
 _CONTEXT_S = 1.0  # is decoded beyond that, to see what keeps moving
-_SEEK_LEADS_S = (0, 4, 16)  # MPEG-TS has no index, so a seek may land after the key frame
 _ROWS = 18
 _COLUMNS = 32
 _CELL_PIXELS = 6  # a cell's side
@@ -96,11 +96,8 @@ def _decode_thumbnails(
 
 def _frames_showing_from(stream: Any, start: float) -> Iterator[tuple[float, Any]]:
     """Yield the frame that shows at `start`, however old it is, and all later ones, with times."""
-    for lead in _SEEK_LEADS_S:
-        frames = _frames_after_seek(stream, start - lead)
-        showing = next(frames, None)
-        if start <= lead or (showing and showing[0] <= start):
-            break
+    frames = _frames_from_key_frame(stream, start)
+    showing = next(frames, None)
     if showing is None:
         return
     for time, frame in frames:
@@ -110,15 +107,12 @@ def _frames_showing_from(stream: Any, start: float) -> Iterator[tuple[float, Any
     yield showing
 
 
-def _frames_after_seek(stream: Any, seconds: float) -> Iterator[tuple[float, Any]]:
-    source = stream.container
-    origin = (source.start_time or 0) / av.time_base
-    source.seek(round((origin + seconds) / stream.time_base) if seconds > 0 else 0, stream=stream)
-    for packet in source.demux(stream):
+def _frames_from_key_frame(stream: Any, seconds: float) -> Iterator[tuple[float, Any]]:
+    for packet in packets_from(stream, seconds):
         with suppress(av.InvalidDataError):  # a damaged packet costs only its own frame
             for frame in packet.decode():
                 if frame.pts is not None:
-                    yield float(frame.pts * stream.time_base) - origin, frame
+                    yield seconds_of(stream, frame.pts), frame
 
 
 def _detect_changes(times: NDArray[np.float64], thumbnails: _Thumbnails) -> Iterator[SlideChange]:

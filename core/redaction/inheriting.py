@@ -40,8 +40,20 @@ class _Block(NamedTuple):
     is_same: bool
 
 
+def _with_slide_choices_of(old: Transcript, new: Transcript) -> Transcript:
+    """Give `new` all choices of `old` or, if it has its own, the slides that `old` dropped."""
+    carried = [choice for choice in old.slide_choices if choice.is_dropped or not new.slide_choices]
+    if not carried:
+        return new
+    starts = {choice.start for choice in carried}
+    own = [choice for choice in new.slide_choices if choice.start not in starts]
+    choices = sorted([*own, *carried], key=lambda choice: choice.start)
+    return replace(new, slide_choices=tuple(choices))
+
+
 def carry_over(old: Transcript, new: Transcript) -> Transcript:
-    """Return `new` with the edits of `old` as well, and without any word that `old` removed."""
+    """Return `new` with the edits of `old` as well, and without what `old` removed or dropped."""
+    new = _with_slide_choices_of(old, new)
     if not old.edits:
         return new
     old = replace(old, recording=new.recording or old.recording)

@@ -80,4 +80,5 @@ def _seal(transcript: Transcript, media: MediaEdits) -> PublicTranscript:
     values = {entry.name: getattr(transcript, entry.name) for entry in fields(Transcript)}
     # A stored translation may hold what was removed since. core.translation lets out the others.
     values["translations"] = ()
+    values["slide_choices"] = ()  # they quote the slides that are dropped
     return PublicTranscript(**values, media=media, seal=_SEAL)

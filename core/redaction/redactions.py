@@ -28,13 +28,14 @@ class Redactions:
     cuts: Intervals = ()
     mutes: Intervals = ()
     hidden: Intervals = ()
+    dropped_slides: tuple[float, ...] = ()  # in order; each is known by its `SlideChoice.start`
 
     def __bool__(self) -> bool:
         return self.count > 0
 
     @property
     def count(self) -> int:
-        return len(self.cuts) + len(self.mutes) + len(self.hidden)
+        return len(self.cuts) + len(self.mutes) + len(self.hidden) + len(self.dropped_slides)
 
     @property
     def edits(self) -> tuple[RecordingEdit, ...]:
@@ -44,13 +45,16 @@ class Redactions:
         )
 
     def to_json(self) -> dict[str, Any]:
-        return {
+        stored = {
             "digest": self.recording.digest,
             "seconds": self.recording.seconds,
             "cuts": [list(span) for span in self.cuts],
             "mutes": [list(span) for span in self.mutes],
             "hidden": [list(span) for span in self.hidden],
         }
+        if self.dropped_slides:
+            stored["dropped_slides"] = list(self.dropped_slides)
+        return stored
 
     @classmethod
     def from_json(cls, stored: Any) -> "Redactions":
@@ -63,6 +67,7 @@ class Redactions:
                 cuts=_read_spans(stored["cuts"]),
                 mutes=_read_spans(stored["mutes"]),
                 hidden=_read_spans(stored["hidden"]),
+                dropped_slides=tuple(map(_read_seconds, stored.get("dropped_slides", []))),
             )
         except (TypeError, KeyError, ValueError, OverflowError) as error:
             raise ValueError("the cuts and mutes cannot be read") from error
@@ -83,16 +88,22 @@ def _read_spans(rows: Any) -> Intervals:
     return merge_intervals(spans, within=0.0)
 
 
+def _dropped_slides(transcript: Transcript) -> tuple[float, ...]:
+    starts = {max(choice.start, 0.0) for choice in transcript.slide_choices if choice.is_dropped}
+    return tuple(sorted(starts))
+
+
 def redactions_of(transcript: Transcript) -> Redactions:
     """Return what the talk's outputs lack. Words with no times vouch for nothing."""
     if not transcript.edits or (transcript.words and not transcript.timed):
-        return Redactions()
+        return Redactions(dropped_slides=_dropped_slides(transcript))
     edits = edits_on_recording(transcript)
     return Redactions(
         recording=recording_of_edits(transcript),
         cuts=spans_of_kind(edits, CUT),
         mutes=merge_intervals([*spans_of_kind(edits, MUTE), *stray_words(transcript)], within=0.0),
         hidden=spans_of_kind(edits, HIDE),
+        dropped_slides=_dropped_slides(transcript),
     )
 
 
@@ -102,8 +113,9 @@ def exposed(before: Redactions, after: Redactions) -> Redactions:
     Spans of recordings with different lengths cannot be compared. The new one may be a trimmed
     copy that still has it all, so then everything counts as exposed.
     """
+    slides = tuple(start for start in before.dropped_slides if start not in after.dropped_slides)
     if not before.recording.shares_clock_with(after.recording):
-        return before
+        return replace(before, dropped_slides=slides)
     silent = merge_intervals([*after.cuts, *after.mutes], within=0.0)
     blank = merge_intervals([*after.cuts, *after.hidden], within=0.0)
     cut_but_let_out = [*_outside(before.cuts, silent), *_outside(before.cuts, blank)]
@@ -112,12 +124,15 @@ def exposed(before: Redactions, after: Redactions) -> Redactions:
         cuts=merge_intervals(cut_but_let_out, within=0.0),
         mutes=_outside(before.mutes, silent),
         hidden=_outside(before.hidden, blank),
+        dropped_slides=slides,
     )
 
 
 def removes_more(before: Transcript, after: Transcript) -> bool:
-    """Tell whether an edit may have cut, muted or hidden something that `before` still has."""
+    """Tell whether an edit may have removed or dropped something that `before` still has."""
     if not set(after.edits) <= set(before.edits):
+        return True
+    if not set(_dropped_slides(after)) <= set(_dropped_slides(before)):
         return True
     if after.words is before.words:
         return False

@@ -65,6 +65,11 @@ def tokens_beyond(text: str, words: Iterable[Word]) -> set[str]:
     return set(_tokens(text)) - _tokens_of(words)
 
 
+def mask_muted_words(text: str, transcript: Transcript) -> str:
+    """Return a text with a mark in place of each word that is muted wherever it is said."""
+    return _mask(text, {word.casefold() for word in muted_words_in(text, transcript)})
+
+
 def _mask_headings(
     words: list[Word], origins: Sequence[range], whole: Sequence[Word], kinds: Sequence[str]
 ) -> None:

@@ -20,6 +20,7 @@ from core.base.file_types import VIDEO_FORMATS, extension
 from core.base.files import check_folder
 from core.base.text_files import clean_to_one_line
 from core.course.words import wording_digest
+from core.exporters.missing_slides import with_slides_warning
 from core.exporters.warnings import (
     muted_title_warnings,
     warnings_after_export,
@@ -255,11 +256,13 @@ def _write(
 ) -> _Outcome:
     """Write a file in the format that its ending names."""
     format_name = extension(path)
+    warnings: list[str] = []
+    options = with_slides_warning(options, warnings.append)
     try:
         written = export(transcript, path, format_name, options, progress)
     except (InputError, AudioError) as error:
         return _Outcome(transcript, failure=explain_error(error, path))
-    warnings = [
+    warnings += [
         *muted_title_warnings(transcript, options.title, format_name),
         *warnings_after_export(transcript, path, format_name, options.original_times),
     ]

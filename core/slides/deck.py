@@ -1,7 +1,7 @@
 """A deck's pages as students may see them: no speaker's notes, hidden slides or unseen shapes."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
@@ -138,7 +138,7 @@ def read_pages(decks: Sequence[Path]) -> list[DeckPage]:
     return pages[: reading.MAX_PAGES]
 
 
-def draw_pages(pages: Sequence[DeckPage], width: int) -> Iterator[Image.Image]:
+def draw_pages(pages: Sequence[DeckPage], width: int) -> Generator[Image.Image, None, None]:
     """Yield a picture, `width` pixels wide, of each of these pages of PDFs."""
     for deck, deck_pages in groupby(pages, lambda page: page.deck):
         with (

@@ -58,7 +58,7 @@ def _says_something(line: str) -> bool:
 
 def _without_numbers(line: str) -> str:
     """Return what a footer has in common from page to page."""
-    return regex.sub(r"\d+", "", line)
+    return "".join(character for character in line if not character.isdigit())
 
 
 def _running_lines(headings: Sequence[list[str]], pages: Sequence[list[str]]) -> set[str]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from audio.io.seeking import packet_seconds, packets_from, seconds_of
-from core.video.for_browsers import main_video_stream
+from audio.io.video_tracks import main_video_stream
 from core.video.frames import decode_packet
 
 Thumbnail = NDArray[np.uint8]  # (THUMBNAIL_HEIGHT, THUMBNAIL_WIDTH), whatever the video's shape

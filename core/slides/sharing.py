@@ -1,13 +1,18 @@
 """What students get of a file of slides or notes, and when the lecturer must be asked first."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
 from core.base.errors import InputError
 from core.base.file_types import POWERPOINT_SUFFIXES, extension
 from core.slides import reading
+from core.slides.deck import read_pages
+from core.slides.page_references import withheld_pages
 from core.slides.pdf.cleaning import cleaned_pdf, hazard_in
 from core.slides.powerpoint.cleaning import CleanedDeck
+from core.slides.powerpoint.visibility import hide_slides
+from core.transcript.model import PageReference
 
 # Raise it when a shared copy loses something more, so that copies online are made again.
 CLEANING_VERSION = 3
@@ -62,14 +67,24 @@ def _inspect(path: Path, _size_and_date: tuple[int, int]) -> str:
     return f"its copy would lack what cannot be cleaned ({named}); a PDF of it would be whole"
 
 
-def shared_copy(path: Path) -> bytes:
-    """Return the file as students get it. Raises InputError, which names the file."""
+def shared_copy(path: Path, withheld: Sequence[PageReference] = ()) -> bytes:
+    """Return the file as students get it, without the pages of dropped slides.
+
+    Raises InputError, which names the file.
+    """
+    pages = read_pages([path]) if withheld else []
+    numbers = {page.number for page in withheld_pages(withheld, pages)}
     with reading.naming_file_in_errors(path):
+        if numbers and len(numbers) == len(pages):
+            raise InputError("all of its slides are dropped, so it is not shared")
+        if numbers and extension(path) not in _HOW_SHARED:
+            raise InputError("dropped slides cannot be taken out of it; share a PDF of it instead")
         data = reading.read_within_limit(path)
         if extension(path) == "pdf":
             with reading.opened_pdf(data) as document:
-                return cleaned_pdf(document, data)
+                return cleaned_pdf(document, data, numbers)
         if extension(path) in POWERPOINT_SUFFIXES:
             with reading.opened_powerpoint(data) as presentation:
+                hide_slides(presentation, numbers)
                 return CleanedDeck(presentation).to_bytes()
         return data

@@ -19,6 +19,7 @@ import numpy as np
 from PIL import Image
 
 from audio.errors import AudioError
+from audio.io.video_tracks import main_video_stream
 from core.base import folders
 from core.base.errors import InputError
 from core.base.files import write_atomically
@@ -35,7 +36,6 @@ from core.slides.sampling import (
 )
 from core.slides.screen import find_screen, has_pane
 from core.video.copying import open_recording
-from core.video.for_browsers import main_video_stream
 
 _CACHE_VERSION = 3  # raise it when the search changes
 _MAX_CACHED_VIDEOS = 200

@@ -42,8 +42,10 @@ from core.transcript.model import (
     TURN,
     EditBasis,
     KeptScore,
+    PageReference,
     RecordingEdit,
     ShortCue,
+    SlideChoice,
     Transcript,
     Translation,
     Tuning,
@@ -114,7 +116,17 @@ def _build_header(transcript: Transcript) -> dict[str, Any]:
         header["decks"] = [os.fspath(deck) for deck in transcript.decks]
     if transcript.edit_basis:
         header["edit_basis"] = transcript.edit_basis._asdict()
+    if transcript.slide_choices:
+        header["slide_choices"] = list(map(_stored_slide_choice, transcript.slide_choices))
     return header
+
+
+def _stored_slide_choice(choice: SlideChoice) -> dict[str, object]:
+    return {
+        name: value._asdict() if isinstance(value, EditBasis | PageReference) else value
+        for name, value in choice._asdict().items()
+        if value is not None and value is not False
+    }
 
 
 @lru_cache(maxsize=40_000)  # so that an autosave encodes only the words that changed
@@ -166,6 +178,14 @@ def read_header(path: Path) -> dict[str, Any]:
         logger.warning("a document's header cannot be read: %s", type(error).__name__)
         return {}
     return content if is_document(content) else {}
+
+
+def read_slide_choices(path: Path) -> tuple[SlideChoice, ...]:
+    """Read only a document's choices about its slides. If they are damaged, there are none."""
+    try:
+        return _read_slide_choices(read_header(path).get("slide_choices", []))
+    except _DAMAGE_ERRORS:
+        return ()
 
 
 def read_as_stored(content: Any) -> Transcript:
@@ -399,6 +419,30 @@ _TRANSLATION_FIELD_READERS: dict[str, Callable[[Any], Any]] = {
     "fault": _make_choice_reader("", *TRANSLATION_FAULTS),
     "checked": _read_flag,
 }
+
+
+def _read_page_reference(stored: Any) -> PageReference:
+    texts = {name: _read_text(stored[name]) for name in ("deck", "label", "title", "text")}
+    return PageReference(number=int(_read_number(stored["number"], 0)), **texts)
+
+
+def _read_slide_choices(rows: Any) -> tuple[SlideChoice, ...]:
+    return tuple(
+        SlideChoice(**{name: _SLIDE_CHOICE_READERS[name](value) for name, value in row.items()})
+        for row in _read_list(rows)
+    )
+
+
+_SLIDE_CHOICE_READERS: dict[str, Callable[[Any], Any]] = {
+    "start": _read_number,
+    "end": _read_number,
+    "video": _read_edit_basis,
+    "found_page": _read_page_reference,
+    "page": _read_page_reference,
+    "title": _read_text,
+    "moved_to": _read_number,
+    "is_dropped": _read_flag,
+}
 _WORD_FIELD_READERS: dict[str, Callable[[Any], Any]] = {
     # A field is a flag or a text, as its default shows, unless it is named below.
     **{
@@ -446,5 +490,6 @@ _OPTIONAL_HEADER_READERS: dict[str, Callable[[Any], Any]] = {
     "sounds": _read_intervals,
     "dropped_chapters": lambda times: tuple(map(_read_number, times)),
     "stretch": lambda value: _read_number(value, _MIN_STRETCH),
+    "slide_choices": _read_slide_choices,
     "answer_count": lambda value: int(_read_number(value, 0)),
 }

@@ -186,6 +186,45 @@ class Translation(NamedTuple):
     checked: bool = False  # the user typed it, or read it and let it stand
 
 
+class PageReference(NamedTuple):
+    """What a page of a deck is known by. See core.slides.page_references."""
+
+    deck: str = ""  # its file's name, without the ending
+    number: int = 0  # from 1
+    label: str = ""
+    title: str = ""
+    text: str = ""  # its beginning
+
+    @property
+    def slide_key(self) -> tuple[str, str, str]:
+        """What the overlays of one slide have in common."""
+        return self.deck, self.label, self.title
+
+
+NO_PAGE = PageReference()
+
+
+class SlideChoice(NamedTuple):
+    """What the user decided about a slide. See core.slides.choosing. Times are before any shift."""
+
+    # Which slide it is.
+    start: float
+    end: float
+    video: EditBasis | None = None  # that showed it then; without one, that is its first sentence
+    found_page: PageReference | None = None
+    # What was decided. None leaves it as it is found.
+    page: PageReference | None = None  # NO_PAGE for the video's own picture
+    title: str | None = None
+    moved_to: float | None = None
+    is_dropped: bool = False
+
+    @property
+    def shown_page(self) -> PageReference | None:
+        """The page that the user knows it by, if any."""
+        page = self.page or self.found_page
+        return None if page == NO_PAGE else page
+
+
 @dataclass(frozen=True)
 class Tuning:
     """The user's choices of how sentence ends are found."""
@@ -227,6 +266,7 @@ class Transcript:
     edit_basis: EditBasis | None = None  # without one, the edits are on the present recording
     answer_count: int = 0  # how many of the review's questions the user has answered
     translations: tuple[Translation, ...] = ()  # by language, and then in order
+    slide_choices: tuple[SlideChoice, ...] = ()  # in order
 
     @property
     def timed(self) -> bool:

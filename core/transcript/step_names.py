@@ -35,6 +35,8 @@ def name_step(before: Transcript, after: Transcript) -> str:
     """Return the name of the edit that led from one transcript to the other."""
     if before.edits != after.edits:
         return _name_redaction(before, after)
+    if before.slide_choices != after.slide_choices:
+        return _name_slide_choice(before, after)
     if name := _first_differing(_NAMES_BY_TRANSCRIPT_FIELDS, [before], [after]):
         return name
     head, tail = count_common_ends(before.words, after.words)
@@ -81,6 +83,15 @@ def _name_redaction(before: Transcript, after: Transcript) -> str:
         if seconds_of(after, kind) > seconds_of(before, kind):
             return name
     return "Restore"
+
+
+def _name_slide_choice(before: Transcript, after: Transcript) -> str:
+    def count_dropped(transcript: Transcript) -> int:
+        return sum(choice.is_dropped for choice in transcript.slide_choices)
+
+    if count_dropped(after) == count_dropped(before):
+        return "Slide Change"
+    return "Dropping a Slide" if count_dropped(after) > count_dropped(before) else "Restore"
 
 
 def _name_typing(old: Sequence[Word], new: Sequence[Word]) -> str:

@@ -1,64 +1,27 @@
-"""The outline beside the text: headings and suggested chapters, each changed where it stands."""
+"""The outline beside the text: chapters and slides, each changed where it stands."""
 
 from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from core.session.editor.editor import Editor
 from core.session.editor.outline import OutlineEntry
-from core.transcript.prose import format_count, format_time
-from gui import theme
+from core.session.editor.slide_outline import SlideEntry
+from core.slides.deck import DeckPage
+from gui.dialogs.page_picker import PagePicker
+from gui.editor.outline_list import TITLE_COLUMN, Entry, OutlineList
 from gui.widgets import STRETCH, make_button, make_column, make_icon_button, make_label, make_row
 
-_TIME_COLUMN, _TITLE_COLUMN = range(2)
 _NEW_TITLE = "New chapter"
 _AFTER_TYPING_MS = 300
-_EMPTY_HINT = "There are no chapters yet. Put the caret in a sentence, and add one there."
-
-
-class _ChapterList(QTreeWidget):
-    """A list whose keys run the panel's commands, unless a title is being typed."""
-
-    def __init__(self, commands_by_key: dict[Qt.Key, Callable[[], object]]) -> None:
-        super().__init__()
-        self._commands_by_key = commands_by_key
-        self.setObjectName("outline")
-        self.setAccessibleName("Chapters")
-        self.setAccessibleDescription("Enter accepts one, F2 renames it, and Delete drops it")
-        self.setColumnCount(2)
-        self.setHeaderHidden(True)
-        self.setRootIsDecorated(False)
-        self.setWordWrap(True)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
-        self.setMinimumHeight(3 * self.fontMetrics().height())
-        self.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
-        self.header().setSectionResizeMode(_TIME_COLUMN, QHeaderView.ResizeMode.ResizeToContents)
-
-    @property
-    def is_editing(self) -> bool:
-        return self.state() == QTreeWidget.State.EditingState
-
-    def event(self, event: QEvent) -> bool:
-        """Keep F2 for renaming, though it is a menu's shortcut elsewhere."""
-        is_override = event.type() == QEvent.Type.ShortcutOverride
-        if is_override and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_F2:
-            event.accept()
-            return True
-        return super().event(event)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        action = self._commands_by_key.get(Qt.Key(event.key()))
-        if action and not self.is_editing:
-            action()
-        else:
-            super().keyPressEvent(event)
 
 
 class OutlinePanel(QWidget):
-    """The Chapters tab: the list, and the buttons for its chosen entry."""
+    """The Outline tab: the list, and the buttons for its chosen entry."""
 
     refreshed = Signal()
 
@@ -66,11 +29,12 @@ class OutlinePanel(QWidget):
         super().__init__()
         self._editor = editor
         self._outline = editor.outline
-        self._entries: list[OutlineEntry] = []
-        self._renamed: OutlineEntry | None = None  # whose title is being typed
-        accept = partial(self._run_on_chosen, self._outline.accept)
-        drop = partial(self._run_on_chosen, self._outline.drop)
-        self.list = _ChapterList(
+        self._slides = editor.outline.slides
+        self._entries: list[Entry] = []
+        self._renamed: Entry | None = None  # whose title is being typed
+        accept = partial(self._run_on_chosen, self._accept)
+        drop = partial(self._run_on_chosen, self._drop)
+        self.list = OutlineList(
             {
                 Qt.Key.Key_Return: accept,
                 Qt.Key.Key_Enter: accept,
@@ -82,18 +46,26 @@ class OutlinePanel(QWidget):
         self.status = make_label(role="quiet", wrap=True)
         self.accept_all = make_button("Accept All", self._accept_all)
         self.accept_button = make_icon_button("check", "Accept this chapter", accept)
+        self._page_button = make_icon_button("presentation", "Choose this slide's page", accept)
         self._entry_buttons = [
-            make_icon_button("pencil", "Rename this chapter", self.rename),
+            make_icon_button("pencil", "Rename it", self.rename),
             make_icon_button("arrow-up", "Start it a sentence earlier", partial(self._move, -1)),
             make_icon_button("arrow-down", "Start it a sentence later", partial(self._move, 1)),
             make_icon_button("text-cursor-input", "Start it at the caret", self._move_to_caret),
-            make_icon_button("x", "Drop this chapter", drop),
+            make_icon_button("x", "Drop it", drop),
         ]
-        self.add_button = make_button("Add a Chapter at the Caret", self.add)
-        tools = make_row(self.accept_button, *self._entry_buttons, STRETCH, spacing=2)
-        layout = make_column(self.status, self.accept_all, self.list, tools, self.add_button)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
+        self._restore_button = make_button("Restore", accept, icon="undo-2")
+        self._hide_button = make_button(
+            "Hide in Video",
+            partial(self._run_on_chosen, self._hide_in_video),
+            tip="The recording still shows this slide. Blank its picture for that long",
+            icon="eye-off",
+        )
+        self.add_button = make_button("Add Chapter", self.add, tip="At the caret's sentence")
+        self._add_slide_button = make_button(
+            "Add Slide…", self._add_slide, tip="Show a page from the caret's sentence on"
+        )
+        self._lay_out()
         self.refresh_timer = QTimer(self, interval=_AFTER_TYPING_MS, singleShot=True)
         self.refresh_timer.timeout.connect(self.refresh)
         self.list.currentItemChanged.connect(self._go_to_chosen)
@@ -104,8 +76,26 @@ class OutlinePanel(QWidget):
         self._outline.changed.connect(self.refresh)
         editor.changed.connect(self._follow_talk)
 
+    def _lay_out(self) -> None:
+        tools = make_row(
+            self.accept_button,
+            self._page_button,
+            *self._entry_buttons,
+            self._restore_button,
+            self._hide_button,
+            STRETCH,
+            spacing=2,
+        )
+        head = make_row(self.status, self.accept_all)
+        head.setStretch(0, 1)
+        adding = make_row(self.add_button, self._add_slide_button)
+        layout = make_column(head, self.list, tools, adding, spacing=6)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self._show_buttons()
+
     @property
-    def chosen(self) -> OutlineEntry | None:
+    def chosen(self) -> Entry | None:
         number = self.list.currentIndex().row()
         return self._entries[number] if 0 <= number < len(self._entries) else None
 
@@ -119,58 +109,53 @@ class OutlinePanel(QWidget):
         elif self.isVisible():
             self.refresh_timer.start(_AFTER_TYPING_MS)
 
-    def refresh(self, chosen_word: int | None = None) -> None:
-        """List the entries anew. The one at `chosen_word` is chosen, or else the same row."""
+    def refresh(self) -> None:
+        """List the entries anew. The chosen one stays so, or else the same row."""
         if not self.isVisible() or self.list.is_editing:
             return
-        entries = self._outline.entries
-        first_words = [entry.word for entry in entries]
+        chosen = self.chosen
         chosen_row = self.list.currentIndex().row()
-        if chosen_word is not None and chosen_word in first_words:
-            chosen_row = first_words.index(chosen_word)
+        chapters = self._outline.entries
+        self._entries = sorted([*chapters, *self._slides.entries], key=attrgetter("word"))
+        if chosen:
+            chosen_row = self._row_of(type(chosen), chosen.word, chosen_row)
         with QSignalBlocker(self.list):
-            scrolled = self.list.verticalScrollBar().value()
-            self._entries = entries
-            self.list.clear()
-            self.list.addTopLevelItems([self._make_item(entry) for entry in entries])
-            self.list.verticalScrollBar().setValue(scrolled)
-            if item := self.list.topLevelItem(min(chosen_row, len(entries) - 1)):
-                self.list.setCurrentItem(item)
-        suggested = sum(1 for entry in entries if entry.suggestion)
-        self.status.setText(self._status_text(suggested))
-        self.accept_all.setVisible(bool(suggested))
-        self._enable_buttons()
+            self.list.show_entries(self._entries, self._editor.talk.transcript.words, self._slides)
+            self._choose_row(chosen_row)
+        self.status.setText(self._outline.status)
+        self.accept_all.setVisible(any(entry.suggestion for entry in chapters))
+        self._show_buttons()
         self.refreshed.emit()
 
-    def _status_text(self, suggested: int) -> str:
-        if self._editor.talk.is_partial:
-            return "Chapters are suggested once the whole talk is transcribed."
-        if self._outline.is_searching:
-            return "Looking for chapters…"
-        if suggested:
-            suggestions = format_count(suggested, "suggestion")
-            return f"{suggestions}, in italics. Only those you accept go out."
-        return format_count(len(self._entries), "chapter") if self._entries else _EMPTY_HINT
+    def _row_of(self, kind: type[Entry], first_word: int, near_row: int) -> int:
+        """Return the nearest row with an entry of that kind at a word, or else `near_row`."""
+        rows = [
+            row
+            for row, entry in enumerate(self._entries)
+            if isinstance(entry, kind) and entry.word == first_word
+        ]
+        return min(rows, key=lambda row: abs(row - near_row), default=near_row)
 
-    def _make_item(self, entry: OutlineEntry) -> QTreeWidgetItem:
-        start = self._editor.talk.transcript.words[entry.word].start
-        item = QTreeWidgetItem(["" if start is None else format_time(start), entry.title])
-        item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-        item.setForeground(_TIME_COLUMN, QColor(theme.current_colours().quiet))
-        font = self.font()
-        font.setItalic(bool(entry.suggestion))
-        font.setBold(not entry.suggestion)
-        item.setFont(_TITLE_COLUMN, font)
-        description = f"Suggested: {entry.title}" if entry.suggestion else entry.title
-        item.setData(_TITLE_COLUMN, Qt.ItemDataRole.AccessibleTextRole, description)
-        return item
+    def _choose_row(self, row: int) -> None:
+        if item := self.list.topLevelItem(min(row, len(self._entries) - 1)):
+            self.list.setCurrentItem(item)
 
-    def _enable_buttons(self) -> None:
+    def _show_buttons(self) -> None:
         entry = self.chosen
-        self.accept_button.setEnabled(bool(entry and entry.suggestion))
+        slide = entry.slide if isinstance(entry, SlideEntry) else None
+        is_dropped = bool(slide and slide.is_dropped)
+        has_words = bool(self._editor.talk.transcript.words)
+        self.accept_button.setVisible(slide is None)
+        self.accept_button.setEnabled(isinstance(entry, OutlineEntry) and bool(entry.suggestion))
+        self._page_button.setVisible(slide is not None and not is_dropped)
+        self._page_button.setEnabled(bool(self._slides.pages))
         for entry_button in self._entry_buttons:
+            entry_button.setVisible(not is_dropped)
             entry_button.setEnabled(bool(entry))
-        self.add_button.setEnabled(bool(self._editor.talk.transcript.words))
+        self._restore_button.setVisible(is_dropped)
+        self._hide_button.setVisible(bool(is_dropped and slide and slide.frame_time is not None))
+        self.add_button.setEnabled(has_words)
+        self._add_slide_button.setVisible(has_words and bool(self._slides.pages))
 
     def _show_word(self, index: int) -> None:
         buffer = self._editor.buffer
@@ -179,39 +164,80 @@ class OutlinePanel(QWidget):
             buffer.put_caret_before(index)
 
     def _go_to_chosen(self) -> None:
-        self._enable_buttons()
+        self._show_buttons()
         if entry := self.chosen:
             self._show_word(entry.word)
 
-    def _run_on_chosen(self, command: Callable[[OutlineEntry], object]) -> None:
+    def _run_on_chosen(self, command: Callable[[Entry], object]) -> None:
         self.refresh()
         if entry := self.chosen:
             self._editor.turn_to_text()
             command(entry)
+
+    def _accept(self, entry: Entry) -> None:
+        """Accept a chapter, restore a dropped slide, or ask for the page of any other."""
+        if isinstance(entry, OutlineEntry):
+            self._outline.accept(entry)
+        elif entry.slide.is_dropped:
+            self._slides.restore(entry)
+        elif self._slides.pages:
+            PagePicker(
+                self, self._slides, entry.slide, partial(self._slides.set_page, entry)
+            ).open()
+
+    def _drop(self, entry: Entry) -> None:
+        if isinstance(entry, SlideEntry):
+            self._slides.drop(entry)
+        else:
+            self._outline.drop(entry)
+
+    def _hide_in_video(self, entry: Entry) -> None:
+        if isinstance(entry, SlideEntry):
+            self._slides.hide_in_video(entry)
 
     def _accept_all(self) -> None:
         self._editor.turn_to_text()
         self._outline.accept_all()
 
     def _move(self, sentences: int) -> None:
-        self._run_on_chosen(lambda entry: self._show_moved(self._outline.move(entry, sentences)))
-
-    def _move_to_caret(self) -> None:
-        def move(entry: OutlineEntry) -> None:
-            self._show_moved(self._outline.move_to(entry, self._editor.buffer.caret_word))
+        def move(entry: Entry) -> None:
+            self._move_to(entry, self._outline.sentence_from(entry.word, sentences))
 
         self._run_on_chosen(move)
 
-    def _show_moved(self, first_word: int) -> None:
-        self.refresh(first_word)
+    def _move_to_caret(self) -> None:
+        self._run_on_chosen(lambda entry: self._move_to(entry, self._editor.buffer.caret_word))
+
+    def _move_to(self, entry: Entry, index: int) -> None:
+        if isinstance(entry, SlideEntry):
+            first_word = self._slides.move_to(entry, index)
+        else:
+            first_word = self._outline.move_to(entry, index)
+        self._choose(type(entry), first_word)
+
+    def _choose(self, kind: type[Entry], first_word: int) -> None:
+        """Choose the entry that has just been put at a word, and show that word."""
+        self.refresh()
+        self._choose_row(self._row_of(kind, first_word, self.list.currentIndex().row()))
         self._show_word(first_word)
 
     def add(self) -> None:
         """Add a chapter at the caret's sentence, and let the user type its title."""
         self._editor.turn_to_text()
-        if self._editor.buffer.transcript.words:
-            self.refresh(self._outline.add(self._editor.buffer.selected_words.start, _NEW_TITLE))
+        buffer = self._editor.buffer
+        if buffer.transcript.words:
+            self._choose(OutlineEntry, self._outline.add(buffer.selected_words.start, _NEW_TITLE))
             self.rename()
+
+    def _add_slide(self) -> None:
+        def add(page: DeckPage | None) -> None:
+            buffer = self._editor.buffer
+            if page and buffer.transcript.words:
+                self._choose(SlideEntry, self._slides.add(buffer.selected_words.start, page))
+
+        self._editor.turn_to_text()
+        if self._slides.pages:
+            PagePicker(self, self._slides, None, add).open()
 
     def rename(self) -> None:
         """Let the user type over the chosen title."""
@@ -219,10 +245,12 @@ class OutlinePanel(QWidget):
         item = self.list.currentItem()
         if self._renamed and item:
             self.list.setFocus()
-            self.list.editItem(item, _TITLE_COLUMN)
+            self.list.editItem(item, TITLE_COLUMN)
 
     def _take_title(self, item: QTreeWidgetItem) -> None:
         entry = self._renamed
         self._renamed = None
-        if entry:
-            self._outline.accept(entry, item.text(_TITLE_COLUMN))
+        if isinstance(entry, SlideEntry):
+            self._slides.retitle(entry, item.text(TITLE_COLUMN))
+        elif entry:
+            self._outline.accept(entry, item.text(TITLE_COLUMN))

@@ -6,11 +6,15 @@ import soundfile
 
 import pausemark
 from core.exporters.writers import ExportOptions, render
+from core.redaction.public import public_transcript
+from core.slides.placing import place_slides
 from core.transcript.document import to_document
+from gui.dialogs.page_picker import PagePicker
 from gui.editor.subtitles.dialogs import RulesDialog
 from tests.core.slides.test_chapters import headings, lecture
 from tests.gui.conftest import press
 from tests.helpers import SAMPLE, spoken
+from tests.lectures import DECK, pdf_of, speech_about
 from tests.sounds import opening
 
 
@@ -44,7 +48,7 @@ def test_suggestions_are_accepted_renamed_moved_and_dropped_in_place(user, tmp_p
     press(outline, "Accept All")
     assert list(headings(talk.transcript)) == starts
     user.caret_after(user.shown[:700])
-    press(outline, "Add a Chapter at the Caret")
+    press(outline, "Add Chapter")
     user.type("Lava")
     user.keys("Return")
     user.wait(lambda: "Lava" in headings(talk.transcript).values())
@@ -107,3 +111,43 @@ def test_the_rules_dialog_offers_the_presets(user):
     assert japanese.fields["line_length"].value() == 26
     japanese.fields["lines"].setValue(1)
     assert japanese.rules.for_language("en").line_length == 42
+
+
+def test_slides_are_retitled_moved_given_a_page_and_dropped_in_the_outline(user, tmp_path):
+    def shown():
+        slides = place_slides(talk.transcript, public_transcript(talk.transcript))
+        return [(slide.number, slide.title, round(slide.start)) for slide in slides]
+
+    def choose_slide(number):
+        user.wait(lambda: not (user.model.outline.is_searching or outline.refresh_timer.isActive()))
+        outline.list.setFocus()
+        user.keys("Home")
+        for _ in range(outline.list.topLevelItemCount()):
+            if getattr(outline.chosen, "number", None) != number:
+                user.keys("Down")
+
+    (deck := tmp_path / "a.pdf").write_bytes(pdf_of(DECK[1:4]))
+    talk = opened(user, tmp_path, replace(speech_about(DECK[1:4]), decks=(deck,)))
+    outline = user.editor.outline
+    user.keys("Ctrl+4")
+    user.wait(lambda: "3 slides" in outline.status.text())
+    as_found = shown()
+    choose_slide("1")
+    user.keys("F2")
+    user.type("Cards")
+    user.keys("Return")
+    user.wait(lambda: talk.transcript.slide_choices)
+    choose_slide("2")
+    user.keys("Del")
+    assert "2 slides" in outline.status.text()
+    choose_slide("3")
+    outline._move(1)
+    user.keys("Return")
+    picker = outline.findChild(PagePicker)
+    picker.list.setCurrentRow(0)
+    press(picker, "Use This Page")
+    assert shown() == [("1", "Cards", 0), ("1", "Insertion sort", 41)]
+    for _ in range(4):
+        user.keys("Ctrl+Z")
+    assert shown() == as_found
+    user.wait(lambda: not (user.model.outline.is_searching or user.model.outline.slides.is_busy))

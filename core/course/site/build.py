@@ -161,4 +161,4 @@ class SiteBuilder:
 
 def _write_shared(source: Path, shared: FilePlan, target: Path) -> None:
     check_is_unchanged(source, shared.file)
-    write_atomically(target, shared_copy(source))
+    write_atomically(target, shared_copy(source, shared.withheld))

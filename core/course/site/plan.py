@@ -5,8 +5,8 @@ a `Step` for each talk and each shared file. The dialog shows it, `--dry-run` pr
 `publishing.publish` carries it out.
 
 **One rule decides what may get out** (`protection`). The manifest and the course's record both
-remember what was cut, muted, hidden or held back, so either can be lost, as can the document. Each
-talk is compared with them in two directions:
+remember what was cut, muted, hidden, dropped or held back, so either can be lost, as can the
+document. Each talk is compared with them in two directions:
 
 * If it would *expose* something that they remember, it is refused until the lecturer agrees. A
   refused talk stays online as it was.
@@ -42,7 +42,7 @@ from core.exporters.writers import ExportOptions
 from core.redaction.offers import Suggestion
 from core.redaction.redactions import Redactions
 from core.transcript.glossary import Glossary
-from core.transcript.model import Transcript
+from core.transcript.model import PageReference, Transcript
 
 Progress = Callable[[str, int, int], None]  # what is being done, and how far; it may raise to stop
 
@@ -106,6 +106,7 @@ class FilePlan:
     signature: str
     step: Step
     note: str = ""  # why it starts unticked, if it cannot be cleaned
+    withheld: tuple[PageReference, ...] = ()  # the pages of dropped slides, which its copy lacks
 
 
 @dataclass(frozen=True)

@@ -44,13 +44,15 @@ def key_of(lecture: Lecture) -> str:
 
 def merge_redactions(first: Redactions, second: Redactions) -> Redactions:
     """Return both together, or the first if their spans cannot be compared."""
+    dropped_slides = tuple(sorted({*first.dropped_slides, *second.dropped_slides}))
     if not (first and second and first.recording.shares_clock_with(second.recording)):
-        return first or second
+        return replace(first or second, dropped_slides=dropped_slides)
     return Redactions(
         recording=first.recording if first.recording.seconds else second.recording,
         cuts=merge_intervals([*first.cuts, *second.cuts], within=0.0),
         mutes=merge_intervals([*first.mutes, *second.mutes], within=0.0),
         hidden=merge_intervals([*first.hidden, *second.hidden], within=0.0),
+        dropped_slides=dropped_slides,
     )
 
 
@@ -114,6 +116,12 @@ def _describe_spans(verb: str, spans: Intervals) -> list[str]:
     return [f"what was {verb} at {', '.join(times)}{more}"]
 
 
+def _describe_dropped_slides(starts: Sequence[float]) -> list[str]:
+    if len(starts) == 1:
+        return [f"the slide that was dropped at {prose.format_time(starts[0])}"]
+    return [f"{len(starts)} slides that were dropped"] if starts else []
+
+
 @dataclass(frozen=True)
 class Verdict:
     """This is what the rule finds of one talk."""
@@ -134,6 +142,7 @@ class Verdict:
             parts += _describe_spans("cut", self.spans.cuts)
             parts += _describe_spans("muted", self.spans.mutes)
             parts += _describe_spans("hidden", self.spans.hidden)
+            parts += _describe_dropped_slides(self.spans.dropped_slides)
             if self.is_version_2_lost:
                 parts.append("what was cut or muted when it was last published")
         return ", and ".join(parts)

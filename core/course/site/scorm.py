@@ -60,7 +60,7 @@ def _package_manifest(site: Manifest, names: Iterable[str]) -> bytes:
 def _redactions_mark(slug: str, redactions: Redactions) -> bytes:
     """Return the word in a zip's comment that says that this talk has these redactions in it."""
     spans = [(edit.kind, f"{edit.start:.3f}", f"{edit.end:.3f}") for edit in redactions.edits]
-    return signature_of(slug, spans).encode()
+    return signature_of(slug, [*spans, *redactions.dropped_slides]).encode()
 
 
 def _list_file(course_id: str) -> Path:

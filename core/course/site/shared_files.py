@@ -9,18 +9,42 @@ from core.course.record import SHARED_UNASKED, Course, Lecture
 from core.course.site.manifest import Manifest, talk_file
 from core.course.site.plan import FilePlan, Step
 from core.course.site.signatures import signature_of
+from core.slides.page_references import withheld_references
 from core.slides.sharing import CLEANING_VERSION, reason_to_hold_back
+from core.transcript.document import read_slide_choices
+from core.transcript.model import PageReference, Transcript
 
 
 def withhold(shared: FilePlan, site: Manifest) -> FilePlan:
     return replace(shared, step=Step.REMOVE if shared.name in site.files else Step.NONE)
 
 
+def leave_as_online(shared: FilePlan, site: Manifest) -> FilePlan:
+    """Let no new copy of the file out."""
+    if not shared.step.is_online:
+        return shared
+    return replace(shared, step=Step.STAY if shared.name in site.files else Step.NONE)
+
+
+def _withheld_pages(
+    course: Course, lecture: Lecture, unsaved: Transcript | None
+) -> tuple[PageReference, ...]:
+    if unsaved:
+        return withheld_references(unsaved.slide_choices)
+    document = course.present(lecture.document)
+    return withheld_references(read_slide_choices(document)) if document else ()
+
+
 def plan_shared_files(
-    course: Course, lecture: Lecture, site: Manifest, is_unreachable: bool
+    course: Course,
+    lecture: Lecture,
+    site: Manifest,
+    is_unreachable: bool,
+    unsaved: Transcript | None = None,
 ) -> Iterator[FilePlan]:
     """Yield each file's plan, as it is if the talk itself will be online."""
     counts = Counter[str]()
+    withheld = _withheld_pages(course, lecture, unsaved) if lecture.slides else ()
     for file in lecture.slides:
         path = course.present(file)
         if not (path or (file.is_published and is_unreachable)):
@@ -29,7 +53,8 @@ def plan_shared_files(
         counts[kind] += 1
         number = f"-{counts[kind]}" if counts[kind] > 1 else ""
         name = talk_file(lecture.slug, f"slides{number}.{kind}")
-        signature = signature_of(file.digest or file.stamp, "cleaned", CLEANING_VERSION)
+        content = file.digest or file.stamp
+        signature = signature_of(content, "cleaned", CLEANING_VERSION, *map(tuple, withheld))
         if name not in site.files:
             step = Step.ADD if path else Step.NONE
         elif site.signature(name) == signature:
@@ -40,5 +65,5 @@ def plan_shared_files(
         # Other kinds start unticked in the record, so a tick there is always the lecturer's own.
         if reason and kind in SHARED_UNASKED and not file.decided_ns:
             file = replace(file, is_published=False)
-        shared = FilePlan(file, name, signature, step, reason)
+        shared = FilePlan(file, name, signature, step, reason, withheld)
         yield shared if file.is_published else withhold(shared, site)

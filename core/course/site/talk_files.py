@@ -25,6 +25,7 @@ from core.exporters.docx import render_docx
 from core.exporters.figures import build_figures
 from core.exporters.html.page import Media, PlaceInSite, lecture_page
 from core.exporters.html.recording import shifted_times_warning
+from core.exporters.missing_slides import has_video, missing_slides_warning
 from core.exporters.notes import Figure
 from core.exporters.outline import paragraphs
 from core.exporters.subtitles import published_cues, render_srt
@@ -42,7 +43,7 @@ from core.video.for_browsers import (
     write_for_browsers,
 )
 
-_WORD_LAYOUT = 2  # raise it when the Word file is laid out otherwise
+_WORD_LAYOUT = 3  # raise it when the Word file is laid out otherwise
 
 
 def check_is_unchanged(path: Path, seen: File | None) -> None:
@@ -131,6 +132,9 @@ class TalkWriter:
         shown = prepare_for_export(words, request.options)
         may_show_video = course.quality != "sound"
         figures = build_figures(words, shown, progress, course.shows_slides, may_show_video)
+        could_have_slides = words.decks or (may_show_video and has_video(words))
+        if course.shows_slides and could_have_slides and not figures:
+            self.cautions.append(f"{self._talk.title}: {missing_slides_warning(words)}")
         for number, figure in enumerate(figures, 1):
             if figure.jpeg:
                 name = self._add_bytes(f"slide-{number}.jpg", figure.jpeg)

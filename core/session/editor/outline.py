@@ -1,6 +1,5 @@
-"""The outline beside the text: a talk's headings, and the chapters that are suggested for it."""
+"""The outline beside the text: a talk's headings, the chapters suggested for it, and its slides."""
 
-from concurrent.futures import CancelledError
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -9,13 +8,16 @@ from core.base.errors import explain_error
 from core.base.text_files import clean_to_one_line
 from core.redaction.edit_list import Removals
 from core.session.background import Background
+from core.session.editor.slide_outline import SlideOutline
 from core.session.events import Event
 from core.session.loop import Loop
 from core.session.talk import Talk
 from core.slides.chapters import headings
-from core.slides.chapters.suggesting import ChapterSuggestion, moment_of, suggest_chapters
+from core.slides.chapters.suggesting import ChapterSuggestion, has_slide_titles, suggest_chapters
+from core.slides.timeline import moment_of
 from core.transcript.headings import MAX_HEADING
 from core.transcript.model import Transcript
+from core.transcript.prose import format_count
 
 _SAME_CHAPTER_S = 15.0  # a heading so near to a suggestion stands for it
 
@@ -45,10 +47,17 @@ class Outline:
         self._suggestions: list[ChapterSuggestion] = []
         self._search_inputs: object = None  # what the latest search was begun for
         self._wants_suggestions = False
+        self.slides = SlideOutline(talk, loop)
+        self.slides.changed.connect(self._follow_slides)
 
     @property
     def is_searching(self) -> bool:
-        return bool(self._background.pending)
+        """Whether chapters are being looked for, or wait for the titles of the slides."""
+        waits_for_slides = self.slides.is_searching and has_slide_titles(self._with_decks())
+        return bool(self._background.pending) or waits_for_slides
+
+    def _with_decks(self) -> Transcript:
+        return replace(self._talk.transcript, decks=self._talk.decks)
 
     @property
     def entries(self) -> list[OutlineEntry]:
@@ -72,30 +81,52 @@ class Outline:
                 by_word.setdefault(index, OutlineEntry(index, suggestion.title, suggestion))
         return [by_word[index] for index in sorted(by_word)]
 
+    @property
+    def status(self) -> str:
+        """What is said above the list."""
+        if self._talk.is_partial:
+            return "Chapters and slides are found once the whole talk is transcribed."
+        return f"{self._chapters_status()} {self.slides.status}".strip()
+
+    def _chapters_status(self) -> str:
+        entries = self.entries
+        if suggested := sum(1 for entry in entries if entry.suggestion):
+            return f"{format_count(suggested, 'chapter')} suggested, in italics."
+        if self.is_searching:
+            return "Looking for chapters…"
+        return f"{format_count(len(entries), 'chapter')}." if entries else "No chapters yet."
+
     def start_suggesting(self) -> None:
-        """Suggest chapters from now on. The search is slow, so it waits until they are shown."""
+        """Look for chapters and slides from now on. It is slow, so it waits until they show."""
         self._wants_suggestions = True
         self.refresh()
 
     def refresh(self) -> None:
-        """Search for suggestions again, if there are new words, slides or cuts."""
-        talk = self._talk
-        inputs = (talk.revision_count, talk.decks, talk.transcript.edits, talk.transcript.recording)
-        if not self._wants_suggestions or talk.is_partial or inputs == self._search_inputs:
+        """Search again, if there are new words, slides or cuts."""
+        if self._wants_suggestions and not self._talk.is_partial:
+            self.slides.search()
+            self._suggest()
+
+    def _follow_slides(self) -> None:
+        self._suggest()
+        self.changed.emit()
+
+    def _suggest(self) -> None:
+        transcript = self._with_decks()
+        found = self.slides.found
+        titles = (found, transcript.slide_choices) if has_slide_titles(transcript) else None
+        inputs = (self._talk.revision_count, transcript.edits, titles)
+        if inputs == self._search_inputs or self._talk.is_partial:
             return
         self._search_inputs = inputs
-        self._suggestions = []
-
-        def cancel_if_outdated(*_progress: object) -> None:
-            if self._search_inputs != inputs:
-                raise CancelledError
-
-        transcript = replace(talk.transcript, decks=talk.decks)
-        self._background.run(
-            partial(suggest_chapters, transcript, cancel_if_outdated),
-            partial(self._take_suggestions, inputs),
-            self._report_failure,
-        )
+        if found is None:  # words or cuts are new; after a choice, the old ones stay meanwhile
+            self._suggestions = []
+        if found is not None or titles is None:
+            self._background.run(
+                partial(suggest_chapters, transcript, found=found),
+                partial(self._take_suggestions, inputs),
+                self._report_failure,
+            )
         self.changed.emit()
 
     def _take_suggestions(self, inputs: object, suggestions: list[ChapterSuggestion]) -> None:
@@ -104,14 +135,14 @@ class Outline:
         self.changed.emit()
 
     def _report_failure(self, error: BaseException) -> None:
-        if not isinstance(error, CancelledError):
-            self._talk.problem.emit(explain_error(error))
+        self._talk.problem.emit(explain_error(error))
         self.changed.emit()
 
     def close(self) -> None:
         """Cancel any search."""
         self._search_inputs = None
         self._background.close()
+        self.slides.close()
 
     def accept_all(self) -> None:
         """Make every suggestion a heading, in one undo step."""
@@ -131,16 +162,15 @@ class Outline:
         if entry in self.entries:
             self._apply(self._transcript_without(entry))
 
-    def move(self, entry: OutlineEntry, sentences: int) -> int:
-        """Move an entry by some sentences, which accepts it, and return its new first word."""
-        if entry not in self.entries:
-            return entry.word
-        starts = headings.sentence_starts_near(self._talk.transcript, entry.word)
-        target = starts.index(entry.word) + sentences
-        return self.move_to(entry, starts[target]) if 0 <= target < len(starts) else entry.word
+    def sentence_from(self, index: int, sentences: int) -> int:
+        """Return the first word of the sentence that lies so many after a word's, or of its own."""
+        start = self._sentence_start(index)
+        starts = headings.sentence_starts_near(self._talk.transcript, index)
+        target = starts.index(start) + sentences
+        return starts[target] if 0 <= target < len(starts) else start
 
     def move_to(self, entry: OutlineEntry, index: int) -> int:
-        """Move an entry to a word's sentence, unless that has a heading; return its first word."""
+        """Accept an entry at a word's sentence, unless that has a heading; return its start."""
         start = self._sentence_start(index)
         if entry not in self.entries or self._talk.transcript.words[start].heading:
             return entry.word
@@ -155,8 +185,7 @@ class Outline:
         return start
 
     def _sentence_start(self, index: int) -> int:
-        starts = headings.sentence_starts_near(self._talk.transcript, index)
-        return max(start for start in starts if start <= index)
+        return headings.sentence_around(self._talk.transcript, index).start
 
     def _transcript_without(self, entry: OutlineEntry) -> Transcript:
         seconds = moment_of(self._talk.transcript, entry.word)

@@ -4,8 +4,9 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from core.slides.chapters.suggesting import ChapterSuggestion, moment_of, suggest_chapters
+from core.slides.chapters.suggesting import ChapterSuggestion, suggest_chapters
 from core.slides.sampling import Progress
+from core.slides.timeline import moment_of
 from core.transcript import prose
 from core.transcript.model import Transcript
 
@@ -13,16 +14,26 @@ _SEARCH_WORDS = 200  # on each side; a longer sentence is taken to start anywher
 _TIME_TOLERANCE_S = 0.01  # stored times are rounded
 
 
-def sentence_starts_near(transcript: Transcript, index: int) -> list[int]:
-    """Return the indices of the words that open a sentence, around the word at `index`."""
+def _sentences_near(transcript: Transcript, index: int) -> list[range]:
     words = transcript.words
     start = max(index - _SEARCH_WORDS, 0)
     stop = min(index + _SEARCH_WORDS, len(words))
     return [
-        sentence.start
+        sentence
         for paragraph in prose.paragraph_spans(words, start, stop)
         for sentence in prose.sentence_spans(words, paragraph)
     ]
+
+
+def sentence_starts_near(transcript: Transcript, index: int) -> list[int]:
+    """Return the indices of the words that open a sentence, around the word at `index`."""
+    return [sentence.start for sentence in _sentences_near(transcript, index)]
+
+
+def sentence_around(transcript: Transcript, index: int) -> range:
+    """Return the sentence that a word is in. Past the last word, that is the last sentence."""
+    sentences = _sentences_near(transcript, index)
+    return next(sentence for sentence in reversed(sentences) if sentence.start <= index)
 
 
 def sentence_start_at(transcript: Transcript, moment: float) -> int:

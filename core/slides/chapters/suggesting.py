@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.redaction.clocks import word_clock
 from core.redaction.public import PublicTranscript, redact
 from core.slides.chapters.segmenting import Floats, segment_topics
 from core.slides.chapters.titles import title_chapters
-from core.slides.placing import PlacedSlide, place_slides
+from core.slides.finding import FoundSlides, find_slides
+from core.slides.placing import PlacedSlide, place_found_slides
 from core.slides.sampling import Progress
 from core.slides.stems import extract_stems
+from core.slides.timeline import NOMINAL_WORD_S, moment_of
 from core.transcript import prose
 from core.transcript.model import Transcript, Word
 
-NOMINAL_WORD_S = 0.4  # the length that is assumed for a word without times
 _TARGET_LENGTH_S = 380.0  # the geometric mean of 4 and 10 minutes
 _MIN_TARGET_LENGTH_S = 40.0  # a short talk with slides still gets a few chapters
 _CHAPTERS_OF_A_SHORT_TALK = 4
@@ -62,12 +62,6 @@ class ChapterSuggestion(NamedTuple):
 
     moment: float  # of its first word; see `moment_of`
     title: str
-
-
-def moment_of(transcript: Transcript, index: int) -> float:
-    """Return a word's start as it was recognised, which no edit, cut or shift changes."""
-    start = transcript.words[index].start
-    return index * NOMINAL_WORD_S if start is None else word_clock(transcript).to_heard(start)
 
 
 def _break_score(previous_word: Word) -> float:
@@ -174,14 +168,25 @@ def find_chapters(
     ]
 
 
+def has_slide_titles(transcript: Transcript) -> bool:
+    """Tell whether the talk's slides can have titles: from a deck, or from the lecturer."""
+    return bool(transcript.decks) or any(choice.title for choice in transcript.slide_choices)
+
+
 def suggest_chapters(
-    transcript: Transcript, progress: Progress = lambda *_: None
+    transcript: Transcript, progress: Progress = lambda *_: None, found: FoundSlides | None = None
 ) -> list[ChapterSuggestion]:
-    """Suggest chapters for a talk. Nothing that is cut or muted has a say in them."""
+    """Suggest chapters for a talk. Nothing that is cut, muted or dropped has a say in them.
+
+    Its slides are searched for, unless they are given as `found`.
+    """
     public, source_spans = redact(transcript)
     if not public.words:
         return []
-    slides = place_slides(transcript, public, progress) if transcript.decks else []
+    slides = []
+    if has_slide_titles(transcript):
+        found = found or find_slides(transcript, public, progress)
+        slides = place_found_slides(transcript, public, found)
     moments = [moment_of(transcript, span.start) for span in source_spans]
     dropped_words = [
         min(bisect_left(moments, moment), len(moments) - 1)

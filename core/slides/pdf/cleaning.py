@@ -6,7 +6,7 @@ and the tags for screen readers. From any other, only the slides are copied into
 
 import ctypes
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -43,9 +43,13 @@ def hazard_in(document: Any) -> str:
     return ""
 
 
-def cleaned_pdf(document: Any, original: bytes) -> bytes:
-    """Return the file for students. This changes `document`, which was opened from `original`."""
-    areas = find_slide_areas(document)
+def cleaned_pdf(document: Any, original: bytes, withheld: Collection[int] = ()) -> bytes:
+    """Return the file for students, without the slides that have the `withheld` numbers.
+
+    This changes `document`, which was opened from `original`.
+    """
+    numbered_areas = enumerate(find_slide_areas(document), 1)
+    areas = [area for number, area in numbered_areas if number not in withheld]
     areas_to_trim = _areas_with_unseen_content(document, areas)
     if areas_to_trim or len(areas) < len(document) or _has_private_extras(document):
         return _copy_slides(document, areas, areas_to_trim)

@@ -7,7 +7,7 @@ so that a rotation is a multiplication.
 import cmath
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from core.slides.powerpoint.elements import Element, find_all, is_true, local_name, remove
@@ -33,6 +33,13 @@ def shown_slides(presentation: Any) -> list[Any]:
     return [
         slide for slide in presentation.slides if slide.element.get("show") not in ("0", "false")
     ]
+
+
+def hide_slides(presentation: Any, numbers: Collection[int]) -> None:
+    """Hide some of the shown slides, which are counted from 1."""
+    for number, slide in enumerate(shown_slides(presentation), 1):
+        if number in numbers:
+            slide.element.set("show", "0")
 
 
 def remove_unseen_shapes(presentation: Any) -> None:

@@ -8,6 +8,7 @@ import pypdfium2
 import pytest
 from PIL import Image, ImageOps
 
+from audio.io.slide_changes import find_slide_changes
 from core.exporters.figures import build_figures
 from core.redaction.public import public_transcript
 from tests.lectures import DECK, pdf_of, speaker, speech_about
@@ -59,6 +60,7 @@ def test_each_slide_is_found_with_its_own_picture(
     figures = figures_in(video)
     assert [figure.start for figure in figures] == pytest.approx([0, 7, 14, 21], abs=1)
     assert len({figure.jpeg for figure in figures}) == len(slides)
+    assert find_slide_changes(video, 21.2)[0].start == pytest.approx(21, abs=0.01)
 
 
 @pytest.mark.parametrize(

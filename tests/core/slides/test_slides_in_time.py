@@ -13,7 +13,7 @@ import pausemark
 from core.base.errors import InputError
 from core.exporters.figures import build_figures
 from core.redaction.public import public_transcript
-from core.slides import placing
+from core.slides import finding
 from core.slides.deck import read_pages
 from core.slides.matching import match_pages
 from core.slides.placing import place_slides
@@ -54,7 +54,7 @@ def match_each_input_once():
         return list(matches_by_input[key])
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(placing, "match_pages", match_once)
+        patch.setattr(finding, "match_pages", match_once)
         yield
 
 
