@@ -44,7 +44,7 @@ from gui.widgets import (
 )
 
 _HELP = (
-    "This saves the ticked talks, and writes them into the folder as a web site. Nothing is "
+    "This writes the ticked talks into the folder as a web site. Nothing is "
     "uploaded. What is not ticked stays off the site, until you tick it again."
 )
 _REPLAN_AFTER_TYPING_MS = 300

@@ -221,8 +221,9 @@ class WordLayout(ReadingPane):
             direction = _DIRECTIONS[html_direction(block.text(), self.transcript.language)]
             is_laid_out = block_format.topMargin() == top_margin and block_format.bottomMargin()
             if not is_laid_out or block_format.layoutDirection() != direction:
+                block_format = self.paragraph_format(top_margin)
                 block_format.setLayoutDirection(direction)
-                QTextCursor(block).setBlockFormat(self.paragraph_format(top_margin))
+                QTextCursor(block).setBlockFormat(block_format)
             block = block.next()
         batch.endEditBlock()
 

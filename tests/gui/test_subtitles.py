@@ -7,8 +7,10 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 from core.importers.readers import read
 from core.subtitles.rules import CueRules
 from core.subtitles.sheet import make_cues
+from core.transcript.document import to_document
 from gui.editor.subtitles.table import doubtful_parts
 from tests.gui.conftest import press
+from tests.helpers import spoken
 from tests.sounds import talk as sample_sound
 from tests.sounds import write
 
@@ -140,3 +142,24 @@ def test_the_video_gives_way_in_a_small_window_and_webm_is_not_offered(user, tal
     user.will_answer(look)
     user.keys("Ctrl+E")
     assert seen == [True, False]
+
+
+def test_what_was_typed_before_shorten_is_pressed_goes_into_the_subtitle_alone(user, talk, view):
+    said = [word.text for word in talk.transcript.words]
+    user.keys("F2", "Ctrl+A")
+    user.type("Hello")
+    press(view.panel, "Shorten")
+    user.type(" all.")
+    user.keys("Return")
+    user.wait(lambda: user.model.subtitles.cues.all[0].lines == ("Hello all.",))
+    assert [word.text for word in talk.transcript.words] == said
+
+
+def test_hebrew_that_opens_with_a_latin_term_runs_from_the_right(user, tmp_path):
+    (path := tmp_path / "a.pausemark").write_bytes(to_document(spoken("Python היא שפה.", "he")))
+    user.open(path)
+    assert user.text.document().firstBlock().textDirection() == Qt.LayoutDirection.RightToLeft
+    x_in_line = user.editor.subtitles.table._x_in_line
+    user.keys("Ctrl+2")
+    user.wait(lambda: user.model.subtitles.chosen)
+    assert x_in_line("Python היא שפה.", 3) > x_in_line("Python היא שפה.", 12)

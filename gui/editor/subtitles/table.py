@@ -27,8 +27,9 @@ from PySide6.QtWidgets import QHeaderView, QStyle, QTableView, QWidget
 from core.review.doubts import ReviewThresholds
 from core.session.editor.text_map import utf16_length
 from core.subtitles.rules import Cue, CueRules, find_faults
+from core.transcript.direction import runs_from_right
 from core.transcript.disfluencies.detection import is_disfluent
-from core.transcript.model import Word
+from core.transcript.model import Transcript, Word
 from core.transcript.prose import format_time
 from gui import theme
 from gui.editor.subtitles.field import CueField
@@ -40,6 +41,8 @@ _COLUMN_COUNT = 3
 TIME_COLUMN, TEXT_COLUMN, FAULTS_COLUMN = range(_COLUMN_COUNT)
 _MIN_LINES = 2  # the time and the faults take so many
 _ROW_PADDING = 16  # pixels
+_RTL_OPENING = "\u200e\u202b"  # a left-to-right mark, and the start of a right-to-left embedding
+_RTL_CLOSING = "\u202c"
 
 
 class LinePart(NamedTuple):
@@ -54,6 +57,11 @@ def _clock_with_tenths(milliseconds: int) -> str:
     sign = "−" if milliseconds < 0 else ""
     tenths = abs(milliseconds) % 1000 // 100
     return f"{sign}{format_time(abs(milliseconds) / 1000)}.{tenths}"
+
+
+def _embed(line: str, language: str) -> str:
+    """Return a line so that it keeps its own direction in a cell, which runs from the left."""
+    return f"{_RTL_OPENING}{line}{_RTL_CLOSING}" if runs_from_right(line, language) else line
 
 
 def doubtful_parts(
@@ -85,6 +93,7 @@ class _CueModel(QAbstractTableModel):
         super().__init__(parent)
         self.cues: list[Cue] = []
         self.rules = CueRules()
+        self.language = ""
 
     def set_cues(self, cues: list[Cue], rules: CueRules) -> None:
         self.beginResetModel()
@@ -119,7 +128,7 @@ class _CueModel(QAbstractTableModel):
                 f"  {_clock_with_tenths(cue.start_ms)}\n  {cue.shown_ms / 1000:.1f} s{set_by_user}"
             )
         if column == TEXT_COLUMN:
-            return "\n".join(cue.lines)
+            return "\n".join(_embed(line, self.language) for line in cue.lines)
         notes = [f"▲ {fault}" for fault in find_faults(cue, self.rules)]
         if cue.is_shortened:
             notes.append("shortened")
@@ -150,10 +159,11 @@ class CueTable(QTableView):
         self.horizontalHeader().setSectionResizeMode(TEXT_COLUMN, QHeaderView.ResizeMode.Stretch)
 
     def show_cues(
-        self, cues: list[Cue], rules: CueRules, words: Sequence[Word], thresholds: ReviewThresholds
+        self, cues: list[Cue], rules: CueRules, talk: Transcript, thresholds: ReviewThresholds
     ) -> None:
         """Show other cues, without scrolling. `thresholds` say which of the words are in doubt."""
-        self._words = words
+        self._words = talk.words
+        self._model.language = talk.language
         self._thresholds = thresholds
         scrolled = self.verticalScrollBar().value()
         self._model.set_cues(cues, rules)
@@ -234,9 +244,11 @@ class CueTable(QTableView):
 
     def _x_in_line(self, line: str, character_count: int) -> float:
         """Return the pixel at which a caret would stand, in a script of either direction."""
-        layout = QTextLayout(line, self.font())
+        shown = _embed(line, self._model.language)
+        position = shown.index(line) + utf16_length(line[:character_count])
+        layout = QTextLayout(shown, self.font())
         layout.beginLayout()
         laid_line = layout.createLine()
         layout.endLayout()
-        x, _ = cast(tuple[float, int], laid_line.cursorToX(utf16_length(line[:character_count])))
+        x, _ = cast(tuple[float, int], laid_line.cursorToX(position))
         return x

@@ -94,9 +94,7 @@ class SubtitleView(QWidget):
             self._waveform.show_cues((), NO_CUE)
             return
         cues = subtitles.cues
-        self.table.show_cues(
-            cues.all, cues.rules, cues.transcript.words, self._editor.doubts.thresholds
-        )
+        self.table.show_cues(cues.all, cues.rules, cues.transcript, self._editor.doubts.thresholds)
         self.panel.show_count(len(cues.all), len(subtitles.faulty_numbers))
         self._show_choice()
 
