@@ -12,7 +12,7 @@ from core.transcript.model import Transcript
 
 def describe_lost_redactions(old: Transcript, new: Transcript) -> str:
     """Return a phrase such as "2 cuts" for what `new` would let out. It is empty if nothing."""
-    if not old.edits:
+    if not (old.edits or old.slide_choices):
         return ""
     return summarise_spans(exposed(redactions_of(old), redactions_of(new)))
 

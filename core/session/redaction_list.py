@@ -78,9 +78,9 @@ def list_redactions(transcript: Transcript) -> list[RedactionRow]:
     ]
 
 
-def summarise_counts(cuts: int, mutes: int, hidden: int) -> str:
+def summarise_counts(cuts: int, mutes: int, hidden: int, slides: int = 0) -> str:
     """Return a phrase such as "2 cuts, 1 mute", which is empty if there are none."""
-    counts = {"cut": cuts, "mute": mutes, "hidden picture": hidden}
+    counts = {"cut": cuts, "mute": mutes, "hidden picture": hidden, "dropped slide": slides}
     return ", ".join(format_count(count, name) for name, count in counts.items() if count)
 
 
@@ -91,5 +91,7 @@ def summarise_kinds(kinds: Iterable[str]) -> str:
 
 
 def summarise_spans(spans: Redactions) -> str:
-    """Return the phrase for these removed stretches of time."""
-    return summarise_counts(len(spans.cuts), len(spans.mutes), len(spans.hidden))
+    """Return the phrase for these removed stretches of time, and dropped slides."""
+    return summarise_counts(
+        *map(len, (spans.cuts, spans.mutes, spans.hidden, spans.dropped_slides))
+    )

@@ -51,7 +51,7 @@ _MIN_TEXT_WIDTH = 500  # beside a large video: a whole line of a subtitle
 _VIDEO_SHARE = 0.33  # of the page's width
 _LARGE_VIDEO_SHARE = 0.6
 _SENTENCES_TAB = 1
-_CHAPTERS_TAB = 2
+_OUTLINE_TAB = 2
 _CUTS_TAB = 3
 _RECOUNT_DELAY_MS = 250  # counting a long talk's places at once would slow each key
 
@@ -129,7 +129,7 @@ class EditorPage(QWidget):
         for title, panel in (
             ("Check", self.panel),
             ("Sentences", self.tuning),
-            ("Chapters", self.outline),
+            ("Outline", self.outline),
             ("Cuts", self.redactions),
         ):
             self.tabs.addTab(make_frame("", make_column(8, panel)), title)
@@ -253,7 +253,7 @@ class EditorPage(QWidget):
 
     def show_outline(self) -> None:
         self.model.turn_to_text()
-        self.tabs.setCurrentIndex(_CHAPTERS_TAB)
+        self.tabs.setCurrentIndex(_OUTLINE_TAB)
         self.outline.list.setFocus()
 
     def show_redactions(self) -> None:

@@ -78,7 +78,7 @@ def _add_redactions(menu: MenuBuilder) -> None:
 def _add_headings_and_speakers(menu: MenuBuilder) -> None:
     menu.add("&Heading…", menu.on_page(lambda page: page.labelling.edit_heading()), "Ctrl+Shift+H")
     menu.add("Sentences", menu.on_page(EditorPage.show_sentence_controls), "Ctrl+7")
-    menu.add("Chapters", menu.on_page(EditorPage.show_outline), "Ctrl+4")
+    menu.add("Outline", menu.on_page(EditorPage.show_outline), "Ctrl+4")
     menu.add("Copy Chapter &List", menu.on_talk(menu.commands.copy_chapters))
     speaker_menu = menu.add_submenu("&Speaker", when=menu.current_page)
     speaker_menu.aboutToShow.connect(
