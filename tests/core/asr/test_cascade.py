@@ -90,6 +90,14 @@ def test_speech_that_parakeet_skips_is_decoded_alone_and_kept_if_it_is_sure(conf
     assert starts[1:-1] == pytest.approx([2.0, 3.0][: len(starts) - 2])
 
 
+@pytest.mark.parametrize(("take", "text"), [("cough", "First last."), ("last", "First last last.")])
+def test_a_false_start_is_written_even_if_it_is_short_and_unsure(take, text):
+    chunk = next(split_into_chunks([opening()]))
+    in_gap = [parakeet_word(take, 1, confidence=0.5)]
+    draft = Cascade([Stage(lambda: SkippingParakeet(chunk, in_gap))], "en", ()).draft(chunk)
+    assert draft.text == text
+
+
 @pytest.mark.parametrize("language", ["en", "de"])
 def test_parakeets_confidence_heeds_its_entropy_and_only_doubts_keep_alternatives(language):
     chunk = next(split_into_chunks([opening()]))
