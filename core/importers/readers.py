@@ -15,7 +15,7 @@ from core.redaction.upgrading import from_document
 from core.transcript.abbreviations import attach_abbreviation_periods
 from core.transcript.casing import keep_deliberate_lower_case
 from core.transcript.document import is_document
-from core.transcript.languages import everyday_words, interpret_source_marks
+from core.transcript.languages import everyday_words, interpret_source_marks, language_name
 from core.transcript.model import Transcript, Word, remove_time_overlaps
 from core.transcript.phrases import split_long_clauses
 from core.transcript.text_language import guess_language
@@ -65,6 +65,22 @@ def _read_text(text: str, kind: str) -> list[Word]:
     return read_plain(text)
 
 
+def _take_one_language(words: list[Word], wanted: str | None) -> tuple[list[Word], str, str]:
+    """Of captions in two languages, return the words in one, its code, and a notice.
+
+    That is the wanted language if they have it, and otherwise the one in the upper lines.
+    """
+    upper = words[0].language
+    lower = words[-1].language
+    taken, left_out = (lower, upper) if wanted == lower else (upper, lower)
+    notice = (
+        f"its subtitles are in two languages: the lines in {language_name(taken)} were taken; "
+        f"for the others, choose {language_name(left_out)} as the language and open it again"
+    )
+    kept = [word._replace(language="") for word in words if word.language == taken]
+    return kept, taken, notice
+
+
 def _build_transcript(words: list[Word], language: str | None, notices: list[str]) -> Transcript:
     """Check imported words, and interpret their marks and capitals by their language's rules."""
     if len(words) > MAX_WORDS:
@@ -84,30 +100,39 @@ def _build_transcript(words: list[Word], language: str | None, notices: list[str
 
 
 def parse(
-    data: bytes, kind: str = "", language: str | None = None, encoding: str | None = None
+    data: bytes,
+    kind: str = "",
+    language: str | None = None,
+    encoding: str | None = None,
+    likely_language: str | None = None,
 ) -> ReadResult:
     """Read a file's content. `kind` is its extension, if it has one.
 
-    The language and the encoding are detected unless they are given.
+    The language and the encoding are detected unless they are given. `likely_language` only
+    chooses between the languages of captions that have two.
     """
-    encoding_notices: list[str] = []
+    notices: list[str] = []
     if is_word_document(data):
         text = extract_docx_text(data)
     else:
-        text, encoding_notices = decode_text(data, encoding, language)
+        text, notices = decode_text(data, encoding, language)
     if not text.strip().strip(_BYTE_ORDER_MARK).strip():
         raise InputError("the file is empty")
     if kind in _JSON_SUFFIXES or _looks_like_json(text):
         values = parse_json_values(text.lstrip(_BYTE_ORDER_MARK))
         if kind == "pausemark" or is_document(values[0]):
-            if encoding_notices:
+            if notices:
                 raise InputError("the document is damaged: it is no longer UTF-8")
             return ReadResult(from_document(values[0]), is_document=True)
         words = read_recogniser_json(values)
         language = language or stated_language(values[0])
     else:
         words = _read_text(clean_text(text), kind)
-    return ReadResult(_build_transcript(words, language, encoding_notices), is_document=False)
+        if words and words[0].language:
+            words, taken, notice = _take_one_language(words, language or likely_language)
+            language = language or taken
+            notices.append(notice)
+    return ReadResult(_build_transcript(words, language, notices), is_document=False)
 
 
 def _relink_recording(transcript: Transcript, path: Path) -> Transcript:
@@ -121,14 +146,19 @@ def _relink_recording(transcript: Transcript, path: Path) -> Transcript:
     return replace(transcript, recording=neighbour) if neighbour.is_file() else transcript
 
 
-def read(path: Path, language: str | None = None, encoding: str | None = None) -> ReadResult:
+def read(
+    path: Path,
+    language: str | None = None,
+    encoding: str | None = None,
+    likely_language: str | None = None,
+) -> ReadResult:
     """Read a file as `parse` does. Any InputError names the file."""
     try:
         with path.open("rb") as file:
             header = file.peek(_DOCUMENT_HEADER_BYTES)[:_DOCUMENT_HEADER_BYTES]
             max_megabytes = _MAX_DOCUMENT_MEGABYTES if b'"pausemark"' in header else MAX_MEGABYTES
             data = read_limited(file, max_megabytes)
-        result = parse(data, extension(path), language, encoding)
+        result = parse(data, extension(path), language, encoding, likely_language)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return result._replace(transcript=_relink_recording(result.transcript, path))

@@ -8,10 +8,17 @@ from core.base.text_files import clean_text
 
 TIME = r"(?:\d{1,4}:)?\d{1,3}:\d{1,2}(?:[.,]\d{1,6})?"  # [hours:]minutes:seconds[.fraction]
 INLINE_TIME = re.compile(rf"<({TIME})>")  # WebVTT's time before a word: <00:01.500>
-VOICE_TAG = re.compile(r"<v(?:\.[^\s<>]*)?\s+([^<>]{0,200})>", re.I)  # <v Name>, <v.loud Name>
+# <v Name> or <v.loud Name>, but not the middle of "u<v and w>x"
+VOICE_TAG = re.compile(r"(?<![a-z\d])<v(?:\.[^\s<>]*)?\s+([^<>]{0,200})>", re.I)
+_STYLE = r"(?:[biusc]|font|span|em|strong|mark|ruby|rb|lang|v)"
 STYLE_TAG = re.compile(
     r"<r[tp](?:\.[^\s<>]*)?>[^<]*(?:</r[tp]>)?"  # a ruby annotation, with its text
-    r"|</?(?:[biusc]|font|span|em|strong|mark|ruby|rb|lang|v)(?:[.\s][^<>]{0,300})?>",
+    rf"|</{_STYLE}(?:\.[^\s<>]*)?\s*>"
+    rf"|<{_STYLE}(?:\.[^\s<>]{{1,200}})\s*>"  # with classes
+    rf"|<{_STYLE}\s+[a-z-]{{3,20}}\s*=[^<>]{{0,300}}>"  # with attributes, unlike "a<b and c>d"
+    r"|<(?:font|span|lang)\s[^<>]{0,300}>|(?<![a-z\d])<v[.\s][^<>]{0,300}>"
+    # A bare one right after a word must be closed, or else it is text, as in "Vec<U>".
+    rf"|(?<![a-z\d])<{_STYLE}\s*>|<{_STYLE}\s*>(?=.{{0,500}}</)",
     re.I,
 )
 ASS_OVERRIDE = re.compile(r"\{\\[^{}]{0,300}\}")  # such as {\an8}, which SRT files often have too

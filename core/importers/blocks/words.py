@@ -15,6 +15,7 @@ from core.importers.blocks.block import (
     strip_markup,
 )
 from core.importers.blocks.repeats import remove_roll_up, resolve_highlights
+from core.importers.blocks.two_languages import split_by_language
 from core.importers.plain_text import caption_line_to_words, is_banner
 from core.importers.speaker_labels import find_speaker_names, split_speaker_label
 from core.transcript.model import Word, share_time
@@ -214,12 +215,28 @@ def _sort_and_resolve_highlights(blocks: Sequence[Block]) -> list[Block]:
 
 
 def blocks_to_words(blocks: Sequence[Block]) -> list[Word]:
-    """Return the blocks' words, each once, with times and speakers. The blocks are changed."""
+    """Return the blocks' words, each once, with times and speakers. The blocks are changed.
+
+    If the cues have two languages, all words of the one come before those of the other, and each
+    word has its `language`.
+    """
     for block in blocks:
         block.lines = [line for line in block.lines if not is_banner(strip_markup(line))]
     blocks = _sort_and_resolve_highlights(blocks)
     remove_roll_up(blocks)
-    turns = list(_read_turns(_merge_simultaneous([block for block in blocks if block.lines])))
+    blocks = _merge_simultaneous([block for block in blocks if block.lines])
+    by_language = split_by_language(blocks)
+    if not by_language:
+        return _read_in_one_language(blocks)
+    return [
+        word._replace(language=language)
+        for language, cues in by_language.items()
+        for word in _read_in_one_language(cues)
+    ]
+
+
+def _read_in_one_language(blocks: Sequence[Block]) -> list[Word]:
+    turns = list(_read_turns(blocks))
     ends = _estimate_ends(turns)
     timed_turns = []
     for index, (turn, end) in enumerate(zip(turns, ends, strict=True)):

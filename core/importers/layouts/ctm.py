@@ -1,5 +1,6 @@
 """Reading NIST's CTM, with one word a line: file channel start duration word [confidence]."""
 
+import re
 from collections.abc import Iterator
 
 from core.base.errors import InputError
@@ -11,6 +12,7 @@ _NEXT_ALTERNATIVE = "<ALT>"
 _ALTERNATION_TAGS = ("<ALT_BEGIN>", _NEXT_ALTERNATIVE, "<ALT_END>")
 _NULL_WORD = "@"
 _COMMENT_PREFIXES = (";;", "#")
+_CONFIDENCE = re.compile(r"[-+.,\de]*\d|<?n/?a>?|nan|none|null|[-*]", re.I)
 _MAX_FIELDS = 8
 _SAMPLE_CHARACTERS = 2000
 _SAMPLE_ROWS = 3
@@ -38,14 +40,18 @@ def _numbered_rows(text: str) -> Iterator[tuple[int, str]]:
 
 
 def looks_like_ctm(text: str) -> bool:
-    """Tell whether a text's first rows can be read as CTM."""
+    """Tell whether a text's first rows are CTM, and not speech such as "Dial 5 5 5 or one"."""
     lines = [line for _, line in _numbered_rows(text[:_SAMPLE_CHARACTERS])][:_SAMPLE_ROWS]
     try:
         for line in lines:
             _parse_row(line)
     except ValueError:
         return False
-    return bool(lines) and all(len(line.split()) <= _MAX_FIELDS for line in lines)
+    rows = [line.split() for line in lines]
+    has_fractions = any(not time.isdigit() for row in rows for time in row[2:4])
+    return has_fractions and all(
+        len(row) <= _MAX_FIELDS and all(map(_CONFIDENCE.fullmatch, row[5:6])) for row in rows
+    )
 
 
 def read_ctm(text: str) -> list[Word]:

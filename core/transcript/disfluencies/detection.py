@@ -14,6 +14,7 @@ from models.text import ends_sentence
 
 _MAX_PHRASE_WORDS = 3  # a longer repetition is more often rhetoric: "I have a dream"
 _MICROMETRE = "um"
+_BEFORE_UNITS = ("per", "square", "cubic")
 _SECOND_HALVES_OF_INTERJECTIONS = ("oh", "huh")  # "uh oh" and "uh huh" mean something
 _FILLERS_OF_ANY_LANGUAGE = frozenset[str]().union(*FILLERS.values())
 
@@ -42,7 +43,9 @@ def is_filler(words: Sequence[Word], index: int, language: str) -> bool:
         return False
     if word.text.isupper() and not _is_amid_capitals(words, index):  # an acronym, such as UM
         return False
-    if spelling == _MICROMETRE and index > 0 and _is_bare_number(words[index - 1]):
+    if word.text[0].islower() and not word.text.islower():  # a unit, such as uM or uH
+        return False
+    if spelling == _MICROMETRE and index > 0 and _takes_a_unit(words[index - 1]):
         return False
     next_spelling = words[index + 1].text.lower() if index + 1 < len(words) else ""
     opens_interjection = spelling == "uh" and next_spelling in _SECOND_HALVES_OF_INTERJECTIONS
@@ -90,8 +93,8 @@ def _spelling(word: Word) -> str:
     return word.text.lower().replace("’", "'")
 
 
-def _is_bare_number(word: Word) -> bool:
-    return word.text[-1].isdigit() and not word.source_mark
+def _takes_a_unit(word: Word) -> bool:
+    return (word.text[-1].isnumeric() or word.text in _BEFORE_UNITS) and not word.source_mark
 
 
 def _is_amid_capitals(words: Sequence[Word], index: int) -> bool:

@@ -236,3 +236,87 @@ def test_plain_words_take_the_times_of_those_recognised():
         ("extra", 2, 3),
         ("three", 3, 4),
     ]
+
+
+def captions_of(*cues):
+    return "\n".join(
+        f"{number}\n00:00:{3 * number:02},000 --> 00:00:{3 * number + 2:02},000\n{cue}\n"
+        for number, cue in enumerate(cues, 1)
+    )
+
+
+@pytest.mark.parametrize(
+    "text", ["while a<b and c>d holds", "if u<v and w>x", "so 0<i or n>1", "a Vec<U> or a<s>t"]
+)
+def test_comparisons_and_generics_are_no_tags(text):
+    styled = '<i>so</i> <font color="red">v<b>er</b>y</font> <c.loud>true</c> <i>now'
+    assert texts(captions_of(text, styled)) == f"{text} so very true now"
+
+
+@pytest.mark.parametrize(
+    ("labels", "are_speakers"),
+    [
+        (("Definition", "Example"), False),
+        (("Theorem 1", "Proof"), False),
+        (("Satz", "Beweis"), False),
+        (("Advantage", "Drawback"), False),
+        (("Teacher", "Student"), True),
+        (("Mark", "Grace"), True),
+        (("Anna", "Question"), True),
+        (("Q", "A"), True),
+    ],
+)
+def test_a_headword_is_no_speaker(labels, are_speakers):
+    lines = [*(f"{label}: It is a set." for label in labels), "So we go on.", "That was easy."] * 2
+    for source in ("\n".join(lines), captions_of(*lines)):
+        speakers = {word.speaker for word in words(source)}
+        assert speakers == (set(labels) if are_speakers else {""})
+
+
+ENGLISH = (
+    "Today we study the algebra of lines,",
+    "and first we say what a matrix is.",
+    "It is a table of numbers.",
+)
+
+
+@pytest.mark.parametrize(
+    ("language", "lines"),
+    [
+        ("zh", ("今天我们学习 Python 代数", "首先看矩阵的定义", "矩阵是一个数表")),
+        (
+            "es",
+            (
+                "Hoy vemos el álgebra de las rectas,",
+                "y lo que es una matriz.",
+                "Es una tabla de números.",
+            ),
+        ),
+    ],
+)
+def test_of_captions_in_two_languages_one_is_taken_and_that_is_told(language, lines):
+    source = captions_of(*map("\n".join, zip(lines, ENGLISH, strict=True))).encode()
+    for wanted, taken, own_lines in ((None, language, lines), ("en", "en", ENGLISH)):
+        transcript = parse(source, language=wanted).transcript
+        assert transcript.language == taken
+        assert (
+            transcript.words == parse(captions_of(*own_lines).encode(), "", taken).transcript.words
+        )
+        assert "two languages" in transcript.notices[0]
+
+
+def test_two_lines_in_one_language_are_both_kept():
+    lower_lines = (
+        "Each row holds one equation",
+        "while columns stand for unknown",
+        "values which must be found.",
+    )
+    source = captions_of(*map("\n".join, zip(ENGLISH, lower_lines, strict=True)))
+    assert len(words(source)) == len(" ".join((*ENGLISH, *lower_lines)).split())
+
+
+@pytest.mark.parametrize(
+    "text", ["Dial 5 5 5 or one one two", "Count 1 2 3 go", "Take the 1.5 2.5 and add them"]
+)
+def test_speech_with_numbers_is_no_ctm(text):
+    assert texts(text) == text

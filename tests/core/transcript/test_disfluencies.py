@@ -60,6 +60,8 @@ def test_fillers_and_stutters_are_left_out(language, said, read):
         "Please dial the number 5 5 5 or one one two",
         "From the 3 the 3 follows",
         "A cell of 8 um across",
+        "It has ten pores per um",
+        "A coil of 10 uH and ten uM of salt",
         "She studied at UM then",
         "Uh oh, it goes on and on and on",
         "Make lists of lists of lists",
