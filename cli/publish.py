@@ -25,6 +25,7 @@ from core.course.store import (
     update_course,
     with_digests,
 )
+from core.course.unused import describe_unused, find_untold, with_told
 from core.options.for_export import build_text_options
 from core.options.for_punctuation import read_punctuation_choices
 from core.options.for_recognition import build_transcribing_options
@@ -278,6 +279,9 @@ def run(options: Namespace) -> bool:
     publisher.change(partial(_with_other_choices, options), must_last=True)
     publisher.hold_kept_work()
     publisher.listen_for_languages()
+    if unused := find_untold(publisher.comparison.course, comparison.loose_files):
+        say(describe_unused(unused))
+        publisher.change(partial(with_told, names=unused))
     with ProgressBars() as bars:
         planner = Planner(bars)
         plan = publisher.plan(planner)

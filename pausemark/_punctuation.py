@@ -7,7 +7,9 @@ from core.options.for_punctuation import PunctuationChoices
 from core.options.values import OptionValues
 from core.pipeline import steps
 from core.punctuation.sentence_ends import retune
+from core.redaction.recording_id import identify_recording
 from core.slides.applying import with_terms
+from core.subtitles.retiming import fit_to_recording
 from core.transcript import model
 from core.transcript.languages import variant_of
 from pausemark._progress import Progress
@@ -32,7 +34,10 @@ def punctuate_words(
     if values["recording"]:
         from pausemark._recognition import time_words
 
-        return time_words(source.transcript, values["recording"], progress, punctuate_and_edit)
+        words = source.transcript
+        if not source.is_punctuated:
+            words = fit_to_recording(words, identify_recording(values["recording"]).seconds)
+        return time_words(words, values["recording"], progress, punctuate_and_edit)
     if choices.language_tag or not source.is_punctuated:
         return punctuate_and_edit(source.transcript)
     transcript = _respell(source.transcript, choices)

@@ -5,5 +5,6 @@ changes the record on the disk. The main types are in `record`: a `Course` has a
 talk, and that a `File` for its recording, document, captions and slides.
 
 To compare (`comparing`) is to list the folder (`scanning`), find the known files again under
-whatever names (`following`), and give each new file to a talk (`gathering`). `site` publishes.
+whatever names (`following`), give each new file to a talk (`gathering`), and put new talks in their
+places (`ordering`). `unused` names what is left over, and `site` publishes.
 """

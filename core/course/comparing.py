@@ -4,16 +4,17 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
-from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
 from core.base.errors import InputError
 from core.base.file_markers import COURSE_FILE
 from core.course.following import digest_of, follow_files, measure_recording
 from core.course.gathering import Gathering, by_merit
-from core.course.names import natural_order
+from core.course.names import lecture_key
+from core.course.ordering import in_order
 from core.course.record import MAX_TALKS, UNSEEN, Course, File, Lecture
 from core.course.scanning import Scan, scan_course
+from core.course.unused import find_loose_files
 from core.transcript.document import SUFFIX, read_header
 
 # A document and a recording whose lengths differ by more do not belong together.
@@ -38,6 +39,7 @@ class Comparison:
     changes: Mapping[str, TalkChange]  # by the talk's id, since the record was last written
     unreachable: frozenset[str]  # talks with files that are there, and cannot be reached now
     doubts: tuple[str, ...]  # warnings for the lecturer
+    loose_files: tuple[str, ...] = ()  # those of no talk; see `unused`
 
     @property
     def listed(self) -> list[Lecture]:
@@ -121,7 +123,7 @@ def _with_recording_outside(course: Course, lecture: Lecture) -> Lecture:
         return lecture if is_only_away else replace(lecture, recording=None)
     status = named.stat()
     file = File(course.name_of(named), status.st_size, status.st_mtime_ns)
-    if known and known.stamp == file.stamp:
+    if known and known.seconds and known.stamp == file.stamp:
         return replace(lecture, recording=replace(known, name=file.name))
     return replace(lecture, recording=measure_recording(file, named))
 
@@ -189,30 +191,26 @@ def _classify_change(course: Course, old: Lecture | None, new: Lecture) -> TalkC
     return TalkChange.RENAMED if old.name != new.name else None
 
 
-def _in_order(old: tuple[Lecture, ...], lectures: list[Lecture]) -> list[Lecture]:
-    """Sort talks in the lecturer's order, if any. A new one follows its neighbour by name."""
-    by_name = sorted(lectures, key=lambda lecture: (natural_order(lecture.name), lecture.name))
-    old_keys = [natural_order(lecture.name) for lecture in old]
-    if all(first <= second for first, second in pairwise(old_keys)):
-        return by_name
-    old_ranks = {lecture.id: rank for rank, lecture in enumerate(old)}
-    known_places = [place for place, lecture in enumerate(by_name) if lecture.id in old_ranks]
-    last_known_place = max(known_places, default=-1)
-    ranks = {}
-    rank = -1
-    for place, lecture in enumerate(by_name):
-        if lecture.id in old_ranks:
-            rank = old_ranks[lecture.id]
-        elif place > last_known_place:
-            rank = len(old_ranks)
-        ranks[lecture.id] = rank
-    return sorted(by_name, key=lambda lecture: ranks[lecture.id])
-
-
 def _is_worth_keeping(lecture: Lecture) -> bool:
     """Tell whether it has a file, or something that must hold if its files come back."""
     is_protected = bool(lecture.redactions) or not lecture.is_published
     return any(lecture.source_files) or bool(lecture.slug) or is_protected
+
+
+def _may_join(course: Course, lecture: Lecture, found: Mapping[File, File]) -> bool:
+    """Tell whether it is a talk of its own only because its recording could not be read before."""
+    recording = lecture.recording
+    if not (recording and lecture == Lecture(lecture.id, recording)):
+        return False
+    if recording.seconds or not found.get(recording, recording).seconds:
+        return False
+    return any(
+        other is not lecture
+        and other.recording
+        and other.recording.seconds
+        and lecture_key(other.recording.name) == lecture_key(recording.name)
+        for other in course.lectures
+    )
 
 
 def _gather(course: Course, scan: Scan) -> Gathering:
@@ -224,8 +222,14 @@ def _gather(course: Course, scan: Scan) -> Gathering:
         if course.holds(course.path_of(file))
     ]
     found = follow_files(course, known, scan)
-    claimed = {file.name for file in found.values()}
-    lectures = [_with_files_found(course, lecture, found, scan) for lecture in course.lectures]
+    settled = [lecture for lecture in course.lectures if not _may_join(course, lecture, found)]
+    claimed = {
+        found[file].name
+        for lecture in settled
+        for file in (*lecture.source_files, *lecture.slides)
+        if file in found
+    }
+    lectures = [_with_files_found(course, lecture, found, scan) for lecture in settled]
     gathering = Gathering(course, lectures)
     gathering.take(file for name, file in scan.files.items() if name not in claimed)
     return gathering
@@ -258,12 +262,16 @@ def compare(course: Course) -> Comparison:
             if change:
                 changes[lecture.id] = change
 
-    comparison = Comparison(
-        course=replace(
-            course,
-            lectures=tuple(_in_order(course.lectures, lectures)),
-            ignored=(*still_ignored, *gathering.ignored),
+    today = replace(
+        course,
+        lectures=tuple(in_order(course.lectures, lectures)),
+        ignored=(*still_ignored, *gathering.ignored),
+        told_unused=tuple(
+            name for name in course.told_unused if os.path.lexists(course.folder / name)
         ),
+    )
+    comparison = Comparison(
+        course=today,
         changes=changes,
         unreachable=frozenset(
             lecture.id
@@ -271,6 +279,7 @@ def compare(course: Course) -> Comparison:
             if any(scan.cannot_reach(file.name) for file in lecture.source_files)
         ),
         doubts=tuple(gathering.doubts),
+        loose_files=find_loose_files(course, today, (*scan.files, *scan.others)),
     )
     if len(comparison.listed) > MAX_TALKS:
         raise InputError(f"{course.folder}: too much at once; the limit is {MAX_TALKS} talks")

@@ -252,7 +252,7 @@ def _course(root: _Node, folder: Path) -> tuple[Course, Arrangement | None]:
         _SHARED_READERS
         | {"format": _text, "version": lambda _: None, "id": _id, "quality": quality}
         | {"lectures": _lectures, "ignored": _files, "shows_slides": _flag}
-        | {"introduction": _introduction}
+        | {"introduction": _introduction, "told_unused": lambda names: names.each(_path)}
     )
     del values["version"]
     values.pop("format", None)

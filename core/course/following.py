@@ -112,6 +112,9 @@ def follow_files(course: Course, known: Sequence[File], scan: Scan) -> dict[File
         if old not in found and old.name in unclaimed:
             new = replace(unclaimed.pop(old.name), is_published=old.is_published)
             found[old] = describe_file(course, new)
+        elif old in found and not (old.seconds if is_recording(old.name) else old.digest):
+            # It could not be read. A cloud's placeholder has the size and date of the real file.
+            found[old] = describe_file(course, found[old])
     return found
 
 

@@ -1,6 +1,6 @@
 """Giving each file that is new to a course's folder to a talk: a known one, or one of its own.
 
-Files are *namesakes* if `names.lecture_keys` takes them for the same lecture, as with talk.mp4,
+Files are *namesakes* if `names` takes them for the same lecture, as with talk.mp4,
 talk.en.vtt and talk.pdf.
 """
 
@@ -13,7 +13,14 @@ from typing import Any, NamedTuple
 
 from core.base.file_types import SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES
 from core.course.following import describe_file, is_no_talk
-from core.course.names import CAPTION_SUFFIXES, lecture_keys, suffix_of, zoom_meeting_of
+from core.course.names import (
+    CAPTION_SUFFIXES,
+    LectureKey,
+    lecture_key,
+    recording_keys,
+    suffix_of,
+    zoom_meeting_of,
+)
 from core.course.record import SHARED_UNASKED, Course, File, Lecture, new_id
 from core.course.scanning import is_recording
 from core.transcript.document import read_header
@@ -52,7 +59,7 @@ class Gathering:
         self.lectures = {lecture.id: lecture for lecture in lectures}
         self.ignored: list[File] = []
         self.doubts: list[str] = []  # warnings for the lecturer
-        self._ids_by_key = defaultdict[tuple[str, str], list[str]](list)
+        self._ids_by_key = defaultdict[LectureKey, list[str]](list)
         for lecture in self.lectures.values():
             self._index(lecture)
 
@@ -85,12 +92,14 @@ class Gathering:
     def _index(self, lecture: Lecture) -> None:
         recordings = list(filter(None, (lecture.recording, *lecture.companions)))
         for file in recordings or lecture.source_files:
-            self._ids_by_key[lecture_keys(file.name)[-1]].append(lecture.id)
+            self._ids_by_key[lecture_key(file.name)].append(lecture.id)
 
     def _namesakes(self, name: str) -> list[Lecture]:
-        for key in lecture_keys(name):
-            if self._ids_by_key.get(key):
-                return [self.lectures[lecture_id] for lecture_id in self._ids_by_key[key]]
+        for key in recording_keys(name):
+            lectures = [self.lectures[lecture_id] for lecture_id in self._ids_by_key.get(key, ())]
+            has_recording = any(lecture.recording for lecture in lectures)
+            if has_recording or (lectures and key == lecture_key(name)):
+                return lectures
         return []
 
     def _update_talk(self, lecture: Lecture, **changes: Any) -> None:
@@ -109,7 +118,7 @@ class Gathering:
             namesakes += [
                 lecture
                 for lecture in self.lectures.values()
-                if lecture.recording and lecture_keys(lecture.recording.name)[0][0] == meeting
+                if lecture.recording and lecture_key(lecture.recording.name)[0] == meeting
             ]
         for lecture in namesakes:
             known = lecture.recording

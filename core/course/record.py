@@ -108,6 +108,7 @@ class Course:
     lectures: tuple[Lecture, ...] = ()  # also those whose files are gone, which may come back
     ignored: tuple[File, ...] = ()  # found to be no talk, such as our own exports
     introduction: str = ""  # plain text, with a blank line between paragraphs
+    told_unused: tuple[str, ...] = ()  # files and subfolders that were named as not used
 
     @property
     def name(self) -> str:

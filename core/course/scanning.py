@@ -14,6 +14,7 @@ from core.course.record import MAX_TALKS, File
 
 _MAX_FOLDERS = 2000
 _MAX_RECORDINGS = 4 * MAX_TALKS  # a lecture may come in several files
+_SYSTEM_FILES = ("desktop.ini", "thumbs.db", "icon\r")
 _PLAYLISTS = ("m3u", "m3u8", "pls", "mid", "midi")  # they count as sound, but hold none
 
 
@@ -31,6 +32,7 @@ class Scan:
     files: dict[str, File] = field(default_factory=dict)
     # Folders and files that are there and cannot be reached now, as on a disk that is unplugged.
     unreachable: set[str] = field(default_factory=set)
+    others: list[str] = field(default_factory=list)  # files of kinds that no talk has
 
     def cannot_reach(self, name: str) -> bool:
         path = PurePosixPath(name)
@@ -60,6 +62,8 @@ def _scan_folder(folder: Path, prefix: str, scan: Scan) -> list[tuple[Path, str]
             subfolders.append((folder / name, f"{prefix}{name}/"))
         elif stat.S_ISREG(status.st_mode) and (is_text or is_recording(name)):
             scan.files[prefix + name] = File(prefix + name, status.st_size, status.st_mtime_ns)
+        elif stat.S_ISREG(status.st_mode) and name.lower() not in _SYSTEM_FILES:
+            scan.others.append(prefix + name)
     return subfolders
 
 

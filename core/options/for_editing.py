@@ -7,7 +7,7 @@ from core.base.file_types import select_decks
 from core.options.values import OptionValues
 from core.redaction.clocks import recording_length
 from core.redaction.edges import with_stretch_removed
-from core.subtitles.retiming import retime_transcript
+from core.subtitles.retiming import add_shift
 from core.transcript.model import CUT, HIDE, MUTE, Transcript
 from core.transcript.prose import format_time
 
@@ -36,7 +36,7 @@ def apply_edits(transcript: Transcript, values: OptionValues) -> Transcript:
 def _shift_times(transcript: Transcript, seconds: float) -> Transcript:
     if transcript.words and not transcript.timed:
         raise InputError("these words have no timings to shift")
-    return retime_transcript(transcript, transcript.shift + seconds, transcript.stretch)
+    return add_shift(transcript, seconds)
 
 
 def _redact(transcript: Transcript, values: OptionValues) -> Transcript:

@@ -10,6 +10,7 @@ from core.asr.model_manager import find_models_at
 from core.base.errors import InputError
 from core.base.file_types import RECORDING_SUFFIXES, SLIDE_SUFFIXES, TRANSCRIPT_SUFFIXES, extension
 from core.base.files import is_same_file
+from core.course.names import lecture_key, recording_keys
 from core.importers.layouts.table import detect_layout
 from core.slides.reading import slide_text
 from core.transcript.document import SUFFIX, read_header
@@ -110,6 +111,10 @@ def _match_texts_to_recordings(files: Sequence[Path]) -> dict[Path, Path | None]
     recordings = [file for file in files if file not in texts]
     if len(texts) == len(recordings) == 1:
         return {texts[0]: recordings[0]}
-    by_stem = {recording.stem: recording for recording in recordings}
-    # Captions are often named like talk.en.vtt.
-    return {text: by_stem.get(text.stem) or by_stem.get(Path(text.stem).stem) for text in texts}
+    by_key = {lecture_key(recording.name): recording for recording in recordings}
+
+    def recording_of(text: Path) -> Path | None:
+        keys = (*recording_keys(text.name), lecture_key(text.stem))  # the last for talk.en.txt
+        return next((by_key[key] for key in keys if key in by_key), None)
+
+    return {text: recording_of(text) for text in texts}

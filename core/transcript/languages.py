@@ -99,6 +99,20 @@ def language_code(text: str) -> str:
     return LANGUAGE_ALIASES.get(match["code"], match["code"])
 
 
+def find_language_code(word: str) -> str:
+    """Return the code for "en", "eng" or "English", or "" if it names no language."""
+    tag = LANGUAGE_ALIASES.get(word.lower(), word.lower())
+    return tag if tag in LANGUAGE_CODES else _codes_by_other_name().get(tag, "")
+
+
+@cache
+def _codes_by_other_name() -> dict[str, str]:
+    codes = {name.lower(): code for code, name in LANGUAGE_NAMES.items()}
+    for code, long_codes in zip(LANGUAGE_CODES, _THREE_LETTER_CODES, strict=True):
+        codes |= dict.fromkeys(long_codes.split("/"), code)
+    return codes
+
+
 def variant_of(text: str) -> str:
     """Return the key in VARIANTS for "zh_tw", "zh-Hant-HK" or a variant's name, or else nothing."""
     variants_by_name = {name: variant for variant, name in VARIANTS.items()}

@@ -118,6 +118,9 @@ class ContentPlanner:
         else:
             assert source
             words = self._read_words(lecture, source, words_signature)
+            if not lecture.document:  # a document's were told when it was made
+                notices = [text for text in words.notices if text not in words.vote_notices]
+                self.doubts += (f"{source.name}: {notice}" for notice in notices)
         decks = select_decks(course.path_of(file.file) for file in shared)
         words = replace(words, recording=recording, decks=decks)
         if words.heard_until is not None:

@@ -9,6 +9,7 @@ from core.base.files import is_same_file
 from core.course.comparing import Comparison, TalkChange
 from core.course.record import Course, File, Lecture
 from core.course.store import hash_recording, open_course, unhashed_recordings
+from core.course.unused import describe_unused, find_untold, with_told
 from core.session.background import Background
 from core.session.courses.lectures import LectureTalks
 from core.session.events import Messages
@@ -154,6 +155,9 @@ class Courses:
         self._follow_record(course)
         for doubt in comparison.doubts:
             self._tell_once(doubt)
+        if unused := find_untold(course.record, comparison.loose_files):
+            self._tell_once(describe_unused(unused))
+            course.update(partial(with_told, names=unused))
         for lecture in comparison.listed:
             if comparison.changes.get(lecture.id) == TalkChange.RENAMED:
                 self._messages.done.emit(f"{lecture.name} was renamed, and keeps its corrections")

@@ -10,6 +10,7 @@ from core.course.names import caption_language
 from core.course.words import edit_if_visible
 from core.importers import readers
 from core.pipeline.jobs import build_job
+from core.redaction.recording_id import identify_recording
 from core.session.events import Messages
 from core.session.keeping_redactions import keep_redactions
 from core.session.queue.attempts import Attempts
@@ -19,6 +20,7 @@ from core.session.saving.writing import release
 from core.session.talk import State, Talk, TalkSource
 from core.settings.store import get_settings, remember_recent
 from core.slides.applying import with_terms
+from core.subtitles.retiming import fit_to_recording
 from core.transcript.languages import UNKNOWN_LANGUAGE, language_code
 from core.transcript.model import Transcript
 
@@ -37,7 +39,10 @@ class Importer:
         self._messages = messages
 
     def start(self, talk: Talk) -> None:
-        self._attempts.run_step(talk, partial(_read, talk.source), partial(self._take_file, talk))
+        settings = get_settings()
+        likely_language = None if settings.finds_language else language_code(settings.language)
+        read = partial(_read, talk.source, likely_language)
+        self._attempts.run_step(talk, read, partial(self._take_file, talk))
 
     def _take_file(self, talk: Talk, file: _ReadFile) -> None:
         if file.opened.is_document:
@@ -90,11 +95,21 @@ class Importer:
             talk.document.kept_file = None
 
 
-def _read(source: TalkSource) -> _ReadFile:
+def _read(source: TalkSource, likely_language: str | None) -> _ReadFile:
     if source.pasted_text is not None:
         data = source.pasted_text.encode(errors="replace")
-        return _ReadFile(readers.parse(data, language=source.language), checksum=None)
+        return _ReadFile(
+            readers.parse(data, language=source.language, likely_language=likely_language),
+            checksum=None,
+        )
     path = source.kept.file if source.kept else source.path
     checksum = compute_checksum(path)  # taken first, so that a change meanwhile is noticed
-    language_in_name = caption_language(source.path.name) if source.course else ""
-    return _ReadFile(readers.read(path, language_in_name or source.language), checksum)
+    lecture = source.lecture
+    language_in_name = caption_language(source.path.name, lecture.name) if lecture else ""
+    opened = readers.read(
+        path, language_in_name or source.language, likely_language=likely_language
+    )
+    if not opened.is_document:
+        length = identify_recording(source.recording).seconds
+        opened = opened._replace(transcript=fit_to_recording(opened.transcript, length))
+    return _ReadFile(opened, checksum)

@@ -126,7 +126,7 @@ def test_the_list_follows_files_that_are_renamed_added_and_removed(desk, folder)
         (folder / f"week 1{suffix}").rename(folder / f"week 4{suffix}")
         (folder / f"week 2{suffix}").unlink()
     desk.refresh()
-    assert [own.title for own in desk.talks] == ["week 3", "week 4"]
+    assert [own.title for own in desk.talks] == ["week 4", "week 3"]  # each in its place
     desk.editor.step_history(back=True)
     assert talk.transcript.recording == folder / "week 4.opus"
     assert desk.session.saving.save(talk)
