@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from core.transcript.model import Transcript, Tuning, Word
-from core.transcript.prose import format_count
+from core.transcript.prose import format_count, text_of
 from models.scorers.catalogue import SCORERS
 from models.text import ends_sentence
 
@@ -37,10 +37,10 @@ def describe_ends(transcript: Transcript) -> str:
         return f"{format_count(end_count + 1, 'sentence')}. These words have no measured pauses."
     before_pauses = [word for word in words if is_long_pause(word, transcript.tuning)]
     at_pause_count = sum(ends_sentence(word.mark) for word in before_pauses)
-    return (
-        f"Sentences end at {at_pause_count:,} of {format_count(len(before_pauses), 'pause')}, "
-        f"and at {format_count(end_count - at_pause_count, 'other place')}."
-    )
+    text = f"Sentences end at {at_pause_count:,} of {format_count(len(before_pauses), 'pause')}"
+    if other_count := end_count - at_pause_count:
+        return f"{text}, and at {format_count(other_count, 'other place')}."
+    return f"{text}."
 
 
 def describe_moves(moved: Sequence[Word]) -> str:
@@ -54,9 +54,10 @@ def describe_moves(moved: Sequence[Word]) -> str:
     return "No end moved"
 
 
-def explain_gap(word: Word, following: Word) -> str:
-    """Return some lines on the evidence for and against a sentence end between two words."""
-    lines = [f"“{word.form or word.text}{word.mark} {following.form or following.text}”"]
+def explain_gap(transcript: Transcript, index: int) -> str:
+    """Return some lines on the evidence for and against a sentence end after a word."""
+    word = transcript.words[index]
+    lines = [f"“{text_of(transcript, range(index, index + 2))}”"]
     if word.pause is not None:
         lines.append(f"A pause of {word.pause:.2f} s." if word.pause else "No pause.")
     if word.decided:

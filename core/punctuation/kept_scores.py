@@ -35,12 +35,16 @@ def has_automatic_scores(transcript: Transcript) -> bool:
 
 
 def keep_scores(transcript: Transcript) -> Transcript:
-    """Return the transcript with each gap's present score among its kept ones."""
+    """Return the transcript with each gap's present score among its kept ones.
+
+    A word that has one already arrived with the score of other settings, so the kept one is right.
+    """
     settings = name_settings(transcript.tuning)
-    words = []
-    for word in transcript.words:
-        score = KeptScore(settings, transcript.threshold, word.probability)
-        words.append(word._replace(kept_scores=(*_other_scores(word, settings), score)))
+    words = list(transcript.words)
+    for index, word in enumerate(words):
+        if not find_kept_score(word, settings):
+            score = KeptScore(settings, transcript.threshold, word.probability)
+            words[index] = word._replace(kept_scores=(*word.kept_scores, score))
     return replace(transcript, words=tuple(words))
 
 
@@ -52,15 +56,10 @@ def restore_scores(transcript: Transcript) -> Transcript:
     for index, word in enumerate(words):
         if score := find_kept_score(word, settings):
             threshold = score.threshold
-            words[index] = word._replace(
-                probability=score.probability, kept_scores=_other_scores(word, settings)
-            )
+            others = tuple(other for other in word.kept_scores if other is not score)
+            words[index] = word._replace(probability=score.probability, kept_scores=others)
     return replace(transcript, words=tuple(words), threshold=threshold)
 
 
 def forget_scores(words: Sequence[Word]) -> tuple[Word, ...]:
     return tuple(word._replace(kept_scores=()) if word.kept_scores else word for word in words)
-
-
-def _other_scores(word: Word, settings: str) -> tuple[KeptScore, ...]:
-    return tuple(score for score in word.kept_scores if score.settings != settings)

@@ -239,7 +239,7 @@ class Waveform(QWidget):
         word = words[following - 1]
         is_drawn = self.sign_after(following - 1) != GapSign(is_pause=False, end=End.NONE)
         is_in_gap = seconds + reach_s >= (word.end or 0.0)
-        return explain_gap(word, words[following]) if is_drawn and is_in_gap else ""
+        return explain_gap(self._transcript, following - 1) if is_drawn and is_in_gap else ""
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta()

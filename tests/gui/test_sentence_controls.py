@@ -5,10 +5,12 @@ from dataclasses import replace
 import pytest
 
 from core.settings.store import get_settings
+from core.transcript.document import to_document
 from core.transcript.model import Tuning
 from gui.editor.end_signs import End, GapSign
 from models.text import ends_sentence
-from tests.gui.conftest import DOUBTS, press
+from tests.gui.conftest import DOUBTS, lecture, press
+from tests.videos import needs_ffmpeg, video
 
 
 @pytest.fixture
@@ -105,3 +107,23 @@ def test_a_learnt_bias_comes_back_with_its_step_of_the_slider(talk, panel):
     panel.slider.setValue(5)
     panel.slider.setValue(step)
     assert talk.tuning.bias == 1.9
+
+
+@needs_ffmpeg
+def test_the_side_needs_no_scrolling_on_a_small_laptop(user, tmp_path):
+    recording = video(tmp_path / "talk.mp4", "-preset", "ultrafast")
+    (path := tmp_path / "talk.pausemark").write_bytes(
+        to_document(replace(lecture(), recording=recording))
+    )
+    user.window.resize(1366, 690)  # what a title bar and a task bar leave of 768
+    user.open(path)
+    page = user.editor
+    user.wait(page.video.isVisible)
+    page.panel.show_silences(2)
+    page.panel.show_fillers(5, is_cutting=False)
+    for key in ("Ctrl+1", "Ctrl+7", "Ctrl+4", "Ctrl+6", "Ctrl+2", "Ctrl+5", "Ctrl+1"):
+        user.keys(key)
+        user.wait(lambda: page.side.area.verticalScrollBar().maximum() == 0)
+        assert page.side.area.widget().width() <= page.side.width()
+        assert page.video.height() > 150
+    assert user.window.height() == 690

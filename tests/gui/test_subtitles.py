@@ -31,7 +31,7 @@ def test_the_view_follows_playback_and_a_flagged_cue_says_why(user, view):
     user.wait(lambda: view.table.currentIndex().row() == 3)
     user.keys("F8")
     user.will_answer(slow_reader)
-    press(view.panel, "Rules…")
+    user.window.menus.actions["Subtitle Rules"].trigger()
     user.wait(lambda: "too fast to read" in view.table.model().index(0, 2).data())
 
 
@@ -85,7 +85,7 @@ def test_all_times_are_shifted(user, view):
 
     start = user.model.subtitles.cues.all[1].start_ms
     user.will_answer(later)
-    press(view.panel, "Shift Times…")
+    user.window.menus.actions["Shift or Stretch All Times"].trigger()
     user.wait(lambda: user.model.subtitles.cues.all[1].start_ms == start + 2500)
 
 

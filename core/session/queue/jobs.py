@@ -69,7 +69,7 @@ def build_punctuator(talk: Talk, is_draft: bool = False) -> Callable[[Transcript
 
     The function may run on any thread.
     """
-    talk_tuning = talk.tuning if talk.is_editable else None
+    talk_tuning = talk.transcript.tuning if talk.is_editable else None
     terms = (*talk.source.terms, *talk.transcript.terms)
 
     def punctuate(transcript: Transcript) -> Transcript:
@@ -79,6 +79,13 @@ def build_punctuator(talk: Talk, is_draft: bool = False) -> Callable[[Transcript
         )
 
     return punctuate
+
+
+def has_tuning_of(talk: Talk, punctuated: Transcript) -> bool:
+    """Tell whether new words were punctuated as the talk is, which may have been tuned since."""
+    if not talk.is_editable:
+        return True
+    return punctuated.tuning == _choose_tuning(talk.transcript.tuning, punctuated.language)
 
 
 def _choose_tuning(talk_tuning: Tuning | None, language: str) -> Tuning:

@@ -17,7 +17,7 @@ from core.review.unseen import note_changes
 from core.session.downloads import Downloads
 from core.session.events import Event
 from core.session.queue.attempts import Attempts
-from core.session.queue.jobs import build_punctuator
+from core.session.queue.jobs import build_punctuator, has_tuning_of
 from core.session.queue.model_wait import ModelWait
 from core.session.queue.worker import Worker
 from core.session.talk import State, Talk
@@ -139,6 +139,9 @@ class Transcriber:
         self, running: _RunningJob, finished: JobFinished, transcript: Transcript
     ) -> None:
         talk = running.talk
+        if not has_tuning_of(talk, transcript):
+            self._finish(running, finished)
+            return
         if talk.document.is_complete:
             self._merge_better_words(talk, transcript)
         elif running.imported is None:

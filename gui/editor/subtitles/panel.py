@@ -1,6 +1,7 @@
 """Beside the subtitles: what is wrong with the chosen one, and the buttons that edit it."""
 
 from collections.abc import Callable, Mapping
+from itertools import chain
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
@@ -18,29 +19,27 @@ _TIPS = {
     "End Here": "At the playhead. Or drag the edge on the waveform.",
     "Shorten": "Type a shorter text for this subtitle alone. The transcript stays as it is.",
     "Release": "Let Pausemark word, break and time this subtitle again",
-    "Shift…": "Shift or stretch all times, for a video that was trimmed",
 }
-_TITLES = {"Release": "Back to Automatic", "Shift…": "Shift Times…", "Next Flagged": "Next to Fix"}
+_TITLES = {"Release": "Back to Automatic", "Next Flagged": "Next to Fix"}
 _SHORTENING_HINT = "What you type is for this subtitle alone."
 _ROWS = (
     ("Split", "Merge with Next"),
     ("Word Down", "Word Up"),
     ("Start Here", "End Here"),
-    ("Shift…", "Rules…"),
     ("Shorten", "Release"),
 )
 
 
 class CuePanel(QWidget):
-    """Has a button for each subtitle command, and says which rules the chosen cue breaks."""
+    """Has a button for each command on the chosen cue, and says which rules that breaks."""
 
     counted = Signal()  # the number of cues to fix was shown anew
 
     def __init__(self, commands: Mapping[str, Callable[[], None]]) -> None:
         super().__init__()
         self._buttons = {
-            name: make_button(_TITLES.get(name, name), command, tip=_TIPS.get(name, ""))
-            for name, command in commands.items()
+            name: make_button(_TITLES.get(name, name), commands[name], tip=_TIPS.get(name, ""))
+            for name in chain(["Next Flagged"], *_ROWS)
         }
         self.next_button = self._buttons["Next Flagged"]
         self.summary = make_label(role="heading", wrap=True)

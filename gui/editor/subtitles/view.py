@@ -41,7 +41,6 @@ class SubtitleView(QWidget):
             "Shorten": self._subtitles.begin_shortening,
             "Release": self._subtitles.make_automatic,
             "Shift…": self.ask_to_shift,
-            "Rules…": self.edit_rules,
         }
         self.table = CueTable()
         self.panel = CuePanel(self.commands)

@@ -3,9 +3,11 @@ import sys
 import threading
 from dataclasses import replace
 
+from core.pipeline import steps
+from core.punctuation.deciding import place_ends
 from core.session.editor.keys import Key
 from core.session.events import Event
-from core.session.talk import STALE_EDIT_MESSAGE, repunctuation
+from core.session.talk import STALE_EDIT_MESSAGE, State, repunctuation
 from core.transcript.editing import word_edits
 from core.transcript.prose import as_prose
 from tests.core.session.conftest import TEXTS
@@ -81,6 +83,24 @@ def test_long_votes_hold_up_no_file_that_is_opened(desk, folder, tmp_path, monke
     assert all(talk.is_repunctuating for talk in desk.talks[:3])
     release.set()
     desk.wait(lambda: not any(talk.is_repunctuating for talk in desk.talks))
+
+
+def test_the_last_words_follow_a_tuning_that_changed_while_they_were_punctuated(desk, monkeypatch):
+    def slow(*arguments):
+        release.wait(60)
+        return collect(*arguments)
+
+    release, collect = threading.Event(), steps.collect_words
+    monkeypatch.setattr(steps, "collect_words", slow)
+    desk.session.opening.open([SAMPLE])
+    desk.wait(lambda: desk.talks and desk.talks[0].state == State.PUNCTUATING)
+    (talk,) = desk.talks
+    desk.wait(lambda: talk.is_editable)
+    talk.tune(replace(talk.tuning, bias=0.01))
+    release.set()
+    desk.wait(lambda: talk.state == State.READY)
+    assert talk.tuning.bias == 0.01
+    assert place_ends(talk.transcript) == talk.transcript
 
 
 def test_the_computer_is_kept_awake_just_while_there_is_work(desk, monkeypatch):
