@@ -38,7 +38,8 @@ def wording_digest(transcript: Transcript) -> str:
         for word in transcript.words
     ]
     edits = tuple((edit.kind, edit.start, edit.end) for edit in transcript.edits)
-    whole = words, transcript.shift, transcript.stretch, edits
+    checked = [(entry.language, entry.text) for entry in transcript.translations if entry.checked]
+    whole = words, transcript.shift, transcript.stretch, edits, *checked
     return hashlib.sha256(ascii(whole).encode()).hexdigest()[:24]
 
 
@@ -53,6 +54,7 @@ def has_corrections(transcript: Transcript, as_heard: str = "") -> bool:
     return (
         is_retimed
         or bool(transcript.edits)
+        or any(translation.checked for translation in transcript.translations)
         or any(
             word.spelled
             or word.decided

@@ -8,6 +8,9 @@ tells what the user should know about an export.
 The formats share one layout: `outline` gives the `Paragraph`s and `Chapter`s, `figures` the slides,
 and `notes` puts the two side by side as `Section`s.
 
+A translation is a `PublicTranscript` too, from core.translation, so the same modules write it.
+`translated` names the further files that an export with translations has.
+
 A new format is a module here and a line in `writers._WRITERS`. Its title in
 `core.base.file_types.EXPORT_FORMATS` then offers it in the window and on the command line.
 """

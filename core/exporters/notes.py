@@ -6,8 +6,10 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from core.exporters.outline import Paragraph, paragraphs
+from core.redaction.public import PublicTranscript
 from core.transcript import prose
 from core.transcript.model import Transcript
+from core.translation.public import PublicTranslation
 
 
 class Figure(NamedTuple):
@@ -35,6 +37,17 @@ class Section(NamedTuple):
 
     figures: Sequence[Figure]
     paragraphs: Sequence[Paragraph]
+
+
+def translated_notes(
+    translation: PublicTranslation, shown: PublicTranscript, figures: Sequence[Figure]
+) -> tuple[PublicTranscript, list[Figure]]:
+    """Return a translation's text under its label, with the slides that were placed in `shown`."""
+    labelled = translation.with_label(as_paragraph=True)
+    moved = [
+        figure._replace(word=labelled.counterpart_of(shown, figure.word)) for figure in figures
+    ]
+    return labelled.translated, moved
 
 
 def _split_paragraph(

@@ -57,6 +57,10 @@ def to_vtt(transcript: Transcript, rules: CueRules) -> bytes:
     """Return the transcript as WebVTT, without what is cut or muted."""
     public = public_transcript(transcript)
     # Speakers' names stay in the text, as in the subtitle view: players do not show a <v> tag.
-    cues = published_cues(public, rules)
+    return render_vtt(published_cues(public, rules), public)
+
+
+def render_vtt(cues: Sequence[Cue], public: PublicTranscript) -> bytes:
+    """Return cues that are already laid out as WebVTT."""
     body = _format_cues(cues, ".", lambda cue: _vtt_cue_text(cue, public))
     return f"WEBVTT\n\n{body}".encode()

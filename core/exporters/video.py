@@ -7,7 +7,7 @@ as an open PyAV container.
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.base.errors import InputError
 from core.base.files import is_same_file
@@ -16,14 +16,15 @@ from core.redaction.public import PublicTranscript
 from core.subtitles.rules import Cue
 from core.transcript.languages import three_letter_code
 from core.video.burning import open_burner
-from core.video.copying import Progress as Progress
 from core.video.copying import (
+    Copy,
     codec_name,
     is_attached_picture,
     muxer_supports,
     open_copy,
     open_recording,
 )
+from core.video.copying import Progress as Progress
 from core.video.for_browsers import main_video_stream, select_audio_streams
 from core.video.text_tracks import NATIVE_SUBTITLE_CODECS, TEXT_CODECS
 from core.video.timeline import is_trimmed
@@ -40,6 +41,14 @@ _MATROSKA_WRAPPED_CODECS = (
     *("cinepak", "rawvideo"),
 )
 _COVER_CODECS = ("mjpeg", "png")
+
+
+class SubtitleTrack(NamedTuple):
+    """Subtitles in one language. A player's menu shows the title, or else the language."""
+
+    cues: Sequence[Cue]
+    language: str
+    title: str = ""
 
 
 def _skipped_audio_streams(source: Any) -> list[Any]:
@@ -136,9 +145,11 @@ def check_video_export(recording: Path, target: Path, kind: str) -> None:
     list_copy_warnings(recording, kind)
 
 
-def _track_language(language: str, kind: str) -> str:
-    """Return the ISO 639-2 code: MP4 takes the terminology form ("deu"), Matroska "ger"."""
-    return three_letter_code(language, bibliographic=kind != "mp4")
+def _add_tracks(copy: Copy, tracks: Sequence[SubtitleTrack], kind: str) -> None:
+    for track in tracks:
+        # Of ISO 639-2, MP4 takes the terminology form ("deu"), and Matroska "ger".
+        code = three_letter_code(track.language, bibliographic=kind != "mp4")
+        copy.add_cues(track.cues, code, track.title)
 
 
 def write_video(
@@ -149,6 +160,7 @@ def write_video(
     kind: str,
     progress: Progress,
     chapters: Sequence[Chapter] = (),
+    translations: Sequence[SubtitleTrack] = (),
 ) -> None:
     """Write a copy with all that the container can keep, and the cues as one more track."""
     check_video_export(recording, target, kind)
@@ -167,7 +179,7 @@ def write_video(
                     copy.copy_stream(stream)
                 elif codec_name(stream) in TEXT_CODECS:
                     copy.convert_subtitles(stream)
-            copy.add_cues(cues, _track_language(language, kind))
+            _add_tracks(copy, [SubtitleTrack(cues, language), *translations], kind)
             for stream in source.streams:
                 is_cover = is_attached_picture(stream) and codec_name(stream) in _COVER_CODECS
                 if kind == "mkv" and (is_cover or stream.type == "attachment"):
@@ -186,6 +198,7 @@ def write_remade_video(
     progress: Progress,
     burns_subtitles: bool = False,
     chapters: Sequence[Chapter] = (),
+    translations: Sequence[SubtitleTrack] = (),
 ) -> None:
     """Write a copy that has cuts or mutes, or the subtitles drawn into its picture.
 
@@ -216,6 +229,6 @@ def write_remade_video(
         elif audio_streams:
             copy.encode_audio(audio_streams)
         if not burns_subtitles:  # or a player would show them twice
-            copy.add_cues(cues, _track_language(transcript.language, kind))
+            _add_tracks(copy, [SubtitleTrack(cues, transcript.language), *translations], kind)
         copy.chapters = chapters
         copy.write(progress)

@@ -14,18 +14,20 @@ from core.base.files import check_folder, is_same_file, write_atomically
 from core.base.text_files import clean_text
 from core.exporters.html.page import to_page
 from core.exporters.html.recording import playable_for, write_playable
-from core.exporters.notes import Figure
+from core.exporters.notes import Figure, translated_notes
 from core.exporters.outline import list_chapters
-from core.exporters.subtitles import to_srt, to_vtt
+from core.exporters.subtitles import render_srt, render_vtt
 from core.exporters.text import render_markdown, render_plain_text
 from core.redaction.cues import published_cues
 from core.redaction.public import PublicTranscript, public_transcript
 from core.redaction.time_map import MediaEdits
-from core.subtitles.rules import CueRules
+from core.subtitles.rules import Cue, CueRules
 from core.transcript.disfluencies.removal import without_fillers
 from core.transcript.document import to_document
 from core.transcript.model import Transcript
 from core.transcript.speakers import remove_speaker_names
+from core.translation.cues import bilingual_cues, translated_cues
+from core.translation.public import PublicTranslation, public_translation
 
 # It is told the amount done and the amount in all, and may raise to cancel the export.
 ExportProgress = Callable[[int, int], None]
@@ -34,6 +36,7 @@ FigureBuilder = Callable[[Transcript, PublicTranscript, ExportProgress], Sequenc
 
 _DOCUMENT_FORMATS = ("json", "pausemark")
 _SUBTITLE_FORMATS = ("srt", "vtt")
+_FORMATS_WITH_SLIDES = ("docx", "html")
 
 
 @dataclass(frozen=True)
@@ -51,37 +54,47 @@ class ExportOptions:
     figures: FigureBuilder | None = None  # without one, html and docx have no slides
     verbatim: bool = False  # keep the recognised words that are marked as fillers or stutters
     paragraphs: bool = False  # txt has a paragraph a line, and not a sentence
+    translations: tuple[str, ...] = ()  # the languages that go with the original
+    bilingual: bool = False  # a translation's subtitles have the original above it
+    language: str = ""  # the translation that this one file has in place of the original
 
 
-class _Writer(NamedTuple):
-    """How one format is rendered. Only one that `shows_slides` is given any figures."""
+class _Content(NamedTuple):
+    """What one file says. Only a format that shows them is given cues, figures or translations."""
 
-    render: Callable[[PublicTranscript, ExportOptions, Sequence[Figure]], bytes]
-    shows_slides: bool = False
+    text: PublicTranscript
+    cues: Sequence[Cue] = ()
+    figures: Sequence[Figure] = ()
+    translations: Sequence[PublicTranslation] = ()
 
 
-def _render_docx(
-    public: PublicTranscript, options: ExportOptions, figures: Sequence[Figure]
-) -> bytes:
+def _render_docx(content: _Content, options: ExportOptions) -> bytes:
     from core.exporters.docx import render_docx
 
-    return render_docx(public, options.title, options.timestamps, figures)
+    return render_docx(content.text, options.title, options.timestamps, content.figures)
 
 
-def _render_html(
-    public: PublicTranscript, options: ExportOptions, figures: Sequence[Figure]
-) -> bytes:
-    is_video = bool(public.recording and extension(public.recording) in VIDEO_SUFFIXES)
-    return to_page(public, options.title, options.path, is_video, options.cues, figures)
+def _render_html(content: _Content, options: ExportOptions) -> bytes:
+    recording = content.text.recording
+    is_video = bool(recording and extension(recording) in VIDEO_SUFFIXES)
+    return to_page(
+        content.text,
+        options.title,
+        options.path,
+        is_video,
+        options.cues,
+        content.figures,
+        translations=content.translations,
+    )
 
 
-_WRITERS = {
-    "txt": _Writer(lambda public, options, _figures: render_plain_text(public, options.paragraphs)),
-    "md": _Writer(lambda public, options, _figures: render_markdown(public, options.timestamps)),
-    "srt": _Writer(lambda public, options, _figures: to_srt(public, options.cues)),
-    "vtt": _Writer(lambda public, options, _figures: to_vtt(public, options.cues)),
-    "docx": _Writer(_render_docx, shows_slides=True),
-    "html": _Writer(_render_html, shows_slides=True),
+_WRITERS: dict[str, Callable[[_Content, ExportOptions], bytes]] = {
+    "txt": lambda content, options: render_plain_text(content.text, options.paragraphs),
+    "md": lambda content, options: render_markdown(content.text, options.timestamps),
+    "srt": lambda content, _options: render_srt(content.cues),
+    "vtt": lambda content, _options: render_vtt(content.cues, content.text),
+    "docx": _render_docx,
+    "html": _render_html,
 }
 
 
@@ -95,6 +108,23 @@ def prepare_for_export(transcript: Transcript, options: ExportOptions) -> Public
     return public
 
 
+def prepare_translation(
+    transcript: Transcript,
+    language: str,
+    options: ExportOptions,
+    laid_out: Transcript | None = None,
+) -> PublicTranslation:
+    """Return the public translation, without names if the options say so."""
+    translation = public_translation(transcript, language, options.original_times, laid_out)
+    return translation if options.names else translation.without_names()
+
+
+def _prepare_translations(
+    transcript: Transcript, options: ExportOptions
+) -> list[PublicTranslation]:
+    return [prepare_translation(transcript, code, options) for code in options.translations]
+
+
 def _normalise_options(options: ExportOptions, format_name: str) -> ExportOptions:
     """Tidy the title, which may be a file's name, and keep original times to subtitle files."""
     return replace(
@@ -104,12 +134,33 @@ def _normalise_options(options: ExportOptions, format_name: str) -> ExportOption
     )
 
 
-def _build_figures(
-    transcript: Transcript, options: ExportOptions, progress: ExportProgress
-) -> Sequence[Figure]:
-    if not options.figures:
-        return ()
-    return options.figures(transcript, prepare_for_export(transcript, options), progress)
+def _subtitles_of(translation: PublicTranslation, options: ExportOptions) -> list[Cue]:
+    make_cues = bilingual_cues if options.bilingual else translated_cues
+    return make_cues(translation, options.cues)
+
+
+def _gather_subtitles(transcript: Transcript, options: ExportOptions) -> _Content:
+    if options.language:
+        translation = prepare_translation(transcript, options.language, options)
+        return _Content(translation.translated, _subtitles_of(translation, options))
+    public = prepare_for_export(transcript, options)
+    return _Content(public, published_cues(public, options.cues))
+
+
+def _gather_prose(
+    transcript: Transcript, format_name: str, options: ExportOptions, progress: ExportProgress
+) -> _Content:
+    public = prepare_for_export(transcript, options)
+    figures: Sequence[Figure] = ()
+    if options.figures and format_name in _FORMATS_WITH_SLIDES:
+        figures = options.figures(transcript, public, progress)
+    if format_name == "html":
+        translations = _prepare_translations(transcript, options)
+        return _Content(public, figures=figures, translations=translations)
+    if options.language:
+        translation = prepare_translation(transcript, options.language, options)
+        public, figures = translated_notes(translation, public, figures)
+    return _Content(public, figures=figures)
 
 
 def render(
@@ -122,10 +173,10 @@ def render(
     if format_name in _DOCUMENT_FORMATS:
         return to_document(transcript)
     options = _normalise_options(options, format_name)
-    writer = _WRITERS[format_name]
-    public = prepare_for_export(transcript, options)
-    figures = _build_figures(transcript, options, progress) if writer.shows_slides else ()
-    return writer.render(public, options, figures)
+    write = _WRITERS[format_name]
+    if format_name in _SUBTITLE_FORMATS:
+        return write(_gather_subtitles(transcript, options), options)
+    return write(_gather_prose(transcript, format_name, options, progress), options)
 
 
 def _export_page(
@@ -140,13 +191,13 @@ def _export_page(
     from core.video.for_browsers import extract_poster
 
     check_folder(path.absolute().parent)
-    figures = _build_figures(transcript, options, progress)
+    text, _, figures, translations = _gather_prose(transcript, "html", options, progress)
     write_playable(transcript, playable, progress)  # after this, cancelling would leave half
-    public = replace(
-        prepare_for_export(transcript, options), recording=playable.path, media=MediaEdits()
-    )
+    public = replace(text, recording=playable.path, media=MediaEdits())
     poster = extract_poster(playable.path) if playable.is_video else b""
-    page = to_page(public, options.title, path, playable.is_video, options.cues, figures, poster)
+    page = to_page(
+        public, options.title, path, playable.is_video, options.cues, figures, poster, translations
+    )
     write_atomically(path, page)
     return [path] if playable.is_there else [path, playable.path]
 
@@ -159,21 +210,27 @@ def _export_video(
     progress: ExportProgress,
 ) -> None:
     """Write a copy of the recording with its subtitles and chapters."""
-    from core.exporters.video import write_remade_video, write_video
+    from core.exporters.video import SubtitleTrack, write_remade_video, write_video
 
     recording = transcript.recording
     if not (recording and recording.is_file()):
         problem = f"is no longer at {recording}" if recording else "is not known"
         raise InputError(f"{path}: the recording to put the subtitles in {problem}")
     public = prepare_for_export(transcript, options)
-    cues = published_cues(public, options.cues)
+    cues = _gather_subtitles(transcript, options).cues
     chapters = list_chapters(public)
+    tracks = [
+        SubtitleTrack(_subtitles_of(translation, options), translation.language, translation.title)
+        for translation in _prepare_translations(transcript, options)
+    ]
     if public.media or options.burns_subtitles:
         write_remade_video(
-            public, cues, path, format_name, progress, options.burns_subtitles, chapters
+            public, cues, path, format_name, progress, options.burns_subtitles, chapters, tracks
         )
     else:
-        write_video(recording, cues, transcript.language, path, format_name, progress, chapters)
+        write_video(
+            recording, cues, transcript.language, path, format_name, progress, chapters, tracks
+        )
 
 
 def export(

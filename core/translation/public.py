@@ -10,16 +10,18 @@ from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from typing import NamedTuple, Self
 
+from core.base.errors import InputError
 from core.redaction.applying import MUTED
 from core.redaction.public import PublicTranscript, redact
 from core.redaction.riders import muted_words_in
 from core.transcript import prose
 from core.transcript.abbreviations import attach_abbreviation_periods
+from core.transcript.languages import language_name
 from core.transcript.model import NEW_CUE, SOUND, Transcript, Word, share_time
 from core.transcript.speakers import remove_speaker_names
 from core.translation.dividing import count_characters, divide_words
-from core.translation.freshness import Pairing, pair_units
-from core.translation.labels import machine_label
+from core.translation.freshness import Pairing, pair_units, translated_languages
+from core.translation.labels import machine_label, native_name
 from models.text import ends_sentence, split_words, tokens_of
 
 _LONG_PAUSE_S = 1.0  # no translated word is stretched across one
@@ -47,6 +49,17 @@ class PublicTranslation:
     @property
     def language(self) -> str:
         return self.translated.language
+
+    @property
+    def title(self) -> str:
+        """Its name in a player's menu, such as "Deutsch (Maschinelle Übersetzung)"."""
+        name = native_name(self.language)
+        return f"{name} ({self.label})" if self.label else name
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether all of it is left out."""
+        return all(unit.is_left_out for unit in self.units)
 
     def without_names(self) -> Self:
         return replace(
@@ -82,6 +95,10 @@ class PublicTranslation:
         )
         return self.units[min(index, len(self.units) - 1)]
 
+    def counterpart_of(self, shown: PublicTranscript, index: int) -> int:
+        """Return the index of the translated word that opens the unit of a text's word."""
+        return self.unit_at(shown.words[index]).translated.start
+
     def sentence_texts(self, shown: PublicTranscript, sentences: Iterable[range]) -> list[str]:
         """Return the translation of each of a text's sentences, or "" where it is left out."""
         texts = []
@@ -113,6 +130,8 @@ def public_translation(
     `keeps_times` is as for `public_transcript`. `laid_out` has the transcript's words with more
     headings and paragraphs, if an output adds some.
     """
+    if language not in translated_languages(transcript):
+        raise InputError(f"there is no translation into {language_name(language)}")
     pairings = pair_units(transcript, language)
     original, _ = redact(laid_out or transcript, keeps_times)
     all_text = " ".join(pairing.text for pairing in pairings)

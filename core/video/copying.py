@@ -103,8 +103,7 @@ class Copy:
         self._schedule = FrameSchedule(edits)
         self._writers: dict[int, _StreamWriter] = {}  # by the input stream's index
         self._display_sizes: dict[int, tuple[int, int]] = {}  # by the output stream's index
-        self._unwritten_cues: deque[TimedText] = deque()
-        self._cue_track: TextTrack | None = None
+        self._unwritten_cues: dict[TextTrack, deque[TimedText]] = {}
         # Each is a start and an end in seconds, and a title. They replace the recording's own.
         self.chapters: Sequence[tuple[float, float, str]] = ()
 
@@ -176,11 +175,13 @@ class Copy:
         """Add the mix of some audio streams, with its edits applied."""
         self._add_writer(streams, AudioEncoder(streams, self._output, self._kind, self._edits))
 
-    def add_cues(self, cues: Sequence[TimedText], language: str) -> None:
+    def add_cues(self, cues: Sequence[TimedText], language: str, title: str = "") -> None:
         """Add a new subtitle track. `language` is a three-letter code."""
-        self._unwritten_cues = deque(cues)
-        self._cue_track = TextTrack(self._output, self._kind)
-        self._cue_track.stream.metadata.update(language=language, handler_name=HANDLER_NAME)
+        track = TextTrack(self._output, self._kind)
+        track.stream.metadata.update(language=language, handler_name=HANDLER_NAME)
+        if title:
+            track.stream.metadata["title"] = title
+        self._unwritten_cues[track] = deque(cues)
 
     def write(self, progress: Progress) -> None:
         """Read the recording through, and write every stream that was added."""
@@ -287,10 +288,10 @@ class Copy:
         self._output.start_encoding()
 
     def _write_cues_until(self, seconds: float) -> None:
-        cues = self._unwritten_cues
-        while self._cue_track and cues and cues[0].start_ms <= 1000 * seconds:
-            cue = cues.popleft()
-            self._cue_track.write_cue("\n".join(cue.lines), cue.start_ms, cue.end_ms)
+        for track, cues in self._unwritten_cues.items():
+            while cues and cues[0].start_ms <= 1000 * seconds:
+                cue = cues.popleft()
+                track.write_cue("\n".join(cue.lines), cue.start_ms, cue.end_ms)
 
     def patch_muxed_file(self, path: Path) -> None:
         """Put into the closed file what FFmpeg cannot write: edit lists and display sizes."""

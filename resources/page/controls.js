@@ -1,9 +1,12 @@
 // The controls under the player: captions, speed, and a link to the present moment.
 
-import { replaceAddress, withQuery } from "./address.js";
+import { replaceAddress, withLanguage, withQuery } from "./address.js";
 import { dataNamed, find, formatClock, translate } from "./dom.js";
 import { recall, remember } from "./storage.js";
 import { sentenceAt, startOf } from "./text.js";
+import { translationInto } from "./translations.js";
+
+/** @typedef {import("./languages.js").LanguageMenu} LanguageMenu */
 
 const NOTICE_MS = 4000;
 const SLOWEST_RATE = 0.25;
@@ -19,24 +22,29 @@ function restoreOnEachShow(restore) {
 }
 
 /**
- * Give the player its captions. They come with the page: a <track> would not load from a disk.
- * @param {HTMLMediaElement} player
+ * Give a track its captions. They come with the page: a <track> would not load from a disk.
+ * @param {TextTrack} track
+ * @param {string} language A translation's, or "" for the original.
  */
-function addCaptionTrack(player) {
-  const language = document.documentElement.lang;
-  const track = player.addTextTrack("captions", translate("captions"), language);
-  for (const [startMs, endMs, words] of dataNamed("cues").flat()) {
+function fillTrack(track, language) {
+  if (track.mode === "disabled") track.mode = "hidden"; // or it would not tell its cues
+  for (const cue of Array.from(track.cues ?? [])) track.removeCue(cue);
+  const rows = translationInto(language)?.cues ?? dataNamed("cues").flat();
+  for (const [startMs, endMs, words] of rows) {
     const escaped = words.replace(/&/g, "&amp;").replace(/</g, "&lt;");
     track.addCue(new VTTCue(startMs / 1000, endMs / 1000, escaped));
   }
-  return track;
 }
 
-/** @param {HTMLMediaElement} player */
-function offerCaptions(player) {
+/**
+ * @param {HTMLMediaElement} player
+ * @param {LanguageMenu} languages
+ */
+function offerCaptions(player, languages) {
   const checkbox = find("#captions", HTMLInputElement);
   const captionLine = document.getElementById("caption"); // where there is no picture to hold them
-  const track = addCaptionTrack(player);
+  const pageLanguage = document.documentElement.lang;
+  const track = player.addTextTrack("captions", translate("captions"), pageLanguage);
   const isShowing = () => track.mode === "showing";
 
   /** @param {boolean} areOn */
@@ -52,11 +60,19 @@ function offerCaptions(player) {
     remember("captions", areOn);
   }
 
-  track.addEventListener("cuechange", () => {
+  function showCaptionLine() {
     if (!captionLine) return;
+    captionLine.lang = languages.chosen || pageLanguage;
     const cues = /** @type {VTTCue[]} */ (Array.from(track.activeCues ?? []));
     captionLine.textContent = cues.map((cue) => cue.getCueAsHTML().textContent).join("\n");
+  }
+
+  fillTrack(track, "");
+  languages.onChange((language) => {
+    fillTrack(track, language);
+    showCaptionLine();
   });
+  track.addEventListener("cuechange", showCaptionLine);
   player.textTracks.addEventListener("change", () => {
     if (checkbox.checked !== isShowing()) choose(isShowing());
   });
@@ -107,8 +123,11 @@ async function copyToClipboard(address) {
   }
 }
 
-/** @param {HTMLMediaElement} player */
-function offerLink(player) {
+/**
+ * @param {HTMLMediaElement} player
+ * @param {LanguageMenu} languages
+ */
+function offerLink(player, languages) {
   const link = find("#moment", HTMLAnchorElement);
   const notice = find("#said", HTMLElement);
   let noticeTimer = 0;
@@ -125,7 +144,7 @@ function offerLink(player) {
   link.addEventListener("click", async (event) => {
     event.preventDefault();
     update();
-    const address = withQuery(link.href, "");
+    const address = withLanguage(withQuery(link.href, ""), languages.chosen);
     const isCopied = await copyToClipboard(address);
     replaceAddress(isCopied ? link.href : address);
     notice.textContent = translate(isCopied ? "copied" : "in_address");
@@ -138,10 +157,11 @@ function offerLink(player) {
 /**
  * Make the controls work, and show them.
  * @param {HTMLMediaElement} player
+ * @param {LanguageMenu} languages
  */
-export function offerControls(player) {
-  offerCaptions(player);
+export function offerControls(player, languages) {
+  offerCaptions(player, languages);
   offerSpeed(player);
-  offerLink(player);
+  offerLink(player, languages);
   find("#controls", HTMLElement).hidden = false;
 }

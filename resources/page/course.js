@@ -2,6 +2,7 @@
 
 import { offerCourseSearch } from "./course_search.js";
 import { create, dataNamed, find, findAll, formatClock, translate } from "./dom.js";
+import { LanguageMenu } from "./languages.js";
 import { loadProgress, percentPlayed, placeToResume } from "./progress.js";
 
 /** @typedef {{card: HTMLElement, progress: import("./progress.js").Progress}} ListedTalk */
@@ -65,4 +66,7 @@ function showAllProgress() {
 showAllProgress();
 addEventListener("pageshow", showAllProgress); // Back may bring the page as it was left
 find("#search", HTMLElement).hidden = false;
-document.addEventListener("DOMContentLoaded", offerCourseSearch); // which waits for the search data
+const languages = new LanguageMenu();
+languages.offer(() => true); // a translation's data is loaded once it is chosen
+// This event waits for the search data.
+document.addEventListener("DOMContentLoaded", () => offerCourseSearch(languages));

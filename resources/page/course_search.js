@@ -1,7 +1,7 @@
 // The index's search through all of a course's talks.
 
-import { queryInAddress, replaceAddress, withQuery } from "./address.js";
-import { create, dataNamed, find, findAll, formatClock, translate } from "./dom.js";
+import { queryInAddress, replaceAddress, withLanguage, withQuery } from "./address.js";
+import { create, dataNamed, find, findAll, formatClock, loadDataFile, translate } from "./dom.js";
 import { Query, fold } from "./query.js";
 
 /**
@@ -11,20 +11,50 @@ import { Query, fold } from "./query.js";
  * @property {string} anchor Its place on the page.
  * @property {string} text
  * @property {string} folded
+ * @property {string} translation The code of the one that it is from, or "".
  */
+
+/** @typedef {[page: string, title: string, rows: [string, string][]]} SearchData */
 
 const HITS_AT_ONCE = 50;
 
 /**
  * Return the passages of all the talks whose search data has loaded.
+ * @param {string} language A talk that has no translation into it gives its original.
  * @returns {Passage[]}
  */
-function readPassages() {
-  /** @type {[string, string, [string, string][]][]} */
+function readPassages(language) {
+  /** @type {SearchData[]} */
   const talks = dataNamed("passages");
-  return talks.flatMap(([page, title, rows]) =>
-    rows.map(([text, anchor]) => ({ page, title, anchor, text, folded: fold(text) })),
-  );
+  /** @type {SearchData[]} */
+  const translatedTalks = language ? dataNamed(`passages-${language}`) : [];
+  return talks.flatMap(([page, title, originalRows]) => {
+    const rows = translatedTalks.find(([translatedPage]) => translatedPage === page)?.[2];
+    const talk = { page, title, translation: rows ? language : "" };
+    return (rows ?? originalRows).map(([text, anchor]) => ({
+      ...talk,
+      anchor,
+      text,
+      folded: fold(text),
+    }));
+  });
+}
+
+/** @type {Map<string, Promise<boolean>>} */
+const loadsByLanguage = new Map();
+
+/**
+ * Load a language's search data, once, and tell whether all of it came.
+ * @param {string} language
+ */
+function loadTranslations(language) {
+  /** @type {string[]} */
+  const addresses = dataNamed("translated")[0][language] ?? [];
+  const load =
+    loadsByLanguage.get(language) ??
+    Promise.all(addresses.map(loadDataFile)).then((outcomes) => outcomes.every(Boolean));
+  loadsByLanguage.set(language, load);
+  return load;
 }
 
 /**
@@ -33,25 +63,32 @@ function readPassages() {
  * @param {Query} query
  * @param {string} typed
  */
-function createHit({ page, title, anchor, text }, query, typed) {
+function createHit({ page, title, anchor, text, translation }, query, typed) {
   const time = anchor.startsWith("t=") ? ` · ${formatClock(Number(anchor.slice(2)))}` : "";
+  const address = withQuery(anchor ? `${page}#${anchor}` : page, typed);
+  const attributes = translation ? { dir: "auto", lang: translation } : { dir: "auto" };
   const link = create(
     "a",
-    { href: withQuery(anchor ? `${page}#${anchor}` : page, typed) },
+    { href: withLanguage(address, translation) },
     create("small", {}, create("bdi", {}, title), time),
-    create("span", { dir: "auto" }, ...query.highlight(text.replace(/\n/g, " · "))),
+    create("span", attributes, ...query.highlight(text.replace(/\n/g, " · "))),
   );
   return create("li", {}, link);
 }
 
-/** Make the search field work. The talks' search data must have had its chance to load. */
-export function offerCourseSearch() {
+/**
+ * Make the search field work. The talks' search data must have had its chance to load.
+ * @param {import("./languages.js").LanguageMenu} languages
+ */
+export function offerCourseSearch(languages) {
   const form = find("#search", HTMLFormElement);
   const field = find("input", HTMLInputElement, form);
   const count = find("output", HTMLOutputElement, form);
   const hitList = find("#hits", HTMLElement);
   const moreButton = find("#more", HTMLButtonElement);
-  const isIncomplete = dataNamed("passages").length < findAll(".talk").length;
+  const lacksOriginals = dataNamed("passages").length < findAll(".talk").length;
+  let isIncomplete = lacksOriginals;
+  let searchedLanguage = "";
   /** @type {Passage[] | null} */
   let passages = null;
   /** @type {Passage[]} */
@@ -59,7 +96,7 @@ export function offerCourseSearch() {
   let query = new Query("");
 
   function allPassages() {
-    passages = passages ?? readPassages();
+    passages = passages ?? readPassages(searchedLanguage);
     return passages;
   }
 
@@ -71,7 +108,7 @@ export function offerCourseSearch() {
   }
 
   function search() {
-    query = new Query(field.value);
+    query = new Query(field.value, searchedLanguage);
     const searched = query.isEmpty ? [] : allPassages();
     const matching = searched.filter(({ folded }) => query.matches(folded));
     hits = [
@@ -87,6 +124,17 @@ export function offerCourseSearch() {
     else count.value = query.isEmpty || isIncomplete ? "" : translate("none");
   }
 
+  /** @param {string} language */
+  async function followLanguage(language) {
+    const isWhole = await loadTranslations(language);
+    if (language !== languages.chosen) return;
+    searchedLanguage = language;
+    isIncomplete = lacksOriginals || !isWhole;
+    passages = null;
+    search();
+  }
+
+  languages.onChange(followLanguage);
   field.addEventListener("focus", () => setTimeout(allPassages)); // before the first key
   field.addEventListener("input", () => {
     search();
@@ -102,5 +150,6 @@ export function offerCourseSearch() {
     hitList.querySelector("a")?.focus();
   });
   field.value = field.value || queryInAddress(); // the student may have typed while the data came
-  search();
+  if (languages.chosen) followLanguage(languages.chosen);
+  else search();
 }

@@ -50,6 +50,19 @@ export function dataNamed(name) {
   return loaded.filter(([key]) => key === name).map(([, value]) => value);
 }
 
+/**
+ * Load a data file, and tell whether it came. The page's policy admits it by the others' nonce.
+ * @param {string} address
+ * @returns {Promise<boolean>}
+ */
+export function loadDataFile(address) {
+  const { nonce } = find("script[nonce]", HTMLScriptElement);
+  return new Promise((resolve) => {
+    const outcomes = { onload: () => resolve(true), onerror: () => resolve(false) };
+    document.head.append(create("script", { nonce, src: address, ...outcomes }));
+  });
+}
+
 /** @type {Record<string, string>} */
 const wording = dataNamed("wording")[0];
 

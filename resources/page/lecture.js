@@ -5,13 +5,15 @@ import { offerChapters } from "./chapters.js";
 import { offerControls } from "./controls.js";
 import { dataNamed, findAll } from "./dom.js";
 import { Follower } from "./following.js";
+import { LanguageMenu } from "./languages.js";
 import { LectureSearch } from "./lecture_search.js";
 import { offerNextLecture } from "./next_lecture.js";
 import { Playback } from "./playback.js";
 import { loadProgress, placeToResume } from "./progress.js";
 import { ProgressKeeper } from "./progress_keeper.js";
-import { keepTargetsUncovered, sentenceAfter, sentenceAt, startOf, text } from "./text.js";
+import { keepTargetsUncovered, keepingPlace, sentenceAfter, sentenceAt, startOf, text } from "./text.js";
 import { playOnClick, playOnKeys } from "./text_input.js";
+import { showTextIn, translationInto } from "./translations.js";
 
 const SAME_START_S = 0.006; // the index's links give hundredths of a second
 
@@ -69,12 +71,19 @@ function arrive() {
 
 // First all that makes the pinned bar taller, and only then any scrolling.
 const search = new LectureSearch(follower);
+const languages = new LanguageMenu();
+languages.onChange((language) => {
+  keepingPlace(() => showTextIn(language));
+  search.followLanguage(language);
+  follower.catchUp();
+});
 if (playback) {
-  offerControls(playback.player);
+  offerControls(playback.player, languages);
   playOnClick(playback);
   playOnKeys(playback);
   document.body.classList.add("plays");
 }
+languages.offer((language) => translationInto(language) !== undefined);
 offerChapters(playback);
 offerNextLecture(player);
 keepTargetsUncovered();

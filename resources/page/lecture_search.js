@@ -17,6 +17,7 @@ export class LectureSearch {
     /** @type {string[] | null} The passages' folded texts, once they are needed. */
     this.folded = null;
     this.searchOnlySlides = findAll("figure[hidden]", text);
+    this.translation = "";
     this.query = new Query("");
     /** @type {HTMLElement[]} */
     this.hits = [];
@@ -55,9 +56,20 @@ export class LectureSearch {
     }
   }
 
+  /**
+   * Search again, since the text is in another language now.
+   * @param {string} translation
+   */
+  followLanguage(translation) {
+    this.translation = translation;
+    this.folded = null;
+    this.markHits();
+    this.selectHit(this.bestHit());
+  }
+
   markHits() {
     for (const hit of this.hits) hit.replaceChildren(hit.textContent ?? "");
-    const query = new Query(this.field.value);
+    const query = new Query(this.field.value, this.translation);
     const folded = this.folded ?? this.passages.map((passage) => fold(passage.textContent ?? ""));
     this.query = query;
     this.folded = folded;

@@ -46,14 +46,15 @@ function splitWords(text) {
 /**
  * Return patterns of which any finds the word: its forms, and longer words that hold it.
  * @param {string} word
+ * @param {string} language
  */
-function wordPatterns(word) {
+function wordPatterns(word, language) {
   if (!CASED_WORD.test(word)) return [new RegExp(`${ANYWHERE}(${escapeForPattern(word)})`, "gu")];
   const bare = word.replace(/'s$/, "");
   const start = bare.length > SHORT_WORD ? ANYWHERE : WORD_START;
   const patterns = [new RegExp(`${start}(${bare})`, "gu")];
   if (bare.length >= SHORT_WORD) {
-    patterns.push(new RegExp(`${WORD_START}(${formsPattern(bare)})${WORD_END}`, "gu"));
+    patterns.push(new RegExp(`${WORD_START}(${formsPattern(bare, language)})${WORD_END}`, "gu"));
   }
   return patterns;
 }
@@ -72,13 +73,18 @@ function phrasePattern(words, isClosed) {
 
 /** This is what a student typed into a search field. */
 export class Query {
-  /** @param {string} text */
-  constructor(text) {
+  /**
+   * @param {string} text
+   * @param {string} translation The code of the one that is searched, or "" for the original.
+   */
+  constructor(text, translation = "") {
+    const language = translation || document.documentElement.lang;
     const parts = fold(text).split(QUOTES).map(splitWords);
     /** @type {RegExp[][]} For each word or phrase, the patterns of which one must match. */
     this.terms = parts.flatMap((words, index) => {
       const isQuoted = index % 2 === 1 && words.length > 0;
-      return isQuoted ? [[phrasePattern(words, index < parts.length - 1)]] : words.map(wordPatterns);
+      if (isQuoted) return [[phrasePattern(words, index < parts.length - 1)]];
+      return words.map((word) => wordPatterns(word, language));
     });
     this.isEmpty = this.terms.length === 0;
     this.wholePhrase = this.isEmpty ? null : phrasePattern(parts.flat(), true);

@@ -77,6 +77,18 @@ export function reveal(part) {
 }
 
 /**
+ * Change the sentences, and leave the first that is in view where it is.
+ * @param {() => void} change
+ */
+export function keepingPlace(change) {
+  const covered = coveredHeight();
+  const first = sentences.find((sentence) => sentence.getBoundingClientRect().bottom > covered);
+  const topBefore = first?.getBoundingClientRect().top ?? 0;
+  change();
+  if (first && scrollY) scrollBy(0, first.getBoundingClientRect().top - topBefore);
+}
+
+/**
  * Keep the pinned bar from covering what a link or the keyboard leads to.
  *
  * The margin is on the text's parts. With scroll-padding on the root, a browser would take the

@@ -45,11 +45,12 @@ function englishForms(base) {
 }
 
 /**
- * Return a regular expression's source that matches the word's forms in the page's language.
+ * Return a regular expression's source that matches the word's forms.
  * @param {string} word Of letters, digits and apostrophes alone.
+ * @param {string} language
  */
-export function formsPattern(word) {
-  if (/^(?:en|und|)(?:-|$)/.test(document.documentElement.lang)) {
+export function formsPattern(word, language) {
+  if (/^(?:en|und|)(?:-|$)/.test(language)) {
     return englishBases(word).flatMap(englishForms).join("|");
   }
   const stem = STEM_AND_ENDING.exec(word)?.[1].replace(/(..)([bdgmnprt])\2$/, "$1$2");

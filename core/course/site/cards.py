@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from core.course.site.manifest import Card
@@ -11,6 +12,7 @@ from core.exporters.outline import paragraphs
 from core.redaction.public import PublicTranscript
 from core.transcript import prose
 from core.transcript.languages import standard_code
+from core.translation.public import PublicTranslation
 
 _BARS = 40
 # Each pair is a stand-in picture's background and its bars.
@@ -29,30 +31,39 @@ class _Passage(NamedTuple):
     is_heading: bool
 
 
-def _passages(transcript: PublicTranscript) -> Iterator[_Passage]:
-    """Yield each heading and each sentence."""
+def _passages(
+    transcript: PublicTranscript, translation: PublicTranslation | None = None
+) -> Iterator[_Passage]:
+    """Yield each heading and each sentence, which is translated where it can be."""
     words = transcript.words
     for paragraph in paragraphs(transcript):
-        for sentence in prose.sentence_spans(words, paragraph.span):
+        sentences = list(prose.sentence_spans(words, paragraph.span))
+        translated = translation.sentence_texts(transcript, sentences) if translation else []
+        for sentence, text in zip_longest(sentences, translated):
             start = words[sentence.start].start
             anchor = f"s{sentence.start}" if start is None else f"t={max(start, 0):.2f}"
             if paragraph.heading and sentence.start == paragraph.span.start:
                 yield _Passage(paragraph.heading, anchor, is_heading=True)
-            yield _Passage(prose.text_of(transcript, sentence), anchor, is_heading=False)
+            yield _Passage(text or prose.text_of(transcript, sentence), anchor, is_heading=False)
 
 
 def search_data(
-    transcript: PublicTranscript, page: str, title: str, figures: Sequence[Figure] = ()
+    transcript: PublicTranscript,
+    page: str,
+    title: str,
+    figures: Sequence[Figure] = (),
+    translation: PublicTranslation | None = None,
 ) -> bytes:
-    """Return the script that brings a talk's passages to the index's search."""
+    """Return the script that brings a talk's passages, or their translation, to the index."""
     rows = [(title, "")]
-    rows += [(passage.text, passage.anchor) for passage in _passages(transcript)]
+    rows += [(passage.text, passage.anchor) for passage in _passages(transcript, translation)]
     rows += [
         (figure.text, f"f{figure.word}" if figure.start is None else f"t={figure.start:.2f}")
         for figure in figures
         if figure.text
     ]
-    return as_data_file("passages", (page, title, rows))
+    name = f"passages-{translation.language}" if translation else "passages"
+    return as_data_file(name, (page, title, rows))
 
 
 def stand_in_picture(transcript: PublicTranscript, slug: str) -> bytes:

@@ -13,6 +13,8 @@ from core.exporters.html.frame import (
     time_element,
 )
 from core.exporters.html.header import text_with_links
+from core.exporters.html.translations import language_menu
+from core.exporters.wording import wording_for
 from core.transcript import prose
 from core.transcript.languages import UNKNOWN_LANGUAGE
 
@@ -80,16 +82,34 @@ def _introduction(text: str) -> str:
     return f'<div class="introduction">{"".join(paragraphs)}</div>'
 
 
+def _translations(site: Manifest, language: str) -> tuple[str, str]:
+    """Return the menu of languages, and the addresses of the search data for each.
+
+    A language is labelled as machine translation as long as that of any talk is.
+    """
+    labels: dict[str, str] = {}
+    files: dict[str, list[str]] = {}
+    for slug, talk in site.talks.items():
+        for code, label in talk.card.translations:
+            labels[code] = labels.get(code) or label
+            files.setdefault(code, []).append(search_file(slug, code))
+    menu = language_menu(language, wording_for(language)["original"], sorted(labels.items()))
+    return menu, as_data("translated", files) if files else ""
+
+
 def to_index(site: Manifest) -> bytes:
     """Write the first page, in the language that most of the talks have."""
     languages = [talk.card.language for talk in site.talks.values()]
     language = max(dict.fromkeys(languages), key=languages.count, default=UNKNOWN_LANGUAGE)
+    menu, translated_files = _translations(site, language)
     body = (
-        fill_in_wording(f"<aside>{_SEARCH}{SEARCH_IS_INCOMPLETE}</aside>", language),
+        f'<aside><div class="tools">{fill_in_wording(_SEARCH, language)}{menu}</div>',
+        f"{fill_in_wording(SEARCH_IS_INCOMPLETE, language)}</aside>",
         fill_in_wording(f'<main>{_HITS}<div id="lectures">{_CONTINUE}', language),
         *_groups(site, language),
         "</div></main>",
         as_data("course", site.course),
+        translated_files,
     )
     return html_page(
         kind="course",

@@ -5,9 +5,18 @@ from pathlib import PurePosixPath
 
 from core.base.files import make_safe_name
 from core.course.names import suffix_of
-from core.course.site.manifest import INDEX, Manifest, is_slides, page_file, talk_file
+from core.course.site.manifest import (
+    INDEX,
+    Card,
+    Manifest,
+    is_slides,
+    page_file,
+    talk_file,
+    translated_file,
+)
 from core.exporters.html.header import Link, Surroundings, with_surroundings
 from core.exporters.wording import wording_for
+from core.translation.labels import native_name
 
 
 def _downloads(slug: str, files: Sequence[str], title: str, language: str) -> list[Link]:
@@ -27,6 +36,15 @@ def _downloads(slug: str, files: Sequence[str], title: str, language: str) -> li
     ]
 
 
+def _translated_downloads(slug: str, files: Sequence[str], card: Card) -> Iterator[Link]:
+    for language, _ in card.translations:
+        for kind, label in (("srt", "SRT"), ("docx", "Word")):
+            name = translated_file(slug, language, kind)
+            if name in files:
+                saved_as = f"{make_safe_name(card.title)}.{language}.{kind}"
+                yield Link(name, f"{native_name(language)} ({label})", saved_as, language)
+
+
 def neighbours(slugs: Sequence[str]) -> Iterator[tuple[str, str, str]]:
     """Yield each slug between the one before it and the one after it, which may be ""."""
     return zip(["", *slugs], slugs, [*slugs[1:], ""], strict=False)
@@ -43,7 +61,10 @@ def relink(page: bytes, site: Manifest, before: str, slug: str, after: str) -> b
         home=Link(INDEX, site.title),
         before=link_to(before),
         after=link_to(after),
-        downloads=_downloads(slug, talk.files, talk.card.title, talk.card.language),
+        downloads=[
+            *_downloads(slug, talk.files, talk.card.title, talk.card.language),
+            *_translated_downloads(slug, talk.files, talk.card),
+        ],
         group=talk.card.details.group,
         date=talk.card.details.date,
         description=talk.card.details.description,

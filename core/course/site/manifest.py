@@ -23,8 +23,12 @@ def talk_file(slug: str, ending: str) -> str:
     return f"files/{slug}.{ending}"
 
 
-def search_file(slug: str) -> str:
-    return talk_file(slug, "search.js")
+def translated_file(slug: str, language: str, ending: str) -> str:
+    return talk_file(slug, f"{language}.{ending}")
+
+
+def search_file(slug: str, translation: str = "") -> str:
+    return talk_file(slug, f"{translation}.search.js".lstrip("."))
 
 
 def is_page(name: str) -> bool:
@@ -59,6 +63,7 @@ class Card:
     picture: str = ""  # its file
     headings: tuple[tuple[str, str], ...] = ()  # each with its anchor on the page
     details: TalkDetails = NO_DETAILS
+    translations: tuple[tuple[str, str], ...] = ()  # each language, with its label if it has one
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,7 @@ class TalkEntry:
     decks: tuple[str, ...] = ()  # shared files whose text or pictures are in its other files too
     redactions: Redactions = field(default_factory=Redactions)  # what its files lack
     stamp: BuildStamp | None = None  # None if that is not known, as after a kill
+    sentences: str = ""  # a signature of those that its translations are of
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,9 @@ def _read_talk(row: dict[str, Any], site_files: dict[str, str]) -> TalkEntry:
             description=str(row.get("description", "")),
             group=str(row.get("group", "")),
         ),
+        translations=tuple(
+            (str(language), str(label)) for language, label in row.get("translations", ())
+        ),
     )
     stamp = None
     if "signature" in row:
@@ -61,6 +64,7 @@ def _read_talk(row: dict[str, Any], site_files: dict[str, str]) -> TalkEntry:
         decks=tuple(map(str, row["decks"])),
         redactions=_read_redactions(row),
         stamp=stamp,
+        sentences=str(row.get("sentences", "")),
     )
 
 
@@ -77,6 +81,9 @@ def _talk_row(slug: str, talk: TalkEntry) -> dict[str, Any]:
     }
     details = talk.card.details._asdict()
     row |= {key: str(value) for key, value in details.items() if value}
+    if talk.card.translations:
+        row["translations"] = talk.card.translations
+        row["sentences"] = talk.sentences
     if talk.redactions:
         row["redactions"] = talk.redactions.to_json()
     if talk.stamp:

@@ -18,6 +18,7 @@ from core.course.site.plan import Progress, Request, SitePlan, Step, TalkPlan, o
 from core.course.site.protection import Protections, Verdict
 from core.course.site.scorm import outdated_packages
 from core.course.site.shared_files import plan_shared_files, withhold
+from core.course.site.stale_translations import has_stale_translation
 from core.course.site.talk_content import REPLACED as REPLACED
 from core.course.site.talk_content import ContentPlanner, WordsCache, estimated_size
 from core.course.store import hash_recording, unhashed_recordings
@@ -155,7 +156,7 @@ class _Planning:
         cause = self._why_not_as_shown(talk) if talk.step.is_up_to_date else ""
         if cause:
             talk = self._as_problem(talk, cause)
-        return self._with_withdrawal(talk, verdict)
+        return self._with_withdrawal(talk, verdict, open_words)
 
     def with_strays_removals(self, talks: list[TalkPlan]) -> list[TalkPlan]:
         """Take offline a page that stays as it was, if a stray document cuts more of its recording.
@@ -266,7 +267,9 @@ class _Planning:
             return _CHANGED_SINCE_SHOWN
         return ""
 
-    def _with_withdrawal(self, talk: TalkPlan, verdict: Verdict) -> TalkPlan:
+    def _with_withdrawal(
+        self, talk: TalkPlan, verdict: Verdict, open_words: Transcript | None
+    ) -> TalkPlan:
         """Decide whether its files online must go, and what then becomes of it and its slides."""
         site = self._site
         slug = talk.lecture.slug
@@ -278,6 +281,7 @@ class _Planning:
                 verdict.removes_more
                 or not staying.issuperset(site.talks[slug].decks)
                 or (talk.is_problem and (verdict.is_held or verdict.should_lack_more))
+                or has_stale_translation(site.talks[slug], talk, self._course, open_words)
             )
             talk = replace(talk, is_withdrawn=is_withdrawn)
         if talk.is_forced_offline:

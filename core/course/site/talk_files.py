@@ -17,23 +17,34 @@ from core.course.names import suffix_of
 from core.course.record import File
 from core.course.site import cards
 from core.course.site.folder import SiteFolder
-from core.course.site.manifest import TalkEntry, page_file, search_file, talk_file
+from core.course.site.manifest import (
+    TalkEntry,
+    page_file,
+    search_file,
+    talk_file,
+    translated_file,
+)
 from core.course.site.plan import Progress, SitePlan, TalkPlan
 from core.course.site.signatures import digest_bytes, signature_of
+from core.course.site.stale_translations import sentences_signature
 from core.course.site.withdrawal import still_signature
 from core.exporters.docx import render_docx
 from core.exporters.figures import build_figures
 from core.exporters.html.page import Media, PlaceInSite, lecture_page
 from core.exporters.html.recording import shifted_times_warning
 from core.exporters.missing_slides import has_video, missing_slides_warning
-from core.exporters.notes import Figure
+from core.exporters.notes import Figure, translated_notes
 from core.exporters.outline import paragraphs
 from core.exporters.subtitles import published_cues, render_srt
-from core.exporters.writers import prepare_for_export
+from core.exporters.writers import prepare_for_export, prepare_translation
 from core.redaction.public import PublicTranscript
 from core.slides.chapters.headings import with_chapters
 from core.slides.deck import read_pages
 from core.transcript.model import Transcript
+from core.translation.cues import translated_cues
+from core.translation.freshness import translated_languages
+from core.translation.progress import translation_warnings
+from core.translation.public import PublicTranslation
 from core.video.copying import open_recording
 from core.video.for_browsers import (
     PLAYABLE_SUFFIXES,
@@ -79,28 +90,38 @@ class TalkWriter:
         title = self._talk.title
         page = page_file(self._slug)
         self._site.live.check_is_ours(page)
-        shown, figures = self._redact_and_place_slides(words)
+        laid_out = self._lay_out(words)
+        shown, figures = self._redact_and_place_slides(laid_out)
+        translations = self._fresh_translations(words, laid_out)
         media = self._add_player(shown)
         misfit = shifted_times_warning(words)
         if misfit and media.link:
             self.cautions.append(f"{title}: {misfit}")
-        self._add_word_file(shown, figures)
-        cues = published_cues(shown, self._plan.request.options.cues) if shown.timed else []
+        self._add_word_file("docx", shown, figures)
+        rules = self._plan.request.options.cues
+        cues = published_cues(shown, rules) if shown.timed else []
         if cues:
             self._add_bytes("srt", render_srt(cues))
         card = cards.card_for(
             shown, title, self._choose_picture(shown, media, figures), media.seconds
         )
-        place = PlaceInSite(self._plan.course.id, self._slug, talk_file(self._slug, "data.js"))
-        html, data = lecture_page(shown, title, media, cues, figures, place)
-        if data:
-            self._add_bytes("data.js", data)
-        self._site.add_bytes(
-            search_file(self._slug), cards.search_data(shown, page, title, figures)
+        labels = {translation.language: translation.label for translation in translations}
+        place = PlaceInSite(
+            course_id=self._plan.course.id,
+            slug=self._slug,
+            data_file=talk_file(self._slug, "data.js"),
+            translation_files={code: translated_file(self._slug, code, "js") for code in labels},
         )
+        html, files = lecture_page(shown, title, media, cues, figures, place, translations, rules)
+        files[search_file(self._slug)] = cards.search_data(shown, page, title, figures)
+        for translation in translations:
+            self._add_translation(translation, shown, figures)
+        for name, data in files.items():
+            self._add_file(name, data)
         entry = TalkEntry(
-            card=card,
-            files=(*self._files, search_file(self._slug)),
+            card=replace(card, translations=tuple(labels.items())),
+            files=tuple(self._files),
+            sentences=sentences_signature(words) if translations else "",
             redactions=self._talk.removed,
             stamp=None if self.left_out else self._talk.stamp,
         )
@@ -111,25 +132,58 @@ class TalkWriter:
         self._files.append(name)
         return path
 
-    def _add_bytes(self, ending: str, data: bytes) -> str:
-        name = talk_file(self._slug, ending)
+    def _add_file(self, name: str, data: bytes) -> str:
         self._site.add_bytes(name, data)
         self._files.append(name)
         return name
 
-    def _redact_and_place_slides(self, words: Transcript) -> tuple[PublicTranscript, list[Figure]]:
-        """Return the words as published, and the slides. Damaged slides cost only themselves."""
-        course = self._plan.course
-        request = self._plan.request
-        progress = partial(self._progress, f"Finding the slides of {self._talk.title}")
+    def _add_bytes(self, ending: str, data: bytes) -> str:
+        return self._add_file(talk_file(self._slug, ending), data)
+
+    def _report_slides(self, done: int, total: int) -> None:
+        self._progress(f"Finding the slides of {self._talk.title}", done, total)
+
+    def _lay_out(self, words: Transcript) -> Transcript:
+        """Return the words with any chapters asked for. Damaged slides cost only themselves."""
         try:
             read_pages(words.decks)
         except (InputError, OSError) as error:
             self.cautions.append(f"{explain_error(error)}; the search does without its text")
             words = replace(words, decks=())
-        if request.accepts_chapters:
-            words = with_chapters(words, progress)
-        shown = prepare_for_export(words, request.options)
+        if self._plan.request.accepts_chapters:
+            words = with_chapters(words, self._report_slides)
+        return words
+
+    def _fresh_translations(
+        self, words: Transcript, laid_out: Transcript
+    ) -> list[PublicTranslation]:
+        """Return the talk in each language in which anything of it may be published."""
+        languages = translated_languages(words)
+        warnings = translation_warnings(words, languages)
+        self.cautions += [f"{self._talk.title}: {warning}" for warning in warnings]
+        translations = [
+            prepare_translation(words, language, self._plan.request.options, laid_out)
+            for language in languages
+        ]
+        return [translation for translation in translations if not translation.is_empty]
+
+    def _add_translation(
+        self, translation: PublicTranslation, shown: PublicTranscript, figures: Sequence[Figure]
+    ) -> None:
+        """Add its subtitles, its Word file and its search data."""
+        language = translation.language
+        cues = translated_cues(translation, self._plan.request.options.cues)
+        self._add_bytes(f"{language}.srt", render_srt(cues))
+        self._add_word_file(f"{language}.docx", *translated_notes(translation, shown, figures))
+        page = page_file(self._slug)
+        passages = cards.search_data(shown, page, self._talk.title, figures, translation)
+        self._add_file(search_file(self._slug, language), passages)
+
+    def _redact_and_place_slides(self, words: Transcript) -> tuple[PublicTranscript, list[Figure]]:
+        """Return the words as published, and the slides."""
+        course = self._plan.course
+        progress = self._report_slides
+        shown = prepare_for_export(words, self._plan.request.options)
         may_show_video = course.quality != "sound"
         figures = build_figures(words, shown, progress, course.shows_slides, may_show_video)
         could_have_slides = words.decks or (may_show_video and has_video(words))
@@ -152,7 +206,9 @@ class TalkWriter:
         picture = media.poster or slide
         return picture or self._add_bytes("svg", cards.stand_in_picture(shown, self._slug))
 
-    def _add_word_file(self, shown: PublicTranscript, figures: Sequence[Figure]) -> None:
+    def _add_word_file(
+        self, ending: str, shown: PublicTranscript, figures: Sequence[Figure]
+    ) -> None:
         title = self._talk.title
         has_timestamps = self._plan.request.options.timestamps
         # A Word file holds the time at which it was made, so what goes into it is compared instead.
@@ -174,7 +230,7 @@ class TalkWriter:
             # python-docx leaves cycles that hold megabytes of XML, unseen by the collector.
             gc.collect(generation=1)
 
-        self._add(talk_file(self._slug, "docx"), signature, write)
+        self._add(talk_file(self._slug, ending), signature, write)
 
     def _add_player(self, shown: PublicTranscript) -> Media:
         """Add the recording. If it is unreadable, a new talk goes without, and an old one fails."""

@@ -19,6 +19,7 @@ class Link(NamedTuple):
     address: str
     text: str
     saved_as: str = ""  # the name of a download
+    language: str = ""  # of a download that is a translation
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ def _anchor(link: Link | None, relation: str = "", label: str = "") -> str:
         return ""
     attributes = f' rel="{relation}"' if relation else ""
     attributes += f' download="{escape(link.saved_as)}"' if link.saved_as else ""
+    if link.language:
+        attributes += f' hreflang="{escape(link.language)}" lang="{escape(link.language)}"'
     return f'<a href="{link.address}"{attributes}>{label}<bdi>{escape(link.text)}</bdi></a>'
 
 

@@ -1,7 +1,7 @@
 """A talk's web page: one file, which loads nothing but the recording beside it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
@@ -19,12 +19,16 @@ from core.exporters.html.frame import (
 )
 from core.exporters.html.recording import playable_for
 from core.exporters.html.text import chapter_menu, section_blocks
-from core.exporters.notes import Figure, split_into_sections
+from core.exporters.html.translations import cue_rows, language_menu, translation_data
+from core.exporters.notes import Figure, Section, split_into_sections
 from core.exporters.wording import wording_for
 from core.redaction.cues import published_cues
 from core.redaction.public import PublicTranscript, public_transcript
 from core.subtitles.rules import Cue, CueRules
+from core.transcript import prose
 from core.transcript.model import Transcript
+from core.translation.labels import native_name
+from core.translation.public import PublicTranslation
 
 # Without autocomplete="off", a browser would refill the controls after Back, unknown to the script.
 _SEARCH = """<form id="search" role="search"{lang} hidden>
@@ -62,6 +66,7 @@ class PlaceInSite(NamedTuple):
     course_id: str = ""
     slug: str = ""
     data_file: str = ""  # the address of a file that may take what a long page has no room for
+    translation_files: Mapping[str, str] = {}  # by language, the address of its data
 
 
 _STANDING_ALONE = PlaceInSite()
@@ -101,14 +106,43 @@ def _player(media: Media, language: str) -> str:
     return f'<video {attributes}{poster} src="{media.link}"></video>'
 
 
-def _pinned_bar(media: Media, chapters: str, language: str) -> str:
-    tools = _CONTROLS + _SEARCH if media.link else _SEARCH
+def _pinned_bar(media: Media, chapters: str, languages: str, language: str) -> str:
+    controls = fill_in_wording(_CONTROLS, language) if media.link else ""
+    search = fill_in_wording(_SEARCH, language)
     messages = SEARCH_IS_INCOMPLETE + _PLAYER_MESSAGES if media.link else SEARCH_IS_INCOMPLETE
     return (
         f"<aside>{_player(media, language) if media.link else ''}\n"
-        f'<div class="tools">{chapters}{fill_in_wording(tools, language)}</div>\n'
+        f'<div class="tools">{chapters}{controls}{languages}{search}</div>\n'
         f"{fill_in_wording(messages, language)}</aside>"
     )
+
+
+def _place_translations(
+    translations: Sequence[PublicTranslation],
+    transcript: PublicTranscript,
+    sections: Sequence[Section],
+    rules: CueRules | None,
+    place: PlaceInSite,
+) -> tuple[str, dict[str, bytes]]:
+    """Return the translations' data: as an element of the page or, in a site, as files."""
+    if not translations:
+        return "", {}
+    sentences = [
+        sentence
+        for section in sections
+        for paragraph in section.paragraphs
+        for sentence in prose.sentence_spans(transcript.words, paragraph.span)
+    ]
+    data = {
+        translation.language: translation_data(translation, transcript, sentences, rules)
+        for translation in translations
+    }
+    if not place.translation_files:
+        return as_data("translations", [*data.values()]), {}
+    return "", {
+        address: as_data_file("translations", [data[language]])
+        for language, address in place.translation_files.items()
+    }
 
 
 def lecture_page(
@@ -118,16 +152,23 @@ def lecture_page(
     cues: Sequence[Cue],
     figures: Sequence[Figure] = (),
     place: PlaceInSite = _STANDING_ALONE,
-) -> tuple[bytes, bytes]:
-    """Return the page, and the content of its data file, which is empty unless the page is long.
+    translations: Sequence[PublicTranslation] = (),
+    rules: CueRules = CueRules(),
+) -> tuple[bytes, dict[str, bytes]]:
+    """Return the page, and its data files by their addresses. Only in a site does it have any.
 
     The header has only the title. `header.with_surroundings` adds what a course gives it.
     """
     language = transcript.variant or transcript.language
     laid_out = split_into_sections(transcript, figures)
     blocks = [block for section in laid_out for block in section_blocks(transcript, section)]
-    cue_rows = [(cue.start_ms, cue.end_ms, "\n".join(cue.lines)) for cue in cues if media.link]
-    pinned_bar = _pinned_bar(media, chapter_menu(laid_out, language), language)
+    captions = cue_rows(cues) if media.link else []
+    labels = [(translation.language, translation.label) for translation in translations]
+    languages = language_menu(language, native_name(transcript.language), labels) if labels else ""
+    pinned_bar = _pinned_bar(media, chapter_menu(laid_out, language), languages, language)
+    inline_translations, files = _place_translations(
+        translations, transcript, laid_out, rules if media.link else None, place
+    )
     talk = {"course": place.course_id, "slug": place.slug, "seconds": media.seconds}
     traits = {
         "has-player": bool(media.link),
@@ -136,30 +177,31 @@ def lecture_page(
     }
 
     def write_page(text: Sequence[str], has_data_file: bool) -> bytes:
-        inline_cues = "" if has_data_file else as_data("cues", cue_rows)
+        inline_cues = "" if has_data_file else as_data("cues", captions)
+        inline_data = as_data("talk", talk), inline_cues, inline_translations
         return html_page(
             kind="lecture",
             title=title or wording_for(language)["transcript"],
             language=language,
-            body=(pinned_bar, "<main>", *text, "</main>", as_data("talk", talk), inline_cues),
+            body=(pinned_bar, "<main>", *text, "</main>", *inline_data),
             classes=[name for name, applies in traits.items() if applies],
-            data_files=[place.data_file] if has_data_file else [],
+            data_files=[place.data_file, *files] if has_data_file else [*files],
         )
 
     room = MAX_PAGE_BYTES - _ROOM_FOR_HEADER
     whole_page = write_page(blocks, has_data_file=False)
     if len(whole_page) <= room or not place.data_file:
-        return whole_page, b""
+        return whole_page, files
 
     notice = fill_in_wording(_IN_PLACE_OF_THE_REST, language)
     room -= len(write_page([notice], has_data_file=True))
     sizes_so_far = accumulate(len(block.encode(errors="replace")) + 1 for block in blocks)
     fitting = sum(size <= room for size in sizes_so_far)
-    data = as_data_file("cues", cue_rows)
-    if fitting == len(blocks):
-        return write_page(blocks, has_data_file=True), data
-    rest = as_markup_file("rest", "\n".join(blocks[fitting:]))
-    return write_page([*blocks[:fitting], notice], has_data_file=True), rest + data
+    data = as_data_file("cues", captions)
+    if fitting < len(blocks):
+        data = as_markup_file("rest", "\n".join(blocks[fitting:])) + data
+        blocks = [*blocks[:fitting], notice]
+    return write_page(blocks, has_data_file=True), {place.data_file: data, **files}
 
 
 def to_page(
@@ -170,6 +212,7 @@ def to_page(
     rules: CueRules = CueRules(),
     figures: Sequence[Figure] = (),
     poster: bytes = b"",
+    translations: Sequence[PublicTranslation] = (),
 ) -> bytes:
     """Return a page that stands alone, and will be saved at `page`."""
     public = public_transcript(transcript)
@@ -181,4 +224,7 @@ def to_page(
         poster=as_data_address(poster) if poster else "",
     )
     cues = published_cues(public, rules) if recording else []
-    return lecture_page(public, title, media, cues, figures)[0]
+    html, _ = lecture_page(
+        public, title, media, cues, figures, _STANDING_ALONE, translations, rules
+    )
+    return html

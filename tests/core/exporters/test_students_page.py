@@ -20,6 +20,7 @@ from core.transcript.document import to_document
 from tests.helpers import SAMPLE, pausemark, spoken, wait_until
 from tests.lectures import DECK, Shot, film, pdf_of, speech_about
 from tests.student import DESKTOP, PHONE, PHONE_ON_ITS_SIDE, Student, platform_with
+from tests.translations import translated, worded
 from tests.videos import ffmpeg, needs_ffmpeg
 
 pytestmark = needs_ffmpeg
@@ -60,6 +61,8 @@ def site(tmp_path_factory):
     talk = replace(speech_about(PAGES), recording=course / "a.mp4", duration=None)
     at_120 = next(index for index, word in enumerate(talk.words) if word.start >= 120)
     talk = with_headings(talk, {0: "Sorting", at_120: "Limitations"})
+    talk = worded(translated(talk, "de", "fr"), "de", 1, "Wir sortieren <b>Funktionen</b>.")
+    talk = worded(talk, "de", 2, "")
     (course / "a.pausemark").write_bytes(to_document(talk))
     (course / "b.opus").write_bytes(SAMPLE.read_bytes())
     german = replace(spoken(GERMAN, "de"), recording=course / "b.opus")
@@ -124,7 +127,14 @@ def test_the_pinned_controls_are_a_few_tabs_from_mid_lecture_and_leave_the_page_
     student.value("document.querySelector('.spoken').focus({preventScroll: true})")
     place = student.value("scrollY")
     assert place > 1000
-    for control in ("#search input", "#moment", "#captions", "#speed", ".chapters summary"):
+    for control in (
+        "#search input",
+        "#languages select",
+        "#moment",
+        "#captions",
+        "#speed",
+        ".chapters summary",
+    ):
         student.tab_back()
         student.settle()
         assert student.value(f"document.activeElement.matches('{control}')")
@@ -353,6 +363,44 @@ def test_a_page_speaks_its_talks_language_and_tells_a_student_of_a_failed_load(s
     assert "Verbindung" in wait_until(lambda: student.find("#missing").text, 20)
 
 
+def test_the_language_that_a_student_chooses_holds_for_text_captions_and_search(student):
+    def caption():
+        return student.value("player.textTracks[0].activeCues[0]?.text ?? ''")
+
+    student.visit("a.html", PHONE)
+    original = student.texts(".s")
+    student.jump(60)
+    Select(student.find("#languages select")).select_by_visible_text("Deutsch")
+    student.settle()
+    german = student.texts(".s")
+    assert german[0].startswith("de")
+    assert german[2:4] == ["Wir sortieren <b>Funktionen</b>.", original[3]]  # the last has none
+    assert student.sees(".spoken")
+    assert wait_until(caption, 20).startswith("de")
+    assert student.find("#languages small").text == "Maschinelle Übersetzung"
+    assert student.value("document.querySelector('aside').offsetHeight") < 0.5 * PHONE[1]
+    assert student.texts(".files [hreflang]:not([hidden])") == ["Deutsch (SRT)", "Deutsch (Word)"]
+    assert student.search("Funktionen") == "1 of 1"
+
+    student.visit("index.html?q=Funktionen")  # the German talk has it ten times
+    student.wait("document.querySelector('output').value === '11 found'")
+    student.follow_link("#hits a")
+    assert student.texts("mark.current") == ["Funktionen"]
+    Select(student.find("#languages select")).select_by_visible_text("English")
+    assert student.texts(".s") == original
+    assert student.texts("#languages small") == [""]
+    assert not wait_until(caption, 20).startswith("de")
+
+
+def test_a_translation_that_did_not_load_cannot_be_chosen_or_is_said_to_be_missing(student):
+    student.platform.lost = {"files/a.fr.js", "files/a.fr.search.js"}
+    student.visit("a.html?lang=fr")
+    assert student.texts("#languages option:disabled") == ["Français"]
+    assert student.value("document.querySelector('#languages select').value") == ""
+    student.visit("index.html?lang=fr&q=sort")
+    wait_until(student.find("#incomplete").is_displayed, 20)
+
+
 def test_a_printed_page_has_the_text_and_chapters_and_nothing_of_the_screen(student, devtools):
     student.visit("a.html?q=sort")
     student.jump(45)
@@ -385,7 +433,7 @@ def test_axe_finds_no_violation_of_wcag_aa(student, devtools, scheme, size):
     devtools(features=[{"name": "prefers-color-scheme", "value": scheme}])
     student.visit("a.html")
     student.play_until(2, rate=8)
-    for address in ("index.html", "index.html?q=sort", "a.html?q=sort", "b.html"):
+    for address in ("index.html", "index.html?q=sort", "a.html?q=sort&lang=de", "b.html"):
         student.visit(address, size)
         student.browser.execute_script(axe)
         result = student.browser.execute_async_script(f"axe.run({rules}).then(arguments[0])")

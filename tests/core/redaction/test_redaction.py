@@ -34,6 +34,7 @@ from core.transcript.editing.rewriting import rewrite
 from core.transcript.glossary import parse_glossary
 from core.transcript.model import CUT, HIDE, MUTE, RecordingEdit, remove_time_overlaps
 from tests.helpers import SAMPLE, spoken
+from tests.translations import gone_through, translated
 from tests.videos import ffmpeg, needs_ffmpeg
 
 DATA = Path(__file__).parents[2] / "data"
@@ -193,6 +194,24 @@ def test_nothing_carries_a_removed_word_out_but_the_document(kind):
         assert b"onald" not in output
         assert b"exam" in output
     assert b'"donald"' in render(talk, "pausemark", ExportOptions())
+
+
+@pytest.mark.parametrize("kind", [CUT, MUTE])
+@pytest.mark.parametrize("is_translated_again", [False, True])
+def test_no_translation_carries_a_removed_word_out(kind, is_translated_again):
+    talk = gone_through(translated(with_heading(spoken(TEXT), 3, "Donald's exam"), "de"), "de")
+    talk = with_words_removed(translated(talk, "fr"), kind, SECRET)
+    if is_translated_again:
+        talk = translated(talk, "de", "fr")
+    for name in ["txt", "md", "srt", "vtt", "html", "docx"]:
+        for language, bilingual in (("de", False), ("fr", True)):
+            options = ExportOptions(
+                translations=(language,), language=language, bilingual=bilingual
+            )
+            output = unzipped(render(talk, name, options))
+            assert b"onald" not in output
+            assert f"{language}sorting".encode() in output
+            assert (f"{language}failed".encode() in output) == is_translated_again
 
 
 def test_a_heading_keeps_a_word_that_its_chapter_still_says():

@@ -34,9 +34,11 @@ from core.redaction.inheriting import carry_over
 from core.subtitles.retiming import retime_transcript
 from core.transcript.document import to_document
 from core.transcript.model import CUT, MUTE, RecordingEdit, Transcript, Word
+from core.translation.storing import carry_translations
 from tests.cli.test_publish import check_is_whole
 from tests.lectures import pdf_of
 from tests.sounds import write
+from tests.translations import gone_through, translated
 
 SLOTS = 3  # each has a plain word, and then a planted word with a planted tone
 SLOT_S = 1.0
@@ -53,6 +55,7 @@ CHANGES = {
     "decode_again": 2,
     "transcribe_afresh": 1,
     "add_term": 1,
+    "translate": 3,
     "shift": 2,
     "restore_version": 3,
     "lose_document": 2,
@@ -220,10 +223,17 @@ class World:
 
     def decode_again(self, talk):
         if talk.transcript:
-            self.save(talk, carry_over(talk.transcript, self.decoded_words(talk)), talk.in_document)
+            decoded = carry_over(talk.transcript, self.decoded_words(talk))
+            self.save(talk, carry_translations(talk.transcript, decoded), talk.in_document)
 
     def transcribe_afresh(self, talk):
-        self.save(talk, self.decoded_words(talk), ())
+        self.save(talk, translated(self.decoded_words(talk), "de"), ())
+
+    def translate(self, talk):
+        """The stand-in's translation has each planted word. A checked one is never dropped."""
+        if talk.transcript:
+            checked = gone_through(translated(talk.transcript, "de"), "de")
+            self.save(talk, checked, talk.in_document)
 
     def add_term(self, talk):
         planted = self.random.choice(talk.words)
