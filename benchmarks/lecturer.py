@@ -69,6 +69,12 @@ class Lecturer:
         steps = Levenshtein.editops(wanted, written)
         return sum(step.tag != "insert" and wanted[step.src_pos] not in GRAMMAR for step in steps)
 
+    def _differs_beyond_notation(self, wrong: range, right: str) -> bool:
+        """Tell whether an error is still one after Whisper's normaliser: "ten" for "10" is not."""
+        words = self._text.transcript.words[wrong.start : wrong.stop]
+        written = normalise_text(" ".join(word.text for word in words))
+        return "".join(written) != "".join(normalise_text(right))
+
     def _type(self, text: str, purpose: str) -> None:
         self._counts[purpose] += len(text)
         for character in text:
@@ -90,7 +96,8 @@ class Lecturer:
                 for wrong, right in self.differences()
                 if place.kind == WORDS and wrong.start < span.stop and span.start < wrong.stop
             ]
-            self._counts.update(stops=1, errors=len(errors))
+            beyond_notation = sum(self._differs_beyond_notation(*error) for error in errors)
+            self._counts.update(stops=1, errors=len(errors), beyond_notation=beyond_notation)
             if errors:
                 self._correct(span, errors)
             self._type("\r", "keys" if errors else "other keys")
@@ -176,6 +183,7 @@ def main() -> None:
             "Set",
             "Stops",
             "Errors a stop",
+            "Without those of notation",
             "Wrong content words",
             "Mended",
             "Keys a character",
@@ -200,6 +208,7 @@ def main() -> None:
                 name,
                 counts["stops"],
                 f"{errors:.2f}",
+                f"{counts['beyond_notation'] / counts['stops']:.2f}",
                 counts["wrong"],
                 counts["mended"],
                 *keys,

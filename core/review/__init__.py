@@ -5,10 +5,10 @@ stops at single items: low-confidence words, uncertain marks, changes of speaker
 
 The way in is `places.find_review_stops`. It takes the `ReviewThresholds` that
 `doubts.compute_thresholds` gives for a `Thoroughness`, and returns `UncertainTerm`s and
-`ReviewItem`s. `harm` drops the items that are not worth a stop, `non_words` filters the n-best
-alternatives, and `sound_alikes` finds further items after a correction. `listening_plan` serves the
-other way to check a talk: playing all of it, quickly. `differences` finds where two states of a
-talk differ, and `unseen` keeps a note of the changes that the user has yet to look at.
+`ReviewItem`s. `harm` drops the items that are not worth a stop, `non_words` and `notation` judge
+the n-best alternatives, and `sound_alikes` finds further items after a correction. `listening_plan`
+serves the other way to check a talk: playing all of it, quickly. `differences` finds where two
+states of a talk differ, and `unseen` notes the changes that the user has yet to look at.
 
 Nothing here holds state. A review in progress belongs to `core.session.editor`.
 """

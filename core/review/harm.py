@@ -5,7 +5,15 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from core.asr.spellings import is_rare
-from core.review.doubts import GAP, WORDS, ReviewItem, ReviewThresholds
+from core.review.doubts import (
+    GAP,
+    WORDS,
+    ReviewItem,
+    ReviewThresholds,
+    confidence_of,
+    has_low_confidence,
+)
+from core.review.notation import find_rivals
 from core.transcript.model import Word
 from models.text import COMMA, ends_sentence, tokens_of
 
@@ -18,6 +26,11 @@ _SENTENCE_END_HARM = 0.8  # a sentence that runs on, or is broken off
 _PERIOD_OR_COMMA_HARM = 0.15  # either reads well
 # A word may stand in for a weightier one in its n-best list. It gets this share of that one's harm.
 _ALTERNATIVE_WEIGHT = 0.7
+# A word is wrong about half as often as its confidence says, if its best alternative is only
+# another notation, or if it has none and the doubt is mild. A number or a negation is spared
+# no stop on the second ground.
+_MILD_DOUBT = 0.2
+_UNRIVALLED_WEIGHT = 0.5
 _MAX_FUNCTION_WORD_LETTERS = 3  # in languages that have no list here
 _ENGLISH_FUNCTION_WORDS = frozenset(
     """a an the this that these those i you he she it we they me him her us them my your his its our
@@ -73,15 +86,30 @@ def can_be_a_term(text: str, language: str) -> bool:
     return is_content_word or _has_digit(text)
 
 
-def _expected_word_harm(word: Word, language: str) -> float:
+def _error_probability(word: Word, rivals: Sequence[str], is_critical: bool) -> float:
+    """Return the probability that a word is wrong, given which of its alternatives are rivals."""
+    doubt = 1 - confidence_of(word)
+    if has_low_confidence(word):  # such as one for which a glossary offers another spelling
+        return doubt
+    if word.alternatives:
+        is_unrivalled = word.alternatives[0] not in rivals
+    else:
+        is_unrivalled = doubt <= _MILD_DOUBT and not is_critical
+    return _UNRIVALLED_WEIGHT * doubt if is_unrivalled else doubt
+
+
+def _expected_word_harm(words: Sequence[Word], index: int, talk_language: str) -> float:
+    word = words[index]
     if word.spelled or word.confidence is None:
         return 0.0
+    language = word.language or talk_language
+    rivals = find_rivals(words, index, language)
     harm = _text_harm(word.text, language)
-    alternative_harm = max((_text_harm(text, language) for text in word.alternatives), default=0.0)
-    may_hide_content_word = harm < _ORDINARY_WORD_HARM <= alternative_harm
-    if alternative_harm == _CRITICAL_WORD_HARM or may_hide_content_word:
-        harm = max(harm, _ALTERNATIVE_WEIGHT * alternative_harm)
-    return harm * (1 - word.confidence)
+    rival_harm = max((_text_harm(text, language) for text in rivals), default=0.0)
+    may_hide_content_word = harm < _ORDINARY_WORD_HARM <= rival_harm
+    if rival_harm == _CRITICAL_WORD_HARM or may_hide_content_word:
+        harm = max(harm, _ALTERNATIVE_WEIGHT * rival_harm)
+    return harm * _error_probability(word, rivals, is_critical=harm == _CRITICAL_WORD_HARM)
 
 
 def _expected_gap_harm(word: Word, thresholds: ReviewThresholds) -> float:
@@ -99,6 +127,6 @@ def expected_harm(
     if item.kind == GAP:
         return _expected_gap_harm(words[item.start], thresholds)
     if item.kind == WORDS:
-        item_words = words[item.start : item.stop]
-        return sum(_expected_word_harm(word, word.language or language) for word in item_words)
+        indices = range(item.start, item.stop)
+        return sum(_expected_word_harm(words, index, language) for index in indices)
     return math.inf  # a speaker or a sound is always worth a stop

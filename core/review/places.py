@@ -18,10 +18,12 @@ from core.review.doubts import (
     ReviewItem,
     ReviewThresholds,
     find_review_items,
+    has_low_confidence,
     n_best_span_at,
 )
 from core.review.harm import can_be_a_term, expected_harm
 from core.review.non_words import has_non_word
+from core.review.notation import is_same_number
 from core.review.terms import UncertainTerm, find_uncertain_terms
 from core.transcript import prose
 from core.transcript.casing import capitalise
@@ -68,12 +70,29 @@ def find_merged_items(
     return items
 
 
+def _doubts_only_notation(transcript: Transcript, item: ReviewItem) -> bool:
+    """Tell whether the recogniser only wavered in how to write a number, as "1" or "one"."""
+    words = transcript.words
+    item_words = words[item.start : item.stop]
+    if item.kind != WORDS or not any(word.alternatives for word in item_words):
+        return False
+    for index, word in enumerate(item_words, item.start):
+        span = n_best_span_at(words, index)
+        language = word.language or transcript.language
+        if has_low_confidence(word) and not word.alternatives:
+            return False
+        if not all(is_same_number(text, words, span, language) for text in word.alternatives):
+            return False
+    return True
+
+
 def find_open_items(
     transcript: Transcript, limits: ReviewThresholds, span: range | None = None
 ) -> list[ReviewItem]:
     """Return the items that are worth a stop, and unnamed sounds. Cut or muted words are not."""
     words = transcript.words
     items = find_merged_items(words, limits, span)
+    items = [item for item in items if not _doubts_only_notation(transcript, item)]
     if limits.least_worth:
         items = [
             item

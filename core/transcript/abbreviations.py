@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from core.transcript.languages import find_pack
 from core.transcript.model import Word
-from models.text import PERIOD, is_title
+from models.text import PERIOD, ends_sentence, is_title
 
 # Languages that write "third" as "3.", after CLDR's rules for ordinals in digits.
 _LANGUAGES_WITH_DOTTED_ORDINALS = frozenset(
@@ -55,9 +55,13 @@ class _AbbreviationFinder:
             _strip_opening_signs(following.text)
         ):
             mark = PERIOD
-        if (text, mark) == (word.text, word.source_mark):
+        odds = word.source_odds
+        if odds is not None and text.endswith(PERIOD) and not ends_sentence(mark):
+            # The recogniser's odds were those of the word's own period, and not of a sentence end.
+            odds = -abs(odds) if mark or following.text[:1].islower() else 0.0
+        if (text, mark, odds) == (word.text, word.source_mark, word.source_odds):
             return word
-        return word._replace(text=text, source_mark=mark)
+        return word._replace(text=text, source_mark=mark, source_odds=odds)
 
     def _owns_period(self, word: Word, following: Word) -> bool:
         """Tell whether the period that opens the word's mark is part of the word."""

@@ -109,6 +109,16 @@ class History:
         """Replace the current transcript with no new step, for a change that is not the user's."""
         self.current = transcript
         self._basis = None
+        self.is_tentative = False  # the state before it lacks this change, and must not be stored
+
+    def amend_lasting(self, change: Callable[[Transcript], Transcript]) -> None:
+        """Make a change in the current transcript that outlasts a tentative step."""
+        is_tentative = self.is_tentative
+        if is_tentative:
+            before = self._undo_stack[-1]
+            self._undo_stack[-1] = before._replace(transcript=change(before.transcript))
+        self.amend(change(self.current))
+        self.is_tentative = is_tentative
 
     def amend_all(self, change: Callable[[Transcript], Transcript]) -> None:
         """Make a change in the current transcript, and in all that undo and redo lead to."""

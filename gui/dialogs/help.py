@@ -21,9 +21,9 @@ _KEYS_OUTSIDE_MENUS: dict[str, Sequence[_Binding]] = {
         ("Backspace, Delete", "Delete the word; at a gap, its mark"),
         (".  ?  ,", "Put that mark after the word"),
         ("Space", "Play or pause"),
-        ("Up, Down", "Put each offer into the text"),
+        ("Up, Down", "Show each offer; only Enter or typing keeps it"),
         ("Enter", "It is right as it now reads; go on"),
-        ("Escape", "Drop the offer, and end the check"),
+        ("Escape", "End the check"),
     ),
     "While listening through": (
         ("Tab", "Stop at the word that sounded wrong"),

@@ -137,6 +137,7 @@ def test_random_keys_change_only_the_open_place_while_words_arrive(user, tmp_pat
     untouched, review = talk.transcript, user.model.review
     user.text.setFocus()
     user.keys("Tab")
+    is_browsing = False
     for _ in range(100):
         if coming and chance.random() < 0.15:
             place = review.place
@@ -150,12 +151,20 @@ def test_random_keys_change_only_the_open_place_while_words_arrive(user, tmp_pat
         key = chance.choice([*KEYS, *TYPED])
         # Leaving a place that was typed in removes a space or a mark that the typing left doubled.
         is_tidied = key in ("Return", "Tab", "Shift+Tab") and place and place.is_typed_in
+        drops_offer = is_browsing and key in ("Tab", "Shift+Tab", "F2", "Shift+F2")
+        if place and key in ("Up", "Down") and not is_browsing:
+            answer_before_browsing = before[place.start : place.stop]
+        is_browsing = bool(place) and (
+            key in ("Up", "Down") or (is_browsing and key in ("Left", "Right", " "))
+        )
         send(user.text, key) if key in TYPED else user.bot.keySequence(user.text, key)
         after = user.shown.lower()
         if is_tidied:
             assert tokens(after) == tokens(before)
             assert all(before[edit.src_pos] in " .,?" for edit in Indel.editops(before, after))
             assert Indel.distance(before, after) == len(before) - len(after)
+        elif drops_offer:
+            assert answer_before_browsing in after
         elif key in ("Return", "Tab", "Shift+Tab", "F2", "Shift+F2", "Left", "Right"):
             assert after == before
         reach = 2 if is_tidied else 1

@@ -155,9 +155,9 @@ class TalkDocument:
 
     def amend(self, change: Callable[[Transcript, Collection[int]], Transcript]) -> None:
         """Make a change of the machine's, with no step. It gets the indexes of words to spare."""
-        amended = change(self.transcript, self._incoming.held_words)
-        if amended is not self.transcript:
-            self.history.amend(amended)
+        before = self.transcript
+        self.history.amend_lasting(lambda transcript: change(transcript, self._incoming.held_words))
+        if self.transcript is not before:
             self.changed.emit()
 
     def hold(self, word_indexes: Collection[int]) -> None:

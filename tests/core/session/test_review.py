@@ -6,6 +6,8 @@ import pytest
 
 from core.punctuation.sentence_ends import punctuate
 from core.transcript.document import to_document
+from core.transcript.editing.word_edits import replace_words
+from core.transcript.prose import as_prose
 from tests.helpers import spoken
 
 
@@ -134,6 +136,15 @@ def test_an_offer_that_was_only_looked_at_is_never_kept(desk, keyboard, reviewin
     assert (talk.transcript, talk.history.can_undo) == (before, False)
     if way_out == "Tab":
         assert keyboard.selected == "runs"
+
+
+def test_a_term_that_is_found_meanwhile_outlasts_a_dropped_offer(keyboard, reviewing):
+    talk = reviewing("We see a big dog. It runs far.", {3: ("pig",)})
+    keyboard.press("Down")
+    talk.document.amend(lambda transcript, _: replace_words(transcript, 7, 8, "FAR"))
+    assert as_prose(talk.document.snapshot()).strip() == "We see a big dog. It runs FAR."
+    keyboard.press("Esc")
+    assert keyboard.shown == "We see a big dog. It runs FAR."
 
 
 def test_escape_keeps_what_was_typed_before_an_offer(keyboard, reviewing):
