@@ -19,7 +19,10 @@ from core.transcript.prose import format_count, format_time
 from gui.widgets import STRETCH, make_button, make_column, make_dialog_buttons, make_label, make_row
 
 _PLACE, _BEFORE, _OLD, _NEW, _AFTER = range(5)
-_MAX_COLUMN_WIDTH = 220  # of a column that is as wide as its texts
+# Of a column that is as wide as its texts:
+_MAX_COLUMN_WIDTH = 260
+_COLUMN_PADDING = 16
+_BOLD_WIDENING = 1.15
 
 
 class ChangesView(QWidget):
@@ -90,13 +93,15 @@ class ChangesView(QWidget):
         header = self.list.header()
         for column in (_PLACE, _OLD, _NEW):
             self.list.resizeColumnToContents(column)
-            header.resizeSection(column, min(header.sectionSize(column), _MAX_COLUMN_WIDTH))
+            width = round(header.sectionSize(column) * _BOLD_WIDENING) + _COLUMN_PADDING
+            header.resizeSection(column, min(width, _MAX_COLUMN_WIDTH))
         for column in (_BEFORE, _AFTER):
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
 
     def _play_selected(self) -> None:
         if self.changes and self.list.selectedItems():
             number = self.list.currentIndex().row()
+            self.list.setCurrentItem(self.list.selectedItems()[0], _PLACE)  # Space ticks only there
             self.play_button.setEnabled(self.changes.can_play(number))
             self.changes.play(number)
 
