@@ -141,7 +141,7 @@ def test_the_pinned_controls_are_a_few_tabs_from_mid_lecture_and_leave_the_page_
         assert student.value("scrollY") == place
     student.press(Keys.ENTER)
     assert student.sees(".chapters li:last-child a")
-    student.press(Keys.ESCAPE, Keys.TAB * 5)
+    student.press(Keys.ESCAPE, Keys.TAB * 6)
     assert student.value("document.activeElement.matches('.spoken')")
     for control in ("#captions", "#search input", "#speed"):
         student.tap(control)
