@@ -96,7 +96,7 @@ class Commands:
         )
         if not chapter_lines:
             self._banner.show_briefly(
-                "There are no chapters yet: see those suggested under Edit ▸ Chapters"
+                "There are no chapters yet: see those suggested under Edit ▸ Outline"
             )
             return
         QApplication.clipboard().setText(chapter_lines)

@@ -163,6 +163,7 @@ def _add_figure(document: Any, figure: Figure) -> None:
     run = document.add_paragraph().add_run()
     picture = run.add_picture(io.BytesIO(figure.jpeg), Emu(round(scale * width)))
     _add_frame(picture)
+    picture._inline.attrib.update({"distL": "0", "distR": "0"})  # or LibreOffice indents it
     alt_text = make_xml_safe(figure.text or figure.caption)  # for screen readers
     picture._inline.docPr.set("descr", alt_text)
 

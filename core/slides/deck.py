@@ -64,7 +64,7 @@ def _pdf_pages(data: bytes) -> list[_RawPage]:
         for area in areas:
             page = document[area.page_index]
             letters = letters_within(read_letters(page), area.box)
-            titles_and_texts += [largest_text(letters), text_of(page, letters)]
+            titles_and_texts += [largest_text(page, letters), text_of(page, letters)]
     # Mended together, since a broken word is best mended by how other pages write it.
     joined = f"\n{_SEPARATOR}\n".join(text.replace(_SEPARATOR, "") for text in titles_and_texts)
     mended = mend_pdf_text(joined).split(_SEPARATOR)

@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence, Set
 from itertools import groupby, takewhile
+from typing import Any
 
 import regex
 
-from core.slides.pdf.letters import Letter
+from core.slides.pdf.letters import Letter, type_sizes
 from core.transcript.headings import MAX_HEADING
 
 _TITLE_SEARCH_LETTERS = 600  # a PDF page's title is looked for among its first so many
-_MIN_TITLE_HEIGHT = 0.88  # of the page's largest letters
+_MIN_TITLE_SIZE = 0.88  # of the page's largest letters
+_WORD = regex.compile(r"\p{L}[\p{L}\p{M}]+")
 _MIN_RUNNING_PAGES = 3  # on which a line stands, to be a header or a footer
 
 # Dots, arrows, shapes, stars, boxes and dingbats. Symbol fonts give characters for private use.
@@ -29,21 +31,25 @@ _STAND_IN = regex.compile(
 )
 
 
-def largest_text(letters: Sequence[Letter]) -> str:
+def largest_text(page: Any, letters: Sequence[Letter]) -> str:
     """Return the first run of a PDF page's largest letters, which stands for its title."""
-    sized_characters: list[tuple[str, float]] = []
-    height = 0.0
-    for letter in letters[:_TITLE_SEARCH_LETTERS]:
-        if letter.character.isalnum() or not sized_characters:  # a sign goes with what it follows
-            height = letter.box.height
-        sized_characters.append((letter.character, height))
-    heights = [height for character, height in sized_characters if character.isalpha()]
-    min_height = _MIN_TITLE_HEIGHT * max(heights, default=0)
-    text = "".join(character for character, _ in sized_characters)
+    searched = letters[:_TITLE_SEARCH_LETTERS]
+    text = "".join(letter.character for letter in searched)
+    own_sizes = type_sizes(page, searched)
+    # A letter by itself may be a symbol in a formula or a bullet, so only words set the size.
+    word_sizes = [min(own_sizes[word.start() : word.end()]) for word in _WORD.finditer(text)]
+    title_size = max(word_sizes, default=0)
+    are_large: list[bool] = []
+    for index, (character, size) in enumerate(zip(text, own_sizes, strict=True)):
+        if are_large and not character.isalnum():  # a sign goes with what it follows
+            are_large.append(are_large[-1])
+            continue
+        is_outsize = _MIN_TITLE_SIZE * size > title_size and not _WORD.match(text, index)
+        are_large.append(size >= _MIN_TITLE_SIZE * title_size and not is_outsize)
     start = 0
-    for is_large, run in groupby(sized_characters, lambda sized: sized[1] >= min_height):
+    for is_large, run in groupby(are_large):
         stop = start + len(list(run))
-        if is_large and any(map(str.isalpha, text[start:stop])):
+        if is_large and _WORD.search(text, start, stop):
             # The signs that open its line tell whether it is a title at all.
             line_opening = text[text.rfind("\n", 0, start) + 1 : start]
             has_only_signs = not any(map(str.isalnum, line_opening))
@@ -104,8 +110,12 @@ def _title_of(heading: list[str], lines: list[str], running: Set[str]) -> str:
     if not first_line:
         return ""
     title = " ".join([first_line, *takewhile(_continues_title, heading[1:])])
-    if len(title) > MAX_HEADING:  # it is running text
-        title = "" if title.startswith(_OPENING_QUOTES) else _shortened(first_line)
+    is_running_text = len(title) > MAX_HEADING
+    has_source = sum(bool(_DASH.match(line)) for line in lines) == 1
+    if title.startswith(_OPENING_QUOTES) and (is_running_text or has_source):
+        return ""
+    if is_running_text:
+        title = _shortened(first_line)
     title = _SIGNS_AT_END.sub("", title)
     return title if _says_something(title) else ""
 

@@ -1,5 +1,6 @@
 """The letters of a PDF page, and where on the page they are."""
 
+import math
 import sys
 from collections.abc import Sequence
 from itertools import groupby
@@ -42,7 +43,7 @@ class Letter(NamedTuple):
 
     position: int  # in the page's text
     character: str
-    box: Box  # as high as its font, whatever the character
+    box: Box  # as high as its font says, or as the character if that is more
 
 
 def read_letters(page: Any) -> list[Letter]:
@@ -59,6 +60,20 @@ def read_letters(page: Any) -> list[Letter]:
             box = Box(*text_page.get_charbox(position, loose=True))
         letters.append(Letter(position, character, box))
     return letters
+
+
+def type_sizes(page: Any, letters: Sequence[Letter]) -> list[float]:
+    """Return the size in points at which each of these letters of the page is drawn."""
+    from pypdfium2 import raw
+
+    text_page = page.get_textpage()
+    matrix = raw.FS_MATRIX()
+    sizes = []
+    for letter in letters:
+        raw.FPDFText_GetMatrix(text_page, letter.position, matrix)
+        font_size = abs(raw.FPDFText_GetFontSize(text_page, letter.position))
+        sizes.append(font_size * math.hypot(matrix.c, matrix.d))
+    return sizes
 
 
 def letters_within(letters: Sequence[Letter], area: Box) -> list[Letter]:

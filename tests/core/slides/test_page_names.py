@@ -26,6 +26,8 @@ QUOTATION = "“" + "These words run on, as those of a quotation do,\n" * 3 + "t
         ("- The author", QUOTATION, ""),
         ("—The author", QUOTATION, ""),
         (f"{QUOTATION}\n- The author", "", ""),
+        ("", "“Be brief”\n- The author", ""),
+        ("“Smart” pointers", "- Shared\n- Unique", "“Smart” pointers"),
         ("", "• Ask early\n• Ask often", ""),
         ("Slide 3", "", ""),
         ("Folie 12", "12\nEin Titel", "Ein Titel"),
@@ -60,6 +62,19 @@ def test_a_pdfs_title_leaves_out_the_sign_of_the_next_line_and_a_large_source(tm
     ]
     (path := tmp_path / "a.pdf").write_bytes(pdf_from(pages))
     assert [page.title for page in read_pages([path])] == ["Guidance", ""]
+
+
+def test_a_pdfs_title_goes_by_the_size_of_its_type_and_not_of_single_letters(tmp_path):
+    points = text_at(40, 280, 18, "Buy low")
+    pages = [
+        text_at(40, 350, 32, "Trading signals") + points,
+        "BT /F 1 Tf 32 0 0 32 40 350 Tm (Scaled type) Tj ET\n" + points,
+        text_at(40, 350, 32, "Sums") + text_at(300, 200, 60, "X") + points,
+    ]
+    # A font that states no descent, as LibreOffice's do, has taller boxes around "g" and "y".
+    font = b"/BaseFont/Flat/FontDescriptor<</Flags 32/Ascent 700/Descent -1/FontBBox[0 0 900 700]>>"
+    (path := tmp_path / "a.pdf").write_bytes(pdf_from(pages).replace(b"/BaseFont/Helvetica", font))
+    assert [page.title for page in read_pages([path])] == ["Trading signals", "Scaled type", "Sums"]
 
 
 def test_overlays_share_the_label_of_their_slide(tmp_path):
