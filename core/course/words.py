@@ -34,6 +34,7 @@ def wording_digest(transcript: Transcript) -> str:
             word.cue_break,
             word.cue_start,
             word.cue_stop,
+            *(word.short_cue or ()),
         )
         for word in transcript.words
     ]

@@ -35,9 +35,10 @@ from core.session.session import Session
 from core.session.talk import Talk
 from core.session.tasks import StepProgress, TaskSpec, Work
 from core.transcript.model import Transcript
-from core.transcript.prose import format_count, format_list
+from core.transcript.prose import format_list
 
 SuggestedCuts = Mapping[Talk, Sequence[Suggestion]]
+_MAX_NAMES_IN_QUESTION = 4
 
 
 class ExportPrompts(Protocol):
@@ -106,9 +107,11 @@ class Exports:
         existing = [path for path in talks_by_path if os.path.exists(path)]
         if not existing:
             return True
-        question = f"“{existing[0].name}” is in this folder already"
-        if len(existing) > 1:
-            question += f", and {format_count(len(existing) - 1, 'more file')} to be written"
+        names = [f"“{path.name}”" for path in existing]
+        if len(names) > _MAX_NAMES_IN_QUESTION:
+            names[1:] = [f"{len(names) - 1} more of the files"]
+        verb = "is" if len(existing) == 1 else "are"
+        question = f"{format_list(names)} {verb} in this folder already"
         answers = ["Replace"]
         if len(existing) < len(talks_by_path):
             answers.append("Skip Those" if len(existing) > 1 else "Skip It")
