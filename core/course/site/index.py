@@ -16,6 +16,7 @@ from core.exporters.html.header import text_with_links
 from core.exporters.html.translations import language_menu
 from core.exporters.wording import wording_for
 from core.transcript import prose
+from core.transcript.direction import html_direction
 from core.transcript.languages import UNKNOWN_LANGUAGE
 
 _EYEBROW = '<p class="eyebrow"{lang}>{course}</p>'
@@ -29,13 +30,17 @@ _CONTINUE = """<a id="continue" class="offer" hidden><span><small{lang}>{continu
 
 def _chapters(page: str, card: Card, language: str) -> str:
     items = "".join(
-        f'<li><a href="{page}#{escape(anchor)}" dir="auto">{escape(text)}</a></li>'
+        f'<li><a href="{page}#{escape(anchor)}" {_dir(text, card.language)}>{escape(text)}</a></li>'
         for text, anchor in card.headings
     )
     if not items:
         return ""
     summary = fill_in_wording("<summary{lang}>{chapters}</summary>", language)
     return f"<details>{summary}<ul{_language_of(card)}>{items}</ul></details>"
+
+
+def _dir(text: str, language: str) -> str:
+    return f'dir="{html_direction(text, language)}"'
 
 
 def _language_of(card: Card) -> str:
@@ -53,12 +58,13 @@ def _card(slug: str, card: Card, language: str) -> str:
     tag = "h3" if details.group else "h2"
     link = f'<a href="{page}"{_language_of(card)}>{escape(card.title)}</a>'
     description = text_with_links(details.description)
+    description_dir = _dir(details.description, card.language)
     parts = (
         f'<li class="talk" data-slug="{escape(slug)}" data-seconds="{card.seconds}">',
         f'<a class="picture" href="{page}" tabindex="-1" aria-hidden="true">{image}</a><div>',
         f'<p class="facts">{" · ".join(facts)}</p>' if facts else "",
-        f'<{tag} class="title" dir="auto">{link}</{tag}></div>',
-        f'<p class="description" dir="auto">{description}</p>' if description else "",
+        f'<{tag} class="title" {_dir(card.title, card.language)}>{link}</{tag}></div>',
+        f'<p class="description" {description_dir}>{description}</p>' if description else "",
         _chapters(page, card, language),
         "</li>",
     )
@@ -69,16 +75,18 @@ def _groups(site: Manifest, language: str) -> Iterator[str]:
     """Yield the talks in the course's order, with a heading wherever a group begins."""
     for group, slugs in groupby(site.talks, lambda slug: site.talks[slug].card.details.group):
         if group:
-            yield f'<h2 class="group" dir="auto">{escape(group)}</h2>'
+            yield f'<h2 class="group" {_dir(group, language)}>{escape(group)}</h2>'
         yield "<ol>"
         yield from (_card(slug, site.talks[slug].card, language) for slug in slugs)
         yield "</ol>"
 
 
-def _introduction(text: str) -> str:
+def _introduction(text: str, language: str) -> str:
     if not text:
         return ""
-    paragraphs = (f'<p dir="auto">{text_with_links(part)}</p>' for part in text.split("\n\n"))
+    paragraphs = (
+        f"<p {_dir(part, language)}>{text_with_links(part)}</p>" for part in text.split("\n\n")
+    )
     return f'<div class="introduction">{"".join(paragraphs)}</div>'
 
 
@@ -117,7 +125,7 @@ def to_index(site: Manifest) -> bytes:
         language=language,
         body=body,
         above_title=fill_in_wording(_EYEBROW, language),
-        below_title=_introduction(site.introduction),
+        below_title=_introduction(site.introduction, language),
         data_files=[search_file(slug) for slug in site.talks],
         defers_data=True,
     )

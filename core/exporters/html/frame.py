@@ -9,6 +9,7 @@ from html import escape
 
 from core.exporters.html.assets import bundle_script, bundle_style
 from core.exporters.wording import format_date, wording_for
+from core.transcript.direction import html_direction
 from core.transcript.languages import is_right_to_left, standard_code
 
 MAX_PAGE_BYTES = 128_000  # Canvas does not serve a larger page itself
@@ -110,6 +111,7 @@ def html_page(
         f"style-src {_policy_hash(style)}; script-src {allowed_scripts}"
     )
     direction = "rtl" if is_right_to_left(language) else "ltr"
+    heading = f'<h1 dir="{html_direction(title, language)}">{escape(title)}</h1>'
     class_attribute = f' class="{" ".join(classes)}"' if classes else ""
     defer = " defer" if defers_data else ""
     credit = wording["translated"]
@@ -121,7 +123,7 @@ def html_page(
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         '<link rel="icon" href="data:,">',
         f"<title>{escape(title)}</title>\n<style>{style}</style></head>",
-        f'<body><header>{above_title}<h1 dir="auto">{escape(title)}</h1>{below_title}</header>',
+        f"<body><header>{above_title}{heading}{below_title}</header>",
         *body,
         f"<footer><small>{credit}</small></footer>" if credit else "",
         as_data("wording", {key: wording[key] for key in _WORDING_FOR_SCRIPTS}),

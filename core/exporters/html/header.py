@@ -8,6 +8,7 @@ from html import escape
 from typing import NamedTuple
 
 from core.exporters.html.frame import fill_in_wording, time_element
+from core.transcript.direction import html_direction
 
 # No text can imitate these tags, since it is escaped.
 _HEADER = re.compile(r"<body><header>.*?(<h1 .*?</h1>).*?</header>", re.DOTALL)
@@ -77,7 +78,9 @@ def _below_title(around: Surroundings, language: str) -> str:
         facts.append(time_element(around.date, language))
     markup = f'<p class="facts">{" · ".join(facts)}</p>' if facts else ""
     if around.description:
-        markup += f'<p class="description" dir="auto">{text_with_links(around.description)}</p>'
+        direction = html_direction(around.description, language)
+        description = text_with_links(around.description)
+        markup += f'<p class="description" dir="{direction}">{description}</p>'
     if around.downloads:
         markup += fill_in_wording('<nav class="files"{lang} aria-label="{downloads}">', language)
         markup += f"{''.join(map(_anchor, around.downloads))}</nav>"

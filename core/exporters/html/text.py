@@ -7,6 +7,7 @@ from core.exporters.html.frame import as_data_address, fill_in_wording
 from core.exporters.notes import Figure, Section
 from core.exporters.outline import Paragraph
 from core.transcript import prose
+from core.transcript.direction import html_direction
 from core.transcript.languages import standard_code
 from core.transcript.model import Transcript
 
@@ -33,9 +34,10 @@ def _sentences(transcript: Transcript, span: range) -> Iterator[str]:
         previous_text = text
 
 
-def _heading(paragraph: Paragraph) -> str:
+def _heading(paragraph: Paragraph, language: str) -> str:
     text = escape(paragraph.heading)
-    return f'<h2 id="c{paragraph.span.start}" dir="auto">{text}</h2>\n' if text else ""
+    direction = html_direction(paragraph.heading, language)
+    return f'<h2 id="c{paragraph.span.start}" dir="{direction}">{text}</h2>\n' if text else ""
 
 
 def _paragraph(transcript: Transcript, paragraph: Paragraph) -> str:
@@ -46,10 +48,11 @@ def _paragraph(transcript: Transcript, paragraph: Paragraph) -> str:
         time_stamp = f'<a class="time" id="{anchor}" href="#{anchor}" dir="ltr">{clock}</a> '
     speaker = f"<b><bdi>{escape(paragraph.speaker)}</bdi>:</b> " if paragraph.speaker else ""
     sentences = "".join(_sentences(transcript, paragraph.span))
-    return f'<p dir="auto">{time_stamp}{speaker}{sentences}</p>'
+    direction = html_direction(paragraph.text, transcript.language)
+    return f'<p dir="{direction}">{time_stamp}{speaker}{sentences}</p>'
 
 
-def _figure(figure: Figure) -> str:
+def _figure(figure: Figure, language: str) -> str:
     """Write a slide. Even with a picture it has its text, for the search and screen readers."""
     place = f'id="f{figure.word}"' if figure.start is None else f'data-start="{figure.start}"'
     picture = ""
@@ -63,7 +66,8 @@ def _figure(figure: Figure) -> str:
     label = escape(figure.caption)
     caption = f"<figcaption>{label}</figcaption>"
     if figure.text:
-        text = f'<p class="slide-text" dir="auto">{escape(figure.text, quote=False)}</p>'
+        direction = html_direction(figure.text, language)
+        text = f'<p class="slide-text" dir="{direction}">{escape(figure.text, quote=False)}</p>'
         opening = "<details>" if figure.jpeg else "<details open>"
         caption = f"{opening}<summary>{label}</summary>{text}</details>"
     return f"<figure {place}{'' if figure.is_shown else ' hidden'}>{picture}{caption}</figure>"
@@ -72,8 +76,8 @@ def _figure(figure: Figure) -> str:
 def section_blocks(transcript: Transcript, section: Section) -> list[str]:
     """Return a section as whole elements, so that a long page may be divided between any two."""
     paragraphs = [_paragraph(transcript, paragraph) for paragraph in section.paragraphs]
-    figures = "".join(map(_figure, section.figures))
-    heading = _heading(section.paragraphs[0])
+    figures = "".join(_figure(figure, transcript.language) for figure in section.figures)
+    heading = _heading(section.paragraphs[0], transcript.language)
     if any(figure.is_shown for figure in section.figures):
         text = "\n".join(paragraphs)
         return [f'{heading}<div class="notes"><div>{figures}</div><div>{text}</div></div>']
@@ -85,7 +89,9 @@ def chapter_menu(sections: Sequence[Section], language: str) -> str:
     items = []
     for paragraph in (section.paragraphs[0] for section in sections):
         if paragraph.heading:
-            title = f"<bdi>{escape(paragraph.heading)}</bdi>"
+            direction = html_direction(paragraph.heading, language)
+            stated = "" if direction == "auto" else f' dir="{direction}"'
+            title = f"<bdi{stated}>{escape(paragraph.heading)}</bdi>"
             time = "" if paragraph.start is None else prose.format_time(paragraph.start)
             link = f'<a href="#c{paragraph.span.start}">{title} <small>{time}</small></a>'
             items.append(f"<li>{link}</li>")
