@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from audio.io.video_tracks import is_attached_picture, main_video_stream
 from core.base.errors import InputError
 from core.base.files import is_same_file
 from core.exporters.outline import Chapter
@@ -16,16 +17,16 @@ from core.redaction.public import PublicTranscript
 from core.subtitles.rules import Cue
 from core.transcript.languages import three_letter_code
 from core.video.burning import open_burner
+from core.video.centring import is_off_centre
 from core.video.copying import (
     Copy,
     codec_name,
-    is_attached_picture,
     muxer_supports,
     open_copy,
     open_recording,
 )
 from core.video.copying import Progress as Progress
-from core.video.for_browsers import main_video_stream, select_audio_streams
+from core.video.for_browsers import other_pictures_warning, select_audio_streams
 from core.video.text_tracks import NATIVE_SUBTITLE_CODECS, TEXT_CODECS
 from core.video.timeline import is_trimmed
 
@@ -135,7 +136,8 @@ def list_copy_warnings(recording: Path, kind: str, is_remade: bool = False) -> l
         if not is_remade:
             return _describe_losses(source, streams, kind)
         has_extras = len(source.streams.audio) > 1 or source.streams.subtitles or source.chapters()
-        return [_REMADE_COPY_WARNING] if has_extras else []
+    warnings = [_REMADE_COPY_WARNING if has_extras else "", other_pictures_warning(recording)]
+    return [warning for warning in warnings if warning]
 
 
 def check_video_export(recording: Path, target: Path, kind: str) -> None:
@@ -172,6 +174,8 @@ def write_video(
             for stream in streams:
                 if stream.type == "video" and not keeps_trims and is_trimmed(stream):
                     copy.encode_video(stream)
+                elif stream.type == "audio" and is_off_centre(stream):
+                    copy.encode_audio([stream])
                 else:
                     copy.copy_stream(stream)
             for stream in source.streams.subtitles:
@@ -223,7 +227,9 @@ def write_remade_video(
             copy.copy_or_cut_video(video)
         elif video:
             copy.encode_video(video)
-        is_audio_unchanged = not transcript.media and len(audio_streams) == 1
+        is_audio_unchanged = (
+            not transcript.media and len(audio_streams) == 1 and not is_off_centre(audio_streams[0])
+        )
         if is_audio_unchanged and muxer_supports(audio_streams[0], kind):
             copy.copy_stream(audio_streams[0])
         elif audio_streams:

@@ -55,6 +55,10 @@ def warnings_after_export(
         missing_recording_warning(transcript, path) if kind == "html" else "",
         shifted_times_warning(transcript) if kind in ("html", *VIDEO_FORMATS) else "",
     ]
+    if kind == "html" and transcript.recording and transcript.timed:
+        from core.video.for_browsers import other_pictures_warning
+
+        warnings.append(other_pictures_warning(transcript.recording))
     if transcript.heard_until is not None:
         warnings.append("the recording was not transcribed to its end yet, so export again later")
     return [warning for warning in warnings if warning]

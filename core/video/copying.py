@@ -18,6 +18,7 @@ import av
 
 from audio.errors import AudioError
 from audio.io.ffmpeg_reader import open_container
+from audio.io.video_tracks import is_attached_picture
 from core.base.errors import InputError
 from core.base.files import replacing_atomically
 from core.redaction.time_map import MediaEdits
@@ -25,6 +26,7 @@ from core.video import HANDLER_NAME, matroska
 from core.video.audio_encoding import AudioEncoder
 from core.video.burning import SubtitleBurner
 from core.video.edit_lists import write_edit_lists
+from core.video.picture_size import find_sizes
 from core.video.smart_cut import SmartCutter, can_smart_cut
 from core.video.splicing import FrameSchedule
 from core.video.stream_copy import (
@@ -34,7 +36,7 @@ from core.video.stream_copy import (
     needs_sample_aspect_ratio,
 )
 from core.video.text_tracks import SubtitleConverter, TextTrack, TimedText
-from core.video.timeline import is_mpeg, start_seconds
+from core.video.timeline import ReadingClock, is_mpeg
 from core.video.video_encoding import FULL_QUALITY, VideoEncoder, VideoQuality
 
 Progress = Callable[[int, int], None]  # takes the bytes done and in all; it may raise to cancel
@@ -52,11 +54,6 @@ def open_recording(recording: Path) -> Any:
 def codec_name(stream: Any) -> str:
     """Return FFmpeg's name for the stream's codec."""
     return str(stream.codec_context.codec.canonical_name) if stream.codec_context else "unknown"
-
-
-def is_attached_picture(stream: Any) -> bool:
-    """Tell whether a video stream is only an attached picture, such as an album's cover."""
-    return bool(stream.disposition & av.stream.Disposition.attached_pic)
 
 
 def muxer_supports(stream: Any, kind: str) -> bool:
@@ -156,6 +153,9 @@ class Copy:
 
     def copy_or_cut_video(self, stream: Any) -> None:
         """Add a video stream with its edits applied, copying as much as its codec allows."""
+        if len(find_sizes(stream)) > 1:
+            self.encode_video(stream)
+            return
         if not self._edits:
             self.copy_stream(stream)
             return
@@ -188,10 +188,9 @@ class Copy:
         self._write_header()
         source = self._source
         time_map = self._schedule.time_map
-        origin = start_seconds(source)
+        clock = ReadingClock(source)
         total_bytes = self._recording.stat().st_size
         read_bytes = 0
-        read_seconds = 0.0
         packets = source.demux([source.streams[index] for index in self._writers])
         for number, packet in enumerate(packets):
             if number % _PACKETS_PER_PROGRESS_REPORT == 0:
@@ -199,12 +198,12 @@ class Copy:
             if not packet.size:
                 continue
             read_bytes += packet.size
-            read_seconds = max(read_seconds, float((packet.dts or 0) * packet.time_base - origin))
-            self._write_cues_until(time_map(read_seconds))
+            clock.advance(packet)
+            self._write_cues_until(time_map(clock.seconds))
             self._writers[packet.stream.index].write(packet)
-        if self._edits.cuts and time_map(read_seconds) <= 0:
+        if self._edits.cuts and time_map(clock.seconds) <= 0:
             raise InputError(f"{self._recording}: all of it is cut, so there is nothing to write")
-        self._finish_streams(read_seconds)
+        self._finish_streams(clock.seconds)
         progress(total_bytes, total_bytes)
 
     def close(self) -> None:
@@ -214,11 +213,8 @@ class Copy:
                 writer.close()
 
     def _finish_streams(self, read_seconds: float) -> None:
-        if is_mpeg(self._source):
-            # The clock of joined files starts anew, so the time read does not tell the end.
-            self._write_cues_until(math.inf)
-            recording_end = 0.0
-        else:
+        recording_end = read_seconds
+        if not is_mpeg(self._source):  # joined files state the length of only one of them
             stated_seconds = (self._source.duration or math.inf) / av.time_base
             recording_end = min(read_seconds, stated_seconds)
         for writer in dict.fromkeys(self._writers.values()):
