@@ -16,6 +16,7 @@ from core.session.opening import Opening
 from core.session.playback import Playback
 from core.session.prompts import Prompts
 from core.session.queue.queue import Queue
+from core.session.saving import viewpoints
 from core.session.saving.resuming import Resuming
 from core.session.saving.saving import Saving
 from core.session.search import Search
@@ -87,6 +88,8 @@ class Session:
             self.changed.emit()
 
     def _open_editor(self, talk: Talk) -> None:
+        if not talk.document.checking.viewpoint:
+            talk.document.checking.leave_at(viewpoints.load(talk))
         self.editor = Editor(talk, self.loop, self.playback, self.course_edits)
         self.editor.review.terms_given.connect(partial(self.queue.term_search.start, talk))
 
@@ -96,6 +99,7 @@ class Session:
         self._is_closing_editor = True  # it may make last edits, whose events come back here
         try:
             self.editor.close()
+            viewpoints.store(self.editor.talk, self.editor.talk.viewpoint)
         finally:
             self.editor = None
             self._is_closing_editor = False

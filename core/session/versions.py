@@ -82,7 +82,7 @@ class Version:
 
 def versions_of(*keys: TalkKey) -> list[Version]:
     """Return the versions under any of a talk's keys, the newest first."""
-    return _list_versions(file for key in keys for file in _folder_of(key).glob(f"*{_FILE_ENDING}"))
+    return _list_versions(file for key in keys for file in folder_of(key).glob(f"*{_FILE_ENDING}"))
 
 
 def is_due(key: TalkKey, old_document: bytes, new_document: bytes) -> bool:
@@ -106,7 +106,7 @@ def keep(
     name = f"{now_ns}-{saved_seconds}-{_count_words(document)}"
     if milestone:
         name += f"-{milestone.name}"
-    file = _folder_of(key) / f"{name}{_FILE_ENDING}"
+    file = folder_of(key) / f"{name}{_FILE_ENDING}"
     write_atomically(file, gzip.compress(document, compresslevel=1), make_folder=True)
     try:
         if is_repeated:
@@ -119,10 +119,10 @@ def keep(
 
 
 def move(old_key: TalkKey, new_key: TalkKey) -> None:
-    """Let a talk's versions follow it to another document, or into a course."""
-    for version in versions_of(old_key):
-        _folder_of(new_key).mkdir(exist_ok=True)
-        version.file.replace(_folder_of(new_key) / version.file.name)
+    """Let all in a talk's folder follow it to another document, or into a course."""
+    for file in list(folder_of(old_key).glob("*")):
+        folder_of(new_key).mkdir(exist_ok=True)
+        file.replace(folder_of(new_key) / file.name)
 
 
 def keep_replaced(key: TalkKey, path: Path, new_document: bytes) -> None:
@@ -147,7 +147,7 @@ def _root_folder() -> Path:
     return folders.versions() / _LAYOUT_VERSION
 
 
-def _folder_of(key: TalkKey) -> Path:
+def folder_of(key: TalkKey) -> Path:
     name = os.path.normcase(os.path.realpath(key)) if isinstance(key, Path) else key
     return _root_folder() / hashlib.sha256(os.fsencode(name)).hexdigest()[:24]
 

@@ -121,6 +121,8 @@ class TextView(WordLayout):
         self._is_setting_cursor = False  # the program moves the caret, and not the user
         self._is_clicking = False
         self._is_composing = False  # an input method is making a letter, at an open place
+        self._is_placed = False  # it has been scrolled to where the user left the talk
+        self._first_selection = (self._buffer.anchor, self._buffer.caret)
         super().__init__(editor.buffer.map)
         self._shown_transcript = self._buffer.transcript  # the version that the user sees
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -131,6 +133,7 @@ class TextView(WordLayout):
         self._buffer.text_changed.connect(self._show_text_change)
         self._buffer.selection_changed.connect(self._show_selection)
         editor.committing.connect(self.report_changes)
+        editor.committing.connect(self._report_top_word)
         editor.listening.spoken_changed.connect(self._show_spoken_word)
         editor.review.changed.connect(self.viewport().update)
         editor.changed.connect(self._repaint_unless_typed)
@@ -304,8 +307,23 @@ class TextView(WordLayout):
     def showEvent(self, event: QShowEvent) -> None:
         """Scroll to where the user left the talk, once the view has its size."""
         super().showEvent(event)
-        if self._buffer.caret and not self.verticalScrollBar().value():
-            QTimer.singleShot(0, self, lambda: self._show_selection(reveal=True))
+        if not self._is_placed:
+            QTimer.singleShot(0, self, self._scroll_to_viewpoint)
+
+    def _scroll_to_viewpoint(self) -> None:
+        self._is_placed = True
+        top_word = self._editor.top_word
+        if (self._buffer.anchor, self._buffer.caret) != self._first_selection:  # as by a search
+            self._show_selection(reveal=True)
+        elif 0 < top_word < len(self.transcript.words):
+            self.scroll_by(self.word_rect(top_word).top())
+
+    def _report_top_word(self) -> None:
+        if self._is_placed and self._is_in_step and self.transcript.words:
+            half_a_line = self.fontMetrics().height() // 2
+            position = self.cursorForPosition(QPoint(0, half_a_line)).position()
+            is_scrolled = self.verticalScrollBar().value() > 0
+            self._editor.top_word = self.map.word_at(position) if is_scrolled else 0
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """A message that takes room under the text must not hide the caret."""

@@ -50,9 +50,15 @@ class Transport(QFrame):
         self._lay_out()
         self.waveform.seek_wanted.connect(self._playback.seek)
         self.waveform.peaks_loaded.connect(self.refresh)
+        self.waveform.peaks_loaded.connect(self._show_playhead)
         subscriptions.add(self._playback.moved, self.waveform.set_playhead)
         subscriptions.add(self._playback.moved, lambda _: self.refresh())
         subscriptions.add(self._playback.state_changed, self.refresh)
+        self._show_playhead()
+
+    def _show_playhead(self) -> None:
+        """Bring the playhead into view. It may be where the user left it another time."""
+        self.waveform.set_playhead(self._playback.position)
 
     def _make_speed_box(self) -> QComboBox:
         box = QComboBox()

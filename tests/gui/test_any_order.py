@@ -35,6 +35,7 @@ from core.base import folders
 from core.importers.readers import read
 from core.session.events import Event
 from core.session.keeping_redactions import describe_lost_redactions
+from core.session.saving import library, saving
 from core.session.talk import STALE_EDIT_MESSAGE, State
 from core.transcript.document import to_document
 from core.transcript.editing.passage import lay_out_passage
@@ -42,6 +43,7 @@ from core.transcript.model import MUTE
 from gui.dialogs.publish import PublishDialog
 from gui.window import MainWindow
 from models.scorers.catalogue import SCORERS
+from tests.core.session.killing import kill
 from tests.gui.conftest import lecture
 from tests.gui.test_cutting import drag
 from tests.gui.test_review_keys import arrivals
@@ -147,6 +149,7 @@ class Lecturer(RuleBasedStateMachine):
         self.window, self.errors, self.chance = None, [], random.Random(0)
         self.patch = pytest.MonkeyPatch()
         self.patch.setattr(sys, "excepthook", lambda _, error, __: self.errors.append(error))
+        self.patch.setattr(saving, "_DELAY_S", 0.05)
         emit = Event.emit
 
         def emit_in_any_order(event, *arguments):
@@ -172,8 +175,10 @@ class Lecturer(RuleBasedStateMachine):
         self.folder = type(self).places() / "Course"
         self.coming = write_course(self.folder, self.chance)
         self.start_window()
-        self.live = self.talks[2]
-        self.untouched = self.live.transcript
+        self.let_words_arrive_in(self.talks[2])
+
+    def let_words_arrive_in(self, talk):
+        self.live, self.untouched, self.arrived = talk, talk.document.original, 0
 
     def start_window(self):
         self.window = MainWindow()
@@ -181,6 +186,32 @@ class Lecturer(RuleBasedStateMachine):
         self.talks = self.session.talks.all
         self.window.show()
         self.reopen()
+
+    def restart(self, old_talks):
+        """Start again, and find exactly one of each talk, with its last edit."""
+        lecture_ids = {talk.lecture_id for talk in old_talks if talk.course}
+        last_words = {
+            talk.document.path: talk.history.lasting.words
+            for talk in old_talks
+            if talk.is_editable and not (talk.is_working and not talk.history.can_undo)
+        }
+        files = self.documents()
+        self.window.deleteLater()
+        self.start_window()
+        self.window.opener.open([*last_words, *last_words])
+        self.settle()
+        for path, words in last_words.items():
+            (talk,) = [talk for talk in self.talks if talk.document.path == path]
+            assert talk.document.original.words == words or talk.is_working
+        listed_ids = [talk.lecture_id for talk in self.talks if talk.course]
+        assert len(listed_ids) == len(set(listed_ids)) and lecture_ids <= set(listed_ids)
+        assert self.documents() == files
+        for talk in self.talks:
+            if talk.lecture_id == self.live.lecture_id and talk.is_editable:
+                self.let_words_arrive_in(talk)
+
+    def documents(self):
+        return {*self.folder.parent.rglob("*.pausemark"), *library.list_files()}
 
     def reopen(self):
         self.window.opener.open([self.folder])
@@ -199,7 +230,7 @@ class Lecturer(RuleBasedStateMachine):
         def is_opening(talk):
             return (
                 talk.state == State.WAITING
-                and talk.source.path.suffix == ".pausemark"
+                and (talk.source.is_document or talk.source.kept)
                 and not talk.is_editable
             )
 
@@ -267,8 +298,7 @@ class Lecturer(RuleBasedStateMachine):
         self.settle()
         self.check_errors()
         if not window.isVisible():  # it has quit
-            window.deleteLater()
-            self.start_window()
+            self.restart(list(self.talks))
             return
         moved = {
             (t, step)
@@ -387,6 +417,19 @@ class Lecturer(RuleBasedStateMachine):
         self.do(
             lambda: QTest.mouseClick(panel.list.viewport(), Qt.MouseButton.LeftButton, pos=place)
         )
+
+    @rule()
+    def quit(self):
+        self.do(self.window.close)
+
+    @rule()
+    def be_killed(self):
+        """The kill comes a moment after the last edit, and nothing is saved on the way out."""
+        self.wait(lambda: not any(talk.document.needs_saving for talk in self.talks))
+        talks = list(self.talks)
+        kill(self.session, self.window.shut_down)
+        self.window.hide()
+        self.restart(talks)
 
     @rule()
     def close_talk(self):
@@ -563,6 +606,7 @@ class Lecturer(RuleBasedStateMachine):
             self.untouched = apply_revision(self.untouched, revision)
             before = live.transcript
             live.revise(revision)
+            self.arrived += 1
             assert keeps_what_was_settled(before, live.transcript)
             live.recognition.set_state(State.CANCELLED if live.is_partial else State.READY)
             self.do(lambda: None)
@@ -601,7 +645,6 @@ class Lecturer(RuleBasedStateMachine):
     def teardown(self):
         try:
             if self.window and not sys.exception():
-                self.arrived = len(list(arrivals(random.Random(0)))) - len(self.coming)
                 self.undo_everything()
         finally:
             self.answering.stop()
@@ -638,6 +681,23 @@ def test_no_scorer_and_no_wheel_changes_what_was_settled(lecturer):
             one.choose_a_scorer(scorer, waits=True)
             assert one.window.talk.tuning.scorer == scorer or scorer == "rules"  # for Chinese
             one.turn_the_wheel_over_everything(number, notches=1)
+    finally:
+        one.teardown()
+
+
+def test_quitting_and_a_kill_leave_one_of_each_talk_with_its_last_edit(lecturer):
+    one = lecturer()
+    try:
+        one.open_course(1)
+        one.do(partial(one.session.opening.open_text, "a lone talk about speech"))
+        for end, typed in ((one.be_killed, "Euler"), (one.quit, "PyTorch")):
+            for number in range(4):
+                one.change_talk(number)
+                one.wait(lambda: one.window.editor)
+                one.window.editor.text.setFocus()
+                one.press_keys([typed])
+            end()
+            assert [typed.lower() in "".join(texts(t.transcript)) for t in one.talks] == [True] * 4
     finally:
         one.teardown()
 

@@ -6,6 +6,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
+from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QTextBrowser
 
 from core.base import folders
@@ -57,6 +58,35 @@ def test_quitting_keeps_work_settings_and_geometry(user, talk):
     user.wait(lambda: user.editor)
     assert (user.window.height(), user.text.font().pointSize()) == (555, 14)
     assert user.shown.startswith("Morning")
+
+
+def test_returning_to_a_talk_keeps_its_playhead_and_its_view(user, talk, document):
+    def viewpoint():
+        QApplication.processEvents()
+        word = user.text.map.word_at(user.text.cursorForPosition(QPoint(0, 12)).position())
+        return user.session.playback.position, user.buffer.caret_word, word
+
+    other = user.open(shutil.copy(document, document.with_stem("other")))
+    user.window.resize(780, 420)
+    user.show(talk)
+    QApplication.processEvents()
+    user.caret_after("morning")
+    user.session.playback.seek(31.0)
+    user.text.verticalScrollBar().setValue(0)
+    user.text.scroll_by(user.text.word_rect(40).top())
+    left_at = viewpoint()
+    assert left_at[2] > 25
+    user.show(other)
+    assert viewpoint() == (0, 0, 0)
+    user.show(talk)
+    user.bot.waitUntil(lambda: viewpoint() == left_at)
+    saved = document.read_bytes()
+    user.model.show_subtitles(True)
+    user.window.close()
+    user.start()
+    user.open(document)
+    assert (user.editor.subtitles.isVisible(), user.session.playback.position) == (True, 31.0)
+    assert document.read_bytes() == saved
 
 
 def test_save_as_close_and_reopen_from_recent_files(user, talk, tmp_path):

@@ -168,7 +168,6 @@ class LectureTalks:
     def _start_afresh(self, talk: Talk) -> None:
         """Replace the talk with one that reads its files anew."""
         successor = self._make_successor(talk, State.WAITING)
-        successor.document.checking.leave_at(talk.document.checking.caret)
         self._talks.remove(talk, successor)
         self.start(successor)
 

@@ -38,6 +38,7 @@ from core.session.loop import Loop
 from core.session.playback import Playback, PlaybackSource, source_of
 from core.session.redaction_list import RedactionRow
 from core.session.talk import STALE_EDIT_MESSAGE, Talk
+from core.session.talk.checking import Viewpoint
 from core.settings.store import get_settings, remember
 from core.transcript.changes import count_common_ends
 from core.transcript.editing.unspaced import find_whole_word
@@ -78,10 +79,15 @@ class Editor:
         self.disfluencies = Disfluencies(talk, loop, self.cutting)
         self.outline = Outline(talk, loop)
         self.moved_ends = MovedEnds()
-        if 0 < talk.caret < len(talk.transcript.words):
-            self.buffer.put_caret_before(talk.caret)
+        self.top_word = talk.viewpoint.top_word  # a view tells it when the editor commits
+        if 0 < talk.viewpoint.caret < len(talk.transcript.words):
+            self.buffer.put_caret_before(talk.viewpoint.caret)
         self._connect_parts()
         self._update_playback()
+        if talk.viewpoint.playhead and playback.source.path:
+            playback.seek(talk.viewpoint.playhead)
+        if talk.viewpoint.shows_subtitles:
+            self.show_subtitles(True)
 
     def _connect_parts(self) -> None:
         self._subscriptions.add(self.talk.changed, self._follow_talk)
@@ -108,6 +114,16 @@ class Editor:
     def shows_subtitles(self) -> bool:
         """Whether the subtitles are shown in place of the text."""
         return self.subtitles.is_shown
+
+    @property
+    def _viewpoint(self) -> Viewpoint:
+        cue = self.subtitles.chosen if self.shows_subtitles else None
+        return Viewpoint(
+            caret=cue.words.start if cue else self.buffer.caret_word,
+            top_word=self.top_word,
+            playhead=self.playback.position,
+            shows_subtitles=self.shows_subtitles,
+        )
 
     # Following the talk
 
@@ -475,7 +491,7 @@ class Editor:
             self.review.leave()
             self.typist.leave()  # a correction just made is offered when the talk is shown again
             self.listen_through.stop()
-            self.talk.document.checking.leave_at(self.buffer.caret_word)
+            self.talk.document.checking.leave_at(self._viewpoint)
         finally:
             self._is_closed = True
             self._subscriptions.end()

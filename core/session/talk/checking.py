@@ -16,6 +16,15 @@ class Correction(NamedTuple):
     step: int  # the step of the history that made it
 
 
+class Viewpoint(NamedTuple):
+    """Where the user is in a talk."""
+
+    caret: int = 0  # the index of a word
+    top_word: int = 0  # the index of the first word in view
+    playhead: float = 0.0  # in seconds, on the recording's clock
+    shows_subtitles: bool = False
+
+
 def _evidence_of(transcript: Transcript, revision_count: int) -> object:
     """Return a value that changes with what the machine knows, and not with the user's edits."""
     return transcript.cutoff, transcript.tuning, transcript.terms, revision_count
@@ -25,7 +34,7 @@ class CheckingNotes:
     """Where the user was, what they have listened to, and which places are marked for them."""
 
     def __init__(self) -> None:
-        self.caret = 0  # the index of the word at which the user left the talk
+        self.viewpoint: Viewpoint | None = None  # at which the user left it in this window
         self.corrections: list[Correction] = []  # that are still to be offered for other places
         # On the words' first clock, so that these follow when the words are shifted or stretched.
         self.stored_listened: Intervals = ()
@@ -75,8 +84,8 @@ class CheckingNotes:
         stored_end = round((end - transcript.shift) / transcript.stretch, 2)
         self.stored_listened = merge_intervals([*self.stored_listened, (stored_start, stored_end)])
 
-    def leave_at(self, word_index: int) -> None:
-        self.caret = word_index
+    def leave_at(self, viewpoint: Viewpoint) -> None:
+        self.viewpoint = viewpoint
 
     def add_correction(self, correction: Correction) -> None:
         self.corrections.append(correction)

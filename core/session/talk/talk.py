@@ -14,6 +14,7 @@ from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop
 from core.session.saving import library
+from core.session.talk.checking import Viewpoint
 from core.session.talk.document import StepFollower, TalkDocument
 from core.session.talk.open_course import OpenCourse
 from core.session.talk.recognition import Recognition, State
@@ -230,9 +231,9 @@ class Talk:
     # Its checking
 
     @property
-    def caret(self) -> int:
-        """The index of the word at which the user left it."""
-        return self.document.checking.caret
+    def viewpoint(self) -> Viewpoint:
+        """Where the user left it."""
+        return self.document.checking.viewpoint or Viewpoint()
 
     @property
     def listened(self) -> Intervals:
