@@ -63,6 +63,10 @@ def capture_all_screens(window: MainWindow, course: Path, folder: Path) -> None:
     for key in (Key.TAB, Key.ENTER):
         session.editor.press(key)
     capture("review")
+    actions["Sentences"].trigger()
+    window.editor.tuning.slider.setValue(-9)
+    capture("sentences")
+    actions["Undo"].trigger()
     actions["Outline"].trigger()
     wait_until(lambda: not session.editor.outline.is_searching)
     window.editor.outline.list.setCurrentItem(window.editor.outline.list.topLevelItem(0))

@@ -44,6 +44,11 @@ def fit_scores_to_marks(transcript: Transcript) -> Transcript:
         else:
             capped = word.probability and min(word.probability, cutoff)
             words[index] = word._replace(inner_mark=word.mark, probability=capped)
+    if transcript.language == "es":  # a ¿ that the user left, or left out, while typing stays so
+        words = [
+            word if word is updated else word._replace(spelled=True)
+            for word, updated in zip(words, update_opening_marks(words), strict=True)
+        ]
     return replace(transcript, words=tuple(words))
 
 

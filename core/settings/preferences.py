@@ -28,7 +28,7 @@ class Settings:
     recent: list[str] = field(default_factory=list)  # paths, the latest first
     text_size: int = 13  # of the transcript, in points
     geometry: str = ""  # of the window, as Qt saves it, in Base64
-    advanced: bool = False  # "How sentences are found" is unfolded
+    advanced: bool = False  # unused; kept as a released name
     finds_language: bool = True  # else every recording is taken to be in `language`
     quick: bool = False  # see `preset`
     thoroughness: str = "usual"  # how many words the review asks about
@@ -45,7 +45,7 @@ class Settings:
     shows_slides: bool = False  # exports show them beside the text, on a page and in Word
     appearance: str = "system"  # or "light", or "dark"
     large_video: bool = False
-    shows_reasons: bool = False  # "Why this mark?" is unfolded in the review
+    shows_reasons: bool = False  # unused; kept as a released name
     verbatim: bool = False  # exports keep the fillers and stutters of recognised words
     offered_parakeet: bool = False  # to someone who has Whisper small from an earlier release
     paragraphs: bool = False  # plain text is exported with a paragraph a line, and not a sentence

@@ -142,6 +142,11 @@ def test_a_mark_that_its_score_does_not_give_comes_back_too():
         assert as_prose(retune(retune(talk, tuning), Tuning())) == as_prose(talk)
 
 
+def test_a_spanish_question_comes_back_as_it_was_typed():
+    talk = typed_over(helpers.voted("Hola a todos. Hoy hablamos.", "es"), "todos.", "todos?")
+    assert as_prose(retune(retune(talk, Tuning(bias=100)), Tuning())) == as_prose(talk)
+
+
 def test_a_document_that_a_scorer_had_stripped_gets_its_marks_back():
     bare = [word._replace(inner_mark="", closing_mark=".") for word in recognised().words]
     stripped = replace(recognised(), words=tuple(bare), tuning=Tuning("ngram"))
