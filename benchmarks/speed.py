@@ -1,7 +1,8 @@
 """Time Pausemark beside faster-whisper, as whole processes, one after the other.
 
-The order is reversed in every other round. Run it on an idle machine. PEERS holds a folder for
-each Whisper model, made with transformers and torch by:
+The order is reversed in every other round. Run it on an idle machine. With only --peers, it makes
+the manual's table. PEERS holds a folder for each Whisper model. With transformers and torch, this
+makes one:
 
   ct2-transformers-converter --model openai/whisper-small --output_dir PEERS/small
       --copy_files tokenizer.json --quantization float16
@@ -45,6 +46,8 @@ def list_tools(options: Namespace) -> list[Tool]:
         for mode in options.modes if options.peers else ():
             command = [*PEER, mode, options.peers / model]
             tools.append(Tool(f"faster-whisper {model}, {mode}", command, ours.title))
+    if options.also:
+        tools.append(Tool(options.also.stem, [options.also], tools[0].title))
     return tools
 
 
@@ -91,12 +94,11 @@ def print_rows(set_folder: Path, tools: list[Tool], rounds: int) -> None:
 def main() -> None:
     parser = dev.arguments(__doc__)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--sets", nargs="+", default=["talks", "courses"], help="or folders")
+    parser.add_argument("--sets", nargs="+", default=["courses"], help="or folders")
     parser.add_argument("--peers", type=Path, help="without it, Pausemark runs alone")
-    parser.add_argument(
-        "--models", nargs="+", choices=_FLAGS_BY_PEER_MODEL, default=["base", "small"]
-    )
-    parser.add_argument("--modes", nargs="+", choices=_PEER_MODES, default=_PEER_MODES)
+    parser.add_argument("--models", nargs="+", choices=_FLAGS_BY_PEER_MODEL, default=["small"])
+    parser.add_argument("--modes", nargs="+", choices=_PEER_MODES, default=["defaults"])
+    parser.add_argument("--also", type=Path, help="a program that takes FOLDER RECORDING...")
     options = parser.parse_args()
     print(f"{name_processor()}; medians of {options.rounds}\n")
     dev.print_head(["Set", "Tool", "Seconds", "Times as fast", "Peak MB", "WER", "Missed", "F1"])

@@ -51,8 +51,8 @@ def count_evidence_errors(recordings: Iterable[RecordingEvidence]) -> Counter[st
 
 
 def format_errors(counts: Counter[str]) -> tuple[str, str]:
-    """Return the missed words and the word error rate."""
-    return format_percent(counts, "missed"), format_percent(counts, "wer")
+    """Return the word error rate and the missed words."""
+    return format_percent(counts, "wer"), format_percent(counts, "missed")
 
 
 def score_words(recording: RecordingEvidence, weights: Weights) -> list[ScoredWord]:
@@ -103,7 +103,7 @@ def report_default(folder: Path, rooms: Path) -> None:
     weights = cross_validate(recordings, True, lambda others: fit(others, for_english=True))
     weights |= cross_validate(recordings, False, lambda others: fit(others, for_english=False))
     sets["rooms"] = load_hypotheses(rooms, "en", plan.passes, dev.RECOGNISED, print)
-    dev.print_head(["Set", "Missed, %", "WER, %", *REVIEW_TITLES])
+    dev.print_head(["Set", "WER, %", "Missed, %", *REVIEW_TITLES])
     for name, members in sets.items():
         language = members[0].language
         counts = Counter()
@@ -119,7 +119,7 @@ def report_best(folder: Path) -> None:
     """Print the errors of each pass of Best, and of both. No weight here saw the live classes."""
     plan = plan_for(Preset.BEST, "en")
     classes = load_hypotheses(folder / "classroom", "en", plan.passes, dev.RECOGNISED, print)
-    dev.print_head(["classroom", "Missed, %", "WER, %"])
+    dev.print_head(["classroom", "WER, %", "Missed, %"])
     for index, model in enumerate(plan.models):
         alone = (gather_pass_evidence(talk, index) for talk in classes)
         dev.print_row(model.name, *format_errors(count_evidence_errors(alone)))
@@ -145,7 +145,7 @@ def report_whisper(folder: Path) -> None:
 
     groups = cross_validate([talk for talk in recordings if talk.language == "en"], True, fit)
     groups |= cross_validate([talk for talk in recordings if talk.language != "en"], False, fit)
-    dev.print_head(["Set", "Missed, %", "WER, %", *REVIEW_TITLES])
+    dev.print_head(["Set", "WER, %", "Missed, %", *REVIEW_TITLES])
     for name, members in sets.items():
         pairs = []
         for talk in members:

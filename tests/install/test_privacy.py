@@ -11,8 +11,8 @@ from tests.sounds import opening, write
 
 WINDOW = """
 import sys
+import time
 from pathlib import Path
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from gui.window import MainWindow
 
@@ -21,7 +21,8 @@ window = MainWindow()
 window.show()
 window.opener.open([Path(sys.argv[1])])
 while not window.talk or window.talk.is_working:
-    QTest.qWait(20)
+    app.processEvents()
+    time.sleep(0.02)
 print(window.editor.text.toPlainText())
 window.shut_down()
 """
