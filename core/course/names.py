@@ -102,9 +102,11 @@ def recording_keys(name: str) -> list[LectureKey]:
 
 def caption_language(name: str, talk_name: str = "") -> str:
     """Return the language that a caption file's name states beyond that of its talk, or ""."""
-    if talk_name and talk_name != name:
-        for reading in _read_beside_recording(name):
-            if reading.key == lecture_key(talk_name):
+    file_name = PurePosixPath(name).name
+    talk_file_name = PurePosixPath(talk_name).name
+    if talk_file_name not in ("", file_name):
+        for reading in _read_beside_recording(file_name):
+            if reading.key == lecture_key(talk_file_name):
                 return reading.language
     return _read_alone(name).language
 

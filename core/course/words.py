@@ -15,6 +15,7 @@ from core.exporters.outline import prose_with_headings
 from core.importers import readers
 from core.pipeline import steps
 from core.redaction.upgrading import from_document
+from core.subtitles.retiming import fit_to_recording
 from core.transcript.document import read_header
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Tuning
@@ -82,7 +83,7 @@ def needs_language_identification(course: Course, lecture: Lecture, language: st
     """Tell whether its captions state a language, while the spoken one is not known."""
     if language or lecture.spoken_language or lecture.document or lecture.heard_from:
         return False
-    is_stated = any(caption_language(file.name) for file in lecture.captions)
+    is_stated = any(caption_language(file.name, lecture.name) for file in lecture.captions)
     return is_stated and bool(course.present(lecture.recording))
 
 
@@ -92,7 +93,7 @@ def captions_for(course: Course, lecture: Lecture, language: str | None) -> File
     present = [file for file in lecture.captions if course.present(file)]
     for wanted in (spoken, "") if spoken else ("", "en"):
         for file in present:
-            if caption_language(file.name) == wanted:
+            if caption_language(file.name, lecture.name) == wanted:
                 return file
     is_only_source = not course.present(lecture.recording)
     return present[0] if present and (is_only_source or not spoken) else None
@@ -112,11 +113,14 @@ def stored_words(
     terms: Callable[[], tuple[str, ...]] = tuple,
 ) -> Transcript:
     """Read its document, or punctuate its captions. Typed words escape the glossary."""
-    words, is_saved = readers.read(source, caption_language(source.name) or language)
+    stated_language = caption_language(source.name, lecture.name) or language
+    words, is_saved = readers.read(source, stated_language, likely_language=lecture.spoken_language)
     # Never the recording that the document names: in a copied course, that is last year's.
     words = replace(words, recording=course.present(lecture.recording))
     if is_saved:
         return glossary.apply(words)
+    if lecture.recording:
+        words = fit_to_recording(words, lecture.recording.seconds)
     return steps.spell_and_punctuate(replace(words, terms=terms()), Tuning(), glossary)
 
 

@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from core.course import words
 from core.course.names import caption_language
 from core.course.ordering import sort_by_name
 from core.course.record import File, Lecture
@@ -12,6 +13,7 @@ from core.course.store import compare_course, open_course
 from core.importers.readers import parse
 from core.session.dropped import sort_dropped
 from core.subtitles.retiming import fit_to_recording
+from core.transcript.glossary import Glossary
 from tests.helpers import pausemark
 from tests.sounds import hum, write
 
@@ -77,6 +79,16 @@ def test_captions_alone_are_not_joined_by_what_only_looks_like_a_language(tmp_pa
         (tmp_path / name).write_text(CAPTIONS.format("00"))
     assert len(compare_course(tmp_path).listed) == 2
     assert caption_language("intro-ml.srt", "intro-ml.srt") == ""
+
+
+@pytest.mark.parametrize("hour", ["01", "10"])
+def test_captions_from_an_editors_timeline_are_brought_into_the_recording(tmp_path, hour):
+    write(tmp_path / "a.wav", hum(2))
+    (captions := tmp_path / "a.srt").write_text(CAPTIONS.format(hour))
+    course = compare_course(tmp_path).course
+    talk = words.stored_words(course, course.lectures[0], captions, Glossary())
+    assert talk.words[0].start == 0.2
+    assert "timeline" in talk.notices[0]
 
 
 def test_the_command_fits_late_captions_but_not_twice(tmp_path):
