@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from core.asr.spellings import correct_spellings, is_sure_and_ordinary
-from core.transcript.everyday_terms import distinctive_terms
+from core.transcript.everyday_terms import distinctive_terms, split_at_capitals
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Word
 from models.text import join_words
 
 _REVIEW_CONFIDENCE = 0.35  # so low that every review stops at the word
 _LOW_CONFIDENCE = 0.5  # below it, a term may replace any single word
+_MIN_WORD_LETTERS = 3
 _MAX_ACRONYM_LETTERS = 6  # a longer word in capitals is only a title's style
 
 
@@ -20,6 +21,15 @@ def _differs_only_in_title_style(recognised: str, term: str) -> bool:
     is_all_capitals = term.isupper() and len(term) > _MAX_ACRONYM_LETTERS
     is_title_case = all(part[1:] == part[1:].lower() for part in re.split(r"\W", term))
     return recognised.lower() == term.lower() and (is_all_capitals or is_title_case)
+
+
+def _only_joins_sure_words(words: Sequence[Word], term: str) -> bool:
+    """Return whether the term is a phrase as code writes it, such as GaussianMixture."""
+    parts = split_at_capitals(term)
+    are_words = all(len(part) >= _MIN_WORD_LETTERS for part in parts)  # unlike those of PyTorch
+    are_sure = all((word.confidence or 1) >= _LOW_CONFIDENCE for word in words)
+    is_joined = len(parts) > 1 and parts == [word.text.lower() for word in words]
+    return is_joined and are_words and are_sure
 
 
 class _TermGuard:
@@ -40,7 +50,8 @@ class _TermGuard:
         if len(words) == 1 and (words[0].confidence or 1) < _LOW_CONFIDENCE:
             return None
         is_same_word = recognised.lower() == term.lower()
-        if not is_sure_and_ordinary(words, self._language, is_same_word=is_same_word):
+        is_ordinary = is_sure_and_ordinary(words, self._language, is_same_word=is_same_word)
+        if not (is_ordinary or _only_joins_sure_words(words, term)):
             return None
         with_offer = [word._replace(alternatives=(term,)) for word in words]
         if not is_same_word and term not in self._terms_sent_to_review:  # asking once is enough
@@ -58,7 +69,9 @@ def with_terms(transcript: Transcript, more: Sequence[str] = ()) -> Transcript:
     terms = tuple(dict.fromkeys((*transcript.terms, *more)))
     if not terms:
         return transcript
-    sought_by_sound = distinctive_terms(terms, transcript.language)
+    # A number at the end of a term may be a footnote's, and is not guessed.
+    unnumbered = [term for term in terms if not term[-1:].isdigit()]
+    sought_by_sound = distinctive_terms(unnumbered, transcript.language)
     matched_by_sound = correct_spellings(transcript.words, sought_by_sound, transcript.language)
     glossary = Glossary(tuple((term, term) for term in terms))
     words = glossary.apply(

@@ -17,7 +17,7 @@ from rapidfuzz.distance import OSA
 
 from core.asr.spellings import is_rare, phonetic_key
 from core.slides.reading import slide_text
-from core.transcript.everyday_terms import is_ordinary_word
+from core.transcript.everyday_terms import is_ordinary_word, split_at_capitals
 from core.transcript.languages import find_pack
 from core.transcript.text_language import guess_language
 from models.text import is_unspaced
@@ -121,7 +121,13 @@ def terms_in(text: str, language: str | None = None) -> tuple[str, ...]:
         is_one_off = counts.total() == 1 and term.lower() not in ordinary_words
         return is_one_off and not is_name and _is_typo_of_any(term.lower(), known_words)
 
-    return tuple(term for term in terms if not is_typo(term))
+    prose = " ".join(text.lower().split())
+
+    def is_code_for_a_phrase(term: str) -> bool:
+        parts = split_at_capitals(term)
+        return len(parts) > 1 and " ".join(parts) in prose
+
+    return tuple(term for term in terms if not (is_typo(term) or is_code_for_a_phrase(term)))
 
 
 def slide_terms(paths: Sequence[Path], language: str | None = None) -> tuple[str, ...]:

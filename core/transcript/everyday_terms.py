@@ -53,6 +53,11 @@ class Verdict(Enum):
     OFFER = auto()  # it shows only if the review stops there anyway
 
 
+def split_at_capitals(term: str) -> list[str]:
+    """Return the words that a term such as InDesign is joined from, in lower case."""
+    return [part.lower() for part in _BEFORE_INNER_CAPITAL.split(term)]
+
+
 def is_listed_word(token: str, language: str) -> bool:
     """Tell whether the language's pack, or else the English one, has a token in lower case."""
     pack = find_pack(language) or find_pack("en")
@@ -209,7 +214,7 @@ def _sounds_everyday(term: str, language: str, trigram: _Trigram) -> bool:
         return is_common and is_listed_word(term.lower(), language)
     if is_ordinary_word(term.lower(), language):
         return True
-    tokens = [part.lower() for part in _BEFORE_INNER_CAPITAL.split(term)]
+    tokens = split_at_capitals(term)
     if len(tokens) < 2 or not all(is_ordinary_word(token, language) for token in tokens):
         return False
     ids = trigram.ids(tokens)

@@ -112,6 +112,12 @@ def test_a_slides_numbers_and_capitals_stay_out_of_the_text(slide, confidence):
     assert as_prose(with_terms(talk, terms_in(slide, "en"))) == as_prose(talk)
 
 
+def test_names_in_code_and_footnotes_do_not_replace_what_was_said():
+    talk = heard("A Gaussian mixture for New York uses ICA.", 0.9)
+    assert as_prose(with_terms(talk, ["GaussianMixture", "NewYork", "ICA1"])) == as_prose(talk)
+    assert "GaussianMixture" not in terms_in("A Gaussian mixture is GaussianMixture()", "en")
+
+
 def test_such_a_term_is_on_offer_in_the_review():
     talk = with_terms(heard("We use reinforcement learning.", 0.98), ["ReinforcementLearning"])
     (place,) = find_merged_items(talk.words, compute_thresholds(talk))

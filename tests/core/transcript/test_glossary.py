@@ -1,6 +1,8 @@
 import json
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from audio.recogniser import RecognisedWord
 from audio.recognisers.hotwords import merge_hotwords, select_hotwords
@@ -13,7 +15,7 @@ from core.transcript.editing.replacing import apply_alternative
 from core.transcript.everyday_terms import distinctive_terms
 from core.transcript.glossary import parse_glossary, read_glossary
 from core.transcript.prose import as_prose
-from tests.helpers import spoken
+from tests.helpers import spoken, transcripts
 
 
 def test_terms_set_spelling_and_casing_and_keep_marks_and_times():
@@ -87,6 +89,17 @@ def test_a_guessed_code_page_is_told_once(tmp_path):
     (notice,) = talk.notices
     assert "terms.txt" in notice
     assert "cp1252" in notice
+
+
+@given(
+    transcripts(st.sampled_from('the who in design py torch oiler\'s "oilers" - C++ 講'.split()))
+)
+def test_a_glossary_keeps_the_times_and_changes_nothing_the_second_time(talk):
+    glossary = parse_glossary("WHO\nInDesign\nPyTorch\noiler => Euler\nC++")
+    once = glossary.apply(talk)
+    assert as_prose(glossary.apply(once)) == as_prose(once)
+    assert "oiler" not in as_prose(once).lower()
+    assert (once.words[0].start, once.words[-1].end) == (talk.words[0].start, talk.words[-1].end)
 
 
 def test_a_broken_line_is_named():
