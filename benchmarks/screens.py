@@ -80,8 +80,11 @@ def capture_all_screens(window: MainWindow, course: Path, folder: Path) -> None:
     window.banner.show_error("talk.mp4: there is no room left on the disk")
     capture("error")
     for name in DIALOGS:
-        QTimer.singleShot(700, lambda name=name: capture_dialog(name))
+        timer = QTimer(singleShot=True)
+        timer.timeout.connect(lambda name=name: capture_dialog(name))
+        timer.start(700)
         actions[name].trigger()
+        timer.stop()  # there may have been nothing to ask
         pause(100)
 
 

@@ -105,6 +105,7 @@ QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {{ background
     image: url("{tick}"); }}
 QRadioButton::indicator:disabled, QCheckBox::indicator:disabled {{ background: {panel};
     border-color: {line}; }}
+QCheckBox::indicator:checked:disabled {{ background: {disabled}; }}
 QProgressBar {{ background: {line}; border: none; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
 QSlider {{ min-height: 20px; }}

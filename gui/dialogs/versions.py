@@ -117,6 +117,7 @@ def _build_version_list(versions: Sequence[Version]) -> QTreeWidget:
         saved = "\n".join(filter(None, (_format_save_time(version), version.reason)))
         QTreeWidgetItem(tree, [saved, format_count(version.words, "word")])
     tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    tree.header().setStretchLastSection(False)
     tree.setSizeAdjustPolicy(QTreeWidget.SizeAdjustPolicy.AdjustToContents)
     return tree
 
