@@ -20,6 +20,7 @@ from core.session.changes.kinds import UnseenChanges
 from core.session.course_details import CourseDetailsDraft
 from core.session.session import Session
 from core.session.talk import Talk
+from core.session.translation.checking import why_not_translatable
 from core.settings.store import get_settings
 from core.transcript.glossary import read_user_glossary
 from core.transcript.languages import LANGUAGE_NAMES, language_name
@@ -27,6 +28,7 @@ from gui.banner import Banner
 from gui.dialogs.changes import ask_about_changes
 from gui.dialogs.course_details import CourseDetailsDialog
 from gui.dialogs.glossary import GlossaryDialog
+from gui.dialogs.translation import TranslationDialog
 from gui.dialogs.versions import VersionsDialog
 from gui.exporting import Exporter
 from gui.opener import Opener
@@ -79,6 +81,16 @@ class Commands:
         """Publish the course that the talk belongs to."""
         if talk.course:
             publish_course(self._window, self._session, talk.course.record.folder, self._banner)
+
+    def translate(self, talk: Talk) -> None:
+        """Let the user have the talk translated, and go through the translation."""
+        if cause := why_not_translatable(talk):
+            self._banner.show_message(cause, of_talk=True)
+            return
+        self._turn_to_text()
+        dialog = TranslationDialog(self._window, self._session, talk)
+        dialog.exec()
+        dialog.deleteLater()
 
     def copy_prose(self, talk: Talk) -> None:
         """Put the whole text on the clipboard, as an export would have it."""

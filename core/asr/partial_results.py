@@ -240,6 +240,7 @@ def _complete(transcript: Transcript, final: Transcript, words: Sequence[Word]) 
         terms=tuple(dict.fromkeys((*transcript.terms, *final.terms))),
         edits=transcript.edits,
         edit_basis=transcript.edit_basis,
+        translations=transcript.translations,
         answer_count=transcript.answer_count,
     )
 

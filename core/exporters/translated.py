@@ -29,6 +29,14 @@ def files_of_export(
     return files
 
 
+def languages_in_file(format_name: str, options: ExportOptions) -> tuple[str, ...]:
+    """Return the translations that one of those files holds."""
+    if options.language:
+        return (options.language,)
+    has_tracks = format_name in VIDEO_FORMATS and not options.burns_subtitles
+    return options.translations if has_tracks or format_name == "html" else ()
+
+
 def _with_tag(path: Path, tag: str) -> Path:
     """Put the tag before the suffix, and before the ending by which a course knows our videos."""
     stem = path.stem.removesuffix(SUBTITLED_ENDING)

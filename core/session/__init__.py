@@ -14,5 +14,6 @@ drive a session with no window at all.
 | Saving, earlier versions, and going on after a crash | `saving/`, `versions`, `recent` |
 | Courses | `courses/`, `course_edits` |
 | Long work that is listed, with Cancel | `tasks` |
+| Translating talks, and going through the result | `translation/` |
 | Outputs | `exports`, `export_offer`, `publication`, `site_status` |
 """

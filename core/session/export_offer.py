@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from pathlib import Path
+from typing import NamedTuple
 
 from audio.errors import AudioError
 from core.base.errors import InputError, explain_error
@@ -13,11 +14,13 @@ from core.base.file_types import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
 from core.base.files import is_same_file, make_safe_name, take_unique_name
 from core.base.text_files import clean_to_one_line
 from core.exporters.figures import build_figures
+from core.exporters.translated import files_of_export
 from core.exporters.writers import ExportOptions
 from core.session.talk import Talk
 from core.settings.store import get_settings, remember
 from core.transcript.model import CUT
 from core.transcript.speakers import list_speakers
+from core.translation.freshness import translated_languages
 
 READING_FORMATS = ("html", "docx", "md", "txt")
 SUBTITLE_FORMATS = ("srt", "vtt")
@@ -35,6 +38,7 @@ class Option(Enum):
     SLIDES = auto()
     BURNT_SUBTITLES = auto()
     ORIGINAL_TIMES = auto()
+    BILINGUAL = auto()
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,15 @@ class ExportChoices:
     shows_slides: bool = False
     burns_subtitles: bool = False
     original_times: bool = False  # subtitles are timed for the recording, and not its cut copy
+    translations: bool = True  # each talk is also written in the languages that it has
+    bilingual: bool = False  # a translation's subtitles have the original above it
+
+
+class ExportFile(NamedTuple):
+    """What goes into one file."""
+
+    talk: Talk
+    options: ExportOptions
 
 
 class ExportOffer:
@@ -68,6 +81,9 @@ class ExportOffer:
         self.has_cuts = any(edit.kind == CUT for talk in talks for edit in talk.transcript.edits)
         self.has_disfluencies = any(
             word.disfluency for talk in talks for word in talk.transcript.words
+        )
+        self.languages = sorted(
+            {code for each in transcripts for code in translated_languages(each)}
         )
         self._is_timed = any(transcript.timed for transcript in transcripts)
         self._has_speakers = any(map(list_speakers, transcripts))
@@ -115,6 +131,7 @@ class ExportOffer:
             Option.SLIDES: self._may_have_slides and has_any("docx", "html"),
             Option.BURNT_SUBTITLES: has_any(*VIDEO_FORMATS),
             Option.ORIGINAL_TIMES: has_any(*SUBTITLE_FORMATS),
+            Option.BILINGUAL: bool(self.languages) and has_any(*WATCHING_FORMATS),
         }
         return {option for option, does_apply in applies.items() if does_apply}
 
@@ -123,7 +140,7 @@ class ExportOffer:
         typed = os.path.expanduser(choices.folder.replace("\0", "").strip())
         return Path(os.path.normpath(self._offered_folder / typed))
 
-    def name_files(self, choices: ExportChoices) -> dict[Path, Talk]:
+    def name_files(self, choices: ExportChoices) -> dict[Path, ExportFile]:
         """Return the files that these choices write.
 
         Talks with the same title are numbered. So is one whose export would take the place of a
@@ -131,9 +148,8 @@ class ExportOffer:
         """
         folder = self.folder_of(choices)
         sources = [talk.source.path for talk in self._talks]
-        endings = [_file_ending(format_name) for format_name in choices.formats]
         used_stems: set[str] = set()
-        talks_by_path = {}
+        files = {}
         for talk in self._talks:
             wanted_stem = make_safe_name(
                 _without_ending(clean_to_one_line(choices.name))
@@ -142,15 +158,27 @@ class ExportOffer:
             )
             while True:
                 stem = take_unique_name(wanted_stem, used_stems)
-                paths = [folder / f"{stem}{ending}" for ending in endings]
-                if not any(_is_among(path, sources) for path in paths):
+                talk_files = self._files_of(talk, folder, stem, choices)
+                if not any(_is_among(path, sources) for path in talk_files):
                     break
             if not (self.is_for_all and talk.why_not_ready):
-                talks_by_path.update(dict.fromkeys(paths, talk))
-        return talks_by_path
+                files |= talk_files
+        return files
 
-    def accept(self, choices: ExportChoices) -> ExportOptions:
-        """Remember the choices for next time, and return the exporters' options for them."""
+    def _files_of(
+        self, talk: Talk, folder: Path, stem: str, choices: ExportChoices
+    ) -> dict[Path, ExportFile]:
+        transcript = talk.transcript
+        languages = translated_languages(transcript) if choices.translations else ()
+        options = replace(self._options_for(choices), translations=languages)
+        files = {}
+        for format_name in choices.formats:
+            path = folder / f"{stem}{_file_ending(format_name)}"
+            files |= files_of_export(path, format_name, transcript.language, options)
+        return {path: ExportFile(talk, file_options) for path, file_options in files.items()}
+
+    def accept(self, choices: ExportChoices) -> None:
+        """Remember the choices for next time."""
         if self.is_for_all:
             remember(export_folder=str(self.folder_of(choices)))
         remember(
@@ -162,6 +190,8 @@ class ExportOffer:
             names=choices.names,
             shows_slides=choices.shows_slides,
         )
+
+    def _options_for(self, choices: ExportChoices) -> ExportOptions:
         applying = self.options_that_apply(choices.formats)
         return ExportOptions(
             cues=get_settings().cues,
@@ -174,6 +204,7 @@ class ExportOffer:
             figures=build_figures if choices.shows_slides and Option.SLIDES in applying else None,
             burns_subtitles=choices.burns_subtitles and Option.BURNT_SUBTITLES in applying,
             original_times=choices.original_times and Option.ORIGINAL_TIMES in applying,
+            bilingual=choices.bilingual,
         )
 
 

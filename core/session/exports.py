@@ -21,6 +21,7 @@ from core.base.files import check_folder
 from core.base.text_files import clean_to_one_line
 from core.course.words import wording_digest
 from core.exporters.missing_slides import with_slides_warning
+from core.exporters.translated import languages_in_file
 from core.exporters.warnings import (
     muted_title_warnings,
     warnings_after_export,
@@ -30,12 +31,13 @@ from core.exporters.writers import ExportOptions, export
 from core.redaction.offers import Suggestion, deleted_speech
 from core.redaction.redactions import removes_more
 from core.session.events import Event, Subscriptions
-from core.session.export_offer import ExportChoices, ExportOffer
+from core.session.export_offer import ExportChoices, ExportFile, ExportOffer
 from core.session.session import Session
 from core.session.talk import Talk
 from core.session.tasks import StepProgress, TaskSpec, Work
 from core.transcript.model import Transcript
 from core.transcript.prose import format_list
+from core.translation.progress import translation_warnings
 
 SuggestedCuts = Mapping[Talk, Sequence[Suggestion]]
 _MAX_NAMES_IN_QUESTION = 4
@@ -86,7 +88,7 @@ class Exports:
         choices = self._prompts.ask_choices(offer)
         if not choices:
             return
-        options = offer.accept(choices)
+        offer.accept(choices)
         report = ExportReport(offer.folder_of(choices))
         if is_for_all:
             report.left_out += [
@@ -94,17 +96,17 @@ class Exports:
             ]
         else:
             talks[0].rename(clean_to_one_line(choices.title) or talks[0].title)
-        talks_by_path = offer.name_files(choices)
+        files = offer.name_files(choices)
         if (
-            self._settle_existing_files(talks_by_path, report)
-            and self._settle_deleted_speech(talks_by_path.values())
-            and self._settle_video_losses(talks_by_path, options)
+            self._settle_existing_files(files, report)
+            and self._settle_deleted_speech([file.talk for file in files.values()])
+            and self._settle_video_losses(files)
         ):
-            _ExportTask(self._session, talks_by_path, options, report, self.ended.emit)
+            _ExportTask(self._session, files, report, self.ended.emit)
 
-    def _settle_existing_files(self, talks_by_path: dict[Path, Talk], report: ExportReport) -> bool:
+    def _settle_existing_files(self, files: dict[Path, ExportFile], report: ExportReport) -> bool:
         """Take out the existing files that are not to be replaced. Return False for Cancel."""
-        existing = [path for path in talks_by_path if os.path.exists(path)]
+        existing = [path for path in files if os.path.exists(path)]
         if not existing:
             return True
         names = [f"“{path.name}”" for path in existing]
@@ -113,13 +115,13 @@ class Exports:
         verb = "is" if len(existing) == 1 else "are"
         question = f"{format_list(names)} {verb} in this folder already"
         answers = ["Replace"]
-        if len(existing) < len(talks_by_path):
+        if len(existing) < len(files):
             answers.append("Skip Those" if len(existing) > 1 else "Skip It")
         answer = self._prompts.ask(question, *answers)
         if answer and answer != "Replace":
             for path in existing:
                 report.left_out.append(f"{path.name}: it is there already, and was skipped")
-                del talks_by_path[path]
+                del files[path]
         return bool(answer)
 
     def _settle_deleted_speech(self, talks: Collection[Talk]) -> bool:
@@ -133,12 +135,10 @@ class Exports:
         self._session.cut_suggested(accepted)
         return True
 
-    def _settle_video_losses(
-        self, talks_by_path: Mapping[Path, Talk], options: ExportOptions
-    ) -> bool:
+    def _settle_video_losses(self, files: Mapping[Path, ExportFile]) -> bool:
         """Tell what the videos will lack of their recordings. Return False for Cancel."""
         losses: dict[Path, list[str]] = {}
-        for path, talk in talks_by_path.items():
+        for path, (talk, options) in files.items():
             transcript = talk.transcript
             is_remade = bool(transcript.edits) or options.burns_subtitles
             try:
@@ -166,17 +166,15 @@ class _ExportTask:
     def __init__(
         self,
         session: Session,
-        talks_by_path: Mapping[Path, Talk],
-        options: ExportOptions,
+        files: Mapping[Path, ExportFile],
         report: ExportReport,
         ended: Callable[[ExportReport], object],
     ) -> None:
         self._tasks = session.tasks
-        self._talks_by_path = talks_by_path
-        self._options = options
+        self._files = files
         self._report = report
         self._ended = ended
-        self._talks = list(dict.fromkeys(talks_by_path.values()))
+        self._talks = list(dict.fromkeys(file.talk for file in files.values()))
         self._snapshots: dict[Talk, Transcript] = {}  # that are being written
         self._outcomes: dict[Path, _Outcome] = {}  # only the work touches it while that runs
         self._subscriptions = Subscriptions()
@@ -190,16 +188,16 @@ class _ExportTask:
                 done=lambda _: self._end(),
                 failed=self._fail,
                 cancelled=partial(self._end, is_cancelled=True),
-                resources={os.path.realpath(path).casefold() for path in talks_by_path},
+                resources={os.path.realpath(path).casefold() for path in files},
             )
         )
 
     def _prepare(self) -> Work[None]:
         self._snapshots = {talk: talk.document.snapshot() for talk in self._talks}
-        quick_first = sorted(self._talks_by_path.items(), key=lambda item: _is_slow(item[0]))
+        quick_first = sorted(self._files.items(), key=lambda item: _is_slow(item[0]))
         files = [
-            (path, self._snapshots[talk], replace(self._options, title=talk.title))
-            for path, talk in quick_first
+            (path, self._snapshots[talk], replace(options, title=talk.title))
+            for path, (talk, options) in quick_first
             if path not in self._outcomes or self._is_cut_since(path)
         ]
 
@@ -217,7 +215,7 @@ class _ExportTask:
             self._tasks.restart(self._task)
 
     def _is_cut_since(self, path: Path) -> bool:
-        return removes_more(self._outcomes[path].transcript, self._talks_by_path[path].transcript)
+        return removes_more(self._outcomes[path].transcript, self._files[path].talk.transcript)
 
     def _fail(self, error: BaseException) -> None:
         self._report.left_out.insert(0, explain_error(error))
@@ -239,7 +237,7 @@ class _ExportTask:
 
     def _warn_of_later_edits(self, path: Path) -> list[str]:
         written = self._outcomes[path].transcript
-        present = self._talks_by_path[path].transcript
+        present = self._files[path].talk.transcript
         if self._is_cut_since(path):
             return ["what you have since cut or muted is still in it, so export again"]
         if written.words is present.words and written.edits == present.edits:
@@ -266,6 +264,7 @@ def _write(
     except (InputError, AudioError) as error:
         return _Outcome(transcript, failure=explain_error(error, path))
     warnings += [
+        *translation_warnings(transcript, languages_in_file(format_name, options)),
         *muted_title_warnings(transcript, options.title, format_name),
         *warnings_after_export(transcript, path, format_name, options.original_times),
     ]

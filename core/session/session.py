@@ -24,6 +24,7 @@ from core.session.site_status import SiteStatuses
 from core.session.talk import Talk
 from core.session.talks import OpenTalks
 from core.session.tasks import Tasks
+from core.session.translation.translating import Translating
 from core.transcript.glossary import parse_glossary
 
 
@@ -46,6 +47,9 @@ class Session:
             self.talks, self.queue, self.courses, self.saving, prompts, self.messages
         )
         self.resuming = Resuming(loop, self.talks, self.opening, self.courses)
+        self.translating = Translating(
+            loop, self.talks, self.tasks, self.course_edits, prompts, self.messages
+        )
         self.site_statuses = SiteStatuses(loop, self.talks)
         self.search = Search(self.talks, self.course_edits, lambda: self.editor)
         self.editor: Editor | None = None  # of the talk that is shown, once that has words

@@ -40,6 +40,7 @@ class Settings:
     best: bool = False  # see `preset`
     export_formats: list[str] = field(default_factory=list)  # those last chosen
     export_folder: str = ""  # of Export All
+    translation_language: str = ""  # the one last chosen
     may_fetch: bool = False  # an earlier release's consent to download Whisper base and small
     agreed_downloads: list[str] = field(default_factory=list)  # models that are not fetched yet
     shows_slides: bool = False  # exports show them beside the text, on a page and in Word

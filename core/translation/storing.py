@@ -1,6 +1,6 @@
 """Putting translations into a transcript. Only the lecturer replaces what the lecturer checked."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
@@ -23,14 +23,33 @@ def with_translations(transcript: Transcript, made: Iterable[Translation]) -> Tr
     The transcript may have been edited since the translator was asked.
     """
     merged = _holding(transcript, [*transcript.translations, *made])
-    if merged is transcript:
-        return transcript
-    units = find_units(merged)
+    return transcript if merged is transcript else without_replaced(merged)
+
+
+def make_adder(made: Sequence[Translation]) -> Callable[[Transcript], Transcript]:
+    """Return a change that only adds the translator's work, and is quick on a whole history.
+
+    That is safe in any version of a talk, since each is asked anew what is fresh in it.
+    """
+    merged_by_id: dict[int, tuple[Transcript, Transcript]] = {}  # the first keeps its id in use
+
+    def add(transcript: Transcript) -> Transcript:
+        key = id(transcript.translations)  # which most steps share
+        if key not in merged_by_id:
+            merged_by_id[key] = transcript, _holding(transcript, [*transcript.translations, *made])
+        return replace(transcript, translations=merged_by_id[key][1].translations)
+
+    return add
+
+
+def without_replaced(transcript: Transcript) -> Transcript:
+    """Drop the translator's own work wherever a sentence has something better, or is gone."""
+    units = find_units(transcript)
     in_use: set[Translation] = set()
-    for language in translated_languages(merged):
-        for pairing in pair_units(merged, language, units):
+    for language in translated_languages(transcript):
+        for pairing in pair_units(transcript, language, units):
             in_use.update([pairing.fresh] if pairing.fresh else pairing.stale)
-    kept = (entry for entry in merged.translations if entry.checked or entry in in_use)
+    kept = (entry for entry in transcript.translations if entry.checked or entry in in_use)
     return _holding(transcript, kept)
 
 

@@ -23,6 +23,7 @@ from core.session.export_offer import (
     ExportOffer,
     Option,
 )
+from core.transcript.languages import language_name
 from core.transcript.prose import format_list
 from gui.widgets import (
     STRETCH,
@@ -73,6 +74,13 @@ class ExportDialog(QDialog):
         self.names = QCheckBox("Show the speakers’ &names")
         self.slides = QCheckBox("Show each &slide beside what was said on it")
         self.burn_subtitles = QCheckBox("&Draw the subtitles into the picture (slower)")
+        languages = format_list([language_name(code) for code in offer.languages])
+        self.translations = QCheckBox(f"&Also in {languages}", checked=True)
+        self.bilingual = QCheckBox("Subtitles in &both languages at once")
+        self._translations_row = make_frame(
+            "", make_row(self.translations, self.bilingual, STRETCH)
+        )
+        self._translations_row.setHidden(not offer.languages)
         self.times = QComboBox()
         self.times.setAccessibleName("Subtitles are timed for")
         self.times.addItems([_CUT_COPY, _ORIGINAL_RECORDING])
@@ -87,8 +95,8 @@ class ExportDialog(QDialog):
         self._show_choices(offer.initial_choices())
         for field in (self.title, self.name, self.folder):
             field.textChanged.connect(self._follow_choices)
-        for format_button in self.formats.values():
-            format_button.toggled.connect(self._follow_choices)
+        for box in (*self.formats.values(), self.translations, self.bilingual, self.burn_subtitles):
+            box.toggled.connect(self._follow_choices)
         self._follow_choices()
 
     def choices(self) -> ExportChoices:
@@ -106,6 +114,8 @@ class ExportDialog(QDialog):
             shows_slides=self.slides.isChecked(),
             burns_subtitles=self.burn_subtitles.isChecked(),
             original_times=self.times.currentText() == _ORIGINAL_RECORDING,
+            translations=self.translations.isChecked(),
+            bilingual=self.bilingual.isChecked(),
         )
 
     def _make_format_button(self, name: str) -> QCheckBox:
@@ -132,6 +142,7 @@ class ExportDialog(QDialog):
             self.names,
             self.slides,
             self.burn_subtitles,
+            self._translations_row,
             self._times_row,
             8,
             self._lay_out_place(),
@@ -186,6 +197,7 @@ class ExportDialog(QDialog):
         self.names.setEnabled(Option.NAMES in applying)
         self.slides.setEnabled(Option.SLIDES in applying)
         self.burn_subtitles.setEnabled(Option.BURNT_SUBTITLES in applying)
+        self.bilingual.setEnabled(Option.BILINGUAL in applying and self.translations.isChecked())
         self._times_row.setEnabled(Option.ORIGINAL_TIMES in applying)
         for button in self._buttons.buttons():
             if button.property("primary"):

@@ -4,6 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from core.session.talk import Talk
+from core.session.translation.checking import why_not_translatable
 from core.transcript.languages import UNKNOWN_LANGUAGE, language_name
 from core.transcript.model import Transcript
 from core.transcript.prose import format_count
@@ -28,6 +29,7 @@ class Header(QFrame):
 
     view_chosen = Signal(bool)  # whether it is the subtitles
     export_wanted = Signal()
+    translation_wanted = Signal()
     language_wanted = Signal()
     cancel_wanted = Signal()
     retry_wanted = Signal()
@@ -42,6 +44,8 @@ class Header(QFrame):
             "Language", self.language_wanted.emit, tip="Change the language"
         )
         self.language.setFlat(True)
+        self.translation = make_button("Translate…", self.translation_wanted.emit)
+        self.translation.setFlat(True)
         self.status = make_label(role="quiet")
         self._progress_bar = ProgressBar()
         self.status.setMinimumWidth(1)
@@ -56,7 +60,7 @@ class Header(QFrame):
             6,
             make_column(
                 self._title,
-                make_row(self._word_count, self.language, STRETCH, spacing=4),
+                make_row(self._word_count, self.language, self.translation, STRETCH, spacing=4),
                 spacing=0,
             ),
             make_column(STRETCH, self.status, self._progress_bar, STRETCH, spacing=4),
@@ -80,6 +84,7 @@ class Header(QFrame):
         self._title.setText(talk.title)
         self._word_count.setText(f"{format_count(len(transcript.words), 'word')} ·")
         self.language.setText(_language_title(transcript))
+        self.translation.setHidden(bool(why_not_translatable(talk)))
         self.subtitles_button.setEnabled(transcript.timed)
         self.status.setText(_status_of(talk))
         self._progress_bar.show_talk(talk)

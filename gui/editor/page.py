@@ -179,6 +179,7 @@ class EditorPage(QWidget):
             (self.header.cancel_wanted, session.queue.cancel),
             (self.header.retry_wanted, session.courses.start),
             (self.header.export_wanted, commands.exporter.export),
+            (self.header.translation_wanted, commands.translate),
             (self.header.language_wanted, commands.change_language),
         ):
             signal.connect(partial(commands.run_on_current_talk, command))

@@ -25,6 +25,8 @@ def add_tools_menu(menu: MenuBuilder) -> None:
     preset_menu = menu.add_submenu("&How Carefully to Transcribe")
     preset_menu.aboutToShow.connect(partial(_list_presets, preset_menu))
     menu.add_separator()
+    is_ready = menu.if_talk(lambda talk: not talk.why_not_ready)
+    menu.add("Tra&nslate…", menu.on_talk(commands.translate), when=is_ready)
     menu.add("Change This Talk’s &Language…", menu.on_talk(commands.change_language))
     _add_transcribing_again(menu)
     menu.add("&Clear Unfinished Work", commands.clear_unfinished, when=all_talks_are_idle)

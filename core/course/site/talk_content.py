@@ -33,6 +33,8 @@ from core.slides.terms import slide_terms
 from core.transcript.document import to_document
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript
+from core.translation.freshness import translated_languages
+from core.translation.progress import translation_warnings
 from core.video.for_browsers import plays_everywhere
 
 REPLACED = "its recording was replaced after it was corrected"
@@ -133,12 +135,13 @@ class ContentPlanner:
         audible = deleted_speech(words)
         if note:
             note += ", so its copy online stays" if copy else ", so only its text is published"
+        doubts = translation_warnings(words, translated_languages(words))
         wording = wording_digest(replace(words, edits=()))
         return replace(
             talk,
             step=step,
             size=_TEXT_BYTES + self._site.size([copy]) if copy else size,
-            note="; ".join(filter(None, (note, still_audible(audible)))),
+            note="; ".join(filter(None, (note, still_audible(audible), *doubts))),
             audible=tuple(audible),
             stamp=BuildStamp(signature, wording, _unchecked_places(words)),
             media_signature=media_signature,

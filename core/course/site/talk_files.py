@@ -43,7 +43,6 @@ from core.slides.deck import read_pages
 from core.transcript.model import Transcript
 from core.translation.cues import translated_cues
 from core.translation.freshness import translated_languages
-from core.translation.progress import translation_warnings
 from core.translation.public import PublicTranslation
 from core.video.copying import open_recording
 from core.video.for_browsers import (
@@ -158,12 +157,9 @@ class TalkWriter:
         self, words: Transcript, laid_out: Transcript
     ) -> list[PublicTranslation]:
         """Return the talk in each language in which anything of it may be published."""
-        languages = translated_languages(words)
-        warnings = translation_warnings(words, languages)
-        self.cautions += [f"{self._talk.title}: {warning}" for warning in warnings]
         translations = [
             prepare_translation(words, language, self._plan.request.options, laid_out)
-            for language in languages
+            for language in translated_languages(words)
         ]
         return [translation for translation in translations if not translation.is_empty]
 

@@ -160,6 +160,11 @@ class TalkDocument:
         if self.transcript is not before:
             self.changed.emit()
 
+    def amend_all(self, change: Callable[[Transcript], Transcript]) -> None:
+        """Make a change of the machine's that no undo takes back."""
+        self.history.amend_all(change)
+        self.changed.emit()
+
     def hold(self, word_indexes: Collection[int]) -> None:
         """Keep arriving words from replacing these, until the user has moved on."""
         self._incoming.hold(word_indexes)

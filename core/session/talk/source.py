@@ -13,6 +13,7 @@ from core.settings.preset import Preset
 from core.transcript.document import SUFFIX
 from core.transcript.glossary import Glossary, read_user_glossary
 from core.transcript.model import Transcript
+from core.translation.storing import carry_translations
 
 
 @dataclass(eq=False)
@@ -66,9 +67,12 @@ class TalkSource:
         return read_user_glossary() + course_glossary
 
     def with_earlier_redactions(self, transcript: Transcript) -> Transcript:
-        """Return new words with what the old ones removed, or else what was last published."""
+        """Return new words with what the old ones removed, or else what was last published.
+
+        They also get the old ones' translations, which hold wherever a sentence is the same.
+        """
         if self.predecessor:
-            return carry_over(self.predecessor, transcript)
+            return carry_translations(self.predecessor, carry_over(self.predecessor, transcript))
         if lecture := self.lecture:
             return with_redactions(transcript, lecture.redactions)
         return transcript

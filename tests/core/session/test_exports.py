@@ -62,7 +62,9 @@ def test_only_what_can_be_written_is_offered_and_chosen_again(add_talk):
     assert timed_offer.writable_formats - untimed_offer.writable_formats == {"srt", "vtt"}
     assert "mp4" not in timed_offer.writable_formats
     assert timed_offer.options_that_apply(["docx"]) == {Option.TIMESTAMPS}
-    options = timed_offer.accept(ExportChoices(("srt",), burns_subtitles=True, original_times=True))
+    choices = ExportChoices(("srt",), burns_subtitles=True, original_times=True)
+    timed_offer.accept(choices)
+    ((_, options),) = timed_offer.name_files(choices).values()
     assert (options.burns_subtitles, options.original_times) == (False, True)
     assert timed_offer.initial_choices().formats == ("srt",)
     assert untimed_offer.initial_choices().formats == ("txt",)
