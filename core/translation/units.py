@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from core.base.intervals import Intervals, merge_intervals
 from core.base.text_files import clean_text
+from core.redaction.applying import MUTED
 from core.redaction.clocks import Clock, recording_clock, spoken, word_clock
 from core.redaction.edit_list import Removals
 from core.redaction.public import PublicTranscript, redact
@@ -142,7 +143,11 @@ def _unit_spans(words: Sequence[Word]) -> Iterator[range]:
 
 def _find_joint(words: Sequence[Word], sentence: range, paragraph: range) -> int | None:
     """Return the edge at which a sentence joins a neighbour, as the index of the word after it."""
-    if not 0 < len(_speech(words[sentence.start : sentence.stop])) <= _SHORT_SENTENCE_WORDS:
+    sentence_words = words[sentence.start : sentence.stop]
+    spoken_count = len(_speech(sentence_words))
+    # A muted word still counts, or muting it could make the neighbour's translation stale too.
+    muted_count = sum(MUTED in word.text for word in sentence_words)
+    if not spoken_count or spoken_count + muted_count > _SHORT_SENTENCE_WORDS:
         return None
     pauses = {
         edge: round(spoken(words[edge])[0] - spoken(words[edge - 1])[1], 2)

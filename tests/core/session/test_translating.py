@@ -170,5 +170,5 @@ def test_typing_for_a_sentence_that_changes_meanwhile_is_kept_but_not_published(
 def test_a_new_transcription_keeps_what_the_lecturer_typed(desk, talk):
     old = worded(translated(talk.transcript, "de"), "de", 0, "Getippt.")
     successor = desk.session.talks.make(TalkSource(old.recording, predecessor=old))
-    successor.revise(Revision(replace(old, translations=()), 0.0, float("inf")))
+    successor.revise(Revision(replace(old, translations=()), 0.0, float("inf"), True))
     assert texts(successor.transcript) == ["Getippt.", *GERMAN[1:]]
