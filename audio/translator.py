@@ -6,6 +6,7 @@ its own work: the caller picks among its candidates, and asks again if all of th
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from audio.samples import Samples
@@ -18,19 +19,23 @@ class WantedTerm(NamedTuple):
     """This is a term that a translation should have, in any one of its forms."""
 
     forms: tuple[str, ...]
+    times: int = 1  # how often the sentence has it
+
+    def count_in(self, text: str) -> int:
+        """Count the places where a text has one of the forms, in any case."""
+        return len(_compile_forms(self.forms).findall(text.lower()))
 
     def is_in(self, text: str) -> bool:
-        """Tell whether a text has one of the forms, in any case."""
-        lower_case = text.lower()
-        return any(_has_form(lower_case, form.lower()) for form in self.forms)
+        return self.count_in(text) > 0
 
 
-def _has_form(text: str, form: str) -> bool:
-    if form not in text:
-        return False
-    return len(form) >= _MIN_STEM_LETTERS or bool(
-        re.search(rf"(?<!\w){re.escape(form)}s?(?!\w)", text)
-    )
+@lru_cache(maxsize=256)
+def _compile_forms(forms: tuple[str, ...]) -> re.Pattern[str]:
+    patterns = [
+        re.escape(form) if len(form) >= _MIN_STEM_LETTERS else rf"(?<!\w){re.escape(form)}s?(?!\w)"
+        for form in map(str.lower, forms)
+    ]
+    return re.compile("|".join(patterns))
 
 
 class Sentence(NamedTuple):

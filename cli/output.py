@@ -2,13 +2,16 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from audio.errors import AudioError
 from cli.console import say
+from cli.downloads import download_models
 from cli.options.arguments import option_values
 from cli.progress import ProgressBars
-from core.base.errors import InputError
+from core.base.errors import ExplainedError, InputError
 from core.base.file_types import VIDEO_FORMATS
 from core.base.files import check_folder, is_same_file, take_unique_name
 from core.exporters.missing_slides import with_slides_warning
@@ -16,9 +19,11 @@ from core.exporters.warnings import subtitle_clock_warning, whole_document_warni
 from core.exporters.writers import ExportOptions, render
 from core.options.for_editing import apply_edits, asks_for_redactions
 from core.options.for_export import build_export_options
+from core.options.for_translation import apply_translations, check_translations
 from core.transcript.model import Transcript
+from core.translation.progress import translation_warnings
 from pausemark._errors import explain_errors
-from pausemark._export import warn_of_deleted_speech, write_file
+from pausemark._export import list_files, warn_of_deleted_speech, write_file
 
 STANDARD_INPUT = Path("-")
 
@@ -37,6 +42,7 @@ class Output:
         """Report a place that cannot be written now, before any long work."""
         self._options = options
         self._values = option_values(options)
+        check_translations(self._values)
         taken_stems: set[str] = set()
         self._stems = [
             take_unique_name("stdin" if path == STANDARD_INPUT else path.stem, taken_stems)
@@ -56,7 +62,10 @@ class Output:
                 self._check_video_copy(recording, target, asks_for_redactions(self._values))
 
     def write(self, number: int, transcript: Transcript) -> None:
-        """Edit an input's transcript as the options say, and write it in each format."""
+        """Edit and translate an input's transcript as the options say, and write each format.
+
+        If translating fails, the files in the talk's own language are still written.
+        """
         source = self._options.files[number]
         for notice in transcript.notices:
             say(f"{source}: {notice}")
@@ -64,10 +73,37 @@ class Output:
         default_title = transcript.title or source.stem.strip("-")
         export_options = build_export_options(self._values, default_title)
         targets = self._targets(number)
-        for target in targets:
-            self._write_file(transcript, target, export_options)
+        outputs = [
+            (target._replace(path=path), file_options)
+            for target in targets
+            for path, file_options in list_files(transcript, *target, export_options).items()
+        ]
+        try:
+            transcript = self._translate(transcript, source)
+        except (AudioError, ExplainedError, InputError):
+            for target, file_options in outputs:
+                if not file_options.language:
+                    self._write_file(transcript, target, replace(file_options, translations=()))
+            raise
+        for target, file_options in outputs:
+            self._write_file(transcript, target, file_options)
         if not targets:
-            self._print(transcript, source, export_options)
+            language = next(iter(export_options.translations), "")
+            self._print(transcript, source, replace(export_options, language=language))
+
+    def _translate(self, transcript: Transcript, source: Path) -> Transcript:
+        with ProgressBars() as bars:
+            translated = apply_translations(
+                transcript,
+                self._values,
+                download=download_models,
+                progress=lambda share: bars(f"translating {source.name}", share, 1),
+            )
+        for warning in translation_warnings(
+            translated, list(dict.fromkeys(self._values["translate"]))
+        ):
+            say(f"{source}: {warning}")
+        return translated
 
     def _targets(self, number: int) -> list[_Target]:
         options = self._options

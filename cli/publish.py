@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from cli.console import printable, say
+from cli.course_translation import CourseTranslation
 from cli.options.arguments import option_values
 from cli.progress import ProgressBars, TerminalHost
 from core.base.errors import InputError, explain_error
@@ -45,6 +46,7 @@ from core.slides.terms import slide_terms
 from core.transcript import prose
 from core.transcript.document import to_document
 from core.transcript.model import Transcript
+from core.translation.pairs import check_pair
 
 _ADVICE = {
     REPLACED: "choose --transcribe-again NAME, or --keep-words NAME if they still fit",
@@ -110,7 +112,7 @@ class _Publisher:
         self._options = options
         self._request = request
         self.comparison = comparison
-        self._unsaved: dict[str, Transcript | NotReady] = {}
+        self.unsaved: dict[str, Transcript | NotReady] = {}
 
     def hold_kept_work(self) -> None:
         """Leave out each talk whose newest words only the window has, in the user's data folder."""
@@ -118,7 +120,7 @@ class _Publisher:
             earlier_releases.take_over(folders)
         for lecture in self.comparison.listed:
             if held := check_kept_work(self.comparison.course, lecture):
-                self._unsaved[lecture.id] = held
+                self.unsaved[lecture.id] = held
 
     def change(self, change: Callable[[Course], Course], must_last: bool = False) -> None:
         course = change(self.comparison.course)
@@ -151,12 +153,12 @@ class _Publisher:
         course = with_digests(self.comparison.course, planner.progress, is_recorded)
         self.comparison = replace(self.comparison, course=course)
         try:
-            return planner.plan(self.comparison, self._request, self._unsaved)
+            return planner.plan(self.comparison, self._request, self.unsaved)
         except OtherCourseError as error:
             raise InputError(f"{error}; choose another folder, or give --take-over") from error
 
     def publish(self, plan: SitePlan, planner: Planner) -> Report:
-        return publish(plan, planner, self._unsaved)
+        return publish(plan, planner, self.unsaved)
 
     def _terms(self, lecture: Lecture) -> tuple[str, ...]:
         paths = filter(None, map(self.comparison.course.present, lecture.slides))
@@ -184,7 +186,7 @@ class _Publisher:
 
         with TerminalHost() as terminal:
             for failure in transcribe(sources, chosen, terminal, save):
-                self._unsaved[lectures[failure.number].id] = NotReady(failure.message, None)
+                self.unsaved[lectures[failure.number].id] = NotReady(failure.message, None)
 
     def _with_earlier_redactions(self, talk: TalkPlan, recognised: Transcript) -> Transcript:
         """Give new words of the same recording what its document, record and site have removed."""
@@ -205,14 +207,18 @@ class _Publisher:
             say(f"{recognised.recording}: {notice}")
         as_heard = words.wording_digest(recognised)
         redacted = self._with_earlier_redactions(talk, recognised)
+        return self.save_document(lecture, redacted, as_heard)
+
+    def save_document(self, lecture: Lecture, transcript: Transcript, as_heard: str | None) -> bool:
+        """Write a talk's document. `as_heard` is given if it was just transcribed."""
         path = self.comparison.course.document_path(lecture)
-        data = to_document(redacted)
+        data = to_document(transcript)
         try:
             versions.keep_replaced(lecture.id, path, data)
             write_atomically(path, data)
         except InputError as error:  # the journal then spares the next run the recognition
             say(f"{error}; the talk is published all the same")
-            self._unsaved[lecture.id] = redacted
+            self.unsaved[lecture.id] = transcript
             return False
         self.change(
             partial(words.with_document, lecture_id=lecture.id, path=path, as_heard=as_heard)
@@ -248,11 +254,9 @@ def _request(options: Namespace, course: Course) -> Request:
     )
 
 
-def _transcribe_and_plan_again(
-    publisher: _Publisher, plan: SitePlan, unheard: list[TalkPlan], planner: Planner
-) -> SitePlan:
+def _prepare_for_long_work(publisher: _Publisher, plan: SitePlan, planner: Planner) -> None:
     request = plan.request
-    if plan.removes_something:  # that must not wait for hours of recognition
+    if plan.removes_something:  # that must not wait for hours of recognition or translation
         first = publisher.publish(plan, planner)
         for path in plan.outdated_zips:
             if not (path.exists() or first.is_packed):
@@ -261,15 +265,42 @@ def _transcribe_and_plan_again(
     check_folder(request.site, create=True)
     if request.zip_file:
         check_folder(request.zip_file.absolute().parent)
-    for talk in unheard:
-        if talk.needs_transcription and (talk.lecture.document or talk.lecture.captions):
-            say(f"{talk.lecture.name}: {talk.note}, so it is transcribed")
-    publisher.transcribe(unheard)
+
+
+def _plan_again(publisher: _Publisher, plan: SitePlan, planner: Planner) -> SitePlan:
     publisher.comparison = bring_up_to_date(publisher.comparison, stored_course(plan.course.folder))
     return publisher.plan(planner)
 
 
+def _translate_and_plan_again(
+    publisher: _Publisher, plan: SitePlan, translation: CourseTranslation, planner: Planner
+) -> SitePlan:
+    untranslated = translation.find_untranslated()
+    if not untranslated:
+        return plan
+    _prepare_for_long_work(publisher, plan, planner)
+    for lecture in untranslated:
+        translated = translation.translate(lecture)
+        if translated:
+            publisher.save_document(lecture, translated, as_heard=None)
+    return _plan_again(publisher, plan, planner)
+
+
+def _transcribe_and_plan_again(
+    publisher: _Publisher, plan: SitePlan, unheard: list[TalkPlan], planner: Planner
+) -> SitePlan:
+    _prepare_for_long_work(publisher, plan, planner)
+    for talk in unheard:
+        if talk.needs_transcription and (talk.lecture.document or talk.lecture.captions):
+            say(f"{talk.lecture.name}: {talk.note}, so it is transcribed")
+    publisher.transcribe(unheard)
+    return _plan_again(publisher, plan, planner)
+
+
 def run(options: Namespace) -> bool:
+    languages = list(dict.fromkeys(options.translate))
+    for language in languages:
+        check_pair(None, language)
     comparison = (compare_course if options.dry_run else open_course)(options.source)
     publisher = _Publisher(options, comparison, _request(options, comparison.course))
     _tell_news(comparison)
@@ -288,12 +319,17 @@ def run(options: Namespace) -> bool:
         bars.close()
         if options.dry_run:
             _print(plan)
+            translation = CourseTranslation(plan, languages, publisher.unsaved)
+            for lecture, lacks in translation.find_untranslated().items():
+                print(printable(f"To translate in {lecture.name}: {lacks}"))
             return not any(talk.is_refused for talk in plan.talks)
         unheard = [
             talk for talk in plan.talks if talk.needs_transcription or talk.lecture.id in again
         ]
         if unheard:
             plan = _transcribe_and_plan_again(publisher, plan, unheard, planner)
+        translation = CourseTranslation(plan, languages, publisher.unsaved)
+        plan = _translate_and_plan_again(publisher, plan, translation, planner)
         report = publisher.publish(plan, planner)
     for caution in report.cautions:
         say(caution)
@@ -306,4 +342,4 @@ def run(options: Namespace) -> bool:
     say(f"published {report.published} of {total} talks; files written: {report.written}")
     say(f"the site takes {size_text(report.size)}")
     print(options.folder / "index.html")
-    return not report.left_out
+    return not (report.left_out or translation.has_failed)

@@ -8,7 +8,15 @@ from core import VERSION as __version__
 from pausemark._errors import Error
 from pausemark._functions import export, open, punctuate, transcribe
 from pausemark._progress import Progress
-from pausemark._transcript import Chapter, Cue, Sentence, Slide, Transcript, Word
+from pausemark._transcript import (
+    Chapter,
+    Cue,
+    Sentence,
+    Slide,
+    Transcript,
+    TranslatedSentence,
+    Word,
+)
 
 __all__ = [
     "Chapter",
@@ -18,6 +26,7 @@ __all__ = [
     "Sentence",
     "Slide",
     "Transcript",
+    "TranslatedSentence",
     "Word",
     "__version__",
     "export",

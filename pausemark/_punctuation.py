@@ -15,6 +15,7 @@ from core.transcript.languages import variant_of
 from pausemark._progress import Progress
 from pausemark._sources import SourceWords
 from pausemark._transcript import Transcript
+from pausemark._translation import translate_as_asked
 
 
 def punctuate_words(
@@ -26,7 +27,8 @@ def punctuate_words(
     """Punctuate the words, after timing them on their recording if one is given."""
 
     def edit(transcript: model.Transcript) -> Transcript:
-        return Transcript(apply_edits(transcript, values), source.name)
+        edited = apply_edits(transcript, values)
+        return Transcript(translate_as_asked(edited, values, progress), source.name)
 
     def punctuate_and_edit(transcript: model.Transcript) -> Transcript:
         return edit(_punctuate(transcript, choices))

@@ -11,11 +11,13 @@ from core.base.errors import InputError
 from core.options.for_editing import apply_edits
 from core.options.for_punctuation import read_punctuation_choices
 from core.options.for_recognition import build_transcribing_options
+from core.options.for_translation import check_translations
 from core.options.values import OptionValues
 from core.pipeline import transcribing
 from core.transcript import model
 from pausemark._progress import Progress, report_progress
 from pausemark._transcript import Transcript
+from pausemark._translation import translate_as_asked
 
 
 class _CallbackHost:
@@ -39,12 +41,14 @@ class _CallbackHost:
 
 def transcribe_recording(path: Path, values: OptionValues, progress: Progress | None) -> Transcript:
     """Recognise, punctuate and edit one recording as the options say."""
+    check_translations(values)
     choices = read_punctuation_choices(values)
     options = build_transcribing_options(values, choices)
 
     def finish(done: transcribing.TranscriptionResult) -> Transcript:
         punctuated = transcribing.punctuate_result(done, options)
-        return Transcript(apply_edits(punctuated, values), path.stem)
+        edited = apply_edits(punctuated, values)
+        return Transcript(translate_as_asked(edited, values, progress), path.stem)
 
     return _recognise(
         transcribing.RecordingSource(path, choices.slide_terms), options, progress, finish

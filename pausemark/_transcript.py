@@ -53,6 +53,15 @@ class Chapter(NamedTuple):
     start: float | None
 
 
+class TranslatedSentence(NamedTuple):
+    """A sentence in another language, or a few short ones, with the times of the original."""
+
+    text: str  # "[…]" if it is left out
+    original: str
+    start: float | None
+    end: float | None
+
+
 class Transcript:
     """A punctuated talk, which never changes. `transcribe`, `punctuate` and `open` give one.
 
@@ -126,6 +135,28 @@ class Transcript:
         cues = published_cues(self._public, CueRules()) if self._public.timed else []
         return tuple(
             Cue("\n".join(cue.lines), cue.start_ms / 1000, cue.end_ms / 1000) for cue in cues
+        )
+
+    @cached_property
+    def translations(self) -> dict[str, tuple[TranslatedSentence, ...]]:
+        """The sentences in each language that the talk is translated into, by its code."""
+        from core.translation.freshness import translated_languages
+
+        return {code: self._sentences_in(code) for code in translated_languages(self._inner)}
+
+    def _sentences_in(self, language: str) -> tuple[TranslatedSentence, ...]:
+        from core.translation.public import public_translation
+
+        translation = public_translation(self._inner, language)
+        words = translation.original.words
+        return tuple(
+            TranslatedSentence(
+                text=prose.text_of(translation.translated, unit.translated),
+                original=prose.text_of(translation.original, unit.original),
+                start=words[unit.original[0]].start,
+                end=words[unit.original[-1]].end,
+            )
+            for unit in translation.units
         )
 
     def _sentence_at(self, span: range) -> Sentence:

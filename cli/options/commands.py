@@ -60,6 +60,7 @@ def add_publish_options(parser: ArgumentParser) -> None:
     _add_course_choices(parser)
     add_language(parser, "of the talks that have no document yet")
     add_option(parser, "glossary")
+    add_option(parser, "translate")
     _add_recognition(parser)
     _add_text_and_subtitles(parser)
 
@@ -165,6 +166,8 @@ def _add_output(parser: ArgumentParser) -> None:
         help=", ".join(EXPORT_FORMATS),
     )
     add_options(output, declarations.OutputOptions)
+    add_options(output, declarations.TranslationOptions)
+    add_option(output, "bilingual")
     cuts = parser.add_argument_group("cuts (times in seconds or as 1:02:03; repeat for more)")
     add_options(cuts, declarations.CutOptions)
     add_option(cuts, "original_times")

@@ -8,6 +8,7 @@ from core.base.file_types import EXPORT_FORMATS, VIDEO_FORMATS, extension
 from core.options.values import build_cue_rules
 
 _BINARY_FORMATS = ("docx", *VIDEO_FORMATS)  # these are never printed
+_FORMATS_OF_ALL_LANGUAGES = ("html", "json", "pausemark")
 
 
 def check_output(parser: ArgumentParser, options: Namespace) -> None:
@@ -24,6 +25,15 @@ def check_output(parser: ArgumentParser, options: Namespace) -> None:
         parser.error("several formats need -d FOLDER")
     if options.formats[0] in _BINARY_FORMATS and not (options.folder or options.output):
         parser.error(f"{options.formats[0]} needs -o FILE or -d FOLDER")
+    if options.bilingual and not options.translate:
+        parser.error("--bilingual needs --translate CODE")
+    is_printed_alone = options.formats[0] not in _FORMATS_OF_ALL_LANGUAGES
+    if (
+        len(set(options.translate)) > 1
+        and is_printed_alone
+        and not (options.folder or options.output)
+    ):
+        parser.error("several translations need -o FILE or -d FOLDER")
     check_subtitle_rules(parser, options)
 
 

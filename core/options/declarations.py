@@ -163,6 +163,20 @@ class ChapterOptions(TypedDict, total=False):
     chapters: Annotated[bool, _switch("accept all suggested chapters as headings")]
 
 
+class TranslationOptions(TypedDict, total=False):
+    """The other languages that the talk is put into."""
+
+    translate: Annotated[
+        str | Sequence[str] | None,
+        Option(
+            kinds.Languages(),
+            "also translate it into this language, by Canary (3.9 GB); repeat for more",
+            "CODE",
+            default=(),
+        ),
+    ]
+
+
 class OutputOptions(TypedDict, total=False):
     """What an exported file holds besides the words."""
 
@@ -222,6 +236,7 @@ class TranscribeKeywords(
     SentenceOptions,
     CutOptions,
     ChapterOptions,
+    TranslationOptions,
     total=False,
 ):
     """All the options of turning a recording into a transcript."""
@@ -237,19 +252,32 @@ class TranscribeKeywords(
 
 
 class PunctuateKeywords(
-    SourceOptions, TalkOptions, SentenceOptions, CutOptions, ChapterOptions, total=False
+    SourceOptions,
+    TalkOptions,
+    SentenceOptions,
+    CutOptions,
+    ChapterOptions,
+    TranslationOptions,
+    total=False,
 ):
     """All the options of turning existing words into a transcript."""
 
 
 class ExportKeywords(
-    OutputOptions, CutOptions, ChapterOptions, TextOptions, SubtitleOptions, total=False
+    OutputOptions,
+    CutOptions,
+    ChapterOptions,
+    TextOptions,
+    SubtitleOptions,
+    TranslationOptions,
+    total=False,
 ):
     """All the options of writing a transcript to a file."""
 
     original_times: Annotated[
         bool, _switch("time subtitles and text for the recording, not for its cut copy")
     ]
+    bilingual: Annotated[bool, _switch("in translated subtitles, show the original above")]
 
 
 @cache

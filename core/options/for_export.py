@@ -25,6 +25,8 @@ def build_export_options(values: OptionValues, default_title: str) -> ExportOpti
         paragraphs=values["paragraphs"],
         original_times=values["original_times"],
         burns_subtitles=values["burn_subtitles"],
+        translations=tuple(dict.fromkeys(values["translate"])),
+        bilingual=values["bilingual"],
     )
     if not values["show_slides"]:
         return options

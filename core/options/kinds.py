@@ -14,7 +14,7 @@ from typing import Any
 
 from core.base.errors import InputError
 from core.redaction.spans import MAX_SPANS, read_span
-from core.transcript.languages import language_tag
+from core.transcript.languages import language_code, language_tag
 
 _MAX_SPEAKERS = 30
 _UNKNOWN_SPEAKER_COUNT = 0  # as a job says that the count is to be found out
@@ -124,6 +124,22 @@ class Language(Kind):
             return language_tag(value)
         except ValueError as error:
             raise InputError(str(error)) from error
+
+
+class Languages(Kind):
+    """Any number of languages' codes. A program may give one without a list around it."""
+
+    is_repeatable = True
+
+    def parse(self, text: str) -> str:
+        return language_code(text)
+
+    def check(self, name: str, value: Any) -> list[str]:
+        is_list = isinstance(value, Iterable) and not isinstance(value, str)
+        texts = list(value) if is_list else [value]
+        if not all(isinstance(text, str) for text in texts):
+            raise InputError(f"{name} must be a language's code such as 'de', or a list of them")
+        return [language_code(Language().check(name, text)) for text in texts]
 
 
 class Encoding(Kind):

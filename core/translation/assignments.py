@@ -1,7 +1,7 @@
 """What the translator is asked to do: which sentences, into which languages, with which terms."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -47,14 +47,13 @@ class TermFinder:
 
     def terms_in(self, text: str, language: str) -> tuple[WantedTerm, ...]:
         """Return their translations. "Angular momentum" hides the "momentum" within it."""
-        found = []
+        counts: Counter[tuple[str, ...]] = Counter()
         for entry in self._entries:
             if entry.term[:2].lower() not in text.lower():
                 continue
             text, count = re.subn(_pattern_of(entry.term, language), "…", text)
-            if count:
-                found.append(WantedTerm(entry.forms))
-        return tuple(dict.fromkeys(found))
+            counts[entry.forms] += count
+        return tuple(WantedTerm(forms, count) for forms, count in counts.items() if count)
 
 
 def _pattern_of(term: str, language: str) -> str:

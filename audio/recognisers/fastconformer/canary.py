@@ -31,7 +31,8 @@ _MAX_TOKENS_PER_FRAME = 1.5
 def prompt_pieces(source: str, target: str) -> list[str]:
     """Return the prompt with which the model was trained.
 
-    NeMo tokenises its template as text, so SentencePiece puts a space before it.
+    NeMo tokenises its template as text, so SentencePiece puts a space before it. transformers
+    leaves that out, and then half of a German sentence may stay German.
     """
     controls = (
         f"startofcontext startoftranscript emo:undefined {source} {target} "

@@ -26,7 +26,7 @@ from audio.recognisers.fastconformer.vocabulary import PieceVocabulary
 from audio.translator import WantedTerm
 
 _PRUNING_MARGIN = 6.0  # in log probability, behind the best hypothesis
-_MAX_BANKS = 6  # bounds the work on a sentence that is full of terms
+_KEPT_BANKS = 4  # by each of two measures, which bounds the work on a sentence full of terms
 _LOOP_REPEATS = 3
 _LONGEST_LOOP_TOKENS = 30
 _WORD_START = re.compile(r"(?<!\w)\S")
@@ -69,8 +69,8 @@ def _ends_in_loop(tokens: tuple[int, ...]) -> bool:
 
 
 def _count_begun_letters(text: str, form: str) -> int:
-    """Count the letters of a form that a text ends in, from the start of a word."""
-    tail_start = max(len(text) - len(form), 0)
+    """Count the letters of an unfinished form that a text ends in, from the start of a word."""
+    tail_start = max(len(text) - len(form) + 1, 0)
     for word_start in _WORD_START.finditer(text, tail_start):
         if form.startswith(text[word_start.start() :]):
             return len(text) - word_start.start()
@@ -78,7 +78,7 @@ def _count_begun_letters(text: str, form: str) -> int:
 
 
 def _forms_of(terms: Sequence[WantedTerm]) -> list[str]:
-    return [form.lower() for term in terms for form in term.forms]
+    return [form.lower() for term in dict.fromkeys(terms) for form in term.forms]
 
 
 class TextSearch:
@@ -91,7 +91,7 @@ class TextSearch:
         self._vocabulary = vocabulary
         self._options = options
         self._tree = TokenTree()
-        self._beam = [_Hypothesis((), "", NO_PARENT, 0.0, tuple(task.terms))]
+        self._beam = [_Hypothesis((), "", NO_PARENT, 0.0, self._find_missing_terms(""))]
         self._finished: list[_Hypothesis] = []
 
     @property
@@ -149,7 +149,7 @@ class TextSearch:
                 continue
             is_end = token == self._task.end_token
             text = hypothesis.text + ("" if is_end else self._vocabulary.pieces[token].lower())
-            missing = tuple(term for term in self._task.terms if not term.is_in(text))
+            missing = self._find_missing_terms(text)
             shares = [_count_begun_letters(text, form) / len(form) for form in _forms_of(missing)]
             yield _Hypothesis(
                 tokens=tokens,
@@ -159,6 +159,11 @@ class TextSearch:
                 missing_terms=missing,
                 begun_share=0.0 if is_end else max(shares, default=0.0),
             )
+
+    def _find_missing_terms(self, text: str) -> tuple[WantedTerm, ...]:
+        """Return each term as many times as the text still lacks it."""
+        terms = self._task.terms
+        return tuple(term for term in terms for _ in range(term.times - term.count_in(text)))
 
     def _term_tokens(self, hypothesis: _Hypothesis) -> Iterator[int]:
         """Yield the tokens that begin a missing term, or that spell more of one."""
@@ -173,7 +178,7 @@ class TextSearch:
                     yield from self._vocabulary.spelling(rest[:length])
 
     def _select(self, candidates: Sequence[_Hypothesis]) -> list[_Hypothesis]:
-        """Return the best of each bank, without those that no bonus could save."""
+        """Return the best hypotheses of each bank that is worth going on with."""
         bonus = self._options.term_bonus
 
         def score(hypothesis: _Hypothesis) -> float:
@@ -187,9 +192,10 @@ class TextSearch:
             is_near = not bank or score(candidate) > score(bank[0]) - _PRUNING_MARGIN
             if is_near and len(bank) < self._options.width:
                 bank.append(candidate)
-        # The likeliest banks stay, since their terms may yet come by themselves.
-        likeliest = sorted(banks.values(), key=lambda bank: -bank[0].log_probability)
-        return [hypothesis for bank in likeliest[:_MAX_BANKS] for hypothesis in bank]
+        # Beside the best banks, the likeliest stay, since their terms may yet come by themselves.
+        likeliest = sorted(banks, key=lambda key: -banks[key][0].log_probability)
+        kept = dict.fromkeys([*list(banks)[:_KEPT_BANKS], *likeliest[:_KEPT_BANKS]])
+        return [hypothesis for key in kept for hypothesis in banks[key]]
 
     def _mean_score(self, hypothesis: _Hypothesis, penalty: float) -> float:
         """Return the log probability of an average token, since a sum would favour omissions."""

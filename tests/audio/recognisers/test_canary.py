@@ -74,7 +74,7 @@ def test_a_sentence_is_encoded_once_and_is_the_same_in_any_batch(toy, monkeypatc
 
 @pytest.mark.seeds(1, 30)
 def test_the_search_spells_every_term_that_is_worth_its_bonus(toy, seed):
-    terms = [WantedTerm(("Kraft",)), WantedTerm(("tara", "unspellable"))]
+    terms = [WantedTerm(("Kraft",), times=2), WantedTerm(("tara", "unspellable"))]
 
     def search(bonus):
         options = SearchOptions(width=3, term_bonus=bonus)
@@ -83,7 +83,8 @@ def test_the_search_spells_every_term_that_is_worth_its_bonus(toy, seed):
         return toy.text_of(started.results()[0])
 
     assert not terms[0].is_in(search(bonus=0))
-    assert all(term.is_in(search(bonus=100)) for term in terms)
+    text = search(bonus=100)
+    assert all(term.count_in(text) >= term.times for term in terms)
 
 
 @pytest.mark.parametrize(
