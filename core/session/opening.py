@@ -147,6 +147,8 @@ class Opening:
             talk.document.set_title(source.kept.file.stem, is_named=False)
         if source.path == _SAMPLE:
             talk.document.set_title("Sample talk", is_named=False)
+        if source.recording and (source.kept or source.is_document):
+            self._messages.done.emit(f"“{talk.title}” was open before, and is as you left it")
         self._talks.add(talk)
         talk_slides = [path for path in slides if path.stem == source.path.stem] or slides
         talk.document.set_decks(talk_slides)
@@ -181,8 +183,8 @@ def _with_earlier_work(source: TalkSource) -> TalkSource:
     """Return the source of the talk that a file has already, or this one if it has none."""
     if library.holds(source.path):
         kept = library.read_label(source.path)
-        if kept.document and not kept.file.exists():  # it has moved there since it was listed
-            return _with_earlier_work(replace(source, path=kept.document))
+        if kept.moved_to:
+            return _with_earlier_work(replace(source, path=kept.moved_to))
         path = kept.source or kept.document or kept.file
         return replace(source, path=path, kept=library.waiting_for(kept.file) or kept)
     if waiting := library.waiting_for(source.path):
@@ -192,11 +194,11 @@ def _with_earlier_work(source: TalkSource) -> TalkSource:
     is_text = extension(source.path) in TRANSCRIPT_SUFFIXES
     found = replace(source, recording=source.recording if is_text else source.path)
     for kept in library.made_from(source.path):
-        document = kept.document or kept.file
+        document = kept.moved_to or kept.file
         # A text that comes with a recording for the first time has yet to get its times from it.
         if source.recording and not read_header(document).get("recording"):
             continue
-        if kept.document:
+        if kept.moved_to:
             return _with_earlier_work(replace(found, path=document))
         return replace(found, kept=library.waiting_for(document) or kept)
     if not is_text and (known := document_for(source.path, _known_documents())):
@@ -207,9 +209,10 @@ def _with_earlier_work(source: TalkSource) -> TalkSource:
 def _known_documents() -> list[Path]:
     """Return the documents that a recording may have, besides those beside it or made from it."""
     recent = [Path(name) for name in get_settings().recent]
-    with_texts = [
-        file
-        for file in library.list_files()
-        if extension(library.read_label(file).source or file) in TRANSCRIPT_SUFFIXES
+    labels = map(library.read_label, library.list_files())
+    others = [
+        kept.file
+        for kept in labels
+        if kept.document or not kept.source or extension(kept.source) in TRANSCRIPT_SUFFIXES
     ]
-    return [*(path for path in recent if not library.holds(path)), *with_texts]
+    return [*(path for path in recent if not library.holds(path)), *others]

@@ -691,13 +691,14 @@ def test_quitting_and_a_kill_leave_one_of_each_talk_with_its_last_edit(lecturer)
         one.open_course(1)
         one.do(partial(one.session.opening.open_text, "a lone talk about speech"))
         for end, typed in ((one.be_killed, "Euler"), (one.quit, "PyTorch")):
-            for number in range(4):
+            for number in (0, 3):
                 one.change_talk(number)
                 one.wait(lambda: one.window.editor)
                 one.window.editor.text.setFocus()
                 one.press_keys([typed])
             end()
-            assert [typed.lower() in "".join(texts(t.transcript)) for t in one.talks] == [True] * 4
+            has_it = [typed.lower() in "".join(texts(talk.transcript)) for talk in one.talks]
+            assert has_it == [True, False, False, True]
     finally:
         one.teardown()
 

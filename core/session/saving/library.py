@@ -37,6 +37,11 @@ class KeptTalk:
     document: Path | None = None  # that it waits for, or has moved to
     checksum: str | None = None  # of that document, when the talk last agreed with it
 
+    @property
+    def moved_to(self) -> Path | None:
+        """The document that has its words, if the library has them no more."""
+        return None if os.path.exists(self.file) else self.document
+
 
 def holds(path: Path) -> bool:
     return path.absolute().parent.parent == folders.talks()
@@ -117,7 +122,7 @@ def made_from(source: Path, or_a_copy: bool = False) -> list[KeptTalk]:
     key = content_key(source) if is_size_known else None  # most files need not be read
     labels = sorted((folders.talks() / key).glob(f"*{_LABEL_SUFFIX}")) if key else []
     found = [read_label(label.with_suffix(SUFFIX)) for label in labels]
-    found = [kept for kept in found if os.path.isfile(kept.document or kept.file)]
+    found = [kept for kept in found if os.path.isfile(kept.moved_to or kept.file)]
     own = [kept for kept in found if kept.source and is_same_file(kept.source, source)]
     return own or [
         kept for kept in found if or_a_copy or not (kept.source and os.path.exists(kept.source))
@@ -131,7 +136,7 @@ def of_lecture(course: Course, lecture: Lecture) -> KeptTalk | None:
     sources: Iterable[Path] = filter(None, map(course.present, lecture.source_files))
     for source in sources:
         for kept in made_from(source, or_a_copy=not lecture.document):
-            if not kept.document:
+            if not kept.moved_to:
                 return waiting_for(kept.file) or kept
     return None
 

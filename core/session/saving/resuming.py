@@ -14,6 +14,7 @@ from core.session.saving.run_folders import Unfinished
 from core.session.talk import Talk, TalkSource
 from core.session.talks import OpenTalks
 
+_DELAY_S = 0.6
 logger = logging.getLogger(__name__)
 
 
@@ -29,8 +30,9 @@ class Resuming:
         self._lock = ExitStack()
         self._stored: list[Unfinished] = []
         self._opening_files: dict[Path, Unfinished] = {}  # that have no words in this window yet
-        self._timer = Timer(loop, 0, self._store_queue)
-        talks.list_changed.connect(self._timer.start)
+        self._list_timer = Timer(loop, 0, self._store_queue)  # before any recognition begins
+        self._progress_timer = Timer(loop, _DELAY_S, self._store_queue)
+        talks.list_changed.connect(self._list_timer.start)
         talks.talk_changed.connect(self._note_change)
 
     def resume(self) -> None:
@@ -52,7 +54,8 @@ class Resuming:
         run_folders.remove_if_empty(self._folder)
 
     def _note_change(self, talk: Talk) -> None:
-        self._timer.start()
+        if not self._progress_timer.is_active:
+            self._progress_timer.start()
         if not (self._opening_files and talk.is_editable):
             return
         document = talk.document

@@ -258,7 +258,7 @@ def _folder_of(talk: Talk, document: Path) -> Path:
 
 def _refuse_own_source(talk: Talk, path: Path) -> None:
     """Raise InputError if the path is that of the talk's recording, or of its imported text."""
-    imported = None if talk.source.path == talk.document.path else talk.source.path
-    for file in (talk.transcript.recording, None if talk.source.is_document else imported):
+    is_imported = not (talk.source.is_document or talk.source.path == talk.document.path)
+    for file in (talk.transcript.recording, talk.source.path if is_imported else None):
         if file and os.path.exists(file) and is_same_file(path, file):
             raise InputError(f"{path}: the talk was made from this file; choose another name")

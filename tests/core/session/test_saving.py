@@ -167,6 +167,20 @@ def test_a_course_takes_over_the_lone_talk_of_a_recording_with_its_cut(
     assert (len(desk.talks), library.list_files(), desk.problems) == (4, [], [])
 
 
+def test_a_cut_in_a_window_that_still_has_the_talk_alone_reaches_the_course(new_desk, folder):
+    (folder / "week 1.pausemark").unlink()
+    recording = folder / "week 1.opus"
+    leave_unsaved(replace(spoken(TEXTS["week 1"]), recording=recording), "week 1")
+    alone = start(new_desk)
+    (desk := new_desk()).open(folder)
+    rest(desk)
+    remove(alone, "Then oiler again.")
+    rest(alone)
+    (desk := new_desk()).open(folder)
+    desk.wait(lambda: not library.list_files())
+    assert published(desk.talks[0]) == WITH_CUT
+
+
 def test_the_publish_command_leaves_out_a_talk_with_work_in_the_library(desk, captions):
     desk.open(captions)
     desk.type_over("oiler", "Euler")
