@@ -11,7 +11,8 @@ drive a session with no window at all.
 | From a talk's file to its transcript | `queue/` |
 | Consent for models, and fetching them | `downloads` |
 | Checking and editing the talk that is shown | `editor/`, `playback`, `search` |
-| Saving, earlier versions, and going on after a crash | `saving/`, `versions`, `recent` |
+| Saving, and the way back | `saving/`, `library`, `versions`, `recent` |
+| Going on after a crash | `resuming` |
 | Courses | `courses/`, `course_edits` |
 | Long work that is listed, with Cancel | `tasks` |
 | Translating talks, and going through the result | `translation/` |

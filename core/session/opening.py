@@ -12,12 +12,12 @@ from core.base.file_markers import COURSE_FILE
 from core.base.file_types import TRANSCRIPT_SUFFIXES, extension
 from core.course.store import course_holding
 from core.course.words import has_corrections
+from core.session import library
 from core.session.courses.courses import Courses
 from core.session.dropped import document_for, is_course, is_slides, sort_dropped
 from core.session.events import Event, Messages
 from core.session.prompts import Prompts
 from core.session.queue.queue import Queue
-from core.session.saving import library
 from core.session.saving.saving import Saving
 from core.session.talk import Talk, TalkSource
 from core.session.talks import OpenTalks

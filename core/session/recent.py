@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from core.base.text_files import clean_to_one_line
-from core.session.saving import library
+from core.session import library
 from core.settings.store import get_settings
 from core.transcript.document import read_header
 

@@ -16,8 +16,8 @@ from core.session.opening import Opening
 from core.session.playback import Playback
 from core.session.prompts import Prompts
 from core.session.queue.queue import Queue
+from core.session.resuming import Resuming
 from core.session.saving import viewpoints
-from core.session.saving.resuming import Resuming
 from core.session.saving.saving import Saving
 from core.session.search import Search
 from core.session.site_status import SiteStatuses

@@ -33,9 +33,10 @@ from PySide6.QtWidgets import (
 from core.asr.partial_results import Revision, apply_revision
 from core.base import folders
 from core.importers.readers import read
+from core.session import library
 from core.session.events import Event
 from core.session.keeping_redactions import describe_lost_redactions
-from core.session.saving import library, saving
+from core.session.saving import saving
 from core.session.talk import STALE_EDIT_MESSAGE, State
 from core.transcript.document import to_document
 from core.transcript.editing.passage import lay_out_passage

@@ -10,12 +10,12 @@ from core.course.comparing import Comparison, TalkChange
 from core.course.record import Course, File, Lecture
 from core.course.store import hash_recording, open_course, unhashed_recordings
 from core.course.unused import describe_unused, find_untold, with_told
+from core.session import library
 from core.session.background import Background
 from core.session.courses.lectures import LectureTalks
 from core.session.events import Messages
 from core.session.loop import Loop
 from core.session.queue.queue import Queue
-from core.session.saving import library
 from core.session.saving.saving import Saving
 from core.session.talk import State, Talk
 from core.session.talk.open_course import OpenCourse

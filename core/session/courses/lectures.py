@@ -8,11 +8,11 @@ from core.base.files import compute_checksum
 from core.course import words as course_words
 from core.course.record import Lecture
 from core.pipeline.spoken_language import identify_language
+from core.session import library
 from core.session.background import log_failure
 from core.session.events import Messages
 from core.session.loop import Loop
 from core.session.queue.queue import Queue
-from core.session.saving import library
 from core.session.saving.restoring import keep_milestone
 from core.session.saving.saving import Saving
 from core.session.talk import State, Talk, TalkSource

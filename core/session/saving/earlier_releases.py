@@ -8,10 +8,10 @@ from core.base.files import write_atomically
 from core.course.store import stored_course
 from core.importers import readers
 from core.redaction.inheriting import carry_over
-from core.session import versions
+from core.session import library, versions
 from core.session.dropped import document_for
-from core.session.saving import library, run_folders
-from core.session.saving.library import KeptTalk
+from core.session.library import KeptTalk
+from core.session.saving import run_folders
 from core.session.saving.run_folders import Leftover
 from core.session.versions import Milestone
 from core.settings.store import get_settings, remember_recent

@@ -5,7 +5,7 @@ from core.course.record import Course, Lecture
 from core.course.site.planning import NotReady
 from core.course.words import has_corrections
 from core.importers import readers
-from core.session.saving import library
+from core.session import library
 
 _CAUSE = "the window has work on it that is not in the course’s folder yet; open it there first"
 

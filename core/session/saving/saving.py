@@ -10,11 +10,11 @@ from typing import NamedTuple
 from core.asr import journal
 from core.base.errors import InputError, explain_error
 from core.base.files import compute_checksum, is_same_file, write_atomically
-from core.session import versions
+from core.session import library, versions
 from core.session.events import Event, Messages
 from core.session.loop import Loop, Timer
 from core.session.prompts import Prompts
-from core.session.saving import library, restoring
+from core.session.saving import restoring
 from core.session.saving.course_record import record_document
 from core.session.saving.writing import Outcome, Write, release, write_talk
 from core.session.talk import Talk

@@ -14,8 +14,7 @@ from core.base.errors import InputError, explain_error
 from core.base.files import write_atomically
 from core.course.record import Course
 from core.course.store import compare_course, stored_course
-from core.session import versions
-from core.session.saving import library
+from core.session import library, versions
 from core.transcript.document import to_document
 from core.transcript.model import Transcript
 

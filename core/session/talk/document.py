@@ -12,8 +12,8 @@ from core.base.intervals import Intervals
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import exposed, redactions_of
 from core.session.events import Event
+from core.session.library import KeptTalk
 from core.session.loop import Loop
-from core.session.saving.library import KeptTalk
 from core.session.talk.checking import CheckingNotes
 from core.session.talk.incoming_words import IncomingWords
 from core.session.talk.source import TalkSource

@@ -7,7 +7,7 @@ from pathlib import Path
 from core.course.record import File, Lecture
 from core.redaction.inheriting import carry_over
 from core.redaction.redactions import with_redactions
-from core.session.saving.library import KeptTalk
+from core.session.library import KeptTalk
 from core.session.talk.open_course import OpenCourse
 from core.settings.preset import Preset
 from core.transcript.document import SUFFIX

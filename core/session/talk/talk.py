@@ -10,10 +10,10 @@ from core.base.intervals import Intervals
 from core.course.record import Lecture
 from core.review.doubts import ReviewThresholds
 from core.review.unseen import describe_unseen, note_changes
+from core.session import library
 from core.session.background import Lanes
 from core.session.events import Event
 from core.session.loop import Loop
-from core.session.saving import library
 from core.session.talk.checking import Viewpoint
 from core.session.talk.document import StepFollower, TalkDocument
 from core.session.talk.open_course import OpenCourse

@@ -2,7 +2,7 @@
 
 from unittest.mock import patch
 
-from core.session.saving.resuming import Resuming
+from core.session.resuming import Resuming
 from core.session.saving.saving import Saving
 
 

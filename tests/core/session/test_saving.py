@@ -12,8 +12,8 @@ from core.base.errors import InputError
 from core.compat.autosave import keep as keep_as_earlier_releases_did
 from core.course.store import compare_course
 from core.importers.readers import read
-from core.session import recent
-from core.session.saving import library, run_folders, saving, writing
+from core.session import library, recent
+from core.session.saving import run_folders, saving, writing
 from core.session.talk import State
 from core.transcript.document import to_document
 from core.transcript.model import MUTE
