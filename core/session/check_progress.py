@@ -25,8 +25,8 @@ class CheckProgress(NamedTuple):
 def measure_check_progress(talk: Talk) -> CheckProgress:
     """Count the talk's marked places. In a long talk, this is too slow to do at every key.
 
-    The marked places hold only about half of the errors. So they fill half of the bar, and
-    listening fills the other half.
+    Many errors are at no marked place. So those places fill only half of the bar, and listening
+    fills the other half.
     """
     transcript = talk.transcript
     if not transcript.words:

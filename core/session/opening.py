@@ -165,13 +165,8 @@ class Opening:
             current = talk.transcript
             if current is not basis:  # the user went on meanwhile
                 mended = with_terms(current, terms)
-            old_words = {(word.text, word.start) for word in current.words}
-            new_words = {(word.text, word.start) for word in mended.words}
-            talk.edit(current, mended)
-            self._messages.done.emit(
-                f"The slides gave {format_count(len(terms), 'term')}, "
-                f"and mended {format_count(len(new_words - old_words), 'word')}"
-            )
+            talk.change(current, mended, "Applying the Slides’ Terms")
+            talk.announce_changes(f"The slides gave {format_count(len(terms), 'term')}")
 
         def fail(error: BaseException) -> None:
             self._messages.problem.emit(explain_error(error))

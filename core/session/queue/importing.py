@@ -86,7 +86,8 @@ class Importer:
             transcript = replace(transcript, recording=source.recording.absolute())
         if source.terms:
             transcript = with_terms(transcript, source.terms)
-        talk.edit(talk.transcript, transcript)
+        step_name = "Applying the Terms" if course or source.terms else ""
+        talk.change(talk.transcript, transcript, step_name)
         if predecessor := source.pop_predecessor():
             keep_redactions(talk, predecessor, self._messages)
         kept_file = talk.document.kept_file

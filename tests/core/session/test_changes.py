@@ -110,6 +110,14 @@ def test_remembering_a_term_for_an_everyday_word_makes_no_rule(desk, keyboard, o
     assert keyboard.shown == "The Gradiant is steep. The grading of exams is slow."
 
 
+def test_what_a_courses_terms_change_on_opening_is_listed(desk, folder):
+    talk = desk.open(folder)
+    talk.course.update(lambda record: record.with_term("oiler => Euler", True))
+    desk.session.close_course(talk)
+    desk.open(folder)
+    assert listed(unseen(desk)) == [("oiler", "Euler")] * 4
+
+
 def test_one_place_of_an_earlier_version_can_be_taken_back(desk, keyboard, open_words):
     talk = open_words(spoken("We use oiler here. Then we stop."))
     version = talk.transcript
