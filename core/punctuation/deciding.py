@@ -1,6 +1,6 @@
 """Giving each gap one of its two marks, by its stored probability. It needs no model.
 
-A tuning only adds and removes periods. The comma that a model guessed gives way to a period at its
+A tuning only adds ends and removes periods. A comma that a model guessed gives way to an end at its
 very place, and comes back when that goes. All other marks stay as the automatic settings put them:
 question marks, exclamation marks, colons, and the commas of a writer.
 """

@@ -16,7 +16,6 @@ from gui.editor.waveform import Waveform
 from gui.widgets import make_button, make_column, make_icon_button, make_label, make_row
 
 SPEEDS = (0.75, 1.0, 1.25, 1.5, 1.75, 2.0)
-ZOOM_STEP = 1.6
 _CUT_TIP = "Take what is selected out of the recording (Ctrl+Shift+X)"
 _MUTE_TIP = "Silence what is selected, and keep the picture (Ctrl+Shift+U)"
 _HIDE_TIP = "Blank the video over what is selected, and keep the sound (Ctrl+Shift+B)"
@@ -70,16 +69,11 @@ class Transport(QFrame):
         return box
 
     def _lay_out(self) -> None:
-        zooms = make_column(
-            make_icon_button("zoom-in", "Zoom in", partial(self.waveform.zoom, ZOOM_STEP)),
-            make_icon_button("zoom-out", "Zoom out", partial(self.waveform.zoom, 1 / ZOOM_STEP)),
-            spacing=2,
-        )
         removals = make_column(
             make_row(self.cut_button, self.mute_button, spacing=4), self.hide_button, spacing=4
         )
         picture = make_column(self.waveform, self.legend, spacing=2)
-        layout = make_row(self._make_playback_controls(), 4, picture, zooms, removals, margin=8)
+        layout = make_row(self._make_playback_controls(), 4, picture, 4, removals, margin=8)
         layout.setStretch(2, 1)
         self.setLayout(layout)
 

@@ -8,8 +8,9 @@ from core.settings.store import get_settings, remember
 from gui import theme
 from gui.editor.page import EditorPage
 from gui.editor.reading import MAX_TEXT_SIZE, MIN_TEXT_SIZE
-from gui.editor.transport import ZOOM_STEP
 from gui.menus.builder import Command, MenuBuilder, always
+
+_ZOOM_STEP = 1.6
 
 
 def add_view_menu(menu: MenuBuilder) -> None:
@@ -56,8 +57,8 @@ def _add_zooming(menu: MenuBuilder) -> None:
     shrink_text = partial(_change_text_size, menu, -1)
     menu.add("&Larger Text", enlarge_text, QKeySequence.StandardKey.ZoomIn, "Ctrl+=", when=always)
     menu.add("S&maller Text", shrink_text, QKeySequence.StandardKey.ZoomOut, when=always)
-    menu.add("Zoom Waveform &In", zoom_waveform(ZOOM_STEP), "Ctrl+F6")
-    menu.add("Zoom Waveform &Out", zoom_waveform(1 / ZOOM_STEP), "Ctrl+F5")
+    menu.add("Zoom Waveform &In", zoom_waveform(_ZOOM_STEP), "Ctrl+F6")
+    menu.add("Zoom Waveform &Out", zoom_waveform(1 / _ZOOM_STEP), "Ctrl+F5")
 
 
 def _change_text_size(menu: MenuBuilder, added_points: int) -> None:

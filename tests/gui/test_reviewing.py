@@ -178,7 +178,7 @@ def test_listening_follows_clicks_and_highlights_the_spoken_word(user, talk):
     user.keys("F8")
     assert not player.is_playing
     user.wait(lambda: len(waveform.peaks))
-    press(user.editor.transport, "Zoom in")
+    user.keys("Ctrl+F6")
     assert waveform.span < 30
     user.bot.mouseClick(waveform, Qt.MouseButton.LeftButton, pos=QPoint(waveform.width() // 2, 10))
     assert player.position == pytest.approx(waveform.start + waveform.span / 2, abs=0.1)

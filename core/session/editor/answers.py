@@ -5,7 +5,7 @@ import unicodedata
 from core.asr.non_speech import SOUND_NAMES, find_unnamed_sounds, settle_sound
 from core.exporters.wording import wording_for
 from core.review import places, terms
-from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, ReviewItem
+from core.review.doubts import GAP, NOISE, SPEAKER, WORDS, ReviewItem, ReviewThresholds
 from core.review.terms import TermAnswer, UncertainTerm
 from core.review.unseen import note_changes, with_changes_seen
 from core.session.editor.place import ReviewPlace, text_range_of
@@ -176,7 +176,9 @@ def widen(buffer: TextBuffer, place: ReviewPlace, forward: bool) -> None:
     place.stop = stop
 
 
-def with_place_settled(buffer: TextBuffer, place: ReviewPlace) -> Transcript:
+def with_place_settled(
+    buffer: TextBuffer, place: ReviewPlace, thresholds: ReviewThresholds
+) -> Transcript:
     """Return the transcript with the place confirmed as it now reads. No other is changed."""
     transcript = buffer.transcript
     span = place.words(buffer.map)
@@ -193,4 +195,5 @@ def with_place_settled(buffer: TextBuffer, place: ReviewPlace) -> Transcript:
     accepted = with_changes_seen(transcript, span)
     for index in fluent_indexes or span:
         accepted = replacing.accept_words(accepted, range(index, index + 1))
-    return places.with_gaps_settled(accepted, span[:-1])
+    has_own_stop = thresholds.doubts_gap(transcript.words[span[-1]])  # the mark after the words
+    return places.with_gaps_settled(accepted, span[:-1] if has_own_stop else span)

@@ -481,7 +481,7 @@ class Review:
             self._talk.change_announced.emit(f"{term} was written in {places}")
 
     def _settle(self, place: ReviewPlace, gesture: str) -> None:
-        settled = answers.with_place_settled(self._buffer, place)
+        settled = answers.with_place_settled(self._buffer, place, self._doubts.thresholds)
         self._talk.edit(self._buffer.transcript, settled, gesture)
 
     def _show_end(self, last_place: ReviewPlace | None) -> None:

@@ -13,8 +13,6 @@ from gui.widgets import STRETCH, make_button, make_column, make_label, make_row
 # These tables are keyed by the commands' names. A button without a title shows that name.
 _TIPS = {
     "Split": "At the caret (Ctrl+Enter)",
-    "Word Down": "Move the first line’s last word to the second line",
-    "Word Up": "Move the second line’s first word to the first line",
     "Start Here": "At the playhead. Or drag the edge on the waveform.",
     "End Here": "At the playhead. Or drag the edge on the waveform.",
     "Shorten": "Type a shorter text for this subtitle alone. The transcript stays as it is.",
@@ -24,14 +22,13 @@ _TITLES = {"Release": "Back to Automatic", "Next Flagged": "Next to Fix"}
 _SHORTENING_HINT = "What you type is for this subtitle alone."
 _ROWS = (
     ("Split", "Merge with Next"),
-    ("Word Down", "Word Up"),
     ("Start Here", "End Here"),
     ("Shorten", "Release"),
 )
 
 
 class CuePanel(QWidget):
-    """Has a button for each command on the chosen cue, and says which rules that breaks."""
+    """Has a button for the common commands on the chosen cue, and says which rules that breaks."""
 
     counted = Signal()  # the number of cues to fix was shown anew
 

@@ -43,6 +43,12 @@ def test_digits_are_text(keyboard, reviewing):
     assert (keyboard.shown, keyboard.selected) == ("Now it's 10 here. We go on.", ".")
 
 
+def test_confirming_a_word_settles_its_mark_and_no_other(keyboard, reviewing):
+    talk = reviewing("We take y. Then we stop.", {2: ("why",), 4: ("he",)})
+    keyboard.press("Return", "Esc")
+    assert [word.text for word in talk.transcript.words if word.decided] == ["y"]
+
+
 def test_backspace_stays_at_the_place(keyboard, reviewing):
     reviewing("We see a big dog. It runs far.", {3: ("pig",), 6: ("rains",)})
     keyboard.press("Backspace")
