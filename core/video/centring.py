@@ -50,7 +50,7 @@ def _measure_sides(path: Path, stream_index: int) -> bool:
 def _read_windows(frames: Iterator[Any]) -> Samples:
     """Return the first seconds of the frames, as stereo of shape (2, windows, samples)."""
     resampler = av.AudioResampler("fltp", "stereo", _PROBE_RATE)
-    pieces = [np.zeros((2, 0), np.float32)]
+    pieces: list[Any] = [np.zeros((2, 0), np.float32)]
     formats = set()
     seconds = 0.0
     for frame in frames:
