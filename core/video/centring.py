@@ -60,7 +60,7 @@ def _read_windows(frames: Iterator[Any]) -> Samples:
         seconds += frame.samples / frame.sample_rate
         frame.pts = None
         pieces += [resampled.to_ndarray() for resampled in resampler.resample(frame)]
-    samples = np.nan_to_num(np.concatenate(pieces, axis=1))
+    samples: Samples = np.nan_to_num(np.concatenate(pieces, axis=1))
     count = samples.shape[1] // _WINDOW_SAMPLES
     return samples[:, : count * _WINDOW_SAMPLES].reshape(2, count, _WINDOW_SAMPLES)
 
