@@ -188,14 +188,17 @@ class Lecturer(RuleBasedStateMachine):
         self.window.show()
         self.reopen()
 
-    def restart(self, old_talks):
-        """Start again, and find exactly one of each talk, with its last edit."""
-        lecture_ids = {talk.lecture_id for talk in old_talks if talk.course}
-        last_words = {
+    def work_done(self):
+        """Return the lectures that are listed, and the words of each talk by its document."""
+        lecture_ids = {talk.lecture_id for talk in self.talks if talk.course}
+        return lecture_ids, {
             talk.document.path: talk.history.lasting.words
-            for talk in old_talks
-            if talk.is_editable and not (talk.is_working and not talk.history.can_undo)
+            for talk in self.talks
+            if talk.is_editable and (talk.document.is_complete or talk.history.can_undo)
         }
+
+    def restart(self, lecture_ids, last_words):
+        """Start again, and find exactly one of each talk, with its last edit."""
         files = self.documents()
         self.window.deleteLater()
         self.start_window()
@@ -299,7 +302,7 @@ class Lecturer(RuleBasedStateMachine):
         self.settle()
         self.check_errors()
         if not window.isVisible():  # it has quit
-            self.restart(list(self.talks))
+            self.restart(*self.work_done())
             return
         moved = {
             (t, step)
@@ -427,10 +430,10 @@ class Lecturer(RuleBasedStateMachine):
     def be_killed(self):
         """The kill comes a moment after the last edit, and nothing is saved on the way out."""
         self.wait(lambda: not any(talk.document.needs_saving for talk in self.talks))
-        talks = list(self.talks)
+        work = self.work_done()
         kill(self.session, self.window.shut_down)
         self.window.hide()
-        self.restart(talks)
+        self.restart(*work)
 
     @rule()
     def close_talk(self):

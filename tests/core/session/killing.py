@@ -3,6 +3,7 @@
 from unittest.mock import patch
 
 from core.session.resuming import Resuming
+from core.session.saving import viewpoints
 from core.session.saving.saving import Saving
 
 
@@ -12,7 +13,7 @@ def kill(session, close=None):
     with (
         patch.object(Saving, "save_changed"),
         patch.object(Resuming, "_store_queue"),
-        patch.object(session.talks, "select"),
+        patch.object(viewpoints, "store"),
     ):
         (close or session.close)()
     session.talks.all.clear()
