@@ -55,7 +55,7 @@ def describe_unused(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
     return (
         f"not used in the course: {', '.join(names[:_MAX_NAMED])}{more}; "
-        "a talk takes the captions and decks that are named like it"
+        "captions and slides join a talk if they are named like its recording"
     )
 
 
