@@ -75,7 +75,7 @@ def _take_one_language(words: list[Word], wanted: str | None) -> tuple[list[Word
     taken, left_out = (lower, upper) if wanted == lower else (upper, lower)
     notice = (
         f"its subtitles are in two languages: the lines in {language_name(taken)} were taken; "
-        f"for the others, choose {language_name(left_out)} as the language and open it again"
+        f"for those in {language_name(left_out)}, set that language before the file is opened"
     )
     kept = [word._replace(language="") for word in words if word.language == taken]
     return kept, taken, notice

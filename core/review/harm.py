@@ -12,9 +12,12 @@ from core.review.doubts import (
     ReviewThresholds,
     confidence_of,
     has_low_confidence,
+    n_best_span_at,
 )
 from core.review.notation import find_rivals
+from core.transcript.glossary import REVIEW_CONFIDENCE
 from core.transcript.model import Word
+from core.transcript.term_matching import make_key
 from models.text import COMMA, ends_sentence, tokens_of
 
 # The harm of an error, by what is wrong.
@@ -98,10 +101,21 @@ def _error_probability(word: Word, rivals: Sequence[str], is_critical: bool) -> 
     return _UNRIVALLED_WEIGHT * doubt if is_unrivalled else doubt
 
 
+def _has_term_in_question(words: Sequence[Word], index: int) -> bool:
+    """Tell whether a glossary asks if these everyday words are its term, as with "in design"."""
+    word = words[index]
+    if not word.alternatives or confidence_of(word) > REVIEW_CONFIDENCE:
+        return False
+    text = "".join(words[other].text for other in n_best_span_at(words, index))
+    return make_key(word.alternatives[0]) == make_key(text)
+
+
 def _expected_word_harm(words: Sequence[Word], index: int, talk_language: str) -> float:
     word = words[index]
     if word.spelled or word.confidence is None:
         return 0.0
+    if _has_term_in_question(words, index):
+        return _TERM_HARM * (1 - word.confidence)
     language = word.language or talk_language
     rivals = find_rivals(words, index, language)
     harm = _text_harm(word.text, language)

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 from core.asr.spellings import correct_spellings, is_sure_and_ordinary
 from core.transcript.everyday_terms import distinctive_terms, split_at_capitals
-from core.transcript.glossary import Glossary
+from core.transcript.glossary import REVIEW_CONFIDENCE, Glossary
 from core.transcript.model import Transcript, Word
 from models.text import join_words
 
-_REVIEW_CONFIDENCE = 0.35  # so low that every review stops at the word
 _LOW_CONFIDENCE = 0.5  # below it, a term may replace any single word
 _MIN_WORD_LETTERS = 3
 _MAX_ACRONYM_LETTERS = 6  # a longer word in capitals is only a title's style
@@ -56,7 +55,7 @@ class _TermGuard:
         with_offer = [word._replace(alternatives=(term,)) for word in words]
         if not is_same_word and term not in self._terms_sent_to_review:  # asking once is enough
             self._terms_sent_to_review.add(term)
-            with_offer[0] = with_offer[0]._replace(confidence=_REVIEW_CONFIDENCE)
+            with_offer[0] = with_offer[0]._replace(confidence=REVIEW_CONFIDENCE)
         return with_offer
 
 

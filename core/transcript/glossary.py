@@ -28,7 +28,7 @@ _MAX_MEGABYTES = 1
 _MAX_TERM_CHARACTERS = 100  # a longer line is no term
 _MAX_FORMS = 20  # of one translation
 _MAX_ALTERNATIVES = 3  # as many as a document stores for a word
-_REVIEW_CONFIDENCE = 0.35  # so low that the review stops at the word
+REVIEW_CONFIDENCE = 0.35  # so low that the review stops at the word
 # A bar alone opens no translation, so that "P(A|B)" stays a term.
 _TRANSLATION_OPENING = re.compile(r"\|\s*([A-Za-z]{2,20}(?:[-_][A-Za-z]{2,4})?)\s*:")
 
@@ -117,7 +117,7 @@ def offer_text(words: Sequence[Word], span: range, text: str, asks: bool) -> lis
     alternatives = tuple(dict.fromkeys((text, *others)))[:_MAX_ALTERNATIVES]
     offered = [word._replace(alternatives=alternatives) for word in run]
     if asks:
-        confidence = min(offered[0].confidence or 1.0, _REVIEW_CONFIDENCE)
+        confidence = min(offered[0].confidence or 1.0, REVIEW_CONFIDENCE)
         offered[0] = offered[0]._replace(confidence=confidence)
     return offered
 

@@ -8,7 +8,8 @@ from audio.recogniser import RecognisedWord
 from audio.recognisers.hotwords import merge_hotwords, select_hotwords
 from core.base import folders, log
 from core.base.errors import InputError, explain_error
-from core.review.places import list_alternatives
+from core.review.doubts import compute_thresholds
+from core.review.places import find_open_items, list_alternatives
 from core.settings.preferences import Settings
 from core.settings.store import get_settings
 from core.transcript.editing.replacing import apply_alternative
@@ -71,7 +72,8 @@ def test_a_term_is_written_on_evidence_and_keeps_its_affixes(terms, recognised, 
 def test_an_everyday_word_gets_the_term_on_offer(term, text):
     talk = parse_glossary(term).apply(spoken(f"We study {text}"))
     span = range(2, len(talk.words))
-    assert talk.words[2].confidence == 0.35
+    (stop,) = find_open_items(talk, compute_thresholds(talk))
+    assert range(stop.start, stop.stop) == span
     assert list_alternatives(talk, span) == [term]
     assert as_prose(apply_alternative(talk, span, term)) == f"We study {term}"
 
