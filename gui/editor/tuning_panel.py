@@ -12,7 +12,7 @@ from core.punctuation.explaining import describe_ends, describe_moves, has_pause
 from core.punctuation.learnt_bias import fit_bias, load_decisions
 from core.session.editor.moved_ends import MovedEnds
 from core.session.talk import Talk
-from core.settings.store import remember
+from core.settings.store import get_settings, remember
 from core.transcript.languages import find_pack
 from core.transcript.model import MAX_PAUSE_MS, Tuning
 from gui.widgets import STRETCH, make_button, make_column, make_frame, make_label, make_row
@@ -39,6 +39,13 @@ def _bias_at(step: int) -> float:
 
 def _step_for(bias: float) -> int:
     return round(-math.log(bias) / _LOG_BIAS_PER_STEP)
+
+
+def _describe_method(scorer: str) -> str:
+    description = _MAIN_METHODS.get(scorer, _OTHER_METHOD)
+    if scorer != "auto" and scorer == get_settings().tuning.scorer:
+        return f"{description} New recordings start with it."
+    return description
 
 
 class TuningPanel(QWidget):
@@ -118,7 +125,7 @@ class TuningPanel(QWidget):
         if self.scorer.findData(tuning.scorer) < 0:
             self._list_scorers(is_whole=True)
         self.scorer.setCurrentIndex(self.scorer.findData(tuning.scorer))
-        self._method.setText(_MAIN_METHODS.get(tuning.scorer, _OTHER_METHOD))
+        self._method.setText(_describe_method(tuning.scorer))
         with QSignalBlocker(self.slider), QSignalBlocker(self.pause):
             self.slider.setValue(step)
             if self.pause.value() != tuning.pause_ms:  # else it would undo what is being typed

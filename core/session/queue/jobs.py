@@ -15,8 +15,9 @@ from core.session.talk import Talk
 from core.settings.preset import Preset
 from core.settings.store import get_settings
 from core.transcript.languages import find_pack, language_name
-from core.transcript.model import Transcript, Tuning
+from core.transcript.model import Transcript, Tuning, Word
 from models.scoring import available_scorers
+from models.text import ends_sentence
 
 _FIND_NUMBER_OF_SPEAKERS = 0
 
@@ -73,7 +74,7 @@ def build_punctuator(talk: Talk, is_draft: bool = False) -> Callable[[Transcript
     terms = (*talk.source.terms, *talk.transcript.terms)
 
     def punctuate(transcript: Transcript) -> Transcript:
-        tuning = _choose_tuning(talk_tuning, transcript.language)
+        tuning = _choose_tuning(talk_tuning, transcript)
         return steps.spell_and_punctuate(
             replace(transcript, terms=terms), tuning, talk.load_glossary(), is_draft=is_draft
         )
@@ -85,14 +86,23 @@ def has_tuning_of(talk: Talk, punctuated: Transcript) -> bool:
     """Tell whether new words were punctuated as the talk is, which may have been tuned since."""
     if not talk.is_editable:
         return True
-    return punctuated.tuning == _choose_tuning(talk.transcript.tuning, punctuated.language)
+    return punctuated.tuning == _choose_tuning(talk.transcript.tuning, punctuated)
 
 
-def _choose_tuning(talk_tuning: Tuning | None, language: str) -> Tuning:
-    """Return the talk's own tuning, or else the settings' with the bias learnt from the user."""
+def _choose_tuning(talk_tuning: Tuning | None, transcript: Transcript) -> Tuning:
+    """Return the talk's own tuning, or else the settings' with the bias learnt from the user.
+
+    Imported words that have sentence ends keep them, whatever was chosen for other talks.
+    """
+    if talk_tuning is None and any(map(_is_writers_end, transcript.words[:-1])):
+        return Tuning()
     tuning = talk_tuning or get_settings().tuning
-    if tuning.scorer not in available_scorers(find_pack(language)):
+    if tuning.scorer not in available_scorers(find_pack(transcript.language)):
         tuning = replace(tuning, scorer="auto")
     if talk_tuning is None and tuning.scorer == "auto":
         tuning = replace(tuning, bias=learnt_bias.fit_bias(learnt_bias.load_decisions()))
     return tuning
+
+
+def _is_writers_end(word: Word) -> bool:
+    return ends_sentence(word.source_mark) and word.source_odds is None

@@ -8,7 +8,9 @@ from core.punctuation.deciding import place_ends
 from core.session.editor.keys import Key
 from core.session.events import Event
 from core.session.talk import STALE_EDIT_MESSAGE, State, repunctuation
+from core.settings.store import remember
 from core.transcript.editing import word_edits
+from core.transcript.model import Tuning
 from core.transcript.prose import as_prose
 from tests.core.session.conftest import TEXTS
 from tests.helpers import ROOT, SAMPLE
@@ -101,6 +103,13 @@ def test_the_last_words_follow_a_tuning_that_changed_while_they_were_punctuated(
     desk.wait(lambda: talk.state == State.READY)
     assert talk.tuning.bias == 0.01
     assert place_ends(talk.transcript) == talk.transcript
+
+
+def test_the_last_method_serves_bare_words_and_spares_a_writers_ends(desk, tmp_path):
+    remember(tuning=Tuning("ngram"))
+    for name, text, scorer in (("a", "we stop we go", "ngram"), ("b", "We stop. We go.", "auto")):
+        (path := tmp_path / f"{name}.txt").write_text(text)
+        assert desk.open(path).tuning.scorer == scorer
 
 
 def test_the_computer_is_kept_awake_just_while_there_is_work(desk, monkeypatch):
