@@ -17,7 +17,7 @@ from core.course.site.manifest_file import read_manifest
 from core.course.site.plan import Progress, Request, SitePlan, Step, TalkPlan, offline_note
 from core.course.site.protection import Protections, Verdict
 from core.course.site.scorm import outdated_packages
-from core.course.site.shared_files import plan_shared_files, withhold
+from core.course.site.shared_files import leave_as_online, plan_shared_files, withhold
 from core.course.site.stale_translations import has_stale_translation
 from core.course.site.talk_content import REPLACED as REPLACED
 from core.course.site.talk_content import ContentPlanner, WordsCache, estimated_size
@@ -145,7 +145,7 @@ class _Planning:
         def read_words() -> Transcript | None:
             return open_words or self.contents.salvage_words(lecture)
 
-        talk = self._as_chosen(self._as_it_stands(lecture), unsaved)
+        talk = self._as_chosen(self._as_it_stands(lecture, open_words), unsaved)
         if not talk.stamp:
             words = read_words()
             talk = replace(talk, removed=redactions_of(words) if words else Redactions())
@@ -189,7 +189,7 @@ class _Planning:
             files=tuple(withhold(shared, self._site) for shared in talk.files),
         )
 
-    def _as_it_stands(self, lecture: Lecture) -> TalkPlan:
+    def _as_it_stands(self, lecture: Lecture, unsaved: Transcript | None) -> TalkPlan:
         site = self._site
         is_online = lecture.slug in site.slugs
         size = estimated_size(lecture.recording, self._course.quality)
@@ -202,7 +202,7 @@ class _Planning:
             step=Step.STAY if is_online else Step.NONE,
             details=self._details[lecture.id],
             size=size,
-            files=tuple(plan_shared_files(self._course, lecture, site, is_unreachable)),
+            files=tuple(plan_shared_files(self._course, lecture, site, is_unreachable, unsaved)),
         )
 
     def _title(self, lecture: Lecture) -> str:
@@ -275,6 +275,8 @@ class _Planning:
         slug = talk.lecture.slug
         still_held = verdict.held_files if talk.is_problem else ()
         files = [withhold(file, site) if file in still_held else file for file in talk.files]
+        if talk.is_problem and verdict.spans.dropped_slides:  # a new copy would have them again
+            files = [leave_as_online(shared, site) for shared in files]
         if talk.step.is_online and slug in site.slugs:
             staying = {shared.name for shared in files if shared.step.is_online}
             is_withdrawn = (

@@ -40,7 +40,7 @@ def plan_shared_files(
     lecture: Lecture,
     site: Manifest,
     is_unreachable: bool,
-    unsaved: Transcript | None = None,
+    unsaved: Transcript | None,
 ) -> Iterator[FilePlan]:
     """Yield each file's plan, as it is if the talk itself will be online."""
     counts = Counter[str]()

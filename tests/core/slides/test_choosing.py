@@ -25,10 +25,12 @@ from core.slides.deck import read_pages
 from core.slides.finding import FoundSlide, FoundSlides, find_slides
 from core.slides.page_references import withheld_references
 from core.slides.placing import place_found_slides, place_slides
+from core.slides.reading import slide_text
 from core.slides.sharing import shared_copy
 from core.transcript.document import to_document
 from core.transcript.model import CUT, HIDE, MUTE, RecordingEdit
 from tests.core.slides.test_slides_in_time import powerpoint
+from tests.helpers import pausemark as command
 from tests.lectures import DECK, pdf_of, speech_about
 
 PAGES = DECK[1:6]
@@ -213,3 +215,34 @@ def test_whatever_is_chosen_the_output_is_the_outline_without_its_dropped_slides
         assert len(slides) == len(found.slides)
         assert [s.title for s in shown] == [s.title for s in slides if not s.is_dropped]
         assert [s.first_word for s in shown] == sorted(s.first_word for s in shown)
+
+
+def test_a_dropped_slide_leaves_the_site_and_does_not_come_back_unasked(talk, tmp_path):
+    def is_online(text):
+        downloads = [slide_text(path) for path in site.glob("files/*.slides.*")]
+        pages = [
+            path.read_text("utf-8") for path in site.rglob("*") if path.suffix in (".html", ".js")
+        ]
+        assert len(downloads) == 2
+        return [any(text in content for content in contents) for contents in (pages, downloads)]
+
+    def publish(transcript, *options, **expected):
+        (course / "talk.pausemark").write_bytes(to_document(transcript))
+        return command("publish", course, "-d", site, "--show-slides", *options, **expected)
+
+    (course := tmp_path / "course").mkdir()
+    site = tmp_path / "site"
+    pages = [*PAGES[:3], (*PAGES[3], "Unspoken answer"), PAGES[4]]
+    (deck := course / "talk.pdf").write_bytes(pdf_of(pages))
+    powerpoint(course / "talk.ppsx", pages, notes="Private note")
+    talk = replace(talk, decks=(deck,))
+    publish(talk)
+    assert is_online("Unspoken answer") == [True, True]
+    assert is_online("Private note") == [False, False]
+    publish(dropping(talk, 3))
+    assert is_online("Unspoken answer") == [False, False]
+    assert len([*site.glob("files/*.slide-*.jpg")]) == 4
+    publish(talk, status=1)
+    assert is_online("Unspoken answer") == [False, False]
+    publish(talk, "--allow-restored", "talk")
+    assert is_online("Unspoken answer") == [True, True]
