@@ -55,6 +55,7 @@ class PagePicker(QDialog):
         self._pages: list[DeckPage | None] = [*slides.pages]
         if self._frame_time is not None:
             self._pages.append(None)
+            slides.ask_for_previews([self._frame_time])
         self.setWindowTitle("Which Page Is This Slide?" if slide else "Add a Slide")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.list = QListWidget()

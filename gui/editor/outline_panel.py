@@ -44,7 +44,9 @@ class OutlinePanel(QWidget):
             }
         )
         self.status = make_label(role="quiet", wrap=True)
-        self.accept_all = make_button("Accept All", self._accept_all)
+        self.accept_all = make_button(
+            "Accept All", self._accept_all, tip="Only the chapters that you accept go out"
+        )
         self.accept_button = make_icon_button("check", "Accept this chapter", accept)
         self._page_button = make_icon_button("presentation", "Choose this slide's page", accept)
         self._entry_buttons = [

@@ -7,6 +7,7 @@ import soundfile
 import pausemark
 from core.exporters.writers import ExportOptions, render
 from core.redaction.public import public_transcript
+from core.slides.chapters.headings import with_headings
 from core.slides.placing import place_slides
 from core.transcript.document import to_document
 from gui.dialogs.page_picker import PagePicker
@@ -127,7 +128,9 @@ def test_slides_are_retitled_moved_given_a_page_and_dropped_in_the_outline(user,
                 user.keys("Down")
 
     (deck := tmp_path / "a.pdf").write_bytes(pdf_of(DECK[1:4]))
-    talk = opened(user, tmp_path, replace(speech_about(DECK[1:4]), decks=(deck,)))
+    speech = replace(speech_about(DECK[1:4]), decks=(deck,))
+    second_slide = place_slides(speech, public_transcript(speech))[1]
+    talk = opened(user, tmp_path, with_headings(speech, {second_slide.first_word: "Merge sort"}))
     outline = user.editor.outline
     user.keys("Ctrl+4")
     user.wait(lambda: "3 slides" in outline.status.text())
@@ -140,6 +143,7 @@ def test_slides_are_retitled_moved_given_a_page_and_dropped_in_the_outline(user,
     choose_slide("2")
     user.keys("Del")
     assert "2 slides" in outline.status.text()
+    assert not headings(talk.transcript)
     choose_slide("3")
     outline._move(1)
     user.keys("Return")

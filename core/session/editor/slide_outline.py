@@ -17,7 +17,7 @@ from core.session.events import Event
 from core.session.loop import Loop
 from core.session.talk import Talk
 from core.slides import choosing
-from core.slides.chapters.headings import sentence_around, sentence_start_at
+from core.slides.chapters.headings import sentence_around, sentence_start_at, with_headings
 from core.slides.choosing import Slide
 from core.slides.deck import DeckPage
 from core.slides.finding import FoundSlides, find_slides
@@ -154,17 +154,21 @@ class SlideOutline:
     def _draw_previews(self) -> None:
         """Draw what is still lacking: first the listed slides, and then the other pages."""
         slides = [entry.slide for entry in self.entries]
-        listed = [picture_source(slide.page, slide.frame_time) for slide in slides]
-        pages = [picture_source(page, None) for page in self.pages]
+        self.ask_for_previews([picture_source(slide.page, slide.frame_time) for slide in slides])
+        self.ask_for_previews([picture_source(page, None) for page in self.pages])
+
+    def ask_for_previews(self, sources: Sequence[PictureSource | None]) -> None:
+        """Have these pictures drawn. One that cannot be is left out."""
+        lacking = [source for source in sources if source not in self._asked_previews]
+        if not lacking:
+            return
+        self._asked_previews.update(lacking)
         inputs = self._search_inputs
         progress = partial(self._cancel_if_outdated, inputs)
-        video = self._talk.transcript.recording
-        for sources in (listed, pages):
-            lacking = [source for source in sources if source not in self._asked_previews]
-            self._asked_previews.update(lacking)
-            if lacking:
-                draw = partial(draw_jpegs, lacking, video, _PREVIEW_WIDTH, progress)
-                self._background.run(draw, partial(self._take_previews, inputs), ignore_result)
+        draw = partial(
+            draw_jpegs, lacking, self._talk.transcript.recording, _PREVIEW_WIDTH, progress
+        )
+        self._background.run(draw, partial(self._take_previews, inputs), ignore_result)
 
     def _take_previews(self, inputs: object, jpegs: dict[PictureSource, Jpeg]) -> None:
         if inputs == self._search_inputs:
@@ -177,13 +181,18 @@ class SlideOutline:
         self._background.close()
 
     def _is_present(self, entry: SlideEntry) -> bool:
-        return any(entry.slide == present.slide for present in self.entries)
+        return entry in self.entries
 
     def drop(self, entry: SlideEntry) -> None:
-        """Keep a slide out of every export, and out of the deck that students download."""
-        if self._is_present(entry) and not entry.slide.is_dropped:
-            slides = [present.slide for present in self.entries]
-            self._apply(choosing.with_slide_dropped(self._talk.transcript, entry.slide, slides))
+        """Keep a slide out of every export and download, with the chapter named after it."""
+        if not self._is_present(entry) or entry.slide.is_dropped:
+            return
+        transcript = self._talk.transcript
+        slides = [present.slide for present in self.entries]
+        edited = choosing.with_slide_dropped(transcript, entry.slide, slides)
+        if entry.title and transcript.words[entry.word].heading == entry.title:
+            edited = with_headings(edited, {entry.word: ""})
+        self._apply(edited)
 
     def restore(self, entry: SlideEntry) -> None:
         """Bring back a dropped slide."""
