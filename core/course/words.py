@@ -127,7 +127,7 @@ def stored_words(
 def salvage_document(path: Path, recording: Path | None) -> Transcript | None:
     """Read a document for its redactions. Of a damaged one, the header may still have them."""
     header = read_header(path)
-    if not header.get("edits"):
+    if not (header.get("edits") or header.get("slide_choices")):
         return None
     with suppress(InputError, OSError):
         return replace(readers.read(path).transcript, recording=recording)

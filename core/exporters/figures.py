@@ -7,6 +7,7 @@ from core.slides.pictures import draw_jpegs, picture_source
 from core.slides.placing import place_slides
 from core.slides.sampling import Progress
 from core.transcript.model import Transcript
+from core.transcript.prose import format_time
 
 _PICTURE_WIDTH = 960  # pixels
 _MAX_PICTURES = 400  # further slides give only their text
@@ -34,10 +35,12 @@ def build_figures(
     label_pattern = wording_for(public.variant or public.language)["slide"]
     figures = []
     for slide, source in zip(slides, sources, strict=True):
+        # A slide that is in the video but not in the deck has no number, and goes by its time.
+        name = slide.number or f"({format_time(slide.start or 0.0)})"
         figure = Figure(
             word=slide.first_word,
             start=slide.start,
-            label=label_pattern.format(slide.number).strip(),
+            label=label_pattern.format(name),
             title=slide.title,
             text=slide.page.text if slide.page else "",
             is_shown=are_shown,

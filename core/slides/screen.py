@@ -24,6 +24,7 @@ _MIN_SEAM_SHARE = 0.6  # of its length, apart from bars
 _MIN_FRAME_SHARE = 0.75  # of the frames, which must have the seam
 _MIN_SCREEN_SHARE = 0.3  # of the picture's width or height
 _MAX_SCREEN_SHARE = 0.9
+_MIN_CAMERA_SIZE = 0.15  # of the screen's; a smaller one may be an inset that juts out into a bar
 _MIN_CAMERA_SHARE = 0.6  # of the camera's side, which must move or be shaded
 _MIN_CAMERA_LEAD = 0.3  # by which that share exceeds the screen's
 
@@ -63,6 +64,7 @@ def _upright_splits(
             screen = on_screen & is_used.any(axis=1, keepdims=True)  # it may be as black as a bar
             camera = is_used & ~on_screen
             is_in_proportion = _MIN_SCREEN_SHARE <= (stop - start) / width <= _MAX_SCREEN_SHARE
+            is_in_proportion &= bool(camera.sum() >= _MIN_CAMERA_SIZE * screen.sum())
             if not (is_in_proportion and is_used[screen].any() and is_moving[camera].any()):
                 continue
             camera_share = is_camera[camera].mean()

@@ -37,7 +37,7 @@ from core.slides.sampling import (
 from core.slides.screen import find_screen, has_pane
 from core.video.copying import open_recording
 
-_CACHE_VERSION = 3  # raise it when the search changes
+_CACHE_VERSION = 4  # raise it when the search changes
 _MAX_CACHED_VIDEOS = 200
 _MIN_KEY_FRAME_GAP_S = 5.0
 _MAX_KEY_FRAMES = 3000

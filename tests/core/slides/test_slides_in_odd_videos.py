@@ -11,7 +11,9 @@ from PIL import Image, ImageOps
 from audio.io.slide_changes import find_slide_changes
 from core.exporters.figures import build_figures
 from core.redaction.public import public_transcript
-from tests.lectures import DECK, pdf_of, speaker, speech_about
+from core.slides.sampling import WHOLE_FRAME
+from core.slides.stills import find_stills
+from tests.lectures import DECK, Shot, film, pdf_of, speaker, speech_about
 
 SIZE = (320, 180)
 SLIDE_S = 7
@@ -86,3 +88,12 @@ def test_slides_beside_a_camera_are_found_and_shown_without_it(
     assert [figure.start for figure in figures] == pytest.approx([0, 7, 14, 21], abs=1)
     for figure in figures:
         assert figure.size == pytest.approx(SIZE, abs=8)
+
+
+def test_an_inset_that_juts_out_into_a_bar_is_no_pane(tmp_path):
+    video = film(
+        tmp_path / "a.mp4", PAGES, [Shot(0, 0)], 12, SIZE, (40, 0, 280, 180), rate=2, g="10"
+    )
+    stills = find_stills(video)
+    assert stills.inset.any()
+    assert stills.screen == WHOLE_FRAME

@@ -124,7 +124,9 @@ def test_a_powerpoint_titles_the_videos_slides_and_never_with_a_hidden_one(talk,
         "",
         "Heaps",
     ]
-    assert not [f for f in figures_of(talk) if "nobody" in f.text or "pivot" in f.text]
+    figures = figures_of(talk)
+    assert not [f for f in figures if "nobody" in f.text or "pivot" in f.text]
+    assert [figure.caption for figure in figures[3:]] == ["Slide (1:01)", "Slide 4: Heaps"]
 
 
 def test_libreoffice_slides_lose_their_notes_and_hidden_pages(tmp_path):
