@@ -136,7 +136,7 @@ class TalkOptions(TypedDict, total=False):
         PathLike | Sequence[PathLike] | None,
         Option(
             kinds.FileNames(),
-            "the talk's slides or notes: PDF, PPTX, ODP, DOCX, text or Markdown",
+            "the talk's slides or notes: PDF, PPTX, PPSX, ODP, DOCX, text or Markdown",
             "FILE",
             default=(),
         ),
@@ -196,7 +196,7 @@ class OutputOptions(TypedDict, total=False):
     burn_subtitles: Annotated[bool, _switch("draw them into the picture of a video copy")]
     show_slides: Annotated[
         bool,
-        _switch("on the page and in the Word file, show each slide beside what was said on it"),
+        _switch("on the page and in the Word file, show each slide with what was said on it"),
     ]
 
 

@@ -72,7 +72,7 @@ class ExportDialog(QDialog):
         self.verbatim.clicked.connect(lambda: self.remove_fillers.setChecked(False))
         self.remove_fillers.clicked.connect(lambda: self.verbatim.setChecked(False))
         self.names = QCheckBox("Show the speakers’ &names")
-        self.slides = QCheckBox("Show each &slide beside what was said on it")
+        self.slides = QCheckBox("Show each &slide with what was said on it")
         self.burn_subtitles = QCheckBox("&Draw the subtitles into the picture (slower)")
         languages = format_list([language_name(code) for code in offer.languages])
         self.translations = QCheckBox(f"&Also in {languages}", checked=True)

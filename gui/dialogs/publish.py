@@ -132,7 +132,7 @@ class PublishDialog(QDialog):
         for quality, quality_title in QUALITIES.items():
             self.quality.addItem(quality_title, quality)
         self.zip = QCheckBox("Also pack it as one &zip file, for Moodle or Canvas")
-        self.slides = QCheckBox("Show each &slide beside what was said on it")
+        self.slides = QCheckBox("Show each &slide with what was said on it")
         self.take_over = QCheckBox("&Replace that course’s site")
         self.talks = PlanTable()
         self.warning = make_label(role="warning", wrap=True)
