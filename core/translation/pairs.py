@@ -7,7 +7,7 @@ from core.transcript.languages import language_name
 _ENGLISH = "en"
 _FROM_ENGLISH = tuple(sorted(CANARY_LANGUAGES - {_ENGLISH}))
 # The model takes all of its languages into English. Only these were tried, and found good enough.
-_INTO_ENGLISH = ("es", "fr", "pt")
+_INTO_ENGLISH = ("es", "fr", "it", "pt")
 
 
 def target_languages(source: str) -> tuple[str, ...]:

@@ -22,6 +22,8 @@ END_PIECE = "<|endoftext|>"
 _UNKNOWN_PIECE = "<unk>"  # stands for quotation marks and brackets, which the vocabulary lacks
 _FIRST_SEARCH = SearchOptions(width=3, term_bonus=12.0)
 _SECOND_SEARCH = SearchOptions(width=6, term_bonus=20.0, forbids_loops=True)
+# Which part of a divided sentence has a term is not known, so it must nearly fit by itself.
+_TERM_BONUS_IN_PARTS = 6.0
 _MAX_PART_SAMPLES = 30 * SAMPLE_RATE
 _PAUSE_FRAMES = 15  # of 20 ms; a long sentence is divided where so many are quietest
 _SPARE_TOKENS = 20
@@ -44,7 +46,7 @@ def prompt_pieces(source: str, target: str) -> list[str]:
 def divide_sound(sound: Samples) -> list[Samples]:
     """Divide a sound at its quietest places, into parts that the encoder can take."""
     if len(sound) <= _MAX_PART_SAMPLES:
-        return [sound]
+        return [sound] if len(sound) else []  # the model would invent a text for no sound
     power = (split_into_frames(sound) ** 2).mean(axis=1)
     smoothed = np.convolve(power, np.ones(_PAUSE_FRAMES), "same")
     earliest = len(power) // 4
@@ -72,12 +74,7 @@ class CanaryTranslator:
         results: list[dict[str, list[str]]] = [{} for _ in sentences]
         for target in sorted({target for sentence in sentences for target in sentence.targets}):
             searches = {
-                number: [
-                    self.start_search(
-                        part, sentence.language, target, options, sentence.targets[target]
-                    )
-                    for part in parts[number]
-                ]
+                number: self._start_searches(sentence, parts[number], target, options)
                 for number, sentence in enumerate(sentences)
                 if target in sentence.targets
             }
@@ -86,6 +83,20 @@ class CanaryTranslator:
                 by_rank = zip(*(search.results() for search in part_searches), strict=False)
                 results[number][target] = [self.text_of(*tokens) for tokens in by_rank]
         return results
+
+    def _start_searches(
+        self,
+        sentence: Sentence,
+        parts: Sequence[CrossAttentionCache],
+        target: str,
+        options: SearchOptions,
+    ) -> list[TextSearch]:
+        if len(parts) > 1:
+            options = options._replace(term_bonus=_TERM_BONUS_IN_PARTS)
+        terms = sentence.targets[target]
+        return [
+            self.start_search(part, sentence.language, target, options, terms) for part in parts
+        ]
 
     def encode(self, sound: Samples) -> CrossAttentionCache:
         return self.decoder.read(self.encoder.encode(sound))

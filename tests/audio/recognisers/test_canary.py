@@ -67,7 +67,8 @@ def test_a_sentence_is_encoded_once_and_is_the_same_in_any_batch(toy, monkeypatc
     encode = toy.encoder.encode
     monkeypatch.setattr(toy.encoder, "encode", lambda sound: encoded.append(1) or encode(sound))
     assert toy.translate(sentences) == alone
-    assert len(encoded) == len(sentences)
+    assert len(encoded) == 2
+    assert alone[1] == {"fr": []}  # it has no sound
     assert [sorted(result) for result in alone] == [["de", "fr"], ["fr"], ["de"]]
     assert not any(sign in text for text in alone[0]["de"] for sign in "<д")
 
