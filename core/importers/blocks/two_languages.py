@@ -91,6 +91,12 @@ def _split_by_vocabulary(blocks: Sequence[Block]) -> list[_Halves] | None:
     return halves if english_count == 1 or token_count >= _MIN_TOKENS else None
 
 
+def _are_labels(halves: Sequence[_Halves], side: int) -> bool:
+    """Tell whether the lines on one side mostly recur, as speakers' names and credits do."""
+    texts = [_text_of(both[side]) for both in halves if both[side]]
+    return 2 * len(set(texts)) <= len(texts)
+
+
 def split_by_language(blocks: Sequence[Block]) -> dict[str, list[Block]]:
     """Return the cues in each of two languages, by its code, the upper one first.
 
@@ -100,7 +106,7 @@ def split_by_language(blocks: Sequence[Block]) -> dict[str, list[Block]]:
         return {}
     by_script = _split_by_script(blocks)
     halves = by_script or _split_by_vocabulary(blocks)
-    if not halves:
+    if not halves or any(_are_labels(halves, side) for side in (0, 1)):
         return {}
     by_language = {}
     for side in (0, 1):

@@ -305,6 +305,11 @@ def test_of_captions_in_two_languages_one_is_taken_and_that_is_told(language, li
         assert "two languages" in transcript.notices[0]
 
 
+def test_a_name_above_each_cue_is_no_second_language():
+    source = captions_of("Anna\n今天我们学习代数", "Anna\n首先看矩阵的定义")
+    assert "矩 阵" in texts(source)
+
+
 def test_two_lines_in_one_language_are_both_kept():
     lower_lines = (
         "Each row holds one equation",
