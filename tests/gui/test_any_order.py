@@ -13,7 +13,13 @@ import hypothesis
 import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -144,6 +150,7 @@ class Declining(random.Random):
 
 class Lecturer(RuleBasedStateMachine):
     places = None  # makes a new folder
+    has_restarted = False
 
     def __init__(self):
         super().__init__()
@@ -199,6 +206,7 @@ class Lecturer(RuleBasedStateMachine):
 
     def restart(self, lecture_ids, last_words):
         """Start again, and find exactly one of each talk, with its last edit."""
+        self.has_restarted = True
         files = self.documents()
         self.window.deleteLater()
         self.start_window()
@@ -422,10 +430,12 @@ class Lecturer(RuleBasedStateMachine):
             lambda: QTest.mouseClick(panel.list.viewport(), Qt.MouseButton.LeftButton, pos=place)
         )
 
+    @precondition(lambda self: not self.has_restarted)  # a start is slow
     @rule()
     def quit(self):
         self.do(self.window.close)
 
+    @precondition(lambda self: not self.has_restarted)
     @rule()
     def be_killed(self):
         """The kill comes a moment after the last edit, and nothing is saved on the way out."""

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QApplication, QPlainTextEdit
 
 from audio.samples import SAMPLE_RATE
 from audio.store.model_specs import WHISPER_TURBO
-from core.base import folders
 from core.session.talk import State
 from core.settings.store import get_settings
 from core.transcript import glossary
@@ -76,7 +75,7 @@ def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path, 
     user.export("Skip It", folder=folder, of_all=True)
     assert (folder / "a.txt").read_text().startswith("Morning")
     assert (folder / "b.txt").read_text() == "mine"
-    assert first.document.path.parent.parent == folders.talks()
+    assert first.document.path == folder / "a.pausemark"
 
 
 def test_captions_dropped_with_their_recording_get_playback_and_pauses(user, tmp_path):

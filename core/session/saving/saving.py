@@ -92,6 +92,7 @@ class Saving:
             original=None if talk in self._tried_states else document.original,
         )
         running = _RunningWrite(document.state, self._executor.submit(write_talk, write))
+        document.mark_writing()
         self._running[talk] = running
         self._tried_states[talk] = running.state
 

@@ -262,6 +262,10 @@ class TalkDocument:
         self._other_changes += 1
         self.changed.emit()
 
+    def mark_writing(self) -> None:
+        """Note that its file is being replaced, so that no state can count on being in it."""
+        self._saved_state = None
+
     def mark_saved(self, path: Path, checksum: str | None, state: DocumentState) -> None:
         """Note that its file has this state, which may be past already."""
         self.set_file(path, checksum)
@@ -274,7 +278,6 @@ class TalkDocument:
 
     def mark_failed(self, problem: str, kept_file: Path | None) -> None:
         """Note why a write did not reach its file, and where the words are instead, if anywhere."""
-        self._saved_state = None
         self.kept_file = kept_file or self.kept_file
         self.problem = problem
         self.is_waiting = kept_file is not None

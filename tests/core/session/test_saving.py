@@ -89,6 +89,16 @@ def test_an_edit_reaches_the_document_by_itself_and_outlasts_a_kill(new_desk, fo
     assert not (start(new_desk).talks or library.list_files())
 
 
+def test_an_edit_that_is_undone_while_it_is_being_written_does_not_stay(desk, folder):
+    talk = desk.open(folder)
+    desk.type_over("We", "You")
+    desk.session.saving.follow_file(talk)  # begins the write
+    desk.editor.step_history(back=True)
+    assert talk.is_unsaved
+    rest(desk)
+    assert prose_in(talk.document.path) == TEXTS["week 1"]
+
+
 def test_a_courses_captions_get_a_document_only_when_edited_and_stay_as_they_are(desk, captions):
     desk.open(captions.parent)
     assert desk.session.may_quit()
