@@ -173,6 +173,7 @@ class TranslationDialog(QDialog):
         check = self.check
         doubt = describe_doubt(check.chosen) if check.chosen else ""
         self.doubt.setText(doubt)
+        self.doubt.setVisible(bool(doubt))
         self.table.show_check(check)
         if self.field.toPlainText() != check.text:
             self.field.blockSignals(True)

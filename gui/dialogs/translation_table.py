@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
@@ -58,6 +58,10 @@ class TranslationTable(QTableWidget):
         for column, widest in ((0, "0:00:00"), (len(_Row._fields) - 1, _TO_CHECK)):
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)
             self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(f"{widest}    "))
+        # The columns get their widths one by one, after the table has its own.
+        self._fitting = QTimer(self, singleShot=True)
+        self._fitting.timeout.connect(self._fit_rows)
+        header.sectionResized.connect(lambda *_: self._fitting.start())
         self.currentCellChanged.connect(self._tell_choice)
 
     def show_check(self, check: TranslationCheck) -> None:
@@ -85,9 +89,11 @@ class TranslationTable(QTableWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        if event.size().width() != event.oldSize().width():
-            self.resizeRowsToContents()
-            self._reveal_chosen()
+        self._reveal_chosen()
+
+    def _fit_rows(self) -> None:
+        self.resizeRowsToContents()
+        self._reveal_chosen()
 
     def _fill(self, number: int, row: _Row) -> None:
         colours = theme.current_colours()

@@ -60,7 +60,7 @@ class Header(QFrame):
             6,
             make_column(
                 self._title,
-                make_row(self._word_count, self.language, self.translation, STRETCH, spacing=4),
+                make_row(self._word_count, self.language, 10, self.translation, STRETCH, spacing=4),
                 spacing=0,
             ),
             make_column(STRETCH, self.status, self._progress_bar, STRETCH, spacing=4),
