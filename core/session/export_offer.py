@@ -149,7 +149,7 @@ class ExportOffer:
         folder = self.folder_of(choices)
         sources = [talk.source.path for talk in self._talks]
         used_stems: set[str] = set()
-        files = {}
+        files: dict[Path, ExportFile] = {}
         for talk in self._talks:
             wanted_stem = make_safe_name(
                 _without_ending(clean_to_one_line(choices.name))
@@ -171,7 +171,7 @@ class ExportOffer:
         transcript = talk.transcript
         languages = translated_languages(transcript) if choices.translations else ()
         options = replace(self._options_for(choices), translations=languages)
-        files = {}
+        files: dict[Path, ExportOptions] = {}
         for format_name in choices.formats:
             path = folder / f"{stem}{_file_ending(format_name)}"
             files |= files_of_export(path, format_name, transcript.language, options)

@@ -77,7 +77,8 @@ def _make_bilingual_cues(translation: PublicTranslation, rules: CueRules) -> lis
         shares = [
             count_characters(leading_words[cue.words.start : cue.words.stop]) for cue in unit_cues
         ]
-        parts = divide_words(talk.words[span.start : span.stop], shares, talk.language)
+        room = rules.line_length * half_rules.lines
+        parts = divide_words(talk.words[span.start : span.stop], shares, talk.language, room)
         for cue, part in zip(unit_cues, parts, strict=True):
             main_count = len(cue.lines) - len(cue.asides)
             texts = [

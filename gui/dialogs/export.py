@@ -38,10 +38,17 @@ from gui.widgets import (
 )
 
 MAX_NAMED_FILES = 6  # in one sentence
+_MAX_NAMED_LANGUAGES = 3
 _MIN_WIDTH = 560
 _MAX_TITLE_LENGTH = 200
 _CUT_COPY = "the cut copy"
 _ORIGINAL_RECORDING = "the original recording"
+
+
+def _name_languages(codes: list[str]) -> str:
+    if len(codes) > _MAX_NAMED_LANGUAGES:
+        return f"{len(codes)} other languages"
+    return format_list([language_name(code) for code in codes])
 
 
 class ExportDialog(QDialog):
@@ -74,8 +81,7 @@ class ExportDialog(QDialog):
         self.names = QCheckBox("Show the speakers’ &names")
         self.slides = QCheckBox("Show each &slide with what was said on it")
         self.burn_subtitles = QCheckBox("&Draw the subtitles into the picture (slower)")
-        languages = format_list([language_name(code) for code in offer.languages])
-        self.translations = QCheckBox(f"&Also in {languages}", checked=True)
+        self.translations = QCheckBox(f"&Also in {_name_languages(offer.languages)}")
         self.bilingual = QCheckBox("Subtitles in &both languages at once")
         self._translations_row = make_frame(
             "", make_row(self.translations, self.bilingual, STRETCH)
@@ -168,6 +174,7 @@ class ExportDialog(QDialog):
         self.remove_fillers.setChecked(choices.remove_fillers)
         self.verbatim.setChecked(choices.verbatim)
         self.names.setChecked(choices.names)
+        self.translations.setChecked(choices.translations)
         self.slides.setChecked(choices.shows_slides)
         for name in choices.formats:
             self.formats[name].setChecked(True)

@@ -18,7 +18,6 @@ from core.session.translation.checking import TranslationCheck, describe_doubt, 
 from core.transcript.languages import language_name
 from core.transcript.prose import format_count
 from gui.dialogs.translation_table import TranslationTable
-from gui.editor.text_view import ENTER_KEYS
 from gui.widgets import STRETCH, as_sentence, ask, make_button, make_column, make_label, make_row
 
 _FIELD_LINES = 3
@@ -39,7 +38,7 @@ class _TranslationField(QPlainTextEdit):
         self.setFixedHeight(_FIELD_LINES * self.fontMetrics().lineSpacing() + _FIELD_PADDING)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in ENTER_KEYS:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.accepted.emit()
         elif event.key() in (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown):
             self.step_wanted.emit(-1 if event.key() == Qt.Key.Key_PageUp else 1)

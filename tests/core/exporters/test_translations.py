@@ -66,6 +66,13 @@ def test_both_languages_stand_in_one_cue():
     assert lines == [list(pair) for pair in zip(TEXT.split(" | "), GERMAN, strict=True)]
 
 
+def test_the_shorter_language_is_divided_so_that_it_takes_no_line_more():
+    talk = spoken("But not only that, you'll also build a simple market simulator.")
+    german = "Aber nicht nur das, Sie werden auch einen einfachen Marktsimulator erstellen."
+    cues = cues_of(worded(talk, "de", 0, german), bilingual=True)
+    assert [len(cue[1:]) for cue in cues] == [2, 2]
+
+
 def test_text_has_a_sentence_a_line_by_the_translations_own_abbreviations():
     assert text_of(checked_talk(), "txt").splitlines() == list(GERMAN)
 
