@@ -21,7 +21,7 @@ from gui.window import MainWindow
 DIALOGS = (
     *("Export", "Publish the Course", "Earlier Versions", "Cut Silences", "Subtitle Rules"),
     *("Shift or Stretch All Times", "Language and Speech Models", "Glossary", "Rename"),
-    *("Describe the Course", "Keys", "Guide", "About Pausemark"),
+    *("Translate", "Describe the Course", "Keys", "Guide", "About Pausemark"),
 )
 
 

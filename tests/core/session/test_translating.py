@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from audio.errors import AudioError
 from audio.store.model_specs import CANARY
 from core.asr import model_manager
 from core.asr.partial_results import Revision
@@ -83,6 +84,20 @@ def test_the_model_is_fetched_only_once_its_size_is_agreed_to(desk, talk, monkey
     translate(desk, talk)  # through the real worker
     assert not units_to_translate(talk.transcript, "de")
     assert not desk.problems
+
+
+def test_a_failed_download_is_told_once_for_a_whole_course(desk, talk, monkeypatch):
+    attempts = []
+
+    def fetch(model, *_, **__):
+        attempts.append(model)
+        raise AudioError("the connection was lost")
+
+    monkeypatch.setattr(model_manager, "fetch", fetch)
+    desk.answers = ["Download"]
+    translate(desk, *desk.talks)
+    assert attempts == [CANARY]
+    assert [problem.split(": ")[-1] for problem in desk.problems] == ["the connection was lost"]
 
 
 def test_no_download_is_offered_for_a_talk_without_its_recording(desk, talk):
