@@ -138,7 +138,8 @@ class Courses:
             if on_opened:
                 self._tell(explain_error(error, folder))
             else:  # every refresh finds it again, and so does every save
-                self._saving.tell_once(folder, explain_error(error, folder))
+                cause = explain_error(error, folder)
+                self._saving.tell_once(folder, f"{cause}. Your work on its open talks is kept")
 
         self.comparing.run(partial(open_course, folder), finish, fail)
 

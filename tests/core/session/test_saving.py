@@ -299,6 +299,7 @@ def test_the_work_on_a_folder_that_has_vanished_is_under_recent(new_desk, folder
     remove(desk, "Then oiler again.")
     rest(desk)
     assert (len(desk.problems), folder.exists()) == (1, False)
+    assert "is kept" in desk.problems[0]
     desk = quit_and_start(new_desk, desk)
     assert published(desk.open(*recent.list_recent())) == WITH_CUT
     away.rename(folder)
