@@ -1,4 +1,4 @@
-"""English numbers are given one written form: "20%" and "9:30", and "3" or "three" but not both.
+"""English numbers are given one written form: "20%", "4.6", "9:30", and either "3" or "three".
 
 A recogniser writes "20%" in one chunk and "20 percent" in the next.
 """
@@ -40,6 +40,19 @@ _DIGITS_FOR_WORD = {word: digits for digits, word in _WORD_FOR_DIGITS.items()}
 _PART_OF_A_NUMBER = re.compile(
     r"\d.*|one|(twen|thir|for|fif|six|seven|eigh|nine)ty|hundred|thousand|[mb]illion|point|oh|"
     + "|".join(_SMALL_NUMBERS)
+)
+_DIGIT_WORDS = {"zero": 0, "one": 1} | dict(zip(_SMALL_NUMBERS[:8], range(2, 10), strict=True))
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety".split()
+_WHOLE_NUMBERS = (
+    _DIGIT_WORDS
+    | {word: int(digits) for word, digits in _DIGITS_FOR_WORD.items()}
+    | {tens: 10 * count for count, tens in enumerate(_TENS, 2)}
+    | {
+        f"{tens}-{unit}": 10 * count + value
+        for count, tens in enumerate(_TENS, 2)
+        for unit, value in _DIGIT_WORDS.items()
+        if value
+    }
 )
 _NUMERAL = re.compile(r"\d[\d.,]*")
 
@@ -130,6 +143,51 @@ def unify_small_numbers(words: Sequence[Word]) -> list[Word]:
         for index in group:
             text = words[index].text
             rewritten[index] = words[index]._replace(text=other_forms.get(text.lower(), text))
+    return rewritten
+
+
+def _joined_text(words: Sequence[Word], index: int) -> str:
+    """Return a word in lower case, or "" if it is missing or a mark parts it from the next."""
+    return words[index].text.lower() if index >= 0 and not words[index].source_mark else ""
+
+
+def _find_decimal(words: Sequence[Word], point: int) -> tuple[range, str] | None:
+    """Return the span and the figures of a number that is spelled out around the word "point"."""
+    stop = point + 1
+    while stop < len(words) and words[stop].text in _DIGIT_WORDS and _joined_text(words, stop - 1):
+        stop += 1
+    fraction = "".join(str(_DIGIT_WORDS[word.text]) for word in words[point + 1 : stop])
+    whole = _WHOLE_NUMBERS.get(_joined_text(words, point - 1))
+    start = point if whole is None else point - 1
+    following = words[stop].text if stop < len(words) and _joined_text(words, stop - 1) else ""
+    is_part_of_more = any(
+        _PART_OF_A_NUMBER.fullmatch(text) and not text.endswith("illion")
+        for text in (_joined_text(words, start - 1), following)
+    )
+    # "At one point two people left", and "point one is" may open a list.
+    is_number = whole not in (None, 1) or following.startswith("percent")
+    if not (fraction and is_number) or is_part_of_more:
+        return None
+    return range(start, stop), f"{whole or 0}.{fraction}"
+
+
+def write_decimals(words: Sequence[Word]) -> list[Word]:
+    """Join each number such as "four point six" into one word in figures."""
+    rewritten = list(words)
+    for point in reversed(range(len(words))):  # from the end, so that earlier indices stay valid
+        decimal = _find_decimal(words, point) if words[point].text == "point" else None
+        if decimal:
+            span, text = decimal
+            run = words[span.start : span.stop]
+            known = [word.confidence for word in run if word.confidence is not None]
+            rewritten[span.start : span.stop] = [
+                run[-1]._replace(
+                    text=text,
+                    start=run[0].start,
+                    confidence=min(known, default=None),
+                    alternatives=(),
+                )
+            ]
     return rewritten
 
 

@@ -17,7 +17,7 @@ from core.asr.decoding.confusion_network import (
 )
 from core.asr.decoding.n_best import filter_alternatives
 from core.asr.decoding.sentence_end_odds import rescale_end_odds
-from core.asr.numerals import write_clock_times, write_percent_signs
+from core.asr.numerals import write_clock_times, write_decimals, write_percent_signs
 from core.transcript.model import Word
 from models.text import is_unspaced, needs_space, split_mark
 
@@ -110,4 +110,4 @@ def to_transcript_words(hearing: Hypothesis, language: str) -> tuple[Word, ...]:
         _to_transcript_word(word, following, language)
         for word, following in zip_longest(hearing.words, hearing.words[1:])
     ]
-    return tuple(write_percent_signs(words) if language == "en" else words)
+    return tuple(write_percent_signs(write_decimals(words)) if language == "en" else words)

@@ -10,7 +10,7 @@ from docx.oxml import parse_xml
 
 import pausemark
 from audio.recogniser import RecognisedWord
-from core.asr.numerals import unify_small_numbers, write_clock_times
+from core.asr.numerals import unify_small_numbers, write_clock_times, write_decimals
 from core.base.errors import InputError
 from core.exporters.outline import format_youtube_chapters, with_heading
 from core.importers.readers import parse
@@ -210,3 +210,18 @@ def test_punctuate_takes_an_open_file(tmp_path, mode):
     assert (talk.title, talk.text.strip()) == ("week 1", "Good morning, everyone.")
     with pytest.raises(pausemark.Error, match=r"week 1\.txt: it cannot be read"):
         pausemark.punctuate(file)
+
+
+@pytest.mark.parametrize(
+    ("heard", "wanted"),
+    [
+        ("up four point six percent or point one percent", "up 4.6 percent or 0.1 percent"),
+        ("twenty-three point one four million", "23.14 million"),
+        ("zero point five, two more", "0.5 two more"),
+        ("at one point two people left", "at one point two people left"),
+        ("so point one is that", "so point one is that"),
+        ("a hundred two point five", "a hundred two point five"),
+    ],
+)
+def test_a_spelled_decimal_is_written_in_figures(heard, wanted):
+    assert " ".join(word.text for word in write_decimals(spoken(heard).words)) == wanted
