@@ -376,7 +376,8 @@ class Lecturer(RuleBasedStateMachine):
         if talk.document.path and not (
             talk.is_unsaved or talk.is_working or talk.source.transcribed_from
         ):
-            assert read(talk.document.path).transcript.words == transcript.words
+            lasting = talk.history.lasting  # an offer that is only being looked at is not saved
+            assert read(talk.document.path).transcript.words == lasting.words
 
     @property
     def keyboard(self):
