@@ -42,7 +42,7 @@ class TalkNotices:
         self._courses = session.courses
         self._locate_recording = locate_recording
         self._told: set[str] = set()
-        show_last_change = partial(banner.show_message, topic=_LAST_CHANGE_TOPIC, of_talk=True)
+        self._told_step: int | None = None  # of the history, when its last change was told
         editor.term_offers.changed.connect(self.show_term_offer)
         editor.mute_offers.changed.connect(
             lambda: self._show_offer(editor.mute_offers.offer, _MUTE_TOPIC)
@@ -50,10 +50,10 @@ class TalkNotices:
         editor.disfluencies.changed.connect(
             lambda: self._show_offer(editor.disfluencies.offer, _FILLERS_TOPIC)
         )
-        editor.disfluencies.reported.connect(partial(show_last_change, kind=MessageKind.DONE))
+        editor.disfluencies.reported.connect(partial(self._tell_of_change, kind=MessageKind.DONE))
         editor.cutting.said.connect(banner.show_briefly)
-        editor.cutting.warned.connect(show_last_change)
-        editor.changed.connect(lambda _: banner.withdraw(_LAST_CHANGE_TOPIC))
+        editor.cutting.warned.connect(self._tell_of_change)
+        editor.changed.connect(lambda _: self._withdraw_outdated_change())
 
     def tell_of_transcript(self) -> None:
         """Tell the transcript's notices, and that its recording is missing if it is."""
@@ -103,6 +103,15 @@ class TalkNotices:
         """Withdraw the messages whose buttons would act on this talk."""
         for topic in (_TERM_TOPIC, _MUTE_TOPIC, _FILLERS_TOPIC, RECORDING_TOPIC, _REPLACED_TOPIC):
             self._banner.withdraw(topic)
+
+    def _tell_of_change(self, message: str, kind: MessageKind = MessageKind.WARNING) -> None:
+        self._told_step = self._editor.talk.history.step
+        self._banner.show_message(message, topic=_LAST_CHANGE_TOPIC, kind=kind, of_talk=True)
+
+    def _withdraw_outdated_change(self) -> None:
+        """Being saved changes a talk too, but is no reason to take the message away."""
+        if self._editor.talk.history.step != self._told_step:
+            self._banner.withdraw(_LAST_CHANGE_TOPIC)
 
     def _show_offer(self, offer: Offer | None, topic: str) -> None:
         self._banner.withdraw(topic)

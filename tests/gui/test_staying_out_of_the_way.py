@@ -58,6 +58,16 @@ def test_an_offer_waits_behind_an_error_and_progress_behind_both(banner):
     assert not banner.isVisible()
 
 
+def test_what_a_change_did_is_told_until_the_next_change_and_not_only_until_it_is_saved(user, talk):
+    user.select("welcome")
+    user.keys("Ctrl+Shift+X", "Ctrl+Z")
+    user.session.saving.save(talk)
+    user.wait(lambda: not talk.is_unsaved)
+    assert "Undo restored 1 cut" in user.told
+    user.type("x")
+    assert "Undo restored" not in user.told
+
+
 def make_list_control(kind):
     control = kind()
     add = control.addItem if kind is QComboBox else control.addTab
