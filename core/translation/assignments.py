@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from audio.translator import WantedTerm
+from core.redaction.applying import MUTED
+from core.redaction.riders import muted_words_in
 from core.transcript.glossary import Glossary
 from core.transcript.model import Transcript, Translation
 from core.translation.freshness import units_to_translate
 from core.translation.pairs import target_languages
 from core.translation.units import Basis, Unit
 
-_MIN_INFLECTED_LETTERS = 4  # a shorter term with an ending is likelier another word
+_MIN_INFLECTED_LETTERS = 4  # a shorter word with an ending is likelier another word
+_MIN_SECRET_LETTERS = 3  # a shorter word is in the other language by chance
 
 
 class Assignment(NamedTuple):
@@ -21,6 +24,23 @@ class Assignment(NamedTuple):
     basis: Basis
     language: str  # that is spoken in it
     targets: dict[str, tuple[WantedTerm, ...]]
+    secrets: tuple[str, ...] = ()  # its words that are muted wherever they are said
+
+    def translated(self, target: str, text: str, fault: str) -> Translation:
+        """Return the translation to store, without any secret.
+
+        The translator is given none, but it can guess "Hongkong" from what is left of "Hong Kong".
+        """
+
+        def mask(match: re.Match[str]) -> str:
+            word = match[0].casefold()
+            is_secret = any(
+                secret in word if len(secret) >= _MIN_INFLECTED_LETTERS else secret == word
+                for secret in self.secrets
+            )
+            return MUTED if is_secret else match[0]
+
+        return self.basis.translated(target, re.sub(r"\w+", mask, text), fault)
 
     @property
     def seconds(self) -> float:
@@ -68,6 +88,13 @@ def _pattern_of(term: str, language: str) -> str:
     return rf"(?i)(?<!\w){body}(?!\w)"
 
 
+def _find_secrets(unit: Unit, transcript: Transcript) -> tuple[str, ...]:
+    if not unit.basis.removed:
+        return ()
+    muted = muted_words_in(" ".join(unit.basis.removed), transcript)
+    return tuple(word.casefold() for word in muted if len(word) >= _MIN_SECRET_LETTERS)
+
+
 def find_workload(transcript: Transcript, languages: Sequence[str], glossary: Glossary) -> Workload:
     """Return the work on each unit whose translation is missing or stale."""
     targets_by_unit: dict[Unit, dict[str, tuple[WantedTerm, ...]]] = defaultdict(dict)
@@ -80,7 +107,8 @@ def find_workload(transcript: Transcript, languages: Sequence[str], glossary: Gl
             else:
                 impossible.append(unit.basis.translated(target, "", fault="empty"))
     assignments = [
-        Assignment(unit.basis, unit.language, targets) for unit, targets in targets_by_unit.items()
+        Assignment(unit.basis, unit.language, targets, _find_secrets(unit, transcript))
+        for unit, targets in targets_by_unit.items()
     ]
     assignments.sort(key=lambda assignment: assignment.basis.sound)
     return Workload(assignments, impossible)

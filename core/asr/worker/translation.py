@@ -48,7 +48,7 @@ def translate(job: TranslationJob) -> Iterator[PendingEvent]:
         nonlocal done_s
         done_s += sum(assignment.seconds for assignment in assignments)
         made = [
-            assignment.basis.translated(target, *outcome)
+            assignment.translated(target, *outcome)
             for assignment in assignments
             for target, outcome in journal.outcomes_of(assignment).items()
         ]

@@ -81,6 +81,15 @@ def test_the_translator_gets_nothing_that_is_muted_or_cut(talk, heard):
         assert np.abs(sentence.sound).max() < 2 * QUIET
 
 
+def test_a_muted_word_that_the_translator_guesses_is_masked(talk, toy_canary, monkeypatch):
+    class Guesser:
+        def translate(self, batch, retry=False):
+            return [{"de": ["Mein Patient heißt heute Großzebedees Sohn."]} for _ in batch]
+
+    monkeypatch.setattr(translation_model, "load_translator", lambda model: (Guesser(), 1))
+    assert run_here(redacted(talk))[0].text == "Mein Patient heißt heute […] Sohn."
+
+
 def test_a_run_that_was_not_finished_goes_on_from_its_journal(talk, heard):
     made = run_here(talk)
     (journal,) = folders.unfinished().iterdir()
