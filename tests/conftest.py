@@ -15,7 +15,6 @@ from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
-import psutil
 import pytest
 from hypothesis import HealthCheck, settings
 from py3langid.langid import LanguageIdentifier
@@ -24,6 +23,7 @@ from audio.store import model_specs
 from core.base import folders
 from core.settings.store import get_settings
 from tests import real_models, toy_models
+from tests.helpers import child_processes
 from tests.replay import fork_server
 from tests.replay.recogniser import HOLD_FILE
 
@@ -160,8 +160,4 @@ def nothing_left_running():
     for thread in ours:
         thread.join(5)
     assert not [thread for thread in ours if thread.is_alive()]
-    # A browser's driver ends with the module that started it.
-    # Windows gives a process without a window a console host.
-    bystanders = ("chromedriver", "geckodriver", "WebKitWebDriver", "conhost")
-    children = psutil.Process().children()
-    assert not [child for child in children if not child.name().startswith(bystanders)]
+    assert not child_processes()

@@ -2,7 +2,6 @@ import shutil
 import threading
 
 import numpy as np
-import psutil
 import pytest
 import srt
 from PySide6.QtCore import Qt
@@ -17,7 +16,7 @@ from core.transcript.prose import as_prose
 from gui.system_libraries import describe_missing_libraries
 from tests import real_models, toy_models
 from tests.gui.conftest import press
-from tests.helpers import KOREAN, SAMPLE, SAMPLE_TEXT, slides, tokens, word_errors
+from tests.helpers import KOREAN, SAMPLE, SAMPLE_TEXT, child_processes, slides, tokens, word_errors
 from tests.model_server import VOSK_NAME
 from tests.sounds import OPENING_TEXT, in_a_room, opening, talk, write
 
@@ -63,9 +62,9 @@ def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path, 
     assert "%" in user.window.panel.list.item(1).text()
     press(user.window.panel, "Cancel")
     assert second.state == State.CANCELLED
-    assert not psutil.Process().children()
+    assert not child_processes()
     press(user.window.panel, "Retry")
-    psutil.Process().children()[0].kill()
+    child_processes()[0].kill()
     user.wait(lambda: "the recogniser crashed" in user.told)
     hold.unlink()
     press(user.editor.header, "Go On")
@@ -200,10 +199,10 @@ def test_a_failed_export_all_gives_one_message(user, document, tmp_path):
 
 def test_the_worker_that_was_prepared_does_the_first_job(user, tmp_path):
     user.session.queue.prepare()
-    prepared = psutil.Process().children()
+    prepared = child_processes()
     user.open(write(tmp_path / "a.wav", opening()))
     assert user.shown.startswith("Good morning")
-    assert psutil.Process().children() == prepared
+    assert child_processes() == prepared
 
 
 @pytest.mark.usefixtures("warm_whisper")

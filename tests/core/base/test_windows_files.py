@@ -9,7 +9,7 @@ import pytest
 from core.base.errors import InputError
 from core.base.files import make_safe_name, write_atomically
 from resources.file_system import allow_long_path, delete_file
-from tests.helpers import pausemark
+from tests.helpers import IS_WINE, pausemark
 
 only_on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows refuses this")
 
@@ -61,7 +61,9 @@ def test_a_file_that_stays_open_is_named_and_kept(tmp_path):
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
 
 
-def test_a_long_path_with_accents_is_read_and_written(tmp_path):
+def test_a_long_path_with_accents_is_read_and_written(tmp_path, monkeypatch):
+    if IS_WINE:  # it cannot follow the links of a long path, and this one has none
+        monkeypatch.setattr(os.path, "realpath", lambda path, strict=False: os.path.abspath(path))
     folder = tmp_path.joinpath(*["Mes leçons de l'année " + "x" * 50] * 4)
     allow_long_path(folder).mkdir(parents=True)
     allow_long_path(folder / "talk.txt").write_text("Good morning.")
