@@ -21,10 +21,11 @@ PYTHON_MINOR_VERSIONS = range(11, 15)
 WINDOW_SCRIPT = """
 import sys, time
 from PySide6.QtWidgets import QApplication
-import gui.window, resources
+import gui.window
 from core.settings.store import get_settings
+from gui.dialogs.guide import GUIDE_INDEX
 
-assert gui.window.__file__.startswith(sys.prefix) and (resources.FOLDER / "guide.md").exists()
+assert gui.window.__file__.startswith(sys.prefix) and (GUIDE_INDEX.parent / "images").exists()
 get_settings().update(quick=True)  # the command has tried the larger model
 app = QApplication([])
 window = gui.window.MainWindow()

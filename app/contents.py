@@ -36,7 +36,7 @@ _FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
 def collect_data_files() -> list[tuple[str, str]]:
     """Return each data file with its folder in the app. Missing models are downloaded first."""
     files = hooks.collect_data_files("resources", excludes=["recipes"])
-    files += [(str(ROOT / "docs/guide.md"), "resources")]
+    files += [(str(ROOT / "docs"), "docs")]
     for model in _MODELS:
         download_missing(model)
         files.append((str(model.folder), f"resources/models/{model.folder_name}"))

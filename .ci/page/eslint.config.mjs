@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import compat from "eslint-plugin-compat";
 import globals from "globals";
 
-// The pages are written for these. docs/guide.md names them too.
+// The pages are written for these. docs/guide/publishing.md names them too.
 const OLDEST_BROWSERS = ["safari 14.1", "ios_saf 14.5", "chrome 88", "firefox 85"];
 
 const LOOKBEHIND = String.raw`/\(\?<[=!]/`;

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QMenu
 from core.session.talk import Talk
 from gui import presets
 from gui.dialogs.about import show_about
-from gui.dialogs.help import show_guide, show_keys
+from gui.dialogs.guide import show_guide
+from gui.dialogs.keys import show_keys
 from gui.menus.builder import MenuBuilder, always
 
 

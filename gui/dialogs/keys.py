@@ -1,19 +1,15 @@
-"""The Help menu's two pages: the guide, and the list of keys."""
+"""The Help menu's list of keys."""
 
 import html
-import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
-import resources
 from gui.widgets import STRETCH, make_button, make_column, make_row, plain_title
 
 _Binding = tuple[str, str]  # the keys, and what they do
 
-_MARKDOWN_IMAGE_LINE = re.compile(r"!\[.*\)\n")
 _MAX_SHORTCUTS_LISTED = 2  # for one command
 _KEYS_OUTSIDE_MENUS: dict[str, Sequence[_Binding]] = {
     "At a place to check": (
@@ -48,13 +44,6 @@ _KEYS_OUTSIDE_MENUS: dict[str, Sequence[_Binding]] = {
 }
 
 
-def show_guide(parent: QWidget) -> None:
-    """Show the user's guide, without its pictures."""
-    page = QTextBrowser(openLinks=False)
-    page.setMarkdown(_MARKDOWN_IMAGE_LINE.sub("", _find_guide().read_text("utf-8")))
-    _show_page(parent, "Guide", page)
-
-
 def show_keys(parent: QWidget, menus: Iterable[tuple[str, Iterable[QAction]]]) -> None:
     """Show every key: those of the text, and then those of these menus, each under its title."""
     sections = dict(_KEYS_OUTSIDE_MENUS)
@@ -64,13 +53,7 @@ def show_keys(parent: QWidget, menus: Iterable[tuple[str, Iterable[QAction]]]) -
     rows = [_format_section(title, bindings) for title, bindings in sections.items() if bindings]
     page = QTextBrowser()
     page.setHtml(f"<table cellspacing=3>{''.join(rows)}</table>")
-    _show_page(parent, "Keys", page)
-
-
-def _find_guide() -> Path:
-    """Return the guide's file. A wheel has it among the resources, and a clone among the docs."""
-    packaged = resources.FOLDER / "guide.md"
-    return packaged if packaged.exists() else resources.FOLDER.parent / "docs/guide.md"
+    _show_page(parent, page)
 
 
 def _format_keys(action: QAction) -> str:
@@ -89,10 +72,10 @@ def _format_section(title: str, bindings: Sequence[_Binding]) -> str:
     )
 
 
-def _show_page(parent: QWidget, title: str, page: QTextBrowser) -> None:
+def _show_page(parent: QWidget, page: QTextBrowser) -> None:
     dialog = QDialog(parent)
-    dialog.setWindowTitle(title)
-    page.setAccessibleName(title)
+    dialog.setWindowTitle("Keys")
+    page.setAccessibleName("Keys")
     page.document().setDocumentMargin(16)
     dialog.setLayout(
         make_column(page, make_row(STRETCH, make_button("Close", dialog.accept)), margin=12)
