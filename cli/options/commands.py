@@ -253,7 +253,7 @@ def _add_weight_fitting(parser: ArgumentParser) -> None:
         "--vote",
         type=Path,
         metavar="SETS",
-        help="fit both votes on these development sets, into the resources folder named by -o",
+        help="fit the weights of fusion and confidence on these development sets, into -o",
     )
     parser.add_argument(
         "--hall", type=Path, metavar="FOLDER", help="with --vote: more English, in bad sound"
