@@ -20,7 +20,7 @@ from models.fusion import WEIGHTS_FILE
 from models.packs.pack import PACK_MANIFEST, Pack
 from models.scoring import available_scorers
 from models.training.recipe import Corpus, Recipe, read_recipe
-from resources.file_system import replace_path
+from resources.file_system import delete_file, replace_path
 
 _MULTILINGUAL = "mul"  # the ISO 639 code for several languages
 _TRAINED_FILES = ("*.npz", "*.onnx", PACK_MANIFEST)
@@ -118,7 +118,7 @@ def _prepare_staging_folder(folder: Path, keeps_trained_parts: bool) -> Path:
         raise InputError(f"{folder}: holds other files; choose a new folder for the pack")
     staging = folder.with_name(f".{folder.name}.training")
     for stale_part in staging.glob("*.npz"):
-        stale_part.unlink()
+        delete_file(stale_part)
     if is_pack:
         ignore = None if keeps_trained_parts else shutil.ignore_patterns(*_TRAINED_FILES)
         shutil.copytree(folder, staging, ignore=ignore, dirs_exist_ok=True)

@@ -7,6 +7,7 @@ path of over 260 characters.
 
 import errno
 import os
+import shutil
 import sys
 import time
 from collections.abc import Callable
@@ -27,6 +28,11 @@ def replace_path(source: Path, target: Path) -> None:
 def delete_file(path: Path) -> None:
     """Delete a file, if it is there."""
     _retry_while_held(lambda: allow_long_path(path).unlink(missing_ok=True), path)
+
+
+def delete_folder(path: Path) -> None:
+    """Delete a folder with all that is in it."""
+    _retry_while_held(lambda: shutil.rmtree(allow_long_path(path)), path)
 
 
 def allow_long_path(path: Path) -> Path:

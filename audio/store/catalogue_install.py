@@ -1,6 +1,5 @@
 """A catalogue's model is downloaded here: resumably, checked, and installed only when complete."""
 
-import shutil
 from pathlib import Path
 
 from audio.errors import AudioError
@@ -9,6 +8,7 @@ from audio.store.download import ByteProgress, check_disk_space, download_files
 from audio.store.local_install import install_model
 from audio.store.spec_install import lock_download_folder
 from audio.store.speech_models import SpeechModel
+from resources.file_system import delete_folder
 
 
 def download_catalogue_model(
@@ -36,5 +36,5 @@ def download_catalogue_model(
         is_zip = offer.kind == "Vosk"
         source = download_folder / offer.files[0].name if is_zip else download_folder
         model = install_model(source, home, offer.language, report_installing)
-        shutil.rmtree(download_folder)
+        delete_folder(download_folder)
     return model

@@ -19,7 +19,7 @@ from audio.store.download import (
 )
 from audio.store.model_specs import ModelSpec
 from resources import model_folders
-from resources.file_system import replace_path
+from resources.file_system import delete_folder, replace_path
 
 # A converter reads the publisher's files at the first path, and fills the empty folder at the
 # second. It often calls its third argument, the heartbeat, which may raise to cancel.
@@ -199,4 +199,4 @@ def install_from_spec(
                 convert=convert,
                 heartbeat=report_converting,
             )
-        shutil.rmtree(download_folder)
+        delete_folder(download_folder)

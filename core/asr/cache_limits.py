@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+from resources.file_system import delete_file
+
 logger = logging.getLogger(__name__)
 
 MAX_DAYS = 30  # a file that has not been touched for so long is removed
@@ -21,6 +23,6 @@ def trim_cache(files: Iterable[Path], max_megabytes: int, keep: Path | None = No
             total_bytes += statuses[file].st_size
             is_too_old = statuses[file].st_mtime < oldest_allowed
             if file != keep and (is_too_old or total_bytes > max_megabytes * 10**6):
-                file.unlink()
+                delete_file(file)
     except OSError as error:
         logger.debug("A cache could not be trimmed: %s", type(error).__name__)

@@ -186,12 +186,19 @@ def discard(journal: Path | None) -> None:
 
 
 def clear_unfinished() -> int:
-    """Remove all journals, caches and unfinished downloads, and return the bytes that freed."""
+    """Remove all journals, caches and unfinished downloads, and return the bytes that freed.
+
+    What cannot be removed stays, as the copy of a recording that is playing does on Windows.
+    """
     caches = [folders.unfinished(), folders.encoder_outputs(), folders.playable(), folders.stills()]
     unfinished_downloads = folders.models().glob(".*/")
     freed_bytes = 0
     for folder in (*caches, *unfinished_downloads):
-        if folder.exists():
-            freed_bytes += sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
-            shutil.rmtree(folder)
+        bytes_before = _count_bytes(folder)
+        shutil.rmtree(folder, ignore_errors=True)
+        freed_bytes += bytes_before - _count_bytes(folder)
     return freed_bytes
+
+
+def _count_bytes(folder: Path) -> int:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())

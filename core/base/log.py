@@ -10,6 +10,7 @@ type and its traceback, however it is passed.
 
 import logging
 import traceback
+from contextlib import suppress
 from copy import copy
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
@@ -77,7 +78,6 @@ class _SharedFileHandler(RotatingFileHandler):
             errors="backslashreplace",
             delay=True,
         )
-        self.namer = lambda _: str(path().with_suffix(".old.log"))
         self.setFormatter(_DiscreetFormatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -88,6 +88,12 @@ class _SharedFileHandler(RotatingFileHandler):
             self._release_file()
         except OSError:
             self.handleError(record)
+
+    def doRollover(self) -> None:
+        """Begin a new file. Windows refuses while a worker has this one open, and so it grows."""
+        self._release_file()
+        with suppress(PermissionError):
+            path().replace(path().with_suffix(".old.log"))
 
     def _release_file(self) -> None:
         stream = self.stream

@@ -19,6 +19,7 @@ from core.base import folders
 from core.base.files import is_same_file, make_safe_name, take_unique_name, write_atomically
 from core.course.record import Course, Lecture
 from core.transcript.document import SUFFIX
+from resources.file_system import delete_file
 
 _LABEL_VERSION = 1
 _LABEL_SUFFIX = ".json"
@@ -91,13 +92,13 @@ def keep_waiting(document: Path, checksum: str | None, source: Path | None, data
 def release(file: Path, document: Path) -> None:
     """Delete kept words, which this document now has. A lone talk's source still leads to them."""
     if file.parent.name.startswith(_WAITING_PREFIX):
-        file.unlink(missing_ok=True)
-        file.with_suffix(_LABEL_SUFFIX).unlink(missing_ok=True)
+        delete_file(file)
+        delete_file(file.with_suffix(_LABEL_SUFFIX))
         with suppress(OSError):  # another window is writing in it
             file.parent.rmdir()
     else:
         write_label(replace(read_label(file), document=document))
-        file.unlink(missing_ok=True)
+        delete_file(file)
 
 
 def list_files() -> list[Path]:

@@ -26,6 +26,7 @@ from core.base.files import write_atomically
 from core.importers import readers
 from core.transcript.document import SUFFIX
 from core.transcript.model import Transcript
+from resources.file_system import delete_file, replace_path
 
 # A talk of a course is known by its lecture's id, which outlasts a rename; any other by its path.
 TalkKey = Path | str
@@ -110,9 +111,9 @@ def keep(
     write_atomically(file, gzip.compress(document, compresslevel=1), make_folder=True)
     try:
         if is_repeated:
-            earlier[0].file.unlink()
+            delete_file(earlier[0].file)
         for version in _find_surplus(versions_of(key), now_ns):
-            version.file.unlink()
+            delete_file(version.file)
         _trim_all_talks()
     except OSError as error:
         logger.warning("old versions cannot be deleted: %s", type(error).__name__)
@@ -122,7 +123,7 @@ def move(old_key: TalkKey, new_key: TalkKey) -> None:
     """Let all in a talk's folder follow it to another document, or into a course."""
     for file in list(folder_of(old_key).glob("*")):
         folder_of(new_key).mkdir(exist_ok=True)
-        file.replace(folder_of(new_key) / file.name)
+        replace_path(file, folder_of(new_key) / file.name)
 
 
 def keep_replaced(key: TalkKey, path: Path, new_document: bytes) -> None:
@@ -197,4 +198,4 @@ def _trim_all_talks() -> None:
     for rank, version in enumerate(_list_versions(_root_folder().glob(f"*/*{_FILE_ENDING}"))):
         total_bytes += version.file.stat().st_size
         if rank > 0 and total_bytes > MAX_MEGABYTES * 10**6:
-            version.file.unlink()
+            delete_file(version.file)

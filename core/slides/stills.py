@@ -36,6 +36,7 @@ from core.slides.sampling import (
 )
 from core.slides.screen import find_screen, has_pane
 from core.video.copying import open_recording
+from resources.file_system import delete_file
 
 _CACHE_VERSION = 4  # raise it when the search changes
 _MAX_CACHED_VIDEOS = 200
@@ -202,7 +203,7 @@ def _write_cache(video_stills: VideoStills, cache_file: Path) -> None:
         cached = cache_file.parent.glob("*.npz")
         newest_first = sorted(cached, key=lambda path: -path.stat().st_mtime)
         for old_file in newest_first[_MAX_CACHED_VIDEOS:]:
-            old_file.unlink()
+            delete_file(old_file)
 
 
 def find_stills(video: Path, progress: Progress = lambda *_: None) -> VideoStills:

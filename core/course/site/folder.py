@@ -7,6 +7,7 @@ enter the site in one burst of renames at the end, in which a page comes after a
 import errno
 import os
 import shutil
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -221,7 +222,8 @@ def _clear(staging: Path) -> None:
         for path in list(staging.iterdir()):
             if path.name != _LOCK:
                 shutil.rmtree(path, ignore_errors=True)
-        delete_file(staging / _LOCK)  # last, since another run may start from here on
+        if sys.platform != "win32":  # there it cannot go while open, and releasing deletes it
+            delete_file(staging / _LOCK)  # last, since another run may start from here on
 
 
 @contextmanager

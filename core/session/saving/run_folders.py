@@ -18,6 +18,7 @@ from filelock import FileLock
 from core.base import folders
 from core.base.files import compute_checksum, write_atomically
 from core.transcript.document import SUFFIX
+from resources.file_system import delete_file
 
 _VERSION = 1  # of the queue
 _QUEUE_FILE = "queue"
@@ -80,8 +81,8 @@ def abandoned() -> Iterator[list[Path]]:
 def drop(file: Path) -> None:
     """Delete a copy and its label."""
     try:
-        file.unlink(missing_ok=True)
-        file.with_suffix(".json").unlink(missing_ok=True)
+        delete_file(file)
+        delete_file(file.with_suffix(".json"))
     except OSError as error:
         logger.warning("an autosave cannot be deleted: %s", type(error).__name__)
 
@@ -119,7 +120,7 @@ def _checksum_if_untouched(document: Path, since: Path) -> str | None:
 def keep_queue(folder: Path, files: Sequence[Unfinished]) -> None:
     """Write the list of unfinished files, or delete it if there are none."""
     if not files:
-        (folder / _QUEUE_FILE).unlink(missing_ok=True)
+        delete_file(folder / _QUEUE_FILE)
         return
     stored = {"version": _VERSION, "files": [asdict(file) for file in files]}
     data = json.dumps(stored, default=str).encode()

@@ -6,9 +6,11 @@ import threading
 
 import pytest
 
+from core.asr.journal import clear_unfinished
+from core.base import folders, log
 from core.base.errors import InputError
 from core.base.files import make_safe_name, write_atomically
-from resources.file_system import allow_long_path, delete_file
+from resources.file_system import allow_long_path, delete_file, delete_folder
 from tests.helpers import IS_WINE, pausemark
 
 only_on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows refuses this")
@@ -59,6 +61,32 @@ def test_a_file_that_stays_open_is_named_and_kept(tmp_path):
     with path.open("rb"), pytest.raises(InputError, match=r"talk\.docx: .*open in another program"):
         write_atomically(path, b"new")
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_folder_with_a_file_that_is_held_for_a_moment_is_still_deleted(tmp_path):
+    (tmp_path / "download").mkdir()
+    scanner = threading.Timer(0.1, (tmp_path / "download/model.bin").open("wb").close)
+    scanner.start()
+    delete_folder(tmp_path / "download")
+    scanner.join()
+    assert not os.listdir(tmp_path)
+
+
+@only_on_windows
+def test_clearing_the_cache_leaves_the_copy_that_is_playing():
+    playing = folders.playable() / "a.mka"
+    for path in (playing, folders.playable() / "b.mka", folders.stills() / "c.npz"):
+        write_atomically(path, b"12345", make_folder=True)
+    with playing.open("rb"):
+        assert clear_unfinished() == 10
+    assert playing.exists()
+
+
+def test_a_full_log_that_a_worker_has_open_loses_nothing():
+    log.write("a" * 999_950)
+    with log.path().open("ab"):
+        log.write("what went wrong")
+    assert "what went wrong" in log.path().read_text("utf-8")
 
 
 def test_a_long_path_with_accents_is_read_and_written(tmp_path, monkeypatch):
