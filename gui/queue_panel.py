@@ -16,6 +16,7 @@ from core.session.loop import Loop
 from core.session.session import Session
 from core.session.talk import State, Talk
 from core.session.talk.open_course import OpenCourse
+from core.settings.store import get_settings
 from gui.commands import Commands
 from gui.progress_page import short_status_text
 from gui.talk_card import ROW_NUMBER, Card, CardPainter
@@ -66,9 +67,11 @@ class QueuePanel(QFrame):
         session.site_statuses.changed.connect(self._update_all_cards)
         self.tasks.shown_changed.connect(self.show_list)
         self._thumbnails.loaded.connect(self._update_all_cards)
+        self._stop_observing_settings = get_settings().observe(self._recount_all, "thoroughness")
         self.hide()
 
     def shut_down(self) -> None:
+        self._stop_observing_settings()
         self.counting.stop()
         self.tasks.delay.stop()
         self._thumbnails.close()
@@ -209,6 +212,10 @@ class QueuePanel(QFrame):
             self._update_card(talk)
             self._schedule_count(talk)
             self._update_buttons()
+
+    def _recount_all(self) -> None:
+        for talk in self._talks.all:
+            self._show_talk_change(talk)
 
     def _schedule_count(self, talk: Talk) -> None:
         """Have the talk's marked places counted: soon for the first time, later for a recount."""

@@ -13,7 +13,7 @@ ROW_NUMBER = Qt.ItemDataRole.UserRole  # the role in which an item holds the key
 Index = QModelIndex | QPersistentModelIndex
 
 # Sizes are in logical pixels.
-_PICTURE_SIZE = QSize(52, 42)
+_PICTURE_SIZE = QSize(57, 32)  # 16:9, so that a slide is shown whole
 _PICTURE_RADIUS = 5
 _PLACEHOLDER_ICON_SIZE = 22
 _CARD_RADIUS = 7

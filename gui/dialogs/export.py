@@ -39,6 +39,7 @@ from gui.widgets import (
 
 MAX_NAMED_FILES = 6  # in one sentence
 _MAX_NAMED_LANGUAGES = 3
+_MARGIN = 20
 _MIN_WIDTH = 560
 _MAX_TITLE_LENGTH = 200
 _CUT_COPY = "the cut copy"
@@ -154,7 +155,7 @@ class ExportDialog(QDialog):
             self._lay_out_place(),
             self.files,
             self._buttons,
-            margin=20,
+            margin=_MARGIN,
         )
 
     def _lay_out_place(self) -> QLayout:
@@ -198,6 +199,8 @@ class ExportDialog(QDialog):
         if len(names) > MAX_NAMED_FILES:
             names = [names[0], f"{len(names) - 1} more files"]
         self.files.setText(f"This writes {format_list(names) or 'nothing'}.")
+        # Qt's least size of a dialog allows for one line, and further ones would squeeze the rest.
+        self.files.setMinimumHeight(self.files.heightForWidth(_MIN_WIDTH - 2 * _MARGIN))
         applying = self._offer.options_that_apply(formats)
         self.paragraphs.setEnabled(Option.PARAGRAPHS in applying)
         self.timestamps.setEnabled(Option.TIMESTAMPS in applying)

@@ -187,3 +187,29 @@ def test_success_fades_by_itself_and_a_failure_stays_under_the_text(user, course
     user.session.messages.problem.emit("a.mp4: the disk is full")
     assert banner.kinds == [MessageKind.ERROR]
     user.wait(lambda: banner.geometry().top() > user.editor.views.geometry().bottom())
+
+
+def test_long_file_names_squeeze_nothing_in_the_export_dialog(user, course):
+    def look(dialog):
+        dialog.name.setText("Where sentences end, and how a listener knows it " * 2)
+        QApplication.processEvents()
+        dialog.resize(dialog.minimumSize())
+        QApplication.processEvents()
+        room_left.append(dialog.height() - dialog.layout().minimumHeightForWidth(dialog.width()))
+        dialog.reject()
+
+    room_left = []
+    user.will_answer(look)
+    user.window.menus.actions["Export"].trigger()
+    assert room_left[0] >= 0
+
+
+def test_the_list_of_talks_counts_again_when_the_check_stops_at_fewer_places(user, course):
+    def counted_status():
+        user.wait(lambda: not panel.counting.isActive())
+        return panel.card_of(user.window.talk).status
+
+    panel = user.window.panel
+    assert counted_status() == "3 to check"
+    user.model.set_thoroughness("quick")
+    assert counted_status() != "3 to check"
