@@ -21,7 +21,7 @@ from gui.window import MainWindow
 DIALOGS = (
     *("Export", "Publish the Course", "Earlier Versions", "Cut Silences", "Subtitle Rules"),
     *("Shift or Stretch All Times", "Language and Speech Models", "Glossary", "Rename"),
-    *("Translate", "Describe the Course", "Keys", "Guide", "About Pausemark"),
+    *("Translate", "Describe the Course", "See Changes", "Keys", "Guide", "About Pausemark"),
 )
 
 

@@ -12,6 +12,7 @@ from PySide6.QtGui import (
     QTextCharFormat,
     QTextCursor,
     QTextDocument,
+    QTextFrameFormat,
     QTextTable,
 )
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
@@ -136,6 +137,8 @@ def _format_heading(heading: QTextBlock) -> None:
 
 def _format_table(table: QTextTable) -> None:
     table_format = table.format()
+    table_format.setBorderCollapse(True)
+    table_format.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
     table_format.setCellPadding(_CELL_PADDING)
     table_format.setTopMargin(_SPACE_AROUND_TABLE)
     table_format.setBottomMargin(_SPACE_AROUND_TABLE)
