@@ -34,7 +34,7 @@ def test_subtitles_say_which_recording_they_are_timed_for(captions):
 def test_python_takes_the_same_spans(captions):
     talk = library.punctuate(captions, cut=["0:02.5-5.5"], mute=[(6, 8)])
     library.export(talk, text := captions.with_suffix(".txt"))
-    assert text.read_text().split() == ["Good", "morning.", "[…]."]
+    assert text.read_text("utf-8").split() == ["Good", "morning.", "[…]."]
     with pytest.raises(library.Error, match="does not end after"):
         library.punctuate(captions, cut=["5-2"])
 
@@ -63,7 +63,7 @@ def test_a_page_gets_a_cut_copy_and_never_leads_to_the_recording(tmp_path, capti
     page = tmp_path / "page.html"
     pausemark("punctuate", captions, "--recording", recording, "--cut", "2.5-5.5", "-o", page)
     (copy,) = tmp_path.glob("page*.mp4")
-    assert "secret" not in page.read_text() and seconds_of(copy) == pytest.approx(6, abs=0.2)
+    assert "secret" not in page.read_text("utf-8") and seconds_of(copy) == pytest.approx(6, abs=0.2)
 
 
 @pytest.mark.usefixtures("warm_whisper")

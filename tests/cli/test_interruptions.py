@@ -50,7 +50,7 @@ def started(*arguments):
     command = subprocess.Popen(
         [*COMMAND, "transcribe", *map(str, arguments)],
         stderr=subprocess.PIPE,
-        text=True,
+        encoding="utf-8",
         preexec_fn=heed_ctrl_c if os.name == "posix" else None,
     )
     wait_until(journals)

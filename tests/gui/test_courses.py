@@ -39,7 +39,7 @@ def test_titles_and_order_move_with_the_folder(user, folder, tmp_path):
     user.wait(lambda: panel.list.item(1).text().endswith("\nNot published"))
     user.wait(lambda: not user.window.talk.is_unsaved)
     assert "Not saved" not in panel.list.item(1).text()
-    assert str(tmp_path) not in (folder / "pausemark-course.json").read_text()
+    assert str(tmp_path) not in (folder / "pausemark-course.json").read_text("utf-8")
     user.start()
     talk = user.open(moved := folder.rename(tmp_path / "Elsewhere"))
     assert titles(user) == ["week 2", "The <end>", "week 10"]

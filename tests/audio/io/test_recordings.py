@@ -137,7 +137,9 @@ def results(tmp_path_factory):
             makers[name](folder / name, opening())
         command = [*COMMAND, "transcribe", *names, "-d", "out", "-f", "txt,json"]
         environment = os.environ | {"PAUSEMARK_MODELS": str(models)}
-        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+        done = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
+        )
         assert done.returncode == (1 if REFUSED.keys() & names else 0)
         return folder, done.stderr.splitlines()
 

@@ -83,8 +83,8 @@ def test_no_unchanged_recording_is_opened(course, tmp_path):
     trace = ["strace", "-f", "-e", "trace=open,openat", "-o", log := tmp_path / "trace"]
     subprocess.run([*trace, *COMMAND, "publish", course.folder, "-d", site], check=True)
     assert "Corrected words" in (site / "week1.html").read_text("utf-8")
-    assert "week1.pausemark" in log.read_text()
-    assert ".wav" not in log.read_text()
+    assert "week1.pausemark" in log.read_text("utf-8")
+    assert ".wav" not in log.read_text("utf-8")
 
 
 @needs_ffmpeg

@@ -74,11 +74,11 @@ def test_one_export_writes_several_formats_and_the_title_stays(desk, add_talk, t
     talk = add_talk("a", spoken("Good morning. Sit down."))
     report = export(desk, talk, ExportChoices(("txt", "vtt"), title=" Week\n1 "))
     assert report.written == [tmp_path / "Week 1.txt", tmp_path / "Week 1.vtt"]
-    assert report.written[0].read_text() == "Good morning.\nSit down.\n"
+    assert report.written[0].read_text("utf-8") == "Good morning.\nSit down.\n"
     assert talk.title == "Week 1"
     report = export(desk, talk, ExportChoices(("txt",), "new", "out.srt", paragraphs=True))
     assert report.written == [tmp_path / "new/out.txt"]
-    assert report.written[0].read_text() == "Good morning. Sit down.\n"
+    assert report.written[0].read_text("utf-8") == "Good morning. Sit down.\n"
     report = export(desk, talk, ExportChoices(("txt",), folder="Week 1.txt"))
     assert not report.written
     assert "Week 1.txt: cannot write in this folder" in report.left_out[0]
@@ -88,7 +88,7 @@ def test_no_export_takes_the_place_of_the_captions_that_were_imported(desk, add_
     (tmp_path / "a.srt").write_text("mine")
     report = export(desk, add_talk("a.srt", spoken("One.")), ExportChoices(("txt", "srt")))
     assert [path.name for path in report.written] == ["a (2).txt", "a (2).srt"]
-    assert (tmp_path / "a.srt").read_text() == "mine"
+    assert (tmp_path / "a.srt").read_text("utf-8") == "mine"
 
 
 def test_a_page_is_named_with_the_copy_that_it_plays(desk, folder, tmp_path):
@@ -106,7 +106,7 @@ def test_fillers_are_exported_only_verbatim(desk, add_talk, tmp_path, verbatim, 
     talk = add_talk("a", replace(transcript, words=(good, um._replace(disfluency=FILLER), morning)))
     assert ExportOffer([talk], is_for_all=False).has_disfluencies
     export(desk, talk, ExportChoices(("txt",), verbatim=verbatim))
-    assert (tmp_path / "a.txt").read_text().strip() == text
+    assert (tmp_path / "a.txt").read_text("utf-8").strip() == text
 
 
 def test_export_all_numbers_namesakes_and_names_what_it_leaves_out(desk, add_talk, tmp_path):
@@ -121,7 +121,7 @@ def test_export_all_numbers_namesakes_and_names_what_it_leaves_out(desk, add_tal
         "waiting: it is waiting its turn",
         "a.txt: it is there already, and was skipped",
     ]
-    assert (tmp_path / "a.txt").read_text() == "mine"
+    assert (tmp_path / "a.txt").read_text("utf-8") == "mine"
 
 
 @pytest.fixture
@@ -149,7 +149,7 @@ def test_a_cut_reaches_the_export_that_is_under_way(half_way):
     talk.edit(talk.transcript, with_words_removed(talk.transcript, CUT, range(2, 4)))
     released.set()
     report = exporter.report()
-    assert ["Ann" in path.read_text() for path in report.written] == [False, False]
+    assert ["Ann" in path.read_text("utf-8") for path in report.written] == [False, False]
     assert not any("meanwhile" in warning for warning in report.warnings)
 
 

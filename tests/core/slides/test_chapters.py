@@ -142,6 +142,6 @@ def test_subtitle_rules_come_by_name_and_single_ones_change_them(tmp_path):
     assert 26 < longest(command(*rules, "DCMP")[0]) <= CUE_PRESETS["dcmp"].line_length == 32
     assert longest(command(*rules, "dcmp", "--line-length", "20")[0]) <= 20
     pausemark.export(pausemark.open(document), srt := tmp_path / "a.srt", subtitle_rules="bbc")
-    assert 32 < longest(srt.read_text()) <= 37
+    assert 32 < longest(srt.read_text("utf-8")) <= 37
     with pytest.raises(pausemark.Error, match="must be one of"):
         pausemark.export(pausemark.open(document), srt, subtitle_rules="itv")

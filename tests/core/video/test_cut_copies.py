@@ -95,7 +95,7 @@ def play(path, track=0):
         times=np.array([float(time) for time in re.findall(rb"pts_time:([-\d.e]+)", log)]),
         colours=means.reshape(-1, 3).astype(int),
         sound=np.fromfile(sound, "<f4"),
-        subtitles=srt.read_text() if "subtitle" in kinds else "",
+        subtitles=srt.read_text("utf-8") if "subtitle" in kinds else "",
     )
 
 
