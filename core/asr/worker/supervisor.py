@@ -30,6 +30,8 @@ _ONNX_ENVIRONMENT = {
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # each token reads all of the decoder's weights
 }
 _MAX_JOBS_IN_WORKER = 2  # it starts on the second while it ends the first
+# A worker that is killed as it starts may leave a console host behind, which keeps its pipe open.
+_PIPE_END_WAIT_S = 2
 
 
 class _WorkerProcess:
@@ -73,7 +75,7 @@ class _WorkerProcess:
         self._child.kill()
         with suppress(OSError):  # the pipe is broken now
             self._child.stdin.close()
-        self._reader.join()
+        self._reader.join(_PIPE_END_WAIT_S)
         return self._child.wait()
 
 
