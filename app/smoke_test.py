@@ -28,6 +28,7 @@ elif sys.platform == "darwin":
 else:
     APP_FOLDER = "Pausemark"
     WINDOW_PROGRAM = COMMAND_PROGRAM = "pausemark"
+USER_FOLDER = "user"  # or on Windows, "pausemark" with the user's data would be the app's folder
 
 
 class App:
@@ -46,10 +47,11 @@ class App:
             home = Path("/", self.folder.relative_to(self._root))
             isolation = ["unshare", "--net", "--pid", "--kill-child", "--mount-proc"]
             isolation += [f"--root={self._root}", f"--wd={home}"]
-        homes = {f"XDG_{kind}_HOME": str(home) for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
+        user = str(home / USER_FOLDER)
+        homes = {f"XDG_{kind}_HOME": user for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
         # Windows keeps its user folders elsewhere, where the build's own models lie.
         homes |= {"PAUSEMARK_MODELS": str(home / "no models")}
-        homes |= {f"WIN_PD_OVERRIDE_{kind}": str(home) for kind in ("APPDATA", "LOCAL_APPDATA")}
+        homes |= {f"WIN_PD_OVERRIDE_{kind}": user for kind in ("APPDATA", "LOCAL_APPDATA")}
         command = [*isolation, home / APP_FOLDER / program, *arguments]
         return subprocess.Popen(command, cwd=self.folder, env=os.environ | homes, **options)
 
@@ -63,7 +65,7 @@ class App:
         return output
 
     def has_autosaved(self, word: str) -> bool:
-        documents = self.folder.glob("pausemark/**/*.pausemark")
+        documents = self.folder.glob(f"{USER_FOLDER}/pausemark/talks/*/*.pausemark")
         return any(f'"{word}"'.encode() in document.read_bytes() for document in documents)
 
 
@@ -100,7 +102,7 @@ def try_commands(app: App) -> None:
 
 
 def try_window(app: App) -> None:
-    """Open a recording in the window. On Linux, wait until its last word is transcribed."""
+    """Open a recording in the window. Except on macOS, wait until its last word is saved."""
     started = time.perf_counter()
     with app.start(WINDOW_PROGRAM, "talk.mp4") as window:
         try:
@@ -108,9 +110,10 @@ def try_window(app: App) -> None:
                 search = ["xdotool", "search", "--sync", "--onlyvisible", "--name", "Pausemark"]
                 subprocess.run(search, check=True, timeout=30, stdout=subprocess.DEVNULL)
                 print(f"The window opened in {time.perf_counter() - started:.1f} s")
-                wait_until(lambda: app.has_autosaved("listening"))
-            else:
+            if sys.platform == "darwin":  # where the user's folders are not moved
                 time.sleep(20)
+            else:
+                wait_until(lambda: app.has_autosaved("listening"))
             assert window.poll() is None
         finally:
             window.kill()
