@@ -1,6 +1,8 @@
-from importlib.metadata import distribution, requires
+import tomllib
+from importlib.metadata import distribution
 
 from app import licences
+from tests.helpers import ROOT
 
 
 def test_the_app_names_what_its_packages_hide_even_without_dpkg(tmp_path, monkeypatch):
@@ -25,4 +27,5 @@ def test_the_app_names_what_its_packages_hide_even_without_dpkg(tmp_path, monkey
 
 
 def test_a_plain_install_does_not_bring_faster_whisper():
-    assert all("extra" in line for line in requires("pausemark") if "faster-whisper" in line)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert not [line for line in project["dependencies"] if "faster-whisper" in line]

@@ -34,12 +34,11 @@ WRITTEN = re.compile(
 
 def traced(command, log):
     """What it printed, and its system calls, in a network of its own that leads nowhere."""
+    if not shutil.which("strace"):
+        pytest.skip("it needs strace")
     isolated = ["unshare", "--net", *(["--map-root-user"] if os.getuid() != 0 else [])]
-    if (
-        not shutil.which("strace")
-        or subprocess.run([*isolated, "strace", "-o", log, "true"]).returncode
-    ):
-        pytest.skip("it needs strace, and leave to make a network namespace")
+    if subprocess.run([*isolated, "strace", "-o", log, "true"]).returncode:
+        pytest.skip("it needs leave to make a network namespace")
     environment = {name: value for name, value in os.environ.items() if "TELEMETRY" not in name}
     done = subprocess.run(
         [*isolated, "strace", "-f", "--seccomp-bpf", "-e", f"trace={CALLS}", "-o", log, *command],

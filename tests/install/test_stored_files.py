@@ -38,7 +38,7 @@ def test_a_document_keeps_every_value_when_saved_again(version):
 
 
 def test_settings_open_whole_and_survive_a_change():
-    folders.settings().mkdir(parents=True)
+    folders.settings().mkdir(parents=True, exist_ok=True)
     shutil.copy(STORED / "settings.json", folders.settings())
     get_settings().update(quick=True)
     settings = get_settings()
@@ -58,7 +58,7 @@ def test_an_autosave_opens_whole():
 
 
 def test_every_setting_of_a_later_release_keeps_its_value():
-    folders.settings().mkdir(parents=True)
+    folders.settings().mkdir(parents=True, exist_ok=True)
     stored = json.loads(Path(shutil.copy(LATER / "settings.json", folders.settings())).read_bytes())
     get_settings().update(verbatim=True)
     in_use = json.loads(json.dumps(asdict(get_settings().snapshot())))

@@ -44,12 +44,13 @@ def damaged(path, speech):
     changed(path, lambda data: data[:3000] + b"\xff" * 1500 + data[4500:])
 
 
+COLON = ":" if os.name == "posix" else ";"  # Windows allows none in a name
 SAME = {
     "phone.wav": lambda p, s: write(p, s, codec="pcm_mulaw", rate=8000),
     "studio.wav": lambda p, s: write(p, [s, s], codec="pcm_s24le", rate=96000),
     "memo.m4a": lambda p, s: write(p, s, codec="aac", rate=44100),
     "browser.webm": lambda p, s: write(p, s, codec="libopus", rate=48000),
-    "Šárka's talk #3 (50%) a:b 講義.OGG": lambda p, s: shutil.move(
+    f"Šárka's talk #3 (50%) a{COLON}b 講義.OGG": lambda p, s: shutil.move(
         write(p.with_name("x.ogg"), s, codec="flac"), p
     ),
     "really-m4a.mp3": lambda p, s: write(p, s, codec="aac", container="mp4"),

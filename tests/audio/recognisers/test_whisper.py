@@ -17,7 +17,7 @@ from audio.samples import SAMPLE_RATE
 from audio.store import speech_models
 from core.asr import model_registry
 from tests import real_models
-from tests.helpers import link, pausemark, word_errors
+from tests.helpers import IS_WINE, link, pausemark, word_errors
 from tests.sounds import OPENING_TEXT, opening, write
 
 
@@ -32,6 +32,9 @@ def logits(network, tokens):
     return states @ decoder.embeddings.astype(np.float32).T
 
 
+@pytest.mark.skipif(
+    IS_WINE, reason="Wine lacks GetNumaNodeProcessorMaskEx, which CTranslate2 calls"
+)
 def test_the_logits_are_those_of_ctranslate2_in_float32(tiny):
     script = tiny.script
     prompt = script.opening("en")
