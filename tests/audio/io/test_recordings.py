@@ -200,6 +200,7 @@ def test_another_track_can_be_picked(tmp_path):
         Recording(path, 3)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows deletes no file that is open")
 def test_a_file_that_vanishes_is_reported(tmp_path):
     with Recording(write(tmp_path / "gone.wav", silence(25))) as recording:
         recording.path.unlink()
