@@ -86,7 +86,7 @@ def test_a_late_subtitle_and_then_a_shorter_talk(user, folder):
     user.show(user.talks[1])
     user.type("x")
     assert (user.shown, user.window.windowTitle()[:6]) == ("xJust this.", "week 2")
-    assert not user.talks[0].is_unsaved
+    assert not user.talks[0].history.can_undo
 
 
 def test_after_an_internal_error_the_view_is_built_again(user, folder, monkeypatch):

@@ -29,7 +29,7 @@ def test_suggestions_are_accepted_renamed_moved_and_dropped_in_place(user, tmp_p
     talk, outline = opened(user, tmp_path, transcript), user.editor.outline
     user.keys("Ctrl+4")
     user.wait(lambda: outline.list.topLevelItemCount() == 4)
-    assert not talk.is_unsaved
+    assert not talk.history.can_undo
     user.keys("Home", "Return", "Down", "F2")
     user.type("Poetry")
     user.keys("Return")

@@ -227,7 +227,7 @@ def test_speakers_are_named_given_merged_and_undone(user, talk):
     choose("Merge")
     assert list_speakers(talk.transcript) == ["<Guest>"]
     user.keys("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
-    assert not talk.is_unsaved
+    assert not talk.history.can_undo
 
 
 @settings(max_examples=settings().max_examples // 4)

@@ -172,6 +172,7 @@ def lecture_page(
     talk = {"course": place.course_id, "slug": place.slug, "seconds": media.seconds}
     traits = {
         "has-player": bool(media.link),
+        "has-languages": bool(translations),
         "has-video": bool(media.link) and media.is_video,
         "has-slides": any(figure.is_shown for figure in figures),
     }

@@ -59,8 +59,13 @@ def site(tmp_path_factory):
     slides = [*PAGES[:5], (*PAGES[5], "Unspoken footnote"), *PAGES[6:]]
     (course / "a.pdf").write_bytes(pdf_of(slides))
     talk = replace(speech_about(PAGES), recording=course / "a.mp4", duration=None)
-    at_120 = next(index for index, word in enumerate(talk.words) if word.start >= 120)
-    talk = with_headings(talk, {0: "Sorting", at_120: "Limitations"})
+    # A heading is kept in view while its first sentence plays, so that is a long one.
+    after_120 = next(
+        index
+        for index, word in enumerate(talk.words)
+        if word.start >= 120 and word.text.lower() == "so"
+    )
+    talk = with_headings(talk, {0: "Sorting", after_120: "Limitations"})
     talk = worded(translated(talk, "de", "fr"), "de", 1, "Wir sortieren <b>Funktionen</b>.")
     talk = worded(talk, "de", 2, "")
     (course / "a.pausemark").write_bytes(to_document(talk))

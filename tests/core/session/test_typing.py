@@ -41,4 +41,4 @@ def test_undo_goes_by_bursts(keyboard, talk):
     keyboard.press("Ctrl+Z")
     assert "dear friends, and welcome to this short talk" in keyboard.shown
     keyboard.press("Ctrl+Z")
-    assert not talk.is_unsaved
+    assert not talk.history.can_undo

@@ -35,7 +35,9 @@ from tests.helpers import voted
     ],
 )
 def test_the_papers_examples_and_sentences_that_stay_whole(units):
-    assert as_prose(voted(units.replace("。", ""), "zh", scorer="rules")).replace("\n", "") == units
+    """The rules place the ends. Commas, question marks and capitals are the network's."""
+    text = as_prose(voted(units.replace("。", ""), "zh", scorer="rules"))
+    assert text.translate(str.maketrans("？", "。", "，\n")).lower() == units
 
 
 @pytest.mark.parametrize(
