@@ -63,7 +63,7 @@ def pausemark(*arguments, status=0, stdin=b"", cwd=os.curdir, **options):
     else:
         with chdir(cwd):
             returned, out, err = _in_process(arguments, stdin)
-    out, err = out.decode(), err.decode()
+    out, err = (data.decode().replace(os.linesep, "\n") for data in (out, err))
     assert returned == status, err
     assert "Traceback" not in err
     assert "went wrong inside" not in err

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from audio.errors import AudioError
-from core.base.files import compute_checksum
+from core.base.files import compute_checksum, is_same_file
 from core.course.exports import is_our_export
 from core.course.names import suffix_of
 from core.course.record import Course, File
@@ -78,7 +78,11 @@ def follow_files(course: Course, known: Sequence[File], scan: Scan) -> dict[File
     digest = cache(lambda name: digest_of(course.folder / name))
 
     def in_place(old: File) -> list[File]:
-        return [unclaimed[old.name]] if old.name in unclaimed else []
+        if old.name in scan.files:
+            return [unclaimed[old.name]] if old.name in unclaimed else []
+        # On Windows and macOS, a name that differs only in case is the same name.
+        namesakes = (new for new in unclaimed.values() if new.name.lower() == old.name.lower())
+        return [new for new in namesakes if is_same_file(course.path_of(old), course.path_of(new))]
 
     def elsewhere(old: File) -> list[File]:
         others = unclaimed.values() if _kind(old.name) == "pausemark" else by_size[old.size]
@@ -109,8 +113,8 @@ def follow_files(course: Course, known: Sequence[File], scan: Scan) -> dict[File
     claim(in_place, has_digest)
     claim(elsewhere, has_digest)
     for old in known:
-        if old not in found and old.name in unclaimed:
-            new = replace(unclaimed.pop(old.name), is_published=old.is_published)
+        if old not in found and (replacements := in_place(old)):
+            new = replace(unclaimed.pop(replacements[0].name), is_published=old.is_published)
             found[old] = describe_file(course, new)
         elif old in found and not (old.seconds if is_recording(old.name) else old.digest):
             # It could not be read. A cloud's placeholder has the size and date of the real file.

@@ -103,7 +103,10 @@ def test_a_refused_certificate_is_named(serve, tmp_path):
     making = (
         "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key -out certificate"
     )
-    subprocess.run(making.split(), cwd=tmp_path, check=True, capture_output=True)
+    (tmp_path / "config").write_text("[req]\ndistinguished_name = name\n[name]\n")
+    subprocess.run(
+        [*making.split(), "-config", "config"], cwd=tmp_path, check=True, capture_output=True
+    )
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(tmp_path / "certificate", tmp_path / "key")
     with pytest.raises(
@@ -127,12 +130,13 @@ def test_a_mirror_that_holds_only_main_serves_if_the_digests_agree(server, toy_h
 
 
 def damage(folder):
-    """In place, and with its size and date as they were."""
+    """In place, with its size as it was. So is its date, where a second date shows the change."""
     status = (path := folder / "model.bin").stat()
     with path.open("r+b") as file:
         file.seek(status.st_size // 2)
         file.write(bytes(4096))
-    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    if os.name == "posix":
+        os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
 def test_a_model_that_was_damaged_in_place_is_noticed_and_fetched_again(

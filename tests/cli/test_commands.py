@@ -255,6 +255,7 @@ def test_the_vote_is_fitted_on_development_sets(tmp_path):
     assert fitted["commas"]["source.odds"] > 0
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has this launcher")
 def test_the_launcher_comes_and_goes(own_home):
     entry = own_home / "data/applications/pausemark.desktop"
     pausemark("launcher")
@@ -264,6 +265,7 @@ def test_the_launcher_comes_and_goes(own_home):
     assert not entry.exists()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can be without a display")
 def test_without_a_display_the_window_says_so():
     hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     environment = {name: value for name, value in os.environ.items() if name not in hidden}
