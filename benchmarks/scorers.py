@@ -1,6 +1,5 @@
-"""Measure the sentence F1 of every English scorer, with its defaults, on every development set."""
+"""Measure the sentence F1 of every English scorer, with its defaults, on bare words."""
 
-import time
 from dataclasses import replace
 
 from benchmarks import dev
@@ -9,9 +8,7 @@ from core.transcript.languages import find_pack
 from core.transcript.model import Tuning
 from models.scoring import available_scorers
 
-SETS = ("talks bare", "recognised", "lectures-text", "ted-text")
-TIMED_SET = "recognised"
-WORDS_AN_HOUR = 10_000
+SETS = ("recognised", "lectures-text")
 
 
 def main() -> None:
@@ -19,12 +16,10 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", default=available_scorers(find_pack("en")))
     options = parser.parse_args()
     sets = {name: dev.load(options.data, name) for name in SETS}
-    dev.print_head(["Scorer", *SETS, "Seconds for an hour"])
+    dev.print_head(["Scorer", *SETS])
     for scorer in options.only:
         f1_scores = []
-        seconds_per_word = 0.0
-        for name, examples in sets.items():
-            started = time.perf_counter()
+        for examples in sets.values():
             outputs = [
                 (
                     example.reference,
@@ -32,11 +27,8 @@ def main() -> None:
                 )
                 for example in examples
             ]
-            if name == TIMED_SET:
-                word_count = sum(len(example.words.words) for example in examples)
-                seconds_per_word = (time.perf_counter() - started) / word_count
             f1_scores.append(dev.scored(outputs)["f1"] or "–")
-        dev.print_row(f"`{scorer}`", *f1_scores, seconds_per_word * WORDS_AN_HOUR)
+        dev.print_row(f"`{scorer}`", *f1_scores)
 
 
 if __name__ == "__main__":

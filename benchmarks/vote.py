@@ -1,7 +1,7 @@
-"""This measures score fusion: its F1, what each kind of evidence adds, and its calibration.
+"""This measures score fusion: its F1, and its calibration.
 
-Weights are cross-validated by speaker. The first table is for Parakeet's words, and the second for
-Whisper's and for text.
+Weights are cross-validated by speaker. The table is for Parakeet's words. With --whisper, a second
+one is for Whisper's words and for text, and tells what each kind of evidence adds.
 """
 
 from collections.abc import Sequence
@@ -222,10 +222,12 @@ def plot_reliability(results: dict[str, list[Scored]]) -> None:
 
 def main() -> None:
     parser = dev.arguments(__doc__)
-    parser.add_argument("--parakeet", action="store_true", help="only the first table")
+    parser.add_argument("--whisper", action="store_true", help="also the second table")
     options = parser.parse_args()
-    print_figures(cross_validate_parakeet(options.data))
-    if options.parakeet:
+    parakeet_results = cross_validate_parakeet(options.data)
+    print_figures(parakeet_results)
+    plot_reliability(parakeet_results)
+    if not options.whisper:
         return
     sets = dev.sets(options.data)
     timing_forest = find_pack("en").forests[0]
@@ -242,7 +244,6 @@ def main() -> None:
         results[name] = cross_validate(sets, name, FEATURES[condition])
     print_figures(results)
     print_ablations(sets)
-    plot_reliability(results)
 
 
 if __name__ == "__main__":
