@@ -9,6 +9,7 @@ wine, wine64 and binutils-mingw-w64-x86-64.
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -102,6 +103,13 @@ def link_library(name: str, exports: dict[str, str]) -> None:
     subprocess.run([*linker, object_file, definitions], check=True)
 
 
+def install_c_library() -> None:
+    """Give the system Microsoft's C library, since the built app looks for it there."""
+    library = HOME / "prefix/drive_c/windows/system32/ucrtbase.dll"
+    library.unlink()  # it may be a link to Wine's own
+    shutil.copy(PYTHON_FOLDER / library.name, library)
+
+
 def set_up() -> None:
     if not PYTHON_FOLDER.exists():
         create = ["micromamba", "create", "-yq", "--platform=win-64", "--channel=conda-forge"]
@@ -114,6 +122,7 @@ def set_up() -> None:
     link_library("bcryptprimitives", {"ProcessPrng": "advapi32.SystemFunction036"})
     for command in (["wineboot", "--init"], ["winecfg", "-v", "win10"], ["wineserver", "--wait"]):
         subprocess.run(command, env=build_environment(), check=True)
+    install_c_library()
 
 
 def run_python(arguments: list[str]) -> int:
