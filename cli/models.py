@@ -31,6 +31,7 @@ from audio.store.speech_models import (
 from audio.store.translation_model import TRANSLATOR_KIND
 from cli.console import open_bytes_bar, say
 from cli.downloads import download_models
+from cli.streams import is_input_typed
 from core.asr import model_manager, model_registry
 from core.base import folders
 from core.base.errors import InputError
@@ -141,7 +142,7 @@ def _download_from_catalogue(name: str, is_confirmed: bool) -> None:
 
 def _ask_to_download() -> bool:
     """Ask on the terminal. A script cannot be asked, and its command is taken as a yes."""
-    if not sys.stdin.isatty():
+    if not is_input_typed():
         return True
     print("Download it? [Y/n] ", end="", file=sys.stderr, flush=True)
     return sys.stdin.readline()[:1].lower() in ("y", "\n")

@@ -9,6 +9,7 @@ from cli.console import say
 from cli.options.arguments import option_values
 from cli.output import STANDARD_INPUT, Output
 from cli.progress import ProgressBars
+from cli.streams import is_input_typed
 from core.base.errors import explain_error
 from core.base.text_files import read_limited
 from core.options.declarations import SentenceOptions, SourceOptions, TalkOptions, options_of
@@ -52,6 +53,7 @@ def _punctuate_input(path: Path, values: OptionValues) -> Transcript:
 
 
 def _read_standard_input() -> bytes:
-    if sys.stdin.isatty():
-        say("reading text from the keyboard; end it with Ctrl-D")
+    if is_input_typed():
+        keys = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
+        say(f"reading text from the keyboard; end it with {keys}")
     return read_limited(sys.stdin.buffer)

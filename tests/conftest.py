@@ -23,7 +23,7 @@ from audio.store import model_specs
 from core.base import folders
 from core.settings.store import get_settings
 from tests import real_models, toy_models
-from tests.helpers import child_processes
+from tests.helpers import IS_WINE, child_processes
 from tests.replay import fork_server
 from tests.replay.recogniser import HOLD_FILE
 
@@ -120,6 +120,13 @@ def real_voices():
 def toy_canary():
     """Translate through the real worker, with random weights."""
     toy_models.install(model_specs.CANARY, toy_models.canary())
+
+
+@pytest.fixture
+def long_paths(monkeypatch):
+    """Wine cannot follow the links of a path of over 260 characters. These paths have none."""
+    if IS_WINE:
+        monkeypatch.setattr(os.path, "realpath", lambda path, strict=False: os.path.abspath(path))
 
 
 @pytest.fixture

@@ -280,7 +280,7 @@ def test_the_dark_theme_darkens_the_page(user, talk, qapp):
     assert dark < 60 < 200 < lightness()
 
 
-def test_the_window_fits_a_small_screen(user, talk, document):
+def test_the_window_fits_a_small_screen(long_paths, user, talk, document):
     user.open(shutil.copy(document, document.with_name("a long name " * 15 + ".pausemark")))
     user.keys("Ctrl+F")
     size = user.window.minimumSizeHint()

@@ -11,7 +11,7 @@ from core.base import folders, log
 from core.base.errors import InputError
 from core.base.files import make_safe_name, write_atomically
 from resources.file_system import allow_long_path, delete_file, delete_folder
-from tests.helpers import IS_WINE, pausemark
+from tests.helpers import pausemark
 
 only_on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows refuses this")
 
@@ -89,9 +89,7 @@ def test_a_full_log_that_a_worker_has_open_loses_nothing():
     assert "what went wrong" in log.path().read_text("utf-8")
 
 
-def test_a_long_path_with_accents_is_read_and_written(tmp_path, monkeypatch):
-    if IS_WINE:  # it cannot follow the links of a long path, and this one has none
-        monkeypatch.setattr(os.path, "realpath", lambda path, strict=False: os.path.abspath(path))
+def test_a_long_path_with_accents_is_read_and_written(tmp_path, long_paths):
     folder = tmp_path.joinpath(*["Mes leçons de l'année " + "x" * 50] * 4)
     allow_long_path(folder).mkdir(parents=True)
     allow_long_path(folder / "talk.txt").write_text("Good morning.")
