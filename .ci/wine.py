@@ -51,7 +51,8 @@ def build_environment() -> dict[str, str]:
         "LANG": "C.UTF-8",
         "PYTHONDONTWRITEBYTECODE": "",  # the tests start hundreds of processes
         "PYTHONPATH": as_windows_path(ROOT),
-        "QT_QPA_FONTDIR": as_windows_path(_FONTS_FOLDER),
+        # Wine drops variables that begin with QT_, unless they have its prefix.
+        "WINEQT_QPA_FONTDIR": as_windows_path(_FONTS_FOLDER),
         "PAUSEMARK_TEST_MODELS": as_windows_path(user_cache_path("pausemark-tests")),
     }
 

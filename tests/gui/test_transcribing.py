@@ -1,3 +1,4 @@
+import os
 import shutil
 import threading
 
@@ -40,9 +41,10 @@ def test_try_a_sample(user):
 
 
 def test_a_bad_file_is_a_message(user, tmp_path):
-    (tmp_path / "<b>notes.mp3").write_text("not sound")
-    assert user.open(tmp_path / "<b>notes.mp3").state == State.FAILED
-    assert "<b>notes.mp3: not a sound or video file" in user.window.progress.message.text()
+    markup = "&amp;" if os.name == "nt" else "<b>"  # Windows allows no such bracket in a name
+    (tmp_path / f"{markup}notes.mp3").write_text("not sound")
+    assert user.open(tmp_path / f"{markup}notes.mp3").state == State.FAILED
+    assert f"{markup}notes.mp3: not a sound or video file" in user.window.progress.message.text()
 
 
 def test_a_queue_with_cancel_crash_retry_editing_and_export_all(user, tmp_path, hold):
