@@ -28,8 +28,10 @@ TESTS_READY_STAMP = ENVIRONMENT / "ready-for-tests"
 SUPPORTED_MINORS = (13, 12, 11, 14)
 _NEWEST_MINOR_ON_INTEL_MAC = 13
 
-# Each test process holds real models, about 2 GB in all. A later -n among the arguments wins.
-_ON_ALL_CORES = ("-n", "logical", "--maxprocesses", "6", "--dist", "worksteal")
+# Tests often wait, so there is one process more than there are cores. Each holds real models,
+# about 2 GB in all. A later -n among the arguments wins.
+_TEST_PROCESSES = min((os.cpu_count() or 1) + 1, 6)
+_ON_ALL_CORES = ("-n", str(_TEST_PROCESSES), "--dist", "worksteal")
 # Another Python runs this, to print the arguments of `describe_unsupported_python`.
 _PRINT_PYTHON_FACTS = (
     "import json, platform, sys, sysconfig; print(json.dumps([sys.version_info[1], "

@@ -24,8 +24,8 @@ from gui.window import MainWindow
 WORDS = 30_000
 EXIT_AT_FIRST_PAINT = """
 import os, main
-from gui.welcome import Welcome
-Welcome.paintEvent = lambda *_: os._exit(0)
+from gui.welcome import WelcomePage
+WelcomePage.paintEvent = lambda *_: os._exit(0)
 main.main()
 """
 

@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 import threading
 
 import numpy as np
@@ -146,6 +147,7 @@ def test_the_glossary_applies_to_the_open_talk(user, document):
     assert glossary.read_user_glossary().terms == ("Pausemark",)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux may lack them")
 def test_a_missing_system_library_is_named_with_its_package():
     assert describe_missing_libraries({"libc.so.6": "libc6"}) is None
     assert "apt install libgone1" in describe_missing_libraries(
