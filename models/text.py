@@ -204,3 +204,8 @@ def join_words(words: Iterable[str]) -> str:
         " " + word if needs_space(previous, word) else word
         for previous, word in pairwise(["", *word_list])
     )
+
+
+def count_letters(text: str) -> int:
+    """Count the letters and digits of a text."""
+    return sum(map(str.isalnum, text))

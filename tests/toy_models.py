@@ -7,7 +7,6 @@ import hashlib
 import io
 import json
 import shutil
-import sys
 import zipfile
 from functools import cache
 from itertools import pairwise
@@ -22,6 +21,7 @@ from audio.recognisers.fastconformer.conversion import convert_fastconformer, gr
 from audio.store import model_specs
 from audio.store.conversion import convert_whisper
 from resources import model_folders
+from tests.helpers import link
 from tests.replay.recogniser import TOY_TOKEN
 
 VOSK_NAME = "vosk-model-small-ko-0.22"
@@ -286,13 +286,10 @@ def install(model, folder, home=None):
     """Link a converted model's files into a models folder, as the published `model`."""
     target = (home or model_folders.writable_models_folder()) / model.folder_name
     target.mkdir(parents=True, exist_ok=True)
-    for link in list(target.iterdir()):
-        link.unlink()
+    for old_link in list(target.iterdir()):
+        old_link.unlink()
     for file in folder.iterdir():
-        link = target / file.name
-        # Windows lets only some users make a symbolic link.
-        make_link = link.hardlink_to if sys.platform == "win32" else link.symlink_to
-        make_link(file)
+        link(target / file.name, file)
 
 
 def uninstall(model):

@@ -12,6 +12,7 @@ from core.transcript.direction import with_direction_mark
 from core.transcript.disfluencies.detection import is_disfluent
 from core.transcript.model import Transcript
 from core.transcript.prose import text_of
+from models.text import count_letters
 
 
 def cues_in_place(sheet: CueSheet, transcript: Transcript, verbatim: bool = False) -> list[Cue]:
@@ -58,20 +59,16 @@ def _line_spans(transcript: Transcript, cue: Cue) -> list[range]:
     lines = cue.lines[: len(cue.lines) - len(cue.asides)]
     edges = [cue.words.start]
     for line in lines[:-1]:
-        letters_left = _count_letters(line.removeprefix(f"{cue.speaker}: "))
+        letters_left = count_letters(line.removeprefix(f"{cue.speaker}: "))
         index = edges[-1]
         while letters_left > 0 and index < cue.words.stop:
             word = words[index]
             if not (word.is_removed or is_disfluent(words, index)):
-                letters_left -= _count_letters(word.form or word.text)
+                letters_left -= count_letters(word.form or word.text)
             index += 1
         edges.append(index)
     spans = [range(start, stop) for start, stop in pairwise([*edges, cue.words.stop])]
     return [span for span in spans if span]
-
-
-def _count_letters(text: str) -> int:
-    return sum(1 for character in text if character.isalnum())
 
 
 def _is_published_whole(transcript: Transcript) -> bool:

@@ -10,10 +10,11 @@ from typing import NamedTuple
 from audio.errors import AudioError
 from core.base.errors import InputError, explain_error
 from core.base.file_markers import SUBTITLED_ENDING
-from core.base.file_types import VIDEO_FORMATS, VIDEO_SUFFIXES, extension
+from core.base.file_types import VIDEO_FORMATS
 from core.base.files import is_same_file, make_safe_name, take_unique_name
 from core.base.text_files import clean_to_one_line
 from core.exporters.figures import build_figures
+from core.exporters.missing_slides import has_video
 from core.exporters.translated import files_of_export
 from core.exporters.writers import ExportOptions
 from core.session.talk import Talk
@@ -87,7 +88,7 @@ class ExportOffer:
         )
         self._is_timed = any(transcript.timed for transcript in transcripts)
         self._has_speakers = any(map(list_speakers, transcripts))
-        self._may_have_slides = any(talk.decks or _has_video(talk) for talk in talks)
+        self._may_have_slides = any(talk.decks or has_video(talk.transcript) for talk in talks)
 
         self.writable_formats = set(READING_FORMATS)
         self.unfit_containers: dict[str, str] = {}  # by format, why it holds none of the recordings
@@ -224,11 +225,6 @@ def _without_ending(name: str) -> str:
 def _is_among(path: Path, files: Sequence[Path]) -> bool:
     namesakes = (file for file in files if file.name.casefold() == path.name.casefold())
     return any(is_same_file(path, file) for file in namesakes)
-
-
-def _has_video(talk: Talk) -> bool:
-    recording = talk.transcript.recording
-    return bool(recording and extension(recording) in VIDEO_SUFFIXES)
 
 
 def _why_container_is_unfit(talks: Sequence[Talk], container: str) -> str:

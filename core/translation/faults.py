@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from audio.translator import WantedTerm
+from models.text import count_letters
 
 LOOP = "loop"
 EMPTY = "empty"  # nothing came, or far too little
@@ -26,8 +27,8 @@ _MIN_COPIED_WORDS = 2
 
 def find_fault(source: str, text: str, terms: Sequence[WantedTerm] = ()) -> str:
     """Return the worst fault of a sentence's translation, or "" if it shows none."""
-    letters = _count_letters(text)
-    shortest, longest = (ratio * _count_letters(source) for ratio in _LENGTH_RATIOS)
+    letters = count_letters(text)
+    shortest, longest = (ratio * count_letters(source) for ratio in _LENGTH_RATIOS)
     if not letters or letters < shortest - _SPARE_LETTERS / 2:
         return EMPTY
     is_repetitive = _count_repeats(text) >= max(_LOOP_TIMES, _count_repeats(source) + 1)
@@ -41,10 +42,6 @@ def find_fault(source: str, text: str, terms: Sequence[WantedTerm] = ()) -> str:
 def without_loops(text: str) -> str:
     """Return a text with each phrase or syllable that it repeats said once."""
     return _REPEATED_LETTERS.sub(r"\1", _REPEATED_WORDS.sub(r"\1", text))
-
-
-def _count_letters(text: str) -> int:
-    return sum(map(str.isalnum, text))
 
 
 def _count_repeats(text: str) -> int:

@@ -26,8 +26,7 @@ def check_pair(source: str | None, target: str) -> None:
         raise InputError(f"the talk is in {language_name(target)} already")
     origin = f"from {language_name(source)} " if source else ""
     offered = f"from English into {', '.join(_FROM_ENGLISH)}"
-    if _INTO_ENGLISH:
-        offered += f", and into English from {', '.join(_INTO_ENGLISH)}"
+    offered += f", and into English from {', '.join(_INTO_ENGLISH)}"
     raise InputError(
         f"translation {origin}into {language_name(target)} is not offered; it is {offered}"
     )

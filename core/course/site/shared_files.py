@@ -26,7 +26,7 @@ def leave_as_online(shared: FilePlan, site: Manifest) -> FilePlan:
     return replace(shared, step=Step.STAY if shared.name in site.files else Step.NONE)
 
 
-def _withheld_pages(
+def _read_withheld_references(
     course: Course, lecture: Lecture, unsaved: Transcript | None
 ) -> tuple[PageReference, ...]:
     if unsaved:
@@ -44,7 +44,7 @@ def plan_shared_files(
 ) -> Iterator[FilePlan]:
     """Yield each file's plan, as it is if the talk itself will be online."""
     counts = Counter[str]()
-    withheld = _withheld_pages(course, lecture, unsaved) if lecture.slides else ()
+    withheld = _read_withheld_references(course, lecture, unsaved) if lecture.slides else ()
     for file in lecture.slides:
         path = course.present(file)
         if not (path or (file.is_published and is_unreachable)):
