@@ -180,12 +180,13 @@ def read_header(path: Path) -> dict[str, Any]:
     return content if is_document(content) else {}
 
 
-def read_slide_choices(path: Path) -> tuple[SlideChoice, ...]:
-    """Read only a document's choices about its slides. If they are damaged, there are none."""
+def read_slide_choices(path: Path) -> tuple[SlideChoice, ...] | None:
+    """Read only a document's choices about its slides. Return None if they cannot be read."""
+    header = read_header(path)
     try:
-        return _read_slide_choices(read_header(path).get("slide_choices", []))
+        return _read_slide_choices(header.get("slide_choices", [])) if header else None
     except _DAMAGE_ERRORS:
-        return ()
+        return None
 
 
 def read_as_stored(content: Any) -> Transcript:

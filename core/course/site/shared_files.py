@@ -12,7 +12,7 @@ from core.course.site.signatures import signature_of
 from core.slides.page_references import withheld_references
 from core.slides.sharing import CLEANING_VERSION, reason_to_hold_back
 from core.transcript.document import read_slide_choices
-from core.transcript.model import PageReference, Transcript
+from core.transcript.model import SlideChoice, Transcript
 
 
 def withhold(shared: FilePlan, site: Manifest) -> FilePlan:
@@ -26,13 +26,14 @@ def leave_as_online(shared: FilePlan, site: Manifest) -> FilePlan:
     return replace(shared, step=Step.STAY if shared.name in site.files else Step.NONE)
 
 
-def _read_withheld_references(
+def _read_choices(
     course: Course, lecture: Lecture, unsaved: Transcript | None
-) -> tuple[PageReference, ...]:
+) -> tuple[SlideChoice, ...] | None:
+    """Return the lecturer's choices about the slides, or None if the document hides them."""
     if unsaved:
-        return withheld_references(unsaved.slide_choices)
+        return unsaved.slide_choices
     document = course.present(lecture.document)
-    return withheld_references(read_slide_choices(document)) if document else ()
+    return read_slide_choices(document) if document else ()
 
 
 def plan_shared_files(
@@ -44,7 +45,8 @@ def plan_shared_files(
 ) -> Iterator[FilePlan]:
     """Yield each file's plan, as it is if the talk itself will be online."""
     counts = Counter[str]()
-    withheld = _read_withheld_references(course, lecture, unsaved) if lecture.slides else ()
+    choices = _read_choices(course, lecture, unsaved) if lecture.slides else ()
+    withheld = withheld_references(choices or ())
     for file in lecture.slides:
         path = course.present(file)
         if not (path or (file.is_published and is_unreachable)):
@@ -66,4 +68,6 @@ def plan_shared_files(
         if reason and kind in SHARED_UNASKED and not file.decided_ns:
             file = replace(file, is_published=False)
         shared = FilePlan(file, name, signature, step, reason, withheld)
+        if choices is None:  # any of the slides may have been dropped
+            shared = leave_as_online(shared, site)
         yield shared if file.is_published else withhold(shared, site)

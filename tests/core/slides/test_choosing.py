@@ -246,3 +246,23 @@ def test_a_dropped_slide_leaves_the_site_and_does_not_come_back_unasked(talk, tm
     assert is_online("Unspoken answer") == [False, False]
     publish(talk, "--allow-restored", "talk")
     assert is_online("Unspoken answer") == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("whole", "damaged"),
+    [(b'"slide_choices"', b'"slide_choices":7,"was"'), (b'"format"', b"\0\0\0\0")],
+    ids=["its choices", "its header"],
+)
+def test_no_new_deck_is_shared_while_a_document_is_damaged(talk, tmp_path, whole, damaged):
+    (course := tmp_path / "course").mkdir()
+    site = tmp_path / "site"
+    (deck := course / "talk.pdf").write_bytes(pdf_of(PAGES))
+    talk = replace(talk, decks=(deck,))
+    (document := course / "talk.pausemark").write_bytes(to_document(talk))
+    command("publish", course, "-d", site)
+
+    deck.write_bytes(pdf_of([*PAGES[:3], (*PAGES[3], "Unspoken answer"), PAGES[4]]))
+    document.write_bytes(to_document(dropping(talk, 3)).replace(whole, damaged, 1))
+    command("publish", course, "-d", site, status=1)
+    (download,) = site.glob("files/*.slides.pdf")
+    assert "Unspoken answer" not in slide_text(download)
