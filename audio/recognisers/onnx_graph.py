@@ -21,7 +21,6 @@ Operand = str | Array | list[int]
 _CONTRIB_DOMAIN = "com.microsoft"  # of ONNX Runtime's own operators
 _CONTRIB_OPERATORS = {
     "DynamicQuantizeMatMul",
-    "FusedMatMul",
     "Gelu",
     "MatMulIntegerToFloat",
     "MatMulNBits",
@@ -37,6 +36,8 @@ _MIN_ROW_PEAK = np.array(1e-20, np.float32)  # avoids a division by zero
 # Without VNNI, x86 adds pairs of 8-bit products in 16 bits. Weights of 7 bits cannot overflow that.
 _INT7_MAX = 63
 _INT8_MAX = 127
+_UINT8_MAX = 255
+_RECTIFIED_ZERO_POINT = 24  # so many of the 256 levels are for what lies below zero
 
 
 def _quantise_blockwise(weights: Array, block_size: int, max_integer: int) -> tuple[Array, Array]:
@@ -151,8 +152,35 @@ class OnnxGraph:
         optional_bias = [] if bias is None else [bias]
         return self.op("DynamicQuantizeMatMul", x, integers, scales, zero_point, *optional_bias)
 
+    def rectified_product(self, x: str, minimum: float, weights: Array, bias: Array) -> str:
+        """Add the same as `product`, for an `x` that never falls below a small negative `minimum`.
+
+        Each row of `x` gets a scale of its own, and nearly all levels go to its positive values.
+        """
+        if self.exact:
+            return self.product(x, weights, bias)
+        positive_levels = np.array(_UINT8_MAX - _RECTIFIED_ZERO_POINT, np.float32)
+        least_scale = np.array(-minimum / _RECTIFIED_ZERO_POINT, np.float32)
+        row_peaks = self.op("ReduceMax", x, axes=[1], keepdims=0)
+        row_scales = self.op("Max", self.op("Div", row_peaks, positive_levels), least_scale)
+        zero_point = np.array(_RECTIFIED_ZERO_POINT, np.uint8)
+        zero_points = self.op("Expand", zero_point, self.op("Shape", row_scales))
+        quantised = self.op("QuantizeLinear", x, row_scales, zero_points, axis=0)
+
+        integers, weight_scales = _quantise_blockwise(weights, weights.shape[1], _INT7_MAX)
+        unscaled = self.op(
+            "MatMulIntegerToFloat",
+            quantised,
+            np.ascontiguousarray(integers.T),
+            np.array(1, np.float32),  # the operator takes only one scale for all rows
+            weight_scales.ravel(),
+            zero_point,
+        )
+        product = self.op("Mul", unscaled, self.op("Unsqueeze", row_scales, [1]))
+        return self._add_bias(product, bias)
+
     def _add_bias(self, x: str, bias: Array | None) -> str:
-        return x if bias is None else self.op("Add", x, bias)
+        return self.op("Add", x, bias) if bias is not None and bias.any() else x
 
     def _add_float_product(self, x: str, weights: ScaledMatrix, bias: Array | None) -> str:
         dequantised = weights.values * weights.factors[:, None]

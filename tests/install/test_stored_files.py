@@ -2,7 +2,8 @@
 
 The files under data/version-1 were written by the first release that had them, and those under
 data/version-4 by the release that wrote version 4 of the document. That release's course and site
-are in data/version-2, and are tried with the command `publish`.
+are in data/version-2, and are tried with the command `publish`. The toy Parakeet in data/version-5
+has the graphs of the first release that converted one.
 """
 
 import json
@@ -10,9 +11,12 @@ import shutil
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from audio.recognisers.fastconformer.parakeet import ParakeetRecogniser
 from audio.store import model_specs
+from audio.store.speech_models import load_recogniser, model_from_spec
 from core.base import folders
 from core.importers.readers import parse, read
 from core.session.saving import run_folders
@@ -23,6 +27,7 @@ from core.transcript.document import to_document
 from resources import model_folders
 from tests import toy_models
 from tests.helpers import DATA, pausemark
+from tests.sounds import opening
 
 STORED = DATA / "version-1"
 LATER = DATA / "version-4"
@@ -91,6 +96,13 @@ def test_a_converted_model_and_a_models_label_still_serve():
     assert ["mine", "Vosk", "ko"] in listed
     assert model_folders.matches_manifest(model_specs.WHISPER_BASE.folder)
     assert ["base", "Whisper"] in [row[:2] for row in listed]
+
+
+def test_a_parakeet_with_its_first_graphs_still_encodes_as_a_new_one_does():
+    toy_models.install(model_specs.PARAKEET, DATA / "version-5/parakeet")
+    earlier, _ = load_recogniser(model_from_spec(model_specs.PARAKEET))
+    expected = ParakeetRecogniser(toy_models.parakeet()).encode(opening())
+    assert np.linalg.norm(earlier.encode(opening()) - expected) < 0.1 * np.linalg.norm(expected)
 
 
 def test_a_pack_still_punctuates():

@@ -2,12 +2,15 @@
 
 The weights have the names that they have in transformers, without their layer's prefix. Parakeet's
 layers have no biases, and Canary's do.
+
+A few values in each layer are a hundred times the others, and on one 8-bit scale with them the
+others would round to nothing. So each product's input is first evened out, in a way that changes
+nothing in float32. Without that, the encoder's output is twice as far from the exact one.
 """
 
 from collections.abc import Mapping
 
 import numpy as np
-from onnx import TensorProto
 
 from audio.recognisers.fastconformer.encoder import MAX_FRAMES
 from audio.recognisers.fastconformer.features import MEL_BANDS
@@ -17,6 +20,8 @@ Weights = Mapping[str, Array]
 
 NORM_EPSILON = 1e-5
 _POSITION_BASE = 10_000.0
+_ROTATED_CHANNELS = 32  # are mixed with each other; more cost time, and gain nothing
+_SILU_MINIMUM = -0.2785
 
 
 def build_subsampling(weights: Weights, exact: bool) -> bytes:
@@ -50,6 +55,14 @@ def _position_embeddings(width: int) -> Array:
     return interleaved.reshape(-1, width).astype(np.float32)
 
 
+def _hadamard_rotation(size: int) -> Array:
+    """Return an orthogonal matrix whose entries are all of one magnitude. `size` is 2ⁿ."""
+    signs = np.ones((1, 1))
+    while len(signs) < size:
+        signs = np.block([[signs, signs], [signs, -signs]])
+    return np.asarray(signs / np.sqrt(size), np.float32)
+
+
 class _ConformerLayer:
     """This builds one layer: feed-forward, self-attention, convolution and feed-forward again."""
 
@@ -66,76 +79,95 @@ class _ConformerLayer:
         x = graph.op("Add", x, self._self_attention(x))
         x = graph.op("Add", x, self._convolution(x))
         x = graph.op("Add", x, self._feed_forward(x, "feed_forward2"))
-        return graph.serialise(self._layer_norm(x, "norm_out"))
+        scale = self._weights["norm_out.weight"]
+        shift = self._weights["norm_out.bias"]
+        x = graph.op("LayerNormalization", x, scale, shift, epsilon=NORM_EPSILON)
+        return graph.serialise(x)
 
-    def _layer_norm(self, x: str, name: str) -> str:
-        scale = self._weights[f"{name}.weight"]
-        shift = self._weights[f"{name}.bias"]
-        return self._graph.op("LayerNormalization", x, scale, shift, epsilon=NORM_EPSILON)
+    def _read_linear(self, *names: str) -> tuple[Array, Array]:
+        """Return the matrix and the bias of these layers as one, with outputs side by side.
 
-    def _linear(self, x: str, *names: str, gain: float = 1.0) -> str:
-        """Apply these linear layers or pointwise convolutions as one, with outputs side by side."""
-        weights = np.concatenate([self._weights[f"{name}.weight"] for name in names])
-        bias = None
+        Each is a linear layer or a pointwise convolution.
+        """
+        matrix = np.concatenate([self._weights[f"{name}.weight"] for name in names])
+        bias = np.zeros(len(matrix), np.float32)
         if f"{names[0]}.bias" in self._weights:
-            bias = gain * np.concatenate([self._weights[f"{name}.bias"] for name in names])
-        return self._graph.product(x, gain * weights.reshape(len(weights), -1), bias)
+            bias = np.concatenate([self._weights[f"{name}.bias"] for name in names])
+        return matrix.reshape(len(matrix), -1), bias
 
-    def _silu(self, x: str) -> str:
-        return self._graph.op("QuickGelu", x, alpha=1.0)  # which is x·sigmoid(alpha·x), fused
+    def _norm_then_linear(self, x: str, norm: str, *names: str) -> str:
+        """Apply a layer normalisation, and then these layers as one.
 
-    def _feed_forward(self, x: str, name: str) -> str:
-        hidden = self._linear(self._layer_norm(x, f"norm_{name}"), f"{name}.linear1")
-        return self._linear(self._silu(hidden), f"{name}.linear2", gain=0.5)
-
-    def _self_attention(self, x: str) -> str:
-        """Attend by content and by relative position, as Transformer-XL does."""
-        graph = self._graph
-        projections = (f"self_attn.{part}_proj" for part in "qkv")
-        packed = self._linear(self._layer_norm(x, "norm_self_att"), *projections)
-        packed = graph.op("Reshape", packed, [-1, 3 * self._heads, self._head_width])
-        packed = graph.op("Transpose", packed, perm=[1, 0, 2])
-        queries, keys, values = graph.split(packed, [self._heads] * 3, axis=0)
-
-        scale = float(self._head_width**-0.5)
-        content_queries = graph.op("Add", queries, self._weights["self_attn.bias_u"][:, None])
-        content_scores = graph.op("FusedMatMul", content_queries, keys, transB=1, alpha=scale)
-        position_queries = graph.op("Add", queries, self._weights["self_attn.bias_v"][:, None])
-        position_scores = self._score_positions(position_queries, scale)
-        attention = graph.op("Softmax", graph.op("Add", content_scores, position_scores), axis=-1)
-
-        mixed = graph.op("Transpose", graph.op("MatMul", attention, values), perm=[1, 0, 2])
-        return self._linear(graph.op("Reshape", mixed, [-1, self._width]), "self_attn.o_proj")
-
-    def _score_positions(self, queries: str, scale: float) -> str:
-        """Return (heads, frames, frames): each query's score for its distance to each key.
-
-        The positions' projection is a constant. Each query is scored against every distance that
-        the chunk has, and row i needs those from column `frames - 1 - i`. Reading the scores again
-        in rows that are one shorter moves each row by just that much, with no padding.
+        The outliers here are whole channels. Those that the norm's shift would make go into the
+        bias instead. A rotation spreads the rest over their neighbours, as in QuaRot (Ashkboos et
+        al., 2024), and the matrix is rotated to match.
         """
         graph = self._graph
+        matrix, bias = self._read_linear(*names)
+        x = graph.op("LayerNormalization", x, self._weights[f"{norm}.weight"], epsilon=NORM_EPSILON)
+        bias = bias + matrix @ self._weights[f"{norm}.bias"]
+
+        rotation = _hadamard_rotation(_ROTATED_CHANNELS)
+        x = graph.op("MatMul", graph.op("Reshape", x, [-1, _ROTATED_CHANNELS]), rotation)
+        x = graph.op("Reshape", x, [-1, self._width])
+        rotated_matrix = (matrix.reshape(-1, _ROTATED_CHANNELS) @ rotation).reshape(matrix.shape)
+        return graph.product(x, rotated_matrix, bias)
+
+    def _silu_then_linear(self, x: str, name: str, gain: float = 1.0) -> str:
+        """Apply SiLU, and then a layer. The outliers here are whole frames."""
+        matrix, bias = self._read_linear(name)
+        x = self._graph.op("QuickGelu", x, alpha=1.0)  # which is x·sigmoid(alpha·x), fused
+        return self._graph.rectified_product(x, _SILU_MINIMUM, gain * matrix, gain * bias)
+
+    def _feed_forward(self, x: str, name: str) -> str:
+        hidden = self._norm_then_linear(x, f"norm_{name}", f"{name}.linear1")
+        return self._silu_then_linear(hidden, f"{name}.linear2", gain=0.5)
+
+    def _self_attention(self, x: str) -> str:
+        """Attend by content and by relative position, as Transformer-XL does.
+
+        Each head is computed by itself, so that its scores stay in the processor's cache.
+        """
+        graph = self._graph
+        projections = (f"self_attn.{part}_proj" for part in "qkv")
+        packed = self._norm_then_linear(x, "norm_self_att", *projections)
+        parts = graph.split(packed, [self._head_width] * 3 * self._heads, axis=1)
+        scale = float(self._head_width**-0.5)
+        position_keys = np.split(self._project_positions() * np.float32(scale), self._heads, axis=1)
+        distance_indices = self._index_distances(x)
+
+        mixed = []
+        for head in range(self._heads):
+            queries, keys, values = parts[head :: self._heads]
+            position_bias = position_keys[head] @ self._weights["self_attn.bias_v"][head]
+            by_distance = graph.product(queries, position_keys[head], position_bias)
+            by_position = graph.op("GatherElements", by_distance, distance_indices, axis=1)
+            content_queries = graph.op("Add", queries, self._weights["self_attn.bias_u"][head])
+            scores = graph.op("Gemm", content_queries, keys, by_position, transB=1, alpha=scale)
+            mixed.append(graph.op("MatMul", graph.op("Softmax", scores, axis=-1), values))
+        joined = graph.op("Concat", *mixed, axis=1)
+        return graph.product(joined, *self._read_linear("self_attn.o_proj"))
+
+    def _project_positions(self) -> Array:
+        """Return the key of each distance, as (distances, width), less the mean of them all.
+
+        The softmax ignores what all keys share, and that would use up most of their seven bits.
+        """
         projection = self._weights["self_attn.relative_k_proj.weight"]
-        table = _position_embeddings(self._width) @ projection.T * np.float32(scale)
-        table = table.reshape(-1, self._heads, self._head_width)
-        table = np.pad(table, ((0, 1), (0, 0), (0, 0))).transpose(1, 0, 2)
+        keys = _position_embeddings(self._width) @ projection.T
+        return np.asarray(keys - keys.mean(axis=0))
 
-        frame_count = graph.op("Shape", queries, start=1, end=2)
-        first = graph.op("Sub", [MAX_FRAMES], frame_count)
-        stop = graph.op("Add", [MAX_FRAMES], frame_count)  # one more distance than is needed
-        stored = table if graph.exact else table.astype(np.float16)
-        distances = graph.op("Slice", stored, first, stop, [1])
-        distances = graph.op("Cast", distances, to=TensorProto.FLOAT)
-        scores = graph.op("FusedMatMul", queries, distances, transB=1)
-
-        scores = graph.op("Reshape", scores, [self._heads, -1])
-        scores = graph.op("Slice", scores, graph.op("Sub", frame_count, [1]), [-1], [1])
-        shifted_shape = graph.op("Concat", [self._heads], frame_count, [-1], axis=0)
-        return graph.op("Slice", graph.op("Reshape", scores, shifted_shape), [0], frame_count, [2])
+    def _index_distances(self, x: str) -> str:
+        """Return (frames, frames): the index of the distance from each query to each key."""
+        graph = self._graph
+        frame_count = graph.op("Squeeze", graph.op("Shape", x, end=1))
+        frames = graph.op("Range", np.array(0, np.int64), frame_count, np.array(1, np.int64))
+        distances = graph.op("Sub", graph.op("Unsqueeze", frames, [1]), frames)
+        return graph.op("Sub", [MAX_FRAMES - 1], distances)
 
     def _convolution(self, x: str) -> str:
         graph = self._graph
-        doubled = self._linear(self._layer_norm(x, "norm_conv"), "conv.pointwise_conv1")
+        doubled = self._norm_then_linear(x, "norm_conv", "conv.pointwise_conv1")
         signal, gate = graph.split(doubled, [self._width] * 2, axis=1)
         x = graph.op("Mul", signal, graph.op("Sigmoid", gate))
 
@@ -147,7 +179,7 @@ class _ConformerLayer:
         x = graph.op("Conv", x, kernel, bias, group=self._width, pads=[0, margin, 0, margin])
         x = graph.op("Transpose", x, perm=[0, 2, 3, 1])
         x = graph.op("Reshape", x, [-1, self._width])
-        return self._linear(self._silu(x), "conv.pointwise_conv2")
+        return self._silu_then_linear(x, "conv.pointwise_conv2")
 
     def _fold_batch_norm(self) -> tuple[Array, Array]:
         """Return the depthwise kernel (width, 1, 1, size) and bias, with the norm after it."""
