@@ -24,7 +24,7 @@ from models.text import COMMA, NONE, PERIOD, QUESTION, ends_sentence, is_title, 
 
 # The odds above which a gap gets a comma.
 COMMA_ODDS = fusion.COMMA_THRESHOLD_ODDS  # by the text model alone
-FUSED_COMMA_ODDS = -0.4  # fused with the recogniser's: F1 is then higher, and so peaks higher
+FUSED_COMMA_ODDS = -0.7  # fused with the recogniser's; F1 is nearly flat from -1 to 0
 _COMMA_ODDS_AT_SOURCE_END = -1.5  # where the source ended a sentence that may now go on
 
 _LIKELY_END_PROBABILITY = 0.35  # above this, the context model is told that a sentence ends

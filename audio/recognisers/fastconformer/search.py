@@ -34,6 +34,7 @@ class DecodingStep(NamedTuple):
     duration: int  # in frames, as predicted
     log_probs: Floats  # of every token, with no bonus
     prediction: Prediction  # before the token
+    unknown_log_odds: float  # of the unknown piece, which is suppressed, against the likeliest one
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class TransducerSearch:
     ) -> None:
         self._transducer = transducer
         self._blank = vocabulary.blank
+        self._unknown = vocabulary.unknown
         self._frames = frames
         self._suppressed = suppressed
         self._hotwords = hotwords
@@ -115,8 +117,12 @@ class TransducerSearch:
         frame = paths[0].frame
         predictions = [path.prediction for path in paths]
         token_logits, duration_logits = self._transducer.join(self._frames[frame], predictions)
+        unknown_logits = token_logits[:, self._unknown].max(axis=1, initial=-np.inf)
         token_logits[:, self._suppressed] = -np.inf
-        rows = zip(predictions, _log_softmax(token_logits), duration_logits, strict=True)
+        unknown_odds = (unknown_logits - token_logits.max(axis=1)).tolist()
+        rows = zip(
+            predictions, _log_softmax(token_logits), duration_logits, unknown_odds, strict=True
+        )
         return [
             DecodingStep(
                 token=int(log_probs.argmax()),
@@ -124,8 +130,9 @@ class TransducerSearch:
                 duration=int(durations.argmax()),
                 log_probs=log_probs,
                 prediction=prediction,
+                unknown_log_odds=unknown_log_odds,
             )
-            for prediction, log_probs, durations in rows
+            for prediction, log_probs, durations, unknown_log_odds in rows
         ]
 
     def _expand(self, path: SearchPath, greedy_step: DecodingStep) -> Iterator[SearchPath]:

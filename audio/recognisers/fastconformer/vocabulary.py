@@ -24,10 +24,15 @@ class PieceVocabulary:
         self.blank = len(self.pieces)
         self.sentence_ends = self._find(lambda piece: piece.strip() in (".", "?", "!", "..."))
         self.commas = self._find(lambda piece: piece.strip() in (",", ";", ":"))
+        self.unknown = self._find(lambda piece: piece == "<unk>")
         self.suppressed_for = lru_cache(self._find_suppressed)
         self._ids_by_lower_case: dict[str, list[int]] = {}
         for token, piece in enumerate(self.pieces):
             self._ids_by_lower_case.setdefault(piece.lower(), []).append(token)
+
+    def text_of(self, token: int) -> str:
+        """Return a token's piece, or "" for the blank."""
+        return "" if token == self.blank else self.pieces[token]
 
     def spelling(self, lower_case_text: str) -> list[int]:
         """Return the pieces that spell this text in any case."""

@@ -7,6 +7,7 @@ import numpy as np
 from audio.recogniser import RecognisedWord
 from audio.recognisers.fastconformer.encoder import FRAME_SECONDS
 from audio.recognisers.fastconformer.search import DecodingStep, SearchPath, TransducerSearch
+from audio.recognisers.fastconformer.signs import spell_with_signs
 from audio.recognisers.fastconformer.vocabulary import PieceVocabulary
 
 _SURE_PROBABILITY = 0.97  # no alternatives are sought for a word whose every piece is so likely
@@ -15,6 +16,7 @@ _MAX_ALTERNATIVES = 3
 _MAX_STEPS_PER_ALTERNATIVE = 12
 _MARKS = ".,?!;:"
 _MARKS_THAT_END_A_WORD = ("?", "!", ",")  # a period does not, in "main.cpp"
+_SPOKEN_SIGNS = ("%", "$", "€", "£")
 _LEAST_MASS = 1e-6  # keeps log-odds finite
 
 
@@ -23,7 +25,7 @@ class _WordSteps:
     """These are a word's steps from its first piece up to the next word's, blanks included."""
 
     steps: list[DecodingStep] = field(default_factory=list)
-    spelling: list[DecodingStep] = field(default_factory=list)  # those that gave letters or digits
+    spelling: list[DecodingStep] = field(default_factory=list)  # those whose pieces are spoken
 
 
 class WordReader:
@@ -40,32 +42,33 @@ class WordReader:
         pairs = zip(groups, [*next_steps, []], strict=False)
         return [self._read_word(group, next_step) for group, next_step in pairs]
 
-    def _piece(self, token: int) -> str:
-        return "" if token == self._vocabulary.blank else self._vocabulary.pieces[token]
+    def _opens_word(self, token: int) -> bool:
+        return self._vocabulary.text_of(token).startswith(" ")
 
     def _text(self, steps: list[DecodingStep] | tuple[DecodingStep, ...]) -> str:
-        return "".join(self._piece(step.token) for step in steps).strip()
+        return "".join(self._vocabulary.text_of(step.token) for step in steps).strip()
 
     def _group_steps(self, path: SearchPath) -> list[_WordSteps]:
-        """Split the steps into words. A mark that stands alone joins the word before it."""
+        """Split the steps into words. A mark or a sign that stands alone joins the word before."""
         groups: list[_WordSteps] = []
         previous_piece = ""
         for step in path.steps:
-            piece = self._piece(step.token)
+            piece = self._vocabulary.text_of(step.token)
             lacks_space = piece.isalpha() and previous_piece.endswith(_MARKS_THAT_END_A_WORD)
             previous_piece = piece or previous_piece
             if piece.startswith(" ") or lacks_space or (piece and not groups):
                 groups.append(_WordSteps())
             if groups:
                 groups[-1].steps.append(step)
-            if any(character.isalnum() for character in piece):
+            if _has_letter_or_digit(piece) or piece in _SPOKEN_SIGNS:
                 groups[-1].spelling.append(step)
         words: list[_WordSteps] = []
         for group in groups:
-            if group.spelling:
+            if _has_letter_or_digit(self._text(group.spelling)):
                 words.append(group)
             elif words:
                 words[-1].steps += group.steps
+                words[-1].spelling += group.spelling
         return words
 
     def _read_word(self, word: _WordSteps, next_step: list[DecodingStep]) -> RecognisedWord:
@@ -75,8 +78,9 @@ class WordReader:
         end_odds, comma_odds = self._mark_odds([*word.steps[last_index + 1 :], *next_step])
         weakest = min(word.spelling, key=lambda step: step.log_probs[step.token])
         alternatives = self._find_alternatives(word, weakest)
+        text = spell_with_signs(word.steps, next_step, self._vocabulary)
         return RecognisedWord(
-            text=self._text(word.steps).replace(" ", "\xa0"),
+            text=text.replace(" ", "\xa0"),
             start=first.frame * FRAME_SECONDS,
             end=(last.frame + max(last.duration, 1)) * FRAME_SECONDS,
             confidence=self._spelling_probability(word),
@@ -117,7 +121,7 @@ class WordReader:
             comma += comma_here
             no_mark += max(probabilities[:-1].sum() - end_here - comma_here, 0.0)
             still_blank = probabilities[-1]
-            if self._piece(step.token).strip():
+            if self._vocabulary.text_of(step.token).strip():
                 break
         return float(np.log(end / (comma + no_mark))), float(np.log(comma / no_mark))
 
@@ -134,7 +138,7 @@ class WordReader:
         likeliest = candidates[np.argsort(-probabilities[candidates])][:_MAX_ALTERNATIVES]
         alternatives: dict[str, float] = {}
         for token in likeliest.tolist():
-            ends_before = opening and self._piece(token).startswith(" ")
+            ends_before = opening and self._opens_word(token)
             text = opening if ends_before else opening + self._finish_word(weakest, token)
             text = text.rstrip(_MARKS)
             if text and text.lower() != self._text(word.steps).rstrip(_MARKS).lower():
@@ -146,10 +150,14 @@ class WordReader:
         path = self._search.branch(step, token)
         for _ in range(_MAX_STEPS_PER_ALTERNATIVE):
             longer = self._search.step_greedily(path)
-            if longer is None or self._piece(longer.steps[-1].token).startswith(" "):
+            if longer is None or self._opens_word(longer.steps[-1].token):
                 break
             path = longer
         return self._text(path.steps)
+
+
+def _has_letter_or_digit(text: str) -> bool:
+    return any(character.isalnum() for character in text)
 
 
 def _entropy(step: DecodingStep) -> float:

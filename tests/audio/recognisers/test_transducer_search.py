@@ -38,9 +38,8 @@ def decode(tmp_path):
         vocabulary = PieceVocabulary(tmp_path)
         frames = np.log([[step.get(piece, 1e-9) for piece in (*pieces, BLANK)] for step in steps])
         hotwords = HotwordGraph(vocabulary, terms) if terms else None
-        search = TransducerSearch(
-            ScriptedTransducer(), vocabulary, frames, np.zeros(0, int), hotwords
-        )
+        suppressed = vocabulary.suppressed_for("en")
+        search = TransducerSearch(ScriptedTransducer(), vocabulary, frames, suppressed, hotwords)
         return WordReader(vocabulary, search).read(search.best_path())
 
     return decode
@@ -93,3 +92,35 @@ def test_a_word_has_its_probability_its_entropy_and_the_searchs_alternatives(dec
 
 def test_letters_after_a_question_mark_open_a_word_but_not_after_a_period(decode):
     assert text_of(decode([" need", "?", "h", " a", ".", "h", " 1", ",", "0"])) == "need? h a.h 1,0"
+
+
+@pytest.mark.parametrize("number", [[" 4", "%"], [" 4", " ", "%"], [" 4", BLANK, "€"]])
+def test_a_spoken_sign_belongs_to_its_word_and_the_mark_after_it_counts(decode, number):
+    with_period, _ = decode([*number, ".", " so"])
+    with_comma, _ = decode([*number, ",", " so"])
+    assert with_period.end == pytest.approx(0.08 * len(number))
+    assert with_period.end_odds > 0 > with_comma.end_odds
+    assert with_comma.comma_odds > 0
+
+
+def with_sign(piece, **others):
+    return {piece: 0.9, "<unk>": 0.02} | {f" {word}": share for word, share in others.items()}
+
+
+@pytest.mark.parametrize(
+    ("script", "text"),
+    [
+        ([" Q", with_sign("A"), "."], "Q&A."),
+        ([" AT", {"<unk>": 0.9, BLANK: 0.1}, "T"], "AT&T"),
+        ([" S", {"E": 1.0, "<unk>": 1e-5}, "C"], "SEC"),
+        ([" Mc", with_sign("C"), "ool"], "McCool"),
+        ([" C", with_sign(" code", plus=0.08)], "C++ code"),
+        ([" C", with_sign(BLANK, plus=0.08), ",", " so"], "C++, so"),
+        ([" C", with_sign(" plus"), " D"], "C plus D"),
+        ([" C", with_sign(" code")], "C code"),
+        ([" C", {" code": 0.9, " plus": 0.1}], "C code"),
+        ([" C", "P", with_sign(" code", plus=0.08)], "CP code"),
+    ],
+)
+def test_a_sign_that_the_model_has_no_piece_for_is_written_where_it_was_said(decode, script, text):
+    assert text_of(decode(script)) == text
