@@ -1,8 +1,8 @@
 """This package holds the files that ship with Pausemark, and the means to run networks offline.
 
 `FOLDER` is the way to the trained packs and weights, the icons and the sample. `inference` opens
-ONNX models, `model_folders` finds the models that were downloaded, and `file_system` renames and
-deletes files for every layer above.
+ONNX models, and `model_folders` finds the models that were downloaded. `file_system` renames and
+deletes files, and `memory` trims the heap, for every layer above.
 """
 
 import os

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from audio.samples import FRAMES_PER_S, SAMPLE_RATE, Samples, frame_levels_db
+from audio.samples import FRAMES_PER_S, SAMPLE_RATE, Samples, frame_levels_db, real_fft
 
 Stft = NDArray[np.complex64]  # (frequency bins, STFT frames)
 WpeFilter = NDArray[np.complex64]  # the prediction filter: (frequency bins, channels, taps)
@@ -61,7 +61,7 @@ def may_be_reverberant(samples: Samples) -> bool:
 def _stft(samples: Samples) -> Stft:
     padded = np.pad(samples, (_FFT_SIZE, _FFT_SIZE + -len(samples) % _HOP_LENGTH))
     frames = sliding_window_view(padded, _FFT_SIZE)[::_HOP_LENGTH] * _HANN_WINDOW
-    return np.ascontiguousarray(np.fft.rfft(frames).T, np.complex64)
+    return np.ascontiguousarray(real_fft(frames).T)
 
 
 def _inverse_stft(stft: Stft, sample_count: int) -> Samples:

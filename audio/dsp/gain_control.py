@@ -15,6 +15,7 @@ from audio.samples import (
     Samples,
     find_true_runs,
     frame_levels_db,
+    real_fft,
 )
 
 # The high-pass filter is a windowed sinc, applied by overlap-save.
@@ -56,7 +57,7 @@ def _apply_high_pass(padded: Samples) -> Samples:
     output_length = len(padded) - overlap
     hop = _FFT_SIZE - overlap
     segments = sliding_window_view(np.pad(padded, (0, -output_length % hop)), _FFT_SIZE)[::hop]
-    filtered = np.fft.irfft(np.fft.rfft(segments) * _high_pass_response())[:, overlap:]
+    filtered = np.fft.irfft(real_fft(segments) * _high_pass_response())[:, overlap:]
     return np.asarray(filtered.ravel()[:output_length], np.float32)
 
 

@@ -12,6 +12,7 @@ from audio.samples import (
     SAMPLES_PER_FRAME,
     Samples,
     frame_levels_db,
+    real_fft,
     split_into_frames,
 )
 
@@ -34,7 +35,7 @@ def pitch_semitones(samples: Samples) -> Samples:
     decimated = split_into_frames(samples).reshape(-1, _DECIMATION).mean(axis=1)
     hop = SAMPLES_PER_FRAME // _DECIMATION
     windows = sliding_window_view(np.pad(decimated, hop // 2), 2 * hop)[::hop]
-    spectrum = np.fft.rfft(windows - windows.mean(axis=1, keepdims=True), _FFT_SIZE)
+    spectrum = real_fft(windows - windows.mean(axis=1, keepdims=True), _FFT_SIZE)
     autocorrelation = np.fft.irfft(np.abs(spectrum) ** 2)
 
     best_lags = autocorrelation[:, _MIN_LAG:_MAX_LAG].argmax(axis=1) + _MIN_LAG

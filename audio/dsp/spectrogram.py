@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from audio.samples import SAMPLE_RATE, Samples, amplify_if_quiet
+from audio.samples import SAMPLE_RATE, Samples, amplify_if_quiet, real_fft
 
 MEL_HOP_LENGTH = 160  # samples from one mel frame to the next: 10 ms
 MEL_FRAMES_PER_WINDOW = 3000  # mel frames in Whisper's window of 30 s
@@ -47,7 +47,7 @@ def log_mel_spectrogram(samples: Samples, bands: int, rows: int) -> Samples:
     padded = np.pad(amplify_if_quiet(samples), (0, 2 * _FFT_SIZE))
     padded = np.pad(padded, (_FFT_SIZE // 2, 0), "reflect")
     windows = sliding_window_view(padded, _FFT_SIZE)[::MEL_HOP_LENGTH][:audio_frame_count]
-    spectrum = np.fft.rfft(windows * _HANN_WINDOW)
+    spectrum = real_fft(windows * _HANN_WINDOW)
 
     mel_power = np.zeros((rows, bands), np.float32)
     mel_power[:audio_frame_count] = (spectrum.real**2 + spectrum.imag**2) @ _mel_filters(bands)

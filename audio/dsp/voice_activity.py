@@ -106,7 +106,7 @@ class VoiceActivityDetector:
 def _silero_session() -> Any:
     from resources.inference import create_onnx_session
 
-    return create_onnx_session(_SILERO_FILE.read_bytes(), arena=True)
+    return create_onnx_session(_SILERO_FILE.read_bytes())
 
 
 def _run_silero(samples: Samples) -> Iterator[NDArray[np.bool_]]:

@@ -25,6 +25,7 @@ from audio.recognisers.whisper.model_folder import (
 from audio.store import legacy_packages, model_specs
 from audio.store.model_specs import ModelSpec
 from resources import model_folders
+from resources.memory import trim_heap
 
 if TYPE_CHECKING:
     from audio.recogniser import Recogniser
@@ -421,3 +422,5 @@ def load_recogniser(model: SpeechModel) -> tuple["Recogniser", int]:
         raise
     except Exception as error:  # Vosk raises the bare class
         raise AudioError(f"{model.folder}: {describe_loading_error(error, model.kind)}") from error
+    finally:
+        trim_heap()

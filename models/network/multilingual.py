@@ -23,6 +23,7 @@ from models.network.word_pieces import (
     pad_windows,
 )
 from resources.inference import create_onnx_session
+from resources.memory import trim_heap
 
 NETWORK_FOLDER = resources.FOLDER / "multilingual"
 NETWORK_FILE = "network.onnx"
@@ -40,7 +41,8 @@ _loading_lock = threading.Lock()
 def _load_network(folder: Path) -> tuple[WordPieces, WindowedNetwork]:
     """Load the word pieces and the network. One copy serves all languages."""
     try:
-        network = create_onnx_session((folder / NETWORK_FILE).read_bytes(), arena=True)
+        network = create_onnx_session((folder / NETWORK_FILE).read_bytes())
+        trim_heap()
         word_pieces = WordPieces(read_arrays(folder / PIECES_FILE))
     except MemoryError:
         raise

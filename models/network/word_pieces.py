@@ -3,7 +3,7 @@
 The embeddings are stored and looked up here, outside the ONNX graph, which takes their vectors.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -69,36 +69,65 @@ def _group_tokens(tokens: Sequence[str]) -> Iterator[range]:
             start = index
 
 
+def _spell_run(run_tokens: Sequence[str]) -> str:
+    """Return the text that the tokenizer gets for a run of tokens."""
+    if is_unspaced(run_tokens[0]):
+        return "".join(run_tokens)
+    # Python lowers the Turkish İ to an i and a loose dot.
+    return WORD_START + run_tokens[0][:_MAX_WORD_CHARACTERS].replace("i\u0307", "i")
+
+
 class WordPieces:
     """The vocabulary of word pieces, with the embedding of each."""
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
         self._arrays = arrays
-        scored = list(zip(decode_strings(arrays["pieces"]), arrays["scores"].tolist(), strict=True))
-        self._tokenizer = Tokenizer(
-            models.Unigram(scored, unk_id=UNKNOWN_PIECE, byte_fallback=False)
-        )
+        pieces = decode_strings(arrays["pieces"])
+        self._ids_by_piece = {piece: piece_id for piece_id, piece in enumerate(pieces)}
+        self._longest_piece = max(map(len, pieces))
+        # An unknown character is scored below the rarest piece, so every tokenizer needs that one.
+        self._fixed_pieces = {pieces[UNKNOWN_PIECE], pieces[arrays["scores"].argmin()]}
+
+    def _find_pieces_in(self, text: str) -> Iterator[str]:
+        for start in range(len(text)):
+            for stop in range(start + 1, min(start + self._longest_piece, len(text)) + 1):
+                if text[start:stop] in self._ids_by_piece:
+                    yield text[start:stop]
+
+    def _cut_into_pieces(self, texts: Collection[str]) -> dict[str, list[tuple[int, int]]]:
+        """Return each text's pieces, each as its id and the offset at which it ends.
+
+        The tokenizer gets only the pieces that occur. With all of them, it would take 120 MB.
+        """
+        occurring = self._fixed_pieces.union(*map(self._find_pieces_in, texts))
+        pieces = sorted(occurring, key=self._ids_by_piece.__getitem__)
+        piece_ids = [self._ids_by_piece[piece] for piece in pieces]
+        scored = list(zip(pieces, self._arrays["scores"][piece_ids].tolist(), strict=True))
+        unknown_index = piece_ids.index(UNKNOWN_PIECE)
+        tokenizer = Tokenizer(models.Unigram(scored, unk_id=unknown_index, byte_fallback=False))
+        pieces_by_text = {}
+        for text in texts:
+            encoding = tokenizer.encode(text)
+            found = zip(encoding.ids, encoding.offsets, strict=True)
+            pieces_by_text[text] = [(piece_ids[index], stop) for index, (_, stop) in found]
+        return pieces_by_text
 
     def tokenize(self, tokens: Sequence[str]) -> Tokenized:
         """Cut tokens into word pieces, and tell which piece ends each token."""
+        runs = list(_group_tokens(tokens))
+        texts = [_spell_run(tokens[run.start : run.stop]) for run in runs]
+        pieces_by_text = self._cut_into_pieces(set(texts))
         piece_ids: list[int] = []
         last_pieces = np.full(len(tokens), INSIDE_A_PIECE)
-        pieces_by_word: dict[str, list[int]] = {}
-        for run in _group_tokens(tokens):
-            word = tokens[run.start]
-            if is_unspaced(word):
+        for run, text in zip(runs, texts, strict=True):
+            if is_unspaced(tokens[run.start]):
                 # Each token is one character, so a piece's offsets count tokens.
-                encoding = self._tokenizer.encode("".join(tokens[run.start : run.stop]))
-                for piece_index, (_, stop) in enumerate(encoding.offsets, len(piece_ids)):
-                    last_pieces[run.start + stop - 1] = piece_index
-                piece_ids += encoding.ids
-                continue
-            if word not in pieces_by_word:
-                # Python lowers the Turkish İ to an i and a loose dot.
-                text = WORD_START + word[:_MAX_WORD_CHARACTERS].replace("i\u0307", "i")
-                pieces_by_word[word] = self._tokenizer.encode(text).ids[-_MAX_WORD_PIECES:]
-            piece_ids += pieces_by_word[word]
-            last_pieces[run.start] = len(piece_ids) - 1
+                for piece_id, stop in pieces_by_text[text]:
+                    last_pieces[run.start + stop - 1] = len(piece_ids)
+                    piece_ids.append(piece_id)
+            else:
+                piece_ids += [piece_id for piece_id, _ in pieces_by_text[text][-_MAX_WORD_PIECES:]]
+                last_pieces[run.start] = len(piece_ids) - 1
         return Tokenized(np.array(piece_ids, np.int64), last_pieces)
 
     def embed(self, ids: Ints) -> Array:

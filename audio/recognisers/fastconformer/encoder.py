@@ -1,6 +1,8 @@
 """The FastConformer encoder, which turns up to 32 s of sound into frames of 80 ms."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,10 +20,15 @@ FRAME_SECONDS = _ROWS_PER_FRAME * HOP / SAMPLE_RATE
 _MIN_SAMPLES = 2 * _ROWS_PER_FRAME * HOP
 # Subsampling a whole chunk at once takes 100 MB, and runs at the speed of memory.
 _FRAMES_PER_TILE = 32
+_LOADING_THREADS = 2  # each takes three times a layer's size while it works
 
 
 def layer_file(number: int | str) -> str:
     return f"layer_{number}.onnx"
+
+
+def _load_graph(path: Path) -> Any:
+    return create_onnx_session(path.read_bytes())
 
 
 class FastConformerEncoder:
@@ -29,11 +36,10 @@ class FastConformerEncoder:
 
     def __init__(self, folder: Path) -> None:
         layer_count = len(list(folder.glob(layer_file("*"))))
-        self._subsampling = create_onnx_session((folder / SUBSAMPLING_FILE).read_bytes())
-        self._layers = [
-            create_onnx_session((folder / layer_file(number)).read_bytes())
-            for number in range(layer_count)
-        ]
+        layer_paths = [folder / layer_file(number) for number in range(layer_count)]
+        self._subsampling = _load_graph(folder / SUBSAMPLING_FILE)
+        with ThreadPoolExecutor(_LOADING_THREADS) as pool:
+            self._layers = list(pool.map(_load_graph, layer_paths))
 
     def subsample(self, samples: Samples) -> Frames:
         """Return the frames that enter the first layer.

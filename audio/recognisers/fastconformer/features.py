@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from audio.samples import SAMPLE_RATE, Samples
+from audio.samples import SAMPLE_RATE, Samples, real_fft
 
 MEL_BANDS = 128
 HOP = 160  # samples from one row to the next, which is 10 ms
@@ -46,7 +46,7 @@ def log_mel_features(samples: Samples) -> NDArray[np.float32]:
     emphasised[1:] -= _PRE_EMPHASIS * samples[:-1]
     frames = sliding_window_view(np.pad(emphasised, _FFT_SIZE // 2), _FFT_SIZE)[::HOP]
     window = np.pad(np.hanning(_WINDOW_SIZE), (_FFT_SIZE - _WINDOW_SIZE) // 2).astype(np.float32)
-    spectrum = np.fft.rfft(frames[: len(samples) // HOP] * window)
+    spectrum = real_fft(frames[: len(samples) // HOP] * window)
     power = spectrum.real**2 + spectrum.imag**2
     log_mel = np.log(power @ _mel_filters() + _LOG_GUARD)
     deviation = log_mel.std(axis=0, ddof=1) + _DEVIATION_GUARD

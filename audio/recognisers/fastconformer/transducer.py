@@ -35,8 +35,8 @@ class Transducer:
 
     def __init__(self, folder: Path) -> None:
         self._projection = create_onnx_session((folder / PROJECTION_FILE).read_bytes())
-        self._prediction = create_onnx_session((folder / PREDICTION_FILE).read_bytes(), arena=True)
-        self._joint = create_onnx_session((folder / JOINT_FILE).read_bytes(), arena=True)
+        self._prediction = create_onnx_session((folder / PREDICTION_FILE).read_bytes())
+        self._joint = create_onnx_session((folder / JOINT_FILE).read_bytes())
 
     def project(self, encoded: Frames) -> Frames:
         """Return the encoder's frames as the joint network takes them."""

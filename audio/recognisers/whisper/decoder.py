@@ -9,6 +9,7 @@ While a graph is built, each string is the name of a value in it. `graph.input` 
 
 import threading
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,11 +57,17 @@ def truncate_cache(past: Sequence[Array], tokens: int) -> list[Array]:
     return [np.ascontiguousarray(tensor[:, :tokens]) for tensor in past]
 
 
+def read_token_embeddings(model: Weights) -> Array:
+    """Return the token embeddings, as (vocabulary, width), in floats of 16 bits or more."""
+    stored = model.stored(_TOKEN_EMBEDDINGS)
+    is_quantised = stored.dtype.kind == "i"
+    return model[_TOKEN_EMBEDDINGS].astype(np.float16) if is_quantised else stored
+
+
 class Decoder:
     """The decoder turns tokens into hidden states. It keeps no state of a chunk between passes.
 
     Attributes:
-        embeddings: The token embeddings, as (vocabulary, width).
         positions: The positional embeddings, as (positions, width).
         no_past: An empty self-attention cache, for a first pass.
     """
@@ -76,9 +83,6 @@ class Decoder:
         self._alignment_heads = alignment_heads
         self._threads = threads
         self._exact = exact
-        self.embeddings = model.stored(_TOKEN_EMBEDDINGS)
-        if self.embeddings.dtype.kind == "i":  # stored quantised
-            self.embeddings = model[_TOKEN_EMBEDDINGS].astype(np.float16)
         self.positions = model["decoder/position_encodings/encodings"]
 
         self._layer_count = model.layers("decoder")
@@ -100,6 +104,11 @@ class Decoder:
             sizes=np.ones(1, np.float32),
         )
         self._batch_padding = DecoderInput(self.read(one_empty_frame), self.no_past, [0])
+
+    @cached_property
+    def embeddings(self) -> Array:
+        """These are the token embeddings. They are read only once a text is decoded."""
+        return read_token_embeddings(self._model)
 
     def read(self, encoded: EncoderOutput) -> CrossAttentionCache:
         """Compute a chunk's cross-attention cache from its encoder output."""
@@ -149,14 +158,17 @@ class Decoder:
             outputs.append(DecoderOutput(states[slot : slot + 1], attention, present))
         return outputs
 
-    def run_first_token(self, cache: CrossAttentionCache, token: int, frame_masks: Array) -> Array:
+    def run_first_token(
+        self, cache: CrossAttentionCache, embedding: Array, frame_masks: Array
+    ) -> Array:
         """Return the hidden state after a first token, once for each mask, as (masks, width).
 
-        `frame_masks` is (masks, encoder frames), and is true for the frames that may be seen.
+        `embedding` is that token's. `frame_masks` is (masks, encoder frames), and is true for the
+        frames that may be seen.
         """
         mask_count = len(frame_masks)
         inputs = {
-            "x": np.tile(self.embeddings[token] + self.positions[0], (mask_count, 1)),
+            "x": np.tile(embedding + self.positions[0], (mask_count, 1)),
             "mask": ~np.eye(mask_count, dtype=bool) * _MASKED,  # each copy sees only itself
             _FRAME_BIAS_INPUT: cache.inputs[_FRAME_BIAS_INPUT] + ~frame_masks * _MASKED,
             **dict(zip(self._past_names, self.no_past, strict=True)),

@@ -4,8 +4,10 @@ Decoding departs from plain greedy search in two ways, both of which follow the 
 stops at a loop, and it rejects an end of text while someone is still speaking.
 """
 
+import threading
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +23,7 @@ from audio.recognisers.whisper.decoder import (
     Decoder,
     DecoderInput,
     DecoderOutput,
+    read_token_embeddings,
     truncate_cache,
 )
 from audio.recognisers.whisper.encoder import Encoder
@@ -184,7 +187,6 @@ class WhisperModel:
         script: The tokenizer.
         encoder: The audio encoder.
         decoder: The text decoder, which gives hidden states.
-        output: The output layer, which turns those into the likeliest tokens.
     """
 
     def __init__(
@@ -206,8 +208,28 @@ class WhisperModel:
         self.encoder = Encoder(weights, threads, kept, exact)
         self.decoder = Decoder(weights, config["alignment_heads"], threads, exact)
         self._suppressed_first_tokens = config["suppress_ids_begin"]
-        text_embeddings = self.decoder.embeddings[: self.script.end_of_text + 1]
-        self.output = OutputLayer(weights, text_embeddings, config["suppress_ids"], threads, exact)
+        self._build_output = partial(
+            OutputLayer, weights, never=config["suppress_ids"], threads=threads, exact=exact
+        )
+        self._output: OutputLayer | None = None
+        self._output_lock = threading.Lock()
+        embeddings = read_token_embeddings(weights)
+        self._start_embedding = embeddings[self.script.special("startoftranscript")].copy()
+        language_tokens = list(self.script.languages.values())
+        self._language_embeddings = embeddings[language_tokens].astype(np.float32)
+
+    @property
+    def output(self) -> OutputLayer:
+        """This is the output layer, which turns hidden states into the likeliest tokens.
+
+        It is built only once a text is decoded. A model that just identifies languages so takes
+        half the memory, and half the time to load.
+        """
+        with self._output_lock:
+            if self._output is None:
+                text_embeddings = self.decoder.embeddings[: self.script.end_of_text + 1]
+                self._output = self._build_output(text_embeddings)
+            return self._output
 
     def language_chances(self, sound: CrossAttentionCache) -> dict[str, float]:
         """Return each language's probability, given a chunk's cross-attention cache."""
@@ -231,13 +253,11 @@ class WhisperModel:
         self, cache: CrossAttentionCache, frame_masks: Array
     ) -> list[dict[str, float]]:
         """Return the languages' probabilities for each row of (masks, encoder frames)."""
-        start_token = self.script.special("startoftranscript")
-        language_tokens = self.script.languages
-        states = self.decoder.run_first_token(cache, start_token, frame_masks)
-        embeddings = self.decoder.embeddings[list(language_tokens.values())].astype(np.float32)
-        logits = states @ embeddings.T
+        states = self.decoder.run_first_token(cache, self._start_embedding, frame_masks)
+        logits = states @ self._language_embeddings.T
         probabilities = np.exp(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True))
-        return [dict(zip(language_tokens, row, strict=True)) for row in probabilities.tolist()]
+        languages = self.script.languages
+        return [dict(zip(languages, row, strict=True)) for row in probabilities.tolist()]
 
     def decode(
         self,

@@ -31,6 +31,9 @@ _MIN_WORDS_TO_IDENTIFY = 5
 _CLEAR_TEXT_PROBABILITY = 0.9
 _FUNCTION_WORDS = 200  # so many of a pack's commonest words count as its function words
 _NATIVE_FUNCTION_WORD_SHARE = 0.25  # of a sentence's tokens
+# English function words are over half of most English, and a fifth at most of other languages.
+_PLAIN_ENGLISH_SHARE = 0.4
+_MIN_TOKENS_OF_PLAIN_ENGLISH = 10
 # One sentence does not tell these apart, and Whisper base often takes one for another.
 _RELATED_LANGUAGES = (
     {"bg", "ru", "uk"},
@@ -56,20 +59,29 @@ def _load_text_identifier() -> Any:
 
     identifier = LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
     identifier.set_languages(sorted(PARAKEET_LANGUAGES))
+    identifier._full_model = None  # 28 MB for the languages that were just left out
     return identifier
 
 
 def identify_text(words: Sequence[RecognisedWord]) -> str:
     """Return the language that Parakeet has clearly written these words in, or else "".
 
-    The first call takes a second, and 80 MB.
+    Function words tell most English. For any other text, a model of 55 MB is loaded once.
     """
     if len(words) < _MIN_WORDS_TO_IDENTIFY or _has_low_confidence(words):
         return ""
+    tokens = _tokens_in(words)
+    is_long = len(tokens) >= _MIN_TOKENS_OF_PLAIN_ENGLISH
+    if is_long and _share_of_function_words(tokens, "en") >= _PLAIN_ENGLISH_SHARE:
+        return "en"
     with _loading_lock:
         identifier = _load_text_identifier()
     language, probability = identifier.classify(" ".join(word.text for word in words).lower())
     return str(language) if probability > _CLEAR_TEXT_PROBABILITY else ""
+
+
+def _tokens_in(words: Sequence[RecognisedWord]) -> list[str]:
+    return [token for word in words for token in tokens_of(word.text)]
 
 
 def _has_low_confidence(words: Sequence[RecognisedWord]) -> bool:
@@ -89,7 +101,7 @@ def _find_other_language(sentence: Sequence[RecognisedWord], language: str) -> s
 
     Where the talk's language has a pack, its function words settle nearly every sentence.
     """
-    tokens = [token for word in sentence for token in tokens_of(word.text)]
+    tokens = _tokens_in(sentence)
     native_share = _share_of_function_words(tokens, language)
     is_native = native_share >= _NATIVE_FUNCTION_WORD_SHARE
     if is_native and native_share >= _share_of_function_words(tokens, "en"):

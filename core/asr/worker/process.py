@@ -32,9 +32,10 @@ from core.asr.worker.recognition import PendingEvent, recognise
 from core.asr.worker.translation import translate
 from core.base import log
 from core.base.errors import explain_error
+from resources.memory import trim_heap
 
 _CHUNKS_AHEAD_PER_CORE = 8  # bounds the sound that waits in memory
-_EVENTS_BETWEEN_TRIMS = 10  # of the heap, which takes a moment
+_EVENTS_BETWEEN_COLLECTIONS = 10  # of garbage, which takes a moment
 _WINDOWS_STANDARD_INPUT = -10  # STD_INPUT_HANDLE
 
 
@@ -104,13 +105,6 @@ def _feed_pool(requests: _Requests, pending_events: _PendingEvents) -> NoReturn:
             pending_events.put((running, failure))
 
 
-def _return_memory() -> None:
-    """Trim the heap. Closed decoders and holes in it would add up over a queue of recordings."""
-    gc.collect()
-    with suppress(OSError, AttributeError, TypeError):  # only glibc has this
-        ctypes.CDLL(None).malloc_trim(0)
-
-
 def _report_events(pending_events: _PendingEvents, output: BinaryIO) -> NoReturn:
     """Wait for each event in turn, and send it to the app."""
     sent_count = 0
@@ -126,8 +120,9 @@ def _report_events(pending_events: _PendingEvents, output: BinaryIO) -> NoReturn
         pickle.dump(event, output)
         output.flush()
         sent_count += 1
-        if sent_count % _EVENTS_BETWEEN_TRIMS == 0:
-            _return_memory()
+        if sent_count % _EVENTS_BETWEEN_COLLECTIONS == 0:
+            gc.collect()  # closed decoders would add up over a queue of recordings
+        trim_heap()
 
 
 def _detach_standard_input() -> BinaryIO:

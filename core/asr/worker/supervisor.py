@@ -21,11 +21,11 @@ _WORKER_ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
 }
-# glibc would hand the encoder's buffers back after every chunk, or keep a set for each thread.
+# glibc would hand its buffers back after every chunk, or keep a set for each thread.
 # Vosk's Kaldi, with its many small allocations, is faster left alone.
 _ONNX_ENVIRONMENT = {
     "MALLOC_ARENA_MAX": "1",
-    "MALLOC_MMAP_THRESHOLD_": "268435456",
+    "MALLOC_MMAP_THRESHOLD_": "1000000",  # so that loading weights leaves no holes in the heap
     "MALLOC_TRIM_THRESHOLD_": "268435456",
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # each token reads all of the decoder's weights
 }
