@@ -176,7 +176,8 @@ def _interpret_source_mark(word: Word, language: str) -> Word:
         return word._replace(source_mark="?")
     if language in ("ja", "zh", "yue") and mark == "!":
         return word._replace(source_mark="！")
-    if language == "fr" and mark == "?":  # as Canada writes it, with no space
+    # A writer may leave out the space, as Canada does. A recogniser does so at random.
+    if language == "fr" and mark == "?" and word.source_odds is None:
         return word._replace(exact_mark=True)
     if language == "en" and mark[0].isspace():
         return word._replace(source_mark=mark.strip())

@@ -21,6 +21,8 @@ from core.slides.reading import slide_text
 from core.subtitles.rules import CueRules, measure_text_width
 from core.subtitles.sheet import CueSheet
 from core.transcript.editing.passage import lay_out_passage
+from core.transcript.languages import interpret_source_marks
+from core.transcript.model import Transcript, Word
 from core.transcript.prose import as_prose
 from tests.helpers import spoken, voted
 
@@ -225,3 +227,10 @@ def test_punctuate_takes_an_open_file(tmp_path, mode):
 )
 def test_a_spelled_decimal_is_written_in_figures(heard, wanted):
     assert " ".join(word.text for word in write_decimals(spoken(heard).words)) == wanted
+
+
+@pytest.mark.parametrize(("odds", "shown"), [(None, "Pourquoi?"), (6.0, "Pourquoi\xa0?")])
+def test_a_french_question_mark_lacks_its_space_only_where_a_writer_left_it_out(odds, shown):
+    word = Word("Pourquoi", source_mark="?", source_odds=odds)
+    (interpreted,) = interpret_source_marks([word], "fr")
+    assert as_prose(Transcript((interpreted._replace(mark="?"),), "fr")).strip() == shown
