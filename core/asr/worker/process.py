@@ -35,7 +35,7 @@ from core.base.errors import explain_error
 from resources.memory import trim_heap
 
 _CHUNKS_AHEAD_PER_CORE = 8  # bounds the sound that waits in memory
-_EVENTS_BETWEEN_COLLECTIONS = 10  # of garbage, which takes a moment
+_EVENTS_BETWEEN_TRIMS = 10  # of the heap, which takes a moment
 _WINDOWS_STANDARD_INPUT = -10  # STD_INPUT_HANDLE
 
 
@@ -120,9 +120,9 @@ def _report_events(pending_events: _PendingEvents, output: BinaryIO) -> NoReturn
         pickle.dump(event, output)
         output.flush()
         sent_count += 1
-        if sent_count % _EVENTS_BETWEEN_COLLECTIONS == 0:
+        if sent_count % _EVENTS_BETWEEN_TRIMS == 0:
             gc.collect()  # closed decoders would add up over a queue of recordings
-        trim_heap()
+            trim_heap()
 
 
 def _detach_standard_input() -> BinaryIO:

@@ -25,7 +25,7 @@ _WORKER_ENVIRONMENT = {
 # Vosk's Kaldi, with its many small allocations, is faster left alone.
 _ONNX_ENVIRONMENT = {
     "MALLOC_ARENA_MAX": "1",
-    "MALLOC_MMAP_THRESHOLD_": "1000000",  # so that loading weights leaves no holes in the heap
+    "MALLOC_MMAP_THRESHOLD_": "3500000",  # so that loading weights leaves no holes in the heap
     "MALLOC_TRIM_THRESHOLD_": "268435456",
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # each token reads all of the decoder's weights
 }
