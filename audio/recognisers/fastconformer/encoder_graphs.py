@@ -20,7 +20,7 @@ Weights = Mapping[str, Array]
 
 NORM_EPSILON = 1e-5
 _POSITION_BASE = 10_000.0
-_ROTATED_CHANNELS = 32  # are mixed with each other; more cost time, and gain nothing
+_ROTATED_CHANNELS = 32  # so many are mixed with each other; more take longer, and gain nothing
 _SILU_MINIMUM = -0.2785
 
 

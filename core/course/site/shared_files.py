@@ -29,7 +29,7 @@ def leave_as_online(shared: FilePlan, site: Manifest) -> FilePlan:
 def _read_choices(
     course: Course, lecture: Lecture, unsaved: Transcript | None
 ) -> tuple[SlideChoice, ...] | None:
-    """Return the lecturer's choices about the slides, or None if the document hides them."""
+    """Return the lecturer's choices about the slides, or None if they cannot be read."""
     if unsaved:
         return unsaved.slide_choices
     document = course.present(lecture.document)
